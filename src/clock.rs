@@ -1,0 +1,30 @@
+//! The bot's only source of the time, so that tests and the demo can move it.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use chrono::{DateTime, Utc};
+use futures::future::BoxFuture;
+
+/// Tells the time, and waits for it.
+pub trait Clock: Send + Sync {
+    fn now(&self) -> DateTime<Utc>;
+
+    /// Returns at `moment` or sooner; the caller looks at the time again.
+    fn sleep_until(&self, moment: DateTime<Utc>) -> BoxFuture<'static, ()>;
+}
+
+pub type SharedClock = Arc<dyn Clock>;
+
+/// The system's clock.
+pub struct SystemClock;
+
+impl Clock for SystemClock {
+    fn now(&self) -> DateTime<Utc> {
+        Utc::now()
+    }
+
+    fn sleep_until(&self, moment: DateTime<Utc>) -> BoxFuture<'static, ()> {
+        Box::pin(tokio::time::sleep((moment - self.now()).to_std().unwrap_or(Duration::ZERO)))
+    }
+}

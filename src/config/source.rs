@@ -1,0 +1,136 @@
+//! Where settings come from, and how each is read with its problem noted.
+
+use std::collections::BTreeMap;
+use std::num::NonZeroU64;
+use std::path::Path;
+
+use secrecy::SecretString;
+
+use crate::text_file;
+
+/// Settings by name, not yet parsed.
+pub type Settings = BTreeMap<String, String>;
+
+/// The environment, over `./.env` if there is one.
+pub fn from_environment() -> Result<Settings, Problems> {
+    let path = Path::new(".env");
+    let mut settings = Settings::new();
+    if path.exists() {
+        settings = parse_env(&text_file::read(path).map_err(|problem| Problems(vec![problem]))?)?;
+    }
+    let variables = std::env::vars_os();
+    settings.extend(
+        variables.filter_map(|(name, value)| {
+            Some((name.into_string().ok()?, value.into_string().ok()?))
+        }),
+    );
+    Ok(settings)
+}
+
+/// Parses the text of a `.env`. A bad line is named by its number, since it may hold a secret.
+pub fn parse_env(text: &str) -> Result<Settings, Problems> {
+    let (mut settings, mut problems) = (Settings::new(), Vec::new());
+    for (number, line) in (1..).zip(text.lines()) {
+        // dotenvy would expand `$word`, and so silently change a password.
+        let line = if line.contains('\'') && !line.contains('"') {
+            line.into()
+        } else {
+            line.replace('$', "\\$")
+        };
+        match dotenvy::from_read_iter(line.trim().as_bytes()).next() {
+            Some(Ok((name, value))) => drop(settings.insert(name, value)),
+            Some(Err(_)) => problems.push(format!(
+                ".env line {number} is not NAME=value. Put a value with spaces or punctuation in 'single quotes'."
+            )),
+            None => {}
+        }
+    }
+    if problems.is_empty() { Ok(settings) } else { Err(Problems(problems)) }
+}
+
+/// Everything that is wrong with the settings, so that one start shows it all.
+#[derive(Debug, thiserror::Error)]
+#[error("{}", .0.join("\n"))]
+pub struct Problems(pub Vec<String>);
+
+/// Reads settings one by one, and collects their problems.
+pub struct Reader<'a> {
+    settings: &'a Settings,
+    problems: Vec<String>,
+    /// Every name asked for.
+    pub(super) names: Vec<&'static str>,
+}
+
+impl<'a> Reader<'a> {
+    pub fn new(settings: &'a Settings) -> Self {
+        Self { settings, problems: Vec::new(), names: Vec::new() }
+    }
+
+    /// A blank setting is an absent one.
+    pub fn text(&mut self, name: &'static str) -> Option<String> {
+        self.names.push(name);
+        self.settings
+            .get(name)
+            .map(|value| value.trim().to_owned())
+            .filter(|value| !value.is_empty())
+    }
+
+    /// Notes a problem if the setting is absent.
+    pub fn require(&mut self, name: &'static str) -> &mut Self {
+        if self.text(name).is_none() {
+            self.complain(format!("{name} is not set. See .env.example."));
+        }
+        self
+    }
+
+    pub fn parsed<T>(
+        &mut self,
+        name: &'static str,
+        expected: &str,
+        parse: impl FnOnce(&str) -> Option<T>,
+    ) -> Option<T> {
+        let parsed = parse(&self.text(name)?);
+        if parsed.is_none() {
+            self.complain(format!("{name} must be {expected}."));
+        }
+        parsed
+    }
+
+    /// A secret that is sent in a header.
+    pub fn token(&mut self, name: &'static str) -> Option<SecretString> {
+        self.parsed(name, "one word of plain ASCII; copy it again", |token| {
+            token.bytes().all(|byte| byte.is_ascii_graphic()).then(|| token.into())
+        })
+    }
+
+    pub fn id<Id: From<NonZeroU64>>(&mut self, name: &'static str) -> Option<Id> {
+        let expected = "a Discord id: only digits, as “Copy ID” gives them";
+        self.parsed(name, expected, |digits| digits.parse::<NonZeroU64>().ok().map(Id::from))
+    }
+
+    pub fn flag(&mut self, name: &'static str) -> Option<bool> {
+        self.parsed(name, "true or false", |word| match word.to_lowercase().as_str() {
+            "true" | "yes" | "on" | "1" => Some(true),
+            "false" | "no" | "off" | "0" => Some(false),
+            _ => None,
+        })
+    }
+
+    /// A URL without its trailing `/`.
+    pub fn url(&mut self, name: &'static str) -> Option<String> {
+        self.parsed(name, "a URL that starts with https:// or http://", |text| {
+            let url = url::Url::parse(text)
+                .ok()
+                .filter(|url| matches!(url.scheme(), "http" | "https"))?;
+            Some(url.as_str().trim_end_matches('/').to_owned())
+        })
+    }
+
+    pub fn complain(&mut self, problem: String) {
+        self.problems.push(problem);
+    }
+
+    pub fn finish<T>(self, parsed: T) -> Result<T, Problems> {
+        if self.problems.is_empty() { Ok(parsed) } else { Err(Problems(self.problems)) }
+    }
+}

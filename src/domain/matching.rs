@@ -1,0 +1,63 @@
+//! Comparing names, handles and addresses as people type them.
+
+use sha2::{Digest, Sha256};
+use unicode_normalization::UnicodeNormalization;
+use unicode_normalization::char::is_combining_mark;
+
+/// Below this similarity, two names are not worth showing side by side.
+const LIKELY: f64 = 0.86;
+
+/// Folds case, accents and spacing.
+pub fn fold(name: &str) -> String {
+    let plain: String =
+        name.nfkd().filter(|c| !is_combining_mark(*c)).flat_map(char::to_lowercase).collect();
+    plain.split_whitespace().collect::<Vec<_>>().join(" ")
+}
+
+/// [`fold`], and without a leading `@` or an old `#1234`.
+pub fn fold_handle(handle: &str) -> String {
+    let handle = handle.trim().trim_start_matches('@');
+    let is_tag = |tag: &str| tag.len() == 4 && tag.bytes().all(|byte| byte.is_ascii_digit());
+    fold(handle.rsplit_once('#').filter(|(_, tag)| is_tag(tag)).map_or(handle, |(name, _)| name))
+}
+
+/// What `People.email_keys` holds for an address.
+pub fn email_key(address: &str) -> String {
+    hex::encode(Sha256::digest(address.trim().to_lowercase()))
+}
+
+/// How alike two folded names are, up to 1, if they are alike enough to suggest.
+pub fn likeness(left: &str, right: &str) -> Option<f64> {
+    let has_word =
+        |text: &str, word: &str| word.len() > 2 && text.split(' ').any(|part| part == word);
+    let floor = if has_word(left, right) || has_word(right, left) { LIKELY } else { 0.0 };
+    let score = strsim::jaro_winkler(left, right).max(floor);
+    (score >= LIKELY && !left.is_empty()).then_some(score)
+}
+
+/// Whether a donor's name can identify anyone: Open Collective gives these to the nameless.
+pub fn is_anonymous(name: &str) -> bool {
+    matches!(fold(name).as_str(), "" | "guest" | "incognito" | "anonymous")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn handles_match_as_people_type_them() {
+        for typed in ["@Sam_B", "sam_b#1234", "  SAM_B "] {
+            assert_eq!(fold_handle(typed), "sam_b");
+        }
+        assert_eq!(fold(" Françoise   DELORNÉ"), "francoise delorne");
+        assert_eq!(email_key(" Sam@Example.org"), email_key("sam@example.org"));
+    }
+
+    #[test]
+    fn only_close_names_are_alike() {
+        assert!(likeness("ada quillfeather", "ada quilfeather").is_some());
+        assert!(likeness("ada quillfeather", "quillfeather").is_some());
+        assert!(likeness("ada quillfeather", "ben marrowby").is_none());
+        assert!(likeness("", "").is_none());
+    }
+}

@@ -1,0 +1,85 @@
+//! Amounts of money, and the ways in which it arrives.
+
+use serde::{Deserialize, Serialize};
+
+use super::status::named_enum;
+
+named_enum! {
+    /// How a gift was paid.
+    GiftKind {
+        OneTime = "open collective one time",
+        Recurring = "open collective recurring",
+        CashApp = "cashapp",
+        Waiver = "waiver",
+    }
+}
+
+/// An amount in hundredths of its currency.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Cents(pub i64);
+
+impl Cents {
+    pub fn from_units(units: f64) -> Self {
+        Self((units * 100.0).round() as i64)
+    }
+
+    pub fn units(self) -> f64 {
+        self.0 as f64 / 100.0
+    }
+
+    /// Reads `25`, `$25.00` or `1,250.50`. `25,50` is refused rather than read as 2,550.
+    pub fn parse(typed: &str) -> Option<Self> {
+        let number = typed.trim().trim_start_matches('$').trim_start();
+        let (whole, fraction) = number.split_once('.').unwrap_or((number, ""));
+        let mut groups = whole.split(',');
+        let first = groups.next()?;
+        let grouped = !whole.contains(',')
+            || ((1..=3).contains(&first.len()) && groups.all(|group| group.len() == 3));
+        let digits = format!("{}{fraction:0<2}", whole.replace(',', ""));
+        let valid = grouped
+            && fraction.len() <= 2
+            && digits.len() <= 11
+            && number.contains(|c: char| c.is_ascii_digit())
+            && digits.bytes().all(|byte| byte.is_ascii_digit());
+        digits.parse().ok().filter(|_| valid).map(Self)
+    }
+
+    /// `$25`, `$15.50`, or `30 EUR`.
+    pub fn in_currency(self, currency: &str) -> String {
+        let sign = if self.0 < 0 { "-" } else { "" };
+        let number = match (self.0.unsigned_abs() / 100, self.0.unsigned_abs() % 100) {
+            (whole, 0) => whole.to_string(),
+            (whole, cents) => format!("{whole}.{cents:02}"),
+        };
+        if currency == "USD" {
+            format!("{sign}${number}")
+        } else {
+            format!("{sign}{number} {currency}")
+        }
+    }
+}
+
+impl std::fmt::Display for Cents {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.write_str(&self.in_currency("USD"))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn reads_amounts_as_people_type_them() {
+        for (typed, cents) in
+            [("$25", 2500), ("25.00", 2500), ("1,250.50", 125_050), (" $ 9.5", 950), ("0", 0)]
+        {
+            assert_eq!(Cents::parse(typed), Some(Cents(cents)), "{typed}");
+        }
+        for typed in
+            ["-5", "abc", "", "$", ".", "25,50", "1.234", "1e3", "+5", "99999999999999999999"]
+        {
+            assert_eq!(Cents::parse(typed), None, "{typed}");
+        }
+    }
+}

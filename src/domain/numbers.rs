@@ -1,0 +1,71 @@
+//! Lists typed into one text option: RSVP numbers, and mentions.
+
+use std::collections::BTreeSet;
+use std::num::NonZeroU64;
+
+/// No event has more RSVPs, and a mistyped range must not fill the memory.
+const LARGEST: u32 = 9999;
+
+/// Reads `1 3 5`, `1,3,5`, `#1, #3` or `2-4`. The error is the piece that is not understood.
+pub fn parse_numbers(typed: &str) -> Result<BTreeSet<u32>, String> {
+    let dashed = typed.replace(['–', '—'], "-");
+    let joined = dashed.split('-').map(str::trim).collect::<Vec<_>>().join("-");
+    let number = |text: &str| {
+        text.trim_start_matches('#').parse().ok().filter(|n| (1..=LARGEST).contains(n))
+    };
+    let mut numbers = BTreeSet::new();
+    for piece in
+        joined.split([' ', ',', ';', '\t']).filter(|piece| !["", "#", "and"].contains(piece))
+    {
+        let (first, last) = piece.split_once('-').unwrap_or((piece, piece));
+        match (number(first), number(last)) {
+            (Some(first), Some(last)) if first <= last => numbers.extend(first..=last),
+            _ => return Err(piece.into()),
+        }
+    }
+    if numbers.is_empty() { Err(typed.trim().into()) } else { Ok(numbers) }
+}
+
+/// The users mentioned, in order and once each. The error is a piece that is no mention.
+pub fn parse_mentions(typed: &str) -> Result<Vec<NonZeroU64>, String> {
+    let spaced = typed.replace('>', "> ").replace('<', " <");
+    let mut users = Vec::new();
+    for piece in spaced.split([' ', ',']).filter(|piece| !["", "and", "&"].contains(piece)) {
+        let id = piece.strip_prefix("<@").and_then(|rest| rest.strip_suffix('>'));
+        let user = id.and_then(|id| id.trim_start_matches('!').parse().ok()).ok_or(piece)?;
+        if !users.contains(&user) {
+            users.push(user);
+        }
+    }
+    if users.is_empty() { Err(typed.trim().into()) } else { Ok(users) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn reads_numbers_as_people_type_them() {
+        let cases: [(&str, &[u32]); 6] = [
+            ("1 3 5", &[1, 3, 5]),
+            ("1,3,5", &[1, 3, 5]),
+            ("#1, #3", &[1, 3]),
+            ("2-4", &[2, 3, 4]),
+            ("3 3", &[3]),
+            ("2 – 3 and 7", &[2, 3, 7]),
+        ];
+        for (typed, numbers) in cases {
+            assert_eq!(Vec::from_iter(parse_numbers(typed).unwrap()), numbers);
+        }
+        for bad in ["x", "4-2", "0", "1-99999999", "-3"] {
+            assert_eq!(parse_numbers(bad), Err(bad.into()));
+        }
+    }
+
+    #[test]
+    fn a_name_that_is_no_mention_is_named() {
+        assert_eq!(parse_mentions("<@1><@!2>, <@1>").unwrap().len(), 2);
+        assert_eq!(parse_mentions("<@1> @sam"), Err("@sam".into()));
+        assert_eq!(parse_mentions("<@&5>"), Err("<@&5>".into()));
+    }
+}

@@ -1,0 +1,44 @@
+//! The states of an RSVP, and the gear that it can ask for.
+
+use super::status::named_enum;
+
+named_enum! {
+    /// The organizers' decision on an RSVP. Blank, or a value that we have not met, is pending.
+    RsvpStatus {
+        Noted = "interest noted",
+        Accepted = "accepted",
+        Waitlisted = "waitlisted",
+        Ignored = "ignored",
+        Dropped = "dropped",
+    }
+}
+
+impl RsvpStatus {
+    /// Whether the person may still expect to come, and so must hear of changes.
+    pub fn is_live(&self) -> bool {
+        !matches!(self, Self::Ignored | Self::Dropped)
+    }
+}
+
+named_enum! {
+    /// Something to borrow.
+    Gear {
+        Firearm = "firearm",
+        Holster = "holster",
+        Eyes = "eye protection",
+        Ears = "ear protection",
+        Unlisted = "other",
+    }
+}
+
+impl Gear {
+    pub fn symbol(&self) -> &'static str {
+        match self {
+            Self::Firearm => "🔫",
+            Self::Holster => "🪣",
+            Self::Eyes => "🥽",
+            Self::Ears => "👂",
+            Self::Unlisted | Self::Other(_) => "❓",
+        }
+    }
+}

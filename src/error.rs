@@ -1,0 +1,79 @@
+//! The two kinds of error: a user's mistake, and everything else.
+
+use crate::domain::masking::mask_emails_in;
+
+/// What any fallible step of the bot returns.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Why a command, a button or a job did not finish.
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    /// A sentence that tells the user what to do. It may hold names, so it is never logged.
+    #[error("{0}")]
+    Mistake(String),
+    /// The user cancelled a dialog or walked away from it, and has already been answered.
+    #[error("the dialog was abandoned")]
+    Abandoned,
+    /// Not the user's doing: it earns an apology, a log line and an alert.
+    #[error(transparent)]
+    Fault(#[from] Fault),
+}
+
+/// A failure that is safe to log and to post in the alerts channel.
+#[derive(Debug, Clone, thiserror::Error)]
+#[error("{cause}")]
+pub struct Fault {
+    cause: String,
+    /// What the user should know beyond the apology.
+    pub advice: Option<&'static str>,
+}
+
+impl Fault {
+    /// Outside services quote addresses in their errors, so every cause is masked here.
+    pub fn new(cause: impl std::fmt::Display) -> Self {
+        Self { cause: mask_emails_in(&cause.to_string()), advice: None }
+    }
+
+    pub fn advising(self, advice: &'static str) -> Self {
+        Self { advice: Some(advice), ..self }
+    }
+}
+
+impl Error {
+    pub fn mistake(sentence: impl Into<String>) -> Self {
+        Self::Mistake(sentence.into())
+    }
+
+    pub fn fault(cause: impl std::fmt::Display) -> Self {
+        Self::Fault(Fault::new(cause))
+    }
+}
+
+impl From<serde_json::Error> for Error {
+    fn from(error: serde_json::Error) -> Self {
+        // serde's own text quotes the offending value.
+        Self::fault(format!(
+            "unexpected JSON ({:?}) at column {}",
+            error.classify(),
+            error.column()
+        ))
+    }
+}
+
+/// Returns early with an [`Error::Mistake`].
+macro_rules! refuse {
+    ($($sentence:tt)*) => {
+        return Err($crate::error::Error::Mistake(format!($($sentence)*)))
+    };
+}
+pub(crate) use refuse;
+
+/// Why an HTTP request failed, without its URL, which can hold a token or a filter's values.
+pub fn describe_request_failure(error: &reqwest::Error) -> String {
+    if error.is_timeout() {
+        return "timed out".into();
+    }
+    let root =
+        std::iter::successors(std::error::Error::source(error), |cause| cause.source()).last();
+    root.map_or_else(|| "the request failed".into(), ToString::to_string)
+}

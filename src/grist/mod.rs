@@ -1,0 +1,11 @@
+//! Grist's REST API and cell encodings. Nothing here knows the chapter.
+
+mod cell;
+mod client;
+mod error;
+mod wire;
+
+pub use cell::{Cell, Value};
+pub use client::{Client, Filter};
+pub use error::GristError;
+pub use wire::{Applied, ColumnInfo, RawRow, TableInfo};

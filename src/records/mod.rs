@@ -1,0 +1,6 @@
+//! The chapter's tables.
+
+pub mod layout;
+pub mod row;
+pub mod schema;
+pub mod schema_map;

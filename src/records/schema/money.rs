@@ -1,0 +1,46 @@
+//! Donations, which are also dues.
+
+use chrono::{DateTime, NaiveDate, Utc};
+
+use super::declare::{Column, Kind::*, Table, column};
+use super::{Kind, PersonId};
+use crate::domain::money::{Cents, GiftKind};
+
+table! {
+    /// Every gift and waiver.
+    donation: "Local_donations", needed by "/donation, Open Collective" => Donation, DonationId {
+        /// The name that came with it.
+        NAME name: String = column("donation_name", Text).written_by("recording a gift");
+        /// The member whose dues it pays.
+        PERSON person: Option<PersonId> = column("person", Ref("People")).written_by("recording a gift, /donation link");
+        /// How much, in the host's currency.
+        AMOUNT amount: Option<Cents> = column("amount", Numeric).initially("25").written_by("recording a gift");
+        /// How it was paid.
+        KIND kind: String = column("donation_type", Choice(GiftKind::NAMES)).written_by("recording a gift");
+        /// When it was paid.
+        PAID paid: Option<DateTime<Utc>> = column("trans_date", Kind::DateTime).initially("NOW()").written_by("recording a gift");
+        /// The day from which it counts.
+        EFFECTIVE effective: Option<NaiveDate> = column("effective_date", Date).written_by("recording a gift, /donation link");
+        /// How many days it covers.
+        DURATION days: Option<i64> = column("duration_days_", Numeric).initially("365").written_by("recording a gift");
+        /// The day on which it runs out.
+        EXPIRES expires: Option<NaiveDate> = column("expires", Date)
+            .computed("DATEADD($effective_date, days=int($duration_days_ or 0)) if isinstance($effective_date, datetime.date) else None")
+            .read_by("effective dates");
+        /// A refunded gift pays no dues.
+        REFUNDED refunded: bool = column("refunded", Bool).written_by("refunds");
+        /// The id of the transaction in Open Collective's ledger.
+        TRANSACTION transaction: String = column("transaction_ID", Text).written_by("recording a gift once");
+        /// Free text. The bot keeps the Open Collective order's number here.
+        NOTES notes: String = column("notes", Text).written_by("recording a gift once");
+        /// The month in which it was paid, for charts.
+        MONTH = column("month", Text)
+            .computed("$trans_date.strftime('%Y-%m') if isinstance($trans_date, datetime.datetime) else ''");
+        /// The amount, or 0 once refunded, for charts.
+        KEPT = column("amount_kept", Numeric).computed("0 if $refunded else $amount");
+        /// Unused.
+        CONTRIBUTION = column("contribution_ID", Text).computed("''");
+        /// A UUID that never changes.
+        KEY key: String = column("donation_id", Text).initially("UUID()").written_by("recording a gift");
+    }
+}

@@ -1,0 +1,55 @@
+//! Reads the files that people edit, however their editor saved them.
+
+use std::path::Path;
+
+/// The file's text with `\n` line ends and no byte-order mark, or a sentence that names the file.
+pub fn read(path: &Path) -> Result<String, String> {
+    let bytes = std::fs::read(path)
+        .map_err(|error| format!("{} cannot be read: {error}", path.display()))?;
+    decode(&bytes).map_err(|problem| format!("{}: {problem}", path.display()))
+}
+
+/// UTF-8, or UTF-16 with its mark. A legacy code page would be a guess, so it is refused.
+pub fn decode(bytes: &[u8]) -> Result<String, String> {
+    let text = match bytes {
+        [0xFF, 0xFE, rest @ ..] => utf16(rest, u16::from_le_bytes)?,
+        [0xFE, 0xFF, rest @ ..] => utf16(rest, u16::from_be_bytes)?,
+        _ => String::from_utf8(bytes.to_vec()).map_err(|error| {
+            let valid = &bytes[..error.utf8_error().valid_up_to()];
+            let line = valid.iter().filter(|byte| **byte == b'\n').count() + 1;
+            format!("line {line} is not UTF-8; save the file as UTF-8")
+        })?,
+    };
+    if text.contains('\0') {
+        return Err("this looks like UTF-16 without its mark, or UTF-32; save it as UTF-8".into());
+    }
+    Ok(text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n"))
+}
+
+fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, String> {
+    let (pairs, rest) = bytes.as_chunks();
+    let units: Vec<u16> = pairs.iter().copied().map(unit).collect();
+    let text = String::from_utf16(&units).ok().filter(|_| rest.is_empty());
+    text.ok_or_else(|| "this is damaged UTF-16; save the file as UTF-8".into())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn reads_what_editors_save() {
+        let saved = "\u{feff}café\r\nbar";
+        let little: Vec<u8> = saved.encode_utf16().flat_map(u16::to_le_bytes).collect();
+        let big: Vec<u8> = saved.encode_utf16().flat_map(u16::to_be_bytes).collect();
+        for bytes in [saved.as_bytes(), &little, &big] {
+            assert_eq!(decode(bytes).unwrap(), "café\nbar");
+        }
+    }
+
+    #[test]
+    fn names_the_line_in_a_legacy_code_page() {
+        assert!(decode(b"a\ncaf\xe9").unwrap_err().starts_with("line 2 is not UTF-8"));
+        assert!(decode(b"a\0b\0").unwrap_err().contains("UTF-16"));
+    }
+}
