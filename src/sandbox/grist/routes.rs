@@ -1,0 +1,171 @@
+//! The part of Grist's REST API that pssbot uses.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use axum::body::Bytes;
+use axum::extract::rejection::BytesRejection;
+use axum::extract::{DefaultBodyLimit, Path, Query, Request, State};
+use axum::http::{StatusCode, header::CONTENT_TYPE};
+use axum::middleware::{Next, from_fn_with_state};
+use axum::response::{IntoResponse, Response};
+use axum::routing::{get, patch, post};
+use axum::{Extension, Router};
+use serde::de::DeserializeOwned;
+use serde_json::{Value as Json, json};
+
+use super::actions::Edit;
+use super::reading::{Reader, Selection};
+use super::refusal::{Outcome, Refusal};
+use super::sharing::{self, Role, User};
+use super::{FakeGrist, KeyHolder, Service, gate};
+
+const MAX_BODY: usize = 1024 * 1024;
+
+type Shared = State<Arc<Service>>;
+type Caller = Extension<User>;
+type Parameters = Query<HashMap<String, String>>;
+type Body = Result<Bytes, BytesRejection>;
+type Reply = Outcome<axum::Json<Json>>;
+
+pub fn router(service: Arc<Service>) -> Router {
+    let document = Router::new()
+        .route("/", get(describe))
+        .route("/access", get(list_access).patch(change_access))
+        .route("/apply", post(apply))
+        .route("/states", get(states))
+        .route("/tables", get(tables))
+        .route("/tables/{table}/columns", get(columns))
+        .route("/tables/{table}/records", get(records))
+        .route("/webhooks", get(list_webhooks).post(add_webhooks))
+        .route("/webhooks/{id}", patch(change_webhook).delete(remove_webhook))
+        .route_layer(from_fn_with_state(service.clone(), identify));
+    Router::new()
+        .route("/api/profile/user", get(profile))
+        .nest(&format!("/api/docs/{}", FakeGrist::DOCUMENT), document)
+        .fallback(not_found)
+        .layer(DefaultBodyLimit::max(MAX_BODY))
+        .layer(from_fn_with_state(service.clone(), gate::pass))
+        .with_state(service)
+}
+
+async fn identify(
+    service: Shared,
+    Extension(holder): Extension<KeyHolder>,
+    mut request: Request,
+    next: Next,
+) -> Outcome<Response> {
+    request.extensions_mut().insert(service.sharing.user(holder)?);
+    Ok(next.run(request).await)
+}
+
+async fn not_found(request: Request) -> Refusal {
+    let path = request.uri().path();
+    if path.starts_with("/api/docs/") && !path.contains(FakeGrist::DOCUMENT) {
+        return Refusal::not_found("document not found");
+    }
+    Refusal::not_found(format!("not found: {path}"))
+}
+
+async fn profile(Extension(holder): Extension<KeyHolder>) -> Reply {
+    Ok(sharing::profile(holder.email()).into())
+}
+
+async fn describe(user: Caller) -> Reply {
+    Ok(json!({"id": FakeGrist::DOCUMENT, "name": "Sample chapter", "access": user.role}).into())
+}
+
+async fn list_access(service: Shared, user: Caller) -> Reply {
+    Ok(service.sharing.list(*user).into())
+}
+
+async fn change_access(service: Shared, user: Caller, body: Body) -> Reply {
+    service.sharing.change(*user, &parse(body)?)?;
+    Ok(Json::Null.into())
+}
+
+async fn apply(service: Shared, user: Caller, body: Body) -> Reply {
+    let actions: Vec<Json> = parse(body)?;
+    if user.role == Role::Viewers {
+        return Err(Refusal::forbidden("No write access"));
+    }
+    let mut document = service.document.lock();
+    let (results, mut history) =
+        document.transact(|document| Edit::new(document, *user)?.apply(&actions))?;
+    service.webhooks.report(&mut document, &mut history);
+    let state = document.states().next().unwrap_or_default();
+    let is_modification = !history.is_empty();
+    Ok(json!({
+        "actionNum": state["n"],
+        "actionHash": if is_modification { &state["h"] } else { &Json::Null },
+        "retValues": results,
+        "isModification": is_modification,
+    })
+    .into())
+}
+
+async fn states(service: Shared) -> Reply {
+    Ok(json!({"states": service.document.lock().states().collect::<Vec<_>>()}).into())
+}
+
+async fn tables(service: Shared, user: Caller, query: Parameters) -> Reply {
+    let with_columns = query.get("expand").is_some_and(|expand| expand.contains("column"));
+    let tables = Reader::new(&service.document.lock(), *user)?.tables(with_columns);
+    Ok(json!({"tables": tables}).into())
+}
+
+async fn columns(service: Shared, user: Caller, table: Path<String>, query: Parameters) -> Reply {
+    let document = service.document.lock();
+    let columns = Reader::new(&document, *user)?.columns(&table, is_set(&query, "hidden"))?;
+    Ok(json!({"columns": columns}).into())
+}
+
+async fn records(
+    service: Shared,
+    user: Caller,
+    table: Path<String>,
+    query: Parameters,
+) -> Outcome<Response> {
+    let filter = query.get("filter").map(|filter| serde_json::from_str(filter)).transpose();
+    let selection = Selection {
+        filter: filter.map_err(Refusal::bad_request)?.unwrap_or_default(),
+        limit: query.get("limit").and_then(|limit| limit.parse().ok()).filter(|limit| *limit > 0),
+        with_hidden: is_set(&query, "hidden"),
+    };
+    let body = Reader::new(&service.document.lock(), *user)?.records(&table, &selection)?;
+    Ok(([(CONTENT_TYPE, "application/json")], body).into_response())
+}
+
+async fn list_webhooks(service: Shared, user: Caller) -> Reply {
+    user.require_owner()?;
+    Ok(service.webhooks.list(&service.document.lock()).into())
+}
+
+async fn add_webhooks(service: Shared, user: Caller, body: Body) -> Reply {
+    user.require_owner()?;
+    Ok(service.webhooks.add(&service.document.lock(), &parse(body)?)?.into())
+}
+
+async fn change_webhook(service: Shared, user: Caller, id: Path<String>, body: Body) -> Reply {
+    user.require_owner()?;
+    service.webhooks.change(&service.document.lock(), &id, &parse(body)?)?;
+    Ok(json!({"success": true}).into())
+}
+
+async fn remove_webhook(service: Shared, user: Caller, id: Path<String>) -> Reply {
+    user.require_owner()?;
+    service.webhooks.remove(&id)?;
+    Ok(json!({"success": true}).into())
+}
+
+fn is_set(query: &Parameters, flag: &str) -> bool {
+    query.get(flag).is_some_and(|value| value == "true" || value == "1")
+}
+
+fn parse<T: DeserializeOwned>(body: Body) -> Outcome<T> {
+    let body = body.map_err(|rejection| match rejection.status() {
+        status @ StatusCode::PAYLOAD_TOO_LARGE => Refusal::new(status, "Request body too large"),
+        status => Refusal::new(status, rejection.body_text()),
+    })?;
+    serde_json::from_slice(&body).map_err(Refusal::bad_request)
+}
