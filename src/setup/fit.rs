@@ -1,0 +1,69 @@
+//! Whether a document's column can serve as one of ours.
+
+use crate::grist::ColumnInfo;
+use crate::records::schema::{Column, Kind, account, event};
+use crate::records::schema_map::SchemaMap;
+
+/// Columns that hold Discord's ids, which are too long for a number.
+const DISCORD_IDS: &[Column] =
+    &[account::SNOWFLAKE, account::SERVER, event::THREAD, event::POST, event::PINNED];
+
+/// Why a column cannot serve.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Misfit {
+    /// The bot writes to it.
+    Formula,
+    /// A Discord id would lose its last digits.
+    LosesDigits,
+    WrongType,
+}
+
+pub fn misfit(ours: &Column, theirs: &ColumnInfo, map: &SchemaMap) -> Option<Misfit> {
+    if ours.written && theirs.is_formula {
+        Some(Misfit::Formula)
+    } else if DISCORD_IDS.contains(ours) && matches!(theirs.base_kind(), "Numeric" | "Int") {
+        Some(Misfit::LosesDigits)
+    } else if has_usable_type(ours, theirs, map) {
+        None
+    } else {
+        Some(Misfit::WrongType)
+    }
+}
+
+/// Follows what `records::row` can read and `Value::encode` can write.
+pub fn has_usable_type(ours: &Column, theirs: &ColumnInfo, map: &SchemaMap) -> bool {
+    let kind = theirs.base_kind();
+    // An `Any` formula wraps its value with its type, but a date or a reference that we store in
+    // an `Any` column comes back as a bare number.
+    if kind == "Any" {
+        let needs_a_type =
+            matches!(ours.kind, Kind::Date | Kind::DateTime | Kind::Ref(_) | Kind::RefList(_));
+        return theirs.is_formula || !needs_a_type;
+    }
+    match ours.kind {
+        Kind::Text if DISCORD_IDS.contains(ours) => kind == "Text",
+        Kind::Text if matches!(kind, "Numeric" | "Int") => !ours.written,
+        Kind::Text | Kind::Choice(_) | Kind::ChoiceList(_) => {
+            matches!(kind, "Text" | "Choice" | "ChoiceList")
+        }
+        Kind::Numeric | Kind::Int => matches!(kind, "Numeric" | "Int"),
+        Kind::Bool => kind == "Bool" || (!ours.written && matches!(kind, "Numeric" | "Int")),
+        Kind::Date | Kind::DateTime => matches!(kind, "Date" | "DateTime"),
+        Kind::Ref(target) | Kind::RefList(target) => {
+            matches!(kind, "Ref" | "RefList")
+                && theirs.kind.ends_with(&format!(":{}", map.table(target)))
+        }
+    }
+}
+
+/// The type as Grist's own menus name it.
+pub fn type_name(kind: Kind, map: &SchemaMap) -> String {
+    match kind {
+        Kind::Int => "Integer".into(),
+        Kind::Bool => "Toggle".into(),
+        Kind::ChoiceList(_) => "Choice List".into(),
+        Kind::Ref(target) => format!("Reference to {}", map.table(target)),
+        Kind::RefList(target) => format!("Reference List of {}", map.table(target)),
+        other => other.base().into(),
+    }
+}

@@ -1,0 +1,94 @@
+//! The document as its owner sees it.
+
+use serde_json::Value as Json;
+
+use super::rules::{self, RuleBook};
+use crate::grist::{Client, Filter, GristError, RawRow};
+use crate::records::layout::Layout;
+use crate::records::schema_map::SchemaMap;
+
+/// The table that Grist puts in every new document, and its columns.
+pub const STARTER_TABLE: &str = "Table1";
+const STARTER_COLUMNS: [&str; 3] = ["A", "B", "C"];
+
+/// Who built the document, which decides how much we may do to it.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Origin {
+    /// As Grist creates it.
+    New,
+    /// Built by an earlier run.
+    Ours,
+    /// A chapter's own.
+    Theirs,
+}
+
+/// Everything that the plan depends on.
+pub struct Document {
+    pub origin: Origin,
+    pub layout: Layout,
+    /// The rows of `_grist_Tables_column`, for what `Layout` leaves out.
+    pub columns: Vec<RawRow>,
+    pub rules: RuleBook,
+    /// The reply to `GET /access`.
+    pub members: Json,
+    pub webhooks: Vec<Json>,
+    /// Whether the document is new and nothing was typed into its starter table.
+    pub is_blank: bool,
+}
+
+impl Document {
+    pub async fn read(client: &Client, map: SchemaMap) -> Result<Self, GristError> {
+        // First, because only an owner may: anyone else would be shown a part as if it were all.
+        let webhooks = client.get("webhooks").await?;
+        let (tables, columns, resources, rules, members) = tokio::try_join!(
+            client.tables(),
+            metadata(client, "_grist_Tables_column"),
+            metadata(client, rules::RESOURCES),
+            metadata(client, rules::RULES),
+            client.get("access"),
+        )?;
+        let rules = RuleBook::new(&resources, &rules);
+        let only_the_starter = tables.iter().all(|table| {
+            table.id == STARTER_TABLE
+                && table.columns.iter().all(|column| STARTER_COLUMNS.contains(&column.id.as_str()))
+        });
+        let origin = if rules.is_ours() {
+            Origin::Ours
+        } else if only_the_starter && rules.is_empty() {
+            Origin::New
+        } else {
+            Origin::Theirs
+        };
+        let is_blank = origin == Origin::New
+            && (tables.is_empty() || !has_rows(client, STARTER_TABLE).await?);
+        Ok(Self {
+            origin,
+            layout: Layout::new(map, tables),
+            columns,
+            rules,
+            members,
+            webhooks: webhooks["webhooks"].as_array().cloned().unwrap_or_default(),
+            is_blank,
+        })
+    }
+}
+
+/// Every row of one of Grist's own tables.
+pub async fn metadata(client: &Client, table: &str) -> Result<Vec<RawRow>, GristError> {
+    client.rows(table, &Filter::new(), |row| row).await
+}
+
+pub async fn has_rows(client: &Client, table: &str) -> Result<bool, GristError> {
+    let reply = client.get(&format!("tables/{table}/records?limit=1")).await?;
+    Ok(reply["records"].as_array().is_none_or(|rows| !rows.is_empty()))
+}
+
+/// A text cell of a metadata row.
+pub fn text<'a>(row: &'a RawRow, column: &str) -> &'a str {
+    row.fields.get(column).and_then(Json::as_str).unwrap_or_default()
+}
+
+/// A reference cell of a metadata row; 0 when it is empty.
+pub fn reference(row: &RawRow, column: &str) -> i64 {
+    row.cell(column).row_id().unwrap_or_default()
+}

@@ -1,0 +1,157 @@
+//! The tables and columns that one of our formulas names, so that they can be added with it and
+//! renamed by the schema map.
+//!
+//! This reads the schema's own formulas, not Python at large. The formula checks run every one of
+//! them with every name changed.
+
+use std::ops::Range;
+
+use super::additions::{table_named, target_of};
+use crate::records::schema::{Column, Formula, Table};
+use crate::records::schema_map::SchemaMap;
+
+#[derive(Debug, Clone, Copy)]
+pub enum Mention {
+    Table(&'static Table),
+    Column(&'static Column),
+}
+
+impl Mention {
+    /// The table whose columns may follow it after a dot.
+    fn leads_to(self) -> Option<&'static Table> {
+        match self {
+            Self::Table(table) => Some(table),
+            Self::Column(column) => target_of(column),
+        }
+    }
+}
+
+pub fn mentions(column: &Column) -> impl Iterator<Item = Mention> + use<> {
+    scan(column).into_iter().map(|(_, mention)| mention)
+}
+
+/// The column's formula in the document's own names; empty if it has none.
+pub fn translate(column: &Column, map: &SchemaMap) -> String {
+    let mut formula = source(column).to_owned();
+    for (span, mention) in scan(column).into_iter().rev() {
+        let name = match mention {
+            Mention::Table(table) => map.table(table.id),
+            Mention::Column(column) => map.column(column),
+        };
+        formula.replace_range(span, name);
+    }
+    formula
+}
+
+fn source(column: &Column) -> &'static str {
+    match column.formula {
+        Formula::None => "",
+        Formula::Initial(source) | Formula::Computed(source) => source,
+    }
+}
+
+fn scan(column: &Column) -> Vec<(Range<usize>, Mention)> {
+    // A variable can be used before the loop that binds it, so a first pass finds the tables.
+    let first_pass = Scanner::new(column, Vec::new()).run();
+    let in_play = first_pass.iter().filter_map(|(_, mention)| mention.leads_to()).collect();
+    Scanner::new(column, in_play).run()
+}
+
+struct Scanner {
+    source: &'static str,
+    home: Option<&'static Table>,
+    /// The tables whose rows a variable may hold.
+    in_play: Vec<&'static Table>,
+    /// For each open bracket, the table in which it looks rows up.
+    brackets: Vec<Option<&'static Table>>,
+    /// The table of the expression that has just ended.
+    last: Option<&'static Table>,
+    in_string: bool,
+}
+
+impl Scanner {
+    fn new(column: &Column, in_play: Vec<&'static Table>) -> Self {
+        let (source, home) = (source(column), table_named(column.table));
+        Self { source, home, in_play, brackets: Vec::new(), last: None, in_string: false }
+    }
+
+    fn run(mut self) -> Vec<(Range<usize>, Mention)> {
+        let is_in_word = |c: char| c.is_ascii_alphanumeric() || c == '_';
+        let (mut found, mut at) = (Vec::new(), 0);
+        while let Some(next) = self.source[at..].chars().next() {
+            if !is_in_word(next) {
+                self.punctuation(next);
+                at += next.len_utf8();
+                continue;
+            }
+            let span =
+                at..self.source.len() - self.source[at..].trim_start_matches(is_in_word).len();
+            let mention = self.word(span.clone());
+            if !self.source[span.clone()].starts_with("lookup") {
+                self.last = mention.and_then(Mention::leads_to);
+            }
+            at = span.end;
+            found.extend(mention.map(|mention| (span, mention)));
+        }
+        found
+    }
+
+    fn punctuation(&mut self, mark: char) {
+        match mark {
+            '\'' => self.in_string = !self.in_string,
+            _ if self.in_string => {}
+            '(' => self.brackets.push(self.last.take()),
+            ')' => self.last = self.brackets.pop().flatten(),
+            '.' => {}
+            _ => self.last = None,
+        }
+    }
+
+    fn word(&self, span: Range<usize>) -> Option<Mention> {
+        let (before, after) = (&self.source[..span.start], &self.source[span.end..]);
+        let word = &self.source[span];
+        let column_in = |table: &'static Table| {
+            table.columns.iter().find(|column| column.id == word).map(Mention::Column)
+        };
+        let looked_up = self.brackets.iter().rev().find_map(|table| *table);
+        if self.in_string {
+            // Only a sort key, such as '-provided_on', names a column inside quotes.
+            looked_up.filter(|_| before.ends_with("'-")).and_then(column_in)
+        } else if before.ends_with('$') {
+            self.home.and_then(column_in)
+        } else if before.ends_with('.') {
+            match self.last {
+                Some(table) => column_in(table),
+                None => self.in_play.iter().copied().find_map(column_in),
+            }
+        } else if after.starts_with('=') && !after.starts_with("==") {
+            looked_up.and_then(column_in)
+        } else {
+            table_named(word).map(Mention::Table)
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::records::schema::{account, person};
+
+    #[test]
+    fn a_name_is_changed_only_where_it_belongs_to_the_mapped_table() {
+        let map = SchemaMap::parse(
+            "tables = { People = 'Folk', Status_actions = 'Log' }
+             columns.Status_actions = { person = 'who', status = 'what', status_effective_datetime = 'at' }
+             columns.Events.region = 'area'
+             columns.People.discord_id = 'account'",
+        );
+        let translated = |column| translate(column, map.as_ref().unwrap());
+        assert_eq!(
+            translated(&person::STATUS),
+            "Log.lookupOne(who=$id, order_by=('-at', '-id')).what"
+        );
+        assert_eq!(translated(&account::PERSON), "Folk.lookupOne(account=$id)");
+        assert!(translated(&person::REGIONS_ATTENDED).contains("e.area for e in"));
+        assert_eq!(translated(&person::REGION_ROLES), source(&person::REGION_ROLES));
+    }
+}

@@ -1,0 +1,131 @@
+//! `pssbot grist init`: compare the document with the schema, show the difference, then apply it.
+//!
+//! No progress is stored. Each step is planned from what the document lacks, so another run
+//! finishes one that failed, and otherwise has nothing to do.
+
+mod accounts;
+mod additions;
+mod document;
+mod formula;
+mod plan;
+mod references;
+mod rules;
+mod step;
+mod tables;
+mod webhooks;
+
+use chrono::{DateTime, Utc};
+use serde_json::json;
+
+use self::accounts::Accounts;
+use self::additions::Additions;
+use self::document::{Document, Origin};
+pub use self::plan::Plan;
+pub(super) use self::rules::MAILER_COLUMNS;
+use self::step::{Step, Structure};
+#[cfg(test)]
+pub(super) use self::tables::column_type;
+pub use self::tables::schema_actions;
+use self::webhooks::Target;
+use super::SetupError;
+use crate::config::InitConfig;
+use crate::grist::Client;
+use crate::records::sample;
+use crate::records::schema::{REGIONS, TABLES, region_capacity};
+use crate::records::schema_map::SchemaMap;
+
+/// The command's options.
+#[derive(Debug, Clone, Default)]
+pub struct Options {
+    pub bot_email: String,
+    pub mailer_email: Option<String>,
+    /// The bot's public base URL, to which each webhook's path is added.
+    pub webhook_url: Option<String>,
+    /// Whether to fill an empty document with the demo's chapter.
+    pub sample: bool,
+}
+
+/// Reads the document and works out what it lacks. Nothing is written.
+pub async fn plan(
+    config: &InitConfig,
+    options: &Options,
+    now: DateTime<Utc>,
+) -> Result<Plan, SetupError> {
+    let map = SchemaMap::load(config.grist.schema_map.as_deref())
+        .map_err(|problem| SetupError::Invalid(format!("Correct PSSBOT_SCHEMA_MAP: {problem}")))?;
+    let target = Target::parse(options.webhook_url.as_deref(), &config.grist)?;
+    let client = connect(config)?;
+    let document = Document::read(&client, map).await?;
+    let accounts = Accounts::check(options, &document.members)?;
+    let additions = match document.origin {
+        Origin::New => Additions::everything(),
+        Origin::Ours | Origin::Theirs => Additions::needed_in(&document.layout)?,
+    };
+
+    let mut plan = Plan::new(client.clone(), &document);
+    let structure = Structure::plan(&document, &additions, &accounts, config.zone);
+    plan.steps.extend(structure.map(Step::Structure));
+    if additions.has_references() || !references::actions(&document).is_empty() {
+        plan.steps.push(Step::References);
+    }
+    if document.origin != Origin::New {
+        plan.warnings.extend(rules::unprotected(&document, &additions));
+    }
+    if document.origin == Origin::Theirs {
+        // Our rules are not in it, so sharing it would hand over every address.
+        plan.warnings
+            .extend(accounts.invitations().iter().map(|invitation| invitation.left_undone()));
+    } else if !accounts.invitations().is_empty() {
+        plan.steps.push(Step::Share(accounts));
+    }
+
+    if options.sample && can_take_sample(&client, &document).await? {
+        plan.steps.push(Step::Sample(sample::actions(now, config.zone)));
+    } else {
+        if options.sample {
+            plan.warnings.push(
+                "The sample chapter is left out: it goes only into an empty document that this \
+                 command builds, with no schema map."
+                    .into(),
+            );
+        }
+        plan.steps.extend(region_rows(&client, &document).await?);
+    }
+    // Last, so that the sample's rows are not reported to the bot as news.
+    if let Some(target) = target {
+        plan.steps.extend(target.changes(&document).into_iter().map(Step::Webhook));
+    }
+    Ok(plan)
+}
+
+fn connect(config: &InitConfig) -> Result<Client, SetupError> {
+    let http = reqwest::Client::builder().build().map_err(|error| {
+        SetupError::Invalid(format!("Could not set up HTTPS on this machine: {error}."))
+    })?;
+    Ok(Client::new(http, &config.grist.base_url, &config.grist.document, config.owner_key.clone()))
+}
+
+async fn can_take_sample(client: &Client, document: &Document) -> Result<bool, SetupError> {
+    if document.origin == Origin::Theirs || document.layout.map != SchemaMap::default() {
+        return Ok(false);
+    }
+    for table in TABLES.iter().filter_map(|table| document.layout.table(table.id)) {
+        if document::has_rows(client, &table.id).await? {
+            return Ok(false);
+        }
+    }
+    Ok(true)
+}
+
+async fn region_rows(client: &Client, document: &Document) -> Result<Option<Step>, SetupError> {
+    let map = &document.layout.map;
+    let table = map.table(region_capacity::TABLE.id);
+    let is_wanted = match (document.origin, document.layout.table(region_capacity::TABLE.id)) {
+        (Origin::Theirs, _) => false,
+        (_, None) => true,
+        (_, Some(_)) => !document::has_rows(client, table).await?,
+    };
+    let regions = json!({map.column(&region_capacity::REGION): REGIONS});
+    let action = json!(["BulkAddRecord", table, vec![(); REGIONS.len()], regions]);
+    Ok(is_wanted.then_some(Step::Regions(action)))
+}

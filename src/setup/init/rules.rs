@@ -1,0 +1,212 @@
+//! The access rules that keep addresses from the bot, and all else from the mailer.
+//!
+//! Grist tries a column's rules, then its table's, then the default ones. A column may be in only
+//! one group, so the groups here are the same whether or not there is a mailer.
+
+use serde_json::{Value as Json, json};
+
+use super::accounts::Accounts;
+use super::additions::{Additions, target_of};
+use super::document::{Document, reference, text};
+use crate::grist::RawRow;
+use crate::records::schema::{Column, Privacy, TABLES, Table, person};
+use crate::records::schema_map::SchemaMap;
+
+pub const RESOURCES: &str = "_grist_ACLResources";
+pub const RULES: &str = "_grist_ACLRules";
+
+/// All that the mailer's account may read.
+pub const MAILER_COLUMNS: &[Column] = &[person::KEY, person::NEWSLETTER_EMAIL];
+
+const ANY: &str = "*";
+/// Grist shows this to someone whom the rule stops. It also marks the document as one of ours.
+const STRUCTURE_MEMO: &str =
+    "pssbot: only an owner may change the structure, because a formula can read any column.";
+
+/// A table, or a group of its columns separated by commas.
+#[derive(Debug, Clone, PartialEq, Eq)]
+struct Resource {
+    table: String,
+    columns: String,
+}
+
+impl Resource {
+    fn whole(table: &str) -> Self {
+        Self { table: table.into(), columns: ANY.into() }
+    }
+
+    fn group(table: &Table, columns: &[&Column], map: &SchemaMap) -> Self {
+        let ids: Vec<&str> = columns.iter().map(|column| map.column(column)).collect();
+        Self { table: map.table(table.id).into(), columns: ids.join(",") }
+    }
+}
+
+#[derive(Debug, Clone)]
+struct Rule {
+    on: Resource,
+    condition: String,
+    permissions: String,
+    memo: String,
+}
+
+impl Rule {
+    fn new(on: Resource, condition: &str, permissions: &str) -> Self {
+        Self {
+            on,
+            condition: condition.into(),
+            permissions: permissions.into(),
+            memo: String::new(),
+        }
+    }
+
+    fn denies_reading(&self) -> bool {
+        self.permissions == "none"
+            || self.permissions.split_once('-').is_some_and(|(_, denied)| denied.contains('R'))
+    }
+}
+
+/// The rules that a document has.
+#[derive(Debug, Default)]
+pub struct RuleBook {
+    resources: Vec<(i64, Resource)>,
+    rules: Vec<Rule>,
+}
+
+impl RuleBook {
+    pub fn new(resources: &[RawRow], rules: &[RawRow]) -> Self {
+        // Every document has a rule on no table, left from an older design, which does nothing.
+        let resources: Vec<_> = (resources.iter())
+            .map(|row| {
+                let (table, columns) = (text(row, "tableId").into(), text(row, "colIds").into());
+                (row.id, Resource { table, columns })
+            })
+            .filter(|(_, resource)| !resource.table.is_empty())
+            .collect();
+        let rules = rules.iter().filter_map(|row| {
+            let (_, on) = resources.iter().find(|(id, _)| *id == reference(row, "resource"))?;
+            let rule = Rule::new(on.clone(), text(row, "aclFormula"), text(row, "permissionsText"));
+            Some(Rule { memo: text(row, "memo").into(), ..rule })
+        });
+        Self { rules: rules.collect(), resources }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.rules.is_empty()
+    }
+
+    pub fn is_ours(&self) -> bool {
+        self.rules.iter().any(|rule| rule.memo == STRUCTURE_MEMO)
+    }
+
+    /// The rules for each account that has none, in words and as actions. Those of an account
+    /// that has some are left as the owner may have edited them.
+    pub fn additions(&self, accounts: &Accounts, map: &SchemaMap) -> (Vec<String>, Vec<Json>) {
+        let (mut summary, mut rules) = (Vec::new(), Vec::new());
+        if !self.is_ours() {
+            summary.push("only owners may change tables, columns and formulas".into());
+            let rule = Rule::new(Resource::whole(ANY), "user.Access != OWNER", "-S");
+            rules.push(Rule { memo: STRUCTURE_MEMO.into(), ..rule });
+        }
+        let bot = &accounts.bot.email;
+        if !self.restricts(bot) {
+            summary
+                .push(format!("{bot} may not read addresses, national numbers or vetting notes"));
+            rules.extend(TABLES.iter().flat_map(|table| bot_rules(table, &is_user(bot), map)));
+        }
+        if let Some(mailer) = accounts.mailer.as_ref().filter(|it| !self.restricts(&it.email)) {
+            let email = &mailer.email;
+            summary.push(format!("{email} may read each person's id and address, and do no more"));
+            rules.extend(mailer_rules(&is_user(email), map));
+        }
+        (summary, self.actions(rules))
+    }
+
+    fn restricts(&self, email: &str) -> bool {
+        self.rules.iter().any(|rule| rule.condition.contains(&format!("\"{email}\"")))
+    }
+
+    fn actions(&self, rules: Vec<Rule>) -> Vec<Json> {
+        let (mut resources, mut actions) = (self.resources.clone(), Vec::new());
+        for rule in rules {
+            let known = resources.iter().find(|(_, resource)| *resource == rule.on);
+            let resource = known.map(|(id, _)| *id).unwrap_or_else(|| {
+                let temporary = -1 - resources.len() as i64;
+                let fields = json!({"tableId": rule.on.table, "colIds": rule.on.columns});
+                actions.push(json!(["AddRecord", RESOURCES, temporary, fields]));
+                resources.push((temporary, rule.on.clone()));
+                temporary
+            });
+            actions.push(json!(["AddRecord", RULES, null, {
+                "resource": resource,
+                "aclFormula": rule.condition,
+                "permissionsText": rule.permissions,
+                "memo": rule.memo,
+                // The first rule that matches wins, so ours go ahead of any that the owner added.
+                "rulePos": 0,
+            }]));
+        }
+        actions
+    }
+}
+
+fn is_user(email: &str) -> String {
+    format!("user.Email == \"{email}\"")
+}
+
+fn bot_rules(table: &Table, is_bot: &str, map: &SchemaMap) -> Vec<Rule> {
+    if table.is_private() {
+        return vec![Rule::new(Resource::whole(map.table(table.id)), is_bot, "-CRUD")];
+    }
+    let with = |privacy| table.columns.iter().filter(move |column| column.privacy == privacy);
+    let deny = |columns: &[&Column], condition: &str| {
+        Rule::new(Resource::group(table, columns, map), condition, "-R")
+    };
+    let (shared, hidden): (Vec<&Column>, Vec<&Column>) =
+        with(Privacy::Hidden).partition(|column| MAILER_COLUMNS.contains(column));
+    let mut rules: Vec<Rule> = shared.iter().map(|column| deny(&[column], is_bot)).collect();
+    rules.extend((!hidden.is_empty()).then(|| deny(&hidden, is_bot)));
+    for flag in table.columns {
+        let hidden: Vec<_> = with(Privacy::HiddenOnce(flag.id)).collect();
+        if hidden.is_empty() {
+            continue;
+        }
+        let once_set = format!("{is_bot} and rec.{}", map.column(flag));
+        rules.push(deny(&hidden, &once_set));
+        // Clearing the flag would show the cells again, and so would deleting the row it names.
+        rules.push(Rule::new(Resource::group(table, &[flag], map), &once_set, "-U"));
+        let target = target_of(flag).map(|target| Resource::whole(map.table(target.id)));
+        rules.extend(target.map(|target| Rule::new(target, is_bot, "-D")));
+    }
+    rules
+}
+
+/// Denying by default also covers summary tables, and whatever the chapter adds later.
+fn mailer_rules(is_mailer: &str, map: &SchemaMap) -> impl Iterator<Item = Rule> {
+    let readable = MAILER_COLUMNS.iter().map(move |column| {
+        Rule::new(Resource::group(&person::TABLE, &[column], map), is_mailer, "+R")
+    });
+    readable.chain([Rule::new(Resource::whole(ANY), is_mailer, "-CRUD")])
+}
+
+/// A warning for the private columns that would be added where no rule denies reading.
+pub fn unprotected(document: &Document, additions: &Additions) -> Option<String> {
+    let layout = &document.layout;
+    let is_covered = |column: &Column| {
+        let covering = [Resource::whole(ANY), Resource::whole(layout.map.table(column.table))];
+        // The mailer's blanket denial in one of our documents does nothing about the bot.
+        let rules = document.rules.rules.iter().filter(|_| !document.rules.is_ours());
+        rules.filter(|rule| covering.contains(&rule.on)).any(Rule::denies_reading)
+    };
+    let exposed: Vec<String> = (additions.columns.iter())
+        .filter(|column| column.privacy != Privacy::Open && !is_covered(column))
+        .map(|column| layout.name_of(column))
+        .collect();
+    (!exposed.is_empty()).then(|| {
+        format!(
+            "No access rule protects these new columns, which will hold personal data: {}. Under \
+             Access Rules in Grist, deny Read on them to the bot's account, and to anyone else who \
+             should not see them.",
+            exposed.join(", ")
+        )
+    })
+}

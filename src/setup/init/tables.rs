@@ -1,0 +1,73 @@
+//! The actions that add tables and columns.
+
+use chrono_tz::Tz;
+use serde_json::{Value as Json, json};
+
+use super::additions::{Additions, target_of};
+use super::formula;
+use crate::records::schema::{Column, Formula, Kind};
+use crate::records::schema_map::SchemaMap;
+
+/// What builds the whole schema in an empty document, and sets its time zone.
+pub fn schema_actions(map: &SchemaMap, zone: Tz) -> Vec<Json> {
+    std::iter::once(set_zone(zone)).chain(actions(&Additions::everything(), map, zone)).collect()
+}
+
+pub fn set_zone(zone: Tz) -> Json {
+    json!(["UpdateRecord", "_grist_DocInfo", 1, {"timezone": zone.name()}])
+}
+
+pub fn actions(additions: &Additions, map: &SchemaMap, zone: Tz) -> Vec<Json> {
+    let (mut actions, mut amendments) = (Vec::new(), Vec::new());
+    let modify = |column: &Column, fields: Json| {
+        json!(["ModifyColumn", map.table(column.table), map.column(column), fields])
+    };
+    for (index, table) in additions.tables.iter().enumerate() {
+        let still_to_come = &additions.tables[index + 1..];
+        let columns = additions.columns_of(table.id).map(|column| {
+            let mut fields = definition(column, map, zone);
+            fields["id"] = json!(map.column(column));
+            // Grist binds a reference to its table when it gets its type, so that must wait.
+            if target_of(column)
+                .is_some_and(|target| still_to_come.iter().any(|t| t.id == target.id))
+            {
+                let kind = std::mem::replace(&mut fields["type"], json!("Any"));
+                amendments.push(modify(column, json!({"type": kind})));
+            }
+            fields
+        });
+        actions.push(json!(["AddTable", map.table(table.id), columns.collect::<Vec<_>>()]));
+    }
+    for column in &additions.columns {
+        if !additions.adds_table(column.table) {
+            let (table, id) = (map.table(column.table), map.column(column));
+            actions.push(json!(["AddVisibleColumn", table, id, definition(column, map, zone)]));
+        }
+        // Neither way of adding a column takes a description.
+        amendments.push(modify(column, json!({"description": column.about})));
+    }
+    actions.append(&mut amendments);
+    actions
+}
+
+fn definition(column: &Column, map: &SchemaMap, zone: Tz) -> Json {
+    json!({
+        "type": column_type(column.kind, map, zone),
+        "isFormula": matches!(column.formula, Formula::Computed(_)),
+        "formula": formula::translate(column, map),
+        "widgetOptions": match column.kind {
+            Kind::Choice(choices) | Kind::ChoiceList(choices) => json!({"choices": choices}).to_string(),
+            _ => String::new(),
+        },
+    })
+}
+
+pub fn column_type(kind: Kind, map: &SchemaMap, zone: Tz) -> String {
+    match kind {
+        Kind::Ref(target) | Kind::RefList(target) => {
+            format!("{}:{}", kind.base(), map.table(target))
+        }
+        Kind::DateTime => format!("{}:{zone}", kind.base()),
+        _ => kind.base().into(),
+    }
+}

@@ -1,0 +1,16 @@
+//! Building the chapter's Grist document, and judging one that already exists.
+
+mod error;
+mod finding;
+mod fit;
+pub mod init;
+mod look_alike;
+mod schema_page;
+mod suggest;
+pub mod survey;
+#[cfg(test)]
+mod test_documents;
+
+pub use error::SetupError;
+pub use finding::{Finding, Level};
+pub use schema_page::schema_page;

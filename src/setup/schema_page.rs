@@ -1,0 +1,107 @@
+//! The manual's schema page, written from the declaration.
+
+use super::fit::type_name;
+use super::init::MAILER_COLUMNS;
+use crate::records::schema::{Column, Formula, Kind, Privacy, TABLES, Table, WATCHED_TABLES};
+use crate::records::schema_map::SchemaMap;
+
+const INTRODUCTION: &str = r#"# The Grist document
+
+<!-- Generated from src/records/schema: cargo run --example schema_page > docs/schema.md -->
+
+These are the tables and columns that `pssbot grist init` builds in a new document. A chapter's own
+document needs only those with an entry under **Needed by**. A missing one turns off only what it
+names, but the bot cannot run without those marked **vital**. `pssbot doctor` checks them all.
+
+## Who may read what
+
+The access rules of a new document restrict two accounts, the bot's and the mailer's. Everyone else
+with whom you share the document reads all of it. Only owners may change its structure.
+
+| Account | Reads | Writes |
+|---|---|---|
+| The bot's (`GRIST_API_KEY`) | The columns marked *bot* | Rows, but it cannot delete a person, relink a processed screener or touch the vetting notes |
+| The mailer's (`GRIST_PII_API_KEY`) | The columns marked *mailer* | Nothing |
+
+## Other names and other types
+
+`PSSBOT_SCHEMA_MAP` names a TOML file with the names of this page on the left, and the document's
+ids on the right. `pssbot doctor --suggest-map` prints one to start from.
+
+```toml
+[tables]
+Event_RSVPs = "Signups"
+
+[columns.Events]
+event_datetime = "date"
+capacity = "capacity"  # Mapped to itself: `grist init` adds it, even beside a look-alike.
+```
+
+Text, Choice and Choice List can stand in for each other. So can Reference and Reference List,
+Numeric and Integer, and Date and DateTime. A formula may have the type Any. A column that the bot
+writes cannot be a formula, and a Discord id must be Text.
+"#;
+
+/// The text of `docs/schema.md`.
+pub fn schema_page() -> String {
+    std::iter::once(INTRODUCTION.to_owned()).chain(TABLES.iter().map(section)).collect()
+}
+
+fn section(table: &Table) -> String {
+    let mut about = table.about.to_owned();
+    if !table.needed_by.is_empty() {
+        about += &format!(" Needed by {}.", table.needed_by);
+    }
+    if WATCHED_TABLES.iter().any(|watched| watched.id == table.id) {
+        about += " A webhook reports its changes to the bot.";
+    }
+    let rows: String = table.columns.iter().map(row).collect();
+    format!(
+        "\n## {}\n\n{about}\n\n| Column | Type | Holds | Accounts | Needed by |\n|---|---|---|---|---|\n{rows}",
+        table.id
+    )
+}
+
+fn row(column: &Column) -> String {
+    let source = match column.formula {
+        Formula::None => "",
+        Formula::Initial(_) => ", with a default",
+        Formula::Computed(_) => ", formula",
+    };
+    let choices = match (column.kind, column.formula) {
+        (_, Formula::Computed(_)) => String::new(),
+        (Kind::Choice(choices) | Kind::ChoiceList(choices), _) => {
+            format!(" Choices: `{}`.", choices.join("`, `"))
+        }
+        _ => String::new(),
+    };
+    format!(
+        "| `{}` | {}{source} | {}{choices} | {} | {}{}{} |\n",
+        column.id,
+        type_name(column.kind, &SchemaMap::default()),
+        column.about,
+        readers(column),
+        column.needed_by,
+        if column.written { " (writes)" } else { "" },
+        if column.vital { ", **vital**" } else { "" },
+    )
+}
+
+fn readers(column: &Column) -> String {
+    match (column.privacy, MAILER_COLUMNS.contains(column)) {
+        (Privacy::Open, true) => "bot, mailer".into(),
+        (Privacy::Open, false) => "bot".into(),
+        (Privacy::Hidden, true) => "mailer".into(),
+        (Privacy::Hidden, false) => "neither".into(),
+        (Privacy::HiddenOnce(flag), _) => format!("bot, until `{flag}` is set"),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn the_committed_page_is_current() {
+        let is_current = include_str!("../../docs/schema.md") == super::schema_page();
+        assert!(is_current, "run `cargo run --example schema_page > docs/schema.md`");
+    }
+}
