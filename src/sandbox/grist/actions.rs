@@ -131,7 +131,7 @@ impl<'a> Action<'a> {
 
     fn unknown(self) -> Refusal {
         let name = self.name();
-        Refusal::engine(format!("AttributeError 'UserActions' object has no attribute '{name}'"))
+        Refusal::internal(format!("Blocked by access rules: '{name}' actions are not controlled"))
     }
 }
 

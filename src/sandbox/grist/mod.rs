@@ -20,6 +20,8 @@ mod rules;
 mod sharing;
 mod store;
 mod tables;
+#[cfg(test)]
+mod tests;
 mod webhooks;
 
 use std::io;

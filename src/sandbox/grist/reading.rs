@@ -59,7 +59,8 @@ impl<'a> Reader<'a> {
     }
 
     pub fn columns(&self, table: &str, with_hidden: bool) -> Outcome<Vec<Json>> {
-        let columns = self.readable_columns(self.table(table)?, with_hidden).into_iter();
+        let table = self.table(table).map_err(|_| Refusal::unknown_table(table))?;
+        let columns = self.readable_columns(table, with_hidden).into_iter();
         Ok(columns.map(|(it, _)| self.entry(COLUMNS, it.col_ref, "colId", "colRef")).collect())
     }
 
@@ -73,7 +74,9 @@ impl<'a> Reader<'a> {
         let verdict = self.verdict(table, None);
         let is_rules = [RESOURCES, RULES].contains(&table.id.as_str());
         let is_withheld = is_rules && self.user.role != Role::Owners;
-        let records = records.into_iter().filter(|it| !is_withheld && verdict.allows(Some(*it)));
+        // A table that is denied outright still shows every row of the columns that are allowed.
+        let is_shown = |record: &Record| verdict.always_denies() || verdict.allows(Some(*record));
+        let records = records.into_iter().filter(|record| !is_withheld && is_shown(record));
         let mut body = Vec::from(r#"{"records":["#);
         for (position, record) in records.take(selection.limit.unwrap_or(usize::MAX)).enumerate() {
             if position > 0 {
@@ -86,8 +89,7 @@ impl<'a> Reader<'a> {
     }
 
     fn table(&self, id: &str) -> Outcome<&'a Table> {
-        let missing = |_| Refusal::not_found(format!("Table not found \"{id}\""));
-        let table = self.document.table(id).map_err(missing)?;
+        let table = self.document.table(id).map_err(|_| Refusal::unknown_table(id))?;
         let is_denied = |column| self.verdict(table, column).always_denies();
         if is_denied(None) && table.columns.iter().all(|column| is_denied(Some(column))) {
             return Err(Permission::Read.blocked("table"));
@@ -104,9 +106,6 @@ impl<'a> Reader<'a> {
     }
 
     fn verdict(&self, table: &Table, column: Option<&Column>) -> Verdict<'_> {
-        if table.is_metadata() {
-            return Verdict::default();
-        }
         self.rules.verdict(Permission::Read, &table.id, column.map(|column| column.id.as_str()))
     }
 

@@ -22,11 +22,20 @@ impl Refusal {
 
     /// An exception in the data engine, which Grist reports as a 500.
     pub fn engine(exception: impl Display) -> Self {
-        Self::new(StatusCode::INTERNAL_SERVER_ERROR, format!("[Sandbox] {exception}"))
+        Self::internal(format!("[Sandbox] {exception}"))
     }
 
     pub fn unknown_name(name: &str) -> Self {
         Self::engine(format!("KeyError '{name}'"))
+    }
+
+    pub fn unknown_table(id: &str) -> Self {
+        Self::not_found(format!("Table not found \"{id}\""))
+    }
+
+    /// A failure before the data engine is reached.
+    pub fn internal(message: impl Display) -> Self {
+        Self::new(StatusCode::INTERNAL_SERVER_ERROR, message)
     }
 
     pub fn bad_request(message: impl Display) -> Self {
@@ -45,7 +54,7 @@ impl Refusal {
 impl IntoResponse for Refusal {
     fn into_response(self) -> Response {
         let mut body = json!({"error": self.message});
-        if self.message.starts_with("Blocked by") {
+        if self.status == StatusCode::FORBIDDEN && self.message.starts_with("Blocked by") {
             body["details"] = json!({"memos": []});
         }
         (self.status, axum::Json(body)).into_response()

@@ -75,8 +75,8 @@ async fn describe(user: Caller) -> Reply {
     Ok(json!({"id": FakeGrist::DOCUMENT, "name": "Sample chapter", "access": user.role}).into())
 }
 
-async fn list_access(service: Shared, user: Caller) -> Reply {
-    Ok(service.sharing.list(*user).into())
+async fn list_access(service: Shared) -> Reply {
+    Ok(service.sharing.list().into())
 }
 
 async fn change_access(service: Shared, user: Caller, body: Body) -> Reply {
@@ -164,7 +164,7 @@ fn is_set(query: &Parameters, flag: &str) -> bool {
 
 fn parse<T: DeserializeOwned>(body: Body) -> Outcome<T> {
     let body = body.map_err(|rejection| match rejection.status() {
-        status @ StatusCode::PAYLOAD_TOO_LARGE => Refusal::new(status, "Request body too large"),
+        status @ StatusCode::PAYLOAD_TOO_LARGE => Refusal::new(status, "request entity too large"),
         status => Refusal::new(status, rejection.body_text()),
     })?;
     serde_json::from_slice(&body).map_err(Refusal::bad_request)

@@ -13,6 +13,7 @@ use super::metadata::{COLUMNS, OWNED_THROUGH, RESOURCES, RULES, TABLES};
 use super::record::Record;
 use super::refusal::{Outcome, Refusal};
 use super::rules::Permission;
+use super::sharing::Role;
 use super::store::Cells;
 use super::{cells, formulas, reading};
 
@@ -167,13 +168,29 @@ impl Edit<'_> {
                 };
                 for part in parts {
                     if let Some(temporary) = part.as_i64().filter(|id| *id < 0) {
-                        *part = json!(self.resolve(target, temporary)?);
+                        let id = self.resolve(target, temporary)?;
+                        if id < 0 {
+                            return Err(unknown_temporary_id(id, table, column));
+                        }
+                        *part = json!(id);
                     }
                 }
+            }
+            if let Some(asked) = cell.as_f64().filter(|_| column.kind == "PositionNumber") {
+                cell = self.free_position(table, column, asked);
             }
             row[column.slot] = cell;
         }
         Ok(())
+    }
+
+    /// A position is a place in the order, not a number: the row goes just before the first one
+    /// at or after it. So of two rows added at 0, the later comes first.
+    fn free_position(&self, table: &Table, column: &Column, asked: f64) -> Json {
+        let taken = || self.document.records(table).filter_map(|row| row.cell(column).as_f64());
+        let before = taken().filter(|position| *position < asked).fold(0.0, f64::max);
+        let after = taken().filter(|position| *position >= asked).reduce(f64::min);
+        cells::number(after.map_or(before + 1.0, |after| before.midpoint(after)))
     }
 
     /// The real id of a row that this call may have added under a negative one.
@@ -185,7 +202,9 @@ impl Edit<'_> {
     fn allow(&self, table: &str, permission: Permission, id: i64, fields: &Fields) -> Outcome<()> {
         let table = self.document.table(table)?;
         match table.id.as_str() {
-            RESOURCES | RULES => self.user.require_owner(),
+            RESOURCES | RULES if self.user.role != Role::Owners => {
+                Err(Refusal::internal("Only owners can modify access rules"))
+            }
             _ if table.is_metadata() => self.rules.allow_structure(),
             _ => {
                 let record = self.document.record(table, id);
@@ -198,4 +217,9 @@ impl Edit<'_> {
 pub fn no_such_row(id: i64) -> Refusal {
     let problem = "AssertionError docactions.[Bulk]UpdateRecord for non-existent record";
     Refusal::engine(format!("{problem} #{id}"))
+}
+
+fn unknown_temporary_id(id: i64, table: &Table, column: &Column) -> Refusal {
+    let problem = format!("ValueError Reference to unknown temporary row id {id}");
+    Refusal::engine(format!("{problem} in column {}.{}", table.id, column.id))
 }

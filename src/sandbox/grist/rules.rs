@@ -59,7 +59,6 @@ impl Rule {
 pub struct Rules(Vec<Rule>);
 
 /// What the rules say about one permission on one table or column.
-#[derive(Default)]
 pub struct Verdict<'a>(Vec<(&'a [String], bool)>);
 
 impl Verdict<'_> {
@@ -135,18 +134,20 @@ impl Rules {
         record: Option<Record>,
         written: &Fields,
     ) -> Outcome<()> {
-        let check = |column: Option<&str>| match self.verdict(permission, &table.id, column) {
-            verdict if verdict.allows(record) => Ok(()),
-            verdict if !verdict.always_denies() => Err(permission.blocked("row")),
-            _ if self.verdict(permission, &table.id, None).allows(record) => {
-                Err(permission.blocked("column"))
-            }
-            _ => Err(permission.blocked("table")),
-        };
-        match permission {
-            Permission::Update => written.keys().try_for_each(|column| check(Some(column))),
-            _ => check(None),
+        let allows = |column| self.verdict(permission, &table.id, column).allows(record);
+        if permission != Permission::Update {
+            return if allows(None) { Ok(()) } else { Err(permission.blocked("table")) };
         }
+        for (column, cell) in written.iter().filter(|(column, _)| !allows(Some(column))) {
+            if !allows(None) {
+                return Err(permission.blocked("table"));
+            }
+            // Grist checks what the engine did, and the engine skips a cell that would not change.
+            if record.is_none_or(|row| *row.field(column) != cells::normalized(cell)) {
+                return Err(permission.blocked("column"));
+            }
+        }
+        Ok(())
     }
 }
 

@@ -81,11 +81,10 @@ impl Sharing {
         Ok(User { email, role: role.ok_or_else(|| Refusal::forbidden("No view access"))? })
     }
 
-    /// The reply to `GET /access`. Only an owner sees the others.
-    pub fn list(&self, caller: User) -> Json {
+    /// The reply to `GET /access`.
+    pub fn list(&self) -> Json {
         let roles = self.0.lock();
         let users: Vec<Json> = (roles.iter())
-            .filter(|(email, _)| caller.role == Role::Owners || *email == caller.email)
             .map(|(email, role)| {
                 let is_member = email == FakeGrist::OWNER_EMAIL;
                 let mut user = profile(email);
@@ -100,7 +99,7 @@ impl Sharing {
 
     /// Applies the body of `PATCH /access`, in which a null role removes someone.
     pub fn change(&self, caller: User, body: &Json) -> Outcome<()> {
-        caller.require_owner()?;
+        caller.require_owner().map_err(|_| Refusal::forbidden("access denied"))?;
         let changes =
             Option::<BTreeMap<String, Option<Role>>>::deserialize(&body["delta"]["users"]);
         let changes = changes.map_err(Refusal::bad_request)?.unwrap_or_default();

@@ -35,8 +35,7 @@ impl Settings {
         known.extend(fields(changes.clone()));
         let fields = Json::Object(known);
         let name = fields["tableId"].as_str().unwrap_or_default();
-        let missing = |_| Refusal::not_found(format!("Table not found \"{name}\""));
-        let table_slot = document.table(name).map_err(missing)?.slot;
+        let table_slot = document.table(name).map_err(|_| Refusal::unknown_table(name))?.slot;
         if fields["eventTypes"].as_array().is_none_or(Vec::is_empty) {
             return Err(Refusal::bad_request("eventTypes must be a non-empty array"));
         }

@@ -11,8 +11,8 @@ use crate::records::schema::{Column, event, person};
 const MONTHS_A_TOUCHER: Months = Months::new(12);
 
 pub const FORMULAS: Formulas = &[
-    (person::ATTENDED, |member| references(attended(member))),
-    (person::INSTRUCTED, |member| references(events(member, &event::INSTRUCTORS))),
+    (person::ATTENDED, |member| looked_up(attended(member))),
+    (person::INSTRUCTED, |member| looked_up(events(member, &event::INSTRUCTORS))),
     (person::EVENTS_STAFFED, |member| references(staffed(member))),
     (person::TOG_DATES, tog_dates),
     (person::IS_TOG, is_tog),
@@ -34,6 +34,11 @@ pub const FORMULAS: Formulas = &[
     (person::REGIONS_ATTENDED, |member| cells::list(visits(member).into_keys())),
     (person::USUAL_REGION, usual_region),
 ];
+
+/// A lookup that finds nothing is an empty list, where an empty Python list would be null.
+fn looked_up<'a>(records: impl Iterator<Item = Record<'a>>) -> Json {
+    Some(references(records)).filter(Json::is_array).unwrap_or_else(|| json!(["L"]))
+}
 
 /// The events, cancelled ones aside, whose `role` lists the member.
 fn events<'a>(member: Record<'a>, role: &Column) -> impl Iterator<Item = Record<'a>> + use<'a> {

@@ -50,6 +50,7 @@ pub fn untyped(document: &Document, kind: Kind, value: Json) -> Json {
     match kind {
         Kind::Date if value.is_number() => json!(["d", value]),
         Kind::DateTime if value.is_number() => json!(["D", value, document.zone().name()]),
+        Kind::Ref(_) if value == 0 => Json::Null,
         Kind::Ref(table) if value.is_number() => json!(["R", name(table), value]),
         Kind::RefList(table) => json!(["r", name(table), cells::row_ids(&value)]),
         _ => value,
