@@ -91,6 +91,9 @@ impl<'a> Edit<'a> {
             "RenameColumn" => {
                 self.rename_column(table()?, action.get(2)?, action.get(3)?).map(Json::from)
             }
+            "CreateViewSection" => {
+                self.create_section(action.get(1)?, action.get(2)?, action.get(3)?, action.get(4)?)
+            }
             // It only changes what a browser shows.
             "SetDisplayFormula" => self.document.table(table()?).map(|_| Json::Null),
             _ => Err(action.unknown()),

@@ -11,6 +11,7 @@ mod document;
 mod formulas;
 mod gate;
 mod metadata;
+mod pages;
 mod reading;
 mod record;
 mod refusal;

@@ -7,6 +7,8 @@ use crate::grist::{Client, Filter, GristError, RawRow};
 use crate::records::layout::Layout;
 use crate::records::schema_map::SchemaMap;
 
+pub const COLUMNS: &str = "_grist_Tables_column";
+
 /// The table that Grist puts in every new document, and its columns.
 pub const STARTER_TABLE: &str = "Table1";
 const STARTER_COLUMNS: [&str; 3] = ["A", "B", "C"];
@@ -42,7 +44,7 @@ impl Document {
         let webhooks = client.get("webhooks").await?;
         let (tables, columns, resources, rules, members) = tokio::try_join!(
             client.tables(),
-            metadata(client, "_grist_Tables_column"),
+            metadata(client, COLUMNS),
             metadata(client, rules::RESOURCES),
             metadata(client, rules::RULES),
             client.get("access"),

@@ -115,7 +115,7 @@ impl Scanner {
         };
         let looked_up = self.brackets.iter().rev().find_map(|table| *table);
         if self.in_string {
-            // Only a sort key, such as '-provided_on', names a column inside quotes.
+            // Only a sort key, which starts with '-', names a column inside quotes.
             looked_up.filter(|_| before.ends_with("'-")).and_then(column_in)
         } else if before.ends_with('$') {
             self.home.and_then(column_in)

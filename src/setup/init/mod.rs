@@ -7,11 +7,14 @@ mod accounts;
 mod additions;
 mod document;
 mod formula;
+mod pages;
 mod plan;
 mod references;
 mod rules;
 mod step;
 mod tables;
+#[cfg(all(test, feature = "sandbox"))]
+mod tests;
 mod webhooks;
 
 use chrono::{DateTime, Utc};
@@ -67,6 +70,9 @@ pub async fn plan(
     plan.steps.extend(structure.map(Step::Structure));
     if additions.has_references() || !references::actions(&document).is_empty() {
         plan.steps.push(Step::References);
+    }
+    if document.origin != Origin::Theirs && !pages::are_built(&client).await? {
+        plan.steps.push(Step::Pages { chapter: config.chapter_name.clone() });
     }
     if document.origin != Origin::New {
         plan.warnings.extend(rules::unprotected(&document, &additions));

@@ -8,7 +8,8 @@ use crate::grist::Client;
 use crate::records::schema_map::SchemaMap;
 use crate::setup::SetupError;
 
-const NOTHING_TO_DO: &str = "The document has all that the bot needs. There is nothing to change.";
+const NOTHING_TO_DO: &str =
+    "The document has every table and column that the bot uses. There is nothing to change.";
 
 /// What `grist init` would do to a document.
 pub struct Plan {
@@ -52,7 +53,7 @@ impl Plan {
             step.run(&self.client, &self.map).await?;
         }
         let next: Vec<String> = self.next_steps().map(|next| format!("- {next}")).collect();
-        Ok(format!("Done: the document has all that the bot needs. Next:\n{}", next.join("\n")))
+        Ok(format!("Done. Next:\n{}", next.join("\n")))
     }
 
     fn next_steps(&self) -> impl Iterator<Item = &'static str> {
@@ -68,6 +69,11 @@ impl Plan {
                 !self.has_webhooks && !did(|step| matches!(step, Step::Webhook(_))),
                 "Once the bot has a public address, run this again with --webhook-url. Until then \
                  it finds changes within five minutes.",
+            ),
+            (
+                did(|step| matches!(step, Step::Pages { .. })),
+                "In Grist, open the pages Screener form and RSVP form, press Publish on each, and \
+                 copy its link.",
             ),
             (true, "Remove GRIST_OWNER_API_KEY from the settings: the bot never needs it."),
             (true, "Run `pssbot doctor`."),

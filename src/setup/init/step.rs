@@ -9,7 +9,7 @@ use super::accounts::{Accounts, Invitation};
 use super::additions::Additions;
 use super::document::{Document, Origin, STARTER_TABLE};
 use super::webhooks::Webhook;
-use super::{references, tables};
+use super::{pages, references, tables};
 use crate::grist::{Client, GristError};
 use crate::records::schema::{REGIONS, TABLES};
 use crate::records::schema_map::SchemaMap;
@@ -18,6 +18,7 @@ use crate::setup::SetupError;
 pub enum Step {
     Structure(Structure),
     References,
+    Pages { chapter: String },
     Share(Accounts),
     Regions(Json),
     Sample(Vec<Json>),
@@ -31,6 +32,7 @@ impl Step {
                 ("add the tables and rules", apply(client, &structure.actions).await)
             }
             Self::References => ("make references show names", show_names(client, map).await),
+            Self::Pages { chapter } => ("add the pages", pages::build(client, map, chapter).await),
             Self::Share(accounts) => ("share the document", share(client, accounts, map).await),
             Self::Regions(action) => {
                 ("add the regions", apply(client, std::slice::from_ref(action)).await)
@@ -64,6 +66,7 @@ impl fmt::Display for Step {
         let line = match self {
             Self::Structure(structure) => structure.summary.join("\n- "),
             Self::References => "Make the new references show names, not row numbers.".into(),
+            Self::Pages { .. } => format!("Add pages: {}.", pages::NAMES.join(", ")),
             Self::Share(accounts) => {
                 let with = |Invitation { email, role }| format!("with {email} as {role}");
                 let with: Vec<String> = accounts.invitations().into_iter().map(with).collect();

@@ -41,7 +41,13 @@ pub fn actions(additions: &Additions, map: &SchemaMap, zone: Tz) -> Vec<Json> {
     for column in &additions.columns {
         if !additions.adds_table(column.table) {
             let (table, id) = (map.table(column.table), map.column(column));
-            actions.push(json!(["AddVisibleColumn", table, id, definition(column, map, zone)]));
+            let mut fields = definition(column, map, zone);
+            // Existing rows need keys too. A formula that becomes data keeps its last results.
+            if column.formula == Formula::Initial("UUID()") {
+                fields["isFormula"] = json!(true);
+                amendments.push(modify(column, json!({"isFormula": false})));
+            }
+            actions.push(json!(["AddVisibleColumn", table, id, fields]));
         }
         // Neither way of adding a column takes a description.
         amendments.push(modify(column, json!({"description": column.about})));
@@ -55,11 +61,15 @@ fn definition(column: &Column, map: &SchemaMap, zone: Tz) -> Json {
         "type": column_type(column.kind, map, zone),
         "isFormula": matches!(column.formula, Formula::Computed(_)),
         "formula": formula::translate(column, map),
-        "widgetOptions": match column.kind {
-            Kind::Choice(choices) | Kind::ChoiceList(choices) => json!({"choices": choices}).to_string(),
-            _ => String::new(),
-        },
+        "widgetOptions": widget_options(column).to_string(),
     })
+}
+
+pub fn widget_options(column: &Column) -> Json {
+    match column.kind {
+        Kind::Choice(choices) | Kind::ChoiceList(choices) => json!({"choices": choices}),
+        _ => json!({}),
+    }
 }
 
 pub fn column_type(kind: Kind, map: &SchemaMap, zone: Tz) -> String {
