@@ -25,7 +25,7 @@ table! {
         DURATION days: Option<i64> = column("duration_days_", Numeric).initially("365").written_by("recording a gift");
         /// The day on which it runs out.
         EXPIRES expires: Option<NaiveDate> = column("expires", Date)
-            .computed("DATEADD($effective_date, days=int($duration_days_ or 0)) if isinstance($effective_date, datetime.date) else None")
+            .computed("days = $duration_days_ if isinstance($duration_days_, (int, float)) else 0\nreturn DATEADD($effective_date, days=int(days)) if isinstance($effective_date, datetime.date) else None")
             .read_by("effective dates");
         /// A refunded gift pays no dues.
         REFUNDED refunded: bool = column("refunded", Bool).written_by("refunds");

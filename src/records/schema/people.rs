@@ -139,7 +139,7 @@ table! {
             .read_by("/vetting session timeful");
         /// The day of `start_vetting_datetime`.
         VETTING_SINCE_DAY vetting_since_day: Option<NaiveDate> = column("start_vetting_date", Date)
-            .computed("$start_vetting_datetime.date() if $start_vetting_datetime else None")
+            .computed("$start_vetting_datetime.date() if isinstance($start_vetting_datetime, datetime.datetime) else None")
             .read_by("/vetting session timeful");
         /// Days since then, while they are still waiting.
         DAYS_WAITING days_waiting: Option<i64> = column("days_waiting_for_vetting", Int)
@@ -151,7 +151,7 @@ table! {
             .read_by("/vetting session timeful");
         /// When they last answered a scheduling poll.
         LAST_POLL_ANSWER = column("last_schej_RSVP", Date)
-            .computed("Availability_provided.lookupOne(person=$id, order_by='-provided_on').provided_on");
+            .computed("days = Availability_provided.lookupRecords(person=$id).provided_on\nreturn max((day for day in days if isinstance(day, datetime.date)), default=None)");
         /// Waiting with no session, and either two no-shows or 90 days without answering a poll.
         MIA missing_in_action: bool = column("MIA", Bool)
             .computed("if $days_waiting_for_vetting is None or $Vetting_session_date:\n  return False\nheard = max($start_vetting_date, $last_schej_RSVP or $start_vetting_date)\nreturn (TODAY() - heard).days > 90 or len(Vetting_sessions.lookupRecords(no_shows=CONTAINS($id))) >= 2")
@@ -230,7 +230,7 @@ table! {
         CAPACITY = column("onboarding_capacity", Int);
         /// That number, less those assigned to them in the last 90 days.
         REMAINING_CAPACITY remaining_capacity: Option<i64> = column("remaining_capacity", Int)
-            .computed("assigned = People.lookupRecords(onboarding_buddy=$id).buddy_assigned_datetime\nreturn ($onboarding_capacity or 0) - sum(1 for at in assigned\n  if isinstance(at, datetime.datetime) and (TODAY() - at.date()).days < 90)")
+            .computed("assigned = People.lookupRecords(onboarding_buddy=$id).buddy_assigned_datetime\nslots = $onboarding_capacity if isinstance($onboarding_capacity, (int, float)) else 0\nreturn slots - sum(1 for at in assigned\n  if isinstance(at, datetime.datetime) and (TODAY() - at.date()).days < 90)")
             .read_by("/onboard");
         /// A line to paste that introduces the pair.
         PAIR_LINE pair_line: String = column("onboarding_pair_c_p", Text)
@@ -269,7 +269,7 @@ table! {
         PERSON = column("People", Ref("People")).computed("People.lookupOne(discord_id=$id)");
         /// That person's officer roles that have not ended.
         OFFICER_ROLES officer_roles: Words = column("Officer_roles_role", ChoiceList(&[]))
-            .computed("roles = Officer_roles.lookupRecords(person=$People.id) if $People else []\nreturn [r.role for r in roles if r.role and not (r.end_date and r.end_date < TODAY())]")
+            .computed("roles = Officer_roles.lookupRecords(person=$People.id) if $People else []\nreturn [r.role for r in roles if r.role\n  and not (isinstance(r.end_date, datetime.date) and r.end_date < TODAY())]")
             .read_by("/vetting session new");
     }
 }
