@@ -1,7 +1,6 @@
-//! Lists typed into one text option: RSVP numbers, and mentions.
+//! RSVP numbers, typed into one text option.
 
 use std::collections::BTreeSet;
-use std::num::NonZeroU64;
 
 /// No event has more RSVPs, and a mistyped range must not fill the memory.
 const LARGEST: u32 = 9999;
@@ -26,20 +25,6 @@ pub fn parse_numbers(typed: &str) -> Result<BTreeSet<u32>, String> {
     if numbers.is_empty() { Err(typed.trim().into()) } else { Ok(numbers) }
 }
 
-/// The users mentioned, in order and once each. The error is a piece that is no mention.
-pub fn parse_mentions(typed: &str) -> Result<Vec<NonZeroU64>, String> {
-    let spaced = typed.replace('>', "> ").replace('<', " <");
-    let mut users = Vec::new();
-    for piece in spaced.split([' ', ',']).filter(|piece| !["", "and", "&"].contains(piece)) {
-        let id = piece.strip_prefix("<@").and_then(|rest| rest.strip_suffix('>'));
-        let user = id.and_then(|id| id.trim_start_matches('!').parse().ok()).ok_or(piece)?;
-        if !users.contains(&user) {
-            users.push(user);
-        }
-    }
-    if users.is_empty() { Err(typed.trim().into()) } else { Ok(users) }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -60,12 +45,5 @@ mod tests {
         for bad in ["x", "4-2", "0", "1-99999999", "-3"] {
             assert_eq!(parse_numbers(bad), Err(bad.into()));
         }
-    }
-
-    #[test]
-    fn a_name_that_is_no_mention_is_named() {
-        assert_eq!(parse_mentions("<@1><@!2>, <@1>").unwrap().len(), 2);
-        assert_eq!(parse_mentions("<@1> @sam"), Err("@sam".into()));
-        assert_eq!(parse_mentions("<@&5>"), Err("<@&5>".into()));
     }
 }

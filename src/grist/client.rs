@@ -112,7 +112,10 @@ impl Client {
 
     fn request(&self, method: Method, path: &str) -> RequestBuilder {
         let url = format!("{}/{path}", self.document_url);
-        self.http.request(method, url).bearer_auth(self.key.expose_secret()).timeout(TIMEOUT)
+        self.http
+            .request(method, url.trim_end_matches('/'))
+            .bearer_auth(self.key.expose_secret())
+            .timeout(TIMEOUT)
     }
 
     async fn send(&self, request: RequestBuilder, repeatable: bool) -> Result<Vec<u8>, GristError> {

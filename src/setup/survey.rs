@@ -6,7 +6,7 @@ pub use super::suggest::suggest_map;
 use super::{Finding, Level};
 use crate::grist::ColumnInfo;
 use crate::records::layout::Layout;
-use crate::records::schema::{Column, Privacy, TABLES, Table, person};
+use crate::records::schema::{ADDRESS_COLUMNS, Column, Privacy, TABLES, Table, person};
 
 const ADD_IT: &str = "`pssbot grist init` to add it.";
 
@@ -129,7 +129,7 @@ fn personal_data(layout: &Layout) -> Finding {
 fn matching(layout: &Layout) -> Finding {
     let has = |column: &Column| layout.column(column).is_some();
     let keys = layout.name_of(&person::EMAIL_KEYS);
-    if [person::INITIAL_EMAIL, person::PREFERRED_EMAIL, person::NEWSLETTER_EMAIL].iter().any(has) {
+    if ADDRESS_COLUMNS.iter().any(has) {
         Finding::ok("Donors, screeners and joiners are matched on raw email addresses.")
     } else if has(&person::EMAIL_KEYS) {
         Finding::ok(format!(

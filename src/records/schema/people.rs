@@ -74,6 +74,10 @@ events += Events.lookupRecords(greeter=CONTAINS($id), cancelled=False)
 events += Events.lookupRecords(medic=CONTAINS($id), cancelled=False)
 return sorted({e.id for e in events})";
 
+/// Where a person's address may be, in the order in which mail tries them.
+pub const ADDRESS_COLUMNS: [Column; 3] =
+    [person::NEWSLETTER_EMAIL, person::PREFERRED_EMAIL, person::INITIAL_EMAIL];
+
 table! {
     /// Everyone the chapter knows, from applicant to former member.
     person: "People", needed by "every command" => Person, PersonId {

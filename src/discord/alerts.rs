@@ -1,0 +1,101 @@
+//! Telling the admin: a log line and one alert, both under a reference.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use chrono::{DateTime, TimeDelta, Utc};
+use parking_lot::Mutex;
+use serde::{Deserialize, Serialize};
+use serenity::all::ChannelId;
+
+use super::Outbox;
+use super::text::excerpt;
+use crate::clock::SharedClock;
+use crate::error::Result;
+use crate::journal::{Job, Outcome};
+
+/// The same trouble within this time is counted on its first alert.
+const REPEAT_WINDOW: TimeDelta = TimeDelta::hours(6);
+
+/// One message in the alerts channel.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Alert {
+    reference: String,
+    text: String,
+    count: u32,
+    first_seen: DateTime<Utc>,
+}
+
+impl Job for Alert {
+    const KIND: &'static str = "alert";
+    const REPEATS: bool = true;
+
+    fn key(&self) -> String {
+        self.reference.clone()
+    }
+}
+
+#[derive(Clone)]
+pub struct Alerts {
+    outbox: Outbox,
+    channel: Option<ChannelId>,
+    clock: SharedClock,
+    recent: Arc<Mutex<HashMap<String, Alert>>>,
+}
+
+impl Alerts {
+    pub fn new(outbox: Outbox, channel: Option<ChannelId>, clock: SharedClock) -> Self {
+        Self { outbox, channel, clock, recent: Arc::default() }
+    }
+
+    /// Raises an alert and returns its reference. `context` does not count when telling repeats.
+    /// None of the three may hold a name, a note or a secret.
+    pub fn raise(&self, headline: &str, context: &str, cause: &str) -> String {
+        let now = self.clock.now();
+        let mut recent = self.recent.lock();
+        recent.retain(|_, alert| now - alert.first_seen < REPEAT_WINDOW);
+        let alert = recent.entry(format!("{headline}\n{cause}")).or_insert_with(|| {
+            let lines = [format!("🚨 **{headline}**"), context.into(), excerpt(cause, 800)];
+            let text =
+                lines.into_iter().filter(|line| !line.is_empty()).collect::<Vec<_>>().join("\n");
+            Alert {
+                reference: uuid::Uuid::new_v4().to_string()[..8].into(),
+                text,
+                count: 0,
+                first_seen: now,
+            }
+        });
+        alert.count += 1;
+        let alert = alert.clone();
+        drop(recent);
+        tracing::error!(reference = alert.reference, context, cause, "{headline}");
+        // The trouble may be the journal itself; then the first alert goes straight out.
+        if self.outbox.journal.add(&alert).is_err()
+            && let (Some(channel), 1) = (self.channel, alert.count)
+        {
+            let (discord, alert) = (self.outbox.discord.clone(), alert.clone());
+            tokio::spawn(async move {
+                discord.send(channel, &alert.id(), &alert.message().into()).await
+            });
+        }
+        alert.reference
+    }
+
+    pub async fn post(&self, alert: Alert) -> Result<Outcome> {
+        if let Some(channel) = self.channel {
+            self.outbox.publish(&alert.id(), channel, &alert.message().into()).await?;
+        }
+        Ok(Outcome::DONE)
+    }
+}
+
+impl Alert {
+    fn message(&self) -> String {
+        let repeats = if self.count > 1 {
+            format!(" · happened {} times", self.count)
+        } else {
+            String::new()
+        };
+        format!("{}\nReference: `{}`{repeats}", self.text, self.reference)
+    }
+}

@@ -1,0 +1,271 @@
+//! One private conversation: acknowledged at once, then edited step by step.
+
+use std::sync::{Arc, OnceLock};
+use std::time::{Duration, Instant};
+
+use parking_lot::Mutex;
+use serde_json::{Value as Json, json};
+use serenity::all::{ChannelId, InteractionId, User};
+
+use super::questions::Question;
+use super::text::{split, width};
+use super::{Answer, Choice, Control, Discord, Form, Message, Questions, Style};
+use crate::domain::tier::Tier;
+use crate::error::{Error, Result, refuse};
+
+const REPLY: u8 = 4;
+pub(super) const DEFERRED_REPLY: u8 = 5;
+pub(super) const DEFERRED_UPDATE: u8 = 6;
+pub(super) const MODAL: u8 = 9;
+const EPHEMERAL: u8 = 64;
+
+/// An interaction's token can edit its reply for fifteen minutes.
+const PATIENCE: Duration = Duration::from_secs(14 * 60);
+
+/// Who is asking, and from where.
+#[derive(Debug, Clone)]
+pub struct Caller {
+    pub user: User,
+    /// `None` outside the main server, where roles say nothing.
+    pub tier: Option<Tier>,
+    pub channel: ChannelId,
+    /// The parent, if the channel is a thread.
+    pub parent: Option<ChannelId>,
+}
+
+impl Caller {
+    pub fn require(&self, needed: Tier) -> Result<()> {
+        match self.tier {
+            None => refuse!("That works only on the chapter's main server."),
+            Some(tier) if tier < needed => refuse!(
+                "That needs the {needed} role or higher. `/pssbot help` lists what you can do."
+            ),
+            Some(_) => Ok(()),
+        }
+    }
+}
+
+/// The interaction that the dialog answers next.
+struct Turn {
+    id: InteractionId,
+    token: String,
+    acknowledged: bool,
+}
+
+#[derive(Clone)]
+pub struct Dialog {
+    pub caller: Caller,
+    /// The tier that every later step needs too.
+    pub needs: Tier,
+    discord: Discord,
+    questions: Questions,
+    turn: Arc<Mutex<Turn>>,
+    began: Instant,
+    first_answered: Arc<OnceLock<Instant>>,
+}
+
+impl Dialog {
+    pub fn new(
+        discord: Discord,
+        questions: Questions,
+        caller: Caller,
+        id: InteractionId,
+        token: &str,
+    ) -> Self {
+        let turn = Arc::new(Mutex::new(Turn { id, token: token.into(), acknowledged: false }));
+        Self {
+            caller,
+            needs: Tier::Anyone,
+            discord,
+            questions,
+            turn,
+            began: Instant::now(),
+            first_answered: Arc::default(),
+        }
+    }
+
+    pub fn first_answer_took(&self) -> Option<Duration> {
+        self.first_answered.get().map(|answered| *answered - self.began)
+    }
+
+    /// Acknowledges with a private "thinking…".
+    pub async fn defer(&self) -> Result<()> {
+        self.respond(json!({ "type": DEFERRED_REPLY, "data": { "flags": EPHEMERAL } })).await
+    }
+
+    /// Shows a message in place of the last one.
+    pub async fn show(&self, message: &Message) -> Result<()> {
+        self.first_answered.get_or_init(Instant::now);
+        if self.turn.lock().acknowledged {
+            return Ok(self.discord.edit_reply(&self.interaction().1, message).await?);
+        }
+        let mut body = message.body();
+        body["flags"] = json!(EPHEMERAL);
+        self.respond(json!({ "type": REPLY, "data": body })).await
+    }
+
+    /// Ends the dialog with a text, in pages if it is long.
+    pub async fn say(&self, text: impl Into<String>) -> Result<()> {
+        let text = text.into();
+        if width(&text) <= Message::CONTENT_WIDTH {
+            self.show(&text.into()).await
+        } else {
+            self.pages("", &text).await
+        }
+    }
+
+    /// Ends the dialog with a list, and turns its pages for as long as the user wants.
+    pub async fn pages(&self, title: &str, text: &str) -> Result<()> {
+        self.pages_until(title, text, None).await
+    }
+
+    /// As [`Self::pages`]. With an `action`, each page has that button, and this returns only
+    /// when it is pressed.
+    pub async fn pages_until(&self, title: &str, text: &str, action: Option<&str>) -> Result<()> {
+        let (pages, mut page) = (split(text, Message::EMBED_WIDTH), 0);
+        loop {
+            let place = if pages.len() > 1 {
+                format!(" (page {} of {})", page + 1, pages.len())
+            } else {
+                String::new()
+            };
+            let shown = Message::embed(
+                format!("{title}{place}").trim(),
+                pages.get(page).copied().unwrap_or_default(),
+            );
+            let message = with_page_buttons(shown, page, pages.len());
+            let answer = match action {
+                Some(action) => self.ask(message.button("action", action, Style::Primary)).await?,
+                None if message.controls.is_empty() => return self.show(&message).await,
+                None => self.ask(message).await?,
+            };
+            if answer.control == "action" {
+                return Ok(());
+            }
+            page = turned(page, &answer);
+        }
+    }
+
+    /// Shows a message with controls, and waits for one to be used.
+    pub async fn ask(&self, message: Message) -> Result<Answer> {
+        self.ask_with_forms(message, Vec::new()).await
+    }
+
+    /// As [`Self::ask`]; the buttons or menu values named in `forms` open those forms first.
+    pub async fn ask_with_forms(
+        &self,
+        mut message: Message,
+        forms: Vec<(String, Form)>,
+    ) -> Result<Answer> {
+        let question = self.questions.open(self.caller.user.id, self.needs, forms);
+        for id in message.controls.iter_mut().map(Control::id_mut) {
+            *id = question.control_id(id);
+        }
+        self.show(&message).await?;
+        let answer = self.wait_for(question).await;
+        if answer.is_err() {
+            message.controls.clear();
+            message.content.push_str("\n⌛ This has expired. Run the command again to go on.");
+            self.show(&message).await.ok();
+        }
+        answer
+    }
+
+    /// Opens a form as the very first response.
+    pub async fn open_form(&self, form: &Form) -> Result<Answer> {
+        let question = self.questions.open(self.caller.user.id, self.needs, Vec::new());
+        self.first_answered.get_or_init(Instant::now);
+        self.respond(json!({ "type": MODAL, "data": form.body(&question.control_id("form")) }))
+            .await?;
+        self.wait_for(question).await
+    }
+
+    /// Returns only if the user agrees.
+    pub async fn confirm(&self, question: impl Into<Message>, yes: &str) -> Result<()> {
+        let message =
+            question.into().button("yes", yes, Style::Primary).button("no", "Cancel", Style::Plain);
+        if self.ask(message).await?.control == "yes" { Ok(()) } else { self.cancel().await }
+    }
+
+    /// Ends the dialog because the user said so.
+    pub async fn cancel<T>(&self) -> Result<T> {
+        self.say("Cancelled. Nothing was changed.").await?;
+        Err(Error::Abandoned)
+    }
+
+    /// Lets the user pick from any number of choices, keeping picks across pages.
+    pub async fn pick_several(
+        &self,
+        prompt: &str,
+        mut choices: Vec<Choice>,
+    ) -> Result<Vec<String>> {
+        let (pages, mut page) = (choices.len().div_ceil(Message::MOST_CHOICES), 0);
+        loop {
+            let picked: Vec<String> = choices
+                .iter()
+                .filter(|choice| choice.picked)
+                .map(|choice| choice.value.clone())
+                .collect();
+            let Some(shown) = choices.chunks_mut(Message::MOST_CHOICES).nth(page) else {
+                return Ok(picked);
+            };
+            let place =
+                if pages > 1 { format!(" · page {} of {pages}", page + 1) } else { String::new() };
+            let menu = Control::Menu {
+                id: "pick".into(),
+                placeholder: "Choose".into(),
+                choices: shown.to_vec(),
+                several: true,
+            };
+            let message =
+                Message::from(format!("{prompt}\n{} selected{place}", picked.len())).with(menu);
+            let message = with_page_buttons(message, page, pages).button(
+                "continue",
+                "Continue",
+                Style::Primary,
+            );
+            let answer = self.ask(message.button("cancel", "Cancel", Style::Plain)).await?;
+            match answer.control.as_str() {
+                "pick" => shown
+                    .iter_mut()
+                    .for_each(|choice| choice.picked = answer.values.contains(&choice.value)),
+                "continue" => return Ok(picked),
+                "cancel" => return self.cancel().await,
+                _ => page = turned(page, &answer),
+            }
+        }
+    }
+
+    async fn wait_for(&self, mut question: Question) -> Result<Answer> {
+        let Ok(Ok((answer, id, token))) =
+            tokio::time::timeout(PATIENCE, &mut question.answer).await
+        else {
+            return Err(Error::Abandoned);
+        };
+        *self.turn.lock() = Turn { id, token, acknowledged: true };
+        Ok(answer)
+    }
+
+    pub(super) async fn respond(&self, body: Json) -> Result<()> {
+        let (id, token) = self.interaction();
+        self.discord.respond(id, &token, &body).await?;
+        self.turn.lock().acknowledged = true;
+        Ok(())
+    }
+
+    pub(super) fn interaction(&self) -> (InteractionId, String) {
+        let turn = self.turn.lock();
+        (turn.id, turn.token.clone())
+    }
+}
+
+fn with_page_buttons(mut message: Message, page: usize, pages: usize) -> Message {
+    if page > 0 {
+        message = message.button("previous", "Previous page", Style::Plain);
+    }
+    if page + 1 < pages { message.button("next", "Next page", Style::Plain) } else { message }
+}
+
+fn turned(page: usize, answer: &Answer) -> usize {
+    if answer.control == "next" { page + 1 } else { page.saturating_sub(1) }
+}

@@ -1,0 +1,90 @@
+//! Messages that a change owes to a channel.
+
+use serde::{Deserialize, Serialize};
+use serenity::all::{ChannelId, MessageId};
+
+use super::{Discord, Message};
+use crate::error::Result;
+use crate::journal::{Job, Journal, Outcome};
+
+/// A message that is posted once.
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Post {
+    key: String,
+    channel: ChannelId,
+    message: Message,
+    /// Where it goes if the channel was deleted.
+    fallback: Option<ChannelId>,
+}
+
+impl Post {
+    /// A post that one action owes.
+    pub fn new(channel: ChannelId, message: impl Into<Message>) -> Self {
+        Self {
+            key: uuid::Uuid::new_v4().to_string(),
+            channel,
+            message: message.into(),
+            fallback: None,
+        }
+    }
+
+    /// For a post that several causes may owe: one key is posted once.
+    pub fn keyed(self, key: String) -> Self {
+        Self { key, ..self }
+    }
+
+    pub fn or_in(self, fallback: Option<ChannelId>) -> Self {
+        Self { fallback, ..self }
+    }
+}
+
+impl Job for Post {
+    const KIND: &'static str = "post";
+
+    fn key(&self) -> String {
+        self.key.clone()
+    }
+
+    fn lane(&self) -> Option<String> {
+        Some(self.channel.to_string())
+    }
+}
+
+/// Posts messages, and remembers those that are edited later.
+#[derive(Clone)]
+pub struct Outbox {
+    pub discord: Discord,
+    pub journal: Journal,
+}
+
+impl Outbox {
+    pub async fn post(&self, post: Post) -> Result<Outcome> {
+        match (self.discord.send(post.channel, &post.key, &post.message).await, post.fallback) {
+            (Err(error), Some(fallback)) if error.is_gone() || error.is_forbidden() => {
+                self.discord.send(fallback, &post.key, &post.message).await?
+            }
+            (sent, _) => sent?,
+        };
+        Ok(Outcome::DONE)
+    }
+
+    /// Posts the notice called `name`, or brings it up to date if it is already posted.
+    pub async fn publish(&self, name: &str, channel: ChannelId, message: &Message) -> Result<()> {
+        if !self.revise(name, message).await? {
+            let id = self.discord.send(channel, name, message).await?;
+            self.journal.set_mark(&format!("notice:{name}"), (channel, id))?;
+        }
+        Ok(())
+    }
+
+    /// Brings a notice up to date, however old. `false` means that it was never posted; one that
+    /// someone deleted stays deleted.
+    pub async fn revise(&self, name: &str, message: &Message) -> Result<bool> {
+        let posted: Option<(ChannelId, MessageId)> =
+            self.journal.mark(&format!("notice:{name}"))?;
+        if let Some((channel, id)) = posted {
+            self.discord.edit(channel, id, message).await?;
+        }
+        Ok(posted.is_some())
+    }
+}

@@ -1,0 +1,174 @@
+//! The questions that private dialogs are waiting on, and the presses that answer them.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use parking_lot::Mutex;
+use serde_json::json;
+use serenity::all::{
+    ActionRowComponent, ComponentInteraction, ComponentInteractionDataKind, InteractionId,
+    ModalInteraction, UserId,
+};
+use tokio::sync::oneshot;
+
+use super::dialog::{DEFERRED_REPLY, DEFERRED_UPDATE, MODAL};
+use super::text::excerpt;
+use super::{Dialog, Form};
+use crate::domain::tier::Tier;
+use crate::error::{Error, Result, refuse};
+
+/// Begins the id of every control in a private dialog.
+const PREFIX: char = '?';
+const EXPIRED: &str =
+    "That step has expired, or was already answered. If nothing happened, run the command again.";
+
+/// What the user did.
+#[derive(Debug, Default)]
+pub struct Answer {
+    /// The id of the button or menu. For a form opened from a menu, it is the chosen value.
+    pub control: String,
+    /// The values picked in a menu, or those typed into a form, in its order.
+    pub values: Vec<String>,
+}
+
+impl Answer {
+    /// The text typed into a form's input, trimmed.
+    pub fn typed(&self, input: usize) -> &str {
+        self.values.get(input).map_or("", |value| value.trim())
+    }
+}
+
+/// An answer, with the interaction whose reply the dialog goes on in.
+type Reply = (Answer, InteractionId, String);
+
+struct Waiting {
+    user: UserId,
+    needs: Tier,
+    /// Modals cannot wait for anything, so they are made ahead, for the controls that open them.
+    forms: Vec<(String, Form)>,
+    answer: oneshot::Sender<Reply>,
+}
+
+/// Every open question.
+#[derive(Clone, Default)]
+pub struct Questions(Arc<Mutex<HashMap<String, Waiting>>>);
+
+/// One open question. Dropping it closes it.
+pub(super) struct Question {
+    questions: Questions,
+    id: String,
+    pub answer: oneshot::Receiver<Reply>,
+}
+
+impl Question {
+    pub fn control_id(&self, name: &str) -> String {
+        format!("{}:{name}", self.id)
+    }
+}
+
+impl Drop for Question {
+    fn drop(&mut self) {
+        self.questions.0.lock().remove(&self.id);
+    }
+}
+
+impl Questions {
+    /// Whether a control belongs to a private dialog rather than to a lasting message.
+    pub fn owns(custom_id: &str) -> bool {
+        custom_id.starts_with(PREFIX)
+    }
+
+    /// Ends every open dialog, so that each can say that it has expired.
+    pub fn close_all(&self) {
+        self.0.lock().clear();
+    }
+
+    pub(super) fn open(&self, user: UserId, needs: Tier, forms: Vec<(String, Form)>) -> Question {
+        let (id, (sender, answer)) =
+            (format!("{PREFIX}{}", uuid::Uuid::new_v4().simple()), oneshot::channel());
+        self.0.lock().insert(id.clone(), Waiting { user, needs, forms, answer: sender });
+        Question { questions: self.clone(), id, answer }
+    }
+
+    /// Handles a press on a dialog's button or menu; `press` is that interaction's own dialog.
+    pub async fn pressed(&self, press: &Dialog, interaction: &ComponentInteraction) -> Result<()> {
+        let (id, control) = interaction.data.custom_id.split_once(':').unwrap_or_default();
+        let values = match &interaction.data.kind {
+            ComponentInteractionDataKind::StringSelect { values } => values.clone(),
+            ComponentInteractionDataKind::UserSelect { values } => {
+                values.iter().map(ToString::to_string).collect()
+            }
+            _ => Vec::new(),
+        };
+        let opens = |name: &String| name == control || values.first() == Some(name);
+        let form = self.inspect(id, press, |waiting| {
+            waiting.forms.iter().find(|(name, _)| opens(name)).cloned()
+        })?;
+        match form {
+            Some((name, form)) => {
+                press
+                    .respond(json!({ "type": MODAL, "data": form.body(&format!("{id}:{name}")) }))
+                    .await
+            }
+            None => self.answer(id, press, Answer { control: control.into(), values }, true).await,
+        }
+    }
+
+    /// Handles a submitted form. If its dialog is gone, the user gets back what they typed.
+    pub async fn submitted(&self, submit: &Dialog, interaction: &ModalInteraction) -> Result<()> {
+        let (id, control) = interaction.data.custom_id.split_once(':').unwrap_or_default();
+        let inputs = interaction.data.components.iter().flat_map(|row| &row.components);
+        let values: Vec<String> = inputs
+            .filter_map(|input| match input {
+                ActionRowComponent::InputText(input) => {
+                    Some(input.value.clone().unwrap_or_default())
+                }
+                _ => None,
+            })
+            .collect();
+        if !self.0.lock().contains_key(id) {
+            refuse!("{EXPIRED}\nYou wrote: {}", excerpt(&values.join(" "), 1900));
+        }
+        self.inspect(id, submit, |_| ())?;
+        self.answer(
+            id,
+            submit,
+            Answer { control: control.into(), values },
+            interaction.message.is_some(),
+        )
+        .await
+    }
+
+    /// Looks at a question, if it is open and this user may still answer it.
+    fn inspect<T>(&self, id: &str, dialog: &Dialog, look: impl FnOnce(&Waiting) -> T) -> Result<T> {
+        let questions = self.0.lock();
+        let waiting = questions.get(id).ok_or_else(|| Error::mistake(EXPIRED))?;
+        if waiting.user != dialog.caller.user.id {
+            refuse!("This dialog is someone else's. Run the command yourself.");
+        }
+        dialog.caller.require(waiting.needs)?;
+        Ok(look(waiting))
+    }
+
+    async fn answer(
+        &self,
+        id: &str,
+        dialog: &Dialog,
+        answer: Answer,
+        on_message: bool,
+    ) -> Result<()> {
+        // Removed before anything is awaited, so that a second press finds nothing to answer.
+        let waiting = self.0.lock().remove(id).ok_or_else(|| Error::mistake(EXPIRED))?;
+        let deferral = if on_message {
+            json!({ "type": DEFERRED_UPDATE })
+        } else {
+            json!({ "type": DEFERRED_REPLY, "data": { "flags": 64 } })
+        };
+        if let Err(error) = dialog.respond(deferral).await {
+            self.0.lock().insert(id.into(), waiting);
+            return Err(error);
+        }
+        let (interaction, token) = dialog.interaction();
+        waiting.answer.send((answer, interaction, token)).map_err(|_| Error::mistake(EXPIRED))
+    }
+}

@@ -1,0 +1,141 @@
+//! Opening the journal: one process, the current format, and a damaged file set aside.
+
+use std::fs::{self, File, TryLockError};
+use std::os::unix::fs::DirBuilderExt;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use rusqlite::{Connection, ErrorCode, TransactionBehavior};
+
+use super::Journal;
+use crate::clock::SharedClock;
+use crate::error::{Error, Result};
+
+const FILE: &str = "journal.sqlite";
+
+/// Entry `n` takes format `n` to format `n + 1`. A released entry is never edited.
+const MIGRATIONS: &[&str] = &["
+    CREATE TABLE jobs (
+        id TEXT PRIMARY KEY,
+        kind TEXT NOT NULL,
+        lane TEXT NOT NULL,
+        payload TEXT NOT NULL,
+        state TEXT NOT NULL CHECK (state IN ('waiting', 'done', 'failed')),
+        due INTEGER NOT NULL,
+        failures INTEGER NOT NULL DEFAULT 0,
+        revision INTEGER NOT NULL DEFAULT 0,
+        result TEXT
+    );
+    CREATE INDEX waiting_jobs ON jobs (due) WHERE state = 'waiting';
+    CREATE TABLE marks (key TEXT PRIMARY KEY, value TEXT NOT NULL) WITHOUT ROWID;
+"];
+
+/// The right to run the journal's jobs. The system releases it however the process ends.
+pub struct ProcessLock {
+    _file: File,
+}
+
+impl ProcessLock {
+    /// `None` when another process holds it.
+    pub fn acquire(directory: &Path) -> Result<Option<Self>> {
+        let unusable = |error| {
+            Error::mistake(format!(
+                "PSSBOT_STATE_DIR ({}) cannot be used: {error}.",
+                directory.display()
+            ))
+        };
+        fs::DirBuilder::new().recursive(true).mode(0o700).create(directory).map_err(unusable)?;
+        let file = File::create(directory.join("lock")).map_err(unusable)?;
+        match file.try_lock() {
+            Ok(()) => Ok(Some(Self { _file: file })),
+            Err(TryLockError::WouldBlock) => Ok(None),
+            Err(TryLockError::Error(error)) => Err(unusable(error)),
+        }
+    }
+}
+
+/// An open journal.
+pub struct Opened {
+    pub journal: Journal,
+    /// Where the previous one went, if it was damaged.
+    pub set_aside: Option<PathBuf>,
+}
+
+impl Journal {
+    /// Opens the journal in order to run its jobs.
+    pub fn open(directory: &Path, _lock: &ProcessLock, clock: SharedClock) -> Result<Opened> {
+        let path = directory.join(FILE);
+        let mut set_aside = None;
+        if is_damaged(&path)? {
+            let aside = format!("damaged-{}.sqlite", clock.now().format("%Y%m%dT%H%M%S"));
+            for suffix in ["-wal", "-shm", ""] {
+                let part = directory.join(format!("{FILE}{suffix}"));
+                if part.exists() {
+                    fs::rename(part, directory.join(format!("{aside}{suffix}")))
+                        .map_err(Error::fault)?;
+                }
+            }
+            set_aside = Some(directory.join(aside));
+        }
+        Ok(Opened { journal: Self::attach(directory, clock)?, set_aside })
+    }
+
+    /// Opens the journal beside a running bot, in order to hand it work.
+    pub fn attach(directory: &Path, clock: SharedClock) -> Result<Self> {
+        let mut connection = Connection::open(directory.join(FILE))?;
+        connection.busy_timeout(Duration::from_secs(5))?;
+        connection.execute_batch(
+            "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA secure_delete = ON; PRAGMA cache_size = -512;",
+        )?;
+        migrate(&mut connection, MIGRATIONS)?;
+        Ok(Self::new(connection, clock))
+    }
+}
+
+fn is_damaged(path: &Path) -> Result<bool> {
+    let verdict = Connection::open(path)?
+        .query_row("PRAGMA quick_check(1)", [], |row| row.get::<_, String>(0));
+    match verdict {
+        Ok(verdict) => Ok(verdict != "ok"),
+        Err(error) => match error.sqlite_error_code() {
+            Some(ErrorCode::NotADatabase | ErrorCode::DatabaseCorrupt) => Ok(true),
+            _ => Err(error.into()),
+        },
+    }
+}
+
+fn migrate(connection: &mut Connection, migrations: &[&str]) -> Result<()> {
+    let transaction = connection.transaction_with_behavior(TransactionBehavior::Immediate)?;
+    let format: usize = transaction.pragma_query_value(None, "user_version", |row| row.get(0))?;
+    let Some(pending) = migrations.get(format..) else {
+        return Err(Error::mistake(format!(
+            "The journal has format {format}, from a newer pssbot. Run that version."
+        )));
+    };
+    for (format, migration) in (format + 1..).zip(pending) {
+        transaction.execute_batch(migration)?;
+        transaction.pragma_update(None, "user_version", format)?;
+    }
+    Ok(transaction.commit()?)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn migrations_keep_rows_and_a_newer_format_is_refused() {
+        let mut connection = Connection::open_in_memory().unwrap();
+        migrate(&mut connection, MIGRATIONS).unwrap();
+        connection.execute("INSERT INTO marks VALUES ('a', '1')", []).unwrap();
+        let next =
+            [MIGRATIONS, &["ALTER TABLE marks ADD COLUMN added TEXT DEFAULT 'new'"]].concat();
+        migrate(&mut connection, &next).unwrap();
+        let row: String =
+            connection.query_row("SELECT key || added FROM marks", [], |row| row.get(0)).unwrap();
+        assert_eq!(row, "anew");
+        assert!(
+            migrate(&mut connection, MIGRATIONS).unwrap_err().to_string().contains("newer pssbot")
+        );
+    }
+}

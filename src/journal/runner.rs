@@ -1,0 +1,151 @@
+//! Runs jobs as they fall due, and retries those that fail.
+
+use std::collections::HashMap;
+use std::panic::AssertUnwindSafe;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use chrono::TimeDelta;
+use futures::FutureExt;
+use futures::future::BoxFuture;
+use parking_lot::Mutex;
+use tokio::task::JoinSet;
+use tokio_util::sync::CancellationToken;
+
+use super::queue::{Claimed, Ending};
+use super::{Job, Journal, Outcome};
+use crate::error::{Error, Result};
+
+const AT_ONCE: usize = 16;
+const LONGEST_RUN: Duration = Duration::from_secs(600);
+/// Another process may add a job, and cannot wake us.
+const POLL: Duration = Duration::from_secs(1);
+const STUCK_AFTER: Duration = Duration::from_secs(60);
+/// With the pauses below, these come after about 80 seconds and about a day.
+const FAILURES_BEFORE_ALERT: u32 = 5;
+const FAILURES_BEFORE_GIVING_UP: u32 = 100;
+
+type Run = Box<dyn Fn(&str) -> BoxFuture<'static, Result<Outcome>> + Send + Sync>;
+
+/// What to do for each kind of job, and whether that kind ever gives up.
+#[derive(Default)]
+pub struct Handlers(HashMap<&'static str, (Run, bool)>);
+
+impl Handlers {
+    /// Each run gets a clone of `state`.
+    pub fn add<State, J: Job, F>(
+        &mut self,
+        state: State,
+        run: impl Fn(State, J) -> F + Send + Sync + 'static,
+    ) where
+        State: Clone + Send + Sync + 'static,
+        F: Future<Output = Result<Outcome>> + Send + 'static,
+    {
+        let run: Run = Box::new(move |payload| match serde_json::from_str(payload) {
+            Ok(job) => run(state.clone(), job).boxed(),
+            Err(error) => std::future::ready(Err(error.into())).boxed(),
+        });
+        self.0.insert(J::KIND, (run, J::GIVES_UP));
+    }
+}
+
+/// A job that someone should hear about.
+pub struct Failure {
+    pub kind: String,
+    pub id: String,
+    pub error: Error,
+    pub gave_up: bool,
+}
+
+pub struct Runner {
+    journal: Journal,
+    handlers: Handlers,
+    report: Box<dyn Fn(Failure) + Send + Sync>,
+    /// When the runner last showed that it can work.
+    heartbeat: Mutex<Instant>,
+}
+
+impl Runner {
+    pub fn new(
+        journal: Journal,
+        handlers: Handlers,
+        report: impl Fn(Failure) + Send + Sync + 'static,
+    ) -> Arc<Self> {
+        Arc::new(Self {
+            journal,
+            handlers,
+            report: Box::new(report),
+            heartbeat: Mutex::new(Instant::now()),
+        })
+    }
+
+    /// Whether it has been unable to take on work for a minute.
+    pub fn is_stuck(&self) -> bool {
+        self.heartbeat.lock().elapsed() > STUCK_AFTER
+    }
+
+    /// Runs until `stop`, and then lets the jobs in hand finish.
+    pub async fn run(self: Arc<Self>, stop: CancellationToken) {
+        let (mut running, mut changes) = (JoinSet::new(), self.journal.changed.subscribe());
+        while !stop.is_cancelled() {
+            changes.mark_unchanged();
+            let now = self.journal.clock.now();
+            match self.journal.claim(AT_ONCE - running.len()) {
+                Ok(_) if running.len() == AT_ONCE => {}
+                Ok(jobs) => {
+                    *self.heartbeat.lock() = Instant::now();
+                    for job in jobs {
+                        running.spawn(self.clone().run_one(job));
+                    }
+                }
+                Err(error) => tracing::error!(%error, "cannot read the journal's jobs"),
+            }
+            let next =
+                self.journal.next_due(now).ok().flatten().unwrap_or(now + TimeDelta::days(1));
+            tokio::select! {
+                Some(_) = running.join_next() => *self.heartbeat.lock() = Instant::now(),
+                _ = changes.changed() => {}
+                () = self.journal.clock.sleep_until(next) => {}
+                () = tokio::time::sleep(POLL) => {}
+                () = stop.cancelled() => {}
+            }
+        }
+        while running.join_next().await.is_some() {}
+    }
+
+    async fn run_one(self: Arc<Self>, job: Claimed) {
+        let (result, gives_up) = match self.handlers.0.get(job.kind.as_str()) {
+            Some((run, gives_up)) => (guarded(run(&job.payload)).await, *gives_up),
+            None => (Err(Error::fault("this version does not know the job")), false),
+        };
+        let ending =
+            result.map_or_else(|error| self.after_failure(&job, error, gives_up), Ending::Well);
+        // The work is done, so a full disk must not make it run again: keep the lane and wait.
+        while let Err(error) = self.journal.finish(&job, &ending) {
+            tracing::error!(%error, kind = job.kind, "cannot record a finished job");
+            tokio::time::sleep(POLL * 5).await;
+        }
+    }
+
+    fn after_failure(&self, job: &Claimed, error: Error, gives_up: bool) -> Ending {
+        let failures = job.failures + 1;
+        let hopeless = matches!(error, Error::Mistake(_));
+        let gave_up = gives_up && (hopeless || failures >= FAILURES_BEFORE_GIVING_UP);
+        let cause =
+            if hopeless { "a setting or a column is missing".into() } else { error.to_string() };
+        tracing::warn!(kind = job.kind, failures, cause, "a job failed");
+        if gave_up || failures % FAILURES_BEFORE_GIVING_UP == FAILURES_BEFORE_ALERT {
+            (self.report)(Failure { kind: job.kind.clone(), id: job.id.clone(), error, gave_up });
+        }
+        let pause = TimeDelta::seconds((2 * 3_i64.pow(job.failures.min(6))).min(15 * 60));
+        if gave_up { Ending::GaveUp } else { Ending::Retry(self.journal.clock.now() + pause) }
+    }
+}
+
+async fn guarded(run: BoxFuture<'static, Result<Outcome>>) -> Result<Outcome> {
+    match tokio::time::timeout(LONGEST_RUN, AssertUnwindSafe(run).catch_unwind()).await {
+        Ok(Ok(result)) => result,
+        Ok(Err(_)) => Err(Error::fault("the job panicked")),
+        Err(_) => Err(Error::fault("the job took too long")),
+    }
+}

@@ -1,0 +1,101 @@
+//! A message owed to one person.
+
+use chrono::{DateTime, Utc};
+use serde::{Deserialize, Serialize};
+use serenity::all::UserId;
+
+use crate::discord::Message;
+use crate::journal::{Batch, Job};
+use crate::records::Lasting;
+use crate::records::schema::Person;
+
+#[derive(Debug, Serialize, Deserialize)]
+pub(super) enum Recipient {
+    /// A person's tag.
+    Person(String),
+    /// Someone who may not be on the roster.
+    Account(UserId),
+    /// It stays in the journal only until the mail is sent.
+    Address(String),
+}
+
+/// The job that sends a DM, else an email, else an alert. Nothing else sends a DM.
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Notice {
+    pub(super) key: String,
+    pub(super) to: Recipient,
+    pub(super) message: Message,
+    pub(super) subject: String,
+    pub(super) expires: Option<DateTime<Utc>>,
+    /// When set, this is stored in place of an email or an alert.
+    pub(super) without_dm: Option<Batch>,
+}
+
+/// How a notice ended.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Reach {
+    Dm,
+    Email,
+    Unreachable,
+    /// `PSSBOT_NOTIFY_ONLY` leaves them out, or the notice came too late to be of use.
+    Skipped,
+}
+
+/// The notice that tells `person`. Store it with the change that owes it; its result is a [`Reach`].
+pub fn notify(person: &Person, message: impl Into<Message>, subject: &str) -> Notice {
+    Notice::new(Recipient::Person(person.tag()), message.into(), subject)
+}
+
+impl Notice {
+    fn new(to: Recipient, message: Message, subject: &str) -> Self {
+        Self {
+            key: uuid::Uuid::new_v4().to_string(),
+            to,
+            message,
+            subject: subject.into(),
+            expires: None,
+            without_dm: None,
+        }
+    }
+
+    /// A DM to an account that may belong to nobody on the roster.
+    pub fn to_account(user: UserId, message: impl Into<Message>) -> Self {
+        Self::new(Recipient::Account(user), message.into(), "").dm_only(Batch::default())
+    }
+
+    /// An email to an applicant, whose address we have from their screener.
+    pub fn to_address(address: &str, message: impl Into<Message>, subject: &str) -> Self {
+        Self::new(Recipient::Address(address.into()), message.into(), subject)
+    }
+
+    /// For a notice that several causes may owe: one key is sent once.
+    pub fn keyed(self, key: String) -> Self {
+        Self { key, ..self }
+    }
+
+    /// It is dropped if it cannot be sent before then.
+    pub fn expiring(self, expires: DateTime<Utc>) -> Self {
+        Self { expires: Some(expires), ..self }
+    }
+
+    /// For a message that is useless without its buttons: if no DM can be sent, `instead` is stored.
+    pub fn dm_only(self, instead: Batch) -> Self {
+        Self { without_dm: Some(instead), ..self }
+    }
+}
+
+impl Job for Notice {
+    const KIND: &'static str = "notice";
+
+    fn key(&self) -> String {
+        self.key.clone()
+    }
+
+    fn lane(&self) -> Option<String> {
+        Some(match &self.to {
+            Recipient::Person(tag) => format!("notice:{tag}"),
+            Recipient::Account(user) => format!("notice:{user}"),
+            Recipient::Address(_) => "mail".into(),
+        })
+    }
+}

@@ -1,0 +1,120 @@
+//! Delivers notices.
+
+use std::sync::Arc;
+
+use serenity::all::UserId;
+
+use super::notice::Recipient;
+use super::{Mailer, Notice, Reach};
+use crate::clock::SharedClock;
+use crate::config::Config;
+use crate::discord::text::plain;
+use crate::discord::{Alerts, Outbox};
+use crate::error::Result;
+use crate::journal::Outcome;
+use crate::records::Records;
+use crate::records::schema::Person;
+
+pub struct Notifier {
+    pub config: Arc<Config>,
+    pub clock: SharedClock,
+    pub records: Arc<Records>,
+    pub outbox: Outbox,
+    pub alerts: Alerts,
+    pub mailer: Option<Mailer>,
+}
+
+/// A way to reach someone worked, or here is why it cannot.
+type Attempt = std::result::Result<Reach, &'static str>;
+
+impl Notifier {
+    pub async fn deliver(&self, notice: Notice) -> Result<Outcome> {
+        if notice.expires.is_some_and(|expires| expires <= self.clock.now()) {
+            return Ok(Outcome::with(Reach::Skipped));
+        }
+        let (attempt, whom) = match &notice.to {
+            Recipient::Account(user) => {
+                (self.dm(Some(*user), &notice).await?, format!("Discord user {user}"))
+            }
+            Recipient::Address(address) => {
+                (self.mail(address, &notice).await?, "An applicant".into())
+            }
+            Recipient::Person(tag) => match self.person(tag).await? {
+                Some(person) => {
+                    (self.reach(&person, &notice).await?, format!("People row {}", person.id))
+                }
+                None => (Err("they are no longer in Grist"), "A person".into()),
+            },
+        };
+        match (attempt, &notice.without_dm) {
+            (Ok(reach), _) => tracing::info!(notice = notice.key, ?reach, "notice delivered"),
+            (Err(_), Some(instead)) => self.outbox.journal.store(instead)?,
+            (Err(reason), None) => {
+                let cause = format!("{whom} did not get “{}”: {reason}.", notice.subject);
+                self.alerts.raise("Someone could not be reached", "", &cause);
+            }
+        }
+        Ok(Outcome::with(attempt.unwrap_or(Reach::Unreachable)))
+    }
+
+    async fn person(&self, tag: &str) -> Result<Option<Arc<Person>>> {
+        self.records.ready().await?;
+        Ok(self.records.recall(tag))
+    }
+
+    async fn reach(&self, person: &Person, notice: &Notice) -> Result<Attempt> {
+        let by_dm = self.dm(self.records.snowflake_of(person).map(UserId::from), notice).await?;
+        if by_dm.is_ok() || notice.without_dm.is_some() {
+            return Ok(by_dm);
+        }
+        match self.records.address_of(person, self.config.grist_pii_key.as_ref()).await? {
+            Some(address) => self.mail(&address, notice).await,
+            None => Ok(Err(
+                "no DM can be sent, and they have no address that I can read (see GRIST_PII_API_KEY)",
+            )),
+        }
+    }
+
+    async fn dm(&self, user: Option<UserId>, notice: &Notice) -> Result<Attempt> {
+        let Some(user) = user else { return Ok(Err("they have no Discord account")) };
+        if !self.may_contact(&user.to_string()) {
+            return Ok(Ok(Reach::Skipped));
+        }
+        let discord = &self.outbox.discord;
+        match async {
+            discord.send(discord.dm_channel(user).await?, &notice.key, &notice.message).await
+        }
+        .await
+        {
+            Ok(_) => Ok(Ok(Reach::Dm)),
+            Err(error) if error.is_undeliverable() => Ok(Err("their DMs are closed")),
+            Err(error) => Err(error.into()),
+        }
+    }
+
+    async fn mail(&self, address: &str, notice: &Notice) -> Result<Attempt> {
+        let Some(mailer) = &self.mailer else {
+            return Ok(Err("email is off (see PROTON_SMTP_USER)"));
+        };
+        if !self.may_contact(address) {
+            return Ok(Ok(Reach::Skipped));
+        }
+        let text = plain(&notice.message.content);
+        let accepted = mailer
+            .send(&notice.key, address, &notice.subject, text, notice.message.attachment.as_ref())
+            .await?;
+        Ok(if accepted { Ok(Reach::Email) } else { Err("their address was refused") })
+    }
+
+    fn may_contact(&self, recipient: &str) -> bool {
+        let allowed = self
+            .config
+            .notify_only
+            .as_ref()
+            .is_none_or(|only| only.contains(&recipient.to_lowercase()));
+        if !allowed {
+            tracing::info!("skipped a recipient who is not in PSSBOT_NOTIFY_ONLY");
+        }
+        allowed
+    }
+}

@@ -1,0 +1,190 @@
+//! Rows that belong together, to be written all at once or not at all.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value as Json, json};
+
+use super::layout::Layout;
+use super::row::{Row, RowId};
+use super::schema::{Column, Formula, Privacy, Table};
+use super::store::missing;
+use crate::error::{Result, refuse};
+use crate::grist::{Filter, Value};
+
+/// Values for the cells of one row.
+#[derive(Debug, Clone, Default)]
+pub struct Fields(Vec<Field>);
+
+#[derive(Debug, Clone)]
+struct Field {
+    column: Column,
+    value: Value,
+    required: bool,
+}
+
+impl Fields {
+    /// The write is refused if the document lacks the column.
+    pub fn set(mut self, column: Column, value: impl Into<Value>) -> Self {
+        self.0.push(Field { column, value: value.into(), required: true });
+        self
+    }
+
+    /// Left out if the document lacks the column or computes it.
+    pub fn offer(mut self, column: Column, value: impl Into<Value>) -> Self {
+        self.0.push(Field { column, value: value.into(), required: false });
+        self
+    }
+
+    /// As [`Self::set`] for something that a user entered, so that it is never silently dropped,
+    /// and as [`Self::offer`] when they entered nothing.
+    pub fn entered(self, column: Column, value: impl Into<Value>) -> Self {
+        let value = value.into();
+        let is_blank = value.encode("Text") == Some(json!(""));
+        if is_blank { self.offer(column, value) } else { self.set(column, value) }
+    }
+}
+
+/// Starts a row's fields with one that is required.
+impl Column {
+    pub fn to(self, value: impl Into<Value>) -> Fields {
+        Fields::default().set(self, value)
+    }
+}
+
+/// One atomic write.
+#[derive(Debug, Default)]
+pub struct Change {
+    /// A new row has a negative id.
+    steps: Vec<(&'static str, i64, Fields)>,
+    affected: Vec<(&'static str, i64)>,
+}
+
+/// A change in the document's own names and encodings.
+#[derive(Debug)]
+pub struct Prepared {
+    pub(super) actions: Vec<Json>,
+    /// The table that each action adds to, if it adds.
+    pub(super) adds: Vec<Option<&'static str>>,
+    pub(super) to_reread: BTreeMap<&'static str, Vec<i64>>,
+    /// `None` when the bot can read nothing that it wrote; such a write is safe to repeat.
+    pub witness: Option<Witness>,
+}
+
+/// How to tell whether a write was stored. Writes are atomic, so one row speaks for them all.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Witness {
+    pub(super) table: String,
+    pub(super) filter: Filter,
+    pub(super) cells: Map<String, Json>,
+}
+
+impl Change {
+    pub fn updating(id: impl RowId, fields: Fields) -> Self {
+        let mut change = Self::default();
+        change.update(id, fields);
+        change
+    }
+
+    /// Returns an id by which the later steps of this change can refer to the new row.
+    pub fn add<R: Row>(&mut self, fields: Fields) -> R::Id {
+        RowId::new(self.add_to(R::TABLE, fields))
+    }
+
+    /// Adds to a table that the bot never reads.
+    pub fn add_to(&mut self, table: Table, fields: Fields) -> i64 {
+        let id = -1 - self.steps.len() as i64;
+        self.steps.push((table.id, id, fields));
+        id
+    }
+
+    pub fn update<Id: RowId>(&mut self, id: Id, fields: Fields) {
+        self.steps.push((Id::Row::TABLE.id, id.get(), fields));
+    }
+
+    /// Names rows whose formulas depend on this change, so that the cache follows them too.
+    pub fn affects<Id: RowId>(&mut self, ids: impl IntoIterator<Item = Id>) {
+        self.affected.extend(ids.into_iter().map(|id| (Id::Row::TABLE.id, id.get())));
+    }
+
+    pub(super) fn prepare(&self, layout: &Layout) -> Result<Prepared> {
+        let mut prepared = Prepared {
+            actions: Vec::new(),
+            adds: Vec::new(),
+            to_reread: BTreeMap::new(),
+            witness: None,
+        };
+        let mut witnesses = Vec::new();
+        for (table, id, fields) in &self.steps {
+            let cells = encode(fields, layout)?;
+            let action = if *id < 0 { "AddRecord" } else { "UpdateRecord" };
+            let named: Map<_, _> = cells
+                .iter()
+                .map(|(field, cell)| (layout.map.column(&field.column).into(), cell.clone()))
+                .collect();
+            prepared.actions.push(json!([action, layout.map.table(table), id, named]));
+            prepared.adds.push((*id < 0).then_some(table));
+            witnesses.extend(witness(layout, table, *id, &cells).map(|witness| (*id > 0, witness)));
+        }
+        // Adding twice is the harm, so the first added row is the best witness.
+        prepared.witness = witnesses
+            .into_iter()
+            .min_by_key(|(is_update, _)| *is_update)
+            .map(|(_, witness)| witness);
+        let written = self.steps.iter().map(|(table, id, _)| (*table, *id));
+        for (table, id) in written.chain(self.affected.iter().copied()).filter(|(_, id)| *id > 0) {
+            prepared.to_reread.entry(table).or_default().push(id);
+        }
+        Ok(prepared)
+    }
+}
+
+fn encode<'a>(fields: &'a Fields, layout: &Layout) -> Result<Vec<(&'a Field, Json)>> {
+    let mut cells = Vec::new();
+    for field in &fields.0 {
+        let name = || layout.name_of(&field.column);
+        let kind = match layout.column(&field.column) {
+            Some(theirs) if !theirs.is_formula => theirs.base_kind(),
+            _ if !field.required => continue,
+            Some(_) => refuse!(
+                "`{}` is a formula in Grist, so I cannot write to it. Ask the admin to run `pssbot doctor`.",
+                name()
+            ),
+            // A denied column is left out of the list, yet can be written.
+            None if field.column.privacy == Privacy::Hidden => field.column.kind.base(),
+            None => return Err(missing(layout, &field.column)),
+        };
+        match field.value.encode(kind) {
+            Some(cell) => cells.push((field, cell)),
+            None => refuse!(
+                "`{}` holds only one value in Grist. Give one, or ask the admin to make it a list.",
+                name()
+            ),
+        }
+    }
+    Ok(cells)
+}
+
+fn witness(layout: &Layout, table: &str, id: i64, cells: &[(&Field, Json)]) -> Option<Witness> {
+    let is_uuid = |field: &Field| field.column.formula == Formula::Initial("UUID()");
+    let has_uuid = cells.iter().any(|(field, _)| is_uuid(field));
+    let mut witness =
+        Witness { table: layout.map.table(table).into(), filter: Filter::new(), cells: Map::new() };
+    for (field, cell) in cells {
+        let unknowable =
+            field.column.privacy != Privacy::Open || matches!(field.value, Value::Ref(..0));
+        if unknowable || (has_uuid && !is_uuid(field)) {
+            continue;
+        }
+        let name = layout.map.column(&field.column);
+        let is_short_text = cell.as_str().is_some_and(|text| (1..100).contains(&text.len()));
+        if id < 0 && (is_short_text || (matches!(field.value, Value::Ref(_)) && cell.is_number())) {
+            witness.filter.insert(name.into(), json!([cell]));
+        }
+        witness.cells.insert(name.into(), cell.clone());
+    }
+    if id > 0 {
+        witness.filter.insert("id".into(), json!([id]));
+    }
+    (!witness.cells.is_empty()).then_some(witness)
+}

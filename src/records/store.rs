@@ -1,0 +1,218 @@
+//! Reading: from the cache for lookups, and fresh from Grist for whatever decides a write.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::SeqCst};
+
+use chrono_tz::Tz;
+use parking_lot::RwLock;
+use serde_json::json;
+
+use super::cache::{Cache, Cached, Key, Scope, with_cached_tables};
+use super::layout::Layout;
+use super::row::{Row, RowId, RowReader};
+use super::schema::*;
+use super::schema_map::SchemaMap;
+use crate::error::{Error, Result};
+use crate::grist::{Client, Filter, GristError, Value};
+
+/// Keeps a filter's URL well inside what servers accept.
+const IDS_PER_READ: usize = 200;
+
+/// The chapter's document.
+pub struct Records {
+    pub(super) grist: Client,
+    pub(super) zone: Tz,
+    pub(super) cache: Cache,
+    layout: RwLock<Arc<Layout>>,
+    tickets: AtomicU64,
+    /// Set until the first load, and whenever a write could not be read back.
+    pub(super) stale: AtomicBool,
+    /// The document's state at the last load. Holding it keeps loads from overlapping.
+    loaded_state: tokio::sync::Mutex<String>,
+}
+
+impl Records {
+    pub fn new(grist: Client, map: SchemaMap, zone: Tz) -> Self {
+        Self {
+            grist,
+            zone,
+            cache: Cache::default(),
+            layout: RwLock::new(Arc::new(Layout::new(map, Vec::new()))),
+            tickets: AtomicU64::new(1),
+            stale: AtomicBool::new(true),
+            loaded_state: tokio::sync::Mutex::default(),
+        }
+    }
+
+    pub fn layout(&self) -> Arc<Layout> {
+        self.layout.read().clone()
+    }
+
+    pub fn grist_calls(&self) -> u64 {
+        self.grist.calls()
+    }
+
+    /// Makes sure that the cache can be trusted. It costs nothing when it can.
+    pub async fn ready(&self) -> Result<()> {
+        if self.stale.load(SeqCst) {
+            let mut state = self.loaded_state.lock().await;
+            if self.stale.load(SeqCst) {
+                self.load_if_changed(&mut state).await?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Asks Grist, in one call, whether anything has changed, and loads everything if so.
+    pub async fn check_for_changes(&self) -> Result<()> {
+        self.load_if_changed(&mut *self.loaded_state.lock().await).await
+    }
+
+    /// Has the next use load everything: formulas over `TODAY()` change without an edit.
+    pub fn distrust_cache(&self) {
+        self.stale.store(true, SeqCst);
+    }
+
+    async fn load_if_changed(&self, loaded_state: &mut String) -> Result<()> {
+        let state = self.grist.state().await?;
+        if state == *loaded_state && !self.stale.load(SeqCst) {
+            return Ok(());
+        }
+        let layout = Layout::new(self.layout().map.clone(), self.grist.tables().await?);
+        *self.layout.write() = Arc::new(layout);
+        // One table at a time, so that only one reply is ever in memory.
+        macro_rules! load {
+            ($($field:ident: $row:ty),*) => { $(self.load::<$row>().await?;)* };
+        }
+        with_cached_tables!(load);
+        *loaded_state = state;
+        self.stale.store(false, SeqCst);
+        Ok(())
+    }
+
+    async fn load<R: Cached>(&self) -> Result<(), GristError> {
+        if self.layout().table(R::TABLE.id).is_some() {
+            self.read::<R>(Scope::All, Filter::new()).await?;
+        }
+        Ok(())
+    }
+
+    /// Reads the named rows again, after a write or a webhook. An uncached table is skipped.
+    pub async fn reread(&self, table: &str, ids: &[i64]) -> Result<()> {
+        macro_rules! reread {
+            ($($field:ident: $row:ty),*) => { $(if table == <$row>::TABLE.id {
+                self.read_ids::<$row>(ids).await?;
+            })* };
+        }
+        with_cached_tables!(reread);
+        Ok(())
+    }
+
+    /// A cached row. A dangling reference gives `None`.
+    pub fn get<Id: RowId<Row: Cached>>(&self, id: Id) -> Option<Arc<Id::Row>> {
+        Id::Row::shelf(&self.cache).get(id.get())
+    }
+
+    /// The cached rows that are `wanted`, in the order of their ids.
+    pub fn select<R: Cached>(&self, wanted: impl Fn(&R) -> bool) -> Vec<Arc<R>> {
+        R::shelf(&self.cache).select(wanted)
+    }
+
+    /// The cached rows that are filed under a column's value, in the order of their ids.
+    pub fn find<R: Cached>(&self, column: Column, key: impl Into<Key>) -> Vec<Arc<R>> {
+        let key = key.into();
+        R::shelf(&self.cache).scan((column.id, key.clone()), usize::MAX, |filed| *filed == key)
+    }
+
+    /// A row, fresh.
+    pub async fn fetch<Id: RowId<Row: Cached>>(&self, id: Id) -> Result<Option<Arc<Id::Row>>> {
+        Ok(self.read_ids(&[id.get()]).await?.pop())
+    }
+
+    /// The rows that hold a value in a column, fresh.
+    pub async fn fetch_where<R: Cached>(
+        &self,
+        column: Column,
+        key: impl Into<Key>,
+    ) -> Result<Vec<Arc<R>>> {
+        let key = key.into();
+        self.require(&[column])?;
+        let value = Value::from(key.clone()).encode("Any");
+        let filter =
+            Filter::from_iter([(self.layout().map.column(&column).into(), json!([value]))]);
+        Ok(self.read(Scope::Filed((column.id, key)), filter).await?)
+    }
+
+    /// The rows that hold any of the texts in a column, fresh.
+    pub async fn fetch_any<R: Cached>(
+        &self,
+        column: Column,
+        texts: &[String],
+    ) -> Result<Vec<Arc<R>>> {
+        self.require(&[column])?;
+        let filter = Filter::from_iter([(self.layout().map.column(&column).into(), json!(texts))]);
+        Ok(self.read(Scope::Ids(Vec::new()), filter).await?)
+    }
+
+    /// Several rows, fresh. Those that are gone are left out.
+    pub async fn fetch_all<Id: RowId<Row: Cached>>(&self, ids: &[Id]) -> Result<Vec<Arc<Id::Row>>> {
+        Ok(self.read_ids(&Vec::from_iter(ids.iter().map(|id| id.get()))).await?)
+    }
+
+    async fn read_ids<R: Cached>(&self, ids: &[i64]) -> Result<Vec<Arc<R>>, GristError> {
+        let mut rows = Vec::new();
+        for ids in ids.chunks(IDS_PER_READ) {
+            let filter = Filter::from_iter([("id".into(), json!(ids))]);
+            rows.extend(self.read(Scope::Ids(ids.to_vec()), filter).await?);
+        }
+        Ok(rows)
+    }
+
+    async fn read<R: Cached>(
+        &self,
+        scope: Scope,
+        filter: Filter,
+    ) -> Result<Vec<Arc<R>>, GristError> {
+        let (layout, shelf) = (self.layout(), R::shelf(&self.cache));
+        let ticket = self.tickets.fetch_add(1, SeqCst);
+        let decode = |row| {
+            shelf.share(R::decode(&RowReader { row: &row, layout: &layout, zone: self.zone }))
+        };
+        let mut rows = self.grist.rows(layout.map.table(R::TABLE.id), &filter, decode).await?;
+        rows.sort_by_key(|row| row.id().get());
+        shelf.install(ticket, scope, &rows);
+        Ok(rows)
+    }
+
+    pub fn has(&self, column: Column) -> bool {
+        self.layout().column(&column).is_some()
+    }
+
+    /// Refuses, naming what is missing, unless the document has every one of the columns.
+    pub fn require(&self, columns: &[Column]) -> Result<()> {
+        let layout = self.layout();
+        columns
+            .iter()
+            .find(|column| layout.column(column).is_none())
+            .map_or(Ok(()), |column| Err(missing(&layout, column)))
+    }
+
+    /// The document's own choice list for a column, or ours where it has none.
+    pub fn choices(&self, column: Column) -> Vec<String> {
+        let theirs =
+            self.layout().column(&column).map(|info| info.choices.clone()).unwrap_or_default();
+        match column.kind {
+            Kind::Choice(ours) | Kind::ChoiceList(ours) if theirs.is_empty() => {
+                ours.iter().map(|&name| name.into()).collect()
+            }
+            _ => theirs,
+        }
+    }
+}
+
+pub(super) fn missing(layout: &Layout, column: &Column) -> Error {
+    Error::mistake(format!(
+        "This needs the column `{}`, which the Grist document lacks. Ask the admin to run `pssbot doctor`.",
+        layout.name_of(column)
+    ))
+}
