@@ -1,0 +1,130 @@
+//! `pssbot donations sync`: bringing in old gifts, with one summary and no other notice.
+
+use std::fmt;
+
+use super::ingest::{self, Occasion, Verdict};
+use super::refund;
+use crate::domain::dates::start_of_day;
+use crate::features::prelude::*;
+use crate::opencollective::{Charge, Entry};
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct ImportHistory {
+    key: uuid::Uuid,
+    since: NaiveDate,
+    dry_run: bool,
+}
+
+/// How far an import has come. It is journaled, so that another process can show it.
+#[derive(Debug, Default, Serialize, Deserialize)]
+pub struct Tally {
+    pub total: usize,
+    pub done: usize,
+    pub finished: bool,
+    added: usize,
+    unmatched: usize,
+    known: usize,
+    asked: usize,
+    refunded: usize,
+    unreadable: usize,
+}
+
+impl Job for ImportHistory {
+    const KIND: &'static str = "import-history";
+
+    fn key(&self) -> String {
+        self.key.to_string()
+    }
+
+    fn lane(&self) -> Option<String> {
+        Some(Self::KIND.into())
+    }
+}
+
+impl Work for ImportHistory {
+    async fn run(self, bot: &Bot) -> Result<Outcome> {
+        self.import(bot).await.map(|()| Outcome::DONE)
+    }
+}
+
+impl ImportHistory {
+    pub fn new(since: NaiveDate, dry_run: bool) -> Self {
+        Self { key: uuid::Uuid::new_v4(), since, dry_run }
+    }
+
+    pub fn tally(&self, bot: &Bot) -> Result<Tally> {
+        Ok(bot.journal.mark(&self.id())?.unwrap_or_default())
+    }
+
+    /// Goes on from where an earlier try stopped.
+    pub async fn import(&self, bot: &Bot) -> Result<()> {
+        let Some(ledger) = &bot.ledger else {
+            refuse!("Set OC_COLLECTIVE_SLUG, and restart the bot if it is running.")
+        };
+        let (reading, mut tally) =
+            (ledger.read_since(start_of_day(self.since, bot.config.zone)).await?, self.tally(bot)?);
+        bot.records.check_for_changes().await?;
+        (tally.total, tally.unreadable) = (reading.entries.len(), reading.unreadable);
+        for entry in reading.entries.iter().skip(tally.done) {
+            match entry {
+                Entry::Charge(charge) if self.dry_run => {
+                    tally.count(bot, charge, &ingest::judge(bot, charge)?)
+                }
+                Entry::Charge(charge) => {
+                    tally.count(bot, charge, &ingest::record(bot, charge, Occasion::History).await?)
+                }
+                Entry::Refund(_) if self.dry_run => {}
+                Entry::Refund(refund) => _ = refund::record(bot, refund, Occasion::History).await?,
+            }
+            tally.done += 1;
+            bot.journal.set_mark(&self.id(), &tally)?;
+        }
+        tally.finished = true;
+        let mut batch = Batch::default();
+        if let Some(channel) =
+            bot.donations_channel().filter(|_| !self.dry_run && tally.added + tally.asked > 0)
+        {
+            batch.add(
+                &Post::new(
+                    channel,
+                    format!(
+                        "📚 **Donations since {} are imported**\n{tally}",
+                        show_day(self.since)
+                    ),
+                )
+                .keyed(self.id()),
+            );
+        }
+        bot.journal.store(batch.mark(self.id(), &tally))
+    }
+}
+
+impl Tally {
+    fn count(&mut self, bot: &Bot, charge: &Charge, verdict: &Verdict) {
+        self.refunded += usize::from(charge.refunded);
+        match verdict {
+            Verdict::Recorded(_) | Verdict::Unconfirmed(_) => self.known += 1,
+            Verdict::Asked(_) | Verdict::Doubtful(_) => self.asked += 1,
+            Verdict::New => {
+                self.added += 1;
+                self.unmatched += usize::from(ingest::member_for(bot, charge).is_none());
+            }
+        }
+    }
+}
+
+impl fmt::Display for Tally {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "New: {}\nAlready recorded: {}", self.added, self.known)?;
+        let details = [
+            (self.refunded, "Refunded, of them all", ""),
+            (self.unmatched, "New and unmatched", "; see `/donation list unmatched:true`"),
+            (self.asked, "Perhaps typed in already", "; answer in `/donation list`"),
+            (self.unreadable, "Sent with parts missing", "; run the sync again"),
+        ];
+        details
+            .iter()
+            .filter(|(number, ..)| *number > 0)
+            .try_for_each(|(number, what, next)| write!(formatter, "\n{what}: {number}{next}"))
+    }
+}

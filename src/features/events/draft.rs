@@ -1,0 +1,173 @@
+//! An event as an organizer types it, before it is saved.
+
+use chrono::NaiveTime;
+
+use crate::discord::{Answer, Form, Input};
+use crate::domain::dates::{Leaning, choose_time, instant, is_tbd, parse_date};
+use crate::features::prelude::*;
+
+const USUAL_TIME: NaiveTime = NaiveTime::from_hms_opt(10, 0, 0).expect("a valid time");
+
+/// `None` stands for the default of the region or the type, so that it follows a correction.
+#[derive(Debug, Clone)]
+pub struct Draft {
+    pub key: String,
+    pub date: String,
+    pub time: Option<String>,
+    pub region: String,
+    pub kind: String,
+    pub location: Option<String>,
+    pub prereqs: Option<String>,
+    pub counts_for_tog: Option<String>,
+    pub capacity: String,
+    pub notes: String,
+}
+
+/// The start that a date and a time give, or `None` for TBD. Without a time, it is `usual`.
+pub fn start_of(
+    bot: &Bot,
+    date: &str,
+    time: Option<&str>,
+    usual: Option<NaiveTime>,
+) -> Result<Option<DateTime<Utc>>> {
+    if is_tbd(date) {
+        if time.is_some() {
+            refuse!("A time needs a date. Give both, or only TBD.");
+        }
+        return Ok(None);
+    }
+    let (day, in_date) = parse_date(date, bot.today(), Leaning::Ahead).map_err(doubt)?;
+    let time = choose_time(in_date, time).map_err(doubt)?.or(usual).unwrap_or(USUAL_TIME);
+    instant(day, time, bot.config.zone).map(Some).map_err(doubt)
+}
+
+pub fn yes_or_no(flag: bool) -> &'static str {
+    if flag { "yes" } else { "no" }
+}
+
+impl Draft {
+    /// The event that this describes, with no row yet.
+    pub fn event(&self, bot: &Bot) -> Result<Event> {
+        let region = choose_from(&bot.records.choices(event::REGION), &self.region, "a region")?;
+        let kinds =
+            vec![choose_from(&bot.records.choices(event::KINDS), &self.kind, "an event type")?];
+        let template = bot.templates.for_event(&kinds);
+        let location = match &self.location {
+            Some(typed) => bot
+                .location_named(typed)
+                .map_or(typed.trim().into(), |place| place.nickname.clone()),
+            None => {
+                (bot.records.select(|place: &Location| place.default_for.contains(&region)).first())
+                    .map_or(String::new(), |place| place.nickname.clone())
+            }
+        };
+        let prereqs = match self.prereqs.as_deref().map(str::trim) {
+            None => template.prereqs.to_vec(),
+            Some(typed) if typed.eq_ignore_ascii_case("none") => Vec::new(),
+            Some(typed) => (typed.split([',', '+']).filter(|part| !part.trim().is_empty()))
+                .map(|part| {
+                    choose_from(&bot.records.choices(event::PREREQS), part, "a prerequisite")
+                })
+                .collect::<Result<_>>()?,
+        };
+        let counts_for_tog = match &self.counts_for_tog {
+            None => template.counts_for_tog,
+            Some(typed) => choose_from(&["yes".into(), "no".into()], typed, "an answer")? == "yes",
+        };
+        let capacity = match self.capacity.as_str() {
+            "" | "0" => None,
+            typed => Some(typed.parse::<u16>().map_err(|_| {
+                Error::mistake("Seats must be a whole number, or empty for no limit.")
+            })?),
+        };
+        Ok(Event {
+            id: EventId(-1),
+            key: self.key.clone(),
+            starts: start_of(bot, &self.date, self.time.as_deref(), None)?,
+            region,
+            kinds,
+            location,
+            prereqs,
+            counts_for_tog,
+            capacity: capacity.map(Into::into),
+            cancelled: false,
+            notes: self.notes.clone(),
+            instructors: vec![],
+            assistants: vec![],
+            greeters: vec![],
+            medics: vec![],
+            attendees: vec![],
+            grass_touchers: vec![],
+            guests: String::new(),
+            thread: None,
+            post: None,
+            pinned: None,
+        })
+    }
+
+    /// The two forms, filled in with what was typed, or else with the defaults in `shown`.
+    pub fn forms(&self, shown: &Event) -> Vec<(String, Form)> {
+        let date =
+            self.time.as_ref().map_or(self.date.clone(), |time| format!("{} {time}", self.date));
+        let details = [
+            Input::required("Date and time", date, 100),
+            Input::required("Region", &self.region, 100),
+            Input::required("Type", &self.kind, 100),
+            Input::optional("Location", self.location.as_ref().unwrap_or(&shown.location), 300),
+            Input::optional(
+                "Prerequisites",
+                self.prereqs.clone().unwrap_or(shown.prereqs.join(", ")),
+                100,
+            ),
+        ];
+        let counts = self.counts_for_tog.as_deref().unwrap_or(yes_or_no(shown.counts_for_tog));
+        let notes = [
+            Input::optional("Notes", &self.notes, 1000),
+            Input::optional("Seats", &self.capacity, 5),
+            Input::required("Counts for ToG (yes or no)", counts, 5),
+        ];
+        vec![
+            ("details".into(), Form::new("Edit details", details)),
+            ("notes".into(), Form::new("Edit notes", notes)),
+        ]
+    }
+
+    /// Takes in one of those forms.
+    pub fn correct(&mut self, answer: &Answer, shown: &Event) {
+        let typed = |input| answer.typed(input).to_owned();
+        let overrule = |field: &mut Option<String>, input, default: &str| {
+            if field.is_some() || typed(input) != default {
+                *field = Some(typed(input));
+            }
+        };
+        if answer.control == "details" {
+            (self.date, self.time, self.region, self.kind) = (typed(0), None, typed(1), typed(2));
+            overrule(&mut self.location, 3, &shown.location);
+            overrule(&mut self.prereqs, 4, &shown.prereqs.join(", "));
+        } else {
+            (self.notes, self.capacity) = (typed(0), typed(1));
+            overrule(&mut self.counts_for_tog, 2, yes_or_no(shown.counts_for_tog));
+        }
+    }
+
+    /// The cells of the new row. A default is dropped if the document has no column for it.
+    pub fn fields(&self, event: &Event) -> Fields {
+        let overruled =
+            |typed: &Option<String>| if typed.is_some() { Fields::entered } else { Fields::offer };
+        let fields = (event::KEY
+            .to(&event.key)
+            .set(event::REGION, &event.region)
+            .set(event::KINDS, event.kinds.clone()))
+        .set(event::STARTS, event.starts)
+        .entered(event::NOTES, &event.notes)
+        .entered(event::CAPACITY, event.seats().map(|seats| seats as f64));
+        let values: [(_, _, crate::grist::Value); 3] = [
+            (&self.location, event::LOCATION, (&event.location).into()),
+            (&self.prereqs, event::PREREQS, event.prereqs.clone().into()),
+            (&self.counts_for_tog, event::COUNTS_FOR_TOG, event.counts_for_tog.into()),
+        ];
+        values
+            .into_iter()
+            .fold(fields, |fields, (typed, column, value)| overruled(typed)(fields, column, value))
+    }
+}

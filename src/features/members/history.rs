@@ -1,0 +1,80 @@
+//! `/member events`.
+
+use std::collections::BTreeMap;
+
+use crate::features::prelude::*;
+
+#[derive(Clone, Copy, PartialEq, poise::ChoiceParameter)]
+enum Part {
+    #[name = "attendee"]
+    Attendee,
+    #[name = "instructor"]
+    Instructor,
+    #[name = "TA"]
+    Assistant,
+}
+
+impl Part {
+    fn people(self, event: &Event) -> &[PersonId] {
+        match self {
+            Self::Attendee => &event.attendees,
+            Self::Instructor => &event.instructors,
+            Self::Assistant => &event.assistants,
+        }
+    }
+}
+
+/// Show what a member has attended, instructed and helped with, by type
+#[poise::command(slash_command, custom_data = "Tier::Organizer")]
+pub async fn events(
+    context: Context<'_>,
+    #[description = "Whose history"] member: User,
+    #[description = "Only this part of it"] role: Option<Part>,
+) -> Result<()> {
+    let call = Call::begin(context).await?;
+    let person = call.member(member.id).await?;
+    let parts = [
+        (Part::Attendee, "Attended"),
+        (Part::Instructor, "Instructed"),
+        (Part::Assistant, "Helped as a TA"),
+    ];
+    let wanted = parts.into_iter().filter(|(part, _)| role.is_none_or(|role| role == *part));
+    let mut sections: Vec<String> =
+        wanted.filter_map(|(part, heading)| section(&call, &person, part, heading)).collect();
+    if sections.is_empty() {
+        sections.push("Nothing is on record.".into());
+    } else if role.is_none_or(|role| role == Part::Attendee) && !person.regions_attended.is_empty()
+    {
+        let usual = if person.usual_region.is_empty() {
+            String::new()
+        } else {
+            format!(" (mostly {})", escape(&person.usual_region))
+        };
+        sections.push(format!("Regions: {}{usual}", escape(&person.regions_attended.join(", "))));
+    }
+    call.dialog.pages(&format!("Events: {}", person.label()), &sections.join("\n")).await
+}
+
+/// Counted from the events, because `People` has counts for only two types.
+fn section(bot: &Bot, person: &Person, part: Part, heading: &str) -> Option<String> {
+    let took_place =
+        |event: &Event| !event.cancelled && (part == Part::Attendee || event.has_begun(bot.now()));
+    let events = bot
+        .records
+        .select(|event: &Event| took_place(event) && part.people(event).contains(&person.id));
+    let mut by_kind = BTreeMap::<String, (usize, Option<DateTime<Utc>>)>::new();
+    for event in &events {
+        let (times, last) = by_kind.entry(event.kind()).or_default();
+        (*times, *last) = (*times + 1, event.starts.max(*last));
+    }
+    let lines = by_kind.into_iter().map(|(kind, (times, last))| {
+        format!(
+            "\n{}: {}, last on {}",
+            escape(&kind),
+            count(times, "time"),
+            last.map_or("an unknown date".into(), |last| show_day(bot.day_of(last)))
+        )
+    });
+    (!events.is_empty())
+        .then(|| format!("**{heading} ({})**{}", events.len(), lines.collect::<String>()))
+}

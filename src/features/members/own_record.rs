@@ -1,0 +1,97 @@
+//! `/member me`.
+
+use super::tog;
+use crate::domain::masking::{emails_in, is_email, mask, mask_email};
+use crate::features::people::require_vetted;
+use crate::features::prelude::*;
+
+const HANDLE_LENGTHS: std::ops::RangeInclusive<usize> = 2..=32;
+
+#[derive(poise::ChoiceParameter)]
+enum Field {
+    #[name = "preferred email"]
+    Email,
+    #[name = "handle"]
+    Handle,
+}
+
+/// Show your own record
+#[poise::command(slash_command, custom_data = "Tier::Vetted")]
+pub async fn info(context: Context<'_>) -> Result<()> {
+    let call = Call::begin(context).await?;
+    let person = call.fresh(&*call.member(call.dialog.caller.user.id).await?).await?;
+    require_vetted(&person)?;
+    // A chapter's own document may give the bot the raw cells and no masked ones.
+    let addresses = [&person.newsletter_email, &person.preferred_email, &person.initial_email]
+        .map(|address| mask_email(address));
+    let first = |texts: &[&String]| {
+        texts
+            .iter()
+            .find(|text| !text.is_empty())
+            .map_or("none that I can see".into(), |text| excerpt(text, 100))
+    };
+    let lines = [
+        format!("**Your record**\nHandle: {}", name(&person)),
+        format!(
+            "Email: {}",
+            first(&[&person.masked_email, &addresses[0], &addresses[1], &addresses[2]])
+        ),
+        format!(
+            "National #: {}",
+            first(&[&person.masked_national_number, &mask(&person.national_number)])
+        ),
+        format!("Regions: {}", list_or(person.regions.iter().map(|region| escape(region)), "none")),
+        person.dues(),
+        tog::standing(&person),
+        "Change your email or handle with `/member me edit`.".into(),
+    ];
+    call.say(lines.join("\n")).await
+}
+
+/// Change your preferred email or your handle
+#[poise::command(slash_command, custom_data = "Tier::Vetted")]
+pub async fn edit(
+    context: Context<'_>,
+    #[description = "What to change"] field: Field,
+    #[description = "The new value"]
+    #[max_length = 254]
+    value: String,
+) -> Result<()> {
+    let call = Call::begin(context).await?;
+    let person = call.fresh(&*call.member(call.dialog.caller.user.id).await?).await?;
+    require_vetted(&person)?;
+    let value = Vec::from_iter(value.split_whitespace()).join(" ");
+    let (fields, done) = match field {
+        Field::Email if !is_email(&value) => {
+            refuse!("That is not an email address. Give just the address, with nothing around it.")
+        }
+        Field::Email => (
+            person::PREFERRED_EMAIL.to(value.to_lowercase()),
+            format!("Mail now goes to {}.", escape(&value.to_lowercase())),
+        ),
+        Field::Handle => {
+            let handle = checked_handle(&call, &person, &value)?;
+            (person::COMMON_HANDLE.to(handle), format!("Your handle is now {}.", escape(handle)))
+        }
+    };
+    call.update(person.id, fields, Batch::default()).await?;
+    call.say(format!("✅ {done}")).await
+}
+
+fn checked_handle<'a>(bot: &Bot, person: &Person, typed: &'a str) -> Result<&'a str> {
+    let handle = typed.trim_start_matches('@').trim();
+    let is_readable = handle.contains(char::is_alphanumeric) && !handle.contains(char::is_control);
+    if !HANDLE_LENGTHS.contains(&handle.chars().count())
+        || !is_readable
+        || !emails_in(handle).is_empty()
+    {
+        refuse!(
+            "A handle is 2 to 32 characters, with a letter or a digit, and is not an email address."
+        );
+    }
+    // Donations and referrals are matched by name.
+    if bot.records.people_named(handle).iter().any(|other| other.id != person.id) {
+        refuse!("That handle is not available. Please choose another.");
+    }
+    Ok(handle)
+}

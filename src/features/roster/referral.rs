@@ -1,0 +1,123 @@
+//! Finding the member whom a screener names, and asking them whether it is true.
+
+use std::collections::BTreeMap;
+
+use crate::features::prelude::*;
+use crate::features::refresh::digest;
+use crate::notify::{Notice, Reach, notify};
+
+pub const YES: Button = Button {
+    route: "referred",
+    tier: Tier::Anyone,
+    press: |call, token| Box::pin(answer(call, token, true)),
+};
+pub const NO: Button = Button {
+    route: "not-referred",
+    tier: Tier::Anyone,
+    press: |call, token| Box::pin(answer(call, token, false)),
+};
+
+/// Enough for a sentence; a pasted essay is not searched to its end.
+const MOST_WORDS: usize = 40;
+
+pub enum Referral {
+    Nobody,
+    Unclear,
+    Found(Arc<Person>, Box<Notice>),
+}
+
+impl Referral {
+    /// Adds the question for the referrer to `owed`. `applicant` is the applicant's tag.
+    pub fn find(bot: &Bot, screener: &Screener, applicant: &str, owed: &mut Batch) -> Self {
+        if !screener.names_a_referrer() {
+            return Self::Nobody;
+        }
+        let mut named = people_in(bot, &screener.referred);
+        named.retain(|person| person.tag() != applicant);
+        let [referrer] = named.as_slice() else { return Self::Unclear };
+        // The buttons hold only a digest, because a temporary id is the start of the tag.
+        let (token, chapter) = (digest(&applicant), escape(&bot.config.chapter_name));
+        let question = Message::from(format!(
+            "Hey! Someone listed you as a referral for {chapter}.\nCan you confirm you referred them? (We won't share their name or contact info.)"
+        ))
+        .with(YES.control("✅ Yes, I referred them", Style::Primary, &token))
+        .with(NO.control("❌ No, I didn't", Style::Plain, &token));
+        let ping = notify(referrer, question, "A referral")
+            .keyed(format!("referral:{applicant}"))
+            .dm_only(Batch::default());
+        owed.add(&ping);
+        Self::Found(referrer.clone(), Box::new(ping))
+    }
+
+    pub fn referrer(&self) -> Option<PersonId> {
+        if let Self::Found(referrer, _) = self { Some(referrer.id) } else { None }
+    }
+
+    /// A line for the secretary after a line break, or nothing.
+    pub async fn report(&self, bot: &Bot) -> String {
+        let (referrer, reach) = match self {
+            Self::Nobody => return String::new(),
+            Self::Unclear => return "\n⚠️ Referral lookup ambiguous. Set `referred_by` in Grist if you know who it is.".into(),
+            Self::Found(referrer, ping) => (bot.mention(referrer), bot.journal.result_of(&**ping).await),
+        };
+        match reach {
+            Some(Reach::Dm) => format!("\nReferral ping sent to: {referrer}"),
+            Some(_) => {
+                format!("\n⚠️ Referred by {referrer}, whom I cannot DM. Please ask them yourself.")
+            }
+            None => format!("\nReferred by {referrer}. I will keep trying to ask them."),
+        }
+    }
+}
+
+/// Whom free text names: the whole of it, else names inside it, else something like it.
+fn people_in(bot: &Bot, text: &str) -> Vec<Arc<Person>> {
+    let words: Vec<&str> = text
+        .split_whitespace()
+        .map(|word| word.trim_matches(|c| ",.!?;:()\"".contains(c)))
+        .take(MOST_WORDS)
+        .collect();
+    for length in [words.len().max(1), 3, 2, 1] {
+        let named =
+            words.windows(length).flat_map(|phrase| bot.records.people_named(&phrase.join(" ")));
+        let named: BTreeMap<_, _> = named.map(|person| (person.id, person)).collect();
+        if !named.is_empty() {
+            return named.into_values().collect();
+        }
+    }
+    bot.records.people_like(&words.join(" "))
+}
+
+async fn answer(call: &Call, token: &str, confirmed: bool) -> Result<()> {
+    let referrer = call.records.resolve_person(call.dialog.caller.user.id.into()).await?;
+    let referred = match &referrer {
+        Some(referrer) => {
+            call.records.fetch_where::<Person>(person::REFERRED_BY, referrer.id).await?
+        }
+        None => Vec::new(),
+    };
+    let (Some(referrer), Some(applicant)) =
+        (referrer, referred.iter().find(|person| digest(&person.tag()) == token))
+    else {
+        refuse!("This question is not for you, or no longer needs an answer.");
+    };
+    let mut owed = Batch::default();
+    if let Some(channel) = call.config.discord.channels.records_workstream.value {
+        let (sign, says) = if confirmed {
+            ("✅", "confirms that they referred")
+        } else {
+            ("⚠️", "says that they did not refer")
+        };
+        let line = Post::new(
+            channel,
+            format!("{sign} {} {says} {}.", call.mention(&referrer), name(applicant)),
+        );
+        owed.add(&line.keyed(format!("referral-answer:{token}:{confirmed}")));
+    }
+    call.update(applicant.id, person::REFERRAL_CONFIRMED.to(confirmed), owed).await?;
+    call.say(format!(
+        "Thank you. Your answer is recorded: {}.",
+        if confirmed { "yes" } else { "no" }
+    ))
+    .await
+}

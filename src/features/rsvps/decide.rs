@@ -1,0 +1,210 @@
+//! Accepting, waitlisting and ignoring, by command or from the thread.
+
+use std::collections::BTreeSet;
+
+use super::offers::Offers;
+use super::own::WITHDRAW;
+use crate::domain::numbers::parse_numbers;
+use crate::domain::rsvp::RsvpStatus;
+use crate::features::events::calendar;
+use crate::features::events::options::suggest_events;
+use crate::features::events::sync::SyncEvent;
+use crate::features::prelude::*;
+use crate::notify::{Notice, notify};
+
+pub const ACCEPT: Button = Button {
+    route: "accept",
+    tier: Tier::Organizer,
+    press: |call, tag| Box::pin(press(call, tag, RsvpStatus::Accepted)),
+};
+pub const WAITLIST: Button = Button {
+    route: "waitlist",
+    tier: Tier::Organizer,
+    press: |call, tag| Box::pin(press(call, tag, RsvpStatus::Waitlisted)),
+};
+
+/// The three commands differ only in the status that they give.
+macro_rules! decision_command {
+    (#[doc = $about:literal] $name:ident => $status:ident) => {
+        #[doc = $about]
+        #[poise::command(slash_command, custom_data = "Tier::Organizer")]
+        pub async fn $name(
+            context: Context<'_>,
+            #[description = "Numbers from /rsvp list, such as 1 3 5 or 2-4"]
+            #[max_length = 500]
+            numbers: String,
+            #[description = "The event; this thread's if left out"]
+            #[autocomplete = "suggest_events"]
+            event_id: Option<String>,
+        ) -> Result<()> {
+            let call = Call::begin(context).await?;
+            decide(
+                &call,
+                &*call.event(event_id).await?,
+                &typed_numbers(&numbers)?,
+                RsvpStatus::$status,
+            )
+            .await
+        }
+    };
+}
+
+decision_command! {
+    /// Accept RSVPs, and tell those members
+    accept => Accepted
+}
+
+decision_command! {
+    /// Put RSVPs on the waitlist, and tell those members
+    waitlist => Waitlisted
+}
+
+decision_command! {
+    /// Set RSVPs aside without telling anyone
+    ignore => Ignored
+}
+
+fn typed_numbers(typed: &str) -> Result<BTreeSet<u32>> {
+    parse_numbers(typed).map_err(|piece| {
+        Error::mistake(format!(
+            "“{}” is not an RSVP number. Write them like `1 3 5` or `2-4`.",
+            excerpt(&piece, 40)
+        ))
+    })
+}
+
+async fn press(call: &Call, tag: &str, status: RsvpStatus) -> Result<()> {
+    let rsvp = call.cached_by_tag::<Rsvp>(tag)?;
+    let Some(event) = rsvp.event.and_then(|id| call.records.get(id)) else {
+        refuse!("That RSVP no longer has an event in Grist.");
+    };
+    let numbered = call.numbered(&event)?;
+    decide(
+        call,
+        &event,
+        &numbered
+            .iter()
+            .filter(|(_, other)| other.id == rsvp.id)
+            .map(|(number, _)| *number)
+            .collect(),
+        status,
+    )
+    .await
+}
+
+async fn decide(
+    call: &Call,
+    event: &Event,
+    numbers: &BTreeSet<u32>,
+    status: RsvpStatus,
+) -> Result<()> {
+    // How far past its capacity the organizer has agreed to go.
+    let mut agreed_excess = 0;
+    let (lock, event, rsvps) = loop {
+        let lock = call.locks.row(event.id).await;
+        let event = call.fresh_with_rsvps(event).await?;
+        event.refuse_if_cancelled()?;
+        let rsvps = to_change(call, &event, numbers, &status)?;
+        let held = call.rsvps_with(&event, &RsvpStatus::Accepted).len()
+            + Offers::load(call, &event)?.open_to_others(call, &rsvps);
+        let excess = event.seats().map_or(0, |seats| (held + rsvps.len()).saturating_sub(seats));
+        if status != RsvpStatus::Accepted || excess <= agreed_excess {
+            break (lock, event, rsvps);
+        }
+        drop(lock);
+        let seats = count(event.seats().unwrap_or(0), "seat");
+        let question = format!(
+            "⚠️ {} has {seats}, with {held} taken or on offer. This puts it {excess} over.",
+            call.title(&event)
+        );
+        call.dialog.confirm(question, "Accept anyway").await?;
+        agreed_excess = excess;
+    };
+
+    let (mut change, mut owed, mut notices) =
+        (Change::default(), SyncEvent::owed(&event), Vec::new());
+    for rsvp in &rsvps {
+        change.update(rsvp.id, rsvp::STATUS.to(status.name()));
+        if let Some(person) = call.person_of(rsvp)
+            && let Some(notice) = news(call, &event, &person, &status)
+        {
+            owed.add(&notice);
+            notices.push((call.mention(&person), notice));
+        }
+    }
+    let done =
+        format!("{} {}", status.name(), list_or(rsvps.iter().map(|rsvp| call.rsvp_name(rsvp)), ""));
+    call.log(&mut owed, &event, format!("📋 {} {done}.", call.caller()));
+    call.commit(change, owed).await?;
+    drop(lock);
+
+    let (post, reach) = tokio::join!(SyncEvent::report(call, &event), call.report_reach(&notices));
+    let unmatched = call.unmatched_warning(rsvps.iter().filter(|_| status != RsvpStatus::Ignored));
+    call.say(format!("✅ You {done}.{reach}{unmatched}\n{post}")).await
+}
+
+/// The RSVPs with these numbers that do not have `status` yet. One bad number refuses them all.
+fn to_change(
+    bot: &Bot,
+    event: &Event,
+    numbers: &BTreeSet<u32>,
+    status: &RsvpStatus,
+) -> Result<Vec<Arc<Rsvp>>> {
+    let mut chosen = bot.numbered(event)?;
+    chosen.retain(|(number, _)| numbers.contains(number));
+    if let Some(unknown) =
+        numbers.iter().find(|wanted| !chosen.iter().any(|(number, _)| number == *wanted))
+    {
+        refuse!(
+            "There is no RSVP #{unknown}, so nothing was changed. `/rsvp list` shows the numbers."
+        );
+    }
+    if let Some((number, rsvp)) = chosen.iter().find(|(_, rsvp)| rsvp.status == RsvpStatus::Dropped)
+    {
+        refuse!(
+            "#{number} ({}) has withdrawn, so nothing was changed. `/rsvp me member:` brings them back.",
+            bot.rsvp_name(rsvp)
+        );
+    }
+    let changing: Vec<_> =
+        chosen.into_iter().map(|(_, rsvp)| rsvp).filter(|rsvp| rsvp.status != *status).collect();
+    if changing.is_empty() {
+        refuse!("Already {}, so nothing was changed.", status.name());
+    }
+    Ok(changing)
+}
+
+/// What a member hears of a decision.
+fn news(bot: &Bot, event: &Event, person: &Person, status: &RsvpStatus) -> Option<Notice> {
+    let (message, subject) = match status {
+        RsvpStatus::Accepted => (acceptance(bot, event), "You have a seat"),
+        RsvpStatus::Waitlisted => {
+            let text = format!(
+                "⏳ You are on the waitlist for {}. You will get a message if a seat opens for you.",
+                bot.title(event)
+            );
+            (
+                Message::from(text).with(WITHDRAW.control("Withdraw", Style::Plain, &event.tag())),
+                "You are on the waitlist",
+            )
+        }
+        _ => return None,
+    };
+    Some(notify(person, message, &format!("{subject}: {}", bot.thread_name(event))))
+}
+
+pub fn acceptance(bot: &Bot, event: &Event) -> Message {
+    let post =
+        event.post.map_or(String::new(), |post| format!("\nDetails: {}", bot.discord.link(post)));
+    let text = format!(
+        "✅ You have a seat at {}.\nWhen: {}\nWhere: {}{post}",
+        bot.title(event),
+        bot.when(event),
+        bot.place(event)
+    );
+    Message { attachment: calendar::file(bot, event), ..text.into() }.with(WITHDRAW.control(
+        "Withdraw",
+        Style::Plain,
+        &event.tag(),
+    ))
+}
