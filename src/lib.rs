@@ -1,9 +1,23 @@
 //! pssbot runs a volunteer chapter's back office from Discord, with its records in Grist.
+//!
+//! `docs/architecture.md` says how these modules depend on each other.
 
+pub mod app;
+pub mod cli;
 pub mod clock;
 pub mod config;
+pub mod discord;
+pub mod doctor;
 pub mod domain;
 pub mod error;
+pub mod features;
 pub mod grist;
+pub mod journal;
+pub mod notify;
+pub mod opencollective;
 pub mod records;
+#[cfg(feature = "sandbox")]
+pub mod sandbox;
+pub mod setup;
 pub mod text_file;
+pub mod web;

@@ -85,9 +85,9 @@ impl Console {
         Ok(shown)
     }
 
-    /// The lasting messages and DMs since the last call, each under the name of its place.
+    /// The new lasting messages and DMs since the last call, each under the name of its place.
     pub fn news(&mut self) -> String {
-        let (changes, cursor) = self.discord.messages_since(self.news_cursor);
+        let (mut changes, cursor) = self.discord.messages_since(self.news_cursor);
         self.news_cursor = cursor;
         let shown = std::mem::take(&mut self.already_shown);
         let is_shown = |message: &Message| {
@@ -95,11 +95,14 @@ impl Console {
                 .iter()
                 .any(|seen| seen.id == message.id && seen.to_string() == message.to_string())
         };
-        let fresh = changes.iter().filter(|change| !is_shown(&change.message));
-        lines(fresh.map(|change| match change.edited {
-            true => format!("{}: edited", change.place),
-            false => format!("{}:\n{}", change.place, indented(&change.message.to_string())),
-        }))
+        changes.retain(|change| !change.edited && !is_shown(&change.message));
+        // Messages to different places are sent at once, and arrive in any order.
+        changes.sort_by_key(|change| change.place.clone());
+        lines(
+            changes.iter().map(|change| {
+                format!("{}:\n{}", change.place, indented(&change.message.to_string()))
+            }),
+        )
     }
 
     /// The verbs that do not involve the bot.

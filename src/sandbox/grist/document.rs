@@ -14,6 +14,7 @@ use super::metadata::DOC_INFO;
 use super::record::Record;
 use super::refusal::{Outcome, Refusal};
 use super::store::{Cells, Store};
+use crate::clock::SharedClock;
 use crate::records::schema;
 
 /// How many of the newest actions `GET /states` lists.
@@ -100,6 +101,8 @@ pub struct Document {
     undo: Vec<Replaced>,
     /// Numbers and hashes of actions, newest first.
     states: VecDeque<(u64, String)>,
+    /// What `NOW()` and `TODAY()` read, if not the system's clock.
+    pub clock: Option<SharedClock>,
 }
 
 impl Document {
@@ -208,6 +211,10 @@ impl Document {
 
     /// `TODAY()`.
     pub fn today(&self) -> NaiveDate {
-        Utc::now().with_timezone(&self.zone()).date_naive()
+        self.now().with_timezone(&self.zone()).date_naive()
+    }
+
+    pub fn now(&self) -> chrono::DateTime<Utc> {
+        self.clock.as_ref().map_or_else(Utc::now, |clock| clock.now())
     }
 }

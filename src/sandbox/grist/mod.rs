@@ -36,6 +36,7 @@ pub use self::sharing::KeyHolder;
 use self::{document::Document, gate::Gate, sharing::Sharing, webhooks::Webhooks};
 use super::faults::Fault;
 use super::serve::Server;
+use crate::clock::SharedClock;
 
 /// A running stand-in. Clones share it, and it stops when the last one is dropped.
 #[derive(Clone)]
@@ -71,6 +72,13 @@ impl FakeGrist {
         });
         let server = Server::http(routes::router(service.clone())).await?;
         Ok(Self { service, server: Arc::new(server) })
+    }
+
+    /// As [`Self::start`], with formulas that read `clock`.
+    pub async fn on(clock: SharedClock) -> io::Result<Self> {
+        let grist = Self::start().await?;
+        grist.service.document.lock().clock = Some(clock);
+        Ok(grist)
     }
 
     /// The base URL, without `/api`.

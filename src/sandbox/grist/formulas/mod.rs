@@ -5,7 +5,6 @@ mod identity;
 mod other_tables;
 mod standing;
 
-use chrono::Utc;
 use serde_json::{Value as Json, json};
 
 use super::cells;
@@ -37,7 +36,7 @@ fn implementation(ours: &schema::Column) -> Option<Compute> {
 pub fn initial(record: Record, column: &Column) -> Json {
     match column.formula.trim() {
         "UUID()" => json!(uuid::Uuid::new_v4()),
-        "NOW()" => cells::moment(Utc::now()),
+        "NOW()" => cells::moment(record.document.now()),
         "TODAY()" => cells::day(record.document.today()),
         _ if column.declared == Some(&rsvp::EVENT) => other_tables::event_by_code(record),
         literal => serde_json::from_str(literal).unwrap_or_default(),

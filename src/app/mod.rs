@@ -1,0 +1,120 @@
+//! Wiring and shutdown.
+
+mod assemble;
+mod gateway;
+mod jobs;
+
+use std::net::SocketAddr;
+use std::sync::Arc;
+use std::time::Duration;
+
+use futures::FutureExt;
+use sd_notify::NotifyState;
+use tokio::net::TcpListener;
+use tokio_util::sync::CancellationToken;
+
+pub use assemble::{assemble, http_client};
+
+use self::gateway::Gateway;
+use crate::clock::SharedClock;
+use crate::config::Config;
+use crate::error::{Error, Result};
+use crate::features::{self, Bot, Registry};
+use crate::journal::{Journal, ProcessLock, Runner};
+use crate::web;
+
+/// Whatever is unfinished after this is in the journal, and runs at the next start.
+const GRACE: Duration = Duration::from_secs(10);
+const WATCHDOG_EVERY: Duration = Duration::from_secs(5);
+
+/// A bot that holds its journal and its port, and has not yet gone to work.
+pub struct App {
+    bot: Arc<Bot>,
+    registry: Registry,
+    listener: TcpListener,
+    _lock: ProcessLock,
+}
+
+impl App {
+    /// An [`Error::Mistake`] from here or from [`Self::run`] is one that a restart will not mend.
+    pub async fn prepare(config: Config, clock: SharedClock) -> Result<Self> {
+        let Some(lock) = ProcessLock::acquire(&config.state_dir)? else {
+            return Err(Error::fault(format!(
+                "another pssbot is using {}; stop it, or set another PSSBOT_STATE_DIR",
+                config.state_dir.display()
+            )));
+        };
+        let listener = TcpListener::bind(config.listen).await;
+        let listener = listener.map_err(|error| {
+            Error::fault(format!("cannot listen on {} (PSSBOT_LISTEN): {error}", config.listen))
+        })?;
+        for (setting, feature) in config.features_off() {
+            tracing::warn!("{setting} is not set, so this is off: {feature}");
+        }
+        let (opened, registry) =
+            (Journal::open(&config.state_dir, &lock, clock.clone())?, Registry::of_all_families());
+        let bot = assemble(config, clock, opened.journal, &registry)?;
+        features::start(&bot, opened.set_aside.as_deref())?;
+        Ok(Self { bot, registry, listener, _lock: lock })
+    }
+
+    pub fn address(&self) -> std::io::Result<SocketAddr> {
+        self.listener.local_addr()
+    }
+
+    /// Works until `stop`. Webhooks and jobs do not wait for the gateway.
+    pub async fn run(self, stop: CancellationToken) -> Result<()> {
+        let (Self { bot, registry, listener, _lock }, wind_down) = (self, CancellationToken::new());
+        let runner = jobs::runner(&bot, &registry);
+        let gateway = Arc::new(Gateway::default());
+        tracing::info!(address = %listener.local_addr().map_err(Error::fault)?, "listening");
+        let mut tasks = tokio::task::JoinSet::new();
+        tasks.spawn(web::serve(
+            listener,
+            web::router(bot.clone(), health_check(&gateway, &runner)),
+            wind_down.clone(),
+        ));
+        tasks.spawn(runner.clone().run(wind_down.clone()));
+        tasks.spawn(reassure_systemd(runner, wind_down.clone()));
+
+        let outcome = stop.run_until_cancelled(gateway.run(&bot, registry.commands)).await;
+        tracing::info!("stopping");
+        let finish = async {
+            // Commands in hand may be waiting for jobs, so the runner stops after them.
+            tokio::join!(gateway.close(), tokio::time::timeout(GRACE / 2, finish_calls(&bot)))
+                .1
+                .ok();
+            wind_down.cancel();
+            while tasks.join_next().await.is_some() {}
+        };
+        tokio::time::timeout(GRACE, finish).await.ok();
+        tasks.shutdown().await;
+        outcome.unwrap_or(Ok(()))
+    }
+}
+
+async fn finish_calls(bot: &Bot) {
+    while !bot.calls.is_empty() {
+        bot.questions.close_all();
+        tokio::time::sleep(Duration::from_millis(20)).await;
+    }
+}
+
+fn health_check(gateway: &Arc<Gateway>, runner: &Arc<Runner>) -> web::HealthCheck {
+    let (gateway, runner) = (gateway.clone(), runner.clone());
+    Arc::new(move || {
+        let (gateway, is_stuck) = (gateway.clone(), runner.is_stuck());
+        async move { if is_stuck { Some("the job runner is stuck") } else { gateway.trouble().await } }.boxed()
+    })
+}
+
+/// Outside systemd these do nothing. An outage of Discord's is no reason to restart.
+async fn reassure_systemd(runner: Arc<Runner>, stop: CancellationToken) {
+    sd_notify::notify(false, &[NotifyState::Ready]).ok();
+    while stop.run_until_cancelled(tokio::time::sleep(WATCHDOG_EVERY)).await.is_some() {
+        if !runner.is_stuck() {
+            sd_notify::notify(false, &[NotifyState::Watchdog]).ok();
+        }
+    }
+    sd_notify::notify(false, &[NotifyState::Stopping]).ok();
+}

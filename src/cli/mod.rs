@@ -1,0 +1,106 @@
+//! The command line.
+
+mod doctor;
+mod init;
+mod run;
+mod sync;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::config::{Config, Problems, from_environment};
+use crate::error::{Error, Result};
+
+/// `EX_CONFIG`. The systemd unit does not restart after it.
+const NEEDS_THE_ADMIN: u8 = 78;
+/// The work is nearly all waiting, and each thread costs memory.
+const THREADS: usize = 2;
+
+/// Runs a volunteer chapter's back office from Discord, with its records in Grist.
+///
+/// Settings come from the environment or ./.env; .env.example lists them.
+#[derive(Parser)]
+#[command(version)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Option<Command>,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Run the bot (the default)
+    Run,
+    /// Try the bot on an invented chapter, with no account anywhere
+    #[cfg(feature = "sandbox")]
+    Demo {
+        /// Go straight to the prompt
+        #[arg(long)]
+        no_tour: bool,
+    },
+    /// Check every setting and service, and change nothing
+    Doctor {
+        /// Print a schema map to start from, instead of the report
+        #[arg(long)]
+        suggest_map: bool,
+    },
+    /// Work on the Grist document
+    #[command(subcommand)]
+    Grist(GristCommand),
+    /// Work on the donations
+    #[command(subcommand)]
+    Donations(DonationsCommand),
+}
+
+#[derive(Subcommand)]
+enum GristCommand {
+    /// Build what the document GRIST_DOC_ID lacks
+    Init(init::Arguments),
+}
+
+#[derive(Subcommand)]
+enum DonationsCommand {
+    /// Bring in old gifts from the Open Collective ledger
+    Sync(sync::Arguments),
+}
+
+pub fn main() -> ExitCode {
+    let command = Arguments::parse().command.unwrap_or(Command::Run);
+    let runtime =
+        tokio::runtime::Builder::new_multi_thread().worker_threads(THREADS).enable_all().build();
+    let outcome = runtime.map_err(Error::fault).and_then(|runtime| {
+        let outcome = runtime.block_on(command.run());
+        // A read of the terminal would keep an ordinary shutdown waiting.
+        runtime.shutdown_background();
+        outcome
+    });
+    outcome.unwrap_or_else(|error| {
+        eprintln!("{error}");
+        if matches!(error, Error::Mistake(_)) { NEEDS_THE_ADMIN.into() } else { ExitCode::FAILURE }
+    })
+}
+
+impl Command {
+    async fn run(self) -> Result<ExitCode> {
+        match self {
+            Self::Run => run::run().await?,
+            #[cfg(feature = "sandbox")]
+            Self::Demo { no_tour } => crate::sandbox::demo::play(!no_tour).await?,
+            Self::Doctor { suggest_map: false } => return doctor::report().await,
+            Self::Doctor { suggest_map: true } => doctor::suggest_map().await?,
+            Self::Grist(GristCommand::Init(arguments)) => init::run(arguments).await?,
+            Self::Donations(DonationsCommand::Sync(arguments)) => sync::run(arguments).await?,
+        }
+        Ok(ExitCode::SUCCESS)
+    }
+}
+
+fn config() -> Result<Config> {
+    Ok(Config::parse(&from_environment()?)?)
+}
+
+impl From<Problems> for Error {
+    fn from(problems: Problems) -> Self {
+        Self::Mistake(problems.to_string())
+    }
+}

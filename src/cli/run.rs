@@ -1,0 +1,43 @@
+//! `pssbot run`.
+
+use std::io::IsTerminal;
+use std::sync::Arc;
+
+use tokio::signal::unix::{SignalKind, signal};
+use tokio_util::sync::CancellationToken;
+use tracing_subscriber::filter::Targets;
+use tracing_subscriber::prelude::*;
+
+use crate::app::App;
+use crate::clock::SystemClock;
+use crate::error::{Error, Result};
+
+pub async fn run() -> Result<()> {
+    start_logging();
+    let (mut terminate, mut interrupt) = (
+        signal(SignalKind::terminate()).map_err(Error::fault)?,
+        signal(SignalKind::interrupt()).map_err(Error::fault)?,
+    );
+    let (app, stop) =
+        (App::prepare(super::config()?, Arc::new(SystemClock)).await?, CancellationToken::new());
+    let on_signal = stop.clone().drop_guard();
+    tokio::spawn(async move {
+        tokio::select! { _ = terminate.recv() => {}, _ = interrupt.recv() => {} }
+        drop(on_signal);
+    });
+    app.run(stop).await
+}
+
+/// Only our own lines: a library's can quote a message, a name or a token.
+fn start_logging() {
+    let lines = tracing_subscriber::fmt::layer().with_ansi(false).with_target(false);
+    let ours = Targets::new().with_target(env!("CARGO_CRATE_NAME"), tracing::Level::INFO);
+    // journald stamps each line itself.
+    let lines = if std::env::var_os("JOURNAL_STREAM").is_some() && !std::io::stdout().is_terminal()
+    {
+        lines.without_time().boxed()
+    } else {
+        lines.boxed()
+    };
+    tracing_subscriber::registry().with(lines).with(ours).init();
+}

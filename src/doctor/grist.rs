@@ -1,0 +1,93 @@
+//! The document, as the bot's keys see it.
+
+use crate::config::Config;
+use crate::grist::{Client, GristError};
+use crate::records::layout::Layout;
+use crate::records::schema::{ADDRESS_COLUMNS, person};
+use crate::records::schema_map::SchemaMap;
+use crate::setup::Finding;
+use crate::setup::survey::survey;
+
+fn client(config: &Config, http: &reqwest::Client) -> Client {
+    Client::new(
+        http.clone(),
+        &config.grist.base_url,
+        &config.grist.document,
+        config.grist_key.clone(),
+    )
+}
+
+pub async fn read_layout(config: &Config, http: &reqwest::Client) -> Result<Layout, Finding> {
+    let map = SchemaMap::load(config.grist.schema_map.as_deref()).map_err(|problem| {
+        Finding::failure(problem, "Correct the file that PSSBOT_SCHEMA_MAP names.")
+    })?;
+    let tables =
+        client(config, http).tables().await.map_err(|error| unreadable(&error, "GRIST_API_KEY"))?;
+    Ok(Layout::new(map, tables))
+}
+
+pub async fn examine(config: &Config, http: &reqwest::Client) -> Vec<Finding> {
+    let layout = match read_layout(config, http).await {
+        Ok(layout) => layout,
+        Err(finding) => return vec![finding],
+    };
+    let (grist, mut findings) = (client(config, http), survey(&layout));
+    if grist.get("").await.is_ok_and(|document| document["access"] == "viewers") {
+        findings.push(Finding::failure(
+            "The bot's account may only view the document.",
+            "Make it an editor, under Share in Grist.",
+        ));
+    }
+    findings.push(addresses(config, &grist, &layout).await);
+    findings
+}
+
+/// Whether a member whose DMs are closed can be mailed.
+async fn addresses(config: &Config, grist: &Client, layout: &Layout) -> Finding {
+    let shows_addresses =
+        |layout: &Layout| ADDRESS_COLUMNS.iter().any(|column| layout.column(column).is_some());
+    let no_mail =
+        "so a member whose DMs are closed is reported in the alerts channel instead of mailed.";
+    let key = match &config.grist_pii_key {
+        _ if shows_addresses(layout) => {
+            return Finding::ok("Addresses for mail are read with the bot's own key.");
+        }
+        None => {
+            return Finding::warning(
+                format!("No key can read addresses, {no_mail}"),
+                "Set GRIST_PII_API_KEY to the key of the mailer's account.",
+            );
+        }
+        Some(key) => key,
+    };
+    match grist
+        .with_key(key.clone())
+        .tables()
+        .await
+        .map(|tables| Layout::new(layout.map.clone(), tables))
+    {
+        Ok(seen) if shows_addresses(&seen) => {
+            Finding::ok("Addresses for mail are read with GRIST_PII_API_KEY.")
+        }
+        Ok(_) => Finding::warning(
+            format!("GRIST_PII_API_KEY cannot read addresses either, {no_mail}"),
+            format!(
+                "Let that account read {} under Access Rules in Grist.",
+                layout.name_of(&person::NEWSLETTER_EMAIL)
+            ),
+        ),
+        Err(error) => unreadable(&error, "GRIST_PII_API_KEY"),
+    }
+}
+
+fn unreadable(error: &GristError, key: &str) -> Finding {
+    let fix = match error {
+        GristError::BadKey => format!("Copy {key} again from that account's settings in Grist."),
+        GristError::Refused { status: 403, .. } => {
+            "Share the document with that account, as an editor.".into()
+        }
+        GristError::DailyLimit => "Wait until tomorrow, or raise the limit with Grist.".into(),
+        _ => "Check GRIST_BASE_URL and GRIST_DOC_ID, and that Grist is up.".into(),
+    };
+    Finding::failure(format!("The document cannot be read with {key}: {error}."), fix)
+}

@@ -1,0 +1,132 @@
+//! Discord's permission arithmetic. serenity drops the Pin Messages bit, so this reads the JSON.
+
+use serde::{Deserialize, Deserializer};
+use serenity::all::{ChannelType, GenericId, GuildId};
+
+/// A permission's name in Discord's settings, and its bit.
+pub type Permission = (&'static str, u64);
+
+const ADMINISTRATOR: u64 = 1 << 3;
+pub const VIEW: Permission = ("View Channel", 1 << 10);
+pub const SEND: Permission = ("Send Messages", 1 << 11);
+pub const EMBED: Permission = ("Embed Links", 1 << 14);
+pub const ATTACH: Permission = ("Attach Files", 1 << 15);
+pub const HISTORY: Permission = ("Read Message History", 1 << 16);
+pub const MANAGE_ROLES: Permission = ("Manage Roles", 1 << 28);
+pub const MANAGE_THREADS: Permission = ("Manage Threads", 1 << 34);
+pub const CREATE_THREADS: Permission = ("Create Public Threads", 1 << 35);
+pub const SEND_IN_THREADS: Permission = ("Send Messages in Threads", 1 << 38);
+pub const CREATE_EVENTS: Permission = ("Create Events", 1 << 44);
+pub const PIN: Permission = ("Pin Messages", 1 << 51);
+pub const ALL: [Permission; 11] = [
+    VIEW,
+    SEND,
+    EMBED,
+    ATTACH,
+    HISTORY,
+    MANAGE_ROLES,
+    MANAGE_THREADS,
+    CREATE_THREADS,
+    SEND_IN_THREADS,
+    CREATE_EVENTS,
+    PIN,
+];
+
+#[derive(Deserialize)]
+pub struct Role {
+    pub id: GenericId,
+    pub name: String,
+    pub position: i64,
+    #[serde(deserialize_with = "bits")]
+    permissions: u64,
+}
+
+#[derive(Deserialize)]
+pub struct Channel {
+    pub id: GenericId,
+    pub name: String,
+    #[serde(rename = "type")]
+    pub kind: ChannelType,
+    #[serde(default)]
+    permission_overwrites: Vec<Overwrite>,
+}
+
+#[derive(Deserialize)]
+struct Overwrite {
+    id: GenericId,
+    #[serde(deserialize_with = "bits")]
+    allow: u64,
+    #[serde(deserialize_with = "bits")]
+    deny: u64,
+}
+
+fn bits<'de, D: Deserializer<'de>>(deserializer: D) -> Result<u64, D::Error> {
+    String::deserialize(deserializer)?.parse().map_err(serde::de::Error::custom)
+}
+
+/// The bot on one server.
+pub struct Standing {
+    pub server: GuildId,
+    pub user: u64,
+    pub held: Vec<u64>,
+    pub roles: Vec<Role>,
+}
+
+impl Standing {
+    /// `@everyone` has the server's id.
+    fn own_roles(&self) -> impl Iterator<Item = &Role> {
+        self.roles
+            .iter()
+            .filter(|role| role.id.get() == self.server.get() || self.held.contains(&role.id.get()))
+    }
+
+    pub fn outranks(&self, role: &Role) -> bool {
+        self.own_roles().any(|own| own.position > role.position)
+    }
+
+    /// The names of those of `needed` that the bot lacks, in a channel or on the whole server.
+    pub fn lacks(&self, needed: &[Permission], channel: Option<&Channel>) -> Vec<&'static str> {
+        let mut granted = self.own_roles().fold(0, |bits, role| bits | role.permissions);
+        if granted & ADMINISTRATOR != 0 {
+            return Vec::new();
+        }
+        for layer in [&[self.server.get()], self.held.as_slice(), &[self.user]] {
+            let overwrites = channel
+                .iter()
+                .flat_map(|channel| &channel.permission_overwrites)
+                .filter(|overwrite| layer.contains(&overwrite.id.get()));
+            let (allow, deny) = overwrites.fold((0, 0), |(allow, deny), overwrite| {
+                (allow | overwrite.allow, deny | overwrite.deny)
+            });
+            granted = granted & !deny | allow;
+        }
+        needed.iter().filter(|(_, bit)| granted & bit == 0).map(|(name, _)| *name).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_roles_overwrite_beats_everyones_and_the_bots_own_beats_both() {
+        let roles = serde_json::json!([{"id": "1", "name": "@everyone", "position": 0, "permissions": (VIEW.1 | SEND.1).to_string()}]);
+        let standing = Standing {
+            server: GuildId::new(1),
+            user: 3,
+            held: vec![2],
+            roles: serde_json::from_value(roles).unwrap(),
+        };
+        let overwrite = |id: &str, allow: u64, deny: u64| serde_json::json!({"id": id, "allow": allow.to_string(), "deny": deny.to_string()});
+        let overwrites = [
+            overwrite("3", 0, SEND.1),
+            overwrite("2", VIEW.1 | SEND.1, 0),
+            overwrite("1", 0, VIEW.1),
+        ];
+        let channel = serde_json::from_value(serde_json::json!({"id": "9", "name": "private", "type": 0, "permission_overwrites": overwrites})).unwrap();
+        assert_eq!(
+            standing.lacks(&[VIEW, SEND, PIN], Some(&channel)),
+            ["Send Messages", "Pin Messages"]
+        );
+    }
+}

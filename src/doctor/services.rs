@@ -1,0 +1,69 @@
+//! The mail server and Open Collective.
+
+use chrono::TimeDelta;
+
+use crate::clock::{Clock, SystemClock};
+use crate::config::Config;
+use crate::notify::Mailer;
+use crate::opencollective::{Entry, Ledger, LedgerError};
+use crate::setup::Finding;
+
+pub async fn mail(config: &Config) -> Vec<Finding> {
+    let Some(smtp) = &config.smtp else {
+        return vec![Finding::ok("Mail is off, so there is nothing to check.")];
+    };
+    vec![match Mailer::new(smtp.clone()).check_login().await {
+        Ok(()) => Finding::ok(format!("{}:{} accepts the login.", smtp.host, smtp.port)),
+        Err(error) => Finding::failure(
+            format!("Logging in to {}:{} did not work: {error}.", smtp.host, smtp.port),
+            "Check PROTON_SMTP_USER and PROTON_SMTP_PASSWORD (an SMTP token, not the account's password), SMTP_HOST, SMTP_PORT and SMTP_SECURITY.",
+        ),
+    }]
+}
+
+pub async fn collective(config: &Config, http: &reqwest::Client) -> Vec<Finding> {
+    let Some(ledger) = Ledger::new(http.clone(), &config.collective) else {
+        return vec![Finding::ok("The ledger is not read, so there is nothing to check.")];
+    };
+    let reading = match ledger.read_since(SystemClock.now() - TimeDelta::days(365)).await {
+        Ok(reading) => reading,
+        Err(error) => {
+            let fix = match error {
+                LedgerError::BadToken | LedgerError::MissingScope => {
+                    "Make a personal token with the transactions scope, and put it in OC_API_TOKEN."
+                }
+                LedgerError::UnknownCollective => {
+                    "Copy the last part of the collective's address into OC_COLLECTIVE_SLUG."
+                }
+                LedgerError::Unavailable(_) => {
+                    "Try again later, and check OC_API_URL if it is set."
+                }
+            };
+            return vec![Finding::failure(format!("{error}."), fix)];
+        }
+    };
+    let shows_emails = reading
+        .entries
+        .iter()
+        .any(|entry| matches!(entry, Entry::Charge(charge) if !charge.email_keys.is_empty()));
+    let emails =
+        match (shows_emails, reading.entries.is_empty() && config.collective.token.is_some()) {
+            (true, _) => {
+                Finding::ok("The token shows donors' emails, so gifts are matched by email first.")
+            }
+            (_, true) => Finding::ok(
+                "Whether the token shows donors' emails will be known once there is a gift.",
+            ),
+            _ => Finding::warning(
+                "Donors' emails are hidden, so gifts are matched by name only.",
+                "Set OC_API_TOKEN to a token of one of the collective's admins.",
+            ),
+        };
+    vec![
+        Finding::ok(format!(
+            "The ledger can be read. Transactions in the last year: {}.",
+            reading.entries.len()
+        )),
+        emails,
+    ]
+}

@@ -1,0 +1,43 @@
+//! The settings, the templates and the state folder.
+
+use crate::config::{Config, Settings};
+use crate::notify::Templates;
+use crate::setup::Finding;
+
+pub fn examine(config: &Config, settings: &Settings) -> Vec<Finding> {
+    let mut findings = vec![Finding::ok("Every setting can be read.")];
+    for (setting, feature) in config.features_off() {
+        findings.push(Finding::warning(
+            format!("This is off: {feature}."),
+            format!("Set {setting} to turn it on."),
+        ));
+    }
+    if settings.get("GRIST_OWNER_API_KEY").is_some_and(|key| !key.trim().is_empty()) {
+        findings.push(Finding::warning(
+            "GRIST_OWNER_API_KEY is set, and it can read everything.",
+            "Remove it: only `pssbot grist init` needs it.",
+        ));
+    }
+    if let Some(only) = &config.notify_only {
+        findings.push(Finding::warning(
+            format!("Only {} listed recipients get DMs or email.", only.len()),
+            "In production, unset PSSBOT_NOTIFY_ONLY.",
+        ));
+    }
+    match Templates::load(config.templates_dir.as_deref()) {
+        Ok(_) => findings.push(Finding::ok("The templates are valid.")),
+        Err(problems) => findings.extend(problems.into_iter().map(|problem| {
+            Finding::failure(problem, "Correct the file, or remove it to use the built-in one.")
+        })),
+    }
+    if config.state_dir.ancestors().any(std::path::Path::is_file) {
+        findings.push(Finding::failure(
+            format!(
+                "{} cannot be a folder, because a file is in the way.",
+                config.state_dir.display()
+            ),
+            "Correct PSSBOT_STATE_DIR.",
+        ));
+    }
+    findings
+}

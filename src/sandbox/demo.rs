@@ -1,0 +1,82 @@
+//! `pssbot demo`: a tour, and then a prompt.
+
+use std::io::{IsTerminal, Write};
+
+use chrono::{DateTime, TimeDelta};
+use chrono_tz::America;
+use tokio::io::{AsyncBufReadExt, BufReader};
+
+use super::chapter::Chapter;
+use crate::clock::{Clock, SystemClock};
+use crate::discord::text::plain;
+use crate::domain::dates::show_moment;
+use crate::error::{Error, Result};
+
+const TOUR: &str = include_str!("tour.txt");
+const INVITATION: &str = "\nYour turn. Type `help`, or try `as ada` and then `/pssbot help`; `quit` ends it. Nothing here is kept.\n";
+
+pub async fn play(with_tour: bool) -> Result<()> {
+    let mut chapter = Chapter::prepare(SystemClock.now(), None).await?;
+    chapter.start_bot().await?;
+    let day = (chapter.clock.now() + TimeDelta::days(10)).format("%-m/%-d").to_string();
+    for line in TOUR.replace("{day}", &day).lines().filter(|_| with_tour) {
+        print(&as_shown(&chapter.play(line).await?))?;
+    }
+    let is_terminal = std::io::stdin().is_terminal();
+    if is_terminal {
+        print(INVITATION)?;
+    }
+    let mut lines = BufReader::new(tokio::io::stdin()).lines();
+    loop {
+        if is_terminal {
+            print(&chapter.prompt())?;
+        }
+        let Some(line) = lines
+            .next_line()
+            .await
+            .map_err(Error::fault)?
+            .filter(|line| !["quit", "exit"].contains(&line.trim()))
+        else {
+            return chapter.stop_bot().await;
+        };
+        if !is_terminal {
+            print(&format!("{}{line}\n", chapter.prompt()))?;
+        }
+        print(
+            &chapter
+                .line(line.trim())
+                .await
+                .map_or_else(|error| format!("    {error}\n"), |said| as_shown(&said)),
+        )?;
+    }
+}
+
+/// Markdown and timestamps as Discord would draw them.
+fn as_shown(text: &str) -> String {
+    let draw = |piece: &str| {
+        let (stamp, rest) = piece.split_once('>')?;
+        let (seconds, style) = stamp.split_once(':')?;
+        let moment = DateTime::from_timestamp_secs(seconds.parse().ok()?)?;
+        Some(
+            if style == "R" {
+                "a countdown".into()
+            } else {
+                show_moment(moment, America::Los_Angeles)
+            } + rest,
+        )
+    };
+    let mut pieces = text.split("<t:");
+    let first = pieces.next().map(String::from);
+    plain(
+        &first
+            .into_iter()
+            .chain(pieces.map(|piece| draw(piece).unwrap_or_else(|| format!("<t:{piece}"))))
+            .collect::<String>(),
+    )
+}
+
+/// `println!` would panic once a pager has quit.
+fn print(text: &str) -> Result<()> {
+    let mut out = std::io::stdout();
+    out.write_all(text.as_bytes()).and_then(|()| out.flush()).map_err(Error::fault)
+}

@@ -1,0 +1,15 @@
+//! Stand-ins for the outside services, and an invented chapter: the demo and the tests run the
+//! real bot against them, on loopback.
+
+pub mod chapter;
+pub mod clock;
+pub mod collective;
+pub mod console;
+pub mod demo;
+pub mod discord;
+pub mod faults;
+pub mod grist;
+pub mod running;
+pub mod serve;
+pub mod smtp;
+pub mod stage;

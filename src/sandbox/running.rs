@@ -1,0 +1,114 @@
+//! A bot at work, seen only through its port.
+
+use std::net::SocketAddr;
+use std::time::Duration;
+
+use serde_json::Value as Json;
+use tokio::task::JoinHandle;
+use tokio_util::sync::{CancellationToken, DropGuard};
+
+use super::stage::{COLLECTIVE_SECRET, Stage};
+use crate::app::{App, http_client};
+use crate::config::Config;
+use crate::error::{Error, Result};
+
+const PATIENCE: Duration = Duration::from_secs(60);
+const LOOK_EVERY: Duration = Duration::from_millis(10);
+
+/// Looks again and again until `look` finds something. `what` completes "gave up waiting for".
+pub async fn wait_for<T>(what: &str, mut look: impl AsyncFnMut() -> Option<T>) -> Result<T> {
+    let deadline = tokio::time::Instant::now() + PATIENCE;
+    while tokio::time::Instant::now() < deadline {
+        if let Some(found) = look().await {
+            return Ok(found);
+        }
+        tokio::time::sleep(LOOK_EVERY).await;
+    }
+    Err(Error::fault(format!("gave up waiting for {what}")))
+}
+
+/// The HTTP side of a bot in this process or another.
+#[derive(Clone)]
+pub struct Port {
+    pub address: SocketAddr,
+    pub http: reqwest::Client,
+}
+
+impl Port {
+    pub fn at(address: SocketAddr) -> Result<Self> {
+        Ok(Self { address, http: http_client()? })
+    }
+
+    pub fn url(&self, path: &str) -> String {
+        format!("http://{}{path}", self.address)
+    }
+
+    pub async fn is_healthy(&self) -> bool {
+        self.http
+            .get(self.url("/healthz"))
+            .send()
+            .await
+            .is_ok_and(|reply| reply.status().is_success())
+    }
+
+    /// One unlabelled figure of `/metrics`, by its name after `pssbot_`.
+    pub async fn metric(&self, name: &str) -> Option<u64> {
+        let text = self.http.get(self.url("/metrics")).send().await.ok()?.text().await.ok()?;
+        text.lines().find_map(|line| {
+            line.strip_prefix("pssbot_")?.strip_prefix(name)?.strip_prefix(' ')?.parse().ok()
+        })
+    }
+
+    /// Waits until no job is running or due.
+    pub async fn settle(&self) -> Result<()> {
+        wait_for("the bot's jobs", async || (self.metric("jobs_due").await? == 0).then_some(()))
+            .await
+    }
+
+    /// Delivers a webhook as Open Collective would, and returns the status of the answer.
+    pub async fn hear_from_collective(&self, body: &Json) -> Result<u16> {
+        let request = self
+            .http
+            .post(self.url("/webhooks/opencollective"))
+            .query(&[("token", COLLECTIVE_SECRET)])
+            .json(body);
+        Ok(request
+            .send()
+            .await
+            .map_err(|error| Error::fault(error.without_url()))?
+            .status()
+            .as_u16())
+    }
+}
+
+/// The same bot as `pssbot run`, in this process. Dropping it stops it.
+pub struct RunningBot {
+    pub port: Port,
+    task: JoinHandle<Result<()>>,
+    stop: DropGuard,
+}
+
+impl RunningBot {
+    /// Returns once it is connected and has caught up.
+    pub async fn start(stage: &Stage) -> Result<Self> {
+        let (app, stop) = (
+            App::prepare(Config::parse(&stage.settings)?, stage.clock.clone()).await?,
+            CancellationToken::new(),
+        );
+        let port = Port::at(app.address().map_err(Error::fault)?)?;
+        let bot = Self { port, task: tokio::spawn(app.run(stop.clone())), stop: stop.drop_guard() };
+        wait_for("the bot to connect", async || {
+            (bot.task.is_finished() || bot.port.is_healthy().await).then_some(())
+        })
+        .await?;
+        if bot.task.is_finished() {
+            return bot.stop().await.and(Err(Error::fault("the bot stopped")));
+        }
+        bot.port.settle().await.map(|()| bot)
+    }
+
+    pub async fn stop(self) -> Result<()> {
+        drop(self.stop);
+        self.task.await.map_err(Error::fault)?
+    }
+}

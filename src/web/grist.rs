@@ -1,0 +1,50 @@
+//! `POST /webhooks/grist/{table}`.
+
+use axum::body::Body;
+use axum::extract::{Path, State};
+use axum::http::{HeaderMap, StatusCode};
+use serde::Deserialize;
+
+use super::guard::{BROKEN, UNAUTHORIZED, credentials, is_secret};
+use super::{Reply, Web};
+use crate::features::refresh::{CheckForChanges, Reread};
+use crate::records::schema::TABLES;
+
+/// A body holds whole rows, addresses included. Only the ids are read.
+#[derive(Deserialize)]
+struct Row {
+    id: i64,
+}
+
+pub async fn receive(
+    State(web): State<Web>,
+    Path(named): Path<String>,
+    headers: HeaderMap,
+    body: Body,
+) -> Result<Reply, Reply> {
+    let secret = web
+        .bot
+        .config
+        .grist
+        .webhook_secret
+        .as_ref()
+        .ok_or((StatusCode::NOT_FOUND, "GRIST_WEBHOOK_SECRET is not set"))?;
+    if !credentials(&headers, "Bearer").is_some_and(|offered| is_secret(secret, offered.as_bytes()))
+    {
+        return Err(UNAUTHORIZED);
+    }
+    let layout = web.bot.records.layout();
+    let table = TABLES
+        .iter()
+        .find(|table| [table.id, layout.map.table(table.id)].contains(&named.as_str()));
+    let table = table.ok_or((StatusCode::NOT_FOUND, "no such table"))?;
+    let body = web.bodies.read(&headers, body, true).await.inspect_err(|_| {
+        // Grist keeps sending a batch that is refused, and holds back the later ones.
+        web.bot.journal.add(&CheckForChanges).ok();
+    })?;
+    let rows: Vec<Row> = serde_json::from_slice(&body).map_err(|_| BROKEN)?;
+    let reread = Reread { table: table.id.into(), ids: rows.iter().map(|row| row.id).collect() };
+    web.bot.journal.add(&reread).map_err(|error| web.not_stored("Grist", &error))?;
+    tracing::info!(table = table.id, rows = rows.len(), "webhook from Grist");
+    Ok((StatusCode::OK, "ok"))
+}

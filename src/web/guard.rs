@@ -1,0 +1,86 @@
+//! Checking secrets, and reading bodies within bounds of size, time and memory.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use axum::body::Body;
+use axum::http::{HeaderMap, StatusCode, header};
+use futures::StreamExt;
+use secrecy::{ExposeSecret, SecretString};
+use sha2::{Digest, Sha256};
+use subtle::ConstantTimeEq;
+use tokio::sync::{OwnedSemaphorePermit, Semaphore};
+
+use super::Reply;
+
+pub const UNAUTHORIZED: Reply = (StatusCode::UNAUTHORIZED, "wrong secret");
+pub const BROKEN: Reply = (StatusCode::BAD_REQUEST, "the body is not what this service sends");
+const TOO_LARGE: Reply = (StatusCode::PAYLOAD_TOO_LARGE, "the body is over 1 MB");
+const TOO_SLOW: Reply = (StatusCode::REQUEST_TIMEOUT, "the body came too slowly");
+const BUSY: Reply = (StatusCode::SERVICE_UNAVAILABLE, "too many bodies at once");
+
+const LARGEST_BODY: usize = 1_000_000;
+const SLOWEST_BODY: Duration = Duration::from_secs(5);
+/// Bytes held at once for the senders of each kind.
+const ROOM: usize = 4 * LARGEST_BODY;
+
+/// Compares digests, so that not even the secret's length shows in the time taken.
+pub fn is_secret(secret: &SecretString, offered: &[u8]) -> bool {
+    Sha256::digest(secret.expose_secret()).ct_eq(&Sha256::digest(offered)).into()
+}
+
+/// What follows the scheme in the `Authorization` header.
+pub fn credentials<'a>(headers: &'a HeaderMap, scheme: &str) -> Option<&'a str> {
+    let (its, credentials) = headers.get(header::AUTHORIZATION)?.to_str().ok()?.split_once(' ')?;
+    its.eq_ignore_ascii_case(scheme).then_some(credentials.trim())
+}
+
+/// A signature can be checked only after its body is read, so strangers get room of their own
+/// and cannot crowd out a sender who has shown the secret.
+#[derive(Clone)]
+pub struct Bodies {
+    known: Arc<Semaphore>,
+    strangers: Arc<Semaphore>,
+}
+
+impl Default for Bodies {
+    fn default() -> Self {
+        Self { known: Arc::new(Semaphore::new(ROOM)), strangers: Arc::new(Semaphore::new(ROOM)) }
+    }
+}
+
+impl Bodies {
+    pub async fn read(
+        &self,
+        headers: &HeaderMap,
+        body: Body,
+        is_known: bool,
+    ) -> Result<Vec<u8>, Reply> {
+        let declared = headers
+            .get(header::CONTENT_LENGTH)
+            .and_then(|length| length.to_str().ok()?.parse::<usize>().ok());
+        if declared > Some(LARGEST_BODY) {
+            return Err(TOO_LARGE);
+        }
+        let room = if is_known { &self.known } else { &self.strangers };
+        let read = async {
+            let (mut chunks, mut bytes, mut held) =
+                (body.into_data_stream(), Vec::new(), Vec::<OwnedSemaphorePermit>::new());
+            while let Some(chunk) = chunks.next().await {
+                let chunk = chunk.map_err(|_| BROKEN)?;
+                if bytes.len() + chunk.len() > LARGEST_BODY {
+                    return Err(TOO_LARGE);
+                }
+                let permit =
+                    room.clone().try_acquire_many_owned(chunk.len() as u32).map_err(|_| BUSY)?;
+                match held.first_mut() {
+                    Some(all) => all.merge(permit),
+                    None => held.push(permit),
+                }
+                bytes.extend_from_slice(&chunk);
+            }
+            Ok(bytes)
+        };
+        tokio::time::timeout(SLOWEST_BODY, read).await.map_err(|_| TOO_SLOW)?
+    }
+}

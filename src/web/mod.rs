@@ -1,0 +1,66 @@
+//! The HTTP side: webhooks, health and metrics.
+
+mod collective;
+mod grist;
+mod guard;
+mod server;
+
+use std::sync::Arc;
+
+use axum::Router;
+use axum::extract::State;
+use axum::http::StatusCode;
+use axum::routing::{get, post};
+use futures::future::BoxFuture;
+
+pub use server::serve;
+
+use crate::error::Error;
+use crate::features::{Bot, metrics};
+
+/// Says what is wrong with the bot, if anything is.
+pub type HealthCheck = Arc<dyn Fn() -> BoxFuture<'static, Option<&'static str>> + Send + Sync>;
+
+/// A status, and a sentence for whoever reads the sender's log.
+type Reply = (StatusCode, &'static str);
+
+#[derive(Clone)]
+struct Web {
+    bot: Arc<Bot>,
+    health: HealthCheck,
+    bodies: guard::Bodies,
+}
+
+pub fn router(bot: Arc<Bot>, health: HealthCheck) -> Router {
+    Router::new()
+        .route("/healthz", get(healthz))
+        .route("/metrics", get(report_metrics))
+        .route("/webhooks/grist/{table}", post(grist::receive))
+        .route("/webhooks/opencollective", post(collective::receive))
+        .with_state(Web { bot, health, bodies: guard::Bodies::default() })
+}
+
+async fn healthz(State(web): State<Web>) -> Reply {
+    (web.health)()
+        .await
+        .map_or((StatusCode::OK, "ok"), |trouble| (StatusCode::SERVICE_UNAVAILABLE, trouble))
+}
+
+async fn report_metrics(
+    State(web): State<Web>,
+) -> Result<([(&'static str, &'static str); 1], String), StatusCode> {
+    let text = metrics::render(&web.bot).map_err(|_| StatusCode::SERVICE_UNAVAILABLE)?;
+    Ok(([("content-type", "application/openmetrics-text; version=1.0.0; charset=utf-8")], text))
+}
+
+impl Web {
+    /// A delivery that could not be journaled is never acknowledged.
+    fn not_stored(&self, sender: &str, error: &Error) -> Reply {
+        self.bot.alerts.raise(
+            &format!("A webhook from {sender} could not be stored"),
+            "",
+            &error.to_string(),
+        );
+        (StatusCode::SERVICE_UNAVAILABLE, "not stored; send it again")
+    }
+}

@@ -1,0 +1,44 @@
+//! Accepting connections. `axum::serve` limits neither their number nor their patience.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use axum::Router;
+use hyper::server::conn::http1;
+use hyper_util::rt::{TokioIo, TokioTimer};
+use hyper_util::service::TowerToHyperService;
+use tokio::net::TcpListener;
+use tokio::sync::Semaphore;
+use tokio_util::sync::CancellationToken;
+
+const MOST_CONNECTIONS: u32 = 256;
+const SLOWEST_HEADERS: Duration = Duration::from_secs(5);
+const LONGEST_CONNECTION: Duration = Duration::from_secs(15);
+const BUFFER: usize = 16 * 1024;
+
+/// Serves until `stop`, and then lets the requests in hand finish. Each connection carries one
+/// request, so that no idle one holds a place.
+pub async fn serve(listener: TcpListener, router: Router, stop: CancellationToken) {
+    let places = Arc::new(Semaphore::new(MOST_CONNECTIONS as usize));
+    let next = || async { (places.clone().acquire_owned().await, listener.accept().await) };
+    while let Some((place, accepted)) = stop.run_until_cancelled(next()).await {
+        let Ok((stream, _)) = accepted else {
+            // Out of file descriptors: trying again at once would spin.
+            tokio::time::sleep(Duration::from_millis(100)).await;
+            continue;
+        };
+        let mut http = http1::Builder::new();
+        http.timer(TokioTimer::new())
+            .header_read_timeout(SLOWEST_HEADERS)
+            .max_buf_size(BUFFER)
+            .keep_alive(false);
+        let connection =
+            http.serve_connection(TokioIo::new(stream), TowerToHyperService::new(router.clone()));
+        tokio::spawn(async move {
+            tokio::time::timeout(LONGEST_CONNECTION, connection).await.ok();
+            drop(place);
+        });
+    }
+    drop(listener);
+    places.acquire_many(MOST_CONNECTIONS).await.ok();
+}
