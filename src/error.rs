@@ -26,12 +26,14 @@ pub struct Fault {
     cause: String,
     /// What the user should know beyond the apology.
     pub advice: Option<&'static str>,
+    /// Whether the same request would always fail, so that a job need not try again.
+    pub is_final: bool,
 }
 
 impl Fault {
     /// Outside services quote addresses in their errors, so every cause is masked here.
     pub fn new(cause: impl std::fmt::Display) -> Self {
-        Self { cause: mask_emails_in(&cause.to_string()), advice: None }
+        Self { cause: mask_emails_in(&cause.to_string()), advice: None, is_final: false }
     }
 
     pub fn advising(self, advice: &'static str) -> Self {

@@ -4,10 +4,7 @@ use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
-use serenity::all::{
-    ClientBuilder, ConnectionStage, Context, EventHandler, GatewayError, GatewayIntents,
-    ShardManager, ShardStageUpdateEvent,
-};
+use serenity::all::{ClientBuilder, ConnectionStage, GatewayError, GatewayIntents, ShardManager};
 
 use super::http_client;
 use crate::discord::{Discord, DiscordError};
@@ -15,6 +12,7 @@ use crate::error::{Error, Result};
 use crate::features::{Bot, Command, dispatch, gateway};
 
 const LONGEST_PAUSE: Duration = Duration::from_secs(60);
+const ALERT_AFTER_SECONDS: u32 = 120;
 const BAD_TOKEN: &str =
     "Discord refused DISCORD_TOKEN. Reset the token in the developer portal, and copy it again.";
 
@@ -34,7 +32,6 @@ impl Gateway {
             | GatewayIntents::DIRECT_MESSAGES;
         let http = Discord::connection(&bot.config.discord, http_client()?);
         let mut client = ClientBuilder::new_with_http(http, intents)
-            .event_handler(StageLog)
             .framework(framework(bot, commands))
             .await
             .map_err(DiscordError::from)?;
@@ -47,7 +44,8 @@ impl Gateway {
                 told.unwrap_or_else(|_| api_url.replacen("http", "ws", 1));
         }
         self.shards.get_or_init(|| client.shard_manager.clone());
-        match client.start().await {
+        match tokio::select! { ended = client.start() => ended, never = self.report_outages(bot) => match never {} }
+        {
             Err(serenity::Error::Gateway(GatewayError::InvalidAuthentication)) => {
                 Err(Error::mistake(BAD_TOKEN))
             }
@@ -58,6 +56,28 @@ impl Gateway {
             }
             Err(error) => Err(DiscordError::from(error).into()),
             Ok(()) => Err(Error::fault("the gateway closed")),
+        }
+    }
+
+    /// serenity reconnects by itself, and says nothing. Alerts go by REST, so they still arrive.
+    async fn report_outages(&self, bot: &Bot) -> std::convert::Infallible {
+        let (mut seconds_down, mut is_first) = (0_u32, true);
+        loop {
+            tokio::time::sleep(Duration::from_secs(1)).await;
+            let is_down = self.trouble().await.is_some();
+            match (is_down, seconds_down) {
+                (true, 1) => tracing::warn!("the Discord gateway is down; connecting"),
+                (true, ALERT_AFTER_SECONDS) => drop(bot.alerts.raise(
+                    "The Discord gateway is down",
+                    "Commands fail until I reconnect. Webhooks and jobs go on.",
+                    "",
+                )),
+                (false, _) if std::mem::take(&mut is_first) || seconds_down > 1 => {
+                    tracing::info!("connected to the Discord gateway")
+                }
+                _ => {}
+            }
+            seconds_down = if is_down { seconds_down.saturating_add(1) } else { 0 };
         }
     }
 
@@ -81,22 +101,6 @@ impl Gateway {
     pub async fn close(&self) {
         if let Some(shards) = self.shards.get() {
             shards.shutdown_all().await;
-        }
-    }
-}
-
-/// serenity does not tell the framework of these.
-struct StageLog;
-
-#[serenity::async_trait]
-impl EventHandler for StageLog {
-    async fn shard_stage_update(&self, _: Context, change: ShardStageUpdateEvent) {
-        match (change.old, change.new) {
-            (_, ConnectionStage::Connected) => tracing::info!("connected to the Discord gateway"),
-            (ConnectionStage::Connected, _) => {
-                tracing::warn!("lost the Discord gateway; reconnecting")
-            }
-            _ => {}
         }
     }
 }

@@ -31,14 +31,8 @@ pub fn from_environment() -> Result<Settings, Problems> {
 pub fn parse_env(text: &str) -> Result<Settings, Problems> {
     let (mut settings, mut problems) = (Settings::new(), Vec::new());
     for (number, line) in (1..).zip(text.lines()) {
-        // dotenvy would expand `$word`, and so silently change a password.
-        let line = if line.contains('\'') && !line.contains('"') {
-            line.into()
-        } else {
-            line.replace('$', "\\$")
-        };
-        match dotenvy::from_read_iter(line.trim().as_bytes()).next() {
-            Some(Ok((name, value))) => drop(settings.insert(name, value)),
+        match parse_line(line.trim()) {
+Some(Ok((name, value))) => drop(settings.insert(name, value)),
             Some(Err(_)) => problems.push(format!(
                 ".env line {number} is not NAME=value. Put a value with spaces or punctuation in 'single quotes'."
             )),
@@ -46,6 +40,20 @@ pub fn parse_env(text: &str) -> Result<Settings, Problems> {
         }
     }
     if problems.is_empty() { Ok(settings) } else { Err(Problems(problems)) }
+}
+
+/// dotenvy would expand `$word` and read `\` inside single quotes, and so change a password.
+fn parse_line(line: &str) -> Option<dotenvy::Result<(String, String)>> {
+    let parse = |line: String| dotenvy::from_read_iter(line.as_bytes()).next();
+    let quoted = line.split_once('=').and_then(|(name, value)| {
+        Some((name, value.trim_start().strip_prefix('\'')?.split_once('\'')?))
+    });
+    match quoted {
+        Some((name, (value, rest))) if rest.is_empty() || rest.trim_start().starts_with('#') => {
+            Some(parse(format!("{name}="))?.map(|(name, _)| (name, value.into())))
+        }
+        _ => parse(line.replace('$', "\\$")),
+    }
 }
 
 /// Everything that is wrong with the settings, so that one start shows it all.

@@ -50,6 +50,8 @@ struct Turn {
     id: InteractionId,
     token: String,
     acknowledged: bool,
+    /// The question whose menu was just used. The next one takes over its id.
+    picked_in: Option<String>,
 }
 
 #[derive(Clone)]
@@ -72,7 +74,12 @@ impl Dialog {
         id: InteractionId,
         token: &str,
     ) -> Self {
-        let turn = Arc::new(Mutex::new(Turn { id, token: token.into(), acknowledged: false }));
+        let turn = Arc::new(Mutex::new(Turn {
+            id,
+            token: token.into(),
+            acknowledged: false,
+            picked_in: None,
+        }));
         Self {
             caller,
             needs: Tier::Anyone,
@@ -157,12 +164,22 @@ impl Dialog {
         mut message: Message,
         forms: Vec<(String, Form)>,
     ) -> Result<Answer> {
-        let question = self.questions.open(self.caller.user.id, self.needs, forms);
+        let question = self.questions.open(
+            self.turn.lock().picked_in.take(),
+            self.caller.user.id,
+            self.needs,
+            forms,
+        );
+        let id = question.id.clone();
         for id in message.controls.iter_mut().map(Control::id_mut) {
             *id = question.control_id(id);
         }
         self.show(&message).await?;
         let answer = self.wait_for(question).await;
+        let is_pick = |control: &Control| {
+            answer.as_ref().is_ok_and(|answer| control.is_menu(&format!("{id}:{}", answer.control)))
+        };
+        self.turn.lock().picked_in = message.controls.iter().any(is_pick).then(|| id.clone());
         if answer.is_err() {
             message.controls.clear();
             message.content.push_str("\n⌛ This has expired. Run the command again to go on.");
@@ -173,7 +190,7 @@ impl Dialog {
 
     /// Opens a form as the very first response.
     pub async fn open_form(&self, form: &Form) -> Result<Answer> {
-        let question = self.questions.open(self.caller.user.id, self.needs, Vec::new());
+        let question = self.questions.open(None, self.caller.user.id, self.needs, Vec::new());
         self.first_answered.get_or_init(Instant::now);
         self.respond(json!({ "type": MODAL, "data": form.body(&question.control_id("form")) }))
             .await?;
@@ -242,7 +259,7 @@ impl Dialog {
         else {
             return Err(Error::Abandoned);
         };
-        *self.turn.lock() = Turn { id, token, acknowledged: true };
+        *self.turn.lock() = Turn { id, token, acknowledged: true, picked_in: None };
         Ok(answer)
     }
 

@@ -2,6 +2,8 @@ use serenity::http::HttpError;
 
 use crate::error::{Error, Fault, describe_request_failure};
 
+const INVALID_BODY: isize = 50035;
+
 /// How a call to Discord failed. It never holds the URL, which can contain a token.
 #[derive(Debug, Clone, thiserror::Error)]
 pub enum DiscordError {
@@ -70,7 +72,8 @@ impl From<serenity::Error> for DiscordError {
 
 impl From<DiscordError> for Error {
     fn from(error: DiscordError) -> Self {
-        let fault = Fault::new(&error);
+        let mut fault = Fault::new(&error);
+        fault.is_final = error.is_gone() || error.has_code(&[INVALID_BODY]);
         Self::Fault(if error.is_forbidden() {
             fault.advising("I lack a permission in Discord. Ask the admin to run `pssbot doctor`.")
         } else {

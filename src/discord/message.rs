@@ -148,6 +148,10 @@ impl Embed {
 }
 
 impl Control {
+    pub(super) fn is_menu(&self, with_id: &str) -> bool {
+        matches!(self, Self::Menu { id, .. } | Self::Members { id, .. } if id == with_id)
+    }
+
     pub(super) fn id_mut(&mut self) -> &mut String {
         let (Self::Button { id, .. } | Self::Menu { id, .. } | Self::Members { id, .. }) = self;
         id

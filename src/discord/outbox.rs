@@ -13,8 +13,8 @@ pub struct Post {
     key: String,
     channel: ChannelId,
     message: Message,
-    /// Where it goes if the channel was deleted.
-    fallback: Option<ChannelId>,
+    /// Where it goes if the channel was deleted, and under what heading.
+    fallback: Option<(ChannelId, String)>,
 }
 
 impl Post {
@@ -33,8 +33,8 @@ impl Post {
         Self { key, ..self }
     }
 
-    pub fn or_in(self, fallback: Option<ChannelId>) -> Self {
-        Self { fallback, ..self }
+    pub fn or_in(self, fallback: Option<ChannelId>, heading: String) -> Self {
+        Self { fallback: fallback.map(|channel| (channel, heading)), ..self }
     }
 }
 
@@ -60,8 +60,12 @@ pub struct Outbox {
 impl Outbox {
     pub async fn post(&self, post: Post) -> Result<Outcome> {
         match (self.discord.send(post.channel, &post.key, &post.message).await, post.fallback) {
-            (Err(error), Some(fallback)) if error.is_gone() || error.is_forbidden() => {
-                self.discord.send(fallback, &post.key, &post.message).await?
+            (Err(error), Some((fallback, heading))) if error.is_gone() || error.is_forbidden() => {
+                let message = Message {
+                    content: format!("{heading}\n{}", post.message.content),
+                    ..post.message
+                };
+                self.discord.send(fallback, &post.key, &message).await?
             }
             (sent, _) => sent?,
         };

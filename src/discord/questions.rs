@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 use std::sync::Arc;
+use std::time::Duration;
 
 use parking_lot::Mutex;
 use serde_json::json;
@@ -56,7 +57,7 @@ pub struct Questions(Arc<Mutex<HashMap<String, Waiting>>>);
 /// One open question. Dropping it closes it.
 pub(super) struct Question {
     questions: Questions,
-    id: String,
+    pub id: String,
     pub answer: oneshot::Receiver<Reply>,
 }
 
@@ -83,9 +84,18 @@ impl Questions {
         self.0.lock().clear();
     }
 
-    pub(super) fn open(&self, user: UserId, needs: Tier, forms: Vec<(String, Form)>) -> Question {
-        let (id, (sender, answer)) =
-            (format!("{PREFIX}{}", uuid::Uuid::new_v4().simple()), oneshot::channel());
+    /// With the id of an earlier question, the controls of that one go on working.
+    pub(super) fn open(
+        &self,
+        id: Option<String>,
+        user: UserId,
+        needs: Tier,
+        forms: Vec<(String, Form)>,
+    ) -> Question {
+        let (id, (sender, answer)) = (
+            id.unwrap_or_else(|| format!("{PREFIX}{}", uuid::Uuid::new_v4().simple())),
+            oneshot::channel(),
+        );
         self.0.lock().insert(id.clone(), Waiting { user, needs, forms, answer: sender });
         Question { questions: self.clone(), id, answer }
     }
@@ -100,6 +110,7 @@ impl Questions {
             }
             _ => Vec::new(),
         };
+        self.wait_while_absent(id).await;
         let opens = |name: &String| name == control || values.first() == Some(name);
         let form = self.inspect(id, press, |waiting| {
             waiting.forms.iter().find(|(name, _)| opens(name)).cloned()
@@ -137,6 +148,16 @@ impl Questions {
             interaction.message.is_some(),
         )
         .await
+    }
+
+    /// A question is briefly closed after each pick from its menu, and a quick finger is faster.
+    async fn wait_while_absent(&self, id: &str) {
+        let reopened = async {
+            while !self.0.lock().contains_key(id) {
+                tokio::time::sleep(Duration::from_millis(20)).await;
+            }
+        };
+        tokio::time::timeout(Duration::from_secs(1), reopened).await.ok();
     }
 
     /// Looks at a question, if it is open and this user may still answer it.

@@ -12,9 +12,14 @@ pub fn width(text: &str) -> usize {
 /// Someone's text, to be shown as typed: no markdown, no mentions, and any address masked.
 pub fn escape(text: &str) -> String {
     let mut escaped = String::with_capacity(text.len());
-    let mut at_line_start = true;
-    for character in mask_emails_in(text).chars() {
-        if "\\*_~`|[]<".contains(character) || (at_line_start && ">#-".contains(character)) {
+    let (text, mut at_line_start, mut in_link) = (mask_emails_in(text), true, false);
+    for (at, character) in text.char_indices() {
+        // Discord reads no markdown inside a link, so a backslash there would break it.
+        let starts_link =
+            ["https://", "http://"].iter().any(|scheme| text[at..].starts_with(scheme));
+        in_link = starts_link || (in_link && !character.is_whitespace() && character != '<');
+        let special = if in_link { "\\*`|[]" } else { "\\*_~`|[]<" };
+        if special.contains(character) || (at_line_start && ">#-".contains(character)) {
             escaped.push('\\');
         }
         escaped.push(character);
@@ -113,6 +118,14 @@ mod tests {
         assert_eq!(escape(name), r"@everyone \*\*x\*\* \[a\](https://example.org) \<@1>");
         assert_eq!(plain(&escape(name)), name);
         assert_eq!(escape("# big\n> quote"), "\\# big\n\\> quote");
+    }
+
+    #[test]
+    fn a_link_is_left_whole() {
+        assert_eq!(
+            escape("_see_ https://example.org/a_b_c _x_"),
+            r"\_see\_ https://example.org/a_b_c \_x\_"
+        );
     }
 
     #[test]

@@ -7,7 +7,8 @@ use std::sync::Arc;
 use futures::FutureExt;
 use poise::{CommandInteractionType, FrameworkError};
 use serenity::all::{
-    ComponentInteraction, CreateAutocompleteResponse, CreateInteractionResponse, Interaction,
+    ComponentInteraction, CreateAutocompleteResponse, CreateInteractionResponse, GuildId,
+    Interaction,
 };
 
 use super::bot::Bot;
@@ -102,13 +103,21 @@ pub async fn route(bot: &Arc<Bot>, interaction: &Interaction) {
             return press_lasting(bot, press).await;
         }
         Interaction::Component(press) => {
-            let call = call_for!(bot, press);
-            let result = bot.questions.pressed(&call.dialog, press).await;
+            let mut call = call_for!(bot, press);
+            let result = async {
+                learn_tier_in_dm(&mut call, press.guild_id).await?;
+                bot.questions.pressed(&call.dialog, press).await
+            }
+            .await;
             (call, result)
         }
         Interaction::Modal(submit) => {
-            let call = call_for!(bot, submit);
-            let result = bot.questions.submitted(&call.dialog, submit).await;
+            let mut call = call_for!(bot, submit);
+            let result = async {
+                learn_tier_in_dm(&mut call, submit.guild_id).await?;
+                bot.questions.submitted(&call.dialog, submit).await
+            }
+            .await;
             (call, result)
         }
         _ => return,
@@ -116,6 +125,17 @@ pub async fn route(bot: &Arc<Bot>, interaction: &Interaction) {
     if result.is_err() {
         conclude(&call, "a dialog", result).await;
     }
+}
+
+/// A DM carries no roles, so the main server is asked for them.
+async fn learn_tier_in_dm(call: &mut Call, server: Option<GuildId>) -> Result<()> {
+    if server.is_none() {
+        let member = call.discord.member(call.discord.guild, call.dialog.caller.user.id).await?;
+        call.dialog.caller.tier = Some(
+            member.map_or(Tier::Anyone, |member| call.config.discord.roles.tier_of(&member.roles)),
+        );
+    }
+    Ok(())
 }
 
 async fn press_lasting(bot: &Arc<Bot>, press: &ComponentInteraction) {
@@ -132,14 +152,7 @@ async fn press_lasting(bot: &Arc<Bot>, press: &ComponentInteraction) {
     let pressed = async {
         call.dialog.needs = button.tier;
         call.dialog.defer().await?;
-        if press.guild_id.is_none() {
-            // A DM carries no roles.
-            let member = bot.discord.member(bot.discord.guild, press.user.id).await?;
-            call.dialog.caller.tier =
-                Some(member.map_or(Tier::Anyone, |member| {
-                    bot.config.discord.roles.tier_of(&member.roles)
-                }));
-        }
+        learn_tier_in_dm(&mut call, press.guild_id).await?;
         call.dialog.caller.require(button.tier)?;
         bot.records.ready().await?;
         (button.press)(&call, argument).await

@@ -8,6 +8,7 @@ pub mod gateway;
 mod locks;
 pub mod metrics;
 mod people;
+mod reach;
 pub mod refresh;
 mod registry;
 mod start;

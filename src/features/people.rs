@@ -2,7 +2,6 @@
 
 use super::prelude::*;
 use crate::domain::status::Status;
-use crate::notify::{Notice, Reach};
 
 /// A person's handle, safe for a message.
 pub fn name(person: &Person) -> String {
@@ -26,10 +25,13 @@ impl Person {
 
     /// The handle, for a menu.
     pub(super) fn label(&self) -> String {
-        if self.handle.is_empty() {
-            format!("person #{}", self.id)
-        } else {
-            label(&self.handle, 40)
+        match self.aliases.first() {
+            _ if self.handle.is_empty() => format!("person #{}", self.id),
+            // A temporary id tells a secretary nothing.
+            Some(alias) if self.handle.starts_with("temp_") => {
+                format!("{} “{}”", label(&self.handle, 20), label(alias, 32))
+            }
+            _ => label(&self.handle, 40),
         }
     }
 
@@ -120,6 +122,17 @@ impl Bot {
                 "Give either `member` (someone on this server) or `person` (anyone on the roster), and only one."
             ),
         };
+        if let Some(id) =
+            typed.trim().strip_prefix('#').and_then(|digits| digits.parse().ok()).map(PersonId)
+        {
+            let person = match self.records.get(id) {
+                Some(person) => Some(person),
+                None => self.records.fetch(id).await?,
+            };
+            return person.ok_or_else(|| {
+                Error::mistake(format!("There is no person #{id}. Pick one from the list."))
+            });
+        }
         let mut found = self
             .records
             .recall(typed.trim())
@@ -171,32 +184,6 @@ impl Bot {
         let mut history = self.records.find::<StatusAction>(status_action::PERSON, person);
         history.sort_by_key(|action| (action.effective, action.id));
         history
-    }
-
-    /// Waits for notices, and says who was reached how.
-    pub(super) async fn report_reach(&self, notices: &[(String, Notice)]) -> String {
-        let reaches = futures::future::join_all(
-            notices.iter().map(|(_, notice)| self.journal.result_of::<Reach>(notice)),
-        )
-        .await;
-        let ways = [
-            (Some(Reach::Dm), "Told by DM"),
-            (Some(Reach::Email), "Told by email"),
-            (Some(Reach::Unreachable), "⚠️ Could not be reached, so please tell them yourself"),
-            (Some(Reach::Skipped), "Not contacted, because this bot is limited to a test list"),
-            (None, "Not told yet, and I will keep trying"),
-        ];
-        let lines = ways.into_iter().filter_map(|(way, heading)| {
-            let names = notices
-                .iter()
-                .zip(&reaches)
-                .filter(|(_, reach)| **reach == way)
-                .map(|((name, _), _)| name.clone());
-            Some(list_or(names, ""))
-                .filter(|names| !names.is_empty())
-                .map(|names| format!("\n{heading}: {names}"))
-        });
-        lines.collect()
     }
 }
 

@@ -8,6 +8,7 @@ use super::refresh::CheckForChanges;
 
 /// `damaged_journal` is where the previous journal went, if it could not be read.
 pub fn start(bot: &Bot, damaged_journal: Option<&Path>) -> Result<()> {
+    bot.journal.retry_now()?;
     let mut batch = Batch::of(&CheckForChanges);
     donations::start(bot, &mut batch, damaged_journal.is_some())?;
     bot.journal.store(&batch)?;

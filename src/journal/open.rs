@@ -27,6 +27,7 @@ const MIGRATIONS: &[&str] = &["
         result TEXT
     );
     CREATE INDEX waiting_jobs ON jobs (due) WHERE state = 'waiting';
+    CREATE INDEX failing_jobs ON jobs (due) WHERE state = 'waiting' AND failures > 0;
     CREATE TABLE marks (key TEXT PRIMARY KEY, value TEXT NOT NULL) WITHOUT ROWID;
 "];
 

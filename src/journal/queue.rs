@@ -15,6 +15,10 @@ const PATIENCE: Duration = Duration::from_secs(20);
 /// Finished jobs are kept this long, so that their keys go on preventing repeats.
 const KEPT: TimeDelta = TimeDelta::days(400);
 
+/// A job that is waiting to be tried again holds up its lane, so that nothing overtakes it.
+const IS_DUE: &str = "state = 'waiting' AND due <= ?1
+    AND lane NOT IN (SELECT lane FROM jobs INDEXED BY failing_jobs WHERE state = 'waiting' AND failures > 0 AND due > ?1)";
+
 /// A lane that no other job may use until this is dropped.
 pub struct Hold {
     journal: Journal,
@@ -77,8 +81,8 @@ impl Journal {
     pub(super) fn claim(&self, most: usize) -> Result<Vec<Claimed>> {
         let connection = self.connection.lock();
         let mut query = connection.prepare_cached(
-            "SELECT lane, id, kind, payload, failures, revision, min(rowid) AS position FROM jobs INDEXED BY waiting_jobs
-             WHERE state = 'waiting' AND due <= ?1 GROUP BY lane ORDER BY position",
+            &format!("SELECT lane, id, kind, payload, failures, revision, min(rowid) AS position FROM jobs INDEXED BY waiting_jobs
+             WHERE {IS_DUE} GROUP BY lane ORDER BY position"),
         )?;
         let (mut rows, mut claimed) =
             (query.query([self.clock.now().timestamp_millis()])?, Vec::new());
@@ -143,7 +147,7 @@ impl Journal {
             loop {
                 match self.progress(&id).ok().flatten()? {
                     (_, Some(result)) => return serde_json::from_str(&result).ok(),
-                    (0, None) => changes.changed().await.ok()?,
+                    (0, None) if !self.is_held_up(&id).ok()? => changes.changed().await.ok()?,
                     _ => return None,
                 }
             }
@@ -159,6 +163,11 @@ impl Journal {
         Ok(query.query_row([id], |row| Ok((row.get(0)?, row.get(1)?))).optional()?)
     }
 
+    fn is_held_up(&self, id: &str) -> Result<bool> {
+        let sql = "SELECT 1 FROM jobs WHERE state = 'waiting' AND failures > 0 AND lane = (SELECT lane FROM jobs WHERE id = ?1)";
+        Ok(self.connection.lock().prepare_cached(sql)?.exists([id])?)
+    }
+
     pub fn gave_up(&self, id: &str) -> Result<bool> {
         Ok(self
             .connection
@@ -169,11 +178,18 @@ impl Journal {
 
     pub fn backlog(&self) -> Result<Backlog> {
         Ok(self.connection.lock().query_row(
-            "SELECT count(*) FILTER (WHERE state = 'waiting' AND due <= ?1), count(*) FILTER (WHERE state = 'waiting' AND failures),
-                    count(*) FILTER (WHERE state = 'waiting'), count(*) FILTER (WHERE state = 'failed') FROM jobs",
-            [self.clock.now().timestamp_millis()],
+            &format!("SELECT count(*) FILTER (WHERE {IS_DUE}), count(*) FILTER (WHERE failures > 0), count(*),
+                (SELECT count(*) FROM jobs WHERE state = 'failed') FROM jobs WHERE state = 'waiting'"),
+[self.clock.now().timestamp_millis()],
             |row| Ok(Backlog { due: row.get(0)?, retrying: row.get(1)?, waiting: row.get(2)?, given_up: row.get(3)? }),
         )?)
+    }
+
+    /// Whatever made jobs fail may have been mended by a restart, so none need wait.
+    pub fn retry_now(&self) -> Result<()> {
+        let sql = "UPDATE jobs SET due = min(due, ?1) WHERE state = 'waiting' AND failures > 0";
+        self.connection.lock().execute(sql, [self.clock.now().timestamp_millis()])?;
+        Ok(())
     }
 
     /// Forgets jobs that finished long ago.

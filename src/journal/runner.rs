@@ -129,10 +129,11 @@ impl Runner {
 
     fn after_failure(&self, job: &Claimed, error: Error, gives_up: bool) -> Ending {
         let failures = job.failures + 1;
-        let hopeless = matches!(error, Error::Mistake(_));
-        let gave_up = gives_up && (hopeless || failures >= FAILURES_BEFORE_GIVING_UP);
-        let cause =
-            if hopeless { "a setting or a column is missing".into() } else { error.to_string() };
+        let (is_hopeless, cause) = match &error {
+            Error::Fault(fault) => (fault.is_final, fault.to_string()),
+            _ => (true, "a setting, a column or a row is missing".into()),
+        };
+        let gave_up = gives_up && (is_hopeless || failures >= FAILURES_BEFORE_GIVING_UP);
         tracing::warn!(kind = job.kind, failures, cause, "a job failed");
         if gave_up || failures % FAILURES_BEFORE_GIVING_UP == FAILURES_BEFORE_ALERT {
             (self.report)(Failure { kind: job.kind.clone(), id: job.id.clone(), error, gave_up });

@@ -95,7 +95,7 @@ impl Job for Notice {
         Some(match &self.to {
             Recipient::Person(tag) => format!("notice:{tag}"),
             Recipient::Account(user) => format!("notice:{user}"),
-            Recipient::Address(_) => "mail".into(),
+            Recipient::Address(_) => self.id(),
         })
     }
 }

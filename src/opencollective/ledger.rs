@@ -207,6 +207,7 @@ impl Node {
         let order = self.order.as_ref().map(|order| order.legacy_id);
         Some(match (self.direction.as_str(), self.is_refund == Some(true)) {
             ("DEBIT", true) => Some(Entry::Refund(Refund {
+                entered: Some((self.legacy_id, self.created_at)),
                 transaction: self.refund_transaction.map(|refunded| refunded.legacy_id),
                 order,
             })),

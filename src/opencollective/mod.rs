@@ -32,6 +32,8 @@ pub struct Charge {
 /// Money going back to a donor.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Refund {
+    /// The refund's own id and date, which only the ledger gives.
+    pub entered: Option<(u64, DateTime<Utc>)>,
     /// The ledger's id of the charge that is refunded.
     pub transaction: Option<u64>,
     pub order: Option<u64>,

@@ -115,7 +115,7 @@ fn from_transaction(Data { payment, from_collective }: Data<Transaction>) -> Opt
             ..charge(from_collective, payment.created_at, cents, currency)
         })),
         (Some("CONTRIBUTION"), "DEBIT", true) => {
-            Some(Entry::Refund(Refund { transaction: None, order: payment.order }))
+            Some(Entry::Refund(Refund { order: payment.order, ..Refund::default() }))
         }
         _ => None,
     }

@@ -66,8 +66,8 @@ pub const MEMBERS: &[Member] = &[
     member!(6, "cleo", "Cleo", Vetted, "East"),
     member!(7, "dev", "Dev", Vetted, "Central"),
     member!(8, "eli", "Eli", Vetted, "Peninsula"),
-    member!(9, "fern", "Fern", Vetted, "North", gift_age: 385),
-    member!(10, "gil", "Gil", Vetted, "South", status_age: 21, gift_age: 355),
+    member!(9, "fern", "Fern", Vetted, "North", other_names: "Fern Hollowell", gift_age: 385),
+    member!(10, "gil", "Gil", Vetted, "South", other_names: "Gil Amberlow", status_age: 21, gift_age: 355),
     member!(11, "hana", "Hana", Anyone, "East", status_age: 40, gift_age: 65),
 ];
 

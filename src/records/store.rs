@@ -1,7 +1,7 @@
 //! Reading: from the cache for lookups, and fresh from Grist for whatever decides a write.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::SeqCst};
+use std::sync::atomic::{AtomicU64, Ordering::SeqCst};
 
 use chrono_tz::Tz;
 use parking_lot::RwLock;
@@ -25,8 +25,9 @@ pub struct Records {
     pub(super) cache: Cache,
     layout: RwLock<Arc<Layout>>,
     tickets: AtomicU64,
-    /// Set until the first load, and whenever a write could not be read back.
-    pub(super) stale: AtomicBool,
+    /// Raised whenever the cache may have missed something. A load settles only earlier doubts.
+    doubts: AtomicU64,
+    doubts_settled: AtomicU64,
     /// The document's state at the last load. Holding it keeps loads from overlapping.
     loaded_state: tokio::sync::Mutex<String>,
 }
@@ -39,7 +40,8 @@ impl Records {
             cache: Cache::default(),
             layout: RwLock::new(Arc::new(Layout::new(map, Vec::new()))),
             tickets: AtomicU64::new(1),
-            stale: AtomicBool::new(true),
+            doubts: AtomicU64::new(1),
+            doubts_settled: AtomicU64::new(0),
             loaded_state: tokio::sync::Mutex::default(),
         }
     }
@@ -54,9 +56,9 @@ impl Records {
 
     /// Makes sure that the cache can be trusted. It costs nothing when it can.
     pub async fn ready(&self) -> Result<()> {
-        if self.stale.load(SeqCst) {
+        if self.is_stale() {
             let mut state = self.loaded_state.lock().await;
-            if self.stale.load(SeqCst) {
+            if self.is_stale() {
                 self.load_if_changed(&mut state).await?;
             }
         }
@@ -70,12 +72,16 @@ impl Records {
 
     /// Has the next use load everything: formulas over `TODAY()` change without an edit.
     pub fn distrust_cache(&self) {
-        self.stale.store(true, SeqCst);
+        self.doubts.fetch_add(1, SeqCst);
+    }
+
+    fn is_stale(&self) -> bool {
+        self.doubts.load(SeqCst) > self.doubts_settled.load(SeqCst)
     }
 
     async fn load_if_changed(&self, loaded_state: &mut String) -> Result<()> {
-        let state = self.grist.state().await?;
-        if state == *loaded_state && !self.stale.load(SeqCst) {
+        let (doubts, state) = (self.doubts.load(SeqCst), self.grist.state().await?);
+        if state == *loaded_state && !self.is_stale() {
             return Ok(());
         }
         let layout = Layout::new(self.layout().map.clone(), self.grist.tables().await?);
@@ -86,7 +92,7 @@ impl Records {
         }
         with_cached_tables!(load);
         *loaded_state = state;
-        self.stale.store(false, SeqCst);
+        self.doubts_settled.store(doubts, SeqCst);
         Ok(())
     }
 

@@ -6,7 +6,7 @@ use chrono::{DateTime, TimeDelta, Utc};
 use serde_json::json;
 
 use super::clock::ManualClock;
-use super::collective::{Charge, Frequency};
+use super::collective::Charge;
 use super::console::Console;
 use super::grist::FakeGrist;
 use super::running::{Port, RunningBot, wait_for};
@@ -185,18 +185,12 @@ impl Chapter {
             refuse!("Write the amount like 25 or 12.50.")
         };
         self.gifts += 1;
-        let (id, at) = (self.gifts, self.clock.now());
-        let charge = Charge {
-            legacy_id: id,
-            order_id: id,
-            at,
-            cents,
-            name: name.into(),
-            email: None,
-            frequency: Frequency::OneTime,
-        };
+        let charge = Charge::once(self.gifts, self.clock.now(), cents, name);
         self.stage.collective.add(charge.clone());
-        self.port()?.hear_from_collective(&charge.order_processed(id)).await.map(|_| String::new())
+        self.port()?
+            .hear_from_collective(&charge.order_processed(self.gifts))
+            .await
+            .map(|_| String::new())
     }
 
     fn wait(&self, hours: &str) -> Result<String> {

@@ -51,6 +51,19 @@ pub struct Charge {
 }
 
 impl Charge {
+    /// A one-time gift with no address, whose order has the same number.
+    pub fn once(id: u64, at: DateTime<Utc>, cents: i64, name: &str) -> Self {
+        Self {
+            legacy_id: id,
+            order_id: id,
+            at,
+            cents,
+            name: name.into(),
+            email: None,
+            frequency: Frequency::OneTime,
+        }
+    }
+
     /// The body of the `order.processed` webhook, which has no transaction id and no address.
     pub fn order_processed(&self, activity_id: u64) -> Json {
         let interval = match self.frequency {

@@ -7,7 +7,7 @@ use crate::records::schema_map::SchemaMap;
 
 const INTRODUCTION: &str = r#"# The Grist document
 
-<!-- Generated from src/records/schema: cargo run --example schema_page > docs/schema.md -->
+<!-- Generated from src/records/schema: cargo run --example manual -->
 
 These are the tables and columns that `pssbot grist init` builds in a new document. A chapter's own
 document needs only those with an entry under **Needed by**. A missing one turns off only what it
@@ -94,14 +94,5 @@ fn readers(column: &Column) -> String {
         (Privacy::Hidden, true) => "mailer".into(),
         (Privacy::Hidden, false) => "neither".into(),
         (Privacy::HiddenOnce(flag), _) => format!("bot, until `{flag}` is set"),
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    #[test]
-    fn the_committed_page_is_current() {
-        let is_current = include_str!("../../docs/schema.md") == super::schema_page();
-        assert!(is_current, "run `cargo run --example schema_page > docs/schema.md`");
     }
 }

@@ -71,7 +71,11 @@ pub fn effective_for(bot: &Bot, person: PersonId, gift: &Donation) -> NaiveDate 
 }
 
 /// A member's gifts from `since` onward whose dates no longer follow the rule, with the right ones.
-fn misdated(bot: &Bot, person: PersonId, since: DateTime<Utc>) -> Vec<(Arc<Donation>, NaiveDate)> {
+pub fn misdated(
+    bot: &Bot,
+    person: PersonId,
+    since: DateTime<Utc>,
+) -> Vec<(Arc<Donation>, NaiveDate)> {
     let (mut expiries, mut misdated) = (Vec::new(), Vec::new());
     for gift in standing_gifts(bot, person) {
         let Some(paid) = gift.paid.filter(|paid| *paid >= since) else {
@@ -135,12 +139,16 @@ async fn restack(call: &Call, since_and_tag: &str) -> Result<()> {
         .ok()
         .and_then(DateTime::from_timestamp_secs)
         .ok_or_else(|| Error::mistake("That button no longer works."))?;
-    let person = call.cached_by_tag::<Person>(tag)?;
-    let _lock = call.locks.named(GIFTS).await;
-    call.fresh_gifts_of(person.id).await?;
-    let misdated = misdated(call, person.id, since);
+    call.say(correct(call, &*call.cached_by_tag(tag)?, since).await?).await
+}
+
+/// Gives a member's gifts from `since` onward their right dates, and says what changed.
+pub async fn correct(bot: &Bot, person: &Person, since: DateTime<Utc>) -> Result<String> {
+    let _lock = bot.locks.named(GIFTS).await;
+    bot.fresh_gifts_of(person.id).await?;
+    let misdated = misdated(bot, person.id, since);
     if misdated.is_empty() {
-        refuse!("Those dates are already right.");
+        return Ok(format!("The dates of {} are already right.", name(person)));
     }
     let (mut change, mut owed) = (Change::default(), Batch::default());
     for (gift, right) in &misdated {
@@ -148,7 +156,7 @@ async fn restack(call: &Call, since_and_tag: &str) -> Result<()> {
         owed.add(&Revise(gift.tag()));
     }
     change.affects([person.id]);
-    call.commit(change, owed).await?;
-    let dues = call.records.get(person.id).unwrap_or(person).dues();
-    call.say(format!("✅ Corrected:{}\n{dues}", describe(call, &misdated))).await
+    bot.commit(change, owed).await?;
+    let dues = bot.records.get(person.id).map(|person| person.dues()).unwrap_or_default();
+    Ok(format!("✅ Corrected for {}:{}\n{dues}", name(person), describe(bot, &misdated)))
 }

@@ -49,7 +49,8 @@ impl Bot {
 
     pub(super) fn member_match(&self, gift: &Donation) -> String {
         gift.person
-            .map_or("⚠️ unmatched".into(), |person| format!("✅ {}", self.mention_of(person)))
+            .and_then(|id| self.records.get(id))
+            .map_or("⚠️ unmatched".into(), |person| format!("✅ {}", self.mention(&person)))
     }
 
     /// The gift with this number, fresh.

@@ -1,12 +1,19 @@
 //! `pssbot donations sync`: bringing in old gifts, with one summary and no other notice.
 
+use std::collections::BTreeMap;
 use std::fmt;
 
 use super::ingest::{self, Occasion, Verdict};
-use super::refund;
+use super::{dues, refund};
 use crate::domain::dates::start_of_day;
 use crate::features::prelude::*;
 use crate::opencollective::{Charge, Entry};
+
+pub const CORRECT_ALL: Button = Button {
+    route: "restack-import",
+    tier: Tier::Representative,
+    press: |call, key| Box::pin(correct_all(call, key)),
+};
 
 #[derive(Clone, Serialize, Deserialize)]
 pub struct ImportHistory {
@@ -27,6 +34,9 @@ pub struct Tally {
     asked: usize,
     refunded: usize,
     unreadable: usize,
+    /// Each member's earliest new gift, by the member's tag. At the end, only those with a later
+    /// gift that should now count from another day.
+    backfilled: BTreeMap<String, DateTime<Utc>>,
 }
 
 impl Job for ImportHistory {
@@ -80,23 +90,47 @@ impl ImportHistory {
             bot.journal.set_mark(&self.id(), &tally)?;
         }
         tally.finished = true;
+        tally.backfilled.retain(|tag, since| {
+            !self.dry_run
+                && bot
+                    .records
+                    .recall::<Person>(tag)
+                    .is_some_and(|person| !dues::misdated(bot, person.id, *since).is_empty())
+        });
         let mut batch = Batch::default();
         if let Some(channel) =
             bot.donations_channel().filter(|_| !self.dry_run && tally.added + tally.asked > 0)
         {
-            batch.add(
-                &Post::new(
-                    channel,
-                    format!(
-                        "📚 **Donations since {} are imported**\n{tally}",
-                        show_day(self.since)
-                    ),
-                )
-                .keyed(self.id()),
+            let mut summary = Message::from(format!(
+                "📚 **Donations since {} are imported**\n{tally}",
+                show_day(self.since)
+            ));
+            summary.controls.extend(
+                (!tally.backfilled.is_empty()).then(|| {
+                    CORRECT_ALL.control("Correct later gifts", Style::Primary, &self.key())
+                }),
             );
+            batch.add(&Post::new(channel, summary).keyed(self.id()));
         }
         bot.journal.store(batch.mark(self.id(), &tally))
     }
+}
+
+async fn correct_all(call: &Call, key: &str) -> Result<()> {
+    let tally: Tally =
+        call.journal.mark(&format!("{}:{key}", ImportHistory::KIND))?.unwrap_or_default();
+    let mut lines = Vec::new();
+    for (tag, since) in &tally.backfilled {
+        if let Some(person) = call.records.recall::<Person>(tag) {
+            lines.push(dues::correct(call, &person, *since).await?);
+        }
+    }
+    call.say(if lines.is_empty() {
+        "There is nothing left to correct.".into()
+    } else {
+        lines.join("\n")
+    })
+    .await
 }
 
 impl Tally {
@@ -107,7 +141,12 @@ impl Tally {
             Verdict::Asked(_) | Verdict::Doubtful(_) => self.asked += 1,
             Verdict::New => {
                 self.added += 1;
-                self.unmatched += usize::from(ingest::member_for(bot, charge).is_none());
+                match ingest::member_for(bot, charge)
+                    .and_then(|(person, _)| bot.records.get(person))
+                {
+                    Some(person) => _ = self.backfilled.entry(person.tag()).or_insert(charge.at),
+                    None => self.unmatched += 1,
+                }
             }
         }
     }
@@ -120,6 +159,11 @@ impl fmt::Display for Tally {
             (self.refunded, "Refunded, of them all", ""),
             (self.unmatched, "New and unmatched", "; see `/donation list unmatched:true`"),
             (self.asked, "Perhaps typed in already", "; answer in `/donation list`"),
+            (
+                self.backfilled.len(),
+                "Members whose later gifts should now count from later",
+                "; press Correct on the summary in Discord",
+            ),
             (self.unreadable, "Sent with parts missing", "; run the sync again"),
         ];
         details

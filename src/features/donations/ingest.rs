@@ -14,6 +14,9 @@ use crate::opencollective::Charge;
 const SAME_CHARGE_WITHIN: TimeDelta = TimeDelta::hours(72);
 const TYPED_WITHIN: TimeDelta = TimeDelta::days(7);
 
+const BY_EMAIL: &str = "Matched by email.";
+pub const BY_NAME: &str = "Matched by name.";
+
 /// Whether a gift is news, or history that gets no notice.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Occasion {
@@ -75,16 +78,22 @@ pub fn judge(bot: &Bot, charge: &Charge) -> Result<Verdict> {
         return Ok(Verdict::Asked(question.clone()));
     }
     let member = member_for(bot, charge).map(|(person, _)| person);
-    let mut typed = bot.records.find::<Donation>(donation::TRANSACTION, "");
+    let mut typed = bot
+        .records
+        .select(|gift: &Donation| resembles(gift, member, &charge.name, charge.amount, charge.at));
     typed.retain(|gift| {
-        gift.order_note().is_none()
-            && resembles(gift, member, &charge.name, charge.amount, charge.at)
-            && !questions.iter().any(|question| question.typed == gift.tag())
+        was_typed(gift, charge) && !questions.iter().any(|question| question.typed == gift.tag())
     });
     Ok(typed
         .into_iter()
         .min_by_key(|gift| gift.paid.map(|paid| (paid - charge.at).abs()))
         .map_or(Verdict::New, Verdict::Doubtful))
+}
+
+/// Whether a row has no ledger id. People also type an order's number there, or PayPal's id.
+pub fn was_typed(gift: &Donation, charge: &Charge) -> bool {
+    let id = gift.transaction.trim().parse::<u64>().ok();
+    gift.order_note().is_none() && (id.is_none() || id == charge.order)
 }
 
 /// Whether a row has this person or name, and this amount, within a week.
@@ -95,23 +104,26 @@ pub fn resembles(
     amount: Cents,
     at: DateTime<Utc>,
 ) -> bool {
-    let same_donor = (person.is_some() && gift.person == person)
-        || (!is_anonymous(name) && fold(&gift.name) == fold(name));
-    same_donor
-        && gift.amount == Some(amount)
+    let is_same_donor = || {
+        (person.is_some() && gift.person == person)
+            || (!is_anonymous(name) && fold(&gift.name) == fold(name))
+    };
+    gift.amount == Some(amount)
         && gift.paid.is_some_and(|paid| (paid - at).abs() <= TYPED_WITHIN)
+        && is_same_donor()
 }
 
-/// The one member whom a charge surely belongs to, and what matched.
+/// The one member whom a charge surely belongs to, and a note of what matched.
 pub fn member_for(bot: &Bot, charge: &Charge) -> Option<(PersonId, &'static str)> {
     let by_email = charge.email_keys.iter().flat_map(|key| bot.records.people_with_email_key(key));
     let by_email: std::collections::BTreeSet<PersonId> = by_email.map(|person| person.id).collect();
     if let (1, Some(only)) = (by_email.len(), by_email.first()) {
-        return Some((*only, "email"));
+        return Some((*only, BY_EMAIL));
     }
     match bot.records.people_named(&charge.name).as_slice() {
-        _ if charge.is_incognito || is_anonymous(&charge.name) => None,
-        [only] if by_email.is_empty() || by_email.contains(&only.id) => Some((only.id, "name")),
+        // A first name alone is too common, and "Guest" is nobody's.
+        _ if charge.is_incognito || !fold(&charge.name).contains(' ') => None,
+        [only] if by_email.is_empty() || by_email.contains(&only.id) => Some((only.id, BY_NAME)),
         _ => None,
     }
 }
@@ -184,9 +196,9 @@ pub async fn add(
 ) -> Result<String> {
     let (key, member, mut change) =
         (uuid::Uuid::new_v4().to_string(), member_for(bot, charge), Change::default());
-    let notes = member.map_or(String::new(), |(_, clue)| format!("Matched by {clue}."));
+    let notes = member.map_or("", |(_, note)| note);
     let person = member.map(|(person, _)| person);
-    let fields = (ledger_fields(charge, &notes)
+    let fields = (ledger_fields(charge, notes)
         .set(donation::KEY, &key)
         .offer(donation::NAME, &charge.name))
     .set(donation::PAID, charge.at)
@@ -205,17 +217,26 @@ pub async fn add(
     bot.commit(change, owed).await.map(|()| key)
 }
 
-/// Gives a webhook's row the ledger's id and amount, and a member if the ledger knows who it was.
-async fn confirm(bot: &Bot, gift: &Donation, charge: &Charge, occasion: Occasion) -> Result<()> {
-    let (mut fields, mut change) = (ledger_fields(charge, &gift.notes), Change::default());
-    if let (None, Some((person, _))) = (gift.person, member_for(bot, charge)) {
+/// Sets `fields` on a row, and its member and effective date too where those are blank.
+pub fn completing(bot: &Bot, gift: &Donation, charge: &Charge, mut fields: Fields) -> Change {
+    let person = gift.person.or(member_for(bot, charge).map(|(person, _)| person));
+    if let Some(person) = person.filter(|_| gift.person.is_none() || gift.effective.is_none()) {
         fields = fields
             .set(donation::PERSON, person)
             .set(donation::EFFECTIVE, dues::effective_for(bot, person, gift));
-        change.affects([person]);
     }
-    change.update(gift.id, fields);
-    bot.commit(change, Batch::of(&Revise(gift.tag()))).await?;
+    let mut change = Change::updating(gift.id, fields);
+    change.affects(person);
+    change
+}
+
+/// Gives a webhook's row the ledger's id and amount.
+async fn confirm(bot: &Bot, gift: &Donation, charge: &Charge, occasion: Occasion) -> Result<()> {
+    bot.commit(
+        completing(bot, gift, charge, ledger_fields(charge, &gift.notes)),
+        Batch::of(&Revise(gift.tag())),
+    )
+    .await?;
     if charge.refunded && !gift.refunded {
         refund::mark(bot, &*bot.cached_by_tag(&gift.tag())?, occasion).await
     } else {

@@ -49,16 +49,20 @@ impl Work for ReadLedger {
             return Ok(Outcome::DONE);
         };
         let (began, next) = (bot.now(), Outcome::Later(bot.now() + READ_EVERY));
-        let from = match place {
-            Place::FirstStart(until) | Place::Read { until, .. } => until,
-            Place::Lost => bot
-                .records
-                .select(Donation::has_ledger_id)
+        // A new journal beside gifts that the bot recorded is a bot that has moved, not a new one.
+        let last_recorded = || {
+            bot.records
+                .select(|gift: &Donation| gift.order_note().is_some())
                 .iter()
                 .filter_map(|gift| gift.paid)
                 .max()
-                .unwrap_or(began)
-                .min(began),
+        };
+        let (from, history) = match place {
+            Place::Read { until, history } => (until, Some(history)),
+            Place::FirstStart(started) if last_recorded().is_none() => (started, None),
+            Place::FirstStart(_) | Place::Lost => {
+                (last_recorded().unwrap_or(began).min(began), Some(Vec::new()))
+            }
         };
         let reading = match ledger.read_since(from - OVERLAP).await {
             Err(passing @ LedgerError::Unavailable(_)) => return Err(passing.into()),
@@ -72,11 +76,7 @@ impl Work for ReadLedger {
             }
             Ok(reading) => reading,
         };
-        let history = match place {
-            Place::FirstStart(started) => charges_before(&reading, started),
-            Place::Lost => Vec::new(),
-            Place::Read { history, .. } => history,
-        };
+        let history = history.unwrap_or_else(|| entries_before(&reading, from));
         bot.journal.set_mark(PLACE, Place::Read { until: from, history: history.clone() })?;
         for entry in &reading.entries {
             take(bot, entry, &history).await?;
@@ -92,10 +92,10 @@ impl Work for ReadLedger {
     }
 }
 
-fn charges_before(reading: &Reading, moment: DateTime<Utc>) -> Vec<u64> {
+fn entries_before(reading: &Reading, moment: DateTime<Utc>) -> Vec<u64> {
     let id_if_older = |entry: &Entry| match entry {
-        Entry::Charge(charge) if charge.at < moment => charge.transaction,
-        _ => None,
+        Entry::Charge(charge) => charge.transaction.filter(|_| charge.at < moment),
+        Entry::Refund(refund) => refund.entered.filter(|(_, at)| *at < moment).map(|(id, _)| id),
     };
     reading.entries.iter().filter_map(id_if_older).collect()
 }
@@ -111,6 +111,13 @@ async fn take(bot: &Bot, entry: &Entry, history: &[u64]) -> Result<()> {
             }
             Ok(())
         }
-        Entry::Refund(refund) => refund::record(bot, refund, Occasion::News).await.map(drop),
+        Entry::Refund(refund) => {
+            match (refund::record(bot, refund, Occasion::News).await?, refund.entered) {
+                (false, Some((id, _))) if !history.contains(&id) => {
+                    refund::ask_which(bot, refund, format!("ledger:{id}"))
+                }
+                _ => Ok(()),
+            }
+        }
     }
 }

@@ -2,6 +2,7 @@
 
 use super::GIFTS;
 use super::dues::{effective_for, offer_restack};
+use super::ingest::BY_NAME;
 use super::notice::{Revise, consequences};
 use crate::features::prelude::*;
 
@@ -53,6 +54,7 @@ async fn link_to(call: &Call, gift: &Donation, person: &Person) -> Result<()> {
     let (_lock, before) = call.once_agreed(|| call.locks.named(GIFTS), check, "Yes").await?;
     let fields = donation::PERSON
         .to(person.id)
+        .offer(donation::NOTES, before.notes.replace(BY_NAME, "").trim_start())
         .set(donation::EFFECTIVE, effective_for(call, person.id, &before));
     let (mut change, former) =
         (Change::updating(before.id, fields), before.person.filter(|owner| *owner != person.id));

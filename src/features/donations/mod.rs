@@ -25,7 +25,13 @@ const GIFTS: &str = "gifts";
 
 pub(super) fn register(registry: &mut Registry) {
     registry.commands.push(donation_group());
-    registry.buttons.extend([link::LINK, question::SAME, question::DIFFERENT, dues::RESTACK]);
+    registry.buttons.extend([
+        link::LINK,
+        question::SAME,
+        question::DIFFERENT,
+        dues::RESTACK,
+        history::CORRECT_ALL,
+    ]);
     registry.watchers.push(notice::watch);
     registry.job::<webhook::Record>().job::<ledger::ReadLedger>().job::<ImportHistory>();
     registry

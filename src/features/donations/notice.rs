@@ -1,6 +1,7 @@
 //! The notice that each gift from Open Collective gets.
 
 use super::dues::offer_restack;
+use super::ingest::BY_NAME;
 use super::link::LINK;
 use crate::domain::dues::runs_far_ahead;
 use crate::domain::matching::is_anonymous;
@@ -85,6 +86,12 @@ fn view(bot: &Bot, gift: &Donation) -> Message {
     match gift.person.and_then(|id| bot.records.get(id)) {
         _ if gift.refunded => message,
         Some(person) => {
+            if gift.notes.contains(BY_NAME) {
+                message.content += &format!(
+                    "\nMatched by name; if that is wrong, use `/donation link id:{}`.",
+                    gift.id
+                );
+            }
             message.content += &consequences(bot, gift, &person);
             offer_restack(bot, message, gift.person, gift)
         }
@@ -109,7 +116,11 @@ fn view(bot: &Bot, gift: &Donation) -> Message {
 
 /// What a gift means for its member, each line after a line break.
 pub fn consequences(bot: &Bot, gift: &Donation, person: &Person) -> String {
-    let mut lines = format!("\nEffective: {}", gift.effective.map_or("not set".into(), show_day));
+    let mut lines = format!(
+        "\nEffective: {}",
+        gift.effective
+            .map_or("⚠️ not set, so it pays no dues; `/donation link` sets it".into(), show_day)
+    );
     if let Some(expires) = gift.expires {
         lines += &format!(", until {}", show_day(expires));
     }

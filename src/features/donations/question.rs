@@ -76,14 +76,13 @@ impl Question {
         )
     }
 
-    /// Notes a refund of a charge that is still waiting.
-    pub fn learn_of_refund(bot: &Bot, refund: &Refund) -> Result<()> {
-        for question in Self::all(bot)?.iter().filter(|question| {
+    /// Notes a refund of a charge that is still waiting. `false` means that it is of no such charge.
+    pub fn learn_of_refund(bot: &Bot, refund: &Refund) -> Result<bool> {
+        let refunded = Self::all(bot)?.into_iter().find(|question| {
             refund.transaction.is_some() && question.charge.transaction == refund.transaction
-        }) {
-            question.learn(bot, &Charge { refunded: true, ..question.charge.clone() })?;
-        }
-        Ok(())
+        });
+        let Some(question) = refunded else { return Ok(false) };
+        question.learn(bot, &Charge { refunded: true, ..question.charge.clone() }).map(|()| true)
     }
 
     pub fn summary(&self, bot: &Bot) -> String {
@@ -172,22 +171,29 @@ pub async fn answer(bot: &Bot, key: &str, is_same: bool) -> Result<String> {
         let (sentence, owed) = closing("a different gift, so it has its own row");
         return ingest::add(bot, charge, Occasion::News, owed).await.map(|_| sentence);
     }
-    let Some(typed) =
-        bot.records.recall::<Donation>(&question.typed).filter(|gift| !gift.has_ledger_id())
+    let Some(typed) = bot
+        .records
+        .recall::<Donation>(&question.typed)
+        .filter(|gift| ingest::was_typed(gift, charge))
     else {
         refuse!(
             "The typed row has been deleted, or now has another transaction's id. Press Different to record this gift."
         );
     };
+    let mut notes = typed.notes.clone();
+    if typed.has_ledger_id() {
+        notes = format!("{notes}\nTyped in as transaction {}.", typed.transaction.trim())
+            .trim_start()
+            .into();
+    }
     let note =
         ingest::order_note(charge).map(|note| OrderNote { charged: Some(charge.at), ..note });
     let fields = (donation::TRANSACTION.to(charge.transaction.map(|id| id.to_string())))
-        .set(donation::NOTES, note.map_or(typed.notes.clone(), |note| note.within(&typed.notes)))
+        .set(donation::NOTES, note.map_or(notes.clone(), |note| note.within(&notes)))
         .offer(donation::REFUNDED, typed.refunded || charge.refunded);
-    let (mut change, (sentence, owed)) = (
-        Change::updating(typed.id, fields),
+    let (change, (sentence, owed)) = (
+        ingest::completing(bot, &typed, charge, fields),
         closing(&format!("the same gift as donation #{}", typed.id)),
     );
-    change.affects(typed.person);
     bot.commit(change, owed).await.map(|()| sentence)
 }

@@ -5,6 +5,7 @@ use super::dues::offer_restack;
 use super::ingest::Occasion;
 use super::notice::{Revise, notice_job};
 use super::question::Question;
+use crate::domain::order_note::Frequency;
 use crate::features::prelude::*;
 use crate::opencollective::Refund;
 
@@ -56,15 +57,18 @@ pub async fn mark(bot: &Bot, gift: &Donation, occasion: Occasion) -> Result<()> 
     bot.commit(change, owed).await
 }
 
-/// The one gift that a refund can be of: by the ledger's id, else the only one of its order.
-pub fn original(bot: &Bot, refund: &Refund) -> Option<Arc<Donation>> {
+/// The one gift that a refund can be of: by the ledger's id, else by a one-time order.
+fn original(bot: &Bot, refund: &Refund) -> Option<Arc<Donation>> {
     let by_id = refund
         .transaction
         .and_then(|id| bot.records.find(donation::TRANSACTION, &*id.to_string()).pop());
     by_id.or_else(|| {
         let could_be = |gift: &Donation| refund.transaction.is_none() || !gift.has_ledger_id();
         let mut of_order = bot.records.select(|gift: &Donation| {
-            could_be(gift) && gift.order_note().is_some_and(|note| Some(note.order) == refund.order)
+            could_be(gift)
+                && gift.order_note().is_some_and(|note| {
+                    Some(note.order) == refund.order && note.frequency == Frequency::Once
+                })
         });
         of_order.pop().filter(|_| of_order.is_empty())
     })
@@ -74,8 +78,7 @@ pub fn original(bot: &Bot, refund: &Refund) -> Option<Arc<Donation>> {
 pub async fn record(bot: &Bot, refund: &Refund, occasion: Occasion) -> Result<bool> {
     let _lock = bot.locks.named(GIFTS).await;
     bot.records.ready().await?;
-    Question::learn_of_refund(bot, refund)?;
-    let Some(gift) = original(bot, refund) else { return Ok(false) };
+    let Some(gift) = original(bot, refund) else { return Question::learn_of_refund(bot, refund) };
     if !gift.refunded
         && let Some(gift) =
             bot.records.refetch::<Donation>(&gift.tag()).await?.filter(|gift| !gift.refunded)
@@ -83,6 +86,16 @@ pub async fn record(bot: &Bot, refund: &Refund, occasion: Occasion) -> Result<bo
         mark(bot, &gift, occasion).await?;
     }
     Ok(true)
+}
+
+/// Leaves a refund to the treasurer, once for each `key`.
+pub fn ask_which(bot: &Bot, refund: &Refund, key: String) -> Result<()> {
+    let Some(channel) = bot.donations_channel() else { return Ok(()) };
+    let order = refund.order.map_or(String::new(), |order| format!(" on contribution #{order}"));
+    let text = format!(
+        "↩️ Open Collective reports a refund{order}, and I cannot tell which of our rows it is. Look it up there, then run `/donation refund` unless it is already marked."
+    );
+    bot.journal.add(&Post::new(channel, text).keyed(format!("refund:{key}")))
 }
 
 notice_job! {

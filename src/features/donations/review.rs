@@ -42,7 +42,8 @@ pub async fn list(
 fn line(bot: &Bot, gift: &Donation) -> String {
     let member = gift
         .person
-        .map_or("⚠️ unmatched".into(), |person| format!("✅ {}", bot.name_of(person)));
+        .and_then(|id| bot.records.get(id))
+        .map_or("⚠️ unmatched".into(), |person| format!("✅ {}", name(&person)));
     let refunded = if gift.refunded { " · ↩️ refunded" } else { "" };
     format!(
         "`#{}` {} · {} · {} · {} · {member}{refunded}",

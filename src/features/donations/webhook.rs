@@ -40,11 +40,8 @@ impl Work for Record {
         match &self.entry {
             Entry::Charge(charge) => drop(ingest::record(bot, charge, Occasion::News).await?),
             Entry::Refund(refund) => {
-                if !refund::record(bot, refund, Occasion::News).await?
-                    && let Some(channel) = bot.donations_channel()
-                {
-                    let text = "↩️ Open Collective reports a refund, but not of which gift. Look it up there, and run `/donation refund` unless it is already marked.";
-                    bot.journal.add(&Post::new(channel, text).keyed(self.id()))?;
+                if !refund::record(bot, refund, Occasion::News).await? {
+                    refund::ask_which(bot, refund, self.id())?;
                 }
             }
         }

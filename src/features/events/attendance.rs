@@ -23,6 +23,7 @@ async fn multi_add(
     let call = Call::begin(context).await?;
     let event = call.event(event_id).await?;
     event.refuse_if_cancelled()?;
+    confirm_if_ahead(&call, &event).await?;
     let mut came = pick_accepted(&call, &event).await?;
     let (extras, guests) = pick_others(&call).await?;
     came.extend(extras);
@@ -55,14 +56,28 @@ async fn multi_add(
     .await
 }
 
+/// Attendance counts as having taken the class, so a wrong event must not slip through.
+async fn confirm_if_ahead(call: &Call, event: &Event) -> Result<()> {
+    if event.starts.is_some_and(|starts| call.day_of(starts) > call.today()) {
+        call.dialog
+            .confirm(format!("⚠️ {} has not happened yet.", call.title(event)), "Log anyway")
+            .await?;
+    }
+    Ok(())
+}
+
 async fn pick_accepted(call: &Call, event: &Event) -> Result<Vec<PersonId>> {
     let rsvps = call.rsvps_with(event, &RsvpStatus::Accepted);
     let ids = without_repeats(rsvps.iter().filter_map(|rsvp| rsvp.person), |id| *id);
-    let choices = ids.into_iter().filter_map(|id| call.records.get(id)).map(|person| Choice {
-        value: person.id.to_string(),
-        label: person.label(),
-        picked: event.attendees.contains(&person.id),
-    });
+    let choices = ids
+        .into_iter()
+        .filter(|id| !event.attendees.contains(id))
+        .filter_map(|id| call.records.get(id))
+        .map(|person| Choice {
+            value: person.id.to_string(),
+            label: person.label(),
+            picked: false,
+        });
     let picked = call
         .dialog
         .pick_several("**Step 1 of 3.** Which accepted members came?", choices.collect())
@@ -81,6 +96,7 @@ async fn pick_others(call: &Call) -> Result<(Vec<PersonId>, String)> {
                     placeholder: "Other members".into(),
                 })
                 .button("guests", "Continue", Style::Primary)
+                .button("clear", "Clear", Style::Plain)
                 .button("cancel", "Cancel", Style::Plain);
         let form = Form::new(
             "Step 3 of 3: guests",
@@ -90,6 +106,7 @@ async fn pick_others(call: &Call) -> Result<(Vec<PersonId>, String)> {
         match answer.control.as_str() {
             "guests" => return Ok((extras, answer.typed(0).into())),
             "cancel" => return call.dialog.cancel().await,
+            "clear" => extras.clear(),
             _ => {}
         }
         // The picker comes back empty, so picks add up; one unknown account does not lose the rest.
@@ -168,6 +185,9 @@ pub async fn set_attendance(
     person: &Person,
     came: bool,
 ) -> Result<String> {
+    if came && !event.cancelled {
+        confirm_if_ahead(call, event).await?;
+    }
     let _lock = call.locks.row(event.id).await;
     let (event, mention) = (call.fresh(event).await?, call.mention(person));
     let mut attendees = event.attendees.clone();

@@ -65,10 +65,13 @@ pub async fn cancel(
     call.records.require(&[event::CANCELLED])?;
     let event = call.fresh_with_rsvps(&*call.event(event_id).await?).await?;
     event.refuse_if_cancelled()?;
-    let question =
-        Message::from(format!("Cancel {}?{}", call.title(&event), audience(&call, &event)))
-            .button("yes", "Cancel the event", Style::Danger)
-            .button("no", "Keep it", Style::Plain);
+    let question = Message::from(format!(
+        "Cancel **{}**?{}",
+        escape(&call.name_with_time(&event)),
+        audience(&call, &event)
+    ))
+    .button("yes", "Cancel the event", Style::Danger)
+    .button("no", "Keep it", Style::Plain);
     if call.dialog.ask(question).await?.control != "yes" {
         return call.say("The event stays as it is.").await;
     }

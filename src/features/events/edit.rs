@@ -7,6 +7,9 @@ use crate::discord::text::plain;
 use crate::discord::{Choice, Control, Form, Input};
 use crate::features::prelude::*;
 
+const ONLY_THE_POST: &str = "\n⚠️ Only the post has changed, so reminders and calendars still give the old time or place. \
+    Use `/event reschedule` for the time, and the event's row in Grist for the place.";
+
 /// Edit one block of an event's forum post
 ///
 /// Lines that begin with a bold heading, such as When or Medic, are rewritten when their value changes.
@@ -33,7 +36,14 @@ pub async fn edit(
         } else {
             label(&block.title, 40)
         };
-        let summary = format!("{title}: {}", label(&plain(&block.text), 50));
+        // A menu does not draw timestamps.
+        let words = Vec::from_iter(
+            block
+                .text
+                .split_whitespace()
+                .filter(|word| !word.contains("<t:") && *word != "**When:**"),
+        );
+        let summary = format!("{title}: {}", label(&plain(&words.join(" ")), 50));
         choices.push(Choice { value: index.to_string(), label: summary, picked: false });
         forms.push((
             index.to_string(),
@@ -67,7 +77,16 @@ pub async fn edit(
         Ok(())
     }).await?;
     match state {
-        PostState::Updated => call.say(format!("✅ Updated <#{post}>.")).await,
+        PostState::Updated => {
+            let changes_facts = blocks
+                .get(index)
+                .is_some_and(|before| post_lines::changes_facts(&before.text, text));
+            call.say(format!(
+                "✅ Updated <#{post}>.{}",
+                if changes_facts { ONLY_THE_POST } else { "" }
+            ))
+            .await
+        }
         other => refuse!("{}", PostState::sentence(Some(other))),
     }
 }

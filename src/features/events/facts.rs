@@ -99,7 +99,15 @@ impl Bot {
         format!("{cancelled}{} · {} · {day}", event.kind(), label(&event.region, 25))
     }
 
-    /// The same, for a message.
+    /// The same with its time, which tells two events of one day apart.
+    pub(super) fn name_with_time(&self, event: &Event) -> String {
+        let time = event.starts.map(|starts| {
+            starts.with_timezone(&self.config.zone).format(", %-I:%M %p").to_string()
+        });
+        self.thread_name(event) + &time.unwrap_or_default()
+    }
+
+    /// Its name, for a message.
     pub(in crate::features) fn title(&self, event: &Event) -> String {
         format!("**{}**", escape(&self.thread_name(event)))
     }
@@ -167,7 +175,10 @@ impl Bot {
         if event.thread.is_none() {
             line.content = format!("{}\n{}", self.title(event), line.content);
         }
-        Some(Post::new(event.thread.map(Into::into).or(fallback)?, line).or_in(fallback))
+        Some(
+            Post::new(event.thread.map(Into::into).or(fallback)?, line)
+                .or_in(fallback, self.title(event)),
+        )
     }
 
     /// Adds such a line to what a change owes.

@@ -21,8 +21,15 @@ pub async fn post(context: Context<'_>) -> Result<()> {
     let _lock = call.locks.row(event.id).await;
     let event = call.fresh(&*event).await?;
     event.refuse_if_cancelled()?;
-    if let Some((post, _)) = live_blocks(&call, &event).await? {
-        refuse!("This event already has a post: <#{post}>. Change it with `/event edit`.");
+    match live_blocks(&call, &event).await? {
+        Some((post, blocks)) if blocks.is_empty() => refuse!(
+            "Someone has already posted this event by hand: <#{post}>. To get a post with buttons instead, clear `{}` in Grist and run this again.",
+            call.records.layout().name_of(&event::POST)
+        ),
+        Some((post, _)) => {
+            refuse!("This event already has a post: <#{post}>. Change it with `/event edit`.")
+        }
+        None => {}
     }
     let mut owed = SyncEvent::owed(&event);
     let post = match unclaimed_thread(&call, forum, &event).await? {
@@ -138,6 +145,12 @@ pub async fn refresh(bot: &Bot, event: &Event) -> Result<PostState> {
     let Some(post) = event.post else { return Ok(PostState::NotPosted) };
     let (lines, mark) = (post_lines::lines(bot, event), shown_lines(post.into()));
     let shown: Vec<String> = bot.journal.mark(&mark)?.unwrap_or_default();
+    // If the edit's reply is lost, the lines that it replaces are no longer known.
+    let unchanged: Vec<String> =
+        line_digests(&lines).into_iter().filter(|line| shown.contains(line)).collect();
+    if unchanged != shown {
+        bot.journal.set_mark(&mark, unchanged)?;
+    }
     let state = revise(bot, event, |blocks| {
         for (_, line) in lines.iter().filter(|(_, line)| !shown.contains(&digest(line))) {
             post_lines::replace(blocks, line);

@@ -38,7 +38,7 @@ pub async fn suggest_events(context: Context<'_>, typed: &str) -> CreateAutocomp
     events.retain(|event| organizes || (event.post.is_some() && !event.cancelled));
     let past = events.partition_point(|event| event.has_begun(bot.now()));
     let skipped = if typed.is_empty() { past.saturating_sub(MOST_PAST) } else { 0 };
-    let choices = events.iter().skip(skipped).map(|event| (bot.thread_name(event), event.tag()));
+    let choices = events.iter().skip(skipped).map(|event| (bot.name_with_time(event), event.tag()));
     suggest(choices.filter(|(name, tag)| {
         typed.is_empty() || tag.starts_with(&typed) || fold(name).contains(&typed)
     }))

@@ -87,6 +87,12 @@ fn heading(line: &str) -> Option<&str> {
     Some(if heading == "Match Director" { "Instructors" } else { heading })
 }
 
+/// Whether an edit rewrote a time or a place, which other messages take from Grist.
+pub fn changes_facts(before: &str, after: &str) -> bool {
+    let mut facts = before.lines().filter(|line| matches!(heading(line), Some("When" | "Where")));
+    facts.any(|fact| !after.lines().any(|line| line == fact))
+}
+
 /// Whether the blocks would still fit with every list of names at its longest.
 pub fn leaves_room(blocks: &[Embed]) -> bool {
     let growth = |line: &str| match heading(line) {

@@ -145,14 +145,19 @@ fn appearance(bot: &Bot, event: &Event) -> Result<String> {
 /// Finds the recent and coming events that look different, or are new.
 pub fn watch(bot: &Bot, batch: &mut Batch, is_first_start: bool) -> Result<()> {
     let events = bot.records.events_from(bot.now() - RECENT, usize::MAX);
-    for event in events.iter().filter(|event| event.thread.is_some() || event.post.is_some()) {
+    let involves_anyone =
+        |event: &Event| event.staff().next().is_some() || !bot.rsvps(event).is_empty();
+    for event in events
+        .iter()
+        .filter(|event| event.thread.or(event.post).is_some() || involves_anyone(event))
+    {
         let (looks, mark) = (appearance(bot, event)?, format!("seen:{}", event.tag()));
         if bot.journal.mark(&mark)?.as_ref() == Some(&looks) {
             continue;
         }
         if is_first_start {
             rename_if_changed(bot, event, batch)?;
-            Remind::skip_what_is_due(bot, event, batch);
+            Remind::skip_what_is_due(bot, event, batch)?;
         } else {
             batch.add(&SyncEvent::of(event));
         }

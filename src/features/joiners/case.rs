@@ -1,6 +1,6 @@
 //! What is known of a joiner who is not linked yet, and who they may be.
 
-use crate::domain::matching::{fold_handle, likeness};
+use crate::domain::matching::{email_key, fold_handle, likeness};
 use crate::domain::status::Status;
 use crate::features::prelude::*;
 
@@ -16,7 +16,11 @@ pub struct Case {
     pub opened: DateTime<Utc>,
     /// Why the secretary was last asked to look, if they were.
     pub reason: Option<Reason>,
-    pub has_replied: bool,
+    /// Their latest answer, with any address masked.
+    pub answer: Option<String>,
+    /// The keys of the addresses that they sent, for a screener that arrives later.
+    pub email_keys: Vec<String>,
+    dismissed: Vec<Record>,
     pub candidates: Vec<Candidate>,
 }
 
@@ -44,7 +48,15 @@ pub enum Record {
 
 impl Case {
     pub fn open(user: UserId, opened: DateTime<Utc>) -> Self {
-        Self { user, opened, reason: None, has_replied: false, candidates: Vec::new() }
+        Self {
+            user,
+            opened,
+            reason: None,
+            answer: None,
+            email_keys: Vec::new(),
+            dismissed: Vec::new(),
+            candidates: Vec::new(),
+        }
     }
 
     pub fn load(bot: &Bot, user: UserId) -> Result<Option<Self>> {
@@ -67,8 +79,24 @@ impl Case {
         self.reason != Some(Reason::DmsClosed) && bot.now() < self.opened + AWAITED_FOR
     }
 
+    pub fn dismiss_candidates(&mut self) {
+        self.dismissed.extend(self.candidates.drain(..).map(|candidate| candidate.record));
+    }
+
+    /// Adds the exact matches that the roster has now.
+    pub fn look_again(&mut self, bot: &Bot, username: &str) {
+        self.suspect(Found::by_name(bot, username).records(), "username matches");
+        for key in self.email_keys.clone() {
+            self.suspect(
+                Found::by_email_key(bot, &key).records(),
+                "the email that they sent matches",
+            );
+        }
+    }
+
     /// Puts `records` ahead of the earlier candidates.
-    pub fn suspect(&mut self, records: Vec<Record>, clue: &str) {
+    pub fn suspect(&mut self, mut records: Vec<Record>, clue: &str) {
+        records.retain(|record| !self.dismissed.contains(record));
         self.candidates.retain(|candidate| !records.contains(&candidate.record));
         self.candidates.splice(
             0..0,
@@ -84,7 +112,10 @@ impl Case {
         people.retain(|person| person.account.is_none());
         screeners.retain(|screener| likeness(&folded, &fold_handle(&screener.handle)).is_some());
         let mut alike = Found { people, screeners }.records();
-        alike.retain(|record| !self.candidates.iter().any(|candidate| candidate.record == *record));
+        alike.retain(|record| {
+            !self.dismissed.contains(record)
+                && !self.candidates.iter().any(|candidate| candidate.record == *record)
+        });
         let room = MOST_CANDIDATES.saturating_sub(self.candidates.len());
         self.candidates.extend(
             alike
@@ -116,10 +147,10 @@ impl Found {
         Self { people, screeners }
     }
 
-    pub fn by_email(bot: &Bot, address: &str) -> Self {
+    pub fn by_email_key(bot: &Bot, key: &str) -> Self {
         let mut screeners = bot.open_screeners();
-        screeners.retain(|screener| screener.email.trim().to_lowercase() == address.to_lowercase());
-        Self { people: bot.records.people_with_email(address), screeners }
+        screeners.retain(|screener| email_key(&screener.email) == key);
+        Self { people: bot.records.people_with_email_key(key), screeners }
     }
 
     /// The one person whom the bot may link by itself.

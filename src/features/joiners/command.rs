@@ -1,6 +1,6 @@
 //! `/roster discord link`, and the button that confirms a candidate.
 
-use super::linking::{LOCK, Link};
+use super::linking::{LOCK, Link, name_in_doubt, unlink};
 use super::newcomers::Newcomer;
 use crate::domain::matching::fold_handle;
 use crate::features::prelude::*;
@@ -9,6 +9,12 @@ pub const LINK: Button = Button {
     route: "link-joiner",
     tier: Tier::Representative,
     press: |call, both| Box::pin(press(call, both)),
+};
+
+pub const UNLINK: Button = Button {
+    route: "unlink-joiner",
+    tier: Tier::Representative,
+    press: |call, both| Box::pin(undo(call, both)),
 };
 
 async fn suggest_joiners(context: Context<'_>, typed: &str) -> CreateAutocompleteResponse {
@@ -48,15 +54,8 @@ pub async fn link(
             "Give either `member` (on this server) or `joiner` (on the unvetted server), and only one."
         ),
     };
-    let person = match people_id.trim().trim_start_matches('#').parse().map(PersonId) {
-        Ok(id) => match call.records.get(id) {
-            Some(person) => person,
-            None => call.records.fetch(id).await?.ok_or_else(|| {
-                Error::mistake(format!("There is no person #{id}. Pick one from the list."))
-            })?,
-        },
-        Err(_) => call.who(None, Some(people_id)).await?,
-    };
+    let typed = people_id.trim().parse::<u32>().map_or(people_id.clone(), |id| format!("#{id}"));
+    let person = call.who(None, Some(typed)).await?;
     link_by_hand(&call, user, &person).await
 }
 
@@ -82,6 +81,30 @@ async fn press(call: &Call, user_and_tag: &str) -> Result<()> {
     link_by_hand(call, joiner_named(call, user)?, &*call.cached_by_tag(tag)?).await
 }
 
+async fn undo(call: &Call, user_and_tag: &str) -> Result<()> {
+    let (user, tag) = user_and_tag.split_once(':').unwrap_or_default();
+    let user = joiner_named(call, user)?;
+    let check = || async {
+        let holders = call.records.fetch_people_with_account(user.into()).await?;
+        let Some(person) = holders.into_iter().find(|holder| holder.tag() == tag) else {
+            refuse!("That link has already been changed.")
+        };
+        Ok((
+            vec![format!(
+                "{} (“{}”) will have no Discord account.",
+                name_in_doubt(&person),
+                person.status_name()
+            )],
+            person,
+        ))
+    };
+    let (_lock, person) = call.once_agreed(|| call.locks.named(LOCK), check, "Unlink").await?;
+    let (mut change, mut owed) = (Change::default(), Batch::default());
+    let done = unlink(call, &person, &mut change, &mut owed).await?;
+    call.commit(change, owed).await?;
+    call.say(format!("✅ {done}.")).await
+}
+
 async fn link_by_hand(call: &Call, user: UserId, person: &Person) -> Result<()> {
     let account = match call.newcomer(user).await? {
         Some(newcomer) => newcomer,
@@ -93,7 +116,7 @@ async fn link_by_hand(call: &Call, user: UserId, person: &Person) -> Result<()> 
     let check = || async {
         let link = Link::read(call, &account, person).await?;
         if link.holders == [link.person.clone()] {
-            refuse!("{} is already linked to {}.", account.name(), name(&link.person));
+            refuse!("{} is already linked to {}.", account.name(), name_in_doubt(&link.person));
         }
         Ok((warnings(call, &account, &link), link))
     };
@@ -113,10 +136,9 @@ fn warnings(bot: &Bot, account: &Newcomer, link: &Link) -> Vec<String> {
     let mut warnings: Vec<String> = others
         .map(|holder| {
             format!(
-                "{} is linked to {} (#{}), who will lose that link.",
+                "{} is linked to {}, who will lose that link.",
                 account.name(),
-                name(holder),
-                holder.id
+                name_in_doubt(holder)
             )
         })
         .collect();

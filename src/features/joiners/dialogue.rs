@@ -8,6 +8,7 @@ use super::linking::link_unasked;
 use super::newcomers::Newcomer;
 use super::notice::Escalate;
 use crate::domain::masking::emails_in;
+use crate::domain::matching::email_key;
 use crate::domain::status::Status;
 use crate::features::prelude::*;
 use crate::notify::Notice;
@@ -16,7 +17,7 @@ const TRIES: u32 = 3;
 const FLAG_AFTER: TimeDelta = TimeDelta::hours(48);
 /// The same whatever was found, so that a stranger learns nothing of the roster.
 const NOT_LINKED: &str = "Thanks. I have passed that to a secretary, who will finish linking you. \
-    If you may have used another email address, send it too; I read your first three answers.";
+    If you may have used another email address, send that too; I look up the first three.";
 const UNREAD: &str =
     "I am a bot, and nobody reads messages sent here. Please ask an organizer or a secretary.";
 
@@ -139,32 +140,43 @@ impl Work for ReadReplies {
             }
             return Ok(Outcome::DONE);
         };
+        let Some(newcomer) = bot.newcomer(self.user).await? else { return Ok(Outcome::DONE) };
         // Kept apart from the case, so that leaving and joining again brings no new tries.
         let mark = format!("joiner-tries:{}", self.user);
-        let (used, last_read): (u32, Option<MessageId>) =
+        let (mut tries, last_read): (u32, Option<MessageId>) =
             bot.journal.mark(&mark)?.unwrap_or_default();
-        for (used, (id, text)) in
-            (used + 1..=TRIES).zip(bot.discord.dms_from(self.user, last_read).await?)
-        {
-            let Some(newcomer) = bot.newcomer(self.user).await? else { break };
-            bot.records.check_for_changes().await?;
-            // One address a try, or one message could test a whole list.
-            match emails_in(&text).first().map(|address| Found::by_email(bot, address)) {
-                Some(found) => match found.certain() {
-                    Some(person) if link_unasked(bot, &newcomer, person, "email").await? => break,
-                    _ => case.suspect(found.records(), "the email that they sent matches"),
-                },
-                None => suspect_names_in(bot, &mut case, &text),
-            }
-            let mut batch = Batch::of(
-                &Notice::to_account(self.user, NOT_LINKED).keyed(format!("not-linked:{id}")),
-            );
-            case.has_replied = true;
-            case.save(&mut batch);
-            bot.journal.store(
-                batch.mark(&mark, (used, id)).add(&Escalate::of(&case, Reason::Unmatched)),
-            )?;
+        let mut replies = bot.discord.dms_from(self.user, last_read).await?;
+        replies.retain(|(id, _)| id.created_at().timestamp() >= newcomer.joined.timestamp());
+        let Some((newest, answer)) = replies.last() else { return Ok(Outcome::DONE) };
+        bot.records.check_for_changes().await?;
+        if !bot.records.people_with_account(self.user.into()).is_empty() {
+            return Ok(Outcome::DONE);
         }
+        for (_, text) in &replies {
+            // Only an address can link, so only an address is a try; and one message tests only one.
+            match emails_in(text).first().map(|address| email_key(address)) {
+                None => suspect_names_in(bot, &mut case, text),
+                Some(_) if tries >= TRIES => {}
+                Some(key) => {
+                    if let Some(person) = Found::by_email_key(bot, &key).certain()
+                        && link_unasked(bot, &newcomer, person, "email").await?
+                    {
+                        return Ok(Outcome::DONE);
+                    }
+                    tries += 1;
+                    case.email_keys.push(key);
+                }
+            }
+        }
+        let mut batch = Batch::of(
+            &Notice::to_account(self.user, NOT_LINKED).keyed(format!("not-linked:{newest}")),
+        );
+        case.answer = Some(label(answer, 200));
+        case.look_again(bot, &newcomer.username);
+        case.save(&mut batch);
+        bot.journal.store(
+            batch.mark(&mark, (tries, newest)).add(&Escalate::of(&case, Reason::Unmatched)),
+        )?;
         Ok(Outcome::DONE)
     }
 }

@@ -1,11 +1,12 @@
 //! The write that ties an account to a person.
 
 use super::case::may_link_unasked;
+use super::command::UNLINK;
 use super::newcomers::Newcomer;
 use super::notice::Revise;
 use crate::domain::status::Status;
 use crate::features::prelude::*;
-use crate::features::vetted_role;
+use crate::features::vetted_role::{self, SetRole};
 use crate::notify::Notice;
 
 /// Links are rare and can touch three people, so they take turns.
@@ -33,24 +34,23 @@ impl<'a> Link<'a> {
     pub async fn write(&self, bot: &Bot, mut owed: Batch) -> Result<String> {
         let (mut change, mut lines) = (Change::default(), String::new());
         for wrong in self.holders.iter().filter(|holder| holder.id != self.person.id) {
-            change.update(wrong.id, person::ACCOUNT.to(None::<AccountId>));
-            lines += &format!("\nUnlinked from {}", name(wrong));
-            if let Some(status) = status_before_link(bot, wrong).await? {
-                change.add_status(wrong.id, &status, bot.next_status_time(wrong.id));
-                lines += &format!(", whose status is “{}” again", status.name());
-            }
+            lines += &format!("\n{}", unlink(bot, wrong, &mut change, &mut owed).await?);
         }
-        let account = self.account_row(bot, &mut change);
-        change.update(self.person.id, person::ACCOUNT.to(account));
+        self.link_account(bot, &mut change);
+        if self.person.status == Some(Status::Vetted) && self.person.account.is_some() {
+            owed.add(&SetRole::of(&self.person, true));
+            lines += "\n⚠️ The new account gets the vetted role. Take it from the old one by hand.";
+        }
         if self.person.status.as_ref().is_some_and(Status::is_advanced_by_link) {
             change.add_status(
                 self.person.id,
                 &Status::ReadyForVetting,
                 bot.next_status_time(self.person.id),
             );
-            lines += &format!("\nStatus set to: {}", Status::ReadyForVetting.name());
+            owed.mark(advanced_mark(&self.person), true);
+            lines.insert_str(0, &format!("\nStatus set to: {}", Status::ReadyForVetting.name()));
         } else {
-            lines += &format!("\nStatus stays: {}", self.person.status_name());
+            lines.insert_str(0, &format!("\nStatus stays: {}", self.person.status_name()));
         }
         if self.account.server != bot.discord.guild.get() && self.holders.is_empty() {
             owed.add(&Notice::to_account(self.account.user, LINKED));
@@ -61,33 +61,58 @@ impl<'a> Link<'a> {
         Ok(lines)
     }
 
-    fn account_row(&self, bot: &Bot, change: &mut Change) -> AccountId {
+    fn link_account(&self, bot: &Bot, change: &mut Change) {
         let Newcomer { user, username, display, joined, server } = self.account;
         let fields = account::SNOWFLAKE
             .to(user.to_string())
             .offer(account::USERNAME, username)
             .offer(account::DISPLAY, display);
         match bot.records.find::<Account>(account::SNOWFLAKE, &*user.to_string()).first() {
+            // The person comes first: a lost reply is looked for by the first row that changes.
             Some(existing) => {
+                change.update(self.person.id, person::ACCOUNT.to(existing.id));
                 change.update(existing.id, fields);
-                existing.id
             }
-            None => change.add::<Account>(
-                fields.offer(account::JOINED, *joined).offer(account::SERVER, server.to_string()),
-            ),
+            None => {
+                let account = change.add::<Account>(
+                    fields
+                        .offer(account::JOINED, *joined)
+                        .offer(account::SERVER, server.to_string()),
+                );
+                change.update(self.person.id, person::ACCOUNT.to(account));
+            }
         }
     }
 }
 
-/// What a link advanced them from, unless they have moved on since.
-async fn status_before_link(bot: &Bot, person: &Person) -> Result<Option<Status>> {
-    bot.fresh_with_history(person).await?;
-    Ok(match bot.history(person.id).as_slice() {
-        [.., before, now] if now.status == Some(Status::ReadyForVetting) => {
-            before.status.clone().filter(Status::is_advanced_by_link)
-        }
-        _ => None,
-    })
+/// A wrong link lends its username to the person, so their other names must tell them apart.
+pub fn name_in_doubt(person: &Person) -> String {
+    format!("person #{} ({})", person.id, excerpt(&person.aliases.join(", "), 100))
+}
+
+fn advanced_mark(person: &Person) -> String {
+    format!("advanced-by-link:{}", person.tag())
+}
+
+/// Takes away a wrong link, and the status that it gave unless they have moved on since.
+pub async fn unlink(
+    bot: &Bot,
+    person: &Person,
+    change: &mut Change,
+    owed: &mut Batch,
+) -> Result<String> {
+    change.update(person.id, person::ACCOUNT.to(None::<AccountId>));
+    owed.unmark(advanced_mark(person));
+    let done = format!("Unlinked person #{}", person.id);
+    if bot.journal.mark::<bool>(&advanced_mark(person))?.is_some()
+        && bot.fresh_with_history(person).await?.status == Some(Status::ReadyForVetting)
+        && let [.., before, _] = bot.history(person.id).as_slice()
+        && let Some(status) = &before.status
+    {
+        change.add_status(person.id, status, bot.next_status_time(person.id));
+        return Ok(format!("{done}, whose status is “{}” again", escape(status.name())));
+    }
+    Ok(done)
 }
 
 /// Links them unless that would replace a link or skip a step. `clue` is what matched.
@@ -104,10 +129,22 @@ pub async fn link_unasked(
     }
     let mut owed = Batch::default();
     if let Some(channel) = bot.config.discord.channels.records_workstream.value {
-        owed.add(&Post::new(channel, format!(
-            "✅ Auto-linked {} → {} (#{}, matched on {clue})\nStatus set to: {}\nIf that is wrong: `/roster discord link joiner:{}`",
-            newcomer.name(), name(person), person.id, Status::ReadyForVetting.name(), newcomer.user
-        )));
+        let notice = Message::from(format!(
+            "✅ Auto-linked {} → {} (#{}, matched on {clue})\nStatus set to: {}\nIf that is wrong, press Unlink, or move it with `/roster discord link joiner:{}`.",
+            newcomer.name(),
+            name(person),
+            person.id,
+            Status::ReadyForVetting.name(),
+            newcomer.user
+        ));
+        owed.add(&Post::new(
+            channel,
+            notice.with(UNLINK.control(
+                "Unlink",
+                Style::Plain,
+                &format!("{}:{}", newcomer.user, person.tag()),
+            )),
+        ));
     }
     link.write(bot, owed).await.map(|_| true)
 }

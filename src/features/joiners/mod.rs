@@ -15,7 +15,7 @@ pub use newcomers::Newcomers;
 use super::prelude::*;
 
 pub(super) fn register(registry: &mut Registry) {
-    registry.buttons.extend([command::LINK, notice::NONE_OF_THESE]);
+    registry.buttons.extend([command::LINK, command::UNLINK, notice::NONE_OF_THESE]);
     registry.watchers.push(notice::watch);
     registry
         .job::<CatchUp>()

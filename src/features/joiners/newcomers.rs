@@ -66,6 +66,10 @@ impl Newcomers {
             .collect()
     }
 
+    pub(super) fn get(&self, user: UserId) -> Option<Newcomer> {
+        self.0.read().as_ref()?.get(&user).cloned()
+    }
+
     pub(super) fn has_left(&self, user: UserId) -> bool {
         self.0.read().as_ref().is_some_and(|all| !all.contains_key(&user))
     }

@@ -49,7 +49,7 @@ impl Work for Escalate {
             return Ok(Outcome::DONE);
         };
         let is_moot = self.reason == Reason::Silent
-            && (case.has_replied || case.reason == Some(Reason::DmsClosed));
+            && (case.answer.is_some() || case.reason == Some(Reason::DmsClosed));
         let is_unlinked = bot.records.people_with_account(self.user.into()).is_empty();
         let channel = bot
             .config
@@ -103,7 +103,8 @@ impl Job for Revise {
 
 impl Work for Revise {
     async fn run(self, bot: &Bot) -> Result<Outcome> {
-        let Some(case) = Case::load(bot, self.0)? else { return Ok(Outcome::DONE) };
+        let Some(mut case) = Case::load(bot, self.0)? else { return Ok(Outcome::DONE) };
+        let mut batch = Batch::default();
         let (message, is_open) = match (
             bot.newcomer(self.0).await?,
             bot.records.people_with_account(self.0.into()).first(),
@@ -117,26 +118,34 @@ impl Work for Revise {
                     .into(),
                 false,
             ),
-            (Some(newcomer), None) => (view(bot, &case, &newcomer), true),
+            (Some(newcomer), None) => {
+                case.look_again(bot, &newcomer.username);
+                case.save(&mut batch);
+                if case.reason.is_none() && !case.candidates.is_empty() {
+                    batch.add(&Escalate::of(&case, Reason::Lookalike));
+                }
+                (view(bot, &case, &newcomer), true)
+            }
         };
         for name in notice_names(&case) {
             bot.outbox.revise(&name, &message).await?;
         }
         if !is_open {
-            let mut batch = Batch::default();
             case.close(batch.unmark(seen_mark(&case)));
-            bot.journal.store(&batch)?;
         }
+        bot.journal.store(&batch)?;
         Ok(Outcome::DONE)
     }
 }
 
 fn view(bot: &Bot, case: &Case, newcomer: &Newcomer) -> Message {
-    let reason = match case.reason {
-        Some(Reason::DmsClosed) => "Their DMs are closed, so I cannot ask who they are.",
-        Some(Reason::Unmatched) => "Their answer did not link them.",
-        Some(Reason::Silent) => "⏰ They have not answered me in 48 hours.",
-        Some(Reason::Lookalike) | None => "I have asked them who they are.",
+    let reason = match (case.reason, &case.answer) {
+        (Some(Reason::DmsClosed), _) => {
+            "Their DMs are closed, so I cannot ask who they are.".into()
+        }
+        (_, Some(answer)) => format!("Their answer did not link them: “{}”", escape(answer)),
+        (Some(Reason::Silent), _) => "⏰ They have not answered me in 48 hours.".into(),
+        _ => "I have asked them who they are.".into(),
     };
     let mut message = Message::from(format!(
         "❓ **New member joined unvetted Discord:** {} (“{}”)\n{reason}\n",
@@ -209,7 +218,7 @@ async fn dismiss(call: &Call, user: &str) -> Result<()> {
         .flatten();
     let Some(mut case) = case else { refuse!("This joiner has already been dealt with.") };
     let mut batch = Batch::of(&Revise(case.user));
-    case.candidates.clear();
+    case.dismiss_candidates();
     case.save(&mut batch);
     call.journal.store(&batch)?;
     call.say(format!(
@@ -225,7 +234,10 @@ fn seen_mark(case: &Case) -> String {
 
 /// Finds the cases whose joiner or candidates have changed.
 pub fn watch(bot: &Bot, batch: &mut Batch, _is_first_start: bool) -> Result<()> {
-    for case in Case::all(bot)? {
+    for mut case in Case::all(bot)? {
+        if let Some(newcomer) = bot.newcomers.get(case.user) {
+            case.look_again(bot, &newcomer.username);
+        }
         let is_linked = !bot.records.people_with_account(case.user.into()).is_empty();
         let looks = digest(&(is_linked, bot.newcomers.has_left(case.user), candidates(bot, &case)));
         if bot.journal.mark(&seen_mark(&case))?.as_ref() != Some(&looks) {

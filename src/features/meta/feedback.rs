@@ -9,23 +9,37 @@ pub async fn feedback(context: Context<'_>) -> Result<()> {
         .dialog
         .open_form(&Form::new("Feedback on the bot", [Input::required("Your feedback", "", 1500)]))
         .await?;
-    let (text, user) = (answer.typed(0), &call.dialog.caller.user);
+    let text = answer.typed(0);
     if text.is_empty() {
         refuse!("That was empty. Run `/pssbot feedback` again and write a few words.");
     }
-    call.records.ready().await?;
-    let person = call.records.resolve_person(user.id.into()).await?;
-    let fields = (feedback::TEXT.to(text).offer(feedback::PERSON, person.map(|person| person.id)))
-        .offer(feedback::USERNAME, &user.name)
-        .offer(feedback::SENT, call.now());
-    let (mut change, mut owed) = (Change::default(), Batch::default());
-    change.add_to(feedback::TABLE, fields);
-    if let Some(channel) = call.config.discord.channels.feedback.value {
-        owed.add(&Post::new(
+    // The notice comes first, so that the words are kept even if Grist is down.
+    let channel = call.config.discord.channels.feedback.value;
+    if let Some(channel) = channel {
+        call.journal.add(&Post::new(
             channel,
             format!("💬 **Feedback from {}**\n{}", call.caller(), escape(text)),
-        ));
+        ))?;
     }
-    call.commit(change, owed).await?;
-    call.say("✅ Thank you. Your feedback is saved.").await
+    match save(&call, text).await {
+        Err(error) if channel.is_some() => drop(call.alerts.raise(
+            "Feedback was posted, but not saved in Grist",
+            "",
+            &error.to_string(),
+        )),
+        saved => saved?,
+    }
+    call.say("✅ Thank you. Your feedback has been passed on.").await
+}
+
+async fn save(call: &Call, text: &str) -> Result<()> {
+    call.records.ready().await?;
+    let (user, mut change) = (&call.dialog.caller.user, Change::default());
+    let person = call.records.resolve_person(user.id.into()).await?.map(|person| person.id);
+    let fields = feedback::TEXT
+        .to(text)
+        .offer(feedback::PERSON, person)
+        .offer(feedback::USERNAME, &user.name);
+    change.add_to(feedback::TABLE, fields.offer(feedback::SENT, call.now()));
+    call.commit(change, Batch::default()).await
 }

@@ -22,7 +22,8 @@ const MOST_WORDS: usize = 40;
 
 pub enum Referral {
     Nobody,
-    Unclear,
+    /// What the applicant wrote.
+    Unclear(String),
     Found(Arc<Person>, Box<Notice>),
 }
 
@@ -33,8 +34,10 @@ impl Referral {
             return Self::Nobody;
         }
         let mut named = people_in(bot, &screener.referred);
-        named.retain(|person| person.tag() != applicant);
-        let [referrer] = named.as_slice() else { return Self::Unclear };
+        named.retain(|person| person.is_vetted() && person.tag() != applicant);
+        let [referrer] = named.as_slice() else {
+            return Self::Unclear(excerpt(&screener.referred, 100));
+        };
         // The buttons hold only a digest, because a temporary id is the start of the tag.
         let (token, chapter) = (digest(&applicant), escape(&bot.config.chapter_name));
         let question = Message::from(format!(
@@ -57,8 +60,14 @@ impl Referral {
     pub async fn report(&self, bot: &Bot) -> String {
         let (referrer, reach) = match self {
             Self::Nobody => return String::new(),
-            Self::Unclear => return "\n⚠️ Referral lookup ambiguous. Set `referred_by` in Grist if you know who it is.".into(),
-            Self::Found(referrer, ping) => (bot.mention(referrer), bot.journal.result_of(&**ping).await),
+            Self::Unclear(text) => {
+                return format!(
+                    "\n⚠️ Referral “{text}” names no one member. Set `referred_by` in Grist if you know who it is."
+                );
+            }
+            Self::Found(referrer, ping) => {
+                (bot.mention(referrer), bot.journal.result_of(&**ping).await)
+            }
         };
         match reach {
             Some(Reach::Dm) => format!("\nReferral ping sent to: {referrer}"),
@@ -78,14 +87,22 @@ fn people_in(bot: &Bot, text: &str) -> Vec<Arc<Person>> {
         .take(MOST_WORDS)
         .collect();
     for length in [words.len().max(1), 3, 2, 1] {
-        let named =
-            words.windows(length).flat_map(|phrase| bot.records.people_named(&phrase.join(" ")));
+        // Inside a sentence, one word is a name only if it is written as one.
+        let could_be_name = |phrase: &&[&str]| {
+            length > 1
+                || words.len() <= 2
+                || phrase[0].starts_with(|c: char| c == '@' || c.is_uppercase())
+        };
+        let named = words
+            .windows(length)
+            .filter(could_be_name)
+            .flat_map(|phrase| bot.records.people_named(&phrase.join(" ")));
         let named: BTreeMap<_, _> = named.map(|person| (person.id, person)).collect();
         if !named.is_empty() {
             return named.into_values().collect();
         }
     }
-    bot.records.people_like(&words.join(" "))
+    if words.len() <= 3 { bot.records.people_like(&words.join(" ")) } else { Vec::new() }
 }
 
 async fn answer(call: &Call, token: &str, confirmed: bool) -> Result<()> {
@@ -112,7 +129,7 @@ async fn answer(call: &Call, token: &str, confirmed: bool) -> Result<()> {
             channel,
             format!("{sign} {} {says} {}.", call.mention(&referrer), name(applicant)),
         );
-        owed.add(&line.keyed(format!("referral-answer:{token}:{confirmed}")));
+        owed.add(&line);
     }
     call.update(applicant.id, person::REFERRAL_CONFIRMED.to(confirmed), owed).await?;
     call.say(format!(

@@ -32,8 +32,13 @@ pub async fn add(
         confirm_vetting(&mut call, &person, &status).await?;
     }
     let previous = append(&call, &person, &status, Batch::default()).await?;
+    let role = match status {
+        Status::Vetted => "\nTheir Discord role is unchanged; `/vetting pass` grants it.",
+        Status::Arrears => "\nTheir Discord role is unchanged; `/treasurer arrears` removes it.",
+        _ => "",
+    };
     call.say(format!(
-        "✅ **Status added**\n{} → “{}”\nEffective: {}\nPrevious: {previous}",
+        "✅ **Status added**\n{} → “{}”\nEffective: {}\nPrevious: {previous}{role}",
         call.mention(&person),
         escape(status.name()),
         call.show(call.now())
@@ -45,7 +50,7 @@ pub async fn add(
 pub async fn confirm_vetting(call: &mut Call, person: &Person, status: &Status) -> Result<()> {
     call.dialog.needs = call.config.vetted_status_tier;
     call.dialog.caller.require(call.dialog.needs)?;
-    let person = call.fresh(person).await?;
+    let person = call.cached_by_tag::<Person>(&person.tag())?;
     refuse_if_already(call, &person, status)?;
     let sign = if person.status == Some(Status::ReadyForVetting) { "" } else { "⚠️ " };
     let question = format!(
@@ -59,9 +64,21 @@ pub async fn confirm_vetting(call: &mut Call, person: &Person, status: &Status) 
 
 /// Adds a status that takes effect now, and describes the one before it.
 pub async fn append(bot: &Bot, person: &Person, status: &Status, owed: Batch) -> Result<String> {
+    append_if(bot, person, status, owed, |_| Ok(())).await
+}
+
+/// The same, once `check` has passed on their row as it is now.
+pub async fn append_if(
+    bot: &Bot,
+    person: &Person,
+    status: &Status,
+    owed: Batch,
+    check: impl FnOnce(&Person) -> Result<()>,
+) -> Result<String> {
     let _lock = bot.locks.row(person.id).await;
     let person = bot.fresh_with_history(person).await?;
     refuse_if_already(bot, &person, status)?;
+    check(&person)?;
     let since = bot.history(person.id).last().and_then(|latest| latest.effective);
     if let Some(since) = since.filter(|since| bot.day_of(*since) > bot.today()) {
         refuse!(
@@ -79,7 +96,7 @@ pub async fn append(bot: &Bot, person: &Person, status: &Status, owed: Batch) ->
     ))
 }
 
-pub fn refuse_if_already(bot: &Bot, person: &Person, status: &Status) -> Result<()> {
+fn refuse_if_already(bot: &Bot, person: &Person, status: &Status) -> Result<()> {
     if person.status.as_ref() == Some(status) {
         refuse!(
             "{} is already “{}”, so nothing was changed.",

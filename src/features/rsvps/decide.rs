@@ -98,28 +98,16 @@ async fn decide(
     numbers: &BTreeSet<u32>,
     status: RsvpStatus,
 ) -> Result<()> {
-    // How far past its capacity the organizer has agreed to go.
-    let mut agreed_excess = 0;
-    let (lock, event, rsvps) = loop {
-        let lock = call.locks.row(event.id).await;
+    let check = || async {
         let event = call.fresh_with_rsvps(event).await?;
         event.refuse_if_cancelled()?;
         let rsvps = to_change(call, &event, numbers, &status)?;
-        let held = call.rsvps_with(&event, &RsvpStatus::Accepted).len()
-            + Offers::load(call, &event)?.open_to_others(call, &rsvps);
-        let excess = event.seats().map_or(0, |seats| (held + rsvps.len()).saturating_sub(seats));
-        if status != RsvpStatus::Accepted || excess <= agreed_excess {
-            break (lock, event, rsvps);
-        }
-        drop(lock);
-        let seats = count(event.seats().unwrap_or(0), "seat");
-        let question = format!(
-            "⚠️ {} has {seats}, with {held} taken or on offer. This puts it {excess} over.",
-            call.title(&event)
-        );
-        call.dialog.confirm(question, "Accept anyway").await?;
-        agreed_excess = excess;
+        Ok((warnings(call, &event, &rsvps, &status)?, (event, rsvps)))
     };
+    let anyway =
+        if status == RsvpStatus::Accepted { "Accept anyway" } else { "Take the seat away" };
+    let (lock, (event, rsvps)) =
+        call.once_agreed(|| call.locks.row(event.id), check, anyway).await?;
 
     let (mut change, mut owed, mut notices) =
         (Change::default(), SyncEvent::owed(&event), Vec::new());
@@ -141,6 +129,36 @@ async fn decide(
     let (post, reach) = tokio::join!(SyncEvent::report(call, &event), call.report_reach(&notices));
     let unmatched = call.unmatched_warning(rsvps.iter().filter(|_| status != RsvpStatus::Ignored));
     call.say(format!("✅ You {done}.{reach}{unmatched}\n{post}")).await
+}
+
+fn warnings(
+    bot: &Bot,
+    event: &Event,
+    rsvps: &[Arc<Rsvp>],
+    status: &RsvpStatus,
+) -> Result<Vec<String>> {
+    if *status != RsvpStatus::Accepted {
+        let untold = if *status == RsvpStatus::Ignored {
+            ", and will not be told that it is gone"
+        } else {
+            ""
+        };
+        let seated = rsvps.iter().filter(|rsvp| rsvp.status == RsvpStatus::Accepted);
+        return Ok(seated
+            .map(|rsvp| format!("{} has a seat{untold}.", bot.rsvp_name(rsvp)))
+            .collect());
+    }
+    let held = bot.rsvps_with(event, &RsvpStatus::Accepted).len()
+        + Offers::load(bot, event)?.open_to_others(bot, rsvps);
+    let overbooked = event.seats().filter(|seats| held + rsvps.len() > *seats).map(|seats| {
+        format!(
+            "{} has {}, with {held} taken or on offer. This puts it {} over.",
+            bot.title(event),
+            count(seats, "seat"),
+            held + rsvps.len() - seats
+        )
+    });
+    Ok(Vec::from_iter(overbooked))
 }
 
 /// The RSVPs with these numbers that do not have `status` yet. One bad number refuses them all.
@@ -175,7 +193,7 @@ fn to_change(
 }
 
 /// What a member hears of a decision.
-fn news(bot: &Bot, event: &Event, person: &Person, status: &RsvpStatus) -> Option<Notice> {
+pub fn news(bot: &Bot, event: &Event, person: &Person, status: &RsvpStatus) -> Option<Notice> {
     let (message, subject) = match status {
         RsvpStatus::Accepted => (acceptance(bot, event), "You have a seat"),
         RsvpStatus::Waitlisted => {
@@ -193,7 +211,7 @@ fn news(bot: &Bot, event: &Event, person: &Person, status: &RsvpStatus) -> Optio
     Some(notify(person, message, &format!("{subject}: {}", bot.thread_name(event))))
 }
 
-pub fn acceptance(bot: &Bot, event: &Event) -> Message {
+fn acceptance(bot: &Bot, event: &Event) -> Message {
     let post =
         event.post.map_or(String::new(), |post| format!("\nDetails: {}", bot.discord.link(post)));
     let text = format!(

@@ -2,7 +2,7 @@
 
 use tokio::sync::OwnedMutexGuard;
 
-use super::decide::acceptance;
+use super::decide::news;
 use super::offers::{Offers, PassSeatsOn};
 use crate::domain::rsvp::RsvpStatus;
 use crate::features::events::sync::SyncEvent;
@@ -25,14 +25,19 @@ async fn take(call: &Call, tag: &str) -> Result<()> {
     }
     let mut owed = SyncEvent::owed(&event);
     call.log(&mut owed, &event, format!("✅ {} took the seat.", call.rsvp_name(&rsvp)));
+    if let Some(person) = call.person_of(&rsvp)
+        && let Some(notice) = news(call, &event, &person, &RsvpStatus::Accepted)
+    {
+        owed.add(&notice);
+    }
     call.update(rsvp.id, rsvp::STATUS.to(RsvpStatus::Accepted.name()), owed).await?;
-    call.dialog.show(&acceptance(call, &event)).await
+    call.say("✅ The seat is yours. The details follow in a message.").await
 }
 
 async fn pass(call: &Call, tag: &str) -> Result<()> {
     let (_lock, event, rsvp) = open_offer(call, tag).await?;
     let (mut offers, mut batch) = (Offers::load(call, &event)?, Batch::default());
-    offers.decline(tag);
+    offers.pass(tag);
     offers.save(&event, &mut batch);
     call.log(&mut batch, &event, format!("↪️ {} passed on the seat.", call.rsvp_name(&rsvp)));
     call.journal.store(batch.add(&PassSeatsOn::of(&event)))?;
@@ -59,7 +64,9 @@ async fn open_offer(
     let rsvp = call.cached_by_tag::<Rsvp>(tag)?;
     match rsvp.status {
         RsvpStatus::Accepted => {
-            refuse!("You already have a seat. To give it up, use `/rsvp withdraw`.")
+            refuse!(
+                "You already have a seat. To give it up, press Withdraw on the message about it."
+            )
         }
         RsvpStatus::Waitlisted if Offers::load(call, &event)?.is_open_to(&rsvp, call.now()) => {
             Ok((lock, event, rsvp))

@@ -19,8 +19,10 @@ pub struct Offers {
     seats: Option<usize>,
     accepted: Vec<String>,
     open: Vec<(String, DateTime<Utc>)>,
-    /// Those who passed or did not answer. They stay on the waitlist, for organizers to decide.
-    had_their_turn: Vec<String>,
+    /// Those who said no. They stay on the waitlist, for organizers to decide.
+    passed: Vec<String>,
+    /// Those who did not answer. They are asked again when another seat is freed.
+    lapsed: Vec<String>,
     /// Seats waiting to be offered.
     freed: usize,
 }
@@ -50,10 +52,15 @@ impl Offers {
             .count()
     }
 
+    pub fn pass(&mut self, rsvp: &str) {
+        self.passed.push(rsvp.into());
+        self.decline(rsvp);
+    }
+
     /// Ends an offer that was not taken, so that its seat moves on.
-    pub fn decline(&mut self, rsvp: &str) {
+    fn decline(&mut self, rsvp: &str) {
         self.open.retain(|(tag, _)| tag != rsvp);
-        self.had_their_turn.push(rsvp.into());
+        self.lapsed.push(rsvp.into());
         self.freed += 1;
     }
 
@@ -61,9 +68,13 @@ impl Offers {
         let withdrew = |tag: &&String| {
             bot.records.recall::<Rsvp>(tag).is_none_or(|rsvp| rsvp.status == RsvpStatus::Dropped)
         };
-        self.freed += self.accepted.iter().filter(withdrew).count();
-        self.freed +=
+        let added =
             event.seats().zip(self.seats).map_or(0, |(now, before)| now.saturating_sub(before));
+        let freed = added + self.accepted.iter().filter(withdrew).count();
+        if freed > 0 {
+            self.lapsed.clear();
+        }
+        self.freed += freed;
         self.seats = event.seats();
         self.accepted =
             bot.rsvps_with(event, &RsvpStatus::Accepted).iter().map(|rsvp| rsvp.tag()).collect();
@@ -101,7 +112,7 @@ impl Offers {
         let mut waitlist = bot.numbered(event)?;
         waitlist.retain(|(_, rsvp)| {
             rsvp.status == RsvpStatus::Waitlisted
-                && !self.had_their_turn.contains(&rsvp.tag())
+                && !self.passed.iter().chain(&self.lapsed).any(|tag| *tag == rsvp.tag())
                 && !self.is_open_to(rsvp, bot.now())
         });
         let expires = event.starts.unwrap_or(DateTime::<Utc>::MAX_UTC).min(bot.now() + OFFER_LASTS);

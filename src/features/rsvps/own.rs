@@ -170,13 +170,30 @@ pub async fn withdraw(
 
 async fn drop_out(call: &Call, event: &Event) -> Result<()> {
     let person = call.vetted_caller().await?;
-    let _lock = call.locks.row(event.id).await;
-    let event = call.fresh_with_rsvps(event).await?;
+    let check = || async {
+        let event = call.fresh_with_rsvps(event).await?;
+        event.refuse_if_cancelled()?;
+        if event.has_begun(call.now()) {
+            refuse!("This event has already begun, so please tell an organizer instead.");
+        }
+        let Some(first) =
+            call.rsvp_of(&event, person.id).filter(|rsvp| rsvp.status != RsvpStatus::Dropped)
+        else {
+            refuse!("You have no RSVP to {}, so there is nothing to withdraw.", call.title(&event));
+        };
+        let warning = format!(
+            "You have a seat at {}. If you withdraw, it may go to someone else.",
+            call.title(&event)
+        );
+        Ok((
+            Vec::from_iter((first.status == RsvpStatus::Accepted).then_some(warning)),
+            (event, first),
+        ))
+    };
+    let (_lock, (event, first)) =
+        call.once_agreed(|| call.locks.row(event.id), check, "Give up my seat").await?;
     let mut theirs = call.rsvps(&event);
     theirs.retain(|rsvp| rsvp.person == Some(person.id) && rsvp.status != RsvpStatus::Dropped);
-    let Some(first) = theirs.first() else {
-        refuse!("You have no RSVP to {}, so there is nothing to withdraw.", call.title(&event));
-    };
     let (mut change, mut owed) = (Change::default(), SyncEvent::owed(&event));
     theirs
         .iter()

@@ -19,7 +19,7 @@ pub async fn list(
     call.journal.store(&SyncEvent::owed(&event))?;
     let listing = Listing::of(&call, &event)?;
     let text = format!(
-        "{}{}\n{}\n{}",
+        "{}{}\n{}\n\n{}",
         listing.undecided_and_accepted,
         listing.ignored_and_withdrawn,
         listing.legend,

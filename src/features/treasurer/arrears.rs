@@ -2,7 +2,7 @@
 
 use crate::domain::status::Status;
 use crate::features::prelude::*;
-use crate::features::roster::status::{append, refuse_if_already};
+use crate::features::roster::status::append_if;
 use crate::features::vetted_role::SetRole;
 
 /// Put a member in arrears: add the status, remove the vetted role, and tell the moderators
@@ -17,7 +17,20 @@ pub async fn arrears(
     let call = Call::begin(context).await?;
     let log = call.config.discord.channels.moderator_log.require()?;
     let shown = call.fresh(&*call.who(member, person).await?).await?;
-    refuse_if_already(&call, &shown, &Status::Arrears)?;
+    let removal = SetRole::of(&shown, false);
+    if shown.status == Some(Status::Arrears) {
+        call.journal.add(&removal)?;
+        return call
+            .say(format!("{} is already in arrears. {}", name(&shown), removal.report(&call).await))
+            .await;
+    }
+    if !shown.is_vetted() {
+        refuse!(
+            "Only a vetted member can be in arrears, and {} is “{}”.",
+            name(&shown),
+            shown.status_name()
+        );
+    }
     let paid_up =
         if shown.dues_current == Some(true) { "\n⚠️ Their dues are current." } else { "" };
     let question = format!(
@@ -28,13 +41,7 @@ pub async fn arrears(
     );
     call.dialog.confirm(question, "Put in arrears").await?;
 
-    if call.cached_by_tag::<Person>(&shown.tag())?.dues_expiration > shown.dues_expiration {
-        refuse!("A gift of theirs has just come in, so nothing was changed. See `/donation list`.");
-    }
-    let (removal, ended) = (
-        SetRole::of(&shown, false),
-        shown.dues_expiration.map_or("none on record".into(), show_day),
-    );
+    let ended = shown.dues_expiration.map_or("none on record".into(), show_day);
     let mut owed = Batch::of(&removal);
     owed.add(&Post::new(
         log,
@@ -44,7 +51,13 @@ pub async fn arrears(
             call.mention(&shown)
         ),
     ));
-    append(&call, &shown, &Status::Arrears, owed).await?;
+    let still_unpaid = |now: &Person| match now.dues_expiration > shown.dues_expiration {
+        true => refuse!(
+            "A gift of theirs has just come in, so nothing was changed. See `/donation list`."
+        ),
+        false => Ok(()),
+    };
+    append_if(&call, &shown, &Status::Arrears, owed, still_unpaid).await?;
     call.say(format!(
         "✅ {} is in arrears, and this is logged in <#{log}>.\n{}",
         name(&shown),

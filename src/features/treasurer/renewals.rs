@@ -1,7 +1,8 @@
 //! `/treasurer renewals`.
 
 use crate::features::prelude::*;
-use crate::notify::{Letter, notify};
+use crate::features::reach::describe_reach;
+use crate::notify::{Letter, Reach, notify};
 
 const USUAL_DAYS: u16 = 30;
 const REMIND_AT_MOST_EVERY: TimeDelta = TimeDelta::days(7);
@@ -98,7 +99,7 @@ async fn remind(
     let mut people =
         call.records.fetch_all(&Vec::from_iter(listed.iter().map(|person| person.id))).await?;
     people.retain(|person| is_due(person) && listed.iter().any(|was| was.key == person.key));
-    let (mut batch, mut notices) = (Batch::default(), Vec::new());
+    let (mut batch, mut notices, mut marks) = (Batch::default(), Vec::new(), Vec::new());
     for person in not_lately_reminded(call, people)? {
         let expiration = show_day(person.dues_expiration.unwrap_or_default());
         let values = [
@@ -110,9 +111,21 @@ async fn remind(
         let notice = notify(&person, text, &subject);
         batch.add(&notice).mark(mark(&person), call.now());
         notices.push((name(&person), notice));
+        marks.push(mark(&person));
     }
     call.journal.store(&batch)?;
     drop(lock);
+    let (reaches, mut unreached) = (call.reaches(&notices).await, Batch::default());
+    for (mark, _) in marks
+        .into_iter()
+        .zip(&reaches)
+        .filter(|(_, reach)| matches!(reach, Some(Reach::Unreachable | Reach::Skipped)))
+    {
+        unreached.unmark(mark);
+    }
+    call.journal.store(&unreached)?;
+    let sent =
+        reaches.iter().filter(|reach| matches!(reach, Some(Reach::Dm | Reach::Email))).count();
     let skipped = listed.len() - notices.len();
     let skipped = if skipped > 0 {
         format!("\nLeft out, having just paid or been reminded: {skipped}")
@@ -120,9 +133,9 @@ async fn remind(
         String::new()
     };
     call.say(format!(
-        "✅ {} sent.{}{skipped}",
-        count(notices.len(), "renewal letter"),
-        call.report_reach(&notices).await
+        "{} sent.{}{skipped}",
+        count(sent, "renewal letter"),
+        describe_reach(&notices, &reaches)
     ))
     .await
 }

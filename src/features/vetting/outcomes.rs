@@ -16,8 +16,15 @@ pub async fn pass(
 ) -> Result<()> {
     let mut call = Call::begin(context).await?;
     let person = call.who(member, person).await?;
-    confirm_vetting(&mut call, &person, &Status::Vetted).await?;
     let grant = SetRole::of(&person, true);
+    if call.fresh(&*person).await?.status == Some(Status::Vetted) {
+        call.dialog.caller.require(call.config.vetted_status_tier)?;
+        call.journal.add(&grant)?;
+        return call
+            .say(format!("{} is already vetted. {}", name(&person), grant.report(&call).await))
+            .await;
+    }
+    confirm_vetting(&mut call, &person, &Status::Vetted).await?;
     let previous = append(&call, &person, &Status::Vetted, Batch::of(&grant)).await?;
     call.say(format!(
         "✅ {} is vetted.\nPrevious: {previous}\n{}",
@@ -38,9 +45,7 @@ pub async fn noshow(
 ) -> Result<()> {
     let call = Call::begin(context).await?;
     let person = call.who(member, person).await?;
-    let held = |session: &Session| {
-        session.starts.is_some_and(|starts| call.day_of(starts) <= call.today())
-    };
+    let held = |session: &Session| session.starts.is_some_and(|starts| starts <= call.now());
     let theirs = call
         .records
         .select(|session: &Session| held(session) && session.vettees.contains(&person.id));

@@ -57,13 +57,17 @@ impl Actor {
         self.act(Kind::Command, self.channel, data, None).await
     }
 
+    /// Half-types a command, and waits for the suggestions.
+    pub async fn types(&self, line: &str) -> Result<Reply, Refusal> {
+        self.act(Kind::Autocomplete, self.channel, self.typed(line, Stage::Typing)?, None).await
+    }
+
     /// The names and values suggested for the last option of a half-typed command.
     pub async fn suggestions(
         &self,
         line: impl AsRef<str>,
     ) -> Result<Vec<(String, String)>, Refusal> {
-        let data = self.typed(line.as_ref(), Stage::Typing)?;
-        match self.act(Kind::Autocomplete, self.channel, data, None).await?.answer {
+        match self.types(line.as_ref()).await?.answer {
             Answer::Suggestions(suggestions) => Ok(suggestions),
             _ => Err(Refusal::new("The bot answered with something other than suggestions.")),
         }

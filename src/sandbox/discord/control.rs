@@ -53,6 +53,12 @@ impl FakeDiscord {
             .and_modify(|member| member.roles = roles.to_vec());
     }
 
+    /// Gives another server the main one's commands, as a careless registration would.
+    pub fn copy_commands_to(&self, guild: u64) {
+        let commands = self.commands();
+        self.state().commands.insert(guild, commands);
+    }
+
     /// Makes `user` refuse DMs.
     pub fn close_dms(&self, user: u64) {
         self.state().users.entry(user).and_modify(|user| user.dms_closed = true);

@@ -1,7 +1,7 @@
 //! A stand-in for a Grist server that holds one document.
 //!
 //! It runs no Python. It knows the formulas of [`crate::records::schema`] and computes them in
-//! Rust; any other formula reads as null.
+//! Rust; any other formula reads as one that failed.
 
 mod actions;
 mod cells;

@@ -35,7 +35,10 @@ impl<'a> Record<'a> {
     fn value(self, column: &Column) -> Cow<'a, Json> {
         match column.compute {
             Some(compute) => Cow::Owned(compute(self)),
-            None if column.is_formula => Cow::Owned(Json::Null),
+            None if column.is_formula && column.formula.is_empty() => Cow::Owned(Json::Null),
+            None if column.is_formula => {
+                Cow::Owned(serde_json::json!(["E", "NotImplementedError"]))
+            }
             None => Cow::Borrowed(store::cell(self.cells, column.slot)),
         }
     }

@@ -1,0 +1,214 @@
+//! How long people wait.
+
+use std::time::{Duration, Instant};
+
+use futures::future::join_all;
+use pssbot::sandbox::discord::{Actor, FakeDiscord, Reply, world};
+use pssbot::sandbox::grist::KeyHolder;
+use pssbot::sandbox::process::command;
+use serde_json::json;
+
+use super::site::Site;
+use super::{GRIST_DELAY, Row, idle_bot};
+
+const SAMPLES: usize = 200;
+const ROUNDS: usize = 5;
+
+/// Each step of a dialog is timed, and its slowest counts. `{n}` is the round.
+const READS: &[&[&str]] = &[
+    &["/event info"],
+    &["/rsvp list"],
+    &["/rsvp info member:@member30"],
+    &["/rsvp upcoming"],
+    &["/member me info"],
+    &["/member events member:@member3"],
+    &["/member tog info member:@member3"],
+    &["/roster screener list"],
+    &["/onboard availability list region:North"],
+    &["/vetting session timeful"],
+    &["/donation list"],
+    &["/donation list unmatched:true"],
+    &["/donation info id:40"],
+    &["/treasurer renewals"],
+    &["/pssbot help"],
+];
+const WRITES: &[&[&str]] = &[
+    &["/event new date:2099-0{n}-10 region:East structured_event:P1", "Confirm"],
+    &["/event role add role:TA member1:@member{n}"],
+    &["/event attendance add member:@member{n}"],
+    &["/event capacity seats:9{n}"],
+    &["/event reschedule time:{n}:15am", "Reschedule"],
+    &["/rsvp me member:@member1{n}", "Send RSVP"],
+    &["/rsvp accept numbers:{n}"],
+    &["/rsvp waitlist numbers:1{n}"],
+    &["/member me edit field:handle value:Chair {n}"],
+    &["/roster note text:Hello member:@member{n}"],
+    &["/roster screener process id:90000{n}"],
+    &["/roster status add status:vetted (left discord) member:@member2{n}", "Yes"],
+    &["/roster discord link people_id:12 member:@member5{n}", "Link anyway"],
+    &["/vetting session new date:2099-0{n}-10 time:6pm panel:@rep vettees:hana"],
+    &["/vetting pass member:@member2{n}", "Yes"],
+    &["/onboard assign onboardee:@member6{n} onboarder:@ada", "Assign anyway"],
+    &["/donation add type:cashapp amount:{n} member:@member7{n}"],
+    &["/donation link id:5{n} member:@member8{n}", "Yes"],
+    &["/donation refund id:6{n}", "Mark refunded"],
+    &["/treasurer arrears member:@member9{n}", "Put in arrears"],
+];
+
+fn median(mut times: Vec<Duration>) -> Duration {
+    times.sort();
+    times[times.len() / 2]
+}
+
+/// The two bots take turns, so that both meet the same noise.
+pub async fn beside_an_idle_bot(site: &Site) -> Vec<Row> {
+    let discord = FakeDiscord::start().await.unwrap();
+    let settings = [(idle_bot::SWITCH.into(), discord.url())].into();
+    let _process =
+        command(std::env::current_exe().unwrap(), &settings, site.stage.state_dir.path())
+            .spawn()
+            .unwrap();
+    let idler = discord.actor(discord.add_user("someone", "Someone"));
+    discord.keep_history(false);
+    discord.join(world::MAIN_GUILD, idler.id(), &[]);
+    discord.ready().await.unwrap();
+
+    let rep = site.user("rep");
+    let cases = [
+        ("Acknowledgement, median ms (idle bot's, ratio)", "/member me info", "/idle"),
+        (
+            "Autocomplete of people, median ms (idle bot's, ratio)",
+            "/roster note person:mem",
+            "/idle text:",
+        ),
+        (
+            "Autocomplete of events, median ms (idle bot's, ratio)",
+            "/event info event_id:",
+            "/idle text:",
+        ),
+    ];
+    let mut rows = Vec::new();
+    for (measure, ours, theirs) in cases {
+        let time = async |actor: &Actor, line: &str| {
+            // After a pause, as in life: a process that has just worked answers sooner.
+            tokio::time::sleep(Duration::from_millis(5)).await;
+            if theirs == "/idle" { actor.runs(line).await } else { actor.types(line).await }
+                .unwrap()
+                .acknowledged_in()
+        };
+        let (mut our_times, mut their_times) = (Vec::new(), Vec::new());
+        for _ in 0..SAMPLES {
+            our_times.push(time(&rep, ours).await);
+            their_times.push(time(&idler, theirs).await);
+        }
+        let [ours, theirs] =
+            [our_times, their_times].map(|times| median(times).as_secs_f64() * 1000.0);
+        rows.push((measure, format!("{ours:.2} ({theirs:.2}, {:.1}×)", ours / theirs)));
+    }
+    rows
+}
+
+pub async fn of_each_command(site: &Site) -> Vec<Row> {
+    let chair = in_a_busy_thread(site).await;
+    site.grist.forget_calls();
+    let mut rows = Vec::new();
+    for (measure, dialogs) in [
+        ("Slowest read's median, in Grist delays", READS),
+        ("Slowest write's median, in Grist delays", WRITES),
+    ] {
+        let mut slowest = (0.0, "");
+        for steps in dialogs {
+            let mut times = Vec::new();
+            for round in 1..=ROUNDS {
+                times.push(slowest_step(&chair, steps, round).await);
+                site.settle().await;
+            }
+            let delays = median(times).div_duration_f64(GRIST_DELAY);
+            eprintln!("{delays:.1} {}", steps[0]);
+            if delays > slowest.0 {
+                slowest = (delays, steps[0]);
+            }
+        }
+        rows.push((
+            measure,
+            format!(
+                "{:.1} (`{}`)",
+                slowest.0,
+                Vec::from_iter(slowest.1.split(' ').take_while(|word| !word.contains(':')))
+                    .join(" ")
+            ),
+        ));
+    }
+    let calls = site.grist.calls();
+    let whole = calls.iter().filter(|call| {
+        call.holder == Some(KeyHolder::Bot) && call.path.ends_with("/records") && !call.filtered
+    });
+    rows.push(("Whole tables read meanwhile", whole.count().to_string()));
+    rows
+}
+
+async fn slowest_step(actor: &Actor, steps: &[&str], round: usize) -> Duration {
+    let mut reply: Reply = actor.runs(steps[0].replace("{n}", &round.to_string())).await.unwrap();
+    let mut slowest = reply.answered_in();
+    for button in &steps[1..] {
+        reply =
+            reply.press(button).await.unwrap_or_else(|error| panic!("{steps:?}: {error}\n{reply}"));
+        slowest = slowest.max(reply.answered_in());
+    }
+    assert!(!reply.raw_text().starts_with(['⚠', '😞']), "{steps:?}: {reply}");
+    slowest
+}
+
+/// The chair, in the thread of a past event with 40 RSVPs, and with screeners waiting.
+async fn in_a_busy_thread(site: &Site) -> Actor {
+    let (chair, day) = (site.user("chair"), chrono::Utc::now().date_naive() - chrono::Days::new(2));
+    let mut reply = chair
+        .runs(format!("/event new date:{day} region:South structured_event:P2"))
+        .await
+        .unwrap();
+    while !reply.raw_text().contains("Grist row") {
+        reply = reply
+            .press(if reply.raw_text().contains("already exist") {
+                "Create new"
+            } else {
+                "Confirm"
+            })
+            .await
+            .unwrap();
+    }
+    let event: i64 = reply
+        .raw_text()
+        .split_once("Grist row ")
+        .unwrap()
+        .1
+        .split(')')
+        .next()
+        .unwrap()
+        .parse()
+        .unwrap();
+    let rsvps = (130..170).map(|person| json!(["AddRecord", "Event_RSVPs", null, {"validated_event": event, "validated_identity": person, "status_from_organizer": "interest noted"}]));
+    let screeners = (1..=ROUNDS).map(|round| json!(["AddRecord", "Intake_screen_form", 900_000 + round, {"your_email": format!("new{round}@example.org"), "referred": "Ada"}]));
+    site.stage.owner.apply(&Vec::from_iter(rsvps.chain(screeners))).await.unwrap();
+    let chair = chair.in_channel(site.stage.discord.threads(world::INSTRUCTION)[0].id);
+    chair.runs("/event post").await.unwrap();
+    site.settle().await;
+    chair
+}
+
+pub async fn of_two_hundred_at_once(site: &Site) -> Vec<Row> {
+    site.grist.forget_calls();
+    let began = Instant::now();
+    let replies = join_all(site.members.iter().map(|member| member.runs("/member me info"))).await;
+    let acknowledged = Vec::from_iter(replies.iter().flatten().map(Reply::acknowledged_in));
+    let slowest = acknowledged.iter().max().unwrap().as_millis();
+    vec![
+        (
+            "200 at once: acknowledged; slowest, ms; all answered, s",
+            format!("{}; {slowest}; {:.1}", acknowledged.len(), began.elapsed().as_secs_f64()),
+        ),
+        (
+            "… 429s from Grist",
+            site.grist.calls().iter().filter(|call| call.status == 429).count().to_string(),
+        ),
+    ]
+}

@@ -1,0 +1,68 @@
+//! `cargo bench`: the release binary, in its own process, beside a poise bot that does nothing.
+//! It needs Linux, where `/proc` tells a process's memory.
+
+mod idle_bot;
+mod latency;
+mod population;
+mod site;
+
+use std::time::Duration;
+
+use chrono::TimeDelta;
+use pssbot::sandbox::chapter::Chapter;
+
+use self::site::Site;
+
+const GRIST_DELAY: Duration = Duration::from_millis(100);
+
+/// A line of the table: what was measured, and its figure.
+type Row = (&'static str, String);
+
+#[tokio::main(flavor = "multi_thread", worker_threads = 2)]
+async fn main() {
+    if std::env::var_os(idle_bot::SWITCH).is_some() {
+        return idle_bot::run().await;
+    }
+    let empty = Site::open(0).await;
+    let (base_memory, base_start) = (empty.resident_mib(), empty.start_up);
+    drop(empty);
+    let mut columns = Vec::new();
+    for scale in [1, 10] {
+        let site = Site::open(scale).await;
+        let mut rows: Vec<Row> = vec![
+            ("Start-up, s", format!("{:.2}", site.start_up.as_secs_f64())),
+            (
+                "… added to an empty chapter's",
+                format!("{:.2}", site.start_up.saturating_sub(base_start).as_secs_f64()),
+            ),
+            ("Resident memory at start, MiB", format!("{:.1}", site.resident_mib())),
+            ("… added to an empty chapter's", format!("{:.1}", site.resident_mib() - base_memory)),
+        ];
+        rows.extend(latency::beside_an_idle_bot(&site).await);
+        rows.extend(latency::of_each_command(&site).await);
+        rows.extend(latency::of_two_hundred_at_once(&site).await);
+        rows.extend(site.soak().await);
+        columns.push(rows);
+    }
+    println!("\n| Measure | Usual | Ten times |\n|---|---|---|");
+    for ((measure, usual), (_, tenfold)) in columns[0].iter().zip(&columns[1]) {
+        println!("| {measure} | {usual} | {tenfold} |");
+    }
+    println!("\nGrist calls on an idle day: {}", calls_on_an_idle_day().await);
+}
+
+/// In this process, because only an injected clock can make a day pass.
+async fn calls_on_an_idle_day() -> u64 {
+    let mut chapter = Chapter::prepare(chrono::Utc::now(), None).await.unwrap();
+    population::add(&chapter.stage, 1).await;
+    chapter.start_bot().await.unwrap();
+    chapter.clock.advance(TimeDelta::minutes(5));
+    chapter.settle().await.unwrap();
+    let calls = async || chapter.port().unwrap().metric("grist_calls_total").await.unwrap();
+    let before = calls().await;
+    for _ in 0..24 * 60 {
+        chapter.clock.advance(TimeDelta::minutes(1));
+        chapter.settle().await.unwrap();
+    }
+    calls().await - before
+}

@@ -1,0 +1,99 @@
+//! A bot at work on a chapter of some size, and its memory.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use futures::future::join_all;
+use pssbot::clock::SystemClock;
+use pssbot::sandbox::discord::{Actor, world};
+use pssbot::sandbox::grist::FakeGrist;
+use pssbot::sandbox::process::BotProcess;
+use pssbot::sandbox::running::wait_for;
+use pssbot::sandbox::stage::{Document, Stage};
+
+use super::{GRIST_DELAY, Row, population};
+
+pub struct Site {
+    pub grist: FakeGrist,
+    pub stage: Stage,
+    pub bot: BotProcess,
+    pub members: Vec<Actor>,
+    /// From the process's start until its cache is loaded and no job is due.
+    pub start_up: Duration,
+}
+
+impl Site {
+    pub async fn open(scale: i64) -> Self {
+        let grist = FakeGrist::start().await.unwrap();
+        let stage = Stage::set(Arc::new(SystemClock), Document::on(&grist)).await.unwrap();
+        let members = population::add(&stage, scale).await;
+        stage.discord.keep_history(false);
+        grist.set_delay(GRIST_DELAY);
+        let began = Instant::now();
+        let bot = BotProcess::start(env!("CARGO_BIN_EXE_pssbot"), &stage).await.unwrap();
+        let start_up = began.elapsed();
+        stage.point_webhooks_at(bot.port.address).await.unwrap();
+        Self { grist, stage, bot, members, start_up }
+    }
+
+    pub fn user(&self, username: &str) -> Actor {
+        self.stage.discord.actor(self.stage.discord.user_named(username).unwrap())
+    }
+
+    pub async fn settle(&self) {
+        self.grist.webhooks_idle().await;
+        self.bot.port.settle().await.unwrap();
+    }
+
+    pub fn resident_mib(&self) -> f64 {
+        let status = std::fs::read_to_string(format!("/proc/{}/status", self.bot.id())).unwrap();
+        let kib = status.lines().find_map(|line| {
+            line.strip_prefix("VmRSS:")?.trim().strip_suffix(" kB")?.parse::<f64>().ok()
+        });
+        kib.unwrap() / 1024.0
+    }
+
+    /// Ten thousand reads and writes, with no delay added, and a full reload after each thousand.
+    pub async fn soak(&self) -> Vec<Row> {
+        self.grist.set_delay(Duration::ZERO);
+        let (rep, mut resident) = (self.user("rep"), Vec::new());
+        for thousand in 0..10 {
+            for round in 0..250 {
+                let (index, member) =
+                    (round % self.members.len(), &self.members[round % self.members.len()]);
+                let mine = [
+                    format!("/member me edit field:handle value:Name {index} {thousand} {round}"),
+                    "/rsvp upcoming".into(),
+                ];
+                let theirs = [
+                    format!("/donation info id:{}", round + 1),
+                    format!("/member events member:@member{index}"),
+                ];
+                let replies = join_all(
+                    mine.iter()
+                        .map(|line| member.runs(line))
+                        .chain(theirs.iter().map(|line| rep.runs(line))),
+                )
+                .await;
+                assert!(
+                    replies.iter().all(|reply| !reply
+                        .as_ref()
+                        .unwrap()
+                        .raw_text()
+                        .contains("Sorry"))
+                );
+            }
+            // A join has the bot check for changes, and there are some.
+            let joiner = self.stage.discord.add_user(&format!("joiner{thousand}"), "Joiner");
+            self.stage.discord.join(world::UNVETTED_GUILD, joiner, &[]);
+            wait_for("the welcome", async || self.stage.discord.dms(joiner).pop()).await.unwrap();
+            self.settle().await;
+            self.grist.forget_calls();
+            resident.push(format!("{:.1}", self.resident_mib()));
+        }
+        vec![(
+            "Resident after 1,000, 5,000 and 10,000 commands, MiB",
+            [0, 4, 9].map(|index| resident[index].as_str()).join(", "),
+        )]
+    }
+}

@@ -1,0 +1,165 @@
+//! Nothing in the registry works for a tier that is too low, or from the unvetted server.
+
+use pssbot::domain::tier::Tier;
+use pssbot::features::{Command, Registry, tier_of};
+use pssbot::sandbox::discord::Reply;
+use pssbot::sandbox::stage::roles_of;
+use serenity::all::CommandOptionType;
+
+use crate::support::prelude::*;
+
+const TIERS: [Tier; 5] =
+    [Tier::Anyone, Tier::Vetted, Tier::Organizer, Tier::Representative, Tier::CentralCommittee];
+
+/// The table of design decisions, stated apart from the code. A new family fails until it is here.
+fn tier_by_design(command: &str) -> Tier {
+    match Vec::from_iter(command.split(' ')).as_slice() {
+        ["pssbot", _] => Tier::Anyone,
+        ["rsvp", "me" | "withdraw" | "upcoming"] | ["member", "me", _] => Tier::Vetted,
+        ["event" | "rsvp", ..] | ["member", "events"] => Tier::Organizer,
+        ["member" | "roster" | "onboard" | "vetting" | "donation" | "treasurer", ..] => {
+            Tier::Representative
+        }
+        _ => panic!("no tier is decided for /{command}"),
+    }
+}
+
+/// The command with every required option filled in.
+fn line_for(command: &Command) -> String {
+    let options = command.parameters.iter().filter(|option| option.required).map(|option| {
+        let definition = serde_json::to_value(option.create_as_slash_command_option()).unwrap();
+        let value = match serde_json::from_value(definition["type"].clone()).unwrap() {
+            _ if !option.choices.is_empty() => &option.choices[0].name,
+            CommandOptionType::User => "@ada",
+            _ => "1",
+        };
+        format!(" {}:{value}", option.name)
+    });
+    format!("/{}{}", command.qualified_name, options.collect::<String>())
+}
+
+/// Ada as each caller who must be turned away, with what she must be told.
+fn outsiders(chapter: &Chapter, needed: Tier) -> impl Iterator<Item = (Actor, String)> {
+    let ada = chapter.user("ada");
+    chapter.discord().join(world::UNVETTED_GUILD, ada.id(), &[]);
+    let cases = TIERS.into_iter().filter(move |tier| *tier < needed).map(Some).chain([None]);
+    cases.map(move |tier| {
+        chapter.discord().set_roles(ada.id(), roles_of(tier.unwrap_or(Tier::CentralCommittee)));
+        match tier {
+            Some(_) => (ada.clone(), format!("needs the {needed} role")),
+            None => {
+                (ada.in_guild(world::UNVETTED_GUILD), "only on the chapter's main server".into())
+            }
+        }
+    })
+}
+
+#[tokio::test]
+async fn every_command_autocomplete_and_lasting_button_turns_away_every_lower_tier() {
+    let mut chapter = Chapter::start().await;
+    chapter.posted_event("date:1/9").await;
+    assert!(
+        chapter.user("hana").in_guild(world::UNVETTED_GUILD).runs("/pssbot help").await.is_err(),
+        "it has no commands"
+    );
+    chapter.discord().copy_commands_to(world::UNVETTED_GUILD);
+    let (before, registry) = (chapter.document_state().await, Registry::of_all_families());
+
+    for command in Registry::leaves(&registry.commands) {
+        assert_eq!(
+            tier_of(command),
+            tier_by_design(&command.qualified_name),
+            "/{}",
+            command.qualified_name
+        );
+        for (caller, refusal) in outsiders(&chapter, tier_of(command)) {
+            assert_says!(caller.runs(line_for(command)).await.unwrap(), &refusal);
+            for option in
+                command.parameters.iter().filter(|option| option.autocomplete_callback.is_some())
+            {
+                assert_eq!(
+                    caller
+                        .suggestions(format!("/{} {}:", command.qualified_name, option.name))
+                        .await
+                        .unwrap(),
+                    []
+                );
+            }
+        }
+    }
+    for button in &registry.buttons {
+        for (caller, refusal) in outsiders(&chapter, button.tier) {
+            let at_hand = caller.runs("/pssbot help").await.unwrap();
+            assert_says!(
+                caller
+                    .presses_id(at_hand.message().unwrap(), &format!("{}:1", button.route))
+                    .await
+                    .unwrap(),
+                &refusal
+            );
+        }
+    }
+    assert_eq!(chapter.document_state().await, before);
+    assert_story!(
+        registry
+            .buttons
+            .iter()
+            .map(|button| format!("{}: {}\n", button.route, button.tier))
+            .collect::<String>()
+    );
+}
+
+#[tokio::test]
+async fn a_button_in_a_dm_asks_the_main_server_for_the_roles() {
+    let mut chapter = Chapter::start().await;
+    chapter.posted_event("date:1/9").await;
+    chapter.rsvp(&["ada"]).await;
+    chapter.play("/rsvp waitlist numbers:1").await;
+    chapter.discord().set_roles(chapter.user("ada").id(), &[]);
+    assert_says!(chapter.play("as ada\nin general\npress Withdraw").await, "needs the Vetted role");
+}
+
+/// Every dialog's buttons, menus and forms pass through one check, so each kind is tried on it.
+#[tokio::test]
+async fn a_dialog_stops_working_for_someone_who_loses_the_tier_and_for_anyone_else() {
+    let mut chapter = Chapter::start().await;
+    let event = chapter.posted_event("date:12/28").await;
+    let before = chapter.document_state().await;
+    type Step = fn(Reply) -> futures::future::LocalBoxFuture<'static, Reply>;
+    let stay: Step = |reply| Box::pin(async { reply });
+    let dialogs: [(&str, Step, Step); 6] = [
+        ("/event cancel", stay, |reply| {
+            Box::pin(async move { reply.press("Cancel the event").await.unwrap() })
+        }),
+        ("/event edit", stay, |reply| {
+            Box::pin(async move { reply.choose(&["Roles"]).await.unwrap() })
+        }),
+        (
+            "/event edit",
+            |reply| Box::pin(async move { reply.choose(&["Roles"]).await.unwrap() }),
+            |form| Box::pin(async move { form.fill(&[]).await.unwrap() }),
+        ),
+        ("/event attendance multi-add", stay, |reply| {
+            Box::pin(async move { reply.pick(&[]).await.unwrap() })
+        }),
+        ("/rsvp me member:@ben", stay, |reply| {
+            Box::pin(async move { reply.press("Send RSVP").await.unwrap() })
+        }),
+        ("/vetting pass person:hana", stay, |reply| {
+            Box::pin(async move { reply.press("Yes").await.unwrap() })
+        }),
+    ];
+    for (line, open, answer) in dialogs {
+        let needed =
+            if line.starts_with("/vetting") { Tier::Representative } else { Tier::Organizer };
+        let ada = chapter.user("ada").in_channel(event.thread);
+        chapter.discord().set_roles(ada.id(), roles_of(needed));
+        let dialog = open(ada.runs(line).await.unwrap()).await;
+        assert_says!(answer(dialog.by(&chapter.user("chair"))).await, "someone else's");
+        for tier in TIERS.into_iter().filter(|tier| *tier < needed) {
+            chapter.discord().set_roles(ada.id(), roles_of(tier));
+            assert_says!(answer(dialog.clone()).await, &format!("needs the {needed} role"));
+        }
+    }
+    assert_eq!(chapter.document_state().await, before);
+}

@@ -1,0 +1,126 @@
+//! What must be true once the month is over.
+
+use pssbot::grist::{Filter, RawRow};
+
+use super::steps::{ACCEPTED, Month, World};
+use crate::support::prelude::*;
+
+/// Messages that were owed: each must have come, and a second copy is counted.
+#[derive(Default)]
+struct Owed {
+    messages: usize,
+    twice: usize,
+}
+
+impl Owed {
+    fn check(&mut self, copies: usize, what: &str) {
+        assert!(copies > 0, "never sent: {what}");
+        self.messages += 1;
+        self.twice += copies - 1;
+    }
+}
+
+pub async fn audit(world: &World, month: &Month) -> String {
+    let (discord, mut in_discord, mut by_mail) =
+        (&world.stage.discord, Owed::default(), Owed::default());
+    let rows = async |table| {
+        world
+            .stage
+            .owner
+            .rows(table, &Filter::new(), |row: RawRow| (row.id, json!(row.fields)))
+            .await
+            .unwrap()
+    };
+    let copies = |messages: &[Message], text: &str| {
+        messages.iter().filter(|message| message.content.contains(text)).count()
+    };
+
+    let (gifts, notices) =
+        (rows("Local_donations").await.split_off(11), discord.messages(world::DONATIONS));
+    let acknowledged = world.acknowledged.lock().unwrap().clone();
+    for id in 1..=month.donations {
+        let its = gifts
+            .iter()
+            .filter(|(_, gift)| gift["notes"].as_str().unwrap().ends_with(&format!("order {id}")))
+            .count();
+        assert!(
+            its == 1 || (its == 0 && !month.with_ledger && !acknowledged.contains(&id)),
+            "gift {id} has {its} rows"
+        );
+    }
+    gifts.iter().for_each(|(row, _)| {
+        in_discord.check(copies(&notices, &format!("donation #{row}*")), "a gift's notice")
+    });
+
+    let (screeners, people, statuses) = (
+        rows("Intake_screen_form").await.split_off(1),
+        rows("People").await,
+        rows("Status_actions").await,
+    );
+    let (notices, mails) = (discord.messages(world::RECORDS_WORKSTREAM), world.stage.smtp.mails());
+    assert_eq!(
+        [screeners.len(), people.len()],
+        [month.screeners, 12 + month.members + month.screeners]
+    );
+    for (row, screener) in &screeners {
+        let (person, address) =
+            (&screener["validated_identity"], screener["your_email"].as_str().unwrap());
+        assert!(
+            people
+                .iter()
+                .any(|(id, cells)| person == id && cells["initial_email_address"] == address)
+        );
+        assert_eq!(statuses.iter().filter(|(_, status)| status["person"] == *person).count(), 1);
+        in_discord.check(copies(&notices, &format!("#{row} is processed")), "a screener's notice");
+        in_discord.twice += copies(&notices, &format!("submission #{row}*"));
+        by_mail.check(mails.iter().filter(|mail| mail.to == [address]).count(), "a confirmation");
+    }
+
+    let (events, rsvps) = (rows("Events").await.split_off(5), rows("Event_RSVPs").await);
+    assert_eq!([events.len(), rsvps.len()], [month.events, month.events * month.members]);
+    for event in 0..month.events {
+        let (threads, posts) = (
+            world.threads_of(event, world::INSTRUCTION),
+            world.threads_of(event, world::EVENTS_FORUM),
+        );
+        assert_eq!([threads.len(), posts.len()], [1, 1]);
+        let (row, _) = events
+            .iter()
+            .find(|(_, cells)| {
+                cells["Discord_event"].as_str().unwrap().ends_with(&posts[0].to_string())
+            })
+            .unwrap();
+        let lines = discord.messages(threads[0]);
+        assert_says!(discord.messages(posts[0])[0], &format!("{ACCEPTED} taken"));
+        in_discord.check(
+            lines.iter().filter(|line| line.raw_text().contains("Legend")).count(),
+            "a pinned post",
+        );
+        in_discord.check(copies(&lines, " accepted "), "the line about a decision");
+        for (person, member) in (100..).zip(&world.members) {
+            let theirs = Vec::from_iter(rsvps.iter().filter(|(_, rsvp)| {
+                rsvp["validated_event"] == *row && rsvp["validated_identity"] == person
+            }));
+            assert_eq!(theirs.len(), 1);
+            let announces = |line: &&Message| {
+                line.content.contains("New RSVP") && line.content.contains(&member.id().to_string())
+            };
+            in_discord.check(lines.iter().filter(announces).count(), "an RSVP's line");
+            if theirs[0].1["status_from_organizer"] == "accepted" {
+                in_discord.check(
+                    copies(&discord.dms(member.id()), &posts[0].to_string()),
+                    "an acceptance",
+                );
+            }
+        }
+    }
+    format!(
+        "Gifts acknowledged: {}; recorded, each once: {}\nDiscord messages owed and sent: {}; second copies: {}\nEmails owed and sent: {}; second copies: {}",
+        acknowledged.len(),
+        gifts.len(),
+        in_discord.messages,
+        in_discord.twice,
+        by_mail.messages,
+        by_mail.twice
+    )
+}

@@ -1,0 +1,233 @@
+//! The binary itself, in its own process.
+
+use std::process::Stdio;
+
+use pssbot::config::Settings;
+use pssbot::sandbox::collective::Charge;
+use pssbot::sandbox::grist::FakeGrist;
+use pssbot::sandbox::process::{BotProcess, command};
+use pssbot::sandbox::stage::{Document, Stage};
+use tokio::io::AsyncWriteExt;
+
+use crate::ledger::{before_the_samples, gifts, sample_ledger};
+use crate::support::prelude::*;
+
+const BINARY: &str = env!("CARGO_BIN_EXE_pssbot");
+
+/// The exit code, and all that was printed.
+async fn pssbot(settings: &Settings, arguments: &str, input: &str) -> (i32, String) {
+    let folder = tempfile::tempdir().unwrap();
+    let mut command = command(BINARY, settings, folder.path());
+    let mut child = command
+        .args(arguments.split_whitespace())
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
+    child.stdin.take().unwrap().write_all(input.as_bytes()).await.unwrap();
+    let output = child.wait_with_output().await.unwrap();
+    (
+        output.status.code().unwrap(),
+        String::from_utf8([output.stdout, output.stderr].concat()).unwrap(),
+    )
+}
+
+#[tokio::test]
+async fn the_demo_plays_its_tour_and_then_reads_a_pipe() {
+    let (code, said) =
+        pssbot(&Settings::new(), "demo", "as cleo\n/member me info\nnonsense\n").await;
+    assert_eq!(code, 0, "{said}");
+    assert_says!(
+        said,
+        "Ben took the seat",
+        "juno is vetted",
+        "New donation",
+        "Handle: Cleo",
+        "There is no `nonsense`"
+    );
+    assert!(!said.contains("Sorry"), "{said}");
+}
+
+#[tokio::test]
+async fn a_start_with_bad_settings_lists_every_problem() {
+    let settings = [
+        ("DISCORD_GUILD_ID", "my server"),
+        ("PSSBOT_TIMEZONE", "Pacific"),
+        ("SMTP_SECURITY", "none"),
+    ];
+    let (code, said) =
+        pssbot(&settings.map(|(name, value)| (name.into(), value.into())).into(), "", "").await;
+    assert_eq!(code, 78);
+    assert_story!(said);
+}
+
+#[tokio::test]
+async fn a_refused_token_or_intent_stops_the_bot_with_the_fix() {
+    let chapter = Chapter::prepare_at(Utc::now(), false).await;
+    chapter.discord().set_members_intent(false);
+    let (code, said) = pssbot(&chapter.stage.settings, "run", "").await;
+    assert!(code == 78 && said.contains("Server Members intent"), "{said}");
+    let chapter = chapter.with("DISCORD_TOKEN", "wrong");
+    let (code, said) = pssbot(&chapter.stage.settings, "run", "").await;
+    assert!(code == 78 && said.contains("refused DISCORD_TOKEN"), "{said}");
+    assert_eq!(pssbot(&chapter.stage.settings, "doctor", "").await.0, 1);
+}
+
+#[tokio::test]
+async fn sigterm_ends_open_dialogs_and_stops_cleanly() {
+    let chapter = Chapter::prepare_at(Utc::now(), false).await;
+    let bot = BotProcess::start(BINARY, &chapter.stage).await.unwrap();
+    chapter
+        .user("olive")
+        .runs("/event new date:TBD region:North structured_event:P1")
+        .await
+        .unwrap();
+    let (status, log) = bot.terminate().await.unwrap();
+    assert!(status.success(), "{log}");
+    assert_says!(log, "listening", "command=\"/event new\"", "stopping");
+    assert_says!(chapter.discord().requests().pop().unwrap().body, "This has expired");
+}
+
+#[tokio::test]
+async fn a_dotenv_saved_on_windows_works() {
+    let chapter = Chapter::prepare_at(Utc::now(), false).await;
+    let mut settings = chapter.stage.settings.clone();
+    settings.get_mut("GRIST_BASE_URL").unwrap().push_str("/api/");
+    let text = format!(
+        "\u{feff}{}",
+        settings
+            .iter()
+            .map(|(name, value)| format!("{name}=\"{value}\"  \r\n"))
+            .collect::<String>()
+    );
+    for bytes in
+        [text.clone().into_bytes(), text.encode_utf16().flat_map(u16::to_le_bytes).collect()]
+    {
+        let folder = tempfile::tempdir().unwrap();
+        std::fs::write(folder.path().join(".env"), bytes).unwrap();
+        let output =
+            command(BINARY, &Settings::new(), folder.path()).arg("doctor").output().await.unwrap();
+        assert_says!(String::from_utf8_lossy(&output.stdout), "The bot would work.");
+    }
+}
+
+#[tokio::test]
+async fn grist_init_shows_its_plan_and_a_second_run_changes_nothing() {
+    let (grist, real) =
+        (FakeGrist::start().await.unwrap(), crate::support::real_grist::Scratch::create().await);
+    let document = real.as_ref().map_or(Document::on(&grist), |real| real.document.clone());
+    let mut stage =
+        Stage::with_empty_document(std::sync::Arc::new(pssbot::clock::SystemClock), document)
+            .await
+            .unwrap();
+    stage.settings.insert("GRIST_OWNER_API_KEY".into(), stage.document.owner_key.clone());
+    let init = async |more: &str| {
+        let (before, line) = (
+            stage.owner.state().await.unwrap(),
+            format!(
+                "grist init --bot-email {} --webhook-url http://localhost:8080 {more}",
+                stage.document.bot.email
+            ),
+        );
+        let (code, said) = pssbot(&stage.settings, &line, "").await;
+        (code, stage.owner.state().await.unwrap() != before, said)
+    };
+    assert!(
+        matches!(init("--dry-run").await, (0, false, said) if said.contains("This is a new document"))
+    );
+    assert!(matches!(init("--sample").await, (0, true, said) if said.contains("Done.")));
+    assert!(matches!(init("").await, (0, false, said) if said.contains("nothing to change")));
+    stage.owner.apply(&[json!(["RemoveColumn", "Events", "capacity"])]).await.unwrap();
+    assert!(
+        matches!(init("").await, (78, false, said) if said.contains("capacity") && said.contains("--yes"))
+    );
+    assert!(matches!(init("--yes").await, (0, true, _)));
+}
+
+#[tokio::test]
+async fn sync_brings_in_history_with_one_summary_whether_or_not_the_bot_is_running() {
+    for is_running in [false, true] {
+        let mut chapter = before_the_samples(true).await;
+        chapter.clock.advance(Utc::now() + TimeDelta::days(1) - chapter.clock.now());
+        sample_ledger().into_iter().for_each(|node| chapter.stage.collective.add_node(node));
+        if is_running {
+            chapter.start_bot().await.unwrap();
+        }
+        let sync = async |more: &str| {
+            pssbot(
+                &chapter.stage.settings,
+                &format!("donations sync --since 2026-05-01 {more}"),
+                "",
+            )
+            .await
+        };
+        assert_says!(sync("--dry-run").await.1, "New: 11", "dry run");
+        assert_eq!(gifts(&chapter).await.len(), 0);
+        let (code, said) = sync("").await;
+        assert!(
+            code == 0
+                && said.contains("New: 11")
+                && said.contains("The bot is running") == is_running,
+            "{said}"
+        );
+        assert_says!(sync("").await.1, "New: 0\nAlready recorded: 11");
+        chapter.start_bot().await.unwrap();
+        assert_eq!(gifts(&chapter).await.len(), 11);
+        assert_eq!(chapter.discord().messages(world::DONATIONS).len(), 1);
+        assert_says!(gifts(&chapter).await[8], "Ben Marrowby", "2027-05-06");
+    }
+}
+
+#[tokio::test]
+async fn sync_offers_to_correct_the_gifts_that_follow_an_old_one() {
+    let mut chapter = before_the_samples(true).await;
+    chapter.clock.advance(Utc::now() + TimeDelta::days(1) - chapter.clock.now());
+    chapter.play("restart\nas rep\nin donations\n/donation add type:cashapp amount:25 date:2026-12-01 member:@ada").await;
+    chapter.stage.collective.add(Charge::once(
+        1,
+        moment("2026-03-01T20:00:00Z"),
+        2500,
+        "Ada Quillfeather",
+    ));
+    assert_says!(
+        pssbot(&chapter.stage.settings, "donations sync --since 2026-01-01", "").await.1,
+        "should now count from later: 1"
+    );
+    chapter.play("wait 0\npress Correct later gifts").await;
+    assert_eq!(
+        chapter.column("Local_donations", "effective_date").await,
+        [day("2027-03-01"), day("2026-03-01")]
+    );
+}
+
+#[tokio::test]
+async fn a_full_disk_is_reported_and_loses_nothing_that_was_acknowledged() {
+    use std::os::unix::fs::PermissionsExt;
+    let mut chapter = Chapter::prepare_at(Utc::now(), false).await.with("OC_COLLECTIVE_SLUG", "");
+    // To SQLite, a limit on the size of files is a disk that takes no more.
+    let folder = tempfile::tempdir().unwrap();
+    let cramped = folder.path().join("cramped");
+    std::fs::write(&cramped, format!("#!/bin/sh\ntrap '' XFSZ\nulimit -f 2000\nexec {BINARY}\n"))
+        .unwrap();
+    std::fs::set_permissions(&cramped, std::fs::Permissions::from_mode(0o755)).unwrap();
+    let (bot, mut acknowledged) = (BotProcess::start(&cramped, &chapter.stage).await.unwrap(), 0);
+    let gift = |id| Charge::once(id, Utc::now(), 100, "A Stranger").order_processed(id);
+    while bot.port.hear_from_collective(&gift(acknowledged)).await.unwrap() == 200 {
+        acknowledged += 1;
+    }
+    assert_says!(
+        chapter.user("rep").runs("/roster note text:Hello person:hana").await.unwrap(),
+        "disk is full"
+    );
+    until("the alert", async || {
+        chapter.alerts().contains("A webhook from Open Collective could not be stored")
+    })
+    .await;
+    bot.kill().await.unwrap();
+
+    BotProcess::start(BINARY, &chapter.stage).await.unwrap();
+    assert!(acknowledged > 0);
+    assert_eq!(chapter.rows("Local_donations").await.len() as u64, 11 + acknowledged);
+    assert_eq!(chapter.discord().messages(world::DONATIONS).len() as u64, acknowledged);
+}

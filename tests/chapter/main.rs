@@ -1,0 +1,30 @@
+//! The real bot, over real sockets, against the stand-ins. With `GRIST_TEST_URL` set, each test
+//! that does not need to break Grist runs in a fresh document on that server instead.
+
+#[macro_use]
+mod support;
+
+mod access;
+mod busy_month;
+mod command_line;
+mod doctor;
+mod donation_commands;
+mod donation_webhooks;
+mod event_changes;
+mod event_posts;
+mod events;
+mod hostile_webhooks;
+mod intake;
+mod joiners;
+mod ledger;
+mod manual;
+mod members;
+mod odd_documents;
+mod outages;
+mod parsers;
+mod real_smtp;
+mod rsvps;
+mod seats;
+mod timers;
+mod treasurer;
+mod vetting;

@@ -1,0 +1,35 @@
+//! The manual says what the code does.
+
+use std::collections::BTreeSet;
+
+fn read(path: &str) -> String {
+    std::fs::read_to_string(format!("{}/{path}", env!("CARGO_MANIFEST_DIR"))).unwrap()
+}
+
+#[test]
+fn the_generated_pages_are_current() {
+    let pages = [
+        ("commands", pssbot::features::meta::command_reference()),
+        ("schema", pssbot::setup::schema_page()),
+    ];
+    for (name, generated) in pages {
+        assert!(
+            read(&format!("docs/{name}.md")) == generated,
+            "docs/{name}.md is stale: run `cargo run --example manual`"
+        );
+    }
+}
+
+#[test]
+fn the_example_settings_list_every_setting() {
+    let example = read(".env.example");
+    let names = example
+        .lines()
+        .filter_map(|line| line.trim_start_matches("# ").split_once('='))
+        .map(|(name, _)| name);
+    assert_eq!(
+        BTreeSet::from_iter(names.filter(|name| !name.contains(' '))),
+        pssbot::config::setting_names()
+    );
+    assert!(pssbot::config::parse_env(&example).is_ok());
+}

@@ -1,0 +1,179 @@
+//! Steps that many stories share, and ways to look behind the bot.
+
+use pssbot::grist::Filter;
+use pssbot::sandbox::discord::FakeDiscord;
+use pssbot::sandbox::grist::FakeGrist;
+use pssbot::sandbox::running::wait_for;
+
+use super::prelude::*;
+
+/// Waits for a condition.
+pub async fn until(what: &str, mut holds: impl AsyncFnMut() -> bool) {
+    wait_for(what, async || holds().await.then_some(())).await.unwrap();
+}
+
+pub fn moment(text: &str) -> DateTime<Utc> {
+    text.parse().unwrap()
+}
+
+/// A `Date` cell.
+pub fn day(text: &str) -> i64 {
+    moment(&format!("{text}T00:00:00Z")).timestamp()
+}
+
+pub fn fixture(name: &str) -> Json {
+    serde_json::from_slice(
+        &std::fs::read(format!(
+            "{}/tests/fixtures/opencollective/{name}.json",
+            env!("CARGO_MANIFEST_DIR")
+        ))
+        .unwrap(),
+    )
+    .unwrap()
+}
+
+/// Vetted members called `member0` and so on, on the server, and the rows that they need.
+pub fn member_rows(
+    discord: &FakeDiscord,
+    number: i64,
+    handle: impl Fn(i64) -> String,
+) -> (Vec<Json>, Vec<Actor>) {
+    let (mut actions, mut actors) = (Vec::new(), Vec::new());
+    for index in 0..number {
+        let (id, user) = (100 + index, discord.add_user(&format!("member{index}"), "A member"));
+        discord.join(world::MAIN_GUILD, user, &[world::VETTED]);
+        actions.push(json!(["AddRecord", "Discord_users", id, {"discord_id": user.to_string(), "discord_username": format!("member{index}")}]));
+        actions.push(
+            json!(["AddRecord", "People", id, {"discord_id": id, "common_handle": handle(index)}]),
+        );
+        actions.push(json!(["AddRecord", "Status_actions", null, {"person": id, "status": "vetted", "status_effective_datetime": day("2026-01-15")}]));
+        actors.push(discord.actor(user));
+    }
+    (actions, actors)
+}
+
+/// The newest event's row, organizer thread and forum post.
+pub struct Posted {
+    pub row: i64,
+    pub thread: u64,
+    pub post: u64,
+}
+
+impl Chapter {
+    pub fn discord(&self) -> &FakeDiscord {
+        &self.stage.discord
+    }
+
+    pub fn stand_in(&self) -> &FakeGrist {
+        self.grist.as_ref().expect("this test starts on the stand-in")
+    }
+
+    pub fn user(&self, username: &str) -> Actor {
+        self.discord().actor(self.discord().user_named(username).unwrap())
+    }
+
+    pub fn text_in(&self, channel: u64) -> String {
+        Vec::from_iter(self.discord().messages(channel).iter().map(ToString::to_string))
+            .join("\n\n")
+    }
+
+    pub fn dms(&self, username: &str) -> Vec<String> {
+        self.discord().dms(self.user(username).id()).iter().map(ToString::to_string).collect()
+    }
+
+    /// The newest message in a channel that holds `text`.
+    pub fn message_with(&self, channel: u64, text: &str) -> Message {
+        let found = self
+            .discord()
+            .messages(channel)
+            .into_iter()
+            .rfind(|message| message.to_string().contains(text));
+        found.unwrap_or_else(|| panic!("no {text:?} in:\n{}", self.text_in(channel)))
+    }
+
+    pub async fn advance(&self, by: TimeDelta) {
+        self.clock.advance(by);
+        self.settle().await;
+    }
+
+    pub async fn advance_to(&self, to: &str) {
+        self.advance(moment(to) - self.clock.now()).await;
+    }
+
+    /// Lets the periodic check run.
+    pub async fn wait_for_the_check(&self) {
+        self.advance(TimeDelta::minutes(5)).await;
+    }
+
+    /// A table as its owner sees it, with each row's id among its cells.
+    pub async fn rows(&self, table: &str) -> Vec<Json> {
+        let with_id = |row: pssbot::grist::RawRow| {
+            Json::from_iter(row.fields.into_iter().chain([("id".into(), json!(row.id))]))
+        };
+        let mut rows = self.stage.owner.rows(table, &Filter::new(), with_id).await.unwrap();
+        rows.sort_by_key(|row| row["id"].as_i64());
+        rows
+    }
+
+    pub async fn row(&self, table: &str, id: i64) -> Json {
+        self.rows(table).await.into_iter().find(|row| row["id"] == id).unwrap()
+    }
+
+    pub async fn column(&self, table: &str, column: &str) -> Vec<Json> {
+        self.rows(table).await.iter().map(|row| row[column].clone()).collect()
+    }
+
+    pub async fn statuses_of(&self, person: i64) -> Vec<Json> {
+        self.rows("Status_actions")
+            .await
+            .iter()
+            .filter(|row| row["person"] == person)
+            .map(|row| row["status"].clone())
+            .collect()
+    }
+
+    /// Changes the document as a person in Grist would.
+    pub async fn by_hand(&self, actions: Json) {
+        self.stage.owner.apply(actions.as_array().unwrap()).await.unwrap();
+        if self.port().is_ok() {
+            self.settle().await;
+        }
+    }
+
+    /// Differs whenever anything has been written.
+    pub async fn document_state(&self) -> String {
+        self.stage.owner.state().await.unwrap()
+    }
+
+    /// Olive creates and posts a P2 in the North. The prompt is left in its thread.
+    pub async fn posted_event(&mut self, options: &str) -> Posted {
+        self.play(&format!("as olive\nin general\n/event new region:North structured_event:P2 {options}\npress Confirm\nin instruction/P2\n/event post")).await;
+        let newest = |parent| self.discord().threads(parent).last().unwrap().id;
+        Posted {
+            row: self.rows("Events").await.len() as i64,
+            thread: newest(world::INSTRUCTION),
+            post: newest(world::EVENTS_FORUM),
+        }
+    }
+
+    /// Each RSVPs from the post, in turn. The prompt is left with Olive in the thread.
+    pub async fn rsvp(&mut self, usernames: &[&str]) {
+        for username in usernames {
+            self.play(&format!("as {username}\nin events/P2\n/rsvp me\npress Send RSVP")).await;
+        }
+        self.play("as olive\nin instruction/P2").await;
+    }
+
+    /// Adds the members of [`member_rows`], and has the bot learn of them.
+    pub async fn add_members(&self, number: i64, handle: impl Fn(i64) -> String) -> Vec<Actor> {
+        let (actions, actors) = member_rows(self.discord(), number, handle);
+        self.by_hand(actions.into()).await;
+        self.wait_for_the_check().await;
+        actors
+    }
+
+    /// Whether a member with closed DMs can be mailed.
+    pub fn has_mailer(&self) -> bool {
+        self.stage.document.mailer.is_some()
+    }
+}

@@ -1,0 +1,43 @@
+"""An SMTP server on loopback that insists on STARTTLS and a login.
+
+Usage: server.py CERTIFICATE KEY USER PASSWORD. It prints its port, and then a line for each mail.
+"""
+
+import asyncio
+import ssl
+import sys
+
+from aiosmtpd.smtp import SMTP, AuthResult, Envelope, LoginPassword, Session
+
+
+class Printer:
+    async def handle_DATA(self, _server: SMTP, session: Session, envelope: Envelope) -> str:
+        print(f"to={envelope.rcpt_tos[0]} tls={session.ssl is not None}", flush=True)
+        return "250 OK"
+
+
+async def serve(certificate: str, key: str, user: str, password: str) -> None:
+    tls = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
+    tls.load_cert_chain(certificate, key)
+    login = LoginPassword(user.encode(), password.encode())
+
+    def check(_s: SMTP, _session: Session, _e: Envelope, _how: str, offered: object) -> AuthResult:
+        return AuthResult(success=offered == login, handled=False)
+
+    def converse() -> SMTP:
+        return SMTP(
+            Printer(),
+            hostname="localhost",
+            tls_context=tls,
+            require_starttls=True,
+            auth_required=True,
+            authenticator=check,
+        )
+
+    server = await asyncio.get_running_loop().create_server(converse, "127.0.0.1", 0)
+    print(server.sockets[0].getsockname()[1], flush=True)
+    await server.serve_forever()
+
+
+if __name__ == "__main__":
+    asyncio.run(serve(*sys.argv[1:]))
