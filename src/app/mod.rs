@@ -44,7 +44,7 @@ impl App {
                 config.state_dir.display()
             )));
         };
-        let listener = listen(config.listen).await;
+        let listener = TcpListener::bind(config.listen).await;
         let listener = listener.map_err(|error| {
             Error::fault(format!("cannot listen on {} (PSSBOT_LISTEN): {error}", config.listen))
         })?;
@@ -90,15 +90,6 @@ impl App {
         tokio::time::timeout(GRACE, finish).await.ok();
         tasks.shutdown().await;
         outcome.unwrap_or(Ok(()))
-    }
-}
-
-/// A socket that systemd holds keeps deliveries waiting through a restart. Open Collective would
-/// not send them again.
-async fn listen(address: SocketAddr) -> std::io::Result<TcpListener> {
-    match listenfd::ListenFd::from_env().take_tcp_listener(0)? {
-        Some(held) => held.set_nonblocking(true).and_then(|()| TcpListener::from_std(held)),
-        None => TcpListener::bind(address).await,
     }
 }
 

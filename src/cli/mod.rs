@@ -9,7 +9,7 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-use crate::config::{Config, Problems, from_environment};
+use crate::config::{Config, from_environment};
 use crate::error::{Error, Result};
 
 /// `EX_CONFIG`. The systemd unit does not restart after it.
@@ -97,10 +97,4 @@ impl Command {
 
 fn config() -> Result<Config> {
     Ok(Config::parse(&from_environment()?)?)
-}
-
-impl From<Problems> for Error {
-    fn from(problems: Problems) -> Self {
-        Self::Mistake(problems.to_string())
-    }
 }

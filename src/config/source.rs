@@ -61,6 +61,12 @@ fn parse_line(line: &str) -> Option<dotenvy::Result<(String, String)>> {
 #[error("{}", .0.join("\n"))]
 pub struct Problems(pub Vec<String>);
 
+impl From<Problems> for crate::error::Error {
+    fn from(problems: Problems) -> Self {
+        Self::Mistake(problems.to_string())
+    }
+}
+
 /// Reads settings one by one, and collects their problems.
 pub struct Reader<'a> {
     settings: &'a Settings,

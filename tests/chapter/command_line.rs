@@ -122,7 +122,7 @@ async fn grist_init_shows_its_plan_and_a_second_run_changes_nothing() {
             .await
             .unwrap();
     stage.settings.insert("GRIST_OWNER_API_KEY".into(), stage.document.owner_key.clone());
-    let init = async |more: &str| {
+    let init = async |more: &str, code: i32, changes: bool| {
         let (before, line) = (
             stage.owner.state().await.unwrap(),
             format!(
@@ -130,19 +130,16 @@ async fn grist_init_shows_its_plan_and_a_second_run_changes_nothing() {
                 stage.document.bot.email
             ),
         );
-        let (code, said) = pssbot(&stage.settings, &line, "").await;
-        (code, stage.owner.state().await.unwrap() != before, said)
+        let (exit, said) = pssbot(&stage.settings, &line, "").await;
+        assert_eq!((exit, stage.owner.state().await.unwrap() != before), (code, changes), "{said}");
+        said
     };
-    assert!(
-        matches!(init("--dry-run").await, (0, false, said) if said.contains("This is a new document"))
-    );
-    assert!(matches!(init("--sample").await, (0, true, said) if said.contains("Done.")));
-    assert!(matches!(init("").await, (0, false, said) if said.contains("nothing to change")));
+    assert_says!(init("--dry-run", 0, false).await, "This is a new document");
+    assert_says!(init("--sample", 0, true).await, "Done.");
+    assert_says!(init("", 0, false).await, "nothing to change");
     stage.owner.apply(&[json!(["RemoveColumn", "Events", "capacity"])]).await.unwrap();
-    assert!(
-        matches!(init("").await, (78, false, said) if said.contains("capacity") && said.contains("--yes"))
-    );
-    assert!(matches!(init("--yes").await, (0, true, _)));
+    assert_says!(init("", 78, false).await, "capacity", "--yes");
+    assert_says!(init("--yes", 0, true).await, "Done.");
 }
 
 #[tokio::test]

@@ -33,3 +33,30 @@ fn the_example_settings_list_every_setting() {
     );
     assert!(pssbot::config::parse_env(&example).is_ok());
 }
+
+#[test]
+fn every_alert_is_explained() {
+    let (page, mut folders, mut found) =
+        (read("docs/alerts.md"), vec![format!("{}/src", env!("CARGO_MANIFEST_DIR")).into()], 0);
+    while let Some(folder) = folders.pop() {
+        for path in std::fs::read_dir::<std::path::PathBuf>(folder)
+            .unwrap()
+            .map(|entry| entry.unwrap().path())
+        {
+            if path.is_dir() {
+                folders.push(path);
+                continue;
+            }
+            let source = std::fs::read_to_string(path).unwrap();
+            for (headline, _) in source
+                .split(".raise(")
+                .skip(1)
+                .filter_map(|call| call.trim_start().strip_prefix('"')?.split_once('"'))
+            {
+                assert!(page.contains(headline), "docs/alerts.md lacks “{headline}”");
+                found += 1;
+            }
+        }
+    }
+    assert!(found > 5);
+}

@@ -49,6 +49,9 @@ impl Step {
     /// The usual reason why Grist refuses this step to an owner.
     fn hint(&self) -> Option<&'static str> {
         match self {
+            Self::Structure(_) => Some(
+                "If it names a column, a summary table may have one of that name: remove that under Raw Data.",
+            ),
             Self::Share(_) => Some(
                 "Your Grist plan may limit guests: add the account under Share > Manage users.",
             ),

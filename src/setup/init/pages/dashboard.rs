@@ -11,6 +11,7 @@ pub const NAME: &str = "Dashboard";
 
 /// The column in which a summary table counts each group's rows.
 const COUNT: &str = "count";
+const GROUP: &str = "group";
 
 struct Chart {
     title: &'static str,
@@ -63,13 +64,23 @@ fn configure(builder: &mut Builder, view: i64, chart: &Chart) -> Option<i64> {
     let group_by = layout.map.column(&chart.group_by);
     let measure = chart.sum.as_ref().map_or(COUNT, |sum| layout.map.column(sum));
     let mut on_page = builder.sections.iter().filter(|row| reference(row, "parentId") == view);
-    let (section, axes) = on_page.find_map(|row| {
+    let (section, summary, axes) = on_page.find_map(|row| {
         let summary = layout.tables.iter().find(|it| it.table_ref == reference(row, "tableRef"))?;
-        Some((row.id, [summary.column(group_by)?.col_ref, summary.column(measure)?.col_ref]))
+        Some((
+            row.id,
+            summary,
+            [summary.column(group_by)?.col_ref, summary.column(measure)?.col_ref],
+        ))
     })?;
     // Grist has made a series of every number in the table.
     let unwanted = builder.fields.iter().filter(|field| reference(field, "parentId") == section);
     builder.actions.extend(unwanted.map(|field| json!(["RemoveRecord", FIELDS, field.id])));
+    // While a summary has a column, Grist gives its name to no new column of the source.
+    let idle = summary
+        .columns
+        .iter()
+        .filter(|column| ![group_by, measure, COUNT, GROUP].contains(&column.id.as_str()));
+    builder.actions.extend(idle.map(|column| json!(["RemoveColumn", summary.id, column.id])));
     for axis in axes {
         builder.field(section, axis, json!({}));
     }
