@@ -24,24 +24,27 @@ async fn main() {
         return idle_bot::run().await;
     }
     let empty = Site::open(0).await;
-    let (base_memory, base_start) = (empty.resident_mib(), empty.start_up);
+    let (base_memory, base_start) = (empty.resting_mib().await, empty.start_up);
     drop(empty);
     let mut columns = Vec::new();
     for scale in [1, 10] {
         let site = Site::open(scale).await;
+        let resident = site.resting_mib().await;
         let mut rows: Vec<Row> = vec![
             ("Start-up, s", format!("{:.2}", site.start_up.as_secs_f64())),
             (
                 "… added to an empty chapter's",
                 format!("{:.2}", site.start_up.saturating_sub(base_start).as_secs_f64()),
             ),
-            ("Resident memory at start, MiB", format!("{:.1}", site.resident_mib())),
-            ("… added to an empty chapter's", format!("{:.1}", site.resident_mib() - base_memory)),
+            ("Resident memory at start, MiB", format!("{:.1}", resident)),
+            ("… added to an empty chapter's", format!("{:.1}", resident - base_memory)),
         ];
         rows.extend(latency::beside_an_idle_bot(&site).await);
         rows.extend(latency::of_each_command(&site).await);
         rows.extend(latency::of_two_hundred_at_once(&site).await);
         rows.extend(site.soak().await);
+        rows.extend(site.flood().await);
+        rows.iter().for_each(|(measure, figure)| eprintln!("{measure}: {figure}"));
         columns.push(rows);
     }
     println!("\n| Measure | Usual | Ten times |\n|---|---|---|");

@@ -46,11 +46,48 @@ impl Site {
     }
 
     pub fn resident_mib(&self) -> f64 {
+        self.memory_mib("VmRSS:")
+    }
+
+    /// Two seconds after its last work.
+    pub async fn resting_mib(&self) -> f64 {
+        tokio::time::sleep(Duration::from_secs(2)).await;
+        self.resident_mib()
+    }
+
+    fn memory_mib(&self, figure: &str) -> f64 {
         let status = std::fs::read_to_string(format!("/proc/{}/status", self.bot.id())).unwrap();
         let kib = status.lines().find_map(|line| {
-            line.strip_prefix("VmRSS:")?.trim().strip_suffix(" kB")?.parse::<f64>().ok()
+            line.strip_prefix(figure)?.trim().strip_suffix(" kB")?.parse::<f64>().ok()
         });
         kib.unwrap() / 1024.0
+    }
+
+    /// Strangers send 2,000 bodies of a megabyte, 100 at a time, each with a false signature.
+    pub async fn flood(&self) -> Vec<Row> {
+        let (port, body, peak) = (
+            &self.bot.port,
+            axum::body::Bytes::from(vec![b' '; 999_999]),
+            std::cell::Cell::new(0.0_f64),
+        );
+        let send = || {
+            port.http
+                .post(port.url("/webhooks/opencollective"))
+                .header("X-Signature-256", "sha256=00")
+                .body(body.clone())
+                .send()
+        };
+        join_all((0..100).map(async |_| {
+            for _ in 0..20 {
+                assert!(!send().await.is_ok_and(|reply| reply.status().is_success()));
+                peak.set(peak.get().max(self.resident_mib()));
+            }
+        }))
+        .await;
+        vec![(
+            "Resident at most, under a flood of false webhooks, MiB",
+            format!("{:.1}", peak.get()),
+        )]
     }
 
     /// Ten thousand reads and writes, with no delay added, and a full reload after each thousand.
@@ -89,11 +126,15 @@ impl Site {
             wait_for("the welcome", async || self.stage.discord.dms(joiner).pop()).await.unwrap();
             self.settle().await;
             self.grist.forget_calls();
-            resident.push(format!("{:.1}", self.resident_mib()));
+            resident.push(format!("{:.1}", self.resting_mib().await));
         }
-        vec![(
-            "Resident after 1,000, 5,000 and 10,000 commands, MiB",
-            [0, 4, 9].map(|index| resident[index].as_str()).join(", "),
-        )]
+        vec![
+            (
+                "Resident after 1,000, 5,000 and 10,000 commands, MiB",
+                [0, 4, 9].map(|index| resident[index].as_str()).join(", "),
+            ),
+            ("… of which code and other files", format!("{:.1}", self.memory_mib("RssFile:"))),
+            ("… at its peak so far", format!("{:.1}", self.memory_mib("VmHWM:"))),
+        ]
     }
 }

@@ -12,7 +12,7 @@ use crate::error::{Error, Result};
 use crate::features::{Bot, Command, dispatch, gateway};
 
 const LONGEST_PAUSE: Duration = Duration::from_secs(60);
-const ALERT_AFTER_SECONDS: u32 = 120;
+const ALERT_AFTER: chrono::TimeDelta = chrono::TimeDelta::minutes(2);
 const BAD_TOKEN: &str =
     "Discord refused DISCORD_TOKEN. Reset the token in the developer portal, and copy it again.";
 
@@ -30,7 +30,7 @@ impl Gateway {
         let intents = GatewayIntents::GUILDS
             | GatewayIntents::GUILD_MEMBERS
             | GatewayIntents::DIRECT_MESSAGES;
-        let http = Discord::connection(&bot.config.discord, http_client()?);
+        let http = Discord::unlimited(&bot.config.discord, http_client()?);
         let mut client = ClientBuilder::new_with_http(http, intents)
             .framework(framework(bot, commands))
             .await
@@ -61,23 +61,25 @@ impl Gateway {
 
     /// serenity reconnects by itself, and says nothing. Alerts go by REST, so they still arrive.
     async fn report_outages(&self, bot: &Bot) -> std::convert::Infallible {
-        let (mut seconds_down, mut is_first) = (0_u32, true);
+        let (mut was_down, mut alert_at) = (None, None);
         loop {
             tokio::time::sleep(Duration::from_secs(1)).await;
             let is_down = self.trouble().await.is_some();
-            match (is_down, seconds_down) {
-                (true, 1) => tracing::warn!("the Discord gateway is down; connecting"),
-                (true, ALERT_AFTER_SECONDS) => drop(bot.alerts.raise(
+            if was_down.replace(is_down) != Some(is_down) {
+                alert_at = is_down.then(|| bot.now() + ALERT_AFTER);
+                if is_down {
+                    tracing::warn!("the Discord gateway is down; connecting")
+                } else {
+                    tracing::info!("connected to the Discord gateway")
+                }
+            }
+            if alert_at.take_if(|due| *due <= bot.now()).is_some() {
+                bot.alerts.raise(
                     "The Discord gateway is down",
                     "Commands fail until I reconnect. Webhooks and jobs go on.",
                     "",
-                )),
-                (false, _) if std::mem::take(&mut is_first) || seconds_down > 1 => {
-                    tracing::info!("connected to the Discord gateway")
-                }
-                _ => {}
+                );
             }
-            seconds_down = if is_down { seconds_down.saturating_add(1) } else { 0 };
         }
     }
 
@@ -110,7 +112,9 @@ async fn register(bot: &Bot, commands: &[Command]) -> Result<()> {
     let (http, definitions) =
         (&bot.discord.http, poise::builtins::create_application_commands(commands));
     let registered = patiently("registering the commands", || async {
-        http.set_application_id(http.get_current_application_info().await?.id);
+        let application = http.get_current_application_info().await?.id;
+        http.set_application_id(application);
+        bot.discord.replies.set_application_id(application);
         http.create_guild_commands(bot.discord.guild, &definitions).await
     });
     registered.await.map(drop).map_err(|error| match error {

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use crate::discord::text::excerpt;
 use crate::discord::{Alert, Post};
 use crate::features::{Bot, Registry};
 use crate::journal::{Failure, Handlers, Job, Runner};
@@ -28,11 +29,23 @@ pub fn runner(bot: &Arc<Bot>, registry: &Registry) -> Arc<Runner> {
         .add(bot.alerts.clone(), |alerts, alert: Alert| async move { alerts.post(alert).await });
 
     let alerts = bot.alerts.clone();
-    Runner::new(bot.journal.clone(), handlers, move |Failure { kind, id, error, gave_up }| {
-        // An alert about an alert would fail in the same way.
-        if kind != Alert::KIND {
-            let headline = if gave_up { "A job has given up" } else { "A job keeps failing" };
-            alerts.raise(headline, &format!("Job: `{id}`"), &error.to_string());
-        }
-    })
+    Runner::new(
+        bot.journal.clone(),
+        handlers,
+        move |Failure { kind, description, error, gave_up }| {
+            // An alert about an alert would fail in the same way.
+            match (kind == Alert::KIND, gave_up) {
+                (true, _) => {}
+                // Each lost job needs its own alert, so what it was is part of the cause.
+                (_, true) => {
+                    drop(alerts.raise("A job has given up", "", &format!("{description}: {error}")))
+                }
+                (_, false) => drop(alerts.raise(
+                    "A job keeps failing",
+                    &excerpt(&description, 300),
+                    &error.to_string(),
+                )),
+            }
+        },
+    )
 }

@@ -3,6 +3,7 @@
 mod assemble;
 mod gateway;
 mod jobs;
+mod memory;
 
 use std::net::SocketAddr;
 use std::sync::Arc;
@@ -75,6 +76,7 @@ impl App {
             wind_down.clone(),
         ));
         tasks.spawn(runner.clone().run(wind_down.clone()));
+        tasks.spawn(memory::keep_trimmed(wind_down.clone()));
         tasks.spawn(reassure_systemd(runner, wind_down.clone()));
 
         let outcome = stop.run_until_cancelled(gateway.run(&bot, registry.commands)).await;
@@ -111,7 +113,8 @@ fn health_check(gateway: &Arc<Gateway>, runner: &Arc<Runner>) -> web::HealthChec
 /// Outside systemd these do nothing. An outage of Discord's is no reason to restart.
 async fn reassure_systemd(runner: Arc<Runner>, stop: CancellationToken) {
     sd_notify::notify(false, &[NotifyState::Ready]).ok();
-    while stop.run_until_cancelled(tokio::time::sleep(WATCHDOG_EVERY)).await.is_some() {
+    let mut ticks = tokio::time::interval(WATCHDOG_EVERY);
+    while stop.run_until_cancelled(ticks.tick()).await.is_some() {
         if !runner.is_stuck() {
             sd_notify::notify(false, &[NotifyState::Watchdog]).ok();
         }

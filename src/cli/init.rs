@@ -5,6 +5,8 @@ use std::io::{IsTerminal, Write};
 use crate::clock::{Clock, SystemClock};
 use crate::config::{InitConfig, from_environment};
 use crate::error::{Error, Result, refuse};
+use crate::grist::GristError;
+use crate::setup::SetupError;
 use crate::setup::init::{Options, plan};
 
 #[derive(clap::Args)]
@@ -35,9 +37,15 @@ pub async fn run(arguments: Arguments) -> Result<()> {
         InitConfig::parse(&from_environment()?)?,
         Options { bot_email, mailer_email, webhook_url, sample },
     );
-    let plan = plan(&config, &options, SystemClock.now())
-        .await
-        .map_err(|error| Error::mistake(error.to_string()))?;
+    let plan = plan(&config, &options, SystemClock.now()).await.map_err(|error| match error {
+        SetupError::Unreadable(
+            GristError::Unreachable(_)
+            | GristError::NoAnswer(_)
+            | GristError::Backlogged
+            | GristError::DailyLimit,
+        ) => Error::fault(error),
+        _ => Error::mistake(error.to_string()),
+    })?;
     println!("{plan}");
     if plan.is_empty() {
         return Ok(());

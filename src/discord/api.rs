@@ -21,21 +21,32 @@ pub(super) type Result<T> = std::result::Result<T, DiscordError>;
 #[derive(Clone)]
 pub struct Discord {
     pub http: Arc<Http>,
+    /// For answering interactions.
+    pub replies: Arc<Http>,
     pub guild: GuildId,
+}
+
+fn builder(config: &DiscordConfig, client: reqwest::Client) -> HttpBuilder {
+    let builder = HttpBuilder::new(config.token.expose_secret()).client(client);
+    config.api_url.iter().fold(builder, HttpBuilder::proxy)
 }
 
 impl Discord {
     pub fn new(config: &DiscordConfig, client: reqwest::Client) -> Self {
-        Self { http: Arc::new(Self::connection(config, client)), guild: config.guild }
+        // serenity's rate limiter ignores a proxy, so the two never go together.
+        let http =
+            builder(config, client.clone()).ratelimiter_disabled(config.api_url.is_some()).build();
+        Self {
+            http: Arc::new(http),
+            replies: Arc::new(Self::unlimited(config, client)),
+            guild: config.guild,
+        }
     }
 
-    /// serenity's client. Its rate limiter ignores a proxy, so the two never go together.
-    pub fn connection(config: &DiscordConfig, client: reqwest::Client) -> Http {
-        let builder = HttpBuilder::new(config.token.expose_secret()).client(client);
-        match &config.api_url {
-            Some(url) => builder.proxy(url).ratelimiter_disabled(true).build(),
-            None => builder.build(),
-        }
+    /// For interactions, which Discord limits one by one. serenity's limiter would make them all
+    /// wait for each other, and would keep a bucket for each one for ever.
+    pub fn unlimited(config: &DiscordConfig, client: reqwest::Client) -> Http {
+        builder(config, client).ratelimiter_disabled(true).build()
     }
 
     /// The link to a channel or a thread of the main server.
@@ -117,7 +128,7 @@ impl Discord {
 
     /// Acknowledges an interaction. A quick second try can still fall inside the three seconds.
     pub(super) async fn respond(&self, id: InteractionId, token: &str, body: &Json) -> Result<()> {
-        let respond = || self.http.create_interaction_response(id, token, body, Vec::new());
+        let respond = || self.replies.create_interaction_response(id, token, body, Vec::new());
         match respond().await.map_err(DiscordError::from) {
             Err(error) if error.is_passing() => match respond().await.map_err(DiscordError::from) {
                 // The first one arrived after all.
@@ -132,8 +143,10 @@ impl Discord {
     pub(super) async fn edit_reply(&self, token: &str, message: &Message) -> Result<()> {
         let (body, mut pauses) = (message.body(), [200, 1000, 3000].into_iter());
         loop {
-            let edited =
-                self.http.edit_original_interaction_response(token, &body, message.files()).await;
+            let edited = self
+                .replies
+                .edit_original_interaction_response(token, &body, message.files())
+                .await;
             match (edited.map_err(DiscordError::from), pauses.next()) {
                 (Err(error), Some(pause)) if error.is_passing() => {
                     tokio::time::sleep(Duration::from_millis(pause)).await

@@ -45,6 +45,10 @@ impl Job for Post {
         self.key.clone()
     }
 
+    fn describe(&self) -> String {
+        format!("A message to channel {}", self.channel)
+    }
+
     fn lane(&self) -> Option<String> {
         Some(self.channel.to_string())
     }

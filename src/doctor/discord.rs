@@ -181,6 +181,12 @@ fn check_roles(config: &DiscordConfig, standing: &Standing) -> Vec<Finding> {
             Some(role) => Finding::ok(format!("{name} is @{}.", role.name)),
         });
     }
+    if !standing.lacks(&[MANAGE_THREADS], None).is_empty() {
+        findings.push(Finding::warning(
+            "The bot cannot rename a thread that an organizer started, or write in a locked one.",
+            "Give its role Manage Threads.",
+        ));
+    }
     if config.scheduled_events && !standing.lacks(&[CREATE_EVENTS], None).is_empty() {
         findings.push(Finding::failure(
             "The bot cannot create scheduled events.",

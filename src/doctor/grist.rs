@@ -84,7 +84,7 @@ fn unreadable(error: &GristError, key: &str) -> Finding {
     let fix = match error {
         GristError::BadKey => format!("Copy {key} again from that account's settings in Grist."),
         GristError::Refused { status: 403, .. } => {
-            "Share the document with that account, as an editor.".into()
+            "Share the document with that account: the bot's as an editor, the mailer's as a viewer.".into()
         }
         GristError::DailyLimit => "Wait until tomorrow, or raise the limit with Grist.".into(),
         _ => "Check GRIST_BASE_URL and GRIST_DOC_ID, and that Grist is up.".into(),

@@ -1,6 +1,7 @@
 //! The settings, the templates and the state folder.
 
 use crate::config::{Config, Settings};
+use crate::journal::Journal;
 use crate::notify::Templates;
 use crate::setup::Finding;
 
@@ -30,14 +31,12 @@ pub fn examine(config: &Config, settings: &Settings) -> Vec<Finding> {
             Finding::failure(problem, "Correct the file, or remove it to use the built-in one.")
         })),
     }
-    if config.state_dir.ancestors().any(std::path::Path::is_file) {
-        findings.push(Finding::failure(
-            format!(
-                "{} cannot be a folder, because a file is in the way.",
-                config.state_dir.display()
-            ),
-            "Correct PSSBOT_STATE_DIR.",
-        ));
-    }
+    findings.push(match Journal::inspect(&config.state_dir) {
+        Ok(()) => Finding::ok("The journal can be kept in PSSBOT_STATE_DIR."),
+        Err(error) => Finding::failure(
+            error.to_string(),
+            "Check PSSBOT_STATE_DIR, its owner, and which release is installed.",
+        ),
+    });
     findings
 }

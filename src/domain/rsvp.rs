@@ -14,7 +14,12 @@ named_enum! {
 }
 
 impl RsvpStatus {
-    /// Whether the person may still expect to come, and so must hear of changes.
+    /// Whether the person must hear of changes. Someone who is ignored does not know it.
+    pub fn awaits_news(&self) -> bool {
+        *self != Self::Dropped
+    }
+
+    /// Whether the organizers still count it.
     pub fn is_live(&self) -> bool {
         !matches!(self, Self::Ignored | Self::Dropped)
     }

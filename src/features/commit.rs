@@ -7,6 +7,7 @@
 use super::prelude::*;
 use super::refresh::Review;
 use crate::error::Fault;
+use crate::notify::Notice;
 use crate::records::{Witness, WriteError};
 
 pub(super) fn register(registry: &mut Registry) {
@@ -48,7 +49,10 @@ impl Bot {
         owed.add(&Review);
         let settle = Settle { key: uuid::Uuid::new_v4(), witness: prepared.witness.clone(), owed };
         let hold = self.journal.hold(&settle)?;
-        match self.records.write(prepared).await {
+        // Finished messages need not wait for the cache. They are keyed, so storing them twice is safe.
+        let send_messages =
+            || _ = self.journal.store(&settle.owed.jobs_of(&[Post::KIND, Notice::KIND]));
+        match self.records.write(prepared, send_messages).await {
             Ok(()) => {
                 // The change is stored, so this is no failure: the held job will release the rest.
                 if let Err(error) = hold.replace_with(&settle.owed) {

@@ -5,12 +5,14 @@ mod call;
 mod commit;
 pub mod dispatch;
 pub mod gateway;
+mod jobs;
 mod locks;
 pub mod metrics;
 mod people;
 mod reach;
 pub mod refresh;
 mod registry;
+mod rows;
 mod start;
 mod vetted_role;
 

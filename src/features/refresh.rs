@@ -1,5 +1,6 @@
 //! Keeping up with edits made by hand in Grist. Webhooks only hurry this up.
 
+use super::jobs::{digest, standing_job};
 use super::prelude::*;
 
 const CHECK_EVERY: TimeDelta = TimeDelta::minutes(5);
@@ -9,26 +10,6 @@ const LAST_CHECKED_ON: &str = "last-checked-on";
 pub(super) fn register(registry: &mut Registry) {
     registry.job::<CheckForChanges>().job::<Reread>().job::<Review>();
 }
-
-/// Declares a job of which there is only ever one, and which never gives up.
-macro_rules! standing_job {
-    ($(#[$doc:meta])* $name:ident = $kind:literal) => {
-        $(#[$doc])*
-        #[derive(Serialize, Deserialize)]
-        pub struct $name;
-
-        impl Job for $name {
-            const KIND: &'static str = $kind;
-            const REPEATS: bool = true;
-            const GIVES_UP: bool = false;
-
-            fn key(&self) -> String {
-                String::new()
-            }
-        }
-    };
-}
-pub(super) use standing_job;
 
 standing_job! {
     /// The periodic check.
@@ -94,10 +75,4 @@ impl Work for Review {
         bot.journal.store(&batch)?;
         Ok(Outcome::DONE)
     }
-}
-
-/// A short stand-in for a value, to tell later whether it has changed without storing it.
-pub(super) fn digest(value: &impl Serialize) -> String {
-    use sha2::Digest;
-    hex::encode(&sha2::Sha256::digest(serde_json::json!(value).to_string())[..8])
 }

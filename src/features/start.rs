@@ -13,7 +13,7 @@ pub fn start(bot: &Bot, damaged_journal: Option<&Path>) -> Result<()> {
     donations::start(bot, &mut batch, damaged_journal.is_some())?;
     bot.journal.store(&batch)?;
     if let Some(path) = damaged_journal {
-        let context = "I started a new one from Grist and the ledger, and will send nothing again. Messages that were still waiting are lost.";
+        let context = "I started a new one from Grist and the ledger. What was still waiting is lost, so run `pssbot donations sync` for any gift that awaited an answer.";
         bot.alerts.raise(
             "The journal was damaged",
             context,

@@ -1,7 +1,7 @@
 //! Granting and removing the vetted role. A grant waits for its member to join the main server.
 
+use super::jobs::standing_job;
 use super::prelude::*;
-use super::refresh::standing_job;
 
 const OWED: &str = "owed-role:";
 const RETRY_EVERY: TimeDelta = TimeDelta::hours(1);
@@ -67,19 +67,21 @@ impl SetRole {
         if bot.discord.member(bot.discord.guild, user.into()).await?.is_none() {
             return Ok(RoleChange::Absent);
         }
-        // Their status may have changed again while this waited.
-        if bot.fresh(person).await?.is_vetted() != self.held {
+        // A change of status has just read their row; a grant that has waited must look again.
+        let has_waited = bot.journal.mark::<bool>(&format!("{OWED}{}", self.person))?.is_some();
+        let is_vetted =
+            if has_waited { bot.fresh(person).await?.is_vetted() } else { person.is_vetted() };
+        if is_vetted != self.held {
             return Ok(RoleChange::Made);
         }
         match bot.discord.set_role(user.into(), role, self.held).await {
             Err(error) if !error.is_passing() => {
-                let context = format!(
-                    "Discord user {user}. The bot needs Manage Roles, and its role must be above the vetted one."
-                );
+                let context =
+                    "The bot needs Manage Roles, and its role must be above the vetted one.";
                 bot.alerts.raise(
                     "The vetted role could not be changed",
-                    &context,
-                    &error.to_string(),
+                    context,
+                    &format!("Discord user {user}: {error}"),
                 );
                 Ok(RoleChange::Refused)
             }

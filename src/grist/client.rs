@@ -5,13 +5,14 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Duration;
 
 use backon::{BackoffBuilder, ExponentialBuilder};
-use reqwest::{Method, RequestBuilder};
+use reqwest::{Method, RequestBuilder, Response};
 use secrecy::{ExposeSecret, SecretString};
 use serde::Deserialize;
 use serde_json::Value as Json;
-use serde_json::value::RawValue;
+
 use tokio::sync::Semaphore;
 
+use super::row_stream::RowStream;
 use super::{Applied, GristError, RawRow, TableInfo};
 use crate::error::describe_request_failure;
 
@@ -55,27 +56,29 @@ impl Client {
         self.calls.load(Ordering::Relaxed)
     }
 
-    /// The rows that match `filter`, each converted as it is parsed, so that a large table is
-    /// never held as a JSON tree.
+    /// The rows that match `filter`, each converted as it arrives.
     pub async fn rows<T>(
         &self,
         table: &str,
         filter: &Filter,
         convert: impl Fn(RawRow) -> T,
     ) -> Result<Vec<T>, GristError> {
-        #[derive(Deserialize)]
-        struct Reply<'a> {
-            #[serde(borrow)]
-            records: Vec<&'a RawValue>,
-        }
         let mut request = self.request(Method::GET, &format!("tables/{table}/records"));
         if !filter.is_empty() {
             request = request.query(&[("filter", Json::Object(filter.clone()).to_string())]);
         }
-        let body = self.send(request, true).await?;
-        let reply: Reply = parse(&body)?;
-        tracing::info!(table, rows = reply.records.len(), "read from Grist");
-        reply.records.iter().map(|row| parse(row.get().as_bytes()).map(&convert)).collect()
+        let read = |mut response: Response| {
+            let (mut stream, mut rows, convert) = (RowStream::default(), Vec::new(), &convert);
+            async move {
+                while let Some(chunk) = response.chunk().await.map_err(failed)? {
+                    stream.feed(&chunk, |row| rows.push(convert(row))).ok_or_else(unreadable)?;
+                }
+                if stream.is_complete() { Ok(rows) } else { Err(unreadable()) }
+            }
+        };
+        let rows = self.exchange(request, true, read).await?;
+        tracing::info!(table, rows = rows.len(), "read from Grist");
+        Ok(rows)
     }
 
     /// Every table with its columns, in one call.
@@ -100,6 +103,15 @@ impl Client {
         Ok(applied)
     }
 
+    /// Returns once every write that Grist has received is over. It finishes a write even when the
+    /// sender has given up, and takes them in turn, so an empty one waits for the rest.
+    pub async fn finish_writes(&self) -> Result<(), GristError> {
+        match self.send(self.request(Method::POST, "apply").json(&[(); 0]), true).await {
+            Ok(_) | Err(GristError::Refused { .. }) => Ok(()),
+            Err(error) => Err(error),
+        }
+    }
+
     /// Reads any other path below the document.
     pub async fn get(&self, path: &str) -> Result<Json, GristError> {
         parse(&self.send(self.request(Method::GET, path), true).await?)
@@ -119,13 +131,28 @@ impl Client {
     }
 
     async fn send(&self, request: RequestBuilder, repeatable: bool) -> Result<Vec<u8>, GristError> {
+        self.exchange(request, repeatable, |response| async {
+            Ok(response.bytes().await.map_err(failed)?.into())
+        })
+        .await
+    }
+
+    async fn exchange<T, F>(
+        &self,
+        request: RequestBuilder,
+        repeatable: bool,
+        read: impl Fn(Response) -> F,
+    ) -> Result<T, GristError>
+    where
+        F: Future<Output = Result<T, GristError>>,
+    {
         let mut pauses = ExponentialBuilder::new()
             .with_min_delay(Duration::from_millis(150))
             .with_max_times(RETRIES)
             .with_jitter()
             .build();
         loop {
-            let error = match self.send_once(&request).await {
+            let error = match self.try_once(&request, &read).await {
                 Ok(body) => return Ok(body),
                 Err(error) => error,
             };
@@ -140,30 +167,33 @@ impl Client {
         }
     }
 
-    async fn send_once(&self, request: &RequestBuilder) -> Result<Vec<u8>, GristError> {
-        let failed = |error: reqwest::Error| {
-            let cause = describe_request_failure(&error);
-            if error.is_connect() {
-                GristError::Unreachable(cause)
-            } else {
-                GristError::NoAnswer(cause)
-            }
-        };
+    async fn try_once<T, F>(
+        &self,
+        request: &RequestBuilder,
+        read: impl Fn(Response) -> F,
+    ) -> Result<T, GristError>
+    where
+        F: Future<Output = Result<T, GristError>>,
+    {
         let invalid =
             || GristError::Refused { status: 0, reason: "the URL or the key is malformed".into() };
         let request = request.try_clone().ok_or_else(invalid)?;
         let _permit = self.in_flight.acquire().await;
         self.calls.fetch_add(1, Ordering::Relaxed);
-        let mut response = request.send().await.map_err(failed)?;
-        let mut body = Vec::new();
-        while let Some(chunk) = response.chunk().await.map_err(failed)? {
-            body.extend_from_slice(&chunk);
-        }
+        let response = request.send().await.map_err(failed)?;
         match response.status() {
-            status if status.is_success() => Ok(body),
-            status => Err(GristError::from_reply(status.as_u16(), &body)),
+            status if status.is_success() => read(response).await,
+            status => Err(GristError::from_reply(
+                status.as_u16(),
+                &response.bytes().await.map_err(failed)?,
+            )),
         }
     }
+}
+
+fn failed(error: reqwest::Error) -> GristError {
+    let cause = describe_request_failure(&error);
+    if error.is_connect() { GristError::Unreachable(cause) } else { GristError::NoAnswer(cause) }
 }
 
 fn parse<'a, T: Deserialize<'a>>(body: &'a [u8]) -> Result<T, GristError> {

@@ -3,6 +3,7 @@
 mod cell;
 mod client;
 mod error;
+mod row_stream;
 mod wire;
 
 pub use cell::{Cell, Value};

@@ -22,6 +22,11 @@ pub trait Job: Serialize + DeserializeOwned + Send + 'static {
         None
     }
 
+    /// What an admin must do by hand if it gives up. Like any alert, it holds no name or address.
+    fn describe(&self) -> String {
+        self.id()
+    }
+
     /// The job's name in the journal.
     fn id(&self) -> String {
         format!("{}:{}", Self::KIND, self.key())
@@ -100,6 +105,19 @@ impl Batch {
     pub fn unmark(&mut self, key: impl Into<String>) -> &mut Self {
         self.marks.push((key.into(), None));
         self
+    }
+
+    /// Only its jobs of these kinds.
+    pub fn jobs_of(&self, kinds: &[&str]) -> Self {
+        Self {
+            jobs: self
+                .jobs
+                .iter()
+                .filter(|job| kinds.contains(&job.kind.as_str()))
+                .cloned()
+                .collect(),
+            marks: Vec::new(),
+        }
     }
 
     pub fn is_empty(&self) -> bool {

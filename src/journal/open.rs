@@ -1,7 +1,7 @@
 //! Opening the journal: one process, the current format, and a damaged file set aside.
 
 use std::fs::{self, File, TryLockError};
-use std::os::unix::fs::DirBuilderExt;
+use std::os::unix::fs::{DirBuilderExt, FileExt};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -39,12 +39,7 @@ pub struct ProcessLock {
 impl ProcessLock {
     /// `None` when another process holds it.
     pub fn acquire(directory: &Path) -> Result<Option<Self>> {
-        let unusable = |error| {
-            Error::mistake(format!(
-                "PSSBOT_STATE_DIR ({}) cannot be used: {error}.",
-                directory.display()
-            ))
-        };
+        let unusable = |error| unusable(directory, &error);
         fs::DirBuilder::new().recursive(true).mode(0o700).create(directory).map_err(unusable)?;
         let file = File::create(directory.join("lock")).map_err(unusable)?;
         match file.try_lock() {
@@ -81,16 +76,46 @@ impl Journal {
         Ok(Opened { journal: Self::attach(directory, clock)?, set_aside })
     }
 
+    /// Whether a bot could keep its journal there. It leaves nothing behind.
+    pub fn inspect(directory: &Path) -> Result<()> {
+        let nearest = directory.ancestors().find(|path| path.exists()).unwrap_or(Path::new("."));
+        let probe = nearest.join(format!(".probe-{}", std::process::id()));
+        fs::write(&probe, "")
+            .and_then(|()| fs::remove_file(probe))
+            .map_err(|error| unusable(directory, &error))?;
+        // SQLite keeps `user_version` at this place in its header.
+        let mut format = [0; 4];
+        let is_read = File::open(directory.join(FILE))
+            .and_then(|file| file.read_exact_at(&mut format, 60))
+            .is_ok();
+        let format = u32::from_be_bytes(format) as usize;
+        if is_read && format > MIGRATIONS.len() && !is_damaged(&directory.join(FILE))? {
+            Err(too_new(format))
+        } else {
+            Ok(())
+        }
+    }
+
     /// Opens the journal beside a running bot, in order to hand it work.
     pub fn attach(directory: &Path, clock: SharedClock) -> Result<Self> {
         let mut connection = Connection::open(directory.join(FILE))?;
         connection.busy_timeout(Duration::from_secs(5))?;
         connection.execute_batch(
-            "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA secure_delete = ON; PRAGMA cache_size = -512;",
+            "PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL; PRAGMA secure_delete = ON; PRAGMA cache_size = -512;",
         )?;
         migrate(&mut connection, MIGRATIONS)?;
         Ok(Self::new(connection, clock))
     }
+}
+
+fn unusable(directory: &Path, error: &std::io::Error) -> Error {
+    Error::mistake(format!("PSSBOT_STATE_DIR ({}) cannot be used: {error}.", directory.display()))
+}
+
+fn too_new(format: usize) -> Error {
+    Error::mistake(format!(
+        "The journal has format {format}, from a newer pssbot. Run that version."
+    ))
 }
 
 fn is_damaged(path: &Path) -> Result<bool> {
@@ -109,9 +134,7 @@ fn migrate(connection: &mut Connection, migrations: &[&str]) -> Result<()> {
     let transaction = connection.transaction_with_behavior(TransactionBehavior::Immediate)?;
     let format: usize = transaction.pragma_query_value(None, "user_version", |row| row.get(0))?;
     let Some(pending) = migrations.get(format..) else {
-        return Err(Error::mistake(format!(
-            "The journal has format {format}, from a newer pssbot. Run that version."
-        )));
+        return Err(too_new(format));
     };
     for (format, migration) in (format + 1..).zip(pending) {
         transaction.execute_batch(migration)?;

@@ -73,7 +73,7 @@ impl Journal {
     pub fn hold(&self, job: &impl Job) -> Result<Hold> {
         self.busy_lanes.lock().insert(job.id());
         let hold = Hold { journal: self.clone(), lane: job.id() };
-        self.add(job)?;
+        self.add_durably(job)?;
         Ok(hold)
     }
 

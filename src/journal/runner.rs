@@ -3,9 +3,9 @@
 use std::collections::HashMap;
 use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-use chrono::TimeDelta;
+use chrono::{DateTime, TimeDelta, Utc};
 use futures::FutureExt;
 use futures::future::BoxFuture;
 use parking_lot::Mutex;
@@ -20,16 +20,22 @@ const AT_ONCE: usize = 16;
 const LONGEST_RUN: Duration = Duration::from_secs(600);
 /// Another process may add a job, and cannot wake us.
 const POLL: Duration = Duration::from_secs(1);
-const STUCK_AFTER: Duration = Duration::from_secs(60);
+const STUCK_AFTER: TimeDelta = TimeDelta::seconds(60);
 /// With the pauses below, these come after about 80 seconds and about a day.
 const FAILURES_BEFORE_ALERT: u32 = 5;
 const FAILURES_BEFORE_GIVING_UP: u32 = 100;
 
 type Run = Box<dyn Fn(&str) -> BoxFuture<'static, Result<Outcome>> + Send + Sync>;
 
-/// What to do for each kind of job, and whether that kind ever gives up.
+struct Handler {
+    run: Run,
+    describe: fn(&str) -> Option<String>,
+    gives_up: bool,
+}
+
+/// What to do for each kind of job.
 #[derive(Default)]
-pub struct Handlers(HashMap<&'static str, (Run, bool)>);
+pub struct Handlers(HashMap<&'static str, Handler>);
 
 impl Handlers {
     /// Each run gets a clone of `state`.
@@ -45,14 +51,15 @@ impl Handlers {
             Ok(job) => run(state.clone(), job).boxed(),
             Err(error) => std::future::ready(Err(error.into())).boxed(),
         });
-        self.0.insert(J::KIND, (run, J::GIVES_UP));
+        let describe = |payload: &str| Some(serde_json::from_str::<J>(payload).ok()?.describe());
+        self.0.insert(J::KIND, Handler { run, describe, gives_up: J::GIVES_UP });
     }
 }
 
 /// A job that someone should hear about.
 pub struct Failure {
     pub kind: String,
-    pub id: String,
+    pub description: String,
     pub error: Error,
     pub gave_up: bool,
 }
@@ -62,7 +69,7 @@ pub struct Runner {
     handlers: Handlers,
     report: Box<dyn Fn(Failure) + Send + Sync>,
     /// When the runner last showed that it can work.
-    heartbeat: Mutex<Instant>,
+    heartbeat: Mutex<DateTime<Utc>>,
 }
 
 impl Runner {
@@ -72,16 +79,16 @@ impl Runner {
         report: impl Fn(Failure) + Send + Sync + 'static,
     ) -> Arc<Self> {
         Arc::new(Self {
+            heartbeat: Mutex::new(journal.clock.now()),
             journal,
             handlers,
             report: Box::new(report),
-            heartbeat: Mutex::new(Instant::now()),
         })
     }
 
     /// Whether it has been unable to take on work for a minute.
     pub fn is_stuck(&self) -> bool {
-        self.heartbeat.lock().elapsed() > STUCK_AFTER
+        self.journal.clock.now() - *self.heartbeat.lock() > STUCK_AFTER
     }
 
     /// Runs until `stop`, and then lets the jobs in hand finish.
@@ -93,7 +100,7 @@ impl Runner {
             match self.journal.claim(AT_ONCE - running.len()) {
                 Ok(_) if running.len() == AT_ONCE => {}
                 Ok(jobs) => {
-                    *self.heartbeat.lock() = Instant::now();
+                    *self.heartbeat.lock() = self.journal.clock.now();
                     for job in jobs {
                         running.spawn(self.clone().run_one(job));
                     }
@@ -103,7 +110,7 @@ impl Runner {
             let next =
                 self.journal.next_due(now).ok().flatten().unwrap_or(now + TimeDelta::days(1));
             tokio::select! {
-                Some(_) = running.join_next() => *self.heartbeat.lock() = Instant::now(),
+                Some(_) = running.join_next() => *self.heartbeat.lock() = self.journal.clock.now(),
                 _ = changes.changed() => {}
                 () = self.journal.clock.sleep_until(next) => {}
                 () = tokio::time::sleep(POLL) => {}
@@ -114,12 +121,13 @@ impl Runner {
     }
 
     async fn run_one(self: Arc<Self>, job: Claimed) {
-        let (result, gives_up) = match self.handlers.0.get(job.kind.as_str()) {
-            Some((run, gives_up)) => (guarded(run(&job.payload)).await, *gives_up),
-            None => (Err(Error::fault("this version does not know the job")), false),
+        let handler = self.handlers.0.get(job.kind.as_str());
+        let result = match handler {
+            Some(handler) => guarded((handler.run)(&job.payload)).await,
+            None => Err(Error::fault("this version does not know the job")),
         };
         let ending =
-            result.map_or_else(|error| self.after_failure(&job, error, gives_up), Ending::Well);
+            result.map_or_else(|error| self.after_failure(&job, error, handler), Ending::Well);
         // The work is done, so a full disk must not make it run again: keep the lane and wait.
         while let Err(error) = self.journal.finish(&job, &ending) {
             tracing::error!(%error, kind = job.kind, "cannot record a finished job");
@@ -127,16 +135,24 @@ impl Runner {
         }
     }
 
-    fn after_failure(&self, job: &Claimed, error: Error, gives_up: bool) -> Ending {
+    fn after_failure(&self, job: &Claimed, error: Error, handler: Option<&Handler>) -> Ending {
         let failures = job.failures + 1;
         let (is_hopeless, cause) = match &error {
             Error::Fault(fault) => (fault.is_final, fault.to_string()),
             _ => (true, "a setting, a column or a row is missing".into()),
         };
-        let gave_up = gives_up && (is_hopeless || failures >= FAILURES_BEFORE_GIVING_UP);
+        let gave_up = handler.is_some_and(|handler| handler.gives_up)
+            && (is_hopeless || failures >= FAILURES_BEFORE_GIVING_UP);
         tracing::warn!(kind = job.kind, failures, cause, "a job failed");
         if gave_up || failures % FAILURES_BEFORE_GIVING_UP == FAILURES_BEFORE_ALERT {
-            (self.report)(Failure { kind: job.kind.clone(), id: job.id.clone(), error, gave_up });
+            (self.report)(Failure {
+                kind: job.kind.clone(),
+                description: handler
+                    .and_then(|handler| (handler.describe)(&job.payload))
+                    .unwrap_or(job.id.clone()),
+                error,
+                gave_up,
+            });
         }
         let pause = TimeDelta::seconds((2 * 3_i64.pow(job.failures.min(6))).min(15 * 60));
         if gave_up { Ending::GaveUp } else { Ending::Retry(self.journal.clock.now() + pause) }

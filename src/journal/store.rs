@@ -40,13 +40,31 @@ impl Journal {
         self.store(&Batch::of(job))
     }
 
-    /// The batch is on disk when this returns.
+    /// As [`Self::add`], and it survives a power cut too. That takes a wait for the disk, so it is
+    /// for what nothing else could bring back.
+    pub fn add_durably(&self, job: &impl Job) -> Result<()> {
+        let mut connection = self.connection.lock();
+        connection.pragma_update(None, "synchronous", "FULL")?;
+        let stored = self.write(&mut connection, None, &Batch::of(job));
+        connection.pragma_update(None, "synchronous", "NORMAL")?;
+        stored
+    }
+
+    /// Once this returns, the batch survives a crash of the process.
     pub fn store(&self, batch: &Batch) -> Result<()> {
         if batch.is_empty() { Ok(()) } else { self.store_replacing(None, batch) }
     }
 
     pub(super) fn store_replacing(&self, replaced: Option<&str>, batch: &Batch) -> Result<()> {
-        let mut connection = self.connection.lock();
+        self.write(&mut self.connection.lock(), replaced, batch)
+    }
+
+    fn write(
+        &self,
+        connection: &mut Connection,
+        replaced: Option<&str>,
+        batch: &Batch,
+    ) -> Result<()> {
         let transaction = connection.transaction_with_behavior(TransactionBehavior::Immediate)?;
         if let Some(id) = replaced {
             transaction.execute("DELETE FROM jobs WHERE id = ?1", [id])?;

@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use serenity::all::UserId;
 
 use crate::discord::Message;
+use crate::domain::masking::mask_email;
 use crate::journal::{Batch, Job};
 use crate::records::Lasting;
 use crate::records::schema::Person;
@@ -89,6 +90,15 @@ impl Job for Notice {
 
     fn key(&self) -> String {
         self.key.clone()
+    }
+
+    fn describe(&self) -> String {
+        let whom = match &self.to {
+            Recipient::Person(tag) => format!("the person whose id is {tag}"),
+            Recipient::Account(user) => format!("Discord user {user}"),
+            Recipient::Address(address) => mask_email(address),
+        };
+        format!("“{}” to {whom}", if self.subject.is_empty() { "A DM" } else { &self.subject })
     }
 
     fn lane(&self) -> Option<String> {

@@ -10,6 +10,7 @@ use crate::clock::SharedClock;
 use crate::config::Config;
 use crate::discord::text::plain;
 use crate::discord::{Alerts, Outbox};
+use crate::domain::masking::mask_email;
 use crate::error::Result;
 use crate::journal::Outcome;
 use crate::records::Records;
@@ -37,7 +38,7 @@ impl Notifier {
                 (self.dm(Some(*user), &notice).await?, format!("Discord user {user}"))
             }
             Recipient::Address(address) => {
-                (self.mail(address, &notice).await?, "An applicant".into())
+                (self.mail(address, &notice).await?, mask_email(address))
             }
             Recipient::Person(tag) => match self.person(tag).await? {
                 Some(person) => {

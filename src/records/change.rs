@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use chrono_tz::Tz;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value as Json, json};
 
@@ -9,6 +10,7 @@ use super::layout::Layout;
 use super::row::{Row, RowId};
 use super::schema::{Column, Formula, Privacy, Table};
 use super::store::missing;
+use crate::domain::dates::start_of_day;
 use crate::error::{Result, refuse};
 use crate::grist::{Filter, Value};
 
@@ -107,7 +109,7 @@ impl Change {
         self.affected.extend(ids.into_iter().map(|id| (Id::Row::TABLE.id, id.get())));
     }
 
-    pub(super) fn prepare(&self, layout: &Layout) -> Result<Prepared> {
+    pub(super) fn prepare(&self, layout: &Layout, zone: Tz) -> Result<Prepared> {
         let mut prepared = Prepared {
             actions: Vec::new(),
             adds: Vec::new(),
@@ -116,7 +118,7 @@ impl Change {
         };
         let mut witnesses = Vec::new();
         for (table, id, fields) in &self.steps {
-            let cells = encode(fields, layout)?;
+            let cells = encode(fields, layout, zone)?;
             let action = if *id < 0 { "AddRecord" } else { "UpdateRecord" };
             let named: Map<_, _> = cells
                 .iter()
@@ -139,7 +141,7 @@ impl Change {
     }
 }
 
-fn encode<'a>(fields: &'a Fields, layout: &Layout) -> Result<Vec<(&'a Field, Json)>> {
+fn encode<'a>(fields: &'a Fields, layout: &Layout, zone: Tz) -> Result<Vec<(&'a Field, Json)>> {
     let mut cells = Vec::new();
     for field in &fields.0 {
         let name = || layout.name_of(&field.column);
@@ -154,7 +156,15 @@ fn encode<'a>(fields: &'a Fields, layout: &Layout) -> Result<Vec<(&'a Field, Jso
             None if field.column.privacy == Privacy::Hidden => field.column.kind.base(),
             None => return Err(missing(layout, &field.column)),
         };
-        match field.value.encode(kind) {
+        // Grist takes a day as UTC's, so the chapter's day must be worked out here.
+        let cell = match (&field.value, kind) {
+            (Value::Moment(moment), "Date") => {
+                Value::Date(moment.with_timezone(&zone).date_naive()).encode(kind)
+            }
+            (Value::Date(day), "DateTime") => Value::Moment(start_of_day(*day, zone)).encode(kind),
+            (value, _) => value.encode(kind),
+        };
+        match cell {
             Some(cell) => cells.push((field, cell)),
             None => refuse!(
                 "`{}` holds only one value in Grist. Give one, or ask the admin to make it a list.",

@@ -176,29 +176,4 @@ impl Records {
     pub fn people_with_email_key(&self, key: &str) -> Vec<Arc<Person>> {
         self.find(person::EMAIL_KEYS, key)
     }
-
-    /// Where a person's mail goes, read with `key` if the bot's own may not. It is never cached.
-    pub async fn address_of(
-        &self,
-        person: &Person,
-        key: Option<&secrecy::SecretString>,
-    ) -> Result<Option<String>> {
-        let grist = match key {
-            _ if ADDRESS_COLUMNS.iter().any(|column| self.has(*column)) => self.grist.clone(),
-            Some(key) => self.grist.with_key(key.clone()),
-            None => return Ok(None),
-        };
-        let layout = self.layout();
-        let filter = [("id".into(), serde_json::json!([person.id.0]))].into_iter().collect();
-        let rows = grist.rows(layout.map.table(person::TABLE.id), &filter, |row| row).await?;
-        let text = |column: &Column| {
-            rows.first()?.fields.get(layout.map.column(column))?.as_str().map(str::trim)
-        };
-        let same_person = text(&person::KEY).is_none_or(|key| key == person.key);
-        Ok(ADDRESS_COLUMNS
-            .iter()
-            .filter_map(text)
-            .find(|address| same_person && !address.is_empty())
-            .map(Into::into))
-    }
 }

@@ -1,5 +1,6 @@
 //! The chapter's tables: their schema, typed rows, the cache, and writes that happen once.
 
+mod address;
 mod cache;
 mod change;
 pub mod layout;
@@ -8,6 +9,7 @@ pub mod row;
 pub mod sample;
 pub mod schema;
 pub mod schema_map;
+mod shelf;
 mod store;
 mod write;
 

@@ -1,22 +1,27 @@
 //! Reading: from the cache for lookups, and fresh from Grist for whatever decides a write.
 
+use std::collections::HashSet;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::SeqCst};
+use std::time::Instant;
 
 use chrono_tz::Tz;
 use parking_lot::RwLock;
 use serde_json::json;
 
-use super::cache::{Cache, Cached, Key, Scope, with_cached_tables};
+use super::cache::{Cache, Cached, Key, with_cached_tables};
 use super::layout::Layout;
 use super::row::{Row, RowId, RowReader};
 use super::schema::*;
 use super::schema_map::SchemaMap;
+use super::shelf::Scope;
 use crate::error::{Error, Result};
 use crate::grist::{Client, Filter, GristError, Value};
 
 /// Keeps a filter's URL well inside what servers accept.
 const IDS_PER_READ: usize = 200;
+/// More rows than anyone adds by hand between two checks for changes.
+const NEWEST_LOOKED_FOR: i64 = 50;
 
 /// The chapter's document.
 pub struct Records {
@@ -28,8 +33,15 @@ pub struct Records {
     /// Raised whenever the cache may have missed something. A load settles only earlier doubts.
     doubts: AtomicU64,
     doubts_settled: AtomicU64,
-    /// The document's state at the last load. Holding it keeps loads from overlapping.
-    loaded_state: tokio::sync::Mutex<String>,
+    /// Holding it keeps loads from overlapping.
+    last_load: tokio::sync::Mutex<LastLoad>,
+}
+
+#[derive(Default)]
+struct LastLoad {
+    /// The document's state at the last load that ended well.
+    state: String,
+    failure: Option<(Instant, GristError)>,
 }
 
 impl Records {
@@ -42,7 +54,7 @@ impl Records {
             tickets: AtomicU64::new(1),
             doubts: AtomicU64::new(1),
             doubts_settled: AtomicU64::new(0),
-            loaded_state: tokio::sync::Mutex::default(),
+            last_load: tokio::sync::Mutex::default(),
         }
     }
 
@@ -56,18 +68,26 @@ impl Records {
 
     /// Makes sure that the cache can be trusted. It costs nothing when it can.
     pub async fn ready(&self) -> Result<()> {
-        if self.is_stale() {
-            let mut state = self.loaded_state.lock().await;
-            if self.is_stale() {
-                self.load_if_changed(&mut state).await?;
-            }
-        }
-        Ok(())
+        if self.is_stale() { self.take_turn_to_load(Self::is_stale).await } else { Ok(()) }
     }
 
     /// Asks Grist, in one call, whether anything has changed, and loads everything if so.
     pub async fn check_for_changes(&self) -> Result<()> {
-        self.load_if_changed(&mut *self.loaded_state.lock().await).await
+        self.take_turn_to_load(|_| true).await
+    }
+
+    /// Those who queue behind a load that fails share its failure, rather than each wait out their own.
+    async fn take_turn_to_load(&self, is_needed: fn(&Self) -> bool) -> Result<()> {
+        let (arrived, mut last) = (Instant::now(), self.last_load.lock().await);
+        match &last.failure {
+            _ if !is_needed(self) => Ok(()),
+            Some((ended, error)) if *ended > arrived => Err(error.clone().into()),
+            _ => {
+                let loaded = self.load_if_changed(&mut last.state).await;
+                last.failure = loaded.clone().err().map(|error| (Instant::now(), error));
+                Ok(loaded?)
+            }
+        }
     }
 
     /// Has the next use load everything: formulas over `TODAY()` change without an edit.
@@ -79,8 +99,13 @@ impl Records {
         self.doubts.load(SeqCst) > self.doubts_settled.load(SeqCst)
     }
 
-    async fn load_if_changed(&self, loaded_state: &mut String) -> Result<()> {
-        let (doubts, state) = (self.doubts.load(SeqCst), self.grist.state().await?);
+    async fn load_if_changed(&self, loaded_state: &mut String) -> Result<(), GristError> {
+        let doubts = self.doubts.load(SeqCst);
+        if self.is_stale() {
+            // The doubt may be a write, from before a crash or a timeout, that is still under way.
+            self.grist.finish_writes().await?;
+        }
+        let state = self.grist.state().await?;
         if state == *loaded_state && !self.is_stale() {
             return Ok(());
         }
@@ -146,23 +171,35 @@ impl Records {
         let value = Value::from(key.clone()).encode("Any");
         let filter =
             Filter::from_iter([(self.layout().map.column(&column).into(), json!([value]))]);
-        Ok(self.read(Scope::Filed((column.id, key)), filter).await?)
-    }
-
-    /// The rows that hold any of the texts in a column, fresh.
-    pub async fn fetch_any<R: Cached>(
-        &self,
-        column: Column,
-        texts: &[String],
-    ) -> Result<Vec<Arc<R>>> {
-        self.require(&[column])?;
-        let filter = Filter::from_iter([(self.layout().map.column(&column).into(), json!(texts))]);
-        Ok(self.read(Scope::Ids(Vec::new()), filter).await?)
+        let rows = self.read::<R>(Scope::Ids(Vec::new()), filter).await?;
+        // A row that the cache expected here has been deleted, or has only changed.
+        let returned: HashSet<i64> = rows.iter().map(|row| row.id().get()).collect();
+        let strayed = self
+            .find::<R>(column, key)
+            .into_iter()
+            .map(|row| row.id().get())
+            .filter(|id| !returned.contains(id));
+        self.read_ids::<R>(&Vec::from_iter(strayed)).await?;
+        Ok(rows)
     }
 
     /// Several rows, fresh. Those that are gone are left out.
     pub async fn fetch_all<Id: RowId<Row: Cached>>(&self, ids: &[Id]) -> Result<Vec<Arc<Id::Row>>> {
         Ok(self.read_ids(&Vec::from_iter(ids.iter().map(|id| id.get()))).await?)
+    }
+
+    /// The rows that are `wanted`, fresh, for a test that Grist cannot filter by: those that the
+    /// cache expects, and any that are newer than it.
+    pub async fn fetch_selected<R: Cached>(
+        &self,
+        wanted: impl Fn(&R) -> bool,
+    ) -> Result<Vec<Arc<R>>> {
+        let (expected, last) = (self.select(&wanted), R::shelf(&self.cache).last_id());
+        let ids =
+            expected.iter().map(|row| row.id().get()).chain(last + 1..=last + NEWEST_LOOKED_FOR);
+        let mut rows = self.read_ids::<R>(&Vec::from_iter(ids)).await?;
+        rows.retain(|row| wanted(row));
+        Ok(rows)
     }
 
     async fn read_ids<R: Cached>(&self, ids: &[i64]) -> Result<Vec<Arc<R>>, GristError> {

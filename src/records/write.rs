@@ -1,7 +1,5 @@
 //! Writing once: a write that got no answer is looked for before it is repeated.
 
-use std::time::Duration;
-
 use futures::future::try_join_all;
 
 use super::change::{Change, Prepared, Witness};
@@ -10,8 +8,6 @@ use crate::error::Result;
 use crate::grist::{Cell, GristError, RawRow};
 
 const ATTEMPTS: usize = 3;
-/// Lets a write that Grist is still working on finish before we look for it.
-const PAUSE_BEFORE_LOOKING: Duration = Duration::from_millis(300);
 
 /// Why a write did not end well.
 #[derive(Debug)]
@@ -24,11 +20,16 @@ pub enum WriteError {
 impl Records {
     /// Checks a change against the document's columns. Nothing is sent yet.
     pub fn prepare(&self, change: &Change) -> Result<Prepared> {
-        change.prepare(&self.layout())
+        change.prepare(&self.layout(), self.zone)
     }
 
-    /// Stores a change, and brings the cache up to date with it.
-    pub async fn write(&self, mut change: Prepared) -> Result<(), WriteError> {
+    /// Stores a change, calls `on_stored` as soon as Grist confirms it, and then brings the cache
+    /// up to date with it.
+    pub async fn write(
+        &self,
+        mut change: Prepared,
+        on_stored: impl FnOnce(),
+    ) -> Result<(), WriteError> {
         let mut attempt = 1;
         let applied = loop {
             let error = match self.grist.apply(&change.actions).await {
@@ -36,7 +37,7 @@ impl Records {
                 Err(error @ GristError::NoAnswer(_)) => error,
                 Err(error) => return Err(WriteError::NotStored(error)),
             };
-            tokio::time::sleep(PAUSE_BEFORE_LOOKING).await;
+
             if let Some(witness) = &change.witness {
                 let found = self.look_for(witness).await;
                 if !matches!(found, Ok(false)) {
@@ -50,6 +51,7 @@ impl Records {
             }
             attempt += 1;
         };
+        on_stored();
         for (table, id) in change.adds.iter().zip(&applied.ret_values) {
             if let (Some(table), Some(id)) = (table, id.as_i64()) {
                 change.to_reread.entry(table).or_default().push(id);
@@ -66,6 +68,7 @@ impl Records {
 
     /// Whether the write that `witness` describes was stored.
     pub async fn look_for(&self, witness: &Witness) -> Result<bool, GristError> {
+        self.grist.finish_writes().await?;
         let agrees = |row: RawRow| {
             witness.cells.iter().all(|(column, written)| {
                 match (row.cell(column), Cell::decode(written)) {

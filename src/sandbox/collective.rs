@@ -25,7 +25,8 @@ const PATH: &str = "/graphql/v2";
 const COLLECTIVE_ID: u64 = 910_001;
 const COLLECTIVE_NAME: &str = "Example Makers Club";
 const CURRENCY: &str = "USD";
-const DEFAULT_PAGE_SIZE: usize = 7;
+/// Whatever limit is asked for, so that every read has several pages.
+const PAGE_SIZE: usize = 7;
 /// Added to a charge's id to number its refund, far from the ids that a test picks.
 const REFUND_ID_OFFSET: u64 = 500_000_000;
 
@@ -79,21 +80,6 @@ impl Charge {
         self.activity(activity_id, "order.processed", json!({"firstPayment": true, "order": order}))
     }
 
-    /// The body of the deprecated `collective.transaction.created` webhook.
-    pub fn transaction_created(&self, activity_id: u64) -> Json {
-        let transaction = json!({
-            "id": self.legacy_id, "uuid": uuid(self.legacy_id), "OrderId": self.order_id,
-            "type": "CREDIT", "kind": "CONTRIBUTION", "isRefund": false,
-            "description": format!("Financial contribution to {COLLECTIVE_NAME}"),
-            "amount": self.cents, "currency": CURRENCY,
-            "amountInHostCurrency": self.cents, "hostCurrency": CURRENCY,
-            "createdAt": timestamp(self.at), "clearedAt": timestamp(self.at),
-            "CollectiveId": COLLECTIVE_ID,
-        });
-        let data = json!({"transaction": transaction});
-        self.activity(activity_id, "collective.transaction.created", data)
-    }
-
     fn activity(&self, id: u64, kind: &str, mut data: Json) -> Json {
         data["fromCollective"] = json!({"type": "USER", "slug": self.slug(), "name": self.name});
         data["collective"] = json!({
@@ -136,7 +122,7 @@ impl Charge {
 #[derive(Default)]
 struct Ledger {
     nodes: Vec<Json>,
-    page_size: usize,
+
     canned_replies: VecDeque<(StatusCode, Json)>,
     requests: usize,
 }
@@ -157,8 +143,7 @@ impl FakeCollective {
     pub const TOKEN: &str = "sample-collective-token";
 
     pub async fn start() -> io::Result<Self> {
-        let ledger = Ledger { page_size: DEFAULT_PAGE_SIZE, ..Ledger::default() };
-        let ledger = Arc::new(Mutex::new(ledger));
+        let ledger = SharedLedger::default();
         let hook = FaultHook::default();
         let server_error = || StatusCode::BAD_GATEWAY.into_response();
         let faults = Faults { hook: hook.clone(), rate_limited, server_error };
@@ -173,11 +158,6 @@ impl FakeCollective {
     /// The value for `OC_API_URL`.
     pub fn url(&self) -> String {
         self.server.url() + PATH
-    }
-
-    /// The most rows that a page holds, whatever limit was asked for.
-    pub fn set_page_size(&self, rows: usize) {
-        self.ledger.lock().page_size = rows;
     }
 
     pub fn add(&self, charge: Charge) {
@@ -291,7 +271,7 @@ impl Ledger {
 
     fn page(&self, variables: &Variables, is_admin: bool) -> Json {
         let &Variables { limit, offset, date_from, .. } = variables;
-        let limit = limit.min(self.page_size);
+        let limit = limit.min(PAGE_SIZE);
         let found = &self.nodes[self.nodes.partition_point(|node| created(node) < date_from)..];
         let mut nodes: Vec<Json> = found.iter().skip(offset).take(limit).cloned().collect();
         for node in nodes.iter_mut().filter(|_| !is_admin) {

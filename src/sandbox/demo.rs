@@ -42,12 +42,11 @@ pub async fn play(with_tour: bool) -> Result<()> {
         if !is_terminal {
             print(&format!("{}{line}\n", chapter.prompt()))?;
         }
-        print(
-            &chapter
-                .line(line.trim())
-                .await
-                .map_or_else(|error| format!("    {error}\n"), |said| as_shown(&said)),
-        )?;
+        match chapter.line(line.trim()).await {
+            Ok(help) if line.trim() == "help" => print(&help)?,
+            Ok(said) => print(&as_shown(&said))?,
+            Err(error) => print(&format!("    {error}\n"))?,
+        }
     }
 }
 

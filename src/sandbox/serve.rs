@@ -14,6 +14,7 @@ use hyper::{
 };
 use hyper_util::{rt::TokioIo, service::TowerToHyperService};
 use tokio::net::{TcpListener, TcpStream};
+use tokio::sync::mpsc;
 use tokio_util::sync::{CancellationToken, DropGuard};
 
 /// Accepting fails when file descriptors run out; retrying at once would spin.
@@ -50,23 +51,28 @@ impl Server {
     where
         F: Future<Output = ()> + Send + 'static,
     {
-        let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, 0)).await?;
-        let address = listener.local_addr()?;
-        let stop = CancellationToken::new();
-        let guard = stop.clone().drop_guard();
-        tokio::spawn(async move {
-            while let Some(accepted) = stop.run_until_cancelled(listener.accept()).await {
-                let Ok((stream, _)) = accepted else {
-                    tokio::time::sleep(ACCEPT_RETRY).await;
-                    continue;
-                };
-                // Without this, small replies wait for a delayed ACK.
-                let _ = stream.set_nodelay(true);
-                let severed = stop.child_token();
-                let conversation = converse(stream, Connection(severed.clone()));
-                tokio::spawn(severed.run_until_cancelled_owned(conversation));
+        let mut listener = TcpListener::bind((Ipv4Addr::LOCALHOST, 0)).await?;
+        let (address, stop) = (listener.local_addr()?, CancellationToken::new());
+        let (guard, (outage, mut outages)) = (stop.clone().drop_guard(), mpsc::unbounded_channel());
+        tokio::spawn(stop.clone().run_until_cancelled_owned(async move {
+            loop {
+                tokio::select! {
+                    accepted = listener.accept() => match accepted {
+                        Ok((stream, _)) => {
+                            // Without this, small replies wait for a delayed ACK.
+                            let _ = stream.set_nodelay(true);
+                            let connection = Connection { severed: stop.child_token(), outage: outage.clone() };
+                            tokio::spawn(connection.severed.clone().run_until_cancelled_owned(converse(stream, connection)));
+                        }
+                        Err(_) => tokio::time::sleep(ACCEPT_RETRY).await,
+                    },
+                    Some(length) = outages.recv() => {
+                        drop(listener);
+                        listener = reopen(address, length).await;
+                    }
+                }
             }
-        });
+        }));
         Ok(Self { address, _stop: guard })
     }
 
@@ -81,20 +87,37 @@ impl Server {
     }
 }
 
+async fn reopen(address: SocketAddr, after: Duration) -> TcpListener {
+    loop {
+        tokio::time::sleep(after).await;
+        if let Ok(listener) = TcpListener::bind(address).await {
+            return listener;
+        }
+    }
+}
+
 /// A handle on one client's connection.
 #[derive(Clone)]
-pub struct Connection(CancellationToken);
+pub struct Connection {
+    severed: CancellationToken,
+    outage: mpsc::UnboundedSender<Duration>,
+}
 
 impl Connection {
+    /// Has new connections refused for a while.
+    pub fn close_port(&self, length: Duration) {
+        self.outage.send(length).ok();
+    }
+
     /// Closes the connection without a reply. Never returns: the caller is dropped with it.
     pub async fn sever<T>(&self) -> T {
-        self.0.cancel();
+        self.severed.cancel();
         std::future::pending().await
     }
 
     /// Waits until the connection is severed or the server stops. An upgraded connection
     /// runs in a task of its own, and has to watch for that itself.
     pub async fn severed(&self) {
-        self.0.cancelled().await;
+        self.severed.cancelled().await;
     }
 }

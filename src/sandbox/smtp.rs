@@ -225,8 +225,8 @@ impl Session {
             Some(Fault::RateLimited) => return Ok("450 4.7.1 Too many messages"),
             Some(Fault::ServerError) => return Ok("451 4.3.0 Local error"),
             Some(Fault::Hang(wait)) => tokio::time::sleep(wait).await,
-            Some(Fault::Refuse) => {}
-            Some(Fault::LoseReply) => self.state.lock().mails.push(mail),
+            Some(Fault::Refuse | Fault::Down(_)) => {}
+            Some(Fault::LoseReply | Fault::Late(_)) => self.state.lock().mails.push(mail),
         }
         Err(io::ErrorKind::ConnectionAborted.into())
     }

@@ -15,6 +15,8 @@ pub enum Misfit {
     Formula,
     /// A Discord id would lose its last digits.
     LosesDigits,
+    /// The time of day would be dropped.
+    LosesTime,
     WrongType,
 }
 
@@ -23,6 +25,8 @@ pub fn misfit(ours: &Column, theirs: &ColumnInfo, map: &SchemaMap) -> Option<Mis
         Some(Misfit::Formula)
     } else if DISCORD_IDS.contains(ours) && matches!(theirs.base_kind(), "Numeric" | "Int") {
         Some(Misfit::LosesDigits)
+    } else if ours.kind == Kind::DateTime && theirs.base_kind() == "Date" {
+        Some(Misfit::LosesTime)
     } else if has_usable_type(ours, theirs, map) {
         None
     } else {

@@ -33,13 +33,14 @@ ids on the right. `pssbot doctor --suggest-map` prints one to start from.
 Event_RSVPs = "Signups"
 
 [columns.Events]
-event_datetime = "date"
+event_datetime = "starts_at"
 capacity = "capacity"  # Mapped to itself: `grist init` adds it, even beside a look-alike.
 ```
 
 Text, Choice and Choice List can stand in for each other. So can Reference and Reference List,
-Numeric and Integer, and Date and DateTime. A formula may have the type Any. A column that the bot
-writes cannot be a formula, and a Discord id must be Text.
+and Numeric and Integer. DateTime can stand in for Date, but the reverse loses the time of day. A
+formula may have the type Any. A column that the bot writes cannot be a formula, and a Discord id
+must be Text.
 "#;
 
 /// The text of `docs/schema.md`.

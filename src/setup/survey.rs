@@ -87,6 +87,10 @@ fn unusable(layout: &Layout, ours: &Column, theirs: &ColumnInfo) -> Option<Findi
              already rounded."
                 .into(),
         ),
+        Misfit::LosesTime => (
+            "is a Date, so every time in it counts as midnight".into(),
+            "Change its type to DateTime in Grist.".into(),
+        ),
         Misfit::WrongType => (
             format!("has the type {}, which the bot cannot use", theirs.kind),
             format!(

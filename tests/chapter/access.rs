@@ -58,6 +58,7 @@ fn outsiders(chapter: &Chapter, needed: Tier) -> impl Iterator<Item = (Actor, St
 async fn every_command_autocomplete_and_lasting_button_turns_away_every_lower_tier() {
     let mut chapter = Chapter::start().await;
     chapter.posted_event("date:1/9").await;
+    chapter.play("join newcomer").await;
     assert!(
         chapter.user("hana").in_guild(world::UNVETTED_GUILD).runs("/pssbot help").await.is_err(),
         "it has no commands"
@@ -72,19 +73,19 @@ async fn every_command_autocomplete_and_lasting_button_turns_away_every_lower_ti
             "/{}",
             command.qualified_name
         );
+        let suggesting =
+            command.parameters.iter().filter(|option| option.autocomplete_callback.is_some());
+        let half_typed = Vec::from_iter(
+            suggesting.map(|option| format!("/{} {}:", command.qualified_name, option.name)),
+        );
         for (caller, refusal) in outsiders(&chapter, tier_of(command)) {
             assert_says!(caller.runs(line_for(command)).await.unwrap(), &refusal);
-            for option in
-                command.parameters.iter().filter(|option| option.autocomplete_callback.is_some())
-            {
-                assert_eq!(
-                    caller
-                        .suggestions(format!("/{} {}:", command.qualified_name, option.name))
-                        .await
-                        .unwrap(),
-                    []
-                );
+            for line in &half_typed {
+                assert_eq!(caller.suggestions(line).await.unwrap(), [], "{line}");
             }
+        }
+        for line in &half_typed {
+            assert_ne!(chapter.user("chair").suggestions(line).await.unwrap(), [], "{line}");
         }
     }
     for button in &registry.buttons {
@@ -124,6 +125,8 @@ async fn a_button_in_a_dm_asks_the_main_server_for_the_roles() {
 async fn a_dialog_stops_working_for_someone_who_loses_the_tier_and_for_anyone_else() {
     let mut chapter = Chapter::start().await;
     let event = chapter.posted_event("date:12/28").await;
+    chapter.discord().copy_commands_to(world::UNVETTED_GUILD);
+    chapter.discord().join(world::UNVETTED_GUILD, chapter.user("ada").id(), &[]);
     let before = chapter.document_state().await;
     type Step = fn(Reply) -> futures::future::LocalBoxFuture<'static, Reply>;
     let stay: Step = |reply| Box::pin(async { reply });
@@ -156,6 +159,17 @@ async fn a_dialog_stops_working_for_someone_who_loses_the_tier_and_for_anyone_el
         chapter.discord().set_roles(ada.id(), roles_of(needed));
         let dialog = open(ada.runs(line).await.unwrap()).await;
         assert_says!(answer(dialog.by(&chapter.user("chair"))).await, "someone else's");
+        if let Some(message) = dialog.message() {
+            let (elsewhere, control) = (
+                ada.in_guild(world::UNVETTED_GUILD),
+                message.components[0]["components"][0]["custom_id"].as_str().unwrap(),
+            );
+            let at_hand = elsewhere.runs("/pssbot help").await.unwrap();
+            assert_says!(
+                elsewhere.presses_id(at_hand.message().unwrap(), control).await.unwrap(),
+                "main server"
+            );
+        }
         for tier in TIERS.into_iter().filter(|tier| *tier < needed) {
             chapter.discord().set_roles(ada.id(), roles_of(tier));
             assert_says!(answer(dialog.clone()).await, &format!("needs the {needed} role"));

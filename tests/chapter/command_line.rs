@@ -228,3 +228,59 @@ async fn a_full_disk_is_reported_and_loses_nothing_that_was_acknowledged() {
     assert_eq!(chapter.rows("Local_donations").await.len() as u64, 11 + acknowledged);
     assert_eq!(chapter.discord().messages(world::DONATIONS).len() as u64, acknowledged);
 }
+
+#[tokio::test]
+async fn a_schema_map_and_a_template_work_however_they_were_saved_or_name_the_cause() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::create_dir(folder.path().join("events")).unwrap();
+    let (map, template) = (folder.path().join("map.toml"), folder.path().join("events/p2.md"));
+    let chapter = Chapter::prepare_at(crate::support::today(), false).await;
+    chapter.by_hand(json!([["RenameColumn", "Events", "location", "lieu"]])).await;
+    let mut chapter = chapter
+        .with("PSSBOT_SCHEMA_MAP", map.to_str().unwrap())
+        .with("PSSBOT_TEMPLATES_DIR", folder.path().to_str().unwrap());
+    let save = |encode: fn(&str) -> Vec<u8>| {
+        std::fs::write(&map, encode("# Où\r\n[columns.Events]\r\nlocation = \"lieu\"\r\n"))
+            .unwrap();
+        std::fs::write(&template, encode("## Café\r\n{{where}}\r\n")).unwrap();
+    };
+    let encodings: [fn(&str) -> Vec<u8>; 2] = [
+        |text| format!("\u{feff}{text}").into_bytes(),
+        |text| format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect(),
+    ];
+    for (encode, date) in encodings.into_iter().zip(["date:1/9", "date:2/9"]) {
+        save(encode);
+        chapter.start_bot().await.unwrap();
+        let event = chapter.posted_event(date).await;
+        assert_says!(chapter.text_in(event.post), "Café\n**Where:** Cedar Range");
+    }
+    chapter.stop_bot().await.unwrap();
+
+    save(|text| text.chars().map(|character| character as u8).collect());
+    assert_says!(
+        pssbot(&chapter.stage.settings, "run", "").await.1,
+        "p2.md: line 1 is not UTF-8",
+        "map.toml: line 1 is not UTF-8"
+    );
+    std::fs::write(&template, "## Details\n{{venue}}").unwrap();
+    assert_says!(
+        pssbot(&chapter.stage.settings, "run", "").await.1,
+        "p2.md, line 2: unknown placeholder {{venue}}"
+    );
+}
+
+#[tokio::test]
+async fn systemd_hears_that_the_bot_is_ready_and_alive() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("notify");
+    let systemd = tokio::net::UnixDatagram::bind(&path).unwrap();
+    let chapter =
+        Chapter::prepare_at(Utc::now(), false).await.with("NOTIFY_SOCKET", path.to_str().unwrap());
+    BotProcess::start(BINARY, &chapter.stage).await.unwrap().terminate().await.unwrap();
+    let (mut heard, mut message) = (Vec::new(), [0; 64]);
+    while !heard.ends_with(b"STOPPING=1\n") {
+        let length = systemd.recv(&mut message).await.unwrap();
+        heard.extend(&message[..length]);
+    }
+    assert!(heard.starts_with(b"READY=1\nWATCHDOG=1\n"));
+}

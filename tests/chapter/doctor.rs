@@ -22,6 +22,9 @@ fn troubles(report: &Report) -> String {
 #[tokio::test]
 async fn a_sound_chapter_passes_and_nothing_changes() {
     let chapter = Chapter::prepare().await.with("GRIST_PII_API_KEY", "");
+    chapter
+        .discord()
+        .set_bot_permissions(world::permission::BOT_DEFAULT | world::permission::MANAGE_THREADS);
     let before = chapter.document_state().await;
     let report = report(&chapter).await;
     assert!(report.would_work());
@@ -66,16 +69,19 @@ async fn each_fault_has_its_fix_beside_it() {
 #[tokio::test]
 async fn a_renamed_document_runs_an_event_and_an_intake_with_the_suggested_map() {
     let mut chapter = Chapter::prepare().await;
-    chapter.by_hand(json!([
-        ["RenameTable", "Event_RSVPs", "Signups"],
-        ["RenameColumn", "Signups", "status_from_organizer", "organizer_status"],
-        ["RenameColumn", "Events", "organizer_thread", "Organizer_Thread_URL"],
-        ["RenameColumn", "Events", "location", "held_at"],
-        ["RenameColumn", "Intake_screen_form", "why_join", "motivation"],
-        ["ModifyColumn", "Intake_screen_form", "motivation", {"untieColIdFromLabel": true, "label": "Why join"}],
-        ["RenameColumn", "Intake_screen_form", "referred", "who_referred_you"],
-        ["RemoveColumn", "Events", "capacity"],
-    ])).await;
+    chapter
+        .by_hand(json!([
+            ["RenameTable", "Event_RSVPs", "Signups"],
+            ["RenameColumn", "Signups", "status_from_organizer", "organizer_status"],
+            ["RenameColumn", "Events", "organizer_thread", "Organizer_Thread_URL"],
+            ["RenameColumn", "Events", "location", "held_at"],
+            ["RenameColumn", "Intake_screen_form", "why_join", "motivation"],
+            ["ModifyColumn", "Intake_screen_form", "motivation", {"label": "Why join"}],
+            ["ModifyColumn", "Events", "held_at", {"label": "Held at"}],
+            ["RenameColumn", "Intake_screen_form", "referred", "who_referred_you"],
+            ["RemoveColumn", "Events", "capacity"],
+        ]))
+        .await;
     let before = troubles(&report(&chapter).await);
     let layout =
         read_layout(&Config::parse(&chapter.stage.settings).unwrap(), &reqwest::Client::new())
@@ -105,5 +111,21 @@ async fn a_renamed_document_runs_an_event_and_an_intake_with_the_suggested_map()
         "Why join: To learn",
         "Referral ping sent to: @ada",
         "Auto-linked"
+    );
+}
+
+#[tokio::test]
+async fn a_state_folder_that_cannot_be_used_is_a_failure() {
+    let mut chapter = Chapter::start().await;
+    chapter.stop_bot().await.unwrap();
+    let journal = chapter.stage.state_dir.path().join("journal.sqlite");
+    rusqlite::Connection::open(&journal)
+        .unwrap()
+        .execute_batch("PRAGMA user_version = 99; PRAGMA wal_checkpoint(TRUNCATE)")
+        .unwrap();
+    assert_says!(report(&chapter).await, "FAIL  The journal has format 99");
+    assert_says!(
+        report(&chapter.with("PSSBOT_STATE_DIR", journal.to_str().unwrap())).await,
+        "FAIL  PSSBOT_STATE_DIR"
     );
 }

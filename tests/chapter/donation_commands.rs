@@ -108,3 +108,16 @@ async fn a_gift_that_was_typed_in_gets_a_question_and_no_second_row() {
     assert_story!(story);
     assert_eq!(chapter.column("Local_donations", "transaction_ID").await[11..], ["1", "", "2"]);
 }
+
+#[tokio::test]
+async fn a_gift_linked_by_hand_is_not_taken_for_a_deleted_one() {
+    let mut chapter = Chapter::start().await;
+    chapter.play("give 10 First Stranger\ngive 20 Second Stranger").await;
+    chapter.by_hand(json!([["UpdateRecord", "Local_donations", 12, {"person": 9}]])).await;
+    chapter.play("as rep\n/donation list unmatched:true\n/donation link id:13 member:@gil").await;
+    assert_says!(
+        chapter.discord().messages(world::DONATIONS)[0],
+        "✅ @fern",
+        "`/donation link` sets it"
+    );
+}

@@ -4,6 +4,8 @@ use hmac::{Hmac, Mac};
 use proptest::prelude::*;
 use proptest::strategy::ValueTree;
 use proptest::test_runner::TestRunner;
+use pssbot::config::CollectiveConfig;
+use pssbot::opencollective::Ledger;
 use pssbot::sandbox::collective::FakeCollective;
 use pssbot::sandbox::stage::COLLECTIVE_SECRET;
 
@@ -180,5 +182,28 @@ async fn with_the_ledger_neither_does_reordering_or_dropping_them() {
         let rows = gifts(&chapter).await;
         assert_eq!(rows.len(), 11);
         assert_eq!(expected.get_or_insert(rows.clone()), &rows);
+    }
+}
+
+#[tokio::test]
+async fn a_ledger_reply_with_one_odd_field_loses_no_other_transaction() {
+    let collective = FakeCollective::start().await.unwrap();
+    let config = CollectiveConfig {
+        webhook_secret: None,
+        slug: Some(FakeCollective::SLUG.into()),
+        token: None,
+        api_url: collective.url(),
+    };
+    let ledger = Ledger::new(reqwest::Client::new(), &config).unwrap();
+    for (node, field, odd) in
+        cases(300, (0..12_usize, any::<prop::sample::Index>(), crate::parsers::any_json()))
+    {
+        let mut nodes = sample_ledger();
+        let fields = nodes[node].as_object_mut().unwrap();
+        let index = field.index(fields.len());
+        *fields.values_mut().nth(index).unwrap() = odd;
+        collective
+            .reply_once(200, json!({"data": {"transactions": {"totalCount": 12, "nodes": nodes}}}));
+        assert!(ledger.read_since(Utc::now()).await.unwrap().entries.len() >= 11);
     }
 }

@@ -104,3 +104,33 @@ async fn the_bots_key_reads_no_address_and_the_mailers_nothing_else() {
         );
     }
 }
+
+#[tokio::test]
+async fn a_day_in_a_datetime_column_and_an_instant_in_a_date_column_keep_the_chapters_day() {
+    let chapter = Chapter::prepare().await;
+    chapter.by_hand(json!([
+        ["BulkRemoveRecord", "Local_donations", Vec::from_iter(1..=11)],
+        ["ModifyColumn", "Events", "event_datetime", {"type": "Date"}],
+        ["ModifyColumn", "Local_donations", "effective_date", {"type": "DateTime:America/Los_Angeles"}],
+    ])).await;
+    let mut chapter = chapter.started().await;
+    chapter.posted_event("date:1/9 time:6pm").await;
+    assert_says!(
+        chapter.play("/event info\nas rep\n/donation add type:cashapp amount:5 member:@ada").await,
+        "When: Sat Jan 9 2027",
+        "Effective: Dec 28 2026"
+    );
+    assert_says!(
+        pssbot::doctor::Report::of(&chapter.stage.settings).await.unwrap(),
+        "Events.event_datetime is a Date"
+    );
+}
+
+#[tokio::test]
+async fn a_hidden_cell_does_not_stop_a_command() {
+    let mut chapter = Chapter::start().await;
+    assert_says!(
+        chapter.play("as rep\n/roster screener link id:1 member:@ada").await,
+        "Screener #1 is already processed"
+    );
+}

@@ -1,10 +1,14 @@
 //! One service at a time goes wrong.
 
+use std::sync::atomic::Ordering::SeqCst;
+
 use pssbot::app::App;
 use pssbot::config::Config;
 use pssbot::sandbox::grist::KeyHolder;
 
 use crate::support::prelude::*;
+
+const A_WHILE: std::time::Duration = std::time::Duration::from_millis(300);
 
 /// A fault for the first request whose path ends so.
 fn once(ending: &'static str, fault: Fault) -> impl FnMut(&str, &str) -> Option<Fault> + Send {
@@ -14,7 +18,14 @@ fn once(ending: &'static str, fault: Fault) -> impl FnMut(&str, &str) -> Option<
 
 #[tokio::test]
 async fn a_write_is_stored_once_whatever_becomes_of_its_first_try() {
-    for fault in [Fault::LoseReply, Fault::Refuse, Fault::ServerError, Fault::RateLimited] {
+    for fault in [
+        Fault::LoseReply,
+        Fault::Refuse,
+        Fault::ServerError,
+        Fault::RateLimited,
+        Fault::Late(A_WHILE),
+        Fault::Down(A_WHILE),
+    ] {
         let mut chapter = Chapter::on_the_stand_in().await;
         chapter.posted_event("date:1/9").await;
         chapter.play("apply kit@example.org kit\nas rep").await;
@@ -83,25 +94,27 @@ async fn a_job_that_cannot_succeed_alerts_and_at_last_gives_up() {
         chapter.alerts(),
         "A job keeps failing",
         "A job has given up",
-        "notice:screener-received"
+        "has your screener” to k"
     );
     assert_eq!(chapter.port().unwrap().metric("jobs_given_up").await, Some(1));
 }
 
 #[tokio::test]
 async fn a_dropped_gateway_fails_the_health_check_until_it_is_back() {
-    let chapter = Chapter::on_the_stand_in().await;
-    let port = chapter.port().unwrap();
+    let mut chapter = Chapter::on_the_stand_in().await;
+    let port = chapter.port().unwrap().clone();
     chapter.discord().refuse_gateway(true);
     chapter.discord().drop_gateway();
-    until("the health check to fail", async || {
-        !port.is_healthy().await && logged().contains("the Discord gateway is down")
-    })
-    .await;
+    until("the health check to fail", async || !port.is_healthy().await).await;
     assert_says!(
         port.http.get(port.url("/healthz")).send().await.unwrap().text().await.unwrap(),
         "gateway is down"
     );
+    until("the alert", async || {
+        chapter.advance(TimeDelta::minutes(1)).await;
+        chapter.alerts().contains("The Discord gateway is down")
+    })
+    .await;
     let joiner = chapter.discord().add_user("meanwhile", "Meanwhile");
     chapter.discord().join(world::UNVETTED_GUILD, joiner, &[]);
 
@@ -204,4 +217,55 @@ async fn metrics_count_commands_and_their_latencies() {
         wanted.iter().all(|line| text.contains(line))
     })
     .await;
+}
+
+#[tokio::test]
+async fn a_job_runner_that_can_take_on_nothing_fails_the_health_check() {
+    let chapter = Chapter::on_the_stand_in().await;
+    let (port, hanging) =
+        (chapter.port().unwrap(), std::sync::Arc::new(std::sync::atomic::AtomicUsize::new(0)));
+    let counted = hanging.clone();
+    chapter.discord().set_fault(move |_, _| {
+        counted.fetch_add(1, SeqCst);
+        Some(Fault::Hang(std::time::Duration::from_secs(3600)))
+    });
+    (0..20).for_each(|index| {
+        chapter.discord().join(
+            world::UNVETTED_GUILD,
+            chapter.discord().add_user(&format!("joiner{index}"), "Joiner"),
+            &[],
+        )
+    });
+    until("every slot to be taken", async || hanging.load(SeqCst) >= 16).await;
+    assert!(port.is_healthy().await);
+    chapter.clock.advance(TimeDelta::minutes(2));
+    assert_says!(
+        port.http.get(port.url("/healthz")).send().await.unwrap().text().await.unwrap(),
+        "the job runner is stuck"
+    );
+}
+
+#[tokio::test]
+async fn commands_that_queue_behind_a_failing_load_share_its_failure() {
+    let mut chapter = Chapter::prepare_at(crate::support::today(), false).await;
+    chapter.stand_in().set_fault(|_, _| Some(Fault::ServerError));
+    chapter.start_bot().await.unwrap();
+    let (ada, before) =
+        (chapter.user("ada"), chapter.port().unwrap().metric("grist_calls_total").await.unwrap());
+    for reply in futures::future::join_all((0..10).map(|_| ada.runs("/member me info"))).await {
+        assert_says!(reply.unwrap(), "Grist is not answering");
+    }
+    assert!(chapter.port().unwrap().metric("grist_calls_total").await.unwrap() - before <= 8);
+    chapter.alerts();
+}
+
+#[tokio::test]
+async fn an_address_that_the_mail_server_refuses_is_reported() {
+    let mut chapter = Chapter::start().await;
+    chapter.stage.smtp.reject("kit@example.org");
+    assert_says!(
+        chapter.play("as rep\napply kit@example.org kit\n/roster screener process id:2").await,
+        "is not a working address"
+    );
+    assert_says!(chapter.alerts(), r"k\*t@", "their address was refused");
 }

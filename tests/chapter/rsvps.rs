@@ -227,3 +227,13 @@ async fn a_press_that_beats_the_menus_update_still_counts() {
     assert_says!(on_screen.press("Send RSVP").await.unwrap(), "is in");
     assert_eq!(chapter.row("Event_RSVPs", 1).await["gear_needs"], json!(["L", "holster"]));
 }
+
+#[tokio::test]
+async fn a_long_note_reaches_the_thread_and_keeps_an_address_that_is_never_shown() {
+    let mut chapter = Chapter::start().await;
+    let event = chapter.posted_event("date:1/9").await;
+    let note = format!("{} sam@example.org", "*_".repeat(490));
+    chapter.play(&format!("as ada\n/rsvp me\npress Add notes\nfill Notes={note}\n/rsvp me\npress Add notes\nfill Guests=Sam")).await;
+    assert_eq!(chapter.row("Event_RSVPs", 1).await["notes"], note);
+    assert_eq!(chapter.text_in(event.thread).matches(r"s\*m@e").count(), 2);
+}

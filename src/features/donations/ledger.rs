@@ -2,8 +2,8 @@
 
 use super::ingest::{self, Occasion, Verdict};
 use super::refund;
+use crate::features::jobs::standing_job;
 use crate::features::prelude::*;
-use crate::features::refresh::standing_job;
 use crate::opencollective::{Entry, LedgerError, Reading};
 
 const READ_EVERY: TimeDelta = TimeDelta::minutes(15);

@@ -3,8 +3,8 @@
 use super::GIFTS;
 use super::ingest::{self, Occasion, Verdict};
 use crate::domain::order_note::OrderNote;
+use crate::features::jobs::digest;
 use crate::features::prelude::*;
-use crate::features::refresh::digest;
 use crate::opencollective::{Charge, Refund};
 
 const WAITING: &str = "gift-question:";

@@ -3,6 +3,9 @@
 use super::question::{self, Question};
 use crate::features::prelude::*;
 
+/// Some five pages.
+const MOST_RECENT: usize = 200;
+
 /// List donations, newest first, and any that wait for an answer
 #[poise::command(slash_command, custom_data = "Tier::Representative")]
 pub async fn list(
@@ -26,16 +29,17 @@ pub async fn list(
     if gifts.iter().any(|gift| gift.person.is_none()) {
         lines.push("Link an unmatched one with `/donation link`.".into());
     }
-    lines.extend(gifts.iter().map(|gift| line(&call, gift)));
+    let older = gifts
+        .split_off(if unmatched == Some(true) { gifts.len() } else { gifts.len().min(MOST_RECENT) })
+        .len();
+    lines.extend(gifts.into_iter().map(|gift| line(&call, &gift)));
+    lines.extend((older > 0).then(|| format!("… and {older} older, which are in Grist.")));
     if lines.is_empty() {
         return call.say("💰 There are none.").await;
     }
-    // Lines are copied into pages, and a dialog can stay open for minutes.
-    let text = std::mem::take(&mut lines).join("\n");
-    drop(gifts);
     let action =
         (!questions.is_empty()).then(|| format!("Answer {}", count(questions.len(), "question")));
-    call.dialog.pages_until(title, &text, action.as_deref()).await?;
+    call.dialog.pages_until(title, &lines.join("\n"), action.as_deref()).await?;
     if questions.is_empty() { Ok(()) } else { ask_each(&call, &questions).await }
 }
 

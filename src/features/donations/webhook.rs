@@ -10,7 +10,7 @@ use crate::opencollective::{Delivery, Entry};
 pub fn accept(bot: &Bot, delivery: Delivery) -> Result<()> {
     match delivery.entry {
         _ if bot.ledger.is_some() => bot.journal.add(&ReadLedger),
-        Some(entry) => bot.journal.add(&Record { key: delivery.key, entry }),
+        Some(entry) => bot.journal.add_durably(&Record { key: delivery.key, entry }),
         None => Ok(()),
     }
 }

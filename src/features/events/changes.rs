@@ -91,7 +91,7 @@ pub async fn cancel(
 fn audience(bot: &Bot, event: &Event) -> String {
     format!(
         "\nI will tell {} with an RSVP or a role.",
-        count(bot.people_involved(event, RsvpStatus::is_live).len(), "member")
+        count(bot.people_involved(event, RsvpStatus::awaits_news).len(), "member")
     )
 }
 
@@ -115,13 +115,13 @@ async fn announce(
         .or_else(|| calendar::file(call, &Event { cancelled: true, ..before.clone() }));
     let coming = call.people_involved(&event, |status| *status == RsvpStatus::Accepted);
     let (mut owed, mut notices, rsvps) = (SyncEvent::owed(&event), Vec::new(), call.rsvps(&event));
-    for person in call.people_involved(&event, RsvpStatus::is_live) {
+    for person in call.people_involved(&event, RsvpStatus::awaits_news) {
         let mut message = Message {
             attachment: file.clone().filter(|_| coming.contains(&person)),
             ..news.into()
         };
         if !after.cancelled
-            && rsvps.iter().any(|rsvp| rsvp.person == Some(person.id) && rsvp.status.is_live())
+            && rsvps.iter().any(|rsvp| rsvp.person == Some(person.id) && rsvp.status.awaits_news())
         {
             message.content +=
                 "\nYour RSVP still stands. If you can no longer come, please withdraw.";
@@ -139,7 +139,7 @@ async fn announce(
     drop(lock);
 
     let (post, reach) = tokio::join!(SyncEvent::report(call, &event), call.report_reach(&notices));
-    let unmatched = rsvps.iter().filter(|rsvp| rsvp.status.is_live());
+    let unmatched = rsvps.iter().filter(|rsvp| rsvp.status.awaits_news());
     call.say(format!("{news}\n{post}{reach}{}", call.unmatched_warning(unmatched))).await
 }
 

@@ -5,8 +5,8 @@ use super::options::suggest_events;
 use super::post_lines;
 use super::sync::{PostState, SyncEvent, unclaimed_thread};
 use crate::discord::Embed;
+use crate::features::jobs::digest;
 use crate::features::prelude::*;
-use crate::features::refresh::digest;
 use crate::features::rsvps::{RSVP, WITHDRAW};
 
 /// Post this thread's event in the members' forum

@@ -105,10 +105,13 @@ async fn duplicate_of(
         (None, None) => old.kinds == new.kinds,
         _ => false,
     };
-    let in_region = bot.records.fetch_where::<Event>(event::REGION, &*new.region).await?;
-    Ok(in_region
-        .into_iter()
-        .find(|old| !old.cancelled && !waved_through.contains(&old.id) && is_close(old)))
+    let is_duplicate = |old: &Event| {
+        old.region == new.region
+            && !old.cancelled
+            && !waved_through.contains(&old.id)
+            && is_close(old)
+    };
+    Ok(bot.records.fetch_selected(is_duplicate).await?.into_iter().next())
 }
 
 async fn uses_existing(call: &Call, existing: &Event) -> Result<bool> {

@@ -1,8 +1,8 @@
 //! Discord's own scheduled events. Everyone on the server sees them, so they name only the region.
 
 use super::sync::event_job;
+use crate::features::jobs::digest;
 use crate::features::prelude::*;
-use crate::features::refresh::digest;
 
 event_job! {
     /// Creates, moves or removes the scheduled event.

@@ -4,8 +4,8 @@ use super::options::RECENT;
 use super::reminders::Remind;
 use super::scheduled::Mirror;
 use super::{forum, pinned, post_lines};
+use crate::features::jobs::digest;
 use crate::features::prelude::*;
-use crate::features::refresh::digest;
 use crate::features::rsvps::offers::PassSeatsOn;
 
 /// Discord allows two renames of a thread in this time.
@@ -202,7 +202,16 @@ impl Work for Rename {
         if bot.now() < older + RENAME_WINDOW {
             return Ok(Outcome::Later(older + RENAME_WINDOW));
         }
-        bot.discord.rename_thread(self.thread, &self.name).await?;
+        match bot.discord.rename_thread(self.thread, &self.name).await {
+            Err(error) if error.is_forbidden() => {
+                bot.alerts.raise(
+                    "A thread could not be renamed",
+                    "The bot needs Manage Threads for one that it did not start.",
+                    &format!("Thread {}: {error}", self.thread),
+                );
+            }
+            renamed => renamed?,
+        }
         bot.journal.set_mark(&mark, [newer, bot.now()])?;
         Ok(Outcome::DONE)
     }

@@ -7,8 +7,8 @@ use serenity::all::Member;
 
 use super::case::Case;
 use super::{Greet, ReadReplies};
+use crate::features::jobs::standing_job;
 use crate::features::prelude::*;
-use crate::features::refresh::standing_job;
 
 const CATCH_UP_EVERY: TimeDelta = TimeDelta::hours(1);
 /// By Discord's clock, so that ours need not agree with it.

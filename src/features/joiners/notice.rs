@@ -5,8 +5,8 @@ use super::command::LINK;
 use super::lane_of;
 use super::newcomers::Newcomer;
 use crate::discord::Control;
+use crate::features::jobs::digest;
 use crate::features::prelude::*;
-use crate::features::refresh::digest;
 use crate::features::roster::PROCESS;
 
 pub const NONE_OF_THESE: Button = Button {

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use crate::features::jobs::digest;
 use crate::features::prelude::*;
-use crate::features::refresh::digest;
 use crate::notify::{Notice, Reach, notify};
 
 pub const YES: Button = Button {

@@ -2,6 +2,7 @@
 
 use super::announce::Announce;
 use crate::discord::{Choice, Control, Form, Input};
+use crate::domain::masking::mask_emails_in;
 use crate::domain::rsvp::RsvpStatus;
 use crate::features::events::options::suggest_events;
 use crate::features::events::sync::SyncEvent;
@@ -135,8 +136,8 @@ async fn ask_wishes(call: &Call, event: &Event, person: &Person) -> Result<Wishe
             Style::Plain,
         );
         let inputs = [
-            Input::optional("Notes for the organizers", &wishes.notes, 1000),
-            Input::optional("Guests", &wishes.guests, 200),
+            Input::optional("Notes for the organizers", mask_emails_in(&wishes.notes), 1000),
+            Input::optional("Guests", mask_emails_in(&wishes.guests), 200),
         ];
         let answer = call
             .dialog
@@ -145,10 +146,18 @@ async fn ask_wishes(call: &Call, event: &Event, person: &Person) -> Result<Wishe
         match answer.control.as_str() {
             "gear" => wishes.gear = answer.values,
             "notes" => {
+                // Text that comes back as it was shown keeps the addresses that were masked in it.
+                let edited = |input, old: String| {
+                    if answer.typed(input) == mask_emails_in(&old) {
+                        old
+                    } else {
+                        answer.typed(input).into()
+                    }
+                };
                 return Ok(Wishes {
-                    notes: answer.typed(0).into(),
-                    guests: answer.typed(1).into(),
-                    ..wishes
+                    notes: edited(0, wishes.notes),
+                    guests: edited(1, wishes.guests),
+                    gear: wishes.gear,
                 });
             }
             _ => return Ok(wishes),

@@ -46,23 +46,14 @@ pub async fn noshow(
     let call = Call::begin(context).await?;
     let person = call.who(member, person).await?;
     let held = |session: &Session| session.starts.is_some_and(|starts| starts <= call.now());
+    let _lock = call.locks.named("no-shows").await;
     let theirs = call
         .records
-        .select(|session: &Session| held(session) && session.vettees.contains(&person.id));
-    let none = || {
-        Error::mistake(format!(
-            "{} has had no session yet. `/vetting session new` records one.",
-            name(&person)
-        ))
+        .fetch_selected(|session: &Session| held(session) && session.vettees.contains(&person.id))
+        .await?;
+    let Some(session) = theirs.iter().max_by_key(|session| session.starts) else {
+        refuse!("{} has had no session yet. `/vetting session new` records one.", name(&person));
     };
-    let latest = theirs.iter().max_by_key(|session| session.starts).ok_or_else(none)?;
-    let _lock = call.locks.row(latest.id).await;
-    let session = call
-        .records
-        .fetch(latest.id)
-        .await?
-        .filter(|session| session.vettees.contains(&person.id))
-        .ok_or_else(none)?;
     let when = call.show(session.starts.unwrap_or_default());
     if session.no_shows.contains(&person.id) {
         refuse!("{} is already down as missing the session of {when}.", name(&person));

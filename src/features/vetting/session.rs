@@ -46,7 +46,8 @@ pub async fn new(
 
     let ids = |people: &[Arc<Person>]| Vec::from_iter(people.iter().map(|person| person.id));
     let check = || async {
-        let same_time = call.records.select(|session: &Session| session.starts == Some(starts));
+        let same_time =
+            call.records.fetch_selected(|session: &Session| session.starts == Some(starts)).await?;
         if let Some(booked) = same_time
             .iter()
             .flat_map(|session| &session.vettees)

@@ -78,7 +78,7 @@ pub mod permission {
     /// Pin Messages.
     pub const PIN_MESSAGES: u64 = 1 << 51;
 
-    /// What the bot's role starts with: all of the above but Manage Threads.
+    /// What the bot's role starts with: all of the above but Manage Threads, so that locks bite.
     pub const BOT_DEFAULT: u64 = VIEW_CHANNEL
         | SEND_MESSAGES
         | EMBED_LINKS

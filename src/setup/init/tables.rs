@@ -49,8 +49,11 @@ pub fn actions(additions: &Additions, map: &SchemaMap, zone: Tz) -> Vec<Json> {
             }
             actions.push(json!(["AddVisibleColumn", table, id, fields]));
         }
-        // Neither way of adding a column takes a description.
-        amendments.push(modify(column, json!({"description": column.about})));
+        // Neither way of adding a column takes these. A label that is tied to the id would rename it.
+        amendments.push(modify(
+            column,
+            json!({"description": column.about, "untieColIdFromLabel": true}),
+        ));
     }
     actions.append(&mut amendments);
     actions

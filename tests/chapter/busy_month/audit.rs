@@ -48,6 +48,28 @@ pub async fn audit(world: &World, month: &Month) -> String {
             "gift {id} has {its} rows"
         );
     }
+    for (_, gift) in &gifts {
+        let id: i64 = gift["notes"].as_str().unwrap().rsplit(' ').next().unwrap().parse().unwrap();
+        let person = if id % 40 < month.members as i64 { 100 + id % 40 } else { 0 };
+        assert_eq!(
+            (gift["amount"].as_f64(), &gift["person"]),
+            (Some((100 + id) as f64 / 100.0), &json!(person))
+        );
+        let is_earlier = |(_, other): &&(i64, Json)| {
+            other["person"] == person
+                && other["effective_date"].as_i64() < gift["effective_date"].as_i64()
+        };
+        let follows = gifts
+            .iter()
+            .filter(is_earlier)
+            .filter_map(|(_, other)| other["expires"].as_i64())
+            .max();
+        assert!(
+            gift["effective_date"].is_null() == (person == 0)
+                && follows.is_none_or(|expires| gift["effective_date"] == expires),
+            "{gift}"
+        );
+    }
     gifts.iter().for_each(|(row, _)| {
         in_discord.check(copies(&notices, &format!("donation #{row}*")), "a gift's notice")
     });
@@ -114,6 +136,13 @@ pub async fn audit(world: &World, month: &Month) -> String {
             }
         }
     }
+    // Discord drops a repeat by its nonce. A mail server cannot, so a lost reply or a kill means a copy.
+    assert!(
+        in_discord.twice == 0 && by_mail.twice <= 2 + by_mail.messages / 10,
+        "{} and {} second copies",
+        in_discord.twice,
+        by_mail.twice
+    );
     format!(
         "Gifts acknowledged: {}; recorded, each once: {}\nDiscord messages owed and sent: {}; second copies: {}\nEmails owed and sent: {}; second copies: {}",
         acknowledged.len(),

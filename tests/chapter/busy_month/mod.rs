@@ -26,8 +26,16 @@ const STEPS_AT_ONCE: usize = 6;
 #[tokio::test(flavor = "multi_thread")]
 async fn a_short_month_loses_nothing() {
     for with_ledger in [true, false] {
-        play(Month { donations: 20, screeners: 6, events: 2, members: 8, kills: 3, with_ledger })
-            .await;
+        play(Month {
+            donations: 20,
+            screeners: 6,
+            events: 2,
+            members: 8,
+            kills: 3,
+            with_ledger,
+            longest_hang: Duration::from_secs(1),
+        })
+        .await;
     }
 }
 
@@ -42,23 +50,30 @@ async fn a_whole_month_loses_nothing() {
             members: 25,
             kills: 50,
             with_ledger,
+            longest_hang: Duration::from_secs(35),
         })
         .await;
     }
 }
 
 fn faults(
+    month: &Month,
     seed: u64,
     injected: &Arc<AtomicUsize>,
 ) -> impl FnMut(&str, &str) -> Option<Fault> + Send + 'static {
-    let (mut random, injected) = (fastrand::Rng::with_seed(seed), injected.clone());
+    let (mut random, injected, longest_hang) =
+        (fastrand::Rng::with_seed(seed), injected.clone(), month.longest_hang);
     move |_, _| {
+        let briefly = Duration::from_millis(300);
+        let hang = Fault::Hang(if random.u8(..10) == 0 { longest_hang } else { briefly });
         let kinds = [
             Fault::RateLimited,
             Fault::ServerError,
-            Fault::Hang(Duration::from_millis(400)),
+            hang,
             Fault::Refuse,
+            Fault::Down(briefly / 3),
             Fault::LoseReply,
+            Fault::Late(briefly),
         ];
         let fault = random.choice(kinds).filter(|_| random.u8(..100) < FAULTS_IN_A_HUNDRED);
         fault.inspect(|_| _ = injected.fetch_add(1, SeqCst))
@@ -75,13 +90,13 @@ async fn play(month: Month) {
     }
     let world = World::new(stage, &month).await;
     let mut bot = start(&world.stage).await;
-    grist.set_fault(faults(random.u64(..), &injected));
-    world.stage.discord.set_fault(faults(random.u64(..), &injected));
-    world.stage.smtp.set_fault(faults(random.u64(..), &injected));
-    world.stage.collective.set_fault(faults(random.u64(..), &injected));
+    grist.set_fault(faults(&month, random.u64(..), &injected));
+    world.stage.discord.set_fault(faults(&month, random.u64(..), &injected));
+    world.stage.smtp.set_fault(faults(&month, random.u64(..), &injected));
+    world.stage.collective.set_fault(faults(&month, random.u64(..), &injected));
 
     let mut script: VecDeque<Step> = month.script(&mut random).into();
-    let (total, mut kills, mut log) = (script.len(), 0, String::new());
+    let (total, mut kills, mut log, mut fruitless) = (script.len(), 0, String::new(), 0);
     while !script.is_empty() {
         let is_fatal = (total - script.len()) * (month.kills + 1) >= total * (kills + 1)
             && kills < month.kills;
@@ -106,9 +121,9 @@ async fn play(month: Month) {
         // People try again when they got no clear answer.
         script
             .extend(batch.into_iter().zip(&done).filter(|(_, done)| !**done).map(|(step, _)| step));
-        if !done.contains(&true) {
-            tokio::time::sleep(Duration::from_millis(100)).await;
-        }
+        fruitless = if done.contains(&true) { 0 } else { fruitless + 1 };
+        assert!(fruitless < 1000, "these never succeed: {script:?}");
+        tokio::time::sleep(Duration::from_millis(fruitless.min(1) * 100)).await;
     }
 
     grist.clear_fault();
@@ -133,9 +148,12 @@ async fn play(month: Month) {
 /// Does not wait for the jobs, so that they are in hand at the next kill too.
 async fn start(stage: &Stage) -> BotProcess {
     let bot = BotProcess::spawn(BINARY, &stage.settings).await.unwrap();
-    stage.point_webhooks_at(bot.port.address).await.unwrap();
+    until("Grist to take the webhooks", async || {
+        stage.point_webhooks_at(bot.port.address).await.is_ok()
+    })
+    .await;
     until("the bot to connect", async || {
-        bot.port.is_healthy().await && bot.port.metric("grist_calls_total").await > Some(11)
+        bot.port.is_healthy().await && bot.port.metric("grist_calls_total").await > Some(12)
     })
     .await;
     bot

@@ -22,6 +22,8 @@ pub struct Month {
     pub members: usize,
     pub kills: usize,
     pub with_ledger: bool,
+    /// Over 30 seconds, it outlasts every timeout of the bot's.
+    pub longest_hang: std::time::Duration,
 }
 
 #[derive(Debug)]

@@ -1,0 +1,32 @@
+//! The one place where an address is read, and the only use of the mailer's key.
+
+use super::schema::{ADDRESS_COLUMNS, Column, Person, person};
+use super::store::Records;
+use crate::error::Result;
+
+impl Records {
+    /// Where a person's mail goes, read with `key` if the bot's own may not. It is never cached.
+    pub async fn address_of(
+        &self,
+        person: &Person,
+        key: Option<&secrecy::SecretString>,
+    ) -> Result<Option<String>> {
+        let grist = match key {
+            _ if ADDRESS_COLUMNS.iter().any(|column| self.has(*column)) => self.grist.clone(),
+            Some(key) => self.grist.with_key(key.clone()),
+            None => return Ok(None),
+        };
+        let layout = self.layout();
+        let filter = [("id".into(), serde_json::json!([person.id.0]))].into_iter().collect();
+        let rows = grist.rows(layout.map.table(person::TABLE.id), &filter, |row| row).await?;
+        let text = |column: &Column| {
+            rows.first()?.fields.get(layout.map.column(column))?.as_str().map(str::trim)
+        };
+        let same_person = text(&person::KEY).is_none_or(|key| key == person.key);
+        Ok(ADDRESS_COLUMNS
+            .iter()
+            .filter_map(text)
+            .find(|address| same_person && !address.is_empty())
+            .map(Into::into))
+    }
+}
