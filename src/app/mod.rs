@@ -15,6 +15,7 @@ use tokio::net::TcpListener;
 use tokio_util::sync::CancellationToken;
 
 pub use assemble::{assemble, http_client};
+pub use memory::share_one_heap;
 
 use self::gateway::Gateway;
 use crate::clock::SharedClock;

@@ -65,6 +65,7 @@ enum DonationsCommand {
 }
 
 pub fn main() -> ExitCode {
+    crate::app::share_one_heap();
     let command = Arguments::parse().command.unwrap_or(Command::Run);
     let runtime =
         tokio::runtime::Builder::new_multi_thread().worker_threads(THREADS).enable_all().build();

@@ -101,7 +101,7 @@ impl Journal {
         let mut connection = Connection::open(directory.join(FILE))?;
         connection.busy_timeout(Duration::from_secs(5))?;
         connection.execute_batch(
-            "PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL; PRAGMA secure_delete = ON; PRAGMA cache_size = -512;",
+            "PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL; PRAGMA secure_delete = ON; PRAGMA cache_size = -256;",
         )?;
         migrate(&mut connection, MIGRATIONS)?;
         Ok(Self::new(connection, clock))

@@ -47,6 +47,9 @@ pub trait Indexed {
     fn entries(&self) -> Vec<Entry> {
         Vec::new()
     }
+
+    /// Forgets what the bot will never look at again.
+    fn slim(&mut self) {}
 }
 
 fn entry(column: Column, key: impl Into<Key>) -> Entry {
@@ -117,6 +120,12 @@ impl Indexed for StatusAction {
 impl Indexed for Screener {
     fn entries(&self) -> Vec<Entry> {
         vec![reference(screener::PERSON, self.person)]
+    }
+
+    fn slim(&mut self) {
+        if self.person.is_some() {
+            (self.why_join, self.referred, self.region) = Default::default();
+        }
     }
 }
 

@@ -75,6 +75,18 @@ impl FromCell for String {
     }
 }
 
+/// Text in a large table, where a `String`'s spare word adds up.
+impl FromCell for Box<str> {
+    fn from_cell(cell: Cell, zone: Tz) -> Self {
+        String::from_cell(cell, zone).into()
+    }
+}
+
+/// Cached rows live long, so their lists keep no room to grow.
+fn compact<T>(items: impl Iterator<Item = T>) -> Vec<T> {
+    Box::<[T]>::from_iter(items).into()
+}
+
 /// A list of short texts, whether the column is a list, a choice, or text with commas.
 pub type Words = Vec<String>;
 
@@ -86,7 +98,7 @@ impl FromCell for Words {
                 other.into_items().into_iter().map(|item| String::from_cell(item, zone)).collect()
             }
         };
-        words.into_iter().filter(|word| !word.is_empty()).collect()
+        compact(words.into_iter().filter(|word| !word.is_empty()))
     }
 }
 
@@ -152,7 +164,7 @@ impl<Id: RowId> FromCell for Option<Id> {
 
 impl<Id: RowId> FromCell for Vec<Id> {
     fn from_cell(cell: Cell, _: Tz) -> Self {
-        cell.into_items().iter().filter_map(Cell::row_id).map(Id::new).collect()
+        compact(cell.into_items().iter().filter_map(Cell::row_id).map(Id::new))
     }
 }
 

@@ -67,7 +67,8 @@ impl<R: Cached> Shelf<R> {
     }
 
     /// The cached row if it is equal, so that a reload holds each unchanged row only once.
-    pub(super) fn share(&self, row: R) -> Arc<R> {
+    pub(super) fn share(&self, mut row: R) -> Arc<R> {
+        row.slim();
         self.get(row.id().get()).filter(|cached| **cached == row).unwrap_or_else(|| Arc::new(row))
     }
 

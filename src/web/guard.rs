@@ -22,7 +22,7 @@ const BUSY: Reply = (StatusCode::SERVICE_UNAVAILABLE, "too many bodies at once")
 const LARGEST_BODY: usize = 1_000_000;
 const SLOWEST_BODY: Duration = Duration::from_secs(5);
 /// Bytes held at once for the senders of each kind.
-const ROOM: usize = 4 * LARGEST_BODY;
+const ROOM: usize = 2 * LARGEST_BODY;
 
 /// Compares digests, so that not even the secret's length shows in the time taken.
 pub fn is_secret(secret: &SecretString, offered: &[u8]) -> bool {

@@ -50,7 +50,7 @@ pub async fn events(
         } else {
             format!(" (mostly {})", escape(&person.usual_region))
         };
-        sections.push(format!("Regions: {}{usual}", escape(&person.regions_attended.join(", "))));
+        sections.push(format!("Regions: {}{usual}", escape(&person.regions_attended)));
     }
     call.dialog.pages(&format!("Events: {}", person.label()), &sections.join("\n")).await
 }

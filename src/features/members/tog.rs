@@ -53,7 +53,10 @@ pub async fn info(
         .last_active
         .and_then(|id| call.records.get(id))
         .map_or("none".into(), |event| call.title(&event));
-    let days = list_or(person.tog_dates.iter().rev().map(|day| escape(day)), "none");
+    let days = list_or(
+        person.tog_dates.rsplit(',').map(|day| escape(day.trim())).filter(|day| !day.is_empty()),
+        "none",
+    );
     call.say(format!(
         "{}\n{}\nLatest event: {latest}\nDays that count: {days}",
         call.mention(&person),

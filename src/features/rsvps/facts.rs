@@ -143,8 +143,11 @@ impl Bot {
             lines
                 .extend((person.dues_current == Some(false)).then(|| "⚠️ Dues have lapsed".into()));
         }
-        let entered =
-            [("Gear", &rsvp.gear.join(", ")), ("Notes", &rsvp.notes), ("Guests", &rsvp.guests)];
+        let entered = [
+            ("Gear", &rsvp.gear.join(", ").into_boxed_str()),
+            ("Notes", &rsvp.notes),
+            ("Guests", &rsvp.guests),
+        ];
         lines.extend(
             entered
                 .iter()

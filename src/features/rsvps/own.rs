@@ -107,8 +107,8 @@ async fn ask_wishes(call: &Call, event: &Event, person: &Person) -> Result<Wishe
     let earlier = call.rsvp_of(event, person.id);
     let mut wishes = earlier.map_or_else(Wishes::default, |rsvp| Wishes {
         gear: rsvp.gear.clone(),
-        notes: rsvp.notes.clone(),
-        guests: rsvp.guests.clone(),
+        notes: rsvp.notes.to_string(),
+        guests: rsvp.guests.to_string(),
     });
     loop {
         let gear = call.records.choices(rsvp::GEAR).into_iter().take(Message::MOST_CHOICES);

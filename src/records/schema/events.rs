@@ -75,13 +75,13 @@ table! {
         /// What they need to borrow.
         GEAR gear: Words = column("gear_needs", ChoiceList(Gear::NAMES)).written_by("the gear menu of /rsvp me");
         /// What they want the organizers to know.
-        NOTES notes: String = column("notes", Text).written_by("the notes of /rsvp me");
+        NOTES notes: Box<str> = column("notes", Text).written_by("the notes of /rsvp me");
         /// Whom they are bringing.
-        GUESTS guests: String = column("guests", Text).written_by("the guests of /rsvp me");
+        GUESTS guests: Box<str> = column("guests", Text).written_by("the guests of /rsvp me");
         /// The name typed into the form.
-        SUBMITTED_NAME submitted_name: String = column("submitted_name", Text).read_by("RSVPs from the form");
+        SUBMITTED_NAME submitted_name: Box<str> = column("submitted_name", Text).read_by("RSVPs from the form");
         /// The event code typed into the form.
-        SUBMITTED_EVENT submitted_event: String = column("submitted_event", Text).read_by("RSVPs from the form");
+        SUBMITTED_EVENT submitted_event: Box<str> = column("submitted_event", Text).read_by("RSVPs from the form");
         /// When it arrived.
         CREATED created: Option<DateTime<Utc>> = column("created_at", Kind::DateTime).initially("NOW()")
             .written_by("telling a new RSVP from a deleted one");

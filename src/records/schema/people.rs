@@ -180,7 +180,7 @@ table! {
         /// Events at which they held any role.
         EVENTS_STAFFED = column("events_staffed", RefList("Events")).computed(STAFFED);
         /// The days on which they attended or staffed an event that counts.
-        TOG_DATES tog_dates: Words = column("tog_dates_attended_instructed_etc", Text)
+        TOG_DATES tog_dates: String = column("tog_dates_attended_instructed_etc", Text)
             .computed(TOG_DATES_FORMULA).read_by("/member tog info");
         /// Toucher of Grass: one of those days is within the last 12 months.
         IS_TOG is_tog: Option<bool> = column("is_ToG", Bool)
@@ -218,7 +218,7 @@ table! {
         LAST_ACTIVE_EVENT last_active: Option<EventId> = column("last_facilitated_or_tog_attended", Ref("Events"))
             .computed(LAST_ACTIVE).read_by("/member tog info");
         /// The regions in which they attended events.
-        REGIONS_ATTENDED regions_attended: Words = column("regions_attended", ChoiceList(REGIONS))
+        REGIONS_ATTENDED regions_attended: String = column("regions_attended", ChoiceList(REGIONS))
             .computed("sorted({e.region for e in $events_attended if e.region})").read_by("/member events");
         /// The one in which they attended most.
         USUAL_REGION usual_region: String = column("most_frequent_region_attended", Text)

@@ -130,7 +130,7 @@ pub async fn audit(world: &World, month: &Month) -> String {
             in_discord.check(lines.iter().filter(announces).count(), "an RSVP's line");
             if theirs[0].1["status_from_organizer"] == "accepted" {
                 in_discord.check(
-                    copies(&discord.dms(member.id()), &posts[0].to_string()),
+                    copies(&discord.dms(member.id()), &format!("{}**", world.date_in_name(event))),
                     "an acceptance",
                 );
             }

@@ -112,8 +112,12 @@ impl World {
         self.first_day + TimeDelta::days(3 * event as i64)
     }
 
+    pub fn date_in_name(&self, event: usize) -> String {
+        self.day_of(event).format("%b %-d %Y").to_string()
+    }
+
     pub fn threads_of(&self, event: usize, parent: u64) -> Vec<u64> {
-        let ending = self.day_of(event).format("%b %-d %Y").to_string();
+        let ending = self.date_in_name(event);
         self.stage
             .discord
             .threads(parent)
