@@ -61,6 +61,7 @@ pub fn assemble(
         ledger: Ledger::new(http, &config.collective),
         buttons: registry.buttons.clone(),
         watchers: registry.watchers.clone(),
+        started: clock.now(),
         questions: Default::default(),
         calls: Default::default(),
         locks: Default::default(),

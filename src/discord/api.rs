@@ -107,6 +107,17 @@ impl Discord {
         Ok(message.map(|message| message.embeds.into_iter().map(ours).collect()))
     }
 
+    /// The newest recent message of a bot's that has an embed with this title.
+    pub async fn find_embed(&self, channel: ChannelId, title: &str) -> Result<Option<MessageId>> {
+        let messages =
+            unless_gone(self.http.get_messages(channel, None, Some(50)).await)?.unwrap_or_default();
+        let has_it = |message: &&serenity::all::Message| {
+            message.author.bot
+                && message.embeds.iter().any(|embed| embed.title.as_deref() == Some(title))
+        };
+        Ok(messages.iter().filter(has_it).map(|message| message.id).max())
+    }
+
     pub async fn dm_channel(&self, user: UserId) -> Result<ChannelId> {
         Ok(self.http.create_private_channel(&json!({ "recipient_id": user })).await?.id)
     }

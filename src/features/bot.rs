@@ -21,6 +21,7 @@ use crate::records::Records;
 pub struct Bot {
     pub config: Arc<Config>,
     pub clock: SharedClock,
+    pub started: DateTime<Utc>,
     pub records: Arc<Records>,
     pub journal: Journal,
     pub discord: Discord,
@@ -41,6 +42,11 @@ pub struct Bot {
 impl Bot {
     pub fn now(&self) -> DateTime<Utc> {
         self.clock.now()
+    }
+
+    /// Whether a row that a first start finds was made since then, and so is no history.
+    pub(super) fn is_since_start(&self, created: Option<DateTime<Utc>>) -> bool {
+        created > Some(self.started)
     }
 
     pub fn today(&self) -> NaiveDate {

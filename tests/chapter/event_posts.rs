@@ -177,3 +177,17 @@ async fn an_edit_whose_reply_was_lost_does_not_leave_the_post_wrong() {
     chapter.play("/event role remove role:medic member1:@ada").await;
     assert_says!(chapter.text_in(event.post), "**Medic:** open");
 }
+
+#[tokio::test]
+async fn a_second_try_much_later_finds_the_organizer_post_of_the_first() {
+    let mut chapter = Chapter::start().await;
+    let script = "as olive\n/event new date:1/9 region:North structured_event:P2\npress Confirm";
+    chapter.discord().set_fault(|_, path| path.contains("/pins/").then_some(Fault::ServerError));
+    assert_says!(chapter.play(script).await, "Sorry");
+    chapter.discord().clear_fault();
+    chapter.discord().forget_nonces();
+    assert_says!(chapter.play(script).await, "Created");
+    let messages = chapter.discord().messages(chapter.discord().threads(world::INSTRUCTION)[0].id);
+    assert!(messages.len() == 1 && messages[0].pinned);
+    assert_says!(chapter.alerts(), "Discord refused");
+}

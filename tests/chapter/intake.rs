@@ -267,3 +267,14 @@ async fn neither_a_common_word_nor_an_applicant_is_taken_for_a_referrer() {
     }
     assert_eq!([chapter.dms("dev").len(), chapter.dms("hana").len()], [0, 0]);
 }
+
+#[tokio::test]
+async fn a_screener_that_arrives_while_a_first_start_waits_for_grist_is_no_history() {
+    let mut chapter = Chapter::prepare_at(crate::support::today(), false).await;
+    chapter.stand_in().set_fault(|_, _| Some(Fault::RateLimited));
+    chapter.start_bot_without_webhooks().await.unwrap();
+    chapter.clock.advance(TimeDelta::seconds(1));
+    chapter.play("apply kit@example.org kit").await;
+    chapter.stand_in().clear_fault();
+    assert_says!(chapter.play("wait 1").await, "New screener submission #2");
+}

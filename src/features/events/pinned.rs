@@ -8,6 +8,8 @@ use crate::discord::text::{split, width};
 use crate::features::prelude::*;
 use crate::features::rsvps::listing::Listing;
 
+const RSVPS_TITLE: &str = "RSVPs";
+
 /// Brings the post up to date, making it again if it was deleted. `None` means that the thread
 /// itself is gone.
 pub async fn refresh(bot: &Bot, event: &Event, thread: ChannelId) -> Result<Option<MessageId>> {
@@ -18,9 +20,13 @@ pub async fn refresh(bot: &Bot, event: &Event, thread: ChannelId) -> Result<Opti
     {
         return Ok(Some(id));
     }
-    let id = match bot.discord.send(thread, &format!("pinned after {known:?}"), &message).await {
-        Err(error) if error.is_gone() => return Ok(None),
-        sent => sent?,
+    // An earlier try may have posted it, longer ago than Discord remembers a nonce.
+    let id = match bot.discord.find_embed(thread, RSVPS_TITLE).await? {
+        Some(id) if bot.discord.edit(thread, id, &message).await? => id,
+        _ => match bot.discord.send(thread, &format!("pinned after {known:?}"), &message).await {
+            Err(error) if error.is_gone() => return Ok(None),
+            sent => sent?,
+        },
     };
     match bot.discord.pin(thread, id).await {
         Err(error) if !error.is_passing() => {
@@ -62,7 +68,7 @@ pub fn view(bot: &Bot, event: &Event) -> Result<Message> {
         listing.legend
     );
 
-    let parts = split(&text, Message::EMBED_WIDTH).into_iter().zip(["RSVPs", ""]);
+    let parts = split(&text, Message::EMBED_WIDTH).into_iter().zip([RSVPS_TITLE, ""]);
     let embeds = [head]
         .into_iter()
         .chain(parts.map(|(text, title)| Embed { title: title.into(), text: text.trim().into() }));

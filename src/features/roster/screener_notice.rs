@@ -78,10 +78,11 @@ fn view(screener: &Screener) -> Message {
 /// Finds the screeners that are new, and those that are no longer open.
 pub fn watch(bot: &Bot, batch: &mut Batch, is_first_start: bool) -> Result<()> {
     let mut were_open = bot.journal.marks::<bool>(OPEN)?;
-    for tag in bot.open_screeners().iter().map(|screener| screener.tag()) {
+    for screener in bot.open_screeners() {
+        let tag = screener.tag();
         if were_open.remove(&tag).is_none() {
             batch.mark(format!("{OPEN}{tag}"), true);
-            if !is_first_start {
+            if !is_first_start || bot.is_since_start(screener.created) {
                 batch.add(&ShowScreener(tag));
             }
         }

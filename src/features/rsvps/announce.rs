@@ -128,7 +128,7 @@ pub fn watch(bot: &Bot, batch: &mut Batch, is_first_start: bool) -> Result<()> {
         let announce = Announce::FromForm { rsvp: rsvp.tag(), has_event: rsvp.event.is_some() };
         if bot.journal.mark::<bool>(&announce.id())?.is_none() {
             batch.mark(announce.id(), true);
-            if !is_first_start {
+            if !is_first_start || bot.is_since_start(rsvp.created) {
                 batch.add(&announce);
             }
         }

@@ -119,6 +119,15 @@ impl FakeDiscord {
         self.state().tag_required = required;
     }
 
+    /// Forgets every message's nonce, as Discord does after some minutes.
+    pub fn forget_nonces(&self) {
+        self.state()
+            .channels
+            .values_mut()
+            .flat_map(|channel| channel.messages.values_mut())
+            .for_each(|message| message.nonce = None);
+    }
+
     /// Lets every thread be renamed again, as if ten minutes had passed.
     pub fn forget_renames(&self) {
         self.state().channels.values_mut().for_each(|channel| channel.renames.clear());

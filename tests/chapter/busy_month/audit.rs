@@ -9,14 +9,14 @@ use crate::support::prelude::*;
 #[derive(Default)]
 struct Owed {
     messages: usize,
-    twice: usize,
+    twice: Vec<&'static str>,
 }
 
 impl Owed {
-    fn check(&mut self, copies: usize, what: &str) {
+    fn check(&mut self, copies: usize, what: &'static str) {
         assert!(copies > 0, "never sent: {what}");
         self.messages += 1;
-        self.twice += copies - 1;
+        self.twice.extend(vec![what; copies - 1]);
     }
 }
 
@@ -94,7 +94,9 @@ pub async fn audit(world: &World, month: &Month) -> String {
         );
         assert_eq!(statuses.iter().filter(|(_, status)| status["person"] == *person).count(), 1);
         in_discord.check(copies(&notices, &format!("#{row} is processed")), "a screener's notice");
-        in_discord.twice += copies(&notices, &format!("submission #{row}*"));
+        in_discord
+            .twice
+            .extend(vec!["a screener's notice"; copies(&notices, &format!("submission #{row}*"))]);
         by_mail.check(mails.iter().filter(|mail| mail.to == [address]).count(), "a confirmation");
     }
 
@@ -136,15 +138,15 @@ pub async fn audit(world: &World, month: &Month) -> String {
             }
         }
     }
-    // Discord drops a repeat by its nonce. A mail server cannot, so a lost reply or a kill means a copy.
+    // Discord drops a repeat for some minutes, by its nonce. A mail server never can.
     assert!(
-        in_discord.twice == 0 && by_mail.twice <= 2 + by_mail.messages / 10,
-        "{} and {} second copies",
-        in_discord.twice,
-        by_mail.twice
+        in_discord.twice.len() <= in_discord.messages / 200,
+        "sent twice: {:?}",
+        in_discord.twice
     );
+    assert!(by_mail.twice.len() <= 2 + by_mail.messages / 10, "sent twice: {:?}", by_mail.twice);
     format!(
-        "Gifts acknowledged: {}; recorded, each once: {}\nDiscord messages owed and sent: {}; second copies: {}\nEmails owed and sent: {}; second copies: {}",
+        "Gifts acknowledged: {}; recorded, each once: {}\nDiscord messages owed and sent: {}; sent twice: {:?}\nEmails owed and sent: {}; sent twice: {:?}",
         acknowledged.len(),
         gifts.len(),
         in_discord.messages,

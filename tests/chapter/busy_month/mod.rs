@@ -41,18 +41,26 @@ async fn a_short_month_loses_nothing() {
 
 #[tokio::test(flavor = "multi_thread")]
 #[ignore = "takes minutes"]
-async fn a_whole_month_loses_nothing() {
-    for with_ledger in [true, false] {
-        play(Month {
-            donations: 500,
-            screeners: 100,
-            events: 20,
-            members: 25,
-            kills: 50,
-            with_ledger,
-            longest_hang: Duration::from_secs(35),
-        })
-        .await;
+async fn a_whole_month_loses_nothing_with_the_ledger() {
+    play(whole_month(true)).await;
+}
+
+#[tokio::test(flavor = "multi_thread")]
+#[ignore = "takes minutes"]
+async fn a_whole_month_loses_nothing_with_webhooks_alone() {
+    play(whole_month(false)).await;
+}
+
+fn whole_month(with_ledger: bool) -> Month {
+    let longest_hang = Duration::from_secs(35);
+    Month {
+        donations: 500,
+        screeners: 100,
+        events: 20,
+        members: 25,
+        kills: 50,
+        with_ledger,
+        longest_hang,
     }
 }
 
@@ -90,6 +98,7 @@ async fn play(month: Month) {
     }
     let world = World::new(stage, &month).await;
     let mut bot = start(&world.stage).await;
+    bot.port.settle().await.unwrap();
     grist.set_fault(faults(&month, random.u64(..), &injected));
     world.stage.discord.set_fault(faults(&month, random.u64(..), &injected));
     world.stage.smtp.set_fault(faults(&month, random.u64(..), &injected));
@@ -122,7 +131,8 @@ async fn play(month: Month) {
         script
             .extend(batch.into_iter().zip(&done).filter(|(_, done)| !**done).map(|(step, _)| step));
         fruitless = if done.contains(&true) { 0 } else { fruitless + 1 };
-        assert!(fruitless < 1000, "these never succeed: {script:?}");
+        // Long enough for the five-minute check to find what a webhook missed.
+        assert!(fruitless < 4000, "these never succeed: {script:?}");
         tokio::time::sleep(Duration::from_millis(fruitless.min(1) * 100)).await;
     }
 
