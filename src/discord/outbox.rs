@@ -79,8 +79,9 @@ impl Outbox {
     /// Posts the notice called `name`, or brings it up to date if it is already posted.
     pub async fn publish(&self, name: &str, channel: ChannelId, message: &Message) -> Result<()> {
         if !self.revise(name, message).await? {
-            let id = self.discord.send(channel, name, message).await?;
-            self.journal.set_mark(&format!("notice:{name}"), (channel, id))?;
+            // Noted first, because it can arrive even if its reply does not.
+            self.journal.set_mark(&mark_of(name), (channel, None::<MessageId>))?;
+            self.send_and_note(name, channel, message).await?;
         }
         Ok(())
     }
@@ -88,11 +89,31 @@ impl Outbox {
     /// Brings a notice up to date, however old. `false` means that it was never posted; one that
     /// someone deleted stays deleted.
     pub async fn revise(&self, name: &str, message: &Message) -> Result<bool> {
-        let posted: Option<(ChannelId, MessageId)> =
-            self.journal.mark(&format!("notice:{name}"))?;
-        if let Some((channel, id)) = posted {
-            self.discord.edit(channel, id, message).await?;
-        }
-        Ok(posted.is_some())
+        let Some((channel, id)) =
+            self.journal.mark::<(ChannelId, Option<MessageId>)>(&mark_of(name))?
+        else {
+            return Ok(false);
+        };
+        let id = match id {
+            Some(id) => id,
+            // Discord answers a repeated send with the first message, if that arrived.
+            None => self.send_and_note(name, channel, message).await?,
+        };
+        self.discord.edit(channel, id, message).await?;
+        Ok(true)
     }
+
+    async fn send_and_note(
+        &self,
+        name: &str,
+        channel: ChannelId,
+        message: &Message,
+    ) -> Result<MessageId> {
+        let id = self.discord.send(channel, name, message).await?;
+        self.journal.set_mark(&mark_of(name), (channel, id)).map(|()| id)
+    }
+}
+
+fn mark_of(name: &str) -> String {
+    format!("notice:{name}")
 }

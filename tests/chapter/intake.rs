@@ -278,3 +278,14 @@ async fn a_screener_that_arrives_while_a_first_start_waits_for_grist_is_no_histo
     chapter.stand_in().clear_fault();
     assert_says!(chapter.play("wait 1").await, "New screener submission #2");
 }
+
+#[tokio::test]
+async fn a_notice_whose_reply_was_lost_still_shows_that_it_was_dealt_with() {
+    let mut chapter = Chapter::start().await;
+    chapter.discord().set_fault(|_, path| path.ends_with("/messages").then_some(Fault::LoseReply));
+    chapter.play("as rep\nin records-workstream\napply kit@example.org kit").await;
+    chapter.discord().clear_fault();
+    chapter.play("press Process").await;
+    assert_eq!(chapter.discord().messages(world::RECORDS_WORKSTREAM).len(), 1);
+    assert_says!(chapter.text_in(world::RECORDS_WORKSTREAM), "Screener #2 is processed");
+}
