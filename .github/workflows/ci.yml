@@ -28,6 +28,16 @@ jobs:
           rustup toolchain install "$RUST_VERSION" --profile minimal --component clippy,rustfmt
           rustup default "$RUST_VERSION"
       - uses: Swatinem/rust-cache@v2
+      - name: Fetch Discord's description of its API
+        env:
+          COMMIT: 74fda0fad044407ea280043a03ffc9bc64c4e49e
+          SHA256: 8c1d0707ccdf8e380a86dfba04058820a66435c1b69d5ed82e04dd8c0520dd73
+        run: |
+          file=$RUNNER_TEMP/openapi.json
+          curl --silent --show-error --fail --retry 3 --output "$file" \
+            "https://raw.githubusercontent.com/discord/discord-api-spec/$COMMIT/specs/openapi.json"
+          echo "$SHA256  $file" | sha256sum --check
+          echo "DISCORD_OPENAPI=$file" >>"$GITHUB_ENV"
       - run: bash .ci/run
 
   grist:
