@@ -37,6 +37,16 @@ pub struct Chapter {
 impl Chapter {
     /// On the Grist stand-in, unless given an empty `document` elsewhere. The bot is not started.
     pub async fn prepare(now: DateTime<Utc>, document: Option<Document>) -> Result<Self> {
+        let chapter = Self::with_empty_document(now, document).await?;
+        chapter.stage.init(None, true).await?;
+        Ok(chapter)
+    }
+
+    /// The same, before `grist init` has run.
+    pub async fn with_empty_document(
+        now: DateTime<Utc>,
+        document: Option<Document>,
+    ) -> Result<Self> {
         let clock = Arc::new(ManualClock::at(now));
         let (grist, document) = match document {
             Some(document) => (None, document),
@@ -45,7 +55,7 @@ impl Chapter {
                 .map(|grist| (Some(grist.clone()), Document::on(&grist)))
                 .map_err(Error::fault)?,
         };
-        let stage = Stage::set(clock.clone(), document).await?;
+        let stage = Stage::with_empty_document(clock.clone(), document).await?;
         Ok(Self {
             clock,
             grist,
@@ -102,6 +112,11 @@ impl Chapter {
             }
         }
         self.port()?.settle().await
+    }
+
+    /// Takes all that is in Discord by now as old news.
+    pub fn skip_news(&mut self) {
+        self.console.news();
     }
 
     pub fn prompt(&self) -> String {

@@ -101,7 +101,7 @@ impl Stage {
         self.init(Some(format!("http://localhost:{}", bot.port())), false).await
     }
 
-    async fn init(&self, webhook_url: Option<String>, sample: bool) -> Result<()> {
+    pub(super) async fn init(&self, webhook_url: Option<String>, sample: bool) -> Result<()> {
         let mut settings = self.settings.clone();
         settings.insert("GRIST_OWNER_API_KEY".into(), self.document.owner_key.clone());
         let mailer_email = self.document.mailer.as_ref().map(|mailer| mailer.email.clone());

@@ -58,7 +58,7 @@ fn outsiders(chapter: &Chapter, needed: Tier) -> impl Iterator<Item = (Actor, St
 async fn every_command_autocomplete_and_lasting_button_turns_away_every_lower_tier() {
     let mut chapter = Chapter::start().await;
     chapter.posted_event("date:1/9").await;
-    chapter.play("join newcomer").await;
+    chapter.set_scene("join newcomer").await;
     assert!(
         chapter.user("hana").in_guild(world::UNVETTED_GUILD).runs("/pssbot help").await.is_err(),
         "it has no commands"
@@ -115,7 +115,7 @@ async fn a_button_in_a_dm_asks_the_main_server_for_the_roles() {
     let mut chapter = Chapter::start().await;
     chapter.posted_event("date:1/9").await;
     chapter.rsvp(&["ada"]).await;
-    chapter.play("/rsvp waitlist numbers:1").await;
+    chapter.set_scene("/rsvp waitlist numbers:1").await;
     chapter.discord().set_roles(chapter.user("ada").id(), &[]);
     assert_says!(chapter.play("as ada\nin general\npress Withdraw").await, "needs the Vetted role");
 }

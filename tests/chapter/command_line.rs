@@ -12,8 +12,6 @@ use tokio::io::AsyncWriteExt;
 use crate::ledger::{before_the_samples, gifts, sample_ledger};
 use crate::support::prelude::*;
 
-const BINARY: &str = env!("CARGO_BIN_EXE_pssbot");
-
 /// The exit code, and all that was printed.
 async fn pssbot(settings: &Settings, arguments: &str, input: &str) -> (i32, String) {
     let folder = tempfile::tempdir().unwrap();
@@ -78,11 +76,8 @@ async fn a_refused_token_or_intent_stops_the_bot_with_the_fix() {
 async fn sigterm_ends_open_dialogs_and_stops_cleanly() {
     let chapter = Chapter::prepare_at(Utc::now(), false).await;
     let bot = BotProcess::start(BINARY, &chapter.stage).await.unwrap();
-    chapter
-        .user("olive")
-        .runs("/event new date:TBD region:North structured_event:P1")
-        .await
-        .unwrap();
+    let new_event = "/event new date:TBD region:North structured_event:P1";
+    assert_says!(chapter.user("olive").runs(new_event).await.unwrap(), "Create this event?");
     let (status, log) = bot.terminate().await.unwrap();
     assert!(status.success(), "{log}");
     assert_says!(log, "listening", "command=\"/event new\"", "stopping");
@@ -171,7 +166,7 @@ async fn sync_brings_in_history_with_one_summary_whether_or_not_the_bot_is_runni
         assert_says!(sync("").await.1, "New: 0\nAlready recorded: 11");
         chapter.start_bot().await.unwrap();
         assert_eq!(gifts(&chapter).await.len(), 11);
-        assert_eq!(chapter.discord().messages(world::DONATIONS).len(), 1);
+        assert_eq!(chapter.messages(world::DONATIONS).len(), 1);
         assert_says!(gifts(&chapter).await[8], "Ben Marrowby", "2027-05-06");
     }
 }
@@ -180,7 +175,7 @@ async fn sync_brings_in_history_with_one_summary_whether_or_not_the_bot_is_runni
 async fn sync_offers_to_correct_the_gifts_that_follow_an_old_one() {
     let mut chapter = before_the_samples(true).await;
     chapter.clock.advance(Utc::now() + TimeDelta::days(1) - chapter.clock.now());
-    chapter.play("restart\nas rep\nin donations\n/donation add type:cashapp amount:25 date:2026-12-01 member:@ada").await;
+    chapter.set_scene("restart\nas rep\nin donations\n/donation add type:cashapp amount:25 date:2026-12-01 member:@ada").await;
     chapter.stage.collective.add(Charge::once(
         1,
         moment("2026-03-01T20:00:00Z"),
@@ -191,7 +186,11 @@ async fn sync_offers_to_correct_the_gifts_that_follow_an_old_one() {
         pssbot(&chapter.stage.settings, "donations sync --since 2026-01-01", "").await.1,
         "should now count from later: 1"
     );
-    chapter.play("wait 0\npress Correct later gifts").await;
+    assert_says!(
+        chapter.play("wait 0\npress Correct later gifts").await,
+        "are imported",
+        "Corrected for Ada"
+    );
     assert_eq!(
         chapter.column("Local_donations", "effective_date").await,
         [day("2027-03-01"), day("2026-03-01")]
@@ -201,7 +200,7 @@ async fn sync_offers_to_correct_the_gifts_that_follow_an_old_one() {
 #[tokio::test]
 async fn a_full_disk_is_reported_and_loses_nothing_that_was_acknowledged() {
     use std::os::unix::fs::PermissionsExt;
-    let mut chapter = Chapter::prepare_at(Utc::now(), false).await.with("OC_COLLECTIVE_SLUG", "");
+    let chapter = Chapter::prepare_at(Utc::now(), false).await.with("OC_COLLECTIVE_SLUG", "");
     // To SQLite, a limit on the size of files is a disk that takes no more.
     let folder = tempfile::tempdir().unwrap();
     let cramped = folder.path().join("cramped");
@@ -226,7 +225,8 @@ async fn a_full_disk_is_reported_and_loses_nothing_that_was_acknowledged() {
     BotProcess::start(BINARY, &chapter.stage).await.unwrap();
     assert!(acknowledged > 0);
     assert_eq!(chapter.rows("Local_donations").await.len() as u64, 11 + acknowledged);
-    assert_eq!(chapter.discord().messages(world::DONATIONS).len() as u64, acknowledged);
+    assert_eq!(chapter.messages(world::DONATIONS).len() as u64, acknowledged);
+    assert_says!(chapter.alerts(), "could not be stored", "Unhandled error");
 }
 
 #[tokio::test]

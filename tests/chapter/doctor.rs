@@ -32,7 +32,7 @@ async fn a_sound_chapter_passes_and_nothing_changes() {
     assert_eq!(chapter.document_state().await, before);
     assert!(
         chapter.discord().requests().iter().all(|request| request.method == "GET")
-            && chapter.stage.smtp.mails().is_empty()
+            && chapter.mails().is_empty()
     );
     assert_eq!(std::fs::read_dir(chapter.stage.state_dir.path()).unwrap().count(), 0);
 }
@@ -102,7 +102,7 @@ async fn a_renamed_document_runs_an_event_and_an_intake_with_the_suggested_map()
     chapter.start_bot_without_webhooks().await.unwrap();
     chapter.posted_event("date:12/28 time:6pm").await;
     chapter.rsvp(&["ada"]).await;
-    chapter.play("/rsvp accept numbers:1\n/event attendance add member:@ada").await;
+    chapter.set_scene("/rsvp accept numbers:1\n/event attendance add member:@ada").await;
     assert_eq!(chapter.column("Signups", "organizer_status").await, ["accepted"]);
     assert_eq!(chapter.row("Events", 6).await["held_at"], "Cedar Range");
     chapter.by_hand(json!([["AddRecord", "Intake_screen_form", null, {"your_email": "kit@example.org", "discord_handle": "kit", "who_referred_you": "Ada", "motivation": "To learn"}]])).await;
@@ -110,7 +110,10 @@ async fn a_renamed_document_runs_an_event_and_an_intake_with_the_suggested_map()
         chapter.play("wait 1\nas rep\nin records-workstream\npress Process\njoin kit").await,
         "Why join: To learn",
         "Referral ping sent to: @ada",
-        "Auto-linked"
+        "Auto-linked",
+        "listed you as a referral",
+        "Email to kit@example.org",
+        "all linked up"
     );
 }
 

@@ -11,7 +11,7 @@ async fn an_early_gift_extends_the_last_and_a_late_one_counts_from_its_own_day()
     let mut chapter = Chapter::start().await;
     let earlier = |person: i64, date: &str| json!(["AddRecord", "Local_donations", null, {"person": person, "effective_date": day(date), "trans_date": day(date)}]);
     chapter.by_hand(json!([earlier(4, "2024-09-15"), earlier(5, "2024-08-25")])).await;
-    chapter.play("as rep\n/donation add type:cashapp amount:$25 date:2025-09-01 member:@ada\n/donation add type:cashapp amount:1,250.50 date:2025-09-01 member:@ben").await;
+    chapter.set_scene("as rep\n/donation add type:cashapp amount:$25 date:2025-09-01 member:@ada\n/donation add type:cashapp amount:1,250.50 date:2025-09-01 member:@ben").await;
     assert_eq!(effective_dates(&chapter).await[2..], [day("2025-09-15"), day("2025-09-01")]);
     assert_eq!(chapter.row("Local_donations", 15).await["amount"], 1250.5);
 }
@@ -69,7 +69,7 @@ async fn an_unmatched_gift_offers_likely_members_and_its_notice_is_edited_howeve
 #[tokio::test]
 async fn a_refund_and_a_relink_offer_to_correct_the_gifts_stacked_on_them() {
     let mut chapter = Chapter::start().await;
-    chapter.play("give 25 Fern Hollowell\nwait 1\ngive 30 Fern Hollowell\nwait 1\ngive 35 Fern Hollowell").await;
+    chapter.set_scene("give 25 Fern Hollowell\nwait 1\ngive 30 Fern Hollowell\nwait 1\ngive 35 Fern Hollowell").await;
     assert_eq!(
         effective_dates(&chapter).await,
         [day("2026-12-28"), day("2027-12-28"), day("2028-12-27")]
@@ -99,7 +99,7 @@ async fn a_refund_and_a_relink_offer_to_correct_the_gifts_stacked_on_them() {
 #[tokio::test]
 async fn a_gift_that_was_typed_in_gets_a_question_and_no_second_row() {
     let mut chapter = Chapter::start().await;
-    chapter.play("as rep\n/donation add type:cashapp amount:25 date:12/23 member:@fern\n/donation add type:cashapp amount:40 member:@gil").await;
+    chapter.set_scene("as rep\n/donation add type:cashapp amount:25 date:12/23 member:@fern\n/donation add type:cashapp amount:40 member:@gil").await;
     let mut story = chapter
         .play("in donations\ngive 25 Fern Hollowell\n- give 40 Gil Amberlow\n- wait 1\n- restart")
         .await;
@@ -112,12 +112,10 @@ async fn a_gift_that_was_typed_in_gets_a_question_and_no_second_row() {
 #[tokio::test]
 async fn a_gift_linked_by_hand_is_not_taken_for_a_deleted_one() {
     let mut chapter = Chapter::start().await;
-    chapter.play("give 10 First Stranger\ngive 20 Second Stranger").await;
+    chapter.set_scene("give 10 First Stranger\ngive 20 Second Stranger").await;
     chapter.by_hand(json!([["UpdateRecord", "Local_donations", 12, {"person": 9}]])).await;
-    chapter.play("as rep\n/donation list unmatched:true\n/donation link id:13 member:@gil").await;
-    assert_says!(
-        chapter.discord().messages(world::DONATIONS)[0],
-        "✅ @fern",
-        "`/donation link` sets it"
-    );
+    chapter
+        .set_scene("as rep\n/donation list unmatched:true\n/donation link id:13 member:@gil")
+        .await;
+    assert_says!(chapter.messages(world::DONATIONS)[0], "✅ @fern", "`/donation link` sets it");
 }

@@ -37,9 +37,14 @@ async fn deliver(chapter: &Chapter, bodies: &[Json]) {
     chapter.settle().await;
 }
 
+fn notices_with(chapter: &Chapter, text: &str) -> usize {
+    let notices = chapter.messages(world::DONATIONS);
+    notices.iter().filter(|notice| notice.content.contains(text)).count()
+}
+
 #[tokio::test]
 async fn the_secret_has_three_forms() {
-    let mut chapter = without_the_ledger(true).await;
+    let chapter = without_the_ledger(true).await;
     let (port, body) =
         (chapter.port().unwrap().clone(), fixture("webhooks/order-processed-guest").to_string());
     let post = |query: &str| {
@@ -78,6 +83,7 @@ async fn the_secret_has_three_forms() {
     }
     chapter.settle().await;
     assert_eq!(gifts(&chapter).await.len(), 1);
+    assert_eq!(chapter.messages(world::DONATIONS).len(), 1);
     assert_says!(chapter.alerts(), "could not be read");
 }
 
@@ -109,9 +115,9 @@ async fn each_charge_is_one_row_and_turning_the_ledger_on_duplicates_nothing() {
 
     chapter.stage.settings.insert("OC_COLLECTIVE_SLUG".into(), FakeCollective::SLUG.into());
     sample_ledger().into_iter().for_each(|node| chapter.stage.collective.add_node(node));
-    chapter.play("restart").await;
+    chapter.set_scene("restart").await;
     let after = gifts(&chapter).await;
-    assert_eq!(after.len(), 11);
+    assert_eq!([after.len(), notices_with(&chapter, "** from Open Collective")], [11, 11]);
     assert!(!chapter.text_in(world::DONATIONS).contains("may include a tip"));
     assert_story!(format!(
         "From webhooks:\n{}\n\nWith the ledger:\n{}",
@@ -159,7 +165,7 @@ async fn repeating_webhooks_never_changes_the_rows() {
         }
         deliver(&chapter, &bodies).await;
         let rows = gifts(&chapter).await;
-        assert_eq!(rows.len(), 7);
+        assert_eq!([rows.len(), notices_with(&chapter, "New donation")], [7, 7]);
         assert_eq!(expected.get_or_insert(rows.clone()), &rows, "{case:?}");
     }
 }
@@ -180,7 +186,7 @@ async fn with_the_ledger_neither_does_reordering_or_dropping_them() {
         ledger.for_each(|node| chapter.stage.collective.add_node(node));
         chapter.advance(TimeDelta::minutes(15)).await;
         let rows = gifts(&chapter).await;
-        assert_eq!(rows.len(), 11);
+        assert_eq!([rows.len(), notices_with(&chapter, "** from Open Collective")], [11, 11]);
         assert_eq!(expected.get_or_insert(rows.clone()), &rows);
     }
 }

@@ -48,7 +48,9 @@ async fn a_new_time_alone_keeps_the_date_and_everyone_is_told() {
 async fn a_cancelled_event_takes_no_rsvps_and_counts_for_nothing() {
     let mut chapter = Chapter::start().await;
     let event = chapter.posted_event("date:12/27").await;
-    chapter.play("/rsvp me member:@ben\npress Send RSVP\n/event attendance add member:@ben").await;
+    chapter
+        .set_scene("/rsvp me member:@ben\npress Send RSVP\n/event attendance add member:@ben")
+        .await;
     assert_eq!(chapter.row("People", 5).await["is_ToG"], true);
     assert_story!(
         chapter
@@ -78,6 +80,7 @@ async fn a_third_rename_in_ten_minutes_follows_later() {
     for date in ["1/10", "1/11", "1/12"] {
         assert_says!(
             chapter.play(&format!("/event reschedule date:{date}\npress Reschedule")).await,
+            "has moved from",
             "The post is up to date"
         );
     }
@@ -105,9 +108,8 @@ async fn a_later_calendar_file_updates_the_same_entry() {
     );
     assert_eq!(first["LOCATION"], r"Hall 2\, upstairs\; ring");
 
-    chapter.play("/rsvp accept numbers:1\nwait 1\n/event reschedule date:1/16\npress Reschedule\nwait 1\n/event cancel\npress Cancel the event").await;
-    let later =
-        Vec::from_iter(chapter.discord().dms(chapter.user("ada").id()).iter().map(calendar_entry));
+    chapter.set_scene("/rsvp accept numbers:1\nwait 1\n/event reschedule date:1/16\npress Reschedule\nwait 1\n/event cancel\npress Cancel the event").await;
+    let later = Vec::from_iter(chapter.dm_messages("ada").iter().map(calendar_entry));
     assert_eq!(later.len(), 3);
     assert!(later.iter().all(|entry| entry["UID"] == first["UID"]));
     assert!(

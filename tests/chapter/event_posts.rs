@@ -83,10 +83,8 @@ async fn a_failure_halfway_leaves_nothing_for_a_second_try_to_duplicate() {
     assert_eq!(chapter.rows("Events").await.len(), 6);
     let [threads, posts] =
         [world::INSTRUCTION, world::EVENTS_FORUM].map(|parent| chapter.discord().threads(parent));
-    assert_eq!(
-        [threads.len(), posts.len(), chapter.discord().messages(threads[0].id).len()],
-        [1, 1, 1]
-    );
+    assert_eq!([threads.len(), posts.len(), chapter.messages(threads[0].id).len()], [1, 1, 1]);
+    assert_eq!(chapter.messages(posts[0].id).len(), 1);
     assert_says!(chapter.alerts(), "429", "happened 2 times");
 }
 
@@ -133,12 +131,12 @@ async fn a_scheduled_event_names_only_the_region_and_keeps_in_step() {
     let mut chapter =
         Chapter::prepare().await.with("DISCORD_SCHEDULED_EVENTS", "true").started().await;
     chapter.posted_event("date:2099-01-10").await;
-    chapter.play("/event reschedule date:2099-01-17\npress Reschedule").await;
+    chapter.set_scene("/event reschedule date:2099-01-17\npress Reschedule").await;
     let scheduled = chapter.discord().scheduled_events();
     assert_eq!(scheduled.len(), 1);
     assert_says!(format!("{scheduled:?}"), "North region", "2099-01-17T18:00");
     assert!(!format!("{scheduled:?}").contains("Cedar"));
-    chapter.play("/event cancel\npress Cancel the event").await;
+    chapter.set_scene("/event cancel\npress Cancel the event").await;
     assert!(chapter.discord().scheduled_events().is_empty());
 }
 
@@ -157,7 +155,7 @@ async fn a_line_for_a_deleted_thread_names_its_event_in_the_fallback_channel() {
     let mut chapter = Chapter::start().await;
     let event = chapter.posted_event("date:1/9").await;
     chapter.discord().delete_channel(event.thread);
-    chapter.play("as ada\nin events/P2\n/rsvp me\npress Send RSVP").await;
+    chapter.set_scene("as ada\nin events/P2\n/rsvp me\npress Send RSVP").await;
     assert_says!(
         chapter.text_in(world::FALLBACK),
         "**P2 · North · Sat Jan 9 2027**\n🙋 **New RSVP #1"
@@ -172,9 +170,9 @@ async fn an_edit_whose_reply_was_lost_does_not_leave_the_post_wrong() {
     chapter.discord().set_fault(move |method, path| {
         (method == "PATCH" && path.ends_with(&post)).then_some(Fault::LoseReply)
     });
-    chapter.play("/event role add role:medic member1:@ada").await;
+    chapter.set_scene("/event role add role:medic member1:@ada").await;
     chapter.discord().clear_fault();
-    chapter.play("/event role remove role:medic member1:@ada").await;
+    chapter.set_scene("/event role remove role:medic member1:@ada").await;
     assert_says!(chapter.text_in(event.post), "**Medic:** open");
 }
 
@@ -187,7 +185,7 @@ async fn a_second_try_much_later_finds_the_organizer_post_of_the_first() {
     chapter.discord().clear_fault();
     chapter.discord().forget_nonces();
     assert_says!(chapter.play(script).await, "Created");
-    let messages = chapter.discord().messages(chapter.discord().threads(world::INSTRUCTION)[0].id);
+    let messages = chapter.messages(chapter.discord().threads(world::INSTRUCTION)[0].id);
     assert!(messages.len() == 1 && messages[0].pinned);
     assert_says!(chapter.alerts(), "Discord refused");
 }

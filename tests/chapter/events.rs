@@ -57,7 +57,7 @@ async fn an_event_runs_from_creation_to_attendance() {
     assert_eq!(rsvp["gear_needs"], json!(["L", "holster", "ear protection"]));
     assert_eq!(rsvp["status_from_organizer"], "accepted");
     let thread = chapter.discord().threads(world::INSTRUCTION).remove(0);
-    let pinned = chapter.discord().messages(thread.id).remove(0);
+    let pinned = chapter.messages(thread.id).remove(0);
     assert!(pinned.pinned && !thread.private);
     assert_eq!(event["organizer_post_message_id"], pinned.id.to_string());
 }
@@ -98,7 +98,7 @@ async fn a_start_has_the_offset_of_its_own_day() {
         Chapter::prepare_at(moment("2027-03-10T20:00:00Z"), true).await.started().await;
     for date in ["date:March 20", "date:2027-11-07 time:1:30am", "date:6/14 6pm", "date:TBD"] {
         chapter
-            .play(&format!(
+            .set_scene(&format!(
                 "as olive\n/event new {date} region:East structured_event:R1\npress Confirm"
             ))
             .await;
@@ -145,7 +145,7 @@ async fn an_event_across_new_year_is_a_duplicate_with_three_choices() {
 async fn the_thread_that_it_is_run_in_is_adopted() {
     let mut chapter = Chapter::start().await;
     let thread = chapter.discord().create_thread(world::INSTRUCTION, "Planning for spring");
-    chapter.play("as olive\nin Planning\n/event new date:4/3 region:South structured_event:Comp\npress Confirm").await;
+    chapter.set_scene("as olive\nin Planning\n/event new date:4/3 region:South structured_event:Comp\npress Confirm").await;
     assert_says!(
         chapter.play("/event role add role:instructor member1:@rep").await,
         "Added to Match Director"
@@ -167,6 +167,7 @@ async fn confirm_pressed_twice_makes_one_event() {
     assert_says!(format!("{}{}", first.unwrap(), second.unwrap()), "Created", "already answered");
     assert_eq!(chapter.rows("Events").await.len(), 6);
     assert_eq!(chapter.discord().threads(world::INSTRUCTION).len(), 1);
+    assert_eq!(chapter.messages(chapter.discord().threads(world::INSTRUCTION)[0].id).len(), 1);
 }
 
 #[tokio::test]
@@ -205,7 +206,7 @@ async fn attendance_keeps_its_picks_across_pages() {
     let event = chapter.posted_event("date:1/9").await;
     let accepted = (100..130).map(|id| json!(["AddRecord", "Event_RSVPs", null, {"validated_event": event.row, "validated_identity": id, "status_from_organizer": "accepted"}]));
     chapter.by_hand(accepted.collect()).await;
-    chapter.play("/event attendance multi-add\npress Log anyway\nchoose Member 01\npress Next page\nchoose Member 28\npress Previous page\npress Continue\npress Continue\nfill").await;
+    chapter.set_scene("/event attendance multi-add\npress Log anyway\nchoose Member 01\npress Next page\nchoose Member 28\npress Previous page\npress Continue\npress Continue\nfill").await;
     assert_eq!(chapter.row("Events", event.row).await["attendees"], json!(["L", 101, 128]));
 }
 

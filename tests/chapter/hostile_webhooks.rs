@@ -47,7 +47,7 @@ async fn a_body_over_a_megabyte_is_refused_whether_or_not_it_says_so() {
 
 #[tokio::test]
 async fn a_deeply_nested_body_is_refused() {
-    let mut chapter = Chapter::on_the_stand_in().await;
+    let chapter = Chapter::on_the_stand_in().await;
     let (deep, [collective, _, grist]) =
         (format!("{}{}", "[".repeat(400_000), "]".repeat(400_000)), heads());
     for (head, body) in [

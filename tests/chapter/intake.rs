@@ -11,7 +11,8 @@ fn screener(email: &str, more: Json) -> Json {
 }
 
 fn notices(chapter: &Chapter) -> usize {
-    chapter.text_in(world::RECORDS_WORKSTREAM).matches("New screener submission").count()
+    let notices = chapter.messages(world::RECORDS_WORKSTREAM);
+    notices.iter().filter(|notice| notice.content.contains("New screener submission")).count()
 }
 
 #[tokio::test]
@@ -62,7 +63,7 @@ async fn an_applicant_goes_from_the_form_to_a_buddy() {
         ["join backlog", "waiting for donation", "unvetted (ready for vetting)", "vetted"]
     );
     assert_eq!(chapter.row("Intake_screen_form", 2).await["validated_identity"], 13);
-    assert_eq!(chapter.stage.smtp.mails()[0].to, ["juno.b@example.org"]);
+    assert_eq!(chapter.mails()[0].to, ["juno.b@example.org"]);
     assert_says!(logged(), "/vetting pass");
 }
 
@@ -101,7 +102,7 @@ async fn with_no_webhook_the_check_finds_it_and_a_first_start_announces_no_histo
 #[tokio::test]
 async fn a_new_screener_that_takes_a_deleted_ones_id_is_announced() {
     let mut chapter = Chapter::start().await;
-    chapter.play("as rep\napply first@example.org first").await;
+    chapter.set_scene("as rep\napply first@example.org first").await;
     let old = chapter.message_with(world::RECORDS_WORKSTREAM, "first");
     chapter.by_hand(json!([["RemoveRecord", "Intake_screen_form", 2]])).await;
     chapter.clock.advance(TimeDelta::seconds(1));
@@ -150,12 +151,13 @@ async fn flags_and_a_known_email_are_asked_about_first() {
     assert_eq!(chapter.row("People", 4).await["most_recent_status"], "vetted");
     let backlog = chapter.rows("Status_actions").await.pop().unwrap();
     assert_eq!(backlog["status_effective_datetime"], moment("2026-12-20T20:00:00Z").timestamp());
+    assert_says!(chapter.text_in(world::RECORDS_WORKSTREAM), "#2 is processed", "#3 is processed");
 }
 
 #[tokio::test]
 async fn two_secretaries_processing_one_screener_make_one_set_of_rows() {
     let mut chapter = Chapter::start().await;
-    chapter.play("apply kit@example.org kit").await;
+    chapter.set_scene("apply kit@example.org kit").await;
     let (rep, chair) = (chapter.user("rep"), chapter.user("chair"));
     let (first, second) = tokio::join!(
         rep.runs("/roster screener process id:2"),
@@ -168,7 +170,7 @@ async fn two_secretaries_processing_one_screener_make_one_set_of_rows() {
     );
     assert_eq!(chapter.rows("People").await.len(), 13);
     assert_eq!(chapter.statuses_of(13).await, ["join backlog"]);
-    assert_eq!(chapter.stage.smtp.mails().len(), 1);
+    assert_eq!(chapter.mails().len(), 1);
 }
 
 #[tokio::test]
@@ -176,7 +178,7 @@ async fn mail_that_cannot_go_out_waits_and_then_leaves_the_journal() {
     let mut chapter = Chapter::start().await;
     chapter.stage.smtp.set_down(true);
     assert_says!(
-        chapter.play("as rep\napply kit@example.org kit\n/roster screener process id:2").await,
+        chapter.play("as rep\n- apply kit@example.org kit\n/roster screener process id:2").await,
         "processed**",
         "is waiting"
     );
@@ -189,7 +191,7 @@ async fn mail_that_cannot_go_out_waits_and_then_leaves_the_journal() {
     assert!(journal_holds_it(&chapter));
     chapter.stage.smtp.set_down(false);
     assert_says!(chapter.play("restart\nwait 1").await, "Email to kit@example.org");
-    assert_eq!(chapter.stage.smtp.mails().len(), 1);
+    assert_eq!(chapter.mails().len(), 1);
     chapter.stop_bot().await.unwrap();
     assert!(!journal_holds_it(&chapter));
 }
@@ -198,9 +200,11 @@ async fn mail_that_cannot_go_out_waits_and_then_leaves_the_journal() {
 async fn only_the_referrer_can_answer_and_learns_nothing_of_the_applicant() {
     let mut chapter = Chapter::start().await;
     chapter
-        .play("as rep\napply kit@example.org kitten Ada Quilfeather\n/roster screener process id:2")
+        .set_scene(
+            "as rep\napply kit@example.org kitten Ada Quilfeather\n/roster screener process id:2",
+        )
         .await;
-    let question = chapter.discord().dms(chapter.user("ada").id()).remove(0);
+    let question = chapter.dm_messages("ada").remove(0);
     let key = chapter.row("People", 13).await["person_id"].as_str().unwrap()[..8].to_owned();
     assert!(!format!("{question:?}").contains(&key) && !format!("{question:?}").contains("kitten"));
     assert_says!(chapter.user("ben").presses(&question, "Yes").await.unwrap(), "not for you");
@@ -258,11 +262,12 @@ async fn two_notes_at_once_both_survive() {
 #[tokio::test]
 async fn neither_a_common_word_nor_an_applicant_is_taken_for_a_referrer() {
     let mut chapter = Chapter::start().await;
-    chapter.play("as rep\napply a@example.org a A friend from the gym, he is a dev\napply b@example.org b Hana").await;
+    chapter.set_scene("as rep\napply a@example.org a A friend from the gym, he is a dev\napply b@example.org b Hana").await;
     for id in [2, 3] {
         assert_says!(
             chapter.play(&format!("/roster screener process id:{id}")).await,
-            "names no one member"
+            "names no one member",
+            "has your screener"
         );
     }
     assert_eq!([chapter.dms("dev").len(), chapter.dms("hana").len()], [0, 0]);
@@ -274,7 +279,7 @@ async fn a_screener_that_arrives_while_a_first_start_waits_for_grist_is_no_histo
     chapter.stand_in().set_fault(|_, _| Some(Fault::RateLimited));
     chapter.start_bot_without_webhooks().await.unwrap();
     chapter.clock.advance(TimeDelta::seconds(1));
-    chapter.play("apply kit@example.org kit").await;
+    chapter.set_scene("apply kit@example.org kit").await;
     chapter.stand_in().clear_fault();
     assert_says!(chapter.play("wait 1").await, "New screener submission #2");
 }
@@ -283,9 +288,9 @@ async fn a_screener_that_arrives_while_a_first_start_waits_for_grist_is_no_histo
 async fn a_notice_whose_reply_was_lost_still_shows_that_it_was_dealt_with() {
     let mut chapter = Chapter::start().await;
     chapter.discord().set_fault(|_, path| path.ends_with("/messages").then_some(Fault::LoseReply));
-    chapter.play("as rep\nin records-workstream\napply kit@example.org kit").await;
+    chapter.set_scene("as rep\nin records-workstream\napply kit@example.org kit").await;
     chapter.discord().clear_fault();
-    chapter.play("press Process").await;
-    assert_eq!(chapter.discord().messages(world::RECORDS_WORKSTREAM).len(), 1);
+    chapter.set_scene("press Process").await;
+    assert_eq!(chapter.messages(world::RECORDS_WORKSTREAM).len(), 1);
     assert_says!(chapter.text_in(world::RECORDS_WORKSTREAM), "Screener #2 is processed");
 }

@@ -7,7 +7,7 @@ const RECORDS: u64 = world::RECORDS_WORKSTREAM;
 
 /// Someone joins, and the bot has written to them or about them.
 async fn joins(chapter: &Chapter, user: u64) {
-    let said = || chapter.discord().dms(user).len() + chapter.discord().messages(RECORDS).len();
+    let said = || chapter.discord().dms(user).len() + chapter.messages(RECORDS).len();
     let before = said();
     chapter.discord().join(world::UNVETTED_GUILD, user, &[]);
     until("the bot to notice", async || said() > before).await;
@@ -55,12 +55,13 @@ async fn a_stranger_with_an_applicants_name_is_only_a_candidate() {
         chapter.row("People", IVO).await["most_recent_status"],
         "unvetted (ready for vetting)"
     );
+    assert_says!(chapter.dms("stranger")[0], "Welcome");
 }
 
 #[tokio::test]
 async fn every_answer_that_does_not_link_gets_one_wording_and_there_are_three_tries() {
     let mut chapter = Chapter::start().await;
-    chapter.play("join prober\nas prober").await;
+    chapter.set_scene("join prober\nas prober").await;
     for guess in [
         "ada@example.org",
         "nobody@example.org or ivo@example.org",
@@ -68,7 +69,7 @@ async fn every_answer_that_does_not_link_gets_one_wording_and_there_are_three_tr
         "hana@example.org",
         "ivo@example.org",
     ] {
-        chapter.play(&format!("dm {guess}")).await;
+        chapter.set_scene(&format!("dm {guess}")).await;
     }
     let answers = chapter.dms("prober");
     assert_eq!(answers[1..], [answers[1].as_str(); 5]);
@@ -78,7 +79,7 @@ async fn every_answer_that_does_not_link_gets_one_wording_and_there_are_three_tr
     chapter.stop_bot().await.unwrap();
     chapter.discord().join(world::UNVETTED_GUILD, prober.id(), &[]);
     prober.posts_dm("ivo@example.org").unwrap();
-    chapter.play("restart\nwait 1").await;
+    chapter.set_scene("restart\nwait 1").await;
     assert_eq!(chapter.row("People", IVO).await["discord_id"], 0);
     assert_eq!(chapter.row("People", 4).await["discord_id"], 4);
 }
@@ -123,11 +124,16 @@ async fn a_first_start_writes_to_nobody_and_a_later_one_catches_up() {
     chapter.discord().join(world::UNVETTED_GUILD, early, &[]);
     assert_eq!(chapter.play("restart").await.lines().count(), 1);
 
-    chapter.play("join talker").await;
+    chapter.set_scene("join talker").await;
     chapter.stop_bot().await.unwrap();
     chapter.user("talker").posts_dm("ivo@example.org").unwrap();
     chapter.discord().join(world::UNVETTED_GUILD, chapter.discord().add_user("late", "Late"), &[]);
-    assert_says!(chapter.play("restart").await, "Auto-linked @talker", "DM to @late");
+    assert_says!(
+        chapter.play("restart").await,
+        "Auto-linked @talker",
+        "all linked up",
+        "DM to @late"
+    );
     assert_eq!([chapter.dms("early").len(), chapter.dms("late").len()], [0, 1]);
 }
 
@@ -136,15 +142,13 @@ async fn a_vetted_panelist_keeps_their_status_and_no_link_is_replaced() {
     let mut chapter = Chapter::start().await;
     let before = chapter.document_state().await;
     chapter.discord().join(world::UNVETTED_GUILD, chapter.user("chair").id(), &[]);
-    chapter.play("join other\nas other\ndm hana@example.org").await;
+    chapter.set_scene("join other\nas other\ndm hana@example.org").await;
     assert_eq!(chapter.document_state().await, before);
     assert_eq!(chapter.dms("chair").len(), 0);
     assert_says!(chapter.text_in(RECORDS), "Hana", "Already has an account");
-    assert!(
-        !chapter
-            .play("as rep\nin records-workstream\npress None of these\nread")
-            .await
-            .contains("Hana")
+    assert_never_says!(
+        chapter.play("as rep\nin records-workstream\npress None of these\nread").await,
+        "Hana"
     );
 }
 
@@ -163,10 +167,10 @@ async fn small_talk_uses_no_try_and_an_automatic_link_can_be_undone() {
     assert_says!(
         chapter
             .play(
-                "join chatty\nas chatty\ndm hi\ndm anyone there?\ndm one moment\ndm ivo@example.org"
+                "- join chatty\nas chatty\n- dm hi\n- dm anyone there?\n- dm one moment\ndm ivo@example.org"
             )
             .await,
-        "all linked up"
+        "all linked up", "Auto-linked"
     );
     assert_says!(
         chapter.play("as rep\nin records-workstream\npress Unlink\npress Unlink").await,
@@ -178,8 +182,8 @@ async fn small_talk_uses_no_try_and_an_automatic_link_can_be_undone() {
 #[tokio::test]
 async fn a_correction_takes_back_only_a_status_that_the_link_gave() {
     let mut chapter = Chapter::start().await;
-    chapter.play("as rep\n/roster status add status:unvetted (ready for vetting) person:#12\njoin wrong\n/roster discord link people_id:12 joiner:wrong").await;
-    chapter.play("apply kit@example.org kit\n/roster screener process id:2\n/roster discord link people_id:13 joiner:wrong\npress Link anyway").await;
+    chapter.set_scene("as rep\n/roster status add status:unvetted (ready for vetting) person:#12\njoin wrong\n/roster discord link people_id:12 joiner:wrong").await;
+    chapter.set_scene("apply kit@example.org kit\n/roster screener process id:2\n/roster discord link people_id:13 joiner:wrong\npress Link anyway").await;
     assert_eq!(
         chapter.row("People", IVO).await["most_recent_status"],
         "unvetted (ready for vetting)"
@@ -189,7 +193,7 @@ async fn a_correction_takes_back_only_a_status_that_the_link_gave() {
 #[tokio::test]
 async fn a_screener_that_arrives_after_the_join_becomes_a_candidate() {
     let mut chapter = Chapter::start().await;
-    chapter.play("join yan\nas yan\ndm yan@example.org\napply yan@example.org someone").await;
+    chapter.set_scene("join yan\nas yan\ndm yan@example.org\napply yan@example.org someone").await;
     assert_says!(
         chapter.message_with(RECORDS, "New member joined"),
         "Screener #2: the email that they sent matches"

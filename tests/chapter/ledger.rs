@@ -87,6 +87,7 @@ async fn a_first_start_records_only_what_is_new_even_if_that_is_backdated() {
     chapter.stage.collective.add(backdated);
     next_read(&chapter).await;
     assert_eq!(chapter.column("Local_donations", "transaction_ID").await[11..], ["2"]);
+    assert_eq!(chapter.messages(world::DONATIONS).len(), 1);
 }
 
 #[tokio::test]
@@ -100,6 +101,7 @@ async fn two_gifts_in_one_read_are_applied_oldest_first_in_the_chapters_time_zon
         [day("2026-06-14"), day("2027-06-14")]
     );
     assert_says!(chapter.text_in(world::DONATIONS), "Date: Jun 14 2026");
+    assert_eq!(chapter.messages(world::DONATIONS).len(), 2);
 }
 
 #[tokio::test]
@@ -122,12 +124,13 @@ async fn nameless_donors_first_names_and_shared_names_are_not_matched_by_name() 
         chapter.message_with(world::DONATIONS, "#14").buttons(),
         ["Link to Cleo (#6)", "Link to Dev (#7)"]
     );
+    assert_eq!(chapter.messages(world::DONATIONS).len(), 5);
 }
 
 #[tokio::test]
 async fn a_later_refund_marks_the_original_and_is_announced_once() {
     let mut chapter = Chapter::start().await;
-    chapter.play("give 25 Fern Hollowell\nwait 2000").await;
+    chapter.set_scene("give 25 Fern Hollowell\nwait 2000").await;
     chapter.stage.collective.refund(1, chapter.clock.now());
     assert_eq!(
         chapter
@@ -141,7 +144,7 @@ async fn a_later_refund_marks_the_original_and_is_announced_once() {
     next_read(&chapter).await;
     next_read(&chapter).await;
     assert_eq!(chapter.column("Local_donations", "refunded").await[11..], [true]);
-    let notices = chapter.discord().messages(world::DONATIONS);
+    let notices = chapter.messages(world::DONATIONS);
     assert_eq!(notices.len(), 2);
     assert_says!(notices[0], "Refunded donation #12");
     assert_says!(notices[1], "is refunded", "Dues expiration: Dec 8 2026");
@@ -161,6 +164,7 @@ async fn monthly_charges_pile_up_with_a_warning_unless_that_is_turned_off() {
             });
         }
         next_read(&chapter).await;
+        assert_eq!(chapter.messages(world::DONATIONS).len(), 3);
         assert_eq!(chapter.row("Local_donations", 3).await["effective_date"], day(third));
         assert_eq!(
             chapter.text_in(world::DONATIONS).contains("DUES_STACK_MONTHLY=false"),
@@ -171,7 +175,7 @@ async fn monthly_charges_pile_up_with_a_warning_unless_that_is_turned_off() {
 
 #[tokio::test]
 async fn every_sample_reply_is_handled_and_no_gift_is_lost() {
-    let mut chapter = before_the_samples(true).await.started().await;
+    let chapter = before_the_samples(true).await.started().await;
     let replies = [
         (200, "empty"),
         (200, "unknown-account"),
@@ -202,6 +206,7 @@ async fn every_sample_reply_is_handled_and_no_gift_is_lost() {
     next_read(&chapter).await;
     assert_eq!(chapter.column("Local_donations", "person").await[2..5], [4, 5, 0]);
     assert_eq!(chapter.rows("Local_donations").await.len(), 13);
+    assert_eq!(chapter.messages(world::DONATIONS).len(), 13);
 }
 
 #[tokio::test]
@@ -215,6 +220,7 @@ async fn a_transaction_with_parts_missing_is_read_again() {
     assert_eq!(chapter.rows("Local_donations").await.len(), 11);
     next_read(&chapter).await;
     assert_eq!(chapter.rows("Local_donations").await.len(), 12);
+    assert_eq!(chapter.messages(world::DONATIONS).len(), 1);
 }
 
 #[tokio::test]
@@ -223,7 +229,7 @@ async fn a_row_typed_with_some_other_id_is_asked_about_too() {
     let typed = json!({"donation_name": "Fern Hollowell", "amount": 25, "trans_date": day("2026-12-27"), "transaction_ID": "PAYPAL-7X"});
     chapter.by_hand(json!([["AddRecord", "Local_donations", null, typed]])).await;
     chapter.wait_for_the_check().await;
-    chapter.play("as rep\nin donations\ngive 25 Fern Hollowell\npress Same\nwait 1").await;
+    chapter.set_scene("as rep\nin donations\ngive 25 Fern Hollowell\npress Same\nwait 1").await;
     let gift = chapter.rows("Local_donations").await.pop().unwrap();
     assert_eq!(
         [&gift["id"], &gift["person"], &gift["transaction_ID"]],
@@ -240,12 +246,13 @@ async fn a_refund_of_a_gift_from_before_the_bot_is_left_to_the_treasurer() {
     next_read(&chapter).await;
     next_read(&chapter).await;
     assert_eq!(chapter.text_in(world::DONATIONS).matches("refund on contribution #1").count(), 1);
+    assert_eq!(chapter.messages(world::DONATIONS).len(), 1);
 }
 
 #[tokio::test]
 async fn a_bot_that_moves_without_its_journal_records_what_came_meanwhile() {
     let mut chapter = Chapter::start().await;
-    chapter.play("give 25 Fern Hollowell").await;
+    chapter.set_scene("give 25 Fern Hollowell").await;
     chapter.stop_bot().await.unwrap();
     chapter.stage.collective.add(charge(
         2,
@@ -257,5 +264,5 @@ async fn a_bot_that_moves_without_its_journal_records_what_came_meanwhile() {
     let chapter =
         chapter.with("PSSBOT_STATE_DIR", elsewhere.path().to_str().unwrap()).started().await;
     assert_eq!(chapter.column("Local_donations", "transaction_ID").await[11..], ["1", "2"]);
-    assert_eq!(chapter.discord().messages(world::DONATIONS).len(), 2);
+    assert_eq!(chapter.messages(world::DONATIONS).len(), 2);
 }

@@ -73,7 +73,12 @@ async fn a_document_without_the_newer_columns_keeps_every_specified_command() {
     chapter.start_bot_without_webhooks().await.unwrap();
     chapter.posted_event("date:1/9").await;
     chapter.rsvp(&["ada"]).await;
-    assert_says!(chapter.play("/rsvp accept numbers:1").await, "You accepted Ada");
+    assert_says!(
+        chapter.play("/rsvp accept numbers:1").await,
+        "You accepted Ada",
+        "@olive accepted Ada",
+        "You have a seat"
+    );
     assert_says!(chapter.play("/event capacity seats:3").await, "`Events.capacity`");
     assert_says!(chapter.play("/event cancel").await, "`Events.cancelled`");
 }

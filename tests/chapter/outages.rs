@@ -28,24 +28,24 @@ async fn a_write_is_stored_once_whatever_becomes_of_its_first_try() {
     ] {
         let mut chapter = Chapter::on_the_stand_in().await;
         chapter.posted_event("date:1/9").await;
-        chapter.play("apply kit@example.org kit\nas rep").await;
+        chapter.set_scene("apply kit@example.org kit\nas rep").await;
         let scripts = [
-            "/roster screener process id:2",
-            "/rsvp me\npress Send RSVP",
-            "/roster note text:Hello person:kit",
-            "give 25 Fern Hollowell",
-            "join kit",
+            ("/roster screener process id:2", "Email to kit"),
+            ("/rsvp me\npress Send RSVP", "New RSVP #1"),
+            ("/roster note text:Hello person:kit", "Noted"),
+            ("give 25 Fern Hollowell", "New donation"),
+            ("join kit", "Auto-linked"),
         ];
-        for script in scripts {
+        for (script, announced) in scripts {
             chapter.stand_in().set_fault(once("/apply", fault));
-            assert_says!(chapter.play(script).await, "✅");
+            assert_says!(chapter.play(script).await, "✅", announced);
         }
         let counts = ["People", "Event_RSVPs", "Local_donations", "Discord_users"]
             .map(async |table| chapter.rows(table).await.len());
         assert_eq!(futures::future::join_all(counts).await, [13, 1, 12, 12], "{fault:?}");
         assert_eq!(chapter.statuses_of(13).await, ["join backlog", "unvetted (ready for vetting)"]);
         assert_eq!(chapter.row("People", 13).await["notes"], "[2026-12-28 @rep]: Hello\n");
-        assert_eq!(chapter.stage.smtp.mails().len(), 1);
+        assert_eq!(chapter.mails().len(), 1);
     }
 }
 
@@ -54,15 +54,15 @@ async fn a_spent_daily_limit_gets_an_apology_and_one_alert_with_its_reference() 
     let mut chapter = Chapter::on_the_stand_in().await;
     chapter.stand_in().set_daily_limit_spent(true);
     let reply = chapter.user("ada").runs("/member me info").await.unwrap().to_string();
-    chapter.user("ben").runs("/member me info").await.unwrap();
+    assert_says!(chapter.user("ben").runs("/member me info").await.unwrap(), "Sorry");
     chapter.settle().await;
     assert_says!(reply, "daily limit is used up");
     let reference = reply.rsplit('`').nth(1).unwrap();
     assert_says!(chapter.alerts(), reference, "happened 2 times");
     assert_says!(logged(), reference);
-    assert_eq!(chapter.discord().messages(world::ALERTS).len(), 1);
+    assert_eq!(chapter.messages(world::ALERTS).len(), 1);
 
-    chapter.play("give 25 Fern Hollowell\nwait 1").await;
+    chapter.set_scene("give 25 Fern Hollowell\nwait 1").await;
     chapter.stand_in().set_daily_limit_spent(false);
     assert_says!(chapter.play("wait 1").await, "New donation #12");
 }
@@ -73,8 +73,12 @@ async fn a_message_that_must_wait_is_not_overtaken() {
     chapter.posted_event("date:1/9").await;
     chapter.rsvp(&["ada"]).await;
     chapter.discord().set_fault(once("/users/@me/channels", Fault::ServerError));
-    assert_says!(chapter.play("/rsvp accept numbers:1").await, "Not told yet");
-    chapter.play("/event cancel\npress Cancel the event\nwait 1").await;
+    assert_says!(
+        chapter.play("/rsvp accept numbers:1").await,
+        "Not told yet",
+        "@olive accepted Ada"
+    );
+    chapter.set_scene("/event cancel\npress Cancel the event\nwait 1").await;
     let dms = chapter.dms("ada");
     assert!(
         dms.len() == 2 && dms[0].contains("You have a seat") && dms[1].contains("cancelled"),
@@ -86,7 +90,7 @@ async fn a_message_that_must_wait_is_not_overtaken() {
 async fn a_job_that_cannot_succeed_alerts_and_at_last_gives_up() {
     let mut chapter = Chapter::on_the_stand_in().await;
     chapter.stage.smtp.set_down(true);
-    chapter.play("as rep\napply kit@example.org kit\n/roster screener process id:2").await;
+    chapter.set_scene("as rep\napply kit@example.org kit\n/roster screener process id:2").await;
     for _ in 0..100 {
         chapter.advance(TimeDelta::minutes(15)).await;
     }
@@ -101,7 +105,7 @@ async fn a_job_that_cannot_succeed_alerts_and_at_last_gives_up() {
 
 #[tokio::test]
 async fn a_dropped_gateway_fails_the_health_check_until_it_is_back() {
-    let mut chapter = Chapter::on_the_stand_in().await;
+    let chapter = Chapter::on_the_stand_in().await;
     let port = chapter.port().unwrap().clone();
     chapter.discord().refuse_gateway(true);
     chapter.discord().drop_gateway();
@@ -124,6 +128,8 @@ async fn a_dropped_gateway_fails_the_health_check_until_it_is_back() {
     })
     .await;
     assert_says!(chapter.user("ada").runs("/member me info").await.unwrap(), "Your record");
+    assert_says!(chapter.alerts(), "The Discord gateway is down");
+    assert_says!(chapter.dms("meanwhile")[0], "Welcome");
 }
 
 #[tokio::test]
@@ -141,7 +147,7 @@ async fn a_damaged_journal_is_set_aside_and_nothing_is_sent_again() {
     let mut chapter = Chapter::start().await;
     let event = chapter.posted_event("date:12/29 time:8am").await;
     chapter.rsvp(&["ada", "ben"]).await;
-    chapter.play("/rsvp accept numbers:1\napply kit@example.org kit\njoin newcomer\ngive 25 Fern Hollowell").await;
+    chapter.set_scene("/rsvp accept numbers:1\napply kit@example.org kit\njoin newcomer\ngive 25 Fern Hollowell").await;
     chapter.stop_bot().await.unwrap();
     for file in std::fs::read_dir(chapter.stage.state_dir.path()).unwrap() {
         std::fs::write(file.unwrap().path(), "x".repeat(5000)).unwrap();
@@ -149,12 +155,10 @@ async fn a_damaged_journal_is_set_aside_and_nothing_is_sent_again() {
     let missed =
         pssbot::sandbox::collective::Charge::once(2, chapter.clock.now(), 500, "Gil Amberlow");
     chapter.stage.collective.add(missed);
+    let story = chapter.play("restart\nwait 1").await;
+    assert_says!(story, "The journal was damaged");
     assert_story!(
-        chapter
-            .play("restart\nwait 1")
-            .await
-            .replace(chapter.stage.state_dir.path().to_str().unwrap(), "state")
-            .replace('\\', "")
+        story.replace(chapter.stage.state_dir.path().to_str().unwrap(), "state").replace('\\', "")
     );
     assert_says!(
         chapter
@@ -164,7 +168,7 @@ async fn a_damaged_journal_is_set_aside_and_nothing_is_sent_again() {
             .unwrap(),
         "You accepted Ben"
     );
-    assert_says!(chapter.alerts(), "The journal was damaged");
+    assert_says!(chapter.news().await, "@olive accepted Ben", "You have a seat", "Reminder");
 }
 
 #[tokio::test]
@@ -172,7 +176,9 @@ async fn an_idle_day_costs_at_most_500_grist_calls() {
     let mut chapter = Chapter::on_the_stand_in().await;
     chapter.posted_event("date:1/9").await;
     chapter
-        .play("give 25 Fern Hollowell\njoin newcomer\nas rep\n/vetting pass person:hana\npress Yes")
+        .set_scene(
+            "give 25 Fern Hollowell\njoin newcomer\nas rep\n/vetting pass person:hana\npress Yes",
+        )
         .await;
     let before = chapter.port().unwrap().metric("grist_calls_total").await.unwrap();
     for _ in 0..24 * 12 {
@@ -205,7 +211,11 @@ async fn autocomplete_and_acknowledgement_never_wait_for_grist() {
 #[tokio::test]
 async fn metrics_count_commands_and_their_latencies() {
     let mut chapter = Chapter::on_the_stand_in().await;
-    chapter.play("as ada\n/member me info\n/event post").await;
+    assert_says!(
+        chapter.play("as ada\n/member me info\n/event post").await,
+        "Your record",
+        "needs the Organizer role"
+    );
     let port = chapter.port().unwrap();
     let wanted = [
         r#"pssbot_commands_total{command="/member me info",outcome="ok"} 1"#,
@@ -256,7 +266,8 @@ async fn commands_that_queue_behind_a_failing_load_share_its_failure() {
         assert_says!(reply.unwrap(), "Grist is not answering");
     }
     assert!(chapter.port().unwrap().metric("grist_calls_total").await.unwrap() - before <= 8);
-    chapter.alerts();
+    chapter.settle().await;
+    assert_says!(chapter.alerts(), "Unhandled error");
 }
 
 #[tokio::test]
@@ -264,7 +275,7 @@ async fn an_address_that_the_mail_server_refuses_is_reported() {
     let mut chapter = Chapter::start().await;
     chapter.stage.smtp.reject("kit@example.org");
     assert_says!(
-        chapter.play("as rep\napply kit@example.org kit\n/roster screener process id:2").await,
+        chapter.play("as rep\n- apply kit@example.org kit\n/roster screener process id:2").await,
         "is not a working address"
     );
     assert_says!(chapter.alerts(), r"k\*t@", "their address was refused");

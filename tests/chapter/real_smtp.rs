@@ -9,7 +9,6 @@ use tokio::process::Command;
 
 use crate::support::prelude::*;
 
-const BINARY: &str = env!("CARGO_BIN_EXE_pssbot");
 const CERTIFICATE: &str = "req -x509 -newkey rsa:2048 -nodes -days 2 -subj /CN=localhost -keyout key.pem -out cert.pem \
     -addext subjectAltName=DNS:localhost -addext basicConstraints=CA:FALSE";
 

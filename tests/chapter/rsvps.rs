@@ -76,7 +76,12 @@ async fn closed_dms_and_leavers_get_email_and_the_reply_says_who_was_reached_how
         chapter.discord().close_dms(chapter.user("dev").id());
         chapter.discord().leave(world::MAIN_GUILD, chapter.user("eli").id());
         let reply = chapter.play("/rsvp accept numbers:1-5").await;
-        assert_says!(reply, "Told by DM: @ada, @ben, @cleo");
+        assert_says!(
+            reply,
+            "Told by DM: @ada, @ben, @cleo",
+            "@olive accepted",
+            "✅ You have a seat"
+        );
         if mails {
             assert_says!(
                 reply,
@@ -84,7 +89,7 @@ async fn closed_dms_and_leavers_get_email_and_the_reply_says_who_was_reached_how
                 "Email to dev@example.org: You have a seat",
                 "Email to eli@example.org"
             );
-            assert_eq!(chapter.stage.smtp.mails()[0].attachments()[0].0, "event.ics");
+            assert_eq!(chapter.mails()[0].attachments()[0].0, "event.ics");
         } else {
             assert_says!(reply, "please tell them yourself: @dev, @eli");
             assert_says!(chapter.alerts(), "People row 7", "People row 8");
@@ -101,11 +106,12 @@ async fn a_test_list_keeps_everyone_else_from_being_contacted() {
     chapter.rsvp(&["ada", "ben"]).await;
     assert_says!(
         chapter.play("/rsvp accept numbers:1 2").await,
+        "@olive accepted Ada, Ben",
         "Told by DM: @ada",
         "limited to a test list: @ben"
     );
     assert_eq!(
-        [chapter.dms("ada").len(), chapter.dms("ben").len(), chapter.stage.smtp.mails().len()],
+        [chapter.dms("ada").len(), chapter.dms("ben").len(), chapter.mails().len()],
         [1, 0, 0]
     );
 }
@@ -118,9 +124,11 @@ async fn rsvps_from_the_form_are_unmatched_until_identified() {
         chapter.row("Events", event.row).await["event_ID"].as_str().unwrap()[..8].to_uppercase();
     chapter.by_hand(json!([["AddRecord", "Event_RSVPs", null, {"submitted_name": "Benny", "submitted_event": code}]])).await;
     chapter.by_hand(json!([["AddRecord", "Event_RSVPs", null, {"submitted_name": "Lost Soul", "submitted_event": "the class"}]])).await;
-    assert_story!(chapter.play("who\n/rsvp list\n/rsvp identify number:2 member:@ben\n/rsvp identify number:1 member:@ben").await.split_once("#P2 · North · Sat Jan 9 2027:").unwrap().1);
+    let story = chapter.play("who\n/rsvp list\n/rsvp identify number:2 member:@ben\n/rsvp identify number:1 member:@ben").await;
+    assert_says!(story, "New RSVP #1");
+    assert_story!(story.split_once("#P2 · North · Sat Jan 9 2027:").unwrap().1);
     assert_eq!(chapter.column("Event_RSVPs", "validated_identity").await, [5, 0]);
-    assert_eq!(chapter.discord().messages(world::FALLBACK).len(), 1);
+    assert_eq!(chapter.messages(world::FALLBACK).len(), 1);
 }
 
 #[tokio::test]
@@ -159,7 +167,7 @@ async fn a_hostile_name_is_shown_as_typed() {
     chapter.add_members(1, |_| "@everyone **x** [a](https://example.org)".into()).await;
     let event = chapter.posted_event("date:1/9").await;
     chapter.rsvp(&["member0"]).await;
-    chapter.play("/rsvp accept numbers:1").await;
+    chapter.set_scene("/rsvp accept numbers:1").await;
     for channel in [event.thread, event.post] {
         assert_says!(
             chapter.message_with(channel, "Accepted").raw_text(),
@@ -174,7 +182,7 @@ async fn a_lasting_button_works_after_a_restart_but_not_for_someone_who_lost_the
     let event = chapter.posted_event("date:1/9").await;
     chapter.rsvp(&["ada", "ben"]).await;
     let dialog = chapter.user("cleo").in_channel(event.post).runs("/rsvp me").await.unwrap();
-    chapter.play("restart").await;
+    chapter.set_scene("restart").await;
     assert_says!(dialog.press("Send RSVP").await.unwrap(), "expired");
     assert_says!(
         chapter
@@ -197,6 +205,7 @@ async fn a_lasting_button_works_after_a_restart_but_not_for_someone_who_lost_the
         chapter.column("Event_RSVPs", "status_from_organizer").await,
         ["accepted", "interest noted"]
     );
+    assert_says!(chapter.news().await, "@olive accepted Ada", "You have a seat");
 }
 
 #[tokio::test]
@@ -216,6 +225,10 @@ async fn twenty_at_once_and_one_of_them_twice_make_twenty_rows() {
     let mut people = chapter.column("Event_RSVPs", "validated_identity").await;
     people.sort_by_key(Json::as_i64);
     assert_eq!(people, Vec::from_iter(100..120));
+    chapter.settle().await;
+    let lines = chapter.messages(event.thread);
+    let with = |text| lines.iter().filter(|line| line.content.contains(text)).count();
+    assert_eq!([with("New RSVP"), with("Updated RSVP"), lines.len()], [20, 1, 22]);
 }
 
 #[tokio::test]
@@ -223,9 +236,10 @@ async fn a_press_that_beats_the_menus_update_still_counts() {
     let mut chapter = Chapter::start().await;
     let event = chapter.posted_event("date:1/9").await;
     let on_screen = chapter.user("ada").in_channel(event.post).runs("/rsvp me").await.unwrap();
-    on_screen.choose(&["holster"]).await.unwrap();
+    assert_says!(on_screen.choose(&["holster"]).await.unwrap(), "holster");
     assert_says!(on_screen.press("Send RSVP").await.unwrap(), "is in");
     assert_eq!(chapter.row("Event_RSVPs", 1).await["gear_needs"], json!(["L", "holster"]));
+    assert_says!(chapter.news().await, "New RSVP #1");
 }
 
 #[tokio::test]
@@ -233,7 +247,7 @@ async fn a_long_note_reaches_the_thread_and_keeps_an_address_that_is_never_shown
     let mut chapter = Chapter::start().await;
     let event = chapter.posted_event("date:1/9").await;
     let note = format!("{} sam@example.org", "*_".repeat(490));
-    chapter.play(&format!("as ada\n/rsvp me\npress Add notes\nfill Notes={note}\n/rsvp me\npress Add notes\nfill Guests=Sam")).await;
+    chapter.set_scene(&format!("as ada\n/rsvp me\npress Add notes\nfill Notes={note}\n/rsvp me\npress Add notes\nfill Guests=Sam")).await;
     assert_eq!(chapter.row("Event_RSVPs", 1).await["notes"], note);
     assert_eq!(chapter.text_in(event.thread).matches(r"s\*m@e").count(), 2);
 }

@@ -9,7 +9,7 @@ async fn full_event(options: &str) -> Chapter {
     let mut chapter = Chapter::start().await;
     chapter.posted_event(options).await;
     chapter.rsvp(&["ada", "ben", "cleo", "dev"]).await;
-    chapter.play("/rsvp accept numbers:1\n/rsvp waitlist numbers:2-4").await;
+    chapter.set_scene("/rsvp accept numbers:1\n/rsvp waitlist numbers:2-4").await;
     chapter
 }
 
@@ -61,10 +61,17 @@ async fn someone_with_closed_dms_is_left_to_the_organizers() {
     chapter.discord().close_dms(chapter.user("ben").id());
     assert_says!(
         chapter.play("as ada\n- /rsvp withdraw\npress Give up").await,
+        "@ada withdrew",
+        "offering it to Ben",
         "Ben is next for a free seat, but I cannot DM them"
     );
-    assert!(chapter.stage.smtp.mails().is_empty());
-    assert_says!(chapter.play("as olive\npress Accept").await, "You accepted Ben");
+    assert!(chapter.mails().is_empty());
+    assert_says!(
+        chapter.play("as olive\npress Accept").await,
+        "You accepted Ben",
+        "@olive accepted Ben"
+    );
+    assert_eq!(chapter.mails().len(), usize::from(chapter.has_mailer()));
 }
 
 #[tokio::test]
@@ -72,17 +79,21 @@ async fn an_offer_ends_when_the_event_starts() {
     let mut chapter = full_event("date:12/28 time:noon capacity:1").await;
     assert_says!(
         chapter.play("as ada\n- /rsvp withdraw\npress Give up").await,
-        "until Mon Dec 28 2026, 12:00 PM"
+        "@ada withdrew",
+        "until Mon Dec 28 2026, 12:00 PM",
+        "take it by Mon Dec 28 2026, 12:00 PM"
     );
     let at_the_start = chapter.play("wait 3\nas ben\npress Take it").await;
     assert_says!(at_the_start, "The offer to Ben has run out", "This offer has ended");
-    assert!(!at_the_start.contains("Cleo"));
+    assert_never_says!(at_the_start, "Cleo");
 }
 
 #[tokio::test]
 async fn an_event_with_no_capacity_makes_no_offers() {
     let mut chapter = full_event("date:1/9").await;
-    assert!(!chapter.play("as ada\n- /rsvp withdraw\npress Give up").await.contains("🪑"));
+    let withdrawal = chapter.play("as ada\n- /rsvp withdraw\npress Give up").await;
+    assert_says!(withdrawal, "@ada withdrew");
+    assert_never_says!(withdrawal, "🪑");
     assert_eq!(chapter.dms("ben").len(), 1);
 }
 
@@ -117,10 +128,8 @@ async fn fifty_members_racing_for_ten_seats_never_overbook() {
         .zip(&replies)
         .filter(|(_, reply)| reply.contains("Accept anyway"))
         .map(|(number, _)| number.to_string());
-    olive
-        .runs(format!("/rsvp waitlist numbers:{}", Vec::from_iter(waiting).join(" ")))
-        .await
-        .unwrap();
+    let waitlist = format!("/rsvp waitlist numbers:{}", Vec::from_iter(waiting).join(" "));
+    assert_says!(olive.runs(waitlist).await.unwrap(), "You waitlisted");
     join_all(first.iter().map(async |id| {
         members[id.as_u64().unwrap() as usize - 100]
             .presses(&post, "Withdraw")
@@ -146,19 +155,31 @@ async fn fifty_members_racing_for_ten_seats_never_overbook() {
     let second = accepted(&chapter).await;
     assert_eq!(second.len(), 10);
     assert!(second.iter().all(|id| !first.contains(id)));
+
+    chapter.settle().await;
+    let lines = chapter.messages(event.thread);
+    let with = |text| lines.iter().filter(|line| line.content.contains(text)).count();
+    assert_eq!(
+        [with("New RSVP"), with("withdrew"), with("offering"), with("took the seat")],
+        [50, 10, 10, 10]
+    );
+    let dms: Vec<String> =
+        (0..50).flat_map(|index| chapter.dms(&format!("member{index}"))).collect();
+    let with = |text| dms.iter().filter(|dm| dm.contains(text)).count();
+    assert_eq!([with("You have a seat"), with("on the waitlist"), dms.len()], [20, 40, 70]);
 }
 
 #[tokio::test]
 async fn a_missed_offer_is_made_again_with_the_next_seat_but_a_passed_one_is_not() {
     let mut chapter = full_event("date:1/9 capacity:1").await;
     chapter
-        .play(
+        .set_scene(
             "as ada\n/rsvp withdraw\npress Give up\nas ben\npress Pass\nwait 12\nwait 12\nas olive",
         )
         .await;
     let added = chapter.play("/event capacity seats:2").await;
-    assert_says!(added, "offering it to Cleo");
-    assert!(!added.contains("Ben"));
+    assert_says!(added, "gave this event 2 seats", "offering it to Cleo", "DM to @cleo");
+    assert_never_says!(added, "Ben");
 }
 
 #[tokio::test]

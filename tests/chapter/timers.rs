@@ -6,10 +6,14 @@ fn reminders(chapter: &Chapter, username: &str) -> Vec<String> {
     chapter.dms(username).into_iter().filter(|dm| dm.contains("Reminder")).collect()
 }
 
+fn thread_text(chapter: &Chapter) -> String {
+    chapter.text_in(chapter.discord().threads(world::INSTRUCTION)[0].id)
+}
+
 async fn with_ada_accepted(chapter: Chapter, options: &str) -> Chapter {
     let mut chapter = chapter.started().await;
     chapter.posted_event(options).await;
-    chapter.play("as ada\n/rsvp me\nchoose firearm, holster\npress Send RSVP\nas olive\n/rsvp accept numbers:1").await;
+    chapter.set_scene("as ada\n/rsvp me\nchoose firearm, holster\npress Send RSVP\nas olive\n/rsvp accept numbers:1").await;
     chapter
 }
 
@@ -47,16 +51,18 @@ async fn a_reminder_is_twenty_four_real_hours_ahead_when_the_clocks_change() {
     assert_eq!(reminders(&chapter, "ada").len(), 0);
     chapter.advance_to("2027-03-13T17:00:00Z").await;
     assert_says!(reminders(&chapter, "ada")[0], "Sun Mar 14 2027, 10:00 AM");
+    assert_says!(thread_text(&chapter), "Starting Sun Mar 14 2027");
 }
 
 #[tokio::test]
 async fn a_reminder_follows_a_changed_date() {
     let mut chapter = with_ada_accepted(Chapter::prepare().await, "date:12/30").await;
-    chapter.play("/event reschedule date:1/2\npress Reschedule").await;
+    chapter.set_scene("/event reschedule date:1/2\npress Reschedule").await;
     chapter.advance_to("2027-01-01T17:59:00Z").await;
     assert_eq!(reminders(&chapter, "ada").len(), 0);
     chapter.advance_to("2027-01-01T18:00:00Z").await;
     assert_eq!(reminders(&chapter, "ada").len(), 1);
+    assert_says!(thread_text(&chapter), "Starting Sat Jan 2 2027");
 }
 
 #[tokio::test]
@@ -78,6 +84,9 @@ async fn the_lead_can_be_changed_or_turned_off() {
         .await;
         chapter.advance(TimeDelta::hours(1)).await;
         assert_eq!(reminders(&chapter, "ada").len(), sent);
+        if sent > 0 {
+            assert_says!(thread_text(&chapter), "Starting Wed Dec 30 2026");
+        }
         chapter.advance(TimeDelta::hours(47)).await;
         assert_eq!(reminders(&chapter, "ada").len(), sent);
     }
@@ -87,22 +96,27 @@ async fn the_lead_can_be_changed_or_turned_off() {
 async fn logged_attendance_gets_no_nudge_and_the_reminders_button_withdraws() {
     let mut chapter = with_ada_accepted(Chapter::prepare().await, "date:12/30").await;
     assert_says!(
-        chapter.play("wait 25\nas ada\nin general\npress Withdraw\npress Give up").await,
-        "You have withdrawn"
+        chapter.play("- wait 25\nas ada\nin general\npress Withdraw\npress Give up").await,
+        "You have withdrawn",
+        "@ada withdrew",
+        "The gear to bring is now: none"
     );
-    chapter.play("wait 26\nas olive\nin instruction/P2\n/event attendance add member:@ben").await;
-    assert!(!chapter.play("wait 72").await.contains("No attendance"));
+    chapter
+        .set_scene("wait 26\nas olive\nin instruction/P2\n/event attendance add member:@ben")
+        .await;
+    assert_never_says!(chapter.play("wait 72").await, "No attendance");
 }
 
 #[tokio::test]
 async fn someone_accepted_late_is_reminded_and_their_gear_is_counted() {
     let mut chapter = with_ada_accepted(Chapter::prepare().await, "date:12/30").await;
-    chapter.play("wait 30\nas ben\n/rsvp me\nchoose firearm\npress Send RSVP\nas olive").await;
+    chapter.set_scene("wait 30\nas ben\n/rsvp me\nchoose firearm\npress Send RSVP\nas olive").await;
     assert_says!(
         chapter.play("/rsvp accept numbers:2").await,
+        "@olive accepted Ben",
         "The gear to bring is now: 🔫 2 × firearm, 🪣 1 × holster"
     );
-    chapter.play("/event reschedule time:10:30am\npress Reschedule").await;
+    chapter.set_scene("/event reschedule time:10:30am\npress Reschedule").await;
     assert_eq!([reminders(&chapter, "ada").len(), reminders(&chapter, "ben").len()], [1, 1]);
 }
 
@@ -113,4 +127,5 @@ async fn an_event_typed_into_grist_is_reminded_of_too() {
     chapter.by_hand(json!([["AddRecord", "Events", null, {"event_datetime": starts, "region": "East", "medic": ["L", 4]}]])).await;
     chapter.advance(TimeDelta::hours(25)).await;
     assert_says!(reminders(&chapter, "ada")[0], "You are on the staff: Medic");
+    assert_says!(chapter.text_in(world::FALLBACK), "Starting Wed Dec 30 2026");
 }

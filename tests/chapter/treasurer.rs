@@ -45,7 +45,7 @@ async fn two_treasurers_send_each_letter_once() {
         "2 renewal letters sent",
         "0 renewal letters sent"
     );
-    assert_eq!(chapter.dms("fern").len(), 1);
+    assert_eq!([chapter.dms("fern").len(), chapter.dms("gil").len()], [1, 1]);
 }
 
 #[tokio::test]
@@ -63,6 +63,7 @@ async fn a_role_change_that_discord_refuses_is_in_the_reply() {
     assert_says!(
         chapter.play("as rep\n/treasurer arrears member:@ada\npress Put in arrears").await,
         "Their dues are current",
+        "@rep put @ada in arrears",
         "Discord refused the role change"
     );
     assert_says!(chapter.alerts(), "The vetted role could not be changed");
@@ -75,6 +76,7 @@ async fn a_letter_that_reached_nobody_does_not_count() {
     assert_says!(
         chapter.play("as rep\n/treasurer renewals\npress Remind\npress Send").await,
         "1 renewal letter sent",
+        "Hello Gil",
         "tell them yourself: Fern"
     );
     assert_says!(chapter.play("/treasurer renewals").await, "[Remind 1 member]");

@@ -45,7 +45,7 @@ async fn the_role_is_granted_now_or_when_they_join_even_while_the_bot_is_down() 
     chapter.stop_bot().await.unwrap();
     let hana = chapter.user("hana").id();
     chapter.discord().join(world::MAIN_GUILD, hana, &[]);
-    chapter.play("restart").await;
+    chapter.set_scene("restart").await;
     assert_eq!(chapter.discord().roles_of(hana), [world::VETTED]);
 
     let ivo = chapter.discord().add_user("ivo", "Ivo");

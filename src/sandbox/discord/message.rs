@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::{
@@ -17,7 +18,8 @@ use super::{
 pub const EPHEMERAL: u64 = 1 << 6;
 
 /// A message as it was when it was looked at. `Display` gives what a reader would see.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
 pub struct Message {
     /// Its id.
     pub id: u64,
@@ -32,17 +34,22 @@ pub struct Message {
     /// Its action rows, as sent.
     pub components: Vec<Value>,
     /// Its files.
+    #[serde(skip)]
     pub attachments: Vec<Attachment>,
     /// Whether it is pinned.
     pub pinned: bool,
     /// Whether only one person can see it.
     pub ephemeral: bool,
     /// Whom it pings.
+    #[serde(skip)]
     pub pings: Vec<Ping>,
+    #[serde(skip)]
     pub(super) nonce: Option<Value>,
     /// A snowflake made at the latest edit.
+    #[serde(skip)]
     pub(super) last_edit: Option<u64>,
     /// Filled in by [`State::snapshot`], which knows the names behind the ids.
+    #[serde(skip)]
     shown: String,
 }
 

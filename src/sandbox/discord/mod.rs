@@ -16,6 +16,7 @@ mod observe;
 mod payloads;
 mod reply;
 mod rest;
+mod saved;
 mod state;
 pub mod world;
 

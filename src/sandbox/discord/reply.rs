@@ -16,6 +16,7 @@ use super::{
 /// A message or a modal, as it was when it appeared. It can be acted on again after it has
 /// gone stale, as on a client that has not caught up.
 #[derive(Clone)]
+#[must_use = "a test reads what the bot says"]
 pub struct Reply {
     actor: Actor,
     channel: u64,

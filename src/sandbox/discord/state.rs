@@ -6,6 +6,7 @@ use std::{
 };
 
 use chrono::{DateTime, Utc};
+use serde::{Deserialize, Serialize};
 
 use super::{
     commands::Registered,
@@ -43,6 +44,7 @@ pub struct State {
     pub last_id: u64,
 }
 
+#[derive(Clone, Serialize, Deserialize)]
 pub struct User {
     pub username: String,
     pub display: String,
@@ -61,6 +63,7 @@ impl User {
     }
 }
 
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Member {
     pub roles: Vec<u64>,
     pub joined_at: DateTime<Utc>,
@@ -73,7 +76,7 @@ impl Member {
 }
 
 /// Numbered as Discord numbers them.
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub enum ChannelKind {
     #[default]
     Text = 0,
@@ -83,7 +86,8 @@ pub enum ChannelKind {
     Forum = 15,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default, Serialize, Deserialize)]
+#[serde(default)]
 pub struct Channel {
     pub id: u64,
     pub kind: ChannelKind,
@@ -97,6 +101,7 @@ pub struct Channel {
     pub tags: Vec<u64>,
     /// Permission bits that an overwrite takes from the bot.
     pub denied: u64,
+    #[serde(skip)]
     pub renames: Vec<Instant>,
     pub messages: BTreeMap<u64, Message>,
 }

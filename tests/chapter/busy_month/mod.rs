@@ -19,7 +19,6 @@ use tokio_util::sync::CancellationToken;
 use self::steps::{Month, Step, World};
 use crate::support::prelude::*;
 
-const BINARY: &str = env!("CARGO_BIN_EXE_pssbot");
 const FAULTS_IN_A_HUNDRED: u8 = 4;
 const STEPS_AT_ONCE: usize = 6;
 

@@ -1,17 +1,20 @@
-//! The log lines of every bot in this process.
+//! Each test's own log. A test's bot runs on the test's thread, so lines are kept by thread.
 
-use std::sync::{Mutex, Once};
+use std::cell::RefCell;
+use std::sync::Once;
 
 use tracing_subscriber::filter::Targets;
 use tracing_subscriber::prelude::*;
 
-static LINES: Mutex<Vec<u8>> = Mutex::new(Vec::new());
+thread_local! {
+    static LINES: RefCell<Vec<u8>> = RefCell::default();
+}
 
-struct Sink;
+struct ThreadLog;
 
-impl std::io::Write for Sink {
+impl std::io::Write for ThreadLog {
     fn write(&mut self, bytes: &[u8]) -> std::io::Result<usize> {
-        LINES.lock().unwrap().write(bytes)
+        LINES.with_borrow_mut(|lines| lines.write(bytes))
     }
 
     fn flush(&mut self) -> std::io::Result<()> {
@@ -19,17 +22,18 @@ impl std::io::Write for Sink {
     }
 }
 
-pub fn capture() {
-    static ONCE: Once = Once::new();
-    let ours = Targets::new().with_target("pssbot", tracing::Level::TRACE);
-    ONCE.call_once(|| {
-        tracing_subscriber::registry()
-            .with(tracing_subscriber::fmt::layer().with_writer(|| Sink))
-            .with(ours)
-            .init()
+/// Starts an empty log. With one test thread, tests share it.
+pub fn start_log() {
+    static SUBSCRIBE: Once = Once::new();
+    SUBSCRIBE.call_once(|| {
+        let ours = Targets::new().with_target("pssbot", tracing::Level::TRACE);
+        let lines = tracing_subscriber::fmt::layer().with_ansi(false).with_writer(|| ThreadLog);
+        tracing_subscriber::registry().with(lines).with(ours).init();
     });
+    LINES.take();
 }
 
+/// What has been logged since this test's latest chapter was prepared.
 pub fn logged() -> String {
-    String::from_utf8_lossy(&LINES.lock().unwrap()).into_owned()
+    LINES.with_borrow(|lines| String::from_utf8_lossy(lines).into_owned())
 }

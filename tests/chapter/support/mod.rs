@@ -3,14 +3,19 @@
 mod logs;
 mod openapi;
 pub mod real_grist;
+pub mod said;
 pub mod shortcuts;
 
 use std::ops::{Deref, DerefMut};
+use std::rc::Rc;
 
 use chrono::{DateTime, Utc};
 use pssbot::sandbox::chapter;
 
+use self::said::Said;
 pub use logs::logged;
+
+pub const BINARY: &str = env!("CARGO_BIN_EXE_pssbot");
 
 pub mod prelude {
     pub use chrono::{DateTime, TimeDelta, Utc};
@@ -20,7 +25,7 @@ pub mod prelude {
     pub use serde_json::{Value as Json, json};
 
     pub use super::shortcuts::{day, fixture, moment, until};
-    pub use super::{Chapter, logged};
+    pub use super::{BINARY, Chapter, logged};
 }
 
 /// Monday 2026-12-28, 9:00 in Los Angeles.
@@ -32,6 +37,7 @@ pub fn today() -> DateTime<Utc> {
 macro_rules! assert_story {
     ($text:expr) => {{
         let text = $text.to_string();
+        $crate::support::said::read_whole(&text);
         let filters = vec![
             (r"\d{18,19}", "[id]"),
             (r"(temp\\?_)[0-9a-f]{8}", "$1[code]"),
@@ -42,17 +48,29 @@ macro_rules! assert_story {
     }};
 }
 
+/// The text holds each part. That reads its replies, and the messages in which those parts are.
 macro_rules! assert_says {
-    ($text:expr, $($wanted:expr),+) => {{
+    ($text:expr, $($part:expr),+) => {{
         let text = $text.to_string();
-        $(assert!(text.contains($wanted), "expected {:?} in:\n{}", $wanted, &text[text.floor_char_boundary(text.len().saturating_sub(5000))..]);)+
+        let ending = &text[text.floor_char_boundary(text.len().saturating_sub(5000))..];
+        $(assert!(text.contains($part), "expected {:?} in:\n{ending}", $part);)+
+        $crate::support::said::read_parts(&text, &[$($part),+]);
+    }};
+}
+
+/// The text does not hold this. That reads its replies, and none of its messages.
+macro_rules! assert_never_says {
+    ($text:expr, $part:expr) => {{
+        let text = $text.to_string();
+        assert!(!text.contains($part), "did not expect {:?} in:\n{text}", $part);
+        $crate::support::said::read_parts(&text, &[]);
     }};
 }
 
 pub struct Chapter {
     inner: chapter::Chapter,
-    expects_alerts: bool,
-    _real: Option<real_grist::Scratch>,
+    said: Rc<Said>,
+    real_document: Option<real_grist::Scratch>,
 }
 
 impl Chapter {
@@ -71,15 +89,31 @@ impl Chapter {
     }
 
     pub async fn prepare_at(now: DateTime<Utc>, may_be_real: bool) -> Self {
-        logs::capture();
         let real = if may_be_real { real_grist::Scratch::create().await } else { None };
-        let inner = chapter::Chapter::prepare(now, real.as_ref().map(|real| real.document.clone()))
-            .await
-            .unwrap();
-        if real.is_some() {
-            real_grist::pin_today(&inner.stage.owner, now).await;
+        let document = real.as_ref().map(|real| real.document.clone());
+        let chapter = Self::watching(chapter::Chapter::prepare(now, document).await.unwrap(), real);
+        chapter.pin_today().await;
+        chapter
+    }
+
+    /// With an empty document.
+    pub async fn before_init(now: DateTime<Utc>) -> Self {
+        let real = real_grist::Scratch::create().await;
+        let document = real.as_ref().map(|real| real.document.clone());
+        Self::watching(chapter::Chapter::with_empty_document(now, document).await.unwrap(), real)
+    }
+
+    fn watching(inner: chapter::Chapter, real_document: Option<real_grist::Scratch>) -> Self {
+        logs::start_log();
+        let said = Said::watch(inner.stage.discord.clone(), inner.stage.smtp.clone());
+        Self { inner, said, real_document }
+    }
+
+    /// Makes a real server's formulas agree with the chapter's clock.
+    pub async fn pin_today(&self) {
+        if self.real_document.is_some() {
+            real_grist::pin_today(&self.stage.owner, self.stage.clock.now()).await;
         }
-        Self { inner, expects_alerts: false, _real: real }
     }
 
     pub fn with(mut self, setting: &str, value: &str) -> Self {
@@ -92,14 +126,55 @@ impl Chapter {
         self
     }
 
-    /// The alerts so far. A test that never asks fails if there is one.
-    pub fn alerts(&mut self) -> String {
-        self.expects_alerts = true;
-        self.text_in(prelude::world::ALERTS)
+    /// Plays lines of the demo's prompt, and returns the transcript, which the test must read.
+    /// A line that begins with `- ` only sets the scene.
+    pub async fn play(&mut self, script: &str) -> String {
+        let mut transcript = String::new();
+        for line in script.lines().map(str::trim) {
+            if let Some(scene) = line.strip_prefix("- ") {
+                self.set_scene(scene).await;
+                continue;
+            }
+            let played = self.inner.play(line).await;
+            let shown = played.unwrap_or_else(|error| panic!("{transcript}{error}"));
+            if let Some((_prompt, reply)) = shown.split_once('\n')
+                && !reply.is_empty()
+            {
+                self.said.add_reply(line, reply);
+            }
+            // Keeps each message's text from before a later line edits it.
+            self.said.ids();
+            transcript += &shown;
+        }
+        transcript
     }
 
-    pub async fn play(&mut self, script: &str) -> String {
-        self.inner.play(script).await.unwrap_or_else(|error| panic!("{error}"))
+    /// Plays lines whose results another test checks. None may be refused or raise an alert.
+    pub async fn set_scene(&mut self, script: &str) {
+        for line in script.lines().map(str::trim).filter(|line| !line.is_empty()) {
+            let before = self.said.ids();
+            let played = self.inner.line(line).await;
+            let shown = played.unwrap_or_else(|error| panic!("`{line}` failed: {error}"));
+            let is_question = shown.lines().any(|line| line.trim().starts_with('['));
+            let is_refusal = shown.trim().starts_with('⚠') && !is_question;
+            assert!(!is_refusal, "the scene was not set, for `{line}` gave:\n{shown}");
+            self.said.mark_as_scene(self.said.ids().difference(&before).copied());
+        }
+    }
+
+    /// All that the bot has said so far, alerts aside, only set the scene.
+    pub fn end_of_scene(&self) {
+        self.said.mark_as_scene(self.said.ids());
+    }
+
+    /// For messages that were there before the test began.
+    pub fn take_as_read(&self) {
+        self.said.mark_read(self.said.ids());
+    }
+
+    /// What the bot has posted, and mailed, since the last line was played.
+    pub async fn news(&mut self) -> String {
+        self.inner.line("").await.unwrap()
     }
 
     pub async fn settle(&self) {
@@ -129,11 +204,8 @@ impl Drop for Chapter {
         }
         let discord = &self.stage.discord;
         assert_eq!(discord.violations(), [""; 0], "Discord refused a request");
-        assert!(
-            self.expects_alerts || self.text_in(prelude::world::ALERTS).is_empty(),
-            "unread alerts:\n{}",
-            self.text_in(prelude::world::ALERTS)
-        );
+        let unread = self.said.unread();
+        assert!(unread.is_empty(), "the test did not read:\n\n{}", unread.join("\n\n"));
         for request in discord.requests() {
             assert!(
                 !request.body.to_string().contains("@example."),

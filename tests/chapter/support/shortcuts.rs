@@ -4,8 +4,10 @@ use pssbot::grist::Filter;
 use pssbot::sandbox::discord::FakeDiscord;
 use pssbot::sandbox::grist::FakeGrist;
 use pssbot::sandbox::running::wait_for;
+use pssbot::sandbox::smtp::Mail;
 
 use super::prelude::*;
+use super::said::Id;
 
 /// Waits for a condition.
 pub async fn until(what: &str, mut holds: impl AsyncFnMut() -> bool) {
@@ -72,23 +74,54 @@ impl Chapter {
         self.discord().actor(self.discord().user_named(username).unwrap())
     }
 
+    /// A channel's messages, for an assertion to read.
     pub fn text_in(&self, channel: u64) -> String {
-        Vec::from_iter(self.discord().messages(channel).iter().map(ToString::to_string))
-            .join("\n\n")
+        let messages = self.discord().messages(channel);
+        messages.iter().map(ToString::to_string).collect::<Vec<_>>().join("\n\n")
+    }
+
+    pub fn alerts(&self) -> String {
+        self.text_in(world::ALERTS)
+    }
+
+    /// Reads every message in a channel, for a test that counts them.
+    pub fn messages(&self, channel: u64) -> Vec<Message> {
+        self.read(self.discord().messages(channel))
+    }
+
+    /// Reads every DM to someone.
+    pub fn dm_messages(&self, username: &str) -> Vec<Message> {
+        self.read(self.discord().dms(self.user(username).id()))
     }
 
     pub fn dms(&self, username: &str) -> Vec<String> {
-        self.discord().dms(self.user(username).id()).iter().map(ToString::to_string).collect()
+        self.dm_messages(username).iter().map(ToString::to_string).collect()
     }
 
-    /// The newest message in a channel that holds `text`.
+    /// Reads every email.
+    pub fn mails(&self) -> Vec<Mail> {
+        let mails = self.stage.smtp.mails();
+        self.said.mark_read((0..mails.len()).map(Id::Mail));
+        mails
+    }
+
+    /// Reads the newest message in a channel that holds `text`.
     pub fn message_with(&self, channel: u64, text: &str) -> Message {
-        let found = self
-            .discord()
-            .messages(channel)
-            .into_iter()
-            .rfind(|message| message.to_string().contains(text));
-        found.unwrap_or_else(|| panic!("no {text:?} in:\n{}", self.text_in(channel)))
+        let messages = self.discord().messages(channel);
+        let found = messages.into_iter().rfind(|message| message.to_string().contains(text));
+        let found = found.unwrap_or_else(|| panic!("no {text:?} in:\n{}", self.text_in(channel)));
+        self.said.mark_read([Id::of(&found)]);
+        found
+    }
+
+    fn read(&self, messages: Vec<Message>) -> Vec<Message> {
+        self.said.mark_read(messages.iter().map(Id::of));
+        messages
+    }
+
+    /// The bot's journal, as a file.
+    pub fn journal(&self) -> rusqlite::Connection {
+        rusqlite::Connection::open(self.stage.state_dir.path().join("journal.sqlite")).unwrap()
     }
 
     pub async fn advance(&self, by: TimeDelta) {
@@ -147,7 +180,7 @@ impl Chapter {
 
     /// Olive creates and posts a P2 in the North. The prompt is left in its thread.
     pub async fn posted_event(&mut self, options: &str) -> Posted {
-        self.play(&format!("as olive\nin general\n/event new region:North structured_event:P2 {options}\npress Confirm\nin instruction/P2\n/event post")).await;
+        self.set_scene(&format!("as olive\nin general\n/event new region:North structured_event:P2 {options}\npress Confirm\nin instruction/P2\n/event post")).await;
         let newest = |parent| self.discord().threads(parent).last().unwrap().id;
         Posted {
             row: self.rows("Events").await.len() as i64,
@@ -159,9 +192,10 @@ impl Chapter {
     /// Each RSVPs from the post, in turn. The prompt is left with Olive in the thread.
     pub async fn rsvp(&mut self, usernames: &[&str]) {
         for username in usernames {
-            self.play(&format!("as {username}\nin events/P2\n/rsvp me\npress Send RSVP")).await;
+            self.set_scene(&format!("as {username}\nin events/P2\n/rsvp me\npress Send RSVP"))
+                .await;
         }
-        self.play("as olive\nin instruction/P2").await;
+        self.set_scene("as olive\nin instruction/P2").await;
     }
 
     /// Adds the members of [`member_rows`], and has the bot learn of them.

@@ -1,6 +1,7 @@
 //! Routes for a guild's scheduled events. Only external events exist here.
 
 use chrono::{DateTime, Utc};
+use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use super::{Call, NO_CONTENT, id, invalid};
@@ -21,7 +22,7 @@ const PENDING_LIMIT: usize = 100;
 /// An entry in a server's list of events.
 ///
 /// Its times are not compared with the present, because the bot may run on an invented clock.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct ScheduledEvent {
     /// Its id.
     pub id: u64,

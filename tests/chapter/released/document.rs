@@ -1,0 +1,49 @@
+//! The document that the released `grist init` made.
+
+use pssbot::doctor::Report;
+use pssbot::sandbox::collective::Charge;
+
+use super::{caught_up_chapter, released_chapter, released_json};
+
+#[tokio::test]
+async fn the_bot_runs_on_it_as_it_is() {
+    let mut chapter = caught_up_chapter().await;
+    let report = Report::of(&chapter.stage.settings).await.unwrap();
+    assert!(report.would_work(), "{report}");
+    chapter.posted_event("date:2/6").await;
+    chapter.rsvp(&["ada"]).await;
+    assert_says!(chapter.play("/rsvp accept numbers:1").await, "accepted Ada", "You have a seat");
+    assert_says!(
+        chapter.play("as rep\n/roster screener process id:2").await,
+        "Screener #2 processed",
+        "Email to kit@example.org"
+    );
+    chapter.stage.collective.add(Charge::once(99, chapter.stage.clock.now(), 6000, "Ben Marrowby"));
+    assert_says!(chapter.play("wait 1").await, "Member match: ✅ @ben");
+}
+
+#[tokio::test]
+async fn grist_init_brings_it_up_to_date_and_loses_no_cell() {
+    let mut chapter = released_chapter().await;
+    chapter.stage.point_webhooks_at("127.0.0.1:9".parse().unwrap()).await.unwrap();
+    for action in released_json("rows.json").as_array().unwrap() {
+        let table = action[1].as_str().unwrap();
+        let row = chapter.row(table, action[2].as_i64().unwrap()).await;
+        for (column, cell) in action[3].as_object().unwrap() {
+            let is_same_number = cell.is_number() && row[column].as_f64() == cell.as_f64();
+            assert!(is_same_number || row[column] == *cell, "{table}.{column} in {row}");
+        }
+    }
+    let tables = chapter.stage.owner.tables().await.unwrap();
+    for column in pssbot::records::schema::TABLES.iter().flat_map(|table| table.columns) {
+        let table = tables.iter().find(|table| table.id == column.table).unwrap();
+        assert!(table.column(column.id).is_some(), "{}.{}", column.table, column.id);
+    }
+
+    let updated = chapter.document_state().await;
+    chapter.stage.point_webhooks_at("127.0.0.1:9".parse().unwrap()).await.unwrap();
+    assert_eq!(chapter.document_state().await, updated);
+    chapter.start_bot().await.unwrap();
+    chapter.end_of_scene();
+    assert_says!(chapter.play("as ada\n/member me info").await, "Handle: Ada");
+}
