@@ -8,7 +8,9 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 /// Why a command, a button or a job did not finish.
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
-    /// A sentence that tells the user what to do. It may hold names, so it is never logged.
+    /// A sentence that says what to do. The refusal of a command or a button may hold names, and
+    /// goes only to its user. One that stops a job or the start goes to the log and the admin, so
+    /// it may name a setting, a table or a column, and nobody.
     #[error("{0}")]
     Mistake(String),
     /// The user cancelled a dialog or walked away from it, and has already been answered.

@@ -3,6 +3,7 @@
 //! `docs/architecture.md` says how these modules depend on each other.
 
 pub mod app;
+pub mod bot;
 pub mod cli;
 pub mod clock;
 pub mod config;
@@ -12,9 +13,11 @@ pub mod domain;
 pub mod error;
 pub mod features;
 pub mod grist;
+mod http;
 pub mod journal;
 pub mod notify;
 pub mod opencollective;
+mod people;
 pub mod records;
 #[cfg(feature = "sandbox")]
 pub mod sandbox;

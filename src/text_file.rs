@@ -2,6 +2,8 @@
 
 use std::path::Path;
 
+use encoding_rs::{Encoding, UTF_8};
+
 /// The file's text with `\n` line ends and no byte-order mark, or a sentence that names the file.
 pub fn read(path: &Path) -> Result<String, String> {
     let bytes = std::fs::read(path)
@@ -11,26 +13,21 @@ pub fn read(path: &Path) -> Result<String, String> {
 
 /// UTF-8, or UTF-16 with its mark. A legacy code page would be a guess, so it is refused.
 pub fn decode(bytes: &[u8]) -> Result<String, String> {
-    let text = match bytes {
-        [0xFF, 0xFE, rest @ ..] => utf16(rest, u16::from_le_bytes)?,
-        [0xFE, 0xFF, rest @ ..] => utf16(rest, u16::from_be_bytes)?,
-        _ => String::from_utf8(bytes.to_vec()).map_err(|error| {
-            let valid = &bytes[..error.utf8_error().valid_up_to()];
+    let (encoding, mark_length) = Encoding::for_bom(bytes).unwrap_or((UTF_8, 0));
+    let body = &bytes[mark_length..];
+    let text = match encoding.decode_without_bom_handling_and_without_replacement(body) {
+        Some(text) => text,
+        None if encoding == UTF_8 => {
+            let valid = &body[..Encoding::utf8_valid_up_to(body)];
             let line = valid.iter().filter(|byte| **byte == b'\n').count() + 1;
-            format!("line {line} is not UTF-8; save the file as UTF-8")
-        })?,
+            return Err(format!("line {line} is not UTF-8; save the file as UTF-8"));
+        }
+        None => return Err("this is damaged UTF-16; save the file as UTF-8".into()),
     };
     if text.contains('\0') {
         return Err("this looks like UTF-16 without its mark, or UTF-32; save it as UTF-8".into());
     }
     Ok(text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n"))
-}
-
-fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, String> {
-    let (pairs, rest) = bytes.as_chunks();
-    let units: Vec<u16> = pairs.iter().copied().map(unit).collect();
-    let text = String::from_utf16(&units).ok().filter(|_| rest.is_empty());
-    text.ok_or_else(|| "this is damaged UTF-16; save the file as UTF-8".into())
 }
 
 #[cfg(test)]

@@ -190,7 +190,7 @@ async fn in_a_busy_thread(site: &Site) -> Actor {
     let screeners = (1..=ROUNDS).map(|round| json!(["AddRecord", "Intake_screen_form", 900_000 + round, {"your_email": format!("new{round}@example.org"), "referred": "Ada"}]));
     site.stage.owner.apply(&Vec::from_iter(rsvps.chain(screeners))).await.unwrap();
     let chair = chair.in_channel(site.stage.discord.threads(world::INSTRUCTION)[0].id);
-    chair.runs("/event post").await.unwrap();
+    let _posted = chair.runs("/event post").await.unwrap();
     site.settle().await;
     chair
 }

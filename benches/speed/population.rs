@@ -14,7 +14,7 @@ const ON_DISCORD: i64 = 200;
 /// Clear of the sample chapter's rows.
 pub const FIRST_ID: i64 = 100;
 
-/// Each person has an account, a screener, four statuses and a gift. Returns those on Discord.
+/// Each person has an account, a screener, four statuses and a donation. Returns those on Discord.
 pub async fn add(stage: &Stage, scale: i64) -> Vec<Actor> {
     let (people, events) = (PEOPLE * scale, EVENTS * scale);
     let days_ago = |days: i64| (stage.clock.now() - TimeDelta::days(days)).timestamp();

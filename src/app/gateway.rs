@@ -4,12 +4,12 @@ use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
+use backon::{ExponentialBuilder, Retryable};
 use serenity::all::{ClientBuilder, ConnectionStage, GatewayError, GatewayIntents, ShardManager};
 
-use super::http_client;
+use crate::bot::{Bot, Command, Framework, Registry};
 use crate::discord::{Discord, DiscordError};
 use crate::error::{Error, Result};
-use crate::features::{Bot, Command, dispatch, gateway};
 
 const LONGEST_PAUSE: Duration = Duration::from_secs(60);
 const ALERT_AFTER: chrono::TimeDelta = chrono::TimeDelta::minutes(2);
@@ -23,29 +23,32 @@ pub struct Gateway {
 }
 
 impl Gateway {
-    /// Returns only when Discord will not have us.
-    pub async fn run(&self, bot: &Arc<Bot>, commands: Vec<Command>) -> Result<()> {
-        register(bot, &commands).await?;
+    /// Returns only when Discord refuses the bot for good.
+    pub async fn run(&self, bot: &Arc<Bot>, registry: Registry) -> Result<()> {
+        register(bot, &registry.commands).await?;
         self.has_registered.store(true, SeqCst);
         let intents = GatewayIntents::GUILDS
             | GatewayIntents::GUILD_MEMBERS
             | GatewayIntents::DIRECT_MESSAGES;
-        let http = Discord::unlimited(&bot.config.discord, http_client()?);
+        let http = Discord::unlimited(&bot.config.discord, crate::http::client()?);
         let mut client = ClientBuilder::new_with_http(http, intents)
-            .framework(framework(bot, commands))
+            .framework(Framework::new(bot, registry))
             .await
             .map_err(DiscordError::from)?;
         if let Some(api_url) = &bot.config.discord.api_url {
             // When serenity cannot ask for the gateway's address, it falls back to Discord's own.
-            let told = patiently("asking for the gateway", || bot.discord.http.get_gateway())
+            let told = retry_transient("asking for the gateway", || bot.discord.http.get_gateway())
                 .await
                 .map(|gateway| gateway.url);
             *client.ws_url.lock().await =
                 told.unwrap_or_else(|_| api_url.replacen("http", "ws", 1));
         }
         self.shards.get_or_init(|| client.shard_manager.clone());
-        match tokio::select! { ended = client.start() => ended, never = self.report_outages(bot) => match never {} }
-        {
+        let ended = tokio::select! {
+            ended = client.start() => ended,
+            never = self.report_outages(bot) => match never {},
+        };
+        match ended {
             Err(serenity::Error::Gateway(GatewayError::InvalidAuthentication)) => {
                 Err(Error::mistake(BAD_TOKEN))
             }
@@ -111,7 +114,7 @@ impl Gateway {
 async fn register(bot: &Bot, commands: &[Command]) -> Result<()> {
     let (http, definitions) =
         (&bot.discord.http, poise::builtins::create_application_commands(commands));
-    let registered = patiently("registering the commands", || async {
+    let registered = retry_transient("registering the commands", || async {
         let application = http.get_current_application_info().await?.id;
         http.set_application_id(application);
         bot.discord.replies.set_application_id(application);
@@ -126,39 +129,16 @@ async fn register(bot: &Bot, commands: &[Command]) -> Result<()> {
     })
 }
 
-/// Repeats a request for as long as Discord is merely unwell.
-async fn patiently<T, F: Future<Output = serenity::Result<T>>>(
+/// Repeats a request for as long as its failure may pass.
+async fn retry_transient<T, F: Future<Output = serenity::Result<T>>>(
     what: &str,
     request: impl Fn() -> F,
 ) -> Result<T, DiscordError> {
-    let mut pause = Duration::from_millis(250);
-    loop {
-        match request().await.map_err(DiscordError::from) {
-            Err(error) if error.is_passing() => {
-                tracing::warn!(%error, "{what} failed; trying again")
-            }
-            settled => return settled,
-        }
-        tokio::time::sleep(pause).await;
-        pause = LONGEST_PAUSE.min(pause * 2);
-    }
-}
-
-fn framework(bot: &Arc<Bot>, commands: Vec<Command>) -> poise::Framework<Arc<Bot>, Error> {
-    let options = poise::FrameworkOptions {
-        commands,
-        command_check: Some(|context| Box::pin(dispatch::check_access(context))),
-        post_command: |context| Box::pin(dispatch::conclude_command(context, Ok(()))),
-        on_error: |error| Box::pin(dispatch::on_error(error)),
-        event_handler: |framework, event| Box::pin(gateway::on_event(framework.user_data, event)),
-        prefix_options: poise::PrefixFrameworkOptions {
-            mention_as_prefix: false,
-            ..Default::default()
-        },
-        initialize_owners: false,
-        manual_cooldowns: true,
-        ..Default::default()
-    };
-    let bot = bot.clone();
-    poise::Framework::new(options, move |_, _, _| Box::pin(async move { Ok(bot) }))
+    let pauses = ExponentialBuilder::new()
+        .with_min_delay(Duration::from_millis(250))
+        .with_max_delay(LONGEST_PAUSE)
+        .without_max_times();
+    let attempt = || async { Ok(request().await?) };
+    let log = |error: &DiscordError, _| tracing::warn!(%error, "{what} failed; trying again");
+    attempt.retry(pauses).when(DiscordError::is_transient).notify(log).await
 }

@@ -2,50 +2,42 @@
 
 use std::sync::Arc;
 
+use crate::bot::{Bot, Registry};
 use crate::discord::text::excerpt;
-use crate::discord::{Alert, Post};
-use crate::features::{Bot, Registry};
-use crate::journal::{Failure, Handlers, Job, Runner};
+use crate::discord::{Alert, Alerts, Post};
+use crate::error::Result;
+use crate::journal::{BackgroundJob, Failure, Handlers, Runner};
 use crate::notify::{Mailer, Notice, Notifier};
 
-pub fn runner(bot: &Arc<Bot>, registry: &Registry) -> Arc<Runner> {
+pub fn runner(bot: &Arc<Bot>, registry: &Registry) -> Result<Arc<Runner>> {
     let mut handlers = Handlers::default();
-    for add_handler in &registry.jobs {
-        add_handler(&mut handlers, bot.clone());
-    }
+    registry.add_job_handlers(&mut handlers, bot);
     // These three need no cache, so they go out while Grist is down.
-    let notifier = Arc::new(Notifier {
+    handlers.register::<Post>(Arc::new(bot.outbox.clone()));
+    handlers.register::<Alert>(Arc::new(bot.alerts.clone()));
+    handlers.register::<Notice>(Arc::new(Notifier {
         config: bot.config.clone(),
         clock: bot.clock.clone(),
         records: bot.records.clone(),
         outbox: bot.outbox.clone(),
         alerts: bot.alerts.clone(),
         mailer: bot.config.smtp.clone().map(Mailer::new),
-    });
-    handlers
-        .add(notifier, |notifier, notice: Notice| async move { notifier.deliver(notice).await });
-    handlers.add(bot.outbox.clone(), |outbox, post: Post| async move { outbox.post(post).await });
-    handlers
-        .add(bot.alerts.clone(), |alerts, alert: Alert| async move { alerts.post(alert).await });
+    }));
+    handlers.refuse_duplicates()?;
 
     let alerts = bot.alerts.clone();
-    Runner::new(
-        bot.journal.clone(),
-        handlers,
-        move |Failure { kind, description, error, gave_up }| {
-            // An alert about an alert would fail in the same way.
-            match (kind == Alert::KIND, gave_up) {
-                (true, _) => {}
-                // Each lost job needs its own alert, so what it was is part of the cause.
-                (_, true) => {
-                    drop(alerts.raise("A job has given up", "", &format!("{description}: {error}")))
-                }
-                (_, false) => drop(alerts.raise(
-                    "A job keeps failing",
-                    &excerpt(&description, 300),
-                    &error.to_string(),
-                )),
-            }
-        },
-    )
+    Ok(Runner::new(bot.journal.clone(), handlers, move |failure| report(&alerts, failure)))
+}
+
+fn report(alerts: &Alerts, Failure { kind, description, error, gave_up }: Failure) {
+    if kind == Alert::KIND {
+        // An alert about an alert would fail in the same way.
+        return;
+    }
+    if gave_up {
+        // With the description in the cause, two lost jobs are not counted as one repeated alert.
+        alerts.raise("A job has given up", "", &format!("{description}: {error}"));
+    } else {
+        alerts.raise("A job keeps failing", &excerpt(&description, 300), &error.to_string());
+    }
 }

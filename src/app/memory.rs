@@ -1,5 +1,5 @@
-//! Keeping the process small. Left alone, glibc keeps a heap for each thread, and all that the
-//! busiest moment needed.
+//! Keeping the process small. Left alone, glibc keeps a heap for each thread, and never gives
+//! back the memory of the busiest moment.
 
 use std::time::Duration;
 
@@ -7,28 +7,21 @@ use tokio_util::sync::CancellationToken;
 
 const TRIM_EVERY: Duration = Duration::from_secs(1);
 
-#[cfg(all(target_os = "linux", target_env = "gnu"))]
-mod glibc {
-    use std::ffi::c_int;
-
-    pub const M_ARENA_MAX: c_int = -8;
-
-    // SAFETY: these are glibc's signatures, and both take any argument at any time.
-    unsafe extern "C" {
-        pub safe fn mallopt(option: c_int, value: c_int) -> c_int;
-        pub safe fn malloc_trim(keep: usize) -> c_int;
-    }
-}
-
 /// Call it before any thread starts.
 pub fn share_one_heap() {
+    // SAFETY: `mallopt` takes no pointer, and no other thread is allocating yet.
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    glibc::mallopt(glibc::M_ARENA_MAX, 1);
+    unsafe {
+        libc::mallopt(libc::M_ARENA_MAX, 1);
+    }
 }
 
 pub(super) async fn keep_trimmed(stop: CancellationToken) {
     while stop.run_until_cancelled(tokio::time::sleep(TRIM_EVERY)).await.is_some() {
+        // SAFETY: `malloc_trim` takes no pointer, and may be called at any time.
         #[cfg(all(target_os = "linux", target_env = "gnu"))]
-        glibc::malloc_trim(0);
+        unsafe {
+            libc::malloc_trim(0);
+        }
     }
 }

@@ -4,6 +4,7 @@ mod assemble;
 mod gateway;
 mod jobs;
 mod memory;
+mod released;
 
 use std::net::SocketAddr;
 use std::sync::Arc;
@@ -14,14 +15,17 @@ use sd_notify::NotifyState;
 use tokio::net::TcpListener;
 use tokio_util::sync::CancellationToken;
 
-pub use assemble::{assemble, http_client};
+pub(crate) use assemble::build_bot;
 pub use memory::share_one_heap;
+#[allow(deprecated)]
+pub use released::*;
 
 use self::gateway::Gateway;
+use crate::bot::{self, Bot, Registry};
 use crate::clock::SharedClock;
 use crate::config::Config;
 use crate::error::{Error, Result};
-use crate::features::{self, Bot, Registry};
+use crate::features;
 use crate::journal::{Journal, ProcessLock, Runner};
 use crate::web;
 
@@ -33,6 +37,7 @@ const WATCHDOG_EVERY: Duration = Duration::from_secs(5);
 pub struct App {
     bot: Arc<Bot>,
     registry: Registry,
+    runner: Arc<Runner>,
     listener: TcpListener,
     _lock: ProcessLock,
 }
@@ -53,11 +58,12 @@ impl App {
         for (setting, feature) in config.features_off() {
             tracing::warn!("{setting} is not set, so this is off: {feature}");
         }
-        let (opened, registry) =
-            (Journal::open(&config.state_dir, &lock, clock.clone())?, Registry::of_all_families());
-        let bot = assemble(config, clock, opened.journal, &registry)?;
-        features::start(&bot, opened.set_aside.as_deref())?;
-        Ok(Self { bot, registry, listener, _lock: lock })
+        let opened = Journal::open(&config.state_dir, &lock, clock.clone())?;
+        let registry = features::registry();
+        let bot = Arc::new(build_bot(config, clock, opened.journal, &registry)?);
+        let runner = jobs::runner(&bot, &registry)?;
+        bot::start(&bot, &registry, opened.set_aside.as_deref())?;
+        Ok(Self { bot, registry, runner, listener, _lock: lock })
     }
 
     pub fn address(&self) -> std::io::Result<SocketAddr> {
@@ -66,8 +72,8 @@ impl App {
 
     /// Works until `stop`. Webhooks and jobs do not wait for the gateway.
     pub async fn run(self, stop: CancellationToken) -> Result<()> {
-        let (Self { bot, registry, listener, _lock }, wind_down) = (self, CancellationToken::new());
-        let runner = jobs::runner(&bot, &registry);
+        let Self { bot, registry, runner, listener, _lock } = self;
+        let wind_down = CancellationToken::new();
         let gateway = Arc::new(Gateway::default());
         tracing::info!(address = %listener.local_addr().map_err(Error::fault)?, "listening");
         let mut tasks = tokio::task::JoinSet::new();
@@ -78,15 +84,14 @@ impl App {
         ));
         tasks.spawn(runner.clone().run(wind_down.clone()));
         tasks.spawn(memory::keep_trimmed(wind_down.clone()));
-        tasks.spawn(reassure_systemd(runner, wind_down.clone()));
+        tasks.spawn(notify_systemd(runner, wind_down.clone()));
 
-        let outcome = stop.run_until_cancelled(gateway.run(&bot, registry.commands)).await;
+        let outcome = stop.run_until_cancelled(gateway.run(&bot, registry)).await;
         tracing::info!("stopping");
         let finish = async {
             // Commands in hand may be waiting for jobs, so the runner stops after them.
-            tokio::join!(gateway.close(), tokio::time::timeout(GRACE / 2, finish_calls(&bot)))
-                .1
-                .ok();
+            let calls = tokio::time::timeout(GRACE / 2, finish_calls(&bot));
+            let ((), _in_time) = tokio::join!(gateway.close(), calls);
             wind_down.cancel();
             while tasks.join_next().await.is_some() {}
         };
@@ -107,12 +112,15 @@ fn health_check(gateway: &Arc<Gateway>, runner: &Arc<Runner>) -> web::HealthChec
     let (gateway, runner) = (gateway.clone(), runner.clone());
     Arc::new(move || {
         let (gateway, is_stuck) = (gateway.clone(), runner.is_stuck());
-        async move { if is_stuck { Some("the job runner is stuck") } else { gateway.trouble().await } }.boxed()
+        let check = async move {
+            if is_stuck { Some("the job runner is stuck") } else { gateway.trouble().await }
+        };
+        check.boxed()
     })
 }
 
 /// Outside systemd these do nothing. An outage of Discord's is no reason to restart.
-async fn reassure_systemd(runner: Arc<Runner>, stop: CancellationToken) {
+async fn notify_systemd(runner: Arc<Runner>, stop: CancellationToken) {
     sd_notify::notify(false, &[NotifyState::Ready]).ok();
     let mut ticks = tokio::time::interval(WATCHDOG_EVERY);
     while stop.run_until_cancelled(ticks.tick()).await.is_some() {

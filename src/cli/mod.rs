@@ -60,7 +60,7 @@ enum GristCommand {
 
 #[derive(Subcommand)]
 enum DonationsCommand {
-    /// Bring in old gifts from the Open Collective ledger
+    /// Bring in old donations from the Open Collective ledger
     Sync(sync::Arguments),
 }
 

@@ -10,16 +10,19 @@ use tracing_subscriber::prelude::*;
 
 use crate::app::App;
 use crate::clock::SystemClock;
+use crate::config::{Config, from_environment, log_filter};
 use crate::error::{Error, Result};
 
 pub async fn run() -> Result<()> {
-    start_logging();
+    let settings = from_environment()?;
+    let config = Config::parse(&settings)?;
+    start_logging(log_filter(&settings)?);
     let (mut terminate, mut interrupt) = (
         signal(SignalKind::terminate()).map_err(Error::fault)?,
         signal(SignalKind::interrupt()).map_err(Error::fault)?,
     );
     let (app, stop) =
-        (App::prepare(super::config()?, Arc::new(SystemClock)).await?, CancellationToken::new());
+        (App::prepare(config, Arc::new(SystemClock)).await?, CancellationToken::new());
     let on_signal = stop.clone().drop_guard();
     tokio::spawn(async move {
         tokio::select! { _ = terminate.recv() => {}, _ = interrupt.recv() => {} }
@@ -28,10 +31,8 @@ pub async fn run() -> Result<()> {
     app.run(stop).await
 }
 
-/// Only our own lines: a library's can quote a message, a name or a token.
-fn start_logging() {
+fn start_logging(filter: Targets) {
     let lines = tracing_subscriber::fmt::layer().with_ansi(false).with_target(false);
-    let ours = Targets::new().with_target(env!("CARGO_CRATE_NAME"), tracing::Level::INFO);
     // journald stamps each line itself.
     let lines = if std::env::var_os("JOURNAL_STREAM").is_some() && !std::io::stdout().is_terminal()
     {
@@ -39,5 +40,5 @@ fn start_logging() {
     } else {
         lines.boxed()
     };
-    tracing_subscriber::registry().with(lines).with(ours).init();
+    tracing_subscriber::registry().with(lines).with(filter).init();
 }

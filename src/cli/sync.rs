@@ -5,13 +5,13 @@ use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-use crate::app::assemble;
+use crate::app::build_bot;
+use crate::bot::Bot;
 use crate::clock::{SharedClock, SystemClock};
 use crate::domain::dates::{Leaning, parse_date, show_day};
 use crate::error::{Error, Result, refuse};
-use crate::features::donations::ImportHistory;
-use crate::features::{Bot, Registry};
-use crate::journal::{Job, Journal, ProcessLock};
+use crate::features::{self, dues::ImportHistory};
+use crate::journal::{BackgroundJob, Journal, ProcessLock};
 
 const LOOK_EVERY: Duration = Duration::from_millis(200);
 /// With the runner's pauses, this many failures take about half a minute.
@@ -28,7 +28,8 @@ pub struct Arguments {
 }
 
 pub async fn run(Arguments { since, dry_run }: Arguments) -> Result<()> {
-    let (config, clock): (_, SharedClock) = (super::config()?, Arc::new(SystemClock));
+    let config = super::config()?;
+    let clock: SharedClock = Arc::new(SystemClock);
     if config.collective.slug.is_none() {
         refuse!("Set OC_COLLECTIVE_SLUG first: it names the ledger to read.");
     }
@@ -40,7 +41,7 @@ pub async fn run(Arguments { since, dry_run }: Arguments) -> Result<()> {
     let lock = ProcessLock::acquire(&config.state_dir)?;
     let journal = Journal::attach(&config.state_dir, clock.clone())?;
     let (bot, import) = (
-        assemble(config, clock, journal, &Registry::of_all_families())?,
+        build_bot(config, clock, journal, &features::registry())?,
         ImportHistory::new(since, dry_run),
     );
 
@@ -74,24 +75,21 @@ async fn show_progress(bot: &Bot, import: &ImportHistory, bar: &ProgressBar) -> 
     }
 }
 
-/// Two processes must never both write gifts.
+/// Two processes must never both write donations.
 async fn hand_over(bot: &Bot, import: &ImportHistory) -> Result<()> {
     eprintln!(
         "The bot is running, so it will do the work. Stopping this command does not stop that."
     );
-    bot.journal.add(import)?;
+    bot.journal.enqueue(import)?;
     while !import.tally(bot)?.finished {
         if ProcessLock::acquire(&bot.config.state_dir)?.is_some() {
             return Err(Error::fault(
                 "The bot has stopped. It will go on with the import when it starts.",
             ));
         }
-        if bot
-            .journal
-            .progress(&import.id())?
-            .is_none_or(|(failures, _)| failures >= FAILURES_WAITED_FOR)
-            || bot.journal.gave_up(&import.id())?
-        {
+        let progress = bot.journal.progress(&import.id())?;
+        let keeps_failing = progress.is_none_or(|(failures, _)| failures >= FAILURES_WAITED_FOR);
+        if keeps_failing || bot.journal.gave_up(&import.id())? {
             return Err(Error::fault(
                 "The bot cannot finish the import. Its log and its alerts say why, and whether it is still trying.",
             ));

@@ -1,6 +1,7 @@
 //! Every setting, parsed once.
 
 mod discord;
+mod log;
 mod services;
 mod source;
 
@@ -12,6 +13,7 @@ use chrono_tz::Tz;
 use secrecy::SecretString;
 
 pub use discord::{Channels, DiscordConfig, Optional, Roles};
+pub(crate) use log::log_filter;
 pub use services::{CollectiveConfig, GristConfig, SmtpConfig, SmtpSecurity};
 use source::Reader;
 pub use source::{Problems, Settings, from_environment, parse_env};
@@ -62,6 +64,8 @@ impl Config {
     }
 
     fn read(reader: &mut Reader) -> Self {
+        // The log starts before the bot does. This is read here to be listed with other problems.
+        log::read(reader);
         let default_templates = Some(Path::new("templates")).filter(|path| path.is_dir());
         Self {
             discord: DiscordConfig::read(reader),

@@ -32,7 +32,9 @@ pub fn parse_env(text: &str) -> Result<Settings, Problems> {
     let (mut settings, mut problems) = (Settings::new(), Vec::new());
     for (number, line) in (1..).zip(text.lines()) {
         match parse_line(line.trim()) {
-Some(Ok((name, value))) => drop(settings.insert(name, value)),
+            Some(Ok((name, value))) => {
+                settings.insert(name, value);
+            }
             Some(Err(_)) => problems.push(format!(
                 ".env line {number} is not NAME=value. Put a value with spaces or punctuation in 'single quotes'."
             )),

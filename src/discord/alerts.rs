@@ -8,11 +8,11 @@ use parking_lot::Mutex;
 use serde::{Deserialize, Serialize};
 use serenity::all::ChannelId;
 
-use super::Outbox;
 use super::text::excerpt;
+use super::{Outbox, Posted};
 use crate::clock::SharedClock;
 use crate::error::Result;
-use crate::journal::{Job, Outcome};
+use crate::journal::{BackgroundJob, JobContext, Lifetime, Mark, Outcome};
 
 /// The same trouble within this time is counted on its first alert.
 const REPEAT_WINDOW: TimeDelta = TimeDelta::hours(6);
@@ -26,12 +26,17 @@ pub struct Alert {
     first_seen: DateTime<Utc>,
 }
 
-impl Job for Alert {
+impl BackgroundJob for Alert {
     const KIND: &'static str = "alert";
     const REPEATS: bool = true;
+    type Context = Alerts;
 
     fn key(&self) -> String {
         self.reference.clone()
+    }
+
+    async fn run(self, alerts: &Alerts) -> Result<Outcome> {
+        alerts.post(self).await
     }
 }
 
@@ -43,7 +48,14 @@ pub struct Alerts {
     recent: Arc<Mutex<HashMap<String, Alert>>>,
 }
 
+impl JobContext for Alerts {}
+
 impl Alerts {
+    /// Each alert's message, by its reference.
+    pub(crate) const fn posted_mark<Context>() -> Mark<String, Posted, Context> {
+        Mark::new("notice:alert:", Lifetime::For(TimeDelta::days(30)))
+    }
+
     pub fn new(outbox: Outbox, channel: Option<ChannelId>, clock: SharedClock) -> Self {
         Self { outbox, channel, clock, recent: Arc::default() }
     }
@@ -70,7 +82,7 @@ impl Alerts {
         drop(recent);
         tracing::error!(reference = alert.reference, context, cause, "{headline}");
         // The trouble may be the journal itself; then the first alert goes straight out.
-        if self.outbox.journal.add(&alert).is_err()
+        if self.outbox.journal.enqueue(&alert).is_err()
             && let (Some(channel), 1) = (self.channel, alert.count)
         {
             let (discord, alert) = (self.outbox.discord.clone(), alert.clone());
@@ -83,7 +95,10 @@ impl Alerts {
 
     pub async fn post(&self, alert: Alert) -> Result<Outcome> {
         if let Some(channel) = self.channel {
-            self.outbox.publish(&alert.id(), channel, &alert.message().into()).await?;
+            let mark = Self::posted_mark::<()>();
+            self.outbox
+                .post_or_edit(mark, &alert.reference, channel, &alert.message().into())
+                .await?;
         }
         Ok(Outcome::DONE)
     }

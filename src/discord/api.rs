@@ -3,6 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
+use backon::Retryable;
 use secrecy::ExposeSecret;
 use serde_json::{Value as Json, json};
 use serenity::all::{
@@ -141,7 +142,8 @@ impl Discord {
     pub(super) async fn respond(&self, id: InteractionId, token: &str, body: &Json) -> Result<()> {
         let respond = || self.replies.create_interaction_response(id, token, body, Vec::new());
         match respond().await.map_err(DiscordError::from) {
-            Err(error) if error.is_passing() => match respond().await.map_err(DiscordError::from) {
+            Err(error) if error.is_transient() => match respond().await.map_err(DiscordError::from)
+            {
                 // The first one arrived after all.
                 Err(DiscordError::Refused { code: 40060, .. }) => Ok(()),
                 second => second,
@@ -152,19 +154,13 @@ impl Discord {
 
     /// Fills or replaces the reply to an interaction. That is safe to repeat, so it is retried.
     pub(super) async fn edit_reply(&self, token: &str, message: &Message) -> Result<()> {
-        let (body, mut pauses) = (message.body(), [200, 1000, 3000].into_iter());
-        loop {
-            let edited = self
-                .replies
-                .edit_original_interaction_response(token, &body, message.files())
-                .await;
-            match (edited.map_err(DiscordError::from), pauses.next()) {
-                (Err(error), Some(pause)) if error.is_passing() => {
-                    tokio::time::sleep(Duration::from_millis(pause)).await
-                }
-                (edited, _) => return edited.map(drop),
-            }
-        }
+        let body = message.body();
+        let edit = || async {
+            self.replies.edit_original_interaction_response(token, &body, message.files()).await?;
+            Ok(())
+        };
+        let pauses = [200, 1000, 3000].map(Duration::from_millis).into_iter();
+        edit.retry(pauses).when(DiscordError::is_transient).await
     }
 
     /// Runs a request, and once more after unarchiving the thread if that was what stopped it.

@@ -4,8 +4,11 @@ use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
 use parking_lot::Mutex;
-use serde_json::{Value as Json, json};
-use serenity::all::{ChannelId, InteractionId, User};
+use serde::Serialize;
+use serde_json::json;
+use serenity::all::{
+    ChannelId, CreateInteractionResponse, CreateInteractionResponseMessage, InteractionId, User,
+};
 
 use super::questions::Question;
 use super::text::{split, width};
@@ -13,10 +16,8 @@ use super::{Answer, Choice, Control, Discord, Form, Message, Questions, Style};
 use crate::domain::tier::Tier;
 use crate::error::{Error, Result, refuse};
 
+/// serenity's builder for this kind of response cannot take a ready body.
 const REPLY: u8 = 4;
-pub(super) const DEFERRED_REPLY: u8 = 5;
-pub(super) const DEFERRED_UPDATE: u8 = 6;
-pub(super) const MODAL: u8 = 9;
 const EPHEMERAL: u8 = 64;
 
 /// An interaction's token can edit its reply for fifteen minutes.
@@ -50,7 +51,8 @@ struct Turn {
     id: InteractionId,
     token: String,
     acknowledged: bool,
-    /// The question whose menu was just used. The next one takes over its id.
+    /// The question whose menu was just used. The next question reuses its id, so that a button
+    /// pressed before the message is redrawn still works.
     picked_in: Option<String>,
 }
 
@@ -97,7 +99,8 @@ impl Dialog {
 
     /// Acknowledges with a private "thinking…".
     pub async fn defer(&self) -> Result<()> {
-        self.respond(json!({ "type": DEFERRED_REPLY, "data": { "flags": EPHEMERAL } })).await
+        let private = CreateInteractionResponseMessage::new().ephemeral(true);
+        self.respond(CreateInteractionResponse::Defer(private)).await
     }
 
     /// Shows a message in place of the last one.
@@ -192,7 +195,7 @@ impl Dialog {
     pub async fn open_form(&self, form: &Form) -> Result<Answer> {
         let question = self.questions.open(None, self.caller.user.id, self.needs, Vec::new());
         self.first_answered.get_or_init(Instant::now);
-        self.respond(json!({ "type": MODAL, "data": form.body(&question.control_id("form")) }))
+        self.respond(CreateInteractionResponse::Modal(form.builder(&question.control_id("form"))))
             .await?;
         self.wait_for(question).await
     }
@@ -263,9 +266,9 @@ impl Dialog {
         Ok(answer)
     }
 
-    pub(super) async fn respond(&self, body: Json) -> Result<()> {
+    pub(super) async fn respond(&self, response: impl Serialize) -> Result<()> {
         let (id, token) = self.interaction();
-        self.discord.respond(id, &token, &body).await?;
+        self.discord.respond(id, &token, &json!(response)).await?;
         self.turn.lock().acknowledged = true;
         Ok(())
     }

@@ -38,7 +38,7 @@ impl DiscordError {
     }
 
     /// Whether the same request may succeed in a moment.
-    pub fn is_passing(&self) -> bool {
+    pub(crate) fn is_transient(&self) -> bool {
         matches!(self, Self::NoAnswer(_) | Self::Refused { status: 429 | 500.., .. })
     }
 }

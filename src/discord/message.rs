@@ -2,9 +2,14 @@
 
 use serde::{Deserialize, Serialize};
 use serde_json::{Value as Json, json};
-use serenity::all::CreateAttachment;
+use serenity::all::{
+    ButtonStyle, CreateActionRow, CreateAttachment, CreateButton, CreateEmbed, CreateInputText,
+    CreateModal, CreateSelectMenu, CreateSelectMenuKind, CreateSelectMenuOption, InputTextStyle,
+};
 
 use super::text::{clip, width};
+
+const BUTTONS_IN_A_ROW: usize = 5;
 
 /// What the bot says. It never pings anyone.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
@@ -107,23 +112,38 @@ impl Message {
 
     /// Every part is given, even when empty, so that an edit clears what was there.
     pub(super) fn body(&self) -> Json {
-        let mut embeds: Vec<Json> = self.embeds.iter().map(Embed::body).collect();
+        let mut embeds: Vec<CreateEmbed> = self.embeds.iter().map(Embed::builder).collect();
         let mut content = self.content.as_str();
         if width(content) > Self::CONTENT_WIDTH {
-            embeds.insert(0, json!({ "description": clip(content, Self::EMBED_WIDTH) }));
+            embeds.insert(0, CreateEmbed::new().description(clip(content, Self::EMBED_WIDTH)));
             content = "";
         }
-        let is_button = |control: &Control| matches!(control, Control::Button { .. });
-        let rows = self
-            .controls
-            .chunk_by(|left, right| is_button(left) && is_button(right))
-            .flat_map(|run| run.chunks(5));
-        let rows: Vec<Json> = rows.map(|row| json!({ "type": 1, "components": Vec::from_iter(row.iter().map(Control::body)) })).collect();
-        let mut body = json!({ "content": content, "embeds": embeds, "components": rows, "allowed_mentions": { "parse": [] } });
+        let mut body = json!({
+            "content": content,
+            "embeds": embeds,
+            "components": self.action_rows(),
+            "allowed_mentions": { "parse": [] },
+        });
         if let Some(file) = &self.attachment {
             body["attachments"] = json!([{ "id": "0", "filename": file.name }]);
         }
         body
+    }
+
+    /// Neighbouring buttons share a row, and a menu has one to itself.
+    fn action_rows(&self) -> Vec<CreateActionRow> {
+        let mut rows = Vec::new();
+        for control in &self.controls {
+            match (rows.last_mut(), control.alone_in_a_row()) {
+                (Some(CreateActionRow::Buttons(buttons)), CreateActionRow::Buttons(next))
+                    if buttons.len() < BUTTONS_IN_A_ROW =>
+                {
+                    buttons.extend(next);
+                }
+                (_, row) => rows.push(row),
+            }
+        }
+        rows
     }
 
     pub(super) fn files(&self) -> Vec<CreateAttachment> {
@@ -141,9 +161,22 @@ impl<Text: Into<String>> From<Text> for Message {
 }
 
 impl Embed {
-    fn body(&self) -> Json {
-        let parts = [("title", clip(&self.title, 256)), ("description", self.text.clone())];
-        parts.into_iter().filter(|(_, text)| !text.is_empty()).collect()
+    fn builder(&self) -> CreateEmbed {
+        let mut embed = CreateEmbed::new();
+        if !self.title.is_empty() {
+            embed = embed.title(clip(&self.title, 256));
+        }
+        if !self.text.is_empty() {
+            embed = embed.description(&self.text);
+        }
+        embed
+    }
+}
+
+impl Choice {
+    fn builder(&self) -> CreateSelectMenuOption {
+        CreateSelectMenuOption::new(clip(&self.label, 100), &self.value)
+            .default_selection(self.picked)
     }
 }
 
@@ -157,21 +190,31 @@ impl Control {
         id
     }
 
-    fn body(&self) -> Json {
+    fn alone_in_a_row(&self) -> CreateActionRow {
+        let menu = |id: &str, placeholder: &str, kind, fewest: u8, most: usize| {
+            let menu = CreateSelectMenu::new(id, kind).placeholder(placeholder);
+            let most = most.min(Message::MOST_CHOICES) as u8;
+            CreateActionRow::SelectMenu(menu.min_values(fewest).max_values(most))
+        };
         match self {
             Self::Button { id, label, style } => {
-                json!({ "type": 2, "custom_id": id, "label": clip(label, 80), "style": *style as u8 })
+                let style = ButtonStyle::from(*style as u8);
+                CreateActionRow::Buttons(vec![
+                    CreateButton::new(id).label(clip(label, 80)).style(style),
+                ])
             }
             Self::Menu { id, placeholder, choices, several } => {
-                let option = |choice: &Choice| json!({ "value": choice.value, "label": clip(&choice.label, 100), "default": choice.picked });
-                json!({
-                    "type": 3, "custom_id": id, "placeholder": placeholder,
-                    "options": Vec::from_iter(choices.iter().map(option)),
-                    "min_values": u8::from(!several), "max_values": if *several { choices.len() } else { 1 },
-                })
+                let options = choices.iter().map(Choice::builder).collect();
+                let kind = CreateSelectMenuKind::String { options };
+                if *several {
+                    menu(id, placeholder, kind, 0, choices.len())
+                } else {
+                    menu(id, placeholder, kind, 1, 1)
+                }
             }
             Self::Members { id, placeholder } => {
-                json!({ "type": 5, "custom_id": id, "placeholder": placeholder, "min_values": 0, "max_values": Message::MOST_CHOICES })
+                let kind = CreateSelectMenuKind::User { default_users: None };
+                menu(id, placeholder, kind, 0, Message::MOST_CHOICES)
             }
         }
     }
@@ -182,22 +225,22 @@ impl Form {
         Self { title: title.into(), inputs: inputs.into() }
     }
 
-    pub(super) fn body(&self, id: &str) -> Json {
-        let row = |(index, input): (usize, &Input)| {
-            let mut field = json!({
-                "type": 4, "custom_id": index.to_string(), "label": input.label, "required": input.required,
-                "style": if input.most > 300 { 2 } else { 1 }, "max_length": input.most,
-            });
-            if !input.value.is_empty() {
-                field["value"] = json!(clip(&input.value, input.most));
-            }
-            json!({ "type": 1, "components": [field] })
-        };
-        json!({ "custom_id": id, "title": clip(&self.title, 45), "components": Vec::from_iter(self.inputs.iter().enumerate().map(row)) })
+    pub(super) fn builder(&self, id: &str) -> CreateModal {
+        let inputs = self.inputs.iter().enumerate();
+        let rows = inputs.map(|(index, input)| CreateActionRow::InputText(input.builder(index)));
+        CreateModal::new(id, clip(&self.title, 45)).components(rows.collect())
     }
 }
 
 impl Input {
+    fn builder(&self, index: usize) -> CreateInputText {
+        let style = if self.most > 300 { InputTextStyle::Paragraph } else { InputTextStyle::Short };
+        let input = CreateInputText::new(style, self.label, index.to_string())
+            .required(self.required)
+            .max_length(u16::try_from(self.most).unwrap_or(u16::MAX));
+        if self.value.is_empty() { input } else { input.value(clip(&self.value, self.most)) }
+    }
+
     pub fn optional(label: &'static str, value: impl Into<String>, most: usize) -> Self {
         Self { label, value: value.into(), most, required: false }
     }

@@ -6,8 +6,10 @@ mod dialog;
 mod error;
 mod guild;
 mod message;
+pub(crate) mod newcomers;
 mod outbox;
 mod questions;
+mod released;
 pub mod text;
 mod threads;
 
@@ -16,5 +18,7 @@ pub use api::Discord;
 pub use dialog::{Caller, Dialog};
 pub use error::DiscordError;
 pub use message::{Attachment, Choice, Control, Embed, Form, Input, Message, Style};
+pub(crate) use newcomers::{Newcomer, Newcomers};
+pub(crate) use outbox::Posted;
 pub use outbox::{Outbox, Post};
 pub use questions::{Answer, Questions};

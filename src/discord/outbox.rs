@@ -1,11 +1,15 @@
-//! Messages that a change owes to a channel.
+//! Messages to channels: those posted once, and those that are edited later.
 
 use serde::{Deserialize, Serialize};
+use serde_tuple::{Deserialize_tuple, Serialize_tuple};
 use serenity::all::{ChannelId, MessageId};
 
 use super::{Discord, Message};
 use crate::error::Result;
-use crate::journal::{Job, Journal, Outcome};
+use crate::journal::{BackgroundJob, JobContext, Journal, Mark, MarkKey, Outcome};
+
+/// Begins the prefix of every mark that holds a [`Posted`].
+pub(super) const POSTED_PREFIX: &str = "notice:";
 
 /// A message that is posted once.
 #[derive(Debug, Serialize, Deserialize)]
@@ -18,7 +22,6 @@ pub struct Post {
 }
 
 impl Post {
-    /// A post that one action owes.
     pub fn new(channel: ChannelId, message: impl Into<Message>) -> Self {
         Self {
             key: uuid::Uuid::new_v4().to_string(),
@@ -28,7 +31,7 @@ impl Post {
         }
     }
 
-    /// For a post that several causes may owe: one key is posted once.
+    /// For a post that may be enqueued more than once: one key is posted once.
     pub fn keyed(self, key: String) -> Self {
         Self { key, ..self }
     }
@@ -38,8 +41,9 @@ impl Post {
     }
 }
 
-impl Job for Post {
+impl BackgroundJob for Post {
     const KIND: &'static str = "post";
+    type Context = Outbox;
 
     fn key(&self) -> String {
         self.key.clone()
@@ -52,6 +56,18 @@ impl Job for Post {
     fn lane(&self) -> Option<String> {
         Some(self.channel.to_string())
     }
+
+    async fn run(self, outbox: &Outbox) -> Result<Outcome> {
+        outbox.post(self).await
+    }
+}
+
+/// Where a message is, so that it can be edited.
+#[derive(Serialize_tuple, Deserialize_tuple)]
+pub(crate) struct Posted {
+    channel: ChannelId,
+    /// `None` from just before it is sent until Discord's reply is stored.
+    message: Option<MessageId>,
 }
 
 /// Posts messages, and remembers those that are edited later.
@@ -61,14 +77,14 @@ pub struct Outbox {
     pub journal: Journal,
 }
 
+impl JobContext for Outbox {}
+
 impl Outbox {
     pub async fn post(&self, post: Post) -> Result<Outcome> {
         match (self.discord.send(post.channel, &post.key, &post.message).await, post.fallback) {
             (Err(error), Some((fallback, heading))) if error.is_gone() || error.is_forbidden() => {
-                let message = Message {
-                    content: format!("{heading}\n{}", post.message.content),
-                    ..post.message
-                };
+                let content = format!("{heading}\n{}", post.message.content);
+                let message = Message { content, ..post.message };
                 self.discord.send(fallback, &post.key, &message).await?
             }
             (sent, _) => sent?,
@@ -76,44 +92,50 @@ impl Outbox {
         Ok(Outcome::DONE)
     }
 
-    /// Posts the notice called `name`, or brings it up to date if it is already posted.
-    pub async fn publish(&self, name: &str, channel: ChannelId, message: &Message) -> Result<()> {
-        if !self.revise(name, message).await? {
-            // Noted first, because it can arrive even if its reply does not.
-            self.journal.set_mark(&mark_of(name), (channel, None::<MessageId>))?;
-            self.send_and_note(name, channel, message).await?;
+    /// Posts the message that a mark stands for, or edits it if it is already posted.
+    pub(crate) async fn post_or_edit<K: MarkKey, C>(
+        &self,
+        mark: Mark<K, Posted, C>,
+        key: &K,
+        channel: ChannelId,
+        message: &Message,
+    ) -> Result<()> {
+        if !self.edit_if_posted(mark, key, message).await? {
+            // Stored first, because the message can arrive even if Discord's reply does not.
+            self.journal.set(mark, key, &Posted { channel, message: None })?;
+            self.send_and_remember(mark, key, channel, message).await?;
         }
         Ok(())
     }
 
-    /// Brings a notice up to date, however old. `false` means that it was never posted; one that
-    /// someone deleted stays deleted.
-    pub async fn revise(&self, name: &str, message: &Message) -> Result<bool> {
-        let Some((channel, id)) =
-            self.journal.mark::<(ChannelId, Option<MessageId>)>(&mark_of(name))?
-        else {
-            return Ok(false);
-        };
-        let id = match id {
+    /// `false` means that it was never posted. One that someone deleted stays deleted.
+    pub(crate) async fn edit_if_posted<K: MarkKey, C>(
+        &self,
+        mark: Mark<K, Posted, C>,
+        key: &K,
+        message: &Message,
+    ) -> Result<bool> {
+        let Some(posted) = self.journal.get(mark, key)? else { return Ok(false) };
+        let id = match posted.message {
             Some(id) => id,
             // Discord answers a repeated send with the first message, if that arrived.
-            None => self.send_and_note(name, channel, message).await?,
+            None => self.send_and_remember(mark, key, posted.channel, message).await?,
         };
-        self.discord.edit(channel, id, message).await?;
+        self.discord.edit(posted.channel, id, message).await?;
         Ok(true)
     }
 
-    async fn send_and_note(
+    async fn send_and_remember<K: MarkKey, C>(
         &self,
-        name: &str,
+        mark: Mark<K, Posted, C>,
+        key: &K,
         channel: ChannelId,
         message: &Message,
     ) -> Result<MessageId> {
-        let id = self.discord.send(channel, name, message).await?;
-        self.journal.set_mark(&mark_of(name), (channel, id)).map(|()| id)
+        let stored_key = mark.stored_key(key);
+        let nonce_key = stored_key.trim_start_matches(POSTED_PREFIX);
+        let id = self.discord.send(channel, nonce_key, message).await?;
+        self.journal.set(mark, key, &Posted { channel, message: Some(id) })?;
+        Ok(id)
     }
-}
-
-fn mark_of(name: &str) -> String {
-    format!("notice:{name}")
 }

@@ -5,14 +5,12 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use parking_lot::Mutex;
-use serde_json::json;
 use serenity::all::{
-    ActionRowComponent, ComponentInteraction, ComponentInteractionDataKind, InteractionId,
-    ModalInteraction, UserId,
+    ActionRowComponent, ComponentInteraction, ComponentInteractionDataKind,
+    CreateInteractionResponse, InteractionId, ModalInteraction, UserId,
 };
 use tokio::sync::oneshot;
 
-use super::dialog::{DEFERRED_REPLY, DEFERRED_UPDATE, MODAL};
 use super::text::excerpt;
 use super::{Dialog, Form};
 use crate::domain::tier::Tier;
@@ -45,7 +43,7 @@ type Reply = (Answer, InteractionId, String);
 struct Waiting {
     user: UserId,
     needs: Tier,
-    /// Modals cannot wait for anything, so they are made ahead, for the controls that open them.
+    /// The form that each control opens. A modal cannot be deferred, so they are made in advance.
     forms: Vec<(String, Form)>,
     answer: oneshot::Sender<Reply>,
 }
@@ -117,9 +115,8 @@ impl Questions {
         })?;
         match form {
             Some((name, form)) => {
-                press
-                    .respond(json!({ "type": MODAL, "data": form.body(&format!("{id}:{name}")) }))
-                    .await
+                let modal = form.builder(&format!("{id}:{name}"));
+                press.respond(CreateInteractionResponse::Modal(modal)).await
             }
             None => self.answer(id, press, Answer { control: control.into(), values }, true).await,
         }
@@ -150,7 +147,7 @@ impl Questions {
         .await
     }
 
-    /// A question is briefly closed after each pick from its menu, and a quick finger is faster.
+    /// A question is briefly closed after each pick from its menu, and a press can come just then.
     async fn wait_while_absent(&self, id: &str) {
         let reopened = async {
             while !self.0.lock().contains_key(id) {
@@ -180,12 +177,12 @@ impl Questions {
     ) -> Result<()> {
         // Removed before anything is awaited, so that a second press finds nothing to answer.
         let waiting = self.0.lock().remove(id).ok_or_else(|| Error::mistake(EXPIRED))?;
-        let deferral = if on_message {
-            json!({ "type": DEFERRED_UPDATE })
+        let acknowledged = if on_message {
+            dialog.respond(CreateInteractionResponse::Acknowledge).await
         } else {
-            json!({ "type": DEFERRED_REPLY, "data": { "flags": 64 } })
+            dialog.defer().await
         };
-        if let Err(error) = dialog.respond(deferral).await {
+        if let Err(error) = acknowledged {
             self.0.lock().insert(id.into(), waiting);
             return Err(error);
         }

@@ -9,12 +9,7 @@ use crate::setup::Finding;
 use crate::setup::survey::survey;
 
 fn client(config: &Config, http: &reqwest::Client) -> Client {
-    Client::new(
-        http.clone(),
-        &config.grist.base_url,
-        &config.grist.document,
-        config.grist_key.clone(),
-    )
+    Client::for_document(http.clone(), &config.grist, &config.grist_key)
 }
 
 pub async fn read_layout(config: &Config, http: &reqwest::Client) -> Result<Layout, Finding> {

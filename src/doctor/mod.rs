@@ -10,7 +10,6 @@ use std::fmt;
 
 pub use grist::read_layout;
 
-use crate::app::http_client;
 use crate::config::{Config, Problems, Settings};
 use crate::error::Result;
 use crate::setup::{Finding, Level};
@@ -24,7 +23,7 @@ impl Report {
             Ok(config) => config,
             Err(problems) => return Ok(Self::of_bad_settings(problems)),
         };
-        let http = http_client()?;
+        let http = crate::http::client()?;
         let (discord, grist, mail, collective) = tokio::join!(
             discord::examine(&config.discord, &http),
             grist::examine(&config, &http),

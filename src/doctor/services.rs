@@ -48,14 +48,14 @@ pub async fn collective(config: &Config, http: &reqwest::Client) -> Vec<Finding>
         .any(|entry| matches!(entry, Entry::Charge(charge) if !charge.email_keys.is_empty()));
     let emails =
         match (shows_emails, reading.entries.is_empty() && config.collective.token.is_some()) {
-            (true, _) => {
-                Finding::ok("The token shows donors' emails, so gifts are matched by email first.")
-            }
+            (true, _) => Finding::ok(
+                "The token shows donors' emails, so donations are matched by email first.",
+            ),
             (_, true) => Finding::ok(
-                "Whether the token shows donors' emails will be known once there is a gift.",
+                "Whether the token shows donors' emails will be known once there is a donation.",
             ),
             _ => Finding::warning(
-                "Donors' emails are hidden, so gifts are matched by name only.",
+                "Donors' emails are hidden, so donations are matched by name only.",
                 "Set OC_API_TOKEN to a token of one of the collective's admins.",
             ),
         };

@@ -11,7 +11,7 @@ pub type Doubt = String;
 pub enum Leaning {
     /// The first such date from 30 days ago onward: events and sessions.
     Ahead,
-    /// The latest such date that is not in the future: gifts.
+    /// The latest such date that is not in the future: donations.
     Behind,
 }
 

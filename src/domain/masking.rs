@@ -39,7 +39,8 @@ pub fn emails_in(text: &str) -> Vec<&str> {
 
 /// Whether the text is one address and nothing else.
 pub fn is_email(text: &str) -> bool {
-    emails_in(text) == [text] && text.len() <= 254 && !text.contains("..")
+    // Only what `emails_in` finds whole is sure to be masked wherever it is shown.
+    emails_in(text) == [text] && email_address::EmailAddress::is_valid(text)
 }
 
 fn email_spans(text: &str) -> Vec<Range<usize>> {

@@ -1,13 +1,31 @@
 //! Pure rules: no I/O and no clock.
 
+mod choices;
 pub mod dates;
+pub(crate) mod donors;
 pub mod dues;
+pub(crate) mod duplicates;
+pub(crate) mod joiners;
 pub mod masking;
 pub mod matching;
 pub mod mentions;
 pub mod money;
 pub mod numbers;
 pub mod order_note;
+mod released;
 pub mod rsvp;
+pub(crate) mod seats;
 pub mod status;
 pub mod tier;
+
+/// The same cases on every run, so that a failure can be repeated.
+#[cfg(test)]
+fn seeded_cases() -> proptest::test_runner::Config {
+    use proptest::test_runner::{Config, RngSeed};
+    Config {
+        cases: 512,
+        rng_seed: RngSeed::Fixed(7),
+        failure_persistence: None,
+        ..Config::default()
+    }
+}

@@ -1,16 +1,37 @@
 //! Amounts of money, and the ways in which it arrives.
 
 use serde::{Deserialize, Serialize};
+use strum::{AsRefStr, EnumString, VariantNames};
 
-use super::status::named_enum;
+use super::choices;
+#[allow(deprecated)]
+pub use super::released::money::*;
 
-named_enum! {
-    /// How a gift was paid.
-    GiftKind {
-        OneTime = "open collective one time",
-        Recurring = "open collective recurring",
-        CashApp = "cashapp",
-        Waiver = "waiver",
+/// How a donation was paid.
+#[derive(Debug, Clone, PartialEq, Eq, AsRefStr, EnumString, VariantNames)]
+#[strum(ascii_case_insensitive)]
+pub enum DonationKind {
+    #[strum(serialize = "open collective one time")]
+    OneTime,
+    #[strum(serialize = "open collective recurring")]
+    Recurring,
+    #[strum(serialize = "cashapp")]
+    CashApp,
+    #[strum(serialize = "waiver")]
+    Waiver,
+    #[strum(default, transparent)]
+    Other(Box<str>),
+}
+
+impl DonationKind {
+    pub const NAMES: &[&str] = choices::known_names::<Self>();
+
+    pub fn named(name: &str) -> Self {
+        choices::parse(name, Self::Other)
+    }
+
+    pub fn name(&self) -> &str {
+        self.as_ref()
     }
 }
 

@@ -1,4 +1,4 @@
-//! The line in a gift's notes by which the bot knows its Open Collective order again:
+//! The line in a donation's notes by which the bot knows its Open Collective order again:
 //! `Open Collective order 830214 (monthly, EUR, charged 2026-06-06T10:00:27Z)`.
 
 use std::fmt;

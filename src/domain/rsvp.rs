@@ -1,19 +1,38 @@
 //! The states of an RSVP, and the gear that it can ask for.
 
-use super::status::named_enum;
+use strum::{AsRefStr, EnumString, VariantNames};
 
-named_enum! {
-    /// The organizers' decision on an RSVP. Blank, or a value that we have not met, is pending.
-    RsvpStatus {
-        Noted = "interest noted",
-        Accepted = "accepted",
-        Waitlisted = "waitlisted",
-        Ignored = "ignored",
-        Dropped = "dropped",
-    }
+use super::choices;
+
+/// The organizers' decision on an RSVP. Blank, or a value that we have not met, is pending.
+#[derive(Debug, Clone, PartialEq, Eq, AsRefStr, EnumString, VariantNames)]
+#[strum(ascii_case_insensitive)]
+pub enum RsvpStatus {
+    #[strum(serialize = "interest noted")]
+    Noted,
+    #[strum(serialize = "accepted")]
+    Accepted,
+    #[strum(serialize = "waitlisted")]
+    Waitlisted,
+    #[strum(serialize = "ignored")]
+    Ignored,
+    #[strum(serialize = "dropped")]
+    Dropped,
+    #[strum(default, transparent)]
+    Other(Box<str>),
 }
 
 impl RsvpStatus {
+    pub const NAMES: &[&str] = choices::known_names::<Self>();
+
+    pub fn named(name: &str) -> Self {
+        choices::parse(name, Self::Other)
+    }
+
+    pub fn name(&self) -> &str {
+        self.as_ref()
+    }
+
     /// Whether the person must hear of changes. Someone who is ignored does not know it.
     pub fn awaits_news(&self) -> bool {
         *self != Self::Dropped
@@ -25,18 +44,35 @@ impl RsvpStatus {
     }
 }
 
-named_enum! {
-    /// Something to borrow.
-    Gear {
-        Firearm = "firearm",
-        Holster = "holster",
-        Eyes = "eye protection",
-        Ears = "ear protection",
-        Unlisted = "other",
-    }
+/// Something to borrow.
+#[derive(Debug, Clone, PartialEq, Eq, AsRefStr, EnumString, VariantNames)]
+#[strum(ascii_case_insensitive)]
+pub enum Gear {
+    #[strum(serialize = "firearm")]
+    Firearm,
+    #[strum(serialize = "holster")]
+    Holster,
+    #[strum(serialize = "eye protection")]
+    Eyes,
+    #[strum(serialize = "ear protection")]
+    Ears,
+    #[strum(serialize = "other")]
+    Unlisted,
+    #[strum(default, transparent)]
+    Other(Box<str>),
 }
 
 impl Gear {
+    pub const NAMES: &[&str] = choices::known_names::<Self>();
+
+    pub fn named(name: &str) -> Self {
+        choices::parse(name, Self::Other)
+    }
+
+    pub fn name(&self) -> &str {
+        self.as_ref()
+    }
+
     pub fn symbol(&self) -> &'static str {
         match self {
             Self::Firearm => "🔫",

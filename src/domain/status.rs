@@ -1,57 +1,54 @@
 //! The status ladder, from applicant to member.
 
-/// Declares an enum whose variants are stored in Grist under fixed names, and which keeps a name
-/// that it has not met.
-macro_rules! named_enum {
-    ($(#[$doc:meta])* $enum:ident { $($variant:ident = $name:literal,)* }) => {
-        $(#[$doc])*
-        #[derive(Debug, Clone, PartialEq, Eq)]
-        pub enum $enum {
-            $($variant,)*
-            Other(Box<str>),
-        }
+use strum::{AsRefStr, EnumString, VariantNames};
 
-        impl $enum {
-            pub const NAMES: &[&str] = &[$($name),*];
+use super::choices;
 
-            pub fn named(name: &str) -> Self {
-                match name.trim() {
-                    $(name if name.eq_ignore_ascii_case($name) => Self::$variant,)*
-                    name => Self::Other(name.into()),
-                }
-            }
-
-            pub fn name(&self) -> &str {
-                match self {
-                    $(Self::$variant => $name,)*
-                    Self::Other(name) => name,
-                }
-            }
-        }
-    };
-}
-pub(super) use named_enum;
-
-named_enum! {
-    /// Where a person stands with the chapter.
-    Status {
-        JoinBacklog = "join backlog",
-        WaitingForDonation = "waiting for donation",
-        SentVettingInvite = "sent vetting invite",
-        ReadyForVetting = "unvetted (ready for vetting)",
-        Vetted = "vetted",
-        VettedLeftDiscord = "vetted (left discord)",
-        Arrears = "arrears (local)",
-        Separated = "separation (voluntary)",
-        NationalRosterTbd = "national roster tbd",
-        DoNotContact = "national roster do not contact",
-        Inactive = "unvetted (inactive or excessive no-show)",
-        LeftVetting = "unvetted (left vetting)",
-        Rejected = "rejected at vetting",
-    }
+/// Where a person stands with the chapter.
+#[derive(Debug, Clone, PartialEq, Eq, AsRefStr, EnumString, VariantNames)]
+#[strum(ascii_case_insensitive)]
+pub enum Status {
+    #[strum(serialize = "join backlog")]
+    JoinBacklog,
+    #[strum(serialize = "waiting for donation")]
+    WaitingForDonation,
+    #[strum(serialize = "sent vetting invite")]
+    SentVettingInvite,
+    #[strum(serialize = "unvetted (ready for vetting)")]
+    ReadyForVetting,
+    #[strum(serialize = "vetted")]
+    Vetted,
+    #[strum(serialize = "vetted (left discord)")]
+    VettedLeftDiscord,
+    #[strum(serialize = "arrears (local)")]
+    Arrears,
+    #[strum(serialize = "separation (voluntary)")]
+    Separated,
+    #[strum(serialize = "national roster tbd")]
+    NationalRosterTbd,
+    #[strum(serialize = "national roster do not contact")]
+    DoNotContact,
+    #[strum(serialize = "unvetted (inactive or excessive no-show)")]
+    Inactive,
+    #[strum(serialize = "unvetted (left vetting)")]
+    LeftVetting,
+    #[strum(serialize = "rejected at vetting")]
+    Rejected,
+    #[strum(default, transparent)]
+    Other(Box<str>),
 }
 
 impl Status {
+    pub const NAMES: &[&str] = choices::known_names::<Self>();
+
+    pub fn named(name: &str) -> Self {
+        choices::parse(name, Self::Other)
+    }
+
+    pub fn name(&self) -> &str {
+        self.as_ref()
+    }
+
     pub fn is_vetted(&self) -> bool {
         matches!(self, Self::Vetted | Self::VettedLeftDiscord)
     }

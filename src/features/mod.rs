@@ -1,71 +1,38 @@
-//! What the bot does: the state that the features share, and a folder for each family.
+//! What the bot does, in a folder for each family. No family imports another.
 
-mod bot;
-mod call;
-mod commit;
-pub mod dispatch;
-pub mod gateway;
-mod jobs;
-mod locks;
-pub mod metrics;
-mod people;
-mod reach;
-pub mod refresh;
-mod registry;
-mod rows;
-mod start;
-mod vetted_role;
-
-pub mod donations;
+pub(crate) mod dues;
 pub mod events;
-pub mod joiners;
+mod intake;
 pub mod members;
 pub mod meta;
-pub mod onboarding;
-pub mod roster;
-pub mod rsvps;
-pub mod treasurer;
-pub mod vetting;
+mod prelude;
+mod released;
 
-pub use bot::Bot;
-pub use registry::{Button, Command, Registry, Watcher, tier_of};
-pub use start::start;
+#[allow(deprecated)]
+pub use released::*;
 
-/// Every family, each of which registers its own commands, buttons, jobs and watchers.
-pub const FAMILIES: &[fn(&mut Registry)] = &[
-    commit::register,
-    refresh::register,
-    vetted_role::register,
-    events::register,
-    rsvps::register,
-    members::register,
-    roster::register,
-    joiners::register,
-    onboarding::register,
-    vetting::register,
-    donations::register,
-    treasurer::register,
-    meta::register,
+use crate::bot::{self, Group};
+
+/// In the order of `/pssbot help`. Several families can add commands to one group.
+const GROUPS: &[Group] = &[
+    Group { path: "event", about: "Create and run events" },
+    Group { path: "rsvp", about: "RSVP to events, and decide on RSVPs" },
+    Group { path: "member", about: "Members' records" },
+    Group { path: "roster", about: "Take in applicants, and keep the roster" },
+    Group { path: "onboard", about: "Pair new members with buddies" },
+    Group { path: "vetting", about: "Schedule vetting, and record how it went" },
+    Group { path: "donation", about: "Donations and dues" },
+    Group { path: "treasurer", about: "Keep dues current" },
+    Group { path: "pssbot", about: "Help and feedback" },
 ];
 
-/// What nearly every file of a family needs.
-mod prelude {
-    pub(super) use std::sync::Arc;
-
-    pub(super) use chrono::{DateTime, NaiveDate, TimeDelta, Utc};
-    pub(super) use serde::{Deserialize, Serialize};
-    pub(super) use serenity::all::{ChannelId, CreateAutocompleteResponse, User, UserId};
-
-    pub(super) use super::bot::Bot;
-    pub(super) use super::call::{Call, Context, choose_from, doubt, suggest, suggest_matching};
-    pub(super) use super::people::{name, suggest_people, verdict};
-    pub(super) use super::registry::{Button, Registry, Work};
-    pub(super) use crate::discord::text::{count, escape, excerpt, label, list_or};
-    pub(super) use crate::discord::{Message, Post, Style};
-    pub(super) use crate::domain::dates::show_day;
-    pub(super) use crate::domain::tier::Tier;
-    pub(super) use crate::error::{Error, Result, refuse};
-    pub(super) use crate::journal::{Batch, Job, Outcome};
-    pub(super) use crate::records::schema::*;
-    pub(super) use crate::records::{Change, Fields, Lasting};
+/// Everything that the families offer.
+pub fn registry() -> bot::Registry {
+    let mut registry = bot::Registry::new(GROUPS);
+    members::register(&mut registry);
+    events::register(&mut registry);
+    intake::register(&mut registry);
+    dues::register(&mut registry);
+    meta::register(&mut registry);
+    registry
 }

@@ -4,16 +4,16 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Duration;
 
-use backon::{BackoffBuilder, ExponentialBuilder};
+use backon::{ExponentialBuilder, Retryable};
 use reqwest::{Method, RequestBuilder, Response};
 use secrecy::{ExposeSecret, SecretString};
 use serde::Deserialize;
 use serde_json::Value as Json;
-
 use tokio::sync::Semaphore;
 
 use super::row_stream::RowStream;
 use super::{Applied, GristError, RawRow, TableInfo};
+use crate::config::GristConfig;
 use crate::error::describe_request_failure;
 
 /// Grist answers 429 above ten, and people edit the document too.
@@ -44,6 +44,14 @@ impl Client {
             in_flight: Arc::new(Semaphore::new(MAX_IN_FLIGHT)),
             calls: Arc::default(),
         }
+    }
+
+    pub(crate) fn for_document(
+        http: reqwest::Client,
+        config: &GristConfig,
+        key: &SecretString,
+    ) -> Self {
+        Self::new(http, &config.base_url, &config.document, key.clone())
     }
 
     /// The same document as another account. Grist's limits are the document's, so both share them.
@@ -146,25 +154,16 @@ impl Client {
     where
         F: Future<Output = Result<T, GristError>>,
     {
-        let mut pauses = ExponentialBuilder::new()
+        let pauses = ExponentialBuilder::new()
             .with_min_delay(Duration::from_millis(150))
             .with_max_times(RETRIES)
-            .with_jitter()
-            .build();
-        loop {
-            let error = match self.try_once(&request, &read).await {
-                Ok(body) => return Ok(body),
-                Err(error) => error,
-            };
-            let unanswered = matches!(error, GristError::NoAnswer(_));
-            match pauses.next() {
-                Some(pause) if error.was_turned_away() || (unanswered && repeatable) => {
-                    tracing::warn!(%error, "retrying a Grist call");
-                    tokio::time::sleep(pause).await;
-                }
-                _ => return Err(error),
-            }
-        }
+            .with_jitter();
+        let may_retry = |error: &GristError| {
+            error.was_turned_away() || (repeatable && matches!(error, GristError::NoAnswer(_)))
+        };
+        let attempt = || self.try_once(&request, &read);
+        let log = |error: &GristError, _| tracing::warn!(%error, "retrying a Grist call");
+        attempt.retry(pauses).when(may_retry).notify(log).await
     }
 
     async fn try_once<T, F>(

@@ -31,6 +31,12 @@ const MIGRATIONS: &[&str] = &["
     CREATE TABLE marks (key TEXT PRIMARY KEY, value TEXT NOT NULL) WITHOUT ROWID;
 "];
 
+/// Tables that a release without them can ignore. They need no new format, so that release can
+/// still open the journal after a rollback.
+const OPTIONAL_TABLES: &str = "
+    CREATE TABLE IF NOT EXISTS mark_expiries (key TEXT PRIMARY KEY, expires INTEGER NOT NULL) WITHOUT ROWID;
+";
+
 /// The right to run the journal's jobs. The system releases it however the process ends.
 pub struct ProcessLock {
     _file: File,
@@ -104,6 +110,7 @@ impl Journal {
             "PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL; PRAGMA secure_delete = ON; PRAGMA cache_size = -256;",
         )?;
         migrate(&mut connection, MIGRATIONS)?;
+        connection.execute_batch(OPTIONAL_TABLES)?;
         Ok(Self::new(connection, clock))
     }
 }

@@ -2,18 +2,16 @@
 
 use std::time::Duration;
 
-use chrono::{DateTime, TimeDelta, Utc};
+use chrono::{DateTime, Utc};
 use rusqlite::{OptionalExtension, params};
 use serde::de::DeserializeOwned;
 
-use super::{Batch, Job, Journal, Outcome};
+use super::{BackgroundJob, Batch, Journal, Outcome};
 use crate::domain::masking::emails_in;
 use crate::error::Result;
 
 /// How long a command waits for a job before it says that the work will follow.
 const PATIENCE: Duration = Duration::from_secs(20);
-/// Finished jobs are kept this long, so that their keys go on preventing repeats.
-const KEPT: TimeDelta = TimeDelta::days(400);
 
 /// A job that is waiting to be tried again holds up its lane, so that nothing overtakes it.
 const IS_DUE: &str = "state = 'waiting' AND due <= ?1
@@ -26,7 +24,7 @@ pub struct Hold {
 }
 
 impl Hold {
-    /// Swaps the held job for what it stood for.
+    /// Deletes the held job and stores `batch`, in one transaction.
     pub fn replace_with(self, batch: &Batch) -> Result<()> {
         self.journal.store_replacing(Some(&self.lane), batch)
     }
@@ -51,9 +49,11 @@ pub(super) struct Claimed {
 
 /// How a run ended.
 pub(super) enum Ending {
-    Well(Outcome),
+    Succeeded(Outcome),
     Retry(DateTime<Utc>),
     GaveUp,
+    /// This release cannot read it. It keeps its payload, for one that can.
+    SetAside,
 }
 
 /// How much work there is.
@@ -69,32 +69,40 @@ pub struct Backlog {
 }
 
 impl Journal {
-    /// Stores a job that runs only if the hold is dropped unresolved, as it is by a crash.
-    pub fn hold(&self, job: &impl Job) -> Result<Hold> {
-        self.busy_lanes.lock().insert(job.id());
-        let hold = Hold { journal: self.clone(), lane: job.id() };
-        self.add_durably(job)?;
+    /// Stores a job that runs only if the hold is dropped without being replaced, as in a crash.
+    pub(crate) fn enqueue_held(&self, job: &impl BackgroundJob) -> Result<Hold> {
+        self.store_held(job.id(), &Batch::with_job(job))
+    }
+
+    pub(super) fn store_held(&self, lane: String, batch: &Batch) -> Result<Hold> {
+        self.busy_lanes.lock().insert(lane.clone());
+        let hold = Hold { journal: self.clone(), lane };
+        self.store_durably(batch)?;
         Ok(hold)
     }
 
     /// Up to `most` jobs that are due, each the oldest in a free lane.
     pub(super) fn claim(&self, most: usize) -> Result<Vec<Claimed>> {
         let connection = self.connection.lock();
-        let mut query = connection.prepare_cached(
-            &format!("SELECT lane, id, kind, payload, failures, revision, min(rowid) AS position FROM jobs INDEXED BY waiting_jobs
-             WHERE {IS_DUE} GROUP BY lane ORDER BY position"),
-        )?;
-        let (mut rows, mut claimed) =
-            (query.query([self.clock.now().timestamp_millis()])?, Vec::new());
+        let mut query = connection.prepare_cached(&format!(
+            "SELECT lane, id, kind, payload, failures, revision, min(rowid) AS position
+             FROM jobs INDEXED BY waiting_jobs WHERE {IS_DUE} GROUP BY lane ORDER BY position"
+        ))?;
+        let mut rows = query.query([self.clock.now().timestamp_millis()])?;
+        let mut claimed = Vec::new();
         while claimed.len() < most
             && let Some(row) = rows.next()?
         {
-            let lane: String = row.get(0)?;
+            let lane: String = row.get("lane")?;
             if self.busy_lanes.lock().insert(lane.clone()) {
-                let _hold = Hold { journal: self.clone(), lane };
-                let (id, kind, payload, failures, revision) =
-                    (row.get(1)?, row.get(2)?, row.get(3)?, row.get(4)?, row.get(5)?);
-                claimed.push(Claimed { id, kind, payload, failures, revision, _hold });
+                claimed.push(Claimed {
+                    _hold: Hold { journal: self.clone(), lane },
+                    id: row.get("id")?,
+                    kind: row.get("kind")?,
+                    payload: row.get("payload")?,
+                    failures: row.get("failures")?,
+                    revision: row.get("revision")?,
+                });
             }
         }
         Ok(claimed)
@@ -109,40 +117,48 @@ impl Journal {
         Ok(due.and_then(DateTime::from_timestamp_millis))
     }
 
-    /// Records a run. A job that was added again meanwhile stays due, and a finished job loses
+    /// Records a run. A job that was enqueued again meanwhile stays due, and a finished job loses
     /// its payload, which may hold an address.
     pub(super) fn finish(&self, job: &Claimed, ending: &Ending) -> Result<()> {
         let now = self.clock.now();
         let (state, due, failures, result) = match ending {
-            Ending::Well(Outcome::Done(result)) => ("done", now, 0, Some(result.to_string())),
-            Ending::Well(Outcome::Later(due)) => ("waiting", *due, 0, None),
+            Ending::Succeeded(Outcome::Done(result)) => ("done", now, 0, Some(result.to_string())),
+            Ending::Succeeded(Outcome::Later(due)) => ("waiting", *due, 0, None),
             Ending::Retry(due) => ("waiting", *due, job.failures + 1, None),
-            Ending::GaveUp => ("failed", now, job.failures + 1, None),
+            Ending::GaveUp | Ending::SetAside => ("failed", now, job.failures + 1, None),
         };
-        self.connection
-            .lock()
-            .prepare_cached(
-                "UPDATE jobs SET state = ?1, due = ?2, failures = ?3, result = ?4,
-                 payload = iif(?1 = 'waiting', payload, '') WHERE id = ?5 AND revision = ?6",
-            )?
-            .execute(params![
-                state,
-                due.timestamp_millis(),
-                failures,
-                result,
-                job.id,
-                job.revision
-            ])?;
-        if state != "waiting" && !emails_in(&job.payload).is_empty() {
-            self.scrub()?;
+        let keeps_payload = state == "waiting" || matches!(ending, Ending::SetAside);
+        let sql = "UPDATE jobs SET state = ?1, due = ?2, failures = ?3, result = ?4,
+            payload = iif(?5, payload, '') WHERE id = ?6 AND revision = ?7";
+        let due = due.timestamp_millis();
+        let values = params![state, due, failures, result, keeps_payload, job.id, job.revision];
+        self.connection.lock().prepare_cached(sql)?.execute(values)?;
+        if !keeps_payload && !emails_in(&job.payload).is_empty() {
+            self.empty_write_ahead_log()?;
         }
+        Ok(())
+    }
+
+    /// Makes the jobs of these kinds that were set aside wait again.
+    pub(super) fn resume_set_aside<'a>(&self, kinds: impl Iterator<Item = &'a str>) -> Result<()> {
+        let sql = "UPDATE jobs SET state = 'waiting', failures = 0
+            WHERE state = 'failed' AND payload != '' AND kind IN (SELECT value FROM json_each(?1))";
+        let kinds = serde_json::Value::from_iter(kinds).to_string();
+        self.connection.lock().execute(sql, [kinds])?;
         Ok(())
     }
 
     /// Waits for a job's next run, and gives its result. `None` means that it has not finished:
     /// it failed and will be tried again, or it is slow.
-    pub async fn result_of<T: DeserializeOwned>(&self, job: &impl Job) -> Option<T> {
-        let (id, mut changes) = (job.id(), self.changed.subscribe());
+    pub(crate) async fn wait_for_result<T: DeserializeOwned>(
+        &self,
+        job: &impl BackgroundJob,
+    ) -> Option<T> {
+        self.wait_for_id(job.id()).await
+    }
+
+    pub(super) async fn wait_for_id<T: DeserializeOwned>(&self, id: String) -> Option<T> {
+        let mut changes = self.changed.subscribe();
         let finished = async {
             loop {
                 match self.progress(&id).ok().flatten()? {
@@ -177,27 +193,26 @@ impl Journal {
     }
 
     pub fn backlog(&self) -> Result<Backlog> {
-        Ok(self.connection.lock().query_row(
-            &format!("SELECT count(*) FILTER (WHERE {IS_DUE}), count(*) FILTER (WHERE failures > 0), count(*),
-                (SELECT count(*) FROM jobs WHERE state = 'failed') FROM jobs WHERE state = 'waiting'"),
-[self.clock.now().timestamp_millis()],
-            |row| Ok(Backlog { due: row.get(0)?, retrying: row.get(1)?, waiting: row.get(2)?, given_up: row.get(3)? }),
-        )?)
+        let sql = format!(
+            "SELECT count(*) FILTER (WHERE {IS_DUE}), count(*) FILTER (WHERE failures > 0), count(*),
+                (SELECT count(*) FROM jobs WHERE state = 'failed')
+             FROM jobs WHERE state = 'waiting'"
+        );
+        let now = self.clock.now().timestamp_millis();
+        Ok(self.connection.lock().query_row(&sql, [now], |row| {
+            Ok(Backlog {
+                due: row.get(0)?,
+                retrying: row.get(1)?,
+                waiting: row.get(2)?,
+                given_up: row.get(3)?,
+            })
+        })?)
     }
 
     /// Whatever made jobs fail may have been mended by a restart, so none need wait.
     pub fn retry_now(&self) -> Result<()> {
         let sql = "UPDATE jobs SET due = min(due, ?1) WHERE state = 'waiting' AND failures > 0";
         self.connection.lock().execute(sql, [self.clock.now().timestamp_millis()])?;
-        Ok(())
-    }
-
-    /// Forgets jobs that finished long ago.
-    pub fn prune(&self) -> Result<()> {
-        let before = (self.clock.now() - KEPT).timestamp_millis();
-        self.connection
-            .lock()
-            .execute("DELETE FROM jobs WHERE state != 'waiting' AND due < ?1", [before])?;
         Ok(())
     }
 }

@@ -3,9 +3,11 @@
 mod mailer;
 mod notice;
 mod notifier;
+mod report;
 mod templates;
 
 pub use mailer::Mailer;
 pub use notice::{Notice, Reach, notify};
 pub use notifier::Notifier;
+pub(crate) use report::{NamedNotice, describe_reaches, report_reaches, wait_for_reaches};
 pub use templates::{EventTemplate, Letter, Templates};

@@ -1,19 +1,20 @@
-//! A message owed to one person.
+//! A message to one person.
 
 use chrono::{DateTime, Utc};
 use serde::{Deserialize, Serialize};
 use serenity::all::UserId;
 
+use super::Notifier;
 use crate::discord::Message;
 use crate::domain::masking::mask_email;
-use crate::journal::{Batch, Job};
-use crate::records::Lasting;
+use crate::error::Result;
+use crate::journal::{BackgroundJob, Batch, Outcome};
 use crate::records::schema::Person;
+use crate::records::{Referable, RowRef};
 
 #[derive(Debug, Serialize, Deserialize)]
 pub(super) enum Recipient {
-    /// A person's tag.
-    Person(String),
+    Person(RowRef<Person>),
     /// Someone who may not be on the roster.
     Account(UserId),
     /// It stays in the journal only until the mail is sent.
@@ -42,9 +43,9 @@ pub enum Reach {
     Skipped,
 }
 
-/// The notice that tells `person`. Store it with the change that owes it; its result is a [`Reach`].
+/// The notice that tells `person`. Enqueue it with the change that it tells of; its result is a [`Reach`].
 pub fn notify(person: &Person, message: impl Into<Message>, subject: &str) -> Notice {
-    Notice::new(Recipient::Person(person.tag()), message.into(), subject)
+    Notice::new(Recipient::Person(person.to_ref()), message.into(), subject)
 }
 
 impl Notice {
@@ -69,7 +70,7 @@ impl Notice {
         Self::new(Recipient::Address(address.into()), message.into(), subject)
     }
 
-    /// For a notice that several causes may owe: one key is sent once.
+    /// For a notice that may be enqueued more than once: one key is sent once.
     pub fn keyed(self, key: String) -> Self {
         Self { key, ..self }
     }
@@ -85,8 +86,9 @@ impl Notice {
     }
 }
 
-impl Job for Notice {
+impl BackgroundJob for Notice {
     const KIND: &'static str = "notice";
+    type Context = Notifier;
 
     fn key(&self) -> String {
         self.key.clone()
@@ -94,7 +96,7 @@ impl Job for Notice {
 
     fn describe(&self) -> String {
         let whom = match &self.to {
-            Recipient::Person(tag) => format!("the person whose id is {tag}"),
+            Recipient::Person(person) => format!("the person whose id is {person}"),
             Recipient::Account(user) => format!("Discord user {user}"),
             Recipient::Address(address) => mask_email(address),
         };
@@ -103,9 +105,13 @@ impl Job for Notice {
 
     fn lane(&self) -> Option<String> {
         Some(match &self.to {
-            Recipient::Person(tag) => format!("notice:{tag}"),
+            Recipient::Person(person) => format!("notice:{person}"),
             Recipient::Account(user) => format!("notice:{user}"),
             Recipient::Address(_) => self.id(),
         })
+    }
+
+    async fn run(self, notifier: &Notifier) -> Result<Outcome> {
+        notifier.deliver(self).await
     }
 }

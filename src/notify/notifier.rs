@@ -12,9 +12,9 @@ use crate::discord::text::plain;
 use crate::discord::{Alerts, Outbox};
 use crate::domain::masking::mask_email;
 use crate::error::Result;
-use crate::journal::Outcome;
-use crate::records::Records;
+use crate::journal::{JobContext, Outcome};
 use crate::records::schema::Person;
+use crate::records::{Records, RowRef};
 
 pub struct Notifier {
     pub config: Arc<Config>,
@@ -25,7 +25,9 @@ pub struct Notifier {
     pub mailer: Option<Mailer>,
 }
 
-/// A way to reach someone worked, or here is why it cannot.
+impl JobContext for Notifier {}
+
+/// How someone was reached, or why they cannot be.
 type Attempt = std::result::Result<Reach, &'static str>;
 
 impl Notifier {
@@ -40,7 +42,7 @@ impl Notifier {
             Recipient::Address(address) => {
                 (self.mail(address, &notice).await?, mask_email(address))
             }
-            Recipient::Person(tag) => match self.person(tag).await? {
+            Recipient::Person(person) => match self.person(person).await? {
                 Some(person) => {
                     (self.reach(&person, &notice).await?, format!("People row {}", person.id))
                 }
@@ -58,9 +60,9 @@ impl Notifier {
         Ok(Outcome::with(attempt.unwrap_or(Reach::Unreachable)))
     }
 
-    async fn person(&self, tag: &str) -> Result<Option<Arc<Person>>> {
+    async fn person(&self, person: &RowRef<Person>) -> Result<Option<Arc<Person>>> {
         self.records.ready().await?;
-        Ok(self.records.recall(tag))
+        Ok(self.records.cached_by_ref(person))
     }
 
     async fn reach(&self, person: &Person, notice: &Notice) -> Result<Attempt> {
@@ -82,11 +84,11 @@ impl Notifier {
             return Ok(Ok(Reach::Skipped));
         }
         let discord = &self.outbox.discord;
-        match async {
-            discord.send(discord.dm_channel(user).await?, &notice.key, &notice.message).await
-        }
-        .await
-        {
+        let send = async {
+            let channel = discord.dm_channel(user).await?;
+            discord.send(channel, &notice.key, &notice.message).await
+        };
+        match send.await {
             Ok(_) => Ok(Ok(Reach::Dm)),
             Err(error) if error.is_undeliverable() => Ok(Err("their DMs are closed")),
             Err(error) => Err(error.into()),

@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use backon::{ConstantBuilder, Retryable};
 use chrono::{DateTime, Utc};
 use reqwest::StatusCode;
 use secrecy::{ExposeSecret, SecretString};
@@ -117,31 +118,47 @@ impl Ledger {
         })
     }
 
+    /// Waits out a 429, for as long as it asks.
     async fn post(&self, body: &Json) -> Result<Json, LedgerError> {
+        let attempt = || self.post_once(body);
+        let retrying = attempt
+            .retry(ConstantBuilder::new().with_max_times(PAUSES))
+            .adjust(|failure: &Failure, next_pause| next_pause.and(failure.retry_after));
+        retrying.await.map_err(|failure| failure.error)
+    }
+
+    async fn post_once(&self, body: &Json) -> Result<Json, Failure> {
         let failed =
             |error: reqwest::Error| LedgerError::Unavailable(describe_request_failure(&error));
-        let mut pauses_left = PAUSES;
-        loop {
-            let mut request = self.http.post(&self.url).json(body).timeout(TIMEOUT);
-            if let Some(token) = &self.token {
-                request = request.header("Personal-Token", token.expose_secret());
-            }
-            let response = request.send().await.map_err(failed)?;
-            match response.status() {
-                StatusCode::TOO_MANY_REQUESTS if pauses_left > 0 => {
-                    tokio::time::sleep(pause_asked_for(&response)).await
-                }
-                StatusCode::UNAUTHORIZED => return Err(LedgerError::BadToken),
-                StatusCode::OK => {
-                    let body = response.bytes().await.map_err(failed)?;
-                    return Ok(serde_json::from_slice(&body).unwrap_or_default());
-                }
-                status => {
-                    return Err(LedgerError::Unavailable(format!("HTTP {}", status.as_u16())));
-                }
-            }
-            pauses_left -= 1;
+        let mut request = self.http.post(&self.url).json(body).timeout(TIMEOUT);
+        if let Some(token) = &self.token {
+            request = request.header("Personal-Token", token.expose_secret());
         }
+        let response = request.send().await.map_err(failed)?;
+        match response.status() {
+            StatusCode::OK => {
+                let body = response.bytes().await.map_err(failed)?;
+                Ok(serde_json::from_slice(&body).unwrap_or_default())
+            }
+            StatusCode::UNAUTHORIZED => Err(LedgerError::BadToken.into()),
+            status => Err(Failure {
+                error: LedgerError::Unavailable(format!("HTTP {}", status.as_u16())),
+                retry_after: (status == StatusCode::TOO_MANY_REQUESTS)
+                    .then(|| pause_asked_for(&response)),
+            }),
+        }
+    }
+}
+
+/// One request's failure.
+struct Failure {
+    error: LedgerError,
+    retry_after: Option<Duration>,
+}
+
+impl From<LedgerError> for Failure {
+    fn from(error: LedgerError) -> Self {
+        Self { error, retry_after: None }
     }
 }
 
@@ -202,7 +219,7 @@ struct Donor {
 }
 
 impl Node {
-    /// The outer `None` is an unreadable node; the inner one is no gift to the collective.
+    /// The outer `None` is an unreadable node; the inner one is no donation to the collective.
     fn entry(self) -> Option<Option<Entry>> {
         let order = self.order.as_ref().map(|order| order.legacy_id);
         Some(match (self.direction.as_str(), self.is_refund == Some(true)) {
@@ -216,7 +233,7 @@ impl Node {
                     self.amount_in_host_currency.or(self.amount)?,
                     self.opposite_account.unwrap_or_default(),
                 );
-                // An organization lists its admins' addresses, and its gift does not pay their dues.
+                // An organization lists its admins' addresses, and its donation does not pay their dues.
                 let addresses = donor
                     .emails
                     .filter(|_| donor.kind.as_deref() == Some("INDIVIDUAL"))

@@ -17,7 +17,7 @@ use crate::domain::order_note::Frequency;
 pub struct Charge {
     /// The ledger's id, which `order.processed` lacks.
     pub transaction: Option<u64>,
-    /// The same for every charge of a recurring gift.
+    /// The same for every charge of a recurring donation.
     pub order: Option<u64>,
     pub at: DateTime<Utc>,
     pub amount: Cents,

@@ -2,7 +2,7 @@
 
 use super::row::{Row, RowId};
 use super::schema::*;
-use super::shelf::Shelf;
+use super::table_cache::TableCache;
 use crate::domain::matching::{email_key, fold_handle};
 use crate::grist::Value;
 
@@ -39,7 +39,14 @@ pub(super) type Entry = (&'static str, Key);
 
 /// A row type that the cache holds.
 pub trait Cached: Row + Indexed {
-    fn shelf(cache: &Cache) -> &Shelf<Self>;
+    fn table_cache(cache: &Cache) -> &TableCache<Self>;
+
+    // A trait's method cannot be forwarded from `released.rs`.
+    #[doc(hidden)]
+    #[deprecated = "renamed to `table_cache`"]
+    fn shelf(cache: &Cache) -> &TableCache<Self> {
+        Self::table_cache(cache)
+    }
 }
 
 /// The entries under which a row can be found.
@@ -48,8 +55,8 @@ pub trait Indexed {
         Vec::new()
     }
 
-    /// Forgets what the bot will never look at again.
-    fn slim(&mut self) {}
+    /// Saves memory by dropping the cells that the bot will never look at again.
+    fn drop_unused_cells(&mut self) {}
 }
 
 fn entry(column: Column, key: impl Into<Key>) -> Entry {
@@ -97,11 +104,15 @@ impl Indexed for Event {
 
 impl Indexed for Donation {
     fn entries(&self) -> Vec<Entry> {
-        vec![
+        let mut entries = vec![
             entry(donation::KEY, &*self.key),
             entry(donation::TRANSACTION, self.transaction.trim()),
             reference(donation::PERSON, self.person),
-        ]
+        ];
+        if let Some(note) = self.order_note() {
+            entries.push(entry(donation::NOTES, &*note.order.to_string()));
+        }
+        entries
     }
 }
 
@@ -122,7 +133,7 @@ impl Indexed for Screener {
         vec![reference(screener::PERSON, self.person)]
     }
 
-    fn slim(&mut self) {
+    fn drop_unused_cells(&mut self) {
         if self.person.is_some() {
             (self.why_join, self.referred, self.region) = Default::default();
         }
@@ -147,14 +158,14 @@ pub(super) use with_cached_tables;
 
 macro_rules! declare_cache {
     ($($field:ident: $row:ty),*) => {
-        /// One shelf for each table that the bot reads.
+        /// One cache for each table that the bot reads.
         #[derive(Default)]
         pub struct Cache {
-            $($field: Shelf<$row>,)*
+            $($field: TableCache<$row>,)*
         }
 
         $(impl Cached for $row {
-            fn shelf(cache: &Cache) -> &Shelf<Self> {
+            fn table_cache(cache: &Cache) -> &TableCache<Self> {
                 &cache.$field
             }
         })*

@@ -33,17 +33,17 @@ impl Fields {
     }
 
     /// Left out if the document lacks the column or computes it.
-    pub fn offer(mut self, column: Column, value: impl Into<Value>) -> Self {
+    pub(crate) fn set_if_present(mut self, column: Column, value: impl Into<Value>) -> Self {
         self.0.push(Field { column, value: value.into(), required: false });
         self
     }
 
     /// As [`Self::set`] for something that a user entered, so that it is never silently dropped,
-    /// and as [`Self::offer`] when they entered nothing.
-    pub fn entered(self, column: Column, value: impl Into<Value>) -> Self {
+    /// and as [`Self::set_if_present`] when they entered nothing.
+    pub(crate) fn set_user_input(self, column: Column, value: impl Into<Value>) -> Self {
         let value = value.into();
         let is_blank = value.encode("Text") == Some(json!(""));
-        if is_blank { self.offer(column, value) } else { self.set(column, value) }
+        if is_blank { self.set_if_present(column, value) } else { self.set(column, value) }
     }
 }
 
@@ -85,6 +85,12 @@ impl Change {
     pub fn updating(id: impl RowId, fields: Fields) -> Self {
         let mut change = Self::default();
         change.update(id, fields);
+        change
+    }
+
+    pub(crate) fn adding<R: Row>(fields: Fields) -> Self {
+        let mut change = Self::default();
+        change.add::<R>(fields);
         change
     }
 

@@ -1,4 +1,4 @@
-//! Finding people and events: `resolve_person`, `resolve_event`, and names that outlive a reply.
+//! Finding people and events, as commands name them.
 
 use std::num::NonZeroU64;
 use std::sync::Arc;
@@ -7,71 +7,13 @@ use chrono::{DateTime, Utc};
 use futures::future::try_join_all;
 
 use super::cache::{Cached, Key};
-use super::row::{Row, RowId};
+use super::row_ref::RowRef;
 use super::schema::*;
 use super::store::Records;
 use crate::domain::matching::{email_key, fold_handle, likeness};
 use crate::error::Result;
 
-/// A row that buttons and jobs can name. Grist reuses row ids, so the name is the row's UUID,
-/// or else `id#creation time`.
-pub trait Lasting: Cached {
-    const UUID: Option<Column> = None;
-
-    fn tag(&self) -> String;
-}
-
-macro_rules! lasting_by_uuid {
-    ($($row:ty: $column:expr),*) => {$(
-        impl Lasting for $row {
-            const UUID: Option<Column> = Some($column);
-
-            fn tag(&self) -> String {
-                if self.key.is_empty() { format!("{}#", self.id) } else { self.key.clone() }
-            }
-        }
-    )*};
-}
-lasting_by_uuid!(Person: person::KEY, Event: event::KEY, Donation: donation::KEY);
-
-impl Lasting for Screener {
-    fn tag(&self) -> String {
-        dated_tag(self.id, self.created)
-    }
-}
-
-impl Lasting for Rsvp {
-    fn tag(&self) -> String {
-        dated_tag(self.id, self.created)
-    }
-}
-
-fn dated_tag(id: impl RowId, created: Option<DateTime<Utc>>) -> String {
-    format!("{}#{}", id.get(), created.map_or(0, |created| created.timestamp_millis()))
-}
-
-fn row_in<R: Row>(tag: &str) -> Option<R::Id> {
-    tag.split_once('#')?.0.parse().ok().map(RowId::new)
-}
-
 impl Records {
-    /// The cached row that a [`Lasting::tag`] names.
-    pub fn recall<R: Lasting>(&self, tag: &str) -> Option<Arc<R>> {
-        match row_in::<R>(tag) {
-            Some(id) => self.get(id).filter(|row| row.tag() == tag),
-            None => self.find(R::UUID?, tag).into_iter().next(),
-        }
-    }
-
-    /// The row that a [`Lasting::tag`] names, fresh.
-    pub async fn refetch<R: Lasting>(&self, tag: &str) -> Result<Option<Arc<R>>> {
-        Ok(match (row_in::<R>(tag), R::UUID) {
-            (Some(id), _) => self.fetch(id).await?.filter(|row| row.tag() == tag),
-            (None, Some(uuid)) => self.fetch_where(uuid, tag).await?.into_iter().next(),
-            (None, None) => None,
-        })
-    }
-
     /// The people whom the cache links to a Discord account. More than one is a fault in the data.
     pub fn people_with_account(&self, user: NonZeroU64) -> Vec<Arc<Person>> {
         let accounts = self.find::<Account>(account::SNOWFLAKE, &*user.to_string());
@@ -119,12 +61,11 @@ impl Records {
             return Ok(self.event_in(channel));
         };
         let mut by_code = self.starting_with::<Event>(event::KEY, &typed.to_lowercase(), 2);
-        match self
-            .recall(typed)
-            .or(by_code.pop().filter(|_| by_code.is_empty() && typed.len() >= 8))
-        {
+        let is_one_code = by_code.len() == 1 && typed.len() >= 8;
+        let event_ref = RowRef::new(typed);
+        match self.cached_by_ref(&event_ref).or(by_code.pop().filter(|_| is_one_code)) {
             Some(event) => Ok(Some(event)),
-            None => self.refetch(typed).await,
+            None => self.fetch_by_ref(&event_ref).await,
         }
     }
 
@@ -136,7 +77,12 @@ impl Records {
     /// Events from a moment onward, by date, with the undated ones last.
     pub fn events_from(&self, moment: DateTime<Utc>, most: usize) -> Vec<Arc<Event>> {
         let first = Key::from(&*moment.format("%Y%m%d%H%M").to_string());
-        Event::shelf(&self.cache).scan((event::STARTS.id, first), most, |_| true)
+        Event::table_cache(&self.cache).scan((event::STARTS.id, first), most, |_| true)
+    }
+
+    /// The donations whose notes name this Open Collective order.
+    pub(crate) fn donations_of_order(&self, order: u64) -> Vec<Arc<Donation>> {
+        self.find(donation::NOTES, &*order.to_string())
     }
 
     /// People with a handle or an alias that begins as typed.
@@ -146,7 +92,7 @@ impl Records {
 
     fn starting_with<R: Cached>(&self, column: Column, prefix: &str, most: usize) -> Vec<Arc<R>> {
         let begins = |key: &Key| matches!(key, Key::Text(text) if text.starts_with(prefix));
-        R::shelf(&self.cache).scan((column.id, prefix.into()), most, begins)
+        R::table_cache(&self.cache).scan((column.id, prefix.into()), most, begins)
     }
 
     /// People with exactly this handle or alias, once both are folded.

@@ -9,7 +9,7 @@ use super::schema::{
     Column, REGIONS, account, donation, event, location, officer_role, person, region_capacity,
     region_role, screener, status_action,
 };
-use crate::domain::{dues::DAYS_COVERED, money::GiftKind, status::Status, tier::Tier};
+use crate::domain::{dues::DAYS_COVERED, money::DonationKind, status::Status, tier::Tier};
 use crate::grist::Value;
 
 /// Someone with a Discord account. Their row in `People` and in `Discord_users` is `id`.
@@ -29,7 +29,7 @@ pub struct Member {
     pub onboarding_capacity: u32,
     /// Days since their present status took effect.
     pub status_age: u64,
-    /// Days since their one gift, which covers a year.
+    /// Days since their one donation, which covers a year.
     pub gift_age: u64,
 }
 
@@ -215,13 +215,13 @@ impl Sample {
             self.add_status(member.id, Status::ReadyForVetting, member.status_age + 20);
             self.add_status(member.id, Status::Vetted, member.status_age);
         }
-        self.add_gift(member);
+        self.add_donation(member);
     }
 
-    fn add_gift(&mut self, member: &Member) {
+    fn add_donation(&mut self, member: &Member) {
         let (kind, dollars) = match member.username {
-            "eli" => (GiftKind::Waiver, 0),
-            _ => (GiftKind::CashApp, 25),
+            "eli" => (DonationKind::Waiver, 0),
+            _ => (DonationKind::CashApp, 25),
         };
         self.add([
             (donation::KEY, key(donation::TABLE.id, member.id).into()),

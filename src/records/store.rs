@@ -14,7 +14,7 @@ use super::layout::Layout;
 use super::row::{Row, RowId, RowReader};
 use super::schema::*;
 use super::schema_map::SchemaMap;
-use super::shelf::Scope;
+use super::table_cache::Scope;
 use crate::error::{Error, Result};
 use crate::grist::{Client, Filter, GristError, Value};
 
@@ -29,17 +29,17 @@ pub struct Records {
     pub(super) zone: Tz,
     pub(super) cache: Cache,
     layout: RwLock<Arc<Layout>>,
-    tickets: AtomicU64,
-    /// Raised whenever the cache may have missed something. A load settles only earlier doubts.
-    doubts: AtomicU64,
-    doubts_settled: AtomicU64,
+    reads_begun: AtomicU64,
+    /// How often the cache has been marked stale. If that happens during a reload, it stays stale.
+    stale_count: AtomicU64,
+    stale_count_when_loaded: AtomicU64,
     /// Holding it keeps loads from overlapping.
     last_load: tokio::sync::Mutex<LastLoad>,
 }
 
 #[derive(Default)]
 struct LastLoad {
-    /// The document's state at the last load that ended well.
+    /// The document's state at the last load that succeeded.
     state: String,
     failure: Option<(Instant, GristError)>,
 }
@@ -51,9 +51,9 @@ impl Records {
             zone,
             cache: Cache::default(),
             layout: RwLock::new(Arc::new(Layout::new(map, Vec::new()))),
-            tickets: AtomicU64::new(1),
-            doubts: AtomicU64::new(1),
-            doubts_settled: AtomicU64::new(0),
+            reads_begun: AtomicU64::new(1),
+            stale_count: AtomicU64::new(1),
+            stale_count_when_loaded: AtomicU64::new(0),
             last_load: tokio::sync::Mutex::default(),
         }
     }
@@ -91,18 +91,18 @@ impl Records {
     }
 
     /// Has the next use load everything: formulas over `TODAY()` change without an edit.
-    pub fn distrust_cache(&self) {
-        self.doubts.fetch_add(1, SeqCst);
+    pub(crate) fn mark_stale(&self) {
+        self.stale_count.fetch_add(1, SeqCst);
     }
 
     fn is_stale(&self) -> bool {
-        self.doubts.load(SeqCst) > self.doubts_settled.load(SeqCst)
+        self.stale_count.load(SeqCst) > self.stale_count_when_loaded.load(SeqCst)
     }
 
     async fn load_if_changed(&self, loaded_state: &mut String) -> Result<(), GristError> {
-        let doubts = self.doubts.load(SeqCst);
+        let stale_count = self.stale_count.load(SeqCst);
         if self.is_stale() {
-            // The doubt may be a write, from before a crash or a timeout, that is still under way.
+            // A write from before a crash or a timeout may still be under way.
             self.grist.finish_writes().await?;
         }
         let state = self.grist.state().await?;
@@ -117,7 +117,7 @@ impl Records {
         }
         with_cached_tables!(load);
         *loaded_state = state;
-        self.doubts_settled.store(doubts, SeqCst);
+        self.stale_count_when_loaded.store(stale_count, SeqCst);
         Ok(())
     }
 
@@ -141,23 +141,47 @@ impl Records {
 
     /// A cached row. A dangling reference gives `None`.
     pub fn get<Id: RowId<Row: Cached>>(&self, id: Id) -> Option<Arc<Id::Row>> {
-        Id::Row::shelf(&self.cache).get(id.get())
+        Id::Row::table_cache(&self.cache).get(id.get())
     }
 
     /// The cached rows that are `wanted`, in the order of their ids.
     pub fn select<R: Cached>(&self, wanted: impl Fn(&R) -> bool) -> Vec<Arc<R>> {
-        R::shelf(&self.cache).select(wanted)
+        R::table_cache(&self.cache).select(wanted)
     }
 
     /// The cached rows that are filed under a column's value, in the order of their ids.
     pub fn find<R: Cached>(&self, column: Column, key: impl Into<Key>) -> Vec<Arc<R>> {
         let key = key.into();
-        R::shelf(&self.cache).scan((column.id, key.clone()), usize::MAX, |filed| *filed == key)
+        R::table_cache(&self.cache)
+            .scan((column.id, key.clone()), usize::MAX, |filed| *filed == key)
     }
 
     /// A row, fresh.
     pub async fn fetch<Id: RowId<Row: Cached>>(&self, id: Id) -> Result<Option<Arc<Id::Row>>> {
         Ok(self.read_ids(&[id.get()]).await?.pop())
+    }
+
+    /// A cached row, or a fresh one if the cache has not met it yet.
+    pub(crate) async fn get_or_fetch<Id: RowId<Row: Cached>>(
+        &self,
+        id: Id,
+    ) -> Result<Option<Arc<Id::Row>>> {
+        match self.get(id) {
+            Some(row) => Ok(Some(row)),
+            None => self.fetch(id).await,
+        }
+    }
+
+    /// The row that a reference points at. A webhook brings only its own table's rows, so that row
+    /// can be newer than the cache, and a message that is written once must not call it unknown.
+    pub(crate) async fn referenced<Id: RowId<Row: Cached>>(
+        &self,
+        reference: Option<Id>,
+    ) -> Result<Option<Arc<Id::Row>>> {
+        match reference {
+            Some(id) => self.get_or_fetch(id).await,
+            None => Ok(None),
+        }
     }
 
     /// The rows that hold a value in a column, fresh.
@@ -174,12 +198,12 @@ impl Records {
         let rows = self.read::<R>(Scope::Ids(Vec::new()), filter).await?;
         // A row that the cache expected here has been deleted, or has only changed.
         let returned: HashSet<i64> = rows.iter().map(|row| row.id().get()).collect();
-        let strayed = self
+        let missing = self
             .find::<R>(column, key)
             .into_iter()
             .map(|row| row.id().get())
             .filter(|id| !returned.contains(id));
-        self.read_ids::<R>(&Vec::from_iter(strayed)).await?;
+        self.read_ids::<R>(&Vec::from_iter(missing)).await?;
         Ok(rows)
     }
 
@@ -194,7 +218,7 @@ impl Records {
         &self,
         wanted: impl Fn(&R) -> bool,
     ) -> Result<Vec<Arc<R>>> {
-        let (expected, last) = (self.select(&wanted), R::shelf(&self.cache).last_id());
+        let (expected, last) = (self.select(&wanted), R::table_cache(&self.cache).last_id());
         let ids =
             expected.iter().map(|row| row.id().get()).chain(last + 1..=last + NEWEST_LOOKED_FOR);
         let mut rows = self.read_ids::<R>(&Vec::from_iter(ids)).await?;
@@ -216,14 +240,18 @@ impl Records {
         scope: Scope,
         filter: Filter,
     ) -> Result<Vec<Arc<R>>, GristError> {
-        let (layout, shelf) = (self.layout(), R::shelf(&self.cache));
-        let ticket = self.tickets.fetch_add(1, SeqCst);
+        let (layout, table) = (self.layout(), R::table_cache(&self.cache));
+        let read_number = self.reads_begun.fetch_add(1, SeqCst);
         let decode = |row| {
-            shelf.share(R::decode(&RowReader { row: &row, layout: &layout, zone: self.zone }))
+            table.reuse_if_unchanged(R::decode(&RowReader {
+                row: &row,
+                layout: &layout,
+                zone: self.zone,
+            }))
         };
         let mut rows = self.grist.rows(layout.map.table(R::TABLE.id), &filter, decode).await?;
         rows.sort_by_key(|row| row.id().get());
-        shelf.install(ticket, scope, &rows);
+        table.install(read_number, scope, &rows);
         Ok(rows)
     }
 

@@ -42,7 +42,7 @@ impl Records {
                 let found = self.look_for(witness).await;
                 if !matches!(found, Ok(false)) {
                     // The ids of any new rows were lost with the reply.
-                    self.distrust_cache();
+                    self.mark_stale();
                     return found.map(drop).map_err(WriteError::Unconfirmed);
                 }
             }
@@ -61,7 +61,7 @@ impl Records {
             try_join_all(change.to_reread.iter().map(|(table, ids)| self.reread(table, ids))).await
         {
             tracing::warn!(%error, "a write was stored but could not be read back");
-            self.distrust_cache();
+            self.mark_stale();
         }
         Ok(())
     }

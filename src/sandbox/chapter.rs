@@ -31,7 +31,7 @@ pub struct Chapter {
     bot: Option<RunningBot>,
     console: Console,
     mails_shown: usize,
-    gifts: u64,
+    donations: u64,
 }
 
 impl Chapter {
@@ -63,7 +63,7 @@ impl Chapter {
             stage,
             bot: None,
             mails_shown: 0,
-            gifts: 0,
+            donations: 0,
         })
     }
 
@@ -199,11 +199,11 @@ impl Chapter {
         let Some(Cents(cents @ 1..)) = Cents::parse(amount) else {
             refuse!("Write the amount like 25 or 12.50.")
         };
-        self.gifts += 1;
-        let charge = Charge::once(self.gifts, self.clock.now(), cents, name);
+        self.donations += 1;
+        let charge = Charge::once(self.donations, self.clock.now(), cents, name);
         self.stage.collective.add(charge.clone());
         self.port()?
-            .hear_from_collective(&charge.order_processed(self.gifts))
+            .hear_from_collective(&charge.order_processed(self.donations))
             .await
             .map(|_| String::new())
     }

@@ -42,7 +42,7 @@ pub enum Frequency {
 #[derive(Debug, Clone)]
 pub struct Charge {
     pub legacy_id: u64,
-    /// The same for every charge of a recurring gift.
+    /// The same for every charge of a recurring donation.
     pub order_id: u64,
     pub at: DateTime<Utc>,
     pub cents: i64,
@@ -52,7 +52,7 @@ pub struct Charge {
 }
 
 impl Charge {
-    /// A one-time gift with no address, whose order has the same number.
+    /// A one-time donation with no address, whose order has the same number.
     pub fn once(id: u64, at: DateTime<Utc>, cents: i64, name: &str) -> Self {
         Self {
             legacy_id: id,

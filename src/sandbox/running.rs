@@ -8,7 +8,7 @@ use tokio::task::JoinHandle;
 use tokio_util::sync::{CancellationToken, DropGuard};
 
 use super::stage::{COLLECTIVE_SECRET, Stage};
-use crate::app::{App, http_client};
+use crate::app::App;
 use crate::config::Config;
 use crate::error::{Error, Result};
 
@@ -36,7 +36,7 @@ pub struct Port {
 
 impl Port {
     pub fn at(address: SocketAddr) -> Result<Self> {
-        Ok(Self { address, http: http_client()? })
+        Ok(Self { address, http: crate::http::client()? })
     }
 
     pub fn url(&self, path: &str) -> String {

@@ -76,7 +76,7 @@ impl Stage {
                 .map_err(Error::fault)?;
         add_members(&discord);
         let owner = Client::new(
-            crate::app::http_client()?,
+            crate::http::client()?,
             &document.base_url,
             &document.id,
             document.owner_key.clone().into(),

@@ -10,7 +10,7 @@ use sha2::Sha256;
 
 use super::guard::{BROKEN, UNAUTHORIZED, credentials, is_secret};
 use super::{Reply, Web};
-use crate::features::donations;
+use crate::features::dues;
 use crate::opencollective::Delivery;
 
 pub async fn receive(
@@ -40,13 +40,13 @@ pub async fn receive(
         // Open Collective never sends it again.
         web.bot.alerts.raise(
             "A webhook from Open Collective could not be read",
-            "Without OC_COLLECTIVE_SLUG, look there for a gift that Grist lacks.",
+            "Without OC_COLLECTIVE_SLUG, look there for a donation that Grist lacks.",
             "",
         );
         BROKEN
     })?;
     tracing::info!(is_donation = delivery.entry.is_some(), "webhook from Open Collective");
-    donations::accept(&web.bot, delivery)
+    dues::accept_webhook(&web.bot, delivery)
         .map_err(|error| web.not_stored("Open Collective", &error))?;
     Ok((StatusCode::OK, "ok"))
 }

@@ -7,7 +7,7 @@ use serde::Deserialize;
 
 use super::guard::{BROKEN, UNAUTHORIZED, credentials, is_secret};
 use super::{Reply, Web};
-use crate::features::refresh::{CheckForChanges, Reread};
+use crate::bot::refresh::{CheckForChanges, Reread};
 use crate::records::schema::TABLES;
 
 /// A body holds whole rows, addresses included. Only the ids are read.
@@ -40,11 +40,11 @@ pub async fn receive(
     let table = table.ok_or((StatusCode::NOT_FOUND, "no such table"))?;
     let body = web.bodies.read(&headers, body, true).await.inspect_err(|_| {
         // Grist keeps sending a batch that is refused, and holds back the later ones.
-        web.bot.journal.add(&CheckForChanges).ok();
+        web.bot.journal.enqueue(&CheckForChanges).ok();
     })?;
     let rows: Vec<Row> = serde_json::from_slice(&body).map_err(|_| BROKEN)?;
     let reread = Reread { table: table.id.into(), ids: rows.iter().map(|row| row.id).collect() };
-    web.bot.journal.add(&reread).map_err(|error| web.not_stored("Grist", &error))?;
+    web.bot.journal.enqueue(&reread).map_err(|error| web.not_stored("Grist", &error))?;
     tracing::info!(table = table.id, rows = rows.len(), "webhook from Grist");
     Ok((StatusCode::OK, "ok"))
 }

@@ -15,8 +15,8 @@ use futures::future::BoxFuture;
 
 pub use server::serve;
 
+use crate::bot::{Bot, metrics};
 use crate::error::Error;
-use crate::features::{Bot, metrics};
 
 /// Says what is wrong with the bot, if anything is.
 pub type HealthCheck = Arc<dyn Fn() -> BoxFuture<'static, Option<&'static str>> + Send + Sync>;

@@ -1,7 +1,7 @@
 //! Nothing in the registry works for a tier that is too low, or from the unvetted server.
 
+use pssbot::bot::{Command, Registry, tier_of};
 use pssbot::domain::tier::Tier;
-use pssbot::features::{Command, Registry, tier_of};
 use pssbot::sandbox::discord::Reply;
 use pssbot::sandbox::stage::roles_of;
 use serenity::all::CommandOptionType;
@@ -64,7 +64,8 @@ async fn every_command_autocomplete_and_lasting_button_turns_away_every_lower_ti
         "it has no commands"
     );
     chapter.discord().copy_commands_to(world::UNVETTED_GUILD);
-    let (before, registry) = (chapter.document_state().await, Registry::of_all_families());
+    let before = chapter.document_state().await;
+    let registry = pssbot::features::registry();
 
     for command in Registry::leaves(&registry.commands) {
         assert_eq!(

@@ -9,7 +9,7 @@ use pssbot::sandbox::process::{BotProcess, command};
 use pssbot::sandbox::stage::{Document, Stage};
 use tokio::io::AsyncWriteExt;
 
-use crate::ledger::{before_the_samples, gifts, sample_ledger};
+use crate::ledger::{before_the_samples, donations, sample_ledger};
 use crate::support::prelude::*;
 
 /// The exit code, and all that was printed.
@@ -155,7 +155,7 @@ async fn sync_brings_in_history_with_one_summary_whether_or_not_the_bot_is_runni
             .await
         };
         assert_says!(sync("--dry-run").await.1, "New: 11", "dry run");
-        assert_eq!(gifts(&chapter).await.len(), 0);
+        assert_eq!(donations(&chapter).await.len(), 0);
         let (code, said) = sync("").await;
         assert!(
             code == 0
@@ -165,14 +165,14 @@ async fn sync_brings_in_history_with_one_summary_whether_or_not_the_bot_is_runni
         );
         assert_says!(sync("").await.1, "New: 0\nAlready recorded: 11");
         chapter.start_bot().await.unwrap();
-        assert_eq!(gifts(&chapter).await.len(), 11);
+        assert_eq!(donations(&chapter).await.len(), 11);
         assert_eq!(chapter.messages(world::DONATIONS).len(), 1);
-        assert_says!(gifts(&chapter).await[8], "Ben Marrowby", "2027-05-06");
+        assert_says!(donations(&chapter).await[8], "Ben Marrowby", "2027-05-06");
     }
 }
 
 #[tokio::test]
-async fn sync_offers_to_correct_the_gifts_that_follow_an_old_one() {
+async fn sync_offers_to_correct_the_donations_that_follow_an_old_one() {
     let mut chapter = before_the_samples(true).await;
     chapter.clock.advance(Utc::now() + TimeDelta::days(1) - chapter.clock.now());
     chapter.set_scene("restart\nas rep\nin donations\n/donation add type:cashapp amount:25 date:2026-12-01 member:@ada").await;
@@ -187,7 +187,7 @@ async fn sync_offers_to_correct_the_gifts_that_follow_an_old_one() {
         "should now count from later: 1"
     );
     assert_says!(
-        chapter.play("wait 0\npress Correct later gifts").await,
+        chapter.play("wait 0\npress Correct later donations").await,
         "are imported",
         "Corrected for Ada"
     );
@@ -208,8 +208,8 @@ async fn a_full_disk_is_reported_and_loses_nothing_that_was_acknowledged() {
         .unwrap();
     std::fs::set_permissions(&cramped, std::fs::Permissions::from_mode(0o755)).unwrap();
     let (bot, mut acknowledged) = (BotProcess::start(&cramped, &chapter.stage).await.unwrap(), 0);
-    let gift = |id| Charge::once(id, Utc::now(), 100, "A Stranger").order_processed(id);
-    while bot.port.hear_from_collective(&gift(acknowledged)).await.unwrap() == 200 {
+    let donation = |id| Charge::once(id, Utc::now(), 100, "A Stranger").order_processed(id);
+    while bot.port.hear_from_collective(&donation(acknowledged)).await.unwrap() == 200 {
         acknowledged += 1;
     }
     assert_says!(

@@ -7,7 +7,7 @@ async fn effective_dates(chapter: &Chapter) -> Vec<Json> {
 }
 
 #[tokio::test]
-async fn an_early_gift_extends_the_last_and_a_late_one_counts_from_its_own_day() {
+async fn an_early_donation_extends_the_last_and_a_late_one_counts_from_its_own_day() {
     let mut chapter = Chapter::start().await;
     let earlier = |person: i64, date: &str| json!(["AddRecord", "Local_donations", null, {"person": person, "effective_date": day(date), "trans_date": day(date)}]);
     chapter.by_hand(json!([earlier(4, "2024-09-15"), earlier(5, "2024-08-25")])).await;
@@ -41,7 +41,7 @@ async fn adding_checks_the_amount_the_date_and_for_a_double() {
 }
 
 #[tokio::test]
-async fn an_unmatched_gift_offers_likely_members_and_its_notice_is_edited_however_old() {
+async fn an_unmatched_donation_offers_likely_members_and_its_notice_is_edited_however_old() {
     let mut chapter = Chapter::start().await;
     assert_story!(
         chapter
@@ -67,7 +67,7 @@ async fn an_unmatched_gift_offers_likely_members_and_its_notice_is_edited_howeve
 }
 
 #[tokio::test]
-async fn a_refund_and_a_relink_offer_to_correct_the_gifts_stacked_on_them() {
+async fn a_refund_and_a_relink_offer_to_correct_the_donations_stacked_on_them() {
     let mut chapter = Chapter::start().await;
     chapter.set_scene("give 25 Fern Hollowell\nwait 1\ngive 30 Fern Hollowell\nwait 1\ngive 35 Fern Hollowell").await;
     assert_eq!(
@@ -97,7 +97,7 @@ async fn a_refund_and_a_relink_offer_to_correct_the_gifts_stacked_on_them() {
 }
 
 #[tokio::test]
-async fn a_gift_that_was_typed_in_gets_a_question_and_no_second_row() {
+async fn a_donation_that_was_typed_in_gets_a_question_and_no_second_row() {
     let mut chapter = Chapter::start().await;
     chapter.set_scene("as rep\n/donation add type:cashapp amount:25 date:12/23 member:@fern\n/donation add type:cashapp amount:40 member:@gil").await;
     let mut story = chapter
@@ -110,7 +110,7 @@ async fn a_gift_that_was_typed_in_gets_a_question_and_no_second_row() {
 }
 
 #[tokio::test]
-async fn a_gift_linked_by_hand_is_not_taken_for_a_deleted_one() {
+async fn a_donation_linked_by_hand_is_not_taken_for_a_deleted_one() {
     let mut chapter = Chapter::start().await;
     chapter.set_scene("give 10 First Stranger\ngive 20 Second Stranger").await;
     chapter.by_hand(json!([["UpdateRecord", "Local_donations", 12, {"person": 9}]])).await;

@@ -9,7 +9,7 @@ use pssbot::opencollective::Ledger;
 use pssbot::sandbox::collective::FakeCollective;
 use pssbot::sandbox::stage::COLLECTIVE_SECRET;
 
-use crate::ledger::{before_the_samples, gifts, sample_ledger};
+use crate::ledger::{before_the_samples, donations, sample_ledger};
 use crate::support::prelude::*;
 
 /// Every sample, in the order in which they happened.
@@ -77,12 +77,12 @@ async fn the_secret_has_three_forms() {
         );
     }
     chapter.settle().await;
-    assert_eq!(gifts(&chapter).await.len(), 0);
+    assert_eq!(donations(&chapter).await.len(), 0);
     for request in forms(COLLECTIVE_SECRET) {
         assert_eq!(request.send().await.unwrap().status(), 200);
     }
     chapter.settle().await;
-    assert_eq!(gifts(&chapter).await.len(), 1);
+    assert_eq!(donations(&chapter).await.len(), 1);
     assert_eq!(chapter.messages(world::DONATIONS).len(), 1);
     assert_says!(chapter.alerts(), "could not be read");
 }
@@ -109,14 +109,14 @@ async fn each_charge_is_one_row_and_turning_the_ledger_on_duplicates_nothing() {
     let mut again = fixture("webhooks/order-processed-recurring-first");
     again["id"] = json!(1);
     deliver(&chapter, &[samples(), vec![again]].concat()).await;
-    let (before, notices) = (gifts(&chapter).await, chapter.text_in(world::DONATIONS));
+    let (before, notices) = (donations(&chapter).await, chapter.text_in(world::DONATIONS));
     assert_eq!([before.len(), notices.matches("New donation").count()], [7, 7]);
     assert_says!(notices, "$23 (may include a tip", "30 EUR");
 
     chapter.stage.settings.insert("OC_COLLECTIVE_SLUG".into(), FakeCollective::SLUG.into());
     sample_ledger().into_iter().for_each(|node| chapter.stage.collective.add_node(node));
     chapter.set_scene("restart").await;
-    let after = gifts(&chapter).await;
+    let after = donations(&chapter).await;
     assert_eq!([after.len(), notices_with(&chapter, "** from Open Collective")], [11, 11]);
     assert!(!chapter.text_in(world::DONATIONS).contains("may include a tip"));
     assert_story!(format!(
@@ -134,7 +134,7 @@ async fn a_delivery_survives_grist_being_down_and_a_restart() {
     chapter.stop_bot().await.unwrap();
     chapter.stand_in().set_daily_limit_spent(false);
     assert_says!(chapter.play("restart\nwait 1").await, "New donation #1");
-    assert_eq!(gifts(&chapter).await.len(), 1);
+    assert_eq!(donations(&chapter).await.len(), 1);
 }
 
 /// The same seeded cases on every run.
@@ -164,7 +164,7 @@ async fn repeating_webhooks_never_changes_the_rows() {
             }
         }
         deliver(&chapter, &bodies).await;
-        let rows = gifts(&chapter).await;
+        let rows = donations(&chapter).await;
         assert_eq!([rows.len(), notices_with(&chapter, "New donation")], [7, 7]);
         assert_eq!(expected.get_or_insert(rows.clone()), &rows, "{case:?}");
     }
@@ -185,7 +185,7 @@ async fn with_the_ledger_neither_does_reordering_or_dropping_them() {
         }
         ledger.for_each(|node| chapter.stage.collective.add_node(node));
         chapter.advance(TimeDelta::minutes(15)).await;
-        let rows = gifts(&chapter).await;
+        let rows = donations(&chapter).await;
         assert_eq!([rows.len(), notices_with(&chapter, "** from Open Collective")], [11, 11]);
         assert_eq!(expected.get_or_insert(rows.clone()), &rows);
     }

@@ -294,3 +294,15 @@ async fn a_notice_whose_reply_was_lost_still_shows_that_it_was_dealt_with() {
     assert_eq!(chapter.messages(world::RECORDS_WORKSTREAM).len(), 1);
     assert_says!(chapter.text_in(world::RECORDS_WORKSTREAM), "Screener #2 is processed");
 }
+
+#[tokio::test]
+async fn a_notice_names_the_new_person_even_if_the_webhook_outruns_the_read_back() {
+    let mut chapter = Chapter::on_the_stand_in().await;
+    chapter.set_scene("as rep\napply kit@example.org kit").await;
+    let mut delay = Some(Fault::Hang(std::time::Duration::from_secs(1)));
+    chapter
+        .stand_in()
+        .set_fault(move |_, path| delay.take_if(|_| path.ends_with("People/records")));
+    chapter.set_scene("/roster screener process id:2").await;
+    assert_says!(chapter.text_in(world::RECORDS_WORKSTREAM), "#2 is processed", "“kit”");
+}

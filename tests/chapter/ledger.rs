@@ -11,15 +11,15 @@ pub fn sample_ledger() -> Vec<Json> {
         .collect()
 }
 
-/// Started on 1 May 2026, before the samples, with none of the sample chapter's own gifts.
+/// Started on 1 May 2026, before the samples, with none of the sample chapter's own donations.
 pub async fn before_the_samples(may_be_real: bool) -> Chapter {
     let chapter = Chapter::prepare_at(moment("2026-05-01T00:00:00Z"), may_be_real).await;
     chapter.by_hand(json!([["BulkRemoveRecord", "Local_donations", Vec::from_iter(1..=11)]])).await;
     chapter
 }
 
-/// Every gift, a line each, without what differs from run to run.
-pub async fn gifts(chapter: &Chapter) -> Vec<String> {
+/// Every donation, a line each, without what differs from run to run.
+pub async fn donations(chapter: &Chapter) -> Vec<String> {
     let columns = [
         "transaction_ID",
         "donation_name",
@@ -55,12 +55,12 @@ async fn the_sample_ledger_gives_eleven_rows_however_often_it_is_read() {
     let chapter = before_the_samples(true).await.started().await;
     sample_ledger().into_iter().for_each(|node| chapter.stage.collective.add_node(node));
     next_read(&chapter).await;
-    let (first, notices) = (gifts(&chapter).await, chapter.text_in(world::DONATIONS));
+    let (first, notices) = (donations(&chapter).await, chapter.text_in(world::DONATIONS));
     for _ in 0..3 {
         next_read(&chapter).await;
     }
     assert_eq!(
-        (gifts(&chapter).await, chapter.text_in(world::DONATIONS)),
+        (donations(&chapter).await, chapter.text_in(world::DONATIONS)),
         (first.clone(), notices.clone())
     );
     assert_eq!(first.len(), 11);
@@ -91,7 +91,7 @@ async fn a_first_start_records_only_what_is_new_even_if_that_is_backdated() {
 }
 
 #[tokio::test]
-async fn two_gifts_in_one_read_are_applied_oldest_first_in_the_chapters_time_zone() {
+async fn two_donations_in_one_read_are_applied_oldest_first_in_the_chapters_time_zone() {
     let chapter = before_the_samples(true).await.started().await;
     chapter.stage.collective.add(charge(2, moment("2026-06-20T12:00:00Z"), "ADA  quillféather"));
     chapter.stage.collective.add(charge(1, moment("2026-06-15T03:00:00Z"), "Ada Quillfeather"));
@@ -174,7 +174,7 @@ async fn monthly_charges_pile_up_with_a_warning_unless_that_is_turned_off() {
 }
 
 #[tokio::test]
-async fn every_sample_reply_is_handled_and_no_gift_is_lost() {
+async fn every_sample_reply_is_handled_and_no_donation_is_lost() {
     let chapter = before_the_samples(true).await.started().await;
     let replies = [
         (200, "empty"),
@@ -230,16 +230,16 @@ async fn a_row_typed_with_some_other_id_is_asked_about_too() {
     chapter.by_hand(json!([["AddRecord", "Local_donations", null, typed]])).await;
     chapter.wait_for_the_check().await;
     chapter.set_scene("as rep\nin donations\ngive 25 Fern Hollowell\npress Same\nwait 1").await;
-    let gift = chapter.rows("Local_donations").await.pop().unwrap();
+    let donation = chapter.rows("Local_donations").await.pop().unwrap();
     assert_eq!(
-        [&gift["id"], &gift["person"], &gift["transaction_ID"]],
+        [&donation["id"], &donation["person"], &donation["transaction_ID"]],
         [&json!(12), &json!(9), &json!("1")]
     );
-    assert_says!(gift["notes"], "PAYPAL-7X");
+    assert_says!(donation["notes"], "PAYPAL-7X");
 }
 
 #[tokio::test]
-async fn a_refund_of_a_gift_from_before_the_bot_is_left_to_the_treasurer() {
+async fn a_refund_of_a_donation_from_before_the_bot_is_left_to_the_treasurer() {
     let chapter = Chapter::start().await;
     chapter.stage.collective.add(charge(1, moment("2026-01-01T00:00:00Z"), "Fern Hollowell"));
     chapter.stage.collective.refund(1, chapter.clock.now());

@@ -146,7 +146,7 @@ proptest! {
     }
 
     #[test]
-    fn a_webhook_with_one_odd_field_is_refused_or_is_a_positive_gift(name in "order-processed-guest|transaction-created-contribution", field: prop::sample::Index, odd in any_json()) {
+    fn a_webhook_with_one_odd_field_is_refused_or_is_a_positive_donation(name in "order-processed-guest|transaction-created-contribution", field: prop::sample::Index, odd in any_json()) {
         let mut body = fixture(&format!("webhooks/{name}"));
         let payment = body["data"][name.split('-').next().unwrap()].as_object_mut().unwrap();
         let index = field.index(payment.len());

@@ -49,7 +49,7 @@ async fn two_treasurers_send_each_letter_once() {
 }
 
 #[tokio::test]
-async fn arrears_take_the_role_and_a_later_gift_is_pointed_out() {
+async fn arrears_take_the_role_and_a_later_donation_is_pointed_out() {
     let mut chapter = Chapter::start().await;
     assert_story!(chapter.play("as rep\n/treasurer arrears person:hana\n/treasurer arrears member:@fern\npress Put in arrears\n/treasurer arrears member:@fern\ngive 25 Fern Hollowell").await);
     assert!(chapter.discord().roles_of(chapter.user("fern").id()).is_empty());

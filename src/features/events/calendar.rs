@@ -2,6 +2,7 @@
 
 use icalendar::{Calendar, Class, Component, EventLike, EventStatus};
 
+use super::view;
 use crate::discord::Attachment;
 use crate::discord::text::plain;
 use crate::features::prelude::*;
@@ -12,33 +13,30 @@ const SEQUENCE_EPOCH: i64 = 1_767_225_600;
 pub const ADD_TO_CALENDAR: Button = Button {
     route: "calendar",
     tier: Tier::Vetted,
-    press: |call, tag| Box::pin(send_file(call, tag)),
+    press: |call, event| Box::pin(send_file(call, RowRef::new(event))),
 };
 
-async fn send_file(call: &Call, tag: &str) -> Result<()> {
-    call.vetted_caller().await?;
-    let event = call.cached_by_tag::<Event>(tag)?;
+async fn send_file(call: &Call, event: RowRef<Event>) -> Result<()> {
+    people::vetted_caller(call).await?;
+    let event = call.records.require_cached(&event)?;
     let Some(attachment) = file(call, &event) else {
         refuse!("This event has no date yet. Try again once it has one.");
     };
-    let text = format!("📅 Open this file to add {} to your calendar.", call.title(&event));
+    let text = format!("📅 Open this file to add {} to your calendar.", view::title(call, &event));
     call.dialog.show(&Message { attachment: Some(attachment), ..text.into() }).await
 }
 
 /// `None` for an event without a date. The UID is the event's, so a later file updates the entry.
 pub fn file(bot: &Bot, event: &Event) -> Option<Attachment> {
-    let (span, mut entry) = (event.span()?, icalendar::Event::new());
+    let span = event.span()?;
+    let chapter = &bot.config.chapter_name;
+    let mut entry = icalendar::Event::new();
     entry
-        .uid(&format!("{}@pssbot", event.tag()))
+        .uid(&format!("{}@pssbot", event.to_ref()))
         .timestamp(bot.now())
         .sequence(u32::try_from(bot.now().timestamp() - SEQUENCE_EPOCH).unwrap_or(0))
-        .summary(&format!(
-            "{} {} ({})",
-            bot.config.chapter_name,
-            event.kind(),
-            label(&event.region, 25)
-        ))
-        .location(&plain(&bot.place(event)))
+        .summary(&format!("{chapter} {} ({})", view::kind(event), label(&event.region, 25)))
+        .location(&plain(&view::place(bot, event)))
         .class(Class::Private)
         .status(if event.cancelled { EventStatus::Cancelled } else { EventStatus::Confirmed })
         .starts(span.start)
@@ -46,8 +44,6 @@ pub fn file(bot: &Bot, event: &Event) -> Option<Attachment> {
     if let Some(post) = event.post {
         entry.url(&bot.discord.link(post));
     }
-    Some(Attachment {
-        name: "event.ics".into(),
-        text: Calendar::new().push(entry.done()).to_string(),
-    })
+    let text = Calendar::new().push(entry.done()).to_string();
+    Some(Attachment { name: "event.ics".into(), text })
 }

@@ -1,13 +1,11 @@
 //! `/event reschedule`, `cancel` and `capacity`.
 
-use super::calendar;
 use super::draft::start_of;
 use super::options::suggest_events;
-use super::sync::SyncEvent;
+use super::{calendar, find, rsvps, sync, thread, view};
 use crate::domain::rsvp::RsvpStatus;
 use crate::features::prelude::*;
-use crate::features::rsvps::WITHDRAW;
-use crate::notify::notify;
+use crate::notify::{NamedNotice, notify, report_reaches};
 
 /// Move an event, and tell everyone who has an RSVP or a role
 #[poise::command(slash_command, custom_data = "Tier::Organizer")]
@@ -24,8 +22,9 @@ pub async fn reschedule(
     event_id: Option<String>,
 ) -> Result<()> {
     let call = Call::begin(context).await?;
-    let event = call.fresh_with_rsvps(&*call.event(event_id).await?).await?;
-    event.refuse_if_cancelled()?;
+    let event = find::from_option(&call, event_id).await?;
+    let event = find::fetch_with_rsvps(&call, &event).await?;
+    find::refuse_if_cancelled(&event)?;
     let old = event.starts.map(|starts| starts.with_timezone(&call.config.zone));
     let date = match (date, old) {
         (None, _) if time.is_none() => refuse!("Give a new `date`, a new `time`, or both."),
@@ -35,19 +34,17 @@ pub async fn reschedule(
     };
     let starts = start_of(&call, &date, time.as_deref(), old.map(|old| old.time()))?;
     if starts == event.starts {
-        refuse!("The event is already set for {}.", call.when(&event));
+        refuse!("The event is already set for {}.", view::when(&call, &event));
     }
+
     let moved = Event { starts, ..Event::clone(&event) };
+    let title = view::title(&call, &event);
+    let change = format!("from {} to **{}**", view::when(&call, &event), view::when(&call, &moved));
     let past = if moved.has_begun(call.now()) { "\n⚠️ That is in the past." } else { "" };
-    let change = format!("from {} to **{}**", call.when(&event), call.when(&moved));
-    call.dialog
-        .confirm(
-            format!("Move {} {change}?{past}{}", call.title(&event), audience(&call, &event)),
-            "Reschedule",
-        )
-        .await?;
-    let news = format!("📅 {} has moved {change}.", call.title(&event));
-    announce(&call, &event, event::STARTS.to(starts), &moved, &news).await
+    let question = format!("Move {title} {change}?{past}{}", who_will_be_told(&call, &event));
+    call.dialog.confirm(question, "Reschedule").await?;
+    let news = format!("📅 {title} has moved {change}.");
+    write_and_tell(&call, &event, event::STARTS.to(starts), &moved, &news).await
 }
 
 /// Cancel an event, and tell everyone who has an RSVP or a role
@@ -63,40 +60,32 @@ pub async fn cancel(
 ) -> Result<()> {
     let call = Call::begin(context).await?;
     call.records.require(&[event::CANCELLED])?;
-    let event = call.fresh_with_rsvps(&*call.event(event_id).await?).await?;
-    event.refuse_if_cancelled()?;
-    let question = Message::from(format!(
-        "Cancel **{}**?{}",
-        escape(&call.name_with_time(&event)),
-        audience(&call, &event)
-    ))
-    .button("yes", "Cancel the event", Style::Danger)
-    .button("no", "Keep it", Style::Plain);
+    let event = find::from_option(&call, event_id).await?;
+    let event = find::fetch_with_rsvps(&call, &event).await?;
+    find::refuse_if_cancelled(&event)?;
+    let name = escape(&view::name_with_time(&call, &event));
+    let question = Message::from(format!("Cancel **{name}**?{}", who_will_be_told(&call, &event)))
+        .button("yes", "Cancel the event", Style::Danger)
+        .button("no", "Keep it", Style::Plain);
     if call.dialog.ask(question).await?.control != "yes" {
         return call.say("The event stays as it is.").await;
     }
-    let reason =
-        reason.map_or(String::new(), |reason| format!("\nReason: {}", excerpt(&reason, 500)));
-    let news = format!("❌ {} has been cancelled.{reason}", call.title(&event));
-    announce(
-        &call,
-        &event,
-        event::CANCELLED.to(true),
-        &Event { cancelled: true, ..Event::clone(&event) },
-        &news,
-    )
-    .await
+
+    let mut news = format!("❌ {} has been cancelled.", view::title(&call, &event));
+    if let Some(reason) = reason {
+        news += &format!("\nReason: {}", excerpt(&reason, 500));
+    }
+    let cancelled = Event { cancelled: true, ..Event::clone(&event) };
+    write_and_tell(&call, &event, event::CANCELLED.to(true), &cancelled, &news).await
 }
 
-fn audience(bot: &Bot, event: &Event) -> String {
-    format!(
-        "\nI will tell {} with an RSVP or a role.",
-        count(bot.people_involved(event, RsvpStatus::awaits_news).len(), "member")
-    )
+fn who_will_be_told(bot: &Bot, event: &Event) -> String {
+    let people = find::people_involved(bot, event, RsvpStatus::awaits_news);
+    format!("\nI will tell {} with an RSVP or a role.", count(people.len(), "member"))
 }
 
-/// Writes the change that makes `before` into `after`, and tells everyone involved.
-async fn announce(
+/// `fields` are what makes `before` into `after`.
+async fn write_and_tell(
     call: &Call,
     before: &Event,
     fields: Fields,
@@ -104,43 +93,56 @@ async fn announce(
     news: &str,
 ) -> Result<()> {
     let lock = call.locks.row(before.id).await;
-    let event = call.fresh_with_rsvps(before).await?;
+    let event = find::fetch_with_rsvps(call, before).await?;
     if (event.starts, event.cancelled) != (before.starts, before.cancelled) {
         refuse!(
             "Someone else has just changed this event, so I changed nothing. See `/event info`."
         );
     }
-    // An entry that has lost its date can only be taken out of a calendar.
-    let file = calendar::file(call, after)
-        .or_else(|| calendar::file(call, &Event { cancelled: true, ..before.clone() }));
-    let coming = call.people_involved(&event, |status| *status == RsvpStatus::Accepted);
-    let (mut owed, mut notices, rsvps) = (SyncEvent::owed(&event), Vec::new(), call.rsvps(&event));
-    for person in call.people_involved(&event, RsvpStatus::awaits_news) {
-        let mut message = Message {
-            attachment: file.clone().filter(|_| coming.contains(&person)),
-            ..news.into()
-        };
-        if !after.cancelled
-            && rsvps.iter().any(|rsvp| rsvp.person == Some(person.id) && rsvp.status.awaits_news())
-        {
-            message.content +=
-                "\nYour RSVP still stands. If you can no longer come, please withdraw.";
-            message = message.with(WITHDRAW.control("Withdraw", Style::Plain, &event.tag()));
-        }
-        let notice =
-            notify(&person, message, &format!("Change of plan: {}", call.thread_name(before)));
-        owed.add(&notice);
-        notices.push((call.mention(&person), notice));
+    let rsvps = rsvps::find::all(call, &event);
+    let notices = notices(call, &event, after, news);
+    let mut follow_ups = sync::follow_ups(&event);
+    for named in &notices {
+        follow_ups.enqueue(&named.notice);
     }
-    call.log(&mut owed, &event, format!("{news}\nChanged by {}.", call.caller()));
+    let line = format!("{news}\nChanged by {}.", call.caller_mention());
+    thread::post_line(call, &mut follow_ups, &event, line);
     let mut change = Change::updating(event.id, fields);
     change.affects(event.staff().chain(event.attendees.iter().copied()));
-    call.commit(change, owed).await?;
+    commit(call, change, follow_ups).await?;
     drop(lock);
 
-    let (post, reach) = tokio::join!(SyncEvent::report(call, &event), call.report_reach(&notices));
-    let unmatched = rsvps.iter().filter(|rsvp| rsvp.status.awaits_news());
-    call.say(format!("{news}\n{post}{reach}{}", call.unmatched_warning(unmatched))).await
+    let (post, reached) =
+        tokio::join!(sync::report(call, &event), report_reaches(&call.journal, &notices));
+    let waiting = rsvps.iter().filter(|rsvp| rsvp.status.awaits_news());
+    let unmatched = rsvps::view::unmatched_warning(call, waiting);
+    call.say(format!("{news}\n{post}{reached}{unmatched}")).await
+}
+
+fn notices(bot: &Bot, before: &Event, after: &Event, news: &str) -> Vec<NamedNotice> {
+    // An entry that has lost its date can only be taken out of a calendar.
+    let file = calendar::file(bot, after)
+        .or_else(|| calendar::file(bot, &Event { cancelled: true, ..before.clone() }));
+    let coming = find::people_coming(bot, before);
+    let rsvps = rsvps::find::all(bot, before);
+    let subject = format!("Change of plan: {}", view::thread_name(bot, before));
+    let mut notices = Vec::new();
+    for person in find::people_involved(bot, before, RsvpStatus::awaits_news) {
+        let mut message = Message::from(news);
+        if coming.contains(&person) {
+            message.attachment = file.clone();
+        }
+        let has_rsvp =
+            rsvps.iter().any(|rsvp| rsvp.person == Some(person.id) && rsvp.status.awaits_news());
+        if has_rsvp && !after.cancelled {
+            message.content +=
+                "\nYour RSVP still stands. If you can no longer come, please withdraw.";
+            message = message.with(rsvps::withdraw::button(before));
+        }
+        let name = people::mention(bot, &person);
+        notices.push(NamedNotice { name, notice: notify(&person, message, &subject) });
+    }
+    notices
 }
 
 /// Set how many seats an event has
@@ -158,27 +160,22 @@ pub async fn capacity(
 ) -> Result<()> {
     let call = Call::begin(context).await?;
     call.records.require(&[event::CAPACITY])?;
-    let event = call.event(event_id).await?;
+    let event = find::from_option(&call, event_id).await?;
     let lock = call.locks.row(event.id).await;
-    let event = call.fresh_with_rsvps(&event).await?;
-    event.refuse_if_cancelled()?;
+    let event = find::fetch_with_rsvps(&call, &event).await?;
+    find::refuse_if_cancelled(&event)?;
     let limit = if seats == 0 { "no limit on seats".into() } else { count(seats.into(), "seat") };
-    let mut owed = SyncEvent::owed(&event);
-    call.log(&mut owed, &event, format!("🪑 {} gave this event {limit}.", call.caller()));
-    call.update(event.id, event::CAPACITY.to((seats > 0).then_some(u32::from(seats))), owed)
-        .await?;
+    let mut follow_ups = sync::follow_ups(&event);
+    let line = format!("🪑 {} gave this event {limit}.", call.caller_mention());
+    thread::post_line(&call, &mut follow_ups, &event, line);
+    let capacity = (seats > 0).then_some(u32::from(seats));
+    update_row(&call, event.id, event::CAPACITY.to(capacity), follow_ups).await?;
     drop(lock);
 
-    let taken = call.rsvps_with(&event, &RsvpStatus::Accepted).len();
-    let over = if seats > 0 && taken > seats.into() {
-        format!("\n⚠️ {taken} are already accepted, and they keep their seats.")
-    } else {
-        String::new()
-    };
-    call.say(format!(
-        "✅ {} now has {limit}.{over}\n{}",
-        call.title(&event),
-        SyncEvent::report(&call, &event).await
-    ))
-    .await
+    let mut reply = format!("✅ {} now has {limit}.", view::title(&call, &event));
+    let taken = rsvps::find::with_status(&call, &event, RsvpStatus::Accepted).len();
+    if seats > 0 && taken > seats.into() {
+        reply += &format!("\n⚠️ {taken} are already accepted, and they keep their seats.");
+    }
+    call.say(format!("{reply}\n{}", sync::report(&call, &event).await)).await
 }

@@ -2,9 +2,11 @@
 
 use chrono::NaiveTime;
 
+use super::find;
 use crate::discord::{Answer, Form, Input};
 use crate::domain::dates::{Leaning, choose_time, instant, is_tbd, parse_date};
 use crate::features::prelude::*;
+use crate::grist::Value;
 
 const USUAL_TIME: NaiveTime = NaiveTime::from_hms_opt(10, 0, 0).expect("a valid time");
 
@@ -36,13 +38,22 @@ pub fn start_of(
         }
         return Ok(None);
     }
-    let (day, in_date) = parse_date(date, bot.today(), Leaning::Ahead).map_err(doubt)?;
-    let time = choose_time(in_date, time).map_err(doubt)?.or(usual).unwrap_or(USUAL_TIME);
-    instant(day, time, bot.config.zone).map(Some).map_err(doubt)
+    let (day, in_date) = parse_date(date, bot.today(), Leaning::Ahead).map_err(unclear_date)?;
+    let time = choose_time(in_date, time).map_err(unclear_date)?.or(usual).unwrap_or(USUAL_TIME);
+    instant(day, time, bot.config.zone).map(Some).map_err(unclear_date)
 }
 
 pub fn yes_or_no(flag: bool) -> &'static str {
     if flag { "yes" } else { "no" }
+}
+
+fn typed_prereqs(bot: &Bot, typed: &str) -> Result<Vec<String>> {
+    if typed.trim().eq_ignore_ascii_case("none") {
+        return Ok(Vec::new());
+    }
+    let choices = bot.records.choices(event::PREREQS);
+    let parts = typed.split([',', '+']).filter(|part| !part.trim().is_empty());
+    parts.map(|part| choose_from(&choices, part, "a prerequisite")).collect()
 }
 
 impl Draft {
@@ -52,23 +63,10 @@ impl Draft {
         let kinds =
             vec![choose_from(&bot.records.choices(event::KINDS), &self.kind, "an event type")?];
         let template = bot.templates.for_event(&kinds);
-        let location = match &self.location {
-            Some(typed) => bot
-                .location_named(typed)
-                .map_or(typed.trim().into(), |place| place.nickname.clone()),
-            None => {
-                (bot.records.select(|place: &Location| place.default_for.contains(&region)).first())
-                    .map_or(String::new(), |place| place.nickname.clone())
-            }
-        };
-        let prereqs = match self.prereqs.as_deref().map(str::trim) {
+        let location = self.location(bot, &region);
+        let prereqs = match &self.prereqs {
+            Some(typed) => typed_prereqs(bot, typed)?,
             None => template.prereqs.to_vec(),
-            Some(typed) if typed.eq_ignore_ascii_case("none") => Vec::new(),
-            Some(typed) => (typed.split([',', '+']).filter(|part| !part.trim().is_empty()))
-                .map(|part| {
-                    choose_from(&bot.records.choices(event::PREREQS), part, "a prerequisite")
-                })
-                .collect::<Result<_>>()?,
         };
         let counts_for_tog = match &self.counts_for_tog {
             None => template.counts_for_tog,
@@ -105,6 +103,21 @@ impl Draft {
         })
     }
 
+    fn location(&self, bot: &Bot, region: &String) -> String {
+        let known = match &self.location {
+            Some(typed) => find::location_named(bot, typed),
+            None => {
+                let usual =
+                    bot.records.select(|place: &Location| place.default_for.contains(region));
+                usual.into_iter().next()
+            }
+        };
+        match known {
+            Some(place) => place.nickname.clone(),
+            None => self.location.as_deref().unwrap_or_default().trim().into(),
+        }
+    }
+
     /// The two forms, filled in with what was typed, or else with the defaults in `shown`.
     pub fn forms(&self, shown: &Event) -> Vec<(String, Form)> {
         let date =
@@ -135,39 +148,45 @@ impl Draft {
     /// Takes in one of those forms.
     pub fn correct(&mut self, answer: &Answer, shown: &Event) {
         let typed = |input| answer.typed(input).to_owned();
-        let overrule = |field: &mut Option<String>, input, default: &str| {
+        let override_default = |field: &mut Option<String>, input, default: &str| {
             if field.is_some() || typed(input) != default {
                 *field = Some(typed(input));
             }
         };
         if answer.control == "details" {
-            (self.date, self.time, self.region, self.kind) = (typed(0), None, typed(1), typed(2));
-            overrule(&mut self.location, 3, &shown.location);
-            overrule(&mut self.prereqs, 4, &shown.prereqs.join(", "));
+            self.date = typed(0);
+            self.time = None;
+            self.region = typed(1);
+            self.kind = typed(2);
+            override_default(&mut self.location, 3, &shown.location);
+            override_default(&mut self.prereqs, 4, &shown.prereqs.join(", "));
         } else {
-            (self.notes, self.capacity) = (typed(0), typed(1));
-            overrule(&mut self.counts_for_tog, 2, yes_or_no(shown.counts_for_tog));
+            self.notes = typed(0);
+            self.capacity = typed(1);
+            override_default(&mut self.counts_for_tog, 2, yes_or_no(shown.counts_for_tog));
         }
     }
 
     /// The cells of the new row. A default is dropped if the document has no column for it.
     pub fn fields(&self, event: &Event) -> Fields {
-        let overruled =
-            |typed: &Option<String>| if typed.is_some() { Fields::entered } else { Fields::offer };
-        let fields = (event::KEY
+        let mut fields = event::KEY
             .to(&event.key)
             .set(event::REGION, &event.region)
-            .set(event::KINDS, event.kinds.clone()))
-        .set(event::STARTS, event.starts)
-        .entered(event::NOTES, &event.notes)
-        .entered(event::CAPACITY, event.seats().map(|seats| seats as f64));
-        let values: [(_, _, crate::grist::Value); 3] = [
-            (&self.location, event::LOCATION, (&event.location).into()),
-            (&self.prereqs, event::PREREQS, event.prereqs.clone().into()),
-            (&self.counts_for_tog, event::COUNTS_FOR_TOG, event.counts_for_tog.into()),
+            .set(event::KINDS, event.kinds.clone())
+            .set(event::STARTS, event.starts)
+            .set_user_input(event::NOTES, &event.notes)
+            .set_user_input(event::CAPACITY, event.seats().map(|seats| seats as f64));
+        let with_defaults = [
+            (&self.location, event::LOCATION, Value::from(&event.location)),
+            (&self.prereqs, event::PREREQS, Value::from(event.prereqs.clone())),
+            (&self.counts_for_tog, event::COUNTS_FOR_TOG, Value::from(event.counts_for_tog)),
         ];
-        values
-            .into_iter()
-            .fold(fields, |fields, (typed, column, value)| overruled(typed)(fields, column, value))
+        for (typed, column, value) in with_defaults {
+            fields = match typed {
+                Some(_) => fields.set_user_input(column, value),
+                None => fields.set_if_present(column, value),
+            };
+        }
+        fields
     }
 }

@@ -1,10 +1,10 @@
 //! `/event edit`: the live post, one block at a time.
 
+use super::forum::{self, PostState};
 use super::options::suggest_events;
-use super::sync::PostState;
-use super::{forum, post_lines};
+use super::{find, post_lines};
 use crate::discord::text::plain;
-use crate::discord::{Choice, Control, Form, Input};
+use crate::discord::{Choice, Control, Embed, Form, Input};
 use crate::features::prelude::*;
 
 const ONLY_THE_POST: &str = "\n⚠️ Only the post has changed, so reminders and calendars still give the old time or place. \
@@ -21,72 +21,80 @@ pub async fn edit(
     event_id: Option<String>,
 ) -> Result<()> {
     let call = Call::begin(context).await?;
-    let event = call.event(event_id).await?;
-    let Some((post, blocks)) =
-        forum::live_blocks(&call, &event).await?.filter(|(_, blocks)| !blocks.is_empty())
-    else {
+    let event = find::from_option(&call, event_id).await?;
+    let live = forum::live_blocks(&call, &event).await?;
+    let Some((post, blocks)) = live.filter(|(_, blocks)| !blocks.is_empty()) else {
         refuse!(
             "This event has no post of mine to edit. Run `/event post` in its organizer thread."
         );
     };
-    let (mut choices, mut forms) = (Vec::new(), Vec::new());
+    let edit = ask_for_edit(&call, post, &blocks).await?;
+
+    let event = call.records.require_cached(&event.to_ref())?;
+    let state = forum::edit_blocks(&call, &event, |live| edit.apply(live)).await?;
+    if state != PostState::Updated {
+        refuse!("{}", state.sentence());
+    }
+    let changes_time_or_place = post_lines::changes_time_or_place(&edit.before, &edit.after);
+    let warning = if changes_time_or_place { ONLY_THE_POST } else { "" };
+    call.say(format!("✅ Updated <#{post}>.{warning}")).await
+}
+
+/// One block's text as the form showed it, and as it came back.
+struct Edit {
+    block: usize,
+    before: String,
+    after: String,
+}
+
+async fn ask_for_edit(call: &Call, post: ChannelId, blocks: &[Embed]) -> Result<Edit> {
+    let mut choices = Vec::new();
+    let mut forms = Vec::new();
     for (index, block) in blocks.iter().enumerate() {
         let title = if block.title.is_empty() {
             format!("Block {}", index + 1)
         } else {
             label(&block.title, 40)
         };
-        // A menu does not draw timestamps.
-        let words = Vec::from_iter(
-            block
-                .text
-                .split_whitespace()
-                .filter(|word| !word.contains("<t:") && *word != "**When:**"),
-        );
-        let summary = format!("{title}: {}", label(&plain(&words.join(" ")), 50));
+        let summary = format!("{title}: {}", first_words(block));
         choices.push(Choice { value: index.to_string(), label: summary, picked: false });
-        forms.push((
-            index.to_string(),
-            Form::new(&title, [Input::required("Text", &block.text, Message::EMBED_WIDTH)]),
-        ));
+        let input = Input::required("Text", &block.text, Message::EMBED_WIDTH);
+        forms.push((index.to_string(), Form::new(&title, [input])));
     }
-    let menu = Control::Menu {
-        id: "block".into(),
-        placeholder: "Choose a block".into(),
-        choices,
-        several: false,
-    };
+    let placeholder = "Choose a block".into();
+    let menu = Control::Menu { id: "block".into(), placeholder, choices, several: false };
     let question =
         Message::from(format!("Which block of <#{post}> do you want to edit?")).with(menu);
     let answer = call.dialog.ask_with_forms(question, forms).await?;
-    let (index, text) = (answer.control.parse().unwrap_or(usize::MAX), answer.typed(0));
+    let block = answer.control.parse().unwrap_or(usize::MAX);
+    let before = blocks.get(block).map(|block| block.text.clone()).unwrap_or_default();
+    Ok(Edit { block, before, after: answer.typed(0).into() })
+}
 
-    let event = call.cached_by_tag::<Event>(&event.tag())?;
-    let state = forum::revise(&call, &event, |live| {
-        let (Some(before), Some(now), false) = (blocks.get(index), live.get(index).cloned(), text.is_empty()) else {
+/// For a menu, which does not draw timestamps.
+fn first_words(block: &Embed) -> String {
+    let words = block.text.split_whitespace();
+    let words: Vec<&str> =
+        words.filter(|word| !word.contains("<t:") && *word != "**When:**").collect();
+    label(&plain(&words.join(" ")), 50)
+}
+
+impl Edit {
+    fn apply(&self, live: &mut [Embed]) -> Result<()> {
+        let Some(block) = live.get_mut(self.block).filter(|_| !self.after.is_empty()) else {
             refuse!("A block cannot be empty. Run `/event edit` again.");
         };
-        live[index].text = text.into();
+        let current = std::mem::replace(&mut block.text, self.after.clone());
         // A role or a seat may have changed while the form was open.
-        for line in now.text.lines().filter(|line| !before.text.lines().any(|old| old == *line)) {
-            post_lines::replace(&mut live[index..=index], line);
+        for line in current.lines().filter(|line| !self.before.lines().any(|old| old == *line)) {
+            post_lines::replace(std::slice::from_mut(block), line);
         }
         if !post_lines::leaves_room(live) {
-            refuse!("That makes the post too long for Discord, so it is unchanged. Shorten it and try again:\n{}", escape(text));
+            refuse!(
+                "That makes the post too long for Discord, so it is unchanged. Shorten it and try again:\n{}",
+                escape(&self.after)
+            );
         }
         Ok(())
-    }).await?;
-    match state {
-        PostState::Updated => {
-            let changes_facts = blocks
-                .get(index)
-                .is_some_and(|before| post_lines::changes_facts(&before.text, text));
-            call.say(format!(
-                "✅ Updated <#{post}>.{}",
-                if changes_facts { ONLY_THE_POST } else { "" }
-            ))
-            .await
-        }
-        other => refuse!("{}", PostState::sentence(Some(other))),
     }
 }

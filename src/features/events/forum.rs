@@ -2,12 +2,41 @@
 
 use super::calendar::ADD_TO_CALENDAR;
 use super::options::suggest_events;
-use super::post_lines;
-use super::sync::{PostState, SyncEvent, unclaimed_thread};
-use crate::discord::Embed;
-use crate::features::jobs::digest;
+use super::post_lines::{self, Line};
+use super::{find, rsvps, sync, thread, view};
+use crate::discord::{DiscordError, Embed};
 use crate::features::prelude::*;
-use crate::features::rsvps::{RSVP, WITHDRAW};
+
+/// Discord's code for editing a message that someone else wrote.
+const NOT_THE_AUTHOR: isize = 50005;
+
+/// A digest of each line that the bot last put in a post.
+pub const SHOWN_LINES: Mark<ChannelId, Vec<String>> =
+    Mark::new("post-lines:", Lifetime::While(find::is_thread_current));
+
+/// What became of the forum post.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub enum PostState {
+    Updated,
+    NotPosted,
+    Deleted,
+    NotOurs,
+}
+
+impl PostState {
+    pub fn sentence(self) -> &'static str {
+        match self {
+            Self::Updated => "The post is up to date.",
+            Self::NotPosted => "The event is not posted yet.",
+            Self::Deleted => {
+                "The forum post was deleted. Run `/event post` in the organizer thread to make it again."
+            }
+            Self::NotOurs => {
+                "Someone else wrote the forum post, so I cannot change it. Please edit it by hand."
+            }
+        }
+    }
+}
 
 /// Post this thread's event in the members' forum
 #[poise::command(slash_command, custom_data = "Tier::Organizer")]
@@ -19,33 +48,16 @@ pub async fn post(context: Context<'_>) -> Result<()> {
         refuse!("Run this in the event's organizer thread. `/event info` gives you the link.");
     };
     let _lock = call.locks.row(event.id).await;
-    let event = call.fresh(&*event).await?;
-    event.refuse_if_cancelled()?;
-    match live_blocks(&call, &event).await? {
-        Some((post, blocks)) if blocks.is_empty() => refuse!(
-            "Someone has already posted this event by hand: <#{post}>. To get a post with buttons instead, clear `{}` in Grist and run this again.",
-            call.records.layout().name_of(&event::POST)
-        ),
-        Some((post, _)) => {
-            refuse!("This event already has a post: <#{post}>. Change it with `/event edit`.")
-        }
-        None => {}
-    }
-    let mut owed = SyncEvent::owed(&event);
-    let post = match unclaimed_thread(&call, forum, &event).await? {
+    let event = call.records.fetch_again(&*event).await?;
+    find::refuse_if_cancelled(&event)?;
+    refuse_if_posted(&call, &event).await?;
+
+    let mut follow_ups = sync::follow_ups(&event);
+    let post = match thread::left_by_earlier_try(&call, forum, &event).await? {
         Some(post) => post,
-        None => {
-            let topics = [event.kinds.as_slice(), std::slice::from_ref(&event.region)].concat();
-            let message = message(&event, first_blocks(&call, &event)?);
-            let post = call
-                .discord
-                .create_forum_post(forum, &call.thread_name(&event), &topics, &message)
-                .await?;
-            owed.mark(shown_lines(post), line_digests(&post_lines::lines(&call, &event)));
-            post
-        }
+        None => create(&call, forum, &event, &mut follow_ups).await?,
     };
-    call.update(event.id, event::POST.to(call.discord.link(post)), owed).await?;
+    update_row(&call, event.id, event::POST.to(call.discord.link(post)), follow_ups).await?;
     call.say(format!("✅ Posted: <#{post}>")).await
 }
 
@@ -58,39 +70,50 @@ pub async fn info(
     event_id: Option<String>,
 ) -> Result<()> {
     let call = Call::begin(context).await?;
-    call.say(links(&call, &*call.event(event_id).await?)).await
+    let event = find::from_option(&call, event_id).await?;
+    call.say(view::links(&call, &event)).await
 }
 
-pub fn links(bot: &Bot, event: &Event) -> String {
-    let thread = event
-        .thread
-        .map_or("none; run `/event new` with its date and region to add one".into(), |id| {
-            bot.discord.link(id)
-        });
-    let post = event.post.map_or("none; run `/event post` in the organizer thread".into(), |id| {
-        bot.discord.link(id)
-    });
-    format!(
-        "{}\nWhen: {}\nOrganizer thread: {thread}\nEvent post: {post}\nCode: `{}`",
-        bot.title(event),
-        bot.when(event),
-        event.code()
-    )
+async fn refuse_if_posted(bot: &Bot, event: &Event) -> Result<()> {
+    match live_blocks(bot, event).await? {
+        Some((post, blocks)) if blocks.is_empty() => refuse!(
+            "Someone has already posted this event by hand: <#{post}>. To get a post with buttons instead, clear `{}` in Grist and run this again.",
+            bot.records.layout().name_of(&event::POST)
+        ),
+        Some((post, _)) => {
+            refuse!("This event already has a post: <#{post}>. Change it with `/event edit`.")
+        }
+        None => Ok(()),
+    }
 }
 
-fn first_blocks(bot: &Bot, event: &Event) -> Result<Vec<Embed>> {
+async fn create(
+    bot: &Bot,
+    forum: ChannelId,
+    event: &Event,
+    follow_ups: &mut Batch,
+) -> Result<ChannelId> {
+    let lines = post_lines::all(bot, event);
+    let message = message(event, blocks_from_template(bot, event, &lines)?);
+    let mut topics = event.kinds.clone();
+    topics.push(event.region.clone());
+    let name = view::thread_name(bot, event);
+    let post = bot.discord.create_forum_post(forum, &name, &topics, &message).await?;
+    follow_ups.set(SHOWN_LINES, &post, &digests(&lines));
+    Ok(post)
+}
+
+fn blocks_from_template(bot: &Bot, event: &Event, lines: &[Line]) -> Result<Vec<Embed>> {
     let mut values = vec![
         ("chapter", escape(&bot.config.chapter_name)),
-        ("type", escape(&event.kind())),
+        ("type", escape(&view::kind(event))),
         ("region", escape(&event.region)),
         ("code", event.code()),
         ("notes", escape(&event.notes)),
     ];
-    for lines in post_lines::lines(bot, event).chunk_by(|(left, _), (right, _)| left == right) {
-        values.push((
-            lines[0].0,
-            Vec::from_iter(lines.iter().map(|(_, line)| line.as_str())).join("\n"),
-        ));
+    for group in lines.chunk_by(|left, right| left.placeholder == right.placeholder) {
+        let texts: Vec<&str> = group.iter().map(|line| line.text.as_str()).collect();
+        values.push((group[0].placeholder, texts.join("\n")));
     }
     let template = bot.templates.for_event(&event.kinds);
     let blocks = template.render(&values)?;
@@ -104,16 +127,14 @@ fn first_blocks(bot: &Bot, event: &Event) -> Result<Vec<Embed>> {
 }
 
 fn message(event: &Event, blocks: Vec<Embed>) -> Message {
-    let (message, tag) = (Message { embeds: blocks, ..Message::default() }, event.tag());
+    let message = Message { embeds: blocks, ..Message::default() };
     if event.cancelled {
         return Message { content: "❌ **This event has been cancelled.**".into(), ..message };
     }
-    (message.with(RSVP.control("RSVP", Style::Primary, &tag)).with(WITHDRAW.control(
-        "Withdraw",
-        Style::Plain,
-        &tag,
-    )))
-    .with(ADD_TO_CALENDAR.control("Add to calendar", Style::Plain, &tag))
+    message
+        .with(rsvps::sign_up::RSVP.control("RSVP", Style::Primary, event.to_ref()))
+        .with(rsvps::withdraw::button(event))
+        .with(ADD_TO_CALENDAR.control("Add to calendar", Style::Plain, event.to_ref()))
 }
 
 /// The post and its blocks as they are in Discord, unless there is none or it was deleted.
@@ -124,7 +145,7 @@ pub async fn live_blocks(bot: &Bot, event: &Event) -> Result<Option<(ChannelId, 
 }
 
 /// Rewrites the post's blocks, while no one else does.
-pub async fn revise(
+pub async fn edit_blocks(
     bot: &Bot,
     event: &Event,
     change: impl FnOnce(&mut [Embed]) -> Result<()>,
@@ -135,37 +156,35 @@ pub async fn revise(
     };
     change(&mut blocks)?;
     match bot.discord.edit(post, post.get().into(), &message(event, blocks)).await {
-        Err(crate::discord::DiscordError::Refused { code: 50005, .. }) => Ok(PostState::NotOurs),
-        edited => Ok(if edited? { PostState::Updated } else { PostState::Deleted }),
+        Ok(true) => Ok(PostState::Updated),
+        Ok(false) => Ok(PostState::Deleted),
+        Err(DiscordError::Refused { code: NOT_THE_AUTHOR, .. }) => Ok(PostState::NotOurs),
+        Err(error) => Err(error.into()),
     }
 }
 
 /// Replaces the lines whose values have changed since the post last showed them.
 pub async fn refresh(bot: &Bot, event: &Event) -> Result<PostState> {
-    let Some(post) = event.post else { return Ok(PostState::NotPosted) };
-    let (lines, mark) = (post_lines::lines(bot, event), shown_lines(post.into()));
-    let shown: Vec<String> = bot.journal.mark(&mark)?.unwrap_or_default();
-    // If the edit's reply is lost, the lines that it replaces are no longer known.
-    let unchanged: Vec<String> =
-        line_digests(&lines).into_iter().filter(|line| shown.contains(line)).collect();
+    let Some(post) = event.post.map(ChannelId::from) else { return Ok(PostState::NotPosted) };
+    let lines = post_lines::all(bot, event);
+    let shown = bot.journal.get(SHOWN_LINES, &post)?.unwrap_or_default();
+    // The edit may arrive though its reply is lost, so the lines that it replaces are forgotten first.
+    let mut unchanged = digests(&lines);
+    unchanged.retain(|line| shown.contains(line));
     if unchanged != shown {
-        bot.journal.set_mark(&mark, unchanged)?;
+        bot.journal.set(SHOWN_LINES, &post, &unchanged)?;
     }
-    let state = revise(bot, event, |blocks| {
-        for (_, line) in lines.iter().filter(|(_, line)| !shown.contains(&digest(line))) {
-            post_lines::replace(blocks, line);
+    let replace_changed = |blocks: &mut [Embed]| {
+        for line in lines.iter().filter(|line| !shown.contains(&digest(&line.text))) {
+            post_lines::replace(blocks, &line.text);
         }
         Ok(())
-    })
-    .await?;
-    bot.journal.set_mark(&mark, line_digests(&lines))?;
+    };
+    let state = edit_blocks(bot, event, replace_changed).await?;
+    bot.journal.set(SHOWN_LINES, &post, &digests(&lines))?;
     Ok(state)
 }
 
-fn shown_lines(post: ChannelId) -> String {
-    format!("post-lines:{post}")
-}
-
-fn line_digests(lines: &[(&str, String)]) -> Vec<String> {
-    lines.iter().map(|(_, line)| digest(line)).collect()
+fn digests(lines: &[Line]) -> Vec<String> {
+    lines.iter().map(|line| digest(&line.text)).collect()
 }

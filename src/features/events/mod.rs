@@ -1,37 +1,59 @@
-//! `/event`: an event from its creation to its attendance, and the posts that show it.
+//! `/event` and `/rsvp`: an event from its creation to its attendance.
 
 mod attendance;
-pub(super) mod calendar;
+mod calendar;
 mod changes;
 mod draft;
 mod edit;
-mod facts;
+mod find;
 mod forum;
+mod grass;
+mod log_attendance;
 mod new;
-pub(super) mod options;
+mod options;
 mod pinned;
 mod post_lines;
 mod reminders;
+mod rename;
 mod roles;
+mod rsvps;
 mod scheduled;
-pub(super) mod sync;
-
-pub(super) use attendance::set_attendance;
-pub(super) use facts::Role;
+mod sync;
+mod thread;
+mod view;
 
 use super::prelude::*;
-use super::registry::group;
+
+const ROLE: Group = Group { path: "event role", about: "Staff an event" };
+const ATTENDANCE: Group = Group { path: "event attendance", about: "Record who came" };
+const GRASS: Group = Group { path: "member tog", about: "Touchers of Grass" };
 
 pub(super) fn register(registry: &mut Registry) {
-    registry.commands.push(event_group());
-    registry.buttons.push(calendar::ADD_TO_CALENDAR);
-    registry.watchers.push(sync::watch);
-    registry.job::<sync::SyncEvent>().job::<sync::Rename>().job::<scheduled::Mirror>();
-    registry.job::<reminders::Remind>().job::<attendance::Summary>();
-}
-
-group! {
-    /// Create and run events
-    event_group = "event": "new::new", "forum::post", "forum::info", "edit::edit", "changes::reschedule",
-        "changes::cancel", "changes::capacity", "roles::role_group", "attendance::attendance_group"
+    registry
+        .commands("event", [new::new(), forum::post(), forum::info(), edit::edit()])
+        .commands("event", [changes::reschedule(), changes::cancel(), changes::capacity()])
+        .subgroup(ROLE, [roles::add(), roles::remove()])
+        .subgroup(
+            ATTENDANCE,
+            [log_attendance::multi_add(), attendance::add(), attendance::remove()],
+        )
+        .subgroup(GRASS, [grass::add(), grass::remove(), grass::info()])
+        .button(calendar::ADD_TO_CALENDAR)
+        .watcher::<sync::ChangedEvents>()
+        .job::<sync::SyncEvent>()
+        .job::<rename::RenameThread>()
+        .job::<scheduled::SyncScheduledEvent>()
+        .job::<reminders::Remind>()
+        .job::<log_attendance::PostSummary>()
+        .mark(sync::SEEN)
+        .mark(sync::SYNCED)
+        .mark(sync::DELETION_REPORTED)
+        .mark(forum::SHOWN_LINES)
+        .mark(pinned::PINNED_POST)
+        .mark(rename::LAST_NAME)
+        .mark(rename::RENAMES)
+        .mark(scheduled::SHOWN)
+        .mark(reminders::REMINDED)
+        .mark(reminders::NUDGED);
+    rsvps::register(registry);
 }

@@ -2,8 +2,7 @@
 
 use super::draft::{Draft, yes_or_no};
 use super::options::{suggest_kinds, suggest_locations, suggest_prereqs, suggest_regions};
-use super::sync::{SyncEvent, unclaimed_thread};
-use super::{forum, pinned};
+use super::{pinned, sync, thread, view};
 use crate::features::prelude::*;
 
 const DUPLICATE_WITHIN_DAYS: i64 = 2;
@@ -47,8 +46,8 @@ pub async fn new(
     if capacity.is_some() {
         call.records.require(&[event::CAPACITY])?;
     }
-    let mut draft = Draft {
-        key: uuid::Uuid::new_v4().to_string(),
+    let draft = Draft {
+        key: Uuid::new_v4().to_string(),
         date,
         time,
         region,
@@ -59,34 +58,40 @@ pub async fn new(
         capacity: capacity.map_or(String::new(), |seats| seats.to_string()),
         notes: String::new(),
     };
-    let (mut event, mut waved_through) = (draft.event(&call)?, Vec::new());
-    let (mut problem, mut confirmed) = (None, false);
+    confirm_and_create(&call, draft).await
+}
+
+/// Duplicates are looked for again after each answer, since the draft or Grist may have changed.
+async fn confirm_and_create(call: &Call, mut draft: Draft) -> Result<()> {
+    let mut event = draft.event(call)?;
+    let mut known_different = Vec::new();
+    let mut problem = None;
+    let mut is_confirmed = false;
     loop {
         let lock = call.locks.named(format!("new event in {}", event.region)).await;
-        if let Some(existing) = duplicate_of(&call, &event, &waved_through).await? {
+        if let Some(existing) = duplicate_of(call, &event, &known_different).await? {
             drop(lock);
-            if uses_existing(&call, &existing).await? {
-                return link_existing(&call, &existing).await;
+            if wants_existing(call, &existing).await? {
+                return link_existing(call, &existing).await;
             }
-            waved_through.push(existing.id);
+            known_different.push(existing.id);
             continue;
         }
-        if confirmed {
-            return create(&call, &draft, event).await;
+        if is_confirmed {
+            return create(call, &draft, &event).await;
         }
         drop(lock);
-        let answer = call
-            .dialog
-            .ask_with_forms(confirmation(&call, &event, problem.take()), draft.forms(&event))
-            .await?;
+        let question = confirmation(call, &event, problem.take());
+        let answer = call.dialog.ask_with_forms(question, draft.forms(&event)).await?;
         match answer.control.as_str() {
-            "confirm" => confirmed = true,
+            "confirm" => is_confirmed = true,
             "cancel" => return call.dialog.cancel().await,
             _ => {
                 draft.correct(&answer, &event);
-                draft
-                    .event(&call)
-                    .map_or_else(|mistake| problem = Some(mistake), |corrected| event = corrected);
+                match draft.event(call) {
+                    Ok(corrected) => event = corrected,
+                    Err(mistake) => problem = Some(mistake),
+                }
             }
         }
     }
@@ -96,7 +101,7 @@ pub async fn new(
 async fn duplicate_of(
     bot: &Bot,
     new: &Event,
-    waved_through: &[EventId],
+    known_different: &[EventId],
 ) -> Result<Option<Arc<Event>>> {
     let is_close = |old: &Event| match (old.starts, new.starts) {
         (Some(old), Some(new)) => {
@@ -108,15 +113,15 @@ async fn duplicate_of(
     let is_duplicate = |old: &Event| {
         old.region == new.region
             && !old.cancelled
-            && !waved_through.contains(&old.id)
+            && !known_different.contains(&old.id)
             && is_close(old)
     };
     Ok(bot.records.fetch_selected(is_duplicate).await?.into_iter().next())
 }
 
-async fn uses_existing(call: &Call, existing: &Event) -> Result<bool> {
+async fn wants_existing(call: &Call, existing: &Event) -> Result<bool> {
     let choice = if existing.thread.is_some() { "Use existing" } else { "Link thread" };
-    let question = Message::embed("This may already exist", forum::links(call, existing))
+    let question = Message::embed("This may already exist", view::links(call, existing))
         .button("existing", choice, Style::Primary)
         .button("new", "Create new event", Style::Plain)
         .button("cancel", "Cancel", Style::Plain);
@@ -129,99 +134,84 @@ async fn uses_existing(call: &Call, existing: &Event) -> Result<bool> {
 /// With a `problem`, the values are those from before the correction, and cannot be confirmed.
 fn confirmation(bot: &Bot, event: &Event, problem: Option<Error>) -> Message {
     let past = if event.has_begun(bot.now()) { " ⚠️ This is in the past." } else { "" };
+    let prereqs = list_or(event.prereqs.iter().map(|kind| escape(kind)), "none");
+    let seats = event.seats().map_or("no limit".into(), |seats| seats.to_string());
+    let notes = if event.notes.is_empty() { "none".into() } else { escape(&event.notes) };
     let lines = [
-        format!("**Date:** {}{past}", bot.when(event)),
+        format!("**Date:** {}{past}", view::when(bot, event)),
         format!("**Region:** {}", escape(&event.region)),
-        format!("**Type:** {}", escape(&event.kind())),
+        format!("**Type:** {}", escape(&view::kind(event))),
         format!("**Template:** {}", escape(bot.templates.for_event(&event.kinds).file)),
-        format!("**Location:** {}", bot.place(event)),
-        format!(
-            "**Prerequisites:** {}",
-            list_or(event.prereqs.iter().map(|kind| escape(kind)), "none")
-        ),
+        format!("**Location:** {}", view::place(bot, event)),
+        format!("**Prerequisites:** {prereqs}"),
         format!("**Counts for ToG:** {}", yes_or_no(event.counts_for_tog)),
-        format!(
-            "**Seats:** {}",
-            event.seats().map_or("no limit".into(), |seats| seats.to_string())
-        ),
-        format!(
-            "**Notes:** {}",
-            if event.notes.is_empty() { "none".into() } else { escape(&event.notes) }
-        ),
+        format!("**Seats:** {seats}"),
+        format!("**Notes:** {notes}"),
     ];
     let mut message = Message::embed("Create this event?", lines.join("\n"));
     match problem {
         Some(problem) => message.content = format!("⚠️ {problem}"),
         None => message = message.button("confirm", "Confirm", Style::Primary),
     }
-    (message.button("details", "Edit details", Style::Plain).button(
-        "notes",
-        "Edit notes",
-        Style::Plain,
-    ))
-    .button("cancel", "Cancel", Style::Plain)
+    message
+        .button("details", "Edit details", Style::Plain)
+        .button("notes", "Edit notes", Style::Plain)
+        .button("cancel", "Cancel", Style::Plain)
 }
 
 /// The thread comes first, so that the row is written once and whole. If that write fails, a
 /// second try finds the thread and its pinned post, and uses them.
-async fn create(call: &Call, draft: &Draft, event: Event) -> Result<()> {
-    let mut change = Change::default();
-    change.add::<Event>(draft.fields(&event));
-    call.records.prepare(&change)?;
+async fn create(call: &Call, draft: &Draft, event: &Event) -> Result<()> {
+    // A row that the document cannot hold is refused before it has a thread.
+    call.records.prepare(&Change::adding::<Event>(draft.fields(event)))?;
+    let (thread, fields) = open_thread(call, event, draft.fields(event)).await?;
+    commit(call, Change::adding::<Event>(fields), sync::follow_ups(event)).await?;
 
-    let (thread, links) = open_thread(call, &event, draft.fields(&event)).await?;
-    let mut change = Change::default();
-    change.add::<Event>(links);
-    call.commit(change, SyncEvent::owed(&event)).await?;
-    let row = call
-        .records
-        .recall::<Event>(&event.key)
-        .map_or(String::new(), |saved| format!(" (Grist row {})", saved.id));
-    call.say(format!(
-        "✅ Created {}{row}.\nOrganizer thread: <#{thread}>\nWhen it is ready for members, run `/event post` there.",
-        call.title(&event)
-    )).await
+    let row = match call.records.cached_by_ref(&event.to_ref()) {
+        Some(saved) => format!(" (Grist row {})", saved.id),
+        None => String::new(),
+    };
+    let title = view::title(call, event);
+    let next = "When it is ready for members, run `/event post` there.";
+    call.say(format!("✅ Created {title}{row}.\nOrganizer thread: <#{thread}>\n{next}")).await
 }
 
 async fn link_existing(call: &Call, existing: &Event) -> Result<()> {
     let _lock = call.locks.row(existing.id).await;
-    let event = call.fresh(existing).await?;
+    let event = call.records.fetch_again(existing).await?;
     if let Some(thread) = event.thread
         && call.discord.channel(thread.into()).await?.is_some()
     {
-        return call
-            .say(format!("✅ Nothing needed changing.\n{}", forum::links(call, &event)))
-            .await;
+        let links = view::links(call, &event);
+        return call.say(format!("✅ Nothing needed changing.\n{links}")).await;
     }
-    let (thread, links) = open_thread(call, &event, Fields::default()).await?;
-    call.update(event.id, links, SyncEvent::owed(&event)).await?;
-    let next = if event.post.is_none() {
-        "\nRun `/event post` there to make the public post."
-    } else {
-        ""
-    };
-    call.say(format!("✅ {} now has an organizer thread: <#{thread}>{next}", call.title(&event)))
-        .await
+    let (thread, fields) = open_thread(call, &event, Fields::default()).await?;
+    update_row(call, event.id, fields, sync::follow_ups(&event)).await?;
+
+    let title = view::title(call, &event);
+    let mut reply = format!("✅ {title} now has an organizer thread: <#{thread}>");
+    if event.post.is_none() {
+        reply += "\nRun `/event post` there to make the public post.";
+    }
+    call.say(reply).await
 }
 
 /// Adopts the caller's thread or makes one, pins its post, and adds both to `fields`.
 async fn open_thread(call: &Call, event: &Event, fields: Fields) -> Result<(ChannelId, Fields)> {
-    let (parent, caller) =
-        (call.config.discord.channels.instruction.require()?, &call.dialog.caller);
-    let thread = if caller.parent == Some(parent)
-        && call.records.event_in(caller.channel.into()).is_none()
-    {
+    let parent = call.config.discord.channels.instruction.require()?;
+    let caller = &call.dialog.caller;
+    let is_in_free_thread =
+        caller.parent == Some(parent) && call.records.event_in(caller.channel.into()).is_none();
+    let thread = if is_in_free_thread {
         caller.channel
-    } else if let Some(thread) = unclaimed_thread(call, parent, event).await? {
+    } else if let Some(thread) = thread::left_by_earlier_try(call, parent, event).await? {
         thread
     } else {
-        call.discord.create_thread(parent, &call.thread_name(event)).await?
+        call.discord.create_thread(parent, &view::thread_name(call, event)).await?
     };
     let pinned = pinned::refresh(call, event, thread).await?;
-    Ok((
-        thread,
-        fields
-            .set(event::THREAD, call.discord.link(thread))
-            .offer(event::PINNED, pinned.map(|id| id.to_string())),
-    ))
+    let fields = fields
+        .set(event::THREAD, call.discord.link(thread))
+        .set_if_present(event::PINNED, pinned.map(|id| id.to_string()));
+    Ok((thread, fields))
 }

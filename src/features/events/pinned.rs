@@ -3,18 +3,26 @@
 use serenity::all::MessageId;
 
 use super::post_lines::{role_lines, seats};
+use super::rsvps::listing::Listing;
+use super::{find, view};
 use crate::discord::Embed;
 use crate::discord::text::{split, width};
 use crate::features::prelude::*;
-use crate::features::rsvps::listing::Listing;
 
 const RSVPS_TITLE: &str = "RSVPs";
+const AND_MORE: &str = "… and more. `/rsvp list` shows everything.\n";
+/// Room for the title of the list, and for the line breaks between its parts.
+const MARGIN: usize = 20;
+
+/// Each thread's pinned post.
+pub const PINNED_POST: Mark<ChannelId, MessageId> =
+    Mark::new("pinned:", Lifetime::While(find::is_thread_current));
 
 /// Brings the post up to date, making it again if it was deleted. `None` means that the thread
 /// itself is gone.
 pub async fn refresh(bot: &Bot, event: &Event, thread: ChannelId) -> Result<Option<MessageId>> {
-    let (message, mark) = (view(bot, event)?, format!("pinned:{thread}"));
-    let known = bot.journal.mark::<MessageId>(&mark)?.or(event.pinned.map(Into::into));
+    let message = message(bot, event)?;
+    let known = bot.journal.get(PINNED_POST, &thread)?.or(event.pinned.map(Into::into));
     if let Some(id) = known
         && bot.discord.edit(thread, id, &message).await?
     {
@@ -29,7 +37,7 @@ pub async fn refresh(bot: &Bot, event: &Event, thread: ChannelId) -> Result<Opti
         },
     };
     match bot.discord.pin(thread, id).await {
-        Err(error) if !error.is_passing() => {
+        Err(error) if !error.is_transient() => {
             bot.alerts.raise(
                 "An organizer post could not be pinned",
                 "The bot needs Pin Messages in the instruction channel.",
@@ -38,39 +46,39 @@ pub async fn refresh(bot: &Bot, event: &Event, thread: ChannelId) -> Result<Opti
         }
         pinned => pinned?,
     }
-    bot.journal.set_mark(&mark, id)?;
+    bot.journal.set(PINNED_POST, &thread, &id)?;
     Ok(Some(id))
 }
 
-pub fn view(bot: &Bot, event: &Event) -> Result<Message> {
-    let post = event
-        .post
-        .map_or("not posted yet; run `/event post` here".into(), |post| bot.discord.link(post));
+pub fn message(bot: &Bot, event: &Event) -> Result<Message> {
+    let head = head(bot, event);
+    let listing = Listing::of(bot, event)?;
+    let fixed_text = format!("{}{}{AND_MORE}{}", head.title, head.text, listing.legend);
+    let room = Message::ALL_EMBEDS_WIDTH - MARGIN - width(&fixed_text);
+    let everything = format!("{}{}", listing.undecided_and_accepted, listing.footnotes(120));
+    let rsvps = match split(&everything, room).as_slice() {
+        [first, _, ..] => format!("{first}{AND_MORE}"),
+        _ => everything.clone(),
+    };
+
+    let text = format!("{rsvps}\n{}", listing.legend);
+    let mut embeds = vec![head];
+    for (text, title) in split(&text, Message::EMBED_WIDTH).into_iter().zip([RSVPS_TITLE, ""]) {
+        embeds.push(Embed { title: title.into(), text: text.trim().into() });
+    }
+    Ok(Message { embeds, ..Message::default() })
+}
+
+fn head(bot: &Bot, event: &Event) -> Embed {
+    let post = match event.post {
+        Some(post) => bot.discord.link(post),
+        None => "not posted yet; run `/event post` here".into(),
+    };
     let mut lines = vec![
-        format!("**When:** {}", bot.when(event)),
+        format!("**When:** {}", view::when(bot, event)),
         format!("**Event post:** {post}"),
         seats(bot, event),
     ];
     lines.extend(role_lines(bot, event));
-    let head = Embed { title: bot.thread_name(event), text: lines.join("\n") };
-
-    let listing = Listing::of(bot, event)?;
-    let more = "… and more. `/rsvp list` shows everything.\n";
-    let room = Message::ALL_EMBEDS_WIDTH
-        - 20
-        - width(&format!("{}{}{more}{}", head.title, head.text, listing.legend));
-    let everything = format!("{}{}", listing.undecided_and_accepted, listing.footnotes(120));
-    let pieces = split(&everything, room);
-    let text = format!(
-        "{}{}\n{}",
-        pieces.first().unwrap_or(&""),
-        if pieces.len() > 1 { more } else { "" },
-        listing.legend
-    );
-
-    let parts = split(&text, Message::EMBED_WIDTH).into_iter().zip([RSVPS_TITLE, ""]);
-    let embeds = [head]
-        .into_iter()
-        .chain(parts.map(|(text, title)| Embed { title: title.into(), text: text.trim().into() }));
-    Ok(Message { embeds: embeds.collect(), ..Message::default() })
+    Embed { title: view::thread_name(bot, event), text: lines.join("\n") }
 }

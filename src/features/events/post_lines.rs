@@ -1,7 +1,10 @@
 //! The lines of a forum post that the bot keeps current. Each begins with its bold heading, and
 //! is replaced only when its own value changes, so all that an organizer edited stays.
 
-use super::Role;
+use serde_tuple::Serialize_tuple;
+
+use super::roles::Role;
+use super::{rsvps, view};
 use crate::discord::Embed;
 use crate::discord::text::width;
 use crate::domain::rsvp::RsvpStatus;
@@ -11,64 +14,65 @@ use crate::features::prelude::*;
 const ROLE_WIDTH: usize = 220;
 const RSVP_WIDTH: usize = 600;
 
-/// The lines, by the placeholder that puts them in a template.
-pub fn lines(bot: &Bot, event: &Event) -> Vec<(&'static str, String)> {
+#[derive(Serialize_tuple)]
+pub struct Line {
+    /// What puts it in a template.
+    pub placeholder: &'static str,
+    pub text: String,
+}
+
+pub fn all(bot: &Bot, event: &Event) -> Vec<Line> {
     let when = match event.starts.map(|starts| starts.timestamp()) {
         _ if event.cancelled => "❌ Cancelled".into(),
         // Discord shows these in each reader's own time zone.
         Some(starts) => format!("<t:{starts}:F> (<t:{starts}:R>)"),
         None => "TBD".into(),
     };
-    let with = |status| {
-        names(
-            bot.rsvps_with(event, &status).iter().map(|rsvp| bot.guest_name(rsvp)),
-            RSVP_WIDTH,
-            "nobody yet",
-        )
+    let prereqs = list_or(event.prereqs.iter().map(|kind| excerpt(kind, 30)), "none");
+    let names_with = |status| {
+        let rsvps = rsvps::find::with_status(bot, event, status);
+        let names = rsvps.iter().map(|rsvp| rsvps::view::public_name(bot, rsvp));
+        names_that_fit(names.collect(), RSVP_WIDTH, "nobody yet")
     };
+    let line = |placeholder, text| Line { placeholder, text };
     let mut lines = vec![
-        ("when", format!("**When:** {when}")),
-        ("where", format!("**Where:** {}", bot.place(event))),
-        (
-            "prereqs",
-            format!(
-                "**Prerequisites:** {}",
-                list_or(event.prereqs.iter().map(|kind| excerpt(kind, 30)), "none")
-            ),
-        ),
-        ("seats", seats(bot, event)),
-        ("rsvps", format!("**Accepted:** {}", with(RsvpStatus::Accepted))),
-        ("rsvps", format!("**Waitlist:** {}", with(RsvpStatus::Waitlisted))),
+        line("when", format!("**When:** {when}")),
+        line("where", format!("**Where:** {}", view::place(bot, event))),
+        line("prereqs", format!("**Prerequisites:** {prereqs}")),
+        line("seats", seats(bot, event)),
+        line("rsvps", format!("**Accepted:** {}", names_with(RsvpStatus::Accepted))),
+        line("rsvps", format!("**Waitlist:** {}", names_with(RsvpStatus::Waitlisted))),
     ];
-    lines.extend(role_lines(bot, event).map(|line| ("roles", line)));
+    lines.extend(role_lines(bot, event).map(|text| line("roles", text)));
     lines
 }
 
 pub fn seats(bot: &Bot, event: &Event) -> String {
-    let [taken, waiting] = [RsvpStatus::Accepted, RsvpStatus::Waitlisted]
-        .map(|status| bot.rsvps_with(event, &status).len());
+    let taken = rsvps::find::with_status(bot, event, RsvpStatus::Accepted).len();
+    let waiting = rsvps::find::with_status(bot, event, RsvpStatus::Waitlisted).len();
     let of = event.seats().map_or(String::new(), |seats| format!(" of {seats}"));
     format!("**Seats:** {taken}{of} taken, {waiting} waiting")
 }
 
 pub fn role_lines(bot: &Bot, event: &Event) -> [String; 4] {
     Role::ALL.map(|role| {
-        let holders = role.holders(event).iter().map(|id| bot.name_of(*id));
-        format!("**{}:** {}", role.heading(event), names(holders, ROLE_WIDTH, "open"))
+        let names = role.holders(event).iter().map(|id| people::name_by_id(bot, *id));
+        let names = names_that_fit(names.collect(), ROLE_WIDTH, "open");
+        format!("**{}:** {names}", role.heading(event))
     })
 }
 
-fn names(mut names: impl ExactSizeIterator<Item = String>, room: usize, otherwise: &str) -> String {
-    let (total, mut used) = (names.len(), 0);
-    let shown: Vec<String> = names
-        .by_ref()
-        .take_while(|name| {
-            used += width(name) + 2;
-            used <= room
-        })
-        .collect();
-    let more = (shown.len() < total).then(|| format!("and {} more", total - shown.len()));
-    list_or(shown.into_iter().chain(more), otherwise)
+fn names_that_fit(mut names: Vec<String>, room: usize, otherwise: &str) -> String {
+    let total = names.len();
+    let mut used = 0;
+    names.retain(|name| {
+        used += width(name) + ", ".len();
+        used <= room
+    });
+    if names.len() < total {
+        names.push(format!("and {} more", total - names.len()));
+    }
+    list_or(names, otherwise)
 }
 
 /// Puts `line` in place of the one with its heading. If an organizer deleted that, or the template
@@ -87,25 +91,25 @@ fn heading(line: &str) -> Option<&str> {
     Some(if heading == "Match Director" { "Instructors" } else { heading })
 }
 
-/// Whether an edit rewrote a time or a place, which other messages take from Grist.
-pub fn changes_facts(before: &str, after: &str) -> bool {
-    let mut facts = before.lines().filter(|line| matches!(heading(line), Some("When" | "Where")));
-    facts.any(|fact| !after.lines().any(|line| line == fact))
+/// Other messages take the time and the place from Grist, so an edit of them needs a warning.
+pub fn changes_time_or_place(before: &str, after: &str) -> bool {
+    before
+        .lines()
+        .filter(|line| matches!(heading(line), Some("When" | "Where")))
+        .any(|old| !after.lines().any(|line| line == old))
 }
 
 /// Whether the blocks would still fit with every list of names at its longest.
 pub fn leaves_room(blocks: &[Embed]) -> bool {
-    let growth = |line: &str| match heading(line) {
-        Some("Accepted" | "Waitlist") => (RSVP_WIDTH + 30).saturating_sub(width(line)),
-        Some("Greeter" | "Instructors" | "TAs" | "Medic") => {
-            (ROLE_WIDTH + 35).saturating_sub(width(line))
-        }
-        Some("When" | "Seats") => 60_usize.saturating_sub(width(line)),
+    let longest = |line: &str| match heading(line) {
+        Some("Accepted" | "Waitlist") => RSVP_WIDTH + 30,
+        Some("Greeter" | "Instructors" | "TAs" | "Medic") => ROLE_WIDTH + 35,
+        Some("When" | "Seats") => 60,
         _ => 0,
     };
-    let grown = |block: &Embed| Embed {
-        text: block.text.clone() + &" ".repeat(block.text.lines().map(growth).sum()),
-        ..block.clone()
+    let grown = |block: &Embed| {
+        let growth = block.text.lines().map(|line| longest(line).saturating_sub(width(line)));
+        Embed { text: block.text.clone() + &" ".repeat(growth.sum()), ..block.clone() }
     };
-    Message::fits(&Vec::from_iter(blocks.iter().map(grown)))
+    Message::fits(&blocks.iter().map(grown).collect::<Vec<_>>())
 }

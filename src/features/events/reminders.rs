@@ -2,103 +2,50 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::Role;
-use super::sync::event_job;
+use super::roles::Role;
+use super::{find, rsvps, thread, view};
 use crate::domain::rsvp::{Gear, RsvpStatus};
 use crate::features::prelude::*;
-use crate::features::rsvps::WITHDRAW;
 use crate::notify::notify;
 
 const NUDGE_AFTER: TimeDelta = TimeDelta::hours(24);
 
-event_job! {
-    /// Sleeps until the next thing is due. A changed date adds it again, so it follows.
-    Remind = "remind"
-}
+/// By event and day: a new day is reminded of anew, but a new time on the same day is not.
+pub const REMINDED: Mark<(RowRef<Event>, NaiveDate), Reminded> =
+    Mark::new("reminded:", Lifetime::While(|bot, (event, _)| find::is_current(bot, event)));
 
-/// What has been sent for one day of an event.
-#[derive(Default, PartialEq, Serialize, Deserialize)]
-struct Sent {
-    people: BTreeSet<String>,
-    gear: String,
-}
+pub const NUDGED: Mark<RowRef<Event>, bool> =
+    Mark::new("nudged:", Lifetime::While(find::is_current));
 
-impl Sent {
-    /// What is owed once the reminders are due. It grows if someone is accepted late.
-    fn owed(bot: &Bot, event: &Event) -> Self {
-        Self {
-            people: audience(bot, event).iter().map(|person| person.tag()).collect(),
-            gear: gear_total(bot, event),
-        }
+/// Sleeps until the next thing is due. A change to the event enqueues it again.
+#[derive(Serialize, Deserialize)]
+pub struct Remind(pub RowRef<Event>);
+
+impl BackgroundJob for Remind {
+    const KIND: &'static str = "remind";
+    const REPEATS: bool = true;
+    type Context = Bot;
+
+    fn key(&self) -> String {
+        self.0.to_string()
     }
 
-    fn covers(&self, owed: &Self) -> bool {
-        self.people.is_superset(&owed.people) && self.gear == owed.gear
-    }
-}
-
-/// A new day is reminded of anew, but a new time on the same day is not.
-fn sent_mark(bot: &Bot, event: &Event) -> String {
-    format!("reminded:{}:{}", event.tag(), bot.day_of(event.starts.unwrap_or_default()))
-}
-
-fn nudged_mark(event: &Event) -> String {
-    format!("nudged:{}", event.tag())
-}
-
-enum Step {
-    Wait(DateTime<Utc>),
-    Remind(Option<Sent>),
-    Nudge,
-    Finished,
-}
-
-fn next_step(bot: &Bot, event: &Event) -> Result<Step> {
-    let (Some(starts), now) = (event.starts.filter(|_| !event.cancelled), bot.now()) else {
-        return Ok(Step::Finished);
-    };
-    if let Some(lead) = bot.config.reminder_lead.filter(|_| now < starts) {
-        match bot.journal.mark::<Sent>(&sent_mark(bot, event))? {
-            _ if now < starts - lead => return Ok(Step::Wait(starts - lead)),
-            Some(sent) if sent.covers(&Sent::owed(bot, event)) => {}
-            sent => return Ok(Step::Remind(sent)),
-        }
-    }
-    Ok(match bot.journal.mark::<bool>(&nudged_mark(event))? {
-        Some(_) => Step::Finished,
-        None if now < starts + NUDGE_AFTER => Step::Wait(starts + NUDGE_AFTER),
-        None => Step::Nudge,
-    })
-}
-
-impl Remind {
-    /// A new journal cannot know what an old one sent, so it sends nothing that is already due.
-    pub fn skip_what_is_due(bot: &Bot, event: &Event, batch: &mut Batch) -> Result<()> {
-        match next_step(bot, event)? {
-            Step::Remind(_) => batch.mark(sent_mark(bot, event), Sent::owed(bot, event)),
-            Step::Nudge => batch.mark(nudged_mark(event), true),
-            Step::Wait(_) | Step::Finished => batch,
-        };
-        Ok(())
-    }
-}
-
-impl Work for Remind {
     async fn run(self, bot: &Bot) -> Result<Outcome> {
         let mut is_fresh = false;
-        while let Some(event) = bot.records.recall::<Event>(&self.0) {
+        while let Some(event) = bot.records.cached_by_ref(&self.0) {
             let mut batch = Batch::default();
             match next_step(bot, &event)? {
                 Step::Finished => break,
                 Step::Wait(until) => return Ok(Outcome::Later(until)),
+                // Something is due by the cache, so it is decided again from fresh rows.
                 _ if !is_fresh => {
                     tokio::try_join!(
                         bot.records.fetch_where::<Rsvp>(rsvp::EVENT, event.id),
-                        bot.records.refetch::<Event>(&self.0)
+                        bot.records.fetch_by_ref(&self.0)
                     )?;
                     is_fresh = true;
                 }
-                Step::Remind(sent) => remind(bot, &event, sent, &mut batch),
+                Step::Remind(earlier) => remind(bot, &event, earlier, &mut batch),
                 Step::Nudge => nudge(bot, &event, &mut batch),
             }
             bot.journal.store(&batch)?;
@@ -107,92 +54,144 @@ impl Work for Remind {
     }
 }
 
-fn audience(bot: &Bot, event: &Event) -> Vec<Arc<Person>> {
-    bot.people_involved(event, |status| *status == RsvpStatus::Accepted)
+/// Who has been reminded, and the gear that the organizers were told to bring.
+#[derive(Default, Serialize, Deserialize)]
+pub struct Reminded {
+    people: BTreeSet<RowRef<Person>>,
+    gear: String,
 }
 
-fn remind(bot: &Bot, event: &Event, earlier: Option<Sent>, batch: &mut Batch) {
-    let mut owed = Sent::owed(bot, event);
+impl Reminded {
+    /// It grows if someone is accepted late.
+    fn everyone(bot: &Bot, event: &Event) -> Self {
+        Self {
+            people: find::people_coming(bot, event).iter().map(|person| person.to_ref()).collect(),
+            gear: gear_total(bot, event),
+        }
+    }
+
+    fn covers(&self, wanted: &Self) -> bool {
+        self.people.is_superset(&wanted.people) && self.gear == wanted.gear
+    }
+}
+
+fn event_and_day(bot: &Bot, event: &Event) -> (RowRef<Event>, NaiveDate) {
+    (event.to_ref(), bot.day_of(event.starts.unwrap_or_default()))
+}
+
+enum Step {
+    Wait(DateTime<Utc>),
+    /// With what was sent earlier, if anything was.
+    Remind(Option<Reminded>),
+    Nudge,
+    Finished,
+}
+
+fn next_step(bot: &Bot, event: &Event) -> Result<Step> {
+    let Some(starts) = event.starts.filter(|_| !event.cancelled) else {
+        return Ok(Step::Finished);
+    };
+    let now = bot.now();
+    if let Some(lead) = bot.config.reminder_lead.filter(|_| now < starts) {
+        if now < starts - lead {
+            return Ok(Step::Wait(starts - lead));
+        }
+        let earlier = bot.journal.get(REMINDED, &event_and_day(bot, event))?;
+        if earlier.as_ref().is_none_or(|earlier| !earlier.covers(&Reminded::everyone(bot, event))) {
+            return Ok(Step::Remind(earlier));
+        }
+    }
+    Ok(if bot.journal.contains(NUDGED, &event.to_ref())? {
+        Step::Finished
+    } else if now < starts + NUDGE_AFTER {
+        Step::Wait(starts + NUDGE_AFTER)
+    } else {
+        Step::Nudge
+    })
+}
+
+/// A new journal cannot know what an old one sent, so it sends nothing that is already due.
+pub fn skip_what_is_due(bot: &Bot, event: &Event, batch: &mut Batch) -> Result<()> {
+    match next_step(bot, event)? {
+        Step::Remind(_) => {
+            batch.set(REMINDED, &event_and_day(bot, event), &Reminded::everyone(bot, event))
+        }
+        Step::Nudge => batch.set(NUDGED, &event.to_ref(), &true),
+        Step::Wait(_) | Step::Finished => {}
+    }
+    Ok(())
+}
+
+fn remind(bot: &Bot, event: &Event, earlier: Option<Reminded>, batch: &mut Batch) {
+    let gear = gear_total(bot, event);
     match &earlier {
-        None => bot.log(batch, event, summary(bot, event)),
-        Some(sent) if sent.gear != owed.gear => {
-            bot.log(batch, event, format!("🎒 The gear to bring is now: {}", owed.gear))
+        None => thread::post_line(bot, batch, event, summary(bot, event)),
+        Some(earlier) if earlier.gear != gear => {
+            thread::post_line(bot, batch, event, format!("🎒 The gear to bring is now: {gear}"))
         }
         Some(_) => {}
     }
-    let reminded = earlier.unwrap_or_default().people;
-    for person in audience(bot, event).iter().filter(|person| !reminded.contains(&person.tag())) {
-        let subject = format!("Reminder: {}", bot.thread_name(event));
-        batch.add(
-            &notify(person, reminder(bot, event, person), &subject)
-                .expiring(event.starts.unwrap_or_default()),
-        );
+    let mut reminded = Reminded { gear, ..earlier.unwrap_or_default() };
+    let subject = format!("Reminder: {}", view::thread_name(bot, event));
+    for person in find::people_coming(bot, event) {
+        if reminded.people.insert(person.to_ref()) {
+            let notice = notify(&person, reminder(bot, event, &person), &subject);
+            batch.enqueue(&notice.expiring(event.starts.unwrap_or_default()));
+        }
     }
-    owed.people.extend(reminded);
-    batch.mark(sent_mark(bot, event), owed);
+    batch.set(REMINDED, &event_and_day(bot, event), &reminded);
 }
 
 fn nudge(bot: &Bot, event: &Event, batch: &mut Batch) {
     if event.attendees.is_empty() && event.guests.is_empty() {
-        bot.log(
-            batch,
-            event,
-            "📝 No attendance is logged yet. Run `/event attendance multi-add` here.",
-        );
+        let line = "📝 No attendance is logged yet. Run `/event attendance multi-add` here.";
+        thread::post_line(bot, batch, event, line);
     }
-    batch.mark(nudged_mark(event), true);
+    batch.set(NUDGED, &event.to_ref(), &true);
 }
 
 fn reminder(bot: &Bot, event: &Event, person: &Person) -> Message {
-    let mut message = Message::from(format!(
+    let mut text = format!(
         "⏰ Reminder: {}\nWhen: {}\nWhere: {}",
-        bot.title(event),
-        bot.when(event),
-        bot.place(event)
-    ));
+        view::title(bot, event),
+        view::when(bot, event),
+        view::place(bot, event)
+    );
     for role in Role::ALL.into_iter().filter(|role| role.holders(event).contains(&person.id)) {
-        message.content += &format!(
+        text += &format!(
             "\nYou are on the staff: {}. If you cannot come, please tell the organizers.",
             role.heading(event)
         );
     }
-    let accepted = bot.rsvps_with(event, &RsvpStatus::Accepted);
+    let accepted = rsvps::find::with_status(bot, event, RsvpStatus::Accepted);
     let Some(rsvp) = accepted.iter().find(|rsvp| rsvp.person == Some(person.id)) else {
-        return message;
+        return text.into();
     };
-    message.content += &format!(
-        "\nYou are borrowing: {}",
-        list_or(rsvp.gear.iter().map(|gear| excerpt(gear, 30)), "nothing")
-    );
-    message.content += "\nIf you cannot come, please withdraw so that someone else can.";
-    message.with(WITHDRAW.control("Withdraw", Style::Plain, &event.tag()))
+    let gear = list_or(rsvp.gear.iter().map(|gear| excerpt(gear, 30)), "nothing");
+    text += &format!("\nYou are borrowing: {gear}");
+    text += "\nIf you cannot come, please withdraw so that someone else can.";
+    Message::from(text).with(rsvps::withdraw::button(event))
 }
 
 fn gear_total(bot: &Bot, event: &Event) -> String {
-    let (accepted, mut totals) =
-        (bot.rsvps_with(event, &RsvpStatus::Accepted), BTreeMap::<&str, usize>::new());
-    accepted
-        .iter()
-        .flat_map(|rsvp| &rsvp.gear)
-        .for_each(|item| *totals.entry(item).or_default() += 1);
-    list_or(
-        totals.into_iter().map(|(item, total)| {
-            format!("{} {total} × {}", Gear::named(item).symbol(), excerpt(item, 30))
-        }),
-        "none",
-    )
+    let accepted = rsvps::find::with_status(bot, event, RsvpStatus::Accepted);
+    let mut totals = BTreeMap::<&str, usize>::new();
+    for item in accepted.iter().flat_map(|rsvp| &rsvp.gear) {
+        *totals.entry(item).or_default() += 1;
+    }
+    let totals = totals.into_iter().map(|(item, total)| {
+        format!("{} {total} × {}", Gear::named(item).symbol(), excerpt(item, 30))
+    });
+    list_or(totals, "none")
 }
 
 fn summary(bot: &Bot, event: &Event) -> String {
-    let unfilled = Role::ALL
-        .into_iter()
-        .filter(|role| role.holders(event).is_empty())
-        .map(|role| role.heading(event).into());
+    let unfilled = Role::ALL.into_iter().filter(|role| role.holders(event).is_empty());
     format!(
         "⏰ **Starting {}**, with {} accepted.\nGear to bring: {}\nUnfilled roles: {}",
-        bot.when(event),
-        bot.rsvps_with(event, &RsvpStatus::Accepted).len(),
+        view::when(bot, event),
+        rsvps::find::with_status(bot, event, RsvpStatus::Accepted).len(),
         gear_total(bot, event),
-        list_or(unfilled, "none")
+        list_or(unfilled.map(|role| role.heading(event).into()), "none")
     )
 }

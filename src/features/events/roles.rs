@@ -1,14 +1,56 @@
 //! `/event role add` and `remove`.
 
-use super::Role;
-use super::options::suggest_events;
-use super::sync::SyncEvent;
-use crate::features::prelude::*;
-use crate::features::registry::group;
+use std::collections::BTreeSet;
 
-group! {
-    /// Staff an event
-    role_group = "role": "add", "remove"
+use super::options::suggest_events;
+use super::{find, sync, view};
+use crate::features::prelude::*;
+
+/// A place on an event's staff.
+#[derive(Debug, Clone, Copy, PartialEq, poise::ChoiceParameter)]
+pub enum Role {
+    #[name = "greeter"]
+    Greeter,
+    #[name = "instructor"]
+    Instructor,
+    #[name = "TA"]
+    Assistant,
+    #[name = "medic"]
+    Medic,
+}
+
+impl Role {
+    pub const ALL: [Self; 4] = [Self::Greeter, Self::Instructor, Self::Assistant, Self::Medic];
+
+    pub fn column(self) -> Column {
+        match self {
+            Self::Greeter => event::GREETERS,
+            Self::Instructor => event::INSTRUCTORS,
+            Self::Assistant => event::ASSISTANTS,
+            Self::Medic => event::MEDICS,
+        }
+    }
+
+    pub fn holders(self, event: &Event) -> &[PersonId] {
+        match self {
+            Self::Greeter => &event.greeters,
+            Self::Instructor => &event.instructors,
+            Self::Assistant => &event.assistants,
+            Self::Medic => &event.medics,
+        }
+    }
+
+    pub fn heading(self, event: &Event) -> &'static str {
+        match self {
+            Self::Greeter => "Greeter",
+            Self::Instructor if event.kinds.iter().any(|kind| kind.contains("Comp")) => {
+                "Match Director"
+            }
+            Self::Instructor => "Instructors",
+            Self::Assistant => "TAs",
+            Self::Medic => "Medic",
+        }
+    }
 }
 
 /// The two commands have the same eight parameters.
@@ -17,7 +59,7 @@ macro_rules! role_command {
         #[doc = $about]
         #[poise::command(slash_command, custom_data = "Tier::Organizer")]
         #[allow(clippy::too_many_arguments, reason = "each is an option of the command")]
-        async fn $name(
+        pub async fn $name(
             context: Context<'_>,
             #[description = "The role; at a competition, instructor is the Match Director"]
             role: Role,
@@ -56,39 +98,40 @@ async fn set_role(
     users: Vec<UserId>,
     held: bool,
 ) -> Result<()> {
-    let (event, people) = tokio::try_join!(call.event(event_id), call.members(&users))?;
+    let (event, members) =
+        tokio::try_join!(find::from_option(call, event_id), people::by_accounts(call, &users))?;
     let lock = call.locks.row(event.id).await;
-    let event = call.fresh(&*event).await?;
+    let event = call.records.fetch_again(&*event).await?;
     let before = role.holders(&event);
-    let ids: std::collections::BTreeSet<PersonId> = people.iter().map(|person| person.id).collect();
+    let ids: BTreeSet<PersonId> = members.iter().map(|person| person.id).collect();
     let (changed, unchanged): (Vec<_>, Vec<_>) =
         ids.into_iter().partition(|id| before.contains(id) != held);
-    let mentions = |ids: &[PersonId]| list_or(ids.iter().map(|id| call.mention_of(*id)), "");
-    let already = format!(
-        "{} {}: {}",
-        if held { "Already under" } else { "Not under" },
-        role.heading(&event),
-        mentions(&unchanged)
-    );
+    let mentions =
+        |ids: &[PersonId]| list_or(ids.iter().map(|id| people::mention_by_id(call, *id)), "");
+    let heading = role.heading(&event);
+    let state = if held { "Already under" } else { "Not under" };
+    let already = format!("{state} {heading}: {}", mentions(&unchanged));
     if changed.is_empty() {
         refuse!("Nothing was changed. {already}");
     }
-    let mut holders: Vec<PersonId> =
-        before.iter().filter(|id| !changed.contains(id)).copied().collect();
-    holders.extend(changed.iter().filter(|_| held));
+
+    let mut holders = before.to_vec();
+    if held {
+        holders.extend(&changed);
+    } else {
+        holders.retain(|id| !changed.contains(id));
+    }
     let mut change = Change::updating(event.id, role.column().to(holders));
     change.affects(changed.iter().copied());
-    call.commit(change, SyncEvent::owed(&event)).await?;
+    commit(call, change, sync::follow_ups(&event)).await?;
     drop(lock);
 
     let verb = if held { "Added to" } else { "Removed from" };
-    let mut lines = vec![format!(
-        "✅ {verb} {} for {}: {}",
-        role.heading(&event),
-        call.title(&event),
-        mentions(&changed)
-    )];
-    lines.extend((!unchanged.is_empty()).then_some(already));
-    lines.push(SyncEvent::report(call, &event).await.into());
+    let title = view::title(call, &event);
+    let mut lines = vec![format!("✅ {verb} {heading} for {title}: {}", mentions(&changed))];
+    if !unchanged.is_empty() {
+        lines.push(already);
+    }
+    lines.push(sync::report(call, &event).await.into());
     call.say(lines.join("\n")).await
 }

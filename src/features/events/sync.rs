@@ -1,218 +1,143 @@
 //! Keeping Discord in step with an event's rows, whoever changed them.
 
-use super::options::RECENT;
-use super::reminders::Remind;
-use super::scheduled::Mirror;
-use super::{forum, pinned, post_lines};
-use crate::features::jobs::digest;
+use serde_tuple::{Deserialize_tuple, Serialize_tuple};
+
+use super::forum::{self, PostState};
+use super::reminders::{self, Remind};
+use super::rsvps::offers::PassSeatsOn;
+use super::scheduled::SyncScheduledEvent;
+use super::{find, pinned, post_lines, rename, rsvps, thread};
 use crate::features::prelude::*;
-use crate::features::rsvps::offers::PassSeatsOn;
 
-/// Discord allows two renames of a thread in this time.
-const RENAME_WINDOW: TimeDelta = TimeDelta::seconds(10 * 60 + 5);
+/// An event's [`appearance`] when the watcher last looked.
+pub const SEEN: Mark<RowRef<Event>, String> = Mark::new("seen:", Lifetime::While(find::is_current));
 
-/// Declares a job that brings one thing about one event up to date.
-macro_rules! event_job {
-    ($(#[$doc:meta])* $name:ident = $kind:literal) => {
-        $(#[$doc])*
-        #[derive(Serialize, Deserialize)]
-        pub struct $name(String);
+pub const SYNCED: Mark<RowRef<Event>, Synced> =
+    Mark::new("synced:", Lifetime::While(find::is_current));
 
-        impl $name {
-            pub fn of(event: &Event) -> Self {
-                Self(event.tag())
-            }
-        }
+/// The deleted forum posts that the organizers have been told of.
+pub const DELETION_REPORTED: Mark<ChannelId, bool> =
+    Mark::new("deleted-post:", Lifetime::While(find::is_thread_current));
 
-        impl Job for $name {
-            const KIND: &'static str = $kind;
-            const REPEATS: bool = true;
-
-            fn key(&self) -> String {
-                self.0.clone()
-            }
-        }
-    };
-}
-pub(in crate::features) use event_job;
-
-event_job! {
-    /// Refreshes the pinned post, the forum post and the threads' names.
-    SyncEvent = "sync-event"
+/// What Discord was last made to show.
+#[derive(Serialize_tuple, Deserialize_tuple)]
+pub struct Synced {
+    appearance: String,
+    post: PostState,
 }
 
-/// What became of the forum post.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-pub enum PostState {
-    Updated,
-    NotPosted,
-    Deleted,
-    NotOurs,
+/// The follow-ups of any command that changes an event. They reach Discord even if nothing looks
+/// different, so that a deleted post is noticed.
+pub fn follow_ups(event: &Event) -> Batch {
+    let mut follow_ups = Batch::with_job(&SyncEvent(event.to_ref()));
+    follow_ups.remove(SYNCED, &event.to_ref());
+    follow_ups
 }
 
-impl PostState {
-    pub fn sentence(state: Option<Self>) -> &'static str {
-        match state {
-            Some(Self::Updated) => "The post is up to date.",
-            Some(Self::NotPosted) => "The event is not posted yet.",
-            Some(Self::Deleted) => {
-                "The forum post was deleted. Run `/event post` in the organizer thread to make it again."
-            }
-            Some(Self::NotOurs) => {
-                "Someone else wrote the forum post, so I cannot change it. Please edit it by hand."
-            }
-            None => "The post is not updated yet; I will keep trying.",
-        }
+/// Waits for them, and says what became of the forum post.
+pub async fn report(bot: &Bot, event: &Event) -> &'static str {
+    match bot.journal.wait_for_result::<PostState>(&SyncEvent(event.to_ref())).await {
+        Some(state) => state.sentence(),
+        None => "The post is not updated yet; I will keep trying.",
     }
 }
 
-impl SyncEvent {
-    /// What any change to an event owes. It reaches Discord even if nothing looks different, so
-    /// that a deleted post is noticed.
-    pub fn owed(event: &Event) -> Batch {
-        let mut owed = Batch::of(&Self::of(event));
-        owed.unmark(format!("synced:{}", event.tag()));
-        owed
+/// Refreshes the pinned post, the forum post and the threads' names.
+#[derive(Serialize, Deserialize)]
+pub struct SyncEvent(RowRef<Event>);
+
+impl BackgroundJob for SyncEvent {
+    const KIND: &'static str = "sync-event";
+    const REPEATS: bool = true;
+    type Context = Bot;
+
+    fn key(&self) -> String {
+        self.0.to_string()
     }
 
-    /// Waits for it, and says what became of the forum post.
-    pub async fn report(bot: &Bot, event: &Event) -> &'static str {
-        PostState::sentence(bot.journal.result_of(&Self::of(event)).await)
-    }
-}
-
-impl Work for SyncEvent {
     async fn run(self, bot: &Bot) -> Result<Outcome> {
-        let Some(event) = bot.records.recall::<Event>(&self.0) else { return Ok(Outcome::DONE) };
-        let (looks, synced) = (appearance(bot, &event)?, format!("synced:{}", self.0));
-        if let Some((_, state)) =
-            bot.journal.mark::<(String, PostState)>(&synced)?.filter(|(shown, _)| *shown == looks)
+        let Some(event) = bot.records.cached_by_ref(&self.0) else { return Ok(Outcome::DONE) };
+        let appearance = appearance(bot, &event)?;
+        if let Some(synced) = bot.journal.get(SYNCED, &self.0)?
+            && synced.appearance == appearance
         {
-            return Ok(Outcome::with(state));
+            return Ok(Outcome::with(synced.post));
         }
-        let (state, pinned) =
-            tokio::join!(forum::refresh(bot, &event), refresh_pinned(bot, &event));
-        let (state, ()) = (state?, pinned?);
+        // Neither is cut short if the other fails.
+        let (post, pinned) = tokio::join!(forum::refresh(bot, &event), refresh_pinned(bot, &event));
+        let post = post?;
+        pinned?;
+
         let mut batch = Batch::default();
-        if let (PostState::Deleted, Some(post)) = (state, event.post)
-            && let Some(line) =
-                bot.thread_line(&event, format!("⚠️ {}", PostState::sentence(Some(state))))
-        {
-            batch.add(&line.keyed(format!("deleted:{post}")));
+        if post == PostState::Deleted {
+            report_deletion(bot, &event, &mut batch)?;
         }
-        rename_if_changed(bot, &event, &mut batch)?;
-        bot.journal.store(batch.mark(synced, (looks, state)))?;
-        Ok(Outcome::with(state))
+        rename::if_changed(bot, &event, &mut batch)?;
+        batch.set(SYNCED, &self.0, &Synced { appearance, post });
+        bot.journal.store(&batch)?;
+        Ok(Outcome::with(post))
     }
 }
 
 async fn refresh_pinned(bot: &Bot, event: &Event) -> Result<()> {
     let Some(thread) = event.thread else { return Ok(()) };
-    match pinned::refresh(bot, event, thread.into()).await? {
-        Some(id) if Some(id.into()) != event.pinned && bot.records.has(event::PINNED) => {
-            bot.update(
-                bot.fresh(event).await?.id,
-                event::PINNED.to(id.to_string()),
-                Batch::default(),
-            )
-            .await
-        }
-        _ => Ok(()),
+    let Some(id) = pinned::refresh(bot, event, thread.into()).await? else { return Ok(()) };
+    if Some(id.into()) != event.pinned && bot.records.has(event::PINNED) {
+        let event = bot.records.fetch_again(event).await?;
+        update_row(bot, event.id, event::PINNED.to(id.to_string()), Batch::default()).await?;
     }
+    Ok(())
 }
 
-/// A name that an organizer chose stays until the event's date, type or region changes.
-fn rename_if_changed(bot: &Bot, event: &Event, batch: &mut Batch) -> Result<()> {
-    let (name, mark) = (bot.thread_name(event), format!("name:{}", event.tag()));
-    match bot.journal.mark::<String>(&mark)? {
-        Some(old) if old == name => return Ok(()),
-        Some(_) => {
-            for thread in [event.thread, event.post].into_iter().flatten() {
-                batch.add(&Rename { thread: thread.into(), name: name.clone() });
-            }
-        }
-        None => {}
+fn report_deletion(bot: &Bot, event: &Event, batch: &mut Batch) -> Result<()> {
+    let warning = format!("⚠️ {}", PostState::Deleted.sentence());
+    if let Some(post) = event.post.map(ChannelId::from)
+        && !bot.journal.contains(DELETION_REPORTED, &post)?
+        && let Some(line) = thread::line(bot, event, warning)
+    {
+        // Release 0.1.0 had only this key to go by.
+        batch.enqueue(&line.keyed(format!("deleted:{post}")));
+        batch.set(DELETION_REPORTED, &post, &true);
     }
-    batch.mark(mark, name);
     Ok(())
 }
 
 /// A digest of everything that Discord shows of an event.
 fn appearance(bot: &Bot, event: &Event) -> Result<String> {
-    Ok(digest(&(event.thread, post_lines::lines(bot, event), pinned::view(bot, event)?)))
+    Ok(digest(&(event.thread, post_lines::all(bot, event), pinned::message(bot, event)?)))
 }
 
-/// Finds the recent and coming events that look different, or are new.
-pub fn watch(bot: &Bot, batch: &mut Batch, is_first_start: bool) -> Result<()> {
-    let events = bot.records.events_from(bot.now() - RECENT, usize::MAX);
-    let involves_anyone =
-        |event: &Event| event.staff().next().is_some() || !bot.rsvps(event).is_empty();
-    for event in events
-        .iter()
-        .filter(|event| event.thread.or(event.post).is_some() || involves_anyone(event))
-    {
-        let (looks, mark) = (appearance(bot, event)?, format!("seen:{}", event.tag()));
-        if bot.journal.mark(&mark)?.as_ref() == Some(&looks) {
-            continue;
-        }
-        if is_first_start {
-            rename_if_changed(bot, event, batch)?;
-            Remind::skip_what_is_due(bot, event, batch)?;
-        } else {
-            batch.add(&SyncEvent::of(event));
-        }
-        batch.mark(mark, looks).add(&Remind::of(event)).add(&PassSeatsOn::of(event));
-        if bot.config.discord.scheduled_events && event.post.is_some() {
-            batch.add(&Mirror::of(event));
-        }
-    }
-    Ok(())
-}
+/// Finds the current events that look different, or are new.
+pub struct ChangedEvents;
 
-/// A thread that an earlier try made for this event before it failed.
-pub async fn unclaimed_thread(
-    bot: &Bot,
-    parent: ChannelId,
-    event: &Event,
-) -> Result<Option<ChannelId>> {
-    let threads = bot.discord.own_threads_named(parent, &bot.thread_name(event)).await?;
-    Ok(threads.into_iter().find(|thread| bot.records.event_in((*thread).into()).is_none()))
-}
-
-/// Renames a thread when Discord's limit allows, so that nothing else waits for it.
-#[derive(Serialize, Deserialize)]
-pub struct Rename {
-    thread: ChannelId,
-    name: String,
-}
-
-impl Job for Rename {
-    const KIND: &'static str = "rename";
-    const REPEATS: bool = true;
-
-    fn key(&self) -> String {
-        self.thread.to_string()
-    }
-}
-
-impl Work for Rename {
-    async fn run(self, bot: &Bot) -> Result<Outcome> {
-        let mark = format!("renamed:{}", self.thread);
-        let [older, newer]: [DateTime<Utc>; 2] = bot.journal.mark(&mark)?.unwrap_or_default();
-        if bot.now() < older + RENAME_WINDOW {
-            return Ok(Outcome::Later(older + RENAME_WINDOW));
-        }
-        match bot.discord.rename_thread(self.thread, &self.name).await {
-            Err(error) if error.is_forbidden() => {
-                bot.alerts.raise(
-                    "A thread could not be renamed",
-                    "The bot needs Manage Threads for one that it did not start.",
-                    &format!("Thread {}: {error}", self.thread),
-                );
+impl Watcher for ChangedEvents {
+    fn watch(bot: &Bot, batch: &mut Batch, history: History) -> Result<()> {
+        for event in find::current(bot).iter().filter(|event| concerns_anyone(bot, event)) {
+            let event_ref = event.to_ref();
+            let appearance = appearance(bot, event)?;
+            if bot.journal.get(SEEN, &event_ref)?.as_ref() == Some(&appearance) {
+                continue;
             }
-            renamed => renamed?,
+            batch.set(SEEN, &event_ref, &appearance);
+            // Events have no creation time.
+            if history.includes(None) {
+                rename::if_changed(bot, event, batch)?;
+                reminders::skip_what_is_due(bot, event, batch)?;
+            } else {
+                batch.enqueue(&SyncEvent(event_ref.clone()));
+            }
+            batch.enqueue(&Remind(event_ref.clone()));
+            batch.enqueue(&PassSeatsOn(event_ref.clone()));
+            if bot.config.discord.scheduled_events && event.post.is_some() {
+                batch.enqueue(&SyncScheduledEvent(event_ref));
+            }
         }
-        bot.journal.set_mark(&mark, [newer, bot.now()])?;
-        Ok(Outcome::DONE)
+        Ok(())
     }
+}
+
+fn concerns_anyone(bot: &Bot, event: &Event) -> bool {
+    event.thread.or(event.post).is_some()
+        || event.staff().next().is_some()
+        || !rsvps::find::all(bot, event).is_empty()
 }

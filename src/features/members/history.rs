@@ -32,7 +32,7 @@ pub async fn events(
     #[description = "Only this part of it"] role: Option<Part>,
 ) -> Result<()> {
     let call = Call::begin(context).await?;
-    let person = call.member(member.id).await?;
+    let person = people::by_account(&call, member.id).await?;
     let parts = [
         (Part::Attendee, "Attended"),
         (Part::Instructor, "Instructed"),
@@ -52,7 +52,9 @@ pub async fn events(
         };
         sections.push(format!("Regions: {}{usual}", escape(&person.regions_attended)));
     }
-    call.dialog.pages(&format!("Events: {}", person.label()), &sections.join("\n")).await
+    call.dialog
+        .pages(&format!("Events: {}", people::menu_label(&person)), &sections.join("\n"))
+        .await
 }
 
 /// Counted from the events, because `People` has counts for only two types.
@@ -64,8 +66,9 @@ fn section(bot: &Bot, person: &Person, part: Part, heading: &str) -> Option<Stri
         .select(|event: &Event| took_place(event) && part.people(event).contains(&person.id));
     let mut by_kind = BTreeMap::<String, (usize, Option<DateTime<Utc>>)>::new();
     for event in &events {
-        let (times, last) = by_kind.entry(event.kind()).or_default();
-        (*times, *last) = (*times + 1, event.starts.max(*last));
+        let (times, last) = by_kind.entry(label(&event.kind_name(), 35)).or_default();
+        *times += 1;
+        *last = event.starts.max(*last);
     }
     let lines = by_kind.into_iter().map(|(kind, (times, last))| {
         format!(

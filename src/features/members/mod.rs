@@ -1,27 +1,20 @@
-//! `/member`: a member's history, their standing as a Toucher of Grass, and their own record.
+//! `/member`: a member's own record and their history. Also the Discord roles that wait for them.
 
 mod history;
 mod own_record;
-mod tog;
+mod roles;
 
 use super::prelude::*;
-use super::registry::group;
+use crate::people::vetted_role::{SetVettedRole, WAITING_GRANT};
+
+const ME: Group = Group { path: "member me", about: "Your own record" };
 
 pub(super) fn register(registry: &mut Registry) {
-    registry.commands.push(member_group());
-}
-
-group! {
-    /// Members' records
-    member_group = "member": "me_group", "history::events", "tog_group"
-}
-
-group! {
-    /// Your own record
-    me_group = "me": "own_record::info", "own_record::edit"
-}
-
-group! {
-    /// Touchers of Grass
-    tog_group = "tog": "tog::add", "tog::remove", "tog::info"
+    registry
+        .subgroup(ME, [own_record::info(), own_record::edit()])
+        .commands("member", [history::events()])
+        .on_gateway_event(roles::on_gateway_event)
+        .job::<SetVettedRole>()
+        .job::<roles::RetryWaitingGrants>()
+        .mark(WAITING_GRANT);
 }

@@ -1,8 +1,6 @@
 //! `/member me`.
 
-use super::tog;
 use crate::domain::masking::{emails_in, is_email, mask, mask_email};
-use crate::features::people::require_vetted;
 use crate::features::prelude::*;
 
 const HANDLE_LENGTHS: std::ops::RangeInclusive<usize> = 2..=32;
@@ -19,8 +17,7 @@ enum Field {
 #[poise::command(slash_command, custom_data = "Tier::Vetted")]
 pub async fn info(context: Context<'_>) -> Result<()> {
     let call = Call::begin(context).await?;
-    let person = call.fresh(&*call.member(call.dialog.caller.user.id).await?).await?;
-    require_vetted(&person)?;
+    let person = fetch_own_record(&call).await?;
     // A chapter's own document may give the bot the raw cells and no masked ones.
     let addresses = [&person.newsletter_email, &person.preferred_email, &person.initial_email]
         .map(|address| mask_email(address));
@@ -31,7 +28,7 @@ pub async fn info(context: Context<'_>) -> Result<()> {
             .map_or("none that I can see".into(), |text| excerpt(text, 100))
     };
     let lines = [
-        format!("**Your record**\nHandle: {}", name(&person)),
+        format!("**Your record**\nHandle: {}", people::name(&person)),
         format!(
             "Email: {}",
             first(&[&person.masked_email, &addresses[0], &addresses[1], &addresses[2]])
@@ -41,8 +38,8 @@ pub async fn info(context: Context<'_>) -> Result<()> {
             first(&[&person.masked_national_number, &mask(&person.national_number)])
         ),
         format!("Regions: {}", list_or(person.regions.iter().map(|region| escape(region)), "none")),
-        person.dues(),
-        tog::standing(&person),
+        people::dues_lines(&person),
+        people::grass_line(&person),
         "Change your email or handle with `/member me edit`.".into(),
     ];
     call.say(lines.join("\n")).await
@@ -58,8 +55,7 @@ pub async fn edit(
     value: String,
 ) -> Result<()> {
     let call = Call::begin(context).await?;
-    let person = call.fresh(&*call.member(call.dialog.caller.user.id).await?).await?;
-    require_vetted(&person)?;
+    let person = fetch_own_record(&call).await?;
     let value = Vec::from_iter(value.split_whitespace()).join(" ");
     let (fields, done) = match field {
         Field::Email if !is_email(&value) => {
@@ -74,8 +70,15 @@ pub async fn edit(
             (person::COMMON_HANDLE.to(handle), format!("Your handle is now {}.", escape(handle)))
         }
     };
-    call.update(person.id, fields, Batch::default()).await?;
+    update_row(&call, person.id, fields, Batch::default()).await?;
     call.say(format!("✅ {done}")).await
+}
+
+async fn fetch_own_record(call: &Call) -> Result<Arc<Person>> {
+    let person = people::caller(call).await?;
+    let person = call.records.fetch_again(&*person).await?;
+    people::require_vetted(&person)?;
+    Ok(person)
 }
 
 fn checked_handle<'a>(bot: &Bot, person: &Person, typed: &'a str) -> Result<&'a str> {

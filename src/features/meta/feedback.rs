@@ -1,3 +1,5 @@
+//! `/pssbot feedback`.
+
 use crate::discord::{Form, Input};
 use crate::features::prelude::*;
 
@@ -16,17 +18,19 @@ pub async fn feedback(context: Context<'_>) -> Result<()> {
     // The notice comes first, so that the words are kept even if Grist is down.
     let channel = call.config.discord.channels.feedback.value;
     if let Some(channel) = channel {
-        call.journal.add(&Post::new(
+        call.journal.enqueue(&Post::new(
             channel,
-            format!("💬 **Feedback from {}**\n{}", call.caller(), escape(text)),
+            format!("💬 **Feedback from {}**\n{}", call.caller_mention(), escape(text)),
         ))?;
     }
     match save(&call, text).await {
-        Err(error) if channel.is_some() => drop(call.alerts.raise(
-            "Feedback was posted, but not saved in Grist",
-            "",
-            &error.to_string(),
-        )),
+        Err(error) if channel.is_some() => {
+            call.alerts.raise(
+                "Feedback was posted, but not saved in Grist",
+                "",
+                &error.to_string(),
+            );
+        }
         saved => saved?,
     }
     call.say("✅ Thank you. Your feedback has been passed on.").await
@@ -38,8 +42,8 @@ async fn save(call: &Call, text: &str) -> Result<()> {
     let person = call.records.resolve_person(user.id.into()).await?.map(|person| person.id);
     let fields = feedback::TEXT
         .to(text)
-        .offer(feedback::PERSON, person)
-        .offer(feedback::USERNAME, &user.name);
-    change.add_to(feedback::TABLE, fields.offer(feedback::SENT, call.now()));
-    call.commit(change, Batch::default()).await
+        .set_if_present(feedback::PERSON, person)
+        .set_if_present(feedback::USERNAME, &user.name);
+    change.add_to(feedback::TABLE, fields.set_if_present(feedback::SENT, call.now()));
+    commit(call, change, Batch::default()).await
 }

@@ -1,7 +1,7 @@
 //! Help and the manual's command reference, both made from the registry.
 
+use crate::bot::{Command, tier_of};
 use crate::features::prelude::*;
-use crate::features::{Command, tier_of};
 
 /// List the commands that you can use, or explain one
 #[poise::command(slash_command, custom_data = "Tier::Anyone")]
@@ -84,7 +84,7 @@ pub fn command_reference() -> String {
          `[x]` is optional. Each tier includes those below it: Anyone, Vetted, Organizer, Representative, Central Committee.\n\
          Replies are private to the caller.\n",
     );
-    for family in &Registry::of_all_families().commands {
+    for family in &crate::features::registry().commands {
         page += &format!("\n## /{}\n", family.name);
         for command in Registry::leaves(&family.subcommands) {
             let entry = format!(

@@ -4,35 +4,35 @@ use chrono::{DateTime, NaiveDate, Utc};
 
 use super::declare::{Column, Kind::*, Table, column};
 use super::{Kind, PersonId};
-use crate::domain::money::{Cents, GiftKind};
+use crate::domain::money::{Cents, DonationKind};
 
 table! {
-    /// Every gift and waiver.
+    /// Every donation and waiver.
     donation: "Local_donations", needed by "/donation, Open Collective" => Donation, DonationId {
         /// The name that came with it.
-        NAME name: String = column("donation_name", Text).written_by("recording a gift");
+        NAME name: String = column("donation_name", Text).written_by("recording a donation");
         /// The member whose dues it pays.
-        PERSON person: Option<PersonId> = column("person", Ref("People")).written_by("recording a gift, /donation link");
+        PERSON person: Option<PersonId> = column("person", Ref("People")).written_by("recording a donation, /donation link");
         /// How much, in the host's currency.
-        AMOUNT amount: Option<Cents> = column("amount", Numeric).initially("25").written_by("recording a gift");
+        AMOUNT amount: Option<Cents> = column("amount", Numeric).initially("25").written_by("recording a donation");
         /// How it was paid.
-        KIND kind: String = column("donation_type", Choice(GiftKind::NAMES)).written_by("recording a gift");
+        KIND kind: String = column("donation_type", Choice(DonationKind::NAMES)).written_by("recording a donation");
         /// When it was paid.
-        PAID paid: Option<DateTime<Utc>> = column("trans_date", Kind::DateTime).initially("NOW()").written_by("recording a gift");
+        PAID paid: Option<DateTime<Utc>> = column("trans_date", Kind::DateTime).initially("NOW()").written_by("recording a donation");
         /// The day from which it counts.
-        EFFECTIVE effective: Option<NaiveDate> = column("effective_date", Date).written_by("recording a gift, /donation link");
+        EFFECTIVE effective: Option<NaiveDate> = column("effective_date", Date).written_by("recording a donation, /donation link");
         /// How many days it covers.
-        DURATION days: Option<i64> = column("duration_days_", Numeric).initially("365").written_by("recording a gift");
+        DURATION days: Option<i64> = column("duration_days_", Numeric).initially("365").written_by("recording a donation");
         /// The day on which it runs out.
         EXPIRES expires: Option<NaiveDate> = column("expires", Date)
             .computed("days = $duration_days_ if isinstance($duration_days_, (int, float)) else 0\nreturn DATEADD($effective_date, days=int(days)) if isinstance($effective_date, datetime.date) else None")
             .read_by("effective dates");
-        /// A refunded gift pays no dues.
+        /// A refunded donation pays no dues.
         REFUNDED refunded: bool = column("refunded", Bool).written_by("refunds");
         /// The id of the transaction in Open Collective's ledger.
-        TRANSACTION transaction: String = column("transaction_ID", Text).written_by("recording a gift once");
+        TRANSACTION transaction: String = column("transaction_ID", Text).written_by("recording a donation once");
         /// Free text. The bot keeps the Open Collective order's number here.
-        NOTES notes: String = column("notes", Text).written_by("recording a gift once");
+        NOTES notes: String = column("notes", Text).written_by("recording a donation once");
         /// The month in which it was paid, for charts.
         MONTH = column("month", Text)
             .computed("$trans_date.strftime('%Y-%m') if isinstance($trans_date, datetime.datetime) else ''");
@@ -41,6 +41,6 @@ table! {
         /// Unused.
         CONTRIBUTION = column("contribution_ID", Text).computed("''");
         /// A UUID that never changes.
-        KEY key: String = column("donation_id", Text).initially("UUID()").written_by("recording a gift");
+        KEY key: String = column("donation_id", Text).initially("UUID()").written_by("recording a donation");
     }
 }

@@ -160,7 +160,7 @@ table! {
         MIA missing_in_action: bool = column("MIA", Bool)
             .computed("if $days_waiting_for_vetting is None or $Vetting_session_date:\n  return False\nheard = max($start_vetting_date, $last_schej_RSVP or $start_vetting_date)\nreturn (TODAY() - heard).days > 90 or len(Vetting_sessions.lookupRecords(no_shows=CONTAINS($id))) >= 2")
             .read_by("/vetting session timeful");
-        /// The latest effective date of their unrefunded gifts.
+        /// The latest effective date of their unrefunded donations.
         LAST_EFFECTIVE = column("last_LC_effective_date", Date)
             .computed("gifts = Local_donations.lookupRecords(person=$id, refunded=False)\nreturn max((gift.effective_date for gift in gifts if gift.expires), default=None)");
         /// The day on which their dues run out.

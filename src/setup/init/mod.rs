@@ -105,10 +105,10 @@ pub async fn plan(
 }
 
 fn connect(config: &InitConfig) -> Result<Client, SetupError> {
-    let http = reqwest::Client::builder().build().map_err(|error| {
+    let http = crate::http::client().map_err(|error| {
         SetupError::Invalid(format!("Could not set up HTTPS on this machine: {error}."))
     })?;
-    Ok(Client::new(http, &config.grist.base_url, &config.grist.document, config.owner_key.clone()))
+    Ok(Client::for_document(http, &config.grist, &config.owner_key))
 }
 
 async fn can_take_sample(client: &Client, document: &Document) -> Result<bool, SetupError> {

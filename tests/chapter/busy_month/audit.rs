@@ -35,43 +35,46 @@ pub async fn audit(world: &World, month: &Month) -> String {
         messages.iter().filter(|message| message.content.contains(text)).count()
     };
 
-    let (gifts, notices) =
+    let (donations, notices) =
         (rows("Local_donations").await.split_off(11), discord.messages(world::DONATIONS));
     let acknowledged = world.acknowledged.lock().unwrap().clone();
     for id in 1..=month.donations {
-        let its = gifts
+        let its = donations
             .iter()
-            .filter(|(_, gift)| gift["notes"].as_str().unwrap().ends_with(&format!("order {id}")))
+            .filter(|(_, donation)| {
+                donation["notes"].as_str().unwrap().ends_with(&format!("order {id}"))
+            })
             .count();
         assert!(
             its == 1 || (its == 0 && !month.with_ledger && !acknowledged.contains(&id)),
-            "gift {id} has {its} rows"
+            "donation {id} has {its} rows"
         );
     }
-    for (_, gift) in &gifts {
-        let id: i64 = gift["notes"].as_str().unwrap().rsplit(' ').next().unwrap().parse().unwrap();
+    for (_, donation) in &donations {
+        let id: i64 =
+            donation["notes"].as_str().unwrap().rsplit(' ').next().unwrap().parse().unwrap();
         let person = if id % 40 < month.members as i64 { 100 + id % 40 } else { 0 };
         assert_eq!(
-            (gift["amount"].as_f64(), &gift["person"]),
+            (donation["amount"].as_f64(), &donation["person"]),
             (Some((100 + id) as f64 / 100.0), &json!(person))
         );
         let is_earlier = |(_, other): &&(i64, Json)| {
             other["person"] == person
-                && other["effective_date"].as_i64() < gift["effective_date"].as_i64()
+                && other["effective_date"].as_i64() < donation["effective_date"].as_i64()
         };
-        let follows = gifts
+        let follows = donations
             .iter()
             .filter(is_earlier)
             .filter_map(|(_, other)| other["expires"].as_i64())
             .max();
         assert!(
-            gift["effective_date"].is_null() == (person == 0)
-                && follows.is_none_or(|expires| gift["effective_date"] == expires),
-            "{gift}"
+            donation["effective_date"].is_null() == (person == 0)
+                && follows.is_none_or(|expires| donation["effective_date"] == expires),
+            "{donation}"
         );
     }
-    gifts.iter().for_each(|(row, _)| {
-        in_discord.check(copies(&notices, &format!("donation #{row}*")), "a gift's notice")
+    donations.iter().for_each(|(row, _)| {
+        in_discord.check(copies(&notices, &format!("donation #{row}*")), "a donation's notice")
     });
 
     let (screeners, people, statuses) = (
@@ -146,9 +149,9 @@ pub async fn audit(world: &World, month: &Month) -> String {
     );
     assert!(by_mail.twice.len() <= 2 + by_mail.messages / 10, "sent twice: {:?}", by_mail.twice);
     format!(
-        "Gifts acknowledged: {}; recorded, each once: {}\nDiscord messages owed and sent: {}; sent twice: {:?}\nEmails owed and sent: {}; sent twice: {:?}",
+        "Donations acknowledged: {}; recorded, each once: {}\nDiscord messages owed and sent: {}; sent twice: {:?}\nEmails owed and sent: {}; sent twice: {:?}",
         acknowledged.len(),
-        gifts.len(),
+        donations.len(),
         in_discord.messages,
         in_discord.twice,
         by_mail.messages,

@@ -38,7 +38,7 @@ pub enum Step {
 }
 
 impl Month {
-    /// Gifts fall anywhere; the rest comes in the rough order in which it can succeed.
+    /// Donations fall anywhere; the rest comes in the rough order in which it can succeed.
     pub fn script(&self, random: &mut fastrand::Rng) -> Vec<Step> {
         let mut timed = Vec::new();
         let mut add = |from: u32, to: u32, step| timed.push((random.u32(from..to), step));
@@ -61,7 +61,7 @@ impl Month {
 pub struct World {
     pub stage: Stage,
     pub members: Vec<Actor>,
-    /// The gifts whose webhook was answered with 200.
+    /// The donations whose webhook was answered with 200.
     pub acknowledged: Mutex<Vec<u64>>,
     first_day: chrono::NaiveDate,
 }

@@ -24,15 +24,15 @@ pub const FORMULAS: Formulas = &[
     (event::ATTENDANCE, attendance),
     (event::GRASS_TOUCHERS, grass_touchers),
     (donation::EXPIRES, expires),
-    (donation::MONTH, |gift| {
-        let month = gift.day(&donation::PAID).map(|day| day.format("%Y-%m").to_string());
+    (donation::MONTH, |donation| {
+        let month = donation.day(&donation::PAID).map(|day| day.format("%Y-%m").to_string());
         json!(month.unwrap_or_default())
     }),
-    (donation::KEPT, |gift| {
-        if gift.is(&donation::REFUNDED) {
+    (donation::KEPT, |donation| {
+        if donation.is(&donation::REFUNDED) {
             json!(0)
         } else {
-            gift.get(&donation::AMOUNT).into_owned()
+            donation.get(&donation::AMOUNT).into_owned()
         }
     }),
     (donation::CONTRIBUTION, |_| json!("")),
@@ -81,9 +81,10 @@ fn grass_touchers(held: Record) -> Json {
     references(attendees.filter(|member| Status::named(&member.text(&person::STATUS)).is_vetted()))
 }
 
-fn expires(gift: Record) -> Json {
-    let covered = TimeDelta::try_days(gift.number(&donation::DURATION).unwrap_or_default() as i64);
-    day_or_none(gift.day(&donation::EFFECTIVE).and_then(|day| day.checked_add_signed(covered?)))
+fn expires(donation: Record) -> Json {
+    let covered =
+        TimeDelta::try_days(donation.number(&donation::DURATION).unwrap_or_default() as i64);
+    day_or_none(donation.day(&donation::EFFECTIVE).and_then(|day| day.checked_add_signed(covered?)))
 }
 
 fn open_slots(region: Record) -> Json {

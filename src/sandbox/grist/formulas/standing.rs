@@ -24,8 +24,8 @@ pub const FORMULAS: Formulas = &[
     (person::SESSION_DAY, session_day),
     (person::LAST_POLL_ANSWER, last_poll_answer),
     (person::MIA, |member| json!(is_missing(member))),
-    (person::LAST_EFFECTIVE, |member| latest_of_gifts(member, &donation::EFFECTIVE)),
-    (person::DUES_EXPIRATION, |member| latest_of_gifts(member, &donation::EXPIRES)),
+    (person::LAST_EFFECTIVE, |member| latest_of_donations(member, &donation::EFFECTIVE)),
+    (person::DUES_EXPIRATION, |member| latest_of_donations(member, &donation::EXPIRES)),
     (person::DUES_CURRENT, |member| {
         json!(member.day(&person::DUES_EXPIRATION).is_some_and(|day| day > member.document.today()))
     }),
@@ -89,10 +89,10 @@ fn is_missing(member: Record) -> bool {
         || member.referrers(&session::NO_SHOWS).len() >= NO_SHOWS_BEFORE_MISSING
 }
 
-fn latest_of_gifts(member: Record, date: &Column) -> Json {
-    let gifts = member.referrers(&donation::PERSON).into_iter();
-    let kept = gifts.filter(|gift| !gift.is(&donation::REFUNDED));
-    day_or_none(kept.filter_map(|gift| gift.day(date)).max())
+fn latest_of_donations(member: Record, date: &Column) -> Json {
+    let donations = member.referrers(&donation::PERSON).into_iter();
+    let kept = donations.filter(|donation| !donation.is(&donation::REFUNDED));
+    day_or_none(kept.filter_map(|donation| donation.day(date)).max())
 }
 
 fn remaining_capacity(member: Record) -> Json {

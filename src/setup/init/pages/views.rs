@@ -23,7 +23,7 @@ const PEOPLE: &[Shown] = &[
     (person::NOTES, 300),
 ];
 const STATUSES: &[Shown] = &[(status_action::STATUS, 220), (status_action::EFFECTIVE, 190)];
-const GIFTS: &[Shown] = &[
+const DONATIONS: &[Shown] = &[
     (donation::EFFECTIVE, 110),
     (donation::EXPIRES, 95),
     (donation::AMOUNT, 70),
@@ -34,7 +34,7 @@ const EVENTS: &[Shown] = &[(event::TITLE, 220), (event::LOCATION, 130), (event::
 const RSVPS: &[Shown] =
     &[(rsvp::PERSON, 130), (rsvp::STATUS, 160), (rsvp::SUBMITTED_NAME, 130), (rsvp::GEAR, 200)];
 
-/// People on the left, and the selected person's statuses and gifts beside them.
+/// People on the left, and the selected person's statuses and donations beside them.
 pub fn roster(builder: &mut Builder) -> i64 {
     let view = builder.page(ROSTER);
     let by_handle = builder.column_ref(&person::HANDLE);
@@ -43,9 +43,9 @@ pub fn roster(builder: &mut Builder) -> i64 {
     let statuses = grid(builder, view, "Statuses", STATUSES, newest_first);
     link(builder, statuses, &status_action::PERSON, people);
     let newest_first = -builder.column_ref(&donation::EFFECTIVE);
-    let gifts = grid(builder, view, "Gifts", GIFTS, newest_first);
-    link(builder, gifts, &donation::PERSON, people);
-    builder.arrange(view, &[beside(people, [statuses, gifts])]);
+    let donations = grid(builder, view, "Donations", DONATIONS, newest_first);
+    link(builder, donations, &donation::PERSON, people);
+    builder.arrange(view, &[beside(people, [statuses, donations])]);
     view
 }
 

@@ -1,0 +1,91 @@
+//! The framework that families plug into: the services, the registry, and the way from an
+//! interaction to its handler. It names no family.
+
+mod call;
+mod commit;
+pub(crate) mod dispatch;
+mod framework;
+mod locks;
+pub(crate) mod metrics;
+pub(crate) mod options;
+pub(crate) mod refresh;
+mod registry;
+mod start;
+mod watch;
+
+use std::sync::Arc;
+
+use chrono::{DateTime, NaiveDate, Utc};
+use tokio_util::task::TaskTracker;
+
+pub(crate) use call::{Call, Context};
+pub(crate) use commit::{commit, update_row};
+pub(crate) use framework::Framework;
+pub use registry::{Button, Command, Registry, tier_of};
+pub(crate) use registry::{Group, OUTDATED_BUTTON};
+pub(crate) use start::{Start, start};
+pub(crate) use watch::{History, WatchFn, Watcher};
+
+use self::locks::Locks;
+use self::metrics::Metrics;
+use crate::clock::SharedClock;
+use crate::config::Config;
+use crate::discord::{Alerts, Discord, Newcomers, Outbox, Questions};
+use crate::domain::dates::show_moment;
+use crate::error::Result;
+use crate::journal::{self, JobContext, Journal};
+use crate::notify::Templates;
+use crate::opencollective::Ledger;
+use crate::records::Records;
+
+/// A kind of bookkeeping whose lifetime can depend on the records.
+pub(crate) type Mark<Key, Value> = journal::Mark<Key, Value, Bot>;
+
+/// The services that every command, button and job shares.
+pub struct Bot {
+    pub config: Arc<Config>,
+    pub clock: SharedClock,
+    pub started: DateTime<Utc>,
+    pub records: Arc<Records>,
+    pub journal: Journal,
+    pub discord: Discord,
+    pub outbox: Outbox,
+    pub alerts: Alerts,
+    pub templates: Templates,
+    pub ledger: Option<Ledger>,
+    pub buttons: Vec<Button>,
+    pub watchers: Vec<WatchFn>,
+    pub questions: Questions,
+    /// The commands and presses that are not finished, for a clean stop.
+    pub calls: TaskTracker,
+    pub locks: Locks,
+    pub newcomers: Newcomers,
+    pub metrics: Metrics,
+}
+
+impl Bot {
+    pub fn now(&self) -> DateTime<Utc> {
+        self.clock.now()
+    }
+
+    pub fn today(&self) -> NaiveDate {
+        self.day_of(self.now())
+    }
+
+    /// The chapter's calendar day at an instant.
+    pub fn day_of(&self, moment: DateTime<Utc>) -> NaiveDate {
+        moment.with_timezone(&self.config.zone).date_naive()
+    }
+
+    /// An instant in the chapter's time zone.
+    pub fn show(&self, moment: DateTime<Utc>) -> String {
+        show_moment(moment, self.config.zone)
+    }
+}
+
+/// A family's job starts with a cache that can be trusted.
+impl JobContext for Bot {
+    async fn prepare(&self) -> Result<()> {
+        self.records.ready().await
+    }
+}

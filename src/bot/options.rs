@@ -1,0 +1,47 @@
+//! Reading a command's options, and suggesting values for them.
+
+use serenity::all::{AutocompleteChoice, CreateAutocompleteResponse};
+
+use crate::discord::Message;
+use crate::discord::text::{clip, escape, excerpt};
+use crate::domain::dates::Doubt;
+use crate::domain::matching::fold;
+use crate::error::{Error, Result};
+
+/// The sentence quotes what the user typed, so it is escaped.
+pub(crate) fn unclear_date(sentence: Doubt) -> Error {
+    Error::Mistake(escape(&sentence))
+}
+
+/// The choice that was typed. Autocomplete only suggests, so anything may arrive.
+pub(crate) fn choose_from(choices: &[String], typed: &str, what: &str) -> Result<String> {
+    choices.iter().find(|choice| fold(choice) == fold(typed)).cloned().ok_or_else(|| {
+        Error::mistake(format!(
+            "“{}” is not {what}. Choose one of: {}.",
+            excerpt(typed, 60),
+            escape(&choices.join(", "))
+        ))
+    })
+}
+
+/// The first suggestions, each a label and a value.
+pub(crate) fn suggest(
+    choices: impl IntoIterator<Item = (String, String)>,
+) -> CreateAutocompleteResponse {
+    let choices = choices
+        .into_iter()
+        .filter(|(label, value)| !label.is_empty() && value.len() <= 100)
+        .take(Message::MOST_CHOICES)
+        .map(|(label, value)| AutocompleteChoice::new(clip(&label, 100), value));
+    CreateAutocompleteResponse::new().set_choices(choices.collect())
+}
+
+/// Suggests the choices that hold what has been typed.
+pub(crate) fn suggest_matching(
+    choices: impl IntoIterator<Item = String>,
+    typed: &str,
+) -> CreateAutocompleteResponse {
+    let typed = fold(typed);
+    let matching = choices.into_iter().filter(|choice| fold(choice).contains(&typed));
+    suggest(matching.map(|choice| (choice.clone(), choice)))
+}

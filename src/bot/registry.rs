@@ -1,0 +1,172 @@
+//! The one list of what the families offer. It drives registration with Discord, access,
+//! `/pssbot help`, the command reference, the job runner and the pruning of marks.
+
+use std::fmt::Display;
+use std::sync::Arc;
+
+use futures::future::BoxFuture;
+use serenity::all::FullEvent;
+
+use super::commit::ConfirmWrite;
+use super::refresh::{CheckForChanges, LAST_CHECKED_ON, Reread, Upkeep};
+use super::watch::{self, FIRST_LOOK_TAKEN, RunWatchers};
+use super::{Bot, Call, Context, Mark, Start, WatchFn, Watcher};
+use crate::discord::{Alerts, Control, Style};
+use crate::domain::tier::Tier;
+use crate::error::{Error, Result};
+use crate::journal::{BackgroundJob, Batch, DeclaredMark, Handlers, MarkKey};
+
+pub(crate) const OUTDATED_BUTTON: &str = "That button no longer works.";
+
+pub type Command = poise::Command<Arc<Bot>, Error>;
+
+/// Reacts to an event on Discord's gateway. It only enqueues jobs, so that a crash loses nothing.
+pub(crate) type GatewayHandler = fn(&Bot, &FullEvent) -> Result<()>;
+
+/// Adds to what every start stores.
+type StartHandler = fn(&Bot, &mut Batch, Start) -> Result<()>;
+
+/// The tier that a command declares. One that forgets is closed to all but the highest.
+pub fn tier_of(command: &Command) -> Tier {
+    command.custom_data.downcast_ref().copied().unwrap_or(Tier::CentralCommittee)
+}
+
+/// The words that come before a command's own name, such as `event` or `event role`.
+#[derive(Clone, Copy)]
+pub(crate) struct Group {
+    pub path: &'static str,
+    pub about: &'static str,
+}
+
+/// A kind of button on a lasting message. All that it needs is in its id, so it outlives a restart.
+#[derive(Clone, Copy)]
+pub struct Button {
+    /// Begins the id, and so is part of what the bot has stored.
+    pub route: &'static str,
+    pub tier: Tier,
+    /// Gets the argument that the button was made with.
+    pub(crate) press: for<'a> fn(&'a Call, &'a str) -> BoxFuture<'a, Result<()>>,
+}
+
+impl Button {
+    pub(crate) fn control(&self, label: &str, style: Style, argument: impl Display) -> Control {
+        Control::Button { id: format!("{}:{argument}", self.route), label: label.into(), style }
+    }
+}
+
+pub struct Registry {
+    pub commands: Vec<Command>,
+    pub buttons: Vec<Button>,
+    pub(crate) watchers: Vec<WatchFn>,
+    pub(crate) gateway_handlers: Vec<GatewayHandler>,
+    pub(super) start_handlers: Vec<StartHandler>,
+    jobs: Vec<fn(&mut Handlers, Arc<Bot>)>,
+    marks: Vec<Arc<DeclaredMark<Bot>>>,
+}
+
+impl Registry {
+    /// With the framework's own jobs and marks, and the top-level groups, still empty.
+    pub(crate) fn new(groups: &[Group]) -> Self {
+        let mut registry = Self {
+            commands: groups.iter().map(|group| empty_group(group.path, group.about)).collect(),
+            buttons: Vec::new(),
+            watchers: Vec::new(),
+            gateway_handlers: Vec::new(),
+            start_handlers: Vec::new(),
+            jobs: Vec::new(),
+            marks: Vec::new(),
+        };
+        registry.job::<ConfirmWrite>().job::<Reread>().job::<RunWatchers>();
+        registry.mark(FIRST_LOOK_TAKEN).mark(LAST_CHECKED_ON).mark(Alerts::posted_mark());
+        registry
+    }
+
+    /// Adds commands to a top-level group, such as `event`.
+    pub(crate) fn commands(&mut self, group: &str, commands: impl Into<Vec<Command>>) -> &mut Self {
+        match self.commands.iter_mut().find(|command| command.name == group) {
+            Some(group) => group.subcommands.extend(commands.into()),
+            None => panic!("/{group} is not among the top-level groups"),
+        }
+        poise::set_qualified_names(&mut self.commands);
+        self
+    }
+
+    /// Adds a group within a top-level one, such as `event role`.
+    pub(crate) fn subgroup(
+        &mut self,
+        group: Group,
+        commands: impl Into<Vec<Command>>,
+    ) -> &mut Self {
+        let (parent, name) = group.path.split_once(' ').unwrap_or_default();
+        let subgroup = Command { subcommands: commands.into(), ..empty_group(name, group.about) };
+        self.commands(parent, [subgroup])
+    }
+
+    pub(crate) fn button(&mut self, button: Button) -> &mut Self {
+        self.buttons.push(button);
+        self
+    }
+
+    pub(crate) fn job<J: BackgroundJob<Context = Bot>>(&mut self) -> &mut Self {
+        self.jobs.push(Handlers::register::<J>);
+        self
+    }
+
+    pub(crate) fn mark<Key: MarkKey, Value>(&mut self, mark: Mark<Key, Value>) -> &mut Self {
+        self.marks.push(Arc::new(mark.into()));
+        self
+    }
+
+    pub(crate) fn watcher<W: Watcher>(&mut self) -> &mut Self {
+        self.watchers.push(watch::run::<W>);
+        self
+    }
+
+    pub(crate) fn on_gateway_event(&mut self, handler: GatewayHandler) -> &mut Self {
+        self.gateway_handlers.push(handler);
+        self
+    }
+
+    pub(crate) fn on_start(&mut self, handler: StartHandler) -> &mut Self {
+        self.start_handlers.push(handler);
+        self
+    }
+
+    pub(crate) fn add_job_handlers(&self, handlers: &mut Handlers, bot: &Arc<Bot>) {
+        for register in &self.jobs {
+            register(handlers, bot.clone());
+        }
+        let upkeep = Upkeep { bot: bot.clone(), marks: self.marks.clone() };
+        handlers.register::<CheckForChanges>(Arc::new(upkeep));
+    }
+
+    /// Whether a key in the journal is that of a registered mark, and so has a lifetime.
+    pub fn declares_mark(&self, stored_key: &str) -> bool {
+        self.marks.iter().any(|mark| stored_key.starts_with(mark.prefix))
+    }
+
+    /// The commands that can be run, as opposed to their groups.
+    pub fn leaves(commands: &[Command]) -> Vec<&Command> {
+        commands
+            .iter()
+            .flat_map(|command| match command.subcommands.as_slice() {
+                [] => vec![command],
+                children => Self::leaves(children),
+            })
+            .collect()
+    }
+}
+
+fn empty_group(name: &'static str, about: &'static str) -> Command {
+    // poise registers only a command that it could run, though Discord never runs a group.
+    #[poise::command(slash_command)]
+    async fn group(_context: Context<'_>) -> Result<()> {
+        Ok(())
+    }
+    Command {
+        name: name.into(),
+        qualified_name: name.into(),
+        description: Some(about.into()),
+        ..group()
+    }
+}

@@ -1,0 +1,139 @@
+//! The notice that each donation from Open Collective gets.
+
+use super::link::LINK;
+use super::record::MATCHED_BY_NAME;
+use super::{donations_channel, restack, view};
+use crate::domain::matching::is_anonymous;
+use crate::features::prelude::*;
+
+/// Notices about donations are posted and edited in order.
+pub const LANE: &str = "gift-notices";
+const MOST_SUGGESTED: usize = 3;
+
+/// The donations whose notice says that they are unmatched.
+pub const UNMATCHED: Mark<RowRef<Donation>, bool> =
+    Mark::new("unmatched-gift:", Lifetime::UntilRemoved);
+
+pub const POSTED: Mark<RowRef<Donation>, Posted> = Mark::new(
+    "notice:gift:",
+    Lifetime::While(|bot, donation| bot.journal.contains(UNMATCHED, donation)),
+);
+
+#[derive(Serialize, Deserialize)]
+pub struct PostNotice(pub RowRef<Donation>);
+
+impl BackgroundJob for PostNotice {
+    const KIND: &'static str = "announce-gift";
+    type Context = Bot;
+
+    fn key(&self) -> String {
+        self.0.to_string()
+    }
+
+    fn lane(&self) -> Option<String> {
+        Some(LANE.into())
+    }
+
+    async fn run(self, bot: &Bot) -> Result<Outcome> {
+        if let Some(donation) = bot.records.cached_by_ref(&self.0)
+            && let Some(channel) = donations_channel(bot)
+        {
+            let message = notice(bot, &donation).await?;
+            bot.outbox.post_or_edit(POSTED, &self.0, channel, &message).await?;
+            if donation.person.is_none() {
+                bot.journal.set(UNMATCHED, &self.0, &true)?;
+            }
+        }
+        Ok(Outcome::DONE)
+    }
+}
+
+/// Brings a donation's notice up to date, if it has one.
+#[derive(Serialize, Deserialize)]
+pub struct UpdateNotice(pub RowRef<Donation>);
+
+impl BackgroundJob for UpdateNotice {
+    const KIND: &'static str = "revise-gift";
+    const REPEATS: bool = true;
+    type Context = Bot;
+
+    fn key(&self) -> String {
+        self.0.to_string()
+    }
+
+    fn lane(&self) -> Option<String> {
+        Some(LANE.into())
+    }
+
+    async fn run(self, bot: &Bot) -> Result<Outcome> {
+        let message = match bot.records.cached_by_ref(&self.0) {
+            Some(donation) => notice(bot, &donation).await?,
+            None => "🗑️ This donation was deleted from Grist.".into(),
+        };
+        bot.outbox.edit_if_posted(POSTED, &self.0, &message).await?;
+        Ok(Outcome::DONE)
+    }
+}
+
+async fn notice(bot: &Bot, donation: &Donation) -> Result<Message> {
+    let member = bot.records.referenced(donation.person).await?;
+    let mut message = Message::from(details(bot, donation));
+    let id = donation.id;
+    match member {
+        _ if donation.refunded => {}
+        Some(member) => {
+            if donation.notes.contains(MATCHED_BY_NAME) {
+                message.content +=
+                    &format!("\nMatched by name; if that is wrong, use `/donation link id:{id}`.");
+            }
+            message.content += &view::consequences(bot, donation, &member);
+            restack::offer(bot, &mut message, donation.person, donation);
+        }
+        None => {
+            message.content += &format!("\nLink it with `/donation link id:{id}`.");
+            for person in likely_members(bot, donation).iter().take(MOST_SUGGESTED) {
+                let label = format!("Link to {} (#{})", people::menu_label(person), person.id);
+                let argument = format!("{}:{}", donation.to_ref(), person.to_ref());
+                message.controls.push(LINK.control(&label, Style::Plain, argument));
+            }
+        }
+    }
+    Ok(message)
+}
+
+fn details(bot: &Bot, donation: &Donation) -> String {
+    let headline =
+        if donation.refunded { "↩️ **Refunded donation" } else { "💰 **New donation" };
+    let tip = match donation.ledger_id() {
+        Some(_) => "",
+        None => " (may include a tip to Open Collective)",
+    };
+    let lines = [
+        format!("{headline} #{}** from Open Collective", donation.id),
+        format!("Name: {}", view::donor(donation)),
+        format!("Amount: {}{tip}", view::amount(donation)),
+        format!("Type: {}", view::how_paid(donation)),
+        format!("Date: {}", view::day_paid(bot, donation)),
+        format!("Member match: {}", view::member_match(bot, donation)),
+    ];
+    lines.join("\n")
+}
+
+fn likely_members(bot: &Bot, donation: &Donation) -> Vec<Arc<Person>> {
+    if is_anonymous(&donation.name) { Vec::new() } else { bot.records.people_like(&donation.name) }
+}
+
+/// Finds the unmatched donations that someone has linked or deleted in Grist.
+pub struct LinkedByHand;
+
+impl Watcher for LinkedByHand {
+    fn watch(bot: &Bot, batch: &mut Batch, _: History) -> Result<()> {
+        for unmatched in bot.journal.keys(UNMATCHED)? {
+            if bot.records.cached_by_ref(&unmatched).is_none_or(|row| row.person.is_some()) {
+                batch.remove(UNMATCHED, &unmatched);
+                batch.enqueue(&UpdateNotice(unmatched));
+            }
+        }
+        Ok(())
+    }
+}

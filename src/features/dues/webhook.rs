@@ -1,0 +1,51 @@
+//! What a delivery from Open Collective sets off.
+
+use super::ledger::ReadLedger;
+use super::record::record_charge;
+use super::{Occasion, refund};
+use crate::features::prelude::*;
+use crate::opencollective::{Delivery, Entry};
+
+/// Once this returns, the delivery cannot be lost. With a ledger to read, it only wakes that read.
+pub fn accept_webhook(bot: &Bot, delivery: Delivery) -> Result<()> {
+    if bot.ledger.is_some() {
+        return bot.journal.enqueue(&ReadLedger);
+    }
+    let Some(entry) = delivery.entry else { return Ok(()) };
+    bot.journal.store_durably(&Batch::with_job(&RecordFromWebhook { key: delivery.key, entry }))
+}
+
+/// Takes a donation from a webhook's body, for a chapter whose ledger we do not read.
+#[derive(Serialize, Deserialize)]
+pub struct RecordFromWebhook {
+    key: String,
+    entry: Entry,
+}
+
+impl BackgroundJob for RecordFromWebhook {
+    const KIND: &'static str = "record-gift";
+    const GIVES_UP: bool = false;
+    type Context = Bot;
+
+    fn key(&self) -> String {
+        self.key.clone()
+    }
+
+    fn lane(&self) -> Option<String> {
+        Some(Self::KIND.into())
+    }
+
+    async fn run(self, bot: &Bot) -> Result<Outcome> {
+        match &self.entry {
+            Entry::Charge(charge) => {
+                record_charge(bot, charge, Occasion::News).await?;
+            }
+            Entry::Refund(refund) => {
+                if !refund::record_refund(bot, refund, Occasion::News).await? {
+                    refund::ask_which(bot, refund, self.id())?;
+                }
+            }
+        }
+        Ok(Outcome::DONE)
+    }
+}

@@ -1,0 +1,68 @@
+//! `/member tog`. Grist works out who is a Toucher of Grass from the attendance.
+
+use super::attendance::set_attendance;
+use super::options::suggest_events;
+use super::{find, view};
+use crate::features::prelude::*;
+
+/// Credit a member with attending an event that counts
+#[poise::command(slash_command, custom_data = "Tier::Representative")]
+pub async fn add(
+    context: Context<'_>,
+    #[description = "Who came"] member: User,
+    #[description = "The event; this thread's if left out"]
+    #[autocomplete = "suggest_events"]
+    event_id: Option<String>,
+) -> Result<()> {
+    credit(&Call::begin(context).await?, member.id, event_id, true).await
+}
+
+/// Take away a member's attendance of an event that counts
+#[poise::command(slash_command, custom_data = "Tier::Representative")]
+pub async fn remove(
+    context: Context<'_>,
+    #[description = "Who did not come"] member: User,
+    #[description = "The event; this thread's if left out"]
+    #[autocomplete = "suggest_events"]
+    event_id: Option<String>,
+) -> Result<()> {
+    credit(&Call::begin(context).await?, member.id, event_id, false).await
+}
+
+async fn credit(call: &Call, user: UserId, event_id: Option<String>, came: bool) -> Result<()> {
+    call.records.require(&[event::COUNTS_FOR_TOG])?;
+    let (event, person) =
+        tokio::try_join!(find::from_option(call, event_id), people::by_account(call, user))?;
+    if !event.counts_for_tog {
+        refuse!(
+            "{} does not count for Touchers of Grass. `/event attendance` changes its attendance.",
+            view::title(call, &event)
+        );
+    }
+    let done = set_attendance(call, &event, &person, came).await?;
+    let person = call.records.get(person.id).unwrap_or(person);
+    call.say(format!("{done}\n{}", people::grass_line(&person))).await
+}
+
+/// Show whether a member is a Toucher of Grass, and why
+#[poise::command(slash_command, custom_data = "Tier::Representative")]
+pub async fn info(
+    context: Context<'_>,
+    #[description = "Whose standing"] member: User,
+) -> Result<()> {
+    let call = Call::begin(context).await?;
+    let person = people::by_account(&call, member.id).await?;
+    let person = call.records.fetch_again(&*person).await?;
+    let latest = match person.last_active.and_then(|id| call.records.get(id)) {
+        Some(event) => view::title(&call, &event),
+        None => "none".into(),
+    };
+    let days = person.tog_dates.rsplit(',').map(str::trim).filter(|day| !day.is_empty());
+    call.say(format!(
+        "{}\n{}\nLatest event: {latest}\nDays that count: {}",
+        people::mention(&call, &person),
+        people::grass_line(&person),
+        list_or(days.map(escape), "none")
+    ))
+    .await
+}

@@ -1,0 +1,211 @@
+//! Accepting, waitlisting and ignoring, by command or from the thread.
+
+use std::collections::BTreeSet;
+
+use super::{find, offers, view, withdraw};
+use crate::domain::numbers::parse_numbers;
+use crate::domain::rsvp::RsvpStatus;
+use crate::features::events::options::suggest_events;
+use crate::features::events::{self, calendar, sync, thread};
+use crate::features::prelude::*;
+use crate::notify::{NamedNotice, Notice, notify, report_reaches};
+
+pub const ACCEPT: Button = Button {
+    route: "accept",
+    tier: Tier::Organizer,
+    press: |call, rsvp| Box::pin(press(call, RowRef::new(rsvp), RsvpStatus::Accepted)),
+};
+pub const WAITLIST: Button = Button {
+    route: "waitlist",
+    tier: Tier::Organizer,
+    press: |call, rsvp| Box::pin(press(call, RowRef::new(rsvp), RsvpStatus::Waitlisted)),
+};
+
+/// The three commands differ only in the status that they give.
+macro_rules! decision_command {
+    (#[doc = $about:literal] $name:ident => $status:ident) => {
+        #[doc = $about]
+        #[poise::command(slash_command, custom_data = "Tier::Organizer")]
+        pub async fn $name(
+            context: Context<'_>,
+            #[description = "Numbers from /rsvp list, such as 1 3 5 or 2-4"]
+            #[max_length = 500]
+            numbers: String,
+            #[description = "The event; this thread's if left out"]
+            #[autocomplete = "suggest_events"]
+            event_id: Option<String>,
+        ) -> Result<()> {
+            let call = Call::begin(context).await?;
+            let event = events::find::from_option(&call, event_id).await?;
+            decide(&call, &event, &typed_numbers(&numbers)?, RsvpStatus::$status).await
+        }
+    };
+}
+
+decision_command! {
+    /// Accept RSVPs, and tell those members
+    accept => Accepted
+}
+
+decision_command! {
+    /// Put RSVPs on the waitlist, and tell those members
+    waitlist => Waitlisted
+}
+
+decision_command! {
+    /// Set RSVPs aside without telling anyone
+    ignore => Ignored
+}
+
+fn typed_numbers(typed: &str) -> Result<BTreeSet<u32>> {
+    parse_numbers(typed).map_err(|piece| {
+        Error::mistake(format!(
+            "“{}” is not an RSVP number. Write them like `1 3 5` or `2-4`.",
+            excerpt(&piece, 40)
+        ))
+    })
+}
+
+async fn press(call: &Call, rsvp: RowRef<Rsvp>, status: RsvpStatus) -> Result<()> {
+    let rsvp = call.records.require_cached(&rsvp)?;
+    let Some(event) = rsvp.event.and_then(|id| call.records.get(id)) else {
+        refuse!("That RSVP no longer has an event in Grist.");
+    };
+    let numbers = find::number_of(call, &event, &rsvp)?.into_iter().collect();
+    decide(call, &event, &numbers, status).await
+}
+
+async fn decide(
+    call: &Call,
+    event: &Event,
+    numbers: &BTreeSet<u32>,
+    status: RsvpStatus,
+) -> Result<()> {
+    let check = || async {
+        let event = events::find::fetch_with_rsvps(call, event).await?;
+        events::find::refuse_if_cancelled(&event)?;
+        let rsvps = to_change(call, &event, numbers, &status)?;
+        let warnings = match status {
+            RsvpStatus::Accepted => overbooking_warnings(call, &event, &rsvps)?,
+            _ => lost_seat_warnings(call, &rsvps, &status),
+        };
+        Ok((warnings, (event, rsvps)))
+    };
+    let anyway =
+        if status == RsvpStatus::Accepted { "Accept anyway" } else { "Take the seat away" };
+    let (lock, (event, rsvps)) =
+        call.lock_and_confirm(|| call.locks.row(event.id), check, anyway).await?;
+
+    let mut change = Change::default();
+    let mut follow_ups = sync::follow_ups(&event);
+    let mut notices = Vec::new();
+    for rsvp in &rsvps {
+        change.update(rsvp.id, rsvp::STATUS.to(status.name()));
+        if let Some(person) = find::person_of(call, rsvp)
+            && let Some(notice) = notice_of_decision(call, &event, &person, &status)
+        {
+            follow_ups.enqueue(&notice);
+            notices.push(NamedNotice { name: people::mention(call, &person), notice });
+        }
+    }
+    let names = list_or(rsvps.iter().map(|rsvp| view::name(call, rsvp)), "");
+    let done = format!("{} {names}", status.name());
+    let line = format!("📋 {} {done}.", call.caller_mention());
+    thread::post_line(call, &mut follow_ups, &event, line);
+    commit(call, change, follow_ups).await?;
+    drop(lock);
+
+    let (post, reached) =
+        tokio::join!(sync::report(call, &event), report_reaches(&call.journal, &notices));
+    let unmatched = match status {
+        RsvpStatus::Ignored => String::new(),
+        _ => view::unmatched_warning(call, rsvps.iter()),
+    };
+    call.say(format!("✅ You {done}.{reached}{unmatched}\n{post}")).await
+}
+
+fn lost_seat_warnings(bot: &Bot, rsvps: &[Arc<Rsvp>], status: &RsvpStatus) -> Vec<String> {
+    let untold =
+        if *status == RsvpStatus::Ignored { ", and will not be told that it is gone" } else { "" };
+    let seated = rsvps.iter().filter(|rsvp| rsvp.status == RsvpStatus::Accepted);
+    seated.map(|rsvp| format!("{} has a seat{untold}.", view::name(bot, rsvp))).collect()
+}
+
+fn overbooking_warnings(bot: &Bot, event: &Event, rsvps: &[Arc<Rsvp>]) -> Result<Vec<String>> {
+    let candidates: Vec<RowRef<Rsvp>> = rsvps.iter().map(|rsvp| rsvp.to_ref()).collect();
+    let held = offers::load(bot, event)?.held_by_others(&offers::seating(bot, event)?, &candidates);
+    let Some(seats) = event.seats().filter(|seats| held + rsvps.len() > *seats) else {
+        return Ok(Vec::new());
+    };
+    Ok(vec![format!(
+        "{} has {}, with {held} taken or on offer. This puts it {} over.",
+        events::view::title(bot, event),
+        count(seats, "seat"),
+        held + rsvps.len() - seats
+    )])
+}
+
+/// The RSVPs with these numbers that do not have `status` yet. One bad number refuses them all.
+fn to_change(
+    bot: &Bot,
+    event: &Event,
+    numbers: &BTreeSet<u32>,
+    status: &RsvpStatus,
+) -> Result<Vec<Arc<Rsvp>>> {
+    let mut chosen = find::numbered(bot, event)?;
+    chosen.retain(|entry| numbers.contains(&entry.number));
+    let is_unknown = |number: &&u32| !chosen.iter().any(|entry| entry.number == **number);
+    if let Some(unknown) = numbers.iter().find(is_unknown) {
+        refuse!(
+            "There is no RSVP #{unknown}, so nothing was changed. `/rsvp list` shows the numbers."
+        );
+    }
+    if let Some(withdrawn) = chosen.iter().find(|entry| entry.rsvp.status == RsvpStatus::Dropped) {
+        refuse!(
+            "#{} ({}) has withdrawn, so nothing was changed. `/rsvp me member:` brings them back.",
+            withdrawn.number,
+            view::name(bot, &withdrawn.rsvp)
+        );
+    }
+    chosen.retain(|entry| entry.rsvp.status != *status);
+    if chosen.is_empty() {
+        refuse!("Already {}, so nothing was changed.", status.name());
+    }
+    Ok(chosen.into_iter().map(|entry| entry.rsvp).collect())
+}
+
+/// `None` for a status that a member does not hear of.
+pub fn notice_of_decision(
+    bot: &Bot,
+    event: &Event,
+    person: &Person,
+    status: &RsvpStatus,
+) -> Option<Notice> {
+    let (message, subject) = match status {
+        RsvpStatus::Accepted => (acceptance(bot, event), "You have a seat"),
+        RsvpStatus::Waitlisted => (waitlisting(bot, event), "You are on the waitlist"),
+        _ => return None,
+    };
+    let subject = format!("{subject}: {}", events::view::thread_name(bot, event));
+    Some(notify(person, message.with(withdraw::button(event)), &subject))
+}
+
+fn acceptance(bot: &Bot, event: &Event) -> Message {
+    let mut text = format!(
+        "✅ You have a seat at {}.\nWhen: {}\nWhere: {}",
+        events::view::title(bot, event),
+        events::view::when(bot, event),
+        events::view::place(bot, event)
+    );
+    if let Some(post) = event.post {
+        text += &format!("\nDetails: {}", bot.discord.link(post));
+    }
+    Message { attachment: calendar::file(bot, event), ..text.into() }
+}
+
+fn waitlisting(bot: &Bot, event: &Event) -> Message {
+    Message::from(format!(
+        "⏳ You are on the waitlist for {}. You will get a message if a seat opens for you.",
+        events::view::title(bot, event)
+    ))
+}

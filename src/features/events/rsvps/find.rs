@@ -1,0 +1,53 @@
+//! Finding an event's RSVPs in the cache, and their numbers.
+
+use std::collections::BTreeMap;
+
+use crate::domain::rsvp::RsvpStatus;
+use crate::features::events;
+use crate::features::prelude::*;
+
+/// Each event's RSVPs in order of arrival. Deleted ones stay, so that no number ever moves.
+pub const NUMBERS: Mark<RowRef<Event>, Vec<RowRef<Rsvp>>> =
+    Mark::new("rsvp-numbers:", Lifetime::While(events::find::is_current));
+
+/// An RSVP, with the number that organizers call it by.
+pub struct Numbered {
+    pub number: u32,
+    pub rsvp: Arc<Rsvp>,
+}
+
+/// Oldest first.
+pub fn all(bot: &Bot, event: &Event) -> Vec<Arc<Rsvp>> {
+    bot.records.find(rsvp::EVENT, event.id)
+}
+
+pub fn with_status(bot: &Bot, event: &Event, status: RsvpStatus) -> Vec<Arc<Rsvp>> {
+    all(bot, event).into_iter().filter(|rsvp| rsvp.status == status).collect()
+}
+
+/// In the order of their numbers. One that is new gets the next number.
+pub fn numbered(bot: &Bot, event: &Event) -> Result<Vec<Numbered>> {
+    let rsvps = all(bot, event);
+    let refs: Vec<RowRef<Rsvp>> = rsvps.iter().map(|rsvp| rsvp.to_ref()).collect();
+    let order = bot.journal.append_new(NUMBERS, &event.to_ref(), &refs)?;
+    let mut by_ref: BTreeMap<_, _> = refs.iter().zip(rsvps).collect();
+    let numbered = (1..)
+        .zip(&order)
+        .filter_map(|(number, rsvp)| Some(Numbered { number, rsvp: by_ref.remove(rsvp)? }));
+    Ok(numbered.collect())
+}
+
+pub fn number_of(bot: &Bot, event: &Event, rsvp: &Rsvp) -> Result<Option<u32>> {
+    let numbered = numbered(bot, event)?;
+    Ok(numbered.iter().find(|entry| entry.rsvp.id == rsvp.id).map(|entry| entry.number))
+}
+
+/// A person's RSVP. Of several, an accepted one comes first, and an ignored or withdrawn one last.
+pub fn of_person(bot: &Bot, event: &Event, person: PersonId) -> Option<Arc<Rsvp>> {
+    let theirs = all(bot, event).into_iter().filter(|rsvp| rsvp.person == Some(person));
+    theirs.min_by_key(|rsvp| (rsvp.status != RsvpStatus::Accepted, !rsvp.status.is_live()))
+}
+
+pub fn person_of(bot: &Bot, rsvp: &Rsvp) -> Option<Arc<Person>> {
+    bot.records.get(rsvp.person?)
+}

@@ -1,0 +1,98 @@
+//! An event's RSVPs by status, for `/rsvp list` and the pinned post.
+
+use std::mem::discriminant;
+
+use super::find::{self, Numbered};
+use super::view;
+use crate::domain::rsvp::{Gear, RsvpStatus};
+use crate::features::events;
+use crate::features::prelude::*;
+
+const NEW_FOR_MONTHS: i32 = 2;
+
+pub struct Listing {
+    numbered: Vec<Numbered>,
+    pub undecided_and_accepted: String,
+    pub ignored_and_withdrawn: String,
+    pub legend: String,
+}
+
+impl Listing {
+    pub fn of(bot: &Bot, event: &Event) -> Result<Self> {
+        let numbered = find::numbered(bot, event)?;
+        let group = |status: RsvpStatus| group(bot, event, &numbered, &status);
+        let pending = RsvpStatus::Other("".into());
+        let live =
+            [RsvpStatus::Accepted, RsvpStatus::Waitlisted, RsvpStatus::Noted, pending].map(group);
+        let live = live.concat();
+        Ok(Self {
+            undecided_and_accepted: if live.is_empty() { "No RSVPs yet.\n".into() } else { live },
+            ignored_and_withdrawn: [RsvpStatus::Ignored, RsvpStatus::Dropped].map(group).concat(),
+            legend: legend(event),
+            numbered,
+        })
+    }
+
+    /// The notes and guests of the RSVPs that stand, each cut to `most`.
+    pub fn footnotes(&self, most: usize) -> String {
+        let mut notes = String::new();
+        for Numbered { number, rsvp } in &self.numbered {
+            for (heading, text) in [("", &rsvp.notes), ("Guests: ", &rsvp.guests)] {
+                if rsvp.status.is_live() && !text.is_empty() {
+                    notes += &format!("`{number}` {heading}{}\n", excerpt(text, most));
+                }
+            }
+        }
+        if notes.is_empty() { notes } else { format!("**Notes**\n{notes}") }
+    }
+}
+
+/// A heading and its lines, or nothing. All the statuses that we have not met are one group.
+fn group(bot: &Bot, event: &Event, numbered: &[Numbered], status: &RsvpStatus) -> String {
+    let lines: Vec<String> = numbered
+        .iter()
+        .filter(|entry| discriminant(&entry.rsvp.status) == discriminant(status))
+        .map(|entry| format!("`{}` {}\n", entry.number, line(bot, event, &entry.rsvp)))
+        .collect();
+    if lines.is_empty() {
+        return String::new();
+    }
+    format!("**{} ({})**\n{}", view::status(status), lines.len(), lines.concat())
+}
+
+fn line(bot: &Bot, event: &Event, rsvp: &Rsvp) -> String {
+    let person = find::person_of(bot, rsvp);
+    let months = person.as_ref().and_then(|person| view::months_since_vetted(bot, person));
+    let mut symbols = String::new();
+    if let Some(person) = &person {
+        if person.is_tog == Some(true) {
+            symbols += "^";
+        }
+        if event.kinds.iter().any(|kind| view::last_taken(bot, person, kind).is_some()) {
+            symbols += "º";
+        }
+        if months.is_some_and(|months| months < NEW_FOR_MONTHS) {
+            symbols += "~";
+        }
+    }
+    symbols.extend(rsvp.gear.iter().map(|gear| Gear::named(gear).symbol()));
+
+    let mut line = view::name(bot, rsvp);
+    if !symbols.is_empty() {
+        line += &format!(" {symbols}");
+    }
+    if let Some(months) = months {
+        line += &format!(" [{months} mo]");
+    }
+    line
+}
+
+fn legend(event: &Event) -> String {
+    let gear =
+        Gear::NAMES.iter().map(|name| format!("{} needs {name}\n", Gear::named(name).symbol()));
+    format!(
+        "**Legend**\n^ toucher of grass\nº has taken {} before\n~ joined <2mo ago\n{}[n mo] = months since vetted",
+        escape(&events::view::kind(event)),
+        gear.collect::<String>()
+    )
+}

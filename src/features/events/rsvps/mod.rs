@@ -1,0 +1,34 @@
+//! `/rsvp`: members ask for a seat, organizers decide, and freed seats pass down the waitlist.
+
+mod announce;
+mod decide;
+pub mod find;
+pub mod listing;
+mod offer_buttons;
+pub mod offers;
+mod review;
+pub mod sign_up;
+mod upcoming;
+pub mod view;
+pub mod withdraw;
+
+use crate::features::prelude::*;
+
+pub(super) fn register(registry: &mut Registry) {
+    registry
+        .commands("rsvp", [sign_up::me(), withdraw::withdraw(), upcoming::upcoming()])
+        .commands("rsvp", [review::list(), decide::accept(), decide::waitlist(), decide::ignore()])
+        .commands("rsvp", [review::info(), review::identify()])
+        .button(sign_up::RSVP)
+        .button(withdraw::WITHDRAW)
+        .button(decide::ACCEPT)
+        .button(decide::WAITLIST)
+        .button(offer_buttons::TAKE)
+        .button(offer_buttons::PASS)
+        .watcher::<announce::RsvpsFromTheForm>()
+        .job::<announce::AnnounceRsvp>()
+        .job::<offers::PassSeatsOn>()
+        .mark(announce::ANNOUNCED)
+        .mark(find::NUMBERS)
+        .mark(offers::OFFERS);
+}

@@ -1,0 +1,121 @@
+//! What organizers look at: `/rsvp list`, `info` and `identify`.
+
+use super::find::{self, Numbered};
+use super::listing::Listing;
+use super::view;
+use crate::domain::rsvp::RsvpStatus;
+use crate::features::events::options::suggest_events;
+use crate::features::events::{self, sync, thread};
+use crate::features::prelude::*;
+
+/// List an event's RSVPs by status, with their numbers
+#[poise::command(slash_command, custom_data = "Tier::Organizer")]
+pub async fn list(
+    context: Context<'_>,
+    #[description = "The event; this thread's if left out"]
+    #[autocomplete = "suggest_events"]
+    event_id: Option<String>,
+) -> Result<()> {
+    let call = Call::begin(context).await?;
+    let event = events::find::from_option(&call, event_id).await?;
+    let event = events::find::fetch_with_rsvps(&call, &event).await?;
+    call.journal.store(&sync::follow_ups(&event))?;
+    let listing = Listing::of(&call, &event)?;
+    let text = format!(
+        "{}{}\n{}\n\n{}",
+        listing.undecided_and_accepted,
+        listing.ignored_and_withdrawn,
+        listing.legend,
+        listing.footnotes(1500)
+    );
+    let title = format!("RSVPs: {}", events::view::thread_name(&call, &event));
+    call.dialog.pages(&title, text.trim_end()).await
+}
+
+/// Show one member's RSVP and background
+#[poise::command(slash_command, custom_data = "Tier::Organizer")]
+pub async fn info(
+    context: Context<'_>,
+    #[description = "Whose RSVP"] member: User,
+    #[description = "The event; this thread's if left out"]
+    #[autocomplete = "suggest_events"]
+    event_id: Option<String>,
+) -> Result<()> {
+    let call = Call::begin(context).await?;
+    let (event, person) = tokio::try_join!(
+        events::find::from_option(&call, event_id),
+        people::by_account(&call, member.id)
+    )?;
+    let (event, person) = tokio::try_join!(
+        events::find::fetch_with_rsvps(&call, &event),
+        call.records.fetch_again(&*person)
+    )?;
+    let mention = people::mention(&call, &person);
+    let title = events::view::title(&call, &event);
+    let Some(rsvp) = find::of_person(&call, &event, person.id) else {
+        refuse!("{mention} has no RSVP to {title}. `/rsvp me member:` makes one for them.");
+    };
+    let number = find::number_of(&call, &event, &rsvp)?.unwrap_or(0);
+    let status = view::status(&rsvp.status);
+    let background = view::background(&call, &event, &rsvp).join("\n");
+    call.say(format!("**RSVP #{number}:** {mention} · {title}\nStatus: {status}\n{background}"))
+        .await
+}
+
+/// Say which member an UNMATCHED RSVP from the form belongs to
+#[poise::command(slash_command, custom_data = "Tier::Organizer")]
+pub async fn identify(
+    context: Context<'_>,
+    #[description = "Its number in /rsvp list"]
+    #[min = 1]
+    number: u32,
+    #[description = "Who it is"] member: User,
+    #[description = "The event; this thread's if left out"]
+    #[autocomplete = "suggest_events"]
+    event_id: Option<String>,
+) -> Result<()> {
+    let call = Call::begin(context).await?;
+    let (event, person) = tokio::try_join!(
+        events::find::from_option(&call, event_id),
+        people::by_account(&call, member.id)
+    )?;
+    let _lock = call.locks.row(event.id).await;
+    let event = events::find::fetch_with_rsvps(&call, &event).await?;
+    let rsvp = unmatched_rsvp(&call, &event, number, &person)?;
+
+    let mut fields = rsvp::PERSON.to(person.id);
+    if matches!(rsvp.status, RsvpStatus::Other(_)) {
+        fields = fields.set(rsvp::STATUS, RsvpStatus::Noted.name());
+    }
+    let mention = people::mention(&call, &person);
+    let identified = Rsvp { person: Some(person.id), ..Rsvp::clone(&rsvp) };
+    let background = view::background(&call, &event, &identified).join("\n");
+    let mut follow_ups = sync::follow_ups(&event);
+    let line = format!("🔎 RSVP #{number} is {mention}.\n{background}");
+    thread::post_line(&call, &mut follow_ups, &event, line);
+    update_row(&call, rsvp.id, fields, follow_ups).await?;
+    call.say(format!("✅ RSVP #{number} now belongs to {mention}.")).await
+}
+
+/// The RSVP with this number, if it can become that of `person`.
+fn unmatched_rsvp(bot: &Bot, event: &Event, number: u32, person: &Person) -> Result<Arc<Rsvp>> {
+    let numbered = find::numbered(bot, event)?;
+    let Some(Numbered { rsvp, .. }) = numbered.iter().find(|entry| entry.number == number) else {
+        refuse!("There is no RSVP #{number}. `/rsvp list` shows the numbers.");
+    };
+    if let Some(owner) = find::person_of(bot, rsvp) {
+        refuse!(
+            "RSVP #{number} already belongs to {}. If that is wrong, correct it in Grist.",
+            people::mention(bot, &owner)
+        );
+    }
+    let is_theirs = |rsvp: &Rsvp| rsvp.person == Some(person.id) && rsvp.status.is_live();
+    if let Some(theirs) = numbered.iter().find(|entry| is_theirs(&entry.rsvp)) {
+        refuse!(
+            "{} already has RSVP #{}. Set this one aside with `/rsvp ignore numbers:{number}`.",
+            people::mention(bot, person),
+            theirs.number
+        );
+    }
+    Ok(rsvp.clone())
+}

@@ -1,0 +1,33 @@
+//! An event's organizer thread.
+
+use super::view;
+use crate::features::prelude::*;
+
+/// A line for the thread, or for the fallback channel if the event has none.
+pub fn line(bot: &Bot, event: &Event, line: impl Into<Message>) -> Option<Post> {
+    let fallback = bot.config.discord.channels.fallback.value;
+    let title = view::title(bot, event);
+    let mut line = line.into();
+    if event.thread.is_none() {
+        line.content = format!("{title}\n{}", line.content);
+    }
+    let channel = event.thread.map(Into::into).or(fallback)?;
+    Some(Post::new(channel, line).or_in(fallback, title))
+}
+
+/// Adds such a line to a batch.
+pub fn post_line(bot: &Bot, batch: &mut Batch, event: &Event, text: impl Into<Message>) {
+    if let Some(post) = line(bot, event, text) {
+        batch.enqueue(&post);
+    }
+}
+
+/// A thread or forum post that an earlier try made for this event before it failed.
+pub async fn left_by_earlier_try(
+    bot: &Bot,
+    parent: ChannelId,
+    event: &Event,
+) -> Result<Option<ChannelId>> {
+    let threads = bot.discord.own_threads_named(parent, &view::thread_name(bot, event)).await?;
+    Ok(threads.into_iter().find(|thread| bot.records.event_in((*thread).into()).is_none()))
+}

@@ -1,0 +1,101 @@
+//! What is known of a joiner who is not linked yet, and who they may be.
+
+use super::matches::{Matches, Record};
+use crate::domain::joiners::{Progress, Reason};
+use crate::features::prelude::*;
+
+/// With "None of these", they fill one row of buttons.
+const MOST_CANDIDATES: usize = 4;
+
+/// Removed once the joiner is linked or has left.
+pub const CASE: Mark<UserId, Case> = Mark::new("joiner:", Lifetime::UntilRemoved);
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Case {
+    pub user: UserId,
+    pub opened: DateTime<Utc>,
+    /// Why the secretary was last asked to look, if they were.
+    pub reason: Option<Reason>,
+    /// Their latest answer, with any address masked.
+    pub answer: Option<String>,
+    /// The keys of the addresses that they sent, for a screener that arrives later.
+    pub email_keys: Vec<String>,
+    dismissed: Vec<Record>,
+    pub candidates: Vec<Candidate>,
+}
+
+/// A record that may be theirs, and what suggested it.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Candidate {
+    pub record: Record,
+    pub clue: String,
+}
+
+pub fn all(bot: &Bot) -> Result<Vec<Case>> {
+    Ok(bot.journal.entries(CASE)?.into_iter().map(|(_, case)| case).collect())
+}
+
+/// The lifetime of a mark about a joiner.
+pub fn is_open(bot: &Bot, user: &UserId) -> Result<bool> {
+    bot.journal.contains(CASE, user)
+}
+
+impl Case {
+    pub fn open(user: UserId, opened: DateTime<Utc>) -> Self {
+        Self {
+            user,
+            opened,
+            reason: None,
+            answer: None,
+            email_keys: Vec::new(),
+            dismissed: Vec::new(),
+            candidates: Vec::new(),
+        }
+    }
+
+    pub fn progress(&self) -> Progress {
+        Progress {
+            opened: self.opened,
+            asked_because: self.reason,
+            has_answered: self.answer.is_some(),
+            has_candidates: !self.candidates.is_empty(),
+        }
+    }
+
+    pub fn dismiss_candidates(&mut self) {
+        self.dismissed.extend(self.candidates.drain(..).map(|candidate| candidate.record));
+    }
+
+    /// Adds the exact matches that the roster has now.
+    pub fn look_again(&mut self, bot: &Bot, username: &str) {
+        self.add_first(&Matches::of_name(bot, username), "username matches");
+        for key in self.email_keys.clone() {
+            self.add_first(&Matches::of_email_key(bot, &key), "the email that they sent matches");
+        }
+    }
+
+    /// Adds those whose name is like `name`, and ahead of them those whose name it is.
+    pub fn add_by_name(&mut self, bot: &Bot, name: &str, what: &str) {
+        self.add_last(&Matches::like_name(bot, name), &format!("{what} is similar"));
+        self.add_first(&Matches::of_name(bot, name), &format!("{what} matches"));
+    }
+
+    pub fn add_first(&mut self, matches: &Matches, clue: &str) {
+        let mut records = matches.records();
+        records.retain(|record| !self.dismissed.contains(record));
+        self.candidates.retain(|candidate| !records.contains(&candidate.record));
+        let new = records.into_iter().map(|record| Candidate { record, clue: clue.into() });
+        self.candidates.splice(0..0, new);
+        self.candidates.truncate(MOST_CANDIDATES);
+    }
+
+    fn add_last(&mut self, matches: &Matches, clue: &str) {
+        for record in matches.records() {
+            let is_known = self.dismissed.contains(&record)
+                || self.candidates.iter().any(|candidate| candidate.record == record);
+            if !is_known && self.candidates.len() < MOST_CANDIDATES {
+                self.candidates.push(Candidate { record, clue: clue.into() });
+            }
+        }
+    }
+}

@@ -1,0 +1,160 @@
+//! `/roster discord link`, and the buttons that make and undo a link.
+
+use std::num::NonZeroU64;
+
+use super::linking::{LOCK, Link, name_with_aliases, unlink};
+use super::{account_name, fetch_newcomer, linked_person};
+use crate::discord::Newcomer;
+use crate::domain::matching::fold_handle;
+use crate::features::prelude::*;
+
+/// The argument of both buttons is `account:person`.
+pub const LINK: Button = Button {
+    route: "link-joiner",
+    tier: Tier::Representative,
+    press: |call, argument| Box::pin(press_link(call, argument)),
+};
+pub const UNLINK: Button = Button {
+    route: "unlink-joiner",
+    tier: Tier::Representative,
+    press: |call, argument| Box::pin(press_unlink(call, argument)),
+};
+
+async fn suggest_joiners(context: Context<'_>, typed: &str) -> CreateAutocompleteResponse {
+    let bot = context.data();
+    let typed = fold_handle(typed);
+    let mut unlinked = bot.newcomers.select(|newcomer| {
+        let names = [&newcomer.username, &newcomer.display];
+        names.iter().any(|name| fold_handle(name).contains(&typed))
+            && linked_person(bot, newcomer.user).is_none()
+    });
+    unlinked.sort_by_key(|newcomer| std::cmp::Reverse(newcomer.joined));
+    suggest(unlinked.iter().map(|newcomer| {
+        let names = format!("{} ({})", newcomer.username, newcomer.display);
+        (label(&names, 100), newcomer.user.to_string())
+    }))
+}
+
+/// Link a Discord account to a person, or correct a wrong link
+#[poise::command(slash_command, custom_data = "Tier::Representative")]
+pub async fn link(
+    context: Context<'_>,
+    #[description = "The person: their row number, or pick from the list"]
+    #[autocomplete = "suggest_people"]
+    people_id: String,
+    #[description = "An account on this server"] member: Option<User>,
+    #[description = "Or an account on the unvetted server"]
+    #[autocomplete = "suggest_joiners"]
+    joiner: Option<String>,
+) -> Result<()> {
+    let call = Call::begin(context).await?;
+    let user = match (member, joiner) {
+        (Some(member), None) => member.id,
+        (None, Some(typed)) => joiner_named(&call, &typed)?,
+        _ => refuse!(
+            "Give either `member` (on this server) or `joiner` (on the unvetted server), and only one."
+        ),
+    };
+    let typed = match people_id.trim().parse::<u32>() {
+        Ok(row) => format!("#{row}"),
+        Err(_) => people_id,
+    };
+    let person = people::from_text(&call, &typed).await?;
+    link_by_hand(&call, user, &person).await
+}
+
+/// By username, or by the account's id.
+fn joiner_named(bot: &Bot, typed: &str) -> Result<UserId> {
+    bot.config.discord.unvetted_guild.require()?;
+    let named =
+        bot.newcomers.select(|newcomer| fold_handle(&newcomer.username) == fold_handle(typed));
+    match (named.first(), typed.trim().parse::<NonZeroU64>()) {
+        (Some(newcomer), _) => Ok(newcomer.user),
+        (None, Ok(id)) => Ok(id.into()),
+        (None, Err(_)) => refuse!(
+            "Nobody on the unvetted server is called “{}”. Pick one from the list.",
+            excerpt(typed, 60)
+        ),
+    }
+}
+
+fn account_and_person(bot: &Bot, argument: &str) -> Result<(UserId, RowRef<Person>)> {
+    let (user, person) = argument.split_once(':').unwrap_or_default();
+    Ok((joiner_named(bot, user)?, RowRef::new(person)))
+}
+
+async fn press_link(call: &Call, argument: &str) -> Result<()> {
+    let (user, person) = account_and_person(call, argument)?;
+    let person = call.records.require_cached(&person)?;
+    link_by_hand(call, user, &person).await
+}
+
+async fn press_unlink(call: &Call, argument: &str) -> Result<()> {
+    let (user, linked) = account_and_person(call, argument)?;
+    let check = || async {
+        let holders = call.records.fetch_people_with_account(user.into()).await?;
+        let Some(person) = holders.into_iter().find(|holder| holder.to_ref() == linked) else {
+            refuse!("That link has already been changed.")
+        };
+        let warning = format!(
+            "{} (“{}”) will have no Discord account.",
+            name_with_aliases(&person),
+            people::status_name(&person)
+        );
+        Ok((vec![warning], person))
+    };
+    let (_lock, person) = call.lock_and_confirm(|| call.locks.named(LOCK), check, "Unlink").await?;
+    let mut change = Change::default();
+    let mut follow_ups = Batch::default();
+    let done = unlink(call, &person, &mut change, &mut follow_ups).await?;
+    commit(call, change, follow_ups).await?;
+    call.say(format!("✅ {done}.")).await
+}
+
+async fn link_by_hand(call: &Call, user: UserId, person: &Person) -> Result<()> {
+    let account = on_either_server(call, user).await?;
+    let name = account_name(&account);
+    let check = || async {
+        let link = Link::read(call, &account, person).await?;
+        if link.holders == [link.person.clone()] {
+            refuse!("{name} is already linked to {}.", name_with_aliases(&link.person));
+        }
+        Ok((warnings(call, &account, &link), link))
+    };
+    let (_lock, link) =
+        call.lock_and_confirm(|| call.locks.named(LOCK), check, "Link anyway").await?;
+    let changes = link.write(call, Batch::default()).await?;
+    let person = &link.person;
+    call.say(format!("✅ Linked {name} → {} (#{}){changes}", people::name(person), person.id)).await
+}
+
+async fn on_either_server(bot: &Bot, user: UserId) -> Result<Newcomer> {
+    if let Some(newcomer) = fetch_newcomer(bot, user).await? {
+        return Ok(newcomer);
+    }
+    match bot.discord.member(bot.discord.guild, user).await? {
+        Some(member) if !member.user.bot => Ok(Newcomer::from(&member)),
+        _ => refuse!("That account is not a person on either server, so nothing was changed."),
+    }
+}
+
+fn warnings(bot: &Bot, account: &Newcomer, link: &Link) -> Vec<String> {
+    let mut warnings = Vec::new();
+    for holder in link.other_holders() {
+        warnings.push(format!(
+            "{} is linked to {}, who will lose that link.",
+            account_name(account),
+            name_with_aliases(holder)
+        ));
+    }
+    if let Some(former) = link.person.account.and_then(|id| bot.records.get(id))
+        && former.snowflake != Some(account.user.into())
+    {
+        warnings.push(format!(
+            "{} already has the account @{}, which will be replaced.",
+            people::name(&link.person),
+            excerpt(&former.username, 40)
+        ));
+    }
+    warnings
+}

@@ -1,0 +1,97 @@
+//! What happens when someone joins.
+
+use super::case::{CASE, Case};
+use super::linking::link_unasked;
+use super::matches::Matches;
+use super::notice::AskSecretary;
+use super::{account_name, fetch_newcomer, lane_of, linked_person};
+use crate::discord::Newcomer;
+use crate::domain::joiners::{Reason, Step, Whereabouts, belongs_on_unvetted_server};
+use crate::features::prelude::*;
+use crate::notify::Notice;
+
+const FLAG_SILENCE_AFTER: TimeDelta = TimeDelta::hours(48);
+
+/// Links a joiner by their username, or asks them who they are.
+#[derive(Serialize, Deserialize)]
+pub struct Greet {
+    user: UserId,
+    joined: i64,
+}
+
+impl BackgroundJob for Greet {
+    const KIND: &'static str = "greet";
+    type Context = Bot;
+
+    fn key(&self) -> String {
+        format!("{}:{}", self.user, self.joined)
+    }
+
+    fn lane(&self) -> Option<String> {
+        lane_of(self.user)
+    }
+
+    async fn run(self, bot: &Bot) -> Result<Outcome> {
+        let Some(newcomer) = fetch_newcomer(bot, self.user).await? else {
+            return Ok(Outcome::DONE);
+        };
+        bot.records.check_for_changes().await?;
+        if let Some(person) = linked_person(bot, self.user) {
+            self.report_if_unexpected(bot, &newcomer, &person)?;
+            return Ok(Outcome::DONE);
+        }
+        if let Some(person) = Matches::of_name(bot, &newcomer.username).certain()
+            && link_unasked(bot, &newcomer, person, "username").await?
+        {
+            return Ok(Outcome::DONE);
+        }
+        self.open_case(bot, &newcomer)?;
+        Ok(Outcome::DONE)
+    }
+}
+
+impl Greet {
+    pub fn new(newcomer: &Newcomer) -> Self {
+        Self { user: newcomer.user, joined: newcomer.joined.timestamp() }
+    }
+
+    fn report_if_unexpected(&self, bot: &Bot, newcomer: &Newcomer, person: &Person) -> Result<()> {
+        let channel = bot.config.discord.channels.records_workstream.value;
+        let Some(channel) = channel.filter(|_| !belongs_on_unvetted_server(person.status.as_ref()))
+        else {
+            return Ok(());
+        };
+        let line = format!(
+            "ℹ️ {} joined the unvetted Discord. They are already linked to {}, whose status stays “{}”.",
+            account_name(newcomer),
+            people::name(person),
+            people::status_name(person)
+        );
+        bot.journal.enqueue(&Post::new(channel, line).keyed(self.id()))
+    }
+
+    fn open_case(&self, bot: &Bot, newcomer: &Newcomer) -> Result<()> {
+        let mut case = Case::open(self.user, bot.now());
+        case.add_by_name(bot, &newcomer.display, "display name");
+        case.add_by_name(bot, &newcomer.username, "username");
+        let mut batch = Batch::default();
+        batch.set(CASE, &self.user, &case);
+        if let Step::AskSecretary(reason) = case.progress().next_step(Whereabouts::Unlinked, None) {
+            batch.enqueue(&AskSecretary::new(&case, reason));
+        }
+        let if_dm_fails = Batch::with_job(&AskSecretary::new(&case, Reason::DmsClosed));
+        let welcome = Notice::to_account(self.user, welcome(bot)).keyed(self.id());
+        batch.enqueue(&welcome.dm_only(if_dm_fails));
+        batch.enqueue_at(bot.now() + FLAG_SILENCE_AFTER, &AskSecretary::new(&case, Reason::Silent));
+        bot.journal.store(&batch)
+    }
+}
+
+fn welcome(bot: &Bot) -> String {
+    format!(
+        "👋 Welcome to the {} vetting Discord!\nTo link your account to your intake record, please reply with one of:\n\
+         • The email address you used to contact us\n• Your Discord username or display name as you provided it previously\n\
+         This helps us find your record and get you set up quickly.",
+        escape(&bot.config.chapter_name)
+    )
+}

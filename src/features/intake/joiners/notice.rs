@@ -1,0 +1,176 @@
+//! Asking the secretary who a joiner is, and keeping that question up to date.
+
+use std::num::NonZeroU64;
+
+use super::case::{self, CASE, Case};
+use super::{account_name, fetch_newcomer, lane_of, linked_person, view};
+use crate::domain::joiners::{Reason, Step, Whereabouts};
+use crate::features::prelude::*;
+
+pub const NONE_OF_THESE: Button = Button {
+    route: "not-these",
+    tier: Tier::Representative,
+    press: |call, user| Box::pin(dismiss_candidates(call, user)),
+};
+
+/// A joiner, and the second at which their case was opened.
+type CaseKey = (UserId, i64);
+
+const WHILE_OPEN: Lifetime<CaseKey, Bot> =
+    Lifetime::While(|bot, (user, _)| case::is_open(bot, user));
+
+pub const POSTED: Mark<CaseKey, Posted> = Mark::new("notice:joiner:", WHILE_OPEN);
+
+/// Nobody notices an edit, so the 48-hour flag is a message of its own.
+pub const SILENCE_POSTED: Mark<CaseKey, Posted> = Mark::new("notice:silent-joiner:", WHILE_OPEN);
+
+/// A digest of each case as the watcher last saw it.
+pub const SEEN: Mark<UserId, String> = Mark::new("seen-joiner:", Lifetime::While(case::is_open));
+
+fn key_of(case: &Case) -> CaseKey {
+    (case.user, case.opened.timestamp())
+}
+
+/// Posts a case in the records channel, or gives its notice a new reason.
+#[derive(Serialize, Deserialize)]
+pub struct AskSecretary {
+    user: UserId,
+    opened: DateTime<Utc>,
+    reason: Reason,
+}
+
+impl AskSecretary {
+    pub fn new(case: &Case, reason: Reason) -> Self {
+        Self { user: case.user, opened: case.opened, reason }
+    }
+}
+
+impl BackgroundJob for AskSecretary {
+    const KIND: &'static str = "escalate-joiner";
+    const REPEATS: bool = true;
+    type Context = Bot;
+
+    fn key(&self) -> String {
+        format!("{}:{:?}", self.user, self.reason)
+    }
+
+    fn lane(&self) -> Option<String> {
+        lane_of(self.user)
+    }
+
+    async fn run(self, bot: &Bot) -> Result<Outcome> {
+        // Someone who left and joined again has a new case.
+        let case = bot.journal.get(CASE, &self.user)?.filter(|case| case.opened == self.opened);
+        let Some(mut case) = case else { return Ok(Outcome::DONE) };
+        let whereabouts = match linked_person(bot, self.user) {
+            Some(_) => Whereabouts::Linked,
+            None => Whereabouts::Unlinked,
+        };
+        if let Step::AskSecretary(reason) =
+            case.progress().next_step(whereabouts, Some(self.reason))
+            && let Some(channel) = bot.config.discord.channels.records_workstream.value
+            && let Some(newcomer) = fetch_newcomer(bot, self.user).await?
+        {
+            case.reason = Some(reason);
+            bot.journal.set(CASE, &self.user, &case)?;
+            let mark = if reason == Reason::Silent { SILENCE_POSTED } else { POSTED };
+            let message = view::open_case(bot, &case, &newcomer);
+            bot.outbox.post_or_edit(mark, &key_of(&case), channel, &message).await?;
+        }
+        Ok(Outcome::DONE)
+    }
+}
+
+/// Brings a case and its notices up to date, and closes it once they are linked or gone.
+#[derive(Serialize, Deserialize)]
+pub struct UpdateCase(pub UserId);
+
+impl BackgroundJob for UpdateCase {
+    const KIND: &'static str = "revise-joiner";
+    const REPEATS: bool = true;
+    type Context = Bot;
+
+    fn key(&self) -> String {
+        self.0.to_string()
+    }
+
+    fn lane(&self) -> Option<String> {
+        lane_of(self.0)
+    }
+
+    async fn run(self, bot: &Bot) -> Result<Outcome> {
+        let user = self.0;
+        let Some(mut case) = bot.journal.get(CASE, &user)? else { return Ok(Outcome::DONE) };
+        let newcomer = fetch_newcomer(bot, user).await?;
+        let (whereabouts, message) = match (newcomer, linked_person(bot, user)) {
+            (None, _) => {
+                let text = format!("👋 A joiner (account {user}) has left the unvetted Discord.");
+                (Whereabouts::Left, text.into())
+            }
+            (Some(newcomer), Some(person)) => {
+                let account = account_name(&newcomer);
+                let name = people::name(&person);
+                let text = format!("✅ {account} is linked to {name} (#{}).", person.id);
+                (Whereabouts::Linked, text.into())
+            }
+            (Some(newcomer), None) => {
+                case.look_again(bot, &newcomer.username);
+                (Whereabouts::Unlinked, view::open_case(bot, &case, &newcomer))
+            }
+        };
+        for mark in [POSTED, SILENCE_POSTED] {
+            bot.outbox.edit_if_posted(mark, &key_of(&case), &message).await?;
+        }
+
+        let mut batch = Batch::default();
+        batch.set(CASE, &user, &case);
+        match case.progress().next_step(whereabouts, None) {
+            Step::Close => {
+                batch.remove(CASE, &user);
+                batch.remove(SEEN, &user);
+            }
+            Step::AskSecretary(reason) => batch.enqueue(&AskSecretary::new(&case, reason)),
+            Step::Wait => {}
+        }
+        bot.journal.store(&batch)?;
+        Ok(Outcome::DONE)
+    }
+}
+
+async fn dismiss_candidates(call: &Call, user: &str) -> Result<()> {
+    let case = match user.parse::<NonZeroU64>() {
+        Ok(user) => call.journal.get(CASE, &user.into())?,
+        Err(_) => None,
+    };
+    let Some(mut case) = case else { refuse!("This joiner has already been dealt with.") };
+    case.dismiss_candidates();
+    let mut batch = Batch::with_job(&UpdateCase(case.user));
+    batch.set(CASE, &case.user, &case);
+    call.journal.store(&batch)?;
+    call.say(format!(
+        "Noted. Once you know who they are, run `/roster discord link joiner:{user}`."
+    ))
+    .await
+}
+
+/// Finds the cases whose joiner or candidates have changed.
+pub struct ChangedCases;
+
+impl Watcher for ChangedCases {
+    fn watch(bot: &Bot, batch: &mut Batch, _: History) -> Result<()> {
+        for mut case in case::all(bot)? {
+            let user = case.user;
+            if let Some(newcomer) = bot.newcomers.get(user) {
+                case.look_again(bot, &newcomer.username);
+            }
+            let is_linked = linked_person(bot, user).is_some();
+            let seen =
+                digest(&(is_linked, bot.newcomers.has_left(user), view::candidates(bot, &case)));
+            if bot.journal.get(SEEN, &user)?.as_ref() != Some(&seen) {
+                batch.set(SEEN, &user, &seen);
+                batch.enqueue(&UpdateCase(user));
+            }
+        }
+        Ok(())
+    }
+}

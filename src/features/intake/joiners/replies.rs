@@ -1,0 +1,109 @@
+//! DMs to the bot, and the three tries that a joiner has to say who they are.
+
+use serde_tuple::{Deserialize_tuple, Serialize_tuple};
+use serenity::all::MessageId;
+
+use super::case::{self, CASE, Case};
+use super::linking::link_unasked;
+use super::matches::Matches;
+use super::notice::AskSecretary;
+use super::{fetch_newcomer, lane_of, linked_person};
+use crate::domain::joiners::{Reason, Reply};
+use crate::features::prelude::*;
+use crate::notify::Notice;
+
+const MOST_WORDS: usize = 20;
+/// The same whatever was found, so that a stranger learns nothing of the roster.
+const NOT_LINKED: &str = "Thanks. I have passed that to a secretary, who will finish linking you. \
+    If you may have used another email address, send that too; I look up the first three.";
+const UNREAD: &str =
+    "I am a bot, and nobody reads messages sent here. Please ask an organizer or a secretary.";
+
+/// It outlives the case, so that leaving and joining again brings no new tries.
+pub const TRIES: Mark<UserId, Tries> = Mark::new("joiner-tries:", Lifetime::While(case::is_open));
+
+#[derive(Default, Serialize_tuple, Deserialize_tuple)]
+pub struct Tries {
+    used: u32,
+    last_read: Option<MessageId>,
+}
+
+/// Reads what someone has written to the bot. The text comes from Discord, so no address is journaled.
+#[derive(Serialize, Deserialize)]
+pub struct ReadReplies {
+    pub user: UserId,
+    /// Whether a message is known to have come.
+    pub prompted: bool,
+}
+
+impl BackgroundJob for ReadReplies {
+    const KIND: &'static str = "read-replies";
+    const REPEATS: bool = true;
+    type Context = Bot;
+
+    fn key(&self) -> String {
+        self.user.to_string()
+    }
+
+    fn lane(&self) -> Option<String> {
+        lane_of(self.user)
+    }
+
+    async fn run(self, bot: &Bot) -> Result<Outcome> {
+        match bot.journal.get(CASE, &self.user)? {
+            Some(case) => read_replies(bot, case).await?,
+            None if self.prompted => {
+                let once_a_day = format!("unread:{}:{}", self.user, bot.today());
+                bot.journal.enqueue(&Notice::to_account(self.user, UNREAD).keyed(once_a_day))?;
+            }
+            None => {}
+        }
+        Ok(Outcome::DONE)
+    }
+}
+
+async fn read_replies(bot: &Bot, mut case: Case) -> Result<()> {
+    let user = case.user;
+    let Some(newcomer) = fetch_newcomer(bot, user).await? else { return Ok(()) };
+    let mut tries = bot.journal.get(TRIES, &user)?.unwrap_or_default();
+    let mut replies = bot.discord.dms_from(user, tries.last_read).await?;
+    replies.retain(|(id, _)| id.created_at().timestamp() >= newcomer.joined.timestamp());
+    let Some((newest, answer)) = replies.last() else { return Ok(()) };
+    bot.records.check_for_changes().await?;
+    if linked_person(bot, user).is_some() {
+        return Ok(());
+    }
+    for (_, text) in &replies {
+        match Reply::read(text, tries.used) {
+            Reply::Words => add_names_in(bot, &mut case, text),
+            Reply::OutOfTries => {}
+            Reply::Address(key) => {
+                if let Some(person) = Matches::of_email_key(bot, &key).certain()
+                    && link_unasked(bot, &newcomer, person, "email").await?
+                {
+                    return Ok(());
+                }
+                tries.used += 1;
+                case.email_keys.push(key);
+            }
+        }
+    }
+    tries.last_read = Some(*newest);
+    case.answer = Some(label(answer, 200));
+    case.look_again(bot, &newcomer.username);
+
+    let mut batch = Batch::default();
+    batch.set(CASE, &user, &case);
+    batch.set(TRIES, &user, &tries);
+    batch.enqueue(&Notice::to_account(user, NOT_LINKED).keyed(format!("not-linked:{newest}")));
+    batch.enqueue(&AskSecretary::new(&case, Reason::Unmatched));
+    bot.journal.store(&batch)
+}
+
+fn add_names_in(bot: &Bot, case: &mut Case, text: &str) {
+    for word in text.split_whitespace().take(MOST_WORDS) {
+        let word = word.trim_matches([',', '.', '!', '?', '"']);
+        case.add_first(&Matches::of_name(bot, word), "the name that they sent matches");
+    }
+    case.add_by_name(bot, &label(text, 60), "the name that they sent");
+}

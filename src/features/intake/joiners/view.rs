@@ -1,0 +1,76 @@
+//! The notice of a joiner who is not linked yet.
+
+use std::collections::BTreeSet;
+
+use super::account_name;
+use super::case::{Candidate, Case};
+use super::command::LINK;
+use super::matches::Record;
+use super::notice::NONE_OF_THESE;
+use crate::discord::{Control, Newcomer};
+use crate::domain::joiners::Reason;
+use crate::features::intake::screeners::process::PROCESS;
+use crate::features::prelude::*;
+
+pub fn open_case(bot: &Bot, case: &Case, newcomer: &Newcomer) -> Message {
+    let reason = match (case.reason, &case.answer) {
+        (Some(Reason::DmsClosed), _) => {
+            "Their DMs are closed, so I cannot ask who they are.".into()
+        }
+        (_, Some(answer)) => format!("Their answer did not link them: “{}”", escape(answer)),
+        (Some(Reason::Silent), _) => "⏰ They have not answered me in 48 hours.".into(),
+        _ => "I have asked them who they are.".into(),
+    };
+    let mut message = Message::from(format!(
+        "❓ **New member joined unvetted Discord:** {} (“{}”)\n{reason}\n",
+        account_name(newcomer),
+        excerpt(&newcomer.display, 40)
+    ));
+    let candidates = candidates(bot, case);
+    if candidates.is_empty() {
+        message.content += "⚠️ No screener match found. They should have one on file, so check for typos or other contact details.";
+    } else {
+        message.content += "Possible matches:";
+        for (line, button) in candidates {
+            message.content += &format!("\n• {line}");
+            message.controls.push(button);
+        }
+        message.controls.push(NONE_OF_THESE.control("None of these", Style::Plain, case.user));
+    }
+    message.content +=
+        &format!("\nTo link them to anyone: `/roster discord link joiner:{}`", case.user);
+    message
+}
+
+/// A line and a button for each, as its row stands now: a screener may have been processed since.
+pub fn candidates(bot: &Bot, case: &Case) -> Vec<(String, Control)> {
+    let mut people_shown = BTreeSet::new();
+    let describe = |Candidate { record, clue }: &Candidate| {
+        let person = match record {
+            Record::Person(person) => bot.records.cached_by_ref(person)?,
+            Record::Screener(screener) => {
+                let screener = bot.records.cached_by_ref(screener)?;
+                let Some(person) = screener.person else {
+                    return Some(unprocessed_screener(&screener, clue));
+                };
+                bot.records.get(person)?
+            }
+        };
+        people_shown.insert(person.id).then(|| person_to_link(case, &person, clue))
+    };
+    case.candidates.iter().filter_map(describe).collect()
+}
+
+fn unprocessed_screener(screener: &Screener, clue: &str) -> (String, Control) {
+    let id = screener.id;
+    let line = format!("Screener #{id}: {clue}. ⚠️ It is unprocessed, so process it first.");
+    (line, PROCESS.control(&format!("Process #{id}"), Style::Plain, screener.to_ref()))
+}
+
+fn person_to_link(case: &Case, person: &Person, clue: &str) -> (String, Control) {
+    let warning = if person.account.is_some() { " ⚠️ Already has an account." } else { "" };
+    let status = people::status_name(person);
+    let line = format!("{} (#{}, {status}): {clue}.{warning}", people::name(person), person.id);
+    let label = format!("Link to {}", people::menu_label(person));
+    (line, LINK.control(&label, Style::Primary, format!("{}:{}", case.user, person.to_ref())))
+}

@@ -1,0 +1,136 @@
+//! Finding the member whom a screener names, and asking them whether it is true.
+
+use std::collections::BTreeMap;
+
+use crate::features::prelude::*;
+use crate::notify::{Notice, Reach, notify};
+
+pub const YES: Button = Button {
+    route: "referred",
+    tier: Tier::Anyone,
+    press: |call, token| Box::pin(answer(call, token, true)),
+};
+pub const NO: Button = Button {
+    route: "not-referred",
+    tier: Tier::Anyone,
+    press: |call, token| Box::pin(answer(call, token, false)),
+};
+
+/// Enough for a sentence; a pasted essay is not searched to its end.
+const MOST_WORDS: usize = 40;
+
+pub enum Referral {
+    Nobody,
+    /// What the applicant wrote.
+    Unclear(String),
+    Found(Arc<Person>, Box<Notice>),
+}
+
+impl Referral {
+    /// Adds the question for the referrer to `follow_ups`.
+    pub fn find_and_ask(
+        bot: &Bot,
+        screener: &Screener,
+        applicant: &RowRef<Person>,
+        follow_ups: &mut Batch,
+    ) -> Self {
+        if !screener.names_a_referrer() {
+            return Self::Nobody;
+        }
+        let mut named = people_in(bot, &screener.referred);
+        named.retain(|person| person.is_vetted() && person.to_ref() != *applicant);
+        let [referrer] = named.as_slice() else {
+            return Self::Unclear(excerpt(&screener.referred, 100));
+        };
+        // The applicant's UUID would give away their temporary id, so the buttons hold a digest.
+        let token = digest(applicant);
+        let chapter = escape(&bot.config.chapter_name);
+        let question = Message::from(format!(
+            "Hey! Someone listed you as a referral for {chapter}.\nCan you confirm you referred them? (We won't share their name or contact info.)"
+        ))
+        .with(YES.control("✅ Yes, I referred them", Style::Primary, &token))
+        .with(NO.control("❌ No, I didn't", Style::Plain, &token));
+        let ping = notify(referrer, question, "A referral")
+            .keyed(format!("referral:{applicant}"))
+            .dm_only(Batch::default());
+        follow_ups.enqueue(&ping);
+        Self::Found(referrer.clone(), Box::new(ping))
+    }
+
+    pub fn referrer(&self) -> Option<PersonId> {
+        if let Self::Found(referrer, _) = self { Some(referrer.id) } else { None }
+    }
+
+    /// A line for the secretary after a line break, or nothing.
+    pub async fn report(&self, bot: &Bot) -> String {
+        let (referrer, reach) = match self {
+            Self::Nobody => return String::new(),
+            Self::Unclear(text) => {
+                return format!(
+                    "\n⚠️ Referral “{text}” names no one member. Set `referred_by` in Grist if you know who it is."
+                );
+            }
+            Self::Found(referrer, ping) => {
+                (people::mention(bot, referrer), bot.journal.wait_for_result(&**ping).await)
+            }
+        };
+        match reach {
+            Some(Reach::Dm) => format!("\nReferral ping sent to: {referrer}"),
+            Some(_) => {
+                format!("\n⚠️ Referred by {referrer}, whom I cannot DM. Please ask them yourself.")
+            }
+            None => format!("\nReferred by {referrer}. I will keep trying to ask them."),
+        }
+    }
+}
+
+/// Whom free text names: the whole of it, else names inside it, else something like it.
+fn people_in(bot: &Bot, text: &str) -> Vec<Arc<Person>> {
+    let words: Vec<&str> = text
+        .split_whitespace()
+        .map(|word| word.trim_matches(|c| ",.!?;:()\"".contains(c)))
+        .take(MOST_WORDS)
+        .collect();
+    for length in [words.len().max(1), 3, 2, 1] {
+        // Inside a sentence, one word is a name only if it is written as one.
+        let could_be_name = |phrase: &&[&str]| {
+            length > 1
+                || words.len() <= 2
+                || phrase[0].starts_with(|c: char| c == '@' || c.is_uppercase())
+        };
+        let named = words
+            .windows(length)
+            .filter(could_be_name)
+            .flat_map(|phrase| bot.records.people_named(&phrase.join(" ")));
+        let named: BTreeMap<_, _> = named.map(|person| (person.id, person)).collect();
+        if !named.is_empty() {
+            return named.into_values().collect();
+        }
+    }
+    if words.len() <= 3 { bot.records.people_like(&words.join(" ")) } else { Vec::new() }
+}
+
+async fn answer(call: &Call, token: &str, confirmed: bool) -> Result<()> {
+    let not_theirs =
+        || Error::mistake("This question is not for you, or no longer needs an answer.");
+    let referrer = call.records.resolve_person(call.caller_id().into()).await?;
+    let referrer = referrer.ok_or_else(not_theirs)?;
+    let referred = call.records.fetch_where::<Person>(person::REFERRED_BY, referrer.id).await?;
+    let applicant = referred.iter().find(|person| digest(&person.to_ref()) == token);
+    let applicant = applicant.ok_or_else(not_theirs)?;
+
+    let mut follow_ups = Batch::default();
+    if let Some(channel) = call.config.discord.channels.records_workstream.value {
+        let referrer = people::mention(call, &referrer);
+        let applicant = people::name(applicant);
+        let line = if confirmed {
+            format!("✅ {referrer} confirms that they referred {applicant}.")
+        } else {
+            format!("⚠️ {referrer} says that they did not refer {applicant}.")
+        };
+        follow_ups.enqueue(&Post::new(channel, line));
+    }
+    update_row(call, applicant.id, person::REFERRAL_CONFIRMED.to(confirmed), follow_ups).await?;
+    let answer = if confirmed { "yes" } else { "no" };
+    call.say(format!("Thank you. Your answer is recorded: {answer}.")).await
+}

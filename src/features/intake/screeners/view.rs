@@ -1,0 +1,26 @@
+//! What messages say of a screener.
+
+use crate::domain::masking::mask;
+use crate::features::prelude::*;
+
+/// A line for each flag, each after a line break.
+pub fn flags(screener: &Screener) -> String {
+    let mut lines = String::new();
+    if screener.has_prohibitions() {
+        lines += "\n⚠️ **Membership prohibitions:** “Some prohibitions apply”";
+    }
+    if screener.is_veteran() {
+        lines += "\n⚠️ **Military veteran**";
+    }
+    lines
+}
+
+/// In full only in the records channels.
+pub fn national_number(call: &Call, screener: &Screener) -> Option<String> {
+    let number = screener.national_number.trim();
+    if number.is_empty() {
+        return None;
+    }
+    let may_see_it = call.config.discord.channels.is_records(call.dialog.caller.channel);
+    Some(if may_see_it { excerpt(number, 30) } else { excerpt(&mask(number), 30) })
+}

@@ -1,0 +1,22 @@
+//! What nearly every file of a family needs.
+
+pub(super) use std::sync::Arc;
+
+pub(super) use chrono::{DateTime, NaiveDate, TimeDelta, Utc};
+pub(super) use serde::{Deserialize, Serialize};
+pub(super) use serenity::all::{ChannelId, CreateAutocompleteResponse, User, UserId};
+pub(super) use uuid::Uuid;
+
+pub(super) use crate::bot::options::{choose_from, suggest, suggest_matching, unclear_date};
+pub(super) use crate::bot::{
+    Bot, Button, Call, Context, Group, History, Mark, Registry, Watcher, commit, update_row,
+};
+pub(super) use crate::discord::text::{count, escape, excerpt, label, list_or};
+pub(super) use crate::discord::{Message, Post, Posted, Style};
+pub(super) use crate::domain::dates::show_day;
+pub(super) use crate::domain::tier::Tier;
+pub(super) use crate::error::{Error, Result, refuse};
+pub(super) use crate::journal::{BackgroundJob, Batch, Lifetime, Outcome, RETENTION, digest};
+pub(super) use crate::people::{self, suggest_people};
+pub(super) use crate::records::schema::*;
+pub(super) use crate::records::{Change, Fields, Referable, RowRef};

@@ -1,0 +1,59 @@
+//! From a stored job to the code that runs it.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use futures::FutureExt;
+use futures::future::BoxFuture;
+
+use super::{BackgroundJob, JobContext, Outcome};
+use crate::error::{Error, Result};
+
+pub(super) type Run = BoxFuture<'static, Result<Outcome>>;
+type Start = dyn Fn(&str) -> Option<Run> + Send + Sync;
+
+/// Both functions take a stored payload, and give `None` if it is not a job of this kind.
+pub(super) struct Handler {
+    pub start: Box<Start>,
+    pub describe: fn(&str) -> Option<String>,
+    pub gives_up: bool,
+}
+
+/// What to do for each kind of job.
+#[derive(Default)]
+pub struct Handlers {
+    pub(super) by_kind: HashMap<&'static str, Handler>,
+    duplicate_kinds: Vec<&'static str>,
+}
+
+impl Handlers {
+    pub(crate) fn register<J: BackgroundJob>(&mut self, context: Arc<J::Context>) {
+        let start = move |payload: &str| {
+            let job: J = serde_json::from_str(payload).ok()?;
+            let context = context.clone();
+            let run = async move {
+                context.prepare().await?;
+                job.run(&context).await
+            };
+            Some(run.boxed())
+        };
+        let describe = |payload: &str| Some(serde_json::from_str::<J>(payload).ok()?.describe());
+        self.insert(J::KIND, Handler { start: Box::new(start), describe, gives_up: J::GIVES_UP });
+    }
+
+    pub(super) fn insert(&mut self, kind: &'static str, handler: Handler) {
+        if self.by_kind.insert(kind, handler).is_some() {
+            self.duplicate_kinds.push(kind);
+        }
+    }
+
+    /// With two handlers for a kind, one of them would be given the other's jobs.
+    pub(crate) fn refuse_duplicates(&self) -> Result<()> {
+        match self.duplicate_kinds.first() {
+            Some(kind) => Err(Error::mistake(format!(
+                "This build of pssbot has two jobs of the kind “{kind}”. Rename one of them."
+            ))),
+            None => Ok(()),
+        }
+    }
+}

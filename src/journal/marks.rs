@@ -1,0 +1,203 @@
+//! Marks: the bot's bookkeeping, such as which message announced what.
+
+use std::marker::PhantomData;
+
+use chrono::{NaiveDate, TimeDelta};
+use rusqlite::OptionalExtension;
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use serenity::all::{ChannelId, UserId};
+use sha2::{Digest, Sha256};
+
+use super::{Batch, Journal};
+use crate::error::Result;
+
+/// One kind of mark, which keeps a `Value` under each `Key`. The prefix and the JSON of the value
+/// are part of the journal's format. `Context` is what decides whether a mark is still needed.
+pub(crate) struct Mark<Key, Value, Context> {
+    pub(super) prefix: &'static str,
+    pub(super) lifetime: Lifetime<Key, Context>,
+    value: PhantomData<fn() -> Value>,
+}
+
+/// When a mark may be forgotten.
+pub(crate) enum Lifetime<Key, Context> {
+    /// There is only one, or the code that sets it also removes it.
+    UntilRemoved,
+    /// This long after it was last set.
+    For(TimeDelta),
+    /// [`RETENTION`](super::RETENTION) after this last said that it is needed.
+    While(fn(&Context, &Key) -> Result<bool>),
+}
+
+// Written out, because deriving these would demand them of the three types too.
+impl<Key, Value, Context> Copy for Mark<Key, Value, Context> {}
+
+impl<Key, Value, Context> Clone for Mark<Key, Value, Context> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<Key, Context> Copy for Lifetime<Key, Context> {}
+
+impl<Key, Context> Clone for Lifetime<Key, Context> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<Key: MarkKey, Value, Context> Mark<Key, Value, Context> {
+    pub(crate) const fn new(prefix: &'static str, lifetime: Lifetime<Key, Context>) -> Self {
+        Self { prefix, lifetime, value: PhantomData }
+    }
+
+    pub(crate) fn stored_key(&self, key: &Key) -> String {
+        format!("{}{}", self.prefix, key.encode())
+    }
+}
+
+/// What follows a mark's prefix.
+pub(crate) trait MarkKey: Sized + 'static {
+    fn encode(&self) -> String;
+    fn decode(text: &str) -> Option<Self>;
+}
+
+impl MarkKey for () {
+    fn encode(&self) -> String {
+        String::new()
+    }
+
+    fn decode(text: &str) -> Option<Self> {
+        text.is_empty().then_some(())
+    }
+}
+
+impl<First: MarkKey, Second: MarkKey> MarkKey for (First, Second) {
+    fn encode(&self) -> String {
+        format!("{}:{}", self.0.encode(), self.1.encode())
+    }
+
+    fn decode(text: &str) -> Option<Self> {
+        let (first, second) = text.rsplit_once(':')?;
+        Some((First::decode(first)?, Second::decode(second)?))
+    }
+}
+
+macro_rules! keys_as_displayed {
+    ($($key:ty),*) => {$(
+        impl MarkKey for $key {
+            fn encode(&self) -> String {
+                self.to_string()
+            }
+
+            fn decode(text: &str) -> Option<Self> {
+                text.parse().ok()
+            }
+        }
+    )*};
+}
+keys_as_displayed!(String, bool, i64, NaiveDate, ChannelId, UserId, uuid::Uuid);
+
+impl Journal {
+    pub(crate) fn get<K: MarkKey, V: DeserializeOwned, C>(
+        &self,
+        mark: Mark<K, V, C>,
+        key: &K,
+    ) -> Result<Option<V>> {
+        self.read_mark(&mark.stored_key(key))
+    }
+
+    pub(crate) fn contains<K: MarkKey, V: DeserializeOwned, C>(
+        &self,
+        mark: Mark<K, V, C>,
+        key: &K,
+    ) -> Result<bool> {
+        Ok(self.get(mark, key)?.is_some())
+    }
+
+    pub(crate) fn set<K: MarkKey, V: Serialize, C>(
+        &self,
+        mark: Mark<K, V, C>,
+        key: &K,
+        value: &V,
+    ) -> Result<()> {
+        let mut batch = Batch::default();
+        batch.set(mark, key, value);
+        self.store(&batch)
+    }
+
+    /// Every mark of one kind.
+    pub(crate) fn entries<K: MarkKey, V: DeserializeOwned, C>(
+        &self,
+        mark: Mark<K, V, C>,
+    ) -> Result<Vec<(K, V)>> {
+        let stored = self.read_marks(mark.prefix)?;
+        Ok(stored.into_iter().filter_map(|(key, value)| Some((K::decode(&key)?, value))).collect())
+    }
+
+    pub(crate) fn keys<K: MarkKey, V: DeserializeOwned, C>(
+        &self,
+        mark: Mark<K, V, C>,
+    ) -> Result<Vec<K>> {
+        Ok(self.entries(mark)?.into_iter().map(|(key, _)| key).collect())
+    }
+
+    /// Appends the items that a list does not hold yet, and returns the whole list. Two callers
+    /// cannot lose each other's items.
+    pub(crate) fn append_new<K: MarkKey, Item, C>(
+        &self,
+        mark: Mark<K, Vec<Item>, C>,
+        key: &K,
+        items: &[Item],
+    ) -> Result<Vec<Item>>
+    where
+        Item: Clone + Ord + Serialize + DeserializeOwned,
+    {
+        self.append_to_mark(&mark.stored_key(key), items)
+    }
+
+    pub(super) fn append_to_mark<Item>(&self, key: &str, items: &[Item]) -> Result<Vec<Item>>
+    where
+        Item: Clone + Ord + Serialize + DeserializeOwned,
+    {
+        let _turn = self.appending.lock();
+        let mut list: Vec<Item> = self.read_mark(key)?.unwrap_or_default();
+        let held: std::collections::BTreeSet<&Item> = list.iter().collect();
+        let new: Vec<Item> = items.iter().filter(|item| !held.contains(item)).cloned().collect();
+        if !new.is_empty() {
+            list.extend(new);
+            let marks = vec![(key.into(), Some(serde_json::json!(list)))];
+            self.store(&Batch { jobs: Vec::new(), marks })?;
+        }
+        Ok(list)
+    }
+
+    pub(super) fn read_mark<V: DeserializeOwned>(&self, key: &str) -> Result<Option<V>> {
+        let connection = self.connection.lock();
+        let mut query = connection.prepare_cached("SELECT value FROM marks WHERE key = ?1")?;
+        let value: Option<String> = query.query_row([key], |row| row.get(0)).optional()?;
+        Ok(value.as_deref().map(serde_json::from_str).transpose()?)
+    }
+
+    /// The marks whose keys begin with `prefix`, each with the rest of its key.
+    pub(super) fn read_marks<V: DeserializeOwned>(&self, prefix: &str) -> Result<Vec<(String, V)>> {
+        let connection = self.connection.lock();
+        let mut query = connection.prepare_cached(
+            "SELECT substr(key, length(?1) + 1), value FROM marks
+             WHERE key >= ?1 AND key < ?1 || char(0x10FFFF)",
+        )?;
+        let mut rows = query.query([prefix])?;
+        let mut marks = Vec::new();
+        while let Some(row) = rows.next()? {
+            let value: String = row.get(1)?;
+            marks.push((row.get(0)?, serde_json::from_str(&value)?));
+        }
+        Ok(marks)
+    }
+}
+
+/// A short hash of a value, to tell later whether it has changed without storing it.
+pub(crate) fn digest(value: &impl Serialize) -> String {
+    hex::encode(&Sha256::digest(serde_json::json!(value).to_string())[..8])
+}

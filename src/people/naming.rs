@@ -1,0 +1,65 @@
+//! How messages name a person, and say where they stand.
+
+use crate::bot::Bot;
+use crate::discord::text::{escape, excerpt, label};
+use crate::domain::dates::show_day;
+use crate::domain::status::Status;
+use crate::records::schema::{Person, PersonId};
+
+/// Their handle as plain text, for a menu or a button.
+pub fn menu_label(person: &Person) -> String {
+    match person.aliases.first() {
+        _ if person.handle.is_empty() => format!("person #{}", person.id),
+        // A temporary id tells a secretary nothing.
+        Some(alias) if person.handle.starts_with("temp_") => {
+            format!("{} “{}”", label(&person.handle, 20), label(alias, 32))
+        }
+        _ => label(&person.handle, 40),
+    }
+}
+
+/// Their handle, safe for a message.
+pub fn name(person: &Person) -> String {
+    escape(&menu_label(person))
+}
+
+/// A mention for a member, and the handle for anyone whom the main server could not show.
+pub fn mention(bot: &Bot, person: &Person) -> String {
+    match bot.records.snowflake_of(person) {
+        Some(user) if person.status == Some(Status::Vetted) => format!("<@{user}>"),
+        _ => name(person),
+    }
+}
+
+pub fn name_by_id(bot: &Bot, id: PersonId) -> String {
+    bot.records.get(id).map_or("unknown".into(), |person| name(&person))
+}
+
+pub fn mention_by_id(bot: &Bot, id: PersonId) -> String {
+    bot.records.get(id).map_or("unknown".into(), |person| mention(bot, &person))
+}
+
+pub fn status_name(person: &Person) -> String {
+    person.status.as_ref().map_or("no status".into(), |status| excerpt(status.name(), 60))
+}
+
+pub fn dues_lines(person: &Person) -> String {
+    format!(
+        "Dues expiration: {}\nDues current: {}",
+        person.dues_expiration.map_or("none on record".into(), show_day),
+        yes_no_or_unknown(person.dues_current)
+    )
+}
+
+pub fn grass_line(person: &Person) -> String {
+    format!("Toucher of Grass: {}", yes_no_or_unknown(person.is_tog))
+}
+
+/// A formula that failed or is missing is unknown.
+fn yes_no_or_unknown(flag: Option<bool>) -> &'static str {
+    match flag {
+        Some(true) => "✅ yes",
+        Some(false) => "❌ no",
+        None => "unknown",
+    }
+}

@@ -1,0 +1,122 @@
+//! Granting and removing the vetted role. A grant waits for its member to join the main server.
+
+use serde::{Deserialize, Serialize};
+
+use crate::bot::{Bot, Mark};
+use crate::error::Result;
+use crate::journal::{BackgroundJob, Batch, Lifetime, Outcome};
+use crate::records::schema::Person;
+use crate::records::{Referable, RowRef};
+
+/// The vetted people who were not on the main server when their role was granted.
+pub const WAITING_GRANT: Mark<RowRef<Person>, bool> =
+    Mark::new("owed-role:", Lifetime::UntilRemoved);
+
+#[derive(Serialize, Deserialize)]
+pub struct SetVettedRole {
+    person: RowRef<Person>,
+    held: bool,
+}
+
+#[derive(PartialEq, Serialize, Deserialize)]
+enum RoleChange {
+    Made,
+    Absent,
+    Refused,
+}
+
+impl BackgroundJob for SetVettedRole {
+    const KIND: &'static str = "set-vetted-role";
+    const REPEATS: bool = true;
+    type Context = Bot;
+
+    fn key(&self) -> String {
+        self.person.to_string()
+    }
+
+    async fn run(self, bot: &Bot) -> Result<Outcome> {
+        let mut batch = Batch::default();
+        batch.remove(WAITING_GRANT, &self.person);
+        let Some(person) = bot.records.cached_by_ref(&self.person) else {
+            bot.journal.store(&batch)?;
+            return Ok(Outcome::DONE);
+        };
+        let change = self.attempt(bot, &person).await?;
+        if self.held && person.is_vetted() && change == RoleChange::Absent {
+            batch.set(WAITING_GRANT, &self.person, &true);
+        }
+        bot.journal.store(&batch)?;
+        Ok(Outcome::with(change))
+    }
+}
+
+impl SetVettedRole {
+    pub fn grant(person: RowRef<Person>) -> Self {
+        Self { person, held: true }
+    }
+
+    pub fn remove(person: RowRef<Person>) -> Self {
+        Self { person, held: false }
+    }
+
+    /// Waits for it, and says how it went.
+    pub async fn report(&self, bot: &Bot) -> &'static str {
+        if bot.config.discord.roles.vetted.value.is_none() {
+            return "⚠️ I did not touch their role, because `ROLE_ID_VETTED` is not set.";
+        }
+        match (bot.journal.wait_for_result(self).await, self.held) {
+            (Some(RoleChange::Made), true) => "They have the vetted role.",
+            (Some(RoleChange::Made), false) => "Their vetted role is removed.",
+            (Some(RoleChange::Absent), true) => {
+                "They will get the vetted role once their linked account is on this server."
+            }
+            (Some(RoleChange::Absent), false) => {
+                "They have no linked account on this server, so there was no role to remove."
+            }
+            (Some(RoleChange::Refused), _) => {
+                "⚠️ Discord refused the role change, so please make it by hand. The admin has been told."
+            }
+            (None, _) => "⏳ Their role is not changed yet; I will keep trying.",
+        }
+    }
+
+    async fn attempt(&self, bot: &Bot, person: &Person) -> Result<RoleChange> {
+        let role = bot.config.discord.roles.vetted.value;
+        let Some((role, user)) = role.zip(bot.records.snowflake_of(person)) else {
+            return Ok(RoleChange::Absent);
+        };
+        if bot.discord.member(bot.discord.guild, user.into()).await?.is_none() {
+            return Ok(RoleChange::Absent);
+        }
+        // A change of status has just read their row, but a grant that has waited must look again.
+        let is_vetted = if bot.journal.contains(WAITING_GRANT, &self.person)? {
+            bot.records.fetch_again(person).await?.is_vetted()
+        } else {
+            person.is_vetted()
+        };
+        if is_vetted != self.held {
+            return Ok(RoleChange::Made);
+        }
+        match bot.discord.set_role(user.into(), role, self.held).await {
+            Ok(true) => Ok(RoleChange::Made),
+            Ok(false) => Ok(RoleChange::Absent),
+            Err(error) if error.is_transient() => Err(error.into()),
+            Err(error) => {
+                bot.alerts.raise(
+                    "The vetted role could not be changed",
+                    "The bot needs Manage Roles, and its role must be above the vetted one.",
+                    &format!("Discord user {user}: {error}"),
+                );
+                Ok(RoleChange::Refused)
+            }
+        }
+    }
+}
+
+/// Tries this person's waiting grant again, if they have one.
+pub fn retry_waiting_grant(bot: &Bot, person: &Person, batch: &mut Batch) -> Result<()> {
+    if bot.journal.contains(WAITING_GRANT, &person.to_ref())? {
+        batch.enqueue(&SetVettedRole::grant(person.to_ref()));
+    }
+    Ok(())
+}
