@@ -96,7 +96,8 @@ pub async fn beside_an_idle_bot(site: &Site) -> Vec<Row> {
                 .unwrap()
                 .acknowledged_in()
         };
-        let (mut our_times, mut their_times) = (Vec::new(), Vec::new());
+        let mut our_times = Vec::new();
+        let mut their_times = Vec::new();
         for _ in 0..SAMPLES {
             our_times.push(time(&rep, ours).await);
             their_times.push(time(&idler, theirs).await);
@@ -161,7 +162,8 @@ async fn slowest_step(actor: &Actor, steps: &[&str], round: usize) -> Duration {
 
 /// The chair, in the thread of a past event with 40 RSVPs, and with screeners waiting.
 async fn in_a_busy_thread(site: &Site) -> Actor {
-    let (chair, day) = (site.user("chair"), chrono::Utc::now().date_naive() - chrono::Days::new(2));
+    let chair = site.user("chair");
+    let day = chrono::Utc::now().date_naive() - chrono::Days::new(2);
     let mut reply = chair
         .runs(format!("/event new date:{day} region:South structured_event:P2"))
         .await

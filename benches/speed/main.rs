@@ -24,7 +24,8 @@ async fn main() {
         return idle_bot::run().await;
     }
     let empty = Site::open(0).await;
-    let (base_memory, base_start) = (empty.resting_mib().await, empty.start_up);
+    let base_memory = empty.resting_mib().await;
+    let base_start = empty.start_up;
     drop(empty);
     let mut columns = Vec::new();
     for scale in [1, 10] {

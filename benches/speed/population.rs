@@ -16,22 +16,25 @@ pub const FIRST_ID: i64 = 100;
 
 /// Each person has an account, a screener, four statuses and a donation. Returns those on Discord.
 pub async fn add(stage: &Stage, scale: i64) -> Vec<Actor> {
-    let (people, events) = (PEOPLE * scale, EVENTS * scale);
+    let people = PEOPLE * scale;
+    let events = EVENTS * scale;
     let days_ago = |days: i64| (stage.clock.now() - TimeDelta::days(days)).timestamp();
-    let (mut rows, mut actors) = (Vec::new(), Vec::new());
+    let mut rows = Vec::new();
+    let mut actors = Vec::new();
     let mut add = |table: &str, id: Option<i64>, cells: Json| {
         rows.push(json!(["AddRecord", table, id, cells]))
     };
     for index in 0..people {
-        let (id, user, name) =
-            (FIRST_ID + index, 1_200_000_000_000_000_000 + index as u64, format!("member{index}"));
+        let id = FIRST_ID + index;
+        let user = 1_200_000_000_000_000_000 + index as u64;
+        let name = format!("member{index}");
         if index < ON_DISCORD {
             stage.discord.add_user_with_id(user, &name, &name);
             stage.discord.join(world::MAIN_GUILD, user, &[world::VETTED]);
             actors.push(stage.discord.actor(user));
         }
-        let (address, paid) =
-            (format!("{name}@example.org"), days_ago(index % 380) / 86_400 * 86_400);
+        let address = format!("{name}@example.org");
+        let paid = days_ago(index % 380) / 86_400 * 86_400;
         add(
             "Discord_users",
             Some(id),
@@ -67,16 +70,15 @@ pub async fn add(stage: &Stage, scale: i64) -> Vec<Actor> {
         );
     }
     for index in 0..events {
-        let (id, is_ahead) = (FIRST_ID + index, index % AHEAD == 0);
+        let id = FIRST_ID + index;
+        let is_ahead = index % AHEAD == 0;
         let guests = Vec::from_iter(
             (0..RSVPS_AN_EVENT).map(|seat| json!(FIRST_ID + (index * 7 + seat * 97) % people)),
         );
         let starts = days_ago(if is_ahead { -5 - index % 90 } else { 1 + index * 3 % 1500 });
         let attendees = [&[json!("L")], &guests[..if is_ahead { 0 } else { 12 }]].concat();
-        let (kind, region) = (
-            ["P1", "P2", "D1", "R1"][index as usize % 4],
-            ["North", "South", "East", "Central", "Peninsula"][index as usize / 3 % 5],
-        );
+        let kind = ["P1", "P2", "D1", "R1"][index as usize % 4];
+        let region = ["North", "South", "East", "Central", "Peninsula"][index as usize / 3 % 5];
         add(
             "Events",
             Some(id),

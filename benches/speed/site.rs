@@ -65,11 +65,9 @@ impl Site {
 
     /// Strangers send 2,000 bodies of a megabyte, 100 at a time, each with a false signature.
     pub async fn flood(&self) -> Vec<Row> {
-        let (port, body, peak) = (
-            &self.bot.port,
-            axum::body::Bytes::from(vec![b' '; 999_999]),
-            std::cell::Cell::new(0.0_f64),
-        );
+        let port = &self.bot.port;
+        let body = axum::body::Bytes::from(vec![b' '; 999_999]);
+        let peak = std::cell::Cell::new(0.0_f64);
         let send = || {
             port.http
                 .post(port.url("/webhooks/opencollective"))
@@ -93,11 +91,12 @@ impl Site {
     /// Ten thousand reads and writes, with no delay added, and a full reload after each thousand.
     pub async fn soak(&self) -> Vec<Row> {
         self.grist.set_delay(Duration::ZERO);
-        let (rep, mut resident) = (self.user("rep"), Vec::new());
+        let rep = self.user("rep");
+        let mut resident = Vec::new();
         for thousand in 0..10 {
             for round in 0..250 {
-                let (index, member) =
-                    (round % self.members.len(), &self.members[round % self.members.len()]);
+                let index = round % self.members.len();
+                let member = &self.members[round % self.members.len()];
                 let mine = [
                     format!("/member me edit field:handle value:Name {index} {thousand} {round}"),
                     "/rsvp upcoming".into(),

@@ -64,7 +64,8 @@ impl Gateway {
 
     /// serenity reconnects by itself, and says nothing. Alerts go by REST, so they still arrive.
     async fn report_outages(&self, bot: &Bot) -> std::convert::Infallible {
-        let (mut was_down, mut alert_at) = (None, None);
+        let mut was_down = None;
+        let mut alert_at = None;
         loop {
             tokio::time::sleep(Duration::from_secs(1)).await;
             let is_down = self.trouble().await.is_some();
@@ -112,8 +113,8 @@ impl Gateway {
 
 /// Replaces the server's commands with ours, which is safe to repeat.
 async fn register(bot: &Bot, commands: &[Command]) -> Result<()> {
-    let (http, definitions) =
-        (&bot.discord.http, poise::builtins::create_application_commands(commands));
+    let http = &bot.discord.http;
+    let definitions = poise::builtins::create_application_commands(commands);
     let registered = retry_transient("registering the commands", || async {
         let application = http.get_current_application_info().await?.id;
         http.set_application_id(application);

@@ -109,9 +109,11 @@ async fn finish_calls(bot: &Bot) {
 }
 
 fn health_check(gateway: &Arc<Gateway>, runner: &Arc<Runner>) -> web::HealthCheck {
-    let (gateway, runner) = (gateway.clone(), runner.clone());
+    let gateway = gateway.clone();
+    let runner = runner.clone();
     Arc::new(move || {
-        let (gateway, is_stuck) = (gateway.clone(), runner.is_stuck());
+        let gateway = gateway.clone();
+        let is_stuck = runner.is_stuck();
         let check = async move {
             if is_stuck { Some("the job runner is stuck") } else { gateway.trouble().await }
         };

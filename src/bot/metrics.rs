@@ -39,7 +39,8 @@ impl Metrics {
 
 /// The metrics as Prometheus reads them.
 pub fn render(bot: &Bot) -> Result<String> {
-    let (mut registry, backlog) = (Registry::with_prefix("pssbot"), bot.journal.backlog()?);
+    let mut registry = Registry::with_prefix("pssbot");
+    let backlog = bot.journal.backlog()?;
     registry.register(
         "commands",
         "Commands and lasting buttons used",

@@ -33,10 +33,8 @@ pub struct Arguments {
 
 pub async fn run(arguments: Arguments) -> Result<()> {
     let Arguments { bot_email, mailer_email, webhook_url, sample, dry_run, yes } = arguments;
-    let (config, options) = (
-        InitConfig::parse(&from_environment()?)?,
-        Options { bot_email, mailer_email, webhook_url, sample },
-    );
+    let config = InitConfig::parse(&from_environment()?)?;
+    let options = Options { bot_email, mailer_email, webhook_url, sample };
     let plan = plan(&config, &options, SystemClock.now()).await.map_err(|error| match error {
         SetupError::Unreadable(
             GristError::Unreachable(_)

@@ -17,12 +17,10 @@ pub async fn run() -> Result<()> {
     let settings = from_environment()?;
     let config = Config::parse(&settings)?;
     start_logging(log_filter(&settings)?);
-    let (mut terminate, mut interrupt) = (
-        signal(SignalKind::terminate()).map_err(Error::fault)?,
-        signal(SignalKind::interrupt()).map_err(Error::fault)?,
-    );
-    let (app, stop) =
-        (App::prepare(config, Arc::new(SystemClock)).await?, CancellationToken::new());
+    let mut terminate = signal(SignalKind::terminate()).map_err(Error::fault)?;
+    let mut interrupt = signal(SignalKind::interrupt()).map_err(Error::fault)?;
+    let app = App::prepare(config, Arc::new(SystemClock)).await?;
+    let stop = CancellationToken::new();
     let on_signal = stop.clone().drop_guard();
     tokio::spawn(async move {
         tokio::select! { _ = terminate.recv() => {}, _ = interrupt.recv() => {} }

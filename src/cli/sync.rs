@@ -40,10 +40,8 @@ pub async fn run(Arguments { since, dry_run }: Arguments) -> Result<()> {
     }
     let lock = ProcessLock::acquire(&config.state_dir)?;
     let journal = Journal::attach(&config.state_dir, clock.clone())?;
-    let (bot, import) = (
-        build_bot(config, clock, journal, &features::registry())?,
-        ImportHistory::new(since, dry_run),
-    );
+    let bot = build_bot(config, clock, journal, &features::registry())?;
+    let import = ImportHistory::new(since, dry_run);
 
     let bar = ProgressBar::no_length().with_style(
         ProgressStyle::with_template("{wide_bar} {pos} of {len}").map_err(Error::fault)?,

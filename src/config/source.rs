@@ -29,7 +29,8 @@ pub fn from_environment() -> Result<Settings, Problems> {
 
 /// Parses the text of a `.env`. A bad line is named by its number, since it may hold a secret.
 pub fn parse_env(text: &str) -> Result<Settings, Problems> {
-    let (mut settings, mut problems) = (Settings::new(), Vec::new());
+    let mut settings = Settings::new();
+    let mut problems = Vec::new();
     for (number, line) in (1..).zip(text.lines()) {
         match parse_line(line.trim()) {
             Some(Ok((name, value))) => {

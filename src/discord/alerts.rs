@@ -85,7 +85,8 @@ impl Alerts {
         if self.outbox.journal.enqueue(&alert).is_err()
             && let (Some(channel), 1) = (self.channel, alert.count)
         {
-            let (discord, alert) = (self.outbox.discord.clone(), alert.clone());
+            let discord = self.outbox.discord.clone();
+            let alert = alert.clone();
             tokio::spawn(async move {
                 discord.send(channel, &alert.id(), &alert.message().into()).await
             });

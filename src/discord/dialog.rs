@@ -132,7 +132,8 @@ impl Dialog {
     /// As [`Self::pages`]. With an `action`, each page has that button, and this returns only
     /// when it is pressed.
     pub async fn pages_until(&self, title: &str, text: &str, action: Option<&str>) -> Result<()> {
-        let (pages, mut page) = (split(text, Message::EMBED_WIDTH), 0);
+        let pages = split(text, Message::EMBED_WIDTH);
+        let mut page = 0;
         loop {
             let place = if pages.len() > 1 {
                 format!(" (page {} of {})", page + 1, pages.len())
@@ -219,7 +220,8 @@ impl Dialog {
         prompt: &str,
         mut choices: Vec<Choice>,
     ) -> Result<Vec<String>> {
-        let (pages, mut page) = (choices.len().div_ceil(Message::MOST_CHOICES), 0);
+        let pages = choices.len().div_ceil(Message::MOST_CHOICES);
+        let mut page = 0;
         loop {
             let picked: Vec<String> = choices
                 .iter()

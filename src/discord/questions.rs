@@ -90,10 +90,8 @@ impl Questions {
         needs: Tier,
         forms: Vec<(String, Form)>,
     ) -> Question {
-        let (id, (sender, answer)) = (
-            id.unwrap_or_else(|| format!("{PREFIX}{}", uuid::Uuid::new_v4().simple())),
-            oneshot::channel(),
-        );
+        let id = id.unwrap_or_else(|| format!("{PREFIX}{}", uuid::Uuid::new_v4().simple()));
+        let (sender, answer) = oneshot::channel();
         self.0.lock().insert(id.clone(), Waiting { user, needs, forms, answer: sender });
         Question { questions: self.clone(), id, answer }
     }

@@ -12,7 +12,9 @@ pub fn width(text: &str) -> usize {
 /// Someone's text, to be shown as typed: no markdown, no mentions, and any address masked.
 pub fn escape(text: &str) -> String {
     let mut escaped = String::with_capacity(text.len());
-    let (text, mut at_line_start, mut in_link) = (mask_emails_in(text), true, false);
+    let text = mask_emails_in(text);
+    let mut at_line_start = true;
+    let mut in_link = false;
     for (at, character) in text.char_indices() {
         // Discord reads no markdown inside a link, so a backslash there would break it.
         let starts_link =
@@ -41,7 +43,8 @@ pub fn excerpt(text: &str, most: usize) -> String {
 
 /// Our markdown as plain text, for an email.
 pub fn plain(markdown: &str) -> String {
-    let (mut plain, mut characters) = (String::new(), markdown.chars().peekable());
+    let mut plain = String::new();
+    let mut characters = markdown.chars().peekable();
     while let Some(character) = characters.next() {
         match character {
             '\\' => plain.extend(characters.next()),
@@ -64,7 +67,8 @@ pub fn clip(text: &str, most: usize) -> String {
 
 /// Pieces of at most `most` (2 or more), cut after a line where one fits. Joined, they are the text.
 pub fn split(text: &str, most: usize) -> Vec<&str> {
-    let (mut pieces, mut rest) = (Vec::new(), text);
+    let mut pieces = Vec::new();
+    let mut rest = text;
     while !rest.is_empty() {
         let mut piece = head(rest, most);
         if piece.len() < rest.len() {
@@ -83,7 +87,9 @@ pub fn split(text: &str, most: usize) -> Vec<&str> {
 
 /// The longest start that fits, without parting a character from its marks or its escape.
 fn head(text: &str, most: usize) -> &str {
-    let (mut used, mut end, mut escaping) = (0, 0, false);
+    let mut used = 0;
+    let mut end = 0;
+    let mut escaping = false;
     for (start, grapheme) in text.grapheme_indices(true) {
         used += width(grapheme);
         if used > most {

@@ -118,7 +118,8 @@ fn check_channel(
     channels: &[Channel],
     standing: &Standing,
 ) -> Option<Finding> {
-    let (id, name) = (setting.value?, setting.name);
+    let id = setting.value?;
+    let name = setting.name;
     let Some(channel) = channels.iter().find(|channel| channel.id.get() == id.get()) else {
         return Some(Finding::failure(
             format!("{name} is not a channel of the main server."),
@@ -136,8 +137,8 @@ fn check_channel(
         ),
         _ => (ChannelType::Text, "text channel", &[VIEW, SEND, EMBED]),
     };
-    let (place, lacking) =
-        (format!("{name} (#{})", channel.name), standing.lacks(needed, Some(channel)).join(", "));
+    let place = format!("{name} (#{})", channel.name);
+    let lacking = standing.lacks(needed, Some(channel)).join(", ");
     Some(if channel.kind != kind {
         Finding::failure(
             format!("{place} is not a {kind_name}."),

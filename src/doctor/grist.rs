@@ -26,7 +26,8 @@ pub async fn examine(config: &Config, http: &reqwest::Client) -> Vec<Finding> {
         Ok(layout) => layout,
         Err(finding) => return vec![finding],
     };
-    let (grist, mut findings) = (client(config, http), survey(&layout));
+    let grist = client(config, http);
+    let mut findings = survey(&layout);
     if grist.get("").await.is_ok_and(|document| document["access"] == "viewers") {
         findings.push(Finding::failure(
             "The bot's account may only view the document.",

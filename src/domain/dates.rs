@@ -29,8 +29,11 @@ pub fn parse_date(
     let unclear = || {
         format!("I could not read “{}” as a date. Try 6/14, June 14 or 2027-06-14.", typed.trim())
     };
-    let (mut weekday, mut month, mut time, mut relative, mut numbers) =
-        (None, None, None, None, Vec::new());
+    let mut weekday = None;
+    let mut month = None;
+    let mut time = None;
+    let mut relative = None;
+    let mut numbers = Vec::new();
     for word in words(typed) {
         let repeated = if let Ok(named) = word.parse::<Weekday>() {
             weekday.replace(named).is_some()
@@ -96,9 +99,8 @@ pub fn parse_time(typed: &str) -> Result<NaiveTime, Doubt> {
     let word = if word == "noon" { "12p" } else { &word };
     let clock = word.strip_suffix(['a', 'p']).unwrap_or(word);
     let (hours, minutes) = clock.split_once(':').unwrap_or((clock, "00"));
-    let (Ok(hour), Ok(minute), 2) = (hours.parse::<u32>(), minutes.parse(), minutes.len()) else {
-        return Err(unclear());
-    };
+    let hour: u32 = hours.parse().map_err(|_| unclear())?;
+    let minute = minutes.parse().ok().filter(|_| minutes.len() == 2).ok_or_else(unclear)?;
     let hour = match (&word[clock.len()..], hour) {
         ("a", 1..=12) => hour % 12,
         ("p", 1..=12) => hour % 12 + 12,

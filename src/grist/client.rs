@@ -76,7 +76,9 @@ impl Client {
             request = request.query(&[("filter", Json::Object(filter.clone()).to_string())]);
         }
         let read = |mut response: Response| {
-            let (mut stream, mut rows, convert) = (RowStream::default(), Vec::new(), &convert);
+            let mut stream = RowStream::default();
+            let mut rows = Vec::new();
+            let convert = &convert;
             async move {
                 while let Some(chunk) = response.chunk().await.map_err(failed)? {
                     stream.feed(&chunk, |row| rows.push(convert(row))).ok_or_else(unreadable)?;

@@ -29,7 +29,8 @@ impl RowStream {
                 .filter(|byte| !byte.is_ascii_whitespace())
                 .eq(br#"{"records":"#)
                 .then_some(())?;
-            (rest, self.place) = (&rest[start + 1..], Place::Inside);
+            rest = &rest[start + 1..];
+            self.place = Place::Inside;
         }
         while self.place == Place::Inside {
             rest = rest.trim_ascii_start();
@@ -67,7 +68,8 @@ mod tests {
     #[test]
     fn the_rows_are_the_same_wherever_the_chunks_end() {
         for size in 1..=REPLY.len() {
-            let (mut stream, mut rows) = (RowStream::default(), Vec::new());
+            let mut stream = RowStream::default();
+            let mut rows = Vec::new();
             REPLY
                 .as_bytes()
                 .chunks(size)

@@ -116,7 +116,8 @@ impl Templates {
                 }
             }
         }
-        let (mut templates, mut problems) = (BTreeMap::new(), Vec::new());
+        let mut templates = BTreeMap::new();
+        let mut problems = Vec::new();
         for (name, (path, text)) in sources {
             match text.and_then(|text| {
                 parse(&name, &text)
@@ -216,10 +217,8 @@ fn parse(name: &str, text: &str) -> Result<Template, (usize, String)> {
             format!("unknown placeholder {{{{{unknown}}}}}; use one of: {}", known.join(", ")),
         ));
     }
-    let (body, samples) = (
-        format!("\n{body}"),
-        Vec::from_iter(known.iter().map(|name| (*name, "sample".to_owned()))),
-    );
+    let body = format!("\n{body}");
+    let samples = Vec::from_iter(known.iter().map(|name| (*name, "sample".to_owned())));
     if render(&body, &samples).map_err(unlined)?.is_empty() {
         return Err((1, "the template is empty".into()));
     }

@@ -85,7 +85,8 @@ impl Ledger {
     }
 
     pub async fn read_since(&self, since: DateTime<Utc>) -> Result<Reading, LedgerError> {
-        let (mut reading, mut offset) = (Reading::default(), 0);
+        let mut reading = Reading::default();
+        let mut offset = 0;
         loop {
             let page = self.page(since, offset).await?;
             offset += page.nodes.len();
@@ -229,10 +230,8 @@ impl Node {
                 order,
             })),
             ("CREDIT", false) => {
-                let (amount, donor) = (
-                    self.amount_in_host_currency.or(self.amount)?,
-                    self.opposite_account.unwrap_or_default(),
-                );
+                let amount = self.amount_in_host_currency.or(self.amount)?;
+                let donor = self.opposite_account.unwrap_or_default();
                 // An organization lists its admins' addresses, and its donation does not pay their dues.
                 let addresses = donor
                     .emails

@@ -73,7 +73,7 @@ pub struct Prepared {
     pub witness: Option<Witness>,
 }
 
-/// How to tell whether a write was stored. Writes are atomic, so one row speaks for them all.
+/// How to tell whether a write was stored. Writes are atomic, so it is enough to look for one row.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Witness {
     pub(super) table: String,
@@ -134,7 +134,7 @@ impl Change {
             prepared.adds.push((*id < 0).then_some(table));
             witnesses.extend(witness(layout, table, *id, &cells).map(|witness| (*id > 0, witness)));
         }
-        // Adding twice is the harm, so the first added row is the best witness.
+        // Repeating an update does no harm, so an added row is the better witness.
         prepared.witness = witnesses
             .into_iter()
             .min_by_key(|(is_update, _)| *is_update)

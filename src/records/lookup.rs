@@ -22,9 +22,9 @@ impl Records {
 
     /// The same, fresh.
     pub async fn fetch_people_with_account(&self, user: NonZeroU64) -> Result<Vec<Arc<Person>>> {
-        let (snowflake, holders) = (user.to_string(), |account: &Arc<Account>| {
-            self.fetch_where::<Person>(person::ACCOUNT, account.id)
-        });
+        let snowflake = user.to_string();
+        let holders =
+            |account: &Arc<Account>| self.fetch_where::<Person>(person::ACCOUNT, account.id);
         // The cache usually knows the account's row, which saves a round trip.
         let known = self.find::<Account>(account::SNOWFLAKE, &*snowflake);
         let (mut accounts, _) = tokio::try_join!(

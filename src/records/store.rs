@@ -76,9 +76,10 @@ impl Records {
         self.take_turn_to_load(|_| true).await
     }
 
-    /// Those who queue behind a load that fails share its failure, rather than each wait out their own.
+    /// If a load fails while others are waiting for it, they get its error and do not try again.
     async fn take_turn_to_load(&self, is_needed: fn(&Self) -> bool) -> Result<()> {
-        let (arrived, mut last) = (Instant::now(), self.last_load.lock().await);
+        let arrived = Instant::now();
+        let mut last = self.last_load.lock().await;
         match &last.failure {
             _ if !is_needed(self) => Ok(()),
             Some((ended, error)) if *ended > arrived => Err(error.clone().into()),
@@ -218,7 +219,8 @@ impl Records {
         &self,
         wanted: impl Fn(&R) -> bool,
     ) -> Result<Vec<Arc<R>>> {
-        let (expected, last) = (self.select(&wanted), R::table_cache(&self.cache).last_id());
+        let expected = self.select(&wanted);
+        let last = R::table_cache(&self.cache).last_id();
         let ids =
             expected.iter().map(|row| row.id().get()).chain(last + 1..=last + NEWEST_LOOKED_FOR);
         let mut rows = self.read_ids::<R>(&Vec::from_iter(ids)).await?;
@@ -240,7 +242,8 @@ impl Records {
         scope: Scope,
         filter: Filter,
     ) -> Result<Vec<Arc<R>>, GristError> {
-        let (layout, table) = (self.layout(), R::table_cache(&self.cache));
+        let layout = self.layout();
+        let table = R::table_cache(&self.cache);
         let read_number = self.reads_begun.fetch_add(1, SeqCst);
         let decode = |row| {
             table.reuse_if_unchanged(R::decode(&RowReader {

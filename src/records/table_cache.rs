@@ -56,7 +56,9 @@ impl<R: Cached> TableCache<R> {
         most: usize,
         wanted: impl Fn(&Key) -> bool,
     ) -> Vec<Arc<R>> {
-        let (contents, (column, first), mut seen) = (self.0.read(), first, HashSet::new());
+        let contents = self.0.read();
+        let (column, first) = first;
+        let mut seen = HashSet::new();
         let Some(index) = contents.indexes.get(column) else { return Vec::new() };
         (index.range((first, i64::MIN)..))
             .take_while(|(key, _)| wanted(key))
@@ -102,9 +104,10 @@ impl<R: Cached> Contents<R> {
 
     fn replace(&mut self, read_number: u64, id: i64, row: Option<&Arc<R>>) {
         match self.rows.get_mut(&id) {
-            Some((held, _)) if *held >= read_number => return,
-            Some((held, old)) if row.is_some_and(|row| Arc::ptr_eq(old, row)) => {
-                return *held = read_number;
+            Some((last_read, _)) if *last_read >= read_number => return,
+            Some((last_read, old)) if row.is_some_and(|row| Arc::ptr_eq(old, row)) => {
+                *last_read = read_number;
+                return;
             }
             _ => {}
         }

@@ -20,7 +20,7 @@ dm TEXT                 send the bot a direct message
 join NAME               have a new account join the unvetted server
 read [CHANNEL | dms]    show the messages there";
 
-/// The bot owes a DM no answer, so the prompt does not wait long for one.
+/// The bot need not answer a DM, so the prompt does not wait long for one.
 const DM_PATIENCE: Duration = Duration::from_secs(3);
 
 type Outcome = Result<String, Refusal>;

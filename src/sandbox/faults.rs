@@ -86,8 +86,8 @@ pub async fn inject(State(faults): State<Faults>, request: Request, next: Next) 
             connection.iter().for_each(|connection| connection.close_port(length))
         }
         Fault::Late(wait) => {
-            let (turn, (head, body)) =
-                (faults.hook.late_work.clone().lock_owned().await, request.into_parts());
+            let turn = faults.hook.late_work.clone().lock_owned().await;
+            let (head, body) = request.into_parts();
             let body = axum::body::to_bytes(body, usize::MAX).await.unwrap_or_default();
             tokio::spawn(async move {
                 tokio::time::sleep(wait).await;

@@ -91,10 +91,8 @@ pub struct RunningBot {
 impl RunningBot {
     /// Returns once it is connected and has caught up.
     pub async fn start(stage: &Stage) -> Result<Self> {
-        let (app, stop) = (
-            App::prepare(Config::parse(&stage.settings)?, stage.clock.clone()).await?,
-            CancellationToken::new(),
-        );
+        let app = App::prepare(Config::parse(&stage.settings)?, stage.clock.clone()).await?;
+        let stop = CancellationToken::new();
         let port = Port::at(app.address().map_err(Error::fault)?)?;
         let bot = Self { port, task: tokio::spawn(app.run(stop.clone())), stop: stop.drop_guard() };
         wait_for("the bot to connect", async || {

@@ -52,8 +52,10 @@ impl Server {
         F: Future<Output = ()> + Send + 'static,
     {
         let mut listener = TcpListener::bind((Ipv4Addr::LOCALHOST, 0)).await?;
-        let (address, stop) = (listener.local_addr()?, CancellationToken::new());
-        let (guard, (outage, mut outages)) = (stop.clone().drop_guard(), mpsc::unbounded_channel());
+        let address = listener.local_addr()?;
+        let stop = CancellationToken::new();
+        let guard = stop.clone().drop_guard();
+        let (outage, mut outages) = mpsc::unbounded_channel();
         tokio::spawn(stop.clone().run_until_cancelled_owned(async move {
             loop {
                 tokio::select! {

@@ -76,7 +76,8 @@ pub struct FakeSmtp {
 impl FakeSmtp {
     /// Starts on a free loopback port.
     pub async fn start() -> io::Result<Self> {
-        let (state, faults) = (Arc::<Mutex<State>>::default(), FaultHook::default());
+        let state = Arc::<Mutex<State>>::default();
+        let faults = FaultHook::default();
         let shared = (state.clone(), faults.clone());
         let server = Server::tcp(move |stream, _| {
             let (state, faults) = shared.clone();

@@ -134,7 +134,8 @@ fn shared_columns(ours: &Table, theirs: &TableInfo, layout: &Layout) -> f64 {
 
 /// From 0 to 1, whatever the case and the punctuation.
 fn similarity(ours: &str, theirs: &str) -> f64 {
-    let (ours, theirs) = (words(ours), words(theirs));
+    let ours = words(ours);
+    let theirs = words(theirs);
     let spelling = strsim::normalized_damerau_levenshtein(&ours.concat(), &theirs.concat());
     if spelling >= NEARLY_SPELT {
         return spelling;

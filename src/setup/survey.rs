@@ -170,7 +170,8 @@ mod tests {
     #[test]
     fn a_missing_column_names_its_commands_and_is_found_by_its_label() {
         let draft = Draft::as_the_bot_sees_it().edit(&event::CAPACITY, |column| {
-            (column.id, column.label) = ("F".into(), "Capacity".into());
+            column.id = "F".into();
+            column.label = "Capacity".into();
         });
         let [fault] = &faults(draft)[..] else { panic!("one fault") };
         assert_eq!(fault.level, Level::Warning);

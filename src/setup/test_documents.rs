@@ -43,7 +43,10 @@ impl Draft {
     }
 
     pub fn rename(self, ours: &Column, name: &str) -> Self {
-        self.edit(ours, |column| (column.id, column.label) = (name.into(), name.into()))
+        self.edit(ours, |column| {
+            column.id = name.into();
+            column.label = name.into();
+        })
     }
 
     pub fn retype(self, ours: &Column, kind: &str) -> Self {

@@ -64,8 +64,9 @@ impl Bodies {
         }
         let room = if is_known { &self.known } else { &self.strangers };
         let read = async {
-            let (mut chunks, mut bytes, mut held) =
-                (body.into_data_stream(), Vec::new(), Vec::<OwnedSemaphorePermit>::new());
+            let mut chunks = body.into_data_stream();
+            let mut bytes = Vec::new();
+            let mut held = Vec::<OwnedSemaphorePermit>::new();
             while let Some(chunk) = chunks.next().await {
                 let chunk = chunk.map_err(|_| BROKEN)?;
                 if bytes.len() + chunk.len() > LARGEST_BODY {

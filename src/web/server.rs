@@ -1,4 +1,4 @@
-//! Accepting connections. `axum::serve` limits neither their number nor their patience.
+//! Accepting connections. `axum::serve` limits neither their number nor their time.
 
 use std::sync::Arc;
 use std::time::Duration;

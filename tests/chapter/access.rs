@@ -161,10 +161,8 @@ async fn a_dialog_stops_working_for_someone_who_loses_the_tier_and_for_anyone_el
         let dialog = open(ada.runs(line).await.unwrap()).await;
         assert_says!(answer(dialog.by(&chapter.user("chair"))).await, "someone else's");
         if let Some(message) = dialog.message() {
-            let (elsewhere, control) = (
-                ada.in_guild(world::UNVETTED_GUILD),
-                message.components[0]["components"][0]["custom_id"].as_str().unwrap(),
-            );
+            let elsewhere = ada.in_guild(world::UNVETTED_GUILD);
+            let control = message.components[0]["components"][0]["custom_id"].as_str().unwrap();
             let at_hand = elsewhere.runs("/pssbot help").await.unwrap();
             assert_says!(
                 elsewhere.presses_id(at_hand.message().unwrap(), control).await.unwrap(),

@@ -85,6 +85,24 @@ async fn sigterm_ends_open_dialogs_and_stops_cleanly() {
 }
 
 #[tokio::test]
+async fn the_log_names_each_job_and_interaction_and_can_be_filtered() {
+    let log_with = async |filter: &str| {
+        let chapter = Chapter::prepare_at(Utc::now(), false).await.with("PSSBOT_LOG", filter);
+        let bot = BotProcess::start(BINARY, &chapter.stage).await.unwrap();
+        chapter.user("ada").runs("/event post").await.unwrap();
+        bot.terminate().await.unwrap().1
+    };
+    let log = log_with("debug").await;
+    assert_says!(log, "job{id=\"check-for-changes:\"}: running a job", "read from Grist");
+    let refusal = log.lines().find(|line| line.contains("refused")).unwrap();
+    assert_says!(refusal, "interaction{id=");
+
+    let log = log_with("warn,pssbot::app=info").await;
+    assert_says!(log, "interaction{id=", "refused");
+    assert_never_says!(log, "read from Grist");
+}
+
+#[tokio::test]
 async fn a_dotenv_saved_on_windows_works() {
     let chapter = Chapter::prepare_at(Utc::now(), false).await;
     let mut settings = chapter.stage.settings.clone();
@@ -109,8 +127,8 @@ async fn a_dotenv_saved_on_windows_works() {
 
 #[tokio::test]
 async fn grist_init_shows_its_plan_and_a_second_run_changes_nothing() {
-    let (grist, real) =
-        (FakeGrist::start().await.unwrap(), crate::support::real_grist::Scratch::create().await);
+    let grist = FakeGrist::start().await.unwrap();
+    let real = crate::support::real_grist::Scratch::create().await;
     let document = real.as_ref().map_or(Document::on(&grist), |real| real.document.clone());
     let mut stage =
         Stage::with_empty_document(std::sync::Arc::new(pssbot::clock::SystemClock), document)
@@ -118,12 +136,10 @@ async fn grist_init_shows_its_plan_and_a_second_run_changes_nothing() {
             .unwrap();
     stage.settings.insert("GRIST_OWNER_API_KEY".into(), stage.document.owner_key.clone());
     let init = async |more: &str, code: i32, changes: bool| {
-        let (before, line) = (
-            stage.owner.state().await.unwrap(),
-            format!(
-                "grist init --bot-email {} --webhook-url http://localhost:8080 {more}",
-                stage.document.bot.email
-            ),
+        let before = stage.owner.state().await.unwrap();
+        let line = format!(
+            "grist init --bot-email {} --webhook-url http://localhost:8080 {more}",
+            stage.document.bot.email
         );
         let (exit, said) = pssbot(&stage.settings, &line, "").await;
         assert_eq!((exit, stage.owner.state().await.unwrap() != before), (code, changes), "{said}");
@@ -207,7 +223,8 @@ async fn a_full_disk_is_reported_and_loses_nothing_that_was_acknowledged() {
     std::fs::write(&cramped, format!("#!/bin/sh\ntrap '' XFSZ\nulimit -f 2000\nexec {BINARY}\n"))
         .unwrap();
     std::fs::set_permissions(&cramped, std::fs::Permissions::from_mode(0o755)).unwrap();
-    let (bot, mut acknowledged) = (BotProcess::start(&cramped, &chapter.stage).await.unwrap(), 0);
+    let bot = BotProcess::start(&cramped, &chapter.stage).await.unwrap();
+    let mut acknowledged = 0;
     let donation = |id| Charge::once(id, Utc::now(), 100, "A Stranger").order_processed(id);
     while bot.port.hear_from_collective(&donation(acknowledged)).await.unwrap() == 200 {
         acknowledged += 1;
@@ -233,7 +250,8 @@ async fn a_full_disk_is_reported_and_loses_nothing_that_was_acknowledged() {
 async fn a_schema_map_and_a_template_work_however_they_were_saved_or_name_the_cause() {
     let folder = tempfile::tempdir().unwrap();
     std::fs::create_dir(folder.path().join("events")).unwrap();
-    let (map, template) = (folder.path().join("map.toml"), folder.path().join("events/p2.md"));
+    let map = folder.path().join("map.toml");
+    let template = folder.path().join("events/p2.md");
     let chapter = Chapter::prepare_at(crate::support::today(), false).await;
     chapter.by_hand(json!([["RenameColumn", "Events", "location", "lieu"]])).await;
     let mut chapter = chapter
@@ -277,7 +295,8 @@ async fn systemd_hears_that_the_bot_is_ready_and_alive() {
     let chapter =
         Chapter::prepare_at(Utc::now(), false).await.with("NOTIFY_SOCKET", path.to_str().unwrap());
     BotProcess::start(BINARY, &chapter.stage).await.unwrap().terminate().await.unwrap();
-    let (mut heard, mut message) = (Vec::new(), [0; 64]);
+    let mut heard = Vec::new();
+    let mut message = [0; 64];
     while !heard.ends_with(b"STOPPING=1\n") {
         let length = systemd.recv(&mut message).await.unwrap();
         heard.extend(&message[..length]);

@@ -45,8 +45,8 @@ fn notices_with(chapter: &Chapter, text: &str) -> usize {
 #[tokio::test]
 async fn the_secret_has_three_forms() {
     let chapter = without_the_ledger(true).await;
-    let (port, body) =
-        (chapter.port().unwrap().clone(), fixture("webhooks/order-processed-guest").to_string());
+    let port = chapter.port().unwrap().clone();
+    let body = fixture("webhooks/order-processed-guest").to_string();
     let post = |query: &str| {
         port.http.post(port.url(&format!("/webhooks/opencollective{query}"))).body(body.clone())
     };
@@ -109,7 +109,8 @@ async fn each_charge_is_one_row_and_turning_the_ledger_on_duplicates_nothing() {
     let mut again = fixture("webhooks/order-processed-recurring-first");
     again["id"] = json!(1);
     deliver(&chapter, &[samples(), vec![again]].concat()).await;
-    let (before, notices) = (donations(&chapter).await, chapter.text_in(world::DONATIONS));
+    let before = donations(&chapter).await;
+    let notices = chapter.text_in(world::DONATIONS);
     assert_eq!([before.len(), notices.matches("New donation").count()], [7, 7]);
     assert_says!(notices, "$23 (may include a tip", "30 EUR");
 
@@ -145,14 +146,16 @@ fn cases<S: Strategy>(number: usize, strategy: S) -> Vec<S::Value> {
 
 #[tokio::test]
 async fn repeating_webhooks_never_changes_the_rows() {
-    let (samples, mut expected) = (samples(), None);
+    let samples = samples();
+    let mut expected = None;
     // After each sample, some earlier ones again, under their own activity id or a new one.
     let repeats = prop::collection::vec(
         prop::collection::vec(any::<(prop::sample::Index, bool)>(), 0..3),
         samples.len(),
     );
     for case in [vec![vec![]; samples.len()]].into_iter().chain(cases(8, repeats)) {
-        let (chapter, mut bodies) = (without_the_ledger(false).await, Vec::new());
+        let chapter = without_the_ledger(false).await;
+        let mut bodies = Vec::new();
         for (position, repeats) in case.iter().enumerate() {
             bodies.push(samples[position].clone());
             for (which, is_renumbered) in repeats {

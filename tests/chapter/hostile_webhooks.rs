@@ -10,7 +10,8 @@ use crate::support::prelude::*;
 
 /// Sends bytes and nothing more, and returns whatever comes back before the connection closes.
 async fn exchange(port: &Port, request: &[u8]) -> String {
-    let (mut stream, mut reply) = (TcpStream::connect(port.address).await.unwrap(), Vec::new());
+    let mut stream = TcpStream::connect(port.address).await.unwrap();
+    let mut reply = Vec::new();
     let (mut reading, mut writing) = stream.split();
     let _ = tokio::join!(writing.write_all(request), reading.read_to_end(&mut reply));
     String::from_utf8_lossy(&reply).into_owned()
@@ -48,8 +49,8 @@ async fn a_body_over_a_megabyte_is_refused_whether_or_not_it_says_so() {
 #[tokio::test]
 async fn a_deeply_nested_body_is_refused() {
     let chapter = Chapter::on_the_stand_in().await;
-    let (deep, [collective, _, grist]) =
-        (format!("{}{}", "[".repeat(400_000), "]".repeat(400_000)), heads());
+    let deep = format!("{}{}", "[".repeat(400_000), "]".repeat(400_000));
+    let [collective, _, grist] = heads();
     for (head, body) in [
         (&collective, deep.clone()),
         (&collective, format!(r#"{{"type":"order.processed","data":{deep}}}"#)),
@@ -70,7 +71,8 @@ async fn a_deeply_nested_body_is_refused() {
 #[tokio::test]
 async fn slow_senders_are_cut_off_and_a_flood_is_refused_while_everything_else_works() {
     let chapter = Chapter::on_the_stand_in().await;
-    let (port, before) = (chapter.port().unwrap(), chapter.document_state().await);
+    let port = chapter.port().unwrap();
+    let before = chapter.document_state().await;
     let slow_bodies = heads().map(|head| format!("{head}Content-Length: 100\r\n\r\n{{"));
     let slow_bodies = join_all(
         slow_bodies.iter().cycle().take(60).map(|request| exchange(port, request.as_bytes())),

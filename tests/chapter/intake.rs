@@ -158,7 +158,8 @@ async fn flags_and_a_known_email_are_asked_about_first() {
 async fn two_secretaries_processing_one_screener_make_one_set_of_rows() {
     let mut chapter = Chapter::start().await;
     chapter.set_scene("apply kit@example.org kit").await;
-    let (rep, chair) = (chapter.user("rep"), chapter.user("chair"));
+    let rep = chapter.user("rep");
+    let chair = chapter.user("chair");
     let (first, second) = tokio::join!(
         rep.runs("/roster screener process id:2"),
         chair.runs("/roster screener process id:2")
@@ -245,7 +246,8 @@ async fn statuses_are_appended_and_vetted_is_confirmed() {
 #[tokio::test]
 async fn two_notes_at_once_both_survive() {
     let chapter = Chapter::start().await;
-    let (rep, chair) = (chapter.user("rep"), chapter.user("chair"));
+    let rep = chapter.user("rep");
+    let chair = chapter.user("chair");
     let (first, second) = tokio::join!(
         rep.runs("/roster note text:Prefers evenings person:ivo_w"),
         chair.runs("/roster note text:Has a ride person:ivo_w")

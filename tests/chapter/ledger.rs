@@ -55,7 +55,8 @@ async fn the_sample_ledger_gives_eleven_rows_however_often_it_is_read() {
     let chapter = before_the_samples(true).await.started().await;
     sample_ledger().into_iter().for_each(|node| chapter.stage.collective.add_node(node));
     next_read(&chapter).await;
-    let (first, notices) = (donations(&chapter).await, chapter.text_in(world::DONATIONS));
+    let first = donations(&chapter).await;
+    let notices = chapter.text_in(world::DONATIONS);
     for _ in 0..3 {
         next_read(&chapter).await;
     }
@@ -80,8 +81,8 @@ async fn the_sample_ledger_gives_eleven_rows_however_often_it_is_read() {
 async fn a_first_start_records_only_what_is_new_even_if_that_is_backdated() {
     let chapter = Chapter::prepare().await;
     let ago = |hours| chapter.clock.now() - TimeDelta::hours(hours);
-    let (history, backdated) =
-        (charge(1, ago(5), "Old Friend"), charge(2, ago(60), "Late Arrival"));
+    let history = charge(1, ago(5), "Old Friend");
+    let backdated = charge(2, ago(60), "Late Arrival");
     chapter.stage.collective.add(history);
     let chapter = chapter.started().await;
     chapter.stage.collective.add(backdated);

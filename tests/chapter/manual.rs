@@ -36,8 +36,9 @@ fn the_example_settings_list_every_setting() {
 
 #[test]
 fn every_alert_is_explained() {
-    let (page, mut folders, mut found) =
-        (read("docs/alerts.md"), vec![format!("{}/src", env!("CARGO_MANIFEST_DIR")).into()], 0);
+    let page = read("docs/alerts.md");
+    let mut folders = vec![format!("{}/src", env!("CARGO_MANIFEST_DIR")).into()];
+    let mut found = 0;
     while let Some(folder) = folders.pop() {
         for path in std::fs::read_dir::<std::path::PathBuf>(folder)
             .unwrap()

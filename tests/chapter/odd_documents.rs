@@ -86,7 +86,8 @@ async fn a_document_without_the_newer_columns_keeps_every_specified_command() {
 #[tokio::test]
 async fn the_bots_key_reads_no_address_and_the_mailers_nothing_else() {
     let chapter = Chapter::prepare().await;
-    let (document, everything) = (&chapter.stage.document, pssbot::grist::Filter::new());
+    let document = &chapter.stage.document;
+    let everything = pssbot::grist::Filter::new();
     let read = async |key: &str, table: &str| {
         let rows = chapter
             .stage

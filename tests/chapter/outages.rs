@@ -232,8 +232,8 @@ async fn metrics_count_commands_and_their_latencies() {
 #[tokio::test]
 async fn a_job_runner_that_can_take_on_nothing_fails_the_health_check() {
     let chapter = Chapter::on_the_stand_in().await;
-    let (port, hanging) =
-        (chapter.port().unwrap(), std::sync::Arc::new(std::sync::atomic::AtomicUsize::new(0)));
+    let port = chapter.port().unwrap();
+    let hanging = std::sync::Arc::new(std::sync::atomic::AtomicUsize::new(0));
     let counted = hanging.clone();
     chapter.discord().set_fault(move |_, _| {
         counted.fetch_add(1, SeqCst);
@@ -260,8 +260,8 @@ async fn commands_that_queue_behind_a_failing_load_share_its_failure() {
     let mut chapter = Chapter::prepare_at(crate::support::today(), false).await;
     chapter.stand_in().set_fault(|_, _| Some(Fault::ServerError));
     chapter.start_bot().await.unwrap();
-    let (ada, before) =
-        (chapter.user("ada"), chapter.port().unwrap().metric("grist_calls_total").await.unwrap());
+    let ada = chapter.user("ada");
+    let before = chapter.port().unwrap().metric("grist_calls_total").await.unwrap();
     for reply in futures::future::join_all((0..10).map(|_| ada.runs("/member me info"))).await {
         assert_says!(reply.unwrap(), "Grist is not answering");
     }
@@ -279,4 +279,20 @@ async fn an_address_that_the_mail_server_refuses_is_reported() {
         "is not a working address"
     );
     assert_says!(chapter.alerts(), r"k\*t@", "their address was refused");
+}
+
+#[tokio::test]
+async fn a_job_from_a_newer_release_is_set_aside_and_reported_once() {
+    let mut chapter = Chapter::on_the_stand_in().await;
+    let insert = "INSERT INTO jobs (id, kind, lane, payload, state, due)
+        VALUES ('novelty:1', 'novelty', 'novelty', '{}', 'waiting', 0)";
+    chapter.journal().execute(insert, []).unwrap();
+    chapter.settle().await;
+    chapter.start_bot().await.unwrap();
+    chapter.advance(TimeDelta::days(1)).await;
+
+    let alerts = chapter.messages(world::ALERTS);
+    let [alert] = alerts.as_slice() else { panic!("one alert: {alerts:?}") };
+    assert_says!(alert, "novelty:1", "set aside");
+    assert_eq!(chapter.port().unwrap().metric("jobs_retrying").await, Some(0));
 }

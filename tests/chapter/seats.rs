@@ -102,10 +102,8 @@ async fn fifty_members_racing_for_ten_seats_never_overbook() {
     let mut chapter = Chapter::start().await;
     let members = chapter.add_members(50, |index| format!("Member {index}")).await;
     let event = chapter.posted_event("date:1/9 capacity:10").await;
-    let (post, olive) = (
-        chapter.message_with(event.post, "Details"),
-        chapter.user("olive").in_channel(event.thread),
-    );
+    let post = chapter.message_with(event.post, "Details");
+    let olive = chapter.user("olive").in_channel(event.thread);
     join_all(members.iter().map(async |member| {
         member.presses(&post, "RSVP").await.unwrap().press("Send RSVP").await.unwrap()
     }))

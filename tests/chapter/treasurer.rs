@@ -38,7 +38,8 @@ async fn two_treasurers_send_each_letter_once() {
     let ready = async |name| {
         chapter.user(name).runs("/treasurer renewals").await.unwrap().press("Remind").await.unwrap()
     };
-    let (first, second) = (ready("rep").await, ready("chair").await);
+    let first = ready("rep").await;
+    let second = ready("chair").await;
     let (first, second) = tokio::join!(first.press("Send"), second.press("Send"));
     assert_says!(
         format!("{}{}", first.unwrap(), second.unwrap()),

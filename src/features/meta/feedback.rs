@@ -38,7 +38,8 @@ pub async fn feedback(context: Context<'_>) -> Result<()> {
 
 async fn save(call: &Call, text: &str) -> Result<()> {
     call.records.ready().await?;
-    let (user, mut change) = (&call.dialog.caller.user, Change::default());
+    let user = &call.dialog.caller.user;
+    let mut change = Change::default();
     let person = call.records.resolve_person(user.id.into()).await?.map(|person| person.id);
     let fields = feedback::TEXT
         .to(text)

@@ -23,7 +23,8 @@ pub fn parse(state: &State, guild: u64, line: &str, stage: Stage) -> Result<Valu
         commands.ok_or_else(|| Refusal::new("The bot has no commands on this server."))?;
     let (command, mut rest) = next_word(commands, line.trim().trim_start_matches('/'), "")?;
     let mut name = format!("/{}", text(&command["name"]));
-    let (mut leaf, mut branches) = (command, Vec::new());
+    let mut leaf = command;
+    let mut branches = Vec::new();
     while list(&leaf["options"]).iter().any(is_branch) {
         (leaf, rest) = next_word(list(&leaf["options"]), rest, &name)?;
         name = format!("{name} {}", text(&leaf["name"]));

@@ -72,7 +72,8 @@ fn check_node(node: &Value) -> ApiResult {
 }
 
 fn check_option(node: &Value) -> ApiResult {
-    let (children, choices) = (list(&node["options"]), list(&node["choices"]));
+    let children = list(&node["options"]);
+    let choices = list(&node["choices"]);
     match node["type"].as_u64() {
         Some(option::GROUP) => {
             let only_subcommands = children.iter().all(|child| child["type"] == option::SUBCOMMAND);

@@ -23,7 +23,8 @@ impl FakeDiscord {
     pub fn add_user_with_id(&self, id: u64, username: &str, display: &str) {
         let mut state = self.state();
         let user = state.users.entry(id).or_insert_with(|| User::new(username, display));
-        (user.username, user.display) = (username.to_owned(), display.to_owned());
+        user.username = username.to_owned();
+        user.display = display.to_owned();
     }
 
     /// Puts `user` on a server, and tells the bot if it is listening.

@@ -166,7 +166,8 @@ impl State {
     }
 
     pub fn message_json(&self, message: &Message) -> Value {
-        let (mut users, mut roles) = (Vec::new(), Vec::new());
+        let mut users = Vec::new();
+        let mut roles = Vec::new();
         for ping in &message.pings {
             match ping {
                 Ping::User(id) => users.push(self.user_json(*id)),

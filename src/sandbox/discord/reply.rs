@@ -189,7 +189,8 @@ fn selection(menu: &Value, values: Vec<String>) -> Result<Value, Refusal> {
 }
 
 fn submitted_row(input: &Value, value: &str) -> Result<Value, Refusal> {
-    let (label, allowed) = (label_of(input), typeable(input));
+    let label = label_of(input);
+    let allowed = typeable(input);
     if value.is_empty() && input["required"] != false {
         return Err(Refusal::new(format!("Fill in \"{label}\": it is required.")));
     }

@@ -157,7 +157,9 @@ impl State {
     ) -> &mut Channel {
         let id = self.next_id();
         let guild = self.channels.get(&parent).and_then(|parent| parent.guild);
-        let (name, parent, owner) = (name.to_owned(), Some(parent), Some(owner));
+        let name = name.to_owned();
+        let parent = Some(parent);
+        let owner = Some(owner);
         self.channels.entry(id).or_insert(Channel {
             id,
             kind,

@@ -135,9 +135,10 @@ impl Edit<'_> {
     fn as_described(&self, mut column: Column) -> Column {
         if let Some(row) = self.document.described(COLUMNS, column.col_ref) {
             let text = |name| row.field(name).as_str().unwrap_or_default().to_owned();
-            (column.id, column.kind) = (text("colId"), text("type"));
-            (column.is_formula, column.formula) =
-                (*row.field("isFormula") == true, text("formula"));
+            column.id = text("colId");
+            column.kind = text("type");
+            column.is_formula = *row.field("isFormula") == true;
+            column.formula = text("formula");
             column.compute = formulas::recognize(&column);
         }
         column

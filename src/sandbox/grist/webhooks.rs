@@ -1,4 +1,4 @@
-//! The document's webhooks, and which rows each of them is owed after a call.
+//! The document's webhooks, and which rows each of them must send after a call.
 
 use std::collections::BTreeSet;
 

@@ -71,13 +71,15 @@ struct Scanner {
 
 impl Scanner {
     fn new(column: &Column, in_play: Vec<&'static Table>) -> Self {
-        let (source, home) = (source(column), table_named(column.table));
+        let source = source(column);
+        let home = table_named(column.table);
         Self { source, home, in_play, brackets: Vec::new(), last: None, in_string: false }
     }
 
     fn run(mut self) -> Vec<(Range<usize>, Mention)> {
         let is_in_word = |c: char| c.is_ascii_alphanumeric() || c == '_';
-        let (mut found, mut at) = (Vec::new(), 0);
+        let mut found = Vec::new();
+        let mut at = 0;
         while let Some(next) = self.source[at..].chars().next() {
             if !is_in_word(next) {
                 self.punctuation(next);
@@ -108,7 +110,8 @@ impl Scanner {
     }
 
     fn word(&self, span: Range<usize>) -> Option<Mention> {
-        let (before, after) = (&self.source[..span.start], &self.source[span.end..]);
+        let before = &self.source[..span.start];
+        let after = &self.source[span.end..];
         let word = &self.source[span];
         let column_in = |table: &'static Table| {
             table.columns.iter().find(|column| column.id == word).map(Mention::Column)

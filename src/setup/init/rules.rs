@@ -77,7 +77,8 @@ impl RuleBook {
         // Every document has a rule on no table, left from an older design, which does nothing.
         let resources: Vec<_> = (resources.iter())
             .map(|row| {
-                let (table, columns) = (text(row, "tableId").into(), text(row, "colIds").into());
+                let table = text(row, "tableId").into();
+                let columns = text(row, "colIds").into();
                 (row.id, Resource { table, columns })
             })
             .filter(|(_, resource)| !resource.table.is_empty())
@@ -101,7 +102,8 @@ impl RuleBook {
     /// The rules for each account that has none, in words and as actions. Those of an account
     /// that has some are left as the owner may have edited them.
     pub fn additions(&self, accounts: &Accounts, map: &SchemaMap) -> (Vec<String>, Vec<Json>) {
-        let (mut summary, mut rules) = (Vec::new(), Vec::new());
+        let mut summary = Vec::new();
+        let mut rules = Vec::new();
         if !self.is_ours() {
             summary.push("only owners may change tables, columns and formulas".into());
             let rule = Rule::new(Resource::whole(ANY), "user.Access != OWNER", "-S");
@@ -126,7 +128,8 @@ impl RuleBook {
     }
 
     fn actions(&self, rules: Vec<Rule>) -> Vec<Json> {
-        let (mut resources, mut actions) = (self.resources.clone(), Vec::new());
+        let mut resources = self.resources.clone();
+        let mut actions = Vec::new();
         for rule in rules {
             let known = resources.iter().find(|(_, resource)| *resource == rule.on);
             let resource = known.map(|(id, _)| *id).unwrap_or_else(|| {

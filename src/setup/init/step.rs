@@ -106,7 +106,6 @@ async fn show_names(client: &Client, map: &SchemaMap) -> Result<(), GristError> 
 
 /// The time zone, tables and rules. They are one `/apply`, so that no failure can leave a table
 /// without the rules that protect it.
-#[derive(Default)]
 pub struct Structure {
     summary: Vec<String>,
     actions: Vec<Json>,
@@ -121,7 +120,8 @@ impl Structure {
         zone: Tz,
     ) -> Option<Self> {
         let map = &document.layout.map;
-        let Self { mut summary, mut actions } = Self::default();
+        let mut summary = Vec::new();
+        let mut actions = Vec::new();
         if document.origin == Origin::New {
             summary.push(format!("Set the time zone to {zone}."));
             actions.push(tables::set_zone(zone));

@@ -18,7 +18,8 @@ pub fn set_zone(zone: Tz) -> Json {
 }
 
 pub fn actions(additions: &Additions, map: &SchemaMap, zone: Tz) -> Vec<Json> {
-    let (mut actions, mut amendments) = (Vec::new(), Vec::new());
+    let mut actions = Vec::new();
+    let mut amendments = Vec::new();
     let modify = |column: &Column, fields: Json| {
         json!(["ModifyColumn", map.table(column.table), map.column(column), fields])
     };
@@ -40,7 +41,8 @@ pub fn actions(additions: &Additions, map: &SchemaMap, zone: Tz) -> Vec<Json> {
     }
     for column in &additions.columns {
         if !additions.adds_table(column.table) {
-            let (table, id) = (map.table(column.table), map.column(column));
+            let table = map.table(column.table);
+            let id = map.column(column);
             let mut fields = definition(column, map, zone);
             // Existing rows need keys too. A formula that becomes data keeps its last results.
             if column.formula == Formula::Initial("UUID()") {

@@ -101,7 +101,8 @@ async fn the_bot_can_process_a_screener_but_not_undo_that_to_read_it_again() {
     let admin = Admin::with_a_new_document().await;
     admin.runs().await.unwrap();
     let bot = admin.owner.with_key(FakeGrist::BOT_KEY.into());
-    let (screeners, people) = (screener::TABLE.id, person::TABLE.id);
+    let screeners = screener::TABLE.id;
+    let people = person::TABLE.id;
     let link = |to: i64| json!(["UpdateRecord", screeners, 1, {screener::PERSON.id: to}]);
 
     let submit = json!(["AddRecord", screeners, null, {screener::EMAIL.id: "sam@example.org"}]);

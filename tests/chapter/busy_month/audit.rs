@@ -5,14 +5,14 @@ use pssbot::grist::{Filter, RawRow};
 use super::steps::{ACCEPTED, Month, World};
 use crate::support::prelude::*;
 
-/// Messages that were owed: each must have come, and a second copy is counted.
+/// Messages that are due: each must have come, and a second copy is counted.
 #[derive(Default)]
-struct Owed {
+struct Expected {
     messages: usize,
     twice: Vec<&'static str>,
 }
 
-impl Owed {
+impl Expected {
     fn check(&mut self, copies: usize, what: &'static str) {
         assert!(copies > 0, "never sent: {what}");
         self.messages += 1;
@@ -21,8 +21,9 @@ impl Owed {
 }
 
 pub async fn audit(world: &World, month: &Month) -> String {
-    let (discord, mut in_discord, mut by_mail) =
-        (&world.stage.discord, Owed::default(), Owed::default());
+    let discord = &world.stage.discord;
+    let mut in_discord = Expected::default();
+    let mut by_mail = Expected::default();
     let rows = async |table| {
         world
             .stage
@@ -35,8 +36,8 @@ pub async fn audit(world: &World, month: &Month) -> String {
         messages.iter().filter(|message| message.content.contains(text)).count()
     };
 
-    let (donations, notices) =
-        (rows("Local_donations").await.split_off(11), discord.messages(world::DONATIONS));
+    let donations = rows("Local_donations").await.split_off(11);
+    let notices = discord.messages(world::DONATIONS);
     let acknowledged = world.acknowledged.lock().unwrap().clone();
     for id in 1..=month.donations {
         let its = donations
@@ -77,39 +78,38 @@ pub async fn audit(world: &World, month: &Month) -> String {
         in_discord.check(copies(&notices, &format!("donation #{row}*")), "a donation's notice")
     });
 
-    let (screeners, people, statuses) = (
-        rows("Intake_screen_form").await.split_off(1),
-        rows("People").await,
-        rows("Status_actions").await,
-    );
-    let (notices, mails) = (discord.messages(world::RECORDS_WORKSTREAM), world.stage.smtp.mails());
+    let screeners = rows("Intake_screen_form").await.split_off(1);
+    let people = rows("People").await;
+    let statuses = rows("Status_actions").await;
+    let notices = discord.messages(world::RECORDS_WORKSTREAM);
+    let mails = world.stage.smtp.mails();
     assert_eq!(
         [screeners.len(), people.len()],
         [month.screeners, 12 + month.members + month.screeners]
     );
     for (row, screener) in &screeners {
-        let (person, address) =
-            (&screener["validated_identity"], screener["your_email"].as_str().unwrap());
+        let person = &screener["validated_identity"];
+        let address = screener["your_email"].as_str().unwrap();
         assert!(
             people
                 .iter()
                 .any(|(id, cells)| person == id && cells["initial_email_address"] == address)
         );
         assert_eq!(statuses.iter().filter(|(_, status)| status["person"] == *person).count(), 1);
-        in_discord.check(copies(&notices, &format!("#{row} is processed")), "a screener's notice");
+        let processed = format!("#{row} is processed:** temp");
+        in_discord.check(copies(&notices, &processed), "a screener's notice, with their name");
         in_discord
             .twice
             .extend(vec!["a screener's notice"; copies(&notices, &format!("submission #{row}*"))]);
         by_mail.check(mails.iter().filter(|mail| mail.to == [address]).count(), "a confirmation");
     }
 
-    let (events, rsvps) = (rows("Events").await.split_off(5), rows("Event_RSVPs").await);
+    let events = rows("Events").await.split_off(5);
+    let rsvps = rows("Event_RSVPs").await;
     assert_eq!([events.len(), rsvps.len()], [month.events, month.events * month.members]);
     for event in 0..month.events {
-        let (threads, posts) = (
-            world.threads_of(event, world::INSTRUCTION),
-            world.threads_of(event, world::EVENTS_FORUM),
-        );
+        let threads = world.threads_of(event, world::INSTRUCTION);
+        let posts = world.threads_of(event, world::EVENTS_FORUM);
         assert_eq!([threads.len(), posts.len()], [1, 1]);
         let (row, _) = events
             .iter()
@@ -149,7 +149,7 @@ pub async fn audit(world: &World, month: &Month) -> String {
     );
     assert!(by_mail.twice.len() <= 2 + by_mail.messages / 10, "sent twice: {:?}", by_mail.twice);
     format!(
-        "Donations acknowledged: {}; recorded, each once: {}\nDiscord messages owed and sent: {}; sent twice: {:?}\nEmails owed and sent: {}; sent twice: {:?}",
+        "Donations acknowledged: {}; recorded, each once: {}\nDiscord messages due and sent: {}; sent twice: {:?}\nEmails due and sent: {}; sent twice: {:?}",
         acknowledged.len(),
         donations.len(),
         in_discord.messages,

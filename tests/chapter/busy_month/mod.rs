@@ -68,8 +68,9 @@ fn faults(
     seed: u64,
     injected: &Arc<AtomicUsize>,
 ) -> impl FnMut(&str, &str) -> Option<Fault> + Send + 'static {
-    let (mut random, injected, longest_hang) =
-        (fastrand::Rng::with_seed(seed), injected.clone(), month.longest_hang);
+    let mut random = fastrand::Rng::with_seed(seed);
+    let injected = injected.clone();
+    let longest_hang = month.longest_hang;
     move |_, _| {
         let briefly = Duration::from_millis(300);
         let hang = Fault::Hang(if random.u8(..10) == 0 { longest_hang } else { briefly });
@@ -89,7 +90,8 @@ fn faults(
 
 async fn play(month: Month) {
     let seed = std::env::var("SEED").map_or(1, |seed| seed.parse().unwrap());
-    let (mut random, injected) = (fastrand::Rng::with_seed(seed), Arc::default());
+    let mut random = fastrand::Rng::with_seed(seed);
+    let injected = Arc::default();
     let grist = FakeGrist::start().await.unwrap();
     let mut stage = Stage::set(Arc::new(SystemClock), Document::on(&grist)).await.unwrap();
     if !month.with_ledger {
@@ -104,15 +106,16 @@ async fn play(month: Month) {
     world.stage.collective.set_fault(faults(&month, random.u64(..), &injected));
 
     let mut script: VecDeque<Step> = month.script(&mut random).into();
-    let (total, mut kills, mut log, mut fruitless) = (script.len(), 0, String::new(), 0);
+    let total = script.len();
+    let mut kills = 0;
+    let mut log = String::new();
+    let mut fruitless = 0;
     while !script.is_empty() {
         let is_fatal = (total - script.len()) * (month.kills + 1) >= total * (kills + 1)
             && kills < month.kills;
-        let (batch, dead, port) = (
-            Vec::from_iter(script.drain(..STEPS_AT_ONCE.min(script.len()))),
-            CancellationToken::new(),
-            bot.port.clone(),
-        );
+        let batch = Vec::from_iter(script.drain(..STEPS_AT_ONCE.min(script.len())));
+        let dead = CancellationToken::new();
+        let port = bot.port.clone();
         let steps = join_all(batch.iter().map(|step| world.take(step, &port, &dead)));
         let done = if is_fatal {
             let kill = async {
@@ -121,7 +124,8 @@ async fn play(month: Month) {
                 dead.cancel();
             };
             let done = tokio::join!(steps, kill).0;
-            (bot, kills) = (start(&world.stage).await, kills + 1);
+            bot = start(&world.stage).await;
+            kills = kills + 1;
             done
         } else {
             steps.await

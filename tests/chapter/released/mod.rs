@@ -4,6 +4,7 @@
 mod commands;
 mod document;
 mod journal;
+mod rust_api;
 mod settings;
 
 use pssbot::sandbox::grist::FakeGrist;

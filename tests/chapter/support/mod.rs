@@ -206,6 +206,7 @@ impl Drop for Chapter {
         assert_eq!(discord.violations(), [""; 0], "Discord refused a request");
         let unread = self.said.unread();
         assert!(unread.is_empty(), "the test did not read:\n\n{}", unread.join("\n\n"));
+        assert_eq!(self.undeclared_marks(), [""; 0], "a mark has no lifetime");
         for request in discord.requests() {
             assert!(
                 !request.body.to_string().contains("@example."),

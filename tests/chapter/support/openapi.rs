@@ -18,10 +18,8 @@ static VALIDATORS: LazyLock<Mutex<HashMap<String, Arc<Validator>>>> = LazyLock::
 
 pub fn check(request: &LoggedRequest) {
     let Some(description) = DESCRIPTION.as_ref() else { return };
-    let (method, path) = (
-        request.method.to_lowercase(),
-        request.path.trim_start_matches("/api/v10").replace("%40", "@"),
-    );
+    let method = request.method.to_lowercase();
+    let path = request.path.trim_start_matches("/api/v10").replace("%40", "@");
     let fitting = description["paths"]
         .as_object()
         .unwrap()
@@ -57,7 +55,8 @@ pub fn check(request: &LoggedRequest) {
 }
 
 fn fits(route: &str, path: &str) -> bool {
-    let (route, path) = (Vec::from_iter(route.split('/')), Vec::from_iter(path.split('/')));
+    let route = Vec::from_iter(route.split('/'));
+    let path = Vec::from_iter(path.split('/'));
     route.len() == path.len()
         && route.iter().zip(path).all(|(wanted, given)| wanted.starts_with('{') || *wanted == given)
 }

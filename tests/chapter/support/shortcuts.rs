@@ -40,9 +40,11 @@ pub fn member_rows(
     number: i64,
     handle: impl Fn(i64) -> String,
 ) -> (Vec<Json>, Vec<Actor>) {
-    let (mut actions, mut actors) = (Vec::new(), Vec::new());
+    let mut actions = Vec::new();
+    let mut actors = Vec::new();
     for index in 0..number {
-        let (id, user) = (100 + index, discord.add_user(&format!("member{index}"), "A member"));
+        let id = 100 + index;
+        let user = discord.add_user(&format!("member{index}"), "A member");
         discord.join(world::MAIN_GUILD, user, &[world::VETTED]);
         actions.push(json!(["AddRecord", "Discord_users", id, {"discord_id": user.to_string(), "discord_username": format!("member{index}")}]));
         actions.push(
@@ -122,6 +124,16 @@ impl Chapter {
     /// The bot's journal, as a file.
     pub fn journal(&self) -> rusqlite::Connection {
         rusqlite::Connection::open(self.stage.state_dir.path().join("journal.sqlite")).unwrap()
+    }
+
+    /// The keys in the journal that no family has declared, and so would never be pruned.
+    pub fn undeclared_marks(&self) -> Vec<String> {
+        let registry = pssbot::features::registry();
+        let journal = self.journal();
+        // There is no table if no bot has started.
+        let Ok(mut query) = journal.prepare("SELECT key FROM marks") else { return Vec::new() };
+        let keys = query.query_map([], |row| row.get(0)).unwrap().map(Result::unwrap);
+        keys.filter(|key: &String| !registry.declares_mark(key)).collect()
     }
 
     pub async fn advance(&self, by: TimeDelta) {

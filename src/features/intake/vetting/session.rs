@@ -82,7 +82,8 @@ pub async fn new(
 }
 
 async fn people_in(bot: &Bot, typed: &str) -> Result<Vec<Arc<Person>>> {
-    let (mut users, mut people) = (Vec::new(), Vec::new());
+    let mut users = Vec::new();
+    let mut people = Vec::new();
     for named in parse_people(typed) {
         match named {
             Named::Account(user) => users.push(user.into()),

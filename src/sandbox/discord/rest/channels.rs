@@ -149,7 +149,8 @@ fn start_forum_post(state: &mut State, forum: u64, call: &Call) -> ApiResult<Val
     let thread =
         state.add_thread(forum, text(&call.body["name"]), ChannelKind::PublicThread, BOT_USER);
     thread.tags = tags;
-    (starter.id, starter.channel) = (thread.id, thread.id);
+    starter.id = thread.id;
+    starter.channel = thread.id;
     let starter = state.store(starter)?;
     let mut post = describe(state, starter.channel)?;
     post["message"] = state.message_json(&starter);

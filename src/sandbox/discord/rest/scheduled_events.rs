@@ -58,7 +58,8 @@ impl ScheduledEvent {
                 .parse::<DateTime<Utc>>()
                 .map_err(|_| invalid(format!("{key} must be a time")))
         };
-        let (start, end) = (time("scheduled_start_time")?, time("scheduled_end_time")?);
+        let start = time("scheduled_start_time")?;
+        let end = time("scheduled_end_time")?;
         require(start < end, "an event must end after it starts")?;
         Ok(Self {
             id,

@@ -42,7 +42,8 @@ const CHARTS: [Chart; 3] = [
 pub fn create(builder: &mut Builder) {
     let view = builder.page(NAME);
     for Chart { group_by, .. } in &CHARTS {
-        let (table, column) = (builder.table_ref(group_by.table), builder.column_ref(group_by));
+        let table = builder.table_ref(group_by.table);
+        let column = builder.column_ref(group_by);
         builder.actions.push(json!(["CreateViewSection", table, view, "chart", [column], null]));
     }
 }

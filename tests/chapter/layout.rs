@@ -1,0 +1,177 @@
+//! The source keeps the shape that `docs/architecture.md` describes.
+
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+
+use syn::visit::Visit;
+
+/// A module may use those on later lines, and its neighbours on its own.
+const IMPORT_ORDER: &[&[&str]] = &[
+    &["main", "lib"],
+    &["cli"],
+    &["sandbox"],
+    &["doctor"],
+    &["setup"],
+    &["app"],
+    &["web"],
+    &["features"],
+    &["people"],
+    &["bot"],
+    &["notify"],
+    &["discord"],
+    &["records"],
+    &["journal"],
+    &["grist"],
+    &["opencollective"],
+    &["config"],
+    &["error", "http", "clock", "text_file"],
+    &["domain"],
+];
+const FAMILIES: [&str; 5] = ["dues", "events", "intake", "members", "meta"];
+
+/// What one file refers to, leaving out its tests.
+#[derive(Default)]
+struct Source {
+    file: PathBuf,
+    module: Vec<String>,
+    /// Each begins below the crate's root.
+    paths: BTreeSet<Vec<String>>,
+    /// The types that it gives methods of their own.
+    extends: Vec<String>,
+}
+
+impl Source {
+    fn parse(file: &Path, text: &str) -> Self {
+        let name = file.with_extension("");
+        let parts = name.iter().map(|part| part.to_string_lossy().into_owned());
+        let module = parts.filter(|part| part != "mod").collect();
+        let mut source = Self { file: file.into(), module, ..Self::default() };
+        source.visit_file(&syn::parse_file(text).unwrap());
+        source
+    }
+
+    fn note(&mut self, written: &[String]) {
+        let supers = written.iter().take_while(|part| *part == "super").count();
+        if written[0] == "crate" {
+            self.paths.insert(written[1..].to_vec());
+        } else if supers > 0 {
+            let parent = &self.module[..self.module.len() - supers];
+            self.paths.insert([parent, &written[supers..]].concat());
+        }
+    }
+
+    fn note_use(&mut self, prefix: &[String], tree: &syn::UseTree) {
+        let with = |name: &syn::Ident| [prefix, &[name.to_string()]].concat();
+        match tree {
+            syn::UseTree::Path(path) => self.note_use(&with(&path.ident), &path.tree),
+            syn::UseTree::Name(name) => self.note(&with(&name.ident)),
+            syn::UseTree::Rename(rename) => self.note(&with(&rename.ident)),
+            syn::UseTree::Glob(_) => self.note(prefix),
+            syn::UseTree::Group(group) => {
+                group.items.iter().for_each(|item| self.note_use(prefix, item))
+            }
+        }
+    }
+
+    /// Its paths that point up the list, or into another family.
+    fn forbidden_paths(&self) -> Vec<String> {
+        let is_forbidden = |path: &&Vec<String>| {
+            let points_up = path.first().is_some_and(|top| rank(top) < rank(&self.module[0]));
+            let families = family_of(&self.module).zip(family_of(path));
+            points_up || families.is_some_and(|(ours, theirs)| ours != theirs)
+        };
+        self.paths.iter().filter(is_forbidden).map(|path| path.join("::")).collect()
+    }
+}
+
+impl Visit<'_> for Source {
+    fn visit_item_use(&mut self, item: &syn::ItemUse) {
+        self.note_use(&[], &item.tree);
+    }
+
+    fn visit_path(&mut self, path: &syn::Path) {
+        self.note(&Vec::from_iter(path.segments.iter().map(|part| part.ident.to_string())));
+        syn::visit::visit_path(self, path);
+    }
+
+    fn visit_item_mod(&mut self, item: &syn::ItemMod) {
+        if item.ident != "tests" {
+            self.module.push(item.ident.to_string());
+            syn::visit::visit_item_mod(self, item);
+            self.module.pop();
+        }
+    }
+
+    fn visit_item_impl(&mut self, item: &syn::ItemImpl) {
+        if let (None, syn::Type::Path(extended)) = (&item.trait_, &*item.self_ty) {
+            self.extends.extend(extended.path.segments.last().map(|last| last.ident.to_string()));
+        }
+        syn::visit::visit_item_impl(self, item);
+    }
+}
+
+fn rank(module: &str) -> usize {
+    let rank = IMPORT_ORDER.iter().position(|line| line.contains(&module));
+    rank.unwrap_or_else(|| panic!("`{module}` has no place in the import order"))
+}
+
+fn family_of(path: &[String]) -> Option<&String> {
+    path.get(1).filter(|name| path[0] == "features" && FAMILIES.contains(&name.as_str()))
+}
+
+fn root() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("src")
+}
+
+fn sources_in(folder: &Path) -> Vec<Source> {
+    let mut sources = Vec::new();
+    for entry in std::fs::read_dir(folder).unwrap() {
+        let path = entry.unwrap().path();
+        if path.is_dir() {
+            sources.extend(sources_in(&path));
+        } else if path.extension().is_some_and(|it| it == "rs") && !path.ends_with("tests.rs") {
+            let text = std::fs::read_to_string(&path).unwrap();
+            sources.push(Source::parse(path.strip_prefix(root()).unwrap(), &text));
+        }
+    }
+    sources
+}
+
+#[test]
+fn imports_point_down_and_no_family_imports_another() {
+    for source in sources_in(&root()) {
+        assert_eq!(source.forbidden_paths(), [""; 0], "in {}", source.file.display());
+    }
+}
+
+#[test]
+fn a_forbidden_import_is_found_however_it_is_written() {
+    let text = "use crate::{bot::Bot, web::router}; use super::super::dues::*; use super::view;
+        fn call() { crate::features::intake::register(); }";
+    let source = Source::parse(Path::new("features/events/new.rs"), text);
+    assert_eq!(
+        source.forbidden_paths(),
+        ["features::dues", "features::intake::register", "web::router"]
+    );
+}
+
+#[test]
+fn features_holds_five_families_and_three_files() {
+    let entries = std::fs::read_dir(root().join("features")).unwrap();
+    let names = entries.map(|entry| entry.unwrap().file_name().into_string().unwrap());
+    let expected = FAMILIES.into_iter().chain(["mod.rs", "prelude.rs", "released.rs"]);
+    assert_eq!(BTreeSet::from_iter(names), expected.map(String::from).collect());
+}
+
+#[test]
+fn bot_and_call_each_have_all_their_methods_in_one_place() {
+    let mut blocks = Vec::new();
+    // The stand-ins have a `Call` of their own.
+    for source in sources_in(&root()).iter().filter(|source| source.module[0] != "sandbox") {
+        let extended =
+            source.extends.iter().filter(|name| ["Bot", "Call"].contains(&name.as_str()));
+        blocks.extend(extended.map(|name| format!("{name} in {}", source.file.display())));
+    }
+    blocks.sort();
+    assert_eq!(blocks, ["Bot in bot/mod.rs", "Call in bot/call.rs"]);
+}
