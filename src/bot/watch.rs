@@ -27,7 +27,7 @@ pub(crate) struct History {
 }
 
 impl History {
-    /// A row with no creation time is history whenever any row is.
+    /// True only at a new journal's first look, for a row that is undated or older than the start.
     pub fn includes(self, created: Option<DateTime<Utc>>) -> bool {
         self.until.is_some() && created <= self.until
     }

@@ -33,7 +33,8 @@ impl RsvpStatus {
         self.as_ref()
     }
 
-    /// Whether the person must hear of changes. Someone who is ignored does not know it.
+    /// Whether the person must hear of changes. That includes someone whose RSVP is ignored,
+    /// since they were never told so.
     pub fn awaits_news(&self) -> bool {
         *self != Self::Dropped
     }

@@ -32,9 +32,11 @@ const MIGRATIONS: &[&str] = &["
 "];
 
 /// Tables that a release without them can ignore. They need no new format, so that release can
-/// still open the journal after a rollback.
+/// still open the journal after a rollback, and the trigger then works for it too.
 const OPTIONAL_TABLES: &str = "
     CREATE TABLE IF NOT EXISTS mark_expiries (key TEXT PRIMARY KEY, expires INTEGER NOT NULL) WITHOUT ROWID;
+    CREATE TRIGGER IF NOT EXISTS setting_a_mark_renews_it AFTER INSERT ON marks
+        BEGIN DELETE FROM mark_expiries WHERE key = new.key; END;
 ";
 
 /// The right to run the journal's jobs. The system releases it however the process ends.

@@ -81,9 +81,6 @@ impl Journal {
             transaction.prepare_cached(INSERT_JOB)?.execute(values)?;
         }
         for (key, value) in &batch.marks {
-            transaction
-                .prepare_cached("DELETE FROM mark_expiries WHERE key = ?1")?
-                .execute([key])?;
             match value {
                 Some(value) => transaction
                     .prepare_cached("REPLACE INTO marks VALUES (?1, ?2)")?

@@ -253,7 +253,8 @@ async fn an_unknown_job_is_set_aside_and_reported_and_runs_once_it_is_known() {
     bench.journal.enqueue(&job).unwrap();
     for _ in 0..2 {
         let _older_release = bench.start_with(Handlers::default());
-        bench.advance(TimeDelta::days(1)).await;
+        bench.advance(RETENTION * 2).await;
+        bench.journal.prune().unwrap();
     }
     assert_eq!(bench.journal.backlog().unwrap().waiting, 0);
     assert_eq!(bench.reports.lock().len(), 1);

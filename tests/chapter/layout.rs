@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
+use syn::punctuated::Punctuated;
 use syn::visit::Visit;
 
 /// A module may use those on later lines, and its neighbours on its own.
@@ -94,6 +95,12 @@ impl Visit<'_> for Source {
         syn::visit::visit_path(self, path);
     }
 
+    /// Most macros, such as `format!` and `try_join!`, take expressions.
+    fn visit_macro(&mut self, call: &syn::Macro) {
+        let parser = Punctuated::<syn::Expr, syn::Token![,]>::parse_terminated;
+        call.parse_body_with(parser).iter().flatten().for_each(|part| self.visit_expr(part));
+    }
+
     fn visit_item_mod(&mut self, item: &syn::ItemMod) {
         if item.ident != "tests" {
             self.module.push(item.ident.to_string());
@@ -147,7 +154,7 @@ fn imports_point_down_and_no_family_imports_another() {
 #[test]
 fn a_forbidden_import_is_found_however_it_is_written() {
     let text = "use crate::{bot::Bot, web::router}; use super::super::dues::*; use super::view;
-        fn call() { crate::features::intake::register(); }";
+        fn call() { try_join!(crate::features::intake::register()); }";
     let source = Source::parse(Path::new("features/events/new.rs"), text);
     assert_eq!(
         source.forbidden_paths(),

@@ -18,22 +18,24 @@ fn journal_sizes(chapter: &Chapter) -> [i64; 2] {
     .map(|sql| chapter.journal().query_row(sql, [], |row| row.get(0)).unwrap())
 }
 
-/// An event with its RSVPs, an applicant who joins, and a donation; then the weeks pass.
+/// An event with its RSVPs, an applicant, two joiners and two donations; then the weeks pass.
 async fn play_round(chapter: &mut Chapter, round: u32) {
     let date = (chapter.clock.now() + TimeDelta::days(3)).date_naive();
     let event = chapter.posted_event(&format!("date:{date} capacity:2")).await;
-    chapter.rsvp(&["ada", "ben"]).await;
+    chapter.rsvp(&["ada", "ben", "cleo", "dev", "eli", "gil"]).await;
     let from_the_form = json!({"validated_event": event.row, "submitted_name": "A Guest"});
     chapter.by_hand(json!([["AddRecord", "Event_RSVPs", null, from_the_form]])).await;
     let screener = round + 2;
     let script = format!(
-        "/rsvp accept numbers:1 3
-        /rsvp waitlist numbers:2
+        "/rsvp accept numbers:1 7
+        /rsvp waitlist numbers:2-6
         as ada\n/rsvp withdraw\npress Give up
         apply applicant{round}@example.org applicant{round}
         as rep\n/roster screener process id:{screener}
         join applicant{round}
+        join silent{round}
         give 25 Ada Quillfeather
+        give 10 Guest
         wait 50\nwait 50"
     );
     chapter.set_scene(&script).await;
@@ -68,6 +70,9 @@ async fn what_stays_open_for_years_is_not_announced_again_and_can_still_be_close
         chapter.by_hand(json!([["AddRecord", "Event_RSVPs", null, from_the_form]])).await;
     }
     chapter.discord().delete_channel(undated.post);
+    let edit =
+        "in instruction/Dec 30\n/event edit\nchoose Details\nfill Text=**Where:** The back lot";
+    chapter.set_scene(edit).await;
     chapter.stage.collective.add(Charge::once(90, chapter.clock.now(), 700, "A Stranger"));
     let script = "as olive\nin instruction/TBD\n/event capacity seats:4
         apply kit@example.org kit
@@ -86,15 +91,20 @@ async fn what_stays_open_for_years_is_not_announced_again_and_can_still_be_close
     }
     assert_eq!(chapter.news().await, "");
 
-    chapter.set_scene("/roster screener process id:2\n/donation link id:13 member:@ada").await;
+    chapter.set_scene("/roster screener process id:2").await;
     chapter.set_scene("in donations\npress Same").await;
     assert_says!(chapter.text_in(world::RECORDS_WORKSTREAM), "Screener #2 is processed");
-    assert_says!(chapter.text_in(world::DONATIONS), "Member match: ✅ @ada", "the same donation");
+    assert_says!(chapter.text_in(world::DONATIONS), "the same donation");
 
-    // An old event that gets a new date does not announce its old RSVP.
+    // An old event that gets a new date repeats nothing, and keeps what was edited.
     let starts = (chapter.clock.now() + TimeDelta::days(9)).timestamp();
     chapter
         .by_hand(json!([["UpdateRecord", "Events", past.row, {"event_datetime": starts}]]))
         .await;
-    assert_eq!(chapter.text_in(past.thread).matches("New RSVP").count(), 1);
+    chapter.advance(TimeDelta::days(11)).await;
+    for line in ["New RSVP", "No attendance"] {
+        assert_eq!(chapter.text_in(past.thread).matches(line).count(), 1, "{line}");
+    }
+    assert_says!(chapter.text_in(past.post), "The back lot");
+    assert_says!(chapter.discord().threads(world::INSTRUCTION)[1].name, "2032");
 }

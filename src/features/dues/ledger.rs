@@ -84,7 +84,7 @@ impl BackgroundJob for ReadLedger {
     }
 }
 
-/// Where to read from, and the ids that are history, unless this read is to find them.
+/// Where to read from, and the ids that are history. On the first read those are not known yet.
 fn resume_from(bot: &Bot, place: Place) -> (DateTime<Utc>, Option<Vec<u64>>) {
     let last_recorded = || {
         let recorded = bot.records.select(|donation: &Donation| donation.order_note().is_some());
@@ -93,7 +93,7 @@ fn resume_from(bot: &Bot, place: Place) -> (DateTime<Utc>, Option<Vec<u64>>) {
     match place {
         Place::Read { until, history } => (until, Some(history)),
         Place::FirstStart(started) if last_recorded().is_none() => (started, None),
-        // With donations that a bot recorded in Grist, a new journal means that the bot has moved.
+        // Grist holds donations that an earlier installation recorded, so go on from the last one.
         Place::FirstStart(_) | Place::Lost => {
             (last_recorded().unwrap_or(bot.now()).min(bot.now()), Some(Vec::new()))
         }

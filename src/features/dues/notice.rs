@@ -12,7 +12,7 @@ const MOST_SUGGESTED: usize = 3;
 
 /// The donations whose notice says that they are unmatched.
 pub const UNMATCHED: Mark<RowRef<Donation>, bool> =
-    Mark::new("unmatched-gift:", Lifetime::UntilRemoved);
+    Mark::new("unmatched-gift:", Lifetime::For(RETENTION));
 
 pub const POSTED: Mark<RowRef<Donation>, Posted> = Mark::new(
     "notice:gift:",

@@ -52,6 +52,11 @@ pub fn is_current(bot: &Bot, event: &RowRef<Event>) -> Result<bool> {
     Ok(event.is_some_and(|event| !event.has_begun(bot.now() - RECENT)))
 }
 
+/// The lifetime of a mark that matters again if an old event is given a new date.
+pub fn exists(bot: &Bot, event: &RowRef<Event>) -> Result<bool> {
+    Ok(bot.records.cached_by_ref(event).is_some())
+}
+
 /// The lifetime of a mark about an event's thread or forum post.
 pub fn is_thread_current(bot: &Bot, thread: &ChannelId) -> Result<bool> {
     let event = bot.records.event_in((*thread).into());

@@ -11,8 +11,10 @@ use crate::features::prelude::*;
 const NOT_THE_AUTHOR: isize = 50005;
 
 /// A digest of each line that the bot last put in a post.
-pub const SHOWN_LINES: Mark<ChannelId, Vec<String>> =
-    Mark::new("post-lines:", Lifetime::While(find::is_thread_current));
+pub const SHOWN_LINES: Mark<ChannelId, Vec<String>> = Mark::new(
+    "post-lines:",
+    Lifetime::While(|bot, post| Ok(bot.records.event_in((*post).into()).is_some())),
+);
 
 /// What became of the forum post.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -168,7 +170,8 @@ pub async fn refresh(bot: &Bot, event: &Event) -> Result<PostState> {
     let Some(post) = event.post.map(ChannelId::from) else { return Ok(PostState::NotPosted) };
     let lines = post_lines::all(bot, event);
     let shown = bot.journal.get(SHOWN_LINES, &post)?.unwrap_or_default();
-    // The edit may arrive though its reply is lost, so the lines that it replaces are forgotten first.
+    // If Discord's reply is lost, the post may show the old or the new text of a changed line.
+    // Its digest is removed before the edit, so that the next refresh writes it in either case.
     let mut unchanged = digests(&lines);
     unchanged.retain(|line| shown.contains(line));
     if unchanged != shown {

@@ -14,8 +14,7 @@ const NUDGE_AFTER: TimeDelta = TimeDelta::hours(24);
 pub const REMINDED: Mark<(RowRef<Event>, NaiveDate), Reminded> =
     Mark::new("reminded:", Lifetime::While(|bot, (event, _)| find::is_current(bot, event)));
 
-pub const NUDGED: Mark<RowRef<Event>, bool> =
-    Mark::new("nudged:", Lifetime::While(find::is_current));
+pub const NUDGED: Mark<RowRef<Event>, bool> = Mark::new("nudged:", Lifetime::While(find::exists));
 
 /// Sleeps until the next thing is due. A change to the event enqueues it again.
 #[derive(Serialize, Deserialize)]

@@ -10,7 +10,7 @@ const RENAME_WINDOW: TimeDelta = TimeDelta::seconds(10 * 60 + 5);
 
 /// The name that the bot last gave an event's threads.
 pub const LAST_NAME: Mark<RowRef<Event>, String> =
-    Mark::new("name:", Lifetime::While(find::is_current));
+    Mark::new("name:", Lifetime::While(find::exists));
 
 pub const RENAMES: Mark<ChannelId, LastTwoRenames> =
     Mark::new("renamed:", Lifetime::For(RENAME_WINDOW));

@@ -95,7 +95,7 @@ fn report_deletion(bot: &Bot, event: &Event, batch: &mut Batch) -> Result<()> {
         && !bot.journal.contains(DELETION_REPORTED, &post)?
         && let Some(line) = thread::line(bot, event, warning)
     {
-        // Release 0.1.0 had only this key to go by.
+        // Release 0.1.0 set no mark, so the job's key stops a repeat of what it reported.
         batch.enqueue(&line.keyed(format!("deleted:{post}")));
         batch.set(DELETION_REPORTED, &post, &true);
     }

@@ -48,3 +48,9 @@ async fn a_job_of_someone_elses_runs_with_the_bots_records_and_marks() {
     assert_eq!(journal.mark("looked-up").unwrap(), Some(4));
     stop.cancel();
 }
+
+/// cargo-semver-checks cannot see these on a hidden type, and reports them as lost.
+const _: fn() = || {
+    fn can_cross_threads<T: Send + Sync + Unpin>() {}
+    can_cross_threads::<Registry>();
+};

@@ -9,7 +9,7 @@ use crate::features::prelude::*;
 use crate::notify::notify;
 
 pub const OFFERS: Mark<RowRef<Event>, Offers<RowRef<Rsvp>>> =
-    Mark::new("offers:", Lifetime::While(events::find::is_current));
+    Mark::new("offers:", Lifetime::While(events::find::exists));
 
 pub fn load(bot: &Bot, event: &Event) -> Result<Offers<RowRef<Rsvp>>> {
     Ok(bot.journal.get(OFFERS, &event.to_ref())?.unwrap_or_default())

@@ -7,8 +7,8 @@ use crate::features::prelude::*;
 /// With "None of these", they fill one row of buttons.
 const MOST_CANDIDATES: usize = 4;
 
-/// Removed once the joiner is linked or has left.
-pub const CASE: Mark<UserId, Case> = Mark::new("joiner:", Lifetime::UntilRemoved);
+/// Removed once the joiner is linked or has left. One in which nothing happens expires.
+pub const CASE: Mark<UserId, Case> = Mark::new("joiner:", Lifetime::For(RETENTION));
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Case {

@@ -97,7 +97,7 @@ impl<'a> Link<'a> {
     }
 }
 
-/// For a link that may be wrong. The person's handle may then be the account's username.
+/// Names someone whose link may be wrong. Their handle would not do: it can come from the account.
 pub fn name_with_aliases(person: &Person) -> String {
     format!("person #{} ({})", person.id, excerpt(&person.aliases.join(", "), 100))
 }

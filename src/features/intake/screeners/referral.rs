@@ -61,7 +61,7 @@ impl Referral {
         if let Self::Found(referrer, _) = self { Some(referrer.id) } else { None }
     }
 
-    /// A line for the secretary after a line break, or nothing.
+    /// Tells the secretary how it went. The text is empty, or begins with a line break.
     pub async fn report(&self, bot: &Bot) -> String {
         let (referrer, reach) = match self {
             Self::Nobody => return String::new(),
