@@ -16,6 +16,7 @@ nav:
       - Organizers: organizers.md
       - Secretaries: secretaries.md
       - Treasurers: treasurers.md
+      - Editing in Grist: grist.md
       - Admins: admins.md
   - Reference:
       - Commands: commands.md

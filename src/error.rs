@@ -30,12 +30,19 @@ pub struct Fault {
     pub advice: Option<&'static str>,
     /// Whether the same request would always fail, so that a job need not try again.
     pub is_final: bool,
+    /// Set when someone must mend the document first: what to tell the user, in place of an apology.
+    pause: Option<String>,
 }
 
 impl Fault {
     /// Outside services quote addresses in their errors, so every cause is masked here.
     pub fn new(cause: impl std::fmt::Display) -> Self {
-        Self { cause: mask_emails_in(&cause.to_string()), advice: None, is_final: false }
+        Self {
+            cause: mask_emails_in(&cause.to_string()),
+            advice: None,
+            is_final: false,
+            pause: None,
+        }
     }
 
     pub fn advising(self, advice: &'static str) -> Self {
@@ -46,6 +53,23 @@ impl Fault {
 impl Error {
     pub fn mistake(sentence: impl Into<String>) -> Self {
         Self::Mistake(sentence.into())
+    }
+
+    /// A job waits until the document changes. A user is told `sentence`, and no alert is raised.
+    pub(crate) fn paused(cause: String, sentence: String) -> Self {
+        Self::Fault(Fault { pause: Some(sentence), ..Fault::new(cause) })
+    }
+
+    pub(crate) fn is_pause(&self) -> bool {
+        matches!(self, Self::Fault(fault) if fault.pause.is_some())
+    }
+
+    /// For a user, a pause is a refusal like any other.
+    pub(crate) fn for_user(self) -> Self {
+        match self {
+            Self::Fault(Fault { pause: Some(sentence), .. }) => Self::Mistake(sentence),
+            other => other,
+        }
     }
 
     pub fn fault(cause: impl std::fmt::Display) -> Self {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::bot::{Bot, Registry};
 use crate::clock::SharedClock;
-use crate::config::Config;
+use crate::config::{Config, Options};
 use crate::discord::{Alerts, Discord, Outbox};
 use crate::error::{Error, Result};
 use crate::journal::Journal;
@@ -17,6 +17,7 @@ use crate::{grist, http};
 /// Makes no call yet.
 pub(crate) fn build_bot(
     config: Config,
+    options: &Options,
     clock: SharedClock,
     journal: Journal,
     registry: &Registry,
@@ -35,8 +36,11 @@ pub(crate) fn build_bot(
     let grist = grist::Client::for_document(http.clone(), &config.grist, &config.grist_key);
     let discord = Discord::new(&config.discord, http.clone());
     let outbox = Outbox { discord: discord.clone(), journal: journal.clone() };
+    let records = Records::new(grist, map, config.zone)
+        .kept_in(journal.clone(), crate::bot::on_news)
+        .with_monthly_calls(options.monthly_calls);
     Ok(Bot {
-        records: Arc::new(Records::new(grist, map, config.zone)),
+        records: Arc::new(records),
         alerts: Alerts::new(outbox.clone(), config.discord.channels.alerts.value, clock.clone()),
         ledger: Ledger::new(http, &config.collective),
         buttons: registry.buttons.clone(),

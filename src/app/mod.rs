@@ -23,7 +23,7 @@ pub use released::*;
 use self::gateway::Gateway;
 use crate::bot::{self, Bot, Registry};
 use crate::clock::SharedClock;
-use crate::config::Config;
+use crate::config::{Config, Options, Settings};
 use crate::error::{Error, Result};
 use crate::features;
 use crate::journal::{Journal, ProcessLock, Runner};
@@ -44,7 +44,11 @@ pub struct App {
 
 impl App {
     /// An [`Error::Mistake`] from here or from [`Self::run`] is one that a restart will not mend.
-    pub async fn prepare(config: Config, clock: SharedClock) -> Result<Self> {
+    pub async fn from_settings(settings: &Settings, clock: SharedClock) -> Result<Self> {
+        Self::new(Config::parse(settings)?, &Options::parse(settings)?, clock).await
+    }
+
+    async fn new(config: Config, options: &Options, clock: SharedClock) -> Result<Self> {
         let Some(lock) = ProcessLock::acquire(&config.state_dir)? else {
             return Err(Error::fault(format!(
                 "another pssbot is using {}; stop it, or set another PSSBOT_STATE_DIR",
@@ -60,7 +64,7 @@ impl App {
         }
         let opened = Journal::open(&config.state_dir, &lock, clock.clone())?;
         let registry = features::registry();
-        let bot = Arc::new(build_bot(config, clock, opened.journal, &registry)?);
+        let bot = Arc::new(build_bot(config, options, clock, opened.journal, &registry)?);
         let runner = jobs::runner(&bot, &registry)?;
         bot::start(&bot, &registry, opened.set_aside.as_deref())?;
         Ok(Self { bot, registry, runner, listener, _lock: lock })
@@ -97,6 +101,7 @@ impl App {
         };
         tokio::time::timeout(GRACE, finish).await.ok();
         tasks.shutdown().await;
+        bot.records.count_calls().ok();
         outcome.unwrap_or(Ok(()))
     }
 }

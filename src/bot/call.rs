@@ -6,9 +6,10 @@ use std::sync::Arc;
 use serenity::all::UserId;
 use tokio_util::task::task_tracker::TaskTrackerToken;
 
-use super::Bot;
+use super::plan::Decided;
+use super::{Bot, Plan};
 use crate::discord::Dialog;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, refuse};
 
 pub(crate) type Context<'a> = poise::Context<'a, Arc<Bot>, Error>;
 
@@ -56,29 +57,60 @@ impl Call {
         self.dialog.say(text).await
     }
 
-    /// Runs `check`, which returns warnings and a value, under a lock. If there are warnings, it
-    /// lets go of the lock, asks the caller with a button labelled `anyway`, and checks again.
-    /// It returns the lock and the value once the caller has agreed to every warning.
-    pub async fn lock_and_confirm<Lock, Value, Locking, Checking>(
-        &self,
-        lock: impl Fn() -> Locking,
-        check: impl Fn() -> Checking,
-        anyway: &str,
-    ) -> Result<(Lock, Value)>
-    where
-        Locking: Future<Output = Lock>,
-        Checking: Future<Output = Result<(Vec<String>, Value)>>,
-    {
-        let mut agreed = Vec::new();
-        loop {
-            let held = lock().await;
-            let (warnings, value) = check().await?;
-            if warnings.iter().all(|warning| agreed.contains(warning)) {
-                return Ok((held, value));
+    /// What `look` makes of the document as it is now. See [`Records::read`](crate::records::Records).
+    pub async fn read<T>(&self, look: impl Fn() -> Result<T>) -> Result<T> {
+        self.records.read(look).await
+    }
+
+    /// The same for a command that only shows something. Its reply names any cell that could not
+    /// be read. If Grist does not answer, it comes from the cache, and says so.
+    pub async fn view<T>(&self, look: impl Fn() -> Result<T>) -> Result<T> {
+        match self.records.read_leniently(&look).await {
+            Ok((found, caveats)) => {
+                caveats.iter().for_each(|caveat| self.dialog.add_caveat(caveat));
+                Ok(found)
             }
-            drop(held);
-            self.dialog.confirm(format!("⚠️ {}", warnings.join("\n⚠️ ")), anyway).await?;
-            agreed = warnings;
+            Err(error @ Error::Fault(_)) if !error.is_pause() => {
+                self.alerts.raise(
+                    "Grist cannot be read",
+                    "Replies come from memory.",
+                    &error.to_string(),
+                );
+                self.dialog.add_caveat("Grist is not answering, so this may be out of date.");
+                self.records.cached_leniently(look)
+            }
+            Err(error) => Err(error),
+        }
+    }
+
+    /// Stores what `decide` plans. See [`write`](super::write).
+    pub async fn write<T>(&self, decide: impl Fn(&mut Plan) -> Result<T>) -> Result<T> {
+        super::write(self, decide).await
+    }
+
+    /// The same for a plan that can have warnings. No lock is held while the caller thinks about
+    /// them, so after a press on the button labelled `anyway`, it decides again.
+    pub async fn write_if_agreed<T>(
+        &self,
+        anyway: &str,
+        decide: impl Fn(&mut Plan) -> Result<T>,
+    ) -> Result<T> {
+        let mut agreed: Option<Plan> = None;
+        loop {
+            let decided = Decided::by(self, &decide).await?;
+            if agreed.as_ref().is_some_and(|agreed| agreed.subjects != decided.plan.subjects) {
+                refuse!(
+                    "That has just been changed in Grist, so I changed nothing. Please start again."
+                );
+            }
+            let is_agreed =
+                |warning| agreed.as_ref().is_some_and(|it| it.warnings.contains(warning));
+            if decided.plan.warnings.iter().all(is_agreed) {
+                return decided.carry_out(self).await;
+            }
+            let plan = decided.into_plan();
+            self.dialog.confirm(format!("⚠️ {}", plan.warnings.join("\n⚠️ ")), anyway).await?;
+            agreed = Some(plan);
         }
     }
 }

@@ -9,12 +9,9 @@ use uuid::Uuid;
 
 use super::Bot;
 use super::watch::RunWatchers;
-use crate::discord::Post;
 use crate::error::{Fault, Result};
 use crate::journal::{BackgroundJob, Batch, Outcome};
-use crate::notify::Notice;
-use crate::records::row::RowId;
-use crate::records::{Change, Fields, Witness, WriteError};
+use crate::records::{Change, Witness, WriteError};
 
 #[derive(Serialize, Deserialize)]
 pub(super) struct ConfirmWrite {
@@ -37,7 +34,7 @@ impl BackgroundJob for ConfirmWrite {
         if let Some(witness) = &self.witness
             && bot.records.look_for(witness).await?
         {
-            bot.records.check_for_changes().await?;
+            bot.records.expire_check();
             bot.journal.store(&self.follow_ups)?;
         }
         Ok(Outcome::DONE)
@@ -50,11 +47,7 @@ pub(crate) async fn commit(bot: &Bot, change: Change, mut follow_ups: Batch) -> 
     follow_ups.enqueue(&RunWatchers);
     let job = ConfirmWrite { key: Uuid::new_v4(), witness: prepared.witness.clone(), follow_ups };
     let hold = bot.journal.enqueue_held(&job)?;
-    // These are complete, so they need not wait for the cache. Their keys make a repeat harmless.
-    let send_messages = || {
-        bot.journal.store(&job.follow_ups.jobs_of(&[Post::KIND, Notice::KIND])).ok();
-    };
-    match bot.records.write(prepared, send_messages).await {
+    match bot.records.store(prepared).await {
         Ok(()) => {
             // The change is stored, so the caller has not failed. The held job will run instead.
             if let Err(error) = hold.replace_with(&job.follow_ups) {
@@ -72,14 +65,4 @@ pub(crate) async fn commit(bot: &Bot, change: Change, mut follow_ups: Batch) -> 
             Err(Fault::new(error).advising(advice).into())
         }
     }
-}
-
-/// [`commit`], for a change to one row.
-pub(crate) async fn update_row(
-    bot: &Bot,
-    id: impl RowId,
-    fields: Fields,
-    follow_ups: Batch,
-) -> Result<()> {
-    commit(bot, Change::updating(id, fields), follow_ups).await
 }

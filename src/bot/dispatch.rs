@@ -90,8 +90,12 @@ pub(super) fn report_event_failure(bot: &Bot, error: &Error) {
     bot.alerts.raise("Unhandled error", "While handling a Discord event", &error.to_string());
 }
 
-/// Routes a button, a menu or a form.
+/// Sees every interaction first, and routes a button, a menu or a form.
 pub async fn route(bot: &Arc<Bot>, interaction: &Interaction) {
+    if !matches!(interaction, Interaction::Autocomplete(_)) {
+        // Whatever was edited in Grist before this must be seen by it.
+        bot.records.expire_check();
+    }
     let (call, result) = match interaction {
         Interaction::Component(press) if !Questions::owns(&press.data.custom_id) => {
             return press_lasting(bot, press).await;
@@ -155,7 +159,7 @@ async fn press_lasting(bot: &Arc<Bot>, press: &ComponentInteraction) {
 
 async fn conclude(call: &Call, command: &str, result: Result<()>) {
     let user = call.caller_id().get();
-    let (outcome, reply) = match result {
+    let (outcome, reply) = match result.map_err(Error::for_user) {
         Ok(()) | Err(Error::Abandoned) => {
             tracing::info!(user, command, "finished");
             ("ok", None)

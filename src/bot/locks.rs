@@ -12,7 +12,11 @@ pub struct Locks(parking_lot::Mutex<HashMap<String, Weak<Mutex<()>>>>);
 
 impl Locks {
     pub async fn row<Id: RowId>(&self, id: Id) -> OwnedMutexGuard<()> {
-        self.named(format!("{} {}", Id::Row::TABLE.id, id.get())).await
+        self.named(Self::name_of(id)).await
+    }
+
+    pub(super) fn name_of<Id: RowId>(id: Id) -> String {
+        format!("{} {}", Id::Row::TABLE.id, id.get())
     }
 
     /// For what is not one row, such as a row that does not exist yet.

@@ -5,9 +5,12 @@ mod call;
 mod commit;
 pub(crate) mod dispatch;
 mod framework;
+mod history;
 mod locks;
 pub(crate) mod metrics;
 pub(crate) mod options;
+mod plan;
+mod problems;
 pub(crate) mod refresh;
 mod registry;
 mod start;
@@ -19,12 +22,14 @@ use chrono::{DateTime, NaiveDate, Utc};
 use tokio_util::task::TaskTracker;
 
 pub(crate) use call::{Call, Context};
-pub(crate) use commit::{commit, update_row};
+pub(crate) use commit::commit;
 pub(crate) use framework::Framework;
+pub(crate) use history::{History, Topic};
+pub(crate) use plan::{Plan, write};
 pub use registry::{Button, Command, Registry, tier_of};
 pub(crate) use registry::{Group, OUTDATED_BUTTON};
 pub(crate) use start::{Start, start};
-pub(crate) use watch::{History, WatchFn, Watcher};
+pub(crate) use watch::{WatchFn, Watcher, on_news};
 
 use self::locks::Locks;
 use self::metrics::Metrics;
@@ -83,7 +88,13 @@ impl Bot {
     }
 }
 
-/// A family's job starts with a cache that can be trusted.
+impl AsRef<Records> for Bot {
+    fn as_ref(&self) -> &Records {
+        &self.records
+    }
+}
+
+/// A family's job starts with the document loaded.
 impl JobContext for Bot {
     async fn prepare(&self) -> Result<()> {
         self.records.ready().await

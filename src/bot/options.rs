@@ -2,6 +2,7 @@
 
 use serenity::all::{AutocompleteChoice, CreateAutocompleteResponse};
 
+use super::Bot;
 use crate::discord::Message;
 use crate::discord::text::{clip, escape, excerpt};
 use crate::domain::dates::Doubt;
@@ -22,6 +23,14 @@ pub(crate) fn choose_from(choices: &[String], typed: &str, what: &str) -> Result
             escape(&choices.join(", "))
         ))
     })
+}
+
+/// Suggests what `look` finds in the cache, since autocomplete cannot wait for Grist.
+pub(crate) fn suggest_cached(
+    bot: &Bot,
+    look: impl FnOnce() -> CreateAutocompleteResponse,
+) -> CreateAutocompleteResponse {
+    bot.records.cached_leniently(|| Ok(look())).unwrap_or_default()
 }
 
 /// The first suggestions, each a label and a value.

@@ -1,19 +1,34 @@
-//! Keeping up with edits made by hand in Grist. Webhooks only hurry this up.
+//! Keeping up with edits made by hand in Grist, within its allowance of calls. Commands look for
+//! themselves, and webhooks only hurry this up.
 
 use std::sync::Arc;
 
-use chrono::{NaiveDate, TimeDelta};
+use chrono::{DateTime, NaiveDate, TimeDelta, Utc};
 use serde::{Deserialize, Serialize};
 
 pub use super::watch::RunWatchers;
 use super::{Bot, Mark};
+use crate::domain::allowance::{Month, USUAL_CHECK_EVERY};
 use crate::error::Result;
 use crate::journal::{BackgroundJob, Batch, DeclaredMark, JobContext, Lifetime, Outcome, digest};
 
-const CHECK_EVERY: TimeDelta = TimeDelta::minutes(5);
+/// Under an allowance, the edits that someone makes within this time are read together.
+const REREAD_AT_MOST_EVERY: TimeDelta = TimeDelta::minutes(5);
+const REREAD_WHEN_SHORT_OF_CALLS: TimeDelta = TimeDelta::hours(2);
 
 pub(super) const LAST_CHECKED_ON: Mark<(), NaiveDate> =
     Mark::new("last-checked-on", Lifetime::UntilRemoved);
+/// Only under an allowance.
+pub(super) const LAST_CHECK: Mark<(), DateTime<Utc>> =
+    Mark::new("last-paced-check", Lifetime::UntilRemoved);
+/// By table, and only under an allowance.
+pub(super) const LAST_REREAD: Mark<String, DateTime<Utc>> =
+    Mark::new("last-reread:", Lifetime::For(TimeDelta::days(1)));
+/// By the month's first day.
+pub(super) const ALLOWANCE_REPORTED: Mark<NaiveDate, bool> =
+    Mark::new("allowance-reported:", Lifetime::For(TimeDelta::days(62)));
+/// True from when a webhook comes until they are reported as stopped.
+pub(crate) const WEBHOOKS_WORK: Mark<(), bool> = Mark::new("webhooks-work", Lifetime::UntilRemoved);
 
 /// The periodic check. The first of each day also prunes the journal.
 #[derive(Serialize, Deserialize)]
@@ -25,11 +40,7 @@ pub(crate) struct Upkeep {
     pub(super) marks: Vec<Arc<DeclaredMark<Bot>>>,
 }
 
-impl JobContext for Upkeep {
-    async fn prepare(&self) -> Result<()> {
-        self.bot.prepare().await
-    }
-}
+impl JobContext for Upkeep {}
 
 impl BackgroundJob for CheckForChanges {
     const KIND: &'static str = "check-for-changes";
@@ -38,21 +49,74 @@ impl BackgroundJob for CheckForChanges {
     type Context = Upkeep;
 
     async fn run(self, Upkeep { bot, marks }: &Upkeep) -> Result<Outcome> {
-        let today = bot.today();
-        let is_new_day = bot.journal.get(LAST_CHECKED_ON, &())?.is_some_and(|last| last != today);
-        if is_new_day {
-            bot.records.mark_stale();
-        }
-        bot.records.check_for_changes().await?;
-        if is_new_day {
-            bot.journal.prune()?;
-            bot.journal.prune_marks(marks, bot)?;
-        }
+        let month = bot.records.count_calls()?;
         let mut batch = Batch::with_job(&RunWatchers);
-        batch.set(LAST_CHECKED_ON, &(), &today);
+        if let Some(month) = month {
+            warn_if_nearly_spent(bot, month)?;
+        }
+        if is_check_due(bot, month)? {
+            bot.records.check_for_changes().await?;
+            if month.is_some() {
+                batch.set(LAST_CHECK, &(), &bot.now());
+            }
+            prune_daily(bot, marks)?;
+        }
+        bot.records.ready().await?;
+        warn_if_webhooks_stopped(bot)?;
         bot.journal.store(&batch)?;
-        Ok(Outcome::Later(bot.now() + CHECK_EVERY))
+        Ok(Outcome::Later(bot.now() + USUAL_CHECK_EVERY))
     }
+}
+
+fn is_check_due(bot: &Bot, month: Option<Month>) -> Result<bool> {
+    let Some(month) = month else { return Ok(true) };
+    let last = bot.journal.get(LAST_CHECK, &())?;
+    Ok(month.check_every().is_some_and(|wait| last.is_none_or(|last| bot.now() >= last + wait)))
+}
+
+fn prune_daily(bot: &Bot, marks: &[Arc<DeclaredMark<Bot>>]) -> Result<()> {
+    let today = bot.today();
+    let last = bot.journal.get(LAST_CHECKED_ON, &())?;
+    if last == Some(today) {
+        return Ok(());
+    }
+    if last.is_some() {
+        bot.journal.prune()?;
+        // While a column is lost, no mark can be shown to be unneeded.
+        match bot.records.cached_leniently(|| bot.journal.expiries_of(marks, bot)) {
+            Ok(expiries) => bot.journal.prune_marks(expiries)?,
+            Err(error) if error.is_pause() => {}
+            Err(error) => return Err(error),
+        }
+    }
+    bot.journal.set(LAST_CHECKED_ON, &(), &today)
+}
+
+fn warn_if_nearly_spent(bot: &Bot, month: Month) -> Result<()> {
+    if month.is_nearly_spent() && !bot.journal.contains(ALLOWANCE_REPORTED, &month.first_day())? {
+        let Month { used, allowed, .. } = month;
+        bot.alerts.raise_anew(
+            "This month's Grist calls are nearly used up",
+            &format!("I have made {used} of {allowed}. I now look for hand edits less often, and stop looking at 90%. Commands and donations go on until Grist refuses them. `pssbot doctor` forecasts the month."),
+        );
+        bot.journal.set(ALLOWANCE_REPORTED, &month.first_day(), &true)?;
+    }
+    Ok(())
+}
+
+/// Only an owner may list the webhooks, so this goes by new rows that none has named.
+fn warn_if_webhooks_stopped(bot: &Bot) -> Result<()> {
+    if bot.records.are_webhooks_overdue()
+        && bot.config.grist.webhook_secret.is_some()
+        && bot.journal.get(WEBHOOKS_WORK, &())? == Some(true)
+    {
+        bot.alerts.raise_anew(
+            "Grist's webhooks have stopped",
+            "New rows reach me only at the periodic check. A copy of a document has its webhooks switched off. To turn them on, run `pssbot grist init` with `--webhook-url`, or tick Enabled on each under Settings, Webhooks in Grist.",
+        );
+        bot.journal.set(WEBHOOKS_WORK, &(), &false)?;
+    }
+    Ok(())
 }
 
 /// Reads the rows that a webhook named. Their ids are all that is kept of it.
@@ -76,8 +140,22 @@ impl BackgroundJob for Reread {
     }
 
     async fn run(self, bot: &Bot) -> Result<Outcome> {
-        bot.records.reread(&self.table, &self.ids).await?;
-        bot.journal.enqueue(&RunWatchers)?;
+        if let Some(month) = bot.records.count_calls()? {
+            let last = bot.journal.get(LAST_REREAD, &self.table)?;
+            let wait = match month.has_spare_calls() {
+                true => REREAD_AT_MOST_EVERY,
+                false => REREAD_WHEN_SHORT_OF_CALLS,
+            };
+            // Those that waited together are read together, in the same few seconds.
+            let waiting = TimeDelta::seconds(5)..wait;
+            if let Some(last) = last.filter(|last| waiting.contains(&(bot.now() - *last))) {
+                return Ok(Outcome::Later(last + wait));
+            }
+            if last.is_none_or(|last| bot.now() - last >= wait) {
+                bot.journal.set(LAST_REREAD, &self.table, &bot.now())?;
+            }
+        }
+        bot.records.read_rows(&self.table, &self.ids).await?;
         Ok(Outcome::DONE)
     }
 }

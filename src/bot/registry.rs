@@ -8,13 +8,15 @@ use futures::future::BoxFuture;
 use serenity::all::FullEvent;
 
 use super::commit::ConfirmWrite;
-use super::refresh::{CheckForChanges, LAST_CHECKED_ON, Reread, Upkeep};
+use super::refresh::{CheckForChanges, Reread, Upkeep};
 use super::watch::{self, FIRST_LOOK_TAKEN, RunWatchers};
 use super::{Bot, Call, Context, Mark, Start, WatchFn, Watcher};
-use crate::discord::{Alerts, Control, Style};
+use super::{history, problems, refresh};
+use crate::discord::{Alerts, Control, Outbox, Style};
 use crate::domain::tier::Tier;
 use crate::error::{Error, Result};
 use crate::journal::{BackgroundJob, Batch, DeclaredMark, Handlers, MarkKey};
+use crate::records::Records;
 
 pub(crate) const OUTDATED_BUTTON: &str = "That button no longer works.";
 
@@ -77,7 +79,23 @@ impl Registry {
             marks: Vec::new(),
         };
         registry.job::<ConfirmWrite>().job::<Reread>().job::<RunWatchers>();
-        registry.mark(FIRST_LOOK_TAKEN).mark(LAST_CHECKED_ON).mark(Alerts::posted_mark());
+        registry
+            .job::<history::ShowSummary>()
+            .mark(FIRST_LOOK_TAKEN)
+            .mark(history::LATEST)
+            .mark(history::POSTED)
+            .mark(problems::REPORTED)
+            .mark(refresh::LAST_CHECKED_ON)
+            .mark(refresh::LAST_CHECK)
+            .mark(refresh::LAST_REREAD)
+            .mark(refresh::ALLOWANCE_REPORTED)
+            .mark(refresh::WEBHOOKS_WORK)
+            .mark(Alerts::posted_mark())
+            .mark(Outbox::is_thread_mark())
+            .mark(Records::calls_mark())
+            .mark(Records::columns_seen_mark())
+            .mark(Records::holder_mark())
+            .mark(Records::identities_noted_mark());
         registry
     }
 

@@ -1,40 +1,40 @@
 //! Watchers: after any change to the records, each compares the cache with its marks and enqueues
 //! the work that is due. That is how a family hears of hand edits, and of other families' writes.
 
-use chrono::{DateTime, Utc};
 use serde::{Deserialize, Serialize};
 
-use super::{Bot, Mark};
+use super::{Bot, History, Mark, problems};
 use crate::error::Result;
-use crate::journal::{BackgroundJob, Batch, Lifetime, Outcome};
+use crate::journal::{BackgroundJob, Batch, Journal, Lifetime, Outcome};
 
 /// Set once the watchers have seen the document.
 pub(super) const FIRST_LOOK_TAKEN: Mark<(), bool> =
     Mark::new("baseline-taken", Lifetime::UntilRemoved);
 
 pub(crate) trait Watcher {
-    /// It reads only the cache and the journal.
+    /// It reads only the cache, which may be stale, so each job that it enqueues reads again.
+    /// If it uses a column that is lost, its batch is dropped.
     fn watch(bot: &Bot, batch: &mut Batch, history: History) -> Result<()>;
 }
 
 /// A registered watcher. The flag says whether this is a new journal's first look.
 pub(crate) type WatchFn = fn(&Bot, &mut Batch, bool) -> Result<()>;
 
-/// The rows that were there before the bot was. A watcher marks them and announces nothing.
-#[derive(Clone, Copy)]
-pub(crate) struct History {
-    until: Option<DateTime<Utc>>,
-}
-
-impl History {
-    /// True only at a new journal's first look, for a row that is undated or older than the start.
-    pub fn includes(self, created: Option<DateTime<Utc>>) -> bool {
-        self.until.is_some() && created <= self.until
-    }
-}
-
 pub(super) fn run<W: Watcher>(bot: &Bot, batch: &mut Batch, is_first_look: bool) -> Result<()> {
-    W::watch(bot, batch, History { until: is_first_look.then_some(bot.started) })
+    let history = History { until: is_first_look.then_some(bot.started) };
+    let mut its_own = Batch::default();
+    match bot.records.cached(|| W::watch(bot, &mut its_own, history)) {
+        Ok(()) => batch.append(its_own),
+        Err(error) if error.is_pause() => tracing::debug!(%error, "a watcher is paused"),
+        Err(error) => return Err(error),
+    }
+    Ok(())
+}
+
+/// What someone else's change sets off. It may have mended what a job is waiting for.
+pub(crate) fn on_news(journal: &Journal) -> Result<()> {
+    journal.enqueue(&RunWatchers)?;
+    journal.resume_paused()
 }
 
 #[derive(Serialize, Deserialize)]
@@ -47,6 +47,10 @@ impl BackgroundJob for RunWatchers {
     type Context = Bot;
 
     async fn run(self, bot: &Bot) -> Result<Outcome> {
+        bot.records.settle_identities().await?;
+        bot.records.refresh_people().await?;
+        problems::report_new(bot)?;
+
         let is_first_look = !bot.journal.contains(FIRST_LOOK_TAKEN, &())?;
         let mut batch = Batch::default();
         for watch in &bot.watchers {

@@ -15,11 +15,12 @@ use crate::error::{Error, Result};
 
 pub async fn run() -> Result<()> {
     let settings = from_environment()?;
-    let config = Config::parse(&settings)?;
+    // This lists every problem, where the log's filter would give only its own.
+    Config::parse(&settings)?;
     start_logging(log_filter(&settings)?);
     let mut terminate = signal(SignalKind::terminate()).map_err(Error::fault)?;
     let mut interrupt = signal(SignalKind::interrupt()).map_err(Error::fault)?;
-    let app = App::prepare(config, Arc::new(SystemClock)).await?;
+    let app = App::from_settings(&settings, Arc::new(SystemClock)).await?;
     let stop = CancellationToken::new();
     let on_signal = stop.clone().drop_guard();
     tokio::spawn(async move {

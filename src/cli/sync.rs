@@ -8,6 +8,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 use crate::app::build_bot;
 use crate::bot::Bot;
 use crate::clock::{SharedClock, SystemClock};
+use crate::config::{Config, Options, from_environment};
 use crate::domain::dates::{Leaning, parse_date, show_day};
 use crate::error::{Error, Result, refuse};
 use crate::features::{self, dues::ImportHistory};
@@ -28,7 +29,8 @@ pub struct Arguments {
 }
 
 pub async fn run(Arguments { since, dry_run }: Arguments) -> Result<()> {
-    let config = super::config()?;
+    let settings = from_environment()?;
+    let config = Config::parse(&settings)?;
     let clock: SharedClock = Arc::new(SystemClock);
     if config.collective.slug.is_none() {
         refuse!("Set OC_COLLECTIVE_SLUG first: it names the ledger to read.");
@@ -40,7 +42,8 @@ pub async fn run(Arguments { since, dry_run }: Arguments) -> Result<()> {
     }
     let lock = ProcessLock::acquire(&config.state_dir)?;
     let journal = Journal::attach(&config.state_dir, clock.clone())?;
-    let bot = build_bot(config, clock, journal, &features::registry())?;
+    let bot =
+        build_bot(config, &Options::parse(&settings)?, clock, journal, &features::registry())?;
     let import = ImportHistory::new(since, dry_run);
 
     let bar = ProgressBar::no_length().with_style(
@@ -58,6 +61,7 @@ pub async fn run(Arguments { since, dry_run }: Arguments) -> Result<()> {
         Err(error) = show_progress(&bot, &import, &bar) => Err(error),
     };
     bar.finish_and_clear();
+    bot.records.count_calls()?;
     outcome?;
     let closing = if dry_run { "\nThis was a dry run, so nothing was changed." } else { "" };
     println!("Donations since {}\n{}{closing}", show_day(since), import.tally(&bot)?);

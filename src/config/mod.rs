@@ -2,6 +2,7 @@
 
 mod discord;
 mod log;
+mod options;
 mod services;
 mod source;
 
@@ -14,6 +15,7 @@ use secrecy::SecretString;
 
 pub use discord::{Channels, DiscordConfig, Optional, Roles};
 pub(crate) use log::log_filter;
+pub(crate) use options::Options;
 pub use services::{CollectiveConfig, GristConfig, SmtpConfig, SmtpSecurity};
 use source::Reader;
 pub use source::{Problems, Settings, from_environment, parse_env};
@@ -64,8 +66,9 @@ impl Config {
     }
 
     fn read(reader: &mut Reader) -> Self {
-        // The log starts before the bot does. This is read here to be listed with other problems.
+        // These are parsed by themselves. They are read here to be listed with other problems.
         log::read(reader);
+        Options::read(reader);
         let default_templates = Some(Path::new("templates")).filter(|path| path.is_dir());
         Self {
             discord: DiscordConfig::read(reader),

@@ -94,6 +94,12 @@ impl Alerts {
         alert.reference
     }
 
+    /// For trouble that its caller already reports only once. `text` is trusted markdown.
+    pub(crate) fn raise_anew(&self, headline: &str, text: &str) {
+        self.recent.lock().remove(&format!("{headline}\n"));
+        self.raise(headline, text, "");
+    }
+
     pub async fn post(&self, alert: Alert) -> Result<Outcome> {
         if let Some(channel) = self.channel {
             let mark = Self::posted_mark::<()>();

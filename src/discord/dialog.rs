@@ -66,6 +66,8 @@ pub struct Dialog {
     turn: Arc<Mutex<Turn>>,
     began: Instant,
     first_answered: Arc<OnceLock<Instant>>,
+    /// Lines that go under every later message.
+    caveats: Arc<Mutex<String>>,
 }
 
 impl Dialog {
@@ -90,6 +92,7 @@ impl Dialog {
             turn,
             began: Instant::now(),
             first_answered: Arc::default(),
+            caveats: Arc::default(),
         }
     }
 
@@ -103,9 +106,19 @@ impl Dialog {
         self.respond(CreateInteractionResponse::Defer(private)).await
     }
 
+    pub(crate) fn add_caveat(&self, sentence: &str) {
+        let mut caveats = self.caveats.lock();
+        if !caveats.contains(sentence) {
+            *caveats += &format!("\n⚠️ {sentence}");
+        }
+    }
+
     /// Shows a message in place of the last one.
     pub async fn show(&self, message: &Message) -> Result<()> {
         self.first_answered.get_or_init(Instant::now);
+        let content = format!("{}{}", message.content, self.caveats.lock());
+        let message =
+            &Message { content: content.trim_start_matches('\n').into(), ..message.clone() };
         if self.turn.lock().acknowledged {
             return Ok(self.discord.edit_reply(&self.interaction().1, message).await?);
         }

@@ -1,5 +1,7 @@
 //! Messages to channels: those posted once, and those that are edited later.
 
+use crate::journal::Lifetime;
+use chrono::TimeDelta;
 use serde::{Deserialize, Serialize};
 use serde_tuple::{Deserialize_tuple, Serialize_tuple};
 use serenity::all::{ChannelId, MessageId};
@@ -19,6 +21,8 @@ pub struct Post {
     message: Message,
     /// Where it goes if the channel was deleted, and under what heading.
     fallback: Option<(ChannelId, String)>,
+    #[serde(default)]
+    is_for_a_thread: bool,
 }
 
 impl Post {
@@ -28,12 +32,18 @@ impl Post {
             channel,
             message: message.into(),
             fallback: None,
+            is_for_a_thread: false,
         }
     }
 
     /// For a post that may be enqueued more than once: one key is posted once.
     pub fn keyed(self, key: String) -> Self {
         Self { key, ..self }
+    }
+
+    /// Its channel came from a link that someone typed. If that is no thread, it goes to the fallback.
+    pub(crate) fn only_in_a_thread(self) -> Self {
+        Self { is_for_a_thread: true, ..self }
     }
 
     pub fn or_in(self, fallback: Option<ChannelId>, heading: String) -> Self {
@@ -80,16 +90,50 @@ pub struct Outbox {
 impl JobContext for Outbox {}
 
 impl Outbox {
+    /// Whether each channel that a link in Grist has named is a thread.
+    pub(crate) const fn is_thread_mark<Context>() -> Mark<ChannelId, bool, Context> {
+        Mark::new("is-thread:", Lifetime::For(TimeDelta::days(30)))
+    }
+
+    /// Whether it is a channel, where a thread was expected. One that was deleted is neither.
+    pub(crate) async fn is_plain_channel(&self, id: ChannelId) -> Result<bool> {
+        let mark = Self::is_thread_mark::<()>();
+        if let Some(is_thread) = self.journal.get(mark, &id)? {
+            return Ok(!is_thread);
+        }
+        let channel = match self.discord.channel(id).await {
+            Err(error) if error.is_forbidden() => None,
+            found => found?,
+        };
+        let Some(channel) = channel else { return Ok(false) };
+        self.journal.set(mark, &id, &channel.thread_metadata.is_some())?;
+        Ok(channel.thread_metadata.is_none())
+    }
+
     pub async fn post(&self, post: Post) -> Result<Outcome> {
-        match (self.discord.send(post.channel, &post.key, &post.message).await, post.fallback) {
-            (Err(error), Some((fallback, heading))) if error.is_gone() || error.is_forbidden() => {
-                let content = format!("{heading}\n{}", post.message.content);
-                let message = Message { content, ..post.message };
-                self.discord.send(fallback, &post.key, &message).await?
+        if post.is_for_a_thread && self.is_plain_channel(post.channel).await? {
+            if let Some(fallback) = post.fallback.clone() {
+                self.send_instead(post, fallback).await?;
+            }
+            return Ok(Outcome::DONE);
+        }
+        let sent = self.discord.send(post.channel, &post.key, &post.message).await;
+        match (sent, post.fallback.clone()) {
+            (Err(error), Some(fallback)) if error.is_gone() || error.is_forbidden() => {
+                self.send_instead(post, fallback).await?
             }
             (sent, _) => sent?,
         };
         Ok(Outcome::DONE)
+    }
+
+    async fn send_instead(
+        &self,
+        post: Post,
+        (channel, heading): (ChannelId, String),
+    ) -> Result<MessageId> {
+        let content = format!("{heading}\n{}", post.message.content);
+        Ok(self.discord.send(channel, &post.key, &Message { content, ..post.message }).await?)
     }
 
     /// Posts the message that a mark stands for, or edits it if it is already posted.

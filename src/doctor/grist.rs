@@ -16,9 +16,9 @@ pub async fn read_layout(config: &Config, http: &reqwest::Client) -> Result<Layo
     let map = SchemaMap::load(config.grist.schema_map.as_deref()).map_err(|problem| {
         Finding::failure(problem, "Correct the file that PSSBOT_SCHEMA_MAP names.")
     })?;
-    let tables =
-        client(config, http).tables().await.map_err(|error| unreadable(&error, "GRIST_API_KEY"))?;
-    Ok(Layout::new(map, tables))
+    Layout::fetch(&client(config, http), map)
+        .await
+        .map_err(|error| unreadable(&error, "GRIST_API_KEY"))
 }
 
 pub async fn examine(config: &Config, http: &reqwest::Client) -> Vec<Finding> {

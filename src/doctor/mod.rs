@@ -1,5 +1,6 @@
 //! `pssbot doctor`: checks everything, changes nothing, and gives the fix beside each failure.
 
+mod allowance;
 mod discord;
 mod grist;
 mod permissions;
@@ -10,7 +11,7 @@ use std::fmt;
 
 pub use grist::read_layout;
 
-use crate::config::{Config, Problems, Settings};
+use crate::config::{Config, Options, Problems, Settings};
 use crate::error::Result;
 use crate::setup::{Finding, Level};
 
@@ -24,12 +25,13 @@ impl Report {
             Err(problems) => return Ok(Self::of_bad_settings(problems)),
         };
         let http = crate::http::client()?;
-        let (discord, grist, mail, collective) = tokio::join!(
+        let (discord, mut grist, mail, collective) = tokio::join!(
             discord::examine(&config.discord, &http),
             grist::examine(&config, &http),
             services::mail(&config),
             services::collective(&config, &http)
         );
+        grist.extend(allowance::forecast(&config, &Options::parse(settings)?));
         let settings = settings::examine(&config, settings);
         Ok(Self(vec![
             ("Settings", settings),

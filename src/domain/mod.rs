@@ -1,5 +1,6 @@
 //! Pure rules: no I/O and no clock.
 
+pub(crate) mod allowance;
 mod choices;
 pub mod dates;
 pub(crate) mod donors;

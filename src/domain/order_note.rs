@@ -68,6 +68,11 @@ impl OrderNote {
         Some(note)
     }
 
+    /// `notes` without this line, and with all else that people have written.
+    pub(crate) fn removed_from(&self, notes: &str) -> String {
+        notes.replacen(&self.to_string(), "", 1).trim().into()
+    }
+
     /// `notes` with this line in place of an earlier one, or else after them.
     pub fn within(&self, notes: &str) -> String {
         match Self::find(notes).map(|old| old.to_string()).filter(|old| notes.contains(old)) {

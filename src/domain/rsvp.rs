@@ -4,7 +4,7 @@ use strum::{AsRefStr, EnumString, VariantNames};
 
 use super::choices;
 
-/// The organizers' decision on an RSVP. Blank, or a value that we have not met, is pending.
+/// The organizers' decision on an RSVP. A blank one is pending.
 #[derive(Debug, Clone, PartialEq, Eq, AsRefStr, EnumString, VariantNames)]
 #[strum(ascii_case_insensitive)]
 pub enum RsvpStatus {
@@ -31,6 +31,11 @@ impl RsvpStatus {
 
     pub fn name(&self) -> &str {
         self.as_ref()
+    }
+
+    /// Whether nobody has reviewed it.
+    pub(crate) fn is_blank(&self) -> bool {
+        self.name().is_empty()
     }
 
     /// Whether the person must hear of changes. That includes someone whose RSVP is ignored,

@@ -7,9 +7,11 @@ pub(super) use serde::{Deserialize, Serialize};
 pub(super) use serenity::all::{ChannelId, CreateAutocompleteResponse, User, UserId};
 pub(super) use uuid::Uuid;
 
-pub(super) use crate::bot::options::{choose_from, suggest, suggest_matching, unclear_date};
+pub(super) use crate::bot::options::{
+    choose_from, suggest, suggest_cached, suggest_matching, unclear_date,
+};
 pub(super) use crate::bot::{
-    Bot, Button, Call, Context, Group, History, Mark, Registry, Watcher, commit, update_row,
+    Bot, Button, Call, Context, Group, History, Mark, Plan, Registry, Watcher, write,
 };
 pub(super) use crate::discord::text::{count, escape, excerpt, label, list_or};
 pub(super) use crate::discord::{Message, Post, Posted, Style};
@@ -19,4 +21,4 @@ pub(super) use crate::error::{Error, Result, refuse};
 pub(super) use crate::journal::{BackgroundJob, Batch, Lifetime, Outcome, RETENTION, digest};
 pub(super) use crate::people::{self, suggest_people};
 pub(super) use crate::records::schema::*;
-pub(super) use crate::records::{Change, Fields, Referable, RowRef};
+pub(super) use crate::records::{Fields, Referable, RowRef, if_readable, ignoring_gaps};

@@ -1,5 +1,6 @@
 //! The REST client for one document.
 
+use std::collections::HashMap;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Duration;
@@ -9,10 +10,12 @@ use reqwest::{Method, RequestBuilder, Response};
 use secrecy::{ExposeSecret, SecretString};
 use serde::Deserialize;
 use serde_json::Value as Json;
-use tokio::sync::Semaphore;
+use tokio::sync::{Semaphore, SemaphorePermit};
+use tokio::time::Instant;
 
+use super::pace::Pace;
 use super::row_stream::RowStream;
-use super::{Applied, GristError, RawRow, TableInfo};
+use super::{Applied, ColumnDetails, GristError, RawRow, State, TableInfo};
 use crate::config::GristConfig;
 use crate::error::describe_request_failure;
 
@@ -20,6 +23,8 @@ use crate::error::describe_request_failure;
 const MAX_IN_FLIGHT: usize = 8;
 const TIMEOUT: Duration = Duration::from_secs(20);
 const RETRIES: usize = 3;
+/// How long a call goes on waiting for its turn while Grist answers 429.
+const LONGEST_QUEUE: Duration = Duration::from_secs(90);
 
 /// Column ids, each with the values that it may equal.
 pub type Filter = serde_json::Map<String, Json>;
@@ -31,6 +36,7 @@ pub struct Client {
     document_url: String,
     key: SecretString,
     in_flight: Arc<Semaphore>,
+    pace: Arc<Pace>,
     calls: Arc<AtomicU64>,
 }
 
@@ -42,6 +48,7 @@ impl Client {
             document_url: format!("{base_url}/api/docs/{document}"),
             key,
             in_flight: Arc::new(Semaphore::new(MAX_IN_FLIGHT)),
+            pace: Arc::default(),
             calls: Arc::default(),
         }
     }
@@ -93,24 +100,51 @@ impl Client {
 
     /// Every table with its columns, in one call.
     pub async fn tables(&self) -> Result<Vec<TableInfo>, GristError> {
+        Ok(self.tables_in_detail().await?.0)
+    }
+
+    /// The same, with more about each column, by its `col_ref`.
+    pub(crate) async fn tables_in_detail(
+        &self,
+    ) -> Result<(Vec<TableInfo>, HashMap<i64, ColumnDetails>), GristError> {
         let reply = self.get("tables?expand=column").await?;
         let tables = reply["tables"].as_array().ok_or_else(unreadable)?;
-        Ok(tables.iter().filter_map(TableInfo::parse).collect())
+        let columns = tables.iter().filter_map(|table| table["columns"].as_array()).flatten();
+        let details = columns.filter_map(ColumnDetails::parse).collect();
+        Ok((tables.iter().filter_map(TableInfo::parse).collect(), details))
     }
 
     /// The hash of the newest action: it differs whenever anything in the document has changed.
     pub async fn state(&self) -> Result<String, GristError> {
-        Ok(self.get("states").await?["states"][0]["h"].as_str().unwrap_or_default().into())
+        Ok(self.latest_state().await?.hash)
+    }
+
+    pub(crate) async fn latest_state(&self) -> Result<State, GristError> {
+        #[derive(Deserialize)]
+        struct Reply {
+            states: Vec<State>,
+        }
+        let reply: Reply = parse(&self.send(self.request(Method::GET, "states"), true).await?)?;
+        Ok(reply.states.into_iter().next().unwrap_or_default())
     }
 
     /// Applies all the actions or none. [`GristError::NoAnswer`] is never retried here, because
     /// only the caller can look for what it wrote.
     pub async fn apply(&self, actions: &[Json]) -> Result<Applied, GristError> {
+        Ok(self.apply_for_state(actions).await?.0)
+    }
+
+    /// The same, with the state that it made. `None` means that it changed nothing.
+    pub(crate) async fn apply_for_state(
+        &self,
+        actions: &[Json],
+    ) -> Result<(Applied, Option<State>), GristError> {
         // Without `noparse`, Grist would reinterpret text by the column's type.
         let request = self.request(Method::POST, "apply?noparse=true").json(actions);
-        let applied = parse(&self.send(request, false).await?)?;
+        let reply = self.send(request, false).await?;
+        let applied = parse(&reply)?;
         tracing::info!(actions = actions.len(), "wrote to Grist");
-        Ok(applied)
+        Ok((applied, parse(&reply).ok()))
     }
 
     /// Returns once every write that Grist has received is over. It finishes a write even when the
@@ -161,33 +195,45 @@ impl Client {
             .with_max_times(RETRIES)
             .with_jitter();
         let may_retry = |error: &GristError| {
-            error.was_turned_away() || (repeatable && matches!(error, GristError::NoAnswer(_)))
+            matches!(error, GristError::Unreachable(_))
+                || (repeatable && matches!(error, GristError::NoAnswer(_)))
         };
-        let attempt = || self.try_once(&request, &read);
+        let attempt = || async {
+            let (response, _in_flight) = self.send_in_turn(&request).await?;
+            read(response).await
+        };
         let log = |error: &GristError, _| tracing::warn!(%error, "retrying a Grist call");
         attempt.retry(pauses).when(may_retry).notify(log).await
     }
 
-    async fn try_once<T, F>(
+    /// A 429 did nothing, so the call joins the queue again, and the whole queue slows down.
+    async fn send_in_turn(
         &self,
         request: &RequestBuilder,
-        read: impl Fn(Response) -> F,
-    ) -> Result<T, GristError>
-    where
-        F: Future<Output = Result<T, GristError>>,
-    {
+    ) -> Result<(Response, SemaphorePermit<'_>), GristError> {
         let invalid =
             || GristError::Refused { status: 0, reason: "the URL or the key is malformed".into() };
-        let request = request.try_clone().ok_or_else(invalid)?;
-        let _permit = self.in_flight.acquire().await;
-        self.calls.fetch_add(1, Ordering::Relaxed);
-        let response = request.send().await.map_err(failed)?;
-        match response.status() {
-            status if status.is_success() => read(response).await,
-            status => Err(GristError::from_reply(
-                status.as_u16(),
-                &response.bytes().await.map_err(failed)?,
-            )),
+        let gives_up_at = Instant::now() + LONGEST_QUEUE;
+        loop {
+            let request = request.try_clone().ok_or_else(invalid)?;
+            let permit = self.in_flight.acquire().await.map_err(|_| invalid())?;
+            let turn_given = self.pace.wait_for_turn().await;
+            self.calls.fetch_add(1, Ordering::Relaxed);
+            let response = request.send().await.map_err(failed)?;
+            let status = response.status();
+            if status.is_success() {
+                self.pace.speed_up();
+                return Ok((response, permit));
+            }
+            let reason = GristError::reason_in(&response.bytes().await.map_err(failed)?);
+            match GristError::from_reply(status.as_u16(), &reason) {
+                GristError::Backlogged if Instant::now() < gives_up_at => {
+                    tracing::warn!(reason, "Grist answered 429; slowing down");
+                    self.pace.slow_down(turn_given);
+                }
+                GristError::Backlogged => return Err(GristError::Refused { status: 429, reason }),
+                error => return Err(error),
+            }
         }
     }
 }

@@ -19,32 +19,48 @@ pub enum GristError {
     Refused { status: u16, reason: String },
 }
 
+/// Over its plan's row limit, a document takes no write but a deletion.
+const OVER_THE_ROW_LIMIT: &str = "delete-only mode";
+/// Grist does not document the wording of a spent monthly allowance.
+const WORDS_FOR_AN_ALLOWANCE: [&str; 5] = ["month", "quota", "allowance", "plan", "upgrade"];
+
 impl GristError {
-    pub(super) fn from_reply(status: u16, body: &[u8]) -> Self {
+    pub(super) fn reason_in(body: &[u8]) -> String {
         let reply: serde_json::Value = serde_json::from_slice(body).unwrap_or_default();
-        let reason: String = reply["error"].as_str().unwrap_or("").chars().take(160).collect();
-        match status {
-            401 => Self::BadKey,
-            429 if reason.contains("daily limit") => Self::DailyLimit,
-            429 => Self::Backlogged,
-            // The data engine reports a bad action as a 500, after rolling everything back.
-            500.. if !reason.contains("[Sandbox]") => Self::NoAnswer(format!("HTTP {status}")),
-            _ => Self::Refused { status, reason },
-        }
+        reply["error"].as_str().unwrap_or("").chars().take(160).collect()
     }
 
-    /// Whether the request certainly did nothing and may succeed in a moment.
-    pub(super) fn was_turned_away(&self) -> bool {
-        matches!(self, Self::Unreachable(_) | Self::Backlogged)
+    pub(super) fn from_reply(status: u16, reason: &str) -> Self {
+        let says = |words: &str| reason.to_lowercase().contains(words);
+        let refused = Self::Refused { status, reason: reason.into() };
+        match status {
+            401 => Self::BadKey,
+            429 if says("daily limit") => Self::DailyLimit,
+            429 if WORDS_FOR_AN_ALLOWANCE.into_iter().any(says) => refused,
+            429 => Self::Backlogged,
+            // The data engine reports a bad action as a 500, after rolling everything back.
+            500.. if says("[sandbox]") || says(OVER_THE_ROW_LIMIT) => refused,
+            500.. => Self::NoAnswer(format!("HTTP {status} {reason}").trim_end().into()),
+            _ => refused,
+        }
     }
 }
 
 impl From<GristError> for Error {
     fn from(error: GristError) -> Self {
         let fault = Fault::new(&error);
-        Self::Fault(match error {
+        let with_remedy = |remedy| Fault::new(format!("{error}. {remedy}"));
+        Self::Fault(match &error {
             GristError::DailyLimit => {
                 fault.advising("Grist's daily limit is used up. Please try again tomorrow.")
+            }
+            GristError::Refused { status: 429, .. } => {
+                with_remedy("If the month's calls are used up, wait for the next month or change the plan, and set GRIST_MONTHLY_CALLS.")
+                    .advising("Grist takes no more calls from me for now, so nothing was saved. The admin has been told.")
+            }
+            GristError::Refused { reason, .. } if reason.contains(OVER_THE_ROW_LIMIT) => {
+                with_remedy("The document is over its plan's limit: delete old rows, or change the plan.")
+                    .advising("The Grist document is full, so nothing was saved. The admin has been told.")
             }
             GristError::Refused { .. } | GristError::BadKey => fault,
             _ => fault.advising("Grist is not answering. Please try again in a few minutes."),

@@ -3,6 +3,7 @@
 mod cell;
 mod client;
 mod error;
+mod pace;
 mod row_stream;
 mod wire;
 
@@ -10,3 +11,4 @@ pub use cell::{Cell, Value};
 pub use client::{Client, Filter};
 pub use error::GristError;
 pub use wire::{Applied, ColumnInfo, RawRow, TableInfo};
+pub(crate) use wire::{ColumnDetails, State};

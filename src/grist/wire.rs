@@ -94,3 +94,38 @@ impl ColumnInfo {
         self.kind.split_once(':').map_or(&self.kind, |(base, _)| base)
     }
 }
+
+/// The document after one action. The numbers count up by one.
+#[derive(Debug, Clone, Default, Deserialize)]
+pub(crate) struct State {
+    #[serde(alias = "n", rename = "actionNum")]
+    pub number: u64,
+    #[serde(alias = "h", rename = "actionHash")]
+    pub hash: String,
+}
+
+/// What else the document says of a column.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct ColumnDetails {
+    /// A trigger formula counts too.
+    pub has_formula: bool,
+    /// Whether its trigger formula also runs when the row is changed.
+    pub follows_updates: bool,
+    /// For a reference, the `col_ref` of the column that it shows; 0 if it shows row ids.
+    pub shown_column: i64,
+}
+
+impl ColumnDetails {
+    pub(super) fn parse(column: &Json) -> Option<(i64, Self)> {
+        const ON_EVERY_UPDATE: i64 = 2;
+        let fields = &column["fields"];
+        let has_formula = fields["formula"].as_str().is_some_and(|formula| !formula.is_empty());
+        let follows = fields["recalcWhen"] == ON_EVERY_UPDATE || fields["recalcDeps"].is_array();
+        let details = Self {
+            has_formula,
+            follows_updates: has_formula && follows,
+            shown_column: fields["visibleCol"].as_i64().unwrap_or_default(),
+        };
+        Some((fields["colRef"].as_i64()?, details))
+    }
+}

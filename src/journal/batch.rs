@@ -64,6 +64,11 @@ impl Batch {
         self.marks.push((mark.stored_key(key), None));
     }
 
+    pub(crate) fn append(&mut self, other: Self) {
+        self.jobs.extend(other.jobs);
+        self.marks.extend(other.marks);
+    }
+
     /// Only its jobs of these kinds.
     pub fn jobs_of(&self, kinds: &[&str]) -> Self {
         let jobs = self.jobs.iter().filter(|job| kinds.contains(&job.kind.as_str()));

@@ -104,6 +104,12 @@ impl Journal {
         }
     }
 
+    /// Opens a journal that exists, to look at its marks. It changes nothing.
+    pub(crate) fn peek(directory: &Path, clock: SharedClock) -> Option<Self> {
+        let flags = rusqlite::OpenFlags::SQLITE_OPEN_READ_ONLY;
+        Some(Self::new(Connection::open_with_flags(directory.join(FILE), flags).ok()?, clock))
+    }
+
     /// Opens the journal beside a running bot, in order to hand it work.
     pub fn attach(directory: &Path, clock: SharedClock) -> Result<Self> {
         let mut connection = Connection::open(directory.join(FILE))?;

@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use chrono::TimeDelta;
+use chrono::{DateTime, TimeDelta, Utc};
 use rusqlite::params;
 use serde::de::IgnoredAny;
 
@@ -50,12 +50,13 @@ impl Journal {
         Ok(())
     }
 
-    /// Marks of other kinds, such as a newer release's, are left alone.
-    pub(crate) fn prune_marks<Context>(
+    /// When each mark would expire, by its key. Marks of other kinds, such as a newer release's,
+    /// are left out.
+    pub(crate) fn expiries_of<Context>(
         &self,
         declared: &[Arc<DeclaredMark<Context>>],
         context: &Context,
-    ) -> Result<()> {
+    ) -> Result<Vec<(String, Option<DateTime<Utc>>)>> {
         let now = self.clock.now();
         let mut expiries = Vec::new();
         for mark in declared {
@@ -65,6 +66,11 @@ impl Journal {
             }
         }
 
+        Ok(expiries)
+    }
+
+    pub(crate) fn prune_marks(&self, expiries: Vec<(String, Option<DateTime<Utc>>)>) -> Result<()> {
+        let now = self.clock.now();
         let mut connection = self.connection.lock();
         let transaction = connection.transaction()?;
         for (key, expires) in expiries {

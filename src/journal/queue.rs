@@ -1,8 +1,9 @@
 //! The life of a job: claimed, finished, held back, or waited for.
 
+use std::sync::atomic::Ordering::SeqCst;
 use std::time::Duration;
 
-use chrono::{DateTime, Utc};
+use chrono::{DateTime, TimeDelta, Utc};
 use rusqlite::{OptionalExtension, params};
 use serde::de::DeserializeOwned;
 
@@ -12,6 +13,11 @@ use crate::error::Result;
 
 /// How long a command waits for a job before it says that the work will follow.
 const PATIENCE: Duration = Duration::from_secs(20);
+
+/// A paused job is resumed by any change to the document. This is in case none is noticed.
+const LONGEST_PAUSE: TimeDelta = TimeDelta::hours(12);
+/// Stands in the result of a paused job. It is no JSON, so no caller takes it for one.
+const PAUSED: &str = "paused";
 
 /// A job that is waiting to be tried again holds up its lane, so that nothing overtakes it.
 const IS_DUE: &str = "state = 'waiting' AND due <= ?1
@@ -44,6 +50,7 @@ pub(super) struct Claimed {
     pub payload: String,
     pub failures: u32,
     revision: i64,
+    resumptions: u64,
     _hold: Hold,
 }
 
@@ -52,6 +59,8 @@ pub(super) enum Ending {
     Succeeded(Outcome),
     Retry(DateTime<Utc>),
     GaveUp,
+    /// It waits for the document to be mended, and holds up no other job.
+    Paused,
     /// This release cannot read it. It keeps its payload, for one that can.
     SetAside,
 }
@@ -102,6 +111,7 @@ impl Journal {
                     payload: row.get("payload")?,
                     failures: row.get("failures")?,
                     revision: row.get("revision")?,
+                    resumptions: self.resumptions.load(SeqCst),
                 });
             }
         }
@@ -121,9 +131,15 @@ impl Journal {
     /// its payload, which may hold an address.
     pub(super) fn finish(&self, job: &Claimed, ending: &Ending) -> Result<()> {
         let now = self.clock.now();
+        let connection = self.connection.lock();
         let (state, due, failures, result) = match ending {
             Ending::Succeeded(Outcome::Done(result)) => ("done", now, 0, Some(result.to_string())),
             Ending::Succeeded(Outcome::Later(due)) => ("waiting", *due, 0, None),
+            // The document may have been mended while it ran.
+            Ending::Paused if job.resumptions != self.resumptions.load(SeqCst) => {
+                ("waiting", now, 0, None)
+            }
+            Ending::Paused => ("waiting", now + LONGEST_PAUSE, 0, Some(PAUSED.into())),
             Ending::Retry(due) => ("waiting", *due, job.failures + 1, None),
             Ending::GaveUp | Ending::SetAside => ("failed", now, job.failures + 1, None),
         };
@@ -132,10 +148,20 @@ impl Journal {
             payload = iif(?5, payload, '') WHERE id = ?6 AND revision = ?7";
         let due = due.timestamp_millis();
         let values = params![state, due, failures, result, keeps_payload, job.id, job.revision];
-        self.connection.lock().prepare_cached(sql)?.execute(values)?;
+        connection.prepare_cached(sql)?.execute(values)?;
+        drop(connection);
         if !keeps_payload && !emails_in(&job.payload).is_empty() {
             self.empty_write_ahead_log()?;
         }
+        Ok(())
+    }
+
+    pub(crate) fn resume_paused(&self) -> Result<()> {
+        let sql = "UPDATE jobs SET due = ?1, result = NULL WHERE state = 'waiting' AND result = ?2";
+        let connection = self.connection.lock();
+        self.resumptions.fetch_add(1, SeqCst);
+        connection.prepare_cached(sql)?.execute(params![self.now().timestamp_millis(), PAUSED])?;
+        self.changed.send_replace(());
         Ok(())
     }
 

@@ -115,6 +115,10 @@ impl Runner {
         let ending = match handler.zip(run) {
             Some((handler, run)) => match guarded(run).await {
                 Ok(outcome) => Ending::Succeeded(outcome),
+                Err(error) if error.is_pause() => {
+                    tracing::info!(%error, "a job is paused");
+                    Ending::Paused
+                }
                 Err(error) => self.after_failure(&job, error, handler),
             },
             None => self.set_aside(&job),

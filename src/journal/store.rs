@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 use std::sync::Arc;
+use std::sync::atomic::AtomicU64;
 
 use parking_lot::Mutex;
 use rusqlite::{Connection, ErrorCode, TransactionBehavior, params};
@@ -27,6 +28,8 @@ pub struct Journal {
     pub(super) changed: watch::Sender<()>,
     /// Held from reading a list to storing it again.
     pub(super) appending: Arc<Mutex<()>>,
+    /// How often paused jobs have been resumed.
+    pub(super) resumptions: Arc<AtomicU64>,
 }
 
 impl Journal {
@@ -37,7 +40,12 @@ impl Journal {
             busy_lanes: Arc::default(),
             changed: watch::Sender::new(()),
             appending: Arc::default(),
+            resumptions: Arc::default(),
         }
+    }
+
+    pub(crate) fn now(&self) -> chrono::DateTime<chrono::Utc> {
+        self.clock.now()
     }
 
     pub(crate) fn enqueue(&self, job: &impl BackgroundJob) -> Result<()> {

@@ -22,6 +22,8 @@ enum Behaviour {
     /// Fails until it has run this often.
     SucceedOnRun(usize),
     Refuse,
+    /// Pauses on its first run.
+    PauseOnce,
     Panic,
     /// Waits for a permit from [`Observer::go_on`].
     Block,
@@ -64,9 +66,12 @@ impl<const REPEATS: bool> BackgroundJob for Step<REPEATS> {
         match self.behaviour {
             Behaviour::SucceedOnRun(run) if runs < run => return Err(Error::fault("not yet")),
             Behaviour::Refuse => return Err(Error::mistake("never")),
+            Behaviour::PauseOnce if runs == 1 => {
+                return Err(Error::paused("odd".into(), "Odd.".into()));
+            }
             Behaviour::Panic => panic!("on purpose"),
             Behaviour::Block => observer.go_on.acquire().await.unwrap().forget(),
-            Behaviour::Succeed | Behaviour::SucceedOnRun(_) => {}
+            Behaviour::Succeed | Behaviour::SucceedOnRun(_) | Behaviour::PauseOnce => {}
         }
         Ok(Outcome::with(runs))
     }
@@ -206,6 +211,24 @@ async fn a_refusal_is_final_and_a_panic_is_only_a_failure() {
 }
 
 #[tokio::test]
+async fn a_paused_job_holds_up_nothing_and_runs_again_when_it_is_resumed() {
+    let bench = Bench::new();
+    let _runner = bench.start();
+    let in_lane =
+        |name, behaviour| -> Step { Step { lane: Some("lane".into()), ..step(name, behaviour) } };
+    bench.journal.enqueue(&in_lane("paused", Behaviour::PauseOnce)).unwrap();
+    bench.journal.enqueue(&in_lane("next", Behaviour::Succeed)).unwrap();
+    bench.settle().await;
+    bench.advance(TimeDelta::hours(1)).await;
+    assert_eq!(bench.runs(), ["paused", "next"]);
+
+    bench.journal.resume_paused().unwrap();
+    bench.settle().await;
+    assert_eq!(bench.runs(), ["paused", "next", "paused"]);
+    assert!(bench.reports.lock().is_empty());
+}
+
+#[tokio::test]
 async fn a_timer_waits_for_the_clock() {
     let bench = Bench::new();
     let _runner = bench.start();
@@ -288,7 +311,10 @@ fn a_mark_goes_once_its_lifetime_is_over_and_no_sooner() {
     let declared = [KEPT, WEEK, NEEDED].map(|mark| Arc::new(mark.into()));
     let left_after = |days, is_needed| {
         bench.clock.advance(TimeDelta::days(days));
-        bench.journal.prune_marks(&declared, &is_needed).unwrap();
+        bench
+            .journal
+            .prune_marks(bench.journal.expiries_of(&declared, &is_needed).unwrap())
+            .unwrap();
         all.map(|mark| bench.journal.contains(mark, &()).unwrap())
     };
     assert_eq!(left_after(0, false), [true; 4]);

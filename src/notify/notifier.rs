@@ -42,9 +42,9 @@ impl Notifier {
             Recipient::Address(address) => {
                 (self.mail(address, &notice).await?, mask_email(address))
             }
-            Recipient::Person(person) => match self.person(person).await? {
-                Some(person) => {
-                    (self.reach(&person, &notice).await?, format!("People row {}", person.id))
+            Recipient::Person(person) => match self.records.read(|| self.find(person)).await? {
+                Some((person, user)) => {
+                    (self.reach(&person, user, &notice).await?, format!("People row {}", person.id))
                 }
                 None => (Err("they are no longer in Grist"), "A person".into()),
             },
@@ -60,13 +60,20 @@ impl Notifier {
         Ok(Outcome::with(attempt.unwrap_or(Reach::Unreachable)))
     }
 
-    async fn person(&self, person: &RowRef<Person>) -> Result<Option<Arc<Person>>> {
-        self.records.ready().await?;
-        Ok(self.records.cached_by_ref(person))
+    /// The person, and their Discord account if they have one.
+    fn find(&self, person: &RowRef<Person>) -> Result<Option<(Arc<Person>, Option<UserId>)>> {
+        let Some(person) = self.records.by_ref(person) else { return Ok(None) };
+        let user = self.records.own_snowflake_of(&person)?;
+        Ok(Some((person, user.map(UserId::from))))
     }
 
-    async fn reach(&self, person: &Person, notice: &Notice) -> Result<Attempt> {
-        let by_dm = self.dm(self.records.snowflake_of(person).map(UserId::from), notice).await?;
+    async fn reach(
+        &self,
+        person: &Person,
+        user: Option<UserId>,
+        notice: &Notice,
+    ) -> Result<Attempt> {
+        let by_dm = self.dm(user, notice).await?;
         if by_dm.is_ok() || notice.without_dm.is_some() {
             return Ok(by_dm);
         }

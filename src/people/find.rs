@@ -2,11 +2,10 @@
 
 use std::sync::Arc;
 
-use futures::future::try_join_all;
 use serenity::all::{CreateAutocompleteResponse, User, UserId};
 
 use super::naming::{menu_label, status_name};
-use crate::bot::options::suggest;
+use crate::bot::options::{suggest, suggest_cached};
 use crate::bot::{Bot, Call, Context};
 use crate::discord::Message;
 use crate::discord::text::excerpt;
@@ -17,22 +16,25 @@ use crate::records::{Referable, RowRef};
 
 /// Suggests people by handle, alias or temporary id.
 pub async fn suggest_people(context: Context<'_>, typed: &str) -> CreateAutocompleteResponse {
-    let people = context.data().records.people_starting_with(typed, Message::MOST_CHOICES);
-    suggest(people.iter().map(|person| {
-        let status = person.status.as_ref().map_or("no status", Status::name);
-        let label = format!("{} · {status} · #{}", menu_label(person), person.id);
-        (label, person.to_ref().to_string())
-    }))
+    let bot = context.data();
+    suggest_cached(bot, || {
+        let people = bot.records.people_starting_with(typed, Message::MOST_CHOICES);
+        suggest(people.iter().map(|person| {
+            let status = person.status().map_or("no status", Status::name);
+            let label = format!("{} · {status} · #{}", menu_label(person), person.id);
+            (label, person.to_ref().to_string())
+        }))
+    })
 }
 
-pub async fn by_account(bot: &Bot, user: UserId) -> Result<Arc<Person>> {
-    Ok(by_accounts(bot, &[user]).await?.remove(0))
+pub fn by_account(bot: &Bot, user: UserId) -> Result<Arc<Person>> {
+    Ok(by_accounts(bot, &[user])?.remove(0))
 }
 
 /// The people behind several accounts, or a refusal that lists those who have none.
-pub async fn by_accounts(bot: &Bot, users: &[UserId]) -> Result<Vec<Arc<Person>>> {
-    let lookups = users.iter().map(|user| bot.records.resolve_person((*user).into()));
-    let found = try_join_all(lookups).await?;
+pub fn by_accounts(bot: &Bot, users: &[UserId]) -> Result<Vec<Arc<Person>>> {
+    let lookups = users.iter().map(|user| bot.records.person_with_account((*user).into()));
+    let found = lookups.collect::<Result<Vec<_>>>()?;
     let unknown: Vec<String> = users
         .iter()
         .zip(&found)
@@ -49,14 +51,14 @@ pub async fn by_accounts(bot: &Bot, users: &[UserId]) -> Result<Vec<Arc<Person>>
 }
 
 /// The one person whom a command's `member` or `person` option names.
-pub async fn from_options(
+pub fn from_options(
     bot: &Bot,
-    member: Option<User>,
-    person: Option<String>,
+    member: &Option<User>,
+    person: &Option<String>,
 ) -> Result<Arc<Person>> {
     match (member, person) {
-        (Some(member), None) => by_account(bot, member.id).await,
-        (None, Some(typed)) => from_text(bot, &typed).await,
+        (Some(member), None) => by_account(bot, member.id),
+        (None, Some(typed)) => from_text(bot, typed),
         _ => refuse!(
             "Give either `member` (someone on this server) or `person` (anyone on the roster), and only one."
         ),
@@ -64,13 +66,13 @@ pub async fn from_options(
 }
 
 /// By `#row`, by a suggestion's value, or by a handle or alias.
-pub async fn from_text(bot: &Bot, typed: &str) -> Result<Arc<Person>> {
+pub fn from_text(bot: &Bot, typed: &str) -> Result<Arc<Person>> {
     if let Some(id) = typed.trim().strip_prefix('#').and_then(|digits| digits.parse().ok()) {
-        return bot.records.get_or_fetch(PersonId(id)).await?.ok_or_else(|| {
+        return bot.records.get(PersonId(id)).ok_or_else(|| {
             Error::mistake(format!("There is no person #{id}. Pick one from the list."))
         });
     }
-    if let Some(person) = bot.records.cached_by_ref(&RowRef::new(typed.trim())) {
+    if let Some(person) = bot.records.by_ref(&RowRef::new(typed.trim())) {
         return Ok(person);
     }
     let shown = excerpt(typed, 60);
@@ -83,21 +85,14 @@ pub async fn from_text(bot: &Bot, typed: &str) -> Result<Arc<Person>> {
     }
 }
 
-pub async fn caller(call: &Call) -> Result<Arc<Person>> {
-    by_account(call, call.caller_id()).await
-}
-
 /// The caller, who must be a vetted member on the roster as well as in Discord.
-pub async fn vetted_caller(call: &Call) -> Result<Arc<Person>> {
-    let mut person = caller(call).await?;
-    if !person.is_vetted() {
-        person = call.records.fetch_again(&*person).await?;
-    }
+pub fn vetted_caller(call: &Call) -> Result<Arc<Person>> {
+    let person = by_account(call, call.caller_id())?;
     require_vetted(&person)?;
     Ok(person)
 }
 
-pub fn require_vetted(caller: &Person) -> Result<()> {
+fn require_vetted(caller: &Person) -> Result<()> {
     if !caller.is_vetted() {
         refuse!(
             "This is for vetted members, and the roster has you as “{}”. Please ask a Representative.",

@@ -5,10 +5,7 @@ mod naming;
 pub mod status;
 pub mod vetted_role;
 
-pub use find::{
-    by_account, by_accounts, caller, from_options, from_text, require_vetted, suggest_people,
-    vetted_caller,
-};
+pub use find::{by_account, by_accounts, from_options, from_text, suggest_people, vetted_caller};
 pub use naming::{
     dues_lines, grass_line, mention, mention_by_id, menu_label, name, name_by_id, status_name,
 };

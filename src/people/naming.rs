@@ -8,13 +8,13 @@ use crate::records::schema::{Person, PersonId};
 
 /// Their handle as plain text, for a menu or a button.
 pub fn menu_label(person: &Person) -> String {
-    match person.aliases.first() {
-        _ if person.handle.is_empty() => format!("person #{}", person.id),
+    match person.aliases().first() {
+        _ if person.handle().is_empty() => format!("person #{}", person.id),
         // A temporary id tells a secretary nothing.
-        Some(alias) if person.handle.starts_with("temp_") => {
-            format!("{} “{}”", label(&person.handle, 20), label(alias, 32))
+        Some(alias) if person.handle().starts_with("temp_") => {
+            format!("{} “{}”", label(person.handle(), 20), label(alias, 32))
         }
-        _ => label(&person.handle, 40),
+        _ => label(person.handle(), 40),
     }
 }
 
@@ -26,7 +26,7 @@ pub fn name(person: &Person) -> String {
 /// A mention for a member, and the handle for anyone whom the main server could not show.
 pub fn mention(bot: &Bot, person: &Person) -> String {
     match bot.records.snowflake_of(person) {
-        Some(user) if person.status == Some(Status::Vetted) => format!("<@{user}>"),
+        Some(user) if person.status() == Some(&Status::Vetted) => format!("<@{user}>"),
         _ => name(person),
     }
 }
@@ -40,19 +40,19 @@ pub fn mention_by_id(bot: &Bot, id: PersonId) -> String {
 }
 
 pub fn status_name(person: &Person) -> String {
-    person.status.as_ref().map_or("no status".into(), |status| excerpt(status.name(), 60))
+    person.status().map_or("no status".into(), |status| excerpt(status.name(), 60))
 }
 
 pub fn dues_lines(person: &Person) -> String {
     format!(
         "Dues expiration: {}\nDues current: {}",
-        person.dues_expiration.map_or("none on record".into(), show_day),
-        yes_no_or_unknown(person.dues_current)
+        person.dues_expiration().map_or("none on record".into(), show_day),
+        yes_no_or_unknown(person.dues_current())
     )
 }
 
 pub fn grass_line(person: &Person) -> String {
-    format!("Toucher of Grass: {}", yes_no_or_unknown(person.is_tog))
+    format!("Toucher of Grass: {}", yes_no_or_unknown(person.is_tog()))
 }
 
 /// A formula that failed or is missing is unknown.

@@ -5,28 +5,18 @@ use std::sync::Arc;
 use chrono::{DateTime, TimeDelta, Utc};
 
 use super::naming::{mention, status_name};
-use crate::bot::{Bot, Call, commit};
+use crate::bot::{Bot, Call, Plan};
 use crate::domain::dates::show_day;
 use crate::domain::status::Status;
 use crate::error::{Result, refuse};
-use crate::journal::Batch;
+use crate::records::Change;
 use crate::records::schema::{Person, PersonId, StatusAction, status_action};
-use crate::records::{Change, Referable};
 
-/// Their statuses in the cache, oldest first.
+/// Their statuses, oldest first.
 pub fn history(bot: &Bot, person: PersonId) -> Vec<Arc<StatusAction>> {
     let mut history = bot.records.find::<StatusAction>(status_action::PERSON, person);
-    history.sort_by_key(|action| (action.effective, action.id));
+    history.sort_by_key(|action| (action.effective(), action.id));
     history
-}
-
-/// Reads a person and their statuses fresh, in one round trip.
-pub async fn fetch_with_history(bot: &Bot, person: &Person) -> Result<Arc<Person>> {
-    let (person, _) = tokio::try_join!(
-        bot.records.fetch_again(person),
-        bot.records.fetch_where::<StatusAction>(status_action::PERSON, person.id)
-    )?;
-    Ok(person)
 }
 
 pub fn add_dated(change: &mut Change, person: PersonId, status: &Status, effective: DateTime<Utc>) {
@@ -48,26 +38,13 @@ pub fn add_latest(bot: &Bot, change: &mut Change, person: PersonId, status: &Sta
 }
 
 fn latest_since(bot: &Bot, person: PersonId) -> Option<DateTime<Utc>> {
-    history(bot, person).last()?.effective
+    history(bot, person).last()?.effective()
 }
 
-/// Gives someone a status that takes effect now, and describes the one before it.
-pub async fn set(bot: &Bot, person: &Person, status: &Status, follow_ups: Batch) -> Result<String> {
-    set_if(bot, person, status, follow_ups, |_| Ok(())).await
-}
-
-/// The same, once `check` has passed on their row as it is now.
-pub async fn set_if(
-    bot: &Bot,
-    person: &Person,
-    status: &Status,
-    follow_ups: Batch,
-    check: impl FnOnce(&Person) -> Result<()>,
-) -> Result<String> {
-    let _lock = bot.locks.row(person.id).await;
-    let person = fetch_with_history(bot, person).await?;
-    refuse_if_already(bot, &person, status)?;
-    check(&person)?;
+/// Plans a status that takes effect now, and describes the one before it.
+pub fn set(bot: &Bot, plan: &mut Plan, person: &Person, status: &Status) -> Result<String> {
+    plan.lock(person);
+    refuse_if_already(bot, person, status)?;
     let since = latest_since(bot, person.id).map(|since| bot.day_of(since));
     if let Some(since) = since.filter(|since| *since > bot.today()) {
         refuse!(
@@ -75,12 +52,10 @@ pub async fn set_if(
             show_day(since)
         );
     }
-    let mut change = Change::default();
-    add_latest(bot, &mut change, person.id, status);
-    commit(bot, change, follow_ups).await?;
+    add_latest(bot, &mut plan.change, person.id, status);
     Ok(match since {
-        Some(since) => format!("{} ({})", status_name(&person), show_day(since)),
-        None => status_name(&person),
+        Some(since) => format!("{} ({})", status_name(person), show_day(since)),
+        None => status_name(person),
     })
 }
 
@@ -88,20 +63,22 @@ pub async fn set_if(
 pub async fn confirm_vetting(call: &mut Call, person: &Person, status: &Status) -> Result<()> {
     call.dialog.needs = call.config.vetted_status_tier;
     call.dialog.caller.require(call.dialog.needs)?;
-    let person = call.records.require_cached(&person.to_ref())?;
-    refuse_if_already(call, &person, status)?;
-    let sign = if person.status == Some(Status::ReadyForVetting) { "" } else { "⚠️ " };
-    let question = format!(
-        "Mark {} as **{}**?\n{sign}Their status now is “{}”.",
-        mention(call, &person),
-        status.name(),
-        status_name(&person)
-    );
-    call.dialog.confirm(question, "Yes").await
+    let question = || {
+        let person = call.records.again(person)?;
+        refuse_if_already(call, &person, status)?;
+        let sign = if person.has_status(Status::ReadyForVetting) { "" } else { "⚠️ " };
+        Ok(format!(
+            "Mark {} as **{}**?\n{sign}Their status now is “{}”.",
+            mention(call, &person),
+            status.name(),
+            status_name(&person)
+        ))
+    };
+    call.dialog.confirm(call.read(question).await?, "Yes").await
 }
 
 fn refuse_if_already(bot: &Bot, person: &Person, status: &Status) -> Result<()> {
-    if person.status.as_ref() == Some(status) {
+    if person.status() == Some(status) {
         refuse!(
             "{} is already “{}”, so nothing was changed.",
             mention(bot, person),

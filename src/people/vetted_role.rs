@@ -1,6 +1,7 @@
 //! Granting and removing the vetted role. A grant waits for its member to join the main server.
 
 use serde::{Deserialize, Serialize};
+use serenity::all::UserId;
 
 use crate::bot::{Bot, Mark};
 use crate::error::Result;
@@ -25,6 +26,16 @@ enum RoleChange {
     Refused,
 }
 
+struct Standing {
+    is_vetted: bool,
+    user: Option<UserId>,
+}
+
+async fn is_on_main_server(bot: &Bot, user: Option<UserId>) -> Result<bool> {
+    let Some(user) = user else { return Ok(false) };
+    Ok(bot.discord.member(bot.discord.guild, user).await?.is_some())
+}
+
 impl BackgroundJob for SetVettedRole {
     const KIND: &'static str = "set-vetted-role";
     const REPEATS: bool = true;
@@ -35,14 +46,23 @@ impl BackgroundJob for SetVettedRole {
     }
 
     async fn run(self, bot: &Bot) -> Result<Outcome> {
+        let look = || self.standing(bot);
+        // A waiting grant is tried every hour, which must cost no call to Grist.
+        if self.held
+            && bot.journal.contains(WAITING_GRANT, &self.person)?
+            && let Some(Standing { is_vetted: true, user }) = bot.records.cached(look)?
+            && !is_on_main_server(bot, user).await?
+        {
+            return Ok(Outcome::with(RoleChange::Absent));
+        }
         let mut batch = Batch::default();
         batch.remove(WAITING_GRANT, &self.person);
-        let Some(person) = bot.records.cached_by_ref(&self.person) else {
+        let Some(standing) = bot.records.read(look).await? else {
             bot.journal.store(&batch)?;
             return Ok(Outcome::DONE);
         };
-        let change = self.attempt(bot, &person).await?;
-        if self.held && person.is_vetted() && change == RoleChange::Absent {
+        let change = self.attempt(bot, &standing).await?;
+        if self.held && standing.is_vetted && change == RoleChange::Absent {
             batch.set(WAITING_GRANT, &self.person, &true);
         }
         bot.journal.store(&batch)?;
@@ -80,24 +100,23 @@ impl SetVettedRole {
         }
     }
 
-    async fn attempt(&self, bot: &Bot, person: &Person) -> Result<RoleChange> {
-        let role = bot.config.discord.roles.vetted.value;
-        let Some((role, user)) = role.zip(bot.records.snowflake_of(person)) else {
+    fn standing(&self, bot: &Bot) -> Result<Option<Standing>> {
+        let Some(person) = bot.records.by_ref(&self.person) else { return Ok(None) };
+        let user = bot.records.own_snowflake_of(&person)?.map(UserId::from);
+        Ok(Some(Standing { is_vetted: person.is_vetted(), user }))
+    }
+
+    async fn attempt(&self, bot: &Bot, standing: &Standing) -> Result<RoleChange> {
+        let Some((role, user)) = bot.config.discord.roles.vetted.value.zip(standing.user) else {
             return Ok(RoleChange::Absent);
         };
-        if bot.discord.member(bot.discord.guild, user.into()).await?.is_none() {
+        if !is_on_main_server(bot, standing.user).await? {
             return Ok(RoleChange::Absent);
         }
-        // A change of status has just read their row, but a grant that has waited must look again.
-        let is_vetted = if bot.journal.contains(WAITING_GRANT, &self.person)? {
-            bot.records.fetch_again(person).await?.is_vetted()
-        } else {
-            person.is_vetted()
-        };
-        if is_vetted != self.held {
+        if standing.is_vetted != self.held {
             return Ok(RoleChange::Made);
         }
-        match bot.discord.set_role(user.into(), role, self.held).await {
+        match bot.discord.set_role(user, role, self.held).await {
             Ok(true) => Ok(RoleChange::Made),
             Ok(false) => Ok(RoleChange::Absent),
             Err(error) if error.is_transient() => Err(error.into()),

@@ -22,7 +22,7 @@ impl Records {
         let text = |column: &Column| {
             rows.first()?.fields.get(layout.map.column(column))?.as_str().map(str::trim)
         };
-        let same_person = text(&person::KEY).is_none_or(|key| key == person.key);
+        let same_person = text(&person::KEY).is_none_or(|key| key == person.key());
         Ok(ADDRESS_COLUMNS
             .iter()
             .filter_map(text)

@@ -1,6 +1,10 @@
 //! Which tables are cached, and the keys by which their rows are found.
 
-use super::row::{Row, RowId};
+#![allow(deprecated, reason = "an index is built from the fields as they are")]
+
+use super::identity::Identity;
+use super::loading::AnyTable;
+use super::row::{Row, RowId, RowReader};
 use super::schema::*;
 use super::table_cache::TableCache;
 use crate::domain::matching::{email_key, fold_handle};
@@ -11,6 +15,12 @@ use crate::grist::Value;
 pub enum Key {
     Row(i64),
     Text(Box<str>),
+}
+
+impl Key {
+    pub(super) fn is_blank(&self) -> bool {
+        matches!(self, Self::Row(0)) || matches!(self, Self::Text(text) if text.is_empty())
+    }
 }
 
 impl<Id: RowId> From<Id> for Key {
@@ -49,14 +59,52 @@ pub trait Cached: Row + Indexed {
     }
 }
 
-/// The entries under which a row can be found.
-pub trait Indexed {
+/// What the schema declares of a row type's fields.
+pub trait Typed {
+    const FIELDS: &[Column];
+
+    /// The row with those of its cells replaced that `written` has.
+    fn patched(&self, written: &RowReader) -> Self;
+}
+
+/// Something known of a row that its type has no field for.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Flag {
+    /// A screener that was processed, and has no person now.
+    Processed,
+    /// An RSVP with no name of ours, and answers in the chapter's own columns.
+    HasOwnAnswers,
+}
+
+impl Flag {
+    pub(super) fn column(self) -> Option<Column> {
+        (self == Self::Processed).then_some(screener::PROCESSED)
+    }
+}
+
+/// How the cache keeps a row type.
+pub trait Indexed: Typed {
+    /// The indexed columns whose keys are the very values in Grist, so that it can filter by them.
+    const FILED_AS_STORED: &[&str] = &[];
+
+    /// The entries under which a row can be found.
     fn entries(&self) -> Vec<Entry> {
         Vec::new()
     }
 
-    /// Saves memory by dropping the cells that the bot will never look at again.
-    fn drop_unused_cells(&mut self) {}
+    /// Drops the cells that the bot will never look at again, and returns whether there are any.
+    fn drop_unused_cells(&mut self) -> bool {
+        false
+    }
+
+    fn flag(&self, _cells: &RowReader) -> Option<Flag> {
+        None
+    }
+
+    /// `None` for a table without UUIDs.
+    fn identity(&self) -> Option<Identity<'_>> {
+        None
+    }
 }
 
 fn entry(column: Column, key: impl Into<Key>) -> Entry {
@@ -69,6 +117,12 @@ fn reference(column: Column, id: Option<impl RowId>) -> Entry {
 }
 
 impl Indexed for Person {
+    const FILED_AS_STORED: &[&str] = &[person::KEY.id, person::ACCOUNT.id, person::REFERRED_BY.id];
+
+    fn identity(&self) -> Option<Identity<'_>> {
+        Some(self.own_identity())
+    }
+
     fn entries(&self) -> Vec<Entry> {
         let names = self.aliases.iter().chain([&self.handle]).map(|name| fold_handle(name));
         let addresses = [&self.initial_email, &self.preferred_email]
@@ -83,17 +137,26 @@ impl Indexed for Person {
                     .map(|key| entry(person::EMAIL_KEYS, &*key)),
             )
             .chain([entry(person::KEY, &*self.key), reference(person::ACCOUNT, self.account)])
+            .chain(self.referred_by.map(|referrer| entry(person::REFERRED_BY, referrer)))
             .collect()
     }
 }
 
 impl Indexed for Account {
+    const FILED_AS_STORED: &[&str] = &[account::SNOWFLAKE.id];
+
     fn entries(&self) -> Vec<Entry> {
         Vec::from_iter(self.snowflake.map(|id| entry(account::SNOWFLAKE, &*id.to_string())))
     }
 }
 
 impl Indexed for Event {
+    const FILED_AS_STORED: &[&str] = &[event::KEY.id];
+
+    fn identity(&self) -> Option<Identity<'_>> {
+        Some(self.own_identity())
+    }
+
     fn entries(&self) -> Vec<Entry> {
         // Filed by the minute, as text that sorts by time; TBD sorts last.
         let starts =
@@ -103,6 +166,13 @@ impl Indexed for Event {
 }
 
 impl Indexed for Donation {
+    const FILED_AS_STORED: &[&str] =
+        &[donation::KEY.id, donation::TRANSACTION.id, donation::PERSON.id];
+
+    fn identity(&self) -> Option<Identity<'_>> {
+        Some(self.own_identity())
+    }
+
     fn entries(&self) -> Vec<Entry> {
         let mut entries = vec![
             entry(donation::KEY, &*self.key),
@@ -117,44 +187,51 @@ impl Indexed for Donation {
 }
 
 impl Indexed for Rsvp {
+    const FILED_AS_STORED: &[&str] = &[rsvp::EVENT.id];
+
+    fn flag(&self, cells: &RowReader) -> Option<Flag> {
+        let is_nameless = self.person.is_none() && self.submitted_name.is_empty();
+        (is_nameless && cells.has_own_entries(rsvp::TABLE.id)).then_some(Flag::HasOwnAnswers)
+    }
+
     fn entries(&self) -> Vec<Entry> {
         vec![reference(rsvp::EVENT, self.event)]
     }
 }
 
 impl Indexed for StatusAction {
+    const FILED_AS_STORED: &[&str] = &[status_action::PERSON.id];
+
     fn entries(&self) -> Vec<Entry> {
         vec![reference(status_action::PERSON, self.person)]
     }
 }
 
 impl Indexed for Screener {
+    const FILED_AS_STORED: &[&str] = &[screener::PERSON.id];
+
+    fn flag(&self, cells: &RowReader) -> Option<Flag> {
+        (self.person.is_none() && cells.read(&screener::PROCESSED)).then_some(Flag::Processed)
+    }
+
     fn entries(&self) -> Vec<Entry> {
         vec![reference(screener::PERSON, self.person)]
     }
 
-    fn drop_unused_cells(&mut self) {
+    fn drop_unused_cells(&mut self) -> bool {
         if self.person.is_some() {
-            (self.why_join, self.referred, self.region) = Default::default();
+            let Self { why_join, referred, region, email, national_number, .. } = self;
+            for text in [why_join, referred, region, email, national_number] {
+                *text = String::new();
+            }
         }
+        self.person.is_some()
     }
 }
 
 impl Indexed for Session {}
 impl Indexed for Location {}
 impl Indexed for RegionCapacity {}
-
-/// Calls a macro with every cached table, so that the list stands once.
-macro_rules! with_cached_tables {
-    ($macro:ident) => {
-        $macro! {
-            people: Person, accounts: Account, statuses: StatusAction, screeners: Screener,
-            sessions: Session, events: Event, rsvps: Rsvp, locations: Location,
-            donations: Donation, capacities: RegionCapacity
-        }
-    };
-}
-pub(super) use with_cached_tables;
 
 macro_rules! declare_cache {
     ($($field:ident: $row:ty),*) => {
@@ -164,6 +241,16 @@ macro_rules! declare_cache {
             $($field: TableCache<$row>,)*
         }
 
+        impl Cache {
+            pub(super) fn tables(&self) -> Vec<&dyn AnyTable> {
+                vec![$(&self.$field),*]
+            }
+
+            pub(super) fn table_named(&self, id: &str) -> Option<&dyn AnyTable> {
+                self.tables().into_iter().find(|table| table.id() == id)
+            }
+        }
+
         $(impl Cached for $row {
             fn table_cache(cache: &Cache) -> &TableCache<Self> {
                 &cache.$field
@@ -171,4 +258,9 @@ macro_rules! declare_cache {
         })*
     };
 }
-with_cached_tables!(declare_cache);
+
+declare_cache! {
+    people: Person, accounts: Account, statuses: StatusAction, screeners: Screener,
+    sessions: Session, events: Event, rsvps: Rsvp, locations: Location,
+    donations: Donation, capacities: RegionCapacity
+}

@@ -1,14 +1,15 @@
 //! Rows that belong together, to be written all at once or not at all.
 
-use std::collections::BTreeMap;
+use std::collections::HashMap;
 
 use chrono_tz::Tz;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value as Json, json};
 
+use super::gaps::RowKey;
 use super::layout::Layout;
 use super::row::{Row, RowId};
-use super::schema::{Column, Formula, Privacy, Table};
+use super::schema::{Column, Kind, Privacy, Table};
 use super::store::missing;
 use crate::domain::dates::start_of_day;
 use crate::error::{Result, refuse};
@@ -66,11 +67,72 @@ pub struct Change {
 #[derive(Debug)]
 pub struct Prepared {
     pub(super) actions: Vec<Json>,
-    /// The table that each action adds to, if it adds.
-    pub(super) adds: Vec<Option<&'static str>>,
-    pub(super) to_reread: BTreeMap<&'static str, Vec<i64>>,
+    /// One for each action.
+    pub(super) steps: Vec<Step>,
+    pub(super) affected: Vec<RowKey>,
+    /// The lasting names of the rows that it was meant for.
+    pub(super) aimed_at: Vec<Option<String>>,
     /// `None` when the bot can read nothing that it wrote; such a write is safe to repeat.
     pub witness: Option<Witness>,
+}
+
+/// The cells that one row is given.
+#[derive(Debug)]
+pub(super) struct Step {
+    pub table: &'static str,
+    pub id: i64,
+    cells: Map<String, Json>,
+    /// The columns that point at a row which the same change adds.
+    new_references: Vec<String>,
+    /// The row itself unless it is new, and those that it is made to point at.
+    pub existing_rows: Vec<RowKey>,
+}
+
+impl Step {
+    /// Its cells, once `real_id` has replaced the negative ids of new rows.
+    pub fn cells_with(&self, real_id: impl Fn(i64) -> i64) -> HashMap<String, Json> {
+        let mut cells = HashMap::from_iter(self.cells.clone());
+        for column in &self.new_references {
+            let Some(cell) = cells.get_mut(column) else { continue };
+            let parts = match cell {
+                Json::Array(parts) => parts.as_mut_slice(),
+                single => std::slice::from_mut(single),
+            };
+            for part in parts {
+                *part = part.as_i64().map_or(part.take(), |id| json!(real_id(id)));
+            }
+        }
+        cells
+    }
+
+    fn new(layout: &Layout, table: &'static str, id: i64, cells: &[(&Field, Json)]) -> Self {
+        let name = |field: &Field| layout.map.column(&field.column).to_owned();
+        let mut step = Self {
+            table,
+            id,
+            cells: cells.iter().map(|(field, cell)| (name(field), cell.clone())).collect(),
+            new_references: Vec::new(),
+            existing_rows: Vec::from_iter((id > 0).then_some((table, id))),
+        };
+        for (field, _) in cells {
+            let (Kind::Ref(target) | Kind::RefList(target)) = field.column.kind else { continue };
+            for item in items(&field.value) {
+                match item {
+                    Value::Ref(..0) => step.new_references.push(name(field)),
+                    Value::Ref(id) => step.existing_rows.push((target, *id)),
+                    _ => {}
+                }
+            }
+        }
+        step
+    }
+}
+
+fn items(value: &Value) -> &[Value] {
+    match value {
+        Value::List(items) => items,
+        single => std::slice::from_ref(single),
+    }
 }
 
 /// How to tell whether a write was stored. Writes are atomic, so it is enough to look for one row.
@@ -110,41 +172,60 @@ impl Change {
         self.steps.push((Id::Row::TABLE.id, id.get(), fields));
     }
 
-    /// Names rows whose formulas depend on this change, so that the cache follows them too.
+    /// Names rows whose formulas depend on this change, so that those are read again.
     pub fn affects<Id: RowId>(&mut self, ids: impl IntoIterator<Item = Id>) {
         self.affected.extend(ids.into_iter().map(|id| (Id::Row::TABLE.id, id.get())));
     }
 
+    pub(crate) fn is_empty(&self) -> bool {
+        self.steps.is_empty()
+    }
+
+    /// Every column that it writes, with the row's id.
+    pub(super) fn cells(&self) -> impl Iterator<Item = (&Column, i64)> {
+        let steps = self.steps.iter();
+        steps.flat_map(|(_, id, fields)| fields.0.iter().map(move |field| (&field.column, *id)))
+    }
+
     pub(super) fn prepare(&self, layout: &Layout, zone: Tz) -> Result<Prepared> {
-        let mut prepared = Prepared {
-            actions: Vec::new(),
-            adds: Vec::new(),
-            to_reread: BTreeMap::new(),
-            witness: None,
-        };
+        let mut actions = Vec::new();
+        let mut steps = Vec::new();
         let mut witnesses = Vec::new();
         for (table, id, fields) in &self.steps {
             let cells = encode(fields, layout, zone)?;
+            let step = Step::new(layout, table, *id, &cells);
             let action = if *id < 0 { "AddRecord" } else { "UpdateRecord" };
-            let named: Map<_, _> = cells
-                .iter()
-                .map(|(field, cell)| (layout.map.column(&field.column).into(), cell.clone()))
-                .collect();
-            prepared.actions.push(json!([action, layout.map.table(table), id, named]));
-            prepared.adds.push((*id < 0).then_some(table));
+            actions.push(json!([action, layout.map.table(table), id, step.cells]));
+            steps.push(step);
             witnesses.extend(witness(layout, table, *id, &cells).map(|witness| (*id > 0, witness)));
         }
         // Repeating an update does no harm, so an added row is the better witness.
-        prepared.witness = witnesses
-            .into_iter()
-            .min_by_key(|(is_update, _)| *is_update)
-            .map(|(_, witness)| witness);
-        let written = self.steps.iter().map(|(table, id, _)| (*table, *id));
-        for (table, id) in written.chain(self.affected.iter().copied()).filter(|(_, id)| *id > 0) {
-            prepared.to_reread.entry(table).or_default().push(id);
-        }
-        Ok(prepared)
+        let witness = witnesses.into_iter().min_by_key(|(is_update, _)| *is_update);
+        Ok(Prepared {
+            actions,
+            steps,
+            affected: self.affected.iter().copied().filter(|(_, id)| *id > 0).collect(),
+            aimed_at: Vec::new(),
+            witness: witness.map(|(_, witness)| witness),
+        })
     }
+}
+
+/// Where a reference stands in for our text, the rows that show that text.
+fn as_references(field: &Field, layout: &Layout) -> Result<Value> {
+    let mut rows = Vec::new();
+    for item in items(&field.value) {
+        let Value::Text(text) = item else { continue };
+        match layout.row_showing(&field.column, text) {
+            _ if text.is_empty() => {}
+            Some(id) => rows.push(Value::Ref(id)),
+            None => refuse!(
+                "`{}` takes only a value from its own table in Grist, and that is not one. Pick one from the list, or add it there first.",
+                layout.name_of(&field.column)
+            ),
+        }
+    }
+    Ok(Value::List(rows))
 }
 
 fn encode<'a>(fields: &'a Fields, layout: &Layout, zone: Tz) -> Result<Vec<(&'a Field, Json)>> {
@@ -164,6 +245,9 @@ fn encode<'a>(fields: &'a Fields, layout: &Layout, zone: Tz) -> Result<Vec<(&'a 
         };
         // Grist takes a day as UTC's, so the chapter's day must be worked out here.
         let cell = match (&field.value, kind) {
+            _ if layout.shown_values(&field.column).is_some() => {
+                as_references(field, layout)?.encode(kind)
+            }
             (Value::Moment(moment), "Date") => {
                 Value::Date(moment.with_timezone(&zone).date_naive()).encode(kind)
             }
@@ -182,7 +266,7 @@ fn encode<'a>(fields: &'a Fields, layout: &Layout, zone: Tz) -> Result<Vec<(&'a 
 }
 
 fn witness(layout: &Layout, table: &str, id: i64, cells: &[(&Field, Json)]) -> Option<Witness> {
-    let is_uuid = |field: &Field| field.column.formula == Formula::Initial("UUID()");
+    let is_uuid = |field: &Field| field.column.is_uuid();
     let has_uuid = cells.iter().any(|(field, _)| is_uuid(field));
     let mut witness =
         Witness { table: layout.map.table(table).into(), filter: Filter::new(), cells: Map::new() };

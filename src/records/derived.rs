@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use chrono::{DateTime, NaiveDate, TimeDelta, Utc};
 
-use super::Referable;
 use super::schema::*;
+use super::{Referable, RowRef};
 use crate::domain::matching::fold;
 use crate::domain::order_note::OrderNote;
 use crate::domain::status::Status;
@@ -14,21 +14,25 @@ use crate::domain::status::Status;
 const USUAL_EVENT_LENGTH: TimeDelta = TimeDelta::hours(3);
 
 impl Person {
+    pub(crate) fn has_status(&self, status: Status) -> bool {
+        self.status() == Some(&status)
+    }
+
     pub(crate) fn is_vetted(&self) -> bool {
-        self.status.as_ref().is_some_and(Status::is_vetted)
+        self.status().is_some_and(Status::is_vetted)
     }
 
     /// The column in which Grist keeps when they last took a type of event, and its value.
     pub(crate) fn last_taken(&self, kind: &str) -> Option<(Column, Option<NaiveDate>)> {
         Some(match kind {
-            "P1" => (person::LAST_P1, self.last_p1),
-            "P2" => (person::LAST_P2, self.last_p2),
-            "D1" => (person::LAST_D1, self.last_d1),
-            "D2" => (person::LAST_D2, self.last_d2),
-            "R1" => (person::LAST_R1, self.last_r1),
-            "R2" => (person::LAST_R2, self.last_r2),
-            "TtT" => (person::LAST_TTT, self.last_ttt),
-            "katon" => (person::LAST_KATON, self.last_katon),
+            "P1" => (person::LAST_P1, self.last_p1()),
+            "P2" => (person::LAST_P2, self.last_p2()),
+            "D1" => (person::LAST_D1, self.last_d1()),
+            "D2" => (person::LAST_D2, self.last_d2()),
+            "R1" => (person::LAST_R1, self.last_r1()),
+            "R2" => (person::LAST_R2, self.last_r2()),
+            "TtT" => (person::LAST_TTT, self.last_ttt()),
+            "katon" => (person::LAST_KATON, self.last_katon()),
             _ => return None,
         })
     }
@@ -37,32 +41,57 @@ impl Person {
 impl Event {
     /// Such as `P1 + P2`.
     pub(crate) fn kind_name(&self) -> String {
-        if self.kinds.is_empty() { "Event".into() } else { self.kinds.join(" + ") }
+        if self.kinds().is_empty() { "Event".into() } else { self.kinds().join(" + ") }
     }
 
     /// What a member types into the RSVP form.
     pub(crate) fn code(&self) -> String {
-        self.to_ref().as_str().chars().take(8).collect()
+        self.to_ref().code()
     }
 
     /// `None` means no limit.
     pub(crate) fn seats(&self) -> Option<usize> {
-        self.capacity.and_then(|seats| usize::try_from(seats).ok()).filter(|seats| *seats > 0)
+        self.capacity().and_then(|seats| usize::try_from(seats).ok()).filter(|seats| *seats > 0)
     }
 
     pub(crate) fn staff(&self) -> impl Iterator<Item = PersonId> {
-        [&self.greeters, &self.instructors, &self.assistants, &self.medics]
+        [self.greeters(), self.instructors(), self.assistants(), self.medics()]
             .into_iter()
             .flatten()
             .copied()
     }
 
     pub(crate) fn has_begun(&self, now: DateTime<Utc>) -> bool {
-        self.starts.is_some_and(|starts| starts <= now)
+        self.starts().is_some_and(|starts| starts <= now)
     }
 
     pub(crate) fn span(&self) -> Option<Range<DateTime<Utc>>> {
-        self.starts.map(|starts| starts..starts + USUAL_EVENT_LENGTH)
+        self.starts().map(|starts| starts..starts + USUAL_EVENT_LENGTH)
+    }
+}
+
+impl RowRef<Event> {
+    pub(crate) fn code(&self) -> String {
+        self.as_str().chars().take(8).collect()
+    }
+}
+
+/// Rows as they will be after a write, for the messages that go with it.
+#[allow(deprecated)]
+impl Event {
+    pub(crate) fn moved_to(&self, starts: Option<DateTime<Utc>>) -> Self {
+        Self { starts, ..self.clone() }
+    }
+
+    pub(crate) fn as_cancelled(&self) -> Self {
+        Self { cancelled: true, ..self.clone() }
+    }
+}
+
+#[allow(deprecated)]
+impl Rsvp {
+    pub(crate) fn identified_as(&self, person: PersonId) -> Self {
+        Self { person: Some(person), ..self.clone() }
     }
 }
 
@@ -76,21 +105,21 @@ impl Screener {
     }
 
     fn has_flag(&self, flag: &str) -> bool {
-        self.prohibitions.iter().any(|answer| fold(answer).contains(flag))
+        self.prohibitions().iter().any(|answer| fold(answer).contains(flag))
     }
 
     pub(crate) fn names_a_referrer(&self) -> bool {
         let denials = ["", "no", "none", "nobody", "no one", "n/a", "na", "-"];
-        !denials.contains(&fold(&self.referred).trim_end_matches('.'))
+        !denials.contains(&fold(self.referred()).trim_end_matches('.'))
     }
 }
 
 impl Donation {
     pub(crate) fn order_note(&self) -> Option<OrderNote> {
-        OrderNote::find(&self.notes)
+        OrderNote::find(self.notes())
     }
 
     pub(crate) fn ledger_id(&self) -> Option<&str> {
-        Some(self.transaction.trim()).filter(|id| !id.is_empty())
+        Some(self.transaction().trim()).filter(|id| !id.is_empty())
     }
 }

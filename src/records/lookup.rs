@@ -3,79 +3,104 @@
 use std::num::NonZeroU64;
 use std::sync::Arc;
 
-use chrono::{DateTime, Utc};
-use futures::future::try_join_all;
+use chrono::{DateTime, TimeDelta, Utc};
 
 use super::cache::{Cached, Key};
-use super::row_ref::RowRef;
+use super::problems::rows;
+use super::reading::skipping_typed_text;
 use super::schema::*;
-use super::store::Records;
+use super::{Records, RowRef};
 use crate::domain::matching::{email_key, fold_handle, likeness};
-use crate::error::Result;
+use crate::error::{Error, Result};
+
+/// How long a past event is still offered, and still watched for changes.
+const RECENT: TimeDelta = TimeDelta::days(14);
+const SHORTEST_CODE: usize = 8;
 
 impl Records {
-    /// The people whom the cache links to a Discord account. More than one is a fault in the data.
+    /// The people who are linked to a Discord account. More than one is a fault in the data.
     pub fn people_with_account(&self, user: NonZeroU64) -> Vec<Arc<Person>> {
         let accounts = self.find::<Account>(account::SNOWFLAKE, &*user.to_string());
         accounts.iter().flat_map(|account| self.find(person::ACCOUNT, account.id)).collect()
     }
 
-    /// The same, fresh.
-    pub async fn fetch_people_with_account(&self, user: NonZeroU64) -> Result<Vec<Arc<Person>>> {
-        let snowflake = user.to_string();
-        let holders =
-            |account: &Arc<Account>| self.fetch_where::<Person>(person::ACCOUNT, account.id);
-        // The cache usually knows the account's row, which saves a round trip.
-        let known = self.find::<Account>(account::SNOWFLAKE, &*snowflake);
-        let (mut accounts, _) = tokio::try_join!(
-            self.fetch_where::<Account>(account::SNOWFLAKE, &*snowflake),
-            try_join_all(known.iter().map(holders))
-        )?;
-        accounts.retain(|account| !known.contains(account));
-        try_join_all(accounts.iter().map(holders)).await?;
-        Ok(self.people_with_account(user))
-    }
-
-    /// The person behind a Discord account. Grist is asked only when the cache knows nobody.
-    pub async fn resolve_person(&self, user: NonZeroU64) -> Result<Option<Arc<Person>>> {
+    /// The person behind a Discord account, or a pause if several rows claim it.
+    pub(crate) fn person_with_account(&self, user: NonZeroU64) -> Result<Option<Arc<Person>>> {
         let mut people = self.people_with_account(user);
-        if people.is_empty() {
-            people = self.fetch_people_with_account(user).await?;
+        if people.len() > 1 {
+            let ids: Vec<i64> = people.iter().map(|person| person.id.0).collect();
+            return Err(self.contested(person::ACCOUNT, &ids, "Discord account"));
         }
-        Ok(people.pop().filter(|_| people.is_empty()))
+        Ok(people.pop())
     }
 
     /// A person's Discord id.
     pub fn snowflake_of(&self, person: &Person) -> Option<NonZeroU64> {
-        self.get(person.account?)?.snowflake
+        self.get(person.account()?)?.snowflake()
     }
 
-    /// The event that `event_id` names, by its UUID or its code; without one, the event whose
-    /// organizer thread or forum post is `channel`.
-    pub async fn resolve_event(
-        &self,
-        event_id: Option<&str>,
-        channel: NonZeroU64,
-    ) -> Result<Option<Arc<Event>>> {
-        let Some(typed) = event_id.map(str::trim).filter(|typed| !typed.is_empty()) else {
-            return Ok(self.event_in(channel));
-        };
-        let mut by_code = self.starting_with::<Event>(event::KEY, &typed.to_lowercase(), 2);
-        let is_one_code = by_code.len() == 1 && typed.len() >= 8;
-        let event_ref = RowRef::new(typed);
-        match self.cached_by_ref(&event_ref).or(by_code.pop().filter(|_| is_one_code)) {
-            Some(event) => Ok(Some(event)),
-            None => self.fetch_by_ref(&event_ref).await,
+    /// The same for a DM or a role, which must wait while someone else's row claims the account.
+    pub(crate) fn own_snowflake_of(&self, person: &Person) -> Result<Option<NonZeroU64>> {
+        let user = self.snowflake_of(person);
+        user.map(|user| self.person_with_account(user)).transpose()?;
+        Ok(user)
+    }
+
+    fn contested(&self, column: Column, ids: &[i64], what: &str) -> Error {
+        let table = self.layout().map.table(column.table).to_owned();
+        let cause = format!("In Grist, {} of `{table}` have the same {what}", rows(ids));
+        let sentence = format!(
+            "{cause}, so I cannot tell which is meant. Nothing was changed. Please keep it in only one."
+        );
+        Error::paused(cause, sentence)
+    }
+
+    /// The event that has this UUID, or the only one whose UUID begins so.
+    pub(crate) fn event_with_code(&self, typed: &str) -> Option<Arc<Event>> {
+        if let Some(event) = self.by_ref(&RowRef::new(typed)) {
+            return Some(event);
         }
+        let mut by_code = self.starting_with::<Event>(event::KEY, &typed.to_lowercase(), 2);
+        by_code.pop().filter(|_| by_code.is_empty() && typed.len() >= SHORTEST_CODE)
     }
 
-    /// The event whose organizer thread or forum post is `channel`.
-    pub fn event_in(&self, channel: NonZeroU64) -> Option<Arc<Event>> {
-        self.select(|event: &Event| [event.thread, event.post].contains(&Some(channel))).pop()
+    /// The events whose organizer thread or forum post is `channel`. If the cache knows one,
+    /// reading that one again is enough.
+    pub(crate) fn events_in(&self, channel: NonZeroU64) -> Vec<Arc<Event>> {
+        let is_there = |event: &Event| [event.thread(), event.post()].contains(&Some(channel));
+        let known = skipping_typed_text(|| Event::table_cache(&self.cache).select(is_there));
+        if known.is_empty() {
+            return self.select(is_there);
+        }
+        known.iter().filter_map(|event| self.get(event.id)).collect()
+    }
+
+    /// The one of those that is meant: a thread can be used again once its event is long past.
+    pub(crate) fn sole_event_in(&self, channel: NonZeroU64) -> Result<Option<Arc<Event>>> {
+        let mut events = self.events_in(channel);
+        if events.len() > 1 && events.iter().any(|event| self.is_current(event)) {
+            events.retain(|event| self.is_current(event));
+            if events.len() > 1 {
+                let ids: Vec<i64> = events.iter().map(|event| event.id.0).collect();
+                return Err(self.contested(event::THREAD, &ids, "thread or post"));
+            }
+        }
+        Ok(events.pop())
+    }
+
+    /// Whether an event is recent, coming or undated.
+    pub(crate) fn is_current(&self, event: &Event) -> bool {
+        !event.has_begun(self.now() - RECENT)
+    }
+
+    /// Those events, by date.
+    pub(crate) fn current_events(&self) -> Vec<Arc<Event>> {
+        self.events_from(self.now() - RECENT, usize::MAX)
     }
 
     /// Events from a moment onward, by date, with the undated ones last.
     pub fn events_from(&self, moment: DateTime<Utc>, most: usize) -> Vec<Arc<Event>> {
+        self.note_search::<Event>(&[event::STARTS]);
         let first = Key::from(&*moment.format("%Y%m%d%H%M").to_string());
         Event::table_cache(&self.cache).scan((event::STARTS.id, first), most, |_| true)
     }
@@ -91,12 +116,14 @@ impl Records {
     }
 
     fn starting_with<R: Cached>(&self, column: Column, prefix: &str, most: usize) -> Vec<Arc<R>> {
+        self.note_search::<R>(&[column]);
         let begins = |key: &Key| matches!(key, Key::Text(text) if text.starts_with(prefix));
         R::table_cache(&self.cache).scan((column.id, prefix.into()), most, begins)
     }
 
     /// People with exactly this handle or alias, once both are folded.
     pub fn people_named(&self, name: &str) -> Vec<Arc<Person>> {
+        self.note_search::<Person>(&[person::HANDLE]);
         self.find(person::ALIASES, &*fold_handle(name))
     }
 
@@ -104,9 +131,11 @@ impl Records {
     pub fn people_like(&self, name: &str) -> Vec<Arc<Person>> {
         let name = fold_handle(name);
         let score = |person: &Person| {
-            let names = person.aliases.iter().chain([&person.handle]);
+            let names = person.aliases().iter().map(String::as_str).chain([person.handle()]);
             names.filter_map(|alias| likeness(&name, &fold_handle(alias))).reduce(f64::max)
         };
+        // A row whose names cannot be read is no candidate.
+        let score = |person: &Person| super::if_readable(|| score(person)).flatten();
         let everyone = self.select(|_: &Person| true).into_iter();
         let mut scored: Vec<_> =
             everyone.filter_map(|person| Some((score(&person)?, person))).collect();

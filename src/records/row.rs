@@ -1,13 +1,17 @@
-//! Typed rows, and how cells become their fields. A cell that does not fit reads as absent, so
-//! that one odd row never stops a command.
+//! Typed rows, and how cells become their fields. A cell that does not fit leaves its field
+//! empty, and is noted as unreadable.
 
+use std::cell::RefCell;
 use std::num::NonZeroU64;
 
 use chrono::{DateTime, NaiveDate, Utc};
 use chrono_tz::Tz;
 
+use super::cache::{Cached, Flag};
+use super::fit::DISCORD_IDS;
 use super::layout::Layout;
-use super::schema::{Column, Table};
+use super::schema::{Column, Kind, Privacy, Table, event};
+use crate::domain::dates::is_tbd;
 use crate::domain::money::Cents;
 use crate::domain::rsvp::RsvpStatus;
 use crate::domain::status::Status;
@@ -32,12 +36,50 @@ pub trait RowId: Copy + Send + Sync + Into<Value> + 'static {
 
 /// Reads a row's cells by our names for their columns.
 pub struct RowReader<'a> {
-    pub(super) row: &'a RawRow,
-    pub(super) layout: &'a Layout,
-    pub(super) zone: Tz,
+    row: &'a RawRow,
+    layout: &'a Layout,
+    zone: Tz,
+    unreadable: RefCell<Vec<(Column, Cell)>>,
 }
 
-impl RowReader<'_> {
+/// A row, with what its fields cannot hold.
+pub(super) struct Decoded<R> {
+    pub row: R,
+    pub unreadable: Vec<(Column, Cell)>,
+    pub flag: Option<Flag>,
+}
+
+impl<R: Cached> Decoded<R> {
+    pub fn of(raw: &RawRow, layout: &Layout, zone: Tz) -> Self {
+        let reader = RowReader::new(raw, layout, zone);
+        let mut row = R::decode(&reader);
+        let flag = row.flag(&reader);
+        let mut unreadable = reader.unreadable.take();
+        if row.drop_unused_cells() || flag == Some(Flag::Processed) {
+            unreadable.retain(|(column, _)| column.privacy == Privacy::Open);
+        }
+        Self { row, unreadable, flag }
+    }
+}
+
+impl<'a> RowReader<'a> {
+    pub(super) fn new(row: &'a RawRow, layout: &'a Layout, zone: Tz) -> Self {
+        Self { row, layout, zone, unreadable: RefCell::default() }
+    }
+
+    /// Whether the row has this cell at all. One that is being written has only some.
+    pub(super) fn has(&self, column: &Column) -> bool {
+        self.layout.column(column).is_some_and(|theirs| self.row.fields.contains_key(&theirs.id))
+    }
+
+    /// Whether anything is entered in a column that is the chapter's own.
+    pub(super) fn has_own_entries(&self, table: &str) -> bool {
+        let is_blank = |cell| {
+            matches!(cell, Cell::Empty | Cell::Unknown | Cell::Bool(false) | Cell::Number(0.0))
+        };
+        self.layout.own_data_columns(table).any(|theirs| !is_blank(self.row.cell(&theirs.id)))
+    }
+
     pub fn id(&self) -> i64 {
         self.row.id
     }
@@ -51,10 +93,67 @@ impl RowReader<'_> {
         let cell = match (actual.base_kind(), cell.moment()) {
             ("Date", Some(midnight)) => Cell::Date(midnight.date_naive()),
             ("DateTime", Some(moment)) => Cell::Moment(moment),
+            ("Ref" | "RefList", _) => self.as_shown(column, cell),
             _ => cell,
         };
+        if is_unreadable(column, &cell) {
+            self.unreadable.borrow_mut().push((*column, cell.clone()));
+        }
         T::from_cell(cell, self.zone)
     }
+
+    /// Where a reference stands in for text, the text that Grist shows for it.
+    fn as_shown(&self, column: &Column, cell: Cell) -> Cell {
+        match self.layout.shown_values(column) {
+            Some(values) if !matches!(cell, Cell::Text(_) | Cell::Unknown) => {
+                let shown = |item: &Cell| Some(Cell::Text(values.get(&item.row_id()?)?.clone()));
+                Cell::List(cell.into_items().iter().filter_map(shown).collect())
+            }
+            _ => cell,
+        }
+    }
+}
+
+fn is_unreadable(column: &Column, cell: &Cell) -> bool {
+    let Cell::Text(text) = cell else { return *cell == Cell::Unknown };
+    match column.kind {
+        _ if text.trim().is_empty() => false,
+        _ if DISCORD_IDS.contains(column) => Snowflake::from_cell(cell.clone(), Tz::UTC).is_none(),
+        Kind::Text | Kind::Choice(_) | Kind::ChoiceList(_) => false,
+        Kind::DateTime => !(column.is(&event::STARTS) && is_tbd(text)),
+        _ => true,
+    }
+}
+
+/// A field's type, and what its getter returns.
+pub trait Field {
+    type View<'a>
+    where
+        Self: 'a;
+
+    fn view(&self) -> Self::View<'_>;
+}
+
+macro_rules! fields {
+    ($($(<$item:ident $(: $bound:ident)?>)? for $field:ty => $view:ty, $get:expr;)*) => {$(
+        impl$(<$item: 'static $(+ $bound)?>)? Field for $field {
+            type View<'a> = $view;
+
+            fn view(&self) -> Self::View<'_> {
+                $get(self)
+            }
+        }
+    )*};
+}
+
+fields! {
+    for bool => bool, Clone::clone;
+    <T: Copy> for Option<T> => Option<T>, Clone::clone;
+    for String => &'a str, String::as_str;
+    for Box<str> => &'a str, AsRef::as_ref;
+    <T> for Vec<T> => &'a [T], Vec::as_slice;
+    for RsvpStatus => &'a RsvpStatus, std::convert::identity;
+    for Option<Status> => Option<&'a Status>, Option::as_ref;
 }
 
 /// A field's type.
@@ -190,7 +289,11 @@ impl FromCell for Snowflake {
         // A number has lost its last digits, and could now be someone else's id.
         let Cell::Text(text) = cell else { return None };
         let id = match text.split_once("/channels/") {
-            Some((_, path)) => path.split(['/', '?', ' ']).nth(1)?,
+            // A link that was copied beside its channel is `SERVER/CHANNEL/threads/THREAD`.
+            Some((_, path)) => match path.split_once("/threads/") {
+                Some((_, thread)) => thread.split(['/', '?', ' ']).next()?,
+                None => path.split(['/', '?', ' ']).nth(1)?,
+            },
             None => &text,
         };
         id.trim().parse().ok()
@@ -206,6 +309,10 @@ mod tests {
         let read = |cell| Snowflake::from_cell(cell, Tz::UTC).map(NonZeroU64::get);
         assert_eq!(read(Cell::Text(" 42 ".into())), Some(42));
         assert_eq!(read(Cell::Text("https://discord.com/channels/1/42/7".into())), Some(42));
+        assert_eq!(
+            read(Cell::Text("https://discord.com/channels/1/7/threads/42/9".into())),
+            Some(42)
+        );
         assert_eq!(read(Cell::Text("1.0802003015015e+18".into())), None);
         assert_eq!(read(Cell::Number(1.080_200_301_501_497_3e18)), None);
     }

@@ -37,10 +37,10 @@ macro_rules! referable_by_uuid {
             const UUID: Option<Column> = Some($column);
 
             fn to_ref(&self) -> RowRef<Self> {
-                if self.key.is_empty() {
+                if self.key().is_empty() {
                     RowRef::new(format!("{}#", self.id))
                 } else {
-                    RowRef::new(&self.key)
+                    RowRef::new(self.key())
                 }
             }
         }
@@ -50,13 +50,13 @@ referable_by_uuid!(Person: person::KEY, Event: event::KEY, Donation: donation::K
 
 impl Referable for Screener {
     fn to_ref(&self) -> RowRef<Self> {
-        RowRef::dated(self.id, self.created)
+        RowRef::dated(self.id, self.created())
     }
 }
 
 impl Referable for Rsvp {
     fn to_ref(&self) -> RowRef<Self> {
-        RowRef::dated(self.id, self.created)
+        RowRef::dated(self.id, self.created())
     }
 }
 
@@ -125,37 +125,50 @@ impl<R: 'static> MarkKey for RowRef<R> {
 }
 
 impl Records {
-    pub(crate) fn cached_by_ref<R: Referable>(&self, wanted: &RowRef<R>) -> Option<Arc<R>> {
-        match wanted.row_id() {
-            Some(id) => self.get(id).filter(|row| row.to_ref() == *wanted),
-            None => self.find(R::UUID?, wanted.as_str()).into_iter().next(),
+    /// The row that a button, a job, a mark or a typed code means.
+    pub(crate) fn by_ref<R: Referable>(&self, wanted: &RowRef<R>) -> Option<Arc<R>> {
+        if let Some(id) = wanted.row_id() {
+            let is_by_id_alone = wanted.as_str().ends_with('#');
+            let is_it = |row: &Arc<R>| {
+                row.to_ref() == *wanted || (is_by_id_alone && self.was_keyless(&**row))
+            };
+            return self.get(id).filter(is_it);
         }
+        let uuid = R::UUID.filter(|_| !wanted.as_str().is_empty())?;
+        // Reading the row that the cache knows is enough: a copy of it gets another UUID.
+        let known = R::table_cache(&self.cache).filed_under(uuid, &wanted.as_str().into());
+        let holders = match known.as_slice() {
+            [only] => Vec::from_iter(self.get(only.id())),
+            _ => self.find(uuid, wanted.as_str()),
+        };
+        // Using each one's UUID pauses the caller if a copy could not be given its own.
+        let holders: Vec<_> = holders.into_iter().filter(|row| row.to_ref() == *wanted).collect();
+        holders.into_iter().next()
     }
 
-    pub(crate) async fn fetch_by_ref<R: Referable>(
-        &self,
-        wanted: &RowRef<R>,
-    ) -> Result<Option<Arc<R>>> {
-        Ok(match (wanted.row_id(), R::UUID) {
-            (Some(id), _) => self.fetch(id).await?.filter(|row| row.to_ref() == *wanted),
-            (None, Some(uuid)) => self.fetch_where(uuid, wanted.as_str()).await?.into_iter().next(),
-            (None, None) => None,
-        })
+    /// That row, or a refusal that says that it was deleted.
+    pub(crate) fn require_row<R: Referable>(&self, wanted: &RowRef<R>) -> Result<Arc<R>> {
+        self.by_ref(wanted).ok_or_else(deleted::<R>)
     }
 
-    /// The cached row, or a refusal that says that it was deleted.
-    pub(crate) fn require_cached<R: Referable>(&self, wanted: &RowRef<R>) -> Result<Arc<R>> {
-        self.cached_by_ref(wanted).ok_or_else(deleted::<R>)
+    /// A row that was read earlier, as it is now.
+    pub(crate) fn again<R: Referable>(&self, row: &R) -> Result<Arc<R>> {
+        self.require_row(&row.to_ref())
     }
 
-    /// The row as it is in Grist now, or the same refusal.
-    pub(crate) async fn require_fresh<R: Referable>(&self, wanted: &RowRef<R>) -> Result<Arc<R>> {
-        self.fetch_by_ref(wanted).await?.ok_or_else(deleted::<R>)
-    }
-
-    /// [`Self::require_fresh`], for a row that was read earlier.
-    pub(crate) async fn fetch_again<R: Referable>(&self, row: &R) -> Result<Arc<R>> {
-        self.require_fresh(&row.to_ref()).await
+    /// `None` for a row that is gone, and empty for a table whose rows have no lasting name.
+    pub(super) fn ref_of(&self, table: &str, id: i64) -> Option<String> {
+        fn named<R: Referable>(records: &Records, id: i64) -> Option<String> {
+            Some(records.get(R::Id::new(id))?.to_ref().text)
+        }
+        match table {
+            _ if table == person::TABLE.id => named::<Person>(self, id),
+            _ if table == event::TABLE.id => named::<Event>(self, id),
+            _ if table == donation::TABLE.id => named::<Donation>(self, id),
+            _ if table == screener::TABLE.id => named::<Screener>(self, id),
+            _ if table == rsvp::TABLE.id => named::<Rsvp>(self, id),
+            _ => Some(String::new()),
+        }
     }
 }
 

@@ -1,4 +1,4 @@
-//! The cached rows of one table, with their indexes.
+//! The cached rows of one table, with their indexes and when each was read.
 
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 use std::sync::Arc;
@@ -6,12 +6,19 @@ use std::sync::Arc;
 use parking_lot::RwLock;
 
 use super::cache::{Cached, Entry, Key};
-use super::row::RowId;
+use super::gaps::Gaps;
+use super::row::{Decoded, RowId};
+use super::schema::Column;
 
-/// Which rows a read asked for. Any of them that it did not return has been deleted.
+/// Stands for the row's id in [`Contents::asked`].
+const ID: &str = "id";
+
+/// Which rows a read asks for.
 pub(super) enum Scope {
     All,
     Ids(Vec<i64>),
+    /// Those that hold one of these values.
+    Values(Column, Vec<Key>),
 }
 
 /// The rows of one table.
@@ -22,45 +29,76 @@ struct Contents<R> {
     rows: BTreeMap<i64, (u64, Arc<R>)>,
     /// For each column, its keys with their rows' ids.
     indexes: BTreeMap<&'static str, BTreeSet<(Key, i64)>>,
+    last_whole_read: u64,
+    /// The ids and values that have been read since, each with the number of its read.
+    asked: BTreeMap<Entry, u64>,
+}
+
+/// What a read brought.
+pub(super) struct Changes<R> {
+    /// The rows that are new or different.
+    pub rows: Vec<Arc<R>>,
+    /// Whether anything differs, apart from formulas that a write of ours had outdated.
+    pub is_news: bool,
 }
 
 impl<R> Default for TableCache<R> {
     fn default() -> Self {
-        Self(RwLock::new(Contents { rows: BTreeMap::new(), indexes: BTreeMap::new() }))
+        Self(RwLock::new(Contents {
+            rows: BTreeMap::new(),
+            indexes: BTreeMap::new(),
+            last_whole_read: 0,
+            asked: BTreeMap::new(),
+        }))
     }
 }
 
 impl<R: Cached> TableCache<R> {
     pub(super) fn get(&self, id: i64) -> Option<Arc<R>> {
-        self.0.read().rows.get(&id).map(|(_, row)| row.clone())
+        self.0.read_recursive().rows.get(&id).map(|(_, row)| row.clone())
     }
 
-    pub(super) fn last_id(&self) -> i64 {
-        self.0.read().rows.last_key_value().map_or(0, |(id, _)| *id)
+    pub(super) fn row_count(&self) -> usize {
+        self.0.read_recursive().rows.len()
+    }
+
+    pub(super) fn highest_id(&self) -> i64 {
+        self.0.read_recursive().rows.last_key_value().map_or(0, |(id, _)| *id)
+    }
+
+    pub(super) fn last_whole_read(&self) -> u64 {
+        self.0.read_recursive().last_whole_read
+    }
+
+    /// The number of the last read that would have found every row filed under `entry`.
+    pub(super) fn last_read_of(&self, entry: Entry) -> u64 {
+        let contents = self.0.read_recursive();
+        contents.last_whole_read.max(contents.asked.get(&entry).copied().unwrap_or(0))
+    }
+
+    /// The same for one row, whether or not it exists.
+    pub(super) fn last_read_of_row(&self, id: i64) -> u64 {
+        let of_the_row = self.0.read_recursive().rows.get(&id).map(|(number, _)| *number);
+        of_the_row.unwrap_or_else(|| self.last_read_of((ID, Key::Row(id))))
     }
 
     pub(super) fn select(&self, wanted: impl Fn(&R) -> bool) -> Vec<Arc<R>> {
-        self.0
-            .read()
-            .rows
-            .values()
-            .filter(|(_, row)| wanted(row))
-            .map(|(_, row)| row.clone())
-            .collect()
+        let contents = self.0.read_recursive();
+        contents.rows.values().filter(|(_, row)| wanted(row)).map(|(_, row)| row.clone()).collect()
     }
 
     /// Up to `most` different rows, in the order of their keys, from `first` while `wanted` holds.
     pub(super) fn scan(
         &self,
-        first: Entry,
+        (column, first): Entry,
         most: usize,
         wanted: impl Fn(&Key) -> bool,
     ) -> Vec<Arc<R>> {
-        let contents = self.0.read();
-        let (column, first) = first;
-        let mut seen = HashSet::new();
+        let contents = self.0.read_recursive();
         let Some(index) = contents.indexes.get(column) else { return Vec::new() };
-        (index.range((first, i64::MIN)..))
+        let mut seen = HashSet::new();
+        index
+            .range((first, i64::MIN)..)
             .take_while(|(key, _)| wanted(key))
             .filter(|(_, id)| seen.insert(*id))
             .filter_map(|(_, id)| Some(contents.rows.get(id)?.1.clone()))
@@ -68,51 +106,117 @@ impl<R: Cached> TableCache<R> {
             .collect()
     }
 
-    /// The cached row if it is equal, so that a reload holds each unchanged row only once.
-    pub(super) fn reuse_if_unchanged(&self, mut row: R) -> Arc<R> {
-        row.drop_unused_cells();
-        self.get(row.id().get()).filter(|cached| **cached == row).unwrap_or_else(|| Arc::new(row))
+    pub(super) fn filed_under(&self, column: Column, key: &Key) -> Vec<Arc<R>> {
+        self.scan((column.id, key.clone()), usize::MAX, |filed| filed == key)
     }
 
-    pub(super) fn install(&self, read_number: u64, scope: Scope, rows: &[Arc<R>]) {
+    /// For each value that several rows hold, blanks aside, the ids of those rows.
+    pub(super) fn sharing(&self, column: Column) -> Vec<Vec<i64>> {
+        let contents = self.0.read_recursive();
+        let index = Vec::from_iter(contents.indexes.get(column.id).into_iter().flatten());
+        let groups = index.chunk_by(|left, right| left.0 == right.0);
+        let shared = groups.filter(|group| group.len() > 1 && !group[0].0.is_blank());
+        shared.map(|group| group.iter().map(|(_, id)| *id).collect()).collect()
+    }
+
+    /// Uses the cached row if it is equal, so that a reload holds each unchanged row only once.
+    pub(super) fn reuse_if_unchanged(&self, decoded: Decoded<R>) -> Decoded<Arc<R>> {
+        let Decoded { row, unreadable, flag } = decoded;
+        let cached = self.get(row.id().get()).filter(|cached| **cached == row);
+        Decoded { row: cached.unwrap_or_else(|| Arc::new(row)), unreadable, flag }
+    }
+
+    /// A row that was asked for by its id, or as part of all, and did not come, has been deleted.
+    pub(super) fn install(
+        &self,
+        read_number: u64,
+        scope: Scope,
+        rows: Vec<Decoded<Arc<R>>>,
+        gaps: &mut Gaps,
+    ) -> Changes<R> {
         let mut contents = self.0.write();
         let is_first_load = contents.rows.is_empty();
-        for row in rows {
-            contents.replace(read_number, row.id().get(), Some(row));
+        let mut changes = Changes { rows: Vec::new(), is_news: false };
+        for Decoded { row, unreadable, flag } in rows {
+            let key = (R::TABLE.id, row.id().get());
+            let Some(differs) = contents.replace(read_number, key.1, Some(&row)) else { continue };
+            let was_unreadable = gaps.unreadable.get(&key).map_or(&[][..], Vec::as_slice);
+            changes.is_news |= (differs && !gaps.outdated.contains_key(&key))
+                || was_unreadable != unreadable
+                || gaps.flags.get(&key) != flag.as_ref();
+            gaps.forget(key, read_number);
+            gaps.flags.extend(flag.map(|flag| (key, flag)));
+            if !unreadable.is_empty() {
+                gaps.unreadable.insert(key, unreadable);
+            }
+            if differs {
+                changes.rows.push(row);
+            }
         }
-        let asked_for = match scope {
-            Scope::All => contents.rows.keys().copied().collect(),
-            Scope::Ids(ids) => ids,
-        };
-        for id in asked_for {
-            contents.replace(read_number, id, None);
+        for id in contents.note_read(read_number, scope) {
+            if let Some(was_there) = contents.replace(read_number, id, None) {
+                changes.is_news |= was_there;
+                gaps.forget((R::TABLE.id, id), read_number);
+                gaps.unsettled.remove(&(R::TABLE.id, id));
+            }
         }
         if is_first_load {
             contents.pack();
         }
+        changes
+    }
+
+    /// Stores a row as a write of ours has left it.
+    pub(super) fn put(&self, number: u64, row: &Arc<R>) {
+        self.0.write().replace(number, row.id().get(), Some(row));
     }
 }
 
 impl<R: Cached> Contents<R> {
+    /// Returns the ids of the rows that the read must have brought if they exist.
+    fn note_read(&mut self, read_number: u64, scope: Scope) -> Vec<i64> {
+        let mut note = |entry: Entry| {
+            let number = self.asked.entry(entry).or_default();
+            *number = read_number.max(*number);
+        };
+        match scope {
+            Scope::All => {
+                self.last_whole_read = self.last_whole_read.max(read_number);
+                self.asked.retain(|_, number| *number > read_number);
+                self.rows.keys().copied().collect()
+            }
+            Scope::Ids(ids) => {
+                ids.iter().for_each(|id| note((ID, Key::Row(*id))));
+                ids
+            }
+            Scope::Values(column, keys) => {
+                keys.into_iter().for_each(|key| note((column.id, key)));
+                Vec::new()
+            }
+        }
+    }
+
     /// Saves memory: inserting leaves a B-tree's nodes half empty, and collecting fills them.
     fn pack(&mut self) {
         self.rows = std::mem::take(&mut self.rows).into_iter().collect();
-        self.indexes
-            .values_mut()
-            .for_each(|index| *index = std::mem::take(index).into_iter().collect());
+        for index in self.indexes.values_mut() {
+            *index = std::mem::take(index).into_iter().collect();
+        }
     }
 
-    fn replace(&mut self, read_number: u64, id: i64, row: Option<&Arc<R>>) {
+    /// Returns whether the row differs, or `None` if the cache has it from a later read.
+    fn replace(&mut self, read_number: u64, id: i64, row: Option<&Arc<R>>) -> Option<bool> {
         match self.rows.get_mut(&id) {
-            Some((last_read, _)) if *last_read >= read_number => return,
+            Some((last_read, _)) if *last_read >= read_number => return None,
             Some((last_read, old)) if row.is_some_and(|row| Arc::ptr_eq(old, row)) => {
                 *last_read = read_number;
-                return;
+                return Some(false);
             }
+            None if row.is_none() => return Some(false),
             _ => {}
         }
-        for (column, key) in self.rows.remove(&id).map(|(_, old)| old.entries()).unwrap_or_default()
-        {
+        let old_entries = self.rows.remove(&id).map(|(_, old)| old.entries());
+        for (column, key) in old_entries.unwrap_or_default() {
             self.indexes.entry(column).or_default().remove(&(key, id));
         }
         if let Some(row) = row {
@@ -121,10 +225,12 @@ impl<R: Cached> Contents<R> {
             }
             self.rows.insert(id, (read_number, row.clone()));
         }
+        Some(true)
     }
 }
 
 #[cfg(test)]
+#[allow(deprecated)]
 mod tests {
     use super::*;
     use crate::records::schema::{Location, LocationId};
@@ -141,9 +247,14 @@ mod tests {
     #[test]
     fn a_slow_reload_does_not_undo_a_later_write() {
         let table = TableCache::default();
-        table.install(1, Scope::All, &[place(1, "old"), place(2, "deleted")]);
-        table.install(3, Scope::Ids(vec![1, 3]), &[place(1, "new"), place(3, "added")]);
-        table.install(2, Scope::All, &[place(1, "old")]);
+        let install = |number, scope, rows: &[Arc<Location>]| {
+            let decoded =
+                |row: &Arc<Location>| Decoded { row: row.clone(), unreadable: vec![], flag: None };
+            table.install(number, scope, rows.iter().map(decoded).collect(), &mut Gaps::default());
+        };
+        install(1, Scope::All, &[place(1, "old"), place(2, "deleted")]);
+        install(3, Scope::Ids(vec![1, 3]), &[place(1, "new"), place(3, "added")]);
+        install(2, Scope::All, &[place(1, "old")]);
         assert_eq!(table.select(|_| true), [place(1, "new"), place(3, "added")]);
     }
 }

@@ -1,9 +1,17 @@
-//! Writing once: a write that got no answer is looked for before it is repeated.
+//! Writing once, and taking the write into the cache without reading it back.
 
-use futures::future::try_join_all;
+use std::sync::Arc;
 
-use super::change::{Change, Prepared, Witness};
-use super::store::Records;
+use serde_json::Value as Json;
+
+use super::cache::Typed;
+use super::change::{Step, Witness};
+use super::gaps::{Gap, Gaps, Outdated};
+use super::reading::note_use;
+use super::row::{RowId, RowReader};
+use super::schema::*;
+use super::table_cache::TableCache;
+use super::{Cached, Change, Prepared, Records};
 use crate::error::Result;
 use crate::grist::{Cell, GristError, RawRow};
 
@@ -18,26 +26,37 @@ pub enum WriteError {
 }
 
 impl Records {
-    /// Checks a change against the document's columns. Nothing is sent yet.
+    /// Checks a change against the document's columns and cells. Nothing is sent yet.
     pub fn prepare(&self, change: &Change) -> Result<Prepared> {
-        change.prepare(&self.layout(), self.zone)
+        let gaps = self.gaps.read_recursive();
+        for (column, id) in change.cells() {
+            let lost = gaps.is_lost(column).then_some(Gap::Column(*column));
+            // What someone typed is never overwritten, even if it makes no sense there.
+            let typed = || gaps.unreadable_cell(column, id).filter(Gap::is_typed_text);
+            if let Some(gap) = lost.or_else(typed) {
+                return Err(self.pause_for(&gap));
+            }
+        }
+        let mut prepared = change.prepare(&self.layout(), self.zone)?;
+        prepared.aimed_at = self.cached(|| Ok(self.aims(&prepared.steps))).unwrap_or_default();
+        Ok(prepared)
     }
 
-    /// Stores a change, calls `on_stored` as soon as Grist confirms it, and then brings the cache
-    /// up to date with it.
-    pub async fn write(
-        &self,
-        mut change: Prepared,
-        on_stored: impl FnOnce(),
-    ) -> Result<(), WriteError> {
+    /// Whether a cell holds text that a write would be refused for.
+    pub(crate) fn holds_typed_text<Id: RowId>(&self, id: Id, column: Column) -> bool {
+        let gap = self.gaps.read_recursive().unreadable_cell(&column, id.get());
+        gap.is_some_and(|gap| gap.is_typed_text())
+    }
+
+    /// A write that got no answer is looked for before it is repeated.
+    pub(crate) async fn store(&self, change: Prepared) -> Result<(), WriteError> {
         let mut attempt = 1;
-        let applied = loop {
-            let error = match self.grist.apply(&change.actions).await {
-                Ok(applied) => break applied,
+        loop {
+            let error = match self.send(&change).await {
+                Ok(()) => return Ok(()),
                 Err(error @ GristError::NoAnswer(_)) => error,
                 Err(error) => return Err(WriteError::NotStored(error)),
             };
-
             if let Some(witness) = &change.witness {
                 let found = self.look_for(witness).await;
                 if !matches!(found, Ok(false)) {
@@ -49,21 +68,135 @@ impl Records {
             if attempt == ATTEMPTS {
                 return Err(WriteError::Unconfirmed(error));
             }
-            attempt += 1;
-        };
-        on_stored();
-        for (table, id) in change.adds.iter().zip(&applied.ret_values) {
-            if let (Some(table), Some(id)) = (table, id.as_i64()) {
-                change.to_reread.entry(table).or_default().push(id);
+            if !self.is_still_aimed_right(&change).await {
+                let was_looked_for = change.witness.is_some();
+                let failure =
+                    if was_looked_for { WriteError::NotStored } else { WriteError::Unconfirmed };
+                return Err(failure(error));
             }
+            attempt += 1;
         }
-        if let Err(error) =
-            try_join_all(change.to_reread.iter().map(|(table, ids)| self.reread(table, ids))).await
-        {
-            tracing::warn!(%error, "a write was stored but could not be read back");
+    }
+
+    /// Waiting for an answer takes long enough for someone to have replaced a row.
+    async fn is_still_aimed_right(&self, change: &Prepared) -> bool {
+        self.expire_check();
+        let look = || Ok(self.aims(&change.steps));
+        let aims = self.run_fresh(&look).await.and_then(|finished| finished.regardless());
+        aims.is_ok_and(|aims| aims == change.aimed_at)
+    }
+
+    /// The lasting name of each row that the steps change or point at.
+    fn aims(&self, steps: &[Step]) -> Vec<Option<String>> {
+        let rows = steps.iter().flat_map(|step| &step.existing_rows);
+        rows.map(|(table, id)| self.ref_of(table, *id)).collect()
+    }
+
+    async fn send(&self, change: &Prepared) -> Result<(), GristError> {
+        let _in_flight = self.freshness.writes.read().await;
+        let (applied, state) = self.grist.apply_for_state(&change.actions).await?;
+        if let Err(error) = self.take_in(change, &applied.ret_values) {
+            tracing::warn!(%error, "a write was stored but the cache could not take it in");
             self.mark_stale();
         }
+        let mut states = self.freshness.states.lock();
+        if let Some(state) = state {
+            states.add_own(state);
+        }
+        if states.has_gap() {
+            self.expire_check();
+        }
         Ok(())
+    }
+
+    /// `results` has one value for each step; an added row's is its id.
+    fn take_in(&self, change: &Prepared, results: &[Json]) -> Result<()> {
+        let real_id = |id: i64| match usize::try_from(-1 - id) {
+            Ok(step) => results.get(step).and_then(Json::as_i64).unwrap_or(0),
+            Err(_) => id,
+        };
+        let row = |id, fields| RawRow { id: real_id(id), fields, errors: Default::default() };
+        let mut gaps = self.gaps.write();
+        let gaps = Arc::make_mut(&mut gaps);
+        for step in &change.steps {
+            if let Some(table) = self.cache.table_named(step.table) {
+                table.patch(self, gaps, &row(step.id, step.cells_with(real_id)), step.id < 0)?;
+            }
+        }
+        // Each region's open slots are a sum over all of its members.
+        let regions = RegionCapacity::table_cache(&self.cache).select(|_| true);
+        let regions = regions.iter().map(|region| (region_capacity::TABLE.id, region.id.0));
+        for (table, id) in change.affected.iter().copied().chain(regions) {
+            if let Some(table) = self.cache.table_named(table) {
+                table.patch(self, gaps, &row(id, Default::default()), false)?;
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn patch<R: Cached>(
+        &self,
+        table: &TableCache<R>,
+        gaps: &mut Gaps,
+        written: &RawRow,
+        is_new: bool,
+    ) -> Result<()> {
+        let layout = self.layout();
+        let reader = RowReader::new(written, &layout, self.zone);
+        let number = self.freshness.next_number();
+        let key = (R::TABLE.id, written.id);
+        if is_new {
+            gaps.forget(key, number);
+        }
+
+        let is_computed = |column: &&Column| {
+            let Some(theirs) = layout.column(column) else { return false };
+            let details = layout.details(theirs);
+            let by_trigger = if is_new { details.has_formula } else { details.follows_updates };
+            theirs.is_formula || (by_trigger && !reader.has(column))
+        };
+        let mut columns: Vec<_> = R::FIELDS.iter().filter(is_computed).map(|it| it.id).collect();
+        columns.extend(gaps.outdated.remove(&key).into_iter().flat_map(|earlier| earlier.columns));
+        columns.sort_unstable();
+        columns.dedup();
+        if !columns.is_empty() {
+            gaps.outdated.insert(key, Outdated { since: number, columns });
+        }
+
+        let is_fresh = table.last_read_of_row(written.id) > self.freshness.changed_at();
+        let mut row = match table.get(written.id) {
+            _ if is_new => R::decode(&reader),
+            _ if written.fields.is_empty() => return Ok(()),
+            Some(cached) if is_fresh => cached.patched(&reader),
+            // A read that is under way may bring the row as it was before the write.
+            _ => {
+                self.freshness.note_change();
+                return Ok(());
+            }
+        };
+        row.drop_unused_cells();
+        let row = Arc::new(row);
+        table.put(number, &row);
+        self.note_holders(&[row], false, gaps)
+    }
+
+    /// Reads the people whose formulas a write has outdated, since suggestions and posts show them.
+    pub(crate) async fn refresh_people(&self) -> Result<()> {
+        let outdated: Vec<PersonId> = {
+            let gaps = self.gaps.read_recursive();
+            let people = gaps.outdated.keys().filter(|(table, _)| *table == person::TABLE.id);
+            people.map(|(_, id)| PersonId(*id)).collect()
+        };
+        if outdated.is_empty() {
+            return Ok(());
+        }
+        let look = || {
+            for id in &outdated {
+                Person::FIELDS.iter().for_each(|column| note_use(column, id.0));
+            }
+            Ok(())
+        };
+        self.run_fresh(&look).await?.regardless()
     }
 
     /// Whether the write that `witness` describes was stored.

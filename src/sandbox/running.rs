@@ -9,7 +9,6 @@ use tokio_util::sync::{CancellationToken, DropGuard};
 
 use super::stage::{COLLECTIVE_SECRET, Stage};
 use crate::app::App;
-use crate::config::Config;
 use crate::error::{Error, Result};
 
 const PATIENCE: Duration = Duration::from_secs(60);
@@ -91,7 +90,7 @@ pub struct RunningBot {
 impl RunningBot {
     /// Returns once it is connected and has caught up.
     pub async fn start(stage: &Stage) -> Result<Self> {
-        let app = App::prepare(Config::parse(&stage.settings)?, stage.clock.clone()).await?;
+        let app = App::from_settings(&stage.settings, stage.clock.clone()).await?;
         let stop = CancellationToken::new();
         let port = Port::at(app.address().map_err(Error::fault)?)?;
         let bot = Self { port, task: tokio::spawn(app.run(stop.clone())), stop: stop.drop_guard() };

@@ -1,7 +1,7 @@
 //! Finding, under another name, a table or a column that seems to be missing.
 
-use super::fit::has_usable_type;
 use crate::grist::{ColumnInfo, TableInfo};
+use crate::records::fit::has_usable_type;
 use crate::records::layout::Layout;
 use crate::records::schema::{Column, TABLES, Table};
 

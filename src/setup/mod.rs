@@ -2,7 +2,6 @@
 
 mod error;
 mod finding;
-mod fit;
 pub mod init;
 mod look_alike;
 mod schema_page;

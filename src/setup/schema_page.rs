@@ -1,7 +1,7 @@
 //! The manual's schema page, written from the declaration.
 
-use super::fit::type_name;
 use super::init::MAILER_COLUMNS;
+use crate::records::fit::type_name;
 use crate::records::schema::{Column, Formula, Kind, Privacy, TABLES, Table, WATCHED_TABLES};
 use crate::records::schema_map::SchemaMap;
 

@@ -1,10 +1,10 @@
 //! The Grist half of `pssbot doctor`: how well a document, as the bot's key sees it, suits the bot.
 
-use super::fit::{Misfit, misfit, type_name};
 use super::look_alike::{self, LookAlike};
 pub use super::suggest::suggest_map;
 use super::{Finding, Level};
 use crate::grist::ColumnInfo;
+use crate::records::fit::{Misfit, misfit, type_name};
 use crate::records::layout::Layout;
 use crate::records::schema::{ADDRESS_COLUMNS, Column, Privacy, TABLES, Table, person};
 

@@ -1,5 +1,7 @@
 //! `POST /webhooks/grist/{table}`.
 
+use std::collections::HashMap;
+
 use axum::body::Body;
 use axum::extract::{Path, State};
 use axum::http::{HeaderMap, StatusCode};
@@ -7,13 +9,18 @@ use serde::Deserialize;
 
 use super::guard::{BROKEN, UNAUTHORIZED, credentials, is_secret};
 use super::{Reply, Web};
-use crate::bot::refresh::{CheckForChanges, Reread};
+use crate::bot::refresh::{CheckForChanges, Reread, WEBHOOKS_WORK};
+use crate::grist::RawRow;
+use crate::journal::Batch;
 use crate::records::schema::TABLES;
 
-/// A body holds whole rows, addresses included. Only the ids are read.
+/// A body holds whole rows, addresses included. They are compared with the cache, and only their
+/// ids are kept.
 #[derive(Deserialize)]
 struct Row {
     id: i64,
+    #[serde(flatten)]
+    fields: HashMap<String, serde_json::Value>,
 }
 
 pub async fn receive(
@@ -43,8 +50,18 @@ pub async fn receive(
         web.bot.journal.enqueue(&CheckForChanges).ok();
     })?;
     let rows: Vec<Row> = serde_json::from_slice(&body).map_err(|_| BROKEN)?;
-    let reread = Reread { table: table.id.into(), ids: rows.iter().map(|row| row.id).collect() };
-    web.bot.journal.enqueue(&reread).map_err(|error| web.not_stored("Grist", &error))?;
+    let raw = |Row { id, fields }| RawRow { id, fields, errors: HashMap::new() };
+    let rows: Vec<RawRow> = rows.into_iter().map(raw).collect();
+    let mut batch = Batch::default();
+    if web.bot.journal.get(WEBHOOKS_WORK, &()).ok().flatten() != Some(true) {
+        batch.set(WEBHOOKS_WORK, &(), &true);
+    }
+    if !web.bot.records.hear_webhook(table.id, &rows).await {
+        web.bot.records.expire_check();
+        let ids = rows.iter().map(|row| row.id).collect();
+        batch.enqueue(&Reread { table: table.id.into(), ids });
+    }
+    web.bot.journal.store(&batch).map_err(|error| web.not_stored("Grist", &error))?;
     tracing::info!(table = table.id, rows = rows.len(), "webhook from Grist");
     Ok((StatusCode::OK, "ok"))
 }

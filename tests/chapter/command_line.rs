@@ -89,7 +89,7 @@ async fn the_log_names_each_job_and_interaction_and_can_be_filtered() {
     let log_with = async |filter: &str| {
         let chapter = Chapter::prepare_at(Utc::now(), false).await.with("PSSBOT_LOG", filter);
         let bot = BotProcess::start(BINARY, &chapter.stage).await.unwrap();
-        chapter.user("ada").runs("/event post").await.unwrap();
+        assert_says!(chapter.user("ada").runs("/event post").await.unwrap(), "Organizer");
         bot.terminate().await.unwrap().1
     };
     let log = log_with("debug").await;
@@ -233,8 +233,9 @@ async fn a_full_disk_is_reported_and_loses_nothing_that_was_acknowledged() {
         chapter.user("rep").runs("/roster note text:Hello person:hana").await.unwrap(),
         "disk is full"
     );
-    until("the alert", async || {
-        chapter.alerts().contains("A webhook from Open Collective could not be stored")
+    until("both alerts", async || {
+        let alerts = chapter.alerts();
+        alerts.contains("Open Collective could not be stored") && alerts.contains("Unhandled error")
     })
     .await;
     bot.kill().await.unwrap();

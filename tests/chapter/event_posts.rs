@@ -70,14 +70,12 @@ async fn a_failure_halfway_leaves_nothing_for_a_second_try_to_duplicate() {
         "in general\n/event new date:1/9 region:North structured_event:P2\npress Confirm",
         "in instruction/P2\n/event post",
     ] {
-        chapter
-            .stand_in()
-            .set_fault(|_, path| path.ends_with("/apply").then_some(Fault::RateLimited));
+        chapter.stand_in().set_over_row_limit(true);
         assert_says!(
             chapter.play(&format!("as olive\n{script}")).await,
-            "Sorry, that did not work"
+            "Sorry, that did not work. The Grist document is full, so nothing was saved."
         );
-        chapter.stand_in().clear_fault();
+        chapter.stand_in().set_over_row_limit(false);
         assert_says!(chapter.play(script).await, "✅");
     }
     assert_eq!(chapter.rows("Events").await.len(), 6);
@@ -85,7 +83,7 @@ async fn a_failure_halfway_leaves_nothing_for_a_second_try_to_duplicate() {
         [world::INSTRUCTION, world::EVENTS_FORUM].map(|parent| chapter.discord().threads(parent));
     assert_eq!([threads.len(), posts.len(), chapter.messages(threads[0].id).len()], [1, 1, 1]);
     assert_eq!(chapter.messages(posts[0].id).len(), 1);
-    assert_says!(chapter.alerts(), "429", "happened 2 times");
+    assert_says!(chapter.alerts(), "delete-only mode", "delete old rows", "happened 2 times");
 }
 
 #[tokio::test]

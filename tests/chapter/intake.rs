@@ -10,6 +10,12 @@ fn screener(email: &str, more: Json) -> Json {
     json!(["AddRecord", "Intake_screen_form", null, cells])
 }
 
+/// Recent enough to be news.
+fn yesterdays(email: &str, mut more: Json) -> Json {
+    more["creation_timestamp"] = json!(moment("2026-12-27T20:00:00Z").timestamp());
+    screener(email, more)
+}
+
 fn notices(chapter: &Chapter) -> usize {
     let notices = chapter.messages(world::RECORDS_WORKSTREAM);
     notices.iter().filter(|notice| notice.content.contains("New screener submission")).count()
@@ -72,7 +78,9 @@ async fn three_screeners_delivered_twice_get_three_notices() {
     let chapter = Chapter::start().await;
     chapter
         .by_hand(
-            ["a", "b", "c"].map(|name| screener(&format!("{name}@example.org"), json!({}))).into(),
+            ["a", "b", "c"]
+                .map(|name| yesterdays(&format!("{name}@example.org"), json!({})))
+                .into(),
         )
         .await;
     assert_eq!(notices(&chapter), 3);
@@ -90,9 +98,9 @@ async fn three_screeners_delivered_twice_get_three_notices() {
 #[tokio::test]
 async fn with_no_webhook_the_check_finds_it_and_a_first_start_announces_no_history() {
     let mut chapter = Chapter::prepare().await;
-    chapter.by_hand(json!([screener("old@example.org", json!({}))])).await;
+    chapter.by_hand(json!([yesterdays("old@example.org", json!({}))])).await;
     chapter.start_bot_without_webhooks().await.unwrap();
-    chapter.by_hand(json!([screener("new@example.org", json!({}))])).await;
+    chapter.by_hand(json!([yesterdays("new@example.org", json!({}))])).await;
     assert_eq!(notices(&chapter), 0);
     chapter.wait_for_the_check().await;
     assert_eq!(notices(&chapter), 1);
@@ -121,8 +129,8 @@ async fn flags_and_a_known_email_are_asked_about_first() {
     let flags = json!({"membership_prohibitions": ["L", "Some prohibitions apply", "military veteran"], "referred": "yes, someone", "national_member_number": "12345"});
     chapter
         .by_hand(json!([
-            screener("kit@example.org", flags),
-            screener(" ADA@example.org", json!({"referred": "@cleo"}))
+            yesterdays("kit@example.org", flags),
+            yesterdays(" ADA@example.org", json!({"referred": "@cleo"}))
         ]))
         .await;
     assert_story!(
@@ -278,7 +286,7 @@ async fn neither_a_common_word_nor_an_applicant_is_taken_for_a_referrer() {
 #[tokio::test]
 async fn a_screener_that_arrives_while_a_first_start_waits_for_grist_is_no_history() {
     let mut chapter = Chapter::prepare_at(crate::support::today(), false).await;
-    chapter.stand_in().set_fault(|_, _| Some(Fault::RateLimited));
+    chapter.stand_in().set_fault(|_, _| Some(Fault::ServerError));
     chapter.start_bot_without_webhooks().await.unwrap();
     chapter.clock.advance(TimeDelta::seconds(1));
     chapter.set_scene("apply kit@example.org kit").await;

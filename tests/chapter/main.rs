@@ -13,6 +13,8 @@ mod donation_webhooks;
 mod event_changes;
 mod event_posts;
 mod events;
+mod free_plan;
+mod hand_edits;
 mod harness;
 mod hostile_webhooks;
 mod intake;

@@ -50,6 +50,7 @@ fn every_alert_is_explained() {
             }
             let source = std::fs::read_to_string(path).unwrap();
             for (headline, _) in source
+                .replace(".raise_anew(", ".raise(")
                 .split(".raise(")
                 .skip(1)
                 .filter_map(|call| call.trim_start().strip_prefix('"')?.split_once('"'))

@@ -27,6 +27,11 @@ async fn an_odd_cell_shows_as_unknown_and_the_command_works() {
         "Transaction date: unknown"
     );
     assert_says!(chapter.text_in(event.post), "**Medic:** unknown");
+    assert_says!(
+        chapter.alerts(),
+        "`People.is_ToG` has an error",
+        "`Local_donations.amount` holds text that does not fit, in row 3"
+    );
 }
 
 #[tokio::test]
@@ -35,7 +40,11 @@ async fn discord_ids_kept_as_numbers_resolve_to_nobody() {
     let rounded = chapter.user("ada").id() as f64;
     chapter.by_hand(json!([["ModifyColumn", "Discord_users", "discord_id", {"type": "Numeric"}], ["BulkUpdateRecord", "Discord_users", [4, 5], {"discord_id": [rounded, rounded]}]])).await;
     let mut chapter = chapter.started().await;
-    assert_says!(chapter.play("as ada\n/member me info").await, "I cannot find @ada on the roster");
+    assert_says!(
+        chapter.play("as ada\n/member me info").await,
+        "`Discord_users.discord_id` has the type Numeric"
+    );
+    assert_says!(chapter.alerts(), "That pauses: every command that takes a member");
     assert_says!(
         pssbot::doctor::Report::of(&chapter.stage.settings).await.unwrap(),
         "FAIL  Discord_users.discord_id is Numeric"

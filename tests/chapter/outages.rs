@@ -3,7 +3,6 @@
 use std::sync::atomic::Ordering::SeqCst;
 
 use pssbot::app::App;
-use pssbot::config::Config;
 use pssbot::sandbox::grist::KeyHolder;
 
 use crate::support::prelude::*;
@@ -53,8 +52,9 @@ async fn a_write_is_stored_once_whatever_becomes_of_its_first_try() {
 async fn a_spent_daily_limit_gets_an_apology_and_one_alert_with_its_reference() {
     let mut chapter = Chapter::on_the_stand_in().await;
     chapter.stand_in().set_daily_limit_spent(true);
-    let reply = chapter.user("ada").runs("/member me info").await.unwrap().to_string();
-    assert_says!(chapter.user("ben").runs("/member me info").await.unwrap(), "Sorry");
+    let edit = "/member me edit field:handle value:Newname";
+    let reply = chapter.user("ada").runs(edit).await.unwrap().to_string();
+    assert_says!(chapter.user("ben").runs(edit).await.unwrap(), "Sorry");
     chapter.settle().await;
     assert_says!(reply, "daily limit is used up");
     let reference = reply.rsplit('`').nth(1).unwrap();
@@ -135,9 +135,7 @@ async fn a_dropped_gateway_fails_the_health_check_until_it_is_back() {
 #[tokio::test]
 async fn a_second_copy_refuses_to_start() {
     let chapter = Chapter::on_the_stand_in().await;
-    let second =
-        App::prepare(Config::parse(&chapter.stage.settings).unwrap(), chapter.stage.clock.clone())
-            .await;
+    let second = App::from_settings(&chapter.stage.settings, chapter.stage.clock.clone()).await;
     assert_says!(second.err().unwrap(), "another pssbot is using");
     assert!(chapter.port().unwrap().is_healthy().await);
 }

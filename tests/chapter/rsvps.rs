@@ -41,10 +41,7 @@ async fn the_role_alone_does_not_make_a_member() {
     let mut chapter = Chapter::start().await;
     chapter.posted_event("date:1/9").await;
     chapter.by_hand(json!([["AddRecord", "Status_actions", null, {"person": 5, "status": "separation (voluntary)", "status_effective_datetime": day("2026-12-20")}]])).await;
-    assert_says!(
-        chapter.play("as ben\n/rsvp me\npress Send RSVP").await,
-        "This is for vetted members"
-    );
+    assert_says!(chapter.play("as ben\n/rsvp me").await, "This is for vetted members");
     assert_eq!(chapter.rows("Event_RSVPs").await.len(), 0);
 }
 

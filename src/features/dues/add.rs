@@ -1,7 +1,7 @@
 //! `/donation add`.
 
 use super::identify::payment_of_row;
-use super::{effective, find, lock_donations, restack, view};
+use super::{LOCK, effective, find, restack, view};
 use crate::domain::dates::{Leaning, instant, parse_date, start_of_day};
 use crate::domain::dues::DAYS_COVERED;
 use crate::domain::duplicates::{Payment, resemble};
@@ -45,50 +45,55 @@ pub async fn add(
         );
     };
     let paid = date.map_or(Ok(call.now()), |typed| moment_paid(&call, &typed))?;
-    let person = people::from_options(&call, member, person).await?;
-    let mention = people::mention(&call, &person);
-    let payment =
-        Payment { member: Some(person.id), name: "", amount: Some(amount), at: Some(paid) };
-    let check = || async {
-        let (_, theirs) = tokio::try_join!(
-            call.records.fetch_again(&*person),
-            find::fresh_of_member(&call, Some(person.id))
-        )?;
-        let warnings = theirs
-            .iter()
-            .filter(|row| !row.refunded && resemble(&payment, &payment_of_row(row)))
-            .map(|row| format!("{mention} already has donation {}.", view::brief(&call, row)));
-        Ok((warnings.collect(), ()))
-    };
-    let (_lock, ()) = call.lock_and_confirm(|| lock_donations(&call), check, "Add another").await?;
-
-    let row = RowRef::<Donation>::new(Uuid::new_v4());
     let kind = match paid_by {
         PaidBy::CashApp => DonationKind::CashApp,
         PaidBy::Waiver => DonationKind::Waiver,
     };
-    let fields = donation::KEY
-        .to(row.as_str())
-        .set(donation::PERSON, person.id)
-        .set_if_present(donation::NAME, &person.handle)
-        .set(donation::KIND, kind.name())
-        .set(donation::AMOUNT, amount)
-        .set(donation::PAID, paid)
-        .set(donation::EFFECTIVE, effective::of_new(&call, person.id, paid, Frequency::Once))
-        .set_if_present(donation::DURATION, DAYS_COVERED);
-    let mut change = Change::adding::<Donation>(fields);
-    change.affects([person.id]);
-    commit(&call, change, Batch::default()).await?;
+    let row = RowRef::<Donation>::new(Uuid::new_v4());
+    let decide = |plan: &mut Plan| {
+        let person = people::from_options(&call, &member, &person)?;
+        plan.lock_named(LOCK);
+        plan.concerns(&*person);
+        let mention = people::mention(&call, &person);
+        let payment =
+            Payment { member: Some(person.id), name: "", amount: Some(amount), at: Some(paid) };
+        for earlier in call.records.find::<Donation>(donation::PERSON, person.id) {
+            if !earlier.refunded() && resemble(&payment, &payment_of_row(&earlier)) {
+                plan.warn(format!(
+                    "{mention} already has donation {}.",
+                    view::brief(&call, &earlier)
+                ));
+            }
+        }
 
-    let recorded = format!("✅ Recorded for {mention}: {}", kind.name());
-    let Some(donation) = call.records.cached_by_ref(&row) else {
-        return call.say(format!("{recorded}, {amount}.")).await;
+        let fields = donation::KEY
+            .to(row.as_str())
+            .set(donation::PERSON, person.id)
+            .set_if_present(donation::NAME, person.handle())
+            .set(donation::KIND, kind.name())
+            .set(donation::AMOUNT, amount)
+            .set(donation::PAID, paid)
+            .set(donation::EFFECTIVE, effective::of_new(&call, person.id, paid, Frequency::Once))
+            .set_if_present(donation::DURATION, DAYS_COVERED);
+        plan.change.add::<Donation>(fields);
+        plan.change.affects([person.id]);
+        Ok(format!("✅ Recorded for {mention}: {}", kind.name()))
     };
-    let consequences = view::consequences(&call, &donation, &person);
-    let mut reply =
-        Message::from(format!("{recorded} {}{consequences}", view::brief(&call, &donation)));
-    restack::offer(&call, &mut reply, donation.person, &donation);
-    call.dialog.show(&reply).await
+    let recorded = call.write_if_agreed("Add another", decide).await?;
+
+    let reply = || {
+        let donation = call.records.by_ref(&row);
+        let member = donation.as_ref().and_then(|donation| find::member_of(&call, donation));
+        let Some((donation, member)) = donation.zip(member) else {
+            return Ok(format!("{recorded}, {amount}.").into());
+        };
+        let consequences = view::consequences(&call, &donation, &member);
+        let mut reply =
+            Message::from(format!("{recorded} {}{consequences}", view::brief(&call, &donation)));
+        restack::offer(&call, &mut reply, donation.person(), &donation);
+        Ok(reply)
+    };
+    call.dialog.show(&call.records.read_back(reply).await?).await
 }
 
 fn moment_paid(bot: &Bot, typed: &str) -> Result<DateTime<Utc>> {

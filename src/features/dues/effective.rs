@@ -17,7 +17,7 @@ pub fn of_new(bot: &Bot, member: PersonId, paid: DateTime<Utc>, frequency: Frequ
 
 /// For a donation that is about to become this member's.
 pub fn once_linked(bot: &Bot, member: PersonId, donation: &Donation) -> NaiveDate {
-    let paid = donation.paid.unwrap_or(bot.now());
+    let paid = donation.paid().unwrap_or(bot.now());
     after_earlier(bot, member, paid, donation.id, frequency_of(donation))
 }
 
@@ -30,7 +30,7 @@ fn after_earlier(
 ) -> NaiveDate {
     let expiries: Vec<NaiveDate> = unrefunded(bot, member)
         .iter()
-        .filter(|other| other.id != id && (other.paid, other.id) < (Some(paid), id))
+        .filter(|other| other.id != id && (other.paid(), other.id) < (Some(paid), id))
         .filter_map(|other| expiry_of(other))
         .collect();
     counts_from(bot, paid, frequency, &expiries)
@@ -41,24 +41,24 @@ pub fn misdated(bot: &Bot, member: PersonId, since: DateTime<Utc>) -> Vec<Misdat
     let mut expiries = Vec::new();
     let mut misdated = Vec::new();
     for donation in unrefunded(bot, member) {
-        let Some(paid) = donation.paid.filter(|paid| *paid >= since) else {
+        let Some(paid) = donation.paid().filter(|paid| *paid >= since) else {
             expiries.extend(expiry_of(&donation));
             continue;
         };
         let right_date = counts_from(bot, paid, frequency_of(&donation), &expiries);
-        expiries.push(expiry(right_date, donation.days));
-        if donation.effective != Some(right_date) {
+        expiries.push(expiry(right_date, donation.days()));
+        if donation.effective() != Some(right_date) {
             misdated.push(Misdated { donation, right_date });
         }
     }
     misdated
 }
 
-/// From the cache, oldest first.
+/// Oldest first.
 fn unrefunded(bot: &Bot, member: PersonId) -> Vec<Arc<Donation>> {
     let mut donations = bot.records.find::<Donation>(donation::PERSON, member);
-    donations.retain(|donation| !donation.refunded);
-    donations.sort_by_key(|donation| (donation.paid, donation.id));
+    donations.retain(|donation| !donation.refunded());
+    donations.sort_by_key(|donation| (donation.paid(), donation.id));
     donations
 }
 
@@ -75,7 +75,7 @@ fn counts_from(
 }
 
 fn expiry_of(donation: &Donation) -> Option<NaiveDate> {
-    donation.expires.or(donation.effective.map(|effective| expiry(effective, donation.days)))
+    donation.expires().or(donation.effective().map(|effective| expiry(effective, donation.days())))
 }
 
 fn frequency_of(donation: &Donation) -> Frequency {

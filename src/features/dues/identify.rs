@@ -1,4 +1,4 @@
-//! Whether a charge is one that we have, and whose it is. Both are judged from the cache.
+//! Whether a charge is one that we have, and whose it is.
 
 use super::find;
 use super::question::{self, Question};
@@ -8,6 +8,7 @@ use crate::domain::duplicates::{
 };
 use crate::features::prelude::*;
 use crate::opencollective::Charge;
+use crate::records::skipping_typed_text;
 
 /// The member whom a charge surely belongs to.
 #[derive(Clone, Copy)]
@@ -44,7 +45,12 @@ pub fn member(bot: &Bot, charge: &Charge) -> Option<Match> {
     donor.identify().map(|(member, clue)| Match { member, clue })
 }
 
+/// Text in the wrong cell of some old row must not hold up new donations.
 pub fn compare(bot: &Bot, charge: &Charge, member: Option<Match>) -> Result<Verdict> {
+    skipping_typed_text(|| verdict(bot, charge, member))
+}
+
+fn verdict(bot: &Bot, charge: &Charge, member: Option<Match>) -> Result<Verdict> {
     if let Some(donation) = find::by_ledger_id(bot, charge.transaction) {
         return Ok(Verdict::Recorded(donation));
     }
@@ -73,22 +79,9 @@ pub fn compare(bot: &Bot, charge: &Charge, member: Option<Match>) -> Result<Verd
             && was_typed(row, charge)
             && !questions.iter().any(|question| question.typed == row.to_ref())
     });
-    let nearest = typed.into_iter().min_by_key(|row| row.paid.map(|paid| (paid - charge.at).abs()));
+    let nearest =
+        typed.into_iter().min_by_key(|row| row.paid().map(|paid| (paid - charge.at).abs()));
     Ok(nearest.map_or(Verdict::New, Verdict::MayBeTyped))
-}
-
-/// Reads fresh all that [`compare`] and a new effective date depend on: the row with the charge's
-/// ledger id, the rows with none, and its member's donations.
-pub async fn fetch_related(bot: &Bot, charge: &Charge, member: Option<Match>) -> Result<()> {
-    let with_id = |id: String| async move {
-        bot.records.fetch_where::<Donation>(donation::TRANSACTION, &*id).await
-    };
-    let ids = charge.transaction.map(|id| id.to_string()).into_iter().chain([String::new()]);
-    tokio::try_join!(
-        futures::future::try_join_all(ids.map(with_id)),
-        find::fresh_of_member(bot, member.map(|found| found.member))
-    )?;
-    Ok(())
 }
 
 pub fn was_typed(row: &Donation, charge: &Charge) -> bool {
@@ -96,7 +89,7 @@ pub fn was_typed(row: &Donation, charge: &Charge) -> bool {
 }
 
 pub fn payment_of_row(row: &Donation) -> Payment<'_, PersonId> {
-    Payment { member: row.person, name: &row.name, amount: row.amount, at: row.paid }
+    Payment { member: row.person(), name: row.name(), amount: row.amount(), at: row.paid() }
 }
 
 fn identity_of_charge(charge: &Charge) -> ChargeIdentity {
@@ -109,6 +102,6 @@ fn identity_of_row(row: &Donation) -> ChargeIdentity {
     ChargeIdentity {
         ledger_id: row.ledger_id().map(Into::into),
         order: note.as_ref().map(|note| note.order),
-        at: note.and_then(|note| note.charged).or(row.paid),
+        at: note.and_then(|note| note.charged).or(row.paid()),
     }
 }

@@ -86,9 +86,15 @@ impl ImportHistory {
             bot.journal.set(TALLY, &self.key, &tally)?;
         }
         tally.finished = true;
-        tally
-            .backfilled
-            .retain(|member, since| !self.dry_run && needs_restack(bot, member, *since));
+        let misdated = || {
+            let mut members = tally.backfilled.clone();
+            members.retain(|member, since| needs_restack(bot, member, *since));
+            Ok(members)
+        };
+        tally.backfilled = match self.dry_run {
+            true => BTreeMap::new(),
+            false => bot.records.read_back(misdated).await?,
+        };
 
         let mut batch = Batch::default();
         batch.set(TALLY, &self.key, &tally);
@@ -103,11 +109,15 @@ impl ImportHistory {
         match entry {
             Entry::Charge(charge) => {
                 let verdict = if self.dry_run {
-                    identify::compare(bot, charge, identify::member(bot, charge))?
+                    bot.records
+                        .cached(|| identify::compare(bot, charge, identify::member(bot, charge)))?
                 } else {
                     record_charge(bot, charge, Occasion::History).await?
                 };
-                tally.count(bot, charge, &verdict);
+                bot.records.cached_leniently(|| {
+                    tally.count(bot, charge, &verdict);
+                    Ok(())
+                })?;
             }
             Entry::Refund(_) if self.dry_run => {}
             Entry::Refund(refund) => {
@@ -129,7 +139,7 @@ impl ImportHistory {
 }
 
 fn needs_restack(bot: &Bot, member: &RowRef<Person>, since: DateTime<Utc>) -> bool {
-    let member = bot.records.cached_by_ref(member);
+    let member = bot.records.by_ref(member);
     member.is_some_and(|member| !effective::misdated(bot, member.id, since).is_empty())
 }
 
@@ -138,8 +148,8 @@ async fn correct_all(call: &Call, key: &str) -> Result<()> {
     let Some(tally) = tally else { refuse!("{}", crate::bot::OUTDATED_BUTTON) };
     let mut lines = Vec::new();
     for (member, since) in &tally.backfilled {
-        if let Some(member) = call.records.cached_by_ref(member) {
-            lines.push(restack::correct(call, &member, *since).await?);
+        if call.read(|| Ok(call.records.by_ref(member).is_some())).await? {
+            lines.push(restack::correct(call, member, *since).await?);
         }
     }
     if lines.is_empty() {

@@ -55,7 +55,8 @@ impl BackgroundJob for ReadLedger {
             return Ok(Outcome::DONE);
         };
         let began = bot.now();
-        let (from, history) = resume_from(bot, place);
+        bot.records.expire_check();
+        let (from, history) = resume_from(bot, place)?;
         let reading = match ledger.read_since(from - OVERLAP).await {
             Ok(reading) => reading,
             Err(transient @ LedgerError::Unavailable(_)) => return Err(transient.into()),
@@ -85,19 +86,21 @@ impl BackgroundJob for ReadLedger {
 }
 
 /// Where to read from, and the ids that are history. On the first read those are not known yet.
-fn resume_from(bot: &Bot, place: Place) -> (DateTime<Utc>, Option<Vec<u64>>) {
+fn resume_from(bot: &Bot, place: Place) -> Result<(DateTime<Utc>, Option<Vec<u64>>)> {
     let last_recorded = || {
         let recorded = bot.records.select(|donation: &Donation| donation.order_note().is_some());
-        recorded.iter().filter_map(|donation| donation.paid).max()
+        Ok(recorded.iter().filter_map(|donation| donation.paid()).max())
     };
-    match place {
-        Place::Read { until, history } => (until, Some(history)),
-        Place::FirstStart(started) if last_recorded().is_none() => (started, None),
+    let first_start = match place {
+        Place::Read { until, history } => return Ok((until, Some(history))),
+        Place::FirstStart(started) => Some(started),
+        Place::Lost => None,
+    };
+    Ok(match (first_start, bot.records.cached_leniently(last_recorded)?) {
+        (Some(started), None) => (started, None),
         // Grist holds donations that an earlier installation recorded, so go on from the last one.
-        Place::FirstStart(_) | Place::Lost => {
-            (last_recorded().unwrap_or(bot.now()).min(bot.now()), Some(Vec::new()))
-        }
-    }
+        (_, last) => (last.unwrap_or(bot.now()).min(bot.now()), Some(Vec::new())),
+    })
 }
 
 fn ids_before(reading: &Reading, moment: DateTime<Utc>) -> Vec<u64> {
@@ -113,7 +116,9 @@ async fn record_entry(bot: &Bot, entry: &Entry, history: &[u64]) -> Result<()> {
     match entry {
         Entry::Charge(charge) => {
             if charge.transaction.is_some_and(|id| history.contains(&id)) {
-                let verdict = identify::compare(bot, charge, identify::member(bot, charge))?;
+                let verdict = bot
+                    .records
+                    .cached(|| identify::compare(bot, charge, identify::member(bot, charge)))?;
                 if matches!(verdict, Verdict::New | Verdict::MayBeTyped(_)) {
                     return Ok(());
                 }

@@ -18,8 +18,6 @@ mod review;
 mod view;
 mod webhook;
 
-use tokio::sync::OwnedMutexGuard;
-
 pub use import::{ImportHistory, Tally};
 pub use webhook::accept_webhook;
 
@@ -48,15 +46,14 @@ pub(super) fn register(registry: &mut Registry) {
         .mark(import::TALLY)
         .mark(notice::POSTED)
         .mark(notice::UNMATCHED)
+        .mark(notice::DELETED)
         .mark(question::WAITING)
         .mark(question::POSTED)
         .mark(renewals::LETTER_SENT);
 }
 
 /// Every write to the donations holds this lock: each one's date depends on the others.
-async fn lock_donations(bot: &Bot) -> OwnedMutexGuard<()> {
-    bot.locks.named("donations").await
-}
+const LOCK: &str = "donations";
 
 fn donations_channel(bot: &Bot) -> Option<ChannelId> {
     bot.config.discord.channels.donations.value

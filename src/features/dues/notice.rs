@@ -2,7 +2,7 @@
 
 use super::link::LINK;
 use super::record::MATCHED_BY_NAME;
-use super::{donations_channel, restack, view};
+use super::{donations_channel, find, restack, view};
 use crate::domain::matching::is_anonymous;
 use crate::features::prelude::*;
 
@@ -14,6 +14,9 @@ const MOST_SUGGESTED: usize = 3;
 pub const UNMATCHED: Mark<RowRef<Donation>, bool> =
     Mark::new("unmatched-gift:", Lifetime::For(RETENTION));
 
+/// The donations whose notice says that they were deleted, which someone may undo.
+pub const DELETED: Mark<RowRef<Donation>, bool> =
+    Mark::new("deleted-donation:", Lifetime::For(TimeDelta::days(30)));
 pub const POSTED: Mark<RowRef<Donation>, Posted> = Mark::new(
     "notice:gift:",
     Lifetime::While(|bot, donation| bot.journal.contains(UNMATCHED, donation)),
@@ -35,12 +38,15 @@ impl BackgroundJob for PostNotice {
     }
 
     async fn run(self, bot: &Bot) -> Result<Outcome> {
-        if let Some(donation) = bot.records.cached_by_ref(&self.0)
-            && let Some(channel) = donations_channel(bot)
+        let look = || {
+            let donation = bot.records.by_ref(&self.0);
+            Ok(donation.map(|donation| (notice(bot, &donation), donation.person().is_none())))
+        };
+        if let Some(channel) = donations_channel(bot)
+            && let Some((message, is_unmatched)) = bot.records.read(look).await?
         {
-            let message = notice(bot, &donation).await?;
             bot.outbox.post_or_edit(POSTED, &self.0, channel, &message).await?;
-            if donation.person.is_none() {
+            if is_unmatched {
                 bot.journal.set(UNMATCHED, &self.0, &true)?;
             }
         }
@@ -66,28 +72,41 @@ impl BackgroundJob for UpdateNotice {
     }
 
     async fn run(self, bot: &Bot) -> Result<Outcome> {
-        let message = match bot.records.cached_by_ref(&self.0) {
-            Some(donation) => notice(bot, &donation).await?,
-            None => "🗑️ This donation was deleted from Grist.".into(),
-        };
+        if !bot.journal.contains(POSTED, &self.0)? {
+            return Ok(Outcome::DONE);
+        }
+        let look = || Ok(bot.records.by_ref(&self.0).map(|donation| notice(bot, &donation)));
+        let message = bot.records.read(look).await?;
+        let mut batch = Batch::default();
+        if message.is_none() {
+            batch.set(DELETED, &self.0, &true);
+        }
+        let message = message.unwrap_or("🗑️ This donation was deleted from Grist.".into());
         bot.outbox.edit_if_posted(POSTED, &self.0, &message).await?;
+        bot.journal.store(&batch)?;
         Ok(Outcome::DONE)
     }
 }
 
-async fn notice(bot: &Bot, donation: &Donation) -> Result<Message> {
-    let member = bot.records.referenced(donation.person).await?;
+fn notice(bot: &Bot, donation: &Donation) -> Message {
+    let member = find::member_of(bot, donation);
     let mut message = Message::from(details(bot, donation));
     let id = donation.id;
     match member {
-        _ if donation.refunded => {}
+        _ if donation.refunded() => {}
         Some(member) => {
-            if donation.notes.contains(MATCHED_BY_NAME) {
+            if donation.notes().contains(MATCHED_BY_NAME) {
                 message.content +=
                     &format!("\nMatched by name; if that is wrong, use `/donation link id:{id}`.");
             }
             message.content += &view::consequences(bot, donation, &member);
-            restack::offer(bot, &mut message, donation.person, donation);
+            // The notice does not wait for an old row to be mended.
+            let mut with_offer = message.clone();
+            if if_readable(|| restack::offer(bot, &mut with_offer, donation.person(), donation))
+                .is_some()
+            {
+                message = with_offer;
+            }
         }
         None => {
             message.content += &format!("\nLink it with `/donation link id:{id}`.");
@@ -98,12 +117,12 @@ async fn notice(bot: &Bot, donation: &Donation) -> Result<Message> {
             }
         }
     }
-    Ok(message)
+    message
 }
 
 fn details(bot: &Bot, donation: &Donation) -> String {
     let headline =
-        if donation.refunded { "↩️ **Refunded donation" } else { "💰 **New donation" };
+        if donation.refunded() { "↩️ **Refunded donation" } else { "💰 **New donation" };
     let tip = match donation.ledger_id() {
         Some(_) => "",
         None => " (may include a tip to Open Collective)",
@@ -120,18 +139,33 @@ fn details(bot: &Bot, donation: &Donation) -> String {
 }
 
 fn likely_members(bot: &Bot, donation: &Donation) -> Vec<Arc<Person>> {
-    if is_anonymous(&donation.name) { Vec::new() } else { bot.records.people_like(&donation.name) }
+    if is_anonymous(donation.name()) {
+        Vec::new()
+    } else {
+        bot.records.people_like(donation.name())
+    }
 }
 
-/// Finds the unmatched donations that someone has linked or deleted in Grist.
+/// Finds the unmatched donations that someone has linked, deleted or brought back in Grist.
 pub struct LinkedByHand;
 
 impl Watcher for LinkedByHand {
     fn watch(bot: &Bot, batch: &mut Batch, _: History) -> Result<()> {
         for unmatched in bot.journal.keys(UNMATCHED)? {
-            if bot.records.cached_by_ref(&unmatched).is_none_or(|row| row.person.is_some()) {
+            let is_dealt_with =
+                || bot.records.by_ref(&unmatched).is_none_or(|row| row.person().is_some());
+            if if_readable(is_dealt_with) == Some(true) {
                 batch.remove(UNMATCHED, &unmatched);
                 batch.enqueue(&UpdateNotice(unmatched));
+            }
+        }
+        for deleted in bot.journal.keys(DELETED)? {
+            if let Some(donation) = if_readable(|| bot.records.by_ref(&deleted)).flatten() {
+                batch.remove(DELETED, &deleted);
+                if donation.person().is_none() {
+                    batch.set(UNMATCHED, &deleted, &true);
+                }
+                batch.enqueue(&UpdateNotice(deleted));
             }
         }
         Ok(())

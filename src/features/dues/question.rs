@@ -1,8 +1,8 @@
 //! "Is this the donation that you typed in?" The charge waits in the journal until someone answers.
 
-use super::identify::{self, Match, Verdict};
+use super::identify::{self, Verdict};
 use super::notice::PostNotice;
-use super::{Occasion, donations_channel, lock_donations, record, view};
+use super::{LOCK, Occasion, donations_channel, record, view};
 use crate::domain::order_note::OrderNote;
 use crate::features::prelude::*;
 use crate::opencollective::{Charge, Refund};
@@ -48,36 +48,30 @@ pub fn all(bot: &Bot) -> Result<Vec<Question>> {
 }
 
 /// A question about history gets no notice, and shows only in `/donation list`.
-pub fn ask(bot: &Bot, charge: &Charge, typed: &Donation, occasion: Occasion) -> Result<()> {
+pub fn ask(batch: &mut Batch, charge: &Charge, typed: &Donation, occasion: Occasion) {
     let question = Question { key: digest(charge), charge: charge.clone(), typed: typed.to_ref() };
-    let mut batch = Batch::default();
     batch.set(WAITING, &question.key, &question);
     if occasion == Occasion::News {
         batch.enqueue(&ShowQuestion { key: question.key, answer: None });
     }
-    bot.journal.store(&batch)
 }
 
-/// Keeps the ledger's account of the charge in place of a webhook's.
-pub fn update_charge(bot: &Bot, question: &Question, charge: &Charge) -> Result<()> {
-    if charge.transaction.is_none() || *charge == question.charge {
-        return Ok(());
-    }
-    let charge = Charge { refunded: charge.refunded || question.charge.refunded, ..charge.clone() };
-    bot.journal.set(WAITING, &question.key, &Question { charge, ..question.clone() })
-}
-
-/// Notes a refund of a charge that is still waiting. `false` means that it is of no such charge.
-pub fn note_refund(bot: &Bot, refund: &Refund) -> Result<bool> {
+/// The question about the charge that a refund is of, if there is one.
+pub fn about_refunded(bot: &Bot, refund: &Refund) -> Result<Option<Question>> {
     let is_refunded = |question: &Question| {
         refund.transaction.is_some() && question.charge.transaction == refund.transaction
     };
-    let Some(question) = all(bot)?.into_iter().find(is_refunded) else { return Ok(false) };
-    update_charge(bot, &question, &Charge { refunded: true, ..question.charge.clone() })?;
-    Ok(true)
+    Ok(all(bot)?.into_iter().find(is_refunded))
 }
 
 impl Question {
+    /// With the ledger's account of the charge in place of a webhook's. `None` if that is no news.
+    pub fn updated(&self, charge: &Charge) -> Option<Self> {
+        let charge = Charge { refunded: charge.refunded || self.charge.refunded, ..charge.clone() };
+        (charge.transaction.is_some() && charge != self.charge)
+            .then(|| Self { charge, ..self.clone() })
+    }
+
     pub fn summary(&self, bot: &Bot) -> String {
         let Charge { name, amount, currency, at, .. } = &self.charge;
         let amount = amount.in_currency(currency);
@@ -85,7 +79,7 @@ impl Question {
     }
 
     pub fn text(&self, bot: &Bot) -> String {
-        let typed = match bot.records.cached_by_ref(&self.typed) {
+        let typed = match bot.records.by_ref(&self.typed) {
             Some(row) => {
                 format!(
                     "{} {}, {}",
@@ -125,7 +119,7 @@ impl BackgroundJob for ShowQuestion {
         } else if let Some(question) = bot.journal.get(WAITING, &self.key)?
             && let Some(channel) = donations_channel(bot)
         {
-            let message = Message::from(question.text(bot))
+            let message = Message::from(bot.records.read(|| Ok(question.text(bot))).await?)
                 .with(SAME.control("Same", Style::Primary, &self.key))
                 .with(DIFFERENT.control("Different", Style::Plain, &self.key));
             bot.outbox.post_or_edit(POSTED, &self.key, channel, &message).await?;
@@ -140,42 +134,39 @@ async fn press(call: &Call, key: &str, given: Answer) -> Result<()> {
 
 /// Returns the sentence for the caller, which also takes the question's place in the channel.
 pub async fn answer(bot: &Bot, key: &String, given: Answer) -> Result<String> {
-    let _lock = lock_donations(bot).await;
+    write(bot, |plan| plan_answer(bot, plan, key, given)).await
+}
+
+fn plan_answer(bot: &Bot, plan: &mut Plan, key: &String, given: Answer) -> Result<String> {
+    plan.lock_named(LOCK);
     let Some(question) = bot.journal.get(WAITING, key)? else {
         refuse!("Someone has already answered this.");
     };
     let charge = &question.charge;
     let member = identify::member(bot, charge);
-    identify::fetch_related(bot, charge, member).await?;
-
-    let mut follow_ups = Batch::default();
-    let (outcome, change) = match identify::compare(bot, charge, member)? {
+    let outcome = match identify::compare(bot, charge, member)? {
         Verdict::Recorded(row) | Verdict::LacksLedgerId(row) => {
-            (format!("already recorded as donation #{}", row.id), None)
+            format!("already recorded as donation #{}", row.id)
         }
         _ if given == Answer::Different => {
-            let (row, change) = record::new_row(bot, charge, member);
-            follow_ups.enqueue(&PostNotice(row));
-            ("a different donation, so it has its own row".into(), Some(change))
+            let row = record::add_row(bot, &mut plan.change, charge, member);
+            plan.follow_ups.enqueue(&PostNotice(row));
+            "a different donation, so it has its own row".into()
         }
         _ => {
             let typed = typed_row(bot, &question)?;
-            let change = merge(bot, &typed, charge, member);
-            (format!("the same donation as donation #{}", typed.id), Some(change))
+            record::fill_blanks(bot, &mut plan.change, &typed, member, merged(&typed, charge));
+            format!("the same donation as donation #{}", typed.id)
         }
     };
     let sentence = format!("✅ {}: {outcome}.", question.summary(bot));
-    follow_ups.enqueue(&ShowQuestion { key: key.clone(), answer: Some(sentence.clone()) });
-    follow_ups.remove(WAITING, key);
-    match change {
-        Some(change) => commit(bot, change, follow_ups).await?,
-        None => bot.journal.store(&follow_ups)?,
-    }
+    plan.follow_ups.enqueue(&ShowQuestion { key: key.clone(), answer: Some(sentence.clone()) });
+    plan.follow_ups.remove(WAITING, key);
     Ok(sentence)
 }
 
 fn typed_row(bot: &Bot, question: &Question) -> Result<Arc<Donation>> {
-    match bot.records.cached_by_ref(&question.typed) {
+    match bot.records.by_ref(&question.typed) {
         Some(typed) if identify::was_typed(&typed, &question.charge) => Ok(typed),
         _ => refuse!(
             "The typed row has been deleted, or now has another transaction's id. Press Different to record this donation."
@@ -184,17 +175,16 @@ fn typed_row(bot: &Bot, question: &Question) -> Result<Arc<Donation>> {
 }
 
 /// Gives the typed row the charge's ids. An id that was typed moves to its notes.
-fn merge(bot: &Bot, typed: &Donation, charge: &Charge, member: Option<Match>) -> Change {
-    let mut notes = typed.notes.clone();
+fn merged(typed: &Donation, charge: &Charge) -> Fields {
+    let mut notes = typed.notes().to_owned();
     if let Some(id) = typed.ledger_id() {
         notes = format!("{notes}\nTyped in as transaction {id}.").trim_start().into();
     }
     if let Some(note) = record::order_note(charge) {
         notes = OrderNote { charged: Some(charge.at), ..note }.within(&notes);
     }
-    let fields = donation::TRANSACTION
+    donation::TRANSACTION
         .to(charge.transaction.map(|id| id.to_string()))
         .set(donation::NOTES, notes)
-        .set_if_present(donation::REFUNDED, typed.refunded || charge.refunded);
-    record::fill_blanks(bot, typed, member, fields)
+        .set_if_present(donation::REFUNDED, typed.refunded() || charge.refunded)
 }

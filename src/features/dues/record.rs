@@ -2,69 +2,89 @@
 
 use super::identify::{self, Match, Verdict};
 use super::notice::{PostNotice, UpdateNotice};
-use super::{Occasion, effective, lock_donations, question, refund};
+use super::{LOCK, Occasion, effective, question, refund};
 use crate::domain::donors::Clue;
 use crate::domain::dues::DAYS_COVERED;
 use crate::domain::money::DonationKind;
 use crate::domain::order_note::{Frequency, OrderNote};
 use crate::features::prelude::*;
 use crate::opencollective::Charge;
+use crate::records::Change;
 
 const MATCHED_BY_EMAIL: &str = "Matched by email.";
 pub const MATCHED_BY_NAME: &str = "Matched by name.";
 
 /// A donation's whole way. A webhook's body, the ledger and an import all bring their charges here.
 pub async fn record_charge(bot: &Bot, charge: &Charge, occasion: Occasion) -> Result<Verdict> {
-    let _lock = lock_donations(bot).await;
-    bot.records.ready().await?;
-    bot.records.require(&[donation::KEY, donation::TRANSACTION, donation::NOTES])?;
-
-    let member = identify::member(bot, charge);
+    let judge = || {
+        bot.records.require(&[donation::KEY, donation::TRANSACTION, donation::NOTES])?;
+        let member = identify::member(bot, charge);
+        let verdict = identify::compare(bot, charge, member)?;
+        Ok((member, is_news(&verdict, charge), verdict))
+    };
     // The cache is asked first, so that reading an unchanged ledger costs no call to Grist.
-    let mut verdict = identify::compare(bot, charge, member)?;
-    if needs_a_write(&verdict, charge) {
-        identify::fetch_related(bot, charge, member).await?;
-        verdict = identify::compare(bot, charge, member)?;
+    bot.records.ready().await?;
+    if let (_, false, verdict) = bot.records.cached(judge)? {
+        return Ok(verdict);
     }
 
-    match &verdict {
-        Verdict::New => {
-            let (row, change) = new_row(bot, charge, member);
-            let mut follow_ups = Batch::default();
-            if occasion == Occasion::News {
-                follow_ups.enqueue(&PostNotice(row));
+    write(bot, |plan| {
+        plan.lock_named(LOCK);
+        let (member, _, verdict) = judge()?;
+        match &verdict {
+            Verdict::New => {
+                let row = add_row(bot, &mut plan.change, charge, member);
+                if occasion == Occasion::News {
+                    plan.follow_ups.enqueue(&PostNotice(row));
+                }
             }
-            commit(bot, change, follow_ups).await?;
+            Verdict::LacksLedgerId(row) => {
+                let mut fields = ledger_fields(charge, row.notes());
+                if !bot.records.holds_typed_text(row.id, donation::AMOUNT) {
+                    fields = fields.set(donation::AMOUNT, charge.amount);
+                }
+                fill_blanks(bot, &mut plan.change, row, member, fields);
+                plan.follow_ups.enqueue(&UpdateNotice(row.to_ref()));
+            }
+            Verdict::MayBeTyped(typed) => {
+                question::ask(&mut plan.follow_ups, charge, typed, occasion)
+            }
+            Verdict::Asked(asked) => {
+                if let Some(updated) = asked.updated(charge) {
+                    plan.follow_ups.set(question::WAITING, &asked.key, &updated);
+                }
+            }
+            Verdict::Recorded(_) => {}
         }
-        Verdict::LacksLedgerId(row) => {
-            let change = fill_blanks(bot, row, member, ledger_fields(charge, &row.notes));
-            commit(bot, change, Batch::with_job(&UpdateNotice(row.to_ref()))).await?;
+        if let Verdict::Recorded(row) | Verdict::LacksLedgerId(row) = &verdict
+            && is_newly_refunded(row, charge)
+        {
+            refund::mark_refunded(plan, row, occasion);
         }
-        Verdict::MayBeTyped(typed) => question::ask(bot, charge, typed, occasion)?,
-        Verdict::Asked(asked) => question::update_charge(bot, asked, charge)?,
-        Verdict::Recorded(_) => {}
-    }
-
-    if let Verdict::Recorded(row) | Verdict::LacksLedgerId(row) = &verdict
-        && charge.refunded
-        && !row.refunded
-    {
-        let row = bot.records.require_cached(&row.to_ref())?;
-        refund::mark_refunded(bot, &row, occasion).await?;
-    }
-    Ok(verdict)
+        Ok(verdict)
+    })
+    .await
 }
 
-fn needs_a_write(verdict: &Verdict, charge: &Charge) -> bool {
+fn is_news(verdict: &Verdict, charge: &Charge) -> bool {
     match verdict {
-        Verdict::Recorded(row) => charge.refunded && !row.refunded,
-        Verdict::Asked(_) => false,
+        Verdict::Recorded(row) => is_newly_refunded(row, charge),
+        Verdict::Asked(question) => question.updated(charge).is_some(),
         Verdict::New | Verdict::LacksLedgerId(_) | Verdict::MayBeTyped(_) => true,
     }
 }
 
-/// The change that adds a charge's row, with the name that the row will have.
-pub fn new_row(bot: &Bot, charge: &Charge, found: Option<Match>) -> (RowRef<Donation>, Change) {
+fn is_newly_refunded(row: &Donation, charge: &Charge) -> bool {
+    charge.refunded && if_readable(|| row.refunded()) == Some(false)
+}
+
+/// Adds a charge's row, and returns the name that the row will have.
+pub fn add_row(
+    bot: &Bot,
+    change: &mut Change,
+    charge: &Charge,
+    found: Option<Match>,
+) -> RowRef<Donation> {
     let row = RowRef::new(Uuid::new_v4());
     let member = found.map(|found| found.member);
     let notes = match found.map(|found| found.clue) {
@@ -72,35 +92,47 @@ pub fn new_row(bot: &Bot, charge: &Charge, found: Option<Match>) -> (RowRef<Dona
         Some(Clue::Name) => MATCHED_BY_NAME,
         None => "",
     };
-    let effective =
-        member.map(|member| effective::of_new(bot, member, charge.at, charge.frequency));
+    // If an earlier donation's dates cannot be read, this is left empty, and the notice says so.
+    let effective = member.and_then(|member| {
+        if_readable(|| effective::of_new(bot, member, charge.at, charge.frequency))
+    });
     let fields = ledger_fields(charge, notes)
         .set(donation::KEY, row.as_str())
+        .set(donation::AMOUNT, charge.amount)
         .set_if_present(donation::NAME, &charge.name)
         .set(donation::PAID, charge.at)
         .set(donation::PERSON, member)
         .set(donation::EFFECTIVE, effective)
         .set_if_present(donation::DURATION, DAYS_COVERED)
         .set_if_present(donation::REFUNDED, charge.refunded);
-    let mut change = Change::adding::<Donation>(fields);
+    change.add::<Donation>(fields);
     change.affects(member);
-    (row, change)
+    row
 }
 
 /// Sets `fields` on a row, and its member and effective date too where those are blank.
-pub fn fill_blanks(bot: &Bot, row: &Donation, found: Option<Match>, mut fields: Fields) -> Change {
-    let member = row.person.or(found.map(|found| found.member));
-    if let Some(member) = member.filter(|_| row.person.is_none() || row.effective.is_none()) {
-        fields = fields
-            .set(donation::PERSON, member)
-            .set(donation::EFFECTIVE, effective::once_linked(bot, member, row));
+pub fn fill_blanks(
+    bot: &Bot,
+    change: &mut Change,
+    row: &Donation,
+    found: Option<Match>,
+    mut fields: Fields,
+) {
+    let member = row.person().or(found.map(|found| found.member));
+    let blanks = || {
+        let is_blank = row.effective().is_none() || row.person().is_none();
+        let member = member
+            .filter(|_| is_blank && !bot.records.holds_typed_text(row.id, donation::PERSON))?;
+        Some((member, effective::once_linked(bot, member, row)))
+    };
+    if let Some((member, effective)) = if_readable(blanks).flatten() {
+        fields = fields.set(donation::PERSON, member).set(donation::EFFECTIVE, effective);
     }
-    let mut change = Change::updating(row.id, fields);
+    change.update(row.id, fields);
     change.affects(member);
-    change
 }
 
-/// The cells in which the ledger has the last word.
+/// The cells in which the ledger has the last word, apart from the amount.
 fn ledger_fields(charge: &Charge, notes: &str) -> Fields {
     let kind = match charge.frequency {
         Frequency::Once => DonationKind::OneTime,
@@ -108,7 +140,6 @@ fn ledger_fields(charge: &Charge, notes: &str) -> Fields {
     };
     donation::TRANSACTION
         .to(charge.transaction.map(|id| id.to_string()))
-        .set(donation::AMOUNT, charge.amount)
         .set_if_present(donation::KIND, kind.name())
         .set(donation::NOTES, order_note(charge).map_or(notes.into(), |note| note.within(notes)))
 }

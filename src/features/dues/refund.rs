@@ -1,10 +1,10 @@
 //! Refunds, whether Open Collective reports them or the treasurer does.
 
 use super::notice::{self, UpdateNotice};
-use super::{Occasion, donations_channel, find, lock_donations, question, restack, view};
+use super::{LOCK, Occasion, donations_channel, find, question, restack, view};
 use crate::domain::order_note::Frequency;
 use crate::features::prelude::*;
-use crate::opencollective::Refund;
+use crate::opencollective::{Charge, Refund};
 
 /// Mark a donation as refunded, so that it pays no dues
 ///
@@ -17,56 +17,75 @@ pub async fn refund(
     id: u32,
 ) -> Result<()> {
     let call = Call::begin(context).await?;
-    let donation = find::fresh_by_number(&call, id).await?;
-    refuse_if_refunded(&donation)?;
-    let question = format!(
-        "Mark donation {} from {} as refunded?\nMember: {}",
-        view::brief(&call, &donation),
-        view::donor(&donation),
-        view::member_match(&call, &donation)
-    );
+    let look = || {
+        let donation = find::by_number(&call, id)?;
+        refuse_if_refunded(&donation)?;
+        let question = format!(
+            "Mark donation {} from {} as refunded?\nMember: {}",
+            view::brief(&call, &donation),
+            view::donor(&donation),
+            view::member_match(&call, &donation)
+        );
+        Ok((donation, question))
+    };
+    let (donation, question) = call.read(look).await?;
     call.dialog.confirm(question, "Mark refunded").await?;
 
-    let _lock = lock_donations(&call).await;
-    let (donation, _) = tokio::try_join!(
-        call.records.fetch_again(&*donation),
-        find::fresh_of_member(&call, donation.person)
-    )?;
-    refuse_if_refunded(&donation)?;
-    mark_refunded(&call, &donation, Occasion::News).await?;
-    call.dialog.show(&announcement(&call, &donation)).await
+    call.write(|plan| {
+        plan.lock_named(LOCK);
+        let donation = call.records.again(&*donation)?;
+        refuse_if_refunded(&donation)?;
+        mark_refunded(plan, &donation, Occasion::News);
+        Ok(())
+    })
+    .await?;
+    let reply = || Ok(announcement(&call, &*call.records.again(&*donation)?));
+    call.dialog.show(&call.records.read_back(reply).await?).await
 }
 
 fn refuse_if_refunded(donation: &Donation) -> Result<()> {
-    if donation.refunded {
+    if donation.refunded() {
         refuse!("Donation #{} is already marked as refunded.", donation.id);
     }
     Ok(())
 }
 
-/// The caller holds the lock on the donations.
-pub async fn mark_refunded(bot: &Bot, donation: &Donation, occasion: Occasion) -> Result<()> {
-    let mut change = Change::updating(donation.id, donation::REFUNDED.to(true));
-    change.affects(donation.person);
-    let mut follow_ups = Batch::with_job(&UpdateNotice(donation.to_ref()));
+/// The plan holds the lock on the donations.
+pub fn mark_refunded(plan: &mut Plan, donation: &Donation, occasion: Occasion) {
+    plan.change.update(donation.id, donation::REFUNDED.to(true));
+    plan.change.affects(donation.person());
+    plan.follow_ups.enqueue(&UpdateNotice(donation.to_ref()));
     if occasion == Occasion::News {
-        follow_ups.enqueue(&AnnounceRefund(donation.to_ref()));
+        plan.follow_ups.enqueue(&AnnounceRefund(donation.to_ref()));
     }
-    commit(bot, change, follow_ups).await
 }
 
 /// Marks the donation that a refund is of. `false` means that no donation is surely it.
 pub async fn record_refund(bot: &Bot, refund: &Refund, occasion: Occasion) -> Result<bool> {
-    let _lock = lock_donations(bot).await;
+    let decide = |plan: &mut Plan| {
+        plan.lock_named(LOCK);
+        if let Some(donation) = original(bot, refund) {
+            // A cell that holds text is left to the treasurer.
+            let is_refunded = if_readable(|| donation.refunded());
+            if is_refunded == Some(false) {
+                mark_refunded(plan, &donation, occasion);
+            }
+            return Ok(is_refunded.is_some());
+        }
+        let Some(asked) = question::about_refunded(bot, refund)? else { return Ok(false) };
+        if let Some(updated) = asked.updated(&Charge { refunded: true, ..asked.charge.clone() }) {
+            plan.follow_ups.set(question::WAITING, &asked.key, &updated);
+        }
+        Ok(true)
+    };
+    // The ledger shows a refund for a week, and reading it again must cost no call to Grist.
     bot.records.ready().await?;
-    let Some(cached) = original(bot, refund) else { return question::note_refund(bot, refund) };
-    if !cached.refunded
-        && let Some(fresh) = bot.records.fetch_by_ref(&cached.to_ref()).await?
-        && !fresh.refunded
-    {
-        mark_refunded(bot, &fresh, occasion).await?;
+    let mut from_cache = Plan::default();
+    let is_known = bot.records.cached(|| decide(&mut from_cache))?;
+    if from_cache.change.is_empty() && from_cache.follow_ups.is_empty() {
+        return Ok(is_known);
     }
-    Ok(true)
+    write(bot, decide).await
 }
 
 /// The one donation that a refund can be of: by the ledger's id, else by a one-time order.
@@ -111,12 +130,11 @@ impl BackgroundJob for AnnounceRefund {
     }
 
     async fn run(self, bot: &Bot) -> Result<Outcome> {
-        if let Some(donation) = bot.records.cached_by_ref(&self.0)
-            && let Some(channel) = donations_channel(bot)
+        let look = || Ok(bot.records.by_ref(&self.0).map(|donation| announcement(bot, &donation)));
+        if let Some(channel) = donations_channel(bot)
+            && let Some(message) = bot.records.read(look).await?
         {
-            bot.records.referenced(donation.person).await?;
-            let post = Post::new(channel, announcement(bot, &donation));
-            bot.journal.enqueue(&post.keyed(self.id()))?;
+            bot.journal.enqueue(&Post::new(channel, message).keyed(self.id()))?;
         }
         Ok(Outcome::DONE)
     }
@@ -132,6 +150,6 @@ fn announcement(bot: &Bot, donation: &Donation) -> Message {
         let mention = people::mention(bot, &member);
         message.content += &format!("\nMember: {mention}\n{}", people::dues_lines(&member));
     }
-    restack::offer(bot, &mut message, donation.person, donation);
+    restack::offer(bot, &mut message, donation.person(), donation);
     message
 }

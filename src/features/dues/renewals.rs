@@ -21,31 +21,14 @@ pub async fn renewals(
     days: Option<u16>,
 ) -> Result<()> {
     let call = Call::begin(context).await?;
-    call.records.require(&[person::DUES_EXPIRATION])?;
     let days = days.unwrap_or(USUAL_DAYS);
     let horizon = call.today() + TimeDelta::days(days.into());
     let is_due = |person: &Person| {
-        person.is_vetted() && person.dues_expiration.is_some_and(|expires| expires <= horizon)
+        person.is_vetted() && person.dues_expiration().is_some_and(|expires| expires <= horizon)
     };
-    let mut due = call.records.select(is_due);
-    due.sort_by_key(|person| person.dues_expiration);
-
-    let mut lines = due.iter().map(|person| line(&call, person)).collect::<Result<Vec<_>>>()?;
-    if due.is_empty() {
-        lines.push("Nobody is due.".into());
-    }
-    let undated = call
-        .records
-        .select(|person: &Person| person.is_vetted() && person.dues_expiration.is_none());
-    if !undated.is_empty() {
-        lines.push(format!(
-            "\nNo dues on record, and so no reminder: {}",
-            list_or(undated.iter().map(|person| people::name(person)), "")
-        ));
-    }
-    let due = not_lately_reminded(&call, due)?;
+    let (text, due) = call.view(|| listing(&call, is_due)).await?;
     let title = format!("💸 Dues overdue, or ending within {}", count(days.into(), "day"));
-    let text = lines.join("\n");
+
     if due.is_empty() {
         return call.dialog.pages(&title, &text).await;
     }
@@ -55,6 +38,24 @@ pub async fn renewals(
         format!("Send the renewal letter to {members}? Each gets a DM, or else an email.");
     call.dialog.confirm(question, "Send").await?;
     remind(&call, &due, is_due).await
+}
+
+/// The list, and those on it who may be reminded.
+fn listing(bot: &Bot, is_due: impl Fn(&Person) -> bool) -> Result<(String, Vec<Arc<Person>>)> {
+    bot.records.require(&[person::DUES_EXPIRATION])?;
+    let mut due = bot.records.select(is_due);
+    due.sort_by_key(|person| person.dues_expiration());
+    let mut lines = due.iter().map(|person| line(bot, person)).collect::<Result<Vec<_>>>()?;
+    if due.is_empty() {
+        lines.push("Nobody is due.".into());
+    }
+    let has_no_dues = |person: &Person| if_readable(|| person.dues_expiration()) == Some(None);
+    let undated = bot.records.select(|person: &Person| person.is_vetted() && has_no_dues(person));
+    if !undated.is_empty() {
+        let names = list_or(undated.iter().map(|person| people::name(person)), "");
+        lines.push(format!("\nNo dues on record, and so no reminder: {names}"));
+    }
+    Ok((lines.join("\n"), not_lately_reminded(bot, due)?))
 }
 
 fn lately_reminded(bot: &Bot, person: &Person) -> Result<Option<DateTime<Utc>>> {
@@ -73,7 +74,7 @@ fn not_lately_reminded(bot: &Bot, people: Vec<Arc<Person>>) -> Result<Vec<Arc<Pe
 }
 
 fn line(bot: &Bot, person: &Person) -> Result<String> {
-    let expires = person.dues_expiration.unwrap_or_default();
+    let expires = person.dues_expiration().unwrap_or_default();
     let state = if expires <= bot.today() { "🔴 ended" } else { "🟠 ends" };
     let reminded = lately_reminded(bot, person)?
         .map_or(String::new(), |sent| format!(" (reminded {})", show_day(bot.day_of(sent))));
@@ -85,21 +86,20 @@ async fn remind(
     listed: &[Arc<Person>],
     is_due: impl Fn(&Person) -> bool,
 ) -> Result<()> {
-    let lock = call.locks.named("renewals").await;
-    let ids: Vec<PersonId> = listed.iter().map(|person| person.id).collect();
-    let mut still_due = call.records.fetch_all(&ids).await?;
-    still_due.retain(|person| is_due(person) && listed.iter().any(|was| was.key == person.key));
-    let recipients = not_lately_reminded(call, still_due)?;
-    let mut batch = Batch::default();
-    let mut letters = Vec::new();
-    for person in &recipients {
-        let notice = letter(call, person)?;
-        batch.enqueue(&notice);
-        batch.set(LETTER_SENT, &person.to_ref(), &call.now());
-        letters.push(NamedNotice { name: people::name(person), notice });
-    }
-    call.journal.store(&batch)?;
-    drop(lock);
+    let decide = |plan: &mut Plan| {
+        plan.lock_named("renewals");
+        let as_they_are = listed.iter().filter_map(|person| call.records.by_ref(&person.to_ref()));
+        let recipients = not_lately_reminded(call, as_they_are.filter(|it| is_due(it)).collect())?;
+        let mut letters = Vec::new();
+        for person in &recipients {
+            let notice = letter(call, person)?;
+            plan.follow_ups.enqueue(&notice);
+            plan.follow_ups.set(LETTER_SENT, &person.to_ref(), &call.now());
+            letters.push(NamedNotice { name: people::name(person), notice });
+        }
+        Ok((recipients, letters))
+    };
+    let (recipients, letters) = call.write(decide).await?;
 
     let reaches = wait_for_reaches(&call.journal, &letters).await;
     let mut sent = 0;
@@ -128,7 +128,7 @@ fn letter(bot: &Bot, person: &Person) -> Result<Notice> {
     let values = [
         ("chapter", bot.config.chapter_name.clone()),
         ("name", people::name(person)),
-        ("expiration", show_day(person.dues_expiration.unwrap_or_default())),
+        ("expiration", show_day(person.dues_expiration().unwrap_or_default())),
     ];
     let (subject, text) = bot.templates.letter(Letter::DuesRenewal, &values)?;
     Ok(notify(person, text, &subject))

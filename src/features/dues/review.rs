@@ -15,15 +15,16 @@ pub async fn list(
 ) -> Result<()> {
     let call = Call::begin(context).await?;
     let only_unmatched = unmatched == Some(true);
-    let mut donations = if only_unmatched {
-        call.records.fetch_where::<Donation>(donation::PERSON, PersonId(0)).await?
-    } else {
-        call.records.select(|_: &Donation| true)
-    };
-    donations.sort_by_key(|donation| std::cmp::Reverse((donation.paid, donation.id)));
     let questions = question::all(&call)?;
-    let most = if only_unmatched { usize::MAX } else { MOST_RECENT };
-    let lines = lines(&call, &questions, &donations, most);
+    let look = || {
+        let (mut donations, most) = match only_unmatched {
+            true => (call.records.find::<Donation>(donation::PERSON, PersonId(0)), usize::MAX),
+            false => (call.records.select(|_: &Donation| true), MOST_RECENT),
+        };
+        donations.sort_by_cached_key(|donation| std::cmp::Reverse((donation.paid(), donation.id)));
+        Ok(lines(&call, &questions, &donations, most))
+    };
+    let lines = call.view(look).await?;
     if lines.is_empty() {
         return call.say("💰 There are none.").await;
     }
@@ -47,7 +48,7 @@ fn lines(
     for question in questions {
         lines.push(format!("❓ {}: perhaps typed in already", question.summary(bot)));
     }
-    if donations.iter().any(|donation| donation.person.is_none()) {
+    if donations.iter().any(|donation| donation.person().is_none()) {
         lines.push("Link an unmatched one with `/donation link`.".into());
     }
     lines.extend(donations.iter().take(most).map(|donation| line(bot, donation)));
@@ -62,7 +63,7 @@ fn line(bot: &Bot, donation: &Donation) -> String {
         Some(member) => format!("✅ {}", people::name(&member)),
         None => "⚠️ unmatched".into(),
     };
-    let refunded = if donation.refunded { " · ↩️ refunded" } else { "" };
+    let refunded = if donation.refunded() { " · ↩️ refunded" } else { "" };
     format!(
         "`#{}` {} · {} · {} · {} · {member}{refunded}",
         donation.id,
@@ -76,7 +77,8 @@ fn line(bot: &Bot, donation: &Donation) -> String {
 async fn ask_each(call: &Call, questions: &[Question]) -> Result<()> {
     let mut last = String::new();
     for question in questions {
-        let message = Message::from(format!("{last}\n{}", question.text(call)).trim_start())
+        let text = call.view(|| Ok(question.text(call))).await?;
+        let message = Message::from(format!("{last}\n{text}").trim_start())
             .button("same", "Same", Style::Primary)
             .button("different", "Different", Style::Plain)
             .button("skip", "Skip", Style::Plain);
@@ -98,22 +100,22 @@ pub async fn info(
     id: u32,
 ) -> Result<()> {
     let call = Call::begin(context).await?;
-    let donation = find::fresh_by_number(&call, id).await?;
-    let member = match donation.person {
-        Some(member) => call.records.fetch(member).await?,
-        None => None,
-    };
+    call.say(call.view(|| details(&call, id)).await?).await
+}
+
+fn details(bot: &Bot, id: u32) -> Result<String> {
+    let donation = find::by_number(bot, id)?;
     let lines = [
         format!("💰 **Donation #{id}**\nName submitted: {}", view::donor(&donation)),
         format!("Amount: {}\nType: {}", view::amount(&donation), view::how_paid(&donation)),
-        format!("Transaction date: {}", view::day_paid(&call, &donation)),
-        format!("Effective date: {}", donation.effective.map_or("not set".into(), show_day)),
-        format!("Refunded: {}", if donation.refunded { "yes" } else { "no" }),
-        format!("Linked member: {}", view::member_match(&call, &donation)),
-        match member {
+        format!("Transaction date: {}", view::day_paid(bot, &donation)),
+        format!("Effective date: {}", donation.effective().map_or("not set".into(), show_day)),
+        format!("Refunded: {}", if donation.refunded() { "yes" } else { "no" }),
+        format!("Linked member: {}", view::member_match(bot, &donation)),
+        match find::member_of(bot, &donation) {
             Some(member) => people::dues_lines(&member),
             None => format!("Link it with `/donation link id:{id}`."),
         },
     ];
-    call.say(lines.join("\n")).await
+    Ok(lines.join("\n"))
 }

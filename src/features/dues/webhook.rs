@@ -36,6 +36,7 @@ impl BackgroundJob for RecordFromWebhook {
     }
 
     async fn run(self, bot: &Bot) -> Result<Outcome> {
+        bot.records.expire_check();
         match &self.entry {
             Entry::Charge(charge) => {
                 record_charge(bot, charge, Occasion::News).await?;

@@ -14,9 +14,9 @@ pub async fn add(
     event_id: Option<String>,
 ) -> Result<()> {
     let call = Call::begin(context).await?;
-    let event = find::from_option(&call, event_id).await?;
-    let person = people::by_account(&call, member.id).await?;
-    call.say(set_attendance(&call, &event, &person, true).await?).await
+    let (_, done) =
+        set_attendance(&call, || find::from_option(&call, &event_id), member.id, true).await?;
+    call.say(done).await
 }
 
 /// Remove one member from an event's attendance
@@ -29,54 +29,55 @@ pub async fn remove(
     event_id: Option<String>,
 ) -> Result<()> {
     let call = Call::begin(context).await?;
-    let event = find::from_option(&call, event_id).await?;
-    let person = people::by_account(&call, member.id).await?;
-    call.say(set_attendance(&call, &event, &person, false).await?).await
+    let (_, done) =
+        set_attendance(&call, || find::from_option(&call, &event_id), member.id, false).await?;
+    call.say(done).await
 }
 
-/// Returns the sentence for the caller.
+/// Returns the member, and the sentence for the caller.
 pub async fn set_attendance(
     call: &Call,
-    event: &Event,
-    person: &Person,
+    find_event: impl Fn() -> Result<Arc<Event>>,
+    user: UserId,
     came: bool,
-) -> Result<String> {
-    if came && !event.cancelled {
-        confirm_if_ahead(call, event).await?;
-    }
-    let _lock = call.locks.row(event.id).await;
-    let event = call.records.fetch_again(event).await?;
-    let mention = people::mention(call, person);
-    let title = view::title(call, &event);
-    let mut attendees = event.attendees.clone();
-    let done = match (came, attendees.contains(&person.id)) {
-        (true, true) => refuse!("{mention} is already in the attendance of {title}."),
-        (false, false) => refuse!("{mention} is not in the attendance of {title}."),
-        (true, false) => {
-            find::refuse_if_cancelled(&event)?;
-            attendees.push(person.id);
-            format!("added {mention} to")
-        }
-        (false, true) => {
-            attendees.retain(|id| *id != person.id);
-            format!("removed {mention} from")
-        }
+) -> Result<(Arc<Person>, String)> {
+    let decide = |plan: &mut Plan| {
+        let event = find_event()?;
+        let person = people::by_account(call, user)?;
+        plan.lock(&*event);
+        plan.concerns(&*person);
+        let mention = people::mention(call, &person);
+        let title = view::title(call, &event);
+        let mut attendees = event.attendees().to_vec();
+        let done = match (came, attendees.contains(&person.id)) {
+            (true, true) => refuse!("{mention} is already in the attendance of {title}."),
+            (false, false) => refuse!("{mention} is not in the attendance of {title}."),
+            (true, false) => {
+                find::refuse_if_cancelled(&event)?;
+                if let Some(warning) = warning_if_ahead(call, &event) {
+                    plan.warn(warning);
+                }
+                attendees.push(person.id);
+                format!("added {mention} to")
+            }
+            (false, true) => {
+                attendees.retain(|id| *id != person.id);
+                format!("removed {mention} from")
+            }
+        };
+        plan.change.update(event.id, event::ATTENDEES.to(attendees));
+        plan.change.affects([person.id]);
+        let line = format!("📝 {} {done} the attendance.", call.caller_mention());
+        thread::post_line(call, &mut plan.follow_ups, &event, line);
+        Ok((person, format!("✅ You {done} the attendance of {title}.")))
     };
-
-    let mut change = Change::updating(event.id, event::ATTENDEES.to(attendees));
-    change.affects([person.id]);
-    let mut follow_ups = Batch::default();
-    let line = format!("📝 {} {done} the attendance.", call.caller_mention());
-    thread::post_line(call, &mut follow_ups, &event, line);
-    commit(call, change, follow_ups).await?;
-    Ok(format!("✅ You {done} the attendance of {title}."))
+    call.write_if_agreed(LOG_ANYWAY, decide).await
 }
 
+pub const LOG_ANYWAY: &str = "Log anyway";
+
 /// Attendance counts as having taken the class, so a wrong event must not slip through.
-pub async fn confirm_if_ahead(call: &Call, event: &Event) -> Result<()> {
-    if event.starts.is_some_and(|starts| call.day_of(starts) > call.today()) {
-        let warning = format!("⚠️ {} has not happened yet.", view::title(call, event));
-        call.dialog.confirm(warning, "Log anyway").await?;
-    }
-    Ok(())
+pub fn warning_if_ahead(bot: &Bot, event: &Event) -> Option<String> {
+    let is_ahead = event.starts().is_some_and(|starts| bot.day_of(starts) > bot.today());
+    is_ahead.then(|| format!("{} has not happened yet.", view::title(bot, event)))
 }

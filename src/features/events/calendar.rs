@@ -17,13 +17,17 @@ pub const ADD_TO_CALENDAR: Button = Button {
 };
 
 async fn send_file(call: &Call, event: RowRef<Event>) -> Result<()> {
-    people::vetted_caller(call).await?;
-    let event = call.records.require_cached(&event)?;
-    let Some(attachment) = file(call, &event) else {
-        refuse!("This event has no date yet. Try again once it has one.");
+    let look = || {
+        people::vetted_caller(call)?;
+        let event = call.records.require_row(&event)?;
+        let Some(attachment) = file(call, &event) else {
+            refuse!("This event has no date yet. Try again once it has one.");
+        };
+        let text =
+            format!("📅 Open this file to add {} to your calendar.", view::title(call, &event));
+        Ok(Message { attachment: Some(attachment), ..text.into() })
     };
-    let text = format!("📅 Open this file to add {} to your calendar.", view::title(call, &event));
-    call.dialog.show(&Message { attachment: Some(attachment), ..text.into() }).await
+    call.dialog.show(&call.view(look).await?).await
 }
 
 /// `None` for an event without a date. The UID is the event's, so a later file updates the entry.
@@ -35,13 +39,13 @@ pub fn file(bot: &Bot, event: &Event) -> Option<Attachment> {
         .uid(&format!("{}@pssbot", event.to_ref()))
         .timestamp(bot.now())
         .sequence(u32::try_from(bot.now().timestamp() - SEQUENCE_EPOCH).unwrap_or(0))
-        .summary(&format!("{chapter} {} ({})", view::kind(event), label(&event.region, 25)))
+        .summary(&format!("{chapter} {} ({})", view::kind(event), label(event.region(), 25)))
         .location(&plain(&view::place(bot, event)))
         .class(Class::Private)
-        .status(if event.cancelled { EventStatus::Cancelled } else { EventStatus::Confirmed })
+        .status(if event.cancelled() { EventStatus::Cancelled } else { EventStatus::Confirmed })
         .starts(span.start)
         .ends(span.end);
-    if let Some(post) = event.post {
+    if let Some(post) = event.post() {
         entry.url(&bot.discord.link(post));
     }
     let text = Calendar::new().push(entry.done()).to_string();

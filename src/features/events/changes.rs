@@ -22,29 +22,42 @@ pub async fn reschedule(
     event_id: Option<String>,
 ) -> Result<()> {
     let call = Call::begin(context).await?;
-    let event = find::from_option(&call, event_id).await?;
-    let event = find::fetch_with_rsvps(&call, &event).await?;
-    find::refuse_if_cancelled(&event)?;
-    let old = event.starts.map(|starts| starts.with_timezone(&call.config.zone));
+    let look = || {
+        let event = find::from_option(&call, &event_id)?;
+        find::refuse_if_cancelled(&event)?;
+        let starts = new_start(&call, &event, date.as_deref(), time.as_deref())?;
+        let moved = event.moved_to(starts);
+        let title = view::title(&call, &event);
+        let change =
+            format!("from {} to **{}**", view::when(&call, &event), view::when(&call, &moved));
+        let past = if moved.has_begun(call.now()) { "\n⚠️ That is in the past." } else { "" };
+        let question = format!("Move {title} {change}?{past}{}", who_will_be_told(&call, &event));
+        Ok((event, starts, question, format!("📅 {title} has moved {change}.")))
+    };
+    let (event, starts, question, news) = call.read(look).await?;
+    call.dialog.confirm(question, "Reschedule").await?;
+    write_and_tell(&call, &event, event::STARTS.to(starts), |event| event.moved_to(starts), &news)
+        .await
+}
+
+fn new_start(
+    bot: &Bot,
+    event: &Event,
+    date: Option<&str>,
+    time: Option<&str>,
+) -> Result<Option<DateTime<Utc>>> {
+    let old = event.starts().map(|starts| starts.with_timezone(&bot.config.zone));
     let date = match (date, old) {
         (None, _) if time.is_none() => refuse!("Give a new `date`, a new `time`, or both."),
         (None, None) => refuse!("This event has no date yet, so give a `date` too."),
         (None, Some(old)) => old.date_naive().to_string(),
-        (Some(date), _) => date,
+        (Some(date), _) => date.into(),
     };
-    let starts = start_of(&call, &date, time.as_deref(), old.map(|old| old.time()))?;
-    if starts == event.starts {
-        refuse!("The event is already set for {}.", view::when(&call, &event));
+    let starts = start_of(bot, &date, time, old.map(|old| old.time()))?;
+    if starts == event.starts() {
+        refuse!("The event is already set for {}.", view::when(bot, event));
     }
-
-    let moved = Event { starts, ..Event::clone(&event) };
-    let title = view::title(&call, &event);
-    let change = format!("from {} to **{}**", view::when(&call, &event), view::when(&call, &moved));
-    let past = if moved.has_begun(call.now()) { "\n⚠️ That is in the past." } else { "" };
-    let question = format!("Move {title} {change}?{past}{}", who_will_be_told(&call, &event));
-    call.dialog.confirm(question, "Reschedule").await?;
-    let news = format!("📅 {title} has moved {change}.");
-    write_and_tell(&call, &event, event::STARTS.to(starts), &moved, &news).await
+    Ok(starts)
 }
 
 /// Cancel an event, and tell everyone who has an RSVP or a role
@@ -59,24 +72,29 @@ pub async fn cancel(
     event_id: Option<String>,
 ) -> Result<()> {
     let call = Call::begin(context).await?;
-    call.records.require(&[event::CANCELLED])?;
-    let event = find::from_option(&call, event_id).await?;
-    let event = find::fetch_with_rsvps(&call, &event).await?;
-    find::refuse_if_cancelled(&event)?;
-    let name = escape(&view::name_with_time(&call, &event));
-    let question = Message::from(format!("Cancel **{name}**?{}", who_will_be_told(&call, &event)))
-        .button("yes", "Cancel the event", Style::Danger)
-        .button("no", "Keep it", Style::Plain);
+    let look = || {
+        call.records.require(&[event::CANCELLED])?;
+        let event = find::from_option(&call, &event_id)?;
+        find::refuse_if_cancelled(&event)?;
+        let name = escape(&view::name_with_time(&call, &event));
+        let question = format!("Cancel **{name}**?{}", who_will_be_told(&call, &event));
+        let news = format!("❌ {} has been cancelled.", view::title(&call, &event));
+        Ok((event, question, news))
+    };
+    let (event, question, mut news) = call.read(look).await?;
+    let question = Message::from(question).button("yes", "Cancel the event", Style::Danger).button(
+        "no",
+        "Keep it",
+        Style::Plain,
+    );
     if call.dialog.ask(question).await?.control != "yes" {
         return call.say("The event stays as it is.").await;
     }
 
-    let mut news = format!("❌ {} has been cancelled.", view::title(&call, &event));
     if let Some(reason) = reason {
         news += &format!("\nReason: {}", excerpt(&reason, 500));
     }
-    let cancelled = Event { cancelled: true, ..Event::clone(&event) };
-    write_and_tell(&call, &event, event::CANCELLED.to(true), &cancelled, &news).await
+    write_and_tell(&call, &event, event::CANCELLED.to(true), Event::as_cancelled, &news).await
 }
 
 fn who_will_be_told(bot: &Bot, event: &Event) -> String {
@@ -84,45 +102,44 @@ fn who_will_be_told(bot: &Bot, event: &Event) -> String {
     format!("\nI will tell {} with an RSVP or a role.", count(people.len(), "member"))
 }
 
-/// `fields` are what makes `before` into `after`.
+/// `fields` do in Grist what `change` does to the event.
 async fn write_and_tell(
     call: &Call,
-    before: &Event,
+    asked_about: &Event,
     fields: Fields,
-    after: &Event,
+    change: impl Fn(&Event) -> Event,
     news: &str,
 ) -> Result<()> {
-    let lock = call.locks.row(before.id).await;
-    let event = find::fetch_with_rsvps(call, before).await?;
-    if (event.starts, event.cancelled) != (before.starts, before.cancelled) {
-        refuse!(
-            "Someone else has just changed this event, so I changed nothing. See `/event info`."
-        );
-    }
-    let rsvps = rsvps::find::all(call, &event);
-    let notices = notices(call, &event, after, news);
-    let mut follow_ups = sync::follow_ups(&event);
-    for named in &notices {
-        follow_ups.enqueue(&named.notice);
-    }
-    let line = format!("{news}\nChanged by {}.", call.caller_mention());
-    thread::post_line(call, &mut follow_ups, &event, line);
-    let mut change = Change::updating(event.id, fields);
-    change.affects(event.staff().chain(event.attendees.iter().copied()));
-    commit(call, change, follow_ups).await?;
-    drop(lock);
+    let decide = |plan: &mut Plan| {
+        let event = call.records.again(asked_about)?;
+        plan.lock(&*event);
+        if event.starts() != asked_about.starts() || event.cancelled() != asked_about.cancelled() {
+            refuse!(
+                "Someone else has just changed this event, so I changed nothing. See `/event info`."
+            );
+        }
+        plan.change.update(event.id, fields.clone());
+        plan.change.affects(event.staff());
+        plan.change.affects(ignoring_gaps(|| event.attendees().to_vec()));
+        sync::enqueue(&mut plan.follow_ups, &event);
+        let notices = notices(call, &event, &change(&event), news);
+        notices.iter().for_each(|named| plan.follow_ups.enqueue(&named.notice));
+        let line = format!("{news}\nChanged by {}.", call.caller_mention());
+        thread::post_line(call, &mut plan.follow_ups, &event, line);
 
+        let rsvps = rsvps::find::all(call, &event);
+        let waiting = rsvps.iter().filter(|rsvp| rsvp.status().awaits_news());
+        Ok((notices, rsvps::view::unmatched_warning(call, waiting)))
+    };
+    let (notices, unmatched) = call.write(decide).await?;
     let (post, reached) =
-        tokio::join!(sync::report(call, &event), report_reaches(&call.journal, &notices));
-    let waiting = rsvps.iter().filter(|rsvp| rsvp.status.awaits_news());
-    let unmatched = rsvps::view::unmatched_warning(call, waiting);
+        tokio::join!(sync::report(call, asked_about), report_reaches(&call.journal, &notices));
     call.say(format!("{news}\n{post}{reached}{unmatched}")).await
 }
 
 fn notices(bot: &Bot, before: &Event, after: &Event, news: &str) -> Vec<NamedNotice> {
     // An entry that has lost its date can only be taken out of a calendar.
-    let file = calendar::file(bot, after)
-        .or_else(|| calendar::file(bot, &Event { cancelled: true, ..before.clone() }));
+    let file = calendar::file(bot, after).or_else(|| calendar::file(bot, &before.as_cancelled()));
     let coming = find::people_coming(bot, before);
     let rsvps = rsvps::find::all(bot, before);
     let subject = format!("Change of plan: {}", view::thread_name(bot, before));
@@ -132,9 +149,10 @@ fn notices(bot: &Bot, before: &Event, after: &Event, news: &str) -> Vec<NamedNot
         if coming.contains(&person) {
             message.attachment = file.clone();
         }
-        let has_rsvp =
-            rsvps.iter().any(|rsvp| rsvp.person == Some(person.id) && rsvp.status.awaits_news());
-        if has_rsvp && !after.cancelled {
+        let has_rsvp = rsvps
+            .iter()
+            .any(|rsvp| rsvp.person() == Some(person.id) && rsvp.status().awaits_news());
+        if has_rsvp && !after.cancelled() {
             message.content +=
                 "\nYour RSVP still stands. If you can no longer come, please withdraw.";
             message = message.with(rsvps::withdraw::button(before));
@@ -159,23 +177,25 @@ pub async fn capacity(
     event_id: Option<String>,
 ) -> Result<()> {
     let call = Call::begin(context).await?;
-    call.records.require(&[event::CAPACITY])?;
-    let event = find::from_option(&call, event_id).await?;
-    let lock = call.locks.row(event.id).await;
-    let event = find::fetch_with_rsvps(&call, &event).await?;
-    find::refuse_if_cancelled(&event)?;
-    let limit = if seats == 0 { "no limit on seats".into() } else { count(seats.into(), "seat") };
-    let mut follow_ups = sync::follow_ups(&event);
-    let line = format!("🪑 {} gave this event {limit}.", call.caller_mention());
-    thread::post_line(&call, &mut follow_ups, &event, line);
-    let capacity = (seats > 0).then_some(u32::from(seats));
-    update_row(&call, event.id, event::CAPACITY.to(capacity), follow_ups).await?;
-    drop(lock);
+    let decide = |plan: &mut Plan| {
+        call.records.require(&[event::CAPACITY])?;
+        let event = find::from_option(&call, &event_id)?;
+        plan.lock(&*event);
+        find::refuse_if_cancelled(&event)?;
+        plan.change.update(event.id, event::CAPACITY.to((seats > 0).then_some(u32::from(seats))));
+        sync::enqueue(&mut plan.follow_ups, &event);
+        let limit =
+            if seats == 0 { "no limit on seats".into() } else { count(seats.into(), "seat") };
+        let line = format!("🪑 {} gave this event {limit}.", call.caller_mention());
+        thread::post_line(&call, &mut plan.follow_ups, &event, line);
 
-    let mut reply = format!("✅ {} now has {limit}.", view::title(&call, &event));
-    let taken = rsvps::find::with_status(&call, &event, RsvpStatus::Accepted).len();
-    if seats > 0 && taken > seats.into() {
-        reply += &format!("\n⚠️ {taken} are already accepted, and they keep their seats.");
-    }
+        let mut reply = format!("✅ {} now has {limit}.", view::title(&call, &event));
+        let taken = rsvps::find::with_status(&call, &event, RsvpStatus::Accepted).len();
+        if seats > 0 && taken > seats.into() {
+            reply += &format!("\n⚠️ {taken} are already accepted, and they keep their seats.");
+        }
+        Ok((event, reply))
+    };
+    let (event, reply) = call.write(decide).await?;
     call.say(format!("{reply}\n{}", sync::report(&call, &event).await)).await
 }

@@ -58,6 +58,7 @@ fn typed_prereqs(bot: &Bot, typed: &str) -> Result<Vec<String>> {
 
 impl Draft {
     /// The event that this describes, with no row yet.
+    #[allow(deprecated, reason = "it has no row to be decoded from")]
     pub fn event(&self, bot: &Bot) -> Result<Event> {
         let region = choose_from(&bot.records.choices(event::REGION), &self.region, "a region")?;
         let kinds =
@@ -108,12 +109,12 @@ impl Draft {
             Some(typed) => find::location_named(bot, typed),
             None => {
                 let usual =
-                    bot.records.select(|place: &Location| place.default_for.contains(region));
+                    bot.records.select(|place: &Location| place.default_for().contains(region));
                 usual.into_iter().next()
             }
         };
         match known {
-            Some(place) => place.nickname.clone(),
+            Some(place) => place.nickname().into(),
             None => self.location.as_deref().unwrap_or_default().trim().into(),
         }
     }
@@ -126,14 +127,14 @@ impl Draft {
             Input::required("Date and time", date, 100),
             Input::required("Region", &self.region, 100),
             Input::required("Type", &self.kind, 100),
-            Input::optional("Location", self.location.as_ref().unwrap_or(&shown.location), 300),
+            Input::optional("Location", self.location.as_deref().unwrap_or(shown.location()), 300),
             Input::optional(
                 "Prerequisites",
-                self.prereqs.clone().unwrap_or(shown.prereqs.join(", ")),
+                self.prereqs.clone().unwrap_or(shown.prereqs().join(", ")),
                 100,
             ),
         ];
-        let counts = self.counts_for_tog.as_deref().unwrap_or(yes_or_no(shown.counts_for_tog));
+        let counts = self.counts_for_tog.as_deref().unwrap_or(yes_or_no(shown.counts_for_tog()));
         let notes = [
             Input::optional("Notes", &self.notes, 1000),
             Input::optional("Seats", &self.capacity, 5),
@@ -158,28 +159,28 @@ impl Draft {
             self.time = None;
             self.region = typed(1);
             self.kind = typed(2);
-            override_default(&mut self.location, 3, &shown.location);
-            override_default(&mut self.prereqs, 4, &shown.prereqs.join(", "));
+            override_default(&mut self.location, 3, shown.location());
+            override_default(&mut self.prereqs, 4, &shown.prereqs().join(", "));
         } else {
             self.notes = typed(0);
             self.capacity = typed(1);
-            override_default(&mut self.counts_for_tog, 2, yes_or_no(shown.counts_for_tog));
+            override_default(&mut self.counts_for_tog, 2, yes_or_no(shown.counts_for_tog()));
         }
     }
 
     /// The cells of the new row. A default is dropped if the document has no column for it.
     pub fn fields(&self, event: &Event) -> Fields {
         let mut fields = event::KEY
-            .to(&event.key)
-            .set(event::REGION, &event.region)
-            .set(event::KINDS, event.kinds.clone())
-            .set(event::STARTS, event.starts)
-            .set_user_input(event::NOTES, &event.notes)
+            .to(event.key())
+            .set(event::REGION, event.region())
+            .set(event::KINDS, event.kinds().to_vec())
+            .set(event::STARTS, event.starts())
+            .set_user_input(event::NOTES, event.notes())
             .set_user_input(event::CAPACITY, event.seats().map(|seats| seats as f64));
         let with_defaults = [
-            (&self.location, event::LOCATION, Value::from(&event.location)),
-            (&self.prereqs, event::PREREQS, Value::from(event.prereqs.clone())),
-            (&self.counts_for_tog, event::COUNTS_FOR_TOG, Value::from(event.counts_for_tog)),
+            (&self.location, event::LOCATION, Value::from(event.location())),
+            (&self.prereqs, event::PREREQS, Value::from(event.prereqs().to_vec())),
+            (&self.counts_for_tog, event::COUNTS_FOR_TOG, Value::from(event.counts_for_tog())),
         ];
         for (typed, column, value) in with_defaults {
             fields = match typed {

@@ -21,8 +21,12 @@ pub async fn edit(
     event_id: Option<String>,
 ) -> Result<()> {
     let call = Call::begin(context).await?;
-    let event = find::from_option(&call, event_id).await?;
-    let live = forum::live_blocks(&call, &event).await?;
+    let look = || {
+        let event = find::from_option(&call, &event_id)?;
+        Ok((event.post().map(ChannelId::from), event))
+    };
+    let (post, event) = call.read(look).await?;
+    let live = forum::live_blocks(&call, post).await?;
     let Some((post, blocks)) = live.filter(|(_, blocks)| !blocks.is_empty()) else {
         refuse!(
             "This event has no post of mine to edit. Run `/event post` in its organizer thread."
@@ -30,8 +34,15 @@ pub async fn edit(
     };
     let edit = ask_for_edit(&call, post, &blocks).await?;
 
-    let event = call.records.require_cached(&event.to_ref())?;
-    let state = forum::edit_blocks(&call, &event, |live| edit.apply(live)).await?;
+    let look = || {
+        let event = call.records.again(&*event)?;
+        if event.post() != Some(post.into()) {
+            refuse!("That is no longer this event's post. You wrote:\n{}", escape(&edit.after));
+        }
+        Ok(forum::frame(&event))
+    };
+    let frame = call.read(look).await?;
+    let state = forum::edit_blocks(&call, post, frame, |live| edit.apply(live)).await?;
     if state != PostState::Updated {
         refuse!("{}", state.sentence());
     }

@@ -30,18 +30,20 @@ pub async fn remove(
 }
 
 async fn credit(call: &Call, user: UserId, event_id: Option<String>, came: bool) -> Result<()> {
-    call.records.require(&[event::COUNTS_FOR_TOG])?;
-    let (event, person) =
-        tokio::try_join!(find::from_option(call, event_id), people::by_account(call, user))?;
-    if !event.counts_for_tog {
-        refuse!(
-            "{} does not count for Touchers of Grass. `/event attendance` changes its attendance.",
-            view::title(call, &event)
-        );
-    }
-    let done = set_attendance(call, &event, &person, came).await?;
-    let person = call.records.get(person.id).unwrap_or(person);
-    call.say(format!("{done}\n{}", people::grass_line(&person))).await
+    let find_event = || {
+        call.records.require(&[event::COUNTS_FOR_TOG])?;
+        let event = find::from_option(call, &event_id)?;
+        if !event.counts_for_tog() {
+            refuse!(
+                "{} does not count for Touchers of Grass. `/event attendance` changes its attendance.",
+                view::title(call, &event)
+            );
+        }
+        Ok(event)
+    };
+    let (person, done) = set_attendance(call, find_event, user, came).await?;
+    let standing = || Ok(people::grass_line(&*call.records.again(&*person)?));
+    call.say(format!("{done}\n{}", call.records.read_back(standing).await?)).await
 }
 
 /// Show whether a member is a Toucher of Grass, and why
@@ -51,18 +53,19 @@ pub async fn info(
     #[description = "Whose standing"] member: User,
 ) -> Result<()> {
     let call = Call::begin(context).await?;
-    let person = people::by_account(&call, member.id).await?;
-    let person = call.records.fetch_again(&*person).await?;
-    let latest = match person.last_active.and_then(|id| call.records.get(id)) {
-        Some(event) => view::title(&call, &event),
-        None => "none".into(),
+    let look = || {
+        let person = people::by_account(&call, member.id)?;
+        let latest = match person.last_active().and_then(|id| call.records.get(id)) {
+            Some(event) => view::title(&call, &event),
+            None => "none".into(),
+        };
+        let days = person.tog_dates().rsplit(',').map(str::trim).filter(|day| !day.is_empty());
+        Ok(format!(
+            "{}\n{}\nLatest event: {latest}\nDays that count: {}",
+            people::mention(&call, &person),
+            people::grass_line(&person),
+            list_or(days.map(escape), "none")
+        ))
     };
-    let days = person.tog_dates.rsplit(',').map(str::trim).filter(|day| !day.is_empty());
-    call.say(format!(
-        "{}\n{}\nLatest event: {latest}\nDays that count: {}",
-        people::mention(&call, &person),
-        people::grass_line(&person),
-        list_or(days.map(escape), "none")
-    ))
-    .await
+    call.say(call.view(look).await?).await
 }

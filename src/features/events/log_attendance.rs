@@ -2,9 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use futures::future::try_join_all;
-
-use super::attendance::confirm_if_ahead;
+use super::attendance::{LOG_ANYWAY, warning_if_ahead};
 use super::options::suggest_events;
 use super::{find, rsvps, thread, view};
 use crate::discord::{Choice, Control, Form, Input};
@@ -21,52 +19,67 @@ pub async fn multi_add(
     event_id: Option<String>,
 ) -> Result<()> {
     let call = Call::begin(context).await?;
-    let event = find::from_option(&call, event_id).await?;
-    find::refuse_if_cancelled(&event)?;
-    confirm_if_ahead(&call, &event).await?;
-    let mut came = pick_accepted(&call, &event).await?;
+    let look = || {
+        let event = find::from_option(&call, &event_id)?;
+        find::refuse_if_cancelled(&event)?;
+        Ok((warning_if_ahead(&call, &event), accepted_choices(&call, &event), event))
+    };
+    let (warning, choices, event) = call.read(look).await?;
+    if let Some(warning) = warning {
+        call.dialog.confirm(format!("⚠️ {warning}"), LOG_ANYWAY).await?;
+    }
+    let picked = call.dialog.pick_several("**Step 1 of 3.** Which accepted members came?", choices);
+    let mut came: Vec<RowRef<Person>> = picked.await?.into_iter().map(RowRef::new).collect();
     let (others, guests) = pick_others(&call).await?;
     came.extend(others);
     if came.is_empty() && guests.is_empty() {
         refuse!("You chose nobody, so nothing was logged.");
     }
+    call.say(call.write(|plan| log(&call, plan, &event, &came, &guests)).await?).await
+}
 
-    let _lock = call.locks.row(event.id).await;
-    let event = call.records.fetch_again(&*event).await?;
-    let attendees = without_repeats(event.attendees.iter().chain(&came).copied(), |id| *id);
-    let mut fields = event::ATTENDEES.to(attendees.clone());
+fn log(
+    bot: &Bot,
+    plan: &mut Plan,
+    event: &Event,
+    came: &[RowRef<Person>],
+    guests: &str,
+) -> Result<String> {
+    let event = bot.records.again(event)?;
+    plan.lock(&*event);
+    let came = came.iter().map(|person| Ok(bot.records.require_row(person)?.id));
+    let came: Vec<PersonId> = came.collect::<Result<_>>()?;
+    let attendees = without_repeats(event.attendees().iter().chain(&came).copied(), |id| *id);
+    let total = count(attendees.len(), "attendee");
+    let mut fields = event::ATTENDEES.to(attendees);
     if !guests.is_empty() {
-        let names = event.guests.split(',').chain(guests.split([',', '\n']));
+        let names = event.guests().split(',').chain(guests.split([',', '\n']));
         let names = names.map(str::trim).filter(|name| !name.is_empty());
         fields = fields.set(event::GUESTS, without_repeats(names, |name| fold(name)).join(", "));
     }
-    let mut change = Change::updating(event.id, fields);
-    change.affects(came);
-    let summary = PostSummary { key: Uuid::new_v4(), event: event.to_ref() };
-    commit(&call, change, Batch::with_job(&summary)).await?;
-
-    let total = count(attendees.len(), "attendee");
-    call.say(format!("✅ Logged. {} now has {total}.", view::title(&call, &event))).await
+    plan.change.update(event.id, fields);
+    plan.change.affects(came);
+    plan.follow_ups.enqueue(&PostSummary { key: Uuid::new_v4(), event: event.to_ref() });
+    Ok(format!("✅ Logged. {} now has {total}.", view::title(bot, &event)))
 }
 
-async fn pick_accepted(call: &Call, event: &Event) -> Result<Vec<PersonId>> {
-    let rsvps = rsvps::find::with_status(call, event, RsvpStatus::Accepted);
-    let choices = without_repeats(rsvps.iter().filter_map(|rsvp| rsvp.person), |id| *id)
+fn accepted_choices(bot: &Bot, event: &Event) -> Vec<Choice> {
+    let attendees = event.attendees();
+    let rsvps = rsvps::find::with_status(bot, event, RsvpStatus::Accepted);
+    without_repeats(rsvps.iter().filter_map(|rsvp| rsvp.person()), |id| *id)
         .into_iter()
-        .filter(|id| !event.attendees.contains(id))
-        .filter_map(|id| call.records.get(id))
+        .filter(|id| !attendees.contains(id))
+        .filter_map(|id| bot.records.get(id))
         .map(|person| Choice {
-            value: person.id.to_string(),
+            value: person.to_ref().to_string(),
             label: people::menu_label(&person),
             picked: false,
-        });
-    let prompt = "**Step 1 of 3.** Which accepted members came?";
-    let picked = call.dialog.pick_several(prompt, choices.collect()).await?;
-    Ok(picked.iter().filter_map(|id| id.parse().ok().map(PersonId)).collect())
+        })
+        .collect()
 }
 
 /// The members who came without an RSVP, and the guests' names.
-async fn pick_others(call: &Call) -> Result<(Vec<PersonId>, String)> {
+async fn pick_others(call: &Call) -> Result<(Vec<RowRef<Person>>, String)> {
     let mut others = Vec::new();
     let mut status = String::new();
     loop {
@@ -89,24 +102,35 @@ async fn pick_others(call: &Call) -> Result<(Vec<PersonId>, String)> {
             _ => {}
         }
         // Discord clears the picker after each use, so each pick adds to the earlier ones.
-        let users = answer.values.iter().filter_map(|user| user.parse().ok());
-        let found =
-            try_join_all(users.clone().map(|user| call.records.resolve_person(user))).await?;
-        let mut unknown = String::new();
-        for (user, person) in users.zip(found) {
-            match person {
-                Some(person) if others.contains(&person.id) => {}
-                Some(person) => others.push(person.id),
-                None => {
-                    unknown += &format!(
-                        "\n⚠️ <@{user}> is not on the roster. Add them as a guest in the next step."
-                    )
-                }
+        (others, status) = call.read(|| add_picked(call, &others, &answer.values)).await?;
+    }
+}
+
+/// Returns everyone who is chosen now, and the lines that say so.
+fn add_picked(
+    bot: &Bot,
+    earlier: &[RowRef<Person>],
+    users: &[String],
+) -> Result<(Vec<RowRef<Person>>, String)> {
+    let mut chosen: Vec<Arc<Person>> =
+        earlier.iter().filter_map(|it| bot.records.by_ref(it)).collect();
+    let mut unknown = String::new();
+    for user in users.iter().filter_map(|user| user.parse().ok()) {
+        match bot.records.person_with_account(user)? {
+            Some(person) if chosen.contains(&person) => {}
+            Some(person) => chosen.push(person),
+            None => {
+                unknown += &format!(
+                    "\n⚠️ <@{user}> is not on the roster. Add them as a guest in the next step."
+                )
             }
         }
-        let chosen = list_or(others.iter().map(|id| people::mention_by_id(call, *id)), "nobody");
-        status = format!("\nChosen: {chosen}{unknown}");
     }
+    let names = list_or(chosen.iter().map(|person| people::mention(bot, person)), "nobody");
+    Ok((
+        chosen.iter().map(|person| person.to_ref()).collect(),
+        format!("\nChosen: {names}{unknown}"),
+    ))
 }
 
 fn without_repeats<T, K: Ord>(items: impl Iterator<Item = T>, key: impl Fn(&T) -> K) -> Vec<T> {
@@ -130,9 +154,11 @@ impl BackgroundJob for PostSummary {
     }
 
     async fn run(self, bot: &Bot) -> Result<Outcome> {
-        if let Some(event) = bot.records.cached_by_ref(&self.event)
-            && let Some(post) = thread::line(bot, &event, summary(bot, &event))
-        {
+        let look = || {
+            let event = bot.records.by_ref(&self.event);
+            Ok(event.and_then(|event| thread::line(bot, &event, summary(bot, &event))))
+        };
+        if let Some(post) = bot.records.read(look).await? {
             bot.journal.enqueue(&post.keyed(self.id()))?;
         }
         Ok(Outcome::DONE)
@@ -145,16 +171,16 @@ fn summary(bot: &Bot, event: &Event) -> String {
         format!("\n**{heading} ({}):** {mentions}", ids.len())
     };
     let mut text = String::from("**Attendance logged**");
-    if event.counts_for_tog {
+    if event.counts_for_tog() {
         let (touchers, others): (Vec<PersonId>, Vec<PersonId>) =
-            event.attendees.iter().partition(|id| event.grass_touchers.contains(id));
+            event.attendees().iter().partition(|id| event.grass_touchers().contains(id));
         text += &line("Touchers of grass", &touchers);
         text += &line("Everyone else", &others);
     } else {
-        text += &line("Attendees", &event.attendees);
+        text += &line("Attendees", event.attendees());
     }
-    if !event.guests.is_empty() {
-        text += &format!("\nGuests: \"{}\"", escape(&event.guests));
+    if !event.guests().is_empty() {
+        text += &format!("\nGuests: \"{}\"", escape(event.guests()));
     }
     text
 }

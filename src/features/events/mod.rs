@@ -3,6 +3,7 @@
 mod attendance;
 mod calendar;
 mod changes;
+mod deleted;
 mod draft;
 mod edit;
 mod find;
@@ -21,6 +22,7 @@ mod scheduled;
 mod sync;
 mod thread;
 mod view;
+mod watch;
 
 use super::prelude::*;
 
@@ -39,13 +41,17 @@ pub(super) fn register(registry: &mut Registry) {
         )
         .subgroup(GRASS, [grass::add(), grass::remove(), grass::info()])
         .button(calendar::ADD_TO_CALENDAR)
-        .watcher::<sync::ChangedEvents>()
+        .watcher::<watch::ChangedEvents>()
+        .watcher::<deleted::DeletedEvents>()
+        .job::<deleted::TakeDown>()
         .job::<sync::SyncEvent>()
         .job::<rename::RenameThread>()
         .job::<scheduled::SyncScheduledEvent>()
         .job::<reminders::Remind>()
         .job::<log_attendance::PostSummary>()
-        .mark(sync::SEEN)
+        .mark(watch::SEEN)
+        .mark(deleted::LAST_KNOWN)
+        .mark(sync::WRONG_LINK_REPORTED)
         .mark(sync::SYNCED)
         .mark(sync::DELETION_REPORTED)
         .mark(forum::SHOWN_LINES)

@@ -4,6 +4,7 @@ use super::draft::{Draft, yes_or_no};
 use super::options::{suggest_kinds, suggest_locations, suggest_prereqs, suggest_regions};
 use super::{pinned, sync, thread, view};
 use crate::features::prelude::*;
+use crate::records::Change;
 
 const DUPLICATE_WITHIN_DAYS: i64 = 2;
 
@@ -42,10 +43,6 @@ pub async fn new(
 ) -> Result<()> {
     let call = Call::begin(context).await?;
     call.config.discord.channels.instruction.require()?;
-    call.records.require(&[event::KEY, event::STARTS, event::THREAD])?;
-    if capacity.is_some() {
-        call.records.require(&[event::CAPACITY])?;
-    }
     let draft = Draft {
         key: Uuid::new_v4().to_string(),
         date,
@@ -63,32 +60,50 @@ pub async fn new(
 
 /// Duplicates are looked for again after each answer, since the draft or Grist may have changed.
 async fn confirm_and_create(call: &Call, mut draft: Draft) -> Result<()> {
-    let mut event = draft.event(call)?;
+    let look = || {
+        call.records.require(&[event::KEY, event::STARTS, event::THREAD])?;
+        if !draft.capacity.is_empty() {
+            call.records.require(&[event::CAPACITY])?;
+        }
+        let event = draft.event(call)?;
+        // Looked for now, so that all is read in one round trip.
+        duplicate_of(call, &event, &[]);
+        Ok(event)
+    };
+    let mut event = call.read(look).await?;
     let mut known_different = Vec::new();
     let mut problem = None;
     let mut is_confirmed = false;
     loop {
-        let lock = call.locks.named(format!("new event in {}", event.region)).await;
-        if let Some(existing) = duplicate_of(call, &event, &known_different).await? {
-            drop(lock);
-            if wants_existing(call, &existing).await? {
-                return link_existing(call, &existing).await;
-            }
-            known_different.push(existing.id);
-            continue;
-        }
-        if is_confirmed {
+        let lock = call.locks.named(format!("new event in {}", event.region())).await;
+        let look = || {
+            let duplicate = duplicate_of(call, &event, &known_different);
+            let duplicate =
+                duplicate.map(|existing| (use_existing_question(call, &existing), existing));
+            Ok((duplicate, confirmation(call, &event, problem.as_ref())))
+        };
+        let (duplicate, question) = call.read(look).await?;
+        if duplicate.is_none() && is_confirmed {
             return create(call, &draft, &event).await;
         }
         drop(lock);
-        let question = confirmation(call, &event, problem.take());
+
+        if let Some((question, existing)) = duplicate {
+            match call.dialog.ask(question).await?.control.as_str() {
+                "cancel" => return call.dialog.cancel().await,
+                "existing" => return link_existing(call, &existing).await,
+                _ => known_different.push(existing.to_ref()),
+            }
+            continue;
+        }
         let answer = call.dialog.ask_with_forms(question, draft.forms(&event)).await?;
+        problem = None;
         match answer.control.as_str() {
             "confirm" => is_confirmed = true,
             "cancel" => return call.dialog.cancel().await,
             _ => {
                 draft.correct(&answer, &event);
-                match draft.event(call) {
+                match call.read(|| Ok(draft.event(call))).await? {
                     Ok(corrected) => event = corrected,
                     Err(mistake) => problem = Some(mistake),
                 }
@@ -98,53 +113,45 @@ async fn confirm_and_create(call: &Call, mut draft: Draft) -> Result<()> {
 }
 
 /// An event in the same region within two days, or an undated one of the same type.
-async fn duplicate_of(
-    bot: &Bot,
-    new: &Event,
-    known_different: &[EventId],
-) -> Result<Option<Arc<Event>>> {
-    let is_close = |old: &Event| match (old.starts, new.starts) {
+fn duplicate_of(bot: &Bot, new: &Event, known_different: &[RowRef<Event>]) -> Option<Arc<Event>> {
+    let is_close = |old: &Event| match (old.starts(), new.starts()) {
         (Some(old), Some(new)) => {
             (bot.day_of(old) - bot.day_of(new)).num_days().abs() <= DUPLICATE_WITHIN_DAYS
         }
-        (None, None) => old.kinds == new.kinds,
+        (None, None) => old.kinds() == new.kinds(),
         _ => false,
     };
     let is_duplicate = |old: &Event| {
-        old.region == new.region
-            && !old.cancelled
-            && !known_different.contains(&old.id)
+        old.region() == new.region()
+            && !old.cancelled()
             && is_close(old)
+            && !known_different.contains(&old.to_ref())
     };
-    Ok(bot.records.fetch_selected(is_duplicate).await?.into_iter().next())
+    bot.records.select(is_duplicate).into_iter().next()
 }
 
-async fn wants_existing(call: &Call, existing: &Event) -> Result<bool> {
-    let choice = if existing.thread.is_some() { "Use existing" } else { "Link thread" };
-    let question = Message::embed("This may already exist", view::links(call, existing))
+fn use_existing_question(bot: &Bot, existing: &Event) -> Message {
+    let choice = if existing.thread().is_some() { "Use existing" } else { "Link thread" };
+    Message::embed("This may already exist", view::links(bot, existing))
         .button("existing", choice, Style::Primary)
         .button("new", "Create new event", Style::Plain)
-        .button("cancel", "Cancel", Style::Plain);
-    match call.dialog.ask(question).await?.control.as_str() {
-        "cancel" => call.dialog.cancel().await,
-        answer => Ok(answer == "existing"),
-    }
+        .button("cancel", "Cancel", Style::Plain)
 }
 
 /// With a `problem`, the values are those from before the correction, and cannot be confirmed.
-fn confirmation(bot: &Bot, event: &Event, problem: Option<Error>) -> Message {
+fn confirmation(bot: &Bot, event: &Event, problem: Option<&Error>) -> Message {
     let past = if event.has_begun(bot.now()) { " ⚠️ This is in the past." } else { "" };
-    let prereqs = list_or(event.prereqs.iter().map(|kind| escape(kind)), "none");
+    let prereqs = list_or(event.prereqs().iter().map(|kind| escape(kind)), "none");
     let seats = event.seats().map_or("no limit".into(), |seats| seats.to_string());
-    let notes = if event.notes.is_empty() { "none".into() } else { escape(&event.notes) };
+    let notes = if event.notes().is_empty() { "none".into() } else { escape(event.notes()) };
     let lines = [
         format!("**Date:** {}{past}", view::when(bot, event)),
-        format!("**Region:** {}", escape(&event.region)),
+        format!("**Region:** {}", escape(event.region())),
         format!("**Type:** {}", escape(&view::kind(event))),
-        format!("**Template:** {}", escape(bot.templates.for_event(&event.kinds).file)),
+        format!("**Template:** {}", escape(bot.templates.for_event(event.kinds()).file)),
         format!("**Location:** {}", view::place(bot, event)),
         format!("**Prerequisites:** {prereqs}"),
-        format!("**Counts for ToG:** {}", yes_or_no(event.counts_for_tog)),
+        format!("**Counts for ToG:** {}", yes_or_no(event.counts_for_tog())),
         format!("**Seats:** {seats}"),
         format!("**Notes:** {notes}"),
     ];
@@ -165,51 +172,67 @@ async fn create(call: &Call, draft: &Draft, event: &Event) -> Result<()> {
     // A row that the document cannot hold is refused before it has a thread.
     call.records.prepare(&Change::adding::<Event>(draft.fields(event)))?;
     let (thread, fields) = open_thread(call, event, draft.fields(event)).await?;
-    commit(call, Change::adding::<Event>(fields), sync::follow_ups(event)).await?;
+    call.write(|plan| {
+        plan.change.add::<Event>(fields.clone());
+        sync::enqueue(&mut plan.follow_ups, event);
+        Ok(())
+    })
+    .await?;
 
-    let row = match call.records.cached_by_ref(&event.to_ref()) {
-        Some(saved) => format!(" (Grist row {})", saved.id),
-        None => String::new(),
-    };
+    let saved = call.records.read_back(|| Ok(call.records.by_ref(&event.to_ref()))).await?;
+    let row = saved.map_or(String::new(), |saved| format!(" (Grist row {})", saved.id));
     let title = view::title(call, event);
     let next = "When it is ready for members, run `/event post` there.";
     call.say(format!("✅ Created {title}{row}.\nOrganizer thread: <#{thread}>\n{next}")).await
 }
 
 async fn link_existing(call: &Call, existing: &Event) -> Result<()> {
-    let _lock = call.locks.row(existing.id).await;
-    let event = call.records.fetch_again(existing).await?;
-    if let Some(thread) = event.thread
-        && call.discord.channel(thread.into()).await?.is_some()
+    let _lock = call.locks.named(format!("thread of {}", existing.id)).await;
+    let look = || {
+        let event = call.records.again(existing)?;
+        call.records.prepare(&Change::updating(event.id, event::THREAD.to("")))?;
+        Ok((view::links(call, &event), event))
+    };
+    let (links, event) = call.read(look).await?;
+    if let Some(thread) = event.thread()
+        && call.discord.channel(thread.into()).await?.is_some_and(|it| it.thread_metadata.is_some())
     {
-        let links = view::links(call, &event);
         return call.say(format!("✅ Nothing needed changing.\n{links}")).await;
     }
-    let (thread, fields) = open_thread(call, &event, Fields::default()).await?;
-    update_row(call, event.id, fields, sync::follow_ups(&event)).await?;
 
-    let title = view::title(call, &event);
-    let mut reply = format!("✅ {title} now has an organizer thread: <#{thread}>");
-    if event.post.is_none() {
-        reply += "\nRun `/event post` there to make the public post.";
-    }
-    call.say(reply).await
+    let (thread, fields) = open_thread(call, &event, Fields::default()).await?;
+    let decide = |plan: &mut Plan| {
+        let event = call.records.again(&*event)?;
+        plan.change.update(event.id, fields.clone());
+        sync::enqueue(&mut plan.follow_ups, &event);
+        let title = view::title(call, &event);
+        let mut reply = format!("✅ {title} now has an organizer thread: <#{thread}>");
+        if event.post().is_none() {
+            reply += "\nRun `/event post` there to make the public post.";
+        }
+        Ok(reply)
+    };
+    call.say(call.write(decide).await?).await
 }
 
 /// Adopts the caller's thread or makes one, pins its post, and adds both to `fields`.
 async fn open_thread(call: &Call, event: &Event, fields: Fields) -> Result<(ChannelId, Fields)> {
     let parent = call.config.discord.channels.instruction.require()?;
     let caller = &call.dialog.caller;
-    let is_in_free_thread =
-        caller.parent == Some(parent) && call.records.event_in(caller.channel.into()).is_none();
+    let look = || {
+        let is_in_free_thread = caller.parent == Some(parent)
+            && call.records.events_in(caller.channel.into()).is_empty();
+        Ok((is_in_free_thread, view::thread_name(call, event), pinned::message(call, event)?))
+    };
+    let (is_in_free_thread, name, message) = call.read(look).await?;
     let thread = if is_in_free_thread {
         caller.channel
-    } else if let Some(thread) = thread::left_by_earlier_try(call, parent, event).await? {
+    } else if let Some(thread) = thread::left_by_earlier_try(call, parent, &name).await? {
         thread
     } else {
-        call.discord.create_thread(parent, &view::thread_name(call, event)).await?
+        call.discord.create_thread(parent, &name).await?
     };
-    let pinned = pinned::refresh(call, event, thread).await?;
+    let pinned = pinned::refresh(call, thread, None, &message).await?;
     let fields = fields
         .set(event::THREAD, call.discord.link(thread))
         .set_if_present(event::PINNED, pinned.map(|id| id.to_string()));

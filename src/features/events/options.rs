@@ -1,6 +1,6 @@
 //! What autocomplete offers for the options that event commands share.
 
-use super::{find, view};
+use super::view;
 use crate::domain::matching::fold;
 use crate::features::prelude::*;
 
@@ -13,16 +13,18 @@ pub async fn suggest_events(context: Context<'_>, typed: &str) -> CreateAutocomp
     let is_organizer = Call::unacknowledged(context)
         .await
         .is_ok_and(|call| call.dialog.caller.tier >= Some(Tier::Organizer));
-    let mut events = find::current(bot);
-    events.retain(|event| is_organizer || (event.post.is_some() && !event.cancelled));
-    let past = events.partition_point(|event| event.has_begun(bot.now()));
-    let skipped = if typed.is_empty() { past.saturating_sub(MOST_PAST) } else { 0 };
-    let choices = events
-        .iter()
-        .skip(skipped)
-        .map(|event| (view::name_with_time(bot, event), event.to_ref().to_string()))
-        .filter(|(name, value)| value.starts_with(&typed) || fold(name).contains(&typed));
-    suggest(choices)
+    suggest_cached(bot, || {
+        let mut events = bot.records.current_events();
+        events.retain(|event| is_organizer || (event.post().is_some() && !event.cancelled()));
+        let past = events.partition_point(|event| event.has_begun(bot.now()));
+        let skipped = if typed.is_empty() { past.saturating_sub(MOST_PAST) } else { 0 };
+        let choices = events
+            .iter()
+            .skip(skipped)
+            .map(|event| (view::name_with_time(bot, event), event.to_ref().to_string()))
+            .filter(|(name, value)| value.starts_with(&typed) || fold(name).contains(&typed));
+        suggest(choices)
+    })
 }
 
 pub async fn suggest_regions(context: Context<'_>, typed: &str) -> CreateAutocompleteResponse {
@@ -48,6 +50,14 @@ pub async fn suggest_prereqs(context: Context<'_>, typed: &str) -> CreateAutocom
 }
 
 pub async fn suggest_locations(context: Context<'_>, typed: &str) -> CreateAutocompleteResponse {
-    let places = context.data().records.select(|_: &Location| true);
-    suggest_matching(places.iter().map(|place| place.nickname.clone()), typed)
+    let bot = context.data();
+    suggest_cached(bot, || {
+        // The column has choices of its own if it is a reference.
+        let mut places = bot.records.choices(event::LOCATION);
+        if places.is_empty() {
+            let known = bot.records.select(|_: &Location| true);
+            places.extend(known.iter().map(|place| place.nickname().into()));
+        }
+        suggest_matching(places, typed)
+    })
 }

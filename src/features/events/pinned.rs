@@ -20,18 +20,22 @@ pub const PINNED_POST: Mark<ChannelId, MessageId> =
 
 /// Brings the post up to date, making it again if it was deleted. `None` means that the thread
 /// itself is gone.
-pub async fn refresh(bot: &Bot, event: &Event, thread: ChannelId) -> Result<Option<MessageId>> {
-    let message = message(bot, event)?;
-    let known = bot.journal.get(PINNED_POST, &thread)?.or(event.pinned.map(Into::into));
+pub async fn refresh(
+    bot: &Bot,
+    thread: ChannelId,
+    in_grist: Option<MessageId>,
+    message: &Message,
+) -> Result<Option<MessageId>> {
+    let known = bot.journal.get(PINNED_POST, &thread)?.or(in_grist);
     if let Some(id) = known
-        && bot.discord.edit(thread, id, &message).await?
+        && bot.discord.edit(thread, id, message).await?
     {
         return Ok(Some(id));
     }
     // An earlier try may have posted it, longer ago than Discord remembers a nonce.
     let id = match bot.discord.find_embed(thread, RSVPS_TITLE).await? {
-        Some(id) if bot.discord.edit(thread, id, &message).await? => id,
-        _ => match bot.discord.send(thread, &format!("pinned after {known:?}"), &message).await {
+        Some(id) if bot.discord.edit(thread, id, message).await? => id,
+        _ => match bot.discord.send(thread, &format!("pinned after {known:?}"), message).await {
             Err(error) if error.is_gone() => return Ok(None),
             sent => sent?,
         },
@@ -70,7 +74,7 @@ pub fn message(bot: &Bot, event: &Event) -> Result<Message> {
 }
 
 fn head(bot: &Bot, event: &Event) -> Embed {
-    let post = match event.post {
+    let post = match event.post() {
         Some(post) => bot.discord.link(post),
         None => "not posted yet; run `/event post` here".into(),
     };

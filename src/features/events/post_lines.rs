@@ -22,13 +22,13 @@ pub struct Line {
 }
 
 pub fn all(bot: &Bot, event: &Event) -> Vec<Line> {
-    let when = match event.starts.map(|starts| starts.timestamp()) {
-        _ if event.cancelled => "❌ Cancelled".into(),
+    let when = match event.starts().map(|starts| starts.timestamp()) {
+        _ if event.cancelled() => "❌ Cancelled".into(),
         // Discord shows these in each reader's own time zone.
         Some(starts) => format!("<t:{starts}:F> (<t:{starts}:R>)"),
         None => "TBD".into(),
     };
-    let prereqs = list_or(event.prereqs.iter().map(|kind| excerpt(kind, 30)), "none");
+    let prereqs = list_or(event.prereqs().iter().map(|kind| excerpt(kind, 30)), "none");
     let names_with = |status| {
         let rsvps = rsvps::find::with_status(bot, event, status);
         let names = rsvps.iter().map(|rsvp| rsvps::view::public_name(bot, rsvp));

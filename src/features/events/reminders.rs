@@ -30,26 +30,25 @@ impl BackgroundJob for Remind {
     }
 
     async fn run(self, bot: &Bot) -> Result<Outcome> {
-        let mut is_fresh = false;
-        while let Some(event) = bot.records.cached_by_ref(&self.0) {
-            let mut batch = Batch::default();
-            match next_step(bot, &event)? {
-                Step::Finished => break,
-                Step::Wait(until) => return Ok(Outcome::Later(until)),
-                // Something is due by the cache, so it is decided again from fresh rows.
-                _ if !is_fresh => {
-                    tokio::try_join!(
-                        bot.records.fetch_where::<Rsvp>(rsvp::EVENT, event.id),
-                        bot.records.fetch_by_ref(&self.0)
-                    )?;
-                    is_fresh = true;
-                }
-                Step::Remind(earlier) => remind(bot, &event, earlier, &mut batch),
-                Step::Nudge => nudge(bot, &event, &mut batch),
+        loop {
+            if let Some(outcome) = write(bot, |plan| self.take_step(bot, plan)).await? {
+                return Ok(outcome);
             }
-            bot.journal.store(&batch)?;
         }
-        Ok(Outcome::DONE)
+    }
+}
+
+impl Remind {
+    /// `None` if it has planned something, after which more may be due.
+    fn take_step(&self, bot: &Bot, plan: &mut Plan) -> Result<Option<Outcome>> {
+        let Some(event) = bot.records.by_ref(&self.0) else { return Ok(Some(Outcome::DONE)) };
+        match next_step(bot, &event)? {
+            Step::Finished => return Ok(Some(Outcome::DONE)),
+            Step::Wait(until) => return Ok(Some(Outcome::Later(until))),
+            Step::Remind(earlier) => remind(bot, &event, earlier, &mut plan.follow_ups),
+            Step::Nudge => nudge(bot, &event, &mut plan.follow_ups),
+        }
+        Ok(None)
     }
 }
 
@@ -75,7 +74,7 @@ impl Reminded {
 }
 
 fn event_and_day(bot: &Bot, event: &Event) -> (RowRef<Event>, NaiveDate) {
-    (event.to_ref(), bot.day_of(event.starts.unwrap_or_default()))
+    (event.to_ref(), bot.day_of(event.starts().unwrap_or_default()))
 }
 
 enum Step {
@@ -87,7 +86,7 @@ enum Step {
 }
 
 fn next_step(bot: &Bot, event: &Event) -> Result<Step> {
-    let Some(starts) = event.starts.filter(|_| !event.cancelled) else {
+    let Some(starts) = event.starts().filter(|_| !event.cancelled()) else {
         return Ok(Step::Finished);
     };
     let now = bot.now();
@@ -109,7 +108,7 @@ fn next_step(bot: &Bot, event: &Event) -> Result<Step> {
     })
 }
 
-/// A new journal cannot know what an old one sent, so it sends nothing that is already due.
+/// For an event that turns up late, whose messages have been sent already or are of no use.
 pub fn skip_what_is_due(bot: &Bot, event: &Event, batch: &mut Batch) -> Result<()> {
     match next_step(bot, event)? {
         Step::Remind(_) => {
@@ -135,14 +134,14 @@ fn remind(bot: &Bot, event: &Event, earlier: Option<Reminded>, batch: &mut Batch
     for person in find::people_coming(bot, event) {
         if reminded.people.insert(person.to_ref()) {
             let notice = notify(&person, reminder(bot, event, &person), &subject);
-            batch.enqueue(&notice.expiring(event.starts.unwrap_or_default()));
+            batch.enqueue(&notice.expiring(event.starts().unwrap_or_default()));
         }
     }
     batch.set(REMINDED, &event_and_day(bot, event), &reminded);
 }
 
 fn nudge(bot: &Bot, event: &Event, batch: &mut Batch) {
-    if event.attendees.is_empty() && event.guests.is_empty() {
+    if event.attendees().is_empty() && event.guests().is_empty() {
         let line = "📝 No attendance is logged yet. Run `/event attendance multi-add` here.";
         thread::post_line(bot, batch, event, line);
     }
@@ -163,10 +162,10 @@ fn reminder(bot: &Bot, event: &Event, person: &Person) -> Message {
         );
     }
     let accepted = rsvps::find::with_status(bot, event, RsvpStatus::Accepted);
-    let Some(rsvp) = accepted.iter().find(|rsvp| rsvp.person == Some(person.id)) else {
+    let Some(rsvp) = accepted.iter().find(|rsvp| rsvp.person() == Some(person.id)) else {
         return text.into();
     };
-    let gear = list_or(rsvp.gear.iter().map(|gear| excerpt(gear, 30)), "nothing");
+    let gear = list_or(rsvp.gear().iter().map(|gear| excerpt(gear, 30)), "nothing");
     text += &format!("\nYou are borrowing: {gear}");
     text += "\nIf you cannot come, please withdraw so that someone else can.";
     Message::from(text).with(rsvps::withdraw::button(event))
@@ -175,7 +174,7 @@ fn reminder(bot: &Bot, event: &Event, person: &Person) -> Message {
 fn gear_total(bot: &Bot, event: &Event) -> String {
     let accepted = rsvps::find::with_status(bot, event, RsvpStatus::Accepted);
     let mut totals = BTreeMap::<&str, usize>::new();
-    for item in accepted.iter().flat_map(|rsvp| &rsvp.gear) {
+    for item in accepted.iter().flat_map(|rsvp| rsvp.gear()) {
         *totals.entry(item).or_default() += 1;
     }
     let totals = totals.into_iter().map(|(item, total)| {

@@ -27,7 +27,7 @@ pub fn if_changed(bot: &Bot, event: &Event, batch: &mut Batch) -> Result<()> {
     match bot.journal.get(LAST_NAME, &event.to_ref())? {
         Some(last) if last == name => return Ok(()),
         Some(_) => {
-            for thread in [event.thread, event.post].into_iter().flatten() {
+            for thread in [event.thread(), event.post()].into_iter().flatten() {
                 batch.enqueue(&RenameThread { thread: thread.into(), name: name.clone() });
             }
         }
@@ -58,6 +58,9 @@ impl BackgroundJob for RenameThread {
         let allowed_from = renames.older + RENAME_WINDOW;
         if bot.now() < allowed_from {
             return Ok(Outcome::Later(allowed_from));
+        }
+        if bot.outbox.is_plain_channel(self.thread).await? {
+            return Ok(Outcome::DONE);
         }
         match bot.discord.rename_thread(self.thread, &self.name).await {
             Err(error) if error.is_forbidden() => {

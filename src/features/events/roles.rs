@@ -33,17 +33,17 @@ impl Role {
 
     pub fn holders(self, event: &Event) -> &[PersonId] {
         match self {
-            Self::Greeter => &event.greeters,
-            Self::Instructor => &event.instructors,
-            Self::Assistant => &event.assistants,
-            Self::Medic => &event.medics,
+            Self::Greeter => event.greeters(),
+            Self::Instructor => event.instructors(),
+            Self::Assistant => event.assistants(),
+            Self::Medic => event.medics(),
         }
     }
 
     pub fn heading(self, event: &Event) -> &'static str {
         match self {
             Self::Greeter => "Greeter",
-            Self::Instructor if event.kinds.iter().any(|kind| kind.contains("Comp")) => {
+            Self::Instructor if event.kinds().iter().any(|kind| kind.contains("Comp")) => {
                 "Match Director"
             }
             Self::Instructor => "Instructors",
@@ -98,17 +98,32 @@ async fn set_role(
     users: Vec<UserId>,
     held: bool,
 ) -> Result<()> {
-    let (event, members) =
-        tokio::try_join!(find::from_option(call, event_id), people::by_accounts(call, &users))?;
-    let lock = call.locks.row(event.id).await;
-    let event = call.records.fetch_again(&*event).await?;
-    let before = role.holders(&event);
+    let decide = |plan: &mut Plan| {
+        let event = find::from_option(call, &event_id)?;
+        let members = people::by_accounts(call, &users)?;
+        Ok((plan_role(call, plan, &event, role, &members, held)?, event))
+    };
+    let (done, event) = call.write(decide).await?;
+    call.say(format!("{done}\n{}", sync::report(call, &event).await)).await
+}
+
+/// Returns what to tell the caller.
+fn plan_role(
+    call: &Call,
+    plan: &mut Plan,
+    event: &Event,
+    role: Role,
+    members: &[Arc<Person>],
+    held: bool,
+) -> Result<String> {
+    plan.lock(event);
+    let before = role.holders(event);
     let ids: BTreeSet<PersonId> = members.iter().map(|person| person.id).collect();
     let (changed, unchanged): (Vec<_>, Vec<_>) =
         ids.into_iter().partition(|id| before.contains(id) != held);
     let mentions =
         |ids: &[PersonId]| list_or(ids.iter().map(|id| people::mention_by_id(call, *id)), "");
-    let heading = role.heading(&event);
+    let heading = role.heading(event);
     let state = if held { "Already under" } else { "Not under" };
     let already = format!("{state} {heading}: {}", mentions(&unchanged));
     if changed.is_empty() {
@@ -121,17 +136,15 @@ async fn set_role(
     } else {
         holders.retain(|id| !changed.contains(id));
     }
-    let mut change = Change::updating(event.id, role.column().to(holders));
-    change.affects(changed.iter().copied());
-    commit(call, change, sync::follow_ups(&event)).await?;
-    drop(lock);
+    plan.change.update(event.id, role.column().to(holders));
+    plan.change.affects(changed.iter().copied());
+    sync::enqueue(&mut plan.follow_ups, event);
 
     let verb = if held { "Added to" } else { "Removed from" };
-    let title = view::title(call, &event);
+    let title = view::title(call, event);
     let mut lines = vec![format!("✅ {verb} {heading} for {title}: {}", mentions(&changed))];
     if !unchanged.is_empty() {
         lines.push(already);
     }
-    lines.push(sync::report(call, &event).await.into());
-    call.say(lines.join("\n")).await
+    Ok(lines.join("\n"))
 }

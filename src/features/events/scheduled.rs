@@ -1,5 +1,7 @@
 //! Discord's own scheduled events. Everyone on the server sees them, so they name only the region.
 
+use std::ops::Range;
+
 use super::{find, view};
 use crate::features::prelude::*;
 
@@ -21,25 +23,59 @@ impl BackgroundJob for SyncScheduledEvent {
     }
 
     async fn run(self, bot: &Bot) -> Result<Outcome> {
-        let Some(event) = bot.records.cached_by_ref(&self.0) else { return Ok(Outcome::DONE) };
-        let Some(post) = event.post else { return Ok(Outcome::DONE) };
-        let name = view::thread_name(bot, &event);
-        let wanted = digest(&(&name, event.starts, post));
-        if bot.journal.get(SHOWN, &self.0)?.as_ref() == Some(&wanted) {
+        let look = || Ok(bot.records.by_ref(&self.0).and_then(|event| Listing::of(bot, &event)));
+        let Some(listing) = bot.records.read(look).await? else { return Ok(Outcome::DONE) };
+        if bot.journal.get(SHOWN, &self.0)?.as_ref() == Some(&listing.digest) {
             return Ok(Outcome::DONE);
         }
-        // Found by its text, so that a lost reply never makes a second one.
-        let marker = format!("(event {})", event.code());
-        let existing = bot.discord.scheduled_event_ending_with(&marker).await?;
-        let coming = event.span().filter(|span| !event.cancelled && span.start > bot.now());
-        if let Some(span) = coming {
-            let description = format!("Details and RSVPs: {} {marker}", bot.discord.link(post));
-            let place = format!("{} region", label(&event.region, 80));
-            bot.discord.schedule_event(existing, [&name, place.trim(), &description], span).await?;
-        } else if let Some(id) = existing {
-            bot.discord.unschedule_event(id).await?;
+
+        match listing.span {
+            Some(span) => {
+                let marker = marker(&self.0);
+                let existing = bot.discord.scheduled_event_ending_with(&marker).await?;
+                let description = format!("Details and RSVPs: {} {marker}", listing.link);
+                let texts = [&listing.name, listing.place.trim(), &description];
+                bot.discord.schedule_event(existing, texts, span).await?;
+            }
+            None => remove(bot, &self.0).await?,
         }
-        bot.journal.set(SHOWN, &self.0, &wanted)?;
+        bot.journal.set(SHOWN, &self.0, &listing.digest)?;
         Ok(Outcome::DONE)
     }
+}
+
+/// What the scheduled event should say.
+struct Listing {
+    name: String,
+    place: String,
+    link: String,
+    /// `None` if there should be no scheduled event.
+    span: Option<Range<DateTime<Utc>>>,
+    digest: String,
+}
+
+impl Listing {
+    fn of(bot: &Bot, event: &Event) -> Option<Self> {
+        let post = event.post()?;
+        let name = view::thread_name(bot, event);
+        Some(Self {
+            digest: digest(&(&name, event.starts(), post)),
+            name,
+            place: format!("{} region", label(event.region(), 80)),
+            link: bot.discord.link(post),
+            span: event.span().filter(|span| !event.cancelled() && span.start > bot.now()),
+        })
+    }
+}
+
+/// A scheduled event is found by this text, so that a lost reply never makes a second one.
+fn marker(event: &RowRef<Event>) -> String {
+    format!("(event {})", event.code())
+}
+
+pub async fn remove(bot: &Bot, event: &RowRef<Event>) -> Result<()> {
+    if let Some(id) = bot.discord.scheduled_event_ending_with(&marker(event)).await? {
+        bot.discord.unschedule_event(id).await?;
+    }
+    Ok(())
 }

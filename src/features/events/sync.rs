@@ -1,16 +1,18 @@
 //! Keeping Discord in step with an event's rows, whoever changed them.
 
 use serde_tuple::{Deserialize_tuple, Serialize_tuple};
+use serenity::all::MessageId;
 
+use super::deleted::{LAST_KNOWN, LastKnown};
 use super::forum::{self, PostState};
-use super::reminders::{self, Remind};
-use super::rsvps::offers::PassSeatsOn;
-use super::scheduled::SyncScheduledEvent;
-use super::{find, pinned, post_lines, rename, rsvps, thread};
+use super::post_lines::Line;
+use super::{find, pinned, post_lines, rename, thread};
 use crate::features::prelude::*;
+use crate::records::row::Snowflake;
 
-/// An event's [`appearance`] when the watcher last looked.
-pub const SEEN: Mark<RowRef<Event>, String> = Mark::new("seen:", Lifetime::While(find::is_current));
+/// The channels that a link has named in place of a thread.
+pub const WRONG_LINK_REPORTED: Mark<ChannelId, bool> =
+    Mark::new("wrong-link:", Lifetime::While(find::is_thread_current));
 
 pub const SYNCED: Mark<RowRef<Event>, Synced> =
     Mark::new("synced:", Lifetime::While(find::is_current));
@@ -26,15 +28,14 @@ pub struct Synced {
     post: PostState,
 }
 
-/// The follow-ups of any command that changes an event. They reach Discord even if nothing looks
-/// different, so that a deleted post is noticed.
-pub fn follow_ups(event: &Event) -> Batch {
-    let mut follow_ups = Batch::with_job(&SyncEvent(event.to_ref()));
+/// For any command that changes an event. It reaches Discord even if nothing looks different, so
+/// that a deleted post is noticed.
+pub fn enqueue(follow_ups: &mut Batch, event: &Event) {
+    follow_ups.enqueue(&SyncEvent(event.to_ref()));
     follow_ups.remove(SYNCED, &event.to_ref());
-    follow_ups
 }
 
-/// Waits for them, and says what became of the forum post.
+/// Waits for it, and says what became of the forum post.
 pub async fn report(bot: &Bot, event: &Event) -> &'static str {
     match bot.journal.wait_for_result::<PostState>(&SyncEvent(event.to_ref())).await {
         Some(state) => state.sentence(),
@@ -44,7 +45,7 @@ pub async fn report(bot: &Bot, event: &Event) -> &'static str {
 
 /// Refreshes the pinned post, the forum post and the threads' names.
 #[derive(Serialize, Deserialize)]
-pub struct SyncEvent(RowRef<Event>);
+pub struct SyncEvent(pub RowRef<Event>);
 
 impl BackgroundJob for SyncEvent {
     const KIND: &'static str = "sync-event";
@@ -56,42 +57,137 @@ impl BackgroundJob for SyncEvent {
     }
 
     async fn run(self, bot: &Bot) -> Result<Outcome> {
-        let Some(event) = bot.records.cached_by_ref(&self.0) else { return Ok(Outcome::DONE) };
-        let appearance = appearance(bot, &event)?;
+        // Each is read by itself, so that a column which only one of them shows pauses only that.
+        let (public, pinned) = tokio::join!(
+            bot.records.read(|| self.public_view(bot)),
+            bot.records.read(|| self.pinned_view(bot))
+        );
+        let (public, pinned) = match (public, pinned) {
+            (Ok(Some(public)), Ok(Some(pinned))) => (public, pinned),
+            (Ok(Some(public)), Err(error)) => {
+                return self.show_post(bot, &public).await.and(Err(error));
+            }
+            (Err(error), Ok(Some(pinned))) => {
+                return self.show_pinned(bot, &pinned).await.and(Err(error));
+            }
+            (Err(error), _) | (_, Err(error)) => return Err(error),
+            (Ok(None), _) | (_, Ok(None)) => return Ok(Outcome::DONE),
+        };
+        let appearance = appearance(pinned.thread, &public.lines, &pinned.message);
         if let Some(synced) = bot.journal.get(SYNCED, &self.0)?
             && synced.appearance == appearance
         {
             return Ok(Outcome::with(synced.post));
         }
+
         // Neither is cut short if the other fails.
-        let (post, pinned) = tokio::join!(forum::refresh(bot, &event), refresh_pinned(bot, &event));
+        let (post, pinned) =
+            tokio::join!(self.show_post(bot, &public), self.show_pinned(bot, &pinned));
         let post = post?;
         pinned?;
-
-        let mut batch = Batch::default();
-        if post == PostState::Deleted {
-            report_deletion(bot, &event, &mut batch)?;
-        }
-        rename::if_changed(bot, &event, &mut batch)?;
-        batch.set(SYNCED, &self.0, &Synced { appearance, post });
-        bot.journal.store(&batch)?;
+        bot.journal.set(SYNCED, &self.0, &Synced { appearance, post })?;
         Ok(Outcome::with(post))
     }
 }
 
-async fn refresh_pinned(bot: &Bot, event: &Event) -> Result<()> {
-    let Some(thread) = event.thread else { return Ok(()) };
-    let Some(id) = pinned::refresh(bot, event, thread.into()).await? else { return Ok(()) };
-    if Some(id.into()) != event.pinned && bot.records.has(event::PINNED) {
-        let event = bot.records.fetch_again(event).await?;
-        update_row(bot, event.id, event::PINNED.to(id.to_string()), Batch::default()).await?;
+/// What members see of an event.
+struct PublicView {
+    event: Arc<Event>,
+    frame: Message,
+    lines: Vec<Line>,
+    /// What is to be stored and sent once the post is up to date.
+    afterwards: Batch,
+    last_known: LastKnown,
+}
+
+struct PinnedView {
+    thread: Snowflake,
+    in_grist: Snowflake,
+    message: Message,
+}
+
+impl SyncEvent {
+    /// `None` if it is gone, or if its thread now serves a later event.
+    fn event(&self, bot: &Bot) -> Result<Option<Arc<Event>>> {
+        let Some(event) = bot.records.by_ref(&self.0) else { return Ok(None) };
+        for link in [event.thread(), event.post()].into_iter().flatten() {
+            if bot.records.sole_event_in(link)?.is_some_and(|owner| owner.id != event.id) {
+                return Ok(None);
+            }
+        }
+        Ok(Some(event))
+    }
+
+    fn public_view(&self, bot: &Bot) -> Result<Option<PublicView>> {
+        let Some(event) = self.event(bot)? else { return Ok(None) };
+        let mut afterwards = Batch::default();
+        rename::if_changed(bot, &event, &mut afterwards)?;
+        Ok(Some(PublicView {
+            frame: forum::frame(&event),
+            lines: post_lines::all(bot, &event),
+            last_known: LastKnown::of(bot, &event),
+            afterwards,
+            event,
+        }))
+    }
+
+    fn pinned_view(&self, bot: &Bot) -> Result<Option<PinnedView>> {
+        let Some(event) = self.event(bot)? else { return Ok(None) };
+        let message = pinned::message(bot, &event)?;
+        Ok(Some(PinnedView { thread: event.thread(), in_grist: event.pinned(), message }))
+    }
+
+    async fn show_post(&self, bot: &Bot, view: &PublicView) -> Result<PostState> {
+        bot.journal.set(LAST_KNOWN, &self.0, &view.last_known)?;
+        let state = match view.event.post() {
+            Some(post) => forum::refresh(bot, post.into(), view.frame.clone(), &view.lines).await?,
+            None => PostState::NotPosted,
+        };
+        let mut batch = view.afterwards.clone();
+        if state == PostState::Deleted {
+            report_deletion(bot, &view.event, &mut batch)?;
+        }
+        bot.journal.store(&batch)?;
+        Ok(state)
+    }
+
+    async fn show_pinned(&self, bot: &Bot, view: &PinnedView) -> Result<()> {
+        let Some(thread) = view.thread.map(ChannelId::from) else { return Ok(()) };
+        if bot.outbox.is_plain_channel(thread).await? {
+            return report_wrong_link(bot, &self.0, thread);
+        }
+        let in_grist = view.in_grist.map(MessageId::from);
+        let pinned = pinned::refresh(bot, thread, in_grist, &view.message).await?;
+        let Some(id) = pinned.filter(|id| Some(*id) != in_grist) else { return Ok(()) };
+        write(bot, |plan| {
+            if let Some(event) = bot.records.by_ref(&self.0)
+                && event.thread() == view.thread
+                && bot.records.has(event::PINNED)
+                && !bot.records.holds_typed_text(event.id, event::PINNED)
+            {
+                plan.change.update(event.id, event::PINNED.to(id.to_string()));
+            }
+            Ok(())
+        })
+        .await
+    }
+}
+
+fn report_wrong_link(bot: &Bot, event: &RowRef<Event>, channel: ChannelId) -> Result<()> {
+    if !bot.journal.contains(WRONG_LINK_REPORTED, &channel)? {
+        let column = bot.records.layout().name_of(&event::THREAD);
+        bot.alerts.raise_anew(
+            "An event's link names a channel, not a thread",
+            &format!("`{column}` of the event `{}` points at <#{channel}>, which I leave alone. Put the thread's own link there. Until then its lines go to the fallback channel.", event.code()),
+        );
+        bot.journal.set(WRONG_LINK_REPORTED, &channel, &true)?;
     }
     Ok(())
 }
 
 fn report_deletion(bot: &Bot, event: &Event, batch: &mut Batch) -> Result<()> {
     let warning = format!("⚠️ {}", PostState::Deleted.sentence());
-    if let Some(post) = event.post.map(ChannelId::from)
+    if let Some(post) = event.post().map(ChannelId::from)
         && !bot.journal.contains(DELETION_REPORTED, &post)?
         && let Some(line) = thread::line(bot, event, warning)
     {
@@ -103,41 +199,6 @@ fn report_deletion(bot: &Bot, event: &Event, batch: &mut Batch) -> Result<()> {
 }
 
 /// A digest of everything that Discord shows of an event.
-fn appearance(bot: &Bot, event: &Event) -> Result<String> {
-    Ok(digest(&(event.thread, post_lines::all(bot, event), pinned::message(bot, event)?)))
-}
-
-/// Finds the current events that look different, or are new.
-pub struct ChangedEvents;
-
-impl Watcher for ChangedEvents {
-    fn watch(bot: &Bot, batch: &mut Batch, history: History) -> Result<()> {
-        for event in find::current(bot).iter().filter(|event| concerns_anyone(bot, event)) {
-            let event_ref = event.to_ref();
-            let appearance = appearance(bot, event)?;
-            if bot.journal.get(SEEN, &event_ref)?.as_ref() == Some(&appearance) {
-                continue;
-            }
-            batch.set(SEEN, &event_ref, &appearance);
-            // Events have no creation time.
-            if history.includes(None) {
-                rename::if_changed(bot, event, batch)?;
-                reminders::skip_what_is_due(bot, event, batch)?;
-            } else {
-                batch.enqueue(&SyncEvent(event_ref.clone()));
-            }
-            batch.enqueue(&Remind(event_ref.clone()));
-            batch.enqueue(&PassSeatsOn(event_ref.clone()));
-            if bot.config.discord.scheduled_events && event.post.is_some() {
-                batch.enqueue(&SyncScheduledEvent(event_ref));
-            }
-        }
-        Ok(())
-    }
-}
-
-fn concerns_anyone(bot: &Bot, event: &Event) -> bool {
-    event.thread.or(event.post).is_some()
-        || event.staff().next().is_some()
-        || !rsvps::find::all(bot, event).is_empty()
+pub fn appearance(thread: Snowflake, lines: &[Line], pinned: &Message) -> String {
+    digest(&(thread, lines, pinned))
 }

@@ -8,11 +8,12 @@ pub fn line(bot: &Bot, event: &Event, line: impl Into<Message>) -> Option<Post> 
     let fallback = bot.config.discord.channels.fallback.value;
     let title = view::title(bot, event);
     let mut line = line.into();
-    if event.thread.is_none() {
+    if event.thread().is_none() {
         line.content = format!("{title}\n{}", line.content);
     }
-    let channel = event.thread.map(Into::into).or(fallback)?;
-    Some(Post::new(channel, line).or_in(fallback, title))
+    let channel = event.thread().map(Into::into).or(fallback)?;
+    let post = Post::new(channel, line).or_in(fallback, title);
+    Some(if event.thread().is_some() { post.only_in_a_thread() } else { post })
 }
 
 /// Adds such a line to a batch.
@@ -26,8 +27,9 @@ pub fn post_line(bot: &Bot, batch: &mut Batch, event: &Event, text: impl Into<Me
 pub async fn left_by_earlier_try(
     bot: &Bot,
     parent: ChannelId,
-    event: &Event,
+    name: &str,
 ) -> Result<Option<ChannelId>> {
-    let threads = bot.discord.own_threads_named(parent, &view::thread_name(bot, event)).await?;
-    Ok(threads.into_iter().find(|thread| bot.records.event_in((*thread).into()).is_none()))
+    let threads = bot.discord.own_threads_named(parent, name).await?;
+    let is_free = |thread: &ChannelId| bot.records.events_in((*thread).into()).is_empty();
+    bot.records.read(|| Ok(threads.iter().copied().find(is_free))).await
 }

@@ -10,18 +10,18 @@ pub fn kind(event: &Event) -> String {
 
 /// The name of its threads, as plain text.
 pub fn thread_name(bot: &Bot, event: &Event) -> String {
-    let day = match event.starts {
+    let day = match event.starts() {
         Some(starts) => bot.day_of(starts).format("%a %b %-d %Y").to_string(),
         None => "date TBD".into(),
     };
-    let cancelled = if event.cancelled { "Cancelled: " } else { "" };
-    format!("{cancelled}{} · {} · {day}", kind(event), label(&event.region, 25))
+    let cancelled = if event.cancelled() { "Cancelled: " } else { "" };
+    format!("{cancelled}{} · {} · {day}", kind(event), label(event.region(), 25))
 }
 
 /// The same with its time, which tells two events of one day apart.
 pub fn name_with_time(bot: &Bot, event: &Event) -> String {
     let name = thread_name(bot, event);
-    match event.starts {
+    match event.starts() {
         Some(starts) => {
             format!("{name}, {}", starts.with_timezone(&bot.config.zone).format("%-I:%M %p"))
         }
@@ -35,13 +35,14 @@ pub fn title(bot: &Bot, event: &Event) -> String {
 }
 
 pub fn when(bot: &Bot, event: &Event) -> String {
-    event.starts.map_or("TBD".into(), |starts| bot.show(starts))
+    event.starts().map_or("TBD".into(), |starts| bot.show(starts))
 }
 
 /// Its place, with the link if there is one.
 pub fn place(bot: &Bot, event: &Event) -> String {
-    let known_link = find::location_named(bot, &event.location).and_then(|place| link(&place.url));
-    match (known_link, event.location.trim()) {
+    let known_link =
+        find::location_named(bot, event.location()).and_then(|place| link(place.url()));
+    match (known_link, event.location().trim()) {
         (_, "") => "to be announced".into(),
         (Some(link), nickname) => format!("{} {link}", excerpt(nickname, 100)),
         (None, typed) => link(typed).unwrap_or_else(|| excerpt(typed, 200)),
@@ -56,11 +57,11 @@ fn link(text: &str) -> Option<String> {
 
 /// Its name and time, the links to its thread and post, and its code.
 pub fn links(bot: &Bot, event: &Event) -> String {
-    let thread = match event.thread {
+    let thread = match event.thread() {
         Some(thread) => bot.discord.link(thread),
         None => "none; run `/event new` with its date and region to add one".into(),
     };
-    let post = match event.post {
+    let post = match event.post() {
         Some(post) => bot.discord.link(post),
         None => "none; run `/event post` in the organizer thread".into(),
     };

@@ -22,21 +22,28 @@ pub async fn add(
     person: Option<String>,
 ) -> Result<()> {
     let mut call = Call::begin(context).await?;
-    let choices = call.records.choices(status_action::STATUS);
-    let status = Status::named(&choose_from(&choices, &status, "a status")?);
-    let person = people::from_options(&call, member, person).await?;
+    let look = || {
+        let choices = call.records.choices(status_action::STATUS);
+        let status = Status::named(&choose_from(&choices, &status, "a status")?);
+        Ok((status, people::from_options(&call, &member, &person)?))
+    };
+    let (status, person) = call.read(look).await?;
     if status.is_vetted() {
         people::status::confirm_vetting(&mut call, &person, &status).await?;
     }
-    let previous = people::status::set(&call, &person, &status, Batch::default()).await?;
+    let decide = |plan: &mut Plan| {
+        let person = call.records.again(&*person)?;
+        let previous = people::status::set(&call, plan, &person, &status)?;
+        Ok((people::mention(&call, &person), previous))
+    };
+    let (mention, previous) = call.write(decide).await?;
     let role = match status {
         Status::Vetted => "\nTheir Discord role is unchanged; `/vetting pass` grants it.",
         Status::Arrears => "\nTheir Discord role is unchanged; `/treasurer arrears` removes it.",
         _ => "",
     };
     call.say(format!(
-        "✅ **Status added**\n{} → “{}”\nEffective: {}\nPrevious: {previous}{role}",
-        people::mention(&call, &person),
+        "✅ **Status added**\n{mention} → “{}”\nEffective: {}\nPrevious: {previous}{role}",
         escape(status.name()),
         call.show(call.now())
     ))
@@ -60,12 +67,14 @@ pub async fn note(
     if text.is_empty() {
         refuse!("The note is empty. Write a few words in `text`.");
     }
-    let person = people::from_options(&call, member, person).await?;
-    let _lock = call.locks.row(person.id).await;
-    let person = call.records.fetch_again(&*person).await?;
     let line = format!("[{} @{}]: {text}", call.today(), call.dialog.caller.user.name);
-    let gap = if person.notes.is_empty() || person.notes.ends_with('\n') { "" } else { "\n" };
-    let notes = format!("{}{gap}{line}\n", person.notes);
-    update_row(&call, person.id, person::NOTES.to(notes), Batch::default()).await?;
-    call.say(format!("✅ Noted for {}:\n{}", people::mention(&call, &person), escape(&line))).await
+    let decide = |plan: &mut Plan| {
+        let person = people::from_options(&call, &member, &person)?;
+        plan.lock(&*person);
+        let notes = person.notes();
+        let gap = if notes.is_empty() || notes.ends_with('\n') { "" } else { "\n" };
+        plan.change.update(person.id, person::NOTES.to(format!("{notes}{gap}{line}\n")));
+        Ok(format!("✅ Noted for {}:\n{}", people::mention(&call, &person), escape(&line)))
+    };
+    call.say(call.write(decide).await?).await
 }

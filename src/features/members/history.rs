@@ -17,9 +17,9 @@ enum Part {
 impl Part {
     fn people(self, event: &Event) -> &[PersonId] {
         match self {
-            Self::Attendee => &event.attendees,
-            Self::Instructor => &event.instructors,
-            Self::Assistant => &event.assistants,
+            Self::Attendee => event.attendees(),
+            Self::Instructor => event.instructors(),
+            Self::Assistant => event.assistants(),
         }
     }
 }
@@ -32,7 +32,15 @@ pub async fn events(
     #[description = "Only this part of it"] role: Option<Part>,
 ) -> Result<()> {
     let call = Call::begin(context).await?;
-    let person = people::by_account(&call, member.id).await?;
+    let look = || {
+        let person = people::by_account(&call, member.id)?;
+        Ok((format!("Events: {}", people::menu_label(&person)), history(&call, &person, role)))
+    };
+    let (title, text) = call.view(look).await?;
+    call.dialog.pages(&title, &text).await
+}
+
+fn history(bot: &Bot, person: &Person, role: Option<Part>) -> String {
     let parts = [
         (Part::Attendee, "Attended"),
         (Part::Instructor, "Instructed"),
@@ -40,27 +48,27 @@ pub async fn events(
     ];
     let wanted = parts.into_iter().filter(|(part, _)| role.is_none_or(|role| role == *part));
     let mut sections: Vec<String> =
-        wanted.filter_map(|(part, heading)| section(&call, &person, part, heading)).collect();
+        wanted.filter_map(|(part, heading)| section(bot, person, part, heading)).collect();
     if sections.is_empty() {
         sections.push("Nothing is on record.".into());
-    } else if role.is_none_or(|role| role == Part::Attendee) && !person.regions_attended.is_empty()
+    } else if role.is_none_or(|role| role == Part::Attendee)
+        && !person.regions_attended().is_empty()
     {
-        let usual = if person.usual_region.is_empty() {
+        let usual = if person.usual_region().is_empty() {
             String::new()
         } else {
-            format!(" (mostly {})", escape(&person.usual_region))
+            format!(" (mostly {})", escape(person.usual_region()))
         };
-        sections.push(format!("Regions: {}{usual}", escape(&person.regions_attended)));
+        sections.push(format!("Regions: {}{usual}", escape(person.regions_attended())));
     }
-    call.dialog
-        .pages(&format!("Events: {}", people::menu_label(&person)), &sections.join("\n"))
-        .await
+    sections.join("\n")
 }
 
 /// Counted from the events, because `People` has counts for only two types.
 fn section(bot: &Bot, person: &Person, part: Part, heading: &str) -> Option<String> {
-    let took_place =
-        |event: &Event| !event.cancelled && (part == Part::Attendee || event.has_begun(bot.now()));
+    let took_place = |event: &Event| {
+        !event.cancelled() && (part == Part::Attendee || event.has_begun(bot.now()))
+    };
     let events = bot
         .records
         .select(|event: &Event| took_place(event) && part.people(event).contains(&person.id));
@@ -68,7 +76,7 @@ fn section(bot: &Bot, person: &Person, part: Part, heading: &str) -> Option<Stri
     for event in &events {
         let (times, last) = by_kind.entry(label(&event.kind_name(), 35)).or_default();
         *times += 1;
-        *last = event.starts.max(*last);
+        *last = event.starts().max(*last);
     }
     let lines = by_kind.into_iter().map(|(kind, (times, last))| {
         format!(

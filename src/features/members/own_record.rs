@@ -17,11 +17,15 @@ enum Field {
 #[poise::command(slash_command, custom_data = "Tier::Vetted")]
 pub async fn info(context: Context<'_>) -> Result<()> {
     let call = Call::begin(context).await?;
-    let person = fetch_own_record(&call).await?;
+    call.say(call.view(|| own_record(&call)).await?).await
+}
+
+fn own_record(call: &Call) -> Result<String> {
+    let person = people::vetted_caller(call)?;
     // A chapter's own document may give the bot the raw cells and no masked ones.
-    let addresses = [&person.newsletter_email, &person.preferred_email, &person.initial_email]
-        .map(|address| mask_email(address));
-    let first = |texts: &[&String]| {
+    let addresses = [person.newsletter_email(), person.preferred_email(), person.initial_email()]
+        .map(mask_email);
+    let first = |texts: &[&str]| {
         texts
             .iter()
             .find(|text| !text.is_empty())
@@ -31,18 +35,21 @@ pub async fn info(context: Context<'_>) -> Result<()> {
         format!("**Your record**\nHandle: {}", people::name(&person)),
         format!(
             "Email: {}",
-            first(&[&person.masked_email, &addresses[0], &addresses[1], &addresses[2]])
+            first(&[person.masked_email(), &addresses[0], &addresses[1], &addresses[2]])
         ),
         format!(
             "National #: {}",
-            first(&[&person.masked_national_number, &mask(&person.national_number)])
+            first(&[person.masked_national_number(), &mask(person.national_number())])
         ),
-        format!("Regions: {}", list_or(person.regions.iter().map(|region| escape(region)), "none")),
+        format!(
+            "Regions: {}",
+            list_or(person.regions().iter().map(|region| escape(region)), "none")
+        ),
         people::dues_lines(&person),
         people::grass_line(&person),
         "Change your email or handle with `/member me edit`.".into(),
     ];
-    call.say(lines.join("\n")).await
+    Ok(lines.join("\n"))
 }
 
 /// Change your preferred email or your handle
@@ -55,30 +62,31 @@ pub async fn edit(
     value: String,
 ) -> Result<()> {
     let call = Call::begin(context).await?;
-    let person = fetch_own_record(&call).await?;
     let value = Vec::from_iter(value.split_whitespace()).join(" ");
-    let (fields, done) = match field {
-        Field::Email if !is_email(&value) => {
-            refuse!("That is not an email address. Give just the address, with nothing around it.")
-        }
-        Field::Email => (
-            person::PREFERRED_EMAIL.to(value.to_lowercase()),
-            format!("Mail now goes to {}.", escape(&value.to_lowercase())),
-        ),
-        Field::Handle => {
-            let handle = checked_handle(&call, &person, &value)?;
-            (person::COMMON_HANDLE.to(handle), format!("Your handle is now {}.", escape(handle)))
-        }
+    let decide = |plan: &mut Plan| {
+        let person = people::vetted_caller(&call)?;
+        let (fields, done) = match field {
+            Field::Email if !is_email(&value) => {
+                refuse!(
+                    "That is not an email address. Give just the address, with nothing around it."
+                )
+            }
+            Field::Email => (
+                person::PREFERRED_EMAIL.to(value.to_lowercase()),
+                format!("Mail now goes to {}.", escape(&value.to_lowercase())),
+            ),
+            Field::Handle => {
+                let handle = checked_handle(&call, &person, &value)?;
+                (
+                    person::COMMON_HANDLE.to(handle),
+                    format!("Your handle is now {}.", escape(handle)),
+                )
+            }
+        };
+        plan.change.update(person.id, fields);
+        Ok(format!("✅ {done}"))
     };
-    update_row(&call, person.id, fields, Batch::default()).await?;
-    call.say(format!("✅ {done}")).await
-}
-
-async fn fetch_own_record(call: &Call) -> Result<Arc<Person>> {
-    let person = people::caller(call).await?;
-    let person = call.records.fetch_again(&*person).await?;
-    people::require_vetted(&person)?;
-    Ok(person)
+    call.say(call.write(decide).await?).await
 }
 
 fn checked_handle<'a>(bot: &Bot, person: &Person, typed: &'a str) -> Result<&'a str> {

@@ -37,14 +37,17 @@ pub async fn feedback(context: Context<'_>) -> Result<()> {
 }
 
 async fn save(call: &Call, text: &str) -> Result<()> {
-    call.records.ready().await?;
     let user = &call.dialog.caller.user;
-    let mut change = Change::default();
-    let person = call.records.resolve_person(user.id.into()).await?.map(|person| person.id);
-    let fields = feedback::TEXT
-        .to(text)
-        .set_if_present(feedback::PERSON, person)
-        .set_if_present(feedback::USERNAME, &user.name);
-    change.add_to(feedback::TABLE, fields.set_if_present(feedback::SENT, call.now()));
-    commit(call, change, Batch::default()).await
+    call.write(|plan| {
+        // It is saved without its person if two rows claim the account.
+        let person = call.records.person_with_account(user.id.into()).ok().flatten();
+        let fields = feedback::TEXT
+            .to(text)
+            .set_if_present(feedback::PERSON, person.map(|person| person.id))
+            .set_if_present(feedback::USERNAME, &user.name)
+            .set_if_present(feedback::SENT, call.now());
+        plan.change.add_to(feedback::TABLE, fields);
+        Ok(())
+    })
+    .await
 }

@@ -107,6 +107,15 @@ pub(super) const fn column(id: &'static str, kind: Kind) -> Column {
 }
 
 impl Column {
+    /// Quicker than `==`, which compares every field.
+    pub(crate) fn is(&self, other: &Self) -> bool {
+        self.id == other.id && self.table == other.table
+    }
+
+    pub(crate) fn is_uuid(&self) -> bool {
+        self.formula == Formula::Initial("UUID()")
+    }
+
     pub(super) const fn initially(self, formula: &'static str) -> Self {
         Self { formula: Formula::Initial(formula), ..self }
     }
@@ -191,9 +200,34 @@ macro_rules! table {
         #[derive(Debug, Clone, PartialEq)]
         pub struct $row {
             pub id: $row_id,
-            $($(pub $field: $type,)?)*
+            $($(#[doc(hidden)] #[deprecated = "use the method of this name"] pub $field: $type,)?)*
         }
 
+        /// Each getter notes its use, so that a cell which cannot be read is never taken as empty.
+        #[allow(deprecated)]
+        impl $row {
+            $($(
+                pub fn $field(&self) -> <$type as crate::records::row::Field>::View<'_> {
+                    crate::records::reading::note_use(&$module::$name, self.id.0);
+                    crate::records::row::Field::view(&self.$field)
+                }
+            )?)*
+        }
+
+        #[allow(deprecated)]
+        impl crate::records::cache::Typed for $row {
+            const FIELDS: &[Column] = &[$($({ stringify!($field); $module::$name },)?)*];
+
+            fn patched(&self, written: &crate::records::row::RowReader) -> Self {
+                let mut row = self.clone();
+                $($(if written.has(&$module::$name) {
+                    row.$field = written.read(&$module::$name);
+                })?)*
+                row
+            }
+        }
+
+        #[allow(deprecated)]
         impl crate::records::row::Row for $row {
             type Id = $row_id;
             const TABLE: Table = $module::TABLE;

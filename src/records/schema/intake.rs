@@ -32,6 +32,9 @@ table! {
             .read_by("/roster screener");
         /// The person, once it is processed.
         PERSON person: Option<PersonId> = column("validated_identity", Ref("People")).written_by("/roster screener");
+        /// Ticks itself once there is a person, and keeps the screener closed if they are deleted.
+        PROCESSED = column("processed", Bool).initially("value or bool($validated_identity)")
+            .written_by("keeping a deleted person's screener closed");
     }
 }
 

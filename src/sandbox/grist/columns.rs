@@ -139,6 +139,7 @@ impl Edit<'_> {
             column.kind = text("type");
             column.is_formula = *row.field("isFormula") == true;
             column.formula = text("formula");
+            column.follows_updates = *row.field("recalcWhen") == 2;
             column.compute = formulas::recognize(&column);
         }
         column

@@ -44,6 +44,8 @@ pub struct Column {
     pub kind: String,
     pub is_formula: bool,
     pub formula: String,
+    /// Whether its trigger formula runs at every change to its row.
+    pub follows_updates: bool,
     /// The schema's column under whose name it was created.
     pub declared: Option<&'static schema::Column>,
     /// Its formula in Rust, if it is one that we know.

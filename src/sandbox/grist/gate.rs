@@ -1,5 +1,6 @@
 //! What every call passes first: the key, the limits, any fault, and the log of calls.
 
+use std::collections::VecDeque;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -41,8 +42,33 @@ pub struct Gate {
 pub struct GateState {
     pub delay: Duration,
     pub daily_limit_spent: bool,
+    /// How many of the bot's calls are taken in any one second.
+    pub calls_per_second: Option<usize>,
+    pub is_over_row_limit: bool,
+    pub monthly_limit_spent: bool,
+    recently_admitted: VecDeque<Instant>,
     pub calls: Vec<Call>,
     in_flight: usize,
+}
+
+impl GateState {
+    /// Grist does not document the words of the two 429s. They are invented.
+    fn check_the_plan(&mut self, call: &Call) -> Outcome<()> {
+        let too_many = |words| Err(Refusal::new(StatusCode::TOO_MANY_REQUESTS, words));
+        if self.monthly_limit_spent {
+            return too_many("Exceeded monthly API limit for this site");
+        }
+        if self.is_over_row_limit && call.path.ends_with("/apply") {
+            return Err(Refusal::internal("Document is in delete-only mode"));
+        }
+        let Some(most) = self.calls_per_second else { return Ok(()) };
+        self.recently_admitted.retain(|admitted| admitted.elapsed() < Duration::from_secs(1));
+        if self.recently_admitted.len() >= most {
+            return too_many("Too many requests");
+        }
+        self.recently_admitted.push_back(call.started);
+        Ok(())
+    }
 }
 
 /// A call under way. It is logged when dropped, so that a severed call is logged too.
@@ -62,6 +88,9 @@ impl Passage<'_> {
         if state.daily_limit_spent && self.call.path.starts_with("/api/docs/") {
             let message = format!("Exceeded daily limit for document {}", FakeGrist::DOCUMENT);
             return Err(Refusal::new(StatusCode::TOO_MANY_REQUESTS, message));
+        }
+        if self.call.holder != Some(KeyHolder::Owner) {
+            state.check_the_plan(&self.call)?;
         }
         state.in_flight += 1;
         self.admitted = true;

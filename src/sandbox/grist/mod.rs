@@ -96,6 +96,19 @@ impl FakeGrist {
         self.service.gate.state.lock().daily_limit_spent = spent;
     }
 
+    /// The limits of a hosted plan. The owner's calls are exempt, so that a test can still look.
+    pub fn set_calls_per_second(&self, most: Option<usize>) {
+        self.service.gate.state.lock().calls_per_second = most;
+    }
+
+    pub fn set_monthly_limit_spent(&self, spent: bool) {
+        self.service.gate.state.lock().monthly_limit_spent = spent;
+    }
+
+    pub fn set_over_row_limit(&self, is_over: bool) {
+        self.service.gate.state.lock().is_over_row_limit = is_over;
+    }
+
     /// Asks `hook` about the method and path of every call but the owner's, so that a test can
     /// still look at the document.
     pub fn set_fault(&self, hook: impl FnMut(&str, &str) -> Option<Fault> + Send + 'static) {

@@ -106,6 +106,13 @@ impl Edit<'_> {
             self.document.store(&table).get(id).cloned().ok_or_else(|| no_such_row(id))?;
         row.resize(table.width, Json::Null);
         self.fill(&table, &mut row, fields)?;
+        for column in table.columns.iter().filter(|it| it.follows_updates && !it.is_formula) {
+            if !fields.contains_key(&column.id) {
+                let record = Record { document: self.document, table: &table, id, cells: &row };
+                row[column.slot] =
+                    cells::converted(&column.kind, &formulas::initial(record, column));
+            }
+        }
         self.document.put(&table, id, Some(row));
         Ok(())
     }

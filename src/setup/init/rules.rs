@@ -9,7 +9,7 @@ use super::accounts::Accounts;
 use super::additions::{Additions, target_of};
 use super::document::{Document, reference, text};
 use crate::grist::RawRow;
-use crate::records::schema::{Column, Privacy, TABLES, Table, person};
+use crate::records::schema::{Column, Privacy, TABLES, Table, person, screener};
 use crate::records::schema_map::SchemaMap;
 
 pub const RESOURCES: &str = "_grist_ACLResources";
@@ -115,12 +115,37 @@ impl RuleBook {
                 .push(format!("{bot} may not read addresses, national numbers or vetting notes"));
             rules.extend(TABLES.iter().flat_map(|table| bot_rules(table, &is_user(bot), map)));
         }
+        let closed = self.closed_screener_rules(&rules, bot, map);
+        if !closed.is_empty() && self.restricts(bot) {
+            summary.push(format!("{bot} may not read a screener whose person was deleted"));
+        }
+        rules.extend(closed);
         if let Some(mailer) = accounts.mailer.as_ref().filter(|it| !self.restricts(&it.email)) {
             let email = &mailer.email;
             summary.push(format!("{email} may read each person's id and address, and do no more"));
             rules.extend(mailer_rules(&is_user(email), map));
         }
         (summary, self.actions(rules))
+    }
+
+    /// Deleting a person empties the cell that hides their screener's address. These hide the same
+    /// cells by `processed`, which stays. `new` are the rules that are about to be added.
+    fn closed_screener_rules(&self, new: &[Rule], bot: &str, map: &SchemaMap) -> Vec<Rule> {
+        let once = |flag| format!("{} and rec.{}", is_user(bot), map.column(flag));
+        let all = || self.rules.iter().chain(new);
+        let once_processed = once(&screener::PROCESSED);
+        let by_person =
+            all().find(|rule| rule.condition == once(&screener::PERSON) && rule.denies_reading());
+        match by_person {
+            Some(rule) if all().all(|rule| rule.condition != once_processed) => {
+                let flag = Resource::group(&screener::TABLE, &[&screener::PROCESSED], map);
+                vec![
+                    Rule::new(rule.on.clone(), &once_processed, "-R"),
+                    Rule::new(flag, &once_processed, "-U"),
+                ]
+            }
+            _ => Vec::new(),
+        }
     }
 
     fn restricts(&self, email: &str) -> bool {

@@ -8,6 +8,11 @@ use super::formula;
 use crate::records::schema::{Column, Formula, Kind};
 use crate::records::schema_map::SchemaMap;
 
+/// Begins a trigger formula that runs at every change to its row, and never takes a value back.
+const KEEPS_ITS_VALUE: &str = "value or ";
+const ON_NEW_ROWS: u8 = 0;
+const ON_EVERY_UPDATE: u8 = 2;
+
 /// What builds the whole schema in an empty document, and sets its time zone.
 pub fn schema_actions(map: &SchemaMap, zone: Tz) -> Vec<Json> {
     std::iter::once(set_zone(zone)).chain(actions(&Additions::everything(), map, zone)).collect()
@@ -49,6 +54,12 @@ pub fn actions(additions: &Additions, map: &SchemaMap, zone: Tz) -> Vec<Json> {
                 fields["isFormula"] = json!(true);
                 amendments.push(modify(column, json!({"isFormula": false})));
             }
+            if let Some(first_value) = formula::translate(column, map).strip_prefix(KEEPS_ITS_VALUE)
+            {
+                let trigger = std::mem::replace(&mut fields["formula"], json!(first_value));
+                fields["isFormula"] = json!(true);
+                amendments.push(modify(column, json!({"isFormula": false, "formula": trigger})));
+            }
             actions.push(json!(["AddVisibleColumn", table, id, fields]));
         }
         // Neither way of adding a column takes these. A label that is tied to the id would rename it.
@@ -62,7 +73,10 @@ pub fn actions(additions: &Additions, map: &SchemaMap, zone: Tz) -> Vec<Json> {
 }
 
 fn definition(column: &Column, map: &SchemaMap, zone: Tz) -> Json {
+    let is_sticky =
+        matches!(column.formula, Formula::Initial(it) if it.starts_with(KEEPS_ITS_VALUE));
     json!({
+        "recalcWhen": if is_sticky { ON_EVERY_UPDATE } else { ON_NEW_ROWS },
         "type": column_type(column.kind, map, zone),
         "isFormula": matches!(column.formula, Formula::Computed(_)),
         "formula": formula::translate(column, map),

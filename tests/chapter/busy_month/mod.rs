@@ -125,7 +125,7 @@ async fn play(month: Month) {
             };
             let done = tokio::join!(steps, kill).0;
             bot = start(&world.stage).await;
-            kills = kills + 1;
+            kills += 1;
             done
         } else {
             steps.await

@@ -54,7 +54,10 @@ async fn the_journal_opens_whole_and_nothing_is_said_again() {
     chapter.start_bot_without_webhooks().await.unwrap();
     chapter.wait_for_the_check().await;
     assert!(keys(&pairs(&chapter, "SELECT id, kind FROM jobs")).is_superset(&keys(&jobs)));
-    assert!(keys(&pairs(&chapter, "SELECT key, value FROM marks")).is_superset(&keys(&marks)));
+    let marks_now = pairs(&chapter, "SELECT key, value FROM marks");
+    // This joiner had left the server, so their case is closed.
+    let closed = ["joiner:1585365946074136576", "seen-joiner:1585365946074136576"];
+    assert_eq!(Vec::from_iter(&keys(&marks) - &keys(&marks_now)), closed);
     // One joiner wrote just before the bot stopped, and a start always looks for that.
     assert_story!(chapter.play("wait 0").await);
 }

@@ -6,7 +6,7 @@ use pssbot::config::Config;
 use pssbot::features::{Bot, Registry};
 use pssbot::journal::{Batch, Handlers, Job, Journal, Outcome, Runner};
 use pssbot::records::Lasting;
-use pssbot::records::schema::{Person, PersonId};
+use pssbot::records::schema::Person;
 use serde::{Deserialize, Serialize};
 use tokio_util::sync::CancellationToken;
 
@@ -41,7 +41,15 @@ async fn a_job_of_someone_elses_runs_with_the_bots_records_and_marks() {
     });
     let stop = CancellationToken::new();
     tokio::spawn(Runner::new(journal.clone(), handlers, drop).run(stop.clone()));
-    let job = LookUp(bot.records.get(PersonId(4)).unwrap().tag());
+    let job = LookUp(
+        bot.records
+            .resolve_person(chapter.user("ada").id().try_into().unwrap())
+            .await
+            .unwrap()
+            .unwrap()
+            .tag(),
+    );
+
     journal.store(Batch::of(&job).mark("looked-up", 4)).unwrap();
 
     assert_eq!(journal.result_of::<String>(&job).await.as_deref(), Some("Ada"));

@@ -79,7 +79,7 @@ async fn call(base_url: &str, key: &str, method: Method, path: &str, body: Optio
     request.send().await.unwrap().error_for_status().unwrap().json().await.unwrap_or_default()
 }
 
-/// A real server's clock cannot be set, so `TODAY()` becomes the test's own day.
+/// A real server's clock cannot be set, so `TODAY()` and `NOW()` become the test's own.
 pub async fn pin_today(owner: &Client, now: DateTime<Utc>) {
     let today = now
         .with_timezone(&chrono_tz::America::Los_Angeles)
@@ -88,6 +88,9 @@ pub async fn pin_today(owner: &Client, now: DateTime<Utc>) {
     let pinned = TABLES.iter().flat_map(|table| table.columns).filter_map(|column| match column.formula {
         Formula::Computed(formula) if formula.contains("TODAY()") => {
             Some(json!(["ModifyColumn", column.table, column.id, {"formula": formula.replace("TODAY()", &today)}]))
+        }
+        Formula::Initial("NOW()") => {
+            Some(json!(["ModifyColumn", column.table, column.id, {"formula": now.timestamp().to_string()}]))
         }
         _ => None,
     });

@@ -2,15 +2,16 @@
 
 use super::decide::{ACCEPT, WAITLIST};
 use super::{find, view};
-use crate::domain::rsvp::RsvpStatus;
-use crate::features::events::{self, thread};
+use crate::bot::Topic;
+use crate::features::events::thread;
 use crate::features::prelude::*;
+use crate::records::Flag;
 
 /// The form's RSVPs that have been announced, each with whether it had an event then. The mark
 /// lasts as long as the row, because an old event can be given a new date.
 pub const ANNOUNCED: Mark<(RowRef<Rsvp>, bool), bool> = Mark::new(
     "announce-rsvp:",
-    Lifetime::While(|bot, (rsvp, _)| Ok(bot.records.cached_by_ref(rsvp).is_some())),
+    Lifetime::While(|bot, (rsvp, _)| Ok(bot.records.by_ref(rsvp).is_some())),
 );
 
 #[derive(Serialize, Deserialize)]
@@ -37,22 +38,7 @@ impl BackgroundJob for AnnounceRsvp {
     }
 
     async fn run(self, bot: &Bot) -> Result<Outcome> {
-        let Some(rsvp) = self.rsvp(bot) else { return Ok(Outcome::DONE) };
-        let (_, event) = tokio::try_join!(
-            bot.records.referenced(rsvp.person),
-            bot.records.referenced(rsvp.event)
-        )?;
-        let post = match event {
-            Some(event) => {
-                let is_update = matches!(self, Self::FromDiscord { is_update: true, .. });
-                thread::line(bot, &event, line(bot, &event, &rsvp, is_update)?)
-            }
-            None => {
-                let fallback = bot.config.discord.channels.fallback.value;
-                fallback.map(|channel| Post::new(channel, without_event(bot, &rsvp)))
-            }
-        };
-        if let Some(post) = post {
+        if let Some(post) = bot.records.read(|| self.post(bot)).await? {
             bot.journal.enqueue(&post.keyed(self.id()))?;
         }
         Ok(Outcome::DONE)
@@ -65,13 +51,30 @@ impl AnnounceRsvp {
         Self::FromDiscord { key, event: event.to_ref(), person: person.to_ref(), is_update }
     }
 
+    fn post(&self, bot: &Bot) -> Result<Option<Post>> {
+        let Some(rsvp) = self.rsvp(bot) else { return Ok(None) };
+        Ok(match (rsvp.event().and_then(|id| bot.records.get(id)), self) {
+            // It has lost or gained its event since this was enqueued.
+            (None, Self::FromForm { has_event: true, .. })
+            | (Some(_), Self::FromForm { has_event: false, .. }) => None,
+            (Some(event), _) => {
+                let is_update = matches!(self, Self::FromDiscord { is_update: true, .. });
+                thread::line(bot, &event, line(bot, &event, &rsvp, is_update)?)
+            }
+            (None, _) => {
+                let fallback = bot.config.discord.channels.fallback.value;
+                fallback.map(|channel| Post::new(channel, without_event(bot, &rsvp)))
+            }
+        })
+    }
+
     fn rsvp(&self, bot: &Bot) -> Option<Arc<Rsvp>> {
         match self {
             Self::FromDiscord { event, person, .. } => {
-                let event = bot.records.cached_by_ref(event)?;
-                find::of_person(bot, &event, bot.records.cached_by_ref(person)?.id)
+                let event = bot.records.by_ref(event)?;
+                find::of_person(bot, &event, bot.records.by_ref(person)?.id)
             }
-            Self::FromForm { rsvp, .. } => bot.records.cached_by_ref(rsvp),
+            Self::FromForm { rsvp, .. } => bot.records.by_ref(rsvp),
         }
     }
 }
@@ -89,11 +92,11 @@ fn line(bot: &Bot, event: &Event, rsvp: &Rsvp, is_update: bool) -> Result<Messag
     if person.is_none() {
         lines.push(format!("Say who it is with `/rsvp identify number:{number}`."));
     }
-    if event.cancelled {
+    if event.cancelled() {
         lines.push("⚠️ This event is cancelled, so please tell them.".into());
     }
     let message = Message::from(lines.join("\n"));
-    if is_update || event.cancelled {
+    if is_update || event.cancelled() {
         return Ok(message);
     }
     Ok(message
@@ -105,7 +108,7 @@ fn without_event(bot: &Bot, rsvp: &Rsvp) -> String {
     format!(
         "❓ **An RSVP from the form has no event:** {}\nThe code that they typed: “{}”\nSet `{}` in row {} in Grist, and it will reach that event's thread.",
         view::name(bot, rsvp),
-        excerpt(&rsvp.submitted_event, 100),
+        excerpt(rsvp.submitted_event(), 100),
         bot.records.layout().name_of(&rsvp::EVENT),
         rsvp.id
     )
@@ -116,28 +119,54 @@ pub struct RsvpsFromTheForm;
 
 impl Watcher for RsvpsFromTheForm {
     fn watch(bot: &Bot, batch: &mut Batch, history: History) -> Result<()> {
-        let events = events::find::current(bot);
+        let events = bot.records.current_events();
         let eventless = bot.records.find::<Rsvp>(rsvp::EVENT, EventId(0));
+        let mut new = Vec::new();
+
         for rsvp in events.iter().flat_map(|event| find::all(bot, event)).chain(eventless) {
-            if !matches!(rsvp.status, RsvpStatus::Other(_)) || !is_filled_in(bot, &rsvp) {
+            let look = || {
+                let is_unreviewed = rsvp.status().is_blank() && is_filled_in(bot, &rsvp);
+                is_unreviewed.then(|| (rsvp.to_ref(), rsvp.event().is_some(), rsvp.created()))
+            };
+            let Some((rsvp_ref, has_event, created)) = if_readable(look).flatten() else {
+                continue;
+            };
+            // One whose event was deleted has been announced already.
+            let key = (rsvp_ref.clone(), has_event);
+            if bot.journal.contains(ANNOUNCED, &key)?
+                || bot.journal.contains(ANNOUNCED, &(rsvp_ref.clone(), true))?
+            {
                 continue;
             }
-            let has_event = rsvp.event.is_some();
-            let key = (rsvp.to_ref(), has_event);
-            if !bot.journal.contains(ANNOUNCED, &key)? {
-                batch.set(ANNOUNCED, &key, &true);
-                if !history.includes(rsvp.created) {
-                    batch.enqueue(&AnnounceRsvp::FromForm { rsvp: rsvp.to_ref(), has_event });
-                }
-            }
+            batch.set(ANNOUNCED, &key, &true);
+            // Giving an old row its event is news, whenever the row was made.
+            let was_eventless =
+                has_event && bot.journal.contains(ANNOUNCED, &(rsvp_ref.clone(), false))?;
+            let news_since = if was_eventless { None } else { created };
+            new.push((AnnounceRsvp::FromForm { rsvp: rsvp_ref, has_event }, news_since));
         }
+
+        let topic = Topic {
+            name: "rsvps",
+            channel: bot.config.discord.channels.fallback.value,
+            text: summary,
+        };
+        history.sift(bot, batch, topic, new)?.iter().for_each(|job| batch.enqueue(job));
         Ok(())
     }
 }
 
-/// Someone typing into Grist makes an empty row first.
+fn summary(rows: usize) -> String {
+    format!(
+        "📥 **{} turned up in Grist** with no decision, long after being made or all at once, so there is no line for each.\n`/rsvp list` shows an event's. Any that have no event are only in Grist.",
+        count(rows, "RSVP")
+    )
+}
+
+/// Someone typing into Grist makes an empty row first. A chapter's own form may fill other columns.
 fn is_filled_in(bot: &Bot, rsvp: &Rsvp) -> bool {
-    rsvp.person.is_some()
-        || !rsvp.submitted_name.is_empty()
+    rsvp.person().is_some()
+        || !rsvp.submitted_name().is_empty()
         || !bot.records.has(rsvp::SUBMITTED_NAME)
+        || bot.records.has_flag(rsvp.id, Flag::HasOwnAnswers)
 }

@@ -36,8 +36,9 @@ macro_rules! decision_command {
             event_id: Option<String>,
         ) -> Result<()> {
             let call = Call::begin(context).await?;
-            let event = events::find::from_option(&call, event_id).await?;
-            decide(&call, &event, &typed_numbers(&numbers)?, RsvpStatus::$status).await
+            let find_rsvps =
+                || Ok((events::find::from_option(&call, &event_id)?, typed_numbers(&numbers)?));
+            decide(&call, find_rsvps, RsvpStatus::$status).await
         }
     };
 }
@@ -67,67 +68,85 @@ fn typed_numbers(typed: &str) -> Result<BTreeSet<u32>> {
 }
 
 async fn press(call: &Call, rsvp: RowRef<Rsvp>, status: RsvpStatus) -> Result<()> {
-    let rsvp = call.records.require_cached(&rsvp)?;
-    let Some(event) = rsvp.event.and_then(|id| call.records.get(id)) else {
-        refuse!("That RSVP no longer has an event in Grist.");
+    let find_rsvps = || {
+        let rsvp = call.records.require_row(&rsvp)?;
+        let Some(event) = rsvp.event().and_then(|id| call.records.get(id)) else {
+            refuse!("That RSVP no longer has an event in Grist.");
+        };
+        let numbers = find::number_of(call, &event, &rsvp)?.into_iter().collect();
+        Ok((event, numbers))
     };
-    let numbers = find::number_of(call, &event, &rsvp)?.into_iter().collect();
-    decide(call, &event, &numbers, status).await
+    decide(call, find_rsvps, status).await
 }
 
+/// `find_rsvps` gives the event, and the numbers of its RSVPs that are meant.
 async fn decide(
     call: &Call,
-    event: &Event,
-    numbers: &BTreeSet<u32>,
+    find_rsvps: impl Fn() -> Result<(Arc<Event>, BTreeSet<u32>)>,
     status: RsvpStatus,
 ) -> Result<()> {
-    let check = || async {
-        let event = events::find::fetch_with_rsvps(call, event).await?;
-        events::find::refuse_if_cancelled(&event)?;
-        let rsvps = to_change(call, &event, numbers, &status)?;
-        let warnings = match status {
-            RsvpStatus::Accepted => overbooking_warnings(call, &event, &rsvps)?,
-            _ => lost_seat_warnings(call, &rsvps, &status),
-        };
-        Ok((warnings, (event, rsvps)))
-    };
     let anyway =
         if status == RsvpStatus::Accepted { "Accept anyway" } else { "Take the seat away" };
-    let (lock, (event, rsvps)) =
-        call.lock_and_confirm(|| call.locks.row(event.id), check, anyway).await?;
+    let decide = |plan: &mut Plan| {
+        let (event, numbers) = find_rsvps()?;
+        Ok((plan_decision(call, plan, &event, &numbers, &status)?, event))
+    };
+    let (Decision { done, notices, unmatched }, event) =
+        call.write_if_agreed(anyway, decide).await?;
+    let (post, reached) =
+        tokio::join!(sync::report(call, &event), report_reaches(&call.journal, &notices));
+    call.say(format!("✅ You {done}.{reached}{unmatched}\n{post}")).await
+}
 
-    let mut change = Change::default();
-    let mut follow_ups = sync::follow_ups(&event);
+/// What the organizer is to be told.
+struct Decision {
+    done: String,
+    notices: Vec<NamedNotice>,
+    unmatched: String,
+}
+
+fn plan_decision(
+    call: &Call,
+    plan: &mut Plan,
+    event: &Event,
+    numbers: &BTreeSet<u32>,
+    status: &RsvpStatus,
+) -> Result<Decision> {
+    plan.lock(event);
+    events::find::refuse_if_cancelled(event)?;
+    let rsvps = to_change(call, event, numbers, status)?;
+    let warnings = match status {
+        RsvpStatus::Accepted => overbooking_warnings(call, event, &rsvps)?,
+        _ => lost_seat_warnings(call, &rsvps, status),
+    };
+    warnings.into_iter().for_each(|warning| plan.warn(warning));
+
+    sync::enqueue(&mut plan.follow_ups, event);
     let mut notices = Vec::new();
     for rsvp in &rsvps {
-        change.update(rsvp.id, rsvp::STATUS.to(status.name()));
+        plan.change.update(rsvp.id, rsvp::STATUS.to(status.name()));
         if let Some(person) = find::person_of(call, rsvp)
-            && let Some(notice) = notice_of_decision(call, &event, &person, &status)
+            && let Some(notice) = notice_of_decision(call, event, &person, status)
         {
-            follow_ups.enqueue(&notice);
+            plan.follow_ups.enqueue(&notice);
             notices.push(NamedNotice { name: people::mention(call, &person), notice });
         }
     }
     let names = list_or(rsvps.iter().map(|rsvp| view::name(call, rsvp)), "");
     let done = format!("{} {names}", status.name());
     let line = format!("📋 {} {done}.", call.caller_mention());
-    thread::post_line(call, &mut follow_ups, &event, line);
-    commit(call, change, follow_ups).await?;
-    drop(lock);
-
-    let (post, reached) =
-        tokio::join!(sync::report(call, &event), report_reaches(&call.journal, &notices));
+    thread::post_line(call, &mut plan.follow_ups, event, line);
     let unmatched = match status {
         RsvpStatus::Ignored => String::new(),
         _ => view::unmatched_warning(call, rsvps.iter()),
     };
-    call.say(format!("✅ You {done}.{reached}{unmatched}\n{post}")).await
+    Ok(Decision { done, notices, unmatched })
 }
 
 fn lost_seat_warnings(bot: &Bot, rsvps: &[Arc<Rsvp>], status: &RsvpStatus) -> Vec<String> {
     let untold =
         if *status == RsvpStatus::Ignored { ", and will not be told that it is gone" } else { "" };
-    let seated = rsvps.iter().filter(|rsvp| rsvp.status == RsvpStatus::Accepted);
+    let seated = rsvps.iter().filter(|rsvp| *rsvp.status() == RsvpStatus::Accepted);
     seated.map(|rsvp| format!("{} has a seat{untold}.", view::name(bot, rsvp))).collect()
 }
 
@@ -160,14 +179,15 @@ fn to_change(
             "There is no RSVP #{unknown}, so nothing was changed. `/rsvp list` shows the numbers."
         );
     }
-    if let Some(withdrawn) = chosen.iter().find(|entry| entry.rsvp.status == RsvpStatus::Dropped) {
+    if let Some(withdrawn) = chosen.iter().find(|entry| *entry.rsvp.status() == RsvpStatus::Dropped)
+    {
         refuse!(
             "#{} ({}) has withdrawn, so nothing was changed. `/rsvp me member:` brings them back.",
             withdrawn.number,
             view::name(bot, &withdrawn.rsvp)
         );
     }
-    chosen.retain(|entry| entry.rsvp.status != *status);
+    chosen.retain(|entry| entry.rsvp.status() != status);
     if chosen.is_empty() {
         refuse!("Already {}, so nothing was changed.", status.name());
     }
@@ -197,7 +217,7 @@ fn acceptance(bot: &Bot, event: &Event) -> Message {
         events::view::when(bot, event),
         events::view::place(bot, event)
     );
-    if let Some(post) = event.post {
+    if let Some(post) = event.post() {
         text += &format!("\nDetails: {}", bot.discord.link(post));
     }
     Message { attachment: calendar::file(bot, event), ..text.into() }

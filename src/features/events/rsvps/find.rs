@@ -1,10 +1,11 @@
-//! Finding an event's RSVPs in the cache, and their numbers.
+//! Finding an event's RSVPs, and their numbers.
 
 use std::collections::BTreeMap;
 
 use crate::domain::rsvp::RsvpStatus;
 use crate::features::events;
 use crate::features::prelude::*;
+use crate::records::is_certain;
 
 /// Each event's RSVPs in order of arrival. Deleted ones stay, so that no number ever moves.
 pub const NUMBERS: Mark<RowRef<Event>, Vec<RowRef<Rsvp>>> =
@@ -22,14 +23,22 @@ pub fn all(bot: &Bot, event: &Event) -> Vec<Arc<Rsvp>> {
 }
 
 pub fn with_status(bot: &Bot, event: &Event, status: RsvpStatus) -> Vec<Arc<Rsvp>> {
-    all(bot, event).into_iter().filter(|rsvp| rsvp.status == status).collect()
+    all(bot, event).into_iter().filter(|rsvp| *rsvp.status() == status).collect()
 }
 
 /// In the order of their numbers. One that is new gets the next number.
 pub fn numbered(bot: &Bot, event: &Event) -> Result<Vec<Numbered>> {
     let rsvps = all(bot, event);
     let refs: Vec<RowRef<Rsvp>> = rsvps.iter().map(|rsvp| rsvp.to_ref()).collect();
-    let order = bot.journal.append_new(NUMBERS, &event.to_ref(), &refs)?;
+    let event_ref = event.to_ref();
+    // A number is given for good, so none is stored on a guess.
+    let order = if is_certain() {
+        bot.journal.append_new(NUMBERS, &event_ref, &refs)?
+    } else {
+        let mut order = bot.journal.get(NUMBERS, &event_ref)?.unwrap_or_default();
+        order.extend(Vec::from_iter(refs.iter().filter(|rsvp| !order.contains(rsvp)).cloned()));
+        order
+    };
     let mut by_ref: BTreeMap<_, _> = refs.iter().zip(rsvps).collect();
     let numbered = (1..)
         .zip(&order)
@@ -44,10 +53,10 @@ pub fn number_of(bot: &Bot, event: &Event, rsvp: &Rsvp) -> Result<Option<u32>> {
 
 /// A person's RSVP. Of several, an accepted one comes first, and an ignored or withdrawn one last.
 pub fn of_person(bot: &Bot, event: &Event, person: PersonId) -> Option<Arc<Rsvp>> {
-    let theirs = all(bot, event).into_iter().filter(|rsvp| rsvp.person == Some(person));
-    theirs.min_by_key(|rsvp| (rsvp.status != RsvpStatus::Accepted, !rsvp.status.is_live()))
+    let theirs = all(bot, event).into_iter().filter(|rsvp| rsvp.person() == Some(person));
+    theirs.min_by_key(|rsvp| (*rsvp.status() != RsvpStatus::Accepted, !rsvp.status().is_live()))
 }
 
 pub fn person_of(bot: &Bot, rsvp: &Rsvp) -> Option<Arc<Person>> {
-    bot.records.get(rsvp.person?)
+    bot.records.get(rsvp.person()?)
 }

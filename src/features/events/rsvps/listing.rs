@@ -1,6 +1,6 @@
 //! An event's RSVPs by status, for `/rsvp list` and the pinned post.
 
-use std::mem::discriminant;
+use std::collections::BTreeSet;
 
 use super::find::{self, Numbered};
 use super::view;
@@ -24,7 +24,13 @@ impl Listing {
         let pending = RsvpStatus::Other("".into());
         let live =
             [RsvpStatus::Accepted, RsvpStatus::Waitlisted, RsvpStatus::Noted, pending].map(group);
-        let live = live.concat();
+        // A status that the chapter made up, such as "no show", is a group of its own.
+        let statuses = numbered.iter().map(|entry| entry.rsvp.status());
+        let own =
+            statuses.filter(|status| matches!(status, RsvpStatus::Other(_)) && !status.is_blank());
+        let own: BTreeSet<&str> = own.map(RsvpStatus::name).collect();
+        let live =
+            live.concat() + &String::from_iter(own.into_iter().map(RsvpStatus::named).map(group));
         Ok(Self {
             undecided_and_accepted: if live.is_empty() { "No RSVPs yet.\n".into() } else { live },
             ignored_and_withdrawn: [RsvpStatus::Ignored, RsvpStatus::Dropped].map(group).concat(),
@@ -37,8 +43,8 @@ impl Listing {
     pub fn footnotes(&self, most: usize) -> String {
         let mut notes = String::new();
         for Numbered { number, rsvp } in &self.numbered {
-            for (heading, text) in [("", &rsvp.notes), ("Guests: ", &rsvp.guests)] {
-                if rsvp.status.is_live() && !text.is_empty() {
+            for (heading, text) in [("", rsvp.notes()), ("Guests: ", rsvp.guests())] {
+                if rsvp.status().is_live() && !text.is_empty() {
                     notes += &format!("`{number}` {heading}{}\n", excerpt(text, most));
                 }
             }
@@ -47,11 +53,11 @@ impl Listing {
     }
 }
 
-/// A heading and its lines, or nothing. All the statuses that we have not met are one group.
+/// A heading and its lines, or nothing.
 fn group(bot: &Bot, event: &Event, numbered: &[Numbered], status: &RsvpStatus) -> String {
     let lines: Vec<String> = numbered
         .iter()
-        .filter(|entry| discriminant(&entry.rsvp.status) == discriminant(status))
+        .filter(|entry| entry.rsvp.status() == status)
         .map(|entry| format!("`{}` {}\n", entry.number, line(bot, event, &entry.rsvp)))
         .collect();
     if lines.is_empty() {
@@ -65,17 +71,19 @@ fn line(bot: &Bot, event: &Event, rsvp: &Rsvp) -> String {
     let months = person.as_ref().and_then(|person| view::months_since_vetted(bot, person));
     let mut symbols = String::new();
     if let Some(person) = &person {
-        if person.is_tog == Some(true) {
-            symbols += "^";
+        match person.is_tog() {
+            Some(true) => symbols += "^",
+            None if bot.records.has(person::IS_TOG) => symbols += "^?",
+            _ => {}
         }
-        if event.kinds.iter().any(|kind| view::last_taken(bot, person, kind).is_some()) {
+        if event.kinds().iter().any(|kind| view::last_taken(bot, person, kind).is_some()) {
             symbols += "º";
         }
         if months.is_some_and(|months| months < NEW_FOR_MONTHS) {
             symbols += "~";
         }
     }
-    symbols.extend(rsvp.gear.iter().map(|gear| Gear::named(gear).symbol()));
+    symbols.extend(rsvp.gear().iter().map(|gear| Gear::named(gear).symbol()));
 
     let mut line = view::name(bot, rsvp);
     if !symbols.is_empty() {

@@ -1,7 +1,5 @@
 //! Take it and Pass, on the offer of a seat.
 
-use tokio::sync::OwnedMutexGuard;
-
 use super::decide::notice_of_decision;
 use super::offers::{self, OFFERS, PassSeatsOn};
 use super::{find, view};
@@ -21,65 +19,69 @@ pub const PASS: Button = Button {
 };
 
 async fn take(call: &Call, rsvp: RowRef<Rsvp>) -> Result<()> {
-    let OpenOffer { event, rsvp, _lock } = open_offer(call, &rsvp).await?;
-    if offers::seating(call, &event)?.is_full() {
-        refuse!(
-            "Sorry, the organizers have filled or removed that seat. You are still on the waitlist."
-        );
-    }
-    let mut follow_ups = sync::follow_ups(&event);
-    let line = format!("✅ {} took the seat.", view::name(call, &rsvp));
-    thread::post_line(call, &mut follow_ups, &event, line);
-    if let Some(person) = find::person_of(call, &rsvp)
-        && let Some(notice) = notice_of_decision(call, &event, &person, &RsvpStatus::Accepted)
-    {
-        follow_ups.enqueue(&notice);
-    }
-    update_row(call, rsvp.id, rsvp::STATUS.to(RsvpStatus::Accepted.name()), follow_ups).await?;
+    call.write(|plan| {
+        let (event, rsvp) = open_offer(call, plan, &rsvp)?;
+        if offers::seating(call, &event)?.is_full() {
+            refuse!(
+                "Sorry, the organizers have filled or removed that seat. You are still on the waitlist."
+            );
+        }
+        plan.change.update(rsvp.id, rsvp::STATUS.to(RsvpStatus::Accepted.name()));
+        sync::enqueue(&mut plan.follow_ups, &event);
+        let line = format!("✅ {} took the seat.", view::name(call, &rsvp));
+        thread::post_line(call, &mut plan.follow_ups, &event, line);
+        if let Some(person) = find::person_of(call, &rsvp)
+            && let Some(notice) = notice_of_decision(call, &event, &person, &RsvpStatus::Accepted)
+        {
+            plan.follow_ups.enqueue(&notice);
+        }
+        Ok(())
+    })
+    .await?;
     call.say("✅ The seat is yours. The details follow in a message.").await
 }
 
 async fn pass(call: &Call, rsvp: RowRef<Rsvp>) -> Result<()> {
-    let OpenOffer { event, rsvp, _lock } = open_offer(call, &rsvp).await?;
-    let mut offers = offers::load(call, &event)?;
-    offers.pass(&rsvp.to_ref());
-    let mut batch = Batch::default();
-    batch.set(OFFERS, &event.to_ref(), &offers);
-    let line = format!("↪️ {} passed on the seat.", view::name(call, &rsvp));
-    thread::post_line(call, &mut batch, &event, line);
-    batch.enqueue(&PassSeatsOn(event.to_ref()));
-    call.journal.store(&batch)?;
+    call.write(|plan| {
+        let (event, rsvp) = open_offer(call, plan, &rsvp)?;
+        let mut offers = offers::load(call, &event)?;
+        offers.pass(&rsvp.to_ref());
+        plan.follow_ups.set(OFFERS, &event.to_ref(), &offers);
+        let line = format!("↪️ {} passed on the seat.", view::name(call, &rsvp));
+        thread::post_line(call, &mut plan.follow_ups, &event, line);
+        plan.follow_ups.enqueue(&PassSeatsOn(event.to_ref()));
+        Ok(())
+    })
+    .await?;
     let thanks =
         "Thank you. The seat goes to the next person. If your plans change, tell an organizer.";
     call.say(thanks).await
 }
 
-/// The caller's offer, with its event locked and read fresh.
-struct OpenOffer {
-    event: Arc<Event>,
-    rsvp: Arc<Rsvp>,
-    _lock: OwnedMutexGuard<()>,
-}
-
-async fn open_offer(call: &Call, rsvp_ref: &RowRef<Rsvp>) -> Result<OpenOffer> {
-    let person = people::vetted_caller(call).await?;
-    let rsvp = call.records.require_cached(rsvp_ref)?;
-    let event = rsvp.event.and_then(|id| call.records.get(id));
-    let Some(event) = event.filter(|_| rsvp.person == Some(person.id)) else {
+/// The caller's offer, with its event locked.
+fn open_offer(
+    call: &Call,
+    plan: &mut Plan,
+    rsvp_ref: &RowRef<Rsvp>,
+) -> Result<(Arc<Event>, Arc<Rsvp>)> {
+    let person = people::vetted_caller(call)?;
+    let rsvp = call.records.require_row(rsvp_ref)?;
+    if rsvp.person() != Some(person.id) {
         refuse!("This offer is not yours.");
+    }
+    let Some(event) = rsvp.event().and_then(|id| call.records.get(id)) else {
+        refuse!("That event is no longer in Grist. `/rsvp upcoming` lists the others.");
     };
-    let lock = call.locks.row(event.id).await;
-    let event = events::find::fetch_with_rsvps(call, &event).await?;
+    plan.lock(&*event);
     events::find::refuse_if_cancelled(&event)?;
-    let rsvp = call.records.require_cached(rsvp_ref)?;
-    match rsvp.status {
+    match rsvp.status() {
         RsvpStatus::Accepted => {
             refuse!(
                 "You already have a seat. To give it up, press Withdraw on the message about it."
             )
         }
         RsvpStatus::Waitlisted if offers::load(call, &event)?.is_open_to(rsvp_ref, call.now()) => {
-            Ok(OpenOffer { event, rsvp, _lock: lock })
+            Ok((event, rsvp))
         }
         _ => refuse!("This offer has ended. If you still want a seat, please ask an organizer."),
     }

@@ -15,14 +15,13 @@ pub fn load(bot: &Bot, event: &Event) -> Result<Offers<RowRef<Rsvp>>> {
     Ok(bot.journal.get(OFFERS, &event.to_ref())?.unwrap_or_default())
 }
 
-/// The event as the cache has it.
 pub fn seating(bot: &Bot, event: &Event) -> Result<Seating<RowRef<Rsvp>>> {
     let numbered = find::numbered(bot, event)?;
-    let rsvps = numbered.iter().map(|entry| (entry.rsvp.to_ref(), entry.rsvp.status.clone()));
+    let rsvps = numbered.iter().map(|entry| (entry.rsvp.to_ref(), entry.rsvp.status().clone()));
     Ok(Seating {
         seats: event.seats(),
-        starts: event.starts,
-        is_cancelled: event.cancelled,
+        starts: event.starts(),
+        is_cancelled: event.cancelled(),
         rsvps: rsvps.collect(),
     })
 }
@@ -41,34 +40,33 @@ impl BackgroundJob for PassSeatsOn {
     }
 
     async fn run(self, bot: &Bot) -> Result<Outcome> {
-        let Some(event) = bot.records.cached_by_ref(&self.0) else { return Ok(Outcome::DONE) };
-        let _lock = bot.locks.row(event.id).await;
-        // Whoever held the lock may have changed the event.
-        let event = bot.records.cached_by_ref(&self.0).unwrap_or(event);
-        let seating = seating(bot, &event)?;
-        let before = load(bot, &event)?;
-        let mut offers = before.clone();
-        let mut batch = Batch::default();
-        for news in offers.advance(&seating, bot.now()) {
-            tell(bot, &event, news, &mut batch);
-        }
-        if offers != before {
-            batch.set(OFFERS, &self.0, &offers);
-        }
-        bot.journal.store(&batch)?;
-        Ok(offers.next_deadline(&seating).map_or(Outcome::DONE, Outcome::Later))
+        write(bot, |plan| {
+            let Some(event) = bot.records.by_ref(&self.0) else { return Ok(Outcome::DONE) };
+            plan.lock(&*event);
+            let seating = seating(bot, &event)?;
+            let before = load(bot, &event)?;
+            let mut offers = before.clone();
+            for news in offers.advance(&seating, bot.now()) {
+                tell(bot, &event, news, &mut plan.follow_ups);
+            }
+            if offers != before {
+                plan.follow_ups.set(OFFERS, &self.0, &offers);
+            }
+            Ok(offers.next_deadline(&seating).map_or(Outcome::DONE, Outcome::Later))
+        })
+        .await
     }
 }
 
 fn tell(bot: &Bot, event: &Event, news: SeatNews<RowRef<Rsvp>>, batch: &mut Batch) {
     match news {
         SeatNews::Offered(offer) => {
-            if let Some(rsvp) = bot.records.cached_by_ref(&offer.rsvp) {
+            if let Some(rsvp) = bot.records.by_ref(&offer.rsvp) {
                 send_offer(bot, event, &rsvp, offer.expires, batch);
             }
         }
         SeatNews::RanOut(rsvp) => {
-            if let Some(rsvp) = bot.records.cached_by_ref(&rsvp) {
+            if let Some(rsvp) = bot.records.by_ref(&rsvp) {
                 let line = format!("⌛ The offer to {} has run out.", view::name(bot, &rsvp));
                 thread::post_line(bot, batch, event, line);
             }

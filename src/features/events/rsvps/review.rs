@@ -17,18 +17,22 @@ pub async fn list(
     event_id: Option<String>,
 ) -> Result<()> {
     let call = Call::begin(context).await?;
-    let event = events::find::from_option(&call, event_id).await?;
-    let event = events::find::fetch_with_rsvps(&call, &event).await?;
-    call.journal.store(&sync::follow_ups(&event))?;
-    let listing = Listing::of(&call, &event)?;
-    let text = format!(
-        "{}{}\n{}\n\n{}",
-        listing.undecided_and_accepted,
-        listing.ignored_and_withdrawn,
-        listing.legend,
-        listing.footnotes(1500)
-    );
-    let title = format!("RSVPs: {}", events::view::thread_name(&call, &event));
+    let look = || {
+        let event = events::find::from_option(&call, &event_id)?;
+        let listing = Listing::of(&call, &event)?;
+        let text = format!(
+            "{}{}\n{}\n\n{}",
+            listing.undecided_and_accepted,
+            listing.ignored_and_withdrawn,
+            listing.legend,
+            listing.footnotes(1500)
+        );
+        let mut refresh = Batch::default();
+        sync::enqueue(&mut refresh, &event);
+        Ok((format!("RSVPs: {}", events::view::thread_name(&call, &event)), text, refresh))
+    };
+    let (title, text, refresh) = call.view(look).await?;
+    call.journal.store(&refresh)?;
     call.dialog.pages(&title, text.trim_end()).await
 }
 
@@ -42,24 +46,20 @@ pub async fn info(
     event_id: Option<String>,
 ) -> Result<()> {
     let call = Call::begin(context).await?;
-    let (event, person) = tokio::try_join!(
-        events::find::from_option(&call, event_id),
-        people::by_account(&call, member.id)
-    )?;
-    let (event, person) = tokio::try_join!(
-        events::find::fetch_with_rsvps(&call, &event),
-        call.records.fetch_again(&*person)
-    )?;
-    let mention = people::mention(&call, &person);
-    let title = events::view::title(&call, &event);
-    let Some(rsvp) = find::of_person(&call, &event, person.id) else {
-        refuse!("{mention} has no RSVP to {title}. `/rsvp me member:` makes one for them.");
+    let look = || {
+        let event = events::find::from_option(&call, &event_id)?;
+        let person = people::by_account(&call, member.id)?;
+        let mention = people::mention(&call, &person);
+        let title = events::view::title(&call, &event);
+        let Some(rsvp) = find::of_person(&call, &event, person.id) else {
+            refuse!("{mention} has no RSVP to {title}. `/rsvp me member:` makes one for them.");
+        };
+        let number = find::number_of(&call, &event, &rsvp)?.unwrap_or(0);
+        let status = view::status(rsvp.status());
+        let background = view::background(&call, &event, &rsvp).join("\n");
+        Ok(format!("**RSVP #{number}:** {mention} · {title}\nStatus: {status}\n{background}"))
     };
-    let number = find::number_of(&call, &event, &rsvp)?.unwrap_or(0);
-    let status = view::status(&rsvp.status);
-    let background = view::background(&call, &event, &rsvp).join("\n");
-    call.say(format!("**RSVP #{number}:** {mention} · {title}\nStatus: {status}\n{background}"))
-        .await
+    call.say(call.view(look).await?).await
 }
 
 /// Say which member an UNMATCHED RSVP from the form belongs to
@@ -75,26 +75,25 @@ pub async fn identify(
     event_id: Option<String>,
 ) -> Result<()> {
     let call = Call::begin(context).await?;
-    let (event, person) = tokio::try_join!(
-        events::find::from_option(&call, event_id),
-        people::by_account(&call, member.id)
-    )?;
-    let _lock = call.locks.row(event.id).await;
-    let event = events::find::fetch_with_rsvps(&call, &event).await?;
-    let rsvp = unmatched_rsvp(&call, &event, number, &person)?;
+    let decide = |plan: &mut Plan| {
+        let event = events::find::from_option(&call, &event_id)?;
+        let person = people::by_account(&call, member.id)?;
+        plan.lock(&*event);
+        let rsvp = unmatched_rsvp(&call, &event, number, &person)?;
+        let mut fields = rsvp::PERSON.to(person.id);
+        if rsvp.status().is_blank() {
+            fields = fields.set(rsvp::STATUS, RsvpStatus::Noted.name());
+        }
+        plan.change.update(rsvp.id, fields);
 
-    let mut fields = rsvp::PERSON.to(person.id);
-    if matches!(rsvp.status, RsvpStatus::Other(_)) {
-        fields = fields.set(rsvp::STATUS, RsvpStatus::Noted.name());
-    }
-    let mention = people::mention(&call, &person);
-    let identified = Rsvp { person: Some(person.id), ..Rsvp::clone(&rsvp) };
-    let background = view::background(&call, &event, &identified).join("\n");
-    let mut follow_ups = sync::follow_ups(&event);
-    let line = format!("🔎 RSVP #{number} is {mention}.\n{background}");
-    thread::post_line(&call, &mut follow_ups, &event, line);
-    update_row(&call, rsvp.id, fields, follow_ups).await?;
-    call.say(format!("✅ RSVP #{number} now belongs to {mention}.")).await
+        sync::enqueue(&mut plan.follow_ups, &event);
+        let mention = people::mention(&call, &person);
+        let background = view::background(&call, &event, &rsvp.identified_as(person.id)).join("\n");
+        let line = format!("🔎 RSVP #{number} is {mention}.\n{background}");
+        thread::post_line(&call, &mut plan.follow_ups, &event, line);
+        Ok(format!("✅ RSVP #{number} now belongs to {mention}."))
+    };
+    call.say(call.write(decide).await?).await
 }
 
 /// The RSVP with this number, if it can become that of `person`.
@@ -109,7 +108,7 @@ fn unmatched_rsvp(bot: &Bot, event: &Event, number: u32, person: &Person) -> Res
             people::mention(bot, &owner)
         );
     }
-    let is_theirs = |rsvp: &Rsvp| rsvp.person == Some(person.id) && rsvp.status.is_live();
+    let is_theirs = |rsvp: &Rsvp| rsvp.person() == Some(person.id) && rsvp.status().is_live();
     if let Some(theirs) = numbered.iter().find(|entry| is_theirs(&entry.rsvp)) {
         refuse!(
             "{} already has RSVP #{}. Set this one aside with `/rsvp ignore numbers:{number}`.",

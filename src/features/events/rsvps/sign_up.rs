@@ -5,9 +5,11 @@ use super::{find, view};
 use crate::discord::{Choice, Control, Form, Input};
 use crate::domain::masking::mask_emails_in;
 use crate::domain::rsvp::RsvpStatus;
+use crate::features::events::find::WhichEvent;
 use crate::features::events::options::suggest_events;
 use crate::features::events::{self, sync};
 use crate::features::prelude::*;
+use crate::records::Change;
 
 pub const RSVP: Button = Button {
     route: "rsvp",
@@ -16,8 +18,7 @@ pub const RSVP: Button = Button {
 };
 
 async fn press(call: &Call, event: RowRef<Event>) -> Result<()> {
-    let event = call.records.require_cached(&event)?;
-    sign_up(call, &event, Whose::Own).await
+    sign_up(call, WhichEvent::Button(event), Whose::Own).await
 }
 
 /// RSVP to an event, or change your RSVP
@@ -38,8 +39,7 @@ pub async fn me(
         }
         _ => Whose::Own,
     };
-    let event = events::find::from_option(&call, event_id).await?;
-    sign_up(&call, &event, whose).await
+    sign_up(&call, WhichEvent::Option(event_id), whose).await
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -49,66 +49,72 @@ enum Whose {
 }
 
 /// An RSVP's whole way, from the press to the line in the organizers' thread.
-async fn sign_up(call: &Call, event: &Event, whose: Whose) -> Result<()> {
-    let person = match whose {
-        Whose::Own => people::vetted_caller(call).await?,
-        Whose::OnBehalfOf(user) => people::by_account(call, user).await?,
+async fn sign_up(call: &Call, which: WhichEvent, whose: Whose) -> Result<()> {
+    let look = || {
+        let event = which.find(call)?;
+        let person = applicant(call, &event, whose)?;
+        Ok((Question::about(call, &event, &person), event, person))
     };
-    refuse_unless_allowed(call, event, &person, whose)?;
-    let wishes = ask_wishes(call, event, &person).await?;
+    let (question, event, asked) = call.read(look).await?;
+    let wishes = ask_wishes(call, question).await?;
 
     // Anything may have changed while they were choosing.
-    let _lock = call.locks.named(format!("rsvp of {} to {}", person.id, event.id)).await;
-    let (event, person) = tokio::try_join!(
-        events::find::fetch_with_rsvps(call, event),
-        call.records.fetch_again(&*person)
-    )?;
-    refuse_unless_allowed(call, &event, &person, whose)?;
-
-    let earlier = find::of_person(call, &event, person.id);
-    let change = add_or_update_row(call, &event, &person, earlier.as_deref(), wishes);
-    let updated = earlier.filter(|rsvp| rsvp.status != RsvpStatus::Dropped);
-    let mut follow_ups = sync::follow_ups(&event);
-    follow_ups.enqueue(&AnnounceRsvp::from_discord(&event, &person, updated.is_some()));
-    commit(call, change, follow_ups).await?;
-
-    call.say(reply(call, &event, &person, whose, updated.as_deref())).await
+    let decide = |plan: &mut Plan| {
+        let event = call.records.again(&*event)?;
+        let person = applicant(call, &event, whose)?;
+        if person.to_ref() != asked.to_ref() {
+            refuse!(
+                "That Discord account has just been linked to someone else in Grist, so I changed nothing. Please start again."
+            );
+        }
+        plan.lock_named(format!("rsvp of {} to {}", person.id, event.id));
+        let earlier = find::of_person(call, &event, person.id);
+        plan.change = add_or_update_row(call, &event, &person, earlier.as_deref(), wishes.clone());
+        let updated = earlier.filter(|rsvp| *rsvp.status() != RsvpStatus::Dropped);
+        sync::enqueue(&mut plan.follow_ups, &event);
+        plan.follow_ups.enqueue(&AnnounceRsvp::from_discord(&event, &person, updated.is_some()));
+        Ok(reply(call, &event, &person, whose, updated.as_deref()))
+    };
+    call.say(call.write(decide).await?).await
 }
 
-/// An organizer may sign up anyone, also after the start.
-fn refuse_unless_allowed(bot: &Bot, event: &Event, person: &Person, whose: Whose) -> Result<()> {
-    if whose == Whose::Own && event.has_begun(bot.now()) {
+/// Whose RSVP it is, if they may have one. An organizer may sign up anyone, also after the start.
+fn applicant(call: &Call, event: &Event, whose: Whose) -> Result<Arc<Person>> {
+    let person = match whose {
+        Whose::Own => people::vetted_caller(call)?,
+        Whose::OnBehalfOf(user) => people::by_account(call, user)?,
+    };
+    if whose == Whose::Own && event.has_begun(call.now()) {
         refuse!("This event has already begun. `/rsvp upcoming` lists those ahead.");
     }
     events::find::refuse_if_cancelled(event)?;
-    if whose == Whose::Own { people::require_vetted(person) } else { Ok(()) }
+    Ok(person)
 }
 
 /// What someone asks for with their RSVP.
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Wishes {
     gear: Vec<String>,
     notes: String,
     guests: String,
 }
 
-async fn ask_wishes(call: &Call, event: &Event, person: &Person) -> Result<Wishes> {
-    let mut wishes = match find::of_person(call, event, person.id) {
-        Some(earlier) => Wishes {
-            gear: earlier.gear.clone(),
-            notes: earlier.notes.to_string(),
-            guests: earlier.guests.to_string(),
-        },
-        None => Wishes::default(),
-    };
+struct Question {
+    text: String,
+    /// `None` if the document has no column for gear.
+    gear: Option<Vec<String>>,
+    earlier: Wishes,
+}
+
+async fn ask_wishes(call: &Call, mut question: Question) -> Result<Wishes> {
+    let mut wishes = std::mem::take(&mut question.earlier);
     loop {
         let inputs = [
             Input::optional("Notes for the organizers", mask_emails_in(&wishes.notes), 1000),
             Input::optional("Guests", mask_emails_in(&wishes.guests), 200),
         ];
         let forms = vec![("notes".into(), Form::new("Send RSVP", inputs))];
-        let question = question(call, event, person, &wishes);
-        let answer = call.dialog.ask_with_forms(question, forms).await?;
+        let answer = call.dialog.ask_with_forms(question.message(&wishes), forms).await?;
         match answer.control.as_str() {
             "gear" => wishes.gear = answer.values,
             "notes" => {
@@ -128,27 +134,40 @@ fn keep_edit(text: &mut String, typed: &str) {
     }
 }
 
-fn question(bot: &Bot, event: &Event, person: &Person, wishes: &Wishes) -> Message {
-    let title = events::view::title(bot, event);
-    let mut question =
-        Message::from(format!("RSVP to {title} for {}", people::mention(bot, person)));
-    if bot.records.has(rsvp::GEAR) {
-        let gear = bot.records.choices(rsvp::GEAR).into_iter().take(Message::MOST_CHOICES);
-        let choices = gear.map(|name| Choice {
-            picked: wishes.gear.contains(&name),
-            value: name.clone(),
-            label: name,
+impl Question {
+    fn about(bot: &Bot, event: &Event, person: &Person) -> Self {
+        let title = events::view::title(bot, event);
+        let earlier = find::of_person(bot, event, person.id).map(|earlier| Wishes {
+            gear: earlier.gear().to_vec(),
+            notes: earlier.notes().into(),
+            guests: earlier.guests().into(),
         });
-        question.content += "\nChoose any gear to borrow, then press Send RSVP.";
-        question.controls.push(Control::Menu {
-            id: "gear".into(),
-            placeholder: "Gear to borrow".into(),
-            choices: choices.collect(),
-            several: true,
-        });
+        Self {
+            text: format!("RSVP to {title} for {}", people::mention(bot, person)),
+            gear: bot.records.has(rsvp::GEAR).then(|| bot.records.choices(rsvp::GEAR)),
+            earlier: earlier.unwrap_or_default(),
+        }
     }
-    let question = question.button("send", "Send RSVP", Style::Primary);
-    question.button("notes", "Add notes or guests", Style::Plain)
+
+    fn message(&self, wishes: &Wishes) -> Message {
+        let mut message = Message::from(&self.text);
+        if let Some(gear) = &self.gear {
+            let choices = gear.iter().take(Message::MOST_CHOICES).map(|name| Choice {
+                picked: wishes.gear.contains(name),
+                value: name.clone(),
+                label: name.clone(),
+            });
+            message.content += "\nChoose any gear to borrow, then press Send RSVP.";
+            message.controls.push(Control::Menu {
+                id: "gear".into(),
+                placeholder: "Gear to borrow".into(),
+                choices: choices.collect(),
+                several: true,
+            });
+        }
+        let message = message.button("send", "Send RSVP", Style::Primary);
+        message.button("notes", "Add notes or guests", Style::Plain)
+    }
 }
 
 fn add_or_update_row(
@@ -162,7 +181,7 @@ fn add_or_update_row(
         .set_user_input(rsvp::GEAR, wishes.gear)
         .set_user_input(rsvp::NOTES, wishes.notes)
         .set_user_input(rsvp::GUESTS, wishes.guests);
-    if earlier.is_none_or(|rsvp| rsvp.status == RsvpStatus::Dropped) {
+    if earlier.is_none_or(|rsvp| *rsvp.status() == RsvpStatus::Dropped) {
         fields = fields.set(rsvp::STATUS, RsvpStatus::Noted.name());
     }
     if let Some(rsvp) = earlier {
@@ -189,7 +208,7 @@ fn reply(
     let title = events::view::title(bot, event);
     match updated {
         Some(rsvp) => {
-            format!("✅ {whose} to {title} is updated: {}.", view::status_for_member(&rsvp.status))
+            format!("✅ {whose} to {title} is updated: {}.", view::status_for_member(rsvp.status()))
         }
         None => {
             format!("✅ {whose} to {title} is in. A message will follow when an organizer decides.")

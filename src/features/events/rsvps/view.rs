@@ -7,15 +7,17 @@ use crate::domain::status::Status;
 use crate::features::prelude::*;
 
 /// A status as organizers read it.
-pub fn status(status: &RsvpStatus) -> &'static str {
-    match status {
+pub fn status(status: &RsvpStatus) -> String {
+    let name = match status {
         RsvpStatus::Accepted => "Accepted",
         RsvpStatus::Waitlisted => "Waitlisted",
         RsvpStatus::Noted => "Interest Noted",
-        RsvpStatus::Other(_) => "Pending",
         RsvpStatus::Ignored => "Ignored",
         RsvpStatus::Dropped => "Withdrawn",
-    }
+        _ if status.is_blank() => "Pending",
+        RsvpStatus::Other(own) => own,
+    };
+    excerpt(name, 40)
 }
 
 /// "Ignored" is the organizers' own note, so a member sees it as undecided.
@@ -30,7 +32,7 @@ pub fn status_for_member(status: &RsvpStatus) -> &'static str {
 
 /// The name for members to see: the handle, or what was typed into the form.
 pub fn public_name(bot: &Bot, rsvp: &Rsvp) -> String {
-    match (find::person_of(bot, rsvp), rsvp.submitted_name.trim()) {
+    match (find::person_of(bot, rsvp), rsvp.submitted_name().trim()) {
         (Some(person), _) => people::name(&person),
         (None, "") => "unknown".into(),
         (None, typed) => excerpt(typed, 32),
@@ -57,7 +59,8 @@ pub fn unmatched_warning<'a>(bot: &Bot, rsvps: impl Iterator<Item = &'a Arc<Rsvp
 
 pub fn months_since_vetted(bot: &Bot, person: &Person) -> Option<i32> {
     let history = people::status::history(bot, person.id);
-    let vetted = history.iter().find(|action| action.status == Some(Status::Vetted))?.effective?;
+    let vetted =
+        history.iter().find(|action| action.status() == Some(&Status::Vetted))?.effective()?;
     Some(months_between(bot.day_of(vetted), bot.today()))
 }
 
@@ -69,11 +72,11 @@ pub fn last_taken(bot: &Bot, person: &Person, kind: &str) -> Option<NaiveDate> {
         return day;
     }
     let taken = bot.records.select(|event: &Event| {
-        !event.cancelled
-            && event.attendees.contains(&person.id)
-            && event.kinds.iter().any(|its| its == kind)
+        !event.cancelled()
+            && event.attendees().contains(&person.id)
+            && event.kinds().iter().any(|its| its == kind)
     });
-    let latest = taken.iter().filter_map(|event| event.starts).max()?;
+    let latest = taken.iter().filter_map(|event| event.starts()).max()?;
     Some(bot.day_of(latest))
 }
 
@@ -83,8 +86,8 @@ pub fn background(bot: &Bot, event: &Event, rsvp: &Rsvp) -> Vec<String> {
         Some(person) => experience(bot, event, &person),
         None => Vec::new(),
     };
-    let gear = rsvp.gear.join(", ");
-    for (heading, text) in [("Gear", &*gear), ("Notes", &rsvp.notes), ("Guests", &rsvp.guests)] {
+    let gear = rsvp.gear().join(", ");
+    for (heading, text) in [("Gear", &*gear), ("Notes", rsvp.notes()), ("Guests", rsvp.guests())] {
         if !text.is_empty() {
             lines.push(format!("{heading}: {}", excerpt(text, 1000)));
         }
@@ -94,11 +97,11 @@ pub fn background(bot: &Bot, event: &Event, rsvp: &Rsvp) -> Vec<String> {
 
 fn experience(bot: &Bot, event: &Event, person: &Person) -> Vec<String> {
     let mut lines = Vec::new();
-    for kind in &event.kinds {
+    for kind in event.kinds() {
         let last = last_taken(bot, person, kind).map_or("never".into(), show_day);
         lines.push(format!("Last took {}: {last}", excerpt(kind, 30)));
     }
-    let prereqs = event.prereqs.iter().map(|kind| match last_taken(bot, person, kind) {
+    let prereqs = event.prereqs().iter().map(|kind| match last_taken(bot, person, kind) {
         Some(day) => format!("✅ {} ({})", excerpt(kind, 30), show_day(day)),
         None => format!("⚠️ missing {}", excerpt(kind, 30)),
     });
@@ -109,8 +112,10 @@ fn experience(bot: &Bot, event: &Event, person: &Person) -> Vec<String> {
     if !person.is_vetted() {
         lines.push(format!("⚠️ Status: {}", people::status_name(person)));
     }
-    if person.dues_current == Some(false) {
-        lines.push("⚠️ Dues have lapsed".into());
+    match person.dues_current() {
+        Some(false) => lines.push("⚠️ Dues have lapsed".into()),
+        None if bot.records.has(person::DUES_CURRENT) => lines.push("Dues: unknown".into()),
+        _ => {}
     }
     lines
 }

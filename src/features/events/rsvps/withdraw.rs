@@ -3,6 +3,7 @@
 use super::{find, view};
 use crate::discord::Control;
 use crate::domain::rsvp::RsvpStatus;
+use crate::features::events::find::WhichEvent;
 use crate::features::events::options::suggest_events;
 use crate::features::events::{self, sync, thread};
 use crate::features::prelude::*;
@@ -18,8 +19,7 @@ pub fn button(event: &Event) -> Control {
 }
 
 async fn press(call: &Call, event: RowRef<Event>) -> Result<()> {
-    let event = call.records.require_cached(&event)?;
-    withdraw_caller(call, &event).await
+    withdraw_caller(call, WhichEvent::Button(event)).await
 }
 
 /// Withdraw your RSVP
@@ -31,45 +31,36 @@ pub async fn withdraw(
     event_id: Option<String>,
 ) -> Result<()> {
     let call = Call::begin(context).await?;
-    let event = events::find::from_option(&call, event_id).await?;
-    withdraw_caller(&call, &event).await
+    withdraw_caller(&call, WhichEvent::Option(event_id)).await
 }
 
-async fn withdraw_caller(call: &Call, event: &Event) -> Result<()> {
-    let person = people::vetted_caller(call).await?;
-    let check = || async {
-        let event = events::find::fetch_with_rsvps(call, event).await?;
-        let rsvp = rsvp_to_withdraw(call, &event, &person)?;
-        let mut warnings = Vec::new();
-        if rsvp.status == RsvpStatus::Accepted {
-            warnings.push(format!(
-                "You have a seat at {}. If you withdraw, it may go to someone else.",
-                events::view::title(call, &event)
+async fn withdraw_caller(call: &Call, which: WhichEvent) -> Result<()> {
+    let decide = |plan: &mut Plan| {
+        let event = which.find(call)?;
+        let person = people::vetted_caller(call)?;
+        plan.lock(&*event);
+        plan.concerns(&*person);
+        let withdrawn = rsvp_to_withdraw(call, &event, &person)?;
+        let title = events::view::title(call, &event);
+        if *withdrawn.status() == RsvpStatus::Accepted {
+            plan.warn(format!(
+                "You have a seat at {title}. If you withdraw, it may go to someone else."
             ));
         }
-        Ok((warnings, (event, rsvp)))
-    };
-    let (_lock, (event, withdrawn)) =
-        call.lock_and_confirm(|| call.locks.row(event.id), check, "Give up my seat").await?;
 
-    // Hand edits can leave one person with several rows.
-    let mut change = Change::default();
-    for rsvp in find::all(call, &event) {
-        if rsvp.person == Some(person.id) && rsvp.status != RsvpStatus::Dropped {
-            change.update(rsvp.id, rsvp::STATUS.to(RsvpStatus::Dropped.name()));
+        // Hand edits can leave one person with several rows.
+        for rsvp in find::all(call, &event) {
+            if rsvp.person() == Some(person.id) && *rsvp.status() != RsvpStatus::Dropped {
+                plan.change.update(rsvp.id, rsvp::STATUS.to(RsvpStatus::Dropped.name()));
+            }
         }
-    }
-    let mut follow_ups = sync::follow_ups(&event);
-    let was = view::status(&withdrawn.status).to_lowercase();
-    let line = format!("👋 {} withdrew (was {was}).", people::mention(call, &person));
-    thread::post_line(call, &mut follow_ups, &event, line);
-    commit(call, change, follow_ups).await?;
-
-    let title = events::view::title(call, &event);
-    call.say(format!(
-        "✅ You have withdrawn from {title}. You can RSVP again if your plans change."
-    ))
-    .await
+        sync::enqueue(&mut plan.follow_ups, &event);
+        let was = view::status(withdrawn.status()).to_lowercase();
+        let line = format!("👋 {} withdrew (was {was}).", people::mention(call, &person));
+        thread::post_line(call, &mut plan.follow_ups, &event, line);
+        Ok(format!("✅ You have withdrawn from {title}. You can RSVP again if your plans change."))
+    };
+    call.say(call.write_if_agreed("Give up my seat", decide).await?).await
 }
 
 fn rsvp_to_withdraw(bot: &Bot, event: &Event, person: &Person) -> Result<Arc<Rsvp>> {
@@ -78,7 +69,7 @@ fn rsvp_to_withdraw(bot: &Bot, event: &Event, person: &Person) -> Result<Arc<Rsv
         refuse!("This event has already begun, so please tell an organizer instead.");
     }
     match find::of_person(bot, event, person.id) {
-        Some(rsvp) if rsvp.status != RsvpStatus::Dropped => Ok(rsvp),
+        Some(rsvp) if *rsvp.status() != RsvpStatus::Dropped => Ok(rsvp),
         _ => refuse!(
             "You have no RSVP to {}, so there is nothing to withdraw.",
             events::view::title(bot, event)

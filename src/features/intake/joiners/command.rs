@@ -23,16 +23,18 @@ pub const UNLINK: Button = Button {
 async fn suggest_joiners(context: Context<'_>, typed: &str) -> CreateAutocompleteResponse {
     let bot = context.data();
     let typed = fold_handle(typed);
-    let mut unlinked = bot.newcomers.select(|newcomer| {
-        let names = [&newcomer.username, &newcomer.display];
-        names.iter().any(|name| fold_handle(name).contains(&typed))
-            && linked_person(bot, newcomer.user).is_none()
-    });
-    unlinked.sort_by_key(|newcomer| std::cmp::Reverse(newcomer.joined));
-    suggest(unlinked.iter().map(|newcomer| {
-        let names = format!("{} ({})", newcomer.username, newcomer.display);
-        (label(&names, 100), newcomer.user.to_string())
-    }))
+    suggest_cached(bot, || {
+        let mut unlinked = bot.newcomers.select(|newcomer| {
+            let names = [&newcomer.username, &newcomer.display];
+            names.iter().any(|name| fold_handle(name).contains(&typed))
+                && linked_person(bot, newcomer.user).is_none()
+        });
+        unlinked.sort_by_key(|newcomer| std::cmp::Reverse(newcomer.joined));
+        suggest(unlinked.iter().map(|newcomer| {
+            let names = format!("{} ({})", newcomer.username, newcomer.display);
+            (label(&names, 100), newcomer.user.to_string())
+        }))
+    })
 }
 
 /// Link a Discord account to a person, or correct a wrong link
@@ -59,8 +61,7 @@ pub async fn link(
         Ok(row) => format!("#{row}"),
         Err(_) => people_id,
     };
-    let person = people::from_text(&call, &typed).await?;
-    link_by_hand(&call, user, &person).await
+    link_by_hand(&call, user, || people::from_text(&call, &typed)).await
 }
 
 /// By username, or by the account's id.
@@ -85,47 +86,47 @@ fn account_and_person(bot: &Bot, argument: &str) -> Result<(UserId, RowRef<Perso
 
 async fn press_link(call: &Call, argument: &str) -> Result<()> {
     let (user, person) = account_and_person(call, argument)?;
-    let person = call.records.require_cached(&person)?;
-    link_by_hand(call, user, &person).await
+    link_by_hand(call, user, || call.records.require_row(&person)).await
 }
 
 async fn press_unlink(call: &Call, argument: &str) -> Result<()> {
     let (user, linked) = account_and_person(call, argument)?;
-    let check = || async {
-        let holders = call.records.fetch_people_with_account(user.into()).await?;
+    let decide = |plan: &mut Plan| {
+        plan.lock_named(LOCK);
+        let holders = call.records.people_with_account(user.into());
         let Some(person) = holders.into_iter().find(|holder| holder.to_ref() == linked) else {
             refuse!("That link has already been changed.")
         };
-        let warning = format!(
-            "{} (“{}”) will have no Discord account.",
-            name_with_aliases(&person),
-            people::status_name(&person)
-        );
-        Ok((vec![warning], person))
+        let status = people::status_name(&person);
+        plan.warn(format!(
+            "{} (“{status}”) will have no Discord account.",
+            name_with_aliases(&person)
+        ));
+        unlink(call, plan, &person)
     };
-    let (_lock, person) = call.lock_and_confirm(|| call.locks.named(LOCK), check, "Unlink").await?;
-    let mut change = Change::default();
-    let mut follow_ups = Batch::default();
-    let done = unlink(call, &person, &mut change, &mut follow_ups).await?;
-    commit(call, change, follow_ups).await?;
+    let done = call.write_if_agreed("Unlink", decide).await?;
     call.say(format!("✅ {done}.")).await
 }
 
-async fn link_by_hand(call: &Call, user: UserId, person: &Person) -> Result<()> {
+async fn link_by_hand(
+    call: &Call,
+    user: UserId,
+    find_person: impl Fn() -> Result<Arc<Person>>,
+) -> Result<()> {
     let account = on_either_server(call, user).await?;
     let name = account_name(&account);
-    let check = || async {
-        let link = Link::read(call, &account, person).await?;
-        if link.holders == [link.person.clone()] {
-            refuse!("{name} is already linked to {}.", name_with_aliases(&link.person));
+    let decide = |plan: &mut Plan| {
+        let link = Link::new(call, &account, find_person()?);
+        let person = &link.person;
+        if link.holders == [person.clone()] {
+            refuse!("{name} is already linked to {}.", name_with_aliases(person));
         }
-        Ok((warnings(call, &account, &link), link))
+        plan.concerns(&**person);
+        warnings(call, &account, &link).into_iter().for_each(|warning| plan.warn(warning));
+        let changes = link.plan(call, plan)?;
+        Ok(format!("✅ Linked {name} → {} (#{}){changes}", people::name(person), person.id))
     };
-    let (_lock, link) =
-        call.lock_and_confirm(|| call.locks.named(LOCK), check, "Link anyway").await?;
-    let changes = link.write(call, Batch::default()).await?;
-    let person = &link.person;
-    call.say(format!("✅ Linked {name} → {} (#{}){changes}", people::name(person), person.id)).await
+    call.say(call.write_if_agreed("Link anyway", decide).await?).await
 }
 
 async fn on_either_server(bot: &Bot, user: UserId) -> Result<Newcomer> {
@@ -147,13 +148,13 @@ fn warnings(bot: &Bot, account: &Newcomer, link: &Link) -> Vec<String> {
             name_with_aliases(holder)
         ));
     }
-    if let Some(former) = link.person.account.and_then(|id| bot.records.get(id))
-        && former.snowflake != Some(account.user.into())
+    if let Some(former) = link.person.account().and_then(|id| bot.records.get(id))
+        && former.snowflake() != Some(account.user.into())
     {
         warnings.push(format!(
             "{} already has the account @{}, which will be replaced.",
             people::name(&link.person),
-            excerpt(&former.username, 40)
+            excerpt(former.username(), 40)
         ));
     }
     warnings

@@ -1,7 +1,7 @@
 //! What happens when someone joins.
 
 use super::case::{CASE, Case};
-use super::linking::link_unasked;
+use super::linking::{LOCK, link_unasked};
 use super::matches::Matches;
 use super::notice::AskSecretary;
 use super::{account_name, fetch_newcomer, lane_of, linked_person};
@@ -35,18 +35,19 @@ impl BackgroundJob for Greet {
         let Some(newcomer) = fetch_newcomer(bot, self.user).await? else {
             return Ok(Outcome::DONE);
         };
-        bot.records.check_for_changes().await?;
-        if let Some(person) = linked_person(bot, self.user) {
-            self.report_if_unexpected(bot, &newcomer, &person)?;
-            return Ok(Outcome::DONE);
-        }
-        if let Some(person) = Matches::of_name(bot, &newcomer.username).certain()
-            && link_unasked(bot, &newcomer, person, "username").await?
-        {
-            return Ok(Outcome::DONE);
-        }
-        self.open_case(bot, &newcomer)?;
-        Ok(Outcome::DONE)
+        bot.records.expire_check();
+        write(bot, |plan| {
+            plan.lock_named(LOCK);
+            if let Some(person) = linked_person(bot, self.user) {
+                self.report_if_unexpected(bot, &mut plan.follow_ups, &newcomer, &person);
+            } else if let Some(person) = Matches::of_name(bot, &newcomer.username).certain() {
+                link_unasked(bot, plan, &newcomer, person, "username")?;
+            } else {
+                self.open_case(bot, &mut plan.follow_ups, &newcomer);
+            }
+            Ok(Outcome::DONE)
+        })
+        .await
     }
 }
 
@@ -55,11 +56,16 @@ impl Greet {
         Self { user: newcomer.user, joined: newcomer.joined.timestamp() }
     }
 
-    fn report_if_unexpected(&self, bot: &Bot, newcomer: &Newcomer, person: &Person) -> Result<()> {
+    fn report_if_unexpected(
+        &self,
+        bot: &Bot,
+        batch: &mut Batch,
+        newcomer: &Newcomer,
+        person: &Person,
+    ) {
         let channel = bot.config.discord.channels.records_workstream.value;
-        let Some(channel) = channel.filter(|_| !belongs_on_unvetted_server(person.status.as_ref()))
-        else {
-            return Ok(());
+        let Some(channel) = channel.filter(|_| !belongs_on_unvetted_server(person.status())) else {
+            return;
         };
         let line = format!(
             "ℹ️ {} joined the unvetted Discord. They are already linked to {}, whose status stays “{}”.",
@@ -67,14 +73,14 @@ impl Greet {
             people::name(person),
             people::status_name(person)
         );
-        bot.journal.enqueue(&Post::new(channel, line).keyed(self.id()))
+        batch.enqueue(&Post::new(channel, line).keyed(self.id()));
     }
 
-    fn open_case(&self, bot: &Bot, newcomer: &Newcomer) -> Result<()> {
+    fn open_case(&self, bot: &Bot, batch: &mut Batch, newcomer: &Newcomer) {
         let mut case = Case::open(self.user, bot.now());
         case.add_by_name(bot, &newcomer.display, "display name");
         case.add_by_name(bot, &newcomer.username, "username");
-        let mut batch = Batch::default();
+
         batch.set(CASE, &self.user, &case);
         if let Step::AskSecretary(reason) = case.progress().next_step(Whereabouts::Unlinked, None) {
             batch.enqueue(&AskSecretary::new(&case, reason));
@@ -83,7 +89,6 @@ impl Greet {
         let welcome = Notice::to_account(self.user, welcome(bot)).keyed(self.id());
         batch.enqueue(&welcome.dm_only(if_dm_fails));
         batch.enqueue_at(bot.now() + FLAG_SILENCE_AFTER, &AskSecretary::new(&case, Reason::Silent));
-        bot.journal.store(&batch)
     }
 }
 

@@ -4,11 +4,11 @@ use super::account_name;
 use super::command::UNLINK;
 use super::notice::UpdateCase;
 use crate::discord::Newcomer;
-use crate::domain::joiners::may_link_unasked;
 use crate::domain::status::Status;
 use crate::features::prelude::*;
 use crate::notify::Notice;
 use crate::people::vetted_role::{SetVettedRole, retry_waiting_grant};
+use crate::records::Change;
 
 /// Links are rare and can touch three people, so they all take one lock.
 pub const LOCK: &str = "links";
@@ -19,11 +19,11 @@ pub const ADVANCED_BY_LINK: Mark<RowRef<Person>, bool> =
     Mark::new("advanced-by-link:", Lifetime::While(is_ready_for_vetting));
 
 fn is_ready_for_vetting(bot: &Bot, person: &RowRef<Person>) -> Result<bool> {
-    let person = bot.records.cached_by_ref(person);
-    Ok(person.is_some_and(|person| person.status == Some(Status::ReadyForVetting)))
+    let person = bot.records.by_ref(person);
+    Ok(person.is_some_and(|person| person.status() == Some(&Status::ReadyForVetting)))
 }
 
-/// A link about to be made, from rows that were just read.
+/// A link about to be made.
 pub struct Link<'a> {
     account: &'a Newcomer,
     pub person: Arc<Person>,
@@ -32,12 +32,8 @@ pub struct Link<'a> {
 }
 
 impl<'a> Link<'a> {
-    pub async fn read(bot: &Bot, account: &'a Newcomer, person: &Person) -> Result<Self> {
-        let (person, holders) = tokio::try_join!(
-            people::status::fetch_with_history(bot, person),
-            bot.records.fetch_people_with_account(account.user.into())
-        )?;
-        Ok(Self { account, person, holders })
+    pub fn new(bot: &Bot, account: &'a Newcomer, person: Arc<Person>) -> Self {
+        Self { account, person, holders: bot.records.people_with_account(account.user.into()) }
     }
 
     /// Those who will lose the account.
@@ -46,20 +42,22 @@ impl<'a> Link<'a> {
     }
 
     /// Returns a line for each thing that changed besides the link, each after a line break.
-    pub async fn write(&self, bot: &Bot, mut follow_ups: Batch) -> Result<String> {
+    pub fn plan(&self, bot: &Bot, plan: &mut Plan) -> Result<String> {
+        plan.lock_named(LOCK);
         let person = &self.person;
-        let mut change = Change::default();
+
         let mut lines = String::new();
         for holder in self.other_holders() {
-            lines += &format!("\n{}", unlink(bot, holder, &mut change, &mut follow_ups).await?);
+            lines += &format!("\n{}", unlink(bot, plan, holder)?);
         }
-        self.link_account(bot, &mut change);
-        if person.status == Some(Status::Vetted) && person.account.is_some() {
+        let Plan { change, follow_ups, .. } = plan;
+        self.link_account(bot, change);
+        if person.status() == Some(&Status::Vetted) && person.account().is_some() {
             follow_ups.enqueue(&SetVettedRole::grant(person.to_ref()));
             lines += "\n⚠️ The new account gets the vetted role. Take it from the old one by hand.";
         }
-        let status = if person.status.as_ref().is_some_and(Status::is_advanced_by_link) {
-            people::status::add_latest(bot, &mut change, person.id, &Status::ReadyForVetting);
+        let status = if person.status().is_some_and(Status::is_advanced_by_link) {
+            people::status::add_latest(bot, change, person.id, &Status::ReadyForVetting);
             follow_ups.set(ADVANCED_BY_LINK, &person.to_ref(), &true);
             format!("Status set to: {}", Status::ReadyForVetting.name())
         } else {
@@ -68,9 +66,9 @@ impl<'a> Link<'a> {
         if self.account.server != bot.discord.guild && self.holders.is_empty() {
             follow_ups.enqueue(&Notice::to_account(self.account.user, LINKED));
         }
-        retry_waiting_grant(bot, person, &mut follow_ups)?;
+        retry_waiting_grant(bot, person, follow_ups)?;
         follow_ups.enqueue(&UpdateCase(self.account.user));
-        commit(bot, change, follow_ups).await?;
+
         Ok(format!("\n{status}{lines}"))
     }
 
@@ -99,20 +97,17 @@ impl<'a> Link<'a> {
 
 /// Names someone whose link may be wrong. Their handle would not do: it can come from the account.
 pub fn name_with_aliases(person: &Person) -> String {
-    format!("person #{} ({})", person.id, excerpt(&person.aliases.join(", "), 100))
+    format!("person #{} ({})", person.id, excerpt(&person.aliases().join(", "), 100))
 }
 
 /// Takes away a wrong link, and the status that it gave unless they have moved on since.
-pub async fn unlink(
-    bot: &Bot,
-    person: &Person,
-    change: &mut Change,
-    follow_ups: &mut Batch,
-) -> Result<String> {
+pub fn unlink(bot: &Bot, plan: &mut Plan, person: &Person) -> Result<String> {
+    let Plan { change, follow_ups, .. } = plan;
+    change.affects(person.account());
     change.update(person.id, person::ACCOUNT.to(None::<AccountId>));
     follow_ups.remove(ADVANCED_BY_LINK, &person.to_ref());
     let done = format!("Unlinked person #{}", person.id);
-    match status_before_link(bot, person).await? {
+    match status_before_link(bot, person)? {
         Some(status) => {
             people::status::add_latest(bot, change, person.id, &status);
             Ok(format!("{done}, whose status is “{}” again", escape(status.name())))
@@ -122,37 +117,31 @@ pub async fn unlink(
 }
 
 /// `None` unless their present status came from a link.
-async fn status_before_link(bot: &Bot, person: &Person) -> Result<Option<Status>> {
+fn status_before_link(bot: &Bot, person: &Person) -> Result<Option<Status>> {
     if !bot.journal.contains(ADVANCED_BY_LINK, &person.to_ref())? {
         return Ok(None);
     }
-    let person = people::status::fetch_with_history(bot, person).await?;
+
     Ok(match people::status::history(bot, person.id).as_slice() {
-        [.., before, _] if person.status == Some(Status::ReadyForVetting) => before.status.clone(),
+        [.., before, _] if person.status() == Some(&Status::ReadyForVetting) => {
+            before.status().cloned()
+        }
         _ => None,
     })
 }
 
-/// Links them unless that would replace a link or skip a step, and returns whether they are now
-/// linked. `clue` is what matched.
-pub async fn link_unasked(
+/// Links an account that nobody holds to someone who is certain. `clue` is what matched.
+pub fn link_unasked(
     bot: &Bot,
+    plan: &mut Plan,
     newcomer: &Newcomer,
-    person: &Person,
+    person: Arc<Person>,
     clue: &str,
-) -> Result<bool> {
-    let _lock = bot.locks.named(LOCK).await;
-    let link = Link::read(bot, newcomer, person).await?;
-    let may_link = may_link_unasked(link.person.account.is_some(), link.person.status.as_ref());
-    if !link.holders.is_empty() || !may_link {
-        return Ok(link.holders.contains(&link.person));
-    }
-    let mut follow_ups = Batch::default();
+) -> Result<()> {
     if let Some(channel) = bot.config.discord.channels.records_workstream.value {
-        follow_ups.enqueue(&Post::new(channel, auto_link_notice(newcomer, person, clue)));
+        plan.follow_ups.enqueue(&Post::new(channel, auto_link_notice(newcomer, &person, clue)));
     }
-    link.write(bot, follow_ups).await?;
-    Ok(true)
+    Link::new(bot, newcomer, person).plan(bot, plan).map(drop)
 }
 
 fn auto_link_notice(newcomer: &Newcomer, person: &Person, clue: &str) -> Message {

@@ -48,7 +48,7 @@ async fn fetch_newcomer(bot: &Bot, user: UserId) -> Result<Option<Newcomer>> {
     Ok(bot.discord.member(server, user).await?.as_ref().map(Newcomer::from))
 }
 
-/// The person whom the cache links to an account.
+/// The person who is linked to an account.
 fn linked_person(bot: &Bot, user: UserId) -> Option<Arc<Person>> {
     bot.records.people_with_account(user.into()).into_iter().next()
 }

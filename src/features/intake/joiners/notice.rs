@@ -4,6 +4,7 @@ use std::num::NonZeroU64;
 
 use super::case::{self, CASE, Case};
 use super::{account_name, fetch_newcomer, lane_of, linked_person, view};
+use crate::discord::Newcomer;
 use crate::domain::joiners::{Reason, Step, Whereabouts};
 use crate::features::prelude::*;
 
@@ -62,7 +63,7 @@ impl BackgroundJob for AskSecretary {
         // Someone who left and joined again has a new case.
         let case = bot.journal.get(CASE, &self.user)?.filter(|case| case.opened == self.opened);
         let Some(mut case) = case else { return Ok(Outcome::DONE) };
-        let whereabouts = match linked_person(bot, self.user) {
+        let whereabouts = match bot.records.read(|| Ok(linked_person(bot, self.user))).await? {
             Some(_) => Whereabouts::Linked,
             None => Whereabouts::Unlinked,
         };
@@ -74,7 +75,7 @@ impl BackgroundJob for AskSecretary {
             case.reason = Some(reason);
             bot.journal.set(CASE, &self.user, &case)?;
             let mark = if reason == Reason::Silent { SILENCE_POSTED } else { POSTED };
-            let message = view::open_case(bot, &case, &newcomer);
+            let message = bot.records.read(|| Ok(view::open_case(bot, &case, &newcomer))).await?;
             bot.outbox.post_or_edit(mark, &key_of(&case), channel, &message).await?;
         }
         Ok(Outcome::DONE)
@@ -100,24 +101,14 @@ impl BackgroundJob for UpdateCase {
 
     async fn run(self, bot: &Bot) -> Result<Outcome> {
         let user = self.0;
-        let Some(mut case) = bot.journal.get(CASE, &user)? else { return Ok(Outcome::DONE) };
+        let Some(case) = bot.journal.get(CASE, &user)? else { return Ok(Outcome::DONE) };
         let newcomer = fetch_newcomer(bot, user).await?;
-        let (whereabouts, message) = match (newcomer, linked_person(bot, user)) {
-            (None, _) => {
-                let text = format!("👋 A joiner (account {user}) has left the unvetted Discord.");
-                (Whereabouts::Left, text.into())
-            }
-            (Some(newcomer), Some(person)) => {
-                let account = account_name(&newcomer);
-                let name = people::name(&person);
-                let text = format!("✅ {account} is linked to {name} (#{}).", person.id);
-                (Whereabouts::Linked, text.into())
-            }
-            (Some(newcomer), None) => {
-                case.look_again(bot, &newcomer.username);
-                (Whereabouts::Unlinked, view::open_case(bot, &case, &newcomer))
-            }
+        let look = || {
+            let mut case = case.clone();
+            let (whereabouts, message) = review(bot, &mut case, newcomer.as_ref());
+            Ok((case, whereabouts, message))
         };
+        let (case, whereabouts, message) = bot.records.read(look).await?;
         for mark in [POSTED, SILENCE_POSTED] {
             bot.outbox.edit_if_posted(mark, &key_of(&case), &message).await?;
         }
@@ -135,6 +126,22 @@ impl BackgroundJob for UpdateCase {
         bot.journal.store(&batch)?;
         Ok(Outcome::DONE)
     }
+}
+
+/// Where the joiner is now, and what their notices should say.
+fn review(bot: &Bot, case: &mut Case, newcomer: Option<&Newcomer>) -> (Whereabouts, Message) {
+    let user = case.user;
+    let Some(newcomer) = newcomer else {
+        let text = format!("👋 A joiner (account {user}) has left the unvetted Discord.");
+        return (Whereabouts::Left, text.into());
+    };
+    if let Some(person) = linked_person(bot, user) {
+        let account = account_name(newcomer);
+        let text = format!("✅ {account} is linked to {} (#{}).", people::name(&person), person.id);
+        return (Whereabouts::Linked, text.into());
+    }
+    case.look_again(bot, &newcomer.username);
+    (Whereabouts::Unlinked, view::open_case(bot, case, newcomer))
 }
 
 async fn dismiss_candidates(call: &Call, user: &str) -> Result<()> {
@@ -160,12 +167,13 @@ impl Watcher for ChangedCases {
     fn watch(bot: &Bot, batch: &mut Batch, _: History) -> Result<()> {
         for mut case in case::all(bot)? {
             let user = case.user;
-            if let Some(newcomer) = bot.newcomers.get(user) {
-                case.look_again(bot, &newcomer.username);
-            }
-            let is_linked = linked_person(bot, user).is_some();
-            let seen =
-                digest(&(is_linked, bot.newcomers.has_left(user), view::candidates(bot, &case)));
+            let seen = ignoring_gaps(|| {
+                if let Some(newcomer) = bot.newcomers.get(user) {
+                    case.look_again(bot, &newcomer.username);
+                }
+                let is_linked = linked_person(bot, user).is_some();
+                digest(&(is_linked, bot.newcomers.has_left(user), view::candidates(bot, &case)))
+            });
             if bot.journal.get(SEEN, &user)?.as_ref() != Some(&seen) {
                 batch.set(SEEN, &user, &seen);
                 batch.enqueue(&UpdateCase(user));

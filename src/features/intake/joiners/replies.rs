@@ -4,10 +4,11 @@ use serde_tuple::{Deserialize_tuple, Serialize_tuple};
 use serenity::all::MessageId;
 
 use super::case::{self, CASE, Case};
-use super::linking::link_unasked;
+use super::linking::{LOCK, link_unasked};
 use super::matches::Matches;
 use super::notice::AskSecretary;
 use super::{fetch_newcomer, lane_of, linked_person};
+use crate::discord::Newcomer;
 use crate::domain::joiners::{Reason, Reply};
 use crate::features::prelude::*;
 use crate::notify::Notice;
@@ -22,7 +23,7 @@ const UNREAD: &str =
 /// It outlives the case, so that leaving and joining again brings no new tries.
 pub const TRIES: Mark<UserId, Tries> = Mark::new("joiner-tries:", Lifetime::While(case::is_open));
 
-#[derive(Default, Serialize_tuple, Deserialize_tuple)]
+#[derive(Clone, Copy, Default, Serialize_tuple, Deserialize_tuple)]
 pub struct Tries {
     used: u32,
     last_read: Option<MessageId>,
@@ -62,42 +63,55 @@ impl BackgroundJob for ReadReplies {
     }
 }
 
-async fn read_replies(bot: &Bot, mut case: Case) -> Result<()> {
-    let user = case.user;
-    let Some(newcomer) = fetch_newcomer(bot, user).await? else { return Ok(()) };
-    let mut tries = bot.journal.get(TRIES, &user)?.unwrap_or_default();
-    let mut replies = bot.discord.dms_from(user, tries.last_read).await?;
+async fn read_replies(bot: &Bot, case: Case) -> Result<()> {
+    let Some(newcomer) = fetch_newcomer(bot, case.user).await? else { return Ok(()) };
+    let tries = bot.journal.get(TRIES, &case.user)?.unwrap_or_default();
+    let mut replies = bot.discord.dms_from(case.user, tries.last_read).await?;
     replies.retain(|(id, _)| id.created_at().timestamp() >= newcomer.joined.timestamp());
-    let Some((newest, answer)) = replies.last() else { return Ok(()) };
-    bot.records.check_for_changes().await?;
-    if linked_person(bot, user).is_some() {
+    if replies.is_empty() {
         return Ok(());
     }
-    for (_, text) in &replies {
+    bot.records.expire_check();
+    write(bot, |plan| plan_answer(bot, plan, &newcomer, case.clone(), tries, &replies)).await
+}
+
+fn plan_answer(
+    bot: &Bot,
+    plan: &mut Plan,
+    newcomer: &Newcomer,
+    mut case: Case,
+    mut tries: Tries,
+    replies: &[(MessageId, String)],
+) -> Result<()> {
+    let user = case.user;
+    plan.lock_named(LOCK);
+    let Some((newest, answer)) = replies.last().filter(|_| linked_person(bot, user).is_none())
+    else {
+        return Ok(());
+    };
+    for (_, text) in replies {
         match Reply::read(text, tries.used) {
             Reply::Words => add_names_in(bot, &mut case, text),
             Reply::OutOfTries => {}
             Reply::Address(key) => {
-                if let Some(person) = Matches::of_email_key(bot, &key).certain()
-                    && link_unasked(bot, &newcomer, person, "email").await?
-                {
-                    return Ok(());
+                if let Some(person) = Matches::of_email_key(bot, &key).certain() {
+                    return link_unasked(bot, plan, newcomer, person, "email");
                 }
                 tries.used += 1;
                 case.email_keys.push(key);
             }
         }
     }
+
     tries.last_read = Some(*newest);
     case.answer = Some(label(answer, 200));
     case.look_again(bot, &newcomer.username);
-
-    let mut batch = Batch::default();
+    let batch = &mut plan.follow_ups;
     batch.set(CASE, &user, &case);
     batch.set(TRIES, &user, &tries);
     batch.enqueue(&Notice::to_account(user, NOT_LINKED).keyed(format!("not-linked:{newest}")));
     batch.enqueue(&AskSecretary::new(&case, Reason::Unmatched));
-    bot.journal.store(&batch)
+    Ok(())
 }
 
 fn add_names_in(bot: &Bot, case: &mut Case, text: &str) {

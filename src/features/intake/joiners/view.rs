@@ -47,10 +47,10 @@ pub fn candidates(bot: &Bot, case: &Case) -> Vec<(String, Control)> {
     let mut people_shown = BTreeSet::new();
     let describe = |Candidate { record, clue }: &Candidate| {
         let person = match record {
-            Record::Person(person) => bot.records.cached_by_ref(person)?,
+            Record::Person(person) => bot.records.by_ref(person)?,
             Record::Screener(screener) => {
-                let screener = bot.records.cached_by_ref(screener)?;
-                let Some(person) = screener.person else {
+                let screener = bot.records.by_ref(screener)?;
+                let Some(person) = screener.person() else {
                     return Some(unprocessed_screener(&screener, clue));
                 };
                 bot.records.get(person)?
@@ -68,7 +68,7 @@ fn unprocessed_screener(screener: &Screener, clue: &str) -> (String, Control) {
 }
 
 fn person_to_link(case: &Case, person: &Person, clue: &str) -> (String, Control) {
-    let warning = if person.account.is_some() { " ⚠️ Already has an account." } else { "" };
+    let warning = if person.account().is_some() { " ⚠️ Already has an account." } else { "" };
     let status = people::status_name(person);
     let line = format!("{} (#{}, {status}): {clue}.{warning}", people::name(person), person.id);
     let label = format!("Link to {}", people::menu_label(person));

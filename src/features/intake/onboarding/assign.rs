@@ -20,48 +20,50 @@ pub async fn assign(
     if onboardee.id == onboarder.id {
         refuse!("Nobody can be their own buddy. Choose two different members.");
     }
-    let pair = people::by_accounts(&call, &[onboardee.id, onboarder.id]).await?;
-    let check = || async {
-        let (member, buddy) = tokio::try_join!(
-            call.records.fetch_again(&*pair[0]),
-            call.records.fetch_again(&*pair[1])
-        )?;
-        Ok((check_pair(&call, &member, &buddy)?, (member, buddy)))
+    let decide = |plan: &mut Plan| {
+        let pair = people::by_accounts(&call, &[onboardee.id, onboarder.id])?;
+        let member = &pair[0];
+        let buddy = &pair[1];
+        plan.lock_named("buddies");
+        pair.iter().for_each(|person| plan.concerns(&**person));
+        check_pair(&call, member, buddy)?.into_iter().for_each(|warning| plan.warn(warning));
+
+        let fields = person::BUDDY
+            .to(buddy.id)
+            .set_if_present(person::BUDDY_ASSIGNED, call.now())
+            .set_if_present(person::BUDDY_ACK, false);
+        plan.change.update(member.id, fields);
+        plan.change.affects(member.buddy().into_iter().chain([buddy.id]));
+        let told = NamedNotice {
+            name: people::mention(&call, buddy),
+            notice: notice_to_buddy(member, buddy),
+        };
+        plan.follow_ups.enqueue(&told.notice);
+        let done =
+            format!("✅ {} is now the buddy of {}.", told.name, people::mention(&call, member));
+        Ok((member.to_ref(), [told], done))
     };
-    let (lock, (member, buddy)) =
-        call.lock_and_confirm(|| call.locks.named("buddies"), check, "Assign anyway").await?;
+    let (member, told, done) = call.write_if_agreed("Assign anyway", decide).await?;
 
-    let fields = person::BUDDY
-        .to(buddy.id)
-        .set_if_present(person::BUDDY_ASSIGNED, call.now())
-        .set_if_present(person::BUDDY_ACK, false);
-    let mut change = Change::updating(member.id, fields);
-    change.affects(member.buddy.into_iter().chain([buddy.id]));
-    change.affects(call.records.select(|_: &RegionCapacity| true).iter().map(|region| region.id));
-    let notice = notice_to_buddy(&member, &buddy);
-    commit(&call, change, Batch::with_job(&notice)).await?;
-    drop(lock);
-
-    let buddy = people::mention(&call, &buddy);
-    let reached =
-        report_reaches(&call.journal, &[NamedNotice { name: buddy.clone(), notice }]).await;
-    let paste = line_to_paste(&call, member.id).unwrap_or_default();
-    let member = people::mention(&call, &member);
-    call.say(format!("✅ {buddy} is now the buddy of {member}.{reached}{paste}")).await
+    let (reached, paste) = tokio::join!(
+        report_reaches(&call.journal, &told),
+        call.records.read_back(|| Ok(line_to_paste(&call, &member).unwrap_or_default()))
+    );
+    call.say(format!("{done}{reached}{}", paste?)).await
 }
 
 /// Returns the warnings.
 fn check_pair(bot: &Bot, member: &Person, buddy: &Person) -> Result<Vec<String>> {
     let member_mention = people::mention(bot, member);
     let buddy_mention = people::mention(bot, buddy);
-    if member.buddy == Some(buddy.id) {
+    if member.buddy() == Some(buddy.id) {
         refuse!("{buddy_mention} is already the buddy of {member_mention}.");
     }
     let mut warnings = Vec::new();
-    if buddy.remaining_capacity.is_some_and(|slots| slots <= 0) {
+    if buddy.remaining_capacity().is_some_and(|slots| slots <= 0) {
         warnings.push(format!("{buddy_mention} has no open slots."));
     }
-    if let Some(former) = member.buddy {
+    if let Some(former) = member.buddy() {
         let former = people::mention_by_id(bot, former);
         warnings.push(format!("{member_mention} already has a buddy: {former}."));
     }
@@ -77,17 +79,20 @@ fn notice_to_buddy(member: &Person, buddy: &Person) -> Notice {
     notify(buddy, Message::from(text).with(button), "You have a new onboarding buddy")
 }
 
-fn line_to_paste(bot: &Bot, member: PersonId) -> Option<String> {
-    let line = label(&bot.records.get(member)?.pair_line, 500).replace('`', "'");
+fn line_to_paste(bot: &Bot, member: &RowRef<Person>) -> Option<String> {
+    let line = label(bot.records.by_ref(member)?.pair_line(), 500).replace('`', "'");
     (!line.is_empty()).then(|| format!("\nTo paste:\n```\n{line}\n```"))
 }
 
 async fn acknowledge(call: &Call, member: RowRef<Person>) -> Result<()> {
-    let (buddy, member) =
-        tokio::try_join!(people::vetted_caller(call), call.records.require_fresh(&member))?;
-    if member.buddy != Some(buddy.id) {
-        refuse!("You are not their buddy any more, so there is nothing to do.");
-    }
-    update_row(call, member.id, person::BUDDY_ACK.to(true), Batch::default()).await?;
-    call.say(format!("Thank you for looking after {}.", people::name(&member))).await
+    let decide = |plan: &mut Plan| {
+        let buddy = people::vetted_caller(call)?;
+        let member = call.records.require_row(&member)?;
+        if member.buddy() != Some(buddy.id) {
+            refuse!("You are not their buddy any more, so there is nothing to do.");
+        }
+        plan.change.update(member.id, person::BUDDY_ACK.to(true));
+        Ok(format!("Thank you for looking after {}.", people::name(&member)))
+    };
+    call.say(call.write(decide).await?).await
 }

@@ -15,17 +15,20 @@ pub async fn list(
     region: Option<String>,
 ) -> Result<()> {
     let call = Call::begin(context).await?;
+    let text = call.view(|| availability(&call, region.as_deref())).await?;
+    call.dialog.pages("🤝 Onboarding availability", &text).await
+}
+
+fn availability(call: &Call, region: Option<&str>) -> Result<String> {
     call.records.require(&[person::REMAINING_CAPACITY])?;
     let region = region
-        .map(|typed| {
-            choose_from(&call.records.choices(region_capacity::REGION), &typed, "a region")
-        })
+        .map(|typed| choose_from(&call.records.choices(region_capacity::REGION), typed, "a region"))
         .transpose()?;
     let slots = |person: &Person| {
-        person.remaining_capacity.and_then(|slots| usize::try_from(slots).ok()).unwrap_or(0)
+        person.remaining_capacity().and_then(|slots| usize::try_from(slots).ok()).unwrap_or(0)
     };
     let in_region =
-        |person: &Person| region.as_ref().is_none_or(|region| person.regions.contains(region));
+        |person: &Person| region.as_ref().is_none_or(|region| person.regions().contains(region));
     let mut available = call
         .records
         .select(|person: &Person| person.is_vetted() && slots(person) > 0 && in_region(person));
@@ -33,11 +36,11 @@ pub async fn list(
 
     let total = match &region {
         Some(region) => {
-            let row = call.records.select(|row: &RegionCapacity| row.region == *region).pop();
+            let row = call.records.select(|row: &RegionCapacity| row.region() == *region).pop();
             format!(
                 "Open slots in {}: {}",
                 escape(region),
-                row.and_then(|row| row.remaining)
+                row.and_then(|row| row.remaining())
                     .map_or("unknown".into(), |slots| slots.to_string())
             )
         }
@@ -46,13 +49,8 @@ pub async fn list(
         }
     };
     let line = |person: &Arc<Person>| {
-        let regions = list_or(person.regions.iter().map(|region| escape(region)), "no region");
+        let regions = list_or(person.regions().iter().map(|region| escape(region)), "no region");
         format!("\n{}: {} ({regions})", people::name(person), count(slots(person), "slot"))
     };
-    call.dialog
-        .pages(
-            "🤝 Onboarding availability",
-            &format!("**{total}**{}", available.iter().map(line).collect::<String>()),
-        )
-        .await
+    Ok(format!("**{total}**{}", available.iter().map(line).collect::<String>()))
 }

@@ -1,37 +1,50 @@
 //! Finding screeners.
 
 use crate::features::prelude::*;
+use crate::records::Flag;
 
-/// The unprocessed ones in the cache, oldest first.
+/// The unprocessed ones, oldest first.
 pub fn open(bot: &Bot) -> Vec<Arc<Screener>> {
     let mut open = bot.records.find::<Screener>(screener::PERSON, PersonId(0));
-    // Someone typing into Grist makes an empty row first.
-    open.retain(|screener| !screener.email.is_empty() || !screener.handle.is_empty());
-    open.sort_by_key(|screener| screener.created);
+    open.retain(|screener| is_open(bot, screener));
+    open.sort_by_key(|screener| if_readable(|| screener.created()).flatten());
     open
 }
 
-/// From the cache if it is there, for a command that reads it fresh under its lock.
-pub async fn by_number(bot: &Bot, id: u32) -> Result<Arc<Screener>> {
-    bot.records.require(&[screener::PERSON])?;
-    bot.records.get_or_fetch(ScreenerId(id.into())).await?.ok_or_else(|| no_such_screener(id))
+/// Text where its person should be may well mean that someone has dealt with it.
+pub fn is_open(bot: &Bot, screener: &Screener) -> bool {
+    // Someone typing into Grist makes an empty row first.
+    let is_empty = || screener.email().is_empty() && screener.handle().is_empty();
+    if_readable(|| screener.person()) == Some(None)
+        && !bot.records.has_flag(screener.id, Flag::Processed)
+        && if_readable(is_empty) != Some(true)
 }
 
-pub async fn fresh_by_number(bot: &Bot, id: u32) -> Result<Arc<Screener>> {
+pub fn by_number(bot: &Bot, id: u32) -> Result<Arc<Screener>> {
     bot.records.require(&[screener::PERSON])?;
-    bot.records.fetch(ScreenerId(id.into())).await?.ok_or_else(|| no_such_screener(id))
-}
-
-fn no_such_screener(id: u32) -> Error {
-    Error::mistake(format!(
-        "There is no screener #{id}. `/roster screener list` shows the open ones."
-    ))
+    bot.records.get(ScreenerId(id.into())).ok_or_else(|| {
+        Error::mistake(format!(
+            "There is no screener #{id}. `/roster screener list` shows the open ones."
+        ))
+    })
 }
 
 pub fn refuse_if_processed(bot: &Bot, screener: &Screener) -> Result<()> {
-    if let Some(person) = screener.person {
+    let id = screener.id;
+    if let Some(person) = screener.person() {
         let name = people::name_by_id(bot, person);
-        refuse!("Screener #{} is already processed. It belongs to {name}.", screener.id);
+        refuse!("Screener #{id} is already processed. It belongs to {name}.");
+    }
+    if bot.records.has_flag(id, Flag::Processed) {
+        let column = bot.records.layout().name_of(&screener::PROCESSED);
+        refuse!(
+            "Screener #{id} was processed, and its person has since been removed. To open it again, untick `{column}` in Grist."
+        );
     }
     Ok(())
+}
+
+/// The cells that close a screener.
+pub fn linked_to(person: PersonId) -> Fields {
+    screener::PERSON.to(person).set_if_present(screener::PROCESSED, true)
 }

@@ -18,42 +18,51 @@ pub async fn link(
     person: Option<String>,
 ) -> Result<()> {
     let call = Call::begin(context).await?;
-    let (screener, person) = tokio::try_join!(
-        find::fresh_by_number(&call, id),
-        people::from_options(&call, member, person)
-    )?;
-    find::refuse_if_processed(&call, &screener)?;
-    let submitted = screener.created.unwrap_or(call.now());
-    call.dialog.confirm(question(&call, &screener, &person, submitted), "Yes").await?;
+    let look = || {
+        let screener = find::by_number(&call, id)?;
+        let person = people::from_options(&call, &member, &person)?;
+        find::refuse_if_processed(&call, &screener)?;
+        let submitted = screener.created().unwrap_or(call.now());
+        Ok((question(&call, &screener, &person, submitted), screener, person))
+    };
+    let (question, screener, person) = call.read(look).await?;
+    call.dialog.confirm(question, "Yes").await?;
 
-    let lock = call.locks.row(screener.id).await;
-    let (screener, person) = tokio::try_join!(
-        call.records.fetch_again(&*screener),
-        people::status::fetch_with_history(&call, &person)
-    )?;
-    find::refuse_if_processed(&call, &screener)?;
-    let mut change = Change::updating(screener.id, screener::PERSON.to(person.id));
-    change.affects([person.id]);
-    let status = if was_in_backlog(&call, &person) {
+    let (done, referral) = call.write(|plan| plan_link(&call, plan, &screener, &person)).await?;
+    call.say(format!("{done}{}", referral.report(&call).await)).await
+}
+
+fn plan_link(
+    bot: &Bot,
+    plan: &mut Plan,
+    screener: &Screener,
+    person: &Person,
+) -> Result<(String, Referral)> {
+    let screener = bot.records.again(screener)?;
+    let person = bot.records.again(person)?;
+    plan.lock(&*screener);
+    find::refuse_if_processed(bot, &screener)?;
+    plan.change.update(screener.id, find::linked_to(person.id));
+    plan.change.affects([person.id]);
+
+    let status = if was_in_backlog(bot, &person) {
         "They already had a “join backlog” status, so none was added.".into()
     } else {
-        people::status::add_dated(&mut change, person.id, &Status::JoinBacklog, submitted);
-        format!("Status added: join backlog (backdated to {})", show_day(call.day_of(submitted)))
+        let submitted = screener.created().unwrap_or(bot.now());
+        people::status::add_dated(&mut plan.change, person.id, &Status::JoinBacklog, submitted);
+        format!("Status added: join backlog (backdated to {})", show_day(bot.day_of(submitted)))
     };
-    let mut follow_ups = Batch::default();
-    let referral = match person.referred_by {
-        Some(_) => Referral::Nobody,
-        None => Referral::find_and_ask(&call, &screener, &person.to_ref(), &mut follow_ups),
+    let referral = match if_readable(|| person.referred_by()) {
+        Some(None) => {
+            Referral::find_and_ask(bot, &screener, &person.to_ref(), &mut plan.follow_ups)
+        }
+        _ => Referral::Nobody,
     };
-    if let Some(referrer) = referral.referrer().filter(|_| call.records.has(person::REFERRED_BY)) {
-        change.update(person.id, person::REFERRED_BY.to(referrer));
+    if let Some(referrer) = referral.referrer().filter(|_| bot.records.has(person::REFERRED_BY)) {
+        plan.change.update(person.id, person::REFERRED_BY.to(referrer));
     }
-    commit(&call, change, follow_ups).await?;
-    drop(lock);
-
-    let mention = people::mention(&call, &person);
-    let referral = referral.report(&call).await;
-    call.say(format!("✅ Screener #{id} is linked to {mention}.\n{status}{referral}")).await
+    let mention = people::mention(bot, &person);
+    Ok((format!("✅ Screener #{} is linked to {mention}.\n{status}", screener.id), referral))
 }
 
 fn question(bot: &Bot, screener: &Screener, person: &Person, submitted: DateTime<Utc>) -> String {
@@ -61,7 +70,7 @@ fn question(bot: &Bot, screener: &Screener, person: &Person, submitted: DateTime
     let mut question =
         format!("Link screener #{} to {mention}?{}", screener.id, view::flags(screener));
     let latest = people::status::history(bot, person.id).pop();
-    let would_be_latest = latest.is_some_and(|latest| latest.effective <= Some(submitted));
+    let would_be_latest = latest.is_some_and(|latest| latest.effective() <= Some(submitted));
     if would_be_latest && !was_in_backlog(bot, person) {
         let status = people::status_name(person);
         question += &format!("\n⚠️ Their status will change from “{status}” to “join backlog”.");
@@ -71,5 +80,5 @@ fn question(bot: &Bot, screener: &Screener, person: &Person, submitted: DateTime
 
 fn was_in_backlog(bot: &Bot, person: &Person) -> bool {
     let history = people::status::history(bot, person.id);
-    history.iter().any(|action| action.status == Some(Status::JoinBacklog))
+    history.iter().any(|action| action.status() == Some(&Status::JoinBacklog))
 }

@@ -8,22 +8,24 @@ use crate::features::prelude::*;
 #[poise::command(slash_command, custom_data = "Tier::Representative")]
 pub async fn list(context: Context<'_>) -> Result<()> {
     let call = Call::begin(context).await?;
-    call.records.fetch_where::<Screener>(screener::PERSON, PersonId(0)).await?;
-    let open = find::open(&call);
-    if open.is_empty() {
+    let look = || {
+        call.records.require(&[screener::PERSON])?;
+        Ok(Vec::from_iter(find::open(&call).iter().map(|screener| line(&call, screener))))
+    };
+    let lines = call.view(look).await?;
+    if lines.is_empty() {
         return call.say("📋 Every screener is processed.").await;
     }
-    let lines: String = open.iter().map(|screener| line(&call, screener)).collect();
-    let text = format!("{lines}\nProcess one with `/roster screener process`.");
-    call.dialog.pages(&format!("📋 Unprocessed screeners ({})", open.len()), &text).await
+    let text = format!("{}\nProcess one with `/roster screener process`.", lines.concat());
+    call.dialog.pages(&format!("📋 Unprocessed screeners ({})", lines.len()), &text).await
 }
 
 fn line(call: &Call, screener: &Screener) -> String {
     let number = view::national_number(call, screener);
     let mut parts = vec![
-        screener.created.map(|created| show_day(call.day_of(created))).unwrap_or_default(),
-        excerpt(&mask_email(&screener.email), 60),
-        excerpt(&screener.region, 30),
+        screener.created().map(|created| show_day(call.day_of(created))).unwrap_or_default(),
+        excerpt(&mask_email(screener.email()), 60),
+        excerpt(screener.region(), 30),
         number.map_or("no nat#".into(), |number| format!("nat# {number}")),
     ];
     if screener.has_prohibitions() {

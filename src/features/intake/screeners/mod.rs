@@ -7,6 +7,7 @@ mod notice;
 pub mod process;
 mod referral;
 mod view;
+mod watch;
 
 use crate::features::prelude::*;
 
@@ -18,8 +19,9 @@ pub(super) fn register(registry: &mut Registry) {
         .button(process::PROCESS)
         .button(referral::YES)
         .button(referral::NO)
-        .watcher::<notice::ChangedScreeners>()
+        .watcher::<watch::ChangedScreeners>()
         .job::<notice::ShowScreener>()
+        .mark(watch::PROCESSED)
         .mark(notice::OPEN)
         .mark(notice::POSTED);
 }

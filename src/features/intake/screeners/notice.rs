@@ -1,11 +1,10 @@
 //! The notice that each new screener gets in the records channel.
 
-use std::collections::BTreeSet;
-
 use super::process::PROCESS;
-use super::{find, view};
+use super::view;
 use crate::domain::masking::mask_email;
 use crate::features::prelude::*;
+use crate::records::Flag;
 
 /// The screeners that were unprocessed when the watcher last looked.
 pub const OPEN: Mark<RowRef<Screener>, bool> = Mark::new("open-screener:", Lifetime::UntilRemoved);
@@ -17,7 +16,7 @@ pub const POSTED: Mark<RowRef<Screener>, Posted> = Mark::new(
 
 /// Posts the notice, or shows on it that the screener has been dealt with.
 #[derive(Serialize, Deserialize)]
-pub struct ShowScreener(RowRef<Screener>);
+pub struct ShowScreener(pub RowRef<Screener>);
 
 impl BackgroundJob for ShowScreener {
     const KIND: &'static str = "screener-notice";
@@ -36,21 +35,35 @@ impl BackgroundJob for ShowScreener {
         let Some(channel) = bot.config.discord.channels.records_workstream.value else {
             return Ok(Outcome::DONE);
         };
-        let closing = match bot.records.cached_by_ref(&self.0) {
-            Some(screener) if screener.person.is_none() => {
-                bot.outbox.post_or_edit(POSTED, &self.0, channel, &open_notice(&screener)).await?;
-                return Ok(Outcome::DONE);
+        match bot.records.read(|| Ok(self.notice(bot))).await? {
+            Notice::Open(message) => {
+                bot.outbox.post_or_edit(POSTED, &self.0, channel, &message).await?
             }
-            Some(screener) => {
-                let person = bot.records.referenced(screener.person).await?;
-                let name = person.map_or("unknown".into(), |person| people::name(&person));
-                let flags = view::flags(&screener);
-                format!("✅ **Screener #{} is processed:** {name}{flags}", screener.id)
+            Notice::Closed(text) => {
+                bot.outbox.edit_if_posted(POSTED, &self.0, &text.into()).await?;
             }
-            None => "🗑️ This screener was deleted from Grist.".into(),
-        };
-        bot.outbox.edit_if_posted(POSTED, &self.0, &closing.into()).await?;
+        }
         Ok(Outcome::DONE)
+    }
+}
+
+enum Notice {
+    Open(Message),
+    Closed(String),
+}
+
+impl ShowScreener {
+    fn notice(&self, bot: &Bot) -> Notice {
+        let Some(screener) = bot.records.by_ref(&self.0) else {
+            return Notice::Closed("🗑️ This screener was deleted from Grist.".into());
+        };
+        let name = match screener.person() {
+            Some(person) => people::name_by_id(bot, person),
+            None if bot.records.has_flag(screener.id, Flag::Processed) => "since removed".into(),
+            None => return Notice::Open(open_notice(&screener)),
+        };
+        let flags = view::flags(&screener);
+        Notice::Closed(format!("✅ **Screener #{} is processed:** {name}{flags}", screener.id))
     }
 }
 
@@ -61,38 +74,14 @@ fn open_notice(screener: &Screener) -> Message {
     let referred = if screener.names_a_referrer() { "stated yes" } else { "nobody" };
     let lines = [
         format!("📋 **New screener submission #{}**", screener.id),
-        format!("Email: {}", or_none(&mask_email(&screener.email), 100)),
-        format!("Discord handle: {}", or_none(&screener.handle, 60)),
-        format!("Region: {}", or_none(&screener.region, 40)),
-        format!("National member #: {}", or_none(&screener.national_number, 30)),
+        format!("Email: {}", or_none(&mask_email(screener.email()), 100)),
+        format!("Discord handle: {}", or_none(screener.handle(), 60)),
+        format!("Region: {}", or_none(screener.region(), 40)),
+        format!("National member #: {}", or_none(screener.national_number(), 30)),
         format!("Referred by: {referred}"),
-        format!("Why join: {}{}", or_none(&screener.why_join, 100), view::flags(screener)),
+        format!("Why join: {}{}", or_none(screener.why_join(), 100), view::flags(screener)),
         format!("Already on the roster? Use `/roster screener link id:{}` instead.", screener.id),
     ];
     let button = PROCESS.control("Process", Style::Primary, screener.to_ref());
     Message::from(lines.join("\n")).with(button)
-}
-
-/// Finds the screeners that are new, and those that are no longer open.
-pub struct ChangedScreeners;
-
-impl Watcher for ChangedScreeners {
-    fn watch(bot: &Bot, batch: &mut Batch, history: History) -> Result<()> {
-        let mut were_open: BTreeSet<RowRef<Screener>> =
-            bot.journal.keys(OPEN)?.into_iter().collect();
-        for screener in find::open(bot) {
-            let is_new = !were_open.remove(&screener.to_ref());
-            if is_new {
-                batch.set(OPEN, &screener.to_ref(), &true);
-            }
-            if is_new && !history.includes(screener.created) {
-                batch.enqueue(&ShowScreener(screener.to_ref()));
-            }
-        }
-        for closed in were_open {
-            batch.remove(OPEN, &closed);
-            batch.enqueue(&ShowScreener(closed));
-        }
-        Ok(())
-    }
 }

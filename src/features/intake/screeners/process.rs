@@ -15,8 +15,7 @@ pub const PROCESS: Button = Button {
 };
 
 async fn press(call: &Call, screener: RowRef<Screener>) -> Result<()> {
-    let screener = call.records.require_cached(&screener)?;
-    add_to_roster(call, &screener).await
+    add_to_roster(call, || call.records.require_row(&screener)).await
 }
 
 /// Add a screener's applicant to the roster and the join backlog, and email them
@@ -28,58 +27,90 @@ pub async fn process(
     id: u32,
 ) -> Result<()> {
     let call = Call::begin(context).await?;
-    let screener = find::by_number(&call, id).await?;
-    add_to_roster(&call, &screener).await
+    add_to_roster(&call, || find::by_number(&call, id)).await
 }
 
-async fn add_to_roster(call: &Call, screener: &Screener) -> Result<()> {
-    // The address is locked too, so that one applicant's two screeners are processed in turn.
-    let lock = || async {
-        (call.locks.named(email_key(&screener.email)).await, call.locks.row(screener.id).await)
-    };
-    let check = || async {
-        let screener = call.records.fetch_again(screener).await?;
-        find::refuse_if_processed(call, &screener)?;
-        Ok((warnings(call, &screener), screener))
-    };
-    let (lock, screener) = call.lock_and_confirm(lock, check, "Process anyway").await?;
-
+async fn add_to_roster(
+    call: &Call,
+    find_screener: impl Fn() -> Result<Arc<Screener>>,
+) -> Result<()> {
     let applicant = RowRef::<Person>::new(Uuid::new_v4());
-    let address = screener.email.trim().to_lowercase();
-    let submitted = screener.created.unwrap_or(call.now());
-    let mut follow_ups = Batch::default();
-    let referral = Referral::find_and_ask(call, &screener, &applicant, &mut follow_ups);
-    let mail = confirmation_mail(call, &screener, &address)?;
-    if let Some(mail) = &mail {
-        follow_ups.enqueue(mail);
+    let decide = |plan: &mut Plan| plan_intake(call, plan, &*find_screener()?, &applicant);
+    let Intake { id, details, address, referral, mail } =
+        call.write_if_agreed("Process anyway", decide).await?;
+
+    let created = || {
+        Ok(match call.records.by_ref(&applicant) {
+            Some(person) => format!("{} (#{})", people::name(&person), person.id),
+            None => "yes".into(),
+        })
+    };
+    let (created, referral, mail) = tokio::join!(
+        call.records.read_back(created),
+        referral.report(call),
+        report_mail(call, mail, &address)
+    );
+    let created = format!("Person created: {}, no Discord yet", created?);
+    call.say(format!("✅ **Screener #{id} processed**\n{created}\n{details}{referral}\n{mail}"))
+        .await
+}
+
+/// What the secretary is to be told.
+struct Intake {
+    id: ScreenerId,
+    details: String,
+    address: String,
+    referral: Referral,
+    mail: Option<Notice>,
+}
+
+fn plan_intake(
+    call: &Call,
+    plan: &mut Plan,
+    screener: &Screener,
+    applicant: &RowRef<Person>,
+) -> Result<Intake> {
+    find::refuse_if_processed(call, screener)?;
+    if !call.records.has(screener::EMAIL) {
+        refuse!(
+            "I cannot read `{}`, so this person would have no address, and nothing was changed. Ask the admin to let my account read it until a screener is processed.",
+            call.records.layout().name_of(&screener::EMAIL)
+        );
     }
+    // The address is locked too, so that one applicant's two screeners are processed in turn.
+    plan.lock_named(email_key(screener.email()));
+    plan.lock(screener);
+    warnings(call, screener).into_iter().for_each(|warning| plan.warn(warning));
+
+    let address = screener.email().trim().to_lowercase();
+    let submitted = screener.created().unwrap_or(call.now());
+    let referral = Referral::find_and_ask(call, screener, applicant, &mut plan.follow_ups);
+    let mail = confirmation_mail(call, screener, &address)?;
+    mail.iter().for_each(|mail| plan.follow_ups.enqueue(mail));
     let fields = person::KEY
         .to(applicant.as_str())
         .set(person::INITIAL_EMAIL, &address)
-        .set_user_input(person::NATIONAL_NUMBER, screener.national_number.trim())
+        .set_user_input(person::NATIONAL_NUMBER, screener.national_number().trim())
         .set_if_present(person::REFERRED_BY, referral.referrer())
-        .set_if_present(person::CONTACT_NOTES, contact_notes(&screener));
-    let mut change = Change::default();
-    let person = change.add::<Person>(fields);
-    change.update(screener.id, screener::PERSON.to(person));
-    people::status::add_dated(&mut change, person, &Status::JoinBacklog, submitted);
-    commit(call, change, follow_ups).await?;
-    drop(lock);
+        .set_if_present(person::CONTACT_NOTES, contact_notes(screener));
+    let person = plan.change.add::<Person>(fields);
+    plan.change.update(screener.id, find::linked_to(person));
+    people::status::add_dated(&mut plan.change, person, &Status::JoinBacklog, submitted);
 
-    let (referral, mail) = tokio::join!(referral.report(call), report_mail(call, mail, &address));
-    let created = match call.records.cached_by_ref(&applicant) {
-        Some(person) => format!("{} (#{})", people::name(&person), person.id),
-        None => "yes".into(),
+    let number = match view::national_number(call, screener) {
+        Some(number) => number,
+        None if call.records.has(screener::NATIONAL_NUMBER) => "none given".into(),
+        None => format!(
+            "⚠️ I cannot read `{}`. If the screener has one, please copy it in Grist.",
+            call.records.layout().name_of(&screener::NATIONAL_NUMBER)
+        ),
     };
-    let number = view::national_number(call, &screener).unwrap_or("none given".into());
-    let lines = [
-        format!("✅ **Screener #{} processed**", screener.id),
-        format!("Person created: {created}, no Discord yet"),
-        format!("Status: join backlog (backdated to {})", show_day(call.day_of(submitted))),
-        format!("National #: {number}{}{referral}", view::flags(&screener)),
-        mail,
-    ];
-    call.say(lines.join("\n")).await
+    let details = format!(
+        "Status: join backlog (backdated to {})\nNational #: {number}{}",
+        show_day(call.day_of(submitted)),
+        view::flags(screener)
+    );
+    Ok(Intake { id: screener.id, details, address, referral, mail })
 }
 
 fn warnings(bot: &Bot, screener: &Screener) -> Vec<String> {
@@ -88,7 +119,7 @@ fn warnings(bot: &Bot, screener: &Screener) -> Vec<String> {
         warnings
             .push("This submission has flagged prohibitions: “Some prohibitions apply”.".into());
     }
-    for owner in bot.records.people_with_email(&screener.email) {
+    for owner in bot.records.people_with_email(screener.email()) {
         warnings.push(format!(
             "This email already belongs to {} ({}). If it is the same person, cancel and use `/roster screener link id:{}`.",
             people::mention(bot, &owner),

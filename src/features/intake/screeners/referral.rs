@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::features::prelude::*;
-use crate::notify::{Notice, Reach, notify};
+use crate::notify::{NamedNotice, Reach, notify};
 
 pub const YES: Button = Button {
     route: "referred",
@@ -23,7 +23,7 @@ pub enum Referral {
     Nobody,
     /// What the applicant wrote.
     Unclear(String),
-    Found(Arc<Person>, Box<Notice>),
+    Found(PersonId, Box<NamedNotice>),
 }
 
 impl Referral {
@@ -37,10 +37,10 @@ impl Referral {
         if !screener.names_a_referrer() {
             return Self::Nobody;
         }
-        let mut named = people_in(bot, &screener.referred);
+        let mut named = people_in(bot, screener.referred());
         named.retain(|person| person.is_vetted() && person.to_ref() != *applicant);
         let [referrer] = named.as_slice() else {
-            return Self::Unclear(excerpt(&screener.referred, 100));
+            return Self::Unclear(excerpt(screener.referred(), 100));
         };
         // The applicant's UUID would give away their temporary id, so the buttons hold a digest.
         let token = digest(applicant);
@@ -54,11 +54,14 @@ impl Referral {
             .keyed(format!("referral:{applicant}"))
             .dm_only(Batch::default());
         follow_ups.enqueue(&ping);
-        Self::Found(referrer.clone(), Box::new(ping))
+        Self::Found(
+            referrer.id,
+            Box::new(NamedNotice { name: people::mention(bot, referrer), notice: ping }),
+        )
     }
 
     pub fn referrer(&self) -> Option<PersonId> {
-        if let Self::Found(referrer, _) = self { Some(referrer.id) } else { None }
+        if let Self::Found(referrer, _) = self { Some(*referrer) } else { None }
     }
 
     /// Tells the secretary how it went. The text is empty, or begins with a line break.
@@ -70,9 +73,7 @@ impl Referral {
                     "\n⚠️ Referral “{text}” names no one member. Set `referred_by` in Grist if you know who it is."
                 );
             }
-            Self::Found(referrer, ping) => {
-                (people::mention(bot, referrer), bot.journal.wait_for_result(&**ping).await)
-            }
+            Self::Found(_, ping) => (&ping.name, bot.journal.wait_for_result(&ping.notice).await),
         };
         match reach {
             Some(Reach::Dm) => format!("\nReferral ping sent to: {referrer}"),
@@ -113,24 +114,28 @@ fn people_in(bot: &Bot, text: &str) -> Vec<Arc<Person>> {
 async fn answer(call: &Call, token: &str, confirmed: bool) -> Result<()> {
     let not_theirs =
         || Error::mistake("This question is not for you, or no longer needs an answer.");
-    let referrer = call.records.resolve_person(call.caller_id().into()).await?;
-    let referrer = referrer.ok_or_else(not_theirs)?;
-    let referred = call.records.fetch_where::<Person>(person::REFERRED_BY, referrer.id).await?;
-    let applicant = referred.iter().find(|person| digest(&person.to_ref()) == token);
-    let applicant = applicant.ok_or_else(not_theirs)?;
+    call.write(|plan| {
+        let referrer = call.records.person_with_account(call.caller_id().into())?;
+        let referrer = referrer.ok_or_else(not_theirs)?;
+        call.records.require(&[person::REFERRED_BY])?;
+        let referred = call.records.find::<Person>(person::REFERRED_BY, referrer.id);
+        let applicant = referred.iter().find(|person| digest(&person.to_ref()) == token);
+        let applicant = applicant.ok_or_else(not_theirs)?;
+        plan.change.update(applicant.id, person::REFERRAL_CONFIRMED.to(confirmed));
 
-    let mut follow_ups = Batch::default();
-    if let Some(channel) = call.config.discord.channels.records_workstream.value {
-        let referrer = people::mention(call, &referrer);
-        let applicant = people::name(applicant);
-        let line = if confirmed {
-            format!("✅ {referrer} confirms that they referred {applicant}.")
-        } else {
-            format!("⚠️ {referrer} says that they did not refer {applicant}.")
-        };
-        follow_ups.enqueue(&Post::new(channel, line));
-    }
-    update_row(call, applicant.id, person::REFERRAL_CONFIRMED.to(confirmed), follow_ups).await?;
+        if let Some(channel) = call.config.discord.channels.records_workstream.value {
+            let referrer = people::mention(call, &referrer);
+            let applicant = people::name(applicant);
+            let line = if confirmed {
+                format!("✅ {referrer} confirms that they referred {applicant}.")
+            } else {
+                format!("⚠️ {referrer} says that they did not refer {applicant}.")
+            };
+            plan.follow_ups.enqueue(&Post::new(channel, line));
+        }
+        Ok(())
+    })
+    .await?;
     let answer = if confirmed { "yes" } else { "no" };
     call.say(format!("Thank you. Your answer is recorded: {answer}.")).await
 }

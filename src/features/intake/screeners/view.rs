@@ -17,7 +17,7 @@ pub fn flags(screener: &Screener) -> String {
 
 /// In full only in the records channels.
 pub fn national_number(call: &Call, screener: &Screener) -> Option<String> {
-    let number = screener.national_number.trim();
+    let number = screener.national_number().trim();
     if number.is_empty() {
         return None;
     }

@@ -10,7 +10,7 @@ use serde_json::{Value as Json, json};
 use super::cells;
 use super::document::{Column, Document, History, Table};
 use super::record::Record;
-use crate::records::schema::{self, Formula, Kind, event, person, rsvp, status_action};
+use crate::records::schema::{self, Formula, Kind, event, person, rsvp, screener, status_action};
 
 /// Computes one cell.
 pub type Compute = fn(Record) -> Json;
@@ -23,6 +23,9 @@ const KNOWN: &[Formulas] =
 /// The formula of a column that was created as one of the schema's and has not been rewritten.
 pub fn recognize(column: &Column) -> Option<Compute> {
     let ours = column.declared.filter(|_| column.is_formula)?;
+    if *ours == screener::PROCESSED {
+        return Some(|row| json!(row.is(&screener::PERSON)));
+    }
     let is_unchanged = matches!(ours.formula, Formula::Computed(text) if text == column.formula);
     implementation(ours).filter(|_| is_unchanged)
 }
@@ -32,13 +35,16 @@ fn implementation(ours: &schema::Column) -> Option<Compute> {
     known.find(|(it, _)| (it.table, it.id) == (ours.table, ours.id)).map(|(_, compute)| *compute)
 }
 
-/// What a trigger formula puts in a new row.
+/// What a trigger formula puts in a row.
 pub fn initial(record: Record, column: &Column) -> Json {
     match column.formula.trim() {
         "UUID()" => json!(uuid::Uuid::new_v4()),
         "NOW()" => cells::moment(record.document.now()),
         "TODAY()" => cells::day(record.document.today()),
         _ if column.declared == Some(&rsvp::EVENT) => other_tables::event_by_code(record),
+        _ if column.declared == Some(&screener::PROCESSED) => {
+            json!(record.is(&screener::PROCESSED) || record.is(&screener::PERSON))
+        }
         literal => serde_json::from_str(literal).unwrap_or_default(),
     }
 }

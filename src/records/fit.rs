@@ -1,11 +1,11 @@
 //! Whether a document's column can serve as one of ours.
 
+use super::schema::{Column, Formula, Kind, account, event};
+use super::schema_map::SchemaMap;
 use crate::grist::ColumnInfo;
-use crate::records::schema::{Column, Kind, account, event};
-use crate::records::schema_map::SchemaMap;
 
 /// Columns that hold Discord's ids, which are too long for a number.
-const DISCORD_IDS: &[Column] =
+pub(super) const DISCORD_IDS: &[Column] =
     &[account::SNOWFLAKE, account::SERVER, event::THREAD, event::POST, event::PINNED];
 
 /// Why a column cannot serve.
@@ -45,6 +45,7 @@ pub fn has_usable_type(ours: &Column, theirs: &ColumnInfo, map: &SchemaMap) -> b
         return theirs.is_formula || !needs_a_type;
     }
     match ours.kind {
+        _ if may_be_a_reference(ours) && is_reference(theirs) => true,
         Kind::Text if DISCORD_IDS.contains(ours) => kind == "Text",
         Kind::Text if matches!(kind, "Numeric" | "Int") => !ours.written,
         Kind::Text | Kind::Choice(_) | Kind::ChoiceList(_) => {
@@ -58,6 +59,18 @@ pub fn has_usable_type(ours: &Column, theirs: &ColumnInfo, map: &SchemaMap) -> b
                 && theirs.kind.ends_with(&format!(":{}", map.table(target)))
         }
     }
+}
+
+/// Whether a chapter may keep this as a reference to a table of its own, such as one of places.
+/// The bot then reads and writes the value that Grist shows.
+pub fn may_be_a_reference(ours: &Column) -> bool {
+    let is_choice = matches!(ours.kind, Kind::Choice(_) | Kind::ChoiceList(_));
+    let is_data = !matches!(ours.formula, Formula::Computed(_));
+    !ours.needed_by.is_empty() && ((is_choice && is_data) || ours.is(&event::LOCATION))
+}
+
+pub fn is_reference(theirs: &ColumnInfo) -> bool {
+    matches!(theirs.base_kind(), "Ref" | "RefList")
 }
 
 /// The type as Grist's own menus name it.

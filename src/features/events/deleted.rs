@@ -1,0 +1,127 @@
+//! An event whose row was deleted from Grist. Undoing the deletion brings its post back.
+
+use super::{find, forum, rsvps, scheduled, sync, view, watch};
+use crate::bot::refresh::RunWatchers;
+use crate::domain::rsvp::RsvpStatus;
+use crate::features::prelude::*;
+
+pub const LAST_KNOWN: Mark<RowRef<Event>, LastKnown> =
+    Mark::new("event:", Lifetime::While(find::is_current));
+
+/// What must still be known of an event once its row is gone. Grist keeps its RSVPs, but empties
+/// their references to it.
+#[derive(Serialize, Deserialize)]
+pub struct LastKnown {
+    name: String,
+    starts: Option<DateTime<Utc>>,
+    thread: Option<ChannelId>,
+    post: Option<ChannelId>,
+    seated: Vec<RowRef<Rsvp>>,
+    is_cancelled: bool,
+}
+
+impl LastKnown {
+    pub fn of(bot: &Bot, event: &Event) -> Self {
+        let seated = rsvps::find::with_status(bot, event, RsvpStatus::Accepted);
+        Self {
+            name: view::thread_name(bot, event),
+            starts: event.starts(),
+            thread: event.thread().map(Into::into),
+            post: event.post().map(Into::into),
+            seated: seated.iter().filter_map(|rsvp| if_readable(|| rsvp.to_ref())).collect(),
+            is_cancelled: event.cancelled(),
+        }
+    }
+
+    /// `None` if the event is over or cancelled, or nobody had heard of it.
+    fn line_for_organizers(&self, bot: &Bot) -> Option<Post> {
+        let is_over = self.is_cancelled || self.starts.is_some_and(|starts| starts <= bot.now());
+        if is_over || (self.post.is_none() && self.seated.is_empty()) {
+            return None;
+        }
+        let seated = self.seated.iter().filter_map(|rsvp| bot.records.by_ref(rsvp));
+        let names: Vec<String> = seated.map(|rsvp| rsvps::view::name(bot, &rsvp)).collect();
+        let seats = match names.is_empty() {
+            true => "Nobody had a seat.".into(),
+            false => format!("These had a seat, and have not been told: {}", names.join(", ")),
+        };
+        let title = format!("**{}**", escape(&self.name));
+        let text = format!(
+            "🗑️ {title} was deleted from Grist, so it takes no more RSVPs.\n{seats}\nIf that was a mistake, undo it in Grist. To call it off and tell everyone, undo it and run `/event cancel`."
+        );
+        let fallback = bot.config.discord.channels.fallback.value;
+        match self.thread {
+            Some(thread) => Some(Post::new(thread, text).or_in(fallback, title).only_in_a_thread()),
+            None => Some(Post::new(fallback?, text)),
+        }
+    }
+}
+
+pub struct DeletedEvents;
+
+impl Watcher for DeletedEvents {
+    fn watch(bot: &Bot, batch: &mut Batch, _: History) -> Result<()> {
+        for event in bot.journal.keys(LAST_KNOWN)? {
+            if if_readable(|| bot.records.by_ref(&event).is_none()) == Some(true) {
+                batch.enqueue(&TakeDown(event));
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Takes away a deleted event's buttons and scheduled event, and tells its organizers.
+#[derive(Serialize, Deserialize)]
+pub struct TakeDown(RowRef<Event>);
+
+impl BackgroundJob for TakeDown {
+    const KIND: &'static str = "take-down-event";
+    const REPEATS: bool = true;
+    type Context = Bot;
+
+    fn key(&self) -> String {
+        self.0.to_string()
+    }
+
+    /// So that it cannot cross with the refresh that follows an undo.
+    fn lane(&self) -> Option<String> {
+        Some(sync::SyncEvent(self.0.clone()).id())
+    }
+
+    async fn run(self, bot: &Bot) -> Result<Outcome> {
+        let Some(known) = bot.journal.get(LAST_KNOWN, &self.0)? else { return Ok(Outcome::DONE) };
+        let look = || {
+            if bot.records.by_ref(&self.0).is_some() {
+                return Ok(None);
+            }
+            // Its row may only have been given another UUID.
+            let has_heir =
+                known.post.is_some_and(|post| !bot.records.events_in(post.into()).is_empty());
+            Ok(Some((has_heir, known.line_for_organizers(bot))))
+        };
+        let Some((has_heir, line)) = bot.records.read(look).await? else {
+            return Ok(Outcome::DONE);
+        };
+
+        // First, so that an undo redraws everything however far this gets.
+        let mut batch = Batch::default();
+        batch.remove(watch::SEEN, &self.0);
+        batch.remove(sync::SYNCED, &self.0);
+        batch.remove(scheduled::SHOWN, &self.0);
+        bot.journal.store(&batch)?;
+        if let Some(post) = known.post {
+            if !has_heir {
+                let frame = "🗑️ **This event has been taken off the calendar.**".into();
+                forum::edit_blocks(bot, post, frame, |_| Ok(())).await?;
+            }
+            if bot.config.discord.scheduled_events {
+                scheduled::remove(bot, &self.0).await?;
+            }
+        }
+        batch.remove(LAST_KNOWN, &self.0);
+        line.iter().filter(|_| !has_heir).for_each(|line| batch.enqueue(line));
+        batch.enqueue(&RunWatchers);
+        bot.journal.store(&batch)?;
+        Ok(Outcome::DONE)
+    }
+}

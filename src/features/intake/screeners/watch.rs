@@ -1,0 +1,83 @@
+//! Noticing screeners that are new, and those that are no longer open.
+
+use std::collections::BTreeSet;
+use std::ops::RangeInclusive;
+
+use super::find;
+use super::notice::{OPEN, POSTED, ShowScreener};
+use crate::bot::Topic;
+use crate::features::prelude::*;
+
+pub const PROCESSED: Mark<(), Processed> = Mark::new("processed-screeners", Lifetime::UntilRemoved);
+
+/// The screeners that had a person when the watcher last looked. Deleting that person empties the
+/// cell, and a document with no `processed` column then shows no trace of them.
+#[derive(Default, PartialEq, Serialize, Deserialize)]
+pub struct Processed {
+    /// Runs of row ids, which keeps this small.
+    ids: Vec<RangeInclusive<i64>>,
+    newest: Option<DateTime<Utc>>,
+}
+
+impl Processed {
+    fn now(bot: &Bot) -> Self {
+        let rows = bot.records.select(|screener: &Screener| screener.person().is_some());
+        let runs = rows.chunk_by(|left, right| left.id.0 + 1 == right.id.0);
+        Self {
+            ids: runs.map(|run| run[0].id.0..=run[run.len() - 1].id.0).collect(),
+            newest: ignoring_gaps(|| rows.iter().filter_map(|screener| screener.created()).max()),
+        }
+    }
+
+    /// A new row can have the id of a deleted one, but is newer than all of them.
+    fn includes(&self, screener: &Screener) -> bool {
+        self.ids.iter().any(|run| run.contains(&screener.id.0)) && screener.created() <= self.newest
+    }
+}
+
+pub struct ChangedScreeners;
+
+impl Watcher for ChangedScreeners {
+    fn watch(bot: &Bot, batch: &mut Batch, history: History) -> Result<()> {
+        let processed = bot.journal.get(PROCESSED, &())?.unwrap_or_default();
+        let mut were_open: BTreeSet<RowRef<Screener>> =
+            bot.journal.keys(OPEN)?.into_iter().collect();
+        let mut new = Vec::new();
+        for screener in find::open(bot) {
+            let Some(screener_ref) = if_readable(|| screener.to_ref()) else { continue };
+            if were_open.remove(&screener_ref) {
+                continue;
+            }
+            batch.set(OPEN, &screener_ref, &true);
+            if processed.includes(&screener) {
+                continue;
+            }
+            if bot.journal.contains(POSTED, &screener_ref)? {
+                // Its deletion was undone, so its notice gets its text back.
+                batch.enqueue(&ShowScreener(screener_ref));
+            } else {
+                new.push((ShowScreener(screener_ref), screener.created()));
+            }
+        }
+        for closed in were_open {
+            batch.remove(OPEN, &closed);
+            batch.enqueue(&ShowScreener(closed));
+        }
+
+        let channel = bot.config.discord.channels.records_workstream.value;
+        let topic = Topic { name: "screeners", channel, text: summary };
+        history.sift(bot, batch, topic, new)?.iter().for_each(|job| batch.enqueue(job));
+        let processed_now = Processed::now(bot);
+        if processed_now != processed {
+            batch.set(PROCESSED, &(), &processed_now);
+        }
+        Ok(())
+    }
+}
+
+fn summary(rows: usize) -> String {
+    format!(
+        "📥 **{} turned up in Grist,** long after being submitted or all at once, so there is no notice for each.\n`/roster screener list` shows them.",
+        count(rows, "unprocessed screener")
+    )
+}

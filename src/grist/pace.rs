@@ -1,0 +1,56 @@
+//! Slowing all calls together after a 429, and speeding up again while they succeed.
+
+use std::time::Duration;
+
+use parking_lot::Mutex;
+use tokio::time::Instant;
+
+const FIRST_GAP: Duration = Duration::from_millis(100);
+const LONGEST_GAP: Duration = Duration::from_secs(4);
+/// Below this, calls are no longer spaced at all.
+const SHORTEST_GAP: Duration = Duration::from_millis(30);
+
+#[derive(Default)]
+pub(super) struct Pace(Mutex<Spacing>);
+
+#[derive(Default)]
+struct Spacing {
+    /// The time from one call's start to the next one's.
+    gap: Duration,
+    next_turn: Option<Instant>,
+    last_slowed: Option<Instant>,
+}
+
+impl Pace {
+    /// Returns when the turn was given out.
+    pub async fn wait_for_turn(&self) -> Instant {
+        let now = Instant::now();
+        let turn = {
+            let mut spacing = self.0.lock();
+            let turn = spacing.next_turn.map_or(now, |next| next.max(now));
+            spacing.next_turn = Some(turn + spacing.gap);
+            turn
+        };
+        if turn > now {
+            tokio::time::sleep_until(turn).await;
+        }
+        now
+    }
+
+    /// Calls that got their turn at the same pace and were all turned away slow it only once.
+    pub fn slow_down(&self, turn_given: Instant) {
+        let now = Instant::now();
+        let mut spacing = self.0.lock();
+        if spacing.last_slowed.is_none_or(|slowed| slowed <= turn_given) {
+            spacing.gap = (spacing.gap * 2).clamp(FIRST_GAP, LONGEST_GAP);
+            spacing.last_slowed = Some(now);
+        }
+        spacing.next_turn = spacing.next_turn.max(Some(now + spacing.gap));
+    }
+
+    pub fn speed_up(&self) {
+        let mut spacing = self.0.lock();
+        let shorter = spacing.gap * 7 / 8;
+        spacing.gap = if shorter < SHORTEST_GAP { Duration::ZERO } else { shorter };
+    }
+}

@@ -1,0 +1,49 @@
+//! Counting the month's calls to Grist, across restarts.
+
+use chrono::{Datelike, NaiveDate, TimeDelta};
+use parking_lot::Mutex;
+
+use super::Records;
+use crate::domain::allowance::Month;
+use crate::error::Result;
+use crate::journal::{Lifetime, Mark};
+
+#[derive(Default)]
+pub(super) struct Allowance {
+    monthly_calls: Option<u32>,
+    /// How many of this process's calls the journal has been told of.
+    counted: Mutex<u64>,
+}
+
+impl Records {
+    /// By the first day of the month, in UTC.
+    pub(crate) const fn calls_mark<Context>() -> Mark<NaiveDate, u64, Context> {
+        Mark::new("grist-calls:", Lifetime::For(TimeDelta::days(62)))
+    }
+
+    pub(crate) fn with_monthly_calls(self, monthly_calls: Option<u32>) -> Self {
+        Self { allowance: Allowance { monthly_calls, ..Allowance::default() }, ..self }
+    }
+
+    pub(super) fn monthly_calls(&self) -> Option<u32> {
+        self.allowance.monthly_calls
+    }
+
+    /// Adds the latest calls to the journal's count. `None` if there is no allowance.
+    pub(crate) fn count_calls(&self) -> Result<Option<Month>> {
+        let Some((allowed, journal)) = self.monthly_calls().zip(self.journal()) else {
+            return Ok(None);
+        };
+        let now = self.now();
+        let first_day = now.date_naive().with_day(1).unwrap_or_default();
+        let mark = Self::calls_mark::<()>();
+        let mut counted = self.allowance.counted.lock();
+        let made = self.grist_calls();
+        let used = journal.get(mark, &first_day)?.unwrap_or(0) + (made - *counted);
+        if made > *counted {
+            journal.set(mark, &first_day, &used)?;
+            *counted = made;
+        }
+        Ok(Some(Month { allowed, used, now }))
+    }
+}

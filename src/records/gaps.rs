@@ -1,0 +1,218 @@
+//! What the cache does not know: lost columns, unreadable cells, and rows of unclear identity.
+
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+
+use super::Records;
+use super::cache::Flag;
+use super::fit::{DISCORD_IDS, Misfit, is_reference, misfit};
+use super::identity::Unsettled;
+use super::layout::Layout;
+use super::schema::*;
+use crate::domain::masking::mask_emails_in;
+use crate::error::{Error, Result};
+use crate::grist::Cell;
+use crate::journal::{Lifetime, Mark};
+
+/// Without one of these, an empty cell would mean something else, such as "TBD" or "unprocessed".
+const ESSENTIAL: &[Column] =
+    &[event::STARTS, rsvp::EVENT, rsvp::PERSON, rsvp::STATUS, screener::PERSON];
+/// Every message already calls these unknown or unmatched when they cannot be read.
+const SHOWN_AS_UNKNOWN: &[Column] = &[
+    person::IS_TOG,
+    person::DUES_CURRENT,
+    rsvp::EVENT,
+    rsvp::PERSON,
+    donation::PERSON,
+    donation::AMOUNT,
+];
+
+/// A table's id and a row's.
+pub(super) type RowKey = (&'static str, i64);
+
+#[derive(Clone, Default)]
+pub(super) struct Gaps {
+    /// Columns that the bot has been using, and no longer can.
+    pub lost: Vec<Column>,
+    /// A failed formula, a cell that a rule hides, or text of the wrong type.
+    pub unreadable: HashMap<RowKey, Vec<(Column, Cell)>>,
+    pub outdated: HashMap<RowKey, Outdated>,
+    pub unsettled: BTreeMap<RowKey, Unsettled>,
+    pub flags: HashMap<RowKey, Flag>,
+    /// The columns have changed, and some rows were decoded with the old ones.
+    pub is_reloading: bool,
+}
+
+/// The cells of a row that Grist has computed anew since a write of ours.
+#[derive(Clone)]
+pub(super) struct Outdated {
+    pub since: u64,
+    pub columns: Vec<&'static str>,
+}
+
+/// Something that a closure used and could not read.
+#[derive(Clone)]
+pub(super) enum Gap {
+    Reloading,
+    Column(Column),
+    Cell {
+        column: Column,
+        id: i64,
+        cell: Cell,
+    },
+    /// The row's UUID is also another row's, and could not be replaced.
+    Identity {
+        column: Column,
+        id: i64,
+    },
+}
+
+impl Gap {
+    pub fn is_whole_column(&self) -> bool {
+        matches!(self, Self::Reloading | Self::Column(_))
+    }
+
+    pub fn is_typed_text(&self) -> bool {
+        matches!(self, Self::Cell { cell: Cell::Text(_), .. })
+    }
+
+    pub fn is_like(&self, other: &Self) -> bool {
+        let column = |gap: &Self| match gap {
+            Self::Reloading => None,
+            Self::Column(column) | Self::Cell { column, .. } | Self::Identity { column, .. } => {
+                Some((column.table, column.id))
+            }
+        };
+        column(self) == column(other)
+    }
+}
+
+impl Gaps {
+    pub fn is_lost(&self, column: &Column) -> bool {
+        self.lost.iter().any(|lost| lost.is(column))
+    }
+
+    pub fn is_outdated(&self, column: &Column, id: i64) -> bool {
+        self.outdated.get(&(column.table, id)).is_some_and(|row| row.columns.contains(&column.id))
+    }
+
+    pub fn unreadable_cell(&self, column: &Column, id: i64) -> Option<Gap> {
+        let cells = self.unreadable.get(&(column.table, id))?;
+        let (_, cell) = cells.iter().find(|(its, _)| its.is(column))?;
+        Some(Gap::Cell { column: *column, id, cell: cell.clone() })
+    }
+
+    /// What stops a getter, if anything does.
+    pub fn in_cell(&self, column: &Column, id: i64) -> Option<Gap> {
+        let unsettled = self.unsettled.get(&(column.table, id));
+        if column.is_uuid() && unsettled.is_some_and(|row| row.has_key) {
+            return Some(Gap::Identity { column: *column, id });
+        }
+        self.unreadable_cell(column, id).filter(|gap| {
+            let is_link = gap.is_typed_text() && DISCORD_IDS.contains(column);
+            !is_link && !SHOWN_AS_UNKNOWN.contains(column)
+        })
+    }
+
+    /// Forgets what was noted of a row that the read with this number has brought again.
+    pub fn forget(&mut self, row: RowKey, read_number: u64) {
+        self.unreadable.remove(&row);
+        self.flags.remove(&row);
+        if self.outdated.get(&row).is_some_and(|outdated| outdated.since < read_number) {
+            self.outdated.remove(&row);
+        }
+    }
+}
+
+impl Records {
+    /// The columns that have ever been fit for use, in the document's own names. That is how a
+    /// column that has gone is told from one that the chapter never had.
+    pub(crate) const fn columns_seen_mark<Context>() -> Mark<(), BTreeSet<String>, Context> {
+        Mark::new("columns-seen", Lifetime::UntilRemoved)
+    }
+
+    pub(super) fn find_lost_columns(&self, layout: &Layout) -> Result<Vec<Column>> {
+        let mark = Self::columns_seen_mark::<()>();
+        let before = self.journal().map(|journal| journal.get(mark, &())).transpose()?;
+        let before = before.flatten().unwrap_or_default();
+        let mut seen = before.clone();
+        let mut lost = Vec::new();
+        let columns = TABLES.iter().flat_map(|table| table.columns);
+        // Hiding a private column from the bot is what the manual asks for.
+        for ours in columns.filter(|it| !it.needed_by.is_empty() && it.privacy != Privacy::Hidden) {
+            let name = layout.name_of(ours);
+            let is_essential =
+                ours.vital || (ESSENTIAL.contains(ours) && layout.table(ours.table).is_some());
+            let theirs = layout.column(ours);
+            let is_lost = match theirs.map(|theirs| (theirs, misfit(ours, theirs, &layout.map))) {
+                Some((_, None | Some(Misfit::Formula))) if !layout.shows_row_numbers(ours) => {
+                    seen.insert(name);
+                    false
+                }
+                _ if before.contains(&name) => true,
+                Some((_, Some(Misfit::LosesTime))) => false,
+                Some((theirs, _)) => is_essential || is_reference(theirs),
+                None => is_essential,
+            };
+            if is_lost {
+                lost.push(*ours);
+            }
+        }
+        if let Some(journal) = self.journal().filter(|_| seen != before) {
+            journal.set(mark, &(), &seen)?;
+        }
+        Ok(lost)
+    }
+
+    pub(super) fn pause_for(&self, gap: &Gap) -> Error {
+        let next = match gap {
+            Gap::Reloading => "Please try again in a moment.",
+            Gap::Column(_) => "This is paused until that is mended, and the admin has been told.",
+            Gap::Cell { .. } | Gap::Identity { .. } => {
+                "Nothing was changed. Please correct it in Grist, and try again."
+            }
+        };
+        Error::paused(self.describe(gap), format!("{} {next}", self.describe_for_user(gap)))
+    }
+
+    /// With the text that was typed, which the log and the alerts may not hold.
+    pub(super) fn describe_for_user(&self, gap: &Gap) -> String {
+        let Gap::Cell { cell: Cell::Text(text), .. } = gap else {
+            return format!("{}.", self.describe(gap));
+        };
+        // Between backticks Discord reads no markdown.
+        let text = mask_emails_in(text).replace(['`', '\n'], " ");
+        format!("{}: `{}`.", self.describe(gap), String::from_iter(text.trim().chars().take(300)))
+    }
+
+    pub(super) fn describe(&self, gap: &Gap) -> String {
+        let layout = self.layout();
+        match gap {
+            Gap::Reloading => "The columns in Grist have just changed".into(),
+            Gap::Column(column) if layout.table(column.table).is_none() => {
+                let table = layout.map.table(column.table);
+                format!("The table `{table}` has been renamed, removed or hidden in Grist")
+            }
+            Gap::Column(column) => {
+                let name = layout.name_of(column);
+                match layout.column(column) {
+                    Some(theirs) => {
+                        format!(
+                            "`{name}` has the type {} in Grist, which I cannot use",
+                            theirs.kind
+                        )
+                    }
+                    None => format!("`{name}` has been renamed, removed or hidden in Grist"),
+                }
+            }
+            Gap::Cell { column, id, cell: Cell::Text(_) } => {
+                format!("`{}` in row {id} holds text that does not fit", layout.name_of(column))
+            }
+            Gap::Cell { column, id, .. } => {
+                format!("`{}` in row {id} has an error, or is hidden", layout.name_of(column))
+            }
+            Gap::Identity { column, id } => {
+                format!("`{}` in row {id} is the same as another row's", layout.name_of(column))
+            }
+        }
+    }
+}

@@ -1,0 +1,1 @@
+//! Commands among random hand edits.
