@@ -13,6 +13,8 @@ use super::{GRIST_DELAY, Row, idle_bot};
 
 const SAMPLES: usize = 200;
 const ROUNDS: usize = 5;
+/// The rounds after `ROUNDS` each follow a hand edit.
+const LAST_ROUND: usize = 8;
 
 /// Each step of a dialog is timed, and its slowest counts. `{n}` is the round.
 const READS: &[&[&str]] = &[
@@ -112,40 +114,69 @@ pub async fn beside_an_idle_bot(site: &Site) -> Vec<Row> {
 pub async fn of_each_command(site: &Site) -> Vec<Row> {
     let chair = in_a_busy_thread(site).await;
     site.grist.forget_calls();
-    let mut rows = Vec::new();
-    for (measure, dialogs) in [
-        ("Slowest read's median, in Grist delays", READS),
-        ("Slowest write's median, in Grist delays", WRITES),
-    ] {
-        let mut slowest = (0.0, "");
-        for steps in dialogs {
-            let mut times = Vec::new();
-            for round in 1..=ROUNDS {
-                times.push(slowest_step(&chair, steps, round).await);
-                site.settle().await;
-            }
-            let delays = median(times).div_duration_f64(GRIST_DELAY);
-            eprintln!("{delays:.1} {}", steps[0]);
-            if delays > slowest.0 {
-                slowest = (delays, steps[0]);
-            }
-        }
-        rows.push((
-            measure,
-            format!(
-                "{:.1} (`{}`)",
-                slowest.0,
-                Vec::from_iter(slowest.1.split(' ').take_while(|word| !word.contains(':')))
-                    .join(" ")
-            ),
-        ));
-    }
+    let reads = time_each(site, &chair, READS, false).await;
+    let writes = time_each(site, &chair, WRITES, false).await;
     let calls = site.grist.calls();
     let whole = calls.iter().filter(|call| {
         call.holder == Some(KeyHolder::Bot) && call.path.ends_with("/records") && !call.filtered
     });
-    rows.push(("Whole tables read meanwhile", whole.count().to_string()));
+    let mut rows = vec![
+        ("Reads, in Grist delays: median; slowest", median_and_slowest(reads.clone())),
+        ("Writes, in Grist delays: median; slowest", median_and_slowest(writes.clone())),
+        ("Whole tables read meanwhile", whole.count().to_string()),
+    ];
+    for (measure, dialogs, usual) in [
+        ("Reads just after a hand edit, delays more: median; slowest", READS, reads),
+        ("Writes just after a hand edit, delays more: median; slowest", WRITES, writes),
+    ] {
+        let after_edit = time_each(site, &chair, dialogs, true).await;
+        let more = after_edit
+            .into_iter()
+            .zip(usual)
+            .map(|((after, line), (usual, _))| (after - usual, line));
+        rows.push((measure, median_and_slowest(more.collect())));
+    }
+    rename_the_chair(site, "Seen at once").await;
+    assert!(chair.runs("/member me info").await.unwrap().raw_text().contains("Seen at once"));
     rows
+}
+
+/// Each dialog's median in Grist delays, with its first line.
+async fn time_each(
+    site: &Site,
+    chair: &Actor,
+    dialogs: &[&[&'static str]],
+    is_after_an_edit: bool,
+) -> Vec<(f64, &'static str)> {
+    let rounds = if is_after_an_edit { ROUNDS + 1..=LAST_ROUND } else { 1..=ROUNDS };
+    let mut medians = Vec::new();
+    for steps in dialogs {
+        let mut times = Vec::new();
+        for round in rounds.clone() {
+            if is_after_an_edit {
+                rename_the_chair(site, &format!("Chair {}", fastrand::u32(..))).await;
+            }
+            times.push(slowest_step(chair, steps, round).await);
+            site.settle().await;
+        }
+        let delays = median(times).div_duration_f64(GRIST_DELAY);
+        eprintln!("{delays:.1} {}", steps[0]);
+        medians.push((delays, steps[0]));
+    }
+    medians
+}
+
+/// `People` has no webhook, so the bot learns of this only by asking.
+pub async fn rename_the_chair(site: &Site, handle: &str) {
+    let edit = json!(["UpdateRecord", "People", 1, {"common_handle": handle}]);
+    site.stage.owner.apply(&[edit]).await.unwrap();
+}
+
+fn median_and_slowest(mut delays: Vec<(f64, &str)>) -> String {
+    delays.sort_by(|left, right| left.0.total_cmp(&right.0));
+    let (slowest, line) = delays[delays.len() - 1];
+    let command = Vec::from_iter(line.split(' ').take_while(|word| !word.contains(':')));
+    format!("{:.1}; {slowest:.1} (`{}`)", delays[delays.len() / 2].0, command.join(" "))
 }
 
 async fn slowest_step(actor: &Actor, steps: &[&str], round: usize) -> Duration {
@@ -189,7 +220,7 @@ async fn in_a_busy_thread(site: &Site) -> Actor {
         .parse()
         .unwrap();
     let rsvps = (130..170).map(|person| json!(["AddRecord", "Event_RSVPs", null, {"validated_event": event, "validated_identity": person, "status_from_organizer": "interest noted"}]));
-    let screeners = (1..=ROUNDS).map(|round| json!(["AddRecord", "Intake_screen_form", 900_000 + round, {"your_email": format!("new{round}@example.org"), "referred": "Ada"}]));
+    let screeners = (1..=LAST_ROUND).map(|round| json!(["AddRecord", "Intake_screen_form", 900_000 + round, {"your_email": format!("new{round}@example.org"), "referred": "Ada"}]));
     site.stage.owner.apply(&Vec::from_iter(rsvps.chain(screeners))).await.unwrap();
     let chair = chair.in_channel(site.stage.discord.threads(world::INSTRUCTION)[0].id);
     let _posted = chair.runs("/event post").await.unwrap();

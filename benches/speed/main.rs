@@ -1,15 +1,14 @@
 //! `cargo bench`: the release binary, in its own process, beside a poise bot that does nothing.
-//! It needs Linux, where `/proc` tells a process's memory.
+//! `BENCH=calls` or `BENCH=speed` runs one half. It needs Linux, where `/proc` tells a process's memory.
 
+mod calls;
 mod idle_bot;
 mod latency;
 mod population;
 mod site;
+mod small_month;
 
 use std::time::Duration;
-
-use chrono::TimeDelta;
-use pssbot::sandbox::chapter::Chapter;
 
 use self::site::Site;
 
@@ -23,6 +22,18 @@ async fn main() {
     if std::env::var_os(idle_bot::SWITCH).is_some() {
         return idle_bot::run().await;
     }
+    let is_wanted = |part: &str| std::env::var("BENCH").ok().is_none_or(|only| only == part);
+    if is_wanted("calls") {
+        let rows = calls::measure().await;
+        println!("\n| Calls to Grist | |\n|---|---|");
+        rows.iter().for_each(|(measure, figure)| println!("| {measure} | {figure} |"));
+    }
+    if is_wanted("speed") {
+        measure_speed_and_memory().await;
+    }
+}
+
+async fn measure_speed_and_memory() {
     let empty = Site::open(0).await;
     let base_memory = empty.resting_mib().await;
     let base_start = empty.start_up;
@@ -52,21 +63,4 @@ async fn main() {
     for ((measure, usual), (_, tenfold)) in columns[0].iter().zip(&columns[1]) {
         println!("| {measure} | {usual} | {tenfold} |");
     }
-    println!("\nGrist calls on an idle day: {}", calls_on_an_idle_day().await);
-}
-
-/// In this process, because only an injected clock can make a day pass.
-async fn calls_on_an_idle_day() -> u64 {
-    let mut chapter = Chapter::prepare(chrono::Utc::now(), None).await.unwrap();
-    population::add(&chapter.stage, 1).await;
-    chapter.start_bot().await.unwrap();
-    chapter.clock.advance(TimeDelta::minutes(5));
-    chapter.settle().await.unwrap();
-    let calls = async || chapter.port().unwrap().metric("grist_calls_total").await.unwrap();
-    let before = calls().await;
-    for _ in 0..24 * 60 {
-        chapter.clock.advance(TimeDelta::minutes(1));
-        chapter.settle().await.unwrap();
-    }
-    calls().await - before
 }

@@ -16,8 +16,10 @@ pub const FIRST_ID: i64 = 100;
 
 /// Each person has an account, a screener, four statuses and a donation. Returns those on Discord.
 pub async fn add(stage: &Stage, scale: i64) -> Vec<Actor> {
-    let people = PEOPLE * scale;
-    let events = EVENTS * scale;
+    add_people_and_events(stage, PEOPLE * scale, EVENTS * scale).await
+}
+
+pub async fn add_people_and_events(stage: &Stage, people: i64, events: i64) -> Vec<Actor> {
     let days_ago = |days: i64| (stage.clock.now() - TimeDelta::days(days)).timestamp();
     let mut rows = Vec::new();
     let mut actors = Vec::new();

@@ -11,6 +11,7 @@ use pssbot::sandbox::process::BotProcess;
 use pssbot::sandbox::running::wait_for;
 use pssbot::sandbox::stage::{Document, Stage};
 
+use super::latency::rename_the_chair;
 use super::{GRIST_DELAY, Row, population};
 
 pub struct Site {
@@ -88,7 +89,7 @@ impl Site {
         )]
     }
 
-    /// Ten thousand reads and writes, with no delay added, and a full reload after each thousand.
+    /// Ten thousand reads and writes, with no delay added, and the roster read again after each thousand.
     pub async fn soak(&self) -> Vec<Row> {
         self.grist.set_delay(Duration::ZERO);
         let rep = self.user("rep");
@@ -119,7 +120,8 @@ impl Site {
                         .contains("Sorry"))
                 );
             }
-            // A join has the bot check for changes, and there are some.
+            // A join has the bot search the whole roster, which has changed.
+            rename_the_chair(self, &format!("Chair {thousand}")).await;
             let joiner = self.stage.discord.add_user(&format!("joiner{thousand}"), "Joiner");
             self.stage.discord.join(world::UNVETTED_GUILD, joiner, &[]);
             wait_for("the welcome", async || self.stage.discord.dms(joiner).pop()).await.unwrap();

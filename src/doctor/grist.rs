@@ -6,6 +6,7 @@ use crate::records::layout::Layout;
 use crate::records::schema::{ADDRESS_COLUMNS, person};
 use crate::records::schema_map::SchemaMap;
 use crate::setup::Finding;
+use crate::setup::spare::empty_columns;
 use crate::setup::survey::survey;
 
 fn client(config: &Config, http: &reqwest::Client) -> Client {
@@ -28,6 +29,10 @@ pub async fn examine(config: &Config, http: &reqwest::Client) -> Vec<Finding> {
     };
     let grist = client(config, http);
     let mut findings = survey(&layout);
+    match empty_columns(&grist, &layout).await {
+        Ok(empty) => findings.extend(empty),
+        Err(error) => findings.push(unreadable(&error, "GRIST_API_KEY")),
+    }
     if grist.get("").await.is_ok_and(|document| document["access"] == "viewers") {
         findings.push(Finding::failure(
             "The bot's account may only view the document.",

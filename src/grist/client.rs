@@ -161,6 +161,13 @@ impl Client {
         parse(&self.send(self.request(Method::GET, path), true).await?)
     }
 
+    /// The ids of the widgets, such as the calendar, that the server offers a browser.
+    pub(crate) async fn widget_ids(&self) -> Result<Vec<String>, GristError> {
+        let reply = self.get("../../widgets").await?;
+        let widgets = reply.as_array().ok_or_else(unreadable)?.iter();
+        Ok(widgets.filter_map(|widget| Some(widget["widgetId"].as_str()?.into())).collect())
+    }
+
     /// Writes to any other path below the document.
     pub async fn write(&self, method: Method, path: &str, body: &Json) -> Result<(), GristError> {
         self.send(self.request(method, path).json(body), false).await.map(drop)

@@ -97,7 +97,7 @@ macro_rules! keys_as_displayed {
         }
     )*};
 }
-keys_as_displayed!(String, bool, i64, NaiveDate, ChannelId, UserId, uuid::Uuid);
+keys_as_displayed!(String, bool, i64, u64, NaiveDate, ChannelId, UserId, uuid::Uuid);
 
 impl Journal {
     pub(crate) fn get<K: MarkKey, V: DeserializeOwned, C>(

@@ -112,11 +112,16 @@ impl Layout {
 
     /// The columns of a table that are the chapter's own, and hold only what someone entered.
     pub(crate) fn own_data_columns(&self, table: &str) -> impl Iterator<Item = &ColumnInfo> {
+        self.own_columns(table).filter(|theirs| !self.details(theirs).has_formula)
+    }
+
+    /// The columns of a table that stand for none of ours.
+    pub(crate) fn own_columns(&self, table: &str) -> impl Iterator<Item = &ColumnInfo> {
         let is_ours = move |theirs: &ColumnInfo| {
             self.columns.iter().any(|((its, _), ours)| *its == table && ours.id == theirs.id)
         };
         let columns = self.table(table).into_iter().flat_map(|table| &table.columns);
-        columns.filter(move |theirs| !self.details(theirs).has_formula && !is_ours(theirs))
+        columns.filter(move |theirs| !is_ours(theirs))
     }
 
     /// Whether the same cells would make the same rows.

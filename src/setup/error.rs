@@ -10,7 +10,7 @@ pub enum SetupError {
     Invalid(String),
     /// Adding would duplicate something that the document has under another name.
     #[error(
-        "Nothing was changed, because the document seems to have these under other names:\n\n{}\n\n\
+        "Nothing was changed, because the document may have these under other names:\n\n{}\n\n\
          Put the right lines in a TOML file, name it in PSSBOT_SCHEMA_MAP, and run this again. \
          `pssbot doctor --suggest-map` prints such a file to start from.",
         .0.join("\n")

@@ -3,7 +3,7 @@
 use crate::grist::{ColumnInfo, TableInfo};
 use crate::records::fit::has_usable_type;
 use crate::records::layout::Layout;
-use crate::records::schema::{Column, TABLES, Table};
+use crate::records::schema::{Column, PUBLISHED_WARNING, TABLES, Table};
 
 /// From here up, two names probably mean the same thing.
 const LIKELY: f64 = 0.8;
@@ -21,12 +21,18 @@ pub struct LookAlike {
     pub theirs: String,
     /// Why we think so, to follow "because".
     pub reason: &'static str,
+    pub is_published: bool,
     score: f64,
 }
 
 impl LookAlike {
     pub fn is_likely(&self) -> bool {
         self.score >= LIKELY
+    }
+
+    /// A sentence to go with the guess, or nothing.
+    pub fn caution(&self) -> &'static str {
+        if self.is_published { PUBLISHED_WARNING } else { "" }
     }
 
     pub fn ours(&self) -> &'static str {
@@ -55,7 +61,14 @@ pub fn tables(layout: &Layout) -> Vec<LookAlike> {
             let by_name = (similarity(ours.id, &theirs.id), "its name is similar");
             let by_columns = (shared_columns(ours, theirs, layout), "it has the same columns");
             let (score, reason) = if by_name.0 > by_columns.0 { by_name } else { by_columns };
-            LookAlike { table: ours.id, column: None, theirs: theirs.id.clone(), reason, score }
+            LookAlike {
+                table: ours.id,
+                column: None,
+                theirs: theirs.id.clone(),
+                reason,
+                is_published: false,
+                score,
+            }
         })
     });
     best_pairs(pairs.collect())
@@ -80,7 +93,14 @@ pub fn columns(
         spare().map(move |theirs| {
             let (score, reason) = judge_column(ours, theirs, layout, usable == 1);
             let theirs = theirs.id.clone();
-            LookAlike { table: table.id, column: Some(ours.id), theirs, reason, score }
+            LookAlike {
+                table: table.id,
+                column: Some(ours.id),
+                theirs,
+                reason,
+                is_published: ours.is_published(),
+                score,
+            }
         })
     });
     best_pairs(pairs.collect())
@@ -93,7 +113,9 @@ fn judge_column(
     only_one_is_usable: bool,
 ) -> (f64, &'static str) {
     let by_id = (similarity(ours.id, &theirs.id), "its id is similar");
-    let by_label = (similarity(ours.id, &theirs.label), "its label is similar");
+    let has_our_label = theirs.label == ours.label();
+    let by_label = if has_our_label { 1.0 } else { similarity(ours.id, &theirs.label) };
+    let by_label = (by_label, "its label is similar");
     let (score, reason) = if by_label.0 > by_id.0 { by_label } else { by_id };
     if !has_usable_type(ours, theirs, &layout.map) {
         // The very same words outweigh a wrong type; part of them does not.

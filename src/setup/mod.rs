@@ -5,6 +5,7 @@ mod finding;
 pub mod init;
 mod look_alike;
 mod schema_page;
+pub(crate) mod spare;
 mod suggest;
 pub mod survey;
 #[cfg(test)]

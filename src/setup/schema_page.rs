@@ -1,6 +1,6 @@
 //! The manual's schema page, written from the declaration.
 
-use super::init::MAILER_COLUMNS;
+use super::init::{MAILER_COLUMNS, is_open_list};
 use crate::records::fit::type_name;
 use crate::records::schema::{Column, Formula, Kind, Privacy, TABLES, Table, WATCHED_TABLES};
 use crate::records::schema_map::SchemaMap;
@@ -12,6 +12,8 @@ const INTRODUCTION: &str = r#"# The Grist document
 These are the tables and columns that `pssbot grist init` builds in a new document. A chapter's own
 document needs only those with an entry under **Needed by**. A missing one turns off only what it
 names, but the bot cannot run without those marked **vital**. `pssbot doctor` checks them all.
+Members read those marked *published* in posts and DMs. Alerts and the schema map name a column by
+its id; Grist shows its heading.
 
 ## Who may read what
 
@@ -38,7 +40,8 @@ capacity = "capacity"  # Mapped to itself: `grist init` adds it, even beside a l
 ```
 
 Text, Choice and Choice List can stand in for each other. So can Reference and Reference List,
-and Numeric and Integer. DateTime can stand in for Date, but the reverse loses the time of day. A
+and Numeric and Integer. A location or a choice may be a Reference, whose shown value is then read
+and written. DateTime can stand in for Date, but the reverse loses the time of day. A
 formula may have the type Any. A column that the bot writes cannot be a formula, and a Discord id
 must be Text.
 "#;
@@ -58,12 +61,17 @@ fn section(table: &Table) -> String {
     }
     let rows: String = table.columns.iter().map(row).collect();
     format!(
-        "\n## {}\n\n{about}\n\n| Column | Type | Holds | Accounts | Needed by |\n|---|---|---|---|---|\n{rows}",
+        "\n## {}\n\n{about}\n\n| Column | Heading | Type | Holds | Accounts | Needed by |\n|---|---|---|---|---|---|\n{rows}",
         table.id
     )
 }
 
 fn row(column: &Column) -> String {
+    let kind = if is_open_list(column) {
+        "Any".into()
+    } else {
+        type_name(column.kind, &SchemaMap::default())
+    };
     let source = match column.formula {
         Formula::None => "",
         Formula::Initial(_) => ", with a default",
@@ -77,13 +85,14 @@ fn row(column: &Column) -> String {
         _ => String::new(),
     };
     format!(
-        "| `{}` | {}{source} | {}{choices} | {} | {}{}{} |\n",
+        "| `{}` | {} | {kind}{source} | {}{choices} | {} | {}{}{}{} |\n",
         column.id,
-        type_name(column.kind, &SchemaMap::default()),
+        column.label(),
         column.about,
         readers(column),
         column.needed_by,
         if column.written { " (writes)" } else { "" },
+        if column.is_published() { ", *published*" } else { "" },
         if column.vital { ", **vital**" } else { "" },
     )
 }

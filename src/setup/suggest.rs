@@ -10,6 +10,7 @@ use crate::records::schema::{Column, Privacy, TABLES, Table};
 const PREAMBLE: &str = "\
 # pssbot's names are on the left, and your document's ids on the right.
 # Check every line marked as a guess, then name this file in PSSBOT_SCHEMA_MAP.
+# A guess for a column that members get to read stays off until you remove its first #.
 ";
 
 /// TOML that keeps the current map and adds a guess for whatever is still missing.
@@ -57,17 +58,15 @@ fn section(
         *line += "  # not found; `pssbot grist init` can add it";
     }
     for guess in guesses {
-        let weak = if guess.is_likely() { "" } else { "weak " };
-        let note = format!("{weak}guess, because {}", guess.reason);
-        (lines.entry(guess.ours()))
-            .and_modify(|line| {
-                if current.contains_key(guess.ours()) {
-                    *line += &format!("; or it is \"{}\" ({note})", guess.theirs);
-                } else {
-                    *line = format!("{}  # {note}", guess.map_line());
-                }
-            })
-            .or_insert_with(|| format!("{}  # {note}", guess.map_line()));
+        let weak = if guess.is_likely() && !guess.is_published { "" } else { "weak " };
+        let note = format!("{}{weak}guess, because {}", guess.caution(), guess.reason);
+        let line = lines.entry(guess.ours()).or_default();
+        if current.contains_key(guess.ours()) {
+            *line += &format!("; or it is \"{}\" ({note})", guess.theirs);
+        } else {
+            let off = if guess.is_published { "# " } else { "" };
+            *line = format!("{off}{}  # {note}", guess.map_line());
+        }
     }
     if lines.is_empty() {
         return String::new();
@@ -98,10 +97,20 @@ mod tests {
         let text = suggest_map(&draft.layout());
         let map = SchemaMap::parse(&text).unwrap();
         assert_eq!(map.table(rsvp::TABLE.id), "Signups");
-        assert_eq!(map.column(&event::STARTS), "date");
+        assert!(text.contains("# event_datetime = \"date\""), "{text}");
         assert_eq!(map.column(&rsvp::GEAR), "gear");
         assert!(text.contains("amount = \"dollars\"  # weak guess"), "{text}");
         assert!(text.contains("# capacity = \"\"  # not found"), "{text}");
+    }
+
+    #[test]
+    fn a_published_column_is_marked_and_never_mapped_on_a_guess() {
+        let draft = Draft::as_the_bot_sees_it().rename(&event::NOTES, "after_action_notes");
+        let text = suggest_map(&draft.layout());
+        assert_eq!(SchemaMap::parse(&text).unwrap().column(&event::NOTES), "notes");
+        let line =
+            "# notes = \"after_action_notes\"  # What it holds is PUBLISHED to members. weak";
+        assert!(text.contains(line), "{text}");
     }
 
     #[test]

@@ -58,10 +58,11 @@ fn missing(name: &str, needed_by: &str, nearest: Option<&LookAlike>, is_vital: b
     let text = format!("{name} is missing, or hidden from the bot. That affects {needed_by}.");
     let fix = match nearest {
         Some(alike) => format!(
-            "It may be `{}`, because {}. If so, put `{}` under `{}` in the schema map \
+            "It may be `{}`, because {}. {}If so, put `{}` under `{}` in the schema map \
              (PSSBOT_SCHEMA_MAP); if not, run {ADD_IT}",
             alike.theirs,
             alike.reason,
+            alike.caution(),
             alike.map_line(),
             alike.map_heading()
         ),
@@ -74,6 +75,16 @@ fn missing(name: &str, needed_by: &str, nearest: Option<&LookAlike>, is_vital: b
 }
 
 fn unusable(layout: &Layout, ours: &Column, theirs: &ColumnInfo) -> Option<Finding> {
+    if layout.shows_row_numbers(ours) {
+        return Some(Finding::warning(
+            format!(
+                "{} is a reference that shows row numbers. That affects {}.",
+                layout.name_of(ours),
+                ours.needed_by
+            ),
+            "In Grist, choose a column of text under Show column.",
+        ));
+    }
     let wanted = type_name(ours.kind, &layout.map);
     let (problem, fix) = match misfit(ours, theirs, &layout.map)? {
         Misfit::Formula => (

@@ -158,7 +158,7 @@ async fn flags_and_a_known_email_are_asked_about_first() {
     assert_eq!(chapter.column("Intake_screen_form", "validated_identity").await, [12, 13, 4]);
     assert_eq!(chapter.row("People", 4).await["most_recent_status"], "vetted");
     let backlog = chapter.rows("Status_actions").await.pop().unwrap();
-    assert_eq!(backlog["status_effective_datetime"], moment("2026-12-20T20:00:00Z").timestamp());
+    assert_eq!(backlog["status_effective_datetime"], moment("2026-12-27T20:00:00Z").timestamp());
     assert_says!(chapter.text_in(world::RECORDS_WORKSTREAM), "#2 is processed", "#3 is processed");
 }
 

@@ -14,6 +14,7 @@ mod event_changes;
 mod event_posts;
 mod events;
 mod free_plan;
+mod grist_init;
 mod hand_edits;
 mod harness;
 mod hostile_webhooks;

@@ -44,4 +44,4 @@ class Dues(DocumentTest):
 
     def test_a_donation_is_charted_in_the_chapters_own_month(self) -> None:
         donation = self.add("Local_donations", trans_date=evening("2026-05-31"))
-        self.expect("Local_donations", donation, month="2026-05")
+        self.expect("Local_donations", donation, month=day("2026-05-01"))

@@ -43,6 +43,7 @@ pub(super) fn register(registry: &mut Registry) {
         .job::<refund::AnnounceRefund>()
         .job::<question::ShowQuestion>()
         .mark(ledger::PLACE)
+        .mark(record::ANNOUNCED)
         .mark(import::TALLY)
         .mark(notice::POSTED)
         .mark(notice::UNMATCHED)

@@ -2,7 +2,7 @@
 
 use super::identify::{self, Match, Verdict};
 use super::notice::{PostNotice, UpdateNotice};
-use super::{LOCK, Occasion, effective, question, refund};
+use super::{LOCK, Occasion, donations_channel, effective, question, refund};
 use crate::domain::donors::Clue;
 use crate::domain::dues::DAYS_COVERED;
 use crate::domain::money::DonationKind;
@@ -13,6 +13,14 @@ use crate::records::Change;
 
 const MATCHED_BY_EMAIL: &str = "Matched by email.";
 pub const MATCHED_BY_NAME: &str = "Matched by name.";
+
+const ADDED_AGAIN: &str = "♻️ I have added again what was deleted from Grist's donations, because \
+    Open Collective's ledger still has it. `/donation list` shows the rows, and `/donation refund` \
+    makes one count for nothing.";
+
+/// By the ledger's id, for longer than the ledger is read again.
+pub const ANNOUNCED: Mark<u64, bool> =
+    Mark::new("announced-charge:", Lifetime::For(TimeDelta::days(30)));
 
 /// A donation's whole way. A webhook's body, the ledger and an import all bring their charges here.
 pub async fn record_charge(bot: &Bot, charge: &Charge, occasion: Occasion) -> Result<Verdict> {
@@ -35,7 +43,7 @@ pub async fn record_charge(bot: &Bot, charge: &Charge, occasion: Occasion) -> Re
             Verdict::New => {
                 let row = add_row(bot, &mut plan.change, charge, member);
                 if occasion == Occasion::News {
-                    plan.follow_ups.enqueue(&PostNotice(row));
+                    announce(bot, &mut plan.follow_ups, charge, row)?;
                 }
             }
             Verdict::LacksLedgerId(row) => {
@@ -64,6 +72,22 @@ pub async fn record_charge(bot: &Bot, charge: &Charge, occasion: Occasion) -> Re
         Ok(verdict)
     })
     .await
+}
+
+/// A charge whose row was deleted comes back from the ledger, and is no news the second time.
+fn announce(bot: &Bot, batch: &mut Batch, charge: &Charge, row: RowRef<Donation>) -> Result<()> {
+    if let Some(transaction) = charge.transaction {
+        if bot.journal.contains(ANNOUNCED, &transaction)? {
+            if let Some(channel) = donations_channel(bot) {
+                let once_a_day = format!("donations-back:{}", bot.today());
+                batch.enqueue(&Post::new(channel, ADDED_AGAIN).keyed(once_a_day));
+            }
+            return Ok(());
+        }
+        batch.set(ANNOUNCED, &transaction, &true);
+    }
+    batch.enqueue(&PostNotice(row));
+    Ok(())
 }
 
 fn is_news(verdict: &Verdict, charge: &Charge) -> bool {

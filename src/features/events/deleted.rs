@@ -94,10 +94,11 @@ impl BackgroundJob for TakeDown {
             if bot.records.by_ref(&self.0).is_some() {
                 return Ok(None);
             }
+            let heirs =
+                known.post.map(|post| bot.records.events_in(post.into())).unwrap_or_default();
             // Its row may only have been given another UUID.
-            let has_heir =
-                known.post.is_some_and(|post| !bot.records.events_in(post.into()).is_empty());
-            Ok(Some((has_heir, known.line_for_organizers(bot))))
+            let lives_on = heirs.iter().any(|heir| heir.starts() == known.starts);
+            Ok(Some((!heirs.is_empty(), known.line_for_organizers(bot).filter(|_| !lives_on))))
         };
         let Some((has_heir, line)) = bot.records.read(look).await? else {
             return Ok(Outcome::DONE);
@@ -119,7 +120,7 @@ impl BackgroundJob for TakeDown {
             }
         }
         batch.remove(LAST_KNOWN, &self.0);
-        line.iter().filter(|_| !has_heir).for_each(|line| batch.enqueue(line));
+        line.iter().for_each(|line| batch.enqueue(line));
         batch.enqueue(&RunWatchers);
         bot.journal.store(&batch)?;
         Ok(Outcome::DONE)

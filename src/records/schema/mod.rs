@@ -5,6 +5,7 @@
 mod declare;
 mod events;
 mod intake;
+mod labels;
 mod money;
 mod people;
 mod roles;
@@ -39,6 +40,30 @@ pub const TABLES: &[Table] = &[
 
 /// The tables whose changes Grist reports by webhook.
 pub const WATCHED_TABLES: &[Table] = &[screener::TABLE, event::TABLE, rsvp::TABLE];
+
+/// The columns whose text or date members read in posts and DMs.
+const PUBLISHED: &[Column] = &[
+    person::HANDLE,
+    person::COMMON_HANDLE,
+    person::PAIR_LINE,
+    event::STARTS,
+    event::REGION,
+    event::KINDS,
+    event::LOCATION,
+    event::PREREQS,
+    event::NOTES,
+    location::NICKNAME,
+    location::URL,
+];
+
+/// Goes wherever another column is offered for a published one.
+pub(crate) const PUBLISHED_WARNING: &str = "What it holds is PUBLISHED to members. ";
+
+impl Column {
+    pub(crate) fn is_published(&self) -> bool {
+        PUBLISHED.iter().any(|published| published.is(self))
+    }
+}
 
 /// The regions of a new document. A chapter's own choice list takes their place.
 pub const REGIONS: &[&str] = &["North", "South", "East", "Central", "Peninsula"];

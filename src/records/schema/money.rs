@@ -34,8 +34,8 @@ table! {
         /// Free text. The bot keeps the Open Collective order's number here.
         NOTES notes: String = column("notes", Text).written_by("recording a donation once");
         /// The month in which it was paid, for charts.
-        MONTH = column("month", Text)
-            .computed("$trans_date.strftime('%Y-%m') if isinstance($trans_date, datetime.datetime) else ''");
+        MONTH = column("month", Date)
+            .computed("$trans_date.date().replace(day=1) if isinstance($trans_date, datetime.datetime) else None");
         /// The amount, or 0 once refunded, for charts.
         KEPT = column("amount_kept", Numeric).computed("0 if $refunded else $amount");
         /// Unused.

@@ -88,7 +88,7 @@ table! {
         /// What they like to be called.
         COMMON_HANDLE common_handle: String = column("common_handle", Text).written_by("/member me");
         /// The newest row of `Status_actions`.
-        STATUS status: Option<Status> = column("most_recent_status", Text)
+        STATUS status: Option<Status> = column("most_recent_status", Choice(Status::NAMES))
             .computed("Status_actions.lookupOne(person=$id, order_by=('-status_effective_datetime', '-id')).status")
             .read_by("/rsvp, /member me, /roster, /vetting, /treasurer").vital();
         /// Their Discord account.

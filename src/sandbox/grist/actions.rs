@@ -52,10 +52,7 @@ impl<'a> Edit<'a> {
         let table = action.get(1)?;
         match action.name() {
             "AddRecord" => return Ok(json!(self.add(table, action.get(2)?, &action.get(3)?)?)),
-            "BulkAddRecord" => {
-                let rows = action.rows()?.into_iter();
-                return rows.map(|(id, fields)| Ok(json!(self.add(table, id, &fields)?))).collect();
-            }
+            "BulkAddRecord" => return self.add_all(table, action.rows()?),
             "AddOrUpdateRecord" => {
                 return self.add_or_update(table, action.get(2)?, action.get(3)?, &action.0[4]);
             }
@@ -94,6 +91,7 @@ impl<'a> Edit<'a> {
             "CreateViewSection" => {
                 self.create_section(action.get(1)?, action.get(2)?, action.get(3)?, action.get(4)?)
             }
+            "AddEmptyRule" => self.add_style_rule(table()?, action.get(3)?),
             // It only changes what a browser shows.
             "SetDisplayFormula" => self.document.table(table()?).map(|_| Json::Null),
             _ => Err(action.unknown()),

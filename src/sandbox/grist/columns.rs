@@ -61,13 +61,24 @@ impl Edit<'_> {
         self.refill(table_id, &column, rows)?;
 
         let sections = self.document.described_by(SECTIONS, "tableRef", table_ref).into_iter();
-        let sections = sections.filter(|section| {
+        let sections = sections.filter(|_| !column.is_hidden()).filter(|section| {
             *section.field("parentId") == 0 || (visible && *section.field("parentKey") == "record")
         });
         for section in sections.map(|section| section.id).collect::<Vec<_>>() {
             self.describe(FIELDS, json!({"parentId": section, "colRef": col_ref}))?;
         }
         Ok(json!({"colRef": col_ref, "colId": id}))
+    }
+
+    /// Gives a column one more conditional style, whose formula is a hidden column.
+    pub fn add_style_rule(&mut self, table: &str, col_ref: i64) -> Outcome<Json> {
+        let added = self.add_column(table, "gristHelper_ConditionalRule", &Fields::new(), false)?;
+        let styled =
+            self.document.described(COLUMNS, col_ref).ok_or_else(|| no_such_row(col_ref))?;
+        let mut rules = cells::row_ids(&styled.field("rules"));
+        rules.extend(added["colRef"].as_i64());
+        self.write(COLUMNS, col_ref, &fields(json!({"rules": cells::list(rules)})))?;
+        Ok(added)
     }
 
     pub fn modify_column(&mut self, table: &str, id: &str, info: &Fields) -> Outcome<()> {

@@ -42,6 +42,10 @@ pub fn router(service: Arc<Service>) -> Router {
         .route_layer(from_fn_with_state(service.clone(), identify));
     Router::new()
         .route("/api/profile/user", get(profile))
+        .route(
+            "/api/widgets",
+            get(async || axum::Json(json!([{"widgetId": "@gristlabs/widget-calendar"}]))),
+        )
         .nest(&format!("/api/docs/{}", FakeGrist::DOCUMENT), document)
         .fallback(not_found)
         .layer(DefaultBodyLimit::max(MAX_BODY))

@@ -183,8 +183,8 @@ impl Edit<'_> {
                     }
                 }
             }
-            if let Some(asked) = cell.as_f64().filter(|_| column.kind == "PositionNumber") {
-                cell = self.free_position(table, column, asked);
+            if column.kind == "PositionNumber" {
+                cell = self.free_position(table, column, cell.as_f64().unwrap_or(f64::INFINITY));
             }
             row[column.slot] = cell;
         }
@@ -192,12 +192,27 @@ impl Edit<'_> {
     }
 
     /// A position is a place in the order, not a number: the row goes just before the first one
-    /// at or after it. So of two rows added at 0, the later comes first.
+    /// at or after it. So of two rows added at 0, the later comes first. Null means the end.
     fn free_position(&self, table: &Table, column: &Column, asked: f64) -> Json {
         let taken = || self.document.records(table).filter_map(|row| row.cell(column).as_f64());
         let before = taken().filter(|position| *position < asked).fold(0.0, f64::max);
         let after = taken().filter(|position| *position >= asked).reduce(f64::min);
         cells::number(after.map_or(before + 1.0, |after| before.midpoint(after)))
+    }
+
+    /// Pages that one action adds at the top keep their order.
+    pub fn add_all(&mut self, table: &str, rows: Vec<(Option<i64>, Fields)>) -> Outcome<Json> {
+        const POSITION: &str = "pagePos";
+        let mut ids = Vec::new();
+        for (id, mut fields) in rows {
+            let previous = ids.last().and_then(|id| self.document.described(table, *id));
+            if let Some(previous) = previous.filter(|_| fields.get(POSITION) == Some(&json!(0))) {
+                let just_after = previous.field(POSITION).as_f64().unwrap_or_default().next_up();
+                fields.insert(POSITION.into(), json!(just_after));
+            }
+            ids.push(self.add(table, id, &fields)?);
+        }
+        Ok(json!(ids))
     }
 
     /// The real id of a row that this call may have added under a negative one.

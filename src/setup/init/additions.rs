@@ -3,8 +3,8 @@
 use super::formula::{self, Mention};
 use crate::records::layout::Layout;
 use crate::records::schema::{Column, Kind, TABLES, Table};
-use crate::setup::SetupError;
 use crate::setup::look_alike::{self, LookAlike};
+use crate::setup::{SetupError, spare};
 
 /// Tables and columns to add, in the schema's order.
 #[derive(Debug, Default)]
@@ -28,9 +28,26 @@ impl Additions {
         let mut ordered = Self::everything();
         ordered.tables.retain(|table| needed.adds_table(table.id));
         ordered.columns.retain(|column| needed.columns.contains(column));
-        match ordered.look_alikes(layout) {
-            alike if alike.is_empty() => Ok(ordered),
-            alike => Err(SetupError::LookAlikes(alike.iter().map(explain).collect())),
+        match ordered.questions(layout) {
+            questions if questions.is_empty() => Ok(ordered),
+            questions => Err(SetupError::LookAlikes(questions)),
+        }
+    }
+
+    /// Takes out these columns, and every formula that reads one. Returns all that it took out.
+    pub fn leave_out(&mut self, columns: &[&'static Column]) -> Vec<&'static Column> {
+        let mut left_out = columns.to_vec();
+        loop {
+            self.columns.retain(|column| !left_out.contains(column));
+            let is_gone =
+                |mention| matches!(mention, Mention::Column(it) if left_out.contains(&it));
+            let readers =
+                self.columns.iter().filter(|column| formula::mentions(column).any(is_gone));
+            let readers: Vec<&Column> = readers.copied().collect();
+            if readers.is_empty() {
+                return left_out;
+            }
+            left_out.extend(readers);
         }
     }
 
@@ -71,6 +88,17 @@ impl Additions {
         }
     }
 
+    /// One for each addition that the document may have under another name.
+    fn questions(&self, layout: &Layout) -> Vec<String> {
+        let look_alikes = self.look_alikes(layout);
+        let has_look_alike = |column: &Column| {
+            look_alikes.iter().any(|it| it.table == column.table && it.column == Some(column.id))
+        };
+        let others = self.columns.iter().filter(|column| !has_look_alike(column));
+        let about_spares = others.filter_map(|column| spare::question(layout, column));
+        look_alikes.iter().map(explain).chain(about_spares).collect()
+    }
+
     fn look_alikes(&self, layout: &Layout) -> Vec<LookAlike> {
         let tables =
             look_alike::tables(layout).into_iter().filter(|alike| self.adds_table(alike.table));
@@ -85,10 +113,11 @@ fn explain(alike: &LookAlike) -> String {
     let ours = alike.ours();
     let name = alike.column.map_or(ours.into(), |column| format!("{}.{column}", alike.table));
     format!(
-        "- {name} may be `{}`, because {}. Under {}, write\n    {}  if it is, or\n    \
+        "- {name} may be `{}`, because {}. {}Under {}, write\n    {}  if it is, or\n    \
          {ours} = \"{ours}\"  to add it all the same.",
         alike.theirs,
         alike.reason,
+        alike.caution(),
         alike.map_heading(),
         alike.map_line(),
     )

@@ -5,6 +5,7 @@ use serde_json::Value as Json;
 use super::rules::{self, RuleBook};
 use crate::grist::{Client, Filter, GristError, RawRow};
 use crate::records::layout::Layout;
+use crate::records::schema::Column;
 use crate::records::schema_map::SchemaMap;
 
 pub const COLUMNS: &str = "_grist_Tables_column";
@@ -42,13 +43,14 @@ impl Document {
     pub async fn read(client: &Client, map: SchemaMap) -> Result<Self, GristError> {
         // First, because only an owner may: anyone else would be shown a part as if it were all.
         let webhooks = client.get("webhooks").await?;
-        let (tables, columns, resources, rules, members) = tokio::try_join!(
-            client.tables(),
+        let (layout, columns, resources, rules, members) = tokio::try_join!(
+            Layout::fetch(client, map),
             metadata(client, COLUMNS),
             metadata(client, rules::RESOURCES),
             metadata(client, rules::RULES),
             client.get("access"),
         )?;
+        let tables = &layout.tables;
         let rules = RuleBook::new(&resources, &rules);
         let only_the_starter = tables.iter().all(|table| {
             table.id == STARTER_TABLE
@@ -65,13 +67,24 @@ impl Document {
             && (tables.is_empty() || !has_rows(client, STARTER_TABLE).await?);
         Ok(Self {
             origin,
-            layout: Layout::new(map, tables),
+            layout,
             columns,
             rules,
             members,
             webhooks: webhooks["webhooks"].as_array().cloned().unwrap_or_default(),
             is_blank,
         })
+    }
+
+    /// The row that describes a column.
+    pub fn describing(&self, ours: &Column) -> Option<&RawRow> {
+        let col_ref = self.layout.column(ours)?.col_ref;
+        self.columns.iter().find(|row| row.id == col_ref)
+    }
+
+    /// The same if we added the column, which its description tells.
+    pub fn added_by_us(&self, ours: &Column) -> Option<&RawRow> {
+        self.describing(ours).filter(|row| text(row, "description") == ours.about)
     }
 }
 

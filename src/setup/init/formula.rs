@@ -7,8 +7,13 @@
 use std::ops::Range;
 
 use super::additions::{table_named, target_of};
-use crate::records::schema::{Column, Formula, Table};
+use crate::records::fit::may_be_a_reference;
+use crate::records::layout::Layout;
+use crate::records::schema::{Column, Formula, Kind, Table};
 use crate::records::schema_map::SchemaMap;
+
+/// After a column's name in a lookup, this finds the rows whose list holds a value.
+const LOOK_INSIDE: &str = "=CONTAINS";
 
 #[derive(Debug, Clone, Copy)]
 pub enum Mention {
@@ -39,6 +44,57 @@ pub fn translate(column: &Column, map: &SchemaMap) -> String {
             Mention::Column(column) => map.column(column),
         };
         formula.replace_range(span, name);
+    }
+    formula
+}
+
+/// The same, and it reads each column in the type that the document has for it: a list where we
+/// expect one choice, one value where we expect a list, or a reference where we expect text.
+pub fn adapted(column: &Column, layout: &Layout) -> String {
+    let original = source(column);
+    let mut formula = original.to_owned();
+    for (span, mention) in scan(column).into_iter().rev() {
+        let read = match mention {
+            Mention::Table(table) => {
+                formula.replace_range(span, layout.map.table(table.id));
+                continue;
+            }
+            Mention::Column(read) => read,
+        };
+        let name = layout.map.column(read);
+        let theirs = layout.column(read).map_or("Any", |theirs| theirs.base_kind());
+        let is_single = !matches!(theirs, "Any" | "ChoiceList" | "RefList");
+        if is_single && original[span.end..].starts_with(LOOK_INSIDE) {
+            formula.replace_range(span.start..span.end + LOOK_INSIDE.len(), &format!("{name}="));
+            continue;
+        }
+        if !original[..span.start].ends_with(['$', '.']) {
+            formula.replace_range(span, name);
+            continue;
+        }
+
+        let is_in_path = |c: char| c.is_ascii_alphanumeric() || "_.$".contains(c);
+        let start = original[..span.start].trim_end_matches(is_in_path).len();
+        let mut value = format!("{}{name}", &original[start..span.start]);
+        if let Some((_, shown)) = layout.shown_column(read).filter(|_| may_be_a_reference(read)) {
+            value += &format!(".{}", shown.id);
+        }
+        // Only a plain `$region` or `e.region` can be put in brackets.
+        let path = &original[start..span.start];
+        let is_plain = path == "$"
+            || path.trim_end_matches('.').chars().all(char::is_alphabetic) && path != ".";
+        let value = match read.kind {
+            _ if !is_plain => {
+                formula.replace_range(span, &value[path.len()..]);
+                continue;
+            }
+            Kind::Choice(_) if theirs.ends_with("List") => format!("', '.join({value} or ())"),
+            Kind::ChoiceList(_) if is_single => {
+                format!("[word.strip() for word in ({value} or '').split(',') if word.strip()]")
+            }
+            _ => value,
+        };
+        formula.replace_range(start..span.end, &value);
     }
     formula
 }
@@ -138,7 +194,9 @@ impl Scanner {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::records::schema::{account, person};
+    use crate::records::schema::{account, event, person};
+    use crate::setup::init::additions::every_column;
+    use crate::setup::test_documents::Draft;
 
     #[test]
     fn a_name_is_changed_only_where_it_belongs_to_the_mapped_table() {
@@ -156,5 +214,19 @@ mod tests {
         assert_eq!(translated(&account::PERSON), "Folk.lookupOne(account=$id)");
         assert!(translated(&person::REGIONS_ATTENDED).contains("e.area for e in"));
         assert_eq!(translated(&person::REGION_ROLES), source(&person::REGION_ROLES));
+    }
+
+    #[test]
+    fn a_formula_is_adapted_only_to_a_type_that_differs() {
+        let layout = Draft::whole().layout();
+        for column in every_column() {
+            assert_eq!(adapted(column, &layout), source(column));
+        }
+        let layout = Draft::whole()
+            .retype(&event::REGION, "ChoiceList")
+            .retype(&event::MEDICS, "Ref:People")
+            .layout();
+        assert!(adapted(&event::TITLE, &layout).contains("', '.join($region or ()) or ''"));
+        assert!(adapted(&person::EVENTS_STAFFED, &layout).contains("(medic=($id), cancelled"));
     }
 }

@@ -5,10 +5,12 @@
 
 mod accounts;
 mod additions;
+mod appearance;
 mod document;
 mod formula;
 mod pages;
 mod plan;
+mod privacy;
 mod references;
 mod rules;
 mod step;
@@ -24,10 +26,12 @@ use self::accounts::Accounts;
 use self::additions::Additions;
 use self::document::{Document, Origin};
 pub use self::plan::Plan;
+use self::privacy::Protection;
 pub(super) use self::rules::MAILER_COLUMNS;
 use self::step::{Step, Structure};
 #[cfg(test)]
 pub(super) use self::tables::column_type;
+pub(super) use self::tables::is_open_list;
 pub use self::tables::schema_actions;
 use self::webhooks::Target;
 use super::SetupError;
@@ -60,22 +64,32 @@ pub async fn plan(
     let client = connect(config)?;
     let document = Document::read(&client, map).await?;
     let accounts = Accounts::check(options, &document.members)?;
-    let additions = match document.origin {
+    let mut additions = match document.origin {
         Origin::New => Additions::everything(),
         Origin::Ours | Origin::Theirs => Additions::needed_in(&document.layout)?,
     };
 
     let mut plan = Plan::new(client.clone(), &document);
-    let structure = Structure::plan(&document, &additions, &accounts, config.zone);
+    let Protection { protected, warnings } = match document.origin {
+        Origin::New => Protection::default(),
+        Origin::Ours | Origin::Theirs => Protection::plan(&document, &mut additions),
+    };
+    plan.warnings.extend(warnings);
+    let structure = Structure::plan(&document, &additions, &protected, &accounts, config.zone);
     plan.steps.extend(structure.map(Step::Structure));
     if additions.has_references() || !references::actions(&document).is_empty() {
         plan.steps.push(Step::References);
     }
-    if document.origin != Origin::Theirs && !pages::are_built(&client).await? {
-        plan.steps.push(Step::Pages { chapter: config.chapter_name.clone() });
+    let mut appearance = appearance::plan(&client, &document).await?.summary;
+    if document.origin != Origin::Theirs {
+        if !pages::are_built(&client).await? {
+            plan.steps.push(Step::Pages { chapter: config.chapter_name.clone() });
+            appearance.push("Arrange the pages, colour the dues and order the charts.".into());
+        }
+        plan.warnings.extend(pages::missing_calendar(&client).await);
     }
-    if document.origin != Origin::New {
-        plan.warnings.extend(rules::unprotected(&document, &additions));
+    if !appearance.is_empty() {
+        plan.steps.push(Step::Appearance(appearance));
     }
     if document.origin == Origin::Theirs {
         // Our rules are not in it, so sharing it would hand over every address.

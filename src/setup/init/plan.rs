@@ -68,7 +68,7 @@ impl Plan {
             (
                 !self.has_webhooks && !did(|step| matches!(step, Step::Webhook(_))),
                 "Once the bot has a public address, run this again with --webhook-url. Until then \
-                 it finds changes within five minutes.",
+                 it finds new rows only at its periodic check.",
             ),
             (
                 did(|step| matches!(step, Step::Pages { .. })),
@@ -89,8 +89,8 @@ impl fmt::Display for Plan {
             Origin::New => "This is a new document. The plan:",
             Origin::Ours => "An earlier run built this document. What is left to do:",
             Origin::Theirs => {
-                "This is a chapter's own document, so its rows, columns, access rules and time \
-                 zone stay as they are. The plan:"
+                "This is a chapter's own document, so its rows, pages and time zone stay as they \
+                 are, and nothing is removed. The plan:"
             }
         })?;
         self.steps.iter().try_for_each(|step| write!(formatter, "\n{step}"))?;

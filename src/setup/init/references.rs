@@ -5,7 +5,7 @@
 use serde_json::{Value as Json, json};
 
 use super::additions::{every_column, target_of};
-use super::document::{Document, reference, text};
+use super::document::{Document, reference};
 use crate::records::schema::Column;
 
 /// The actions for each reference that we added and that still shows row numbers.
@@ -17,9 +17,7 @@ fn show_name(document: &Document, ours: &Column) -> Option<[Json; 2]> {
     let layout = &document.layout;
     let shown = layout.column(target_of(ours)?.shown_column()?)?;
     let column = layout.column(ours)?;
-    let row = document.columns.iter().find(|row| row.id == column.col_ref)?;
-    // Our description tells a column that we added from one of the chapter's.
-    let is_unfinished = text(row, "description") == ours.about && reference(row, "visibleCol") == 0;
+    let is_unfinished = reference(document.added_by_us(ours)?, "visibleCol") == 0;
     let table = layout.map.table(ours.table);
     is_unfinished.then(|| {
         [

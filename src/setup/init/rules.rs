@@ -6,8 +6,9 @@
 use serde_json::{Value as Json, json};
 
 use super::accounts::Accounts;
-use super::additions::{Additions, target_of};
-use super::document::{Document, reference, text};
+use super::additions::target_of;
+use super::document::{reference, text};
+use super::privacy::Protected;
 use crate::grist::RawRow;
 use crate::records::schema::{Column, Privacy, TABLES, Table, person, screener};
 use crate::records::schema_map::SchemaMap;
@@ -35,6 +36,11 @@ impl Resource {
         Self { table: table.into(), columns: ANY.into() }
     }
 
+    fn has(&self, column: &Column, map: &SchemaMap) -> bool {
+        self.table == map.table(column.table)
+            && self.columns.split(',').any(|id| id == map.column(column))
+    }
+
     fn group(table: &Table, columns: &[&Column], map: &SchemaMap) -> Self {
         let ids: Vec<&str> = columns.iter().map(|column| map.column(column)).collect();
         Self { table: map.table(table.id).into(), columns: ids.join(",") }
@@ -42,11 +48,13 @@ impl Resource {
 }
 
 #[derive(Debug, Clone)]
-struct Rule {
+pub struct Rule {
     on: Resource,
     condition: String,
     permissions: String,
     memo: String,
+    /// Whether it goes after the rules that are there, and not ahead of them.
+    goes_last: bool,
 }
 
 impl Rule {
@@ -56,7 +64,17 @@ impl Rule {
             condition: condition.into(),
             permissions: permissions.into(),
             memo: String::new(),
+            goes_last: false,
         }
+    }
+
+    pub fn all_say_the_same(left: &[Self], right: &[Self]) -> bool {
+        let words = |rule: &Self| (rule.condition.clone(), rule.permissions.clone());
+        left.iter().map(words).eq(right.iter().map(words))
+    }
+
+    pub fn depends_on_the_row(&self) -> bool {
+        ["rec.", "newRec.", "$"].iter().any(|word| self.condition.contains(word))
     }
 
     fn denies_reading(&self) -> bool {
@@ -83,6 +101,10 @@ impl RuleBook {
             })
             .filter(|(_, resource)| !resource.table.is_empty())
             .collect();
+        let position =
+            |row: &RawRow| row.fields.get("rulePos").and_then(Json::as_f64).unwrap_or(0.0);
+        let mut rules = Vec::from_iter(rules);
+        rules.sort_by(|left, right| position(left).total_cmp(&position(right)));
         let rules = rules.iter().filter_map(|row| {
             let (_, on) = resources.iter().find(|(id, _)| *id == reference(row, "resource"))?;
             let rule = Rule::new(on.clone(), text(row, "aclFormula"), text(row, "permissionsText"));
@@ -97,6 +119,42 @@ impl RuleBook {
 
     pub fn is_ours(&self) -> bool {
         self.rules.iter().any(|rule| rule.memo == STRUCTURE_MEMO)
+    }
+
+    /// A column's own rules, in their order, if they keep anyone from reading it.
+    pub fn hiding(&self, column: &Column, map: &SchemaMap) -> Vec<Rule> {
+        let its_own = self.rules.iter().filter(|rule| rule.on.has(column, map));
+        let rules: Vec<Rule> = its_own.cloned().collect();
+        if rules.iter().any(Rule::denies_reading) { rules } else { Vec::new() }
+    }
+
+    /// Gives new columns the rules of others. One that already has rules of its own keeps them.
+    pub fn copies(
+        &self,
+        protected: &[Protected],
+        accounts: &Accounts,
+        map: &SchemaMap,
+    ) -> Vec<Json> {
+        let mut copies = Vec::new();
+        for Protected { column, rules, .. } in protected {
+            if self.resources.iter().any(|(_, resource)| resource.has(column, map)) {
+                continue;
+            }
+            let on = Resource {
+                table: map.table(column.table).into(),
+                columns: map.column(column).into(),
+            };
+            let is_for_mail = self.is_ours() && MAILER_COLUMNS.contains(column);
+            let mailer = accounts.mailer.as_ref().filter(|_| is_for_mail);
+            copies
+                .extend(mailer.map(|mailer| Rule::new(on.clone(), &is_user(&mailer.email), "+R")));
+            copies.extend(rules.iter().map(|rule| Rule {
+                on: on.clone(),
+                goes_last: true,
+                ..rule.clone()
+            }));
+        }
+        self.actions(copies)
     }
 
     /// The rules for each account that has none, in words and as actions. Those of an account
@@ -170,7 +228,7 @@ impl RuleBook {
                 "permissionsText": rule.permissions,
                 "memo": rule.memo,
                 // The first rule that matches wins, so ours go ahead of any that the owner added.
-                "rulePos": 0,
+                "rulePos": (!rule.goes_last).then_some(0),
             }]));
         }
         actions
@@ -214,27 +272,4 @@ fn mailer_rules(is_mailer: &str, map: &SchemaMap) -> impl Iterator<Item = Rule> 
         Rule::new(Resource::group(&person::TABLE, &[column], map), is_mailer, "+R")
     });
     readable.chain([Rule::new(Resource::whole(ANY), is_mailer, "-CRUD")])
-}
-
-/// A warning for the private columns that would be added where no rule denies reading.
-pub fn unprotected(document: &Document, additions: &Additions) -> Option<String> {
-    let layout = &document.layout;
-    let is_covered = |column: &Column| {
-        let covering = [Resource::whole(ANY), Resource::whole(layout.map.table(column.table))];
-        // The mailer's blanket denial in one of our documents does nothing about the bot.
-        let rules = document.rules.rules.iter().filter(|_| !document.rules.is_ours());
-        rules.filter(|rule| covering.contains(&rule.on)).any(Rule::denies_reading)
-    };
-    let exposed: Vec<String> = (additions.columns.iter())
-        .filter(|column| column.privacy != Privacy::Open && !is_covered(column))
-        .map(|column| layout.name_of(column))
-        .collect();
-    (!exposed.is_empty()).then(|| {
-        format!(
-            "No access rule protects these new columns, which will hold personal data: {}. Under \
-             Access Rules in Grist, deny Read on them to the bot's account, and to anyone else who \
-             should not see them.",
-            exposed.join(", ")
-        )
-    })
 }

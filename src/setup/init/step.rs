@@ -8,8 +8,9 @@ use serde_json::{Value as Json, json};
 use super::accounts::{Accounts, Invitation};
 use super::additions::Additions;
 use super::document::{Document, Origin, STARTER_TABLE};
+use super::privacy::Protected;
 use super::webhooks::Webhook;
-use super::{pages, references, tables};
+use super::{appearance, pages, references, tables};
 use crate::grist::{Client, GristError};
 use crate::records::schema::{REGIONS, TABLES};
 use crate::records::schema_map::SchemaMap;
@@ -18,7 +19,11 @@ use crate::setup::SetupError;
 pub enum Step {
     Structure(Structure),
     References,
-    Pages { chapter: String },
+    Pages {
+        chapter: String,
+    },
+    /// What it was going to change when the plan was made.
+    Appearance(Vec<String>),
     Share(Accounts),
     Regions(Json),
     Sample(Vec<Json>),
@@ -33,6 +38,7 @@ impl Step {
             }
             Self::References => ("make references show names", show_names(client, map).await),
             Self::Pages { chapter } => ("add the pages", pages::build(client, map, chapter).await),
+            Self::Appearance(_) => ("tidy the pages", tidy(client, map).await),
             Self::Share(accounts) => ("share the document", share(client, accounts, map).await),
             Self::Regions(action) => {
                 ("add the regions", apply(client, std::slice::from_ref(action)).await)
@@ -70,6 +76,7 @@ impl fmt::Display for Step {
             Self::Structure(structure) => structure.summary.join("\n- "),
             Self::References => "Make the new references show names, not row numbers.".into(),
             Self::Pages { .. } => format!("Add pages: {}.", pages::NAMES.join(", ")),
+            Self::Appearance(summary) => summary.join("\n- "),
             Self::Share(accounts) => {
                 let with = |Invitation { email, role }| format!("with {email} as {role}");
                 let with: Vec<String> = accounts.invitations().into_iter().map(with).collect();
@@ -104,6 +111,11 @@ async fn show_names(client: &Client, map: &SchemaMap) -> Result<(), GristError> 
     apply(client, &references::actions(&Document::read(client, map.clone()).await?)).await
 }
 
+async fn tidy(client: &Client, map: &SchemaMap) -> Result<(), GristError> {
+    let document = Document::read(client, map.clone()).await?;
+    apply(client, &appearance::plan(client, &document).await?.actions).await
+}
+
 /// The time zone, tables and rules. They are one `/apply`, so that no failure can leave a table
 /// without the rules that protect it.
 pub struct Structure {
@@ -116,6 +128,7 @@ impl Structure {
     pub fn plan(
         document: &Document,
         additions: &Additions,
+        protected: &[Protected],
         accounts: &Accounts,
         zone: Tz,
     ) -> Option<Self> {
@@ -127,7 +140,15 @@ impl Structure {
             actions.push(tables::set_zone(zone));
         }
         summary.extend(describe(document, additions));
-        actions.extend(tables::actions(additions, map, zone));
+        actions.extend(tables::actions(additions, &document.layout, zone));
+        summary.extend(protected.iter().map(|Protected { column, source, .. }| {
+            let column = document.layout.name_of(column);
+            format!(
+                "Hide {column} by the same access rules as {}.",
+                document.layout.name_of(source)
+            )
+        }));
+        actions.extend(document.rules.copies(protected, accounts, map));
         if document.is_blank && !document.layout.tables.is_empty() {
             summary.push(format!("Remove the empty {STARTER_TABLE}."));
             actions.push(json!(["RemoveTable", STARTER_TABLE]));

@@ -5,7 +5,8 @@ use serde_json::{Value as Json, json};
 
 use super::additions::{Additions, target_of};
 use super::formula;
-use crate::records::schema::{Column, Formula, Kind};
+use crate::records::layout::Layout;
+use crate::records::schema::{Column, Formula, Kind, donation};
 use crate::records::schema_map::SchemaMap;
 
 /// Begins a trigger formula that runs at every change to its row, and never takes a value back.
@@ -15,14 +16,16 @@ const ON_EVERY_UPDATE: u8 = 2;
 
 /// What builds the whole schema in an empty document, and sets its time zone.
 pub fn schema_actions(map: &SchemaMap, zone: Tz) -> Vec<Json> {
-    std::iter::once(set_zone(zone)).chain(actions(&Additions::everything(), map, zone)).collect()
+    let empty = Layout::new(map.clone(), Vec::new());
+    std::iter::once(set_zone(zone)).chain(actions(&Additions::everything(), &empty, zone)).collect()
 }
 
 pub fn set_zone(zone: Tz) -> Json {
     json!(["UpdateRecord", "_grist_DocInfo", 1, {"timezone": zone.name()}])
 }
 
-pub fn actions(additions: &Additions, map: &SchemaMap, zone: Tz) -> Vec<Json> {
+pub fn actions(additions: &Additions, layout: &Layout, zone: Tz) -> Vec<Json> {
+    let map = &layout.map;
     let mut actions = Vec::new();
     let mut amendments = Vec::new();
     let modify = |column: &Column, fields: Json| {
@@ -31,7 +34,7 @@ pub fn actions(additions: &Additions, map: &SchemaMap, zone: Tz) -> Vec<Json> {
     for (index, table) in additions.tables.iter().enumerate() {
         let still_to_come = &additions.tables[index + 1..];
         let columns = additions.columns_of(table.id).map(|column| {
-            let mut fields = definition(column, map, zone);
+            let mut fields = definition(column, layout, zone);
             fields["id"] = json!(map.column(column));
             // Grist binds a reference to its table when it gets its type, so that must wait.
             if target_of(column)
@@ -48,13 +51,14 @@ pub fn actions(additions: &Additions, map: &SchemaMap, zone: Tz) -> Vec<Json> {
         if !additions.adds_table(column.table) {
             let table = map.table(column.table);
             let id = map.column(column);
-            let mut fields = definition(column, map, zone);
+            let mut fields = definition(column, layout, zone);
             // Existing rows need keys too. A formula that becomes data keeps its last results.
             if column.formula == Formula::Initial("UUID()") {
                 fields["isFormula"] = json!(true);
                 amendments.push(modify(column, json!({"isFormula": false})));
             }
-            if let Some(first_value) = formula::translate(column, map).strip_prefix(KEEPS_ITS_VALUE)
+            if let Some(first_value) =
+                formula::adapted(column, layout).strip_prefix(KEEPS_ITS_VALUE)
             {
                 let trigger = std::mem::replace(&mut fields["formula"], json!(first_value));
                 fields["isFormula"] = json!(true);
@@ -65,30 +69,43 @@ pub fn actions(additions: &Additions, map: &SchemaMap, zone: Tz) -> Vec<Json> {
         // Neither way of adding a column takes these. A label that is tied to the id would rename it.
         amendments.push(modify(
             column,
-            json!({"description": column.about, "untieColIdFromLabel": true}),
+            json!({"description": column.about, "label": column.label(), "untieColIdFromLabel": true}),
         ));
     }
     actions.append(&mut amendments);
     actions
 }
 
-fn definition(column: &Column, map: &SchemaMap, zone: Tz) -> Json {
+fn definition(column: &Column, layout: &Layout, zone: Tz) -> Json {
     let is_sticky =
         matches!(column.formula, Formula::Initial(it) if it.starts_with(KEEPS_ITS_VALUE));
     json!({
         "recalcWhen": if is_sticky { ON_EVERY_UPDATE } else { ON_NEW_ROWS },
-        "type": column_type(column.kind, map, zone),
+        "type": type_in_grist(column, &layout.map, zone),
         "isFormula": matches!(column.formula, Formula::Computed(_)),
-        "formula": formula::translate(column, map),
+        "formula": formula::adapted(column, layout),
         "widgetOptions": widget_options(column).to_string(),
     })
 }
 
 pub fn widget_options(column: &Column) -> Json {
     match column.kind {
+        _ if column.is(&donation::MONTH) => {
+            json!({"dateFormat": "MMM YYYY", "isCustomDateFormat": true})
+        }
+
         Kind::Choice(choices) | Kind::ChoiceList(choices) => json!({"choices": choices}),
         _ => json!({}),
     }
+}
+
+/// A formula that gives any words at all. As a Choice List, each would be marked as invalid.
+pub fn is_open_list(column: &Column) -> bool {
+    column.kind == Kind::ChoiceList(&[])
+}
+
+pub fn type_in_grist(column: &Column, map: &SchemaMap, zone: Tz) -> String {
+    if is_open_list(column) { "Any".into() } else { column_type(column.kind, map, zone) }
 }
 
 pub fn column_type(kind: Kind, map: &SchemaMap, zone: Tz) -> String {

@@ -45,7 +45,7 @@ impl Admin {
     async fn with_their_own_document(edits: &[Json]) -> Self {
         let admin = Self::with_a_new_document().await;
         let tables =
-            tables::actions(&Additions::everything(), &SchemaMap::default(), admin.config.zone);
+            tables::actions(&Additions::everything(), &Layout::default(), admin.config.zone);
         admin.owner.apply(&tables).await.unwrap();
         admin.owner.apply(edits).await.unwrap();
         admin
@@ -153,7 +153,7 @@ async fn a_chapters_own_document_gains_only_what_it_lacks() {
     let text = plan.to_string();
     assert!(text.contains("Add the column People.national_member_number."), "{text}");
     assert!(
-        text.contains("No access rule protects") && text.contains("sample chapter is left out")
+        text.contains("no access rule of their own") && text.contains("sample chapter is left out")
     );
     plan.apply().await.unwrap();
 

@@ -74,3 +74,13 @@ async fn a_status_of_the_chapters_own_is_shown_as_it_is() {
         "Status: no show"
     );
 }
+
+#[tokio::test]
+async fn deleted_donations_come_back_from_the_ledger_with_one_line_between_them() {
+    let mut chapter = Chapter::start().await;
+    chapter.set_scene("give 25 Fern Hollowell\ngive 30 Gil Amberlow").await;
+    chapter.by_hand(json!([["BulkRemoveRecord", "Local_donations", [12, 13]]])).await;
+    chapter.wait_for_the_check().await;
+    assert_says!(chapter.play("wait 1").await, "I have added again what was deleted");
+    assert_eq!(chapter.column("Local_donations", "person").await[11..], [9, 10]);
+}

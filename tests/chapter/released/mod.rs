@@ -4,6 +4,7 @@
 mod commands;
 mod document;
 mod journal;
+mod pages;
 mod rust_api;
 mod settings;
 

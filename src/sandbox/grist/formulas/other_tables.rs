@@ -25,8 +25,9 @@ pub const FORMULAS: Formulas = &[
     (event::GRASS_TOUCHERS, grass_touchers),
     (donation::EXPIRES, expires),
     (donation::MONTH, |donation| {
-        let month = donation.day(&donation::PAID).map(|day| day.format("%Y-%m").to_string());
-        json!(month.unwrap_or_default())
+        super::day_or_none(
+            donation.day(&donation::PAID).and_then(|day| chrono::Datelike::with_day(&day, 1)),
+        )
     }),
     (donation::KEPT, |donation| {
         if donation.is(&donation::REFUNDED) {

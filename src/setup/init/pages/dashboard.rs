@@ -10,30 +10,40 @@ use crate::setup::init::document::reference;
 pub const NAME: &str = "Dashboard";
 
 /// The column in which a summary table counts each group's rows.
-const COUNT: &str = "count";
+pub const COUNT: &str = "count";
 const GROUP: &str = "group";
 
-struct Chart {
+pub struct Chart {
     title: &'static str,
-    group_by: Column,
+    pub group_by: Column,
     /// What the bars add up. Without it they count rows.
-    sum: Option<Column>,
+    pub sum: Option<Column>,
+    /// What the bars measure, in a word or two.
+    pub axis: &'static str,
     /// `h` lays the bars flat, which leaves room for long labels.
     orientation: &'static str,
 }
 
-const CHARTS: [Chart; 3] = [
-    Chart { title: "Intake pipeline", group_by: person::STATUS, sum: None, orientation: "h" },
+pub const CHARTS: [Chart; 3] = [
+    Chart {
+        title: "Intake pipeline",
+        group_by: person::STATUS,
+        sum: None,
+        axis: "People",
+        orientation: "h",
+    },
     Chart {
         title: "Attendance by region",
         group_by: event::REGION,
         sum: Some(event::ATTENDANCE),
+        axis: "Attendees",
         orientation: "v",
     },
     Chart {
         title: "Donations by month",
         group_by: donation::MONTH,
         sum: Some(donation::KEPT),
+        axis: "Amount, less refunds",
         orientation: "v",
     },
 ];

@@ -8,6 +8,7 @@ use crate::records::schema::{Column, donation, event, person, rsvp, status_actio
 
 pub const ROSTER: &str = "Roster";
 pub const CALENDAR: &str = "Calendar";
+pub const CALENDAR_ID: &str = "@gristlabs/widget-calendar";
 pub const CALENDAR_WIDGET: &str = "custom.calendar";
 
 /// A column, and its width in pixels.

@@ -1,0 +1,106 @@
+//! Keeping a new column as private as the columns that it repeats, or stands beside.
+
+use super::additions::{Additions, table_named};
+use super::document::Document;
+use super::formula::{self, Mention};
+use super::rules::Rule;
+use crate::records::schema::{Column, Formula, Privacy, person};
+
+/// These are made from hidden columns so that the bot can read them.
+const DISGUISED: &[Column] =
+    &[person::EMAIL_MASK, person::EMAIL_KEYS, person::NATIONAL_NUMBER_MASK];
+
+/// A new column, with the rules that it takes from `source`.
+pub struct Protected {
+    pub column: &'static Column,
+    pub source: &'static Column,
+    pub rules: Vec<Rule>,
+}
+
+#[derive(Default)]
+pub struct Protection {
+    pub protected: Vec<Protected>,
+    pub warnings: Vec<String>,
+}
+
+impl Protection {
+    /// Takes out of `additions` each column that cannot be protected, and all that needs it.
+    pub fn plan(document: &Document, additions: &mut Additions) -> Self {
+        let layout = &document.layout;
+        let mut protection = Self::default();
+        let mut unsafe_to_add = Vec::new();
+        let mut unprotected = Vec::new();
+        for &column in &additions.columns {
+            let mut sources = hidden_sources(document, additions, column);
+            if !matches!(column.formula, Formula::Computed(_)) {
+                sources.truncate(1);
+            }
+            let Some((source, rules)) = sources.first().cloned() else {
+                unprotected.extend((column.privacy != Privacy::Open).then_some(column));
+                continue;
+            };
+            let applies_here = |(its, its_rules): &(&Column, Vec<Rule>)| {
+                Rule::all_say_the_same(its_rules, &rules)
+                    && (its.table == column.table || !rules.iter().any(Rule::depends_on_the_row))
+            };
+            if sources.iter().all(applies_here) {
+                protection.protected.push(Protected { column, source, rules });
+            } else {
+                unsafe_to_add.push(column);
+            }
+        }
+
+        let left_out = additions.leave_out(&unsafe_to_add);
+        protection.protected.retain(|protected| !left_out.contains(&protected.column));
+        let names = |columns: &[&Column]| {
+            Vec::from_iter(columns.iter().map(|column| layout.name_of(column))).join(", ")
+        };
+        if !left_out.is_empty() {
+            protection.warnings.push(format!(
+                "These are left out: {}. They would repeat hidden columns whose access rules \
+                 cannot be copied as one set. Give those columns the same rules, and run this again.",
+                names(&left_out)
+            ));
+        }
+        unprotected.retain(|column| !left_out.contains(column));
+        if !unprotected.is_empty() {
+            protection.warnings.push(format!(
+                "These new columns will hold personal data, and have no access rule of their own: \
+                 {}. Under Access Rules in Grist, deny Read on them to the bot's account, and to \
+                 anyone else who should not see them.",
+                names(&unprotected)
+            ));
+        }
+        protection
+    }
+}
+
+/// The existing columns that someone may not read, with their rules, which a new formula repeats.
+/// For a new column of addresses or the like, they are the others of that sort in its table.
+fn hidden_sources(
+    document: &Document,
+    additions: &Additions,
+    column: &Column,
+) -> Vec<(&'static Column, Vec<Rule>)> {
+    let with_rules = |source: &'static Column| {
+        let rules = document.rules.hiding(source, &document.layout.map);
+        (!rules.is_empty() && !additions.columns.contains(&source)).then_some((source, rules))
+    };
+    if !matches!(column.formula, Formula::Computed(_)) {
+        let columns = table_named(column.table).into_iter().flat_map(|table| table.columns);
+        let is_private = |its: &Column| its.privacy == Privacy::Hidden;
+        let siblings = columns.filter(|sibling| is_private(column) && is_private(sibling));
+        return siblings.filter_map(with_rules).collect();
+    }
+    let mut sources = Vec::new();
+    for mention in formula::mentions(column).filter(|_| !DISGUISED.contains(column)) {
+        match mention {
+            Mention::Column(source) if additions.columns.contains(&source) => {
+                sources.extend(hidden_sources(document, additions, source));
+            }
+            Mention::Column(source) => sources.extend(with_rules(source)),
+            Mention::Table(_) => {}
+        }
+    }
+    sources
+}

@@ -1,1 +1,0 @@
-//! Commands among random hand edits.
