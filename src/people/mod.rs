@@ -7,5 +7,6 @@ pub mod vetted_role;
 
 pub use find::{by_account, by_accounts, from_options, from_text, suggest_people, vetted_caller};
 pub use naming::{
-    dues_lines, grass_line, mention, mention_by_id, menu_label, name, name_by_id, status_name,
+    dues_lines, grass_line, mention, mention_by_id, menu_label, name, name_by_id, named_notice,
+    status_name,
 };

@@ -4,6 +4,8 @@ use crate::bot::Bot;
 use crate::discord::text::{escape, excerpt, label};
 use crate::domain::dates::show_day;
 use crate::domain::status::Status;
+use crate::notify::{NamedNotice, Notice};
+use crate::records::ignoring_gaps;
 use crate::records::schema::{Person, PersonId};
 
 /// Their handle as plain text, for a menu or a button.
@@ -62,4 +64,11 @@ fn yes_no_or_unknown(flag: Option<bool>) -> &'static str {
         Some(false) => "❌ no",
         None => "unknown",
     }
+}
+
+/// A notice that a reply will report on. Its job's lookups are made now, so that after a hand
+/// edit they all come in the command's own round trip.
+pub fn named_notice(bot: &Bot, person: &Person, notice: Notice) -> NamedNotice {
+    ignoring_gaps(|| bot.records.own_snowflake_of(person)).ok();
+    NamedNotice { name: mention(bot, person), notice }
 }

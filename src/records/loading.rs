@@ -33,6 +33,13 @@ const SMALL_TABLE: usize = 5000;
 #[derive(Default)]
 pub(super) struct Wanted(BTreeMap<&'static str, WantedRows>);
 
+/// What the next round trip will ask for.
+#[derive(Default)]
+pub(super) struct NextRound {
+    number: u64,
+    wanted: Wanted,
+}
+
 #[derive(Default)]
 struct WantedRows {
     all: bool,
@@ -74,6 +81,10 @@ impl Wanted {
 }
 
 impl WantedRows {
+    fn is_empty(&self) -> bool {
+        !self.all && self.ids.is_empty() && self.values.is_empty()
+    }
+
     /// One for each call.
     fn scopes(self, prefers_whole: bool) -> Vec<Scope> {
         let values = self.values.iter().map(|(_, keys)| keys.len()).sum::<usize>();
@@ -138,7 +149,6 @@ impl<R: Cached> AnyTable for TableCache<R> {
     fn is_fresh(&self, scope: &Scope, changed_at: u64) -> bool {
         match scope {
             Scope::All => self.last_whole_read() > changed_at,
-            // A row can be fresh and still have formulas that are outdated.
             Scope::Ids(_) => false,
             Scope::Values(column, keys) => {
                 keys.iter().all(|key| self.last_read_of((column.id, key.clone())) > changed_at)
@@ -211,11 +221,20 @@ impl Records {
 
     /// One round trip. Callers that come meanwhile have their lookups made together in the next.
     pub(super) async fn load_wanted(&self, wanted: Wanted, changed_at: u64) -> Result<()> {
-        self.waiting_lookups.lock().add_all(wanted);
+        let round = {
+            let mut next = self.next_round.lock();
+            next.wanted.add_all(wanted);
+            next.number
+        };
         let mut stored = Ok(());
         let load = async {
+            if self.next_round.lock().number > round {
+                // A caller ahead of us has made our lookups too.
+                return Ok(());
+            }
             tokio::time::sleep(GATHER_FOR).await;
-            let wanted = std::mem::take(&mut *self.waiting_lookups.lock());
+            let following = NextRound { number: round + 1, wanted: Wanted::default() };
+            let wanted = std::mem::replace(&mut *self.next_round.lock(), following).wanted;
             stored = self.load_at_once(wanted, changed_at).await?;
             Ok(())
         };
@@ -227,8 +246,17 @@ impl Records {
     async fn load_at_once(&self, wanted: Wanted, since: u64) -> Result<Result<()>, GristError> {
         let changed_at = self.freshness.changed_at();
         let mut calls = Vec::new();
-        for (id, rows) in wanted.0 {
+        for (id, mut rows) in wanted.0 {
             let Some(table) = self.cache.table_named(id) else { continue };
+            // The round before may have brought some. A fresh row can still have outdated formulas.
+            let gaps = self.gaps.read_recursive();
+            rows.ids.retain(|row| {
+                table.row_read_at(*row) <= changed_at || gaps.outdated.contains_key(&(id, *row))
+            });
+            drop(gaps);
+            if rows.is_empty() {
+                continue;
+            }
             let prefers_whole = self.monthly_calls().is_some()
                 && table.len() <= SMALL_TABLE
                 && table.loaded_at() <= changed_at;

@@ -12,7 +12,7 @@ use super::cache::{Cache, Cached, Flag, Key};
 use super::freshness::{Freshness, Turns};
 use super::gaps::{Gap, Gaps};
 use super::layout::Layout;
-use super::loading::Wanted;
+use super::loading::NextRound;
 use super::reading::{Run, skipping_typed_text, with_run};
 use super::row::{Row, RowId};
 use super::schema::{Column, Kind};
@@ -32,7 +32,7 @@ pub struct Records {
     pub(super) layout: RwLock<Arc<Layout>>,
     pub(super) layout_read_at: AtomicU64,
     pub(super) freshness: Freshness,
-    pub(super) waiting_lookups: Mutex<Wanted>,
+    pub(super) next_round: Mutex<NextRound>,
     pub(super) fetching: Turns,
     pub(super) settling: tokio::sync::Mutex<()>,
     pub(super) allowance: Allowance,
@@ -56,7 +56,7 @@ impl Records {
             layout: RwLock::new(Arc::new(Layout::new(map, Vec::new()))),
             layout_read_at: AtomicU64::new(0),
             freshness: Freshness::default(),
-            waiting_lookups: Mutex::default(),
+            next_round: Mutex::default(),
             fetching: Turns::default(),
             settling: Default::default(),
             allowance: Allowance::default(),

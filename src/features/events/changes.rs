@@ -121,7 +121,7 @@ async fn write_and_tell(
         plan.change.update(event.id, fields.clone());
         plan.change.affects(event.staff());
         plan.change.affects(ignoring_gaps(|| event.attendees().to_vec()));
-        sync::enqueue(&mut plan.follow_ups, &event);
+        sync::enqueue_for_reply(call, &mut plan.follow_ups, &event);
         let notices = notices(call, &event, &change(&event), news);
         notices.iter().for_each(|named| plan.follow_ups.enqueue(&named.notice));
         let line = format!("{news}\nChanged by {}.", call.caller_mention());
@@ -157,8 +157,7 @@ fn notices(bot: &Bot, before: &Event, after: &Event, news: &str) -> Vec<NamedNot
                 "\nYour RSVP still stands. If you can no longer come, please withdraw.";
             message = message.with(rsvps::withdraw::button(before));
         }
-        let name = people::mention(bot, &person);
-        notices.push(NamedNotice { name, notice: notify(&person, message, &subject) });
+        notices.push(people::named_notice(bot, &person, notify(&person, message, &subject)));
     }
     notices
 }
@@ -183,7 +182,7 @@ pub async fn capacity(
         plan.lock(&*event);
         find::refuse_if_cancelled(&event)?;
         plan.change.update(event.id, event::CAPACITY.to((seats > 0).then_some(u32::from(seats))));
-        sync::enqueue(&mut plan.follow_ups, &event);
+        sync::enqueue_for_reply(&call, &mut plan.follow_ups, &event);
         let limit =
             if seats == 0 { "no limit on seats".into() } else { count(seats.into(), "seat") };
         let line = format!("🪑 {} gave this event {limit}.", call.caller_mention());

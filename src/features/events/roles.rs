@@ -138,7 +138,7 @@ fn plan_role(
     }
     plan.change.update(event.id, role.column().to(holders));
     plan.change.affects(changed.iter().copied());
-    sync::enqueue(&mut plan.follow_ups, event);
+    sync::enqueue_for_reply(call, &mut plan.follow_ups, event);
 
     let verb = if held { "Added to" } else { "Removed from" };
     let title = view::title(call, event);

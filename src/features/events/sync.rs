@@ -35,6 +35,15 @@ pub fn enqueue(follow_ups: &mut Batch, event: &Event) {
     follow_ups.remove(SYNCED, &event.to_ref());
 }
 
+/// The same for a command whose reply waits for [`report`]. What the job will read is looked up
+/// now, so that after a hand edit it comes in the command's own round trip.
+pub fn enqueue_for_reply(bot: &Bot, follow_ups: &mut Batch, event: &Event) {
+    enqueue(follow_ups, event);
+    if !bot.records.is_wholly_fresh() {
+        ignoring_gaps(|| drop((post_lines::all(bot, event), pinned::message(bot, event))));
+    }
+}
+
 /// Waits for it, and says what became of the forum post.
 pub async fn report(bot: &Bot, event: &Event) -> &'static str {
     match bot.journal.wait_for_result::<PostState>(&SyncEvent(event.to_ref())).await {

@@ -121,7 +121,7 @@ fn plan_decision(
     };
     warnings.into_iter().for_each(|warning| plan.warn(warning));
 
-    sync::enqueue(&mut plan.follow_ups, event);
+    sync::enqueue_for_reply(call, &mut plan.follow_ups, event);
     let mut notices = Vec::new();
     for rsvp in &rsvps {
         plan.change.update(rsvp.id, rsvp::STATUS.to(status.name()));
@@ -129,7 +129,7 @@ fn plan_decision(
             && let Some(notice) = notice_of_decision(call, event, &person, status)
         {
             plan.follow_ups.enqueue(&notice);
-            notices.push(NamedNotice { name: people::mention(call, &person), notice });
+            notices.push(people::named_notice(call, &person, notice));
         }
     }
     let names = list_or(rsvps.iter().map(|rsvp| view::name(call, rsvp)), "");

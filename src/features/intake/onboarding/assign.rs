@@ -1,7 +1,7 @@
 //! `/onboard assign`, and the buddy's answer.
 
 use crate::features::prelude::*;
-use crate::notify::{NamedNotice, Notice, notify, report_reaches};
+use crate::notify::{Notice, notify, report_reaches};
 
 pub const ACKNOWLEDGE: Button = Button {
     route: "buddy-ack",
@@ -34,10 +34,7 @@ pub async fn assign(
             .set_if_present(person::BUDDY_ACK, false);
         plan.change.update(member.id, fields);
         plan.change.affects(member.buddy().into_iter().chain([buddy.id]));
-        let told = NamedNotice {
-            name: people::mention(&call, buddy),
-            notice: notice_to_buddy(member, buddy),
-        };
+        let told = people::named_notice(&call, buddy, notice_to_buddy(member, buddy));
         plan.follow_ups.enqueue(&told.notice);
         let done =
             format!("✅ {} is now the buddy of {}.", told.name, people::mention(&call, member));

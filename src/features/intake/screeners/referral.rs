@@ -54,10 +54,7 @@ impl Referral {
             .keyed(format!("referral:{applicant}"))
             .dm_only(Batch::default());
         follow_ups.enqueue(&ping);
-        Self::Found(
-            referrer.id,
-            Box::new(NamedNotice { name: people::mention(bot, referrer), notice: ping }),
-        )
+        Self::Found(referrer.id, Box::new(people::named_notice(bot, referrer, ping)))
     }
 
     pub fn referrer(&self) -> Option<PersonId> {
