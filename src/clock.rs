@@ -16,6 +16,13 @@ pub trait Clock: Send + Sync {
 
 pub type SharedClock = Arc<dyn Clock>;
 
+/// Returns at `moment`, and no sooner.
+pub(crate) async fn wait_until(clock: &SharedClock, moment: DateTime<Utc>) {
+    while clock.now() < moment {
+        clock.sleep_until(moment).await;
+    }
+}
+
 /// The system's clock.
 pub struct SystemClock;
 

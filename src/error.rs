@@ -32,6 +32,8 @@ pub struct Fault {
     pub is_final: bool,
     /// Set when someone must mend the document first: what to tell the user, in place of an apology.
     pause: Option<String>,
+    /// How long the service asked us to wait.
+    pub(crate) retry_after: Option<std::time::Duration>,
 }
 
 impl Fault {
@@ -42,6 +44,7 @@ impl Fault {
             advice: None,
             is_final: false,
             pause: None,
+            retry_after: None,
         }
     }
 

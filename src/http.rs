@@ -2,15 +2,31 @@
 
 use std::time::Duration;
 
+use reqwest::Certificate;
+
 use crate::error::{Error, Result};
 
-/// It has timeouts, because serenity sets none of its own.
+const TRUSTED_FILE: &str = "SSL_CERT_FILE";
+
 pub(crate) fn client() -> Result<reqwest::Client> {
-    reqwest::Client::builder()
+    let builder = reqwest::Client::builder()
         .connect_timeout(Duration::from_secs(10))
         .timeout(Duration::from_secs(30))
         .user_agent(concat!("pssbot/", env!("CARGO_PKG_VERSION")))
-        .pool_max_idle_per_host(8)
-        .build()
-        .map_err(Error::fault)
+        .pool_max_idle_per_host(8);
+    let builder = own_authorities()
+        .into_iter()
+        .fold(builder, |builder, authority| builder.add_root_certificate(authority));
+    builder.build().map_err(Error::fault)
+}
+
+/// Trusted beside the built-in ones, for a server behind a private certificate authority.
+fn own_authorities() -> Vec<Certificate> {
+    let Some(path) = std::env::var_os(TRUSTED_FILE) else { return Vec::new() };
+    let bundle = std::fs::read(path).ok();
+    let authorities = bundle.and_then(|bundle| Certificate::from_pem_bundle(&bundle).ok());
+    authorities.unwrap_or_else(|| {
+        tracing::warn!("{TRUSTED_FILE} names no readable file of PEM certificates");
+        Vec::new()
+    })
 }

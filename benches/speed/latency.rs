@@ -111,11 +111,10 @@ pub async fn beside_an_idle_bot(site: &Site) -> Vec<Row> {
     rows
 }
 
-pub async fn of_each_command(site: &Site) -> Vec<Row> {
-    let chair = in_a_busy_thread(site).await;
+pub async fn of_each_command(site: &Site, chair: &Actor) -> Vec<Row> {
     site.grist.forget_calls();
-    let reads = time_each(site, &chair, READS, false).await;
-    let writes = time_each(site, &chair, WRITES, false).await;
+    let reads = time_each(site, chair, READS, false).await;
+    let writes = time_each(site, chair, WRITES, false).await;
     let calls = site.grist.calls();
     let whole = calls.iter().filter(|call| {
         call.holder == Some(KeyHolder::Bot) && call.path.ends_with("/records") && !call.filtered
@@ -125,43 +124,81 @@ pub async fn of_each_command(site: &Site) -> Vec<Row> {
         ("Writes, in Grist delays: median; slowest", median_and_slowest(writes.clone())),
         ("Whole tables read meanwhile", whole.count().to_string()),
     ];
-    for (measure, dialogs, usual) in [
-        ("Reads just after a hand edit, delays more: median; slowest", READS, reads),
-        ("Writes just after a hand edit, delays more: median; slowest", WRITES, writes),
-    ] {
-        let after_edit = time_each(site, &chair, dialogs, true).await;
-        let more = after_edit
-            .into_iter()
-            .zip(usual)
-            .map(|((after, line), (usual, _))| (after - usual, line));
-        rows.push((measure, median_and_slowest(more.collect())));
+    let mut by_row = Vec::new();
+    let mut by_search = Vec::new();
+    for (dialogs, usual) in [(READS, reads), (WRITES, writes)] {
+        for (after, usual) in time_each(site, chair, dialogs, true).await.into_iter().zip(usual) {
+            let kind = if after.reads_a_large_table { &mut by_search } else { &mut by_row };
+            kind.push(Timed { delays: after.delays - usual.delays, ..after });
+        }
     }
+    let of_all = by_row.iter().chain(&by_search).copied().collect();
+    rows.extend([
+        ("Just after a hand edit, delays more: median; slowest", median_and_slowest(of_all)),
+        (
+            "… of those that read only some rows",
+            format!("{} commands: {}", by_row.len(), median_and_slowest(by_row)),
+        ),
+        (
+            "… of those that search a large table",
+            format!("{} commands: {}", by_search.len(), median_and_slowest(by_search)),
+        ),
+    ]);
     rename_the_chair(site, "Seen at once").await;
     assert!(chair.runs("/member me info").await.unwrap().raw_text().contains("Seen at once"));
     rows
 }
 
-/// Each dialog's median in Grist delays, with its first line.
+#[derive(Clone, Copy)]
+struct Timed {
+    /// The dialog's first line.
+    line: &'static str,
+    /// The median of its rounds, in Grist delays.
+    delays: f64,
+    reads_a_large_table: bool,
+}
+
+/// The bot's calls so far that read all of a table which grows with the chapter.
+fn large_reads(site: &Site) -> usize {
+    let is_large = |path: &str| {
+        ["People", "Events", "Local_donations", "Event_RSVPs"]
+            .iter()
+            .any(|table| path.ends_with(&format!("/{table}/records")))
+    };
+    let calls = site.grist.calls();
+    calls
+        .iter()
+        .filter(|call| {
+            call.holder == Some(KeyHolder::Bot) && !call.filtered && is_large(&call.path)
+        })
+        .count()
+}
+
 async fn time_each(
     site: &Site,
     chair: &Actor,
     dialogs: &[&[&'static str]],
     is_after_an_edit: bool,
-) -> Vec<(f64, &'static str)> {
+) -> Vec<Timed> {
     let rounds = if is_after_an_edit { ROUNDS + 1..=LAST_ROUND } else { 1..=ROUNDS };
     let mut medians = Vec::new();
     for steps in dialogs {
         let mut times = Vec::new();
+        let mut rounds_with_large_reads = 0;
         for round in rounds.clone() {
             if is_after_an_edit {
                 rename_the_chair(site, &format!("Chair {}", fastrand::u32(..))).await;
             }
+            let before = large_reads(site);
             times.push(slowest_step(chair, steps, round).await);
+            rounds_with_large_reads += usize::from(large_reads(site) > before);
             site.settle().await;
         }
+        // The periodic check can fall in any one round.
+        let reads_a_large_table = rounds_with_large_reads > 1;
         let delays = median(times).div_duration_f64(GRIST_DELAY);
         eprintln!("{delays:.1} {}", steps[0]);
-        medians.push((delays, steps[0]));
+        medians.push(Timed { line: steps[0], delays, reads_a_large_table });
     }
     medians
 }
@@ -172,11 +209,11 @@ pub async fn rename_the_chair(site: &Site, handle: &str) {
     site.stage.owner.apply(&[edit]).await.unwrap();
 }
 
-fn median_and_slowest(mut delays: Vec<(f64, &str)>) -> String {
-    delays.sort_by(|left, right| left.0.total_cmp(&right.0));
-    let (slowest, line) = delays[delays.len() - 1];
-    let command = Vec::from_iter(line.split(' ').take_while(|word| !word.contains(':')));
-    format!("{:.1}; {slowest:.1} (`{}`)", delays[delays.len() / 2].0, command.join(" "))
+fn median_and_slowest(mut all: Vec<Timed>) -> String {
+    all.sort_by(|left, right| left.delays.total_cmp(&right.delays));
+    let slowest = all[all.len() - 1];
+    let command = Vec::from_iter(slowest.line.split(' ').take_while(|word| !word.contains(':')));
+    format!("{:.1}; {:.1} (`{}`)", all[all.len() / 2].delays, slowest.delays, command.join(" "))
 }
 
 async fn slowest_step(actor: &Actor, steps: &[&str], round: usize) -> Duration {
@@ -192,7 +229,7 @@ async fn slowest_step(actor: &Actor, steps: &[&str], round: usize) -> Duration {
 }
 
 /// The chair, in the thread of a past event with 40 RSVPs, and with screeners waiting.
-async fn in_a_busy_thread(site: &Site) -> Actor {
+pub async fn in_a_busy_thread(site: &Site) -> Actor {
     let chair = site.user("chair");
     let day = chrono::Utc::now().date_naive() - chrono::Days::new(2);
     let mut reply = chair

@@ -1,10 +1,11 @@
 //! `cargo bench`: the release binary, in its own process, beside a poise bot that does nothing.
-//! `BENCH=calls` or `BENCH=speed` runs one half. It needs Linux, where `/proc` tells a process's memory.
+//! `BENCH=calls`, `recovery` or `speed` runs one part. It needs Linux, where `/proc` tells a process's memory.
 
 mod calls;
 mod idle_bot;
 mod latency;
 mod population;
+mod recovery;
 mod site;
 mod small_month;
 
@@ -24,13 +25,19 @@ async fn main() {
     }
     let is_wanted = |part: &str| std::env::var("BENCH").ok().is_none_or(|only| only == part);
     if is_wanted("calls") {
-        let rows = calls::measure().await;
-        println!("\n| Calls to Grist | |\n|---|---|");
-        rows.iter().for_each(|(measure, figure)| println!("| {measure} | {figure} |"));
+        print_table("Calls to Grist", calls::measure().await);
+    }
+    if is_wanted("recovery") {
+        print_table("Seconds", recovery::measure().await);
     }
     if is_wanted("speed") {
         measure_speed_and_memory().await;
     }
+}
+
+fn print_table(title: &str, rows: Vec<Row>) {
+    println!("\n| {title} | |\n|---|---|");
+    rows.iter().for_each(|(measure, figure)| println!("| {measure} | {figure} |"));
 }
 
 async fn measure_speed_and_memory() {
@@ -52,7 +59,9 @@ async fn measure_speed_and_memory() {
             ("… added to an empty chapter's", format!("{:.1}", resident - base_memory)),
         ];
         rows.extend(latency::beside_an_idle_bot(&site).await);
-        rows.extend(latency::of_each_command(&site).await);
+        let chair = latency::in_a_busy_thread(&site).await;
+        let site = site.restarted().await;
+        rows.extend(latency::of_each_command(&site, &chair).await);
         rows.extend(latency::of_two_hundred_at_once(&site).await);
         rows.extend(site.soak().await);
         rows.extend(site.flood().await);

@@ -37,6 +37,15 @@ impl Site {
         Self { grist, stage, bot, members, start_up }
     }
 
+    /// On the same port. It then knows every edit so far, as it would after its periodic check.
+    pub async fn restarted(self) -> Self {
+        let Self { mut stage, bot, .. } = self;
+        stage.settings.insert("PSSBOT_LISTEN".into(), bot.port.address.to_string());
+        bot.terminate().await.unwrap();
+        let bot = BotProcess::start(env!("CARGO_BIN_EXE_pssbot"), &stage).await.unwrap();
+        Self { stage, bot, ..self }
+    }
+
     pub fn user(&self, username: &str) -> Actor {
         self.stage.discord.actor(self.stage.discord.user_named(username).unwrap())
     }

@@ -7,7 +7,7 @@ use crate::clock::SharedClock;
 use crate::config::{Config, Options};
 use crate::discord::{Alerts, Discord, Outbox};
 use crate::error::{Error, Result};
-use crate::journal::Journal;
+use crate::journal::{Journal, Service};
 use crate::notify::Templates;
 use crate::opencollective::Ledger;
 use crate::records::Records;
@@ -34,7 +34,12 @@ pub(crate) fn build_bot(
     };
     let http = http::client()?;
     let grist = grist::Client::for_document(http.clone(), &config.grist, &config.grist_key);
-    let discord = Discord::new(&config.discord, http.clone());
+    let watching = journal.clone();
+    let grist = grist.observed_by(move |failure| match failure {
+        Some(error) => watching.note_failure(Service::Grist, error),
+        None => watching.note_success(Service::Grist),
+    });
+    let discord = Discord::on_clock(&config.discord, http.clone(), clock.clone());
     let outbox = Outbox { discord: discord.clone(), journal: journal.clone() };
     let records = Records::new(grist, map, config.zone)
         .kept_in(journal.clone(), crate::bot::on_news)

@@ -1,145 +1,151 @@
-//! The connection to Discord's gateway, and registering the commands.
+//! Registering the commands, and keeping the gateway connected.
 
-use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
-use std::sync::{Arc, OnceLock};
+use std::convert::Infallible;
+use std::sync::Arc;
 use std::time::Duration;
 
 use backon::{ExponentialBuilder, Retryable};
-use serenity::all::{ClientBuilder, ConnectionStage, GatewayError, GatewayIntents, ShardManager};
+use chrono::TimeDelta;
+use tokio::sync::watch;
+use tokio_util::sync::CancellationToken;
 
 use crate::bot::{Bot, Command, Framework, Registry};
-use crate::discord::{Discord, DiscordError};
+use crate::discord::DiscordError;
+use crate::discord::gateway::{self, BAD_TOKEN, Event, Listener, Unreadable};
 use crate::error::{Error, Result};
+use crate::journal::Service;
 
 const LONGEST_PAUSE: Duration = Duration::from_secs(60);
-const ALERT_AFTER: chrono::TimeDelta = chrono::TimeDelta::minutes(2);
-const BAD_TOKEN: &str =
-    "Discord refused DISCORD_TOKEN. Reset the token in the developer portal, and copy it again.";
+const ALERT_AFTER: TimeDelta = TimeDelta::minutes(2);
+const NOT_REGISTERED: &str = "the commands are not registered with Discord yet";
+const DOWN: &str = "the Discord gateway is down";
 
-#[derive(Default)]
-pub struct Gateway {
-    shards: OnceLock<Arc<ShardManager>>,
-    has_registered: AtomicBool,
+/// Holds why commands cannot reach the bot, if they cannot.
+pub struct Gateway(watch::Sender<Option<&'static str>>);
+
+impl Default for Gateway {
+    fn default() -> Self {
+        Self(watch::Sender::new(Some(NOT_REGISTERED)))
+    }
 }
 
 impl Gateway {
-    /// Returns only when Discord refuses the bot for good.
-    pub async fn run(&self, bot: &Arc<Bot>, registry: Registry) -> Result<()> {
-        register(bot, &registry.commands).await?;
-        self.has_registered.store(true, SeqCst);
-        let intents = GatewayIntents::GUILDS
-            | GatewayIntents::GUILD_MEMBERS
-            | GatewayIntents::DIRECT_MESSAGES;
-        let http = Discord::unlimited(&bot.config.discord, crate::http::client()?);
-        let mut client = ClientBuilder::new_with_http(http, intents)
-            .framework(Framework::new(bot, registry))
-            .await
-            .map_err(DiscordError::from)?;
-        if let Some(api_url) = &bot.config.discord.api_url {
-            // When serenity cannot ask for the gateway's address, it falls back to Discord's own.
-            let told = retry_transient("asking for the gateway", || bot.discord.http.get_gateway())
+    pub fn trouble(&self) -> Option<&'static str> {
+        *self.0.borrow()
+    }
+
+    /// Runs until `stop`. An error means that Discord refuses the bot for good.
+    pub async fn run(
+        &self,
+        bot: &Arc<Bot>,
+        registry: Registry,
+        stop: &CancellationToken,
+    ) -> Result<()> {
+        let connect = async {
+            let Some(registered) =
+                stop.run_until_cancelled(register(bot, &registry.commands)).await
+            else {
+                return Ok(());
+            };
+            registered?;
+            self.0.send_replace(Some(DOWN));
+            let framework = Framework::new(bot, registry).await?;
+            gateway::stay_connected(&bot.discord, &Relay { gateway: self, bot, framework }, stop)
                 .await
-                .map(|gateway| gateway.url);
-            *client.ws_url.lock().await =
-                told.unwrap_or_else(|_| api_url.replacen("http", "ws", 1));
-        }
-        self.shards.get_or_init(|| client.shard_manager.clone());
+        };
         let ended = tokio::select! {
-            ended = client.start() => ended,
+            ended = connect => ended,
             never = self.report_outages(bot) => match never {},
         };
-        match ended {
-            Err(serenity::Error::Gateway(GatewayError::InvalidAuthentication)) => {
-                Err(Error::mistake(BAD_TOKEN))
-            }
-            Err(serenity::Error::Gateway(GatewayError::DisallowedGatewayIntents)) => {
-                Err(Error::mistake(
-                    "Discord refused the Server Members intent. Switch it on in the developer portal, under Bot.",
-                ))
-            }
-            Err(error) => Err(DiscordError::from(error).into()),
-            Ok(()) => Err(Error::fault("the gateway closed")),
-        }
+        self.0.send_replace(Some(DOWN));
+        ended
     }
 
-    /// serenity reconnects by itself, and says nothing. Alerts go by REST, so they still arrive.
-    async fn report_outages(&self, bot: &Bot) -> std::convert::Infallible {
-        let mut was_down = None;
-        let mut alert_at = None;
+    /// Alerts go by REST, so they still arrive.
+    async fn report_outages(&self, bot: &Bot) -> Infallible {
+        let mut trouble = self.0.subscribe();
         loop {
-            tokio::time::sleep(Duration::from_secs(1)).await;
-            let is_down = self.trouble().await.is_some();
-            if was_down.replace(is_down) != Some(is_down) {
-                alert_at = is_down.then(|| bot.now() + ALERT_AFTER);
-                if is_down {
-                    tracing::warn!("the Discord gateway is down; connecting")
-                } else {
-                    tracing::info!("connected to the Discord gateway")
-                }
+            trouble.wait_for(Option::is_some).await.ok();
+            let too_long = crate::clock::wait_until(&bot.clock, bot.now() + ALERT_AFTER);
+            tokio::select! {
+                () = too_long => {}
+                _ = trouble.wait_for(Option::is_none) => continue,
             }
-            if alert_at.take_if(|due| *due <= bot.now()).is_some() {
-                bot.alerts.raise(
-                    "The Discord gateway is down",
-                    "Commands fail until I reconnect. Webhooks and jobs go on.",
-                    "",
-                );
-            }
-        }
-    }
-
-    pub async fn trouble(&self) -> Option<&'static str> {
-        let is_connected = match self.shards.get() {
-            Some(shards) => shards
-                .runners
-                .lock()
-                .await
-                .values()
-                .any(|shard| shard.stage == ConnectionStage::Connected),
-            None => false,
-        };
-        match (self.has_registered.load(SeqCst), is_connected) {
-            (false, _) => Some("the commands are not registered with Discord yet"),
-            (_, false) => Some("the Discord gateway is down"),
-            _ => None,
-        }
-    }
-
-    pub async fn close(&self) {
-        if let Some(shards) = self.shards.get() {
-            shards.shutdown_all().await;
+            let failure =
+                bot.journal.record_of(Service::Gateway).ok().and_then(|record| record.failure);
+            bot.alerts.raise(
+                "The Discord gateway is down",
+                "Commands fail until I reconnect. Webhooks and jobs go on.",
+                &failure.map(|failure| failure.cause).unwrap_or_default(),
+            );
+            trouble.wait_for(Option::is_none).await.ok();
         }
     }
 }
 
-/// Replaces the server's commands with ours, which is safe to repeat.
+/// Passes on what the connection hears.
+struct Relay<'a> {
+    gateway: &'a Gateway,
+    bot: &'a Arc<Bot>,
+    framework: Arc<Framework>,
+}
+
+impl Listener for Relay<'_> {
+    fn connected(&self) {
+        tracing::info!("connected to the Discord gateway");
+        self.bot.journal.note_success(Service::Gateway);
+        self.gateway.0.send_replace(None);
+    }
+
+    fn disconnected(&self, cause: &str) {
+        tracing::warn!(cause, "the Discord gateway is down; connecting");
+        self.bot.journal.note_failure(Service::Gateway, cause);
+        self.gateway.0.send_replace(Some(DOWN));
+    }
+
+    fn heard(&self, event: Event) {
+        self.framework.handle(event);
+    }
+
+    fn could_not_read(&self, payload: Unreadable) {
+        let reference = self.bot.alerts.raise(
+            "Discord sent something that I cannot read",
+            "It was dropped. If this goes on, pssbot needs an update.",
+            &payload.problem,
+        );
+        let apology =
+            format!("😞 Sorry, I could not read that. Reference for the admin: `{reference}`");
+        let discord = self.bot.discord.clone();
+        tokio::spawn(async move { payload.tell_user(&discord, &apology.into()).await });
+    }
+}
+
+/// Goes on trying for as long as a failure may pass.
 async fn register(bot: &Bot, commands: &[Command]) -> Result<()> {
-    let http = &bot.discord.http;
     let definitions = poise::builtins::create_application_commands(commands);
-    let registered = retry_transient("registering the commands", || async {
-        let application = http.get_current_application_info().await?.id;
-        http.set_application_id(application);
-        bot.discord.replies.set_application_id(application);
-        http.create_guild_commands(bot.discord.guild, &definitions).await
-    });
-    registered.await.map(drop).map_err(|error| match error {
+    let pauses = ExponentialBuilder::new()
+        .with_min_delay(Duration::from_millis(250))
+        .with_max_delay(LONGEST_PAUSE)
+        .without_max_times();
+    let log = |error: &DiscordError, _| {
+        tracing::warn!(%error, "registering the commands failed; trying again");
+        bot.journal.note_failure(Service::Gateway, error);
+    };
+    let attempt = || bot.discord.register_commands(&definitions);
+    let registered = attempt.retry(pauses).when(DiscordError::is_transient).notify(log).await;
+    let application = registered.map_err(|error| match error {
         DiscordError::Refused { status: 401, .. } => Error::mistake(BAD_TOKEN),
         DiscordError::Refused { status: 403 | 404, .. } => {
             Error::mistake("The bot is not on the server DISCORD_GUILD_ID. `pssbot doctor` prints its invite link.")
         }
         other => other.into(),
-    })
-}
-
-/// Repeats a request for as long as its failure may pass.
-async fn retry_transient<T, F: Future<Output = serenity::Result<T>>>(
-    what: &str,
-    request: impl Fn() -> F,
-) -> Result<T, DiscordError> {
-    let pauses = ExponentialBuilder::new()
-        .with_min_delay(Duration::from_millis(250))
-        .with_max_delay(LONGEST_PAUSE)
-        .without_max_times();
-    let attempt = || async { Ok(request().await?) };
-    let log = |error: &DiscordError, _| tracing::warn!(%error, "{what} failed; trying again");
-    attempt.retry(pauses).when(DiscordError::is_transient).notify(log).await
+    })?;
+    if application.interactions_endpoint_url.is_some() {
+        bot.alerts.raise(
+            "Commands cannot reach me",
+            "The application has an Interactions Endpoint URL. Empty it in the developer portal, under General Information.",
+            "",
+        );
+    }
+    Ok(())
 }

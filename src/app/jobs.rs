@@ -36,7 +36,11 @@ fn report(alerts: &Alerts, Failure { kind, description, error, gave_up }: Failur
     }
     if gave_up {
         // With the description in the cause, two lost jobs are not counted as one repeated alert.
-        alerts.raise("A job has given up", "", &format!("{description}: {error}"));
+        alerts.raise(
+            "A job has given up",
+            "`/pssbot status` can retry or dismiss it.",
+            &format!("{description}: {error}"),
+        );
     } else {
         alerts.raise("A job keeps failing", &excerpt(&description, 300), &error.to_string());
     }

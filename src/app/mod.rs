@@ -1,7 +1,9 @@
 //! Wiring and shutdown.
 
 mod assemble;
+mod backups;
 mod gateway;
+mod health;
 mod jobs;
 mod memory;
 mod released;
@@ -11,7 +13,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use futures::FutureExt;
-use sd_notify::NotifyState;
+use secrecy::SecretString;
 use tokio::net::TcpListener;
 use tokio_util::sync::CancellationToken;
 
@@ -20,7 +22,7 @@ pub use memory::share_one_heap;
 #[allow(deprecated)]
 pub use released::*;
 
-use self::gateway::Gateway;
+use self::health::Health;
 use crate::bot::{self, Bot, Registry};
 use crate::clock::SharedClock;
 use crate::config::{Config, Options, Settings};
@@ -31,7 +33,6 @@ use crate::web;
 
 /// Whatever is unfinished after this is in the journal, and runs at the next start.
 const GRACE: Duration = Duration::from_secs(10);
-const WATCHDOG_EVERY: Duration = Duration::from_secs(5);
 
 /// A bot that holds its journal and its port, and has not yet gone to work.
 pub struct App {
@@ -39,6 +40,7 @@ pub struct App {
     registry: Registry,
     runner: Arc<Runner>,
     listener: TcpListener,
+    heartbeat_url: Option<SecretString>,
     _lock: ProcessLock,
 }
 
@@ -62,12 +64,16 @@ impl App {
         for (setting, feature) in config.features_off() {
             tracing::warn!("{setting} is not set, so this is off: {feature}");
         }
-        let opened = Journal::open(&config.state_dir, &lock, clock.clone())?;
+        let (journal, replaced) =
+            Journal::open_or_replace(&config.state_dir, &lock, clock.clone())?;
         let registry = features::registry();
-        let bot = Arc::new(build_bot(config, options, clock, opened.journal, &registry)?);
+        let bot = Arc::new(build_bot(config, options, clock, journal, &registry)?);
         let runner = jobs::runner(&bot, &registry)?;
-        bot::start(&bot, &registry, opened.set_aside.as_deref())?;
-        Ok(Self { bot, registry, runner, listener, _lock: lock })
+        bot::start(&bot, &registry, replaced.as_ref())?;
+        // Another release may have used the journal since, and kept no log of its changes.
+        backups::back_up(&bot);
+        let heartbeat_url = options.heartbeat_url.clone();
+        Ok(Self { bot, registry, runner, listener, heartbeat_url, _lock: lock })
     }
 
     pub fn address(&self) -> std::io::Result<SocketAddr> {
@@ -76,33 +82,45 @@ impl App {
 
     /// Works until `stop`. Webhooks and jobs do not wait for the gateway.
     pub async fn run(self, stop: CancellationToken) -> Result<()> {
-        let Self { bot, registry, runner, listener, _lock } = self;
+        let Self { bot, registry, runner, listener, heartbeat_url, _lock } = self;
         let wind_down = CancellationToken::new();
-        let gateway = Arc::new(Gateway::default());
+        let health = Health { bot: bot.clone(), gateway: Arc::default(), runner: runner.clone() };
         tracing::info!(address = %listener.local_addr().map_err(Error::fault)?, "listening");
         let mut tasks = tokio::task::JoinSet::new();
-        tasks.spawn(web::serve(
-            listener,
-            web::router(bot.clone(), health_check(&gateway, &runner)),
-            wind_down.clone(),
-        ));
-        tasks.spawn(runner.clone().run(wind_down.clone()));
+        let router = web::router(bot.clone(), health_check(health.clone()));
+        tasks.spawn(web::serve(listener, router, wind_down.clone()));
+        tasks.spawn(runner.run(wind_down.clone()));
         tasks.spawn(memory::keep_trimmed(wind_down.clone()));
-        tasks.spawn(notify_systemd(runner, wind_down.clone()));
+        tasks.spawn(health.clone().notify_systemd(wind_down.clone()));
+        let mut timers = tokio::task::JoinSet::new();
+        timers.spawn(backups::nightly(bot.clone()));
+        if let Some(url) = heartbeat_url {
+            timers.spawn(health.clone().send_heartbeats(url));
+        }
 
-        let outcome = stop.run_until_cancelled(gateway.run(&bot, registry)).await;
+        let outcome = health.gateway.run(&bot, registry, &stop).await;
         tracing::info!("stopping");
+        timers.shutdown().await;
         let finish = async {
-            // Commands in hand may be waiting for jobs, so the runner stops after them.
-            let calls = tokio::time::timeout(GRACE / 2, finish_calls(&bot));
-            let ((), _in_time) = tokio::join!(gateway.close(), calls);
+            // These may be waiting for jobs, so the runner stops after them.
+            let last_words =
+                async { tokio::join!(finish_calls(&bot), report_refusal(&bot, &outcome)) };
+            tokio::time::timeout(GRACE / 2, last_words).await.ok();
             wind_down.cancel();
             while tasks.join_next().await.is_some() {}
         };
         tokio::time::timeout(GRACE, finish).await.ok();
         tasks.shutdown().await;
         bot.records.count_calls().ok();
-        outcome.unwrap_or(Ok(()))
+        outcome
+    }
+}
+
+/// It may be only the gateway that refuses the bot, and then an alert still arrives.
+async fn report_refusal(bot: &Bot, outcome: &Result<()>) {
+    if let Err(Error::Mistake(cause_and_fix)) = outcome {
+        let text = format!("{cause_and_fix} Then start me again.");
+        bot.alerts.send_at_once("I have stopped", &text).await;
     }
 }
 
@@ -113,27 +131,6 @@ async fn finish_calls(bot: &Bot) {
     }
 }
 
-fn health_check(gateway: &Arc<Gateway>, runner: &Arc<Runner>) -> web::HealthCheck {
-    let gateway = gateway.clone();
-    let runner = runner.clone();
-    Arc::new(move || {
-        let gateway = gateway.clone();
-        let is_stuck = runner.is_stuck();
-        let check = async move {
-            if is_stuck { Some("the job runner is stuck") } else { gateway.trouble().await }
-        };
-        check.boxed()
-    })
-}
-
-/// Outside systemd these do nothing. An outage of Discord's is no reason to restart.
-async fn notify_systemd(runner: Arc<Runner>, stop: CancellationToken) {
-    sd_notify::notify(false, &[NotifyState::Ready]).ok();
-    let mut ticks = tokio::time::interval(WATCHDOG_EVERY);
-    while stop.run_until_cancelled(ticks.tick()).await.is_some() {
-        if !runner.is_stuck() {
-            sd_notify::notify(false, &[NotifyState::Watchdog]).ok();
-        }
-    }
-    sd_notify::notify(false, &[NotifyState::Stopping]).ok();
+fn health_check(health: Health) -> web::HealthCheck {
+    Arc::new(move || std::future::ready(health.trouble()).boxed())
 }

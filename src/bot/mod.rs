@@ -10,6 +10,7 @@ mod locks;
 pub(crate) mod metrics;
 pub(crate) mod options;
 mod plan;
+mod poise_context;
 mod problems;
 pub(crate) mod refresh;
 mod registry;

@@ -5,17 +5,16 @@ use std::fmt::Display;
 use std::sync::Arc;
 
 use futures::future::BoxFuture;
-use serenity::all::FullEvent;
 
 use super::commit::ConfirmWrite;
 use super::refresh::{CheckForChanges, Reread, Upkeep};
 use super::watch::{self, FIRST_LOOK_TAKEN, RunWatchers};
 use super::{Bot, Call, Context, Mark, Start, WatchFn, Watcher};
 use super::{history, problems, refresh};
-use crate::discord::{Alerts, Control, Outbox, Style};
+use crate::discord::{Alerts, Control, Outbox, Style, gateway};
 use crate::domain::tier::Tier;
 use crate::error::{Error, Result};
-use crate::journal::{BackgroundJob, Batch, DeclaredMark, Handlers, MarkKey};
+use crate::journal::{BackgroundJob, Batch, DeclaredMark, Handlers, Journal, MarkKey};
 use crate::records::Records;
 
 pub(crate) const OUTDATED_BUTTON: &str = "That button no longer works.";
@@ -23,7 +22,7 @@ pub(crate) const OUTDATED_BUTTON: &str = "That button no longer works.";
 pub type Command = poise::Command<Arc<Bot>, Error>;
 
 /// Reacts to an event on Discord's gateway. It only enqueues jobs, so that a crash loses nothing.
-pub(crate) type GatewayHandler = fn(&Bot, &FullEvent) -> Result<()>;
+pub(crate) type GatewayHandler = fn(&Bot, &gateway::Event) -> Result<()>;
 
 /// Adds to what every start stores.
 type StartHandler = fn(&Bot, &mut Batch, Start) -> Result<()>;
@@ -91,6 +90,10 @@ impl Registry {
             .mark(refresh::ALLOWANCE_REPORTED)
             .mark(refresh::WEBHOOKS_WORK)
             .mark(Alerts::posted_mark())
+            .mark(Journal::last_backup_mark())
+            .mark(Journal::last_failure_mark())
+            .mark(Journal::service_mark())
+            .mark(Outbox::dm_channel_mark())
             .mark(Outbox::is_thread_mark())
             .mark(Records::calls_mark())
             .mark(Records::columns_seen_mark())

@@ -35,15 +35,7 @@ pub async fn run(arguments: Arguments) -> Result<()> {
     let Arguments { bot_email, mailer_email, webhook_url, sample, dry_run, yes } = arguments;
     let config = InitConfig::parse(&from_environment()?)?;
     let options = Options { bot_email, mailer_email, webhook_url, sample };
-    let plan = plan(&config, &options, SystemClock.now()).await.map_err(|error| match error {
-        SetupError::Unreadable(
-            GristError::Unreachable(_)
-            | GristError::NoAnswer(_)
-            | GristError::Backlogged
-            | GristError::DailyLimit,
-        ) => Error::fault(error),
-        _ => Error::mistake(error.to_string()),
-    })?;
+    let plan = plan(&config, &options, SystemClock.now()).await.map_err(no_plan)?;
     println!("{plan}");
     if plan.is_empty() {
         return Ok(());
@@ -54,6 +46,18 @@ pub async fn run(arguments: Arguments) -> Result<()> {
     }
     println!("\n{}", plan.apply().await.map_err(Error::fault)?);
     Ok(())
+}
+
+pub(super) fn no_plan(error: SetupError) -> Error {
+    match error {
+        SetupError::Unreadable(
+            GristError::Unreachable(_)
+            | GristError::NoAnswer(_)
+            | GristError::Backlogged
+            | GristError::DailyLimit,
+        ) => Error::fault(error),
+        _ => Error::mistake(error.to_string()),
+    }
 }
 
 fn agrees() -> Result<bool> {

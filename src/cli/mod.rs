@@ -3,6 +3,7 @@
 mod doctor;
 mod init;
 mod run;
+mod setup;
 mod sync;
 
 use std::process::ExitCode;
@@ -38,6 +39,8 @@ enum Command {
         #[arg(long)]
         no_tour: bool,
     },
+    /// Answer some questions, and get a .env, channels, roles and a Grist document
+    Setup,
     /// Check every setting and service, and change nothing
     Doctor {
         /// Print a schema map to start from, instead of the report
@@ -87,6 +90,7 @@ impl Command {
             Self::Run => run::run().await?,
             #[cfg(feature = "sandbox")]
             Self::Demo { no_tour } => crate::sandbox::demo::play(!no_tour).await?,
+            Self::Setup => return setup::run().await,
             Self::Doctor { suggest_map: false } => return doctor::report().await,
             Self::Doctor { suggest_map: true } => doctor::suggest_map().await?,
             Self::Grist(GristCommand::Init(arguments)) => init::run(arguments).await?,

@@ -173,6 +173,13 @@ pub fn setting_names() -> std::collections::BTreeSet<&'static str> {
     reader.names.into_iter().collect()
 }
 
+/// The mail settings by themselves. `None` means that mail is off.
+pub(crate) fn smtp_config(settings: &Settings) -> Result<Option<SmtpConfig>, Problems> {
+    let mut reader = Reader::new(settings);
+    let config = SmtpConfig::read(&mut reader);
+    reader.finish(config)
+}
+
 fn zone(reader: &mut Reader) -> Tz {
     let zone =
         reader.parsed("PSSBOT_TIMEZONE", "a time zone, such as America/Los_Angeles", |name| {

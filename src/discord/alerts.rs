@@ -100,6 +100,15 @@ impl Alerts {
         self.raise(headline, text, "");
     }
 
+    /// For the bot's last words. As a job, they might be posted after its next start.
+    pub(crate) async fn send_at_once(&self, headline: &str, text: &str) {
+        if let Some(channel) = self.channel {
+            let message = format!("🚨 **{headline}**\n{text}").into();
+            let key = uuid::Uuid::new_v4().to_string();
+            self.outbox.discord.send(channel, &key, &message).await.ok();
+        }
+    }
+
     pub async fn post(&self, alert: Alert) -> Result<Outcome> {
         if let Some(channel) = self.channel {
             let mark = Self::posted_mark::<()>();

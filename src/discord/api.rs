@@ -4,16 +4,19 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use backon::Retryable;
-use secrecy::ExposeSecret;
+use reqwest::Method;
+use secrecy::{ExposeSecret, SecretString};
+use serde::Deserialize;
+use serde::de::{DeserializeOwned, IgnoredAny};
 use serde_json::{Value as Json, json};
-use serenity::all::{
-    ChannelId, GuildId, Http, HttpBuilder, InteractionId, MessageId, MessagePagination, UserId,
-};
+use serenity::all::{ChannelId, GuildId, Http, HttpBuilder, InteractionId, MessageId, UserId};
 use sha2::{Digest, Sha256};
 
 use super::error::unless_gone;
+use super::rest::Rest;
 use super::text::split;
-use super::{DiscordError, Embed, Message};
+use super::{DiscordError, Embed, Message, Request};
+use crate::clock::{SharedClock, SystemClock};
 use crate::config::DiscordConfig;
 
 pub(super) type Result<T> = std::result::Result<T, DiscordError>;
@@ -21,33 +24,95 @@ pub(super) type Result<T> = std::result::Result<T, DiscordError>;
 /// Discord's REST API, as the bot.
 #[derive(Clone)]
 pub struct Discord {
+    /// Holds the token and the address. A request sent through it would skip the rate limiter.
     pub http: Arc<Http>,
-    /// For answering interactions.
+    /// What poise answers an autocomplete through.
     pub replies: Arc<Http>,
     pub guild: GuildId,
 }
 
-fn builder(config: &DiscordConfig, client: reqwest::Client) -> HttpBuilder {
-    let builder = HttpBuilder::new(config.token.expose_secret()).client(client);
-    config.api_url.iter().fold(builder, HttpBuilder::proxy)
+/// All that is read of most replies.
+#[derive(Deserialize)]
+pub(crate) struct WithId<Id> {
+    pub id: Id,
+}
+
+#[derive(Deserialize)]
+pub(crate) struct Author {
+    pub id: UserId,
+    #[serde(default)]
+    pub bot: bool,
+}
+
+#[derive(Deserialize)]
+pub(super) struct SentMessage {
+    id: MessageId,
+    author: Author,
+    content: String,
+    embeds: Vec<SentEmbed>,
+}
+
+#[derive(Deserialize)]
+struct SentEmbed {
+    title: Option<String>,
+    description: Option<String>,
+}
+
+pub(super) fn builder(
+    token: &SecretString,
+    api_url: Option<&str>,
+    client: reqwest::Client,
+) -> HttpBuilder {
+    let builder = HttpBuilder::new(token.expose_secret()).client(client);
+    api_url.into_iter().fold(builder, HttpBuilder::proxy)
 }
 
 impl Discord {
     pub fn new(config: &DiscordConfig, client: reqwest::Client) -> Self {
-        // serenity's rate limiter ignores a proxy, so the two never go together.
-        let http =
-            builder(config, client.clone()).ratelimiter_disabled(config.api_url.is_some()).build();
+        Self::on_clock(config, client, Arc::new(SystemClock))
+    }
+
+    pub(crate) fn on_clock(
+        config: &DiscordConfig,
+        client: reqwest::Client,
+        clock: SharedClock,
+    ) -> Self {
         Self {
-            http: Arc::new(http),
-            replies: Arc::new(Self::unlimited(config, client)),
             guild: config.guild,
+            ..Self::with_token(&config.token, config.api_url.as_deref(), client, clock)
         }
     }
 
-    /// For interactions, which Discord limits one by one. serenity's limiter would make them all
-    /// wait for each other, and would keep a bucket for each one for ever.
-    pub fn unlimited(config: &DiscordConfig, client: reqwest::Client) -> Http {
-        builder(config, client).ratelimiter_disabled(true).build()
+    /// Before any server is chosen.
+    pub(crate) fn with_token(
+        token: &SecretString,
+        api_url: Option<&str>,
+        client: reqwest::Client,
+        clock: SharedClock,
+    ) -> Self {
+        // serenity's limiter would ignore `api_url`, and go to Discord itself.
+        let http = Arc::new(
+            builder(token, api_url, client.clone()).ratelimiter_disabled(api_url.is_some()).build(),
+        );
+        let replies =
+            Arc::new(builder(token, api_url, client.clone()).ratelimiter_disabled(true).build());
+        Rest::attach(&http, client, clock);
+        Self { http, replies, guild: GuildId::default() }
+    }
+
+    /// The HTTP client that all services share.
+    pub(crate) fn client(&self) -> reqwest::Client {
+        Rest::of(&self.http).client.clone()
+    }
+
+    /// Sends a request in its turn, and reads the reply.
+    pub(crate) async fn fetch<T: DeserializeOwned>(&self, request: &Request) -> Result<T> {
+        Rest::of(&self.http).send(&self.http, request).await
+    }
+
+    /// The same, for a reply that is of no interest.
+    pub(crate) async fn perform(&self, request: &Request) -> Result<()> {
+        self.fetch(request).await.map(|IgnoredAny| ())
     }
 
     /// The link to a channel or a thread of the main server.
@@ -82,26 +147,26 @@ impl Discord {
         let mut body = message.body();
         body["nonce"] = json!(hex::encode(&Sha256::digest(format!("{channel}/{key}"))[..12]));
         body["enforce_nonce"] = json!(true);
-        Ok(self.http.send_message(channel, message.files(), &body).await?.id)
+        let request = Request::post(format!("channels/{channel}/messages"), body);
+        self.fetch(&request.with_file_of(message)).await.map(|WithId { id }| id)
     }
 
     /// Replaces a message. `false` means that it, or its channel, was deleted.
     pub async fn edit(&self, channel: ChannelId, id: MessageId, message: &Message) -> Result<bool> {
-        let body = message.body();
-        let edited = self
-            .reopening(channel, || self.http.edit_message(channel, id, &body, Vec::new()))
-            .await;
-        Ok(unless_gone(edited)?.is_some())
+        let request = Request::patch(format!("channels/{channel}/messages/{id}"), message.body());
+        Ok(unless_gone(self.reopening(channel, &request).await)?.is_some())
     }
 
     pub async fn pin(&self, channel: ChannelId, id: MessageId) -> Result<()> {
-        self.reopening(channel, || self.http.pin_message(channel, id, None)).await
+        let request = Request::new(Method::PUT, format!("channels/{channel}/messages/pins/{id}"));
+        self.reopening(channel, &request).await
     }
 
     /// The embeds of a message as they are now, or `None` if it was deleted.
     pub async fn embeds(&self, channel: ChannelId, id: MessageId) -> Result<Option<Vec<Embed>>> {
-        let message = unless_gone(self.http.get_message(channel, id).await)?;
-        let ours = |embed: serenity::all::Embed| Embed {
+        let request = Request::get(format!("channels/{channel}/messages/{id}"));
+        let message: Option<SentMessage> = unless_gone(self.fetch(&request).await)?;
+        let ours = |embed: SentEmbed| Embed {
             title: embed.title.unwrap_or_default(),
             text: embed.description.unwrap_or_default(),
         };
@@ -110,28 +175,32 @@ impl Discord {
 
     /// The newest recent message of a bot's that has an embed with this title.
     pub async fn find_embed(&self, channel: ChannelId, title: &str) -> Result<Option<MessageId>> {
-        let messages =
-            unless_gone(self.http.get_messages(channel, None, Some(50)).await)?.unwrap_or_default();
-        let has_it = |message: &&serenity::all::Message| {
+        let request = Request::get(format!("channels/{channel}/messages?limit=50"));
+        let messages: Vec<SentMessage> =
+            unless_gone(self.fetch(&request).await)?.unwrap_or_default();
+        let has_it = |message: &&SentMessage| {
             message.author.bot
                 && message.embeds.iter().any(|embed| embed.title.as_deref() == Some(title))
         };
         Ok(messages.iter().filter(has_it).map(|message| message.id).max())
     }
 
+    /// Discord limits this tightly, so the bot goes through [`Outbox`](super::Outbox), which remembers.
     pub async fn dm_channel(&self, user: UserId) -> Result<ChannelId> {
-        Ok(self.http.create_private_channel(&json!({ "recipient_id": user })).await?.id)
+        let request = Request::post("users/@me/channels", json!({ "recipient_id": user }));
+        self.fetch(&request).await.map(|WithId { id }| id)
     }
 
-    /// What a user has written to the bot after a message, oldest first.
-    pub async fn dms_from(
+    /// What a user has written in a channel after a message, oldest first.
+    pub(crate) async fn texts_from(
         &self,
         user: UserId,
+        channel: ChannelId,
         after: Option<MessageId>,
     ) -> Result<Vec<(MessageId, String)>> {
-        let channel = self.dm_channel(user).await?;
-        let messages =
-            self.http.get_messages(channel, after.map(MessagePagination::After), Some(100)).await?;
+        let after = after.map(|after| format!("&after={after}")).unwrap_or_default();
+        let request = Request::get(format!("channels/{channel}/messages?limit=100{after}"));
+        let messages: Vec<SentMessage> = self.fetch(&request).await?;
         let theirs = messages.into_iter().filter(|message| message.author.id == user);
         let mut texts: Vec<_> = theirs.map(|message| (message.id, message.content)).collect();
         texts.sort();
@@ -140,10 +209,9 @@ impl Discord {
 
     /// Acknowledges an interaction. A quick second try can still fall inside the three seconds.
     pub(super) async fn respond(&self, id: InteractionId, token: &str, body: &Json) -> Result<()> {
-        let respond = || self.replies.create_interaction_response(id, token, body, Vec::new());
-        match respond().await.map_err(DiscordError::from) {
-            Err(error) if error.is_transient() => match respond().await.map_err(DiscordError::from)
-            {
+        let request = Request::post(format!("interactions/{id}/{token}/callback"), body.clone());
+        match self.perform(&request).await {
+            Err(error) if error.is_transient() => match self.perform(&request).await {
                 // The first one arrived after all.
                 Err(DiscordError::Refused { code: 40060, .. }) => Ok(()),
                 second => second,
@@ -154,28 +222,21 @@ impl Discord {
 
     /// Fills or replaces the reply to an interaction. That is safe to repeat, so it is retried.
     pub(super) async fn edit_reply(&self, token: &str, message: &Message) -> Result<()> {
-        let body = message.body();
-        let edit = || async {
-            self.replies.edit_original_interaction_response(token, &body, message.files()).await?;
-            Ok(())
-        };
+        let application = self.replies.application_id().unwrap_or_default();
+        let path = format!("webhooks/{application}/{token}/messages/@original");
+        let request = Request::patch(path, message.body()).with_file_of(message);
         let pauses = [200, 1000, 3000].map(Duration::from_millis).into_iter();
-        edit.retry(pauses).when(DiscordError::is_transient).await
+        (|| self.perform(&request)).retry(pauses).when(DiscordError::is_transient).await
     }
 
     /// Runs a request, and once more after unarchiving the thread if that was what stopped it.
-    pub(super) async fn reopening<T, F>(
-        &self,
-        thread: ChannelId,
-        request: impl Fn() -> F,
-    ) -> Result<T>
-    where
-        F: Future<Output = serenity::Result<T>>,
-    {
-        match request().await.map_err(DiscordError::from) {
+    pub(super) async fn reopening(&self, thread: ChannelId, request: &Request) -> Result<()> {
+        match self.perform(request).await {
             Err(error) if error.is_archived() => {
-                self.http.edit_thread(thread, &json!({ "archived": false }), None).await?;
-                Ok(request().await?)
+                let reopen =
+                    Request::patch(format!("channels/{thread}"), json!({ "archived": false }));
+                self.perform(&reopen).await?;
+                self.perform(request).await
             }
             other => other,
         }

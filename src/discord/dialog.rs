@@ -122,9 +122,7 @@ impl Dialog {
         if self.turn.lock().acknowledged {
             return Ok(self.discord.edit_reply(&self.interaction().1, message).await?);
         }
-        let mut body = message.body();
-        body["flags"] = json!(EPHEMERAL);
-        self.respond(json!({ "type": REPLY, "data": body })).await
+        self.respond(private_reply(message)).await
     }
 
     /// Ends the dialog with a text, in pages if it is long.
@@ -292,6 +290,13 @@ impl Dialog {
         let turn = self.turn.lock();
         (turn.id, turn.token.clone())
     }
+}
+
+/// A first response that only the caller sees.
+pub(super) fn private_reply(message: &Message) -> serde_json::Value {
+    let mut body = message.body();
+    body["flags"] = json!(EPHEMERAL);
+    json!({ "type": REPLY, "data": body })
 }
 
 fn with_page_buttons(mut message: Message, page: usize, pages: usize) -> Message {

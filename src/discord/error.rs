@@ -1,8 +1,18 @@
+//! How a call to Discord fails.
+
+use std::time::Duration;
+
+use serde_json::Value as Json;
 use serenity::http::HttpError;
 
 use crate::error::{Error, Fault, describe_request_failure};
 
 const INVALID_BODY: isize = 50035;
+/// By AutoMod, for its text or its title, or by the filter of harmful links.
+const BLOCKED: [isize; 3] = [200_000, 200_001, 240_000];
+const UNREADABLE: &str = "in its reply";
+/// Stand around the seconds in the reason of a 429.
+const WAIT_WORDS: (&str, &str) = ("it asks for a pause of ", " seconds");
 
 /// How a call to Discord failed. It never holds the URL, which can contain a token.
 #[derive(Debug, Clone, thiserror::Error)]
@@ -14,6 +24,34 @@ pub enum DiscordError {
 }
 
 impl DiscordError {
+    /// From the body of a refusal, with each field that it complains of.
+    pub(super) fn from_reply(status: u16, body: &Json) -> Self {
+        let mut parts = vec![body["message"].as_str().unwrap_or("no reason given").to_owned()];
+        collect_complaints(&body["errors"], "", &mut parts);
+        let code = body["code"].as_i64().and_then(|code| code.try_into().ok()).unwrap_or(0);
+        Self::Refused { status, code, reason: parts.join("; ") }
+    }
+
+    pub(super) fn unreadable(why: String) -> Self {
+        Self::NoAnswer(format!("{UNREADABLE}, {why}"))
+    }
+
+    pub(crate) fn is_unreadable(&self) -> bool {
+        matches!(self, Self::NoAnswer(cause) if cause.starts_with(UNREADABLE))
+    }
+
+    pub(super) fn rate_limited(wait: Duration) -> Self {
+        let reason = format!("{}{}{}", WAIT_WORDS.0, wait.as_secs_f64().ceil(), WAIT_WORDS.1);
+        Self::Refused { status: 429, code: 0, reason }
+    }
+
+    /// The released variants have no field for this, so it is kept in the reason.
+    pub(crate) fn retry_after(&self) -> Option<Duration> {
+        let Self::Refused { status: 429, reason, .. } = self else { return None };
+        let seconds = reason.strip_prefix(WAIT_WORDS.0)?.strip_suffix(WAIT_WORDS.1)?;
+        seconds.parse().ok().map(Duration::from_secs)
+    }
+
     fn has_code(&self, codes: &[isize]) -> bool {
         matches!(self, Self::Refused { code, .. } if codes.contains(code))
     }
@@ -37,17 +75,34 @@ impl DiscordError {
         self.has_code(&[50001, 50013, 160005])
     }
 
+    /// Discord will never take this text.
+    pub(crate) fn is_blocked(&self) -> bool {
+        self.has_code(&BLOCKED)
+    }
+
     /// Whether the same request may succeed in a moment.
     pub(crate) fn is_transient(&self) -> bool {
         matches!(self, Self::NoAnswer(_) | Self::Refused { status: 429 | 500.., .. })
     }
 }
 
+/// Discord nests its complaints like the body itself, each list of them under `_errors`.
+fn collect_complaints(errors: &Json, path: &str, complaints: &mut Vec<String>) {
+    for (key, value) in errors.as_object().into_iter().flatten() {
+        match value.as_array() {
+            Some(list) => {
+                let place = if path.is_empty() { "the body" } else { &path[1..] };
+                let messages = list.iter().filter_map(|error| error["message"].as_str());
+                complaints.extend(messages.map(|message| format!("{place}: {message}")));
+            }
+            None => collect_complaints(value, &format!("{path}.{key}"), complaints),
+        }
+    }
+}
+
 /// Turns "it does not exist" into `None`.
-pub(super) fn unless_gone<T>(
-    result: Result<T, impl Into<DiscordError>>,
-) -> Result<Option<T>, DiscordError> {
-    match result.map_err(Into::into) {
+pub(super) fn unless_gone<T>(result: Result<T, DiscordError>) -> Result<Option<T>, DiscordError> {
+    match result {
         Err(error) if error.is_gone() => Ok(None),
         other => other.map(Some),
     }
@@ -73,11 +128,35 @@ impl From<serenity::Error> for DiscordError {
 impl From<DiscordError> for Error {
     fn from(error: DiscordError) -> Self {
         let mut fault = Fault::new(&error);
-        fault.is_final = error.is_gone() || error.has_code(&[INVALID_BODY]);
+        fault.is_final = error.is_gone() || error.is_blocked() || error.has_code(&[INVALID_BODY]);
+        fault.retry_after = error.retry_after();
         Self::Fault(if error.is_forbidden() {
             fault.advising("I lack a permission in Discord. Ask the admin to run `pssbot doctor`.")
+        } else if error.is_blocked() {
+            fault.advising(
+                "Discord blocked the text, by AutoMod or as a harmful link. Please reword it.",
+            )
         } else {
             fault
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_refused_body_names_each_field() {
+        let complaint = |text| serde_json::json!({"_errors": [{"code": "X", "message": text}]});
+        let body = serde_json::json!({
+            "code": 50035,
+            "message": "Invalid Form Body",
+            "errors": {"embeds": {"0": {"title": complaint("Too long.")}}, "name": complaint("Required.")},
+        });
+        assert_eq!(
+            DiscordError::from_reply(400, &body).to_string(),
+            "Discord refused (400, code 50035): Invalid Form Body; embeds.0.title: Too long.; name: Required."
+        );
     }
 }

@@ -1,31 +1,47 @@
 //! Members, their roles, and scheduled events.
 
 use chrono::{DateTime, Utc};
+use reqwest::Method;
+use serde::Deserialize;
 use serde_json::json;
 use serenity::all::{GuildId, Member, RoleId, ScheduledEventId, UserId};
 
-use super::Discord;
 use super::api::Result;
 use super::error::unless_gone;
+use super::{Discord, Request};
 
 const MEMBERS_PER_PAGE: u64 = 1000;
 const EXTERNAL: u8 = 3;
 const GUILD_ONLY: u8 = 2;
 
+#[derive(Deserialize)]
+struct ScheduledEvent {
+    id: ScheduledEventId,
+    description: Option<String>,
+}
+
+/// Discord leaves the server out of a member that was asked for by it.
+fn on_server(mut member: Member, guild: GuildId) -> Member {
+    member.guild_id = guild;
+    member
+}
+
 impl Discord {
     /// `None` if they are not on that server.
     pub async fn member(&self, guild: GuildId, user: UserId) -> Result<Option<Member>> {
-        unless_gone(self.http.get_member(guild, user).await)
+        let member = self.fetch(&Request::get(format!("guilds/{guild}/members/{user}"))).await;
+        Ok(unless_gone(member)?.map(|member| on_server(member, guild)))
     }
 
     /// Everyone on a server but its bots.
     pub async fn members(&self, guild: GuildId) -> Result<Vec<Member>> {
         let mut members: Vec<Member> = Vec::new();
         loop {
-            let after = members.last().map(|member| member.user.id.get());
-            let page = self.http.get_guild_members(guild, Some(MEMBERS_PER_PAGE), after).await?;
+            let after = members.last().map_or(0, |member| member.user.id.get());
+            let path = format!("guilds/{guild}/members?limit={MEMBERS_PER_PAGE}&after={after}");
+            let page: Vec<Member> = self.fetch(&Request::get(path)).await?;
             let is_last = (page.len() as u64) < MEMBERS_PER_PAGE;
-            members.extend(page);
+            members.extend(page.into_iter().map(|member| on_server(member, guild)));
             if is_last {
                 members.retain(|member| !member.user.bot);
                 return Ok(members);
@@ -35,11 +51,9 @@ impl Discord {
 
     /// Gives or takes a role on the main server. `false` means that they are not on it.
     pub async fn set_role(&self, user: UserId, role: RoleId, held: bool) -> Result<bool> {
-        let changed = if held {
-            self.http.add_member_role(self.guild, user, role, None).await
-        } else {
-            self.http.remove_member_role(self.guild, user, role, None).await
-        };
+        let method = if held { Method::PUT } else { Method::DELETE };
+        let path = format!("guilds/{}/members/{user}/roles/{role}", self.guild);
+        let changed = self.perform(&Request::new(method, path)).await;
         Ok(unless_gone(changed)?.is_some())
     }
 
@@ -48,7 +62,8 @@ impl Discord {
         &self,
         marker: &str,
     ) -> Result<Option<ScheduledEventId>> {
-        let events = self.http.get_scheduled_events(self.guild, false).await?;
+        let events: Vec<ScheduledEvent> =
+            self.fetch(&Request::get(self.scheduled_events())).await?;
         let marked = events
             .iter()
             .find(|event| event.description.as_ref().is_some_and(|text| text.ends_with(marker)));
@@ -66,14 +81,19 @@ impl Discord {
             "name": name, "description": description, "entity_type": EXTERNAL, "privacy_level": GUILD_ONLY,
             "entity_metadata": { "location": place }, "scheduled_start_time": span.start, "scheduled_end_time": span.end,
         });
-        match existing {
-            Some(id) => self.http.edit_scheduled_event(self.guild, id, &body, None).await?,
-            None => self.http.create_scheduled_event(self.guild, &body, None).await?,
+        let request = match existing {
+            Some(id) => Request::patch(format!("{}/{id}", self.scheduled_events()), body),
+            None => Request::post(self.scheduled_events(), body),
         };
-        Ok(())
+        self.perform(&request).await
     }
 
     pub async fn unschedule_event(&self, id: ScheduledEventId) -> Result<()> {
-        unless_gone(self.http.delete_scheduled_event(self.guild, id).await).map(drop)
+        let request = Request::new(Method::DELETE, format!("{}/{id}", self.scheduled_events()));
+        unless_gone(self.perform(&request).await).map(drop)
+    }
+
+    fn scheduled_events(&self) -> String {
+        format!("guilds/{}/scheduled-events", self.guild)
     }
 }

@@ -3,8 +3,8 @@
 use serde::{Deserialize, Serialize};
 use serde_json::{Value as Json, json};
 use serenity::all::{
-    ButtonStyle, CreateActionRow, CreateAttachment, CreateButton, CreateEmbed, CreateInputText,
-    CreateModal, CreateSelectMenu, CreateSelectMenuKind, CreateSelectMenuOption, InputTextStyle,
+    ButtonStyle, CreateActionRow, CreateButton, CreateEmbed, CreateInputText, CreateModal,
+    CreateSelectMenu, CreateSelectMenuKind, CreateSelectMenuOption, InputTextStyle,
 };
 
 use super::text::{clip, width};
@@ -144,13 +144,6 @@ impl Message {
             }
         }
         rows
-    }
-
-    pub(super) fn files(&self) -> Vec<CreateAttachment> {
-        self.attachment
-            .iter()
-            .map(|file| CreateAttachment::bytes(file.text.as_bytes(), &file.name))
-            .collect()
     }
 }
 

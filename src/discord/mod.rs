@@ -1,20 +1,28 @@
-//! Talking to Discord: safe text, messages that fit, private dialogs, and alerts.
+//! Talking to Discord: the gateway, rate limits, safe text, messages that fit, private dialogs, and alerts.
 
 mod alerts;
 mod api;
+mod application;
 mod dialog;
 mod error;
+pub(crate) mod gateway;
 mod guild;
+mod limits;
 mod message;
 pub(crate) mod newcomers;
 mod outbox;
+mod payload;
+pub(crate) mod permissions;
 mod questions;
 mod released;
+mod rest;
 pub mod text;
 mod threads;
 
 pub use alerts::{Alert, Alerts};
 pub use api::Discord;
+pub(crate) use api::WithId;
+pub(crate) use application::Application;
 pub use dialog::{Caller, Dialog};
 pub use error::DiscordError;
 pub use message::{Attachment, Choice, Control, Embed, Form, Input, Message, Style};
@@ -22,3 +30,4 @@ pub(crate) use newcomers::{Newcomer, Newcomers};
 pub(crate) use outbox::Posted;
 pub use outbox::{Outbox, Post};
 pub use questions::{Answer, Questions};
+pub(crate) use rest::Request;

@@ -4,11 +4,11 @@ use crate::journal::Lifetime;
 use chrono::TimeDelta;
 use serde::{Deserialize, Serialize};
 use serde_tuple::{Deserialize_tuple, Serialize_tuple};
-use serenity::all::{ChannelId, MessageId};
+use serenity::all::{ChannelId, MessageId, UserId};
 
-use super::{Discord, Message};
+use super::{Discord, DiscordError, Message};
 use crate::error::Result;
-use crate::journal::{BackgroundJob, JobContext, Journal, Mark, MarkKey, Outcome};
+use crate::journal::{BackgroundJob, JobContext, Journal, Mark, MarkKey, Outcome, RETENTION};
 
 /// Begins the prefix of every mark that holds a [`Posted`].
 pub(super) const POSTED_PREFIX: &str = "notice:";
@@ -93,6 +93,33 @@ impl Outbox {
     /// Whether each channel that a link in Grist has named is a thread.
     pub(crate) const fn is_thread_mark<Context>() -> Mark<ChannelId, bool, Context> {
         Mark::new("is-thread:", Lifetime::For(TimeDelta::days(30)))
+    }
+
+    pub(crate) const fn dm_channel_mark<Context>() -> Mark<UserId, ChannelId, Context> {
+        Mark::new("dm-channel:", Lifetime::For(RETENTION))
+    }
+
+    /// Runs `request` on someone's DM channel, which is opened only once.
+    pub(crate) async fn in_dm<T, F>(
+        &self,
+        user: UserId,
+        request: impl Fn(ChannelId) -> F,
+    ) -> Result<T, DiscordError>
+    where
+        F: Future<Output = Result<T, DiscordError>>,
+    {
+        let mark = Self::dm_channel_mark::<()>();
+        if let Ok(Some(channel)) = self.journal.get(mark, &user) {
+            match request(channel).await {
+                // The channel was another bot's, before the token was changed.
+                Err(error) if error.is_gone() || error.is_forbidden() => {}
+                other => return other,
+            }
+        }
+        let channel = self.discord.dm_channel(user).await?;
+        // If this fails, the channel is only opened again.
+        self.journal.set(mark, &user, &channel).ok();
+        request(channel).await
     }
 
     /// Whether it is a channel, where a thread was expected. One that was deleted is neither.

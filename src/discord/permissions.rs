@@ -1,12 +1,14 @@
 //! Discord's permission arithmetic. serenity drops the Pin Messages bit, so this reads the JSON.
 
 use serde::{Deserialize, Deserializer};
-use serenity::all::{ChannelType, GenericId, GuildId};
+use serenity::all::{ApplicationId, ChannelType, GenericId, GuildId};
 
 /// A permission's name in Discord's settings, and its bit.
 pub type Permission = (&'static str, u64);
 
 const ADMINISTRATOR: u64 = 1 << 3;
+/// Only `pssbot setup` needs it.
+pub const MANAGE_CHANNELS: Permission = ("Manage Channels", 1 << 4);
 pub const VIEW: Permission = ("View Channel", 1 << 10);
 pub const SEND: Permission = ("Send Messages", 1 << 11);
 pub const EMBED: Permission = ("Embed Links", 1 << 14);
@@ -32,11 +34,25 @@ pub const ALL: [Permission; 11] = [
     PIN,
 ];
 
+pub fn sum(permissions: &[Permission]) -> u64 {
+    permissions.iter().fold(0, |bits, (_, bit)| bits | bit)
+}
+
+pub fn invite_link(application: ApplicationId, permissions: &[Permission]) -> String {
+    format!(
+        "https://discord.com/oauth2/authorize?client_id={application}&scope=bot+applications.commands&permissions={}",
+        sum(permissions)
+    )
+}
+
 #[derive(Deserialize)]
 pub struct Role {
     pub id: GenericId,
     pub name: String,
     pub position: i64,
+    /// It belongs to a bot or an integration, and nobody else can be given it.
+    #[serde(default)]
+    pub managed: bool,
     #[serde(deserialize_with = "bits")]
     permissions: u64,
 }
@@ -49,6 +65,15 @@ pub struct Channel {
     pub kind: ChannelType,
     #[serde(default)]
     permission_overwrites: Vec<Overwrite>,
+}
+
+impl Channel {
+    pub fn is_hidden_from_everyone(&self, server: GuildId) -> bool {
+        let hides = |overwrite: &Overwrite| {
+            overwrite.id.get() == server.get() && overwrite.deny & VIEW.1 != 0
+        };
+        self.permission_overwrites.iter().any(hides)
+    }
 }
 
 #[derive(Deserialize)]

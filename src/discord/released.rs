@@ -1,9 +1,10 @@
 //! Forwards for code that was written against release 0.1.0.
 
-use serenity::all::ChannelId;
+use serenity::all::{ChannelId, Http, MessageId, UserId};
 
 use super::outbox::POSTED_PREFIX;
-use super::{DiscordError, Message, Outbox, Posted};
+use super::{Discord, DiscordError, Message, Outbox, Posted};
+use crate::config::DiscordConfig;
 use crate::error::Result;
 use crate::journal::{Lifetime, Mark};
 
@@ -26,5 +27,22 @@ impl Outbox {
 impl DiscordError {
     pub fn is_passing(&self) -> bool {
         self.is_transient()
+    }
+}
+
+#[doc(hidden)]
+#[deprecated = "no longer used by the bot"]
+impl Discord {
+    pub fn unlimited(config: &DiscordConfig, client: reqwest::Client) -> Http {
+        let builder = super::api::builder(&config.token, config.api_url.as_deref(), client);
+        builder.ratelimiter_disabled(true).build()
+    }
+
+    pub async fn dms_from(
+        &self,
+        user: UserId,
+        after: Option<MessageId>,
+    ) -> Result<Vec<(MessageId, String)>, DiscordError> {
+        self.texts_from(user, self.dm_channel(user).await?, after).await
     }
 }

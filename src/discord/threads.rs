@@ -1,25 +1,47 @@
 //! Threads and forum posts.
 
-use serde_json::json;
-use serenity::all::{Channel, ChannelFlags, ChannelId, GuildChannel};
+use serde::Deserialize;
+use serde_json::{Value as Json, json};
+use serenity::all::{ChannelFlags, ChannelId, GuildChannel, UserId};
 
-use super::api::Result;
+use super::api::{Result, WithId};
 use super::error::unless_gone;
-use super::{Discord, Message};
+use super::{Discord, DiscordError, Message, Request, payload};
 
 const PUBLIC_THREAD: u8 = 11;
 const ONE_WEEK: u16 = 10080;
 
+#[derive(Deserialize)]
+struct ActiveThreads {
+    threads: Vec<Thread>,
+}
+
+#[derive(Deserialize)]
+struct Thread {
+    id: ChannelId,
+    name: String,
+    parent_id: Option<ChannelId>,
+    owner_id: Option<UserId>,
+}
+
 impl Discord {
     /// A channel or thread of a server, or `None` if it was deleted.
     pub async fn channel(&self, id: ChannelId) -> Result<Option<GuildChannel>> {
-        Ok(unless_gone(self.http.get_channel(id).await)?.and_then(Channel::guild))
+        let channel: Option<Json> =
+            unless_gone(self.fetch(&Request::get(format!("channels/{id}"))).await)?;
+        let on_a_server = channel.filter(|channel| !channel["guild_id"].is_null());
+        on_a_server.map(payload::read).transpose().map_err(DiscordError::unreadable)
     }
 
     pub async fn create_thread(&self, parent: ChannelId, name: &str) -> Result<ChannelId> {
         let body =
             json!({ "name": name, "type": PUBLIC_THREAD, "auto_archive_duration": ONE_WEEK });
-        Ok(self.http.create_thread(parent, &body, None).await?.id)
+        self.start_thread(parent, body).await
+    }
+
+    async fn start_thread(&self, parent: ChannelId, body: Json) -> Result<ChannelId> {
+        let request = Request::post(format!("channels/{parent}/threads"), body);
+        self.fetch(&request).await.map(|WithId { id }| id)
     }
 
     /// Creates a post with those of the forum's tags that are named in `topics`, or with its
@@ -46,24 +68,24 @@ impl Discord {
             tags.extend(offered.map(|tag| tag.id).take(1));
         }
         let body = json!({ "name": name, "auto_archive_duration": ONE_WEEK, "applied_tags": tags, "message": message.body() });
-        Ok(self.http.create_forum_post(forum, &body, None).await?.id)
+        self.start_thread(forum, body).await
     }
 
     /// The bot's own open threads of this name. Creating one cannot be made safe to repeat, so a
     /// second try looks here first.
     pub async fn own_threads_named(&self, parent: ChannelId, name: &str) -> Result<Vec<ChannelId>> {
-        let mut threads = self.http.get_guild_active_threads(self.guild).await?.threads;
+        let request = Request::get(format!("guilds/{}/threads/active", self.guild));
+        let ActiveThreads { mut threads } = self.fetch(&request).await?;
         threads.retain(|thread| thread.parent_id == Some(parent) && thread.name == name);
         if !threads.is_empty() {
-            let bot = self.http.get_current_user().await?.id;
+            let bot = self.own_account().await?.id;
             threads.retain(|thread| thread.owner_id == Some(bot));
         }
         Ok(threads.into_iter().map(|thread| thread.id).collect())
     }
 
     pub async fn rename_thread(&self, thread: ChannelId, name: &str) -> Result<()> {
-        let body = json!({ "name": name });
-        unless_gone(self.reopening(thread, || self.http.edit_thread(thread, &body, None)).await)
-            .map(drop)
+        let request = Request::patch(format!("channels/{thread}"), json!({ "name": name }));
+        unless_gone(self.reopening(thread, &request).await).map(drop)
     }
 }

@@ -1,14 +1,12 @@
 //! The token, the servers, the channels and the roles.
 
+use serde::Deserialize;
 use serde::de::DeserializeOwned;
-use serenity::all::{
-    ApplicationFlags, ChannelId, ChannelType, GuildId, LightMethod, Route, UserId,
-};
-use serenity::http::Request;
+use serenity::all::{ChannelId, ChannelType, GuildId, UserId};
 
-use super::permissions::*;
 use crate::config::{DiscordConfig, Optional};
-use crate::discord::{Discord, DiscordError};
+use crate::discord::permissions::*;
+use crate::discord::{Application, Discord, DiscordError, Request};
 use crate::setup::Finding;
 
 type Checked<T> = Result<T, DiscordError>;
@@ -23,10 +21,13 @@ pub async fn examine(config: &DiscordConfig, http: &reqwest::Client) -> Vec<Find
                 "Reset the token in the developer portal, under Bot, and copy it again.",
             ));
         }
-        Err(error) => findings.push(Finding::failure(
-            format!("{error}."),
-            "Check this machine's network, and try again.",
-        )),
+        Err(error) => {
+            let fix = match error.is_transient() && !error.is_unreadable() {
+                true => "Check this machine's network, and try again.",
+                false => "Install the newest pssbot. If that does not help, report this line.",
+            };
+            findings.push(Finding::failure(format!("{error}."), fix));
+        }
     }
     findings
 }
@@ -36,28 +37,13 @@ async fn check(
     discord: &Discord,
     findings: &mut Vec<Finding>,
 ) -> Checked<()> {
-    let (user, application) = tokio::try_join!(
-        discord.http.get_current_user(),
-        discord.http.get_current_application_info()
-    )?;
-    let permissions = ALL.iter().fold(0, |bits, (_, bit)| bits | bit);
-    let invite = format!(
-        "https://discord.com/oauth2/authorize?client_id={}&scope=bot+applications.commands&permissions={permissions}",
-        application.id
-    );
+    let (user, application) = tokio::try_join!(discord.own_account(), discord.application())?;
     findings.push(Finding::ok(format!(
-        "The token is that of {}. Its invite link: {invite}",
-        user.name
+        "The token is that of {}. Its invite link: {}",
+        user.username,
+        invite_link(application.id, &ALL)
     )));
-    let members_intent =
-        ApplicationFlags::GATEWAY_GUILD_MEMBERS | ApplicationFlags::GATEWAY_GUILD_MEMBERS_LIMITED;
-    findings.push(match application.flags.is_some_and(|flags| flags.intersects(members_intent)) {
-        true => Finding::ok("The Server Members intent is on."),
-        false => Finding::failure(
-            "The Server Members intent is off.",
-            "Switch it on in the developer portal, under Bot.",
-        ),
-    });
+    findings.extend(check_application(&application));
 
     let servers = [
         ("DISCORD_GUILD_ID", Some(config.guild)),
@@ -75,8 +61,7 @@ async fn check(
         };
         findings.push(Finding::ok(format!("The bot is on the server {setting}.")));
         if server == config.guild {
-            let channels: Vec<Channel> =
-                get(discord, Route::GuildChannels { guild_id: server }).await?;
+            let channels: Vec<Channel> = get(discord, format!("guilds/{server}/channels")).await?;
             findings.extend(
                 config
                     .channels
@@ -85,13 +70,46 @@ async fn check(
                     .filter_map(|setting| check_channel(config, setting, &channels, &standing)),
             );
             findings.extend(check_roles(config, &standing));
+            findings.extend(check_two_factor(discord, server).await?);
         }
     }
     Ok(())
 }
 
-async fn get<T: DeserializeOwned>(discord: &Discord, route: Route<'_>) -> Checked<T> {
-    Ok(discord.http.fire(Request::new(route, LightMethod::Get)).await?)
+async fn get<T: DeserializeOwned>(discord: &Discord, path: String) -> Checked<T> {
+    discord.fetch(&Request::get(path)).await
+}
+
+fn check_application(application: &Application) -> Vec<Finding> {
+    let mut findings = vec![match application.has_members_intent() {
+        true => Finding::ok("The Server Members intent is on."),
+        false => Finding::failure(
+            "The Server Members intent is off.",
+            "Switch it on in the developer portal, under Bot.",
+        ),
+    }];
+    if application.interactions_endpoint_url.is_some() {
+        findings.push(Finding::failure(
+            "The application has an Interactions Endpoint URL, so no command reaches the bot.",
+            "Empty it in the developer portal, under General Information.",
+        ));
+    }
+    findings
+}
+
+/// Discord does not say whether the application's owner has it.
+async fn check_two_factor(discord: &Discord, server: GuildId) -> Checked<Option<Finding>> {
+    #[derive(Deserialize)]
+    struct Server {
+        mfa_level: u8,
+    }
+    let Server { mfa_level } = get(discord, format!("guilds/{server}")).await?;
+    Ok((mfa_level > 0).then(|| {
+        Finding::warning(
+            "The server requires two-factor authentication (2FA) for moderation, which includes granting roles.",
+            "Make sure that the account which owns the bot's application has 2FA turned on.",
+        )
+    }))
 }
 
 async fn standing_on(
@@ -108,7 +126,7 @@ async fn standing_on(
         server,
         user: user.get(),
         held,
-        roles: get(discord, Route::GuildRoles { guild_id: server }).await?,
+        roles: get(discord, format!("guilds/{server}/roles")).await?,
     }))
 }
 

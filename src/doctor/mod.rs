@@ -3,7 +3,6 @@
 mod allowance;
 mod discord;
 mod grist;
-mod permissions;
 mod services;
 mod settings;
 

@@ -12,11 +12,19 @@ pub async fn mail(config: &Config) -> Vec<Finding> {
     let Some(smtp) = &config.smtp else {
         return vec![Finding::ok("Mail is off, so there is nothing to check.")];
     };
-    vec![match Mailer::new(smtp.clone()).check_login().await {
-        Ok(()) => Finding::ok(format!("{}:{} accepts the login.", smtp.host, smtp.port)),
-        Err(error) => Finding::failure(
-            format!("Logging in to {}:{} did not work: {error}.", smtp.host, smtp.port),
+    let mailer = Mailer::new(smtp.clone());
+    let server = format!("{}:{}", smtp.host, smtp.port);
+    if let Err(error) = mailer.check_login().await {
+        return vec![Finding::failure(
+            format!("Logging in to {server} did not work: {error}."),
             "Check PROTON_SMTP_USER and PROTON_SMTP_PASSWORD (an SMTP token, not the account's password), SMTP_HOST, SMTP_PORT and SMTP_SECURITY.",
+        )];
+    }
+    vec![match mailer.check_sender().await {
+        Ok(()) => Finding::ok(format!("{server} accepts the login and the sender.")),
+        Err(error) => Finding::failure(
+            format!("{server} accepts the login, but not the sender: {error}."),
+            "Set SMTP_FROM to an address that this login may send from. Proton allows only the token's own.",
         ),
     }]
 }

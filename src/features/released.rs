@@ -34,7 +34,12 @@ pub fn tier_of(command: &Command) -> Tier {
 #[doc(hidden)]
 #[deprecated = "use `pssbot::app::App`"]
 pub fn start(bot: &Bot, damaged_journal: Option<&Path>) -> Result<()> {
-    bot::start(bot, &super::registry(), damaged_journal)
+    let replaced = damaged_journal.map(|path| crate::journal::Replaced {
+        set_aside: path.into(),
+        was_too_new: false,
+        is_restored: false,
+    });
+    bot::start(bot, &super::registry(), replaced.as_ref())
 }
 
 #[doc(hidden)]
@@ -81,14 +86,30 @@ pub mod gateway {
     use serenity::all::FullEvent;
 
     use super::*;
+    use crate::discord::gateway::Event;
 
     pub async fn on_event(bot: &Arc<Bot>, event: &FullEvent) -> Result<()> {
-        if let FullEvent::InteractionCreate { interaction } = event {
-            bot::dispatch::route(bot, interaction).await;
-            return Ok(());
-        }
+        let event = match event {
+            FullEvent::InteractionCreate { interaction } => {
+                bot::dispatch::route(bot, interaction).await;
+                return Ok(());
+            }
+            FullEvent::Ready { .. } => Event::NewSession,
+            FullEvent::GuildMemberAddition { new_member } if !new_member.user.bot => {
+                Event::Joined(new_member.into())
+            }
+            FullEvent::GuildMemberRemoval { guild_id, user, .. } => {
+                Event::Left { server: *guild_id, user: user.id }
+            }
+            FullEvent::Message { new_message }
+                if new_message.guild_id.is_none() && !new_message.author.bot =>
+            {
+                Event::DirectMessage { from: new_message.author.id }
+            }
+            _ => return Ok(()),
+        };
         let handlers = crate::features::registry().gateway_handlers;
-        handlers.iter().try_for_each(|handler| handler(bot, event))
+        handlers.iter().try_for_each(|handler| handler(bot, &event))
     }
 }
 

@@ -38,7 +38,11 @@ pub struct Client {
     in_flight: Arc<Semaphore>,
     pace: Arc<Pace>,
     calls: Arc<AtomicU64>,
+    observer: Arc<Observer>,
 }
+
+/// Hears of each call that is over, with its failure if it had one.
+type Observer = dyn Fn(Option<&GristError>) + Send + Sync;
 
 impl Client {
     /// `base_url` has neither a trailing `/` nor `/api`.
@@ -50,7 +54,15 @@ impl Client {
             in_flight: Arc::new(Semaphore::new(MAX_IN_FLIGHT)),
             pace: Arc::default(),
             calls: Arc::default(),
+            observer: Arc::new(|_| ()),
         }
+    }
+
+    pub(crate) fn observed_by(
+        self,
+        observer: impl Fn(Option<&GristError>) + Send + Sync + 'static,
+    ) -> Self {
+        Self { observer: Arc::new(observer), ..self }
     }
 
     pub(crate) fn for_document(
@@ -59,6 +71,15 @@ impl Client {
         key: &SecretString,
     ) -> Self {
         Self::new(http, &config.base_url, &config.document, key.clone())
+    }
+
+    /// For paths directly below `/api`, which belong to no document.
+    pub(super) fn for_site(http: reqwest::Client, base_url: &str, key: SecretString) -> Self {
+        Self { document_url: format!("{base_url}/api"), ..Self::new(http, base_url, "", key) }
+    }
+
+    pub(super) async fn post(&self, path: &str, body: &Json) -> Result<Json, GristError> {
+        parse(&self.send(self.request(Method::POST, path).json(body), false).await?)
     }
 
     /// The same document as another account. Grist's limits are the document's, so both share them.
@@ -210,7 +231,9 @@ impl Client {
             read(response).await
         };
         let log = |error: &GristError, _| tracing::warn!(%error, "retrying a Grist call");
-        attempt.retry(pauses).when(may_retry).notify(log).await
+        let outcome = attempt.retry(pauses).when(may_retry).notify(log).await;
+        (self.observer)(outcome.as_ref().err());
+        outcome
     }
 
     /// A 429 did nothing, so the call joins the queue again, and the whole queue slows down.
@@ -254,6 +277,6 @@ fn parse<'a, T: Deserialize<'a>>(body: &'a [u8]) -> Result<T, GristError> {
     serde_json::from_slice(body).map_err(|_| unreadable())
 }
 
-fn unreadable() -> GristError {
+pub(super) fn unreadable() -> GristError {
     GristError::NoAnswer("the reply is not Grist's JSON".into())
 }

@@ -5,10 +5,12 @@ mod client;
 mod error;
 mod pace;
 mod row_stream;
+mod site;
 mod wire;
 
 pub use cell::{Cell, Value};
 pub use client::{Client, Filter};
 pub use error::GristError;
+pub(crate) use site::{Site, Workspace};
 pub use wire::{Applied, ColumnInfo, RawRow, TableInfo};
 pub(crate) use wire::{ColumnDetails, State};

@@ -1,6 +1,8 @@
 //! The bot's unfinished work and its bookkeeping, in SQLite. No record of the chapter's is here.
 
+mod backup;
 mod batch;
+mod change_log;
 mod handlers;
 mod job;
 mod marks;
@@ -9,19 +11,26 @@ mod prune;
 mod queue;
 mod released;
 mod runner;
+mod services;
+mod slots;
 mod store;
 #[cfg(all(test, feature = "sandbox"))]
 mod tests;
+mod trouble;
 
 pub use batch::Batch;
 pub use handlers::Handlers;
 pub use job::Outcome;
 pub(crate) use job::{BackgroundJob, JobContext};
 pub(crate) use marks::{Lifetime, Mark, MarkKey, digest};
+pub(crate) use open::Replaced;
 pub use open::{Opened, ProcessLock};
 pub(crate) use prune::{DeclaredMark, RETENTION};
 pub use queue::{Backlog, Hold};
 #[allow(deprecated)]
 pub use released::*;
 pub use runner::{Failure, Runner};
+pub(crate) use services::{Service, ServiceRecord};
+pub(crate) use slots::give_up_slot;
 pub use store::Journal;
+pub(crate) use trouble::{RETRY_POSSIBLE_FOR, TroubledJob};

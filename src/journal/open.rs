@@ -1,4 +1,4 @@
-//! Opening the journal: one process, the current format, and a damaged file set aside.
+//! Opening the journal: one process, the current format, and a file that cannot be read replaced.
 
 use std::fs::{self, File, TryLockError};
 use std::os::unix::fs::{DirBuilderExt, FileExt};
@@ -7,11 +7,12 @@ use std::time::Duration;
 
 use rusqlite::{Connection, ErrorCode, TransactionBehavior};
 
-use super::Journal;
+use super::{Journal, backup, change_log};
 use crate::clock::SharedClock;
 use crate::error::{Error, Result};
 
-const FILE: &str = "journal.sqlite";
+pub(super) const FILE: &str = "journal.sqlite";
+pub(super) const FORMAT: usize = MIGRATIONS.len();
 
 /// Entry `n` takes format `n` to format `n + 1`. A released entry is never edited.
 const MIGRATIONS: &[&str] = &["
@@ -65,23 +66,47 @@ pub struct Opened {
     pub set_aside: Option<PathBuf>,
 }
 
+/// What became of a journal that could not be opened.
+pub(crate) struct Replaced {
+    pub set_aside: PathBuf,
+    /// If not, it was damaged.
+    pub was_too_new: bool,
+    /// If not, the new one is empty.
+    pub is_restored: bool,
+}
+
 impl Journal {
     /// Opens the journal in order to run its jobs.
-    pub fn open(directory: &Path, _lock: &ProcessLock, clock: SharedClock) -> Result<Opened> {
+    pub fn open(directory: &Path, lock: &ProcessLock, clock: SharedClock) -> Result<Opened> {
+        let (journal, replaced) = Self::open_or_replace(directory, lock, clock)?;
+        Ok(Opened { journal, set_aside: replaced.map(|replaced| replaced.set_aside) })
+    }
+
+    pub(crate) fn open_or_replace(
+        directory: &Path,
+        _lock: &ProcessLock,
+        clock: SharedClock,
+    ) -> Result<(Self, Option<Replaced>)> {
         let path = directory.join(FILE);
-        let mut set_aside = None;
-        if is_damaged(&path)? {
-            let aside = format!("damaged-{}.sqlite", clock.now().format("%Y%m%dT%H%M%S"));
-            for suffix in ["-wal", "-shm", ""] {
-                let part = directory.join(format!("{FILE}{suffix}"));
-                if part.exists() {
-                    fs::rename(part, directory.join(format!("{aside}{suffix}")))
-                        .map_err(Error::fault)?;
-                }
+        let was_emptied =
+            backup::exists(directory) && path.metadata().is_ok_and(|file| file.len() == 0);
+        let was_damaged = was_emptied || is_damaged(&path)?;
+        let was_too_new = !was_damaged
+            && backup::can_go_back_from(directory, format_of(&Connection::open(&path)?)?);
+        let mut replaced = None;
+        if was_damaged || was_too_new {
+            let reason = if was_too_new { "newer" } else { "damaged" };
+            let set_aside =
+                directory.join(format!("{reason}-{}.sqlite", clock.now().format("%Y%m%dT%H%M%S")));
+            move_database(&path, &set_aside)?;
+            let is_restored = backup::restore(directory);
+            if was_too_new && !is_restored {
+                // It is whole, so it is worth more than an empty one. Attaching says what to do.
+                move_database(&set_aside, &path)?;
             }
-            set_aside = Some(directory.join(aside));
+            replaced = Some(Replaced { set_aside, was_too_new, is_restored });
         }
-        Ok(Opened { journal: Self::attach(directory, clock)?, set_aside })
+        Ok((Self::attach(directory, clock)?, replaced))
     }
 
     /// Whether a bot could keep its journal there. It leaves nothing behind.
@@ -97,7 +122,11 @@ impl Journal {
             .and_then(|file| file.read_exact_at(&mut format, 60))
             .is_ok();
         let format = u32::from_be_bytes(format) as usize;
-        if is_read && format > MIGRATIONS.len() && !is_damaged(&directory.join(FILE))? {
+        if is_read
+            && format > FORMAT
+            && !backup::can_go_back_from(directory, format)
+            && !is_damaged(&directory.join(FILE))?
+        {
             Err(too_new(format))
         } else {
             Ok(())
@@ -107,7 +136,11 @@ impl Journal {
     /// Opens a journal that exists, to look at its marks. It changes nothing.
     pub(crate) fn peek(directory: &Path, clock: SharedClock) -> Option<Self> {
         let flags = rusqlite::OpenFlags::SQLITE_OPEN_READ_ONLY;
-        Some(Self::new(Connection::open_with_flags(directory.join(FILE), flags).ok()?, clock))
+        Some(Self::new(
+            Connection::open_with_flags(directory.join(FILE), flags).ok()?,
+            directory,
+            clock,
+        ))
     }
 
     /// Opens the journal beside a running bot, in order to hand it work.
@@ -115,12 +148,27 @@ impl Journal {
         let mut connection = Connection::open(directory.join(FILE))?;
         connection.busy_timeout(Duration::from_secs(5))?;
         connection.execute_batch(
-            "PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL; PRAGMA secure_delete = ON; PRAGMA cache_size = -256;",
+            "PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL; PRAGMA secure_delete = ON; PRAGMA cache_size = -256; PRAGMA temp_store = MEMORY;",
         )?;
         migrate(&mut connection, MIGRATIONS)?;
         connection.execute_batch(OPTIONAL_TABLES)?;
-        Ok(Self::new(connection, clock))
+        change_log::start(&connection, directory, clock.clone())?;
+        Ok(Self::new(connection, directory, clock))
     }
+}
+
+fn move_database(from: &Path, to: &Path) -> Result<()> {
+    for suffix in ["-wal", "-shm", ""] {
+        let part = |path: &Path| PathBuf::from(format!("{}{suffix}", path.display()));
+        if part(from).exists() {
+            fs::rename(part(from), part(to)).map_err(Error::fault)?;
+        }
+    }
+    Ok(())
+}
+
+fn format_of(connection: &Connection) -> Result<usize> {
+    Ok(connection.pragma_query_value(None, "user_version", |row| row.get(0))?)
 }
 
 fn unusable(directory: &Path, error: &std::io::Error) -> Error {
@@ -133,7 +181,7 @@ fn too_new(format: usize) -> Error {
     ))
 }
 
-fn is_damaged(path: &Path) -> Result<bool> {
+pub(super) fn is_damaged(path: &Path) -> Result<bool> {
     let verdict = Connection::open(path)?
         .query_row("PRAGMA quick_check(1)", [], |row| row.get::<_, String>(0));
     match verdict {
@@ -147,7 +195,7 @@ fn is_damaged(path: &Path) -> Result<bool> {
 
 fn migrate(connection: &mut Connection, migrations: &[&str]) -> Result<()> {
     let transaction = connection.transaction_with_behavior(TransactionBehavior::Immediate)?;
-    let format: usize = transaction.pragma_query_value(None, "user_version", |row| row.get(0))?;
+    let format = format_of(&transaction)?;
     let Some(pending) = migrations.get(format..) else {
         return Err(too_new(format));
     };

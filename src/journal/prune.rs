@@ -44,6 +44,7 @@ impl<Key: MarkKey, Value, Context: 'static> From<Mark<Key, Value, Context>>
 impl Journal {
     /// Forgets jobs that finished long ago. One that was set aside still has its payload, and stays.
     pub fn prune(&self) -> Result<()> {
+        self.drop_old_payloads()?;
         let before = (self.clock.now() - RETENTION).timestamp_millis();
         let sql = "DELETE FROM jobs WHERE state != 'waiting' AND payload = '' AND due < ?1";
         self.connection.lock().execute(sql, [before])?;

@@ -7,6 +7,8 @@ use chrono::{DateTime, TimeDelta, Utc};
 use rusqlite::{OptionalExtension, params};
 use serde::de::DeserializeOwned;
 
+use super::slots::{Slot, Slots};
+use super::trouble::LastFailure;
 use super::{BackgroundJob, Batch, Journal, Outcome};
 use crate::domain::masking::emails_in;
 use crate::error::Result;
@@ -20,7 +22,7 @@ const LONGEST_PAUSE: TimeDelta = TimeDelta::hours(12);
 const PAUSED: &str = "paused";
 
 /// A job that is waiting to be tried again holds up its lane, so that nothing overtakes it.
-const IS_DUE: &str = "state = 'waiting' AND due <= ?1
+pub(super) const IS_DUE: &str = "state = 'waiting' AND due <= ?1
     AND lane NOT IN (SELECT lane FROM jobs INDEXED BY failing_jobs WHERE state = 'waiting' AND failures > 0 AND due > ?1)";
 
 /// A lane that no other job may use until this is dropped.
@@ -57,8 +59,9 @@ pub(super) struct Claimed {
 /// How a run ended.
 pub(super) enum Ending {
     Succeeded(Outcome),
-    Retry(DateTime<Utc>),
-    GaveUp,
+    Retry(DateTime<Utc>, LastFailure),
+    /// It keeps its payload for a while, so that an admin can have it tried again.
+    GaveUp(LastFailure),
     /// It waits for the document to be mended, and holds up no other job.
     Paused,
     /// This release cannot read it. It keeps its payload, for one that can.
@@ -90,8 +93,8 @@ impl Journal {
         Ok(hold)
     }
 
-    /// Up to `most` jobs that are due, each the oldest in a free lane.
-    pub(super) fn claim(&self, most: usize) -> Result<Vec<Claimed>> {
+    /// The jobs that are due and can have a slot, each the oldest in a free lane.
+    pub(super) fn claim(&self, slots: &Slots) -> Result<Vec<(Claimed, Slot)>> {
         let connection = self.connection.lock();
         let mut query = connection.prepare_cached(&format!(
             "SELECT lane, id, kind, payload, failures, revision, min(rowid) AS position
@@ -99,21 +102,26 @@ impl Journal {
         ))?;
         let mut rows = query.query([self.clock.now().timestamp_millis()])?;
         let mut claimed = Vec::new();
-        while claimed.len() < most
-            && let Some(row) = rows.next()?
-        {
+        while let Some(row) = rows.next()? {
             let lane: String = row.get("lane")?;
-            if self.busy_lanes.lock().insert(lane.clone()) {
-                claimed.push(Claimed {
-                    _hold: Hold { journal: self.clone(), lane },
-                    id: row.get("id")?,
-                    kind: row.get("kind")?,
-                    payload: row.get("payload")?,
-                    failures: row.get("failures")?,
-                    revision: row.get("revision")?,
-                    resumptions: self.resumptions.load(SeqCst),
-                });
+            let kind: String = row.get("kind")?;
+            let mut busy_lanes = self.busy_lanes.lock();
+            if busy_lanes.contains(&lane) {
+                continue;
             }
+            let Some(slot) = slots.take(&kind) else { continue };
+            busy_lanes.insert(lane.clone());
+            drop(busy_lanes);
+            let job = Claimed {
+                _hold: Hold { journal: self.clone(), lane },
+                id: row.get("id")?,
+                kind,
+                payload: row.get("payload")?,
+                failures: row.get("failures")?,
+                revision: row.get("revision")?,
+                resumptions: self.resumptions.load(SeqCst),
+            };
+            claimed.push((job, slot));
         }
         Ok(claimed)
     }
@@ -130,6 +138,7 @@ impl Journal {
     /// Records a run. A job that was enqueued again meanwhile stays due, and a finished job loses
     /// its payload, which may hold an address.
     pub(super) fn finish(&self, job: &Claimed, ending: &Ending) -> Result<()> {
+        self.note_how_it_ended(job, ending)?;
         let now = self.clock.now();
         let connection = self.connection.lock();
         let (state, due, failures, result) = match ending {
@@ -140,15 +149,15 @@ impl Journal {
                 ("waiting", now, 0, None)
             }
             Ending::Paused => ("waiting", now + LONGEST_PAUSE, 0, Some(PAUSED.into())),
-            Ending::Retry(due) => ("waiting", *due, job.failures + 1, None),
-            Ending::GaveUp | Ending::SetAside => ("failed", now, job.failures + 1, None),
+            Ending::Retry(due, _) => ("waiting", *due, job.failures + 1, None),
+            Ending::GaveUp(_) | Ending::SetAside => ("failed", now, job.failures + 1, None),
         };
-        let keeps_payload = state == "waiting" || matches!(ending, Ending::SetAside);
+        let keeps_payload = state != "done";
         let sql = "UPDATE jobs SET state = ?1, due = ?2, failures = ?3, result = ?4,
             payload = iif(?5, payload, '') WHERE id = ?6 AND revision = ?7";
         let due = due.timestamp_millis();
         let values = params![state, due, failures, result, keeps_payload, job.id, job.revision];
-        connection.prepare_cached(sql)?.execute(values)?;
+        self.watch_writing(connection.prepare_cached(sql)?.execute(values))?;
         drop(connection);
         if !keeps_payload && !emails_in(&job.payload).is_empty() {
             self.empty_write_ahead_log()?;
@@ -162,15 +171,6 @@ impl Journal {
         self.resumptions.fetch_add(1, SeqCst);
         connection.prepare_cached(sql)?.execute(params![self.now().timestamp_millis(), PAUSED])?;
         self.changed.send_replace(());
-        Ok(())
-    }
-
-    /// Makes the jobs of these kinds that were set aside wait again.
-    pub(super) fn resume_set_aside<'a>(&self, kinds: impl Iterator<Item = &'a str>) -> Result<()> {
-        let sql = "UPDATE jobs SET state = 'waiting', failures = 0
-            WHERE state = 'failed' AND payload != '' AND kind IN (SELECT value FROM json_each(?1))";
-        let kinds = serde_json::Value::from_iter(kinds).to_string();
-        self.connection.lock().execute(sql, [kinds])?;
         Ok(())
     }
 

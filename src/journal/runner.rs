@@ -2,10 +2,10 @@
 
 use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use backon::{ConstantBuilder, Retryable};
-use chrono::{DateTime, TimeDelta, Utc};
+use chrono::TimeDelta;
 use futures::FutureExt;
 use parking_lot::Mutex;
 use tokio::task::JoinSet;
@@ -14,14 +14,15 @@ use tracing::Instrument;
 
 use super::handlers::{Handler, Run};
 use super::queue::{Claimed, Ending};
+use super::slots::Slots;
+use super::trouble::LastFailure;
 use super::{Handlers, Journal, Outcome};
 use crate::error::{Error, Result};
 
-const JOBS_AT_ONCE: usize = 16;
 const LONGEST_RUN: Duration = Duration::from_secs(600);
 /// Another process may add a job, and cannot wake us.
 const POLL_EVERY: Duration = Duration::from_secs(1);
-const STUCK_AFTER: TimeDelta = TimeDelta::seconds(60);
+const STUCK_AFTER: Duration = Duration::from_secs(60);
 const LONGEST_PAUSE: TimeDelta = TimeDelta::minutes(15);
 /// With the pauses between tries, this is reached after about 80 seconds.
 const FAILURES_BEFORE_ALERT: u32 = 5;
@@ -40,8 +41,9 @@ pub struct Runner {
     journal: Journal,
     handlers: Handlers,
     report: Box<dyn Fn(Failure) + Send + Sync>,
-    /// When the runner last finished a job or had room for one.
-    heartbeat: Mutex<DateTime<Utc>>,
+    slots: Slots,
+    /// When it last read the journal's jobs. Not by the bot's clock, which can jump.
+    last_look: Mutex<Instant>,
 }
 
 impl Runner {
@@ -51,16 +53,19 @@ impl Runner {
         report: impl Fn(Failure) + Send + Sync + 'static,
     ) -> Arc<Self> {
         Arc::new(Self {
-            heartbeat: Mutex::new(journal.clock.now()),
+            slots: Slots::new(journal.clone()),
+            last_look: Mutex::new(Instant::now()),
             journal,
             handlers,
             report: Box::new(report),
         })
     }
 
-    /// Whether it has been unable to take on work for a minute.
+    /// Whether it has been unable to take on work of some kind for a minute.
     pub fn is_stuck(&self) -> bool {
-        self.journal.clock.now() - *self.heartbeat.lock() > STUCK_AFTER
+        let is_long_ago = |since: chrono::DateTime<_>| since + STUCK_AFTER < self.journal.now();
+        self.last_look.lock().elapsed() > STUCK_AFTER
+            || self.slots.full_since().is_some_and(is_long_ago)
     }
 
     /// Runs until `stop`, and then lets the jobs in hand finish.
@@ -76,7 +81,7 @@ impl Runner {
             self.start_due_jobs(&mut running);
             let next_due = self.journal.next_due(now).ok().flatten();
             tokio::select! {
-                Some(_) = running.join_next() => self.beat(),
+                Some(_) = running.join_next() => {}
                 _ = changes.changed() => {}
                 () = self.journal.clock.sleep_until(next_due.unwrap_or(now + TimeDelta::days(1))) => {}
                 () = tokio::time::sleep(POLL_EVERY) => {}
@@ -86,22 +91,14 @@ impl Runner {
         while running.join_next().await.is_some() {}
     }
 
-    fn beat(&self) {
-        *self.heartbeat.lock() = self.journal.clock.now();
-    }
-
     fn start_due_jobs(self: &Arc<Self>, running: &mut JoinSet<()>) {
-        let room = JOBS_AT_ONCE - running.len();
-        if room == 0 {
-            return;
-        }
-        match self.journal.claim(room) {
+        match self.journal.claim(&self.slots) {
             Ok(jobs) => {
-                self.beat();
-                for job in jobs {
+                *self.last_look.lock() = Instant::now();
+                for (job, slot) in jobs {
                     // At this level, any line that passes the log's filter names its job.
                     let span = tracing::error_span!("job", id = job.id);
-                    running.spawn(self.clone().run_one(job).instrument(span));
+                    running.spawn(slot.hold_for(self.clone().run_one(job)).instrument(span));
                 }
             }
             Err(error) => tracing::error!(%error, "cannot read the journal's jobs"),
@@ -144,22 +141,28 @@ impl Runner {
 
     fn after_failure(&self, job: &Claimed, error: Error, handler: &Handler) -> Ending {
         let failures = job.failures + 1;
-        let (is_hopeless, cause) = match &error {
-            Error::Fault(fault) => (fault.is_final, fault.to_string()),
-            _ => (true, "a setting, a column or a row is missing".into()),
+        let (is_hopeless, cause, asked_pause) = match &error {
+            Error::Fault(fault) => (fault.is_final, fault.to_string(), fault.retry_after),
+            _ => (true, "a setting, a column or a row is missing".into(), None),
         };
         let gave_up = handler.gives_up && (is_hopeless || failures >= FAILURES_BEFORE_GIVING_UP);
         tracing::warn!(kind = job.kind, failures, cause, "a job failed");
+        let description = (handler.describe)(&job.payload).unwrap_or_else(|| job.id.clone());
+        let failure = LastFailure {
+            description: description.clone(),
+            cause,
+            may_be_dismissed: handler.gives_up,
+        };
         // A job that never gives up is reported again about once a day.
         if gave_up || failures % FAILURES_BEFORE_GIVING_UP == FAILURES_BEFORE_ALERT {
-            let description = (handler.describe)(&job.payload).unwrap_or_else(|| job.id.clone());
             (self.report)(Failure { kind: job.kind.clone(), description, error, gave_up });
         }
         if gave_up {
-            return Ending::GaveUp;
+            return Ending::GaveUp(failure);
         }
-        let pause = TimeDelta::seconds(2 * 3_i64.pow(job.failures.min(6)));
-        Ending::Retry(self.journal.clock.now() + pause.min(LONGEST_PAUSE))
+        let pause = TimeDelta::seconds(2 * 3_i64.pow(job.failures.min(6))).min(LONGEST_PAUSE);
+        let now = self.journal.now();
+        Ending::Retry((now + pause).max(now + asked_pause.unwrap_or_default()), failure)
     }
 }
 

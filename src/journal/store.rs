@@ -1,8 +1,9 @@
 //! Storing batches.
 
 use std::collections::HashSet;
+use std::path::Path;
 use std::sync::Arc;
-use std::sync::atomic::AtomicU64;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::SeqCst};
 
 use parking_lot::Mutex;
 use rusqlite::{Connection, ErrorCode, TransactionBehavior, params};
@@ -22,6 +23,7 @@ const INSERT_JOB: &str = "
 #[derive(Clone)]
 pub struct Journal {
     pub(super) connection: Arc<Mutex<Connection>>,
+    pub(super) directory: Arc<Path>,
     pub(super) clock: SharedClock,
     /// Lanes that are running or held. They are only in memory, so a crash frees them.
     pub(super) busy_lanes: Arc<Mutex<HashSet<String>>>,
@@ -30,12 +32,15 @@ pub struct Journal {
     pub(super) appending: Arc<Mutex<()>>,
     /// How often paused jobs have been resumed.
     pub(super) resumptions: Arc<AtomicU64>,
+    last_write_failed: Arc<AtomicBool>,
 }
 
 impl Journal {
-    pub(super) fn new(connection: Connection, clock: SharedClock) -> Self {
+    pub(super) fn new(connection: Connection, directory: &Path, clock: SharedClock) -> Self {
         Self {
             connection: Arc::new(Mutex::new(connection)),
+            directory: directory.into(),
+            last_write_failed: Arc::default(),
             clock,
             busy_lanes: Arc::default(),
             changed: watch::Sender::new(()),
@@ -64,12 +69,21 @@ impl Journal {
         connection.pragma_update(None, "synchronous", "FULL")?;
         let stored = self.write(&mut connection, None, batch);
         connection.pragma_update(None, "synchronous", "NORMAL")?;
-        stored
+        self.watch_writing(stored)
     }
 
     /// `replaced` is the id of a job to delete in the same transaction.
     pub(super) fn store_replacing(&self, replaced: Option<&str>, batch: &Batch) -> Result<()> {
-        self.write(&mut self.connection.lock(), replaced, batch)
+        self.watch_writing(self.write(&mut self.connection.lock(), replaced, batch))
+    }
+
+    pub(crate) fn last_write_failed(&self) -> bool {
+        self.last_write_failed.load(SeqCst)
+    }
+
+    pub(super) fn watch_writing<T>(&self, written: rusqlite::Result<T>) -> Result<T> {
+        self.last_write_failed.store(written.is_err(), SeqCst);
+        Ok(written?)
     }
 
     fn write(
@@ -77,7 +91,7 @@ impl Journal {
         connection: &mut Connection,
         replaced: Option<&str>,
         batch: &Batch,
-    ) -> Result<()> {
+    ) -> rusqlite::Result<()> {
         let transaction = connection.transaction_with_behavior(TransactionBehavior::Immediate)?;
         if let Some(id) = replaced {
             transaction.execute("DELETE FROM jobs WHERE id = ?1", [id])?;

@@ -2,30 +2,54 @@
 
 use std::time::Duration;
 
+use lettre::Address;
 use lettre::message::header::ContentType;
 use lettre::message::{Mailbox, MultiPart, SinglePart};
-use lettre::transport::smtp::authentication::Credentials;
-use lettre::{AsyncSmtpTransport, AsyncTransport, Tokio1Executor};
+use lettre::transport::smtp::authentication::{Credentials, DEFAULT_MECHANISMS};
+use lettre::transport::smtp::client::{AsyncSmtpConnection, TlsParameters};
+use lettre::transport::smtp::commands::{Mail, Rcpt};
+use lettre::transport::smtp::extension::ClientId;
+use parking_lot::Mutex;
 use secrecy::ExposeSecret;
 use sha2::{Digest, Sha256};
+use tokio::sync::{Semaphore, SemaphorePermit};
+use tokio::time::Instant;
 
 use crate::config::{SmtpConfig, SmtpSecurity};
 use crate::discord::Attachment;
 use crate::discord::text::label;
-use crate::error::{Error, Result};
+use crate::error::{Error, Fault, Result};
+use crate::journal::give_up_slot;
 
-/// lettre's own timeout covers only connecting.
+/// For logging in, and again for the mail itself.
 const TIMEOUT: Duration = Duration::from_secs(20);
+const CONNECTIONS_AT_ONCE: usize = 2;
 
-type Transport = AsyncSmtpTransport<Tokio1Executor>;
+type SmtpError = lettre::transport::smtp::Error;
 
 pub struct Mailer {
     config: SmtpConfig,
+    connections: Semaphore,
+    /// When logging in last failed, and why.
+    last_outage: Mutex<Option<(Instant, Fault)>>,
+}
+
+/// Why a mail was not sent.
+pub(crate) enum NotSent {
+    /// Trying again is pointless.
+    BadAddress,
+    /// It will not mend by itself: a wrong login or sender, or a port that never answers.
+    NeedsTheAdmin(Fault),
+    Transient(Fault),
 }
 
 impl Mailer {
     pub fn new(config: SmtpConfig) -> Self {
-        Self { config }
+        Self {
+            config,
+            connections: Semaphore::new(CONNECTIONS_AT_ONCE),
+            last_outage: Mutex::default(),
+        }
     }
 
     /// Sends one mail. `false` means that the address is bad, so trying again is pointless.
@@ -37,7 +61,62 @@ impl Mailer {
         text: String,
         file: Option<&Attachment>,
     ) -> Result<bool> {
-        let Ok(to) = to.trim().parse() else { return Ok(false) };
+        match self.try_to_send(key, to, subject, text, file).await {
+            Ok(()) => Ok(true),
+            Err(NotSent::BadAddress) => Ok(false),
+            Err(failure) => Err(failure.into()),
+        }
+    }
+
+    /// Hold this while sending. Those who are waiting when the server proves dead share that
+    /// failure, so that 40 letters take no longer to fail than one.
+    pub(super) async fn wait_for_turn(&self) -> Result<SemaphorePermit<'_>> {
+        give_up_slot();
+        let asked = Instant::now();
+        let turn = self.connections.acquire().await.map_err(Error::fault)?;
+        match &*self.last_outage.lock() {
+            Some((failed, fault)) if *failed > asked => Err(fault.clone().into()),
+            _ => Ok(turn),
+        }
+    }
+
+    pub(super) async fn try_to_send(
+        &self,
+        key: &str,
+        to: &str,
+        subject: &str,
+        text: String,
+        file: Option<&Attachment>,
+    ) -> Result<(), NotSent> {
+        let to = to.trim().parse().map_err(|_| NotSent::BadAddress)?;
+        let mail = self.compose(key, to, subject, text, file).map_err(NotSent::Transient)?;
+        let mut connection = self.log_in().await?;
+        let sent =
+            tokio::time::timeout(TIMEOUT, connection.send(mail.envelope(), &mail.formatted()))
+                .await;
+        match sent
+            .map_err(|_| NotSent::Transient(Fault::new("the mail server stopped answering")))?
+        {
+            Ok(_) => {
+                say_goodbye(connection).await;
+                Ok(())
+            }
+            Err(error) if blames_the_address(error.status().map(u16::from), &error.to_string()) => {
+                tracing::warn!(reply = %Fault::new(error), "the mail server refused an address");
+                Err(NotSent::BadAddress)
+            }
+            Err(error) => Err(error.into()),
+        }
+    }
+
+    fn compose(
+        &self,
+        key: &str,
+        to: Address,
+        subject: &str,
+        text: String,
+        file: Option<&Attachment>,
+    ) -> Result<lettre::Message, Fault> {
         // With one Message-ID, mail clients fold a copy that a lost reply made us send again.
         let id = format!(
             "<{}@{}>",
@@ -48,69 +127,129 @@ impl Mailer {
             (lettre::Message::builder().from(self.config.from.clone()).to(Mailbox::new(None, to)))
                 .subject(label(subject, 200))
                 .message_id(Some(id));
-        let mail = match file {
-            None => mail.singlepart(SinglePart::plain(text)),
-            Some(file) => {
-                let kind =
-                    ContentType::parse("text/calendar; charset=utf-8").map_err(Error::fault)?;
-                let file = lettre::message::Attachment::new(file.name.clone())
-                    .body(file.text.clone(), kind);
-                mail.multipart(
-                    MultiPart::mixed().singlepart(SinglePart::plain(text)).singlepart(file),
-                )
-            }
-        };
-        let transport = self.transport()?;
-        match tokio::time::timeout(TIMEOUT, transport.send(mail.map_err(Error::fault)?))
-            .await
-            .map_err(timed_out)?
-        {
-            Ok(_) => Ok(true),
-            Err(error)
-                if error
-                    .status()
-                    .is_some_and(|code| matches!(u16::from(code), 501 | 550 | 551 | 553)) =>
-            {
-                Ok(false)
-            }
-            Err(error) => Err(failed(error)),
-        }
+        let text = SinglePart::plain(text);
+        let Some(file) = file else { return mail.singlepart(text).map_err(Fault::new) };
+        let kind = ContentType::parse("text/calendar; charset=utf-8").map_err(Fault::new)?;
+        let file =
+            lettre::message::Attachment::new(file.name.clone()).body(file.text.clone(), kind);
+        mail.multipart(MultiPart::mixed().singlepart(text).singlepart(file)).map_err(Fault::new)
     }
 
     /// Connects and logs in, and sends nothing.
     pub async fn check_login(&self) -> Result<()> {
-        tokio::time::timeout(TIMEOUT, self.transport()?.test_connection())
-            .await
-            .map_err(timed_out)?
-            .map(drop)
-            .map_err(failed)
+        say_goodbye(self.log_in().await?).await;
+        Ok(())
+    }
+
+    /// Begins a mail from the sender to itself, and leaves before its text. Many servers judge
+    /// the sender only once they know a recipient.
+    pub(crate) async fn check_sender(&self) -> Result<()> {
+        let mut connection = self.log_in().await?;
+        let sender = &self.config.from.email;
+        let begin = async {
+            connection.command(Mail::new(Some(sender.clone()), Vec::new())).await?;
+            connection.command(Rcpt::new(sender.clone(), Vec::new())).await
+        };
+        let begun = tokio::time::timeout(TIMEOUT, begin).await.map_err(|_| timed_out())?;
+        say_goodbye(connection).await;
+        Ok(begun.map(drop).map_err(NotSent::from)?)
+    }
+
+    async fn log_in(&self) -> Result<AsyncSmtpConnection, NotSent> {
+        let connected = match tokio::time::timeout(TIMEOUT, self.connect()).await {
+            Ok(connected) => connected.map_err(NotSent::from),
+            Err(_) => Err(timed_out()),
+        };
+        if let Err(NotSent::NeedsTheAdmin(fault) | NotSent::Transient(fault)) = &connected {
+            *self.last_outage.lock() = Some((Instant::now(), fault.clone()));
+        }
+        connected
     }
 
     /// Made for each mail: they are rare, and the trusted certificates take memory.
-    fn transport(&self) -> Result<Transport> {
+    async fn connect(&self) -> Result<AsyncSmtpConnection, SmtpError> {
         let SmtpConfig { host, port, security, user, password, .. } = &self.config;
-        let builder = match security {
-            SmtpSecurity::StartTls => Transport::starttls_relay(host).map_err(failed)?,
-            SmtpSecurity::Tls => Transport::relay(host).map_err(failed)?,
-            SmtpSecurity::None => Transport::builder_dangerous(host),
-        };
-        Ok(builder
-            .port(*port)
-            .credentials(Credentials::new(user.clone(), password.expose_secret().into()))
-            .build())
+        let name = ClientId::default();
+        let tls = || TlsParameters::new(host.clone());
+        let from_the_start = (*security == SmtpSecurity::Tls).then(tls).transpose()?;
+        let mut connection = AsyncSmtpConnection::connect_tokio1(
+            (host.as_str(), *port),
+            None,
+            &name,
+            from_the_start,
+            None,
+        )
+        .await?;
+        if *security == SmtpSecurity::StartTls {
+            connection.starttls(tls()?, &name).await?;
+        }
+        let credentials = Credentials::new(user.clone(), password.expose_secret().into());
+        connection.auth(DEFAULT_MECHANISMS, &credentials).await?;
+        Ok(connection)
     }
 }
 
-fn failed(error: lettre::transport::smtp::Error) -> Error {
-    if error.is_timeout() {
-        timed_out(error)
-    } else {
-        Error::fault(format!("the mail server failed: {error}"))
-    }
+async fn say_goodbye(mut connection: AsyncSmtpConnection) {
+    tokio::time::timeout(Duration::from_secs(1), connection.quit()).await.ok();
 }
 
-fn timed_out<T>(_: T) -> Error {
-    Error::fault(
+/// The same codes refuse a sender, a relay or the text, so the rest of the reply decides. In
+/// doubt the mail is kept.
+fn blames_the_address(code: Option<u16>, reply: &str) -> bool {
+    let reply = reply.to_lowercase();
+    let is_detail = |word: &&str| word.starts_with("5.") && word.split('.').count() == 3;
+    let is_about_us =
+        ["sender", "relay", "auth", "spam", "policy"].iter().any(|word| reply.contains(word));
+    matches!(code, Some(501 | 550 | 551 | 553))
+        && match reply.split([' ', '#', '(', ')']).find(is_detail) {
+            Some(detail) => {
+                ["5.1.1", "5.1.2", "5.1.3", "5.1.6", "5.1.10", "5.2.1"].contains(&detail)
+            }
+            None => !is_about_us,
+        }
+}
+
+fn timed_out() -> NotSent {
+    NotSent::NeedsTheAdmin(Fault::new(
         "the mail server timed out; many hosts block outgoing mail ports until you ask them",
-    )
+    ))
+}
+
+impl From<SmtpError> for NotSent {
+    fn from(error: SmtpError) -> Self {
+        let fault = Fault::new(format!("the mail server failed: {error}"));
+        if error.is_permanent() { Self::NeedsTheAdmin(fault) } else { Self::Transient(fault) }
+    }
+}
+
+impl From<NotSent> for Error {
+    fn from(failure: NotSent) -> Self {
+        match failure {
+            NotSent::BadAddress => Self::fault("the address was refused"),
+            NotSent::NeedsTheAdmin(fault) | NotSent::Transient(fault) => fault.into(),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_reply_about_the_recipient_blames_the_address() {
+        let replies = [
+            (550, "5.1.1 <spam@example.org>: Recipient address rejected: User unknown", true),
+            (501, "5.1.3 Bad recipient address syntax", true),
+            (550, "No such user here", true),
+            (553, "5.7.1 <a@example.org>: Sender address rejected: not owned by user", false),
+            (550, "5.1.8 Bad sender's system address", false),
+            (550, "5.7.1 Message rejected", false),
+            (550, "5.4.5 Daily sending quota exceeded", false),
+            (550, "Relaying denied", false),
+            (450, "4.1.1 Try later", false),
+        ];
+        for (code, reply, is_blamed) in replies {
+            assert_eq!(blames_the_address(Some(code), reply), is_blamed, "{reply}");
+        }
+    }
 }

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use serenity::all::UserId;
 
+use super::mailer::NotSent;
 use super::notice::Recipient;
 use super::{Mailer, Notice, Reach};
 use crate::clock::SharedClock;
@@ -12,7 +13,7 @@ use crate::discord::text::plain;
 use crate::discord::{Alerts, Outbox};
 use crate::domain::masking::mask_email;
 use crate::error::Result;
-use crate::journal::{JobContext, Outcome};
+use crate::journal::{JobContext, Outcome, Service};
 use crate::records::schema::Person;
 use crate::records::{Records, RowRef};
 
@@ -39,9 +40,14 @@ impl Notifier {
             Recipient::Account(user) => {
                 (self.dm(Some(*user), &notice).await?, format!("Discord user {user}"))
             }
-            Recipient::Address(address) => {
-                (self.mail(address, &notice).await?, mask_email(address))
-            }
+            Recipient::Address(address) if is_masked(address) => (
+                Err("the journal was restored from a backup, which holds no address"),
+                address.clone(),
+            ),
+            Recipient::Address(address) => (
+                self.mail(async { Ok(Some(address.clone())) }, &notice).await?,
+                mask_email(address),
+            ),
             Recipient::Person(person) => match self.records.read(|| self.find(person)).await? {
                 Some((person, user)) => {
                     (self.reach(&person, user, &notice).await?, format!("People row {}", person.id))
@@ -77,12 +83,7 @@ impl Notifier {
         if by_dm.is_ok() || notice.without_dm.is_some() {
             return Ok(by_dm);
         }
-        match self.records.address_of(person, self.config.grist_pii_key.as_ref()).await? {
-            Some(address) => self.mail(&address, notice).await,
-            None => Ok(Err(
-                "no DM can be sent, and they have no address that I can read (see GRIST_PII_API_KEY)",
-            )),
-        }
+        self.mail(self.records.address_of(person, self.config.grist_pii_key.as_ref()), notice).await
     }
 
     async fn dm(&self, user: Option<UserId>, notice: &Notice) -> Result<Attempt> {
@@ -91,29 +92,55 @@ impl Notifier {
             return Ok(Ok(Reach::Skipped));
         }
         let discord = &self.outbox.discord;
-        let send = async {
-            let channel = discord.dm_channel(user).await?;
-            discord.send(channel, &notice.key, &notice.message).await
-        };
-        match send.await {
+        let send = |channel| discord.send(channel, &notice.key, &notice.message);
+        match self.outbox.in_dm(user, send).await {
             Ok(_) => Ok(Ok(Reach::Dm)),
             Err(error) if error.is_undeliverable() => Ok(Err("their DMs are closed")),
             Err(error) => Err(error.into()),
         }
     }
 
-    async fn mail(&self, address: &str, notice: &Notice) -> Result<Attempt> {
+    /// The address is looked up only in the mail's turn, so that dead mail spends few Grist calls.
+    async fn mail(
+        &self,
+        address: impl Future<Output = Result<Option<String>>>,
+        notice: &Notice,
+    ) -> Result<Attempt> {
         let Some(mailer) = &self.mailer else {
             return Ok(Err("email is off (see PROTON_SMTP_USER)"));
         };
-        if !self.may_contact(address) {
+        let _turn = mailer.wait_for_turn().await?;
+        let Some(address) = address.await? else {
+            return Ok(Err(
+                "no DM can be sent, and they have no address that I can read (see GRIST_PII_API_KEY)",
+            ));
+        };
+        if !self.may_contact(&address) {
             return Ok(Ok(Reach::Skipped));
         }
         let text = plain(&notice.message.content);
-        let accepted = mailer
-            .send(&notice.key, address, &notice.subject, text, notice.message.attachment.as_ref())
-            .await?;
-        Ok(if accepted { Ok(Reach::Email) } else { Err("their address was refused") })
+        let file = notice.message.attachment.as_ref();
+        let fault = match mailer
+            .try_to_send(&notice.key, &address, &notice.subject, text, file)
+            .await
+        {
+            Ok(()) => {
+                self.outbox.journal.note_success(Service::Mail);
+                return Ok(Ok(Reach::Email));
+            }
+            Err(NotSent::BadAddress) => return Ok(Err("their address was refused")),
+            Err(NotSent::Transient(fault)) => fault,
+            Err(NotSent::NeedsTheAdmin(fault)) => {
+                self.alerts.raise(
+                    "Mail cannot be sent",
+                    "The letters are kept, and tried again for a day. `pssbot doctor` checks the login and the sender.",
+                    &fault.to_string(),
+                );
+                fault
+            }
+        };
+        self.outbox.journal.note_failure(Service::Mail, &fault);
+        Err(fault.into())
     }
 
     fn may_contact(&self, recipient: &str) -> bool {
@@ -127,4 +154,8 @@ impl Notifier {
         }
         allowed
     }
+}
+
+fn is_masked(address: &str) -> bool {
+    address.contains('*') && mask_email(address) == address
 }

@@ -31,11 +31,13 @@ impl Records {
 
     /// Adds the latest calls to the journal's count. `None` if there is no allowance.
     pub(crate) fn count_calls(&self) -> Result<Option<Month>> {
-        let Some((allowed, journal)) = self.monthly_calls().zip(self.journal()) else {
-            return Ok(None);
-        };
-        let now = self.now();
-        let first_day = now.date_naive().with_day(1).unwrap_or_default();
+        let used = self.calls_this_month()?;
+        Ok(self.monthly_calls().map(|allowed| Month { allowed, used, now: self.now() }))
+    }
+
+    pub(crate) fn calls_this_month(&self) -> Result<u64> {
+        let Some(journal) = self.journal() else { return Ok(self.grist_calls()) };
+        let first_day = self.now().date_naive().with_day(1).unwrap_or_default();
         let mark = Self::calls_mark::<()>();
         let mut counted = self.allowance.counted.lock();
         let made = self.grist_calls();
@@ -44,6 +46,6 @@ impl Records {
             journal.set(mark, &first_day, &used)?;
             *counted = made;
         }
-        Ok(Some(Month { allowed, used, now }))
+        Ok(used)
     }
 }

@@ -36,7 +36,7 @@ impl Records {
         problems
     }
 
-    fn lost_columns(&self) -> Vec<Problem> {
+    pub(crate) fn lost_columns(&self) -> Vec<Problem> {
         let layout = self.layout();
         let mut problems: Vec<Problem> = Vec::new();
         for column in &self.gaps.read_recursive().lost {

@@ -52,6 +52,10 @@ pub async fn play(with_tour: bool) -> Result<()> {
 
 /// Markdown and timestamps as Discord would draw them.
 fn as_shown(text: &str) -> String {
+    plain(&with_times_shown(text))
+}
+
+pub(super) fn with_times_shown(text: &str) -> String {
     let draw = |piece: &str| {
         let (stamp, rest) = piece.split_once('>')?;
         let (seconds, style) = stamp.split_once(':')?;
@@ -66,12 +70,8 @@ fn as_shown(text: &str) -> String {
     };
     let mut pieces = text.split("<t:");
     let first = pieces.next().map(String::from);
-    plain(
-        &first
-            .into_iter()
-            .chain(pieces.map(|piece| draw(piece).unwrap_or_else(|| format!("<t:{piece}"))))
-            .collect::<String>(),
-    )
+    let drawn = pieces.map(|piece| draw(piece).unwrap_or_else(|| format!("<t:{piece}")));
+    first.into_iter().chain(drawn).collect()
 }
 
 /// `println!` would panic once a pager has quit.

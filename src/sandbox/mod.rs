@@ -9,6 +9,7 @@ pub mod demo;
 pub mod discord;
 pub mod faults;
 pub mod grist;
+pub mod picture;
 pub mod process;
 pub mod running;
 pub mod serve;

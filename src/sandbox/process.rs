@@ -57,6 +57,11 @@ impl BotProcess {
         self.child.id().unwrap_or_default()
     }
 
+    /// All that it has logged so far.
+    pub fn log(&self) -> String {
+        read_log(&self.folder)
+    }
+
     /// Sends SIGTERM, and returns how it ended with all that it logged.
     pub async fn terminate(mut self) -> Result<(ExitStatus, String)> {
         Command::new("sh")

@@ -111,9 +111,14 @@ impl Connection {
         self.outage.send(length).ok();
     }
 
+    /// Closes the connection without a word, from outside its task.
+    pub(super) fn cut(&self) {
+        self.severed.cancel();
+    }
+
     /// Closes the connection without a reply. Never returns: the caller is dropped with it.
     pub async fn sever<T>(&self) -> T {
-        self.severed.cancel();
+        self.cut();
         std::future::pending().await
     }
 

@@ -63,6 +63,8 @@ struct State {
     mails: Vec<Mail>,
     rejected: Vec<String>,
     down: bool,
+    is_silent: bool,
+    refuses_the_sender: bool,
 }
 
 /// A running stand-in. It stops serving when the last clone is dropped.
@@ -104,6 +106,16 @@ impl FakeSmtp {
         self.state.lock().down = down;
     }
 
+    /// While silent, the port takes connections and never says a word on them.
+    pub fn set_silent(&self, is_silent: bool) {
+        self.state.lock().is_silent = is_silent;
+    }
+
+    /// As Postfix does, it says so only once it is given a recipient.
+    pub fn refuse_sender(&self, refuse: bool) {
+        self.state.lock().refuses_the_sender = refuse;
+    }
+
     /// Answers 550 to mail for `address`.
     pub fn reject(&self, address: &str) {
         self.state.lock().rejected.push(address.to_lowercase());
@@ -131,6 +143,9 @@ struct Session {
 
 impl Session {
     async fn converse(mut self) -> io::Result<()> {
+        if self.state.lock().is_silent {
+            return self.read_line().await.map(drop);
+        }
         let mut reply = "220 sandbox ESMTP";
         while !self.state.lock().down {
             let line = self.ask(reply).await?;
@@ -201,6 +216,9 @@ impl Session {
 
     fn add_recipient(&mut self, address: String) -> &'static str {
         let Some(mail) = &mut self.mail else { return "503 5.5.1 MAIL comes first" };
+        if self.state.lock().refuses_the_sender {
+            return "553 5.7.1 <secretary@example.org>: Sender address rejected: not owned by user";
+        }
         if self.state.lock().rejected.contains(&address.to_lowercase()) {
             return "550 5.1.1 No such mailbox";
         }

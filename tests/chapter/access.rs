@@ -14,6 +14,7 @@ const TIERS: [Tier; 5] =
 /// The table of design decisions, stated apart from the code. A new family fails until it is here.
 fn tier_by_design(command: &str) -> Tier {
     match Vec::from_iter(command.split(' ')).as_slice() {
+        ["pssbot", "status"] => Tier::Representative,
         ["pssbot", _] => Tier::Anyone,
         ["rsvp", "me" | "withdraw" | "upcoming"] | ["member", "me", _] => Tier::Vetted,
         ["event" | "rsvp", ..] | ["member", "events"] => Tier::Organizer,

@@ -66,6 +66,7 @@ async fn a_refused_token_or_intent_stops_the_bot_with_the_fix() {
     chapter.discord().set_members_intent(false);
     let (code, said) = pssbot(&chapter.stage.settings, "run", "").await;
     assert!(code == 78 && said.contains("Server Members intent"), "{said}");
+    assert_says!(chapter.alerts(), "I have stopped", "Server Members intent");
     let chapter = chapter.with("DISCORD_TOKEN", "wrong");
     let (code, said) = pssbot(&chapter.stage.settings, "run", "").await;
     assert!(code == 78 && said.contains("refused DISCORD_TOKEN"), "{said}");

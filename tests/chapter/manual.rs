@@ -62,3 +62,12 @@ fn every_alert_is_explained() {
     }
     assert!(found > 5);
 }
+
+#[tokio::test]
+async fn the_picture_shows_what_the_demo_says_today() {
+    let drawn = pssbot::sandbox::picture::draw().await.unwrap();
+    assert!(
+        read("docs/demo.svg") == drawn,
+        "docs/demo.svg is stale: run `cargo run --example picture`"
+    );
+}

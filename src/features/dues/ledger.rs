@@ -5,6 +5,7 @@ use super::record::record_charge;
 use super::{Occasion, refund};
 use crate::bot::Start;
 use crate::features::prelude::*;
+use crate::journal::Service;
 use crate::opencollective::{Entry, LedgerError, Reading};
 
 const READ_EVERY: TimeDelta = TimeDelta::minutes(15);
@@ -57,7 +58,12 @@ impl BackgroundJob for ReadLedger {
         let began = bot.now();
         bot.records.expire_check();
         let (from, history) = resume_from(bot, place)?;
-        let reading = match ledger.read_since(from - OVERLAP).await {
+        let reading = ledger.read_since(from - OVERLAP).await;
+        match &reading {
+            Ok(_) => bot.journal.note_success(Service::Ledger),
+            Err(error) => bot.journal.note_failure(Service::Ledger, error),
+        }
+        let reading = match reading {
             Ok(reading) => reading,
             Err(transient @ LedgerError::Unavailable(_)) => return Err(transient.into()),
             Err(error) => {

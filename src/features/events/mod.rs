@@ -45,6 +45,7 @@ pub(super) fn register(registry: &mut Registry) {
         .watcher::<deleted::DeletedEvents>()
         .job::<deleted::TakeDown>()
         .job::<sync::SyncEvent>()
+        .job::<pinned::PinWhenPermitted>()
         .job::<rename::RenameThread>()
         .job::<scheduled::SyncScheduledEvent>()
         .job::<reminders::Remind>()

@@ -13,6 +13,7 @@ const RSVPS_TITLE: &str = "RSVPs";
 const AND_MORE: &str = "… and more. `/rsvp list` shows everything.\n";
 /// Room for the title of the list, and for the line breaks between its parts.
 const MARGIN: usize = 20;
+const TRY_PINNING_EVERY: TimeDelta = TimeDelta::minutes(5);
 
 /// Each thread's pinned post.
 pub const PINNED_POST: Mark<ChannelId, MessageId> =
@@ -44,14 +45,54 @@ pub async fn refresh(
         Err(error) if !error.is_transient() => {
             bot.alerts.raise(
                 "An organizer post could not be pinned",
-                "The bot needs Pin Messages in the instruction channel.",
+                "The bot needs Pin Messages in the instruction channel. It is pinned once I have that.",
                 &error.to_string(),
             );
+            let mut batch = Batch::default();
+            batch.enqueue_at(
+                bot.now() + TRY_PINNING_EVERY,
+                &PinWhenPermitted { thread, message: id },
+            );
+            bot.journal.store(&batch)?;
         }
         pinned => pinned?,
     }
     bot.journal.set(PINNED_POST, &thread, &id)?;
     Ok(Some(id))
+}
+
+/// Goes on trying for as long as the thread's event is current.
+#[derive(Serialize, Deserialize)]
+pub struct PinWhenPermitted {
+    thread: ChannelId,
+    message: MessageId,
+}
+
+impl BackgroundJob for PinWhenPermitted {
+    const KIND: &'static str = "pin";
+    const REPEATS: bool = true;
+    type Context = Bot;
+
+    fn key(&self) -> String {
+        self.thread.to_string()
+    }
+
+    async fn run(self, bot: &Bot) -> Result<Outcome> {
+        match bot.discord.pin(self.thread, self.message).await {
+            Ok(()) => Ok(Outcome::DONE),
+            Err(error) if error.is_transient() => Err(error.into()),
+            Err(error) => {
+                let is_current =
+                    bot.records.cached_leniently(|| find::is_thread_current(bot, &self.thread))?;
+                let is_wanted = is_current && !error.is_gone();
+                Ok(if is_wanted {
+                    Outcome::Later(bot.now() + TRY_PINNING_EVERY)
+                } else {
+                    Outcome::DONE
+                })
+            }
+        }
+    }
 }
 
 pub fn message(bot: &Bot, event: &Event) -> Result<Message> {

@@ -1,17 +1,15 @@
 //! Giving the vetted role to those who join the main server after they were vetted.
 
-use serenity::all::FullEvent;
-
+use crate::discord::gateway;
 use crate::features::prelude::*;
 use crate::people::vetted_role::{SetVettedRole, WAITING_GRANT};
 
 const RETRY_EVERY: TimeDelta = TimeDelta::hours(1);
 
-pub fn on_gateway_event(bot: &Bot, event: &FullEvent) -> Result<()> {
+pub fn on_gateway_event(bot: &Bot, event: &gateway::Event) -> Result<()> {
     let may_have_joined = match event {
-        // Discord replays nothing to a new connection.
-        FullEvent::Ready { .. } => true,
-        FullEvent::GuildMemberAddition { new_member } => new_member.guild_id == bot.discord.guild,
+        gateway::Event::NewSession => true,
+        gateway::Event::Joined(newcomer) => newcomer.server == bot.discord.guild,
         _ => false,
     };
     if may_have_joined { bot.journal.enqueue(&RetryWaitingGrants) } else { Ok(()) }

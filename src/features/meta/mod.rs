@@ -1,12 +1,14 @@
-//! `/pssbot`: help and feedback.
+//! `/pssbot`: help, feedback and status.
 
 mod feedback;
 mod help;
+mod status;
+mod status_view;
 
 pub use help::command_reference;
 
 use super::prelude::*;
 
 pub(super) fn register(registry: &mut Registry) {
-    registry.commands("pssbot", [help::help(), feedback::feedback()]);
+    registry.commands("pssbot", [help::help(), feedback::feedback(), status::status()]);
 }

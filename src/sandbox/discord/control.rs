@@ -8,7 +8,7 @@ use super::{
     FakeDiscord,
     gateway::intent,
     state::{Channel, ChannelKind, Member, User},
-    world::{MAIN_GUILD, OWNER},
+    world::{GENERAL, MAIN_GUILD, OWNER},
 };
 
 impl FakeDiscord {
@@ -58,6 +58,13 @@ impl FakeDiscord {
     pub fn copy_commands_to(&self, guild: u64) {
         let commands = self.commands();
         self.state().commands.insert(guild, commands);
+    }
+
+    /// Leaves the main server as a new one is: no role, and only `#general`.
+    pub fn empty_main_server(&self) {
+        let mut state = self.state();
+        state.roles.clear();
+        state.channels.retain(|id, channel| channel.guild != Some(MAIN_GUILD) || *id == GENERAL);
     }
 
     /// Makes `user` refuse DMs.

@@ -51,6 +51,12 @@ pub enum ApiError {
     ThreadLocked,
     InvalidBody(String),
     RateLimited(Duration),
+    /// A 429 that the headers foretold.
+    LimitIgnored {
+        wait: Duration,
+        is_global: bool,
+    },
+    Blocked(u32),
     Internal,
 }
 
@@ -84,7 +90,10 @@ impl ApiError {
             Self::ThreadArchived => (400, 50083, "Thread is archived"),
             Self::NoSharedGuild => (403, 50278, "Cannot send messages: no mutual guilds"),
             Self::ThreadLocked => (403, 160_005, "Thread is locked"),
-            Self::RateLimited(_) => (429, 0, "You are being rate limited."),
+            Self::Blocked(code) => (400, *code, "Message was blocked"),
+            Self::RateLimited(_) | Self::LimitIgnored { .. } => {
+                (429, 0, "You are being rate limited.")
+            }
             Self::Internal => (500, 0, "500: Internal Server Error"),
         };
         (status, code, message.to_owned())
@@ -101,6 +110,7 @@ impl ApiError {
                 | Self::NotTheAuthor
                 | Self::EmptyMessage
                 | Self::InvalidBody(_)
+                | Self::LimitIgnored { .. }
         )
     }
 }
@@ -109,13 +119,21 @@ impl IntoResponse for ApiError {
     fn into_response(self) -> Response {
         let (status, code, message) = self.describe();
         let status = StatusCode::from_u16(status).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR);
-        if let Self::RateLimited(wait) = self {
-            let seconds = wait.as_secs_f64();
-            let body = json!({"message": message, "retry_after": seconds, "global": false});
-            return (status, [(RETRY_AFTER, seconds.ceil().to_string())], Json(body))
-                .into_response();
-        }
-        (status, Json(json!({"message": message, "code": code}))).into_response()
+        let body = match self {
+            Self::RateLimited(wait) | Self::LimitIgnored { wait, .. } => {
+                let is_global = matches!(self, Self::LimitIgnored { is_global: true, .. });
+                let seconds = wait.as_secs_f64();
+                let body = json!({"message": message, "retry_after": seconds, "global": is_global});
+                return (status, [(RETRY_AFTER, seconds.ceil().to_string())], Json(body))
+                    .into_response();
+            }
+            Self::InvalidBody(why) => {
+                let errors = json!({"_errors": [{"code": "INVALID", "message": why}]});
+                json!({"message": "Invalid Form Body", "code": code, "errors": errors})
+            }
+            _ => json!({"message": message, "code": code}),
+        };
+        (status, Json(body)).into_response()
     }
 }
 

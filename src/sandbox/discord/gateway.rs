@@ -1,6 +1,10 @@
 //! The websocket over which the bot hears of events.
 
-use std::{collections::VecDeque, sync::Arc};
+use std::{
+    collections::VecDeque,
+    sync::Arc,
+    time::{Duration, Instant},
+};
 
 use axum::{
     Extension,
@@ -11,13 +15,15 @@ use axum::{
     http::StatusCode,
     response::{IntoResponse, Response},
 };
+use parking_lot::Mutex;
 use serde_json::{Value, json};
 use tokio::sync::mpsc::{UnboundedSender, unbounded_channel};
 
-use super::{Shared, json::text, state::State, world};
+use super::{GatewayFault, Shared, json::text, state::State, world};
 use crate::sandbox::serve::Connection;
 
-const HEARTBEAT_INTERVAL_MS: u64 = 41_250;
+const HEARTBEAT_INTERVAL: Duration = Duration::from_millis(41_250);
+const IDENTIFIES_A_DAY: u32 = 1000;
 /// How many events are kept for a RESUME.
 const REPLAY_LIMIT: usize = 500;
 
@@ -26,6 +32,7 @@ mod op {
     pub const HEARTBEAT: u64 = 1;
     pub const IDENTIFY: u64 = 2;
     pub const RESUME: u64 = 6;
+    pub const RECONNECT: u64 = 7;
     pub const INVALID_SESSION: u64 = 9;
     pub const HELLO: u64 = 10;
     pub const HEARTBEAT_ACK: u64 = 11;
@@ -38,14 +45,26 @@ pub mod intent {
     pub const DIRECT_MESSAGES: u64 = 1 << 12;
 }
 
-/// Queues frames for one connection.
-type Link = UnboundedSender<Frame>;
+/// One connection.
+#[derive(Clone)]
+struct Link {
+    frames: UnboundedSender<Frame>,
+    connection: Connection,
+    /// How it is to go wrong, if it is.
+    fault: Arc<Mutex<Option<GatewayFault>>>,
+}
 
 #[derive(Default)]
 pub struct Gateway {
     pub url: String,
     pub refusing: bool,
     pub members_intent_off: bool,
+    pub heartbeat_interval: Option<Duration>,
+    /// For the next connections, one each.
+    pub coming_faults: VecDeque<GatewayFault>,
+    pub identifies: Vec<Instant>,
+    /// Identifies that count against the day's allowance, beside those.
+    pub earlier_identifies: u32,
     session: Option<Session>,
 }
 
@@ -63,7 +82,7 @@ impl Gateway {
         self.session
             .as_ref()
             .and_then(|session| session.link.as_ref())
-            .is_some_and(|link| !link.is_closed())
+            .is_some_and(|link| !link.frames.is_closed())
     }
 
     /// Tells the bot of an event, if it has a session with the `intent`.
@@ -85,10 +104,40 @@ impl Gateway {
         session.recent.push_back(frame);
     }
 
-    /// Closes the connection and keeps the session.
-    pub fn hang_up(&mut self) {
-        if let Some(link) = self.session.as_mut().and_then(|session| session.link.take()) {
-            close(&link, 4000, "Unknown error.");
+    pub fn address_json(&self) -> Value {
+        let spent = self.earlier_identifies + self.identifies.len() as u32;
+        let limit = json!({
+            "total": IDENTIFIES_A_DAY,
+            "remaining": IDENTIFIES_A_DAY.saturating_sub(spent),
+            "reset_after": 86_400_000,
+            "max_concurrency": 1,
+        });
+        json!({"url": self.url, "shards": 1, "session_start_limit": limit})
+    }
+
+    /// Ends the open connection. A fault of connecting then meets the next one.
+    pub fn break_connection(&mut self, fault: GatewayFault) {
+        let link = self.session.as_mut().and_then(|session| session.link.take());
+        if matches!(fault, GatewayFault::Close(4003 | 4007 | 4009) | GatewayFault::SessionRefused) {
+            self.session = None;
+        }
+        if matches!(
+            fault,
+            GatewayFault::HandshakeHangs
+                | GatewayFault::NoHello
+                | GatewayFault::LoginIgnored
+                | GatewayFault::SessionRefused
+        ) {
+            self.coming_faults.push_back(fault);
+        }
+        let Some(link) = link else { return };
+        match fault {
+            GatewayFault::Close(code) => close(&link, code, "Closed."),
+            GatewayFault::AskToReconnect => {
+                send(&link, frame(json!({"op": op::RECONNECT, "d": null})))
+            }
+            GatewayFault::Silence => *link.fault.lock() = Some(fault),
+            _ => link.connection.cut(),
         }
     }
 
@@ -114,7 +163,7 @@ fn frame(payload: Value) -> Frame {
 
 fn send(link: &Link, frame: Frame) {
     // If the connection has gone, the frame is lost as it would be on a network.
-    let _ = link.send(frame);
+    let _ = link.frames.send(frame);
 }
 
 fn close(link: &Link, code: u16, reason: &str) {
@@ -130,21 +179,34 @@ pub async fn connect(
     if shared.state.lock().gateway.refusing {
         return StatusCode::SERVICE_UNAVAILABLE.into_response();
     }
+    let fault = shared.state.lock().gateway.coming_faults.pop_front();
+    if fault == Some(GatewayFault::HandshakeHangs) {
+        return std::future::pending().await;
+    }
     upgrade.on_upgrade(async move |socket| {
         tokio::select! {
-            () = converse(&shared, socket) => {}
+            () = converse(&shared, socket, connection.clone(), fault) => {}
             () = connection.severed() => {}
         }
         shared.changed.notify_waiters();
     })
 }
 
-async fn converse(shared: &Shared, mut socket: WebSocket) {
-    let (link, mut outgoing) = unbounded_channel();
-    send(
-        &link,
-        frame(json!({"op": op::HELLO, "d": {"heartbeat_interval": HEARTBEAT_INTERVAL_MS}})),
-    );
+async fn converse(
+    shared: &Shared,
+    mut socket: WebSocket,
+    connection: Connection,
+    fault: Option<GatewayFault>,
+) {
+    let (frames, mut outgoing) = unbounded_channel();
+    let link = Link { frames, connection, fault: Arc::new(Mutex::new(fault)) };
+    let interval = shared.state.lock().gateway.heartbeat_interval.unwrap_or(HEARTBEAT_INTERVAL);
+    if fault != Some(GatewayFault::NoHello) {
+        send(
+            &link,
+            frame(json!({"op": op::HELLO, "d": {"heartbeat_interval": interval.as_millis()}})),
+        );
+    }
     loop {
         tokio::select! {
             Some(frame) = outgoing.recv() => {
@@ -169,7 +231,16 @@ fn receive(state: &mut State, link: &Link, payload: &str) {
     };
     let data = &payload["d"];
     let authentic = text(&data["token"]).trim_start_matches("Bot ") == world::TOKEN;
+    let fault = *link.fault.lock();
+    if payload["op"] == op::IDENTIFY {
+        state.gateway.identifies.push(Instant::now());
+    }
     match payload["op"].as_u64() {
+        _ if fault == Some(GatewayFault::Silence) => {}
+        Some(op::IDENTIFY | op::RESUME) if fault == Some(GatewayFault::LoginIgnored) => {}
+        Some(op::IDENTIFY | op::RESUME) if fault == Some(GatewayFault::SessionRefused) => {
+            send(link, frame(json!({"op": op::INVALID_SESSION, "d": false})))
+        }
         Some(op::HEARTBEAT) => send(link, frame(json!({"op": op::HEARTBEAT_ACK}))),
         Some(op::IDENTIFY | op::RESUME) if !authentic => {
             close(link, 4004, "Authentication failed.")

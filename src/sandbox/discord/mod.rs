@@ -14,10 +14,12 @@ mod mentions;
 mod message;
 mod observe;
 mod payloads;
+mod rate_limits;
 mod reply;
 mod rest;
 mod saved;
 mod state;
+mod troubles;
 pub mod world;
 
 use std::{io, pin::pin, sync::Arc, time::Duration};
@@ -35,6 +37,7 @@ pub use self::{
     observe::{Change, Cursor, Person, Place, Thread},
     reply::Reply,
     rest::{LoggedRequest, ScheduledEvent},
+    troubles::GatewayFault,
 };
 use super::{
     faults::{Fault, FaultHook},
@@ -92,7 +95,7 @@ impl FakeDiscord {
 
     /// Closes the bot's gateway connection in a way that lets it resume.
     pub fn drop_gateway(&self) {
-        self.state().gateway.hang_up();
+        self.break_gateway(GatewayFault::Close(4000));
     }
 
     /// Turns new gateway connections away, or admits them again. An open one stays open.

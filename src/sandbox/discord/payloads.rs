@@ -20,9 +20,29 @@ pub fn id_strings(ids: &[u64]) -> Vec<String> {
     ids.iter().map(u64::to_string).collect()
 }
 
+fn decorations() -> Value {
+    json!({
+        "avatar_decoration_data": {"asset": "a_0123456789abcdef0123456789abcdef", "sku_id": null},
+        "collectibles": {"nameplate": {"asset": "nameplates/a/", "label": "", "palette": "sky", "sku_id": null}},
+        "primary_guild": {"identity_guild_id": null, "identity_enabled": null, "tag": null, "badge": null},
+        "banner": null,
+        "accent_color": null,
+    })
+}
+
 impl State {
+    /// `usual`, with the fields of `odd` too if odd payloads are on.
+    fn with_oddities(&self, mut usual: Value, odd: Value) -> Value {
+        if let (true, Value::Object(usual), Value::Object(odd)) =
+            (self.quirks.has_odd_payloads, &mut usual, odd)
+        {
+            usual.extend(odd);
+        }
+        usual
+    }
+
     pub fn application_json(&self) -> Value {
-        json!({
+        let usual = json!({
             "id": world::APPLICATION.to_string(),
             "name": "pssbot",
             "description": "",
@@ -31,24 +51,32 @@ impl State {
             "verify_key": "",
             "owner": self.user_json(world::OWNER),
             "flags": if self.gateway.members_intent_off { 0 } else { MEMBERS_INTENT_FLAG },
-        })
+            "interactions_endpoint_url": self.quirks.interactions_endpoint,
+        });
+        let partial_guild =
+            json!({"id": MAIN_GUILD.to_string(), "name": "Example Chapter", "icon": null});
+        self.with_oddities(
+            usual,
+            json!({"guild": partial_guild, "team": null, "type": null, "icon": null}),
+        )
     }
 
     pub fn user_json(&self, id: u64) -> Value {
         let user = self.users.get(&id);
-        json!({
+        let usual = json!({
             "id": id.to_string(),
             "username": user.map_or("unknown-user", |user| &user.username),
             "global_name": user.map(|user| &user.display),
             "discriminator": "0",
             "avatar": null,
             "bot": id == BOT_USER,
-        })
+        });
+        self.with_oddities(usual, decorations())
     }
 
     pub fn member_json(&self, guild: u64, user: u64) -> Option<Value> {
         let member = self.members.get(&(guild, user))?;
-        Some(json!({
+        let usual = json!({
             "user": self.user_json(user),
             "nick": null,
             "roles": id_strings(&member.roles),
@@ -57,7 +85,8 @@ impl State {
             "mute": false,
             "flags": 0,
             "permissions": MEMBER_PERMISSIONS.to_string(),
-        }))
+        });
+        Some(self.with_oddities(usual, decorations()))
     }
 
     /// The `resolved` part of an interaction that names `users`.
@@ -78,11 +107,11 @@ impl State {
     /// The guild's roles, lowest first. The first is `@everyone`, which shares the guild's id.
     pub fn roles_json(&self, guild: u64) -> Vec<Value> {
         let (bot_role, others) = match guild {
-            MAIN_GUILD => (world::BOT_ROLE, world::ROLES.as_slice()),
+            MAIN_GUILD => (world::BOT_ROLE, self.roles.as_slice()),
             _ => (world::UNVETTED_BOT_ROLE, [].as_slice()),
         };
         let mut roles = vec![(guild, "@everyone")];
-        roles.extend(others);
+        roles.extend(others.iter().map(|(id, name)| (*id, name.as_str())));
         roles.insert(if self.bot_role_lowered { 1 } else { roles.len() }, (bot_role, "pssbot"));
         let describe = |(position, (id, name)): (usize, (u64, &str))| {
             json!({
@@ -113,7 +142,7 @@ impl State {
             "verification_level": 1,
             "default_message_notifications": 1,
             "explicit_content_filter": 2,
-            "mfa_level": 0,
+            "mfa_level": u8::from(self.quirks.requires_two_factor),
             "nsfw_level": 0,
             "system_channel_flags": 0,
             "premium_tier": 0,
@@ -141,9 +170,11 @@ impl State {
                 "archived": channel.archived,
                 "locked": channel.locked,
                 "auto_archive_duration": 10080,
-                "archive_timestamp": time_of(channel.id),
+                "archive_timestamp": (!self.quirks.has_odd_payloads).then(|| time_of(channel.id)),
                 "create_timestamp": time_of(channel.id),
             });
+        } else if !channel.overwrites.is_empty() {
+            json["permission_overwrites"] = json!(channel.overwrites);
         } else if channel.denied != 0 {
             json["permission_overwrites"] = json!([{
                 "id": BOT_USER.to_string(),

@@ -14,7 +14,9 @@ use super::{
     gateway::Gateway,
     interaction::Interaction,
     message::Message,
+    rate_limits::RateLimits,
     rest::{LoggedRequest, ScheduledEvent},
+    troubles::Quirks,
     world::{self, BOT_USER, MAIN_GUILD, UNVETTED_GUILD, permission},
 };
 
@@ -34,6 +36,10 @@ pub struct State {
     pub interactions: HashMap<u64, Interaction>,
     pub scheduled_events: BTreeMap<u64, ScheduledEvent>,
     pub gateway: Gateway,
+    pub rate_limits: RateLimits,
+    pub quirks: Quirks,
+    /// Those that people on the main server can hold, lowest first.
+    pub roles: Vec<(u64, String)>,
     pub bot_permissions: u64,
     pub bot_role_lowered: bool,
     pub tag_required: bool,
@@ -101,6 +107,8 @@ pub struct Channel {
     pub tags: Vec<u64>,
     /// Permission bits that an overwrite takes from the bot.
     pub denied: u64,
+    /// As the bot gave them when it made the channel.
+    pub overwrites: Vec<serde_json::Value>,
     #[serde(skip)]
     pub renames: Vec<Instant>,
     pub messages: BTreeMap<u64, Message>,
@@ -122,6 +130,7 @@ impl State {
         let mut state = Self {
             bot_permissions: permission::BOT_DEFAULT,
             keep_history: true,
+            roles: world::ROLES.map(|(id, name)| (id, name.into())).into(),
             ..Self::default()
         };
         state.users.insert(BOT_USER, User::new("pssbot", "pssbot"));
@@ -135,7 +144,7 @@ impl State {
         state
     }
 
-    fn add_channel(&mut self, guild: u64, id: u64, name: &str, kind: ChannelKind) {
+    pub fn add_channel(&mut self, guild: u64, id: u64, name: &str, kind: ChannelKind) {
         let channel =
             Channel { id, kind, name: name.to_owned(), guild: Some(guild), ..Channel::default() };
         self.channels.insert(id, channel);

@@ -57,6 +57,8 @@ pub const EVENT_TAG: u64 = 1_100_000_000_000_000_301;
 pub mod permission {
     /// View Channel.
     pub const VIEW_CHANNEL: u64 = 1 << 10;
+    /// Manage Channels.
+    pub const MANAGE_CHANNELS: u64 = 1 << 4;
     /// Send Messages.
     pub const SEND_MESSAGES: u64 = 1 << 11;
     /// Embed Links.

@@ -42,6 +42,9 @@ pub fn router(service: Arc<Service>) -> Router {
         .route_layer(from_fn_with_state(service.clone(), identify));
     Router::new()
         .route("/api/profile/user", get(profile))
+        .route("/api/orgs", get(async || axum::Json(json!([{"id": 1, "name": "Personal"}]))))
+        .route("/api/orgs/1/workspaces", get(workspaces))
+        .route("/api/workspaces/1/docs", post(create_document))
         .route(
             "/api/widgets",
             get(async || axum::Json(json!([{"widgetId": "@gristlabs/widget-calendar"}]))),
@@ -73,6 +76,19 @@ async fn not_found(request: Request) -> Refusal {
 
 async fn profile(Extension(holder): Extension<KeyHolder>) -> Reply {
     Ok(sharing::profile(holder.email()).into())
+}
+
+/// The one document counts as made once it has a table beside its first.
+async fn workspaces(service: Shared) -> Reply {
+    let tables =
+        service.document.lock().tables().iter().filter(|table| !table.is_metadata()).count();
+    let document = json!({"id": FakeGrist::DOCUMENT, "name": "Sample chapter", "access": "owners"});
+    let documents = Vec::from_iter((tables > 1).then_some(document));
+    Ok(json!([{"id": 1, "name": "Home", "access": "owners", "docs": documents}]).into())
+}
+
+async fn create_document() -> Reply {
+    Ok(json!(FakeGrist::DOCUMENT).into())
 }
 
 async fn describe(user: Caller) -> Reply {

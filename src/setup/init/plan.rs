@@ -11,6 +11,8 @@ use crate::setup::SetupError;
 const NOTHING_TO_DO: &str =
     "The document has every table and column that the bot uses. There is nothing to change.";
 
+const PUBLISH_FORMS: &str = "In Grist, open the pages Screener form and RSVP form, press Publish on each, and copy its link.";
+
 /// What `grist init` would do to a document.
 pub struct Plan {
     client: Client,
@@ -49,11 +51,21 @@ impl Plan {
         if self.is_empty() {
             return Ok(NOTHING_TO_DO.into());
         }
+        self.run_steps().await?;
+        let next: Vec<String> = self.next_steps().map(|next| format!("- {next}")).collect();
+        Ok(format!("Done. Next:\n{}", next.join("\n")))
+    }
+
+    pub(crate) async fn run_steps(&self) -> Result<(), SetupError> {
         for step in &self.steps {
             step.run(&self.client, &self.map).await?;
         }
-        let next: Vec<String> = self.next_steps().map(|next| format!("- {next}")).collect();
-        Ok(format!("Done. Next:\n{}", next.join("\n")))
+        Ok(())
+    }
+
+    /// What only a person can do in Grist, once the steps have run.
+    pub(crate) fn left_to_do_in_grist(&self) -> Option<&'static str> {
+        self.steps.iter().any(|step| matches!(step, Step::Pages { .. })).then_some(PUBLISH_FORMS)
     }
 
     fn next_steps(&self) -> impl Iterator<Item = &'static str> {
@@ -70,11 +82,7 @@ impl Plan {
                 "Once the bot has a public address, run this again with --webhook-url. Until then \
                  it finds new rows only at its periodic check.",
             ),
-            (
-                did(|step| matches!(step, Step::Pages { .. })),
-                "In Grist, open the pages Screener form and RSVP form, press Publish on each, and \
-                 copy its link.",
-            ),
+            (self.left_to_do_in_grist().is_some(), PUBLISH_FORMS),
             (true, "Remove GRIST_OWNER_API_KEY from the settings: the bot never needs it."),
             (true, "Run `pssbot doctor`."),
         ];

@@ -21,6 +21,34 @@ use crate::support::prelude::*;
 
 const FAULTS_IN_A_HUNDRED: u8 = 4;
 const STEPS_AT_ONCE: usize = 6;
+const HEARTBEAT_INTERVAL: Duration = Duration::from_secs(2);
+/// The first few cost no wait, and are all that a short month meets.
+const GATEWAY_FAULTS: [GatewayFault; 21] = {
+    use GatewayFault::*;
+    [
+        Reset,
+        Close(4000),
+        AskToReconnect,
+        Silence,
+        HandshakeHangs,
+        NoHello,
+        LoginIgnored,
+        SessionRefused,
+        Close(4001),
+        Close(4002),
+        Close(4003),
+        Close(4005),
+        Close(4007),
+        Close(4008),
+        Close(4009),
+        Close(4004),
+        Close(4010),
+        Close(4011),
+        Close(4012),
+        Close(4013),
+        Close(4014),
+    ]
+};
 
 #[tokio::test(flavor = "multi_thread")]
 async fn a_short_month_loses_nothing() {
@@ -31,6 +59,7 @@ async fn a_short_month_loses_nothing() {
             events: 2,
             members: 8,
             kills: 3,
+            gateway_faults: 4,
             with_ledger,
             longest_hang: Duration::from_secs(1),
         })
@@ -58,6 +87,7 @@ fn whole_month(with_ledger: bool) -> Month {
         events: 20,
         members: 25,
         kills: 50,
+        gateway_faults: 2 * GATEWAY_FAULTS.len(),
         with_ledger,
         longest_hang,
     }
@@ -97,6 +127,8 @@ async fn play(month: Month) {
     if !month.with_ledger {
         stage.settings.remove("OC_COLLECTIVE_SLUG");
     }
+    stage.discord.use_odd_payloads();
+    stage.discord.set_heartbeat_interval(HEARTBEAT_INTERVAL);
     let world = World::new(stage, &month).await;
     let mut bot = start(&world.stage).await;
     bot.port.settle().await.unwrap();
@@ -108,11 +140,16 @@ async fn play(month: Month) {
     let mut script: VecDeque<Step> = month.script(&mut random).into();
     let total = script.len();
     let mut kills = 0;
+    let mut gateway_faults = 0;
     let mut log = String::new();
     let mut fruitless = 0;
     while !script.is_empty() {
-        let is_fatal = (total - script.len()) * (month.kills + 1) >= total * (kills + 1)
-            && kills < month.kills;
+        // Each kind of trouble is spread evenly over the month.
+        let is_due = |so_far: usize, in_all: usize| {
+            so_far < in_all && (total - script.len()) * (in_all + 1) >= total * (so_far + 1)
+        };
+        let is_fatal = is_due(kills, month.kills);
+        let breaks_gateway = !is_fatal && is_due(gateway_faults, month.gateway_faults);
         let batch = Vec::from_iter(script.drain(..STEPS_AT_ONCE.min(script.len())));
         let dead = CancellationToken::new();
         let port = bot.port.clone();
@@ -126,6 +163,22 @@ async fn play(month: Month) {
             let done = tokio::join!(steps, kill).0;
             bot = start(&world.stage).await;
             kills += 1;
+            done
+        } else if breaks_gateway {
+            let fault = GATEWAY_FAULTS[gateway_faults % GATEWAY_FAULTS.len()];
+            let delay = Duration::from_micros(random.u64(..40_000));
+            let (done, has_stopped) = tokio::join!(steps, async {
+                tokio::time::sleep(delay).await;
+                let has_stopped = break_gateway(&world.stage, &bot, fault).await;
+                // Whoever is still waiting for an answer gives up.
+                dead.cancel();
+                has_stopped
+            });
+            if has_stopped {
+                log += &bot.kill().await.unwrap();
+                bot = start(&world.stage).await;
+            }
+            gateway_faults += 1;
             done
         } else {
             steps.await
@@ -150,12 +203,27 @@ async fn play(month: Month) {
         [bot.port.metric("jobs_retrying").await, bot.port.metric("jobs_given_up").await],
         [Some(0); 2]
     );
-    assert!(kills == month.kills && !log.contains("@example.") && !log.contains("panicked"));
+    assert_eq!([kills, gateway_faults], [month.kills, month.gateway_faults]);
+    assert!(
+        !log.contains("cannot read") && !log.contains("@example.") && !log.contains("panicked")
+    );
     println!(
         "\n{month:?}, seed {seed}\nFaults injected: {}\n{}",
         injected.load(SeqCst),
         audit::audit(&world, &month).await
     );
+}
+
+/// Waits until the bot is back, or has stopped because the code was a fatal one. `true` means that.
+async fn break_gateway(stage: &Stage, bot: &BotProcess, fault: GatewayFault) -> bool {
+    let is_fatal = matches!(fault, GatewayFault::Close(4004 | 4010..));
+    let awaited = if is_fatal { "INFO stopping" } else { "connected to the Discord gateway" };
+    let times_logged = || bot.log().matches(awaited).count();
+    stage.discord.ready().await.unwrap();
+    let before = times_logged();
+    stage.discord.break_gateway(fault);
+    until("the bot to deal with the gateway", async || times_logged() > before).await;
+    is_fatal
 }
 
 /// Does not wait for the jobs, so that they are in hand at the next kill too.

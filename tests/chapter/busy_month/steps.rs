@@ -21,6 +21,7 @@ pub struct Month {
     pub events: usize,
     pub members: usize,
     pub kills: usize,
+    pub gateway_faults: usize,
     pub with_ledger: bool,
     /// Over 30 seconds, it outlasts every timeout of the bot's.
     pub longest_hang: std::time::Duration,

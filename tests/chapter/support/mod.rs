@@ -5,6 +5,8 @@ mod openapi;
 pub mod real_grist;
 pub mod said;
 pub mod shortcuts;
+pub mod terminal;
+pub mod tls;
 
 use std::ops::{Deref, DerefMut};
 use std::rc::Rc;
@@ -20,7 +22,7 @@ pub const BINARY: &str = env!("CARGO_BIN_EXE_pssbot");
 pub mod prelude {
     pub use chrono::{DateTime, TimeDelta, Utc};
     pub use pssbot::clock::Clock;
-    pub use pssbot::sandbox::discord::{Actor, Message, world};
+    pub use pssbot::sandbox::discord::{Actor, GatewayFault, Message, world};
     pub use pssbot::sandbox::faults::Fault;
     pub use serde_json::{Value as Json, json};
 

@@ -121,6 +121,36 @@ impl Chapter {
         messages
     }
 
+    /// What `/healthz` says.
+    pub async fn health(&self) -> String {
+        let port = self.port().unwrap();
+        port.http.get(port.url("/healthz")).send().await.unwrap().text().await.unwrap()
+    }
+
+    /// The names of the files in the state folder that hold `text`.
+    pub fn files_with(&self, text: &str) -> Vec<String> {
+        let files = std::fs::read_dir(self.stage.state_dir.path()).unwrap().map(Result::unwrap);
+        let holds_it = |file: &std::fs::DirEntry| {
+            String::from_utf8_lossy(&std::fs::read(file.path()).unwrap_or_default()).contains(text)
+        };
+        files.filter(holds_it).map(|file| file.file_name().into_string().unwrap()).collect()
+    }
+
+    /// Has `number` applicants apply and be processed, with no wait for their letters.
+    pub async fn process_applicants(&self, number: i64) {
+        let screener = |index| json!(["AddRecord", "Intake_screen_form", 100 + index, {"your_email": format!("new{index}@example.org")}]);
+        self.by_hand((0..number).map(screener).collect()).await;
+        self.end_of_scene();
+        let hurried = self.user("rep").with_patience(std::time::Duration::ZERO);
+        for index in 0..number {
+            hurried.runs(format!("/roster screener process id:{}", 100 + index)).await.ok();
+        }
+        until("them all to be processed", async || {
+            self.rows("People").await.len() as i64 == 12 + number
+        })
+        .await;
+    }
+
     /// The bot's journal, as a file.
     pub fn journal(&self) -> rusqlite::Connection {
         rusqlite::Connection::open(self.stage.state_dir.path().join("journal.sqlite")).unwrap()

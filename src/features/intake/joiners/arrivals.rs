@@ -1,12 +1,10 @@
 //! Hearing of joins, leaves and DMs: from the gateway, and by looking for what it missed.
 
-use serenity::all::FullEvent;
-
 use super::case;
 use super::greeting::Greet;
 use super::replies::ReadReplies;
 use crate::bot::refresh::RunWatchers;
-use crate::discord::Newcomer;
+use crate::discord::{Newcomer, gateway};
 use crate::features::prelude::*;
 
 const CATCH_UP_EVERY: TimeDelta = TimeDelta::hours(1);
@@ -14,27 +12,20 @@ const CATCH_UP_EVERY: TimeDelta = TimeDelta::hours(1);
 /// By Discord's clock, so that ours need not agree with it.
 pub const LATEST_JOIN: Mark<(), DateTime<Utc>> = Mark::new("latest-join", Lifetime::UntilRemoved);
 
-pub fn on_gateway_event(bot: &Bot, event: &FullEvent) -> Result<()> {
+pub fn on_gateway_event(bot: &Bot, event: &gateway::Event) -> Result<()> {
     let is_unvetted = |server| bot.config.discord.unvetted_guild.value == Some(server);
     match event {
-        // Discord replays nothing to a new connection.
-        FullEvent::Ready { .. } => bot.journal.enqueue(&CatchUp),
-        FullEvent::GuildMemberAddition { new_member }
-            if is_unvetted(new_member.guild_id) && !new_member.user.bot =>
-        {
-            let newcomer = Newcomer::from(new_member);
-            let greet = Greet::new(&newcomer);
-            bot.newcomers.insert(newcomer);
-            bot.journal.enqueue(&greet)
+        gateway::Event::NewSession => bot.journal.enqueue(&CatchUp),
+        gateway::Event::Joined(newcomer) if is_unvetted(newcomer.server) => {
+            bot.newcomers.insert(newcomer.clone());
+            bot.journal.enqueue(&Greet::new(newcomer))
         }
-        FullEvent::GuildMemberRemoval { guild_id, user, .. } if is_unvetted(*guild_id) => {
-            bot.newcomers.remove(user.id);
+        gateway::Event::Left { server, user } if is_unvetted(*server) => {
+            bot.newcomers.remove(*user);
             bot.journal.enqueue(&RunWatchers)
         }
-        FullEvent::Message { new_message }
-            if new_message.guild_id.is_none() && !new_message.author.bot =>
-        {
-            bot.journal.enqueue(&ReadReplies { user: new_message.author.id, prompted: true })
+        gateway::Event::DirectMessage { from } => {
+            bot.journal.enqueue(&ReadReplies { user: *from, prompted: true })
         }
         _ => Ok(()),
     }

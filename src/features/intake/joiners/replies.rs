@@ -66,7 +66,8 @@ impl BackgroundJob for ReadReplies {
 async fn read_replies(bot: &Bot, case: Case) -> Result<()> {
     let Some(newcomer) = fetch_newcomer(bot, case.user).await? else { return Ok(()) };
     let tries = bot.journal.get(TRIES, &case.user)?.unwrap_or_default();
-    let mut replies = bot.discord.dms_from(case.user, tries.last_read).await?;
+    let read = |channel| bot.discord.texts_from(case.user, channel, tries.last_read);
+    let mut replies = bot.outbox.in_dm(case.user, read).await?;
     replies.retain(|(id, _)| id.created_at().timestamp() >= newcomer.joined.timestamp());
     if replies.is_empty() {
         return Ok(());

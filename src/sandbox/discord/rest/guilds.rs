@@ -6,8 +6,9 @@ use super::{Call, NO_CONTENT, id, scheduled_events};
 use crate::sandbox::discord::{
     commands,
     error::{ApiError, ApiResult, require},
-    json::list,
-    state::{Channel, State},
+    json::{list, text},
+    limits::sized,
+    state::{Channel, ChannelKind, State},
     world::{self, permission},
 };
 
@@ -24,6 +25,8 @@ pub(super) fn route(state: &mut State, guild: u64, rest: &[&str], call: &Call) -
         ("GET", []) => Ok(state.guild_json(guild, name)),
         ("GET", ["roles"]) => Ok(state.roles_json(guild).into()),
         ("GET", ["channels"]) => Ok(channels(state, guild, |channel| !channel.is_thread())),
+        ("POST", ["roles"]) => create_role(state, guild, &call.body),
+        ("POST", ["channels"]) => create_channel(state, guild, &call.body),
         ("GET", ["threads", "active"]) => {
             let threads =
                 channels(state, guild, |channel| channel.is_thread() && !channel.archived);
@@ -39,6 +42,56 @@ pub(super) fn route(state: &mut State, guild: u64, rest: &[&str], call: &Call) -
         (_, ["scheduled-events", rest @ ..]) => scheduled_events::route(state, guild, rest, call),
         _ => Err(ApiError::UnknownRoute),
     }
+}
+
+pub(super) fn of_the_bot(state: &State) -> Value {
+    let joined =
+        world::GUILDS.iter().filter(|(id, _)| state.members.contains_key(&(*id, world::BOT_USER)));
+    joined.map(|(id, name)| json!({"id": id.to_string(), "name": name})).collect()
+}
+
+fn require_permission(state: &State, needed: u64) -> ApiResult {
+    if state.bot_permissions & needed == 0 { Err(ApiError::MissingPermissions) } else { Ok(()) }
+}
+
+/// A new role is the lowest.
+fn create_role(state: &mut State, guild: u64, body: &Value) -> ApiResult<Value> {
+    require_permission(state, permission::MANAGE_ROLES)?;
+    require(guild == world::MAIN_GUILD, "the stand-in has roles only on the main server")?;
+    sized("a role's name", &body["name"], 1..=100)?;
+    let id = state.next_id();
+    state.roles.insert(0, (id, text(&body["name"]).into()));
+    Ok(state
+        .roles_json(guild)
+        .into_iter()
+        .find(|role| role["id"] == id.to_string())
+        .unwrap_or_default())
+}
+
+fn create_channel(state: &mut State, guild: u64, body: &Value) -> ApiResult<Value> {
+    require_permission(state, permission::MANAGE_CHANNELS)?;
+    sized("a channel's name", &body["name"], 1..=100)?;
+    let overwrites = list(&body["permission_overwrites"]);
+    let mut bits =
+        overwrites.iter().flat_map(|overwrite| [&overwrite["allow"], &overwrite["deny"]]);
+    if bits.any(|bits| bits.as_u64().unwrap_or(0) & !state.bot_permissions != 0) {
+        // A bot can hand out only what it holds.
+        return Err(ApiError::MissingPermissions);
+    }
+    let is_forum = body["type"] == ChannelKind::Forum as u8;
+    let id = state.next_id();
+    state.add_channel(
+        guild,
+        id,
+        text(&body["name"]),
+        if is_forum { ChannelKind::Forum } else { ChannelKind::Text },
+    );
+    let as_sent_back = |overwrite: &Value| {
+        let bits = |which: &str| overwrite[which].as_u64().unwrap_or(0).to_string();
+        json!({"id": overwrite["id"], "type": overwrite["type"], "allow": bits("allow"), "deny": bits("deny")})
+    };
+    state.channel_mut(id)?.overwrites = overwrites.iter().map(as_sent_back).collect();
+    Ok(state.channel_json(state.channel(id)?))
 }
 
 fn channels(state: &State, guild: u64, wanted: impl Fn(&Channel) -> bool) -> Value {
@@ -57,7 +110,7 @@ fn members(state: &State, guild: u64, call: &Call) -> ApiResult<Value> {
 }
 
 fn set_role(state: &mut State, guild: u64, user: u64, role: u64, held: bool) -> ApiResult<Value> {
-    if guild != world::MAIN_GUILD || !world::ROLES.iter().any(|(id, _)| *id == role) {
+    if guild != world::MAIN_GUILD || !state.roles.iter().any(|(id, _)| *id == role) {
         return Err(ApiError::UnknownRole);
     }
     let member = state.members.get_mut(&(guild, user)).ok_or(ApiError::UnknownMember)?;

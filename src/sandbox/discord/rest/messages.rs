@@ -53,6 +53,11 @@ pub(super) fn send(state: &mut State, channel: u64, call: &Call) -> ApiResult<Va
     sized("a nonce", &call.body["nonce"], 0..=25)?;
     message.nonce = call.body.get("nonce").filter(|nonce| !nonce.is_null()).cloned();
     check_may_send(state, &message)?;
+    if let Some((text, code)) = &state.quirks.blocked_text
+        && message.content.contains(text)
+    {
+        return Err(ApiError::Blocked(*code));
+    }
     if call.body["enforce_nonce"] == true && message.nonce.is_some() {
         let since = Utc::now() - NONCE_LIFE;
         let mut recent =

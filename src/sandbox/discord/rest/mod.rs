@@ -14,7 +14,7 @@ use axum::{
     extract::{self, DefaultBodyLimit, FromRequest, Multipart, Query, Request},
     http::{StatusCode, header},
     middleware::from_fn_with_state,
-    response::{IntoResponse, Response},
+    response::{AppendHeaders, IntoResponse, Response},
 };
 use serde_json::{Value, json};
 
@@ -129,7 +129,9 @@ async fn serve(extract::State(shared): extract::State<Arc<Shared>>, request: Req
 
     let mut state = shared.state.lock();
     call.files.iter_mut().for_each(|file| file.id = state.next_id());
-    let outcome = read.and_then(|()| route(&mut state, &call));
+    let (headers, admitted) =
+        state.rate_limits.admit(&call.method, call.path.trim_start_matches("/api/v10/"));
+    let outcome = admitted.and(read).and_then(|()| route(&mut state, &call));
     if let Some(error) = outcome.as_ref().err().filter(|error| error.is_violation()) {
         let (_, code, message) = error.describe();
         state.violations.push(format!("{} {}: {message} ({code})", call.method, call.path));
@@ -149,7 +151,7 @@ async fn serve(extract::State(shared): extract::State<Arc<Shared>>, request: Req
         });
     }
     shared.changed.notify_waiters();
-    response
+    (AppendHeaders(headers), response).into_response()
 }
 
 fn route(state: &mut State, call: &Call) -> ApiResult<Value> {
@@ -168,6 +170,8 @@ fn route(state: &mut State, call: &Call) -> ApiResult<Value> {
         }
         _ if !call.authorized => Err(ApiError::Unauthorized),
         ("GET", ["users", "@me"]) => Ok(state.user_json(world::BOT_USER)),
+        ("GET", ["gateway", "bot"]) => Ok(state.gateway.address_json()),
+        ("GET", ["users", "@me", "guilds"]) => Ok(guilds::of_the_bot(state)),
         ("GET", ["users", user]) => {
             let user = id(user)?;
             state

@@ -1,0 +1,130 @@
+//! The kinds of question. Leaving one gives [`Error::Abandoned`].
+
+use inquire::{Confirm, InquireError, Password, PasswordDisplayMode, Select, Text};
+
+use crate::domain::matching::fold;
+use crate::error::{Error, Result};
+
+fn unanswered(error: InquireError) -> Error {
+    match error {
+        InquireError::OperationCanceled | InquireError::OperationInterrupted => Error::Abandoned,
+        other => Error::fault(other),
+    }
+}
+
+pub fn heading(title: &str) {
+    println!("\n── {title} ──");
+}
+
+pub fn yes(question: &str, default: bool) -> Result<bool> {
+    Confirm::new(question).with_default(default).prompt().map_err(unanswered)
+}
+
+pub fn text(question: &str, default: &str) -> Result<String> {
+    parsed(question, default, |typed| {
+        if typed.is_empty() { Err("This is needed.") } else { Ok(typed.into()) }
+    })
+}
+
+/// Asks until `parse` takes the answer. Its error says what to type instead.
+pub fn parsed<T>(
+    question: &str,
+    default: &str,
+    parse: impl Fn(&str) -> Result<T, &'static str>,
+) -> Result<T> {
+    loop {
+        let prompt = Text {
+            default: Some(default).filter(|default| !default.is_empty()),
+            ..Text::new(question)
+        };
+        match parse(prompt.prompt().map_err(unanswered)?.trim()) {
+            Ok(answer) => return Ok(answer),
+            Err(advice) => println!("{advice}"),
+        }
+    }
+}
+
+/// A URL without its trailing `/`. `https://` may be left out. It is empty if the answer is.
+pub fn url(question: &str, default: &str) -> Result<String> {
+    parsed(question, default, |typed| {
+        let full = if typed.contains("://") { typed.into() } else { format!("https://{typed}") };
+        match url::Url::parse(&full) {
+            _ if typed.is_empty() => Ok(String::new()),
+            Ok(url) if matches!(url.scheme(), "http" | "https") => {
+                Ok(url.as_str().trim_end_matches('/').into())
+            }
+            _ => Err("That is not a web address."),
+        }
+    })
+}
+
+/// Shown as stars. It is empty if the answer is.
+pub fn secret(question: &str) -> Result<String> {
+    let prompt = Password::new(question)
+        .without_confirmation()
+        .with_display_mode(PasswordDisplayMode::Masked);
+    Ok(prompt.prompt().map_err(unanswered)?.trim().into())
+}
+
+/// A secret that is sent in a header.
+pub fn token(question: &str) -> Result<String> {
+    loop {
+        let token = secret(question)?;
+        if token.bytes().all(|byte| byte.is_ascii_graphic()) {
+            return Ok(token);
+        }
+        println!("That has spaces or odd characters in it. Please copy it again.");
+    }
+}
+
+/// The first option is the proposed one.
+pub fn one_of<T>(question: &str, options: Vec<(String, T)>) -> Result<T> {
+    let (labels, mut values): (Vec<String>, Vec<T>) = options.into_iter().unzip();
+    let prompt = Select::new(question, labels)
+        .with_help_message("↑↓ to move, type to filter, Enter to choose");
+    Ok(values.swap_remove(prompt.raw_prompt().map_err(unanswered)?.index))
+}
+
+/// What to do about a role or a channel that the bot needs.
+pub enum Pick<T> {
+    Use(T),
+    Create,
+    Skip,
+}
+
+/// Proposes the one whose name holds the earliest of `words`, or else to create `new_name`.
+pub fn pick_or_create<T>(
+    question: &str,
+    mut existing: Vec<(String, T)>,
+    words: &[&str],
+    new_name: &str,
+) -> Result<Pick<T>> {
+    let is_taken = existing.iter().any(|(name, _)| fold(name) == fold(new_name));
+    existing.sort_by_key(|(name, _)| (fit(name, words).unwrap_or(usize::MAX), name.len()));
+    let fitting = existing.iter().filter(|(name, _)| fit(name, words).is_some()).count();
+    let mut options: Vec<_> =
+        existing.into_iter().map(|(name, value)| (name, Pick::Use(value))).collect();
+    options.insert(fitting, ("Skip it for now".into(), Pick::Skip));
+    if !is_taken {
+        options.insert(fitting, (format!("Create {new_name}"), Pick::Create));
+    }
+    one_of(question, options)
+}
+
+/// Each of `words` must begin a word of the name, so that `vetted` does not fit `unvetted`.
+pub fn fit(name: &str, words: &[&str]) -> Option<usize> {
+    let spaced = format!(" {}", fold(&name.replace(|c: char| !c.is_alphanumeric(), " ")));
+    words.iter().position(|word| spaced.contains(&format!(" {word}")))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_name_fits_by_its_words_whatever_decorates_it() {
+        assert_eq!(fit("#📅・Events", &["calendar", "event"]), Some(1));
+        assert_eq!(fit("#mod_log", &["mod log"]), Some(0));
+        assert_eq!(fit("@Unvetted", &["vetted"]), None);
+    }
+}

@@ -1,0 +1,127 @@
+//! The wording of `/pssbot status`.
+
+use crate::discord::text::clip;
+use crate::features::prelude::*;
+use crate::journal::{RETRY_POSSIBLE_FOR, Service, ServiceRecord, TroubledJob};
+
+/// With these, the report always fits one embed.
+const MOST_JOBS_LISTED: usize = 5;
+const MOST_PAUSES_LISTED: usize = 3;
+const CAUSE_WIDTH: usize = 150;
+const BACKUP_OVERDUE_AFTER: TimeDelta = TimeDelta::hours(26);
+
+pub fn report(bot: &Bot, jobs: &[TroubledJob]) -> Result<Message> {
+    let services = [
+        service(bot, "Discord gateway", Service::Gateway, "connected")?,
+        service(bot, "Grist", Service::Grist, "answered")?,
+        match bot.config.smtp {
+            Some(_) => service(bot, "Mail", Service::Mail, "sent")?,
+            None => "➖ **Mail** is off.".into(),
+        },
+        match bot.ledger {
+            Some(_) => service(bot, "Open Collective's ledger", Service::Ledger, "read")?,
+            None => "➖ **Open Collective's ledger** is not read.".into(),
+        },
+    ];
+    let upkeep = [paused(bot), grist_calls(bot)?, backup(bot)?];
+    let text = [services.join("\n"), upkeep.join("\n"), work(bot, jobs)?].join("\n\n");
+    Ok(Message::embed(
+        format!("pssbot {}, up since {}", env!("CARGO_PKG_VERSION"), bot.show(bot.started)),
+        text,
+    ))
+}
+
+fn service(bot: &Bot, name: &str, service: Service, succeeded: &str) -> Result<String> {
+    let ServiceRecord { last_success, failure } = bot.journal.record_of(service)?;
+    let last = match last_success {
+        Some(moment) => format!("Last {succeeded}: {}.", bot.show(moment)),
+        None => "It has not worked yet.".into(),
+    };
+    Ok(match (failure, last_success) {
+        (Some(outage), _) => format!(
+            "❌ **{name}** has been failing since {}: {}. {last}",
+            bot.show(outage.since),
+            excerpt(&outage.cause, CAUSE_WIDTH)
+        ),
+        (None, Some(_)) => format!("✅ **{name}** works. {last}"),
+        (None, None) => format!("➖ **{name}** has not been needed yet."),
+    })
+}
+
+fn paused(bot: &Bot) -> String {
+    let lost = bot.records.cached_leniently(|| Ok(bot.records.lost_columns())).unwrap_or_default();
+    if lost.is_empty() {
+        return "✅ **Paused:** nothing.".into();
+    }
+    let lines = lost.iter().map(|problem| format!("• {}", clip(&problem.sentence, 250)));
+    format!(
+        "⏸️ **Paused** until Grist is mended:\n{}",
+        first_of(lines.collect(), MOST_PAUSES_LISTED)
+    )
+}
+
+fn grist_calls(bot: &Bot) -> Result<String> {
+    Ok(match bot.records.count_calls()? {
+        Some(month) => {
+            let sign = if month.is_nearly_spent() { "⚠️" } else { "✅" };
+            format!("{sign} **Grist calls this month:** {} of {}.", month.used, month.allowed)
+        }
+        None => format!(
+            "✅ **Grist calls this month:** {}, with no allowance set.",
+            bot.records.calls_this_month()?
+        ),
+    })
+}
+
+fn backup(bot: &Bot) -> Result<String> {
+    Ok(match bot.journal.last_backup()? {
+        Some(last) => {
+            let sign = if bot.now() - last > BACKUP_OVERDUE_AFTER { "⚠️" } else { "✅" };
+            format!("{sign} **Last backup:** {}.", bot.show(last))
+        }
+        None => "⚠️ **Last backup:** none yet.".into(),
+    })
+}
+
+fn work(bot: &Bot, jobs: &[TroubledJob]) -> Result<String> {
+    let given_up = jobs.iter().filter(|job| job.next_try.is_none()).count();
+    let waiting = bot.journal.backlog()?.waiting;
+    if jobs.is_empty() {
+        return Ok(format!("✅ **Jobs:** {waiting} waiting, timers included. None has failed."));
+    }
+    let lines = jobs.iter().map(|job| job_line(bot, job)).collect();
+    let mut text = format!(
+        "⚠️ **Jobs:** {waiting} waiting, timers included. {} failing, and {given_up} given up.\n{}",
+        jobs.len() - given_up,
+        first_of(lines, MOST_JOBS_LISTED)
+    );
+    if given_up > 0 {
+        text += &format!(
+            "\nWhat has given up can be retried for {} days.",
+            RETRY_POSSIBLE_FOR.num_days()
+        );
+    }
+    Ok(text)
+}
+
+pub fn job_line(bot: &Bot, job: &TroubledJob) -> String {
+    let state = match job.next_try {
+        Some(next) => {
+            format!("Failed {}; next try {}.", count(job.tries as usize, "time"), bot.show(next))
+        }
+        None => "Given up.".into(),
+    };
+    format!(
+        "• {}: {}. {state}",
+        excerpt(&job.failure.description, 120),
+        excerpt(&job.failure.cause, CAUSE_WIDTH)
+    )
+}
+
+fn first_of(mut lines: Vec<String>, most: usize) -> String {
+    if lines.len() > most {
+        let others = lines.split_off(most).len();
+        lines.push(format!("• And {others} more."));
+    }
+    lines.join("\n")
+}

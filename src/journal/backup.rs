@@ -1,0 +1,142 @@
+//! Copies of the journal, with no address in them, and bringing one back.
+
+use std::fs::{self, File};
+use std::path::{Path, PathBuf};
+
+use chrono::{DateTime, NaiveDate, Utc};
+use rusqlite::{Connection, MAIN_DB};
+
+use super::open::{FILE, FORMAT, is_damaged};
+use super::{Journal, Lifetime, Mark, change_log};
+use crate::error::{Error, Result};
+
+const COPIES_KEPT: usize = 7;
+/// Where a copy is until it is whole.
+const UNFINISHED: &str = "unfinished-copy.sqlite";
+
+const MASK_ADDRESSES: &str = "
+    UPDATE jobs SET payload = without_addresses(payload), result = without_addresses(result)
+        WHERE payload LIKE '%@%' OR result LIKE '%@%';
+    UPDATE marks SET value = without_addresses(value) WHERE value LIKE '%@%';";
+
+/// There is one for each day in UTC. A newer release's format does not replace it.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Backup {
+    day: NaiveDate,
+    format: usize,
+}
+
+impl Backup {
+    fn name(&self) -> String {
+        format!("backup-{}-format{}.sqlite", self.day, self.format)
+    }
+
+    fn named(name: &str) -> Option<Self> {
+        let (day, format) =
+            name.strip_prefix("backup-")?.strip_suffix(".sqlite")?.split_once("-format")?;
+        Some(Self { day: day.parse().ok()?, format: format.parse().ok()? })
+    }
+
+    /// Newest first.
+    fn all_in(directory: &Path) -> Vec<Self> {
+        let entries = fs::read_dir(directory).into_iter().flatten().flatten();
+        let mut all: Vec<Self> =
+            entries.filter_map(|entry| Self::named(entry.file_name().to_str()?)).collect();
+        all.sort_by(|left, right| right.cmp(left));
+        all
+    }
+
+    fn readable_in(directory: &Path) -> impl Iterator<Item = Self> {
+        Self::all_in(directory).into_iter().filter(|backup| backup.format <= FORMAT)
+    }
+
+    fn restore(&self, directory: &Path) -> Result<()> {
+        let copy = fresh_path(directory)?;
+        fs::copy(directory.join(self.name()), &copy).map_err(Error::fault)?;
+        if is_damaged(&copy)? {
+            return Err(Error::fault("it is damaged too"));
+        }
+        change_log::replay(&mut Connection::open(&copy)?, directory, self.day, &self.name())?;
+        fs::rename(copy, directory.join(FILE)).map_err(Error::fault)
+    }
+}
+
+impl Journal {
+    pub(crate) const fn last_backup_mark<Context>() -> Mark<(), DateTime<Utc>, Context> {
+        Mark::new("last-backup", Lifetime::UntilRemoved)
+    }
+
+    pub(crate) fn last_backup(&self) -> Result<Option<DateTime<Utc>>> {
+        self.get(Self::last_backup_mark::<()>(), &())
+    }
+
+    /// Replaces today's copy, and removes the oldest.
+    pub(crate) fn back_up(&self) -> Result<()> {
+        let now = self.now();
+        let backup = Backup { day: now.date_naive(), format: FORMAT };
+        // Held until the change log has its line, so that no change falls between the two.
+        let journal = self.connection.lock();
+        let copy = fresh_path(&self.directory)?;
+        write_masked_copy(&journal, &copy)?;
+        File::open(&copy)
+            .and_then(|file| file.sync_all())
+            .and_then(|()| fs::rename(&copy, self.directory.join(backup.name())))
+            .and_then(|()| change_log::note_backup(&self.directory, backup.day, &backup.name()))
+            .map_err(Error::fault)?;
+        drop(journal);
+        remove_old_files(&self.directory).map_err(Error::fault)?;
+        self.set(Self::last_backup_mark::<()>(), &(), &now)
+    }
+}
+
+/// The addresses are masked in memory, so that they never reach the file.
+fn write_masked_copy(journal: &Connection, path: &Path) -> Result<()> {
+    let mut copy = Connection::open_in_memory()?;
+    rusqlite::backup::Backup::new_with_names(journal, MAIN_DB, &mut copy, MAIN_DB)?.step(-1)?;
+    change_log::add_masking_function(&copy)?;
+    copy.execute_batch(MASK_ADDRESSES)?;
+    copy.execute("VACUUM INTO ?1", [path.to_string_lossy()])?;
+    Ok(())
+}
+
+fn fresh_path(directory: &Path) -> Result<PathBuf> {
+    let path = directory.join(UNFINISHED);
+    if path.exists() {
+        fs::remove_file(&path).map_err(Error::fault)?;
+    }
+    Ok(path)
+}
+
+fn remove_old_files(directory: &Path) -> std::io::Result<()> {
+    let mut kept = Backup::all_in(directory);
+    for old in kept.split_off(COPIES_KEPT.min(kept.len())) {
+        fs::remove_file(directory.join(old.name()))?;
+    }
+    let first_needed = kept.last().map(|oldest| oldest.day);
+    let logs = change_log::files(directory).into_iter();
+    logs.filter(|(day, _)| Some(*day) < first_needed)
+        .try_for_each(|(_, path)| fs::remove_file(path))
+}
+
+/// Whether there is a copy in a format that this release reads.
+pub(super) fn exists(directory: &Path) -> bool {
+    Backup::readable_in(directory).next().is_some()
+}
+
+/// Whether a journal of a newer format can be made anew in ours. That release's own backup shows
+/// that it kept the change log too.
+pub(super) fn can_go_back_from(directory: &Path, format: usize) -> bool {
+    format > FORMAT
+        && exists(directory)
+        && Backup::all_in(directory).iter().any(|backup| backup.format == format)
+}
+
+/// Makes the journal anew from the newest copy that can be brought up to date, if there is one.
+pub(super) fn restore(directory: &Path) -> bool {
+    Backup::readable_in(directory).any(|backup| {
+        let restored = backup.restore(directory);
+        restored
+            .inspect_err(|error| tracing::warn!(%error, "{} cannot be restored", backup.name()))
+            .is_ok()
+    })
+}

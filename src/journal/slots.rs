@@ -1,0 +1,76 @@
+//! How many jobs run at once. Each kind has slots of its own, so a flood of one delays no other.
+
+use std::cell::Cell;
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use chrono::{DateTime, Utc};
+use parking_lot::Mutex;
+
+use super::Journal;
+
+const SLOTS_FOR_EACH_KIND: usize = 16;
+
+tokio::task_local! {
+    static HELD: Cell<Option<Slot>>;
+}
+
+/// Lets another job of this kind start, before a wait that may be long. Outside a job it does nothing.
+pub(crate) fn give_up_slot() {
+    HELD.try_with(Cell::take).ok();
+}
+
+#[derive(Default)]
+struct Usage {
+    taken: usize,
+    full_since: Option<DateTime<Utc>>,
+}
+
+#[derive(Clone)]
+pub(super) struct Slots {
+    journal: Journal,
+    by_kind: Arc<Mutex<HashMap<String, Usage>>>,
+}
+
+pub(super) struct Slot {
+    slots: Slots,
+    kind: String,
+}
+
+impl Slots {
+    pub fn new(journal: Journal) -> Self {
+        Self { journal, by_kind: Arc::default() }
+    }
+
+    pub fn take(&self, kind: &str) -> Option<Slot> {
+        let mut by_kind = self.by_kind.lock();
+        let usage = by_kind.entry(kind.into()).or_default();
+        if usage.taken == SLOTS_FOR_EACH_KIND {
+            return None;
+        }
+        usage.taken += 1;
+        usage.full_since = (usage.taken == SLOTS_FOR_EACH_KIND).then(|| self.journal.now());
+        Some(Slot { slots: self.clone(), kind: kind.into() })
+    }
+
+    /// The longest that any kind has had every slot taken by the same jobs.
+    pub fn full_since(&self) -> Option<DateTime<Utc>> {
+        self.by_kind.lock().values().filter_map(|usage| usage.full_since).min()
+    }
+}
+
+impl Slot {
+    /// Holds it while `work` runs, unless that gives it up.
+    pub async fn hold_for<T>(self, work: impl Future<Output = T>) -> T {
+        HELD.scope(Cell::new(Some(self)), work).await
+    }
+}
+
+impl Drop for Slot {
+    fn drop(&mut self) {
+        if let Some(usage) = self.slots.by_kind.lock().get_mut(&self.kind) {
+            *usage = Usage { taken: usage.taken - 1, full_since: None };
+        }
+        self.slots.journal.changed.send_replace(());
+    }
+}
