@@ -190,6 +190,7 @@ async fn time_each(
                 rename_the_chair(site, &format!("Chair {}", fastrand::u32(..))).await;
             }
             let before = large_reads(site);
+            tokio::time::sleep(pause_before(steps[0])).await;
             times.push(slowest_step(chair, steps, round).await);
             rounds_with_large_reads += usize::from(large_reads(site) > before);
             site.settle().await;
@@ -201,6 +202,13 @@ async fn time_each(
         medians.push(Timed { line: steps[0], delays, reads_a_large_table });
     }
     medians
+}
+
+/// Discord takes 50 requests a second. A reschedule needs nearly all of them for its DMs, so it
+/// starts in a second of its own, and so does the command after it.
+fn pause_before(line: &str) -> Duration {
+    let needs_it = ["/event reschedule", "/rsvp me"].iter().any(|start| line.starts_with(start));
+    Duration::from_millis(if needs_it { 1200 } else { 0 })
 }
 
 /// `People` has no webhook, so the bot learns of this only by asking.

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::bot::{Bot, Registry};
-use crate::discord::text::excerpt;
+use crate::discord::text::excerpt_with_channels;
 use crate::discord::{Alert, Alerts, Post};
 use crate::error::Result;
 use crate::journal::{BackgroundJob, Failure, Handlers, Runner};
@@ -38,10 +38,14 @@ fn report(alerts: &Alerts, Failure { kind, description, error, gave_up }: Failur
         // With the description in the cause, two lost jobs are not counted as one repeated alert.
         alerts.raise(
             "A job has given up",
-            "`/pssbot status` can retry or dismiss it.",
+            "`/pssbot status` shows what can be done about it.",
             &format!("{description}: {error}"),
         );
     } else {
-        alerts.raise("A job keeps failing", &excerpt(&description, 300), &error.to_string());
+        alerts.raise(
+            "A job keeps failing",
+            &excerpt_with_channels(&description, 300),
+            &error.to_string(),
+        );
     }
 }

@@ -30,6 +30,10 @@ impl BackgroundJob for ConfirmWrite {
         self.key.to_string()
     }
 
+    fn describe(&self) -> String {
+        "Making sure that a change reached Grist".into()
+    }
+
     async fn run(self, bot: &Bot) -> Result<Outcome> {
         if let Some(witness) = &self.witness
             && bot.records.look_for(witness).await?

@@ -111,6 +111,10 @@ impl BackgroundJob for ShowSummary {
         format!("{}:{}", self.key.0, self.key.1)
     }
 
+    fn describe(&self) -> String {
+        "Posting a summary of rows that were added in Grist".into()
+    }
+
     async fn run(self, bot: &Bot) -> Result<Outcome> {
         bot.outbox.post_or_edit(POSTED, &self.key, self.channel, &self.text.into()).await?;
         Ok(Outcome::DONE)

@@ -54,7 +54,7 @@ fn wording(kind: ProblemKind) -> (&'static str, &'static str) {
     match kind {
         ProblemKind::Column => (
             "A column in Grist cannot be used",
-            "Undo that in Grist, and the work resumes by itself. To keep a new name, put it in the schema map and restart me. `pssbot grist init` adds a removed column again.",
+            "Undo that in Grist, and the work resumes by itself. To keep a new name, put it in the schema map and restart me. A removed column that is added again is empty, and I would take it so: undo the removal, or restore a snapshot.",
         ),
         ProblemKind::Cells => (
             "Some cells in Grist cannot be read",

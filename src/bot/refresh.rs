@@ -48,6 +48,10 @@ impl BackgroundJob for CheckForChanges {
     const GIVES_UP: bool = false;
     type Context = Upkeep;
 
+    fn describe(&self) -> String {
+        "Looking for edits in Grist".into()
+    }
+
     async fn run(self, Upkeep { bot, marks }: &Upkeep) -> Result<Outcome> {
         let month = bot.records.count_calls()?;
         let mut batch = Batch::with_job(&RunWatchers);
@@ -139,6 +143,14 @@ impl BackgroundJob for Reread {
         Some(format!("reread:{}", self.table))
     }
 
+    fn describe(&self) -> String {
+        "Reading rows that changed in Grist".into()
+    }
+
+    fn subject(&self, _: &Bot) -> Option<String> {
+        Some(self.table.clone())
+    }
+
     async fn run(self, bot: &Bot) -> Result<Outcome> {
         if let Some(month) = bot.records.count_calls()? {
             let last = bot.journal.get(LAST_REREAD, &self.table)?;
@@ -156,6 +168,8 @@ impl BackgroundJob for Reread {
             }
         }
         bot.records.read_rows(&self.table, &self.ids).await?;
+        // The cache takes a change to a row that we have just written for one of its formulas.
+        super::on_news(&bot.journal)?;
         Ok(Outcome::DONE)
     }
 }

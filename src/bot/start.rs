@@ -3,7 +3,7 @@
 use super::refresh::CheckForChanges;
 use super::{Bot, Registry};
 use crate::error::Result;
-use crate::journal::{Batch, Replaced};
+use crate::journal::{Batch, Loss, Replaced};
 
 /// What a family may need to know of a start.
 #[derive(Clone, Copy)]
@@ -13,7 +13,7 @@ pub(crate) struct Start {
 
 pub(crate) fn start(bot: &Bot, registry: &Registry, replaced: Option<&Replaced>) -> Result<()> {
     bot.journal.retry_now()?;
-    let journal_was_lost = replaced.is_some_and(|replaced| !replaced.is_restored);
+    let journal_was_lost = replaced.is_some_and(|replaced| replaced.restored.is_err());
     let mut batch = Batch::with_job(&CheckForChanges);
     for handler in &registry.start_handlers {
         handler(bot, &mut batch, Start { journal_was_lost })?;
@@ -25,18 +25,26 @@ pub(crate) fn start(bot: &Bot, registry: &Registry, replaced: Option<&Replaced>)
     Ok(())
 }
 
-fn report(bot: &Bot, Replaced { set_aside, was_too_new, is_restored }: &Replaced) {
-    let headline = match was_too_new {
-        true => "The journal was from a newer pssbot",
-        false => "The journal was damaged",
+fn report(bot: &Bot, Replaced { loss, set_aside, restored }: &Replaced) {
+    let headline = match loss {
+        Loss::Missing => "The journal was missing",
+        Loss::Damaged => "The journal was damaged",
+        Loss::TooNew => "The journal was from a newer pssbot",
     };
-    let outcome = match is_restored {
-        true => {
+    let outcome = match restored {
+        Ok(()) => {
             "I restored it from its newest backup and the changes since, so nothing is sent twice. Backups hold no address, so if a letter to an applicant was still waiting, another alert names it."
         }
-        false => {
+        Err(_) => {
             "I started a new one from Grist and the ledger. What was still waiting is lost, so run `pssbot donations sync` for any donation that awaited an answer."
         }
     };
-    bot.alerts.raise(headline, outcome, &format!("It is kept as {}", set_aside.display()));
+    let mut cause = match set_aside {
+        Some(path) => format!("It is kept as {}", path.display()),
+        None => "Only its backups were there".into(),
+    };
+    if let Err(error) = restored {
+        cause += &format!(". It could not be restored: {error}");
+    }
+    bot.alerts.raise(headline, outcome, &cause);
 }

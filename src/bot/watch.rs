@@ -46,6 +46,10 @@ impl BackgroundJob for RunWatchers {
     const GIVES_UP: bool = false;
     type Context = Bot;
 
+    fn describe(&self) -> String {
+        "Following up on edits in Grist".into()
+    }
+
     async fn run(self, bot: &Bot) -> Result<Outcome> {
         bot.records.settle_identities().await?;
         bot.records.refresh_people().await?;

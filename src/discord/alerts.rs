@@ -35,6 +35,10 @@ impl BackgroundJob for Alert {
         self.reference.clone()
     }
 
+    fn describe(&self) -> String {
+        "Posting an alert".into()
+    }
+
     async fn run(self, alerts: &Alerts) -> Result<Outcome> {
         alerts.post(self).await
     }

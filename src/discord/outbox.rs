@@ -53,6 +53,7 @@ impl Post {
 
 impl BackgroundJob for Post {
     const KIND: &'static str = "post";
+    const GOES_STALE: bool = true;
     type Context = Outbox;
 
     fn key(&self) -> String {
@@ -60,7 +61,7 @@ impl BackgroundJob for Post {
     }
 
     fn describe(&self) -> String {
-        format!("A message to channel {}", self.channel)
+        format!("A message in <#{}>", self.channel)
     }
 
     fn lane(&self) -> Option<String> {

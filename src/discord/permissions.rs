@@ -74,6 +74,12 @@ impl Channel {
         };
         self.permission_overwrites.iter().any(hides)
     }
+
+    pub(crate) fn is_shown_to(&self, role: &Role) -> bool {
+        let shows =
+            |overwrite: &Overwrite| overwrite.id == role.id && overwrite.allow & VIEW.1 != 0;
+        self.permission_overwrites.iter().any(shows)
+    }
 }
 
 #[derive(Deserialize)]

@@ -41,6 +41,11 @@ pub fn excerpt(text: &str, most: usize) -> String {
     escape(&label(text, most))
 }
 
+/// The same for the bot's own words, in which `<#id>` stays a link to that channel.
+pub(crate) fn excerpt_with_channels(text: &str, most: usize) -> String {
+    excerpt(text, most).replace("\\<#", "<#")
+}
+
 /// Our markdown as plain text, for an email.
 pub fn plain(markdown: &str) -> String {
     let mut plain = String::new();

@@ -35,9 +35,9 @@ pub fn tier_of(command: &Command) -> Tier {
 #[deprecated = "use `pssbot::app::App`"]
 pub fn start(bot: &Bot, damaged_journal: Option<&Path>) -> Result<()> {
     let replaced = damaged_journal.map(|path| crate::journal::Replaced {
-        set_aside: path.into(),
-        was_too_new: false,
-        is_restored: false,
+        loss: crate::journal::Loss::Damaged,
+        set_aside: Some(path.into()),
+        restored: Err(crate::error::Error::fault("there is no backup")),
     });
     bot::start(bot, &super::registry(), replaced.as_ref())
 }

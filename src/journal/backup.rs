@@ -54,7 +54,7 @@ impl Backup {
         let copy = fresh_path(directory)?;
         fs::copy(directory.join(self.name()), &copy).map_err(Error::fault)?;
         if is_damaged(&copy)? {
-            return Err(Error::fault("it is damaged too"));
+            return Err(Error::fault(format!("{} is damaged", self.name())));
         }
         change_log::replay(&mut Connection::open(&copy)?, directory, self.day, &self.name())?;
         fs::rename(copy, directory.join(FILE)).map_err(Error::fault)
@@ -131,12 +131,13 @@ pub(super) fn can_go_back_from(directory: &Path, format: usize) -> bool {
         && Backup::all_in(directory).iter().any(|backup| backup.format == format)
 }
 
-/// Makes the journal anew from the newest copy that can be brought up to date, if there is one.
-pub(super) fn restore(directory: &Path) -> bool {
-    Backup::readable_in(directory).any(|backup| {
-        let restored = backup.restore(directory);
-        restored
-            .inspect_err(|error| tracing::warn!(%error, "{} cannot be restored", backup.name()))
-            .is_ok()
-    })
+/// Makes the journal anew from the newest copy that can be brought up to date.
+pub(super) fn restore(directory: &Path) -> Result<()> {
+    let mut first_error = None;
+    for backup in Backup::readable_in(directory) {
+        let Err(error) = backup.restore(directory) else { return Ok(()) };
+        tracing::warn!(%error, "{} cannot be restored", backup.name());
+        first_error.get_or_insert(error);
+    }
+    Err(first_error.unwrap_or_else(|| Error::fault("there is no backup")))
 }

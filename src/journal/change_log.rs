@@ -3,7 +3,7 @@
 //! A backup alone is up to a day old: restoring it would send again what was sent since, and lose
 //! what came in. Replaying these files brings it up to the moment of the damage.
 
-use std::fs::{self, OpenOptions};
+use std::fs::{self, File, OpenOptions};
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -23,6 +23,7 @@ const JOB_LINE: &str =
     "json_array('job', new.id, new.kind, new.lane, without_addresses(new.payload),
     new.state, new.due, new.failures, new.revision, without_addresses(new.result))";
 const MARK_LINE: &str = "json_array('mark', new.key, without_addresses(new.value))";
+const CONTINUED_IN: &str = "continued in";
 
 fn statement_for(line: &Json) -> Option<&'static str> {
     Some(match line[0].as_str()? {
@@ -109,10 +110,31 @@ fn without_addresses(text: String) -> String {
     value.to_string()
 }
 
+fn name_of(day: NaiveDate) -> String {
+    format!("changes-{day}.jsonl")
+}
+
 /// Each line begins with its line break, so that one which a crash cut short spoils no other.
 fn append(directory: &Path, day: NaiveDate, lines: &str) -> std::io::Result<()> {
-    let path = directory.join(format!("changes-{day}.jsonl"));
-    OpenOptions::new().create(true).append(true).open(path)?.write_all(lines.as_bytes())
+    let path = directory.join(name_of(day));
+    let is_new = !path.exists();
+    let mut file = OpenOptions::new().create(true).append(true).open(path)?;
+    file.write_all(lines.as_bytes())?;
+    if is_new {
+        file.sync_all()?;
+        // Nothing else would show that the newest file has gone.
+        if let Some((previous, _)) = files(directory).into_iter().rfind(|(other, _)| *other < day) {
+            append(directory, previous, &format!("\n{}", json!([CONTINUED_IN, name_of(day)])))?;
+        }
+    }
+    Ok(())
+}
+
+/// Waits until that day's lines are on the disk.
+pub(super) fn sync(directory: &Path, day: NaiveDate) {
+    if let Err(error) = File::open(directory.join(name_of(day))).and_then(|file| file.sync_data()) {
+        tracing::warn!(%error, "cannot sync the journal's change log");
+    }
 }
 
 fn place_of(backup: &str) -> String {
@@ -144,20 +166,29 @@ pub(super) fn replay(
     backup: &str,
 ) -> Result<()> {
     let mut log = String::new();
-    for (_, path) in files(directory).into_iter().filter(|(written, _)| *written >= day) {
+    for (written, path) in files(directory).into_iter().filter(|(written, _)| *written >= day) {
         let bytes = fs::read(&path).map_err(Error::fault)?;
-        if !bytes.starts_with(b"\n[") {
-            return Err(Error::fault(format!("{} is damaged", path.display())));
+        let text = String::from_utf8_lossy(&bytes);
+        if !text.starts_with("\n[")
+            || text.lines().any(|line| !line.is_empty() && !line.starts_with('['))
+        {
+            return Err(Error::fault(format!("{} is damaged", name_of(written))));
         }
-        log += &String::from_utf8_lossy(&bytes);
+        log += &text;
     }
     let Some((_, since)) = log.rsplit_once(&place_of(backup)) else {
-        return Err(Error::fault("the changes since then are missing"));
+        return Err(Error::fault("the changes since the backup are missing"));
     };
     let transaction = connection.transaction()?;
     for line in since.lines() {
-        if let Some(statement) = serde_json::from_str(line).ok().as_ref().and_then(statement_for) {
+        // A line that a crash cut short was never committed.
+        let Ok(change) = serde_json::from_str::<Json>(line) else { continue };
+        if let Some(statement) = statement_for(&change) {
             transaction.prepare_cached(statement)?.execute([line])?;
+        } else if let Some(next) = change[1].as_str().filter(|_| change[0] == CONTINUED_IN)
+            && !directory.join(next).exists()
+        {
+            return Err(Error::fault(format!("{next} is missing")));
         }
     }
     Ok(transaction.commit()?)

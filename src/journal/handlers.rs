@@ -11,12 +11,14 @@ use crate::error::{Error, Result};
 
 pub(super) type Run = BoxFuture<'static, Result<Outcome>>;
 type Start = dyn Fn(&str) -> Option<Run> + Send + Sync;
+type Describe = dyn Fn(&str) -> Option<String> + Send + Sync;
 
 /// Both functions take a stored payload, and give `None` if it is not a job of this kind.
 pub(super) struct Handler {
     pub start: Box<Start>,
-    pub describe: fn(&str) -> Option<String>,
+    pub describe: Box<Describe>,
     pub gives_up: bool,
+    pub goes_stale: bool,
 }
 
 /// What to do for each kind of job.
@@ -28,6 +30,14 @@ pub struct Handlers {
 
 impl Handlers {
     pub(crate) fn register<J: BackgroundJob>(&mut self, context: Arc<J::Context>) {
+        let described_with = context.clone();
+        let describe = move |payload: &str| {
+            let job: J = serde_json::from_str(payload).ok()?;
+            Some(match job.subject(&described_with) {
+                Some(subject) => format!("{} ({subject})", job.describe()),
+                None => job.describe(),
+            })
+        };
         let start = move |payload: &str| {
             let job: J = serde_json::from_str(payload).ok()?;
             let context = context.clone();
@@ -37,8 +47,13 @@ impl Handlers {
             };
             Some(run.boxed())
         };
-        let describe = |payload: &str| Some(serde_json::from_str::<J>(payload).ok()?.describe());
-        self.insert(J::KIND, Handler { start: Box::new(start), describe, gives_up: J::GIVES_UP });
+        let handler = Handler {
+            start: Box::new(start),
+            describe: Box::new(describe),
+            gives_up: J::GIVES_UP,
+            goes_stale: J::GOES_STALE,
+        };
+        self.insert(J::KIND, handler);
     }
 
     pub(super) fn insert(&mut self, kind: &'static str, handler: Handler) {

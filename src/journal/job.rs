@@ -16,6 +16,8 @@ pub(crate) trait BackgroundJob: Serialize + DeserializeOwned + Send + 'static {
     const REPEATS: bool = false;
     /// Whether it stops after a day of failures. What must never be lost does not.
     const GIVES_UP: bool = true;
+    /// Whether its wording was fixed when it was enqueued, and so may be untrue days later.
+    const GOES_STALE: bool = false;
 
     /// The services that it needs.
     type Context: JobContext;
@@ -30,9 +32,12 @@ pub(crate) trait BackgroundJob: Serialize + DeserializeOwned + Send + 'static {
         None
     }
 
-    /// What an admin must do by hand if it gives up. Like any alert, it holds no name or address.
-    fn describe(&self) -> String {
-        self.id()
+    /// What it does, for an admin who may have to do that by hand. It holds no name or address.
+    fn describe(&self) -> String;
+
+    /// The row, channel or account that it is about, again without a name.
+    fn subject(&self, _context: &Self::Context) -> Option<String> {
+        None
     }
 
     /// The job's name in the journal.

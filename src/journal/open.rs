@@ -68,18 +68,25 @@ pub struct Opened {
 
 /// What became of a journal that could not be opened.
 pub(crate) struct Replaced {
-    pub set_aside: PathBuf,
-    /// If not, it was damaged.
-    pub was_too_new: bool,
-    /// If not, the new one is empty.
-    pub is_restored: bool,
+    pub loss: Loss,
+    /// `None` if there was no file.
+    pub set_aside: Option<PathBuf>,
+    /// If it is an error, which says why, the new one is empty.
+    pub restored: Result<()>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Loss {
+    Missing,
+    Damaged,
+    TooNew,
 }
 
 impl Journal {
     /// Opens the journal in order to run its jobs.
     pub fn open(directory: &Path, lock: &ProcessLock, clock: SharedClock) -> Result<Opened> {
         let (journal, replaced) = Self::open_or_replace(directory, lock, clock)?;
-        Ok(Opened { journal, set_aside: replaced.map(|replaced| replaced.set_aside) })
+        Ok(Opened { journal, set_aside: replaced.and_then(|replaced| replaced.set_aside) })
     }
 
     pub(crate) fn open_or_replace(
@@ -88,25 +95,20 @@ impl Journal {
         clock: SharedClock,
     ) -> Result<(Self, Option<Replaced>)> {
         let path = directory.join(FILE);
-        let was_emptied =
-            backup::exists(directory) && path.metadata().is_ok_and(|file| file.len() == 0);
-        let was_damaged = was_emptied || is_damaged(&path)?;
-        let was_too_new = !was_damaged
-            && backup::can_go_back_from(directory, format_of(&Connection::open(&path)?)?);
-        let mut replaced = None;
-        if was_damaged || was_too_new {
-            let reason = if was_too_new { "newer" } else { "damaged" };
-            let set_aside =
-                directory.join(format!("{reason}-{}.sqlite", clock.now().format("%Y%m%dT%H%M%S")));
-            move_database(&path, &set_aside)?;
-            let is_restored = backup::restore(directory);
-            if was_too_new && !is_restored {
-                // It is whole, so it is worth more than an empty one. Attaching says what to do.
-                move_database(&set_aside, &path)?;
-            }
-            replaced = Some(Replaced { set_aside, was_too_new, is_restored });
+        let Some(loss) = loss_in(directory)? else {
+            return Ok((Self::attach(directory, clock)?, None));
+        };
+        let reason = if loss == Loss::TooNew { "newer" } else { "damaged" };
+        let set_aside =
+            directory.join(format!("{reason}-{}.sqlite", clock.now().format("%Y%m%dT%H%M%S")));
+        move_database(&path, &set_aside)?;
+        let restored = backup::restore(directory);
+        if loss == Loss::TooNew && restored.is_err() {
+            // It is whole, so it is worth more than an empty one. Attaching says what to do.
+            move_database(&set_aside, &path)?;
         }
-        Ok((Self::attach(directory, clock)?, replaced))
+        let set_aside = (loss != Loss::Missing).then_some(set_aside);
+        Ok((Self::attach(directory, clock)?, Some(Replaced { loss, set_aside, restored })))
     }
 
     /// Whether a bot could keep its journal there. It leaves nothing behind.
@@ -155,6 +157,20 @@ impl Journal {
         change_log::start(&connection, directory, clock.clone())?;
         Ok(Self::new(connection, directory, clock))
     }
+}
+
+/// Without a backup, a file that is missing or empty is only a first start.
+fn loss_in(directory: &Path) -> Result<Option<Loss>> {
+    let path = directory.join(FILE);
+    Ok(match path.metadata().map(|file| file.len()) {
+        Err(_) => backup::exists(directory).then_some(Loss::Missing),
+        Ok(0) => backup::exists(directory).then_some(Loss::Damaged),
+        Ok(_) if is_damaged(&path)? => Some(Loss::Damaged),
+        Ok(_) => {
+            let format = format_of(&Connection::open(&path)?)?;
+            backup::can_go_back_from(directory, format).then_some(Loss::TooNew)
+        }
+    })
 }
 
 fn move_database(from: &Path, to: &Path) -> Result<()> {

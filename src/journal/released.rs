@@ -142,6 +142,12 @@ impl Handlers {
             Some(run(state.clone(), serde_json::from_str(payload).ok()?).boxed())
         };
         let describe = |payload: &str| Some(serde_json::from_str::<J>(payload).ok()?.describe());
-        self.insert(J::KIND, Handler { start: Box::new(start), describe, gives_up: J::GIVES_UP });
+        let handler = Handler {
+            start: Box::new(start),
+            describe: Box::new(describe),
+            gives_up: J::GIVES_UP,
+            goes_stale: false,
+        };
+        self.insert(J::KIND, handler);
     }
 }

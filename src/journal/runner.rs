@@ -15,7 +15,7 @@ use tracing::Instrument;
 use super::handlers::{Handler, Run};
 use super::queue::{Claimed, Ending};
 use super::slots::Slots;
-use super::trouble::LastFailure;
+use super::trouble::{LastFailure, unreadable_job};
 use super::{Handlers, Journal, Outcome};
 use crate::error::{Error, Result};
 
@@ -130,7 +130,7 @@ impl Runner {
     fn set_aside(&self, job: &Claimed) -> Ending {
         (self.report)(Failure {
             kind: job.kind.clone(),
-            description: job.id.clone(),
+            description: unreadable_job(&job.id),
             error: Error::fault(
                 "this version of pssbot cannot read the job, so it is set aside until one starts that can",
             ),
@@ -152,6 +152,7 @@ impl Runner {
             description: description.clone(),
             cause,
             may_be_dismissed: handler.gives_up,
+            goes_stale: handler.goes_stale,
         };
         // A job that never gives up is reported again about once a day.
         if gave_up || failures % FAILURES_BEFORE_GIVING_UP == FAILURES_BEFORE_ALERT {

@@ -3,6 +3,7 @@
 use std::cell::Cell;
 use std::collections::HashMap;
 use std::sync::Arc;
+use std::time::Duration;
 
 use chrono::{DateTime, Utc};
 use parking_lot::Mutex;
@@ -10,6 +11,7 @@ use parking_lot::Mutex;
 use super::Journal;
 
 const SLOTS_FOR_EACH_KIND: usize = 16;
+const SLOW: Duration = Duration::from_secs(2);
 
 tokio::task_local! {
     static HELD: Cell<Option<Slot>>;
@@ -18,6 +20,17 @@ tokio::task_local! {
 /// Lets another job of this kind start, before a wait that may be long. Outside a job it does nothing.
 pub(crate) fn give_up_slot() {
     HELD.try_with(Cell::take).ok();
+}
+
+/// The same for a wait that is usually short.
+pub(crate) async fn without_slot_if_slow<T>(wait: impl Future<Output = T>) -> T {
+    // Boxed, or each caller's future would hold it twice.
+    let mut wait = Box::pin(wait);
+    if let Ok(done) = tokio::time::timeout(SLOW, &mut wait).await {
+        return done;
+    }
+    give_up_slot();
+    wait.await
 }
 
 #[derive(Default)]

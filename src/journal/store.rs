@@ -69,6 +69,8 @@ impl Journal {
         connection.pragma_update(None, "synchronous", "FULL")?;
         let stored = self.write(&mut connection, None, batch);
         connection.pragma_update(None, "synchronous", "NORMAL")?;
+        drop(connection);
+        super::change_log::sync(&self.directory, self.now().date_naive());
         self.watch_writing(stored)
     }
 

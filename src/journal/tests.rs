@@ -27,6 +27,8 @@ enum Behaviour {
     Panic,
     /// Waits for a permit from [`Observer::go_on`].
     Block,
+    WaitForAService,
+    FailAndThenBlock,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -60,6 +62,10 @@ impl<const REPEATS: bool> BackgroundJob for Step<REPEATS> {
         self.lane.clone()
     }
 
+    fn describe(&self) -> String {
+        BackgroundJob::id(self)
+    }
+
     async fn run(self, observer: &Observer) -> Result<Outcome> {
         observer.runs.lock().push(self.name.clone());
         let runs = observer.runs.lock().iter().filter(|name| **name == self.name).count();
@@ -71,6 +77,11 @@ impl<const REPEATS: bool> BackgroundJob for Step<REPEATS> {
             }
             Behaviour::Panic => panic!("on purpose"),
             Behaviour::Block => observer.go_on.acquire().await.unwrap().forget(),
+            Behaviour::WaitForAService => {
+                without_slot_if_slow(observer.go_on.acquire()).await.unwrap().forget()
+            }
+            Behaviour::FailAndThenBlock if runs == 1 => return Err(Error::fault("not yet")),
+            Behaviour::FailAndThenBlock => observer.go_on.acquire().await.unwrap().forget(),
             Behaviour::Succeed | Behaviour::SucceedOnRun(_) | Behaviour::PauseOnce => {}
         }
         Ok(Outcome::with(runs))
@@ -281,7 +292,7 @@ async fn an_unknown_job_is_set_aside_and_reported_and_runs_once_it_is_known() {
     }
     assert_eq!(bench.journal.backlog().unwrap().waiting, 0);
     assert_eq!(bench.reports.lock().len(), 1);
-    assert!(bench.reports.lock()[0].starts_with("once:a gave up: this version"));
+    assert!(bench.reports.lock()[0].contains("(once:a) gave up: this version"));
 
     let _runner = bench.start();
     bench.until(|bench| bench.runs() == ["a"]).await;
@@ -325,4 +336,29 @@ fn a_mark_goes_once_its_lifetime_is_over_and_no_sooner() {
     assert_eq!(left_after(0, false), [true, false, true, true]);
     assert_eq!(left_after(399, false), [true, false, true, true]);
     assert_eq!(left_after(1, false), [true, false, false, true]);
+}
+
+#[tokio::test]
+async fn jobs_that_wait_for_a_slow_service_leave_their_slots_to_others() {
+    let bench = Bench::new();
+    for number in 0..20 {
+        bench.journal.enqueue(&step(&number.to_string(), Behaviour::WaitForAService)).unwrap();
+    }
+    let last = step("last", Behaviour::Succeed);
+    bench.journal.enqueue(&last).unwrap();
+    let _runner = bench.start();
+    assert_eq!(bench.journal.wait_for_result(&last).await, Some(1));
+}
+
+#[tokio::test]
+async fn a_job_cannot_be_dismissed_while_it_runs() {
+    let bench = Bench::new();
+    let _runner = bench.start();
+    bench.journal.enqueue(&step("a", Behaviour::FailAndThenBlock)).unwrap();
+    bench.settle().await;
+    let job = bench.journal.troubled_jobs().unwrap().pop().unwrap();
+    assert!(bench.journal.retry(&job).unwrap());
+    bench.until(|bench| bench.runs().len() == 2).await;
+    assert!(bench.journal.dismiss(&job).unwrap() == Dismissal::IsRunning);
+    assert_eq!(bench.journal.troubled_jobs().unwrap().len(), 1);
 }

@@ -1,7 +1,7 @@
 //! Jobs that are failing or have given up, and what an admin can do about them.
 
 use chrono::{DateTime, TimeDelta, Utc};
-use rusqlite::params;
+use rusqlite::{OptionalExtension, params};
 use serde::{Deserialize, Serialize};
 
 use super::queue::{Claimed, Ending, IS_DUE};
@@ -21,14 +21,38 @@ pub(crate) struct LastFailure {
     pub cause: String,
     /// Not so for what must never be lost.
     pub may_be_dismissed: bool,
+    pub goes_stale: bool,
 }
 
 pub(crate) struct TroubledJob {
     pub id: String,
     pub failure: LastFailure,
     pub tries: u32,
-    /// `None` if it has given up.
-    pub next_try: Option<DateTime<Utc>>,
+    pub state: Trouble,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Trouble {
+    Failing {
+        next_try: DateTime<Utc>,
+    },
+    /// It is overtaken if a later job of its lane, such as a message to the same person, is done.
+    GivenUp {
+        at: DateTime<Utc>,
+        is_overtaken: bool,
+    },
+}
+
+#[derive(PartialEq)]
+pub(crate) enum Dismissal {
+    Dismissed,
+    IsRunning,
+    /// It has succeeded, started afresh or been dismissed meanwhile.
+    NoLongerTroubled,
+}
+
+pub(super) fn unreadable_job(id: &str) -> String {
+    format!("Work left by another version of pssbot ({id})")
 }
 
 impl Journal {
@@ -51,35 +75,39 @@ impl Journal {
 
     /// Those that have given up come first.
     pub(crate) fn troubled_jobs(&self) -> Result<Vec<TroubledJob>> {
-        let sql = "SELECT id, failures, iif(state = 'waiting', due, NULL) FROM jobs
-            WHERE failures > 0 AND payload != '' ORDER BY state, rowid";
-        let rows: Vec<(String, u32, Option<i64>)> = (self.connection.lock().prepare(sql)?)
+        let sql = "SELECT id, failures, due, state = 'failed', state = 'failed' AND EXISTS (
+                SELECT 1 FROM jobs AS later WHERE later.lane = jobs.lane AND later.rowid > jobs.rowid AND later.state = 'done'
+            ) FROM jobs WHERE failures > 0 AND payload != '' ORDER BY state, rowid";
+        let rows: Vec<(String, u32, i64, bool, bool)> = (self.connection.lock().prepare(sql)?)
             .query_map([], |row| row.try_into())?
             .collect::<Result<_, _>>()?;
         let mut jobs = Vec::new();
-        for (id, tries, due) in rows {
+        for (id, tries, due, has_given_up, is_overtaken) in rows {
             let failure = self.get(LAST_FAILURE, &id)?.unwrap_or_else(|| LastFailure {
-                description: id.clone(),
-                cause: "it is from another version of pssbot".into(),
+                description: unreadable_job(&id),
+                cause: "it waits for a version that can read it".into(),
                 may_be_dismissed: false,
+                goes_stale: false,
             });
-            jobs.push(TroubledJob {
-                id,
-                failure,
-                tries,
-                next_try: due.and_then(DateTime::from_timestamp_millis),
-            });
+            let due = DateTime::from_timestamp_millis(due).unwrap_or_default();
+            let state = match has_given_up {
+                true => Trouble::GivenUp { at: due, is_overtaken },
+                false => Trouble::Failing { next_try: due },
+            };
+            jobs.push(TroubledJob { id, failure, tries, state });
         }
         Ok(jobs)
     }
 
-    /// Makes a troubled job due now, with a whole day of tries before it.
-    pub(crate) fn retry(&self, job: &TroubledJob) -> Result<()> {
-        let sql = "UPDATE jobs SET state = 'waiting', due = ?2, failures = 0
+    /// Makes a troubled job due now, with a whole day of tries before it. It counts as troubled
+    /// until one succeeds. `false` means that it no longer was.
+    pub(crate) fn retry(&self, job: &TroubledJob) -> Result<bool> {
+        let sql = "UPDATE jobs SET state = 'waiting', due = ?2, failures = 1
             WHERE id = ?1 AND failures > 0 AND payload != ''";
-        self.connection.lock().execute(sql, params![job.id, self.now().timestamp_millis()])?;
+        let retried =
+            self.connection.lock().execute(sql, params![job.id, self.now().timestamp_millis()])?;
         self.changed.send_replace(());
-        Ok(())
+        Ok(retried > 0)
     }
 
     /// Returns once a job that was retried is no longer due.
@@ -97,15 +125,26 @@ impl Journal {
         while is_due() && changes.changed().await.is_ok() {}
     }
 
-    /// Drops a troubled job. `false` means that it has succeeded or started afresh meanwhile.
-    pub(crate) fn dismiss(&self, job: &TroubledJob) -> Result<bool> {
+    pub(crate) fn dismiss(&self, job: &TroubledJob) -> Result<Dismissal> {
+        // No job can be claimed while this is held.
+        let connection = self.connection.lock();
+        let lane: Option<String> = connection
+            .query_row(
+                "SELECT lane FROM jobs WHERE id = ?1 AND state = 'waiting'",
+                [&job.id],
+                |row| row.get(0),
+            )
+            .optional()?;
+        if lane.is_some_and(|lane| self.busy_lanes.lock().contains(&lane)) {
+            return Ok(Dismissal::IsRunning);
+        }
         let sql = "UPDATE jobs SET state = 'done', payload = '', result = 'null', due = ?2, revision = revision + 1
             WHERE id = ?1 AND failures > 0 AND payload != ''";
-        let dismissed =
-            self.connection.lock().execute(sql, params![job.id, self.now().timestamp_millis()])?;
+        let dismissed = connection.execute(sql, params![job.id, self.now().timestamp_millis()])?;
+        drop(connection);
         self.changed.send_replace(());
         self.empty_write_ahead_log()?;
-        Ok(dismissed > 0)
+        Ok(if dismissed > 0 { Dismissal::Dismissed } else { Dismissal::NoLongerTroubled })
     }
 
     pub(super) fn drop_old_payloads(&self) -> Result<()> {

@@ -88,6 +88,7 @@ impl Notice {
 
 impl BackgroundJob for Notice {
     const KIND: &'static str = "notice";
+    const GOES_STALE: bool = true;
     type Context = Notifier;
 
     fn key(&self) -> String {
@@ -96,11 +97,18 @@ impl BackgroundJob for Notice {
 
     fn describe(&self) -> String {
         let whom = match &self.to {
-            Recipient::Person(person) => format!("the person whose id is {person}"),
+            Recipient::Person(_) => "someone on the roster".into(),
             Recipient::Account(user) => format!("Discord user {user}"),
             Recipient::Address(address) => mask_email(address),
         };
         format!("“{}” to {whom}", if self.subject.is_empty() { "A DM" } else { &self.subject })
+    }
+
+    fn subject(&self, notifier: &Notifier) -> Option<String> {
+        match &self.to {
+            Recipient::Person(person) => Some(notifier.records.place_of(person)),
+            _ => None,
+        }
     }
 
     fn lane(&self) -> Option<String> {

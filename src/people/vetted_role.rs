@@ -6,7 +6,7 @@ use serenity::all::UserId;
 use crate::bot::{Bot, Mark};
 use crate::error::Result;
 use crate::journal::{BackgroundJob, Batch, Lifetime, Outcome};
-use crate::records::schema::Person;
+use crate::records::schema::{Person, account};
 use crate::records::{Referable, RowRef};
 
 /// The vetted people who were not on the main server when their role was granted.
@@ -43,6 +43,14 @@ impl BackgroundJob for SetVettedRole {
 
     fn key(&self) -> String {
         self.person.to_string()
+    }
+
+    fn describe(&self) -> String {
+        "Changing someone's vetted role".into()
+    }
+
+    fn subject(&self, bot: &Bot) -> Option<String> {
+        Some(bot.records.place_of(&self.person))
     }
 
     async fn run(self, bot: &Bot) -> Result<Outcome> {
@@ -103,6 +111,10 @@ impl SetVettedRole {
     fn standing(&self, bot: &Bot) -> Result<Option<Standing>> {
         let Some(person) = bot.records.by_ref(&self.person) else { return Ok(None) };
         let user = bot.records.own_snowflake_of(&person)?.map(UserId::from);
+        if let Some(account) = person.account() {
+            // They may well be on the server, and hold the role.
+            bot.records.refuse_typed_text(account, account::SNOWFLAKE)?;
+        }
         Ok(Some(Standing { is_vetted: person.is_vetted(), user }))
     }
 

@@ -3,6 +3,7 @@
 //! Every read from Grist and every change that is noticed takes the next number of one counter.
 //! What was read is fresh if its number is above that of the last change.
 
+use crate::journal::without_slot_if_slow;
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::SeqCst;
 
@@ -65,13 +66,13 @@ impl Freshness {
         work: impl Future<Output = Result<(), GristError>>,
     ) -> Result<(), GristError> {
         let arrived = self.next_number();
-        let mut last_failure = turns.lock().await;
+        let mut last_failure = without_slot_if_slow(turns.lock()).await;
         if let Some((ended, error)) = &*last_failure
             && *ended > arrived
         {
             return Err(error.clone());
         }
-        let outcome = work.await;
+        let outcome = without_slot_if_slow(work).await;
         *last_failure = outcome.clone().err().map(|error| (self.next_number(), error));
         outcome
     }
@@ -101,6 +102,10 @@ impl Records {
     /// Has the next use load everything, for when the bot cannot tell what it has written.
     pub(crate) fn mark_stale(&self) {
         self.freshness.reload_asked_at.fetch_max(self.freshness.next_number(), SeqCst);
+    }
+
+    pub(crate) fn has_been_loaded(&self) -> bool {
+        self.freshness.reloaded_at.load(SeqCst) > 0
     }
 
     pub(super) fn needs_reload(&self) -> bool {

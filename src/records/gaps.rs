@@ -26,6 +26,22 @@ const SHOWN_AS_UNKNOWN: &[Column] = &[
     donation::AMOUNT,
 ];
 
+/// Formulas, each with a column that it reads. Grist follows a rename, and a deletion makes the
+/// formula fail, but after a change of type the formula just finds nothing.
+const INPUTS: &[(Column, Column)] = &[
+    (person::STATUS, status_action::PERSON),
+    (person::STATUS, status_action::EFFECTIVE),
+    (person::DUES_EXPIRATION, donation::PERSON),
+    (person::DUES_EXPIRATION, donation::EFFECTIVE),
+    (person::DUES_EXPIRATION, donation::DURATION),
+    (person::DUES_EXPIRATION, donation::REFUNDED),
+    (person::DUES_CURRENT, donation::PERSON),
+    (person::DUES_CURRENT, donation::EFFECTIVE),
+    (person::DUES_CURRENT, donation::DURATION),
+    (person::DUES_CURRENT, donation::REFUNDED),
+    (person::IS_TOG, event::ATTENDEES),
+];
+
 /// A table's id and a row's.
 pub(super) type RowKey = (&'static str, i64);
 
@@ -33,6 +49,8 @@ pub(super) type RowKey = (&'static str, i64);
 pub(super) struct Gaps {
     /// Columns that the bot has been using, and no longer can.
     pub lost: Vec<Column>,
+    /// Those of [`INPUTS`] whose input is lost by its type.
+    misled: Vec<(Column, Column)>,
     /// A failed formula, a cell that a rule hides, or text of the wrong type.
     pub unreadable: HashMap<RowKey, Vec<(Column, Cell)>>,
     pub outdated: HashMap<RowKey, Outdated>,
@@ -89,6 +107,19 @@ impl Gap {
 impl Gaps {
     pub fn is_lost(&self, column: &Column) -> bool {
         self.lost.iter().any(|lost| lost.is(column))
+    }
+
+    pub fn set_lost(&mut self, lost: Vec<Column>, layout: &Layout) {
+        self.lost = lost;
+        let is_retyped = |input: &Column| self.is_lost(input) && layout.column(input).is_some();
+        self.misled = INPUTS.iter().copied().filter(|(_, input)| is_retyped(input)).collect();
+    }
+
+    /// The lost column that stops the use of this one, which may be itself.
+    pub fn blocker_of(&self, column: &Column) -> Option<Column> {
+        let input =
+            self.misled.iter().find(|(formula, _)| formula.is(column)).map(|(_, input)| *input);
+        self.is_lost(column).then_some(*column).or(input)
     }
 
     pub fn is_outdated(&self, column: &Column, id: i64) -> bool {

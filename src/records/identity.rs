@@ -6,6 +6,7 @@
 
 #![allow(deprecated, reason = "these cells are read as they are, to mend them")]
 
+use std::cell::LazyCell;
 use std::collections::HashSet;
 use std::num::NonZeroU64;
 use std::sync::Arc;
@@ -18,7 +19,7 @@ use super::schema::*;
 use super::{Cached, Change, Fields, Records, WriteError};
 use crate::error::Result;
 use crate::grist::{GristError, Value};
-use crate::journal::{Batch, Lifetime, Mark, digest};
+use crate::journal::{Batch, Journal, Lifetime, Mark, digest};
 
 /// Keeps one write far below Grist's limit of 1 MB.
 const ROWS_PER_WRITE: usize = 1000;
@@ -56,6 +57,14 @@ pub(super) struct Unsettled {
     pub refused_at: u64,
 }
 
+/// How rows came into the cache.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Arrival {
+    FirstLoad,
+    LaterRead,
+    OwnWrite,
+}
+
 /// What is to be written for the unsettled rows.
 #[derive(Default)]
 struct Settlement {
@@ -69,6 +78,14 @@ struct Settlement {
 impl Identity<'_> {
     fn mark_key(&self, key: &str) -> (String, String) {
         (key.into(), self.column.table.into())
+    }
+
+    /// Whether this row is the one that `holder` describes, whatever its UUID now says. A new row
+    /// can have a deleted one's id, but hardly its looks or its threads.
+    fn continues(&self, row: i64, holder: &Holder) -> bool {
+        holder.row == row
+            && holder.links == self.links
+            && (holder.like == self.likeness || !self.links.is_empty())
     }
 
     fn holder(&self, row: i64, was_keyless: bool) -> Holder {
@@ -179,7 +196,7 @@ impl Records {
     pub(super) fn note_holders<R: Cached>(
         &self,
         rows: &[Arc<R>],
-        is_first_load: bool,
+        arrival: Arrival,
         gaps: &mut Gaps,
     ) -> Result<()> {
         let column = rows.first().and_then(|row| Some(row.identity()?.column));
@@ -188,10 +205,15 @@ impl Records {
             gaps.unsettled.retain(|(table, _), _| *table != R::TABLE.id);
             return Ok(());
         }
-        let is_new_journal = is_first_load
+        let is_new_journal = arrival == Arrival::FirstLoad
             && !journal.contains(Self::identities_noted_mark::<()>(), &R::TABLE.id.into())?;
         let mut batch = Batch::default();
         let mut claimed = HashSet::new();
+        let former = LazyCell::new(|| Self::holders_in(journal, R::TABLE.id).unwrap_or_default());
+        let was_typed_over = |identity: &Identity, id: i64| {
+            let is_its = |(_, holder): &(String, Holder)| identity.continues(id, holder);
+            !is_new_journal && arrival != Arrival::OwnWrite && former.iter().any(is_its)
+        };
         for (row, identity) in rows.iter().filter_map(|row| Some((row, row.identity()?))) {
             let id = row.id().get();
             let mark_key = identity.mark_key(identity.key);
@@ -200,6 +222,7 @@ impl Records {
                 _ if identity.key.is_empty() => false,
                 Some(holder) => holder.row == id,
                 None if !is_new_journal && self.are_links_taken(&identity.links, id) => false,
+                None if was_typed_over(&identity, id) => false,
                 None => claimed.insert(identity.key),
             };
             if is_holder {
@@ -219,6 +242,22 @@ impl Records {
             batch.set(Self::identities_noted_mark::<()>(), &R::TABLE.id.into(), &true);
         }
         journal.store(&batch)
+    }
+
+    /// Each with its UUID.
+    fn holders_in(journal: &Journal, table: &str) -> Result<Vec<(String, Holder)>> {
+        let all = journal.entries(HOLDER)?.into_iter();
+        Ok(all
+            .filter(|((_, its), _)| its == table)
+            .map(|((key, _), holder)| (key, holder))
+            .collect())
+    }
+
+    /// The threads and posts of every event that the journal remembers, deleted ones too.
+    pub(crate) fn links_ever_held(&self) -> Result<HashSet<NonZeroU64>> {
+        let holders = self.journal().map(|journal| Self::holders_in(journal, event::TABLE.id));
+        let holders = holders.transpose()?.unwrap_or_default();
+        Ok(holders.into_iter().flat_map(|(_, holder)| holder.links).collect())
     }
 
     /// The tables whose rows the journal has seen before.
@@ -300,20 +339,23 @@ impl Records {
             let holder = journal.get(HOLDER, &identity.mark_key(identity.key))?;
             let is_free = |key: &str| self.find::<R>(identity.column, key).is_empty();
 
-            // Someone emptied the cell: the row gets its own UUID back.
-            if !unsettled.has_key && !unsettled.is_original {
+            let inherited = holder.as_ref().map(|holder| holder.links.clone()).unwrap_or_default();
+
+            // Someone emptied the cell, or typed over it: the row gets its own UUID back.
+            if !unsettled.is_original {
                 let known = match &former_keys {
                     Some(known) => known,
-                    None => former_keys.insert(journal.entries(HOLDER)?),
+                    None => former_keys.insert(Self::holders_in(journal, table)?),
                 };
-                let was_its = |((key, its_table), holder): &&((String, String), Holder)| {
-                    its_table == table
-                        && holder.row == *id
-                        && holder.like == identity.likeness
-                        && is_free(key)
+                let was_its = |(key, holder): &&(String, Holder)| {
+                    identity.continues(*id, holder) && is_free(key)
                 };
-                if let Some(((key, _), _)) = known.iter().find(was_its) {
-                    settlement.change.update(row.id(), identity.column.to(key));
+                if let Some((key, _)) = known.iter().find(was_its) {
+                    let mut fields = identity.column.to(key);
+                    if holder.is_some() {
+                        fields = row.clear_shared(self, &inherited, fields);
+                    }
+                    settlement.change.update(row.id(), fields);
                     continue;
                 }
             }
@@ -339,7 +381,6 @@ impl Records {
                 if needs_key { uuid::Uuid::new_v4().to_string() } else { identity.key.into() };
             let mut fields = identity.column.to(&key);
             if !unsettled.is_original {
-                let inherited = holder.map(|holder| holder.links).unwrap_or_default();
                 fields = row.clear_shared(self, &inherited, fields);
             }
             settlement.change.update(row.id(), fields);

@@ -1,5 +1,6 @@
 //! Bringing rows from Grist into the cache: those that a closure wanted, or whole tables.
 
+use super::identity::Arrival;
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 use std::sync::atomic::Ordering::SeqCst;
@@ -173,9 +174,13 @@ impl<R: Cached> AnyTable for TableCache<R> {
             };
             rows.sort_by_key(|decoded| decoded.row.id().get());
             let install = move |gaps: &mut Gaps| {
-                let is_first_load = self.last_whole_read() == 0;
+                let arrival = if self.last_whole_read() == 0 {
+                    Arrival::FirstLoad
+                } else {
+                    Arrival::LaterRead
+                };
                 let changes = self.install(read_number, scope, rows, gaps);
-                records.note_holders(&changes.rows, is_first_load, gaps)?;
+                records.note_holders(&changes.rows, arrival, gaps)?;
                 Ok(changes.is_news)
             };
             Ok(Box::new(install) as Install)
@@ -290,7 +295,7 @@ impl Records {
             if self.layout_read_at.load(SeqCst) == 0 || !layout.decodes_like(&self.layout()) {
                 let lost = self.find_lost_columns(&layout).map_err(journal_failed)?;
                 let mut gaps = self.gaps.write();
-                Arc::make_mut(&mut gaps).lost = lost;
+                Arc::make_mut(&mut gaps).set_lost(lost, &layout);
                 Arc::make_mut(&mut gaps).is_reloading = true;
                 self.freshness.note_change();
                 read_number = self.freshness.next_number();

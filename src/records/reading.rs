@@ -40,8 +40,8 @@ impl Run {
     }
 
     pub fn uses_column(&self, column: &Column) {
-        if self.gaps.is_lost(column) {
-            self.meet(Gap::Column(*column));
+        if let Some(lost) = self.gaps.blocker_of(column) {
+            self.meet(Gap::Column(lost));
         }
     }
 }

@@ -8,6 +8,7 @@ use chrono::{DateTime, Utc};
 use serde::{Deserialize, Serialize};
 
 use super::cache::Cached;
+use super::reading::ignoring_gaps;
 use super::row::{Row, RowId};
 use super::schema::*;
 use super::store::Records;
@@ -149,6 +150,17 @@ impl Records {
     /// That row, or a refusal that says that it was deleted.
     pub(crate) fn require_row<R: Referable>(&self, wanted: &RowRef<R>) -> Result<Arc<R>> {
         self.by_ref(wanted).ok_or_else(deleted::<R>)
+    }
+
+    /// Where an admin finds that row, as far as the cache knows.
+    pub(crate) fn place_of<R: Referable>(&self, wanted: &RowRef<R>) -> String {
+        let id =
+            self.cached(|| Ok(ignoring_gaps(|| self.by_ref(wanted).map(|row| row.id().get()))));
+        let table = self.layout().map.table(R::TABLE.id).to_owned();
+        match id {
+            Ok(Some(id)) => format!("{table} row {id}"),
+            _ => format!("the row of {table} with the id {wanted}"),
+        }
     }
 
     /// A row that was read earlier, as it is now.

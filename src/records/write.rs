@@ -1,5 +1,7 @@
 //! Writing once, and taking the write into the cache without reading it back.
 
+use super::identity::Arrival;
+use crate::journal::without_slot_if_slow;
 use std::sync::Arc;
 
 use serde_json::Value as Json;
@@ -44,15 +46,20 @@ impl Records {
 
     /// Whether a cell holds text that a write would be refused for.
     pub(crate) fn holds_typed_text<Id: RowId>(&self, id: Id, column: Column) -> bool {
+        self.refuse_typed_text(id, column).is_err()
+    }
+
+    /// A pause if it does, for a cell that most code may take as empty.
+    pub(crate) fn refuse_typed_text<Id: RowId>(&self, id: Id, column: Column) -> Result<()> {
         let gap = self.gaps.read_recursive().unreadable_cell(&column, id.get());
-        gap.is_some_and(|gap| gap.is_typed_text())
+        gap.filter(Gap::is_typed_text).map_or(Ok(()), |gap| Err(self.pause_for(&gap)))
     }
 
     /// A write that got no answer is looked for before it is repeated.
     pub(crate) async fn store(&self, change: Prepared) -> Result<(), WriteError> {
         let mut attempt = 1;
         loop {
-            let error = match self.send(&change).await {
+            let error = match without_slot_if_slow(self.send(&change)).await {
                 Ok(()) => return Ok(()),
                 Err(error @ GristError::NoAnswer(_)) => error,
                 Err(error) => return Err(WriteError::NotStored(error)),
@@ -177,7 +184,7 @@ impl Records {
         row.drop_unused_cells();
         let row = Arc::new(row);
         table.put(number, &row);
-        self.note_holders(&[row], false, gaps)
+        self.note_holders(&[row], Arrival::OwnWrite, gaps)
     }
 
     /// Reads the people whose formulas a write has outdated, since suggestions and posts show them.

@@ -122,3 +122,33 @@ async fn seven_copies_are_kept_and_none_holds_an_address() {
     );
     assert!(chapter.mails().is_empty());
 }
+
+#[tokio::test]
+async fn a_journal_that_was_deleted_is_restored() {
+    let chapter = a_busy_day().await;
+    std::fs::remove_file(file(&chapter, "journal.sqlite")).unwrap();
+    goes_on_where_it_was(chapter, "The journal was missing").await;
+}
+
+#[tokio::test]
+async fn a_backup_without_all_its_changes_is_not_used_and_the_alert_says_why() {
+    for fault in ["is missing", "is damaged"] {
+        let mut chapter = Chapter::on_the_stand_in().await;
+        chapter.posted_event("date:12/30 time:11am").await;
+        chapter.rsvp(&["ada"]).await;
+        // Into the next day in UTC, and not yet to the night's backup.
+        chapter.set_scene("/rsvp accept numbers:1\nwait 12\ngive 25 Fern Hollowell").await;
+        chapter.stop_bot().await.unwrap();
+        chapter.discord().forget_nonces();
+        damage(&chapter, "journal.sqlite");
+        let newest = files_named(&chapter, "changes-").pop().unwrap();
+        assert!(files_named(&chapter, "backup-").iter().all(|name| !name.contains(&newest[8..18])));
+        match fault {
+            "is missing" => std::fs::remove_file(file(&chapter, &newest)).unwrap(),
+            _ => std::fs::write(file(&chapter, &newest), "").unwrap(),
+        }
+        let story = chapter.play("restart\nwait 1").await;
+        assert_says!(story, "I started a new one", &format!("{newest} {fault}"));
+        assert_eq!(chapter.messages(world::DONATIONS).len(), 1);
+    }
+}

@@ -1,5 +1,6 @@
 //! `pssbot setup`, at a terminal.
 
+use pssbot::sandbox::stage::Document;
 use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
 
@@ -9,6 +10,7 @@ use pssbot::sandbox::process::command;
 use pssbot::sandbox::smtp;
 
 use crate::support::prelude::*;
+use crate::support::real_grist::Scratch;
 use crate::support::terminal::{CTRL_C, Terminal};
 
 const ROLE_QUESTIONS: [&str; 4] =
@@ -38,6 +40,13 @@ fn start(chapter: &Chapter, folder: &Path) -> Terminal {
 
 fn saved(folder: &Path) -> Settings {
     parse_env(&std::fs::read_to_string(folder.join(".env")).unwrap()).unwrap()
+}
+
+/// On a real server, `setup` makes a document beside the test's own.
+fn deleted_afterwards(chapter: &Chapter, settings: &Settings) -> Option<Scratch> {
+    let document =
+        Document { id: settings["GRIST_DOC_ID"].clone(), ..chapter.stage.document.clone() };
+    chapter.grist.is_none().then(|| Scratch { document })
 }
 
 async fn takes_every_proposal(terminal: &mut Terminal) {
@@ -114,6 +123,7 @@ async fn from_an_empty_server_to_a_posted_event_no_id_is_copied() {
     assert_eq!(terminal.exit_code().await, 0);
 
     let settings = saved(folder.path());
+    let _document = deleted_afterwards(&chapter, &settings);
     assert_eq!(
         std::fs::metadata(folder.path().join(".env")).unwrap().permissions().mode() & 0o777,
         0o600
@@ -199,6 +209,7 @@ async fn it_proposes_what_fits_keeps_what_is_there_and_can_be_left_and_resumed()
     terminal.answers("Record donations", "n").await;
     assert_eq!(terminal.exit_code().await, 0);
     let settings = saved(folder.path());
+    let _document = deleted_afterwards(&chapter, &settings);
     for (name, expected) in chapter.stage.settings.iter().filter(|(name, _)| name.contains("_ID")) {
         let is_another = ["DONATIONS_CHANNEL_ID", "GRIST_DOC_ID"].contains(&name.as_str());
         assert!(is_another || settings[name] == *expected, "{name}");
@@ -208,7 +219,7 @@ async fn it_proposes_what_fits_keeps_what_is_there_and_can_be_left_and_resumed()
     assert!(chapter.discord().requests().iter().all(|request| request.method == "GET"));
 
     let mut terminal = start(&chapter, folder.path());
-    for question in ["on it again?", "Set up mail now?", "Record donations"] {
+    for question in ["such as webhooks?", "Set up mail now?", "Record donations"] {
         terminal.answers(question, "n").await;
     }
     assert_eq!(terminal.exit_code().await, 0);
@@ -223,4 +234,42 @@ async fn without_a_terminal_it_says_so_and_writes_nothing() {
     assert_eq!(output.status.code(), Some(78));
     assert_says!(String::from_utf8(output.stderr).unwrap(), "it needs a terminal");
     assert_eq!(std::fs::read_dir(folder.path()).unwrap().count(), 0);
+}
+
+#[tokio::test]
+async fn an_open_channel_gets_a_private_twin_and_an_unbuilt_document_is_built() {
+    let chapter = Chapter::before_init(Utc::now()).await;
+    let document = &chapter.stage.document;
+    chapter
+        .discord()
+        .set_bot_permissions(world::permission::BOT_DEFAULT | world::permission::MANAGE_CHANNELS);
+    chapter.discord().show_only_to(world::DONATIONS, &[world::BOT_ROLE, world::VETTED]);
+    document_has_two_tables(&chapter).await;
+    let folder = tempfile::tempdir().unwrap();
+    let is_kept = |name: &str| {
+        name != "DONATIONS_CHANNEL_ID"
+            && (name.contains("_ID")
+                || ["DISCORD_TOKEN", "GRIST_BASE_URL", "GRIST_API_KEY"].contains(&name))
+    };
+    let kept = chapter.stage.settings.iter().filter(|(name, _)| is_kept(name));
+    let text: String = kept.map(|(name, value)| format!("{name}={value}\n")).collect();
+    std::fs::write(folder.path().join(".env"), text).unwrap();
+
+    let mut terminal = start(&chapter, folder.path());
+    terminal.answers("for donations", "").await;
+    terminal.answers("@Vetted can see it", "").await;
+    terminal.answers("for donations", "").await;
+    terminal.sees("can see #donations-private").await;
+    terminal.answers("Your own API key", &document.owner_key).await;
+    terminal.presses("key of the mail account", CTRL_C).await;
+    assert_eq!(terminal.exit_code().await, 1);
+    assert_ne!(saved(folder.path())["DONATIONS_CHANNEL_ID"], world::DONATIONS.to_string());
+}
+
+async fn document_has_two_tables(chapter: &Chapter) {
+    let actions = [
+        json!(["AddTable", "Minutes", [{"id": "text", "type": "Text"}]]),
+        json!(["AddTable", "Supplies", [{"id": "text", "type": "Text"}]]),
+    ];
+    chapter.stage.owner.apply(&actions).await.unwrap();
 }

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
 
+use pssbot::sandbox::discord::Reply;
 use pssbot::sandbox::serve::Server;
 
 use crate::support::prelude::*;
@@ -52,7 +53,8 @@ async fn it_works_while_grist_is_down_and_names_all_that_is_wrong() {
     assert_says!(
         chapter.user("rep").runs("/pssbot status").await.unwrap(),
         "❌ **Grist**",
-        "Last answered: Mon"
+        "Last answered: Mon",
+        "**Paused:** not known"
     );
 }
 
@@ -70,7 +72,7 @@ async fn what_has_given_up_can_be_retried_or_dismissed_even_after_a_restart() {
     chapter.set_scene("restart").await;
     assert!(chapter.mails().is_empty());
 
-    let script = "/pssbot status\npress Dismiss\nchoose “Example Chapter has your screener” to l*u@e*****e.org\npress Continue\npress Retry";
+    let script = "/pssbot status\npress Dismiss\nchoose Dec 29: “Example Chapter has your screener” to l*u@e*****e.org\npress Continue\npress Retry\npress Send";
     let story = chapter.play(script).await;
     assert_says!(
         story,
@@ -142,4 +144,41 @@ async fn the_heartbeat_is_fetched_only_while_the_bot_is_healthy() {
     assert_eq!(beats.load(SeqCst), 2);
     chapter.discord().refuse_gateway(false);
     until("the third", async || beats.load(SeqCst) == 3).await;
+}
+
+#[tokio::test]
+async fn an_old_message_is_sent_only_after_a_warning_that_it_was_overtaken() {
+    let mut chapter = Chapter::on_the_stand_in().await;
+    chapter.posted_event("date:1/9 time:11am capacity:2").await;
+    chapter.rsvp(&["ada"]).await;
+    chapter.discord().block_text("You have a seat at", 240_000);
+    assert_says!(
+        chapter.play("/rsvp accept numbers:1").await,
+        "A job has given up",
+        "accepted Ada"
+    );
+    chapter.set_scene("/event cancel\npress Cancel the event\nas rep\nin general").await;
+    let question = chapter.play("/pssbot status\npress Retry").await;
+    assert_says!(
+        question,
+        "Send this?",
+        "(People row ",
+        "A later message has been sent there since"
+    );
+    assert!(chapter.dms("ada").last().unwrap().contains("cancelled"));
+}
+
+#[tokio::test]
+async fn buttons_say_so_when_someone_else_has_dealt_with_the_job() {
+    let mut chapter = Chapter::on_the_stand_in().await;
+    chapter.stage.smtp.set_down(true);
+    chapter.set_scene("as rep\napply kit@example.org kit\n/roster screener process id:2").await;
+    let status = async || chapter.user("rep").runs("/pssbot status").await.unwrap();
+    let dismiss = async |report: Reply| {
+        report.press("Dismiss").await.unwrap().press("Dismiss").await.unwrap()
+    };
+    let [first, second, third] = [status().await, status().await, status().await];
+    assert_says!(dismiss(first).await, "I dismissed 1 job");
+    assert_says!(dismiss(second).await, "Already done or dismissed: 1 job");
+    assert_says!(third.press("Retry").await.unwrap(), "already done or dismissed");
 }

@@ -92,16 +92,16 @@ pub enum Pick<T> {
     Skip,
 }
 
-/// Proposes the one whose name holds the earliest of `words`, or else to create `new_name`.
+/// Proposes the one that `rank` puts first, or else to create `new_name`.
 pub fn pick_or_create<T>(
     question: &str,
     mut existing: Vec<(String, T)>,
-    words: &[&str],
+    rank: impl Fn(&str) -> Option<usize>,
     new_name: &str,
 ) -> Result<Pick<T>> {
+    existing.sort_by_key(|(name, _)| (rank(name).unwrap_or(usize::MAX), name.len()));
+    let fitting = existing.iter().filter(|(name, _)| rank(name).is_some()).count();
     let is_taken = existing.iter().any(|(name, _)| fold(name) == fold(new_name));
-    existing.sort_by_key(|(name, _)| (fit(name, words).unwrap_or(usize::MAX), name.len()));
-    let fitting = existing.iter().filter(|(name, _)| fit(name, words).is_some()).count();
     let mut options: Vec<_> =
         existing.into_iter().map(|(name, value)| (name, Pick::Use(value))).collect();
     options.insert(fitting, ("Skip it for now".into(), Pick::Skip));
@@ -111,9 +111,15 @@ pub fn pick_or_create<T>(
     one_of(question, options)
 }
 
+/// A name in lower case, without its emoji and punctuation.
+pub fn words_of(name: &str) -> String {
+    let spaced = fold(&name.replace(|c: char| !c.is_alphanumeric(), " "));
+    spaced.split_whitespace().collect::<Vec<_>>().join(" ")
+}
+
 /// Each of `words` must begin a word of the name, so that `vetted` does not fit `unvetted`.
 pub fn fit(name: &str, words: &[&str]) -> Option<usize> {
-    let spaced = format!(" {}", fold(&name.replace(|c: char| !c.is_alphanumeric(), " ")));
+    let spaced = format!(" {}", words_of(name));
     words.iter().position(|word| spaced.contains(&format!(" {word}")))
 }
 

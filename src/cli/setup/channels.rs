@@ -6,7 +6,7 @@ use serenity::all::{ChannelId, ChannelType};
 use super::ask::{self, Pick};
 use super::env_file::EnvFile;
 use super::roles;
-use crate::discord::permissions::{Channel, VIEW};
+use crate::discord::permissions::{Channel, Role, VIEW};
 use crate::discord::{Discord, DiscordError, Request, WithId};
 use crate::domain::tier::Tier;
 use crate::error::Result;
@@ -105,27 +105,32 @@ const CHANNELS: [Wanted; 9] = [
 
 pub async fn set_up(env: &mut EnvFile, discord: &Discord) -> Result<()> {
     let path = format!("guilds/{}/channels", discord.guild);
+    let roles: Vec<Role> =
+        discord.fetch(&Request::get(format!("guilds/{}/roles", discord.guild))).await?;
     for wanted in &CHANNELS {
+        let mut declined = Vec::new();
         while !env.has(wanted.setting) {
             let existing: Vec<Channel> = discord.fetch(&Request::get(&path)).await?;
-            let offered = existing.iter().filter(|channel| channel.kind == wanted.kind);
+            let new_name = match existing.iter().any(|channel| channel.name == wanted.name) {
+                true => format!("{}-private", wanted.name),
+                false => wanted.name.into(),
+            };
+            let offered = existing
+                .iter()
+                .filter(|channel| channel.kind == wanted.kind && !declined.contains(&channel.id));
             let offered = offered.map(|channel| (format!("#{}", channel.name), channel)).collect();
-            match ask::pick_or_create(
-                wanted.question,
-                offered,
-                wanted.words,
-                &format!("#{}", wanted.name),
-            )? {
-                Pick::Use(channel) if is_private_enough(discord, wanted, channel)? => {
+            let rank = |name: &str| ask::fit(name, wanted.words);
+            match ask::pick_or_create(wanted.question, offered, rank, &format!("#{new_name}"))? {
+                Pick::Use(channel) if is_private_enough(env, discord, &roles, wanted, channel)? => {
                     env.set(wanted.setting, channel.id)?
                 }
-                Pick::Use(_) => {}
+                Pick::Use(channel) => declined.push(channel.id),
                 Pick::Skip => break,
-                Pick::Create => match create(env, discord, &path, wanted).await {
+                Pick::Create => match create(env, discord, &path, wanted, &new_name).await {
                     Ok(id) => {
                         println!(
-                            "Only the {} tier and those above it can see #{}.",
-                            wanted.readers, wanted.name
+                            "Only the {} tier and those above it can see #{new_name}.",
+                            wanted.readers
                         );
                         env.set(wanted.setting, id)?;
                     }
@@ -144,17 +149,33 @@ pub async fn set_up(env: &mut EnvFile, discord: &Discord) -> Result<()> {
     Ok(())
 }
 
-fn is_private_enough(discord: &Discord, wanted: &Wanted, channel: &Channel) -> Result<bool> {
-    if wanted.readers == Tier::Vetted || channel.is_hidden_from_everyone(discord.guild) {
+fn is_private_enough(
+    env: &EnvFile,
+    discord: &Discord,
+    roles: &[Role],
+    wanted: &Wanted,
+    channel: &Channel,
+) -> Result<bool> {
+    if wanted.readers == Tier::Vetted {
         return Ok(true);
     }
-    ask::yes(
-        &format!(
-            "#{} is not private, and this puts members' records in it. Use it anyway?",
-            channel.name
-        ),
-        false,
-    )
+    let readers = roles::from_tier(env, wanted.readers);
+    let is_outsider = |role: &&Role| !role.managed && !readers.contains(&role.id.get().into());
+    let outsiders: Vec<String> = match channel.is_hidden_from_everyone(discord.guild) {
+        true => roles
+            .iter()
+            .filter(is_outsider)
+            .filter(|role| channel.is_shown_to(role))
+            .map(|role| format!("@{}", role.name))
+            .collect(),
+        false => vec!["everyone".into()],
+    };
+    let question = format!(
+        "#{} is not private: {} can see it, and this puts members' records in it. Use it anyway?",
+        channel.name,
+        outsiders.join(", ")
+    );
+    Ok(outsiders.is_empty() || ask::yes(&question, false)?)
 }
 
 /// It is private from its first moment.
@@ -163,6 +184,7 @@ async fn create(
     discord: &Discord,
     path: &str,
     wanted: &Wanted,
+    name: &str,
 ) -> Result<ChannelId, DiscordError> {
     let bot = discord.own_account().await?.id;
     let mut overwrites: Vec<Json> = vec![
@@ -172,7 +194,6 @@ async fn create(
     for role in roles::from_tier(env, wanted.readers) {
         overwrites.push(json!({ "id": role, "type": ROLE_OVERWRITE, "allow": VIEW.1 }));
     }
-    let body =
-        json!({ "name": wanted.name, "type": wanted.kind, "permission_overwrites": overwrites });
+    let body = json!({ "name": name, "type": wanted.kind, "permission_overwrites": overwrites });
     discord.fetch(&Request::post(path, body)).await.map(|WithId { id }| id)
 }

@@ -116,13 +116,14 @@ async fn choose_server(
         let is_for_vetting =
             |server: &Server| ask::fit(&server.name, &["vetting", "unvetted", "intake"]).is_some();
         servers.sort_by_key(|server| is_for_vetting(server) != main.is_some());
+        let fitting = servers.iter().filter(|server| is_for_vetting(server)).count();
         let mut options: Vec<_> = servers
             .into_iter()
             .map(|server| (server.name.clone(), Answer::Server(server)))
             .collect();
         options.push(("I have just added the bot to it: look again".into(), Answer::LookAgain));
         if main.is_some() {
-            options.push(("Skip it for now".into(), Answer::Skip));
+            options.insert(fitting, ("Skip it for now".into(), Answer::Skip));
         }
         match ask::one_of(question, options)? {
             Answer::Server(server) => return Ok(Some(server)),

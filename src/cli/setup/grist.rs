@@ -1,5 +1,7 @@
 //! The Grist document, its three accounts, and `grist init`.
 
+use std::path::Path;
+
 use super::ask;
 use super::env_file::EnvFile;
 use crate::cli::init::no_plan;
@@ -7,6 +9,8 @@ use crate::clock::{Clock, SystemClock};
 use crate::config::InitConfig;
 use crate::error::{Error, Result, refuse};
 use crate::grist::{Client, GristError, Site, Workspace};
+use crate::records::schema::TABLES;
+use crate::records::schema_map::SchemaMap;
 use crate::setup::init::{Options, plan};
 
 const OWNER_KEY: &str = "GRIST_OWNER_API_KEY";
@@ -27,9 +31,9 @@ struct Server<'a> {
 
 pub async fn set_up(env: &mut EnvFile, http: &reqwest::Client) -> Result<()> {
     ask::heading("Grist");
-    if is_readable(env, http).await
-        && !ask::yes("The bot can read its document. Run `grist init` on it again?", false)?
-    {
+    let question =
+        "The document has the bot's tables. See what `grist init` would add, such as webhooks?";
+    if has_every_table(env, http).await && !ask::yes(question, false)? {
         return env.make_secret_unless_set("GRIST_WEBHOOK_SECRET");
     }
     println!("{ACCOUNTS}");
@@ -69,17 +73,19 @@ pub async fn set_up(env: &mut EnvFile, http: &reqwest::Client) -> Result<()> {
     init(env, owner, &options).await
 }
 
-async fn is_readable(env: &EnvFile, http: &reqwest::Client) -> bool {
+async fn has_every_table(env: &EnvFile, http: &reqwest::Client) -> bool {
     let (Some(url), Some(document), Some(key)) =
         (env.get("GRIST_BASE_URL"), env.get("GRIST_DOC_ID"), env.get("GRIST_API_KEY"))
     else {
         return false;
     };
-    // A new document has one table.
-    Client::new(http.clone(), without_api(url), document, key.into())
-        .tables()
-        .await
-        .is_ok_and(|tables| tables.len() > 1)
+    let Ok(map) = SchemaMap::load(env.get("PSSBOT_SCHEMA_MAP").map(Path::new)) else {
+        return false;
+    };
+    let client = Client::new(http.clone(), without_api(url), document, key.into());
+    let Ok(tables) = client.tables().await else { return false };
+    let mut needed = TABLES.iter().filter(|table| !table.needed_by.is_empty());
+    needed.all(|needed| tables.iter().any(|table| table.id == map.table(needed.id)))
 }
 
 fn without_api(url: &str) -> &str {

@@ -35,8 +35,9 @@ pub async fn run() -> Result<ExitCode> {
     }
     ask::heading("Checking everything");
     let verdict = super::doctor::report().await?;
+    let when = if verdict == ExitCode::SUCCESS { "Now" } else { "Once that is mended," };
     println!(
-        "\nOnce it would work, start the bot: `pssbot run`, or on a server `sudo systemctl restart pssbot`."
+        "\n{when} start the bot: `pssbot run`, or on a server `sudo systemctl restart pssbot`."
     );
     Ok(verdict)
 }

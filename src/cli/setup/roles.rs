@@ -15,7 +15,16 @@ struct Wanted {
     setting: &'static str,
     question: &'static str,
     name: &'static str,
-    words: &'static [&'static str],
+    /// Only a whole name is proposed, since `Not Vetted` or `Social Committee` would get its rights.
+    usual_names: &'static [&'static str],
+}
+
+impl Wanted {
+    fn rank(&self, name: &str) -> Option<usize> {
+        let words = ask::words_of(name);
+        let bare = words.trim_start_matches("chapter ").trim_end_matches('s');
+        self.usual_names.iter().position(|usual| *usual == bare)
+    }
 }
 
 /// Highest first, since Discord puts each new role below the others.
@@ -25,28 +34,28 @@ const ROLES: [Wanted; 4] = [
         setting: "ROLE_ID_CENTRAL_COMMITTEE",
         question: "The role that may do everything",
         name: "Central Committee",
-        words: &["central committee", "committee"],
+        usual_names: &["central committee"],
     },
     Wanted {
         tier: Tier::Representative,
         setting: "ROLE_ID_CHAPTER_REPRESENTATIVE",
         question: "The role that keeps the roster and the dues",
         name: "Chapter Representative",
-        words: &["representative"],
+        usual_names: &["representative", "rep"],
     },
     Wanted {
         tier: Tier::Organizer,
         setting: "ROLE_ID_CHAPTER_ORGANIZER",
         question: "The role that runs events",
         name: "Chapter Organizer",
-        words: &["organizer", "organiser"],
+        usual_names: &["organizer", "organiser"],
     },
     Wanted {
         tier: Tier::Vetted,
         setting: "ROLE_ID_VETTED",
         question: "The role of vetted members",
         name: "Vetted",
-        words: &["vetted"],
+        usual_names: &["vetted", "vetted member"],
     },
 ];
 
@@ -68,7 +77,7 @@ pub async fn set_up(env: &mut EnvFile, discord: &Discord, application: &Applicat
             match ask::pick_or_create(
                 wanted.question,
                 offered,
-                wanted.words,
+                |name| wanted.rank(name),
                 &format!("@{}", wanted.name),
             )? {
                 Pick::Use(id) => env.set(wanted.setting, id)?,
@@ -114,4 +123,20 @@ async fn offer_highest_role(
         "Commands go by these roles. Give them out in Discord, under Server Settings, Members."
     );
     Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_role_of_that_very_name_is_proposed() {
+        let tier = |name| ROLES.iter().find(|role| role.rank(name).is_some()).map(|role| role.tier);
+        assert_eq!(tier("@⭐ Central-Committee"), Some(Tier::CentralCommittee));
+        assert_eq!(tier("@Chapter Organisers"), Some(Tier::Organizer));
+        assert_eq!(tier("@Vetted Members"), Some(Tier::Vetted));
+        for other in ["@Social Committee", "@Not Vetted", "@Member", "@Former Representative"] {
+            assert_eq!(tier(other), None, "{other}");
+        }
+    }
 }

@@ -25,6 +25,11 @@ pub async fn arrears(
             let status = people::status_name(&person);
             refuse!("Only a vetted member can be in arrears, and {name} is “{status}”.");
         }
+        if let Some(doubt) = people::doubt_about_dues(&call, &person) {
+            refuse!(
+                "I cannot tell whether {name} has paid, because {doubt}. Please correct it in Grist first."
+            );
+        }
         let question = question(&call, &person);
         Ok((person, name, Some(question)))
     };

@@ -55,6 +55,10 @@ impl BackgroundJob for ImportHistory {
         Some(Self::KIND.into())
     }
 
+    fn describe(&self) -> String {
+        "Bringing in older donations".into()
+    }
+
     async fn run(self, bot: &Bot) -> Result<Outcome> {
         self.import(bot).await?;
         Ok(Outcome::DONE)

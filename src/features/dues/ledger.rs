@@ -51,6 +51,10 @@ impl BackgroundJob for ReadLedger {
     const GIVES_UP: bool = false;
     type Context = Bot;
 
+    fn describe(&self) -> String {
+        "Reading Open Collective's ledger".into()
+    }
+
     async fn run(self, bot: &Bot) -> Result<Outcome> {
         let Some((ledger, place)) = bot.ledger.as_ref().zip(bot.journal.get(PLACE, &())?) else {
             return Ok(Outcome::DONE);

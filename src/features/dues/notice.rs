@@ -37,6 +37,14 @@ impl BackgroundJob for PostNotice {
         Some(LANE.into())
     }
 
+    fn describe(&self) -> String {
+        "Announcing a donation".into()
+    }
+
+    fn subject(&self, bot: &Bot) -> Option<String> {
+        Some(bot.records.place_of(&self.0))
+    }
+
     async fn run(self, bot: &Bot) -> Result<Outcome> {
         let look = || {
             let donation = bot.records.by_ref(&self.0);
@@ -69,6 +77,14 @@ impl BackgroundJob for UpdateNotice {
 
     fn lane(&self) -> Option<String> {
         Some(LANE.into())
+    }
+
+    fn describe(&self) -> String {
+        "Updating a donation's notice".into()
+    }
+
+    fn subject(&self, bot: &Bot) -> Option<String> {
+        Some(bot.records.place_of(&self.0))
     }
 
     async fn run(self, bot: &Bot) -> Result<Outcome> {

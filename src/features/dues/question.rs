@@ -113,6 +113,10 @@ impl BackgroundJob for ShowQuestion {
         self.key.clone()
     }
 
+    fn describe(&self) -> String {
+        "Asking whether two donations are the same".into()
+    }
+
     async fn run(self, bot: &Bot) -> Result<Outcome> {
         if let Some(answer) = &self.answer {
             bot.outbox.edit_if_posted(POSTED, &self.key, &answer.into()).await?;

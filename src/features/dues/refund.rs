@@ -129,6 +129,14 @@ impl BackgroundJob for AnnounceRefund {
         Some(notice::LANE.into())
     }
 
+    fn describe(&self) -> String {
+        "Announcing a refund".into()
+    }
+
+    fn subject(&self, bot: &Bot) -> Option<String> {
+        Some(bot.records.place_of(&self.0))
+    }
+
     async fn run(self, bot: &Bot) -> Result<Outcome> {
         let look = || Ok(bot.records.by_ref(&self.0).map(|donation| announcement(bot, &donation)));
         if let Some(channel) = donations_channel(bot)

@@ -37,7 +37,9 @@ pub async fn renewals(
     let question =
         format!("Send the renewal letter to {members}? Each gets a DM, or else an email.");
     call.dialog.confirm(question, "Send").await?;
-    remind(&call, &due, is_due).await
+    let is_still_due =
+        |person: &Person| is_due(person) && people::doubt_about_dues(&call, person).is_none();
+    remind(&call, &due, is_still_due).await
 }
 
 /// The list, and those on it who may be reminded.
@@ -45,17 +47,29 @@ fn listing(bot: &Bot, is_due: impl Fn(&Person) -> bool) -> Result<(String, Vec<A
     bot.records.require(&[person::DUES_EXPIRATION])?;
     let mut due = bot.records.select(is_due);
     due.sort_by_key(|person| person.dues_expiration());
+    let mut doubtful = Vec::new();
+    let mut is_certain =
+        |person: &Arc<Person>| {
+            let doubt = people::doubt_about_dues(bot, person);
+            doubtful.extend(doubt.iter().map(|doubt| {
+                format!("\n⚠️ {} is left out, because {doubt}.", people::name(person))
+            }));
+            doubt.is_none()
+        };
+    due.retain(&mut is_certain);
     let mut lines = due.iter().map(|person| line(bot, person)).collect::<Result<Vec<_>>>()?;
     if due.is_empty() {
         lines.push("Nobody is due.".into());
     }
     let has_no_dues = |person: &Person| if_readable(|| person.dues_expiration()) == Some(None);
-    let undated = bot.records.select(|person: &Person| person.is_vetted() && has_no_dues(person));
+    let mut undated =
+        bot.records.select(|person: &Person| person.is_vetted() && has_no_dues(person));
+    undated.retain(is_certain);
     if !undated.is_empty() {
         let names = list_or(undated.iter().map(|person| people::name(person)), "");
         lines.push(format!("\nNo dues on record, and so no reminder: {names}"));
     }
-    Ok((lines.join("\n"), not_lately_reminded(bot, due)?))
+    Ok((lines.join("\n") + &doubtful.concat(), not_lately_reminded(bot, due)?))
 }
 
 fn lately_reminded(bot: &Bot, person: &Person) -> Result<Option<DateTime<Utc>>> {

@@ -35,6 +35,10 @@ impl BackgroundJob for RecordFromWebhook {
         Some(Self::KIND.into())
     }
 
+    fn describe(&self) -> String {
+        "Recording a donation or a refund from Open Collective".into()
+    }
+
     async fn run(self, bot: &Bot) -> Result<Outcome> {
         bot.records.expire_check();
         match &self.entry {

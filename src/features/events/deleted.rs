@@ -88,6 +88,10 @@ impl BackgroundJob for TakeDown {
         Some(sync::SyncEvent(self.0.clone()).id())
     }
 
+    fn describe(&self) -> String {
+        "Taking down a deleted event's posts".into()
+    }
+
     async fn run(self, bot: &Bot) -> Result<Outcome> {
         let Some(known) = bot.journal.get(LAST_KNOWN, &self.0)? else { return Ok(Outcome::DONE) };
         let look = || {

@@ -63,8 +63,12 @@ pub fn is_thread_current(bot: &Bot, thread: &ChannelId) -> Result<bool> {
     Ok(bot.records.events_in((*thread).into()).iter().any(|event| bot.records.is_current(event)))
 }
 
+/// Of a row and its copy, the original.
 pub fn location_named(bot: &Bot, nickname: &str) -> Option<Arc<Location>> {
-    bot.records.select(|place: &Location| fold(place.nickname()) == fold(nickname)).pop()
+    bot.records
+        .select(|place: &Location| fold(place.nickname()) == fold(nickname))
+        .into_iter()
+        .next()
 }
 
 /// Its staff and those whose RSVP is `wanted`, once each.

@@ -153,6 +153,14 @@ impl BackgroundJob for PostSummary {
         self.key.to_string()
     }
 
+    fn describe(&self) -> String {
+        "Posting an event's attendance".into()
+    }
+
+    fn subject(&self, bot: &Bot) -> Option<String> {
+        Some(bot.records.place_of(&self.event))
+    }
+
     async fn run(self, bot: &Bot) -> Result<Outcome> {
         let look = || {
             let event = bot.records.by_ref(&self.event);

@@ -77,6 +77,14 @@ impl BackgroundJob for PinWhenPermitted {
         self.thread.to_string()
     }
 
+    fn describe(&self) -> String {
+        "Pinning an event's details".into()
+    }
+
+    fn subject(&self, _: &Bot) -> Option<String> {
+        Some(format!("<#{}>", self.thread))
+    }
+
     async fn run(self, bot: &Bot) -> Result<Outcome> {
         match bot.discord.pin(self.thread, self.message).await {
             Ok(()) => Ok(Outcome::DONE),

@@ -14,6 +14,7 @@ const NUDGE_AFTER: TimeDelta = TimeDelta::hours(24);
 pub const REMINDED: Mark<(RowRef<Event>, NaiveDate), Reminded> =
     Mark::new("reminded:", Lifetime::While(|bot, (event, _)| find::is_current(bot, event)));
 
+/// `false` if the nudge was skipped, because the event turned up late.
 pub const NUDGED: Mark<RowRef<Event>, bool> = Mark::new("nudged:", Lifetime::While(find::exists));
 
 /// Sleeps until the next thing is due. A change to the event enqueues it again.
@@ -27,6 +28,14 @@ impl BackgroundJob for Remind {
 
     fn key(&self) -> String {
         self.0.to_string()
+    }
+
+    fn describe(&self) -> String {
+        "Sending an event's reminders".into()
+    }
+
+    fn subject(&self, bot: &Bot) -> Option<String> {
+        Some(bot.records.place_of(&self.0))
     }
 
     async fn run(self, bot: &Bot) -> Result<Outcome> {
@@ -114,7 +123,7 @@ pub fn skip_what_is_due(bot: &Bot, event: &Event, batch: &mut Batch) -> Result<(
         Step::Remind(_) => {
             batch.set(REMINDED, &event_and_day(bot, event), &Reminded::everyone(bot, event))
         }
-        Step::Nudge => batch.set(NUDGED, &event.to_ref(), &true),
+        Step::Nudge => batch.set(NUDGED, &event.to_ref(), &false),
         Step::Wait(_) | Step::Finished => {}
     }
     Ok(())

@@ -53,6 +53,14 @@ impl BackgroundJob for RenameThread {
         self.thread.to_string()
     }
 
+    fn describe(&self) -> String {
+        "Renaming a thread".into()
+    }
+
+    fn subject(&self, _: &Bot) -> Option<String> {
+        Some(format!("<#{}>", self.thread))
+    }
+
     async fn run(self, bot: &Bot) -> Result<Outcome> {
         let renames = bot.journal.get(RENAMES, &self.thread)?.unwrap_or_default();
         let allowed_from = renames.older + RENAME_WINDOW;

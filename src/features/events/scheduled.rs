@@ -22,6 +22,14 @@ impl BackgroundJob for SyncScheduledEvent {
         self.0.to_string()
     }
 
+    fn describe(&self) -> String {
+        "Updating Discord's scheduled event".into()
+    }
+
+    fn subject(&self, bot: &Bot) -> Option<String> {
+        Some(bot.records.place_of(&self.0))
+    }
+
     async fn run(self, bot: &Bot) -> Result<Outcome> {
         let look = || Ok(bot.records.by_ref(&self.0).and_then(|event| Listing::of(bot, &event)));
         let Some(listing) = bot.records.read(look).await? else { return Ok(Outcome::DONE) };

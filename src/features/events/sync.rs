@@ -65,6 +65,14 @@ impl BackgroundJob for SyncEvent {
         self.0.to_string()
     }
 
+    fn describe(&self) -> String {
+        "Updating an event's posts".into()
+    }
+
+    fn subject(&self, bot: &Bot) -> Option<String> {
+        Some(bot.records.place_of(&self.0))
+    }
+
     async fn run(self, bot: &Bot) -> Result<Outcome> {
         // Each is read by itself, so that a column which only one of them shows pauses only that.
         let (public, pinned) = tokio::join!(

@@ -29,7 +29,12 @@ pub async fn left_by_earlier_try(
     parent: ChannelId,
     name: &str,
 ) -> Result<Option<ChannelId>> {
-    let threads = bot.discord.own_threads_named(parent, name).await?;
+    let mut threads = bot.discord.own_threads_named(parent, name).await?;
+    if !threads.is_empty() {
+        // A deleted event's is free too, but still has that event's words and buttons.
+        let used = bot.records.links_ever_held()?;
+        threads.retain(|thread| !used.contains(&(*thread).into()));
+    }
     let is_free = |thread: &ChannelId| bot.records.events_in((*thread).into()).is_empty();
     bot.records.read(|| Ok(threads.iter().copied().find(is_free))).await
 }

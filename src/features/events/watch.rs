@@ -32,6 +32,12 @@ impl Watcher for ChangedEvents {
             }
             batch.set(SEEN, &event_ref, &appearance);
 
+            let was_nudge_skipped = bot.journal.get(reminders::NUDGED, &event_ref)? == Some(false);
+            if was_nudge_skipped && if_readable(|| event.has_begun(bot.now())) == Some(false) {
+                // It may have been copied from a past event, and moved only now.
+                batch.remove(reminders::NUDGED, &event_ref);
+            }
+
             // Events have no creation time.
             let is_history = history.includes(None);
             let mut marks = Batch::default();

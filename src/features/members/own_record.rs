@@ -45,7 +45,12 @@ fn own_record(call: &Call) -> Result<String> {
             "Regions: {}",
             list_or(person.regions().iter().map(|region| escape(region)), "none")
         ),
-        people::dues_lines(&person),
+        match person.dues_current() {
+            Some(false) if people::doubt_about_dues(call, &person).is_some() => {
+                "Dues: unknown. Please ask the treasurer to look at your donations.".into()
+            }
+            _ => people::dues_lines(&person),
+        },
         people::grass_line(&person),
         "Change your email or handle with `/member me edit`.".into(),
     ];

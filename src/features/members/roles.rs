@@ -24,6 +24,10 @@ impl BackgroundJob for RetryWaitingGrants {
     const GIVES_UP: bool = false;
     type Context = Bot;
 
+    fn describe(&self) -> String {
+        "Giving the vetted role to those who have joined".into()
+    }
+
     async fn run(self, bot: &Bot) -> Result<Outcome> {
         let mut batch = Batch::default();
         for person in bot.journal.keys(WAITING_GRANT)? {

@@ -5,7 +5,7 @@ use std::time::Duration;
 use super::status_view;
 use crate::discord::Choice;
 use crate::features::prelude::*;
-use crate::journal::TroubledJob;
+use crate::journal::{Dismissal, Trouble, TroubledJob};
 
 /// How long the reply to Retry waits to see how it went.
 const PATIENCE: Duration = Duration::from_secs(5);
@@ -27,21 +27,40 @@ pub async fn status(context: Context<'_>) -> Result<()> {
             message = message.button("dismiss", "Dismiss", Style::Danger);
         }
         outcome = match call.dialog.ask(message).await?.control.as_str() {
-            "retry" => retry(&call, &jobs).await?,
+            "retry" => retry(&call, jobs).await?,
             _ => dismiss(&call, jobs).await?,
         };
     }
 }
 
-async fn retry(call: &Call, jobs: &[TroubledJob]) -> Result<String> {
-    jobs.iter().try_for_each(|job| call.journal.retry(job))?;
-    let runs = jobs.iter().map(|job| call.journal.wait_for_next_run(job));
-    let have_all_run =
-        tokio::time::timeout(PATIENCE, futures::future::join_all(runs)).await.is_ok();
-    let tried = count(jobs.len(), "job");
-    Ok(match have_all_run {
-        true => format!("🔁 I tried {tried} again."),
-        false => format!(
+async fn retry(call: &Call, jobs: Vec<TroubledJob>) -> Result<String> {
+    const WARNING: &str = "A message goes out as it was written, even if that is no longer true.";
+    let may_be_stale =
+        |job: &TroubledJob| job.failure.goes_stale && matches!(job.state, Trouble::GivenUp { .. });
+    let (old_messages, mut wanted): (Vec<_>, Vec<_>) = jobs.into_iter().partition(may_be_stale);
+    if wanted.is_empty() {
+        wanted = choose(call, old_messages, "Send", WARNING).await?;
+    } else if !old_messages.is_empty() {
+        let prompt = format!("Send any of these too? {WARNING}");
+        wanted.extend(pick(call, old_messages, &prompt).await?);
+    }
+    if wanted.is_empty() {
+        return Ok("You chose none.".into());
+    }
+
+    let mut retried = Vec::new();
+    for job in &wanted {
+        if call.journal.retry(job)? {
+            retried.push(call.journal.wait_for_next_run(job));
+        }
+    }
+    if retried.is_empty() {
+        return Ok("That was already done or dismissed.".into());
+    }
+    let tried = count(retried.len(), "job");
+    Ok(match tokio::time::timeout(PATIENCE, futures::future::join_all(retried)).await {
+        Ok(_) => format!("🔁 I tried {tried} again."),
+        Err(_) => format!(
             "🔁 I am trying {tried} again. Run `/pssbot status` in a minute to see how that went."
         ),
     })
@@ -50,30 +69,43 @@ async fn retry(call: &Call, jobs: &[TroubledJob]) -> Result<String> {
 async fn dismiss(call: &Call, mut jobs: Vec<TroubledJob>) -> Result<String> {
     const WARNING: &str = "What is dismissed is never sent or done, and nobody is told.";
     jobs.retain(|job| job.failure.may_be_dismissed);
-    if let [only] = jobs.as_slice() {
-        let question = format!("Dismiss this? {WARNING}\n{}", status_view::job_line(call, only));
-        call.dialog.confirm(question, "Dismiss").await?;
-    } else {
-        let choice = |(index, job): (usize, &TroubledJob)| Choice {
-            value: index.to_string(),
-            label: label(&job.failure.description, 100),
-            picked: false,
-        };
-        let choices = jobs.iter().enumerate().map(choice).collect();
-        let picked =
-            call.dialog.pick_several(&format!("Dismiss which? {WARNING}"), choices).await?;
-        let numbered = jobs.into_iter().enumerate();
-        jobs = numbered
-            .filter(|(index, _)| picked.contains(&index.to_string()))
-            .map(|(_, job)| job)
-            .collect();
-    }
-    let mut dismissed = 0;
-    for job in &jobs {
-        if call.journal.dismiss(job)? {
+    let mut outcomes = Vec::new();
+    for job in choose(call, jobs, "Dismiss", WARNING).await? {
+        let outcome = call.journal.dismiss(&job)?;
+        if outcome == Dismissal::Dismissed {
             tracing::warn!(job = job.id, user = call.caller_id().get(), "a job was dismissed");
-            dismissed += 1;
         }
+        outcomes.push(outcome);
     }
-    Ok(format!("🗑️ I dismissed {}.", count(dismissed, "job")))
+    Ok(status_view::dismissals(&outcomes))
+}
+
+/// Confirms a single job, and lets the caller pick among several.
+async fn choose(
+    call: &Call,
+    jobs: Vec<TroubledJob>,
+    verb: &str,
+    warning: &str,
+) -> Result<Vec<TroubledJob>> {
+    let [only] = jobs.as_slice() else {
+        return pick(call, jobs, &format!("{verb} which? {warning}")).await;
+    };
+    let question = format!("{verb} this? {warning}\n{}", status_view::job_line(call, only));
+    call.dialog.confirm(question, verb).await?;
+    Ok(jobs)
+}
+
+async fn pick(call: &Call, jobs: Vec<TroubledJob>, prompt: &str) -> Result<Vec<TroubledJob>> {
+    let choice = |(index, job): (usize, &TroubledJob)| Choice {
+        value: index.to_string(),
+        label: status_view::job_label(call, job),
+        picked: false,
+    };
+    let choices = jobs.iter().enumerate().map(choice).collect();
+    let picked = call.dialog.pick_several(prompt, choices).await?;
+    let numbered = jobs.into_iter().enumerate();
+    Ok(numbered
+        .filter(|(index, _)| picked.contains(&index.to_string()))
+        .map(|(_, job)| job)
+        .collect())
 }

@@ -1,8 +1,8 @@
 //! The wording of `/pssbot status`.
 
-use crate::discord::text::clip;
+use crate::discord::text::{clip, excerpt_with_channels};
 use crate::features::prelude::*;
-use crate::journal::{RETRY_POSSIBLE_FOR, Service, ServiceRecord, TroubledJob};
+use crate::journal::{Dismissal, RETRY_POSSIBLE_FOR, Service, ServiceRecord, Trouble, TroubledJob};
 
 /// With these, the report always fits one embed.
 const MOST_JOBS_LISTED: usize = 5;
@@ -41,7 +41,7 @@ fn service(bot: &Bot, name: &str, service: Service, succeeded: &str) -> Result<S
         (Some(outage), _) => format!(
             "❌ **{name}** has been failing since {}: {}. {last}",
             bot.show(outage.since),
-            excerpt(&outage.cause, CAUSE_WIDTH)
+            cause(&outage.cause)
         ),
         (None, Some(_)) => format!("✅ **{name}** works. {last}"),
         (None, None) => format!("➖ **{name}** has not been needed yet."),
@@ -49,6 +49,9 @@ fn service(bot: &Bot, name: &str, service: Service, succeeded: &str) -> Result<S
 }
 
 fn paused(bot: &Bot) -> String {
+    if !bot.records.has_been_loaded() {
+        return "➖ **Paused:** not known until Grist answers.".into();
+    }
     let lost = bot.records.cached_leniently(|| Ok(bot.records.lost_columns())).unwrap_or_default();
     if lost.is_empty() {
         return "✅ **Paused:** nothing.".into();
@@ -84,7 +87,7 @@ fn backup(bot: &Bot) -> Result<String> {
 }
 
 fn work(bot: &Bot, jobs: &[TroubledJob]) -> Result<String> {
-    let given_up = jobs.iter().filter(|job| job.next_try.is_none()).count();
+    let given_up = jobs.iter().filter(|job| matches!(job.state, Trouble::GivenUp { .. })).count();
     let waiting = bot.journal.backlog()?.waiting;
     if jobs.is_empty() {
         return Ok(format!("✅ **Jobs:** {waiting} waiting, timers included. None has failed."));
@@ -105,17 +108,54 @@ fn work(bot: &Bot, jobs: &[TroubledJob]) -> Result<String> {
 }
 
 pub fn job_line(bot: &Bot, job: &TroubledJob) -> String {
-    let state = match job.next_try {
-        Some(next) => {
-            format!("Failed {}; next try {}.", count(job.tries as usize, "time"), bot.show(next))
+    let state = match job.state {
+        Trouble::Failing { next_try } => {
+            format!(
+                "Failed {}; next try {}.",
+                count(job.tries as usize, "time"),
+                bot.show(next_try)
+            )
         }
-        None => "Given up.".into(),
+        Trouble::GivenUp { at, .. } if is_overtaken_message(job) => {
+            format!("Given up {}. ⚠️ A later message has been sent there since.", bot.show(at))
+        }
+        Trouble::GivenUp { at, .. } => format!("Given up {}.", bot.show(at)),
     };
-    format!(
-        "• {}: {}. {state}",
-        excerpt(&job.failure.description, 120),
-        excerpt(&job.failure.cause, CAUSE_WIDTH)
-    )
+    let description = excerpt_with_channels(&job.failure.description, 120);
+    format!("• {description}: {}. {state}", cause(&job.failure.cause))
+}
+
+/// For a menu, which cannot show a link to a channel.
+pub fn job_label(bot: &Bot, job: &TroubledJob) -> String {
+    let description = job.failure.description.replace("<#", "channel ").replace('>', "");
+    let state = match job.state {
+        Trouble::Failing { .. } => String::new(),
+        Trouble::GivenUp { at, .. } => bot.day_of(at).format("%b %-d: ").to_string(),
+    };
+    let warning = if is_overtaken_message(job) { "⚠️ Overtaken, " } else { "" };
+    label(&format!("{warning}{state}{description}"), 100)
+}
+
+fn is_overtaken_message(job: &TroubledJob) -> bool {
+    job.failure.goes_stale && matches!(job.state, Trouble::GivenUp { is_overtaken: true, .. })
+}
+
+pub fn dismissals(outcomes: &[Dismissal]) -> String {
+    let ways = [
+        (Dismissal::Dismissed, "🗑️ I dismissed"),
+        (Dismissal::IsRunning, "⚠️ Being tried at this moment, and so not dismissed:"),
+        (Dismissal::NoLongerTroubled, "Already done or dismissed:"),
+    ];
+    let sentence = |(way, words): (Dismissal, &str)| {
+        let number = outcomes.iter().filter(|outcome| **outcome == way).count();
+        (number > 0).then(|| format!("{words} {}.", count(number, "job")))
+    };
+    let sentences: Vec<String> = ways.into_iter().filter_map(sentence).collect();
+    if sentences.is_empty() { "You chose none.".into() } else { sentences.join("\n") }
+}
+
+fn cause(text: &str) -> String {
+    excerpt(text.trim_end_matches('.'), CAUSE_WIDTH)
 }
 
 fn first_of(mut lines: Vec<String>, most: usize) -> String {

@@ -107,6 +107,15 @@ impl FakeDiscord {
         self.change_channel(channel, |channel| channel.denied = permissions);
     }
 
+    /// Hides a channel of the main server from all but these roles.
+    pub fn show_only_to(&self, channel: u64, roles: &[u64]) {
+        let overwrite = |role: u64, allow: u64, deny: u64| serde_json::json!({"id": role.to_string(), "type": 0, "allow": allow.to_string(), "deny": deny.to_string()});
+        let view = super::world::permission::VIEW_CHANNEL;
+        let mut overwrites = vec![overwrite(super::world::MAIN_GUILD, 0, view)];
+        overwrites.extend(roles.iter().map(|role| overwrite(*role, view, 0)));
+        self.change_channel(channel, |channel| channel.overwrites = overwrites);
+    }
+
     /// Replaces the permissions of the bot's role.
     pub fn set_bot_permissions(&self, permissions: u64) {
         self.state().bot_permissions = permissions;

@@ -193,6 +193,8 @@ async fn a_deleted_persons_screener_stays_closed_and_hidden() {
 
     chapter.by_hand(json!([["UpdateRecord", "Intake_screen_form", 2, {"processed": false}]])).await;
     assert_says!(chapter.play("/roster screener list").await, "`#2`");
+    let notice = chapter.message_with(world::RECORDS_WORKSTREAM, "submission #2");
+    assert!(notice.buttons().contains(&"Process"));
 }
 
 #[tokio::test]
@@ -219,4 +221,76 @@ async fn without_the_processed_column_it_is_at_least_not_announced_again() {
     chapter.by_hand(json!([["RemoveRecord", "People", 12]])).await;
     chapter.wait_for_the_check().await;
     assert_eq!(chapter.news().await, "");
+}
+
+#[tokio::test]
+async fn a_uuid_that_is_typed_over_is_put_back_and_nothing_is_sent_again() {
+    let mut chapter = Chapter::start().await;
+    let event = chapter.posted_event("date:12/29 time:8am").await;
+    chapter.rsvp(&["ben"]).await;
+    chapter.set_scene("/rsvp accept numbers:1").await;
+    let keys = async |chapter: &Chapter| {
+        (chapter.column("Events", "event_ID").await, chapter.column("People", "person_id").await)
+    };
+    let before = keys(&chapter).await;
+    chapter
+        .by_hand(json!([
+            ["UpdateRecord", "Events", event.row, {"event_ID": "our-class"}],
+            ["UpdateRecord", "People", 5, {"person_id": before.1[3]}],
+        ]))
+        .await;
+    chapter.wait_for_the_check().await;
+    assert_eq!(keys(&chapter).await, before);
+
+    chapter.stop_bot().await.unwrap();
+    let later = moment("2026-12-29T16:30:00Z").timestamp();
+    chapter.by_hand(json!([["UpdateRecord", "Events", event.row, {"event_ID": "", "event_datetime": later}]])).await;
+    chapter.start_bot().await.unwrap();
+    assert_eq!(keys(&chapter).await, before);
+    assert_eq!(chapter.row("People", 5).await["discord_id"], 5);
+}
+
+#[tokio::test]
+async fn a_new_event_does_not_get_the_thread_or_the_post_of_a_deleted_one() {
+    let mut chapter = Chapter::start().await;
+    let old = chapter.posted_event("date:1/9").await;
+    chapter.by_hand(json!([["RemoveRecord", "Events", old.row]])).await;
+    chapter.wait_for_the_check().await;
+    assert_says!(chapter.news().await, "was deleted from Grist");
+    chapter
+        .set_scene(
+            "in general\n/event new date:1/9 region:North structured_event:P2\npress Confirm",
+        )
+        .await;
+    let thread = chapter.discord().threads(world::INSTRUCTION).pop().unwrap().id;
+    assert_says!(
+        chapter.user("olive").in_channel(thread).runs("/event post").await.unwrap(),
+        "Posted"
+    );
+    chapter.settle().await;
+    assert!(thread != old.thread && chapter.discord().threads(world::EVENTS_FORUM).len() == 2);
+    chapter.end_of_scene();
+}
+
+#[tokio::test]
+async fn a_copied_location_does_not_replace_its_original() {
+    let mut chapter = Chapter::start().await;
+    let copy =
+        duplicate(&chapter, "Event_locations", 1, json!({"url": "https://example.org/elsewhere"}))
+            .await;
+    chapter.by_hand(json!([copy])).await;
+    let event = chapter.posted_event("date:1/9").await;
+    assert_says!(chapter.text_in(event.post), "maps/cedar-range");
+}
+
+#[tokio::test]
+async fn a_past_event_that_is_copied_and_then_moved_gets_its_own_nudge() {
+    let mut chapter = Chapter::start().await;
+    let old = chapter.posted_event("date:12/26").await;
+    let copy = duplicate(&chapter, "Events", old.row, json!({"instructors": ["L", 3]})).await;
+    chapter.by_hand(json!([copy])).await;
+    let tomorrow = moment("2026-12-29T18:00:00Z").timestamp();
+    chapter.by_hand(json!([["UpdateRecord", "Events", 7, {"event_datetime": tomorrow}]])).await;
+    chapter.end_of_scene();
+    assert_says!(chapter.play("wait 50").await, "No attendance is logged yet");
 }

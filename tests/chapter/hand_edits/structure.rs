@@ -207,3 +207,71 @@ async fn webhooks_that_have_been_switched_off_get_one_alert() {
         "--webhook-url"
     );
 }
+
+#[tokio::test]
+async fn text_that_a_formula_takes_as_nothing_gets_nobody_a_letter_or_arrears() {
+    for column in ["duration_days_", "effective_date"] {
+        let mut chapter = Chapter::start().await;
+        let donations = chapter.rows("Local_donations").await;
+        let latest = donations.iter().rfind(|row| row["person"] == 4).unwrap();
+        chapter
+            .by_hand(json!([["UpdateRecord", "Local_donations", latest["id"], {column: "1 year"}]]))
+            .await;
+        let list = chapter.play("as rep\n/treasurer renewals").await;
+        assert_says!(
+            list,
+            "Ada is left out, because",
+            column,
+            "Some cells in Grist cannot be read"
+        );
+        assert_never_says!(list, "Ada: 🔴");
+        assert_says!(
+            chapter.play("/treasurer arrears member:@ada").await,
+            "cannot tell whether Ada has paid"
+        );
+        assert_says!(chapter.play("as ada\n/member me info").await, "Dues: unknown");
+    }
+}
+
+#[tokio::test]
+async fn a_retyped_column_also_pauses_the_formulas_that_it_misleads() {
+    let mut chapter = Chapter::start().await;
+    chapter.by_hand(json!([["ModifyColumn", "Status_actions", "person", {"type": "Text"}]])).await;
+    assert_says!(
+        chapter.play("as ada\n/member me info").await,
+        "`Status_actions.person` has the type Text",
+        "This is paused"
+    );
+    chapter.messages(world::ALERTS);
+}
+
+#[tokio::test]
+async fn text_in_an_rsvps_event_does_not_give_its_seat_away() {
+    let mut chapter = Chapter::start().await;
+    chapter.posted_event("date:1/9 capacity:1").await;
+    chapter.rsvp(&["ada", "ben"]).await;
+    chapter.set_scene("/rsvp accept numbers:1\n/rsvp waitlist numbers:2").await;
+    chapter
+        .by_hand(json!([["UpdateRecord", "Event_RSVPs", 1, {"validated_event": "P2 North"}]]))
+        .await;
+    chapter.wait_for_the_check().await;
+    assert_says!(chapter.alerts(), "`Event_RSVPs.validated_event` holds text");
+    assert_eq!(chapter.dms("ben").len(), 1);
+}
+
+#[tokio::test]
+async fn a_role_waits_while_the_account_cannot_be_read() {
+    let mut chapter = Chapter::start().await;
+    let ben = chapter.user("ben").id();
+    let account = |id: String| json!([["UpdateRecord", "Discord_users", 5, {"discord_id": id}]]);
+    chapter.by_hand(account("ben#1234".into())).await;
+    assert_says!(
+        chapter.play("as rep\n/treasurer arrears person:Ben\npress Put in arrears").await,
+        "Their role is not changed yet",
+        "in arrears.\n",
+        "`Discord_users.discord_id` holds text"
+    );
+    chapter.by_hand(account(ben.to_string())).await;
+    chapter.wait_for_the_check().await;
+    assert!(!chapter.discord().roles_of(ben).contains(&world::VETTED));
+}

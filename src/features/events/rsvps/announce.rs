@@ -37,6 +37,17 @@ impl BackgroundJob for AnnounceRsvp {
         Some(Self::KIND.into())
     }
 
+    fn describe(&self) -> String {
+        "Announcing an RSVP".into()
+    }
+
+    fn subject(&self, bot: &Bot) -> Option<String> {
+        Some(match self {
+            Self::FromDiscord { person, .. } => bot.records.place_of(person),
+            Self::FromForm { rsvp, .. } => bot.records.place_of(rsvp),
+        })
+    }
+
     async fn run(self, bot: &Bot) -> Result<Outcome> {
         if let Some(post) = bot.records.read(|| self.post(bot)).await? {
             bot.journal.enqueue(&post.keyed(self.id()))?;

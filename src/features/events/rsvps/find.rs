@@ -46,6 +46,14 @@ pub fn numbered(bot: &Bot, event: &Event) -> Result<Vec<Numbered>> {
     Ok(numbered.collect())
 }
 
+/// Those that had this event until someone typed over that cell. They keep their seats.
+pub fn accepted_with_unreadable_event(bot: &Bot, event: &Event) -> Result<Vec<Arc<Rsvp>>> {
+    let known = bot.journal.get(NUMBERS, &event.to_ref())?.unwrap_or_default();
+    let rsvps = known.iter().filter_map(|rsvp| ignoring_gaps(|| bot.records.by_ref(rsvp)));
+    let strays = rsvps.filter(|rsvp| bot.records.holds_typed_text(rsvp.id, rsvp::EVENT));
+    Ok(strays.filter(|rsvp| *rsvp.status() == RsvpStatus::Accepted).collect())
+}
+
 pub fn number_of(bot: &Bot, event: &Event, rsvp: &Rsvp) -> Result<Option<u32>> {
     let numbered = numbered(bot, event)?;
     Ok(numbered.iter().find(|entry| entry.rsvp.id == rsvp.id).map(|entry| entry.number))

@@ -17,7 +17,9 @@ pub fn load(bot: &Bot, event: &Event) -> Result<Offers<RowRef<Rsvp>>> {
 
 pub fn seating(bot: &Bot, event: &Event) -> Result<Seating<RowRef<Rsvp>>> {
     let numbered = find::numbered(bot, event)?;
-    let rsvps = numbered.iter().map(|entry| (entry.rsvp.to_ref(), entry.rsvp.status().clone()));
+    let strays = find::accepted_with_unreadable_event(bot, event)?;
+    let rsvps = numbered.iter().map(|entry| &entry.rsvp).chain(&strays);
+    let rsvps = rsvps.map(|rsvp| (rsvp.to_ref(), rsvp.status().clone()));
     Ok(Seating {
         seats: event.seats(),
         starts: event.starts(),
@@ -37,6 +39,14 @@ impl BackgroundJob for PassSeatsOn {
 
     fn key(&self) -> String {
         self.0.to_string()
+    }
+
+    fn describe(&self) -> String {
+        "Offering an event's free seats".into()
+    }
+
+    fn subject(&self, bot: &Bot) -> Option<String> {
+        Some(bot.records.place_of(&self.0))
     }
 
     async fn run(self, bot: &Bot) -> Result<Outcome> {

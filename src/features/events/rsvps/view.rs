@@ -50,7 +50,11 @@ pub fn name(bot: &Bot, rsvp: &Rsvp) -> String {
 /// A line about those among `rsvps` whom the bot cannot tell anything, if there are any.
 pub fn unmatched_warning<'a>(bot: &Bot, rsvps: impl Iterator<Item = &'a Arc<Rsvp>>) -> String {
     let unmatched = rsvps.filter(|rsvp| find::person_of(bot, rsvp).is_none());
-    let names: Vec<String> = unmatched.map(|rsvp| public_name(bot, rsvp)).collect();
+    let name = |rsvp: &Arc<Rsvp>| match rsvp.submitted_name().trim() {
+        "" => format!("the RSVP in Grist row {}", rsvp.id),
+        _ => public_name(bot, rsvp),
+    };
+    let names: Vec<String> = unmatched.map(name).collect();
     if names.is_empty() {
         return String::new();
     }
@@ -113,6 +117,9 @@ fn experience(bot: &Bot, event: &Event, person: &Person) -> Vec<String> {
         lines.push(format!("⚠️ Status: {}", people::status_name(person)));
     }
     match person.dues_current() {
+        Some(false) if people::doubt_about_dues(bot, person).is_some() => {
+            lines.push("Dues: unknown".into())
+        }
         Some(false) => lines.push("⚠️ Dues have lapsed".into()),
         None if bot.records.has(person::DUES_CURRENT) => lines.push("Dues: unknown".into()),
         _ => {}

@@ -41,6 +41,10 @@ impl BackgroundJob for CatchUp {
     const GIVES_UP: bool = false;
     type Context = Bot;
 
+    fn describe(&self) -> String {
+        "Looking for people who joined the unvetted server".into()
+    }
+
     async fn run(self, bot: &Bot) -> Result<Outcome> {
         let Some(server) = bot.config.discord.unvetted_guild.value else {
             return Ok(Outcome::DONE);

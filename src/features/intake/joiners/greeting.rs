@@ -31,6 +31,14 @@ impl BackgroundJob for Greet {
         lane_of(self.user)
     }
 
+    fn describe(&self) -> String {
+        "Greeting a joiner".into()
+    }
+
+    fn subject(&self, _: &Bot) -> Option<String> {
+        Some(format!("Discord user {}", self.user))
+    }
+
     async fn run(self, bot: &Bot) -> Result<Outcome> {
         let Some(newcomer) = fetch_newcomer(bot, self.user).await? else {
             return Ok(Outcome::DONE);

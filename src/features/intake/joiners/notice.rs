@@ -59,6 +59,14 @@ impl BackgroundJob for AskSecretary {
         lane_of(self.user)
     }
 
+    fn describe(&self) -> String {
+        "Asking the secretary about a joiner".into()
+    }
+
+    fn subject(&self, _: &Bot) -> Option<String> {
+        Some(format!("Discord user {}", self.user))
+    }
+
     async fn run(self, bot: &Bot) -> Result<Outcome> {
         // Someone who left and joined again has a new case.
         let case = bot.journal.get(CASE, &self.user)?.filter(|case| case.opened == self.opened);
@@ -97,6 +105,14 @@ impl BackgroundJob for UpdateCase {
 
     fn lane(&self) -> Option<String> {
         lane_of(self.0)
+    }
+
+    fn describe(&self) -> String {
+        "Updating a joiner's notice".into()
+    }
+
+    fn subject(&self, _: &Bot) -> Option<String> {
+        Some(format!("Discord user {}", self.0))
     }
 
     async fn run(self, bot: &Bot) -> Result<Outcome> {

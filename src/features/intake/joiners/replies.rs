@@ -50,6 +50,14 @@ impl BackgroundJob for ReadReplies {
         lane_of(self.user)
     }
 
+    fn describe(&self) -> String {
+        "Reading a joiner's answer".into()
+    }
+
+    fn subject(&self, _: &Bot) -> Option<String> {
+        Some(format!("Discord user {}", self.user))
+    }
+
     async fn run(self, bot: &Bot) -> Result<Outcome> {
         match bot.journal.get(CASE, &self.user)? {
             Some(case) => read_replies(bot, case).await?,

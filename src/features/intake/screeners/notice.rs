@@ -31,6 +31,14 @@ impl BackgroundJob for ShowScreener {
         Some(Self::KIND.into())
     }
 
+    fn describe(&self) -> String {
+        "Posting a screener's notice".into()
+    }
+
+    fn subject(&self, bot: &Bot) -> Option<String> {
+        Some(bot.records.place_of(&self.0))
+    }
+
     async fn run(self, bot: &Bot) -> Result<Outcome> {
         let Some(channel) = bot.config.discord.channels.records_workstream.value else {
             return Ok(Outcome::DONE);

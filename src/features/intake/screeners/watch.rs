@@ -49,11 +49,14 @@ impl Watcher for ChangedScreeners {
                 continue;
             }
             batch.set(OPEN, &screener_ref, &true);
-            if processed.includes(&screener) {
+            // With that column, only someone who means to can open it again.
+            let is_reopened = bot.records.has(screener::PROCESSED)
+                && bot.journal.contains(POSTED, &screener_ref)?;
+            if processed.includes(&screener) && !is_reopened {
                 continue;
             }
             if bot.journal.contains(POSTED, &screener_ref)? {
-                // Its deletion was undone, so its notice gets its text back.
+                // It was opened again, or its deletion was undone, so its notice gets its text back.
                 batch.enqueue(&ShowScreener(screener_ref));
             } else {
                 new.push((ShowScreener(screener_ref), screener.created()));
