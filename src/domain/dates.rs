@@ -1,7 +1,9 @@
-//! Dates and times as people type and read them.
+//! Days and instants, and how they are shown. [`when`](super::when) reads them.
 
-use chrono::{DateTime, Datelike, Days, Month, NaiveDate, NaiveTime, TimeZone, Utc, Weekday};
+use chrono::{DateTime, Datelike, NaiveDate, NaiveTime, TimeZone, Utc};
 use chrono_tz::Tz;
+
+use super::when::{When, plain_time};
 
 /// What is unclear in a typed date or time, as a sentence that says what to do.
 pub type Doubt = String;
@@ -20,98 +22,22 @@ pub fn is_tbd(typed: &str) -> bool {
     ["tbd", "tba"].contains(&typed.trim().to_lowercase().as_str())
 }
 
-/// Reads a date field, which may also hold a time: `6/14`, `Mon, June 14th`, `2027-06-14 6pm`.
+/// Reads a date that may also hold a time, but neither an end nor a zone.
 pub fn parse_date(
     typed: &str,
     today: NaiveDate,
     leaning: Leaning,
 ) -> Result<(NaiveDate, Option<NaiveTime>), Doubt> {
-    let unclear = || {
-        format!("I could not read “{}” as a date. Try 6/14, June 14 or 2027-06-14.", typed.trim())
-    };
-    let mut weekday = None;
-    let mut month = None;
-    let mut time = None;
-    let mut relative = None;
-    let mut numbers = Vec::new();
-    for word in words(typed) {
-        let repeated = if let Ok(named) = word.parse::<Weekday>() {
-            weekday.replace(named).is_some()
-        } else if let Ok(named) = word.parse::<Month>() {
-            month.replace(named.number_from_month()).is_some()
-        } else if let Some(days) =
-            ["yesterday", "today", "tomorrow"].iter().position(|name| *name == word)
-        {
-            relative.replace(today - Days::new(1) + Days::new(days as u64)).is_some()
-        } else if word.contains(':') || word.ends_with(['a', 'p']) || word == "noon" {
-            time.replace(
-                parse_time(&word)
-                    .map_err(|doubt| if word.contains(':') { doubt } else { unclear() })?,
-            )
-            .is_some()
-        } else {
-            let digits = ["st", "nd", "rd", "th"]
-                .iter()
-                .find_map(|end| word.strip_suffix(end))
-                .unwrap_or(&word);
-            for part in digits.split(['/', '-', '.']).filter(|part| !part.is_empty()) {
-                numbers.push(part.parse::<u32>().map_err(|_| unclear())?);
-            }
-            false
-        };
-        if repeated {
-            return Err(unclear());
-        }
+    let when = When::parse(typed, None, today, leaning)?;
+    if !when.is_plain() {
+        return Err("Give just a day here, with no range and no zone.".into());
     }
-    let date = match (relative, month, numbers.as_slice()) {
-        (Some(date), None, []) => Some(date),
-        (None, Some(month), &[day]) | (None, None, &[month, day]) => {
-            without_year(month, day, today, leaning)
-        }
-        (None, None, &[year @ 1000..=9999, month, day])
-        | (None, Some(month), &[year @ 1000..=9999, day]) => with_year(year, month, day),
-        (None, None, &[month, day, year]) | (None, Some(month), &[day, year]) => {
-            with_year(year, month, day)
-        }
-        _ => return Err(unclear()),
-    };
-    let date = date.ok_or_else(|| {
-        format!(
-            "There is no such day as “{}”. The month comes first, as in 6/14 or 6/14/2027.",
-            typed.trim()
-        )
-    })?;
-    match weekday {
-        Some(named) if named != date.weekday() => Err(format!(
-            "{} is a {}, not a {named}. Check the day and try again.",
-            date.format("%B %-d %Y"),
-            date.format("%A")
-        )),
-        _ => Ok((date, time)),
-    }
+    Ok((when.day(), when.time()))
 }
 
 /// Reads `6pm`, `6:00 p.m.`, `18:00` or `noon`.
 pub fn parse_time(typed: &str) -> Result<NaiveTime, Doubt> {
-    let typed = typed.trim();
-    let unclear = || format!("I could not read “{typed}” as a time. Try 6pm, 6:30pm or 18:30.");
-    let [word] = <[String; 1]>::try_from(words(typed)).map_err(|_| unclear())?;
-    let word = if word == "noon" { "12p" } else { &word };
-    let clock = word.strip_suffix(['a', 'p']).unwrap_or(word);
-    let (hours, minutes) = clock.split_once(':').unwrap_or((clock, "00"));
-    let hour: u32 = hours.parse().map_err(|_| unclear())?;
-    let minute = minutes.parse().ok().filter(|_| minutes.len() == 2).ok_or_else(unclear)?;
-    let hour = match (&word[clock.len()..], hour) {
-        ("a", 1..=12) => hour % 12,
-        ("p", 1..=12) => hour % 12 + 12,
-        // `06:00` and `10:00` read as a 24-hour clock; `6` and `6:00` could be either.
-        ("", 1..=12) if hours.len() == 1 || !clock.contains(':') => {
-            return Err(format!("Is “{typed}” morning or evening? Write {clock}am or {clock}pm."));
-        }
-        ("", _) => hour,
-        _ => return Err(unclear()),
-    };
-    NaiveTime::from_hms_opt(hour, minute, 0).ok_or_else(unclear)
+    plain_time(typed)
 }
 
 /// The time given in the date field or in its own; they must not disagree.
@@ -163,42 +89,6 @@ pub fn show_day(date: NaiveDate) -> String {
 /// `Mon Jun 14 2027, 6:00 PM`.
 pub fn show_moment(moment: DateTime<Utc>, zone: Tz) -> String {
     moment.with_timezone(&zone).format("%a %b %-d %Y, %-I:%M %p").to_string()
-}
-
-/// Lower-case words, with `6 p.m.` joined into `6p` and the longer abbreviations shortened.
-fn words(typed: &str) -> Vec<String> {
-    let text = typed.to_lowercase().replace("a.m", "am").replace("p.m", "pm").replace(',', " ");
-    let mut words: Vec<String> = Vec::new();
-    for word in text.split_whitespace().map(|word| word.trim_end_matches('.')) {
-        let word = word.strip_suffix('m').filter(|rest| rest.ends_with(['a', 'p'])).unwrap_or(word);
-        match (word, words.last_mut()) {
-            ("at" | "@" | "of" | "the" | "", _) => {}
-            ("a" | "p", Some(clock)) => clock.push_str(word),
-            ("sept" | "tues" | "weds" | "thur" | "thurs", _) => words.push(word[..3].into()),
-            _ => words.push(word.into()),
-        }
-    }
-    words
-}
-
-fn with_year(year: u32, month: u32, day: u32) -> Option<NaiveDate> {
-    let year = match year {
-        // `June 14 6` is a time without its am or pm, not the year 2006.
-        13..100 => year + 2000,
-        1990..2100 => year,
-        _ => return None,
-    };
-    NaiveDate::from_ymd_opt(year as i32, month, day)
-}
-
-fn without_year(month: u32, day: u32, today: NaiveDate, leaning: Leaning) -> Option<NaiveDate> {
-    // Eight years either way always holds a February 29.
-    let mut dates = (today.year() - 8..=today.year() + 8)
-        .filter_map(|year| NaiveDate::from_ymd_opt(year, month, day));
-    match leaning {
-        Leaning::Ahead => dates.find(|date| *date >= today - Days::new(30)),
-        Leaning::Behind => dates.rfind(|date| *date <= today),
-    }
 }
 
 #[cfg(test)]

@@ -18,6 +18,7 @@ pub mod rsvp;
 pub(crate) mod seats;
 pub mod status;
 pub mod tier;
+pub(crate) mod when;
 
 /// The same cases on every run, so that a failure can be repeated.
 #[cfg(test)]

@@ -87,6 +87,10 @@ pub trait Indexed: Typed {
     /// The indexed columns whose keys are the very values in Grist, so that it can filter by them.
     const FILED_AS_STORED: &[&str] = &[];
 
+    /// Columns that are newer than the type, which is released and so cannot gain a field.
+    /// [`Records::later_cell`](super::Records) reads them.
+    const LATER_COLUMNS: &[Column] = &[];
+
     /// The entries under which a row can be found.
     fn entries(&self) -> Vec<Entry> {
         Vec::new()
@@ -152,6 +156,7 @@ impl Indexed for Account {
 
 impl Indexed for Event {
     const FILED_AS_STORED: &[&str] = &[event::KEY.id];
+    const LATER_COLUMNS: &[Column] = &[event::DURATION];
 
     fn identity(&self) -> Option<Identity<'_>> {
         Some(self.own_identity())

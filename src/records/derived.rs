@@ -1,17 +1,12 @@
 //! What follows from a row's own cells.
 
-use std::ops::Range;
-
-use chrono::{DateTime, NaiveDate, TimeDelta, Utc};
+use chrono::{DateTime, NaiveDate, Utc};
 
 use super::schema::*;
 use super::{Referable, RowRef};
 use crate::domain::matching::fold;
 use crate::domain::order_note::OrderNote;
 use crate::domain::status::Status;
-
-/// Events have no end in Grist, but calendars need one.
-const USUAL_EVENT_LENGTH: TimeDelta = TimeDelta::hours(3);
 
 impl Person {
     pub(crate) fn has_status(&self, status: Status) -> bool {
@@ -63,10 +58,6 @@ impl Event {
 
     pub(crate) fn has_begun(&self, now: DateTime<Utc>) -> bool {
         self.starts().is_some_and(|starts| starts <= now)
-    }
-
-    pub(crate) fn span(&self) -> Option<Range<DateTime<Utc>>> {
-        self.starts().map(|starts| starts..starts + USUAL_EVENT_LENGTH)
     }
 }
 

@@ -7,6 +7,7 @@ use super::cache::Flag;
 use super::fit::{DISCORD_IDS, Misfit, is_reference, misfit};
 use super::identity::Unsettled;
 use super::layout::Layout;
+use super::row::{Decoded, LaterCells};
 use super::schema::*;
 use crate::domain::masking::mask_emails_in;
 use crate::error::{Error, Result};
@@ -56,6 +57,8 @@ pub(super) struct Gaps {
     pub outdated: HashMap<RowKey, Outdated>,
     pub unsettled: BTreeMap<RowKey, Unsettled>,
     pub flags: HashMap<RowKey, Flag>,
+    /// Only for the rows that have any.
+    pub later: HashMap<RowKey, LaterCells>,
     /// The columns have changed, and some rows were decoded with the old ones.
     pub is_reloading: bool,
 }
@@ -144,10 +147,27 @@ impl Gaps {
         })
     }
 
+    /// Whether all that is kept beside this row is as `decoded` has it.
+    pub fn agree_with<R>(&self, row: RowKey, decoded: &Decoded<R>) -> bool {
+        self.flags.get(&row) == decoded.flag.as_ref()
+            && self.unreadable.get(&row).map_or(&[][..], Vec::as_slice) == decoded.unreadable
+            && self
+                .later
+                .get(&row)
+                .map_or(decoded.later.is_empty(), |later| *later == decoded.later)
+    }
+
+    pub fn keep_later(&mut self, row: RowKey, cells: LaterCells) {
+        if !cells.is_empty() {
+            self.later.insert(row, cells);
+        }
+    }
+
     /// Forgets what was noted of a row that the read with this number has brought again.
     pub fn forget(&mut self, row: RowKey, read_number: u64) {
         self.unreadable.remove(&row);
         self.flags.remove(&row);
+        self.later.remove(&row);
         if self.outdated.get(&row).is_some_and(|outdated| outdated.since < read_number) {
             self.outdated.remove(&row);
         }

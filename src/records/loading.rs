@@ -192,8 +192,7 @@ impl<R: Cached> AnyTable for TableCache<R> {
         let gaps = records.gaps.read_recursive();
         let key = (R::TABLE.id, row.id);
         self.get(row.id).is_some_and(|cached| *cached == decoded.row)
-            && gaps.flags.get(&key) == decoded.flag.as_ref()
-            && gaps.unreadable.get(&key).map_or(&[][..], Vec::as_slice) == decoded.unreadable
+            && gaps.agree_with(key, &decoded)
     }
 
     fn patch(&self, records: &Records, gaps: &mut Gaps, row: &RawRow, is_new: bool) -> Result<()> {

@@ -2,6 +2,7 @@
 //! empty, and is noted as unreadable.
 
 use std::cell::RefCell;
+use std::collections::BTreeMap;
 use std::num::NonZeroU64;
 
 use chrono::{DateTime, NaiveDate, Utc};
@@ -47,18 +48,24 @@ pub(super) struct Decoded<R> {
     pub row: R,
     pub unreadable: Vec<(Column, Cell)>,
     pub flag: Option<Flag>,
+    pub later: LaterCells,
 }
+
+/// The cells that are not empty in a row's later columns, by column id.
+pub(super) type LaterCells = BTreeMap<&'static str, Cell>;
 
 impl<R: Cached> Decoded<R> {
     pub fn of(raw: &RawRow, layout: &Layout, zone: Tz) -> Self {
         let reader = RowReader::new(raw, layout, zone);
         let mut row = R::decode(&reader);
         let flag = row.flag(&reader);
+        let mut later = LaterCells::new();
+        reader.update(&mut later, R::LATER_COLUMNS);
         let mut unreadable = reader.unreadable.take();
         if row.drop_unused_cells() || flag == Some(Flag::Processed) {
             unreadable.retain(|(column, _)| column.privacy == Privacy::Open);
         }
-        Self { row, unreadable, flag }
+        Self { row, unreadable, flag, later }
     }
 }
 
@@ -70,6 +77,16 @@ impl<'a> RowReader<'a> {
     /// Whether the row has this cell at all. One that is being written has only some.
     pub(super) fn has(&self, column: &Column) -> bool {
         self.layout.column(column).is_some_and(|theirs| self.row.fields.contains_key(&theirs.id))
+    }
+
+    /// Takes in those of `columns` that the row has.
+    pub(super) fn update(&self, later: &mut LaterCells, columns: &[Column]) {
+        for column in columns.iter().filter(|column| self.has(column)) {
+            match self.read(column) {
+                Cell::Empty | Cell::Bool(false) | Cell::Number(0.0) => later.remove(column.id),
+                cell => later.insert(column.id, cell),
+            };
+        }
     }
 
     /// Whether anything is entered in a column that is the chapter's own.
@@ -159,6 +176,18 @@ fields! {
 /// A field's type.
 pub trait FromCell {
     fn from_cell(cell: Cell, zone: Tz) -> Self;
+}
+
+impl FromCell for Cell {
+    fn from_cell(cell: Cell, _: Tz) -> Self {
+        cell
+    }
+}
+
+impl FromCell for Option<f64> {
+    fn from_cell(cell: Cell, _: Tz) -> Self {
+        if let Cell::Number(number) = cell { Some(number) } else { None }
+    }
 }
 
 impl FromCell for String {

@@ -1,5 +1,7 @@
 //! The chapter's document, and the three lookups that all others are made of.
 
+use super::row::FromCell;
+use crate::grist::Cell;
 use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 
@@ -166,6 +168,15 @@ impl Records {
         }
     }
 
+    /// A cell of one of the row's [later columns](super::cache::Indexed::LATER_COLUMNS). It is
+    /// empty if the document lacks the column.
+    pub(crate) fn later_cell<T: FromCell>(&self, id: impl RowId, column: Column) -> T {
+        super::reading::note_use(&column, id.get());
+        let gaps = self.gaps.read_recursive();
+        let cell = gaps.later.get(&(column.table, id.get())).and_then(|cells| cells.get(column.id));
+        T::from_cell(cell.cloned().unwrap_or(Cell::Empty), self.zone)
+    }
+
     pub(crate) fn has_flag<Id: RowId>(&self, id: Id, flag: Flag) -> bool {
         with_run(|run| flag.column().iter().for_each(|column| run.uses_column(column)));
         self.gaps.read_recursive().flags.get(&(Id::Row::TABLE.id, id.get())) == Some(&flag)
@@ -199,7 +210,7 @@ impl Records {
 
 pub(super) fn missing(layout: &Layout, column: &Column) -> Error {
     Error::mistake(format!(
-        "This needs the column `{}`, which the Grist document lacks. Ask the admin to run `pssbot doctor`.",
+        "This needs the column `{}`, which the Grist document lacks. Ask the admin to run `pssbot grist init`.",
         layout.name_of(column)
     ))
 }

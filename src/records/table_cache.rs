@@ -121,9 +121,9 @@ impl<R: Cached> TableCache<R> {
 
     /// Uses the cached row if it is equal, so that a reload holds each unchanged row only once.
     pub(super) fn reuse_if_unchanged(&self, decoded: Decoded<R>) -> Decoded<Arc<R>> {
-        let Decoded { row, unreadable, flag } = decoded;
+        let Decoded { row, unreadable, flag, later } = decoded;
         let cached = self.get(row.id().get()).filter(|cached| **cached == row);
-        Decoded { row: cached.unwrap_or_else(|| Arc::new(row)), unreadable, flag }
+        Decoded { row: cached.unwrap_or_else(|| Arc::new(row)), unreadable, flag, later }
     }
 
     /// A row that was asked for by its id, or as part of all, and did not come, has been deleted.
@@ -137,15 +137,17 @@ impl<R: Cached> TableCache<R> {
         let mut contents = self.0.write();
         let is_first_load = contents.rows.is_empty();
         let mut changes = Changes { rows: Vec::new(), is_news: false };
-        for Decoded { row, unreadable, flag } in rows {
-            let key = (R::TABLE.id, row.id().get());
-            let Some(differs) = contents.replace(read_number, key.1, Some(&row)) else { continue };
-            let was_unreadable = gaps.unreadable.get(&key).map_or(&[][..], Vec::as_slice);
-            changes.is_news |= (differs && !gaps.outdated.contains_key(&key))
-                || was_unreadable != unreadable
-                || gaps.flags.get(&key) != flag.as_ref();
+        for decoded in rows {
+            let key = (R::TABLE.id, decoded.row.id().get());
+            let Some(differs) = contents.replace(read_number, key.1, Some(&decoded.row)) else {
+                continue;
+            };
+            changes.is_news |=
+                (differs && !gaps.outdated.contains_key(&key)) || !gaps.agree_with(key, &decoded);
+            let Decoded { row, unreadable, flag, later } = decoded;
             gaps.forget(key, read_number);
             gaps.flags.extend(flag.map(|flag| (key, flag)));
+            gaps.keep_later(key, later);
             if !unreadable.is_empty() {
                 gaps.unreadable.insert(key, unreadable);
             }
@@ -248,8 +250,12 @@ mod tests {
     fn a_slow_reload_does_not_undo_a_later_write() {
         let table = TableCache::default();
         let install = |number, scope, rows: &[Arc<Location>]| {
-            let decoded =
-                |row: &Arc<Location>| Decoded { row: row.clone(), unreadable: vec![], flag: None };
+            let decoded = |row: &Arc<Location>| Decoded {
+                row: row.clone(),
+                unreadable: vec![],
+                flag: None,
+                later: Default::default(),
+            };
             table.install(number, scope, rows.iter().map(decoded).collect(), &mut Gaps::default());
         };
         install(1, Scope::All, &[place(1, "old"), place(2, "deleted")]);

@@ -181,6 +181,9 @@ impl Records {
                 return Ok(());
             }
         };
+        let mut later = gaps.later.remove(&key).unwrap_or_default();
+        reader.update(&mut later, R::LATER_COLUMNS);
+        gaps.keep_later(key, later);
         row.drop_unused_cells();
         let row = Arc::new(row);
         table.put(number, &row);

@@ -13,6 +13,7 @@ mod donation_commands;
 mod donation_webhooks;
 mod event_changes;
 mod event_posts;
+mod event_times;
 mod events;
 mod free_plan;
 mod gateway;

@@ -2,11 +2,12 @@
 
 use super::identify::payment_of_row;
 use super::{LOCK, effective, find, restack, view};
-use crate::domain::dates::{Leaning, instant, parse_date, start_of_day};
+use crate::domain::dates::{Leaning, start_of_day};
 use crate::domain::dues::DAYS_COVERED;
 use crate::domain::duplicates::{Payment, resemble};
 use crate::domain::money::{Cents, DonationKind};
 use crate::domain::order_note::Frequency;
+use crate::domain::when::When;
 use crate::features::prelude::*;
 
 #[derive(PartialEq, poise::ChoiceParameter)]
@@ -97,11 +98,12 @@ pub async fn add(
 }
 
 fn moment_paid(bot: &Bot, typed: &str) -> Result<DateTime<Utc>> {
-    match parse_date(typed, bot.today(), Leaning::Behind).map_err(unclear_date)? {
+    let when = When::parse(typed, None, bot.today(), Leaning::Behind).map_err(unclear_date)?;
+    match (when.day(), when.time()) {
         (day, _) if day > bot.today() => {
             refuse!("{} is in the future. Give the day on which it was paid.", show_day(day))
         }
-        (day, Some(time)) => instant(day, time, bot.config.zone).map_err(unclear_date),
+        (_, Some(time)) => when.start(time, bot.config.zone).map_err(unclear_date),
         (day, None) if day == bot.today() => Ok(bot.now()),
         (day, None) => Ok(start_of_day(day, bot.config.zone) + TimeDelta::hours(12)),
     }

@@ -1,5 +1,6 @@
 //! The `.ics` file. Locations are confidential, so it only ever goes to one member.
 
+use super::timing::Timing;
 use icalendar::{Calendar, Class, Component, EventLike, EventStatus};
 
 use super::view;
@@ -32,14 +33,26 @@ async fn send_file(call: &Call, event: RowRef<Event>) -> Result<()> {
 
 /// `None` for an event without a date. The UID is the event's, so a later file updates the entry.
 pub fn file(bot: &Bot, event: &Event) -> Option<Attachment> {
-    let span = event.span()?;
+    file_for(bot, event, Timing::of(bot, event))
+}
+
+/// The same for a timing that is not stored yet.
+pub fn file_for(bot: &Bot, event: &Event, timing: Timing) -> Option<Attachment> {
+    let span = timing.span()?;
+    // Some calendars ignore a status, and others a method, so the title says it too.
+    let (prefix, method) =
+        if event.cancelled() { ("Cancelled: ", "CANCEL") } else { ("", "PUBLISH") };
     let chapter = &bot.config.chapter_name;
     let mut entry = icalendar::Event::new();
     entry
         .uid(&format!("{}@pssbot", event.to_ref()))
         .timestamp(bot.now())
         .sequence(u32::try_from(bot.now().timestamp() - SEQUENCE_EPOCH).unwrap_or(0))
-        .summary(&format!("{chapter} {} ({})", view::kind(event), label(event.region(), 25)))
+        .summary(&format!(
+            "{prefix}{chapter} {} ({})",
+            view::kind(event),
+            label(event.region(), 25)
+        ))
         .location(&plain(&view::place(bot, event)))
         .class(Class::Private)
         .status(if event.cancelled() { EventStatus::Cancelled } else { EventStatus::Confirmed })
@@ -48,6 +61,6 @@ pub fn file(bot: &Bot, event: &Event) -> Option<Attachment> {
     if let Some(post) = event.post() {
         entry.url(&bot.discord.link(post));
     }
-    let text = Calendar::new().push(entry.done()).to_string();
+    let text = Calendar::new().append_property(("METHOD", method)).push(entry.done()).to_string();
     Some(Attachment { name: "event.ics".into(), text })
 }

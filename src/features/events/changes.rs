@@ -1,7 +1,7 @@
 //! `/event reschedule`, `cancel` and `capacity`.
 
-use super::draft::start_of;
 use super::options::suggest_events;
+use super::timing::{Timing, Typed};
 use super::{calendar, find, rsvps, sync, thread, view};
 use crate::domain::rsvp::RsvpStatus;
 use crate::features::prelude::*;
@@ -14,7 +14,7 @@ pub async fn reschedule(
     #[description = "The new date, or TBD; unchanged if left out"]
     #[max_length = 60]
     date: Option<String>,
-    #[description = "The new time; unchanged if left out"]
+    #[description = "The new time, or a range such as 6-9pm; unchanged if left out"]
     #[max_length = 30]
     time: Option<String>,
     #[description = "The event; this thread's if left out"]
@@ -25,39 +25,40 @@ pub async fn reschedule(
     let look = || {
         let event = find::from_option(&call, &event_id)?;
         find::refuse_if_cancelled(&event)?;
-        let starts = new_start(&call, &event, date.as_deref(), time.as_deref())?;
-        let moved = event.moved_to(starts);
+        let Typed { timing, notes } = new_timing(&call, &event, date.as_deref(), time.as_deref())?;
         let title = view::title(&call, &event);
-        let change =
-            format!("from {} to **{}**", view::when(&call, &event), view::when(&call, &moved));
-        let past = if moved.has_begun(call.now()) { "\n⚠️ That is in the past." } else { "" };
-        let question = format!("Move {title} {change}?{past}{}", who_will_be_told(&call, &event));
-        Ok((event, starts, question, format!("📅 {title} has moved {change}.")))
+        let change = format!("from {} to **{}**", view::when(&call, &event), timing.show(&call));
+        let is_past = event.moved_to(timing.starts).has_begun(call.now());
+        let past = if is_past { "\n⚠️ That is in the past." } else { "" };
+        let question =
+            format!("Move {title} {change}?{notes}{past}{}", who_will_be_told(&call, &event));
+        Ok((event, timing, question, format!("📅 {title} has moved {change}.")))
     };
-    let (event, starts, question, news) = call.read(look).await?;
+    let (event, timing, question, news) = call.read(look).await?;
     call.dialog.confirm(question, "Reschedule").await?;
-    write_and_tell(&call, &event, event::STARTS.to(starts), |event| event.moved_to(starts), &news)
-        .await
+    write_and_tell(
+        &call,
+        &event,
+        timing.fields(),
+        |event| (event.moved_to(timing.starts), timing),
+        &news,
+    )
+    .await
 }
 
-fn new_start(
-    bot: &Bot,
-    event: &Event,
-    date: Option<&str>,
-    time: Option<&str>,
-) -> Result<Option<DateTime<Utc>>> {
-    let old = event.starts().map(|starts| starts.with_timezone(&bot.config.zone));
-    let date = match (date, old) {
+fn new_timing(bot: &Bot, event: &Event, date: Option<&str>, time: Option<&str>) -> Result<Typed> {
+    let old = Timing::of(bot, event);
+    let date = match (date, old.starts) {
         (None, _) if time.is_none() => refuse!("Give a new `date`, a new `time`, or both."),
         (None, None) => refuse!("This event has no date yet, so give a `date` too."),
-        (None, Some(old)) => old.date_naive().to_string(),
+        (None, Some(starts)) => bot.day_of(starts).to_string(),
         (Some(date), _) => date.into(),
     };
-    let starts = start_of(bot, &date, time, old.map(|old| old.time()))?;
-    if starts == event.starts() {
-        refuse!("The event is already set for {}.", view::when(bot, event));
+    let typed = old.changed_to(bot, &date, time, None)?;
+    if typed.timing == old {
+        refuse!("The event is already set for {}.{}", old.show(bot), typed.notes);
     }
-    Ok(starts)
+    Ok(typed)
 }
 
 /// Cancel an event, and tell everyone who has an RSVP or a role
@@ -77,7 +78,14 @@ pub async fn cancel(
         let event = find::from_option(&call, &event_id)?;
         find::refuse_if_cancelled(&event)?;
         let name = escape(&view::name_with_time(&call, &event));
-        let question = format!("Cancel **{name}**?{}", who_will_be_told(&call, &event));
+        let credit = match event.attendees().len() {
+            0 => String::new(),
+            attendees => format!(
+                "\n⚠️ It has {}, who will lose the credit for it.",
+                count(attendees, "attendee")
+            ),
+        };
+        let question = format!("Cancel **{name}**?{credit}{}", who_will_be_told(&call, &event));
         let news = format!("❌ {} has been cancelled.", view::title(&call, &event));
         Ok((event, question, news))
     };
@@ -94,7 +102,8 @@ pub async fn cancel(
     if let Some(reason) = reason {
         news += &format!("\nReason: {}", excerpt(&reason, 500));
     }
-    write_and_tell(&call, &event, event::CANCELLED.to(true), Event::as_cancelled, &news).await
+    let cancelled = |event: &Event| (event.as_cancelled(), Timing::of(&call, event));
+    write_and_tell(&call, &event, event::CANCELLED.to(true), cancelled, &news).await
 }
 
 fn who_will_be_told(bot: &Bot, event: &Event) -> String {
@@ -107,7 +116,7 @@ async fn write_and_tell(
     call: &Call,
     asked_about: &Event,
     fields: Fields,
-    change: impl Fn(&Event) -> Event,
+    change: impl Fn(&Event) -> (Event, Timing),
     news: &str,
 ) -> Result<()> {
     let decide = |plan: &mut Plan| {
@@ -122,7 +131,8 @@ async fn write_and_tell(
         plan.change.affects(event.staff());
         plan.change.affects(ignoring_gaps(|| event.attendees().to_vec()));
         sync::enqueue_for_reply(call, &mut plan.follow_ups, &event);
-        let notices = notices(call, &event, &change(&event), news);
+        let (after, timing) = change(&event);
+        let notices = notices(call, &event, &after, timing, news);
         notices.iter().for_each(|named| plan.follow_ups.enqueue(&named.notice));
         let line = format!("{news}\nChanged by {}.", call.caller_mention());
         thread::post_line(call, &mut plan.follow_ups, &event, line);
@@ -137,9 +147,16 @@ async fn write_and_tell(
     call.say(format!("{news}\n{post}{reached}{unmatched}")).await
 }
 
-fn notices(bot: &Bot, before: &Event, after: &Event, news: &str) -> Vec<NamedNotice> {
+fn notices(
+    bot: &Bot,
+    before: &Event,
+    after: &Event,
+    timing: Timing,
+    news: &str,
+) -> Vec<NamedNotice> {
     // An entry that has lost its date can only be taken out of a calendar.
-    let file = calendar::file(bot, after).or_else(|| calendar::file(bot, &before.as_cancelled()));
+    let file = calendar::file_for(bot, after, timing)
+        .or_else(|| calendar::file(bot, &before.as_cancelled()));
     let coming = find::people_coming(bot, before);
     let rsvps = rsvps::find::all(bot, before);
     let subject = format!("Change of plan: {}", view::thread_name(bot, before));

@@ -1,14 +1,10 @@
 //! An event as an organizer types it, before it is saved.
 
-use chrono::NaiveTime;
-
 use super::find;
+use super::timing::{Timing, Typed};
 use crate::discord::{Answer, Form, Input};
-use crate::domain::dates::{Leaning, choose_time, instant, is_tbd, parse_date};
 use crate::features::prelude::*;
 use crate::grist::Value;
-
-const USUAL_TIME: NaiveTime = NaiveTime::from_hms_opt(10, 0, 0).expect("a valid time");
 
 /// `None` stands for the default of the region or the type, so that it follows a correction.
 #[derive(Debug, Clone)]
@@ -16,6 +12,7 @@ pub struct Draft {
     pub key: String,
     pub date: String,
     pub time: Option<String>,
+    pub duration: Option<String>,
     pub region: String,
     pub kind: String,
     pub location: Option<String>,
@@ -23,24 +20,6 @@ pub struct Draft {
     pub counts_for_tog: Option<String>,
     pub capacity: String,
     pub notes: String,
-}
-
-/// The start that a date and a time give, or `None` for TBD. Without a time, it is `usual`.
-pub fn start_of(
-    bot: &Bot,
-    date: &str,
-    time: Option<&str>,
-    usual: Option<NaiveTime>,
-) -> Result<Option<DateTime<Utc>>> {
-    if is_tbd(date) {
-        if time.is_some() {
-            refuse!("A time needs a date. Give both, or only TBD.");
-        }
-        return Ok(None);
-    }
-    let (day, in_date) = parse_date(date, bot.today(), Leaning::Ahead).map_err(unclear_date)?;
-    let time = choose_time(in_date, time).map_err(unclear_date)?.or(usual).unwrap_or(USUAL_TIME);
-    instant(day, time, bot.config.zone).map(Some).map_err(unclear_date)
 }
 
 pub fn yes_or_no(flag: bool) -> &'static str {
@@ -57,6 +36,15 @@ fn typed_prereqs(bot: &Bot, typed: &str) -> Result<Vec<String>> {
 }
 
 impl Draft {
+    pub fn timing(&self, bot: &Bot) -> Result<Typed> {
+        Timing::default().changed_to(
+            bot,
+            &self.date,
+            self.time.as_deref(),
+            self.duration.as_deref(),
+        )
+    }
+
     /// The event that this describes, with no row yet.
     #[allow(deprecated, reason = "it has no row to be decoded from")]
     pub fn event(&self, bot: &Bot) -> Result<Event> {
@@ -82,7 +70,7 @@ impl Draft {
         Ok(Event {
             id: EventId(-1),
             key: self.key.clone(),
-            starts: start_of(bot, &self.date, self.time.as_deref(), None)?,
+            starts: self.timing(bot)?.timing.starts,
             region,
             kinds,
             location,
@@ -139,6 +127,7 @@ impl Draft {
             Input::optional("Notes", &self.notes, 1000),
             Input::optional("Seats", &self.capacity, 5),
             Input::required("Counts for ToG (yes or no)", counts, 5),
+            Input::optional("Duration, such as 2h", self.duration.clone().unwrap_or_default(), 30),
         ];
         vec![
             ("details".into(), Form::new("Edit details", details)),
@@ -164,17 +153,17 @@ impl Draft {
         } else {
             self.notes = typed(0);
             self.capacity = typed(1);
+            self.duration = Some(typed(3)).filter(|typed| !typed.is_empty());
             override_default(&mut self.counts_for_tog, 2, yes_or_no(shown.counts_for_tog()));
         }
     }
 
     /// The cells of the new row. A default is dropped if the document has no column for it.
-    pub fn fields(&self, event: &Event) -> Fields {
-        let mut fields = event::KEY
-            .to(event.key())
+    pub fn fields(&self, event: &Event, timing: Timing) -> Fields {
+        let mut fields = (timing.fields())
+            .set(event::KEY, event.key())
             .set(event::REGION, event.region())
             .set(event::KINDS, event.kinds().to_vec())
-            .set(event::STARTS, event.starts())
             .set_user_input(event::NOTES, event.notes())
             .set_user_input(event::CAPACITY, event.seats().map(|seats| seats as f64));
         let with_defaults = [

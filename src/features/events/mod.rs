@@ -21,6 +21,7 @@ mod rsvps;
 mod scheduled;
 mod sync;
 mod thread;
+mod timing;
 mod view;
 mod watch;
 

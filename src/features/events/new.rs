@@ -2,6 +2,7 @@
 
 use super::draft::{Draft, yes_or_no};
 use super::options::{suggest_kinds, suggest_locations, suggest_prereqs, suggest_regions};
+use super::timing::{Timing, Typed};
 use super::{pinned, sync, thread, view};
 use crate::features::prelude::*;
 use crate::records::Change;
@@ -15,7 +16,7 @@ const DUPLICATE_WITHIN_DAYS: i64 = 2;
 #[allow(clippy::too_many_arguments, reason = "each is an option of the command")]
 pub async fn new(
     context: Context<'_>,
-    #[description = "6/14, June 14, 2027-06-14 or TBD"]
+    #[description = "Saturday, 6/14, June 14 or TBD"]
     #[max_length = 60]
     date: String,
     #[description = "The region that hosts it"]
@@ -24,7 +25,7 @@ pub async fn new(
     #[description = "Its type"]
     #[autocomplete = "suggest_kinds"]
     structured_event: String,
-    #[description = "6pm or 18:00; 10am if left out"]
+    #[description = "6pm, 18:00 or 6-9pm; 10am if left out"]
     #[max_length = 30]
     time: Option<String>,
     #[description = "A nickname or a link; the region's usual place if left out"]
@@ -40,6 +41,9 @@ pub async fn new(
     #[min = 1]
     #[max = 9999]
     capacity: Option<u16>,
+    #[description = "Such as 2h or 90min; a range in the time gives it too"]
+    #[max_length = 30]
+    duration: Option<String>,
 ) -> Result<()> {
     let call = Call::begin(context).await?;
     call.config.discord.channels.instruction.require()?;
@@ -47,6 +51,7 @@ pub async fn new(
         key: Uuid::new_v4().to_string(),
         date,
         time,
+        duration,
         region,
         location,
         prereqs,
@@ -68,9 +73,9 @@ async fn confirm_and_create(call: &Call, mut draft: Draft) -> Result<()> {
         let event = draft.event(call)?;
         // Looked for now, so that all is read in one round trip.
         duplicate_of(call, &event, &[]);
-        Ok(event)
+        Ok((event, draft.timing(call)?))
     };
-    let mut event = call.read(look).await?;
+    let (mut event, mut typed) = call.read(look).await?;
     let mut known_different = Vec::new();
     let mut problem = None;
     let mut is_confirmed = false;
@@ -80,11 +85,11 @@ async fn confirm_and_create(call: &Call, mut draft: Draft) -> Result<()> {
             let duplicate = duplicate_of(call, &event, &known_different);
             let duplicate =
                 duplicate.map(|existing| (use_existing_question(call, &existing), existing));
-            Ok((duplicate, confirmation(call, &event, problem.as_ref())))
+            Ok((duplicate, confirmation(call, &event, &typed, problem.as_ref())))
         };
         let (duplicate, question) = call.read(look).await?;
         if duplicate.is_none() && is_confirmed {
-            return create(call, &draft, &event).await;
+            return create(call, &draft, &event, typed.timing).await;
         }
         drop(lock);
 
@@ -103,8 +108,9 @@ async fn confirm_and_create(call: &Call, mut draft: Draft) -> Result<()> {
             "cancel" => return call.dialog.cancel().await,
             _ => {
                 draft.correct(&answer, &event);
-                match call.read(|| Ok(draft.event(call))).await? {
-                    Ok(corrected) => event = corrected,
+                let corrected = || Ok((draft.event(call)?, draft.timing(call)?));
+                match call.read(|| Ok::<Result<_>, _>(corrected())).await? {
+                    Ok(corrected) => (event, typed) = corrected,
                     Err(mistake) => problem = Some(mistake),
                 }
             }
@@ -139,13 +145,13 @@ fn use_existing_question(bot: &Bot, existing: &Event) -> Message {
 }
 
 /// With a `problem`, the values are those from before the correction, and cannot be confirmed.
-fn confirmation(bot: &Bot, event: &Event, problem: Option<&Error>) -> Message {
+fn confirmation(bot: &Bot, event: &Event, typed: &Typed, problem: Option<&Error>) -> Message {
     let past = if event.has_begun(bot.now()) { " ⚠️ This is in the past." } else { "" };
     let prereqs = list_or(event.prereqs().iter().map(|kind| escape(kind)), "none");
     let seats = event.seats().map_or("no limit".into(), |seats| seats.to_string());
     let notes = if event.notes().is_empty() { "none".into() } else { escape(event.notes()) };
     let lines = [
-        format!("**Date:** {}{past}", view::when(bot, event)),
+        format!("**Date:** {}{past}{}", typed.timing.show(bot), typed.notes),
         format!("**Region:** {}", escape(event.region())),
         format!("**Type:** {}", escape(&view::kind(event))),
         format!("**Template:** {}", escape(bot.templates.for_event(event.kinds()).file)),
@@ -168,10 +174,10 @@ fn confirmation(bot: &Bot, event: &Event, problem: Option<&Error>) -> Message {
 
 /// The thread comes first, so that the row is written once and whole. If that write fails, a
 /// second try finds the thread and its pinned post, and uses them.
-async fn create(call: &Call, draft: &Draft, event: &Event) -> Result<()> {
+async fn create(call: &Call, draft: &Draft, event: &Event, timing: Timing) -> Result<()> {
     // A row that the document cannot hold is refused before it has a thread.
-    call.records.prepare(&Change::adding::<Event>(draft.fields(event)))?;
-    let (thread, fields) = open_thread(call, event, draft.fields(event)).await?;
+    call.records.prepare(&Change::adding::<Event>(draft.fields(event, timing)))?;
+    let (thread, fields) = open_thread(call, event, draft.fields(event, timing)).await?;
     call.write(|plan| {
         plan.change.add::<Event>(fields.clone());
         sync::enqueue(&mut plan.follow_ups, event);

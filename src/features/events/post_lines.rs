@@ -1,6 +1,7 @@
 //! The lines of a forum post that the bot keeps current. Each begins with its bold heading, and
 //! is replaced only when its own value changes, so all that an organizer edited stays.
 
+use super::timing::Timing;
 use serde_tuple::Serialize_tuple;
 
 use super::roles::Role;
@@ -25,7 +26,7 @@ pub fn all(bot: &Bot, event: &Event) -> Vec<Line> {
     let when = match event.starts().map(|starts| starts.timestamp()) {
         _ if event.cancelled() => "❌ Cancelled".into(),
         // Discord shows these in each reader's own time zone.
-        Some(starts) => format!("<t:{starts}:F> (<t:{starts}:R>)"),
+        Some(starts) => format!("<t:{starts}:F>{} (<t:{starts}:R>)", until(bot, event)),
         None => "TBD".into(),
     };
     let prereqs = list_or(event.prereqs().iter().map(|kind| excerpt(kind, 30)), "none");
@@ -45,6 +46,12 @@ pub fn all(bot: &Bot, event: &Event) -> Vec<Line> {
     ];
     lines.extend(role_lines(bot, event).map(|text| line("roles", text)));
     lines
+}
+
+fn until(bot: &Bot, event: &Event) -> String {
+    let timing = Timing::of(bot, event);
+    let style = if timing.length < Some(TimeDelta::hours(15)) { 't' } else { 'F' };
+    timing.ends().map_or(String::new(), |ends| format!(" to <t:{}:{style}>", ends.timestamp()))
 }
 
 pub fn seats(bot: &Bot, event: &Event) -> String {

@@ -1,5 +1,6 @@
 //! Discord's own scheduled events. Everyone on the server sees them, so they name only the region.
 
+use super::timing::Timing;
 use std::ops::Range;
 
 use super::{find, view};
@@ -66,12 +67,15 @@ impl Listing {
     fn of(bot: &Bot, event: &Event) -> Option<Self> {
         let post = event.post()?;
         let name = view::thread_name(bot, event);
+        let timing = Timing::of(bot, event);
+        let shown = (&name, timing.starts, post);
         Some(Self {
-            digest: digest(&(&name, event.starts(), post)),
+            // Without an end, it is the digest that release 0.1.0 stored.
+            digest: timing.ends().map_or(digest(&shown), |ends| digest(&(shown, ends))),
             name,
             place: format!("{} region", label(event.region(), 80)),
             link: bot.discord.link(post),
-            span: event.span().filter(|span| !event.cancelled() && span.start > bot.now()),
+            span: timing.span().filter(|span| !event.cancelled() && span.start > bot.now()),
         })
     }
 }

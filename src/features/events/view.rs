@@ -1,6 +1,7 @@
 //! How messages name and describe an event.
 
 use super::find;
+use super::timing::Timing;
 use crate::features::prelude::*;
 
 /// Its type, as plain text.
@@ -35,7 +36,7 @@ pub fn title(bot: &Bot, event: &Event) -> String {
 }
 
 pub fn when(bot: &Bot, event: &Event) -> String {
-    event.starts().map_or("TBD".into(), |starts| bot.show(starts))
+    Timing::of(bot, event).show(bot)
 }
 
 /// Its place, with the link if there is one.

@@ -16,6 +16,8 @@ table! {
             .names_the_row();
         /// When it starts. Empty means TBD.
         STARTS starts: Option<DateTime<Utc>> = column("event_datetime", Kind::DateTime).written_by("/event new and reschedule, reminders");
+        /// How long it lasts. If it is empty, calendars show three hours.
+        DURATION = column("duration_hours", Numeric).written_by("the length of an event");
         /// The region that hosts it.
         REGION region: String = column("region", Choice(REGIONS)).written_by("/event new");
         /// Its type.

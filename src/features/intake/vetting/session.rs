@@ -2,15 +2,16 @@
 
 use super::queue;
 use crate::discord::Choice;
-use crate::domain::dates::{Leaning, choose_time, instant, parse_date};
+use crate::domain::dates::Leaning;
 use crate::domain::mentions::{Named, parse_people};
+use crate::domain::when::When;
 use crate::features::prelude::*;
 
 /// Record a vetting session with its panel and vettees
 #[poise::command(slash_command, custom_data = "Tier::Representative")]
 pub async fn new(
     context: Context<'_>,
-    #[description = "6/14, June 14 or 2027-06-14"]
+    #[description = "Saturday, 6/14 or June 14"]
     #[max_length = 60]
     date: String,
     #[description = "6pm or 18:00"]
@@ -24,11 +25,10 @@ pub async fn new(
     vettees: Option<String>,
 ) -> Result<()> {
     let call = Call::begin(context).await?;
-    let (day, in_date) = parse_date(&date, call.today(), Leaning::Ahead).map_err(unclear_date)?;
-    let Some(time) = choose_time(in_date, Some(&time)).map_err(unclear_date)? else {
-        refuse!("Give a `time`, such as 6pm.")
-    };
-    let starts = instant(day, time, call.config.zone).map_err(unclear_date)?;
+    let when =
+        When::parse(&date, Some(&time), call.today(), Leaning::Ahead).map_err(unclear_date)?;
+    let Some(time) = when.time() else { refuse!("Give a `time`, such as 6pm.") };
+    let starts = when.start(time, call.config.zone).map_err(unclear_date)?;
     let picked = match vettees {
         Some(_) => Vec::new(),
         None => pick_vettees(&call, &panel).await?,
@@ -39,6 +39,7 @@ pub async fn new(
             Some(typed) => people_in(&call, typed)?,
             None => picked.iter().map(|it| call.records.require_row(it)).collect::<Result<_>>()?,
         };
+        when.note().into_iter().for_each(|note| plan.warn(note));
         plan_session(&call, plan, starts, &panel, &vettees)
     };
     call.say(call.write_if_agreed("Create anyway", decide).await?).await

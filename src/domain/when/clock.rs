@@ -1,0 +1,148 @@
+//! One time of day.
+
+use chrono::{NaiveTime, TimeDelta, Timelike};
+
+use super::tokens::{digits, number};
+use super::{Reading, Unread};
+
+const HALF_A_DAY: TimeDelta = TimeDelta::hours(12);
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Period {
+    Morning,
+    Afternoon,
+    Evening,
+}
+
+impl Period {
+    pub fn named(word: &str) -> Option<Self> {
+        match word {
+            "morning" => Some(Self::Morning),
+            "afternoon" | "arvo" => Some(Self::Afternoon),
+            "evening" | "night" | "tonight" | "tonite" => Some(Self::Evening),
+            _ => None,
+        }
+    }
+
+    /// The small hours are in none: “Saturday night at 1” is on Sunday.
+    pub fn includes(self, time: NaiveTime) -> bool {
+        let hours = match self {
+            Self::Morning => 1..12,
+            Self::Afternoon => 12..19,
+            Self::Evening => 16..24,
+        };
+        hours.contains(&time.hour())
+    }
+
+    /// `usual` if it is in this part of the day, and otherwise a likely hour that is.
+    pub fn fit(self, usual: NaiveTime) -> NaiveTime {
+        let hour = match self {
+            _ if self.includes(usual) => return usual,
+            Self::Morning => 10,
+            Self::Afternoon => 14,
+            Self::Evening => 19,
+        };
+        NaiveTime::MIN + TimeDelta::hours(hour)
+    }
+}
+
+/// How much the spelling says about morning or evening.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Form {
+    /// `6pm`, `noon`.
+    Marked,
+    /// `18:00`, `06:00`, `0600`.
+    TwentyFourHour,
+    /// `10:00`: a 24-hour clock, unless something else says otherwise.
+    LikelyAsWritten,
+    /// `6`, `6:30`.
+    Open,
+    /// Nothing says which of a day's two it is.
+    Midnight,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Clock {
+    pub time: NaiveTime,
+    pub form: Form,
+}
+
+impl Clock {
+    /// Each time that it can mean.
+    pub fn meanings(self) -> Vec<NaiveTime> {
+        match self.form {
+            Form::Open | Form::LikelyAsWritten => vec![self.time, self.time + HALF_A_DAY],
+            Form::Marked | Form::TwentyFourHour | Form::Midnight => vec![self.time],
+        }
+    }
+}
+
+pub(super) fn read(tokens: &[&str]) -> Reading<Clock> {
+    let (minutes_after, hour) = match tokens {
+        ["half", "past", hour @ ..] | ["half", hour @ ..] => (30, hour),
+        ["a", "quarter", ..] => return read(&tokens[1..]),
+        ["quarter", "past" | "after", hour @ ..] => (15, hour),
+        ["quarter", "to" | "till" | "til", hour @ ..] => (-15, hour),
+        ["twenty", "past", hour @ ..] => (20, hour),
+        ["twenty", "to", hour @ ..] => (-20, hour),
+        [minutes, "past", hour @ ..] => {
+            (number(minutes).filter(|minutes| *minutes < 30).ok_or(Unread::NoMatch)?.into(), hour)
+        }
+        _ => return read_figures(tokens),
+    };
+    let clock = read_figures(hour).and_then(|clock| {
+        if clock.time.minute() == 0 { Ok(clock) } else { Err(Unread::NoMatch) }
+    })?;
+    Ok(Clock { time: clock.time + TimeDelta::minutes(minutes_after), ..clock })
+}
+
+fn read_figures(tokens: &[&str]) -> Reading<Clock> {
+    let (figures, suffix) = match tokens {
+        ["noon" | "midday"] | ["12", "noon" | "midday"] | ["12", ":" | ".", "00", "noon"] => {
+            (&["12"][..], "pm")
+        }
+        ["midnight"] | ["12", "midnight"] | ["24", ":" | ".", "00"] | ["2400"] => {
+            return Ok(Clock { time: NaiveTime::MIN, form: Form::Midnight });
+        }
+        [figures @ .., suffix @ ("am" | "a" | "pm" | "p" | "h" | "hrs" | "hours")] => {
+            (figures, *suffix)
+        }
+        figures => (figures, ""),
+    };
+    let (hours, minutes) = match *figures.strip_suffix(&["oclock"]).unwrap_or(figures) {
+        [both] if digits(both).is_some() && both.len() > 2 => both.split_at(both.len() - 2),
+        [hours] => (hours, ""),
+        [hours, "thirty"] => (hours, "30"),
+        [hours, "fifteen"] => (hours, "15"),
+        [hours, "forty", "five"] | [hours, "forty", "-", "five"] => (hours, "45"),
+        [hours, ":" | "." | "h", minutes] | [hours, ":", minutes, ":", "00"] => (hours, minutes),
+        [hours, minutes] if suffix.starts_with(['a', 'p']) => (hours, minutes),
+        _ => return Err(Unread::NoMatch),
+    };
+    let hour = number(hours).ok_or(Unread::NoMatch)?;
+    let minute = match minutes.len() {
+        0 => 0,
+        2 => digits(minutes).ok_or(Unread::NoMatch)?,
+        _ => return Err(Unread::NoMatch),
+    };
+    let is_two_digits = digits(hours).is_some() && hours.len() == 2;
+    let (hour, form) = match (suffix.chars().next(), hour) {
+        (Some('a'), 1..=12) => (hour % 12, Form::Marked),
+        (Some('p'), 1..=12) => (hour % 12 + 12, Form::Marked),
+        // `18:00pm` says the same thing twice.
+        (Some('p'), 13..) if !minutes.is_empty() => (hour, Form::TwentyFourHour),
+        (Some('a' | 'p'), _) => return Err(Unread::NoMatch),
+        // `3 hours` is a length.
+        (Some(_), 0..=12) if minutes.is_empty() => return Err(Unread::NoMatch),
+        (_, 0 | 13..) => (hour, Form::TwentyFourHour),
+        _ if minutes.is_empty() || !is_two_digits => (hour, Form::Open),
+        (Some(_), _) | (None, ..=9) => (hour, Form::TwentyFourHour),
+        (None, _) => (hour, Form::LikelyAsWritten),
+    };
+    Ok(Clock { time: NaiveTime::from_hms_opt(hour, minute, 0).ok_or(Unread::NoMatch)?, form })
+}
+
+/// `6` or `6:30`, without its am or pm.
+pub(super) fn on_the_dial(time: NaiveTime) -> String {
+    time.format(if time.minute() == 0 { "%-I" } else { "%-I:%M" }).to_string()
+}

@@ -1,0 +1,131 @@
+//! From text to tokens, whatever a keyboard did to it.
+
+use std::slice::SliceIndex;
+
+use unicode_normalization::UnicodeNormalization;
+
+use super::clock::Period;
+
+/// More than any date needs. It bounds the work of trying each cut.
+const MOST_WORDS: usize = 16;
+
+/// Each is replaced whole, in this order.
+const SPELLINGS: [(&str, &str); 12] = [
+    ("a.m.", "am"),
+    ("p.m.", "pm"),
+    ("a.m", "am"),
+    ("p.m", "pm"),
+    ("a. m.", "am"),
+    ("p. m.", "pm"),
+    ("o'clock", " oclock"),
+    ("o clock", " oclock"),
+    ("-ish", " "),
+    ("@", " at "),
+    (",", " "),
+    (";", ":"),
+];
+const FILLERS: [&str; 9] =
+    ["the", "of", "on", "ish", "around", "about", "sharp", "starting", "time"];
+const NUMBERS: [&str; 12] = [
+    "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten", "eleven",
+    "twelve",
+];
+
+/// What stood between spaces, each cut into runs of digits, runs of letters, and single signs.
+pub(super) struct Words(Vec<Vec<String>>);
+
+impl Words {
+    pub fn of(typed: &str) -> Self {
+        let mut text: String =
+            typed.nfkc().filter_map(plain_character).collect::<String>().to_lowercase();
+        for (spelling, plain) in SPELLINGS {
+            text = text.replace(spelling, plain);
+        }
+        let mut words = Vec::new();
+        for word in text.split_whitespace() {
+            let mut tokens = cut(word.trim_end_matches(['.', '!', '?']));
+            // As in `2027-06-14T18:00`.
+            if tokens.len() > 6 && tokens[5] == "t" {
+                let time = tokens.split_off(6);
+                words.push(tokens[..5].to_vec());
+                tokens = time;
+            }
+            tokens.retain(|token| !FILLERS.contains(&token.as_str()));
+            words.extend(Some(tokens).filter(|tokens| !tokens.is_empty()));
+        }
+        Self(if words.len() > MOST_WORDS { Vec::new() } else { words })
+    }
+
+    pub fn len(&self) -> usize {
+        self.0.len()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    pub fn tokens(
+        &self,
+        words: impl SliceIndex<[Vec<String>], Output = [Vec<String>]>,
+    ) -> Vec<&str> {
+        self.0[words].iter().flatten().map(String::as_str).collect()
+    }
+
+    /// Takes out `in the evening` and the like. `tonight` leaves `today` behind.
+    pub fn take_period(&mut self) -> Option<Period> {
+        let (index, period) =
+            (0..self.len()).find_map(|index| match self.tokens(index..=index)[..] {
+                [word] => Some((index, Period::named(word)?)),
+                _ => None,
+            })?;
+        let before = index.saturating_sub(1);
+        let (from, day) = match self.tokens(before..=index)[..] {
+            [.., "tonight" | "tonite"] => (index, Some("today")),
+            ["this", _] => (before, Some("today")),
+            ["last", "night"] => (before, Some("yesterday")),
+            ["in" | "at", _] => (before, None),
+            _ => (index, None),
+        };
+        self.0.splice(from..=index, day.map(|day| vec![day.into()]));
+        Some(period)
+    }
+}
+
+fn plain_character(character: char) -> Option<char> {
+    match character {
+        '\u{2010}'..='\u{2015}' | '\u{2212}' | '~' => Some('-'),
+        '‘' | '’' | '`' => Some('\''),
+        '\u{2236}' => Some(':'),
+        '\u{2044}' => Some('/'),
+        '(' | ')' | '"' | '“' | '”' => Some(' '),
+        // Marks of direction, and others that take no room.
+        '\u{200b}'..='\u{200f}'
+        | '\u{202a}'..='\u{202e}'
+        | '\u{2060}'..='\u{2069}'
+        | '\u{feff}' => None,
+        other => Some(other),
+    }
+}
+
+fn cut(word: &str) -> Vec<String> {
+    let characters: Vec<char> = word.chars().collect();
+    let is_letter = |character: &char| character.is_alphabetic() || *character == '_';
+    let belong_together = |left: &char, right: &char| {
+        (left.is_ascii_digit() && right.is_ascii_digit()) || (is_letter(left) && is_letter(right))
+    };
+    characters.chunk_by(belong_together).map(String::from_iter).collect()
+}
+
+/// In digits, with at most four.
+pub(super) fn digits(token: &str) -> Option<u32> {
+    token
+        .parse()
+        .ok()
+        .filter(|_| token.len() <= 4 && token.bytes().all(|byte| byte.is_ascii_digit()))
+}
+
+/// In digits, or a word up to twelve.
+pub(super) fn number(token: &str) -> Option<u32> {
+    digits(token)
+        .or_else(|| (1..).zip(NUMBERS).find(|(_, name)| *name == token).map(|(number, _)| number))
+}

@@ -1,0 +1,107 @@
+//! When an event starts, and how long it lasts.
+
+use std::ops::Range;
+
+use chrono::NaiveTime;
+
+use crate::domain::dates::{Leaning, is_tbd};
+use crate::domain::when::{When, parse_length};
+use crate::features::prelude::*;
+
+const USUAL_TIME: NaiveTime = NaiveTime::from_hms_opt(10, 0, 0).expect("a valid time");
+/// Calendars need an end, whether or not anyone gave one.
+const USUAL_LENGTH: TimeDelta = TimeDelta::hours(3);
+const MOST_HOURS: f64 = 24.0 * 366.0;
+const LENGTH_NOT_KEPT: &str = "I cannot keep its length until the admin has run `pssbot grist init`, so calendars will show three hours.";
+
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub struct Timing {
+    /// `None` is TBD.
+    pub starts: Option<DateTime<Utc>>,
+    pub length: Option<TimeDelta>,
+}
+
+/// A timing as someone typed it.
+#[derive(Clone, Default)]
+pub struct Typed {
+    pub timing: Timing,
+    /// Lines for the confirmation, each after a line break.
+    pub notes: String,
+}
+
+impl Timing {
+    pub fn of(bot: &Bot, event: &Event) -> Self {
+        let hours: Option<f64> = bot.records.later_cell(event.id, event::DURATION);
+        let minutes =
+            hours.filter(|hours| *hours <= MOST_HOURS).map(|hours| (hours * 60.0).round() as i64);
+        Self {
+            starts: event.starts(),
+            length: minutes.filter(|minutes| *minutes > 0).map(TimeDelta::minutes),
+        }
+    }
+
+    /// What is not typed stays as in `self`.
+    pub fn changed_to(
+        self,
+        bot: &Bot,
+        date: &str,
+        time: Option<&str>,
+        duration: Option<&str>,
+    ) -> Result<Typed> {
+        let zone = bot.config.zone;
+        let mut length = duration.map(parse_length).transpose().map_err(unclear_date)?;
+        let mut starts = None;
+        let mut notes = String::new();
+        if is_tbd(date) && time.is_some() {
+            refuse!("A time needs a date. Give both, or only TBD.");
+        }
+        if !is_tbd(date) {
+            let when =
+                When::parse(date, time, bot.today(), Leaning::Ahead).map_err(unclear_date)?;
+            let usual = self.starts.map_or(USUAL_TIME, |starts| starts.with_timezone(&zone).time());
+            starts = Some(when.start(usual, zone).map_err(unclear_date)?);
+            let of_the_range = when.length(zone).map_err(unclear_date)?;
+            if length.zip(of_the_range).is_some_and(|(typed, of_the_range)| typed != of_the_range) {
+                refuse!(
+                    "The time's range and the duration give two different lengths. Keep one of them."
+                );
+            }
+            length = length.or(of_the_range);
+            notes.extend(when.note().map(|note| format!("\n⚠️ {note}")));
+        }
+        if length.take_if(|_| !bot.records.has(event::DURATION)).is_some() {
+            notes += &format!("\n⚠️ {LENGTH_NOT_KEPT}");
+        }
+        Ok(Typed { timing: Self { starts, length: length.or(self.length) }, notes })
+    }
+
+    pub fn fields(self) -> Fields {
+        let starts = event::STARTS.to(self.starts);
+        match self.length {
+            Some(length) => starts.set(event::DURATION, length.num_minutes() as f64 / 60.0),
+            None => starts,
+        }
+    }
+
+    pub fn span(self) -> Option<Range<DateTime<Utc>>> {
+        self.starts.map(|starts| starts..starts + self.length.unwrap_or(USUAL_LENGTH))
+    }
+
+    /// Only if someone gave its length.
+    pub fn ends(self) -> Option<DateTime<Utc>> {
+        Some(self.starts? + self.length?)
+    }
+
+    /// `Sat Jan 9 2027, 6:00 PM to 9:00 PM`.
+    pub fn show(self, bot: &Bot) -> String {
+        let Some(starts) = self.starts else { return "TBD".into() };
+        let until = match self.ends() {
+            None => String::new(),
+            Some(ends) if bot.day_of(ends) == bot.day_of(starts) => {
+                ends.with_timezone(&bot.config.zone).format(" to %-I:%M %p").to_string()
+            }
+            Some(ends) => format!(" to {}", bot.show(ends)),
+        };
+        format!("{}{until}", bot.show(starts))
+    }
+}
