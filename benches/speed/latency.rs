@@ -6,7 +6,7 @@ use futures::future::join_all;
 use pssbot::sandbox::discord::{Actor, FakeDiscord, Reply, world};
 use pssbot::sandbox::grist::KeyHolder;
 use pssbot::sandbox::process::command;
-use serde_json::json;
+use serde_json::{Value as Json, json};
 
 use super::site::Site;
 use super::{GRIST_DELAY, Row, idle_bot};
@@ -15,10 +15,19 @@ const SAMPLES: usize = 200;
 const ROUNDS: usize = 5;
 /// The rounds after `ROUNDS` each follow a hand edit.
 const LAST_ROUND: usize = 8;
+/// The notes by which two events are found again.
+const BUSY: &str = "busy";
+const REPEATED: &str = "repeated";
+/// Discord takes 50 requests a second. These need nearly all for their DMs, so each gets its own.
+const TELL_EVERYONE: [&str; 3] = ["Reschedule", "Cancel the event", "Restore"];
+const DISCORDS_SECOND: Duration = Duration::from_millis(1100);
 
-/// Each step of a dialog is timed, and its slowest counts. `{n}` is the round.
+/// Each step of a dialog is timed, and its slowest counts. A step is a command, the id of a lasting
+/// button, a pick or a label. `{n}` is the round.
 const READS: &[&[&str]] = &[
     &["/event info"],
+    &["/event checkin", "Log anyway", "Refresh"],
+    &["choose-attendance:{event}", "Log anyway"],
     &["/rsvp list"],
     &["/rsvp info member:@member30"],
     &["/rsvp upcoming"],
@@ -37,12 +46,20 @@ const READS: &[&[&str]] = &[
 const WRITES: &[&[&str]] = &[
     &["/event new date:2099-0{n}-10 region:East structured_event:P1", "Confirm"],
     &["/event role add role:TA member1:@member{n}"],
-    &["/event attendance add member:@member{n}"],
+    &["/event attendance add member:@member{n}", "Log anyway"],
     &["/event capacity seats:9{n}"],
     &["/event reschedule time:{n}:15am", "Reschedule"],
     &["/rsvp me member:@member1{n}", "Send RSVP"],
     &["/rsvp accept numbers:{n}"],
     &["/rsvp waitlist numbers:1{n}"],
+    &["/rsvp withdraw member:@member1{n}"],
+    &["/event change location:Lot {n}", "Change"],
+    &["/event cancel", "Cancel the event", "/event restore", "Restore"],
+    &["/event checkin", "Log anyway", "pick member4{n}", "Done"],
+    &["volunteer:{event}", "Greeter", "staff-no:{event}:{chair}/greeter"],
+    &["staff-yes:{event}:{chair}/medic", "step-down:{event}", "Take me off"],
+    &["/member me edit field:class alerts value:P1 North", "stop-class-alerts:"],
+    &["/event repeat every:{n} weeks count:1 event_id:{other}", "Make"],
     &["/member me edit field:handle value:Chair {n}"],
     &["/roster note text:Hello member:@member{n}"],
     &["/roster screener process id:90000{n}"],
@@ -181,6 +198,7 @@ async fn time_each(
     is_after_an_edit: bool,
 ) -> Vec<Timed> {
     let rounds = if is_after_an_edit { ROUNDS + 1..=LAST_ROUND } else { 1..=ROUNDS };
+    let names = names_of_rows(site).await;
     let mut medians = Vec::new();
     for steps in dialogs {
         let mut times = Vec::new();
@@ -190,8 +208,7 @@ async fn time_each(
                 rename_the_chair(site, &format!("Chair {}", fastrand::u32(..))).await;
             }
             let before = large_reads(site);
-            tokio::time::sleep(pause_before(steps[0])).await;
-            times.push(slowest_step(chair, steps, round).await);
+            times.push(slowest_step(site, chair, steps, round, &names).await);
             rounds_with_large_reads += usize::from(large_reads(site) > before);
             site.settle().await;
         }
@@ -204,11 +221,18 @@ async fn time_each(
     medians
 }
 
-/// Discord takes 50 requests a second. A reschedule needs nearly all of them for its DMs, so it
-/// starts in a second of its own, and so does the command after it.
-fn pause_before(line: &str) -> Duration {
-    let needs_it = ["/event reschedule", "/rsvp me"].iter().any(|start| line.starts_with(start));
-    Duration::from_millis(if needs_it { 1200 } else { 0 })
+/// What stands for `{event}`, `{other}` and `{chair}`.
+async fn names_of_rows(site: &Site) -> Vec<(&'static str, String)> {
+    let key = async |table, column: &str, filter: Json| {
+        let filter = serde_json::from_value(filter).unwrap();
+        let keys = site.stage.owner.rows(table, &filter, |row| row.fields[column].clone()).await;
+        keys.unwrap()[0].as_str().unwrap().to_owned()
+    };
+    vec![
+        ("{event}", key("Events", "event_ID", json!({"notes": [BUSY]})).await),
+        ("{other}", key("Events", "event_ID", json!({"notes": [REPEATED]})).await),
+        ("{chair}", key("People", "person_id", json!({"id": [1]})).await),
+    ]
 }
 
 /// `People` has no webhook, so the bot learns of this only by asking.
@@ -221,52 +245,64 @@ fn median_and_slowest(mut all: Vec<Timed>) -> String {
     all.sort_by(|left, right| left.delays.total_cmp(&right.delays));
     let slowest = all[all.len() - 1];
     let command = Vec::from_iter(slowest.line.split(' ').take_while(|word| !word.contains(':')));
+    let command =
+        if command.is_empty() { Vec::from_iter(slowest.line.split(':').take(1)) } else { command };
     format!("{:.1}; {:.1} (`{}`)", all[all.len() / 2].delays, slowest.delays, command.join(" "))
 }
 
-async fn slowest_step(actor: &Actor, steps: &[&str], round: usize) -> Duration {
-    let mut reply: Reply = actor.runs(steps[0].replace("{n}", &round.to_string())).await.unwrap();
-    let mut slowest = reply.answered_in();
-    for button in &steps[1..] {
-        reply =
-            reply.press(button).await.unwrap_or_else(|error| panic!("{steps:?}: {error}\n{reply}"));
-        slowest = slowest.max(reply.answered_in());
+async fn slowest_step(
+    site: &Site,
+    actor: &Actor,
+    steps: &[&str],
+    round: usize,
+    names: &[(&str, String)],
+) -> Duration {
+    let mut reply: Option<Reply> = None;
+    let mut slowest = Duration::ZERO;
+    for step in steps {
+        let line = step.replace("{n}", &round.to_string());
+        let line = names.iter().fold(line, |line, (name, key)| line.replace(name, key));
+        if TELL_EVERYONE.contains(step) {
+            site.settle().await;
+            tokio::time::sleep(DISCORDS_SECOND).await;
+        }
+        let next = match (&reply, line.strip_prefix("pick ")) {
+            _ if line.starts_with('/') => actor.runs(&line).await,
+            _ if line.contains(':') => {
+                let at_hand = actor.runs("/pssbot help").await.unwrap();
+                actor.presses_id(at_hand.message().unwrap(), &line).await
+            }
+            (Some(reply), Some(name)) => reply.pick(&[site.user(name).id()]).await,
+            (reply, _) => reply.as_ref().unwrap().press(&line).await,
+        };
+        let next = next.unwrap_or_else(|error| panic!("{steps:?}: {error}"));
+        let is_question = next.message().is_some_and(|message| !message.buttons().is_empty());
+        assert!(is_question || !next.raw_text().starts_with(['⚠', '😞']), "{steps:?}: {next}");
+        slowest = slowest.max(next.answered_in());
+        reply = Some(next);
+        if TELL_EVERYONE.contains(step) {
+            tokio::time::sleep(DISCORDS_SECOND).await;
+        }
     }
-    assert!(!reply.raw_text().starts_with(['⚠', '😞']), "{steps:?}: {reply}");
     slowest
 }
 
-/// The chair, in the thread of a past event with 40 RSVPs, and with screeners waiting.
+/// The chair, in the thread of a coming event with 40 RSVPs, and with screeners waiting.
 pub async fn in_a_busy_thread(site: &Site) -> Actor {
     let chair = site.user("chair");
-    let day = chrono::Utc::now().date_naive() - chrono::Days::new(2);
-    let mut reply = chair
-        .runs(format!("/event new date:{day} region:South structured_event:P2"))
-        .await
-        .unwrap();
-    while !reply.raw_text().contains("Grist row") {
-        reply = reply
-            .press(if reply.raw_text().contains("already exist") {
-                "Create new"
-            } else {
-                "Confirm"
-            })
-            .await
-            .unwrap();
-    }
-    let event: i64 = reply
-        .raw_text()
-        .split_once("Grist row ")
-        .unwrap()
-        .1
-        .split(')')
-        .next()
-        .unwrap()
-        .parse()
+    let question = chair.runs("/event new date:2098-06-14 region:South structured_event:P2").await;
+    let created = question.unwrap().press("Confirm").await.unwrap().raw_text();
+    let event: i64 = created
+        .split(['(', ')'])
+        .find_map(|part| part.strip_prefix("Grist row ")?.parse().ok())
         .unwrap();
     let rsvps = (130..170).map(|person| json!(["AddRecord", "Event_RSVPs", null, {"validated_event": event, "validated_identity": person, "status_from_organizer": "interest noted"}]));
     let screeners = (1..=LAST_ROUND).map(|round| json!(["AddRecord", "Intake_screen_form", 900_000 + round, {"your_email": format!("new{round}@example.org"), "referred": "Ada"}]));
-    site.stage.owner.apply(&Vec::from_iter(rsvps.chain(screeners))).await.unwrap();
+    let events = [
+        json!(["UpdateRecord", "Events", event, {"notes": BUSY}]),
+        json!(["AddRecord", "Events", null, {"notes": REPEATED, "region": "North", "event_datetime": 4_000_000_000_u32}]),
+    ];
+    site.stage.owner.apply(&Vec::from_iter(rsvps.chain(screeners).chain(events))).await.unwrap();
     let chair = chair.in_channel(site.stage.discord.threads(world::INSTRUCTION)[0].id);
     let _posted = chair.runs("/event post").await.unwrap();
     site.settle().await;

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::bot::{Bot, Registry};
 use crate::discord::text::excerpt_with_channels;
-use crate::discord::{Alert, Alerts, Post};
+use crate::discord::{Alert, Alerts, Post, Revision};
 use crate::error::Result;
 use crate::journal::{BackgroundJob, Failure, Handlers, Runner};
 use crate::notify::{Mailer, Notice, Notifier};
@@ -12,8 +12,9 @@ use crate::notify::{Mailer, Notice, Notifier};
 pub fn runner(bot: &Arc<Bot>, registry: &Registry) -> Result<Arc<Runner>> {
     let mut handlers = Handlers::default();
     registry.add_job_handlers(&mut handlers, bot);
-    // These three need no cache, so they go out while Grist is down.
+    // These need no cache, so they go out while Grist is down.
     handlers.register::<Post>(Arc::new(bot.outbox.clone()));
+    handlers.register::<Revision>(Arc::new(bot.outbox.clone()));
     handlers.register::<Alert>(Arc::new(bot.alerts.clone()));
     handlers.register::<Notice>(Arc::new(Notifier {
         config: bot.config.clone(),

@@ -9,6 +9,7 @@ use tokio_util::task::task_tracker::TaskTrackerToken;
 use super::plan::Decided;
 use super::{Bot, Plan};
 use crate::discord::Dialog;
+use crate::discord::text::excerpt;
 use crate::error::{Error, Result, refuse};
 
 pub(crate) type Context<'a> = poise::Context<'a, Arc<Bot>, Error>;
@@ -49,8 +50,9 @@ impl Call {
         self.dialog.caller.user.id
     }
 
+    /// With their name, since a phone often shows a mention as a number.
     pub fn caller_mention(&self) -> String {
-        format!("<@{}>", self.caller_id())
+        format!("{} (<@{}>)", excerpt(self.dialog.caller.user.display_name(), 40), self.caller_id())
     }
 
     pub async fn say(&self, text: impl Into<String>) -> Result<()> {

@@ -95,6 +95,7 @@ impl Registry {
             .mark(Journal::service_mark())
             .mark(Outbox::dm_channel_mark())
             .mark(Outbox::is_thread_mark())
+            .mark(Outbox::named_post_mark())
             .mark(Records::calls_mark())
             .mark(Records::columns_seen_mark())
             .mark(Records::holder_mark())

@@ -233,9 +233,7 @@ impl Discord {
     pub(super) async fn reopening(&self, thread: ChannelId, request: &Request) -> Result<()> {
         match self.perform(request).await {
             Err(error) if error.is_archived() => {
-                let reopen =
-                    Request::patch(format!("channels/{thread}"), json!({ "archived": false }));
-                self.perform(&reopen).await?;
+                self.unarchive(thread).await?;
                 self.perform(request).await
             }
             other => other,

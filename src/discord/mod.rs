@@ -27,7 +27,7 @@ pub use dialog::{Caller, Dialog};
 pub use error::DiscordError;
 pub use message::{Attachment, Choice, Control, Embed, Form, Input, Message, Style};
 pub(crate) use newcomers::{Newcomer, Newcomers};
-pub(crate) use outbox::Posted;
 pub use outbox::{Outbox, Post};
+pub(crate) use outbox::{Posted, Revision};
 pub use questions::{Answer, Questions};
 pub(crate) use rest::Request;

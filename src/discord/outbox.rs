@@ -23,6 +23,8 @@ pub struct Post {
     fallback: Option<(ChannelId, String)>,
     #[serde(default)]
     is_for_a_thread: bool,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    name: Option<String>,
 }
 
 impl Post {
@@ -33,6 +35,7 @@ impl Post {
             message: message.into(),
             fallback: None,
             is_for_a_thread: false,
+            name: None,
         }
     }
 
@@ -44,6 +47,16 @@ impl Post {
     /// Its channel came from a link that someone typed. If that is no thread, it goes to the fallback.
     pub(crate) fn only_in_a_thread(self) -> Self {
         Self { is_for_a_thread: true, ..self }
+    }
+
+    /// A [`Revision`] of this name edits it, until another post takes the name.
+    pub(crate) fn named(self, name: String) -> Self {
+        Self { name: Some(name), ..self }
+    }
+
+    /// The job that puts this in place of the post of that name.
+    pub(crate) fn into_revision(self, name: String) -> Revision {
+        Revision { key: self.key, name, channel: self.channel, message: self.message }
     }
 
     pub fn or_in(self, fallback: Option<ChannelId>, heading: String) -> Self {
@@ -73,6 +86,38 @@ impl BackgroundJob for Post {
     }
 }
 
+/// New words for a [named](Post::named) post, such as the answer in place of a question.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Revision {
+    key: String,
+    name: String,
+    channel: ChannelId,
+    message: Message,
+}
+
+impl BackgroundJob for Revision {
+    const KIND: &'static str = "revise-post";
+    type Context = Outbox;
+
+    fn key(&self) -> String {
+        self.key.clone()
+    }
+
+    fn describe(&self) -> String {
+        format!("Updating a message in <#{}>", self.channel)
+    }
+
+    /// That of the post, so that it comes second.
+    fn lane(&self) -> Option<String> {
+        Some(self.channel.to_string())
+    }
+
+    async fn run(self, outbox: &Outbox) -> Result<Outcome> {
+        outbox.edit_if_posted(Outbox::named_post_mark::<()>(), &self.name, &self.message).await?;
+        Ok(Outcome::DONE)
+    }
+}
+
 /// Where a message is, so that it can be edited.
 #[derive(Serialize_tuple, Deserialize_tuple)]
 pub(crate) struct Posted {
@@ -94,6 +139,10 @@ impl Outbox {
     /// Whether each channel that a link in Grist has named is a thread.
     pub(crate) const fn is_thread_mark<Context>() -> Mark<ChannelId, bool, Context> {
         Mark::new("is-thread:", Lifetime::For(TimeDelta::days(30)))
+    }
+
+    pub(crate) const fn named_post_mark<Context>() -> Mark<String, Posted, Context> {
+        Mark::new("notice:named:", Lifetime::For(TimeDelta::days(90)))
     }
 
     pub(crate) const fn dm_channel_mark<Context>() -> Mark<UserId, ChannelId, Context> {
@@ -148,10 +197,15 @@ impl Outbox {
         let sent = self.discord.send(post.channel, &post.key, &post.message).await;
         match (sent, post.fallback.clone()) {
             (Err(error), Some(fallback)) if error.is_gone() || error.is_forbidden() => {
-                self.send_instead(post, fallback).await?
+                self.send_instead(post, fallback).await?;
             }
-            (sent, _) => sent?,
-        };
+            (sent, _) => {
+                let posted = Posted { channel: post.channel, message: Some(sent?) };
+                if let Some(name) = &post.name {
+                    self.journal.set(Self::named_post_mark::<()>(), name, &posted)?;
+                }
+            }
+        }
         Ok(Outcome::DONE)
     }
 

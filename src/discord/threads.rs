@@ -1,5 +1,6 @@
 //! Threads and forum posts.
 
+use reqwest::Method;
 use serde::Deserialize;
 use serde_json::{Value as Json, json};
 use serenity::all::{ChannelFlags, ChannelId, GuildChannel, UserId};
@@ -74,14 +75,51 @@ impl Discord {
     /// The bot's own open threads of this name. Creating one cannot be made safe to repeat, so a
     /// second try looks here first.
     pub async fn own_threads_named(&self, parent: ChannelId, name: &str) -> Result<Vec<ChannelId>> {
-        let request = Request::get(format!("guilds/{}/threads/active", self.guild));
-        let ActiveThreads { mut threads } = self.fetch(&request).await?;
+        let mut threads = self.active_threads().await?;
         threads.retain(|thread| thread.parent_id == Some(parent) && thread.name == name);
         if !threads.is_empty() {
             let bot = self.own_account().await?.id;
             threads.retain(|thread| thread.owner_id == Some(bot));
         }
         Ok(threads.into_iter().map(|thread| thread.id).collect())
+    }
+
+    async fn active_threads(&self) -> Result<Vec<Thread>> {
+        let request = Request::get(format!("guilds/{}/threads/active", self.guild));
+        self.fetch(&request).await.map(|ActiveThreads { threads }| threads)
+    }
+
+    /// Unarchives those of `threads` that Discord has archived. One that was locked stays so.
+    pub(crate) async fn reopen_threads(&self, threads: &[ChannelId]) -> Result<()> {
+        let active = self.active_threads().await?;
+        for id in threads.iter().filter(|id| !active.iter().any(|thread| thread.id == **id)) {
+            let reopened = async {
+                let state = self.channel(*id).await?.and_then(|thread| thread.thread_metadata);
+                if state.is_some_and(|state| state.archived && !state.locked) {
+                    self.unarchive(*id).await?;
+                }
+                Ok::<_, DiscordError>(())
+            };
+            match reopened.await {
+                Err(error) if error.is_gone() || error.is_forbidden() => {}
+                other => other?,
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) async fn unarchive(&self, thread: ChannelId) -> Result<()> {
+        self.perform(&Request::patch(format!("channels/{thread}"), json!({ "archived": false })))
+            .await
+    }
+
+    /// Someone who has left, or cannot see the thread's channel, is not added.
+    pub(crate) async fn add_to_thread(&self, thread: ChannelId, user: UserId) -> Result<()> {
+        let request = Request::new(Method::PUT, format!("channels/{thread}/thread-members/{user}"));
+        match self.reopening(thread, &request).await {
+            Err(error) if error.is_gone() || error.is_forbidden() => Ok(()),
+            added => added,
+        }
     }
 
     pub async fn rename_thread(&self, thread: ChannelId, name: &str) -> Result<()> {

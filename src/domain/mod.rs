@@ -13,6 +13,7 @@ pub mod mentions;
 pub mod money;
 pub mod numbers;
 pub mod order_note;
+pub(crate) mod recurrence;
 mod released;
 pub mod rsvp;
 pub(crate) mod seats;

@@ -2,7 +2,8 @@
 //!
 //! A seat is freed when an accepted member withdraws or the capacity grows, by command or by hand
 //! in Grist. Both are found by comparing the event with how it was last seen. A seat that
-//! organizers simply left empty is theirs to fill.
+//! organizers simply left empty is theirs to fill. Where the bot cannot tell whether a seat is meant
+//! to be offered, and at the latest two days ahead, it asks them.
 
 use chrono::{DateTime, TimeDelta, Utc};
 use serde::{Deserialize, Serialize};
@@ -10,6 +11,8 @@ use serde::{Deserialize, Serialize};
 use super::rsvp::RsvpStatus;
 
 const OFFER_LASTS: TimeDelta = TimeDelta::hours(12);
+/// Leaves time for a few offers to run out.
+const LAST_CALL: TimeDelta = TimeDelta::hours(48);
 
 /// An event as it is now. `Id` names an RSVP.
 #[derive(Debug, Clone)]
@@ -18,8 +21,10 @@ pub(crate) struct Seating<Id> {
     pub seats: Option<usize>,
     pub starts: Option<DateTime<Utc>>,
     pub is_cancelled: bool,
-    /// In the order of the queue.
+    /// One for each person, in the order of their numbers.
     pub rsvps: Vec<(Id, RsvpStatus)>,
+    /// Those on the waitlist who may not be given a seat.
+    pub out_of_standing: Vec<Id>,
 }
 
 /// A seat that is held for someone on the waitlist. It is stored as a pair.
@@ -42,6 +47,15 @@ pub(crate) struct Offers<Id: Clone> {
     lapsed: Vec<Id>,
     /// Seats waiting to be offered.
     freed: usize,
+    /// The waitlist, by when each last joined it.
+    #[serde(default = "Vec::new")]
+    queue: Vec<Id>,
+    /// Those whom the organizers know to have been skipped for their standing.
+    #[serde(default = "Vec::new")]
+    skipped: Vec<Id>,
+    /// The seats that the organizers have been asked about.
+    #[serde(default)]
+    in_question: usize,
 }
 
 /// Something that people must be told.
@@ -49,7 +63,9 @@ pub(crate) struct Offers<Id: Clone> {
 pub(crate) enum SeatNews<Id: Clone> {
     RanOut(Id),
     Offered(Offer<Id>),
+    Skipped(Id),
     NobodyLeftToAsk { seats: usize },
+    AskOrganizers { seats: usize },
 }
 
 impl<Id: Clone + PartialEq> Seating<Id> {
@@ -65,6 +81,14 @@ impl<Id: Clone + PartialEq> Seating<Id> {
         self.starts.is_some_and(|starts| starts <= now)
     }
 
+    fn is_over(&self, now: DateTime<Utc>) -> bool {
+        self.is_cancelled || self.has_begun(now)
+    }
+
+    fn last_call(&self) -> Option<DateTime<Utc>> {
+        self.starts?.checked_sub_signed(LAST_CALL)
+    }
+
     pub fn is_full(&self) -> bool {
         self.seats.is_some_and(|seats| self.with_status(RsvpStatus::Accepted).count() >= seats)
     }
@@ -73,10 +97,46 @@ impl<Id: Clone + PartialEq> Seating<Id> {
 impl<Id: Clone + PartialEq> Offers<Id> {
     /// Ends the offers that are over, and offers each freed seat to the next in the queue.
     pub fn advance(&mut self, seating: &Seating<Id>, now: DateTime<Utc>) -> Vec<SeatNews<Id>> {
-        self.count_freed_seats(seating);
+        let doubtful = self.count_freed_seats(seating);
+        self.update_queue(seating);
         let mut news = self.close_finished(seating, now);
         news.extend(self.offer_freed_seats(seating, now));
+        news.extend(self.ask_organizers(seating, now, doubtful));
         news
+    }
+
+    /// Puts someone at the back of the waitlist, as if they had never been on it.
+    pub fn join_queue(&mut self, rsvp: &Id) {
+        for list in [&mut self.queue, &mut self.passed, &mut self.lapsed] {
+            list.retain(|other| other != rsvp);
+        }
+        self.queue.push(rsvp.clone());
+    }
+
+    /// Those who joined it unseen go to the back, in the order of their numbers.
+    pub fn update_queue(&mut self, seating: &Seating<Id>) {
+        let waiting: Vec<&Id> = seating.with_status(RsvpStatus::Waitlisted).collect();
+        self.queue.retain(|rsvp| waiting.contains(&rsvp));
+        for rsvp in waiting {
+            if !self.queue.contains(rsvp) {
+                self.queue.push(rsvp.clone());
+            }
+        }
+        self.skipped.retain(|rsvp| seating.out_of_standing.contains(rsvp));
+    }
+
+    pub fn place_in_queue(&self, rsvp: &Id) -> usize {
+        self.queue.iter().position(|other| other == rsvp).unwrap_or(usize::MAX)
+    }
+
+    pub fn awaits_organizers(&self) -> bool {
+        self.in_question > 0
+    }
+
+    /// The organizers say yes. Returns how many seats that is.
+    pub fn free_seats_in_question(&mut self) -> usize {
+        self.freed += self.in_question;
+        std::mem::take(&mut self.in_question)
     }
 
     pub fn is_open_to(&self, rsvp: &Id, now: DateTime<Utc>) -> bool {
@@ -93,9 +153,15 @@ impl<Id: Clone + PartialEq> Offers<Id> {
     }
 
     /// When [`Self::advance`] next has something to do by itself.
-    pub fn next_deadline(&self, seating: &Seating<Id>) -> Option<DateTime<Utc>> {
-        let expires = self.open.iter().map(|offer| offer.expires).min()?;
-        Some(seating.starts.map_or(expires, |starts| starts.min(expires)))
+    pub fn next_deadline(
+        &self,
+        seating: &Seating<Id>,
+        now: DateTime<Utc>,
+    ) -> Option<DateTime<Utc>> {
+        let expires = self.open.iter().map(|offer| offer.expires).min();
+        let expires = expires.map(|expires| seating.starts.unwrap_or(expires).min(expires));
+        let last_call = seating.last_call().filter(|at| now < *at && !self.queue.is_empty());
+        expires.into_iter().chain(last_call).min()
     }
 
     pub fn pass(&mut self, rsvp: &Id) {
@@ -110,20 +176,38 @@ impl<Id: Clone + PartialEq> Offers<Id> {
         self.freed += 1;
     }
 
-    fn count_freed_seats(&mut self, seating: &Seating<Id>) {
+    /// Returns the seats that may or may not be meant for the waitlist.
+    fn count_freed_seats(&mut self, seating: &Seating<Id>) -> usize {
         let withdrew =
             |rsvp: &&Id| matches!(seating.status_of(rsvp), None | Some(RsvpStatus::Dropped));
-        let added = match (self.seats, seating.seats) {
-            (Some(before), Some(now)) => now.saturating_sub(before),
-            _ => 0,
+        let withdrawn = self.accepted.iter().filter(withdrew).count();
+        let all_if_anyone_waits = if self.queue.is_empty() { 0 } else { usize::MAX };
+        let (freed, doubtful) = match (self.seats, seating.seats) {
+            (Some(before), Some(now)) => (withdrawn + now.saturating_sub(before), 0),
+            (None, None) => (0, withdrawn),
+            (None, Some(_)) => (withdrawn, all_if_anyone_waits),
+            (Some(_), None) => (0, all_if_anyone_waits),
         };
-        let freed = added + self.accepted.iter().filter(withdrew).count();
-        if freed > 0 {
+        if freed > 0 || doubtful > 0 {
             self.lapsed.clear();
         }
         self.freed += freed;
         self.seats = seating.seats;
         self.accepted = seating.with_status(RsvpStatus::Accepted).cloned().collect();
+        doubtful
+    }
+
+    fn empty_seats(&self) -> usize {
+        self.seats.unwrap_or(usize::MAX).saturating_sub(self.accepted.len() + self.open.len())
+    }
+
+    /// In the order of the queue, whatever their standing.
+    fn not_yet_asked(&self) -> impl Iterator<Item = &Id> {
+        self.queue.iter().filter(|rsvp| {
+            !self.passed.contains(rsvp)
+                && !self.lapsed.contains(rsvp)
+                && !self.open.iter().any(|offer| offer.rsvp == **rsvp)
+        })
     }
 
     fn close_finished(&mut self, seating: &Seating<Id>, now: DateTime<Utc>) -> Vec<SeatNews<Id>> {
@@ -131,6 +215,10 @@ impl<Id: Clone + PartialEq> Offers<Id> {
         for offer in self.open.clone() {
             match seating.status_of(&offer.rsvp) {
                 Some(RsvpStatus::Accepted) => self.open.retain(|open| open.rsvp != offer.rsvp),
+                Some(RsvpStatus::Waitlisted) if seating.out_of_standing.contains(&offer.rsvp) => {
+                    self.open.retain(|open| open.rsvp != offer.rsvp);
+                    self.freed += 1;
+                }
                 Some(RsvpStatus::Waitlisted) if !seating.is_cancelled => {
                     if offer.expires <= now || seating.has_begun(now) {
                         self.take_back(&offer.rsvp);
@@ -149,31 +237,48 @@ impl<Id: Clone + PartialEq> Offers<Id> {
         now: DateTime<Utc>,
     ) -> Vec<SeatNews<Id>> {
         let freed = std::mem::take(&mut self.freed);
-        if seating.is_cancelled || seating.has_begun(now) {
+        if seating.is_over(now) {
             return Vec::new();
         }
-        let empty = self.seats.unwrap_or(0).saturating_sub(self.accepted.len() + self.open.len());
-        let to_offer = freed.min(empty);
-        let may_be_asked = |rsvp: &&Id| {
-            !self.passed.contains(rsvp)
-                && !self.lapsed.contains(rsvp)
-                && !self.is_open_to(rsvp, now)
-        };
+        let mut to_offer = freed.min(self.empty_seats());
         let expires = seating.starts.unwrap_or(DateTime::<Utc>::MAX_UTC).min(now + OFFER_LASTS);
-        let offers: Vec<Offer<Id>> = seating
-            .with_status(RsvpStatus::Waitlisted)
-            .filter(may_be_asked)
-            .take(to_offer)
-            .map(|rsvp| Offer { rsvp: rsvp.clone(), expires })
-            .collect();
-        self.open.extend(offers.iter().cloned());
-
-        let left_over = to_offer - offers.len();
-        let mut news: Vec<SeatNews<Id>> = offers.into_iter().map(SeatNews::Offered).collect();
-        if left_over > 0 {
-            news.push(SeatNews::NobodyLeftToAsk { seats: left_over });
+        let mut news = Vec::new();
+        for rsvp in Vec::from_iter(self.not_yet_asked().cloned()) {
+            if to_offer == 0 {
+                break;
+            }
+            if !seating.out_of_standing.contains(&rsvp) {
+                to_offer -= 1;
+                self.open.push(Offer { rsvp: rsvp.clone(), expires });
+                news.push(SeatNews::Offered(Offer { rsvp, expires }));
+            } else if !self.skipped.contains(&rsvp) {
+                self.skipped.push(rsvp.clone());
+                news.push(SeatNews::Skipped(rsvp));
+            }
+        }
+        if to_offer > 0 {
+            news.push(SeatNews::NobodyLeftToAsk { seats: to_offer });
         }
         news
+    }
+
+    fn ask_organizers(
+        &mut self,
+        seating: &Seating<Id>,
+        now: DateTime<Utc>,
+        doubtful: usize,
+    ) -> Option<SeatNews<Id>> {
+        let may_be_asked = |rsvp: &&Id| !seating.out_of_standing.contains(rsvp);
+        let waiting = self.not_yet_asked().filter(may_be_asked).count();
+        let could_be_offered =
+            if seating.is_over(now) { 0 } else { waiting.min(self.empty_seats()) };
+        let is_last_call = seating.last_call().is_some_and(|at| at <= now);
+        let wanted = match is_last_call && self.open.is_empty() && self.in_question == 0 {
+            true => usize::MAX,
+            false => self.in_question.saturating_add(doubtful),
+        };
+        let before = std::mem::replace(&mut self.in_question, wanted.min(could_be_offered));
+        (self.in_question > before).then_some(SeatNews::AskOrganizers { seats: self.in_question })
     }
 }
 
@@ -186,6 +291,9 @@ impl<Id: Clone> Default for Offers<Id> {
             passed: Vec::new(),
             lapsed: Vec::new(),
             freed: 0,
+            queue: Vec::new(),
+            skipped: Vec::new(),
+            in_question: 0,
         }
     }
 }

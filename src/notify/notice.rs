@@ -31,6 +31,8 @@ pub struct Notice {
     pub(super) expires: Option<DateTime<Utc>>,
     /// When set, this is stored in place of an email or an alert.
     pub(super) without_dm: Option<Batch>,
+    #[serde(default)]
+    pub(super) only_if_vetted: bool,
 }
 
 /// How a notice ended.
@@ -39,7 +41,7 @@ pub enum Reach {
     Dm,
     Email,
     Unreachable,
-    /// `PSSBOT_NOTIFY_ONLY` leaves them out, or the notice came too late to be of use.
+    /// `PSSBOT_NOTIFY_ONLY` leaves them out, or the notice came too late to be of use or to be allowed.
     Skipped,
 }
 
@@ -57,6 +59,7 @@ impl Notice {
             subject: subject.into(),
             expires: None,
             without_dm: None,
+            only_if_vetted: false,
         }
     }
 
@@ -78,6 +81,11 @@ impl Notice {
     /// It is dropped if it cannot be sent before then.
     pub fn expiring(self, expires: DateTime<Utc>) -> Self {
         Self { expires: Some(expires), ..self }
+    }
+
+    /// For a location or a seat: it is dropped unless they are vetted at the moment of sending.
+    pub(crate) fn only_if_vetted(self) -> Self {
+        Self { only_if_vetted: true, ..self }
     }
 
     /// For a message that is useless without its buttons: if no DM can be sent, `instead` is stored.

@@ -28,6 +28,12 @@ pub struct Notifier {
 
 impl JobContext for Notifier {}
 
+struct Found {
+    person: Arc<Person>,
+    user: Option<UserId>,
+    may_have_it: bool,
+}
+
 /// How someone was reached, or why they cannot be.
 type Attempt = std::result::Result<Reach, &'static str>;
 
@@ -48,8 +54,13 @@ impl Notifier {
                 self.mail(async { Ok(Some(address.clone())) }, &notice).await?,
                 mask_email(address),
             ),
-            Recipient::Person(person) => match self.records.read(|| self.find(person)).await? {
-                Some((person, user)) => {
+            Recipient::Person(person) => match self
+                .records
+                .read(|| self.find(person, &notice))
+                .await?
+            {
+                Some(Found { may_have_it: false, .. }) => return Ok(Outcome::with(Reach::Skipped)),
+                Some(Found { person, user, .. }) => {
                     (self.reach(&person, user, &notice).await?, format!("People row {}", person.id))
                 }
                 None => (Err("they are no longer in Grist"), "A person".into()),
@@ -66,11 +77,11 @@ impl Notifier {
         Ok(Outcome::with(attempt.unwrap_or(Reach::Unreachable)))
     }
 
-    /// The person, and their Discord account if they have one.
-    fn find(&self, person: &RowRef<Person>) -> Result<Option<(Arc<Person>, Option<UserId>)>> {
+    fn find(&self, person: &RowRef<Person>, notice: &Notice) -> Result<Option<Found>> {
         let Some(person) = self.records.by_ref(person) else { return Ok(None) };
-        let user = self.records.own_snowflake_of(&person)?;
-        Ok(Some((person, user.map(UserId::from))))
+        let user = self.records.own_snowflake_of(&person)?.map(UserId::from);
+        let may_have_it = !notice.only_if_vetted || person.is_vetted();
+        Ok(Some(Found { person, user, may_have_it }))
     }
 
     async fn reach(

@@ -35,7 +35,13 @@ pub(crate) fn describe_reaches(notices: &[NamedNotice], reaches: &[Option<Reach>
     let mut lines = String::new();
     for (way, heading) in ways {
         let reached = notices.iter().zip(reaches).filter(|(_, reach)| **reach == way);
-        let names: Vec<&str> = reached.map(|(named, _)| named.name.as_str()).collect();
+        let mut names: Vec<&str> = Vec::new();
+        for (named, _) in reached {
+            // A change to a series sends one person several notices.
+            if !names.contains(&named.name.as_str()) {
+                names.push(&named.name);
+            }
+        }
         if !names.is_empty() {
             lines += &format!("\n{heading}: {}", names.join(", "));
         }

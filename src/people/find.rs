@@ -19,12 +19,21 @@ pub async fn suggest_people(context: Context<'_>, typed: &str) -> CreateAutocomp
     let bot = context.data();
     suggest_cached(bot, || {
         let people = bot.records.people_starting_with(typed, Message::MOST_CHOICES);
-        suggest(people.iter().map(|person| {
-            let status = person.status().map_or("no status", Status::name);
-            let label = format!("{} · {status} · #{}", menu_label(person), person.id);
-            (label, person.to_ref().to_string())
-        }))
+        suggest(people.iter().map(|person| (suggestion(person), person.to_ref().to_string())))
     })
+}
+
+fn suggestion(person: &Person) -> String {
+    let status = person.status().map_or("no status", Status::name);
+    format!("{} · {status} · #{}", menu_label(person), person.id)
+}
+
+/// Discord sometimes submits a suggestion's label in place of its value. Row ids are reused, so
+/// the name must fit too.
+fn with_suggestion(bot: &Bot, typed: &str) -> Option<Arc<Person>> {
+    let (_, id) = typed.trim().rsplit_once(" · #")?;
+    let person = bot.records.get(PersonId(id.parse().ok()?))?;
+    typed.trim().starts_with(&format!("{} · ", menu_label(&person))).then_some(person)
 }
 
 pub fn by_account(bot: &Bot, user: UserId) -> Result<Arc<Person>> {
@@ -72,7 +81,9 @@ pub fn from_text(bot: &Bot, typed: &str) -> Result<Arc<Person>> {
             Error::mistake(format!("There is no person #{id}. Pick one from the list."))
         });
     }
-    if let Some(person) = bot.records.by_ref(&RowRef::new(typed.trim())) {
+    if let Some(person) =
+        with_suggestion(bot, typed).or_else(|| bot.records.by_ref(&RowRef::new(typed.trim())))
+    {
         return Ok(person);
     }
     let shown = excerpt(typed, 60);

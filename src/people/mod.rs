@@ -1,11 +1,13 @@
 //! What families share about a person: finding them, naming them, and their status and role.
 
+mod class_alerts;
 mod dues;
 mod find;
 mod naming;
 pub mod status;
 pub mod vetted_role;
 
+pub use class_alerts::ClassAlerts;
 pub use dues::doubt_about_dues;
 pub use find::{by_account, by_accounts, from_options, from_text, suggest_people, vetted_caller};
 pub use naming::{

@@ -25,10 +25,12 @@ pub fn name(person: &Person) -> String {
     escape(&menu_label(person))
 }
 
-/// A mention for a member, and the handle for anyone whom the main server could not show.
+/// Their handle, and a mention if they are a member. A phone often shows a mention as a number.
 pub fn mention(bot: &Bot, person: &Person) -> String {
     match bot.records.snowflake_of(person) {
-        Some(user) if person.status() == Some(&Status::Vetted) => format!("<@{user}>"),
+        Some(user) if person.status() == Some(&Status::Vetted) => {
+            format!("{} (<@{user}>)", name(person))
+        }
         _ => name(person),
     }
 }

@@ -122,6 +122,7 @@ fn reference(column: Column, id: Option<impl RowId>) -> Entry {
 
 impl Indexed for Person {
     const FILED_AS_STORED: &[&str] = &[person::KEY.id, person::ACCOUNT.id, person::REFERRED_BY.id];
+    const LATER_COLUMNS: &[Column] = &[person::CLASS_ALERTS, person::CLASS_ALERT_REGIONS];
 
     fn identity(&self) -> Option<Identity<'_>> {
         Some(self.own_identity())
@@ -156,7 +157,7 @@ impl Indexed for Account {
 
 impl Indexed for Event {
     const FILED_AS_STORED: &[&str] = &[event::KEY.id];
-    const LATER_COLUMNS: &[Column] = &[event::DURATION];
+    const LATER_COLUMNS: &[Column] = &[event::DURATION, event::SERIES];
 
     fn identity(&self) -> Option<Identity<'_>> {
         Some(self.own_identity())

@@ -74,8 +74,20 @@ impl Event {
         Self { starts, ..self.clone() }
     }
 
-    pub(crate) fn as_cancelled(&self) -> Self {
-        Self { cancelled: true, ..self.clone() }
+    pub(crate) fn with_cancelled(&self, cancelled: bool) -> Self {
+        Self { cancelled, ..self.clone() }
+    }
+
+    pub(crate) fn with_location(self, location: &str) -> Self {
+        Self { location: location.into(), ..self }
+    }
+
+    pub(crate) fn with_region(self, region: &str) -> Self {
+        Self { region: region.into(), ..self }
+    }
+
+    pub(crate) fn with_kinds(self, kinds: Vec<String>) -> Self {
+        Self { kinds, ..self }
     }
 }
 

@@ -1,7 +1,5 @@
 //! The chapter's document, and the three lookups that all others are made of.
 
-use super::row::FromCell;
-use crate::grist::Cell;
 use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 
@@ -15,13 +13,13 @@ use super::freshness::{Freshness, Turns};
 use super::gaps::{Gap, Gaps};
 use super::layout::Layout;
 use super::loading::NextRound;
-use super::reading::{Run, skipping_typed_text, with_run};
-use super::row::{Row, RowId};
+use super::reading::{Run, ignoring_gaps, skipping_typed_text, with_run};
+use super::row::{FromCell, Row, RowId};
 use super::schema::{Column, Kind};
 use super::schema_map::SchemaMap;
 use super::webhooks::WebhooksHeard;
 use crate::error::{Error, Result};
-use crate::grist::Client;
+use crate::grist::{Cell, Client};
 use crate::journal::Journal;
 
 /// The chapter's document.
@@ -124,6 +122,29 @@ impl Records {
             self.note_search::<R>(&[column]);
             return rows;
         }
+        self.note_filter(column, key, &rows);
+        rows
+    }
+
+    /// As [`Self::find`], for a reference that is looked up too seldom to be worth an index.
+    pub(crate) fn find_unindexed<R: Cached, Id: RowId + PartialEq>(
+        &self,
+        column: Column,
+        id: Id,
+        cell: impl Fn(&R) -> Option<Id>,
+    ) -> Vec<Arc<R>> {
+        let rows =
+            ignoring_gaps(|| R::table_cache(&self.cache).select(|row| cell(row) == Some(id)));
+        match self.layout().can_filter_by(&column) {
+            true => self.note_filter(column, Key::Row(id.get()), &rows),
+            false => self.note_search::<R>(&[column]),
+        }
+        rows
+    }
+
+    /// Notes a lookup that Grist can answer with a filter, and that the cache answered with `rows`.
+    fn note_filter<R: Cached>(&self, column: Column, key: Key, rows: &[Arc<R>]) {
+        let table = R::table_cache(&self.cache);
         self.note_lookup::<R>(|run| {
             run.uses_column(&column);
             let mut wanted = run.wanted.borrow_mut();
@@ -136,7 +157,6 @@ impl Records {
                 wanted.add_row(R::TABLE.id, id);
             }
         });
-        rows
     }
 
     /// Notes a lookup that depends on these columns of every row.

@@ -117,9 +117,9 @@ async fn a_button_in_a_dm_asks_the_main_server_for_the_roles() {
     let mut chapter = Chapter::start().await;
     chapter.posted_event("date:1/9").await;
     chapter.rsvp(&["ada"]).await;
-    chapter.set_scene("/rsvp waitlist numbers:1").await;
+    chapter.set_scene("/rsvp waitlist numbers:1\n/event capacity seats:1\npress Offer seats").await;
     chapter.discord().set_roles(chapter.user("ada").id(), &[]);
-    assert_says!(chapter.play("as ada\nin general\npress Withdraw").await, "needs the Vetted role");
+    assert_says!(chapter.play("as ada\nin general\npress Take it").await, "needs the Vetted role");
 }
 
 /// Every dialog's buttons, menus and forms pass through one check, so each kind is tried on it.
@@ -132,7 +132,19 @@ async fn a_dialog_stops_working_for_someone_who_loses_the_tier_and_for_anyone_el
     let before = chapter.document_state().await;
     type Step = fn(Reply) -> futures::future::LocalBoxFuture<'static, Reply>;
     let stay: Step = |reply| Box::pin(async { reply });
-    let dialogs: [(&str, Step, Step); 6] = [
+    let dialogs: [(&str, Step, Step); 10] = [
+        ("/event change location:Elsewhere", stay, |reply| {
+            Box::pin(async move { reply.press("Change").await.unwrap() })
+        }),
+        ("/event repeat every:week count:2", stay, |reply| {
+            Box::pin(async move { reply.press("Make").await.unwrap() })
+        }),
+        ("/event checkin", stay, |reply| Box::pin(async move { reply.pick(&[]).await.unwrap() })),
+        (
+            "/event checkin",
+            |reply| Box::pin(async move { reply.press("Guests").await.unwrap() }),
+            |form| Box::pin(async move { form.fill(&[("Names", "Uma")]).await.unwrap() }),
+        ),
         ("/event cancel", stay, |reply| {
             Box::pin(async move { reply.press("Cancel the event").await.unwrap() })
         }),

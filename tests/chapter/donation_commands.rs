@@ -117,5 +117,9 @@ async fn a_donation_linked_by_hand_is_not_taken_for_a_deleted_one() {
     chapter
         .set_scene("as rep\n/donation list unmatched:true\n/donation link id:13 member:@gil")
         .await;
-    assert_says!(chapter.messages(world::DONATIONS)[0], "✅ @fern", "`/donation link` sets it");
+    assert_says!(
+        chapter.messages(world::DONATIONS)[0],
+        "✅ Fern (@fern)",
+        "`/donation link` sets it"
+    );
 }

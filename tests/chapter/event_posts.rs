@@ -43,6 +43,7 @@ async fn an_archived_thread_is_reopened_and_a_deleted_pinned_post_is_made_again(
     role(&chapter, "greeter").await;
     let pinned = chapter.message_with(event.thread, "**Greeter:** Ada");
     assert!(pinned.pinned);
+    assert_eq!(chapter.dms("ada").len(), 2);
     assert_eq!(
         chapter.row("Events", event.row).await["organizer_post_message_id"],
         pinned.id.to_string()
@@ -122,6 +123,7 @@ async fn a_date_a_role_and_an_rsvp_changed_by_hand_reach_both_posts() {
         chapter.discord().threads(world::EVENTS_FORUM)[0].name,
         "P2 · North · Sat Jan 16 2027"
     );
+    assert_says!(chapter.text_in(event.thread), "Shall I tell 2 members?");
 }
 
 #[tokio::test]

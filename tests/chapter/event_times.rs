@@ -2,11 +2,6 @@
 
 use crate::support::prelude::*;
 
-fn newest_calendar_file(chapter: &Chapter, username: &str) -> String {
-    let message = chapter.dm_messages(username).pop().unwrap();
-    String::from_utf8(message.attachments[0].bytes.clone()).unwrap()
-}
-
 #[tokio::test]
 async fn the_confirmation_shows_what_was_understood_and_doubt_is_named() {
     let mut chapter = Chapter::start().await;
@@ -46,7 +41,7 @@ async fn a_length_reaches_the_post_the_calendar_file_and_the_scheduled_event() {
     chapter.set_scene("/rsvp accept numbers:1").await;
     let scheduled_end = |chapter: &Chapter| chapter.discord().scheduled_events()[0].end;
     assert_eq!(chapter.row("Events", event.row).await["duration_hours"], 1.5);
-    assert_says!(newest_calendar_file(&chapter, "ada"), "METHOD:PUBLISH", "DTEND:20990111T033000Z");
+    assert_says!(chapter.newest_calendar_file("ada"), "METHOD:PUBLISH", "DTEND:20990111T033000Z");
     assert_eq!(scheduled_end(&chapter), moment("2099-01-11T03:30:00Z"));
 
     assert_says!(
@@ -54,16 +49,17 @@ async fn a_length_reaches_the_post_the_calendar_file_and_the_scheduled_event() {
         "to **Sat Jan 10 2099, 7:00 PM to 8:30 PM**"
     );
     chapter.set_scene("press Reschedule\n/event reschedule time:7-11pm\npress Reschedule").await;
-    assert_says!(newest_calendar_file(&chapter, "ada"), "DTEND:20990111T070000Z");
+    assert_says!(chapter.newest_calendar_file("ada"), "DTEND:20990111T070000Z");
 
     chapter.by_hand(json!([["UpdateRecord", "Events", event.row, {"duration_hours": 2}]])).await;
+    assert_says!(chapter.text_in(event.thread), "Shall I tell 1 member?");
     let ends = moment("2099-01-11T05:00:00Z");
     assert_eq!(scheduled_end(&chapter), ends);
     assert_says!(chapter.text_in(event.post), &format!(" to <t:{}:t>", ends.timestamp()));
 
     chapter.set_scene("/event cancel\npress Cancel the event").await;
     assert_says!(
-        newest_calendar_file(&chapter, "ada"),
+        chapter.newest_calendar_file("ada"),
         "METHOD:CANCEL",
         "SUMMARY:Cancelled: ",
         "STATUS:CANCELLED"

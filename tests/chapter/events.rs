@@ -96,7 +96,7 @@ async fn a_doubtful_date_or_choice_is_named_and_writes_nothing() {
 async fn a_start_has_the_offset_of_its_own_day() {
     let mut chapter =
         Chapter::prepare_at(moment("2027-03-10T20:00:00Z"), true).await.started().await;
-    for date in ["date:March 20", "date:2027-11-07 time:1:30am", "date:6/14 6pm", "date:TBD"] {
+    for date in ["date:March 20", "date:2027-11-07 time:1:30am PDT", "date:6/14 6pm", "date:TBD"] {
         chapter
             .set_scene(&format!(
                 "as olive\n/event new {date} region:East structured_event:R1\npress Confirm"
@@ -148,7 +148,8 @@ async fn the_thread_that_it_is_run_in_is_adopted() {
     chapter.set_scene("as olive\nin Planning\n/event new date:4/3 region:South structured_event:Comp\npress Confirm").await;
     assert_says!(
         chapter.play("/event role add role:instructor member1:@rep").await,
-        "Added to Match Director"
+        "Added to Match Director",
+        "You are down as Match Director"
     );
     assert_says!(chapter.row("Events", 6).await["organizer_thread"], &thread.to_string());
     assert_eq!(chapter.discord().threads(world::INSTRUCTION).len(), 1);

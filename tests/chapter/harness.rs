@@ -10,7 +10,7 @@ async fn a_transcript_that_is_thrown_away_fails_the_test() {
 }
 
 #[tokio::test]
-#[should_panic(expected = "Feedback from @ada")]
+#[should_panic(expected = "Feedback from Ada (@ada)")]
 async fn a_message_that_no_assertion_covers_fails_the_test() {
     let mut chapter = Chapter::on_the_stand_in().await;
     assert_says!(

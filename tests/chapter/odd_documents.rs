@@ -27,6 +27,7 @@ async fn an_odd_cell_shows_as_unknown_and_the_command_works() {
         "Transaction date: unknown"
     );
     assert_says!(chapter.text_in(event.post), "**Medic:** unknown");
+    assert_says!(chapter.text_in(event.thread), "to **TBD**");
     assert_says!(
         chapter.alerts(),
         "`People.is_ToG` has an error",
@@ -85,7 +86,7 @@ async fn a_document_without_the_newer_columns_keeps_every_specified_command() {
     assert_says!(
         chapter.play("/rsvp accept numbers:1").await,
         "You accepted Ada",
-        "@olive accepted Ada",
+        "Olive (@olive) accepted Ada",
         "You have a seat"
     );
     assert_says!(chapter.play("/event capacity seats:3").await, "`Events.capacity`");

@@ -76,7 +76,7 @@ async fn a_message_that_must_wait_is_not_overtaken() {
     assert_says!(
         chapter.play("/rsvp accept numbers:1").await,
         "Not told yet",
-        "@olive accepted Ada"
+        "Olive (@olive) accepted Ada"
     );
     chapter.set_scene("/event cancel\npress Cancel the event\nwait 1").await;
     let dms = chapter.dms("ada");
@@ -166,7 +166,12 @@ async fn a_damaged_journal_is_set_aside_and_nothing_is_sent_again() {
             .unwrap(),
         "You accepted Ben"
     );
-    assert_says!(chapter.news().await, "@olive accepted Ben", "You have a seat", "Reminder");
+    assert_says!(
+        chapter.news().await,
+        "Olive (@olive) accepted Ben",
+        "You have a seat",
+        "Reminder"
+    );
 }
 
 #[tokio::test]

@@ -75,20 +75,20 @@ async fn closed_dms_and_leavers_get_email_and_the_reply_says_who_was_reached_how
         let reply = chapter.play("/rsvp accept numbers:1-5").await;
         assert_says!(
             reply,
-            "Told by DM: @ada, @ben, @cleo",
-            "@olive accepted",
+            "Told by DM: Ada (@ada), Ben (@ben), Cleo (@cleo)",
+            "Olive (@olive) accepted",
             "✅ You have a seat"
         );
         if mails {
             assert_says!(
                 reply,
-                "Told by email: @dev, @eli",
+                "Told by email: Dev (@dev), Eli (@eli)",
                 "Email to dev@example.org: You have a seat",
                 "Email to eli@example.org"
             );
             assert_eq!(chapter.mails()[0].attachments()[0].0, "event.ics");
         } else {
-            assert_says!(reply, "please tell them yourself: @dev, @eli");
+            assert_says!(reply, "please tell them yourself: Dev (@dev), Eli (@eli)");
             assert_says!(chapter.alerts(), "People row 7", "People row 8");
         }
     }
@@ -103,9 +103,9 @@ async fn a_test_list_keeps_everyone_else_from_being_contacted() {
     chapter.rsvp(&["ada", "ben"]).await;
     assert_says!(
         chapter.play("/rsvp accept numbers:1 2").await,
-        "@olive accepted Ada, Ben",
-        "Told by DM: @ada",
-        "limited to a test list: @ben"
+        "Olive (@olive) accepted Ada, Ben",
+        "Told by DM: Ada (@ada)",
+        "limited to a test list: Ben (@ben)"
     );
     assert_eq!(
         [chapter.dms("ada").len(), chapter.dms("ben").len(), chapter.mails().len()],
@@ -202,7 +202,7 @@ async fn a_lasting_button_works_after_a_restart_but_not_for_someone_who_lost_the
         chapter.column("Event_RSVPs", "status_from_organizer").await,
         ["accepted", "interest noted"]
     );
-    assert_says!(chapter.news().await, "@olive accepted Ada", "You have a seat");
+    assert_says!(chapter.news().await, "Olive (@olive) accepted Ada", "You have a seat");
 }
 
 #[tokio::test]

@@ -61,7 +61,7 @@ async fn someone_with_closed_dms_is_left_to_the_organizers() {
     chapter.discord().close_dms(chapter.user("ben").id());
     assert_says!(
         chapter.play("as ada\n- /rsvp withdraw\npress Give up").await,
-        "@ada withdrew",
+        "Ada (@ada) withdrew",
         "offering it to Ben",
         "Ben is next for a free seat, but I cannot DM them"
     );
@@ -69,7 +69,7 @@ async fn someone_with_closed_dms_is_left_to_the_organizers() {
     assert_says!(
         chapter.play("as olive\npress Accept").await,
         "You accepted Ben",
-        "@olive accepted Ben"
+        "Olive (@olive) accepted Ben"
     );
     assert_eq!(chapter.mails().len(), usize::from(chapter.has_mailer()));
 }
@@ -79,7 +79,7 @@ async fn an_offer_ends_when_the_event_starts() {
     let mut chapter = full_event("date:12/28 time:noon capacity:1").await;
     assert_says!(
         chapter.play("as ada\n- /rsvp withdraw\npress Give up").await,
-        "@ada withdrew",
+        "Ada (@ada) withdrew",
         "until Mon Dec 28 2026, 12:00 PM",
         "take it by Mon Dec 28 2026, 12:00 PM"
     );
@@ -89,12 +89,14 @@ async fn an_offer_ends_when_the_event_starts() {
 }
 
 #[tokio::test]
-async fn an_event_with_no_capacity_makes_no_offers() {
+async fn an_event_with_no_capacity_makes_no_offer_until_the_organizers_say_so() {
     let mut chapter = full_event("date:1/9").await;
     let withdrawal = chapter.play("as ada\n- /rsvp withdraw\npress Give up").await;
-    assert_says!(withdrawal, "@ada withdrew");
-    assert_never_says!(withdrawal, "🪑");
+    assert_says!(withdrawal, "Ada (@ada) withdrew", "Shall I offer 1 seat");
     assert_eq!(chapter.dms("ben").len(), 1);
+    let answer = chapter.play("as olive\nin instruction/P2\npress Offer seats").await;
+    assert_says!(answer, "offering it to Ben", "A seat has opened");
+    assert_eq!(chapter.dms("cleo").len(), 1);
 }
 
 #[tokio::test]

@@ -98,7 +98,7 @@ async fn logged_attendance_gets_no_nudge_and_the_reminders_button_withdraws() {
     assert_says!(
         chapter.play("- wait 25\nas ada\nin general\npress Withdraw\npress Give up").await,
         "You have withdrawn",
-        "@ada withdrew",
+        "Ada (@ada) withdrew",
         "The gear to bring is now: none"
     );
     chapter
@@ -113,7 +113,7 @@ async fn someone_accepted_late_is_reminded_and_their_gear_is_counted() {
     chapter.set_scene("wait 30\nas ben\n/rsvp me\nchoose firearm\npress Send RSVP\nas olive").await;
     assert_says!(
         chapter.play("/rsvp accept numbers:2").await,
-        "@olive accepted Ben",
+        "Olive (@olive) accepted Ben",
         "The gear to bring is now: 🔫 2 × firearm, 🪣 1 × holster"
     );
     chapter.set_scene("/event reschedule time:10:30am\npress Reschedule").await;

@@ -2,7 +2,7 @@
 
 use serde::Deserialize;
 use serde_json::{Value as Json, json};
-use serenity::all::{GuildId, Interaction, InteractionId, Member, UserId};
+use serenity::all::{ChannelId, GuildId, Interaction, InteractionId, Member, UserId};
 
 use crate::discord::api::Author;
 use crate::discord::{Discord, Message, Newcomer, dialog, payload};
@@ -20,6 +20,7 @@ pub(crate) enum Event {
     DirectMessage {
         from: UserId,
     },
+    ThreadArchived(ChannelId),
 }
 
 /// An event that was dropped.
@@ -51,6 +52,13 @@ struct NewMessage {
     author: Author,
 }
 
+#[derive(Deserialize)]
+struct ChangedThread {
+    id: ChannelId,
+    #[serde(default)]
+    thread_metadata: Json,
+}
+
 /// `None` for an event that is of no interest.
 pub(super) fn read(name: &str, data: &str) -> Result<Option<Event>, Unreadable> {
     let data = || serde_json::from_str::<Json>(data).unwrap_or_default();
@@ -64,6 +72,9 @@ pub(super) fn read(name: &str, data: &str) -> Result<Option<Event>, Unreadable> 
         }),
         "MESSAGE_CREATE" => payload::read(data()).map(|NewMessage { guild_id, author }| {
             (guild_id.is_none() && !author.bot).then_some(Event::DirectMessage { from: author.id })
+        }),
+        "THREAD_UPDATE" => payload::read(data()).map(|ChangedThread { id, thread_metadata }| {
+            (thread_metadata["archived"] == true).then_some(Event::ThreadArchived(id))
         }),
         _ => Ok(None),
     };

@@ -6,17 +6,25 @@ fn hour(hours: i64) -> DateTime<Utc> {
     DateTime::UNIX_EPOCH + TimeDelta::hours(hours)
 }
 
-/// One letter an RSVP: **a**ccepted, **w**aitlisted, **d**ropped, **n**oted, or `-` for deleted.
+/// One letter an RSVP: **a**ccepted, **w**aitlisted, **d**ropped, **n**oted, `x` for waitlisted and
+/// out of standing, or `-` for deleted.
 fn seating(seats: Option<usize>, rsvps: &str) -> Seating<usize> {
     let status = |letter| match letter {
         'a' => Some(RsvpStatus::Accepted),
-        'w' => Some(RsvpStatus::Waitlisted),
+        'w' | 'x' => Some(RsvpStatus::Waitlisted),
         'd' => Some(RsvpStatus::Dropped),
         'n' => Some(RsvpStatus::Noted),
         _ => None,
     };
+    let out_of_standing = rsvps.match_indices('x').map(|(id, _)| id).collect();
     let rsvps = rsvps.chars().enumerate().filter_map(|(id, letter)| Some((id, status(letter)?)));
-    Seating { seats, starts: Some(hour(100)), is_cancelled: false, rsvps: rsvps.collect() }
+    Seating {
+        seats,
+        starts: Some(hour(100)),
+        is_cancelled: false,
+        rsvps: rsvps.collect(),
+        out_of_standing,
+    }
 }
 
 fn offered(rsvp: usize, expires: i64) -> SeatNews<usize> {
@@ -24,7 +32,8 @@ fn offered(rsvp: usize, expires: i64) -> SeatNews<usize> {
 }
 
 #[test]
-fn only_a_withdrawal_or_a_larger_capacity_frees_a_seat() {
+fn a_withdrawal_or_a_larger_capacity_frees_a_seat_and_without_a_limit_organizers_decide() {
+    let ask = |seats| SeatNews::AskOrganizers { seats };
     let nobody_left = |seats| SeatNews::NobodyLeftToAsk { seats };
     let cases = [
         ((Some(1), "aww"), (Some(1), "dww"), vec![offered(1, 12)]),
@@ -33,7 +42,10 @@ fn only_a_withdrawal_or_a_larger_capacity_frees_a_seat() {
         ((Some(1), "aww"), (Some(1), "nww"), vec![]),
         ((Some(3), "aww"), (Some(3), "aww"), vec![]),
         ((Some(1), "aaw"), (Some(1), "daw"), vec![]),
-        ((None, "aww"), (None, "dww"), vec![]),
+        ((None, "aww"), (None, "dww"), vec![ask(1)]),
+        ((Some(1), "aww"), (None, "aww"), vec![ask(2)]),
+        ((None, "aww"), (Some(2), "aww"), vec![ask(1)]),
+        ((Some(1), "axw"), (Some(1), "dxw"), vec![SeatNews::Skipped(1), offered(2, 12)]),
     ];
     for (before, after, news) in cases {
         let mut offers = Offers::default();
@@ -51,39 +63,60 @@ fn an_offer_moves_on_when_it_is_passed_or_runs_out_and_ends_at_the_start() {
     assert_eq!([offers.held_by_others(&event, &[2]), offers.held_by_others(&event, &[1])], [1, 0]);
     offers.pass(&1);
     assert_eq!(offers.advance(&event, hour(81)), [offered(2, 93)]);
-    assert_eq!(offers.next_deadline(&event), Some(hour(93)));
+    assert_eq!(offers.next_deadline(&event, hour(81)), Some(hour(93)));
     assert_eq!(offers.advance(&event, hour(93)), [SeatNews::RanOut(2), offered(3, 100)]);
     assert_eq!(offers.advance(&event, hour(100)), [SeatNews::RanOut(3)]);
-    assert_eq!(offers.next_deadline(&event), None);
+    assert_eq!(offers.next_deadline(&event, hour(81)), None);
+}
+
+#[test]
+fn someone_who_leaves_the_waitlist_and_comes_back_goes_to_its_end() {
+    let mut offers = Offers::default();
+    for rsvps in ["aww", "adw", "aww"] {
+        offers.advance(&seating(Some(1), rsvps), hour(0));
+    }
+    assert_eq!(offers.advance(&seating(Some(1), "dww"), hour(0)), [offered(2, 12)]);
 }
 
 proptest! {
     #![proptest_config(crate::domain::seeded_cases())]
 
     #[test]
-    fn offers_never_overbook_go_only_to_the_waitlist_and_are_made_once(
+    fn offers_keep_the_rules_and_strand_nobody(
         looks in prop::collection::vec(
-            (prop::option::of(1..5_usize), "[awdn-]{6}", 0..15_i64, any::<bool>()),
+            (prop::option::of(1..5_usize), "[awwxdn-]{6}", 0..15_i64, 0..3_u8),
             1..12,
         ),
     ) {
         let mut offers = Offers::default();
         let mut now = hour(0);
         let mut passed = Vec::new();
-        for (seats, rsvps, hours_later, passes) in looks {
+        for (seats, rsvps, hours_later, answer) in looks {
             now += TimeDelta::hours(hours_later);
             let event = seating(seats, &rsvps);
             for news in offers.advance(&event, now) {
                 let SeatNews::Offered(offer) = news else { continue };
-                prop_assert_eq!(event.status_of(&offer.rsvp), Some(&RsvpStatus::Waitlisted));
-                prop_assert!(Some(offers.held_by_others(&event, &[])) <= seats);
+                prop_assert_eq!(&rsvps[offer.rsvp..=offer.rsvp], "w");
+                prop_assert!(offers.held_by_others(&event, &[]) <= seats.unwrap_or(usize::MAX));
                 prop_assert!(now < offer.expires && offer.expires <= hour(100));
                 prop_assert!(!passed.contains(&offer.rsvp));
             }
             prop_assert_eq!(offers.advance(&event, now), []);
-            if let Some(offer) = offers.open.first().cloned().filter(|_| passes) {
-                offers.pass(&offer.rsvp);
-                passed.push(offer.rsvp);
+            prop_assert!(offers.next_deadline(&event, now).is_none_or(|deadline| deadline > now));
+
+            let was_asked = |rsvp| passed.contains(&rsvp) || offers.lapsed.contains(&rsvp);
+            let someone_waits = rsvps.match_indices('w').any(|(rsvp, _)| !was_asked(rsvp));
+            if someone_waits && !event.is_full() && now < hour(100) {
+                let will_be_asked = offers.next_deadline(&event, now).is_some();
+                prop_assert!(will_be_asked || offers.awaits_organizers(), "stranded");
+            }
+            match (answer, offers.open.first().cloned()) {
+                (0, Some(offer)) => {
+                    offers.pass(&offer.rsvp);
+                    passed.push(offer.rsvp);
+                }
+                (1, _) => drop(offers.free_seats_in_question()),
+                _ => {}
             }
         }
     }

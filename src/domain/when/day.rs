@@ -39,6 +39,7 @@ pub(super) fn read(tokens: &[&str], today: NaiveDate, leaning: Leaning) -> Readi
     let joins_two_days = |at: usize| {
         let (before, after) = (&tokens[..at], &tokens[at + 1..]);
         JOINERS.contains(&tokens[at])
+            && !(tokens[at] == "/" && (before.contains(&"/") || after.contains(&"/")))
             && (is_a_day(before) || is_a_day(after))
             && [before, after].iter().all(|side| is_a_day(side) || is_a_number(side))
     };

@@ -1,8 +1,8 @@
 //! The `.ics` file. Locations are confidential, so it only ever goes to one member.
 
-use super::timing::Timing;
 use icalendar::{Calendar, Class, Component, EventLike, EventStatus};
 
+use super::timing::Timing;
 use super::view;
 use crate::discord::Attachment;
 use crate::discord::text::plain;

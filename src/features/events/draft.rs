@@ -26,7 +26,7 @@ pub fn yes_or_no(flag: bool) -> &'static str {
     if flag { "yes" } else { "no" }
 }
 
-fn typed_prereqs(bot: &Bot, typed: &str) -> Result<Vec<String>> {
+pub fn typed_prereqs(bot: &Bot, typed: &str) -> Result<Vec<String>> {
     if typed.trim().eq_ignore_ascii_case("none") {
         return Ok(Vec::new());
     }

@@ -1,14 +1,15 @@
 //! `/event edit`: the live post, one block at a time.
 
+use super::find;
 use super::forum::{self, PostState};
 use super::options::suggest_events;
-use super::{find, post_lines};
+use super::post_lines::{self, Line};
 use crate::discord::text::plain;
 use crate::discord::{Choice, Control, Embed, Form, Input};
 use crate::features::prelude::*;
 
 const ONLY_THE_POST: &str = "\n⚠️ Only the post has changed, so reminders and calendars still give the old time or place. \
-    Use `/event reschedule` for the time, and the event's row in Grist for the place.";
+    Use `/event reschedule` for the time, and `/event change` for the place.";
 
 /// Edit one block of an event's forum post
 ///
@@ -39,10 +40,10 @@ pub async fn edit(
         if event.post() != Some(post.into()) {
             refuse!("That is no longer this event's post. You wrote:\n{}", escape(&edit.after));
         }
-        Ok(forum::frame(&event))
+        Ok((forum::frame(&call, &event), ignoring_gaps(|| post_lines::all(&call, &event))))
     };
-    let frame = call.read(look).await?;
-    let state = forum::edit_blocks(&call, post, frame, |live| edit.apply(live)).await?;
+    let (frame, lines) = call.read(look).await?;
+    let state = forum::edit_blocks(&call, post, frame, |live| edit.apply(live, &lines)).await?;
     if state != PostState::Updated {
         refuse!("{}", state.sentence());
     }
@@ -91,14 +92,30 @@ fn first_words(block: &Embed) -> String {
 }
 
 impl Edit {
-    fn apply(&self, live: &mut [Embed]) -> Result<()> {
+    fn overtaken(&self) -> Error {
+        Error::mistake(format!(
+            "Someone else changed that block while you were editing, so yours is not saved. Run `/event edit` again. You wrote:\n{}",
+            escape(&self.after)
+        ))
+    }
+
+    /// `lines` are those that the bot keeps current.
+    fn apply(&self, live: &mut [Embed], lines: &[Line]) -> Result<()> {
+        let is_ours = |text: &str| lines.iter().any(|line| line.text == text);
         let Some(block) = live.get_mut(self.block).filter(|_| !self.after.is_empty()) else {
             refuse!("A block cannot be empty. Run `/event edit` again.");
         };
         let current = std::mem::replace(&mut block.text, self.after.clone());
+        if current.lines().count() != self.before.lines().count() {
+            return Err(self.overtaken());
+        }
         // A role or a seat may have changed while the form was open.
-        for line in current.lines().filter(|line| !self.before.lines().any(|old| old == *line)) {
-            post_lines::replace(std::slice::from_mut(block), line);
+        for (old, new) in self.before.lines().zip(current.lines()).filter(|(old, new)| old != new) {
+            let is_untouched = self.after.lines().any(|line| line == old);
+            if !(post_lines::have_one_heading(old, new) && (is_untouched || is_ours(new))) {
+                return Err(self.overtaken());
+            }
+            post_lines::replace(std::slice::from_mut(block), new);
         }
         if !post_lines::leaves_room(live) {
             refuse!(

@@ -2,7 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use super::rsvps;
+use super::search::Query;
+use super::{rsvps, view};
+use crate::discord::{Choice, Control};
 use crate::domain::matching::fold;
 use crate::domain::rsvp::RsvpStatus;
 use crate::features::prelude::*;
@@ -15,6 +17,42 @@ pub enum WhichEvent {
 }
 
 impl WhichEvent {
+    /// Outside an event's thread and without `event_id`, the caller picks one of `offered`.
+    pub async fn or_ask(
+        call: &Call,
+        event_id: Option<String>,
+        if_none: &str,
+        offered: impl Fn() -> Result<Vec<Arc<Event>>>,
+    ) -> Result<Self> {
+        if event_id.is_some() {
+            return Ok(Self::Option(event_id));
+        }
+        let look = || {
+            if call.records.sole_event_in(call.dialog.caller.channel.into())?.is_some() {
+                return Ok(None);
+            }
+            let choice = |event: &Arc<Event>| Choice {
+                value: event.to_ref().to_string(),
+                label: view::name_with_time(call, event),
+                picked: false,
+            };
+            Ok(Some(Vec::from_iter(offered()?.iter().map(choice))))
+        };
+        let Some(mut choices) = call.read(look).await? else { return Ok(Self::Option(None)) };
+        if choices.is_empty() {
+            refuse!("{if_none}");
+        }
+        let mut question = Message::from("Which event?");
+        if choices.len() > Message::MOST_CHOICES {
+            choices.truncate(Message::MOST_CHOICES);
+            question.content += " For a later one, run the command again with `event_id`.";
+        }
+        let placeholder = "Choose an event".into();
+        let menu = Control::Menu { id: "event".into(), placeholder, choices, several: false };
+        let answer = call.dialog.ask(question.with(menu)).await?;
+        Ok(Self::Button(RowRef::new(answer.typed(0))))
+    }
+
     pub fn find(&self, call: &Call) -> Result<Arc<Event>> {
         match self {
             Self::Option(event_id) => from_option(call, event_id),
@@ -27,7 +65,10 @@ impl WhichEvent {
 pub fn from_option(call: &Call, event_id: &Option<String>) -> Result<Arc<Event>> {
     call.records.require(&[event::KEY])?;
     let event = match event_id.as_deref().map(str::trim).filter(|typed| !typed.is_empty()) {
-        Some(typed) => call.records.event_with_code(typed),
+        Some(typed) => match call.records.event_with_code(typed) {
+            None => Query::new(typed, call.dialog.caller.tier).sole_match(call)?,
+            found => found,
+        },
         None => call.records.sole_event_in(call.dialog.caller.channel.into())?,
     };
     match event {
@@ -84,7 +125,23 @@ pub fn people_involved(
     ids.into_iter().filter_map(|id| bot.records.get(id)).collect()
 }
 
-/// Its staff and those who have a seat.
-pub fn people_coming(bot: &Bot, event: &Event) -> Vec<Arc<Person>> {
+/// Its staff and those who have a seat, whatever their standing.
+pub fn people_with_a_place(bot: &Bot, event: &Event) -> Vec<Arc<Person>> {
     people_involved(bot, event, |status| *status == RsvpStatus::Accepted)
+}
+
+/// Those of them who may be told where it is.
+pub fn people_coming(bot: &Bot, event: &Event) -> Vec<Arc<Person>> {
+    people_with_a_place(bot, event).into_iter().filter(|person| person.is_vetted()).collect()
+}
+
+/// Whether it is yet to take place.
+pub fn is_ahead(bot: &Bot, event: &Event) -> bool {
+    !event.cancelled() && !event.has_begun(bot.now())
+}
+
+/// The argument of a button that is about one person at one event.
+pub fn event_and_person(argument: &str) -> (RowRef<Event>, RowRef<Person>) {
+    let (event, person) = argument.split_once(':').unwrap_or_default();
+    (RowRef::new(event), RowRef::new(person))
 }

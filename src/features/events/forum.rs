@@ -1,12 +1,10 @@
-//! The members' forum post: `/event post` and `/event info`, and keeping it current.
+//! Keeping the members' forum post current.
 
 use super::calendar::ADD_TO_CALENDAR;
-use super::options::suggest_events;
 use super::post_lines::{self, Line};
-use super::{find, rsvps, sync, thread, view};
+use super::{find, rsvps, staff};
 use crate::discord::{DiscordError, Embed};
 use crate::features::prelude::*;
-use crate::records::Change;
 
 /// Discord's code for editing a message that someone else wrote.
 const NOT_THE_AUTHOR: isize = 50005;
@@ -41,120 +39,19 @@ impl PostState {
     }
 }
 
-/// Post this thread's event in the members' forum
-#[poise::command(slash_command, custom_data = "Tier::Organizer")]
-pub async fn post(context: Context<'_>) -> Result<()> {
-    let call = Call::begin(context).await?;
-    let forum = call.config.discord.channels.forum.require()?;
-    let look = || {
-        call.records.require(&[event::POST])?;
-        let Some(event) = call.records.sole_event_in(call.dialog.caller.channel.into())? else {
-            refuse!("Run this in the event's organizer thread. `/event info` gives you the link.");
-        };
-        find::refuse_if_cancelled(&event)?;
-        Ok((NewPost::of(&call, &event), event))
-    };
-    let (_, event) = call.read(look).await?;
-    let _lock = call.locks.named(format!("posting of {}", event.id)).await;
-    let (new_post, event) = call.read(look).await?;
-    refuse_if_posted(&call, event.post().map(ChannelId::from)).await?;
-
-    let NewPost { name, topics, message, lines } = new_post?;
-    let earlier = thread::left_by_earlier_try(&call, forum, &name).await?;
-    let post = match earlier {
-        Some(post) => post,
-        None => call.discord.create_forum_post(forum, &name, &topics, &message).await?,
-    };
-    call.write(|plan| {
-        let event = call.records.again(&*event)?;
-        plan.change.update(event.id, event::POST.to(call.discord.link(post)));
-        sync::enqueue(&mut plan.follow_ups, &event);
-        if earlier.is_none() {
-            plan.follow_ups.set(SHOWN_LINES, &post, &digests(&lines));
-        }
-        Ok(())
-    })
-    .await?;
-    call.say(format!("✅ Posted: <#{post}>")).await
-}
-
-/// Show the links to an event's organizer thread and post
-#[poise::command(slash_command, custom_data = "Tier::Organizer")]
-pub async fn info(
-    context: Context<'_>,
-    #[description = "The event; this thread's if left out"]
-    #[autocomplete = "suggest_events"]
-    event_id: Option<String>,
-) -> Result<()> {
-    let call = Call::begin(context).await?;
-    let look = || Ok(view::links(&call, &*find::from_option(&call, &event_id)?));
-    call.say(call.view(look).await?).await
-}
-
-async fn refuse_if_posted(bot: &Bot, post: Option<ChannelId>) -> Result<()> {
-    match live_blocks(bot, post).await? {
-        Some((post, blocks)) if blocks.is_empty() => refuse!(
-            "Someone has already posted this event by hand: <#{post}>. To get a post with buttons instead, clear `{}` in Grist and run this again.",
-            bot.records.layout().name_of(&event::POST)
-        ),
-        Some((post, _)) => {
-            refuse!("This event already has a post: <#{post}>. Change it with `/event edit`.")
-        }
-        None => Ok(()),
-    }
-}
-
-struct NewPost {
-    name: String,
-    topics: Vec<String>,
-    message: Message,
-    lines: Vec<Line>,
-}
-
-impl NewPost {
-    fn of(bot: &Bot, event: &Event) -> Result<Self> {
-        // A cell that could not take the link is found before there is a post.
-        bot.records.prepare(&Change::updating(event.id, event::POST.to("")))?;
-        let lines = post_lines::all(bot, event);
-        let message = Message { embeds: blocks_from_template(bot, event, &lines)?, ..frame(event) };
-        let mut topics = event.kinds().to_vec();
-        topics.push(event.region().into());
-        Ok(Self { name: view::thread_name(bot, event), topics, message, lines })
-    }
-}
-
-fn blocks_from_template(bot: &Bot, event: &Event, lines: &[Line]) -> Result<Vec<Embed>> {
-    let mut values = vec![
-        ("chapter", escape(&bot.config.chapter_name)),
-        ("type", escape(&view::kind(event))),
-        ("region", escape(event.region())),
-        ("code", event.code()),
-        ("notes", escape(event.notes())),
-    ];
-    for group in lines.chunk_by(|left, right| left.placeholder == right.placeholder) {
-        let texts: Vec<&str> = group.iter().map(|line| line.text.as_str()).collect();
-        values.push((group[0].placeholder, texts.join("\n")));
-    }
-    let template = bot.templates.for_event(event.kinds());
-    let blocks = template.render(&values)?;
-    if !post_lines::leaves_room(&blocks) {
-        refuse!(
-            "The post would be too long for Discord. Shorten the event's notes in Grist, or the template `{}`.",
-            template.file
-        );
-    }
-    Ok(blocks)
-}
-
 /// The post without its blocks.
-pub fn frame(event: &Event) -> Message {
+pub fn frame(bot: &Bot, event: &Event) -> Message {
     if event.cancelled() {
         return "❌ **This event has been cancelled.**".into();
     }
-    Message::default()
+    let mut frame = Message::default()
         .with(rsvps::sign_up::RSVP.control("RSVP", Style::Primary, event.to_ref()))
         .with(rsvps::withdraw::button(event))
-        .with(ADD_TO_CALENDAR.control("Add to calendar", Style::Plain, event.to_ref()))
+        .with(ADD_TO_CALENDAR.control("Add to calendar", Style::Plain, event.to_ref()));
+    if find::is_ahead(bot, event) && !staff::Role::open_at(bot, event).is_empty() {
+        frame = frame.with(staff::volunteers::button(event));
+    }
+    frame
 }
 
 /// The post and its blocks as they are in Discord, unless there is none or it was deleted.
@@ -213,6 +110,6 @@ pub async fn refresh(
     Ok(state)
 }
 
-fn digests(lines: &[Line]) -> Vec<String> {
+pub fn digests(lines: &[Line]) -> Vec<String> {
     lines.iter().map(|line| digest(&line.text)).collect()
 }

@@ -1,14 +1,61 @@
-//! `/event attendance multi-add`.
+//! Logging many at once: `/event attendance multi-add`, and the buttons of the day-after nudge.
 
 use std::collections::BTreeSet;
 
 use super::attendance::{LOG_ANYWAY, warning_if_ahead};
+use super::find::WhichEvent;
 use super::options::suggest_events;
 use super::{find, rsvps, thread, view};
 use crate::discord::{Choice, Control, Form, Input};
 use crate::domain::matching::fold;
 use crate::domain::rsvp::RsvpStatus;
 use crate::features::prelude::*;
+
+pub const EVERYONE_CAME: Button = Button {
+    route: "everyone-came",
+    tier: Tier::Organizer,
+    press: |call, event| Box::pin(everyone_came(call, RowRef::new(event))),
+};
+pub const CHOOSE: Button = Button {
+    route: "choose-attendance",
+    tier: Tier::Organizer,
+    press: |call, event| Box::pin(choose(call, WhichEvent::Button(RowRef::new(event)))),
+};
+
+fn nudge_name(event: &Event) -> String {
+    format!("nudge:{}", event.to_ref())
+}
+
+pub fn nudge(bot: &Bot, batch: &mut Batch, event: &Event) {
+    let seats = rsvps::find::with_status(bot, event, RsvpStatus::Accepted).len();
+    let mut question = Message::from("📝 No attendance is logged yet.");
+    if seats > 0 {
+        question.content += &format!(" {} had a seat.", count(seats, "member"));
+        question =
+            question.with(EVERYONE_CAME.control("Everyone came", Style::Primary, event.to_ref()));
+    }
+    question = question.with(CHOOSE.control("Choose", Style::Plain, event.to_ref()));
+    thread::ask(bot, batch, event, nudge_name(event), question);
+}
+
+async fn everyone_came(call: &Call, event: RowRef<Event>) -> Result<()> {
+    let decide = |plan: &mut Plan| {
+        let event = call.records.require_row(&event)?;
+        find::refuse_if_cancelled(&event)?;
+        warning_if_ahead(call, &event).into_iter().for_each(|warning| plan.warn(warning));
+        let missing = not_yet_logged(call, &event);
+        if missing.is_empty() {
+            refuse!("Everyone who had a seat is already in the attendance.");
+        }
+        if !event.attendees().is_empty() {
+            let names = list_or(missing.iter().map(|rsvp| rsvps::view::name(call, rsvp)), "");
+            plan.warn(format!("Attendance has been logged since, without: {names}"));
+        }
+        let came = Came::with_rsvps(call, &missing);
+        log(call, plan, &event, &came)
+    };
+    call.say(call.write_if_agreed(LOG_ANYWAY, decide).await?).await
+}
 
 /// Log an event's attendance: accepted RSVPs, other members, then guests
 #[poise::command(slash_command, rename = "multi-add", custom_data = "Tier::Organizer")]
@@ -18,64 +65,106 @@ pub async fn multi_add(
     #[autocomplete = "suggest_events"]
     event_id: Option<String>,
 ) -> Result<()> {
-    let call = Call::begin(context).await?;
+    choose(&Call::begin(context).await?, WhichEvent::Option(event_id)).await
+}
+
+async fn choose(call: &Call, which: WhichEvent) -> Result<()> {
     let look = || {
-        let event = find::from_option(&call, &event_id)?;
+        let event = which.find(call)?;
         find::refuse_if_cancelled(&event)?;
-        Ok((warning_if_ahead(&call, &event), accepted_choices(&call, &event), event))
+        Ok((warning_if_ahead(call, &event), accepted_choices(call, &event), event))
     };
     let (warning, choices, event) = call.read(look).await?;
     if let Some(warning) = warning {
         call.dialog.confirm(format!("⚠️ {warning}"), LOG_ANYWAY).await?;
     }
     let picked = call.dialog.pick_several("**Step 1 of 3.** Which accepted members came?", choices);
-    let mut came: Vec<RowRef<Person>> = picked.await?.into_iter().map(RowRef::new).collect();
-    let (others, guests) = pick_others(&call).await?;
-    came.extend(others);
-    if came.is_empty() && guests.is_empty() {
+    let mut members: Vec<RowRef<Person>> = picked.await?.into_iter().map(RowRef::new).collect();
+    let (others, guests) = pick_others(call).await?;
+    members.extend(others);
+    if members.is_empty() && guests.is_empty() {
         refuse!("You chose nobody, so nothing was logged.");
     }
-    call.say(call.write(|plan| log(&call, plan, &event, &came, &guests)).await?).await
+    let came = Came { members, guests };
+    call.say(call.write(|plan| log(call, plan, &*call.records.again(&*event)?, &came)).await?).await
 }
 
-fn log(
-    bot: &Bot,
-    plan: &mut Plan,
-    event: &Event,
-    came: &[RowRef<Person>],
-    guests: &str,
-) -> Result<String> {
-    let event = bot.records.again(event)?;
-    plan.lock(&*event);
-    let came = came.iter().map(|person| Ok(bot.records.require_row(person)?.id));
-    let came: Vec<PersonId> = came.collect::<Result<_>>()?;
-    let attendees = without_repeats(event.attendees().iter().chain(&came).copied(), |id| *id);
-    let total = count(attendees.len(), "attendee");
-    let mut fields = event::ATTENDEES.to(attendees);
-    if !guests.is_empty() {
-        let names = event.guests().split(',').chain(guests.split([',', '\n']));
-        let names = names.map(str::trim).filter(|name| !name.is_empty());
-        fields = fields.set(event::GUESTS, without_repeats(names, |name| fold(name)).join(", "));
+/// People to add to an attendance.
+#[derive(Default)]
+pub struct Came {
+    pub members: Vec<RowRef<Person>>,
+    /// Separated by commas or line breaks.
+    pub guests: String,
+}
+
+impl Came {
+    /// An RSVP that nobody has identified counts as a guest.
+    pub fn with_rsvps(bot: &Bot, rsvps: &[Arc<Rsvp>]) -> Self {
+        let mut came = Self::default();
+        for rsvp in rsvps {
+            match rsvps::find::person_of(bot, rsvp) {
+                Some(person) => came.members.push(person.to_ref()),
+                None => came.guests += &format!("{},", guest_name(rsvp)),
+            }
+        }
+        came
     }
-    plan.change.update(event.id, fields);
-    plan.change.affects(came);
-    plan.follow_ups.enqueue(&PostSummary { key: Uuid::new_v4(), event: event.to_ref() });
-    Ok(format!("✅ Logged. {} now has {total}.", view::title(bot, &event)))
+
+    /// Adds to what is there now, so that two organizers lose nothing of each other's. Returns the
+    /// number of attendees.
+    pub fn add_to(&self, bot: &Bot, plan: &mut Plan, event: &Event) -> Result<usize> {
+        plan.lock(event);
+        let came = self.members.iter().map(|person| Ok(bot.records.require_row(person)?.id));
+        let came: Vec<PersonId> = came.collect::<Result<_>>()?;
+        let attendees = without_repeats(event.attendees().iter().chain(&came).copied(), |id| *id);
+        let total = attendees.len();
+        let mut fields = event::ATTENDEES.to(attendees);
+        if !self.guests.is_empty() {
+            let names = guests_in(event.guests()).chain(guests_in(&self.guests));
+            fields =
+                fields.set(event::GUESTS, without_repeats(names, |name| fold(name)).join(", "));
+        }
+        plan.change.update(event.id, fields);
+        plan.change.affects(came);
+        Ok(total)
+    }
+}
+
+pub fn guests_in(text: &str) -> impl Iterator<Item = &str> {
+    text.split([',', '\n']).map(str::trim).filter(|name| !name.is_empty())
+}
+
+fn guest_name(rsvp: &Rsvp) -> String {
+    match label(&rsvp.submitted_name().replace(',', " "), 100) {
+        name if name.is_empty() => format!("RSVP row {}", rsvp.id),
+        name => name,
+    }
+}
+
+/// Those with a seat who are not in the attendance.
+pub fn not_yet_logged(bot: &Bot, event: &Event) -> Vec<Arc<Rsvp>> {
+    let mut seated = rsvps::find::with_status(bot, event, RsvpStatus::Accepted);
+    seated.retain(|rsvp| match rsvps::find::person_of(bot, rsvp) {
+        Some(person) => !event.attendees().contains(&person.id),
+        None => !guests_in(event.guests()).any(|guest| fold(guest) == fold(&guest_name(rsvp))),
+    });
+    seated
+}
+
+fn log(bot: &Bot, plan: &mut Plan, event: &Event, came: &Came) -> Result<String> {
+    let total = count(came.add_to(bot, plan, event)?, "attendee");
+    plan.follow_ups.enqueue(&PostSummary::of(event));
+    Ok(format!("✅ Logged. {} now has {total}.", view::title(bot, event)))
 }
 
 fn accepted_choices(bot: &Bot, event: &Event) -> Vec<Choice> {
-    let attendees = event.attendees();
-    let rsvps = rsvps::find::with_status(bot, event, RsvpStatus::Accepted);
-    without_repeats(rsvps.iter().filter_map(|rsvp| rsvp.person()), |id| *id)
-        .into_iter()
-        .filter(|id| !attendees.contains(id))
-        .filter_map(|id| bot.records.get(id))
-        .map(|person| Choice {
-            value: person.to_ref().to_string(),
-            label: people::menu_label(&person),
-            picked: false,
-        })
-        .collect()
+    let choice = |person: Arc<Person>| Choice {
+        value: person.to_ref().to_string(),
+        label: people::menu_label(&person),
+        picked: false,
+    };
+    let rsvps = not_yet_logged(bot, event);
+    rsvps.iter().filter_map(|rsvp| rsvps::find::person_of(bot, rsvp)).map(choice).collect()
 }
 
 /// The members who came without an RSVP, and the guests' names.
@@ -145,6 +234,12 @@ pub struct PostSummary {
     event: RowRef<Event>,
 }
 
+impl PostSummary {
+    pub fn of(event: &Event) -> Self {
+        Self { key: Uuid::new_v4(), event: event.to_ref() }
+    }
+}
+
 impl BackgroundJob for PostSummary {
     const KIND: &'static str = "attendance-summary";
     type Context = Bot;
@@ -162,14 +257,16 @@ impl BackgroundJob for PostSummary {
     }
 
     async fn run(self, bot: &Bot) -> Result<Outcome> {
-        let look = || {
-            let event = bot.records.by_ref(&self.event);
-            Ok(event.and_then(|event| thread::line(bot, &event, summary(bot, &event))))
-        };
-        if let Some(post) = bot.records.read(look).await? {
-            bot.journal.enqueue(&post.keyed(self.id()))?;
-        }
-        Ok(Outcome::DONE)
+        write(bot, |plan| {
+            let Some(event) = bot.records.by_ref(&self.event) else { return Ok(Outcome::DONE) };
+            if let Some(post) = thread::line(bot, &event, summary(bot, &event)) {
+                plan.follow_ups.enqueue(&post.keyed(self.id()));
+            }
+            let line = "📝 The attendance has been logged.";
+            thread::settle(bot, &mut plan.follow_ups, &event, nudge_name(&event), line);
+            Ok(Outcome::DONE)
+        })
+        .await
     }
 }
 

@@ -2,8 +2,9 @@
 
 use super::draft::{Draft, yes_or_no};
 use super::options::{suggest_kinds, suggest_locations, suggest_prereqs, suggest_regions};
+use super::thread::AddToThread;
 use super::timing::{Timing, Typed};
-use super::{pinned, sync, thread, view};
+use super::{new_thread, sync, view};
 use crate::features::prelude::*;
 use crate::records::Change;
 
@@ -181,6 +182,7 @@ async fn create(call: &Call, draft: &Draft, event: &Event, timing: Timing) -> Re
     call.write(|plan| {
         plan.change.add::<Event>(fields.clone());
         sync::enqueue(&mut plan.follow_ups, event);
+        plan.follow_ups.enqueue(&AddToThread { thread, user: call.caller_id() });
         Ok(())
     })
     .await?;
@@ -193,7 +195,7 @@ async fn create(call: &Call, draft: &Draft, event: &Event, timing: Timing) -> Re
 }
 
 async fn link_existing(call: &Call, existing: &Event) -> Result<()> {
-    let _lock = call.locks.named(format!("thread of {}", existing.id)).await;
+    let _lock = call.locks.named(new_thread::lock_name(existing)).await;
     let look = || {
         let event = call.records.again(existing)?;
         call.records.prepare(&Change::updating(event.id, event::THREAD.to("")))?;
@@ -211,6 +213,7 @@ async fn link_existing(call: &Call, existing: &Event) -> Result<()> {
         let event = call.records.again(&*event)?;
         plan.change.update(event.id, fields.clone());
         sync::enqueue(&mut plan.follow_ups, &event);
+        plan.follow_ups.enqueue(&AddToThread { thread, user: call.caller_id() });
         let title = view::title(call, &event);
         let mut reply = format!("✅ {title} now has an organizer thread: <#{thread}>");
         if event.post().is_none() {
@@ -221,26 +224,9 @@ async fn link_existing(call: &Call, existing: &Event) -> Result<()> {
     call.say(call.write(decide).await?).await
 }
 
-/// Adopts the caller's thread or makes one, pins its post, and adds both to `fields`.
+/// It adopts the caller's thread, if that is a free one of the instruction channel.
 async fn open_thread(call: &Call, event: &Event, fields: Fields) -> Result<(ChannelId, Fields)> {
-    let parent = call.config.discord.channels.instruction.require()?;
     let caller = &call.dialog.caller;
-    let look = || {
-        let is_in_free_thread = caller.parent == Some(parent)
-            && call.records.events_in(caller.channel.into()).is_empty();
-        Ok((is_in_free_thread, view::thread_name(call, event), pinned::message(call, event)?))
-    };
-    let (is_in_free_thread, name, message) = call.read(look).await?;
-    let thread = if is_in_free_thread {
-        caller.channel
-    } else if let Some(thread) = thread::left_by_earlier_try(call, parent, &name).await? {
-        thread
-    } else {
-        call.discord.create_thread(parent, &name).await?
-    };
-    let pinned = pinned::refresh(call, thread, None, &message).await?;
-    let fields = fields
-        .set(event::THREAD, call.discord.link(thread))
-        .set_if_present(event::PINNED, pinned.map(|id| id.to_string()));
-    Ok((thread, fields))
+    let is_in_a_thread = caller.parent == call.config.discord.channels.instruction.value;
+    new_thread::open(call, event, is_in_a_thread.then_some(caller.channel), fields).await
 }

@@ -1,5 +1,6 @@
 //! What autocomplete offers for the options that event commands share.
 
+use super::search::Query;
 use super::view;
 use crate::domain::matching::fold;
 use crate::features::prelude::*;
@@ -9,21 +10,19 @@ const MOST_PAST: usize = 8;
 
 pub async fn suggest_events(context: Context<'_>, typed: &str) -> CreateAutocompleteResponse {
     let bot = context.data();
-    let typed = fold(typed);
-    let is_organizer = Call::unacknowledged(context)
-        .await
-        .is_ok_and(|call| call.dialog.caller.tier >= Some(Tier::Organizer));
+    let tier = Call::unacknowledged(context).await.ok().and_then(|call| call.dialog.caller.tier);
+    let query = Query::new(typed, tier);
     suggest_cached(bot, || {
         let mut events = bot.records.current_events();
-        events.retain(|event| is_organizer || (event.post().is_some() && !event.cancelled()));
-        let past = events.partition_point(|event| event.has_begun(bot.now()));
-        let skipped = if typed.is_empty() { past.saturating_sub(MOST_PAST) } else { 0 };
-        let choices = events
-            .iter()
-            .skip(skipped)
-            .map(|event| (view::name_with_time(bot, event), event.to_ref().to_string()))
-            .filter(|(name, value)| value.starts_with(&typed) || fold(name).contains(&typed));
-        suggest(choices)
+        if typed.trim().is_empty() {
+            let past = events.partition_point(|event| event.has_begun(bot.now()));
+            events.drain(..past.saturating_sub(MOST_PAST));
+        } else {
+            let all = bot.records.events_from(DateTime::UNIX_EPOCH, usize::MAX);
+            events.extend(all.into_iter().rev().filter(|event| !bot.records.is_current(event)));
+        }
+        let found = events.iter().filter(|event| query.may_mean(bot, event));
+        suggest(found.map(|event| (view::name_with_time(bot, event), event.to_ref().to_string())))
     })
 }
 

@@ -1,10 +1,10 @@
 //! The lines of a forum post that the bot keeps current. Each begins with its bold heading, and
 //! is replaced only when its own value changes, so all that an organizer edited stays.
 
-use super::timing::Timing;
 use serde_tuple::Serialize_tuple;
 
-use super::roles::Role;
+use super::staff::Role;
+use super::timing::Timing;
 use super::{rsvps, view};
 use crate::discord::Embed;
 use crate::discord::text::width;
@@ -30,8 +30,8 @@ pub fn all(bot: &Bot, event: &Event) -> Vec<Line> {
         None => "TBD".into(),
     };
     let prereqs = list_or(event.prereqs().iter().map(|kind| excerpt(kind, 30)), "none");
-    let names_with = |status| {
-        let rsvps = rsvps::find::with_status(bot, event, status);
+    let accepted = rsvps::find::with_status(bot, event, RsvpStatus::Accepted);
+    let names = |rsvps: Vec<Arc<Rsvp>>| {
         let names = rsvps.iter().map(|rsvp| rsvps::view::public_name(bot, rsvp));
         names_that_fit(names.collect(), RSVP_WIDTH, "nobody yet")
     };
@@ -41,8 +41,8 @@ pub fn all(bot: &Bot, event: &Event) -> Vec<Line> {
         line("where", format!("**Where:** {}", view::place(bot, event))),
         line("prereqs", format!("**Prerequisites:** {prereqs}")),
         line("seats", seats(bot, event)),
-        line("rsvps", format!("**Accepted:** {}", names_with(RsvpStatus::Accepted))),
-        line("rsvps", format!("**Waitlist:** {}", names_with(RsvpStatus::Waitlisted))),
+        line("rsvps", format!("**Accepted:** {}", names(accepted))),
+        line("rsvps", format!("**Waitlist:** {}", names(rsvps::offers::waitlist(bot, event)))),
     ];
     lines.extend(role_lines(bot, event).map(|text| line("roles", text)));
     lines
@@ -86,11 +86,14 @@ fn names_that_fit(mut names: Vec<String>, room: usize, otherwise: &str) -> Strin
 /// never had it, the line stays out.
 pub fn replace(blocks: &mut [Embed], line: &str) {
     for block in blocks {
-        let lines = block.text.lines().map(|old| {
-            if heading(old).is_some() && heading(old) == heading(line) { line } else { old }
-        });
+        let lines =
+            block.text.lines().map(|old| if have_one_heading(old, line) { line } else { old });
         block.text = lines.collect::<Vec<_>>().join("\n");
     }
+}
+
+pub fn have_one_heading(left: &str, right: &str) -> bool {
+    heading(left).is_some() && heading(left) == heading(right)
 }
 
 fn heading(line: &str) -> Option<&str> {
@@ -111,7 +114,7 @@ pub fn leaves_room(blocks: &[Embed]) -> bool {
     let longest = |line: &str| match heading(line) {
         Some("Accepted" | "Waitlist") => RSVP_WIDTH + 30,
         Some("Greeter" | "Instructors" | "TAs" | "Medic") => ROLE_WIDTH + 35,
-        Some("When" | "Seats") => 60,
+        Some("When" | "Seats") => 75,
         _ => 0,
     };
     let grown = |block: &Embed| {

@@ -2,8 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::roles::Role;
-use super::{find, rsvps, thread, view};
+use super::staff::{Role, step_down};
+use super::{find, log_attendance, rsvps, standing, thread, view};
 use crate::domain::rsvp::{Gear, RsvpStatus};
 use crate::features::prelude::*;
 use crate::notify::notify;
@@ -143,7 +143,7 @@ fn remind(bot: &Bot, event: &Event, earlier: Option<Reminded>, batch: &mut Batch
     for person in find::people_coming(bot, event) {
         if reminded.people.insert(person.to_ref()) {
             let notice = notify(&person, reminder(bot, event, &person), &subject);
-            batch.enqueue(&notice.expiring(event.starts().unwrap_or_default()));
+            batch.enqueue(&notice.only_if_vetted().expiring(event.starts().unwrap_or_default()));
         }
     }
     batch.set(REMINDED, &event_and_day(bot, event), &reminded);
@@ -151,33 +151,28 @@ fn remind(bot: &Bot, event: &Event, earlier: Option<Reminded>, batch: &mut Batch
 
 fn nudge(bot: &Bot, event: &Event, batch: &mut Batch) {
     if event.attendees().is_empty() && event.guests().is_empty() {
-        let line = "📝 No attendance is logged yet. Run `/event attendance multi-add` here.";
-        thread::post_line(bot, batch, event, line);
+        log_attendance::nudge(bot, batch, event);
     }
     batch.set(NUDGED, &event.to_ref(), &true);
 }
 
 fn reminder(bot: &Bot, event: &Event, person: &Person) -> Message {
-    let mut text = format!(
-        "⏰ Reminder: {}\nWhen: {}\nWhere: {}",
-        view::title(bot, event),
-        view::when(bot, event),
-        view::place(bot, event)
-    );
-    for role in Role::ALL.into_iter().filter(|role| role.holders(event).contains(&person.id)) {
-        text += &format!(
-            "\nYou are on the staff: {}. If you cannot come, please tell the organizers.",
-            role.heading(event)
-        );
+    let text =
+        format!("⏰ Reminder: {}{}", view::title(bot, event), view::when_and_where(bot, event));
+    let mut message = Message::from(text);
+    let roles = Role::held_by(event, person);
+    if !roles.is_empty() {
+        message.content += &format!("\nYou are on the staff: {}.", Role::titles(&roles, event));
+        message = message.with(step_down::button(event));
     }
-    let accepted = rsvps::find::with_status(bot, event, RsvpStatus::Accepted);
-    let Some(rsvp) = accepted.iter().find(|rsvp| rsvp.person() == Some(person.id)) else {
-        return text.into();
-    };
-    let gear = list_or(rsvp.gear().iter().map(|gear| excerpt(gear, 30)), "nothing");
-    text += &format!("\nYou are borrowing: {gear}");
-    text += "\nIf you cannot come, please withdraw so that someone else can.";
-    Message::from(text).with(rsvps::withdraw::button(event))
+    let rsvp = rsvps::find::of_person(bot, event, person.id);
+    if let Some(rsvp) = rsvp.filter(|rsvp| *rsvp.status() == RsvpStatus::Accepted) {
+        let gear = list_or(rsvp.gear().iter().map(|gear| excerpt(gear, 30)), "nothing");
+        message.content += &format!("\nYou are borrowing: {gear}");
+        message.content += "\nIf you cannot come, please withdraw so that someone else can.";
+        message = message.with(rsvps::withdraw::button(event));
+    }
+    message
 }
 
 fn gear_total(bot: &Bot, event: &Event) -> String {
@@ -195,10 +190,11 @@ fn gear_total(bot: &Bot, event: &Event) -> String {
 fn summary(bot: &Bot, event: &Event) -> String {
     let unfilled = Role::ALL.into_iter().filter(|role| role.holders(event).is_empty());
     format!(
-        "⏰ **Starting {}**, with {} accepted.\nGear to bring: {}\nUnfilled roles: {}",
+        "⏰ **Starting {}**, with {} accepted.\nGear to bring: {}\nUnfilled roles: {}{}",
         view::when(bot, event),
         rsvps::find::with_status(bot, event, RsvpStatus::Accepted).len(),
         gear_total(bot, event),
-        list_or(unfilled.map(|role| role.heading(event).into()), "none")
+        list_or(unfilled.map(|role| role.heading(event).into()), "none"),
+        standing::left_out(&find::people_with_a_place(bot, event))
     )
 }

@@ -1,8 +1,8 @@
 //! Discord's own scheduled events. Everyone on the server sees them, so they name only the region.
 
-use super::timing::Timing;
 use std::ops::Range;
 
+use super::timing::Timing;
 use super::{find, view};
 use crate::features::prelude::*;
 
@@ -34,18 +34,20 @@ impl BackgroundJob for SyncScheduledEvent {
     async fn run(self, bot: &Bot) -> Result<Outcome> {
         let look = || Ok(bot.records.by_ref(&self.0).and_then(|event| Listing::of(bot, &event)));
         let Some(listing) = bot.records.read(look).await? else { return Ok(Outcome::DONE) };
-        if bot.journal.get(SHOWN, &self.0)?.as_ref() == Some(&listing.digest) {
-            return Ok(Outcome::DONE);
-        }
-
+        let is_unchanged = bot.journal.get(SHOWN, &self.0)?.as_ref() == Some(&listing.digest);
         match listing.span {
             Some(span) => {
                 let marker = marker(&self.0);
+                // Looked for even if nothing has changed, since someone may have deleted it.
                 let existing = bot.discord.scheduled_event_ending_with(&marker).await?;
+                if is_unchanged && existing.is_some() {
+                    return Ok(Outcome::DONE);
+                }
                 let description = format!("Details and RSVPs: {} {marker}", listing.link);
                 let texts = [&listing.name, listing.place.trim(), &description];
                 bot.discord.schedule_event(existing, texts, span).await?;
             }
+            None if is_unchanged => return Ok(Outcome::DONE),
             None => remove(bot, &self.0).await?,
         }
         bot.journal.set(SHOWN, &self.0, &listing.digest)?;

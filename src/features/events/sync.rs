@@ -5,7 +5,9 @@ use serenity::all::MessageId;
 
 use super::deleted::{LAST_KNOWN, LastKnown};
 use super::forum::{self, PostState};
+use super::new_thread::OpenThread;
 use super::post_lines::Line;
+use super::scheduled::SyncScheduledEvent;
 use super::{find, pinned, post_lines, rename, thread};
 use crate::features::prelude::*;
 use crate::records::row::Snowflake;
@@ -120,6 +122,7 @@ struct PublicView {
 struct PinnedView {
     thread: Snowflake,
     in_grist: Snowflake,
+    is_ahead: bool,
     message: Message,
 }
 
@@ -140,7 +143,7 @@ impl SyncEvent {
         let mut afterwards = Batch::default();
         rename::if_changed(bot, &event, &mut afterwards)?;
         Ok(Some(PublicView {
-            frame: forum::frame(&event),
+            frame: forum::frame(bot, &event),
             lines: post_lines::all(bot, &event),
             last_known: LastKnown::of(bot, &event),
             afterwards,
@@ -151,7 +154,12 @@ impl SyncEvent {
     fn pinned_view(&self, bot: &Bot) -> Result<Option<PinnedView>> {
         let Some(event) = self.event(bot)? else { return Ok(None) };
         let message = pinned::message(bot, &event)?;
-        Ok(Some(PinnedView { thread: event.thread(), in_grist: event.pinned(), message }))
+        Ok(Some(PinnedView {
+            thread: event.thread(),
+            in_grist: event.pinned(),
+            is_ahead: find::is_ahead(bot, &event),
+            message,
+        }))
     }
 
     async fn show_post(&self, bot: &Bot, view: &PublicView) -> Result<PostState> {
@@ -161,6 +169,9 @@ impl SyncEvent {
             None => PostState::NotPosted,
         };
         let mut batch = view.afterwards.clone();
+        if bot.config.discord.scheduled_events && state != PostState::NotPosted {
+            batch.enqueue(&SyncScheduledEvent(self.0.clone()));
+        }
         if state == PostState::Deleted {
             report_deletion(bot, &view.event, &mut batch)?;
         }
@@ -175,6 +186,14 @@ impl SyncEvent {
         }
         let in_grist = view.in_grist.map(MessageId::from);
         let pinned = pinned::refresh(bot, thread, in_grist, &view.message).await?;
+        // A link that never worked may only have been mistyped, and is not replaced.
+        if pinned.is_none()
+            && view.is_ahead
+            && bot.journal.contains(pinned::PINNED_POST, &thread)?
+        {
+            let job = OpenThread { event: self.0.clone(), deleted: Some(thread), organizer: None };
+            return bot.journal.enqueue(&job);
+        }
         let Some(id) = pinned.filter(|id| Some(*id) != in_grist) else { return Ok(()) };
         write(bot, |plan| {
             if let Some(event) = bot.records.by_ref(&self.0)

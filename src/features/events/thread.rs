@@ -23,12 +23,67 @@ pub fn post_line(bot: &Bot, batch: &mut Batch, event: &Event, text: impl Into<Me
     }
 }
 
-/// A thread or forum post that an earlier try made for this event before it failed.
-pub async fn left_by_earlier_try(
+/// Adds a line with buttons, whose place [`settle`] later takes.
+pub fn ask(bot: &Bot, batch: &mut Batch, event: &Event, name: String, question: Message) {
+    if let Some(post) = line(bot, event, question) {
+        batch.enqueue(&post.named(name));
+    }
+}
+
+pub fn settle(
+    bot: &Bot,
+    batch: &mut Batch,
+    event: &Event,
+    name: String,
+    answer: impl Into<Message>,
+) {
+    if let Some(post) = line(bot, event, answer) {
+        batch.enqueue(&post.into_revision(name));
+    }
+}
+
+/// Discord notifies only a thread's members of what is said in it.
+#[derive(Serialize, Deserialize)]
+pub struct AddToThread {
+    pub thread: ChannelId,
+    pub user: UserId,
+}
+
+impl BackgroundJob for AddToThread {
+    const KIND: &'static str = "add-to-thread";
+    const REPEATS: bool = true;
+    type Context = Bot;
+
+    fn key(&self) -> String {
+        format!("{}:{}", self.thread, self.user)
+    }
+
+    fn describe(&self) -> String {
+        format!("Adding Discord user {} to <#{}>", self.user, self.thread)
+    }
+
+    async fn run(self, bot: &Bot) -> Result<Outcome> {
+        if !bot.outbox.is_plain_channel(self.thread).await? {
+            bot.discord.add_to_thread(self.thread, self.user).await?;
+        }
+        Ok(Outcome::DONE)
+    }
+}
+
+/// Only if they are in good standing, since the thread names the place.
+pub fn add_person(bot: &Bot, batch: &mut Batch, thread: ChannelId, person: &Person) -> Result<()> {
+    if let Some(user) = bot.records.own_snowflake_of(person)?.filter(|_| person.is_vetted()) {
+        batch.enqueue(&AddToThread { thread, user: user.into() });
+    }
+    Ok(())
+}
+
+/// The threads or forum posts that earlier tries made for this event before they failed.
+pub async fn left_by_earlier_tries(
     bot: &Bot,
     parent: ChannelId,
     name: &str,
-) -> Result<Option<ChannelId>> {
+) -> Result<Vec<ChannelId>> {
     let mut threads = bot.discord.own_threads_named(parent, name).await?;
     if !threads.is_empty() {
         // A deleted event's is free too, but still has that event's words and buttons.
@@ -36,5 +91,5 @@ pub async fn left_by_earlier_try(
         threads.retain(|thread| !used.contains(&(*thread).into()));
     }
     let is_free = |thread: &ChannelId| bot.records.events_in((*thread).into()).is_empty();
-    bot.records.read(|| Ok(threads.iter().copied().find(is_free))).await
+    bot.records.read(|| Ok(threads.iter().copied().filter(is_free).collect())).await
 }

@@ -56,6 +56,11 @@ fn link(text: &str) -> Option<String> {
     (url.scheme().starts_with("http") && url.as_str().len() < 400).then(|| format!("<{url}>"))
 }
 
+/// For someone who is coming. Each line follows a line break.
+pub fn when_and_where(bot: &Bot, event: &Event) -> String {
+    format!("\nWhen: {}\nWhere: {}", when(bot, event), place(bot, event))
+}
+
 /// Its name and time, the links to its thread and post, and its code.
 pub fn links(bot: &Bot, event: &Event) -> String {
     let thread = match event.thread() {

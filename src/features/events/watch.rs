@@ -1,14 +1,19 @@
 //! Noticing that an event has changed, whoever changed it.
 
+use super::changes::by_hand::AskAboutChange;
 use super::deleted::{LAST_KNOWN, LastKnown};
+use super::keep_open::KeepThreadsOpen;
 use super::reminders::{self, Remind};
+use super::rsvps::announce::ShowDecisions;
 use super::rsvps::offers::PassSeatsOn;
 use super::scheduled::SyncScheduledEvent;
+use super::standing::CheckStanding;
 use super::sync::{self, SyncEvent};
-use super::{find, pinned, post_lines, rename, rsvps};
+use super::{find, pinned, post_lines, rename, rsvps, series, staff};
+use crate::domain::rsvp::RsvpStatus;
 use crate::features::prelude::*;
 
-/// An event's [`sync::appearance`] when the watcher last looked.
+/// A digest of how an event looked, and of its people's standing, when the watcher last looked.
 pub const SEEN: Mark<RowRef<Event>, String> = Mark::new("seen:", Lifetime::While(find::is_current));
 
 /// Finds the current events that look different, or are new.
@@ -55,7 +60,13 @@ impl Watcher for ChangedEvents {
             }
             if !is_history {
                 batch.enqueue(&SyncEvent(event_ref.clone()));
+                batch.enqueue(&CheckStanding(event_ref.clone()));
+                batch.enqueue(&ShowDecisions(event_ref.clone()));
             }
+            batch.enqueue(&AskAboutChange(event_ref.clone()));
+            KeepThreadsOpen::start(bot, batch)?;
+            series::posting::follow_change(bot, batch, &event_ref)?;
+            if_readable(|| staff::unfilled::plan(bot, batch, event)).transpose()?;
             batch.enqueue(&Remind(event_ref.clone()));
             batch.enqueue(&PassSeatsOn(event_ref.clone()));
             if bot.config.discord.scheduled_events && event.post().is_some() {
@@ -75,7 +86,12 @@ fn appearance(bot: &Bot, event: &Event) -> Result<Option<String>> {
         return Ok(None);
     }
     let lines = post_lines::all(bot, event);
-    Ok(Some(sync::appearance(event.thread(), &lines, &pinned::message(bot, event)?)))
+    let shown = sync::appearance(event.thread(), &lines, &pinned::message(bot, event)?);
+    let people = find::people_involved(bot, event, RsvpStatus::is_live);
+    let standing = Vec::from_iter(people.iter().map(|person| person.is_vetted()));
+    let rsvps = rsvps::find::all(bot, event);
+    let decisions = Vec::from_iter(rsvps.iter().map(|rsvp| rsvp.status().name()));
+    Ok(Some(digest(&(shown, standing, decisions))))
 }
 
 /// Whether a new row is a past event, or a copy that still has its original's time and region.

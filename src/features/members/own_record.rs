@@ -2,6 +2,7 @@
 
 use crate::domain::masking::{emails_in, is_email, mask, mask_email};
 use crate::features::prelude::*;
+use crate::people::ClassAlerts;
 
 const HANDLE_LENGTHS: std::ops::RangeInclusive<usize> = 2..=32;
 
@@ -11,6 +12,8 @@ enum Field {
     Email,
     #[name = "handle"]
     Handle,
+    #[name = "class alerts"]
+    ClassAlerts,
 }
 
 /// Show your own record
@@ -52,17 +55,20 @@ fn own_record(call: &Call) -> Result<String> {
             _ => people::dues_lines(&person),
         },
         people::grass_line(&person),
-        "Change your email or handle with `/member me edit`.".into(),
+        format!("Class alerts: {}", ClassAlerts::of(call, &person).describe(&person)),
+        "Change your email, handle or class alerts with `/member me edit`.".into(),
     ];
     Ok(lines.join("\n"))
 }
 
-/// Change your preferred email or your handle
+/// Change your preferred email, your handle or your class alerts
+///
+/// For class alerts, give event types such as `P1, P2`, or `all`, or `off`. Add regions if you want others than your own.
 #[poise::command(slash_command, custom_data = "Tier::Vetted")]
 pub async fn edit(
     context: Context<'_>,
     #[description = "What to change"] field: Field,
-    #[description = "The new value"]
+    #[description = "The new value; for class alerts, types such as P1, P2, or all, or off"]
     #[max_length = 254]
     value: String,
 ) -> Result<()> {
@@ -86,6 +92,17 @@ pub async fn edit(
                     person::COMMON_HANDLE.to(handle),
                     format!("Your handle is now {}.", escape(handle)),
                 )
+            }
+            Field::ClassAlerts => {
+                let alerts = ClassAlerts::parse(&call, &person, &value)?;
+                let done = match alerts.is_on() {
+                    true => format!(
+                        "You get a DM when one of these is posted: {}.",
+                        alerts.describe(&person)
+                    ),
+                    false => "Your class alerts are off.".into(),
+                };
+                (alerts.fields(), done)
             }
         };
         plan.change.update(person.id, fields);

@@ -58,6 +58,8 @@ table! {
         POST post: Snowflake = column("Discord_event", Text).written_by("/event post and edit");
         /// The id of the pinned post in the organizer thread.
         PINNED pinned: Snowflake = column("organizer_post_message_id", Text).written_by("the pinned organizer post");
+        /// The same for all events of a series. Empty it to take one out.
+        SERIES = column("series_ID", Text).written_by("/event repeat");
         /// A UUID that never changes. Its first eight characters are the event's code.
         KEY key: String = column("event_ID", Text).initially("UUID()").written_by("/event, /rsvp");
     }

@@ -46,6 +46,7 @@ const LABELS: &[(Column, &str)] = &[
     (screener::CREATED, "Submitted"),
     (screener::PERSON, "Person"),
     (event::STARTS, "Date and time"),
+    (event::DURATION, "Duration in hours"),
     (event::KINDS, "Type"),
     (event::PREREQS, "Prerequisites"),
     (event::GREETERS, "Greeters"),

@@ -2,8 +2,8 @@
 
 use chrono::{DateTime, NaiveDate, Utc};
 
-use super::REGIONS;
 use super::declare::{Column, Kind::*, Table, column};
+use super::{EVENT_TYPES, REGIONS};
 use super::{EventId, Kind};
 use crate::domain::status::Status;
 use crate::records::row::{Snowflake, Words};
@@ -137,6 +137,10 @@ table! {
         REGION_ROLES regions: Words = column("region_roles", ChoiceList(REGIONS))
             .computed("sorted({role.region for role in Region_roles.lookupRecords(person=$id) if role.region})")
             .read_by("/member me info, /onboard availability list");
+        /// The types of event that they want to hear of when one is posted.
+        CLASS_ALERTS = column("class_alerts", ChoiceList(EVENT_TYPES)).written_by("class alerts");
+        /// The regions for those alerts. If it is empty, their own.
+        CLASS_ALERT_REGIONS = column("class_alert_regions", ChoiceList(REGIONS)).written_by("class alerts");
         /// When they last became ready for vetting.
         VETTING_SINCE vetting_since: Option<DateTime<Utc>> = column("start_vetting_datetime", Kind::DateTime)
             .computed("Status_actions.lookupOne(person=$id, status='unvetted (ready for vetting)',\n  order_by='-status_effective_datetime').status_effective_datetime")

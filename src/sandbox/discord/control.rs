@@ -80,6 +80,10 @@ impl FakeDiscord {
     /// Archives a thread, as idleness would.
     pub fn archive(&self, thread: u64) {
         self.change_channel(thread, |thread| thread.archived = true);
+        let mut state = self.state();
+        if let Some(thread) = state.channels.get(&thread).map(|thread| state.channel_json(thread)) {
+            state.gateway.dispatch("THREAD_UPDATE", intent::GUILDS, thread);
+        }
     }
 
     /// Locks a thread, as a moderator would.

@@ -41,6 +41,7 @@ mod op {
 /// What a bot must ask for to be told of an event.
 pub mod intent {
     pub const NONE: u64 = 0;
+    pub const GUILDS: u64 = 1;
     pub const GUILD_MEMBERS: u64 = 1 << 1;
     pub const DIRECT_MESSAGES: u64 = 1 << 12;
 }

@@ -138,6 +138,14 @@ impl FakeDiscord {
             .collect()
     }
 
+    /// Those who were added to a thread.
+    pub fn thread_members(&self, thread: u64) -> Vec<u64> {
+        self.state()
+            .channels
+            .get(&thread)
+            .map_or(Vec::new(), |thread| Vec::from_iter(thread.members.clone()))
+    }
+
     /// The lasting messages of a channel or a thread, oldest first.
     pub fn messages(&self, channel: u64) -> Vec<Message> {
         let state = self.state();

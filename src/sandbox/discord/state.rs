@@ -105,6 +105,8 @@ pub struct Channel {
     pub archived: bool,
     pub locked: bool,
     pub tags: Vec<u64>,
+    /// Those who were added to a thread.
+    pub members: std::collections::BTreeSet<u64>,
     /// Permission bits that an overwrite takes from the bot.
     pub denied: u64,
     /// As the bot gave them when it made the channel.

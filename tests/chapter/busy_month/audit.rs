@@ -106,8 +106,11 @@ pub async fn audit(world: &World, month: &Month) -> String {
 
     let events = rows("Events").await.split_off(5);
     let rsvps = rows("Event_RSVPs").await;
-    assert_eq!([events.len(), rsvps.len()], [month.events, month.events * month.members]);
+    // Each event has two copies, and one of those an RSVP.
+    assert_eq!([events.len(), rsvps.len()], [3 * month.events, month.events * (month.members + 1)]);
+    assert_eq!(discord.threads(world::INSTRUCTION).len(), events.len());
     for event in 0..month.events {
+        world.audit_errands(event).await;
         let threads = world.threads_of(event, world::INSTRUCTION);
         let posts = world.threads_of(event, world::EVENTS_FORUM);
         assert_eq!([threads.len(), posts.len()], [1, 1]);
@@ -135,9 +138,14 @@ pub async fn audit(world: &World, month: &Month) -> String {
             in_discord.check(lines.iter().filter(announces).count(), "an RSVP's line");
             if theirs[0].1["status_from_organizer"] == "accepted" {
                 in_discord.check(
-                    copies(&discord.dms(member.id()), &format!("{}**", world.date_in_name(event))),
+                    copies(
+                        &discord.dms(member.id()),
+                        &format!("{}**.\nWhen", world.date_in_name(event)),
+                    ),
                     "an acceptance",
                 );
+                let news = format!("{}** has a new place", world.date_in_name(event));
+                in_discord.check(copies(&discord.dms(member.id()), &news), "a new place");
             }
         }
     }

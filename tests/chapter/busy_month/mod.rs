@@ -2,6 +2,7 @@
 //! The seed fixes the script and the draw of faults; which request meets which is up to timing.
 
 mod audit;
+mod errands;
 mod steps;
 
 use std::collections::VecDeque;

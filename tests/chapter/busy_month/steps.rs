@@ -36,6 +36,7 @@ pub enum Step {
     Post(usize),
     Rsvp(usize, usize),
     Accept(usize),
+    Errands(usize),
 }
 
 impl Month {
@@ -53,6 +54,7 @@ impl Month {
             add(150, 300, Step::Post(event));
             (0..self.members).for_each(|member| add(300, 900, Step::Rsvp(event, member)));
             add(700, 1000, Step::Accept(event));
+            add(950, 1000, Step::Errands(event));
         }
         timed.sort_by_key(|(at, _)| *at);
         timed.into_iter().map(|(_, step)| step).collect()
@@ -64,6 +66,8 @@ pub struct World {
     pub members: Vec<Actor>,
     /// The donations whose webhook was answered with 200.
     pub acknowledged: Mutex<Vec<u64>>,
+    /// By event.
+    pub errands_done: Mutex<Vec<usize>>,
     first_day: chrono::NaiveDate,
 }
 
@@ -77,6 +81,7 @@ impl World {
             stage,
             members,
             acknowledged: Mutex::default(),
+            errands_done: Mutex::new(vec![0; month.events]),
             first_day: Utc::now().date_naive() + TimeDelta::days(30),
         }
     }
@@ -182,6 +187,7 @@ impl World {
                     .runs(format!("/rsvp accept numbers:1-{ACCEPTED}"))
                     .await
             }
+            Step::Errands(event) => return self.run_errands(event).await.map(|()| true),
             Step::Give(_) | Step::Apply(_) => return None,
         };
         let said = reply.ok()?.raw_text();

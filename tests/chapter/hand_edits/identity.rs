@@ -23,7 +23,7 @@ async fn a_copied_person_is_someone_else() {
         assert_says!(
             chapter.play("as rep\n/treasurer arrears member:@pat\npress Put in arrears").await,
             "Pat is in arrears",
-            "put @pat in arrears"
+            "put Pat (@pat) in arrears"
         );
         assert_eq!(chapter.row("People", 4).await, ada);
         assert!(chapter.discord().roles_of(chapter.user("ada").id()).contains(&world::VETTED));
@@ -159,7 +159,7 @@ async fn a_deleted_event_loses_its_buttons_and_an_undo_brings_them_back() {
         ["AddRecord", "Events", event.row, row],
         ["BulkUpdateRecord", "Event_RSVPs", [1, 2], {"validated_event": [event.row, event.row]}],
     ])).await;
-    assert_eq!(chapter.messages(event.post)[0].buttons().len(), 3);
+    assert_eq!(chapter.messages(event.post)[0].buttons().len(), 4);
     assert_eq!(chapter.discord().scheduled_events().len(), 1);
     assert_says!(chapter.text_in(event.post), "**Accepted:** Ada");
 }
@@ -248,6 +248,7 @@ async fn a_uuid_that_is_typed_over_is_put_back_and_nothing_is_sent_again() {
     chapter.start_bot().await.unwrap();
     assert_eq!(keys(&chapter).await, before);
     assert_eq!(chapter.row("People", 5).await["discord_id"], 5);
+    assert_says!(chapter.text_in(event.thread), "Shall I tell 1 member?");
 }
 
 #[tokio::test]

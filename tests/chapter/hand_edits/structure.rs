@@ -73,7 +73,7 @@ async fn a_column_that_only_organizers_see_does_not_hold_up_the_public_post() {
     assert_says!(
         chapter.play("/rsvp accept numbers:1").await,
         "You accepted Ada",
-        "@olive accepted Ada",
+        "Olive (@olive) accepted Ada",
         "You have a seat",
         "`People.last_taken_p2` has been renamed"
     );

@@ -19,7 +19,7 @@ async fn the_bot_runs_on_it_as_it_is() {
         "Email to kit@example.org"
     );
     chapter.stage.collective.add(Charge::once(99, chapter.stage.clock.now(), 6000, "Ben Marrowby"));
-    assert_says!(chapter.play("wait 1").await, "Member match: ✅ @ben");
+    assert_says!(chapter.play("wait 1").await, "Member match: ✅ Ben (@ben)");
 }
 
 #[tokio::test]

@@ -176,7 +176,9 @@ impl Chapter {
 
     /// What the bot has posted, and mailed, since the last line was played.
     pub async fn news(&mut self) -> String {
-        self.inner.line("").await.unwrap()
+        let news = self.inner.line("").await.unwrap();
+        self.said.ids();
+        news
     }
 
     pub async fn settle(&self) {

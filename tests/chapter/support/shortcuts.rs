@@ -215,6 +215,18 @@ impl Chapter {
         }
     }
 
+    /// Gives someone a status in Grist, which the bot learns of only by asking.
+    pub async fn set_status(&self, person: i64, status: &str) {
+        let since = self.clock.now().timestamp();
+        let cells = json!({"person": person, "status": status, "status_effective_datetime": since});
+        self.by_hand(json!([["AddRecord", "Status_actions", null, cells]])).await;
+    }
+
+    pub fn newest_calendar_file(&self, username: &str) -> String {
+        let message = self.dm_messages(username).pop().unwrap();
+        String::from_utf8(message.attachments[0].bytes.clone()).unwrap()
+    }
+
     /// Differs whenever anything has been written.
     pub async fn document_state(&self) -> String {
         self.stage.owner.state().await.unwrap()

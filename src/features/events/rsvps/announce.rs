@@ -3,6 +3,7 @@
 use super::decide::{ACCEPT, WAITLIST};
 use super::{find, view};
 use crate::bot::Topic;
+use crate::domain::rsvp::RsvpStatus;
 use crate::features::events::thread;
 use crate::features::prelude::*;
 use crate::records::Flag;
@@ -13,6 +14,10 @@ pub const ANNOUNCED: Mark<(RowRef<Rsvp>, bool), bool> = Mark::new(
     "announce-rsvp:",
     Lifetime::While(|bot, (rsvp, _)| Ok(bot.records.by_ref(rsvp).is_some())),
 );
+
+/// The decision that each RSVP's line shows. It is empty while the line has its buttons.
+pub const SHOWN: Mark<RowRef<Rsvp>, String> =
+    Mark::new("rsvp-line:", Lifetime::For(TimeDelta::days(90)));
 
 #[derive(Serialize, Deserialize)]
 pub enum AnnounceRsvp {
@@ -49,9 +54,7 @@ impl BackgroundJob for AnnounceRsvp {
     }
 
     async fn run(self, bot: &Bot) -> Result<Outcome> {
-        if let Some(post) = bot.records.read(|| self.post(bot)).await? {
-            bot.journal.enqueue(&post.keyed(self.id()))?;
-        }
+        write(bot, |plan| self.post(bot, &mut plan.follow_ups)).await?;
         Ok(Outcome::DONE)
     }
 }
@@ -62,21 +65,31 @@ impl AnnounceRsvp {
         Self::FromDiscord { key, event: event.to_ref(), person: person.to_ref(), is_update }
     }
 
-    fn post(&self, bot: &Bot) -> Result<Option<Post>> {
-        let Some(rsvp) = self.rsvp(bot) else { return Ok(None) };
-        Ok(match (rsvp.event().and_then(|id| bot.records.get(id)), self) {
+    fn post(&self, bot: &Bot, batch: &mut Batch) -> Result<()> {
+        let Some(rsvp) = self.rsvp(bot) else { return Ok(()) };
+        let post = match (rsvp.event().and_then(|id| bot.records.get(id)), self) {
             // It has lost or gained its event since this was enqueued.
             (None, Self::FromForm { has_event: true, .. })
             | (Some(_), Self::FromForm { has_event: false, .. }) => None,
+            (Some(event), Self::FromDiscord { is_update: true, .. }) => {
+                thread::line(bot, &event, text(bot, &event, &rsvp, "Updated")?)
+            }
             (Some(event), _) => {
-                let is_update = matches!(self, Self::FromDiscord { is_update: true, .. });
-                thread::line(bot, &event, line(bot, &event, &rsvp, is_update)?)
+                batch.set(SHOWN, &rsvp.to_ref(), &decision(&rsvp));
+                // It may be decided while this is on its way.
+                batch.enqueue(&ShowDecisions(event.to_ref()));
+                let post = thread::line(bot, &event, line(bot, &event, &rsvp)?);
+                post.map(|post| post.named(line_name(&rsvp)))
             }
             (None, _) => {
                 let fallback = bot.config.discord.channels.fallback.value;
                 fallback.map(|channel| Post::new(channel, without_event(bot, &rsvp)))
             }
-        })
+        };
+        if let Some(post) = post {
+            batch.enqueue(&post.keyed(self.id()));
+        }
+        Ok(())
     }
 
     fn rsvp(&self, bot: &Bot) -> Option<Arc<Rsvp>> {
@@ -90,14 +103,13 @@ impl AnnounceRsvp {
     }
 }
 
-fn line(bot: &Bot, event: &Event, rsvp: &Rsvp, is_update: bool) -> Result<Message> {
+fn text(bot: &Bot, event: &Event, rsvp: &Rsvp, news: &str) -> Result<String> {
     let number = find::number_of(bot, event, rsvp)?.unwrap_or(0);
     let person = find::person_of(bot, rsvp);
     let who = match &person {
         Some(person) => people::mention(bot, person),
         None => view::name(bot, rsvp),
     };
-    let news = if is_update { "Updated" } else { "New" };
     let mut lines = vec![format!("🙋 **{news} RSVP #{number}:** {who}")];
     lines.extend(view::background(bot, event, rsvp));
     if person.is_none() {
@@ -106,13 +118,71 @@ fn line(bot: &Bot, event: &Event, rsvp: &Rsvp, is_update: bool) -> Result<Messag
     if event.cancelled() {
         lines.push("⚠️ This event is cancelled, so please tell them.".into());
     }
-    let message = Message::from(lines.join("\n"));
-    if is_update || event.cancelled() {
-        return Ok(message);
+    Ok(lines.join("\n"))
+}
+
+fn line(bot: &Bot, event: &Event, rsvp: &Rsvp) -> Result<Message> {
+    let text = text(bot, event, rsvp, "New")?;
+    Ok(match decision(rsvp).as_str() {
+        "" if event.cancelled() => text.into(),
+        "" => Message::from(text)
+            .with(ACCEPT.control("Accept", Style::Primary, rsvp.to_ref()))
+            .with(WAITLIST.control("Waitlist", Style::Plain, rsvp.to_ref())),
+        decision => format!("{text}\n➡️ **{decision}**").into(),
+    })
+}
+
+/// Empty while there is none.
+fn decision(rsvp: &Rsvp) -> String {
+    let is_open = *rsvp.status() == RsvpStatus::Noted || rsvp.status().is_blank();
+    if is_open { String::new() } else { view::status(rsvp.status()) }
+}
+
+fn line_name(rsvp: &Rsvp) -> String {
+    format!("rsvp:{}", rsvp.to_ref())
+}
+
+/// Puts each decision in place of its line's buttons, however it was made.
+#[derive(Serialize, Deserialize)]
+pub struct ShowDecisions(pub RowRef<Event>);
+
+impl BackgroundJob for ShowDecisions {
+    const KIND: &'static str = "show-decisions";
+    const REPEATS: bool = true;
+    type Context = Bot;
+
+    fn key(&self) -> String {
+        self.0.to_string()
     }
-    Ok(message
-        .with(ACCEPT.control("Accept", Style::Primary, rsvp.to_ref()))
-        .with(WAITLIST.control("Waitlist", Style::Plain, rsvp.to_ref())))
+
+    /// So that it cannot cross with the new line of someone who has come back.
+    fn lane(&self) -> Option<String> {
+        Some(AnnounceRsvp::KIND.into())
+    }
+
+    fn describe(&self) -> String {
+        "Showing decisions on the lines of RSVPs".into()
+    }
+
+    fn subject(&self, bot: &Bot) -> Option<String> {
+        Some(bot.records.place_of(&self.0))
+    }
+
+    async fn run(self, bot: &Bot) -> Result<Outcome> {
+        write(bot, |plan| {
+            let Some(event) = bot.records.by_ref(&self.0) else { return Ok(Outcome::DONE) };
+            for rsvp in find::all(bot, &event) {
+                let decision = decision(&rsvp);
+                if bot.journal.get(SHOWN, &rsvp.to_ref())?.is_some_and(|shown| shown != decision) {
+                    let line = line(bot, &event, &rsvp)?;
+                    thread::settle(bot, &mut plan.follow_ups, &event, line_name(&rsvp), line);
+                    plan.follow_ups.set(SHOWN, &rsvp.to_ref(), &decision);
+                }
+            }
+            Ok(Outcome::DONE)
+        })
+        .await
+    }
 }
 
 fn without_event(bot: &Bot, rsvp: &Rsvp) -> String {

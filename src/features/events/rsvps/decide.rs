@@ -6,7 +6,7 @@ use super::{find, offers, view, withdraw};
 use crate::domain::numbers::parse_numbers;
 use crate::domain::rsvp::RsvpStatus;
 use crate::features::events::options::suggest_events;
-use crate::features::events::{self, calendar, sync, thread};
+use crate::features::events::{self, calendar, standing, sync, thread};
 use crate::features::prelude::*;
 use crate::notify::{NamedNotice, Notice, notify, report_reaches};
 
@@ -91,18 +91,18 @@ async fn decide(
         let (event, numbers) = find_rsvps()?;
         Ok((plan_decision(call, plan, &event, &numbers, &status)?, event))
     };
-    let (Decision { done, notices, unmatched }, event) =
+    let (Decision { done, notices, not_told }, event) =
         call.write_if_agreed(anyway, decide).await?;
     let (post, reached) =
         tokio::join!(sync::report(call, &event), report_reaches(&call.journal, &notices));
-    call.say(format!("✅ You {done}.{reached}{unmatched}\n{post}")).await
+    call.say(format!("✅ You {done}.{reached}{not_told}\n{post}")).await
 }
 
 /// What the organizer is to be told.
 struct Decision {
     done: String,
     notices: Vec<NamedNotice>,
-    unmatched: String,
+    not_told: String,
 }
 
 fn plan_decision(
@@ -117,37 +117,93 @@ fn plan_decision(
     let rsvps = to_change(call, event, numbers, status)?;
     let warnings = match status {
         RsvpStatus::Accepted => overbooking_warnings(call, event, &rsvps)?,
-        _ => lost_seat_warnings(call, &rsvps, status),
+        _ => lost_seat_warnings(call, event, &rsvps, status),
     };
     warnings.into_iter().for_each(|warning| plan.warn(warning));
 
     sync::enqueue_for_reply(call, &mut plan.follow_ups, event);
+    let is_over = event.has_begun(call.now());
+    if is_over && *status == RsvpStatus::Accepted {
+        plan.warn(format!(
+            "{} has already begun, so I will send no message.",
+            events::view::title(call, event)
+        ));
+    }
+    if *status == RsvpStatus::Waitlisted {
+        join_queue(call, plan, event, &rsvps)?;
+    }
     let mut notices = Vec::new();
+    let mut concerned = Vec::new();
     for rsvp in &rsvps {
-        plan.change.update(rsvp.id, rsvp::STATUS.to(status.name()));
-        if let Some(person) = find::person_of(call, rsvp)
-            && let Some(notice) = notice_of_decision(call, event, &person, status)
-        {
+        for row in rows_to_write(call, event, rsvp, status) {
+            plan.change.update(row.id, rsvp::STATUS.to(status.name()));
+        }
+        let Some(person) = find::person_of(call, rsvp).filter(|_| !is_over) else { continue };
+        if *status == RsvpStatus::Accepted {
+            standing::warn_if_lacking(plan, event, &person);
+        }
+        if let Some(notice) = notice_of_decision(call, event, &person, status) {
             plan.follow_ups.enqueue(&notice);
             notices.push(people::named_notice(call, &person, notice));
         }
+        concerned.push(person);
     }
     let names = list_or(rsvps.iter().map(|rsvp| view::name(call, rsvp)), "");
     let done = format!("{} {names}", status.name());
     let line = format!("📋 {} {done}.", call.caller_mention());
     thread::post_line(call, &mut plan.follow_ups, event, line);
-    let unmatched = match status {
+    let not_told = match status {
+        _ if is_over => "\nIt has already begun, so I told nobody.".into(),
         RsvpStatus::Ignored => String::new(),
-        _ => view::unmatched_warning(call, rsvps.iter()),
+        _ => view::unmatched_warning(call, rsvps.iter()) + &standing::left_out(&concerned),
     };
-    Ok(Decision { done, notices, unmatched })
+    Ok(Decision { done, notices, not_told })
 }
 
-fn lost_seat_warnings(bot: &Bot, rsvps: &[Arc<Rsvp>], status: &RsvpStatus) -> Vec<String> {
+fn join_queue(bot: &Bot, plan: &mut Plan, event: &Event, rsvps: &[Arc<Rsvp>]) -> Result<()> {
+    let mut offers = offers::load(bot, event)?;
+    offers.update_queue(&offers::seating(bot, event)?);
+    rsvps.iter().for_each(|rsvp| offers.join_queue(&rsvp.to_ref()));
+    plan.follow_ups.set(offers::OFFERS, &event.to_ref(), &offers);
+    Ok(())
+}
+
+/// Waitlisting takes the seat from each of the person's rows. Ignoring sets aside just the one.
+fn rows_to_write(
+    bot: &Bot,
+    event: &Event,
+    rsvp: &Arc<Rsvp>,
+    status: &RsvpStatus,
+) -> Vec<Arc<Rsvp>> {
+    let Some(person) = rsvp.person().filter(|_| *status == RsvpStatus::Waitlisted) else {
+        return vec![rsvp.clone()];
+    };
+    let mut rows = find::rows_of(bot, event, person);
+    rows.retain(|row| row.id == rsvp.id || *row.status() == RsvpStatus::Accepted);
+    rows
+}
+
+fn lost_seat_warnings(
+    bot: &Bot,
+    event: &Event,
+    rsvps: &[Arc<Rsvp>],
+    status: &RsvpStatus,
+) -> Vec<String> {
     let untold =
         if *status == RsvpStatus::Ignored { ", and will not be told that it is gone" } else { "" };
-    let seated = rsvps.iter().filter(|rsvp| *rsvp.status() == RsvpStatus::Accepted);
-    seated.map(|rsvp| format!("{} has a seat{untold}.", view::name(bot, rsvp))).collect()
+    let written: Vec<RsvpId> = rsvps
+        .iter()
+        .flat_map(|rsvp| rows_to_write(bot, event, rsvp, status))
+        .map(|row| row.id)
+        .collect();
+    let mut losing = find::with_status(bot, event, RsvpStatus::Accepted);
+    losing.retain(|seated| {
+        let rows = seated
+            .person()
+            .map_or(vec![seated.clone()], |person| find::rows_of(bot, event, person));
+        rows.iter().all(|row| *row.status() != RsvpStatus::Accepted || written.contains(&row.id))
+    });
+    losing.iter().map(|rsvp| format!("{} has a seat{untold}.", view::name(bot, rsvp))).collect()
 }
 
 fn overbooking_warnings(bot: &Bot, event: &Event, rsvps: &[Arc<Rsvp>]) -> Result<Vec<String>> {
@@ -187,14 +243,22 @@ fn to_change(
             view::name(bot, &withdrawn.rsvp)
         );
     }
-    chosen.retain(|entry| entry.rsvp.status() != status);
-    if chosen.is_empty() {
+    let mut rsvps: Vec<Arc<Rsvp>> = Vec::new();
+    for entry in chosen {
+        // A seat or a place in the queue is the person's, whichever of their rows is named.
+        let counted = entry.rsvp.person().and_then(|person| find::of_person(bot, event, person));
+        let rsvp = counted.filter(|_| *status != RsvpStatus::Ignored).unwrap_or(entry.rsvp);
+        if rsvp.status() != status && !rsvps.contains(&rsvp) {
+            rsvps.push(rsvp);
+        }
+    }
+    if rsvps.is_empty() {
         refuse!("Already {}, so nothing was changed.", status.name());
     }
-    Ok(chosen.into_iter().map(|entry| entry.rsvp).collect())
+    Ok(rsvps)
 }
 
-/// `None` for a status that a member does not hear of.
+/// `None` for a status that a member does not hear of, and for someone who is not vetted.
 pub fn notice_of_decision(
     bot: &Bot,
     event: &Event,
@@ -202,20 +266,20 @@ pub fn notice_of_decision(
     status: &RsvpStatus,
 ) -> Option<Notice> {
     let (message, subject) = match status {
+        _ if !person.is_vetted() => return None,
         RsvpStatus::Accepted => (acceptance(bot, event), "You have a seat"),
         RsvpStatus::Waitlisted => (waitlisting(bot, event), "You are on the waitlist"),
         _ => return None,
     };
     let subject = format!("{subject}: {}", events::view::thread_name(bot, event));
-    Some(notify(person, message.with(withdraw::button(event)), &subject))
+    Some(notify(person, message.with(withdraw::button(event)), &subject).only_if_vetted())
 }
 
 fn acceptance(bot: &Bot, event: &Event) -> Message {
     let mut text = format!(
-        "✅ You have a seat at {}.\nWhen: {}\nWhere: {}",
+        "✅ You have a seat at {}.{}",
         events::view::title(bot, event),
-        events::view::when(bot, event),
-        events::view::place(bot, event)
+        events::view::when_and_where(bot, event)
     );
     if let Some(post) = event.post() {
         text += &format!("\nDetails: {}", bot.discord.link(post));

@@ -22,8 +22,34 @@ pub fn all(bot: &Bot, event: &Event) -> Vec<Arc<Rsvp>> {
     bot.records.find(rsvp::EVENT, event.id)
 }
 
+/// Without the further rows that name the same person.
+pub fn one_each(bot: &Bot, event: &Event) -> Vec<Arc<Rsvp>> {
+    let mut rsvps = all(bot, event);
+    let mut chosen = BTreeMap::new();
+    for rsvp in &rsvps {
+        if let Some(person) = rsvp.person() {
+            let best = chosen.entry(person).or_insert((precedence(rsvp), rsvp.id));
+            *best = (precedence(rsvp), rsvp.id).min(*best);
+        }
+    }
+    rsvps.retain(|rsvp| rsvp.person().is_none_or(|person| chosen[&person].1 == rsvp.id));
+    rsvps
+}
+
+/// Of one person's rows, the lowest counts.
+fn precedence(rsvp: &Rsvp) -> u8 {
+    match rsvp.status() {
+        RsvpStatus::Accepted => 0,
+        RsvpStatus::Waitlisted => 1,
+        RsvpStatus::Noted | RsvpStatus::Other(_) => 2,
+        RsvpStatus::Ignored => 3,
+        RsvpStatus::Dropped => 4,
+    }
+}
+
+/// One for each person.
 pub fn with_status(bot: &Bot, event: &Event, status: RsvpStatus) -> Vec<Arc<Rsvp>> {
-    all(bot, event).into_iter().filter(|rsvp| *rsvp.status() == status).collect()
+    one_each(bot, event).into_iter().filter(|rsvp| *rsvp.status() == status).collect()
 }
 
 /// In the order of their numbers. One that is new gets the next number.
@@ -59,10 +85,14 @@ pub fn number_of(bot: &Bot, event: &Event, rsvp: &Rsvp) -> Result<Option<u32>> {
     Ok(numbered.iter().find(|entry| entry.rsvp.id == rsvp.id).map(|entry| entry.number))
 }
 
-/// A person's RSVP. Of several, an accepted one comes first, and an ignored or withdrawn one last.
+/// Hand edits and the form can leave one person with several.
+pub fn rows_of(bot: &Bot, event: &Event, person: PersonId) -> Vec<Arc<Rsvp>> {
+    all(bot, event).into_iter().filter(|rsvp| rsvp.person() == Some(person)).collect()
+}
+
+/// The one of them that counts.
 pub fn of_person(bot: &Bot, event: &Event, person: PersonId) -> Option<Arc<Rsvp>> {
-    let theirs = all(bot, event).into_iter().filter(|rsvp| rsvp.person() == Some(person));
-    theirs.min_by_key(|rsvp| (*rsvp.status() != RsvpStatus::Accepted, !rsvp.status().is_live()))
+    rows_of(bot, event, person).into_iter().min_by_key(|rsvp| precedence(rsvp))
 }
 
 pub fn person_of(bot: &Bot, rsvp: &Rsvp) -> Option<Arc<Person>> {

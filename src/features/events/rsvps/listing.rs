@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::find::{self, Numbered};
-use super::view;
+use super::{offers, view};
 use crate::domain::rsvp::{Gear, RsvpStatus};
 use crate::features::events;
 use crate::features::prelude::*;
@@ -55,15 +55,27 @@ impl Listing {
 
 /// A heading and its lines, or nothing.
 fn group(bot: &Bot, event: &Event, numbered: &[Numbered], status: &RsvpStatus) -> String {
-    let lines: Vec<String> = numbered
-        .iter()
-        .filter(|entry| entry.rsvp.status() == status)
-        .map(|entry| format!("`{}` {}\n", entry.number, line(bot, event, &entry.rsvp)))
-        .collect();
-    if lines.is_empty() {
-        return String::new();
+    let counted = find::one_each(bot, event);
+    let mut entries: Vec<&Numbered> =
+        numbered.iter().filter(|entry| entry.rsvp.status() == status).collect();
+    if *status == RsvpStatus::Waitlisted {
+        let queue = offers::waitlist(bot, event);
+        entries.sort_by_key(|entry| {
+            queue.iter().position(|rsvp| rsvp.id == entry.rsvp.id).unwrap_or(usize::MAX)
+        });
     }
-    format!("**{} ({})**\n{}", view::status(status), lines.len(), lines.concat())
+    let mut people = 0;
+    let mut lines = String::new();
+    for Numbered { number, rsvp } in entries {
+        let is_counted = counted.iter().any(|other| other.id == rsvp.id);
+        people += usize::from(is_counted);
+        let remark = if is_counted { "" } else { " (a second row, which does not count)" };
+        lines += &format!("`{number}` {}{remark}\n", line(bot, event, rsvp));
+    }
+    if lines.is_empty() {
+        return lines;
+    }
+    format!("**{} ({people})**\n{lines}", view::status(status))
 }
 
 fn line(bot: &Bot, event: &Event, rsvp: &Rsvp) -> String {
@@ -91,6 +103,9 @@ fn line(bot: &Bot, event: &Event, rsvp: &Rsvp) -> String {
     }
     if let Some(months) = months {
         line += &format!(" [{months} mo]");
+    }
+    if let Some(person) = person.filter(|person| !person.is_vetted()) {
+        line += &format!(" ⛔ {}", people::status_name(&person));
     }
     line
 }

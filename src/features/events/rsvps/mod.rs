@@ -1,9 +1,10 @@
 //! `/rsvp`: members ask for a seat, organizers decide, and freed seats pass down the waitlist.
 
-mod announce;
+pub mod announce;
 mod decide;
 pub mod find;
 pub mod listing;
+mod no_shows;
 mod offer_buttons;
 pub mod offers;
 mod review;
@@ -25,10 +26,13 @@ pub(super) fn register(registry: &mut Registry) {
         .button(decide::WAITLIST)
         .button(offer_buttons::TAKE)
         .button(offer_buttons::PASS)
+        .button(offer_buttons::OFFER_SEATS)
         .watcher::<announce::RsvpsFromTheForm>()
         .job::<announce::AnnounceRsvp>()
+        .job::<announce::ShowDecisions>()
         .job::<offers::PassSeatsOn>()
         .mark(announce::ANNOUNCED)
+        .mark(announce::SHOWN)
         .mark(find::NUMBERS)
         .mark(offers::OFFERS);
 }

@@ -1,4 +1,4 @@
-//! Take it and Pass, on the offer of a seat.
+//! Take it and Pass on the offer of a seat, and the organizers' Offer seats.
 
 use super::decide::notice_of_decision;
 use super::offers::{self, OFFERS, PassSeatsOn};
@@ -14,12 +14,38 @@ pub const TAKE: Button = Button {
 };
 pub const PASS: Button = Button {
     route: "pass-seat",
-    tier: Tier::Vetted,
+    tier: Tier::Anyone,
     press: |call, rsvp| Box::pin(pass(call, RowRef::new(rsvp))),
 };
+pub const OFFER_SEATS: Button = Button {
+    route: "offer-seats",
+    tier: Tier::Organizer,
+    press: |call, event| Box::pin(offer_seats(call, RowRef::new(event))),
+};
+
+async fn offer_seats(call: &Call, event: RowRef<Event>) -> Result<()> {
+    let decide = |plan: &mut Plan| {
+        let event = call.records.require_row(&event)?;
+        plan.lock(&*event);
+        events::find::refuse_if_cancelled(&event)?;
+        let mut offers = offers::load(call, &event)?;
+        let seats = offers.free_seats_in_question();
+        if seats == 0 || event.has_begun(call.now()) {
+            refuse!("That is no longer open. `/rsvp accept` gives anyone a seat.");
+        }
+        let seats = count(seats, "seat");
+        let line = format!("🪑 {} had me offer {seats} to the waitlist.", call.caller_mention());
+        thread::settle(call, &mut plan.follow_ups, &event, offers::question_name(&event), line);
+        plan.follow_ups.set(OFFERS, &event.to_ref(), &offers);
+        plan.follow_ups.enqueue(&PassSeatsOn(event.to_ref()));
+        Ok(format!("✅ I am offering {seats}. Each step shows in the thread."))
+    };
+    call.say(call.write(decide).await?).await
+}
 
 async fn take(call: &Call, rsvp: RowRef<Rsvp>) -> Result<()> {
     call.write(|plan| {
+        people::vetted_caller(call)?;
         let (event, rsvp) = open_offer(call, plan, &rsvp)?;
         if offers::seating(call, &event)?.is_full() {
             refuse!(
@@ -64,7 +90,7 @@ fn open_offer(
     plan: &mut Plan,
     rsvp_ref: &RowRef<Rsvp>,
 ) -> Result<(Arc<Event>, Arc<Rsvp>)> {
-    let person = people::vetted_caller(call)?;
+    let person = people::by_account(call, call.caller_id())?;
     let rsvp = call.records.require_row(rsvp_ref)?;
     if rsvp.person() != Some(person.id) {
         refuse!("This offer is not yours.");
@@ -74,7 +100,8 @@ fn open_offer(
     };
     plan.lock(&*event);
     events::find::refuse_if_cancelled(&event)?;
-    match rsvp.status() {
+    let counted = find::of_person(call, &event, person.id).unwrap_or(rsvp.clone());
+    match counted.status() {
         RsvpStatus::Accepted => {
             refuse!(
                 "You already have a seat. To give it up, press Withdraw on the message about it."

@@ -1,10 +1,11 @@
 //! Passing freed seats down the waitlist, by the rules in [`crate::domain::seats`].
 
 use super::decide::ACCEPT;
-use super::offer_buttons::{PASS, TAKE};
+use super::offer_buttons::{OFFER_SEATS, PASS, TAKE};
 use super::{find, view};
+use crate::domain::rsvp::RsvpStatus;
 use crate::domain::seats::{Offers, SeatNews, Seating};
-use crate::features::events::{self, thread};
+use crate::features::events::{self, standing, thread};
 use crate::features::prelude::*;
 use crate::notify::notify;
 
@@ -16,16 +17,37 @@ pub fn load(bot: &Bot, event: &Event) -> Result<Offers<RowRef<Rsvp>>> {
 }
 
 pub fn seating(bot: &Bot, event: &Event) -> Result<Seating<RowRef<Rsvp>>> {
-    let numbered = find::numbered(bot, event)?;
-    let strays = find::accepted_with_unreadable_event(bot, event)?;
-    let rsvps = numbered.iter().map(|entry| &entry.rsvp).chain(&strays);
-    let rsvps = rsvps.map(|rsvp| (rsvp.to_ref(), rsvp.status().clone()));
+    let counted = find::one_each(bot, event);
+    let numbered = find::numbered(bot, event)?.into_iter().map(|entry| entry.rsvp);
+    let mut rsvps: Vec<Arc<Rsvp>> =
+        numbered.filter(|rsvp| counted.iter().any(|other| other.id == rsvp.id)).collect();
+    rsvps.extend(find::accepted_with_unreadable_event(bot, event)?);
+    let may_not_be_asked = |rsvp: &&Arc<Rsvp>| {
+        *rsvp.status() == RsvpStatus::Waitlisted
+            && find::person_of(bot, rsvp).is_some_and(|person| !person.is_vetted())
+    };
     Ok(Seating {
         seats: event.seats(),
         starts: event.starts(),
         is_cancelled: event.cancelled(),
-        rsvps: rsvps.collect(),
+        rsvps: rsvps.iter().map(|rsvp| (rsvp.to_ref(), rsvp.status().clone())).collect(),
+        out_of_standing: rsvps.iter().filter(may_not_be_asked).map(|rsvp| rsvp.to_ref()).collect(),
     })
+}
+
+/// In the order in which seats are offered.
+pub fn waitlist(bot: &Bot, event: &Event) -> Vec<Arc<Rsvp>> {
+    let mut waiting = find::with_status(bot, event, RsvpStatus::Waitlisted);
+    if waiting.len() > 1
+        && let Ok(offers) = load(bot, event)
+    {
+        waiting.sort_by_key(|rsvp| offers.place_in_queue(&rsvp.to_ref()));
+    }
+    waiting
+}
+
+pub fn question_name(event: &Event) -> String {
+    format!("seats:{}", event.to_ref())
 }
 
 /// Makes the offers that are due, and sleeps until the next one runs out.
@@ -56,13 +78,21 @@ impl BackgroundJob for PassSeatsOn {
             let seating = seating(bot, &event)?;
             let before = load(bot, &event)?;
             let mut offers = before.clone();
-            for news in offers.advance(&seating, bot.now()) {
+            let all_news = offers.advance(&seating, bot.now());
+            let is_asked_anew =
+                all_news.iter().any(|news| matches!(news, SeatNews::AskOrganizers { .. }));
+            if before.awaits_organizers() && (is_asked_anew || !offers.awaits_organizers()) {
+                let line =
+                    "🪑 I asked here whether to offer free seats. Things have changed since.";
+                thread::settle(bot, &mut plan.follow_ups, &event, question_name(&event), line);
+            }
+            for news in all_news {
                 tell(bot, &event, news, &mut plan.follow_ups);
             }
             if offers != before {
                 plan.follow_ups.set(OFFERS, &self.0, &offers);
             }
-            Ok(offers.next_deadline(&seating).map_or(Outcome::DONE, Outcome::Later))
+            Ok(offers.next_deadline(&seating, bot.now()).map_or(Outcome::DONE, Outcome::Later))
         })
         .await
     }
@@ -80,6 +110,27 @@ fn tell(bot: &Bot, event: &Event, news: SeatNews<RowRef<Rsvp>>, batch: &mut Batc
                 let line = format!("⌛ The offer to {} has run out.", view::name(bot, &rsvp));
                 thread::post_line(bot, batch, event, line);
             }
+        }
+        SeatNews::Skipped(rsvp) => {
+            if let Some(person) =
+                bot.records.by_ref(&rsvp).and_then(|rsvp| find::person_of(bot, &rsvp))
+            {
+                let line = format!(
+                    "⛔ {}, so I skipped them on the waitlist.",
+                    standing::describe(&person)
+                );
+                thread::post_line(bot, batch, event, line);
+            }
+        }
+        SeatNews::AskOrganizers { seats } => {
+            let waiting = find::with_status(bot, event, RsvpStatus::Waitlisted).len();
+            let text = format!(
+                "🪑 There is room, and the waitlist has {}. Shall I offer {} down it?",
+                count(waiting, "member"),
+                count(seats, "seat")
+            );
+            let button = OFFER_SEATS.control("Offer seats", Style::Primary, event.to_ref());
+            thread::ask(bot, batch, event, question_name(event), Message::from(text).with(button));
         }
         SeatNews::NobodyLeftToAsk { seats } => {
             let seats = count(seats, "seat");
@@ -114,5 +165,5 @@ fn send_offer(bot: &Bot, event: &Event, rsvp: &Rsvp, expires: DateTime<Utc>, bat
         .with(TAKE.control("Take it", Style::Primary, rsvp.to_ref()))
         .with(PASS.control("Pass", Style::Plain, rsvp.to_ref()));
     let notice = notify(&person, offer, "A seat has opened");
-    batch.enqueue(&notice.expiring(expires).dm_only(if_dm_fails));
+    batch.enqueue(&notice.only_if_vetted().expiring(expires).dm_only(if_dm_fails));
 }

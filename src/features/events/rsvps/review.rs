@@ -2,7 +2,7 @@
 
 use super::find::{self, Numbered};
 use super::listing::Listing;
-use super::view;
+use super::{no_shows, view};
 use crate::domain::rsvp::RsvpStatus;
 use crate::features::events::options::suggest_events;
 use crate::features::events::{self, sync, thread};
@@ -57,7 +57,10 @@ pub async fn info(
         let number = find::number_of(&call, &event, &rsvp)?.unwrap_or(0);
         let status = view::status(rsvp.status());
         let background = view::background(&call, &event, &rsvp).join("\n");
-        Ok(format!("**RSVP #{number}:** {mention} · {title}\nStatus: {status}\n{background}"))
+        let no_shows = no_shows::line(&call, &person, &event);
+        Ok(format!(
+            "**RSVP #{number}:** {mention} · {title}\nStatus: {status}\n{background}\n{no_shows}"
+        ))
     };
     call.say(call.view(look).await?).await
 }
@@ -79,7 +82,14 @@ pub async fn identify(
         let event = events::find::from_option(&call, &event_id)?;
         let person = people::by_account(&call, member.id)?;
         plan.lock(&*event);
-        let rsvp = unmatched_rsvp(&call, &event, number, &person)?;
+        let rsvp = rsvp_to_give(&call, &event, number, &person)?;
+        plan.concerns(&*person);
+        if let Some(owner) = find::person_of(&call, &rsvp) {
+            let owner = people::mention(&call, &owner);
+            plan.warn(format!(
+                "RSVP #{number} already belongs to {owner}, who would lose it and not be told."
+            ));
+        }
         let mut fields = rsvp::PERSON.to(person.id);
         if rsvp.status().is_blank() {
             fields = fields.set(rsvp::STATUS, RsvpStatus::Noted.name());
@@ -93,20 +103,17 @@ pub async fn identify(
         thread::post_line(&call, &mut plan.follow_ups, &event, line);
         Ok(format!("✅ RSVP #{number} now belongs to {mention}."))
     };
-    call.say(call.write(decide).await?).await
+    call.say(call.write_if_agreed("Change it", decide).await?).await
 }
 
 /// The RSVP with this number, if it can become that of `person`.
-fn unmatched_rsvp(bot: &Bot, event: &Event, number: u32, person: &Person) -> Result<Arc<Rsvp>> {
+fn rsvp_to_give(bot: &Bot, event: &Event, number: u32, person: &Person) -> Result<Arc<Rsvp>> {
     let numbered = find::numbered(bot, event)?;
     let Some(Numbered { rsvp, .. }) = numbered.iter().find(|entry| entry.number == number) else {
         refuse!("There is no RSVP #{number}. `/rsvp list` shows the numbers.");
     };
-    if let Some(owner) = find::person_of(bot, rsvp) {
-        refuse!(
-            "RSVP #{number} already belongs to {}. If that is wrong, correct it in Grist.",
-            people::mention(bot, &owner)
-        );
+    if rsvp.person() == Some(person.id) {
+        refuse!("RSVP #{number} already belongs to {}.", people::mention(bot, person));
     }
     let is_theirs = |rsvp: &Rsvp| rsvp.person() == Some(person.id) && rsvp.status().is_live();
     if let Some(theirs) = numbered.iter().find(|entry| is_theirs(&entry.rsvp)) {

@@ -39,7 +39,16 @@ pub async fn me(
         }
         _ => Whose::Own,
     };
-    sign_up(&call, WhichEvent::Option(event_id), whose).await
+    let posted = || {
+        if whose == Whose::Own {
+            people::vetted_caller(&call)?;
+        }
+        let mut events = call.records.events_from(call.now(), usize::MAX);
+        events.retain(|event| event.post().is_some() && !event.cancelled());
+        Ok(events)
+    };
+    let which = WhichEvent::or_ask(&call, event_id, "No events are posted yet.", posted).await?;
+    sign_up(&call, which, whose).await
 }
 
 #[derive(Clone, Copy, PartialEq)]

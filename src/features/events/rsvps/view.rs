@@ -120,6 +120,11 @@ fn experience(bot: &Bot, event: &Event, person: &Person) -> Vec<String> {
         Some(false) if people::doubt_about_dues(bot, person).is_some() => {
             lines.push("Dues: unknown".into())
         }
+        Some(false)
+            if bot.records.has(person::DUES_EXPIRATION) && person.dues_expiration().is_none() =>
+        {
+            lines.push("⚠️ There are no dues on record".into())
+        }
         Some(false) => lines.push("⚠️ Dues have lapsed".into()),
         None if bot.records.has(person::DUES_CURRENT) => lines.push("Dues: unknown".into()),
         _ => {}

@@ -67,8 +67,9 @@ pub async fn link(
 /// By username, or by the account's id.
 fn joiner_named(bot: &Bot, typed: &str) -> Result<UserId> {
     bot.config.discord.unvetted_guild.require()?;
-    let named =
-        bot.newcomers.select(|newcomer| fold_handle(&newcomer.username) == fold_handle(typed));
+    // Discord sometimes submits a suggestion's label, which is `username (display name)`.
+    let username = fold_handle(typed.split(" (").next().unwrap_or_default());
+    let named = bot.newcomers.select(|newcomer| fold_handle(&newcomer.username) == username);
     match (named.first(), typed.trim().parse::<NonZeroU64>()) {
         (Some(newcomer), _) => Ok(newcomer.user),
         (None, Ok(id)) => Ok(id.into()),

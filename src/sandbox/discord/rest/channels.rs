@@ -11,7 +11,7 @@ use crate::sandbox::discord::{
     limits::{counted, sized},
     mentions::DefaultPings,
     state::{Channel, ChannelKind, State},
-    world::{BOT_USER, EVENT_TAG, permission},
+    world::{BOT_USER, EVENT_TAG, MAIN_GUILD, permission},
 };
 
 const RENAME_WINDOW: Duration = Duration::from_mins(10);
@@ -28,6 +28,7 @@ pub(super) fn route(
         ("GET", []) => describe(state, channel),
         ("PATCH", []) => edit(state, channel, &call.body),
         ("POST", ["threads"]) => start_thread(state, channel, call),
+        ("PUT", ["thread-members", user]) => add_member(state, channel, id(user)?),
         ("GET", ["pins"]) => messages::pins(state, channel),
         ("GET", ["messages", "pins"]) => messages::pins_page(state, channel),
         (method @ ("PUT" | "DELETE"), ["pins", message] | ["messages", "pins", message]) => {
@@ -44,6 +45,18 @@ pub(super) fn route(
 
 fn describe(state: &State, channel: u64) -> ApiResult<Value> {
     Ok(state.channel_json(state.channel(channel)?))
+}
+
+fn add_member(state: &mut State, thread: u64, user: u64) -> ApiResult<Value> {
+    if !state.channel(thread)?.is_thread() {
+        return Err(ApiError::WrongChannelType);
+    }
+    check_open(state, thread)?;
+    if !state.members.contains_key(&(MAIN_GUILD, user)) {
+        return Err(ApiError::UnknownMember);
+    }
+    state.channel_mut(thread)?.members.insert(user);
+    Ok(super::NO_CONTENT)
 }
 
 pub(super) fn open_dm(state: &mut State, body: &Value) -> ApiResult<Value> {

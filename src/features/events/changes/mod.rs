@@ -1,0 +1,126 @@
+//! Changing an event, or it and the later ones of its series, and telling those whom that concerns.
+
+pub mod by_hand;
+mod cancel;
+mod capacity;
+mod details;
+mod news;
+mod reschedule;
+
+use self::by_hand::{TOLD, Told};
+use self::news::Audience;
+use super::timing::Timing;
+use super::{find, rsvps, standing, sync, thread, view};
+use crate::features::prelude::*;
+use crate::notify::{NamedNotice, report_reaches};
+
+pub(super) fn register(registry: &mut Registry) {
+    registry
+        .commands("event", [reschedule::reschedule(), cancel::cancel(), capacity::capacity()])
+        .commands("event", [details::change(), cancel::restore()])
+        .button(by_hand::TELL_THEM)
+        .job::<by_hand::AskAboutChange>()
+        .mark(by_hand::TOLD);
+}
+
+/// What a command does to one event.
+struct Update {
+    fields: Fields,
+    /// The event as those fields leave it.
+    after: Event,
+    timing: Timing,
+    news: String,
+    audience: Audience,
+}
+
+/// Stores the update of each event in one write. `None` leaves an event as it is.
+async fn write_and_tell(
+    call: &Call,
+    asked_about: &[Arc<Event>],
+    update: impl Fn(&Event) -> Result<Option<Update>>,
+) -> Result<()> {
+    let decide = |plan: &mut Plan| {
+        let mut report = Report::default();
+        for asked_about in asked_about {
+            let event = call.records.again(&**asked_about)?;
+            plan.lock(&*event);
+            if event.starts() != asked_about.starts()
+                || event.cancelled() != asked_about.cancelled()
+            {
+                refuse!(
+                    "Someone else has just changed this event, so I changed nothing. See `/event info`."
+                );
+            }
+            if let Some(update) = update(&event)? {
+                plan_update(call, plan, event, update, &mut report)?;
+            }
+        }
+        Ok(report)
+    };
+    let Report { changed, news, notices, warnings } = call.write(decide).await?;
+    let Some(first) = changed.first() else { refuse!("It is already so. Nothing was changed.") };
+    let (post, reached) =
+        tokio::join!(sync::report(call, first), report_reaches(&call.journal, &notices));
+    call.say(format!("{}\n{post}{reached}{warnings}", news.join("\n"))).await
+}
+
+/// What the organizer is to be told.
+#[derive(Default)]
+struct Report {
+    changed: Vec<Arc<Event>>,
+    news: Vec<String>,
+    notices: Vec<NamedNotice>,
+    warnings: String,
+}
+
+fn plan_update(
+    call: &Call,
+    plan: &mut Plan,
+    event: Arc<Event>,
+    update: Update,
+    report: &mut Report,
+) -> Result<()> {
+    let Update { fields, after, timing, news, audience } = update;
+    plan.change.update(event.id, fields);
+    plan.change.affects(event.staff());
+    plan.change.affects(ignoring_gaps(|| event.attendees().to_vec()));
+    sync::enqueue_for_reply(call, &mut plan.follow_ups, &event);
+    let place = match after.location() == event.location() {
+        true => String::new(),
+        false => format!("\nWhere: {}", view::place(call, &after)),
+    };
+    let line = format!("{news}{place}\nChanged by {}.", call.caller_mention());
+    thread::post_line(call, &mut plan.follow_ups, &event, line);
+
+    let before = Told::of(call, &event, Timing::of(call, &event));
+    let told = call.journal.get(TOLD, &event.to_ref())?.unwrap_or(before.clone());
+    plan.follow_ups.set(
+        TOLD,
+        &event.to_ref(),
+        &told.updated(&before, Told::of(call, &after, timing)),
+    );
+
+    let audience = audience.unless_past(call, &event, &after);
+    for named in news::notices(call, &after, timing, before.timing(), &news, audience) {
+        plan.follow_ups.enqueue(&named.notice);
+        report.notices.push(named);
+    }
+    report.warnings += &not_told(call, &after, audience);
+    report.news.push(news);
+    report.changed.push(event);
+    Ok(())
+}
+
+/// Lines about those whom the bot cannot or may not tell.
+fn not_told(bot: &Bot, event: &Event, audience: Audience) -> String {
+    if audience == Audience::Nobody {
+        return String::new();
+    }
+    let rsvps = rsvps::find::all(bot, event);
+    let concerned = rsvps.iter().filter(|rsvp| audience.includes(rsvp.status()));
+    let mut lines = rsvps::view::unmatched_warning(bot, concerned);
+    if !event.cancelled() {
+        lines += &standing::left_out(&find::people_with_a_place(bot, event));
+    }
+    lines
+}

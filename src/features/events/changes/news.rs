@@ -1,0 +1,102 @@
+//! The messages about a change of plan.
+
+use crate::domain::rsvp::RsvpStatus;
+use crate::domain::status::Status;
+use crate::features::events::staff::{Role, step_down};
+use crate::features::events::timing::Timing;
+use crate::features::events::{calendar, find, rsvps, view};
+use crate::features::prelude::*;
+use crate::notify::{NamedNotice, notify};
+
+/// Who hears of a change.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Audience {
+    Nobody,
+    /// The staff and those with a seat.
+    ThoseComing,
+    /// The staff and everyone with an RSVP.
+    Everyone,
+}
+
+impl Audience {
+    pub fn includes(self, status: &RsvpStatus) -> bool {
+        match self {
+            Self::Nobody => false,
+            Self::ThoseComing => *status == RsvpStatus::Accepted,
+            Self::Everyone => status.awaits_news(),
+        }
+    }
+
+    /// Correcting the record of an event that is over concerns nobody.
+    pub fn unless_past(self, bot: &Bot, before: &Event, after: &Event) -> Self {
+        let is_past =
+            |event: &Event| event.starts().is_some_and(|starts| bot.day_of(starts) < bot.today());
+        if is_past(before) && is_past(after) { Self::Nobody } else { self }
+    }
+
+    pub fn people(self, bot: &Bot, event: &Event) -> Vec<Arc<Person>> {
+        match self {
+            Self::Nobody => Vec::new(),
+            Self::ThoseComing => find::people_coming(bot, event),
+            Self::Everyone => {
+                let mut people = find::people_involved(bot, event, RsvpStatus::awaits_news);
+                people.retain(|person| !person.has_status(Status::DoNotContact));
+                people
+            }
+        }
+    }
+
+    /// A line for a confirmation.
+    pub fn promise(self, bot: &Bot, event: &Event) -> String {
+        let members = count(self.people(bot, event).len(), "member");
+        match self {
+            Self::Nobody => "\nI will tell nobody.".into(),
+            Self::ThoseComing => format!("\nI will tell {members} with a seat or a role."),
+            Self::Everyone => format!("\nI will tell {members} with an RSVP or a role."),
+        }
+    }
+}
+
+/// `event` and `timing` are as they are after the change. `news` must not name the place.
+pub fn notices(
+    bot: &Bot,
+    event: &Event,
+    timing: Timing,
+    earlier: Timing,
+    news: &str,
+    audience: Audience,
+) -> Vec<NamedNotice> {
+    // An entry that has lost its date can only be taken out of a calendar.
+    let file = calendar::file_for(bot, event, timing)
+        .or_else(|| calendar::file_for(bot, &event.with_cancelled(true), earlier));
+    let coming = find::people_coming(bot, event);
+    let subject = format!("Change of plan: {}", view::thread_name(bot, event));
+    let notice = |person: &Arc<Person>| {
+        let is_coming = coming.contains(person);
+        let mut message = Message::from(news);
+        if is_coming {
+            message.attachment = file.clone();
+        }
+        if is_coming && !event.cancelled() {
+            message.content += &format!("\nWhere: {}", view::place(bot, event));
+        }
+        if !event.cancelled() {
+            message = with_ways_out(bot, event, person, message);
+        }
+        let notice = notify(person, message, &subject);
+        people::named_notice(bot, person, if is_coming { notice.only_if_vetted() } else { notice })
+    };
+    audience.people(bot, event).iter().map(notice).collect()
+}
+
+fn with_ways_out(bot: &Bot, event: &Event, person: &Person, mut message: Message) -> Message {
+    if rsvps::find::of_person(bot, event, person.id).is_some_and(|rsvp| rsvp.status().awaits_news())
+    {
+        message.content += "\nYour RSVP still stands. If you can no longer come, please withdraw.";
+        message = message.with(rsvps::withdraw::button(event));
+    }
+    if !Role::held_by(event, person).is_empty() {
+        message = message.with(step_down::button(event));
+    }
+    message
+}

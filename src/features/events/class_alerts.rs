@@ -1,0 +1,88 @@
+//! Telling those who asked that a type of event has been posted in their region.
+
+use super::{find, view};
+use crate::domain::rsvp::RsvpStatus;
+use crate::features::prelude::*;
+use crate::notify::notify;
+use crate::people::ClassAlerts;
+
+pub const SENT: Mark<RowRef<Event>, bool> =
+    Mark::new("class-alerts:", Lifetime::While(find::is_current));
+
+/// It works whatever has become of their standing.
+pub const STOP: Button = Button {
+    route: "stop-class-alerts",
+    tier: Tier::Anyone,
+    press: |call, _| Box::pin(stop(call)),
+};
+
+#[derive(Serialize, Deserialize)]
+pub struct SendClassAlerts(pub RowRef<Event>);
+
+impl BackgroundJob for SendClassAlerts {
+    const KIND: &'static str = "class-alerts";
+    const REPEATS: bool = true;
+    type Context = Bot;
+
+    fn key(&self) -> String {
+        self.0.to_string()
+    }
+
+    fn describe(&self) -> String {
+        "Sending class alerts".into()
+    }
+
+    fn subject(&self, bot: &Bot) -> Option<String> {
+        Some(bot.records.place_of(&self.0))
+    }
+
+    async fn run(self, bot: &Bot) -> Result<Outcome> {
+        write(bot, |plan| {
+            if let Some(event) = bot.records.by_ref(&self.0)
+                && bot.records.has(person::CLASS_ALERTS)
+                && find::is_ahead(bot, &event)
+                && !bot.journal.contains(SENT, &self.0)?
+            {
+                alert_everyone(bot, &mut plan.follow_ups, &event);
+                plan.follow_ups.set(SENT, &self.0, &true);
+            }
+            Ok(Outcome::DONE)
+        })
+        .await
+    }
+}
+
+fn alert_everyone(bot: &Bot, batch: &mut Batch, event: &Event) {
+    let Some(post) = event.post() else { return };
+    let text = format!(
+        "🔔 {} has been posted.\nWhen: {}\nDetails and RSVP: {}",
+        view::title(bot, event),
+        view::when(bot, event),
+        bot.discord.link(post)
+    );
+    let message = Message::from(text).with(STOP.control("Stop these alerts", Style::Plain, ""));
+    let in_the_know = find::people_involved(bot, event, RsvpStatus::awaits_news);
+    let wants_it =
+        |person: &Person| ClassAlerts::of(bot, person).covers(person, event) && person.is_vetted();
+    for person in bot.records.select(|person| if_readable(|| wants_it(person)) == Some(true)) {
+        if !in_the_know.contains(&person) {
+            // An email could have no button to stop.
+            let notice =
+                notify(&person, message.clone(), "A class alert").dm_only(Batch::default());
+            let expires = event.starts().unwrap_or(bot.now() + TimeDelta::days(7));
+            batch.enqueue(&notice.only_if_vetted().expiring(expires));
+        }
+    }
+}
+
+async fn stop(call: &Call) -> Result<()> {
+    call.write(|plan| {
+        let person = people::by_account(call, call.caller_id())?;
+        if ClassAlerts::of(call, &person).is_on() {
+            plan.change.update(person.id, ClassAlerts::default().fields());
+        }
+        Ok(())
+    })
+    .await?;
+    call.say("✅ Your class alerts are off. `/member me edit` turns them on again.").await
+}

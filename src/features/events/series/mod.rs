@@ -1,0 +1,84 @@
+//! Events that repeat. Each is an event of its own, and only an id ties it to the others.
+
+pub mod posting;
+mod repeat;
+
+use crate::features::prelude::*;
+
+pub(super) fn register(registry: &mut Registry) {
+    registry
+        .commands("event", [repeat::repeat()])
+        .job::<posting::PostWhenDue>()
+        .mark(posting::DAYS_AHEAD);
+}
+
+/// Empty for an event that is in no series.
+fn id_of(bot: &Bot, event: &Event) -> String {
+    bot.records.later_cell(event.id, event::SERIES)
+}
+
+/// By date.
+fn members(bot: &Bot, series: &str) -> Vec<Arc<Event>> {
+    let mut events = bot.records.select(|event: &Event| id_of(bot, event) == series);
+    events.sort_by_key(|event| event.starts());
+    events
+}
+
+/// Those of its series that come after it, and have not begun.
+pub fn later_ones(bot: &Bot, event: &Event) -> Vec<Arc<Event>> {
+    let series = id_of(bot, event);
+    if series.is_empty() || event.starts().is_none() {
+        return Vec::new();
+    }
+    let mut later = members(bot, &series);
+    later.retain(|other| other.starts() > event.starts() && !other.has_begun(bot.now()));
+    later
+}
+
+pub struct Labels<'a> {
+    pub yes: &'a str,
+    pub no: &'a str,
+    pub style: Style,
+}
+
+/// Asks before a change, and for which events. `None` means no.
+pub async fn ask(
+    call: &Call,
+    question: String,
+    labels: Labels<'_>,
+    event: Arc<Event>,
+    later: Vec<Arc<Event>>,
+) -> Result<Option<Vec<Arc<Event>>>> {
+    let mut question = Message::from(question);
+    if later.is_empty() {
+        question = question.button("one", labels.yes, labels.style);
+    } else {
+        question.content += &format!(
+            "\nThat is for this one. Its series has {}.",
+            count(later.len(), "later event")
+        );
+        question = question.button("one", "This one", labels.style);
+        question = question.button("all", "This and the later ones", labels.style);
+    }
+    let answer = call.dialog.ask(question.button("no", labels.no, Style::Plain)).await?;
+    Ok(match answer.control.as_str() {
+        "one" => Some(vec![event]),
+        "all" => Some([vec![event], later].concat()),
+        _ => None,
+    })
+}
+
+/// The same, and it returns only on a yes.
+pub async fn confirm(
+    call: &Call,
+    question: String,
+    yes: &str,
+    event: Arc<Event>,
+    later: Vec<Arc<Event>>,
+) -> Result<Vec<Arc<Event>>> {
+    let labels = Labels { yes, no: "Cancel", style: Style::Primary };
+    match ask(call, question, labels, event, later).await? {
+        Some(events) => Ok(events),
+        None => call.dialog.cancel().await,
+    }
+}

@@ -1,0 +1,175 @@
+//! `/event repeat`. All copies go in one write, and jobs then make their threads.
+
+use super::posting::DAYS_AHEAD;
+use super::{id_of, members};
+use crate::domain::dates::instant;
+use crate::domain::recurrence::Every;
+use crate::features::events::new_thread::OpenThread;
+use crate::features::events::options::suggest_events;
+use crate::features::events::timing::Timing;
+use crate::features::events::{find, view};
+use crate::features::prelude::*;
+
+const USUAL_DAYS_AHEAD: u16 = 21;
+
+/// Copy an event to the following weeks or months
+///
+/// Each copy has its own thread, staff, seats and post. If this event is posted, each copy is posted by itself ahead of its date.
+#[poise::command(slash_command, custom_data = "Tier::Organizer")]
+pub async fn repeat(
+    context: Context<'_>,
+    #[description = "week, 2 weeks or month; month keeps the weekday, such as the second Saturday"]
+    #[autocomplete = "suggest_intervals"]
+    #[max_length = 30]
+    every: String,
+    #[description = "How many copies"]
+    #[rename = "count"]
+    #[min = 1]
+    #[max = 24]
+    copies: u8,
+    #[description = "The event; this thread's if left out"]
+    #[autocomplete = "suggest_events"]
+    event_id: Option<String>,
+    #[description = "How many days ahead each copy is posted; 21 if left out"]
+    #[min = 1]
+    #[max = 365]
+    post_days_ahead: Option<u16>,
+) -> Result<()> {
+    let call = Call::begin(context).await?;
+    call.config.discord.channels.instruction.require()?;
+    let every = Every::parse(&every).map_err(unclear_date)?;
+    let days_ahead = post_days_ahead.unwrap_or(USUAL_DAYS_AHEAD);
+    let look = || {
+        call.records.require(&[event::SERIES, event::STARTS, event::THREAD])?;
+        let series = Series::of(&call, find::from_option(&call, &event_id)?, every, copies)?;
+        Ok((series.question(&call, every, days_ahead), series))
+    };
+    let (question, asked) = call.read(look).await?;
+    call.dialog.confirm(question, &format!("Make {}", count(asked.new.len(), "event"))).await?;
+
+    let decide = |plan: &mut Plan| {
+        let series = Series::of(&call, call.records.again(&*asked.original)?, every, copies)?;
+        plan.lock(&*series.original);
+        plan.lock_named(format!("series {}", series.id));
+        if series.new != asked.new {
+            refuse!(
+                "Someone has just changed this event or its series, so I made nothing. Please start again."
+            );
+        }
+        series.plan(&call, plan, days_ahead);
+        Ok(format!(
+            "✅ Made {}. Their threads follow in a moment.\n{}",
+            count(series.new.len(), "event"),
+            series.posting(days_ahead)
+        ))
+    };
+    call.say(call.write(decide).await?).await
+}
+
+async fn suggest_intervals(_: Context<'_>, typed: &str) -> CreateAutocompleteResponse {
+    suggest_matching(["week", "2 weeks", "month"].map(String::from), typed)
+}
+
+struct Series {
+    id: String,
+    original: Arc<Event>,
+    new: Vec<DateTime<Utc>>,
+    /// The dates that the series already has. They count, so that a second run makes no doubles.
+    existing: usize,
+}
+
+impl Series {
+    fn of(bot: &Bot, original: Arc<Event>, every: Every, copies: u8) -> Result<Self> {
+        find::refuse_if_cancelled(&original)?;
+        let Some(first) = original.starts().map(|starts| starts.with_timezone(&bot.config.zone))
+        else {
+            refuse!(
+                "This event has no date yet. Give it one with `/event reschedule`, and then repeat it."
+            );
+        };
+        let id = Some(id_of(bot, &original)).filter(|id| !id.is_empty());
+        let id = id.unwrap_or_else(|| original.to_ref().to_string());
+        let taken: Vec<NaiveDate> = members(bot, &id)
+            .iter()
+            .filter_map(|event| Some(bot.day_of(event.starts()?)))
+            .collect();
+        let days = every.days_after(first.date_naive()).filter(|day| *day > bot.today());
+        let (existing, free): (Vec<_>, Vec<_>) =
+            days.take(copies.into()).partition(|day| taken.contains(day));
+        if free.is_empty() {
+            refuse!("Its series already has those dates. To add more, repeat its last event.");
+        }
+        let starts = free.iter().map(|day| instant(*day, first.time(), bot.config.zone));
+        let new = starts.collect::<Result<_, _>>().map_err(unclear_date)?;
+        Ok(Self { id, original, new, existing: existing.len() })
+    }
+
+    fn question(&self, bot: &Bot, every: Every, days_ahead: u16) -> Message {
+        let first = bot.day_of(self.original.starts().unwrap_or_default());
+        let mut lines =
+            vec![format!("Repeat {} {}?", view::title(bot, &self.original), every.describe(first))];
+        let mut nearby = bot.records.current_events();
+        nearby.retain(|other| other.region() == self.original.region() && !other.cancelled());
+        for starts in &self.new {
+            let is_that_day = |other: &Arc<Event>| {
+                other.starts().map(|at| bot.day_of(at)) == Some(bot.day_of(*starts))
+            };
+            let clash = if nearby.iter().any(is_that_day) {
+                " ⚠️ The region has another event that day."
+            } else {
+                ""
+            };
+            lines.push(format!("• {}{clash}", self.timing(bot, *starts).show(bot)));
+        }
+        if self.existing > 0 {
+            lines.push(format!(
+                "The series already has {} of those asked for.",
+                count(self.existing, "date")
+            ));
+        }
+        lines.push(format!(
+            "They get its place, notes and seats, and no staff or RSVPs. {}",
+            self.posting(days_ahead)
+        ));
+        lines.join("\n").into()
+    }
+
+    fn posting(&self, days_ahead: u16) -> String {
+        match self.original.post() {
+            Some(_) => format!("I post each one {} ahead.", count(days_ahead.into(), "day")),
+            None => "This one is not posted, so each waits for `/event post`.".into(),
+        }
+    }
+
+    fn timing(&self, bot: &Bot, starts: DateTime<Utc>) -> Timing {
+        Timing { starts: Some(starts), ..Timing::of(bot, &self.original) }
+    }
+
+    fn plan(&self, call: &Call, plan: &mut Plan, days_ahead: u16) {
+        let original = &self.original;
+        plan.change.update(original.id, event::SERIES.to(self.id.as_str()));
+        for starts in &self.new {
+            let key = Uuid::new_v4().to_string();
+            let fields = (self.timing(call, *starts).fields())
+                .set(event::KEY, key.as_str())
+                .set(event::SERIES, self.id.as_str())
+                .set(event::REGION, original.region())
+                .set(event::KINDS, original.kinds().to_vec())
+                .set_if_present(event::LOCATION, original.location())
+                .set_if_present(event::PREREQS, original.prereqs().to_vec())
+                .set_if_present(event::COUNTS_FOR_TOG, original.counts_for_tog())
+                .set_if_present(event::CAPACITY, original.seats().map(|seats| seats as f64))
+                .set_if_present(event::NOTES, original.notes());
+            plan.change.add::<Event>(fields);
+            let event = RowRef::new(key);
+            if original.post().is_some() {
+                plan.follow_ups.set(DAYS_AHEAD, &event, &days_ahead);
+            }
+            plan.follow_ups.enqueue(&OpenThread {
+                event,
+                deleted: None,
+                organizer: Some(call.caller_id()),
+            });
+        }
+    }
+}

@@ -1,0 +1,172 @@
+//! `/event role add` and `remove`.
+
+use super::{Role, step_down};
+use crate::features::events::options::suggest_events;
+use crate::features::events::{calendar, find, standing, sync, thread, view};
+use crate::features::prelude::*;
+use crate::notify::{NamedNotice, notify, report_reaches};
+
+pub const ADD_ANYWAY: &str = "Add anyway";
+
+/// The two commands have the same eight parameters.
+macro_rules! role_command {
+    (#[doc = $about:literal] $name:ident, held: $held:literal) => {
+        #[doc = $about]
+        #[poise::command(slash_command, custom_data = "Tier::Organizer")]
+        #[allow(clippy::too_many_arguments, reason = "each is an option of the command")]
+        pub async fn $name(
+            context: Context<'_>,
+            #[description = "The role; at a competition, instructor is the Match Director"]
+            role: Role,
+            #[description = "A member"] member1: User,
+            #[description = "Another member"] member2: Option<User>,
+            #[description = "Another member"] member3: Option<User>,
+            #[description = "Another member"] member4: Option<User>,
+            #[description = "Another member"] member5: Option<User>,
+            #[description = "The event; this thread's if left out"]
+            #[autocomplete = "suggest_events"]
+            event_id: Option<String>,
+        ) -> Result<()> {
+            let users = [Some(member1), member2, member3, member4, member5]
+                .into_iter()
+                .flatten()
+                .map(|user| user.id);
+            set_role(&Call::begin(context).await?, event_id, role, users.collect(), $held).await
+        }
+    };
+}
+
+role_command! {
+    /// Give up to five members a role at an event
+    add, held: true
+}
+
+role_command! {
+    /// Take a role at an event from up to five members
+    remove, held: false
+}
+
+async fn set_role(
+    call: &Call,
+    event_id: Option<String>,
+    role: Role,
+    users: Vec<UserId>,
+    held: bool,
+) -> Result<()> {
+    let decide = |plan: &mut Plan| {
+        let event = find::from_option(call, &event_id)?;
+        let members = people::by_accounts(call, &users)?;
+        plan_role(call, plan, event, role, members, held)
+    };
+    call.write_if_agreed(ADD_ANYWAY, decide).await?.report(call).await
+}
+
+/// What the organizer is to be told.
+pub struct RoleChange {
+    event: Arc<Event>,
+    done: String,
+    notices: Vec<NamedNotice>,
+}
+
+impl RoleChange {
+    pub async fn report(self, call: &Call) -> Result<()> {
+        let (post, reached) = tokio::join!(
+            sync::report(call, &self.event),
+            report_reaches(&call.journal, &self.notices)
+        );
+        call.say(format!("{}{reached}\n{post}", self.done)).await
+    }
+}
+
+pub fn plan_role(
+    call: &Call,
+    plan: &mut Plan,
+    event: Arc<Event>,
+    role: Role,
+    mut members: Vec<Arc<Person>>,
+    held: bool,
+) -> Result<RoleChange> {
+    plan.lock(&*event);
+    members.sort_by_key(|person| person.id);
+    members.dedup_by_key(|person| person.id);
+    let before = role.holders(&event);
+    let (changed, unchanged): (Vec<_>, Vec<_>) =
+        members.into_iter().partition(|person| before.contains(&person.id) != held);
+    let mentions = |people: &[Arc<Person>]| {
+        list_or(people.iter().map(|person| people::mention(call, person)), "")
+    };
+    let heading = role.heading(&event);
+    let state = if held { "Already under" } else { "Not under" };
+    let already = format!("{state} {heading}: {}", mentions(&unchanged));
+    if changed.is_empty() {
+        refuse!("Nothing was changed. {already}");
+    }
+
+    let mut holders = before.to_vec();
+    let mut notices = Vec::new();
+    for person in &changed {
+        plan.concerns(&**person);
+        if held {
+            holders.push(person.id);
+        } else {
+            holders.retain(|id| *id != person.id);
+        }
+        if find::is_ahead(call, &event) {
+            notices.extend(tell(call, plan, &event, role, person, held)?);
+        }
+    }
+    plan.change.update(event.id, role.column().to(holders));
+    plan.change.affects(changed.iter().map(|person| person.id));
+    sync::enqueue_for_reply(call, &mut plan.follow_ups, &event);
+
+    let verb = if held { "Added to" } else { "Removed from" };
+    let mut done =
+        format!("✅ {verb} {heading} for {}: {}", view::title(call, &event), mentions(&changed));
+    if !unchanged.is_empty() {
+        done += &format!("\n{already}");
+    }
+    if held && find::is_ahead(call, &event) {
+        done += &standing::left_out(&changed);
+    }
+    Ok(RoleChange { event, done, notices })
+}
+
+fn tell(
+    call: &Call,
+    plan: &mut Plan,
+    event: &Event,
+    role: Role,
+    person: &Person,
+    held: bool,
+) -> Result<Option<NamedNotice>> {
+    if held {
+        standing::warn_if_lacking(plan, event, person);
+    }
+    if !person.is_vetted() {
+        return Ok(None);
+    }
+    let what = format!("{} at {}", role.title(event), view::title(call, event));
+    let mut message = Message::from(format!("🧢 You are no longer down as {what}."));
+    if held {
+        message.content =
+            format!("🧢 You are down as {what}.{}", view::when_and_where(call, event));
+        message.attachment = calendar::file(call, event);
+        message = message.with(step_down::button(event));
+        if let Some(thread) = event.thread() {
+            thread::add_person(call, &mut plan.follow_ups, thread.into(), person)?;
+        }
+    }
+    let subject = format!("Your role: {}", view::thread_name(call, event));
+    let notice = notify(person, message, &subject).only_if_vetted();
+    plan.follow_ups.enqueue(&notice);
+    Ok(Some(people::named_notice(call, person, notice)))
+}
+
+/// Takes every role that they hold at the event.
+pub fn take_all(plan: &mut Plan, event: &Event, person: &Person) {
+    for role in Role::held_by(event, person) {
+        let others = role.holders(event).iter().copied().filter(|id| *id != person.id);
+        plan.change.update(event.id, role.column().to(Vec::from_iter(others)));
+        plan.change.affects([person.id]);
+    }
+}

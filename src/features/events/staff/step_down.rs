@@ -1,0 +1,48 @@
+//! Can't make it, for someone on the staff.
+
+use super::{Role, roles};
+use crate::discord::Control;
+use crate::features::events::{find, sync, thread, view};
+use crate::features::prelude::*;
+
+/// Anyone may step down, whatever has become of their standing.
+pub const CANNOT_MAKE_IT: Button = Button {
+    route: "step-down",
+    tier: Tier::Anyone,
+    press: |call, event| Box::pin(step_down(call, RowRef::new(event))),
+};
+
+pub fn button(event: &Event) -> Control {
+    CANNOT_MAKE_IT.control("Can't make it", Style::Plain, event.to_ref())
+}
+
+async fn step_down(call: &Call, event: RowRef<Event>) -> Result<()> {
+    let decide = |plan: &mut Plan| {
+        let event = call.records.require_row(&event)?;
+        let person = people::by_account(call, call.caller_id())?;
+        plan.lock(&*event);
+        plan.concerns(&*person);
+        let held = Role::held_by(&event, &person);
+        if held.is_empty() {
+            refuse!("You have no role at that event, so there is nothing to give up.");
+        }
+        find::refuse_if_cancelled(&event)?;
+        if event.has_begun(call.now()) {
+            refuse!("This event has already begun, so please tell an organizer instead.");
+        }
+        let title = view::title(call, &event);
+        let held = Role::titles(&held, &event);
+        plan.warn(format!(
+            "This takes you off the staff of {title} ({held}), and tells the organizers."
+        ));
+        roles::take_all(plan, &event, &person);
+        sync::enqueue(&mut plan.follow_ups, &event);
+        let line = format!(
+            "🧢 {} can't make it, and is no longer {held}.",
+            people::mention(call, &person)
+        );
+        thread::post_line(call, &mut plan.follow_ups, &event, line);
+        Ok(format!("✅ You are off the staff of {title}. Thank you for saying so."))
+    };
+    call.say(call.write_if_agreed("Take me off", decide).await?).await
+}

@@ -1,0 +1,67 @@
+//! A week ahead, the thread hears once which roles are still open.
+
+use super::{Role, volunteers};
+use crate::features::events::{find, thread};
+use crate::features::prelude::*;
+
+const LEAD: TimeDelta = TimeDelta::days(7);
+
+/// `false` while it is planned. An event that is made within its last week never has this.
+pub const NAMED: Mark<RowRef<Event>, bool> =
+    Mark::new("unfilled-roles:", Lifetime::While(find::is_current));
+
+/// For the watcher, whenever an event changes.
+pub fn plan(bot: &Bot, batch: &mut Batch, event: &Event) -> Result<()> {
+    let Some(due) = event.starts().map(|starts| starts - LEAD) else { return Ok(()) };
+    match bot.journal.get(NAMED, &event.to_ref())? {
+        None if bot.now() < due => batch.set(NAMED, &event.to_ref(), &false),
+        Some(false) => {}
+        None | Some(true) => return Ok(()),
+    }
+    batch.enqueue_at(due, &NameUnfilledRoles(event.to_ref()));
+    Ok(())
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct NameUnfilledRoles(RowRef<Event>);
+
+impl BackgroundJob for NameUnfilledRoles {
+    const KIND: &'static str = "name-unfilled-roles";
+    const REPEATS: bool = true;
+    type Context = Bot;
+
+    fn key(&self) -> String {
+        self.0.to_string()
+    }
+
+    fn describe(&self) -> String {
+        "Naming an event's unfilled roles".into()
+    }
+
+    fn subject(&self, bot: &Bot) -> Option<String> {
+        Some(bot.records.place_of(&self.0))
+    }
+
+    async fn run(self, bot: &Bot) -> Result<Outcome> {
+        write(bot, |plan| {
+            let event = bot.records.by_ref(&self.0).filter(|event| find::is_ahead(bot, event));
+            let Some(event) = event else { return Ok(Outcome::DONE) };
+            let Some(starts) = event.starts() else { return Ok(Outcome::DONE) };
+            if bot.now() < starts - LEAD {
+                return Ok(Outcome::Later(starts - LEAD));
+            }
+            let open = Role::open_at(bot, &event);
+            // By then the reminder names them.
+            let is_late = bot.config.reminder_lead.is_some_and(|lead| starts - lead <= bot.now());
+            if !open.is_empty() && !is_late && bot.journal.get(NAMED, &self.0)? == Some(false) {
+                let text =
+                    format!("🧢 These roles are still open: {}.", Role::titles(&open, &event));
+                let line = Message::from(text).with(volunteers::button(&event));
+                thread::post_line(bot, &mut plan.follow_ups, &event, line);
+            }
+            plan.follow_ups.set(NAMED, &self.0, &true);
+            Ok(Outcome::DONE)
+        })
+        .await
+    }
+}

@@ -1,0 +1,165 @@
+//! I can do it: a member offers to take an open role, and an organizer answers.
+
+use poise::ChoiceParameter;
+
+use super::Role;
+use super::roles::{ADD_ANYWAY, plan_role};
+use crate::discord::Control;
+use crate::features::events::{find, thread, view};
+use crate::features::prelude::*;
+use crate::notify::notify;
+
+/// The offers that no organizer has answered, by event and by `person/role`.
+pub const WAITING: Mark<(RowRef<Event>, String), bool> =
+    Mark::new("volunteer:", Lifetime::While(|bot, (event, _)| find::is_current(bot, event)));
+
+pub const VOLUNTEER: Button = Button {
+    route: "volunteer",
+    tier: Tier::Vetted,
+    press: |call, event| Box::pin(volunteer(call, RowRef::new(event))),
+};
+pub const CONFIRM: Button = Button {
+    route: "staff-yes",
+    tier: Tier::Organizer,
+    press: |call, argument| Box::pin(confirm(call, argument)),
+};
+pub const DECLINE: Button = Button {
+    route: "staff-no",
+    tier: Tier::Organizer,
+    press: |call, argument| Box::pin(decline(call, argument)),
+};
+
+pub fn button(event: &Event) -> Control {
+    VOLUNTEER.control("I can do it", Style::Plain, event.to_ref())
+}
+
+struct Offer {
+    event: Arc<Event>,
+    person: Arc<Person>,
+    role: Role,
+}
+
+impl Offer {
+    fn from_argument(bot: &Bot, argument: &str) -> Result<Self> {
+        let (rows, role) = argument.rsplit_once('/').unwrap_or_default();
+        let (event, person) = find::event_and_person(rows);
+        Ok(Self {
+            role: role_named(role)?,
+            event: bot.records.require_row(&event)?,
+            person: bot.records.require_row(&person)?,
+        })
+    }
+
+    fn key(&self) -> (RowRef<Event>, String) {
+        (self.event.to_ref(), format!("{}/{}", self.person.to_ref(), self.role.name()))
+    }
+
+    fn argument(&self) -> String {
+        let (event, rest) = self.key();
+        format!("{event}:{rest}")
+    }
+
+    fn line(&self, bot: &Bot) -> String {
+        let who = people::mention(bot, &self.person);
+        format!("🧢 {who} offers to be {}.", self.role.title(&self.event))
+    }
+
+    fn close(&self, call: &Call, batch: &mut Batch, how: &str) {
+        let line = format!("{} {how} by {}.", self.line(call), call.caller_mention());
+        thread::settle(call, batch, &self.event, self.argument(), line);
+        batch.remove(WAITING, &self.key());
+    }
+}
+
+fn role_named(name: &str) -> Result<Role> {
+    Role::from_name(name).ok_or_else(|| Error::mistake(crate::bot::OUTDATED_BUTTON))
+}
+
+async fn volunteer(call: &Call, event: RowRef<Event>) -> Result<()> {
+    let look = || {
+        people::vetted_caller(call)?;
+        let event = call.records.require_row(&event)?;
+        let text = format!("Which role can you take at {}?", view::title(call, &event));
+        let choices = open_roles(call, &event)?.into_iter();
+        let question = choices.fold(Message::from(text), |question, role| {
+            question.button(role.name(), role.title(&event), Style::Primary)
+        });
+        Ok(question.button("cancel", "Cancel", Style::Plain))
+    };
+    let answer = call.dialog.ask(call.read(look).await?).await?;
+    if answer.control == "cancel" {
+        return call.dialog.cancel().await;
+    }
+    let role = role_named(&answer.control)?;
+
+    let decide = |plan: &mut Plan| {
+        let person = people::vetted_caller(call)?;
+        let offer = Offer { event: call.records.require_row(&event)?, person, role };
+        plan.lock(&*offer.event);
+        if !open_roles(call, &offer.event)?.contains(&role) {
+            refuse!("That role has just been filled. Thank you for offering.");
+        }
+        if call.journal.contains(WAITING, &offer.key())? {
+            refuse!("You have already offered. You will get a message when an organizer answers.");
+        }
+        let question = Message::from(offer.line(call))
+            .with(CONFIRM.control("Confirm", Style::Primary, offer.argument()))
+            .with(DECLINE.control("Decline", Style::Plain, offer.argument()));
+        thread::ask(call, &mut plan.follow_ups, &offer.event, offer.argument(), question);
+        plan.follow_ups.set(WAITING, &offer.key(), &true);
+        Ok(())
+    };
+    call.write(decide).await?;
+    call.say("✅ Thank you. You will get a message when an organizer answers.").await
+}
+
+fn open_roles(bot: &Bot, event: &Event) -> Result<Vec<Role>> {
+    find::refuse_if_cancelled(event)?;
+    if event.has_begun(bot.now()) {
+        refuse!("This event has already begun. `/rsvp upcoming` lists those ahead.");
+    }
+    let open = Role::open_at(bot, event);
+    if open.is_empty() {
+        refuse!("Every role is filled. Thank you for offering.");
+    }
+    Ok(open)
+}
+
+async fn confirm(call: &Call, argument: &str) -> Result<()> {
+    let decide = |plan: &mut Plan| {
+        let offer = Offer::from_argument(call, argument)?;
+        find::refuse_if_cancelled(&offer.event)?;
+        let holders = offer.role.holders(&offer.event).iter();
+        let names = list_or(holders.map(|id| people::name_by_id(call, *id)), "");
+        if !names.is_empty() {
+            plan.warn(format!("That role is now held by {names}."));
+        }
+        offer.close(call, &mut plan.follow_ups, "Confirmed");
+        plan_role(call, plan, offer.event, offer.role, vec![offer.person], true)
+    };
+    call.write_if_agreed(ADD_ANYWAY, decide).await?.report(call).await
+}
+
+async fn decline(call: &Call, argument: &str) -> Result<()> {
+    let decide = |plan: &mut Plan| {
+        let offer = Offer::from_argument(call, argument)?;
+        let Offer { event, person, role } = &offer;
+        plan.lock(&**event);
+        if role.holders(event).contains(&person.id) {
+            refuse!("They have that role by now. `/event role remove` takes it away.");
+        }
+        if !call.journal.contains(WAITING, &offer.key())? {
+            refuse!("That offer has already been answered.");
+        }
+        offer.close(call, &mut plan.follow_ups, "Declined");
+        let text = format!(
+            "🧢 Thank you for offering to be {} at {}. The organizers do not need you for that this time.",
+            role.title(event),
+            view::title(call, event)
+        );
+        let subject = format!("Your offer: {}", view::thread_name(call, event));
+        plan.follow_ups.enqueue(&notify(person, text, &subject).only_if_vetted());
+        Ok(format!("✅ You declined the offer of {}. I will thank them.", people::name(person)))
+    };
+    call.say(call.write(decide).await?).await
+}

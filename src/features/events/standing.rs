@@ -1,0 +1,143 @@
+//! People who hold a seat or a role, and are not vetted members now. They are sent no location,
+//! and the organizers decide about their place.
+
+use super::rsvps::withdraw;
+use super::{find, staff, sync, thread, view};
+use crate::features::prelude::*;
+
+/// Those of whom the organizers know.
+pub const ASKED: Mark<(RowRef<Event>, RowRef<Person>), bool> =
+    Mark::new("standing:", Lifetime::While(|bot, (event, _)| find::is_current(bot, event)));
+
+pub const FREE_PLACE: Button = Button {
+    route: "free-place",
+    tier: Tier::Organizer,
+    press: |call, argument| Box::pin(answer(call, argument, true)),
+};
+pub const KEEP_PLACE: Button = Button {
+    route: "keep-place",
+    tier: Tier::Organizer,
+    press: |call, argument| Box::pin(answer(call, argument, false)),
+};
+
+/// Such as `Ada is “arrears (local)”`.
+pub fn describe(person: &Person) -> String {
+    format!("{} is “{}”", people::name(person), people::status_name(person))
+}
+
+/// For a command that gives someone a place. If the organizer agrees, the thread is not asked again.
+pub fn warn_if_lacking(plan: &mut Plan, event: &Event, person: &Person) {
+    if !person.is_vetted() {
+        plan.warn(format!(
+            "{}, so I will not tell them, or send them the location.",
+            describe(person)
+        ));
+        plan.follow_ups.set(ASKED, &(event.to_ref(), person.to_ref()), &true);
+    }
+}
+
+/// A line about those of `people` who were left out, if there are any.
+pub fn left_out<'a>(people: impl IntoIterator<Item = &'a Arc<Person>>) -> String {
+    let lacking = people.into_iter().filter(|person| !person.is_vetted());
+    let lacking: Vec<String> = lacking.map(|person| describe(person)).collect();
+    if lacking.is_empty() {
+        return String::new();
+    }
+    format!("\n⛔ Not sent the details: {}.", lacking.join("; "))
+}
+
+fn question_name(event: &Event, person: &Person) -> String {
+    format!("standing:{}:{}", event.to_ref(), person.to_ref())
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct CheckStanding(pub RowRef<Event>);
+
+impl BackgroundJob for CheckStanding {
+    const KIND: &'static str = "check-standing";
+    const REPEATS: bool = true;
+    type Context = Bot;
+
+    fn key(&self) -> String {
+        self.0.to_string()
+    }
+
+    fn describe(&self) -> String {
+        "Checking the standing of those who come to an event".into()
+    }
+
+    fn subject(&self, bot: &Bot) -> Option<String> {
+        Some(bot.records.place_of(&self.0))
+    }
+
+    async fn run(self, bot: &Bot) -> Result<Outcome> {
+        write(bot, |plan| {
+            let event = bot.records.by_ref(&self.0).filter(|event| find::is_ahead(bot, event));
+            let Some(event) = event else { return Ok(Outcome::DONE) };
+            plan.lock(&*event);
+            for person in find::people_with_a_place(bot, &event) {
+                check(bot, &mut plan.follow_ups, &event, &person)?;
+            }
+            Ok(Outcome::DONE)
+        })
+        .await
+    }
+}
+
+fn check(bot: &Bot, batch: &mut Batch, event: &Event, person: &Person) -> Result<()> {
+    let key = (event.to_ref(), person.to_ref());
+    match (person.is_vetted(), bot.journal.contains(ASKED, &key)?) {
+        (false, false) => {
+            let is_staff = event.staff().any(|id| id == person.id);
+            let place = if is_staff { "is on the staff" } else { "has a seat" };
+            let text = format!(
+                "⛔ {}, and {place}. I send them no reminder and no location. What about their place?",
+                describe(person)
+            );
+            let argument = format!("{}:{}", key.0, key.1);
+            let question = Message::from(text)
+                .with(FREE_PLACE.control("Free it", Style::Primary, &argument))
+                .with(KEEP_PLACE.control("Keep it", Style::Plain, &argument));
+            thread::ask(bot, batch, event, question_name(event, person), question);
+            batch.set(ASKED, &key, &true);
+        }
+        (true, true) => {
+            let text = format!(
+                "✅ {} is in good standing again, and keeps their place.",
+                people::name(person)
+            );
+            thread::settle(bot, batch, event, question_name(event, person), text);
+            batch.remove(ASKED, &key);
+        }
+        _ => {}
+    }
+    Ok(())
+}
+
+async fn answer(call: &Call, argument: &str, frees_it: bool) -> Result<()> {
+    let (event, person) = find::event_and_person(argument);
+    let decide = |plan: &mut Plan| {
+        let event = call.records.require_row(&event)?;
+        let person = call.records.require_row(&person)?;
+        plan.lock(&*event);
+        let name = people::name(&person);
+        if !find::people_with_a_place(call, &event).contains(&person) {
+            refuse!("{name} no longer has a place at {}.", view::title(call, &event));
+        }
+        if person.is_vetted() {
+            refuse!("{name} is in good standing again, so I changed nothing.");
+        }
+        if frees_it {
+            withdraw::drop_rows(call, plan, &event, &person);
+            staff::roles::take_all(plan, &event, &person);
+            sync::enqueue(&mut plan.follow_ups, &event);
+            plan.follow_ups.remove(ASKED, &(event.to_ref(), person.to_ref()));
+        }
+        let did = if frees_it { "freed" } else { "kept" };
+        let line =
+            format!("⛔ {}. {} {did} their place.", describe(&person), call.caller_mention());
+        thread::settle(call, &mut plan.follow_ups, &event, question_name(&event, &person), line);
+        Ok(format!("✅ You {did} the place of {name}. They are sent nothing."))
+    };
+    call.say(call.write(decide).await?).await
+}

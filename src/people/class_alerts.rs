@@ -1,0 +1,100 @@
+//! Which newly posted events a member wants to hear of.
+
+use crate::bot::Bot;
+use crate::discord::text::{escape, excerpt};
+use crate::domain::matching::fold;
+use crate::error::{Result, refuse};
+use crate::records::Fields;
+use crate::records::schema::{Event, Person, event, person};
+
+const WAYS_TO_SAY_OFF: [&str; 4] = ["off", "none", "no", "stop"];
+
+/// The default is none.
+#[derive(Default)]
+pub struct ClassAlerts {
+    kinds: Vec<String>,
+    /// If there are none, the member's own.
+    regions: Vec<String>,
+}
+
+impl ClassAlerts {
+    pub fn of(bot: &Bot, person: &Person) -> Self {
+        Self {
+            kinds: bot.records.later_cell(person.id, person::CLASS_ALERTS),
+            regions: bot.records.later_cell(person.id, person::CLASS_ALERT_REGIONS),
+        }
+    }
+
+    /// Reads `P1, P2`, `all North` or `off`.
+    pub fn parse(bot: &Bot, person: &Person, typed: &str) -> Result<Self> {
+        bot.records.require(&[person::CLASS_ALERTS, person::CLASS_ALERT_REGIONS])?;
+        if WAYS_TO_SAY_OFF.contains(&fold(typed).as_str()) {
+            return Ok(Self::default());
+        }
+        let all_kinds = bot.records.choices(event::KINDS);
+        let all_regions = bot.records.choices(event::REGION);
+        let mut rest = format!(" {} ", fold(&typed.replace([',', '+', '&'], " ")));
+        let regions = take_named(&mut rest, &all_regions);
+        let mut kinds = take_named(&mut rest, &all_kinds);
+        let words: Vec<&str> =
+            rest.split_whitespace().filter(|word| !["and", "in"].contains(word)).collect();
+        if words == ["all"] {
+            kinds.clone_from(&all_kinds);
+        } else if kinds.is_empty() || !words.is_empty() {
+            refuse!(
+                "I could not read “{}”. Give `off`, `all`, or some of: {}. You can add regions: {}.",
+                excerpt(typed, 60),
+                escape(&all_kinds.join(", ")),
+                escape(&all_regions.join(", "))
+            );
+        }
+        if regions.is_empty() && person.regions().is_empty() {
+            refuse!(
+                "The roster has no region for you, so add one or more of these: {}.",
+                escape(&all_regions.join(", "))
+            );
+        }
+        Ok(Self { kinds, regions })
+    }
+
+    pub fn is_on(&self) -> bool {
+        !self.kinds.is_empty()
+    }
+
+    pub fn covers(&self, person: &Person, event: &Event) -> bool {
+        self.kinds.iter().any(|kind| event.kinds().contains(kind))
+            && self.regions(person).iter().any(|region| region == event.region())
+    }
+
+    pub fn describe(&self, person: &Person) -> String {
+        if !self.is_on() {
+            return "off".into();
+        }
+        escape(&format!("{} in {}", self.kinds.join(", "), self.regions(person).join(", ")))
+    }
+
+    pub fn fields(&self) -> Fields {
+        person::CLASS_ALERTS
+            .to(self.kinds.clone())
+            .set(person::CLASS_ALERT_REGIONS, self.regions.clone())
+    }
+
+    fn regions<'a>(&'a self, person: &'a Person) -> &'a [String] {
+        if self.regions.is_empty() { person.regions() } else { &self.regions }
+    }
+}
+
+/// Takes out of `text` the choices that it names. Longer ones go first: `North Bay`, then `North`.
+fn take_named(text: &mut String, choices: &[String]) -> Vec<String> {
+    let mut longest_first: Vec<&String> = choices.iter().collect();
+    longest_first.sort_by_key(|choice| std::cmp::Reverse(choice.len()));
+    longest_first.retain(|choice| {
+        let word = format!(" {} ", fold(choice));
+        let is_named = text.contains(&word);
+        while text.contains(&word) {
+            *text = text.replace(&word, " ");
+        }
+        is_named
+    });
+    choices.iter().filter(|choice| longest_first.contains(choice)).cloned().collect()
+}

@@ -1,0 +1,107 @@
+//! `/event repeat`, and changing a series.
+
+use crate::support::prelude::*;
+
+async fn starts(chapter: &Chapter) -> Vec<String> {
+    let local = |cell: &Json| {
+        let starts = DateTime::from_timestamp(cell.as_f64().unwrap() as i64, 0).unwrap();
+        starts.with_timezone(&chrono_tz::America::Los_Angeles).format("%a %b %-d %-I%P").to_string()
+    };
+    chapter.column("Events", "event_datetime").await[5..].iter().map(local).collect()
+}
+
+#[tokio::test]
+async fn a_monthly_class_keeps_its_weekday_and_its_hour_and_is_posted_when_due() {
+    let mut chapter = Chapter::start().await;
+    chapter.posted_event("date:1/30 time:6-9pm capacity:4").await;
+    chapter.set_scene("/event role add role:TA member1:@ben").await;
+    let script =
+        "/event repeat every:day count:3\n/event repeat every:month count:3\npress Make 3 events
+        /event repeat every:month count:3\nin instruction/Feb 27\n/event info";
+    assert_story!(chapter.play(script).await);
+    assert_eq!(
+        starts(&chapter).await,
+        ["Sat Jan 30 6pm", "Sat Feb 27 6pm", "Sat Mar 27 6pm", "Sat Apr 24 6pm"]
+    );
+    let copy = chapter.row("Events", 8).await;
+    assert_eq!(
+        [&copy["capacity"], &copy["duration_hours"], &copy["TAs"]],
+        [&json!(4), &json!(3), &Json::Null]
+    );
+    let threads = chapter.discord().threads(world::INSTRUCTION);
+    assert_eq!(threads.len(), 4);
+    assert_eq!(chapter.discord().thread_members(threads[3].id), [chapter.user("olive").id()]);
+
+    let posts = |chapter: &Chapter| chapter.discord().threads(world::EVENTS_FORUM).len();
+    chapter.advance_to("2027-02-07T01:59:00Z").await;
+    assert_eq!(posts(&chapter), 1);
+    chapter.set_scene("restart\nwait 1\nrestart\nwait 1").await;
+    assert_eq!(posts(&chapter), 2);
+    assert_says!(chapter.text_in(threads[1].id), "I have posted this event");
+    chapter.end_of_scene();
+}
+
+#[tokio::test]
+async fn a_change_is_for_this_one_or_for_the_later_ones_too() {
+    let mut chapter = Chapter::start().await;
+    chapter.posted_event("date:2/27 time:10am").await;
+    chapter.set_scene("/event repeat every:week count:3\npress Make\nin instruction/Mar 13").await;
+    chapter.set_scene("/rsvp me member:@ada\npress Send RSVP\n/rsvp accept numbers:1").await;
+    let script = "in instruction/Mar 6
+        /event reschedule date:3/7 time:11am\npress This and the later ones
+        /event change location:Grange Hall\npress This one
+        /event capacity seats:5\npress This and the later ones
+        /event cancel\npress This and the later ones
+        /event restore\npress This one";
+    assert_story!(chapter.play(script).await);
+    assert_eq!(
+        starts(&chapter).await,
+        ["Sat Feb 27 10am", "Sun Mar 7 11am", "Sun Mar 14 11am", "Sun Mar 21 11am"]
+    );
+    assert_eq!(chapter.column("Events", "cancelled").await[5..], [false, false, true, true]);
+    assert_eq!(chapter.column("Events", "location").await[6..8], ["Grange Hall", "Cedar Range"]);
+
+    chapter.advance_to("2027-03-02T00:00:00Z").await;
+    assert_eq!(chapter.discord().threads(world::EVENTS_FORUM).len(), 2);
+    chapter.end_of_scene();
+}
+
+#[tokio::test]
+async fn a_crash_half_way_leaves_no_double_and_no_gap() {
+    let mut chapter = Chapter::on_the_stand_in().await;
+    chapter.posted_event("date:2/6").await;
+    let mut threads_made = 0;
+    chapter.discord().set_fault(move |method, path| {
+        threads_made += usize::from(method == "POST" && path.ends_with("/threads"));
+        (threads_made > 9 && path.ends_with("/threads")).then_some(Fault::LoseReply)
+    });
+    chapter.set_scene("/event repeat every:2 weeks count:24\npress Make 24 events").await;
+    assert!(chapter.discord().threads(world::INSTRUCTION).len() < 25);
+    chapter.stop_bot().await.unwrap();
+    chapter.discord().set_fault(|_, _| None);
+    chapter.set_scene("restart").await;
+    let links = chapter.column("Events", "organizer_thread").await.split_off(5);
+    let threads = chapter.discord().threads(world::INSTRUCTION);
+    assert_eq!([links.len(), threads.len()], [25, 25]);
+    for (link, thread) in links.iter().zip(threads) {
+        assert!(link.as_str().unwrap().ends_with(&thread.id.to_string()));
+    }
+}
+
+#[tokio::test]
+async fn without_their_columns_only_series_and_class_alerts_are_off() {
+    let mut chapter = Chapter::prepare().await;
+    chapter
+        .by_hand(json!([
+            ["RemoveColumn", "Events", "series_ID"],
+            ["RemoveColumn", "People", "class_alerts"]
+        ]))
+        .await;
+    chapter.start_bot_without_webhooks().await.unwrap();
+    chapter.posted_event("date:1/9").await;
+    for line in ["/event repeat every:week count:2", "/member me edit field:class alerts value:P1"]
+    {
+        assert_says!(chapter.play(line).await, "run `pssbot grist init`");
+    }
+    chapter.set_scene("/event change location:Grange Hall\npress Change\n/member me info").await;
+}
