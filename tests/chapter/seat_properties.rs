@@ -87,11 +87,7 @@ async fn play(seed: u64, steps: usize) -> usize {
 
 async fn agree(mut reply: Reply) {
     while let Some(button) = reply.message().and_then(|message| {
-        message
-            .buttons()
-            .into_iter()
-            .find(|label| AGREEMENTS.contains(&label.as_ref()))
-            .map(String::from)
+        message.buttons().into_iter().find(|label| AGREEMENTS.contains(label)).map(String::from)
     }) {
         reply = reply.press(&button).await.unwrap();
     }
@@ -147,9 +143,7 @@ impl Run {
     async fn press_somewhere(&mut self, member: &Actor, olive: &Actor) {
         let discord = self.chapter.discord();
         let newest = |messages: Vec<Message>, label: &str| {
-            messages
-                .into_iter()
-                .rfind(|message| message.buttons().iter().any(|button| *button == label))
+            messages.into_iter().rfind(|message| message.buttons().contains(&label))
         };
         let answer = if self.random.bool() { "Take it" } else { "Pass" };
         let places = [

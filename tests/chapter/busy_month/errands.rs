@@ -150,5 +150,5 @@ impl World {
 }
 
 fn has_button(reply: &Reply, label: &str) -> bool {
-    reply.message().is_some_and(|message| message.buttons().iter().any(|button| *button == label))
+    reply.message().is_some_and(|message| message.buttons().contains(&label))
 }

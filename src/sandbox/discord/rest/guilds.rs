@@ -61,11 +61,8 @@ fn create_role(state: &mut State, guild: u64, body: &Value) -> ApiResult<Value> 
     sized("a role's name", &body["name"], 1..=100)?;
     let id = state.next_id();
     state.roles.insert(0, (id, text(&body["name"]).into()));
-    Ok(state
-        .roles_json(guild)
-        .into_iter()
-        .find(|role| role["id"] == id.to_string())
-        .unwrap_or_default())
+    let id = id.to_string();
+    Ok(state.roles_json(guild).into_iter().find(|role| role["id"] == id).unwrap_or_default())
 }
 
 fn create_channel(state: &mut State, guild: u64, body: &Value) -> ApiResult<Value> {
