@@ -187,6 +187,13 @@ impl Outbox {
         Ok(channel.thread_metadata.is_none())
     }
 
+    /// The id that the post of this name had, if someone has deleted it.
+    pub(crate) async fn if_deleted(&self, name: &str) -> Result<Option<MessageId>> {
+        let posted = self.journal.get(Self::named_post_mark::<()>(), &name.into())?;
+        let Some(Posted { channel, message: Some(id) }) = posted else { return Ok(None) };
+        Ok(self.discord.embeds(channel, id).await?.is_none().then_some(id))
+    }
+
     pub async fn post(&self, post: Post) -> Result<Outcome> {
         if post.is_for_a_thread && self.is_plain_channel(post.channel).await? {
             if let Some(fallback) = post.fallback.clone() {

@@ -56,6 +56,8 @@ pub(crate) struct Offers<Id: Clone> {
     /// The seats that the organizers have been asked about.
     #[serde(default)]
     in_question: usize,
+    #[serde(default)]
+    had_last_call: bool,
 }
 
 /// Something that people must be told.
@@ -215,11 +217,14 @@ impl<Id: Clone + PartialEq> Offers<Id> {
         for offer in self.open.clone() {
             match seating.status_of(&offer.rsvp) {
                 Some(RsvpStatus::Accepted) => self.open.retain(|open| open.rsvp != offer.rsvp),
-                Some(RsvpStatus::Waitlisted) if seating.out_of_standing.contains(&offer.rsvp) => {
+                // They did not let it run out, so they may be asked again.
+                Some(RsvpStatus::Waitlisted)
+                    if seating.is_cancelled || seating.out_of_standing.contains(&offer.rsvp) =>
+                {
                     self.open.retain(|open| open.rsvp != offer.rsvp);
                     self.freed += 1;
                 }
-                Some(RsvpStatus::Waitlisted) if !seating.is_cancelled => {
+                Some(RsvpStatus::Waitlisted) => {
                     if offer.expires <= now || seating.has_begun(now) {
                         self.take_back(&offer.rsvp);
                         news.push(SeatNews::RanOut(offer.rsvp));
@@ -236,8 +241,12 @@ impl<Id: Clone + PartialEq> Offers<Id> {
         seating: &Seating<Id>,
         now: DateTime<Utc>,
     ) -> Vec<SeatNews<Id>> {
+        if seating.is_cancelled {
+            // The seats are kept, in case it is restored.
+            return Vec::new();
+        }
         let freed = std::mem::take(&mut self.freed);
-        if seating.is_over(now) {
+        if seating.has_begun(now) {
             return Vec::new();
         }
         let mut to_offer = freed.min(self.empty_seats());
@@ -268,11 +277,15 @@ impl<Id: Clone + PartialEq> Offers<Id> {
         now: DateTime<Utc>,
         doubtful: usize,
     ) -> Option<SeatNews<Id>> {
+        let is_last_call = seating.last_call().is_some_and(|at| at <= now);
+        if is_last_call && !self.had_last_call {
+            self.lapsed.clear();
+        }
+        self.had_last_call = is_last_call;
         let may_be_asked = |rsvp: &&Id| !seating.out_of_standing.contains(rsvp);
         let waiting = self.not_yet_asked().filter(may_be_asked).count();
         let could_be_offered =
             if seating.is_over(now) { 0 } else { waiting.min(self.empty_seats()) };
-        let is_last_call = seating.last_call().is_some_and(|at| at <= now);
         let wanted = match is_last_call && self.open.is_empty() && self.in_question == 0 {
             true => usize::MAX,
             false => self.in_question.saturating_add(doubtful),
@@ -294,6 +307,7 @@ impl<Id: Clone> Default for Offers<Id> {
             queue: Vec::new(),
             skipped: Vec::new(),
             in_question: 0,
+            had_last_call: false,
         }
     }
 }

@@ -20,6 +20,17 @@ async fn the_list_takes_members_walk_ins_and_guests_and_a_slip_is_undone() {
         [&row["attendees"], &row["guests_comma_sep_"]],
         [&json!(["L", 4, 7]), &json!("Zed, Uma")]
     );
+
+    assert_says!(
+        chapter.play("- /event checkin\n- press Guests\nfill Names=uma\npress Done").await,
+        "only once"
+    );
+    chapter.set_scene("/rsvp identify number:4 member:@eli").await;
+    let row = chapter.row("Events", event.row).await;
+    assert_eq!(
+        [&row["attendees"], &row["guests_comma_sep_"]],
+        [&json!(["L", 4, 7, 8]), &json!("Uma")]
+    );
 }
 
 #[tokio::test]

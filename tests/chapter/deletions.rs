@@ -86,3 +86,26 @@ async fn a_quiet_post_is_kept_open_until_the_event() {
     chapter.set_scene("wait 2").await;
     assert!(is_archived());
 }
+
+#[tokio::test]
+async fn a_question_that_is_deleted_alone_or_with_its_thread_is_asked_again() {
+    let mut chapter = Chapter::start().await;
+    let event = chapter.posted_event("date:1/9").await;
+    chapter.rsvp(&["dev"]).await;
+    chapter
+        .set_scene("/rsvp accept numbers:1\nas ben\nin events/P2\npress I can do it\npress Medic")
+        .await;
+    chapter
+        .by_hand(json!([["UpdateRecord", "Events", event.row, {"location": "Grange Hall"}]]))
+        .await;
+    let question = chapter.message_with(event.thread, "[Tell them]");
+    chapter.discord().delete_message(event.thread, question.id);
+    chapter.set_scene("as olive\n/event info\n/event info").await;
+    assert_eq!(chapter.text_in(event.thread).matches("[Tell them]").count(), 1);
+
+    chapter.discord().delete_channel(event.thread);
+    chapter.set_scene("/event info\nin instruction/P2\npress Tell them\npress Confirm").await;
+    assert_says!(chapter.dms("dev").pop().unwrap(), "Grange Hall");
+    assert_says!(chapter.dms("ben").pop().unwrap(), "You are down as Medic");
+    assert_eq!(chapter.text_in(world::FALLBACK), "");
+}

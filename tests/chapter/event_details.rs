@@ -103,7 +103,7 @@ async fn an_event_is_found_by_its_day_its_words_or_its_label() {
     assert_eq!(labels(&olive, "/event info", "p2 nor").await.len(), 2);
     assert_says!(labels(&olive, "/event info", "D1 central").await[0], "2025");
     assert_eq!(labels(&chapter.user("ada"), "/rsvp me", "R1 east").await, [""; 0]);
-    for typed in [ninth, "1/9", "jan 9", "P2 north 2027-01-09"] {
+    for typed in [ninth, "1/9", "jan 9", "Jan 9th", "next saturday", "P2 north 2027-01-09"] {
         assert_says!(olive.runs(format!("/event info event_id:{typed}")).await.unwrap(), "Jan 9");
     }
     assert_says!(olive.runs("/event info event_id:P2 north").await.unwrap(), "That fits 2 events");
@@ -137,4 +137,44 @@ async fn a_suggestions_label_names_a_person_or_a_joiner_too() {
     );
     chapter.settle().await;
     chapter.end_of_scene();
+}
+
+#[tokio::test]
+async fn a_slip_that_reached_someone_is_asked_about_when_it_is_undone() {
+    let mut chapter = Chapter::start().await;
+    let event = chapter.posted_event("date:1/9").await;
+    chapter.rsvp(&["ada", "ben"]).await;
+    chapter.set_scene("/rsvp accept numbers:1").await;
+    let place = |name| json!([["UpdateRecord", "Events", event.row, {"location": name}]]);
+    chapter.by_hand(place("A slip")).await;
+    chapter.set_scene("/rsvp accept numbers:2").await;
+    chapter.by_hand(place("Cedar Range")).await;
+    chapter.set_scene("press Tell them").await;
+    assert_says!(chapter.dms("ben").pop().unwrap(), "new place", "Cedar Range");
+    chapter.end_of_scene();
+}
+
+#[tokio::test]
+async fn a_command_owns_up_to_an_untold_edit_and_undoes_one_in_silence() {
+    let (mut chapter, event) = an_event_tomorrow().await;
+    let edit = |cells: Json| json!([["UpdateRecord", "Events", event.row, cells]]);
+    chapter.by_hand(edit(json!({"location": "Grange Hall"}))).await;
+    chapter.set_scene("/event reschedule time:8:30am\npress Reschedule").await;
+    assert_says!(chapter.dms("ada").pop().unwrap(), "8:30 AM", "It has a new place too");
+
+    chapter
+        .by_hand(edit(json!({"event_datetime": moment("2026-12-29T16:45:00Z").timestamp()})))
+        .await;
+    chapter.set_scene("/event change location:Quarry Range\npress Change").await;
+    assert_says!(chapter.dms("ben").pop().unwrap(), "It has also moved from");
+
+    chapter.by_hand(edit(json!({"cancelled": true}))).await;
+    chapter.end_of_scene();
+    assert_says!(
+        chapter.play("/event restore\npress Restore").await,
+        "so I told nobody",
+        "is back on"
+    );
+    assert_never_says!(chapter.dms("ada").concat(), "back on");
+    assert_never_says!(chapter.text_in(event.thread), "[Tell them]");
 }

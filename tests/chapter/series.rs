@@ -105,3 +105,20 @@ async fn without_their_columns_only_series_and_class_alerts_are_off() {
     }
     chapter.set_scene("/event change location:Grange Hall\npress Change\n/member me info").await;
 }
+
+#[tokio::test]
+async fn a_series_goes_on_by_its_own_rule_and_is_posted_once_its_first_is() {
+    let mut chapter = Chapter::start().await;
+    chapter
+        .set_scene("as olive\n/event new date:1/30 region:North structured_event:P2\npress Confirm")
+        .await;
+    chapter.set_scene("in instruction/Jan 30\n/event repeat every:month count:3\npress Make").await;
+    chapter.set_scene("in instruction/Feb 27\n/event reschedule date:2/20\npress This one").await;
+    let again = chapter.play("in instruction/Jan 30\n/event repeat every:month count:3").await;
+    assert_says!(again, "already has those dates");
+    chapter.set_scene("in instruction/Apr 24\n/event repeat every:month count:1 post_days_ahead:365\npress Make").await;
+    assert_eq!(starts(&chapter).await[4], "Sat May 29 10am");
+    assert!(chapter.discord().threads(world::EVENTS_FORUM).is_empty());
+    chapter.set_scene("in instruction/Jan 30\n/event post").await;
+    assert_says!(chapter.discord().threads(world::EVENTS_FORUM)[1].name, "May 29");
+}

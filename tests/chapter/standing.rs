@@ -28,6 +28,7 @@ async fn someone_who_has_left_gets_no_location_and_can_withdraw() {
             "You have withdrawn",
             "withdrew (was accepted)"
         );
+        assert_never_says!(chapter.text_in(event.thread), "[Free it]");
     }
 }
 
@@ -53,7 +54,7 @@ async fn the_organizers_free_or_keep_the_place_and_good_standing_ends_the_questi
     assert_eq!(chapter.row("Events", event.row).await["medic"], Json::Null);
 
     chapter.set_status(BEN, "vetted").await;
-    assert_never_says!(chapter.play("restart\nwait 1").await, "What about");
+    assert_says!(chapter.play("restart\nwait 1").await, "You have a place at", "Cedar Range");
     assert_says!(chapter.text_in(event.thread), "Ben is in good standing again");
 }
 

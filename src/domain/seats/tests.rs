@@ -78,6 +78,18 @@ fn someone_who_leaves_the_waitlist_and_comes_back_goes_to_its_end() {
     assert_eq!(offers.advance(&seating(Some(1), "dww"), hour(0)), [offered(2, 12)]);
 }
 
+#[test]
+fn an_offer_is_made_again_after_a_restore_and_one_that_was_missed_counts_at_the_last_call() {
+    let mut offers = Offers::default();
+    offers.advance(&seating(Some(1), "aw"), hour(0));
+    let event = seating(Some(1), "dw");
+    assert_eq!(offers.advance(&event, hour(0)), [offered(1, 12)]);
+    assert_eq!(offers.advance(&Seating { is_cancelled: true, ..event.clone() }, hour(1)), []);
+    assert_eq!(offers.advance(&event, hour(2)), [offered(1, 14)]);
+    assert_eq!(offers.advance(&event, hour(14))[0], SeatNews::RanOut(1));
+    assert_eq!(offers.advance(&event, hour(52)), [SeatNews::AskOrganizers { seats: 1 }]);
+}
+
 proptest! {
     #![proptest_config(crate::domain::seeded_cases())]
 

@@ -116,6 +116,13 @@ fn read_figures(tokens: &[&str]) -> Reading<Clock> {
         [hours, "fifteen"] => (hours, "15"),
         [hours, "forty", "five"] | [hours, "forty", "-", "five"] => (hours, "45"),
         [hours, ":" | "." | "h", minutes] | [hours, ":", minutes, ":", "00"] => (hours, minutes),
+        [hours, minutes @ ("10" | "11" | "12")]
+            if suffix.starts_with(['a', 'p']) && digits(hours).is_some_and(|hours| hours <= 12) =>
+        {
+            return Err(Unread::Ambiguous(format!(
+                "Is that {hours}:{minutes}, or day {hours} at {minutes}? Write the time with a colon, or the day with its month."
+            )));
+        }
         [hours, minutes] if suffix.starts_with(['a', 'p']) => (hours, minutes),
         _ => return Err(Unread::NoMatch),
     };

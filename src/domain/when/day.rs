@@ -53,6 +53,19 @@ pub(super) fn read(tokens: &[&str], today: NaiveDate, leaning: Leaning) -> Readi
 
 impl Reader {
     fn day(self, tokens: &[&str]) -> Reading<Day> {
+        match (0..tokens.len()).find_map(|at| Some((at, nth_weekday(&tokens[at..])?))) {
+            Some((0, ordinal)) => self.relative(&[&[ordinal], &tokens[2..]].concat()),
+            Some((at, ordinal)) if self.any_other_day(tokens).is_ok() && ordinal != "first" => {
+                Err(Unread::Ambiguous(format!(
+                    "Is that day {} of the month, or its {ordinal} such weekday? Write it like June 2, or second Saturday of June.",
+                    tokens[at]
+                )))
+            }
+            _ => self.any_other_day(tokens),
+        }
+    }
+
+    fn any_other_day(self, tokens: &[&str]) -> Reading<Day> {
         match self.relative(tokens) {
             Err(Unread::NoMatch) => {}
             read => return read,
@@ -124,6 +137,35 @@ impl Reader {
                 shifted(self.relative(&[start])?.date, count, unit, 1)?
             }
             [start, "week"] => self.relative(&[start])?.date + WEEK,
+            [word, "in", count, unit @ ("week" | "weeks")] => {
+                let date = shifted(self.coming(named(word)?), count, unit, 1)?;
+                if date != week_of(shifted(today, count, unit, 1)?, word)? {
+                    return Err(Unread::Ambiguous(format!(
+                        "Is that {} or a week earlier? Give the date.",
+                        date.format("%B %-d")
+                    )));
+                }
+                date
+            }
+            [ordinal, word] if ORDINALS.contains(&ordinal) && weekday(word).is_some() => {
+                return Err(Unread::Impossible(
+                    "Of which month? Write it like second Saturday of June.".into(),
+                ));
+            }
+            [ordinal, word, "in", month, year] | [ordinal, word, month, year]
+                if year.len() == 4 && digits(year).is_some() =>
+            {
+                let new_year = digits(year).and_then(|year| NaiveDate::from_yo_opt(year as i32, 1));
+                let today = new_year
+                    .filter(|day| (1990..2100).contains(&day.year()))
+                    .ok_or(Unread::NoMatch)?
+                    + GRACE;
+                Self { today, leaning: Leaning::Ahead }.weekday_of_month(
+                    ordinal,
+                    named(word)?,
+                    month,
+                )?
+            }
             [ordinal, word, "in", month] | [ordinal, word, month] => {
                 self.weekday_of_month(ordinal, named(word)?, month)?
             }
@@ -202,33 +244,41 @@ impl Reader {
             tokens.iter().partition(|token| !["-", "/", ".", "'"].contains(token));
         let number = |token: &str| digits(token).ok_or(Unread::NoMatch);
         let is_year = |token: &str| token.len() == 4 && digits(token).is_some();
-        let (year, month, day) =
-            match (parts.iter().position(|part| month(part).is_some()), &parts[..]) {
-                (Some(0), [_]) => return Err(which_day()),
-                (Some(0), [_, year]) if is_year(year) => return Err(which_day()),
-                (Some(0), [name, day]) | (Some(1), [day, name]) => (None, month(name), day),
-                (Some(1), [year, name, day]) if is_year(year) => (Some(year), month(name), day),
-                (Some(0), [name, day, year]) | (Some(1), [day, name, year]) => {
-                    self.check_is_a_year(number(day)?, year, &signs)?;
-                    (Some(year), month(name), day)
-                }
-                // Signs of two kinds, or one too few, join two things: `1/9-10`.
-                (None, _)
-                    if signs.iter().any(|sign| *sign != signs[0])
-                        || (1..parts.len().saturating_sub(1)).contains(&signs.len())
-                            && !parts.last().is_some_and(|last| is_year(last)) =>
-                {
-                    return Err(Unread::NoMatch);
-                }
-                (None, [month, day]) if !is_year(month) && !is_year(day) => {
-                    (None, Some(number(month)?), day)
-                }
-                (None, [year, month, day]) if is_year(year) => {
-                    (Some(year), Some(number(month)?), day)
-                }
-                (None, [month, day, year]) => (Some(year), Some(number(month)?), day),
-                _ => return Err(Unread::NoMatch),
-            };
+        let (year, month, day) = match (
+            parts.iter().position(|part| month(part).is_some()),
+            &parts[..],
+        ) {
+            (Some(0), [_]) => return Err(which_day()),
+            (Some(0), [_, year]) if is_year(year) => return Err(which_day()),
+            (Some(0), [name, day]) | (Some(1), [day, name]) => (None, month(name), day),
+            (Some(1), [year, name, day]) if is_year(year) => (Some(year), month(name), day),
+            (Some(0), [_, _, year])
+                if signs.is_empty()
+                    && digits(year).is_some_and(|year| (13..=31).contains(&year)) =>
+            {
+                return Err(Unread::Impossible(format!(
+                    "Is “{year}” the year, a time or a second day? Give one day, and any year in full."
+                )));
+            }
+            (Some(0), [name, day, year]) | (Some(1), [day, name, year]) => {
+                self.check_is_a_year(number(day)?, year, &signs)?;
+                (Some(year), month(name), day)
+            }
+            // Signs of two kinds, or one too few, join two things: `1/9-10`.
+            (None, _)
+                if signs.iter().any(|sign| *sign != signs[0])
+                    || (1..parts.len().saturating_sub(1)).contains(&signs.len())
+                        && !parts.last().is_some_and(|last| is_year(last)) =>
+            {
+                return Err(Unread::NoMatch);
+            }
+            (None, [month, day]) if !is_year(month) && !is_year(day) => {
+                (None, Some(number(month)?), day)
+            }
+            (None, [year, month, day]) if is_year(year) => (Some(year), Some(number(month)?), day),
+            (None, [month, day, year]) => (Some(year), Some(number(month)?), day),
+            _ => return Err(Unread::NoMatch),
+        };
         let in_year = |year| NaiveDate::from_ymd_opt(year, month?, digits(day)?);
         number(day)?;
         let date = match year.map(|year| number(year)).transpose()? {
@@ -282,6 +332,13 @@ impl Reader {
         let mut near = (0..62).map(|days| self.today + TimeDelta::days(step * days));
         near.find(|date| date.day() == day).ok_or(Unread::NoMatch)
     }
+}
+
+/// The word for `2nd`, if the tokens begin as `2nd Saturday` does.
+fn nth_weekday(tokens: &[&str]) -> Option<&'static str> {
+    let [number, "st" | "nd" | "rd" | "th", word, ..] = tokens else { return None };
+    weekday(word)?;
+    ORDINALS.get((digits(number)? as usize).checked_sub(1)?).copied()
 }
 
 fn which_day() -> Unread {

@@ -3,7 +3,7 @@
 use chrono::{NaiveTime, TimeDelta, Timelike};
 
 use super::clock::{self, Clock, Form, Period, on_the_dial};
-use super::tokens::{Words, digits, number};
+use super::tokens::{END_OR_OFFSET, Words, digits, number};
 use super::zone::{self, Zone};
 use super::{Reading, Unread};
 use crate::domain::dates::Doubt;
@@ -67,9 +67,20 @@ pub(super) fn read(tokens: &[&str], period: Option<Period>) -> Reading<Span> {
         ["-", rest @ ..] => rest,
         tokens => tokens,
     };
+    if let [start @ .., END_OR_OFFSET] | [start @ .., ":", "00", "-", _, ":", _] = tokens
+        && (tokens.last() == Some(&END_OR_OFFSET) || start.contains(&":"))
+        && clock::read(start).is_ok()
+    {
+        return Err(Unread::Ambiguous(
+            "Is that when it ends, or a distance from UTC? Write it like 6-9pm, or 6pm UTC-8."
+                .into(),
+        ));
+    }
     let (tokens, zone) = zone::split_off(tokens);
-    if let Ok(start) = clock::read(tokens) {
-        return Ok(Span { start: alone(start, period)?, end: None, zone });
+    match clock::read(tokens) {
+        Ok(start) => return Ok(Span { start: alone(start, period)?, end: None, zone }),
+        Err(Unread::NoMatch) => {}
+        Err(doubt) => return Err(doubt),
     }
     let split = tokens
         .iter()
@@ -145,6 +156,16 @@ fn range(start: Clock, end: Clock, period: Option<Period>) -> Reading<(NaiveTime
     let pairs =
         starts.into_iter().flat_map(|start| meanings(end).into_iter().map(move |end| (start, end)));
     let shortest = pairs.min_by_key(|(start, end)| time_from(*start, *end));
+    let is_twelve = |time: NaiveTime| time.hour() % 12 == 0;
+    if shortest.is_some_and(|(start, end)| {
+        (is_twelve(start) || is_twelve(end))
+            && (TimeDelta::hours(13)..=LONGEST_RANGE).contains(&time_from(start, end))
+    }) {
+        return Err(Unread::Ambiguous(
+            "Is that twelve noon or midnight? Check am and pm, or write it like 10am for 14 hours."
+                .into(),
+        ));
+    }
     shortest.filter(|(start, end)| time_from(*start, *end) <= LONGEST_RANGE).ok_or_else(|| {
         Unread::Ambiguous(
             "That would last over 14 hours. Check am and pm, or write it like 8am for 16 hours."

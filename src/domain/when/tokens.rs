@@ -31,6 +31,9 @@ const NUMBERS: [&str; 12] = [
     "twelve",
 ];
 
+/// Stands for a word such as `-0500`.
+pub(super) const END_OR_OFFSET: &str = "end or offset";
+
 /// What stood between spaces, each cut into runs of digits, runs of letters, and single signs.
 pub(super) struct Words(Vec<Vec<String>>);
 
@@ -49,6 +52,13 @@ impl Words {
                 let time = tokens.split_off(6);
                 words.push(tokens[..5].to_vec());
                 tokens = time;
+                if let Some((at, hours)) =
+                    (1..tokens.len()).find_map(|at| Some((at, offset_hours(&tokens[at..])?)))
+                {
+                    tokens.splice(at.., ["utc".into(), tokens[at].clone(), hours]);
+                }
+            } else if offset_hours(&tokens).is_some_and(|hours| hours.starts_with('0')) {
+                tokens = vec![END_OR_OFFSET.into()];
             }
             tokens.retain(|token| !FILLERS.contains(&token.as_str()));
             words.extend(Some(tokens).filter(|tokens| !tokens.is_empty()));
@@ -89,6 +99,13 @@ impl Words {
         self.0.splice(from..=index, day.map(|day| vec![day.into()]));
         Some(period)
     }
+}
+
+/// The hours of `-0500` or `+05:00`.
+fn offset_hours(tokens: &[String]) -> Option<String> {
+    let text = tokens.concat().replace(':', "");
+    let hours = text.strip_prefix(['+', '-'])?.strip_suffix("00")?;
+    (hours.len() == 2 && digits(hours).is_some()).then(|| hours.into())
 }
 
 fn plain_character(character: char) -> Option<char> {

@@ -36,7 +36,6 @@ pub async fn checkin(
 
     let mut page = 0;
     let mut latest = String::new();
-    let mut has_changed = false;
     loop {
         let list = call
             .read(|| Ok(list(&call, &*call.records.require_row(&event)?, page, &latest)))
@@ -44,7 +43,7 @@ pub async fn checkin(
         let form = Form::new("Guests", [Input::required("Names, separated by commas", "", 1000)]);
         let answer = call.dialog.ask_with_forms(list, vec![("guests".into(), form)]).await?;
         latest = match answer.control.as_str() {
-            "done" => return finish(&call, &event, has_changed).await,
+            "done" => return finish(&call, &event).await,
             "undo" => undo(&call, &event).await?,
             "more" => {
                 page += 1;
@@ -53,7 +52,6 @@ pub async fn checkin(
             "refresh" => String::new(),
             _ => call.write(|plan| check_in(&call, plan, &event, &answer)).await?,
         };
-        has_changed |= !latest.is_empty();
     }
 }
 
@@ -124,6 +122,15 @@ fn check_in(bot: &Bot, plan: &mut Plan, event: &RowRef<Event>, answer: &Answer) 
     let members: Vec<Arc<Person>> = members.collect::<Result<_>>()?;
     for person in members.iter().filter(|person| !person.is_vetted()) {
         warnings += &format!("\n⛔ {}.", standing::describe(person));
+    }
+    let guests = Vec::from_iter(guests_in(event.guests()).chain(guests_in(&came.guests)).map(fold));
+    if let Some(index) = (guests_in(event.guests()).count()..guests.len())
+        .find(|index| guests[..*index].contains(&guests[*index]))
+    {
+        let name = excerpt(&guests[index], 40);
+        warnings += &format!(
+            "\n⚠️ “{name}” is on the list only once. For another of that name, add an initial."
+        );
     }
     let names = members.iter().map(|person| people::name(person));
     let names: Vec<String> =
@@ -204,10 +211,10 @@ async fn undo(call: &Call, event: &RowRef<Event>) -> Result<String> {
     .await
 }
 
-async fn finish(call: &Call, event: &RowRef<Event>, has_changed: bool) -> Result<()> {
+async fn finish(call: &Call, event: &RowRef<Event>) -> Result<()> {
     let decide = |plan: &mut Plan| {
         let event = call.records.require_row(event)?;
-        if has_changed {
+        if !event.attendees().is_empty() || !event.guests().is_empty() {
             plan.follow_ups.enqueue(&PostSummary::of(&event));
         }
         Ok(format!(

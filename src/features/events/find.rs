@@ -66,7 +66,7 @@ pub fn from_option(call: &Call, event_id: &Option<String>) -> Result<Arc<Event>>
     call.records.require(&[event::KEY])?;
     let event = match event_id.as_deref().map(str::trim).filter(|typed| !typed.is_empty()) {
         Some(typed) => match call.records.event_with_code(typed) {
-            None => Query::new(typed, call.dialog.caller.tier).sole_match(call)?,
+            None => Query::new(call, typed, call.dialog.caller.tier).sole_match(call)?,
             found => found,
         },
         None => call.records.sole_event_in(call.dialog.caller.channel.into())?,

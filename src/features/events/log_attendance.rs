@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use super::attendance::{LOG_ANYWAY, warning_if_ahead};
 use super::find::WhichEvent;
 use super::options::suggest_events;
-use super::{find, rsvps, thread, view};
+use super::{find, questions, rsvps, standing, thread, view};
 use crate::discord::{Choice, Control, Form, Input};
 use crate::domain::matching::fold;
 use crate::domain::rsvp::RsvpStatus;
@@ -22,6 +22,10 @@ pub const CHOOSE: Button = Button {
     press: |call, event| Box::pin(choose(call, WhichEvent::Button(RowRef::new(event)))),
 };
 
+/// A digest of the attendance as it was last posted.
+pub const SUMMARIZED: Mark<RowRef<Event>, String> =
+    Mark::new("attendance-posted:", Lifetime::For(TimeDelta::days(30)));
+
 fn nudge_name(event: &Event) -> String {
     format!("nudge:{}", event.to_ref())
 }
@@ -35,7 +39,7 @@ pub fn nudge(bot: &Bot, batch: &mut Batch, event: &Event) {
             question.with(EVERYONE_CAME.control("Everyone came", Style::Primary, event.to_ref()));
     }
     question = question.with(CHOOSE.control("Choose", Style::Plain, event.to_ref()));
-    thread::ask(bot, batch, event, nudge_name(event), question);
+    questions::ask(bot, batch, event, nudge_name(event), question);
 }
 
 async fn everyone_came(call: &Call, event: RowRef<Event>) -> Result<()> {
@@ -50,6 +54,13 @@ async fn everyone_came(call: &Call, event: RowRef<Event>) -> Result<()> {
         if !event.attendees().is_empty() {
             let names = list_or(missing.iter().map(|rsvp| rsvps::view::name(call, rsvp)), "");
             plan.warn(format!("Attendance has been logged since, without: {names}"));
+        }
+        let people = missing.iter().filter_map(|rsvp| rsvps::find::person_of(call, rsvp));
+        for person in people.filter(|person| !person.is_vetted()) {
+            plan.warn(format!(
+                "{}, and was sent no location. Did they come?",
+                standing::describe(&person)
+            ));
         }
         let came = Came::with_rsvps(call, &missing);
         log(call, plan, &event, &came)
@@ -138,6 +149,19 @@ fn guest_name(rsvp: &Rsvp) -> String {
     match label(&rsvp.submitted_name().replace(',', " "), 100) {
         name if name.is_empty() => format!("RSVP row {}", rsvp.id),
         name => name,
+    }
+}
+
+/// For an RSVP that was logged as a guest, and turns out to be a member's.
+pub fn credit_member(plan: &mut Plan, event: &Event, rsvp: &Rsvp, person: &Person) {
+    let (theirs, others): (Vec<&str>, Vec<&str>) =
+        guests_in(event.guests()).partition(|guest| fold(guest) == fold(&guest_name(rsvp)));
+    if !theirs.is_empty() {
+        let attendees =
+            without_repeats(event.attendees().iter().copied().chain([person.id]), |id| *id);
+        plan.change
+            .update(event.id, event::ATTENDEES.to(attendees).set(event::GUESTS, others.join(", ")));
+        plan.change.affects([person.id]);
     }
 }
 
@@ -259,11 +283,18 @@ impl BackgroundJob for PostSummary {
     async fn run(self, bot: &Bot) -> Result<Outcome> {
         write(bot, |plan| {
             let Some(event) = bot.records.by_ref(&self.event) else { return Ok(Outcome::DONE) };
+            plan.lock(&*event);
+            let attendance =
+                digest(&(Vec::from_iter(event.attendees().iter().map(|id| id.0)), event.guests()));
+            if bot.journal.get(SUMMARIZED, &self.event)?.as_ref() == Some(&attendance) {
+                return Ok(Outcome::DONE);
+            }
+            plan.follow_ups.set(SUMMARIZED, &self.event, &attendance);
             if let Some(post) = thread::line(bot, &event, summary(bot, &event)) {
                 plan.follow_ups.enqueue(&post.keyed(self.id()));
             }
             let line = "📝 The attendance has been logged.";
-            thread::settle(bot, &mut plan.follow_ups, &event, nudge_name(&event), line);
+            questions::settle(bot, &mut plan.follow_ups, &event, nudge_name(&event), line);
             Ok(Outcome::DONE)
         })
         .await

@@ -20,6 +20,7 @@ mod options;
 mod pinned;
 mod post_lines;
 mod publish;
+mod questions;
 mod reminders;
 mod rename;
 mod rsvps;
@@ -66,6 +67,7 @@ pub(super) fn register(registry: &mut Registry) {
         .job::<log_attendance::PostSummary>()
         .job::<new_thread::OpenThread>()
         .job::<pinned::PinWhenPermitted>()
+        .job::<questions::AskAgain>()
         .job::<reminders::Remind>()
         .job::<rename::RenameThread>()
         .job::<scheduled::SyncScheduledEvent>()
@@ -75,7 +77,9 @@ pub(super) fn register(registry: &mut Registry) {
         .mark(class_alerts::SENT)
         .mark(deleted::LAST_KNOWN)
         .mark(forum::SHOWN_LINES)
+        .mark(log_attendance::SUMMARIZED)
         .mark(pinned::PINNED_POST)
+        .mark(questions::OPEN)
         .mark(reminders::NUDGED)
         .mark(reminders::REMINDED)
         .mark(rename::LAST_NAME)

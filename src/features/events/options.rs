@@ -11,7 +11,7 @@ const MOST_PAST: usize = 8;
 pub async fn suggest_events(context: Context<'_>, typed: &str) -> CreateAutocompleteResponse {
     let bot = context.data();
     let tier = Call::unacknowledged(context).await.ok().and_then(|call| call.dialog.caller.tier);
-    let query = Query::new(typed, tier);
+    let query = Query::new(bot, typed, tier);
     suggest_cached(bot, || {
         let mut events = bot.records.current_events();
         if typed.trim().is_empty() {

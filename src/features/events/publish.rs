@@ -3,7 +3,7 @@
 use super::class_alerts::SendClassAlerts;
 use super::forum::{self, SHOWN_LINES};
 use super::post_lines::{self, Line};
-use super::{find, sync, thread, view};
+use super::{find, series, sync, thread, view};
 use crate::discord::Embed;
 use crate::features::prelude::*;
 use crate::records::Change;
@@ -65,6 +65,7 @@ pub async fn publish(bot: &Bot, find_event: impl Fn() -> Result<Arc<Event>>) -> 
         if earlier.is_none() {
             plan.follow_ups.set(SHOWN_LINES, &post, &forum::digests(&lines));
         }
+        series::posting::follow_post(bot, &mut plan.follow_ups, &event)?;
         if linked.is_none() {
             plan.follow_ups.enqueue(&SendClassAlerts(event.to_ref()));
         }

@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::staff::{Role, step_down};
+use super::timing::Timing;
 use super::{find, log_attendance, rsvps, standing, thread, view};
 use crate::domain::rsvp::{Gear, RsvpStatus};
 use crate::features::prelude::*;
@@ -108,10 +109,12 @@ fn next_step(bot: &Bot, event: &Event) -> Result<Step> {
             return Ok(Step::Remind(earlier));
         }
     }
+    let nudge_at = (starts + NUDGE_AFTER)
+        .max(Timing::of(bot, event).ends().unwrap_or(starts) + NUDGE_AFTER / 2);
     Ok(if bot.journal.contains(NUDGED, &event.to_ref())? {
         Step::Finished
-    } else if now < starts + NUDGE_AFTER {
-        Step::Wait(starts + NUDGE_AFTER)
+    } else if now < nudge_at {
+        Step::Wait(nudge_at)
     } else {
         Step::Nudge
     })

@@ -1,7 +1,9 @@
 //! Finding an event by what someone types: `1/9`, `P2 north`, or a suggestion's whole label.
 
 use super::view;
+use crate::domain::dates::Leaning;
 use crate::domain::matching::fold;
+use crate::domain::when::When;
 use crate::features::prelude::*;
 
 const DAY_SPELLINGS: &str = "%A %B %-m/%-d %m/%d %-m/%-d/%Y %m/%d/%Y %-m/%-d/%y %Y-%m-%d %-I:%M%P";
@@ -9,13 +11,17 @@ const MOST_LISTED: usize = 5;
 
 pub struct Query {
     words: Vec<String>,
+    /// If all of it names a day, as `next Saturday` does.
+    day: Option<NaiveDate>,
     /// Members find only what has been posted.
     sees_all: bool,
 }
 
 impl Query {
-    pub fn new(typed: &str, tier: Option<Tier>) -> Self {
-        Self { words: words_in(typed), sees_all: tier >= Some(Tier::Organizer) }
+    pub fn new(bot: &Bot, typed: &str, tier: Option<Tier>) -> Self {
+        let when = When::parse(typed, None, bot.today(), Leaning::Ahead).ok();
+        let day = when.filter(|when| when.time().is_none()).map(|when| when.day());
+        Self { words: words_in(typed), day, sees_all: tier >= Some(Tier::Organizer) }
     }
 
     /// For what is still being typed: each word begins one of the event's.
@@ -54,7 +60,9 @@ impl Query {
         if !self.sees_all && (event.post().is_none() || event.cancelled()) {
             return false;
         }
-        if self.words.is_empty() {
+        let is_that_day =
+            self.day.is_some() && self.day == event.starts().map(|starts| bot.day_of(starts));
+        if self.words.is_empty() || is_that_day {
             return true;
         }
         let its_words = words_for(bot, event);

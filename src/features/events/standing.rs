@@ -1,9 +1,11 @@
 //! People who hold a seat or a role, and are not vetted members now. They are sent no location,
 //! and the organizers decide about their place.
 
+use super::changes::news::with_ways_out;
 use super::rsvps::withdraw;
-use super::{find, staff, sync, thread, view};
+use super::{calendar, find, questions, staff, sync, view};
 use crate::features::prelude::*;
+use crate::notify::{Notice, notify};
 
 /// Those of whom the organizers know.
 pub const ASKED: Mark<(RowRef<Event>, RowRef<Person>), bool> =
@@ -75,8 +77,24 @@ impl BackgroundJob for CheckStanding {
             let event = bot.records.by_ref(&self.0).filter(|event| find::is_ahead(bot, event));
             let Some(event) = event else { return Ok(Outcome::DONE) };
             plan.lock(&*event);
-            for person in find::people_with_a_place(bot, &event) {
-                check(bot, &mut plan.follow_ups, &event, &person)?;
+            let people = find::people_with_a_place(bot, &event);
+            for person in &people {
+                check(bot, &mut plan.follow_ups, &event, person)?;
+            }
+            for key in bot.journal.keys(ASKED)?.into_iter().filter(|(about, _)| *about == self.0) {
+                if let Some(person) =
+                    bot.records.by_ref(&key.1).filter(|person| !people.contains(person))
+                {
+                    let line = format!("⛔ {} no longer has a place here.", people::name(&person));
+                    questions::settle(
+                        bot,
+                        &mut plan.follow_ups,
+                        &event,
+                        question_name(&event, &person),
+                        line,
+                    );
+                    plan.follow_ups.remove(ASKED, &key);
+                }
             }
             Ok(Outcome::DONE)
         })
@@ -98,7 +116,7 @@ fn check(bot: &Bot, batch: &mut Batch, event: &Event, person: &Person) -> Result
             let question = Message::from(text)
                 .with(FREE_PLACE.control("Free it", Style::Primary, &argument))
                 .with(KEEP_PLACE.control("Keep it", Style::Plain, &argument));
-            thread::ask(bot, batch, event, question_name(event, person), question);
+            questions::ask(bot, batch, event, question_name(event, person), question);
             batch.set(ASKED, &key, &true);
         }
         (true, true) => {
@@ -106,12 +124,25 @@ fn check(bot: &Bot, batch: &mut Batch, event: &Event, person: &Person) -> Result
                 "✅ {} is in good standing again, and keeps their place.",
                 people::name(person)
             );
-            thread::settle(bot, batch, event, question_name(event, person), text);
+            questions::settle(bot, batch, event, question_name(event, person), text);
             batch.remove(ASKED, &key);
+            batch.enqueue(&details_for(bot, event, person));
         }
         _ => {}
     }
     Ok(())
+}
+
+/// They may have missed a change, or have never been told.
+fn details_for(bot: &Bot, event: &Event, person: &Person) -> Notice {
+    let text = format!(
+        "✅ You have a place at {}.{}",
+        view::title(bot, event),
+        view::when_and_where(bot, event)
+    );
+    let message = Message { attachment: calendar::file(bot, event), ..text.into() };
+    let subject = format!("Your place: {}", view::thread_name(bot, event));
+    notify(person, with_ways_out(bot, event, person, message), &subject).only_if_vetted()
 }
 
 async fn answer(call: &Call, argument: &str, frees_it: bool) -> Result<()> {
@@ -136,7 +167,7 @@ async fn answer(call: &Call, argument: &str, frees_it: bool) -> Result<()> {
         let did = if frees_it { "freed" } else { "kept" };
         let line =
             format!("⛔ {}. {} {did} their place.", describe(&person), call.caller_mention());
-        thread::settle(call, &mut plan.follow_ups, &event, question_name(&event, &person), line);
+        questions::settle(call, &mut plan.follow_ups, &event, question_name(&event, &person), line);
         Ok(format!("✅ You {did} the place of {name}. They are sent nothing."))
     };
     call.say(call.write(decide).await?).await

@@ -8,7 +8,7 @@ use super::forum::{self, PostState};
 use super::new_thread::OpenThread;
 use super::post_lines::Line;
 use super::scheduled::SyncScheduledEvent;
-use super::{find, pinned, post_lines, rename, thread};
+use super::{find, pinned, post_lines, questions, rename, thread};
 use crate::features::prelude::*;
 use crate::records::row::Snowflake;
 
@@ -172,6 +172,7 @@ impl SyncEvent {
         if bot.config.discord.scheduled_events && state != PostState::NotPosted {
             batch.enqueue(&SyncScheduledEvent(self.0.clone()));
         }
+        questions::restore_deleted(bot, &mut batch, &self.0)?;
         if state == PostState::Deleted {
             report_deletion(bot, &view.event, &mut batch)?;
         }

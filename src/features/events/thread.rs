@@ -23,25 +23,6 @@ pub fn post_line(bot: &Bot, batch: &mut Batch, event: &Event, text: impl Into<Me
     }
 }
 
-/// Adds a line with buttons, whose place [`settle`] later takes.
-pub fn ask(bot: &Bot, batch: &mut Batch, event: &Event, name: String, question: Message) {
-    if let Some(post) = line(bot, event, question) {
-        batch.enqueue(&post.named(name));
-    }
-}
-
-pub fn settle(
-    bot: &Bot,
-    batch: &mut Batch,
-    event: &Event,
-    name: String,
-    answer: impl Into<Message>,
-) {
-    if let Some(post) = line(bot, event, answer) {
-        batch.enqueue(&post.into_revision(name));
-    }
-}
-
 /// Discord notifies only a thread's members of what is said in it.
 #[derive(Serialize, Deserialize)]
 pub struct AddToThread {

@@ -4,11 +4,12 @@ pub mod by_hand;
 mod cancel;
 mod capacity;
 mod details;
-mod news;
+pub mod news;
 mod reschedule;
+mod told;
 
-use self::by_hand::{TOLD, Told};
 use self::news::Audience;
+use self::told::{Plans, TOLD, Told};
 use super::timing::Timing;
 use super::{find, rsvps, standing, sync, thread, view};
 use crate::features::prelude::*;
@@ -20,7 +21,7 @@ pub(super) fn register(registry: &mut Registry) {
         .commands("event", [details::change(), cancel::restore()])
         .button(by_hand::TELL_THEM)
         .job::<by_hand::AskAboutChange>()
-        .mark(by_hand::TOLD);
+        .mark(told::TOLD);
 }
 
 /// What a command does to one event.
@@ -92,18 +93,34 @@ fn plan_update(
     let line = format!("{news}{place}\nChanged by {}.", call.caller_mention());
     thread::post_line(call, &mut plan.follow_ups, &event, line);
 
-    let before = Told::of(call, &event, Timing::of(call, &event));
-    let told = call.journal.get(TOLD, &event.to_ref())?.unwrap_or(before.clone());
-    plan.follow_ups.set(
-        TOLD,
-        &event.to_ref(),
-        &told.updated(&before, Told::of(call, &after, timing)),
-    );
-
-    let audience = audience.unless_past(call, &event, &after);
-    for named in news::notices(call, &after, timing, before.timing(), &news, audience) {
-        plan.follow_ups.enqueue(&named.notice);
-        report.notices.push(named);
+    let before = Plans::of(call, &event, Timing::of(call, &event));
+    let plans = Plans::of(call, &after, timing);
+    let told = call.journal.get(TOLD, &event.to_ref())?.unwrap_or_else(|| Told::of(before.clone()));
+    let mut audience = audience.unless_past(call, &event, &after);
+    let is_renamed = after.region() != event.region() || after.kinds() != event.kinds();
+    if plans != before && !is_renamed && told.all_believe(call, &event, &plans) {
+        report.warnings +=
+            "\nThat undoes an edit in Grist which nobody had heard of, so I told nobody.";
+        audience = Audience::Nobody;
+    }
+    if audience != Audience::Nobody {
+        // These messages give the time and the place, so they must own up to any edit of those.
+        let (also, concerned) = told.plans.also_changed(call, &before, &plans);
+        audience = audience.max(concerned);
+        for named in news::notices(
+            call,
+            &after,
+            timing,
+            told.plans.timing(),
+            &format!("{news}{also}"),
+            audience,
+        ) {
+            plan.follow_ups.enqueue(&named.notice);
+            report.notices.push(named);
+        }
+    }
+    if audience != Audience::Nobody || plans != before {
+        by_hand::close(call, &mut plan.follow_ups, &event, &told, plans);
     }
     report.warnings += &not_told(call, &after, audience);
     report.news.push(news);

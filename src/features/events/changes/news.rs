@@ -89,7 +89,7 @@ pub fn notices(
     audience.people(bot, event).iter().map(notice).collect()
 }
 
-fn with_ways_out(bot: &Bot, event: &Event, person: &Person, mut message: Message) -> Message {
+pub fn with_ways_out(bot: &Bot, event: &Event, person: &Person, mut message: Message) -> Message {
     if rsvps::find::of_person(bot, event, person.id).is_some_and(|rsvp| rsvp.status().awaits_news())
     {
         message.content += "\nYour RSVP still stands. If you can no longer come, please withdraw.";

@@ -4,7 +4,7 @@ use super::decide::{ACCEPT, WAITLIST};
 use super::{find, view};
 use crate::bot::Topic;
 use crate::domain::rsvp::RsvpStatus;
-use crate::features::events::thread;
+use crate::features::events::{questions, thread};
 use crate::features::prelude::*;
 use crate::records::Flag;
 
@@ -175,7 +175,7 @@ impl BackgroundJob for ShowDecisions {
                 let decision = decision(&rsvp);
                 if bot.journal.get(SHOWN, &rsvp.to_ref())?.is_some_and(|shown| shown != decision) {
                     let line = line(bot, &event, &rsvp)?;
-                    thread::settle(bot, &mut plan.follow_ups, &event, line_name(&rsvp), line);
+                    questions::settle(bot, &mut plan.follow_ups, &event, line_name(&rsvp), line);
                     plan.follow_ups.set(SHOWN, &rsvp.to_ref(), &decision);
                 }
             }

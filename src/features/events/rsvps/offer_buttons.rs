@@ -4,7 +4,7 @@ use super::decide::notice_of_decision;
 use super::offers::{self, OFFERS, PassSeatsOn};
 use super::{find, view};
 use crate::domain::rsvp::RsvpStatus;
-use crate::features::events::{self, sync, thread};
+use crate::features::events::{self, questions, sync, thread};
 use crate::features::prelude::*;
 
 pub const TAKE: Button = Button {
@@ -35,7 +35,7 @@ async fn offer_seats(call: &Call, event: RowRef<Event>) -> Result<()> {
         }
         let seats = count(seats, "seat");
         let line = format!("🪑 {} had me offer {seats} to the waitlist.", call.caller_mention());
-        thread::settle(call, &mut plan.follow_ups, &event, offers::question_name(&event), line);
+        questions::settle(call, &mut plan.follow_ups, &event, offers::question_name(&event), line);
         plan.follow_ups.set(OFFERS, &event.to_ref(), &offers);
         plan.follow_ups.enqueue(&PassSeatsOn(event.to_ref()));
         Ok(format!("✅ I am offering {seats}. Each step shows in the thread."))

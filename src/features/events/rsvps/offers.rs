@@ -5,7 +5,7 @@ use super::offer_buttons::{OFFER_SEATS, PASS, TAKE};
 use super::{find, view};
 use crate::domain::rsvp::RsvpStatus;
 use crate::domain::seats::{Offers, SeatNews, Seating};
-use crate::features::events::{self, standing, thread};
+use crate::features::events::{self, questions, standing, thread};
 use crate::features::prelude::*;
 use crate::notify::notify;
 
@@ -84,7 +84,7 @@ impl BackgroundJob for PassSeatsOn {
             if before.awaits_organizers() && (is_asked_anew || !offers.awaits_organizers()) {
                 let line =
                     "🪑 I asked here whether to offer free seats. Things have changed since.";
-                thread::settle(bot, &mut plan.follow_ups, &event, question_name(&event), line);
+                questions::settle(bot, &mut plan.follow_ups, &event, question_name(&event), line);
             }
             for news in all_news {
                 tell(bot, &event, news, &mut plan.follow_ups);
@@ -130,7 +130,13 @@ fn tell(bot: &Bot, event: &Event, news: SeatNews<RowRef<Rsvp>>, batch: &mut Batc
                 count(seats, "seat")
             );
             let button = OFFER_SEATS.control("Offer seats", Style::Primary, event.to_ref());
-            thread::ask(bot, batch, event, question_name(event), Message::from(text).with(button));
+            questions::ask(
+                bot,
+                batch,
+                event,
+                question_name(event),
+                Message::from(text).with(button),
+            );
         }
         SeatNews::NobodyLeftToAsk { seats } => {
             let seats = count(seats, "seat");

@@ -5,7 +5,7 @@ use super::listing::Listing;
 use super::{no_shows, view};
 use crate::domain::rsvp::RsvpStatus;
 use crate::features::events::options::suggest_events;
-use crate::features::events::{self, sync, thread};
+use crate::features::events::{self, log_attendance, sync, thread};
 use crate::features::prelude::*;
 
 /// List an event's RSVPs by status, with their numbers
@@ -95,6 +95,7 @@ pub async fn identify(
             fields = fields.set(rsvp::STATUS, RsvpStatus::Noted.name());
         }
         plan.change.update(rsvp.id, fields);
+        log_attendance::credit_member(plan, &event, &rsvp, &person);
 
         sync::enqueue(&mut plan.follow_ups, &event);
         let mention = people::mention(&call, &person);

@@ -3,6 +3,10 @@
 pub mod posting;
 mod repeat;
 
+use std::collections::BTreeSet;
+
+use super::find;
+use crate::domain::rsvp::RsvpStatus;
 use crate::features::prelude::*;
 
 pub(super) fn register(registry: &mut Registry) {
@@ -53,10 +57,7 @@ pub async fn ask(
     if later.is_empty() {
         question = question.button("one", labels.yes, labels.style);
     } else {
-        question.content += &format!(
-            "\nThat is for this one. Its series has {}.",
-            count(later.len(), "later event")
-        );
+        question.content += &call.read(|| Ok(describe_later_ones(call, &later))).await?;
         question = question.button("one", "This one", labels.style);
         question = question.button("all", "This and the later ones", labels.style);
     }
@@ -66,6 +67,20 @@ pub async fn ask(
         "all" => Some([vec![event], later].concat()),
         _ => None,
     })
+}
+
+fn describe_later_ones(bot: &Bot, later: &[Arc<Event>]) -> String {
+    let days = later
+        .iter()
+        .filter_map(|event| Some(bot.day_of(event.starts()?).format("%b %-d").to_string()));
+    let people =
+        later.iter().flat_map(|event| find::people_involved(bot, event, RsvpStatus::awaits_news));
+    let people: BTreeSet<PersonId> = people.map(|person| person.id).collect();
+    format!(
+        "\nThat is for this one. The later ones in its series are on {}, and have {} with an RSVP or a role.",
+        list_or(days, ""),
+        count(people.len(), "member")
+    )
 }
 
 /// The same, and it returns only on a yes.

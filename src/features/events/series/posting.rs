@@ -1,5 +1,6 @@
 //! Posting each event of a series when its time comes.
 
+use super::{id_of, later_ones, members};
 use crate::features::events::publish::{Published, publish};
 use crate::features::events::{find, thread};
 use crate::features::prelude::*;
@@ -16,11 +17,21 @@ pub fn follow_change(bot: &Bot, batch: &mut Batch, event: &RowRef<Event>) -> Res
     Ok(())
 }
 
-/// `None` if it is not waiting to be posted.
+/// For whoever posts an event: the later ones of its series have been waiting for that.
+pub fn follow_post(bot: &Bot, batch: &mut Batch, event: &Event) -> Result<()> {
+    later_ones(bot, event).iter().try_for_each(|later| follow_change(bot, batch, &later.to_ref()))
+}
+
+/// `None` if it is not waiting to be posted, or no earlier one of its series has been.
 fn due(bot: &Bot, event: &Event) -> Result<Option<DateTime<Utc>>> {
     let days = bot.journal.get(DAYS_AHEAD, &event.to_ref())?;
     let starts = event.starts().filter(|_| find::is_ahead(bot, event) && event.post().is_none());
-    Ok(starts.zip(days).map(|(starts, days)| starts - TimeDelta::days(days.into())))
+    let Some((starts, days)) = starts.zip(days) else { return Ok(None) };
+    let series = id_of(bot, event);
+    let is_posted_earlier =
+        |other: &Arc<Event>| other.post().is_some() && other.starts() < Some(starts);
+    let is_wanted = !series.is_empty() && members(bot, &series).iter().any(is_posted_earlier);
+    Ok(is_wanted.then(|| starts - TimeDelta::days(days.into())))
 }
 
 /// For `/event info`.

@@ -14,7 +14,7 @@ const USUAL_DAYS_AHEAD: u16 = 21;
 
 /// Copy an event to the following weeks or months
 ///
-/// Each copy has its own thread, staff, seats and post. If this event is posted, each copy is posted by itself ahead of its date.
+/// Each copy has its own thread, staff, seats and post. Once this event is posted, each copy is posted by itself ahead of its date.
 #[poise::command(slash_command, custom_data = "Tier::Organizer")]
 pub async fn repeat(
     context: Context<'_>,
@@ -74,8 +74,11 @@ struct Series {
     id: String,
     original: Arc<Event>,
     new: Vec<DateTime<Utc>>,
-    /// The dates that the series already has. They count, so that a second run makes no doubles.
+    /// The dates that the series already reaches. They count, so that a second run makes no doubles.
     existing: usize,
+    /// The day that the rule goes by.
+    first_day: NaiveDate,
+    is_posted: bool,
 }
 
 impl Series {
@@ -89,25 +92,33 @@ impl Series {
         };
         let id = Some(id_of(bot, &original)).filter(|id| !id.is_empty());
         let id = id.unwrap_or_else(|| original.to_ref().to_string());
-        let taken: Vec<NaiveDate> = members(bot, &id)
-            .iter()
-            .filter_map(|event| Some(bot.day_of(event.starts()?)))
-            .collect();
-        let days = every.days_after(first.date_naive()).filter(|day| *day > bot.today());
+        let members = members(bot, &id);
+        let taken: Vec<NaiveDate> =
+            members.iter().filter_map(|event| Some(bot.day_of(event.starts()?))).collect();
+        let its_day = first.date_naive();
+        // A fourth Saturday may stand for the last one, which only the series' beginning shows.
+        let leads_here = |day: &NaiveDate| {
+            every.days_after(*day).find(|later| *later >= its_day) == Some(its_day)
+        };
+        let first_day = taken.first().copied().filter(leads_here).unwrap_or(its_day);
+        let days = every.days_after(first_day).filter(|day| *day > its_day.max(bot.today()));
         let (existing, free): (Vec<_>, Vec<_>) =
-            days.take(copies.into()).partition(|day| taken.contains(day));
+            days.take(copies.into()).partition(|day| Some(day) <= taken.last());
         if free.is_empty() {
             refuse!("Its series already has those dates. To add more, repeat its last event.");
         }
         let starts = free.iter().map(|day| instant(*day, first.time(), bot.config.zone));
         let new = starts.collect::<Result<_, _>>().map_err(unclear_date)?;
-        Ok(Self { id, original, new, existing: existing.len() })
+        let is_posted = members.iter().chain([&original]).any(|event| event.post().is_some());
+        Ok(Self { id, original, new, existing: existing.len(), first_day, is_posted })
     }
 
     fn question(&self, bot: &Bot, every: Every, days_ahead: u16) -> Message {
-        let first = bot.day_of(self.original.starts().unwrap_or_default());
-        let mut lines =
-            vec![format!("Repeat {} {}?", view::title(bot, &self.original), every.describe(first))];
+        let mut lines = vec![format!(
+            "Repeat {} {}?",
+            view::title(bot, &self.original),
+            every.describe(self.first_day)
+        )];
         let mut nearby = bot.records.current_events();
         nearby.retain(|other| other.region() == self.original.region() && !other.cancelled());
         for starts in &self.new {
@@ -135,10 +146,8 @@ impl Series {
     }
 
     fn posting(&self, days_ahead: u16) -> String {
-        match self.original.post() {
-            Some(_) => format!("I post each one {} ahead.", count(days_ahead.into(), "day")),
-            None => "This one is not posted, so each waits for `/event post`.".into(),
-        }
+        let once = if self.is_posted { "" } else { "Once you have posted this one, " };
+        format!("{once}I post each copy {} ahead.", count(days_ahead.into(), "day"))
     }
 
     fn timing(&self, bot: &Bot, starts: DateTime<Utc>) -> Timing {
@@ -162,9 +171,7 @@ impl Series {
                 .set_if_present(event::NOTES, original.notes());
             plan.change.add::<Event>(fields);
             let event = RowRef::new(key);
-            if original.post().is_some() {
-                plan.follow_ups.set(DAYS_AHEAD, &event, &days_ahead);
-            }
+            plan.follow_ups.set(DAYS_AHEAD, &event, &days_ahead);
             plan.follow_ups.enqueue(&OpenThread {
                 event,
                 deleted: None,

@@ -1,6 +1,6 @@
 //! `/event role add` and `remove`.
 
-use super::{Role, step_down};
+use super::{Role, step_down, volunteers};
 use crate::features::events::options::suggest_events;
 use crate::features::events::{calendar, find, standing, sync, thread, view};
 use crate::features::prelude::*;
@@ -108,6 +108,7 @@ pub fn plan_role(
         plan.concerns(&**person);
         if held {
             holders.push(person.id);
+            volunteers::close_any_offer(call, &mut plan.follow_ups, &event, person, role)?;
         } else {
             holders.retain(|id| *id != person.id);
         }

@@ -5,7 +5,7 @@ use poise::ChoiceParameter;
 use super::Role;
 use super::roles::{ADD_ANYWAY, plan_role};
 use crate::discord::Control;
-use crate::features::events::{find, thread, view};
+use crate::features::events::{find, questions, view};
 use crate::features::prelude::*;
 use crate::notify::notify;
 
@@ -66,9 +66,24 @@ impl Offer {
 
     fn close(&self, call: &Call, batch: &mut Batch, how: &str) {
         let line = format!("{} {how} by {}.", self.line(call), call.caller_mention());
-        thread::settle(call, batch, &self.event, self.argument(), line);
+        questions::settle(call, batch, &self.event, self.argument(), line);
         batch.remove(WAITING, &self.key());
     }
+}
+
+/// For whatever gives someone a role.
+pub fn close_any_offer(
+    call: &Call,
+    batch: &mut Batch,
+    event: &Arc<Event>,
+    person: &Arc<Person>,
+    role: Role,
+) -> Result<()> {
+    let offer = Offer { event: event.clone(), person: person.clone(), role };
+    if call.journal.contains(WAITING, &offer.key())? {
+        offer.close(call, batch, "Confirmed");
+    }
+    Ok(())
 }
 
 fn role_named(name: &str) -> Result<Role> {
@@ -100,17 +115,18 @@ async fn volunteer(call: &Call, event: RowRef<Event>) -> Result<()> {
             refuse!("That role has just been filled. Thank you for offering.");
         }
         if call.journal.contains(WAITING, &offer.key())? {
-            refuse!("You have already offered. You will get a message when an organizer answers.");
+            questions::restore_deleted(call, &mut plan.follow_ups, &event)?;
+            return Ok("You have already offered.");
         }
         let question = Message::from(offer.line(call))
             .with(CONFIRM.control("Confirm", Style::Primary, offer.argument()))
             .with(DECLINE.control("Decline", Style::Plain, offer.argument()));
-        thread::ask(call, &mut plan.follow_ups, &offer.event, offer.argument(), question);
+        questions::ask(call, &mut plan.follow_ups, &offer.event, offer.argument(), question);
         plan.follow_ups.set(WAITING, &offer.key(), &true);
-        Ok(())
+        Ok("✅ Thank you.")
     };
-    call.write(decide).await?;
-    call.say("✅ Thank you. You will get a message when an organizer answers.").await
+    let done = call.write(decide).await?;
+    call.say(format!("{done} You will get a message when an organizer answers.")).await
 }
 
 fn open_roles(bot: &Bot, event: &Event) -> Result<Vec<Role>> {
@@ -134,7 +150,9 @@ async fn confirm(call: &Call, argument: &str) -> Result<()> {
         if !names.is_empty() {
             plan.warn(format!("That role is now held by {names}."));
         }
-        offer.close(call, &mut plan.follow_ups, "Confirmed");
+        if offer.event.has_begun(call.now()) {
+            plan.warn("This event has already begun. They would get the credit for staffing it.");
+        }
         plan_role(call, plan, offer.event, offer.role, vec![offer.person], true)
     };
     call.write_if_agreed(ADD_ANYWAY, decide).await?.report(call).await

@@ -1,0 +1,124 @@
+//! What people have been told of each event, so that an edit in Grist shows against it.
+
+use super::cancel;
+use super::news::Audience;
+use crate::features::events::timing::Timing;
+use crate::features::events::{find, view};
+use crate::features::prelude::*;
+
+const NEW_PLACE_TOO: &str = "\nIt has a new place too.";
+
+pub const TOLD: Mark<RowRef<Event>, Told> = Mark::new("told:", Lifetime::While(find::is_current));
+
+/// What someone must know in order to turn up.
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+pub struct Plans {
+    starts: Option<DateTime<Utc>>,
+    minutes: Option<i64>,
+    /// A digest.
+    place: String,
+    is_cancelled: bool,
+}
+
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+pub struct Told {
+    pub plans: Plans,
+    pub untold: Option<Untold>,
+}
+
+/// An edit that the organizers have been asked about.
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+pub struct Untold {
+    pub plans: Plans,
+    /// The [`details_sent`] at that time.
+    sent: String,
+}
+
+impl Plans {
+    pub fn of(bot: &Bot, event: &Event, timing: Timing) -> Self {
+        Self {
+            starts: timing.starts,
+            minutes: timing.length.map(|length| length.num_minutes()),
+            place: digest(&view::place(bot, event)),
+            is_cancelled: event.cancelled(),
+        }
+    }
+
+    pub fn timing(&self) -> Timing {
+        Timing { starts: self.starts, length: self.minutes.map(TimeDelta::minutes) }
+    }
+
+    /// What is news to those who believe this, and whom it concerns.
+    pub fn news(&self, bot: &Bot, event: &Event) -> Option<(String, Audience)> {
+        let now = Self::of(bot, event, Timing::of(bot, event));
+        let title = view::title(bot, &event.with_cancelled(false));
+        let (news, audience) = match (self.is_cancelled, now.is_cancelled) {
+            (true, true) => return None,
+            (false, true) => (format!("❌ {title} has been cancelled."), Audience::Everyone),
+            (true, false) => (cancel::back_on(bot, event), Audience::Everyone),
+            _ if now.timing() != self.timing() => {
+                let place = if now.place == self.place { "" } else { NEW_PLACE_TOO };
+                (
+                    format!("📅 {title} has moved {}.{place}", self.move_to(bot, &now)),
+                    Audience::Everyone,
+                )
+            }
+            _ if now.place != self.place => {
+                (format!("📍 {title} has a new place."), Audience::ThoseComing)
+            }
+            _ => return None,
+        };
+        let audience = audience.unless_past(bot, &event.moved_to(self.starts), event);
+        (!audience.people(bot, event).is_empty()).then_some((news, audience))
+    }
+
+    /// Lines about what a command, which takes `before` to `after`, did not change but is news too.
+    pub fn also_changed(&self, bot: &Bot, before: &Self, after: &Self) -> (String, Audience) {
+        let mut lines = String::new();
+        let mut audience = Audience::Nobody;
+        if after.is_cancelled {
+            return (lines, audience);
+        }
+        if after.place == before.place && after.place != self.place {
+            lines += NEW_PLACE_TOO;
+            audience = Audience::ThoseComing;
+        }
+        if after.timing() == before.timing() && after.timing() != self.timing() {
+            lines += &format!("\nIt has also moved {}.", self.move_to(bot, after));
+            audience = Audience::Everyone;
+        }
+        (lines, audience)
+    }
+
+    fn move_to(&self, bot: &Bot, new: &Self) -> String {
+        format!("from {} to **{}**", self.timing().show(bot), new.timing().show(bot))
+    }
+}
+
+impl Told {
+    pub fn of(plans: Plans) -> Self {
+        Self { plans, untold: None }
+    }
+
+    pub fn with_untold(bot: &Bot, event: &Event, believed: Plans, plans: Plans) -> Self {
+        Self { plans: believed, untold: Some(Untold { plans, sent: details_sent(bot, event) }) }
+    }
+
+    /// An untold edit still reaches whoever is accepted or reminded meanwhile.
+    pub fn leaked(&self, bot: &Bot, event: &Event) -> Option<&Plans> {
+        let untold = self.untold.as_ref()?;
+        (untold.sent != details_sent(bot, event)).then_some(&untold.plans)
+    }
+
+    pub fn all_believe(&self, bot: &Bot, event: &Event, plans: &Plans) -> bool {
+        self.plans == *plans && self.leaked(bot, event).is_none()
+    }
+}
+
+/// It changes whenever someone may have been sent the time and the place.
+fn details_sent(bot: &Bot, event: &Event) -> String {
+    let coming =
+        Vec::from_iter(find::people_coming(bot, event).iter().map(|person| person.to_ref()));
+    let reminder = event.starts().zip(bot.config.reminder_lead);
+    digest(&(coming, reminder.is_some_and(|(starts, lead)| starts - lead <= bot.now())))
+}
