@@ -27,8 +27,8 @@ const SHOWN_AS_UNKNOWN: &[Column] = &[
     donation::AMOUNT,
 ];
 
-/// Formulas, each with a column that it reads. Grist follows a rename, and a deletion makes the
-/// formula fail, but after a change of type the formula just finds nothing.
+/// Formulas, each with a column that it reads. A rename is followed or makes the formula fail, as a
+/// deletion does, but after a change of type the formula just finds nothing.
 const INPUTS: &[(Column, Column)] = &[
     (person::STATUS, status_action::PERSON),
     (person::STATUS, status_action::EFFECTIVE),

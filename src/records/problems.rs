@@ -59,6 +59,13 @@ impl Records {
         for ((_, id), cells) in &gaps.unreadable {
             for (column, cell) in cells.iter().filter(|(column, _)| !gaps.is_lost(column)) {
                 let is_text = matches!(cell, Cell::Text(_));
+                // Losing a column can break the formulas over it, and has an alert of its own.
+                if !is_text
+                    && matches!(column.formula, Formula::Computed(_))
+                    && !gaps.lost.is_empty()
+                {
+                    continue;
+                }
                 by_column.entry((layout.name_of(column), is_text)).or_default().push(*id);
             }
         }

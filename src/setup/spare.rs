@@ -39,7 +39,10 @@ fn candidates<'a>(layout: &'a Layout, ours: &Column) -> Vec<&'a ColumnInfo> {
             && !matches!(theirs.base_kind(), "Any" | "Text")
             && has_usable_type(ours, theirs, &layout.map)
     };
-    layout.own_columns(ours.table).filter(is_of_its_kind).collect()
+    let mut candidates: Vec<_> = layout.own_columns(ours.table).filter(is_of_its_kind).collect();
+    // Grist lists columns in no fixed order.
+    candidates.sort_by_key(|theirs| theirs.col_ref);
+    candidates
 }
 
 /// What `grist init` asks before it adds `ours`, if anything.

@@ -27,6 +27,9 @@ impl Edit<'_> {
         for column in columns {
             let name = column.get("id").and_then(Json::as_str).unwrap_or("A");
             let mut column = column.clone();
+            // Unlike `AddColumn`, it ignores when a trigger formula is to run.
+            column.remove("recalcWhen");
+            column.remove("recalcDeps");
             // Here a column is data unless it has a formula; in `AddColumn` it is the reverse.
             let has_formula = column.get("formula").is_some_and(cells::is_truthy);
             column.entry("isFormula").or_insert(json!(has_formula));

@@ -11,7 +11,6 @@ use crate::records::schema_map::SchemaMap;
 
 /// Begins a trigger formula that runs at every change to its row, and never takes a value back.
 const KEEPS_ITS_VALUE: &str = "value or ";
-const ON_NEW_ROWS: u8 = 0;
 const ON_EVERY_UPDATE: u8 = 2;
 
 /// What builds the whole schema in an empty document, and sets its time zone.
@@ -66,21 +65,19 @@ pub fn actions(additions: &Additions, layout: &Layout, zone: Tz) -> Vec<Json> {
             }
             actions.push(json!(["AddVisibleColumn", table, id, fields]));
         }
-        // Neither way of adding a column takes these. A label that is tied to the id would rename it.
-        amendments.push(modify(
-            column,
-            json!({"description": column.about, "label": column.label(), "untieColIdFromLabel": true}),
-        ));
+        // A new table takes none of these. A label that is tied to the id would rename it.
+        let mut rest = json!({"description": column.about, "label": column.label(), "untieColIdFromLabel": true});
+        if matches!(column.formula, Formula::Initial(it) if it.starts_with(KEEPS_ITS_VALUE)) {
+            rest["recalcWhen"] = json!(ON_EVERY_UPDATE);
+        }
+        amendments.push(modify(column, rest));
     }
     actions.append(&mut amendments);
     actions
 }
 
 fn definition(column: &Column, layout: &Layout, zone: Tz) -> Json {
-    let is_sticky =
-        matches!(column.formula, Formula::Initial(it) if it.starts_with(KEEPS_ITS_VALUE));
     json!({
-        "recalcWhen": if is_sticky { ON_EVERY_UPDATE } else { ON_NEW_ROWS },
         "type": type_in_grist(column, &layout.map, zone),
         "isFormula": matches!(column.formula, Formula::Computed(_)),
         "formula": formula::adapted(column, layout),
