@@ -45,7 +45,10 @@ const READS: &[&[&str]] = &[
 ];
 const WRITES: &[&[&str]] = &[
     &["/event new date:2099-0{n}-10 region:East structured_event:P1", "Confirm"],
-    &["/event role add role:TA member1:@member{n}"],
+    &[
+        "/event role add role:TA member1:@member{n}",
+        "/event role remove role:TA member1:@member{n}",
+    ],
     &["/event attendance add member:@member{n}", "Log anyway"],
     &["/event capacity seats:9{n}"],
     &["/event reschedule time:{n}:15am", "Reschedule"],

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use chrono::{DateTime, TimeDelta, Utc};
 use rusqlite::{OptionalExtension, params};
-use serde::de::DeserializeOwned;
+use serde::de::{DeserializeOwned, IgnoredAny};
 
 use super::slots::{Slot, Slots};
 use super::trouble::LastFailure;
@@ -181,6 +181,21 @@ impl Journal {
         job: &impl BackgroundJob,
     ) -> Option<T> {
         self.wait_for_id(job.id()).await
+    }
+
+    /// The same for many. They are waited for in turn, since each wait asks again at every change.
+    pub(crate) async fn wait_for_results<T: DeserializeOwned>(
+        &self,
+        ids: &[String],
+    ) -> Vec<Option<T>> {
+        let in_turn = async {
+            for id in ids {
+                self.wait_for_id::<IgnoredAny>(id.clone()).await;
+            }
+        };
+        tokio::time::timeout(PATIENCE, in_turn).await.ok();
+        let result = |id: &String| serde_json::from_str(&self.progress(id).ok()??.1?).ok();
+        ids.iter().map(result).collect()
     }
 
     pub(super) async fn wait_for_id<T: DeserializeOwned>(&self, id: String) -> Option<T> {

@@ -1,7 +1,7 @@
 //! Telling a caller who was reached, and how.
 
 use super::{Notice, Reach};
-use crate::journal::Journal;
+use crate::journal::{BackgroundJob, Journal};
 
 /// A notice, with its recipient's name as the caller should see it.
 pub(crate) struct NamedNotice {
@@ -14,8 +14,7 @@ pub(crate) async fn wait_for_reaches(
     journal: &Journal,
     notices: &[NamedNotice],
 ) -> Vec<Option<Reach>> {
-    let waits = notices.iter().map(|named| journal.wait_for_result(&named.notice));
-    futures::future::join_all(waits).await
+    journal.wait_for_results(&Vec::from_iter(notices.iter().map(|named| named.notice.id()))).await
 }
 
 /// Waits for notices, and describes them as [`describe_reaches`] does.

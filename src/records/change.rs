@@ -9,7 +9,7 @@ use serde_json::{Map, Value as Json, json};
 use super::gaps::RowKey;
 use super::layout::Layout;
 use super::row::{Row, RowId};
-use super::schema::{Column, Kind, Privacy, Table};
+use super::schema::{Column, Kind, PersonId, Privacy, Table};
 use super::store::missing;
 use crate::domain::dates::start_of_day;
 use crate::error::{Result, refuse};
@@ -61,6 +61,7 @@ pub struct Change {
     /// A new row has a negative id.
     steps: Vec<(&'static str, i64, Fields)>,
     affected: Vec<(&'static str, i64)>,
+    histories: Vec<PersonId>,
 }
 
 /// A change in the document's own names and encodings.
@@ -70,6 +71,7 @@ pub struct Prepared {
     /// One for each action.
     pub(super) steps: Vec<Step>,
     pub(super) affected: Vec<RowKey>,
+    pub(super) histories: Vec<PersonId>,
     /// The lasting names of the rows that it was meant for.
     pub(super) aimed_at: Vec<Option<String>>,
     /// `None` when the bot can read nothing that it wrote; such a write is safe to repeat.
@@ -177,6 +179,11 @@ impl Change {
         self.affected.extend(ids.into_iter().map(|id| (Id::Row::TABLE.id, id.get())));
     }
 
+    /// The same for what people have attended or staffed. Their names and statuses stay as they are.
+    pub(crate) fn affects_history_of(&mut self, people: impl IntoIterator<Item = PersonId>) {
+        self.histories.extend(people);
+    }
+
     pub(crate) fn is_empty(&self) -> bool {
         self.steps.is_empty()
     }
@@ -205,6 +212,7 @@ impl Change {
             actions,
             steps,
             affected: self.affected.iter().copied().filter(|(_, id)| *id > 0).collect(),
+            histories: self.histories.clone(),
             aimed_at: Vec::new(),
             witness: witness.map(|(_, witness)| witness),
         })

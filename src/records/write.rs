@@ -18,6 +18,8 @@ use crate::error::Result;
 use crate::grist::{Cell, GristError, RawRow};
 
 const ATTEMPTS: usize = 3;
+/// The formulas of a person that every message needs, and that no event has a part in.
+const APART_FROM_HISTORY: [&str; 3] = [person::HANDLE.id, person::ALIASES.id, person::STATUS.id];
 
 /// Why a write did not end well.
 #[derive(Debug)]
@@ -128,6 +130,21 @@ impl Records {
         for step in &change.steps {
             if let Some(table) = self.cache.table_named(step.table) {
                 table.patch(self, gaps, &row(step.id, step.cells_with(real_id)), step.id < 0)?;
+            }
+        }
+        for person in &change.histories {
+            let key = (person::TABLE.id, person.0);
+            let earlier = gaps.outdated.get(&key).map_or(Vec::new(), |row| row.columns.clone());
+            self.patch(
+                Person::table_cache(&self.cache),
+                gaps,
+                &row(person.0, Default::default()),
+                false,
+            )?;
+            if let Some(outdated) = gaps.outdated.get_mut(&key) {
+                outdated
+                    .columns
+                    .retain(|id| earlier.contains(id) || !APART_FROM_HISTORY.contains(id));
             }
         }
         // Each region's open slots are a sum over all of its members.

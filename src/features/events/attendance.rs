@@ -66,7 +66,7 @@ pub async fn set_attendance(
             }
         };
         plan.change.update(event.id, event::ATTENDEES.to(attendees));
-        plan.change.affects([person.id]);
+        plan.change.affects_history_of([person.id]);
         let line = format!("📝 {} {done} the attendance.", call.caller_mention());
         thread::post_line(call, &mut plan.follow_ups, &event, line);
         Ok((person, format!("✅ You {done} the attendance of {title}.")))

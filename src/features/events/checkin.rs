@@ -203,7 +203,7 @@ async fn undo(call: &Call, event: &RowRef<Event>) -> Result<String> {
             fields = fields.set(event::GUESTS, guests.join(", "));
         }
         plan.change.update(event.id, fields);
-        plan.change.affects(gone.iter().copied());
+        plan.change.affects_history_of(gone.iter().copied());
         let names = gone.iter().map(|id| people::name_by_id(call, *id));
         let names = names.chain(gone_guests.iter().map(|guest| excerpt(guest, 40)));
         Ok(format!("\n↩️ Taken off: {}", list_or(names, "nobody")))

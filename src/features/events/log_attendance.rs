@@ -136,7 +136,7 @@ impl Came {
                 fields.set(event::GUESTS, without_repeats(names, |name| fold(name)).join(", "));
         }
         plan.change.update(event.id, fields);
-        plan.change.affects(came);
+        plan.change.affects_history_of(came);
         Ok(total)
     }
 }
@@ -161,7 +161,7 @@ pub fn credit_member(plan: &mut Plan, event: &Event, rsvp: &Rsvp, person: &Perso
             without_repeats(event.attendees().iter().copied().chain([person.id]), |id| *id);
         plan.change
             .update(event.id, event::ATTENDEES.to(attendees).set(event::GUESTS, others.join(", ")));
-        plan.change.affects([person.id]);
+        plan.change.affects_history_of([person.id]);
     }
 }
 

@@ -83,8 +83,8 @@ fn plan_update(
 ) -> Result<()> {
     let Update { fields, after, timing, news, audience } = update;
     plan.change.update(event.id, fields);
-    plan.change.affects(event.staff());
-    plan.change.affects(ignoring_gaps(|| event.attendees().to_vec()));
+    plan.change.affects_history_of(event.staff());
+    plan.change.affects_history_of(ignoring_gaps(|| event.attendees().to_vec()));
     sync::enqueue_for_reply(call, &mut plan.follow_ups, &event);
     let place = match after.location() == event.location() {
         true => String::new(),

@@ -117,7 +117,7 @@ pub fn plan_role(
         }
     }
     plan.change.update(event.id, role.column().to(holders));
-    plan.change.affects(changed.iter().map(|person| person.id));
+    plan.change.affects_history_of(changed.iter().map(|person| person.id));
     sync::enqueue_for_reply(call, &mut plan.follow_ups, &event);
 
     let verb = if held { "Added to" } else { "Removed from" };
@@ -168,6 +168,6 @@ pub fn take_all(plan: &mut Plan, event: &Event, person: &Person) {
     for role in Role::held_by(event, person) {
         let others = role.holders(event).iter().copied().filter(|id| *id != person.id);
         plan.change.update(event.id, role.column().to(Vec::from_iter(others)));
-        plan.change.affects([person.id]);
+        plan.change.affects_history_of([person.id]);
     }
 }
