@@ -59,7 +59,7 @@ class Identity(DocumentTest):
         self.add("Officer_roles", person=sam, role="Clerk", end_date=day("2026-06-14"))
         self.add("Officer_roles", role="Vacant")
         self.expect("Discord_users", account, Officer_roles_role=["Chair", "Medic"])
-        self.expect("Discord_users", unlinked, Officer_roles_role=None)
+        self.expect("Discord_users", unlinked, Officer_roles_role=[])
 
 
 class Standing(DocumentTest):
