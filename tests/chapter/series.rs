@@ -122,3 +122,16 @@ async fn a_series_goes_on_by_its_own_rule_and_is_posted_once_its_first_is() {
     chapter.set_scene("in instruction/Jan 30\n/event post").await;
     assert_says!(chapter.discord().threads(world::EVENTS_FORUM)[1].name, "May 29");
 }
+
+#[tokio::test]
+async fn a_copy_that_is_cancelled_between_two_tries_gets_one_thread() {
+    let mut chapter = Chapter::on_the_stand_in().await;
+    chapter.posted_event("date:2/6").await;
+    chapter.discord().set_fault(|_, path| path.ends_with("/threads").then_some(Fault::LoseReply));
+    chapter.set_scene("/event repeat every:week count:1\npress Make").await;
+    chapter.discord().clear_fault();
+    chapter.set_scene("/event cancel event_id:2/13\npress Cancel the event\nwait 1").await;
+    let threads = chapter.discord().threads(world::INSTRUCTION);
+    let names = Vec::from_iter(threads.iter().map(|thread| &thread.name));
+    assert_eq!(names[1..], ["Cancelled: P2 · North · Sat Feb 13 2027"]);
+}

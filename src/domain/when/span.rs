@@ -156,7 +156,7 @@ fn range(start: Clock, end: Clock, period: Option<Period>) -> Reading<(NaiveTime
     let pairs =
         starts.into_iter().flat_map(|start| meanings(end).into_iter().map(move |end| (start, end)));
     let shortest = pairs.min_by_key(|(start, end)| time_from(*start, *end));
-    let is_twelve = |time: NaiveTime| time.hour() % 12 == 0;
+    let is_twelve = |time: NaiveTime| time.hour().is_multiple_of(12);
     if shortest.is_some_and(|(start, end)| {
         (is_twelve(start) || is_twelve(end))
             && (TimeDelta::hours(13)..=LONGEST_RANGE).contains(&time_from(start, end))

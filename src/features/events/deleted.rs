@@ -10,12 +10,14 @@ pub const LAST_KNOWN: Mark<RowRef<Event>, LastKnown> =
 
 /// What must still be known of an event once its row is gone. Grist keeps its RSVPs, but empties
 /// their references to it.
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct LastKnown {
     name: String,
     starts: Option<DateTime<Utc>>,
     thread: Option<ChannelId>,
     post: Option<ChannelId>,
+    /// Those that it had before its link was changed. They may still have its buttons.
+    former_posts: Vec<ChannelId>,
     seated: Vec<RowRef<Rsvp>>,
     is_cancelled: bool,
 }
@@ -28,9 +30,19 @@ impl LastKnown {
             starts: event.starts(),
             thread: event.thread().map(Into::into),
             post: event.post().map(Into::into),
+            former_posts: Vec::new(),
             seated: seated.iter().filter_map(|rsvp| if_readable(|| rsvp.to_ref())).collect(),
             is_cancelled: event.cancelled(),
         }
+    }
+
+    pub fn store(mut self, bot: &Bot, event: &RowRef<Event>) -> Result<()> {
+        if let Some(earlier) = bot.journal.get(LAST_KNOWN, event)? {
+            self.former_posts = earlier.former_posts;
+            self.former_posts.extend(earlier.post);
+            self.former_posts.retain(|post| Some(*post) != self.post);
+        }
+        bot.journal.set(LAST_KNOWN, event, &self)
     }
 
     /// `None` if the event is over or cancelled, or nobody had heard of it.
@@ -102,9 +114,11 @@ impl BackgroundJob for TakeDown {
                 known.post.map(|post| bot.records.events_in(post.into())).unwrap_or_default();
             // Its row may only have been given another UUID.
             let lives_on = heirs.iter().any(|heir| heir.starts() == known.starts);
-            Ok(Some((!heirs.is_empty(), known.line_for_organizers(bot).filter(|_| !lives_on))))
+            let mut posts = Vec::from_iter(known.former_posts.iter().copied().chain(known.post));
+            posts.retain(|post| bot.records.events_in((*post).into()).is_empty());
+            Ok(Some((posts, known.line_for_organizers(bot).filter(|_| !lives_on))))
         };
-        let Some((has_heir, line)) = bot.records.read(look).await? else {
+        let Some((posts_without_heir, line)) = bot.records.read(look).await? else {
             return Ok(Outcome::DONE);
         };
 
@@ -114,14 +128,12 @@ impl BackgroundJob for TakeDown {
         batch.remove(sync::SYNCED, &self.0);
         batch.remove(scheduled::SHOWN, &self.0);
         bot.journal.store(&batch)?;
-        if let Some(post) = known.post {
-            if !has_heir {
-                let frame = "🗑️ **This event has been taken off the calendar.**".into();
-                forum::edit_blocks(bot, post, frame, |_| Ok(())).await?;
-            }
-            if bot.config.discord.scheduled_events {
-                scheduled::remove(bot, &self.0).await?;
-            }
+        for post in posts_without_heir {
+            let frame = "🗑️ **This event has been taken off the calendar.**".into();
+            forum::edit_blocks(bot, post, frame, |_| Ok(())).await?;
+        }
+        if known.post.is_some() && bot.config.discord.scheduled_events {
+            scheduled::remove(bot, &self.0).await?;
         }
         batch.remove(LAST_KNOWN, &self.0);
         line.iter().for_each(|line| batch.enqueue(line));

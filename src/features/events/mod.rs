@@ -89,6 +89,7 @@ pub(super) fn register(registry: &mut Registry) {
         .mark(sync::DELETION_REPORTED)
         .mark(sync::SYNCED)
         .mark(sync::WRONG_LINK_REPORTED)
+        .mark(thread::NAMES_TRIED)
         .mark(watch::SEEN);
     rsvps::register(registry);
 }

@@ -15,12 +15,12 @@ pub async fn open(
     let parent = bot.config.discord.channels.instruction.require()?;
     let look = || {
         let adopted = adopted.filter(|thread| bot.records.events_in((*thread).into()).is_empty());
-        Ok((adopted, view::thread_name(bot, event), pinned::message(bot, event)?))
+        Ok((adopted, event.to_ref(), view::thread_name(bot, event), pinned::message(bot, event)?))
     };
-    let (adopted, name, message) = bot.records.read(look).await?;
+    let (adopted, event, name, message) = bot.records.read(look).await?;
     let thread = match adopted {
         Some(thread) => thread,
-        None => match thread::left_by_earlier_tries(bot, parent, &name).await?.first() {
+        None => match thread::left_by_earlier_tries(bot, &event, parent, &name).await?.first() {
             Some(thread) => *thread,
             None => bot.discord.create_thread(parent, &name).await?,
         },

@@ -53,7 +53,7 @@ pub async fn publish(bot: &Bot, find_event: impl Fn() -> Result<Arc<Event>>) -> 
     }
 
     let NewPost { name, topics, message, lines } = new_post?;
-    let earlier = left_by_earlier_try(bot, forum, &name).await?;
+    let earlier = left_by_earlier_try(bot, &event.to_ref(), forum, &name).await?;
     let post = match earlier {
         Some(post) => post,
         None => bot.discord.create_forum_post(forum, &name, &topics, &message).await?,
@@ -75,8 +75,13 @@ pub async fn publish(bot: &Bot, find_event: impl Fn() -> Result<Arc<Event>>) -> 
 }
 
 /// One whose first message was deleted is of no use.
-async fn left_by_earlier_try(bot: &Bot, forum: ChannelId, name: &str) -> Result<Option<ChannelId>> {
-    for post in thread::left_by_earlier_tries(bot, forum, name).await? {
+async fn left_by_earlier_try(
+    bot: &Bot,
+    event: &RowRef<Event>,
+    forum: ChannelId,
+    name: &str,
+) -> Result<Option<ChannelId>> {
+    for post in thread::left_by_earlier_tries(bot, event, forum, name).await? {
         if forum::live_blocks(bot, Some(post)).await?.is_some() {
             return Ok(Some(post));
         }

@@ -40,8 +40,8 @@ pub fn if_changed(bot: &Bot, event: &Event, batch: &mut Batch) -> Result<()> {
 /// Renames a thread when Discord's limit allows, so that nothing else waits for it.
 #[derive(Serialize, Deserialize)]
 pub struct RenameThread {
-    thread: ChannelId,
-    name: String,
+    pub thread: ChannelId,
+    pub name: String,
 }
 
 impl BackgroundJob for RenameThread {

@@ -3,7 +3,7 @@
 use serde_tuple::{Deserialize_tuple, Serialize_tuple};
 use serenity::all::MessageId;
 
-use super::deleted::{LAST_KNOWN, LastKnown};
+use super::deleted::LastKnown;
 use super::forum::{self, PostState};
 use super::new_thread::OpenThread;
 use super::post_lines::Line;
@@ -163,7 +163,7 @@ impl SyncEvent {
     }
 
     async fn show_post(&self, bot: &Bot, view: &PublicView) -> Result<PostState> {
-        bot.journal.set(LAST_KNOWN, &self.0, &view.last_known)?;
+        view.last_known.clone().store(bot, &self.0)?;
         let state = match view.event.post() {
             Some(post) => forum::refresh(bot, post.into(), view.frame.clone(), &view.lines).await?,
             None => PostState::NotPosted,

@@ -1,7 +1,12 @@
 //! An event's organizer thread.
 
+use super::rename::RenameThread;
 use super::view;
 use crate::features::prelude::*;
+
+/// The names under which a thread or a post may have been made for each event.
+pub const NAMES_TRIED: Mark<RowRef<Event>, Vec<String>> =
+    Mark::new("names-tried:", Lifetime::For(TimeDelta::days(7)));
 
 /// A line for the thread, or for the fallback channel if the event has none.
 pub fn line(bot: &Bot, event: &Event, line: impl Into<Message>) -> Option<Post> {
@@ -62,15 +67,25 @@ pub fn add_person(bot: &Bot, batch: &mut Batch, thread: ChannelId, person: &Pers
 /// The threads or forum posts that earlier tries made for this event before they failed.
 pub async fn left_by_earlier_tries(
     bot: &Bot,
+    event: &RowRef<Event>,
     parent: ChannelId,
     name: &str,
 ) -> Result<Vec<ChannelId>> {
-    let mut threads = bot.discord.own_threads_named(parent, name).await?;
+    let mut threads = Vec::new();
+    // The event may have been moved or cancelled since, which changes its name.
+    for tried in bot.journal.append_new(NAMES_TRIED, event, &[name.to_owned()])? {
+        threads.extend(bot.discord.own_threads_named(parent, &tried).await?);
+    }
     if !threads.is_empty() {
         // A deleted event's is free too, but still has that event's words and buttons.
         let used = bot.records.links_ever_held()?;
         threads.retain(|thread| !used.contains(&(*thread).into()));
     }
     let is_free = |thread: &ChannelId| bot.records.events_in((*thread).into()).is_empty();
-    bot.records.read(|| Ok(threads.iter().copied().filter(is_free).collect())).await
+    let free = || Ok(Vec::from_iter(threads.iter().copied().filter(is_free)));
+    let free = bot.records.read(free).await?;
+    if let Some(thread) = free.first() {
+        bot.journal.enqueue(&RenameThread { thread: *thread, name: name.into() })?;
+    }
+    Ok(free)
 }

@@ -295,3 +295,13 @@ async fn a_past_event_that_is_copied_and_then_moved_gets_its_own_nudge() {
     chapter.end_of_scene();
     assert_says!(chapter.play("wait 50").await, "No attendance is logged yet");
 }
+
+#[tokio::test]
+async fn a_deleted_event_loses_the_buttons_of_a_post_that_it_had_before() {
+    let mut chapter = Chapter::start().await;
+    let event = chapter.posted_event("date:1/9").await;
+    chapter.by_hand(json!([["UpdateRecord", "Events", event.row, {"Discord_event": ""}]])).await;
+    chapter.by_hand(json!([["RemoveRecord", "Events", event.row]])).await;
+    chapter.wait_for_the_check().await;
+    assert!(chapter.messages(event.post)[0].buttons().is_empty());
+}
