@@ -67,7 +67,7 @@ async fn mail_goes_through_a_server_that_insists_on_starttls_and_a_login() {
     assert_says!(doctor(&chapter).await, "did not work", "535");
 
     let chapter = chapter.with("PROTON_SMTP_PASSWORD", PASSWORD);
-    let _bot = BotProcess::start(BINARY, &chapter.stage).await.unwrap();
+    let bot = BotProcess::start(BINARY, &chapter.stage).await.unwrap();
     chapter
         .stage
         .add_row("Intake_screen_form", json!({"your_email": "kit@example.org"}))
@@ -78,4 +78,6 @@ async fn mail_goes_through_a_server_that_insists_on_starttls_and_a_login() {
         "Confirmation email sent"
     );
     assert_eq!(printed.next_line().await.unwrap().unwrap(), "to=kit@example.org tls=True");
+    bot.port.settle().await.unwrap();
+    assert_says!(chapter.text_in(world::RECORDS_WORKSTREAM), "Screener #2 is processed");
 }
