@@ -67,7 +67,7 @@ const WRITES: &[&[&str]] = &[
     &["/roster note text:Hello member:@member{n}"],
     &["/roster screener process id:90000{n}"],
     &["/roster status add status:vetted (left discord) member:@member2{n}", "Yes"],
-    &["/roster discord link people_id:12 member:@member5{n}", "Link anyway"],
+    &["/roster discord link people_id:12 member:@member17{n}", "Link anyway"],
     &["/vetting session new date:2099-0{n}-10 time:6pm panel:@rep vettees:hana"],
     &["/vetting pass member:@member2{n}", "Yes"],
     &["/onboard assign onboardee:@member6{n} onboarder:@ada", "Assign anyway"],

@@ -1,6 +1,5 @@
 //! Messages to channels: those posted once, and those that are edited later.
 
-use crate::journal::Lifetime;
 use chrono::TimeDelta;
 use serde::{Deserialize, Serialize};
 use serde_tuple::{Deserialize_tuple, Serialize_tuple};
@@ -8,6 +7,7 @@ use serenity::all::{ChannelId, MessageId, UserId};
 
 use super::{Discord, DiscordError, Message};
 use crate::error::Result;
+use crate::journal::Lifetime;
 use crate::journal::{BackgroundJob, JobContext, Journal, Mark, MarkKey, Outcome, RETENTION};
 
 /// Begins the prefix of every mark that holds a [`Posted`].

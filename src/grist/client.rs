@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Duration;
 
 use backon::{ExponentialBuilder, Retryable};
+use reqwest::header::CONNECTION;
 use reqwest::{Method, RequestBuilder, Response};
 use secrecy::{ExposeSecret, SecretString};
 use serde::Deserialize;
@@ -100,7 +101,10 @@ impl Client {
         convert: impl Fn(RawRow) -> T,
     ) -> Result<Vec<T>, GristError> {
         let mut request = self.request(Method::GET, &format!("tables/{table}/records"));
-        if !filter.is_empty() {
+        if filter.is_empty() {
+            // A long reply grows its connection's buffer, which the pool would then keep.
+            request = request.header(CONNECTION, "close");
+        } else {
             request = request.query(&[("filter", Json::Object(filter.clone()).to_string())]);
         }
         let read = |mut response: Response| {

@@ -3,7 +3,6 @@
 //! Every read from Grist and every change that is noticed takes the next number of one counter.
 //! What was read is fresh if its number is above that of the last change.
 
-use crate::journal::without_slot_if_slow;
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::SeqCst;
 
@@ -14,6 +13,7 @@ use super::Records;
 use super::states::States;
 use crate::error::Result;
 use crate::grist::GristError;
+use crate::journal::without_slot_if_slow;
 
 /// A check also serves the jobs that follow from the command or webhook that made it.
 const CHECK_LASTS: TimeDelta = TimeDelta::seconds(5);

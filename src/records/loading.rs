@@ -1,6 +1,5 @@
 //! Bringing rows from Grist into the cache: those that a closure wanted, or whole tables.
 
-use super::identity::Arrival;
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 use std::sync::atomic::Ordering::SeqCst;
@@ -12,9 +11,10 @@ use serde_json::json;
 use super::Records;
 use super::cache::{Cached, Key};
 use super::gaps::Gaps;
+use super::identity::Arrival;
 use super::layout::Layout;
 use super::reading::with_run;
-use super::row::{Decoded, RowId};
+use super::row::{Decoded, RowId, RowReader};
 use super::schema::Column;
 use super::table_cache::{Scope, TableCache};
 use crate::error::Result;
@@ -120,7 +120,7 @@ pub(super) trait AnyTable: Sync {
         records: &'a Records,
         scope: Scope,
     ) -> BoxFuture<'a, Result<Install<'a>, GristError>>;
-    /// Whether the cache holds this row just as it is.
+    /// Whether the cache holds this row as it is, but for formulas that it knows to be outdated.
     fn holds(&self, records: &Records, row: &RawRow) -> bool;
     /// Brings a row up to date with cells that the bot has written, which may be none.
     fn patch(&self, records: &Records, gaps: &mut Gaps, row: &RawRow, is_new: bool) -> Result<()>;
@@ -188,11 +188,18 @@ impl<R: Cached> AnyTable for TableCache<R> {
     }
 
     fn holds(&self, records: &Records, row: &RawRow) -> bool {
-        let decoded = Decoded::<R>::of(row, &records.layout(), records.zone);
+        let Some(cached) = self.get(row.id) else { return false };
+        let layout = records.layout();
         let gaps = records.gaps.read_recursive();
-        let key = (R::TABLE.id, row.id);
-        self.get(row.id).is_some_and(|cached| *cached == decoded.row)
-            && gaps.agree_with(key, &decoded)
+        let is_outdated = |column: &&Column| gaps.is_outdated(column, row.id);
+        let outdated = R::FIELDS.iter().filter(is_outdated).filter_map(|it| layout.column(it));
+        let cells = outdated.filter_map(|column| row.fields.get_key_value(&column.id));
+        let fields = cells.map(|(id, cell)| (id.clone(), cell.clone())).collect();
+        let formulas = RawRow { id: row.id, fields, errors: Default::default() };
+        let expected = cached.patched(&RowReader::new(&formulas, &layout, records.zone));
+
+        let decoded = Decoded::<R>::of(row, &layout, records.zone);
+        expected == decoded.row && gaps.agree_with((R::TABLE.id, row.id), &decoded)
     }
 
     fn patch(&self, records: &Records, gaps: &mut Gaps, row: &RawRow, is_new: bool) -> Result<()> {

@@ -1,7 +1,5 @@
 //! Writing once, and taking the write into the cache without reading it back.
 
-use super::identity::Arrival;
-use crate::journal::without_slot_if_slow;
 use std::sync::Arc;
 
 use serde_json::Value as Json;
@@ -9,6 +7,7 @@ use serde_json::Value as Json;
 use super::cache::Typed;
 use super::change::{Step, Witness};
 use super::gaps::{Gap, Gaps, Outdated};
+use super::identity::Arrival;
 use super::reading::note_use;
 use super::row::{RowId, RowReader};
 use super::schema::*;
@@ -16,6 +15,7 @@ use super::table_cache::TableCache;
 use super::{Cached, Change, Prepared, Records};
 use crate::error::Result;
 use crate::grist::{Cell, GristError, RawRow};
+use crate::journal::without_slot_if_slow;
 
 const ATTEMPTS: usize = 3;
 /// The formulas of a person that every message needs, and that no event has a part in.

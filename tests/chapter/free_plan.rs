@@ -26,6 +26,24 @@ async fn the_bots_own_writes_and_their_webhooks_cause_no_reload() {
 }
 
 #[tokio::test]
+async fn a_webhook_that_brings_only_the_formulas_of_the_bots_own_write_costs_no_call() {
+    let mut chapter = Chapter::on_the_stand_in().await;
+    chapter.posted_event("date:1/9 counts_for_tog:true").await;
+    chapter.rsvp(&["ada"]).await;
+    chapter.set_scene("/event attendance add member:@ada\npress Log anyway").await;
+    for script in [
+        "/event reschedule time:7pm\npress Reschedule",
+        "/event cancel\npress Cancel the event",
+        "/event restore\npress Restore",
+    ] {
+        calls_made(&chapter);
+        chapter.set_scene(script).await;
+        // The last call reads the attendee's history.
+        assert_eq!(calls_made(&chapter), ["states", "states", "apply", "records"], "{script}");
+    }
+}
+
+#[tokio::test]
 async fn ten_rsvps_at_once_are_all_stored_at_five_calls_a_second() {
     let mut chapter = Chapter::on_the_stand_in().await;
     let event = chapter.posted_event("date:1/9").await;

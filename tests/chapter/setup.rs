@@ -1,6 +1,5 @@
 //! `pssbot setup`, at a terminal.
 
-use pssbot::sandbox::stage::Document;
 use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
 
@@ -8,6 +7,7 @@ use pssbot::config::{Settings, parse_env};
 use pssbot::sandbox::collective::FakeCollective;
 use pssbot::sandbox::process::command;
 use pssbot::sandbox::smtp;
+use pssbot::sandbox::stage::Document;
 
 use crate::support::prelude::*;
 use crate::support::real_grist::Scratch;
