@@ -7,8 +7,9 @@ use serenity::all::{ChannelId, MessageId, UserId};
 
 use super::{Discord, DiscordError, Message};
 use crate::error::Result;
-use crate::journal::Lifetime;
-use crate::journal::{BackgroundJob, JobContext, Journal, Mark, MarkKey, Outcome, RETENTION};
+use crate::journal::{
+    BackgroundJob, JobContext, Journal, Lifetime, Mark, MarkKey, Outcome, RETENTION,
+};
 
 /// Begins the prefix of every mark that holds a [`Posted`].
 pub(super) const POSTED_PREFIX: &str = "notice:";

@@ -75,8 +75,18 @@ impl Discord {
     /// The bot's own open threads of this name. Creating one cannot be made safe to repeat, so a
     /// second try looks here first.
     pub async fn own_threads_named(&self, parent: ChannelId, name: &str) -> Result<Vec<ChannelId>> {
+        self.own_threads_named_any(parent, &[name.to_owned()]).await
+    }
+
+    /// The same for several names, in the order of those.
+    pub(crate) async fn own_threads_named_any(
+        &self,
+        parent: ChannelId,
+        names: &[String],
+    ) -> Result<Vec<ChannelId>> {
         let mut threads = self.active_threads().await?;
-        threads.retain(|thread| thread.parent_id == Some(parent) && thread.name == name);
+        threads.retain(|thread| thread.parent_id == Some(parent) && names.contains(&thread.name));
+        threads.sort_by_key(|thread| names.iter().position(|name| *name == thread.name));
         if !threads.is_empty() {
             let bot = self.own_account().await?.id;
             threads.retain(|thread| thread.owner_id == Some(bot));

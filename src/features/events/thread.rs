@@ -71,11 +71,9 @@ pub async fn left_by_earlier_tries(
     parent: ChannelId,
     name: &str,
 ) -> Result<Vec<ChannelId>> {
-    let mut threads = Vec::new();
     // The event may have been moved or cancelled since, which changes its name.
-    for tried in bot.journal.append_new(NAMES_TRIED, event, &[name.to_owned()])? {
-        threads.extend(bot.discord.own_threads_named(parent, &tried).await?);
-    }
+    let tried = bot.journal.append_new(NAMES_TRIED, event, &[name.to_owned()])?;
+    let mut threads = bot.discord.own_threads_named_any(parent, &tried).await?;
     if !threads.is_empty() {
         // A deleted event's is free too, but still has that event's words and buttons.
         let used = bot.records.links_ever_held()?;
