@@ -35,6 +35,12 @@ const READS: &[&[&str]] = &[
     &["/member events member:@member3"],
     &["/member tog info member:@member3"],
     &["/roster screener list"],
+    &["/roster info member:@member3"],
+    &["/roster list status:waiting for donation"],
+    &["/roster find text:member12@example.org"],
+    &["/roster find text:Handle 12"],
+    &["/roster board"],
+    &["/roster roles"],
     &["/onboard availability list region:North"],
     &["/vetting session timeful"],
     &["/donation list"],
@@ -68,7 +74,15 @@ const WRITES: &[&[&str]] = &[
     &["/roster screener process id:90000{n}"],
     &["/roster status add status:vetted (left discord) member:@member2{n}", "Yes"],
     &["/roster discord link people_id:12 member:@member17{n}", "Link anyway"],
-    &["/vetting session new date:2099-0{n}-10 time:6pm panel:@rep vettees:hana"],
+    &["/roster edit field:other names value:Alias {n} member:@member13{n}"],
+    &["/roster edit field:region value:East member:@member13{n}"],
+    &["/roster screener decline id:91000{n}", "Decline with no letter"],
+    &["/roster info person:waiting{n}", "Send the dues request"],
+    &["/vetting poll times:2099-0{n}-11 6pm, 7pm panel:@chair vettees:ready{n}"],
+    &["/vetting session new date:2099-0{n}-10 time:6pm panel:@rep vettees:ready{n}"],
+    &["/vetting session move session:ready{n} time:7pm", "Move"],
+    &["/vetting session cancel session:ready{n}", "Cancel the session"],
+    &["/vetting pass person:ready{n}", "Pass and send the welcome"],
     &["/vetting pass member:@member2{n}", "Yes"],
     &["/onboard assign onboardee:@member6{n} onboarder:@ada", "Assign anyway"],
     &["/donation add type:cashapp amount:{n} member:@member7{n}"],
@@ -290,6 +304,25 @@ async fn slowest_step(
     slowest
 }
 
+/// The rows of one round's applicants: one to decline, one to ask for dues, and one to vet.
+fn applicants(round: usize) -> Vec<Json> {
+    let address = format!("declined{round}@example.org");
+    let mut rows =
+        vec![json!(["AddRecord", "Intake_screen_form", 910_000 + round, {"your_email": address}])];
+    for (first_id, name, status) in [
+        (800_000, "waiting", "waiting for donation"),
+        (810_000, "ready", "unvetted (ready for vetting)"),
+    ] {
+        let id = first_id + round;
+        let name = format!("{name}{round}");
+        rows.extend([
+            json!(["AddRecord", "People", id, {"common_handle": name, "initial_email_address": format!("{name}@example.org")}]),
+            json!(["AddRecord", "Status_actions", null, {"person": id, "status": status}]),
+        ]);
+    }
+    rows
+}
+
 /// The chair, in the thread of a coming event with 40 RSVPs, and with screeners waiting.
 pub async fn in_a_busy_thread(site: &Site) -> Actor {
     let chair = site.user("chair");
@@ -301,6 +334,7 @@ pub async fn in_a_busy_thread(site: &Site) -> Actor {
         .unwrap();
     let rsvps = (130..170).map(|person| json!(["AddRecord", "Event_RSVPs", null, {"validated_event": event, "validated_identity": person, "status_from_organizer": "interest noted"}]));
     let screeners = (1..=LAST_ROUND).map(|round| json!(["AddRecord", "Intake_screen_form", 900_000 + round, {"your_email": format!("new{round}@example.org"), "referred": "Ada"}]));
+    let screeners = screeners.chain((1..=LAST_ROUND).flat_map(applicants));
     let events = [
         json!(["UpdateRecord", "Events", event, {"notes": BUSY}]),
         json!(["AddRecord", "Events", null, {"notes": REPEATED, "region": "North", "event_datetime": 4_000_000_000_u32}]),

@@ -15,6 +15,8 @@ const PEOPLE: i64 = 150;
 const KINDS: [&str; 6] = ["P1", "P2", "D1", "D2", "R1", "R2"];
 const RSVPS_AN_EVENT: usize = 15;
 const APPLICANTS: usize = 20;
+const VETTEES_A_SESSION: usize = 5;
+const AT_THE_RECORDS: &str = "as rep\nin records-workstream";
 const DONATIONS: usize = 30;
 const DAYS_WITH_EDITS: usize = 20;
 
@@ -60,18 +62,49 @@ impl Script {
     fn add_applicants(&mut self) {
         for index in 0..APPLICANTS {
             let name = format!("applicant{index}");
-            let status = |status| {
-                format!("as rep\nin general\n/roster status add status:{status} person:{name}")
-            };
+            let paid = format!("/donation add type:cashapp amount:25 person:{name}");
             self.says(index, 5, format!("apply {name}@example.org {name}"));
-            self.says(index, 9, "as rep\nin records-workstream\npress Process".into());
-            self.says(index + 1, 4, status("waiting for donation"));
-            self.says(index + 3, 4, status("sent vetting invite"));
+            self.says(
+                index,
+                9,
+                format!("{AT_THE_RECORDS}\npress Process\npress Send the dues request"),
+            );
+            self.says(
+                index + 3,
+                4,
+                format!("{AT_THE_RECORDS}\n{paid}\npress Send the vetting invite"),
+            );
             self.says(index + 4, 7, format!("join {name}"));
         }
     }
 
+    /// Each session vets the applicants who joined in the days before its poll.
+    fn add_sessions(&mut self) {
+        for first in (0..APPLICANTS).step_by(VETTEES_A_SESSION) {
+            let day = first + VETTEES_A_SESSION + 4;
+            let names = Vec::from_iter(
+                (first..first + VETTEES_A_SESSION).map(|index| format!("applicant{index}")),
+            );
+            let poll = format!(
+                "/vetting poll times:2027-01-{} 6pm, 7pm panel:@rep vettees:{}",
+                day + 3,
+                names.join(", ")
+            );
+            self.says(day, 3, format!("{AT_THE_RECORDS}\n{poll}\npress All of these"));
+            self.says(day + 1, 3, format!("{AT_THE_RECORDS}\npress Book the best"));
+            for (hour, name) in (8..).zip(names) {
+                self.says(day, hour, format!("as {name}\npress Time 1"));
+                self.says(
+                    day + 3,
+                    5,
+                    format!("{AT_THE_RECORDS}\npress Passed: {name}\npress send the welcome"),
+                );
+            }
+        }
+    }
+
     fn add_the_rest(&mut self) {
+        self.says(0, 0, format!("{AT_THE_RECORDS}\n/roster board"));
         for day in 0..DONATIONS {
             self.says(day, 11, format!("give 25 Handle {day}"));
             self.says(
@@ -104,6 +137,7 @@ pub async fn play() -> Vec<Row> {
     let mut script = Script::default();
     script.add_events();
     script.add_applicants();
+    script.add_sessions();
     script.add_the_rest();
 
     let mut said = String::new();
@@ -124,7 +158,8 @@ pub async fn play() -> Vec<Row> {
         ("New RSVP #", KINDS.len() * RSVPS_AN_EVENT),
         ("You have a seat", KINDS.len() * RSVPS_AN_EVENT),
         ("New screener submission", APPLICANTS),
-        ("Email to applicant", APPLICANTS),
+        ("Email to applicant", 3 * APPLICANTS),
+        ("You have passed vetting", APPLICANTS),
         ("Auto-linked", APPLICANTS),
         ("New donation", DONATIONS),
     ];

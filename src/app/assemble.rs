@@ -43,7 +43,7 @@ pub(crate) fn build_bot(
     let outbox = Outbox { discord: discord.clone(), journal: journal.clone() };
     let records = Records::new(grist, map, config.zone)
         .kept_in(journal.clone(), crate::bot::on_news)
-        .with_monthly_calls(options.monthly_calls);
+        .with_options(options.clone());
     Ok(Bot {
         records: Arc::new(records),
         alerts: Alerts::new(outbox.clone(), config.discord.channels.alerts.value, clock.clone()),

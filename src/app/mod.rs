@@ -61,7 +61,7 @@ impl App {
         let listener = listener.map_err(|error| {
             Error::fault(format!("cannot listen on {} (PSSBOT_LISTEN): {error}", config.listen))
         })?;
-        for (setting, feature) in config.features_off() {
+        for (setting, feature) in [config.features_off(), options.features_off()].concat() {
             tracing::warn!("{setting} is not set, so this is off: {feature}");
         }
         let (journal, replaced) =

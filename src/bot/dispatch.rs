@@ -144,6 +144,10 @@ async fn press_lasting(bot: &Arc<Bot>, press: &ComponentInteraction) {
     };
     let pressed = async {
         call.dialog.needs = button.tier;
+        if button.opens_a_form() {
+            call.dialog.caller.require(button.tier)?;
+            return (button.press)(&call, argument).await;
+        }
         call.dialog.defer().await?;
         learn_tier_in_dm(&mut call, press.guild_id).await?;
         call.dialog.caller.require(button.tier)?;

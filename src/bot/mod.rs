@@ -20,6 +20,7 @@ mod watch;
 use std::sync::Arc;
 
 use chrono::{DateTime, NaiveDate, Utc};
+use serenity::all::ChannelId;
 use tokio_util::task::TaskTracker;
 
 pub(crate) use call::{Call, Context};
@@ -35,7 +36,7 @@ pub(crate) use watch::{WatchFn, Watcher, on_news};
 use self::locks::Locks;
 use self::metrics::Metrics;
 use crate::clock::SharedClock;
-use crate::config::Config;
+use crate::config::{Config, Options};
 use crate::discord::{Alerts, Discord, Newcomers, Outbox, Questions};
 use crate::domain::dates::show_moment;
 use crate::error::Result;
@@ -74,8 +75,17 @@ impl Bot {
         self.clock.now()
     }
 
+    pub(crate) fn options(&self) -> &Options {
+        &self.records.options
+    }
+
     pub fn today(&self) -> NaiveDate {
         self.day_of(self.now())
+    }
+
+    /// Where the secretaries are told things.
+    pub(crate) fn records_channel(&self) -> Option<ChannelId> {
+        self.config.discord.channels.records_workstream.value
     }
 
     /// The chapter's calendar day at an instant.

@@ -42,7 +42,8 @@ pub(crate) struct Group {
 /// A kind of button on a lasting message. All that it needs is in its id, so it outlives a restart.
 #[derive(Clone, Copy)]
 pub struct Button {
-    /// Begins the id, and so is part of what the bot has stored.
+    /// Begins the id, and so is part of what the bot has stored. It ends in `-form` if the button
+    /// opens a form, which it must fill in from memory.
     pub route: &'static str,
     pub tier: Tier,
     /// Gets the argument that the button was made with.
@@ -50,6 +51,11 @@ pub struct Button {
 }
 
 impl Button {
+    /// A form must be the first response, so a press on such a button is not deferred.
+    pub(super) fn opens_a_form(&self) -> bool {
+        self.route.ends_with("-form")
+    }
+
     pub(crate) fn control(&self, label: &str, style: Style, argument: impl Display) -> Control {
         Control::Button { id: format!("{}:{argument}", self.route), label: label.into(), style }
     }

@@ -1,9 +1,22 @@
 //! Settings that the released [`Config`](super::Config) has no field for.
 
+use std::num::NonZeroU64;
+
 use secrecy::SecretString;
+use serenity::all::RoleId;
 
 use super::source::Reader;
 use super::{Problems, Settings};
+use crate::domain::typed::clean;
+
+const GRASS_ROLE: &str = "ROLE_ID_TOUCHER_OF_GRASS";
+const REGION_ROLES: &str = "REGION_ROLE_IDS";
+const TIER_ROLES: [&str; 4] = [
+    "ROLE_ID_CENTRAL_COMMITTEE",
+    "ROLE_ID_CHAPTER_REPRESENTATIVE",
+    "ROLE_ID_CHAPTER_ORGANIZER",
+    "ROLE_ID_VETTED",
+];
 
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Options {
@@ -11,6 +24,14 @@ pub(crate) struct Options {
     pub monthly_calls: Option<u32>,
     /// Whoever knows it can keep the monitor quiet.
     pub heartbeat_url: Option<SecretString>,
+    /// Where to apply.
+    pub screener_url: Option<String>,
+    /// Where to pay.
+    pub dues_url: Option<String>,
+    /// Whether an applicant's donation sends their vetting invite without a press.
+    pub auto_advance: bool,
+    pub grass_role: Option<RoleId>,
+    pub region_roles: Vec<(String, RoleId)>,
 }
 
 impl Options {
@@ -23,13 +44,58 @@ impl Options {
     pub(super) fn read(reader: &mut Reader) -> Self {
         let calls = |text: &str| text.replace([',', '_'], "").parse().ok().filter(|n| *n >= 100);
         let expected = "a whole number of 100 or more, such as 3000";
-        Self {
+        let regions = "regions with their roles' ids, such as North=123,South=456";
+        let options = Self {
             monthly_calls: reader.parsed("GRIST_MONTHLY_CALLS", expected, calls),
-            // Checked as a URL, and kept as typed, with any `/` at its end.
-            heartbeat_url: (reader
-                .url("PSSBOT_HEARTBEAT_URL")
-                .and(reader.text("PSSBOT_HEARTBEAT_URL")))
-            .map(Into::into),
+            heartbeat_url: link(reader, "PSSBOT_HEARTBEAT_URL").map(Into::into),
+            screener_url: link(reader, "SCREENER_URL"),
+            dues_url: link(reader, "DUES_URL"),
+            auto_advance: reader.flag("INTAKE_AUTO_ADVANCE").unwrap_or(false),
+            grass_role: reader.id(GRASS_ROLE),
+            region_roles: reader.parsed(REGION_ROLES, regions, region_roles).unwrap_or_default(),
+        };
+        options.refuse_tier_roles(reader);
+        options
+    }
+
+    /// The roles besides the vetted one that follow the roster, each with its setting.
+    pub fn roster_roles(&self) -> Vec<(&'static str, RoleId)> {
+        let regions = self.region_roles.iter().map(|(_, role)| (REGION_ROLES, *role));
+        self.grass_role.map(|role| (GRASS_ROLE, role)).into_iter().chain(regions).collect()
+    }
+
+    /// Each absent setting that turns something off, with what that is.
+    pub fn features_off(&self) -> Vec<(&'static str, &'static str)> {
+        let all = [
+            ("DUES_URL", "the dues request", self.dues_url.is_some()),
+            ("SCREENER_URL", "telling strangers where to apply", self.screener_url.is_some()),
+        ];
+        all.into_iter().filter(|(_, _, is_on)| !is_on).map(|(name, what, _)| (name, what)).collect()
+    }
+
+    /// Otherwise anyone who sets their own region could make themselves an officer.
+    fn refuse_tier_roles(&self, reader: &mut Reader) {
+        for tier in TIER_ROLES {
+            let id = reader.text(tier);
+            for (setting, role) in self.roster_roles() {
+                if id == Some(role.to_string()) {
+                    reader.complain(format!("{setting} must not name the role in {tier}."));
+                }
+            }
         }
     }
+}
+
+/// Checked as a URL, and kept as typed, with any `/` at its end.
+fn link(reader: &mut Reader, name: &'static str) -> Option<String> {
+    reader.url(name).and(reader.text(name))
+}
+
+fn region_roles(list: &str) -> Option<Vec<(String, RoleId)>> {
+    let pair = |entry: &str| {
+        let (region, id) = entry.split_once('=')?;
+        let id: NonZeroU64 = id.trim().parse().ok()?;
+        (!region.trim().is_empty()).then(|| (region.trim().into(), id.into()))
+    };
+    clean(list).split(',').filter(|entry| !entry.trim().is_empty()).map(pair).collect()
 }

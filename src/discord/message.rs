@@ -10,6 +10,7 @@ use serenity::all::{
 use super::text::{clip, width};
 
 const BUTTONS_IN_A_ROW: usize = 5;
+const MOST_ROWS: usize = 5;
 
 /// What the bot says. It never pings anyone.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
@@ -88,6 +89,7 @@ impl Message {
     pub const EMBED_WIDTH: usize = 4000;
     pub const ALL_EMBEDS_WIDTH: usize = 6000;
     pub const MOST_CHOICES: usize = 25;
+    pub(crate) const MOST_BUTTONS: usize = BUTTONS_IN_A_ROW * MOST_ROWS;
 
     pub fn embed(title: impl Into<String>, text: impl Into<String>) -> Self {
         Self { embeds: vec![Embed { title: title.into(), text: text.into() }], ..Self::default() }
@@ -95,6 +97,11 @@ impl Message {
 
     pub fn with(mut self, control: Control) -> Self {
         self.controls.push(control);
+        self
+    }
+
+    pub(crate) fn with_all(mut self, controls: impl IntoIterator<Item = Control>) -> Self {
+        self.controls.extend(controls);
         self
     }
 
@@ -130,21 +137,37 @@ impl Message {
         body
     }
 
-    /// Neighbouring buttons share a row, and a menu has one to itself.
+    /// A main button after a red one begins a row if there is room, so that in a message about
+    /// several people each one's buttons stay together.
     fn action_rows(&self) -> Vec<CreateActionRow> {
-        let mut rows = Vec::new();
-        for control in &self.controls {
-            match (rows.last_mut(), control.alone_in_a_row()) {
-                (Some(CreateActionRow::Buttons(buttons)), CreateActionRow::Buttons(next))
-                    if buttons.len() < BUTTONS_IN_A_ROW =>
-                {
-                    buttons.extend(next);
-                }
-                (_, row) => rows.push(row),
-            }
-        }
-        rows
+        let belong_together = |left: &Control, right: &Control| {
+            !matches!(
+                (left, right),
+                (
+                    Control::Button { style: Style::Danger, .. },
+                    Control::Button { style: Style::Primary, .. }
+                )
+            )
+        };
+        let apart = Vec::from_iter(self.controls.chunk_by(belong_together).flat_map(rows_of));
+        if apart.len() <= MOST_ROWS { apart } else { rows_of(&self.controls) }
     }
+}
+
+/// Neighbouring buttons share a row, and a menu has one to itself.
+fn rows_of(controls: &[Control]) -> Vec<CreateActionRow> {
+    let mut rows = Vec::new();
+    for control in controls {
+        match (rows.last_mut(), control.alone_in_a_row()) {
+            (Some(CreateActionRow::Buttons(buttons)), CreateActionRow::Buttons(next))
+                if buttons.len() < BUTTONS_IN_A_ROW =>
+            {
+                buttons.extend(next);
+            }
+            (_, row) => rows.push(row),
+        }
+    }
+    rows
 }
 
 impl<Text: Into<String>> From<Text> for Message {

@@ -44,6 +44,12 @@ impl Newcomers {
         }
     }
 
+    pub(crate) fn rename(&self, user: UserId, username: &str) {
+        if let Some(newcomer) = self.0.write().as_mut().and_then(|all| all.get_mut(&user)) {
+            newcomer.username = username.into();
+        }
+    }
+
     pub(crate) fn remove(&self, user: UserId) {
         if let Some(all) = self.0.write().as_mut() {
             all.remove(&user);

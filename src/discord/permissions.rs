@@ -7,6 +7,7 @@ use serenity::all::{ApplicationId, ChannelType, GenericId, GuildId};
 pub type Permission = (&'static str, u64);
 
 const ADMINISTRATOR: u64 = 1 << 3;
+pub const CREATE_INVITE: Permission = ("Create Invite", 1 << 0);
 /// Only `pssbot setup` needs it.
 pub const MANAGE_CHANNELS: Permission = ("Manage Channels", 1 << 4);
 pub const VIEW: Permission = ("View Channel", 1 << 10);
@@ -20,7 +21,8 @@ pub const CREATE_THREADS: Permission = ("Create Public Threads", 1 << 35);
 pub const SEND_IN_THREADS: Permission = ("Send Messages in Threads", 1 << 38);
 pub const CREATE_EVENTS: Permission = ("Create Events", 1 << 44);
 pub const PIN: Permission = ("Pin Messages", 1 << 51);
-pub const ALL: [Permission; 11] = [
+pub const ALL: [Permission; 12] = [
+    CREATE_INVITE,
     VIEW,
     SEND,
     EMBED,
@@ -63,6 +65,8 @@ pub struct Channel {
     pub name: String,
     #[serde(rename = "type")]
     pub kind: ChannelType,
+    #[serde(default)]
+    position: i64,
     #[serde(default)]
     permission_overwrites: Vec<Overwrite>,
 }
@@ -113,6 +117,17 @@ impl Standing {
 
     pub fn outranks(&self, role: &Role) -> bool {
         self.own_roles().any(|own| own.position > role.position)
+    }
+
+    /// Where an invite leads: the first text channel that allows one, and if possible a public one.
+    pub fn invite_channel<'a>(&self, channels: &'a [Channel]) -> Option<&'a Channel> {
+        let allows_it = |channel: &&Channel| {
+            channel.kind == ChannelType::Text
+                && self.lacks(&[VIEW, CREATE_INVITE], Some(channel)).is_empty()
+        };
+        let rank =
+            |channel: &&Channel| (channel.is_hidden_from_everyone(self.server), channel.position);
+        channels.iter().filter(allows_it).min_by_key(rank)
     }
 
     /// The names of those of `needed` that the bot lacks, in a channel or on the whole server.

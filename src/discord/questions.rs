@@ -135,14 +135,10 @@ impl Questions {
         if !self.0.lock().contains_key(id) {
             refuse!("{EXPIRED}\nYou wrote: {}", excerpt(&values.join(" "), 1900));
         }
-        self.inspect(id, submit, |_| ())?;
-        self.answer(
-            id,
-            submit,
-            Answer { control: control.into(), values },
-            interaction.message.is_some(),
-        )
-        .await
+        // A form that a lasting button opened must be answered apart from that button's message.
+        let is_in_a_dialog = self.inspect(id, submit, |waiting| !waiting.forms.is_empty())?;
+        let on_message = is_in_a_dialog && interaction.message.is_some();
+        self.answer(id, submit, Answer { control: control.into(), values }, on_message).await
     }
 
     /// A question is briefly closed after each pick from its menu, and a press can come just then.

@@ -1,8 +1,11 @@
 //! Text that stays text, and text that fits.
 
+use chrono::{DateTime, Utc};
 use unicode_segmentation::UnicodeSegmentation;
 
 use crate::domain::masking::mask_emails_in;
+
+const LOCAL_TIME: &str = "Your time: <t:";
 
 /// A length that is never less than Discord's count, however it counts an emoji.
 pub fn width(text: &str) -> usize {
@@ -59,6 +62,16 @@ pub fn plain(markdown: &str) -> String {
         }
     }
     plain
+}
+
+/// A line, after a line break, that shows each reader an instant in their own time zone.
+pub(crate) fn local_time_line(moment: DateTime<Utc>) -> String {
+    format!("\n{LOCAL_TIME}{}:F>", moment.timestamp())
+}
+
+/// Only Discord can draw those lines, so an email leaves them out.
+pub(crate) fn without_local_times(text: &str) -> String {
+    Vec::from_iter(text.split('\n').filter(|line| !line.starts_with(LOCAL_TIME))).join("\n")
 }
 
 /// At most `most` wide, ending in `…` if it was cut.

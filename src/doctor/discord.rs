@@ -2,18 +2,22 @@
 
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
-use serenity::all::{ChannelId, ChannelType, GuildId, UserId};
+use serenity::all::{ChannelId, ChannelType, GuildId};
 
-use crate::config::{DiscordConfig, Optional};
+use crate::config::{DiscordConfig, Optional, Options};
 use crate::discord::permissions::*;
 use crate::discord::{Application, Discord, DiscordError, Request};
 use crate::setup::Finding;
 
 type Checked<T> = Result<T, DiscordError>;
 
-pub async fn examine(config: &DiscordConfig, http: &reqwest::Client) -> Vec<Finding> {
+pub async fn examine(
+    config: &DiscordConfig,
+    options: &Options,
+    http: &reqwest::Client,
+) -> Vec<Finding> {
     let mut findings = Vec::new();
-    match check(config, &Discord::new(config, http.clone()), &mut findings).await {
+    match check(config, options, &Discord::new(config, http.clone()), &mut findings).await {
         Ok(()) => {}
         Err(DiscordError::Refused { status: 401, .. }) => {
             findings.push(Finding::failure(
@@ -34,6 +38,7 @@ pub async fn examine(config: &DiscordConfig, http: &reqwest::Client) -> Vec<Find
 
 async fn check(
     config: &DiscordConfig,
+    options: &Options,
     discord: &Discord,
     findings: &mut Vec<Finding>,
 ) -> Checked<()> {
@@ -52,7 +57,7 @@ async fn check(
     for (setting, server) in
         servers.into_iter().filter_map(|(setting, server)| Some((setting, server?)))
     {
-        let Some(standing) = standing_on(discord, server, user.id).await? else {
+        let Some(standing) = discord.standing_on(server, user.id).await? else {
             findings.push(Finding::failure(
                 format!("The bot is not on the server {setting}."),
                 "Open the invite link and choose that server, or correct the id.",
@@ -60,8 +65,9 @@ async fn check(
             continue;
         };
         findings.push(Finding::ok(format!("The bot is on the server {setting}.")));
+        let channels: Vec<Channel> = get(discord, format!("guilds/{server}/channels")).await?;
+        findings.push(check_invites(config, &channels, &standing));
         if server == config.guild {
-            let channels: Vec<Channel> = get(discord, format!("guilds/{server}/channels")).await?;
             findings.extend(
                 config
                     .channels
@@ -69,7 +75,7 @@ async fn check(
                     .iter()
                     .filter_map(|setting| check_channel(config, setting, &channels, &standing)),
             );
-            findings.extend(check_roles(config, &standing));
+            findings.extend(check_roles(config, options, &standing));
             findings.extend(check_two_factor(discord, server).await?);
         }
     }
@@ -112,24 +118,6 @@ async fn check_two_factor(discord: &Discord, server: GuildId) -> Checked<Option<
     }))
 }
 
-async fn standing_on(
-    discord: &Discord,
-    server: GuildId,
-    user: UserId,
-) -> Checked<Option<Standing>> {
-    let held = match discord.member(server, user).await {
-        Ok(Some(member)) => member.roles.iter().map(|role| role.get()).collect(),
-        Ok(None) | Err(DiscordError::Refused { status: 403 | 404, .. }) => return Ok(None),
-        Err(error) => return Err(error),
-    };
-    Ok(Some(Standing {
-        server,
-        user: user.get(),
-        held,
-        roles: get(discord, format!("guilds/{server}/roles")).await?,
-    }))
-}
-
 fn check_channel(
     config: &DiscordConfig,
     setting: &Optional<ChannelId>,
@@ -156,6 +144,7 @@ fn check_channel(
         _ => (ChannelType::Text, "text channel", &[VIEW, SEND, EMBED]),
     };
     let place = format!("{name} (#{})", channel.name);
+    let holds_the_board = name == config.channels.records_workstream.name;
     let lacking = standing.lacks(needed, Some(channel)).join(", ");
     Some(if channel.kind != kind {
         Finding::failure(
@@ -167,17 +156,39 @@ fn check_channel(
             format!("In {place} the bot lacks: {lacking}."),
             "Allow these for the bot's role, under the channel's Permissions.",
         )
+    } else if holds_the_board && !standing.lacks(&[HISTORY, PIN], Some(channel)).is_empty() {
+        Finding::warning(
+            format!("In {place} the bot cannot pin the intake board."),
+            "Allow Pin Messages and Read Message History for its role, under the channel's Permissions.",
+        )
     } else {
         Finding::ok(format!("{place} is a {kind_name}, and the bot may use it."))
     })
 }
 
-fn check_roles(config: &DiscordConfig, standing: &Standing) -> Vec<Finding> {
+fn check_invites(config: &DiscordConfig, channels: &[Channel], standing: &Standing) -> Finding {
+    let (letter, otherwise) = match standing.server == config.guild {
+        true => ("welcome", "it goes without one"),
+        false => ("vetting invite", "that letter is held"),
+    };
+    match standing.invite_channel(channels) {
+        Some(channel) => {
+            Finding::ok(format!("The {letter} can invite people to #{}.", channel.name))
+        }
+        None => Finding::warning(
+            format!("The bot cannot make an invite for the {letter}, so {otherwise}."),
+            "On that server, give the bot's role Create Invite in a text channel that it can see.",
+        ),
+    }
+}
+
+fn check_roles(config: &DiscordConfig, options: &Options, standing: &Standing) -> Vec<Finding> {
     let mut findings = Vec::new();
-    for (name, id) in
-        config.roles.by_tier().into_iter().filter_map(|(_, role)| Some((role.name, role.value?)))
-    {
-        let grants = name == config.roles.vetted.name;
+    let tiers = config.roles.by_tier().into_iter().filter_map(|(_, role)| {
+        Some((role.name, role.value?, role.name == config.roles.vetted.name))
+    });
+    let others = options.roster_roles().into_iter().map(|(name, id)| (name, id, true));
+    for (name, id, grants) in tiers.chain(others) {
         findings.push(match standing.roles.iter().find(|role| role.id.get() == id.get()) {
             None => Finding::failure(
                 format!("{name} is not a role of the main server."),

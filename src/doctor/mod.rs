@@ -23,15 +23,16 @@ impl Report {
             Ok(config) => config,
             Err(problems) => return Ok(Self::of_bad_settings(problems)),
         };
+        let options = Options::parse(settings)?;
         let http = crate::http::client()?;
         let (discord, mut grist, mail, collective) = tokio::join!(
-            discord::examine(&config.discord, &http),
+            discord::examine(&config.discord, &options, &http),
             grist::examine(&config, &http),
             services::mail(&config),
             services::collective(&config, &http)
         );
-        grist.extend(allowance::forecast(&config, &Options::parse(settings)?));
-        let settings = settings::examine(&config, settings);
+        grist.extend(allowance::forecast(&config, &options));
+        let settings = settings::examine(&config, &options, settings);
         Ok(Self(vec![
             ("Settings", settings),
             ("Discord", discord),

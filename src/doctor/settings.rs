@@ -1,13 +1,13 @@
 //! The settings, the templates and the state folder.
 
-use crate::config::{Config, Settings};
+use crate::config::{Config, Options, Settings};
 use crate::journal::Journal;
 use crate::notify::Templates;
 use crate::setup::Finding;
 
-pub fn examine(config: &Config, settings: &Settings) -> Vec<Finding> {
+pub fn examine(config: &Config, options: &Options, settings: &Settings) -> Vec<Finding> {
     let mut findings = vec![Finding::ok("Every setting can be read.")];
-    for (setting, feature) in config.features_off() {
+    for (setting, feature) in [config.features_off(), options.features_off()].concat() {
         findings.push(Finding::warning(
             format!("This is off: {feature}."),
             format!("Set {setting} to turn it on."),

@@ -3,6 +3,7 @@
 use chrono::{DateTime, Datelike, NaiveDate, NaiveTime, TimeZone, Utc};
 use chrono_tz::Tz;
 
+use super::matching::fold;
 use super::when::{When, plain_time};
 
 /// What is unclear in a typed date or time, as a sentence that says what to do.
@@ -19,7 +20,7 @@ pub enum Leaning {
 
 /// Whether the text says that the date is still to be decided.
 pub fn is_tbd(typed: &str) -> bool {
-    ["tbd", "tba"].contains(&typed.trim().to_lowercase().as_str())
+    ["tbd", "tba"].contains(&fold(typed).as_str())
 }
 
 /// Reads a date that may also hold a time, but neither an end nor a zone.
@@ -89,6 +90,12 @@ pub fn show_day(date: NaiveDate) -> String {
 /// `Mon Jun 14 2027, 6:00 PM`.
 pub fn show_moment(moment: DateTime<Utc>, zone: Tz) -> String {
     moment.with_timezone(&zone).format("%a %b %-d %Y, %-I:%M %p").to_string()
+}
+
+/// A later calendar file must have a higher sequence number. Seconds since 2026 fit for decades.
+pub(crate) fn calendar_sequence(now: DateTime<Utc>) -> u32 {
+    const START_OF_2026: i64 = 1_767_225_600;
+    u32::try_from(now.timestamp() - START_OF_2026).unwrap_or(0)
 }
 
 #[cfg(test)]

@@ -3,9 +3,10 @@
 use chrono::{DateTime, TimeDelta, Utc};
 use serde::{Deserialize, Serialize};
 
-use super::masking::emails_in;
-use super::matching::email_key;
+use super::masking::{emails_in, is_email};
+use super::matching::email_keys;
 use super::status::Status;
+use super::typed::{address, clean};
 
 const ADDRESS_TRIES: u32 = 3;
 /// After this, an hourly look at their DMs is no longer worth its calls.
@@ -70,17 +71,21 @@ impl Progress {
 pub(crate) enum Reply {
     /// It may hold a name, which can suggest someone but never links.
     Words,
-    /// The key of its first address, which uses a try.
-    Address(String),
+    /// The keys of its first address, which uses a try.
+    Address(Vec<String>),
     OutOfTries,
 }
 
 impl Reply {
     pub fn read(text: &str, tries_used: u32) -> Self {
-        match emails_in(text).first() {
+        let cleaned = clean(text);
+        let whole = address(text);
+        // As it was sent, if it is all that they sent: that may be how it was stored.
+        let sent = if is_email(&whole) { Some(text) } else { emails_in(&cleaned).first().copied() };
+        match sent {
             None => Self::Words,
             Some(_) if tries_used >= ADDRESS_TRIES => Self::OutOfTries,
-            Some(address) => Self::Address(email_key(address)),
+            Some(address) => Self::Address(email_keys(address)),
         }
     }
 }
@@ -157,8 +162,8 @@ mod tests {
         ) {
             let mut tries = 0;
             for message in &messages {
-                if let Reply::Address(key) = Reply::read(message, tries) {
-                    prop_assert_eq!(key, email_key(emails_in(message)[0]));
+                if let Reply::Address(keys) = Reply::read(message, tries) {
+                    prop_assert_eq!(&keys[0], &email_keys(emails_in(message)[0])[0]);
                     tries += 1;
                 }
             }

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use super::typed::{clean, is_unseen};
+
 /// Keeps the first and last character; two characters keep the first, and one keeps none.
 pub fn mask(part: &str) -> String {
     let count = part.chars().count();
@@ -27,7 +29,7 @@ pub fn mask_email(address: &str) -> String {
 pub fn mask_emails_in(text: &str) -> String {
     let mut masked = text.to_owned();
     for span in email_spans(text).into_iter().rev() {
-        masked.replace_range(span.clone(), &mask_email(&text[span]));
+        masked.replace_range(span.clone(), &mask_email(&clean(&text[span])));
     }
     masked
 }
@@ -44,18 +46,18 @@ pub fn is_email(text: &str) -> bool {
 }
 
 fn email_spans(text: &str) -> Vec<Range<usize>> {
-    let in_local = |c: char| c.is_alphanumeric() || "._%+-'".contains(c);
-    let in_domain = |c: char| c.is_alphanumeric() || ".-".contains(c);
+    let in_local = |c: char| c.is_alphanumeric() || "._%+-'".contains(c) || is_unseen(c);
+    let in_domain = |c: char| c.is_alphanumeric() || ".-．。".contains(c) || is_unseen(c);
     let mut spans: Vec<Range<usize>> = Vec::new();
-    for (at, _) in text.match_indices('@') {
+    for (at, sign) in text.match_indices(['@', '＠']) {
         let before = &text[spans.last().map_or(0, |span| span.end)..at];
-        let local =
-            before[before.trim_end_matches(in_local).len()..].trim_start_matches(['.', '\'']);
-        let after = &text[at + 1..];
+        let local = before[before.trim_end_matches(in_local).len()..]
+            .trim_start_matches(|c| ".'".contains(c) || is_unseen(c));
+        let after = &text[at + sign.len()..];
         let domain = after[..after.len() - after.trim_start_matches(in_domain).len()]
-            .trim_end_matches(['.', '-']);
-        if !local.is_empty() && domain.contains('.') && !domain.starts_with('.') {
-            spans.push(at - local.len()..at + 1 + domain.len());
+            .trim_end_matches(|c| ".-．。".contains(c) || is_unseen(c));
+        if !local.is_empty() && domain.contains(['.', '．', '。']) && !domain.starts_with('.') {
+            spans.push(at - local.len()..at + sign.len() + domain.len());
         }
     }
     spans
@@ -84,6 +86,7 @@ mod tests {
             mask_emails_in("ask @sam.b or sam@example.org."),
             "ask @sam.b or s*m@e*****e.org."
         );
+        assert_eq!(mask_emails_in("sam＠exam\u{ad}ple.org"), "s*m@e*****e.org");
         assert!(!is_email("sam@example.org\nBcc: x@example.org"));
     }
 }

@@ -4,11 +4,25 @@ use sha2::{Digest, Sha256};
 use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::is_combining_mark;
 
+use super::typed::{address, clean};
+
 /// Below this similarity, two names are not worth showing side by side.
 const LIKELY: f64 = 0.86;
 
-/// Folds case, accents and spacing.
+/// Marks that are often pasted along with an address, and so are in some stored ones.
+const STRAY_MARKS: [(&str, &str); 7] = [
+    ("", "\u{200b}"),
+    ("\u{200b}", ""),
+    ("\u{feff}", ""),
+    ("\u{202a}", "\u{202c}"),
+    ("<", ">"),
+    ("mailto:", ""),
+    ("", "."),
+];
+
+/// Cleans typed text, and folds its case and accents.
 pub fn fold(name: &str) -> String {
+    let name = clean(name);
     let plain: String =
         name.nfkd().filter(|c| !is_combining_mark(*c)).flat_map(char::to_lowercase).collect();
     plain.split_whitespace().collect::<Vec<_>>().join(" ")
@@ -16,7 +30,8 @@ pub fn fold(name: &str) -> String {
 
 /// [`fold`], and without a leading `@` or an old `#1234`.
 pub fn fold_handle(handle: &str) -> String {
-    let handle = handle.trim().trim_start_matches('@');
+    let handle = clean(handle);
+    let handle = handle.trim_start_matches('@');
     let is_tag = |tag: &str| tag.len() == 4 && tag.bytes().all(|byte| byte.is_ascii_digit());
     fold(handle.rsplit_once('#').filter(|(_, tag)| is_tag(tag)).map_or(handle, |(name, _)| name))
 }
@@ -24,6 +39,21 @@ pub fn fold_handle(handle: &str) -> String {
 /// What `People.email_keys` holds for an address.
 pub fn email_key(address: &str) -> String {
     hex::encode(Sha256::digest(address.trim().to_lowercase()))
+}
+
+/// Every key under which a typed address may be filed, the likeliest first. Grist makes a key from
+/// a cell that the bot cannot read or clean, so the ways in which that may be spelled are tried.
+pub(crate) fn email_keys(typed: &str) -> Vec<String> {
+    let meant = address(typed);
+    let mut keys = vec![email_key(&meant), email_key(typed)];
+    keys.dedup();
+    keys.extend(STRAY_MARKS.map(|(before, after)| email_key(&format!("{before}{meant}{after}"))));
+    keys
+}
+
+/// What `People.national_number_check` holds for a number: too little to work the number out.
+pub(crate) fn number_check(number: &str) -> String {
+    hex::encode(Sha256::digest(number.trim()))[..1].into()
 }
 
 /// How alike two folded names are, up to 1, if they are alike enough to suggest.
@@ -51,6 +81,15 @@ mod tests {
         }
         assert_eq!(fold(" Françoise   DELORNÉ"), "francoise delorne");
         assert_eq!(email_key(" Sam@Example.org"), email_key("sam@example.org"));
+    }
+
+    #[test]
+    fn a_key_that_was_made_from_an_unclean_cell_still_matches() {
+        let pasted = "Sam Reed <sam@example.org>";
+        assert!(email_keys(pasted).contains(&email_key(pasted)));
+        assert!(email_keys(pasted).contains(&email_key("sam@example.org")));
+        assert!(email_keys("sam@example.org").contains(&email_key("sam@example.org\u{200b}")));
+        assert_eq!(fold_handle("\u{200e}＠O’Neil#1234\u{200b}"), "o'neil");
     }
 
     #[test]

@@ -2,6 +2,8 @@
 
 use std::num::NonZeroU64;
 
+use super::typed::clean;
+
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Named {
     Account(NonZeroU64),
@@ -10,8 +12,9 @@ pub enum Named {
 
 /// Reads mentions, and handles that follow an `@` or stand between commas.
 pub fn parse_people(typed: &str) -> Vec<Named> {
+    let typed = clean(typed);
     let pieces = typed
-        .split([',', '@', '<', '>'])
+        .split([',', ';', '@', '<', '>'])
         .map(str::trim)
         .filter(|piece| !["", "and", "&"].contains(piece));
     let read = |piece: &str| {

@@ -13,12 +13,15 @@ pub mod mentions;
 pub mod money;
 pub mod numbers;
 pub mod order_note;
+pub(crate) mod polls;
 pub(crate) mod recurrence;
+pub(crate) mod referral;
 mod released;
 pub mod rsvp;
 pub(crate) mod seats;
 pub mod status;
 pub mod tier;
+pub(crate) mod typed;
 pub(crate) mod when;
 
 /// The same cases on every run, so that a failure can be repeated.

@@ -6,6 +6,7 @@ use strum::{AsRefStr, EnumString, VariantNames};
 use super::choices;
 #[allow(deprecated)]
 pub use super::released::money::*;
+use super::typed::clean;
 
 /// How a donation was paid.
 #[derive(Debug, Clone, PartialEq, Eq, AsRefStr, EnumString, VariantNames)]
@@ -50,7 +51,8 @@ impl Cents {
 
     /// Reads `25`, `$25.00` or `1,250.50`. `25,50` is refused rather than read as 2,550.
     pub fn parse(typed: &str) -> Option<Self> {
-        let number = typed.trim().trim_start_matches('$').trim_start();
+        let typed = clean(typed);
+        let number = typed.trim_start_matches('$').trim_start();
         let (whole, fraction) = number.split_once('.').unwrap_or((number, ""));
         let mut groups = whole.split(',');
         let first = groups.next()?;

@@ -2,20 +2,20 @@
 
 use std::collections::BTreeSet;
 
+use super::typed::clean;
+
 /// No event has more RSVPs, and a mistyped range must not fill the memory.
 const LARGEST: u32 = 9999;
 
 /// Reads `1 3 5`, `1,3,5`, `#1, #3` or `2-4`. The error is the piece that is not understood.
 pub fn parse_numbers(typed: &str) -> Result<BTreeSet<u32>, String> {
-    let dashed = typed.replace(['–', '—'], "-");
+    let dashed = clean(typed);
     let joined = dashed.split('-').map(str::trim).collect::<Vec<_>>().join("-");
     let number = |text: &str| {
         text.trim_start_matches('#').parse().ok().filter(|n| (1..=LARGEST).contains(n))
     };
     let mut numbers = BTreeSet::new();
-    for piece in
-        joined.split([' ', ',', ';', '\t']).filter(|piece| !["", "#", "and"].contains(piece))
-    {
+    for piece in joined.split([' ', ',', ';']).filter(|piece| !["", "#", "and"].contains(piece)) {
         let (first, last) = piece.split_once('-').unwrap_or((piece, piece));
         match (number(first), number(last)) {
             (Some(first), Some(last)) if first <= last => numbers.extend(first..=last),

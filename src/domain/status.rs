@@ -53,6 +53,21 @@ impl Status {
         matches!(self, Self::Vetted | Self::VettedLeftDiscord)
     }
 
+    /// On the way in, from the backlog to vetting.
+    pub(crate) fn is_applicant(&self) -> bool {
+        self.is_advanced_by_link() || *self == Self::ReadyForVetting
+    }
+
+    /// Whether a secretary must know of it before this person, under any name, comes further.
+    pub(crate) fn is_barred(&self) -> bool {
+        matches!(self, Self::Rejected | Self::DoNotContact)
+    }
+
+    /// Neither a member nor on the way in any more.
+    pub(crate) fn is_out(&self) -> bool {
+        self.is_barred() || matches!(self, Self::LeftVetting | Self::Inactive | Self::Separated)
+    }
+
     /// Whether linking a Discord account makes this person ready for vetting.
     pub fn is_advanced_by_link(&self) -> bool {
         matches!(self, Self::JoinBacklog | Self::WaitingForDonation | Self::SentVettingInvite)

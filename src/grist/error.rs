@@ -62,6 +62,10 @@ impl From<GristError> for Error {
                 with_remedy("The document is over its plan's limit: delete old rows, or change the plan.")
                     .advising("The Grist document is full, so nothing was saved. The admin has been told.")
             }
+            GristError::Refused { reason, .. } if reason.contains("update access rules") => {
+                with_remedy("Run `pssbot grist init` to bring the bot's rules up to date, or change them in Grist.")
+                    .advising("Grist's access rules do not let me change that, so nothing was saved. The admin has been told.")
+            }
             GristError::Refused { .. } | GristError::BadKey => fault,
             _ => fault.advising("Grist is not answering. Please try again in a few minutes."),
         })

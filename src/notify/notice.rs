@@ -7,6 +7,7 @@ use serenity::all::UserId;
 use super::Notifier;
 use crate::discord::Message;
 use crate::domain::masking::mask_email;
+use crate::domain::status::Status;
 use crate::error::Result;
 use crate::journal::{BackgroundJob, Batch, Outcome};
 use crate::records::schema::Person;
@@ -33,6 +34,12 @@ pub struct Notice {
     pub(super) without_dm: Option<Batch>,
     #[serde(default)]
     pub(super) only_if_vetted: bool,
+    /// The names of the statuses at which they may have it. If there are none, any will do.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(super) only_at: Vec<String>,
+    /// What is stored once it has ended in each way.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(super) afterwards: Vec<(Reach, Batch)>,
 }
 
 /// How a notice ended.
@@ -60,6 +67,8 @@ impl Notice {
             expires: None,
             without_dm: None,
             only_if_vetted: false,
+            only_at: Vec::new(),
+            afterwards: Vec::new(),
         }
     }
 
@@ -86,6 +95,17 @@ impl Notice {
     /// For a location or a seat: it is dropped unless they are vetted at the moment of sending.
     pub(crate) fn only_if_vetted(self) -> Self {
         Self { only_if_vetted: true, ..self }
+    }
+
+    /// For a letter: it is dropped unless they have one of these statuses at the moment of sending.
+    pub(crate) fn only_at(self, statuses: &[Status]) -> Self {
+        Self { only_at: statuses.iter().map(|status| status.name().into()).collect(), ..self }
+    }
+
+    /// Has what `follow_ups` makes of its ending stored when it has ended.
+    pub(crate) fn afterwards(self, follow_ups: impl Fn(Reach) -> Batch) -> Self {
+        let endings = [Reach::Dm, Reach::Email, Reach::Unreachable, Reach::Skipped];
+        Self { afterwards: endings.map(|reach| (reach, follow_ups(reach))).into(), ..self }
     }
 
     /// For a message that is useless without its buttons: if no DM can be sent, `instead` is stored.

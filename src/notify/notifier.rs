@@ -9,9 +9,10 @@ use super::notice::Recipient;
 use super::{Mailer, Notice, Reach};
 use crate::clock::SharedClock;
 use crate::config::Config;
-use crate::discord::text::plain;
+use crate::discord::text::{plain, without_local_times};
 use crate::discord::{Alerts, Outbox};
 use crate::domain::masking::mask_email;
+use crate::domain::status::Status;
 use crate::error::Result;
 use crate::journal::{JobContext, Outcome, Service};
 use crate::records::schema::Person;
@@ -39,32 +40,38 @@ type Attempt = std::result::Result<Reach, &'static str>;
 
 impl Notifier {
     pub async fn deliver(&self, notice: Notice) -> Result<Outcome> {
+        let reach = self.try_each_way(&notice).await?;
+        if let Some((_, follow_ups)) = notice.afterwards.iter().find(|(way, _)| *way == reach) {
+            self.outbox.journal.store(follow_ups)?;
+        }
+        Ok(Outcome::with(reach))
+    }
+
+    async fn try_each_way(&self, notice: &Notice) -> Result<Reach> {
         if notice.expires.is_some_and(|expires| expires <= self.clock.now()) {
-            return Ok(Outcome::with(Reach::Skipped));
+            return Ok(Reach::Skipped);
         }
         let (attempt, whom) = match &notice.to {
             Recipient::Account(user) => {
-                (self.dm(Some(*user), &notice).await?, format!("Discord user {user}"))
+                (self.dm(Some(*user), notice).await?, format!("Discord user {user}"))
             }
             Recipient::Address(address) if is_masked(address) => (
                 Err("the journal was restored from a backup, which holds no address"),
                 address.clone(),
             ),
-            Recipient::Address(address) => (
-                self.mail(async { Ok(Some(address.clone())) }, &notice).await?,
-                mask_email(address),
-            ),
-            Recipient::Person(person) => match self
-                .records
-                .read(|| self.find(person, &notice))
-                .await?
-            {
-                Some(Found { may_have_it: false, .. }) => return Ok(Outcome::with(Reach::Skipped)),
-                Some(Found { person, user, .. }) => {
-                    (self.reach(&person, user, &notice).await?, format!("People row {}", person.id))
+            Recipient::Address(address) => {
+                (self.mail(async { Ok(Some(address.clone())) }, notice).await?, mask_email(address))
+            }
+            Recipient::Person(person) => {
+                match self.records.read(|| self.find(person, notice)).await? {
+                    Some(Found { may_have_it: false, .. }) => return Ok(Reach::Skipped),
+                    Some(Found { person, user, .. }) => (
+                        self.reach(&person, user, notice).await?,
+                        format!("People row {}", person.id),
+                    ),
+                    None => (Err("they are no longer in Grist"), "A person".into()),
                 }
-                None => (Err("they are no longer in Grist"), "A person".into()),
-            },
+            }
         };
         match (attempt, &notice.without_dm) {
             (Ok(reach), _) => tracing::info!(notice = notice.key, ?reach, "notice delivered"),
@@ -74,13 +81,16 @@ impl Notifier {
                 self.alerts.raise("Someone could not be reached", "", &cause);
             }
         }
-        Ok(Outcome::with(attempt.unwrap_or(Reach::Unreachable)))
+        Ok(attempt.unwrap_or(Reach::Unreachable))
     }
 
     fn find(&self, person: &RowRef<Person>, notice: &Notice) -> Result<Option<Found>> {
         let Some(person) = self.records.by_ref(person) else { return Ok(None) };
         let user = self.records.own_snowflake_of(&person)?.map(UserId::from);
-        let may_have_it = !notice.only_if_vetted || person.is_vetted();
+        let status = person.status().map_or("", Status::name);
+        let may_have_it = !person.has_status(Status::DoNotContact)
+            && (!notice.only_if_vetted || person.is_vetted())
+            && (notice.only_at.is_empty() || notice.only_at.iter().any(|name| name == status));
         Ok(Some(Found { person, user, may_have_it }))
     }
 
@@ -129,7 +139,7 @@ impl Notifier {
         if !self.may_contact(&address) {
             return Ok(Ok(Reach::Skipped));
         }
-        let text = plain(&notice.message.content);
+        let text = plain(&without_local_times(&notice.message.content));
         let file = notice.message.attachment.as_ref();
         let fault = match mailer
             .try_to_send(&notice.key, &address, &notice.subject, text, file)

@@ -3,10 +3,20 @@
 use super::{Notice, Reach};
 use crate::journal::{BackgroundJob, Journal};
 
+const BY_DM: &str = "Told by DM";
+const BY_EMAIL: &str = "Told by email";
+const UNREACHABLE: &str = "⚠️ Could not be reached, so please tell them yourself";
+const DO_NOT_CONTACT: &str = "Not contacted, because they asked not to be";
+const NOT_ON_THE_LIST: &str = "Not contacted, because this bot is limited to a test list";
+const NOT_YET: &str = "Not told yet, and I will keep trying";
+const HEADINGS: [&str; 6] =
+    [BY_DM, BY_EMAIL, UNREACHABLE, DO_NOT_CONTACT, NOT_ON_THE_LIST, NOT_YET];
+
 /// A notice, with its recipient's name as the caller should see it.
 pub(crate) struct NamedNotice {
     pub name: String,
     pub notice: Notice,
+    pub is_do_not_contact: bool,
 }
 
 /// Waits for notices. `None` is one that has not gone out yet.
@@ -24,16 +34,10 @@ pub(crate) async fn report_reaches(journal: &Journal, notices: &[NamedNotice]) -
 
 /// A line for each way in which someone was reached, each after a line break.
 pub(crate) fn describe_reaches(notices: &[NamedNotice], reaches: &[Option<Reach>]) -> String {
-    let ways = [
-        (Some(Reach::Dm), "Told by DM"),
-        (Some(Reach::Email), "Told by email"),
-        (Some(Reach::Unreachable), "⚠️ Could not be reached, so please tell them yourself"),
-        (Some(Reach::Skipped), "Not contacted, because this bot is limited to a test list"),
-        (None, "Not told yet, and I will keep trying"),
-    ];
     let mut lines = String::new();
-    for (way, heading) in ways {
-        let reached = notices.iter().zip(reaches).filter(|(_, reach)| **reach == way);
+    for heading in HEADINGS {
+        let reached = notices.iter().zip(reaches);
+        let reached = reached.filter(|(named, reach)| heading_of(named, **reach) == heading);
         let mut names: Vec<&str> = Vec::new();
         for (named, _) in reached {
             // A change to a series sends one person several notices.
@@ -46,4 +50,15 @@ pub(crate) fn describe_reaches(notices: &[NamedNotice], reaches: &[Option<Reach>
         }
     }
     lines
+}
+
+fn heading_of(named: &NamedNotice, reach: Option<Reach>) -> &'static str {
+    match reach {
+        Some(Reach::Dm) => BY_DM,
+        Some(Reach::Email) => BY_EMAIL,
+        Some(Reach::Unreachable) => UNREACHABLE,
+        Some(Reach::Skipped) if named.is_do_not_contact => DO_NOT_CONTACT,
+        Some(Reach::Skipped) => NOT_ON_THE_LIST,
+        None => NOT_YET,
+    }
 }

@@ -1,11 +1,12 @@
 //! The templates: built into the binary, overridden file by file, and checked at start.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 use std::path::Path;
 
 use minijinja::{Environment, UndefinedBehavior};
 use serde::Deserialize;
 
+use super::letters::{self, IntakeLetter, Letter};
 use crate::discord::Embed;
 use crate::error::{Error, Result};
 use crate::text_file;
@@ -28,6 +29,10 @@ const BUILT_IN: &[(&str, &str)] = built_in![
     "events/katon.md",
     "events/comp.md",
     "intake/screener_received.md",
+    "intake/dues_request.md",
+    "intake/vetting_invite.md",
+    "intake/welcome.md",
+    "intake/decline.md",
     "intake/dues_renewal.md"
 ];
 const FALLBACK: &str = "events/default.md";
@@ -35,29 +40,6 @@ const EVENT_PLACEHOLDERS: &[&str] = &[
     "chapter", "type", "region", "code", "when", "where", "prereqs", "seats", "roles", "rsvps",
     "notes",
 ];
-
-/// A template for a message to one person.
-#[derive(Debug, Clone, Copy)]
-pub enum Letter {
-    ScreenerReceived,
-    DuesRenewal,
-}
-
-impl Letter {
-    fn file(self) -> &'static str {
-        match self {
-            Self::ScreenerReceived => "intake/screener_received.md",
-            Self::DuesRenewal => "intake/dues_renewal.md",
-        }
-    }
-
-    fn placeholders(self) -> &'static [&'static str] {
-        match self {
-            Self::ScreenerReceived => &["chapter"],
-            Self::DuesRenewal => &["chapter", "name", "expiration"],
-        }
-    }
-}
 
 /// The TOML between `+++` lines at the top of a template.
 #[derive(Debug, Default, Deserialize)]
@@ -72,6 +54,8 @@ struct Header {
 struct Template {
     header: Header,
     body: String,
+    /// The placeholders that it uses.
+    used: HashSet<String>,
 }
 
 /// The template for a type of event, with that type's defaults.
@@ -147,7 +131,23 @@ impl Templates {
 
     /// A letter's subject and text.
     pub fn letter(&self, letter: Letter, values: Values) -> Result<(String, String)> {
-        let template = &self.0[letter.file()];
+        self.render_letter(letter.file(), values)
+    }
+
+    pub(crate) fn intake_letter(
+        &self,
+        letter: IntakeLetter,
+        values: Values,
+    ) -> Result<(String, String)> {
+        self.render_letter(letter.file(), values)
+    }
+
+    pub(crate) fn uses(&self, letter: IntakeLetter, placeholder: &str) -> bool {
+        self.0[letter.file()].used.contains(placeholder)
+    }
+
+    fn render_letter(&self, file: &str, values: Values) -> Result<(String, String)> {
+        let template = &self.0[file];
         let render = |source| render(source, values).map_err(Error::fault);
         Ok((render(&template.header.subject)?, render(&template.body)?))
     }
@@ -193,10 +193,8 @@ fn parse(name: &str, text: &str) -> Result<Template, (usize, String)> {
     let mut header: Header = toml::from_str(header).map_err(|error| {
         (line_at(error.span().map_or(0, |span| span.start + 3)), error.message().to_owned())
     })?;
-    let letter = [Letter::ScreenerReceived, Letter::DuesRenewal]
-        .into_iter()
-        .find(|letter| letter.file() == name);
-    let known = letter.map_or(EVENT_PLACEHOLDERS, Letter::placeholders);
+    let letter = letters::placeholders_of(name);
+    let known = letter.unwrap_or(EVENT_PLACEHOLDERS);
     let unlined = |error: minijinja::Error| {
         (
             error.line().unwrap_or(1),
@@ -228,7 +226,7 @@ fn parse(name: &str, text: &str) -> Result<Template, (usize, String)> {
     if header.subject.is_empty() {
         header.subject = "A message from {{chapter}}".into();
     }
-    Ok(Template { header, body })
+    Ok(Template { header, body, used })
 }
 
 #[cfg(test)]

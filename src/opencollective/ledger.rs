@@ -11,7 +11,7 @@ use serde_json::{Value as Json, json};
 
 use super::{Charge, Entry, Refund};
 use crate::config::CollectiveConfig;
-use crate::domain::matching::email_key;
+use crate::domain::matching::email_keys;
 use crate::domain::money::Cents;
 use crate::domain::order_note::Frequency;
 use crate::error::{Error, describe_request_failure};
@@ -251,7 +251,7 @@ impl Node {
                     email_keys: addresses
                         .iter()
                         .flatten()
-                        .map(|address| email_key(address))
+                        .flat_map(|address| email_keys(address))
                         .collect(),
                     refunded: self.is_refunded == Some(true),
                 }))

@@ -5,14 +5,16 @@ use std::sync::Arc;
 use serenity::all::{CreateAutocompleteResponse, User, UserId};
 
 use super::naming::{menu_label, status_name};
-use crate::bot::options::{suggest, suggest_cached};
+use crate::bot::options::{suggest, suggest_cached, suggest_matching};
 use crate::bot::{Bot, Call, Context};
 use crate::discord::Message;
 use crate::discord::text::excerpt;
+use crate::domain::mentions::{Named, parse_people};
 use crate::domain::status::Status;
+use crate::domain::typed::clean;
 use crate::error::{Error, Result, refuse};
-use crate::records::schema::{Person, PersonId};
-use crate::records::{Referable, RowRef};
+use crate::records::schema::{Person, PersonId, Screener, screener, status_action};
+use crate::records::{Referable, RowRef, if_readable};
 
 /// Suggests people by handle, alias or temporary id.
 pub async fn suggest_people(context: Context<'_>, typed: &str) -> CreateAutocompleteResponse {
@@ -23,6 +25,10 @@ pub async fn suggest_people(context: Context<'_>, typed: &str) -> CreateAutocomp
     })
 }
 
+pub async fn suggest_statuses(context: Context<'_>, typed: &str) -> CreateAutocompleteResponse {
+    suggest_matching(context.data().records.choices(status_action::STATUS), typed)
+}
+
 fn suggestion(person: &Person) -> String {
     let status = person.status().map_or("no status", Status::name);
     format!("{} · {status} · #{}", menu_label(person), person.id)
@@ -31,9 +37,9 @@ fn suggestion(person: &Person) -> String {
 /// Discord sometimes submits a suggestion's label in place of its value. Row ids are reused, so
 /// the name must fit too.
 fn with_suggestion(bot: &Bot, typed: &str) -> Option<Arc<Person>> {
-    let (_, id) = typed.trim().rsplit_once(" · #")?;
+    let (_, id) = typed.rsplit_once(" · #")?;
     let person = bot.records.get(PersonId(id.parse().ok()?))?;
-    typed.trim().starts_with(&format!("{} · ", menu_label(&person))).then_some(person)
+    typed.starts_with(&format!("{} · ", clean(&menu_label(&person)))).then_some(person)
 }
 
 pub fn by_account(bot: &Bot, user: UserId) -> Result<Arc<Person>> {
@@ -74,15 +80,21 @@ pub fn from_options(
     }
 }
 
-/// By `#row`, by a suggestion's value, or by a handle or alias.
+/// By a mention, by `#row`, by a suggestion's value, or by a handle or alias.
 pub fn from_text(bot: &Bot, typed: &str) -> Result<Arc<Person>> {
-    if let Some(id) = typed.trim().strip_prefix('#').and_then(|digits| digits.parse().ok()) {
+    let typed = &clean(typed);
+    if typed.starts_with("<@")
+        && let [Named::Account(user)] = parse_people(typed)[..]
+    {
+        return by_account(bot, user.into());
+    }
+    if let Some(id) = typed.strip_prefix('#').and_then(|digits| digits.parse().ok()) {
         return bot.records.get(PersonId(id)).ok_or_else(|| {
             Error::mistake(format!("There is no person #{id}. Pick one from the list."))
         });
     }
     if let Some(person) =
-        with_suggestion(bot, typed).or_else(|| bot.records.by_ref(&RowRef::new(typed.trim())))
+        with_suggestion(bot, typed).or_else(|| bot.records.by_ref(&RowRef::new(typed)))
     {
         return Ok(person);
     }
@@ -94,6 +106,13 @@ pub fn from_text(bot: &Bot, typed: &str) -> Result<Arc<Person>> {
         ),
         _ => refuse!("Several people are called “{shown}”. Pick one from the list."),
     }
+}
+
+/// The screeners that someone has submitted, oldest first.
+pub fn screeners_of(bot: &Bot, person: &Person) -> Vec<Arc<Screener>> {
+    let mut theirs = bot.records.find::<Screener>(screener::PERSON, person.id);
+    theirs.sort_by_key(|screener| if_readable(|| screener.created()).flatten());
+    theirs
 }
 
 /// The caller, who must be a vetted member on the roster as well as in Discord.

@@ -1,16 +1,27 @@
-//! What families share about a person: finding them, naming them, and their status and role.
+//! What families share about a person: finding them, naming them, where they stand, and what is next.
 
 mod class_alerts;
 mod dues;
 mod find;
+pub mod flags;
+pub mod letters;
 mod naming;
+pub mod next_step;
+pub mod notes;
+pub mod presence;
+pub mod regions;
 pub mod status;
+pub mod step;
 pub mod vetted_role;
+pub mod vetting;
 
 pub use class_alerts::ClassAlerts;
 pub use dues::doubt_about_dues;
-pub use find::{by_account, by_accounts, from_options, from_text, suggest_people, vetted_caller};
+pub use find::{
+    by_account, by_accounts, from_options, from_text, screeners_of, suggest_people,
+    suggest_statuses, vetted_caller,
+};
 pub use naming::{
-    dues_lines, grass_line, mention, mention_by_id, menu_label, name, name_by_id, named_notice,
-    status_name,
+    dues_lines, grass_line, identify, mention, mention_by_id, menu_label, name, name_by_id,
+    named_notice, status_name,
 };

@@ -1,5 +1,6 @@
 //! How messages name a person, and say where they stand.
 
+use super::screeners_of;
 use crate::bot::Bot;
 use crate::discord::text::{escape, excerpt, label};
 use crate::domain::dates::show_day;
@@ -33,6 +34,20 @@ pub fn mention(bot: &Bot, person: &Person) -> String {
         }
         _ => name(person),
     }
+}
+
+/// Says which record is meant. Their handle would not do, since it can come from a linked account.
+pub fn identify(bot: &Bot, person: &Person) -> String {
+    let details = match screeners_of(bot, person).last() {
+        Some(screener) if screener.handle().trim().is_empty() => {
+            format!("screener #{}", screener.id)
+        }
+        Some(screener) => {
+            format!("screener #{}, “{}”", screener.id, excerpt(screener.handle(), 40))
+        }
+        None => excerpt(&person.aliases().join(", "), 100),
+    };
+    format!("person #{} ({details})", person.id)
 }
 
 pub fn name_by_id(bot: &Bot, id: PersonId) -> String {
@@ -72,5 +87,6 @@ fn yes_no_or_unknown(flag: Option<bool>) -> &'static str {
 /// edit they all come in the command's own round trip.
 pub fn named_notice(bot: &Bot, person: &Person, notice: Notice) -> NamedNotice {
     ignoring_gaps(|| bot.records.own_snowflake_of(person)).ok();
-    NamedNotice { name: mention(bot, person), notice }
+    let is_do_not_contact = person.has_status(Status::DoNotContact);
+    NamedNotice { name: mention(bot, person), notice, is_do_not_contact }
 }

@@ -5,7 +5,9 @@ use std::sync::Arc;
 use chrono::{DateTime, TimeDelta, Utc};
 
 use super::naming::{mention, status_name};
+use super::{flags, regions};
 use crate::bot::{Bot, Call, Plan};
+use crate::discord::{Message, Style};
 use crate::domain::dates::show_day;
 use crate::domain::status::Status;
 use crate::error::{Result, refuse};
@@ -37,7 +39,8 @@ pub fn add_latest(bot: &Bot, change: &mut Change, person: PersonId, status: &Sta
     add_dated(change, person, status, effective);
 }
 
-fn latest_since(bot: &Bot, person: PersonId) -> Option<DateTime<Utc>> {
+/// When their present status took effect.
+pub fn latest_since(bot: &Bot, person: PersonId) -> Option<DateTime<Utc>> {
     history(bot, person).last()?.effective()
 }
 
@@ -52,6 +55,9 @@ pub fn set(bot: &Bot, plan: &mut Plan, person: &Person, status: &Status) -> Resu
             show_day(since)
         );
     }
+    if status.is_vetted() {
+        regions::adopt_from_screener(bot, &mut plan.change, person)?;
+    }
     add_latest(bot, &mut plan.change, person.id, status);
     Ok(match since {
         Some(since) => format!("{} ({})", status_name(person), show_day(since)),
@@ -59,22 +65,72 @@ pub fn set(bot: &Bot, plan: &mut Plan, person: &Person, status: &Status) -> Resu
     })
 }
 
+/// What a question offers to do along with a change of status.
+pub struct Offer {
+    /// Lines for the question, each after a line break.
+    pub text: String,
+    /// The label of the main button. Without one, there is only a plain yes.
+    pub label: Option<String>,
+}
+
 /// Vetting someone may need a higher tier, and is always confirmed.
-pub async fn confirm_vetting(call: &mut Call, person: &Person, status: &Status) -> Result<()> {
+pub async fn confirm_vetting(
+    call: &mut Call,
+    person: &Person,
+    status: &Status,
+    offer: Option<Offer>,
+) -> Result<bool> {
     call.dialog.needs = call.config.vetted_status_tier;
     call.dialog.caller.require(call.dialog.needs)?;
+    confirm(call, person, status, offer).await
+}
+
+/// Returns only if the caller agrees, and says whether they took the offer too.
+pub async fn confirm(
+    call: &Call,
+    person: &Person,
+    status: &Status,
+    offer: Option<Offer>,
+) -> Result<bool> {
     let question = || {
         let person = call.records.again(person)?;
         refuse_if_already(call, &person, status)?;
         let sign = if person.has_status(Status::ReadyForVetting) { "" } else { "⚠️ " };
         Ok(format!(
-            "Mark {} as **{}**?\n{sign}Their status now is “{}”.",
+            "Mark {} as **{}**?\n{sign}Their status now is “{}”.{}",
             mention(call, &person),
             status.name(),
-            status_name(&person)
+            status_name(&person),
+            flags::as_lines(&flags::namesake_warnings(call, &person))
         ))
     };
-    call.dialog.confirm(call.read(question).await?, "Yes").await
+    let mut question = Message::from(call.read(question).await?);
+    question.content += offer.as_ref().map_or("", |offer| &offer.text);
+    let Some(label) = offer.and_then(|offer| offer.label) else {
+        return call.dialog.confirm(question, "Yes").await.map(|()| false);
+    };
+    question.content += "\n**Yes** by itself sends no letter.";
+    let question = question
+        .button("all", &label, Style::Primary)
+        .button("yes", "Yes", Style::Plain)
+        .button("no", "Cancel", Style::Plain);
+    match call.dialog.ask(question).await?.control.as_str() {
+        "no" => call.dialog.cancel().await,
+        control => Ok(control == "all"),
+    }
+}
+
+/// Someone as they are now, if their status is still the one that the caller was asked about.
+pub fn unchanged(bot: &Bot, asked_about: &Person) -> Result<Arc<Person>> {
+    let person = bot.records.again(asked_about)?;
+    if person.status() != asked_about.status() {
+        refuse!(
+            "{} has just become “{}”, so nothing was changed.",
+            mention(bot, &person),
+            status_name(&person)
+        );
+    }
+    Ok(person)
 }
 
 fn refuse_if_already(bot: &Bot, person: &Person, status: &Status) -> Result<()> {

@@ -2,6 +2,8 @@
 
 use super::schema::{ADDRESS_COLUMNS, Column, Person, person};
 use super::store::Records;
+use crate::domain::masking::is_email;
+use crate::domain::typed;
 use crate::error::Result;
 
 impl Records {
@@ -27,6 +29,11 @@ impl Records {
             .iter()
             .filter_map(text)
             .find(|address| same_person && !address.is_empty())
-            .map(Into::into))
+            .map(as_meant))
     }
+}
+
+/// A sound address keeps its capitals, which a mail server may tell apart.
+fn as_meant(stored: &str) -> String {
+    if is_email(stored) && stored.is_ascii() { stored.into() } else { typed::address(stored) }
 }

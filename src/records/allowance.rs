@@ -10,7 +10,6 @@ use crate::journal::{Lifetime, Mark};
 
 #[derive(Default)]
 pub(super) struct Allowance {
-    monthly_calls: Option<u32>,
     /// How many of this process's calls the journal has been told of.
     counted: Mutex<u64>,
 }
@@ -21,12 +20,8 @@ impl Records {
         Mark::new("grist-calls:", Lifetime::For(TimeDelta::days(62)))
     }
 
-    pub(crate) fn with_monthly_calls(self, monthly_calls: Option<u32>) -> Self {
-        Self { allowance: Allowance { monthly_calls, ..Allowance::default() }, ..self }
-    }
-
     pub(super) fn monthly_calls(&self) -> Option<u32> {
-        self.allowance.monthly_calls
+        self.options.monthly_calls
     }
 
     /// Adds the latest calls to the journal's count. `None` if there is no allowance.

@@ -8,6 +8,7 @@ use super::row::{Row, RowId, RowReader};
 use super::schema::*;
 use super::table_cache::TableCache;
 use crate::domain::matching::{email_key, fold_handle};
+use crate::domain::typed;
 use crate::grist::Value;
 
 /// A value by which rows are found.
@@ -122,7 +123,17 @@ fn reference(column: Column, id: Option<impl RowId>) -> Entry {
 
 impl Indexed for Person {
     const FILED_AS_STORED: &[&str] = &[person::KEY.id, person::ACCOUNT.id, person::REFERRED_BY.id];
-    const LATER_COLUMNS: &[Column] = &[person::CLASS_ALERTS, person::CLASS_ALERT_REGIONS];
+    const LATER_COLUMNS: &[Column] = &[
+        person::CLASS_ALERTS,
+        person::CLASS_ALERT_REGIONS,
+        person::OTHER_NAMES,
+        person::NATIONAL_NUMBER_CHECK,
+        person::REFERRAL_CONFIRMED,
+        person::CONTACT_NOTES,
+        person::BUDDY_ASSIGNED,
+        person::BUDDY_ACK,
+        person::CAPACITY,
+    ];
 
     fn identity(&self) -> Option<Identity<'_>> {
         Some(self.own_identity())
@@ -134,7 +145,8 @@ impl Indexed for Person {
             .into_iter()
             .filter(|address| !address.is_empty());
         let stored_keys = self.email_keys.split([' ', ',']).map(String::from);
-        let email_keys = addresses.map(|address| email_key(address)).chain(stored_keys);
+        let email_keys =
+            addresses.map(|address| email_key(&typed::address(address))).chain(stored_keys);
         (names.filter(|name| !name.is_empty()).map(|name| entry(person::ALIASES, &*name)))
             .chain(
                 email_keys
@@ -226,8 +238,8 @@ impl Indexed for Screener {
 
     fn drop_unused_cells(&mut self) -> bool {
         if self.person.is_some() {
-            let Self { why_join, referred, region, email, national_number, .. } = self;
-            for text in [why_join, referred, region, email, national_number] {
+            let Self { why_join, referred, email, national_number, .. } = self;
+            for text in [why_join, referred, email, national_number] {
                 *text = String::new();
             }
         }
@@ -235,7 +247,10 @@ impl Indexed for Screener {
     }
 }
 
-impl Indexed for Session {}
+impl Indexed for Session {
+    const LATER_COLUMNS: &[Column] = &[session::NOTES];
+}
+
 impl Indexed for Location {}
 impl Indexed for RegionCapacity {}
 

@@ -174,6 +174,11 @@ impl Change {
         self.steps.push((Id::Row::TABLE.id, id.get(), fields));
     }
 
+    /// Updates a row of a table that is not cached.
+    pub(crate) fn update_in(&mut self, table: Table, id: i64, fields: Fields) {
+        self.steps.push((table.id, id, fields));
+    }
+
     /// Names rows whose formulas depend on this change, so that those are read again.
     pub fn affects<Id: RowId>(&mut self, ids: impl IntoIterator<Item = Id>) {
         self.affected.extend(ids.into_iter().map(|id| (Id::Row::TABLE.id, id.get())));

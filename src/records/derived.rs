@@ -1,12 +1,16 @@
 //! What follows from a row's own cells.
 
+use std::collections::BTreeSet;
+
 use chrono::{DateTime, NaiveDate, Utc};
 
 use super::schema::*;
 use super::{Referable, RowRef};
-use crate::domain::matching::fold;
+use crate::domain::masking::{mask, mask_email};
+use crate::domain::matching::{email_key, fold};
 use crate::domain::order_note::OrderNote;
 use crate::domain::status::Status;
+use crate::domain::{referral, typed};
 
 impl Person {
     pub(crate) fn has_status(&self, status: Status) -> bool {
@@ -15,6 +19,43 @@ impl Person {
 
     pub(crate) fn is_vetted(&self) -> bool {
         self.status().is_some_and(Status::is_vetted)
+    }
+
+    /// The keys of their addresses, whichever of the cells the bot may read.
+    pub(crate) fn address_keys(&self) -> Vec<String> {
+        let addresses = [self.initial_email(), self.preferred_email()];
+        let readable = addresses.into_iter().filter(|address| !address.is_empty());
+        let stored = self.email_keys().split([' ', ',']).filter(|key| !key.is_empty());
+        let keys = readable.map(|address| email_key(&typed::address(address)));
+        Vec::from_iter(BTreeSet::from_iter(keys.chain(stored.map(String::from))))
+    }
+
+    /// Where their mail goes, masked. It is empty if they have no address that the bot can see.
+    pub(crate) fn shown_address(&self) -> String {
+        // A chapter's own document may give the bot the raw cells and no masked ones.
+        let raw = [self.newsletter_email(), self.preferred_email(), self.initial_email()];
+        let mut shown = [self.masked_email().to_owned()].into_iter().chain(raw.map(mask_email));
+        shown.find(|address| !address.is_empty()).unwrap_or_default()
+    }
+
+    /// Their national number, masked, or empty.
+    pub(crate) fn shown_number(&self) -> String {
+        match self.masked_national_number() {
+            "" => mask(self.national_number().trim()),
+            masked => masked.into(),
+        }
+    }
+
+    pub(crate) fn is_applicant(&self) -> bool {
+        self.status().is_some_and(Status::is_applicant)
+    }
+
+    pub(crate) fn is_barred(&self) -> bool {
+        self.status().is_some_and(Status::is_barred)
+    }
+
+    pub(crate) fn is_out(&self) -> bool {
+        self.status().is_some_and(Status::is_out)
     }
 
     /// The column in which Grist keeps when they last took a type of event, and its value.
@@ -111,9 +152,13 @@ impl Screener {
         self.prohibitions().iter().any(|answer| fold(answer).contains(flag))
     }
 
+    /// Their address, without whatever was pasted along with it.
+    pub(crate) fn address(&self) -> String {
+        typed::address(self.email())
+    }
+
     pub(crate) fn names_a_referrer(&self) -> bool {
-        let denials = ["", "no", "none", "nobody", "no one", "n/a", "na", "-"];
-        !denials.contains(&fold(self.referred()).trim_end_matches('.'))
+        referral::names_someone(self.referred())
     }
 }
 

@@ -10,7 +10,9 @@ use super::problems::rows;
 use super::reading::skipping_typed_text;
 use super::schema::*;
 use super::{Records, RowRef};
-use crate::domain::matching::{email_key, fold_handle, likeness};
+use crate::domain::masking::mask;
+use crate::domain::matching::{email_keys, fold_handle, likeness, number_check};
+use crate::domain::typed::clean;
 use crate::error::{Error, Result};
 
 /// How long a past event is still offered, and still watched for changes.
@@ -57,7 +59,8 @@ impl Records {
 
     /// The event that has this UUID, or the only one whose UUID begins so.
     pub(crate) fn event_with_code(&self, typed: &str) -> Option<Arc<Event>> {
-        if let Some(event) = self.by_ref(&RowRef::new(typed)) {
+        let typed = clean(typed);
+        if let Some(event) = self.by_ref(&RowRef::new(&typed)) {
             return Some(event);
         }
         let mut by_code = self.starting_with::<Event>(event::KEY, &typed.to_lowercase(), 2);
@@ -145,7 +148,33 @@ impl Records {
 
     /// People with this address, whether the key can read addresses or only `email_keys`.
     pub fn people_with_email(&self, address: &str) -> Vec<Arc<Person>> {
-        self.people_with_email_key(&email_key(address))
+        self.people_with_any_email_key(&email_keys(address))
+    }
+
+    pub(crate) fn people_with_any_email_key(&self, keys: &[String]) -> Vec<Arc<Person>> {
+        let mut people =
+            Vec::from_iter(keys.iter().flat_map(|key| self.people_with_email_key(key)));
+        people.sort_by_key(|person| person.id);
+        people.dedup_by_key(|person| person.id);
+        people
+    }
+
+    /// People with this national number. Where the key cannot read numbers, they are those whose
+    /// masked number and check fit it, and so may include someone with another.
+    pub(crate) fn people_numbered(&self, typed: &str) -> Vec<Arc<Person>> {
+        let number = clean(typed);
+        if number.is_empty() {
+            return Vec::new();
+        }
+        if self.has(person::NATIONAL_NUMBER) {
+            return self.select(|person: &Person| clean(person.national_number()) == number);
+        }
+        let masked = mask(&number);
+        let check = number_check(&number);
+        self.select(|person: &Person| {
+            let theirs = || self.later_cell::<String>(person.id, person::NATIONAL_NUMBER_CHECK);
+            person.masked_national_number() == masked && [&check, ""].contains(&theirs().as_str())
+        })
     }
 
     pub fn people_with_email_key(&self, key: &str) -> Vec<Arc<Person>> {

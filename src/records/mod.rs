@@ -16,6 +16,7 @@ mod loading;
 mod lookup;
 mod problems;
 mod reading;
+mod regions;
 mod released;
 pub mod row;
 mod row_ref;
@@ -33,6 +34,7 @@ pub use cache::{Cached, Key};
 pub use change::{Change, Fields, Prepared, Witness};
 pub(crate) use problems::{Problem, ProblemKind};
 pub(crate) use reading::{if_readable, ignoring_gaps, is_certain, skipping_typed_text};
+pub(crate) use regions::RegionRows;
 #[allow(deprecated)]
 pub use released::*;
 pub(crate) use row_ref::{Referable, RowRef};

@@ -2,7 +2,6 @@
 //! empty, and is noted as unreadable.
 
 use std::cell::RefCell;
-use std::collections::BTreeMap;
 use std::num::NonZeroU64;
 
 use chrono::{DateTime, NaiveDate, Utc};
@@ -16,6 +15,7 @@ use crate::domain::dates::is_tbd;
 use crate::domain::money::Cents;
 use crate::domain::rsvp::RsvpStatus;
 use crate::domain::status::Status;
+use crate::domain::typed::clean;
 use crate::grist::{Cell, RawRow, Value};
 
 /// A row of one of the chapter's tables.
@@ -51,8 +51,9 @@ pub(super) struct Decoded<R> {
     pub later: LaterCells,
 }
 
-/// The cells that are not empty in a row's later columns, by column id.
-pub(super) type LaterCells = BTreeMap<&'static str, Cell>;
+/// The cells that are not empty in a row's later columns, by column id. Nearly every person has
+/// one, so this is a list with no room to spare.
+pub(super) type LaterCells = Vec<(&'static str, Cell)>;
 
 impl<R: Cached> Decoded<R> {
     pub fn of(raw: &RawRow, layout: &Layout, zone: Tz) -> Self {
@@ -82,11 +83,14 @@ impl<'a> RowReader<'a> {
     /// Takes in those of `columns` that the row has.
     pub(super) fn update(&self, later: &mut LaterCells, columns: &[Column]) {
         for column in columns.iter().filter(|column| self.has(column)) {
+            later.retain(|(id, _)| *id != column.id);
             match self.read(column) {
-                Cell::Empty | Cell::Bool(false) | Cell::Number(0.0) => later.remove(column.id),
-                cell => later.insert(column.id, cell),
-            };
+                Cell::Empty | Cell::Bool(false) | Cell::Number(0.0) => {}
+                cell => later.push((column.id, cell)),
+            }
         }
+        later.sort_by_key(|(id, _)| *id);
+        later.shrink_to_fit();
     }
 
     /// Whether anything is entered in a column that is the chapter's own.
@@ -325,7 +329,7 @@ impl FromCell for Snowflake {
             },
             None => &text,
         };
-        id.trim().parse().ok()
+        clean(id).parse().ok()
     }
 }
 

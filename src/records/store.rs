@@ -18,6 +18,7 @@ use super::row::{FromCell, Row, RowId};
 use super::schema::{Column, Kind};
 use super::schema_map::SchemaMap;
 use super::webhooks::WebhooksHeard;
+use crate::config::Options;
 use crate::error::{Error, Result};
 use crate::grist::{Cell, Client};
 use crate::journal::Journal;
@@ -38,6 +39,8 @@ pub struct Records {
     pub(super) allowance: Allowance,
     pub(super) webhooks: WebhooksHeard,
     pub(super) keeper: Option<Keeper>,
+    /// Kept here because the released `Bot` and `Config` cannot gain a field.
+    pub(crate) options: Options,
 }
 
 /// The bot that keeps the records.
@@ -62,6 +65,7 @@ impl Records {
             allowance: Allowance::default(),
             webhooks: WebhooksHeard::default(),
             keeper: None,
+            options: Options::default(),
         }
     }
 
@@ -69,6 +73,10 @@ impl Records {
     /// `on_news` is called whenever a read brings someone else's change.
     pub(crate) fn kept_in(self, journal: Journal, on_news: fn(&Journal) -> Result<()>) -> Self {
         Self { keeper: Some(Keeper { journal, on_news }), ..self }
+    }
+
+    pub(crate) fn with_options(self, options: Options) -> Self {
+        Self { options, ..self }
     }
 
     pub(super) fn journal(&self) -> Option<&Journal> {
@@ -193,8 +201,9 @@ impl Records {
     pub(crate) fn later_cell<T: FromCell>(&self, id: impl RowId, column: Column) -> T {
         super::reading::note_use(&column, id.get());
         let gaps = self.gaps.read_recursive();
-        let cell = gaps.later.get(&(column.table, id.get())).and_then(|cells| cells.get(column.id));
-        T::from_cell(cell.cloned().unwrap_or(Cell::Empty), self.zone)
+        let mut cells = gaps.later.get(&(column.table, id.get())).into_iter().flatten();
+        let cell = cells.find(|(id, _)| *id == column.id);
+        T::from_cell(cell.map_or(Cell::Empty, |(_, cell)| cell.clone()), self.zone)
     }
 
     pub(crate) fn has_flag<Id: RowId>(&self, id: Id, flag: Flag) -> bool {
@@ -205,6 +214,11 @@ impl Records {
     pub fn has(&self, column: Column) -> bool {
         with_run(|run| run.uses_column(&column));
         self.layout().column(&column).is_some()
+    }
+
+    /// Whether the document has the column, and does not compute it.
+    pub(crate) fn can_write(&self, column: Column) -> bool {
+        self.has(column) && self.layout().column(&column).is_some_and(|theirs| !theirs.is_formula)
     }
 
     /// Refuses, naming what is missing, unless the document has every one of the columns.

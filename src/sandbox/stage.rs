@@ -165,6 +165,8 @@ impl Stage {
             ("PSSBOT_LISTEN", "127.0.0.1:0"),
             ("PSSBOT_STATE_DIR", &self.state_dir.path().to_string_lossy()),
             ("PSSBOT_CHAPTER_NAME", "Example Chapter"),
+            ("SCREENER_URL", "https://example.org/apply"),
+            ("DUES_URL", "https://example.org/dues"),
             ("VETTING_POLL_URL", "https://example.org/new-poll"),
         ];
         let texts = texts.into_iter().map(|(name, value)| (name.into(), value.into()));

@@ -59,7 +59,11 @@ fn outsiders(chapter: &Chapter, needed: Tier) -> impl Iterator<Item = (Actor, St
 async fn every_command_autocomplete_and_lasting_button_turns_away_every_lower_tier() {
     let mut chapter = Chapter::start().await;
     chapter.posted_event("date:1/9").await;
-    chapter.set_scene("join newcomer").await;
+    chapter
+        .set_scene(
+            "join newcomer\nas rep\n/vetting session new date:1/5 time:6pm panel:@rep vettees:hana",
+        )
+        .await;
     assert!(
         chapter.user("hana").in_guild(world::UNVETTED_GUILD).runs("/pssbot help").await.is_err(),
         "it has no commands"
@@ -129,10 +133,12 @@ async fn a_dialog_stops_working_for_someone_who_loses_the_tier_and_for_anyone_el
     let event = chapter.posted_event("date:12/28").await;
     chapter.discord().copy_commands_to(world::UNVETTED_GUILD);
     chapter.discord().join(world::UNVETTED_GUILD, chapter.user("ada").id(), &[]);
+    chapter.set_scene("as rep\napply kit@example.org kit\n/vetting session new date:1/5 time:6pm panel:@rep vettees:hana").await;
+    chapter.discord().set_roles(chapter.user("gil").id(), &[]);
     let before = chapter.document_state().await;
     type Step = fn(Reply) -> futures::future::LocalBoxFuture<'static, Reply>;
     let stay: Step = |reply| Box::pin(async { reply });
-    let dialogs: [(&str, Step, Step); 10] = [
+    let dialogs: [(&str, Step, Step); 17] = [
         ("/event change location:Elsewhere", stay, |reply| {
             Box::pin(async move { reply.press("Change").await.unwrap() })
         }),
@@ -165,10 +171,31 @@ async fn a_dialog_stops_working_for_someone_who_loses_the_tier_and_for_anyone_el
         ("/vetting pass person:hana", stay, |reply| {
             Box::pin(async move { reply.press("Yes").await.unwrap() })
         }),
+        ("/vetting pass person:hana", stay, |reply| {
+            Box::pin(async move { reply.press("Pass and send").await.unwrap() })
+        }),
+        ("/vetting session move session:hana time:7pm", stay, |reply| {
+            Box::pin(async move { reply.press("Move").await.unwrap() })
+        }),
+        ("/vetting session cancel session:hana", stay, |reply| {
+            Box::pin(async move { reply.press("Cancel the session").await.unwrap() })
+        }),
+        ("/vetting poll times:1/7 6pm panel:@rep vettees:hana", stay, |reply| {
+            Box::pin(async move { reply.press("Ask anyway").await.unwrap() })
+        }),
+        ("/roster screener decline id:2", stay, |reply| {
+            Box::pin(async move { reply.press("Decline and send").await.unwrap() })
+        }),
+        ("/roster edit field:email value:none person:hana", stay, |reply| {
+            Box::pin(async move { reply.press("Change anyway").await.unwrap() })
+        }),
+        ("/roster roles", stay, |reply| {
+            Box::pin(async move { reply.press("Mend").await.unwrap() })
+        }),
     ];
     for (line, open, answer) in dialogs {
-        let needed =
-            if line.starts_with("/vetting") { Tier::Representative } else { Tier::Organizer };
+        let is_intake = line.starts_with("/vetting") || line.starts_with("/roster");
+        let needed = if is_intake { Tier::Representative } else { Tier::Organizer };
         let ada = chapter.user("ada").in_channel(event.thread);
         chapter.discord().set_roles(ada.id(), roles_of(needed));
         let dialog = open(ada.runs(line).await.unwrap()).await;

@@ -174,7 +174,8 @@ async fn small_talk_uses_no_try_and_an_automatic_link_can_be_undone() {
     );
     assert_says!(
         chapter.play("as rep\nin records-workstream\npress Unlink\npress Unlink").await,
-        "“waiting for donation” again"
+        "“waiting for donation” again",
+        "I had linked your account to the wrong record"
     );
     assert_eq!(chapter.row("People", IVO).await["discord_id"], 0);
 }

@@ -1,49 +1,75 @@
-//! Mail through aiosmtpd, with STARTTLS and a login.
+//! Mail through aiosmtpd, a real SMTP server.
 
+use std::path::Path;
 use std::process::Stdio;
 
 use pssbot::sandbox::process::{BotProcess, command};
 use pssbot::sandbox::smtp::{PASSWORD, USER};
-use tokio::io::{AsyncBufReadExt, BufReader};
-use tokio::process::Command;
+use tokio::io::{AsyncBufReadExt, BufReader, Lines};
+use tokio::process::{Child, ChildStdout, Command};
 
 use crate::support::prelude::*;
 
 const CERTIFICATE: &str = "req -x509 -newkey rsa:2048 -nodes -days 2 -subj /CN=localhost -keyout key.pem -out cert.pem \
     -addext subjectAltName=DNS:localhost -addext basicConstraints=CA:FALSE";
 
-#[tokio::test]
-#[ignore = "needs openssl, and a python3 with aiosmtpd"]
-async fn mail_goes_through_a_server_that_insists_on_starttls_and_a_login() {
-    let folder = tempfile::tempdir().unwrap();
+/// It stops when it is dropped.
+struct Server {
+    _process: Child,
+    port: String,
+    /// A line for each mail.
+    printed: Lines<BufReader<ChildStdout>>,
+}
+
+/// Its certificate is `cert.pem` in the folder. It insists on a login, and with `--starttls` on TLS too.
+async fn start_server(folder: &Path, flags: &[&str]) -> Server {
     assert!(
         Command::new("openssl")
             .args(CERTIFICATE.split_whitespace())
-            .current_dir(&folder)
+            .current_dir(folder)
             .output()
             .await
             .unwrap()
             .status
             .success()
     );
-    let arguments = [
-        concat!(env!("CARGO_MANIFEST_DIR"), "/tests/smtp/server.py"),
-        "cert.pem",
-        "key.pem",
-        USER,
-        PASSWORD,
-    ];
-    let mut server = Command::new("python3")
-        .args(arguments)
-        .current_dir(&folder)
+    let mut process = Command::new("python3")
+        .arg(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/smtp/server.py"))
+        .args(["cert.pem", "key.pem", USER, PASSWORD])
+        .args(flags)
+        .current_dir(folder)
         .stdout(Stdio::piped())
         .stderr(Stdio::null())
         .kill_on_drop(true)
         .spawn()
         .unwrap();
-    let mut printed = BufReader::new(server.stdout.take().unwrap()).lines();
+    let mut printed = BufReader::new(process.stdout.take().unwrap()).lines();
     let port = printed.next_line().await.unwrap().expect("aiosmtpd is installed");
+    Server { _process: process, port, printed }
+}
 
+#[tokio::test]
+#[ignore = "needs openssl, and a python3 with aiosmtpd"]
+async fn the_walk_to_a_buddy_sends_its_letters_through_a_real_server() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut server = start_server(folder.path(), &[]).await;
+    let chapter = Chapter::prepare().await.with("SMTP_PORT", &server.port).started().await;
+    let story = crate::walk::from_the_form_to_a_buddy(&chapter).await;
+    assert_says!(story, "The dues request to", "was sent by email");
+    for subject in ["has your screener", "dues", "Your invitation to vetting"] {
+        assert_says!(
+            server.printed.next_line().await.unwrap().unwrap(),
+            "to=juno@example.org",
+            subject
+        );
+    }
+}
+
+#[tokio::test]
+#[ignore = "needs openssl, and a python3 with aiosmtpd"]
+async fn mail_goes_through_a_server_that_insists_on_starttls_and_a_login() {
+    let folder = tempfile::tempdir().unwrap();
+    let Server { _process, port, mut printed } = start_server(folder.path(), &["--starttls"]).await;
     let chapter = Chapter::prepare_at(Utc::now(), true)
         .await
         .with("SMTP_HOST", "localhost")
@@ -77,7 +103,7 @@ async fn mail_goes_through_a_server_that_insists_on_starttls_and_a_login() {
         chapter.user("rep").runs("/roster screener process id:2").await.unwrap(),
         "Confirmation email sent"
     );
-    assert_eq!(printed.next_line().await.unwrap().unwrap(), "to=kit@example.org tls=True");
+    assert_says!(printed.next_line().await.unwrap().unwrap(), "to=kit@example.org tls=True");
     bot.port.settle().await.unwrap();
     assert_says!(chapter.text_in(world::RECORDS_WORKSTREAM), "Screener #2 is processed");
 }

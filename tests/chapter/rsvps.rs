@@ -72,6 +72,7 @@ async fn closed_dms_and_leavers_get_email_and_the_reply_says_who_was_reached_how
         chapter.rsvp(&["ada", "ben", "cleo", "dev", "eli"]).await;
         chapter.discord().close_dms(chapter.user("dev").id());
         chapter.discord().leave(world::MAIN_GUILD, chapter.user("eli").id());
+        chapter.told_of("Eli has left this server").await;
         let reply = chapter.play("/rsvp accept numbers:1-5").await;
         assert_says!(
             reply,

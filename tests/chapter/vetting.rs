@@ -95,5 +95,5 @@ async fn passing_someone_who_is_already_vetted_still_grants_the_role() {
 #[tokio::test]
 async fn a_session_that_has_not_begun_has_no_no_shows() {
     let mut chapter = Chapter::start().await;
-    assert_says!(chapter.play("as rep\n/vetting session new date:12/28 time:11pm panel:@rep vettees:hana\n/vetting session noshow person:hana").await, "no session yet");
+    assert_says!(chapter.play("as rep\n/vetting session new date:12/28 time:11pm panel:@rep vettees:hana\n/vetting session noshow person:hana").await, "no session yet", "is booked for");
 }

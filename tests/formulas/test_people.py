@@ -21,7 +21,8 @@ class Identity(DocumentTest):
             self.expect("People", self.person(initial_email_address=address), masked_email=mask)
         for number, mask in {"12345": "1***5", "12": "1*", "1": "*", "": ""}.items():
             person = self.person(national_member_number=number)
-            self.expect("People", person, masked_national_number=mask)
+            check = sha256(number.encode()).hexdigest()[0] if number else ""
+            self.expect("People", person, masked_national_number=mask, national_number_check=check)
 
     def test_mail_goes_to_the_preferred_address_and_both_have_keys(self) -> None:
         first, second = (sha256(it).hexdigest() for it in (b"sam@example.org", b"s@example.com"))

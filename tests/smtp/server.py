@@ -1,9 +1,11 @@
-"""An SMTP server on loopback that insists on STARTTLS and a login.
+"""An SMTP server on loopback that insists on a login, and with --starttls on TLS too.
 
-Usage: server.py CERTIFICATE KEY USER PASSWORD. It prints its port, and then a line for each mail.
+Usage: server.py CERTIFICATE KEY USER PASSWORD [--starttls]. It prints its port, and then a line for
+each mail.
 """
 
 import asyncio
+import email
 import ssl
 import sys
 
@@ -12,11 +14,13 @@ from aiosmtpd.smtp import SMTP, AuthResult, Envelope, LoginPassword, Session
 
 class Printer:
     async def handle_DATA(self, _server: SMTP, session: Session, envelope: Envelope) -> str:
-        print(f"to={envelope.rcpt_tos[0]} tls={session.ssl is not None}", flush=True)
+        subject = email.message_from_bytes(envelope.original_content or b"")["Subject"]
+        print(f"to={envelope.rcpt_tos[0]} tls={session.ssl is not None} {subject}", flush=True)
         return "250 OK"
 
 
-async def serve(certificate: str, key: str, user: str, password: str) -> None:
+async def serve(certificate: str, key: str, user: str, password: str, *flags: str) -> None:
+    needs_tls = "--starttls" in flags
     tls = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
     tls.load_cert_chain(certificate, key)
     login = LoginPassword(user.encode(), password.encode())
@@ -29,7 +33,8 @@ async def serve(certificate: str, key: str, user: str, password: str) -> None:
             Printer(),
             hostname="localhost",
             tls_context=tls,
-            require_starttls=True,
+            require_starttls=needs_tls,
+            auth_require_tls=needs_tls,
             auth_required=True,
             authenticator=check,
         )

@@ -17,6 +17,11 @@ pub(crate) enum Event {
         server: GuildId,
         user: UserId,
     },
+    /// Their username, or anything else about a member, has changed.
+    MemberChanged {
+        user: UserId,
+        username: String,
+    },
     DirectMessage {
         from: UserId,
     },
@@ -47,6 +52,17 @@ struct Departure {
 }
 
 #[derive(Deserialize)]
+struct ChangedMember {
+    user: NamedUser,
+}
+
+#[derive(Deserialize)]
+struct NamedUser {
+    id: UserId,
+    username: String,
+}
+
+#[derive(Deserialize)]
 struct NewMessage {
     guild_id: Option<GuildId>,
     author: Author,
@@ -69,6 +85,9 @@ pub(super) fn read(name: &str, data: &str) -> Result<Option<Event>, Unreadable> 
         }),
         "GUILD_MEMBER_REMOVE" => payload::read(data()).map(|Departure { guild_id, user }| {
             Some(Event::Left { server: guild_id, user: user.id })
+        }),
+        "GUILD_MEMBER_UPDATE" => payload::read(data()).map(|ChangedMember { user }| {
+            Some(Event::MemberChanged { user: user.id, username: user.username })
         }),
         "MESSAGE_CREATE" => payload::read(data()).map(|NewMessage { guild_id, author }| {
             (guild_id.is_none() && !author.bot).then_some(Event::DirectMessage { from: author.id })

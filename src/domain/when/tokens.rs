@@ -2,15 +2,19 @@
 
 use std::slice::SliceIndex;
 
-use unicode_normalization::UnicodeNormalization;
-
 use super::clock::Period;
+use crate::domain::typed::clean;
 
 /// More than any date needs. It bounds the work of trying each cut.
 const MOST_WORDS: usize = 16;
 
 /// Each is replaced whole, in this order.
-const SPELLINGS: [(&str, &str); 12] = [
+const SPELLINGS: [(&str, &str); 17] = [
+    ("~", "-"),
+    ("`", "'"),
+    ("(", " "),
+    (")", " "),
+    ("\"", " "),
     ("a.m.", "am"),
     ("p.m.", "pm"),
     ("a.m", "am"),
@@ -39,8 +43,7 @@ pub(super) struct Words(Vec<Vec<String>>);
 
 impl Words {
     pub fn of(typed: &str) -> Self {
-        let mut text: String =
-            typed.nfkc().filter_map(plain_character).collect::<String>().to_lowercase();
+        let mut text = clean(typed).to_lowercase();
         for (spelling, plain) in SPELLINGS {
             text = text.replace(spelling, plain);
         }
@@ -106,22 +109,6 @@ fn offset_hours(tokens: &[String]) -> Option<String> {
     let text = tokens.concat().replace(':', "");
     let hours = text.strip_prefix(['+', '-'])?.strip_suffix("00")?;
     (hours.len() == 2 && digits(hours).is_some()).then(|| hours.into())
-}
-
-fn plain_character(character: char) -> Option<char> {
-    match character {
-        '\u{2010}'..='\u{2015}' | '\u{2212}' | '~' => Some('-'),
-        '‘' | '’' | '`' => Some('\''),
-        '\u{2236}' => Some(':'),
-        '\u{2044}' => Some('/'),
-        '(' | ')' | '"' | '“' | '”' => Some(' '),
-        // Marks of direction, and others that take no room.
-        '\u{200b}'..='\u{200f}'
-        | '\u{202a}'..='\u{202e}'
-        | '\u{2060}'..='\u{2069}'
-        | '\u{feff}' => None,
-        other => Some(other),
-    }
 }
 
 fn cut(word: &str) -> Vec<String> {

@@ -109,7 +109,11 @@ async fn remind(
             let notice = letter(call, person)?;
             plan.follow_ups.enqueue(&notice);
             plan.follow_ups.set(LETTER_SENT, &person.to_ref(), &call.now());
-            letters.push(NamedNotice { name: people::name(person), notice });
+            letters.push(NamedNotice {
+                name: people::name(person),
+                notice,
+                is_do_not_contact: false,
+            });
         }
         Ok((recipients, letters))
     };

@@ -6,10 +6,8 @@ use super::timing::Timing;
 use super::view;
 use crate::discord::Attachment;
 use crate::discord::text::plain;
+use crate::domain::dates::calendar_sequence;
 use crate::features::prelude::*;
-
-/// A later file must have a higher sequence number; seconds since 2026 fit for decades.
-const SEQUENCE_EPOCH: i64 = 1_767_225_600;
 
 pub const ADD_TO_CALENDAR: Button = Button {
     route: "calendar",
@@ -47,7 +45,7 @@ pub fn file_for(bot: &Bot, event: &Event, timing: Timing) -> Option<Attachment> 
     entry
         .uid(&format!("{}@pssbot", event.to_ref()))
         .timestamp(bot.now())
-        .sequence(u32::try_from(bot.now().timestamp() - SEQUENCE_EPOCH).unwrap_or(0))
+        .sequence(calendar_sequence(bot.now()))
         .summary(&format!(
             "{prefix}{chapter} {} ({})",
             view::kind(event),

@@ -3,6 +3,7 @@
 use super::find;
 use super::timing::{Timing, Typed};
 use crate::discord::{Answer, Form, Input};
+use crate::domain::matching::fold;
 use crate::features::prelude::*;
 use crate::grist::Value;
 
@@ -27,7 +28,7 @@ pub fn yes_or_no(flag: bool) -> &'static str {
 }
 
 pub fn typed_prereqs(bot: &Bot, typed: &str) -> Result<Vec<String>> {
-    if typed.trim().eq_ignore_ascii_case("none") {
+    if fold(typed) == "none" {
         return Ok(Vec::new());
     }
     let choices = bot.records.choices(event::PREREQS);

@@ -1,15 +1,13 @@
 //! `/roster status add` and `/roster note`.
 
+use super::steps;
 use crate::domain::status::Status;
 use crate::features::prelude::*;
-
-async fn suggest_statuses(context: Context<'_>, typed: &str) -> CreateAutocompleteResponse {
-    suggest_matching(context.data().records.choices(status_action::STATUS), typed)
-}
+use crate::people::suggest_statuses;
 
 /// Add to someone's status history
 ///
-/// Earlier statuses are never changed. To vet someone and grant the role too, use `/vetting pass`.
+/// Earlier statuses are never changed. If the new one has a letter, the reply offers it. To vet someone and grant the role too, use `/vetting pass`.
 #[poise::command(slash_command, custom_data = "Tier::Representative")]
 pub async fn add(
     context: Context<'_>,
@@ -29,7 +27,7 @@ pub async fn add(
     };
     let (status, person) = call.read(look).await?;
     if status.is_vetted() {
-        people::status::confirm_vetting(&mut call, &person, &status).await?;
+        people::status::confirm_vetting(&mut call, &person, &status, None).await?;
     }
     let decide = |plan: &mut Plan| {
         let person = call.records.again(&*person)?;
@@ -42,12 +40,12 @@ pub async fn add(
         Status::Arrears => "\nTheir Discord role is unchanged; `/treasurer arrears` removes it.",
         _ => "",
     };
-    call.say(format!(
+    let done = format!(
         "✅ **Status added**\n{mention} → “{}”\nEffective: {}\nPrevious: {previous}{role}",
         escape(status.name()),
         call.show(call.now())
-    ))
-    .await
+    );
+    steps::reply(&call, done, &person).await
 }
 
 /// Add a dated line to someone's notes
@@ -63,17 +61,15 @@ pub async fn note(
     person: Option<String>,
 ) -> Result<()> {
     let call = Call::begin(context).await?;
-    let text = text.split_whitespace().collect::<Vec<_>>().join(" ");
-    if text.is_empty() {
+    if text.trim().is_empty() {
         refuse!("The note is empty. Write a few words in `text`.");
     }
-    let line = format!("[{} @{}]: {text}", call.today(), call.dialog.caller.user.name);
+    let line = people::notes::line(&call, &text);
     let decide = |plan: &mut Plan| {
         let person = people::from_options(&call, &member, &person)?;
         plan.lock(&*person);
-        let notes = person.notes();
-        let gap = if notes.is_empty() || notes.ends_with('\n') { "" } else { "\n" };
-        plan.change.update(person.id, person::NOTES.to(format!("{notes}{gap}{line}\n")));
+        let notes = people::notes::with_line(person.notes(), &line);
+        plan.change.update(person.id, person::NOTES.to(notes));
         Ok(format!("✅ Noted for {}:\n{}", people::mention(&call, &person), escape(&line)))
     };
     call.say(call.write(decide).await?).await

@@ -1,12 +1,11 @@
 //! `/member me`.
 
-use crate::domain::masking::{emails_in, is_email, mask, mask_email};
+use super::fields;
 use crate::features::prelude::*;
 use crate::people::ClassAlerts;
+use crate::records::RegionRows;
 
-const HANDLE_LENGTHS: std::ops::RangeInclusive<usize> = 2..=32;
-
-#[derive(poise::ChoiceParameter)]
+#[derive(Clone, Copy, PartialEq, poise::ChoiceParameter)]
 enum Field {
     #[name = "preferred email"]
     Email,
@@ -14,6 +13,10 @@ enum Field {
     Handle,
     #[name = "class alerts"]
     ClassAlerts,
+    #[name = "region"]
+    Region,
+    #[name = "onboarding capacity"]
+    Capacity,
 }
 
 /// Show your own record
@@ -25,25 +28,14 @@ pub async fn info(context: Context<'_>) -> Result<()> {
 
 fn own_record(call: &Call) -> Result<String> {
     let person = people::vetted_caller(call)?;
-    // A chapter's own document may give the bot the raw cells and no masked ones.
-    let addresses = [person.newsletter_email(), person.preferred_email(), person.initial_email()]
-        .map(mask_email);
-    let first = |texts: &[&str]| {
-        texts
-            .iter()
-            .find(|text| !text.is_empty())
-            .map_or("none that I can see".into(), |text| excerpt(text, 100))
+    let or_none = |text: String| {
+        if text.is_empty() { "none that I can see".into() } else { excerpt(&text, 100) }
     };
+    let capacity: Option<i64> = call.records.later_cell(person.id, person::CAPACITY);
     let lines = [
         format!("**Your record**\nHandle: {}", people::name(&person)),
-        format!(
-            "Email: {}",
-            first(&[person.masked_email(), &addresses[0], &addresses[1], &addresses[2]])
-        ),
-        format!(
-            "National #: {}",
-            first(&[person.masked_national_number(), &mask(person.national_number())])
-        ),
+        format!("Email: {}", or_none(person.shown_address())),
+        format!("National #: {}", or_none(person.shown_number())),
         format!(
             "Regions: {}",
             list_or(person.regions().iter().map(|region| escape(region)), "none")
@@ -56,14 +48,16 @@ fn own_record(call: &Call) -> Result<String> {
         },
         people::grass_line(&person),
         format!("Class alerts: {}", ClassAlerts::of(call, &person).describe(&person)),
-        "Change your email, handle or class alerts with `/member me edit`.".into(),
+        format!("Onboarding capacity: {}", capacity.unwrap_or(0)),
+        "Change your email, handle, region, class alerts or capacity with `/member me edit`."
+            .into(),
     ];
     Ok(lines.join("\n"))
 }
 
-/// Change your preferred email, your handle or your class alerts
+/// Change your email, handle, region, class alerts or onboarding capacity
 ///
-/// For class alerts, give event types such as `P1, P2`, or `all`, or `off`. Add regions if you want others than your own.
+/// For class alerts, give event types such as `P1, P2`, or `all`, or `off`. Add regions if you want others than your own. Your onboarding capacity is how many newcomers you will be a buddy to at once.
 #[poise::command(slash_command, custom_data = "Tier::Vetted")]
 pub async fn edit(
     context: Context<'_>,
@@ -73,58 +67,75 @@ pub async fn edit(
     value: String,
 ) -> Result<()> {
     let call = Call::begin(context).await?;
-    let value = Vec::from_iter(value.split_whitespace()).join(" ");
-    let decide = |plan: &mut Plan| {
-        let person = people::vetted_caller(&call)?;
-        let (fields, done) = match field {
-            Field::Email if !is_email(&value) => {
-                refuse!(
-                    "That is not an email address. Give just the address, with nothing around it."
-                )
-            }
-            Field::Email => (
-                person::PREFERRED_EMAIL.to(value.to_lowercase()),
-                format!("Mail now goes to {}.", escape(&value.to_lowercase())),
-            ),
-            Field::Handle => {
-                let handle = checked_handle(&call, &person, &value)?;
-                (
-                    person::COMMON_HANDLE.to(handle),
-                    format!("Your handle is now {}.", escape(handle)),
-                )
-            }
-            Field::ClassAlerts => {
-                let alerts = ClassAlerts::parse(&call, &person, &value)?;
-                let done = match alerts.is_on() {
-                    true => format!(
-                        "You get a DM when one of these is posted: {}.",
-                        alerts.describe(&person)
-                    ),
-                    false => "Your class alerts are off.".into(),
-                };
-                (alerts.fields(), done)
-            }
-        };
-        plan.change.update(person.id, fields);
-        Ok(format!("✅ {done}"))
-    };
-    call.say(call.write(decide).await?).await
+    let mut rows = RegionRows::default();
+    let mut _turn = None;
+    if field == Field::Region {
+        let person = call.read(|| people::vetted_caller(&call)).await?;
+        _turn = Some(call.locks.named(fields::regions_lock(&person)).await);
+        rows = call.records.region_rows_of(person.id).await?;
+    }
+    let done = call.write(|plan| plan_edit(&call, plan, field, &value, &rows)).await?;
+    call.say(format!("✅ {done}")).await
 }
 
-fn checked_handle<'a>(bot: &Bot, person: &Person, typed: &'a str) -> Result<&'a str> {
-    let handle = typed.trim_start_matches('@').trim();
-    let is_readable = handle.contains(char::is_alphanumeric) && !handle.contains(char::is_control);
-    if !HANDLE_LENGTHS.contains(&handle.chars().count())
-        || !is_readable
-        || !emails_in(handle).is_empty()
-    {
-        refuse!(
-            "A handle is 2 to 32 characters, with a letter or a digit, and is not an email address."
-        );
-    }
-    // Donations and referrals are matched by name.
-    if bot.records.people_named(handle).iter().any(|other| other.id != person.id) {
-        refuse!("That handle is not available. Please choose another.");
-    }
-    Ok(handle)
+/// Returns what to tell the member.
+fn plan_edit(
+    call: &Call,
+    plan: &mut Plan,
+    field: Field,
+    value: &str,
+    rows: &RegionRows,
+) -> Result<String> {
+    let person = people::vetted_caller(call)?;
+    let (cells, done) = match field {
+        Field::Email => {
+            let address = fields::email(value)?;
+            (
+                person::PREFERRED_EMAIL.to(&address),
+                format!("Mail now goes to {}.", escape(&address)),
+            )
+        }
+        Field::Handle => {
+            let handle = fields::handle(call, &person, value)?;
+            (person::COMMON_HANDLE.to(&handle), format!("Your handle is now {}.", escape(&handle)))
+        }
+        Field::ClassAlerts => {
+            let alerts = ClassAlerts::parse(call, &person, value)?;
+            let done = match alerts.is_on() {
+                true => format!(
+                    "You get a DM when one of these is posted: {}.",
+                    alerts.describe(&person)
+                ),
+                false => "Your class alerts are off.".into(),
+            };
+            (alerts.fields(), done)
+        }
+        Field::Capacity => {
+            let capacity = fields::capacity(value)?;
+            let done = match capacity {
+                0 => "You will not be proposed as a buddy.".into(),
+                _ => format!(
+                    "You can be the buddy of {} at once.",
+                    count(capacity as usize, "newcomer")
+                ),
+            };
+            (person::CAPACITY.to(capacity), done)
+        }
+        Field::Region => {
+            let regions = fields::regions(call, value)?;
+            call.records.set_regions(&mut plan.change, person.id, rows, &regions)?;
+            let has_roles = !call.options().region_roles.is_empty();
+            let roles = if has_roles {
+                " Your Discord roles follow when a secretary next updates them."
+            } else {
+                ""
+            };
+            return Ok(format!(
+                "Your region is now: {}.{roles}",
+                escape(&list_or(regions, "none"))
+            ));
+        }
+    };
+    plan.change.update(person.id, cells);
+    Ok(done)
 }

@@ -1,6 +1,7 @@
 //! Help and the manual's command reference, both made from the registry.
 
 use crate::bot::{Command, tier_of};
+use crate::domain::matching::fold;
 use crate::features::prelude::*;
 
 /// List the commands that you can use, or explain one
@@ -14,7 +15,7 @@ pub async fn help(
     let call = Call::unacknowledged(context).await?;
     let allowed = allowed(context).await;
     let mut lines: Vec<String> =
-        match command.as_deref().map(|typed| typed.trim().trim_start_matches('/').to_lowercase()) {
+        match command.as_deref().map(|typed| fold(typed).trim_start_matches('/').to_owned()) {
             None => allowed
                 .iter()
                 .map(|command| format!("`/{}` {}", command.qualified_name, about(command)))

@@ -41,7 +41,7 @@ table! {
 table! {
     /// Vetting sessions.
     session: "Vetting_sessions", needed by "/vetting session" => Session, SessionId {
-        /// When it starts.
+        /// When it starts. It is empty for one that is cancelled.
         STARTS starts: Option<DateTime<Utc>> = column("vetting_datetime", Kind::DateTime)
             .written_by("/vetting session").names_the_row();
         /// Who is being vetted.

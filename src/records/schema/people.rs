@@ -48,6 +48,10 @@ if len(number) < 3:
   return number[:len(number) - 1] + '*' if number else ''
 return number[0] + '*' * (len(number) - 2) + number[-1]";
 
+const NUMBER_CHECK: &str = "import hashlib
+number = str($national_member_number or '').strip()
+return hashlib.sha256(number.encode()).hexdigest()[0] if number else ''";
+
 const EMAIL_KEYS_FORMULA: &str = "import hashlib
 addresses = {(address or '').strip().lower() for address in ($initial_email_address, $preferred_email_address)}
 return ' '.join(sorted(hashlib.sha256(address.encode()).hexdigest() for address in addresses if address))";
@@ -98,7 +102,7 @@ table! {
         KEY key: String = column("person_id", Text).initially("UUID()")
             .written_by("every message to a member").vital();
         /// Other names that they use, such as the one on their card, separated by commas.
-        OTHER_NAMES = column("other_names", Text);
+        OTHER_NAMES = column("other_names", Text).written_by("/roster edit");
         /// Every name that the bot matches on.
         ALIASES aliases: Words = column("all_aliases_no_PII", ChoiceList(&[])).computed(ALL_ALIASES)
             .read_by("matching donors, referrers and joiners by name");
@@ -124,6 +128,9 @@ table! {
         /// `national_member_number`, masked.
         NATIONAL_NUMBER_MASK masked_national_number: String = column("masked_national_number", Text)
             .computed(MASKED_NUMBER).read_by("/member me info");
+        /// The first hex digit of its SHA-256, which tells apart most numbers that have one mask.
+        NATIONAL_NUMBER_CHECK = column("national_number_check", Text).computed(NUMBER_CHECK)
+            .read_by("telling similar national numbers apart in /roster find");
         /// The member whom their screener names.
         REFERRED_BY referred_by: Option<PersonId> = column("referred_by", Ref("People"))
             .written_by("/roster screener process and link");
@@ -235,7 +242,7 @@ table! {
         /// Whether the buddy has confirmed.
         BUDDY_ACK = column("buddy_ack", Bool).written_by("/onboard assign");
         /// How many newcomers they will take on at once.
-        CAPACITY = column("onboarding_capacity", Int);
+        CAPACITY = column("onboarding_capacity", Int).written_by("/member me edit, /roster edit");
         /// That number, less those assigned to them in the last 90 days.
         REMAINING_CAPACITY remaining_capacity: Option<i64> = column("remaining_capacity", Int)
             .computed("assigned = People.lookupRecords(onboarding_buddy=$id).buddy_assigned_datetime\nslots = $onboarding_capacity if isinstance($onboarding_capacity, (int, float)) else 0\nreturn slots - sum(1 for at in assigned\n  if isinstance(at, datetime.datetime) and (TODAY() - at.date()).days < 90)")

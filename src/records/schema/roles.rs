@@ -17,11 +17,11 @@ table! {
 
 table! {
     /// The regions to which each person belongs.
-    region_role: "Region_roles", needed by "" {
+    region_role: "Region_roles", needed by "setting someone's region" {
         /// The member.
-        PERSON = column("person", Ref("People"));
-        /// One of their regions.
-        REGION = column("region", Choice(REGIONS));
+        PERSON = column("person", Ref("People")).written_by("setting someone's region");
+        /// One of their regions. It is emptied when they leave that region.
+        REGION = column("region", Choice(REGIONS)).written_by("setting someone's region");
     }
 }
 

@@ -46,6 +46,26 @@ impl FakeDiscord {
         }
     }
 
+    /// Changes a username, and tells the bot if it is listening.
+    pub fn rename(&self, user: u64, username: &str) {
+        let mut state = self.state();
+        state.users.entry(user).and_modify(|user| user.username = username.to_owned());
+        for (guild, _) in super::world::GUILDS {
+            if let Some(mut member) = state.member_json(guild, user) {
+                member["guild_id"] = json!(guild.to_string());
+                state.gateway.dispatch("GUILD_MEMBER_UPDATE", intent::GUILD_MEMBERS, member);
+            }
+        }
+    }
+
+    /// Adds a role to the main server, below the others.
+    pub fn add_role(&self, name: &str) -> u64 {
+        let mut state = self.state();
+        let id = state.next_id();
+        state.roles.insert(0, (id, name.into()));
+        id
+    }
+
     /// Replaces the roles that `user` holds on the main server.
     pub fn set_roles(&self, user: u64, roles: &[u64]) {
         self.state()

@@ -55,6 +55,8 @@ pub const EVENT_TAG: u64 = 1_100_000_000_000_000_301;
 
 /// Discord's permission bits, as far as the stand-in knows them.
 pub mod permission {
+    /// Create Invite.
+    pub const CREATE_INVITE: u64 = 1;
     /// View Channel.
     pub const VIEW_CHANNEL: u64 = 1 << 10;
     /// Manage Channels.
@@ -82,6 +84,7 @@ pub mod permission {
 
     /// What the bot's role starts with: all of the above but Manage Threads, so that locks bite.
     pub const BOT_DEFAULT: u64 = VIEW_CHANNEL
+        | CREATE_INVITE
         | SEND_MESSAGES
         | EMBED_LINKS
         | ATTACH_FILES

@@ -41,7 +41,8 @@ impl Permission {
 struct Rule {
     table: String,
     columns: Vec<String>,
-    /// Columns that must all be set in a row for the rule to apply to it.
+    /// Columns that must all be set in a row for the rule to apply to it. Each begins with
+    /// `rec.`, or with `newRec.` for the row as a write would leave it.
     needs_set: Vec<String>,
     /// Such as `+R-CUD`.
     permissions: String,
@@ -69,7 +70,17 @@ impl Verdict<'_> {
     }
 
     pub fn allows(&self, record: Option<Record>) -> bool {
-        let is_set = |id: &String| record.is_some_and(|record| cells::is_truthy(&record.field(id)));
+        self.allows_writing(record, &Fields::new())
+    }
+
+    fn allows_writing(&self, record: Option<Record>, written: &Fields) -> bool {
+        let is_set = |term: &String| {
+            let (row, id) = term.split_once('.').unwrap_or_default();
+            match written.get(id).filter(|_| row == "newRec") {
+                Some(cell) => cells::is_truthy(cell),
+                None => record.is_some_and(|record| cells::is_truthy(&record.field(id))),
+            }
+        };
         let deciding = self.0.iter().find(|(needs_set, _)| needs_set.iter().all(is_set));
         deciding.is_none_or(|(_, grants)| *grants)
     }
@@ -134,7 +145,8 @@ impl Rules {
         record: Option<Record>,
         written: &Fields,
     ) -> Outcome<()> {
-        let allows = |column| self.verdict(permission, &table.id, column).allows(record);
+        let allows =
+            |column| self.verdict(permission, &table.id, column).allows_writing(record, written);
         if permission != Permission::Update {
             return if allows(None) { Ok(()) } else { Err(permission.blocked("table")) };
         }
@@ -165,8 +177,8 @@ fn condition(formula: &str, user: User) -> Outcome<Option<Vec<String>>> {
             }
             ["user.Access", operator, "OWNER"] => (operator, user.role == Role::Owners),
             ["user.Access", operator, "EDITOR"] => (operator, user.role == Role::Editors),
-            [cell] => {
-                needs_set.push(cell.strip_prefix("rec.").ok_or_else(unknown)?.into());
+            [cell] if cell.starts_with("rec.") || cell.starts_with("newRec.") => {
+                needs_set.push(cell.into());
                 continue;
             }
             _ => return Err(unknown()),

@@ -7,8 +7,12 @@ use super::rules::Rule;
 use crate::records::schema::{Column, Formula, Privacy, person};
 
 /// These are made from hidden columns so that the bot can read them.
-const DISGUISED: &[Column] =
-    &[person::EMAIL_MASK, person::EMAIL_KEYS, person::NATIONAL_NUMBER_MASK];
+const DISGUISED: &[Column] = &[
+    person::EMAIL_MASK,
+    person::EMAIL_KEYS,
+    person::NATIONAL_NUMBER_MASK,
+    person::NATIONAL_NUMBER_CHECK,
+];
 
 /// A new column, with the rules that it takes from `source`.
 pub struct Protected {

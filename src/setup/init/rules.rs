@@ -178,6 +178,11 @@ impl RuleBook {
             summary.push(format!("{bot} may not read a screener whose person was deleted"));
         }
         rules.extend(closed);
+        let relink = self.relink_rule(&rules, bot, map);
+        if relink.is_some() && self.restricts(bot) {
+            summary.push(format!("{bot} may move a processed screener to another person"));
+        }
+        rules.extend(relink);
         if let Some(mailer) = accounts.mailer.as_ref().filter(|it| !self.restricts(&it.email)) {
             let email = &mailer.email;
             summary.push(format!("{email} may read each person's id and address, and do no more"));
@@ -204,6 +209,18 @@ impl RuleBook {
             }
             _ => Vec::new(),
         }
+    }
+
+    /// The bot may not empty a screener's person, which would show its address again. This lets it
+    /// name another, and narrows that rule to the rest.
+    fn relink_rule(&self, new: &[Rule], bot: &str, map: &SchemaMap) -> Option<Rule> {
+        let person = map.column(&screener::PERSON);
+        let once_set = format!("{} and rec.{person}", is_user(bot));
+        let stays_set = format!("{once_set} and newRec.{person}");
+        let all = || self.rules.iter().chain(new);
+        let denial = all().find(|rule| rule.condition == once_set && rule.permissions == "-U")?;
+        let is_missing = all().all(|rule| rule.condition != stays_set);
+        is_missing.then(|| Rule::new(denial.on.clone(), &stays_set, "+U"))
     }
 
     fn restricts(&self, email: &str) -> bool {

@@ -2,18 +2,19 @@
 
 use pssbot::grist::{Filter, RawRow};
 
+use super::admissions::is_admitted;
 use super::steps::{ACCEPTED, Month, World};
 use crate::support::prelude::*;
 
 /// Messages that are due: each must have come, and a second copy is counted.
 #[derive(Default)]
-struct Expected {
+pub struct Expected {
     messages: usize,
     twice: Vec<&'static str>,
 }
 
 impl Expected {
-    fn check(&mut self, copies: usize, what: &'static str) {
+    pub fn check(&mut self, copies: usize, what: &'static str) {
         assert!(copies > 0, "never sent: {what}");
         self.messages += 1;
         self.twice.extend(vec![what; copies - 1]);
@@ -95,14 +96,28 @@ pub async fn audit(world: &World, month: &Month) -> String {
                 .iter()
                 .any(|(id, cells)| person == id && cells["initial_email_address"] == address)
         );
-        assert_eq!(statuses.iter().filter(|(_, status)| status["person"] == *person).count(), 1);
+        let applicant = address.trim_matches(|c: char| !c.is_ascii_digit()).parse().unwrap();
+        if is_admitted(applicant) {
+            world.audit_admission(applicant, &mut in_discord, &mut by_mail).await;
+        } else {
+            assert_eq!(
+                statuses.iter().filter(|(_, status)| status["person"] == *person).count(),
+                1
+            );
+        }
         let processed = format!("#{row} is processed:** temp");
         in_discord.check(copies(&notices, &processed), "a screener's notice, with their name");
         in_discord
             .twice
             .extend(vec!["a screener's notice"; copies(&notices, &format!("submission #{row}*"))]);
-        by_mail.check(mails.iter().filter(|mail| mail.to == [address]).count(), "a confirmation");
+        let confirmations =
+            mails.iter().filter(|mail| mail.to == [address] && mail.subject().contains("screener"));
+        by_mail.check(confirmations.count(), "a confirmation");
     }
+    let mut boards = notices.iter().filter(|notice| notice.raw_text().contains("Intake board"));
+    let in_backlog = (0..month.screeners).filter(|applicant| !is_admitted(*applicant)).count();
+    assert_says!(boards.next().unwrap(), &format!("Join backlog: {in_backlog}*"));
+    in_discord.check(1 + boards.count(), "the board");
 
     let events = rows("Events").await.split_off(5);
     let rsvps = rows("Event_RSVPs").await;

@@ -52,7 +52,7 @@ const ANSWERS: &[&str] = &[
 ];
 
 impl World {
-    async fn rows(&self, table: &str) -> Option<Vec<(i64, Json)>> {
+    pub async fn rows(&self, table: &str) -> Option<Vec<(i64, Json)>> {
         let with_id = |row: RawRow| (row.id, json!(row.fields));
         self.stage.owner.rows(table, &Filter::new(), with_id).await.ok()
     }
@@ -109,9 +109,7 @@ impl World {
             .replace("{ada}", person(4))
             .replace("{hana}", person(HANA));
         let discord = &self.stage.discord;
-        let actor = discord
-            .actor(discord.user_named(who)?)
-            .with_patience(std::time::Duration::from_secs(25));
+        let actor = self.actor(who)?;
         let mut reply = match line.starts_with('/') {
             true => actor.runs(&line).await.ok()?,
             false => actor.presses_id(at_hand, &line).await.ok()?,

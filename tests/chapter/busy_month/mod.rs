@@ -1,6 +1,7 @@
 //! A busy month, while every service fails at random and the bot is killed again and again.
 //! The seed fixes the script and the draw of faults; which request meets which is up to timing.
 
+mod admissions;
 mod audit;
 mod errands;
 mod steps;

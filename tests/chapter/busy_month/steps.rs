@@ -7,6 +7,7 @@ use pssbot::sandbox::running::Port;
 use pssbot::sandbox::stage::Stage;
 use tokio_util::sync::CancellationToken;
 
+use super::admissions::is_admitted;
 use crate::support::prelude::*;
 use crate::support::shortcuts::member_rows;
 
@@ -32,6 +33,7 @@ pub enum Step {
     Give(u64),
     Apply(usize),
     Process(usize),
+    Admit(usize),
     Create(usize),
     Post(usize),
     Rsvp(usize, usize),
@@ -48,6 +50,9 @@ impl Month {
         for screener in 0..self.screeners {
             add(0, 500, Step::Apply(screener));
             add(500, 1000, Step::Process(screener));
+            if is_admitted(screener) {
+                add(950, 1000, Step::Admit(screener));
+            }
         }
         for event in 0..self.events {
             add(0, 150, Step::Create(event));
@@ -114,7 +119,16 @@ impl World {
         true
     }
 
-    fn day_of(&self, event: usize) -> chrono::NaiveDate {
+    pub fn actor(&self, username: &str) -> Option<Actor> {
+        let discord = &self.stage.discord;
+        Some(
+            discord
+                .actor(discord.user_named(username)?)
+                .with_patience(std::time::Duration::from_secs(25)),
+        )
+    }
+
+    pub fn day_of(&self, event: usize) -> chrono::NaiveDate {
         self.first_day + TimeDelta::days(3 * event as i64)
     }
 
@@ -135,9 +149,7 @@ impl World {
 
     async fn ask_the_bot(&self, step: &Step) -> Option<bool> {
         let discord = &self.stage.discord;
-        let chair = discord
-            .actor(discord.user_named("chair")?)
-            .with_patience(std::time::Duration::from_secs(25));
+        let chair = self.actor("chair")?;
         let thread = |event| self.threads_of(event, world::INSTRUCTION).pop();
         let reply = match *step {
             Step::Process(index) => {
@@ -146,7 +158,7 @@ impl World {
                     .messages(world::RECORDS_WORKSTREAM)
                     .into_iter()
                     .find(|notice| notice.content.contains(&handle))?;
-                if notice.buttons().is_empty() {
+                if !notice.buttons().contains(&"Process") {
                     return Some(true);
                 }
                 chair.presses(&notice, "Process").await
@@ -187,6 +199,7 @@ impl World {
                     .runs(format!("/rsvp accept numbers:1-{ACCEPTED}"))
                     .await
             }
+            Step::Admit(applicant) => return self.admit(applicant).await,
             Step::Errands(event) => return self.run_errands(event).await.map(|()| true),
             Step::Give(_) | Step::Apply(_) => return None,
         };

@@ -81,6 +81,7 @@ async fn an_edit_in_any_table_is_seen_at_once() {
         chapter.by_hand(json!([edit])).await;
         assert_says!(chapter.play(&format!("as rep\n{command}")).await, expected);
     }
+    assert_eq!([chapter.dms("ada").len(), chapter.dms("hana").len()], [1, 1]);
 }
 
 #[tokio::test]

@@ -47,3 +47,24 @@ async fn grist_init_brings_it_up_to_date_and_loses_no_cell() {
     chapter.end_of_scene();
     assert_says!(chapter.play("as ada\n/member me info").await, "Handle: Ada");
 }
+
+#[tokio::test]
+async fn intake_works_on_it_and_only_a_relink_waits_for_grist_init() {
+    let mut chapter = caught_up_chapter().await;
+    chapter
+        .set_scene(
+            "as rep\n/roster screener process id:2\npress Send the dues request\n/roster board",
+        )
+        .await;
+    chapter.set_scene("/roster edit field:region value:East member:@ada").await;
+    assert_says!(chapter.play("/roster find text:70104").await, "`#4` Ada");
+    assert_says!(
+        chapter.play("/roster screener link id:1 member:@ada\npress Yes").await,
+        "access rules do not let me change that",
+        "to bring the bot's rules up to date"
+    );
+    assert_says!(
+        chapter.play("restart\n/roster screener link id:1 member:@ada\npress Yes").await,
+        "#1 is linked to Ada"
+    );
+}

@@ -116,6 +116,17 @@ impl Chapter {
         found
     }
 
+    /// Waits for a message in the records channel that holds `text`, and reads it.
+    pub async fn told_of(&self, text: &str) -> Message {
+        until(text, async || self.text_in(world::RECORDS_WORKSTREAM).contains(text)).await;
+        self.settle().await;
+        self.message_with(world::RECORDS_WORKSTREAM, text)
+    }
+
+    pub async fn status_of(&self, person: i64) -> Json {
+        self.row("People", person).await["most_recent_status"].take()
+    }
+
     fn read(&self, messages: Vec<Message>) -> Vec<Message> {
         self.said.mark_read(messages.iter().map(Id::of));
         messages

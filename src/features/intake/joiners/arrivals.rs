@@ -24,6 +24,10 @@ pub fn on_gateway_event(bot: &Bot, event: &gateway::Event) -> Result<()> {
             bot.newcomers.remove(*user);
             bot.journal.enqueue(&RunWatchers)
         }
+        gateway::Event::MemberChanged { user, username } => {
+            bot.newcomers.rename(*user, username);
+            Ok(())
+        }
         gateway::Event::DirectMessage { from } => {
             bot.journal.enqueue(&ReadReplies { user: *from, prompted: true })
         }

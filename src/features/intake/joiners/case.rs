@@ -21,6 +21,9 @@ pub struct Case {
     /// The keys of the addresses that they sent, for a screener that arrives later.
     pub email_keys: Vec<String>,
     dismissed: Vec<Record>,
+    /// Whom a secretary has just unlinked them from, so that the bot does not link the two again.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub unlinked_from: Option<RowRef<Person>>,
     pub candidates: Vec<Candidate>,
 }
 
@@ -49,6 +52,7 @@ impl Case {
             answer: None,
             email_keys: Vec::new(),
             dismissed: Vec::new(),
+            unlinked_from: None,
             candidates: Vec::new(),
         }
     }
@@ -69,9 +73,8 @@ impl Case {
     /// Adds the exact matches that the roster has now.
     pub fn look_again(&mut self, bot: &Bot, username: &str) {
         self.add_first(&Matches::of_name(bot, username), "username matches");
-        for key in self.email_keys.clone() {
-            self.add_first(&Matches::of_email_key(bot, &key), "the email that they sent matches");
-        }
+        let by_address = Matches::of_email_keys(bot, &self.email_keys);
+        self.add_first(&by_address, "the email that they sent matches");
     }
 
     /// Adds those whose name is like `name`, and ahead of them those whose name it is.
@@ -82,7 +85,11 @@ impl Case {
 
     pub fn add_first(&mut self, matches: &Matches, clue: &str) {
         let mut records = matches.records();
-        records.retain(|record| !self.dismissed.contains(record));
+        let just_unlinked = self.unlinked_from.clone().filter(|_| self.answer.is_none());
+        let just_unlinked = just_unlinked.map(Record::Person);
+        records.retain(|record| {
+            !self.dismissed.contains(record) && Some(record) != just_unlinked.as_ref()
+        });
         self.candidates.retain(|candidate| !records.contains(&candidate.record));
         let new = records.into_iter().map(|record| Candidate { record, clue: clue.into() });
         self.candidates.splice(0..0, new);

@@ -2,10 +2,12 @@
 
 use std::num::NonZeroU64;
 
-use super::linking::{LOCK, Link, name_with_aliases, unlink};
-use super::{account_name, fetch_newcomer, linked_person};
+use super::linking::{LOCK, Link, unlink};
+use super::{account_name, fetch_newcomer, linked_person, matches};
 use crate::discord::Newcomer;
 use crate::domain::matching::fold_handle;
+use crate::domain::typed::clean;
+use crate::features::intake::steps;
 use crate::features::prelude::*;
 
 /// The argument of both buttons is `account:person`.
@@ -57,7 +59,7 @@ pub async fn link(
             "Give either `member` (on this server) or `joiner` (on the unvetted server), and only one."
         ),
     };
-    let typed = match people_id.trim().parse::<u32>() {
+    let typed = match clean(&people_id).parse::<u32>() {
         Ok(row) => format!("#{row}"),
         Err(_) => people_id,
     };
@@ -70,7 +72,7 @@ fn joiner_named(bot: &Bot, typed: &str) -> Result<UserId> {
     // Discord sometimes submits a suggestion's label, which is `username (display name)`.
     let username = fold_handle(typed.split(" (").next().unwrap_or_default());
     let named = bot.newcomers.select(|newcomer| fold_handle(&newcomer.username) == username);
-    match (named.first(), typed.trim().parse::<NonZeroU64>()) {
+    match (named.first(), clean(typed).parse::<NonZeroU64>()) {
         (Some(newcomer), _) => Ok(newcomer.user),
         (None, Ok(id)) => Ok(id.into()),
         (None, Err(_)) => refuse!(
@@ -101,7 +103,7 @@ async fn press_unlink(call: &Call, argument: &str) -> Result<()> {
         let status = people::status_name(&person);
         plan.warn(format!(
             "{} (“{status}”) will have no Discord account.",
-            name_with_aliases(&person)
+            people::identify(call, &person)
         ));
         unlink(call, plan, &person)
     };
@@ -120,14 +122,15 @@ async fn link_by_hand(
         let link = Link::new(call, &account, find_person()?);
         let person = &link.person;
         if link.holders == [person.clone()] {
-            refuse!("{name} is already linked to {}.", name_with_aliases(person));
+            refuse!("{name} is already linked to {}.", people::identify(call, person));
         }
         plan.concerns(&**person);
         warnings(call, &account, &link).into_iter().for_each(|warning| plan.warn(warning));
         let changes = link.plan(call, plan)?;
-        Ok(format!("✅ Linked {name} → {} (#{}){changes}", people::name(person), person.id))
+        Ok((format!("✅ Linked {name} → {}{changes}", people::identify(call, person)), link.person))
     };
-    call.say(call.write_if_agreed("Link anyway", decide).await?).await
+    let (done, person) = call.write_if_agreed("Link anyway", decide).await?;
+    steps::reply(call, done, &person).await
 }
 
 async fn on_either_server(bot: &Bot, user: UserId) -> Result<Newcomer> {
@@ -141,12 +144,12 @@ async fn on_either_server(bot: &Bot, user: UserId) -> Result<Newcomer> {
 }
 
 fn warnings(bot: &Bot, account: &Newcomer, link: &Link) -> Vec<String> {
-    let mut warnings = Vec::new();
+    let mut warnings = matches::warnings(bot, account, Some(&link.person));
     for holder in link.other_holders() {
         warnings.push(format!(
             "{} is linked to {}, who will lose that link.",
             account_name(account),
-            name_with_aliases(holder)
+            people::identify(bot, holder)
         ));
     }
     if let Some(former) = link.person.account().and_then(|id| bot.records.get(id))

@@ -9,6 +9,7 @@ use crate::discord::Newcomer;
 use crate::domain::joiners::{Reason, Step, Whereabouts, belongs_on_unvetted_server};
 use crate::features::prelude::*;
 use crate::notify::Notice;
+use crate::people::next_step;
 
 const FLAG_SILENCE_AFTER: TimeDelta = TimeDelta::hours(48);
 
@@ -47,8 +48,10 @@ impl BackgroundJob for Greet {
         write(bot, |plan| {
             plan.lock_named(LOCK);
             if let Some(person) = linked_person(bot, self.user) {
-                self.report_if_unexpected(bot, &mut plan.follow_ups, &newcomer, &person);
-            } else if let Some(person) = Matches::of_name(bot, &newcomer.username).certain() {
+                self.report_if_unexpected(bot, &mut plan.follow_ups, &newcomer, &person)?;
+            } else if let Some(person) =
+                Matches::of_name(bot, &newcomer.username).certain(bot, &newcomer)
+            {
                 link_unasked(bot, plan, &newcomer, person, "username")?;
             } else {
                 self.open_case(bot, &mut plan.follow_ups, &newcomer);
@@ -70,34 +73,46 @@ impl Greet {
         batch: &mut Batch,
         newcomer: &Newcomer,
         person: &Person,
-    ) {
-        let channel = bot.config.discord.channels.records_workstream.value;
+    ) -> Result<()> {
+        let channel = bot.records_channel();
         let Some(channel) = channel.filter(|_| !belongs_on_unvetted_server(person.status())) else {
-            return;
+            return Ok(());
         };
         let line = format!(
-            "ℹ️ {} joined the unvetted Discord. They are already linked to {}, whose status stays “{}”.",
+            "{} {} joined the unvetted Discord. They are already linked to {}, whose status stays “{}”.",
+            if person.is_barred() { "⚠️" } else { "ℹ️" },
             account_name(newcomer),
-            people::name(person),
+            people::identify(bot, person),
             people::status_name(person)
         );
-        batch.enqueue(&Post::new(channel, line).keyed(self.id()));
+        let message =
+            if person.is_barred() { line.into() } else { next_step::after(bot, line, person)? };
+        batch.enqueue(&Post::new(channel, message).keyed(self.id()));
+        Ok(())
     }
 
     fn open_case(&self, bot: &Bot, batch: &mut Batch, newcomer: &Newcomer) {
         let mut case = Case::open(self.user, bot.now());
         case.add_by_name(bot, &newcomer.display, "display name");
         case.add_by_name(bot, &newcomer.username, "username");
-
-        batch.set(CASE, &self.user, &case);
         if let Step::AskSecretary(reason) = case.progress().next_step(Whereabouts::Unlinked, None) {
             batch.enqueue(&AskSecretary::new(&case, reason));
         }
-        let if_dm_fails = Batch::with_job(&AskSecretary::new(&case, Reason::DmsClosed));
-        let welcome = Notice::to_account(self.user, welcome(bot)).keyed(self.id());
-        batch.enqueue(&welcome.dm_only(if_dm_fails));
-        batch.enqueue_at(bot.now() + FLAG_SILENCE_AFTER, &AskSecretary::new(&case, Reason::Silent));
+        ask_who_they_are(
+            bot,
+            batch,
+            &case,
+            Notice::to_account(self.user, welcome(bot)).keyed(self.id()),
+        );
     }
+}
+
+/// Stores a new case, and sends its question. A secretary hears of it if no answer can or does come.
+pub fn ask_who_they_are(bot: &Bot, batch: &mut Batch, case: &Case, question: Notice) {
+    batch.set(CASE, &case.user, case);
+    let if_dm_fails = Batch::with_job(&AskSecretary::new(case, Reason::DmsClosed));
+    batch.enqueue(&question.dm_only(if_dm_fails));
+    batch.enqueue_at(bot.now() + FLAG_SILENCE_AFTER, &AskSecretary::new(case, Reason::Silent));
 }
 
 fn welcome(bot: &Bot) -> String {

@@ -3,16 +3,18 @@
 use super::account_name;
 use super::command::UNLINK;
 use super::notice::UpdateCase;
+use super::reopen::Reopen;
 use crate::discord::Newcomer;
 use crate::domain::status::Status;
 use crate::features::prelude::*;
 use crate::notify::Notice;
+use crate::people::step::Step;
 use crate::people::vetted_role::{SetVettedRole, retry_waiting_grant};
 use crate::records::Change;
 
 /// Links are rare and can touch three people, so they all take one lock.
 pub const LOCK: &str = "links";
-const LINKED: &str = "✅ Got it, you're all linked up. Keep an eye on the server's announcements for upcoming sessions.";
+const LINKED: &str = "✅ Got it, you're all linked up. We will ask you here when you are free for a vetting session.";
 
 /// Those whom a link made ready for vetting, so that unlinking can take that status back.
 pub const ADVANCED_BY_LINK: Mark<RowRef<Person>, bool> =
@@ -95,15 +97,13 @@ impl<'a> Link<'a> {
     }
 }
 
-/// Names someone whose link may be wrong. Their handle would not do: it can come from the account.
-pub fn name_with_aliases(person: &Person) -> String {
-    format!("person #{} ({})", person.id, excerpt(&person.aliases().join(", "), 100))
-}
-
 /// Takes away a wrong link, and the status that it gave unless they have moved on since.
 pub fn unlink(bot: &Bot, plan: &mut Plan, person: &Person) -> Result<String> {
     let Plan { change, follow_ups, .. } = plan;
     change.affects(person.account());
+    if let Some(user) = bot.records.snowflake_of(person) {
+        follow_ups.enqueue(&Reopen { user: user.into(), unlinked_from: person.to_ref() });
+    }
     change.update(person.id, person::ACCOUNT.to(None::<AccountId>));
     follow_ups.remove(ADVANCED_BY_LINK, &person.to_ref());
     let done = format!("Unlinked person #{}", person.id);
@@ -138,21 +138,25 @@ pub fn link_unasked(
     person: Arc<Person>,
     clue: &str,
 ) -> Result<()> {
-    if let Some(channel) = bot.config.discord.channels.records_workstream.value {
-        plan.follow_ups.enqueue(&Post::new(channel, auto_link_notice(newcomer, &person, clue)));
+    if let Some(channel) = bot.records_channel() {
+        plan.follow_ups
+            .enqueue(&Post::new(channel, auto_link_notice(bot, newcomer, &person, clue)));
     }
     Link::new(bot, newcomer, person).plan(bot, plan).map(drop)
 }
 
-fn auto_link_notice(newcomer: &Newcomer, person: &Person, clue: &str) -> Message {
+fn auto_link_notice(bot: &Bot, newcomer: &Newcomer, person: &Person, clue: &str) -> Message {
     let text = format!(
-        "✅ Auto-linked {} → {} (#{}, matched on {clue})\nStatus set to: {}\nIf that is wrong, press Unlink, or move it with `/roster discord link joiner:{}`.",
+        "✅ Auto-linked {} → {}, matched on {clue}\nStatus set to: {}\nIf that is wrong, press Unlink, or move it with `/roster discord link joiner:{}`.",
         account_name(newcomer),
-        people::name(person),
-        person.id,
+        people::identify(bot, person),
         Status::ReadyForVetting.name(),
         newcomer.user
     );
     let argument = format!("{}:{}", newcomer.user, person.to_ref());
-    Message::from(text).with(UNLINK.control("Unlink", Style::Plain, argument))
+    Message::from(text).with(Step::FindTime.button(person, Style::Primary)).with(UNLINK.control(
+        "Unlink",
+        Style::Plain,
+        argument,
+    ))
 }

@@ -1,9 +1,11 @@
 //! The people and the unprocessed screeners that a joiner's name or address fits.
 
+use crate::discord::Newcomer;
 use crate::domain::joiners::may_link_unasked;
 use crate::domain::matching::{email_key, fold_handle, likeness};
 use crate::features::intake::screeners;
 use crate::features::prelude::*;
+use crate::people::flags;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub enum Record {
@@ -45,24 +47,36 @@ impl Matches {
         Self { people, screeners }
     }
 
-    pub fn of_email_key(bot: &Bot, key: &str) -> Self {
+    pub fn of_email_keys(bot: &Bot, keys: &[String]) -> Self {
         let mut screeners = screeners::find::open(bot);
-        screeners.retain(|screener| email_key(screener.email()) == key);
-        Self { people: bot.records.people_with_email_key(key), screeners }
+        screeners.retain(|screener| {
+            keys.contains(&email_key(&screener.address()))
+                || keys.contains(&email_key(screener.email()))
+        });
+        Self { people: bot.records.people_with_any_email_key(keys), screeners }
     }
 
-    /// The one person whom the bot may link by itself.
-    pub fn certain(&self) -> Option<Arc<Person>> {
-        match self.people.as_slice() {
-            [only] if may_link_unasked(only.account().is_some(), only.status()) => {
-                Some(only.clone())
-            }
-            _ => None,
-        }
+    /// The one person to whom the bot may link this account by itself.
+    pub fn certain(&self, bot: &Bot, account: &Newcomer) -> Option<Arc<Person>> {
+        let [only] = self.people.as_slice() else { return None };
+        let may_link = may_link_unasked(only.account().is_some(), only.status())
+            && warnings(bot, account, Some(only)).is_empty();
+        may_link.then(|| only.clone())
     }
 
     pub fn records(&self) -> Vec<Record> {
         let screeners = self.screeners.iter().map(|screener| Record::Screener(screener.to_ref()));
         screeners.chain(self.people.iter().map(|person| Record::Person(person.to_ref()))).collect()
     }
+}
+
+/// Why this account, as this person, may be someone who was turned away.
+pub fn warnings(bot: &Bot, account: &Newcomer, person: Option<&Person>) -> Vec<String> {
+    let mut warnings = person.map_or(Vec::new(), |person| flags::namesake_warnings(bot, person));
+    for name in [&account.username, &account.display] {
+        let mut new = flags::name_warnings(bot, name);
+        new.retain(|warning| !warnings.contains(warning));
+        warnings.extend(new);
+    }
+    warnings
 }

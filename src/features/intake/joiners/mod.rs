@@ -7,6 +7,7 @@ mod greeting;
 mod linking;
 mod matches;
 mod notice;
+mod reopen;
 mod replies;
 mod view;
 
@@ -25,6 +26,7 @@ pub(super) fn register(registry: &mut Registry) {
         .watcher::<notice::ChangedCases>()
         .job::<arrivals::CatchUp>()
         .job::<greeting::Greet>()
+        .job::<reopen::Reopen>()
         .job::<replies::ReadReplies>()
         .job::<notice::AskSecretary>()
         .job::<notice::UpdateCase>()

@@ -3,10 +3,12 @@
 use std::num::NonZeroU64;
 
 use super::case::{self, CASE, Case};
-use super::{account_name, fetch_newcomer, lane_of, linked_person, view};
+use super::{account_name, fetch_newcomer, lane_of, linked_person, matches, view};
 use crate::discord::Newcomer;
 use crate::domain::joiners::{Reason, Step, Whereabouts};
+use crate::domain::status::Status;
 use crate::features::prelude::*;
+use crate::people::{flags, step};
 
 pub const NONE_OF_THESE: Button = Button {
     route: "not-these",
@@ -77,7 +79,7 @@ impl BackgroundJob for AskSecretary {
         };
         if let Step::AskSecretary(reason) =
             case.progress().next_step(whereabouts, Some(self.reason))
-            && let Some(channel) = bot.config.discord.channels.records_workstream.value
+            && let Some(channel) = bot.records_channel()
             && let Some(newcomer) = fetch_newcomer(bot, self.user).await?
         {
             case.reason = Some(reason);
@@ -153,8 +155,12 @@ fn review(bot: &Bot, case: &mut Case, newcomer: Option<&Newcomer>) -> (Whereabou
     };
     if let Some(person) = linked_person(bot, user) {
         let account = account_name(newcomer);
-        let text = format!("✅ {account} is linked to {} (#{}).", people::name(&person), person.id);
-        return (Whereabouts::Linked, text.into());
+        let warnings = flags::as_lines(&matches::warnings(bot, newcomer, Some(&person)));
+        let text =
+            format!("✅ {account} is linked to {}.{warnings}", people::identify(bot, &person));
+        let is_ready = person.has_status(Status::ReadyForVetting);
+        let find_a_time = is_ready.then(|| step::Step::FindTime.button(&person, Style::Primary));
+        return (Whereabouts::Linked, Message::from(text).with_all(find_a_time));
     }
     case.look_again(bot, &newcomer.username);
     (Whereabouts::Unlinked, view::open_case(bot, case, newcomer))

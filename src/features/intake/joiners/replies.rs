@@ -10,6 +10,7 @@ use super::notice::AskSecretary;
 use super::{fetch_newcomer, lane_of, linked_person};
 use crate::discord::Newcomer;
 use crate::domain::joiners::{Reason, Reply};
+use crate::domain::typed::clean;
 use crate::features::prelude::*;
 use crate::notify::Notice;
 
@@ -26,7 +27,7 @@ pub const TRIES: Mark<UserId, Tries> = Mark::new("joiner-tries:", Lifetime::Whil
 #[derive(Clone, Copy, Default, Serialize_tuple, Deserialize_tuple)]
 pub struct Tries {
     used: u32,
-    last_read: Option<MessageId>,
+    pub last_read: Option<MessageId>,
 }
 
 /// Reads what someone has written to the bot. The text comes from Discord, so no address is journaled.
@@ -59,29 +60,46 @@ impl BackgroundJob for ReadReplies {
     }
 
     async fn run(self, bot: &Bot) -> Result<Outcome> {
-        match bot.journal.get(CASE, &self.user)? {
-            Some(case) => read_replies(bot, case).await?,
-            None if self.prompted => {
-                let once_a_day = format!("unread:{}:{}", self.user, bot.today());
-                bot.journal.enqueue(&Notice::to_account(self.user, UNREAD).keyed(once_a_day))?;
+        let user = self.user;
+        if let Some(case) = bot.journal.get(CASE, &user)? {
+            if let Some(newcomer) = fetch_newcomer(bot, user).await? {
+                read_replies(bot, &newcomer, case, usize::MAX).await?;
             }
-            None => {}
+        } else if self.prompted {
+            match unlinked_newcomer(bot, user).await? {
+                // Their link was removed in Grist, or they were there before the bot was.
+                Some(newcomer) => {
+                    read_replies(bot, &newcomer, Case::open(user, bot.now()), 1).await?
+                }
+                None => {
+                    let once_a_day = format!("unread:{user}:{}", bot.today());
+                    bot.journal.enqueue(&Notice::to_account(user, UNREAD).keyed(once_a_day))?;
+                }
+            }
         }
         Ok(Outcome::DONE)
     }
 }
 
-async fn read_replies(bot: &Bot, case: Case) -> Result<()> {
-    let Some(newcomer) = fetch_newcomer(bot, case.user).await? else { return Ok(()) };
+async fn unlinked_newcomer(bot: &Bot, user: UserId) -> Result<Option<Newcomer>> {
+    let Some(newcomer) = fetch_newcomer(bot, user).await? else { return Ok(None) };
+    bot.records.expire_check();
+    let is_unlinked = bot.records.read(|| Ok(linked_person(bot, user).is_none())).await?;
+    Ok(is_unlinked.then_some(newcomer))
+}
+
+/// Reads the `most` newest of those that have not been read.
+async fn read_replies(bot: &Bot, newcomer: &Newcomer, case: Case, most: usize) -> Result<()> {
     let tries = bot.journal.get(TRIES, &case.user)?.unwrap_or_default();
     let read = |channel| bot.discord.texts_from(case.user, channel, tries.last_read);
     let mut replies = bot.outbox.in_dm(case.user, read).await?;
     replies.retain(|(id, _)| id.created_at().timestamp() >= newcomer.joined.timestamp());
+    replies.drain(..replies.len().saturating_sub(most));
     if replies.is_empty() {
         return Ok(());
     }
     bot.records.expire_check();
-    write(bot, |plan| plan_answer(bot, plan, &newcomer, case.clone(), tries, &replies)).await
+    write(bot, |plan| plan_answer(bot, plan, newcomer, case.clone(), tries, &replies)).await
 }
 
 fn plan_answer(
@@ -102,12 +120,15 @@ fn plan_answer(
         match Reply::read(text, tries.used) {
             Reply::Words => add_names_in(bot, &mut case, text),
             Reply::OutOfTries => {}
-            Reply::Address(key) => {
-                if let Some(person) = Matches::of_email_key(bot, &key).certain() {
+            Reply::Address(keys) => {
+                let found = Matches::of_email_keys(bot, &keys).certain(bot, newcomer);
+                if let Some(person) =
+                    found.filter(|person| Some(person.to_ref()) != case.unlinked_from)
+                {
                     return link_unasked(bot, plan, newcomer, person, "email");
                 }
                 tries.used += 1;
-                case.email_keys.push(key);
+                case.email_keys.extend(keys);
             }
         }
     }
@@ -118,13 +139,20 @@ fn plan_answer(
     let batch = &mut plan.follow_ups;
     batch.set(CASE, &user, &case);
     batch.set(TRIES, &user, &tries);
-    batch.enqueue(&Notice::to_account(user, NOT_LINKED).keyed(format!("not-linked:{newest}")));
+    batch.enqueue(&Notice::to_account(user, not_linked(bot)).keyed(format!("not-linked:{newest}")));
     batch.enqueue(&AskSecretary::new(&case, Reason::Unmatched));
     Ok(())
 }
 
+fn not_linked(bot: &Bot) -> String {
+    match &bot.options().screener_url {
+        Some(url) => format!("{NOT_LINKED}\nIf you have not applied yet, start here: <{url}>"),
+        None => NOT_LINKED.into(),
+    }
+}
+
 fn add_names_in(bot: &Bot, case: &mut Case, text: &str) {
-    for word in text.split_whitespace().take(MOST_WORDS) {
+    for word in clean(text).split_whitespace().take(MOST_WORDS) {
         let word = word.trim_matches([',', '.', '!', '?', '"']);
         case.add_first(&Matches::of_name(bot, word), "the name that they sent matches");
     }

@@ -5,12 +5,13 @@ use std::collections::BTreeSet;
 use super::account_name;
 use super::case::{Candidate, Case};
 use super::command::LINK;
-use super::matches::Record;
+use super::matches::{self, Record};
 use super::notice::NONE_OF_THESE;
 use crate::discord::{Control, Newcomer};
 use crate::domain::joiners::Reason;
 use crate::features::intake::screeners::process::PROCESS;
 use crate::features::prelude::*;
+use crate::people::flags;
 
 pub fn open_case(bot: &Bot, case: &Case, newcomer: &Newcomer) -> Message {
     let reason = match (case.reason, &case.answer) {
@@ -37,9 +38,23 @@ pub fn open_case(bot: &Bot, case: &Case, newcomer: &Newcomer) -> Message {
         }
         message.controls.push(NONE_OF_THESE.control("None of these", Style::Plain, case.user));
     }
+    message.content += &flags::as_lines(&warnings(bot, case, newcomer));
     message.content +=
         &format!("\nTo link them to anyone: `/roster discord link joiner:{}`", case.user);
     message
+}
+
+/// They stay even when a secretary has dismissed the candidate that they name.
+fn warnings(bot: &Bot, case: &Case, newcomer: &Newcomer) -> Vec<String> {
+    let mut warnings = BTreeSet::from_iter(matches::warnings(bot, newcomer, None));
+    for Candidate { record, .. } in &case.candidates {
+        if let Record::Person(person) = record
+            && let Some(person) = bot.records.by_ref(person)
+        {
+            warnings.extend(flags::namesake_warnings(bot, &person));
+        }
+    }
+    warnings.into_iter().collect()
 }
 
 /// A line and a button for each, as its row stands now: a screener may have been processed since.
@@ -72,5 +87,6 @@ fn person_to_link(case: &Case, person: &Person, clue: &str) -> (String, Control)
     let status = people::status_name(person);
     let line = format!("{} (#{}, {status}): {clue}.{warning}", people::name(person), person.id);
     let label = format!("Link to {}", people::menu_label(person));
-    (line, LINK.control(&label, Style::Primary, format!("{}:{}", case.user, person.to_ref())))
+    let style = if person.is_barred() { Style::Plain } else { Style::Primary };
+    (line, LINK.control(&label, style, format!("{}:{}", case.user, person.to_ref())))
 }

@@ -1,7 +1,7 @@
 //! `/onboard assign`, and the buddy's answer.
 
 use crate::features::prelude::*;
-use crate::notify::{Notice, notify, report_reaches};
+use crate::notify::{NamedNotice, Notice, notify, report_reaches};
 
 pub const ACKNOWLEDGE: Button = Button {
     route: "buddy-ack",
@@ -17,46 +17,75 @@ pub async fn assign(
     #[description = "Their buddy"] onboarder: User,
 ) -> Result<()> {
     let call = Call::begin(context).await?;
-    if onboardee.id == onboarder.id {
-        refuse!("Nobody can be their own buddy. Choose two different members.");
-    }
-    let decide = |plan: &mut Plan| {
+    let find_pair = || {
         let pair = people::by_accounts(&call, &[onboardee.id, onboarder.id])?;
-        let member = &pair[0];
-        let buddy = &pair[1];
-        plan.lock_named("buddies");
-        pair.iter().for_each(|person| plan.concerns(&**person));
-        check_pair(&call, member, buddy)?.into_iter().for_each(|warning| plan.warn(warning));
+        Ok((pair[0].clone(), pair[1].clone()))
+    };
+    assign_if_agreed(&call, find_pair).await
+}
 
+/// `find_pair` gives the member, and then their buddy.
+pub async fn assign_if_agreed(
+    call: &Call,
+    find_pair: impl Fn() -> Result<(Arc<Person>, Arc<Person>)>,
+) -> Result<()> {
+    let decide = |plan: &mut Plan| {
+        let (member, buddy) = find_pair()?;
+        check_pair(call, &member, &buddy)?.into_iter().for_each(|warning| plan.warn(warning));
+        Ok(Assignment::plan(call, plan, &member, &buddy))
+    };
+    let assignment = call.write_if_agreed("Assign anyway", decide).await?;
+    call.say(assignment.report(call).await?).await
+}
+
+pub struct Assignment {
+    member: RowRef<Person>,
+    told: [NamedNotice; 1],
+    done: String,
+}
+
+impl Assignment {
+    pub fn plan(bot: &Bot, plan: &mut Plan, member: &Person, buddy: &Person) -> Self {
+        plan.lock_named("buddies");
+        plan.concerns(member);
+        plan.concerns(buddy);
         let fields = person::BUDDY
             .to(buddy.id)
-            .set_if_present(person::BUDDY_ASSIGNED, call.now())
+            .set_if_present(person::BUDDY_ASSIGNED, bot.now())
             .set_if_present(person::BUDDY_ACK, false);
         plan.change.update(member.id, fields);
         plan.change.affects(member.buddy().into_iter().chain([buddy.id]));
-        let told = people::named_notice(&call, buddy, notice_to_buddy(member, buddy));
+        let told = people::named_notice(bot, buddy, notice_to_buddy(member, buddy));
         plan.follow_ups.enqueue(&told.notice);
         let done =
-            format!("✅ {} is now the buddy of {}.", told.name, people::mention(&call, member));
-        Ok((member.to_ref(), [told], done))
-    };
-    let (member, told, done) = call.write_if_agreed("Assign anyway", decide).await?;
+            format!("✅ {} is now the buddy of {}.", told.name, people::mention(bot, member));
+        Self { member: member.to_ref(), told: [told], done }
+    }
 
-    let (reached, paste) = tokio::join!(
-        report_reaches(&call.journal, &told),
-        call.records.read_back(|| Ok(line_to_paste(&call, &member).unwrap_or_default()))
-    );
-    call.say(format!("{done}{reached}{}", paste?)).await
+    /// Once it is stored, waits for the buddy to be told, and says how that went.
+    pub async fn report(&self, bot: &Bot) -> Result<String> {
+        let (reached, paste) = tokio::join!(
+            report_reaches(&bot.journal, &self.told),
+            bot.records.read_back(|| Ok(line_to_paste(bot, &self.member).unwrap_or_default()))
+        );
+        Ok(format!("{}{reached}{}", self.done, paste?))
+    }
 }
 
 /// Returns the warnings.
 fn check_pair(bot: &Bot, member: &Person, buddy: &Person) -> Result<Vec<String>> {
     let member_mention = people::mention(bot, member);
     let buddy_mention = people::mention(bot, buddy);
+    if member.id == buddy.id {
+        refuse!("Nobody can be their own buddy. Choose two different members.");
+    }
     if member.buddy() == Some(buddy.id) {
         refuse!("{buddy_mention} is already the buddy of {member_mention}.");
     }
     let mut warnings = Vec::new();
+    if !buddy.is_vetted() {
+        warnings.push(format!("{buddy_mention} is “{}”.", people::status_name(buddy)));
+    }
     if buddy.remaining_capacity().is_some_and(|slots| slots <= 0) {
         warnings.push(format!("{buddy_mention} has no open slots."));
     }
@@ -90,6 +119,18 @@ async fn acknowledge(call: &Call, member: RowRef<Person>) -> Result<()> {
         }
         plan.change.update(member.id, person::BUDDY_ACK.to(true));
         Ok(format!("Thank you for looking after {}.", people::name(&member)))
+    };
+    call.say(call.write(decide).await?).await
+}
+
+/// For a buddy who has answered a secretary instead, as one who was told by email must.
+pub async fn confirm_for_buddy(call: &Call, member: &Person) -> Result<()> {
+    let decide = |plan: &mut Plan| {
+        let member = call.records.again(member)?;
+        let name = people::name(&member);
+        let Some(buddy) = member.buddy() else { refuse!("{name} has no buddy now.") };
+        plan.change.update(member.id, person::BUDDY_ACK.to(true));
+        Ok(format!("✅ Noted: {} looks after {name}.", people::name_by_id(call, buddy)))
     };
     call.say(call.write(decide).await?).await
 }

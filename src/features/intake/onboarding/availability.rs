@@ -1,10 +1,7 @@
 //! `/onboard availability list`.
 
 use crate::features::prelude::*;
-
-async fn suggest_regions(context: Context<'_>, typed: &str) -> CreateAutocompleteResponse {
-    suggest_matching(context.data().records.choices(region_capacity::REGION), typed)
-}
+use crate::people::regions::{self, suggest_regions};
 
 /// List the members who have room for a newcomer
 #[poise::command(slash_command, custom_data = "Tier::Representative")]
@@ -21,9 +18,8 @@ pub async fn list(
 
 fn availability(call: &Call, region: Option<&str>) -> Result<String> {
     call.records.require(&[person::REMAINING_CAPACITY])?;
-    let region = region
-        .map(|typed| choose_from(&call.records.choices(region_capacity::REGION), typed, "a region"))
-        .transpose()?;
+    let region =
+        region.map(|typed| choose_from(&regions::all(call), typed, "a region")).transpose()?;
     let slots = |person: &Person| {
         person.remaining_capacity().and_then(|slots| usize::try_from(slots).ok()).unwrap_or(0)
     };

@@ -1,7 +1,9 @@
 //! `/onboard`: buddies for new members.
 
-mod assign;
+pub mod assign;
 mod availability;
+mod overdue;
+pub mod propose;
 
 use crate::features::prelude::*;
 
@@ -11,5 +13,8 @@ pub(super) fn register(registry: &mut Registry) {
     registry
         .commands("onboard", [assign::assign()])
         .subgroup(AVAILABILITY, [availability::list()])
-        .button(assign::ACKNOWLEDGE);
+        .button(assign::ACKNOWLEDGE)
+        .watcher::<overdue::SilentBuddies>()
+        .job::<overdue::ReportSilence>()
+        .mark(overdue::REPORTED);
 }

@@ -33,15 +33,45 @@ pub fn refuse_if_processed(bot: &Bot, screener: &Screener) -> Result<()> {
     let id = screener.id;
     if let Some(person) = screener.person() {
         let name = people::name_by_id(bot, person);
-        refuse!("Screener #{id} is already processed. It belongs to {name}.");
+        refuse!(
+            "Screener #{id} is already processed. It belongs to {name}. If that is wrong, use `/roster screener link`."
+        );
     }
     if bot.records.has_flag(id, Flag::Processed) {
         let column = bot.records.layout().name_of(&screener::PROCESSED);
         refuse!(
-            "Screener #{id} was processed, and its person has since been removed. To open it again, untick `{column}` in Grist."
+            "Screener #{id} was processed, and its person has since been removed. `/roster screener link` gives it to someone else. To open it again, untick `{column}` in Grist."
         );
     }
     Ok(())
+}
+
+/// Those on the roster who have the screener's address, and then those who have its handle.
+pub fn lookalikes(bot: &Bot, screener: &Screener) -> Vec<Lookalike> {
+    let by_address = bot.records.people_with_email(screener.email());
+    let mut by_handle = bot.records.people_named(screener.handle());
+    by_handle.retain(|person| !by_address.contains(person));
+    let by_address = by_address.into_iter().map(|person| Lookalike { shares: "email", person });
+    by_address
+        .chain(by_handle.into_iter().map(|person| Lookalike { shares: "handle", person }))
+        .collect()
+}
+
+pub struct Lookalike {
+    pub shares: &'static str,
+    pub person: Arc<Person>,
+}
+
+impl Lookalike {
+    pub fn describe(&self, bot: &Bot) -> String {
+        let status = people::status_name(&self.person);
+        let status = if self.person.is_barred() { format!("**{status}**") } else { status };
+        format!(
+            "This {} already belongs to {} ({status}).",
+            self.shares,
+            people::mention(bot, &self.person)
+        )
+    }
 }
 
 /// The cells that close a screener.

@@ -1,11 +1,39 @@
-//! `/roster screener link`.
+//! `/roster screener link`, and its button.
 
+use super::notice::ShowScreener;
 use super::referral::Referral;
-use super::{find, view};
+use super::{details, find, view};
+use crate::discord::Control;
 use crate::domain::status::Status;
 use crate::features::prelude::*;
+use crate::people::next_step;
+use crate::people::step::Step;
+use crate::records::Flag;
 
-/// Link a screener to someone who is already on the roster
+/// Its argument is `screener:person`.
+pub const LINK: Button = Button {
+    route: "link-screener",
+    tier: Tier::Representative,
+    press: |call, argument| Box::pin(press(call, argument)),
+};
+
+pub fn button(screener: &Screener, person: &Person) -> Control {
+    let label = format!("Same person as {}", people::menu_label(person));
+    LINK.control(&label, Style::Plain, format!("{}:{}", screener.to_ref(), person.to_ref()))
+}
+
+async fn press(call: &Call, argument: &str) -> Result<()> {
+    let (screener, person) = argument.split_once(':').unwrap_or_default();
+    let find_both = || {
+        let screener = call.records.require_row(&RowRef::new(screener))?;
+        Ok((screener, call.records.require_row(&RowRef::new(person))?))
+    };
+    link_if_agreed(call, find_both).await
+}
+
+/// Link a screener to someone who is already on the roster, or correct a wrong link
+///
+/// They get its new address, national number and flags. Their status stays.
 #[poise::command(slash_command, custom_data = "Tier::Representative")]
 pub async fn link(
     context: Context<'_>,
@@ -18,67 +46,138 @@ pub async fn link(
     person: Option<String>,
 ) -> Result<()> {
     let call = Call::begin(context).await?;
-    let look = || {
-        let screener = find::by_number(&call, id)?;
-        let person = people::from_options(&call, &member, &person)?;
-        find::refuse_if_processed(&call, &screener)?;
-        let submitted = screener.created().unwrap_or(call.now());
-        Ok((question(&call, &screener, &person, submitted), screener, person))
-    };
-    let (question, screener, person) = call.read(look).await?;
-    call.dialog.confirm(question, "Yes").await?;
-
-    let (done, referral) = call.write(|plan| plan_link(&call, plan, &screener, &person)).await?;
-    call.say(format!("{done}{}", referral.report(&call).await)).await
+    let find_both =
+        || Ok((find::by_number(&call, id)?, people::from_options(&call, &member, &person)?));
+    link_if_agreed(&call, find_both).await
 }
 
-fn plan_link(
-    bot: &Bot,
-    plan: &mut Plan,
-    screener: &Screener,
-    person: &Person,
-) -> Result<(String, Referral)> {
-    let screener = bot.records.again(screener)?;
-    let person = bot.records.again(person)?;
-    plan.lock(&*screener);
-    find::refuse_if_processed(bot, &screener)?;
-    plan.change.update(screener.id, find::linked_to(person.id));
-    plan.change.affects([person.id]);
-
-    let status = if was_in_backlog(bot, &person) {
-        "They already had a “join backlog” status, so none was added.".into()
-    } else {
-        let submitted = screener.created().unwrap_or(bot.now());
-        people::status::add_dated(&mut plan.change, person.id, &Status::JoinBacklog, submitted);
-        format!("Status added: join backlog (backdated to {})", show_day(bot.day_of(submitted)))
+async fn link_if_agreed(
+    call: &Call,
+    find_both: impl Fn() -> Result<(Arc<Screener>, Arc<Person>)>,
+) -> Result<()> {
+    let look = || {
+        let (screener, person) = find_both()?;
+        let question = Link::plan(call, &mut Plan::default(), &screener, &person)?.question;
+        Ok((question, screener, person))
     };
-    let referral = match if_readable(|| person.referred_by()) {
-        Some(None) => {
-            Referral::find_and_ask(bot, &screener, &person.to_ref(), &mut plan.follow_ups)
+    let (question, screener, person) = call.read(look).await?;
+    call.dialog.confirm(question.clone(), "Yes").await?;
+
+    let decide = |plan: &mut Plan| {
+        let screener = call.records.again(&*screener)?;
+        let link = Link::plan(call, plan, &screener, &*call.records.again(&*person)?)?;
+        if link.question != question {
+            refuse!("That has just been changed, so I changed nothing. Please start again.");
         }
+        Ok(link)
+    };
+    let Link { done, referral, for_former, .. } = call.write(decide).await?;
+    let done = format!("{done}{}", referral.report(call).await);
+    let reply = || offer_next_step(call, &done, &*call.records.again(&*person)?);
+    call.dialog.show(&call.records.read_back(reply).await?.with_all(for_former)).await
+}
+
+fn offer_next_step(bot: &Bot, done: &str, person: &Person) -> Result<Message> {
+    if person.is_out() {
+        return Ok(Message::from(done).with(Step::QueueAgain.button(person, Style::Primary)));
+    }
+    next_step::after(bot, done, person)
+}
+
+struct Link {
+    question: String,
+    done: String,
+    referral: Referral,
+    /// For someone who was on the roster only because of this screener.
+    for_former: Option<Control>,
+}
+
+impl Link {
+    fn plan(call: &Call, plan: &mut Plan, screener: &Screener, person: &Person) -> Result<Self> {
+        let id = screener.id;
+        let mention = people::mention(call, person);
+        if screener.person() == Some(person.id) {
+            refuse!("Screener #{id} already belongs to {mention}.");
+        }
+        plan.lock(screener);
+        plan.change.update(id, find::linked_to(person.id));
+        plan.change.affects([person.id]);
+        plan.follow_ups.enqueue(&ShowScreener(screener.to_ref()));
+
+        let was_processed =
+            screener.person().is_some() || call.records.has_flag(id, Flag::Processed);
+        let changes = details::update_person(call, plan, screener, person);
+        let noted = [format!("Linked screener #{id}")].into_iter().chain(changes.clone());
+        people::notes::add(call, plan, person, &format!("{}.", Vec::from_iter(noted).join("; ")));
+        let mut lines: String =
+            changes.iter().map(|change| format!("\n• From now on, {}.", escape(change))).collect();
+        lines += &plan_backlog(call, plan, screener, person);
+
+        let former = screener.person().and_then(|former| call.records.get(former));
+        if let Some(former) = &former {
+            lines += &take_from(call, plan, screener, former)?;
+        }
+        if was_processed {
+            lines += "\n⚠️ I can no longer read this screener's address or national number, so they are not copied. `/roster edit` sets them.";
+        }
+        let has_no_other = |former: &Arc<Person>| {
+            former.is_applicant() && people::screeners_of(call, former).len() == 1
+        };
+        Ok(Self {
+            question: format!("Link screener #{id} to {mention}?{}{lines}", view::flags(screener)),
+            done: format!("✅ Screener #{id} is linked to {mention}.{lines}"),
+            referral: plan_referral(call, plan, screener, person),
+            for_former: former
+                .filter(has_no_other)
+                .map(|it| Step::MarkLeftVetting.button_with_name(&it, Style::Plain)),
+        })
+    }
+}
+
+/// Only someone who has never been in the queue, or anywhere else, is put in it by a link.
+fn plan_backlog(bot: &Bot, plan: &mut Plan, screener: &Screener, person: &Person) -> String {
+    let history = people::status::history(bot, person.id);
+    let was_in_backlog = history.iter().any(|action| action.status() == Some(&Status::JoinBacklog));
+    let submitted = screener.created().unwrap_or(bot.now());
+    let is_history = history.last().is_some_and(|latest| latest.effective() > Some(submitted));
+    let is_newcomer = matches!(person.status(), None | Some(Status::NationalRosterTbd));
+    if !was_in_backlog && (is_history || is_newcomer) {
+        people::status::add_dated(&mut plan.change, person.id, &Status::JoinBacklog, submitted);
+        if !is_history {
+            return format!(
+                "\n• Their status becomes “join backlog”, backdated to {}.",
+                show_day(bot.day_of(submitted))
+            );
+        }
+    }
+    let sign = if person.is_barred() { "⚠️" } else { "•" };
+    format!("\n{sign} Their status stays “{}”.", people::status_name(person))
+}
+
+fn take_from(call: &Call, plan: &mut Plan, screener: &Screener, former: &Person) -> Result<String> {
+    plan.change.affects([former.id]);
+    people::notes::add(
+        call,
+        plan,
+        former,
+        &format!("Moved screener #{} to someone else.", screener.id),
+    );
+    let kept = match details::take_address_back(call, plan, screener, former)? {
+        true => {
+            "whose mail goes to their first address again. They keep any national number and flags from it"
+        }
+        false => "who keeps any address, national number and flags from it",
+    };
+    Ok(format!("\n⚠️ It is taken from person #{}, {kept}.", former.id))
+}
+
+fn plan_referral(bot: &Bot, plan: &mut Plan, screener: &Screener, person: &Person) -> Referral {
+    let referral = match if_readable(|| person.referred_by()) {
+        Some(None) => Referral::find_and_ask(bot, screener, &person.to_ref(), &mut plan.follow_ups),
         _ => Referral::Nobody,
     };
     if let Some(referrer) = referral.referrer().filter(|_| bot.records.has(person::REFERRED_BY)) {
         plan.change.update(person.id, person::REFERRED_BY.to(referrer));
     }
-    let mention = people::mention(bot, &person);
-    Ok((format!("✅ Screener #{} is linked to {mention}.\n{status}", screener.id), referral))
-}
-
-fn question(bot: &Bot, screener: &Screener, person: &Person, submitted: DateTime<Utc>) -> String {
-    let mention = people::mention(bot, person);
-    let mut question =
-        format!("Link screener #{} to {mention}?{}", screener.id, view::flags(screener));
-    let latest = people::status::history(bot, person.id).pop();
-    let would_be_latest = latest.is_some_and(|latest| latest.effective() <= Some(submitted));
-    if would_be_latest && !was_in_backlog(bot, person) {
-        let status = people::status_name(person);
-        question += &format!("\n⚠️ Their status will change from “{status}” to “join backlog”.");
-    }
-    question
-}
-
-fn was_in_backlog(bot: &Bot, person: &Person) -> bool {
-    let history = people::status::history(bot, person.id);
-    history.iter().any(|action| action.status() == Some(&Status::JoinBacklog))
+    referral
 }

@@ -24,7 +24,7 @@ fn line(call: &Call, screener: &Screener) -> String {
     let number = view::national_number(call, screener);
     let mut parts = vec![
         screener.created().map(|created| show_day(call.day_of(created))).unwrap_or_default(),
-        excerpt(&mask_email(screener.email()), 60),
+        excerpt(&mask_email(&screener.address()), 60),
         excerpt(screener.region(), 30),
         number.map_or("no nat#".into(), |number| format!("nat# {number}")),
     ];

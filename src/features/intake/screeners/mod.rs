@@ -1,5 +1,7 @@
 //! `/roster screener`: from the form to the roster.
 
+mod decline;
+mod details;
 pub mod find;
 mod link;
 mod list;
@@ -15,13 +17,18 @@ const SCREENER: Group = Group { path: "roster screener", about: "Screener submis
 
 pub(super) fn register(registry: &mut Registry) {
     registry
-        .subgroup(SCREENER, [list::list(), process::process(), link::link()])
+        .subgroup(SCREENER, [list::list(), process::process(), link::link(), decline::decline()])
         .button(process::PROCESS)
+        .button(decline::DECLINE)
+        .button(link::LINK)
         .button(referral::YES)
         .button(referral::NO)
         .watcher::<watch::ChangedScreeners>()
+        .watcher::<notice::OutdatedOffers>()
         .job::<notice::ShowScreener>()
         .mark(watch::PROCESSED)
+        .mark(details::ADDRESS_GIVEN)
+        .mark(notice::OFFERED)
         .mark(notice::OPEN)
         .mark(notice::POSTED);
 }

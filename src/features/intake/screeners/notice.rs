@@ -1,10 +1,15 @@
 //! The notice that each new screener gets in the records channel.
 
+use super::decline::DECLINE;
 use super::process::PROCESS;
-use super::view;
+use super::{find, link, view};
 use crate::domain::masking::mask_email;
+use crate::domain::status::Status;
 use crate::features::prelude::*;
+use crate::people::{flags, next_step};
 use crate::records::Flag;
+
+const MOST_LOOKALIKES: usize = 3;
 
 /// The screeners that were unprocessed when the watcher last looked.
 pub const OPEN: Mark<RowRef<Screener>, bool> = Mark::new("open-screener:", Lifetime::UntilRemoved);
@@ -13,6 +18,10 @@ pub const POSTED: Mark<RowRef<Screener>, Posted> = Mark::new(
     "notice:screener-notice:",
     Lifetime::While(|bot, screener| bot.journal.contains(OPEN, screener)),
 );
+
+/// The next step that the notice of each screener in the backlog offers, as a digest.
+pub const OFFERED: Mark<RowRef<Screener>, String> =
+    Mark::new("screener-offer:", Lifetime::UntilRemoved);
 
 /// Posts the notice, or shows on it that the screener has been dealt with.
 #[derive(Serialize, Deserialize)]
@@ -40,49 +49,96 @@ impl BackgroundJob for ShowScreener {
     }
 
     async fn run(self, bot: &Bot) -> Result<Outcome> {
-        let Some(channel) = bot.config.discord.channels.records_workstream.value else {
+        let Some(channel) = bot.records_channel() else {
             return Ok(Outcome::DONE);
         };
-        match bot.records.read(|| Ok(self.notice(bot))).await? {
+        let (notice, offer) =
+            bot.records.read(|| Ok((self.notice(bot)?, offer_on(bot, &self.0)?))).await?;
+        let is_posted = match notice {
             Notice::Open(message) => {
-                bot.outbox.post_or_edit(POSTED, &self.0, channel, &message).await?
+                bot.outbox.post_or_edit(POSTED, &self.0, channel, &message).await?;
+                true
             }
-            Notice::Closed(text) => {
-                bot.outbox.edit_if_posted(POSTED, &self.0, &text.into()).await?;
+            Notice::Closed(message) => bot.outbox.edit_if_posted(POSTED, &self.0, &message).await?,
+        };
+        let mut batch = Batch::default();
+        match offer.filter(|_| is_posted) {
+            Some(offer) => batch.set(OFFERED, &self.0, &offer),
+            None => batch.remove(OFFERED, &self.0),
+        }
+        bot.journal.store(&batch)?;
+        Ok(Outcome::DONE)
+    }
+}
+
+fn offer_on(bot: &Bot, screener: &RowRef<Screener>) -> Result<Option<String>> {
+    let person =
+        bot.records.by_ref(screener).and_then(|screener| bot.records.get(screener.person()?));
+    let in_backlog = person.filter(|person| person.has_status(Status::JoinBacklog));
+    in_backlog.map(|person| Ok(digest(&next_step::after(bot, "", &person)?))).transpose()
+}
+
+/// Finds the notices whose person has moved on.
+pub struct OutdatedOffers;
+
+impl Watcher for OutdatedOffers {
+    fn watch(bot: &Bot, batch: &mut Batch, _: History) -> Result<()> {
+        for (screener, offered) in bot.journal.entries(OFFERED)? {
+            let Some(offer) = if_readable(|| offer_on(bot, &screener)).transpose()? else {
+                continue;
+            };
+            if offer != Some(offered) {
+                batch.remove(OFFERED, &screener);
+                batch.enqueue(&ShowScreener(screener));
             }
         }
-        Ok(Outcome::DONE)
+        Ok(())
     }
 }
 
 enum Notice {
     Open(Message),
-    Closed(String),
+    Closed(Message),
 }
 
 impl ShowScreener {
-    fn notice(&self, bot: &Bot) -> Notice {
+    fn notice(&self, bot: &Bot) -> Result<Notice> {
         let Some(screener) = bot.records.by_ref(&self.0) else {
-            return Notice::Closed("🗑️ This screener was deleted from Grist.".into());
+            return Ok(Notice::Closed("🗑️ This screener was deleted from Grist.".into()));
         };
-        let name = match screener.person() {
-            Some(person) => people::name_by_id(bot, person),
-            None if bot.records.has_flag(screener.id, Flag::Processed) => "since removed".into(),
-            None => return Notice::Open(open_notice(&screener)),
-        };
+        let heading = format!("✅ **Screener #{} is processed:**", screener.id);
         let flags = view::flags(&screener);
-        Notice::Closed(format!("✅ **Screener #{} is processed:** {name}{flags}", screener.id))
+        let Some(person) = screener.person().and_then(|person| bot.records.get(person)) else {
+            let is_closed =
+                screener.person().is_some() || bot.records.has_flag(screener.id, Flag::Processed);
+            return Ok(match is_closed {
+                true => Notice::Closed(format!("{heading} since removed{flags}").into()),
+                false => Notice::Open(open_notice(bot, &screener)),
+            });
+        };
+        let status = if person.is_barred() {
+            format!(" ({})", people::status_name(&person))
+        } else {
+            String::new()
+        };
+        let warnings = flags::as_lines(&flags::namesake_warnings(bot, &person));
+        let text = format!("{heading} {}{status}{flags}{warnings}", people::name(&person));
+        // Later steps have notices of their own.
+        Ok(Notice::Closed(match person.has_status(Status::JoinBacklog) {
+            true => next_step::after(bot, text, &person)?,
+            false => text.into(),
+        }))
     }
 }
 
-fn open_notice(screener: &Screener) -> Message {
+fn open_notice(bot: &Bot, screener: &Screener) -> Message {
     let or_none = |text: &str, most| {
         if text.trim().is_empty() { "none given".into() } else { excerpt(text, most) }
     };
     let referred = if screener.names_a_referrer() { "stated yes" } else { "nobody" };
     let lines = [
         format!("📋 **New screener submission #{}**", screener.id),
-        format!("Email: {}", or_none(&mask_email(screener.email()), 100)),
+        format!("Email: {}", or_none(&mask_email(&screener.address()), 100)),
         format!("Discord handle: {}", or_none(screener.handle(), 60)),
         format!("Region: {}", or_none(screener.region(), 40)),
         format!("National member #: {}", or_none(screener.national_number(), 30)),
@@ -90,6 +146,15 @@ fn open_notice(screener: &Screener) -> Message {
         format!("Why join: {}{}", or_none(screener.why_join(), 100), view::flags(screener)),
         format!("Already on the roster? Use `/roster screener link id:{}` instead.", screener.id),
     ];
-    let button = PROCESS.control("Process", Style::Primary, screener.to_ref());
-    Message::from(lines.join("\n")).with(button)
+    let mut message = Message::from(lines.join("\n")).with(PROCESS.control(
+        "Process",
+        Style::Primary,
+        screener.to_ref(),
+    ));
+    let lookalikes = if_readable(|| find::lookalikes(bot, screener)).unwrap_or_default();
+    for lookalike in lookalikes.iter().take(MOST_LOOKALIKES) {
+        message.content += &format!("\n⚠️ {}", ignoring_gaps(|| lookalike.describe(bot)));
+        message.controls.push(ignoring_gaps(|| link::button(screener, &lookalike.person)));
+    }
+    message.with(DECLINE.control("Decline", Style::Plain, screener.to_ref()))
 }

@@ -1,12 +1,13 @@
 //! `/roster screener process`, and its button.
 
 use super::referral::Referral;
-use super::{find, view};
+use super::{details, find, view};
 use crate::domain::masking::{is_email, mask_email};
-use crate::domain::matching::email_key;
 use crate::domain::status::Status;
+use crate::features::intake::steps;
 use crate::features::prelude::*;
 use crate::notify::{Letter, Notice, Reach};
+use crate::people::flags;
 
 pub const PROCESS: Button = Button {
     route: "process-screener",
@@ -40,19 +41,23 @@ async fn add_to_roster(
         call.write_if_agreed("Process anyway", decide).await?;
 
     let created = || {
-        Ok(match call.records.by_ref(&applicant) {
-            Some(person) => format!("{} (#{})", people::name(&person), person.id),
-            None => "yes".into(),
-        })
+        let person = call.records.by_ref(&applicant);
+        Ok(person.map(|person| (format!("{} (#{})", people::name(&person), person.id), person)))
     };
     let (created, referral, mail) = tokio::join!(
         call.records.read_back(created),
         referral.report(call),
         report_mail(call, mail, &address)
     );
-    let created = format!("Person created: {}, no Discord yet", created?);
-    call.say(format!("✅ **Screener #{id} processed**\n{created}\n{details}{referral}\n{mail}"))
-        .await
+    let done = |name: &str| {
+        format!(
+            "✅ **Screener #{id} processed**\nPerson created: {name}, no Discord yet\n{details}{referral}\n{mail}"
+        )
+    };
+    match created? {
+        Some((name, person)) => steps::reply(call, done(&name), &person).await,
+        None => call.say(done("yes")).await,
+    }
 }
 
 /// What the secretary is to be told.
@@ -61,7 +66,8 @@ struct Intake {
     details: String,
     address: String,
     referral: Referral,
-    mail: Option<Notice>,
+    /// Or why there is none.
+    mail: Result<Notice, String>,
 }
 
 fn plan_intake(
@@ -70,32 +76,15 @@ fn plan_intake(
     screener: &Screener,
     applicant: &RowRef<Person>,
 ) -> Result<Intake> {
-    find::refuse_if_processed(call, screener)?;
-    if !call.records.has(screener::EMAIL) {
-        refuse!(
-            "I cannot read `{}`, so this person would have no address, and nothing was changed. Ask the admin to let my account read it until a screener is processed.",
-            call.records.layout().name_of(&screener::EMAIL)
-        );
-    }
-    // The address is locked too, so that one applicant's two screeners are processed in turn.
-    plan.lock_named(email_key(screener.email()));
-    plan.lock(screener);
+    let referral = Referral::find_and_ask(call, screener, applicant, &mut plan.follow_ups);
+    let more = Fields::default().set_if_present(person::REFERRED_BY, referral.referrer());
+    details::add_person(call, plan, screener, applicant, more)?;
     warnings(call, screener).into_iter().for_each(|warning| plan.warn(warning));
 
-    let address = screener.email().trim().to_lowercase();
+    let address = screener.address();
     let submitted = screener.created().unwrap_or(call.now());
-    let referral = Referral::find_and_ask(call, screener, applicant, &mut plan.follow_ups);
     let mail = confirmation_mail(call, screener, &address)?;
     mail.iter().for_each(|mail| plan.follow_ups.enqueue(mail));
-    let fields = person::KEY
-        .to(applicant.as_str())
-        .set(person::INITIAL_EMAIL, &address)
-        .set_user_input(person::NATIONAL_NUMBER, screener.national_number().trim())
-        .set_if_present(person::REFERRED_BY, referral.referrer())
-        .set_if_present(person::CONTACT_NOTES, contact_notes(screener));
-    let person = plan.change.add::<Person>(fields);
-    plan.change.update(screener.id, find::linked_to(person));
-    people::status::add_dated(&mut plan.change, person, &Status::JoinBacklog, submitted);
 
     let number = match view::national_number(call, screener) {
         Some(number) => number,
@@ -119,53 +108,50 @@ fn warnings(bot: &Bot, screener: &Screener) -> Vec<String> {
         warnings
             .push("This submission has flagged prohibitions: “Some prohibitions apply”.".into());
     }
-    for owner in bot.records.people_with_email(screener.email()) {
+    for lookalike in find::lookalikes(bot, screener) {
         warnings.push(format!(
-            "This email already belongs to {} ({}). If it is the same person, cancel and use `/roster screener link id:{}`.",
-            people::mention(bot, &owner),
-            people::status_name(&owner),
+            "{} If it is the same person, cancel and use `/roster screener link id:{}`.",
+            lookalike.describe(bot),
             screener.id
         ));
     }
+    warnings.extend(flags::number_warnings(bot, screener.national_number()));
     warnings
 }
 
-fn contact_notes(screener: &Screener) -> String {
-    let mut notes = Vec::new();
-    if screener.is_veteran() {
-        notes.push("mil vet");
-    }
-    if screener.has_prohibitions() {
-        notes.push("**prohibitions apply**");
-    }
-    notes.join(", ")
-}
-
-/// `None` if mail is off, or the address is none.
-fn confirmation_mail(bot: &Bot, screener: &Screener, address: &str) -> Result<Option<Notice>> {
-    if bot.config.smtp.is_none() || !is_email(address) {
-        return Ok(None);
+fn confirmation_mail(
+    bot: &Bot,
+    screener: &Screener,
+    address: &str,
+) -> Result<Result<Notice, String>> {
+    let owners = bot.records.people_with_email(screener.email());
+    if bot.config.smtp.is_none() {
+        return Ok(Err("`PROTON_SMTP_USER` is not set".into()));
+    } else if owners.iter().any(|owner| owner.has_status(Status::DoNotContact)) {
+        return Ok(Err("that address is not to be contacted".into()));
+    } else if !is_email(address) {
+        return Ok(Err(not_working(address)));
     }
     let values = [("chapter", bot.config.chapter_name.clone())];
     let (subject, text) = bot.templates.letter(Letter::ScreenerReceived, &values)?;
     let key = format!("screener-received:{}", screener.to_ref());
-    Ok(Some(Notice::to_address(address, text, &subject).keyed(key)))
+    Ok(Ok(Notice::to_address(address, text, &subject).keyed(key)))
 }
 
-async fn report_mail(bot: &Bot, mail: Option<Notice>, address: &str) -> String {
-    if bot.config.smtp.is_none() {
-        return "⚠️ No confirmation email was sent, because `PROTON_SMTP_USER` is not set.".into();
-    }
+fn not_working(address: &str) -> String {
+    format!("“{}” is not a working address", excerpt(&mask_email(address), 100))
+}
+
+async fn report_mail(bot: &Bot, mail: Result<Notice, String>, address: &str) -> String {
+    let not_sent = |why: String| format!("⚠️ No confirmation email was sent, because {why}.");
     let reach = match mail {
-        Some(mail) => bot.journal.wait_for_result(&mail).await,
-        None => Some(Reach::Unreachable),
+        Ok(mail) => bot.journal.wait_for_result(&mail).await,
+        Err(why) => return not_sent(why),
     };
     let masked = excerpt(&mask_email(address), 100);
     match reach {
         Some(Reach::Email | Reach::Dm) => format!("Confirmation email sent to: {masked}"),
-        Some(Reach::Unreachable) => format!(
-            "⚠️ No confirmation email was sent, because “{masked}” is not a working address."
-        ),
+        Some(Reach::Unreachable) => not_sent(not_working(address)),
         Some(Reach::Skipped) => {
             "No confirmation email was sent, because this bot is limited to a test list.".into()
         }

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use crate::domain::typed::clean;
 use crate::features::prelude::*;
 use crate::notify::{NamedNotice, Reach, notify};
 
@@ -67,7 +68,7 @@ impl Referral {
             Self::Nobody => return String::new(),
             Self::Unclear(text) => {
                 return format!(
-                    "\n⚠️ Referral “{text}” names no one member. Set `referred_by` in Grist if you know who it is."
+                    "\n⚠️ Referral “{text}” names no one member. If you know who it is, use `/roster edit field:referrer`."
                 );
             }
             Self::Found(_, ping) => (&ping.name, bot.journal.wait_for_result(&ping.notice).await),
@@ -84,6 +85,7 @@ impl Referral {
 
 /// Whom free text names: the whole of it, else names inside it, else something like it.
 fn people_in(bot: &Bot, text: &str) -> Vec<Arc<Person>> {
+    let text = clean(text);
     let words: Vec<&str> = text
         .split_whitespace()
         .map(|word| word.trim_matches(|c| ",.!?;:()\"".contains(c)))
@@ -120,7 +122,7 @@ async fn answer(call: &Call, token: &str, confirmed: bool) -> Result<()> {
         let applicant = applicant.ok_or_else(not_theirs)?;
         plan.change.update(applicant.id, person::REFERRAL_CONFIRMED.to(confirmed));
 
-        if let Some(channel) = call.config.discord.channels.records_workstream.value {
+        if let Some(channel) = call.records_channel() {
             let referrer = people::mention(call, &referrer);
             let applicant = people::name(applicant);
             let line = if confirmed {

@@ -1,6 +1,7 @@
 //! What messages say of a screener.
 
 use crate::domain::masking::mask;
+use crate::domain::typed::clean;
 use crate::features::prelude::*;
 
 /// A line for each flag, each after a line break.
@@ -17,7 +18,7 @@ pub fn flags(screener: &Screener) -> String {
 
 /// In full only in the records channels.
 pub fn national_number(call: &Call, screener: &Screener) -> Option<String> {
-    let number = screener.national_number().trim();
+    let number = &clean(screener.national_number());
     if number.is_empty() {
         return None;
     }

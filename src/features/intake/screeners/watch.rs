@@ -67,7 +67,7 @@ impl Watcher for ChangedScreeners {
             batch.enqueue(&ShowScreener(closed));
         }
 
-        let channel = bot.config.discord.channels.records_workstream.value;
+        let channel = bot.records_channel();
         let topic = Topic { name: "screeners", channel, text: summary };
         history.sift(bot, batch, topic, new)?.iter().for_each(|job| batch.enqueue(job));
         let processed_now = Processed::now(bot);

@@ -1,15 +1,54 @@
-//! `/vetting`: sessions, the queue for them, and passing.
+//! `/vetting`: the queue, polls, sessions and their outcomes.
 
-mod outcomes;
+mod booking;
+mod change;
+pub mod debrief;
+mod decide;
+mod excuse;
+mod find;
+mod follow;
+mod news;
+mod no_shows;
+pub mod poll;
 mod queue;
+mod reminder;
 mod session;
 
 use crate::features::prelude::*;
 
 const SESSION: Group = Group { path: "vetting session", about: "Vetting sessions" };
 
+/// Sessions are few, and one that does not exist yet has no row to lock, so they share one lock.
+const LOCK: &str = "vetting sessions";
+
 pub(super) fn register(registry: &mut Registry) {
     registry
-        .subgroup(SESSION, [session::new(), queue::timeful(), outcomes::noshow()])
-        .commands("vetting", [outcomes::pass()]);
+        .subgroup(
+            SESSION,
+            [
+                session::new(),
+                queue::timeful(),
+                no_shows::noshow(),
+                change::reschedule(),
+                change::cancel(),
+            ],
+        )
+        .commands("vetting", [decide::pass()])
+        .button(change::CANCEL)
+        .button(excuse::CANNOT_COME)
+        .button(decide::PASSED)
+        .button(decide::REJECTED)
+        .button(no_shows::NO_SHOW)
+        .button(no_shows::UNDO)
+        .watcher::<follow::ChangedSessions>()
+        .watcher::<debrief::ChangedOutcomes>()
+        .job::<follow::TellOfSession>()
+        .job::<reminder::RemindOfSession>()
+        .job::<debrief::ShowDebrief>()
+        .mark(follow::TOLD)
+        .mark(follow::SEEN)
+        .mark(follow::HAS_LOOKED)
+        .mark(debrief::SHOWN)
+        .mark(debrief::POSTED);
+    poll::register(registry);
 }

@@ -11,28 +11,31 @@ pub fn ready(bot: &Bot) -> Vec<Arc<Person>> {
     ready
 }
 
-/// Show the scheduling poll, and who has waited longest for vetting
+/// Show who has waited longest for vetting
 #[poise::command(slash_command, custom_data = "Tier::Representative")]
 pub async fn timeful(context: Context<'_>) -> Result<()> {
     let call = Call::begin(context).await?;
-    let poll = match &call.config.poll_url {
-        Some(url) => format!("Create a new poll: <{url}>"),
-        None => "There is no poll link. Ask the admin to set `VETTING_POLL_URL`.".into(),
+    let elsewhere = match &call.config.poll_url {
+        Some(url) => format!("Or create a poll elsewhere: <{url}>"),
+        None => "For a link to another tool here, the admin can set `VETTING_POLL_URL`.".into(),
     };
+    let poll = format!("`/vetting poll` asks everyone for their times.\n{elsewhere}");
     let look = || {
         let mut waiting = ready(&call);
         waiting.retain(|person| person.session_day().is_none_or(|day| day >= call.today()));
         if waiting.is_empty() {
             return Ok("Nobody is waiting.".into());
         }
-        let lines: String = waiting.iter().map(|person| format!("\n{}", line(person))).collect();
+        let lines: String =
+            waiting.iter().map(|person| line(&call, person)).collect::<Result<_>>()?;
         Ok(format!("**Waiting, longest first ({})**{lines}", waiting.len()))
     };
     let queue = call.view(look).await?;
     call.dialog.pages("📅 Schedule a vetting session", &format!("{poll}\n\n{queue}")).await
 }
 
-fn line(person: &Person) -> String {
+/// It begins with a line break.
+fn line(bot: &Bot, person: &Person) -> Result<String> {
     let since = person.vetting_since_day().map_or("an unknown date".into(), show_day);
     let days = person
         .days_waiting()
@@ -40,9 +43,11 @@ fn line(person: &Person) -> String {
         .map_or(String::new(), |days| format!(" ({})", count(days, "day")));
     let session =
         person.session_day().map_or(String::new(), |day| format!(", session on {}", show_day(day)));
-    format!(
-        "{}: in vetting since {since}{days}{session}{}",
-        people::name(person),
-        if person.missing_in_action() { " ⚠️ **MIA**" } else { "" }
-    )
+    let missing = if person.missing_in_action() { " ⚠️ **MIA**" } else { "" };
+    let has_left = people::presence::left_at(bot, person)?.is_some();
+    let gone = if has_left { " ⚠️ has left the server" } else { "" };
+    Ok(format!(
+        "\n{}: in vetting since {since}{days}{session}{missing}{gone}",
+        people::name(person)
+    ))
 }

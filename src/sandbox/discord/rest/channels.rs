@@ -2,18 +2,19 @@
 
 use std::time::{Duration, Instant};
 
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use super::{Call, id, messages};
 use crate::sandbox::discord::{
     error::{ApiError, ApiResult, require},
     json::{list, snowflake, text},
-    limits::{counted, sized},
+    limits::{counted, sized, within},
     mentions::DefaultPings,
     state::{Channel, ChannelKind, State},
     world::{BOT_USER, EVENT_TAG, MAIN_GUILD, permission},
 };
 
+const LONGEST_INVITE: Duration = Duration::from_hours(7 * 24);
 const RENAME_WINDOW: Duration = Duration::from_mins(10);
 const RENAMES_PER_WINDOW: usize = 2;
 
@@ -29,6 +30,7 @@ pub(super) fn route(
         ("PATCH", []) => edit(state, channel, &call.body),
         ("POST", ["threads"]) => start_thread(state, channel, call),
         ("PUT", ["thread-members", user]) => add_member(state, channel, id(user)?),
+        ("POST", ["invites"]) => invite(state, channel, &call.body),
         ("GET", ["pins"]) => messages::pins(state, channel),
         ("GET", ["messages", "pins"]) => messages::pins_page(state, channel),
         (method @ ("PUT" | "DELETE"), ["pins", message] | ["messages", "pins", message]) => {
@@ -45,6 +47,14 @@ pub(super) fn route(
 
 fn describe(state: &State, channel: u64) -> ApiResult<Value> {
     Ok(state.channel_json(state.channel(channel)?))
+}
+
+fn invite(state: &mut State, channel: u64, body: &Value) -> ApiResult<Value> {
+    state.channel_allowing(channel, permission::CREATE_INVITE)?;
+    within("max_age", body["max_age"].as_u64().unwrap_or(0), 0..=LONGEST_INVITE.as_secs())?;
+    within("max_uses", body["max_uses"].as_u64().unwrap_or(0), 0..=100)?;
+    let code = state.next_id().to_string();
+    Ok(json!({"type": 0, "code": code, "max_age": body["max_age"], "max_uses": body["max_uses"]}))
 }
 
 fn add_member(state: &mut State, thread: u64, user: u64) -> ApiResult<Value> {

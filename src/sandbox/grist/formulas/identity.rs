@@ -18,6 +18,7 @@ pub const FORMULAS: Formulas = &[
     (person::NATIONAL_NUMBER_MASK, |member| {
         json!(mask(member.text(&person::NATIONAL_NUMBER).trim()))
     }),
+    (person::NATIONAL_NUMBER_CHECK, number_check),
 ];
 
 fn handle(member: Record) -> Json {
@@ -54,4 +55,11 @@ fn addresses(member: Record) -> impl Iterator<Item = String> {
 fn email_keys(member: Record) -> Json {
     let key = |address: String| hex::encode(Sha256::digest(address.to_lowercase()));
     json!(Vec::from_iter(addresses(member).map(key).collect::<BTreeSet<_>>()).join(" "))
+}
+
+fn number_check(member: Record) -> Json {
+    match member.text(&person::NATIONAL_NUMBER).trim() {
+        "" => json!(""),
+        number => json!(hex::encode(Sha256::digest(number))[..1]),
+    }
 }

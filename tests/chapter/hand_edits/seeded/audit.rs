@@ -133,6 +133,8 @@ impl Run {
 
     fn check_announcement(&mut self, text: &str, message: Message) {
         assert!(!(text.contains("New donation") && text.contains("Copy")), "a copy was announced");
+        // A warning names whoever already has the screener's address.
+        let text = text.split("\n⚠️ This ").next().unwrap();
         let Some((name, copies)) = self.news.iter_mut().find(|(name, _)| text.contains(*name))
         else {
             return;

@@ -1,0 +1,105 @@
+//! What the intake board says.
+
+use crate::discord::Control;
+use crate::domain::status::Status;
+use crate::features::intake::screeners::{self, process::PROCESS};
+use crate::features::prelude::*;
+use crate::people::next_step::{Mover, NextStep, is_new_member};
+
+pub const TITLE: &str = "📋 Intake board";
+const NAMED_AT_EACH_STEP: usize = 3;
+
+const STEPS: [(Status, &str); 5] = [
+    (Status::JoinBacklog, "Join backlog"),
+    (Status::WaitingForDonation, "Waiting for donation"),
+    (Status::SentVettingInvite, "Invited to vetting"),
+    (Status::ReadyForVetting, "Ready for vetting"),
+    (Status::Vetted, "New members to settle in"),
+];
+
+/// One person or screener at a step.
+struct Entry {
+    name: String,
+    since: Option<DateTime<Utc>>,
+    next: String,
+    /// There is one if it is a secretary's move.
+    button: Option<Control>,
+}
+
+pub fn board(bot: &Bot) -> Result<Message> {
+    let open = screeners::find::open(bot);
+    let mut sections = vec![(
+        "Screeners",
+        open.iter().filter_map(|it| if_readable(|| screener_entry(it))).collect(),
+    )];
+    let mut unreadable = 0;
+    let mut at_steps: [Vec<Entry>; STEPS.len()] = Default::default();
+    for person in bot.records.select(|_: &Person| true) {
+        match if_readable(|| person_entry(bot, &person)).transpose()? {
+            Some(Some((step, entry))) => at_steps[step].push(entry),
+            Some(None) => {}
+            None => unreadable += 1,
+        }
+    }
+    sections.extend(STEPS.iter().map(|(_, heading)| *heading).zip(at_steps));
+
+    let mut text = String::new();
+    let mut buttons = Vec::new();
+    for (heading, mut entries) in sections {
+        entries.sort_by_key(|entry| entry.since.unwrap_or(DateTime::<Utc>::MAX_UTC));
+        text += &section(bot, heading, &entries);
+        buttons
+            .extend(entries.into_iter().filter_map(|entry| entry.button).take(NAMED_AT_EACH_STEP));
+    }
+    if unreadable > 0 {
+        text += &format!("⚠️ Left out, because a cell in Grist cannot be read: {unreadable}\n");
+    }
+    text += "The longest waiting come first. `/roster list` shows everyone at a step.";
+    Ok(Message::embed(TITLE, text).with_all(buttons))
+}
+
+fn section(bot: &Bot, heading: &str, entries: &[Entry]) -> String {
+    let mut text = format!("**{heading}: {}**", entries.len());
+    let ours = entries.iter().filter(|entry| entry.button.is_some()).count();
+    if ours > 0 {
+        text += &format!(" · a secretary's move for {ours}");
+    }
+    for entry in entries.iter().take(NAMED_AT_EACH_STEP) {
+        let days = entry.since.map(|since| (bot.today() - bot.day_of(since)).num_days());
+        let waited = days.map_or(String::new(), |days| {
+            format!(", {}", count(days.try_into().unwrap_or(0), "day"))
+        });
+        text += &format!("\n• {}{waited}: {}", entry.name, entry.next);
+    }
+    text + "\n\n"
+}
+
+fn screener_entry(screener: &Screener) -> Entry {
+    let id = screener.id;
+    Entry {
+        name: format!("#{id} “{}”", excerpt(screener.handle(), 32)),
+        since: screener.created(),
+        next: "a secretary processes it".into(),
+        button: Some(PROCESS.control(&format!("Process #{id}"), Style::Plain, screener.to_ref())),
+    }
+}
+
+/// With the index of their step, if they are at one.
+fn person_entry(bot: &Bot, person: &Person) -> Result<Option<(usize, Entry)>> {
+    let step = STEPS.iter().position(|(status, _)| person.status() == Some(status));
+    let Some(step) = step.filter(|_| !person.is_vetted() || is_new_member(bot, person)) else {
+        return Ok(None);
+    };
+    let next = NextStep::of(bot, person)?;
+    if person.is_vetted() && next.mover == Mover::Nobody {
+        return Ok(None);
+    }
+    let first_step = next.steps.first().filter(|_| next.mover == Mover::Secretary);
+    let entry = Entry {
+        name: people::name(person),
+        since: people::status::latest_since(bot, person.id),
+        next: next.describe(),
+        button: first_step.map(|step| step.button_with_name(person, Style::Plain)),
+    };
+    Ok(Some((step, entry)))
+}

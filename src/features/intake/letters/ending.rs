@@ -1,0 +1,97 @@
+//! What follows once a letter has gone out, or has failed.
+
+use crate::bot::refresh::RunWatchers;
+use crate::domain::status::Status;
+use crate::features::prelude::*;
+use crate::notify::{IntakeLetter, Reach};
+use crate::people::letters::{self, Attempt, LETTERS};
+use crate::people::next_step;
+
+/// Its result is the name of the status that it set, if it set one.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct EndLetter {
+    key: Uuid,
+    person: RowRef<Person>,
+    letter: IntakeLetter,
+    reach: Reach,
+}
+
+impl BackgroundJob for EndLetter {
+    const KIND: &'static str = "end-letter";
+    const GIVES_UP: bool = false;
+    type Context = Bot;
+
+    fn key(&self) -> String {
+        self.key.to_string()
+    }
+
+    fn describe(&self) -> String {
+        format!("Recording how a {} went", self.letter.name())
+    }
+
+    fn subject(&self, bot: &Bot) -> Option<String> {
+        Some(bot.records.place_of(&self.person))
+    }
+
+    async fn run(self, bot: &Bot) -> Result<Outcome> {
+        // Stored first, so that it is not sent twice however long Grist takes.
+        let key = letters::key(&self.person, self.letter);
+        if bot.journal.get(LETTERS, &key)?.is_none_or(|attempt| attempt.ending.is_none()) {
+            bot.journal.set(LETTERS, &key, &Attempt { at: bot.now(), ending: Some(self.reach) })?;
+        }
+        let new_status = write(bot, |plan| self.plan(bot, plan)).await?;
+        Ok(Outcome::with(new_status.as_ref().map(Status::name)))
+    }
+}
+
+impl EndLetter {
+    pub fn new(person: &RowRef<Person>, letter: IntakeLetter) -> Self {
+        Self { key: Uuid::new_v4(), person: person.clone(), letter, reach: Reach::Unreachable }
+    }
+
+    pub fn reached(&self, reach: Reach) -> Self {
+        Self { reach, ..self.clone() }
+    }
+
+    fn plan(&self, bot: &Bot, plan: &mut Plan) -> Result<Option<Status>> {
+        let Some(person) = bot.records.by_ref(&self.person) else { return Ok(None) };
+        plan.lock(&*person);
+        plan.follow_ups.enqueue(&RunWatchers);
+        if matches!(self.reach, Reach::Unreachable | Reach::Skipped) {
+            let text = format!(
+                "⚠️ The {} to {} {}",
+                self.letter.name(),
+                people::name(&person),
+                why_not(self.reach)
+            );
+            if let Some(channel) = bot.records_channel() {
+                let post = Post::new(channel, next_step::after(bot, text, &person)?);
+                plan.follow_ups.enqueue(&post.keyed(self.id()));
+            }
+            return Ok(None);
+        }
+
+        let status = match (self.letter, person.status()) {
+            (IntakeLetter::DuesRequest, Some(Status::JoinBacklog)) => Status::WaitingForDonation,
+            (
+                IntakeLetter::VettingInvite,
+                Some(Status::JoinBacklog | Status::WaitingForDonation),
+            ) => Status::SentVettingInvite,
+            _ => return Ok(None),
+        };
+        people::status::add_latest(bot, &mut plan.change, person.id, &status);
+        Ok(Some(status))
+    }
+}
+
+/// The rest of a sentence about a letter that did not go.
+pub fn why_not(failure: Reach) -> &'static str {
+    match failure {
+        Reach::Unreachable => {
+            "was not sent, because neither a DM nor an email reached them. `/roster edit` corrects an address."
+        }
+        _ => {
+            "was not sent: it could not go out for a day, or their status changed first, or this bot is limited to a test list."
+        }
+    }
+}

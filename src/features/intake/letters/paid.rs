@@ -1,0 +1,139 @@
+//! An applicant has paid: offering their vetting invite, or sending it.
+
+use std::collections::BTreeSet;
+
+use super::send::{self, Repeat, Sending};
+use crate::bot::Topic;
+use crate::domain::status::Status;
+use crate::features::prelude::*;
+use crate::notify::IntakeLetter;
+use crate::people::step::Step;
+use crate::people::{flags, letters};
+
+/// Those who were waiting for donation, with current dues, when the watcher last looked. Until it
+/// has looked once, nobody's payment is news.
+pub const PAID: Mark<(), BTreeSet<RowRef<Person>>> =
+    Mark::new("paid-applicants", Lifetime::UntilRemoved);
+
+fn is_due_an_invite(person: &Person) -> bool {
+    person.has_status(Status::WaitingForDonation) && person.dues_current() == Some(true)
+}
+
+pub struct PaidApplicants;
+
+impl Watcher for PaidApplicants {
+    fn watch(bot: &Bot, batch: &mut Batch, history: History) -> Result<()> {
+        let known = bot.journal.get(PAID, &())?;
+        let is_known =
+            |person: &RowRef<Person>| known.as_ref().is_none_or(|known| known.contains(person));
+        let paid = bot.records.select(|person: &Person| {
+            let was_due = || {
+                ignoring_gaps(|| {
+                    known.as_ref().is_some_and(|known| known.contains(&person.to_ref()))
+                })
+            };
+            if_readable(|| is_due_an_invite(person)).unwrap_or_else(was_due)
+        });
+        let paid =
+            BTreeSet::from_iter(paid.iter().filter_map(|person| if_readable(|| person.to_ref())));
+
+        let new = paid.iter().filter(|person| !is_known(person));
+        let new = new.map(|person| (FollowPayment(person.clone()), Some(bot.now()))).collect();
+        let topic =
+            Topic { name: "paid-applicants", channel: bot.records_channel(), text: summary };
+        history.sift(bot, batch, topic, new)?.iter().for_each(|job| batch.enqueue(job));
+        for moved_on in known.iter().flat_map(|known| known.difference(&paid)) {
+            close_offer(bot, batch, moved_on);
+        }
+        if known.as_ref() != Some(&paid) {
+            batch.set(PAID, &(), &paid);
+        }
+        Ok(())
+    }
+}
+
+fn summary(people: usize) -> String {
+    format!(
+        "💰 **{} turned out to have paid,** all at once, so I have invited nobody.\n`/roster list status:waiting for donation` shows them.",
+        count(people, "applicant")
+    )
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct FollowPayment(RowRef<Person>);
+
+impl BackgroundJob for FollowPayment {
+    const KIND: &'static str = "follow-payment";
+    const REPEATS: bool = true;
+    type Context = Bot;
+
+    fn key(&self) -> String {
+        self.0.to_string()
+    }
+
+    fn describe(&self) -> String {
+        "Following up on an applicant's donation".into()
+    }
+
+    fn subject(&self, bot: &Bot) -> Option<String> {
+        Some(bot.records.place_of(&self.0))
+    }
+
+    async fn run(self, bot: &Bot) -> Result<Outcome> {
+        let letter = IntakeLetter::VettingInvite;
+        let look = || {
+            let Some(person) = bot.records.by_ref(&self.0).filter(|it| is_due_an_invite(it)) else {
+                return Ok(None);
+            };
+            let text = format!("💰 **{} has paid.**", people::name(&person));
+            let warnings = flags::as_lines(&flags::namesake_warnings(bot, &person));
+            let button = Step::SendInvite.button(&person, Style::Primary);
+            let is_needed = letters::progress(bot, &person, letter)?.may_be_sent();
+            Ok(is_needed.then_some((text, warnings, button)))
+        };
+        let Some((text, warnings, button)) = bot.records.read(look).await? else {
+            return Ok(Outcome::DONE);
+        };
+        let sending = match bot.options().auto_advance {
+            true => Some(send::start(bot, &self.0, letter, Repeat::Never, &[]).await?),
+            false => None,
+        };
+        let message = match sending {
+            Some(Sending::Started(_)) => {
+                format!("{text} I am sending their vetting invite.").into()
+            }
+            Some(Sending::Held(why)) => Message::from(format!("{text}\n⚠️ {why}")).with(button),
+            Some(Sending::Doubted(_)) | None => {
+                Message::from(format!("{text} Their vetting invite is next.{warnings}"))
+                    .with(button)
+            }
+        };
+        if let Some(channel) = bot.records_channel() {
+            bot.journal.enqueue(&Post::new(channel, message).named(offer_name(&self.0)))?;
+        }
+        Ok(Outcome::DONE)
+    }
+}
+
+/// Takes the button off an offer, if there was one, now that it no longer applies.
+fn close_offer(bot: &Bot, batch: &mut Batch, whose: &RowRef<Person>) {
+    let Some(channel) = bot.records_channel() else { return };
+    let text = ignoring_gaps(|| match bot.records.by_ref(whose) {
+        None => "🗑️ This applicant was deleted from Grist.".into(),
+        Some(person) if person.has_status(Status::WaitingForDonation) => {
+            format!("↩️ {} had paid, but no longer has current dues.", people::name(&person))
+        }
+        Some(person) => {
+            format!(
+                "💰 {} has paid, and went on to “{}”.",
+                people::name(&person),
+                people::status_name(&person)
+            )
+        }
+    });
+    batch.enqueue(&Post::new(channel, text).into_revision(offer_name(whose)));
+}
+
+fn offer_name(person: &RowRef<Person>) -> String {
+    format!("paid:{person}")
+}

@@ -1,0 +1,253 @@
+//! Whether a letter may go, and putting it on its way.
+
+use serenity::all::GuildId;
+
+use super::ending::EndLetter;
+use crate::discord::INVITE_LASTS;
+use crate::domain::status::Status;
+use crate::features::prelude::*;
+use crate::notify::{IntakeLetter, Notice, Reach, notify};
+use crate::people::flags;
+use crate::people::letters::{self, Attempt, LETTERS, Progress, TRIED_FOR};
+
+const INVITE: &str = "invite_url";
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Repeat {
+    Never,
+    Allowed,
+}
+
+pub enum Sending {
+    /// With a sentence that says why, and what would let it go.
+    Held(String),
+    /// With what someone must agree to first.
+    Doubted(Vec<String>),
+    Started(Box<Started>),
+}
+
+pub struct Started {
+    notice: Notice,
+    ending: EndLetter,
+    /// Such as `The welcome to Ada`.
+    title: String,
+    lacks_its_invite: bool,
+}
+
+/// Sends a letter, unless something holds it or it has a warning that is not among `agreed`.
+pub async fn start(
+    bot: &Bot,
+    person: &RowRef<Person>,
+    letter: IntakeLetter,
+    repeat: Repeat,
+    agreed: &[String],
+) -> Result<Sending> {
+    let _turn = bot.locks.named(format!("letters of {person}")).await;
+    let look = || {
+        let person = bot.records.require_row(person)?;
+        let reader = Reader::of(bot, &person);
+        let title = format!("The {} to {}", letter.name(), people::name(&person));
+        let objection = match obstacle(bot, &person, letter, repeat)? {
+            Some(why) => Some(Sending::Held(format!("{title} {why}"))),
+            None => {
+                let warnings = warnings(bot, &person, letter)?;
+                let is_agreed = warnings.iter().all(|warning| agreed.contains(warning));
+                (!is_agreed).then_some(Sending::Doubted(warnings))
+            }
+        };
+        Ok((person, reader, title, objection))
+    };
+    let (row, reader, title, objection) = bot.records.read(look).await?;
+    if let Some(objection) = objection {
+        return Ok(objection);
+    }
+
+    let server = server_to_join(bot, letter, reader.user).await?;
+    let invite = match server {
+        Some(server) => bot.discord.invite_one(server).await?,
+        None => None,
+    };
+    let lacks_its_invite = server.is_some() && invite.is_none();
+    if lacks_its_invite && letter == IntakeLetter::VettingInvite {
+        return Ok(Sending::Held(format!(
+            "{title} is held, because I may not make an invite. Ask the admin to give me Create Invite on the unvetted server."
+        )));
+    }
+
+    let (subject, text) = compose(bot, letter, &reader, invite)?;
+    let ending = EndLetter::new(person, letter);
+    let notice = notify(&row, text, &subject)
+        .only_at(statuses_for(letter))
+        .expiring(bot.now() + TRIED_FOR)
+        .afterwards(|reach| Batch::with_job(&ending.reached(reach)));
+    let mut batch = Batch::with_job(&notice);
+    batch.set(LETTERS, &letters::key(person, letter), &Attempt { at: bot.now(), ending: None });
+    bot.journal.store_durably(&batch)?;
+    Ok(Sending::Started(Box::new(Started { notice, ending, title, lacks_its_invite })))
+}
+
+impl Started {
+    /// Waits for the letter, and says how it went.
+    pub async fn report(&self, bot: &Bot) -> String {
+        let title = &self.title;
+        let reach: Option<Reach> = bot.journal.wait_for_result(&self.notice).await;
+        let new_status: Option<String> = match reach {
+            Some(_) => bot.journal.wait_for_result(&self.ending).await,
+            None => None,
+        };
+        let mut report = match reach {
+            Some(Reach::Dm) => format!("✅ {title} was sent by DM."),
+            Some(Reach::Email) => format!("✅ {title} was sent by email."),
+            Some(failure) => return format!("⚠️ {title} {}", super::ending::why_not(failure)),
+            None => format!(
+                "⏳ {title} has not gone out yet. I will keep trying, and say so if it fails."
+            ),
+        };
+        report.extend(new_status.map(|status| format!("\nStatus set to: {status}")));
+        if self.lacks_its_invite {
+            report += "\n⚠️ It has no link to this server, because I lack Create Invite here. Please invite them yourself.";
+        }
+        report
+    }
+}
+
+/// Who may have each letter.
+fn statuses_for(letter: IntakeLetter) -> &'static [Status] {
+    match letter {
+        IntakeLetter::DuesRequest => &[Status::JoinBacklog, Status::WaitingForDonation],
+        IntakeLetter::VettingInvite => &[
+            Status::JoinBacklog,
+            Status::WaitingForDonation,
+            Status::SentVettingInvite,
+            Status::ReadyForVetting,
+        ],
+        IntakeLetter::Welcome => &[Status::Vetted, Status::VettedLeftDiscord],
+        IntakeLetter::Decline => &[Status::Rejected],
+    }
+}
+
+/// The rest of a sentence about why the letter cannot go.
+fn obstacle(
+    bot: &Bot,
+    person: &Person,
+    letter: IntakeLetter,
+    repeat: Repeat,
+) -> Result<Option<String>> {
+    let progress = letters::progress(bot, person, letter)?;
+    let mut same_address = flags::barred_with_their_address(bot, person).into_iter();
+    let is_for_them = person.status().is_some_and(|status| statuses_for(letter).contains(status));
+    Ok(match progress {
+        Progress::OnItsWay => Some("is already waiting to go out.".into()),
+        Progress::Sent(..) if repeat == Repeat::Never => {
+            Some(format!("was already {}.", progress.describe(bot)))
+        }
+        _ if !is_for_them => Some(format!("was not sent, because they are “{}”.", people::status_name(person))),
+        _ if let Some(other) = same_address.find(|other| other.has_status(Status::DoNotContact)) => {
+            Some(format!("was not sent, because that address is also person #{}'s, who is not to be contacted.", other.id))
+        }
+        _ => missing_setting(bot, person, letter)
+            .map(|setting| format!("is held, because `{setting}` is not set. Ask the admin to set it, and then press again.")),
+    })
+}
+
+fn missing_setting(bot: &Bot, person: &Person, letter: IntakeLetter) -> Option<&'static str> {
+    let uses = |placeholder| bot.templates.uses(letter, placeholder);
+    let invites_to_vetting = letter == IntakeLetter::VettingInvite && uses(INVITE);
+    let needs_mail = person.account().is_none();
+    let reads_addresses = ADDRESS_COLUMNS.iter().any(|column| bot.records.has(*column));
+    let settings = [
+        ("DUES_URL", uses("dues_url"), bot.options().dues_url.is_some()),
+        ("SCREENER_URL", uses("screener_url"), bot.options().screener_url.is_some()),
+        (
+            "UNVETTED_GUILD_ID",
+            invites_to_vetting,
+            bot.config.discord.unvetted_guild.value.is_some(),
+        ),
+        ("PROTON_SMTP_USER", needs_mail, bot.config.smtp.is_some()),
+        ("GRIST_PII_API_KEY", needs_mail && !reads_addresses, bot.config.grist_pii_key.is_some()),
+    ];
+    settings.into_iter().find(|(_, is_needed, is_set)| *is_needed && !is_set).map(|(name, ..)| name)
+}
+
+fn warnings(bot: &Bot, person: &Person, letter: IntakeLetter) -> Result<Vec<String>> {
+    if matches!(letter, IntakeLetter::Welcome | IntakeLetter::Decline) {
+        return Ok(Vec::new());
+    }
+    let name = people::name(person);
+    let mut warnings = flags::namesake_warnings(bot, person);
+    let has_paid = person.dues_current();
+    let is_due_to_pay =
+        person.has_status(Status::JoinBacklog) || person.has_status(Status::WaitingForDonation);
+    match letter {
+        IntakeLetter::DuesRequest if has_paid == Some(true) => {
+            warnings.push(format!("{name} has already paid."));
+        }
+        IntakeLetter::VettingInvite if is_due_to_pay && has_paid == Some(false) => {
+            warnings.push(format!("{name} has no current dues on record."));
+        }
+        _ => {}
+    }
+    if let Progress::Sent(at, _) = letters::progress(bot, person, letter)?
+        && bot.now() < at + INVITE_LASTS
+    {
+        let until = bot.show(at + INVITE_LASTS);
+        warnings.push(format!(
+            "The last invite to {name} works until {until}, unless it has been used."
+        ));
+    }
+    Ok(warnings)
+}
+
+/// The server that the letter invites them to, if it has an invite and they need one.
+async fn server_to_join(
+    bot: &Bot,
+    letter: IntakeLetter,
+    user: Option<UserId>,
+) -> Result<Option<GuildId>> {
+    let main = bot.discord.guild;
+    Ok(match (letter, user) {
+        _ if !bot.templates.uses(letter, INVITE) => None,
+        (IntakeLetter::VettingInvite, _) => bot.config.discord.unvetted_guild.value,
+        (_, Some(user)) if bot.discord.member(main, user).await?.is_some() => None,
+        _ => Some(main),
+    })
+}
+
+struct Reader {
+    /// What to call them.
+    name: String,
+    user: Option<UserId>,
+}
+
+impl Reader {
+    fn of(bot: &Bot, person: &Person) -> Self {
+        let names =
+            [person.handle()].into_iter().chain(person.aliases().iter().map(String::as_str));
+        let mut names = names.map(|name| name.trim().trim_start_matches('@'));
+        let name = names.find(|name| !name.is_empty() && !name.starts_with("temp_"));
+        Self {
+            // An applicant chose it, and it must not make the chapter's letter carry their link.
+            name: name
+                .filter(|name| !name.contains('/'))
+                .map_or("there".into(), |name| excerpt(name, 40)),
+            user: bot.records.snowflake_of(person).map(UserId::from),
+        }
+    }
+}
+
+fn compose(
+    bot: &Bot,
+    letter: IntakeLetter,
+    reader: &Reader,
+    invite: Option<String>,
+) -> Result<(String, String)> {
+    let values = [
+        ("chapter", bot.config.chapter_name.clone()),
+        ("name", reader.name.clone()),
+        ("dues_url", bot.options().dues_url.clone().unwrap_or_default()),
+        ("screener_url", bot.options().screener_url.clone().unwrap_or_default()),
+        (INVITE, invite.unwrap_or_default()),
+        ("invite_expires", bot.show(bot.now() + INVITE_LASTS)),
+    ];
+    bot.templates.intake_letter(letter, &values)
+}

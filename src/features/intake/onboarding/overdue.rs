@@ -1,0 +1,96 @@
+//! Reporting a buddy who has not answered in a week.
+
+use crate::bot::Topic;
+use crate::features::prelude::*;
+use crate::people::next_step::{RECENT, awaits_buddy};
+use crate::people::step::{self, Step};
+
+const ANSWER_DUE_IN: TimeDelta = TimeDelta::days(7);
+
+/// By member, and the second at which their buddy was assigned. It outlasts the time in which an
+/// assignment is looked at.
+pub const REPORTED: Mark<(RowRef<Person>, i64), bool> =
+    Mark::new("silent-buddy:", Lifetime::For(TimeDelta::days(60)));
+
+/// When their buddy was assigned, if an answer is overdue.
+fn overdue_since(bot: &Bot, member: &Person) -> Option<DateTime<Utc>> {
+    if !awaits_buddy(bot, member) || !member.is_vetted() {
+        return None;
+    }
+    let assigned: Option<DateTime<Utc>> = bot.records.later_cell(member.id, person::BUDDY_ASSIGNED);
+    assigned.filter(|assigned| (ANSWER_DUE_IN..RECENT).contains(&(bot.now() - *assigned)))
+}
+
+pub struct SilentBuddies;
+
+impl Watcher for SilentBuddies {
+    fn watch(bot: &Bot, batch: &mut Batch, history: History) -> Result<()> {
+        let mut new = Vec::new();
+        for member in
+            bot.records.select(|member: &Person| if_readable(|| member.buddy()).flatten().is_some())
+        {
+            let overdue = if_readable(|| Some((member.to_ref(), overdue_since(bot, &member)?)));
+            let Some((member, assigned)) = overdue.flatten() else { continue };
+            let key = (member.clone(), assigned.timestamp());
+            if !bot.journal.contains(REPORTED, &key)? {
+                batch.set(REPORTED, &key, &true);
+                new.push((ReportSilence { member, assigned: key.1 }, None));
+            }
+        }
+        let topic = Topic { name: "silent-buddies", channel: bot.records_channel(), text: summary };
+        history.sift(bot, batch, topic, new)?.iter().for_each(|job| batch.enqueue(job));
+        Ok(())
+    }
+}
+
+fn summary(members: usize) -> String {
+    format!(
+        "🤝 **{} have a buddy who has not answered in a week.** `/roster info` shows each one's.",
+        count(members, "member")
+    )
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct ReportSilence {
+    member: RowRef<Person>,
+    assigned: i64,
+}
+
+impl BackgroundJob for ReportSilence {
+    const KIND: &'static str = "report-silent-buddy";
+    type Context = Bot;
+
+    fn key(&self) -> String {
+        format!("{}:{}", self.member, self.assigned)
+    }
+
+    fn describe(&self) -> String {
+        "Reporting a buddy who has not answered".into()
+    }
+
+    fn subject(&self, bot: &Bot) -> Option<String> {
+        Some(bot.records.place_of(&self.member))
+    }
+
+    async fn run(self, bot: &Bot) -> Result<Outcome> {
+        write(bot, |plan| {
+            if let Some(member) = bot.records.by_ref(&self.member)
+                && let Some((buddy, assigned)) = member.buddy().zip(overdue_since(bot, &member))
+                && let Some(channel) = bot.records_channel()
+            {
+                let text = format!(
+                    "🤝 {} became the buddy of {} on {}, and has not answered.",
+                    people::mention_by_id(bot, buddy),
+                    people::mention(bot, &member),
+                    show_day(bot.day_of(assigned))
+                );
+                let buttons = step::buttons(&[Step::ChooseBuddy, Step::BuddyAgreed], &member);
+                plan.follow_ups.enqueue(
+                    &Post::new(channel, Message::from(text).with_all(buttons)).keyed(self.id()),
+                );
+            }
+            Ok(Outcome::DONE)
+        })
+        .await
+    }
+}

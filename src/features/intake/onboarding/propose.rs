@@ -1,0 +1,99 @@
+//! Who could be a new member's buddy.
+
+use std::cmp::Reverse;
+
+use super::assign::assign_if_agreed;
+use crate::discord::{Choice, Control};
+use crate::domain::status::Status;
+use crate::features::prelude::*;
+use crate::people::{presence, regions};
+
+struct Candidate {
+    person: Arc<Person>,
+    is_nearby: bool,
+}
+
+impl Candidate {
+    fn describe(&self) -> String {
+        let regions =
+            list_or(self.person.regions().iter().map(|region| label(region, 20)), "no region");
+        let room = count(room_of(&self.person), "open slot");
+        format!("{} ({regions}, {room})", people::menu_label(&self.person))
+    }
+}
+
+/// How many more newcomers someone can take on.
+pub fn room_of(person: &Person) -> usize {
+    let slots = person.remaining_capacity().filter(|_| person.has_status(Status::Vetted));
+    slots.and_then(|slots| usize::try_from(slots).ok()).unwrap_or(0)
+}
+
+/// The members with room: those of the newcomer's region first, and then by how much.
+fn candidates(bot: &Bot, member: &Person) -> Result<Vec<Candidate>> {
+    let home = regions::of(bot, member);
+    let mut candidates = Vec::new();
+    for person in bot.records.select(|person: &Person| if_readable(|| room_of(person)) > Some(0)) {
+        let is_new_to_them = person.id != member.id && Some(person.id) != member.buddy();
+        if is_new_to_them && presence::left_at(bot, &person)?.is_none() {
+            let is_nearby = person.regions().iter().any(|region| home.contains(region));
+            candidates.push(Candidate { person, is_nearby });
+        }
+    }
+    candidates.sort_by_key(|it| Reverse((it.is_nearby, room_of(&it.person))));
+    Ok(candidates)
+}
+
+/// The best buddy from their region, and a line that names them or says why there is none. It
+/// begins with a line break.
+pub fn proposal(bot: &Bot, member: &Person) -> Result<(Option<Arc<Person>>, String)> {
+    let home = escape(&regions::of(bot, member).join(" or "));
+    Ok(match candidates(bot, member)?.into_iter().find(|it| it.is_nearby) {
+        Some(best) => {
+            let line = format!("\nProposed buddy: {}", escape(&best.describe()));
+            (Some(best.person), line)
+        }
+        None if home.is_empty() => (None, "\nThey have no region, so I propose no buddy.".into()),
+        None => (None, format!("\nNobody in {home} has room to be their buddy.")),
+    })
+}
+
+/// Offers the proposed buddy as a button, and all who have room in a menu.
+pub async fn choose(call: &Call, member: &Person) -> Result<()> {
+    let look = || {
+        let member = call.records.again(member)?;
+        let name = people::name(&member);
+        if !member.is_vetted() {
+            refuse!("{name} is “{}”, so they need no buddy.", people::status_name(&member));
+        }
+        let choice = |it: &Candidate| Choice {
+            value: it.person.to_ref().to_string(),
+            label: it.describe(),
+            picked: false,
+        };
+        let choices = Vec::from_iter(
+            candidates(call, &member)?.iter().take(Message::MOST_CHOICES).map(choice),
+        );
+        if choices.is_empty() {
+            refuse!(
+                "Nobody else has room for a newcomer. `/onboard assign` can name anyone, and `/roster edit` raises someone's capacity."
+            );
+        }
+        let (best, line) = proposal(call, &member)?;
+        let mut question = Message::from(format!("Who should be the buddy of {name}?{line}"));
+        if let Some(best) = best {
+            let label = format!("Assign {}", people::menu_label(&best));
+            question = question.button(best.to_ref().as_str(), &label, Style::Primary);
+        }
+        let placeholder = "Choose from those with room".into();
+        Ok(question.with(Control::Menu {
+            id: "other".into(),
+            placeholder,
+            choices,
+            several: false,
+        }))
+    };
+    let answer = call.dialog.ask(call.read(look).await?).await?;
+    let buddy = RowRef::new(answer.values.first().unwrap_or(&answer.control));
+    assign_if_agreed(call, || Ok((call.records.again(member)?, call.records.require_row(&buddy)?)))
+        .await
+}

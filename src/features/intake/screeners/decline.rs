@@ -1,0 +1,146 @@
+//! `/roster screener decline`, and its button.
+//!
+//! The applicant becomes a person who is rejected. That is how they are known if they apply again,
+//! and how a decline is undone.
+
+use super::{details, find, view};
+use crate::domain::masking::mask_email;
+use crate::domain::status::Status;
+use crate::features::intake::{letters, steps};
+use crate::features::prelude::*;
+use crate::notify::IntakeLetter;
+use crate::people::notes;
+
+pub const DECLINE: Button = Button {
+    route: "decline-screener",
+    tier: Tier::Representative,
+    press: |call, screener| Box::pin(press(call, RowRef::new(screener))),
+};
+
+async fn press(call: &Call, screener: RowRef<Screener>) -> Result<()> {
+    decline_if_agreed(call, || call.records.require_row(&screener), None).await
+}
+
+/// Turn down a screener, with or without the decline letter
+///
+/// The applicant is kept on the roster as rejected, so that you are warned if they come back.
+#[poise::command(slash_command, custom_data = "Tier::Representative")]
+pub async fn decline(
+    context: Context<'_>,
+    #[description = "The screener's number"]
+    #[min = 1]
+    id: u32,
+    #[description = "For their notes; it is not in the letter"]
+    #[max_length = 500]
+    reason: Option<String>,
+) -> Result<()> {
+    let call = Call::begin(context).await?;
+    decline_if_agreed(&call, || find::by_number(&call, id), reason).await
+}
+
+async fn decline_if_agreed(
+    call: &Call,
+    find_screener: impl Fn() -> Result<Arc<Screener>>,
+    reason: Option<String>,
+) -> Result<()> {
+    let look = || {
+        let screener = find_screener()?;
+        Ok((question(call, &screener)?, screener))
+    };
+    let (question, screener) = call.read(look).await?;
+    let answer = call.dialog.ask(question).await?.control;
+    if answer == "no" {
+        return call.dialog.cancel().await;
+    }
+
+    let id = screener.id;
+    let note = match reason.filter(|reason| !reason.trim().is_empty()) {
+        Some(reason) => format!("Declined screener #{id}: {reason}"),
+        None => format!("Declined screener #{id}."),
+    };
+    let applicant = RowRef::new(Uuid::new_v4());
+    let decide = |plan: &mut Plan| {
+        plan_decline(call, plan, &*call.records.again(&*screener)?, &applicant, &note)
+    };
+    let declined = call.write(decide).await?;
+    let found = || {
+        Ok(call
+            .records
+            .by_ref(&declined)
+            .map(|person| (person.id, people::status_name(&person), person)))
+    };
+    let Some((row, status, person)) = call.records.read_back(found).await? else {
+        return call
+            .say(format!("✅ Screener #{id} is declined. `/roster info` offers the letter."))
+            .await;
+    };
+    let mut done = format!(
+        "✅ Screener #{id} is declined. It belongs to person #{row}, who is “{status}”.\nIf that was a mistake, give them another status with `/roster status add`."
+    );
+    if answer == "letter" {
+        done += &format!("\n{}", letters::send_along(call, &person, IntakeLetter::Decline).await?);
+    }
+    steps::reply(call, done, &person).await
+}
+
+fn question(bot: &Bot, screener: &Screener) -> Result<Message> {
+    find::refuse_if_processed(bot, screener)?;
+    earlier_record(bot, screener)?;
+    let mut text = format!(
+        "Decline screener #{} (“{}”, {})?{}",
+        screener.id,
+        excerpt(screener.handle(), 40),
+        excerpt(&mask_email(&screener.address()), 100),
+        view::flags(screener)
+    );
+    for lookalike in find::lookalikes(bot, screener) {
+        text += &format!("\n⚠️ {}", lookalike.describe(bot));
+    }
+    Ok(Message::from(text)
+        .button("letter", "Decline and send the letter", Style::Primary)
+        .button("quietly", "Decline with no letter", Style::Plain)
+        .button("no", "Cancel", Style::Plain))
+}
+
+/// The rejected person who has this address. Anyone else who has it must not get a rejected twin.
+fn earlier_record(bot: &Bot, screener: &Screener) -> Result<Option<Arc<Person>>> {
+    let mut owners = bot.records.people_with_email(screener.email());
+    if let Some(owner) = owners.iter().find(|owner| !owner.is_barred()) {
+        refuse!(
+            "This email belongs to {} ({}), so nothing was changed. Close the screener with `/roster screener link id:{}`, and change their status if you mean to.",
+            people::mention(bot, owner),
+            people::status_name(owner),
+            screener.id
+        );
+    }
+    Ok(owners.pop())
+}
+
+fn plan_decline(
+    call: &Call,
+    plan: &mut Plan,
+    screener: &Screener,
+    applicant: &RowRef<Person>,
+    note: &str,
+) -> Result<RowRef<Person>> {
+    find::refuse_if_processed(call, screener)?;
+    if let Some(person) = earlier_record(call, screener)? {
+        plan.lock(screener);
+        plan.change.update(screener.id, find::linked_to(person.id));
+        details::update_person(call, plan, screener, &person);
+        notes::add(call, plan, &person, note);
+        plan.change.affects([person.id]);
+        return Ok(person.to_ref());
+    }
+    let notes = notes::with_line("", &notes::line(call, note));
+    let more = Fields::default().set_if_present(person::NOTES, notes);
+    let person = details::add_person(call, plan, screener, applicant, more)?;
+    let after_applying = screener.created().unwrap_or(call.now()) + TimeDelta::milliseconds(1);
+    people::status::add_dated(
+        &mut plan.change,
+        person,
+        &Status::Rejected,
+        call.now().max(after_applying),
+    );
+    Ok(applicant.clone())
+}

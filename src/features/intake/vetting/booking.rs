@@ -1,0 +1,179 @@
+//! Who a session is for, and what must hold before it is saved.
+
+use super::LOCK;
+use crate::discord::Choice;
+use crate::domain::mentions::{Named, parse_people};
+use crate::features::prelude::*;
+use crate::people::{flags, presence, vetting};
+
+/// The people of a session or a poll.
+pub struct Party {
+    pub panel: Vec<Arc<Person>>,
+    pub vettees: Vec<Arc<Person>>,
+}
+
+/// How a command names its vettees.
+pub enum Vettees {
+    Typed(String),
+    Picked(Vec<RowRef<Person>>),
+}
+
+impl Vettees {
+    /// Without any typed, the caller picks from those waiting. A mistake in `panel` is refused
+    /// first, so that no picking is wasted.
+    pub async fn or_ask(call: &Call, typed: Option<String>, panel: &str) -> Result<Self> {
+        if let Some(typed) = typed {
+            return Ok(Self::Typed(typed));
+        }
+        let look = || {
+            people_in(call, panel)?;
+            let choice = |person: &Arc<Person>| Choice {
+                value: person.to_ref().to_string(),
+                label: people::menu_label(person),
+                picked: false,
+            };
+            Ok(Vec::from_iter(super::queue::ready(call).iter().map(choice)))
+        };
+        let choices = call.view(look).await?;
+        if choices.is_empty() {
+            refuse!(
+                "Nobody is waiting for vetting. To add someone anyway, type their handle in `vettees`."
+            );
+        }
+        let prompt = "Who is being vetted? The longest waiting come first.";
+        let picked = call.dialog.pick_several(prompt, choices).await?;
+        Ok(Self::Picked(picked.into_iter().map(RowRef::new).collect()))
+    }
+}
+
+impl Party {
+    pub fn named(bot: &Bot, panel: &str, vettees: &Vettees) -> Result<Self> {
+        let panel = people_in(bot, panel)?;
+        let vettees = match vettees {
+            Vettees::Typed(typed) => people_in(bot, typed)?,
+            Vettees::Picked(picked) => picked
+                .iter()
+                .map(|person| bot.records.require_row(person))
+                .collect::<Result<_>>()?,
+        };
+        if panel.is_empty() || vettees.is_empty() {
+            refuse!("A session needs at least one panelist and one vettee, so nothing was saved.");
+        }
+        if let Some(both) = panel.iter().find(|panelist| vettees.contains(panelist)) {
+            refuse!("{} cannot be both a vettee and on the panel.", people::mention(bot, both));
+        }
+        Ok(Self { panel, vettees })
+    }
+
+    pub fn of(bot: &Bot, session: &Session) -> Self {
+        let found = |ids: &[PersonId]| ids.iter().filter_map(|id| bot.records.get(*id)).collect();
+        Self { panel: found(session.panel()), vettees: found(session.vettees()) }
+    }
+
+    pub fn everyone(&self) -> impl Iterator<Item = &Arc<Person>> {
+        self.panel.iter().chain(&self.vettees)
+    }
+
+    /// A line for the vettees and one for the panel, each after a line break.
+    pub fn lines(&self, bot: &Bot) -> String {
+        let mentions = |people: &[Arc<Person>]| {
+            list_or(people.iter().map(|person| people::mention(bot, person)), "nobody")
+        };
+        format!("\nVettees: {}\nPanel: {}", mentions(&self.vettees), mentions(&self.panel))
+    }
+
+    /// What the caller must agree to before these people are booked.
+    pub fn warnings(&self, bot: &Bot) -> Result<Vec<String>> {
+        let holds_office = |person: &Person| {
+            let account = person.account().and_then(|id| bot.records.get(id));
+            account.is_some_and(|account| !account.officer_roles().is_empty())
+        };
+        let mut warnings = Vec::new();
+        for panelist in &self.panel {
+            if bot.records.has(account::OFFICER_ROLES) && !holds_office(panelist) {
+                warnings.push(format!("{} has no officer role.", people::mention(bot, panelist)));
+            }
+        }
+        for vettee in &self.vettees {
+            warnings.extend(warnings_about(bot, vettee)?);
+        }
+        Ok(warnings)
+    }
+
+    /// Adds the row. Ask about [`Self::warnings`] too.
+    pub fn plan_session(&self, bot: &Bot, plan: &mut Plan, starts: DateTime<Utc>) -> Result<()> {
+        bot.records.require(&[session::STARTS, session::VETTEES, session::PANEL])?;
+        plan.lock_named(LOCK);
+        self.everyone().for_each(|person| plan.concerns(&**person));
+        self.refuse_clash(bot, starts)?;
+        let ids = |people: &[Arc<Person>]| Vec::from_iter(people.iter().map(|person| person.id));
+        let fields = session::STARTS
+            .to(starts)
+            .set(session::VETTEES, ids(&self.vettees))
+            .set(session::PANEL, ids(&self.panel));
+        plan.change.add::<Session>(fields);
+        plan.change.affects(ids(&self.vettees));
+        Ok(())
+    }
+
+    pub fn refuse_clash(&self, bot: &Bot, starts: DateTime<Utc>) -> Result<()> {
+        for vettee in &self.vettees {
+            if vetting::sessions_of(bot, vettee).iter().any(|(other, _)| *other == starts) {
+                let name = people::name(vettee);
+                refuse!("{name} already has a session at that time, so nothing was saved.");
+            }
+        }
+        Ok(())
+    }
+}
+
+fn warnings_about(bot: &Bot, vettee: &Person) -> Result<Vec<String>> {
+    let name = people::name(vettee);
+    let mut warnings = Vec::new();
+    if !vettee.is_applicant() {
+        warnings.push(format!("{name} is “{}”.", people::status_name(vettee)));
+    } else if presence::left_at(bot, vettee)?.is_some() {
+        warnings.push(format!("{name} has left the unvetted server."));
+    }
+    let sessions = vetting::sessions_of(bot, vettee);
+    if let Some((starts, _)) = sessions.iter().find(|(starts, _)| *starts > bot.now()) {
+        warnings.push(format!("{name} already has a session on {}.", bot.show(*starts)));
+    }
+    let namesakes = flags::namesake_warnings(bot, vettee);
+    warnings.extend(namesakes.iter().map(|warning| format!("{name}: {warning}")));
+    Ok(warnings)
+}
+
+fn people_in(bot: &Bot, typed: &str) -> Result<Vec<Arc<Person>>> {
+    let mut users = Vec::new();
+    let mut people = Vec::new();
+    for named in parse_people(typed) {
+        match named {
+            Named::Account(user) => users.push(user.into()),
+            Named::Handle(handle) => people.extend(with_handles(bot, &handle)?),
+        }
+    }
+    people.extend(people::by_accounts(bot, &users)?);
+    people.sort_by_key(|person| person.id);
+    people.dedup_by_key(|person| person.id);
+    Ok(people)
+}
+
+/// One handle, which may have a space in it; else several with only spaces between them.
+fn with_handles(bot: &Bot, typed: &str) -> Result<Vec<Arc<Person>>> {
+    let as_one = people::from_text(bot, typed).map(|person| vec![person]);
+    if as_one.is_ok() || !bot.records.people_named(typed).is_empty() {
+        return as_one;
+    }
+    let words = typed.split(' ').filter(|word| !["and", "&"].contains(word));
+    words.map(|word| people::from_text(bot, word)).collect::<Result<_>>().or(as_one)
+}
+
+/// What to type so that [`Party::named`] finds this person and no other.
+pub fn typed_name(bot: &Bot, person: &Person) -> String {
+    let handle = person.handle();
+    let is_plain =
+        parse_people(handle) == [Named::Handle(handle.into())] && label(handle, 40) == handle;
+    let is_theirs = people::from_text(bot, handle).is_ok_and(|found| found.id == person.id);
+    if is_plain && is_theirs { handle.into() } else { format!("#{}", person.id) }
+}

@@ -1,0 +1,176 @@
+//! `/vetting session move` and `/vetting session cancel`.
+//!
+//! A cancelled session keeps its row and loses its date, so moving it brings it back.
+
+use super::booking::Party;
+use super::find::{self, suggest_sessions};
+use super::{LOCK, follow};
+use crate::domain::dates::Leaning;
+use crate::domain::when::When;
+use crate::features::prelude::*;
+use crate::people::step::Step;
+use crate::people::{flags, notes, vetting};
+
+/// Its argument is the session's code.
+pub const CANCEL: Button = Button {
+    route: "cancel-session",
+    tier: Tier::Representative,
+    press: |call, code| Box::pin(cancel_if_agreed(call, code)),
+};
+
+/// Move a vetting session, or bring back a cancelled one, and tell everyone in it
+#[poise::command(slash_command, rename = "move", custom_data = "Tier::Representative")]
+pub async fn reschedule(
+    context: Context<'_>,
+    #[description = "Which session"]
+    #[autocomplete = "suggest_sessions"]
+    session: String,
+    #[description = "The new day; leave it out to keep the day"]
+    #[max_length = 60]
+    date: Option<String>,
+    #[description = "The new time; leave it out to keep the time"]
+    #[max_length = 30]
+    time: Option<String>,
+) -> Result<()> {
+    let call = Call::begin(context).await?;
+    if date.is_none() && time.is_none() {
+        refuse!("Give a new `date`, a new `time`, or both.");
+    }
+    let look = || {
+        let session = find::from_text(&call, &session)?;
+        let (starts, note) = new_start(&call, &session, date.as_deref(), time.as_deref())?;
+        let question = move_question(&call, &session, starts, note)?;
+        Ok((find::code(&call, &session), starts, question))
+    };
+    let (code, starts, question) = call.read(look).await?;
+    call.dialog.confirm(question, "Move").await?;
+
+    let decide = |plan: &mut Plan| {
+        let session = find::from_text(&call, &code)?;
+        Party::of(&call, &session).refuse_clash(&call, starts)?;
+        plan_start(&call, plan, &session, Some(starts));
+        Ok(session.id)
+    };
+    let id = call.write(decide).await?;
+    let told = follow::tell_now(&call, id).await;
+    call.say(format!("✅ The session is now on {}.{told}", call.show(starts))).await
+}
+
+/// Cancel a vetting session, and tell everyone in it
+///
+/// Its vettees go back in the queue. `/vetting session move` brings it back.
+#[poise::command(slash_command, custom_data = "Tier::Representative")]
+pub async fn cancel(
+    context: Context<'_>,
+    #[description = "Which session"]
+    #[autocomplete = "suggest_sessions"]
+    session: String,
+) -> Result<()> {
+    cancel_if_agreed(&Call::begin(context).await?, &session).await
+}
+
+async fn cancel_if_agreed(call: &Call, typed: &str) -> Result<()> {
+    let look = || {
+        let session = find::from_text(call, typed)?;
+        let Some(starts) = session.starts() else { refuse!("That session is already cancelled.") };
+        let past = if starts <= call.now() {
+            "\n⚠️ It is in the past, so nobody will be told."
+        } else {
+            ""
+        };
+        let people = Party::of(call, &session).lines(call);
+        let question = format!("Cancel the session of {}?{people}{past}", call.show(starts));
+        Ok((find::code(call, &session), starts, question))
+    };
+    let (code, starts, question) = call.read(look).await?;
+    call.dialog.confirm(question, "Cancel the session").await?;
+
+    let decide = |plan: &mut Plan| {
+        let session = find::from_text(call, &code)?;
+        plan_start(call, plan, &session, None);
+        let vettees = Party::of(call, &session).vettees;
+        let waiting = vettees.iter().filter(|vettee| vettee.is_applicant());
+        let buttons = waiting.map(|vettee| Step::FindTime.button_with_name(vettee, Style::Plain));
+        Ok((session.id, Vec::from_iter(buttons.take(Message::MOST_BUTTONS))))
+    };
+    let (id, buttons) = call.write(decide).await?;
+    let told = follow::tell_now(call, id).await;
+    let done = format!(
+        "✅ The session of {} is cancelled. `/vetting session move` brings it back.{told}",
+        call.show(starts)
+    );
+    call.dialog.show(&Message::from(done).with_all(buttons)).await
+}
+
+/// With a note of how an unclear phrase was taken.
+fn new_start(
+    bot: &Bot,
+    session: &Session,
+    date: Option<&str>,
+    time: Option<&str>,
+) -> Result<(DateTime<Utc>, Option<String>)> {
+    let old = session.starts().map(|starts| starts.with_timezone(&bot.config.zone));
+    let both = || Error::mistake("That session is cancelled, so give both a `date` and a `time`.");
+    let date =
+        date.map(String::from).or(old.map(|old| old.date_naive().to_string())).ok_or_else(both)?;
+    let when = When::parse(&date, time, bot.today(), Leaning::Ahead).map_err(unclear_date)?;
+    let usual = when.time().or(old.map(|old| old.time())).ok_or_else(both)?;
+    let starts = when.start(usual, bot.config.zone).map_err(unclear_date)?;
+    Ok((starts, when.note().map(String::from)))
+}
+
+fn move_question(
+    bot: &Bot,
+    session: &Session,
+    starts: DateTime<Utc>,
+    note: Option<String>,
+) -> Result<String> {
+    let new = bot.show(starts);
+    if session.starts() == Some(starts) {
+        refuse!("That session is already on {new}.");
+    }
+    if starts > bot.now() && !session.no_shows().is_empty() {
+        refuse!(
+            "That session has been held, since it has a no-show. Book another with `/vetting session new`."
+        );
+    }
+    let party = Party::of(bot, session);
+    party.refuse_clash(bot, starts)?;
+
+    let mut warnings = Vec::from_iter(note);
+    warnings.extend((starts <= bot.now()).then(|| format!("{new} is in the past.")));
+    for vettee in &party.vettees {
+        let name = people::name(vettee);
+        let mut others = vetting::sessions_of(bot, vettee).into_iter();
+        if !vettee.is_applicant() {
+            warnings.push(format!("{name} is “{}”.", people::status_name(vettee)));
+        } else if let Some((other, _)) =
+            others.find(|(at, it)| *at > bot.now() && it.id != session.id)
+        {
+            warnings.push(format!("{name} has another session on {}.", bot.show(other)));
+        }
+    }
+    let which = session
+        .starts()
+        .map_or("cancelled session".into(), |old| format!("session of {}", bot.show(old)));
+    Ok(format!("Move the {which} to **{new}**?{}{}", party.lines(bot), flags::as_lines(&warnings)))
+}
+
+fn plan_start(call: &Call, plan: &mut Plan, session: &Session, starts: Option<DateTime<Utc>>) {
+    plan.lock_named(LOCK);
+    let mut fields = session::STARTS.to(starts);
+    let note = match (session.starts(), starts) {
+        (Some(old), None) => Some(format!("Cancelled; it was to be on {}.", call.show(old))),
+        (None, _) => Some("Booked again.".into()),
+        _ => None,
+    };
+    if let Some(note) = note
+        && let Some(earlier) =
+            if_readable(|| call.records.later_cell::<String>(session.id, session::NOTES))
+    {
+        fields = fields
+            .set_if_present(session::NOTES, notes::with_line(&earlier, &notes::line(call, &note)));
+    }
+    plan.change.update(session.id, fields);
+    plan.change.affects(session.vettees().iter().copied());
+}

@@ -1,0 +1,103 @@
+//! Finding the session that a command or a button names.
+//!
+//! A session has no UUID, and Grist reuses row ids. So it is named by its row and what it holds,
+//! or by its start and one of its vettees.
+
+use crate::domain::dates::Leaning;
+use crate::domain::matching::fold;
+use crate::domain::typed::clean;
+use crate::domain::when::When;
+use crate::features::prelude::*;
+use crate::people::vetting;
+
+/// How long after its start a session is still offered, and its outcomes asked for.
+pub const RECENT: TimeDelta = TimeDelta::days(14);
+
+pub async fn suggest_sessions(context: Context<'_>, typed: &str) -> CreateAutocompleteResponse {
+    let bot = context.data();
+    let typed = fold(typed);
+    suggest_cached(bot, || {
+        let choices = current(bot).into_iter().map(|it| (suggestion(bot, &it), code(bot, &it)));
+        suggest(choices.filter(|(label, _)| fold(label).contains(&typed)))
+    })
+}
+
+/// Coming sessions by date, then recent ones, then cancelled ones whose vettees are still waiting.
+fn current(bot: &Bot) -> Vec<Arc<Session>> {
+    let is_waiting = |id: &PersonId| bot.records.get(*id).is_some_and(|it| it.is_applicant());
+    let mut sessions = bot.records.select(|session: &Session| {
+        session.starts().is_none_or(|starts| starts > bot.now() - RECENT)
+    });
+    sessions.retain(|it| match if_readable(|| it.starts()) {
+        Some(None) => it.vettees().iter().any(is_waiting),
+        readable => readable.is_some(),
+    });
+    sessions.sort_by_key(|it| (it.starts().is_none(), it.starts() <= Some(bot.now()), it.starts()));
+    sessions
+}
+
+fn suggestion(bot: &Bot, session: &Session) -> String {
+    let when = session.starts().map_or("Cancelled".into(), |starts| bot.show(starts));
+    let vettees = session.vettees().iter().filter_map(|id| bot.records.get(*id));
+    let names = list_or(vettees.map(|person| people::menu_label(&person)), "no vettees");
+    format!("{when} · {} · #{}", label(&names, 60), session.id)
+}
+
+/// Names the session for as long as its time and its vettees stay as they are.
+pub fn code(bot: &Bot, session: &Session) -> String {
+    let vettees = session.vettees().iter().filter_map(|id| bot.records.get(*id));
+    let vettees = Vec::from_iter(vettees.map(|person| person.to_ref()));
+    code_of(session.id, session.starts(), &vettees)
+}
+
+/// The same for a session as a write will leave it.
+pub fn code_of(id: SessionId, starts: Option<DateTime<Utc>>, vettees: &[RowRef<Person>]) -> String {
+    format!("{id}@{}", digest(&(starts, vettees)))
+}
+
+/// By a suggestion or its label, by `#row`, by its day, or by one of its vettees.
+pub fn from_text(bot: &Bot, typed: &str) -> Result<Arc<Session>> {
+    bot.records.require(&[session::STARTS, session::VETTEES, session::PANEL])?;
+    let typed = clean(typed);
+    let by_row = |id: &str| bot.records.get(SessionId(id.parse().ok()?));
+    if let Some((id, _)) = typed.split_once('@').filter(|(id, _)| id.parse::<i64>().is_ok()) {
+        let session = by_row(id).filter(|session| code(bot, session) == typed);
+        return session.ok_or_else(|| {
+            Error::mistake(
+                "That session has changed since, so nothing was done. Pick it from the list again.",
+            )
+        });
+    }
+    if let Some(session) = typed.strip_prefix('#').and_then(by_row) {
+        return Ok(session);
+    }
+
+    let when = When::parse(&typed, None, bot.today(), Leaning::Ahead).ok();
+    let vettee = people::from_text(bot, &typed).ok();
+    let is_then = |starts: DateTime<Utc>| {
+        when.as_ref().is_some_and(|when| match when.time() {
+            Some(time) => when.start(time, bot.config.zone) == Ok(starts),
+            None => when.day() == bot.day_of(starts),
+        })
+    };
+    let mut found = current(bot);
+    found.retain(|session| {
+        clean(&suggestion(bot, session)) == typed
+            || session.starts().is_some_and(is_then)
+            || vettee.as_ref().is_some_and(|vettee| session.vettees().contains(&vettee.id))
+    });
+    if found.iter().any(|session| session.starts() > Some(bot.now())) {
+        found.retain(|session| session.starts() > Some(bot.now()));
+    }
+    match found.as_slice() {
+        [only] => Ok(only.clone()),
+        [] => refuse!("No session fits “{}”. Pick one from the list.", excerpt(&typed, 60)),
+        _ => refuse!("Several sessions fit “{}”. Pick one from the list.", excerpt(&typed, 60)),
+    }
+}
+
+/// The session that a vettee has at this second.
+pub fn at(bot: &Bot, vettee: &Person, second: &str) -> Option<(DateTime<Utc>, Arc<Session>)> {
+    let mut theirs = vetting::sessions_of(bot, vettee).into_iter();
+    theirs.find(|(starts, _)| starts.timestamp().to_string() == second)
+}

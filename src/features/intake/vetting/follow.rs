@@ -1,0 +1,221 @@
+//! Telling the people in a session of each change, whether a command made it or someone in Grist.
+//!
+//! The journal keeps what the people of each row were last told, and each is sent the difference.
+//! That is right even when a new session takes a deleted one's row.
+
+use std::collections::BTreeSet;
+
+use super::LOCK;
+use super::booking::Party;
+use super::find::RECENT;
+use super::news::News;
+use super::reminder::{REMIND_BEFORE, RemindOfSession};
+use crate::features::prelude::*;
+use crate::notify::{NamedNotice, report_reaches};
+
+/// Someone who edits in Grist changes one cell at a time.
+const EDITS_SETTLE_IN: TimeDelta = TimeDelta::minutes(10);
+
+/// By row.
+pub const TOLD: Mark<i64, Told> = Mark::new("vetting-session:", Lifetime::UntilRemoved);
+/// A digest of each row as the watcher last saw it.
+pub const SEEN: Mark<i64, String> = Mark::new("seen-session:", Lifetime::For(TimeDelta::days(1)));
+/// The sessions that were there before this was set are no news.
+pub const HAS_LOOKED: Mark<(), bool> = Mark::new("sessions-looked-at", Lifetime::UntilRemoved);
+
+/// What matters of a session to those in it. The default is that of one which is gone or long past.
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct Booking {
+    pub starts: Option<DateTime<Utc>>,
+    people: BTreeSet<RowRef<Person>>,
+}
+
+#[derive(Default, Serialize, Deserialize)]
+pub struct Told {
+    pub booking: Booking,
+    /// Its name in their calendars.
+    pub entry: Uuid,
+    pub reminded: BTreeSet<RowRef<Person>>,
+}
+
+impl Booking {
+    pub fn in_row(bot: &Bot, row: i64) -> Self {
+        let session = bot.records.get(SessionId(row));
+        match session.filter(|session| session.starts() > Some(bot.now() - RECENT)) {
+            Some(session) => Self {
+                starts: session.starts(),
+                people: Party::of(bot, &session).everyone().map(|person| person.to_ref()).collect(),
+            },
+            None => Self::default(),
+        }
+    }
+
+    /// When this person is expected, if that is still ahead.
+    fn start_for(&self, person: &RowRef<Person>, now: DateTime<Utc>) -> Option<DateTime<Utc>> {
+        self.starts.filter(|starts| *starts > now && self.people.contains(person))
+    }
+}
+
+/// Tells everyone of a command's change at once. Returns lines that say who was reached, each
+/// after a line break.
+pub async fn tell_now(bot: &Bot, session: SessionId) -> String {
+    report(bot, write(bot, |plan| plan_news(bot, plan, session.0)).await).await
+}
+
+/// The same for a session that has just been added.
+pub async fn tell_of_new(bot: &Bot, starts: DateTime<Utc>, party: &Party) -> String {
+    let is_it = |session: &Session| {
+        session.starts() == Some(starts)
+            && party.vettees.iter().all(|it| session.vettees().contains(&it.id))
+    };
+    let decide = |plan: &mut Plan| match bot.records.select(is_it).pop() {
+        Some(session) => plan_news(bot, plan, session.id.0),
+        None => Ok(Vec::new()),
+    };
+    report(bot, write(bot, decide).await).await
+}
+
+/// The change is stored, so a failure here only leaves the telling to the watcher.
+async fn report(bot: &Bot, notices: Result<Vec<NamedNotice>>) -> String {
+    match notices {
+        Ok(notices) => report_reaches(&bot.journal, &notices).await,
+        Err(_) => {
+            "\n⏳ Nobody is told yet. I will tell them once I can read the session again.".into()
+        }
+    }
+}
+
+fn plan_news(bot: &Bot, plan: &mut Plan, row: i64) -> Result<Vec<NamedNotice>> {
+    plan.lock_named(LOCK);
+    let now = bot.now();
+    let booking = Booking::in_row(bot, row);
+    let mut told = bot.journal.get(TOLD, &row)?.unwrap_or_default();
+    if told.booking == booking {
+        return Ok(Vec::new());
+    }
+    if told.booking.starts <= Some(now) {
+        told.entry = Uuid::new_v4();
+    }
+    if told.booking.starts != booking.starts {
+        told.reminded.clear();
+    }
+
+    let session = bot.records.get(SessionId(row));
+    let party =
+        session.map_or(Party { panel: Vec::new(), vettees: Vec::new() }, |it| Party::of(bot, &it));
+    let mut notices = Vec::new();
+    for who in told.booking.people.union(&booking.people) {
+        let news = match (told.booking.start_for(who, now), booking.start_for(who, now)) {
+            (None, Some(starts)) => News::Booked(starts),
+            (Some(from), Some(to)) if from != to => News::Moved { from, to },
+            (Some(starts), None) if booking.starts == Some(starts) => News::Dropped(starts),
+            (Some(starts), None) => News::Cancelled(starts),
+            _ => continue,
+        };
+        let Some(person) = bot.records.by_ref(who) else { continue };
+        if booking.start_for(who, now).is_some_and(|starts| starts - REMIND_BEFORE <= now) {
+            told.reminded.insert(who.clone());
+        }
+        let notice = news.notice(bot, &person, &party, told.entry);
+        plan.follow_ups.enqueue(&notice);
+        notices.push((person.id, people::named_notice(bot, &person, notice)));
+    }
+
+    if booking.starts.is_some() {
+        plan.follow_ups.set(TOLD, &row, &Told { booking, ..told });
+        plan.follow_ups.enqueue(&RemindOfSession(row));
+    } else {
+        plan.follow_ups.remove(TOLD, &row);
+    }
+    plan.follow_ups.remove(SEEN, &row);
+    notices.sort_by_key(|(id, _)| *id);
+    Ok(notices.into_iter().map(|(_, notice)| notice).collect())
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct TellOfSession(i64);
+
+impl BackgroundJob for TellOfSession {
+    const KIND: &'static str = "tell-of-session";
+    const REPEATS: bool = true;
+    type Context = Bot;
+
+    fn key(&self) -> String {
+        self.0.to_string()
+    }
+
+    fn describe(&self) -> String {
+        "Telling people of a change to their vetting session".into()
+    }
+
+    fn subject(&self, _: &Bot) -> Option<String> {
+        Some(format!("{} row {}", session::TABLE.id, self.0))
+    }
+
+    async fn run(self, bot: &Bot) -> Result<Outcome> {
+        // Most often a command has told them already, and then Grist is not asked.
+        let told = bot.journal.get(TOLD, &self.0)?.unwrap_or_default();
+        if bot.records.cached(|| Ok(Booking::in_row(bot, self.0)))? != told.booking {
+            write(bot, |plan| plan_news(bot, plan, self.0)).await?;
+        }
+        bot.journal.store(&self.forgetting())?;
+        Ok(Outcome::DONE)
+    }
+}
+
+impl TellOfSession {
+    /// So that an edit which was undone, and is then made again, is seen as new.
+    fn forgetting(&self) -> Batch {
+        let mut batch = Batch::default();
+        batch.remove(SEEN, &self.0);
+        batch
+    }
+}
+
+pub struct ChangedSessions;
+
+impl Watcher for ChangedSessions {
+    fn watch(bot: &Bot, batch: &mut Batch, _: History) -> Result<()> {
+        let now = bot.now();
+        let has_looked = bot.journal.contains(HAS_LOOKED, &())?;
+        let recent = bot.records.select(|session: &Session| {
+            if_readable(|| session.starts()).flatten() > Some(now - RECENT)
+        });
+        let mut rows = BTreeSet::from_iter(bot.journal.keys(TOLD)?);
+        rows.extend(recent.iter().map(|session| session.id.0));
+
+        for row in rows {
+            let Some(booking) = if_readable(|| Booking::in_row(bot, row)) else { continue };
+            let told = bot.journal.get(TOLD, &row)?;
+            let is_over = |booking: &Booking| booking.starts <= Some(now);
+            match told {
+                Some(told) if told.booking == booking => {}
+                Some(told) if booking.starts.is_none() && is_over(&told.booking) => {
+                    batch.remove(TOLD, &row)
+                }
+                None if !has_looked => take_as_told(bot, batch, row, booking),
+                _ => {
+                    let seen = digest(&booking);
+                    if bot.journal.get(SEEN, &row)?.as_ref() != Some(&seen) {
+                        batch.set(SEEN, &row, &seen);
+                        batch.enqueue_at(now + EDITS_SETTLE_IN, &TellOfSession(row));
+                    }
+                }
+            }
+        }
+        if !has_looked {
+            batch.set(HAS_LOOKED, &(), &true);
+        }
+        Ok(())
+    }
+}
+
+/// A reminder that is already due may have been sent by a bot whose journal was lost.
+fn take_as_told(bot: &Bot, batch: &mut Batch, row: i64, booking: Booking) {
+    if booking.starts > Some(bot.now()) {
+        batch.enqueue(&RemindOfSession(row));
+    }
+    let is_due = booking.starts <= Some(bot.now() + REMIND_BEFORE);
+    let reminded = if is_due { booking.people.clone() } else { BTreeSet::new() };
+    batch.set(TOLD, &row, &Told { booking, entry: Uuid::new_v4(), reminded });
+}

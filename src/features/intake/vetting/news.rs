@@ -1,0 +1,120 @@
+//! What the people in a session are sent. No vettee learns of another.
+
+use icalendar::{Calendar, Class, Component, EventLike, EventStatus};
+
+use super::booking::Party;
+use super::excuse::CANNOT_COME;
+use crate::discord::Attachment;
+use crate::discord::text::local_time_line;
+use crate::domain::dates::calendar_sequence;
+use crate::features::prelude::*;
+use crate::notify::{Notice, notify};
+
+/// A session has no end in Grist.
+pub const USUAL_LENGTH: TimeDelta = TimeDelta::hours(1);
+
+/// Each has the start that it speaks of.
+#[derive(Clone, Copy)]
+pub enum News {
+    Booked(DateTime<Utc>),
+    Moved {
+        from: DateTime<Utc>,
+        to: DateTime<Utc>,
+    },
+    Reminder(DateTime<Utc>),
+    Cancelled(DateTime<Utc>),
+    /// It goes on without them.
+    Dropped(DateTime<Utc>),
+}
+
+impl News {
+    fn starts(self) -> DateTime<Utc> {
+        let (Self::Booked(starts)
+        | Self::Moved { to: starts, .. }
+        | Self::Reminder(starts)
+        | Self::Cancelled(starts)
+        | Self::Dropped(starts)) = self;
+        starts
+    }
+
+    fn is_off(self) -> bool {
+        matches!(self, Self::Cancelled(_) | Self::Dropped(_))
+    }
+
+    /// `entry` names the session in calendars, so that a later file updates the first.
+    pub fn notice(self, bot: &Bot, person: &Person, party: &Party, entry: Uuid) -> Notice {
+        let chapter = &bot.config.chapter_name;
+        let session = format!("{} vetting session", escape(chapter));
+        let when = with_zone(bot, self.starts());
+        let (subject, headline) = match self {
+            Self::Booked(_) => ("Booked", format!("📅 Your {session} is booked for **{when}**.")),
+            Self::Moved { from, .. } => (
+                "Moved",
+                format!("📅 Your {session} has moved from {} to **{when}**.", bot.show(from)),
+            ),
+            Self::Reminder(_) => {
+                ("Reminder", format!("⏰ Reminder: your {session} is on **{when}**."))
+            }
+            Self::Cancelled(_) => {
+                ("Cancelled", format!("❌ Your {session} of **{when}** is cancelled."))
+            }
+            Self::Dropped(_) => {
+                ("Cancelled", format!("❌ You are no longer in the {session} of **{when}**."))
+            }
+        };
+        let mut message = Message::from(headline + &local_time_line(self.starts()));
+        let is_panelist = party.panel.iter().any(|panelist| panelist.id == person.id);
+        if self.is_off() {
+            if person.is_applicant() {
+                message.content +=
+                    "\nYou keep your place in the queue, and we will find another time.";
+            }
+        } else if is_panelist {
+            let names = |people: &[Arc<Person>]| {
+                list_or(people.iter().map(|it| people::name(it)), "nobody")
+            };
+            message.content +=
+                &format!("\nVettees: {}\nPanel: {}", names(&party.vettees), names(&party.panel));
+        } else {
+            message.content += "\nIf you cannot come, please let us know.";
+            message = message.with(CANNOT_COME.control(
+                "Can't make it",
+                Style::Plain,
+                self.starts().timestamp(),
+            ));
+        }
+        if !matches!(self, Self::Reminder(_)) {
+            message.attachment = Some(self.calendar_file(bot, entry));
+        }
+        let useful_until = match self {
+            Self::Moved { from, to } => from.max(to),
+            _ => self.starts(),
+        };
+        notify(person, message, &format!("{subject}: your {chapter} vetting session"))
+            .expiring(useful_until)
+    }
+
+    fn calendar_file(self, bot: &Bot, entry: Uuid) -> Attachment {
+        let (prefix, method, status) = match self.is_off() {
+            true => ("Cancelled: ", "CANCEL", EventStatus::Cancelled),
+            false => ("", "PUBLISH", EventStatus::Confirmed),
+        };
+        let event = icalendar::Event::new()
+            .uid(&format!("{entry}@pssbot"))
+            .timestamp(bot.now())
+            .sequence(calendar_sequence(bot.now()))
+            .summary(&format!("{prefix}{} vetting session", bot.config.chapter_name))
+            .class(Class::Private)
+            .status(status)
+            .starts(self.starts())
+            .ends(self.starts() + USUAL_LENGTH)
+            .done();
+        let text = Calendar::new().append_property(("METHOD", method)).push(event).to_string();
+        Attachment { name: "vetting.ics".into(), text }
+    }
+}
+
+/// For a reader who may live in another zone.
+pub fn with_zone(bot: &Bot, moment: DateTime<Utc>) -> String {
+    format!("{} {}", bot.show(moment), moment.with_timezone(&bot.config.zone).format("%Z"))
+}

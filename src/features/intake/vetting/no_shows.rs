@@ -1,0 +1,105 @@
+//! `/vetting session noshow`, and its buttons.
+
+use super::{LOCK, find};
+use crate::features::intake::steps;
+use crate::features::prelude::*;
+use crate::people::vetting;
+
+/// The argument of both is `second:person`, with the second at which the session started.
+pub const NO_SHOW: Button = Button {
+    route: "missed-session",
+    tier: Tier::Representative,
+    press: |call, argument| Box::pin(press(call, argument, true)),
+};
+pub const UNDO: Button = Button {
+    route: "came-to-session",
+    tier: Tier::Representative,
+    press: |call, argument| Box::pin(press(call, argument, false)),
+};
+
+/// Record that someone missed their latest session, or undo that
+#[poise::command(slash_command, custom_data = "Tier::Representative")]
+pub async fn noshow(
+    context: Context<'_>,
+    #[description = "Someone on this server"] member: Option<User>,
+    #[description = "Or anyone on the roster"]
+    #[autocomplete = "suggest_people"]
+    person: Option<String>,
+    #[description = "Take back their latest no-show"] undo: Option<bool>,
+) -> Result<()> {
+    let call = Call::begin(context).await?;
+    let missed = undo != Some(true);
+    let decide = |plan: &mut Plan| {
+        let person = people::from_options(&call, &member, &person)?;
+        let name = people::name(&person);
+        let is_meant = |(starts, session): &(DateTime<Utc>, Arc<Session>)| match missed {
+            true => *starts <= call.now(),
+            false => session.no_shows().contains(&person.id),
+        };
+        let Some((starts, session)) =
+            vetting::sessions_of(&call, &person).into_iter().rfind(is_meant)
+        else {
+            match missed {
+                true => {
+                    refuse!("{name} has had no session yet. `/vetting session new` records one.")
+                }
+                false => refuse!("{name} has no no-show to undo."),
+            }
+        };
+        Ok((plan_no_show(&call, plan, &person, &session, starts, missed)?, person))
+    };
+    let (done, person) = call.write(decide).await?;
+    steps::reply(&call, done, &person).await
+}
+
+async fn press(call: &Call, argument: &str, missed: bool) -> Result<()> {
+    let (second, person) = argument.split_once(':').unwrap_or_default();
+    let decide = |plan: &mut Plan| {
+        let person = call.records.require_row(&RowRef::<Person>::new(person))?;
+        let Some((starts, session)) = find::at(call, &person, second) else {
+            refuse!(
+                "{} no longer has a session at that time, so nothing was changed.",
+                people::name(&person)
+            );
+        };
+        Ok((plan_no_show(call, plan, &person, &session, starts, missed)?, person))
+    };
+    let (done, person) = call.write(decide).await?;
+    steps::reply(call, done, &person).await
+}
+
+/// Returns what to tell the caller.
+fn plan_no_show(
+    bot: &Bot,
+    plan: &mut Plan,
+    person: &Person,
+    session: &Session,
+    starts: DateTime<Utc>,
+    missed: bool,
+) -> Result<String> {
+    plan.lock_named(LOCK);
+    let name = people::name(person);
+    let when = bot.show(starts);
+    let mut no_shows = session.no_shows().to_vec();
+    match (missed, no_shows.contains(&person.id)) {
+        (true, true) => refuse!("{name} is already down as missing the session of {when}."),
+        (false, false) => refuse!("{name} is not down as missing the session of {when}."),
+        (true, false) => no_shows.push(person.id),
+        (false, true) => no_shows.retain(|id| *id != person.id),
+    }
+    plan.change.update(session.id, session::NO_SHOWS.to(no_shows));
+    plan.change.affects([person.id]);
+
+    let earlier =
+        bot.records.select(|session: &Session| session.no_shows().contains(&person.id)).len();
+    Ok(match missed {
+        true => format!(
+            "✅ {name} missed the session of {when}, which makes {}. Their status is unchanged.",
+            count(earlier + 1, "no-show")
+        ),
+        false => format!(
+            "✅ {name} is no longer down as missing the session of {when}, which leaves {}.",
+            count(earlier.saturating_sub(1), "no-show")
+        ),
+    })
+}

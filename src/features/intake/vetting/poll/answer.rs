@@ -1,0 +1,179 @@
+//! A poll's question, and the answers to it.
+
+use super::state::{ANSWERS, Answer, Poll};
+use super::tally::ShowTally;
+use crate::discord::{Choice, Control};
+use crate::features::intake::vetting::booking::Party;
+use crate::features::prelude::*;
+
+const ALL: &str = "all";
+const NONE: &str = "none";
+
+/// Its argument is `poll:choice`, where the choice is a time's number, `all` or `none`.
+pub const VOTE: Button = Button {
+    route: "vote",
+    tier: Tier::Anyone,
+    press: |call, argument| Box::pin(vote(call, argument)),
+};
+pub const FOR_SOMEONE: Button = Button {
+    route: "vote-for",
+    tier: Tier::Representative,
+    press: |call, poll| Box::pin(answer_for_someone(call, poll)),
+};
+
+/// A button cannot show a time in its reader's zone, so the times are numbered.
+pub fn question(bot: &Bot, poll: &Poll, party: &Party, person: &Person) -> Message {
+    let chapter = escape(&bot.config.chapter_name);
+    let mut text = if party.panel.iter().any(|panelist| panelist.id == person.id) {
+        let vettees = list_or(party.vettees.iter().map(|vettee| people::name(vettee)), "");
+        format!("🗓️ **When can you be on a vetting panel for {chapter}?**\nVettees: {vettees}")
+    } else {
+        format!("🗓️ **When can you come to your {chapter} vetting session?**")
+    };
+    text += "\nPress each time that suits you. They are in your own time zone.";
+    text.extend(poll.numbered_times().map(line));
+
+    let button = |label: &str, style, choice: &str| {
+        VOTE.control(label, style, format!("{}:{choice}", poll.id))
+    };
+    let times = poll
+        .numbered_times()
+        .map(|(number, _)| button(&format!("Time {number}"), Style::Primary, &number.to_string()));
+    Message::from(text)
+        .with_all(times)
+        .with_all((poll.times.len() > 1).then(|| button("All of these", Style::Plain, ALL)))
+        .with(button("None of these", Style::Plain, NONE))
+}
+
+fn line((number, starts): (usize, DateTime<Utc>)) -> String {
+    format!("\n**{number}.** <t:{}:F>", starts.timestamp())
+}
+
+async fn vote(call: &Call, argument: &str) -> Result<()> {
+    let (id, choice) = argument.split_once(':').unwrap_or_default();
+    let decide = |plan: &mut Plan| {
+        let poll = Poll::open_with_id(call, id)?;
+        poll.lock(plan);
+        let person = call.records.person_with_account(call.caller_id().into())?;
+        let is_asked = |person: &Arc<Person>| {
+            poll.panel.iter().chain(&poll.vettees).any(|it| *it == person.to_ref())
+        };
+        let Some(person) = person.filter(is_asked) else { refuse!("This poll is not for you.") };
+
+        let mut answer = poll.answer_of(call, &person)?.unwrap_or_default();
+        match (choice, poll.time_numbered(choice)) {
+            (ALL, _) => answer.extend(&poll.times),
+            (NONE, _) => answer.clear(),
+            (_, Some(starts)) if answer.contains(&starts) => drop(answer.remove(&starts)),
+            (_, Some(starts)) => drop(answer.insert(starts)),
+            (_, None) => refuse!("This poll has no such time."),
+        }
+        plan_answer(plan, &poll, &person, &answer);
+        Ok(String::from_iter(
+            poll.numbered_times().filter(|(_, starts)| answer.contains(starts)).map(line),
+        ))
+    };
+    call.say(match call.write(decide).await?.as_str() {
+        "" => "Noted: none of these times suits you. Press one if that changes.".into(),
+        lines => format!("✅ You can make:{lines}\nPress a time again to take it back. I will write once one is booked."),
+    })
+    .await
+}
+
+fn plan_answer(plan: &mut Plan, poll: &Poll, person: &Person, answer: &Answer) {
+    plan.follow_ups.set(ANSWERS, &poll.key(person), answer);
+    plan.follow_ups.enqueue(&ShowTally(poll.id.clone()));
+    if poll.vettees.contains(&person.to_ref()) {
+        plan.follow_ups.enqueue(&NoteAnswer { poll: poll.id.clone(), vettee: person.to_ref() });
+    }
+}
+
+/// For someone who cannot get DMs, and has told the secretary instead.
+async fn answer_for_someone(call: &Call, id: &str) -> Result<()> {
+    let look = || {
+        let poll = Poll::open_with_id(call, id)?;
+        let choice = |person: &Arc<Person>| Choice {
+            value: person.to_ref().to_string(),
+            label: people::menu_label(person),
+            picked: false,
+        };
+        Ok((Vec::from_iter(poll.party(call).everyone().map(choice)), poll))
+    };
+    let (choices, poll) = call.read(look).await?;
+    if choices.is_empty() {
+        refuse!("Nobody in this poll is on the roster any more.");
+    }
+    let menu =
+        Control::Menu { id: "who".into(), placeholder: "Choose".into(), choices, several: false };
+    let who = RowRef::<Person>::new(
+        call.dialog.ask(Message::from("Whose answer is it?").with(menu)).await?.typed(0),
+    );
+
+    let look = || {
+        let person = call.records.require_row(&who)?;
+        Ok((people::name(&person), poll.answer_of(call, &person)?.unwrap_or_default()))
+    };
+    let (name, earlier) = call.read(look).await?;
+    let choice = |(number, starts): (usize, DateTime<Utc>)| Choice {
+        value: number.to_string(),
+        label: call.show(starts),
+        picked: earlier.contains(&starts),
+    };
+    let picked = call
+        .dialog
+        .pick_several(
+            &format!("When can {name} come?"),
+            poll.numbered_times().map(choice).collect(),
+        )
+        .await?;
+    let answer: Answer = picked.iter().filter_map(|number| poll.time_numbered(number)).collect();
+
+    call.write(|plan| {
+        let poll = Poll::open_with_id(call, id)?;
+        poll.lock(plan);
+        plan_answer(plan, &poll, &*call.records.require_row(&who)?, &answer);
+        Ok(())
+    })
+    .await?;
+    call.say(format!("✅ Noted: {name} can make {}.", count(answer.len(), "time"))).await
+}
+
+/// Adds a vettee's first answer to `Availability_provided`, by which Grist tells who has gone quiet.
+#[derive(Serialize, Deserialize)]
+pub struct NoteAnswer {
+    poll: String,
+    vettee: RowRef<Person>,
+}
+
+impl BackgroundJob for NoteAnswer {
+    const KIND: &'static str = "note-poll-answer";
+    type Context = Bot;
+
+    fn key(&self) -> String {
+        format!("{}:{}", self.poll, self.vettee)
+    }
+
+    fn describe(&self) -> String {
+        "Recording that a vettee answered a poll".into()
+    }
+
+    fn subject(&self, bot: &Bot) -> Option<String> {
+        Some(bot.records.place_of(&self.vettee))
+    }
+
+    async fn run(self, bot: &Bot) -> Result<Outcome> {
+        write(bot, |plan| {
+            let columns = [availability::PERSON, availability::PROVIDED_ON];
+            if let Some(vettee) = bot.records.by_ref(&self.vettee)
+                && columns.into_iter().all(|column| bot.records.can_write(column))
+            {
+                let fields =
+                    availability::PERSON.to(vettee.id).set(availability::PROVIDED_ON, bot.today());
+                plan.change.add_to(availability::TABLE, fields);
+                plan.change.affects([vettee.id]);
+            }
+            Ok(Outcome::DONE)
+        })
+        .await
+    }
+}

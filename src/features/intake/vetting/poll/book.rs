@@ -1,0 +1,104 @@
+//! Ending a poll, with a session or without.
+
+use super::state::{Ending, POLLS, Poll};
+use super::tally::ShowTally;
+use crate::bot::refresh::RunWatchers;
+use crate::features::intake::vetting::follow;
+use crate::features::prelude::*;
+use crate::notify::notify;
+use crate::people::step::Step;
+use crate::people::vetting::{self, ASKED};
+
+/// Its argument is `poll:second`, so that it books the time which its label showed.
+pub const BOOK: Button = Button {
+    route: "book-poll",
+    tier: Tier::Representative,
+    press: |call, argument| Box::pin(book(call, argument)),
+};
+pub const CLOSE: Button = Button {
+    route: "close-poll",
+    tier: Tier::Representative,
+    press: |call, poll| Box::pin(close(call, poll)),
+};
+
+async fn book(call: &Call, argument: &str) -> Result<()> {
+    let (id, second) = argument.split_once(':').unwrap_or_default();
+    let decide = |plan: &mut Plan| {
+        let poll = Poll::open_with_id(call, id)?;
+        let is_meant = |starts: &DateTime<Utc>| starts.timestamp().to_string() == second;
+        let Some(starts) = poll.bookable(call)?.into_iter().find(is_meant) else {
+            refuse!(
+                "That time has passed, or has lost its last vettee or panelist. Look at the tally again."
+            );
+        };
+        let party = poll.party_at(call, starts)?;
+        party.plan_session(call, plan, starts)?;
+        let warnings = party.warnings(call)?.into_iter();
+        warnings
+            .filter(|warning| !poll.agreed.contains(&digest(warning)))
+            .for_each(|warning| plan.warn(warning));
+
+        let everyone = poll.party(call);
+        let left_out = Vec::from_iter(
+            everyone.everyone().filter(|it| !party.everyone().any(|other| other == *it)).cloned(),
+        );
+        plan_ending(call, plan, &poll, Ending::Booked(starts), &left_out)?;
+        let mut reply = Message::from(format!(
+            "✅ **Vetting session booked**\nDate: {}{}",
+            call.show(starts),
+            party.lines(call)
+        ));
+        if !left_out.is_empty() {
+            let names = list_or(left_out.iter().map(|person| people::name(person)), "");
+            reply.content += &format!("\nLeft out, not having said yes to it: {names}");
+        }
+        let waiting = left_out.iter().filter(|person| person.is_applicant());
+        let reply = reply
+            .with_all(waiting.map(|vettee| Step::FindTime.button_with_name(vettee, Style::Plain)));
+        Ok((starts, party, reply))
+    };
+    let (starts, party, mut reply) = call.write_if_agreed("Book anyway", decide).await?;
+    reply.content += &follow::tell_of_new(call, starts, &party).await;
+    call.dialog.show(&reply).await
+}
+
+async fn close(call: &Call, id: &str) -> Result<()> {
+    Poll::open_with_id(call, id)?;
+    call.dialog
+        .confirm("Close this poll without booking a time? Everyone in it is told.", "Close it")
+        .await?;
+    call.write(|plan| {
+        let poll = Poll::open_with_id(call, id)?;
+        let everyone = Vec::from_iter(poll.party(call).everyone().cloned());
+        plan_ending(call, plan, &poll, Ending::Closed, &everyone)
+    })
+    .await?;
+    call.say("✅ The poll is closed, and its vettees are back in the queue.").await
+}
+
+fn plan_ending(
+    bot: &Bot,
+    plan: &mut Plan,
+    poll: &Poll,
+    ending: Ending,
+    left_out: &[Arc<Person>],
+) -> Result<()> {
+    poll.lock(plan);
+    let batch = &mut plan.follow_ups;
+    batch.set(POLLS, &poll.id, &Poll { ending: Some(ending), ..poll.clone() });
+    batch.enqueue(&ShowTally(poll.id.clone()));
+    batch.enqueue(&RunWatchers);
+    for vettee in poll.party(bot).vettees {
+        if vetting::poll_of(bot, &vettee)?.as_ref() == Some(&poll.id) {
+            batch.remove(ASKED, &vettee.to_ref());
+        }
+    }
+    for person in left_out.iter().filter(|person| !person.is_out()) {
+        let next = if person.is_applicant() { " You keep your place in the queue." } else { "" };
+        let text = format!(
+            "🗓️ The vetting poll is closed, and you are not booked for any of its times.{next}"
+        );
+        batch.enqueue(&notify(person, text, "A vetting poll").dm_only(Batch::default()));
+    }
+    Ok(())
+}

@@ -1,0 +1,28 @@
+//! `/vetting poll`: asking vettees and a panel when they are free, and booking the best time.
+
+mod answer;
+mod book;
+mod open;
+mod state;
+mod tally;
+
+pub use tally::show_for;
+
+use crate::features::prelude::*;
+
+pub(super) fn register(registry: &mut Registry) {
+    registry
+        .commands("vetting", [open::poll()])
+        .button(open::FORM)
+        .button(answer::VOTE)
+        .button(answer::FOR_SOMEONE)
+        .button(book::BOOK)
+        .button(book::CLOSE)
+        .job::<tally::ShowTally>()
+        .job::<answer::NoteAnswer>()
+        .mark(state::POLLS)
+        .mark(state::ANSWERS)
+        .mark(state::UNREACHED)
+        .mark(tally::POSTED)
+        .mark(people::vetting::ASKED);
+}

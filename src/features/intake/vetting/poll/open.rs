@@ -1,0 +1,186 @@
+//! Opening a poll, from the command or from the form behind **Find a time**.
+
+use super::answer;
+use super::state::{POLLS, Poll, UNREACHED};
+use super::tally::ShowTally;
+use crate::discord::{Form, Input};
+use crate::domain::polls::Times;
+use crate::features::intake::vetting::booking::{Party, Vettees, typed_name};
+use crate::features::prelude::*;
+use crate::notify::{NamedNotice, Reach, notify, wait_for_reaches};
+use crate::people::step::POLL_FORM_ROUTE;
+use crate::people::vetting::{self, ASKED, Asked};
+
+/// Keeps the tally, which names everyone at each time, within one message.
+const MOST_PEOPLE: usize = 20;
+
+pub const FORM: Button = Button {
+    route: POLL_FORM_ROUTE,
+    tier: Tier::Representative,
+    press: |call, vettee| Box::pin(open_from_form(call, RowRef::new(vettee))),
+};
+
+/// Ask vettees and a panel by DM when they are free
+///
+/// The tally is in the records channel, and one press on it books the best time.
+#[poise::command(slash_command, custom_data = "Tier::Representative")]
+pub async fn poll(
+    context: Context<'_>,
+    #[description = "Up to ten, with commas between: 1/5 6pm, 1/7 7pm"]
+    #[max_length = 500]
+    times: String,
+    #[description = "Mentions or handles of the panelists"]
+    #[max_length = 500]
+    panel: String,
+    #[description = "Mentions or handles; leave it out to pick from those waiting"]
+    #[max_length = 500]
+    vettees: Option<String>,
+) -> Result<()> {
+    let call = Call::begin(context).await?;
+    let times = coming_times(&call, &times)?;
+    let vettees = Vettees::or_ask(&call, vettees, &panel).await?;
+    open(&call, &times, &panel, &vettees).await
+}
+
+fn form(times: &str, panel: &str, vettees: &str) -> Form {
+    let inputs = [
+        Input::required("Times, such as 1/5 6pm, 1/7 7pm", times, 500),
+        Input::required("Panel: handles, with commas", panel, 300),
+        Input::required("Vettees: handles, with commas", vettees, 300),
+    ];
+    Form::new("Find a time for vetting", inputs)
+}
+
+async fn open_from_form(call: &Call, vettee: RowRef<Person>) -> Result<()> {
+    let suggested = || {
+        let vettee = call.records.by_ref(&vettee).map(|vettee| typed_name(call, &vettee));
+        Ok(form("", &usual_panel(call), &vettee.unwrap_or_default()))
+    };
+    let first = call.records.cached_leniently(suggested).unwrap_or_else(|_| form("", "", ""));
+    let mut answer = call.dialog.open_form(&first).await?;
+    loop {
+        let [times, panel, vettees] = [0, 1, 2].map(|input| answer.typed(input).to_owned());
+        let attempt = async {
+            open(call, &coming_times(call, &times)?, &panel, &Vettees::Typed(vettees.clone())).await
+        };
+        let sentence = match attempt.await {
+            Err(Error::Mistake(sentence)) => sentence,
+            other => return other,
+        };
+        let again =
+            Message::from(format!("⚠️ {sentence}")).button("again", "Correct it", Style::Primary);
+        answer = call
+            .dialog
+            .ask_with_forms(again, vec![("again".into(), form(&times, &panel, &vettees))])
+            .await?;
+    }
+}
+
+/// The members who were on the latest panel, else the caller.
+fn usual_panel(call: &Call) -> String {
+    let sessions = call.records.select(|session: &Session| !session.panel().is_empty());
+    let latest = sessions.iter().max_by_key(|session| session.starts());
+    let mut panel = latest.map_or(Vec::new(), |session| Party::of(call, session).panel);
+    panel.retain(|panelist| panelist.is_vetted());
+    if panel.is_empty() {
+        panel = call.records.people_with_account(call.caller_id().into());
+    }
+    list_or(panel.iter().map(|panelist| typed_name(call, panelist)), "")
+}
+
+fn coming_times(bot: &Bot, typed: &str) -> Result<Times> {
+    let times = Times::parse(typed, bot.today(), bot.config.zone).map_err(unclear_date)?;
+    if let Some(past) = times.starts.iter().find(|starts| **starts <= bot.now()) {
+        refuse!("{} is in the past, so nobody was asked.", bot.show(*past));
+    }
+    Ok(times)
+}
+
+async fn open(call: &Call, times: &Times, panel: &str, vettees: &Vettees) -> Result<()> {
+    let channel = call.config.discord.channels.records_workstream.require()?;
+    let id = digest(&Uuid::new_v4());
+    let decide = |plan: &mut Plan| {
+        call.records.require(&[session::STARTS, session::VETTEES, session::PANEL])?;
+        let party = Party::named(call, panel, vettees)?;
+        times.notes.iter().for_each(|note| plan.warn(note));
+        plan_poll(call, plan, &id, times, &party)
+    };
+    let asked = call.write_if_agreed("Ask anyway", decide).await?;
+
+    let reaches = wait_for_reaches(&call.journal, &asked).await;
+    let mut reply = format!("✅ **The poll is open,** with its tally in <#{channel}>.");
+    reply.extend(times.starts.iter().map(|starts| format!("\n• {}", call.show(*starts))));
+    let ways: [(&str, &[Option<Reach>]); 3] = [
+        ("Asked by DM", &[Some(Reach::Dm)]),
+        (
+            "⚠️ Cannot get a DM from me, so please ask them, and press Answer for someone",
+            &[Some(Reach::Unreachable), Some(Reach::Skipped)],
+        ),
+        ("Not asked yet, and I will keep trying", &[None]),
+    ];
+    for (heading, endings) in ways {
+        let these = asked.iter().zip(&reaches).filter(|(_, reach)| endings.contains(reach));
+        let names = list_or(these.map(|(named, _)| named.name.clone()), "");
+        if !names.is_empty() {
+            reply += &format!("\n{heading}: {names}");
+        }
+    }
+    call.say(reply).await
+}
+
+fn plan_poll(
+    bot: &Bot,
+    plan: &mut Plan,
+    id: &str,
+    times: &Times,
+    party: &Party,
+) -> Result<Vec<NamedNotice>> {
+    if party.everyone().count() > MOST_PEOPLE {
+        refuse!("A poll can ask at most {MOST_PEOPLE} people. Please make two.");
+    }
+    plan.lock_named("new poll");
+    let warnings = party.warnings(bot)?;
+    let refs = |people: &[Arc<Person>]| people.iter().map(|person| person.to_ref()).collect();
+    let poll = Poll {
+        id: id.into(),
+        times: times.starts.clone(),
+        panel: refs(&party.panel),
+        vettees: refs(&party.vettees),
+        agreed: warnings.iter().map(digest).collect(),
+        ending: None,
+    };
+    warnings.into_iter().for_each(|warning| plan.warn(warning));
+    for vettee in &party.vettees {
+        if vetting::poll_of(bot, vettee)?.is_some() {
+            plan.warn(format!("{} is already in an open poll.", people::name(vettee)));
+        }
+        plan.follow_ups.set(
+            ASKED,
+            &vettee.to_ref(),
+            &Asked { poll: id.into(), last_time: poll.last_time() },
+        );
+    }
+    plan.follow_ups.set(POLLS, &poll.id, &poll);
+    plan.follow_ups.enqueue(&ShowTally(poll.id.clone()));
+    plan.follow_ups.enqueue(&crate::bot::refresh::RunWatchers);
+
+    let mut asked = Vec::new();
+    for person in party.everyone() {
+        plan.concerns(&**person);
+        let note_if_unreached = |reach| {
+            let mut batch = Batch::default();
+            if reach != Reach::Dm {
+                batch.set(UNREACHED, &poll.key(person), &true);
+                batch.enqueue(&ShowTally(poll.id.clone()));
+            }
+            batch
+        };
+        let notice = notify(person, answer::question(bot, &poll, party, person), "A vetting poll")
+            .dm_only(Batch::default())
+            .expiring(poll.last_time())
+            .afterwards(note_if_unreached);
+        plan.follow_ups.enqueue(&notice);
+        asked.push(people::named_notice(bot, person, notice));
+    }
+    Ok(asked)
+}

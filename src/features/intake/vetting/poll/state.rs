@@ -1,0 +1,119 @@
+//! A poll and its answers. They are unfinished work, so they live in the journal.
+
+use std::collections::BTreeSet;
+
+use crate::domain::polls::{Turnout, rank};
+use crate::features::intake::vetting::booking::Party;
+use crate::features::prelude::*;
+
+pub const POLLS: Mark<String, Poll> = Mark::new("poll:", Lifetime::While(is_open));
+
+/// The times that each person can make. Someone who can make none has an empty set.
+pub const ANSWERS: Mark<(String, RowRef<Person>), Answer> =
+    Mark::new("poll-answer:", Lifetime::While(|bot, (poll, _)| is_open(bot, poll)));
+
+/// Those who could not be asked by DM.
+pub const UNREACHED: Mark<(String, RowRef<Person>), bool> =
+    Mark::new("poll-unreached:", Lifetime::While(|bot, (poll, _)| is_open(bot, poll)));
+
+pub type Answer = BTreeSet<DateTime<Utc>>;
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Poll {
+    pub id: String,
+    /// Earliest first.
+    pub times: Vec<DateTime<Utc>>,
+    pub panel: Vec<RowRef<Person>>,
+    pub vettees: Vec<RowRef<Person>>,
+    /// Digests of the warnings that the secretary agreed to, which booking does not repeat.
+    pub agreed: Vec<String>,
+    pub ending: Option<Ending>,
+}
+
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub enum Ending {
+    Booked(DateTime<Utc>),
+    Closed,
+}
+
+pub fn is_open(bot: &Bot, id: &String) -> Result<bool> {
+    Ok(bot.journal.get(POLLS, id)?.is_some_and(|poll| poll.why_over(bot).is_none()))
+}
+
+impl Poll {
+    /// The poll that a button names, or a refusal that says how it ended.
+    pub fn open_with_id(bot: &Bot, id: &str) -> Result<Self> {
+        let Some(poll) = bot.journal.get(POLLS, &id.into())? else {
+            refuse!("This poll is closed.")
+        };
+        match poll.why_over(bot) {
+            Some(why) => refuse!("This poll is closed: {why}."),
+            None => Ok(poll),
+        }
+    }
+
+    pub fn lock(&self, plan: &mut Plan) {
+        plan.lock_named(format!("poll {}", self.id));
+    }
+
+    pub fn last_time(&self) -> DateTime<Utc> {
+        self.times.last().copied().unwrap_or_default()
+    }
+
+    pub fn why_over(&self, bot: &Bot) -> Option<String> {
+        match self.ending {
+            Some(Ending::Booked(starts)) => Some(format!("{} was booked", bot.show(starts))),
+            Some(Ending::Closed) => Some("no time was booked".into()),
+            None => (self.last_time() <= bot.now()).then(|| "all of its times have passed".into()),
+        }
+    }
+
+    /// The time with this number, counting from 1.
+    pub fn time_numbered(&self, number: &str) -> Option<DateTime<Utc>> {
+        self.times.get(number.parse::<usize>().ok()?.checked_sub(1)?).copied()
+    }
+
+    pub fn numbered_times(&self) -> impl Iterator<Item = (usize, DateTime<Utc>)> {
+        (1..).zip(self.times.iter().copied())
+    }
+
+    pub fn key(&self, person: &Person) -> (String, RowRef<Person>) {
+        (self.id.clone(), person.to_ref())
+    }
+
+    /// Those of its people who are still on the roster.
+    pub fn party(&self, bot: &Bot) -> Party {
+        let found = |people: &[RowRef<Person>]| {
+            people.iter().filter_map(|it| bot.records.by_ref(it)).collect()
+        };
+        Party { panel: found(&self.panel), vettees: found(&self.vettees) }
+    }
+
+    pub fn answer_of(&self, bot: &Bot, person: &Person) -> Result<Option<Answer>> {
+        bot.journal.get(ANSWERS, &self.key(person))
+    }
+
+    /// Those who can come at a time.
+    pub fn party_at(&self, bot: &Bot, starts: DateTime<Utc>) -> Result<Party> {
+        let who_can = |people: Vec<Arc<Person>>| -> Result<_> {
+            let mut coming = Vec::new();
+            for person in people {
+                if self.answer_of(bot, &person)?.is_some_and(|answer| answer.contains(&starts)) {
+                    coming.push(person);
+                }
+            }
+            Ok(coming)
+        };
+        let Party { panel, vettees } = self.party(bot);
+        Ok(Party { panel: who_can(panel)?, vettees: who_can(vettees)? })
+    }
+
+    /// The times that can be booked, best first.
+    pub fn bookable(&self, bot: &Bot) -> Result<Vec<DateTime<Utc>>> {
+        let turnout = |&starts: &DateTime<Utc>| {
+            let party = self.party_at(bot, starts)?;
+            Ok(Turnout { starts, vettees: party.vettees.len(), panelists: party.panel.len() })
+        };
+        Ok(rank(self.times.iter().map(turnout).collect::<Result<_>>()?, bot.now()))
+    }
+}

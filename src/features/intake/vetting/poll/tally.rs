@@ -1,0 +1,131 @@
+//! A poll's tally in the records channel.
+
+use super::answer::FOR_SOMEONE;
+use super::book::{BOOK, CLOSE};
+use super::state::{self, POLLS, Poll, UNREACHED};
+use crate::discord::text::clip;
+use crate::features::intake::steps;
+use crate::features::prelude::*;
+use crate::people::vetting;
+
+/// Ten times with twenty such names at each fit in a message.
+const NAME_WIDTH: usize = 14;
+
+pub const POSTED: Mark<String, Posted> = Mark::new("notice:poll:", Lifetime::While(state::is_open));
+
+/// Posts the tally or brings it up to date, and again as each of its times passes.
+#[derive(Serialize, Deserialize)]
+pub struct ShowTally(pub String);
+
+impl BackgroundJob for ShowTally {
+    const KIND: &'static str = "poll-tally";
+    const REPEATS: bool = true;
+    type Context = Bot;
+
+    fn key(&self) -> String {
+        self.0.clone()
+    }
+
+    fn describe(&self) -> String {
+        "Updating a vetting poll's tally".into()
+    }
+
+    async fn run(self, bot: &Bot) -> Result<Outcome> {
+        let Some((poll, channel)) = bot.journal.get(POLLS, &self.0)?.zip(bot.records_channel())
+        else {
+            return Ok(Outcome::DONE);
+        };
+        // Only names come from the records, and booking reads those again.
+        let message = bot.records.cached_leniently(|| tally(bot, &poll))?;
+        bot.outbox.post_or_edit(POSTED, &self.0, channel, &message).await?;
+        let next = poll.times.iter().find(|starts| **starts > bot.now() && poll.ending.is_none());
+        Ok(next.map_or(Outcome::DONE, |starts| Outcome::Later(*starts)))
+    }
+}
+
+/// Shows the caller the tally of a vettee's poll.
+pub async fn show_for(call: &Call, vettee: &Person) -> Result<()> {
+    let look = || {
+        let id = vetting::poll_of(call, &*call.records.again(vettee)?)?;
+        id.map(|id| tally(call, &Poll::open_with_id(call, &id)?)).transpose()
+    };
+    match call.view(look).await? {
+        Some(tally) => call.dialog.show(&tally).await,
+        None => {
+            steps::reply(call, format!("{} is in no open poll.", people::name(vettee)), vettee)
+                .await
+        }
+    }
+}
+
+fn tally(bot: &Bot, poll: &Poll) -> Result<Message> {
+    let party = poll.party(bot);
+    let vettees = list_or(party.vettees.iter().map(|vettee| people::name(vettee)), "nobody");
+    if let Some(why) = poll.why_over(bot) {
+        return Ok(format!("🗓️ The vetting poll for {vettees} is closed: {why}.").into());
+    }
+
+    let bookable = poll.bookable(bot)?;
+    let mut text = format!("Vettees: {vettees}");
+    for (number, starts) in poll.numbered_times() {
+        let coming = poll.party_at(bot, starts)?;
+        let remark = match bookable.first() {
+            _ if starts <= bot.now() => " (passed)",
+            Some(best) if *best == starts => " ⭐ best",
+            _ => "",
+        };
+        text += &format!(
+            "\n**{number}. {}**{remark}\nCan come: {} · Panel: {}",
+            bot.show(starts),
+            short_names(&coming.vettees),
+            short_names(&coming.panel)
+        );
+    }
+    text += &other_answers(bot, poll)?;
+    if bookable.is_empty() {
+        text += "\nA time can be booked once a vettee and a panelist can both make it.";
+    }
+
+    let mut message = Message::embed("🗓️ Vetting poll", clip(&text, Message::EMBED_WIDTH));
+    for (rank, starts) in bookable.into_iter().enumerate() {
+        let style = if rank == 0 { Style::Primary } else { Style::Plain };
+        let when = starts.with_timezone(&bot.config.zone).format("%a %b %-d, %-I:%M %p");
+        let label =
+            if rank == 0 { format!("Book the best: {when}") } else { format!("Book {when}") };
+        message = message.with(BOOK.control(
+            &label,
+            style,
+            format!("{}:{}", poll.id, starts.timestamp()),
+        ));
+    }
+    Ok(message
+        .with(FOR_SOMEONE.control("Answer for someone", Style::Plain, &poll.id))
+        .with(CLOSE.control("Close the poll", Style::Plain, &poll.id)))
+}
+
+/// A line for each reason why someone is at no time, each after a line break.
+fn other_answers(bot: &Bot, poll: &Poll) -> Result<String> {
+    let mut unreached = Vec::new();
+    let mut silent = Vec::new();
+    let mut unable = Vec::new();
+    for person in poll.party(bot).everyone() {
+        let name = people::name(person);
+        match poll.answer_of(bot, person)? {
+            Some(answer) if answer.is_empty() => unable.push(name),
+            Some(_) => {}
+            None if bot.journal.contains(UNREACHED, &poll.key(person))? => unreached.push(name),
+            None => silent.push(name),
+        }
+    }
+    let groups = [
+        ("Can make none", unable),
+        ("No answer yet", silent),
+        ("⚠️ Cannot get a DM from me", unreached),
+    ];
+    let groups = groups.into_iter().filter(|(_, names)| !names.is_empty());
+    Ok(groups.map(|(heading, names)| format!("\n{heading}: {}", names.join(", "))).collect())
+}
+
+fn short_names(people: &[Arc<Person>]) -> String {
+    list_or(people.iter().map(|person| excerpt(&people::menu_label(person), NAME_WIDTH)), "none")
+}

@@ -1,0 +1,75 @@
+//! The reminder on the day before a session, and the question after it.
+
+use super::LOCK;
+use super::booking::Party;
+use super::debrief::ShowDebrief;
+use super::follow::{Booking, TOLD};
+use super::news::{News, USUAL_LENGTH};
+use crate::features::prelude::*;
+
+pub const REMIND_BEFORE: TimeDelta = TimeDelta::hours(24);
+const LOOK_AGAIN_IN: TimeDelta = TimeDelta::minutes(15);
+
+/// Sleeps until the next thing is due for the session in a row. A change enqueues it again.
+#[derive(Serialize, Deserialize)]
+pub struct RemindOfSession(pub i64);
+
+impl BackgroundJob for RemindOfSession {
+    const KIND: &'static str = "remind-of-session";
+    const REPEATS: bool = true;
+    type Context = Bot;
+
+    fn key(&self) -> String {
+        self.0.to_string()
+    }
+
+    fn describe(&self) -> String {
+        "Sending a vetting session's reminders".into()
+    }
+
+    fn subject(&self, _: &Bot) -> Option<String> {
+        Some(format!("{} row {}", session::TABLE.id, self.0))
+    }
+
+    async fn run(self, bot: &Bot) -> Result<Outcome> {
+        let told = bot.journal.get(TOLD, &self.0)?;
+        let Some(starts) = told.and_then(|told| told.booking.starts) else {
+            return Ok(Outcome::DONE);
+        };
+        let now = bot.now();
+        if now < starts - REMIND_BEFORE {
+            Ok(Outcome::Later(starts - REMIND_BEFORE))
+        } else if now < starts {
+            write(bot, |plan| self.remind(bot, plan, starts)).await
+        } else if now < starts + USUAL_LENGTH {
+            Ok(Outcome::Later(starts + USUAL_LENGTH))
+        } else {
+            bot.journal.enqueue(&ShowDebrief::new(self.0, starts))?;
+            Ok(Outcome::DONE)
+        }
+    }
+}
+
+impl RemindOfSession {
+    fn remind(&self, bot: &Bot, plan: &mut Plan, starts: DateTime<Utc>) -> Result<Outcome> {
+        plan.lock_named(LOCK);
+        let mut told = bot.journal.get(TOLD, &self.0)?.unwrap_or_default();
+        let is_as_told =
+            told.booking.starts == Some(starts) && told.booking == Booking::in_row(bot, self.0);
+        let Some(session) = bot.records.get(SessionId(self.0)).filter(|_| is_as_told) else {
+            // It was edited, and they are about to hear of that.
+            return Ok(Outcome::Later(bot.now() + LOOK_AGAIN_IN));
+        };
+        let mut party = Party::of(bot, &session);
+        party.vettees.retain(|vettee| !vettee.is_out());
+        party.panel.retain(|panelist| !panelist.is_out());
+        for person in party.everyone() {
+            if told.reminded.insert(person.to_ref()) {
+                plan.follow_ups
+                    .enqueue(&News::Reminder(starts).notice(bot, person, &party, told.entry));
+            }
+        }
+        plan.follow_ups.set(TOLD, &self.0, &told);
+        Ok(Outcome::Later(starts + USUAL_LENGTH))
+    }
+}

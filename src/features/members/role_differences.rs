@@ -1,0 +1,207 @@
+//! Where the server's roles differ from the roster.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use serenity::all::{Member, RoleId};
+
+use crate::domain::matching::fold;
+use crate::domain::status::Status;
+use crate::features::prelude::*;
+use crate::people::regions;
+
+/// A role that someone should be given, or should lose.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct RoleChange {
+    pub user: UserId,
+    pub role: RoleId,
+    pub held: bool,
+}
+
+/// A role that follows the roster.
+enum Rule {
+    Vetted,
+    ToucherOfGrass,
+    /// Several regions can share a role.
+    Regions(Vec<String>),
+}
+
+impl Rule {
+    fn name(&self) -> String {
+        match self {
+            Self::Vetted => "vetted".into(),
+            Self::ToucherOfGrass => "Toucher of Grass".into(),
+            Self::Regions(regions) => escape(&regions.join("/")),
+        }
+    }
+
+    /// Whether the person should hold it. `None` means that the roster does not say.
+    fn applies_to(&self, person: &Person) -> Option<bool> {
+        let is_vetted = person.status()?.is_vetted();
+        match self {
+            Self::ToucherOfGrass if is_vetted => person.is_tog(),
+            Self::Regions(regions) if is_vetted => {
+                Some(person.regions().iter().any(|it| regions.contains(it)))
+            }
+            _ => Some(is_vetted),
+        }
+    }
+}
+
+#[derive(Default)]
+pub struct Differences {
+    /// Each with its line.
+    pub changes: BTreeMap<RoleChange, String>,
+    /// What only a person may put right.
+    pub remarks: Vec<String>,
+}
+
+impl Differences {
+    pub fn between(bot: &Bot, members: &[Member]) -> Self {
+        let mut differences = Self::default();
+        let rules = differences.rules(bot);
+        // One read of each table, in place of a lookup for each member.
+        bot.records.select(|_: &Account| false);
+        let everyone = bot.records.select(|_: &Person| true);
+
+        for member in members {
+            let compare = || Self::of_member(bot, &rules, member);
+            match if_readable(compare) {
+                Some(theirs) => {
+                    differences.changes.extend(theirs.changes);
+                    differences.remarks.extend(theirs.remarks);
+                }
+                None => differences.remarks.push(format!(
+                    "{} has a cell in Grist that I cannot read.",
+                    account_name(member)
+                )),
+            }
+        }
+
+        let present = BTreeSet::from_iter(members.iter().map(|member| member.user.id));
+        let is_absent = |person: &Person| {
+            let user = bot.records.snowflake_of(person);
+            person.has_status(Status::Vetted)
+                && user.is_none_or(|user| !present.contains(&user.into()))
+        };
+        for person in
+            everyone.iter().filter(|person| if_readable(|| is_absent(person)) == Some(true))
+        {
+            differences.remarks.push(format!(
+                "{} is vetted, and has no linked account on this server.",
+                people::name(person)
+            ));
+        }
+        differences
+    }
+
+    /// How many people would lose a role.
+    pub fn losers(&self) -> usize {
+        BTreeSet::from_iter(
+            self.changes.keys().filter(|change| !change.held).map(|change| change.user),
+        )
+        .len()
+    }
+
+    fn rules(&mut self, bot: &Bot) -> Vec<(RoleId, Rule)> {
+        let mut rules =
+            Vec::from_iter(bot.config.discord.roles.vetted.value.map(|role| (role, Rule::Vetted)));
+        rules.extend(bot.options().grass_role.map(|role| (role, Rule::ToucherOfGrass)));
+
+        let known = regions::all(bot);
+        let mut by_role = BTreeMap::<RoleId, Vec<String>>::new();
+        let mut unsure = Vec::new();
+        for (name, role) in &bot.options().region_roles {
+            match known.iter().find(|region| fold(region) == fold(name)) {
+                Some(region) if bot.records.has(person::REGION_ROLES) => {
+                    by_role.entry(*role).or_default().push(region.clone())
+                }
+                _ => {
+                    unsure.push(*role);
+                    self.remarks.push(format!("The roster has no region “{}”, which `REGION_ROLE_IDS` names, so I leave its role alone.", excerpt(name, 40)));
+                }
+            }
+        }
+        rules.extend(by_role.into_iter().map(|(role, regions)| (role, Rule::Regions(regions))));
+        // Any editor of the document could otherwise make themselves an officer.
+        rules.retain(|(role, _)| {
+            !unsure.contains(role) && bot.config.discord.roles.tier_of(&[*role]) < Tier::Organizer
+        });
+        rules
+    }
+
+    fn of_member(bot: &Bot, rules: &[(RoleId, Rule)], member: &Member) -> Self {
+        let mut differences = Self::default();
+        let user = member.user.id;
+        let tier = bot.config.discord.roles.tier_of(&member.roles);
+        let person = match bot.records.people_with_account(user.into()).as_slice() {
+            [only] => only.clone(),
+            others => {
+                let why = if others.is_empty() {
+                    "is not on the roster"
+                } else {
+                    "is linked to several people"
+                };
+                if tier > Tier::Anyone || rules.iter().any(|(role, _)| member.roles.contains(role))
+                {
+                    differences.remarks.push(format!(
+                        "{} has roles, and {why}. `/roster discord link` corrects a link.",
+                        account_name(member)
+                    ));
+                }
+                return differences;
+            }
+        };
+
+        let name = people::name(&person);
+        for (role, rule) in rules {
+            let is_held = member.roles.contains(role);
+            match rule.applies_to(&person) {
+                Some(held) if held != is_held => {
+                    let line = match held {
+                        true => format!("➕ {name} gets {}", rule.name()),
+                        false => format!(
+                            "➖ {name} ({}) loses {}",
+                            people::status_name(&person),
+                            rule.name()
+                        ),
+                    };
+                    differences.changes.insert(RoleChange { user, role: *role, held }, line);
+                }
+                None if is_held => differences.remarks.push(format!(
+                    "{name} has {}, and the roster does not say whether they should.",
+                    rule.name()
+                )),
+                _ => {}
+            }
+        }
+        differences.remarks.extend(office_remark(bot, &person, tier));
+        differences
+    }
+}
+
+fn office_remark(bot: &Bot, person: &Person, tier: Tier) -> Option<String> {
+    let name = people::name(person);
+    let is_officer = tier >= Tier::Organizer;
+    if is_officer && !person.is_vetted() {
+        return Some(format!(
+            "{name} has the {tier} role, and is “{}”.",
+            people::status_name(person)
+        ));
+    }
+    let account =
+        bot.records.get(person.account()?).filter(|_| bot.records.has(account::OFFICER_ROLES))?;
+    match account.officer_roles() {
+        [] if is_officer => {
+            Some(format!("{name} has the {tier} role, and no office on the roster."))
+        }
+        [_, ..] if !is_officer => {
+            let offices = excerpt(&account.officer_roles().join(", "), 60);
+            Some(format!("{name} is {offices} on the roster, and has no officer's role."))
+        }
+        _ => None,
+    }
+}
+
+fn account_name(member: &Member) -> String {
+    format!("@{}", excerpt(&member.user.name, 40))
+}

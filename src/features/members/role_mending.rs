@@ -1,0 +1,134 @@
+//! `/roster roles`.
+
+use super::role_differences::{Differences, RoleChange};
+use crate::features::prelude::*;
+
+/// Taking roles from more people than this is asked about twice.
+const FEW: usize = 5;
+
+/// Compare the server's roles with the roster, and mend them on a press
+///
+/// Only the vetted, Toucher of Grass and region roles are ever changed. Differences in officers' roles are listed.
+#[poise::command(slash_command, custom_data = "Tier::Representative")]
+pub async fn roles(context: Context<'_>) -> Result<()> {
+    let call = Call::begin(context).await?;
+    let members = call.discord.members(call.discord.guild).await?;
+    let differences = call.read(|| Ok(Differences::between(&call, &members))).await?;
+    drop(members);
+
+    let title = "🎭 Roles and the roster";
+    let text = describe(&differences);
+    if differences.changes.is_empty() {
+        return call.dialog.pages(title, &text).await;
+    }
+    let mend = format!("Mend {}", count(differences.changes.len(), "role"));
+    call.dialog.pages_until(title, &text, Some(&mend)).await?;
+    let losers = differences.losers();
+    if losers > FEW {
+        let question = format!(
+            "⚠️ This takes a role from **{losers} people**. Is the roster right about all of them?"
+        );
+        call.dialog.confirm(question, "Take them").await?;
+    }
+
+    let job = MendRoles { key: Uuid::new_v4(), agreed: differences.changes.into_keys().collect() };
+    call.journal.enqueue(&job)?;
+    call.say(match call.journal.wait_for_result::<Mended>(&job).await {
+        Some(mended) => mended.describe(),
+        None => "⏳ That is taking a while, and I will go on with it. Run `/roster roles` later to check.".into(),
+    })
+    .await
+}
+
+fn describe(differences: &Differences) -> String {
+    let mut text = match differences.changes.is_empty() {
+        true => "There is nothing for me to mend.".into(),
+        false => Vec::from_iter(differences.changes.values().cloned()).join("\n"),
+    };
+    if !differences.remarks.is_empty() {
+        text += &format!(
+            "\n\n**For you to look at; I change none of these**\n• {}",
+            differences.remarks.join("\n• ")
+        );
+    }
+    text
+}
+
+/// Makes those of the agreed changes that the roster still calls for.
+#[derive(Serialize, Deserialize)]
+pub struct MendRoles {
+    key: Uuid,
+    agreed: Vec<RoleChange>,
+}
+
+#[derive(Default, Serialize, Deserialize)]
+struct Mended {
+    given: usize,
+    taken: usize,
+    refused: usize,
+    outdated: usize,
+}
+
+impl Mended {
+    fn describe(&self) -> String {
+        let sign = if self.refused == 0 { "✅" } else { "⚠️" };
+        let mut text = format!("{sign} Roles given: {}. Roles taken: {}.", self.given, self.taken);
+        if self.outdated > 0 {
+            text +=
+                &format!("\nLeft out, having changed since you were shown them: {}", self.outdated);
+        }
+        if self.refused > 0 {
+            text += &format!("\nRefused by Discord: {}. The admin has been told.", self.refused);
+        }
+        text
+    }
+}
+
+impl BackgroundJob for MendRoles {
+    const KIND: &'static str = "mend-roles";
+    type Context = Bot;
+
+    fn key(&self) -> String {
+        self.key.to_string()
+    }
+
+    fn describe(&self) -> String {
+        "Bringing Discord's roles in step with the roster".into()
+    }
+
+    async fn run(self, bot: &Bot) -> Result<Outcome> {
+        let members = bot.discord.members(bot.discord.guild).await?;
+        let due = bot.records.read(|| Ok(Differences::between(bot, &members).changes)).await?;
+        drop(members);
+
+        let mut mended = Mended::default();
+        let mut refused_roles = Vec::new();
+        for change in self.agreed {
+            if !due.contains_key(&change) {
+                mended.outdated += 1;
+                continue;
+            }
+            // Discord bans a bot that it has to refuse too often.
+            if refused_roles.contains(&change.role) {
+                mended.refused += 1;
+                continue;
+            }
+            match bot.discord.set_role(change.user, change.role, change.held).await {
+                Ok(true) if change.held => mended.given += 1,
+                Ok(true) => mended.taken += 1,
+                Ok(false) => mended.outdated += 1,
+                Err(error) if error.is_transient() => return Err(error.into()),
+                Err(error) => {
+                    mended.refused += 1;
+                    refused_roles.push(change.role);
+                    bot.alerts.raise(
+                        "A role could not be changed",
+                        "The bot needs Manage Roles, and its role must be above those that it changes. `pssbot doctor` checks both.",
+                        &format!("Role {}: {error}", change.role),
+                    );
+                }
+            }
+        }
+        Ok(Outcome::with(mended))
+    }
+}

@@ -1,0 +1,225 @@
+//! What is next for someone, and whose move it is.
+
+use chrono::{DateTime, TimeDelta, Utc};
+
+use super::letters::{self, Progress};
+use super::step::{self, Step};
+use super::{presence, status, vetting};
+use crate::bot::Bot;
+use crate::discord::{INVITE_LASTS, Message};
+use crate::domain::status::Status;
+use crate::error::Result;
+use crate::notify::IntakeLetter;
+use crate::records::if_readable;
+use crate::records::schema::{Person, person};
+
+/// For this long after a decision, its letter and a buddy are still offered.
+pub const RECENT: TimeDelta = TimeDelta::days(30);
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Mover {
+    Secretary,
+    Applicant,
+    Buddy,
+    Nobody,
+}
+
+pub struct NextStep {
+    pub mover: Mover,
+    /// What the mover is to do. It is empty if nothing is due.
+    what: String,
+    /// What a secretary can press, the main one first.
+    pub steps: Vec<Step>,
+}
+
+/// `text`, followed by what is next for the person, with its buttons.
+pub fn after(bot: &Bot, text: impl Into<Message>, person: &Person) -> Result<Message> {
+    let mut message = text.into();
+    // What was done is worth saying even if what is next cannot be told.
+    let Some(next) = if_readable(|| NextStep::of(bot, person)).transpose()? else {
+        return Ok(message);
+    };
+    if !next.what.is_empty() {
+        message.content += &format!("\nNext: {}.", next.describe());
+    }
+    Ok(message.with_all(step::buttons(&next.steps, person)))
+}
+
+impl NextStep {
+    pub fn of(bot: &Bot, person: &Person) -> Result<Self> {
+        let has_paid = || person.dues_current() == Some(true);
+        Ok(match person.status() {
+            Some(Status::JoinBacklog | Status::WaitingForDonation) if has_paid() => {
+                Self::to_send(bot, person, IntakeLetter::VettingInvite)?
+            }
+            Some(Status::JoinBacklog) => Self::to_send(bot, person, IntakeLetter::DuesRequest)?,
+            Some(Status::WaitingForDonation) => Self::awaiting_dues(bot, person)?,
+            Some(Status::SentVettingInvite) => Self::awaiting_join(bot, person)?,
+            Some(Status::ReadyForVetting) => Self::awaiting_vetting(bot, person)?,
+            Some(Status::Vetted) => Self::onboarding(bot, person)?,
+            Some(Status::Rejected) if is_recent(bot, status::latest_since(bot, person.id)) => {
+                match letters::progress(bot, person, IntakeLetter::Decline)? {
+                    // Not every rejection is meant to get a letter.
+                    Progress::NotSent => Self::nothing(&[Step::SendDecline]),
+                    Progress::Sent(..) => Self::nothing(&[]),
+                    _ => Self::to_send(bot, person, IntakeLetter::Decline)?,
+                }
+            }
+            Some(Status::LeftVetting | Status::Inactive)
+                if presence::is_on_unvetted_server(bot, person) =>
+            {
+                Self::nothing(&[Step::MarkReady, Step::QueueAgain])
+            }
+            Some(Status::LeftVetting | Status::Inactive) => Self::nothing(&[Step::QueueAgain]),
+            _ => Self::nothing(&[]),
+        })
+    }
+
+    /// Such as `a secretary sends the dues request`.
+    pub fn describe(&self) -> String {
+        match self.mover {
+            Mover::Secretary => format!("a secretary {}", self.what),
+            Mover::Applicant => format!("they {}", self.what),
+            Mover::Buddy => format!("their buddy {}", self.what),
+            Mover::Nobody => self.what.clone(),
+        }
+    }
+
+    fn new(mover: Mover, what: impl Into<String>, steps: &[Step]) -> Self {
+        Self { mover, what: what.into(), steps: steps.to_vec() }
+    }
+
+    fn nothing(steps: &[Step]) -> Self {
+        Self::new(Mover::Nobody, "", steps)
+    }
+
+    fn to_send(bot: &Bot, person: &Person, letter: IntakeLetter) -> Result<Self> {
+        let name = letter.name();
+        let send = [Step::sending(letter)];
+        Ok(match letters::progress(bot, person, letter)? {
+            Progress::NotSent => Self::new(Mover::Secretary, format!("sends the {name}"), &send),
+            Progress::Failed(_) => Self::new(
+                Mover::Secretary,
+                format!("sends the {name} again, since it failed"),
+                &send,
+            ),
+            Progress::OnItsWay => Self::new(Mover::Nobody, format!("the {name} goes out"), &[]),
+            Progress::Sent(..) if letter == IntakeLetter::VettingInvite => {
+                Self::awaiting_join(bot, person)?
+            }
+            Progress::Sent(..) => Self::new(Mover::Applicant, "pay their dues", &[]),
+        })
+    }
+
+    fn awaiting_dues(bot: &Bot, person: &Person) -> Result<Self> {
+        match letters::progress(bot, person, IntakeLetter::DuesRequest)? {
+            // Someone may have asked them by hand.
+            Progress::NotSent => {
+                Ok(Self::new(Mover::Applicant, "pay their dues", &[Step::SendDuesRequest]))
+            }
+            _ => Self::to_send(bot, person, IntakeLetter::DuesRequest),
+        }
+    }
+
+    fn awaiting_join(bot: &Bot, person: &Person) -> Result<Self> {
+        if presence::is_on_unvetted_server(bot, person) {
+            let what = "marks them ready, since they are on the unvetted server";
+            return Ok(Self::new(Mover::Secretary, what, &[Step::MarkReady]));
+        }
+        let join = "join the unvetted server";
+        Ok(match letters::progress(bot, person, IntakeLetter::VettingInvite)? {
+            Progress::NotSent => Self::new(Mover::Applicant, join, &[Step::SendInvite]),
+            Progress::Sent(at, _) if bot.now() < at + INVITE_LASTS => {
+                Self::new(Mover::Applicant, join, &[Step::SendInviteAgain])
+            }
+            Progress::Sent(..) => {
+                let steps = [Step::SendInviteAgain, Step::MarkInactive];
+                Self::new(Mover::Secretary, "renews their invite, which has run out", &steps)
+            }
+            _ => Self::to_send(bot, person, IntakeLetter::VettingInvite)?,
+        })
+    }
+
+    fn awaiting_vetting(bot: &Bot, person: &Person) -> Result<Self> {
+        let sessions = vetting::sessions_of(bot, person);
+        let kept = sessions.iter().filter(|(_, session)| !session.no_shows().contains(&person.id));
+        let latest = kept.map(|(starts, _)| *starts).next_back();
+        if latest.is_some_and(|starts| starts <= bot.now())
+            && latest >= status::latest_since(bot, person.id)
+        {
+            return Ok(Self::new(
+                Mover::Secretary,
+                "records how their session went",
+                &[Step::RecordOutcome],
+            ));
+        }
+        if presence::left_at(bot, person)?.is_some() {
+            let steps = [Step::MarkLeftVetting, Step::SendInviteAgain];
+            return Ok(Self::new(
+                Mover::Secretary,
+                "decides what to do, since they have left the server",
+                &steps,
+            ));
+        }
+        Ok(if let Some(starts) = latest.filter(|starts| *starts > bot.now()) {
+            Self::new(
+                Mover::Applicant,
+                format!("come to their session on {}", bot.show(starts)),
+                &[],
+            )
+        } else if vetting::poll_of(bot, person)?.is_some() {
+            Self::new(Mover::Secretary, "books a time once the poll is answered", &[Step::ShowPoll])
+        } else if person.missing_in_action() {
+            Self::new(Mover::Secretary, "finds a time", &[Step::FindTime, Step::MarkInactive])
+        } else {
+            Self::new(Mover::Secretary, "finds a time", &[Step::FindTime])
+        })
+    }
+
+    fn onboarding(bot: &Bot, person: &Person) -> Result<Self> {
+        if presence::left_at(bot, person)?.is_some() {
+            let steps = [Step::MarkLeftDiscord, Step::MarkSeparated];
+            return Ok(Self::new(
+                Mover::Secretary,
+                "decides what to do, since they have left the server",
+                &steps,
+            ));
+        }
+        if !is_new_member(bot, person) {
+            return Ok(Self::nothing(&[]));
+        }
+        let mut next = match person.buddy() {
+            None if bot.records.can_write(person::BUDDY) => {
+                Self::new(Mover::Secretary, "chooses a buddy", &[Step::ChooseBuddy])
+            }
+            Some(_) if awaits_buddy(bot, person) => {
+                Self::new(Mover::Buddy, "answers", &[Step::BuddyAgreed, Step::ChooseBuddy])
+            }
+            _ => Self::nothing(&[]),
+        };
+        if letters::progress(bot, person, IntakeLetter::Welcome)?.may_be_sent() {
+            let other_steps = next.steps;
+            next = Self::to_send(bot, person, IntakeLetter::Welcome)?;
+            next.steps.extend(other_steps);
+        }
+        Ok(next)
+    }
+}
+
+/// Whether they were first vetted a short while ago. Someone back from arrears is not new.
+pub fn is_new_member(bot: &Bot, person: &Person) -> bool {
+    let history = status::history(bot, person.id);
+    let first = history.iter().find(|action| action.status().is_some_and(Status::is_vetted));
+    is_recent(bot, first.and_then(|action| action.effective()))
+}
+
+/// Whether they have a buddy who has not yet agreed.
+pub fn awaits_buddy(bot: &Bot, person: &Person) -> bool {
+    person.buddy().is_some()
+        && bot.records.can_write(person::BUDDY_ACK)
+        && !bot.records.later_cell::<bool>(person.id, person::BUDDY_ACK)
+}
+
+fn is_recent(bot: &Bot, moment: Option<DateTime<Utc>>) -> bool {
+    moment.is_some_and(|moment| bot.now() - moment < RECENT)
+}

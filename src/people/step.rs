@@ -1,0 +1,95 @@
+//! The buttons that move a person on. Any family may show one, and intake carries it out.
+
+use strum::{AsRefStr, EnumString};
+
+use crate::discord::{Control, Style};
+use crate::notify::IntakeLetter;
+use crate::records::Referable;
+use crate::records::schema::Person;
+
+/// Its argument is `step:person`.
+pub const ROUTE: &str = "step";
+/// Its argument is the person.
+pub const POLL_FORM_ROUTE: &str = "poll-form";
+
+/// The names are in the ids of lasting buttons, so they stay as they are.
+#[derive(Debug, Clone, Copy, PartialEq, AsRefStr, EnumString)]
+#[strum(serialize_all = "kebab-case")]
+pub enum Step {
+    SendDuesRequest,
+    SendInvite,
+    SendInviteAgain,
+    SendWelcome,
+    SendDecline,
+    FindTime,
+    ShowPoll,
+    RecordOutcome,
+    ChooseBuddy,
+    BuddyAgreed,
+    QueueAgain,
+    MarkReady,
+    MarkInactive,
+    MarkLeftVetting,
+    MarkLeftDiscord,
+    MarkSeparated,
+    GiveRoleBack,
+}
+
+impl Step {
+    pub fn sending(letter: IntakeLetter) -> Self {
+        match letter {
+            IntakeLetter::DuesRequest => Self::SendDuesRequest,
+            IntakeLetter::VettingInvite => Self::SendInvite,
+            IntakeLetter::Welcome => Self::SendWelcome,
+            IntakeLetter::Decline => Self::SendDecline,
+        }
+    }
+
+    pub fn label(self) -> &'static str {
+        match self {
+            Self::SendDuesRequest => "Send the dues request",
+            Self::SendInvite => "Send the vetting invite",
+            Self::SendInviteAgain => "Send the invite again",
+            Self::SendWelcome => "Send the welcome",
+            Self::SendDecline => "Send the decline",
+            Self::FindTime => "Find a time",
+            Self::ShowPoll => "Show the poll",
+            Self::RecordOutcome => "Record the outcome",
+            Self::ChooseBuddy => "Choose a buddy",
+            Self::BuddyAgreed => "The buddy has agreed",
+            Self::QueueAgain => "Queue them again",
+            Self::MarkReady => "Ready for vetting",
+            Self::MarkInactive => "Mark as inactive",
+            Self::MarkLeftVetting => "Take off the queue",
+            Self::MarkLeftDiscord => "Still a member",
+            Self::MarkSeparated => "No longer a member",
+            Self::GiveRoleBack => "Give the role back",
+        }
+    }
+
+    pub fn button(self, person: &Person, style: Style) -> Control {
+        self.labelled(self.label(), person, style)
+    }
+
+    /// For a message about several people.
+    pub fn button_with_name(self, person: &Person, style: Style) -> Control {
+        self.labelled(&format!("{}: {}", self.label(), super::menu_label(person)), person, style)
+    }
+
+    fn labelled(self, label: &str, person: &Person, style: Style) -> Control {
+        let id = match self {
+            Self::FindTime => format!("{POLL_FORM_ROUTE}:{}", person.to_ref()),
+            _ => format!("{ROUTE}:{}:{}", self.as_ref(), person.to_ref()),
+        };
+        Control::Button { id, label: label.into(), style }
+    }
+}
+
+/// A button for each. The first is the main one, unless it is only for when something has gone wrong.
+pub fn buttons(steps: &[Step], person: &Person) -> Vec<Control> {
+    let button = |(index, step): (usize, &Step)| {
+        let is_main = index == 0 && !matches!(step, Step::SendInviteAgain | Step::BuddyAgreed);
+        step.button(person, if is_main { Style::Primary } else { Style::Plain })
+    };
+    steps.iter().enumerate().map(button).collect()
+}

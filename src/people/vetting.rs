@@ -1,0 +1,38 @@
+//! The vetting sessions and polls that someone is in.
+
+use std::sync::Arc;
+
+use chrono::{DateTime, Utc};
+use serde::{Deserialize, Serialize};
+
+use crate::bot::{Bot, Mark};
+use crate::error::Result;
+use crate::journal::{Lifetime, RETENTION};
+use crate::records::schema::{Person, Session};
+use crate::records::{Referable, RowRef};
+
+/// The latest poll that each vettee was asked in, until it is closed.
+pub const ASKED: Mark<RowRef<Person>, Asked> =
+    Mark::new("asked-in-poll:", Lifetime::For(RETENTION));
+
+#[derive(Serialize, Deserialize)]
+pub struct Asked {
+    pub poll: String,
+    pub last_time: DateTime<Utc>,
+}
+
+/// The id of their open poll.
+pub fn poll_of(bot: &Bot, person: &Person) -> Result<Option<String>> {
+    let asked = bot.journal.get(ASKED, &person.to_ref())?;
+    Ok(asked.filter(|asked| asked.last_time > bot.now()).map(|asked| asked.poll))
+}
+
+/// The sessions at which they were or will be vetted, each with its start, earliest first.
+pub fn sessions_of(bot: &Bot, person: &Person) -> Vec<(DateTime<Utc>, Arc<Session>)> {
+    let theirs = bot.records.select(|session: &Session| {
+        session.vettees().contains(&person.id) && session.starts().is_some()
+    });
+    let mut dated = Vec::from_iter(theirs.into_iter().filter_map(|it| Some((it.starts()?, it))));
+    dated.sort_by_key(|(starts, _)| *starts);
+    dated
+}
