@@ -103,12 +103,13 @@ impl World {
                         return Some(booked);
                     }
                     let vettee = self.actor(&name)?;
-                    let button =
-                        discord.dms(vettee.id()).pop()?.components[0]["components"][0]["custom_id"]
-                            .clone();
-                    let all = format!("{}all", button.as_str()?.strip_suffix('1')?);
-                    let _answer =
-                        vettee.presses_id(&discord.dms(vettee.id()).pop()?, &all).await.ok()?;
+                    let question = discord
+                        .dms(vettee.id())
+                        .into_iter()
+                        .rfind(|dm| dm.buttons().contains(&"Time 1"))?;
+                    let first = question.components[0]["components"][0]["custom_id"].as_str()?;
+                    let all = format!("{}all", first.strip_suffix('1')?);
+                    let _answer = vettee.presses_id(&question, &all).await.ok()?;
                     return chair.presses_id(&tally, &all).await.ok();
                 }
             };
