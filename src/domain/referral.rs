@@ -2,37 +2,41 @@
 
 use super::matching::fold;
 
-/// An answer that begins with one of these is a no, whatever follows.
-const DENIALS: [&str; 13] = [
-    "no",
-    "nope",
-    "nah",
-    "none",
-    "nobody",
-    "noone",
-    "n/a",
-    "not really",
-    "not referred",
-    "not applicable",
-    "i wasn't",
-    "i was not",
-    "self",
-];
-/// An answer made only of these says how they found the chapter.
-const OTHER_WORDS: &str = "i i'm we me my myself just found find saw heard read searched searching \
-    search came across you your y'all about of on at in from via through by a an the it this own \
-    and na nil reddit google instagram facebook twitter bluesky tiktok youtube discord online \
-    internet web website site national social media flyer poster sticker podcast news post";
+const DENIALS: [&str; 10] =
+    ["no", "nope", "nah", "none", "nobody", "noone", "n/a", "not", "wasn't", "never"];
+/// Words that name nobody. An answer made only of these and of denials says how they found us.
+const OTHER_WORDS: &str = "i i'm we me my myself self just was really referred referral applicable \
+    one anyone anybody person found find saw heard read searched searching search came across you \
+    your y'all about of on at in from via through by a an the it this own and na nil reddit google \
+    instagram facebook twitter bluesky tiktok youtube discord online internet web website site \
+    national social media flyer poster sticker podcast news post";
+/// After one of these comes a place, whatever it is called.
+const PLACES_FOLLOW: [&str; 4] = ["found you at ", "found you on ", "saw you at ", "saw you on "];
 
 pub(crate) fn names_someone(answer: &str) -> bool {
-    let answer = fold(answer).replace(" - ", " ");
-    let words = answer
-        .split([' ', ','])
-        .map(|word| word.trim_matches(|c: char| !c.is_alphanumeric() && c != '@'));
-    let words: Vec<&str> = words.filter(|word| !word.is_empty()).collect();
-    let sentence = format!("{} ", words.join(" ").replace('-', " "));
-    let is_denial = DENIALS.iter().any(|denial| sentence.starts_with(&format!("{denial} ")));
-    !is_denial && !words.iter().all(|word| OTHER_WORDS.split(' ').any(|other| other == *word))
+    let answer = fold(answer).replace("no-one", "noone");
+    let first_clause = answer.split([',', '.', '!', ';', '-', '(']).next().unwrap_or_default();
+    let is_denial =
+        words(first_clause).any(|word| DENIALS.contains(&word)) && names_nobody(first_clause);
+    let is_a_place = PLACES_FOLLOW.iter().any(|phrase| {
+        answer.split_once(phrase).is_some_and(|(before, place)| {
+            names_nobody(before) && words(place).count() <= 2 && !place.contains(',')
+        })
+    });
+    let is_taken_back = words(&answer).any(|word| word == "but");
+    is_taken_back || !(is_denial || is_a_place || names_nobody(&answer))
+}
+
+fn words(text: &str) -> impl Iterator<Item = &str> {
+    let is_around_a_word = |character: char| !character.is_alphanumeric() && character != '@';
+    text.split([' ', ','])
+        .map(move |word| word.trim_matches(is_around_a_word))
+        .filter(|word| !word.is_empty())
+}
+
+fn names_nobody(text: &str) -> bool {
+    words(text)
+        .all(|word| DENIALS.contains(&word) || OTHER_WORDS.split(' ').any(|other| other == word))
 }
 
 #[cfg(test)]
@@ -53,12 +57,25 @@ mod tests {
             "I wasn’t referred",
             "Found you on Reddit",
             "the national website",
+            "Not by anyone",
+            "Found you at Pride",
+            "no I found you at Pride",
+            "Self",
         ] {
             assert!(!names_someone(answer), "{answer}");
         }
-        for answer in
-            ["Yes", "Noah", "Na Li", "@no", "no_name", "Ada, on Reddit", "Not sure, maybe Ada"]
-        {
+        for answer in [
+            "Yes",
+            "Noah",
+            "Na Li",
+            "@no",
+            "no_name",
+            "Ada, on Reddit",
+            "Not sure, maybe Ada",
+            "Self-defense class with Ada",
+            "No idea of her last name, Ada",
+            "No, but Ada told me",
+        ] {
             assert!(names_someone(answer), "{answer}");
         }
     }

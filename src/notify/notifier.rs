@@ -88,7 +88,7 @@ impl Notifier {
         let Some(person) = self.records.by_ref(person) else { return Ok(None) };
         let user = self.records.own_snowflake_of(&person)?.map(UserId::from);
         let status = person.status().map_or("", Status::name);
-        let may_have_it = !person.has_status(Status::DoNotContact)
+        let may_have_it = !self.records.is_do_not_contact(&person)
             && (!notice.only_if_vetted || person.is_vetted())
             && (notice.only_at.is_empty() || notice.only_at.iter().any(|name| name == status));
         Ok(Some(Found { person, user, may_have_it }))

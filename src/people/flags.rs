@@ -4,7 +4,10 @@
 use std::sync::Arc;
 
 use super::naming::{name, status_name};
+use super::{addresses, screeners_of, status};
 use crate::bot::Bot;
+use crate::domain::dates::show_day;
+use crate::domain::status::Status;
 use crate::records::if_readable;
 use crate::records::schema::{Person, person};
 
@@ -26,19 +29,45 @@ pub fn number_warnings(bot: &Bot, number: &str) -> Vec<String> {
     barred.iter().map(|other| warning("national number, as far as I can tell,", other)).collect()
 }
 
-/// The same for everyone else who shares a name or an address with this person.
-pub fn namesake_warnings(bot: &Bot, person: &Person) -> Vec<String> {
+/// Why someone who is not a member may be someone who was turned away: they were, or another who
+/// shares a name or an address with them was.
+pub fn warnings(bot: &Bot, person: &Person) -> Vec<String> {
+    if if_readable(|| person.is_vetted()) == Some(true) {
+        return Vec::new();
+    }
     let by_address = barred_with_their_address(bot, person);
     let names = if_readable(|| person.aliases()).unwrap_or_default();
     let mut by_name = barred_among(names.iter().flat_map(|name| bot.records.people_named(name)));
     by_name.retain(|other| other.id != person.id && !by_address.contains(other));
-    let by_address = by_address.iter().map(|other| warning("address", other));
-    by_address.chain(by_name.iter().map(|other| warning("name", other))).collect()
+
+    let mut warnings = Vec::from_iter(if_readable(|| earlier_rejection(bot, person)).flatten());
+    warnings.extend(by_address.iter().map(|other| warning("address", other)));
+    warnings.extend(by_name.iter().map(|other| warning("name", other)));
+    warnings
 }
 
-pub fn barred_with_their_address(bot: &Bot, person: &Person) -> Vec<Arc<Person>> {
+/// Whether they, or another record with an address that they have or had, asked to be left alone.
+pub fn is_do_not_contact(bot: &Bot, person: &Person) -> bool {
+    let has_asked = |other: &Arc<Person>| other.has_status(Status::DoNotContact);
+    bot.records.is_do_not_contact(person)
+        || (!person.is_vetted() && barred_with_their_address(bot, person).iter().any(has_asked))
+}
+
+/// One that a secretary only took back is no warning: they must have applied again since.
+fn earlier_rejection(bot: &Bot, person: &Person) -> Option<String> {
+    let history = status::history(bot, person.id);
+    let rejected = history.iter().rfind(|action| action.status() == Some(&Status::Rejected))?;
+    let rejected = rejected.effective().filter(|_| person.is_applicant())?;
+    let applied = screeners_of(bot, person).pop()?.created()?;
+    let day = show_day(bot.day_of(rejected));
+    (applied > rejected).then(|| {
+        format!("They were **{}** on {day}, and have applied again.", Status::Rejected.name())
+    })
+}
+
+fn barred_with_their_address(bot: &Bot, person: &Person) -> Vec<Arc<Person>> {
     let keys = if_readable(|| person.address_keys()).unwrap_or_default();
-    let mut others = barred_among(bot.records.people_with_any_email_key(&keys));
+    let mut others = barred_among(addresses::holders_of_keys(bot, &keys));
     others.retain(|other| other.id != person.id);
     others
 }

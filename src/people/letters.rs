@@ -1,15 +1,19 @@
 //! Which of intake's letters someone has had.
 
+use std::sync::Arc;
+
 use chrono::{DateTime, TimeDelta, Utc};
 use serde::{Deserialize, Serialize};
 
-use super::screeners_of;
-use crate::bot::{Bot, Mark};
+use super::{screeners_of, status};
+use crate::bot::{Bot, Mark, Plan};
+use crate::discord::INVITE_LASTS;
 use crate::domain::dates::show_day;
+use crate::domain::status::Status;
 use crate::error::Result;
-use crate::journal::Lifetime;
+use crate::journal::{Lifetime, RETENTION};
 use crate::notify::{IntakeLetter, Reach};
-use crate::records::schema::Person;
+use crate::records::schema::{Person, StatusAction};
 use crate::records::{Referable, RowRef, if_readable};
 
 /// A letter that has not gone out by then is dropped, so that a second try cannot double it.
@@ -18,6 +22,8 @@ pub const TRIED_FOR: TimeDelta = TimeDelta::hours(20);
 /// Grist dates a screener, and the bot a letter.
 const CLOCKS_DIFFER_BY: TimeDelta = TimeDelta::hours(1);
 
+pub const INVITE_PLACEHOLDER: &str = "invite_url";
+
 type Key = (RowRef<Person>, String);
 
 /// The latest try at each letter.
@@ -25,6 +31,10 @@ pub const LETTERS: Mark<Key, Attempt> = Mark::new(
     "letter:",
     Lifetime::While(|bot, (person, _)| Ok(bot.records.by_ref(person).is_some())),
 );
+
+/// The emails that went to an address which has since been corrected, by when they were sent.
+pub const MISADDRESSED: Mark<Key, DateTime<Utc>> =
+    Mark::new("misaddressed-letter:", Lifetime::For(RETENTION));
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
 pub struct Attempt {
@@ -45,14 +55,50 @@ pub fn key(person: &RowRef<Person>, letter: IntakeLetter) -> Key {
     (person.clone(), letter.name().into())
 }
 
-/// Someone who has applied again since a letter was sent may have it again.
+/// How a letter stands. One that was sent counts as not sent if the person has since started
+/// over, or if it went to an address that was then corrected.
 pub fn progress(bot: &Bot, person: &Person, letter: IntakeLetter) -> Result<Progress> {
     let progress = latest(bot, person, letter)?;
     let (Progress::Sent(at, _) | Progress::Failed(at)) = progress else { return Ok(progress) };
     let newest = screeners_of(bot, person).pop();
     let applied = newest.and_then(|screener| if_readable(|| screener.created())?);
     let has_applied_again = applied.is_some_and(|applied| applied > at + CLOCKS_DIFFER_BY);
-    Ok(if has_applied_again { Progress::NotSent } else { progress })
+    let was_out = |action: &Arc<StatusAction>| {
+        action.effective() > Some(at) && action.status().is_some_and(Status::is_out)
+    };
+    let is_queued_again =
+        person.is_applicant() && status::history(bot, person.id).iter().any(was_out);
+    let was_misaddressed =
+        bot.journal.get(MISADDRESSED, &key(&person.to_ref(), letter))? == Some(at);
+    Ok(if has_applied_again || is_queued_again || was_misaddressed {
+        Progress::NotSent
+    } else {
+        progress
+    })
+}
+
+/// Lets the letters that were emailed to their old address go to the new one.
+pub fn note_new_address(bot: &Bot, plan: &mut Plan, person: &Person) -> Result<()> {
+    for letter in IntakeLetter::ALL {
+        if let Progress::Sent(at, Reach::Email) = latest(bot, person, letter)? {
+            plan.follow_ups.set(MISADDRESSED, &key(&person.to_ref(), letter), &at);
+        }
+    }
+    Ok(())
+}
+
+/// Until when the invite in a letter works, if it has one that still does.
+pub fn invite_works_until(
+    bot: &Bot,
+    person: &Person,
+    letter: IntakeLetter,
+) -> Result<Option<DateTime<Utc>>> {
+    Ok(match latest(bot, person, letter)? {
+        Progress::Sent(at, _) if bot.templates.uses(letter, INVITE_PLACEHOLDER) => {
+            Some(at + INVITE_LASTS).filter(|until| *until > bot.now())
+        }
+        _ => None,
+    })
 }
 
 /// How the latest try went, however long ago it was.

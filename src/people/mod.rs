@@ -1,5 +1,6 @@
 //! What families share about a person: finding them, naming them, where they stand, and what is next.
 
+pub mod addresses;
 mod class_alerts;
 mod dues;
 mod find;

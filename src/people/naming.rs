@@ -87,6 +87,6 @@ fn yes_no_or_unknown(flag: Option<bool>) -> &'static str {
 /// edit they all come in the command's own round trip.
 pub fn named_notice(bot: &Bot, person: &Person, notice: Notice) -> NamedNotice {
     ignoring_gaps(|| bot.records.own_snowflake_of(person)).ok();
-    let is_do_not_contact = person.has_status(Status::DoNotContact);
+    let is_do_not_contact = bot.records.is_do_not_contact(person);
     NamedNotice { name: mention(bot, person), notice, is_do_not_contact }
 }

@@ -2,16 +2,17 @@
 
 use chrono::{DateTime, TimeDelta, Utc};
 
-use super::letters::{self, Progress};
+use super::letters::{self, INVITE_PLACEHOLDER, Progress};
 use super::step::{self, Step};
-use super::{presence, status, vetting};
+use super::vetted_role::WAITING_GRANT;
+use super::{flags, presence, status, vetting};
 use crate::bot::Bot;
-use crate::discord::{INVITE_LASTS, Message};
+use crate::discord::{INVITE_LASTS, Message, Style};
 use crate::domain::status::Status;
 use crate::error::Result;
 use crate::notify::IntakeLetter;
-use crate::records::if_readable;
 use crate::records::schema::{Person, person};
+use crate::records::{Referable, if_readable};
 
 /// For this long after a decision, its letter and a buddy are still offered.
 pub const RECENT: TimeDelta = TimeDelta::days(30);
@@ -42,13 +43,36 @@ pub fn after(bot: &Bot, text: impl Into<Message>, person: &Person) -> Result<Mes
     if !next.what.is_empty() {
         message.content += &format!("\nNext: {}.", next.describe());
     }
-    Ok(message.with_all(step::buttons(&next.steps, person)))
+    let mut buttons = step::buttons(&next.steps, person);
+    // While it is someone else's move, a letter that is still to send is the only main button.
+    let is_a_letter =
+        next.steps.first().is_some_and(|step| IntakeLetter::ALL.map(Step::sending).contains(step));
+    if next.mover != Mover::Secretary && !is_a_letter {
+        buttons = next.steps.iter().map(|step| step.button(person, Style::Plain)).collect();
+    }
+    Ok(message.with_all(buttons))
 }
 
 impl NextStep {
     pub fn of(bot: &Bot, person: &Person) -> Result<Self> {
+        let mut next = Self::by_status(bot, person)?;
+        if !person.is_applicant()
+            && let Some((starts, _)) = vetting::coming_session(bot, person)
+        {
+            next.mover = Mover::Secretary;
+            next.what = format!("takes them out of their session on {}", bot.show(starts));
+            next.steps.insert(0, Step::LeaveSession);
+        }
+        Ok(next)
+    }
+
+    fn by_status(bot: &Bot, person: &Person) -> Result<Self> {
         let has_paid = || person.dues_current() == Some(true);
         Ok(match person.status() {
+            Some(status) if status.is_applicant() && flags::is_do_not_contact(bot, person) => {
+                let what = "settles whether they may be contacted, since another record says no";
+                Self::new(Mover::Secretary, what, &[Step::MarkLeftVetting])
+            }
             Some(Status::JoinBacklog | Status::WaitingForDonation) if has_paid() => {
                 Self::to_send(bot, person, IntakeLetter::VettingInvite)?
             }
@@ -165,7 +189,7 @@ impl NextStep {
             Self::new(
                 Mover::Applicant,
                 format!("come to their session on {}", bot.show(starts)),
-                &[],
+                &[Step::LeaveSession],
             )
         } else if vetting::poll_of(bot, person)?.is_some() {
             Self::new(Mover::Secretary, "books a time once the poll is answered", &[Step::ShowPoll])
@@ -188,7 +212,7 @@ impl NextStep {
         if !is_new_member(bot, person) {
             return Ok(Self::nothing(&[]));
         }
-        let mut next = match person.buddy() {
+        let next = match person.buddy() {
             None if bot.records.can_write(person::BUDDY) => {
                 Self::new(Mover::Secretary, "chooses a buddy", &[Step::ChooseBuddy])
             }
@@ -197,12 +221,19 @@ impl NextStep {
             }
             _ => Self::nothing(&[]),
         };
-        if letters::progress(bot, person, IntakeLetter::Welcome)?.may_be_sent() {
-            let other_steps = next.steps;
-            next = Self::to_send(bot, person, IntakeLetter::Welcome)?;
-            next.steps.extend(other_steps);
-        }
-        Ok(next)
+        let letter = IntakeLetter::Welcome;
+        let needs_a_way_in = bot.templates.uses(letter, INVITE_PLACEHOLDER)
+            && bot.journal.contains(WAITING_GRANT, &person.to_ref())?;
+        let mut first = match letters::progress(bot, person, letter)? {
+            Progress::NotSent | Progress::Failed(_) => Self::to_send(bot, person, letter)?,
+            Progress::Sent(at, _) if needs_a_way_in && bot.now() >= at + INVITE_LASTS => {
+                let what = "renews their invite to this server, which has run out";
+                Self::new(Mover::Secretary, what, &[Step::SendWelcomeAgain])
+            }
+            _ => return Ok(next),
+        };
+        first.steps.extend(next.steps);
+        Ok(first)
     }
 }
 

@@ -8,18 +8,25 @@ use crate::error::Result;
 use crate::journal::Lifetime;
 use crate::records::schema::Person;
 
-/// When a member was missed on the main server, or a vettee on the unvetted one. Coming back
-/// removes it.
-pub const GONE: Mark<UserId, DateTime<Utc>> = Mark::new("gone:", Lifetime::While(is_expected));
+/// When someone was missed on the main server (`true`) or on the unvetted one. Coming back to that
+/// server removes it.
+pub const GONE: Mark<(UserId, bool), DateTime<Utc>> =
+    Mark::new("gone:", Lifetime::While(is_expected));
 
-fn is_expected(bot: &Bot, user: &UserId) -> Result<bool> {
+fn is_expected(bot: &Bot, (user, on_main): &(UserId, bool)) -> Result<bool> {
     let people = bot.records.people_with_account((*user).into());
-    Ok(people.iter().any(|person| person.is_vetted() || person.is_applicant()))
+    Ok(people.iter().any(|person| belongs_on(*on_main, person)))
 }
 
+/// Members belong on the main server, and vettees on the other.
+pub fn belongs_on(main: bool, person: &Person) -> bool {
+    if main { person.is_vetted() } else { person.is_applicant() }
+}
+
+/// When they left the server on which they now belong, if they have.
 pub fn left_at(bot: &Bot, person: &Person) -> Result<Option<DateTime<Utc>>> {
     match bot.records.snowflake_of(person) {
-        Some(user) => bot.journal.get(GONE, &user.into()),
+        Some(user) => bot.journal.get(GONE, &(user.into(), person.is_vetted())),
         None => Ok(None),
     }
 }

@@ -101,7 +101,7 @@ pub async fn confirm(
             mention(call, &person),
             status.name(),
             status_name(&person),
-            flags::as_lines(&flags::namesake_warnings(call, &person))
+            flags::as_lines(&flags::warnings(call, &person))
         ))
     };
     let mut question = Message::from(call.read(question).await?);

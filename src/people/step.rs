@@ -20,9 +20,11 @@ pub enum Step {
     SendInvite,
     SendInviteAgain,
     SendWelcome,
+    SendWelcomeAgain,
     SendDecline,
     FindTime,
     ShowPoll,
+    LeaveSession,
     RecordOutcome,
     ChooseBuddy,
     BuddyAgreed,
@@ -51,6 +53,8 @@ impl Step {
             Self::SendInvite => "Send the vetting invite",
             Self::SendInviteAgain => "Send the invite again",
             Self::SendWelcome => "Send the welcome",
+            Self::SendWelcomeAgain => "Send the welcome again",
+            Self::LeaveSession => "Take out of the session",
             Self::SendDecline => "Send the decline",
             Self::FindTime => "Find a time",
             Self::ShowPoll => "Show the poll",
@@ -85,11 +89,8 @@ impl Step {
     }
 }
 
-/// A button for each. The first is the main one, unless it is only for when something has gone wrong.
+/// A button for each, of which the first is the main one.
 pub fn buttons(steps: &[Step], person: &Person) -> Vec<Control> {
-    let button = |(index, step): (usize, &Step)| {
-        let is_main = index == 0 && !matches!(step, Step::SendInviteAgain | Step::BuddyAgreed);
-        step.button(person, if is_main { Style::Primary } else { Style::Plain })
-    };
-    steps.iter().enumerate().map(button).collect()
+    let style = |index| if index == 0 { Style::Primary } else { Style::Plain };
+    steps.iter().enumerate().map(|(index, step)| step.button(person, style(index))).collect()
 }

@@ -36,3 +36,7 @@ pub fn sessions_of(bot: &Bot, person: &Person) -> Vec<(DateTime<Utc>, Arc<Sessio
     dated.sort_by_key(|(starts, _)| *starts);
     dated
 }
+
+pub fn coming_session(bot: &Bot, person: &Person) -> Option<(DateTime<Utc>, Arc<Session>)> {
+    sessions_of(bot, person).into_iter().find(|(starts, _)| *starts > bot.now())
+}

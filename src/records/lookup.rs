@@ -12,6 +12,7 @@ use super::schema::*;
 use super::{Records, RowRef};
 use crate::domain::masking::mask;
 use crate::domain::matching::{email_keys, fold_handle, likeness, number_check};
+use crate::domain::status::Status;
 use crate::domain::typed::clean;
 use crate::error::{Error, Result};
 
@@ -157,6 +158,19 @@ impl Records {
         people.sort_by_key(|person| person.id);
         people.dedup_by_key(|person| person.id);
         people
+    }
+
+    /// Whether they asked to be left alone, under this record or another with their address. A
+    /// member may share an address with someone who has.
+    pub(crate) fn is_do_not_contact(&self, person: &Person) -> bool {
+        let has_asked = |person: &Person| person.has_status(Status::DoNotContact);
+        let twin_has_asked = || {
+            self.people_with_any_email_key(&person.address_keys())
+                .iter()
+                .any(|twin| has_asked(twin))
+        };
+        has_asked(person)
+            || (!person.is_vetted() && super::if_readable(twin_has_asked) == Some(true))
     }
 
     /// People with this national number. Where the key cannot read numbers, they are those whose

@@ -181,14 +181,14 @@ async fn nobody_who_is_not_to_be_contacted_gets_anything_under_any_record() {
         - apply ivo@example.org someone
         - /roster screener process id:2
         press Process anyway
-        press Send the dues request
-        - /vetting session new date:1/5 time:6pm panel:@rep vettees:#12
+        /vetting poll times:1/5 6pm panel:@rep vettees:#13
+        - /vetting session new date:1/5 time:6pm panel:@rep vettees:#12, #13
         press Create anyway
     "
             )
             .await,
         "that address is not to be contacted",
-        "that address is also person #12's",
+        "has an address that is not to be contacted",
         "Not contacted, because they asked not to be",
         "DM to @rep"
     );
@@ -210,6 +210,7 @@ async fn with_auto_advance_a_donation_sends_the_invite_but_an_old_one_does_not()
         ["waiting for donation", "sent vetting invite"]
     );
 
+    chapter.set_scene("/roster status add status:waiting for donation member:@ada").await;
     chapter.set_scene("/roster status add status:waiting for donation person:ivo_w\nrestart").await;
     assert_eq!(invites(&chapter).len(), 1);
 }
@@ -272,4 +273,60 @@ async fn a_screener_is_declined_with_or_without_its_letter_and_that_can_be_undon
         "@rep]: Declined screener #3: Lives abroad"
     );
     assert_never_says!(chapter.mails()[0].text(), "abroad");
+}
+
+#[tokio::test]
+async fn a_letter_may_go_again_to_a_corrected_address_and_after_starting_over() {
+    let mut chapter = Chapter::start().await;
+    chapter.set_scene("as rep\n/roster info person:#12\npress Send the dues request").await;
+    assert_never_says!(
+        chapter.play("/roster edit field:email value:ivo@example.org person:#12").await,
+        "[Send"
+    );
+    assert_says!(
+        chapter.play("/roster edit field:email value:ivo.w@example.org person:#12\npress Send the dues request").await,
+        "Email to ivo.w@example.org"
+    );
+    chapter
+        .set_scene("wait 1\n/roster status add status:unvetted (left vetting) person:#12\nwait 1")
+        .await;
+    chapter.set_scene("press Queue them again\npress Send the dues request").await;
+    assert_eq!(chapter.mails().len(), 3);
+}
+
+#[tokio::test]
+async fn a_new_member_who_left_the_unvetted_server_gets_a_welcome_whose_link_can_be_renewed() {
+    let mut chapter = Chapter::start().await;
+    chapter.discord().leave(world::UNVETTED_GUILD, chapter.user("hana").id());
+    chapter.told_of("Hana has left").await;
+    chapter.set_scene("as rep\n/vetting pass person:hana\npress Yes\npress Send the welcome").await;
+    assert_never_says!(chapter.play("/roster info person:hana").await, "again");
+    chapter.set_scene("wait 169\n/roster info person:hana\npress Send the welcome again").await;
+    assert_eq!(invites(&chapter).len(), 2);
+}
+
+#[tokio::test]
+async fn rejecting_someone_who_was_passed_by_mistake_frees_their_buddy_and_names_their_link() {
+    let mut chapter = Chapter::start().await;
+    chapter.set_scene("as rep\n/roster edit field:region value:North person:hana\n/vetting pass person:hana\npress Pass, send").await;
+    assert_says!(
+        chapter.play("/roster status add status:rejected at vetting person:hana").await,
+        "their link to this server, it works until Mon Jan 4 2027",
+        "You are no longer the onboarding buddy of Hana"
+    );
+    assert_eq!(chapter.row("People", 3).await["remaining_capacity"], 1);
+}
+
+#[tokio::test]
+async fn declining_someone_who_gave_a_members_handle_leaves_that_member_alone() {
+    let mut chapter = Chapter::start().await;
+    chapter
+        .set_scene(
+            "as rep\napply troll@example.org hana\n/roster screener decline id:2\npress no letter",
+        )
+        .await;
+    let record = chapter.play("/roster info person:hana").await;
+    assert_says!(record, "**Hana** (#11)");
+    assert_never_says!(record, "rejected");
+    assert_says!(chapter.row("People", 13).await["notes"], "They gave the handle “hana”");
 }

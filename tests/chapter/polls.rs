@@ -86,10 +86,15 @@ async fn booking_looks_again_at_who_can_come_and_at_their_standing() {
         chapter.user("rep").presses(&tally, "Book the best").await.unwrap(),
         "lost its last vettee"
     );
-    chapter.set_status(11, "rejected at vetting").await;
+    chapter.set_status(11, "vetted").await;
     let question = chapter.play("as rep\npress Book the best").await;
-    assert_says!(question, "Hana is “rejected at vetting”", "[Book anyway]");
+    assert_says!(question, "Hana is “vetted”", "[Book anyway]");
     assert_never_says!(question, "officer role");
+
+    chapter.set_status(11, "rejected at vetting").await;
+    chapter.wait_for_the_check().await;
+    assert_never_says!(chapter.message_with(RECORDS, "Vetting poll"), "[Book");
+    assert_says!(chapter.play("as hana\npress Time 1").await, "not for you");
 }
 
 #[tokio::test]
@@ -110,7 +115,9 @@ async fn mistakes_are_named_and_a_poll_ends_when_it_is_closed_or_its_times_pass(
         choose ivo_w
         press Continue
         press Cancel
-        - wait 34
+        /vetting session new date:1/5 time:6pm panel:@rep vettees:ivo_w
+        press Cancel
+        wait 34
         - /vetting poll times:1/5 6pm panel:rep vettees:hana
         - /roster info person:hana
         press Show the poll

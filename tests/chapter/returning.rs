@@ -154,3 +154,37 @@ async fn the_bot_does_not_make_again_a_link_that_a_secretary_undid() {
     );
     assert_eq!(chapter.row("People", IVO).await["discord_id"], 0);
 }
+
+#[tokio::test]
+async fn a_rejection_is_remembered_when_they_are_queued_again_under_their_own_record() {
+    let mut chapter = Chapter::start().await;
+    chapter.set_status(IVO, "rejected at vetting").await;
+    chapter.set_scene("as rep\nin records-workstream\nwait 2\napply fresh@example.org ivo_w").await;
+    chapter
+        .set_scene(
+            "press Same person\npress Yes\npress Queue them again\npress Go ahead\njoin ivo_w",
+        )
+        .await;
+    assert_eq!(chapter.row("People", IVO).await["discord_id"], 0);
+    let warning = "They were **rejected at vetting** on Dec 28 2026, and have applied again";
+    assert_says!(chapter.message_with(RECORDS, "New member joined"), warning);
+    assert_says!(chapter.play("/vetting pass person:#12").await, warning);
+}
+
+#[tokio::test]
+async fn an_address_that_was_replaced_still_gives_a_warning() {
+    let mut chapter = Chapter::start().await;
+    for address in ["second", "third"] {
+        chapter
+            .set_scene(&format!(
+                "as rep\n/roster edit field:email value:{address}@example.org person:#12"
+            ))
+            .await;
+    }
+    chapter.set_status(IVO, "rejected at vetting").await;
+    assert_says!(
+        chapter.play("- restart\napply second@example.org brand_new").await,
+        "This email already belongs to",
+        "**rejected at vetting**"
+    );
+}

@@ -187,3 +187,26 @@ async fn a_large_session_gets_its_buttons_eight_vettees_at_a_time() {
     chapter.set_scene("press No-show: vettee0").await;
     assert_says!(chapter.text_in(RECORDS), "Passed: vettee8", "Undo no-show: vettee0");
 }
+
+#[tokio::test]
+async fn someone_who_is_rejected_before_their_session_is_taken_out_on_a_press() {
+    let mut chapter = with_a_session("hana, ivo_w").await;
+    assert_says!(
+        chapter.play("/roster status add status:rejected at vetting person:hana\npress Take out\npress Take them out").await,
+        "a secretary takes them out of their session on Tue Jan 5 2027",
+        "You are no longer in the"
+    );
+    assert_never_says!(chapter.dms("hana").pop().unwrap(), "queue");
+    assert_eq!(chapter.row("Vetting_sessions", 1).await["vettees"], json!(["L", 12]));
+}
+
+#[tokio::test]
+async fn what_was_recorded_of_a_session_is_not_lost_or_reopened_later() {
+    let mut chapter = with_a_session("hana, ivo_w").await;
+    chapter.set_scene("wait 202\npress No-show: Hana\npress Rejected: ivo_w\npress Yes").await;
+    assert_says!(chapter.play("/vetting session cancel session:hana").await, "has a no-show");
+    chapter.set_scene("wait 48\n/roster status add status:join backlog person:ivo_w").await;
+    let debrief = chapter.message_with(RECORDS, "How did");
+    assert_says!(debrief, "rejected at vetting, and since queued again");
+    assert_eq!(debrief.buttons(), ["Undo no-show: Hana"]);
+}

@@ -7,6 +7,7 @@ mod onboarding;
 mod roster;
 mod screeners;
 mod steps;
+mod turning_away;
 mod vetting;
 
 use super::prelude::*;

@@ -1,6 +1,6 @@
 //! `/roster status add` and `/roster note`.
 
-use super::steps;
+use super::{steps, turning_away};
 use crate::domain::status::Status;
 use crate::features::prelude::*;
 use crate::people::suggest_statuses;
@@ -32,7 +32,8 @@ pub async fn add(
     let decide = |plan: &mut Plan| {
         let person = call.records.again(&*person)?;
         let previous = people::status::set(&call, plan, &person, &status)?;
-        Ok((people::mention(&call, &person), previous))
+        let left_over = turning_away::plan(&call, plan, &person, &status)?;
+        Ok((people::mention(&call, &person), previous + &left_over))
     };
     let (mention, previous) = call.write(decide).await?;
     let role = match status {

@@ -30,7 +30,11 @@ async fn press(call: &Call, argument: &str) -> Result<()> {
     match step {
         Step::SendDuesRequest => letters::press(call, &person, IntakeLetter::DuesRequest).await,
         Step::SendInvite => letters::press(call, &person, IntakeLetter::VettingInvite).await,
-        Step::SendInviteAgain => letters::invite_again(call, &person).await,
+        Step::SendInviteAgain => {
+            letters::invite_again(call, &person, IntakeLetter::VettingInvite).await
+        }
+        Step::SendWelcomeAgain => letters::invite_again(call, &person, IntakeLetter::Welcome).await,
+        Step::LeaveSession => vetting::excuse::take_out(call, &person).await,
         Step::SendWelcome => letters::press(call, &person, IntakeLetter::Welcome).await,
         Step::SendDecline => letters::press(call, &person, IntakeLetter::Decline).await,
         // Its own button opens the form.
@@ -74,7 +78,7 @@ async fn move_to(call: &Call, person: &Person, status: Status) -> Result<()> {
             plan.warn(format!("{name} is “{present}”."));
         }
         if status.is_applicant() {
-            flags::namesake_warnings(call, &person).into_iter().for_each(|it| plan.warn(it));
+            flags::warnings(call, &person).into_iter().for_each(|it| plan.warn(it));
         }
         let previous = people::status::set(call, plan, &person, &status)?;
         Ok(format!("✅ {name} is now “{}”.\nPrevious: {previous}", status.name()))

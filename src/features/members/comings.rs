@@ -10,7 +10,7 @@ use crate::bot::refresh::RunWatchers;
 use crate::discord::gateway;
 use crate::domain::status::Status;
 use crate::features::prelude::*;
-use crate::people::presence::GONE;
+use crate::people::presence::{GONE, belongs_on};
 use crate::people::step::{self, Step};
 use crate::people::vetted_role::WAITING_GRANT;
 use crate::people::vetting;
@@ -47,13 +47,15 @@ impl BackgroundJob for FollowMembers {
     }
 
     async fn run(self, bot: &Bot) -> Result<Outcome> {
+        // Read before the list is, since a grant that ends in between would show in neither.
+        let awaited = bot.journal.keys(WAITING_GRANT)?;
         let main = Server::list(bot, bot.discord.guild).await?;
         let unvetted = match bot.config.discord.unvetted_guild.value {
             Some(id) => Some(Server::list(bot, id).await?),
             None => None,
         };
         for server in [&main].into_iter().chain(&unvetted) {
-            server.follow(bot).await?;
+            server.follow(bot, &awaited).await?;
         }
         let accounts =
             main.members.iter().chain(unvetted.iter().flat_map(|server| &server.members));
@@ -88,7 +90,8 @@ impl Server {
         Ok(Self { id, members: bot.discord.members(id).await?.into_iter().map(listed).collect() })
     }
 
-    async fn follow(&self, bot: &Bot) -> Result<()> {
+    /// `awaited` are the new members, who get their role without a press.
+    async fn follow(&self, bot: &Bot, awaited: &[RowRef<Person>]) -> Result<()> {
         let now: Present = self.members.iter().map(|member| (member.user, member.joined)).collect();
         let Some(before) = bot.journal.get(PRESENT, &self.id.get())? else {
             return bot.journal.set(PRESENT, &self.id.get(), &now);
@@ -103,7 +106,7 @@ impl Server {
             }
             for member in self.members.iter().filter(|it| before.get(&it.user) != Some(&it.joined))
             {
-                self.plan_arrival(bot, batch, member)?;
+                self.plan_arrival(bot, batch, member, awaited)?;
             }
             batch.set(PRESENT, &self.id.get(), &now);
             batch.enqueue(&RunWatchers);
@@ -116,15 +119,13 @@ impl Server {
         self.id == bot.discord.guild
     }
 
-    /// Members belong on the main server, and vettees on the other.
-    fn expects(&self, bot: &Bot, person: &Person) -> bool {
-        if self.is_main(bot) { person.is_vetted() } else { person.is_applicant() }
-    }
-
     fn plan_departure(&self, bot: &Bot, batch: &mut Batch, user: UserId) {
         let people = bot.records.people_with_account(user.into());
-        let Some(person) = people.iter().find(|person| self.expects(bot, person)) else { return };
-        batch.set(GONE, &user, &bot.now());
+        let Some(person) = people.iter().find(|person| belongs_on(self.is_main(bot), person))
+        else {
+            return;
+        };
+        batch.set(GONE, &(user, self.is_main(bot)), &bot.now());
         let name = people::name(person);
         let status = people::status_name(person);
         let (text, steps) = if self.is_main(bot) {
@@ -136,8 +137,7 @@ impl Server {
             let mut text = format!(
                 "👋 {name} has left the unvetted server, and is still in the queue as “{status}”."
             );
-            let mut sessions = vetting::sessions_of(bot, person).into_iter();
-            if let Some((starts, _)) = sessions.find(|(starts, _)| *starts > bot.now()) {
+            if let Some((starts, _)) = vetting::coming_session(bot, person) {
                 text += &format!("\n⚠️ They have a session on {}.", bot.show(starts));
             }
             (text, &[Step::MarkLeftVetting, Step::SendInviteAgain][..])
@@ -148,18 +148,21 @@ impl Server {
         }
     }
 
-    fn plan_arrival(&self, bot: &Bot, batch: &mut Batch, member: &Listed) -> Result<()> {
+    fn plan_arrival(
+        &self,
+        bot: &Bot,
+        batch: &mut Batch,
+        member: &Listed,
+        awaited: &[RowRef<Person>],
+    ) -> Result<()> {
         let Some(person) = bot.records.people_with_account(member.user.into()).pop() else {
             return Ok(());
         };
         let name = people::name(&person);
         let status = people::status_name(&person);
-        // A member who joins the unvetted server is still missing from the main one.
-        let was_gone =
-            bot.journal.contains(GONE, &member.user)? && (self.is_main(bot) || !person.is_vetted());
-        if was_gone {
-            batch.remove(GONE, &member.user);
-        }
+        let key = (member.user, self.is_main(bot));
+        let was_gone = bot.journal.contains(GONE, &key)?;
+        batch.remove(GONE, &key);
         let Some(channel) = bot.records_channel() else { return Ok(()) };
         if was_gone {
             let revision = Post::new(channel, format!("👋 {name} left, and has come back."));
@@ -169,7 +172,7 @@ impl Server {
             return Ok(());
         }
 
-        let is_newly_vetted = bot.journal.contains(WAITING_GRANT, &person.to_ref())?;
+        let is_newly_vetted = awaited.contains(&person.to_ref());
         let lacks_role = person.is_vetted() && !member.has_vetted_role && !is_newly_vetted;
         if lacks_role || person.has_status(Status::VettedLeftDiscord) {
             let text = format!(

@@ -29,6 +29,7 @@ pub(super) fn register(registry: &mut Registry) {
         .job::<comings::FollowMembers>()
         .mark(WAITING_GRANT)
         .mark(comings::PRESENT)
-        .mark(GONE);
+        .mark(GONE)
+        .mark(people::addresses::FORMER_HOLDER);
     roster::register(registry);
 }

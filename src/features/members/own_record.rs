@@ -90,6 +90,7 @@ fn plan_edit(
     let (cells, done) = match field {
         Field::Email => {
             let address = fields::email(value)?;
+            people::addresses::remember(plan, &person);
             (
                 person::PREFERRED_EMAIL.to(&address),
                 format!("Mail now goes to {}.", escape(&address)),

@@ -72,7 +72,7 @@ impl Matches {
 
 /// Why this account, as this person, may be someone who was turned away.
 pub fn warnings(bot: &Bot, account: &Newcomer, person: Option<&Person>) -> Vec<String> {
-    let mut warnings = person.map_or(Vec::new(), |person| flags::namesake_warnings(bot, person));
+    let mut warnings = person.map_or(Vec::new(), |person| flags::warnings(bot, person));
     for name in [&account.username, &account.display] {
         let mut new = flags::name_warnings(bot, name);
         new.retain(|warning| !warnings.contains(warning));

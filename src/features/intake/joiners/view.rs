@@ -51,7 +51,7 @@ fn warnings(bot: &Bot, case: &Case, newcomer: &Newcomer) -> Vec<String> {
         if let Record::Person(person) = record
             && let Some(person) = bot.records.by_ref(person)
         {
-            warnings.extend(flags::namesake_warnings(bot, &person));
+            warnings.extend(flags::warnings(bot, &person));
         }
     }
     warnings.into_iter().collect()

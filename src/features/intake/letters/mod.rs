@@ -8,7 +8,7 @@ use self::send::{Repeat, Sending};
 use super::steps;
 use crate::features::prelude::*;
 use crate::notify::IntakeLetter;
-use crate::people::letters::LETTERS;
+use crate::people::letters::{LETTERS, MISADDRESSED};
 
 pub(super) fn register(registry: &mut Registry) {
     registry
@@ -16,6 +16,7 @@ pub(super) fn register(registry: &mut Registry) {
         .job::<paid::FollowPayment>()
         .watcher::<paid::PaidApplicants>()
         .mark(LETTERS)
+        .mark(MISADDRESSED)
         .mark(paid::PAID);
 }
 
@@ -25,8 +26,9 @@ pub async fn press(call: &Call, person: &Person, letter: IntakeLetter) -> Result
     steps::reply(call, report, person).await
 }
 
-pub async fn invite_again(call: &Call, person: &Person) -> Result<()> {
-    let report = send_if_agreed(call, person, IntakeLetter::VettingInvite, Repeat::Allowed).await?;
+/// For a letter with an invite, which runs out.
+pub async fn invite_again(call: &Call, person: &Person, letter: IntakeLetter) -> Result<()> {
+    let report = send_if_agreed(call, person, letter, Repeat::Allowed).await?;
     steps::reply(call, report, person).await
 }
 

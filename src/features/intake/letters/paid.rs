@@ -86,15 +86,15 @@ impl BackgroundJob for FollowPayment {
                 return Ok(None);
             };
             let text = format!("💰 **{} has paid.**", people::name(&person));
-            let warnings = flags::as_lines(&flags::namesake_warnings(bot, &person));
+            let warnings = flags::as_lines(&flags::warnings(bot, &person));
             let button = Step::SendInvite.button(&person, Style::Primary);
             let is_needed = letters::progress(bot, &person, letter)?.may_be_sent();
-            Ok(is_needed.then_some((text, warnings, button)))
+            Ok(is_needed.then_some((text, warnings, button, has_paid_while_waiting(bot, &person))))
         };
-        let Some((text, warnings, button)) = bot.records.read(look).await? else {
+        let Some((text, warnings, button, is_new_payment)) = bot.records.read(look).await? else {
             return Ok(Outcome::DONE);
         };
-        let sending = match bot.options().auto_advance {
+        let sending = match bot.options().auto_advance && is_new_payment {
             true => Some(send::start(bot, &self.0, letter, Repeat::Never, &[]).await?),
             false => None,
         };
@@ -113,6 +113,13 @@ impl BackgroundJob for FollowPayment {
         }
         Ok(Outcome::DONE)
     }
+}
+
+/// Otherwise it was their status that changed, perhaps by a slip, and no invite goes unasked.
+fn has_paid_while_waiting(bot: &Bot, person: &Person) -> bool {
+    let since = people::status::latest_since(bot, person.id).map(|since| bot.day_of(since));
+    let donations = bot.records.find::<Donation>(donation::PERSON, person.id);
+    donations.iter().any(|it| !it.refunded() && it.paid().map(|paid| bot.day_of(paid)) >= since)
 }
 
 /// Takes the button off an offer, if there was one, now that it no longer applies.

@@ -8,9 +8,7 @@ use crate::domain::status::Status;
 use crate::features::prelude::*;
 use crate::notify::{IntakeLetter, Notice, Reach, notify};
 use crate::people::flags;
-use crate::people::letters::{self, Attempt, LETTERS, Progress, TRIED_FOR};
-
-const INVITE: &str = "invite_url";
+use crate::people::letters::{self, Attempt, INVITE_PLACEHOLDER, LETTERS, Progress, TRIED_FOR};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Repeat {
@@ -134,25 +132,27 @@ fn obstacle(
     repeat: Repeat,
 ) -> Result<Option<String>> {
     let progress = letters::progress(bot, person, letter)?;
-    let mut same_address = flags::barred_with_their_address(bot, person).into_iter();
     let is_for_them = person.status().is_some_and(|status| statuses_for(letter).contains(status));
     Ok(match progress {
         Progress::OnItsWay => Some("is already waiting to go out.".into()),
         Progress::Sent(..) if repeat == Repeat::Never => {
             Some(format!("was already {}.", progress.describe(bot)))
         }
-        _ if !is_for_them => Some(format!("was not sent, because they are “{}”.", people::status_name(person))),
-        _ if let Some(other) = same_address.find(|other| other.has_status(Status::DoNotContact)) => {
-            Some(format!("was not sent, because that address is also person #{}'s, who is not to be contacted.", other.id))
+        _ if !is_for_them => {
+            Some(format!("was not sent, because they are “{}”.", people::status_name(person)))
         }
-        _ => missing_setting(bot, person, letter)
-            .map(|setting| format!("is held, because `{setting}` is not set. Ask the admin to set it, and then press again.")),
+        _ if flags::is_do_not_contact(bot, person) => {
+            Some("was not sent, because their address is not to be contacted.".into())
+        }
+        _ => missing_setting(bot, person, letter).map(|setting| {
+            format!("is held, because `{setting}` is not set. Ask the admin, and then press again.")
+        }),
     })
 }
 
 fn missing_setting(bot: &Bot, person: &Person, letter: IntakeLetter) -> Option<&'static str> {
     let uses = |placeholder| bot.templates.uses(letter, placeholder);
-    let invites_to_vetting = letter == IntakeLetter::VettingInvite && uses(INVITE);
+    let invites_to_vetting = letter == IntakeLetter::VettingInvite && uses(INVITE_PLACEHOLDER);
     let needs_mail = person.account().is_none();
     let reads_addresses = ADDRESS_COLUMNS.iter().any(|column| bot.records.has(*column));
     let settings = [
@@ -170,11 +170,11 @@ fn missing_setting(bot: &Bot, person: &Person, letter: IntakeLetter) -> Option<&
 }
 
 fn warnings(bot: &Bot, person: &Person, letter: IntakeLetter) -> Result<Vec<String>> {
-    if matches!(letter, IntakeLetter::Welcome | IntakeLetter::Decline) {
+    if letter == IntakeLetter::Decline {
         return Ok(Vec::new());
     }
     let name = people::name(person);
-    let mut warnings = flags::namesake_warnings(bot, person);
+    let mut warnings = flags::warnings(bot, person);
     let has_paid = person.dues_current();
     let is_due_to_pay =
         person.has_status(Status::JoinBacklog) || person.has_status(Status::WaitingForDonation);
@@ -187,10 +187,8 @@ fn warnings(bot: &Bot, person: &Person, letter: IntakeLetter) -> Result<Vec<Stri
         }
         _ => {}
     }
-    if let Progress::Sent(at, _) = letters::progress(bot, person, letter)?
-        && bot.now() < at + INVITE_LASTS
-    {
-        let until = bot.show(at + INVITE_LASTS);
+    if let Some(until) = letters::invite_works_until(bot, person, letter)? {
+        let until = bot.show(until);
         warnings.push(format!(
             "The last invite to {name} works until {until}, unless it has been used."
         ));
@@ -206,7 +204,7 @@ async fn server_to_join(
 ) -> Result<Option<GuildId>> {
     let main = bot.discord.guild;
     Ok(match (letter, user) {
-        _ if !bot.templates.uses(letter, INVITE) => None,
+        _ if !bot.templates.uses(letter, INVITE_PLACEHOLDER) => None,
         (IntakeLetter::VettingInvite, _) => bot.config.discord.unvetted_guild.value,
         (_, Some(user)) if bot.discord.member(main, user).await?.is_some() => None,
         _ => Some(main),
@@ -246,7 +244,7 @@ fn compose(
         ("name", reader.name.clone()),
         ("dues_url", bot.options().dues_url.clone().unwrap_or_default()),
         ("screener_url", bot.options().screener_url.clone().unwrap_or_default()),
-        (INVITE, invite.unwrap_or_default()),
+        (INVITE_PLACEHOLDER, invite.unwrap_or_default()),
         ("invite_expires", bot.show(bot.now() + INVITE_LASTS)),
     ];
     bot.templates.intake_letter(letter, &values)

@@ -124,10 +124,20 @@ fn plan_decline(
     note: &str,
 ) -> Result<RowRef<Person>> {
     find::refuse_if_processed(call, screener)?;
+    let mut note = note.to_owned();
+    // The handle would become a name of someone rejected, and cast doubt on its real owner.
+    if call.records.people_named(screener.handle()).iter().any(|owner| !owner.is_out()) {
+        plan.change.update(screener.id, screener::HANDLE.to(""));
+        note += &format!(
+            " They gave the handle “{}”, which is someone else's.",
+            label(screener.handle(), 60)
+        );
+    }
+    let note = note.as_str();
     if let Some(person) = earlier_record(call, screener)? {
         plan.lock(screener);
         plan.change.update(screener.id, find::linked_to(person.id));
-        details::update_person(call, plan, screener, &person);
+        details::update_person(call, plan, screener, &person)?;
         notes::add(call, plan, &person, note);
         plan.change.affects([person.id]);
         return Ok(person.to_ref());

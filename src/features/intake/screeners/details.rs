@@ -6,6 +6,7 @@ use crate::domain::matching::email_key;
 use crate::domain::status::Status;
 use crate::domain::typed::clean;
 use crate::features::prelude::*;
+use crate::people::letters;
 
 /// The key of the address that a screener made its person's preferred one, so that moving the
 /// screener can take that back.
@@ -50,7 +51,7 @@ pub fn update_person(
     plan: &mut Plan,
     screener: &Screener,
     person: &Person,
-) -> Vec<String> {
+) -> Result<Vec<String>> {
     let mut changes = Vec::new();
     let in_place_of = |old: String| match old.as_str() {
         "" => String::new(),
@@ -60,6 +61,8 @@ pub fn update_person(
     let address = screener.address();
     if is_email(&address) && !person.address_keys().contains(&email_key(&address)) {
         plan.change.update(person.id, person::PREFERRED_EMAIL.to(&address));
+        people::addresses::remember(plan, person);
+        letters::note_new_address(bot, plan, person)?;
         plan.follow_ups.set(ADDRESS_GIVEN, &screener.to_ref(), &email_key(&address));
         changes.push(format!(
             "mail goes to {}{}",
@@ -90,7 +93,7 @@ pub fn update_person(
         let all = Vec::from_iter(earlier.into_iter().chain(new_flags)).join(", ");
         plan.change.update(person.id, person::CONTACT_NOTES.to(all));
     }
-    changes
+    Ok(changes)
 }
 
 /// Takes the screener's address away from the wrong person. Returns whether they had it.

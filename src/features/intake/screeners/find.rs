@@ -48,7 +48,7 @@ pub fn refuse_if_processed(bot: &Bot, screener: &Screener) -> Result<()> {
 
 /// Those on the roster who have the screener's address, and then those who have its handle.
 pub fn lookalikes(bot: &Bot, screener: &Screener) -> Vec<Lookalike> {
-    let by_address = bot.records.people_with_email(screener.email());
+    let by_address = people::addresses::holders(bot, screener.email());
     let mut by_handle = bot.records.people_named(screener.handle());
     by_handle.retain(|person| !by_address.contains(person));
     let by_address = by_address.into_iter().map(|person| Lookalike { shares: "email", person });

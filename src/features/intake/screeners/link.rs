@@ -106,7 +106,7 @@ impl Link {
 
         let was_processed =
             screener.person().is_some() || call.records.has_flag(id, Flag::Processed);
-        let changes = details::update_person(call, plan, screener, person);
+        let changes = details::update_person(call, plan, screener, person)?;
         let noted = [format!("Linked screener #{id}")].into_iter().chain(changes.clone());
         people::notes::add(call, plan, person, &format!("{}.", Vec::from_iter(noted).join("; ")));
         let mut lines: String =

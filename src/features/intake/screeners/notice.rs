@@ -121,7 +121,7 @@ impl ShowScreener {
         } else {
             String::new()
         };
-        let warnings = flags::as_lines(&flags::namesake_warnings(bot, &person));
+        let warnings = flags::as_lines(&flags::warnings(bot, &person));
         let text = format!("{heading} {}{status}{flags}{warnings}", people::name(&person));
         // Later steps have notices of their own.
         Ok(Notice::Closed(match person.has_status(Status::JoinBacklog) {

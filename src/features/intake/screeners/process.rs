@@ -124,7 +124,7 @@ fn confirmation_mail(
     screener: &Screener,
     address: &str,
 ) -> Result<Result<Notice, String>> {
-    let owners = bot.records.people_with_email(screener.email());
+    let owners = people::addresses::holders(bot, screener.email());
     if bot.config.smtp.is_none() {
         return Ok(Err("`PROTON_SMTP_USER` is not set".into()));
     } else if owners.iter().any(|owner| owner.has_status(Status::DoNotContact)) {

@@ -2,6 +2,7 @@
 
 use super::LOCK;
 use crate::discord::Choice;
+use crate::domain::masking::emails_in;
 use crate::domain::mentions::{Named, parse_people};
 use crate::features::prelude::*;
 use crate::people::{flags, presence, vetting};
@@ -100,6 +101,15 @@ impl Party {
         Ok(warnings)
     }
 
+    pub fn warn_of_open_polls(&self, bot: &Bot, plan: &mut Plan) -> Result<()> {
+        for vettee in &self.vettees {
+            if vetting::poll_of(bot, vettee)?.is_some() {
+                plan.warn(format!("{} is already in an open poll.", people::name(vettee)));
+            }
+        }
+        Ok(())
+    }
+
     /// Adds the row. Ask about [`Self::warnings`] too.
     pub fn plan_session(&self, bot: &Bot, plan: &mut Plan, starts: DateTime<Utc>) -> Result<()> {
         bot.records.require(&[session::STARTS, session::VETTEES, session::PANEL])?;
@@ -135,16 +145,20 @@ fn warnings_about(bot: &Bot, vettee: &Person) -> Result<Vec<String>> {
     } else if presence::left_at(bot, vettee)?.is_some() {
         warnings.push(format!("{name} has left the unvetted server."));
     }
-    let sessions = vetting::sessions_of(bot, vettee);
-    if let Some((starts, _)) = sessions.iter().find(|(starts, _)| *starts > bot.now()) {
-        warnings.push(format!("{name} already has a session on {}.", bot.show(*starts)));
+    if let Some((starts, _)) = vetting::coming_session(bot, vettee) {
+        warnings.push(format!("{name} already has a session on {}.", bot.show(starts)));
     }
-    let namesakes = flags::namesake_warnings(bot, vettee);
-    warnings.extend(namesakes.iter().map(|warning| format!("{name}: {warning}")));
+    let flagged = flags::warnings(bot, vettee);
+    warnings.extend(flagged.iter().map(|warning| format!("{name}: {warning}")));
     Ok(warnings)
 }
 
 fn people_in(bot: &Bot, typed: &str) -> Result<Vec<Arc<Person>>> {
+    if !emails_in(typed).is_empty() {
+        refuse!(
+            "Give handles or mentions, not an address. `/roster find` tells you whose an address is."
+        );
+    }
     let mut users = Vec::new();
     let mut people = Vec::new();
     for named in parse_people(typed) {

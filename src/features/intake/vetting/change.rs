@@ -73,6 +73,11 @@ async fn cancel_if_agreed(call: &Call, typed: &str) -> Result<()> {
     let look = || {
         let session = find::from_text(call, typed)?;
         let Some(starts) = session.starts() else { refuse!("That session is already cancelled.") };
+        if !session.no_shows().is_empty() {
+            refuse!(
+                "That session has a no-show, who would go on counting. Undo that first, with `/vetting session noshow undo:true`."
+            );
+        }
         let past = if starts <= call.now() {
             "\n⚠️ It is in the past, so nobody will be told."
         } else {

@@ -4,6 +4,7 @@ use super::booking::Party;
 use super::decide::{PASSED, REJECTED};
 use super::no_shows::{NO_SHOW, UNDO};
 use crate::discord::Control;
+use crate::domain::status::Status;
 use crate::features::intake::steps;
 use crate::features::prelude::*;
 use crate::people::next_step::{Mover, NextStep};
@@ -126,6 +127,8 @@ impl Debrief {
                     &in_session,
                 ));
                 "🚫 no-show".into()
+            } else if let Some(earlier) = overtaken_decision(bot, &vettee, starts) {
+                earlier
             } else if vettee.is_applicant() {
                 undecided.push([
                     PASSED.control(&format!("Passed: {name}"), Style::Primary, &person),
@@ -156,4 +159,16 @@ impl Debrief {
             is_open,
         })
     }
+}
+
+/// What was decided after the session about someone who has since started over.
+fn overtaken_decision(bot: &Bot, vettee: &Person, starts: DateTime<Utc>) -> Option<String> {
+    let history = people::status::history(bot, vettee.id);
+    let mut since = history
+        .iter()
+        .filter(|action| action.effective() >= Some(starts))
+        .filter_map(|action| action.status());
+    let decision = since.find(|status| !status.is_applicant())?;
+    let has_started_over = vettee.is_applicant() && since.any(Status::is_advanced_by_link);
+    has_started_over.then(|| format!("{}, and since queued again", excerpt(decision.name(), 60)))
 }

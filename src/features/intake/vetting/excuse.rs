@@ -1,9 +1,10 @@
-//! A vettee's **Can't make it**.
+//! Taking one vettee out of a session, at their own press or a secretary's.
 
 use super::change::CANCEL;
 use super::{LOCK, find, follow};
 use crate::features::prelude::*;
 use crate::people::step::Step;
+use crate::people::vetting;
 
 /// Its argument is the second at which the session starts.
 pub const CANNOT_COME: Button = Button {
@@ -13,31 +14,21 @@ pub const CANNOT_COME: Button = Button {
 };
 
 async fn press(call: &Call, second: &str) -> Result<()> {
-    let (_, starts, _) = call.read(|| their_session(call, second)).await?;
+    let look =
+        || their_session(call, second).map(|(vettee, starts, _)| (vettee.is_applicant(), starts));
+    let (is_waiting, starts) = call.read(look).await?;
     let when = call.show(starts);
-    let question = format!("Give up your place in the session of {when}? You stay in the queue.");
+    let (before, after) = match is_waiting {
+        true => (" You stay in the queue.", " A secretary will find you another time."),
+        false => ("", ""),
+    };
+    let question = format!("Give up your place in the session of {when}?{before}");
     call.dialog.confirm(question, "Give up my place").await?;
 
     let decide = |plan: &mut Plan| {
         let (vettee, _, session) = their_session(call, second)?;
-        plan.lock_named(LOCK);
-        let mut others = session.vettees().to_vec();
-        others.retain(|id| *id != vettee.id);
-        let mut notice = Message::from(format!(
-            "📅 {} can't make the session of {when}, and is back in the queue.",
-            people::name(&vettee)
-        ))
-        .with(Step::FindTime.button(&vettee, Style::Primary));
-        if others.is_empty() {
-            notice.content += "\n⚠️ That leaves it with no vettees. The panel still expects it.";
-            notice = notice.with(CANCEL.control(
-                "Cancel the session",
-                Style::Plain,
-                find::code_of(session.id, Some(starts), &[]),
-            ));
-        }
-        plan.change.update(session.id, session::VETTEES.to(others));
-        plan.change.affects([vettee.id]);
+        let text = format!("📅 {} can't make the session of {when}.", people::name(&vettee));
+        let notice = plan_removal(plan, &session, &vettee, text);
         if let Some(channel) = call.records_channel() {
             plan.follow_ups.enqueue(&Post::new(channel, notice));
         }
@@ -45,7 +36,54 @@ async fn press(call: &Call, second: &str) -> Result<()> {
     };
     let session = call.write(decide).await?;
     follow::tell_now(call, session).await;
-    call.say("Thank you for telling us. A secretary will find you another time.").await
+    call.say(format!("Thank you for telling us.{after}")).await
+}
+
+/// A secretary takes someone out of their coming session.
+pub async fn take_out(call: &Call, vettee: &Person) -> Result<()> {
+    let find_both = || {
+        let vettee = call.records.again(vettee)?;
+        match vetting::coming_session(call, &vettee) {
+            Some((starts, session)) => Ok((people::name(&vettee), starts, vettee, session)),
+            None => refuse!("{} has no coming session.", people::name(&vettee)),
+        }
+    };
+    let (name, starts, ..) = call.read(find_both).await?;
+    let when = call.show(starts);
+    let question = format!("Take {name} out of the session of {when}? They are told.");
+    call.dialog.confirm(question, "Take them out").await?;
+
+    let decide = |plan: &mut Plan| {
+        let (_, starts_now, vettee, session) = find_both()?;
+        if starts_now != starts {
+            refuse!("That session has just moved, so nothing was changed.");
+        }
+        let text = format!("✅ {name} is out of the session of {when}.");
+        Ok((plan_removal(plan, &session, &vettee, text), session.id))
+    };
+    let (mut reply, session) = call.write(decide).await?;
+    reply.content += &follow::tell_now(call, session).await;
+    call.dialog.show(&reply).await
+}
+
+/// Returns `text`, with what that leaves for a secretary to do.
+fn plan_removal(plan: &mut Plan, session: &Session, vettee: &Person, text: String) -> Message {
+    plan.lock_named(LOCK);
+    let mut others = session.vettees().to_vec();
+    others.retain(|id| *id != vettee.id);
+    let mut message = Message::from(text);
+    if vettee.is_applicant() {
+        message.content += " They are back in the queue.";
+        message = message.with(Step::FindTime.button(vettee, Style::Primary));
+    }
+    if others.is_empty() {
+        message.content += "\n⚠️ That leaves it with no vettees. The panel still expects it.";
+        let code = find::code_of(session.id, session.starts(), &[]);
+        message = message.with(CANCEL.control("Cancel the session", Style::Plain, code));
+    }
+    plan.change.update(session.id, session::VETTEES.to(others));
+    plan.change.affects([vettee.id]);
+    message
 }
 
 fn their_session(call: &Call, second: &str) -> Result<(Arc<Person>, DateTime<Utc>, Arc<Session>)> {

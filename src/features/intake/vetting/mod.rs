@@ -4,7 +4,7 @@ mod booking;
 mod change;
 pub mod debrief;
 mod decide;
-mod excuse;
+pub mod excuse;
 mod find;
 mod follow;
 mod news;

@@ -75,7 +75,7 @@ impl News {
             };
             message.content +=
                 &format!("\nVettees: {}\nPanel: {}", names(&party.vettees), names(&party.panel));
-        } else {
+        } else if person.is_applicant() {
             message.content += "\nIf you cannot come, please let us know.";
             message = message.with(CANNOT_COME.control(
                 "Can't make it",

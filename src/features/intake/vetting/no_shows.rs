@@ -48,7 +48,7 @@ pub async fn noshow(
         };
         Ok((plan_no_show(&call, plan, &person, &session, starts, missed)?, person))
     };
-    let (done, person) = call.write(decide).await?;
+    let (done, person) = call.write_if_agreed("Record it anyway", decide).await?;
     steps::reply(&call, done, &person).await
 }
 
@@ -64,7 +64,7 @@ async fn press(call: &Call, argument: &str, missed: bool) -> Result<()> {
         };
         Ok((plan_no_show(call, plan, &person, &session, starts, missed)?, person))
     };
-    let (done, person) = call.write(decide).await?;
+    let (done, person) = call.write_if_agreed("Record it anyway", decide).await?;
     steps::reply(call, done, &person).await
 }
 
@@ -86,6 +86,10 @@ fn plan_no_show(
         (false, false) => refuse!("{name} is not down as missing the session of {when}."),
         (true, false) => no_shows.push(person.id),
         (false, true) => no_shows.retain(|id| *id != person.id),
+    }
+    if missed && person.is_vetted() {
+        plan.concerns(person);
+        plan.warn(format!("{name} has passed vetting."));
     }
     plan.change.update(session.id, session::NO_SHOWS.to(no_shows));
     plan.change.affects([person.id]);

@@ -36,6 +36,7 @@ pub async fn new(
         if starts < call.now() {
             plan.warn(format!("{} is in the past.", call.show(starts)));
         }
+        party.warn_of_open_polls(&call, plan)?;
         party.warnings(&call)?.into_iter().for_each(|warning| plan.warn(warning));
         let done = format!(
             "✅ **Vetting session created**\nDate: {}{}",

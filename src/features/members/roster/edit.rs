@@ -3,10 +3,11 @@
 use poise::ChoiceParameter;
 
 use crate::domain::masking::{emails_in, mask, mask_email};
+use crate::domain::matching::email_key;
 use crate::domain::typed::clean;
 use crate::features::members::fields::{self, is_none};
 use crate::features::prelude::*;
-use crate::people::{next_step, notes};
+use crate::people::{addresses, flags, letters, next_step, notes, regions};
 use crate::records::RegionRows;
 
 const LONGEST_NUMBER: usize = 30;
@@ -119,8 +120,14 @@ impl Edit<'_> {
             Field::Number => self.number(typed),
             Field::Region => {
                 let regions = fields::regions(self.bot, typed)?;
+                let old = regions::of(self.bot, person);
+                if regions.is_empty() && person.regions().is_empty() && !old.is_empty() {
+                    refuse!(
+                        "An applicant has the region on their screener until you give another."
+                    );
+                }
                 records.set_regions(&mut self.plan.change, person.id, rows, &regions)?;
-                Ok([person.regions().join(", "), regions.join(", ")])
+                Ok([old.join(", "), regions.join(", ")])
             }
             Field::Referrer => self.referrer(typed),
             Field::Flags => self.text(person::CONTACT_NOTES, typed),
@@ -168,6 +175,7 @@ impl Edit<'_> {
 
     fn email(&mut self, typed: &str) -> Result<Values> {
         let old = self.person.shown_address();
+        addresses::remember(self.plan, self.person);
         if is_none(typed) {
             self.plan
                 .warn("This removes their addresses, and I cannot read them to put them back.");
@@ -179,6 +187,9 @@ impl Edit<'_> {
             "That address also belongs to",
             self.bot.records.people_with_email(typed),
         );
+        if !self.person.address_keys().contains(&email_key(&address)) {
+            letters::note_new_address(self.bot, self.plan, self.person)?;
+        }
         self.set(person::PREFERRED_EMAIL.to(&address));
         Ok([old, mask_email(&address)])
     }
@@ -200,6 +211,9 @@ impl Edit<'_> {
                 "That number also belongs to",
                 self.bot.records.people_numbered(&number),
             );
+        }
+        if !self.person.is_barred() {
+            flags::number_warnings(self.bot, &number).into_iter().for_each(|it| self.plan.warn(it));
         }
         self.set(person::NATIONAL_NUMBER.to(&number));
         Ok([self.person.shown_number(), mask(&number)])

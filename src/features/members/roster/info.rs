@@ -83,7 +83,7 @@ fn record(call: &Call, person: &Person) -> Result<String> {
         format!(
             "Flags: {}{}",
             or_none(&flags_of(call, person)),
-            flags::as_lines(&flags::namesake_warnings(call, person))
+            flags::as_lines(&flags::warnings(call, person))
         ),
         format!("Vetting: {}", sessions(call, person)),
         format!("Buddy: {}", buddy(call, person)),

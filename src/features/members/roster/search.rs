@@ -116,7 +116,7 @@ impl Found {
                 emails_in(&cleaned).first().copied().unwrap_or(typed)
             };
             screeners.retain(|screener| screener.address() == address(whole));
-            let people = bot.records.people_with_email(whole);
+            let people = people::addresses::holders(bot, whole);
             let remark = if people.is_empty() && screeners.is_empty() {
                 "Only a whole address can be matched."
             } else {

@@ -55,9 +55,8 @@ async fn vote(call: &Call, argument: &str) -> Result<()> {
         let poll = Poll::open_with_id(call, id)?;
         poll.lock(plan);
         let person = call.records.person_with_account(call.caller_id().into())?;
-        let is_asked = |person: &Arc<Person>| {
-            poll.panel.iter().chain(&poll.vettees).any(|it| *it == person.to_ref())
-        };
+        let party = poll.party(call);
+        let is_asked = |person: &Arc<Person>| party.everyone().any(|it| it.id == person.id);
         let Some(person) = person.filter(is_asked) else { refuse!("This poll is not for you.") };
 
         let mut answer = poll.answer_of(call, &person)?.unwrap_or_default();

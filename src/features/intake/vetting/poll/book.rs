@@ -7,7 +7,7 @@ use crate::features::intake::vetting::follow;
 use crate::features::prelude::*;
 use crate::notify::notify;
 use crate::people::step::Step;
-use crate::people::vetting::{self, ASKED};
+use crate::people::vetting::{self, ASKED, Asked};
 
 /// Its argument is `poll:second`, so that it books the time which its label showed.
 pub const BOOK: Button = Button {
@@ -76,6 +76,25 @@ async fn close(call: &Call, id: &str) -> Result<()> {
     call.say("✅ The poll is closed, and its vettees are back in the queue.").await
 }
 
+/// Ends a poll whose last time has passed, unless someone just has.
+pub fn plan_expiry(bot: &Bot, plan: &mut Plan, id: &String) -> Result<()> {
+    let Some(poll) = bot.journal.get(POLLS, id)?.filter(|poll| poll.ending.is_none()) else {
+        return Ok(());
+    };
+    let party = poll.party(bot);
+    plan_ending(bot, plan, &poll, Ending::Expired, &Vec::from_iter(party.everyone().cloned()))?;
+    let mut waiting = party.vettees;
+    waiting.retain(|it| it.is_applicant() && vetting::coming_session(bot, it).is_none());
+    if let Some(channel) = bot.records_channel().filter(|_| !waiting.is_empty()) {
+        let names = list_or(waiting.iter().map(|vettee| people::name(vettee)), "");
+        let buttons = waiting.iter().map(|it| Step::FindTime.button_with_name(it, Style::Plain));
+        let text =
+            format!("🗓️ The times of the poll for {names} have all passed, and none was booked.");
+        plan.follow_ups.enqueue(&Post::new(channel, Message::from(text).with_all(buttons)));
+    }
+    Ok(())
+}
+
 fn plan_ending(
     bot: &Bot,
     plan: &mut Plan,
@@ -88,12 +107,17 @@ fn plan_ending(
     batch.set(POLLS, &poll.id, &Poll { ending: Some(ending), ..poll.clone() });
     batch.enqueue(&ShowTally(poll.id.clone()));
     batch.enqueue(&RunWatchers);
-    for vettee in poll.party(bot).vettees {
-        if vetting::poll_of(bot, &vettee)?.as_ref() == Some(&poll.id) {
-            batch.remove(ASKED, &vettee.to_ref());
+    let mut others = bot.journal.entries(POLLS)?;
+    others.retain(|(id, other)| *id != poll.id && other.why_over(bot).is_none());
+    for vettee in &poll.vettees {
+        match others.iter().find(|(_, other)| other.vettees.contains(vettee)) {
+            Some((id, other)) => {
+                batch.set(ASKED, vettee, &Asked { poll: id.clone(), last_time: other.last_time() })
+            }
+            None => batch.remove(ASKED, vettee),
         }
     }
-    for person in left_out.iter().filter(|person| !person.is_out()) {
+    for person in left_out {
         let next = if person.is_applicant() { " You keep your place in the queue." } else { "" };
         let text = format!(
             "🗓️ The vetting poll is closed, and you are not booked for any of its times.{next}"

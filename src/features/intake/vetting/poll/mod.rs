@@ -18,6 +18,8 @@ pub(super) fn register(registry: &mut Registry) {
         .button(answer::FOR_SOMEONE)
         .button(book::BOOK)
         .button(book::CLOSE)
+        .watcher::<tally::ChangedPolls>()
+        .mark(tally::SEEN)
         .job::<tally::ShowTally>()
         .job::<answer::NoteAnswer>()
         .mark(state::POLLS)

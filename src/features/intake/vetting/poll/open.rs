@@ -8,8 +8,9 @@ use crate::domain::polls::Times;
 use crate::features::intake::vetting::booking::{Party, Vettees, typed_name};
 use crate::features::prelude::*;
 use crate::notify::{NamedNotice, Reach, notify, wait_for_reaches};
+use crate::people::flags;
 use crate::people::step::POLL_FORM_ROUTE;
-use crate::people::vetting::{self, ASKED, Asked};
+use crate::people::vetting::{ASKED, Asked};
 
 /// Keeps the tally, which names everyone at each time, within one message.
 const MOST_PEOPLE: usize = 20;
@@ -138,6 +139,14 @@ fn plan_poll(
     if party.everyone().count() > MOST_PEOPLE {
         refuse!("A poll can ask at most {MOST_PEOPLE} people. Please make two.");
     }
+    if let Some(out) = party.everyone().find(|it| it.is_out() || flags::is_do_not_contact(bot, it))
+    {
+        let why = match out.is_out() {
+            true => format!("is “{}”", people::status_name(out)),
+            false => "has an address that is not to be contacted".into(),
+        };
+        refuse!("{} {why}, so nobody was asked.", people::name(out));
+    }
     plan.lock_named("new poll");
     let warnings = party.warnings(bot)?;
     let refs = |people: &[Arc<Person>]| people.iter().map(|person| person.to_ref()).collect();
@@ -150,10 +159,8 @@ fn plan_poll(
         ending: None,
     };
     warnings.into_iter().for_each(|warning| plan.warn(warning));
+    party.warn_of_open_polls(bot, plan)?;
     for vettee in &party.vettees {
-        if vetting::poll_of(bot, vettee)?.is_some() {
-            plan.warn(format!("{} is already in an open poll.", people::name(vettee)));
-        }
         plan.follow_ups.set(
             ASKED,
             &vettee.to_ref(),

@@ -34,6 +34,7 @@ pub struct Poll {
 pub enum Ending {
     Booked(DateTime<Utc>),
     Closed,
+    Expired,
 }
 
 pub fn is_open(bot: &Bot, id: &String) -> Result<bool> {
@@ -64,7 +65,8 @@ impl Poll {
         match self.ending {
             Some(Ending::Booked(starts)) => Some(format!("{} was booked", bot.show(starts))),
             Some(Ending::Closed) => Some("no time was booked".into()),
-            None => (self.last_time() <= bot.now()).then(|| "all of its times have passed".into()),
+            None if self.last_time() > bot.now() => None,
+            Some(Ending::Expired) | None => Some("all of its times have passed".into()),
         }
     }
 
@@ -81,10 +83,14 @@ impl Poll {
         (self.id.clone(), person.to_ref())
     }
 
-    /// Those of its people who are still on the roster.
+    /// Those of its people who are still on the roster, and have not left or been turned away.
     pub fn party(&self, bot: &Bot) -> Party {
         let found = |people: &[RowRef<Person>]| {
-            people.iter().filter_map(|it| bot.records.by_ref(it)).collect()
+            people
+                .iter()
+                .filter_map(|it| bot.records.by_ref(it))
+                .filter(|it| !it.is_out())
+                .collect()
         };
         Party { panel: found(&self.panel), vettees: found(&self.vettees) }
     }

@@ -1,7 +1,7 @@
 //! A poll's tally in the records channel.
 
 use super::answer::FOR_SOMEONE;
-use super::book::{BOOK, CLOSE};
+use super::book::{BOOK, CLOSE, plan_expiry};
 use super::state::{self, POLLS, Poll, UNREACHED};
 use crate::discord::text::clip;
 use crate::features::intake::steps;
@@ -12,6 +12,9 @@ use crate::people::vetting;
 const NAME_WIDTH: usize = 14;
 
 pub const POSTED: Mark<String, Posted> = Mark::new("notice:poll:", Lifetime::While(state::is_open));
+
+/// A digest of each poll's people as the watcher last saw them.
+pub const SEEN: Mark<String, String> = Mark::new("seen-poll:", Lifetime::While(state::is_open));
 
 /// Posts the tally or brings it up to date, and again as each of its times passes.
 #[derive(Serialize, Deserialize)]
@@ -35,11 +38,34 @@ impl BackgroundJob for ShowTally {
         else {
             return Ok(Outcome::DONE);
         };
-        // Only names come from the records, and booking reads those again.
+        if poll.ending.is_none() && poll.last_time() <= bot.now() {
+            write(bot, |plan| plan_expiry(bot, plan, &self.0)).await?;
+        }
+        // Booking reads the records again, so the cache will do here.
         let message = bot.records.cached_leniently(|| tally(bot, &poll))?;
         bot.outbox.post_or_edit(POSTED, &self.0, channel, &message).await?;
         let next = poll.times.iter().find(|starts| **starts > bot.now() && poll.ending.is_none());
         Ok(next.map_or(Outcome::DONE, |starts| Outcome::Later(*starts)))
+    }
+}
+
+/// Finds the open polls that have lost someone, or in which someone has a new name.
+pub struct ChangedPolls;
+
+impl Watcher for ChangedPolls {
+    fn watch(bot: &Bot, batch: &mut Batch, _: History) -> Result<()> {
+        for (id, poll) in bot.journal.entries(POLLS)? {
+            if poll.why_over(bot).is_some() {
+                continue;
+            }
+            let names = || Vec::from_iter(poll.party(bot).everyone().map(|it| people::name(it)));
+            let seen = digest(&ignoring_gaps(names));
+            if bot.journal.get(SEEN, &id)?.as_ref() != Some(&seen) {
+                batch.set(SEEN, &id, &seen);
+                batch.enqueue(&ShowTally(id));
+            }
+        }
+        Ok(())
     }
 }
 

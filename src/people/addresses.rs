@@ -1,0 +1,42 @@
+//! The addresses that someone used to have. Grist keeps only two, and someone who was turned away
+//! may come back with a third.
+
+use std::sync::Arc;
+
+use crate::bot::{Bot, Mark, Plan};
+use crate::domain::matching::email_keys;
+use crate::error::Result;
+use crate::journal::Lifetime;
+use crate::records::schema::Person;
+use crate::records::{Referable, RowRef};
+
+/// Who had each address when the bot last replaced one of theirs, by the address's key.
+pub const FORMER_HOLDER: Mark<String, RowRef<Person>> = Mark::new(
+    "former-address:",
+    Lifetime::While(|bot, key| Ok(former_holder(bot, key)?.is_some())),
+);
+
+fn former_holder(bot: &Bot, key: &String) -> Result<Option<Arc<Person>>> {
+    Ok(bot.journal.get(FORMER_HOLDER, key)?.and_then(|person| bot.records.by_ref(&person)))
+}
+
+/// Call it in a plan that replaces someone's address.
+pub fn remember(plan: &mut Plan, person: &Person) {
+    for key in person.address_keys() {
+        plan.follow_ups.set(FORMER_HOLDER, &key, &person.to_ref());
+    }
+}
+
+/// Those who have a typed address, or used to.
+pub fn holders(bot: &Bot, typed: &str) -> Vec<Arc<Person>> {
+    holders_of_keys(bot, &email_keys(typed))
+}
+
+pub fn holders_of_keys(bot: &Bot, keys: &[String]) -> Vec<Arc<Person>> {
+    let mut holders = bot.records.people_with_any_email_key(keys);
+    // If the journal cannot be read, the present holders are still worth knowing.
+    holders.extend(keys.iter().filter_map(|key| former_holder(bot, key).ok()?));
+    holders.sort_by_key(|person| person.id);
+    holders.dedup_by_key(|person| person.id);
+    holders
+}
