@@ -78,3 +78,16 @@ async fn a_no_is_no_referral_even_if_it_goes_on() {
     assert_says!(processed, "has your screener");
     assert_never_says!(processed, "Referral");
 }
+
+#[tokio::test]
+async fn an_event_code_with_stray_marks_finds_its_event_from_the_form() {
+    let mut chapter = Chapter::start().await;
+    let event = chapter.posted_event("date:1/9").await;
+    let key = chapter.row("Events", event.row).await["event_ID"].take();
+    let pasted = format!("\u{202a}{}\u{200b}", &key.as_str().unwrap()[..8]);
+    let answers = json!({"submitted_name": "Benny", "submitted_event": pasted});
+    chapter.by_hand(json!([["AddRecord", "Event_RSVPs", null, answers]])).await;
+    assert_says!(chapter.news().await, "New RSVP #1");
+    assert_eq!(chapter.column("Event_RSVPs", "validated_event").await, [event.row]);
+    assert_eq!(chapter.messages(world::FALLBACK).len(), 0);
+}

@@ -54,7 +54,7 @@ impl BackgroundJob for AnnounceRsvp {
     }
 
     async fn run(self, bot: &Bot) -> Result<Outcome> {
-        write(bot, |plan| self.post(bot, &mut plan.follow_ups)).await?;
+        write(bot, |plan| self.post(bot, plan)).await?;
         Ok(Outcome::DONE)
     }
 }
@@ -65,8 +65,9 @@ impl AnnounceRsvp {
         Self::FromDiscord { key, event: event.to_ref(), person: person.to_ref(), is_update }
     }
 
-    fn post(&self, bot: &Bot, batch: &mut Batch) -> Result<()> {
+    fn post(&self, bot: &Bot, plan: &mut Plan) -> Result<()> {
         let Some(rsvp) = self.rsvp(bot) else { return Ok(()) };
+        let batch = &mut plan.follow_ups;
         let post = match (rsvp.event().and_then(|id| bot.records.get(id)), self) {
             // It has lost or gained its event since this was enqueued.
             (None, Self::FromForm { has_event: true, .. })
@@ -82,6 +83,13 @@ impl AnnounceRsvp {
                 post.map(|post| post.named(line_name(&rsvp)))
             }
             (None, _) => {
+                // Grist's own formula misses a code with stray marks. The watcher takes it from here.
+                if !bot.records.holds_typed_text(rsvp.id, rsvp::EVENT)
+                    && let Some(event) = bot.records.event_with_code(rsvp.submitted_event())
+                {
+                    plan.change.update(rsvp.id, rsvp::EVENT.to(event.id));
+                    return Ok(());
+                }
                 let fallback = bot.config.discord.channels.fallback.value;
                 fallback.map(|channel| Post::new(channel, without_event(bot, &rsvp)))
             }
