@@ -3,13 +3,24 @@
 use std::time::Duration;
 
 use reqwest::Certificate;
+use reqwest::redirect::Policy;
 
 use crate::error::{Error, Result};
 
 const TRUSTED_FILE: &str = "SSL_CERT_FILE";
 
 pub(crate) fn client() -> Result<reqwest::Client> {
+    build(Policy::default())
+}
+
+/// For a URL whose host was checked, and that therefore must not lead elsewhere.
+pub(crate) fn client_without_redirects() -> Result<reqwest::Client> {
+    build(Policy::none())
+}
+
+fn build(redirects: Policy) -> Result<reqwest::Client> {
     let builder = reqwest::Client::builder()
+        .redirect(redirects)
         .connect_timeout(Duration::from_secs(10))
         .timeout(Duration::from_secs(30))
         .user_agent(concat!("pssbot/", env!("CARGO_PKG_VERSION")))

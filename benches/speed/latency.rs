@@ -47,6 +47,8 @@ const READS: &[&[&str]] = &[
     &["/donation list unmatched:true"],
     &["/donation info id:40"],
     &["/treasurer renewals"],
+    &["/treasurer restack"],
+    &["/treasurer report"],
     &["/pssbot help"],
 ];
 const WRITES: &[&[&str]] = &[
@@ -87,7 +89,18 @@ const WRITES: &[&[&str]] = &[
     &["/onboard assign onboardee:@member6{n} onboarder:@ada", "Assign anyway"],
     &["/donation add type:cashapp amount:{n} member:@member7{n}"],
     &["/donation link id:5{n} member:@member8{n}", "Yes"],
+    &["/donation add type:cashapp amount:{n} member:@member14{n} receipt:receipt.pdf"],
+    &["/donation edit id:7{n} amount:3{n}", "Change"],
+    &["/donation unlink id:8{n}", "Unlink"],
     &["/donation refund id:6{n}", "Mark refunded"],
+    &["/donation refund id:6{n} undo:true", "Undo the refund"],
+    &[
+        "/donation add type:cashapp amount:9 member:@member15{n}",
+        "/donation link id:3{n} member:@member15{n}",
+        "Yes",
+        "/treasurer restack member:@member15{n}",
+        "Change",
+    ],
     &["/treasurer arrears member:@member9{n}", "Put in arrears"],
 ];
 

@@ -1,11 +1,12 @@
 //! `cargo bench`: the release binary, in its own process, beside a poise bot that does nothing.
-//! `BENCH=calls`, `recovery` or `speed` runs one part. It needs Linux, where `/proc` tells a process's memory.
+//! `BENCH=calls`, `recovery`, `report` or `speed` runs one part. It needs Linux, where `/proc` tells a process's memory.
 
 mod calls;
 mod idle_bot;
 mod latency;
 mod population;
 mod recovery;
+mod report;
 mod site;
 mod small_month;
 
@@ -29,6 +30,9 @@ async fn main() {
     }
     if is_wanted("recovery") {
         print_table("Seconds", recovery::measure().await);
+    }
+    if is_wanted("report") {
+        print_table("A report on 20,000 donations", report::measure().await);
     }
     if is_wanted("speed") {
         measure_speed_and_memory().await;

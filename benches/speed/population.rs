@@ -68,7 +68,7 @@ pub async fn add_people_and_events(stage: &Stage, people: i64, events: i64) -> V
         add(
             "Local_donations",
             None,
-            json!({"person": id, "donation_name": name, "donation_type": "open collective one time", "trans_date": paid, "effective_date": paid, "transaction_ID": id.to_string(), "notes": format!("Open Collective order {id}")}),
+            json!({"person": id, "donation_name": name, "donation_type": "open collective one time", "trans_date": paid, "effective_date": paid, "transaction_ID": id.to_string(), "order_ID": id.to_string()}),
         );
     }
     for index in 0..events {

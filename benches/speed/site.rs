@@ -28,8 +28,12 @@ impl Site {
         let grist = FakeGrist::start().await.unwrap();
         let stage = Stage::set(Arc::new(SystemClock), Document::on(&grist)).await.unwrap();
         let members = population::add(&stage, scale).await;
-        stage.discord.keep_history(false);
         grist.set_delay(GRIST_DELAY);
+        Self::with_a_bot(grist, stage, members).await
+    }
+
+    pub async fn with_a_bot(grist: FakeGrist, stage: Stage, members: Vec<Actor>) -> Self {
+        stage.discord.keep_history(false);
         let began = Instant::now();
         let bot = BotProcess::start(env!("CARGO_BIN_EXE_pssbot"), &stage).await.unwrap();
         let start_up = began.elapsed();

@@ -106,12 +106,12 @@ impl Call {
                 );
             }
             let is_agreed =
-                |warning| agreed.as_ref().is_some_and(|it| it.warnings.contains(warning));
-            if decided.plan.warnings.iter().all(is_agreed) {
+                |question| agreed.as_ref().is_some_and(|it| it.questions.contains(question));
+            if decided.plan.questions.iter().all(is_agreed) {
                 return decided.carry_out(self).await;
             }
             let plan = decided.into_plan();
-            self.dialog.confirm(format!("⚠️ {}", plan.warnings.join("\n⚠️ ")), anyway).await?;
+            self.dialog.confirm(plan.questions.join("\n"), anyway).await?;
             agreed = Some(plan);
         }
     }

@@ -27,7 +27,7 @@ pub(crate) use call::{Call, Context};
 pub(crate) use commit::commit;
 pub(crate) use framework::Framework;
 pub(crate) use history::{History, Topic};
-pub(crate) use plan::{Plan, write};
+pub(crate) use plan::{Plan, write, write_if_needed};
 pub use registry::{Button, Command, Registry, tier_of};
 pub(crate) use registry::{Group, OUTDATED_BUTTON};
 pub(crate) use start::{Start, start};

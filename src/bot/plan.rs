@@ -18,7 +18,8 @@ pub(crate) struct Plan {
     /// In one order, so that two plans cannot each wait for the other.
     locks: BTreeSet<String>,
     pub(super) subjects: BTreeSet<String>,
-    pub(super) warnings: Vec<String>,
+    /// What the caller must agree to first.
+    pub(super) questions: Vec<String>,
 }
 
 impl Plan {
@@ -40,7 +41,12 @@ impl Plan {
 
     /// Something that the caller must agree to first.
     pub fn warn(&mut self, warning: impl Into<String>) {
-        self.warnings.push(warning.into());
+        self.ask(format!("⚠️ {}", warning.into()));
+    }
+
+    /// The same for what is no cause for alarm.
+    pub fn ask(&mut self, question: impl Into<String>) {
+        self.questions.push(question.into());
     }
 }
 
@@ -93,4 +99,18 @@ impl<T> Decided<T> {
 /// Stores what `decide` plans from the document as it is now, and returns what it returned.
 pub(crate) async fn write<T>(bot: &Bot, decide: impl Fn(&mut Plan) -> Result<T>) -> Result<T> {
     Decided::by(bot, &decide).await?.carry_out(bot).await
+}
+
+/// The same for work that is usually done already. If the cache says so, Grist is not asked.
+pub(crate) async fn write_if_needed<T>(
+    bot: &Bot,
+    decide: impl Fn(&mut Plan) -> Result<T>,
+) -> Result<T> {
+    bot.records.ready().await?;
+    let mut plan = Plan::default();
+    let value = bot.records.cached(|| decide(&mut plan))?;
+    if plan.change.is_empty() && plan.follow_ups.is_empty() {
+        return Ok(value);
+    }
+    write(bot, decide).await
 }

@@ -30,6 +30,9 @@ pub(crate) struct Options {
     pub dues_url: Option<String>,
     /// Whether an applicant's donation sends their vetting invite without a press.
     pub auto_advance: bool,
+    /// The days before the end of dues on which the renewal letter goes by itself. After it, they
+    /// are negative.
+    pub reminder_days: Vec<i64>,
     pub grass_role: Option<RoleId>,
     pub region_roles: Vec<(String, RoleId)>,
 }
@@ -45,12 +48,15 @@ impl Options {
         let calls = |text: &str| text.replace([',', '_'], "").parse().ok().filter(|n| *n >= 100);
         let expected = "a whole number of 100 or more, such as 3000";
         let regions = "regions with their roles' ids, such as North=123,South=456";
+        let days = "off, or days before the end of dues, from 300 to -300, such as 30,7,-14";
         let options = Self {
             monthly_calls: reader.parsed("GRIST_MONTHLY_CALLS", expected, calls),
             heartbeat_url: link(reader, "PSSBOT_HEARTBEAT_URL").map(Into::into),
             screener_url: link(reader, "SCREENER_URL"),
             dues_url: link(reader, "DUES_URL"),
             auto_advance: reader.flag("INTAKE_AUTO_ADVANCE").unwrap_or(false),
+            reminder_days: (reader.parsed("DUES_REMINDER_DAYS", days, reminder_days))
+                .unwrap_or_default(),
             grass_role: reader.id(GRASS_ROLE),
             region_roles: reader.parsed(REGION_ROLES, regions, region_roles).unwrap_or_default(),
         };
@@ -66,8 +72,12 @@ impl Options {
 
     /// Each absent setting that turns something off, with what that is.
     pub fn features_off(&self) -> Vec<(&'static str, &'static str)> {
+        let letters = match self.reminder_days.is_empty() {
+            true => "the dues request",
+            false => "the dues request, and the renewal letters of DUES_REMINDER_DAYS",
+        };
         let all = [
-            ("DUES_URL", "the dues request", self.dues_url.is_some()),
+            ("DUES_URL", letters, self.dues_url.is_some()),
             ("SCREENER_URL", "telling strangers where to apply", self.screener_url.is_some()),
         ];
         all.into_iter().filter(|(_, _, is_on)| !is_on).map(|(name, what, _)| (name, what)).collect()
@@ -89,6 +99,14 @@ impl Options {
 /// Checked as a URL, and kept as typed, with any `/` at its end.
 fn link(reader: &mut Reader, name: &'static str) -> Option<String> {
     reader.url(name).and(reader.text(name))
+}
+
+fn reminder_days(list: &str) -> Option<Vec<i64>> {
+    if list.eq_ignore_ascii_case("off") {
+        return Some(Vec::new());
+    }
+    let day = |word: &str| word.parse().ok().filter(|days| (-300..=300).contains(days));
+    clean(list).split([',', ' ']).filter(|word| !word.is_empty()).map(day).collect()
 }
 
 fn region_roles(list: &str) -> Option<Vec<(String, RoleId)>> {

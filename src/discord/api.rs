@@ -15,7 +15,7 @@ use sha2::{Digest, Sha256};
 use super::error::unless_gone;
 use super::rest::Rest;
 use super::text::split;
-use super::{DiscordError, Embed, Message, Request};
+use super::{DiscordError, Embed, File, Message, Request};
 use crate::clock::{SharedClock, SystemClock};
 use crate::config::DiscordConfig;
 
@@ -221,10 +221,15 @@ impl Discord {
     }
 
     /// Fills or replaces the reply to an interaction. That is safe to repeat, so it is retried.
-    pub(super) async fn edit_reply(&self, token: &str, message: &Message) -> Result<()> {
+    pub(super) async fn edit_reply(
+        &self,
+        token: &str,
+        message: &Message,
+        files: Vec<File>,
+    ) -> Result<()> {
         let application = self.replies.application_id().unwrap_or_default();
         let path = format!("webhooks/{application}/{token}/messages/@original");
-        let request = Request::patch(path, message.body()).with_file_of(message);
+        let request = Request::patch(path, message.body()).with_file_of(message).with_files(files);
         let pauses = [200, 1000, 3000].map(Duration::from_millis).into_iter();
         (|| self.perform(&request)).retry(pauses).when(DiscordError::is_transient).await
     }

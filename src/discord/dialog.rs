@@ -12,7 +12,7 @@ use serenity::all::{
 
 use super::questions::Question;
 use super::text::{split, width};
-use super::{Answer, Choice, Control, Discord, Form, Message, Questions, Style};
+use super::{Answer, Choice, Control, Discord, File, Form, Message, Questions, Style};
 use crate::domain::tier::Tier;
 use crate::error::{Error, Result, refuse};
 
@@ -115,12 +115,17 @@ impl Dialog {
 
     /// Shows a message in place of the last one.
     pub async fn show(&self, message: &Message) -> Result<()> {
+        self.show_with_files(message, Vec::new()).await
+    }
+
+    /// The same with files, which need the interaction to have been deferred.
+    pub(crate) async fn show_with_files(&self, message: &Message, files: Vec<File>) -> Result<()> {
         self.first_answered.get_or_init(Instant::now);
         let content = format!("{}{}", message.content, self.caveats.lock());
         let message =
             &Message { content: content.trim_start_matches('\n').into(), ..message.clone() };
         if self.turn.lock().acknowledged {
-            return Ok(self.discord.edit_reply(&self.interaction().1, message).await?);
+            return Ok(self.discord.edit_reply(&self.interaction().1, message, files).await?);
         }
         self.respond(private_reply(message)).await
     }
@@ -143,6 +148,17 @@ impl Dialog {
     /// As [`Self::pages`]. With an `action`, each page has that button, and this returns only
     /// when it is pressed.
     pub async fn pages_until(&self, title: &str, text: &str, action: Option<&str>) -> Result<()> {
+        let actions = Vec::from_iter(action.map(|label| ("action", label)));
+        self.pages_with(title, text, &actions).await.map(drop)
+    }
+
+    /// The same with several, each an id and a label. Returns the id of the one that was pressed.
+    pub(crate) async fn pages_with(
+        &self,
+        title: &str,
+        text: &str,
+        actions: &[(&str, &str)],
+    ) -> Result<String> {
         let pages = split(text, Message::EMBED_WIDTH);
         let mut page = 0;
         loop {
@@ -155,14 +171,17 @@ impl Dialog {
                 format!("{title}{place}").trim(),
                 pages.get(page).copied().unwrap_or_default(),
             );
-            let message = with_page_buttons(shown, page, pages.len());
-            let answer = match action {
-                Some(action) => self.ask(message.button("action", action, Style::Primary)).await?,
-                None if message.controls.is_empty() => return self.show(&message).await,
-                None => self.ask(message).await?,
-            };
-            if answer.control == "action" {
-                return Ok(());
+            let mut message = with_page_buttons(shown, page, pages.len());
+            for (index, (id, label)) in actions.iter().enumerate() {
+                let style = if index == 0 { Style::Primary } else { Style::Plain };
+                message = message.button(id, label, style);
+            }
+            if message.controls.is_empty() {
+                return self.show(&message).await.map(|()| String::new());
+            }
+            let answer = self.ask(message).await?;
+            if actions.iter().any(|(id, _)| *id == answer.control) {
+                return Ok(answer.control);
             }
             page = turned(page, &answer);
         }

@@ -125,16 +125,12 @@ impl Message {
             embeds.insert(0, CreateEmbed::new().description(clip(content, Self::EMBED_WIDTH)));
             content = "";
         }
-        let mut body = json!({
+        json!({
             "content": content,
             "embeds": embeds,
             "components": self.action_rows(),
             "allowed_mentions": { "parse": [] },
-        });
-        if let Some(file) = &self.attachment {
-            body["attachments"] = json!([{ "id": "0", "filename": file.name }]);
-        }
-        body
+        })
     }
 
     /// A main button after a red one begins a row if there is room, so that in a message about

@@ -10,12 +10,12 @@ use reqwest::header::{AUTHORIZATION, CONTENT_LENGTH, RETRY_AFTER, USER_AGENT};
 use reqwest::multipart::{Form, Part};
 use reqwest::{Method, RequestBuilder, StatusCode};
 use serde::de::DeserializeOwned;
-use serde_json::Value as Json;
+use serde_json::{Value as Json, json};
 use serenity::all::Http;
 
 use super::api::Result;
 use super::limits::{Limits, Route, seconds};
-use super::{Attachment, DiscordError, Message, payload};
+use super::{DiscordError, File, Message, payload};
 use crate::clock::{SharedClock, SystemClock};
 use crate::error::describe_request_failure;
 
@@ -29,12 +29,12 @@ pub(crate) struct Request {
     /// Below `/api/v10/`.
     path: String,
     body: Option<Json>,
-    file: Option<Attachment>,
+    files: Vec<File>,
 }
 
 impl Request {
     pub fn new(method: Method, path: impl Into<String>) -> Self {
-        Self { method, path: path.into(), body: None, file: None }
+        Self { method, path: path.into(), body: None, files: Vec::new() }
     }
 
     pub fn get(path: impl Into<String>) -> Self {
@@ -54,7 +54,18 @@ impl Request {
     }
 
     pub(super) fn with_file_of(self, message: &Message) -> Self {
-        Self { file: message.attachment.clone(), ..self }
+        self.with_files(message.attachment.iter().map(File::from))
+    }
+
+    /// Call it once the request has its body.
+    pub(super) fn with_files(mut self, files: impl IntoIterator<Item = File>) -> Self {
+        self.files.extend(files);
+        if let Some(body) = self.body.as_mut().filter(|_| !self.files.is_empty()) {
+            let describe =
+                |(id, file): (usize, &File)| json!({"id": id.to_string(), "filename": file.name});
+            body["attachments"] = self.files.iter().enumerate().map(describe).collect();
+        }
+        self
     }
 
     /// Each interaction has a limit of its own, and none counts towards the global one.
@@ -134,18 +145,17 @@ impl Rest {
         let builder = (self.client.request(request.method.clone(), url))
             .header(AUTHORIZATION, http.token())
             .header(USER_AGENT, AGENT);
-        Ok(match (&request.body, &request.file) {
-            (None, _) => builder.header(CONTENT_LENGTH, 0),
-            (Some(body), None) => builder.json(body),
-            (Some(body), Some(file)) => {
-                let kind = if file.name.ends_with(".ics") { "text/calendar" } else { "text/plain" };
-                let part = Part::text(file.text.clone()).file_name(file.name.clone());
-                let part = part.mime_str(kind).map_err(no_answer)?;
-                builder.multipart(
-                    Form::new().part("files[0]", part).text("payload_json", body.to_string()),
-                )
-            }
-        })
+        let Some(body) = &request.body else { return Ok(builder.header(CONTENT_LENGTH, 0)) };
+        if request.files.is_empty() {
+            return Ok(builder.json(body));
+        }
+        let mut form = Form::new();
+        for (index, file) in request.files.iter().enumerate() {
+            let part = Part::stream(file.content.clone()).file_name(file.name.clone());
+            form =
+                form.part(format!("files[{index}]"), part.mime_str(file.kind).map_err(no_answer)?);
+        }
+        Ok(builder.multipart(form.text("payload_json", body.to_string())))
     }
 }
 

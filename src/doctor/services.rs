@@ -1,5 +1,7 @@
 //! The mail server and Open Collective.
 
+use std::collections::BTreeSet;
+
 use chrono::TimeDelta;
 
 use crate::clock::{Clock, SystemClock};
@@ -50,23 +52,7 @@ pub async fn collective(config: &Config, http: &reqwest::Client) -> Vec<Finding>
             return vec![Finding::failure(format!("{error}."), fix)];
         }
     };
-    let shows_emails = reading
-        .entries
-        .iter()
-        .any(|entry| matches!(entry, Entry::Charge(charge) if !charge.email_keys.is_empty()));
-    let emails =
-        match (shows_emails, reading.entries.is_empty() && config.collective.token.is_some()) {
-            (true, _) => Finding::ok(
-                "The token shows donors' emails, so donations are matched by email first.",
-            ),
-            (_, true) => Finding::ok(
-                "Whether the token shows donors' emails will be known once there is a donation.",
-            ),
-            _ => Finding::warning(
-                "Donors' emails are hidden, so donations are matched by name only.",
-                "Set OC_API_TOKEN to a token of one of the collective's admins.",
-            ),
-        };
+    let emails = donors_emails(&reading.entries, config.collective.token.is_some());
     vec![
         Finding::ok(format!(
             "The ledger can be read. Transactions in the last year: {}.",
@@ -74,4 +60,37 @@ pub async fn collective(config: &Config, http: &reqwest::Client) -> Vec<Finding>
         )),
         emails,
     ]
+}
+
+/// Anyone's token shows their own address, so one address proves nothing.
+fn donors_emails(entries: &[Entry], has_token: bool) -> Finding {
+    let mut donors = BTreeSet::new();
+    let mut shown = BTreeSet::new();
+    for entry in entries {
+        if let Entry::Charge(charge) = entry
+            && !charge.is_incognito
+        {
+            donors.insert(&charge.name);
+            shown.extend(charge.email_keys.first().map(|_| &charge.name));
+        }
+    }
+    let fix = "Set OC_API_TOKEN to a token of one of the collective's admins.";
+    match (shown.len(), donors.len()) {
+        (0, 0) | (1, 1) if has_token => Finding::ok(
+            "Whether the token shows donors' emails will be known once there are two donors.",
+        ),
+        (0, _) => Finding::warning(
+            "Donors' emails are hidden, so donations are matched by name only.",
+            fix,
+        ),
+        (shown, all) if shown * 2 <= all => Finding::warning(
+            format!(
+                "The token shows the emails of only {shown} of {all} donors, so most donations are matched by name only."
+            ),
+            fix,
+        ),
+        _ => {
+            Finding::ok("The token shows donors' emails, so donations are matched by email first.")
+        }
+    }
 }

@@ -7,6 +7,8 @@ use super::matching::fold;
 pub(crate) enum Clue {
     Email,
     Name,
+    /// The latest link of the same order.
+    Order,
 }
 
 /// A donor, with the members whom their address and their name fit.

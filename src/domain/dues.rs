@@ -20,6 +20,40 @@ pub fn effective_date(
     earlier_expiries.into_iter().fold(paid, NaiveDate::max)
 }
 
+/// How a donation's first day is decided.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Start {
+    /// By [`effective_date`], from the day on which it was paid.
+    AfterEarlierOnes(NaiveDate),
+    On(NaiveDate),
+}
+
+/// A donation, as far as the rule is concerned.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Term {
+    pub start: Start,
+    pub days: Option<i64>,
+}
+
+/// A member's donations, which are added oldest first.
+#[derive(Clone, Default)]
+pub(crate) struct Stack {
+    /// The day on which the dues run out.
+    pub end: Option<NaiveDate>,
+}
+
+impl Stack {
+    /// Returns the day from which the donation counts.
+    pub fn add(&mut self, term: Term) -> NaiveDate {
+        let first_day = match term.start {
+            Start::AfterEarlierOnes(paid) => effective_date(paid, self.end),
+            Start::On(day) => day,
+        };
+        self.end = self.end.max(Some(expiry(first_day, term.days)));
+        first_day
+    }
+}
+
 /// Whether dues run so far ahead that monthly charges have probably piled up.
 pub fn runs_far_ahead(expires: NaiveDate, today: NaiveDate) -> bool {
     (expires - today).num_days() > 2 * i64::from(DAYS_COVERED)
@@ -36,5 +70,16 @@ mod tests {
         assert_eq!(after("2024-09-15"), day("2025-09-15"));
         assert_eq!(after("2024-08-25"), day("2025-09-01"));
         assert_eq!(effective_date(day("2025-09-01"), []), day("2025-09-01"));
+    }
+
+    #[test]
+    fn a_fixed_date_stays_and_later_donations_follow_the_longest_cover() {
+        let day = |text: &str| text.parse::<NaiveDate>().unwrap();
+        let mut stack = Stack::default();
+        let mut add = |start, days| stack.add(Term { start, days });
+        assert_eq!(add(Start::AfterEarlierOnes(day("2025-01-01")), None), day("2025-01-01"));
+        assert_eq!(add(Start::On(day("2025-02-01")), Some(30)), day("2025-02-01"));
+        assert_eq!(add(Start::AfterEarlierOnes(day("2025-03-01")), Some(10)), day("2026-01-01"));
+        assert_eq!(stack.end, Some(day("2026-01-11")));
     }
 }

@@ -7,7 +7,7 @@ use super::money::Cents;
 
 /// Renewals share their order's id, but are at least four weeks apart.
 const SAME_CHARGE_WITHIN: TimeDelta = TimeDelta::hours(72);
-const TYPED_WITHIN: TimeDelta = TimeDelta::days(7);
+pub(crate) const TYPED_WITHIN: TimeDelta = TimeDelta::days(7);
 
 /// What Open Collective identifies a charge by. Some webhooks lack the ledger's id.
 #[derive(Debug, Clone)]

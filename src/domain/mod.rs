@@ -17,6 +17,7 @@ pub(crate) mod polls;
 pub(crate) mod recurrence;
 pub(crate) mod referral;
 mod released;
+pub(crate) mod renewals;
 pub mod rsvp;
 pub(crate) mod seats;
 pub mod status;

@@ -69,10 +69,29 @@ impl Cents {
 
     /// `$25`, `$15.50`, or `30 EUR`.
     pub fn in_currency(self, currency: &str) -> String {
+        self.written(&(self.0.unsigned_abs() / 100).to_string(), currency)
+    }
+
+    /// The same for a total: `$12,500.50`.
+    pub(crate) fn with_commas(self, currency: &str) -> String {
+        let mut whole = (self.0.unsigned_abs() / 100).to_string();
+        for at in (1..whole.len()).rev().skip(2).step_by(3) {
+            whole.insert(at, ',');
+        }
+        self.written(&whole, currency)
+    }
+
+    /// As a spreadsheet reads it: `12500.50`.
+    pub(crate) fn as_number(self) -> String {
         let sign = if self.0 < 0 { "-" } else { "" };
-        let number = match (self.0.unsigned_abs() / 100, self.0.unsigned_abs() % 100) {
-            (whole, 0) => whole.to_string(),
-            (whole, cents) => format!("{whole}.{cents:02}"),
+        format!("{sign}{}.{:02}", self.0.unsigned_abs() / 100, self.0.unsigned_abs() % 100)
+    }
+
+    fn written(self, whole: &str, currency: &str) -> String {
+        let sign = if self.0 < 0 { "-" } else { "" };
+        let number = match self.0.unsigned_abs() % 100 {
+            0 => whole.into(),
+            cents => format!("{whole}.{cents:02}"),
         };
         if currency == "USD" {
             format!("{sign}${number}")
@@ -91,6 +110,21 @@ impl std::fmt::Display for Cents {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_total_has_commas_and_a_spreadsheets_number_has_none() {
+        for (cents, total, number) in [
+            (5, "$0.05", "0.05"),
+            (99_900, "$999", "999.00"),
+            (-100_050, "-$1,000.50", "-1000.50"),
+            (12_345_678_900, "$123,456,789", "123456789.00"),
+        ] {
+            assert_eq!(
+                [Cents(cents).with_commas("USD"), Cents(cents).as_number()],
+                [total, number]
+            );
+        }
+    }
 
     #[test]
     fn reads_amounts_as_people_type_them() {

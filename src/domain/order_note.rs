@@ -1,13 +1,13 @@
-//! The line in a donation's notes by which the bot knows its Open Collective order again:
+//! A donation's Open Collective order. Where the document has no columns for it, it is a line of the notes:
 //! `Open Collective order 830214 (monthly, EUR, charged 2026-06-06T10:00:27Z)`.
 
 use std::fmt;
 
-use chrono::{DateTime, SecondsFormat, Utc};
+use chrono::{DateTime, Months, SecondsFormat, Utc};
 use serde::{Deserialize, Serialize};
 
 const START: &str = "Open Collective order ";
-const USUAL_CURRENCY: &str = "USD";
+pub(crate) const USUAL_CURRENCY: &str = "USD";
 
 /// How often an order is charged.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -24,6 +24,24 @@ impl Frequency {
             text if text.starts_with("month") => Self::Monthly,
             text if text.starts_with("year") => Self::Yearly,
             _ => Self::Once,
+        }
+    }
+
+    /// `None` for a one-time order.
+    pub(crate) fn name(self) -> Option<&'static str> {
+        match self {
+            Self::Once => None,
+            Self::Monthly => Some("monthly"),
+            Self::Yearly => Some("yearly"),
+        }
+    }
+
+    /// About when the charge after this one is due.
+    pub(crate) fn next_after(self, charged: DateTime<Utc>) -> Option<DateTime<Utc>> {
+        match self {
+            Self::Once => None,
+            Self::Monthly => charged.checked_add_months(Months::new(1)),
+            Self::Yearly => charged.checked_add_months(Months::new(12)),
         }
     }
 }
@@ -85,8 +103,7 @@ impl OrderNote {
 impl fmt::Display for OrderNote {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let details = [
-            (self.frequency != Frequency::Once)
-                .then(|| format!("{:?}", self.frequency).to_lowercase()),
+            self.frequency.name().map(String::from),
             (self.currency != USUAL_CURRENCY).then(|| self.currency.clone()),
             self.charged.map(|charged| {
                 format!("charged {}", charged.to_rfc3339_opts(SecondsFormat::Secs, true))

@@ -128,7 +128,14 @@ pub mod refresh {
 #[doc(hidden)]
 #[deprecated = "now inside the crate"]
 pub mod donations {
-    pub use crate::features::dues::{ImportHistory, Tally, accept_webhook as accept};
+    pub use crate::features::dues::{ImportHistory, Tally};
+    use crate::opencollective::{Delivery, Purpose, Transaction, Webhook};
+
+    pub fn accept(bot: &crate::bot::Bot, delivery: Delivery) -> crate::error::Result<()> {
+        let as_dues = |entry| Transaction { entry, purpose: Purpose::Dues, next_charge: None };
+        let webhook = Webhook { key: delivery.key, transaction: delivery.entry.map(as_dues) };
+        crate::features::dues::accept_webhook(bot, webhook)
+    }
 }
 
 #[doc(hidden)]

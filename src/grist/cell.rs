@@ -99,7 +99,7 @@ impl Value {
     /// Encodes for a column of the type `kind`, so that one value suits both `Choice` and
     /// `ChoiceList`, or `Ref` and `RefList`. `None` means that the column cannot hold it.
     pub fn encode(&self, kind: &str) -> Option<Json> {
-        let holds_list = matches!(kind, "ChoiceList" | "RefList");
+        let holds_list = matches!(kind, "ChoiceList" | "RefList" | "Attachments");
         Some(match self {
             Self::Empty if kind == "Ref" => json!(0),
             Self::Empty if matches!(kind, "Text" | "Choice") => json!(""),

@@ -6,7 +6,9 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Duration;
 
 use backon::{ExponentialBuilder, Retryable};
+use bytes::Bytes;
 use reqwest::header::CONNECTION;
+use reqwest::multipart::{Form, Part};
 use reqwest::{Method, RequestBuilder, Response};
 use secrecy::{ExposeSecret, SecretString};
 use serde::Deserialize;
@@ -23,6 +25,7 @@ use crate::error::describe_request_failure;
 /// Grist answers 429 above ten, and people edit the document too.
 const MAX_IN_FLIGHT: usize = 8;
 const TIMEOUT: Duration = Duration::from_secs(20);
+const UPLOAD_TIMEOUT: Duration = Duration::from_secs(60);
 const RETRIES: usize = 3;
 /// How long a call goes on waiting for its turn while Grist answers 429.
 const LONGEST_QUEUE: Duration = Duration::from_secs(90);
@@ -118,7 +121,7 @@ impl Client {
                 if stream.is_complete() { Ok(rows) } else { Err(unreadable()) }
             }
         };
-        let rows = self.exchange(request, true, read).await?;
+        let rows = self.exchange(|| request.try_clone(), true, read).await?;
         tracing::info!(table, rows = rows.len(), "read from Grist");
         Ok(rows)
     }
@@ -181,6 +184,17 @@ impl Client {
         }
     }
 
+    /// Stores a file, and returns its id. Grist drops it within the hour unless a cell names it.
+    pub(crate) async fn upload(&self, name: &str, content: Bytes) -> Result<i64, GristError> {
+        let request = || {
+            let part = Part::stream(content.clone()).file_name(name.to_owned());
+            let request = self.request(Method::POST, "attachments").timeout(UPLOAD_TIMEOUT);
+            Some(request.multipart(Form::new().part("upload", part)))
+        };
+        let ids: Vec<i64> = parse(&self.exchange(request, false, whole_body).await?)?;
+        ids.first().copied().ok_or_else(unreadable)
+    }
+
     /// Reads any other path below the document.
     pub async fn get(&self, path: &str) -> Result<Json, GristError> {
         parse(&self.send(self.request(Method::GET, path), true).await?)
@@ -207,15 +221,12 @@ impl Client {
     }
 
     async fn send(&self, request: RequestBuilder, repeatable: bool) -> Result<Vec<u8>, GristError> {
-        self.exchange(request, repeatable, |response| async {
-            Ok(response.bytes().await.map_err(failed)?.into())
-        })
-        .await
+        self.exchange(|| request.try_clone(), repeatable, whole_body).await
     }
 
     async fn exchange<T, F>(
         &self,
-        request: RequestBuilder,
+        request: impl Fn() -> Option<RequestBuilder>,
         repeatable: bool,
         read: impl Fn(Response) -> F,
     ) -> Result<T, GristError>
@@ -243,13 +254,13 @@ impl Client {
     /// A 429 did nothing, so the call joins the queue again, and the whole queue slows down.
     async fn send_in_turn(
         &self,
-        request: &RequestBuilder,
+        request: &impl Fn() -> Option<RequestBuilder>,
     ) -> Result<(Response, SemaphorePermit<'_>), GristError> {
         let invalid =
             || GristError::Refused { status: 0, reason: "the URL or the key is malformed".into() };
         let gives_up_at = Instant::now() + LONGEST_QUEUE;
         loop {
-            let request = request.try_clone().ok_or_else(invalid)?;
+            let request = request().ok_or_else(invalid)?;
             let permit = self.in_flight.acquire().await.map_err(|_| invalid())?;
             let turn_given = self.pace.wait_for_turn().await;
             self.calls.fetch_add(1, Ordering::Relaxed);
@@ -270,6 +281,10 @@ impl Client {
             }
         }
     }
+}
+
+async fn whole_body(response: Response) -> Result<Vec<u8>, GristError> {
+    Ok(response.bytes().await.map_err(failed)?.into())
 }
 
 fn failed(error: reqwest::Error) -> GristError {

@@ -26,10 +26,10 @@ impl Letter {
         }
     }
 
-    fn placeholders(self) -> &'static [&'static str] {
+    pub(super) fn placeholders(self) -> &'static [&'static str] {
         match self {
             Self::ScreenerReceived => &["chapter"],
-            Self::DuesRenewal => &["chapter", "name", "expiration"],
+            Self::DuesRenewal => &["chapter", "name", "expiration", "dues_url"],
         }
     }
 }

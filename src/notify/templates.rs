@@ -129,9 +129,10 @@ impl Templates {
         }
     }
 
-    /// A letter's subject and text.
+    /// A letter's subject and text. A placeholder that is given no value is empty.
     pub fn letter(&self, letter: Letter, values: Values) -> Result<(String, String)> {
-        self.render_letter(letter.file(), values)
+        let empty = letter.placeholders().iter().map(|name| (*name, String::new()));
+        self.render_letter(letter.file(), &Vec::from_iter(empty.chain(values.iter().cloned())))
     }
 
     pub(crate) fn intake_letter(

@@ -3,37 +3,43 @@
 use std::time::Duration;
 
 use backon::{ConstantBuilder, Retryable};
+use bytes::Bytes;
 use chrono::{DateTime, Utc};
 use reqwest::StatusCode;
 use secrecy::{ExposeSecret, SecretString};
 use serde::Deserialize;
+use serde_json::value::RawValue;
 use serde_json::{Value as Json, json};
 
-use super::{Charge, Entry, Refund};
+use super::node::Node;
+use super::{Entry, Transaction};
 use crate::config::CollectiveConfig;
-use crate::domain::matching::email_keys;
-use crate::domain::money::Cents;
-use crate::domain::order_note::Frequency;
 use crate::error::{Error, describe_request_failure};
 
-const PAGE_SIZE: usize = 100;
+/// Half of the most that is allowed.
+const PAGE_SIZE: usize = 500;
 const TIMEOUT: Duration = Duration::from_secs(30);
 /// The limit is counted by the minute.
 const LONGEST_PAUSE: Duration = Duration::from_secs(65);
 const PAUSES: usize = 3;
 
-const QUERY: &str =
-    "query Contributions($slug: String!, $limit: Int!, $offset: Int!, $dateFrom: DateTime) {
-  transactions(account: [{slug: $slug}], kind: [CONTRIBUTION], dateFrom: $dateFrom,
+const QUERY: &str = "query Contributions(
+    $slug: String!, $limit: Int!, $offset: Int!, $dateFrom: DateTime, $dateTo: DateTime) {
+  transactions(account: [{slug: $slug}], kind: [CONTRIBUTION, ADDED_FUNDS],
+      includeChildrenTransactions: true, dateFrom: $dateFrom, dateTo: $dateTo,
       orderBy: {field: CREATED_AT, direction: ASC}, limit: $limit, offset: $offset) {
     totalCount
     nodes {
-      legacyId type createdAt isRefund isRefunded
+      legacyId type kind createdAt isRefund isRefunded
       amount { valueInCents currency }
       amountInHostCurrency { valueInCents currency }
       refundTransaction { legacyId }
-      order { legacyId frequency }
-      oppositeAccount { type name isIncognito emails }
+      order { legacyId frequency status nextChargeDate }
+      account { type slug name }
+      oppositeAccount {
+        type slug name isIncognito emails
+        ... on AccountWithParent { parent { slug } }
+      }
     }
   }
 }";
@@ -65,6 +71,13 @@ pub struct Reading {
     pub unreadable: usize,
 }
 
+/// The same with all money that came in, whatever it was for.
+#[derive(Debug, Default)]
+pub(crate) struct Statement {
+    pub transactions: Vec<Transaction>,
+    pub unreadable: usize,
+}
+
 /// One collective's ledger.
 pub struct Ledger {
     http: reqwest::Client,
@@ -84,43 +97,43 @@ impl Ledger {
         })
     }
 
+    /// The contributions to the collective itself.
     pub async fn read_since(&self, since: DateTime<Utc>) -> Result<Reading, LedgerError> {
-        let mut reading = Reading::default();
+        let Statement { transactions, unreadable } = self.statement(since, None).await?;
+        let entries = transactions.into_iter().filter_map(Transaction::into_dues).collect();
+        Ok(Reading { entries, unreadable })
+    }
+
+    pub(crate) async fn statement(
+        &self,
+        from: DateTime<Utc>,
+        to: Option<DateTime<Utc>>,
+    ) -> Result<Statement, LedgerError> {
+        let mut statement = Statement::default();
         let mut offset = 0;
         loop {
-            let page = self.page(since, offset).await?;
+            let variables = json!({
+                "slug": self.slug, "limit": PAGE_SIZE, "offset": offset,
+                "dateFrom": from, "dateTo": to,
+            });
+            let body = self.post(&json!({ "query": QUERY, "variables": variables })).await?;
+            let page = Page::read(&body)?;
             offset += page.nodes.len();
             for node in &page.nodes {
-                match Node::deserialize(node).ok().and_then(Node::entry) {
-                    Some(entry) => reading.entries.extend(entry),
-                    None => reading.unreadable += 1,
+                let node = serde_json::from_str::<Node>(node.get()).ok();
+                match node.and_then(|node| node.transaction(&self.slug)) {
+                    Some(transaction) => statement.transactions.extend(transaction),
+                    None => statement.unreadable += 1,
                 }
             }
             if page.nodes.is_empty() || offset >= page.total_count {
-                return Ok(reading);
+                return Ok(statement);
             }
         }
     }
 
-    async fn page(&self, since: DateTime<Utc>, offset: usize) -> Result<Page, LedgerError> {
-        let variables =
-            json!({ "slug": self.slug, "limit": PAGE_SIZE, "offset": offset, "dateFrom": since });
-        let mut reply = self.post(&json!({ "query": QUERY, "variables": variables })).await?;
-        // Errors can come beside usable data, as when one address cannot be shown.
-        let transactions =
-            reply.pointer_mut("/data/transactions").map(Json::take).unwrap_or_default();
-        serde_json::from_value(transactions).map_err(|_| {
-            match reply["errors"][0]["extensions"]["code"].as_str() {
-                Some("NotFound") => LedgerError::UnknownCollective,
-                Some("Forbidden") => LedgerError::MissingScope,
-                Some("Unauthorized") => LedgerError::BadToken,
-                _ => LedgerError::Unavailable("the reply holds no transactions".into()),
-            }
-        })
-    }
-
     /// Waits out a 429, for as long as it asks.
-    async fn post(&self, body: &Json) -> Result<Json, LedgerError> {
+    async fn post(&self, body: &Json) -> Result<Bytes, LedgerError> {
         let attempt = || self.post_once(body);
         let retrying = attempt
             .retry(ConstantBuilder::new().with_max_times(PAUSES))
@@ -128,7 +141,7 @@ impl Ledger {
         retrying.await.map_err(|failure| failure.error)
     }
 
-    async fn post_once(&self, body: &Json) -> Result<Json, Failure> {
+    async fn post_once(&self, body: &Json) -> Result<Bytes, Failure> {
         let failed =
             |error: reqwest::Error| LedgerError::Unavailable(describe_request_failure(&error));
         let mut request = self.http.post(&self.url).json(body).timeout(TIMEOUT);
@@ -137,10 +150,7 @@ impl Ledger {
         }
         let response = request.send().await.map_err(failed)?;
         match response.status() {
-            StatusCode::OK => {
-                let body = response.bytes().await.map_err(failed)?;
-                Ok(serde_json::from_slice(&body).unwrap_or_default())
-            }
+            StatusCode::OK => Ok(response.bytes().await.map_err(failed)?),
             StatusCode::UNAUTHORIZED => Err(LedgerError::BadToken.into()),
             status => Err(Failure {
                 error: LedgerError::Unavailable(format!("HTTP {}", status.as_u16())),
@@ -173,90 +183,37 @@ fn pause_asked_for(response: &reqwest::Response) -> Duration {
 }
 
 #[derive(Deserialize)]
+struct Reply<'a> {
+    #[serde(borrow)]
+    data: Data<'a>,
+}
+
+#[derive(Deserialize)]
+struct Data<'a> {
+    #[serde(borrow)]
+    transactions: Page<'a>,
+}
+
+#[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
-struct Page {
+struct Page<'a> {
     total_count: usize,
-    nodes: Vec<Json>,
+    /// Each is read by itself, so that an odd one loses no other.
+    #[serde(borrow)]
+    nodes: Vec<&'a RawValue>,
 }
 
-#[derive(Deserialize)]
-#[serde(rename_all = "camelCase")]
-struct Node {
-    legacy_id: u64,
-    #[serde(rename = "type")]
-    direction: String,
-    created_at: DateTime<Utc>,
-    is_refund: Option<bool>,
-    is_refunded: Option<bool>,
-    amount: Option<Amount>,
-    amount_in_host_currency: Option<Amount>,
-    refund_transaction: Option<Related>,
-    order: Option<Related>,
-    opposite_account: Option<Donor>,
-}
-
-#[derive(Deserialize)]
-#[serde(rename_all = "camelCase")]
-struct Amount {
-    value_in_cents: f64,
-    currency: String,
-}
-
-#[derive(Deserialize)]
-#[serde(rename_all = "camelCase")]
-struct Related {
-    legacy_id: u64,
-    frequency: Option<String>,
-}
-
-#[derive(Default, Deserialize)]
-#[serde(rename_all = "camelCase")]
-struct Donor {
-    #[serde(rename = "type")]
-    kind: Option<String>,
-    name: Option<String>,
-    is_incognito: Option<bool>,
-    emails: Option<Vec<Option<String>>>,
-}
-
-impl Node {
-    /// The outer `None` is an unreadable node; the inner one is no donation to the collective.
-    fn entry(self) -> Option<Option<Entry>> {
-        let order = self.order.as_ref().map(|order| order.legacy_id);
-        Some(match (self.direction.as_str(), self.is_refund == Some(true)) {
-            ("DEBIT", true) => Some(Entry::Refund(Refund {
-                entered: Some((self.legacy_id, self.created_at)),
-                transaction: self.refund_transaction.map(|refunded| refunded.legacy_id),
-                order,
-            })),
-            ("CREDIT", false) => {
-                let amount = self.amount_in_host_currency.or(self.amount)?;
-                let donor = self.opposite_account.unwrap_or_default();
-                // An organization lists its admins' addresses, and its donation does not pay their dues.
-                let addresses = donor
-                    .emails
-                    .filter(|_| donor.kind.as_deref() == Some("INDIVIDUAL"))
-                    .unwrap_or_default();
-                Some(Entry::Charge(Charge {
-                    transaction: Some(self.legacy_id),
-                    order,
-                    at: self.created_at,
-                    amount: Cents(amount.value_in_cents.round() as i64),
-                    currency: amount.currency,
-                    frequency: Frequency::starting(
-                        &self.order.and_then(|order| order.frequency).unwrap_or_default(),
-                    ),
-                    name: donor.name.unwrap_or_default(),
-                    is_incognito: donor.is_incognito == Some(true),
-                    email_keys: addresses
-                        .iter()
-                        .flatten()
-                        .flat_map(|address| email_keys(address))
-                        .collect(),
-                    refunded: self.is_refunded == Some(true),
-                }))
+impl<'a> Page<'a> {
+    /// Errors can come beside usable data, as when one address cannot be shown.
+    fn read(body: &'a [u8]) -> Result<Self, LedgerError> {
+        serde_json::from_slice(body).map(|reply: Reply| reply.data.transactions).map_err(|_| {
+            let reply: Json = serde_json::from_slice(body).unwrap_or_default();
+            match reply["errors"][0]["extensions"]["code"].as_str() {
+                Some("NotFound") => LedgerError::UnknownCollective,
+                Some("Forbidden") => LedgerError::MissingScope,
+                Some("Unauthorized") => LedgerError::BadToken,
+                _ => LedgerError::Unavailable("the reply holds no transactions".into()),
             }
-            _ => None,
         })
     }
 }

@@ -1,13 +1,16 @@
 //! Open Collective: its webhook bodies and its ledger. Addresses leave here only as their keys.
 
 mod ledger;
+mod node;
 mod webhook;
 
 use chrono::{DateTime, Utc};
 use serde::{Deserialize, Serialize};
 
+pub(crate) use ledger::Statement;
 pub use ledger::{Ledger, LedgerError, Reading};
 pub use webhook::Delivery;
+pub(crate) use webhook::Webhook;
 
 use crate::domain::money::Cents;
 use crate::domain::order_note::Frequency;
@@ -44,4 +47,49 @@ pub struct Refund {
 pub enum Entry {
     Charge(Charge),
     Refund(Refund),
+}
+
+/// What money was for.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) enum Purpose {
+    /// A contribution to the collective itself.
+    #[default]
+    Dues,
+    /// The host entered it by hand, as it does with a cheque.
+    AddedFunds,
+    /// It went to the collective's project or event of this name.
+    Project(String),
+}
+
+/// An entry, with what the released types have no field for.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct Transaction {
+    pub entry: Entry,
+    pub purpose: Purpose,
+    /// When its order is next charged. Only the ledger tells.
+    pub next_charge: Option<DateTime<Utc>>,
+}
+
+impl Transaction {
+    pub fn charge(&self) -> Option<&Charge> {
+        match &self.entry {
+            Entry::Charge(charge) => Some(charge),
+            Entry::Refund(_) => None,
+        }
+    }
+
+    fn into_dues(self) -> Option<Entry> {
+        (self.purpose == Purpose::Dues).then_some(self.entry)
+    }
+}
+
+impl Purpose {
+    /// From a transaction's kind, and the type and the name of the account that it went to.
+    fn of(kind: Option<&str>, account_kind: Option<&str>, account_name: Option<String>) -> Self {
+        match (kind, account_kind) {
+            (_, Some("PROJECT" | "EVENT")) => Self::Project(account_name.unwrap_or_default()),
+            (Some("ADDED_FUNDS"), _) => Self::AddedFunds,
+            _ => Self::Dues,
+        }
+    }
 }

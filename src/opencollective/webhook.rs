@@ -4,7 +4,7 @@ use chrono::{DateTime, Utc};
 use serde::Deserialize;
 use serde_json::value::RawValue;
 
-use super::{Charge, Entry, Refund};
+use super::{Charge, Entry, Purpose, Refund, Transaction};
 use crate::domain::money::Cents;
 use crate::domain::order_note::Frequency;
 
@@ -15,6 +15,12 @@ pub struct Delivery {
     pub key: String,
     /// `None` for an event that is no donation.
     pub entry: Option<Entry>,
+}
+
+/// The same with any money that came in, whatever it was for.
+pub(crate) struct Webhook {
+    pub key: String,
+    pub transaction: Option<Transaction>,
 }
 
 #[derive(Deserialize)]
@@ -30,14 +36,17 @@ struct Activity<'a> {
 
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
-struct Data<Payment> {
+struct Data<Paid> {
     #[serde(alias = "order", alias = "transaction")]
-    payment: Payment,
-    from_collective: Option<Donor>,
+    payment: Paid,
+    from_collective: Option<Account>,
+    collective: Option<Account>,
 }
 
 #[derive(Default, Deserialize)]
-struct Donor {
+struct Account {
+    #[serde(rename = "type")]
+    kind: Option<String>,
     name: Option<String>,
 }
 
@@ -52,7 +61,7 @@ struct Order {
 
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
-struct Transaction {
+struct Payment {
     id: u64,
     #[serde(rename = "type")]
     direction: String,
@@ -71,57 +80,73 @@ struct Transaction {
 impl Delivery {
     /// `None` for a broken body.
     pub fn parse(body: &[u8]) -> Option<Self> {
-        let activity: Activity = serde_json::from_slice(body).ok()?;
-        let data = activity.data.map_or("", RawValue::get);
-        let entry = match activity.kind.as_str() {
-            // The order's own date is that of its first charge.
-            "order.processed" => from_order(serde_json::from_str(data).ok()?, activity.created_at?),
-            "collective.transaction.created" | "transaction.created" => {
-                from_transaction(serde_json::from_str(data).ok()?)
-            }
-            "contribution.refunded" => Some(Entry::Refund(Refund::default())),
-            _ => None,
-        };
-        let entry = entry
-            .filter(|entry| !matches!(entry, Entry::Charge(charge) if charge.amount <= Cents(0)));
-        let key = activity.id.map_or_else(|| uuid::Uuid::new_v4().to_string(), |id| id.to_string());
-        Some(Self { key, entry })
+        let Webhook { key, transaction } = Webhook::parse(body)?;
+        Some(Self { key, entry: transaction.and_then(Transaction::into_dues) })
     }
 }
 
-fn from_order(
-    Data { payment: order, from_collective }: Data<Order>,
-    at: DateTime<Utc>,
-) -> Option<Entry> {
-    let frequency = Frequency::starting(order.interval.as_deref().unwrap_or_default());
-    Some(Entry::Charge(Charge {
-        order: Some(order.id),
-        frequency,
-        ..charge(from_collective, at, order.total_amount, order.currency)
-    }))
+impl Webhook {
+    /// `None` for a broken body.
+    pub fn parse(body: &[u8]) -> Option<Self> {
+        let activity: Activity = serde_json::from_slice(body).ok()?;
+        let data = activity.data.map_or("", RawValue::get);
+        let told = match activity.kind.as_str() {
+            // The order's own date is that of its first charge.
+            "order.processed" => {
+                Some(from_order(serde_json::from_str(data).ok()?, activity.created_at?))
+            }
+            "collective.transaction.created" | "transaction.created" => {
+                from_transaction(serde_json::from_str(data).ok()?)
+            }
+            "contribution.refunded" => Some((Entry::Refund(Refund::default()), Purpose::Dues)),
+            _ => None,
+        };
+        let transaction = told
+            .map(|(entry, purpose)| Transaction { entry, purpose, next_charge: None })
+            .filter(|it| it.charge().is_none_or(|charge| charge.amount > Cents(0)));
+        let key = activity.id.map_or_else(|| uuid::Uuid::new_v4().to_string(), |id| id.to_string());
+        Some(Self { key, transaction })
+    }
 }
 
-fn from_transaction(Data { payment, from_collective }: Data<Transaction>) -> Option<Entry> {
+fn from_order(data: Data<Order>, at: DateTime<Utc>) -> (Entry, Purpose) {
+    let order = data.payment;
+    let frequency = Frequency::starting(order.interval.as_deref().unwrap_or_default());
+    let entry = Entry::Charge(Charge {
+        order: Some(order.id),
+        frequency,
+        ..charge(data.from_collective, at, order.total_amount, order.currency)
+    });
+    (entry, purpose(None, data.collective))
+}
+
+fn from_transaction(data: Data<Payment>) -> Option<(Entry, Purpose)> {
+    let payment = data.payment;
+    let kind = payment.kind.filter(|kind| kind == "CONTRIBUTION" || kind == "ADDED_FUNDS")?;
     let (cents, currency) = payment
         .amount_in_host_currency
         .zip(payment.host_currency)
         .unwrap_or((payment.amount, payment.currency));
-    match (payment.kind.as_deref(), payment.direction.as_str(), payment.is_refund == Some(true)) {
-        (Some("CONTRIBUTION"), "CREDIT", false) => Some(Entry::Charge(Charge {
+    let entry = match (payment.direction.as_str(), payment.is_refund == Some(true)) {
+        ("CREDIT", false) => Entry::Charge(Charge {
             transaction: Some(payment.id),
             order: payment.order,
             // Only its description tells: "Monthly financial contribution to…".
             frequency: Frequency::starting(&payment.description.unwrap_or_default()),
-            ..charge(from_collective, payment.created_at, cents, currency)
-        })),
-        (Some("CONTRIBUTION"), "DEBIT", true) => {
-            Some(Entry::Refund(Refund { order: payment.order, ..Refund::default() }))
-        }
-        _ => None,
-    }
+            ..charge(data.from_collective, payment.created_at, cents, currency)
+        }),
+        ("DEBIT", true) => Entry::Refund(Refund { order: payment.order, ..Refund::default() }),
+        _ => return None,
+    };
+    Some((entry, purpose(Some(&kind), data.collective)))
 }
 
-fn charge(donor: Option<Donor>, at: DateTime<Utc>, cents: i64, currency: String) -> Charge {
+fn purpose(kind: Option<&str>, recipient: Option<Account>) -> Purpose {
+    let recipient = recipient.unwrap_or_default();
+    Purpose::of(kind, recipient.kind.as_deref(), recipient.name)
+}
+
+fn charge(donor: Option<Account>, at: DateTime<Utc>, cents: i64, currency: String) -> Charge {
     Charge {
         transaction: None,
         order: None,

@@ -186,6 +186,8 @@ impl Indexed for Event {
 impl Indexed for Donation {
     const FILED_AS_STORED: &[&str] =
         &[donation::KEY.id, donation::TRANSACTION.id, donation::PERSON.id];
+    const LATER_COLUMNS: &[Column] =
+        &[donation::ORDER, donation::FREQUENCY, donation::CURRENCY, donation::RECEIPT];
 
     fn identity(&self) -> Option<Identity<'_>> {
         Some(self.own_identity())
@@ -197,7 +199,7 @@ impl Indexed for Donation {
             entry(donation::TRANSACTION, self.transaction.trim()),
             reference(donation::PERSON, self.person),
         ];
-        if let Some(note) = self.order_note() {
+        if let Some(note) = self.order_in_notes() {
             entries.push(entry(donation::NOTES, &*note.order.to_string()));
         }
         entries

@@ -27,6 +27,10 @@ struct Field {
 }
 
 impl Fields {
+    pub(crate) fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
     /// The write is refused if the document lacks the column.
     pub fn set(mut self, column: Column, value: impl Into<Value>) -> Self {
         self.0.push(Field { column, value: value.into(), required: true });

@@ -8,6 +8,7 @@ use super::schema::*;
 use super::{Referable, RowRef};
 use crate::domain::masking::{mask, mask_email};
 use crate::domain::matching::{email_key, fold};
+use crate::domain::money::DonationKind;
 use crate::domain::order_note::OrderNote;
 use crate::domain::status::Status;
 use crate::domain::{referral, typed};
@@ -163,8 +164,18 @@ impl Screener {
 }
 
 impl Donation {
-    pub(crate) fn order_note(&self) -> Option<OrderNote> {
+    /// [`Records::order_of`](super::Records) also looks at the order's own columns.
+    pub(super) fn order_in_notes(&self) -> Option<OrderNote> {
         OrderNote::find(self.notes())
+    }
+
+    pub(crate) fn is_waiver(&self) -> bool {
+        DonationKind::named(self.kind()) == DonationKind::Waiver
+    }
+
+    /// Whether it has a member, yet pays no dues for want of an effective date.
+    pub(crate) fn is_undated(&self) -> bool {
+        self.person().is_some() && self.effective().is_none() && !self.refunded()
     }
 
     pub(crate) fn ledger_id(&self) -> Option<&str> {

@@ -54,6 +54,7 @@ pub fn has_usable_type(ours: &Column, theirs: &ColumnInfo, map: &SchemaMap) -> b
         Kind::Numeric | Kind::Int => matches!(kind, "Numeric" | "Int"),
         Kind::Bool => kind == "Bool" || (!ours.written && matches!(kind, "Numeric" | "Int")),
         Kind::Date | Kind::DateTime => matches!(kind, "Date" | "DateTime"),
+        Kind::ATTACHMENTS => kind == "Attachments",
         Kind::Ref(target) | Kind::RefList(target) => {
             matches!(kind, "Ref" | "RefList")
                 && theirs.kind.ends_with(&format!(":{}", map.table(target)))
@@ -76,6 +77,7 @@ pub fn is_reference(theirs: &ColumnInfo) -> bool {
 /// The type as Grist's own menus name it.
 pub fn type_name(kind: Kind, map: &SchemaMap) -> String {
     match kind {
+        Kind::ATTACHMENTS => "Attachment".into(),
         Kind::Int => "Integer".into(),
         Kind::Bool => "Toggle".into(),
         Kind::ChoiceList(_) => "Choice List".into(),

@@ -163,12 +163,10 @@ impl Keyed for Donation {
         }
         let has_original =
             !self.key.is_empty() && records.find::<Self>(donation::KEY, &*self.key).len() > 1;
-        match self.order_note() {
-            Some(note) if is_shared || (has_original && self.ledger_id().is_none()) => {
-                fields.set(donation::NOTES, note.removed_from(&self.notes))
-            }
-            _ => fields,
+        if is_shared || (has_original && self.ledger_id().is_none()) {
+            fields = records.clear_order(fields, self);
         }
+        fields
     }
 }
 

@@ -109,11 +109,6 @@ impl Records {
         Event::table_cache(&self.cache).scan((event::STARTS.id, first), most, |_| true)
     }
 
-    /// The donations whose notes name this Open Collective order.
-    pub(crate) fn donations_of_order(&self, order: u64) -> Vec<Arc<Donation>> {
-        self.find(donation::NOTES, &*order.to_string())
-    }
-
     /// People with a handle or an alias that begins as typed.
     pub fn people_starting_with(&self, typed: &str, most: usize) -> Vec<Arc<Person>> {
         self.starting_with(person::ALIASES, &fold_handle(typed), most)

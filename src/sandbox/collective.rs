@@ -1,6 +1,6 @@
 //! A stand-in for Open Collective's GraphQL API, holding one collective's ledger.
 //!
-//! It does not parse GraphQL: it answers the ledger query by its variables.
+//! It does not parse GraphQL: it answers the ledger query by its variables and a few of its words.
 
 use std::collections::VecDeque;
 use std::io;
@@ -12,7 +12,7 @@ use axum::http::{HeaderMap, StatusCode};
 use axum::middleware::{from_fn_with_state, map_request_with_state};
 use axum::response::{IntoResponse, Response};
 use axum::routing::post;
-use chrono::{DateTime, SecondsFormat, Utc};
+use chrono::{DateTime, Months, SecondsFormat, Utc};
 use parking_lot::Mutex;
 use serde::Deserialize;
 use serde_json::{Value as Json, json};
@@ -25,8 +25,9 @@ const PATH: &str = "/graphql/v2";
 const COLLECTIVE_ID: u64 = 910_001;
 const COLLECTIVE_NAME: &str = "Example Makers Club";
 const CURRENCY: &str = "USD";
-/// Whatever limit is asked for, so that every read has several pages.
+/// Unless it is lifted, and whatever limit is asked for, so that every read has several pages.
 const PAGE_SIZE: usize = 7;
+const LONGEST_PAGE: usize = 1000;
 /// Added to a charge's id to number its refund, far from the ids that a test picks.
 const REFUND_ID_OFFSET: u64 = 500_000_000;
 
@@ -113,7 +114,8 @@ impl Charge {
             "type": "CREDIT", "kind": "CONTRIBUTION", "createdAt": timestamp(self.at),
             "amount": amount, "amountInHostCurrency": amount,
             "isRefund": false, "isRefunded": false, "refundTransaction": null,
-            "order": {"legacyId": self.order_id, "frequency": frequency},
+            "order": {"legacyId": self.order_id, "frequency": frequency, "status": "PAID"},
+            "account": {"type": "COLLECTIVE", "slug": FakeCollective::SLUG, "name": COLLECTIVE_NAME},
             "fromAccount": donor, "oppositeAccount": donor,
         })
     }
@@ -122,7 +124,7 @@ impl Charge {
 #[derive(Default)]
 struct Ledger {
     nodes: Vec<Json>,
-
+    has_full_pages: bool,
     canned_replies: VecDeque<(StatusCode, Json)>,
     requests: usize,
 }
@@ -162,6 +164,54 @@ impl FakeCollective {
 
     pub fn add(&self, charge: Charge) {
         self.add_node(charge.node());
+        let months = match charge.frequency {
+            Frequency::OneTime => return,
+            Frequency::Monthly => 1,
+            Frequency::Yearly => 12,
+        };
+        let next = json!(timestamp(charge.at + Months::new(months)));
+        self.change_order(charge.order_id, |order| {
+            order["status"] = json!("ACTIVE");
+            if order["nextChargeDate"].as_str() < next.as_str() {
+                order["nextChargeDate"] = next.clone();
+            }
+        });
+    }
+
+    /// As the host records a cheque.
+    pub fn add_funds(&self, charge: Charge) {
+        let mut node = charge.node();
+        node["kind"] = json!("ADDED_FUNDS");
+        self.add_node(node);
+    }
+
+    /// A donation to one of the collective's projects.
+    pub fn add_to_project(&self, charge: Charge, project: &str) {
+        let mut node = charge.node();
+        node["account"] = json!({"type": "PROJECT", "slug": "a-project", "name": project});
+        self.add_node(node);
+    }
+
+    /// The order keeps the date of its next charge, which will not come.
+    pub fn cancel(&self, order_id: u64) {
+        self.change_order(order_id, |order| order["status"] = json!("CANCELLED"));
+    }
+
+    /// Changes how the API sends a transaction from now on.
+    pub fn change_node(&self, legacy_id: u64, change: impl FnMut(&mut Json)) {
+        let nodes = &mut self.ledger.lock().nodes;
+        nodes.iter_mut().filter(|node| node["legacyId"] == legacy_id).for_each(change);
+    }
+
+    fn change_order(&self, order_id: u64, change: impl FnMut(&mut Json)) {
+        let nodes = &mut self.ledger.lock().nodes;
+        let orders = nodes.iter_mut().map(|node| &mut node["order"]);
+        orders.filter(|order| order["legacyId"] == order_id).for_each(change);
+    }
+
+    /// From now on a page is as long as was asked for.
+    pub fn use_full_pages(&self) {
+        self.ledger.lock().has_full_pages = true;
     }
 
     /// Adds a transaction exactly as the API is to send it.
@@ -190,7 +240,8 @@ impl FakeCollective {
             "amountInHostCurrency": negated(&charge["amountInHostCurrency"]),
             "isRefund": true, "isRefunded": false,
             "refundTransaction": {"legacyId": legacy_id, "id": charge["id"]},
-            "order": charge["order"], "oppositeAccount": charge["oppositeAccount"],
+            "order": charge["order"], "account": charge["account"],
+            "oppositeAccount": charge["oppositeAccount"],
             "fromAccount": {
                 "slug": Self::SLUG, "type": "COLLECTIVE", "name": COLLECTIVE_NAME,
                 "isIncognito": false, "emails": ["treasurer@example.org", "chair@example.org"],
@@ -230,6 +281,7 @@ struct Variables {
     limit: usize,
     offset: usize,
     date_from: Option<DateTime<Utc>>,
+    date_to: Option<DateTime<Utc>>,
 }
 
 async fn count(State(ledger): State<SharedLedger>, request: Request) -> Request {
@@ -243,12 +295,12 @@ async fn answer(
     axum::Json(request): axum::Json<Json>,
 ) -> (StatusCode, axum::Json<Json>) {
     let token = headers.get("Personal-Token").map(|it| String::from_utf8_lossy(it.as_bytes()));
-    let (status, body) = ledger.lock().answer(token.as_deref(), &request["variables"]);
+    let (status, body) = ledger.lock().answer(token.as_deref(), &request);
     (status, axum::Json(body))
 }
 
 impl Ledger {
-    fn answer(&mut self, token: Option<&str>, variables: &Json) -> (StatusCode, Json) {
+    fn answer(&mut self, token: Option<&str>, request: &Json) -> (StatusCode, Json) {
         if let Some(reply) = self.canned_replies.pop_front() {
             return reply;
         }
@@ -257,7 +309,7 @@ impl Ledger {
             let error = json!({"code": 401, "type": "unauthorized", "message": message});
             return (StatusCode::UNAUTHORIZED, json!({"error": error}));
         }
-        match Variables::deserialize(variables) {
+        match Variables::deserialize(&request["variables"]) {
             Err(problem) => {
                 (StatusCode::BAD_REQUEST, failure("BAD_USER_INPUT", &problem.to_string()))
             }
@@ -265,15 +317,27 @@ impl Ledger {
                 let message = "Accounts not found for some of the given inputs";
                 (StatusCode::OK, failure("NotFound", message))
             }
-            Ok(variables) => (StatusCode::OK, self.page(&variables, token.is_some())),
+            Ok(variables) => {
+                let query = request["query"].as_str().unwrap_or_default();
+                (StatusCode::OK, self.page(query, &variables, token.is_some()))
+            }
         }
     }
 
-    fn page(&self, variables: &Variables, is_admin: bool) -> Json {
-        let &Variables { limit, offset, date_from, .. } = variables;
-        let limit = limit.min(PAGE_SIZE);
-        let found = &self.nodes[self.nodes.partition_point(|node| created(node) < date_from)..];
-        let mut nodes: Vec<Json> = found.iter().skip(offset).take(limit).cloned().collect();
+    fn page(&self, query: &str, variables: &Variables, is_admin: bool) -> Json {
+        let &Variables { limit, offset, date_from, date_to, .. } = variables;
+        let limit = limit.min(if self.has_full_pages { LONGEST_PAGE } else { PAGE_SIZE });
+        let first = self.nodes.partition_point(|node| created(node) < date_from);
+        let end = self.nodes.partition_point(|node| date_to.is_none() || created(node) <= date_to);
+        let with_funds = query.contains("ADDED_FUNDS");
+        let with_children = query.contains("includeChildrenTransactions: true");
+        let is_asked_for = |node: &&Json| {
+            (with_funds || node["kind"] != "ADDED_FUNDS")
+                && (with_children || node["account"]["type"] != "PROJECT")
+        };
+        let found = Vec::from_iter(self.nodes[first..end.max(first)].iter().filter(is_asked_for));
+        let mut nodes: Vec<Json> =
+            found.iter().copied().skip(offset).take(limit).cloned().collect();
         for node in nodes.iter_mut().filter(|_| !is_admin) {
             for path in ["/fromAccount/emails", "/oppositeAccount/emails"] {
                 node.pointer_mut(path).map(Json::take);

@@ -75,6 +75,7 @@ impl Stage {
             tokio::try_join!(FakeDiscord::start(), FakeSmtp::start(), FakeCollective::start())
                 .map_err(Error::fault)?;
         add_members(&discord);
+        discord.upload("receipt.pdf", "%PDF-1.4\n% An invented receipt.\n%%EOF\n");
         let owner = Client::new(
             crate::http::client()?,
             &document.base_url,

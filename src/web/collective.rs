@@ -11,7 +11,7 @@ use sha2::Sha256;
 use super::guard::{BROKEN, UNAUTHORIZED, credentials, is_secret};
 use super::{Reply, Web};
 use crate::features::dues;
-use crate::opencollective::Delivery;
+use crate::opencollective::Webhook;
 
 pub async fn receive(
     State(web): State<Web>,
@@ -36,7 +36,7 @@ pub async fn receive(
     if !is_known && !signature.is_some_and(|signature| is_signed(secret, &body, &signature)) {
         return Err(UNAUTHORIZED);
     }
-    let delivery = Delivery::parse(&body).ok_or_else(|| {
+    let webhook = Webhook::parse(&body).ok_or_else(|| {
         // Open Collective never sends it again.
         web.bot.alerts.raise(
             "A webhook from Open Collective could not be read",
@@ -45,8 +45,8 @@ pub async fn receive(
         );
         BROKEN
     })?;
-    tracing::info!(is_donation = delivery.entry.is_some(), "webhook from Open Collective");
-    dues::accept_webhook(&web.bot, delivery)
+    tracing::info!(is_donation = webhook.transaction.is_some(), "webhook from Open Collective");
+    dues::accept_webhook(&web.bot, webhook)
         .map_err(|error| web.not_stored("Open Collective", &error))?;
     Ok((StatusCode::OK, "ok"))
 }

@@ -134,11 +134,13 @@ async fn a_dialog_stops_working_for_someone_who_loses_the_tier_and_for_anyone_el
     chapter.discord().copy_commands_to(world::UNVETTED_GUILD);
     chapter.discord().join(world::UNVETTED_GUILD, chapter.user("ada").id(), &[]);
     chapter.set_scene("as rep\napply kit@example.org kit\n/vetting session new date:1/5 time:6pm panel:@rep vettees:hana").await;
+    chapter.set_scene("give 30 Ada Quillfeather\n/donation refund id:4\npress Mark refunded").await;
+    chapter.set_scene("/donation refund id:7\npress Mark refunded").await;
     chapter.discord().set_roles(chapter.user("gil").id(), &[]);
     let before = chapter.document_state().await;
     type Step = fn(Reply) -> futures::future::LocalBoxFuture<'static, Reply>;
     let stay: Step = |reply| Box::pin(async { reply });
-    let dialogs: [(&str, Step, Step); 17] = [
+    let dialogs: [(&str, Step, Step); 24] = [
         ("/event change location:Elsewhere", stay, |reply| {
             Box::pin(async move { reply.press("Change").await.unwrap() })
         }),
@@ -192,10 +194,37 @@ async fn a_dialog_stops_working_for_someone_who_loses_the_tier_and_for_anyone_el
         ("/roster roles", stay, |reply| {
             Box::pin(async move { reply.press("Mend").await.unwrap() })
         }),
+        ("/donation edit id:5 amount:30 receipt:receipt.pdf", stay, |reply| {
+            Box::pin(async move { reply.press("Change").await.unwrap() })
+        }),
+        ("/donation unlink id:5", stay, |reply| {
+            Box::pin(async move { reply.press("Unlink").await.unwrap() })
+        }),
+        ("/donation refund id:7 undo:true", stay, |reply| {
+            Box::pin(async move { reply.press("Undo the refund").await.unwrap() })
+        }),
+        ("/treasurer restack", stay, |reply| {
+            Box::pin(async move { reply.press("Change").await.unwrap() })
+        }),
+        (
+            "/treasurer renewals",
+            |reply| Box::pin(async move { reply.press("Remind").await.unwrap() }),
+            |reply| Box::pin(async move { reply.press("Send").await.unwrap() }),
+        ),
+        (
+            "/treasurer renewals",
+            |reply| Box::pin(async move { reply.press("Leave out").await.unwrap() }),
+            |reply| Box::pin(async move { reply.choose(&["Gil"]).await.unwrap() }),
+        ),
+        (
+            "/treasurer renewals",
+            |reply| Box::pin(async move { reply.press("Arrears").await.unwrap() }),
+            |reply| Box::pin(async move { reply.choose(&["Fern"]).await.unwrap() }),
+        ),
     ];
     for (line, open, answer) in dialogs {
-        let is_intake = line.starts_with("/vetting") || line.starts_with("/roster");
-        let needed = if is_intake { Tier::Representative } else { Tier::Organizer };
+        let is_about_events = line.starts_with("/event") || line.starts_with("/rsvp");
+        let needed = if is_about_events { Tier::Organizer } else { Tier::Representative };
         let ada = chapter.user("ada").in_channel(event.thread);
         chapter.discord().set_roles(ada.id(), roles_of(needed));
         let dialog = open(ada.runs(line).await.unwrap()).await;

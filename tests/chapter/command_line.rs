@@ -13,7 +13,7 @@ use crate::ledger::{before_the_samples, donations, sample_ledger};
 use crate::support::prelude::*;
 
 /// The exit code, and all that was printed.
-async fn pssbot(settings: &Settings, arguments: &str, input: &str) -> (i32, String) {
+pub async fn pssbot(settings: &Settings, arguments: &str, input: &str) -> (i32, String) {
     let folder = tempfile::tempdir().unwrap();
     let mut command = command(BINARY, settings, folder.path());
     let mut child = command

@@ -119,7 +119,7 @@ async fn a_donation_linked_by_hand_is_not_taken_for_a_deleted_one() {
         .await;
     assert_says!(
         chapter.messages(world::DONATIONS)[0],
-        "✅ Fern (@fern)",
-        "`/donation link` sets it"
+        "⚠️ Fern (@fern)",
+        "[Set its effective date]"
     );
 }

@@ -100,7 +100,11 @@ async fn an_event_that_is_no_donation_writes_nothing() {
     ];
     deliver(&chapter, &names.map(|name| fixture(&format!("webhooks/{name}")))).await;
     assert_eq!(chapter.document_state().await, before);
-    assert_says!(chapter.text_in(world::DONATIONS), "reports a refund");
+    assert_says!(
+        chapter.text_in(world::DONATIONS),
+        "reports a refund",
+        "$300, Jun 16 2026, added funds"
+    );
 }
 
 #[tokio::test]
@@ -139,7 +143,7 @@ async fn a_delivery_survives_grist_being_down_and_a_restart() {
 }
 
 /// The same seeded cases on every run.
-fn cases<S: Strategy>(number: usize, strategy: S) -> Vec<S::Value> {
+pub fn cases<S: Strategy>(number: usize, strategy: S) -> Vec<S::Value> {
     let mut runner = TestRunner::deterministic();
     (0..number).map(|_| strategy.new_tree(&mut runner).unwrap().current()).collect()
 }

@@ -27,6 +27,9 @@ pub async fn donations(chapter: &Chapter) -> Vec<String> {
         "donation_type",
         "person",
         "refunded",
+        "order_ID",
+        "order_frequency",
+        "order_currency",
         "notes",
     ];
     let line = |row: &Json| {
@@ -42,11 +45,22 @@ pub async fn donations(chapter: &Chapter) -> Vec<String> {
     chapter.rows("Local_donations").await.iter().map(line).collect()
 }
 
+/// A charge of $25 of a recurring order.
+pub fn of_order(
+    order: u64,
+    id: u64,
+    at: DateTime<Utc>,
+    frequency: Frequency,
+    name: &str,
+) -> Charge {
+    Charge { order_id: order, frequency, ..Charge::once(id, at, 2500, name) }
+}
+
 fn charge(id: u64, at: DateTime<Utc>, name: &str) -> Charge {
     Charge::once(id, at, 1000, name)
 }
 
-async fn next_read(chapter: &Chapter) {
+pub async fn next_read(chapter: &Chapter) {
     chapter.advance(TimeDelta::minutes(15)).await;
 }
 

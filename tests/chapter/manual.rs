@@ -48,6 +48,9 @@ fn every_alert_is_explained() {
                 folders.push(path);
                 continue;
             }
+            if path.extension().is_none_or(|extension| extension != "rs") {
+                continue;
+            }
             let source = std::fs::read_to_string(path).unwrap();
             for (headline, _) in source
                 .replace(".raise_anew(", ".raise(")

@@ -27,6 +27,11 @@ class Dues(DocumentTest):
         self.expect("People", sam, last_LC_effective_date=day("2025-01-01"))
         self.expect("Local_donations", renewal, amount_kept=0)
 
+    def test_a_waiver_is_charted_as_no_income_whatever_its_amount(self) -> None:
+        for kind, kept in [("waiver", 0), (" Waiver", 0), ("cashapp", 25), ("", 25)]:
+            row = self.add("Local_donations", donation_type=kind)
+            self.expect("Local_donations", row, amount=25, amount_kept=kept)
+
     def test_a_short_later_donation_does_not_shorten_an_earlier_one(self) -> None:
         sam = self.person()
         self.donation(sam, "2026-01-01")

@@ -1,63 +1,50 @@
 //! `/donation` and `/treasurer`, and recording each donation from Open Collective exactly once.
 
-mod add;
-mod arrears;
-mod effective;
+mod corrections;
+mod dating;
 mod find;
-mod identify;
-mod import;
 mod ledger;
-mod link;
+mod notes;
 mod notice;
-mod question;
-mod record;
-mod refund;
+mod recording;
 mod renewals;
-mod restack;
+mod report;
 mod review;
 mod view;
-mod webhook;
 
-pub use import::{ImportHistory, Tally};
-pub use webhook::accept_webhook;
+pub use ledger::import::{ImportHistory, Tally};
+pub(crate) use recording::webhook::accept_webhook;
 
 use super::prelude::*;
 
 pub(super) fn register(registry: &mut Registry) {
-    registry
-        .commands("donation", [review::list(), review::info(), link::link(), add::add()])
-        .commands("donation", [refund::refund()])
-        .commands("treasurer", [renewals::renewals(), arrears::arrears()])
-        .button(link::LINK)
-        .button(question::SAME)
-        .button(question::DIFFERENT)
-        .button(restack::RESTACK)
-        .button(import::CORRECT_ALL)
-        .on_start(ledger::on_start)
-        .watcher::<notice::LinkedByHand>()
-        .job::<webhook::RecordFromWebhook>()
-        .job::<ledger::ReadLedger>()
-        .job::<ImportHistory>()
-        .job::<notice::PostNotice>()
-        .job::<notice::UpdateNotice>()
-        .job::<refund::AnnounceRefund>()
-        .job::<question::ShowQuestion>()
-        .mark(ledger::PLACE)
-        .mark(record::ANNOUNCED)
-        .mark(import::TALLY)
-        .mark(notice::POSTED)
-        .mark(notice::UNMATCHED)
-        .mark(notice::DELETED)
-        .mark(question::WAITING)
-        .mark(question::POSTED)
-        .mark(renewals::LETTER_SENT);
+    review::register(registry);
+    notice::register(registry);
+    recording::register(registry);
+    corrections::register(registry);
+    ledger::register(registry);
+    renewals::register(registry);
+    registry.commands("treasurer", [report::report()]);
+    dating::register(registry);
 }
 
 /// Every write to the donations holds this lock: each one's date depends on the others.
 const LOCK: &str = "donations";
+/// Someone who is typing a row in Grist gets this long to finish it.
+const TIME_TO_TYPE: TimeDelta = TimeDelta::minutes(10);
+/// For a mark about a donation.
+const WHILE_IT_EXISTS: Lifetime<RowRef<Donation>, Bot> =
+    Lifetime::While(|bot, donation| Ok(bot.records.by_ref(donation).is_some()));
 
 fn donations_channel(bot: &Bot) -> Option<ChannelId> {
     bot.config.discord.channels.donations.value
+}
+
+/// Has a message posted in the donations channel, if there is one.
+fn tell_treasurer(bot: &Bot, batch: &mut Batch, message: impl Into<Message>) {
+    if let Some(channel) = donations_channel(bot) {
+        batch.enqueue(&Post::new(channel, message));
+    }
 }
 
 /// Whether a donation is news, or history that gets no notice.

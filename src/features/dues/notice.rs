@@ -1,8 +1,8 @@
 //! The notice that each donation from Open Collective gets.
 
-use super::link::LINK;
-use super::record::MATCHED_BY_NAME;
-use super::{donations_channel, find, restack, view};
+use super::corrections::link::LINK;
+use super::{donations_channel, find, notes, view};
+use crate::domain::donors::Clue;
 use crate::domain::matching::is_anonymous;
 use crate::features::prelude::*;
 
@@ -21,6 +21,16 @@ pub const POSTED: Mark<RowRef<Donation>, Posted> = Mark::new(
     "notice:gift:",
     Lifetime::While(|bot, donation| bot.journal.contains(UNMATCHED, donation)),
 );
+
+pub fn register(registry: &mut Registry) {
+    registry
+        .watcher::<LinkedByHand>()
+        .job::<PostNotice>()
+        .job::<UpdateNotice>()
+        .mark(POSTED)
+        .mark(UNMATCHED)
+        .mark(DELETED);
+}
 
 #[derive(Serialize, Deserialize)]
 pub struct PostNotice(pub RowRef<Donation>);
@@ -46,12 +56,9 @@ impl BackgroundJob for PostNotice {
     }
 
     async fn run(self, bot: &Bot) -> Result<Outcome> {
-        let look = || {
-            let donation = bot.records.by_ref(&self.0);
-            Ok(donation.map(|donation| (notice(bot, &donation), donation.person().is_none())))
-        };
         if let Some(channel) = donations_channel(bot)
-            && let Some((message, is_unmatched)) = bot.records.read(look).await?
+            && let Some((message, is_unmatched)) =
+                bot.records.read(|| look_at(bot, &self.0)).await?
         {
             bot.outbox.post_or_edit(POSTED, &self.0, channel, &message).await?;
             if is_unmatched {
@@ -91,38 +98,48 @@ impl BackgroundJob for UpdateNotice {
         if !bot.journal.contains(POSTED, &self.0)? {
             return Ok(Outcome::DONE);
         }
-        let look = || Ok(bot.records.by_ref(&self.0).map(|donation| notice(bot, &donation)));
-        let message = bot.records.read(look).await?;
         let mut batch = Batch::default();
-        if message.is_none() {
-            batch.set(DELETED, &self.0, &true);
-        }
-        let message = message.unwrap_or("🗑️ This donation was deleted from Grist.".into());
+        let message = match bot.records.read(|| look_at(bot, &self.0)).await? {
+            Some((message, is_unmatched)) => {
+                if is_unmatched {
+                    batch.set(UNMATCHED, &self.0, &true);
+                }
+                message
+            }
+            None => {
+                batch.set(DELETED, &self.0, &true);
+                "🗑️ This donation was deleted from Grist.".into()
+            }
+        };
         bot.outbox.edit_if_posted(POSTED, &self.0, &message).await?;
         bot.journal.store(&batch)?;
         Ok(Outcome::DONE)
     }
 }
 
-fn notice(bot: &Bot, donation: &Donation) -> Message {
-    let member = find::member_of(bot, donation);
+/// Its notice, and whether it is unmatched.
+fn look_at(bot: &Bot, donation: &RowRef<Donation>) -> Result<Option<(Message, bool)>> {
+    let Some(donation) = bot.records.by_ref(donation) else { return Ok(None) };
+    Ok(Some((notice(bot, &donation)?, donation.person().is_none())))
+}
+
+fn notice(bot: &Bot, donation: &Donation) -> Result<Message> {
     let mut message = Message::from(details(bot, donation));
     let id = donation.id;
-    match member {
+    match find::member_of(bot, donation) {
         _ if donation.refunded() => {}
-        Some(member) => {
-            if donation.notes().contains(MATCHED_BY_NAME) {
-                message.content +=
-                    &format!("\nMatched by name; if that is wrong, use `/donation link id:{id}`.");
-            }
-            message.content += &view::consequences(bot, donation, &member);
-            // The notice does not wait for an old row to be mended.
-            let mut with_offer = message.clone();
-            if if_readable(|| restack::offer(bot, &mut with_offer, donation.person(), donation))
-                .is_some()
-            {
-                message = with_offer;
-            }
+        Some(_) => {
+            let guess = match notes::clue_of(donation) {
+                Some(Clue::Name) => Some("Matched by name"),
+                Some(Clue::Order) => Some("Linked like an earlier charge of its order"),
+                Some(Clue::Email) | None => None,
+            };
+            message
+                .content
+                .extend(guess.map(|how| {
+                    format!("\n{how}; if that is wrong, use `/donation link id:{id}`.")
+                }));
+            view::add_all_consequences(bot, &mut message, donation)?;
         }
         None => {
             message.content += &format!("\nLink it with `/donation link id:{id}`.");
@@ -133,7 +150,7 @@ fn notice(bot: &Bot, donation: &Donation) -> Message {
             }
         }
     }
-    message
+    Ok(message)
 }
 
 fn details(bot: &Bot, donation: &Donation) -> String {
@@ -146,7 +163,7 @@ fn details(bot: &Bot, donation: &Donation) -> String {
     let lines = [
         format!("{headline} #{}** from Open Collective", donation.id),
         format!("Name: {}", view::donor(donation)),
-        format!("Amount: {}{tip}", view::amount(donation)),
+        format!("Amount: {}{tip}", view::amount(bot, donation)),
         format!("Type: {}", view::how_paid(donation)),
         format!("Date: {}", view::day_paid(bot, donation)),
         format!("Member match: {}", view::member_match(bot, donation)),

@@ -1,11 +1,21 @@
 //! `/donation list` and `info`.
 
-use super::question::{self, Answer, Question};
+use super::dating::{source, undated};
+use super::recording::other_money;
+use super::recording::question::{self, Question};
+use super::recording::same::{self, Answer};
+use super::renewals::restore;
 use super::{find, view};
 use crate::features::prelude::*;
 
 /// Some five pages.
 const MOST_RECENT: usize = 200;
+/// The lines of its notes that `info` shows.
+const MOST_CHANGES: usize = 5;
+
+pub fn register(registry: &mut Registry) {
+    registry.commands("donation", [list(), info()]);
+}
 
 /// List donations, newest first, and any that wait for an answer
 #[poise::command(slash_command, custom_data = "Tier::Representative")]
@@ -22,20 +32,33 @@ pub async fn list(
             false => (call.records.select(|_: &Donation| true), MOST_RECENT),
         };
         donations.sort_by_cached_key(|donation| std::cmp::Reverse((donation.paid(), donation.id)));
-        Ok(lines(&call, &questions, &donations, most))
+        let others = other_money::uncounted(&call)?.len();
+        Ok((lines(&call, &questions, &donations, most), same::exact(&call)?.len(), others))
     };
-    let lines = call.view(look).await?;
+    let (mut lines, exact, others) = call.view(look).await?;
+    if others > 0 {
+        lines
+            .insert(0, format!("🏦 Added funds and money for projects that pay no dues: {others}"));
+    }
     if lines.is_empty() {
         return call.say("💰 There are none.").await;
     }
 
     let title = if only_unmatched { "💰 Unmatched donations" } else { "💰 Recent donations" };
-    if questions.is_empty() {
-        return call.dialog.pages(title, &lines.join("\n")).await;
+    let all_at_once = same::exact_label(exact);
+    let one_by_one = format!("Answer {}", count(questions.len(), "question"));
+    let actions = [
+        (exact > 1).then_some(("exact", all_at_once.as_str())),
+        (!questions.is_empty()).then_some(("each", one_by_one.as_str())),
+        (others > 0).then_some(("other", "Other money…")),
+    ];
+    let actions = Vec::from_iter(actions.into_iter().flatten());
+    match call.dialog.pages_with(title, &lines.join("\n"), &actions).await?.as_str() {
+        "exact" => same::answer_exact(&call).await,
+        "each" => ask_each(&call, &questions).await,
+        "other" => other_money::review(&call).await,
+        _ => Ok(()),
     }
-    let action = format!("Answer {}", count(questions.len(), "question"));
-    call.dialog.pages_until(title, &lines.join("\n"), Some(&action)).await?;
-    ask_each(&call, &questions).await
 }
 
 fn lines(
@@ -51,6 +74,12 @@ fn lines(
     if donations.iter().any(|donation| donation.person().is_none()) {
         lines.push("Link an unmatched one with `/donation link`.".into());
     }
+    if donations.iter().any(|donation| donation.is_undated()) {
+        lines.push(
+            "One without an effective date pays no dues. `/treasurer restack` dates them all."
+                .into(),
+        );
+    }
     lines.extend(donations.iter().take(most).map(|donation| line(bot, donation)));
     if donations.len() > most {
         lines.push(format!("… and {} older, which are in Grist.", donations.len() - most));
@@ -60,6 +89,9 @@ fn lines(
 
 fn line(bot: &Bot, donation: &Donation) -> String {
     let member = match find::member_of(bot, donation) {
+        Some(member) if donation.is_undated() => {
+            format!("⚠️ {}, but no effective date", people::name(&member))
+        }
         Some(member) => format!("✅ {}", people::name(&member)),
         None => "⚠️ unmatched".into(),
     };
@@ -69,7 +101,7 @@ fn line(bot: &Bot, donation: &Donation) -> String {
         donation.id,
         view::day_paid(bot, donation),
         view::donor(donation),
-        view::amount(donation),
+        view::amount(bot, donation),
         view::how_paid(donation)
     )
 }
@@ -83,8 +115,8 @@ async fn ask_each(call: &Call, questions: &[Question]) -> Result<()> {
             .button("different", "Different", Style::Plain)
             .button("skip", "Skip", Style::Plain);
         last = match call.dialog.ask(message).await?.control.as_str() {
-            "same" => question::answer(call, &question.key, Answer::Same).await?,
-            "different" => question::answer(call, &question.key, Answer::Different).await?,
+            "same" => same::answer(call, &question.key, Answer::Same).await?,
+            "different" => same::answer(call, &question.key, Answer::Different).await?,
             _ => "Skipped; it stays in `/donation list`.".into(),
         };
     }
@@ -100,22 +132,48 @@ pub async fn info(
     id: u32,
 ) -> Result<()> {
     let call = Call::begin(context).await?;
-    call.say(call.view(|| details(&call, id)).await?).await
+    call.dialog.show(&call.view(|| details(&call, id)).await?).await
 }
 
-fn details(bot: &Bot, id: u32) -> Result<String> {
+fn details(bot: &Bot, id: u32) -> Result<Message> {
     let donation = find::by_number(bot, id)?;
-    let lines = [
+    let member = find::member_of(bot, &donation);
+    let whose = if source::is_set_by_a_person(bot, &donation)? { " (set by a person)" } else { "" };
+    let mut lines = vec![
         format!("💰 **Donation #{id}**\nName submitted: {}", view::donor(&donation)),
-        format!("Amount: {}\nType: {}", view::amount(&donation), view::how_paid(&donation)),
+        format!("Amount: {}\nType: {}", view::amount(bot, &donation), view::how_paid(&donation)),
         format!("Transaction date: {}", view::day_paid(bot, &donation)),
-        format!("Effective date: {}", donation.effective().map_or("not set".into(), show_day)),
+        format!(
+            "Effective date: {}{whose}",
+            donation.effective().map_or("not set".into(), show_day)
+        ),
         format!("Refunded: {}", if donation.refunded() { "yes" } else { "no" }),
         format!("Linked member: {}", view::member_match(bot, &donation)),
-        match find::member_of(bot, &donation) {
-            Some(member) => people::dues_lines(&member),
+        match &member {
+            Some(member) => people::dues_lines(member),
             None => format!("Link it with `/donation link id:{id}`."),
         },
     ];
-    Ok(lines.join("\n"))
+    lines.extend(bot.records.order_of(&donation).map(|order| {
+        format!(
+            "Open Collective order: {} ({})",
+            order.order,
+            order.frequency.name().unwrap_or("once")
+        )
+    }));
+    if let receipts @ 1.. = bot.records.receipts_of(&donation).len() {
+        lines.push(format!("🧾 {} in Grist", count(receipts, "receipt")));
+    }
+    let changes = Vec::from_iter(donation.notes().lines().filter(|line| line.starts_with('[')));
+    let latest = &changes[changes.len().saturating_sub(MOST_CHANGES)..];
+    lines.extend(latest.iter().map(|line| excerpt(line, 150)));
+
+    let mut message = Message::from(lines.join("\n"));
+    if donation.is_undated() {
+        message.content += "\n⚠️ Without an effective date it pays no dues.";
+        message.controls.push(undated::button(&donation));
+    } else if let Some(member) = member.filter(|member| member.dues_current() == Some(true)) {
+        restore::offer(&mut message, &member);
+    }
+    Ok(message)
 }

@@ -1,32 +1,39 @@
 //! What messages say of a donation.
 
+use std::fmt::Display;
+
+use super::dating::{restack, undated};
 use super::find;
+use super::renewals::restore;
 use crate::domain::dues::runs_far_ahead;
 use crate::domain::money::DonationKind;
-use crate::domain::status::Status;
 use crate::features::prelude::*;
+use crate::opencollective::Charge;
 
 pub fn donor(donation: &Donation) -> String {
-    if donation.name().trim().is_empty() {
-        "no name".into()
-    } else {
-        format!("“{}”", excerpt(donation.name(), 60))
-    }
+    quoted_name(donation.name())
 }
 
-pub fn amount(donation: &Donation) -> String {
-    match (donation.amount(), donation.order_note()) {
-        (Some(amount), Some(note)) => amount.in_currency(&note.currency),
-        (Some(amount), None) => amount.to_string(),
-        (None, _) => "unknown".into(),
-    }
+fn quoted_name(name: &str) -> String {
+    if name.trim().is_empty() { "no name".into() } else { format!("“{}”", excerpt(name, 60)) }
+}
+
+pub fn amount(bot: &Bot, donation: &Donation) -> String {
+    let amount = donation.amount();
+    amount.map_or("unknown".into(), |amount| amount.in_currency(&bot.records.currency_of(donation)))
 }
 
 pub fn how_paid(donation: &Donation) -> String {
-    match DonationKind::named(donation.kind()) {
+    escape(&kind_name(donation.kind()))
+}
+
+/// A type in a word, as plain text.
+pub fn kind_name(kind: &str) -> String {
+    match DonationKind::named(kind) {
         DonationKind::OneTime => "one-time".into(),
         DonationKind::Recurring => "recurring".into(),
-        other => excerpt(other.name(), 40),
+        _ if kind.trim().is_empty() => "no type".into(),
+        other => label(other.name(), 40),
     }
 }
 
@@ -34,36 +41,79 @@ pub fn day_paid(bot: &Bot, donation: &Donation) -> String {
     donation.paid().map_or("unknown".into(), |paid| show_day(bot.day_of(paid)))
 }
 
+pub fn day_or_none(day: Option<NaiveDate>) -> String {
+    day.map_or("none".into(), show_day)
+}
+
+pub fn change_of_day(before: Option<NaiveDate>, after: Option<NaiveDate>) -> String {
+    match before == after {
+        true => format!("{}, as now", day_or_none(before)),
+        false => format!("{} → {}", day_or_none(before), day_or_none(after)),
+    }
+}
+
+pub fn from_to(before: impl Display, after: impl Display) -> String {
+    format!("from {before} to {after}")
+}
+
 /// `#12 ($25, Jun 14 2026)`.
 pub fn brief(bot: &Bot, donation: &Donation) -> String {
-    format!("#{} ({}, {})", donation.id, amount(donation), day_paid(bot, donation))
+    format!("#{} ({}, {})", donation.id, amount(bot, donation), day_paid(bot, donation))
+}
+
+/// `“Sam Reed”, $25, Jun 14 2026`.
+pub fn charge(bot: &Bot, charge: &Charge) -> String {
+    let amount = charge.amount.in_currency(&charge.currency);
+    format!("{}, {amount}, {}", quoted_name(&charge.name), show_day(bot.day_of(charge.at)))
 }
 
 pub fn member_match(bot: &Bot, donation: &Donation) -> String {
     match find::member_of(bot, donation) {
-        Some(member) => format!("✅ {}", people::mention(bot, &member)),
+        Some(member) => format!("{} {}", sign(donation), people::mention(bot, &member)),
         None => "⚠️ unmatched".into(),
     }
 }
 
-/// What a donation means for its member, each line after a line break.
-pub fn consequences(bot: &Bot, donation: &Donation, member: &Person) -> String {
-    let effective = match donation.effective() {
-        Some(day) => show_day(day),
-        None => "⚠️ not set, so it pays no dues; `/donation link` sets it".into(),
+/// For a donation that has a member.
+pub fn sign(donation: &Donation) -> &'static str {
+    if if_readable(|| donation.is_undated()) == Some(false) { "✅" } else { "⚠️" }
+}
+
+/// Adds what a donation means for its member, with a button for anything that is left to do.
+pub fn add_consequences(bot: &Bot, message: &mut Message, donation: &Donation) {
+    let Some(member) = find::member_of(bot, donation) else { return };
+    if donation.refunded() {
+        message.content += "\nIt is refunded, so it pays no dues.";
+        return;
+    }
+    let Some(effective) = donation.effective() else {
+        message.content += "\nEffective: ⚠️ not set, so it pays no dues";
+        message.controls.push(undated::button(donation));
+        return;
     };
-    let mut lines = format!("\nEffective: {effective}");
+    message.content += &format!("\nEffective: {}", show_day(effective));
     if let Some(expires) = donation.expires() {
-        lines += &format!(", until {}", show_day(expires));
+        message.content += &format!(", until {}", show_day(expires));
     }
-    if member.status() == Some(&Status::Arrears) {
-        lines += "\n⚠️ They are in arrears. If this settles it, `/vetting pass` restores their status and role.";
-    }
+    restore::offer(message, &member);
     if donation.expires().is_some_and(|expires| runs_far_ahead(expires, bot.today())) {
-        lines += "\n⚠️ Their dues now run more than two years ahead.";
-        if bot.config.stack_monthly {
-            lines += " If monthly charges should not add up, ask the admin to set `DUES_STACK_MONTHLY=false`.";
-        }
+        message.content += "\n⚠️ Their dues now run more than two years ahead.";
+        message.content += how_to_unstack(bot);
     }
-    lines
+}
+
+/// The same, and it names the later donations whose dates should now move.
+pub fn add_all_consequences(bot: &Bot, message: &mut Message, donation: &Donation) -> Result<()> {
+    add_consequences(bot, message, donation);
+    restack::offer(bot, message, donation.person(), donation, donation.paid())
+}
+
+/// A sentence, after a space, for dues that run far ahead.
+pub fn how_to_unstack(bot: &Bot) -> &'static str {
+    match bot.config.stack_monthly {
+        true => {
+            " If monthly charges should not add up, ask the admin to set `DUES_STACK_MONTHLY=false`, and then run `/treasurer restack`."
+        }
+        false => "",
+    }
 }

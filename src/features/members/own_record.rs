@@ -46,6 +46,10 @@ fn own_record(call: &Call) -> Result<String> {
             }
             _ => people::dues_lines(&person),
         },
+        match &call.options().dues_url {
+            Some(url) => format!("Pay or renew: <{url}>"),
+            None => "To pay or renew, ask the treasurer.".into(),
+        },
         people::grass_line(&person),
         format!("Class alerts: {}", ClassAlerts::of(call, &person).describe(&person)),
         format!("Onboarding capacity: {}", capacity.unwrap_or(0)),

@@ -38,9 +38,13 @@ pub enum Kind {
 }
 
 impl Kind {
+    /// To Grist too, files are references to its own table of them.
+    pub(crate) const ATTACHMENTS: Self = Self::RefList("_grist_Attachments");
+
     /// Grist's name for the type, without its table or time zone.
     pub fn base(self) -> &'static str {
         match self {
+            Self::ATTACHMENTS => "Attachments",
             Self::Text => "Text",
             Self::Numeric => "Numeric",
             Self::Int => "Int",

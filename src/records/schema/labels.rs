@@ -63,6 +63,7 @@ const LABELS: &[(Column, &str)] = &[
     (donation::PAID, "Paid"),
     (donation::EFFECTIVE, "Effective"),
     (donation::DURATION, "Days"),
+    (donation::ORDER, "Order"),
     (donation::KEY, "Donation ID"),
     (session::STARTS, "Date and time"),
     (session::NO_SHOWS, "No-shows"),

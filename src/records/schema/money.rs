@@ -31,13 +31,22 @@ table! {
         REFUNDED refunded: bool = column("refunded", Bool).written_by("refunds");
         /// The id of the transaction in Open Collective's ledger.
         TRANSACTION transaction: String = column("transaction_ID", Text).written_by("recording a donation once");
-        /// Free text. The bot keeps the Open Collective order's number here.
+        /// The number of its order in Open Collective, which all of that order's charges share.
+        ORDER = column("order_ID", Text).written_by("keeping order numbers out of `notes`");
+        /// How often that order is charged. It is empty for a one-time order.
+        FREQUENCY = column("order_frequency", Choice(&["monthly", "yearly"])).written_by("keeping order numbers out of `notes`");
+        /// The currency of a donation from Open Collective. It is empty for US dollars.
+        CURRENCY = column("order_currency", Text).written_by("keeping order numbers out of `notes`");
+        /// Free text, and a dated line for each correction.
         NOTES notes: String = column("notes", Text).written_by("recording a donation once");
+        /// Pictures or PDFs of it.
+        RECEIPT = column("receipt", Kind::ATTACHMENTS).written_by("receipts");
         /// The month in which it was paid, for charts.
         MONTH = column("month", Date)
             .computed("$trans_date.date().replace(day=1) if isinstance($trans_date, datetime.datetime) else None");
-        /// The amount, or 0 once refunded, for charts.
-        KEPT = column("amount_kept", Numeric).computed("0 if $refunded else $amount");
+        /// The amount, or 0 for a waiver and once refunded, for charts.
+        KEPT = column("amount_kept", Numeric)
+            .computed("0 if $refunded or str($donation_type).strip().lower() == 'waiver' else $amount");
         /// Unused.
         CONTRIBUTION = column("contribution_ID", Text).computed("''");
         /// A UUID that never changes.

@@ -33,7 +33,8 @@ pub fn parse(state: &State, guild: u64, line: &str, stage: Stage) -> Result<Valu
 
     let declared = list(&leaf["options"]);
     let given = split_options(declared, rest, &name)?;
-    let mut values = Values { state, guild, users: Vec::new(), channels: json!({}) };
+    let mut values =
+        Values { state, guild, users: Vec::new(), channels: json!({}), files: json!({}) };
     let mut options = match stage {
         Stage::Sent => values.sent(declared, &given, &name)?,
         Stage::Typing => values.typing(&given)?,
@@ -43,6 +44,7 @@ pub fn parse(state: &State, guild: u64, line: &str, stage: Stage) -> Result<Valu
     }
     let mut resolved = state.resolved_json(Some(guild), &values.users);
     resolved["channels"] = values.channels;
+    resolved["attachments"] = values.files;
     Ok(json!({
         "id": command["id"],
         "type": command["type"],
@@ -110,6 +112,7 @@ struct Values<'a> {
     guild: u64,
     users: Vec<u64>,
     channels: Value,
+    files: Value,
 }
 
 impl Values<'_> {
@@ -171,6 +174,14 @@ impl Values<'_> {
             Some(option::USER) => self.user(typed).ok_or_else(|| "someone's @username".into()),
             Some(option::CHANNEL) => {
                 self.channel(typed).ok_or_else(|| "a #channel on this server".into())
+            }
+            Some(option::ATTACHMENT) => {
+                let Some(file) = self.state.uploads.get(typed) else {
+                    let names = Vec::from_iter(self.state.uploads.keys().map(String::as_str));
+                    return Err(format!("one of these files: {}", names.join(", ")));
+                };
+                self.files[file.id.to_string()] = file.json(typed);
+                Ok(file.id.to_string().into())
             }
             _ => Err("nothing: the sandbox cannot fill this kind of option".into()),
         }

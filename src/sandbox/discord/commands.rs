@@ -21,6 +21,7 @@ pub mod option {
     pub const USER: u64 = 6;
     pub const CHANNEL: u64 = 7;
     pub const NUMBER: u64 = 10;
+    pub const ATTACHMENT: u64 = 11;
 }
 
 /// Whether `node` is a subcommand or a group of them, rather than a value to give.

@@ -20,6 +20,7 @@ mod rest;
 mod saved;
 mod state;
 mod troubles;
+mod uploads;
 pub mod world;
 
 use std::{io, pin::pin, sync::Arc, time::Duration};
@@ -67,7 +68,9 @@ impl FakeDiscord {
     pub async fn start() -> io::Result<Self> {
         let shared = Arc::new(Shared { state: Mutex::new(State::new()), changed: Notify::new() });
         let faults = FaultHook::default();
-        let router = rest::router(faults.clone()).route("/", get(gateway::connect));
+        let router = rest::router(faults.clone())
+            .route("/", get(gateway::connect))
+            .route("/attachments/{id}", get(uploads::serve));
         let server = Server::http(router.with_state(shared.clone())).await?;
         shared.state.lock().gateway.url = format!("ws://127.0.0.1:{}", server.port());
         Ok(Self { shared, faults, server: Arc::new(server) })

@@ -17,6 +17,7 @@ use super::{
     rate_limits::RateLimits,
     rest::{LoggedRequest, ScheduledEvent},
     troubles::Quirks,
+    uploads::Upload,
     world::{self, BOT_USER, MAIN_GUILD, UNVETTED_GUILD, permission},
 };
 
@@ -35,6 +36,8 @@ pub struct State {
     pub commands: BTreeMap<u64, Registered>,
     pub interactions: HashMap<u64, Interaction>,
     pub scheduled_events: BTreeMap<u64, ScheduledEvent>,
+    /// The files that people can attach to a command, by name.
+    pub uploads: BTreeMap<String, Upload>,
     pub gateway: Gateway,
     pub rate_limits: RateLimits,
     pub quirks: Quirks,

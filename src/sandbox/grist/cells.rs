@@ -99,7 +99,9 @@ pub fn converted(kind: &str, cell: &Json) -> Json {
         },
         ("Int", Json::Number(value)) => value.as_f64().map_or(Json::Null, |v| number(v.trunc())),
         ("Date" | "DateTime", Json::String(text)) => parsed_time(kind, text).unwrap_or(cell),
-        ("ChoiceList" | "RefList", Json::Array(parts)) if parts.len() == 1 => Json::Null,
+        ("ChoiceList" | "RefList" | "Attachments", Json::Array(parts)) if parts.len() == 1 => {
+            Json::Null
+        }
         _ => cell,
     }
 }

@@ -17,6 +17,7 @@ pub const TABS: &str = "_grist_TabBar";
 pub const SECTIONS: &str = "_grist_Views_section";
 pub const FIELDS: &str = "_grist_Views_section_field";
 pub const FILTERS: &str = "_grist_Filters";
+pub const ATTACHMENTS: &str = "_grist_Attachments";
 pub const RESOURCES: &str = "_grist_ACLResources";
 pub const RULES: &str = "_grist_ACLRules";
 
@@ -58,6 +59,7 @@ const LAYOUT: &[(&str, &str)] = &[
         FILTERS,
         "viewSectionRef:Ref:_grist_Views_section colRef:Ref:_grist_Tables_column filter pinned:Bool",
     ),
+    (ATTACHMENTS, "fileIdent fileName fileSize:Int"),
     (RESOURCES, "tableId colIds"),
     (
         RULES,

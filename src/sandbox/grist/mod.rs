@@ -4,6 +4,7 @@
 //! Rust; any other formula reads as one that failed.
 
 mod actions;
+mod attachments;
 mod cells;
 mod columns;
 mod delivery;
@@ -51,6 +52,7 @@ struct Service {
     sharing: Sharing,
     document: Mutex<Document>,
     webhooks: Webhooks,
+    files: attachments::Files,
 }
 
 impl FakeGrist {
@@ -68,6 +70,7 @@ impl FakeGrist {
             gate: Gate::default(),
             sharing: Sharing::default(),
             document: Mutex::new(metadata::new_document().map_err(io::Error::other)?),
+            files: Default::default(),
             webhooks: Webhooks::new().map_err(io::Error::other)?,
         });
         let server = Server::http(routes::router(service.clone())).await?;

@@ -18,7 +18,7 @@ use super::actions::Edit;
 use super::reading::{Reader, Selection};
 use super::refusal::{Outcome, Refusal};
 use super::sharing::{self, Role, User};
-use super::{FakeGrist, KeyHolder, Service, gate};
+use super::{FakeGrist, KeyHolder, Service, attachments, gate};
 
 const MAX_BODY: usize = 1024 * 1024;
 
@@ -33,6 +33,8 @@ pub fn router(service: Arc<Service>) -> Router {
         .route("/", get(describe))
         .route("/access", get(list_access).patch(change_access))
         .route("/apply", post(apply))
+        .route("/attachments", post(attachments::upload).layer(DefaultBodyLimit::disable()))
+        .route("/attachments/{id}/download", get(attachments::download))
         .route("/states", get(states))
         .route("/tables", get(tables))
         .route("/tables/{table}/columns", get(columns))

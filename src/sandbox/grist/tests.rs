@@ -27,6 +27,7 @@ fn client(grist: &FakeGrist, key: &str) -> Client {
 
 fn definition(column: &Column) -> Json {
     let kind = match column.kind {
+        Kind::ATTACHMENTS => column.kind.base().into(),
         Kind::Ref(table) | Kind::RefList(table) => format!("{}:{table}", column.kind.base()),
         kind => kind.base().into(),
     };

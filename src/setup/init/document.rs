@@ -6,12 +6,18 @@ use super::rules::{self, RuleBook};
 use crate::grist::{Client, Filter, GristError, RawRow};
 use crate::records::layout::Layout;
 use crate::records::schema::Column;
+use crate::records::schema::donation;
 use crate::records::schema_map::SchemaMap;
 
 pub const COLUMNS: &str = "_grist_Tables_column";
 
 /// The table that Grist puts in every new document, and its columns.
 pub const STARTER_TABLE: &str = "Table1";
+/// A column is known as ours by its description, and an earlier release gave these.
+const FORMER_DESCRIPTIONS: [(Column, &str); 2] = [
+    (donation::KEPT, "The amount, or 0 once refunded, for charts."),
+    (donation::NOTES, "Free text. The bot keeps the Open Collective order's number here."),
+];
 const STARTER_COLUMNS: [&str; 3] = ["A", "B", "C"];
 
 /// Who built the document, which decides how much we may do to it.
@@ -84,7 +90,9 @@ impl Document {
 
     /// The same if we added the column, which its description tells.
     pub fn added_by_us(&self, ours: &Column) -> Option<&RawRow> {
-        self.describing(ours).filter(|row| text(row, "description") == ours.about)
+        let former = FORMER_DESCRIPTIONS.iter().find(|(column, _)| column.is(ours));
+        let ours_by_now = [ours.about, former.map_or(ours.about, |(_, about)| about)];
+        self.describing(ours).filter(|row| ours_by_now.contains(&text(row, "description")))
     }
 }
 

@@ -107,7 +107,7 @@ pub fn type_in_grist(column: &Column, map: &SchemaMap, zone: Tz) -> String {
 
 pub fn column_type(kind: Kind, map: &SchemaMap, zone: Tz) -> String {
     match kind {
-        Kind::Ref(target) | Kind::RefList(target) => {
+        Kind::Ref(target) | Kind::RefList(target) if kind != Kind::ATTACHMENTS => {
             format!("{}:{}", kind.base(), map.table(target))
         }
         Kind::DateTime => format!("{}:{zone}", kind.base()),

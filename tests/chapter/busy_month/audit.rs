@@ -4,6 +4,7 @@ use pssbot::grist::{Filter, RawRow};
 
 use super::admissions::is_admitted;
 use super::steps::{ACCEPTED, Month, World};
+use super::treasury::DONATIONS_A_ROUND;
 use crate::support::prelude::*;
 
 /// Messages that are due: each must have come, and a second copy is counted.
@@ -37,15 +38,13 @@ pub async fn audit(world: &World, month: &Month) -> String {
         messages.iter().filter(|message| message.content.contains(text)).count()
     };
 
-    let donations = rows("Local_donations").await.split_off(11);
+    let donations = rows("Local_donations").await.split_off(11 + DONATIONS_A_ROUND * month.events);
     let notices = discord.messages(world::DONATIONS);
     let acknowledged = world.acknowledged.lock().unwrap().clone();
     for id in 1..=month.donations {
         let its = donations
             .iter()
-            .filter(|(_, donation)| {
-                donation["notes"].as_str().unwrap().ends_with(&format!("order {id}"))
-            })
+            .filter(|(_, donation)| donation["order_ID"] == *id.to_string())
             .count();
         assert!(
             its == 1 || (its == 0 && !month.with_ledger && !acknowledged.contains(&id)),
@@ -53,8 +52,7 @@ pub async fn audit(world: &World, month: &Month) -> String {
         );
     }
     for (_, donation) in &donations {
-        let id: i64 =
-            donation["notes"].as_str().unwrap().rsplit(' ').next().unwrap().parse().unwrap();
+        let id: i64 = donation["order_ID"].as_str().unwrap().parse().unwrap();
         let person = if id % 40 < month.members as i64 { 100 + id % 40 } else { 0 };
         assert_eq!(
             (donation["amount"].as_f64(), &donation["person"]),
@@ -86,7 +84,7 @@ pub async fn audit(world: &World, month: &Month) -> String {
     let mails = world.stage.smtp.mails();
     assert_eq!(
         [screeners.len(), people.len()],
-        [month.screeners, 12 + month.members + month.screeners]
+        [month.screeners, 12 + month.members + month.screeners + month.events]
     );
     for (row, screener) in &screeners {
         let person = &screener["validated_identity"];
@@ -126,6 +124,7 @@ pub async fn audit(world: &World, month: &Month) -> String {
     assert_eq!(discord.threads(world::INSTRUCTION).len(), events.len());
     for event in 0..month.events {
         world.audit_errands(event).await;
+        world.audit_books(event, &mut in_discord).await;
         let threads = world.threads_of(event, world::INSTRUCTION);
         let posts = world.threads_of(event, world::EVENTS_FORUM);
         assert_eq!([threads.len(), posts.len()], [1, 1]);

@@ -147,6 +147,6 @@ impl World {
     }
 }
 
-fn has_button(reply: &Reply, label: &str) -> bool {
+pub fn has_button(reply: &Reply, label: &str) -> bool {
     reply.message().is_some_and(|message| message.buttons().contains(&label))
 }

@@ -5,6 +5,7 @@ mod admissions;
 mod audit;
 mod errands;
 mod steps;
+mod treasury;
 
 use std::collections::VecDeque;
 use std::sync::Arc;

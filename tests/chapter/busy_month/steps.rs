@@ -8,6 +8,7 @@ use pssbot::sandbox::stage::Stage;
 use tokio_util::sync::CancellationToken;
 
 use super::admissions::is_admitted;
+use super::treasury;
 use crate::support::prelude::*;
 use crate::support::shortcuts::member_rows;
 
@@ -39,6 +40,7 @@ pub enum Step {
     Rsvp(usize, usize),
     Accept(usize),
     Errands(usize),
+    Treasury(usize),
 }
 
 impl Month {
@@ -47,6 +49,7 @@ impl Month {
         let mut timed = Vec::new();
         let mut add = |from: u32, to: u32, step| timed.push((random.u32(from..to), step));
         (1..=self.donations).for_each(|id| add(0, 1000, Step::Give(id)));
+        (0..self.events).for_each(|round| add(0, 1000, Step::Treasury(round)));
         for screener in 0..self.screeners {
             add(0, 500, Step::Apply(screener));
             add(500, 1000, Step::Process(screener));
@@ -73,6 +76,8 @@ pub struct World {
     pub acknowledged: Mutex<Vec<u64>>,
     /// By event.
     pub errands_done: Mutex<Vec<usize>>,
+    /// By round of the treasurer's.
+    pub bookings_done: Mutex<Vec<usize>>,
     first_day: chrono::NaiveDate,
 }
 
@@ -82,11 +87,13 @@ impl World {
             format!("Member Number{index}")
         });
         stage.owner.apply(&rows).await.unwrap();
+        treasury::add_lapsed_members(&stage, month.events).await;
         Self {
             stage,
             members,
             acknowledged: Mutex::default(),
             errands_done: Mutex::new(vec![0; month.events]),
+            bookings_done: Mutex::new(vec![0; month.events]),
             first_day: Utc::now().date_naive() + TimeDelta::days(30),
         }
     }
@@ -201,6 +208,7 @@ impl World {
             }
             Step::Admit(applicant) => return self.admit(applicant).await,
             Step::Errands(event) => return self.run_errands(event).await.map(|()| true),
+            Step::Treasury(round) => return self.keep_the_books(round).await.map(|()| true),
             Step::Give(_) | Step::Apply(_) => return None,
         };
         let said = reply.ok()?.raw_text();

@@ -68,3 +68,32 @@ async fn intake_works_on_it_and_only_a_relink_waits_for_grist_init() {
         "#1 is linked to Ada"
     );
 }
+
+#[tokio::test]
+async fn dues_work_on_it_with_orders_in_the_notes_and_only_a_receipt_waits_for_grist_init() {
+    use pssbot::sandbox::collective::Frequency::Yearly;
+    let mut chapter = caught_up_chapter().await;
+    let charge = async |chapter: &mut crate::support::Chapter, id| {
+        let charge =
+            crate::ledger::of_order(70, id, chapter.stage.clock.now(), Yearly, "Ben Marrowby");
+        chapter.stage.collective.add(charge);
+        chapter.set_scene("wait 100").await;
+        chapter.rows("Local_donations").await.pop().unwrap()
+    };
+    let first = charge(&mut chapter, 98).await;
+    assert_says!(first["notes"], "Open Collective order 70 (yearly)");
+    chapter
+        .set_scene(&format!("as rep\n/donation link id:{} member:@cleo\npress Yes", first["id"]))
+        .await;
+    assert_says!(
+        chapter.play("/donation add type:waiver amount:25 member:@dev receipt:receipt.pdf\n/treasurer report").await,
+        "Recorded for Dev",
+        "its receipt is not: This needs the column `Local_donations.receipt`",
+        "Waivers, which are not income: 1"
+    );
+
+    chapter.set_scene("restart").await;
+    assert_eq!(chapter.rows("Local_donations").await.pop().unwrap()["amount_kept"], 0);
+    let second = charge(&mut chapter, 99).await;
+    assert!(second["person"] == 6 && second["order_ID"] == "70", "{second}");
+}

@@ -30,7 +30,8 @@ pub const FORMULAS: Formulas = &[
         )
     }),
     (donation::KEPT, |donation| {
-        if donation.is(&donation::REFUNDED) {
+        let is_waiver = donation.text(&donation::KIND).trim().to_lowercase() == "waiver";
+        if donation.is(&donation::REFUNDED) || is_waiver {
             json!(0)
         } else {
             donation.get(&donation::AMOUNT).into_owned()

@@ -16,6 +16,8 @@ use crate::setup::init::{formula, tables};
 /// Before this formula gave a date, a chart could not leave room for the months in between.
 const MONTH_AS_TEXT: &str =
     "$trans_date.strftime('%Y-%m') if isinstance($trans_date, datetime.datetime) else ''";
+/// This counted a waiver as income.
+const KEPT_WITH_WAIVERS: &str = "0 if $refunded else $amount";
 /// Grist names a rule's hidden column this, then adds 2, 3 and so on.
 const RULE_COLUMN: &str = "gristHelper_ConditionalRule";
 /// Days left, and the colours of text and background. A later rule overrides an earlier one.
@@ -58,6 +60,26 @@ pub fn adapt_formulas(document: &Document, changes: &mut Changes) {
             let sentence = format!("Adapt the formula of {name} to the types of what it reads.");
             changes.add(sentence, vec![modify(document, column, json!({"formula": adapted}))]);
         }
+    }
+}
+
+pub fn redescribe(document: &Document, changes: &mut Changes) {
+    let outdated = ours(document).filter(|(column, row)| text(row, "description") != column.about);
+    let describe =
+        |(column, _): (&Column, _)| modify(document, column, json!({"description": column.about}));
+    changes.add("Bring the columns' descriptions up to date.", outdated.map(describe).collect());
+}
+
+/// Only a formula that nobody has changed is corrected.
+pub fn leave_waivers_out(document: &Document, changes: &mut Changes) {
+    let layout = &document.layout;
+    let as_given = Column { formula: Formula::Computed(KEPT_WITH_WAIVERS), ..donation::KEPT };
+    let is_untouched =
+        |row: &RawRow| text(row, "formula") == formula::translate(&as_given, &layout.map);
+    if document.added_by_us(&donation::KEPT).is_some_and(is_untouched) {
+        let fields = json!({"formula": formula::adapted(&donation::KEPT, layout)});
+        let sentence = format!("Leave waivers out of {}.", layout.name_of(&donation::KEPT));
+        changes.add(sentence, vec![modify(document, &donation::KEPT, fields)]);
     }
 }
 

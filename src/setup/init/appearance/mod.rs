@@ -61,6 +61,8 @@ pub async fn plan(client: &Client, document: &Document) -> Result<Changes, Grist
     let mut changes = Changes::default();
     columns::untie(document, &mut changes);
     columns::adapt_formulas(document, &mut changes);
+    columns::leave_waivers_out(document, &mut changes);
+    columns::redescribe(document, &mut changes);
     if settings[DONE_KEY] == true {
         return Ok(changes);
     }

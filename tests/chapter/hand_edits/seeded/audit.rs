@@ -10,6 +10,8 @@ const INHERITED: &[&str] = &[
     "Discord_event",
     "organizer_post_message_id",
     "transaction_ID",
+    "order_ID",
+    "order_frequency",
 ];
 
 impl Run {

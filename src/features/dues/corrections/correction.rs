@@ -1,0 +1,191 @@
+//! What every correction does: show the dues before and after, note who did what, and follow up.
+
+use crate::domain::dues::{Start, Term, expiry};
+use crate::domain::order_note::OrderNote;
+use crate::features::dues::dating::effective::{self, Payment};
+use crate::features::dues::dating::{restack, source};
+use crate::features::dues::notes::{self, Act};
+use crate::features::dues::notice::UpdateNotice;
+use crate::features::dues::recording::orders;
+use crate::features::dues::{LOCK, view};
+use crate::features::prelude::*;
+use crate::grist::Value;
+
+/// A donation as it will be.
+pub struct Correction {
+    row: Arc<Donation>,
+    fields: Fields,
+    notes: String,
+    payment: Payment,
+    pub days: Option<i64>,
+    pub is_refunded: bool,
+    member: Option<PersonId>,
+    effective: Option<NaiveDate>,
+}
+
+/// What the reply needs of a correction that is stored.
+pub struct Corrected(Arc<Donation>);
+
+impl Correction {
+    pub fn of(call: &Call, plan: &mut Plan, row: &Arc<Donation>) -> Result<Self> {
+        plan.lock_named(LOCK);
+        plan.concerns(&**row);
+        if let Some(member) = row.person() {
+            source::remember_for(call, &mut plan.follow_ups, member)?;
+        }
+        Ok(Self {
+            row: row.clone(),
+            fields: Fields::default(),
+            notes: row.notes().into(),
+            payment: Payment::of_row(call, row),
+            days: effective::days_of(row),
+            is_refunded: row.refunded(),
+            member: row.person(),
+            effective: row.effective(),
+        })
+    }
+
+    pub fn set(&mut self, column: Column, value: impl Into<Value>) {
+        self.fields = std::mem::take(&mut self.fields).set(column, value);
+    }
+
+    pub fn note(&mut self, call: &Call, act: Act, detail: &str) {
+        self.notes = act.noted(call, &self.notes, detail);
+    }
+
+    /// A date that a person set for one member means nothing for another.
+    pub fn set_member(
+        &mut self,
+        call: &Call,
+        plan: &mut Plan,
+        member: Option<PersonId>,
+    ) -> Result<()> {
+        let former = std::mem::replace(&mut self.member, member);
+        self.notes = notes::without_clue(&self.notes);
+        self.set(donation::PERSON, member);
+        match (former, member) {
+            (_, None) => {
+                self.effective = None;
+                self.set(donation::EFFECTIVE, self.effective);
+            }
+            (None, Some(_)) => self.date_by_rule_unless_set(call, plan)?,
+            (Some(_), Some(_)) => self.date_by_rule(call, plan),
+        }
+        if let Some(order) = call.records.order_of(&self.row) {
+            let row = self.row.to_ref();
+            orders::remember(
+                call,
+                &mut plan.follow_ups,
+                order.order,
+                Some(row.clone()),
+                (row, member),
+            );
+        }
+        Ok(())
+    }
+
+    /// A row without the ledger's id is known again by when it was charged, so that must not move.
+    pub fn set_paid(&mut self, bot: &Bot, paid: DateTime<Utc>) {
+        self.set(donation::PAID, paid);
+        self.payment.paid = paid;
+        if let Some(order) =
+            bot.records.order_of(&self.row).filter(|_| self.row.ledger_id().is_none())
+        {
+            let order = OrderNote { charged: order.charged.or(self.row.paid()), ..order };
+            let fields = std::mem::take(&mut self.fields);
+            self.fields = bot.records.set_order(fields, &mut self.notes, &order);
+        }
+    }
+
+    pub fn date_by_hand(&mut self, plan: &mut Plan, day: NaiveDate) {
+        self.effective = Some(day);
+        self.set(donation::EFFECTIVE, day);
+        plan.follow_ups.remove(source::BY_RULE, &self.row.to_ref());
+    }
+
+    pub fn date_by_rule(&mut self, bot: &Bot, plan: &mut Plan) {
+        let Some(member) = self.member else { return };
+        let day = self.payment.first_day(bot, member);
+        let fields = std::mem::take(&mut self.fields);
+        self.fields = source::by_rule(&mut plan.follow_ups, &self.row.to_ref(), fields, day);
+        self.effective = Some(day);
+    }
+
+    pub fn date_by_rule_unless_set(&mut self, bot: &Bot, plan: &mut Plan) -> Result<()> {
+        if !source::is_set_by_a_person(bot, &self.row)? {
+            self.date_by_rule(bot, plan);
+        }
+        Ok(())
+    }
+
+    pub fn effective(&self) -> Option<NaiveDate> {
+        self.effective
+    }
+
+    /// The dues of each member whom it concerns, before and after, each after a line break.
+    pub fn dues_lines(&self, bot: &Bot) -> Result<String> {
+        let mut members = Vec::from_iter(self.row.person().into_iter().chain(self.member));
+        members.dedup();
+        if members.is_empty() {
+            return Ok("\nIt has no member, so nobody's dues change.".into());
+        }
+        let line = |member: Arc<Person>| {
+            let change = if_readable(|| self.change_of_dues(bot, &member)).transpose()?;
+            let change = change.unwrap_or("unknown".into());
+            Ok(format!("\nDues expiration of {}: {change}", people::name(&member)))
+        };
+        members.into_iter().filter_map(|id| bot.records.get(id)).map(line).collect()
+    }
+
+    fn change_of_dues(&self, bot: &Bot, member: &Person) -> Result<String> {
+        let counts = !self.is_refunded && self.member == Some(member.id);
+        let first_day = self.effective.filter(|_| counts);
+        let by_this = first_day.map(|day| expiry(day, self.days));
+        let after = effective::end_without(bot, member.id, self.row.id).max(by_this);
+        let mut text = view::change_of_day(member.dues_expiration(), after);
+
+        let since = self.row.paid().unwrap_or(self.payment.paid).min(self.payment.paid);
+        let term = first_day.map(|day| Term { start: Start::On(day), days: self.days });
+        let at_last = effective::end_once_restacked(bot, member.id, since, (self.payment, term))?;
+        if at_last != after {
+            let day = view::day_or_none(at_last);
+            text += &format!(", and {day} once their later donations are corrected");
+        }
+        let today = Some(bot.today());
+        if member.dues_expiration() > today && at_last <= today {
+            text += " ⚠️ They would no longer be paid up.";
+        }
+        Ok(text)
+    }
+
+    pub fn plan(self, plan: &mut Plan) -> Corrected {
+        plan.change.update(self.row.id, self.fields.set_if_present(donation::NOTES, self.notes));
+        plan.change.affects(self.row.person().into_iter().chain(self.member));
+        plan.follow_ups.enqueue(&UpdateNotice(self.row.to_ref()));
+        Corrected(self.row)
+    }
+}
+
+impl Corrected {
+    /// The row as it is now.
+    pub fn row(&self, bot: &Bot) -> Result<Arc<Donation>> {
+        bot.records.again(&*self.0)
+    }
+
+    /// `headline`, what the donation now means, and the later ones whose dates should move.
+    pub fn message(&self, bot: &Bot, headline: impl Fn(&Donation) -> String) -> Result<Message> {
+        let row = self.row(bot)?;
+        let mut message = Message::from(headline(&row));
+        view::add_consequences(bot, &mut message, &row);
+        let since = [self.0.paid(), row.paid()].into_iter().flatten().min();
+        let former = self.0.person().filter(|former| row.person() != Some(*former));
+        for member in [former, row.person()] {
+            restack::offer(bot, &mut message, member, &row, since)?;
+        }
+        Ok(message)
+    }
+
+    pub async fn reply(&self, call: &Call, headline: impl Fn(&Donation) -> String) -> Result<()> {
+        call.dialog.show(&call.records.read_back(|| self.message(call, &headline)).await?).await
+    }
+}

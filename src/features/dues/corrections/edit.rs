@@ -1,0 +1,234 @@
+//! `/donation edit`.
+
+use serenity::all::Attachment;
+
+use super::Correction;
+use crate::domain::dates::{Leaning, parse_date};
+use crate::domain::matching::fold;
+use crate::domain::money::{Cents, DonationKind};
+use crate::features::dues::dating::source;
+use crate::features::dues::ledger::differences;
+use crate::features::dues::notes::Act;
+use crate::features::dues::recording::add::{amount_paid, moment_paid};
+use crate::features::dues::recording::receipt::Receipt;
+use crate::features::dues::{find, view};
+use crate::features::prelude::*;
+
+/// Correct a donation's amount, dates, type or length, or add a receipt
+///
+/// An effective date that you give stays as it is until you give `auto`. The ledger never overwrites a correction.
+#[allow(clippy::too_many_arguments, reason = "each is an option of the command")]
+#[poise::command(slash_command, custom_data = "Tier::Representative")]
+pub async fn edit(
+    context: Context<'_>,
+    #[description = "The donation's number"]
+    #[min = 1]
+    id: u32,
+    #[description = "Such as 25 or $25.00"]
+    #[max_length = 20]
+    amount: Option<String>,
+    #[description = "When it was paid"]
+    #[max_length = 60]
+    date: Option<String>,
+    #[description = "The day from which it counts, or auto for the usual rule"]
+    #[max_length = 60]
+    effective: Option<String>,
+    #[description = "How it was paid"]
+    #[rename = "type"]
+    #[autocomplete = "suggest_kinds"]
+    kind: Option<String>,
+    #[description = "How many days it covers"]
+    #[max = 3660]
+    days: Option<u32>,
+    #[description = "A picture or a PDF, up to 10 MB"] receipt: Option<Attachment>,
+) -> Result<()> {
+    let call = Call::begin(context).await?;
+    let asked = Asked { amount, date, effective, kind, days };
+    if asked == Asked::default() && receipt.is_none() {
+        refuse!("Give what to change: `amount`, `date`, `effective`, `type`, `days` or `receipt`.");
+    }
+    let receipt = Receipt::fetch_if_given(&call, receipt).await?;
+    let decide = |plan: &mut Plan| {
+        let donation = find::by_number(&call, id)?;
+        let mut edit = Edit {
+            call: &call,
+            row: &donation,
+            correction: Correction::of(&call, plan, &donation)?,
+            lines: String::new(),
+        };
+        edit.apply(plan, &asked)?;
+        let Edit { correction, lines, .. } = edit;
+        let brief = view::brief(&call, &donation);
+        let donor = view::donor(&donation);
+        if !lines.is_empty() {
+            plan.ask(format!(
+                "Change donation {brief} from {donor}?{lines}{}",
+                correction.dues_lines(&call)?
+            ));
+            differences::look_soon(&mut plan.follow_ups, &donation);
+        } else if receipt.is_some() {
+            plan.ask(format!("Add this receipt to donation {brief} from {donor}?"));
+        } else {
+            refuse!("Donation #{id} is like that already, so nothing was changed.");
+        }
+        Ok((correction.plan(plan), donation.to_ref(), lines.is_empty()))
+    };
+    let (corrected, row, is_only_a_receipt) = call.write_if_agreed("Change", decide).await?;
+    let about_receipt = Receipt::store_if_given(receipt, &call, &row).await;
+    let headline = |row: &Donation| match is_only_a_receipt {
+        true => format!("Donation {}{about_receipt}", view::brief(&call, row)),
+        false => format!("✅ Donation {} is changed.{about_receipt}", view::brief(&call, row)),
+    };
+    corrected.reply(&call, headline).await
+}
+
+async fn suggest_kinds(context: Context<'_>, typed: &str) -> CreateAutocompleteResponse {
+    let bot = context.data();
+    suggest_cached(bot, || suggest_matching(bot.records.choices(donation::KIND), typed))
+}
+
+/// The options, as they were typed.
+#[derive(Default, PartialEq)]
+struct Asked {
+    amount: Option<String>,
+    date: Option<String>,
+    effective: Option<String>,
+    kind: Option<String>,
+    days: Option<u32>,
+}
+
+struct Edit<'a> {
+    call: &'a Call,
+    row: &'a Donation,
+    correction: Correction,
+    /// One for each change, after a line break.
+    lines: String,
+}
+
+impl Edit<'_> {
+    fn apply(&mut self, plan: &mut Plan, asked: &Asked) -> Result<()> {
+        let kind = asked.kind.as_deref().map(|typed| self.change_kind(typed)).transpose()?;
+        let is_waiver = kind.map_or(self.row.is_waiver(), |kind| kind == DonationKind::Waiver);
+        match &asked.amount {
+            Some(typed) => self.change_amount(amount_paid(typed, is_waiver)?),
+            None if self.row.is_waiver() && !is_waiver && self.row.amount() <= Some(Cents(0)) => {
+                refuse!("Only a waiver can be 0, so give its `amount` too.")
+            }
+            None => {}
+        }
+        let is_moved = asked.date.as_deref().map(|typed| self.change_date(typed)).transpose()?;
+        if let Some(days) = asked.days {
+            self.change_days(days);
+        }
+        match asked.effective.as_deref() {
+            Some(typed) if fold(typed) == "auto" => self.date_by_rule(plan),
+            Some(typed) => self.date_by_hand(plan, typed),
+            None if is_moved == Some(true) => self.follow_the_payment(plan),
+            None => Ok(()),
+        }
+    }
+
+    fn changed(&mut self, act: Act, name: &str, before: String, after: String) {
+        self.lines += &format!("\n{name}: {} → {}", escape(&before), escape(&after));
+        self.correction.note(self.call, act, &view::from_to(before, after));
+    }
+
+    fn change_kind(&mut self, typed: &str) -> Result<DonationKind> {
+        let choices = self.call.records.choices(donation::KIND);
+        let by_short_name =
+            choices.iter().find(|choice| fold(&view::kind_name(choice)) == fold(typed));
+        let chosen = choose_from(
+            &choices,
+            by_short_name.map_or(typed, String::as_str),
+            "a type of donation",
+        )?;
+        if fold(&chosen) != fold(self.row.kind()) {
+            self.correction.set(donation::KIND, &chosen);
+            self.changed(
+                Act::Kind,
+                "Type",
+                view::kind_name(self.row.kind()),
+                view::kind_name(&chosen),
+            );
+        }
+        Ok(DonationKind::named(&chosen))
+    }
+
+    fn change_amount(&mut self, amount: Cents) {
+        if self.row.amount() != Some(amount) {
+            self.correction.set(donation::AMOUNT, amount);
+            let after = amount.in_currency(&self.call.records.currency_of(self.row));
+            self.changed(Act::Amount, "Amount", view::amount(self.call, self.row), after);
+        }
+    }
+
+    /// Returns whether that is another day.
+    fn change_date(&mut self, typed: &str) -> Result<bool> {
+        let paid = moment_paid(self.call, typed)?;
+        let before = view::day_paid(self.call, self.row);
+        let after = show_day(self.call.day_of(paid));
+        let is_moved = before != after;
+        if is_moved {
+            self.correction.set_paid(self.call, paid);
+            self.changed(Act::Date, "Paid", before, after);
+        }
+        Ok(is_moved)
+    }
+
+    fn change_days(&mut self, days: u32) {
+        if self.row.days() != Some(days.into()) {
+            self.correction.days = Some(days.into());
+            self.correction.set(donation::DURATION, days);
+            let before = self.row.days().map_or("none".into(), |days| days.to_string());
+            self.changed(Act::Days, "Days covered", before, days.to_string());
+        }
+    }
+
+    /// Without a year, it is the date nearest to the one that the donation has.
+    fn date_by_hand(&mut self, plan: &mut Plan, typed: &str) -> Result<()> {
+        let today = self.call.today();
+        let near = self.row.effective().or(self.row.paid().map(|paid| self.call.day_of(paid)));
+        let distance = |day: NaiveDate| (day - near.unwrap_or(today)).abs();
+        let day = match [Leaning::Behind, Leaning::Ahead]
+            .map(|leaning| parse_date(typed, today, leaning))
+        {
+            [Ok((past, _)), Ok((coming, _))] if distance(coming) < distance(past) => coming,
+            [Ok((day, _)), _] | [_, Ok((day, _))] => day,
+            [Err(doubt), _] => return Err(unclear_date(doubt)),
+        };
+        if self.row.effective() != Some(day) || !source::is_set_by_a_person(self.call, self.row)? {
+            self.correction.date_by_hand(plan, day);
+            self.correction.note(self.call, Act::Effective, &show_day(day));
+            self.show_effective(" A restack will leave that alone.");
+        }
+        Ok(())
+    }
+
+    fn date_by_rule(&mut self, plan: &mut Plan) -> Result<()> {
+        if self.row.person().is_none() {
+            refuse!("The rule needs a member. `/donation link id:{}` gives it one.", self.row.id);
+        }
+        self.correction.date_by_rule(self.call, plan);
+        let after = self.correction.effective();
+        if after != self.row.effective() || source::is_set_by_a_person(self.call, self.row)? {
+            let detail =
+                view::from_to(view::day_or_none(self.row.effective()), view::day_or_none(after));
+            self.correction.note(self.call, Act::Restack, &detail);
+            self.show_effective(" That is by the rule.");
+        }
+        Ok(())
+    }
+
+    fn follow_the_payment(&mut self, plan: &mut Plan) -> Result<()> {
+        self.correction.date_by_rule_unless_set(self.call, plan)?;
+        let is_kept = source::is_set_by_a_person(self.call, self.row)?;
+        self.show_effective(if is_kept { " A person set that." } else { "" });
+        Ok(())
+    }
+
+    fn show_effective(&mut self, remark: &str) {
+        let change = view::change_of_day(self.row.effective(), self.correction.effective());
+        let stop = if remark.is_empty() { "" } else { "." };
+        self.lines += &format!("\nEffective: {change}{stop}{remark}");
+    }
+}

@@ -1,0 +1,56 @@
+//! `/donation refund`.
+
+use super::Correction;
+use crate::features::dues::ledger::differences;
+use crate::features::dues::notes::Act;
+use crate::features::dues::recording::refunds::{AnnounceRefund, announcement};
+use crate::features::dues::{find, view};
+use crate::features::prelude::*;
+
+/// Mark a donation as refunded, so that it pays no dues, or take that back
+///
+/// This moves no money.
+#[poise::command(slash_command, custom_data = "Tier::Representative")]
+pub async fn refund(
+    context: Context<'_>,
+    #[description = "The donation's number"]
+    #[min = 1]
+    id: u32,
+    #[description = "Take the mark off again"] undo: Option<bool>,
+) -> Result<()> {
+    let call = Call::begin(context).await?;
+    let is_refund = undo != Some(true);
+    let decide = |plan: &mut Plan| {
+        let donation = find::by_number(&call, id)?;
+        match (donation.refunded(), is_refund) {
+            (true, true) => refuse!(
+                "Donation #{id} is already marked as refunded. `undo:True` takes that back."
+            ),
+            (false, false) => {
+                refuse!("Donation #{id} is not marked as refunded, so nothing was changed.")
+            }
+            _ => {}
+        }
+        let mut correction = Correction::of(&call, plan, &donation)?;
+        correction.is_refunded = is_refund;
+        correction.set(donation::REFUNDED, is_refund);
+        correction.note(&call, if is_refund { Act::Refund } else { Act::UndoRefund }, "");
+        if !is_refund {
+            correction.date_by_rule_unless_set(&call, plan)?;
+        }
+        plan.ask(format!(
+            "Mark donation {} from {} as {}?{}",
+            view::brief(&call, &donation),
+            view::donor(&donation),
+            if is_refund { "refunded" } else { "not refunded" },
+            correction.dues_lines(&call)?
+        ));
+        plan.follow_ups.enqueue(&AnnounceRefund(donation.to_ref()));
+        differences::look_soon(&mut plan.follow_ups, &donation);
+        Ok(correction.plan(plan))
+    };
+    let yes = if is_refund { "Mark refunded" } else { "Undo the refund" };
+    let corrected = call.write_if_agreed(yes, decide).await?;
+    let reply = || announcement(&call, &*corrected.row(&call)?);
+    call.dialog.show(&call.records.read_back(reply).await?).await
+}

@@ -1,0 +1,124 @@
+//! Where a row and the ledger disagree. The row stands, and a difference that lasts is reported once.
+
+use std::collections::BTreeMap;
+
+use crate::features::dues::{find, tell_treasurer, view};
+use crate::features::prelude::*;
+use crate::opencollective::{Charge, Statement, Transaction};
+
+/// Time enough to make the same change on the other side.
+const LASTING: TimeDelta = TimeDelta::hours(1);
+const MOST_NAMED: usize = 10;
+
+/// By the ledger's id.
+pub const NOTED: Mark<(), BTreeMap<u64, Noted>> =
+    Mark::new("ledger-differences", Lifetime::UntilRemoved);
+pub const YEAR_READ_ON: Mark<(), NaiveDate> = Mark::new("ledger-year-read", Lifetime::UntilRemoved);
+
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+pub struct Noted {
+    digest: String,
+    since: DateTime<Utc>,
+    is_reported: bool,
+}
+
+impl Noted {
+    fn is_due(&self, now: DateTime<Utc>) -> bool {
+        !self.is_reported && now - self.since >= LASTING
+    }
+}
+
+/// How much of the ledger was read.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Span {
+    Recent,
+    Year,
+}
+
+/// In words, as plain text. `None` if they agree, or if the row cannot be read.
+pub fn between(bot: &Bot, row: &Donation, charge: &Charge) -> Option<String> {
+    let compare = || {
+        let mut parts = Vec::new();
+        let ours = view::amount(bot, row);
+        let theirs = charge.amount.in_currency(&charge.currency);
+        if ours != theirs {
+            parts.push(format!("{ours} here, {theirs} in the ledger"));
+        }
+        match (row.refunded(), charge.refunded) {
+            (true, false) => parts.push("refunded here, but not in the ledger".into()),
+            (false, true) => parts.push("refunded in the ledger, but not here".into()),
+            _ => {}
+        }
+        if row.is_waiver() {
+            parts.push("a waiver here, a payment in the ledger".into());
+        }
+        parts
+    };
+    if_readable(compare).filter(|parts| !parts.is_empty()).map(|parts| parts.join("; "))
+}
+
+/// A corrected row may be older than what each read covers.
+pub fn look_soon(batch: &mut Batch, corrected: &Donation) {
+    if corrected.ledger_id().is_some() {
+        batch.remove(YEAR_READ_ON, &());
+    }
+}
+
+pub fn needs_the_year(bot: &Bot) -> Result<bool> {
+    let noted = bot.journal.get(NOTED, &())?.unwrap_or_default();
+    Ok(bot.journal.get(YEAR_READ_ON, &())? != Some(bot.today())
+        || noted.values().any(|noted| noted.is_due(bot.now())))
+}
+
+/// Grist is asked only when something is about to be reported.
+pub async fn note(bot: &Bot, statement: &Statement, span: Span) -> Result<()> {
+    let look = || compare(bot, statement, span);
+    let (mut batch, has_news) = bot.records.cached(look)?;
+    if has_news {
+        (batch, _) = bot.records.read(look).await?;
+    }
+    if span == Span::Year {
+        batch.set(YEAR_READ_ON, &(), &bot.today());
+    }
+    bot.journal.store(&batch)
+}
+
+/// Returns what to store, and whether that includes a report.
+fn compare(bot: &Bot, statement: &Statement, span: Span) -> Result<(Batch, bool)> {
+    let before = bot.journal.get(NOTED, &())?.unwrap_or_default();
+    let mut noted = if span == Span::Year { BTreeMap::new() } else { before.clone() };
+    let mut lines = Vec::new();
+    for charge in statement.transactions.iter().filter_map(Transaction::charge) {
+        let Some(id) = charge.transaction else { continue };
+        noted.remove(&id);
+        let Some(row) = find::by_ledger_id(bot, Some(id)) else { continue };
+        let Some(difference) = between(bot, &row, charge) else { continue };
+        let digest = digest(&difference);
+        let known = before.get(&id).filter(|known| known.digest == digest).cloned();
+        let mut entry = known.unwrap_or(Noted { digest, since: bot.now(), is_reported: false });
+        if entry.is_due(bot.now()) {
+            entry.is_reported = true;
+            lines.push(format!("\n• #{} {}: {difference}", row.id, view::donor(&row)));
+        }
+        noted.insert(id, entry);
+    }
+
+    let mut batch = Batch::default();
+    if noted != before {
+        batch.set(NOTED, &(), &noted);
+    }
+    if !lines.is_empty() {
+        tell_treasurer(bot, &mut batch, report(&lines));
+    }
+    Ok((batch, !lines.is_empty()))
+}
+
+fn report(lines: &[String]) -> String {
+    let mut text = String::from("⚖️ **Grist and Open Collective's ledger differ**");
+    text.extend(lines.iter().take(MOST_NAMED).map(String::as_str));
+    if lines.len() > MOST_NAMED {
+        text +=
+            &format!("\n• and {} more, which `/treasurer report` lists", lines.len() - MOST_NAMED);
+    }
+    text + "\nI leave the rows as they are, and will not say this again. `/donation edit` and `/donation refund` change one."
+}

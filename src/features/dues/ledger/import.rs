@@ -1,0 +1,258 @@
+//! `pssbot donations sync`: bringing in old donations, with one summary and no other notice.
+
+use std::collections::BTreeMap;
+use std::fmt;
+
+use crate::domain::dates::start_of_day;
+use crate::domain::dues::runs_far_ahead;
+use crate::features::dues::dating::effective::{self, Payment, Restack};
+use crate::features::dues::dating::restack;
+use crate::features::dues::recording::charge::record_charge;
+use crate::features::dues::recording::identify::{self, Verdict};
+use crate::features::dues::recording::{other_money, refunds, same};
+use crate::features::dues::{Occasion, donations_channel};
+use crate::features::prelude::*;
+use crate::opencollective::{Charge, Entry, Purpose, Statement, Transaction};
+
+pub const CORRECT_ALL: Button = Button {
+    route: "restack-import",
+    tier: Tier::Representative,
+    press: |call, key| Box::pin(correct_all(call, key)),
+};
+
+/// Each import's progress, by its key.
+pub const TALLY: Mark<Uuid, Tally> = Mark::new("import-history:", Lifetime::For(RETENTION));
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct ImportHistory {
+    key: Uuid,
+    since: NaiveDate,
+    dry_run: bool,
+}
+
+/// How far an import has come. It is journaled, so that another process can show it.
+#[derive(Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Tally {
+    pub total: usize,
+    pub done: usize,
+    pub finished: bool,
+    added: usize,
+    unmatched: usize,
+    known: usize,
+    asked: usize,
+    refunded: usize,
+    unreadable: usize,
+    other_money: usize,
+    /// Members whose dues run more than two years ahead with what is imported.
+    far_ahead: usize,
+    /// Each member's earliest new donation. At the end, only those with a later
+    /// donation that should now count from another day.
+    backfilled: BTreeMap<RowRef<Person>, DateTime<Utc>>,
+}
+
+impl BackgroundJob for ImportHistory {
+    const KIND: &'static str = "import-history";
+    type Context = Bot;
+
+    fn key(&self) -> String {
+        self.key.to_string()
+    }
+
+    fn lane(&self) -> Option<String> {
+        Some(Self::KIND.into())
+    }
+
+    fn describe(&self) -> String {
+        "Bringing in older donations".into()
+    }
+
+    async fn run(self, bot: &Bot) -> Result<Outcome> {
+        self.import(bot).await?;
+        Ok(Outcome::DONE)
+    }
+}
+
+impl ImportHistory {
+    pub fn new(since: NaiveDate, dry_run: bool) -> Self {
+        Self { key: Uuid::new_v4(), since, dry_run }
+    }
+
+    pub fn tally(&self, bot: &Bot) -> Result<Tally> {
+        Ok(bot.journal.get(TALLY, &self.key)?.unwrap_or_default())
+    }
+
+    /// Goes on from where an earlier try stopped.
+    pub async fn import(&self, bot: &Bot) -> Result<()> {
+        let Some(ledger) = &bot.ledger else {
+            refuse!("Set OC_COLLECTIVE_SLUG, and restart the bot if it is running.")
+        };
+        let reading = ledger.statement(start_of_day(self.since, bot.config.zone), None).await?;
+        bot.records.check_for_changes().await?;
+        let mut tally = self.tally(bot)?;
+        tally.total = reading.transactions.len();
+        tally.unreadable = reading.unreadable;
+        for transaction in reading.transactions.iter().skip(tally.done) {
+            self.import_one(bot, transaction, &mut tally).await?;
+            tally.done += 1;
+            bot.journal.set(TALLY, &self.key, &tally)?;
+        }
+        tally.finished = true;
+        tally.far_ahead = bot.records.read_back(|| far_ahead(bot, &reading, &tally)).await?;
+        let misdated = || {
+            let mut members = BTreeMap::new();
+            for (member, since) in &tally.backfilled {
+                if needs_restack(bot, member, *since)? {
+                    members.insert(member.clone(), *since);
+                }
+            }
+            Ok(members)
+        };
+        tally.backfilled = match self.dry_run {
+            true => BTreeMap::new(),
+            false => bot.records.read_back(misdated).await?,
+        };
+
+        let mut batch = Batch::default();
+        batch.set(TALLY, &self.key, &tally);
+        let has_news = !self.dry_run && tally.added + tally.asked + tally.other_money > 0;
+        if let Some(channel) = donations_channel(bot).filter(|_| has_news) {
+            let exact = bot.records.read_back(|| same::exact(bot)).await?.len();
+            batch.enqueue(&Post::new(channel, self.summary(&tally, exact)).keyed(self.id()));
+        }
+        bot.journal.store(&batch)
+    }
+
+    async fn import_one(
+        &self,
+        bot: &Bot,
+        transaction: &Transaction,
+        tally: &mut Tally,
+    ) -> Result<()> {
+        let Transaction { entry, purpose, .. } = transaction;
+        match entry {
+            Entry::Charge(charge) if *purpose != Purpose::Dues => {
+                let is_uncounted = match self.dry_run {
+                    true => !bot.records.cached(|| other_money::is_counted(bot, charge))?,
+                    false => other_money::record(bot, charge, purpose, Occasion::History).await?,
+                };
+                tally.other_money += usize::from(is_uncounted && !charge.refunded);
+            }
+            Entry::Charge(charge) => {
+                let verdict = match self.dry_run {
+                    true => bot.records.cached(|| identify::compare(bot, charge))?,
+                    false => record_charge(bot, charge, Occasion::History).await?,
+                };
+                bot.records.cached_leniently(|| tally.count(bot, charge, &verdict))?;
+            }
+            Entry::Refund(_) if self.dry_run => {}
+            Entry::Refund(refund) => {
+                refunds::record_refund(bot, refund, Occasion::History).await?;
+            }
+        }
+        Ok(())
+    }
+
+    fn summary(&self, tally: &Tally, exact_matches: usize) -> Message {
+        let since = show_day(self.since);
+        let buttons = [
+            (exact_matches > 0).then(|| same::exact_button(exact_matches)),
+            (!tally.backfilled.is_empty())
+                .then(|| CORRECT_ALL.control("Correct later donations", Style::Primary, self.key)),
+            (tally.other_money > 0)
+                .then(|| other_money::REVIEW.control("Other money…", Style::Plain, "")),
+        ];
+        Message::from(format!("📚 **Donations since {since} are imported**\n{tally}"))
+            .with_all(buttons.into_iter().flatten())
+    }
+}
+
+/// How many of those who got a donation now have dues far ahead. In a dry run, how many would.
+fn far_ahead(bot: &Bot, statement: &Statement, tally: &Tally) -> Result<usize> {
+    let mut unrecorded = BTreeMap::<PersonId, Vec<Payment>>::new();
+    let dues = statement.transactions.iter().filter(|it| it.purpose == Purpose::Dues);
+    for charge in dues.filter_map(Transaction::charge).filter(|charge| !charge.refunded) {
+        if matches!(identify::compare(bot, charge)?, Verdict::New)
+            && let Some(found) = identify::member(bot, charge)?
+        {
+            unrecorded.entry(found.member).or_default().push(Payment::of_charge(charge));
+        }
+    }
+    let members = tally.backfilled.keys().filter_map(|member| bot.records.by_ref(member));
+    let ends = members.filter_map(|member| {
+        effective::end_with(bot, member.id, unrecorded.get(&member.id).map_or(&[], Vec::as_slice))
+    });
+    Ok(ends.filter(|end| runs_far_ahead(*end, bot.today())).count())
+}
+
+fn needs_restack(bot: &Bot, member: &RowRef<Person>, since: DateTime<Utc>) -> Result<bool> {
+    let Some(member) = bot.records.by_ref(member) else { return Ok(false) };
+    Ok(!Restack::since(bot, member.id, since)?.moves.is_empty())
+}
+
+async fn correct_all(call: &Call, key: &str) -> Result<()> {
+    let tally = call.journal.get(TALLY, &key.parse().unwrap_or_default())?;
+    let Some(tally) = tally else { refuse!("{}", crate::bot::OUTDATED_BUTTON) };
+    let mut lines = Vec::new();
+    for (member, since) in &tally.backfilled {
+        if call.read(|| Ok(call.records.by_ref(member).is_some())).await? {
+            lines.push(restack::correct(call, member, *since).await?);
+        }
+    }
+    if lines.is_empty() {
+        return call.say("There is nothing left to correct.").await;
+    }
+    call.say(lines.join("\n")).await
+}
+
+impl Tally {
+    fn count(&mut self, bot: &Bot, charge: &Charge, verdict: &Verdict) -> Result<()> {
+        self.refunded += usize::from(charge.refunded);
+        match verdict {
+            Verdict::Recorded(_) => self.known += 1,
+            Verdict::Asked(_) | Verdict::MayBeTyped(_) => self.asked += 1,
+            Verdict::New => {
+                self.added += 1;
+                let found = identify::member(bot, charge)?;
+                match found.and_then(|found| bot.records.get(found.member)) {
+                    Some(member) => {
+                        self.backfilled.entry(member.to_ref()).or_insert(charge.at);
+                    }
+                    None => self.unmatched += 1,
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+impl fmt::Display for Tally {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "New: {}\nAlready recorded: {}", self.added, self.known)?;
+        let details = [
+            (self.refunded, "Refunded, of them all", ""),
+            (self.unmatched, "New and unmatched", "; see `/donation list unmatched:true`"),
+            (self.asked, "Perhaps typed in already", "; answer in `/donation list`"),
+            (
+                self.backfilled.len(),
+                "Members whose later donations should now count from later",
+                "; press Correct on the summary in Discord",
+            ),
+            (
+                self.far_ahead,
+                "⚠️ Members whose dues then run more than two years ahead",
+                "; if monthly charges should not add up, set `DUES_STACK_MONTHLY=false`, and `/treasurer restack` mends what is already recorded",
+            ),
+            (
+                self.other_money,
+                "Added funds and money for projects, which pay no dues",
+                "; `/donation list` can count them",
+            ),
+            (self.unreadable, "Sent with parts missing", "; run the sync again"),
+        ];
+        details
+            .iter()
+            .filter(|(number, ..)| *number > 0)
+            .try_for_each(|(number, what, next)| write!(formatter, "\n{what}: {number}{next}"))
+    }
+}

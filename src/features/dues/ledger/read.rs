@@ -1,0 +1,186 @@
+//! Reading the ledger, which is the truth. Webhooks only hurry this up.
+
+use super::differences;
+use crate::bot::Start;
+use crate::features::dues::Occasion;
+use crate::features::dues::recording::charge::record_charge;
+use crate::features::dues::recording::identify::{self, Verdict};
+use crate::features::dues::recording::{other_money, refunds};
+use crate::features::dues::renewals;
+use crate::features::prelude::*;
+use crate::journal::Service;
+use crate::opencollective::{Entry, Ledger, LedgerError, Purpose, Statement, Transaction};
+
+const READ_EVERY: TimeDelta = TimeDelta::minutes(15);
+/// PayPal's charges can be entered three days late, under their true date.
+const OVERLAP: TimeDelta = TimeDelta::days(7);
+/// Far enough back to hold the last charge of every yearly order.
+const A_YEAR_AND_MORE: TimeDelta = TimeDelta::days(400);
+
+pub const PLACE: Mark<(), Place> = Mark::new("ledger-place", Lifetime::UntilRemoved);
+
+/// How far the ledger has been read.
+#[derive(Serialize, Deserialize)]
+pub enum Place {
+    /// What is older than this at the first read is history.
+    FirstStart(DateTime<Utc>),
+    /// The journal was lost, so the donations in Grist have to tell.
+    Lost,
+    Read {
+        until: DateTime<Utc>,
+        /// The ledger's ids of what the first read found from before the first start.
+        history: Vec<u64>,
+    },
+}
+
+/// Notes the moment from which donations are news, even if the ledger cannot be reached yet.
+pub fn on_start(bot: &Bot, batch: &mut Batch, start: Start) -> Result<()> {
+    if bot.ledger.is_none() {
+        return Ok(());
+    }
+    batch.enqueue(&ReadLedger);
+    if !bot.journal.contains(PLACE, &())? {
+        let place = if start.journal_was_lost { Place::Lost } else { Place::FirstStart(bot.now()) };
+        batch.set(PLACE, &(), &place);
+    }
+    Ok(())
+}
+
+/// Records whatever the ledger has that Grist lacks, oldest first.
+#[derive(Serialize, Deserialize)]
+pub struct ReadLedger;
+
+impl BackgroundJob for ReadLedger {
+    const KIND: &'static str = "read-ledger";
+    const REPEATS: bool = true;
+    const GIVES_UP: bool = false;
+    type Context = Bot;
+
+    fn describe(&self) -> String {
+        "Reading Open Collective's ledger".into()
+    }
+
+    async fn run(self, bot: &Bot) -> Result<Outcome> {
+        let Some((ledger, place)) = bot.ledger.as_ref().zip(bot.journal.get(PLACE, &())?) else {
+            return Ok(Outcome::DONE);
+        };
+        let began = bot.now();
+        bot.records.expire_check();
+        let (from, history) = resume_from(bot, place)?;
+        let reading = ledger.statement(from - OVERLAP, None).await;
+        match &reading {
+            Ok(_) => bot.journal.note_success(Service::Ledger),
+            Err(error) => bot.journal.note_failure(Service::Ledger, error),
+        }
+        let reading = match reading {
+            Ok(reading) => reading,
+            Err(transient @ LedgerError::Unavailable(_)) => return Err(transient.into()),
+            Err(error) => {
+                bot.alerts.raise(
+                    "The ledger cannot be read",
+                    "No donation is lost: each is recorded once this is mended.",
+                    &error.to_string(),
+                );
+                return Ok(Outcome::Later(began + READ_EVERY));
+            }
+        };
+        let history = history.unwrap_or_else(|| ids_before(&reading, from));
+        bot.journal.set(PLACE, &(), &Place::Read { until: from, history: history.clone() })?;
+        for transaction in &reading.transactions {
+            record(bot, transaction, &history).await?;
+        }
+        if reading.unreadable > 0 {
+            let unreadable = count(reading.unreadable, "transaction");
+            return Err(Error::fault(format!(
+                "Open Collective sent {unreadable} with parts missing"
+            )));
+        }
+        compare(bot, ledger, &reading).await?;
+        let mut batch = Batch::default();
+        batch.set(PLACE, &(), &Place::Read { until: began, history });
+        renewals::automatic::wake(bot, &mut batch)?;
+        bot.journal.store(&batch)?;
+        Ok(Outcome::Later(began + READ_EVERY))
+    }
+}
+
+/// Whether every payment up to a short while ago has been recorded, as far as the bot can know.
+pub fn is_caught_up(bot: &Bot) -> Result<bool> {
+    let is_recent =
+        |place| matches!(place, Place::Read { until, .. } if bot.now() - until < READ_EVERY * 4);
+    Ok(bot.ledger.is_none() || bot.journal.get(PLACE, &())?.is_some_and(is_recent))
+}
+
+/// Once a day this reads the whole year, which also tells whose order is about to be charged.
+async fn compare(bot: &Bot, ledger: &Ledger, recent: &Statement) -> Result<()> {
+    if differences::needs_the_year(bot)? {
+        match ledger.statement(bot.now() - A_YEAR_AND_MORE, None).await {
+            Ok(year) => {
+                renewals::coming::remember(bot, &year)?;
+                return differences::note(bot, &year, differences::Span::Year).await;
+            }
+            Err(error) => tracing::warn!(%error, "the ledger's year waits for the next read"),
+        }
+    }
+    differences::note(bot, recent, differences::Span::Recent).await
+}
+
+/// Where to read from, and the ids that are history. On the first read those are not known yet.
+fn resume_from(bot: &Bot, place: Place) -> Result<(DateTime<Utc>, Option<Vec<u64>>)> {
+    let last_recorded = || {
+        let recorded =
+            bot.records.select(|donation: &Donation| bot.records.order_of(donation).is_some());
+        Ok(recorded.iter().filter_map(|donation| donation.paid()).max())
+    };
+    let first_start = match place {
+        Place::Read { until, history } => return Ok((until, Some(history))),
+        Place::FirstStart(started) => Some(started),
+        Place::Lost => None,
+    };
+    Ok(match (first_start, bot.records.cached_leniently(last_recorded)?) {
+        (Some(started), None) => (started, None),
+        // Grist holds donations that an earlier installation recorded, so go on from the last one.
+        (_, last) => (last.unwrap_or(bot.now()).min(bot.now()), Some(Vec::new())),
+    })
+}
+
+fn ids_before(reading: &Statement, moment: DateTime<Utc>) -> Vec<u64> {
+    let id_if_older = |transaction: &Transaction| match &transaction.entry {
+        Entry::Charge(charge) => charge.transaction.filter(|_| charge.at < moment),
+        Entry::Refund(refund) => refund.entered.filter(|(_, at)| *at < moment).map(|(id, _)| id),
+    };
+    reading.transactions.iter().filter_map(id_if_older).collect()
+}
+
+/// History adds no row and asks no question, but it still completes a row that we have.
+async fn record(bot: &Bot, transaction: &Transaction, history: &[u64]) -> Result<()> {
+    let is_dues = transaction.purpose == Purpose::Dues;
+    match &transaction.entry {
+        Entry::Charge(charge) => {
+            if charge.transaction.is_some_and(|id| history.contains(&id)) {
+                let verdict = bot.records.cached(|| identify::compare(bot, charge))?;
+                if matches!(verdict, Verdict::New | Verdict::MayBeTyped(_)) {
+                    return Ok(());
+                }
+            }
+            if is_dues {
+                record_charge(bot, charge, Occasion::News).await?;
+            } else {
+                other_money::record(bot, charge, &transaction.purpose, Occasion::News).await?;
+            }
+        }
+        Entry::Refund(refund) if !is_dues => {
+            other_money::refund(bot, refund, Occasion::News).await?
+        }
+        Entry::Refund(refund) => {
+            let is_recorded = refunds::record_refund(bot, refund, Occasion::News).await?;
+            if let Some((id, _)) = refund.entered
+                && !is_recorded
+                && !history.contains(&id)
+            {
+                refunds::ask_which(bot, refund, format!("ledger:{id}"))?;
+            }
+        }
+    }
+    Ok(())
+}

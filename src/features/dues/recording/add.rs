@@ -1,0 +1,116 @@
+//! `/donation add`.
+
+use serenity::all::Attachment;
+
+use super::identify::payment_of_row;
+use super::receipt::Receipt;
+use crate::domain::dates::{Leaning, start_of_day};
+use crate::domain::dues::DAYS_COVERED;
+use crate::domain::duplicates::{Payment, resemble};
+use crate::domain::money::{Cents, DonationKind};
+use crate::domain::when::When;
+use crate::features::dues::dating::{effective, source};
+use crate::features::dues::{LOCK, view};
+use crate::features::prelude::*;
+
+#[derive(PartialEq, poise::ChoiceParameter)]
+enum PaidBy {
+    #[name = "cashapp"]
+    CashApp,
+    #[name = "waiver"]
+    Waiver,
+}
+
+/// Record a Cash App payment or a waiver
+#[poise::command(slash_command, custom_data = "Tier::Representative")]
+pub async fn add(
+    context: Context<'_>,
+    #[description = "How it was paid"]
+    #[rename = "type"]
+    paid_by: PaidBy,
+    #[description = "Such as 25 or $25.00; 0 for a waiver"]
+    #[max_length = 20]
+    amount: String,
+    #[description = "When it was paid; today if left out"]
+    #[max_length = 60]
+    date: Option<String>,
+    #[description = "Someone on this server"] member: Option<User>,
+    #[description = "Or anyone on the roster"]
+    #[autocomplete = "suggest_people"]
+    person: Option<String>,
+    #[description = "A picture or a PDF, up to 10 MB"] receipt: Option<Attachment>,
+) -> Result<()> {
+    let call = Call::begin(context).await?;
+    let amount = amount_paid(&amount, paid_by == PaidBy::Waiver)?;
+    let paid = date.map_or(Ok(call.now()), |typed| moment_paid(&call, &typed))?;
+    let kind = match paid_by {
+        PaidBy::CashApp => DonationKind::CashApp,
+        PaidBy::Waiver => DonationKind::Waiver,
+    };
+    let receipt = Receipt::fetch_if_given(&call, receipt).await?;
+    let row = RowRef::<Donation>::new(Uuid::new_v4());
+    let decide = |plan: &mut Plan| {
+        let person = people::from_options(&call, &member, &person)?;
+        plan.lock_named(LOCK);
+        plan.concerns(&*person);
+        let mention = people::mention(&call, &person);
+        let payment =
+            Payment { member: Some(person.id), name: "", amount: Some(amount), at: Some(paid) };
+        for earlier in call.records.find::<Donation>(donation::PERSON, person.id) {
+            if !earlier.refunded() && resemble(&payment, &payment_of_row(&earlier)) {
+                plan.warn(format!(
+                    "{mention} already has donation {}.",
+                    view::brief(&call, &earlier)
+                ));
+            }
+        }
+
+        let fields = donation::KEY
+            .to(row.as_str())
+            .set(donation::PERSON, person.id)
+            .set_if_present(donation::NAME, person.handle())
+            .set(donation::KIND, kind.name())
+            .set(donation::AMOUNT, amount)
+            .set(donation::PAID, paid)
+            .set_if_present(donation::DURATION, DAYS_COVERED);
+        let day = effective::Payment::typed(paid).first_day(&call, person.id);
+        plan.change.add::<Donation>(source::by_rule(&mut plan.follow_ups, &row, fields, day));
+        plan.change.affects([person.id]);
+        Ok(format!("✅ Recorded for {mention}: {}", kind.name()))
+    };
+    let recorded = call.write_if_agreed("Add another", decide).await?;
+    let about_receipt = Receipt::store_if_given(receipt, &call, &row).await;
+
+    let reply = || {
+        let Some(donation) = call.records.by_ref(&row) else {
+            return Ok(format!("{recorded}, {amount}.{about_receipt}").into());
+        };
+        let mut reply = Message::from(format!("{recorded} {}", view::brief(&call, &donation)));
+        view::add_all_consequences(&call, &mut reply, &donation)?;
+        reply.content += &about_receipt;
+        Ok(reply)
+    };
+    call.dialog.show(&call.records.read_back(reply).await?).await
+}
+
+pub fn amount_paid(typed: &str, is_waiver: bool) -> Result<Cents> {
+    match Cents::parse(typed) {
+        Some(amount) if amount > Cents(0) || is_waiver => Ok(amount),
+        _ => refuse!(
+            "“{}” is not an amount. Write it like `25` or `$1,250.50`; only a waiver can be 0.",
+            excerpt(typed, 20)
+        ),
+    }
+}
+
+pub fn moment_paid(bot: &Bot, typed: &str) -> Result<DateTime<Utc>> {
+    let when = When::parse(typed, None, bot.today(), Leaning::Behind).map_err(unclear_date)?;
+    match (when.day(), when.time()) {
+        (day, _) if day > bot.today() => {
+            refuse!("{} is in the future. Give the day on which it was paid.", show_day(day))
+        }
+        (_, Some(time)) => when.start(time, bot.config.zone).map_err(unclear_date),
+        (day, None) if day == bot.today() => Ok(bot.now()),
+        (day, None) => Ok(start_of_day(day, bot.config.zone) + TimeDelta::hours(12)),
+    }
+}

@@ -1,0 +1,130 @@
+//! From a charge to its one row and its notice, however often and in whichever ways we hear of it.
+
+use super::identify::{self, Verdict};
+use super::{complete, orders, question, refunds};
+use crate::bot::write_if_needed;
+use crate::domain::dues::DAYS_COVERED;
+use crate::domain::money::{Cents, DonationKind};
+use crate::domain::order_note::{Frequency, OrderNote};
+use crate::features::dues::dating::effective::Payment;
+use crate::features::dues::dating::source;
+use crate::features::dues::notice::PostNotice;
+use crate::features::dues::{LOCK, Occasion, donations_channel, notes};
+use crate::features::prelude::*;
+use crate::opencollective::Charge;
+
+const ADDED_AGAIN: &str = "♻️ I have added again what was deleted from Grist's donations, because \
+    Open Collective's ledger still has it. `/donation list` shows the rows, and `/donation refund` \
+    makes one count for nothing.";
+
+/// By the ledger's id, for longer than the ledger is read again.
+pub const ANNOUNCED: Mark<u64, bool> =
+    Mark::new("announced-charge:", Lifetime::For(TimeDelta::days(30)));
+
+/// What a row without the ledger's id was given. Any other amount in it is a person's.
+pub const WEBHOOKS_AMOUNT: Mark<RowRef<Donation>, Cents> =
+    Mark::new("webhooks-amount:", Lifetime::For(RETENTION));
+
+/// A donation's whole way. A webhook's body, the ledger and an import all bring their charges here.
+pub async fn record_charge(bot: &Bot, charge: &Charge, occasion: Occasion) -> Result<Verdict> {
+    write_if_needed(bot, |plan| {
+        plan.lock_named(LOCK);
+        bot.records.require(&[donation::KEY, donation::TRANSACTION, donation::NOTES])?;
+        let verdict = identify::compare(bot, charge)?;
+        match &verdict {
+            Verdict::New => {
+                let row = add_row(bot, plan, charge)?;
+                if occasion == Occasion::News {
+                    announce(bot, &mut plan.follow_ups, charge, row)?;
+                }
+            }
+            Verdict::Recorded(row) => {
+                complete::complete(bot, plan, row, charge)?;
+                if charge.refunded {
+                    refunds::take_from_the_ledger(bot, plan, row, occasion)?;
+                }
+            }
+            Verdict::MayBeTyped(typed) => {
+                question::ask(&mut plan.follow_ups, charge, typed, occasion)
+            }
+            Verdict::Asked(asked) => {
+                if let Some(updated) = asked.updated(charge) {
+                    plan.follow_ups.set(question::WAITING, &asked.key, &updated);
+                }
+            }
+        }
+        Ok(verdict)
+    })
+    .await
+}
+
+/// A charge whose row was deleted comes back from the ledger, and is no news the second time.
+fn announce(bot: &Bot, batch: &mut Batch, charge: &Charge, row: RowRef<Donation>) -> Result<()> {
+    if let Some(transaction) = charge.transaction {
+        if bot.journal.contains(ANNOUNCED, &transaction)? {
+            if let Some(channel) = donations_channel(bot) {
+                let once_a_day = format!("donations-back:{}", bot.today());
+                batch.enqueue(&Post::new(channel, ADDED_AGAIN).keyed(once_a_day));
+            }
+            return Ok(());
+        }
+        batch.set(ANNOUNCED, &transaction, &true);
+    }
+    batch.enqueue(&PostNotice(row));
+    Ok(())
+}
+
+/// Adds a charge's row, and returns the name that the row will have.
+pub fn add_row(bot: &Bot, plan: &mut Plan, charge: &Charge) -> Result<RowRef<Donation>> {
+    let row = RowRef::new(Uuid::new_v4());
+    let found = identify::member(bot, charge)?;
+    let member = found.map(|found| found.member);
+    let mut notes = found.map_or("", |found| notes::matched_by(found.clue)).to_owned();
+    let mut fields = donation::KEY
+        .to(row.as_str())
+        .set(donation::TRANSACTION, charge.transaction.map(|id| id.to_string()))
+        .set_if_present(donation::KIND, kind_of(charge).name())
+        .set(donation::AMOUNT, charge.amount)
+        .set_if_present(donation::NAME, &charge.name)
+        .set(donation::PAID, charge.at)
+        .set(donation::PERSON, member)
+        .set_if_present(donation::DURATION, DAYS_COVERED)
+        .set_if_present(donation::REFUNDED, charge.refunded);
+    if let Some(order) = order_of(charge) {
+        fields = bot.records.set_order(fields, &mut notes, &order);
+        let followed = identify::latest_link(bot, charge, identify::donor(bot, charge))?;
+        let latest = member.map(|_| row.clone()).or(followed.map(|link| link.to_ref()));
+        orders::remember(bot, &mut plan.follow_ups, order.order, latest, (row.clone(), member));
+    }
+    // If an earlier donation's dates cannot be read, this is left empty, and the notice says so.
+    let first_day = |member| if_readable(|| Payment::of_charge(charge).first_day(bot, member));
+    fields = match member.and_then(first_day) {
+        Some(day) => source::by_rule(&mut plan.follow_ups, &row, fields, day),
+        None => fields.set(donation::EFFECTIVE, None::<NaiveDate>),
+    };
+    if charge.transaction.is_none() {
+        plan.follow_ups.set(WEBHOOKS_AMOUNT, &row, &charge.amount);
+    }
+    if charge.refunded {
+        plan.follow_ups.set(refunds::TAKEN_FROM_THE_LEDGER, &row, &true);
+    }
+    plan.change.add::<Donation>(fields.set(donation::NOTES, notes));
+    plan.change.affects(member);
+    Ok(row)
+}
+
+pub fn kind_of(charge: &Charge) -> DonationKind {
+    match charge.frequency {
+        Frequency::Once => DonationKind::OneTime,
+        Frequency::Monthly | Frequency::Yearly => DonationKind::Recurring,
+    }
+}
+
+pub fn order_of(charge: &Charge) -> Option<OrderNote> {
+    Some(OrderNote {
+        order: charge.order?,
+        frequency: charge.frequency,
+        currency: charge.currency.clone(),
+        charged: None,
+    })
+}

@@ -1,0 +1,37 @@
+//! How money becomes a row: from Open Collective, or typed in with `/donation add`.
+
+pub mod add;
+pub mod charge;
+mod complete;
+pub mod identify;
+pub mod orders;
+pub mod other_money;
+pub mod question;
+pub mod receipt;
+pub mod refunds;
+pub mod same;
+pub mod webhook;
+
+use crate::features::prelude::*;
+
+pub fn register(registry: &mut Registry) {
+    registry
+        .commands("donation", [add::add()])
+        .button(same::SAME)
+        .button(same::DIFFERENT)
+        .button(same::SAME_FOR_EXACT)
+        .button(other_money::COUNT)
+        .button(other_money::REVIEW)
+        .job::<webhook::RecordFromWebhook>()
+        .job::<refunds::AnnounceRefund>()
+        .job::<question::ShowQuestion>()
+        .job::<other_money::ShowOtherMoney>()
+        .mark(charge::ANNOUNCED)
+        .mark(charge::WEBHOOKS_AMOUNT)
+        .mark(orders::LINKS)
+        .mark(refunds::TAKEN_FROM_THE_LEDGER)
+        .mark(question::WAITING)
+        .mark(question::POSTED)
+        .mark(other_money::KNOWN)
+        .mark(other_money::POSTED);
+}

@@ -1,0 +1,209 @@
+//! Money that is not dues unless the treasurer says so: added funds, and what goes to a project.
+
+use super::charge::record_charge;
+use super::identify::{self, Verdict};
+use super::question;
+use super::refunds::record_refund;
+use crate::bot::{OUTDATED_BUTTON, write_if_needed};
+use crate::discord::Choice;
+use crate::discord::text::plain;
+use crate::features::dues::{Occasion, donations_channel, notice, view};
+use crate::features::prelude::*;
+use crate::opencollective::{Charge, Purpose, Refund};
+
+pub const COUNT: Button = Button {
+    route: "count-as-dues",
+    tier: Tier::Representative,
+    press: |call, key| Box::pin(press(call, key)),
+};
+pub const REVIEW: Button = Button {
+    route: "review-other-money",
+    tier: Tier::Representative,
+    press: |call, _| Box::pin(review(call)),
+};
+
+pub const KNOWN: Mark<String, OtherMoney> = Mark::new("other-money:", Lifetime::For(RETENTION));
+pub const POSTED: Mark<String, Posted> = Mark::new("notice:other-money:", Lifetime::For(RETENTION));
+
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+pub struct OtherMoney {
+    pub charge: Charge,
+    purpose: Purpose,
+}
+
+impl OtherMoney {
+    /// Webhooks can announce one charge twice, without the ledger's id.
+    fn key(&self, bot: &Bot) -> String {
+        let Charge { transaction, order, at, .. } = &self.charge;
+        match (transaction, order) {
+            (Some(id), _) => id.to_string(),
+            (None, order) => format!("{}-{}", order.unwrap_or(0), bot.day_of(*at)),
+        }
+    }
+
+    pub fn describe(&self, bot: &Bot) -> String {
+        format!("{}, {}", view::charge(bot, &self.charge), escape(&purpose_name(&self.purpose)))
+    }
+}
+
+/// As plain text.
+pub fn purpose_name(purpose: &Purpose) -> String {
+    match purpose {
+        Purpose::Dues => "a contribution".into(),
+        Purpose::AddedFunds => "added funds".into(),
+        Purpose::Project(name) => format!("for “{}”", label(name, 60)),
+    }
+}
+
+/// Notes it, and announces it if it is news. `true` means that it does not count as dues.
+pub async fn record(
+    bot: &Bot,
+    charge: &Charge,
+    purpose: &Purpose,
+    occasion: Occasion,
+) -> Result<bool> {
+    let money = OtherMoney { charge: charge.clone(), purpose: purpose.clone() };
+    let key = money.key(bot);
+    let decide = |plan: &mut Plan| {
+        if is_counted(bot, charge)? {
+            return Ok(false);
+        }
+        let known = bot.journal.get(KNOWN, &key)?;
+        if known.as_ref() != Some(&money) {
+            plan.follow_ups.set(KNOWN, &key, &money);
+            let is_news = occasion == Occasion::News && known.is_none();
+            plan.follow_ups.enqueue(&ShowOtherMoney { key: key.clone(), is_news });
+        }
+        Ok(true)
+    };
+    let is_uncounted = write_if_needed(bot, decide).await?;
+    if !is_uncounted {
+        record_charge(bot, charge, occasion).await?;
+    }
+    Ok(is_uncounted)
+}
+
+/// Money that was never counted needs nobody's attention when it goes back.
+pub async fn refund(bot: &Bot, refund: &Refund, occasion: Occasion) -> Result<()> {
+    record_refund(bot, refund, occasion).await?;
+    let Some(key) = refund.transaction.map(|id| id.to_string()) else { return Ok(()) };
+    if let Some(mut money) = bot.journal.get(KNOWN, &key)?.filter(|money| !money.charge.refunded) {
+        money.charge.refunded = true;
+        let mut batch = Batch::with_job(&ShowOtherMoney { key: key.clone(), is_news: false });
+        batch.set(KNOWN, &key, &money);
+        bot.journal.store(&batch)?;
+    }
+    Ok(())
+}
+
+pub fn is_counted(bot: &Bot, charge: &Charge) -> Result<bool> {
+    Ok(matches!(identify::compare(bot, charge)?, Verdict::Recorded(_) | Verdict::Asked(_)))
+}
+
+/// What could still be counted as dues, newest first, each with its key.
+pub fn uncounted(bot: &Bot) -> Result<Vec<(String, OtherMoney)>> {
+    let asked = question::all(bot)?;
+    let mut all = bot.journal.entries(KNOWN)?;
+    all.retain(|(_, OtherMoney { charge, .. })| {
+        let is_asked = asked.iter().any(|question| question.charge == *charge);
+        !charge.refunded && !is_asked && identify::row_of(bot, charge).is_none()
+    });
+    all.sort_by_key(|(_, money)| std::cmp::Reverse(money.charge.at));
+    Ok(all)
+}
+
+async fn press(call: &Call, key: &str) -> Result<()> {
+    call.say(count_as_dues(call, key).await?).await
+}
+
+/// Lets the caller pick what counts as dues.
+pub async fn review(call: &Call) -> Result<()> {
+    let choice = |(key, money): (String, OtherMoney)| Choice {
+        value: key,
+        label: plain(&money.describe(call)),
+        picked: false,
+    };
+    let choices = Vec::from_iter(call.read(|| uncounted(call)).await?.into_iter().map(choice));
+    if choices.is_empty() {
+        return call.say("There is no other money left to count.").await;
+    }
+    let mut lines = Vec::new();
+    // Oldest first, since each one's date depends on those before it.
+    for key in call.dialog.pick_several("Which of these are dues?", choices).await?.iter().rev() {
+        lines.push(count_as_dues(call, key).await?);
+    }
+    if lines.is_empty() {
+        return call.dialog.cancel().await;
+    }
+    call.say(lines.join("\n")).await
+}
+
+async fn count_as_dues(call: &Call, key: &str) -> Result<String> {
+    let Some(money) = call.journal.get(KNOWN, &key.into())? else { refuse!("{OUTDATED_BUTTON}") };
+    let what = money.describe(call);
+    if money.charge.refunded {
+        return Ok(format!("⚠️ {what}: it has been refunded, so nothing was changed."));
+    }
+    let verdict = record_charge(call, &money.charge, Occasion::News).await?;
+    call.journal.enqueue(&ShowOtherMoney { key: key.into(), is_news: false })?;
+    let outcome = || {
+        let Some(row) = identify::row_of(call, &money.charge) else {
+            return Ok("perhaps typed in already. Answer the question in `/donation list`.".into());
+        };
+        let already = if matches!(verdict, Verdict::New) { "now" } else { "already" };
+        let member = view::member_match(call, &row);
+        Ok(format!("{already} donation #{}.\nMember match: {member}", row.id))
+    };
+    let outcome: String = call.records.read_back(outcome).await?;
+    Ok(format!("✅ {what}: {outcome}"))
+}
+
+/// Posts its notice if it is news, and else brings that up to date.
+#[derive(Serialize, Deserialize)]
+pub struct ShowOtherMoney {
+    key: String,
+    is_news: bool,
+}
+
+impl BackgroundJob for ShowOtherMoney {
+    const KIND: &'static str = "announce-other-money";
+    const REPEATS: bool = true;
+    type Context = Bot;
+
+    fn key(&self) -> String {
+        format!("{}:{}", self.key, self.is_news)
+    }
+
+    fn lane(&self) -> Option<String> {
+        Some(notice::LANE.into())
+    }
+
+    fn describe(&self) -> String {
+        "Announcing money that is not dues".into()
+    }
+
+    async fn run(self, bot: &Bot) -> Result<Outcome> {
+        let is_wanted = self.is_news || bot.journal.contains(POSTED, &self.key)?;
+        if let Some(channel) = donations_channel(bot).filter(|_| is_wanted)
+            && let Some(money) = bot.journal.get(KNOWN, &self.key)?
+        {
+            let message = bot.records.read(|| self.message(bot, &money)).await?;
+            bot.outbox.post_or_edit(POSTED, &self.key, channel, &message).await?;
+        }
+        Ok(Outcome::DONE)
+    }
+}
+
+impl ShowOtherMoney {
+    fn message(&self, bot: &Bot, money: &OtherMoney) -> Result<Message> {
+        let text = format!("🏦 **Other money in Open Collective**\n{}", money.describe(bot));
+        Ok(if money.charge.refunded {
+            format!("{text}\n↩️ It has been refunded.").into()
+        } else if is_counted(bot, &money.charge)? {
+            format!("{text}\n✅ It counts as dues.").into()
+        } else {
+            Message::from(format!("{text}\nIt has no row, and pays nobody's dues."))
+                .with(COUNT.control("Count as dues", Style::Plain, &self.key))
+        })
+    }
+}

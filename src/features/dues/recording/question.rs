@@ -1,0 +1,122 @@
+//! "Is this the donation that you typed in?" The charge waits in the journal until someone answers.
+
+use super::same::{DIFFERENT, SAME};
+use crate::features::dues::{Occasion, donations_channel, view};
+use crate::features::prelude::*;
+use crate::opencollective::{Charge, Refund};
+
+/// The questions that nobody has answered, by their keys.
+pub const WAITING: Mark<String, Question> = Mark::new("gift-question:", Lifetime::UntilRemoved);
+
+pub const POSTED: Mark<String, Posted> = Mark::new(
+    "notice:gift-question:",
+    Lifetime::While(|bot, key| bot.journal.contains(WAITING, key)),
+);
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Question {
+    pub key: String,
+    pub charge: Charge,
+    pub typed: RowRef<Donation>,
+}
+
+/// Oldest first.
+pub fn all(bot: &Bot) -> Result<Vec<Question>> {
+    let waiting = bot.journal.entries(WAITING)?;
+    let mut all: Vec<Question> = waiting.into_iter().map(|(_, question)| question).collect();
+    all.sort_by_key(|question| question.charge.at);
+    Ok(all)
+}
+
+/// A question about history gets no notice, and shows only in `/donation list`.
+pub fn ask(batch: &mut Batch, charge: &Charge, typed: &Donation, occasion: Occasion) {
+    let question = Question { key: digest(charge), charge: charge.clone(), typed: typed.to_ref() };
+    batch.set(WAITING, &question.key, &question);
+    if occasion == Occasion::News {
+        batch.enqueue(&ShowQuestion { key: question.key, answer: None });
+    }
+}
+
+/// The question about the charge that a refund is of, if there is one.
+pub fn about_refunded(bot: &Bot, refund: &Refund) -> Result<Option<Question>> {
+    let is_refunded = |question: &Question| {
+        refund.transaction.is_some() && question.charge.transaction == refund.transaction
+    };
+    Ok(all(bot)?.into_iter().find(is_refunded))
+}
+
+impl Question {
+    /// With the ledger's account of the charge in place of a webhook's. `None` if that is no news.
+    pub fn updated(&self, charge: &Charge) -> Option<Self> {
+        let charge = Charge { refunded: charge.refunded || self.charge.refunded, ..charge.clone() };
+        (charge.transaction.is_some() && charge != self.charge)
+            .then(|| Self { charge, ..self.clone() })
+    }
+
+    /// Puts the answer in the question's place.
+    pub fn close(&self, batch: &mut Batch, answer: &str) {
+        batch.enqueue(&ShowQuestion { key: self.key.clone(), answer: Some(answer.into()) });
+        batch.remove(WAITING, &self.key);
+    }
+
+    pub fn summary(&self, bot: &Bot) -> String {
+        view::charge(bot, &self.charge)
+    }
+
+    pub fn text(&self, bot: &Bot) -> String {
+        let typed = match bot.records.by_ref(&self.typed) {
+            Some(row) => {
+                let mut typed = format!(
+                    "{} {}, {}",
+                    view::brief(bot, &row),
+                    view::donor(&row),
+                    view::how_paid(&row)
+                );
+                if row.refunded() && !self.charge.refunded {
+                    typed += "\n⚠️ That row is marked as refunded, and this payment is not. **Same** takes the mark off.";
+                }
+                typed
+            }
+            None => "since deleted".into(),
+        };
+        format!(
+            "❓ **Is this donation already recorded?**\nFrom Open Collective: {}\nTyped in: {typed}\nI add nothing until someone answers.",
+            self.summary(bot)
+        )
+    }
+}
+
+/// Posts a question, or puts its answer in its place.
+#[derive(Serialize, Deserialize)]
+pub struct ShowQuestion {
+    key: String,
+    answer: Option<String>,
+}
+
+impl BackgroundJob for ShowQuestion {
+    const KIND: &'static str = "gift-question";
+    const REPEATS: bool = true;
+    type Context = Bot;
+
+    fn key(&self) -> String {
+        self.key.clone()
+    }
+
+    fn describe(&self) -> String {
+        "Asking whether two donations are the same".into()
+    }
+
+    async fn run(self, bot: &Bot) -> Result<Outcome> {
+        if let Some(answer) = &self.answer {
+            bot.outbox.edit_if_posted(POSTED, &self.key, &answer.into()).await?;
+        } else if let Some(question) = bot.journal.get(WAITING, &self.key)?
+            && let Some(channel) = donations_channel(bot)
+        {
+            let message = Message::from(bot.records.read(|| Ok(question.text(bot))).await?)
+                .with(SAME.control("Same", Style::Primary, &self.key))
+                .with(DIFFERENT.control("Different", Style::Plain, &self.key));
+            bot.outbox.post_or_edit(POSTED, &self.key, channel, &message).await?;
+        }
+        Ok(Outcome::DONE)
+    }
+}

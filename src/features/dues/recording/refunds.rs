@@ -1,0 +1,141 @@
+//! The refunds that Open Collective reports, and announcing any refund.
+
+use super::question;
+use crate::bot::write_if_needed;
+use crate::domain::order_note::Frequency;
+use crate::features::dues::dating::restack;
+use crate::features::dues::notes::Act;
+use crate::features::dues::notice::{self, UpdateNotice};
+use crate::features::dues::renewals::restore;
+use crate::features::dues::{LOCK, Occasion, WHILE_IT_EXISTS, donations_channel, find, view};
+use crate::features::prelude::*;
+use crate::opencollective::{Charge, Refund};
+
+/// The donations that have been marked as Open Collective refunded them. If such a mark is gone,
+/// a person took it off.
+pub const TAKEN_FROM_THE_LEDGER: Mark<RowRef<Donation>, bool> =
+    Mark::new("refund-taken:", WHILE_IT_EXISTS);
+
+/// Marks a donation that Open Collective has refunded, once. `false` means that its cell holds text,
+/// and is left to the treasurer. The plan holds the lock on the donations.
+pub fn take_from_the_ledger(
+    bot: &Bot,
+    plan: &mut Plan,
+    donation: &Donation,
+    occasion: Occasion,
+) -> Result<bool> {
+    let Some(is_marked) = if_readable(|| donation.refunded()) else { return Ok(false) };
+    if bot.journal.contains(TAKEN_FROM_THE_LEDGER, &donation.to_ref())? {
+        return Ok(true);
+    }
+    plan.follow_ups.set(TAKEN_FROM_THE_LEDGER, &donation.to_ref(), &true);
+    if !is_marked && !Act::UndoRefund.was_done_to(donation) {
+        plan.change.update(donation.id, donation::REFUNDED.to(true));
+        plan.change.affects(donation.person());
+        plan.follow_ups.enqueue(&UpdateNotice(donation.to_ref()));
+        if occasion == Occasion::News {
+            plan.follow_ups.enqueue(&AnnounceRefund(donation.to_ref()));
+        }
+    }
+    Ok(true)
+}
+
+/// Marks the donation that a refund is of. `false` means that no donation is surely it.
+pub async fn record_refund(bot: &Bot, refund: &Refund, occasion: Occasion) -> Result<bool> {
+    write_if_needed(bot, |plan| {
+        plan.lock_named(LOCK);
+        if let Some(donation) = original(bot, refund) {
+            return take_from_the_ledger(bot, plan, &donation, occasion);
+        }
+        let Some(asked) = question::about_refunded(bot, refund)? else { return Ok(false) };
+        if let Some(updated) = asked.updated(&Charge { refunded: true, ..asked.charge.clone() }) {
+            plan.follow_ups.set(question::WAITING, &asked.key, &updated);
+        }
+        Ok(true)
+    })
+    .await
+}
+
+/// The one donation that a refund can be of: by the ledger's id, else by a one-time order.
+fn original(bot: &Bot, refund: &Refund) -> Option<Arc<Donation>> {
+    if let Some(donation) = find::by_ledger_id(bot, refund.transaction) {
+        return Some(donation);
+    }
+    let mut of_order = bot.records.donations_of_order(refund.order?);
+    of_order.retain(|donation| {
+        let has_another_id = refund.transaction.is_some() && donation.ledger_id().is_some();
+        let is_one_time =
+            bot.records.order_of(donation).is_some_and(|order| order.frequency == Frequency::Once);
+        is_one_time && !has_another_id
+    });
+    if of_order.len() == 1 { of_order.pop() } else { None }
+}
+
+/// Leaves a refund to the treasurer, once for each `key`.
+pub fn ask_which(bot: &Bot, refund: &Refund, key: String) -> Result<()> {
+    let Some(channel) = donations_channel(bot) else { return Ok(()) };
+    let order = refund.order.map_or(String::new(), |order| format!(" on contribution #{order}"));
+    let text = format!(
+        "↩️ Open Collective reports a refund{order}, and I cannot tell which of our rows it is. Look it up there, then run `/donation refund` unless it is already marked."
+    );
+    bot.journal.enqueue(&Post::new(channel, text).keyed(format!("refund:{key}")))
+}
+
+/// Nobody notices an edit, so a refund gets a message of its own, and so does taking one back.
+#[derive(Serialize, Deserialize)]
+pub struct AnnounceRefund(pub RowRef<Donation>);
+
+impl BackgroundJob for AnnounceRefund {
+    const KIND: &'static str = "announce-refund";
+    const REPEATS: bool = true;
+    type Context = Bot;
+
+    fn key(&self) -> String {
+        self.0.to_string()
+    }
+
+    fn lane(&self) -> Option<String> {
+        Some(notice::LANE.into())
+    }
+
+    fn describe(&self) -> String {
+        "Announcing a refund".into()
+    }
+
+    fn subject(&self, bot: &Bot) -> Option<String> {
+        Some(bot.records.place_of(&self.0))
+    }
+
+    async fn run(self, bot: &Bot) -> Result<Outcome> {
+        let look = || {
+            let Some(donation) = bot.records.by_ref(&self.0) else { return Ok(None) };
+            // Each refund after the first has added a line to the notes.
+            let key = format!("{}:{}", self.id(), digest(&(donation.refunded(), donation.notes())));
+            Ok(Some((key, announcement(bot, &donation)?)))
+        };
+        if let Some(channel) = donations_channel(bot)
+            && let Some((key, message)) = bot.records.read(look).await?
+        {
+            bot.journal.enqueue(&Post::new(channel, message).keyed(key))?;
+        }
+        Ok(Outcome::DONE)
+    }
+}
+
+pub fn announcement(bot: &Bot, donation: &Donation) -> Result<Message> {
+    let state = if donation.refunded() { "refunded" } else { "not refunded after all" };
+    let mut message = Message::from(format!(
+        "↩️ **Donation {} is {state}**\nName: {}",
+        view::brief(bot, donation),
+        view::donor(donation)
+    ));
+    if let Some(member) = find::member_of(bot, donation) {
+        let mention = people::mention(bot, &member);
+        message.content += &format!("\nMember: {mention}\n{}", people::dues_lines(&member));
+        if !donation.refunded() {
+            restore::offer(&mut message, &member);
+        }
+    }
+    restack::offer(bot, &mut message, donation.person(), donation, donation.paid())?;
+    Ok(message)
+}

@@ -1,0 +1,185 @@
+//! The answers to "Is this the donation that you typed in?"
+
+use super::charge::{self, kind_of};
+use super::identify::{self, Likeness};
+use super::question::{self, Question};
+use super::refunds::TAKEN_FROM_THE_LEDGER;
+use crate::discord::Control;
+use crate::domain::order_note::OrderNote;
+use crate::features::dues::dating::effective::Payment;
+use crate::features::dues::dating::source;
+use crate::features::dues::notes::Act;
+use crate::features::dues::notice::PostNotice;
+use crate::features::dues::{LOCK, view};
+use crate::features::prelude::*;
+use crate::opencollective::Charge;
+
+pub const SAME: Button = Button {
+    route: "same-gift",
+    tier: Tier::Representative,
+    press: |call, key| Box::pin(press(call, key, Answer::Same)),
+};
+pub const DIFFERENT: Button = Button {
+    route: "other-gift",
+    tier: Tier::Representative,
+    press: |call, key| Box::pin(press(call, key, Answer::Different)),
+};
+pub const SAME_FOR_EXACT: Button = Button {
+    route: "same-exact-donations",
+    tier: Tier::Representative,
+    press: |call, _| Box::pin(answer_exact(call)),
+};
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Answer {
+    Same,
+    Different,
+}
+
+async fn press(call: &Call, key: &str, given: Answer) -> Result<()> {
+    call.say(answer(call, &key.into(), given).await?).await
+}
+
+/// Returns the sentence for the caller, which also takes the question's place in the channel.
+pub async fn answer(call: &Call, key: &String, given: Answer) -> Result<String> {
+    call.write(|plan| {
+        plan.lock_named(LOCK);
+        let Some(question) = call.journal.get(question::WAITING, key)? else {
+            refuse!("Someone has already answered this.");
+        };
+        plan_answer(call, plan, &question, given)
+    })
+    .await
+}
+
+/// The questions whose typed row has the charge's very donor, amount and day.
+pub fn exact(bot: &Bot) -> Result<Vec<Question>> {
+    let mut exact = Vec::new();
+    for question in question::all(bot)? {
+        if if_readable(|| is_exact(bot, &question)).transpose()? == Some(true) {
+            exact.push(question);
+        }
+    }
+    Ok(exact)
+}
+
+fn is_exact(bot: &Bot, Question { charge, typed, .. }: &Question) -> Result<bool> {
+    let Some(row) = bot.records.by_ref(typed) else { return Ok(false) };
+    let member = identify::member(bot, charge)?.map(|found| found.member);
+    let is_anothers = row.person().zip(member).is_some_and(|(typed, found)| typed != found);
+    Ok(Likeness::to(bot, charge)?.distance(bot, &row) == Some(TimeDelta::zero())
+        && identify::was_typed(bot, &row, charge)
+        && !(is_anothers || row.refunded() || row.is_waiver()))
+}
+
+pub fn exact_label(questions: usize) -> String {
+    format!("Same for {questions} exact {}", if questions == 1 { "match" } else { "matches" })
+}
+
+pub fn exact_button(questions: usize) -> Control {
+    SAME_FOR_EXACT.control(&exact_label(questions), Style::Primary, "")
+}
+
+/// Each is judged again as it is written, since its row may have changed.
+pub async fn answer_exact(call: &Call) -> Result<()> {
+    let mut lines = Vec::new();
+    for Question { key, .. } in call.read(|| exact(call)).await? {
+        let decide = |plan: &mut Plan| {
+            plan.lock_named(LOCK);
+            match call.journal.get(question::WAITING, &key)? {
+                Some(question) if is_exact(call, &question)? => {
+                    plan_answer(call, plan, &question, Answer::Same).map(Some)
+                }
+                _ => Ok(None),
+            }
+        };
+        lines.extend(call.write(decide).await?);
+    }
+    if lines.is_empty() {
+        lines.push("No exact match is waiting.".into());
+    }
+    if let left @ 1.. = question::all(call)?.len() {
+        lines.push(format!("Still to answer, in `/donation list`: {left}"));
+    }
+    call.say(lines.join("\n")).await
+}
+
+fn plan_answer(call: &Call, plan: &mut Plan, question: &Question, given: Answer) -> Result<String> {
+    let charge = &question.charge;
+    let outcome = match identify::row_of(call, charge) {
+        Some(row) => format!("already recorded as donation #{}", row.id),
+        None if given == Answer::Different => {
+            let row = charge::add_row(call, plan, charge)?;
+            plan.follow_ups.enqueue(&PostNotice(row));
+            "a different donation, so it has its own row".into()
+        }
+        None => {
+            let typed = typed_row(call, question)?;
+            let remark = merge(call, plan, &typed, charge)?;
+            format!("the same donation as donation #{}{remark}", typed.id)
+        }
+    };
+    let sentence = format!("✅ {}: {outcome}.", question.summary(call));
+    question.close(&mut plan.follow_ups, &sentence);
+    Ok(sentence)
+}
+
+fn typed_row(bot: &Bot, question: &Question) -> Result<Arc<Donation>> {
+    match bot.records.by_ref(&question.typed) {
+        Some(typed) if identify::was_typed(bot, &typed, &question.charge) => Ok(typed),
+        _ => refuse!(
+            "The typed row has been deleted, or now has another transaction's id. Press Different to record this donation."
+        ),
+    }
+}
+
+/// Gives the typed row the charge's ids, and fills its blanks. An id that was typed moves to its
+/// notes. Returns the rest of a sentence about anything else that changes.
+fn merge(call: &Call, plan: &mut Plan, typed: &Donation, charge: &Charge) -> Result<String> {
+    let mut remark = String::new();
+    let mut notes = typed.notes().to_owned();
+    if let Some(id) = typed.ledger_id() {
+        notes = format!("{notes}\nTyped in as transaction {id}.").trim_start().into();
+    }
+    let mut fields = donation::TRANSACTION.to(charge.transaction.map(|id| id.to_string()));
+    if let Some(order) = charge::order_of(charge) {
+        let charged = charge.transaction.is_none().then_some(charge.at);
+        fields = call.records.set_order(fields, &mut notes, &OrderNote { charged, ..order });
+    }
+    if typed.refunded() != charge.refunded {
+        fields = fields.set(donation::REFUNDED, charge.refunded);
+        remark += if charge.refunded { ", which is refunded" } else { ", which now counts again" };
+    }
+    if charge.refunded {
+        plan.follow_ups.set(TAKEN_FROM_THE_LEDGER, &typed.to_ref(), &true);
+    }
+    if typed.is_waiver() || typed.kind().is_empty() {
+        fields = fields.set_if_present(donation::KIND, kind_of(charge).name());
+    }
+    if typed.is_waiver() {
+        let detail = view::from_to(typed.kind(), kind_of(charge).name());
+        notes = Act::Kind.noted(call, &notes, &detail);
+        remark += ", which is no longer a waiver";
+    }
+
+    let found = identify::member(call, charge)?.map(|found| found.member);
+    let member = typed.person().or(found);
+    if let Some(member) =
+        member.filter(|_| !call.records.holds_typed_text(typed.id, donation::PERSON))
+    {
+        fields = fields.set(donation::PERSON, member);
+        if let Some(day) = if_readable(|| first_day(call, typed, member)).transpose()?.flatten() {
+            fields = source::by_rule(&mut plan.follow_ups, &typed.to_ref(), fields, day);
+        }
+    }
+    plan.change.update(typed.id, fields.set(donation::NOTES, notes));
+    plan.change.affects(member);
+    Ok(remark)
+}
+
+/// `None` if the row keeps the date that it has.
+fn first_day(bot: &Bot, typed: &Donation, member: PersonId) -> Result<Option<NaiveDate>> {
+    let needs_one = typed.effective().is_none()
+        || (typed.person().is_none() && !source::is_set_by_a_person(bot, typed)?);
+    Ok(needs_one.then(|| Payment::of_row(bot, typed).first_day(bot, member)))
+}

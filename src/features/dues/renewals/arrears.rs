@@ -1,0 +1,211 @@
+//! `/treasurer arrears`, for one member or for several.
+
+use std::collections::BTreeMap;
+
+use super::holds::Holds;
+use super::{command, due_by, letter};
+use crate::discord::text::clip;
+use crate::discord::{Choice, Control};
+use crate::domain::status::Status;
+use crate::features::prelude::*;
+use crate::people::vetted_role::SetVettedRole;
+
+pub const SEVERAL: Button = Button {
+    route: "arrears-for-several",
+    tier: Tier::Representative,
+    press: |call, _| Box::pin(several(call)),
+};
+pub const SEVERAL_LABEL: &str = "Arrears…";
+
+pub fn several_button() -> Control {
+    SEVERAL.control(SEVERAL_LABEL, Style::Plain, "")
+}
+
+/// Put a member in arrears: add the status, remove the vetted role, and tell the moderators
+#[poise::command(slash_command, custom_data = "Tier::Representative")]
+pub async fn arrears(
+    context: Context<'_>,
+    #[description = "Someone on this server"] member: Option<User>,
+    #[description = "Or anyone on the roster"]
+    #[autocomplete = "suggest_people"]
+    person: Option<String>,
+) -> Result<()> {
+    let call = Call::begin(context).await?;
+    let log = call.config.discord.channels.moderator_log.require()?;
+    let look = || {
+        let person = people::from_options(&call, &member, &person)?;
+        let name = people::name(&person);
+        if person.has_status(Status::Arrears) {
+            return Ok((person, name, None));
+        }
+        if !person.is_vetted() {
+            let status = people::status_name(&person);
+            refuse!("Only a vetted member can be in arrears, and {name} is “{status}”.");
+        }
+        if let Some(doubt) = people::doubt_about_dues(&call, &person) {
+            refuse!(
+                "I cannot tell whether {name} has paid, because {doubt}. Please correct it in Grist first."
+            );
+        }
+        let reason = Holds::load(&call)?.reason(&call, &person)?;
+        let question = question(&call, &person, reason.as_deref())?;
+        Ok((person, name, Some((question, reason))))
+    };
+    let (asked_about, name, question) = call.read(look).await?;
+    let removal = SetVettedRole::remove(asked_about.to_ref());
+    let Some((question, reason)) = question else {
+        call.journal.enqueue(&removal)?;
+        let role = removal.report(&call).await;
+        return call.say(format!("{name} is already in arrears. {role}")).await;
+    };
+    call.dialog.confirm(question, "Put in arrears").await?;
+
+    call.write(|plan| {
+        let person = call.records.again(&*asked_about)?;
+        if has_news(&call, &Holds::load(&call)?, &person, &asked_about, &reason)? {
+            refuse!(
+                "A donation of theirs has just come in, so nothing was changed. See `/donation list`."
+            );
+        }
+        put_in_arrears(&call, plan, &person, log)
+    })
+    .await?;
+    let role = removal.report(&call).await;
+    call.say(format!("✅ {name} is in arrears, and this is logged in <#{log}>.\n{role}")).await
+}
+
+fn question(bot: &Bot, person: &Person, reason_to_wait: Option<&str>) -> Result<String> {
+    let mut question = format!(
+        "Put {} in arrears, and remove their vetted role?\nStatus: {}{}\n{}",
+        people::mention(bot, person),
+        people::status_name(person),
+        letter::remark(bot, person)?,
+        people::dues_lines(person)
+    );
+    if person.dues_current() == Some(true) {
+        question += "\n⚠️ Their dues are current.";
+    }
+    question.extend(reason_to_wait.map(|why| format!("\n⚠️ They may owe nothing, because {why}.")));
+    Ok(question)
+}
+
+/// Whether they have paid, or may have, since the caller was asked.
+fn has_news(
+    bot: &Bot,
+    holds: &Holds,
+    person: &Person,
+    as_asked: &Person,
+    known_reason: &Option<String>,
+) -> Result<bool> {
+    let reason = holds.reason(bot, person)?;
+    Ok(person.dues_expiration() > as_asked.dues_expiration()
+        || (reason.is_some() && reason != *known_reason))
+}
+
+fn put_in_arrears(call: &Call, plan: &mut Plan, person: &Person, log: ChannelId) -> Result<()> {
+    people::status::set(call, plan, person, &Status::Arrears)?;
+    plan.follow_ups.enqueue(&SetVettedRole::remove(person.to_ref()));
+    plan.follow_ups.enqueue(&Post::new(log, log_line(call, person)));
+    Ok(())
+}
+
+/// Lets the caller pick among those who are overdue.
+pub async fn several(call: &Call) -> Result<()> {
+    let log = call.config.discord.channels.moderator_log.require()?;
+    let Overdue { members, left_out } = call.read(|| Overdue::find(call)).await?;
+    if members.is_empty() {
+        return call.say(format!("Nobody is plainly overdue.{left_out}")).await;
+    }
+    let choices = members.iter().map(|(_, choice, _)| choice.clone()).collect();
+    let picked =
+        call.dialog.pick_several(&format!("Who goes into arrears?{left_out}"), choices).await?;
+    let chosen = members.iter().filter(|(_, choice, _)| picked.contains(&choice.value));
+    let (chosen, lines): (Vec<_>, Vec<_>) =
+        chosen.map(|(person, _, line)| (person, line.as_str())).unzip();
+    if chosen.is_empty() {
+        return call.dialog.cancel().await;
+    }
+    let title = "Put these in arrears, and remove their vetted role?";
+    let actions = [("yes", "Put in arrears"), ("no", "Cancel")];
+    if call.dialog.pages_with(title, &lines.join("\n"), &actions).await? != "yes" {
+        return call.dialog.cancel().await;
+    }
+
+    let decide = |plan: &mut Plan| {
+        let holds = Holds::load(call)?;
+        let mut done = Vec::new();
+        let mut spared = Vec::new();
+        for as_asked in &chosen {
+            match call.records.by_ref(&as_asked.to_ref()) {
+                Some(person)
+                    if person.is_vetted() && !has_news(call, &holds, &person, as_asked, &None)? =>
+                {
+                    put_in_arrears(call, plan, &person, log)?;
+                    done.push((people::name(&person), SetVettedRole::remove(person.to_ref())));
+                }
+                _ => spared.push(people::name(as_asked)),
+            }
+        }
+        Ok((done, spared))
+    };
+    let (done, spared) = call.write(decide).await?;
+    let mut by_outcome = BTreeMap::<&str, Vec<&str>>::new();
+    for (name, removal) in &done {
+        by_outcome.entry(removal.report(call).await).or_default().push(name);
+    }
+    let mut reply =
+        format!("✅ Put {} in arrears, and logged that in <#{log}>.", count(done.len(), "member"));
+    reply.extend(by_outcome.iter().map(|(role, names)| format!("\n{}: {role}", names.join(", "))));
+    if !spared.is_empty() {
+        reply += &format!(
+            "\n⚠️ Left as they are, since their dues or status have just changed: {}",
+            spared.join(", ")
+        );
+    }
+    call.say(reply).await
+}
+
+#[derive(Default)]
+struct Overdue {
+    /// Each with their place in the menu, and their line in the question.
+    members: Vec<(Arc<Person>, Choice, String)>,
+    /// A line, after a line break, about those who may have paid.
+    left_out: String,
+}
+
+impl Overdue {
+    fn find(bot: &Bot) -> Result<Self> {
+        let holds = Holds::load(bot)?;
+        let mut overdue = Self::default();
+        let mut left_out = Vec::new();
+        for person in due_by(bot, bot.today())? {
+            let name = people::name(&person);
+            if people::doubt_about_dues(bot, &person).is_some()
+                || holds.reason(bot, &person)?.is_some()
+            {
+                left_out.push(name);
+                continue;
+            }
+            let ending = command::ending(bot, &person)?;
+            let label = format!("{}: {ending}", people::menu_label(&person));
+            let choice = Choice { value: person.to_ref().to_string(), label, picked: false };
+            overdue.members.push((person, choice, format!("{name}: {ending}")));
+        }
+        if !left_out.is_empty() {
+            overdue.left_out = format!(
+                "\n⏸️ Left out, since they may owe nothing: {}. `/treasurer arrears` says why, and can still do it.",
+                clip(&left_out.join(", "), 1000)
+            );
+        }
+        Ok(overdue)
+    }
+}
+
+fn log_line(call: &Call, person: &Person) -> String {
+    format!(
+        "💸 {} put {} in arrears.\nDues expiration: {}",
+        call.caller_mention(),
+        people::mention(call, person),
+        person.dues_expiration().map_or("none on record".into(), show_day)
+    )
+}

@@ -1,0 +1,132 @@
+//! The renewal letters that go by themselves, with `DUES_REMINDER_DAYS` set.
+
+use chrono::{NaiveTime, Timelike};
+
+use super::command::LOCK;
+use super::due_by;
+use super::holds::Holds;
+use super::letter::Attempt;
+use super::summary::{ROUND, Round, Summarize};
+use crate::bot::{Start, write_if_needed};
+use crate::domain::dates::{instant, start_of_day};
+use crate::domain::renewals::{DAYTIME, LastLetter, letter_due};
+use crate::features::dues::ledger::read::is_caught_up;
+use crate::features::prelude::*;
+
+pub const RAN_ON: Mark<(), NaiveDate> = Mark::new("renewals-ran-on", Lifetime::UntilRemoved);
+/// By member and the day of the letter that was held.
+pub const HOLD_REPORTED: Mark<(RowRef<Person>, NaiveDate), bool> =
+    Mark::new("renewal-held:", Lifetime::For(TimeDelta::days(30)));
+/// The day on which the journal was lost. Any letter that was due by then may have gone.
+pub const FORGOTTEN_ON: Mark<(), NaiveDate> =
+    Mark::new("renewals-forgotten-on", Lifetime::For(TimeDelta::days(30)));
+
+fn is_on(bot: &Bot) -> bool {
+    !bot.options().reminder_days.is_empty() && bot.options().dues_url.is_some()
+}
+
+pub fn on_start(bot: &Bot, batch: &mut Batch, start: Start) -> Result<()> {
+    if is_on(bot) {
+        batch.enqueue(&SendRenewals);
+        if start.journal_was_lost {
+            batch.set(FORGOTTEN_ON, &(), &bot.today());
+        }
+    }
+    Ok(())
+}
+
+/// The day's letters wait for the ledger, so each read of that calls this.
+pub fn wake(bot: &Bot, batch: &mut Batch) -> Result<()> {
+    if is_on(bot) && is_due(bot)? {
+        batch.enqueue(&SendRenewals);
+    }
+    Ok(())
+}
+
+fn is_due(bot: &Bot) -> Result<bool> {
+    let hour = bot.now().with_timezone(&bot.config.zone).hour();
+    Ok(DAYTIME.contains(&hour) && bot.journal.get(RAN_ON, &())? != Some(bot.today()))
+}
+
+fn at_hour(bot: &Bot, day: NaiveDate, hour: u32) -> DateTime<Utc> {
+    let hours = TimeDelta::hours(hour.into());
+    let zone = bot.config.zone;
+    instant(day, NaiveTime::MIN + hours, zone).unwrap_or(start_of_day(day, zone) + hours)
+}
+
+fn next_morning(bot: &Bot) -> DateTime<Utc> {
+    match at_hour(bot, bot.today(), DAYTIME.start) {
+        todays if todays > bot.now() => todays,
+        _ => at_hour(bot, bot.today() + TimeDelta::days(1), DAYTIME.start),
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct SendRenewals;
+
+impl BackgroundJob for SendRenewals {
+    const KIND: &'static str = "send-renewals";
+    const REPEATS: bool = true;
+    const GIVES_UP: bool = false;
+    type Context = Bot;
+
+    fn describe(&self) -> String {
+        "Sending the day's renewal letters".into()
+    }
+
+    async fn run(self, bot: &Bot) -> Result<Outcome> {
+        if !is_on(bot) {
+            return Ok(Outcome::DONE);
+        }
+        // Someone may have paid while the bot was down.
+        if is_due(bot)? && is_caught_up(bot)? {
+            write_if_needed(bot, |plan| plan_the_day(bot, plan)).await?;
+            bot.journal.set(RAN_ON, &(), &bot.today())?;
+        }
+        Ok(Outcome::Later(next_morning(bot)))
+    }
+}
+
+fn plan_the_day(bot: &Bot, plan: &mut Plan) -> Result<()> {
+    plan.lock_named(LOCK);
+    let today = bot.today();
+    if bot.journal.contains(ROUND, &today)? {
+        return Ok(());
+    }
+    let days = &bot.options().reminder_days;
+    let horizon = today + TimeDelta::days(days.iter().copied().max().unwrap_or(0));
+    let holds = Holds::load(bot)?;
+    let forgotten = bot.journal.get(FORGOTTEN_ON, &())?;
+    let forgotten = forgotten.map(|day| LastLetter { day, was_sent_by_hand: false });
+    let deadline = at_hour(bot, today, DAYTIME.end);
+    let attempt = Attempt { at: bot.now(), deadline, is_by_hand: false, ending: None };
+    let summarize = Batch::with_job(&Summarize(today));
+    let mut round = Round { deadline, ..Round::default() };
+
+    for person in due_by(bot, horizon)? {
+        let last = Attempt::latest(bot, &person.to_ref())?.and_then(|it| it.as_last_letter(bot));
+        let expires = person.dues_expiration().unwrap_or_default();
+        let Some(day) = letter_due(days, expires, today, last.or(forgotten)) else { continue };
+        let hold = match people::doubt_about_dues(bot, &person) {
+            None => holds.on_letter(bot, &person)?,
+            doubt => doubt,
+        };
+        let key = (person.to_ref(), day);
+        match hold {
+            None => {
+                attempt.start(bot, plan, &person, &summarize)?;
+                round.written_to.push(person.to_ref());
+            }
+            Some(why) if !bot.journal.contains(HOLD_REPORTED, &key)? => {
+                plan.follow_ups.set(HOLD_REPORTED, &key, &true);
+                round.left_out.push((person.to_ref(), why));
+            }
+            Some(_) => {}
+        }
+    }
+    if !round.written_to.is_empty() || !round.left_out.is_empty() {
+        plan.follow_ups.set(ROUND, &today, &round);
+        plan.follow_ups.append(summarize);
+    }
+    Ok(())
+}

@@ -1,0 +1,184 @@
+//! `/treasurer renewals`.
+
+use super::holds::Holds;
+use super::letter::{self, Attempt};
+use super::{arrears, due_by, is_due_by};
+use crate::discord::Choice;
+use crate::features::prelude::*;
+use crate::notify::{NamedNotice, Reach, describe_reaches, wait_for_reaches};
+use crate::people::letters::TRIED_FOR;
+
+const USUAL_DAYS: u16 = 30;
+pub const LOCK: &str = "renewals";
+
+/// List vetted members whose dues are overdue or end soon, and offer to remind them
+///
+/// Those who may have paid, or are about to be charged, are flagged and left out. From the list you can leave out anyone else, or put several in arrears.
+#[poise::command(slash_command, custom_data = "Tier::Representative")]
+pub async fn renewals(
+    context: Context<'_>,
+    #[description = "How many days ahead to look; 30 if left out"]
+    #[max = 366]
+    days: Option<u16>,
+) -> Result<()> {
+    let call = Call::begin(context).await?;
+    let days = days.unwrap_or(USUAL_DAYS);
+    let horizon = call.today() + TimeDelta::days(days.into());
+    let title = format!("💸 Dues overdue, or ending within {}", count(days.into(), "day"));
+    loop {
+        let list = call.view(|| List::of(&call, horizon)).await?;
+        let members = count(list.to_remind.len(), "member");
+        let remind_them = format!("Remind {members}");
+        let actions = [
+            (!list.to_remind.is_empty()).then_some(("remind", remind_them.as_str())),
+            (!list.choices.is_empty()).then_some(("leave-out", "Leave out…")),
+            list.has_overdue.then_some(("arrears", arrears::SEVERAL_LABEL)),
+        ];
+        let actions = Vec::from_iter(actions.into_iter().flatten());
+        match call.dialog.pages_with(&title, &list.lines.join("\n"), &actions).await?.as_str() {
+            "remind" => {
+                let question = format!(
+                    "Send the renewal letter to {members}? Each gets a DM, or else an email."
+                );
+                call.dialog.confirm(question, "Send").await?;
+                return remind(&call, &list.to_remind, horizon).await;
+            }
+            "leave-out" => choose_who_is_left_out(&call, list.choices).await?,
+            "arrears" => return arrears::several(&call).await,
+            _ => return Ok(()),
+        }
+    }
+}
+
+#[derive(Default)]
+struct List {
+    lines: Vec<String>,
+    to_remind: Vec<RowRef<Person>>,
+    /// Everyone who is due. Those who are left out are picked.
+    choices: Vec<Choice>,
+    has_overdue: bool,
+}
+
+impl List {
+    fn of(bot: &Bot, horizon: NaiveDate) -> Result<Self> {
+        let holds = Holds::load(bot)?;
+        let mut list = Self::default();
+        let mut left_out = Vec::new();
+        for person in due_by(bot, horizon)? {
+            let name = people::name(&person);
+            if let Some(doubt) = people::doubt_about_dues(bot, &person) {
+                left_out.push(format!("⚠️ {name} is left out, because {doubt}."));
+                continue;
+            }
+            let hold = holds.on_letter(bot, &person)?;
+            let ending = ending(bot, &person)?;
+            list.has_overdue |= is_due_by(&person, bot.today());
+            let value = person.to_ref().to_string();
+            list.choices.push(Choice {
+                value,
+                label: people::menu_label(&person),
+                picked: hold.is_some(),
+            });
+            match hold {
+                Some(why) => {
+                    left_out.push(format!("⏸️ {name}: {ending}. Left out, because {why}."))
+                }
+                None => list.lines.push(format!("{name}: {ending}")),
+            }
+            if may_be_reminded(bot, &holds, &person)? {
+                list.to_remind.push(person.to_ref());
+            }
+        }
+        if list.choices.is_empty() {
+            list.lines.push("Nobody is due.".into());
+        } else if holds.nameless() > 0 {
+            let donations = count(holds.nameless(), "donation");
+            left_out.push(format!("⚠️ {donations} with no name could be anyone's. See `/donation list unmatched:true`."));
+        }
+        list.lines.extend(without_dues(bot, &mut left_out));
+        list.lines.extend(left_out);
+        Ok(list)
+    }
+}
+
+/// Such as `🔴 ended Dec 8 2026 (reminded Dec 1 2026)`.
+pub fn ending(bot: &Bot, person: &Person) -> Result<String> {
+    let expires = person.dues_expiration().unwrap_or_default();
+    let state = if expires <= bot.today() { "🔴 ended" } else { "🟠 ends" };
+    Ok(format!("{state} {}{}", show_day(expires), letter::remark(bot, person)?))
+}
+
+/// The line about vetted members with no dues at all.
+fn without_dues(bot: &Bot, left_out: &mut Vec<String>) -> Option<String> {
+    let has_no_dues = |person: &Person| if_readable(|| person.dues_expiration()) == Some(None);
+    let mut names = Vec::new();
+    for person in bot.records.select(|person: &Person| person.is_vetted() && has_no_dues(person)) {
+        let name = people::name(&person);
+        match people::doubt_about_dues(bot, &person) {
+            Some(doubt) => left_out.push(format!("⚠️ {name} is left out, because {doubt}.")),
+            None => names.push(name),
+        }
+    }
+    (!names.is_empty())
+        .then(|| format!("\nNo dues on record, and so no reminder: {}", names.join(", ")))
+}
+
+fn may_be_reminded(bot: &Bot, holds: &Holds, person: &Person) -> Result<bool> {
+    let latest = Attempt::latest(bot, &person.to_ref())?;
+    Ok(!latest.is_some_and(|latest| latest.is_recent(bot))
+        && people::doubt_about_dues(bot, person).is_none()
+        && holds.on_letter(bot, person)?.is_none())
+}
+
+async fn choose_who_is_left_out(call: &Call, choices: Vec<Choice>) -> Result<()> {
+    let prompt = "Who gets no renewal letter? This holds until their dues change, also for letters that go by themselves.";
+    let picked = call.dialog.pick_several(prompt, choices.clone()).await?;
+    call.write(|plan| {
+        let holds = Holds::load(call)?;
+        for choice in
+            choices.iter().filter(|choice| choice.picked != picked.contains(&choice.value))
+        {
+            if let Some(person) = call.records.by_ref::<Person>(&RowRef::new(&choice.value)) {
+                holds.decide(call, &mut plan.follow_ups, &person, !choice.picked)?;
+            }
+        }
+        Ok(())
+    })
+    .await
+}
+
+async fn remind(call: &Call, listed: &[RowRef<Person>], horizon: NaiveDate) -> Result<()> {
+    let decide = |plan: &mut Plan| {
+        plan.lock_named(LOCK);
+        let holds = Holds::load(call)?;
+        let attempt = Attempt {
+            at: call.now(),
+            deadline: call.now() + TRIED_FOR,
+            is_by_hand: true,
+            ending: None,
+        };
+        let mut letters = Vec::new();
+        for person in listed.iter().filter_map(|person| call.records.by_ref(person)) {
+            if is_due_by(&person, horizon) && may_be_reminded(call, &holds, &person)? {
+                let notice = attempt.start(call, plan, &person, &Batch::default())?;
+                letters.push(NamedNotice {
+                    name: people::name(&person),
+                    notice,
+                    is_do_not_contact: false,
+                });
+            }
+        }
+        Ok(letters)
+    };
+    let letters = call.write(decide).await?;
+
+    let reaches = wait_for_reaches(&call.journal, &letters).await;
+    let sent = reaches.iter().filter(|reach| matches!(reach, Some(Reach::Dm | Reach::Email)));
+    let mut reply = format!("{} sent.", count(sent.count(), "renewal letter"));
+    reply += &describe_reaches(&letters, &reaches);
+    let left_out = listed.len() - letters.len();
+    if left_out > 0 {
+        reply += &format!("\nLeft out, having just paid or been reminded: {left_out}");
+    }
+    call.say(reply).await
+}

@@ -1,0 +1,147 @@
+//! Why someone whose dues are ending should get no letter, and not be put in arrears unwarned.
+
+use super::coming::ComingCharges;
+use crate::domain::matching::{fold_handle, is_anonymous, likeness};
+use crate::features::dues::recording::{identify, other_money, question};
+use crate::features::dues::view;
+use crate::features::prelude::*;
+use crate::records::skipping_typed_text;
+
+/// Open Collective may move a charge to the first of the next month.
+const ABOUT_TO: TimeDelta = TimeDelta::days(31);
+/// A charge that is later than this has failed.
+const LATE_AT_MOST: TimeDelta = TimeDelta::days(7);
+/// An older donation would have run out even if it were theirs.
+const UNCLAIMED_FOR: TimeDelta = TimeDelta::days(365);
+
+/// What the treasurer decided about someone. It holds until their dues change.
+pub const DECIDED: Mark<RowRef<Person>, Decision> =
+    Mark::new("renewal-decided:", Lifetime::For(RETENTION));
+
+#[derive(Serialize, Deserialize)]
+pub struct Decision {
+    expires: Option<NaiveDate>,
+    /// A digest of the reason in spite of which they are to get letters. Without one, they are left out.
+    in_spite_of: Option<String>,
+}
+
+/// Money that has come, and pays nobody's dues yet.
+struct Unclaimed {
+    folded_name: String,
+    member: Option<PersonId>,
+    what: String,
+}
+
+pub struct Holds {
+    coming: ComingCharges,
+    unclaimed: Vec<Unclaimed>,
+}
+
+impl Holds {
+    pub fn load(bot: &Bot) -> Result<Self> {
+        skipping_typed_text(|| {
+            Ok(Self { coming: ComingCharges::load(bot)?, unclaimed: unclaimed(bot)? })
+        })
+    }
+
+    /// Why they get no letter, as the rest of a sentence.
+    pub fn on_letter(&self, bot: &Bot, person: &Person) -> Result<Option<String>> {
+        let decided = bot.journal.get(DECIDED, &person.to_ref())?;
+        let reason = self.reason(bot, person)?;
+        Ok(match decided.filter(|decided| decided.expires == person.dues_expiration()) {
+            Some(Decision { in_spite_of: None, .. }) => Some("the treasurer chose so".into()),
+            Some(Decision { in_spite_of, .. }) => {
+                reason.filter(|why| Some(digest(why)) != in_spite_of)
+            }
+            None => reason,
+        })
+    }
+
+    pub fn decide(
+        &self,
+        bot: &Bot,
+        batch: &mut Batch,
+        person: &Person,
+        is_left_out: bool,
+    ) -> Result<()> {
+        let in_spite_of =
+            (!is_left_out).then_some(digest(&self.reason(bot, person)?.unwrap_or_default()));
+        batch.set(
+            DECIDED,
+            &person.to_ref(),
+            &Decision { expires: person.dues_expiration(), in_spite_of },
+        );
+        Ok(())
+    }
+
+    /// Why they may have paid, or be about to.
+    pub fn reason(&self, bot: &Bot, person: &Person) -> Result<Option<String>> {
+        skipping_typed_text(|| {
+            let theirs = bot.records.find::<Donation>(donation::PERSON, person.id);
+            if let Some(row) = theirs.iter().find(|row| row.is_undated()) {
+                return Ok(Some(format!(
+                    "their donation {} has no effective date",
+                    view::brief(bot, row)
+                )));
+            }
+            if let Some(money) = self.unclaimed.iter().find(|money| money.may_be_from(person)) {
+                return Ok(Some(format!("{} may be theirs", money.what)));
+            }
+            let today = bot.today();
+            let soon = today - LATE_AT_MOST
+                ..=person.dues_expiration().unwrap_or(today).max(today) + ABOUT_TO;
+            let days = self.coming.of(bot, person.id)?.into_iter().map(|next| bot.day_of(next));
+            let next = days.filter(|day| soon.contains(day)).min();
+            Ok(next
+                .map(|day| format!("Open Collective is to charge their dues on {}", show_day(day))))
+        })
+    }
+
+    /// The unmatched donations that could be anyone's.
+    pub fn nameless(&self) -> usize {
+        self.unclaimed
+            .iter()
+            .filter(|it| it.member.is_none() && is_anonymous(&it.folded_name))
+            .count()
+    }
+}
+
+impl Unclaimed {
+    fn may_be_from(&self, person: &Person) -> bool {
+        let names = person.aliases().iter().map(String::as_str).chain([person.handle()]);
+        let mut names = names.filter(|_| !is_anonymous(&self.folded_name));
+        self.member == Some(person.id)
+            || names.any(|name| likeness(&self.folded_name, &fold_handle(name)).is_some())
+    }
+}
+
+fn unclaimed(bot: &Bot) -> Result<Vec<Unclaimed>> {
+    let since = bot.now() - UNCLAIMED_FOR;
+    let mut all = Vec::new();
+    for row in bot.records.find::<Donation>(donation::PERSON, PersonId(0)) {
+        if !row.refunded() && row.paid().is_none_or(|paid| paid > since) {
+            all.push(Unclaimed {
+                folded_name: fold_handle(row.name()),
+                member: None,
+                what: format!(
+                    "the unmatched donation {} from {}",
+                    view::brief(bot, &row),
+                    view::donor(&row)
+                ),
+            });
+        }
+    }
+    let asked_about = question::all(bot)?.into_iter().map(|question| question.charge);
+    let other = other_money::uncounted(bot)?.into_iter().map(|(_, money)| money.charge);
+    for charge in asked_about.chain(other).filter(|charge| !charge.refunded && charge.at > since) {
+        all.push(Unclaimed {
+            folded_name: fold_handle(&charge.name),
+            member: identify::member(bot, &charge)?.map(|found| found.member),
+            what: format!(
+                "a payment that waits in `/donation list` ({})",
+                view::charge(bot, &charge)
+            ),
+        });
+    }
+    Ok(all)
+}

@@ -1,0 +1,110 @@
+//! The renewal letter, and how each member's latest one went.
+
+use crate::domain::renewals::{LastLetter, PAUSE};
+use crate::features::prelude::*;
+use crate::notify::{Letter, Notice, Reach, notify};
+
+pub const LATEST: Mark<RowRef<Person>, Attempt> =
+    Mark::new("renewal-letter:", Lifetime::For(RETENTION));
+pub const SENT_BY_AN_EARLIER_RELEASE: Mark<RowRef<Person>, DateTime<Utc>> =
+    Mark::new("renewal-sent:", Lifetime::For(PAUSE));
+
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub struct Attempt {
+    pub at: DateTime<Utc>,
+    /// It is dropped if it has not gone out by then.
+    pub deadline: DateTime<Utc>,
+    pub is_by_hand: bool,
+    pub ending: Option<Reach>,
+}
+
+impl Attempt {
+    pub fn latest(bot: &Bot, person: &RowRef<Person>) -> Result<Option<Self>> {
+        let as_sent = |at| Self { at, deadline: at, is_by_hand: true, ending: Some(Reach::Dm) };
+        match bot.journal.get(LATEST, person)? {
+            None => Ok(bot.journal.get(SENT_BY_AN_EARLIER_RELEASE, person)?.map(as_sent)),
+            latest => Ok(latest),
+        }
+    }
+
+    pub fn is_on_its_way(self, bot: &Bot) -> bool {
+        self.ending.is_none() && bot.now() < self.deadline
+    }
+
+    pub fn has_arrived(self) -> bool {
+        matches!(self.ending, Some(Reach::Dm | Reach::Email))
+    }
+
+    /// Whether it is too soon for the treasurer to send another.
+    pub fn is_recent(self, bot: &Bot) -> bool {
+        self.is_on_its_way(bot) || (self.has_arrived() && bot.now() < self.at + PAUSE)
+    }
+
+    /// `None` if it only ran out of time, and so is worth another try.
+    pub fn as_last_letter(self, bot: &Bot) -> Option<LastLetter> {
+        let has_gone = self.has_arrived() || self.is_on_its_way(bot);
+        let is_on_no_test_list =
+            self.ending == Some(Reach::Skipped) && bot.config.notify_only.is_some();
+        (has_gone || is_on_no_test_list || self.ending == Some(Reach::Unreachable)).then(|| {
+            LastLetter { day: bot.day_of(self.at), was_sent_by_hand: self.is_by_hand && has_gone }
+        })
+    }
+
+    pub fn describe(self, bot: &Bot) -> String {
+        let day = show_day(bot.day_of(self.at));
+        if self.has_arrived() {
+            format!("reminded {day}")
+        } else if self.is_on_its_way(bot) {
+            "a letter is waiting to go out".into()
+        } else {
+            format!("⚠️ not reached on {day}")
+        }
+    }
+
+    /// Plans the letter. `afterwards` is stored when it has ended.
+    pub fn start(
+        self,
+        bot: &Bot,
+        plan: &mut Plan,
+        person: &Person,
+        afterwards: &Batch,
+    ) -> Result<Notice> {
+        let ended = |reach| {
+            let mut batch = afterwards.clone();
+            batch.set(LATEST, &person.to_ref(), &Self { ending: Some(reach), ..self });
+            batch
+        };
+        let (subject, text) = compose(bot, person)?;
+        let notice = notify(person, text, &subject)
+            .only_if_vetted()
+            .expiring(self.deadline)
+            .afterwards(ended);
+        plan.follow_ups.enqueue(&notice);
+        plan.follow_ups.set(LATEST, &person.to_ref(), &self);
+        Ok(notice)
+    }
+}
+
+/// A line's ending about the latest letter, unless that was about earlier dues.
+pub fn remark(bot: &Bot, person: &Person) -> Result<String> {
+    let theirs = bot.records.find::<Donation>(donation::PERSON, person.id);
+    let last_paid = theirs.iter().filter_map(|row| if_readable(|| row.paid())?).max();
+    let latest = Attempt::latest(bot, &person.to_ref())?.filter(|it| Some(it.at) >= last_paid);
+    Ok(latest.map_or(String::new(), |latest| format!(" ({})", latest.describe(bot))))
+}
+
+fn compose(bot: &Bot, person: &Person) -> Result<(String, String)> {
+    let url = bot.options().dues_url.clone().unwrap_or_default();
+    let values = [
+        ("chapter", bot.config.chapter_name.clone()),
+        ("name", people::name(person)),
+        ("expiration", show_day(person.dues_expiration().unwrap_or_default())),
+        ("dues_url", url.clone()),
+    ];
+    let (subject, mut text) = bot.templates.letter(Letter::DuesRenewal, &values)?;
+    // A chapter's own template may be older than the setting.
+    if !text.contains(&url) {
+        text += &format!("\n\nYou can renew here: {url}");
+    }
+    Ok((subject, text))
+}

@@ -1,0 +1,155 @@
+//! **Restore**: a member in arrears has paid, and gets their status and role back.
+
+use crate::bot::Topic;
+use crate::domain::status::Status;
+use crate::features::dues::TIME_TO_TYPE;
+use crate::features::dues::dating::source::BY_RULE;
+use crate::features::dues::{WHILE_IT_EXISTS, donations_channel, find, view};
+use crate::features::prelude::*;
+use crate::people::vetted_role::SetVettedRole;
+
+pub const RESTORE: Button = Button {
+    route: "restore-member",
+    tier: Tier::Representative,
+    press: |call, person| Box::pin(press(call.clone(), RowRef::new(person))),
+};
+
+/// The typed donations for which it has been offered.
+pub const OFFERED: Mark<RowRef<Donation>, bool> = Mark::new("restore-offered:", WHILE_IT_EXISTS);
+
+/// For a message about a payment of theirs.
+pub fn offer(message: &mut Message, member: &Person) {
+    if member.has_status(Status::Arrears) {
+        message.content += "\n⚠️ They are in arrears. If this settles it, **Restore** returns their status and role.";
+        message.controls.push(RESTORE.control("Restore", Style::Primary, member.to_ref()));
+    }
+}
+
+async fn press(mut call: Call, person: RowRef<Person>) -> Result<()> {
+    call.dialog.needs = call.config.vetted_status_tier;
+    call.dialog.caller.require(call.dialog.needs)?;
+    let grant = SetVettedRole::grant(person.clone());
+    let decide = |plan: &mut Plan| {
+        let member = call.records.require_row(&person)?;
+        let name = people::name(&member);
+        if !member.has_status(Status::Arrears) {
+            refuse!(
+                "{name} is no longer in arrears, but “{}”, so nothing was changed.",
+                people::status_name(&member)
+            );
+        }
+        let status = status_before_arrears(&call, &member);
+        plan.ask(format!(
+            "Restore {name} to **{}**, and give back the vetted role?\n{}",
+            status.name(),
+            people::dues_lines(&member)
+        ));
+        if member.dues_current() != Some(true) {
+            plan.warn("Their dues are not current.");
+        }
+        people::status::set(&call, plan, &member, &status)?;
+        plan.follow_ups.enqueue(&grant);
+        if let Some(log) = call.config.discord.channels.moderator_log.value {
+            let line = format!("💸 {} restored {name} from arrears.", call.caller_mention());
+            plan.follow_ups.enqueue(&Post::new(log, line));
+        }
+        Ok(format!("✅ {name} is “{}” again.", status.name()))
+    };
+    let done = call.write_if_agreed("Yes", decide).await?;
+    call.say(format!("{done}\n{}", grant.report(&call).await)).await
+}
+
+fn status_before_arrears(bot: &Bot, member: &Person) -> Status {
+    let history = people::status::history(bot, member.id);
+    let statuses = history.iter().filter_map(|action| action.status());
+    statuses.rev().find(|status| status.is_vetted()).cloned().unwrap_or(Status::Vetted)
+}
+
+/// Finds the payments of members in arrears that were typed and dated in Grist, and so had no notice.
+pub struct TypedPayments;
+
+impl Watcher for TypedPayments {
+    fn watch(bot: &Bot, batch: &mut Batch, history: History) -> Result<()> {
+        let mut new = Vec::new();
+        for member in
+            bot.records.select(|it: &Person| if_readable(|| has_settled(it)) == Some(true))
+        {
+            let Some(Some(row)) = if_readable(|| payment_since_arrears(bot, &member)) else {
+                continue;
+            };
+            if !bot.journal.contains(OFFERED, &row)? && !bot.journal.contains(BY_RULE, &row)? {
+                batch.set(OFFERED, &row, &true);
+                new.push((OfferRestore(row), None));
+            }
+        }
+        let topic =
+            Topic { name: "settled-arrears", channel: donations_channel(bot), text: summary };
+        for job in history.sift(bot, batch, topic, new)? {
+            batch.enqueue_at(bot.now() + TIME_TO_TYPE, &job);
+        }
+        Ok(())
+    }
+}
+
+fn has_settled(member: &Person) -> bool {
+    member.has_status(Status::Arrears) && member.dues_current() == Some(true)
+}
+
+fn payment_since_arrears(bot: &Bot, member: &Person) -> Option<RowRef<Donation>> {
+    // The history in the cache can be older than the member's row.
+    let latest = people::status::history(bot, member.id).pop();
+    let arrears = latest.filter(|action| action.status() == Some(&Status::Arrears))?;
+    let since = bot.day_of(arrears.effective()?);
+    let mut theirs = bot.records.find::<Donation>(donation::PERSON, member.id).into_iter();
+    let is_it = |row: &Arc<Donation>| {
+        !row.refunded() && row.paid().is_some_and(|paid| bot.day_of(paid) >= since)
+    };
+    theirs.rfind(is_it).map(|row| row.to_ref())
+}
+
+fn summary(members: usize) -> String {
+    format!(
+        "💸 **{} in arrears turned out to have paid.** `/donation info` on each one's donation offers to restore them.",
+        count(members, "member")
+    )
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct OfferRestore(RowRef<Donation>);
+
+impl BackgroundJob for OfferRestore {
+    const KIND: &'static str = "offer-restore";
+    type Context = Bot;
+
+    fn key(&self) -> String {
+        self.0.to_string()
+    }
+
+    fn describe(&self) -> String {
+        "Pointing out that a member in arrears has paid".into()
+    }
+
+    fn subject(&self, bot: &Bot) -> Option<String> {
+        Some(bot.records.place_of(&self.0))
+    }
+
+    async fn run(self, bot: &Bot) -> Result<Outcome> {
+        write(bot, |plan| {
+            // The bot's own write may have been seen before its mark.
+            if !bot.journal.contains(BY_RULE, &self.0)?
+                && let Some(row) = bot.records.by_ref(&self.0)
+                && let Some(member) = find::member_of(bot, &row).filter(|it| has_settled(it))
+                && let Some(channel) = donations_channel(bot)
+            {
+                let name = people::name(&member);
+                let mut message =
+                    format!("💰 **Donation {} pays the dues of {name}.**", view::brief(bot, &row))
+                        .into();
+                offer(&mut message, &member);
+                plan.follow_ups.enqueue(&Post::new(channel, message).keyed(self.id()));
+            }
+            Ok(Outcome::DONE)
+        })
+        .await
+    }
+}

@@ -1,0 +1,102 @@
+//! The one summary of a day's renewal letters.
+
+use super::letter::Attempt;
+use super::{arrears, is_due_by};
+use crate::features::dues::{donations_channel, view};
+use crate::features::prelude::*;
+use crate::notify::Reach;
+
+/// By the day on which they were sent.
+pub const ROUND: Mark<NaiveDate, Round> =
+    Mark::new("renewal-round:", Lifetime::For(TimeDelta::days(30)));
+
+#[derive(Default, Serialize, Deserialize)]
+pub struct Round {
+    /// By then each letter has gone or been dropped.
+    pub deadline: DateTime<Utc>,
+    pub written_to: Vec<RowRef<Person>>,
+    /// Each with the reason.
+    pub left_out: Vec<(RowRef<Person>, String)>,
+}
+
+/// Each letter enqueues it when it ends, and it posts once all have.
+#[derive(Serialize, Deserialize)]
+pub struct Summarize(pub NaiveDate);
+
+impl BackgroundJob for Summarize {
+    const KIND: &'static str = "summarize-renewals";
+    const REPEATS: bool = true;
+    type Context = Bot;
+
+    fn key(&self) -> String {
+        self.0.to_string()
+    }
+
+    fn describe(&self) -> String {
+        "Telling the treasurer who was sent a renewal letter".into()
+    }
+
+    async fn run(self, bot: &Bot) -> Result<Outcome> {
+        let Some((round, channel)) = bot.journal.get(ROUND, &self.0)?.zip(donations_channel(bot))
+        else {
+            return Ok(Outcome::DONE);
+        };
+        let mut attempts = Vec::new();
+        for person in &round.written_to {
+            attempts.extend(Attempt::latest(bot, person)?.map(|attempt| (person, attempt)));
+        }
+        if attempts.iter().any(|(_, attempt)| attempt.is_on_its_way(bot)) {
+            return Ok(Outcome::Later(round.deadline));
+        }
+        let (message, _) =
+            bot.records.read_leniently(|| Ok(self.message(bot, &round, &attempts))).await?;
+        bot.journal.enqueue(&Post::new(channel, message).keyed(self.id()))?;
+        Ok(Outcome::DONE)
+    }
+}
+
+impl Summarize {
+    fn message(
+        &self,
+        bot: &Bot,
+        round: &Round,
+        attempts: &[(&RowRef<Person>, Attempt)],
+    ) -> Message {
+        let mut text = format!("💸 **Renewal letters of {}**", show_day(self.0));
+        let not_sent = match bot.config.notify_only {
+            Some(_) => "Not sent, because this bot is limited to a test list",
+            None => "⚠️ Not sent, because it could not go out in time; I try again tomorrow",
+        };
+        let headings = [
+            (Reach::Dm, "Reached by DM"),
+            (Reach::Email, "Reached by email"),
+            (Reach::Unreachable, "⚠️ Not reached, so please tell them yourself"),
+            (Reach::Skipped, not_sent),
+        ];
+        for (reach, heading) in headings {
+            let those =
+                attempts.iter().filter(|(_, it)| it.ending.unwrap_or(Reach::Skipped) == reach);
+            let those = those.filter_map(|(person, _)| bot.records.by_ref(person));
+            let names = Vec::from_iter(those.map(|person| with_ending(bot, &person)));
+            if !names.is_empty() {
+                text += &format!("\n{heading}: {}", names.join(", "));
+            }
+        }
+        for (person, why) in &round.left_out {
+            if let Some(person) = bot.records.by_ref(person) {
+                text += &format!("\n⏸️ {} is left out, because {why}.", with_ending(bot, &person));
+            }
+        }
+
+        let everyone =
+            round.written_to.iter().chain(round.left_out.iter().map(|(person, _)| person));
+        let mut everyone = everyone.filter_map(|person| bot.records.by_ref(person));
+        let has_overdue = everyone.any(|person| is_due_by(&person, bot.today()));
+        Message::from(text).with_all(has_overdue.then(arrears::several_button))
+    }
+}
+
+fn with_ending(bot: &Bot, person: &Person) -> String {
+    let tense = if is_due_by(person, bot.today()) { "ended" } else { "until" };
+    format!("{} ({tense} {})", people::name(person), view::day_or_none(person.dues_expiration()))
+}

@@ -1,0 +1,196 @@
+//! A year's rows beside the ledger's charges.
+
+use std::collections::{HashMap, HashSet};
+
+use chrono::Datelike;
+
+use crate::domain::duplicates::is_same_charge;
+use crate::domain::money::{Cents, DonationKind};
+use crate::features::dues::ledger::differences;
+use crate::features::dues::recording::identify::{identity_of_charge, identity_of_row};
+use crate::features::dues::recording::other_money::purpose_name;
+use crate::features::prelude::*;
+use crate::opencollective::{Charge, Purpose, Statement};
+use crate::records::skipping_typed_text;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Mismatch {
+    OnlyInTheLedger,
+    OnlyInGrist,
+    Differs,
+}
+
+impl Mismatch {
+    pub const ALL: [Self; 3] = [Self::OnlyInTheLedger, Self::OnlyInGrist, Self::Differs];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::OnlyInTheLedger => "Only in the ledger",
+            Self::OnlyInGrist => "Only in Grist",
+            Self::Differs => "In both, but different",
+        }
+    }
+}
+
+/// Its texts are plain, with any address masked.
+pub struct Finding {
+    pub mismatch: Mismatch,
+    pub row: Option<DonationId>,
+    pub ledger_id: String,
+    pub day: NaiveDate,
+    pub donor: String,
+    pub amount: Option<Cents>,
+    pub currency: String,
+    pub remark: String,
+}
+
+#[derive(Default)]
+pub struct Reconciliation {
+    pub agreeing: usize,
+    pub findings: Vec<Finding>,
+    /// Transactions that came with parts missing.
+    pub unreadable: usize,
+}
+
+impl Reconciliation {
+    pub fn of(bot: &Bot, year: i32, rows: &[Arc<Donation>], statement: &Statement) -> Self {
+        skipping_typed_text(|| Self::compare(bot, year, rows, statement))
+    }
+
+    fn compare(bot: &Bot, year: i32, rows: &[Arc<Donation>], statement: &Statement) -> Self {
+        let mut result = Self { unreadable: statement.unreadable, ..Self::default() };
+        let mut index = Index::of(bot, rows);
+        let day_of_row = |row: &Donation| row.paid().map(|paid| bot.day_of(paid));
+        for transaction in &statement.transactions {
+            let Some(charge) = transaction.charge() else { continue };
+            let row = index.take(bot, charge);
+            let charged = bot.day_of(charge.at);
+            let paid = row.and_then(day_of_row);
+            if charged.year() != year && paid.is_none_or(|paid| paid.year() != year) {
+                continue;
+            }
+            let Some(row) = row else {
+                let purpose = (transaction.purpose != Purpose::Dues)
+                    .then(|| purpose_name(&transaction.purpose));
+                let remarks = purpose.into_iter().chain(charge.refunded.then(|| "refunded".into()));
+                result.findings.push(Finding::of_charge(charge, charged, list_or(remarks, "")));
+                continue;
+            };
+            let other_year = paid.is_none_or(|paid| paid.year() != charged.year()).then(|| {
+                format!(
+                    "dated {} here, {} in the ledger",
+                    paid.map_or("never".into(), show_day),
+                    show_day(charged)
+                )
+            });
+            let remarks = Vec::from_iter(
+                differences::between(bot, row, charge).into_iter().chain(other_year),
+            );
+            if remarks.is_empty() {
+                result.agreeing += 1;
+            } else {
+                let remark = remarks.join("; ");
+                result.findings.push(Finding::of_row(
+                    bot,
+                    Mismatch::Differs,
+                    row,
+                    paid.unwrap_or(charged),
+                    remark,
+                ));
+            }
+        }
+
+        for row in rows.iter().filter(|row| !index.taken.contains(&row.id)) {
+            if let Some(paid) = day_of_row(row).filter(|paid| paid.year() == year)
+                && is_from_the_collective(bot, row)
+            {
+                let remark = if row.refunded() { "refunded" } else { "" }.into();
+                result.findings.push(Finding::of_row(
+                    bot,
+                    Mismatch::OnlyInGrist,
+                    row,
+                    paid,
+                    remark,
+                ));
+            }
+        }
+        result
+    }
+}
+
+/// Nobody expects a Cash App payment or a waiver in the ledger.
+fn is_from_the_collective(bot: &Bot, row: &Donation) -> bool {
+    matches!(DonationKind::named(row.kind()), DonationKind::OneTime | DonationKind::Recurring)
+        || bot.records.order_of(row).is_some()
+}
+
+/// Finds each charge's row, and gives no row to two.
+#[derive(Default)]
+struct Index<'a> {
+    by_ledger_id: HashMap<&'a str, &'a Donation>,
+    /// Those that a webhook brought, which lack the ledger's id.
+    by_order: HashMap<u64, Vec<&'a Donation>>,
+    taken: HashSet<DonationId>,
+}
+
+impl<'a> Index<'a> {
+    fn of(bot: &Bot, rows: &'a [Arc<Donation>]) -> Self {
+        let mut index = Self::default();
+        for row in rows {
+            if let Some(id) = row.ledger_id() {
+                index.by_ledger_id.entry(id).or_insert(row);
+            } else if let Some(order) = bot.records.order_of(row) {
+                index.by_order.entry(order.order).or_default().push(row);
+            }
+        }
+        index
+    }
+
+    fn take(&mut self, bot: &Bot, charge: &Charge) -> Option<&'a Donation> {
+        let identity = identity_of_charge(charge);
+        let by_id = identity.ledger_id.as_deref().and_then(|id| self.by_ledger_id.get(id));
+        let row = *by_id.or_else(|| {
+            let is_it = |row: &&&Donation| {
+                !self.taken.contains(&row.id)
+                    && is_same_charge(&identity, &identity_of_row(bot, row))
+            };
+            self.by_order.get(&charge.order?)?.iter().find(is_it)
+        })?;
+        self.taken.insert(row.id);
+        Some(row)
+    }
+}
+
+impl Finding {
+    fn of_charge(charge: &Charge, day: NaiveDate, remark: String) -> Self {
+        Self {
+            mismatch: Mismatch::OnlyInTheLedger,
+            row: None,
+            ledger_id: charge.transaction.map(|id| id.to_string()).unwrap_or_default(),
+            day,
+            donor: label(&charge.name, 200),
+            amount: Some(charge.amount),
+            currency: charge.currency.clone(),
+            remark,
+        }
+    }
+
+    fn of_row(
+        bot: &Bot,
+        mismatch: Mismatch,
+        row: &Donation,
+        day: NaiveDate,
+        remark: String,
+    ) -> Self {
+        Self {
+            mismatch,
+            row: Some(row.id),
+            ledger_id: label(row.transaction(), 100),
+            day,
+            donor: label(row.name(), 200),
+            amount: row.amount(),
+            currency: bot.records.currency_of(row),
+            remark,
+        }
+    }
+}

@@ -1,0 +1,127 @@
+//! The report's text. It stays short, since its files hold the rest.
+
+use std::cmp::Reverse;
+
+use chrono::Datelike;
+
+use super::reconcile::{Finding, Mismatch, Reconciliation};
+use super::{Report, chart};
+use crate::features::prelude::*;
+
+const MOST_FINDINGS_NAMED: usize = 3;
+const MOST_ROWS_NAMED: usize = 10;
+const MOST_KINDS: usize = 12;
+
+pub fn text(bot: &Bot, report: &Report) -> String {
+    let number = report.year.number;
+    let so_far = if bot.today().year() == number { ", so far" } else { "" };
+    let mut lines = vec![format!("📊 **{number}{so_far}**")];
+    lines.extend(money(report));
+    lines.push(members(report));
+    match &report.ledger {
+        Ok(reconciliation) => lines.extend(ledger(reconciliation, number)),
+        Err(why) => lines.push(format!("\n⚠️ Not compared with the ledger: {why}.")),
+    }
+    lines.join("\n")
+}
+
+fn money(report: &Report) -> Vec<String> {
+    let Report { year, year_before, uncounted, .. } = report;
+    let mut lines =
+        vec![format!("**Income: {}** ({})", year.income, count(year.income.donations, "donation"))];
+    let mut kinds = Vec::from_iter(&year.by_kind);
+    kinds.sort_by_key(|(_, sum)| Reverse(sum.donations));
+    for (kind, sum) in kinds.iter().take(MOST_KINDS) {
+        lines.push(format!("• {}: {sum} ({})", escape(kind), sum.donations));
+    }
+    if kinds.len() > MOST_KINDS {
+        lines.push(format!(
+            "• and {}, in the spreadsheet",
+            count(kinds.len() - MOST_KINDS, "more type")
+        ));
+    }
+    lines.push(format!("In all of {}: {}", year_before.number, year_before.income));
+    lines.push(match year.refunds.donations {
+        0 => "Refunded: none".into(),
+        refunds => format!("Refunded, and so not income: {} ({refunds})", year.refunds),
+    });
+    lines.push(format!("Waivers, which are not income: {}", year.waivers));
+
+    let charted = chart::currency(year, year_before);
+    if [year, year_before].iter().flat_map(|year| year.income.currencies()).any(|it| it != charted)
+    {
+        lines.push(format!("No currency is converted, and the chart shows only {charted}."));
+    }
+    if !uncounted.is_empty() {
+        let mut rows =
+            list_or(uncounted.iter().take(MOST_ROWS_NAMED).map(|id| format!("#{id}")), "");
+        if uncounted.len() > MOST_ROWS_NAMED {
+            rows += &format!(" and {} more", uncounted.len() - MOST_ROWS_NAMED);
+        }
+        lines.push(format!(
+            "⚠️ Not counted, since a date, an amount or a refund is missing or unreadable: {rows}"
+        ));
+    }
+    lines
+}
+
+fn members(Report { members, until, year, .. }: &Report) -> String {
+    let mut text = format!(
+        "\n**Members on {}**\nPaid up: {}\nNew in {number}: {}\nLapsed in {number}: {}",
+        show_day(*until),
+        members.paid_up,
+        members.new,
+        members.lapsed,
+        number = year.number
+    );
+    if members.long_unpaid > 0 {
+        text += &format!("\nLapsed earlier, or no dues on record: {}", members.long_unpaid);
+    }
+    text
+}
+
+fn ledger(
+    Reconciliation { agreeing, findings, unreadable }: &Reconciliation,
+    year: i32,
+) -> Vec<String> {
+    let mut lines =
+        vec![format!("\n**Beside Open Collective's ledger**\nThe same in both: {agreeing}")];
+    if findings.is_empty() && *unreadable == 0 {
+        lines.push("✅ Nothing differs.".into());
+    }
+    for mismatch in Mismatch::ALL {
+        let those = Vec::from_iter(findings.iter().filter(|finding| finding.mismatch == mismatch));
+        if those.is_empty() {
+            continue;
+        }
+        lines.push(format!("⚠️ {}: {}", mismatch.name(), those.len()));
+        lines.extend(those.iter().take(MOST_FINDINGS_NAMED).map(|finding| line(finding)));
+        if those.len() > MOST_FINDINGS_NAMED {
+            lines.push(format!(
+                "• and {} more, in differences-{year}.csv",
+                those.len() - MOST_FINDINGS_NAMED
+            ));
+        }
+    }
+    if findings.iter().any(|it| it.mismatch == Mismatch::OnlyInTheLedger && it.remark.is_empty()) {
+        lines.push("`/donation list` shows any that wait for an answer, and the admin can import older ones.".into());
+    }
+    if *unreadable > 0 {
+        lines.push(format!(
+            "⚠️ {} came with parts missing. Run this again.",
+            count(*unreadable, "transaction")
+        ));
+    }
+    lines
+}
+
+fn line(finding: &Finding) -> String {
+    let number = finding.row.map(|id| format!("#{id} ")).unwrap_or_default();
+    let amount = finding.amount.map_or("no amount".into(), |it| it.in_currency(&finding.currency));
+    let mut line =
+        format!("• {number}“{}”, {amount}, {}", excerpt(&finding.donor, 30), show_day(finding.day));
+    if !finding.remark.is_empty() {
+        line += &format!(": {}", excerpt(&finding.remark, 150));
+    }
+    line
+}
