@@ -253,4 +253,5 @@ async fn a_lost_journal_repeats_no_letter_and_the_next_one_still_goes() {
     chapter.advance_to("2027-01-04T18:00:00Z").await;
     assert_eq!(chapter.dms("gil").len(), 2);
     assert_eq!(chapter.text_in(world::DONATIONS).matches("Renewal letters of").count(), 2);
+    chapter.end_of_scene();
 }
