@@ -27,10 +27,14 @@ pub fn letter_due(
 ) -> Option<NaiveDate> {
     let days = days_before.iter().map(|days| expires - TimeDelta::days(*days));
     let due = days.clone().filter(|day| *day <= today).max()?;
-    let next_is_near = days.filter(|day| *day > today).any(|day| day - today < PAUSE);
+    let next_is_near = days.clone().filter(|day| *day > today).any(|day| day - today < PAUSE);
     let is_too_late = due < today && (today - due > CATCH_UP_FOR || next_is_near);
-    let is_done = last
-        .is_some_and(|last| last.day >= due || (last.was_sent_by_hand && due - last.day < PAUSE));
+    // One that went on none of the days may be this very letter, before the dues were corrected.
+    let takes_its_place = |last: LastLetter| {
+        let is_on_schedule = !last.was_sent_by_hand && days.clone().any(|day| day == last.day);
+        last.day >= due || (!is_on_schedule && due - last.day < PAUSE)
+    };
+    let is_done = last.is_some_and(takes_its_place);
     (!is_too_late && !is_done).then_some(due)
 }
 
@@ -75,6 +79,14 @@ mod tests {
             letter_due(&[7], EXPIRES, today, Some(last))
         };
         assert_eq!([after(0), after(6), after(7)], [None, None, Some(today)]);
+    }
+
+    #[test]
+    fn a_small_correction_of_the_dues_repeats_no_letter() {
+        let last = Some(LastLetter { day: EXPIRES - TimeDelta::days(30), was_sent_by_hand: false });
+        let corrected = EXPIRES + TimeDelta::days(2);
+        let due = |left| letter_due(&[30, 7], corrected, corrected - TimeDelta::days(left), last);
+        assert!(due(30).is_none() && due(25).is_none() && due(7).is_some());
     }
 
     proptest! {

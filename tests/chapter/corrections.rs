@@ -168,3 +168,38 @@ async fn a_row_linked_or_typed_without_an_effective_date_is_flagged_with_a_butto
     assert_eq!(chapter.row("People", 9).await["dues_expiration"], day("2027-12-28"));
     assert_eq!(chapter.row("Local_donations", 13).await["amount_kept"], 0);
 }
+
+#[tokio::test]
+async fn taking_back_a_mistaken_refund_does_not_hide_a_real_one_later() {
+    let mut chapter = Chapter::start().await;
+    chapter.set_scene("give 25 Fern Hollowell\nas rep\n/donation refund id:12\npress Mark").await;
+    chapter.set_scene("/donation refund id:12 undo:true\npress Undo\nwait 500").await;
+    chapter.stage.collective.refund(1, chapter.clock.now());
+    assert_says!(chapter.play("wait 1").await, "is refunded");
+    assert_eq!(chapter.row("Local_donations", 12).await["refunded"], true);
+}
+
+#[tokio::test]
+async fn same_on_a_refunded_cash_app_row_counts_it_again_as_the_ledgers_and_notes_who_said_so() {
+    let mut chapter = Chapter::start().await;
+    let script = "as rep\nin donations\n/donation add type:cashapp amount:30 person:ada
+        /donation refund id:12\npress Mark\n/donation add type:cashapp amount:15 person:ada
+        give 30 Ada Quillfeather";
+    chapter.set_scene(script).await;
+    assert_says!(
+        chapter.play("press Same").await,
+        "no longer a Cash App payment",
+        "not refunded after all",
+        "[Correct for Ada"
+    );
+    let row = chapter.row("Local_donations", 12).await;
+    assert_eq!(row["donation_type"], "open collective one time");
+    assert_says!(row["notes"], "@rep]: took it for the charge of $30");
+}
+
+#[tokio::test]
+async fn unlinking_says_when_it_drops_a_date_that_a_person_set() {
+    let mut chapter = Chapter::start().await;
+    chapter.set_scene("as rep\n/donation edit id:10 effective:2026-01-05\npress Change").await;
+    assert_says!(chapter.play("/donation unlink id:10").await, "set to Jan 5 2026, is dropped");
+}

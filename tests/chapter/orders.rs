@@ -190,6 +190,7 @@ async fn same_never_makes_a_live_payment_a_refunded_one_or_a_waiver() {
             .await,
         "marked as refunded, and this payment is not",
         "which now counts again",
+        "is not refunded after all",
         "Typed in: #13",
         "which is no longer a waiver"
     );
@@ -295,4 +296,20 @@ async fn doctor_warns_of_a_token_that_shows_only_its_owners_address() {
     );
     (91..=140).for_each(|id| chapter.stage.collective.add(with_address(id, &format!("donor{id}"))));
     assert_says!(Report::of(&chapter.stage.settings).await.unwrap(), "matched by email first");
+}
+
+#[tokio::test]
+async fn linking_a_charge_to_its_own_member_wins_the_order_back() {
+    let mut chapter = Chapter::start().await;
+    charge_again(&chapter, 1, "Ben Marrowby").await;
+    charge_again(&chapter, 2, "Ben Marrowby").await;
+    assert_says!(
+        chapter.play("as rep\n/donation link id:12 member:@cleo").await,
+        "Relink to Cleo",
+        "The next charges of its order"
+    );
+    chapter.set_scene("press Yes\n/donation link id:13 member:@ben").await;
+    assert_says!(chapter.play("/donation link id:13 member:@ben").await, "already linked");
+    charge_again(&chapter, 3, "Ben Marrowby").await;
+    assert_eq!(members(&chapter).await, [CLEO, BEN, BEN]);
 }

@@ -199,11 +199,11 @@ async fn several_go_into_arrears_from_the_summary_and_a_payment_restores_one() {
         - restart
         press Restore
         press Yes
-        press Restore
     "
             )
             .await
     );
+    assert_never_says!(chapter.message_with(world::DONATIONS, "donation #14"), "Restore");
     let has_role =
         |name| chapter.discord().roles_of(chapter.user(name).id()).contains(&world::VETTED);
     assert_eq!(["ada", "ben", "fern"].map(has_role), [false, true, true]);
@@ -254,4 +254,25 @@ async fn a_lost_journal_repeats_no_letter_and_the_next_one_still_goes() {
     assert_eq!(chapter.dms("gil").len(), 2);
     assert_eq!(chapter.text_in(world::DONATIONS).matches("Renewal letters of").count(), 2);
     chapter.end_of_scene();
+}
+
+#[tokio::test]
+async fn arrears_warn_of_a_nameless_donation_and_of_someone_who_was_left_out() {
+    let mut chapter = Chapter::start().await;
+    let script =
+        "give 25 Guest\nas rep\n/treasurer renewals\npress Leave out\nchoose Fern\npress Continue";
+    chapter.set_scene(script).await;
+    let nameless = "could be anyone's";
+    assert_says!(chapter.play("press Arrears").await, "may owe nothing: Fern", nameless);
+    assert_says!(chapter.play("/treasurer arrears member:@fern").await, "left them out", nameless);
+}
+
+#[tokio::test]
+async fn whoever_pays_just_before_the_letters_go_gets_none() {
+    let mut chapter = with_reminders("10").await;
+    chapter.advance_to("2026-12-28T17:50:00Z").await;
+    chapter.stage.collective.add(Charge::once(1, chapter.clock.now(), 2500, "Gil Amberlow"));
+    chapter.advance_to("2026-12-28T18:00:00Z").await;
+    assert_says!(chapter.text_in(world::DONATIONS), "New donation #12");
+    assert_eq!(chapter.dms("gil").len(), 0);
 }

@@ -44,6 +44,8 @@ pub enum Act {
     Kind,
     Days,
     Restack,
+    Same,
+    Receipt,
 }
 
 impl Act {
@@ -59,6 +61,8 @@ impl Act {
             Self::Kind => "changed the type",
             Self::Days => "changed the days covered",
             Self::Restack => "had the effective date recomputed",
+            Self::Same => "took it for the charge of",
+            Self::Receipt => "added a receipt",
         }
     }
 

@@ -7,6 +7,7 @@ use super::find;
 use super::renewals::restore;
 use crate::domain::dues::runs_far_ahead;
 use crate::domain::money::DonationKind;
+use crate::domain::order_note::Frequency;
 use crate::features::prelude::*;
 use crate::opencollective::Charge;
 
@@ -98,7 +99,9 @@ pub fn add_consequences(bot: &Bot, message: &mut Message, donation: &Donation) {
     restore::offer(message, &member);
     if donation.expires().is_some_and(|expires| runs_far_ahead(expires, bot.today())) {
         message.content += "\n⚠️ Their dues now run more than two years ahead.";
-        message.content += how_to_unstack(bot);
+        if bot.records.order_of(donation).is_some_and(|it| it.frequency == Frequency::Monthly) {
+            message.content += how_to_unstack(bot);
+        }
     }
 }
 

@@ -21,6 +21,8 @@ pub struct Correction {
     pub is_refunded: bool,
     member: Option<PersonId>,
     effective: Option<NaiveDate>,
+    /// One that a person set for its former member.
+    dropped_date: Option<NaiveDate>,
 }
 
 /// What the reply needs of a correction that is stored.
@@ -42,6 +44,7 @@ impl Correction {
             is_refunded: row.refunded(),
             member: row.person(),
             effective: row.effective(),
+            dropped_date: None,
         })
     }
 
@@ -63,13 +66,16 @@ impl Correction {
         let former = std::mem::replace(&mut self.member, member);
         self.notes = notes::without_clue(&self.notes);
         self.set(donation::PERSON, member);
+        if former.is_some() && former != member && source::is_set_by_a_person(call, &self.row)? {
+            self.dropped_date = self.row.effective();
+        }
         match (former, member) {
             (_, None) => {
                 self.effective = None;
                 self.set(donation::EFFECTIVE, self.effective);
             }
-            (None, Some(_)) => self.date_by_rule_unless_set(call, plan)?,
-            (Some(_), Some(_)) => self.date_by_rule(call, plan),
+            (Some(former), Some(member)) if former != member => self.date_by_rule(call, plan),
+            (_, Some(_)) => self.date_by_rule_unless_set(call, plan)?,
         }
         if let Some(order) = call.records.order_of(&self.row) {
             let row = self.row.to_ref();
@@ -134,7 +140,13 @@ impl Correction {
             let change = change.unwrap_or("unknown".into());
             Ok(format!("\nDues expiration of {}: {change}", people::name(&member)))
         };
-        members.into_iter().filter_map(|id| bot.records.get(id)).map(line).collect()
+        let dropped = self.dropped_date.map(|day| {
+            Ok(format!(
+                "\n📌 Its effective date, which a person set to {}, is dropped.",
+                show_day(day)
+            ))
+        });
+        members.into_iter().filter_map(|id| bot.records.get(id)).map(line).chain(dropped).collect()
     }
 
     fn change_of_dues(&self, bot: &Bot, member: &Person) -> Result<String> {

@@ -3,8 +3,11 @@
 use super::Correction;
 use crate::domain::order_note::Frequency;
 use crate::features::dues::notes::Act;
+use crate::features::dues::recording::{identify, orders};
 use crate::features::dues::{find, view};
 use crate::features::prelude::*;
+
+const NEXT_CHARGES: &str = "\nThe next charges of its order will go to them too.";
 
 /// Its argument is the donation whose order's later charges are to follow it.
 pub const LINK_LATER: Button = Button {
@@ -58,15 +61,16 @@ async fn link_to(
         plan.concerns(&*person);
         let mention = people::mention(call, &person);
         let former = donation.person();
-        if former == Some(person.id) && donation.effective().is_some() {
+        if former == Some(person.id) && !would_settle_something(call, &donation)? {
             refuse!("Donation #{} is already linked to {mention}.", donation.id);
         }
         let correction = linking(call, plan, &donation, &person)?;
         if let Some(former) = former.filter(|former| *former != person.id) {
             plan.warn(format!(
-                "This donation is linked to {}. Relink to {mention}?{}",
+                "This donation is linked to {}. Relink to {mention}?{}{}",
                 people::mention_by_id(call, former),
-                correction.dues_lines(call)?
+                correction.dues_lines(call)?,
+                if is_recurring(call, &donation) { NEXT_CHARGES } else { "" }
             ));
         }
         Ok((correction.plan(plan), mention))
@@ -79,7 +83,7 @@ async fn link_to(
         let mut reply = corrected.message(call, headline)?;
         let row = corrected.row(call)?;
         if is_recurring(call, &row) {
-            reply.content += "\nThe next charges of its order will go to them too.";
+            reply.content += NEXT_CHARGES;
         }
         if let later @ 1.. = later_charges(call, &row).len() {
             let later = count(later, "later charge");
@@ -90,6 +94,16 @@ async fn link_to(
         Ok(reply)
     };
     call.dialog.show(&call.records.read_back(reply).await?).await
+}
+
+/// Whether linking it to its own member would date it, confirm a guess, or win its order back.
+fn would_settle_something(bot: &Bot, row: &Donation) -> Result<bool> {
+    if row.effective().is_none() || identify::is_a_guess(bot, row) {
+        return Ok(true);
+    }
+    let Some(order) = bot.records.order_of(row) else { return Ok(false) };
+    let latest = orders::latest_link(bot, order.order, None)?;
+    Ok(latest.is_some_and(|latest| latest.person() != row.person()))
 }
 
 fn linking(

@@ -3,9 +3,11 @@
 use super::Correction;
 use crate::features::dues::ledger::differences;
 use crate::features::dues::notes::Act;
-use crate::features::dues::recording::refunds::{AnnounceRefund, announcement};
+use crate::features::dues::recording::refunds::{AnnounceRefund, announcement, note_undo};
 use crate::features::dues::{find, view};
 use crate::features::prelude::*;
+
+const IF_NEVER_PAID: &str = "\nThe year's report will list it as a refund. If it was never paid, delete its row in Grist instead.";
 
 /// Mark a donation as refunded, so that it pays no dues, or take that back
 ///
@@ -37,9 +39,12 @@ pub async fn refund(
         correction.note(&call, if is_refund { Act::Refund } else { Act::UndoRefund }, "");
         if !is_refund {
             correction.date_by_rule_unless_set(&call, plan)?;
+            note_undo(&call, &mut plan.follow_ups, &donation)?;
         }
+        let is_typed = donation.ledger_id().is_none() && call.records.order_of(&donation).is_none();
+        let hint = if is_refund && is_typed { IF_NEVER_PAID } else { "" };
         plan.ask(format!(
-            "Mark donation {} from {} as {}?{}",
+            "Mark donation {} from {} as {}?{}{hint}",
             view::brief(&call, &donation),
             view::donor(&donation),
             if is_refund { "refunded" } else { "not refunded" },

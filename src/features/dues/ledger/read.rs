@@ -104,11 +104,16 @@ impl BackgroundJob for ReadLedger {
     }
 }
 
-/// Whether every payment up to a short while ago has been recorded, as far as the bot can know.
-pub fn is_caught_up(bot: &Bot) -> Result<bool> {
-    let is_recent =
-        |place| matches!(place, Place::Read { until, .. } if bot.now() - until < READ_EVERY * 4);
-    Ok(bot.ledger.is_none() || bot.journal.get(PLACE, &())?.is_some_and(is_recent))
+/// Whether every payment up to `moment` has been recorded, as far as the bot can know.
+pub fn has_read_until(bot: &Bot, moment: DateTime<Utc>) -> Result<bool> {
+    let is_later = |place| matches!(place, Place::Read { until, .. } if until >= moment);
+    Ok(bot.ledger.is_none() || bot.journal.get(PLACE, &())?.is_some_and(is_later))
+}
+
+/// Whether it is known today whose order is about to be charged.
+pub fn has_read_the_year(bot: &Bot) -> Result<bool> {
+    Ok(bot.ledger.is_none()
+        || bot.journal.get(differences::YEAR_READ_ON, &())? == Some(bot.today()))
 }
 
 /// Once a day this reads the whole year, which also tells whose order is about to be charged.

@@ -6,6 +6,7 @@ use serenity::all::Attachment;
 
 use crate::discord::{LARGEST_FILE, NotFetched};
 use crate::features::dues::LOCK;
+use crate::features::dues::notes::Act;
 use crate::features::prelude::*;
 
 const TOO_LARGE: &str =
@@ -42,17 +43,17 @@ impl Receipt {
     /// Returns a line for the reply, after a line break. The donation stands whatever happens here.
     pub async fn store_if_given(
         receipt: Option<Self>,
-        bot: &Bot,
+        call: &Call,
         donation: &RowRef<Donation>,
     ) -> String {
         let Some(Self(fetched)) = receipt else { return String::new() };
         let why = match fetched {
             Err(why) => format!("{why}."),
-            Ok(file) => match attach(bot, donation, file).await.map_err(Error::for_user) {
+            Ok(file) => match attach(call, donation, file).await.map_err(Error::for_user) {
                 Ok(()) => return "\n🧾 The receipt is stored on its row.".into(),
                 Err(Error::Mistake(sentence)) => sentence,
                 Err(error) => {
-                    let reference = bot.alerts.raise(
+                    let reference = call.alerts.raise(
                         "A receipt could not be stored",
                         "The donation is recorded.",
                         &error.to_string(),
@@ -67,15 +68,17 @@ impl Receipt {
     }
 }
 
-async fn attach(bot: &Bot, donation: &RowRef<Donation>, file: File) -> Result<()> {
-    bot.records.cached(|| bot.records.require(&[donation::RECEIPT]))?;
+async fn attach(call: &Call, donation: &RowRef<Donation>, file: File) -> Result<()> {
+    call.records.cached(|| call.records.require(&[donation::RECEIPT]))?;
     // Its own name could hold an address.
-    let name = format!("receipt-{}.{}", bot.today(), file.extension);
-    let id = bot.records.upload(&name, file.content).await?;
-    write(bot, |plan| {
+    let name = format!("receipt-{}.{}", call.today(), file.extension);
+    let id = call.records.upload(&name, file.content).await?;
+    write(call, |plan| {
         plan.lock_named(LOCK);
-        let row = bot.records.require_row(donation)?;
-        plan.change.update(row.id, bot.records.with_receipt(&row, id));
+        let row = call.records.require_row(donation)?;
+        let notes = Act::Receipt.noted(call, row.notes(), "");
+        let fields = call.records.with_receipt(&row, id).set_if_present(donation::NOTES, notes);
+        plan.change.update(row.id, fields);
         Ok(())
     })
     .await

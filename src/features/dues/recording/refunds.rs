@@ -12,7 +12,7 @@ use crate::features::prelude::*;
 use crate::opencollective::{Charge, Refund};
 
 /// The donations that have been marked as Open Collective refunded them. If such a mark is gone,
-/// a person took it off.
+/// a person took it off. `false` is for one whose refund a person took back before there was any.
 pub const TAKEN_FROM_THE_LEDGER: Mark<RowRef<Donation>, bool> =
     Mark::new("refund-taken:", WHILE_IT_EXISTS);
 
@@ -25,11 +25,14 @@ pub fn take_from_the_ledger(
     occasion: Occasion,
 ) -> Result<bool> {
     let Some(is_marked) = if_readable(|| donation.refunded()) else { return Ok(false) };
-    if bot.journal.contains(TAKEN_FROM_THE_LEDGER, &donation.to_ref())? {
+    let taken = bot.journal.get(TAKEN_FROM_THE_LEDGER, &donation.to_ref())?;
+    if taken == Some(true) {
         return Ok(true);
     }
     plan.follow_ups.set(TAKEN_FROM_THE_LEDGER, &donation.to_ref(), &true);
-    if !is_marked && !Act::UndoRefund.was_done_to(donation) {
+    // Without the journal, only the notes tell that a person has overruled the ledger.
+    let is_overruled = taken.is_none() && Act::UndoRefund.was_done_to(donation);
+    if !is_marked && !is_overruled {
         plan.change.update(donation.id, donation::REFUNDED.to(true));
         plan.change.affects(donation.person());
         plan.follow_ups.enqueue(&UpdateNotice(donation.to_ref()));
@@ -38,6 +41,15 @@ pub fn take_from_the_ledger(
         }
     }
     Ok(true)
+}
+
+/// Taking back a refund that only a person marked overrules no later one in the ledger.
+pub fn note_undo(bot: &Bot, batch: &mut Batch, donation: &Donation) -> Result<()> {
+    let row = donation.to_ref();
+    if Act::Refund.was_done_to(donation) && !bot.journal.contains(TAKEN_FROM_THE_LEDGER, &row)? {
+        batch.set(TAKEN_FROM_THE_LEDGER, &row, &false);
+    }
+    Ok(())
 }
 
 /// Marks the donation that a refund is of. `false` means that no donation is surely it.

@@ -3,8 +3,9 @@
 use super::charge::{self, kind_of};
 use super::identify::{self, Likeness};
 use super::question::{self, Question};
-use super::refunds::TAKEN_FROM_THE_LEDGER;
+use super::refunds::{AnnounceRefund, TAKEN_FROM_THE_LEDGER};
 use crate::discord::Control;
+use crate::domain::money::DonationKind;
 use crate::domain::order_note::OrderNote;
 use crate::features::dues::dating::effective::Payment;
 use crate::features::dues::dating::source;
@@ -146,6 +147,14 @@ fn merge(call: &Call, plan: &mut Plan, typed: &Donation, charge: &Charge) -> Res
         let charged = charge.transaction.is_none().then_some(charge.at);
         fields = call.records.set_order(fields, &mut notes, &OrderNote { charged, ..order });
     }
+    let amount = charge.amount.in_currency(&charge.currency);
+    notes = Act::Same.noted(call, &notes, &format!("{amount} on {}", call.day_of(charge.at)));
+    let counts_again = typed.refunded() && !charge.refunded;
+    if counts_again {
+        notes = Act::UndoRefund.noted(call, &notes, "");
+        plan.follow_ups.set(TAKEN_FROM_THE_LEDGER, &typed.to_ref(), &false);
+        plan.follow_ups.enqueue(&AnnounceRefund(typed.to_ref()));
+    }
     if typed.refunded() != charge.refunded {
         fields = fields.set(donation::REFUNDED, charge.refunded);
         remark += if charge.refunded { ", which is refunded" } else { ", which now counts again" };
@@ -153,13 +162,18 @@ fn merge(call: &Call, plan: &mut Plan, typed: &Donation, charge: &Charge) -> Res
     if charge.refunded {
         plan.follow_ups.set(TAKEN_FROM_THE_LEDGER, &typed.to_ref(), &true);
     }
-    if typed.is_waiver() || typed.kind().is_empty() {
+    let was = match DonationKind::named(typed.kind()) {
+        DonationKind::Waiver => Some("a waiver"),
+        DonationKind::CashApp => Some("a Cash App payment"),
+        _ => None,
+    };
+    if was.is_some() || typed.kind().is_empty() {
         fields = fields.set_if_present(donation::KIND, kind_of(charge).name());
     }
-    if typed.is_waiver() {
+    if let Some(was) = was {
         let detail = view::from_to(typed.kind(), kind_of(charge).name());
         notes = Act::Kind.noted(call, &notes, &detail);
-        remark += ", which is no longer a waiver";
+        remark += &format!(", which is no longer {was}. If there was one too, add it again");
     }
 
     let found = identify::member(call, charge)?.map(|found| found.member);
@@ -179,7 +193,8 @@ fn merge(call: &Call, plan: &mut Plan, typed: &Donation, charge: &Charge) -> Res
 
 /// `None` if the row keeps the date that it has.
 fn first_day(bot: &Bot, typed: &Donation, member: PersonId) -> Result<Option<NaiveDate>> {
+    let has_not_counted = typed.person().is_none() || typed.refunded();
     let needs_one = typed.effective().is_none()
-        || (typed.person().is_none() && !source::is_set_by_a_person(bot, typed)?);
+        || (has_not_counted && !source::is_set_by_a_person(bot, typed)?);
     Ok(needs_one.then(|| Payment::of_row(bot, typed).first_day(bot, member)))
 }

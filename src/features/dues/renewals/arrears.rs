@@ -47,8 +47,9 @@ pub async fn arrears(
                 "I cannot tell whether {name} has paid, because {doubt}. Please correct it in Grist first."
             );
         }
-        let reason = Holds::load(&call)?.reason(&call, &person)?;
-        let question = question(&call, &person, reason.as_deref())?;
+        let holds = Holds::load(&call)?;
+        let reason = holds.reason(&call, &person)?;
+        let question = question(&call, &holds, &person, reason.as_deref())?;
         Ok((person, name, Some((question, reason))))
     };
     let (asked_about, name, question) = call.read(look).await?;
@@ -71,10 +72,22 @@ pub async fn arrears(
     })
     .await?;
     let role = removal.report(&call).await;
-    call.say(format!("✅ {name} is in arrears, and this is logged in <#{log}>.\n{role}")).await
+    let done = format!("✅ {name} is in arrears, and this is logged in <#{log}>.\n{role}");
+    call.say(done + &not_told(&call)).await
 }
 
-fn question(bot: &Bot, person: &Person, reason_to_wait: Option<&str>) -> Result<String> {
+/// After a line break. Without the vetted role they cannot ask the bot how to pay.
+fn not_told(bot: &Bot) -> String {
+    let link = bot.options().dues_url.as_ref().map(|url| format!(": <{url}>"));
+    format!("\nI have not told them, so please say how they can pay{}", link.unwrap_or(".".into()))
+}
+
+fn question(
+    bot: &Bot,
+    holds: &Holds,
+    person: &Person,
+    reason_to_wait: Option<&str>,
+) -> Result<String> {
     let mut question = format!(
         "Put {} in arrears, and remove their vetted role?\nStatus: {}{}\n{}",
         people::mention(bot, person),
@@ -86,6 +99,10 @@ fn question(bot: &Bot, person: &Person, reason_to_wait: Option<&str>) -> Result<
         question += "\n⚠️ Their dues are current.";
     }
     question.extend(reason_to_wait.map(|why| format!("\n⚠️ They may owe nothing, because {why}.")));
+    if Holds::is_left_out(bot, person)? {
+        question += "\n⚠️ The treasurer left them out of the renewal letters.";
+    }
+    question.extend(holds.about_the_nameless().map(|line| format!("\n{line}")));
     Ok(question)
 }
 
@@ -156,6 +173,9 @@ pub async fn several(call: &Call) -> Result<()> {
     let mut reply =
         format!("✅ Put {} in arrears, and logged that in <#{log}>.", count(done.len(), "member"));
     reply.extend(by_outcome.iter().map(|(role, names)| format!("\n{}: {role}", names.join(", "))));
+    if !done.is_empty() {
+        reply += &not_told(call);
+    }
     if !spared.is_empty() {
         reply += &format!(
             "\n⚠️ Left as they are, since their dues or status have just changed: {}",
@@ -169,7 +189,7 @@ pub async fn several(call: &Call) -> Result<()> {
 struct Overdue {
     /// Each with their place in the menu, and their line in the question.
     members: Vec<(Arc<Person>, Choice, String)>,
-    /// A line, after a line break, about those who may have paid.
+    /// Lines, each after a line break, about those who may have paid.
     left_out: String,
 }
 
@@ -182,6 +202,7 @@ impl Overdue {
             let name = people::name(&person);
             if people::doubt_about_dues(bot, &person).is_some()
                 || holds.reason(bot, &person)?.is_some()
+                || Holds::is_left_out(bot, &person)?
             {
                 left_out.push(name);
                 continue;
@@ -197,6 +218,7 @@ impl Overdue {
                 clip(&left_out.join(", "), 1000)
             );
         }
+        overdue.left_out.extend(holds.about_the_nameless().map(|line| format!("\n{line}")));
         Ok(overdue)
     }
 }

@@ -10,8 +10,10 @@ use super::summary::{ROUND, Round, Summarize};
 use crate::bot::{Start, write_if_needed};
 use crate::domain::dates::{instant, start_of_day};
 use crate::domain::renewals::{DAYTIME, LastLetter, letter_due};
-use crate::features::dues::ledger::read::is_caught_up;
+use crate::features::dues::ledger::read::{ReadLedger, has_read_the_year, has_read_until};
 use crate::features::prelude::*;
+
+const OLDEST_READ: TimeDelta = TimeDelta::hours(1);
 
 pub const RAN_ON: Mark<(), NaiveDate> = Mark::new("renewals-ran-on", Lifetime::UntilRemoved);
 /// By member and the day of the letter that was held.
@@ -78,8 +80,14 @@ impl BackgroundJob for SendRenewals {
         if !is_on(bot) {
             return Ok(Outcome::DONE);
         }
-        // Someone may have paid while the bot was down.
-        if is_due(bot)? && is_caught_up(bot)? {
+        if !is_due(bot)? {
+            return Ok(Outcome::Later(next_morning(bot)));
+        }
+        // Someone may have just paid, or have paid while the bot was down.
+        let morning = at_hour(bot, bot.today(), DAYTIME.start);
+        if !has_read_until(bot, morning.max(bot.now() - OLDEST_READ))? {
+            bot.journal.enqueue(&ReadLedger)?;
+        } else if has_read_the_year(bot)? {
             write_if_needed(bot, |plan| plan_the_day(bot, plan)).await?;
             bot.journal.set(RAN_ON, &(), &bot.today())?;
         }

@@ -91,9 +91,8 @@ impl List {
         }
         if list.choices.is_empty() {
             list.lines.push("Nobody is due.".into());
-        } else if holds.nameless() > 0 {
-            let donations = count(holds.nameless(), "donation");
-            left_out.push(format!("⚠️ {donations} with no name could be anyone's. See `/donation list unmatched:true`."));
+        } else {
+            left_out.extend(holds.about_the_nameless());
         }
         list.lines.extend(without_dues(bot, &mut left_out));
         list.lines.extend(left_out);

@@ -97,12 +97,20 @@ impl Holds {
         })
     }
 
-    /// The unmatched donations that could be anyone's.
-    pub fn nameless(&self) -> usize {
-        self.unclaimed
-            .iter()
-            .filter(|it| it.member.is_none() && is_anonymous(&it.folded_name))
-            .count()
+    pub fn is_left_out(bot: &Bot, person: &Person) -> Result<bool> {
+        let decided = bot.journal.get(DECIDED, &person.to_ref())?;
+        Ok(decided
+            .is_some_and(|it| it.expires == person.dues_expiration() && it.in_spite_of.is_none()))
+    }
+
+    /// A line about the unmatched donations that could be anyone's, if there are any.
+    pub fn about_the_nameless(&self) -> Option<String> {
+        let is_nameless = |it: &&Unclaimed| it.member.is_none() && is_anonymous(&it.folded_name);
+        let nameless = self.unclaimed.iter().filter(is_nameless).count();
+        (nameless > 0).then(|| {
+            let donations = count(nameless, "donation");
+            format!("⚠️ {donations} with no name could be anyone's. See `/donation list unmatched:true`.")
+        })
     }
 }
 

@@ -2,9 +2,9 @@
 
 use crate::bot::Topic;
 use crate::domain::status::Status;
-use crate::features::dues::TIME_TO_TYPE;
 use crate::features::dues::dating::source::BY_RULE;
-use crate::features::dues::{WHILE_IT_EXISTS, donations_channel, find, view};
+use crate::features::dues::notice::UpdateNotice;
+use crate::features::dues::{TIME_TO_TYPE, WHILE_IT_EXISTS, donations_channel, find, view};
 use crate::features::prelude::*;
 use crate::people::vetted_role::SetVettedRole;
 
@@ -49,6 +49,10 @@ async fn press(mut call: Call, person: RowRef<Person>) -> Result<()> {
         }
         people::status::set(&call, plan, &member, &status)?;
         plan.follow_ups.enqueue(&grant);
+        let theirs = call.records.find::<Donation>(donation::PERSON, member.id);
+        if let Some(newest) = theirs.iter().max_by_key(|row| row.id) {
+            plan.follow_ups.enqueue(&UpdateNotice(newest.to_ref()));
+        }
         if let Some(log) = call.config.discord.channels.moderator_log.value {
             let line = format!("💸 {} restored {name} from arrears.", call.caller_mention());
             plan.follow_ups.enqueue(&Post::new(log, line));
