@@ -18,6 +18,7 @@ nav:
       - Treasurers: treasurers.md
       - Editing in Grist: grist.md
       - Admins: admins.md
+      - Assistants: assistants.md
   - Reference:
       - Commands: commands.md
       - The Grist document: schema.md

@@ -15,6 +15,8 @@ pub mod features;
 pub mod grist;
 mod http;
 pub mod journal;
+#[cfg(feature = "mcp")]
+mod mcp;
 pub mod notify;
 pub mod opencollective;
 mod people;

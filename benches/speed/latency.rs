@@ -104,7 +104,7 @@ const WRITES: &[&[&str]] = &[
     &["/treasurer arrears member:@member9{n}", "Put in arrears"],
 ];
 
-fn median(mut times: Vec<Duration>) -> Duration {
+pub fn median(mut times: Vec<Duration>) -> Duration {
     times.sort();
     times[times.len() / 2]
 }

@@ -1,9 +1,11 @@
 //! `cargo bench`: the release binary, in its own process, beside a poise bot that does nothing.
-//! `BENCH=calls`, `recovery`, `report` or `speed` runs one part. It needs Linux, where `/proc` tells a process's memory.
+//! `BENCH=calls`, `mcp`, `recovery`, `report` or `speed` runs one part. It needs Linux, where `/proc` tells a process's memory.
 
 mod calls;
 mod idle_bot;
 mod latency;
+#[cfg(feature = "mcp")]
+mod mcp;
 mod population;
 mod recovery;
 mod report;
@@ -27,6 +29,10 @@ async fn main() {
     let is_wanted = |part: &str| std::env::var("BENCH").ok().is_none_or(|only| only == part);
     if is_wanted("calls") {
         print_table("Calls to Grist", calls::measure().await);
+    }
+    #[cfg(feature = "mcp")]
+    if is_wanted("mcp") {
+        print_table("The MCP server", mcp::measure().await);
     }
     if is_wanted("recovery") {
         print_table("Seconds", recovery::measure().await);

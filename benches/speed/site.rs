@@ -59,22 +59,8 @@ impl Site {
         self.bot.port.settle().await.unwrap();
     }
 
-    pub fn resident_mib(&self) -> f64 {
-        self.memory_mib("VmRSS:")
-    }
-
-    /// Two seconds after its last work.
     pub async fn resting_mib(&self) -> f64 {
-        tokio::time::sleep(Duration::from_secs(2)).await;
-        self.resident_mib()
-    }
-
-    fn memory_mib(&self, figure: &str) -> f64 {
-        let status = std::fs::read_to_string(format!("/proc/{}/status", self.bot.id())).unwrap();
-        let kib = status.lines().find_map(|line| {
-            line.strip_prefix(figure)?.trim().strip_suffix(" kB")?.parse::<f64>().ok()
-        });
-        kib.unwrap() / 1024.0
+        resting_mib_of(&self.bot).await
     }
 
     /// Strangers send 2,000 bodies of a megabyte, 100 at a time, each with a false signature.
@@ -92,7 +78,7 @@ impl Site {
         join_all((0..100).map(async |_| {
             for _ in 0..20 {
                 assert!(!send().await.is_ok_and(|reply| reply.status().is_success()));
-                peak.set(peak.get().max(self.resident_mib()));
+                peak.set(peak.get().max(memory_mib(&self.bot, "VmRSS:")));
             }
         }))
         .await;
@@ -147,8 +133,25 @@ impl Site {
                 "Resident after 1,000, 5,000 and 10,000 commands, MiB",
                 [0, 4, 9].map(|index| resident[index].as_str()).join(", "),
             ),
-            ("… of which code and other files", format!("{:.1}", self.memory_mib("RssFile:"))),
-            ("… at its peak so far", format!("{:.1}", self.memory_mib("VmHWM:"))),
+            (
+                "… of which code and other files",
+                format!("{:.1}", memory_mib(&self.bot, "RssFile:")),
+            ),
+            ("… at its peak so far", format!("{:.1}", memory_mib(&self.bot, "VmHWM:"))),
         ]
     }
+}
+
+/// Two seconds after its last work.
+pub async fn resting_mib_of(process: &BotProcess) -> f64 {
+    tokio::time::sleep(Duration::from_secs(2)).await;
+    memory_mib(process, "VmRSS:")
+}
+
+fn memory_mib(process: &BotProcess, figure: &str) -> f64 {
+    let status = std::fs::read_to_string(format!("/proc/{}/status", process.id())).unwrap();
+    let kib = status.lines().find_map(|line| {
+        line.strip_prefix(figure)?.trim().strip_suffix(" kB")?.parse::<f64>().ok()
+    });
+    kib.unwrap() / 1024.0
 }

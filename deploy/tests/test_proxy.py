@@ -40,11 +40,14 @@ class Proxy(unittest.TestCase):
             ("admin off", local),
             ("pssbot.example.org", "localhost"),
             ("127.0.0.1:8080", f"127.0.0.1:{self.upstream}"),
+            ("/etc/caddy/pssbot.d", str(self.root)),
         ]:
             self.assertIn(real, config)
             config = config.replace(real, ours)
         (self.root / "Caddyfile").write_text(config)
+        self.start()
 
+    def start(self):
         folders = dict.fromkeys(["HOME", "XDG_CONFIG_HOME", "XDG_DATA_HOME"], str(self.root))
         with open(self.root / "log", "w") as log:
             self.caddy = subprocess.Popen(
@@ -105,13 +108,25 @@ class Proxy(unittest.TestCase):
 
     def test_nothing_else_arrives(self):
         self.start_bot()
-        others = ["/", "/healthz", "/metrics", "/webhooks/grist/", "/webhooks/grist/a/b"]
+        others = ["/", "/mcp", "/healthz", "/metrics", "/webhooks/grist/", "/webhooks/grist/a/b"]
         for path in [*others, "/webhooks/grist/../../metrics"]:
             for method in ["GET", "POST"]:
                 self.assertEqual(self.request(method, path), 404, path)
         for method in ["GET", "PUT"]:
             self.assertEqual(self.request(method, "/webhooks/opencollective"), 404)
         self.assertEqual(self.received, [])
+
+    def test_mcp_arrives_once_the_admin_adds_it(self):
+        self.stop()
+        snippet = (DEPLOY / "mcp.caddy").read_text().replace(":3000", f":{self.upstream}")
+        (self.root / "mcp.caddy").write_text(snippet)
+        self.start()
+        self.start_bot()
+        self.assertEqual(self.request("POST", "/mcp", DELIVERIES[0][1]), 200)
+        self.assertEqual(self.request("GET", "/metrics"), 404)
+        [(path, headers, _)] = self.received
+        self.assertEqual((path, headers["Authorization"]), ("/mcp", f"Bearer {SECRET}"))
+        self.assertNotIn(SECRET, self.stop())
 
     def test_no_secret_is_logged(self):
         with_token = f"/webhooks/opencollective?token={SECRET}"

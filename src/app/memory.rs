@@ -16,7 +16,7 @@ pub fn share_one_heap() {
     }
 }
 
-pub(super) async fn keep_trimmed(stop: CancellationToken) {
+pub(crate) async fn keep_trimmed(stop: CancellationToken) {
     while stop.run_until_cancelled(tokio::time::sleep(TRIM_EVERY)).await.is_some() {
         // SAFETY: `malloc_trim` takes no pointer, and may be called at any time.
         #[cfg(all(target_os = "linux", target_env = "gnu"))]

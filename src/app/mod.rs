@@ -18,6 +18,7 @@ use tokio::net::TcpListener;
 use tokio_util::sync::CancellationToken;
 
 pub(crate) use assemble::build_bot;
+pub(crate) use memory::keep_trimmed;
 pub use memory::share_one_heap;
 #[allow(deprecated)]
 pub use released::*;
@@ -90,7 +91,7 @@ impl App {
         let router = web::router(bot.clone(), health_check(health.clone()));
         tasks.spawn(web::serve(listener, router, wind_down.clone()));
         tasks.spawn(runner.run(wind_down.clone()));
-        tasks.spawn(memory::keep_trimmed(wind_down.clone()));
+        tasks.spawn(keep_trimmed(wind_down.clone()));
         tasks.spawn(health.clone().notify_systemd(wind_down.clone()));
         let mut timers = tokio::task::JoinSet::new();
         timers.spawn(backups::nightly(bot.clone()));

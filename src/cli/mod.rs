@@ -2,7 +2,10 @@
 
 mod doctor;
 mod init;
+#[cfg(feature = "mcp")]
+mod mcp;
 mod run;
+mod service;
 mod setup;
 mod sync;
 
@@ -53,6 +56,9 @@ enum Command {
     /// Work on the donations
     #[command(subcommand)]
     Donations(DonationsCommand),
+    /// Let an officer's assistant work on Grist, by the Model Context Protocol
+    #[cfg(feature = "mcp")]
+    Mcp(mcp::Arguments),
 }
 
 #[derive(Subcommand)]
@@ -95,6 +101,8 @@ impl Command {
             Self::Doctor { suggest_map: true } => doctor::suggest_map().await?,
             Self::Grist(GristCommand::Init(arguments)) => init::run(arguments).await?,
             Self::Donations(DonationsCommand::Sync(arguments)) => sync::run(arguments).await?,
+            #[cfg(feature = "mcp")]
+            Self::Mcp(arguments) => return mcp::run(arguments).await,
         }
         Ok(ExitCode::SUCCESS)
     }

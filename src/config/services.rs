@@ -17,14 +17,19 @@ pub struct GristConfig {
 }
 
 impl GristConfig {
+    pub(crate) const DOCUMENT_ID: &str = "the id from the document's Settings page, not its URL";
+
+    pub(crate) fn document_id(text: &str) -> Option<String> {
+        let is_id = text.chars().all(|it| it.is_ascii_alphanumeric() || "-_~".contains(it));
+        (is_id && !text.is_empty()).then(|| text.into())
+    }
+
     pub(super) fn read(reader: &mut Reader) -> Self {
         let base_url = reader.require("GRIST_BASE_URL").url("GRIST_BASE_URL").unwrap_or_default();
-        let is_id = |id: &str| id.chars().all(|c| c.is_ascii_alphanumeric() || "-_~".contains(c));
-        let expected = "the id from the document's Settings page, not its URL";
         Self {
             base_url: base_url.trim_end_matches("/api").into(),
             document: (reader.require("GRIST_DOC_ID"))
-                .parsed("GRIST_DOC_ID", expected, |id| is_id(id).then(|| id.into()))
+                .parsed("GRIST_DOC_ID", Self::DOCUMENT_ID, Self::document_id)
                 .unwrap_or_default(),
             webhook_secret: reader.token("GRIST_WEBHOOK_SECRET"),
             schema_map: reader.text("PSSBOT_SCHEMA_MAP").map(PathBuf::from),

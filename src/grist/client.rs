@@ -12,7 +12,7 @@ use reqwest::multipart::{Form, Part};
 use reqwest::{Method, RequestBuilder, Response};
 use secrecy::{ExposeSecret, SecretString};
 use serde::Deserialize;
-use serde_json::Value as Json;
+use serde_json::{Map, Value as Json};
 use tokio::sync::{Semaphore, SemaphorePermit};
 use tokio::time::Instant;
 
@@ -31,7 +31,17 @@ const RETRIES: usize = 3;
 const LONGEST_QUEUE: Duration = Duration::from_secs(90);
 
 /// Column ids, each with the values that it may equal.
-pub type Filter = serde_json::Map<String, Json>;
+pub type Filter = Map<String, Json>;
+
+/// Which rows to read.
+#[cfg(feature = "mcp")]
+#[derive(Default)]
+pub(crate) struct Selection {
+    pub filter: Filter,
+    /// Column ids with commas between, each with a minus to sort downward.
+    pub sort: Option<String>,
+    pub limit: Option<usize>,
+}
 
 /// A connection to one document, as one account.
 #[derive(Clone)]
@@ -110,6 +120,16 @@ impl Client {
         } else {
             request = request.query(&[("filter", Json::Object(filter.clone()).to_string())]);
         }
+        let rows = self.read_rows(request, convert).await?;
+        tracing::info!(table, rows = rows.len(), "read from Grist");
+        Ok(rows)
+    }
+
+    async fn read_rows<T>(
+        &self,
+        request: RequestBuilder,
+        convert: impl Fn(RawRow) -> T,
+    ) -> Result<Vec<T>, GristError> {
         let read = |mut response: Response| {
             let mut stream = RowStream::default();
             let mut rows = Vec::new();
@@ -121,9 +141,7 @@ impl Client {
                 if stream.is_complete() { Ok(rows) } else { Err(unreadable()) }
             }
         };
-        let rows = self.exchange(|| request.try_clone(), true, read).await?;
-        tracing::info!(table, rows = rows.len(), "read from Grist");
-        Ok(rows)
+        self.exchange(|| request.try_clone(), true, read).await
     }
 
     /// Every table with its columns, in one call.
@@ -185,9 +203,17 @@ impl Client {
     }
 
     /// Stores a file, and returns its id. Grist drops it within the hour unless a cell names it.
-    pub(crate) async fn upload(&self, name: &str, content: Bytes) -> Result<i64, GristError> {
+    pub(crate) async fn upload(
+        &self,
+        name: &str,
+        kind: Option<&str>,
+        content: Bytes,
+    ) -> Result<i64, GristError> {
         let request = || {
-            let part = Part::stream(content.clone()).file_name(name.to_owned());
+            let mut part = Part::stream(content.clone()).file_name(name.to_owned());
+            if let Some(kind) = kind {
+                part = part.mime_str(kind).ok()?;
+            }
             let request = self.request(Method::POST, "attachments").timeout(UPLOAD_TIMEOUT);
             Some(request.multipart(Form::new().part("upload", part)))
         };
@@ -280,6 +306,44 @@ impl Client {
                 error => return Err(error),
             }
         }
+    }
+}
+
+#[cfg(feature = "mcp")]
+impl Client {
+    /// With at most this many calls in flight.
+    pub(crate) fn limited_to(self, calls: usize) -> Self {
+        Self { in_flight: Arc::new(Semaphore::new(calls)), ..self }
+    }
+
+    /// As [`Self::rows`], in an order and up to a limit.
+    pub(crate) async fn select<T>(
+        &self,
+        table: &str,
+        Selection { filter, sort, limit }: &Selection,
+        convert: impl Fn(RawRow) -> T,
+    ) -> Result<Vec<T>, GristError> {
+        let filter = (!filter.is_empty()).then(|| Json::Object(filter.clone()).to_string());
+        let limit = limit.map(|limit| limit.to_string());
+        let request = self.request(Method::GET, &format!("tables/{table}/records"));
+        let query = [("filter", &filter), ("sort", sort), ("limit", &limit)];
+        self.read_rows(request.query(&query), convert).await
+    }
+
+    /// Each row's values by name, as SQLite holds them. Grist only ever reads for this.
+    pub(crate) async fn sql(&self, statement: &str) -> Result<Vec<Map<String, Json>>, GristError> {
+        #[derive(Deserialize)]
+        struct Reply {
+            records: Vec<Row>,
+        }
+        #[derive(Deserialize)]
+        struct Row {
+            fields: Map<String, Json>,
+        }
+        let request =
+            self.request(Method::POST, "sql").json(&serde_json::json!({"sql": statement}));
+        let reply: Reply = parse(&self.send(request, true).await?)?;
+        Ok(reply.records.into_iter().map(|row| row.fields).collect())
     }
 }
 

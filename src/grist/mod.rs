@@ -9,6 +9,8 @@ mod site;
 mod wire;
 
 pub use cell::{Cell, Value};
+#[cfg(feature = "mcp")]
+pub(crate) use client::Selection;
 pub use client::{Client, Filter};
 pub use error::GristError;
 pub(crate) use site::{Site, Workspace};

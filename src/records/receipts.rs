@@ -15,7 +15,7 @@ impl Records {
 
     /// Returns an id for [`Self::with_receipt`].
     pub(crate) async fn upload(&self, name: &str, content: Bytes) -> Result<i64, GristError> {
-        self.grist.upload(name, content).await
+        self.grist.upload(name, None, content).await
     }
 
     /// The files that the row has stay on it.

@@ -9,6 +9,8 @@ pub mod demo;
 pub mod discord;
 pub mod faults;
 pub mod grist;
+#[cfg(feature = "mcp")]
+pub mod mcp;
 pub mod picture;
 pub mod process;
 pub mod running;

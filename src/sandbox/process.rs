@@ -36,10 +36,19 @@ impl BotProcess {
 
     /// Returns once it listens.
     pub async fn spawn(program: impl AsRef<OsStr>, settings: &Settings) -> Result<Self> {
+        Self::spawn_with(program, &[], settings).await
+    }
+
+    pub(super) async fn spawn_with(
+        program: impl AsRef<OsStr>,
+        arguments: &[&str],
+        settings: &Settings,
+    ) -> Result<Self> {
         let folder = tempfile::tempdir().map_err(Error::fault)?;
         let log = std::fs::File::create(folder.path().join("log")).map_err(Error::fault)?;
         let errors = log.try_clone().map_err(Error::fault)?;
         let child = command(program, settings, folder.path())
+            .args(arguments)
             .stdout(log)
             .stderr(errors)
             .spawn()

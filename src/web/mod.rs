@@ -13,7 +13,11 @@ use axum::http::StatusCode;
 use axum::routing::{get, post};
 use futures::future::BoxFuture;
 
+#[cfg(feature = "mcp")]
+pub(crate) use guard::{credentials, is_secret};
 pub use server::serve;
+#[cfg(feature = "mcp")]
+pub(crate) use server::serve_within;
 
 use crate::bot::{Bot, metrics};
 use crate::error::Error;

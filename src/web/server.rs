@@ -19,6 +19,16 @@ const BUFFER: usize = 16 * 1024;
 /// Serves until `stop`, and then lets the requests in hand finish. Each connection carries one
 /// request, so that no idle one holds a place.
 pub async fn serve(listener: TcpListener, router: Router, stop: CancellationToken) {
+    serve_within(LONGEST_CONNECTION, listener, router, stop).await;
+}
+
+/// The same, with another limit on a connection's time.
+pub(crate) async fn serve_within(
+    longest: Duration,
+    listener: TcpListener,
+    router: Router,
+    stop: CancellationToken,
+) {
     let places = Arc::new(Semaphore::new(MOST_CONNECTIONS as usize));
     let next = || async { (places.clone().acquire_owned().await, listener.accept().await) };
     while let Some((place, accepted)) = stop.run_until_cancelled(next()).await {
@@ -35,7 +45,7 @@ pub async fn serve(listener: TcpListener, router: Router, stop: CancellationToke
         let connection =
             http.serve_connection(TokioIo::new(stream), TowerToHyperService::new(router.clone()));
         tokio::spawn(async move {
-            tokio::time::timeout(LONGEST_CONNECTION, connection).await.ok();
+            tokio::time::timeout(longest, connection).await.ok();
             drop(place);
         });
     }

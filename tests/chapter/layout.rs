@@ -11,6 +11,7 @@ const IMPORT_ORDER: &[&[&str]] = &[
     &["main", "lib"],
     &["cli"],
     &["sandbox"],
+    &["mcp"],
     &["doctor"],
     &["setup"],
     &["app"],

@@ -32,6 +32,8 @@ mod layout;
 mod ledger;
 mod letters;
 mod manual;
+#[cfg(feature = "mcp")]
+mod mcp;
 mod members;
 mod odd_documents;
 mod orders;

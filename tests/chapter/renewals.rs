@@ -269,7 +269,7 @@ async fn arrears_warn_of_a_nameless_donation_and_of_someone_who_was_left_out() {
 
 #[tokio::test]
 async fn whoever_pays_just_before_the_letters_go_gets_none() {
-    let mut chapter = with_reminders("10").await;
+    let chapter = with_reminders("10").await;
     chapter.advance_to("2026-12-28T17:50:00Z").await;
     chapter.stage.collective.add(Charge::once(1, chapter.clock.now(), 2500, "Gil Amberlow"));
     chapter.advance_to("2026-12-28T18:00:00Z").await;

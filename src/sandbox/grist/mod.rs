@@ -20,6 +20,7 @@ mod routes;
 mod rows;
 mod rules;
 mod sharing;
+mod sql;
 mod store;
 mod tables;
 #[cfg(test)]

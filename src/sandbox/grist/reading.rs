@@ -1,6 +1,7 @@
 //! What one user may see of the document.
 
 use std::borrow::Cow;
+use std::cmp::Ordering;
 use std::collections::BTreeMap;
 
 use serde::Serialize;
@@ -21,6 +22,7 @@ pub type Filter = BTreeMap<String, Vec<Json>>;
 /// The query of `GET /records`.
 pub struct Selection {
     pub filter: Filter,
+    pub sort: Option<String>,
     pub limit: Option<usize>,
     pub with_hidden: bool,
 }
@@ -68,9 +70,12 @@ impl<'a> Reader<'a> {
     pub fn records(&self, table: &str, selection: &Selection) -> Outcome<Vec<u8>> {
         let table = self.table(table)?;
         let columns = self.readable_columns(table, selection.with_hidden);
-        let records = matching(self.document, table, &selection.filter).map_err(|refusal| {
+        let mut records = matching(self.document, table, &selection.filter).map_err(|refusal| {
             Refusal::bad_request(format!("Error manipulating data: {refusal}"))
         })?;
+        for key in selection.sort.iter().flat_map(|sort| sort.rsplit(',')) {
+            sort(&mut records, table, key)?;
+        }
         let verdict = self.verdict(table, None);
         let is_rules = [RESOURCES, RULES].contains(&table.id.as_str());
         let is_withheld = is_rules && self.user.role != Role::Owners;
@@ -86,6 +91,13 @@ impl<'a> Reader<'a> {
         }
         body.extend(b"]}");
         Ok(body)
+    }
+
+    pub fn sees_everything(&self) -> bool {
+        self.document.tables().iter().all(|table| {
+            let columns = table.columns.iter().map(Some).chain([None]);
+            columns.into_iter().all(|column| self.verdict(table, column).always_allows())
+        })
     }
 
     fn table(&self, id: &str) -> Outcome<&'a Table> {
@@ -128,6 +140,22 @@ fn row<'a>(record: Record<'a>, columns: &[(&'a Column, Verdict)]) -> Row<'a> {
         row.fields.insert(&column.id, cell);
     }
     row
+}
+
+/// Numbers come first, then empty cells, and then text, whatever its case.
+fn sort(records: &mut [Record], table: &Table, key: &str) -> Outcome<()> {
+    let id = key.trim_start_matches('-');
+    let unknown = |_| Refusal::internal(format!("unknown key {id}"));
+    let column = if id == "id" { None } else { Some(table.column(id).map_err(unknown)?) };
+    let place = |record: &Record| {
+        let cell = column.map_or(Cow::Owned(record.id.into()), |column| record.cell(column));
+        (cell.as_str().map(str::to_lowercase), cell.as_f64().unwrap_or(f64::INFINITY))
+    };
+    records.sort_by(|left, right| {
+        let order = place(left).partial_cmp(&place(right)).unwrap_or(Ordering::Equal);
+        if key.starts_with('-') { order.reverse() } else { order }
+    });
+    Ok(())
 }
 
 /// A row's cells, whatever the rules say.

@@ -18,7 +18,7 @@ use super::actions::Edit;
 use super::reading::{Reader, Selection};
 use super::refusal::{Outcome, Refusal};
 use super::sharing::{self, Role, User};
-use super::{FakeGrist, KeyHolder, Service, attachments, gate};
+use super::{FakeGrist, KeyHolder, Service, attachments, gate, sql};
 
 const MAX_BODY: usize = 1024 * 1024;
 
@@ -35,6 +35,7 @@ pub fn router(service: Arc<Service>) -> Router {
         .route("/apply", post(apply))
         .route("/attachments", post(attachments::upload).layer(DefaultBodyLimit::disable()))
         .route("/attachments/{id}/download", get(attachments::download))
+        .route("/sql", post(run_sql))
         .route("/states", get(states))
         .route("/tables", get(tables))
         .route("/tables/{table}/columns", get(columns))
@@ -126,6 +127,15 @@ async fn apply(service: Shared, user: Caller, body: Body) -> Reply {
     .into())
 }
 
+async fn run_sql(service: Shared, user: Caller, body: Body) -> Reply {
+    let body: Json = parse(body)?;
+    let document = service.document.lock();
+    if !Reader::new(&document, *user)?.sees_everything() {
+        return Err(Refusal::forbidden("insufficient document access"));
+    }
+    Ok(sql::run(&document, body["sql"].as_str().unwrap_or_default())?.into())
+}
+
 async fn states(service: Shared) -> Reply {
     Ok(json!({"states": service.document.lock().states().collect::<Vec<_>>()}).into())
 }
@@ -151,6 +161,7 @@ async fn records(
     let filter = query.get("filter").map(|filter| serde_json::from_str(filter)).transpose();
     let selection = Selection {
         filter: filter.map_err(Refusal::bad_request)?.unwrap_or_default(),
+        sort: query.get("sort").cloned(),
         limit: query.get("limit").and_then(|limit| limit.parse().ok()).filter(|limit| *limit > 0),
         with_hidden: is_set(&query, "hidden"),
     };

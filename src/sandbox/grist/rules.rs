@@ -69,6 +69,11 @@ impl Verdict<'_> {
         deciding.is_some_and(|(_, grants)| !grants)
     }
 
+    pub fn always_allows(&self) -> bool {
+        let deciding = self.0.iter().find(|(needs_set, grants)| !grants || needs_set.is_empty());
+        deciding.is_none_or(|(_, grants)| *grants)
+    }
+
     pub fn allows(&self, record: Option<Record>) -> bool {
         self.allows_writing(record, &Fields::new())
     }

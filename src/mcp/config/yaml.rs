@@ -1,0 +1,91 @@
+//! YAML as a tree that knows its lines. Every scalar stays text, so a token of digits keeps them.
+
+use std::collections::HashMap;
+use std::rc::Rc;
+
+use saphyr_parser::{Event, Parser, ScalarStyle, ScanError, Span, StrInput};
+
+const DEEPEST: usize = 16;
+
+#[derive(Clone)]
+pub struct Node {
+    pub line: usize,
+    pub content: Content,
+}
+
+/// Shared, so that an alias copies nothing.
+#[derive(Clone)]
+pub enum Content {
+    Empty,
+    Text(String),
+    List(Rc<[Node]>),
+    /// With any key that is repeated.
+    Map(Rc<[(Node, Node)]>),
+}
+
+/// The error is a line and what is wrong there. It never quotes the text, which may hold a secret.
+pub fn parse(text: &str) -> Result<Node, (usize, String)> {
+    let mut tree = Tree { events: Parser::new_from_str(text), anchors: HashMap::new() };
+    tree.only_document().map_err(|error| (error.marker().line(), error.info().into()))
+}
+
+struct Tree<'a> {
+    events: Parser<'a, StrInput<'a>>,
+    anchors: HashMap<usize, Node>,
+}
+
+impl<'a> Tree<'a> {
+    fn only_document(&mut self) -> Result<Node, ScanError> {
+        let root = self.node(0)?.unwrap_or(Node { line: 1, content: Content::Empty });
+        match self.node(0)? {
+            None | Some(Node { content: Content::Empty, .. }) => Ok(root),
+            Some(second) => Err(ScanError::new_str(
+                saphyr_parser::Marker::new(0, second.line, 0),
+                "a second document begins after ---",
+            )),
+        }
+    }
+
+    fn next_event(&mut self) -> Result<Option<(Event<'a>, Span)>, ScanError> {
+        self.events.next_event().transpose()
+    }
+
+    /// `None` at the end of a list, a map or the text.
+    fn node(&mut self, depth: usize) -> Result<Option<Node>, ScanError> {
+        while let Some((event, span)) = self.next_event()? {
+            if depth > DEEPEST {
+                return Err(ScanError::new_str(span.start, "this is nested too deeply"));
+            }
+            let (content, anchor) = match event {
+                Event::SequenceEnd | Event::MappingEnd | Event::StreamEnd => break,
+                Event::Alias(anchor) => {
+                    let unknown =
+                        || ScanError::new_str(span.start, "this alias is inside its anchor");
+                    return self.anchors.get(&anchor).cloned().ok_or_else(unknown).map(Some);
+                }
+                Event::Scalar(text, style, anchor, _) => {
+                    let is_empty =
+                        style == ScalarStyle::Plain && ["", "~", "null"].contains(&&*text);
+                    (if is_empty { Content::Empty } else { Content::Text(text.into()) }, anchor)
+                }
+                Event::SequenceStart(anchor, _) => {
+                    (Content::List(self.items(depth)?.into()), anchor)
+                }
+                Event::MappingStart(anchor, _) => {
+                    let mut items = self.items(depth)?.into_iter();
+                    let pairs = std::iter::from_fn(|| items.next().zip(items.next()));
+                    (Content::Map(pairs.collect()), anchor)
+                }
+                _ => continue,
+            };
+            let node = Node { line: span.start.line(), content };
+            self.anchors.insert(anchor, node.clone());
+            return Ok(Some(node));
+        }
+        Ok(None)
+    }
+
+    fn items(&mut self, depth: usize) -> Result<Vec<Node>, ScanError> {
+        std::iter::from_fn(|| self.node(depth + 1).transpose()).collect()
+    }
+}

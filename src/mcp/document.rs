@@ -1,0 +1,76 @@
+//! The calls that the tools make to one Grist document.
+
+use std::collections::BTreeMap;
+use std::time::Duration;
+
+use serde_json::Value as Json;
+
+use super::Config;
+use super::refusal::{Outcome, Refusal};
+use super::scope::is_id;
+use super::table::{Column, Table};
+use crate::error::Result;
+use crate::grist::{Client, GristError};
+
+/// Grist takes ten at once for a document, and the bot needs its share.
+const MOST_IN_FLIGHT: usize = 4;
+const LONGEST_WAIT_FOR_A_WRITE: Duration = Duration::from_secs(20);
+
+pub struct Document {
+    pub grist: Client,
+}
+
+impl Document {
+    /// By name. Two names for one document share its limit on calls.
+    pub fn all(config: &Config) -> Result<BTreeMap<String, Self>> {
+        let http = crate::http::client()?;
+        let mut clients = BTreeMap::new();
+        let mut documents = BTreeMap::new();
+        for (name, source) in &config.documents {
+            let connect = || {
+                Client::new(http.clone(), &source.base_url, &source.id, source.key.clone())
+                    .limited_to(MOST_IN_FLIGHT)
+            };
+            let client = clients.entry((&source.base_url, &source.id)).or_insert_with(connect);
+            documents.insert(name.clone(), Self { grist: client.with_key(source.key.clone()) });
+        }
+        Ok(documents)
+    }
+
+    /// Every table that the key can see, in one call.
+    pub async fn tables(&self) -> Outcome<Vec<Table>> {
+        let reply = self.grist.get("tables?expand=column").await?;
+        let table = |entry: &Json| {
+            let id = entry["id"].as_str().filter(|id| is_id(id))?;
+            Some(table_from(id, &entry["columns"], true))
+        };
+        Ok(reply["tables"].as_array().into_iter().flatten().filter_map(table).collect())
+    }
+
+    pub async fn table(&self, id: &str, is_readable: bool) -> Outcome<Table> {
+        match self.grist.get(&format!("tables/{id}/columns")).await {
+            Ok(reply) => Ok(table_from(id, &reply["columns"], is_readable)),
+            Err(GristError::Refused { status: 404, reason }) if reason.contains("Table") => {
+                Err(Refusal(format!(
+                    "There is no table “{id}” that this document's key can see. Use a table's id, with its capitals, as list_tables gives it."
+                )))
+            }
+            Err(error) => Err(error.into()),
+        }
+    }
+
+    /// Stores all the actions or none, and returns each one's result. It is never sent twice.
+    pub async fn apply(&self, actions: &[Json]) -> Outcome<Vec<Json>> {
+        let outcome = self.grist.apply(actions).await;
+        if matches!(outcome, Err(GristError::NoAnswer(_))) {
+            // Grist may still be at it, and the caller's next read should see how it ended.
+            tokio::time::timeout(LONGEST_WAIT_FOR_A_WRITE, self.grist.finish_writes()).await.ok();
+        }
+        outcome.map(|applied| applied.ret_values).map_err(Refusal::of_write)
+    }
+}
+
+fn table_from(id: &str, columns: &Json, is_readable: bool) -> Table {
+    let columns = columns.as_array().into_iter().flatten().filter_map(Column::parse);
+    Table { id: id.into(), columns: columns.collect(), is_readable }
+}

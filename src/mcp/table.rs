@@ -1,0 +1,116 @@
+//! A table's columns, as far as the document's key may see them.
+
+use chrono_tz::Tz;
+use serde_json::Value as Json;
+
+use super::refusal::{Outcome, refuse};
+
+pub struct Table {
+    pub id: String,
+    pub columns: Vec<Column>,
+    /// Whether the caller may read it, and so be told its columns.
+    pub is_readable: bool,
+}
+
+pub struct Column {
+    pub id: String,
+    pub label: String,
+    pub description: String,
+    pub kind: Kind,
+    /// As Grist writes it, such as `Ref:People`.
+    pub type_name: String,
+    /// Computed, or else one that only fills new rows.
+    pub formula: String,
+    pub is_computed: bool,
+    pub choices: Vec<String>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Kind {
+    Any,
+    Text,
+    Numeric,
+    Int,
+    Bool,
+    Date,
+    DateTime(Tz),
+    Choice,
+    ChoiceList,
+    Ref,
+    RefList,
+    Attachments,
+}
+
+impl Kind {
+    /// Reads a type as Grist writes it.
+    pub fn named(type_name: &str) -> Option<Self> {
+        Some(match type_name.split_once(':').unwrap_or((type_name, "")) {
+            ("Any", "") => Self::Any,
+            ("Text", "") => Self::Text,
+            ("Numeric", "") => Self::Numeric,
+            ("Int", "") => Self::Int,
+            ("Bool", "") => Self::Bool,
+            ("Date", "") => Self::Date,
+            ("DateTime", zone) => Self::DateTime(zone.parse().unwrap_or(Tz::UTC)),
+            ("Choice", "") => Self::Choice,
+            ("ChoiceList", "") => Self::ChoiceList,
+            ("Ref", _) => Self::Ref,
+            ("RefList", _) => Self::RefList,
+            ("Attachments", "") => Self::Attachments,
+            _ => return None,
+        })
+    }
+
+    pub fn is_list(self) -> bool {
+        matches!(self, Self::ChoiceList | Self::RefList | Self::Attachments)
+    }
+}
+
+impl Column {
+    /// From an entry of `GET /columns`.
+    pub fn parse(column: &Json) -> Option<Self> {
+        let fields = &column["fields"];
+        let text = |name: &str| fields[name].as_str().unwrap_or_default().to_owned();
+        let kind = Kind::named(&text("type")).unwrap_or(Kind::Any);
+        let options: Json = serde_json::from_str(&text("widgetOptions")).unwrap_or_default();
+        // A column keeps its choices when it gets another type.
+        let choices = options["choices"].as_array();
+        let choices = choices.filter(|_| matches!(kind, Kind::Choice | Kind::ChoiceList));
+        Some(Self {
+            id: column["id"].as_str().filter(|id| !id.is_empty())?.into(),
+            label: text("label"),
+            description: text("description"),
+            kind,
+            type_name: text("type"),
+            // Grist keeps an empty column as a formula column with no formula.
+            is_computed: fields["isFormula"] == true && !text("formula").is_empty(),
+            formula: text("formula"),
+            choices: choices
+                .into_iter()
+                .flatten()
+                .filter_map(|it| Some(it.as_str()?.into()))
+                .collect(),
+        })
+    }
+
+    /// The table that it refers to.
+    pub fn target(&self) -> Option<&str> {
+        let (_, target) = self.type_name.split_once(':')?;
+        matches!(self.kind, Kind::Ref | Kind::RefList).then_some(target)
+    }
+}
+
+impl Table {
+    /// Grist would filter by a column that its rules hide, so every name must pass through here.
+    pub fn column(&self, id: &str) -> Outcome<&Column> {
+        if let Some(column) = self.columns.iter().find(|column| column.id == id) {
+            return Ok(column);
+        }
+        let missing = format!("{} has no column “{id}” that this document's key can see.", self.id);
+        if !self.is_readable {
+            refuse!("{missing} Ask the user for the column's id, which may differ from its label.");
+        }
+        let ids = Vec::from_iter(self.columns.iter().map(|column| column.id.as_str()));
+        refuse!("{missing} Use one of these ids: {}.", ids.join(", "))
+    }
+}

@@ -1,0 +1,233 @@
+//! The tools. Each declares what it needs, and [`Declared::call`] checks that before it runs.
+
+mod attachments;
+mod browse;
+mod columns;
+mod filter;
+mod query;
+mod rows;
+mod sql;
+
+use std::collections::BTreeMap;
+use std::sync::LazyLock;
+
+use futures::future::BoxFuture;
+use rmcp::model::{self, JsonObject, ToolAnnotations};
+use rmcp::schemars::JsonSchema;
+use rmcp::schemars::generate::SchemaSettings;
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use serde_json::{Value as Json, json};
+
+use super::document::Document;
+use super::refusal::{Outcome, Refusal, refuse};
+use super::scope::{Permission, Tables, Token, is_id};
+use super::table::Table;
+
+pub static TOOLS: LazyLock<[Declared; 13]> = LazyLock::new(|| {
+    [
+        Declared::of::<browse::ListDocuments>(),
+        Declared::of::<browse::ListTables>(),
+        Declared::of::<browse::DescribeTable>(),
+        Declared::of::<query::GetRecords>(),
+        Declared::of::<sql::SqlQuery>(),
+        Declared::of::<rows::AddRecords>(),
+        Declared::of::<rows::UpdateRecords>(),
+        Declared::of::<rows::DeleteRecords>(),
+        Declared::of::<attachments::UploadAttachment>(),
+        Declared::of::<columns::CreateTable>(),
+        Declared::of::<columns::AddColumn>(),
+        Declared::of::<columns::ModifyColumn>(),
+        Declared::of::<columns::DeleteColumn>(),
+    ]
+});
+
+/// A tool is the type of its arguments, less the `document` and `table` that [`Needs`] adds.
+trait Tool: DeserializeOwned + JsonSchema + Send + 'static {
+    const NAME: &str;
+    const DESCRIPTION: &str;
+    const NEEDS: Needs;
+    const EFFECT: Effect;
+    type Answer: Serialize + JsonSchema;
+
+    /// Returns the answer, and how many rows it read or wrote.
+    fn run(self, place: Place) -> impl Future<Output = Outcome<(Self::Answer, usize)>> + Send;
+}
+
+#[derive(Clone, Copy)]
+enum Needs {
+    Nothing,
+    /// The permission on any table of `document`.
+    Document(Permission),
+    /// The permission on all of `document`.
+    EveryTable(Permission),
+    /// The permission on `table` of `document`.
+    Table(Permission),
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Effect {
+    Reads,
+    Adds,
+    Overwrites,
+}
+
+/// Who calls, and what they have been found to be allowed to work on.
+#[derive(Clone, Copy)]
+struct Place<'a> {
+    token: &'a Token,
+    documents: &'a BTreeMap<String, Document>,
+    /// Each is empty for a tool that takes none.
+    document_name: &'a str,
+    table_id: &'a str,
+}
+
+impl<'a> Place<'a> {
+    fn document(self) -> Outcome<&'a Document> {
+        let document = self.documents.get(self.document_name);
+        document.ok_or_else(|| Refusal("This needs `document`.".into()))
+    }
+
+    fn may_read(self, table: &str) -> bool {
+        self.token.may(self.document_name, Permission::Read, table)
+    }
+
+    async fn table(self) -> Outcome<Table> {
+        self.document()?.table(self.table_id, self.may_read(self.table_id)).await
+    }
+}
+
+type Run = for<'a> fn(JsonObject, Place<'a>) -> BoxFuture<'a, Outcome<(Json, usize)>>;
+
+pub struct Declared {
+    pub name: &'static str,
+    needs: Needs,
+    listing: model::Tool,
+    run: Run,
+}
+
+impl Declared {
+    fn of<T: Tool>() -> Self {
+        let hints = ToolAnnotations::new()
+            .read_only(T::EFFECT == Effect::Reads)
+            .destructive(T::EFFECT == Effect::Overwrites)
+            .open_world(false);
+        let listing = model::Tool::new(T::NAME, T::DESCRIPTION, schema_of::<T>())
+            .with_raw_output_schema(schema_of::<T::Answer>().into())
+            .with_annotations(hints);
+        let run: Run = |arguments, place| Box::pin(run::<T>(arguments, place));
+        Self { name: T::NAME, needs: T::NEEDS, listing, run }
+    }
+
+    /// The documents in which the token may use it.
+    fn documents<'a>(&self, token: &'a Token) -> Vec<&'a str> {
+        let is_allowed = |document: &&str| match self.needs {
+            Needs::Nothing => true,
+            Needs::Document(permission) | Needs::Table(permission) => {
+                token.tables(document, permission).is_some()
+            }
+            Needs::EveryTable(permission) => {
+                token.tables(document, permission) == Some(Tables::All)
+            }
+        };
+        token.documents().into_iter().filter(is_allowed).collect()
+    }
+
+    /// `None` if the token may use it nowhere.
+    pub fn listing_for(&self, token: &Token) -> Option<model::Tool> {
+        let documents = self.documents(token);
+        if documents.is_empty() {
+            return None;
+        }
+        let mut schema = Json::Object((*self.listing.input_schema).clone());
+        let mut required = Vec::new();
+        if !matches!(self.needs, Needs::Nothing) {
+            schema["properties"]["document"] = json!({"type": "string", "enum": documents});
+            required.push(json!("document"));
+        }
+        if matches!(self.needs, Needs::Table(_)) {
+            schema["properties"]["table"] =
+                json!({"type": "string", "description": "The table's id, such as People"});
+            required.push(json!("table"));
+        }
+        required.extend(schema["required"].as_array().into_iter().flatten().cloned());
+        schema["required"] = required.into();
+        let mut listing = self.listing.clone();
+        listing.input_schema = model::object(schema).into();
+        Some(listing)
+    }
+
+    pub async fn call(
+        &self,
+        token: &Token,
+        documents: &BTreeMap<String, Document>,
+        mut arguments: JsonObject,
+    ) -> Outcome<(Json, usize)> {
+        let (document, table) = self.authorize(token, &mut arguments)?;
+        let place = Place { token, documents, document_name: &document, table_id: &table };
+        (self.run)(arguments, place).await
+    }
+
+    /// Takes `document` and `table` out of the arguments, if the token may use them.
+    fn authorize(&self, token: &Token, arguments: &mut JsonObject) -> Outcome<(String, String)> {
+        let allowed = self.documents(token);
+        let (permission, extent) = match self.needs {
+            Needs::Nothing => return Ok(Default::default()),
+            Needs::EveryTable(permission) | Needs::Table(permission @ Permission::Schema) => {
+                (permission, " with no limit to some tables")
+            }
+            Needs::Document(permission) | Needs::Table(permission) => (permission, ""),
+        };
+        let needs = format!("{} needs the `{permission}` permission{extent}", self.name);
+        if allowed.is_empty() {
+            refuse!("{needs}, which this token lacks. list_documents shows what it has.");
+        }
+        let document = take_text(arguments, "document")?;
+        if !allowed.contains(&document.as_str()) {
+            refuse!("{needs}, and this token has that only in: {}.", allowed.join(", "));
+        }
+        if !matches!(self.needs, Needs::Table(_)) {
+            return Ok((document, String::new()));
+        }
+        let table = take_text(arguments, "table")?;
+        if let Some(Tables::Only(tables)) = token.tables(&document, permission)
+            && !tables.contains(table.as_str())
+        {
+            let tables = Vec::from_iter(tables).join(", ");
+            refuse!("{needs}, and this token has that only for these tables: {tables}.");
+        }
+        if !is_id(&table) {
+            refuse!(
+                "`table` must be a table's id, such as People: letters, digits and underscores. Grist's own tables are out of reach."
+            );
+        }
+        Ok((document, table))
+    }
+}
+
+fn take_text(arguments: &mut JsonObject, name: &str) -> Outcome<String> {
+    match arguments.remove(name) {
+        Some(Json::String(text)) => Ok(text),
+        _ => refuse!("Give `{name}`, as a string."),
+    }
+}
+
+async fn run<T: Tool>(arguments: JsonObject, place: Place<'_>) -> Outcome<(Json, usize)> {
+    let tool: T = serde_path_to_error::deserialize(Json::Object(arguments)).map_err(|error| {
+        Refusal(format!("The arguments do not fit {}'s schema: {error}.", T::NAME))
+    })?;
+    let (answer, rows) = tool.run(place).await?;
+    Ok((json!(answer), rows))
+}
+
+/// In one piece, since some clients cannot follow a `$ref`.
+fn schema_of<T: JsonSchema>() -> JsonObject {
+    let settings = SchemaSettings::draft2020_12().with(|settings| {
+        settings.inline_subschemas = true;
+        settings.meta_schema = None;
+    });
+    let mut schema = model::object(settings.into_generator().into_root_schema_for::<T>().into());
+    schema.remove("title");
+    schema.entry("properties").or_insert(json!({}));
+    schema
+}

@@ -1,0 +1,103 @@
+//! `sql_query`.
+
+use std::collections::{HashMap, HashSet};
+
+use rmcp::model::JsonObject;
+use rmcp::schemars::{self, JsonSchema};
+use serde::Deserialize;
+use serde_json::{Value as Json, json};
+
+use super::query::{MOST_ROWS, Records};
+use super::{Effect, Needs, Place, Tool};
+use crate::grist::GristError;
+use crate::mcp::cells::to_plain;
+use crate::mcp::refusal::{Outcome, refuse};
+use crate::mcp::scope::Permission;
+use crate::mcp::table::{Kind, Table};
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct SqlQuery {
+    /// One SELECT statement, in SQLite's dialect.
+    query: String,
+}
+
+impl Tool for SqlQuery {
+    const NAME: &str = "sql_query";
+    const DESCRIPTION: &str = "Run one SQLite SELECT over a document's tables, for counts, sums and \
+        joins. Inside the query dates are Unix seconds and lists are JSON text, so write \
+        date(column, 'unixepoch') and json_each(column). In the result, a column that keeps its \
+        own id is converted as in get_records. It gives at most 1000 rows. Grist refuses it if \
+        its access rules hide anything from this document's key; use get_records then.";
+    const NEEDS: Needs = Needs::EveryTable(Permission::Read);
+    const EFFECT: Effect = Effect::Reads;
+    type Answer = Records;
+
+    async fn run(self, place: Place<'_>) -> Outcome<(Records, usize)> {
+        let query = self.query.trim_end_matches(|it: char| it == ';' || it.is_whitespace());
+        let words = words_of(query);
+        if words.iter().any(|word| word.starts_with("_grist")) {
+            refuse!("Grist's own tables are out of reach. Use list_tables and describe_table.");
+        }
+        // As a subquery it can only be a SELECT, and Grist runs nothing after the first statement.
+        let statement = format!("SELECT * FROM (\n{query}\n) LIMIT {}", MOST_ROWS + 1);
+        let document = place.document()?;
+        let (rows, tables) = tokio::join!(document.grist.sql(&statement), document.tables());
+        let rows = match rows {
+            Err(GristError::Refused { status: 403, .. }) => refuse!(
+                "Grist allows no SQL to this document's key, since its access rules hide something from it. Use get_records."
+            ),
+            Err(GristError::Refused { status: 400, reason }) => refuse!(
+                "Grist refused the query: {reason}. It must be one SELECT, which only reads, and must end within a second or so. describe_table gives the columns' ids."
+            ),
+            rows => rows?,
+        };
+        let kinds = kinds_by_name(&tables?, &words);
+        let plain = |row: JsonObject| {
+            let cell = |(name, cell): (String, Json)| {
+                let kind = kinds.get(&name.to_lowercase()).copied().flatten();
+                (name, from_sqlite(kind.unwrap_or(Kind::Any), cell))
+            };
+            row.into_iter().map(cell).collect()
+        };
+        let rest = |next| {
+            format!(
+                "For the rest, give the query an ORDER BY, and LIMIT {MOST_ROWS} OFFSET {next}."
+            )
+        };
+        Ok(Records::cut(rows.into_iter().map(plain), 0, MOST_ROWS, rest))
+    }
+}
+
+/// In lower case. SQLite has no way to spell a name but with its letters.
+fn words_of(query: &str) -> Vec<String> {
+    let words = query.split(|it: char| !it.is_ascii_alphanumeric() && it != '_');
+    words.filter(|word| !word.is_empty()).map(str::to_lowercase).collect()
+}
+
+/// A result has no types, so this goes by the columns of the tables that the query names. `None`
+/// is for a name that could mean two things.
+fn kinds_by_name(tables: &[Table], words: &[String]) -> HashMap<String, Option<Kind>> {
+    let named: HashSet<&String> = words.iter().collect();
+    let mut kinds = HashMap::new();
+    let tables = tables.iter().filter(|table| named.contains(&table.id.to_lowercase()));
+    for column in tables.flat_map(|table| &table.columns) {
+        let kind = kinds.entry(column.id.to_lowercase()).or_insert(Some(column.kind));
+        *kind = kind.filter(|kind| *kind == column.kind);
+    }
+    for alias in words.windows(2).filter(|pair| pair[0] == "as").map(|pair| &pair[1]) {
+        kinds.remove(alias);
+    }
+    kinds
+}
+
+fn from_sqlite(kind: Kind, cell: Json) -> Json {
+    match (kind, cell) {
+        (_, Json::Object(_)) => json!({"error": "SQL cannot show this value; get_records can"}),
+        (Kind::Bool, cell) if cell == 0 || cell == 1 => (cell == 1).into(),
+        (kind, Json::String(text)) if kind.is_list() => {
+            serde_json::from_str::<Vec<Json>>(&text).map_or(text.into(), Json::from)
+        }
+        (kind, cell) => to_plain(kind, cell),
+    }
+}

@@ -1,0 +1,84 @@
+//! `--check`, `--new-token` and `--stdio`, with no other setting.
+
+use pssbot::config::Settings;
+use pssbot::sandbox::mcp::config_file;
+
+use super::Desk;
+use crate::command_line::pssbot;
+use crate::support::prelude::*;
+
+async fn mcp(options: &str, input: &str) -> (i32, String) {
+    pssbot(&Settings::new(), &format!("mcp {options}"), input).await
+}
+
+#[tokio::test]
+async fn the_check_warns_of_an_owners_key_and_of_addresses_and_fails_on_what_cannot_work() {
+    let chapter = Chapter::prepare().await;
+    let check = async |document: &_, table: &str| {
+        let scope = json!([{"document": "restricted", "permissions": ["read"], "tables": [table]}]);
+        let file = config_file(document, &[("one", scope)]).unwrap();
+        mcp(&format!("--check --config {}", file.path().display()), "").await
+    };
+    let mut document = chapter.stage.document.clone();
+    let (code, said) = check(&document, "People").await;
+    let (owned, restricted) = said.split_once("\nrestricted\n").unwrap();
+    assert_says!(owned, "The key is an owner's", "People.initial_email_address");
+    assert!(code == 0 && !restricted.contains("warn") && !said.contains('@'), "{said}");
+
+    chapter.by_hand(json!([["UpdateRecord", "Events", 1, {"notes": "Ask kit@example.org"}]])).await;
+    let (code, said) = check(&document, "people").await;
+    let restricted = said.split_once("\nrestricted\n").unwrap().1;
+    assert_says!(
+        restricted,
+        "addresses, in Events.notes.",
+        "FAIL  The token one names the table people"
+    );
+    assert_eq!(code, 1);
+
+    document.bot.key = "wrong".into();
+    let (code, said) = check(&document, "People").await;
+    assert!(code == 1 && said.contains("correct this document's api_key"), "{said}");
+}
+
+#[tokio::test]
+async fn a_new_token_is_long_and_new_and_a_bad_file_needs_the_admin() {
+    let (first, second) = (mcp("--new-token", "").await, mcp("--new-token", "").await);
+    assert!(first.0 == 0 && first.1.trim().len() == 64 && first != second);
+    let example = concat!(env!("CARGO_MANIFEST_DIR"), "/deploy/mcp.example.yaml");
+    let (code, said) = mcp(&format!("--config {example}"), "").await;
+    assert_says!(
+        said,
+        "mcp.example.yaml line 6: the variable GRIST_BASE_URL is not set",
+        "TREASURER_TOKEN"
+    );
+    assert_eq!(code, 78);
+    assert_eq!(mcp("--config nowhere.yaml", "").await.0, 78);
+    assert_eq!(mcp(&format!("--config {example} --stdio"), "").await.0, 2);
+}
+
+#[tokio::test]
+async fn stdio_serves_the_named_scope_outlives_a_huge_line_and_ends_with_its_input() {
+    let desk = Desk::on_the_stand_in(&[(
+        "writer",
+        json!([{"document": "owned", "permissions": ["write"]}]),
+    )])
+    .await;
+    let options = format!("--config {} --stdio --token", desk.server.config.path().display());
+    let hello = json!({"protocolVersion": "2025-06-18", "capabilities": {}, "clientInfo": {"name": "a", "version": "1"}});
+    let huge = json!({"name": "upload_attachment", "arguments": {"content_base64": "A".repeat(15_000_000)}});
+    let input = [
+        json!({"jsonrpc": "2.0", "id": 1, "method": "initialize", "params": hello}),
+        json!({"jsonrpc": "2.0", "method": "notifications/initialized"}),
+        json!({"jsonrpc": "2.0", "id": 2, "method": "tools/call", "params": huge}),
+        json!({"jsonrpc": "2.0", "id": 3, "method": "tools/call", "params": {"name": "list_tables"}}),
+    ];
+    let (code, said) =
+        mcp(&format!("{options} writer"), &input.map(|it| format!("{it}\n")).concat()).await;
+    assert_says!(said, "list_tables needs the `read` permission", "\"error\"");
+    assert!(code == 0 && !said.contains("tool=upload_attachment"), "{said}");
+    assert_eq!(mcp(&format!("{options} writer"), "").await, (0, String::new()));
+    assert_eq!(
+        mcp(&format!("{options} x"), "").await,
+        (78, "--token takes a token's name: all, writer.\n".into())
+    );
+}
