@@ -6,7 +6,7 @@ documents:
     url: "${GRIST_BASE_URL}"
     doc_id: "${GRIST_DOC_ID}"
     # A restricted account's key: what an assistant reads goes to its provider.
-    api_key: "${ASSISTANT_GRIST_KEY}"
+    api_key: "${GRIST_API_KEY}"
 
 # One for each client. `pssbot mcp --new-token` makes one.
 tokens:

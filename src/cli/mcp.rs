@@ -11,14 +11,14 @@ use super::service::{start_logging, stop_on_signal};
 use crate::app::keep_trimmed;
 use crate::config::from_environment;
 use crate::error::Result;
-use crate::mcp::{Config, check, new_token, serve_http, serve_stdio};
+use crate::mcp::{Config, Transport, check, new_token, serve_http, serve_stdio};
 
 #[derive(clap::Args)]
 pub struct Arguments {
     /// The YAML file with the documents and the tokens
     #[arg(long, value_name = "FILE", required_unless_present = "new_token")]
     config: Option<PathBuf>,
-    /// Where to serve HTTP, at /mcp
+    /// The IP address and port on which to serve HTTP, at /mcp
     #[arg(long, value_name = "ADDRESS", default_value = "127.0.0.1:3000")]
     listen: SocketAddr,
     /// Serve one local client on standard input and output instead
@@ -40,7 +40,8 @@ pub async fn run(arguments: Arguments) -> Result<ExitCode> {
         println!("{}", new_token()?);
         return Ok(ExitCode::SUCCESS);
     };
-    let config = Config::read(&path, &from_environment()?)?;
+    let transport = if arguments.stdio { Transport::Stdio } else { Transport::Http };
+    let config = Config::read(&path, &from_environment()?, transport)?;
     if arguments.check {
         let report = check(&config).await?;
         println!("{}", report.lines.join("\n"));

@@ -6,11 +6,13 @@ use serde_json::Value as Json;
 
 use super::Config;
 use super::document::Document;
-use super::refusal::{Outcome, Refusal};
+use super::refusal::{Refusal, ToolResult};
+use super::scope::Permission;
 use super::table::Table;
+use crate::discord::text::count;
 use crate::domain::masking::emails_in;
 use crate::error::Result;
-use crate::grist::{RawRow, Selection};
+use crate::grist::{GristError, RawRow, Selection};
 use crate::records::schema::ADDRESS_COLUMNS;
 
 /// Of each table, this many of the newest rows are searched for addresses.
@@ -23,13 +25,17 @@ pub struct Report {
 }
 
 impl Report {
-    fn add(&mut self, verdict: &str, text: impl AsRef<str>) {
-        self.lines.push(format!("  {verdict:<5} {}", text.as_ref()));
+    fn ok(&mut self, text: impl AsRef<str>) {
+        self.lines.push(format!("  ok    {}", text.as_ref()));
+    }
+
+    fn warn(&mut self, text: impl AsRef<str>) {
+        self.lines.push(format!("  warn  {}", text.as_ref()));
     }
 
     fn fail(&mut self, text: impl AsRef<str>) {
         self.has_failures = true;
-        self.add("FAIL", text);
+        self.lines.push(format!("  FAIL  {}", text.as_ref()));
     }
 }
 
@@ -43,7 +49,7 @@ pub async fn check(config: &Config) -> Result<Report> {
     }
     let warnings = config.warnings();
     report.lines.extend((!warnings.is_empty()).then(|| "Tokens".into()));
-    warnings.iter().for_each(|warning| report.add("warn", warning));
+    warnings.iter().for_each(|warning| report.warn(warning));
     Ok(report)
 }
 
@@ -52,12 +58,16 @@ async fn check_document(
     name: &str,
     document: &Document,
     report: &mut Report,
-) -> Outcome<()> {
-    let is_owners = document.grist.get("").await?["access"] == "owners";
+) -> ToolResult<()> {
+    let access = document.grist.get("").await.map_err(for_the_admin)?["access"].take();
     let tables = document.tables().await?;
-    report.add("ok", format!("Its key can read {} tables.", tables.len()));
-    if is_owners {
-        report.add("warn", "The key is an owner's, so access rules hardly hold it back. Use a restricted account's.");
+    let no_sql = match document.grist.sql("SELECT 1").await {
+        Err(GristError::Refused { status: 403, .. }) => ", but not by sql_query",
+        _ => "",
+    };
+    report.ok(format!("Its key can read {}{no_sql}.", count(tables.len(), "table")));
+    if access == "owners" {
+        report.warn("The key is an owner's, so access rules hardly hold it back. Use a restricted account's.");
     }
     let mut with_addresses = BTreeSet::new();
     for table in &tables {
@@ -65,11 +75,18 @@ async fn check_document(
     }
     if !with_addresses.is_empty() {
         let columns = Vec::from_iter(with_addresses).join(", ");
-        report.add("warn", format!(
+        report.warn(format!(
             "The key can read addresses, in {columns}. What an assistant reads goes to its provider."
         ));
     }
     for token in &config.tokens {
+        let has = |permission| token.tables(name, permission).is_some();
+        if access == "viewers" && (has(Permission::Write) || has(Permission::Schema)) {
+            report.fail(format!(
+                "The token {} may make changes, but the key is a viewer's.",
+                token.name
+            ));
+        }
         let grants = token.scope.iter().filter(|grant| grant.document == name);
         for id in BTreeSet::from_iter(grants.filter_map(|grant| grant.tables.as_ref()).flatten()) {
             if !tables.iter().any(|table| table.id == *id) {
@@ -83,8 +100,24 @@ async fn check_document(
     Ok(())
 }
 
+fn for_the_admin(error: GristError) -> Refusal {
+    let remedy = match &error {
+        GristError::BadKey => "Correct this document's api_key.",
+        GristError::Refused { status: 403, .. } => "Share the document with the key's account.",
+        GristError::Refused { status: 429, .. }
+        | GristError::DailyLimit
+        | GristError::Backlogged => {
+            return error.into();
+        }
+        _ => {
+            "Check that url is Grist's address with no document in it, such as https://example.getgrist.com, and that doc_id is right."
+        }
+    };
+    Refusal::with_remedy(&error, remedy)
+}
+
 /// The roster's own, even while they are empty, and whichever others hold one.
-async fn columns_with_addresses(document: &Document, table: &Table) -> Outcome<Vec<String>> {
+async fn columns_with_addresses(document: &Document, table: &Table) -> ToolResult<Vec<String>> {
     let selection =
         Selection { sort: Some("-id".into()), limit: Some(ROWS_SEARCHED), ..Selection::default() };
     let holding_one = |row: RawRow| {

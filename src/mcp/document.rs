@@ -6,7 +6,7 @@ use std::time::Duration;
 use serde_json::Value as Json;
 
 use super::Config;
-use super::refusal::{Outcome, Refusal};
+use super::refusal::{Refusal, ToolResult};
 use super::scope::is_id;
 use super::table::{Column, Table};
 use crate::error::Result;
@@ -38,7 +38,7 @@ impl Document {
     }
 
     /// Every table that the key can see, in one call.
-    pub async fn tables(&self) -> Outcome<Vec<Table>> {
+    pub async fn tables(&self) -> ToolResult<Vec<Table>> {
         let reply = self.grist.get("tables?expand=column").await?;
         let table = |entry: &Json| {
             let id = entry["id"].as_str().filter(|id| is_id(id))?;
@@ -47,7 +47,7 @@ impl Document {
         Ok(reply["tables"].as_array().into_iter().flatten().filter_map(table).collect())
     }
 
-    pub async fn table(&self, id: &str, is_readable: bool) -> Outcome<Table> {
+    pub async fn table(&self, id: &str, is_readable: bool) -> ToolResult<Table> {
         match self.grist.get(&format!("tables/{id}/columns")).await {
             Ok(reply) => Ok(table_from(id, &reply["columns"], is_readable)),
             Err(GristError::Refused { status: 404, reason }) if reason.contains("Table") => {
@@ -60,7 +60,7 @@ impl Document {
     }
 
     /// Stores all the actions or none, and returns each one's result. It is never sent twice.
-    pub async fn apply(&self, actions: &[Json]) -> Outcome<Vec<Json>> {
+    pub async fn apply(&self, actions: &[Json]) -> ToolResult<Vec<Json>> {
         let outcome = self.grist.apply(actions).await;
         if matches!(outcome, Err(GristError::NoAnswer(_))) {
             // Grist may still be at it, and the caller's next read should see how it ended.

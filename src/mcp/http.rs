@@ -90,7 +90,7 @@ async fn answer(State(endpoint): State<Arc<Endpoint>>, request: Request) -> Resp
         let why = "The request is too large. An attachment may have 10 MB.";
         return (StatusCode::PAYLOAD_TOO_LARGE, why).into_response();
     }
-    let _turn = match length > Some(LARGE_BODY) {
+    let _turn = match length.is_none_or(|length| length > LARGE_BODY) {
         true => endpoint.large_bodies.acquire().await.ok(),
         false => None,
     };

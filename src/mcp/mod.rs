@@ -15,7 +15,7 @@ mod table;
 mod tools;
 
 pub use check::check;
-pub use config::{Config, new_token};
+pub use config::{Config, Transport, new_token};
 pub use http::serve_http;
 pub use stdio::serve_stdio;
 

@@ -2,7 +2,7 @@
 
 use crate::grist::GristError;
 
-pub type Outcome<T> = Result<T, Refusal>;
+pub type ToolResult<T> = Result<T, Refusal>;
 
 /// It may quote what the caller sent, so it is never logged.
 #[derive(Debug)]
@@ -34,11 +34,15 @@ impl From<GristError> for Refusal {
             GristError::Refused { .. } => "Correct that and try again.",
             GristError::Unreachable(_) | GristError::NoAnswer(_) => "Try again in a few minutes.",
         };
-        Self(format!("{}. {remedy}", error.to_string().trim_end_matches('.')))
+        Self::with_remedy(&error, remedy)
     }
 }
 
 impl Refusal {
+    pub fn with_remedy(error: &GristError, remedy: &str) -> Self {
+        Self(format!("{}. {remedy}", error.to_string().trim_end_matches(['.', ':', ' '])))
+    }
+
     /// For a write, whose caller must know whether it happened.
     pub fn of_write(error: GristError) -> Self {
         match error {

@@ -41,15 +41,15 @@ impl Server {
 
     /// `rows` is `None` for a call that was refused. What the caller sent is logged only if it is
     /// the name of something.
-    fn log(&self, tool: &str, named: &Named, rows: Option<usize>) {
-        let document = Some(&*named.document).filter(|name| self.documents.contains_key(*name));
+    fn log(&self, tool: &str, subject: &Subject, rows: Option<usize>) {
+        let document = Some(&*subject.document).filter(|name| self.documents.contains_key(*name));
         let is_name =
             |id: &&str| is_id(id) && (rows.is_some() || id.len() <= LONGEST_UNPROVEN_NAME);
         tracing::info!(
             token = %self.token.name,
             tool = %tool,
             document = %document.unwrap_or("-"),
-            table = %Some(&*named.table).filter(is_name).unwrap_or("-"),
+            table = %Some(&*subject.table).filter(is_name).unwrap_or("-"),
             rows = rows.unwrap_or(0),
             "{}",
             if rows.is_some() { "call done" } else { "call failed" }
@@ -58,12 +58,12 @@ impl Server {
 }
 
 /// What a call says that it is about.
-struct Named {
+struct Subject {
     document: String,
     table: String,
 }
 
-impl Named {
+impl Subject {
     fn in_arguments(arguments: &JsonObject) -> Self {
         let text = |name: &str| arguments.get(name)?.as_str();
         Self {
@@ -97,20 +97,20 @@ impl ServerHandler for Server {
         _: RequestContext<RoleServer>,
     ) -> std::result::Result<CallToolResponse, ErrorData> {
         let arguments = request.arguments.unwrap_or_default();
-        let named = Named::in_arguments(&arguments);
+        let subject = Subject::in_arguments(&arguments);
         let Some(tool) = TOOLS.iter().find(|tool| tool.name == request.name) else {
-            self.log("-", &named, None);
+            self.log("-", &subject, None);
             return Err(ErrorData::invalid_params("There is no such tool.", None));
         };
         // In a task of its own, so that a write is logged even if its caller has hung up.
         let server = self.clone();
         let call = tokio::spawn(async move {
             let outcome = tool.call(&server.token, &server.documents, arguments).await;
-            server.log(tool.name, &named, outcome.as_ref().ok().map(|(_, rows)| *rows));
+            server.log(tool.name, &subject, outcome.as_ref().ok().map(|reply| reply.rows));
             outcome
         });
         match call.await {
-            Ok(Ok((answer, _))) => Ok(CallToolResult::structured(answer).into()),
+            Ok(Ok(reply)) => Ok(CallToolResult::structured(reply.answer).into()),
             Ok(Err(Refusal(why))) => {
                 Ok(CallToolResult::error(vec![ContentBlock::text(why)]).into())
             }

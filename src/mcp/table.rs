@@ -3,7 +3,8 @@
 use chrono_tz::Tz;
 use serde_json::Value as Json;
 
-use super::refusal::{Outcome, refuse};
+use super::refusal::{ToolResult, refuse};
+use crate::domain::matching::fold_handle;
 
 pub struct Table {
     pub id: String,
@@ -93,6 +94,18 @@ impl Column {
         })
     }
 
+    /// Whether its choices, if it has any, include this. One that is all but a choice is an error,
+    /// given as the rest of a sentence.
+    pub fn is_on_the_list(&self, text: &str) -> Result<bool, String> {
+        if text.is_empty() || self.choices.is_empty() || self.choices.iter().any(|it| it == text) {
+            return Ok(true);
+        }
+        match self.choices.iter().find(|it| fold_handle(it) == fold_handle(text)) {
+            Some(meant) => Err(format!("has the choice “{meant}”, so write it just so")),
+            None => Ok(false),
+        }
+    }
+
     /// The table that it refers to.
     pub fn target(&self) -> Option<&str> {
         let (_, target) = self.type_name.split_once(':')?;
@@ -102,7 +115,7 @@ impl Column {
 
 impl Table {
     /// Grist would filter by a column that its rules hide, so every name must pass through here.
-    pub fn column(&self, id: &str) -> Outcome<&Column> {
+    pub fn column(&self, id: &str) -> ToolResult<&Column> {
         if let Some(column) = self.columns.iter().find(|column| column.id == id) {
             return Ok(column);
         }

@@ -37,7 +37,8 @@ pub(super) fn read(tokens: &[&str], today: NaiveDate, leaning: Leaning) -> Readi
     let is_a_day = |tokens: &[&str]| !matches!(reader.day(tokens), Err(Unread::NoMatch));
     let is_a_number = |tokens: &[&str]| matches!(without_ordinals(tokens)[..], [day] if digits(day).is_some_and(|day| day <= 31));
     let joins_two_days = |at: usize| {
-        let (before, after) = (&tokens[..at], &tokens[at + 1..]);
+        let before = &tokens[..at];
+        let after = &tokens[at + 1..];
         JOINERS.contains(&tokens[at])
             && !(tokens[at] == "/" && (before.contains(&"/") || after.contains(&"/")))
             && (is_a_day(before) || is_a_day(after))

@@ -3,7 +3,7 @@
 mod read;
 mod write;
 
-pub use read::{record, to_plain};
+pub use read::{is_empty, record, to_plain};
 pub use write::to_grist;
 
 #[cfg(test)]
@@ -51,6 +51,8 @@ mod tests {
             ("Numeric", json!("25.50"), json!(25.5)),
             ("Int", json!(3.0), json!(3)),
             ("ChoiceList", json!("P1"), json!(["L", "P1"])),
+            ("ChoiceList", json!(""), Json::Null),
+            ("Date", json!(""), Json::Null),
         ] {
             assert_eq!(to_grist(kind(type_name), &plain).unwrap(), stored, "{plain}");
         }

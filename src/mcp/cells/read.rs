@@ -21,6 +21,11 @@ pub fn record(table: &Table, mut row: RawRow) -> Map<String, Json> {
     record
 }
 
+/// Of a plain value.
+pub fn is_empty(value: &Json) -> bool {
+    value.is_null() || value == "" || value.as_array().is_some_and(Vec::is_empty)
+}
+
 /// Text that someone typed into a column of another type stays as it is.
 pub fn to_plain(kind: Kind, cell: Json) -> Json {
     match (kind, cell) {

@@ -16,7 +16,7 @@ const LOSES_DIGITS: &str =
 pub type Encoded = Result<Json, &'static str>;
 
 pub fn to_grist(kind: Kind, value: &Json) -> Encoded {
-    if value.is_null() {
+    if value.is_null() || (value == "" && kind != Kind::Any) {
         return Ok(empty(kind));
     }
     match kind {

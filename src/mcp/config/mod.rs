@@ -13,7 +13,7 @@ use secrecy::{ExposeSecret, SecretString};
 use url::Url;
 
 use self::reader::{Reader, quoted};
-use self::yaml::Node;
+use self::yaml::{Node, Problem};
 use super::scope::{Grant, Permission, Token, is_id};
 use crate::config::{GristConfig, Problems, Settings};
 use crate::error::{Error, Result};
@@ -38,6 +38,13 @@ pub(super) struct Source {
     pub key: SecretString,
 }
 
+#[derive(Clone, Copy, PartialEq)]
+pub enum Transport {
+    Http,
+    /// Its one client sends no token, so the variables that hold them need not be set.
+    Stdio,
+}
+
 pub fn new_token() -> Result<String> {
     let mut bytes = [0; 32];
     getrandom::fill(&mut bytes).map_err(Error::fault)?;
@@ -45,25 +52,36 @@ pub fn new_token() -> Result<String> {
 }
 
 impl Config {
-    pub fn read(path: &Path, variables: &Settings) -> std::result::Result<Self, Problems> {
+    pub fn read(
+        path: &Path,
+        variables: &Settings,
+        transport: Transport,
+    ) -> std::result::Result<Self, Problems> {
         let text = text_file::read(path).map_err(|problem| Problems(vec![problem]))?;
-        let named = |(line, problem)| format!("{} line {line}: {problem}.", path.display());
-        Self::parse(&text, variables).map_err(|all| Problems(all.into_iter().map(named).collect()))
+        let named = |Problem { line, text }| format!("{} line {line}: {text}.", path.display());
+        Self::parse(&text, variables, transport)
+            .map_err(|all| Problems(all.into_iter().map(named).collect()))
     }
 
-    fn parse(text: &str, variables: &Settings) -> std::result::Result<Self, Vec<(usize, String)>> {
-        let root = yaml::parse(text).map_err(|(line, problem)| {
+    fn parse(
+        text: &str,
+        variables: &Settings,
+        transport: Transport,
+    ) -> std::result::Result<Self, Vec<Problem>> {
+        // Text that was copied from a web page may be indented with these.
+        let text = text.replace('\u{a0}', " ");
+        let root = yaml::parse(&text).map_err(|Problem { line, text }| {
             let hint = "Indent with spaces, and put a ${VARIABLE} in \"quotes\"";
-            vec![(line, format!("this is not YAML: {problem}. {hint}"))]
+            vec![Problem { line, text: format!("this is not YAML: {text}. {hint}") }]
         })?;
         let mut reader = Reader::new(variables);
-        let config = Self::from_tree(&mut reader, &root);
+        let config = Self::from_tree(&mut reader, &root, transport);
         reader.problems.sort();
         reader.problems.dedup();
         if reader.problems.is_empty() { Ok(config) } else { Err(reader.problems) }
     }
 
-    fn from_tree(reader: &mut Reader, root: &Node) -> Self {
+    fn from_tree(reader: &mut Reader, root: &Node, transport: Transport) -> Self {
         let known = ["documents", "tokens", "allowed_hosts", "allowed_origins"];
         let fields = reader.fields(root, "the file", &known);
         let mut config = Self::default();
@@ -80,7 +98,7 @@ impl Config {
         }
         let tokens = reader.required(&fields, "tokens").map(|node| reader.list(node, "tokens"));
         for node in tokens.unwrap_or_default() {
-            config.add_token(reader, node, &names);
+            config.add_token(reader, node, &names, transport);
         }
         if let Some(node) = fields.optional("allowed_hosts") {
             let expected = "names such as mcp.example.org";
@@ -93,15 +111,25 @@ impl Config {
         config
     }
 
-    fn add_token(&mut self, reader: &mut Reader, node: &Node, documents: &BTreeSet<String>) {
+    fn add_token(
+        &mut self,
+        reader: &mut Reader,
+        node: &Node,
+        documents: &BTreeSet<String>,
+        transport: Transport,
+    ) {
         let fields = reader.fields(node, "a token", &["name", "token", "scope"]);
         let name = reader.field(&fields, "name", NAME, as_name);
         let expected = format!(
             "at least {SHORTEST_TOKEN} plain characters with no space; `pssbot mcp --new-token` makes one"
         );
         let is_long = |text: &str| text.len() >= SHORTEST_TOKEN;
-        let secret =
-            reader.field(&fields, "token", &expected, |it| as_secret(it).filter(|_| is_long(it)));
+        let is_unset = fields.optional("token").is_some_and(|node| reader.is_unset_variable(node));
+        let secret = match transport == Transport::Stdio && is_unset {
+            true => new_token().ok().map(SecretString::from),
+            false => reader
+                .field(&fields, "token", &expected, |it| as_secret(it).filter(|_| is_long(it))),
+        };
         let grants = reader.required(&fields, "scope").map(|node| reader.list(node, "scope"));
         let grants = grants.unwrap_or_default().iter();
         let scope = grants.filter_map(|node| grant(reader, node, documents)).collect();
@@ -131,6 +159,14 @@ impl Config {
                 if token.is_limited_in(document) {
                     warnings.insert(format!(
                         "The token {} is limited to some tables of {document}, so its `schema` has no effect.",
+                        token.name
+                    ));
+                } else if [Permission::Read, Permission::Write]
+                    .iter()
+                    .any(|it| token.tables(document, *it).is_none())
+                {
+                    warnings.insert(format!(
+                        "The token {} has `schema` in {document}, and a formula can read and overwrite anything.",
                         token.name
                     ));
                 }

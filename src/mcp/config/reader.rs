@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::yaml::{Content, Node};
+use super::yaml::{Content, Node, Problem};
 use crate::config::Settings;
 
 /// Longer than any key of ours, and shorter than any secret.
@@ -10,7 +10,7 @@ const LONGEST_QUOTED: usize = 24;
 
 pub struct Reader<'a> {
     variables: &'a Settings,
-    pub problems: Vec<(usize, String)>,
+    pub problems: Vec<Problem>,
 }
 
 /// The entries of one map.
@@ -36,8 +36,15 @@ impl<'a> Reader<'a> {
         Self { variables, problems: Vec::new() }
     }
 
+    /// Whether the value is nothing but a variable, and that is not set.
+    pub fn is_unset_variable(&self, node: &Node) -> bool {
+        let Content::Text(text) = &node.content else { return false };
+        let name = text.strip_prefix("${").and_then(|rest| rest.strip_suffix('}'));
+        name.is_some_and(|name| !self.variables.contains_key(name))
+    }
+
     pub fn complain(&mut self, node: &Node, problem: impl Into<String>) {
-        self.problems.push((node.line, problem.into()));
+        self.problems.push(Problem { line: node.line, text: problem.into() });
     }
 
     /// Each key as text and as a node, with its value.
@@ -81,7 +88,7 @@ impl<'a> Reader<'a> {
     pub fn required<'n>(&mut self, fields: &Fields<'n>, key: &str) -> Option<&'n Node> {
         let node = fields.optional(key);
         if let (None, Some(line)) = (node, fields.line) {
-            self.problems.push((line, format!("`{key}` is missing")));
+            self.problems.push(Problem { line, text: format!("`{key}` is missing") });
         }
         node
     }
@@ -147,12 +154,17 @@ impl<'a> Reader<'a> {
     /// Filled in after parsing, so that no variable's value can change the file's shape.
     fn with_variables(&mut self, node: &Node, text: &str) -> Option<String> {
         let problems_before = self.problems.len();
+        let is_name = |name: &str| {
+            !name.is_empty() && name.chars().all(|it| it.is_ascii_alphanumeric() || it == '_')
+        };
+        // As a shell or Windows would write it. A long one would pass for a token.
+        if text.trim().strip_prefix(['$', '%']).is_some_and(|it| is_name(it.trim_end_matches('%')))
+        {
+            self.complain(node, "a variable is written ${NAME}");
+        }
         let mut parts = text.split("${");
         let mut filled = String::from(parts.next().unwrap_or_default());
         for part in parts {
-            let is_name = |name: &str| {
-                !name.is_empty() && name.chars().all(|it| it.is_ascii_alphanumeric() || it == '_')
-            };
             let Some((name, rest)) = part.split_once('}').filter(|(name, _)| is_name(name)) else {
                 self.complain(node, "a variable is written ${NAME}");
                 continue;

@@ -6,7 +6,7 @@ fn variables() -> Settings {
     let all = [
         ("GRIST_BASE_URL", "https://grist.example.org/api/"),
         ("GRIST_DOC_ID", "sampleDocument"),
-        ("ASSISTANT_GRIST_KEY", "a key: #with {marks}"),
+        ("GRIST_API_KEY", "a key: #with {marks}"),
         ("TREASURER_TOKEN", "00000000000000000000000000000001\n"),
         ("ORGANIZER_TOKEN", "00000000000000000000000000000002"),
     ];
@@ -14,8 +14,8 @@ fn variables() -> Settings {
 }
 
 fn problems(text: &str) -> String {
-    let problems = Config::parse(text, &variables()).err().unwrap_or_default();
-    problems.into_iter().map(|(line, problem)| format!("{line}: {problem}\n")).collect()
+    let problems = Config::parse(text, &variables(), Transport::Http).err().unwrap_or_default();
+    problems.into_iter().map(|Problem { line, text }| format!("{line}: {text}\n")).collect()
 }
 
 #[test]
@@ -28,11 +28,12 @@ fn the_example_reads_the_same_however_it_was_saved() {
         Vec::from(format!("---\n{}\n...\n", EXAMPLE.replace('\n', "  \n"))),
         Vec::from(EXAMPLE.replace('\n', "\r")),
         windows.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        Vec::from(EXAMPLE.replace("  ", "\u{a0}\u{a0}")),
         Vec::from(windows),
     ];
     for bytes in saved {
         std::fs::write(&path, bytes).unwrap();
-        let config = Config::read(&path, &variables()).unwrap();
+        let config = Config::read(&path, &variables(), Transport::Http).unwrap();
         let source = &config.documents["chapter"];
         assert_eq!(source.base_url, "https://grist.example.org");
         assert_eq!(source.key.expose_secret(), "akey:#with{marks}");
@@ -82,4 +83,25 @@ fn what_is_no_configuration_at_all_is_one_problem() {
         assert!(problems.starts_with(start) && problems.lines().count() == 1, "{problems}");
         assert!(!problems.contains("secret"));
     }
+}
+
+#[test]
+fn a_variable_without_its_braces_is_never_taken_for_a_token() {
+    for written in [
+        "$A_VERY_LONG_NAME_FOR_THE_TREASURERS_TOKEN",
+        "%A_VERY_LONG_NAME_FOR_THE_TREASURERS_TOKEN%",
+    ] {
+        let text = EXAMPLE.replace("${TREASURER_TOKEN}", written);
+        assert_eq!(problems(&text), "14: a variable is written ${NAME}\n");
+    }
+}
+
+#[test]
+fn stdio_needs_no_token_but_refuses_a_short_one() {
+    let mut variables = variables();
+    variables.remove("ORGANIZER_TOKEN");
+    assert!(Config::parse(EXAMPLE, &variables, Transport::Http).is_err());
+    assert!(Config::parse(EXAMPLE, &variables, Transport::Stdio).is_ok());
+    variables.insert("TREASURER_TOKEN".into(), "short".into());
+    assert!(Config::parse(EXAMPLE, &variables, Transport::Stdio).is_err());
 }

@@ -23,10 +23,17 @@ pub enum Content {
     Map(Rc<[(Node, Node)]>),
 }
 
-/// The error is a line and what is wrong there. It never quotes the text, which may hold a secret.
-pub fn parse(text: &str) -> Result<Node, (usize, String)> {
+/// It never quotes the file, which may hold a secret.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+pub struct Problem {
+    pub line: usize,
+    pub text: String,
+}
+
+pub fn parse(text: &str) -> Result<Node, Problem> {
     let mut tree = Tree { events: Parser::new_from_str(text), anchors: HashMap::new() };
-    tree.only_document().map_err(|error| (error.marker().line(), error.info().into()))
+    tree.only_document()
+        .map_err(|error| Problem { line: error.marker().line(), text: error.info().into() })
 }
 
 struct Tree<'a> {

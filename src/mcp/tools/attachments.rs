@@ -6,10 +6,10 @@ use base64::engine::{DecodePaddingMode, GeneralPurpose, GeneralPurposeConfig};
 use rmcp::schemars::{self, JsonSchema};
 use serde::{Deserialize, Serialize};
 
-use super::{Effect, Needs, Place, Tool};
+use super::{Context, Effect, Needs, Tool};
 use crate::grist::GristError;
 use crate::mcp::LARGEST_ATTACHMENT;
-use crate::mcp::refusal::{Outcome, Refusal, refuse};
+use crate::mcp::refusal::{Refusal, ToolResult, refuse};
 use crate::mcp::scope::Permission;
 
 const BASE64: GeneralPurpose = GeneralPurpose::new(
@@ -45,7 +45,7 @@ impl Tool for UploadAttachment {
     const EFFECT: Effect = Effect::Adds;
     type Answer = Uploaded;
 
-    async fn run(self, place: Place<'_>) -> Outcome<(Uploaded, usize)> {
+    async fn run(self, context: Context<'_>) -> ToolResult<Uploaded> {
         let Self { filename, content_base64, content_type } = self;
         let is_odd = |letter: char| letter.is_control() || "/\\\"".contains(letter);
         let is_only_dots = filename.trim_matches(['.', ' ']).is_empty();
@@ -60,9 +60,9 @@ impl Tool for UploadAttachment {
         }
         let content = decode(content_base64)?;
         let size_bytes = content.len();
-        let grist = &place.document()?.grist;
+        let grist = &context.document()?.grist;
         match grist.upload(&filename, content_type.as_deref(), content.into()).await {
-            Ok(attachment_id) => Ok((Uploaded { attachment_id, filename, size_bytes }, 0)),
+            Ok(attachment_id) => Ok(Uploaded { attachment_id, filename, size_bytes }),
             // A second copy does no harm, since no cell names the first.
             Err(error @ GristError::NoAnswer(_)) => Err(error.into()),
             Err(error) => Err(Refusal::of_write(error)),
@@ -70,7 +70,7 @@ impl Tool for UploadAttachment {
     }
 }
 
-fn decode(mut text: String) -> Outcome<Vec<u8>> {
+fn decode(mut text: String) -> ToolResult<Vec<u8>> {
     text.retain(|letter| !letter.is_ascii_whitespace());
     if text.trim_end_matches('=').len() * 3 / 4 > LARGEST_ATTACHMENT {
         refuse!("Nothing was stored. The file is over 10 MB; send a smaller one.");

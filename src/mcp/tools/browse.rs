@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use rmcp::schemars::{self, JsonSchema};
 use serde::{Deserialize, Serialize};
 
-use super::{Effect, Needs, Place, Tool};
-use crate::mcp::refusal::Outcome;
+use super::{Context, Effect, Needs, Tool};
+use crate::mcp::refusal::ToolResult;
 use crate::mcp::scope::{Permission, Tables};
 use crate::mcp::table::Column;
 
@@ -35,12 +35,12 @@ impl Tool for ListDocuments {
     const EFFECT: Effect = Effect::Reads;
     type Answer = Documents;
 
-    async fn run(self, place: Place<'_>) -> Outcome<(Documents, usize)> {
+    async fn run(self, context: Context<'_>) -> ToolResult<Documents> {
         let access = |name: &str| {
             let mut permissions = Vec::new();
             let mut only_tables = BTreeMap::new();
             for permission in [Permission::Read, Permission::Write, Permission::Schema] {
-                let Some(tables) = place.token.tables(name, permission) else { continue };
+                let Some(tables) = context.token.tables(name, permission) else { continue };
                 permissions.push(permission);
                 if let Tables::Only(tables) = tables {
                     let tables = tables.into_iter().map(String::from).collect();
@@ -49,7 +49,7 @@ impl Tool for ListDocuments {
             }
             Access { name: name.into(), permissions, only_tables }
         };
-        Ok((Documents { documents: place.token.documents().into_iter().map(access).collect() }, 0))
+        Ok(Documents { documents: context.token.documents().into_iter().map(access).collect() })
     }
 }
 
@@ -69,9 +69,9 @@ impl Tool for ListTables {
     const EFFECT: Effect = Effect::Reads;
     type Answer = TableIds;
 
-    async fn run(self, place: Place<'_>) -> Outcome<(TableIds, usize)> {
-        let ids = place.document()?.tables().await?.into_iter().map(|table| table.id);
-        Ok((TableIds { tables: ids.filter(|id| place.may_read(id)).collect() }, 0))
+    async fn run(self, context: Context<'_>) -> ToolResult<TableIds> {
+        let ids = context.document()?.tables().await?.into_iter().map(|table| table.id);
+        Ok(TableIds { tables: ids.filter(|id| context.may_read(id)).collect() })
     }
 }
 
@@ -114,25 +114,26 @@ impl Tool for DescribeTable {
     const EFFECT: Effect = Effect::Reads;
     type Answer = Description;
 
-    async fn run(self, place: Place<'_>) -> Outcome<(Description, usize)> {
-        let table = place.table().await?;
-        let columns = table.columns.into_iter().map(|column| describe(place, column)).collect();
-        Ok((Description { table: table.id, columns }, 0))
+    async fn run(self, context: Context<'_>) -> ToolResult<Description> {
+        let table = context.table().await?;
+        let columns = table.columns.into_iter().map(|column| describe(context, column)).collect();
+        Ok(Description { table: table.id, columns })
     }
 }
 
 /// It names no table that the token may not read, and a formula could name any.
-fn describe(place: Place, column: Column) -> Described {
-    let reads_all = place.token.tables(place.document_name, Permission::Read) == Some(Tables::All);
+fn describe(context: Context, column: Column) -> Described {
+    let reads_all =
+        context.token.tables(context.document_name, Permission::Read) == Some(Tables::All);
     let type_name = match column.target() {
-        Some(target) if !place.may_read(target) => {
+        Some(target) if !context.may_read(target) => {
             column.type_name.split(':').next().unwrap_or_default()
         }
         _ => &column.type_name,
     };
     Described {
         type_name: type_name.into(),
-        references: column.target().filter(|target| place.may_read(target)).map(String::from),
+        references: column.target().filter(|target| context.may_read(target)).map(String::from),
         id: column.id,
         label: column.label,
         is_formula: column.is_computed,

@@ -3,49 +3,63 @@
 //! Grist's own filter cannot look into a list or a formula's date, and does match cells that its
 //! rules hide. So it only narrows what is fetched, and the plain values decide.
 
+use chrono::NaiveDate;
 use rmcp::model::JsonObject;
 use serde_json::Value as Json;
 
 use crate::grist;
-use crate::mcp::cells::{to_grist, to_plain};
-use crate::mcp::refusal::{Outcome, Refusal, refuse};
-use crate::mcp::table::{Kind, Table};
+use crate::mcp::cells::{is_empty, to_grist, to_plain};
+use crate::mcp::refusal::{Refusal, ToolResult};
+use crate::mcp::table::{Column, Kind, Table};
 
 /// In bytes. Encoded, it must still fit in a URL.
 const LONGEST_NARROWING: usize = 2000;
+const RANGES: &str = r#"takes a value, a list of values, or a range of numbers or days such as {"from": "2026-01-01", "to": "2026-03-31"}"#;
 
 #[derive(Default)]
 pub struct Filter {
-    /// Column ids, each with the plain values that it may have.
-    wanted: Vec<(String, Vec<Json>)>,
+    /// Column ids, each with its alternatives.
+    wanted: Vec<(String, Vec<Wanted>)>,
     narrowing: grist::Filter,
 }
 
+enum Wanted {
+    Empty,
+    Value {
+        plain: Json,
+        stored: Json,
+    },
+    /// Both ends are included.
+    Numbers {
+        from: f64,
+        to: f64,
+    },
+    Days {
+        from: NaiveDate,
+        to: NaiveDate,
+    },
+}
+
 impl Filter {
-    pub fn parse(table: &Table, asked: JsonObject) -> Outcome<Self> {
+    pub fn parse(table: &Table, asked: JsonObject) -> ToolResult<Self> {
         let mut filter = Self::default();
         for (id, values) in asked {
-            let kind = if id == "id" { Kind::Int } else { table.column(&id)?.kind };
+            let column = if id == "id" { None } else { Some(table.column(&id)?) };
+            let kind = column.map_or(Kind::Int, |column| column.kind);
             let values = match values {
+                // This is how a read shows an empty list.
+                Json::Array(values) if values.is_empty() && kind.is_list() => vec![Json::Null],
                 Json::Array(values) => values,
-                Json::Object(_) => refuse!(
-                    "`filter.{id}` must be a value or a list of values. For ranges and patterns, use sql_query, or sort and read."
-                ),
                 value => vec![value],
             };
-            let kind_of_item = match kind {
-                Kind::ChoiceList => Kind::Choice,
-                Kind::RefList | Kind::Attachments => Kind::Ref,
-                kind => kind,
-            };
-            let stored = values.iter().map(|value| to_grist(kind_of_item, value));
-            let stored = stored.collect::<Result<Vec<_>, _>>();
-            let stored = stored.map_err(|why| Refusal(format!("`filter.{id}` {why}.")))?;
-            let plain = Vec::from_iter(stored.iter().map(|it| to_plain(kind_of_item, it.clone())));
-            if !kind.is_list() && kind != Kind::Any && !plain.iter().any(is_empty) {
+            let wanted = values.iter().map(|value| Wanted::parse(column, value));
+            let wanted = wanted.collect::<Result<Vec<_>, _>>();
+            let wanted = wanted.map_err(|why| Refusal(format!("`filter.{id}` {why}.")))?;
+            let stored = wanted.iter().map(Wanted::stored).collect::<Option<Vec<_>>>();
+            if let Some(stored) = stored.filter(|_| !kind.is_list() && kind != Kind::Any) {
                 filter.narrow(&id, stored);
             }
-            filter.wanted.push((id, plain));
+            filter.wanted.push((id, wanted));
         }
         Ok(filter)
     }
@@ -62,26 +76,78 @@ impl Filter {
         &self.narrowing
     }
 
-    pub fn is_absent(&self) -> bool {
-        self.wanted.is_empty()
-    }
-
     pub fn admits(&self, record: &JsonObject) -> bool {
-        self.wanted.iter().all(|(id, values)| {
-            record.get(id).is_some_and(|cell| values.iter().any(|value| holds(cell, value)))
+        self.wanted.iter().all(|(id, wanted)| {
+            record.get(id).is_some_and(|cell| wanted.iter().any(|wanted| wanted.is_in(cell)))
         })
     }
 }
 
-fn is_empty(value: &Json) -> bool {
-    value.is_null() || value == "" || value.as_array().is_some_and(Vec::is_empty)
+impl Wanted {
+    /// With no column it is about the row's id. The error is the rest of a sentence.
+    fn parse(column: Option<&Column>, value: &Json) -> Result<Self, String> {
+        let kind = match column.map_or(Kind::Int, |column| column.kind) {
+            Kind::ChoiceList => Kind::Choice,
+            Kind::RefList | Kind::Attachments => Kind::Ref,
+            kind => kind,
+        };
+        if let Json::Object(ends) = value {
+            return Self::range(kind, ends).ok_or(RANGES.into());
+        }
+        if let (Kind::DateTime(_) | Kind::Any, Some(day)) = (kind, as_day(value)) {
+            return Ok(Self::Days { from: day, to: day });
+        }
+        if let Some((column, text)) = column.zip(value.as_str()) {
+            column.is_on_the_list(text)?;
+        }
+        let stored = to_grist(kind, value)?;
+        let plain = to_plain(kind, stored.clone());
+        Ok(if is_empty(&plain) { Self::Empty } else { Self::Value { plain, stored } })
+    }
+
+    fn range(kind: Kind, ends: &JsonObject) -> Option<Self> {
+        if ends.is_empty() || ends.keys().any(|key| key != "from" && key != "to") {
+            return None;
+        }
+        let day = |end, open| ends.get(end).map_or(Some(open), as_day);
+        let number = |end, open| ends.get(end).map_or(Some(open), Json::as_f64);
+        let days = day("from", NaiveDate::MIN).zip(day("to", NaiveDate::MAX));
+        let days = days.map(|(from, to)| Self::Days { from, to });
+        let numbers = number("from", f64::MIN).zip(number("to", f64::MAX));
+        let numbers = numbers.map(|(from, to)| Self::Numbers { from, to });
+        match kind {
+            Kind::Date | Kind::DateTime(_) => days,
+            Kind::Numeric | Kind::Int => numbers,
+            Kind::Any => days.or(numbers),
+            _ => None,
+        }
+    }
+
+    fn stored(&self) -> Option<Json> {
+        match self {
+            Self::Value { stored, .. } => Some(stored.clone()),
+            _ => None,
+        }
+    }
+
+    fn is_in(&self, cell: &Json) -> bool {
+        match (self, cell) {
+            (Self::Empty, _) => is_empty(cell),
+            (_, Json::Array(items)) => items.iter().any(|item| self.is_in(item)),
+            (Self::Value { plain, .. }, Json::Number(_)) => cell.as_f64() == plain.as_f64(),
+            (Self::Value { plain, .. }, _) => cell == plain,
+            (Self::Numbers { from, to }, _) => {
+                cell.as_f64().is_some_and(|number| (*from..=*to).contains(&number))
+            }
+            // A time begins with its day in its column's zone.
+            (Self::Days { from, to }, _) => {
+                let day = cell.as_str().and_then(|text| text.get(..10)?.parse().ok());
+                day.is_some_and(|day| (*from..=*to).contains(&day))
+            }
+        }
+    }
 }
 
-fn holds(cell: &Json, value: &Json) -> bool {
-    match cell {
-        _ if is_empty(value) => is_empty(cell),
-        Json::Array(items) => items.iter().any(|item| holds(item, value)),
-        Json::Number(number) => number.as_f64() == value.as_f64(),
-        _ => cell == value,
-    }
+fn as_day(value: &Json) -> Option<NaiveDate> {
+    to_grist(Kind::Date, value).ok().and(value.as_str()?.parse().ok())
 }

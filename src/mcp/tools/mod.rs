@@ -1,11 +1,13 @@
-//! The tools. Each declares what it needs, and [`Declared::call`] checks that before it runs.
+//! The tools. Each declares what it needs, and [`ToolEntry::call`] checks that before it runs.
 
 mod attachments;
 mod browse;
 mod columns;
 mod filter;
 mod query;
+mod retype;
 mod rows;
+mod sort;
 mod sql;
 
 use std::collections::BTreeMap;
@@ -20,25 +22,25 @@ use serde::de::DeserializeOwned;
 use serde_json::{Value as Json, json};
 
 use super::document::Document;
-use super::refusal::{Outcome, Refusal, refuse};
+use super::refusal::{Refusal, ToolResult, refuse};
 use super::scope::{Permission, Tables, Token, is_id};
 use super::table::Table;
 
-pub static TOOLS: LazyLock<[Declared; 13]> = LazyLock::new(|| {
+pub static TOOLS: LazyLock<[ToolEntry; 13]> = LazyLock::new(|| {
     [
-        Declared::of::<browse::ListDocuments>(),
-        Declared::of::<browse::ListTables>(),
-        Declared::of::<browse::DescribeTable>(),
-        Declared::of::<query::GetRecords>(),
-        Declared::of::<sql::SqlQuery>(),
-        Declared::of::<rows::AddRecords>(),
-        Declared::of::<rows::UpdateRecords>(),
-        Declared::of::<rows::DeleteRecords>(),
-        Declared::of::<attachments::UploadAttachment>(),
-        Declared::of::<columns::CreateTable>(),
-        Declared::of::<columns::AddColumn>(),
-        Declared::of::<columns::ModifyColumn>(),
-        Declared::of::<columns::DeleteColumn>(),
+        ToolEntry::of::<browse::ListDocuments>(),
+        ToolEntry::of::<browse::ListTables>(),
+        ToolEntry::of::<browse::DescribeTable>(),
+        ToolEntry::of::<query::GetRecords>(),
+        ToolEntry::of::<sql::SqlQuery>(),
+        ToolEntry::of::<rows::AddRecords>(),
+        ToolEntry::of::<rows::UpdateRecords>(),
+        ToolEntry::of::<rows::DeleteRecords>(),
+        ToolEntry::of::<attachments::UploadAttachment>(),
+        ToolEntry::of::<columns::CreateTable>(),
+        ToolEntry::of::<columns::AddColumn>(),
+        ToolEntry::of::<columns::ModifyColumn>(),
+        ToolEntry::of::<columns::DeleteColumn>(),
     ]
 });
 
@@ -50,8 +52,12 @@ trait Tool: DeserializeOwned + JsonSchema + Send + 'static {
     const EFFECT: Effect;
     type Answer: Serialize + JsonSchema;
 
-    /// Returns the answer, and how many rows it read or wrote.
-    fn run(self, place: Place) -> impl Future<Output = Outcome<(Self::Answer, usize)>> + Send;
+    fn run(self, context: Context) -> impl Future<Output = ToolResult<Self::Answer>> + Send;
+
+    /// How many rows it read or wrote, for the log.
+    fn rows_in(_answer: &Self::Answer) -> usize {
+        0
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -74,7 +80,7 @@ enum Effect {
 
 /// Who calls, and what they have been found to be allowed to work on.
 #[derive(Clone, Copy)]
-struct Place<'a> {
+struct Context<'a> {
     token: &'a Token,
     documents: &'a BTreeMap<String, Document>,
     /// Each is empty for a tool that takes none.
@@ -82,8 +88,8 @@ struct Place<'a> {
     table_id: &'a str,
 }
 
-impl<'a> Place<'a> {
-    fn document(self) -> Outcome<&'a Document> {
+impl<'a> Context<'a> {
+    fn document(self) -> ToolResult<&'a Document> {
         let document = self.documents.get(self.document_name);
         document.ok_or_else(|| Refusal("This needs `document`.".into()))
     }
@@ -92,21 +98,26 @@ impl<'a> Place<'a> {
         self.token.may(self.document_name, Permission::Read, table)
     }
 
-    async fn table(self) -> Outcome<Table> {
+    async fn table(self) -> ToolResult<Table> {
         self.document()?.table(self.table_id, self.may_read(self.table_id)).await
     }
 }
 
-type Run = for<'a> fn(JsonObject, Place<'a>) -> BoxFuture<'a, Outcome<(Json, usize)>>;
+pub struct Reply {
+    pub answer: Json,
+    pub rows: usize,
+}
 
-pub struct Declared {
+type Run = for<'a> fn(JsonObject, Context<'a>) -> BoxFuture<'a, ToolResult<Reply>>;
+
+pub struct ToolEntry {
     pub name: &'static str,
     needs: Needs,
     listing: model::Tool,
     run: Run,
 }
 
-impl Declared {
+impl ToolEntry {
     fn of<T: Tool>() -> Self {
         let hints = ToolAnnotations::new()
             .read_only(T::EFFECT == Effect::Reads)
@@ -115,7 +126,7 @@ impl Declared {
         let listing = model::Tool::new(T::NAME, T::DESCRIPTION, schema_of::<T>())
             .with_raw_output_schema(schema_of::<T::Answer>().into())
             .with_annotations(hints);
-        let run: Run = |arguments, place| Box::pin(run::<T>(arguments, place));
+        let run: Run = |arguments, context| Box::pin(run::<T>(arguments, context));
         Self { name: T::NAME, needs: T::NEEDS, listing, run }
     }
 
@@ -162,14 +173,14 @@ impl Declared {
         token: &Token,
         documents: &BTreeMap<String, Document>,
         mut arguments: JsonObject,
-    ) -> Outcome<(Json, usize)> {
+    ) -> ToolResult<Reply> {
         let (document, table) = self.authorize(token, &mut arguments)?;
-        let place = Place { token, documents, document_name: &document, table_id: &table };
-        (self.run)(arguments, place).await
+        let context = Context { token, documents, document_name: &document, table_id: &table };
+        (self.run)(arguments, context).await
     }
 
     /// Takes `document` and `table` out of the arguments, if the token may use them.
-    fn authorize(&self, token: &Token, arguments: &mut JsonObject) -> Outcome<(String, String)> {
+    fn authorize(&self, token: &Token, arguments: &mut JsonObject) -> ToolResult<(String, String)> {
         let allowed = self.documents(token);
         let (permission, extent) = match self.needs {
             Needs::Nothing => return Ok(Default::default()),
@@ -205,19 +216,19 @@ impl Declared {
     }
 }
 
-fn take_text(arguments: &mut JsonObject, name: &str) -> Outcome<String> {
+fn take_text(arguments: &mut JsonObject, name: &str) -> ToolResult<String> {
     match arguments.remove(name) {
         Some(Json::String(text)) => Ok(text),
         _ => refuse!("Give `{name}`, as a string."),
     }
 }
 
-async fn run<T: Tool>(arguments: JsonObject, place: Place<'_>) -> Outcome<(Json, usize)> {
+async fn run<T: Tool>(arguments: JsonObject, context: Context<'_>) -> ToolResult<Reply> {
     let tool: T = serde_path_to_error::deserialize(Json::Object(arguments)).map_err(|error| {
         Refusal(format!("The arguments do not fit {}'s schema: {error}.", T::NAME))
     })?;
-    let (answer, rows) = tool.run(place).await?;
-    Ok((json!(answer), rows))
+    let answer = tool.run(context).await?;
+    Ok(Reply { rows: T::rows_in(&answer), answer: json!(answer) })
 }
 
 /// In one piece, since some clients cannot follow a `$ref`.

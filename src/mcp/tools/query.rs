@@ -1,32 +1,51 @@
 //! `get_records`, and cutting a long result.
 
+use parking_lot::Mutex;
 use rmcp::model::JsonObject;
 use rmcp::schemars::{self, JsonSchema};
 use serde::{Deserialize, Serialize};
 use serde_json::Value as Json;
 
 use super::filter::Filter;
-use super::{Effect, Needs, Place, Tool};
+use super::sort::Sort;
+use super::{Context, Effect, Needs, Tool};
+use crate::discord::text::count;
 use crate::grist::Selection;
 use crate::mcp::cells::record;
-use crate::mcp::refusal::{Outcome, refuse};
+use crate::mcp::refusal::{ToolResult, refuse};
 use crate::mcp::scope::Permission;
 use crate::mcp::table::Table;
 
-const USUAL_ROWS: usize = 100;
 pub const MOST_ROWS: usize = 1000;
-/// Of the cells' text and the columns' ids.
-const MOST_BYTES: usize = 2_000_000;
+
+/// How much of a result is sent.
+pub struct Page {
+    offset: usize,
+    rows: usize,
+    /// Of the cells' text and the columns' ids.
+    bytes: usize,
+}
+
+impl Page {
+    /// What an assistant can take in.
+    const USUAL: Self = Self { offset: 0, rows: 100, bytes: 50_000 };
+    pub const LARGEST: Self = Self { offset: 0, rows: MOST_ROWS, bytes: 2_000_000 };
+}
 
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct GetRecords {
     /// Column ids, each with a value or a list of values, such as {"region": ["North", "East"]}.
     /// A row must match every column, exactly. A list matches by any item; null finds empty cells.
+    /// Numbers and days also take a range, {"from": "2026-01-01", "to": "2026-03-31"}, which
+    /// includes its ends and may leave one out. A day matches every time on it.
     filter: Option<JsonObject>,
-    /// Column ids with commas between. A minus sorts downward, as in "-trans_date,id".
+    /// Column ids with commas between. A minus sorts downward, as in "-trans_date,id". Empty cells come last.
     sort: Option<String>,
-    /// At most this many rows: 100 if left out, and never more than 1000.
+    /// The ids of the columns to return. Name the few that you need; the default is all.
+    columns: Option<Vec<String>>,
+    /// At most this many rows: up to 100 if left out, and never more than 1000.
+    #[schemars(range(min = 1))]
     limit: Option<u32>,
     /// How many rows to skip, from an earlier result's `next_offset`.
     offset: Option<u32>,
@@ -34,7 +53,7 @@ pub struct GetRecords {
 
 #[derive(Serialize, JsonSchema)]
 pub struct Records {
-    records: Vec<JsonObject>,
+    pub records: Vec<JsonObject>,
     /// Whether there are more rows than these.
     truncated: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -48,21 +67,20 @@ impl Records {
     /// `rest` is told the offset of the first row that is left out, and says how to get it.
     pub fn cut(
         rows: impl Iterator<Item = JsonObject>,
-        offset: usize,
-        limit: usize,
+        page: Page,
         rest: impl Fn(usize) -> String,
-    ) -> (Self, usize) {
-        let mut rows = rows.skip(offset).peekable();
+    ) -> Self {
+        let mut rows = rows.skip(page.offset).peekable();
         let mut records = Vec::new();
         let mut bytes = 0;
-        while let Some(row) = rows.next_if(|_| records.len() < limit && bytes < MOST_BYTES) {
+        while let Some(row) = rows.next_if(|_| records.len() < page.rows && bytes < page.bytes) {
             bytes += row.iter().map(|(id, cell)| id.len() + size(cell)).sum::<usize>();
             records.push(row);
         }
-        let count = records.len();
-        let next_offset = rows.peek().map(|_| offset + count);
-        let note = next_offset.map(|next| format!("Cut after {count} rows. {}", rest(next)));
-        (Self { records, truncated: next_offset.is_some(), next_offset, note }, count)
+        let next_offset = rows.peek().map(|_| page.offset + records.len());
+        let shown = count(records.len(), "row");
+        let note = next_offset.map(|next| format!("Cut after {shown}. {}", rest(next)));
+        Self { records, truncated: next_offset.is_some(), next_offset, note }
     }
 }
 
@@ -84,47 +102,78 @@ impl Tool for GetRecords {
     const EFFECT: Effect = Effect::Reads;
     type Answer = Records;
 
-    async fn run(self, place: Place<'_>) -> Outcome<(Records, usize)> {
-        if self.limit == Some(0) {
-            refuse!("`limit` must be from 1 to {MOST_ROWS}.");
-        }
-        let limit = self.limit.map_or(USUAL_ROWS, |limit| MOST_ROWS.min(limit as usize));
-        let offset = self.offset.unwrap_or(0) as usize;
-        let rest = |next| format!("For the rest, call again the same way with offset {next}.");
+    fn rows_in(answer: &Records) -> usize {
+        answer.records.len()
+    }
+
+    async fn run(self, context: Context<'_>) -> ToolResult<Records> {
+        let page = self.page()?;
         // One more than is wanted tells whether there are more.
-        let enough = offset + limit + 1;
+        let enough = page.offset + page.rows + 1;
         let filter = self.filter.unwrap_or_default();
         let sort = self.sort.unwrap_or_default();
-        let grist = &place.document()?.grist;
-
-        if filter.is_empty() && sort.is_empty() {
-            // Nothing in the request depends on the columns, so it need not wait for them.
-            let selection = Selection { limit: Some(enough), ..Selection::default() };
-            let (table, rows) =
-                tokio::join!(place.table(), grist.select(place.table_id, &selection, |row| row));
-            let table = table?;
-            let rows = rows?.into_iter().map(|row| record(&table, row));
-            return Ok(Records::cut(rows, offset, limit, rest));
-        }
-        let table = place.table().await?;
-        let filter = Filter::parse(&table, filter)?;
-        let selection = Selection {
-            filter: filter.narrowing().clone(),
-            sort: checked_sort(&table, &sort)?,
-            limit: filter.is_absent().then_some(enough),
+        let (table, mut records) = match filter.is_empty() && sort.is_empty() {
+            true => first_rows(context, enough).await?,
+            false => search(context, filter, &sort, enough).await?,
         };
-        let if_wanted = |row| Some(record(&table, row)).filter(|record| filter.admits(record));
-        let rows = grist.select(&table.id, &selection, if_wanted).await?;
-        Ok(Records::cut(rows.into_iter().flatten(), offset, limit, rest))
+        if let Some(ids) = self.columns {
+            for id in ids.iter().filter(|id| *id != "id") {
+                table.column(id)?;
+            }
+            for record in &mut records {
+                record.retain(|id, _| id == "id" || ids.contains(id));
+            }
+        }
+        let rest = |next| format!("For the rest, call again the same way with offset {next}.");
+        Ok(Records::cut(records.into_iter(), page, rest))
     }
 }
 
-fn checked_sort(table: &Table, sort: &str) -> Outcome<Option<String>> {
-    let keys = Vec::from_iter(sort.split(',').map(str::trim).filter(|key| !key.is_empty()));
-    for id in keys.iter().map(|key| key.strip_prefix('-').unwrap_or(key)) {
-        if id != "id" {
-            table.column(id)?;
+impl GetRecords {
+    fn page(&self) -> ToolResult<Page> {
+        let offset = self.offset.unwrap_or(0) as usize;
+        match self.limit {
+            None => Ok(Page { offset, ..Page::USUAL }),
+            Some(0) => refuse!("`limit` must be from 1 to {MOST_ROWS}."),
+            Some(limit) => {
+                Ok(Page { offset, rows: MOST_ROWS.min(limit as usize), ..Page::LARGEST })
+            }
         }
     }
-    Ok((!keys.is_empty()).then(|| keys.join(",")))
+}
+
+/// Nothing in this request depends on the columns, so it need not wait for them.
+async fn first_rows(context: Context<'_>, count: usize) -> ToolResult<(Table, Vec<JsonObject>)> {
+    let grist = &context.document()?.grist;
+    let selection = Selection { limit: Some(count), ..Selection::default() };
+    let (table, rows) =
+        tokio::join!(context.table(), grist.select(context.table_id, &selection, |row| row));
+    let table = table?;
+    let records = rows?.into_iter().map(|row| record(&table, row)).collect();
+    Ok((table, records))
+}
+
+/// The first `count` rows that match. However large the table, it holds at most twice as many.
+async fn search(
+    context: Context<'_>,
+    filter: JsonObject,
+    sort: &str,
+    count: usize,
+) -> ToolResult<(Table, Vec<JsonObject>)> {
+    let table = context.table().await?;
+    let filter = Filter::parse(&table, filter)?;
+    let sort = Sort::parse(&table, sort)?;
+    let found = Mutex::new(Vec::new());
+    let consider = |row| {
+        let mut found = found.lock();
+        found.extend(Some(record(&table, row)).filter(|record| filter.admits(record)));
+        if found.len() >= 2 * count {
+            sort.keep_first(count, &mut found);
+        }
+    };
+    let selection = Selection { filter: filter.narrowing().clone(), ..Selection::default() };
+    context.document()?.grist.select(&table.id, &selection, consider).await?;
+    let mut records = found.into_inner();
+    sort.keep_first(count, &mut records);
+    Ok((table, records))
 }

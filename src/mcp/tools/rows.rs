@@ -8,11 +8,10 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value as Json, json};
 
 use super::query::MOST_ROWS;
-use super::{Effect, Needs, Place, Tool};
-use crate::domain::matching::fold_handle;
+use super::{Context, Effect, Needs, Tool};
 use crate::grist::Selection;
 use crate::mcp::cells::to_grist;
-use crate::mcp::refusal::{Outcome, Refusal, refuse};
+use crate::mcp::refusal::{Refusal, ToolResult, refuse};
 use crate::mcp::scope::Permission;
 use crate::mcp::table::{Column, Table};
 
@@ -44,16 +43,21 @@ impl Tool for AddRecords {
     const EFFECT: Effect = Effect::Adds;
     type Answer = Added;
 
-    async fn run(self, place: Place<'_>) -> Outcome<(Added, usize)> {
+    fn rows_in(answer: &Added) -> usize {
+        answer.inserted_ids.len()
+    }
+
+    async fn run(self, context: Context<'_>) -> ToolResult<Added> {
         check_count("records", self.records.len())?;
-        let table = place.table().await?;
-        let Encoded { rows, warnings } = Encoded::of(&table, self.records, |id| match id {
-            None => Ok(None),
-            Some(_) => Err("has an `id`. Leave that out of a new row, or use update_records"),
-        })?;
-        let results = place.document()?.apply(&bulk("BulkAddRecord", &table, &rows)).await?;
+        let table = context.table().await?;
+        let EncodedRows { rows, warnings } =
+            EncodedRows::of(&table, self.records, |id| match id {
+                None => Ok(None),
+                Some(_) => Err("has an `id`. Leave that out of a new row, or use update_records"),
+            })?;
+        let results = context.document()?.apply(&bulk("BulkAddRecord", &table, &rows)).await?;
         let ids = results.iter().filter_map(Json::as_array).flatten().filter_map(Json::as_i64);
-        Ok((Added { inserted_ids: ids.collect(), warnings }, rows.len()))
+        Ok(Added { inserted_ids: ids.collect(), warnings })
     }
 }
 
@@ -81,19 +85,23 @@ impl Tool for UpdateRecords {
     const EFFECT: Effect = Effect::Overwrites;
     type Answer = Updated;
 
-    async fn run(self, place: Place<'_>) -> Outcome<(Updated, usize)> {
+    fn rows_in(answer: &Updated) -> usize {
+        answer.updated_ids.len()
+    }
+
+    async fn run(self, context: Context<'_>) -> ToolResult<Updated> {
         check_count("records", self.records.len())?;
-        let table = place.table().await?;
-        let Encoded { rows, warnings } = Encoded::of(&table, self.records, |id| {
+        let table = context.table().await?;
+        let EncodedRows { rows, warnings } = EncodedRows::of(&table, self.records, |id| {
             id.and_then(|id| id.as_i64()).map(Some).ok_or("needs the row's `id`, as a number")
         })?;
         if let Some(index) = rows.iter().position(|row| row.cells.is_empty()) {
             refuse!("Nothing was stored. records[{index}] has no cell to change.");
         }
         let ids = Vec::from_iter(rows.iter().filter_map(|row| row.id));
-        check_ids(place, &ids).await?;
-        place.document()?.apply(&bulk("BulkUpdateRecord", &table, &rows)).await?;
-        Ok((Updated { updated_ids: ids, warnings }, rows.len()))
+        check_ids(context, &ids).await?;
+        context.document()?.apply(&bulk("BulkUpdateRecord", &table, &rows)).await?;
+        Ok(Updated { updated_ids: ids, warnings })
     }
 }
 
@@ -117,18 +125,21 @@ impl Tool for DeleteRecords {
     const EFFECT: Effect = Effect::Overwrites;
     type Answer = Deleted;
 
-    async fn run(self, place: Place<'_>) -> Outcome<(Deleted, usize)> {
+    fn rows_in(answer: &Deleted) -> usize {
+        answer.deleted_ids.len()
+    }
+
+    async fn run(self, context: Context<'_>) -> ToolResult<Deleted> {
         let ids = self.record_ids;
         check_count("record_ids", ids.len())?;
-        let table = place.table().await?;
-        check_ids(place, &ids).await?;
-        place.document()?.apply(&[json!(["BulkRemoveRecord", table.id, ids])]).await?;
-        let count = ids.len();
-        Ok((Deleted { deleted_ids: ids }, count))
+        let table = context.table().await?;
+        check_ids(context, &ids).await?;
+        context.document()?.apply(&[json!(["BulkRemoveRecord", table.id, ids])]).await?;
+        Ok(Deleted { deleted_ids: ids })
     }
 }
 
-fn check_count(name: &str, count: usize) -> Outcome<()> {
+fn check_count(name: &str, count: usize) -> ToolResult<()> {
     if !(1..=MOST_ROWS).contains(&count) {
         refuse!(
             "Nothing was stored. `{name}` has {count} items; send from 1 to {MOST_ROWS} at once."
@@ -138,25 +149,24 @@ fn check_count(name: &str, count: usize) -> Outcome<()> {
 }
 
 /// Grist would report the deletion of a row that is not there as done.
-async fn check_ids(place: Place<'_>, ids: &[i64]) -> Outcome<()> {
-    let mut missing = BTreeSet::new();
-    if let Some(id) = ids.iter().find(|id| !missing.insert(**id)) {
+async fn check_ids(context: Context<'_>, ids: &[i64]) -> ToolResult<()> {
+    let mut named = BTreeSet::new();
+    if let Some(id) = ids.iter().find(|id| !named.insert(**id)) {
         refuse!("Nothing was stored. Row {id} is named twice; name each once.");
     }
+    let grist = &context.document()?.grist;
+    let mut found = BTreeSet::new();
     for ids in ids.chunks(MOST_IDS_IN_A_FILTER) {
         let filter = JsonObject::from_iter([("id".into(), json!(ids))]);
         let selection = Selection { filter, ..Selection::default() };
-        for found in
-            place.document()?.grist.select(place.table_id, &selection, |row| row.id).await?
-        {
-            missing.remove(&found);
-        }
+        found.extend(grist.select(context.table_id, &selection, |row| row.id).await?);
     }
+    let missing = &named - &found;
     if !missing.is_empty() {
         let some = Vec::from_iter(missing.iter().take(MOST_PROBLEMS_NAMED).map(i64::to_string));
         refuse!(
             "Nothing was stored. {} lacks {} of these rows, such as: {}. Leave them out.",
-            place.table_id,
+            context.table_id,
             missing.len(),
             some.join(", ")
         );
@@ -170,23 +180,24 @@ struct Row {
 }
 
 /// Rows as Grist stores them.
-struct Encoded {
+struct EncodedRows {
     rows: Vec<Row>,
     warnings: Vec<String>,
 }
 
-impl Encoded {
+impl EncodedRows {
     /// `check_id` is given each record's `id`, if it has one.
     fn of(
         table: &Table,
         records: Vec<JsonObject>,
         check_id: impl Fn(Option<Json>) -> Result<Option<i64>, &'static str>,
-    ) -> Outcome<Self> {
+    ) -> ToolResult<Self> {
         let mut rows = Vec::new();
         let mut problems = Vec::new();
+        let mut unknown_columns = BTreeSet::new();
         let mut warnings = BTreeSet::new();
         for (index, mut record) in records.into_iter().enumerate() {
-            let id = check_id(record.remove("id"));
+            let id = check_id(record.remove("id").filter(|id| !id.is_null()));
             problems.extend(id.err().map(|why| format!("records[{index}] {why}.")));
             // Grist's own API nests the cells so, and no cell holds an object.
             if let Some(Json::Object(nested)) = record.get("fields").cloned() {
@@ -194,9 +205,13 @@ impl Encoded {
                 record.extend(nested);
             }
             for (id, value) in &mut record {
-                let column = table
-                    .column(id)
-                    .map_err(|it| Refusal(format!("Nothing was stored. {}", it.0)))?;
+                let column = match table.column(id) {
+                    Ok(column) => column,
+                    Err(Refusal(why)) => {
+                        unknown_columns.insert(why);
+                        continue;
+                    }
+                };
                 match encode(column, value, &mut warnings) {
                     Ok(cell) => *value = cell,
                     Err(why) => problems.push(format!("records[{index}].{id} {why}.")),
@@ -204,6 +219,7 @@ impl Encoded {
             }
             rows.push(Row { id: id.unwrap_or_default(), cells: record });
         }
+        problems.splice(..0, unknown_columns);
         if !problems.is_empty() {
             let more = problems.len().saturating_sub(MOST_PROBLEMS_NAMED);
             problems.truncate(MOST_PROBLEMS_NAMED);
@@ -220,12 +236,9 @@ fn encode(column: &Column, value: &Json, warnings: &mut BTreeSet<String>) -> Res
     }
     let cell = to_grist(column.kind, value)?;
     let items = cell.as_array().map_or(std::slice::from_ref(&cell), |list| &list[1..]);
-    let is_new = |item: &&str| !item.is_empty() && !column.choices.iter().any(|it| it == item);
-    for item in
-        items.iter().filter_map(Json::as_str).filter(|_| !column.choices.is_empty()).filter(is_new)
-    {
-        if let Some(meant) = column.choices.iter().find(|it| fold_handle(it) == fold_handle(item)) {
-            return Err(format!("has the choice “{meant}”, so write it just so"));
+    for item in items.iter().filter_map(Json::as_str) {
+        if column.is_on_the_list(item)? {
+            continue;
         }
         warnings
             .insert(format!("“{item}” was stored, but is not among the choices of {}.", column.id));

@@ -7,13 +7,20 @@ use rmcp::schemars::{self, JsonSchema};
 use serde::Deserialize;
 use serde_json::{Value as Json, json};
 
-use super::query::{MOST_ROWS, Records};
-use super::{Effect, Needs, Place, Tool};
+use super::query::{MOST_ROWS, Page, Records};
+use super::{Context, Effect, Needs, Tool};
 use crate::grist::GristError;
 use crate::mcp::cells::to_plain;
-use crate::mcp::refusal::{Outcome, refuse};
+use crate::mcp::refusal::{ToolResult, refuse};
 use crate::mcp::scope::Permission;
 use crate::mcp::table::{Kind, Table};
+
+const HIDDEN_PREFIXES: [&str; 3] = ["_grist", "sqlite_", "pragma_"];
+/// After any other word, a name is an alias.
+const BEFORE_A_COLUMN: [&str; 19] = [
+    ",", "select", "distinct", "all", "where", "having", "by", "on", "and", "or", "not", "is",
+    "like", "between", "case", "when", "then", "else", "using",
+];
 
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
@@ -27,21 +34,25 @@ impl Tool for SqlQuery {
     const DESCRIPTION: &str = "Run one SQLite SELECT over a document's tables, for counts, sums and \
         joins. Inside the query dates are Unix seconds and lists are JSON text, so write \
         date(column, 'unixepoch') and json_each(column). In the result, a column that keeps its \
-        own id is converted as in get_records. It gives at most 1000 rows. Grist refuses it if \
+        own id is converted as in get_records, and an alias is not. It gives at most 1000 rows. Grist refuses it if \
         its access rules hide anything from this document's key; use get_records then.";
     const NEEDS: Needs = Needs::EveryTable(Permission::Read);
     const EFFECT: Effect = Effect::Reads;
     type Answer = Records;
 
-    async fn run(self, place: Place<'_>) -> Outcome<(Records, usize)> {
+    fn rows_in(answer: &Records) -> usize {
+        answer.records.len()
+    }
+
+    async fn run(self, context: Context<'_>) -> ToolResult<Records> {
         let query = self.query.trim_end_matches(|it: char| it == ';' || it.is_whitespace());
         let words = words_of(query);
-        if words.iter().any(|word| word.starts_with("_grist")) {
+        if words.iter().any(|word| HIDDEN_PREFIXES.iter().any(|prefix| word.starts_with(prefix))) {
             refuse!("Grist's own tables are out of reach. Use list_tables and describe_table.");
         }
         // As a subquery it can only be a SELECT, and Grist runs nothing after the first statement.
         let statement = format!("SELECT * FROM (\n{query}\n) LIMIT {}", MOST_ROWS + 1);
-        let document = place.document()?;
+        let document = context.document()?;
         let (rows, tables) = tokio::join!(document.grist.sql(&statement), document.tables());
         let rows = match rows {
             Err(GristError::Refused { status: 403, .. }) => refuse!(
@@ -65,14 +76,23 @@ impl Tool for SqlQuery {
                 "For the rest, give the query an ORDER BY, and LIMIT {MOST_ROWS} OFFSET {next}."
             )
         };
-        Ok(Records::cut(rows.into_iter().map(plain), 0, MOST_ROWS, rest))
+        Ok(Records::cut(rows.into_iter().map(plain), Page::LARGEST, rest))
     }
 }
 
-/// In lower case. SQLite has no way to spell a name but with its letters.
+/// In lower case, and unquoted: SQLite has no way to spell a name but with its letters. `)` and
+/// `'` are words too, and every other mark is a `,`.
 fn words_of(query: &str) -> Vec<String> {
-    let words = query.split(|it: char| !it.is_ascii_alphanumeric() && it != '_');
-    words.filter(|word| !word.is_empty()).map(str::to_lowercase).collect()
+    let mut spaced = String::new();
+    for letter in query.chars() {
+        match letter {
+            _ if letter.is_ascii_alphanumeric() || letter == '_' => spaced.push(letter),
+            _ if letter.is_whitespace() || "\"`[]".contains(letter) => spaced.push(' '),
+            ')' | '\'' => spaced.extend([' ', letter, ' ']),
+            _ => spaced += " , ",
+        }
+    }
+    spaced.split_whitespace().map(str::to_lowercase).collect()
 }
 
 /// A result has no types, so this goes by the columns of the tables that the query names. `None`
@@ -85,8 +105,12 @@ fn kinds_by_name(tables: &[Table], words: &[String]) -> HashMap<String, Option<K
         let kind = kinds.entry(column.id.to_lowercase()).or_insert(Some(column.kind));
         *kind = kind.filter(|kind| *kind == column.kind);
     }
-    for alias in words.windows(2).filter(|pair| pair[0] == "as").map(|pair| &pair[1]) {
-        kinds.remove(alias);
+    for (index, pair) in words.windows(2).enumerate() {
+        let [before, word] = pair else { continue };
+        let is_named_as_itself = before == "as" && words[..index].last() == Some(word);
+        if !BEFORE_A_COLUMN.contains(&before.as_str()) && !is_named_as_itself {
+            kinds.remove(word);
+        }
     }
     kinds
 }

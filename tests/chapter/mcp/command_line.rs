@@ -3,11 +3,11 @@
 use pssbot::config::Settings;
 use pssbot::sandbox::mcp::config_file;
 
-use super::Desk;
+use super::Mcp;
 use crate::command_line::pssbot;
 use crate::support::prelude::*;
 
-async fn mcp(options: &str, input: &str) -> (i32, String) {
+async fn run_mcp(options: &str, input: &str) -> (i32, String) {
     pssbot(&Settings::new(), &format!("mcp {options}"), input).await
 }
 
@@ -17,12 +17,13 @@ async fn the_check_warns_of_an_owners_key_and_of_addresses_and_fails_on_what_can
     let check = async |document: &_, table: &str| {
         let scope = json!([{"document": "restricted", "permissions": ["read"], "tables": [table]}]);
         let file = config_file(document, &[("one", scope)]).unwrap();
-        mcp(&format!("--check --config {}", file.path().display()), "").await
+        run_mcp(&format!("--check --config {}", file.path().display()), "").await
     };
     let mut document = chapter.stage.document.clone();
     let (code, said) = check(&document, "People").await;
     let (owned, restricted) = said.split_once("\nrestricted\n").unwrap();
     assert_says!(owned, "The key is an owner's", "People.initial_email_address");
+    assert_says!(restricted, "but not by sql_query");
     assert!(code == 0 && !restricted.contains("warn") && !said.contains('@'), "{said}");
 
     chapter.by_hand(json!([["UpdateRecord", "Events", 1, {"notes": "Ask kit@example.org"}]])).await;
@@ -35,35 +36,50 @@ async fn the_check_warns_of_an_owners_key_and_of_addresses_and_fails_on_what_can
     );
     assert_eq!(code, 1);
 
+    if let Some(viewer) = &document.mailer {
+        let url = format!("{}/api/docs/{}/access", document.base_url, document.id);
+        let share = reqwest::Client::new().patch(url).bearer_auth(&document.owner_key);
+        let delta = json!({"delta": {"users": {&viewer.email: "viewers"}}});
+        share.json(&delta).send().await.unwrap().error_for_status().unwrap();
+        document.bot.key = viewer.key.clone();
+        let scope = json!([{"document": "restricted", "permissions": ["schema"]}]);
+        let file = config_file(&document, &[("one", scope)]).unwrap();
+        let (code, said) =
+            run_mcp(&format!("--check --config {}", file.path().display()), "").await;
+        assert_says!(said, "the key is a viewer's", "a formula can read and overwrite anything");
+        assert_eq!(code, 1);
+    }
+
     document.bot.key = "wrong".into();
     let (code, said) = check(&document, "People").await;
-    assert!(code == 1 && said.contains("correct this document's api_key"), "{said}");
+    assert!(code == 1 && said.contains("Correct this document's api_key"), "{said}");
 }
 
 #[tokio::test]
 async fn a_new_token_is_long_and_new_and_a_bad_file_needs_the_admin() {
-    let (first, second) = (mcp("--new-token", "").await, mcp("--new-token", "").await);
+    let first = run_mcp("--new-token", "").await;
+    let second = run_mcp("--new-token", "").await;
     assert!(first.0 == 0 && first.1.trim().len() == 64 && first != second);
     let example = concat!(env!("CARGO_MANIFEST_DIR"), "/deploy/mcp.example.yaml");
-    let (code, said) = mcp(&format!("--config {example}"), "").await;
+    let (code, said) = run_mcp(&format!("--config {example}"), "").await;
     assert_says!(
         said,
         "mcp.example.yaml line 6: the variable GRIST_BASE_URL is not set",
         "TREASURER_TOKEN"
     );
     assert_eq!(code, 78);
-    assert_eq!(mcp("--config nowhere.yaml", "").await.0, 78);
-    assert_eq!(mcp(&format!("--config {example} --stdio"), "").await.0, 2);
+    assert_eq!(run_mcp("--config nowhere.yaml", "").await.0, 78);
+    assert_eq!(run_mcp(&format!("--config {example} --stdio"), "").await.0, 2);
 }
 
 #[tokio::test]
 async fn stdio_serves_the_named_scope_outlives_a_huge_line_and_ends_with_its_input() {
-    let desk = Desk::on_the_stand_in(&[(
+    let mcp = Mcp::on_the_stand_in(&[(
         "writer",
         json!([{"document": "owned", "permissions": ["write"]}]),
     )])
     .await;
-    let options = format!("--config {} --stdio --token", desk.server.config.path().display());
+    let options = format!("--config {} --stdio --token", mcp.server.config.path().display());
     let hello = json!({"protocolVersion": "2025-06-18", "capabilities": {}, "clientInfo": {"name": "a", "version": "1"}});
     let huge = json!({"name": "upload_attachment", "arguments": {"content_base64": "A".repeat(15_000_000)}});
     let input = [
@@ -73,12 +89,12 @@ async fn stdio_serves_the_named_scope_outlives_a_huge_line_and_ends_with_its_inp
         json!({"jsonrpc": "2.0", "id": 3, "method": "tools/call", "params": {"name": "list_tables"}}),
     ];
     let (code, said) =
-        mcp(&format!("{options} writer"), &input.map(|it| format!("{it}\n")).concat()).await;
+        run_mcp(&format!("{options} writer"), &input.map(|it| format!("{it}\n")).concat()).await;
     assert_says!(said, "list_tables needs the `read` permission", "\"error\"");
     assert!(code == 0 && !said.contains("tool=upload_attachment"), "{said}");
-    assert_eq!(mcp(&format!("{options} writer"), "").await, (0, String::new()));
+    assert_eq!(run_mcp(&format!("{options} writer"), "").await, (0, String::new()));
     assert_eq!(
-        mcp(&format!("{options} x"), "").await,
+        run_mcp(&format!("{options} x"), "").await,
         (78, "--token takes a token's name: all, writer.\n".into())
     );
 }

@@ -15,12 +15,12 @@ use crate::support::prelude::*;
 const EVERYTHING: [&str; 3] = ["read", "write", "schema"];
 
 /// A server whose token `all` may do everything, in both documents.
-struct Desk {
+struct Mcp {
     chapter: Chapter,
     server: McpProcess,
 }
 
-impl Desk {
+impl Mcp {
     async fn open() -> Self {
         Self::with(Chapter::prepare().await, &[]).await
     }

@@ -1,25 +1,25 @@
 //! Describing, filtering, sorting and cutting.
 
-use super::{Desk, ids};
+use super::{Mcp, ids};
 use crate::support::prelude::*;
 
-async fn with_gear() -> Desk {
-    let desk = Desk::open().await;
-    desk.add_gear().await;
+async fn with_gear() -> Mcp {
+    let mcp = Mcp::open().await;
+    mcp.add_gear().await;
     let records = json!([
         {"name": "tent", "price": 12.5, "lent": true, "bought": "2026-06-14", "due": "2026-06-14T10:00:00",
          "tags": ["a", "b"], "holder": 4, "waiting": [5, 6]},
         {"name": "Stove", "price": 3, "bought": "2025-01-01", "tags": ["b"], "waiting": [6]},
         {"name": "1080200301501497354", "price": 3},
     ]);
-    desk.call("add_records", json!({"table": "Gear", "records": records})).await;
-    desk
+    mcp.call("add_records", json!({"table": "Gear", "records": records})).await;
+    mcp
 }
 
 #[tokio::test]
 async fn a_table_is_described_with_its_choices_and_targets() {
-    let desk = Desk::open().await;
-    let described = desk.call("describe_table", json!({"table": "Local_donations"})).await;
+    let mcp = Mcp::open().await;
+    let described = mcp.call("describe_table", json!({"table": "Local_donations"})).await;
     let column =
         |id| described["columns"].as_array().unwrap().iter().find(|it| it["id"] == id).unwrap();
     assert_eq!(column("person")["references"], "People");
@@ -28,42 +28,49 @@ async fn a_table_is_described_with_its_choices_and_targets() {
         [&column("amount")["is_formula"], &column("amount_kept")["is_formula"]],
         [false, true]
     );
-    assert_says!(desk.refusal("describe_table", json!({"table": "people"})).await, "list_tables");
+    assert_says!(mcp.refusal("describe_table", json!({"table": "people"})).await, "list_tables");
 }
 
 #[tokio::test]
 async fn values_are_plain_from_get_records_and_from_sql() {
-    let desk = with_gear().await;
+    let mcp = with_gear().await;
     let tent = json!({
         "id": 1, "name": "tent", "price": 12.5, "count": 0, "lent": true, "bought": "2026-06-14",
         "due": "2026-06-14T10:00:00-07:00", "size": "", "tags": ["a", "b"], "holder": 4,
         "waiting": [5, 6], "photo": [],
     });
-    let read = desk.call("get_records", json!({"table": "Gear"})).await;
+    let read = mcp.call("get_records", json!({"table": "Gear"})).await;
     assert_eq!(read["records"][0], tent);
     assert_eq!(read["records"][2]["name"], "1080200301501497354");
-    assert_eq!(desk.chapter.row("Gear", 1).await["due"], 1_781_456_400);
+    assert_eq!(mcp.chapter.row("Gear", 1).await["due"], 1_781_456_400);
 
     let query = "select id, name, price, count, lent, bought, due, size, tags, holder, waiting, photo from gear;";
-    assert_eq!(desk.call("sql_query", json!({"query": query})).await["records"][0], tent);
+    assert_eq!(mcp.call("sql_query", json!({"query": query})).await["records"][0], tent);
     let query = "SELECT count(bought) AS bought FROM Gear -- a number, and no date";
     assert_eq!(
-        desk.call("sql_query", json!({"query": query})).await["records"],
+        mcp.call("sql_query", json!({"query": query})).await["records"],
         json!([{"bought": 2}])
     );
+    let query = "SELECT count(*) due, sum(lent) \"lent\", 5 holder, bought AS bought FROM Gear WHERE id = 1";
+    assert_eq!(
+        mcp.call("sql_query", json!({"query": query})).await["records"],
+        json!([{"due": 1, "lent": 1, "holder": 5, "bought": "2026-06-14"}])
+    );
+    let query = json!({"query": "SELECT name FROM sqlite_master"});
+    assert_says!(mcp.refusal("sql_query", query).await, "out of reach");
     let query = json!({"query": "SELECT nope FROM Gear"});
-    assert_says!(desk.refusal("sql_query", query).await, "no such column: nope");
+    assert_says!(mcp.refusal("sql_query", query).await, "no such column: nope");
 
     let broken =
         json!({"table": "Gear", "column_id": "broken", "column_type": "Int", "formula": "1/0"});
-    desk.call("add_column", broken).await;
-    let read = desk.call("get_records", json!({"table": "Gear", "limit": 1})).await;
+    mcp.call("add_column", broken).await;
+    let read = mcp.call("get_records", json!({"table": "Gear", "limit": 1})).await;
     assert!(read["records"][0]["broken"]["error"].is_string(), "{read}");
 }
 
 #[tokio::test]
 async fn a_filter_takes_the_values_that_a_read_gives() {
-    let desk = with_gear().await;
+    let mcp = with_gear().await;
     let many = Vec::from_iter(2..5000);
     for (filter, wanted) in [
         (json!({"name": "tent"}), &[1][..]),
@@ -71,21 +78,34 @@ async fn a_filter_takes_the_values_that_a_read_gives() {
         (json!({"price": [3, 4], "lent": false}), &[2, 3]),
         (json!({"bought": "2025-01-01"}), &[2]),
         (json!({"due": "2026-06-14T17:00:00Z"}), &[1]),
+        (json!({"due": "2026-06-14"}), &[1]),
+        (json!({"due": {"to": "2026-06-13"}}), &[]),
+        (json!({"bought": {"from": "2025-01-01", "to": "2026-06-13"}}), &[2]),
+        (json!({"price": {"from": 3.5}}), &[1]),
+        (json!({"tags": []}), &[3]),
         (json!({"holder": null}), &[2, 3]),
         (json!({"waiting": 6}), &[1, 2]),
         (json!({"tags": ["a", null]}), &[1, 3]),
         (json!({"id": many}), &[2, 3]),
         (json!({"id": []}), &[]),
     ] {
-        let read = desk.call("get_records", json!({"table": "Gear", "filter": filter})).await;
+        let read = mcp.call("get_records", json!({"table": "Gear", "filter": filter})).await;
         assert_eq!(ids(&read), wanted, "{filter}");
     }
-    let sorted = desk.call("get_records", json!({"table": "Gear", "sort": "price, -name"})).await;
+    let sorted = mcp.call("get_records", json!({"table": "Gear", "sort": "price, -name"})).await;
     assert_eq!(ids(&sorted), [2, 3, 1]);
+    let latest = json!({"table": "Gear", "sort": "-bought", "limit": 2, "columns": ["bought"]});
+    assert_eq!(
+        mcp.call("get_records", latest).await["records"],
+        json!([{"id": 1, "bought": "2026-06-14"}, {"id": 2, "bought": "2025-01-01"}])
+    );
+    let near_miss = json!({"table": "Local_donations", "filter": {"donation_type": "Waiver"}});
+    assert_says!(mcp.refusal("get_records", near_miss).await, "has the choice “waiver”");
     for (arguments, remedy) in [
         (json!({"filter": {"Name": "tent"}}), "Use one of these ids: name, price"),
         (json!({"filter": {"bought": "June"}}), "`filter.bought` takes a date such as"),
-        (json!({"filter": {"price": {">": 3}}}), "use sql_query"),
+        (json!({"filter": {"price": {">": 3}}}), "a range of numbers or days"),
+        (json!({"columns": ["nope"]}), "no column “nope”"),
         (json!({"sort": "-nope"}), "no column “nope”"),
         (json!({"limit": 0}), "from 1 to 1000"),
         (json!({"limit": "ten"}), "limit: invalid type"),
@@ -93,30 +113,31 @@ async fn a_filter_takes_the_values_that_a_read_gives() {
     ] {
         let mut arguments = arguments;
         arguments["table"] = json!("Gear");
-        assert_says!(desk.refusal("get_records", arguments).await, remedy);
+        assert_says!(mcp.refusal("get_records", arguments).await, remedy);
     }
 }
 
 #[tokio::test]
 async fn a_long_result_says_that_it_was_cut_and_its_pages_hold_every_row_once() {
-    let desk = Desk::open().await;
-    desk.add_gear().await;
+    let mcp = Mcp::open().await;
+    mcp.add_gear().await;
     for _ in 0..2 {
         let records = Vec::from_iter((0..600).map(|index| json!({"count": index % 2})));
-        desk.call("add_records", json!({"table": "Gear", "records": records})).await;
+        mcp.call("add_records", json!({"table": "Gear", "records": records})).await;
     }
-    let first = desk.call("get_records", json!({"table": "Gear"})).await;
+    let first = mcp.call("get_records", json!({"table": "Gear"})).await;
     assert_eq!((ids(&first).len(), &first["truncated"]), (100, &json!(true)));
     assert_says!(first["note"], "offset 100");
     for (mut arguments, wanted) in [
         (json!({"limit": 5000}), Vec::from_iter(1..=1200)),
+        (json!({"sort": "count"}), (1..=1200).step_by(2).chain((2..=1200).step_by(2)).collect()),
         (json!({"limit": 400, "sort": "-id"}), Vec::from_iter((1..=1200).rev())),
         (json!({"limit": 300, "filter": {"count": 0}}), Vec::from_iter((1..=1200).step_by(2))),
     ] {
         arguments["table"] = json!("Gear");
         let mut seen = Vec::new();
         loop {
-            let page = desk.call("get_records", arguments.clone()).await;
+            let page = mcp.call("get_records", arguments.clone()).await;
             assert!((1..=1000).contains(&ids(&page).len()));
             seen.extend(ids(&page));
             if page["truncated"] == false {
@@ -126,8 +147,8 @@ async fn a_long_result_says_that_it_was_cut_and_its_pages_hold_every_row_once() 
         }
         assert_eq!(seen, wanted);
     }
-    let by_sql = desk.call("sql_query", json!({"query": "SELECT id FROM Gear"})).await;
+    let by_sql = mcp.call("sql_query", json!({"query": "SELECT id FROM Gear"})).await;
     assert_says!(by_sql["note"], "Cut after 1000 rows", "OFFSET 1000");
     let query = "SELECT id, hex(zeroblob(50000)) AS long FROM Gear LIMIT 30";
-    assert_eq!(desk.call("sql_query", json!({"query": query})).await["next_offset"], 20);
+    assert_eq!(mcp.call("sql_query", json!({"query": query})).await["next_offset"], 20);
 }

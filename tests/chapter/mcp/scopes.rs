@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::{Desk, EVERYTHING, ids};
+use super::{EVERYTHING, Mcp, ids};
 use crate::support::prelude::*;
 
 const OWN: &str = "Local_donations";
@@ -32,8 +32,8 @@ fn rule(tool: &str) -> (Option<&'static str>, bool, Json) {
     (Some(permission), needs_every_table, arguments)
 }
 
-async fn tools_of(desk: &Desk, token: &str) -> Vec<Json> {
-    let reply = desk.server.ask(token, "tools/list", json!({})).await.unwrap();
+async fn tools_of(mcp: &Mcp, token: &str) -> Vec<Json> {
+    let reply = mcp.server.ask(token, "tools/list", json!({})).await.unwrap();
     reply["result"]["tools"].as_array().unwrap().clone()
 }
 
@@ -54,12 +54,12 @@ async fn every_tool_reaches_grist_only_with_its_permission_document_and_table() 
     }
     let tokens =
         Vec::from_iter(cases.iter().map(|(name, grant, ..)| (name.as_str(), json!([grant]))));
-    let desk = Desk::on_the_stand_in(&tokens).await;
-    let tools = tools_of(&desk, "all").await;
+    let mcp = Mcp::on_the_stand_in(&tokens).await;
+    let tools = tools_of(&mcp, "all").await;
     assert_eq!(tools.len(), 13);
 
     for (token, _, permissions, is_limited) in &cases {
-        let listed = tools_of(&desk, token).await;
+        let listed = tools_of(&mcp, token).await;
         assert!(!json!(listed).to_string().contains("restricted"), "{token}");
         for tool in &tools {
             let name = tool["name"].as_str().unwrap();
@@ -82,10 +82,10 @@ async fn every_tool_reaches_grist_only_with_its_permission_document_and_table() 
                 }
                 let is_out_of_bounds = takes_a_table && *is_limited && table != OWN;
                 let is_allowed = has_tool && document == "owned" && !is_out_of_bounds;
-                desk.chapter.stand_in().forget_calls();
-                let outcome = desk.call_as(token, name, arguments.clone()).await;
+                mcp.chapter.stand_in().forget_calls();
+                let outcome = mcp.call_as(token, name, arguments.clone()).await;
                 let case = format!("{token}: {name} {arguments}: {outcome:?}");
-                assert_eq!(!desk.chapter.stand_in().calls().is_empty(), is_allowed, "{case}");
+                assert_eq!(!mcp.chapter.stand_in().calls().is_empty(), is_allowed, "{case}");
                 assert_eq!(
                     outcome.is_err_and(|it| it.contains("permission")),
                     !is_allowed,
@@ -98,8 +98,8 @@ async fn every_tool_reaches_grist_only_with_its_permission_document_and_table() 
 
 #[tokio::test]
 async fn every_tool_has_a_description_both_schemas_and_true_hints() {
-    let desk = Desk::on_the_stand_in(&[]).await;
-    for tool in tools_of(&desk, "all").await {
+    let mcp = Mcp::on_the_stand_in(&[]).await;
+    for tool in tools_of(&mcp, "all").await {
         let name = tool["name"].as_str().unwrap();
         let (permission, _, mut arguments) = rule(name);
         assert!(tool["description"].as_str().unwrap().len() > 40, "{name}");
@@ -124,8 +124,8 @@ async fn a_limited_token_learns_of_no_other_table_and_cannot_widen_its_limit() {
         {"document": "owned", "permissions": ["write"], "tables": ["Events"]},
         {"document": "owned", "permissions": ["schema"]},
     ]);
-    let desk = Desk::with(Chapter::prepare().await, &[("few", scope)]).await;
-    let call = async |tool, arguments| desk.call_as("few", tool, arguments).await;
+    let mcp = Mcp::with(Chapter::prepare().await, &[("few", scope)]).await;
+    let call = async |tool, arguments| mcp.call_as("few", tool, arguments).await;
     assert_eq!(
         call("list_documents", json!({})).await.unwrap(),
         json!({"documents": [{
@@ -145,13 +145,13 @@ async fn a_limited_token_learns_of_no_other_table_and_cannot_widen_its_limit() {
     assert_says!(call("add_column", spy).await.unwrap_err(), "no limit to some tables");
     let mistake = call("add_records", json!({"table": "Events", "records": [{"x": 1}]})).await;
     assert_never_says!(mistake.unwrap_err(), "event_datetime");
-    assert_says!(desk.server.process.log(), "its `schema` has no effect");
+    assert_says!(mcp.server.process.log(), "its `schema` has no effect");
 }
 
 #[tokio::test]
 async fn no_name_leads_to_grists_own_tables_or_to_another_route() {
-    let desk = Desk::on_the_stand_in(&[]).await;
-    desk.chapter.stand_in().forget_calls();
+    let mcp = Mcp::on_the_stand_in(&[]).await;
+    mcp.chapter.stand_in().forget_calls();
     let names = [
         "_grist_Tables",
         "_grist_ACLRules",
@@ -169,7 +169,7 @@ async fn no_name_leads_to_grists_own_tables_or_to_another_route() {
         "Péople",
         "GristHidden_import",
     ];
-    for tool in tools_of(&desk, "all").await {
+    for tool in tools_of(&mcp, "all").await {
         let name = tool["name"].as_str().unwrap();
         for table in
             names.iter().filter(|_| tool["inputSchema"]["properties"].get("table").is_some())
@@ -177,84 +177,79 @@ async fn no_name_leads_to_grists_own_tables_or_to_another_route() {
             let mut arguments = rule(name).2;
             arguments["table"] = json!(table);
             assert_says!(
-                desk.call_as("all", name, arguments).await.unwrap_err(),
+                mcp.call_as("all", name, arguments).await.unwrap_err(),
                 "must be a table's id"
             );
         }
     }
     for table in ["_grist_Shares", "\"_GRIST_ACLRules\"", "main.[_grist_Triggers]"] {
         let query = json!({"query": format!("SELECT * FROM {table}")});
-        assert_says!(desk.call_as("all", "sql_query", query).await.unwrap_err(), "out of reach");
+        assert_says!(mcp.call_as("all", "sql_query", query).await.unwrap_err(), "out of reach");
     }
-    assert_eq!(desk.chapter.stand_in().calls().len(), 0);
+    assert_eq!(mcp.chapter.stand_in().calls().len(), 0);
 }
 
 #[tokio::test]
 async fn sql_only_reads() {
-    let desk = Desk::open().await;
+    let mcp = Mcp::open().await;
     for query in [
         "DELETE FROM People",
         "SELECT 1; DELETE FROM People",
         "WITH a AS (SELECT 1) DELETE FROM People",
     ] {
-        assert_says!(
-            desk.refusal("sql_query", json!({"query": query})).await,
-            "must be one SELECT"
-        );
+        assert_says!(mcp.refusal("sql_query", json!({"query": query})).await, "must be one SELECT");
     }
     let query = json!({"query": "SELECT 1); DELETE FROM People; SELECT (1"});
-    desk.call_as("all", "sql_query", query).await.ok();
-    let count = desk.call("sql_query", json!({"query": "SELECT count(*) AS n FROM People"})).await;
-    assert_eq!(count["records"][0]["n"], desk.chapter.rows("People").await.len());
+    mcp.call_as("all", "sql_query", query).await.ok();
+    let count = mcp.call("sql_query", json!({"query": "SELECT count(*) AS n FROM People"})).await;
+    assert_eq!(count["records"][0]["n"], mcp.chapter.rows("People").await.len());
     assert_ne!(count["records"][0]["n"], 0);
 }
 
 #[tokio::test]
 async fn grists_rules_hold_for_a_restricted_key_and_no_filter_gets_around_them() {
-    let desk = Desk::open().await;
+    let mcp = Mcp::open().await;
     let restricted = |mut arguments: Json| {
         arguments["document"] = json!("restricted");
         arguments
     };
-    let people = desk.call("get_records", restricted(json!({"table": "People"}))).await;
+    let people = mcp.call("get_records", restricted(json!({"table": "People"}))).await;
     assert!(!people.to_string().contains("@example.org") && !ids(&people).is_empty());
-    let address = desk.chapter.row("People", 4).await["initial_email_address"].take();
+    let address = mcp.chapter.row("People", 4).await["initial_email_address"].take();
     for probe in [
         json!({"filter": {"initial_email_address": address}}),
         json!({"sort": "initial_email_address"}),
     ] {
         let mut arguments = restricted(probe);
         arguments["table"] = json!("People");
-        assert_says!(desk.refusal("get_records", arguments).await, "has no column");
+        assert_says!(mcp.refusal("get_records", arguments).await, "has no column");
     }
 
     let screener =
         json!({"your_email": "kit@example.org", "validated_identity": 4, "processed": true});
-    desk.chapter.by_hand(json!([["AddRecord", "Intake_screen_form", 90, screener]])).await;
+    mcp.chapter.by_hand(json!([["AddRecord", "Intake_screen_form", 90, screener]])).await;
     let with = |filter| restricted(json!({"table": "Intake_screen_form", "filter": filter}));
-    let by_id = desk.call("get_records", with(json!({"id": 90}))).await;
+    let by_id = mcp.call("get_records", with(json!({"id": 90}))).await;
     assert_eq!(by_id["records"][0]["your_email"], json!({"hidden": true}));
     assert_eq!(
-        ids(&desk.call("get_records", with(json!({"your_email": "kit@example.org"}))).await),
+        ids(&mcp.call("get_records", with(json!({"your_email": "kit@example.org"}))).await),
         [0; 0]
     );
 
     let query = restricted(json!({"query": "SELECT * FROM People"}));
-    assert_says!(desk.refusal("sql_query", query).await, "Use get_records");
+    assert_says!(mcp.refusal("sql_query", query).await, "Use get_records");
     let column = json!({"table": "People", "column_id": "a", "column_type": "Any", "formula": "$initial_email_address"});
     assert_says!(
-        desk.refusal("add_column", restricted(column)).await,
+        mcp.refusal("add_column", restricted(column)).await,
         "Nothing was stored",
         "access rules"
     );
     let tables = async |document| {
-        let listed = desk.call("list_tables", json!({"document": document})).await;
+        let listed = mcp.call("list_tables", json!({"document": document})).await;
         serde_json::from_value::<BTreeSet<String>>(listed["tables"].clone()).unwrap()
     };
-    let (all, seen) = (tables("owned").await, tables("restricted").await);
+    let all = tables("owned").await;
+    let seen = tables("restricted").await;
     let denied = all.difference(&seen).next().unwrap();
-    assert_says!(
-        desk.refusal("get_records", restricted(json!({"table": denied}))).await,
-        "can see"
-    );
+    assert_says!(mcp.refusal("get_records", restricted(json!({"table": denied}))).await, "can see");
 }

@@ -7,11 +7,11 @@ use pssbot::sandbox::mcp::secret_of;
 use tokio::io::{AsyncBufReadExt, AsyncWriteExt, BufReader};
 use tokio::net::TcpStream;
 
-use super::Desk;
+use super::Mcp;
 use crate::support::prelude::*;
 
-async fn status(desk: &Desk, headers: &[(&str, &str)]) -> u16 {
-    let request = desk.server.request("tools/list", json!({}));
+async fn status(mcp: &Mcp, headers: &[(&str, &str)]) -> u16 {
+    let request = mcp.server.request("tools/list", json!({}));
     let request =
         headers.iter().fold(request, |request, (name, value)| request.header(*name, *value));
     request.send().await.unwrap().status().as_u16()
@@ -19,9 +19,9 @@ async fn status(desk: &Desk, headers: &[(&str, &str)]) -> u16 {
 
 #[tokio::test]
 async fn each_request_needs_a_token_and_a_known_host_and_origin() {
-    let desk = Desk::on_the_stand_in(&[]).await;
+    let mcp = Mcp::on_the_stand_in(&[]).await;
     let secret = secret_of("all");
-    assert_eq!(status(&desk, &[]).await, 401);
+    assert_eq!(status(&mcp, &[]).await, 401);
     let wrong = [
         "Bearer".into(),
         secret.clone(),
@@ -30,12 +30,12 @@ async fn each_request_needs_a_token_and_a_known_host_and_origin() {
         format!("Bearer {}", &secret[1..]),
     ];
     for header in wrong {
-        assert_eq!(status(&desk, &[("Authorization", &header)]).await, 401, "{header}");
+        assert_eq!(status(&mcp, &[("Authorization", &header)]).await, 401, "{header}");
     }
-    let bare = reqwest::get(format!("{}?token={secret}", desk.server.url())).await.unwrap();
+    let bare = reqwest::get(format!("{}?token={secret}", mcp.server.url())).await.unwrap();
     assert!(bare.status() == 401 && bare.headers()["WWW-Authenticate"] == "Bearer");
 
-    let own_origin = desk.server.process.port.url("");
+    let own_origin = mcp.server.process.port.url("");
     for (name, value, wanted) in [
         ("Host", "localhost:3000", 200),
         ("Host", "mcp.example.org", 200),
@@ -48,36 +48,30 @@ async fn each_request_needs_a_token_and_a_known_host_and_origin() {
         ("Origin", "null", 403),
     ] {
         let headers = [("Authorization", &*format!("bearer {secret}")), (name, value)];
-        assert_eq!(status(&desk, &headers).await, wanted, "{name}: {value}");
+        assert_eq!(status(&mcp, &headers).await, wanted, "{name}: {value}");
     }
 }
 
 #[tokio::test]
 async fn no_session_carries_one_tokens_scope_to_another() {
     let scope = json!([{"document": "owned", "permissions": ["read"]}]);
-    let desk = Desk::on_the_stand_in(&[("reader", scope)]).await;
+    let mcp = Mcp::on_the_stand_in(&[("reader", scope)]).await;
     let hello = json!({"protocolVersion": "2025-06-18", "capabilities": {}, "clientInfo": {"name": "a", "version": "1"}});
-    let greeted = desk
-        .server
-        .request("initialize", hello)
-        .bearer_auth(secret_of("all"))
-        .send()
-        .await
-        .unwrap();
+    let greeted =
+        mcp.server.request("initialize", hello).bearer_auth(secret_of("all")).send().await.unwrap();
     assert!(greeted.status() == 200 && !greeted.headers().contains_key("Mcp-Session-Id"));
     let arguments = json!({"document": "owned", "table": "People", "record_ids": [1]});
-    let request = desk
-        .server
-        .request("tools/call", json!({"name": "delete_records", "arguments": arguments}));
+    let request =
+        mcp.server.request("tools/call", json!({"name": "delete_records", "arguments": arguments}));
     let reply = request.bearer_auth(secret_of("reader")).header("Mcp-Session-Id", "any").send();
     assert_says!(reply.await.unwrap().text().await.unwrap(), "needs the `write` permission");
 }
 
 #[tokio::test]
 async fn a_large_body_or_a_strangers_is_refused_before_any_of_it_is_sent() {
-    let desk = Desk::on_the_stand_in(&[]).await;
+    let mcp = Mcp::on_the_stand_in(&[]).await;
     for (token, length, wanted) in [("all", 15_000_001, "413"), ("stranger", 1000, "401")] {
-        let mut stream = TcpStream::connect(desk.server.process.port.address).await.unwrap();
+        let mut stream = TcpStream::connect(mcp.server.process.port.address).await.unwrap();
         let head = format!(
             "POST /mcp HTTP/1.1\r\nHost: localhost\r\nAuthorization: Bearer {}\r\nContent-Length: {length}\r\n\r\n",
             secret_of(token)
@@ -89,32 +83,32 @@ async fn a_large_body_or_a_strangers_is_refused_before_any_of_it_is_sent() {
 
 #[tokio::test]
 async fn fifty_clients_get_no_429_though_two_names_lead_to_one_document() {
-    let desk = Desk::on_the_stand_in(&[]).await;
-    desk.chapter.stand_in().set_delay(Duration::from_millis(20));
+    let mcp = Mcp::on_the_stand_in(&[]).await;
+    mcp.chapter.stand_in().set_delay(Duration::from_millis(20));
     let read = |index: usize| {
         let document = ["owned", "restricted"][index % 2];
-        desk.call("get_records", json!({"document": document, "table": "Events"}))
+        mcp.call("get_records", json!({"document": document, "table": "Events"}))
     };
     join_all((0..50).map(read)).await;
-    assert!(desk.chapter.stand_in().calls().iter().all(|call| call.status != 429));
+    assert!(mcp.chapter.stand_in().calls().iter().all(|call| call.status != 429));
 }
 
 #[tokio::test]
 async fn the_log_names_each_call_and_holds_no_value_or_secret() {
-    let desk = Desk::on_the_stand_in(&[]).await;
+    let mcp = Mcp::on_the_stand_in(&[]).await;
     let private = "kit@example.org";
     let key = "abcdef0123456789abcdef0123456789abcdef01";
-    desk.call("add_records", json!({"table": "People", "records": [{"notes": private}, {}]})).await;
-    desk.call("get_records", json!({"table": "People", "filter": {"notes": private}})).await;
-    desk.call("sql_query", json!({"query": format!("SELECT '{private}'")})).await;
-    desk.refusal("add_records", json!({"table": "People", "records": [{private: 1}]})).await;
-    desk.refusal("get_records", json!({"table": private, "document": private})).await;
-    desk.refusal("get_records", json!({"table": key})).await;
-    let unknown = desk.server.ask("all", "tools/call", json!({"name": private})).await.unwrap();
+    mcp.call("add_records", json!({"table": "People", "records": [{"notes": private}, {}]})).await;
+    mcp.call("get_records", json!({"table": "People", "filter": {"notes": private}})).await;
+    mcp.call("sql_query", json!({"query": format!("SELECT '{private}'")})).await;
+    mcp.refusal("add_records", json!({"table": "People", "records": [{private: 1}]})).await;
+    mcp.refusal("get_records", json!({"table": private, "document": private})).await;
+    mcp.refusal("get_records", json!({"table": key})).await;
+    let unknown = mcp.server.ask("all", "tools/call", json!({"name": private})).await.unwrap();
     assert_eq!(unknown["error"]["code"], -32602);
-    assert_eq!(status(&desk, &[("Authorization", &format!("Bearer {key}"))]).await, 401);
+    assert_eq!(status(&mcp, &[("Authorization", &format!("Bearer {key}"))]).await, 401);
 
-    let (ending, log) = desk.server.process.terminate().await.unwrap();
+    let (ending, log) = mcp.server.process.terminate().await.unwrap();
     assert!(ending.success());
     let lines = log.lines().map(|line| line.split_once(' ').unwrap().1.trim());
     assert_story!(Vec::from_iter(lines).join("\n"));
