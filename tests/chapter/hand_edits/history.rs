@@ -38,6 +38,21 @@ async fn pasted_rsvps_share_one_summary() {
 }
 
 #[tokio::test]
+async fn an_rsvp_whose_event_is_deleted_while_its_line_waits_is_still_announced() {
+    let mut chapter = Chapter::start().await;
+    let event = chapter.posted_event("date:1/9").await;
+    let unreadable = json!(["UpdateRecord", "Events", event.row, {"event_datetime": "ask Dee"}]);
+    let cells = json!({"submitted_name": "Benny", "validated_event": event.row});
+    chapter.by_hand(json!([unreadable, ["AddRecord", "Event_RSVPs", null, cells]])).await;
+    let news = chapter.news().await;
+    assert_says!(news, "Some cells in Grist cannot be read");
+    assert_never_says!(news, "Benny");
+    chapter.by_hand(json!([["RemoveRecord", "Events", event.row]])).await;
+    chapter.wait_for_the_check().await;
+    assert_says!(chapter.news().await, "was deleted", "lost its event", "Benny");
+}
+
+#[tokio::test]
 async fn a_table_that_the_bot_sees_only_later_is_history() {
     let mut chapter = Chapter::prepare().await;
     chapter.by_hand(screeners(100, TWO_YEARS_AGO)).await;

@@ -68,10 +68,13 @@ impl AnnounceRsvp {
     fn post(&self, bot: &Bot, plan: &mut Plan) -> Result<()> {
         let Some(rsvp) = self.rsvp(bot) else { return Ok(()) };
         let batch = &mut plan.follow_ups;
+        let fallback = bot.config.discord.channels.fallback.value;
         let post = match (rsvp.event().and_then(|id| bot.records.get(id)), self) {
-            // It has lost or gained its event since this was enqueued.
-            (None, Self::FromForm { has_event: true, .. })
-            | (Some(_), Self::FromForm { has_event: false, .. }) => None,
+            // It has gained its event since this was enqueued, and another job says so.
+            (Some(_), Self::FromForm { has_event: false, .. }) => None,
+            (None, Self::FromForm { has_event: true, .. }) => {
+                fallback.map(|channel| Post::new(channel, with_a_lost_event(bot, &rsvp)))
+            }
             (Some(event), Self::FromDiscord { is_update: true, .. }) => {
                 thread::line(bot, &event, text(bot, &event, &rsvp, "Updated")?)
             }
@@ -90,7 +93,6 @@ impl AnnounceRsvp {
                     plan.change.update(rsvp.id, rsvp::EVENT.to(event.id));
                     return Ok(());
                 }
-                let fallback = bot.config.discord.channels.fallback.value;
                 fallback.map(|channel| Post::new(channel, without_event(bot, &rsvp)))
             }
         };
@@ -198,6 +200,15 @@ fn without_event(bot: &Bot, rsvp: &Rsvp) -> String {
         "❓ **An RSVP from the form has no event:** {}\nThe code that they typed: “{}”\nSet `{}` in row {} in Grist, and it will reach that event's thread.",
         view::name(bot, rsvp),
         excerpt(rsvp.submitted_event(), 100),
+        bot.records.layout().name_of(&rsvp::EVENT),
+        rsvp.id
+    )
+}
+
+fn with_a_lost_event(bot: &Bot, rsvp: &Rsvp) -> String {
+    format!(
+        "❓ **An RSVP from the form lost its event before I could announce it:** {}\nIf you set `{}` in row {} in Grist, that event's `/rsvp list` will show it.",
+        view::name(bot, rsvp),
         bot.records.layout().name_of(&rsvp::EVENT),
         rsvp.id
     )

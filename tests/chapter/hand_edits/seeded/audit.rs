@@ -93,6 +93,9 @@ impl Run {
         println!("  in {place}: {:.200}", text.replace('\n', " "));
         if text.contains("turned up in Grist") {
             self.note("summary");
+        } else if text.contains("Someone could not be reached") {
+            // It quotes the message's subject, but tells no member anything.
+            assert_eq!(place, "#alerts");
         } else if text.contains("You have a seat") {
             self.note("told of a seat");
             let person = self.sheet.person_of(place.trim_start_matches("DM to @"));
