@@ -12,6 +12,7 @@ use reqwest::multipart::{Form, Part};
 use reqwest::{Method, RequestBuilder, Response};
 use secrecy::{ExposeSecret, SecretString};
 use serde::Deserialize;
+use serde::de::DeserializeOwned;
 use serde_json::{Map, Value as Json};
 use tokio::sync::{Semaphore, SemaphorePermit};
 use tokio::time::Instant;
@@ -125,10 +126,10 @@ impl Client {
         Ok(rows)
     }
 
-    async fn read_rows<T>(
+    async fn read_rows<R: DeserializeOwned, T>(
         &self,
         request: RequestBuilder,
-        convert: impl Fn(RawRow) -> T,
+        convert: impl Fn(R) -> T,
     ) -> Result<Vec<T>, GristError> {
         let read = |mut response: Response| {
             let mut stream = RowStream::default();
@@ -317,11 +318,11 @@ impl Client {
     }
 
     /// As [`Self::rows`], in an order and up to a limit.
-    pub(crate) async fn select<T>(
+    pub(crate) async fn select<R: DeserializeOwned, T>(
         &self,
         table: &str,
         Selection { filter, sort, limit }: &Selection,
-        convert: impl Fn(RawRow) -> T,
+        convert: impl Fn(R) -> T,
     ) -> Result<Vec<T>, GristError> {
         let filter = (!filter.is_empty()).then(|| Json::Object(filter.clone()).to_string());
         let limit = limit.map(|limit| limit.to_string());

@@ -1,6 +1,6 @@
 //! Reads `{"records": [...]}` as it arrives, so that a large table is never in memory whole.
 
-use super::RawRow;
+use serde::de::DeserializeOwned;
 
 #[derive(Default)]
 pub struct RowStream {
@@ -19,7 +19,11 @@ enum Place {
 
 impl RowStream {
     /// Hands on each row that `chunk` completes. `None` means that this is not Grist's JSON.
-    pub fn feed(&mut self, chunk: &[u8], mut take: impl FnMut(RawRow)) -> Option<()> {
+    pub fn feed<R: DeserializeOwned>(
+        &mut self,
+        chunk: &[u8],
+        mut take: impl FnMut(R),
+    ) -> Option<()> {
         self.pending.extend_from_slice(chunk);
         let mut rest = self.pending.as_slice();
         if self.place == Place::Before {
@@ -62,6 +66,7 @@ impl RowStream {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::grist::RawRow;
 
     const REPLY: &str = r#"{ "records": [{"id":1,"fields":{"a":"é ] \" \ud83e\udd80","b":-1.5e3,"c":["L",null,true]}} , {"id":22,"fields":{}}]}"#;
 
@@ -73,7 +78,7 @@ mod tests {
             REPLY
                 .as_bytes()
                 .chunks(size)
-                .for_each(|chunk| stream.feed(chunk, |row| rows.push(row)).unwrap());
+                .for_each(|chunk| stream.feed(chunk, |row: RawRow| rows.push(row)).unwrap());
             assert!(stream.is_complete());
             assert_eq!(Vec::from_iter(rows.iter().map(|row| row.id)), [1, 22]);
             assert_eq!(
@@ -87,8 +92,11 @@ mod tests {
     fn a_reply_that_is_cut_short_or_is_something_else_is_no_table() {
         for end in 0..REPLY.len() - 1 {
             let mut stream = RowStream::default();
-            assert!(stream.feed(&REPLY.as_bytes()[..end], drop).is_some() && !stream.is_complete());
+            assert!(
+                stream.feed(&REPLY.as_bytes()[..end], drop::<RawRow>).is_some()
+                    && !stream.is_complete()
+            );
         }
-        assert_eq!(RowStream::default().feed(b"<p>[]</p>", drop), None);
+        assert_eq!(RowStream::default().feed(b"<p>[]</p>", drop::<RawRow>), None);
     }
 }

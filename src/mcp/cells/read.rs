@@ -2,22 +2,31 @@
 
 use chrono::SecondsFormat;
 use chrono_tz::Tz;
+use serde::Deserialize;
 use serde_json::{Map, Value as Json, json};
 
-use crate::grist::{Cell, RawRow};
+use crate::grist::Cell;
 use crate::mcp::table::{Kind, Table};
 
+/// A row as Grist sends it, in maps that can go into a result without being built again.
+#[derive(Deserialize)]
+pub struct StoredRow {
+    id: i64,
+    #[serde(default)]
+    fields: Map<String, Json>,
+    #[serde(default)]
+    errors: Map<String, Json>,
+}
+
 /// The row's id and its cells, side by side.
-pub fn record(table: &Table, mut row: RawRow) -> Map<String, Json> {
-    let mut record = Map::new();
-    record.insert("id".into(), row.id.into());
-    for column in &table.columns {
-        let Some((id, cell)) = row.fields.remove_entry(&column.id) else { continue };
-        match row.errors.remove(&id) {
-            Some(error) => record.insert(id, json!({"error": error})),
-            None => record.insert(id, to_plain(column.kind, cell)),
-        };
+pub fn record(table: &Table, row: StoredRow) -> Map<String, Json> {
+    let mut record = row.fields;
+    for (id, cell) in record.iter_mut().filter(|(_, cell)| !cell.is_string()) {
+        let column = table.columns.iter().find(|column| column.id == *id);
+        *cell = to_plain(column.map_or(Kind::Any, |column| column.kind), cell.take());
     }
+    record.extend(row.errors.into_iter().map(|(id, error)| (id, json!({"error": error}))));
+    record.insert("id".into(), row.id.into());
     record
 }
 

@@ -54,6 +54,10 @@ trait Tool: DeserializeOwned + JsonSchema + Send + 'static {
 
     fn run(self, context: Context) -> impl Future<Output = ToolResult<Self::Answer>> + Send;
 
+    fn into_json(answer: Self::Answer) -> Json {
+        json!(answer)
+    }
+
     /// How many rows it read or wrote, for the log.
     fn rows_in(_answer: &Self::Answer) -> usize {
         0
@@ -228,7 +232,7 @@ async fn run<T: Tool>(arguments: JsonObject, context: Context<'_>) -> ToolResult
         Refusal(format!("The arguments do not fit {}'s schema: {error}.", T::NAME))
     })?;
     let answer = tool.run(context).await?;
-    Ok(Reply { rows: T::rows_in(&answer), answer: json!(answer) })
+    Ok(Reply { rows: T::rows_in(&answer), answer: T::into_json(answer) })
 }
 
 /// In one piece, since some clients cannot follow a `$ref`.

@@ -4,7 +4,7 @@ use parking_lot::Mutex;
 use rmcp::model::JsonObject;
 use rmcp::schemars::{self, JsonSchema};
 use serde::{Deserialize, Serialize};
-use serde_json::Value as Json;
+use serde_json::{Value as Json, json};
 
 use super::filter::Filter;
 use super::sort::Sort;
@@ -101,6 +101,14 @@ impl Tool for GetRecords {
     const NEEDS: Needs = Needs::Table(Permission::Read);
     const EFFECT: Effect = Effect::Reads;
     type Answer = Records;
+
+    /// `json!` would copy every cell.
+    fn into_json(mut answer: Records) -> Json {
+        let records = std::mem::take(&mut answer.records);
+        let mut json = json!(answer);
+        json["records"] = records.into();
+        json
+    }
 
     fn rows_in(answer: &Records) -> usize {
         answer.records.len()

@@ -9,7 +9,7 @@ use serde_json::{Value as Json, json};
 
 use super::query::MOST_ROWS;
 use super::{Context, Effect, Needs, Tool};
-use crate::grist::Selection;
+use crate::grist::{RawRow, Selection};
 use crate::mcp::cells::to_grist;
 use crate::mcp::refusal::{Refusal, ToolResult, refuse};
 use crate::mcp::scope::Permission;
@@ -159,7 +159,7 @@ async fn check_ids(context: Context<'_>, ids: &[i64]) -> ToolResult<()> {
     for ids in ids.chunks(MOST_IDS_IN_A_FILTER) {
         let filter = JsonObject::from_iter([("id".into(), json!(ids))]);
         let selection = Selection { filter, ..Selection::default() };
-        found.extend(grist.select(context.table_id, &selection, |row| row.id).await?);
+        found.extend(grist.select(context.table_id, &selection, |row: RawRow| row.id).await?);
     }
     let missing = &named - &found;
     if !missing.is_empty() {
