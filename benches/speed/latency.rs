@@ -81,7 +81,10 @@ const WRITES: &[&[&str]] = &[
     &["/roster screener decline id:91000{n}", "Decline with no letter"],
     &["/roster info person:waiting{n}", "Send the dues request"],
     &["/vetting poll times:2099-0{n}-11 6pm, 7pm panel:@chair vettees:ready{n}"],
-    &["/vetting session new date:2099-0{n}-10 time:6pm panel:@rep vettees:ready{n}"],
+    &[
+        "/vetting session new date:2099-0{n}-10 time:6pm panel:@rep vettees:ready{n}",
+        "Create anyway",
+    ],
     &["/vetting session move session:ready{n} time:7pm", "Move"],
     &["/vetting session cancel session:ready{n}", "Cancel the session"],
     &["/vetting pass person:ready{n}", "Pass and send the welcome"],

@@ -69,11 +69,15 @@ impl Month {
     }
 }
 
+/// With a whole batch of steps that makes ten. More would share one summary, and get no notices.
+const MOST_UNANNOUNCED: usize = 10 - super::STEPS_AT_ONCE;
+
 pub struct World {
     pub stage: Stage,
     pub members: Vec<Actor>,
     /// The donations whose webhook was answered with 200.
     pub acknowledged: Mutex<Vec<u64>>,
+    applied: Mutex<Vec<usize>>,
     /// By event.
     pub errands_done: Mutex<Vec<usize>>,
     /// By round of the treasurer's.
@@ -92,6 +96,7 @@ impl World {
             stage,
             members,
             acknowledged: Mutex::default(),
+            applied: Mutex::default(),
             errands_done: Mutex::new(vec![0; month.events]),
             bookings_done: Mutex::new(vec![0; month.events]),
             first_day: Utc::now().date_naive() + TimeDelta::days(30),
@@ -103,12 +108,23 @@ impl World {
         let by_hand = async { self.ask_the_bot(step).await == Some(true) };
         match step {
             Step::Give(id) => self.give(*id, bot).await,
+            Step::Apply(_) if self.unannounced_screeners() > MOST_UNANNOUNCED => false,
             Step::Apply(index) => {
                 let answers = json!({"your_email": format!("applicant{index}@example.org"), "discord_handle": format!("applicant{index}!")});
-                self.stage.add_row("Intake_screen_form", answers).await.is_ok()
+                let is_stored = self.stage.add_row("Intake_screen_form", answers).await.is_ok();
+                self.applied.lock().unwrap().extend(is_stored.then_some(*index));
+                is_stored
             }
             _ => dead.run_until_cancelled(by_hand).await == Some(true),
         }
+    }
+
+    fn unannounced_screeners(&self) -> usize {
+        let notices = self.stage.discord.messages(world::RECORDS_WORKSTREAM);
+        let is_announced = |index: &&usize| {
+            notices.iter().any(|notice| notice.content.contains(&format!("applicant{index}!")))
+        };
+        self.applied.lock().unwrap().iter().filter(|index| !is_announced(index)).count()
     }
 
     /// Open Collective tries once.
