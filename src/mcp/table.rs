@@ -114,6 +114,11 @@ impl Column {
 }
 
 impl Table {
+    pub fn kind_of(&self, id: &str) -> Kind {
+        let column = self.columns.iter().find(|it| it.id == id);
+        column.map_or(Kind::Any, |column| column.kind)
+    }
+
     /// Grist would filter by a column that its rules hide, so every name must pass through here.
     pub fn column(&self, id: &str) -> ToolResult<&Column> {
         if let Some(column) = self.columns.iter().find(|column| column.id == id) {

@@ -21,9 +21,12 @@ pub struct StoredRow {
 /// The row's id and its cells, side by side.
 pub fn record(table: &Table, row: StoredRow) -> Map<String, Json> {
     let mut record = row.fields;
-    for (id, cell) in record.iter_mut().filter(|(_, cell)| !cell.is_string()) {
-        let column = table.columns.iter().find(|column| column.id == *id);
-        *cell = to_plain(column.map_or(Kind::Any, |column| column.kind), cell.take());
+    for (id, cell) in &mut record {
+        match cell {
+            Json::Array(parts) => *cell = unwrapped(std::mem::take(parts)),
+            Json::Number(_) | Json::Null => *cell = to_plain(table.kind_of(id), cell.take()),
+            _ => {}
+        }
     }
     record.extend(row.errors.into_iter().map(|(id, error)| (id, json!({"error": error}))));
     record.insert("id".into(), row.id.into());
