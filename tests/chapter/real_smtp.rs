@@ -99,6 +99,9 @@ async fn mail_goes_through_a_server_that_insists_on_starttls_and_a_login() {
         .add_row("Intake_screen_form", json!({"your_email": "kit@example.org"}))
         .await
         .unwrap();
+    // One that is processed before the bot has heard of it gets no notice.
+    until("its notice", async || !chapter.discord().messages(world::RECORDS_WORKSTREAM).is_empty())
+        .await;
     assert_says!(
         chapter.user("rep").runs("/roster screener process id:2").await.unwrap(),
         "Confirmation email sent"
