@@ -94,6 +94,7 @@ async fn mail_goes_through_a_server_that_insists_on_starttls_and_a_login() {
 
     let chapter = chapter.with("PROTON_SMTP_PASSWORD", PASSWORD);
     let bot = BotProcess::start(BINARY, &chapter.stage).await.unwrap();
+    chapter.stage.point_webhooks_at(bot.port.address).await.unwrap();
     chapter
         .stage
         .add_row("Intake_screen_form", json!({"your_email": "kit@example.org"}))
