@@ -1,6 +1,6 @@
-//! The commands that the release registered with Discord.
+//! The commands that each release registered with Discord.
 
-use super::released_json;
+use super::{RELEASE_0_1_0, RELEASE_6F1FB6D, Release};
 use crate::support::prelude::*;
 
 const SUBCOMMAND_OR_GROUP: [u64; 2] = [1, 2];
@@ -39,14 +39,23 @@ fn assert_stands(path: &str, released: &Json, now: &Json) {
     assert!(added.all(|option| option["required"] != true), "{path} has a new required option");
 }
 
-#[tokio::test]
-async fn every_command_option_and_choice_stands() {
+async fn assert_commands_stand(release: &Release) {
     let chapter = Chapter::on_the_stand_in().await;
     let registered = chapter.discord().commands();
-    let released = released_json("commands.json");
+    let released = release.json("commands.json");
     assert_eq!(released.as_array().unwrap().len(), 9);
     for command in released.as_array().unwrap() {
         let now = registered.iter().find(|now| now["name"] == command["name"]);
         assert_stands(&command["name"].to_string(), command, now.unwrap());
     }
+}
+
+#[tokio::test]
+async fn every_command_option_and_choice_stands() {
+    assert_commands_stand(&RELEASE_0_1_0).await;
+}
+
+#[tokio::test]
+async fn every_command_option_and_choice_of_6f1fb6d_stands() {
+    assert_commands_stand(&RELEASE_6F1FB6D).await;
 }

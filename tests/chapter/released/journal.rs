@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::{caught_up_chapter, released_chapter};
+use super::RELEASE_0_1_0;
 use crate::support::prelude::*;
 
 /// Who presses which button, and what they press next. Each route of the release is here.
@@ -33,20 +33,20 @@ const PRESSES: &[(&str, &str, &[&str])] = &[
 ];
 
 /// The first two columns of a query's rows.
-fn pairs(chapter: &Chapter, query: &str) -> BTreeMap<String, String> {
+pub(super) fn pairs(chapter: &Chapter, query: &str) -> BTreeMap<String, String> {
     let journal = chapter.journal();
     let mut query = journal.prepare(query).unwrap();
     let rows = query.query_map([], |row| Ok((row.get(0)?, row.get(1)?))).unwrap();
     rows.map(Result::unwrap).collect()
 }
 
-fn keys(pairs: &BTreeMap<String, String>) -> BTreeSet<&String> {
+pub(super) fn keys(pairs: &BTreeMap<String, String>) -> BTreeSet<&String> {
     pairs.keys().collect()
 }
 
 #[tokio::test]
 async fn the_journal_opens_whole_and_nothing_is_said_again() {
-    let mut chapter = released_chapter().await;
+    let mut chapter = RELEASE_0_1_0.chapter().await;
     let jobs = pairs(&chapter, "SELECT id, kind FROM jobs");
     let marks = pairs(&chapter, "SELECT key, value FROM marks");
     assert_eq!(jobs.values().collect::<BTreeSet<_>>().len(), 29);
@@ -64,7 +64,7 @@ async fn the_journal_opens_whole_and_nothing_is_said_again() {
 
 #[tokio::test]
 async fn its_waiting_jobs_run_once() {
-    let mut chapter = released_chapter().await;
+    let mut chapter = RELEASE_0_1_0.chapter().await;
     chapter.start_bot_without_webhooks().await.unwrap();
     chapter.skip_news();
     chapter.end_of_scene();
@@ -91,7 +91,7 @@ async fn its_waiting_jobs_run_once() {
 
 #[tokio::test]
 async fn its_buttons_work() {
-    let mut chapter = caught_up_chapter().await;
+    let mut chapter = RELEASE_0_1_0.caught_up_chapter().await;
     let mut story = String::new();
     for (username, id, next_presses) in PRESSES {
         let (messages, _) = chapter.discord().messages_since(Default::default());

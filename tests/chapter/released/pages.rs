@@ -1,6 +1,6 @@
 //! How the released document's pages look once `grist init` has run again.
 
-use super::released_chapter;
+use super::RELEASE_0_1_0;
 use crate::grist_init::run_init;
 use crate::support::prelude::*;
 
@@ -26,7 +26,7 @@ async fn column(chapter: &Chapter, id: &str) -> Json {
 
 #[tokio::test]
 async fn they_come_to_look_like_a_new_documents() {
-    let chapter = released_chapter().await;
+    let chapter = RELEASE_0_1_0.chapter().await;
     let shown = run_init(&chapter).await.replace(&chapter.stage.document.bot.email, "the bot");
     let pages = page_list(&chapter).await;
     assert_story!(format!("{shown}\n\n{pages}"));
@@ -45,7 +45,7 @@ async fn they_come_to_look_like_a_new_documents() {
 
 #[tokio::test]
 async fn what_people_have_customised_stays() {
-    let chapter = released_chapter().await;
+    let chapter = RELEASE_0_1_0.chapter().await;
     let last_page = chapter.rows("_grist_Pages").await.pop().unwrap();
     let own_month = json!({"formula": "'Q1'"});
     chapter

@@ -100,7 +100,11 @@ impl Chapter {
 
     /// With an empty document.
     pub async fn before_init(now: DateTime<Utc>) -> Self {
-        let real = real_grist::Scratch::create().await;
+        Self::before_init_at(now, true).await
+    }
+
+    pub async fn before_init_at(now: DateTime<Utc>, may_be_real: bool) -> Self {
+        let real = if may_be_real { real_grist::Scratch::create().await } else { None };
         let document = real.as_ref().map(|real| real.document.clone());
         Self::watching(chapter::Chapter::with_empty_document(now, document).await.unwrap(), real)
     }

@@ -85,7 +85,12 @@ pub async fn pin_today(owner: &Client, now: DateTime<Utc>) {
         .with_timezone(&chrono_tz::America::Los_Angeles)
         .format("DATE(%Y, %-m, %-d)")
         .to_string();
-    let pinned = TABLES.iter().flat_map(|table| table.columns).filter_map(|column| match column.formula {
+    // A document from an earlier release lacks the newer tables and columns.
+    let tables = owner.tables().await.unwrap();
+    let present = TABLES.iter().flat_map(|table| table.columns).filter(|column| {
+        tables.iter().any(|table| table.id == column.table && table.column(column.id).is_some())
+    });
+    let pinned = present.filter_map(|column| match column.formula {
         Formula::Computed(formula) if formula.contains("TODAY()") => {
             Some(json!(["ModifyColumn", column.table, column.id, {"formula": formula.replace("TODAY()", &today)}]))
         }
