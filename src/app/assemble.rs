@@ -4,20 +4,19 @@ use std::sync::Arc;
 
 use crate::bot::{Bot, Registry};
 use crate::clock::SharedClock;
-use crate::config::{Config, Options};
+use crate::config::BotSettings;
 use crate::discord::{Alerts, Discord, Outbox};
 use crate::error::{Error, Result};
 use crate::journal::{Journal, Service};
 use crate::notify::Templates;
 use crate::opencollective::Ledger;
-use crate::records::Records;
 use crate::records::schema_map::SchemaMap;
+use crate::records::{Records, Upkeep};
 use crate::{grist, http};
 
 /// Makes no call yet.
 pub(crate) fn build_bot(
-    config: Config,
-    options: &Options,
+    config: BotSettings,
     clock: SharedClock,
     journal: Journal,
     registry: &Registry,
@@ -41,10 +40,13 @@ pub(crate) fn build_bot(
     });
     let discord = Discord::on_clock(&config.discord, http.clone(), clock.clone());
     let outbox = Outbox { discord: discord.clone(), journal: journal.clone() };
-    let records = Records::new(grist, map, config.zone)
-        .kept_in(journal.clone(), crate::bot::on_news)
-        .with_options(options.clone());
-    Ok(Bot {
+    let upkeep = Upkeep {
+        journal: journal.clone(),
+        on_news: crate::bot::on_news,
+        monthly_calls: config.monthly_calls,
+    };
+    let records = Records::with_upkeep(grist, map, config.zone, Some(upkeep));
+    let bot = Bot {
         records: Arc::new(records),
         alerts: Alerts::new(outbox.clone(), config.discord.channels.alerts.value, clock.clone()),
         ledger: Ledger::new(http, &config.collective),
@@ -56,11 +58,12 @@ pub(crate) fn build_bot(
         locks: Default::default(),
         newcomers: Default::default(),
         metrics: Default::default(),
-        config: Arc::new(config),
+        config: Arc::new((&config).into()),
         clock,
         journal,
         discord,
         outbox,
         templates,
-    })
+    };
+    Ok(bot.with_settings(config))
 }

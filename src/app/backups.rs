@@ -13,7 +13,7 @@ const HOUR: u32 = 3;
 
 pub async fn nightly(bot: Arc<Bot>) {
     loop {
-        wait_until(&bot.clock, next_night(bot.now(), bot.config.zone)).await;
+        wait_until(&bot.clock, next_night(bot.now(), bot.settings.zone)).await;
         back_up(&bot);
     }
 }

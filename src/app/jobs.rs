@@ -7,7 +7,7 @@ use crate::discord::text::excerpt_with_channels;
 use crate::discord::{Alert, Alerts, Post, Revision};
 use crate::error::Result;
 use crate::journal::{BackgroundJob, Failure, Handlers, Runner};
-use crate::notify::{Mailer, Notice, Notifier};
+use crate::notify::{Mailer, Notice, NoticeSender};
 
 pub fn runner(bot: &Arc<Bot>, registry: &Registry) -> Result<Arc<Runner>> {
     let mut handlers = Handlers::default();
@@ -16,13 +16,13 @@ pub fn runner(bot: &Arc<Bot>, registry: &Registry) -> Result<Arc<Runner>> {
     handlers.register::<Post>(Arc::new(bot.outbox.clone()));
     handlers.register::<Revision>(Arc::new(bot.outbox.clone()));
     handlers.register::<Alert>(Arc::new(bot.alerts.clone()));
-    handlers.register::<Notice>(Arc::new(Notifier {
-        config: bot.config.clone(),
-        clock: bot.clock.clone(),
+    handlers.register::<Notice>(Arc::new(NoticeSender {
+        settings: bot.settings.clone(),
+
         records: bot.records.clone(),
         outbox: bot.outbox.clone(),
         alerts: bot.alerts.clone(),
-        mailer: bot.config.smtp.clone().map(Mailer::new),
+        mailer: bot.settings.smtp.clone().map(Mailer::new),
     }));
     handlers.refuse_duplicates()?;
 

@@ -13,7 +13,6 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use futures::FutureExt;
-use secrecy::SecretString;
 use tokio::net::TcpListener;
 use tokio_util::sync::CancellationToken;
 
@@ -26,7 +25,7 @@ pub use released::*;
 use self::health::Health;
 use crate::bot::{self, Bot, Registry};
 use crate::clock::SharedClock;
-use crate::config::{Config, Options, Settings};
+use crate::config::{BotSettings, Settings};
 use crate::error::{Error, Result};
 use crate::features;
 use crate::journal::{Journal, ProcessLock, Runner};
@@ -41,17 +40,16 @@ pub struct App {
     registry: Registry,
     runner: Arc<Runner>,
     listener: TcpListener,
-    heartbeat_url: Option<SecretString>,
     _lock: ProcessLock,
 }
 
 impl App {
     /// An [`Error::Mistake`] from here or from [`Self::run`] is one that a restart will not mend.
     pub async fn from_settings(settings: &Settings, clock: SharedClock) -> Result<Self> {
-        Self::new(Config::parse(settings)?, &Options::parse(settings)?, clock).await
+        Self::new(BotSettings::parse(settings)?, clock).await
     }
 
-    async fn new(config: Config, options: &Options, clock: SharedClock) -> Result<Self> {
+    async fn new(config: BotSettings, clock: SharedClock) -> Result<Self> {
         let Some(lock) = ProcessLock::acquire(&config.state_dir)? else {
             return Err(Error::fault(format!(
                 "another pssbot is using {}; stop it, or set another PSSBOT_STATE_DIR",
@@ -62,19 +60,19 @@ impl App {
         let listener = listener.map_err(|error| {
             Error::fault(format!("cannot listen on {} (PSSBOT_LISTEN): {error}", config.listen))
         })?;
-        for (setting, feature) in [config.features_off(), options.features_off()].concat() {
+        for (setting, feature) in config.features_off() {
             tracing::warn!("{setting} is not set, so this is off: {feature}");
         }
         let (journal, replaced) =
             Journal::open_or_replace(&config.state_dir, &lock, clock.clone())?;
         let registry = features::registry();
-        let bot = Arc::new(build_bot(config, options, clock, journal, &registry)?);
+        let bot = Arc::new(build_bot(config, clock, journal, &registry)?);
         let runner = jobs::runner(&bot, &registry)?;
         bot::start(&bot, &registry, replaced.as_ref())?;
         // Another release may have used the journal since, and kept no log of its changes.
         backups::back_up(&bot);
-        let heartbeat_url = options.heartbeat_url.clone();
-        Ok(Self { bot, registry, runner, listener, heartbeat_url, _lock: lock })
+
+        Ok(Self { bot, registry, runner, listener, _lock: lock })
     }
 
     pub fn address(&self) -> std::io::Result<SocketAddr> {
@@ -83,7 +81,7 @@ impl App {
 
     /// Works until `stop`. Webhooks and jobs do not wait for the gateway.
     pub async fn run(self, stop: CancellationToken) -> Result<()> {
-        let Self { bot, registry, runner, listener, heartbeat_url, _lock } = self;
+        let Self { bot, registry, runner, listener, _lock } = self;
         let wind_down = CancellationToken::new();
         let health = Health { bot: bot.clone(), gateway: Arc::default(), runner: runner.clone() };
         tracing::info!(address = %listener.local_addr().map_err(Error::fault)?, "listening");
@@ -95,7 +93,7 @@ impl App {
         tasks.spawn(health.clone().notify_systemd(wind_down.clone()));
         let mut timers = tokio::task::JoinSet::new();
         timers.spawn(backups::nightly(bot.clone()));
-        if let Some(url) = heartbeat_url {
+        if let Some(url) = bot.settings.heartbeat_url.clone() {
             timers.spawn(health.clone().send_heartbeats(url));
         }
 
@@ -112,7 +110,7 @@ impl App {
         };
         tokio::time::timeout(GRACE, finish).await.ok();
         tasks.shutdown().await;
-        bot.records.count_calls().ok();
+        bot.records.cache.count_calls().ok();
         outcome
     }
 }

@@ -24,7 +24,7 @@ pub fn assemble(
     journal: Journal,
     registry: &Registry,
 ) -> Result<Arc<Bot>> {
-    let bot = super::build_bot(config, &Default::default(), clock, journal, &features::registry())?;
+    let bot = super::build_bot((&config).into(), clock, journal, &features::registry())?;
     let buttons = registry.buttons.clone();
     Ok(Arc::new(Bot { buttons, watchers: registry.watchers.clone(), ..bot }))
 }
@@ -33,6 +33,6 @@ pub fn assemble(
 #[deprecated = "use `App::from_settings`, which knows the later settings too"]
 impl super::App {
     pub async fn prepare(config: Config, clock: SharedClock) -> Result<Self> {
-        Self::new(config, &Default::default(), clock).await
+        Self::new((&config).into(), clock).await
     }
 }

@@ -3,14 +3,13 @@
 use std::ops::Deref;
 use std::sync::Arc;
 
-use serenity::all::UserId;
 use tokio_util::task::task_tracker::TaskTrackerToken;
 
-use super::plan::Decided;
+use super::Reader;
 use super::{Bot, Plan};
+use crate::discord::Caller;
 use crate::discord::Dialog;
-use crate::discord::text::excerpt;
-use crate::error::{Error, Result, refuse};
+use crate::error::{Error, Result};
 
 pub(crate) type Context<'a> = poise::Context<'a, Arc<Bot>, Error>;
 
@@ -19,6 +18,8 @@ pub(crate) type Context<'a> = poise::Context<'a, Arc<Bot>, Error>;
 pub(crate) struct Call {
     pub bot: Arc<Bot>,
     pub dialog: Dialog,
+    /// The name of the command, such as `event edit`. It is `None` for a button.
+    pub(super) command: Option<String>,
     /// Keeps a clean stop waiting until the call is over.
     pub(super) _unfinished: TaskTrackerToken,
 }
@@ -46,73 +47,43 @@ impl Call {
         call.ok_or_else(|| Error::fault("a command ran without its access check"))
     }
 
-    pub fn caller_id(&self) -> UserId {
-        self.dialog.caller.user.id
-    }
-
-    /// With their name, since a phone often shows a mention as a number.
-    pub fn caller_mention(&self) -> String {
-        format!("{} (<@{}>)", excerpt(self.dialog.caller.user.display_name(), 40), self.caller_id())
+    pub fn caller(&self) -> &Caller {
+        &self.dialog.caller
     }
 
     pub async fn say(&self, text: impl Into<String>) -> Result<()> {
         self.dialog.say(text).await
     }
 
-    /// What `look` makes of the document as it is now. See [`Records::read`](crate::records::Records).
-    pub async fn read<T>(&self, look: impl Fn() -> Result<T>) -> Result<T> {
-        self.records.read(look).await
+    /// As [`Bot::read`], for a command that only shows something. Its reply names any cell that
+    /// could not be read. If Grist does not answer, the cache does, and the reply says so.
+    pub async fn view<T>(&self, look: impl Fn(&Reader) -> Result<T>) -> Result<T> {
+        let reading = self.reading(&look).await.unwrap_or_else(|error| {
+            self.alerts.raise(
+                "Grist cannot be read",
+                "Replies come from memory.",
+                &error.to_string(),
+            );
+            self.dialog.add_caveat("Grist is not answering, so this may be out of date.");
+            self.cached(look)
+        });
+        let (found, caveats) = reading.with_caveats()?;
+        caveats.iter().for_each(|caveat| self.dialog.add_caveat(caveat));
+        Ok(found)
     }
 
-    /// The same for a command that only shows something. Its reply names any cell that could not
-    /// be read. If Grist does not answer, it comes from the cache, and says so.
-    pub async fn view<T>(&self, look: impl Fn() -> Result<T>) -> Result<T> {
-        match self.records.read_leniently(&look).await {
-            Ok((found, caveats)) => {
-                caveats.iter().for_each(|caveat| self.dialog.add_caveat(caveat));
-                Ok(found)
-            }
-            Err(error @ Error::Fault(_)) if !error.is_pause() => {
-                self.alerts.raise(
-                    "Grist cannot be read",
-                    "Replies come from memory.",
-                    &error.to_string(),
-                );
-                self.dialog.add_caveat("Grist is not answering, so this may be out of date.");
-                self.records.cached_leniently(look)
-            }
-            Err(error) => Err(error),
-        }
-    }
-
-    /// Stores what `decide` plans. See [`write`](super::write).
+    /// As [`Bot::write`]. If Grist's answer comes too late for the reply, the caller gets a DM.
     pub async fn write<T>(&self, decide: impl Fn(&mut Plan) -> Result<T>) -> Result<T> {
-        super::write(self, decide).await
+        self.write_if_agreed("Yes", decide).await
     }
 
-    /// The same for a plan that can have warnings. No lock is held while the caller thinks about
-    /// them, so after a press on the button labelled `anyway`, it decides again.
+    /// As [`Self::write`], for a plan that can have warnings. `anyway` labels the button that
+    /// agrees to them. No lock is held while the caller thinks.
     pub async fn write_if_agreed<T>(
         &self,
         anyway: &str,
         decide: impl Fn(&mut Plan) -> Result<T>,
     ) -> Result<T> {
-        let mut agreed: Option<Plan> = None;
-        loop {
-            let decided = Decided::by(self, &decide).await?;
-            if agreed.as_ref().is_some_and(|agreed| agreed.subjects != decided.plan.subjects) {
-                refuse!(
-                    "That has just been changed in Grist, so I changed nothing. Please start again."
-                );
-            }
-            let is_agreed =
-                |question| agreed.as_ref().is_some_and(|it| it.questions.contains(question));
-            if decided.plan.questions.iter().all(is_agreed) {
-                return decided.carry_out(self).await;
-            }
-            let plan = decided.into_plan();
-            self.dialog.confirm(plan.questions.join("\n"), anyway).await?;
-            agreed = Some(plan);
-        }
+        self.write_for(Some((self, anyway)), decide).await
     }
 }

@@ -25,7 +25,7 @@ macro_rules! call_for {
             interaction.member.as_ref().filter(|_| interaction.guild_id == Some(bot.discord.guild));
         let caller = Caller {
             user: interaction.user.clone(),
-            tier: member.map(|member| bot.config.discord.roles.tier_of(&member.roles)),
+            tier: member.map(|member| bot.settings.discord.roles.tier_of(&member.roles)),
             channel: interaction.channel_id,
             parent: interaction.channel.as_ref().and_then(|channel| channel.parent_id),
         };
@@ -36,7 +36,7 @@ macro_rules! call_for {
             interaction.id,
             &interaction.token,
         );
-        Call { bot: bot.clone(), dialog, _unfinished: bot.calls.token() }
+        Call { bot: bot.clone(), dialog, command: None, _unfinished: bot.calls.token() }
     }};
 }
 
@@ -44,6 +44,7 @@ macro_rules! call_for {
 pub async fn check_access(context: Context<'_>) -> Result<bool> {
     let Context::Application(application) = context else { return Ok(false) };
     let mut call = call_for!(context.data(), application.interaction);
+    call.command = Some(context.command().qualified_name.to_string());
     call.dialog.needs = tier_of(context.command());
     let allowed = call.dialog.caller.require(call.dialog.needs);
     context.set_invocation_data(call).await;
@@ -94,7 +95,7 @@ pub(super) fn report_event_failure(bot: &Bot, error: &Error) {
 pub async fn route(bot: &Arc<Bot>, interaction: &Interaction) {
     if !matches!(interaction, Interaction::Autocomplete(_)) {
         // Whatever was edited in Grist before this must be seen by it.
-        bot.records.expire_check();
+        bot.records.cache.expire_check();
     }
     let (call, result) = match interaction {
         Interaction::Component(press) if !Questions::owns(&press.data.custom_id) => {
@@ -128,9 +129,10 @@ pub async fn route(bot: &Arc<Bot>, interaction: &Interaction) {
 /// A DM carries no roles, so the main server is asked for them.
 async fn learn_tier_in_dm(call: &mut Call, server: Option<GuildId>) -> Result<()> {
     if server.is_none() {
-        let member = call.discord.member(call.discord.guild, call.caller_id()).await?;
+        let member = call.discord.member(call.discord.guild, call.caller().id()).await?;
         call.dialog.caller.tier = Some(
-            member.map_or(Tier::Anyone, |member| call.config.discord.roles.tier_of(&member.roles)),
+            member
+                .map_or(Tier::Anyone, |member| call.settings.discord.roles.tier_of(&member.roles)),
         );
     }
     Ok(())
@@ -162,7 +164,7 @@ async fn press_lasting(bot: &Arc<Bot>, press: &ComponentInteraction) {
 }
 
 async fn conclude(call: &Call, command: &str, result: Result<()>) {
-    let user = call.caller_id().get();
+    let user = call.caller().id().get();
     let (outcome, reply) = match result.map_err(Error::for_user) {
         Ok(()) | Err(Error::Abandoned) => {
             tracing::info!(user, command, "finished");

@@ -4,6 +4,7 @@ use chrono::{DateTime, TimeDelta, Utc};
 use serde::{Deserialize, Serialize};
 use serenity::all::ChannelId;
 
+use super::Chapter;
 use super::{Bot, Mark};
 use crate::discord::Posted;
 use crate::error::Result;
@@ -55,7 +56,7 @@ impl History {
     /// those that are news. The others go into a summary.
     pub fn sift<Row>(
         self,
-        bot: &Bot,
+        chapter: &Chapter,
         batch: &mut Batch,
         topic: Topic,
         mut rows: Vec<(Row, Option<DateTime<Utc>>)>,
@@ -64,8 +65,8 @@ impl History {
         if rows.is_empty() {
             return Ok(Vec::new());
         }
-        let now = bot.now();
-        let open = bot.journal.get(LATEST, &topic.name.into())?;
+        let now = chapter.now();
+        let open = chapter.marks.get(LATEST, &topic.name.into())?;
         let open = open.filter(|summary| now - summary.updated < SUMMARY_OPEN_FOR);
         let summarized_up_to = open.as_ref().and_then(|summary| summary.newest_row);
         let is_old = |created: &Option<DateTime<Utc>>| {

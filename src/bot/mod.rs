@@ -2,7 +2,7 @@
 //! interaction to its handler. It names no family.
 
 mod call;
-mod commit;
+mod chapter;
 pub(crate) mod dispatch;
 mod framework;
 mod history;
@@ -12,41 +12,44 @@ pub(crate) mod options;
 mod plan;
 mod poise_context;
 mod problems;
+mod reader;
 pub(crate) mod refresh;
 mod registry;
 mod start;
 mod watch;
+mod write;
 
+use std::ops::Deref;
 use std::sync::Arc;
 
 use chrono::{DateTime, NaiveDate, Utc};
-use serenity::all::ChannelId;
 use tokio_util::task::TaskTracker;
 
 pub(crate) use call::{Call, Context};
-pub(crate) use commit::commit;
+pub(crate) use chapter::Chapter;
 pub(crate) use framework::Framework;
 pub(crate) use history::{History, Topic};
-pub(crate) use plan::{Plan, write, write_if_needed};
+pub(crate) use plan::Plan;
+pub(crate) use reader::Reader;
 pub use registry::{Button, Command, Registry, tier_of};
 pub(crate) use registry::{Group, OUTDATED_BUTTON};
 pub(crate) use start::{Start, start};
 pub(crate) use watch::{WatchFn, Watcher, on_news};
 
-use self::locks::Locks;
+use self::chapter::Internals;
 use self::metrics::Metrics;
 use crate::clock::SharedClock;
-use crate::config::{Config, Options};
+use crate::config::{BotSettings, Config};
 use crate::discord::{Alerts, Discord, Newcomers, Outbox, Questions};
-use crate::domain::dates::show_moment;
 use crate::error::Result;
+use crate::journal::Marks;
 use crate::journal::{self, JobContext, Journal};
 use crate::notify::Templates;
 use crate::opencollective::Ledger;
 use crate::records::Records;
 
 /// A kind of bookkeeping whose lifetime can depend on the records.
-pub(crate) type Mark<Key, Value> = journal::Mark<Key, Value, Bot>;
+pub(crate) type Mark<Key, Value> = journal::Mark<Key, Value, Reader>;
 
 /// The services that every command, button and job shares.
 pub struct Bot {
@@ -65,37 +68,54 @@ pub struct Bot {
     pub questions: Questions,
     /// The commands and presses that are not finished, for a clean stop.
     pub calls: TaskTracker,
-    pub locks: Locks,
+    pub locks: Internals,
     pub newcomers: Newcomers,
     pub metrics: Metrics,
 }
 
 impl Bot {
-    pub fn now(&self) -> DateTime<Utc> {
-        self.clock.now()
+    /// Gives it every setting. `config` holds only those that were released as its fields.
+    pub(crate) fn with_settings(self, settings: BotSettings) -> Self {
+        self.locks.chapter.get_or_init(|| self.new_chapter(settings));
+        self
     }
 
-    pub(crate) fn options(&self) -> &Options {
-        &self.records.options
+    fn chapter(&self) -> &Arc<Chapter> {
+        self.locks.chapter.get_or_init(|| self.new_chapter((&*self.config).into()))
+    }
+
+    fn new_chapter(&self, settings: BotSettings) -> Arc<Chapter> {
+        Arc::new(Chapter {
+            settings: Arc::new(settings),
+            marks: Marks::of(&self.journal),
+            templates: self.templates.clone(),
+            newcomers: self.newcomers.clone(),
+            clock: self.clock.clone(),
+        })
+    }
+
+    pub fn now(&self) -> DateTime<Utc> {
+        self.chapter().now()
     }
 
     pub fn today(&self) -> NaiveDate {
-        self.day_of(self.now())
+        self.chapter().today()
     }
 
-    /// Where the secretaries are told things.
-    pub(crate) fn records_channel(&self) -> Option<ChannelId> {
-        self.config.discord.channels.records_workstream.value
-    }
-
-    /// The chapter's calendar day at an instant.
     pub fn day_of(&self, moment: DateTime<Utc>) -> NaiveDate {
-        moment.with_timezone(&self.config.zone).date_naive()
+        self.chapter().day_of(moment)
     }
 
-    /// An instant in the chapter's time zone.
     pub fn show(&self, moment: DateTime<Utc>) -> String {
-        show_moment(moment, self.config.zone)
+        self.chapter().show(moment)
+    }
+}
+
+impl Deref for Bot {
+    type Target = Chapter;
+
+    fn deref(&self) -> &Chapter {
+        self.chapter()
     }
 }
 

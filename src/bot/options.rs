@@ -2,7 +2,7 @@
 
 use serenity::all::{AutocompleteChoice, CreateAutocompleteResponse};
 
-use super::Bot;
+use super::{Context, Reader};
 use crate::discord::Message;
 use crate::discord::text::{clip, escape, excerpt};
 use crate::domain::dates::Doubt;
@@ -27,10 +27,10 @@ pub(crate) fn choose_from(choices: &[String], typed: &str, what: &str) -> Result
 
 /// Suggests what `look` finds in the cache, since autocomplete cannot wait for Grist.
 pub(crate) fn suggest_cached(
-    bot: &Bot,
-    look: impl FnOnce() -> CreateAutocompleteResponse,
+    context: Context<'_>,
+    look: impl FnOnce(&Reader) -> CreateAutocompleteResponse,
 ) -> CreateAutocompleteResponse {
-    bot.records.cached_leniently(|| Ok(look())).unwrap_or_default()
+    context.data().cached(|reader| Ok(look(reader))).leniently().unwrap_or_default()
 }
 
 /// The first suggestions, each a label and a value.

@@ -1,116 +1,70 @@
-//! Deciding a write from fresh records, under its locks, and making it.
+//! What a command or a job decides to write.
 
 use std::collections::BTreeSet;
+use std::ops::Deref;
 
-use tokio::sync::OwnedMutexGuard;
-
+use super::Reader;
 use super::locks::Locks;
-use super::{Bot, commit};
-use crate::error::Result;
 use crate::journal::Batch;
 use crate::records::{Change, Referable};
 
-/// What a closure has decided to do. The closure may run several times, each with an empty plan.
-#[derive(Default)]
+/// A reader that can also decide a write. A closure may run several times, each with an empty plan.
 pub(crate) struct Plan {
+    pub reader: Reader,
     pub change: Change,
+    /// They are stored if and only if the change is.
     pub follow_ups: Batch,
-    /// In one order, so that two plans cannot each wait for the other.
-    locks: BTreeSet<String>,
+    /// They are taken in one order, so that two plans cannot each wait for the other.
+    pub(super) locks: BTreeSet<String>,
     pub(super) subjects: BTreeSet<String>,
-    /// What the caller must agree to first.
+    /// The caller must agree to these first.
     pub(super) questions: Vec<String>,
 }
 
+impl Deref for Plan {
+    type Target = Reader;
+
+    fn deref(&self) -> &Reader {
+        &self.reader
+    }
+}
+
 impl Plan {
+    /// Only a plan that the bot lends is ever stored. This one serves to preview a write.
+    pub fn new(reader: &Reader) -> Self {
+        Self {
+            reader: reader.clone(),
+            change: Change::default(),
+            follow_ups: Batch::default(),
+            locks: BTreeSet::new(),
+            subjects: BTreeSet::new(),
+            questions: Vec::new(),
+        }
+    }
+
     /// No other plan that locks this row is made between this one's reading and its write.
     pub fn lock<R: Referable>(&mut self, row: &R) {
         self.locks.insert(Locks::name_of(row.id()));
         self.concerns(row);
     }
 
-    /// For what is not one row, such as a row that does not exist yet.
+    /// Locks what is not one row, such as a row that does not exist yet.
     pub fn lock_named(&mut self, name: impl Into<String>) {
         self.locks.insert(name.into());
     }
 
-    /// The caller's agreement to a warning holds only while the plan concerns the same rows.
+    /// A command is refused if, after a question or a wait, its plan concerns other rows.
     pub fn concerns<R: Referable>(&mut self, row: &R) {
         self.subjects.insert(row.to_ref().to_string());
     }
 
-    /// Something that the caller must agree to first.
+    /// Has the caller agree to a warning first.
     pub fn warn(&mut self, warning: impl Into<String>) {
         self.ask(format!("⚠️ {}", warning.into()));
     }
 
-    /// The same for what is no cause for alarm.
+    /// Has the caller agree to something that is no cause for alarm.
     pub fn ask(&mut self, question: impl Into<String>) {
         self.questions.push(question.into());
     }
-}
-
-/// A plan that holds its locks.
-pub(super) struct Decided<T> {
-    pub plan: Plan,
-    value: T,
-    _locks: Vec<OwnedMutexGuard<()>>,
-}
-
-impl<T> Decided<T> {
-    /// The first run of `decide` tells which locks to take. The next costs no call to Grist,
-    /// unless whoever held them changed something.
-    pub async fn by(bot: &Bot, decide: &impl Fn(&mut Plan) -> Result<T>) -> Result<Self> {
-        let look = || {
-            let mut plan = Plan::default();
-            decide(&mut plan).map(|value| (plan, value))
-        };
-        let mut held_names = BTreeSet::new();
-        let mut held = Vec::new();
-        loop {
-            let (plan, value) = bot.records.read(look).await?;
-            if plan.locks == held_names {
-                return Ok(Self { plan, value, _locks: held });
-            }
-            held.clear();
-            for name in &plan.locks {
-                held.push(bot.locks.named(name).await);
-            }
-            held_names = plan.locks;
-        }
-    }
-
-    /// Lets go of the locks.
-    pub fn into_plan(self) -> Plan {
-        self.plan
-    }
-
-    pub async fn carry_out(self, bot: &Bot) -> Result<T> {
-        let Self { plan, value, _locks } = self;
-        if plan.change.is_empty() {
-            bot.journal.store(&plan.follow_ups)?;
-        } else {
-            commit(bot, plan.change, plan.follow_ups).await?;
-        }
-        Ok(value)
-    }
-}
-
-/// Stores what `decide` plans from the document as it is now, and returns what it returned.
-pub(crate) async fn write<T>(bot: &Bot, decide: impl Fn(&mut Plan) -> Result<T>) -> Result<T> {
-    Decided::by(bot, &decide).await?.carry_out(bot).await
-}
-
-/// The same for work that is usually done already. If the cache says so, Grist is not asked.
-pub(crate) async fn write_if_needed<T>(
-    bot: &Bot,
-    decide: impl Fn(&mut Plan) -> Result<T>,
-) -> Result<T> {
-    bot.records.ready().await?;
-    let mut plan = Plan::default();
-    let value = bot.records.cached(|| decide(&mut plan))?;
-    if plan.change.is_empty() && plan.follow_ups.is_empty() {
-        return Ok(value);
-    }
-    write(bot, decide).await
 }

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use super::Reader;
 use super::{Bot, Mark};
 use crate::error::Result;
 use crate::journal::Lifetime;
@@ -15,15 +16,10 @@ pub(super) const REPORTED: Mark<(), BTreeSet<String>> =
     Mark::new("problems-reported", Lifetime::UntilRemoved);
 
 pub(super) fn report_new(bot: &Bot) -> Result<()> {
+    let look = |reader: &Reader| Ok((reader.records.problems(), reader.records.is_wholly_fresh()));
     // It describes the gaps, so they must not stop it.
-    let mut problems = Vec::new();
-    let mut is_complete = false;
-    let _paused = bot.records.cached(|| {
-        is_complete = bot.records.is_wholly_fresh();
-        problems = bot.records.problems();
-        Ok(())
-    });
-    let before = bot.journal.get(REPORTED, &())?.unwrap_or_default();
+    let (mut problems, is_complete) = bot.cached(look).ignoring_gaps()?;
+    let before = bot.marks.get(REPORTED, &())?.unwrap_or_default();
     let mut reported = if is_complete { BTreeSet::new() } else { before.clone() };
     reported.extend(problems.iter().flat_map(|problem| problem.keys.clone()));
     problems.retain(|problem| problem.keys.iter().any(|key| !before.contains(key)));

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use chrono::{DateTime, NaiveDate, TimeDelta, Utc};
 use serde::{Deserialize, Serialize};
 
+use super::Reader;
 pub use super::watch::RunWatchers;
 use super::{Bot, Mark};
 use crate::domain::allowance::{Month, USUAL_CHECK_EVERY};
@@ -37,7 +38,7 @@ pub struct CheckForChanges;
 /// The bot, with every kind of mark that its families keep.
 pub(crate) struct Upkeep {
     pub(super) bot: Arc<Bot>,
-    pub(super) marks: Vec<Arc<DeclaredMark<Bot>>>,
+    pub(super) marks: Vec<Arc<DeclaredMark<Reader>>>,
 }
 
 impl JobContext for Upkeep {}
@@ -53,13 +54,13 @@ impl BackgroundJob for CheckForChanges {
     }
 
     async fn run(self, Upkeep { bot, marks }: &Upkeep) -> Result<Outcome> {
-        let month = bot.records.count_calls()?;
+        let month = bot.records.cache.count_calls()?;
         let mut batch = Batch::with_job(&RunWatchers);
         if let Some(month) = month {
             warn_if_nearly_spent(bot, month)?;
         }
         if is_check_due(bot, month)? {
-            bot.records.check_for_changes().await?;
+            bot.records.cache.check_for_changes().await?;
             if month.is_some() {
                 batch.set(LAST_CHECK, &(), &bot.now());
             }
@@ -74,20 +75,20 @@ impl BackgroundJob for CheckForChanges {
 
 fn is_check_due(bot: &Bot, month: Option<Month>) -> Result<bool> {
     let Some(month) = month else { return Ok(true) };
-    let last = bot.journal.get(LAST_CHECK, &())?;
+    let last = bot.marks.get(LAST_CHECK, &())?;
     Ok(month.check_every().is_some_and(|wait| last.is_none_or(|last| bot.now() >= last + wait)))
 }
 
-fn prune_daily(bot: &Bot, marks: &[Arc<DeclaredMark<Bot>>]) -> Result<()> {
+fn prune_daily(bot: &Bot, marks: &[Arc<DeclaredMark<Reader>>]) -> Result<()> {
     let today = bot.today();
-    let last = bot.journal.get(LAST_CHECKED_ON, &())?;
+    let last = bot.marks.get(LAST_CHECKED_ON, &())?;
     if last == Some(today) {
         return Ok(());
     }
     if last.is_some() {
         bot.journal.prune()?;
         // While a column is lost, no mark can be shown to be unneeded.
-        match bot.records.cached_leniently(|| bot.journal.expiries_of(marks, bot)) {
+        match bot.cached(|reader| bot.journal.expiries_of(marks, reader)).leniently() {
             Ok(expiries) => bot.journal.prune_marks(expiries)?,
             Err(error) if error.is_pause() => {}
             Err(error) => return Err(error),
@@ -97,7 +98,7 @@ fn prune_daily(bot: &Bot, marks: &[Arc<DeclaredMark<Bot>>]) -> Result<()> {
 }
 
 fn warn_if_nearly_spent(bot: &Bot, month: Month) -> Result<()> {
-    if month.is_nearly_spent() && !bot.journal.contains(ALLOWANCE_REPORTED, &month.first_day())? {
+    if month.is_nearly_spent() && !bot.marks.contains(ALLOWANCE_REPORTED, &month.first_day())? {
         let Month { used, allowed, .. } = month;
         bot.alerts.raise_anew(
             "This month's Grist calls are nearly used up",
@@ -110,9 +111,9 @@ fn warn_if_nearly_spent(bot: &Bot, month: Month) -> Result<()> {
 
 /// Only an owner may list the webhooks, so this goes by new rows that none has named.
 fn warn_if_webhooks_stopped(bot: &Bot) -> Result<()> {
-    if bot.records.are_webhooks_overdue()
-        && bot.config.grist.webhook_secret.is_some()
-        && bot.journal.get(WEBHOOKS_WORK, &())? == Some(true)
+    if bot.records.cache.are_webhooks_overdue()
+        && bot.settings.grist.webhook_secret.is_some()
+        && bot.marks.get(WEBHOOKS_WORK, &())? == Some(true)
     {
         bot.alerts.raise_anew(
             "Grist's webhooks have stopped",
@@ -152,8 +153,8 @@ impl BackgroundJob for Reread {
     }
 
     async fn run(self, bot: &Bot) -> Result<Outcome> {
-        if let Some(month) = bot.records.count_calls()? {
-            let last = bot.journal.get(LAST_REREAD, &self.table)?;
+        if let Some(month) = bot.records.cache.count_calls()? {
+            let last = bot.marks.get(LAST_REREAD, &self.table)?;
             let wait = match month.has_spare_calls() {
                 true => REREAD_AT_MOST_EVERY,
                 false => REREAD_WHEN_SHORT_OF_CALLS,
@@ -167,7 +168,7 @@ impl BackgroundJob for Reread {
                 bot.journal.set(LAST_REREAD, &self.table, &bot.now())?;
             }
         }
-        bot.records.read_rows(&self.table, &self.ids).await?;
+        bot.records.refresh_rows(&self.table, &self.ids).await?;
         // The cache takes a change to a row that we have just written for one of its formulas.
         super::on_news(&bot.journal)?;
         Ok(Outcome::DONE)

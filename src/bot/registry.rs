@@ -6,15 +6,16 @@ use std::sync::Arc;
 
 use futures::future::BoxFuture;
 
-use super::commit::ConfirmWrite;
 use super::refresh::{CheckForChanges, Reread, Upkeep};
 use super::watch::{self, FIRST_LOOK_TAKEN, RunWatchers};
 use super::{Bot, Call, Context, Mark, Start, WatchFn, Watcher};
+use super::{Reader, write};
 use super::{history, problems, refresh};
 use crate::discord::{Alerts, Control, Outbox, Style, gateway};
 use crate::domain::tier::Tier;
 use crate::error::{Error, Result};
 use crate::journal::{BackgroundJob, Batch, DeclaredMark, Handlers, Journal, MarkKey};
+use crate::records::Cache;
 use crate::records::Records;
 
 pub(crate) const OUTDATED_BUTTON: &str = "That button no longer works.";
@@ -68,7 +69,7 @@ pub struct Registry {
     pub(crate) gateway_handlers: Vec<GatewayHandler>,
     pub(super) start_handlers: Vec<StartHandler>,
     jobs: Vec<fn(&mut Handlers, Arc<Bot>)>,
-    marks: Vec<Arc<DeclaredMark<Bot>>>,
+    marks: Vec<Arc<DeclaredMark<Reader>>>,
 }
 
 impl Registry {
@@ -83,7 +84,8 @@ impl Registry {
             jobs: Vec::new(),
             marks: Vec::new(),
         };
-        registry.job::<ConfirmWrite>().job::<Reread>().job::<RunWatchers>();
+        write::register(&mut registry);
+        registry.job::<Reread>().job::<RunWatchers>();
         registry
             .job::<history::ShowSummary>()
             .mark(FIRST_LOOK_TAKEN)
@@ -102,10 +104,11 @@ impl Registry {
             .mark(Outbox::dm_channel_mark())
             .mark(Outbox::is_thread_mark())
             .mark(Outbox::named_post_mark())
-            .mark(Records::calls_mark())
-            .mark(Records::columns_seen_mark())
+            .mark(Cache::calls_mark())
+            .mark(Cache::columns_seen_mark())
             .mark(Records::holder_mark())
-            .mark(Records::identities_noted_mark());
+            .mark(Cache::identities_noted_mark())
+            .mark(Records::installation_mark());
         registry
     }
 

@@ -1,9 +1,13 @@
 //! Watchers: after any change to the records, each compares the cache with its marks and enqueues
 //! the work that is due. That is how a family hears of hand edits, and of other families' writes.
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
 use serde::{Deserialize, Serialize};
 
+use super::Reader;
 use super::{Bot, History, Mark, problems};
+use crate::error::Error;
 use crate::error::Result;
 use crate::journal::{BackgroundJob, Batch, Journal, Lifetime, Outcome};
 
@@ -12,9 +16,12 @@ pub(super) const FIRST_LOOK_TAKEN: Mark<(), bool> =
     Mark::new("baseline-taken", Lifetime::UntilRemoved);
 
 pub(crate) trait Watcher {
+    /// What it watches, as an alert would name it after "I have stopped watching".
+    const SUBJECT: &str;
+
     /// It reads only the cache, which may be stale, so each job that it enqueues reads again.
     /// If it uses a column that is lost, its batch is dropped.
-    fn watch(bot: &Bot, batch: &mut Batch, history: History) -> Result<()>;
+    fn watch(reader: &Reader, batch: &mut Batch, history: History) -> Result<()>;
 }
 
 /// A registered watcher. The flag says whether this is a new journal's first look.
@@ -22,13 +29,29 @@ pub(crate) type WatchFn = fn(&Bot, &mut Batch, bool) -> Result<()>;
 
 pub(super) fn run<W: Watcher>(bot: &Bot, batch: &mut Batch, is_first_look: bool) -> Result<()> {
     let history = History { until: is_first_look.then_some(bot.started) };
-    let mut its_own = Batch::default();
-    match bot.records.cached(|| W::watch(bot, &mut its_own, history)) {
-        Ok(()) => batch.append(its_own),
-        Err(error) if error.is_pause() => tracing::debug!(%error, "a watcher is paused"),
-        Err(error) => return Err(error),
-    }
+    run_by_itself(bot, W::SUBJECT, || {
+        let mut its_own = Batch::default();
+        bot.cached(|reader| W::watch(reader, &mut its_own, history)).strictly()?;
+        batch.append(its_own);
+        Ok(())
+    });
     Ok(())
+}
+
+/// A watcher's fault, or its panic, stops no other watcher.
+fn run_by_itself(bot: &Bot, subject: &str, watch: impl FnOnce() -> Result<()>) {
+    let outcome = catch_unwind(AssertUnwindSafe(watch));
+    match outcome.unwrap_or_else(|_| Err(Error::fault("the watcher panicked"))) {
+        Ok(()) => {}
+        Err(error) if error.is_pause() => tracing::debug!(%error, subject, "a watcher is paused"),
+        Err(error) => {
+            bot.alerts.raise(
+                &format!("I have stopped watching {subject}"),
+                "Everything else goes on. I try again after each change in Grist, and every five minutes.",
+                &error.to_string(),
+            );
+        }
+    }
 }
 
 /// What someone else's change sets off. It may have mended what a job is waiting for.
@@ -53,9 +76,9 @@ impl BackgroundJob for RunWatchers {
     async fn run(self, bot: &Bot) -> Result<Outcome> {
         bot.records.settle_identities().await?;
         bot.records.refresh_people().await?;
-        problems::report_new(bot)?;
+        run_by_itself(bot, "the document for mistakes", || problems::report_new(bot));
 
-        let is_first_look = !bot.journal.contains(FIRST_LOOK_TAKEN, &())?;
+        let is_first_look = !bot.marks.contains(FIRST_LOOK_TAKEN, &())?;
         let mut batch = Batch::default();
         for watch in &bot.watchers {
             watch(bot, &mut batch, is_first_look)?;

@@ -17,7 +17,7 @@ pub async fn report() -> Result<ExitCode> {
 }
 
 pub async fn suggest_map() -> Result<()> {
-    let layout = doctor::read_layout(&super::config()?, &crate::http::client()?).await;
+    let layout = doctor::fetch_layout(&super::config()?, &crate::http::client()?).await;
     let layout = layout.map_err(|finding| {
         Error::mistake(format!("{} {}", finding.text, finding.fix.unwrap_or_default()))
     })?;

@@ -13,7 +13,7 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-use crate::config::{Config, from_environment};
+use crate::config::{BotSettings, from_environment};
 use crate::error::{Error, Result};
 
 /// `EX_CONFIG`. The systemd unit does not restart after it.
@@ -108,6 +108,6 @@ impl Command {
     }
 }
 
-fn config() -> Result<Config> {
-    Ok(Config::parse(&from_environment()?)?)
+fn config() -> Result<BotSettings> {
+    Ok(BotSettings::parse(&from_environment()?)?)
 }

@@ -5,13 +5,13 @@ use std::sync::Arc;
 use super::service::{start_logging, stop_on_signal};
 use crate::app::App;
 use crate::clock::SystemClock;
-use crate::config::{Config, from_environment, log_filter};
+use crate::config::{BotSettings, from_environment, log_filter};
 use crate::error::Result;
 
 pub async fn run() -> Result<()> {
     let settings = from_environment()?;
     // This lists every problem, where the log's filter would give only its own.
-    Config::parse(&settings)?;
+    BotSettings::parse(&settings)?;
     start_logging(log_filter(&settings)?, std::io::stdout);
     let stop = stop_on_signal()?;
     App::from_settings(&settings, Arc::new(SystemClock)).await?.run(stop).await

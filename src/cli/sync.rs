@@ -8,7 +8,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 use crate::app::build_bot;
 use crate::bot::Bot;
 use crate::clock::{SharedClock, SystemClock};
-use crate::config::{Config, Options, from_environment};
+use crate::config::{BotSettings, from_environment};
 use crate::domain::dates::{Leaning, parse_date, show_day};
 use crate::error::{Error, Result, refuse};
 use crate::features::{self, dues::ImportHistory};
@@ -30,7 +30,7 @@ pub struct Arguments {
 
 pub async fn run(Arguments { since, dry_run }: Arguments) -> Result<()> {
     let settings = from_environment()?;
-    let config = Config::parse(&settings)?;
+    let config = BotSettings::parse(&settings)?;
     let clock: SharedClock = Arc::new(SystemClock);
     if config.collective.slug.is_none() {
         refuse!("Set OC_COLLECTIVE_SLUG first: it names the ledger to read.");
@@ -42,8 +42,7 @@ pub async fn run(Arguments { since, dry_run }: Arguments) -> Result<()> {
     }
     let lock = ProcessLock::acquire(&config.state_dir)?;
     let journal = Journal::attach(&config.state_dir, clock.clone())?;
-    let bot =
-        build_bot(config, &Options::parse(&settings)?, clock, journal, &features::registry())?;
+    let bot = build_bot(config, clock, journal, &features::registry())?;
     let import = ImportHistory::new(since, dry_run);
 
     let bar = ProgressBar::no_length().with_style(
@@ -61,7 +60,7 @@ pub async fn run(Arguments { since, dry_run }: Arguments) -> Result<()> {
         Err(error) = show_progress(&bot, &import, &bar) => Err(error),
     };
     bar.finish_and_clear();
-    bot.records.count_calls()?;
+    bot.records.cache.count_calls()?;
     outcome?;
     let closing = if dry_run { "\nThis was a dry run, so nothing was changed." } else { "" };
     println!("Donations since {}\n{}{closing}", show_day(since), import.tally(&bot)?);
@@ -84,7 +83,7 @@ async fn hand_over(bot: &Bot, import: &ImportHistory) -> Result<()> {
     );
     bot.journal.enqueue(import)?;
     while !import.tally(bot)?.finished {
-        if ProcessLock::acquire(&bot.config.state_dir)?.is_some() {
+        if ProcessLock::acquire(&bot.settings.state_dir)?.is_some() {
             return Err(Error::fault(
                 "The bot has stopped. It will go on with the import when it starts.",
             ));

@@ -67,6 +67,10 @@ pub(super) fn builder(
     api_url.into_iter().fold(builder, HttpBuilder::proxy)
 }
 
+pub(crate) fn link_to(server: GuildId, channel: ChannelId) -> String {
+    format!("https://discord.com/channels/{server}/{channel}")
+}
+
 impl Discord {
     pub fn new(config: &DiscordConfig, client: reqwest::Client) -> Self {
         Self::on_clock(config, client, Arc::new(SystemClock))
@@ -117,7 +121,7 @@ impl Discord {
 
     /// The link to a channel or a thread of the main server.
     pub fn link(&self, channel: impl Into<ChannelId>) -> String {
-        format!("https://discord.com/channels/{}/{}", self.guild, channel.into())
+        link_to(self.guild, channel.into())
     }
 
     /// Sends a message, in several parts if it is long, and returns the last. For some minutes

@@ -6,11 +6,13 @@ use std::time::{Duration, Instant};
 use parking_lot::Mutex;
 use serde::Serialize;
 use serde_json::json;
+use serenity::all::UserId;
 use serenity::all::{
     ChannelId, CreateInteractionResponse, CreateInteractionResponseMessage, InteractionId, User,
 };
 
 use super::questions::Question;
+use super::text::excerpt;
 use super::text::{split, width};
 use super::{Answer, Choice, Control, Discord, File, Form, Message, Questions, Style};
 use crate::domain::tier::Tier;
@@ -35,6 +37,15 @@ pub struct Caller {
 }
 
 impl Caller {
+    pub(crate) fn id(&self) -> UserId {
+        self.user.id
+    }
+
+    /// Includes their name, since a phone often shows a mention as a number.
+    pub(crate) fn mention(&self) -> String {
+        format!("{} (<@{}>)", excerpt(self.user.display_name(), 40), self.user.id)
+    }
+
     pub fn require(&self, needed: Tier) -> Result<()> {
         match self.tier {
             None => refuse!("That works only on the chapter's main server."),

@@ -23,7 +23,7 @@ mod threads;
 
 pub use alerts::{Alert, Alerts};
 pub use api::Discord;
-pub(crate) use api::WithId;
+pub(crate) use api::{WithId, link_to};
 pub(crate) use application::Application;
 pub use dialog::{Caller, Dialog};
 pub use error::DiscordError;

@@ -1,6 +1,8 @@
 //! Who is on the unvetted server, kept in memory for autocomplete.
 
 use std::collections::BTreeMap;
+use std::panic::AssertUnwindSafe;
+use std::sync::Arc;
 
 use chrono::{DateTime, Utc};
 use parking_lot::RwLock;
@@ -29,8 +31,10 @@ impl From<&Member> for Newcomer {
 }
 
 /// It holds `None` until the server's members have been listed.
-#[derive(Default)]
-pub struct Newcomers(RwLock<Option<BTreeMap<UserId, Newcomer>>>);
+#[derive(Clone, Default)]
+pub struct Newcomers(Arc<AssertUnwindSafe<RwLock<Option<ByUser>>>>);
+
+type ByUser = BTreeMap<UserId, Newcomer>;
 
 impl Newcomers {
     pub(crate) fn replace_all(&self, present: Vec<Newcomer>) {

@@ -132,6 +132,11 @@ impl Discord {
         }
     }
 
+    pub(crate) async fn delete_thread(&self, thread: ChannelId) -> Result<()> {
+        let request = Request::new(Method::DELETE, format!("channels/{thread}"));
+        unless_gone(self.perform(&request).await).map(drop)
+    }
+
     pub async fn rename_thread(&self, thread: ChannelId, name: &str) -> Result<()> {
         let request = Request::patch(format!("channels/{thread}"), json!({ "name": name }));
         unless_gone(self.reopening(thread, &request).await).map(drop)

@@ -5,15 +5,15 @@ use std::sync::Arc;
 use chrono::Utc;
 
 use crate::clock::SystemClock;
-use crate::config::{Config, Options};
+use crate::config::BotSettings;
 use crate::domain::allowance::Month;
 use crate::journal::Journal;
-use crate::records::Records;
+use crate::records::Cache;
 use crate::setup::Finding;
 
 /// `None` for a self-hosted Grist with no allowance.
-pub fn forecast(config: &Config, options: &Options) -> Option<Finding> {
-    let Some(allowed) = options.monthly_calls else {
+pub fn forecast(config: &BotSettings) -> Option<Finding> {
+    let Some(allowed) = config.monthly_calls else {
         return config.grist.base_url.ends_with(".getgrist.com").then(|| {
             Finding::warning(
                 "GRIST_MONTHLY_CALLS is not set, so the bot makes over 9,000 calls a month even when idle.",
@@ -24,7 +24,7 @@ pub fn forecast(config: &Config, options: &Options) -> Option<Finding> {
     let mut month = Month { allowed, used: 0, now: Utc::now() };
     let journal = Journal::peek(&config.state_dir, Arc::new(SystemClock));
     let count =
-        |journal: Journal| journal.get(Records::calls_mark::<()>(), &month.first_day()).ok()?;
+        |journal: Journal| journal.get(Cache::calls_mark::<()>(), &month.first_day()).ok()?;
     month.used = journal.and_then(count).unwrap_or(0);
     Some(describe(month))
 }

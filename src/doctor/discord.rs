@@ -4,7 +4,7 @@ use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use serenity::all::{ChannelId, ChannelType, GuildId};
 
-use crate::config::{DiscordConfig, Optional, Options};
+use crate::config::{BotSettings, DiscordConfig, Optional};
 use crate::discord::permissions::*;
 use crate::discord::{Application, Discord, DiscordError, Request};
 use crate::setup::Finding;
@@ -13,11 +13,11 @@ type Checked<T> = Result<T, DiscordError>;
 
 pub async fn examine(
     config: &DiscordConfig,
-    options: &Options,
+    settings: &BotSettings,
     http: &reqwest::Client,
 ) -> Vec<Finding> {
     let mut findings = Vec::new();
-    match check(config, options, &Discord::new(config, http.clone()), &mut findings).await {
+    match check(config, settings, &Discord::new(config, http.clone()), &mut findings).await {
         Ok(()) => {}
         Err(DiscordError::Refused { status: 401, .. }) => {
             findings.push(Finding::failure(
@@ -38,7 +38,7 @@ pub async fn examine(
 
 async fn check(
     config: &DiscordConfig,
-    options: &Options,
+    settings: &BotSettings,
     discord: &Discord,
     findings: &mut Vec<Finding>,
 ) -> Checked<()> {
@@ -75,7 +75,7 @@ async fn check(
                     .iter()
                     .filter_map(|setting| check_channel(config, setting, &channels, &standing)),
             );
-            findings.extend(check_roles(config, options, &standing));
+            findings.extend(check_roles(config, settings, &standing));
             findings.extend(check_two_factor(discord, server).await?);
         }
     }
@@ -182,12 +182,16 @@ fn check_invites(config: &DiscordConfig, channels: &[Channel], standing: &Standi
     }
 }
 
-fn check_roles(config: &DiscordConfig, options: &Options, standing: &Standing) -> Vec<Finding> {
+fn check_roles(
+    config: &DiscordConfig,
+    settings: &BotSettings,
+    standing: &Standing,
+) -> Vec<Finding> {
     let mut findings = Vec::new();
     let tiers = config.roles.by_tier().into_iter().filter_map(|(_, role)| {
         Some((role.name, role.value?, role.name == config.roles.vetted.name))
     });
-    let others = options.roster_roles().into_iter().map(|(name, id)| (name, id, true));
+    let others = settings.roster_roles().into_iter().map(|(name, id)| (name, id, true));
     for (name, id, grants) in tiers.chain(others) {
         findings.push(match standing.roles.iter().find(|role| role.id.get() == id.get()) {
             None => Finding::failure(

@@ -1,19 +1,19 @@
 //! The document, as the bot's keys see it.
 
-use crate::config::Config;
+use crate::config::BotSettings;
 use crate::grist::{Client, GristError};
 use crate::records::layout::Layout;
-use crate::records::schema::{ADDRESS_COLUMNS, person};
 use crate::records::schema_map::SchemaMap;
+use crate::records::tables::{ADDRESS_COLUMNS, person};
 use crate::setup::Finding;
 use crate::setup::spare::empty_columns;
 use crate::setup::survey::survey;
 
-fn client(config: &Config, http: &reqwest::Client) -> Client {
+fn client(config: &BotSettings, http: &reqwest::Client) -> Client {
     Client::for_document(http.clone(), &config.grist, &config.grist_key)
 }
 
-pub async fn read_layout(config: &Config, http: &reqwest::Client) -> Result<Layout, Finding> {
+pub async fn fetch_layout(config: &BotSettings, http: &reqwest::Client) -> Result<Layout, Finding> {
     let map = SchemaMap::load(config.grist.schema_map.as_deref()).map_err(|problem| {
         Finding::failure(problem, "Correct the file that PSSBOT_SCHEMA_MAP names.")
     })?;
@@ -22,8 +22,8 @@ pub async fn read_layout(config: &Config, http: &reqwest::Client) -> Result<Layo
         .map_err(|error| unreadable(&error, "GRIST_API_KEY"))
 }
 
-pub async fn examine(config: &Config, http: &reqwest::Client) -> Vec<Finding> {
-    let layout = match read_layout(config, http).await {
+pub async fn examine(config: &BotSettings, http: &reqwest::Client) -> Vec<Finding> {
+    let layout = match fetch_layout(config, http).await {
         Ok(layout) => layout,
         Err(finding) => return vec![finding],
     };
@@ -44,7 +44,7 @@ pub async fn examine(config: &Config, http: &reqwest::Client) -> Vec<Finding> {
 }
 
 /// Whether a member whose DMs are closed can be mailed.
-async fn addresses(config: &Config, grist: &Client, layout: &Layout) -> Finding {
+async fn addresses(config: &BotSettings, grist: &Client, layout: &Layout) -> Finding {
     let shows_addresses =
         |layout: &Layout| ADDRESS_COLUMNS.iter().any(|column| layout.column(column).is_some());
     let no_mail =

@@ -8,10 +8,12 @@ mod settings;
 
 use std::fmt;
 
-pub use grist::read_layout;
+pub(crate) use grist::fetch_layout;
 
-use crate::config::{Config, Options, Problems, Settings};
+use crate::config::Config;
+use crate::config::{BotSettings, Problems, Settings};
 use crate::error::Result;
+use crate::records::layout::Layout;
 use crate::setup::{Finding, Level};
 
 /// Findings under their headings.
@@ -19,20 +21,19 @@ pub struct Report(Vec<(&'static str, Vec<Finding>)>);
 
 impl Report {
     pub async fn of(settings: &Settings) -> Result<Self> {
-        let config = match Config::parse(settings) {
+        let config = match BotSettings::parse(settings) {
             Ok(config) => config,
             Err(problems) => return Ok(Self::of_bad_settings(problems)),
         };
-        let options = Options::parse(settings)?;
         let http = crate::http::client()?;
         let (discord, mut grist, mail, collective) = tokio::join!(
-            discord::examine(&config.discord, &options, &http),
+            discord::examine(&config.discord, &config, &http),
             grist::examine(&config, &http),
             services::mail(&config),
             services::collective(&config, &http)
         );
-        grist.extend(allowance::forecast(&config, &options));
-        let settings = settings::examine(&config, &options, settings);
+        grist.extend(allowance::forecast(&config));
+        let settings = settings::examine(&config, settings);
         Ok(Self(vec![
             ("Settings", settings),
             ("Discord", discord),
@@ -89,4 +90,9 @@ impl fmt::Display for Report {
             self.count(Level::Warning)
         )
     }
+}
+
+/// Reads which tables and columns the bot's account can see.
+pub async fn read_layout(config: &Config, http: &reqwest::Client) -> Result<Layout, Finding> {
+    fetch_layout(&config.into(), http).await
 }

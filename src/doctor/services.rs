@@ -5,12 +5,12 @@ use std::collections::BTreeSet;
 use chrono::TimeDelta;
 
 use crate::clock::{Clock, SystemClock};
-use crate::config::Config;
+use crate::config::BotSettings;
 use crate::notify::Mailer;
 use crate::opencollective::{Entry, Ledger, LedgerError};
 use crate::setup::Finding;
 
-pub async fn mail(config: &Config) -> Vec<Finding> {
+pub async fn mail(config: &BotSettings) -> Vec<Finding> {
     let Some(smtp) = &config.smtp else {
         return vec![Finding::ok("Mail is off, so there is nothing to check.")];
     };
@@ -31,7 +31,7 @@ pub async fn mail(config: &Config) -> Vec<Finding> {
     }]
 }
 
-pub async fn collective(config: &Config, http: &reqwest::Client) -> Vec<Finding> {
+pub async fn collective(config: &BotSettings, http: &reqwest::Client) -> Vec<Finding> {
     let Some(ledger) = Ledger::new(http.clone(), &config.collective) else {
         return vec![Finding::ok("The ledger is not read, so there is nothing to check.")];
     };

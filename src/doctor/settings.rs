@@ -1,13 +1,13 @@
 //! The settings, the templates and the state folder.
 
-use crate::config::{Config, Options, Settings};
+use crate::config::{BotSettings, Settings};
 use crate::journal::Journal;
 use crate::notify::Templates;
 use crate::setup::Finding;
 
-pub fn examine(config: &Config, options: &Options, settings: &Settings) -> Vec<Finding> {
+pub fn examine(config: &BotSettings, settings: &Settings) -> Vec<Finding> {
     let mut findings = vec![Finding::ok("Every setting can be read.")];
-    for (setting, feature) in [config.features_off(), options.features_off()].concat() {
+    for (setting, feature) in config.features_off() {
         findings.push(Finding::warning(
             format!("This is off: {feature}."),
             format!("Set {setting} to turn it on."),

@@ -11,14 +11,14 @@ pub(super) use crate::bot::options::{
     choose_from, suggest, suggest_cached, suggest_matching, unclear_date,
 };
 pub(super) use crate::bot::{
-    Bot, Button, Call, Context, Group, History, Mark, Plan, Registry, Watcher, write,
+    Bot, Button, Call, Chapter, Context, Group, History, Mark, Plan, Reader, Registry, Watcher,
 };
 pub(super) use crate::discord::text::{count, escape, excerpt, label, list_or};
-pub(super) use crate::discord::{Message, Post, Posted, Style};
+pub(super) use crate::discord::{Caller, Message, Post, Posted, Style};
 pub(super) use crate::domain::dates::show_day;
 pub(super) use crate::domain::tier::Tier;
 pub(super) use crate::error::{Error, Result, refuse};
 pub(super) use crate::journal::{BackgroundJob, Batch, Lifetime, Outcome, RETENTION, digest};
 pub(super) use crate::people::{self, suggest_people};
-pub(super) use crate::records::schema::*;
-pub(super) use crate::records::{Fields, Referable, RowRef, if_readable, ignoring_gaps};
+pub(super) use crate::records::tables::*;
+pub(super) use crate::records::{Fields, Referable, RowRef};

@@ -29,7 +29,9 @@ const TIMEOUT: Duration = Duration::from_secs(20);
 const UPLOAD_TIMEOUT: Duration = Duration::from_secs(60);
 const RETRIES: usize = 3;
 /// How long a call goes on waiting for its turn while Grist answers 429.
-const LONGEST_QUEUE: Duration = Duration::from_secs(90);
+pub(crate) const LONGEST_QUEUE: Duration = Duration::from_secs(90);
+/// A write that has waited longer than this for a free connection is decided again.
+const LONGEST_WAIT_TO_WRITE: Duration = Duration::from_secs(5);
 
 /// Column ids, each with the values that it may equal.
 pub type Filter = Map<String, Json>;
@@ -175,23 +177,34 @@ impl Client {
         Ok(reply.states.into_iter().next().unwrap_or_default())
     }
 
-    /// Applies all the actions or none. [`GristError::NoAnswer`] is never retried here, because
-    /// only the caller can look for what it wrote.
+    /// Applies all the actions or none. A call that Grist turns away joins the queue again, so this
+    /// is only for building a document, where no row can change meanwhile.
     pub async fn apply(&self, actions: &[Json]) -> Result<Applied, GristError> {
-        Ok(self.apply_for_state(actions).await?.0)
+        parse(&self.send(self.apply_request(actions), false).await?)
     }
 
-    /// The same, with the state that it made. `None` means that it changed nothing.
-    pub(crate) async fn apply_for_state(
+    /// Applies all the actions or none, and returns the state that they made, if they changed
+    /// anything. They are sent now or never, because rows can change during any wait.
+    pub(crate) async fn apply_once(
         &self,
         actions: &[Json],
     ) -> Result<(Applied, Option<State>), GristError> {
-        // Without `noparse`, Grist would reinterpret text by the column's type.
-        let request = self.request(Method::POST, "apply?noparse=true").json(actions);
-        let reply = self.send(request, false).await?;
+        let permit = tokio::time::timeout(LONGEST_WAIT_TO_WRITE, self.in_flight.acquire()).await;
+        let _in_flight = permit.map_err(|_| GristError::Backlogged)?;
+        let sent = self.dispatch(self.apply_request(actions), self.pace.skip_the_queue()).await;
+        let reply = async { whole_body(sent?).await }.await;
+        if !matches!(reply, Err(GristError::Backlogged)) {
+            (self.observer)(reply.as_ref().err());
+        }
+        let reply = reply?;
         let applied = parse(&reply)?;
         tracing::info!(actions = actions.len(), "wrote to Grist");
         Ok((applied, parse(&reply).ok()))
+    }
+
+    fn apply_request(&self, actions: &[Json]) -> RequestBuilder {
+        // Without `noparse`, Grist would reinterpret text by the column's type.
+        self.request(Method::POST, "apply?noparse=true").json(actions)
     }
 
     /// Returns once every write that Grist has received is over. It finishes a write even when the
@@ -289,24 +302,39 @@ impl Client {
         loop {
             let request = request().ok_or_else(invalid)?;
             let permit = self.in_flight.acquire().await.map_err(|_| invalid())?;
-            let turn_given = self.pace.wait_for_turn().await;
-            self.calls.fetch_add(1, Ordering::Relaxed);
-            let response = request.send().await.map_err(failed)?;
-            let status = response.status();
-            if status.is_success() {
-                self.pace.speed_up();
-                return Ok((response, permit));
-            }
-            let reason = GristError::reason_in(&response.bytes().await.map_err(failed)?);
-            match GristError::from_reply(status.as_u16(), &reason) {
-                GristError::Backlogged if Instant::now() < gives_up_at => {
-                    tracing::warn!(reason, "Grist answered 429; slowing down");
-                    self.pace.slow_down(turn_given);
+            match self.dispatch(request, self.pace.wait_for_turn().await).await {
+                Ok(response) => return Ok((response, permit)),
+                Err(GristError::Backlogged) if Instant::now() < gives_up_at => {}
+                Err(GristError::Backlogged) => {
+                    return Err(GristError::Refused {
+                        status: 429,
+                        reason: "too many requests".into(),
+                    });
                 }
-                GristError::Backlogged => return Err(GristError::Refused { status: 429, reason }),
-                error => return Err(error),
+                Err(error) => return Err(error),
             }
         }
+    }
+
+    async fn dispatch(
+        &self,
+        request: RequestBuilder,
+        turn_given: Instant,
+    ) -> Result<Response, GristError> {
+        self.calls.fetch_add(1, Ordering::Relaxed);
+        let response = request.send().await.map_err(failed)?;
+        let status = response.status();
+        if status.is_success() {
+            self.pace.speed_up();
+            return Ok(response);
+        }
+        let reason = GristError::reason_in(&response.bytes().await.map_err(failed)?);
+        let error = GristError::from_reply(status.as_u16(), &reason);
+        if matches!(error, GristError::Backlogged) {
+            tracing::warn!(reason, "Grist answered 429; slowing down");
+            self.pace.slow_down(turn_given);
+        }
+        Err(error)
     }
 }
 

@@ -9,6 +9,7 @@ mod site;
 mod wire;
 
 pub use cell::{Cell, Value};
+pub(crate) use client::LONGEST_QUEUE;
 #[cfg(feature = "mcp")]
 pub(crate) use client::Selection;
 pub use client::{Client, Filter};

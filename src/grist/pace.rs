@@ -25,16 +25,25 @@ impl Pace {
     /// Returns when the turn was given out.
     pub async fn wait_for_turn(&self) -> Instant {
         let now = Instant::now();
-        let turn = {
-            let mut spacing = self.0.lock();
-            let turn = spacing.next_turn.map_or(now, |next| next.max(now));
-            spacing.next_turn = Some(turn + spacing.gap);
-            turn
-        };
+        let turn = self.take_turn(now);
         if turn > now {
             tokio::time::sleep_until(turn).await;
         }
         now
+    }
+
+    /// For a call that must not wait. The calls after it wait the longer.
+    pub fn skip_the_queue(&self) -> Instant {
+        let now = Instant::now();
+        self.take_turn(now);
+        now
+    }
+
+    fn take_turn(&self, now: Instant) -> Instant {
+        let mut spacing = self.0.lock();
+        let turn = spacing.next_turn.map_or(now, |next| next.max(now));
+        spacing.next_turn = Some(turn + spacing.gap);
+        turn
     }
 
     /// Calls that got their turn at the same pace and were all turned away slow it only once.

@@ -1,6 +1,7 @@
 //! The shapes of Grist's replies.
 
 use std::collections::HashMap;
+use std::sync::Arc;
 
 use serde::Deserialize;
 use serde_json::Value as Json;
@@ -105,10 +106,10 @@ pub(crate) struct State {
 }
 
 /// What else the document says of a column.
-#[derive(Debug, Clone, Copy, Default)]
+#[derive(Debug, Clone, Default)]
 pub(crate) struct ColumnDetails {
-    /// A trigger formula counts too.
-    pub has_formula: bool,
+    /// The text of its formula or its trigger formula. It is empty if the column has neither.
+    pub formula: Arc<str>,
     /// Whether its trigger formula also runs when the row is changed.
     pub follows_updates: bool,
     /// For a reference, the `col_ref` of the column that it shows; 0 if it shows row ids.
@@ -119,11 +120,11 @@ impl ColumnDetails {
     pub(super) fn parse(column: &Json) -> Option<(i64, Self)> {
         const ON_EVERY_UPDATE: i64 = 2;
         let fields = &column["fields"];
-        let has_formula = fields["formula"].as_str().is_some_and(|formula| !formula.is_empty());
+        let formula = fields["formula"].as_str().unwrap_or_default();
         let follows = fields["recalcWhen"] == ON_EVERY_UPDATE || fields["recalcDeps"].is_array();
         let details = Self {
-            has_formula,
-            follows_updates: has_formula && follows,
+            formula: formula.into(),
+            follows_updates: !formula.is_empty() && follows,
             shown_column: fields["visibleCol"].as_i64().unwrap_or_default(),
         };
         Some((fields["colRef"].as_i64()?, details))

@@ -9,8 +9,9 @@ use serde::de::DeserializeOwned;
 use serenity::all::{ChannelId, UserId};
 use sha2::{Digest, Sha256};
 
+use super::BackgroundJob;
 use super::{Batch, Journal};
-use crate::error::Result;
+use crate::error::{Error, Result};
 
 /// One kind of mark, which keeps a `Value` under each `Key`. The prefix and the JSON of the value
 /// are part of the journal's format. `Context` is what decides whether a mark is still needed.
@@ -50,6 +51,14 @@ impl<Key, Context> Clone for Lifetime<Key, Context> {
 impl<Key: MarkKey, Value, Context> Mark<Key, Value, Context> {
     pub(crate) const fn new(prefix: &'static str, lifetime: Lifetime<Key, Context>) -> Self {
         Self { prefix, lifetime, value: PhantomData }
+    }
+
+    /// The same mark with another lifetime, for code that knows more than the code that sets it.
+    pub(crate) const fn lasting<Other>(
+        self,
+        lifetime: Lifetime<Key, Other>,
+    ) -> Mark<Key, Value, Other> {
+        Mark::new(self.prefix, lifetime)
     }
 
     pub(crate) fn stored_key(&self, key: &Key) -> String {
@@ -108,12 +117,10 @@ impl Journal {
         self.read_mark(&mark.stored_key(key))
     }
 
-    pub(crate) fn contains<K: MarkKey, V: DeserializeOwned, C>(
-        &self,
-        mark: Mark<K, V, C>,
-        key: &K,
-    ) -> Result<bool> {
-        Ok(self.get(mark, key)?.is_some())
+    pub(crate) fn contains<K: MarkKey, V, C>(&self, mark: Mark<K, V, C>, key: &K) -> Result<bool> {
+        let connection = self.connection.lock();
+        let mut query = connection.prepare_cached("SELECT 1 FROM marks WHERE key = ?1")?;
+        Ok(query.exists([mark.stored_key(key)])?)
     }
 
     pub(crate) fn set<K: MarkKey, V: Serialize, C>(
@@ -136,27 +143,12 @@ impl Journal {
         Ok(stored.into_iter().filter_map(|(key, value)| Some((K::decode(&key)?, value))).collect())
     }
 
-    pub(crate) fn keys<K: MarkKey, V: DeserializeOwned, C>(
-        &self,
-        mark: Mark<K, V, C>,
-    ) -> Result<Vec<K>> {
-        Ok(self.entries(mark)?.into_iter().map(|(key, _)| key).collect())
+    pub(crate) fn keys<K: MarkKey, V, C>(&self, mark: Mark<K, V, C>) -> Result<Vec<K>> {
+        Ok(self.stored_marks(mark.prefix)?.iter().filter_map(|(key, _)| K::decode(key)).collect())
     }
 
     /// Appends the items that a list does not hold yet, and returns the whole list. Two callers
     /// cannot lose each other's items.
-    pub(crate) fn append_new<K: MarkKey, Item, C>(
-        &self,
-        mark: Mark<K, Vec<Item>, C>,
-        key: &K,
-        items: &[Item],
-    ) -> Result<Vec<Item>>
-    where
-        Item: Clone + Ord + Serialize + DeserializeOwned,
-    {
-        self.append_to_mark(&mark.stored_key(key), items)
-    }
-
     pub(super) fn append_to_mark<Item>(&self, key: &str, items: &[Item]) -> Result<Vec<Item>>
     where
         Item: Clone + Ord + Serialize + DeserializeOwned,
@@ -177,23 +169,79 @@ impl Journal {
         let connection = self.connection.lock();
         let mut query = connection.prepare_cached("SELECT value FROM marks WHERE key = ?1")?;
         let value: Option<String> = query.query_row([key], |row| row.get(0)).optional()?;
-        Ok(value.as_deref().map(serde_json::from_str).transpose()?)
+        value.map(|value| parse(key, &value)).transpose()
     }
 
-    /// The marks whose keys begin with `prefix`, each with the rest of its key.
     pub(super) fn read_marks<V: DeserializeOwned>(&self, prefix: &str) -> Result<Vec<(String, V)>> {
+        let parse = |(key, value): (String, String)| Ok((key, parse(prefix, &value)?));
+        self.stored_marks(prefix)?.into_iter().map(parse).collect()
+    }
+
+    /// Returns the marks whose keys begin with `prefix`: the rest of each key, and its JSON.
+    pub(super) fn stored_marks(&self, prefix: &str) -> Result<Vec<(String, String)>> {
         let connection = self.connection.lock();
         let mut query = connection.prepare_cached(
-            "SELECT substr(key, length(?1) + 1), value FROM marks
-             WHERE key >= ?1 AND key < ?1 || char(0x10FFFF)",
+            "SELECT substr(key, length(?1) + 1), value FROM marks WHERE key >= ?1 AND key < ?1 || char(0x10FFFF)",
         )?;
-        let mut rows = query.query([prefix])?;
-        let mut marks = Vec::new();
-        while let Some(row) = rows.next()? {
-            let value: String = row.get(1)?;
-            marks.push((row.get(0)?, serde_json::from_str(&value)?));
-        }
-        Ok(marks)
+        let marks = query.query_map([prefix], |row| Ok((row.get(0)?, row.get(1)?)))?;
+        Ok(marks.collect::<Result<_, _>>()?)
+    }
+}
+
+fn parse<V: DeserializeOwned>(key: &str, json: &str) -> Result<V> {
+    serde_json::from_str(json)
+        .map_err(|_| Error::fault(format!("the journal's mark “{key}” cannot be read")))
+}
+
+/// The journal's marks, for code that may read them and must not change them.
+#[derive(Clone)]
+pub(crate) struct Marks(Journal);
+
+impl Marks {
+    pub fn of(journal: &Journal) -> Self {
+        Self(journal.clone())
+    }
+
+    pub fn get<K: MarkKey, V: DeserializeOwned, C>(
+        &self,
+        mark: Mark<K, V, C>,
+        key: &K,
+    ) -> Result<Option<V>> {
+        self.0.get(mark, key)
+    }
+
+    pub fn contains<K: MarkKey, V, C>(&self, mark: Mark<K, V, C>, key: &K) -> Result<bool> {
+        self.0.contains(mark, key)
+    }
+
+    pub fn entries<K: MarkKey, V: DeserializeOwned, C>(
+        &self,
+        mark: Mark<K, V, C>,
+    ) -> Result<Vec<(K, V)>> {
+        self.0.entries(mark)
+    }
+
+    pub fn keys<K: MarkKey, V, C>(&self, mark: Mark<K, V, C>) -> Result<Vec<K>> {
+        self.0.keys(mark)
+    }
+
+    /// Whether a job is in the journal and has yet to finish.
+    pub fn is_planned(&self, job: &impl BackgroundJob) -> Result<bool> {
+        Ok(matches!(self.0.progress(&job.id())?, Some((_, None))))
+    }
+
+    /// Returns a list that only ever grows, once it holds `items`. A view may do that, because
+    /// doing it twice is the same as doing it once.
+    pub fn append_new<K: MarkKey, Item, C>(
+        &self,
+        mark: Mark<K, Vec<Item>, C>,
+        key: &K,
+        items: &[Item],
+    ) -> Result<Vec<Item>>
+    where
+        Item: Clone + Ord + Serialize + DeserializeOwned,
+    {
+        self.0.append_to_mark(&mark.stored_key(key), items)
     }
 }
 

@@ -22,7 +22,7 @@ pub use batch::Batch;
 pub use handlers::Handlers;
 pub use job::Outcome;
 pub(crate) use job::{BackgroundJob, JobContext};
-pub(crate) use marks::{Lifetime, Mark, MarkKey, digest};
+pub(crate) use marks::{Lifetime, Mark, MarkKey, Marks, digest};
 pub(crate) use open::{Loss, Replaced};
 pub use open::{Opened, ProcessLock};
 pub(crate) use prune::{DeclaredMark, RETENTION};

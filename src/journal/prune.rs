@@ -7,7 +7,6 @@ use std::sync::Arc;
 
 use chrono::{DateTime, TimeDelta, Utc};
 use rusqlite::params;
-use serde::de::IgnoredAny;
 
 use super::{Journal, Lifetime, Mark, MarkKey};
 use crate::error::Result;
@@ -61,8 +60,9 @@ impl Journal {
         let now = self.clock.now();
         let mut expiries = Vec::new();
         for mark in declared {
-            for (key, IgnoredAny) in self.read_marks(mark.prefix)? {
-                let expires = (mark.time_left)(context, &key)?.map(|left| now + left);
+            for (key, _) in self.stored_marks(mark.prefix)? {
+                // A mark is kept if it cannot be shown to be unneeded.
+                let expires = (mark.time_left)(context, &key).ok().flatten().map(|left| now + left);
                 expiries.push((format!("{}{key}", mark.prefix), expires));
             }
         }

@@ -82,8 +82,30 @@ pub struct Backlog {
 
 impl Journal {
     /// Stores a job that runs only if the hold is dropped without being replaced, as in a crash.
-    pub(crate) fn enqueue_held(&self, job: &impl BackgroundJob) -> Result<Hold> {
-        self.store_held(job.id(), &Batch::with_job(job))
+    pub(crate) fn enqueue_held(
+        &self,
+        due: DateTime<Utc>,
+        job: &impl BackgroundJob,
+    ) -> Result<Hold> {
+        let mut batch = Batch::default();
+        batch.enqueue_at(due, job);
+        self.store_held(job.id(), &batch)
+    }
+
+    /// Returns the jobs of one kind that have not finished, without those that cannot be read.
+    pub(crate) fn unfinished<J: BackgroundJob>(&self) -> Result<Vec<J>> {
+        let connection = self.connection.lock();
+        let mut query = connection.prepare_cached(
+            "SELECT payload FROM jobs WHERE id > ?1 || ':' AND id < ?1 || ';' AND +state = 'waiting'",
+        )?;
+        let payloads = query.query_map([J::KIND], |row| row.get(0))?;
+        let payloads: Vec<String> = payloads.collect::<Result<_, _>>()?;
+        Ok(payloads.iter().filter_map(|payload| serde_json::from_str(payload).ok()).collect())
+    }
+
+    /// Deletes a job and stores `batch`, in one transaction.
+    pub(crate) fn replace_job(&self, job: &impl BackgroundJob, batch: &Batch) -> Result<()> {
+        self.store_replacing(Some(&job.id()), batch)
     }
 
     pub(super) fn store_held(&self, lane: String, batch: &Batch) -> Result<Hold> {

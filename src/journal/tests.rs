@@ -256,8 +256,14 @@ async fn a_timer_waits_for_the_clock() {
 async fn a_held_job_runs_only_if_its_hold_is_dropped() {
     let bench = Bench::new();
     let _runner = bench.start();
-    let replaced = bench.journal.enqueue_held(&step("replaced", Behaviour::Succeed)).unwrap();
-    let dropped = bench.journal.enqueue_held(&step("dropped", Behaviour::Succeed)).unwrap();
+    let replaced = bench
+        .journal
+        .enqueue_held(bench.journal.now(), &step("replaced", Behaviour::Succeed))
+        .unwrap();
+    let dropped = bench
+        .journal
+        .enqueue_held(bench.journal.now(), &step("dropped", Behaviour::Succeed))
+        .unwrap();
     replaced.replace_with(&Batch::with_job(&step("follow-up", Behaviour::Succeed))).unwrap();
     bench.until(|bench| bench.runs() == ["follow-up"]).await;
     drop(dropped);

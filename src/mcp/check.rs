@@ -13,7 +13,7 @@ use crate::discord::text::count;
 use crate::domain::masking::emails_in;
 use crate::error::Result;
 use crate::grist::{GristError, RawRow, Selection};
-use crate::records::schema::ADDRESS_COLUMNS;
+use crate::records::tables::ADDRESS_COLUMNS;
 
 /// Of each table, this many of the newest rows are searched for addresses.
 const ROWS_SEARCHED: usize = 200;

@@ -61,12 +61,12 @@ impl Document {
 
     /// Stores all the actions or none, and returns each one's result. It is never sent twice.
     pub async fn apply(&self, actions: &[Json]) -> ToolResult<Vec<Json>> {
-        let outcome = self.grist.apply(actions).await;
+        let outcome = self.grist.apply_once(actions).await;
         if matches!(outcome, Err(GristError::NoAnswer(_))) {
             // Grist may still be at it, and the caller's next read should see how it ended.
             tokio::time::timeout(LONGEST_WAIT_FOR_A_WRITE, self.grist.finish_writes()).await.ok();
         }
-        outcome.map(|applied| applied.ret_values).map_err(Refusal::of_write)
+        outcome.map(|(applied, _)| applied.ret_values).map_err(Refusal::of_write)
     }
 }
 

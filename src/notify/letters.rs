@@ -1,15 +1,41 @@
-//! The letters: their files, and the placeholders that each may use.
+//! The letters that the bot sends. Each is declared once, with its file and its placeholders.
 
 use serde::{Deserialize, Serialize};
 
 /// A template for a message to one person.
-#[derive(Debug, Clone, Copy)]
-pub enum Letter {
-    ScreenerReceived,
-    DuesRenewal,
+#[derive(Clone, Copy)]
+pub(crate) struct LetterTemplate {
+    /// Its path within the templates folder.
+    pub(super) file: &'static str,
+    pub(super) placeholders: &'static [&'static str],
+    /// The text that is used unless the chapter has its own file.
+    pub(super) built_in: &'static str,
 }
 
-/// The letter of a step of intake. The released [`Letter`] cannot gain a variant.
+macro_rules! letters {
+    ($($name:ident = $file:literal with $($placeholder:ident),*;)*) => {
+        $(pub(crate) const $name: LetterTemplate = LetterTemplate {
+            file: $file,
+            placeholders: &[$(stringify!($placeholder)),*],
+            built_in: include_str!(concat!("../../templates/", $file)),
+        };)*
+
+        pub(super) const ALL: &[LetterTemplate] = &[$($name),*];
+    };
+}
+
+letters! {
+    SCREENER_RECEIVED = "intake/screener_received.md" with chapter;
+    DUES_REQUEST = "intake/dues_request.md" with chapter, name, dues_url, screener_url;
+    VETTING_INVITE = "intake/vetting_invite.md"
+        with chapter, name, dues_url, screener_url, invite_url, invite_expires;
+    WELCOME = "intake/welcome.md"
+        with chapter, name, dues_url, screener_url, invite_url, invite_expires;
+    DECLINE = "intake/decline.md" with chapter, name, dues_url, screener_url;
+    DUES_RENEWAL = "intake/dues_renewal.md" with chapter, name, expiration, dues_url;
+}
+
+/// A letter that is a step of intake. The journal stores these names.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum IntakeLetter {
     DuesRequest,
@@ -18,27 +44,11 @@ pub(crate) enum IntakeLetter {
     Decline,
 }
 
-impl Letter {
-    pub(super) fn file(self) -> &'static str {
-        match self {
-            Self::ScreenerReceived => "intake/screener_received.md",
-            Self::DuesRenewal => "intake/dues_renewal.md",
-        }
-    }
-
-    pub(super) fn placeholders(self) -> &'static [&'static str] {
-        match self {
-            Self::ScreenerReceived => &["chapter"],
-            Self::DuesRenewal => &["chapter", "name", "expiration", "dues_url"],
-        }
-    }
-}
-
 impl IntakeLetter {
     pub const ALL: [Self; 4] =
         [Self::DuesRequest, Self::VettingInvite, Self::Welcome, Self::Decline];
 
-    /// As replies call it.
+    /// Returns what replies call it.
     pub fn name(self) -> &'static str {
         match self {
             Self::DuesRequest => "dues request",
@@ -48,29 +58,12 @@ impl IntakeLetter {
         }
     }
 
-    pub(super) fn file(self) -> &'static str {
+    pub fn template(self) -> LetterTemplate {
         match self {
-            Self::DuesRequest => "intake/dues_request.md",
-            Self::VettingInvite => "intake/vetting_invite.md",
-            Self::Welcome => "intake/welcome.md",
-            Self::Decline => "intake/decline.md",
+            Self::DuesRequest => DUES_REQUEST,
+            Self::VettingInvite => VETTING_INVITE,
+            Self::Welcome => WELCOME,
+            Self::Decline => DECLINE,
         }
     }
-
-    fn placeholders(self) -> &'static [&'static str] {
-        match self {
-            Self::DuesRequest | Self::Decline => &["chapter", "name", "dues_url", "screener_url"],
-            Self::VettingInvite | Self::Welcome => {
-                &["chapter", "name", "dues_url", "screener_url", "invite_url", "invite_expires"]
-            }
-        }
-    }
-}
-
-/// `None` for a file that is no letter's.
-pub(super) fn placeholders_of(file: &str) -> Option<&'static [&'static str]> {
-    let released = [Letter::ScreenerReceived, Letter::DuesRenewal];
-    let released = released.map(|letter| (letter.file(), letter.placeholders()));
-    let intake = IntakeLetter::ALL.map(|letter| (letter.file(), letter.placeholders()));
-    released.into_iter().chain(intake).find(|(its, _)| *its == file).map(|(_, known)| known)
 }

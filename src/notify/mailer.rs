@@ -1,5 +1,7 @@
 //! Email by SMTP.
 
+use std::panic::AssertUnwindSafe;
+use std::sync::Arc;
 use std::time::Duration;
 
 use lettre::Address;
@@ -27,8 +29,15 @@ const CONNECTIONS_AT_ONCE: usize = 2;
 
 type SmtpError = lettre::transport::smtp::Error;
 
+#[derive(Clone)]
 pub struct Mailer {
     config: SmtpConfig,
+    /// The wrapper keeps the auto traits that this type was released with. Nothing panics while
+    /// it changes these.
+    shared: Arc<AssertUnwindSafe<Shared>>,
+}
+
+struct Shared {
     connections: Semaphore,
     /// When logging in last failed, and why.
     last_outage: Mutex<Option<(Instant, Fault)>>,
@@ -45,11 +54,11 @@ pub(crate) enum NotSent {
 
 impl Mailer {
     pub fn new(config: SmtpConfig) -> Self {
-        Self {
-            config,
+        let shared = Shared {
             connections: Semaphore::new(CONNECTIONS_AT_ONCE),
             last_outage: Mutex::default(),
-        }
+        };
+        Self { config, shared: Arc::new(AssertUnwindSafe(shared)) }
     }
 
     /// Sends one mail. `false` means that the address is bad, so trying again is pointless.
@@ -73,8 +82,8 @@ impl Mailer {
     pub(super) async fn wait_for_turn(&self) -> Result<SemaphorePermit<'_>> {
         give_up_slot();
         let asked = Instant::now();
-        let turn = self.connections.acquire().await.map_err(Error::fault)?;
-        match &*self.last_outage.lock() {
+        let turn = self.shared.connections.acquire().await.map_err(Error::fault)?;
+        match &*self.shared.last_outage.lock() {
             Some((failed, fault)) if *failed > asked => Err(fault.clone().into()),
             _ => Ok(turn),
         }
@@ -161,7 +170,7 @@ impl Mailer {
             Err(_) => Err(timed_out()),
         };
         if let Err(NotSent::NeedsTheAdmin(fault) | NotSent::Transient(fault)) = &connected {
-            *self.last_outage.lock() = Some((Instant::now(), fault.clone()));
+            *self.shared.last_outage.lock() = Some((Instant::now(), fault.clone()));
         }
         connected
     }

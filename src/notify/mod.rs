@@ -1,16 +1,17 @@
-//! Reaching people: `notify()`, the mailer, and the templates.
+//! Reaching people: notices, the mailer, and the templates.
 
-mod letters;
+pub(crate) mod letters;
 mod mailer;
 mod notice;
-mod notifier;
+mod released;
 mod report;
+mod sender;
 mod templates;
 
 pub(crate) use letters::IntakeLetter;
-pub use letters::Letter;
 pub use mailer::Mailer;
-pub use notice::{Notice, Reach, notify};
-pub use notifier::Notifier;
+pub use notice::{Notice, Reach};
+pub use released::{Letter, Notifier, notify};
 pub(crate) use report::{NamedNotice, describe_reaches, report_reaches, wait_for_reaches};
+pub(crate) use sender::NoticeSender;
 pub use templates::{EventTemplate, Templates};

@@ -4,13 +4,13 @@ use chrono::{DateTime, Utc};
 use serde::{Deserialize, Serialize};
 use serenity::all::UserId;
 
-use super::Notifier;
+use super::NoticeSender;
 use crate::discord::Message;
 use crate::domain::masking::mask_email;
 use crate::domain::status::Status;
 use crate::error::Result;
 use crate::journal::{BackgroundJob, Batch, Outcome};
-use crate::records::schema::Person;
+use crate::records::tables::Person;
 use crate::records::{Referable, RowRef};
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -52,11 +52,6 @@ pub enum Reach {
     Skipped,
 }
 
-/// The notice that tells `person`. Enqueue it with the change that it tells of; its result is a [`Reach`].
-pub fn notify(person: &Person, message: impl Into<Message>, subject: &str) -> Notice {
-    Notice::new(Recipient::Person(person.to_ref()), message.into(), subject)
-}
-
 impl Notice {
     fn new(to: Recipient, message: Message, subject: &str) -> Self {
         Self {
@@ -70,6 +65,19 @@ impl Notice {
             only_at: Vec::new(),
             afterwards: Vec::new(),
         }
+    }
+
+    /// Tells `person`. Enqueue it with the change that it tells of. Its result is a [`Reach`].
+    pub(crate) fn to_person(person: &Person, message: impl Into<Message>, subject: &str) -> Self {
+        Self::to_ref(person.to_ref(), message, subject)
+    }
+
+    pub(super) fn to_ref(
+        person: RowRef<Person>,
+        message: impl Into<Message>,
+        subject: &str,
+    ) -> Self {
+        Self::new(Recipient::Person(person), message.into(), subject)
     }
 
     /// A DM to an account that may belong to nobody on the roster.
@@ -117,7 +125,7 @@ impl Notice {
 impl BackgroundJob for Notice {
     const KIND: &'static str = "notice";
     const GOES_STALE: bool = true;
-    type Context = Notifier;
+    type Context = NoticeSender;
 
     fn key(&self) -> String {
         self.key.clone()
@@ -132,9 +140,9 @@ impl BackgroundJob for Notice {
         format!("“{}” to {whom}", if self.subject.is_empty() { "A DM" } else { &self.subject })
     }
 
-    fn subject(&self, notifier: &Notifier) -> Option<String> {
+    fn subject(&self, sender: &NoticeSender) -> Option<String> {
         match &self.to {
-            Recipient::Person(person) => Some(notifier.records.place_of(person)),
+            Recipient::Person(person) => Some(sender.records.place_of(person)),
             _ => None,
         }
     }
@@ -147,7 +155,7 @@ impl BackgroundJob for Notice {
         })
     }
 
-    async fn run(self, notifier: &Notifier) -> Result<Outcome> {
-        notifier.deliver(self).await
+    async fn run(self, sender: &NoticeSender) -> Result<Outcome> {
+        sender.deliver(self).await
     }
 }

@@ -2,11 +2,12 @@
 
 use std::collections::{BTreeMap, HashSet};
 use std::path::Path;
+use std::sync::Arc;
 
 use minijinja::{Environment, UndefinedBehavior};
 use serde::Deserialize;
 
-use super::letters::{self, IntakeLetter, Letter};
+use super::letters::{self, IntakeLetter, LetterTemplate};
 use crate::discord::Embed;
 use crate::error::{Error, Result};
 use crate::text_file;
@@ -17,7 +18,7 @@ macro_rules! built_in {
     };
 }
 
-const BUILT_IN: &[(&str, &str)] = built_in![
+const BUILT_IN_EVENTS: &[(&str, &str)] = built_in![
     "events/default.md",
     "events/p1.md",
     "events/p2.md",
@@ -27,13 +28,7 @@ const BUILT_IN: &[(&str, &str)] = built_in![
     "events/r2.md",
     "events/ttt.md",
     "events/katon.md",
-    "events/comp.md",
-    "intake/screener_received.md",
-    "intake/dues_request.md",
-    "intake/vetting_invite.md",
-    "intake/welcome.md",
-    "intake/decline.md",
-    "intake/dues_renewal.md"
+    "events/comp.md"
 ];
 const FALLBACK: &str = "events/default.md";
 const EVENT_PLACEHOLDERS: &[&str] = &[
@@ -67,17 +62,18 @@ pub struct EventTemplate<'a> {
 }
 
 /// Placeholders and their text. A value is never read as a template itself.
-type Values<'a> = &'a [(&'a str, String)];
+pub(super) type Values<'a> = &'a [(&'a str, String)];
 
-#[derive(Debug)]
-pub struct Templates(BTreeMap<String, Template>);
+#[derive(Debug, Clone)]
+pub struct Templates(Arc<BTreeMap<String, Template>>);
 
 impl Templates {
     /// Every problem is listed, each with its file and line.
     pub fn load(directory: Option<&Path>) -> Result<Self, Vec<String>> {
-        let mut sources: BTreeMap<String, (String, Result<String, String>)> = BUILT_IN
-            .iter()
-            .map(|&(name, text)| (name.into(), (name.into(), text_file::decode(text.as_bytes()))))
+        let letters = letters::ALL.iter().map(|letter| (letter.file, letter.built_in));
+        let mut sources: BTreeMap<String, (String, Result<String, String>)> = letters
+            .chain(BUILT_IN_EVENTS.iter().copied())
+            .map(|(name, text)| (name.into(), (name.into(), text_file::decode(text.as_bytes()))))
             .collect();
         if let Some(directory) = directory {
             if !directory.is_dir() {
@@ -111,7 +107,7 @@ impl Templates {
                 Err(problem) => problems.push(problem),
             }
         }
-        if problems.is_empty() { Ok(Self(templates)) } else { Err(problems) }
+        if problems.is_empty() { Ok(Self(Arc::new(templates))) } else { Err(problems) }
     }
 
     /// The template named after the first of `kinds` that has one, else the fallback.
@@ -129,28 +125,21 @@ impl Templates {
         }
     }
 
-    /// A letter's subject and text. A placeholder that is given no value is empty.
-    pub fn letter(&self, letter: Letter, values: Values) -> Result<(String, String)> {
-        let empty = letter.placeholders().iter().map(|name| (*name, String::new()));
-        self.render_letter(letter.file(), &Vec::from_iter(empty.chain(values.iter().cloned())))
-    }
-
-    pub(crate) fn intake_letter(
+    /// Returns a letter's subject and text. A placeholder that is given no value is empty.
+    pub(crate) fn write_letter(
         &self,
-        letter: IntakeLetter,
+        letter: LetterTemplate,
         values: Values,
     ) -> Result<(String, String)> {
-        self.render_letter(letter.file(), values)
+        let empty = letter.placeholders.iter().map(|name| (*name, String::new()));
+        let values = Vec::from_iter(empty.chain(values.iter().cloned()));
+        let template = &self.0[letter.file];
+        let render = |source| render(source, &values).map_err(Error::fault);
+        Ok((render(&template.header.subject)?, render(&template.body)?))
     }
 
     pub(crate) fn uses(&self, letter: IntakeLetter, placeholder: &str) -> bool {
-        self.0[letter.file()].used.contains(placeholder)
-    }
-
-    fn render_letter(&self, file: &str, values: Values) -> Result<(String, String)> {
-        let template = &self.0[file];
-        let render = |source| render(source, values).map_err(Error::fault);
-        Ok((render(&template.header.subject)?, render(&template.body)?))
+        self.0[letter.template().file].used.contains(placeholder)
     }
 }
 
@@ -194,8 +183,8 @@ fn parse(name: &str, text: &str) -> Result<Template, (usize, String)> {
     let mut header: Header = toml::from_str(header).map_err(|error| {
         (line_at(error.span().map_or(0, |span| span.start + 3)), error.message().to_owned())
     })?;
-    let letter = letters::placeholders_of(name);
-    let known = letter.unwrap_or(EVENT_PLACEHOLDERS);
+    let letter = letters::ALL.iter().find(|letter| letter.file == name);
+    let known = letter.map_or(EVENT_PLACEHOLDERS, |letter| letter.placeholders);
     let unlined = |error: minijinja::Error| {
         (
             error.line().unwrap_or(1),

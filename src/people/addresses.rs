@@ -3,21 +3,22 @@
 
 use std::sync::Arc;
 
-use crate::bot::{Bot, Mark, Plan};
+use crate::bot::Reader;
+use crate::bot::{Mark, Plan};
 use crate::domain::matching::email_keys;
 use crate::error::Result;
 use crate::journal::Lifetime;
-use crate::records::schema::Person;
+use crate::records::tables::Person;
 use crate::records::{Referable, RowRef};
 
 /// Who had each address when the bot last replaced one of theirs, by the address's key.
 pub const FORMER_HOLDER: Mark<String, RowRef<Person>> = Mark::new(
     "former-address:",
-    Lifetime::While(|bot, key| Ok(former_holder(bot, key)?.is_some())),
+    Lifetime::While(|reader, key| Ok(former_holder(reader, key)?.is_some())),
 );
 
-fn former_holder(bot: &Bot, key: &String) -> Result<Option<Arc<Person>>> {
-    Ok(bot.journal.get(FORMER_HOLDER, key)?.and_then(|person| bot.records.by_ref(&person)))
+fn former_holder(reader: &Reader, key: &String) -> Result<Option<Arc<Person>>> {
+    Ok(reader.marks.get(FORMER_HOLDER, key)?.and_then(|person| reader.records.by_ref(&person)))
 }
 
 /// Call it in a plan that replaces someone's address.
@@ -28,14 +29,14 @@ pub fn remember(plan: &mut Plan, person: &Person) {
 }
 
 /// Those who have a typed address, or used to.
-pub fn holders(bot: &Bot, typed: &str) -> Vec<Arc<Person>> {
-    holders_of_keys(bot, &email_keys(typed))
+pub fn holders(reader: &Reader, typed: &str) -> Vec<Arc<Person>> {
+    holders_of_keys(reader, &email_keys(typed))
 }
 
-pub fn holders_of_keys(bot: &Bot, keys: &[String]) -> Vec<Arc<Person>> {
-    let mut holders = bot.records.people_with_any_email_key(keys);
+pub fn holders_of_keys(reader: &Reader, keys: &[String]) -> Vec<Arc<Person>> {
+    let mut holders = reader.records.people_with_any_email_key(keys);
     // If the journal cannot be read, the present holders are still worth knowing.
-    holders.extend(keys.iter().filter_map(|key| former_holder(bot, key).ok()?));
+    holders.extend(keys.iter().filter_map(|key| former_holder(reader, key).ok()?));
     holders.sort_by_key(|person| person.id);
     holders.dedup_by_key(|person| person.id);
     holders

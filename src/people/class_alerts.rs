@@ -1,11 +1,11 @@
 //! Which newly posted events a member wants to hear of.
 
-use crate::bot::Bot;
+use crate::bot::Reader;
 use crate::discord::text::{escape, excerpt};
 use crate::domain::matching::fold;
 use crate::error::{Result, refuse};
 use crate::records::Fields;
-use crate::records::schema::{Event, Person, event, person};
+use crate::records::tables::{Event, Person, event, person};
 
 const WAYS_TO_SAY_OFF: [&str; 4] = ["off", "none", "no", "stop"];
 
@@ -18,21 +18,18 @@ pub struct ClassAlerts {
 }
 
 impl ClassAlerts {
-    pub fn of(bot: &Bot, person: &Person) -> Self {
-        Self {
-            kinds: bot.records.later_cell(person.id, person::CLASS_ALERTS),
-            regions: bot.records.later_cell(person.id, person::CLASS_ALERT_REGIONS),
-        }
+    pub fn of(person: &Person) -> Self {
+        Self { kinds: person.class_alerts().into(), regions: person.class_alert_regions().into() }
     }
 
     /// Reads `P1, P2`, `all North` or `off`.
-    pub fn parse(bot: &Bot, person: &Person, typed: &str) -> Result<Self> {
-        bot.records.require(&[person::CLASS_ALERTS, person::CLASS_ALERT_REGIONS])?;
+    pub fn parse(reader: &Reader, person: &Person, typed: &str) -> Result<Self> {
+        reader.records.require(&[person::CLASS_ALERTS, person::CLASS_ALERT_REGIONS])?;
         if WAYS_TO_SAY_OFF.contains(&fold(typed).as_str()) {
             return Ok(Self::default());
         }
-        let all_kinds = bot.records.choices(event::KINDS);
-        let all_regions = bot.records.choices(event::REGION);
+        let all_kinds = reader.records.choices(event::KINDS);
+        let all_regions = reader.records.choices(event::REGION);
         let mut rest = format!(" {} ", fold(&typed.replace([',', '+', '&'], " ")));
         let regions = take_named(&mut rest, &all_regions);
         let mut kinds = take_named(&mut rest, &all_kinds);

@@ -5,28 +5,31 @@ use std::sync::Arc;
 use serenity::all::{CreateAutocompleteResponse, User, UserId};
 
 use super::naming::{menu_label, status_name};
+use crate::bot::Context;
+use crate::bot::Reader;
 use crate::bot::options::{suggest, suggest_cached, suggest_matching};
-use crate::bot::{Bot, Call, Context};
+use crate::discord::Caller;
 use crate::discord::Message;
 use crate::discord::text::excerpt;
 use crate::domain::mentions::{Named, parse_people};
 use crate::domain::status::Status;
 use crate::domain::typed::clean;
 use crate::error::{Error, Result, refuse};
-use crate::records::schema::{Person, PersonId, Screener, screener, status_action};
-use crate::records::{Referable, RowRef, if_readable};
+use crate::records::tables::{Person, PersonId, Screener, screener, status_action};
+use crate::records::{Referable, RowRef};
 
 /// Suggests people by handle, alias or temporary id.
 pub async fn suggest_people(context: Context<'_>, typed: &str) -> CreateAutocompleteResponse {
-    let bot = context.data();
-    suggest_cached(bot, || {
-        let people = bot.records.people_starting_with(typed, Message::MOST_CHOICES);
+    suggest_cached(context, |reader| {
+        let people = reader.records.people_starting_with(typed, Message::MOST_CHOICES);
         suggest(people.iter().map(|person| (suggestion(person), person.to_ref().to_string())))
     })
 }
 
 pub async fn suggest_statuses(context: Context<'_>, typed: &str) -> CreateAutocompleteResponse {
-    suggest_matching(context.data().records.choices(status_action::STATUS), typed)
+    suggest_cached(context, |reader| {
+        suggest_matching(reader.records.choices(status_action::STATUS), typed)
+    })
 }
 
 fn suggestion(person: &Person) -> String {
@@ -36,19 +39,19 @@ fn suggestion(person: &Person) -> String {
 
 /// Discord sometimes submits a suggestion's label in place of its value. Row ids are reused, so
 /// the name must fit too.
-fn with_suggestion(bot: &Bot, typed: &str) -> Option<Arc<Person>> {
+fn with_suggestion(reader: &Reader, typed: &str) -> Option<Arc<Person>> {
     let (_, id) = typed.rsplit_once(" · #")?;
-    let person = bot.records.get(PersonId(id.parse().ok()?))?;
+    let person = reader.records.get(PersonId(id.parse().ok()?))?;
     typed.starts_with(&format!("{} · ", clean(&menu_label(&person)))).then_some(person)
 }
 
-pub fn by_account(bot: &Bot, user: UserId) -> Result<Arc<Person>> {
-    Ok(by_accounts(bot, &[user])?.remove(0))
+pub fn by_account(reader: &Reader, user: UserId) -> Result<Arc<Person>> {
+    Ok(by_accounts(reader, &[user])?.remove(0))
 }
 
 /// The people behind several accounts, or a refusal that lists those who have none.
-pub fn by_accounts(bot: &Bot, users: &[UserId]) -> Result<Vec<Arc<Person>>> {
-    let lookups = users.iter().map(|user| bot.records.person_with_account((*user).into()));
+pub fn by_accounts(reader: &Reader, users: &[UserId]) -> Result<Vec<Arc<Person>>> {
+    let lookups = users.iter().map(|user| reader.records.person_with_account((*user).into()));
     let found = lookups.collect::<Result<Vec<_>>>()?;
     let unknown: Vec<String> = users
         .iter()
@@ -67,13 +70,13 @@ pub fn by_accounts(bot: &Bot, users: &[UserId]) -> Result<Vec<Arc<Person>>> {
 
 /// The one person whom a command's `member` or `person` option names.
 pub fn from_options(
-    bot: &Bot,
+    reader: &Reader,
     member: &Option<User>,
     person: &Option<String>,
 ) -> Result<Arc<Person>> {
     match (member, person) {
-        (Some(member), None) => by_account(bot, member.id),
-        (None, Some(typed)) => from_text(bot, typed),
+        (Some(member), None) => by_account(reader, member.id),
+        (None, Some(typed)) => from_text(reader, typed),
         _ => refuse!(
             "Give either `member` (someone on this server) or `person` (anyone on the roster), and only one."
         ),
@@ -81,25 +84,25 @@ pub fn from_options(
 }
 
 /// By a mention, by `#row`, by a suggestion's value, or by a handle or alias.
-pub fn from_text(bot: &Bot, typed: &str) -> Result<Arc<Person>> {
+pub fn from_text(reader: &Reader, typed: &str) -> Result<Arc<Person>> {
     let typed = &clean(typed);
     if typed.starts_with("<@")
         && let [Named::Account(user)] = parse_people(typed)[..]
     {
-        return by_account(bot, user.into());
+        return by_account(reader, user.into());
     }
     if let Some(id) = typed.strip_prefix('#').and_then(|digits| digits.parse().ok()) {
-        return bot.records.get(PersonId(id)).ok_or_else(|| {
+        return reader.records.get(PersonId(id)).ok_or_else(|| {
             Error::mistake(format!("There is no person #{id}. Pick one from the list."))
         });
     }
     if let Some(person) =
-        with_suggestion(bot, typed).or_else(|| bot.records.by_ref(&RowRef::new(typed)))
+        with_suggestion(reader, typed).or_else(|| reader.records.by_ref(&RowRef::new(typed)))
     {
         return Ok(person);
     }
     let shown = excerpt(typed, 60);
-    match bot.records.people_named(typed).as_slice() {
+    match reader.records.people_named(typed).as_slice() {
         [only] => Ok(only.clone()),
         [] => refuse!(
             "Nobody on the roster is called “{shown}”. Type the first letters and pick from the list."
@@ -109,15 +112,15 @@ pub fn from_text(bot: &Bot, typed: &str) -> Result<Arc<Person>> {
 }
 
 /// The screeners that someone has submitted, oldest first.
-pub fn screeners_of(bot: &Bot, person: &Person) -> Vec<Arc<Screener>> {
-    let mut theirs = bot.records.find::<Screener>(screener::PERSON, person.id);
-    theirs.sort_by_key(|screener| if_readable(|| screener.created()).flatten());
+pub fn screeners_of(reader: &Reader, person: &Person) -> Vec<Arc<Screener>> {
+    let mut theirs = reader.records.find::<Screener>(screener::PERSON, person.id);
+    theirs.sort_by_key(|screener| reader.if_readable(|| screener.created()).flatten());
     theirs
 }
 
 /// The caller, who must be a vetted member on the roster as well as in Discord.
-pub fn vetted_caller(call: &Call) -> Result<Arc<Person>> {
-    let person = by_account(call, call.caller_id())?;
+pub fn vetted_caller(reader: &Reader, caller: &Caller) -> Result<Arc<Person>> {
+    let person = by_account(reader, caller.id())?;
     require_vetted(&person)?;
     Ok(person)
 }

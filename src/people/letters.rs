@@ -6,15 +6,17 @@ use chrono::{DateTime, TimeDelta, Utc};
 use serde::{Deserialize, Serialize};
 
 use super::{screeners_of, status};
-use crate::bot::{Bot, Mark, Plan};
+use crate::bot::Chapter;
+use crate::bot::Reader;
+use crate::bot::{Mark, Plan};
 use crate::discord::INVITE_LASTS;
 use crate::domain::dates::show_day;
 use crate::domain::status::Status;
 use crate::error::Result;
 use crate::journal::{Lifetime, RETENTION};
 use crate::notify::{IntakeLetter, Reach};
-use crate::records::schema::{Person, StatusAction};
-use crate::records::{Referable, RowRef, if_readable};
+use crate::records::tables::{Person, StatusAction};
+use crate::records::{Referable, RowRef};
 
 /// A letter that has not gone out by then is dropped, so that a second try cannot double it.
 pub const TRIED_FOR: TimeDelta = TimeDelta::hours(20);
@@ -29,7 +31,7 @@ type Key = (RowRef<Person>, String);
 /// The latest try at each letter.
 pub const LETTERS: Mark<Key, Attempt> = Mark::new(
     "letter:",
-    Lifetime::While(|bot, (person, _)| Ok(bot.records.by_ref(person).is_some())),
+    Lifetime::While(|reader, (person, _)| Ok(reader.records.by_ref(person).is_some())),
 );
 
 /// The emails that went to an address which has since been corrected, by when they were sent.
@@ -57,19 +59,19 @@ pub fn key(person: &RowRef<Person>, letter: IntakeLetter) -> Key {
 
 /// How a letter stands. One that was sent counts as not sent if the person has since started
 /// over, or if it went to an address that was then corrected.
-pub fn progress(bot: &Bot, person: &Person, letter: IntakeLetter) -> Result<Progress> {
-    let progress = latest(bot, person, letter)?;
+pub fn progress(reader: &Reader, person: &Person, letter: IntakeLetter) -> Result<Progress> {
+    let progress = latest(reader, person, letter)?;
     let (Progress::Sent(at, _) | Progress::Failed(at)) = progress else { return Ok(progress) };
-    let newest = screeners_of(bot, person).pop();
-    let applied = newest.and_then(|screener| if_readable(|| screener.created())?);
+    let newest = screeners_of(reader, person).pop();
+    let applied = newest.and_then(|screener| reader.if_readable(|| screener.created())?);
     let has_applied_again = applied.is_some_and(|applied| applied > at + CLOCKS_DIFFER_BY);
     let was_out = |action: &Arc<StatusAction>| {
         action.effective() > Some(at) && action.status().is_some_and(Status::is_out)
     };
     let is_queued_again =
-        person.is_applicant() && status::history(bot, person.id).iter().any(was_out);
+        person.is_applicant() && status::history(reader, person.id).iter().any(was_out);
     let was_misaddressed =
-        bot.journal.get(MISADDRESSED, &key(&person.to_ref(), letter))? == Some(at);
+        reader.marks.get(MISADDRESSED, &key(&person.to_ref(), letter))? == Some(at);
     Ok(if has_applied_again || is_queued_again || was_misaddressed {
         Progress::NotSent
     } else {
@@ -78,9 +80,9 @@ pub fn progress(bot: &Bot, person: &Person, letter: IntakeLetter) -> Result<Prog
 }
 
 /// Lets the letters that were emailed to their old address go to the new one.
-pub fn note_new_address(bot: &Bot, plan: &mut Plan, person: &Person) -> Result<()> {
+pub fn note_new_address(plan: &mut Plan, person: &Person) -> Result<()> {
     for letter in IntakeLetter::ALL {
-        if let Progress::Sent(at, Reach::Email) = latest(bot, person, letter)? {
+        if let Progress::Sent(at, Reach::Email) = latest(plan, person, letter)? {
             plan.follow_ups.set(MISADDRESSED, &key(&person.to_ref(), letter), &at);
         }
     }
@@ -89,26 +91,26 @@ pub fn note_new_address(bot: &Bot, plan: &mut Plan, person: &Person) -> Result<(
 
 /// Until when the invite in a letter works, if it has one that still does.
 pub fn invite_works_until(
-    bot: &Bot,
+    chapter: &Chapter,
     person: &Person,
     letter: IntakeLetter,
 ) -> Result<Option<DateTime<Utc>>> {
-    Ok(match latest(bot, person, letter)? {
-        Progress::Sent(at, _) if bot.templates.uses(letter, INVITE_PLACEHOLDER) => {
-            Some(at + INVITE_LASTS).filter(|until| *until > bot.now())
+    Ok(match latest(chapter, person, letter)? {
+        Progress::Sent(at, _) if chapter.templates.uses(letter, INVITE_PLACEHOLDER) => {
+            Some(at + INVITE_LASTS).filter(|until| *until > chapter.now())
         }
         _ => None,
     })
 }
 
 /// How the latest try went, however long ago it was.
-pub fn latest(bot: &Bot, person: &Person, letter: IntakeLetter) -> Result<Progress> {
-    Ok(match bot.journal.get(LETTERS, &key(&person.to_ref(), letter))? {
+pub fn latest(chapter: &Chapter, person: &Person, letter: IntakeLetter) -> Result<Progress> {
+    Ok(match chapter.marks.get(LETTERS, &key(&person.to_ref(), letter))? {
         None => Progress::NotSent,
         Some(Attempt { at, ending: Some(reach @ (Reach::Dm | Reach::Email)) }) => {
             Progress::Sent(at, reach)
         }
-        Some(Attempt { at, ending: None }) if bot.now() < at + TRIED_FOR => Progress::OnItsWay,
+        Some(Attempt { at, ending: None }) if chapter.now() < at + TRIED_FOR => Progress::OnItsWay,
         Some(Attempt { at, .. }) => Progress::Failed(at),
     })
 }
@@ -118,8 +120,8 @@ impl Progress {
         matches!(self, Self::NotSent | Self::Failed(_))
     }
 
-    pub fn describe(self, bot: &Bot) -> String {
-        let day = |at| show_day(bot.day_of(at));
+    pub fn describe(self, chapter: &Chapter) -> String {
+        let day = |at| show_day(chapter.day_of(at));
         match self {
             Self::NotSent => "not sent".into(),
             Self::OnItsWay => "waiting to go out".into(),

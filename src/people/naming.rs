@@ -1,13 +1,12 @@
 //! How messages name a person, and say where they stand.
 
 use super::screeners_of;
-use crate::bot::Bot;
+use crate::bot::Reader;
 use crate::discord::text::{escape, excerpt, label};
 use crate::domain::dates::show_day;
 use crate::domain::status::Status;
 use crate::notify::{NamedNotice, Notice};
-use crate::records::ignoring_gaps;
-use crate::records::schema::{Person, PersonId};
+use crate::records::tables::{Person, PersonId};
 
 /// Their handle as plain text, for a menu or a button.
 pub fn menu_label(person: &Person) -> String {
@@ -27,8 +26,8 @@ pub fn name(person: &Person) -> String {
 }
 
 /// Their handle, and a mention if they are a member. A phone often shows a mention as a number.
-pub fn mention(bot: &Bot, person: &Person) -> String {
-    match bot.records.snowflake_of(person) {
+pub fn mention(reader: &Reader, person: &Person) -> String {
+    match reader.records.snowflake_of(person) {
         Some(user) if person.status() == Some(&Status::Vetted) => {
             format!("{} (<@{user}>)", name(person))
         }
@@ -37,8 +36,8 @@ pub fn mention(bot: &Bot, person: &Person) -> String {
 }
 
 /// Says which record is meant. Their handle would not do, since it can come from a linked account.
-pub fn identify(bot: &Bot, person: &Person) -> String {
-    let details = match screeners_of(bot, person).last() {
+pub fn identify(reader: &Reader, person: &Person) -> String {
+    let details = match screeners_of(reader, person).last() {
         Some(screener) if screener.handle().trim().is_empty() => {
             format!("screener #{}", screener.id)
         }
@@ -50,12 +49,12 @@ pub fn identify(bot: &Bot, person: &Person) -> String {
     format!("person #{} ({details})", person.id)
 }
 
-pub fn name_by_id(bot: &Bot, id: PersonId) -> String {
-    bot.records.get(id).map_or("unknown".into(), |person| name(&person))
+pub fn name_by_id(reader: &Reader, id: PersonId) -> String {
+    reader.records.get(id).map_or("unknown".into(), |person| name(&person))
 }
 
-pub fn mention_by_id(bot: &Bot, id: PersonId) -> String {
-    bot.records.get(id).map_or("unknown".into(), |person| mention(bot, &person))
+pub fn mention_by_id(reader: &Reader, id: PersonId) -> String {
+    reader.records.get(id).map_or("unknown".into(), |person| mention(reader, &person))
 }
 
 pub fn status_name(person: &Person) -> String {
@@ -85,8 +84,8 @@ fn yes_no_or_unknown(flag: Option<bool>) -> &'static str {
 
 /// A notice that a reply will report on. Its job's lookups are made now, so that after a hand
 /// edit they all come in the command's own round trip.
-pub fn named_notice(bot: &Bot, person: &Person, notice: Notice) -> NamedNotice {
-    ignoring_gaps(|| bot.records.own_snowflake_of(person)).ok();
-    let is_do_not_contact = bot.records.is_do_not_contact(person);
-    NamedNotice { name: mention(bot, person), notice, is_do_not_contact }
+pub fn named_notice(reader: &Reader, person: &Person, notice: Notice) -> NamedNotice {
+    reader.records.ignoring_gaps(|| reader.records.own_snowflake_of(person)).ok();
+    let is_do_not_contact = reader.records.is_do_not_contact(person);
+    NamedNotice { name: mention(reader, person), notice, is_do_not_contact }
 }

@@ -6,13 +6,14 @@ use super::letters::{self, INVITE_PLACEHOLDER, Progress};
 use super::step::{self, Step};
 use super::vetted_role::WAITING_GRANT;
 use super::{flags, presence, status, vetting};
-use crate::bot::Bot;
+use crate::bot::Chapter;
+use crate::bot::Reader;
 use crate::discord::{INVITE_LASTS, Message, Style};
 use crate::domain::status::Status;
 use crate::error::Result;
 use crate::notify::IntakeLetter;
-use crate::records::schema::{Person, person};
-use crate::records::{Referable, if_readable};
+use crate::records::Referable;
+use crate::records::tables::{Person, person};
 
 /// For this long after a decision, its letter and a buddy are still offered.
 pub const RECENT: TimeDelta = TimeDelta::days(30);
@@ -34,10 +35,10 @@ pub struct NextStep {
 }
 
 /// `text`, followed by what is next for the person, with its buttons.
-pub fn after(bot: &Bot, text: impl Into<Message>, person: &Person) -> Result<Message> {
+pub fn after(reader: &Reader, text: impl Into<Message>, person: &Person) -> Result<Message> {
     let mut message = text.into();
     // What was done is worth saying even if what is next cannot be told.
-    let Some(next) = if_readable(|| NextStep::of(bot, person)).transpose()? else {
+    let Some(next) = reader.if_readable(|| NextStep::of(reader, person)).transpose()? else {
         return Ok(message);
     };
     if !next.what.is_empty() {
@@ -54,43 +55,45 @@ pub fn after(bot: &Bot, text: impl Into<Message>, person: &Person) -> Result<Mes
 }
 
 impl NextStep {
-    pub fn of(bot: &Bot, person: &Person) -> Result<Self> {
-        let mut next = Self::by_status(bot, person)?;
+    pub fn of(reader: &Reader, person: &Person) -> Result<Self> {
+        let mut next = Self::by_status(reader, person)?;
         if !person.is_applicant()
-            && let Some((starts, _)) = vetting::coming_session(bot, person)
+            && let Some((starts, _)) = vetting::coming_session(reader, person)
         {
             next.mover = Mover::Secretary;
-            next.what = format!("takes them out of their session on {}", bot.show(starts));
+            next.what = format!("takes them out of their session on {}", reader.show(starts));
             next.steps.insert(0, Step::LeaveSession);
         }
         Ok(next)
     }
 
-    fn by_status(bot: &Bot, person: &Person) -> Result<Self> {
+    fn by_status(reader: &Reader, person: &Person) -> Result<Self> {
         let has_paid = || person.dues_current() == Some(true);
         Ok(match person.status() {
-            Some(status) if status.is_applicant() && flags::is_do_not_contact(bot, person) => {
+            Some(status) if status.is_applicant() && flags::is_do_not_contact(reader, person) => {
                 let what = "settles whether they may be contacted, since another record says no";
                 Self::new(Mover::Secretary, what, &[Step::MarkLeftVetting])
             }
             Some(Status::JoinBacklog | Status::WaitingForDonation) if has_paid() => {
-                Self::to_send(bot, person, IntakeLetter::VettingInvite)?
+                Self::to_send(reader, person, IntakeLetter::VettingInvite)?
             }
-            Some(Status::JoinBacklog) => Self::to_send(bot, person, IntakeLetter::DuesRequest)?,
-            Some(Status::WaitingForDonation) => Self::awaiting_dues(bot, person)?,
-            Some(Status::SentVettingInvite) => Self::awaiting_join(bot, person)?,
-            Some(Status::ReadyForVetting) => Self::awaiting_vetting(bot, person)?,
-            Some(Status::Vetted) => Self::onboarding(bot, person)?,
-            Some(Status::Rejected) if is_recent(bot, status::latest_since(bot, person.id)) => {
-                match letters::progress(bot, person, IntakeLetter::Decline)? {
+            Some(Status::JoinBacklog) => Self::to_send(reader, person, IntakeLetter::DuesRequest)?,
+            Some(Status::WaitingForDonation) => Self::awaiting_dues(reader, person)?,
+            Some(Status::SentVettingInvite) => Self::awaiting_join(reader, person)?,
+            Some(Status::ReadyForVetting) => Self::awaiting_vetting(reader, person)?,
+            Some(Status::Vetted) => Self::onboarding(reader, person)?,
+            Some(Status::Rejected)
+                if is_recent(reader, status::latest_since(reader, person.id)) =>
+            {
+                match letters::progress(reader, person, IntakeLetter::Decline)? {
                     // Not every rejection is meant to get a letter.
                     Progress::NotSent => Self::nothing(&[Step::SendDecline]),
                     Progress::Sent(..) => Self::nothing(&[]),
-                    _ => Self::to_send(bot, person, IntakeLetter::Decline)?,
+                    _ => Self::to_send(reader, person, IntakeLetter::Decline)?,
                 }
             }
             Some(Status::LeftVetting | Status::Inactive)
-                if presence::is_on_unvetted_server(bot, person) =>
+                if presence::is_on_unvetted_server(reader, person) =>
             {
                 Self::nothing(&[Step::MarkReady, Step::QueueAgain])
             }
@@ -117,10 +120,10 @@ impl NextStep {
         Self::new(Mover::Nobody, "", steps)
     }
 
-    fn to_send(bot: &Bot, person: &Person, letter: IntakeLetter) -> Result<Self> {
+    fn to_send(reader: &Reader, person: &Person, letter: IntakeLetter) -> Result<Self> {
         let name = letter.name();
         let send = [Step::sending(letter)];
-        Ok(match letters::progress(bot, person, letter)? {
+        Ok(match letters::progress(reader, person, letter)? {
             Progress::NotSent => Self::new(Mover::Secretary, format!("sends the {name}"), &send),
             Progress::Failed(_) => Self::new(
                 Mover::Secretary,
@@ -129,47 +132,47 @@ impl NextStep {
             ),
             Progress::OnItsWay => Self::new(Mover::Nobody, format!("the {name} goes out"), &[]),
             Progress::Sent(..) if letter == IntakeLetter::VettingInvite => {
-                Self::awaiting_join(bot, person)?
+                Self::awaiting_join(reader, person)?
             }
             Progress::Sent(..) => Self::new(Mover::Applicant, "pay their dues", &[]),
         })
     }
 
-    fn awaiting_dues(bot: &Bot, person: &Person) -> Result<Self> {
-        match letters::progress(bot, person, IntakeLetter::DuesRequest)? {
+    fn awaiting_dues(reader: &Reader, person: &Person) -> Result<Self> {
+        match letters::progress(reader, person, IntakeLetter::DuesRequest)? {
             // Someone may have asked them by hand.
             Progress::NotSent => {
                 Ok(Self::new(Mover::Applicant, "pay their dues", &[Step::SendDuesRequest]))
             }
-            _ => Self::to_send(bot, person, IntakeLetter::DuesRequest),
+            _ => Self::to_send(reader, person, IntakeLetter::DuesRequest),
         }
     }
 
-    fn awaiting_join(bot: &Bot, person: &Person) -> Result<Self> {
-        if presence::is_on_unvetted_server(bot, person) {
+    fn awaiting_join(reader: &Reader, person: &Person) -> Result<Self> {
+        if presence::is_on_unvetted_server(reader, person) {
             let what = "marks them ready, since they are on the unvetted server";
             return Ok(Self::new(Mover::Secretary, what, &[Step::MarkReady]));
         }
         let join = "join the unvetted server";
-        Ok(match letters::progress(bot, person, IntakeLetter::VettingInvite)? {
+        Ok(match letters::progress(reader, person, IntakeLetter::VettingInvite)? {
             Progress::NotSent => Self::new(Mover::Applicant, join, &[Step::SendInvite]),
-            Progress::Sent(at, _) if bot.now() < at + INVITE_LASTS => {
+            Progress::Sent(at, _) if reader.now() < at + INVITE_LASTS => {
                 Self::new(Mover::Applicant, join, &[Step::SendInviteAgain])
             }
             Progress::Sent(..) => {
                 let steps = [Step::SendInviteAgain, Step::MarkInactive];
                 Self::new(Mover::Secretary, "renews their invite, which has run out", &steps)
             }
-            _ => Self::to_send(bot, person, IntakeLetter::VettingInvite)?,
+            _ => Self::to_send(reader, person, IntakeLetter::VettingInvite)?,
         })
     }
 
-    fn awaiting_vetting(bot: &Bot, person: &Person) -> Result<Self> {
-        let sessions = vetting::sessions_of(bot, person);
+    fn awaiting_vetting(reader: &Reader, person: &Person) -> Result<Self> {
+        let sessions = vetting::sessions_of(reader, person);
         let kept = sessions.iter().filter(|(_, session)| !session.no_shows().contains(&person.id));
         let latest = kept.map(|(starts, _)| *starts).next_back();
-        if latest.is_some_and(|starts| starts <= bot.now())
-            && latest >= status::latest_since(bot, person.id)
+        if latest.is_some_and(|starts| starts <= reader.now())
+            && latest >= status::latest_since(reader, person.id)
         {
             return Ok(Self::new(
                 Mover::Secretary,
@@ -177,7 +180,7 @@ impl NextStep {
                 &[Step::RecordOutcome],
             ));
         }
-        if presence::left_at(bot, person)?.is_some() {
+        if presence::left_at(reader, person)?.is_some() {
             let steps = [Step::MarkLeftVetting, Step::SendInviteAgain];
             return Ok(Self::new(
                 Mover::Secretary,
@@ -185,13 +188,13 @@ impl NextStep {
                 &steps,
             ));
         }
-        Ok(if let Some(starts) = latest.filter(|starts| *starts > bot.now()) {
+        Ok(if let Some(starts) = latest.filter(|starts| *starts > reader.now()) {
             Self::new(
                 Mover::Applicant,
-                format!("come to their session on {}", bot.show(starts)),
+                format!("come to their session on {}", reader.show(starts)),
                 &[Step::LeaveSession],
             )
-        } else if vetting::poll_of(bot, person)?.is_some() {
+        } else if vetting::poll_of(reader, person)?.is_some() {
             Self::new(Mover::Secretary, "books a time once the poll is answered", &[Step::ShowPoll])
         } else if person.missing_in_action() {
             Self::new(Mover::Secretary, "finds a time", &[Step::FindTime, Step::MarkInactive])
@@ -200,8 +203,8 @@ impl NextStep {
         })
     }
 
-    fn onboarding(bot: &Bot, person: &Person) -> Result<Self> {
-        if presence::left_at(bot, person)?.is_some() {
+    fn onboarding(reader: &Reader, person: &Person) -> Result<Self> {
+        if presence::left_at(reader, person)?.is_some() {
             let steps = [Step::MarkLeftDiscord, Step::MarkSeparated];
             return Ok(Self::new(
                 Mover::Secretary,
@@ -209,24 +212,24 @@ impl NextStep {
                 &steps,
             ));
         }
-        if !is_new_member(bot, person) {
+        if !is_new_member(reader, person) {
             return Ok(Self::nothing(&[]));
         }
         let next = match person.buddy() {
-            None if bot.records.can_write(person::BUDDY) => {
+            None if reader.records.can_write(person::BUDDY) => {
                 Self::new(Mover::Secretary, "chooses a buddy", &[Step::ChooseBuddy])
             }
-            Some(_) if awaits_buddy(bot, person) => {
+            Some(_) if awaits_buddy(reader, person) => {
                 Self::new(Mover::Buddy, "answers", &[Step::BuddyAgreed, Step::ChooseBuddy])
             }
             _ => Self::nothing(&[]),
         };
         let letter = IntakeLetter::Welcome;
-        let needs_a_way_in = bot.templates.uses(letter, INVITE_PLACEHOLDER)
-            && bot.journal.contains(WAITING_GRANT, &person.to_ref())?;
-        let mut first = match letters::progress(bot, person, letter)? {
-            Progress::NotSent | Progress::Failed(_) => Self::to_send(bot, person, letter)?,
-            Progress::Sent(at, _) if needs_a_way_in && bot.now() >= at + INVITE_LASTS => {
+        let needs_a_way_in = reader.templates.uses(letter, INVITE_PLACEHOLDER)
+            && reader.marks.contains(WAITING_GRANT, &person.to_ref())?;
+        let mut first = match letters::progress(reader, person, letter)? {
+            Progress::NotSent | Progress::Failed(_) => Self::to_send(reader, person, letter)?,
+            Progress::Sent(at, _) if needs_a_way_in && reader.now() >= at + INVITE_LASTS => {
                 let what = "renews their invite to this server, which has run out";
                 Self::new(Mover::Secretary, what, &[Step::SendWelcomeAgain])
             }
@@ -238,19 +241,19 @@ impl NextStep {
 }
 
 /// Whether they were first vetted a short while ago. Someone back from arrears is not new.
-pub fn is_new_member(bot: &Bot, person: &Person) -> bool {
-    let history = status::history(bot, person.id);
+pub fn is_new_member(reader: &Reader, person: &Person) -> bool {
+    let history = status::history(reader, person.id);
     let first = history.iter().find(|action| action.status().is_some_and(Status::is_vetted));
-    is_recent(bot, first.and_then(|action| action.effective()))
+    is_recent(reader, first.and_then(|action| action.effective()))
 }
 
 /// Whether they have a buddy who has not yet agreed.
-pub fn awaits_buddy(bot: &Bot, person: &Person) -> bool {
+pub fn awaits_buddy(reader: &Reader, person: &Person) -> bool {
     person.buddy().is_some()
-        && bot.records.can_write(person::BUDDY_ACK)
-        && !bot.records.later_cell::<bool>(person.id, person::BUDDY_ACK)
+        && reader.records.can_write(person::BUDDY_ACK)
+        && !person.buddy_agreed()
 }
 
-fn is_recent(bot: &Bot, moment: Option<DateTime<Utc>>) -> bool {
-    moment.is_some_and(|moment| bot.now() - moment < RECENT)
+fn is_recent(chapter: &Chapter, moment: Option<DateTime<Utc>>) -> bool {
+    moment.is_some_and(|moment| chapter.now() - moment < RECENT)
 }

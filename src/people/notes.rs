@@ -1,12 +1,14 @@
 //! A person's notes: dated lines, which are only ever added to.
 
-use crate::bot::{Call, Plan};
-use crate::records::schema::{Person, person};
+use crate::bot::Chapter;
+use crate::bot::Plan;
+use crate::discord::Caller;
+use crate::records::tables::{Person, person};
 
 /// `text` as a line of the notes, with today's date and the caller's name.
-pub fn line(call: &Call, text: &str) -> String {
+pub fn line(chapter: &Chapter, caller: &Caller, text: &str) -> String {
     let text = Vec::from_iter(text.split_whitespace()).join(" ");
-    format!("[{} @{}]: {text}", call.today(), call.dialog.caller.user.name)
+    format!("[{} @{}]: {text}", chapter.today(), caller.user.name)
 }
 
 pub fn with_line(notes: &str, line: &str) -> String {
@@ -15,10 +17,10 @@ pub fn with_line(notes: &str, line: &str) -> String {
 }
 
 /// Notes what the caller did, if the document keeps notes. A plan can add one line to each person.
-pub fn add(call: &Call, plan: &mut Plan, person: &Person, text: &str) {
+pub fn add(plan: &mut Plan, caller: &Caller, person: &Person, text: &str) {
     plan.lock(person);
-    if call.records.can_write(person::NOTES) {
-        let notes = with_line(person.notes(), &line(call, text));
+    if plan.records.can_write(person::NOTES) {
+        let notes = with_line(person.notes(), &line(plan, caller, text));
         plan.change.update(person.id, person::NOTES.to(notes));
     }
 }

@@ -3,18 +3,19 @@
 use chrono::{DateTime, Utc};
 use serenity::all::UserId;
 
-use crate::bot::{Bot, Mark};
+use crate::bot::Mark;
+use crate::bot::Reader;
 use crate::error::Result;
 use crate::journal::Lifetime;
-use crate::records::schema::Person;
+use crate::records::tables::Person;
 
 /// When someone was missed on the main server (`true`) or on the unvetted one. Coming back to that
 /// server removes it.
 pub const GONE: Mark<(UserId, bool), DateTime<Utc>> =
     Mark::new("gone:", Lifetime::While(is_expected));
 
-fn is_expected(bot: &Bot, (user, on_main): &(UserId, bool)) -> Result<bool> {
-    let people = bot.records.people_with_account((*user).into());
+fn is_expected(reader: &Reader, (user, on_main): &(UserId, bool)) -> Result<bool> {
+    let people = reader.records.people_with_account((*user).into());
     Ok(people.iter().any(|person| belongs_on(*on_main, person)))
 }
 
@@ -24,13 +25,16 @@ pub fn belongs_on(main: bool, person: &Person) -> bool {
 }
 
 /// When they left the server on which they now belong, if they have.
-pub fn left_at(bot: &Bot, person: &Person) -> Result<Option<DateTime<Utc>>> {
-    match bot.records.snowflake_of(person) {
-        Some(user) => bot.journal.get(GONE, &(user.into(), person.is_vetted())),
+pub fn left_at(reader: &Reader, person: &Person) -> Result<Option<DateTime<Utc>>> {
+    match reader.records.snowflake_of(person) {
+        Some(user) => reader.marks.get(GONE, &(user.into(), person.is_vetted())),
         None => Ok(None),
     }
 }
 
-pub fn is_on_unvetted_server(bot: &Bot, person: &Person) -> bool {
-    bot.records.snowflake_of(person).is_some_and(|user| bot.newcomers.get(user.into()).is_some())
+pub fn is_on_unvetted_server(reader: &Reader, person: &Person) -> bool {
+    reader
+        .records
+        .snowflake_of(person)
+        .is_some_and(|user| reader.newcomers.get(user.into()).is_some())
 }

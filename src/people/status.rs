@@ -6,17 +6,18 @@ use chrono::{DateTime, TimeDelta, Utc};
 
 use super::naming::{mention, status_name};
 use super::{flags, regions};
-use crate::bot::{Bot, Call, Plan};
+use crate::bot::Reader;
+use crate::bot::{Call, Plan};
 use crate::discord::{Message, Style};
 use crate::domain::dates::show_day;
 use crate::domain::status::Status;
 use crate::error::{Result, refuse};
 use crate::records::Change;
-use crate::records::schema::{Person, PersonId, StatusAction, status_action};
+use crate::records::tables::{Person, PersonId, StatusAction, status_action};
 
 /// Their statuses, oldest first.
-pub fn history(bot: &Bot, person: PersonId) -> Vec<Arc<StatusAction>> {
-    let mut history = bot.records.find::<StatusAction>(status_action::PERSON, person);
+pub fn history(reader: &Reader, person: PersonId) -> Vec<Arc<StatusAction>> {
+    let mut history = reader.records.find::<StatusAction>(status_action::PERSON, person);
     history.sort_by_key(|action| (action.effective(), action.id));
     history
 }
@@ -27,38 +28,37 @@ pub fn add_dated(change: &mut Change, person: PersonId, status: &Status, effecti
         .set(status_action::STATUS, status.name())
         .set(status_action::EFFECTIVE, effective);
     change.add::<StatusAction>(fields);
-    change.affects([person]);
 }
 
 /// Dates it now, or just after their latest status if Grist's clock ran ahead of ours.
-pub fn add_latest(bot: &Bot, change: &mut Change, person: PersonId, status: &Status) {
-    let effective = match latest_since(bot, person) {
-        Some(latest) => bot.now().max(latest + TimeDelta::milliseconds(1)),
-        None => bot.now(),
+pub fn add_latest(reader: &Reader, change: &mut Change, person: PersonId, status: &Status) {
+    let effective = match latest_since(reader, person) {
+        Some(latest) => reader.now().max(latest + TimeDelta::milliseconds(1)),
+        None => reader.now(),
     };
     add_dated(change, person, status, effective);
 }
 
 /// When their present status took effect.
-pub fn latest_since(bot: &Bot, person: PersonId) -> Option<DateTime<Utc>> {
-    history(bot, person).last()?.effective()
+pub fn latest_since(reader: &Reader, person: PersonId) -> Option<DateTime<Utc>> {
+    history(reader, person).last()?.effective()
 }
 
 /// Plans a status that takes effect now, and describes the one before it.
-pub fn set(bot: &Bot, plan: &mut Plan, person: &Person, status: &Status) -> Result<String> {
+pub fn set(plan: &mut Plan, person: &Person, status: &Status) -> Result<String> {
     plan.lock(person);
-    refuse_if_already(bot, person, status)?;
-    let since = latest_since(bot, person.id).map(|since| bot.day_of(since));
-    if let Some(since) = since.filter(|since| *since > bot.today()) {
+    refuse_if_already(plan, person, status)?;
+    let since = latest_since(plan, person.id).map(|since| plan.day_of(since));
+    if let Some(since) = since.filter(|since| *since > plan.today()) {
         refuse!(
             "Their latest status is dated {}, so it would hide this one. Correct that date in Grist first.",
             show_day(since)
         );
     }
     if status.is_vetted() {
-        regions::adopt_from_screener(bot, &mut plan.change, person)?;
+        regions::adopt_from_screener(&plan.reader, &mut plan.change, person)?;
     }
-    add_latest(bot, &mut plan.change, person.id, status);
+    add_latest(&plan.reader, &mut plan.change, person.id, status);
     Ok(match since {
         Some(since) => format!("{} ({})", status_name(person), show_day(since)),
         None => status_name(person),
@@ -80,7 +80,7 @@ pub async fn confirm_vetting(
     status: &Status,
     offer: Option<Offer>,
 ) -> Result<bool> {
-    call.dialog.needs = call.config.vetted_status_tier;
+    call.dialog.needs = call.settings.vetted_status_tier;
     call.dialog.caller.require(call.dialog.needs)?;
     confirm(call, person, status, offer).await
 }
@@ -92,16 +92,16 @@ pub async fn confirm(
     status: &Status,
     offer: Option<Offer>,
 ) -> Result<bool> {
-    let question = || {
-        let person = call.records.again(person)?;
-        refuse_if_already(call, &person, status)?;
+    let question = |reader: &Reader| {
+        let person = reader.records.again(person)?;
+        refuse_if_already(reader, &person, status)?;
         let sign = if person.has_status(Status::ReadyForVetting) { "" } else { "⚠️ " };
         Ok(format!(
             "Mark {} as **{}**?\n{sign}Their status now is “{}”.{}",
-            mention(call, &person),
+            mention(reader, &person),
             status.name(),
             status_name(&person),
-            flags::as_lines(&flags::warnings(call, &person))
+            flags::as_lines(&flags::warnings(reader, &person))
         ))
     };
     let mut question = Message::from(call.read(question).await?);
@@ -121,23 +121,23 @@ pub async fn confirm(
 }
 
 /// Someone as they are now, if their status is still the one that the caller was asked about.
-pub fn unchanged(bot: &Bot, asked_about: &Person) -> Result<Arc<Person>> {
-    let person = bot.records.again(asked_about)?;
+pub fn unchanged(reader: &Reader, asked_about: &Person) -> Result<Arc<Person>> {
+    let person = reader.records.again(asked_about)?;
     if person.status() != asked_about.status() {
         refuse!(
             "{} has just become “{}”, so nothing was changed.",
-            mention(bot, &person),
+            mention(reader, &person),
             status_name(&person)
         );
     }
     Ok(person)
 }
 
-fn refuse_if_already(bot: &Bot, person: &Person, status: &Status) -> Result<()> {
+fn refuse_if_already(reader: &Reader, person: &Person, status: &Status) -> Result<()> {
     if person.status() == Some(status) {
         refuse!(
             "{} is already “{}”, so nothing was changed.",
-            mention(bot, person),
+            mention(reader, person),
             status_name(person)
         );
     }

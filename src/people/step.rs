@@ -5,7 +5,7 @@ use strum::{AsRefStr, EnumString};
 use crate::discord::{Control, Style};
 use crate::notify::IntakeLetter;
 use crate::records::Referable;
-use crate::records::schema::Person;
+use crate::records::tables::Person;
 
 /// Its argument is `step:person`.
 pub const ROUTE: &str = "step";

@@ -3,10 +3,12 @@
 use serde::{Deserialize, Serialize};
 use serenity::all::UserId;
 
+use crate::bot::Chapter;
+use crate::bot::Reader;
 use crate::bot::{Bot, Mark};
 use crate::error::Result;
 use crate::journal::{BackgroundJob, Batch, Lifetime, Outcome};
-use crate::records::schema::{Person, account};
+use crate::records::tables::{Person, account};
 use crate::records::{Referable, RowRef};
 
 /// The vetted people who were not on the main server when their role was granted.
@@ -54,18 +56,18 @@ impl BackgroundJob for SetVettedRole {
     }
 
     async fn run(self, bot: &Bot) -> Result<Outcome> {
-        let look = || self.standing(bot);
+        let look = |reader: &Reader| self.standing(reader);
         // A waiting grant is tried every hour, which must cost no call to Grist.
         if self.held
-            && bot.journal.contains(WAITING_GRANT, &self.person)?
-            && let Some(Standing { is_vetted: true, user }) = bot.records.cached(look)?
+            && bot.marks.contains(WAITING_GRANT, &self.person)?
+            && let Some(Standing { is_vetted: true, user }) = bot.cached(look).strictly()?
             && !is_on_main_server(bot, user).await?
         {
             return Ok(Outcome::with(RoleChange::Absent));
         }
         let mut batch = Batch::default();
         batch.remove(WAITING_GRANT, &self.person);
-        let Some(standing) = bot.records.read(look).await? else {
+        let Some(standing) = bot.read(look).await? else {
             bot.journal.store(&batch)?;
             return Ok(Outcome::DONE);
         };
@@ -89,7 +91,7 @@ impl SetVettedRole {
 
     /// Waits for it, and says how it went.
     pub async fn report(&self, bot: &Bot) -> &'static str {
-        if bot.config.discord.roles.vetted.value.is_none() {
+        if bot.settings.discord.roles.vetted.value.is_none() {
             return "⚠️ I did not touch their role, because `ROLE_ID_VETTED` is not set.";
         }
         match (bot.journal.wait_for_result(self).await, self.held) {
@@ -108,18 +110,18 @@ impl SetVettedRole {
         }
     }
 
-    fn standing(&self, bot: &Bot) -> Result<Option<Standing>> {
-        let Some(person) = bot.records.by_ref(&self.person) else { return Ok(None) };
-        let user = bot.records.own_snowflake_of(&person)?.map(UserId::from);
+    fn standing(&self, reader: &Reader) -> Result<Option<Standing>> {
+        let Some(person) = reader.records.by_ref(&self.person) else { return Ok(None) };
+        let user = reader.records.own_snowflake_of(&person)?.map(UserId::from);
         if let Some(account) = person.account() {
             // They may well be on the server, and hold the role.
-            bot.records.refuse_typed_text(account, account::SNOWFLAKE)?;
+            reader.records.refuse_typed_text(account, account::SNOWFLAKE)?;
         }
         Ok(Some(Standing { is_vetted: person.is_vetted(), user }))
     }
 
     async fn attempt(&self, bot: &Bot, standing: &Standing) -> Result<RoleChange> {
-        let Some((role, user)) = bot.config.discord.roles.vetted.value.zip(standing.user) else {
+        let Some((role, user)) = bot.settings.discord.roles.vetted.value.zip(standing.user) else {
             return Ok(RoleChange::Absent);
         };
         if !is_on_main_server(bot, standing.user).await? {
@@ -145,8 +147,8 @@ impl SetVettedRole {
 }
 
 /// Tries this person's waiting grant again, if they have one.
-pub fn retry_waiting_grant(bot: &Bot, person: &Person, batch: &mut Batch) -> Result<()> {
-    if bot.journal.contains(WAITING_GRANT, &person.to_ref())? {
+pub fn retry_waiting_grant(chapter: &Chapter, person: &Person, batch: &mut Batch) -> Result<()> {
+    if chapter.marks.contains(WAITING_GRANT, &person.to_ref())? {
         batch.enqueue(&SetVettedRole::grant(person.to_ref()));
     }
     Ok(())

@@ -5,10 +5,12 @@ use std::sync::Arc;
 use chrono::{DateTime, Utc};
 use serde::{Deserialize, Serialize};
 
-use crate::bot::{Bot, Mark};
+use crate::bot::Chapter;
+use crate::bot::Mark;
+use crate::bot::Reader;
 use crate::error::Result;
 use crate::journal::{Lifetime, RETENTION};
-use crate::records::schema::{Person, Session};
+use crate::records::tables::{Person, Session};
 use crate::records::{Referable, RowRef};
 
 /// The latest poll that each vettee was asked in, until it is closed.
@@ -22,14 +24,14 @@ pub struct Asked {
 }
 
 /// The id of their open poll.
-pub fn poll_of(bot: &Bot, person: &Person) -> Result<Option<String>> {
-    let asked = bot.journal.get(ASKED, &person.to_ref())?;
-    Ok(asked.filter(|asked| asked.last_time > bot.now()).map(|asked| asked.poll))
+pub fn poll_of(chapter: &Chapter, person: &Person) -> Result<Option<String>> {
+    let asked = chapter.marks.get(ASKED, &person.to_ref())?;
+    Ok(asked.filter(|asked| asked.last_time > chapter.now()).map(|asked| asked.poll))
 }
 
 /// The sessions at which they were or will be vetted, each with its start, earliest first.
-pub fn sessions_of(bot: &Bot, person: &Person) -> Vec<(DateTime<Utc>, Arc<Session>)> {
-    let theirs = bot.records.select(|session: &Session| {
+pub fn sessions_of(reader: &Reader, person: &Person) -> Vec<(DateTime<Utc>, Arc<Session>)> {
+    let theirs = reader.records.select(|session: &Session| {
         session.vettees().contains(&person.id) && session.starts().is_some()
     });
     let mut dated = Vec::from_iter(theirs.into_iter().filter_map(|it| Some((it.starts()?, it))));
@@ -37,6 +39,6 @@ pub fn sessions_of(bot: &Bot, person: &Person) -> Vec<(DateTime<Utc>, Arc<Sessio
     dated
 }
 
-pub fn coming_session(bot: &Bot, person: &Person) -> Option<(DateTime<Utc>, Arc<Session>)> {
-    sessions_of(bot, person).into_iter().find(|(starts, _)| *starts > bot.now())
+pub fn coming_session(reader: &Reader, person: &Person) -> Option<(DateTime<Utc>, Arc<Session>)> {
+    sessions_of(reader, person).into_iter().find(|(starts, _)| *starts > reader.now())
 }

@@ -1,44 +1,82 @@
-//! The chapter's tables: their schema, typed rows, the cache, and writes that happen once.
+//! The chapter's document, in four parts.
 //!
-//! Start with `reading`, which says how a lookup stays true while people edit the document.
+//! `schema` declares its tables, `cache` holds their rows, `read` gives closures a true view of
+//! them, and `write` changes them exactly once.
 
-mod address;
-mod allowance;
 mod cache;
-mod change;
-mod derived;
-pub(crate) mod fit;
-mod freshness;
-mod gaps;
-mod identity;
-pub mod layout;
-mod loading;
-mod lookup;
-mod orders;
-mod problems;
-mod reading;
-mod receipts;
-mod regions;
+mod read;
 mod released;
-pub mod row;
-mod row_ref;
-pub mod sample;
 pub mod schema;
-pub mod schema_map;
-mod states;
-mod store;
-mod table_cache;
-mod webhooks;
 mod write;
 
-pub(crate) use cache::Flag;
-pub use cache::{Cached, Key};
-pub use change::{Change, Fields, Prepared, Witness};
-pub(crate) use problems::{Problem, ProblemKind};
-pub(crate) use reading::{if_readable, ignoring_gaps, is_certain, skipping_typed_text};
-pub(crate) use regions::RegionRows;
+use std::sync::Arc;
+
+use chrono_tz::Tz;
+
+pub use self::cache::Key;
+pub(crate) use self::cache::{Cache, Upkeep};
+use self::layout::Layout;
+pub(crate) use self::read::{Lookups, Problem, ProblemKind, Reading, Referable, RowRef, rows};
 #[allow(deprecated)]
-pub use released::*;
-pub(crate) use row_ref::{Referable, RowRef};
-pub use store::Records;
-pub use write::WriteError;
+pub use self::released::*;
+pub(crate) use self::schema::{PUBLISHED_WARNING, fit, tables};
+use self::schema_map::SchemaMap;
+use self::write::Writer;
+pub(crate) use self::write::{Attempts, Delivery, Likeness, Trace, Verdict};
+pub use self::write::{Change, Fields, Prepared, Witness};
+use crate::grist::Client;
+
+/// What a particular document has of the declared schema.
+pub mod layout {
+    pub use super::schema::layout::Layout;
+}
+
+/// The traits of row types and of their fields.
+pub mod row {
+    pub use super::schema::cells::{Field, FromCell, Snowflake, Words};
+    pub use super::schema::row::{Row, RowId, RowReader};
+}
+
+/// The invented rows of `grist init --sample`.
+pub mod sample {
+    pub use super::schema::sample::*;
+}
+
+/// A chapter's own names for the tables and columns.
+pub mod schema_map {
+    pub use super::schema::map::*;
+}
+
+/// The chapter's document.
+pub struct Records {
+    pub(crate) cache: Arc<Cache>,
+    writer: Writer,
+}
+
+impl Records {
+    pub fn new(grist: Client, map: SchemaMap, zone: Tz) -> Self {
+        Self::with_upkeep(grist, map, zone, None)
+    }
+
+    pub(crate) fn with_upkeep(
+        grist: Client,
+        map: SchemaMap,
+        zone: Tz,
+        upkeep: Option<Upkeep>,
+    ) -> Self {
+        Self { cache: Arc::new(Cache::new(grist, map, zone, upkeep)), writer: Writer::default() }
+    }
+
+    pub fn layout(&self) -> Arc<Layout> {
+        self.cache.layout()
+    }
+
+    pub fn grist_calls(&self) -> u64 {
+        self.cache.grist.calls()
+    }
+
+    /// Loads the document if that has not been done. It costs nothing otherwise.
+    pub async fn ready(&self) -> crate::error::Result<()> {
+        self.cache.ready().await
+    }
+}

@@ -15,7 +15,7 @@ use crate::clock::Clock;
 use crate::domain::dates::show_moment;
 use crate::domain::money::Cents;
 use crate::error::{Error, Result, refuse};
-use crate::records::schema::screener;
+use crate::records::tables::screener;
 
 const HELP: &str = "
 apply EMAIL HANDLE      submit the screener form; any further words name a referrer

@@ -1,9 +1,10 @@
 //! Finding, under another name, a table or a column that seems to be missing.
 
 use crate::grist::{ColumnInfo, TableInfo};
+use crate::records::PUBLISHED_WARNING;
 use crate::records::fit::has_usable_type;
 use crate::records::layout::Layout;
-use crate::records::schema::{Column, PUBLISHED_WARNING, TABLES, Table};
+use crate::records::tables::{Column, TABLES, Table};
 
 /// From here up, two names probably mean the same thing.
 const LIKELY: f64 = 0.8;
@@ -98,7 +99,7 @@ pub fn columns(
                 column: Some(ours.id),
                 theirs,
                 reason,
-                is_published: ours.is_published(),
+                is_published: ours.declared().is_published,
                 score,
             }
         })

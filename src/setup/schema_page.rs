@@ -2,8 +2,8 @@
 
 use super::init::{MAILER_COLUMNS, is_open_list};
 use crate::records::fit::type_name;
-use crate::records::schema::{Column, Formula, Kind, Privacy, TABLES, Table, WATCHED_TABLES};
 use crate::records::schema_map::SchemaMap;
+use crate::records::tables::{Column, Formula, Kind, Privacy, TABLES, Table, WATCHED_TABLES};
 
 const INTRODUCTION: &str = r#"# The Grist document
 
@@ -92,7 +92,7 @@ fn row(column: &Column) -> String {
         readers(column),
         column.needed_by,
         if column.written { " (writes)" } else { "" },
-        if column.is_published() { ", *published*" } else { "" },
+        if column.declared().is_published { ", *published*" } else { "" },
         if column.vital { ", **vital**" } else { "" },
     )
 }

@@ -2,9 +2,10 @@
 
 use super::Finding;
 use crate::grist::{Cell, Client, ColumnInfo, Filter, GristError, RawRow};
+use crate::records::PUBLISHED_WARNING;
 use crate::records::fit::has_usable_type;
 use crate::records::layout::Layout;
-use crate::records::schema::*;
+use crate::records::tables::*;
 
 /// An empty cell in one of these says something, such as "TBD", "unprocessed" or "no dues paid".
 const MEANINGFUL_WHEN_EMPTY: &[Column] = &[
@@ -55,7 +56,7 @@ pub fn question(layout: &Layout, ours: &Column) -> Option<String> {
         "- {table}.{id} would be added empty. Is {} meant? {}Under [columns.{table}], write\n    \
          {id} = \"{first}\"  or whichever is, or\n    {id} = \"{id}\"  to add it all the same.",
         names.join(" or "),
-        if ours.is_published() { PUBLISHED_WARNING } else { "" },
+        if ours.declared().is_published { PUBLISHED_WARNING } else { "" },
     ))
 }
 

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::look_alike::{self, LookAlike};
 use super::survey::is_expected;
 use crate::records::layout::Layout;
-use crate::records::schema::{Column, Privacy, TABLES, Table};
+use crate::records::tables::{Column, Privacy, TABLES, Table};
 
 const PREAMBLE: &str = "\
 # pssbot's names are on the left, and your document's ids on the right.
@@ -77,8 +77,8 @@ fn section(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::records::schema::{donation, event, rsvp};
     use crate::records::schema_map::SchemaMap;
+    use crate::records::tables::{donation, event, rsvp};
     use crate::setup::test_documents::Draft;
 
     #[test]

@@ -6,7 +6,7 @@ use super::{Finding, Level};
 use crate::grist::ColumnInfo;
 use crate::records::fit::{Misfit, misfit, type_name};
 use crate::records::layout::Layout;
-use crate::records::schema::{ADDRESS_COLUMNS, Column, Privacy, TABLES, Table, person};
+use crate::records::tables::{ADDRESS_COLUMNS, Column, Privacy, TABLES, Table, person};
 
 const ADD_IT: &str = "`pssbot grist init` to add it.";
 
@@ -162,7 +162,7 @@ fn matching(layout: &Layout) -> Finding {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::records::schema::{account, event, rsvp};
+    use crate::records::tables::{account, event, rsvp};
     use crate::setup::test_documents::Draft;
 
     fn faults(draft: Draft) -> Vec<Finding> {

@@ -5,8 +5,8 @@ use chrono_tz::Tz;
 use super::init::column_type;
 use crate::grist::{ColumnInfo, TableInfo};
 use crate::records::layout::Layout;
-use crate::records::schema::{Column, Formula, Privacy, TABLES, Table};
 use crate::records::schema_map::SchemaMap;
+use crate::records::tables::{Column, Formula, Privacy, TABLES, Table};
 
 pub struct Draft(Vec<TableInfo>);
 

@@ -21,7 +21,7 @@ pub async fn receive(
 ) -> Result<Reply, Reply> {
     let secret = web
         .bot
-        .config
+        .settings
         .collective
         .webhook_secret
         .as_ref()

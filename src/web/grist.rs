@@ -12,7 +12,7 @@ use super::{Reply, Web};
 use crate::bot::refresh::{CheckForChanges, Reread, WEBHOOKS_WORK};
 use crate::grist::RawRow;
 use crate::journal::Batch;
-use crate::records::schema::TABLES;
+use crate::records::tables::TABLES;
 
 /// A body holds whole rows, addresses included. They are compared with the cache, and only their
 /// ids are kept.
@@ -31,7 +31,7 @@ pub async fn receive(
 ) -> Result<Reply, Reply> {
     let secret = web
         .bot
-        .config
+        .settings
         .grist
         .webhook_secret
         .as_ref()
@@ -53,11 +53,11 @@ pub async fn receive(
     let raw = |Row { id, fields }| RawRow { id, fields, errors: HashMap::new() };
     let rows: Vec<RawRow> = rows.into_iter().map(raw).collect();
     let mut batch = Batch::default();
-    if web.bot.journal.get(WEBHOOKS_WORK, &()).ok().flatten() != Some(true) {
+    if web.bot.marks.get(WEBHOOKS_WORK, &()).ok().flatten() != Some(true) {
         batch.set(WEBHOOKS_WORK, &(), &true);
     }
-    if !web.bot.records.hear_webhook(table.id, &rows).await {
-        web.bot.records.expire_check();
+    if !web.bot.records.cache.hear_webhook(table.id, &rows).await {
+        web.bot.records.cache.expire_check();
         let ids = rows.iter().map(|row| row.id).collect();
         batch.enqueue(&Reread { table: table.id.into(), ids });
     }

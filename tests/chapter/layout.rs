@@ -172,14 +172,11 @@ fn features_holds_five_families_and_three_files() {
 }
 
 #[test]
-fn bot_and_call_each_have_all_their_methods_in_one_place() {
-    let mut blocks = Vec::new();
-    // The stand-ins have a `Call` of their own.
-    for source in sources_in(&root()).iter().filter(|source| source.module[0] != "sandbox") {
-        let extended =
-            source.extends.iter().filter(|name| ["Bot", "Call"].contains(&name.as_str()));
-        blocks.extend(extended.map(|name| format!("{name} in {}", source.file.display())));
+fn only_the_framework_gives_its_types_methods() {
+    let types = ["Bot", "Call", "Chapter", "Plan", "Reader"];
+    let is_in_a_family = |source: &&Source| ["features", "people"].contains(&&*source.module[0]);
+    for source in sources_in(&root()).iter().filter(is_in_a_family) {
+        let extended = source.extends.iter().find(|name| types.contains(&name.as_str()));
+        assert_eq!(extended, None, "in {}", source.file.display());
     }
-    blocks.sort();
-    assert_eq!(blocks, ["Bot in bot/mod.rs", "Call in bot/call.rs"]);
 }

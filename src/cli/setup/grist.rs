@@ -9,8 +9,8 @@ use crate::clock::{Clock, SystemClock};
 use crate::config::InitConfig;
 use crate::error::{Error, Result, refuse};
 use crate::grist::{Client, GristError, Site, Workspace};
-use crate::records::schema::TABLES;
 use crate::records::schema_map::SchemaMap;
+use crate::records::tables::TABLES;
 use crate::setup::init::{Options, plan};
 
 const OWNER_KEY: &str = "GRIST_OWNER_API_KEY";

@@ -33,16 +33,16 @@ const LOCK: &str = "donations";
 /// Someone who is typing a row in Grist gets this long to finish it.
 const TIME_TO_TYPE: TimeDelta = TimeDelta::minutes(10);
 /// For a mark about a donation.
-const WHILE_IT_EXISTS: Lifetime<RowRef<Donation>, Bot> =
-    Lifetime::While(|bot, donation| Ok(bot.records.by_ref(donation).is_some()));
+const WHILE_IT_EXISTS: Lifetime<RowRef<Donation>, Reader> =
+    Lifetime::While(|reader, donation| Ok(reader.records.by_ref(donation).is_some()));
 
-fn donations_channel(bot: &Bot) -> Option<ChannelId> {
-    bot.config.discord.channels.donations.value
+fn donations_channel(chapter: &Chapter) -> Option<ChannelId> {
+    chapter.settings.discord.channels.donations.value
 }
 
 /// Has a message posted in the donations channel, if there is one.
-fn tell_treasurer(bot: &Bot, batch: &mut Batch, message: impl Into<Message>) {
-    if let Some(channel) = donations_channel(bot) {
+fn tell_treasurer(chapter: &Chapter, batch: &mut Batch, message: impl Into<Message>) {
+    if let Some(channel) = donations_channel(chapter) {
         batch.enqueue(&Post::new(channel, message));
     }
 }

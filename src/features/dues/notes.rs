@@ -67,8 +67,8 @@ impl Act {
     }
 
     /// `notes` with a dated line that says that the caller did this.
-    pub fn noted(self, call: &Call, notes: &str, detail: &str) -> String {
-        let line = people::notes::line(call, &format!("{} {detail}", self.words()));
+    pub fn noted(self, chapter: &Chapter, caller: &Caller, notes: &str, detail: &str) -> String {
+        let line = people::notes::line(chapter, caller, &format!("{} {detail}", self.words()));
         people::notes::with_line(notes, &line)
     }
 

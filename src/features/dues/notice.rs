@@ -19,7 +19,7 @@ pub const DELETED: Mark<RowRef<Donation>, bool> =
     Mark::new("deleted-donation:", Lifetime::For(TimeDelta::days(30)));
 pub const POSTED: Mark<RowRef<Donation>, Posted> = Mark::new(
     "notice:gift:",
-    Lifetime::While(|bot, donation| bot.journal.contains(UNMATCHED, donation)),
+    Lifetime::While(|reader, donation| reader.marks.contains(UNMATCHED, donation)),
 );
 
 pub fn register(registry: &mut Registry) {
@@ -58,7 +58,7 @@ impl BackgroundJob for PostNotice {
     async fn run(self, bot: &Bot) -> Result<Outcome> {
         if let Some(channel) = donations_channel(bot)
             && let Some((message, is_unmatched)) =
-                bot.records.read(|| look_at(bot, &self.0)).await?
+                bot.read(|reader| look_at(reader, &self.0)).await?
         {
             bot.outbox.post_or_edit(POSTED, &self.0, channel, &message).await?;
             if is_unmatched {
@@ -95,11 +95,11 @@ impl BackgroundJob for UpdateNotice {
     }
 
     async fn run(self, bot: &Bot) -> Result<Outcome> {
-        if !bot.journal.contains(POSTED, &self.0)? {
+        if !bot.marks.contains(POSTED, &self.0)? {
             return Ok(Outcome::DONE);
         }
         let mut batch = Batch::default();
-        let message = match bot.records.read(|| look_at(bot, &self.0)).await? {
+        let message = match bot.read(|reader| look_at(reader, &self.0)).await? {
             Some((message, is_unmatched)) => {
                 if is_unmatched {
                     batch.set(UNMATCHED, &self.0, &true);
@@ -118,15 +118,15 @@ impl BackgroundJob for UpdateNotice {
 }
 
 /// Its notice, and whether it is unmatched.
-fn look_at(bot: &Bot, donation: &RowRef<Donation>) -> Result<Option<(Message, bool)>> {
-    let Some(donation) = bot.records.by_ref(donation) else { return Ok(None) };
-    Ok(Some((notice(bot, &donation)?, donation.person().is_none())))
+fn look_at(reader: &Reader, donation: &RowRef<Donation>) -> Result<Option<(Message, bool)>> {
+    let Some(donation) = reader.records.by_ref(donation) else { return Ok(None) };
+    Ok(Some((notice(reader, &donation)?, donation.person().is_none())))
 }
 
-fn notice(bot: &Bot, donation: &Donation) -> Result<Message> {
-    let mut message = Message::from(details(bot, donation));
+fn notice(reader: &Reader, donation: &Donation) -> Result<Message> {
+    let mut message = Message::from(details(reader, donation));
     let id = donation.id;
-    match find::member_of(bot, donation) {
+    match find::member_of(reader, donation) {
         _ if donation.refunded() => {}
         Some(_) => {
             let guess = match notes::clue_of(donation) {
@@ -139,11 +139,11 @@ fn notice(bot: &Bot, donation: &Donation) -> Result<Message> {
                 .extend(guess.map(|how| {
                     format!("\n{how}; if that is wrong, use `/donation link id:{id}`.")
                 }));
-            view::add_all_consequences(bot, &mut message, donation)?;
+            view::add_all_consequences(reader, &mut message, donation)?;
         }
         None => {
             message.content += &format!("\nLink it with `/donation link id:{id}`.");
-            for person in likely_members(bot, donation).iter().take(MOST_SUGGESTED) {
+            for person in likely_members(reader, donation).iter().take(MOST_SUGGESTED) {
                 let label = format!("Link to {} (#{})", people::menu_label(person), person.id);
                 let argument = format!("{}:{}", donation.to_ref(), person.to_ref());
                 message.controls.push(LINK.control(&label, Style::Plain, argument));
@@ -153,7 +153,7 @@ fn notice(bot: &Bot, donation: &Donation) -> Result<Message> {
     Ok(message)
 }
 
-fn details(bot: &Bot, donation: &Donation) -> String {
+fn details(reader: &Reader, donation: &Donation) -> String {
     let headline =
         if donation.refunded() { "↩️ **Refunded donation" } else { "💰 **New donation" };
     let tip = match donation.ledger_id() {
@@ -163,19 +163,19 @@ fn details(bot: &Bot, donation: &Donation) -> String {
     let lines = [
         format!("{headline} #{}** from Open Collective", donation.id),
         format!("Name: {}", view::donor(donation)),
-        format!("Amount: {}{tip}", view::amount(bot, donation)),
+        format!("Amount: {}{tip}", view::amount(donation)),
         format!("Type: {}", view::how_paid(donation)),
-        format!("Date: {}", view::day_paid(bot, donation)),
-        format!("Member match: {}", view::member_match(bot, donation)),
+        format!("Date: {}", view::day_paid(reader, donation)),
+        format!("Member match: {}", view::member_match(reader, donation)),
     ];
     lines.join("\n")
 }
 
-fn likely_members(bot: &Bot, donation: &Donation) -> Vec<Arc<Person>> {
+fn likely_members(reader: &Reader, donation: &Donation) -> Vec<Arc<Person>> {
     if is_anonymous(donation.name()) {
         Vec::new()
     } else {
-        bot.records.people_like(donation.name())
+        reader.records.people_like(donation.name())
     }
 }
 
@@ -183,17 +183,20 @@ fn likely_members(bot: &Bot, donation: &Donation) -> Vec<Arc<Person>> {
 pub struct LinkedByHand;
 
 impl Watcher for LinkedByHand {
-    fn watch(bot: &Bot, batch: &mut Batch, _: History) -> Result<()> {
-        for unmatched in bot.journal.keys(UNMATCHED)? {
+    const SUBJECT: &str = "donations that are linked in Grist";
+
+    fn watch(reader: &Reader, batch: &mut Batch, _: History) -> Result<()> {
+        for unmatched in reader.marks.keys(UNMATCHED)? {
             let is_dealt_with =
-                || bot.records.by_ref(&unmatched).is_none_or(|row| row.person().is_some());
-            if if_readable(is_dealt_with) == Some(true) {
+                || reader.records.by_ref(&unmatched).is_none_or(|row| row.person().is_some());
+            if reader.if_readable(is_dealt_with) == Some(true) {
                 batch.remove(UNMATCHED, &unmatched);
                 batch.enqueue(&UpdateNotice(unmatched));
             }
         }
-        for deleted in bot.journal.keys(DELETED)? {
-            if let Some(donation) = if_readable(|| bot.records.by_ref(&deleted)).flatten() {
+        for deleted in reader.marks.keys(DELETED)? {
+            if let Some(donation) = reader.if_readable(|| reader.records.by_ref(&deleted)).flatten()
+            {
                 batch.remove(DELETED, &deleted);
                 if donation.person().is_none() {
                     batch.set(UNMATCHED, &deleted, &true);

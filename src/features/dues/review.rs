@@ -26,14 +26,14 @@ pub async fn list(
     let call = Call::begin(context).await?;
     let only_unmatched = unmatched == Some(true);
     let questions = question::all(&call)?;
-    let look = || {
+    let look = |reader: &Reader| {
         let (mut donations, most) = match only_unmatched {
-            true => (call.records.find::<Donation>(donation::PERSON, PersonId(0)), usize::MAX),
-            false => (call.records.select(|_: &Donation| true), MOST_RECENT),
+            true => (reader.records.find::<Donation>(donation::PERSON, PersonId(0)), usize::MAX),
+            false => (reader.records.select(|_: &Donation| true), MOST_RECENT),
         };
         donations.sort_by_cached_key(|donation| std::cmp::Reverse((donation.paid(), donation.id)));
-        let others = other_money::uncounted(&call)?.len();
-        Ok((lines(&call, &questions, &donations, most), same::exact(&call)?.len(), others))
+        let others = other_money::uncounted(reader)?.len();
+        Ok((lines(reader, &questions, &donations, most), same::exact(reader)?.len(), others))
     };
     let (mut lines, exact, others) = call.view(look).await?;
     if others > 0 {
@@ -62,14 +62,14 @@ pub async fn list(
 }
 
 fn lines(
-    bot: &Bot,
+    reader: &Reader,
     questions: &[Question],
     donations: &[Arc<Donation>],
     most: usize,
 ) -> Vec<String> {
     let mut lines = Vec::new();
     for question in questions {
-        lines.push(format!("❓ {}: perhaps typed in already", question.summary(bot)));
+        lines.push(format!("❓ {}: perhaps typed in already", question.summary(reader)));
     }
     if donations.iter().any(|donation| donation.person().is_none()) {
         lines.push("Link an unmatched one with `/donation link`.".into());
@@ -80,15 +80,15 @@ fn lines(
                 .into(),
         );
     }
-    lines.extend(donations.iter().take(most).map(|donation| line(bot, donation)));
+    lines.extend(donations.iter().take(most).map(|donation| line(reader, donation)));
     if donations.len() > most {
         lines.push(format!("… and {} older, which are in Grist.", donations.len() - most));
     }
     lines
 }
 
-fn line(bot: &Bot, donation: &Donation) -> String {
-    let member = match find::member_of(bot, donation) {
+fn line(reader: &Reader, donation: &Donation) -> String {
+    let member = match find::member_of(reader, donation) {
         Some(member) if donation.is_undated() => {
             format!("⚠️ {}, but no effective date", people::name(&member))
         }
@@ -99,9 +99,9 @@ fn line(bot: &Bot, donation: &Donation) -> String {
     format!(
         "`#{}` {} · {} · {} · {} · {member}{refunded}",
         donation.id,
-        view::day_paid(bot, donation),
+        view::day_paid(reader, donation),
         view::donor(donation),
-        view::amount(bot, donation),
+        view::amount(donation),
         view::how_paid(donation)
     )
 }
@@ -109,7 +109,7 @@ fn line(bot: &Bot, donation: &Donation) -> String {
 async fn ask_each(call: &Call, questions: &[Question]) -> Result<()> {
     let mut last = String::new();
     for question in questions {
-        let text = call.view(|| Ok(question.text(call))).await?;
+        let text = call.view(|reader| Ok(question.text(reader))).await?;
         let message = Message::from(format!("{last}\n{text}").trim_start())
             .button("same", "Same", Style::Primary)
             .button("different", "Different", Style::Plain)
@@ -132,36 +132,37 @@ pub async fn info(
     id: u32,
 ) -> Result<()> {
     let call = Call::begin(context).await?;
-    call.dialog.show(&call.view(|| details(&call, id)).await?).await
+    call.dialog.show(&call.view(|reader| details(reader, id)).await?).await
 }
 
-fn details(bot: &Bot, id: u32) -> Result<Message> {
-    let donation = find::by_number(bot, id)?;
-    let member = find::member_of(bot, &donation);
-    let whose = if source::is_set_by_a_person(bot, &donation)? { " (set by a person)" } else { "" };
+fn details(reader: &Reader, id: u32) -> Result<Message> {
+    let donation = find::by_number(reader, id)?;
+    let member = find::member_of(reader, &donation);
+    let whose =
+        if source::is_set_by_a_person(reader, &donation)? { " (set by a person)" } else { "" };
     let mut lines = vec![
         format!("💰 **Donation #{id}**\nName submitted: {}", view::donor(&donation)),
-        format!("Amount: {}\nType: {}", view::amount(bot, &donation), view::how_paid(&donation)),
-        format!("Transaction date: {}", view::day_paid(bot, &donation)),
+        format!("Amount: {}\nType: {}", view::amount(&donation), view::how_paid(&donation)),
+        format!("Transaction date: {}", view::day_paid(reader, &donation)),
         format!(
             "Effective date: {}{whose}",
             donation.effective().map_or("not set".into(), show_day)
         ),
         format!("Refunded: {}", if donation.refunded() { "yes" } else { "no" }),
-        format!("Linked member: {}", view::member_match(bot, &donation)),
+        format!("Linked member: {}", view::member_match(reader, &donation)),
         match &member {
             Some(member) => people::dues_lines(member),
             None => format!("Link it with `/donation link id:{id}`."),
         },
     ];
-    lines.extend(bot.records.order_of(&donation).map(|order| {
+    lines.extend(donation.order().map(|order| {
         format!(
             "Open Collective order: {} ({})",
             order.order,
             order.frequency.name().unwrap_or("once")
         )
     }));
-    if let receipts @ 1.. = bot.records.receipts_of(&donation).len() {
+    if let receipts @ 1.. = donation.receipts().len() {
         lines.push(format!("🧾 {} in Grist", count(receipts, "receipt")));
     }
     let changes = Vec::from_iter(donation.notes().lines().filter(|line| line.starts_with('[')));

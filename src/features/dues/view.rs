@@ -19,9 +19,9 @@ fn quoted_name(name: &str) -> String {
     if name.trim().is_empty() { "no name".into() } else { format!("“{}”", excerpt(name, 60)) }
 }
 
-pub fn amount(bot: &Bot, donation: &Donation) -> String {
+pub fn amount(donation: &Donation) -> String {
     let amount = donation.amount();
-    amount.map_or("unknown".into(), |amount| amount.in_currency(&bot.records.currency_of(donation)))
+    amount.map_or("unknown".into(), |amount| amount.in_currency(&donation.currency()))
 }
 
 pub fn how_paid(donation: &Donation) -> String {
@@ -38,8 +38,8 @@ pub fn kind_name(kind: &str) -> String {
     }
 }
 
-pub fn day_paid(bot: &Bot, donation: &Donation) -> String {
-    donation.paid().map_or("unknown".into(), |paid| show_day(bot.day_of(paid)))
+pub fn day_paid(chapter: &Chapter, donation: &Donation) -> String {
+    donation.paid().map_or("unknown".into(), |paid| show_day(chapter.day_of(paid)))
 }
 
 pub fn day_or_none(day: Option<NaiveDate>) -> String {
@@ -58,31 +58,31 @@ pub fn from_to(before: impl Display, after: impl Display) -> String {
 }
 
 /// `#12 ($25, Jun 14 2026)`.
-pub fn brief(bot: &Bot, donation: &Donation) -> String {
-    format!("#{} ({}, {})", donation.id, amount(bot, donation), day_paid(bot, donation))
+pub fn brief(chapter: &Chapter, donation: &Donation) -> String {
+    format!("#{} ({}, {})", donation.id, amount(donation), day_paid(chapter, donation))
 }
 
 /// `“Sam Reed”, $25, Jun 14 2026`.
-pub fn charge(bot: &Bot, charge: &Charge) -> String {
+pub fn charge(chapter: &Chapter, charge: &Charge) -> String {
     let amount = charge.amount.in_currency(&charge.currency);
-    format!("{}, {amount}, {}", quoted_name(&charge.name), show_day(bot.day_of(charge.at)))
+    format!("{}, {amount}, {}", quoted_name(&charge.name), show_day(chapter.day_of(charge.at)))
 }
 
-pub fn member_match(bot: &Bot, donation: &Donation) -> String {
-    match find::member_of(bot, donation) {
-        Some(member) => format!("{} {}", sign(donation), people::mention(bot, &member)),
+pub fn member_match(reader: &Reader, donation: &Donation) -> String {
+    match find::member_of(reader, donation) {
+        Some(member) => format!("{} {}", sign(reader, donation), people::mention(reader, &member)),
         None => "⚠️ unmatched".into(),
     }
 }
 
 /// For a donation that has a member.
-pub fn sign(donation: &Donation) -> &'static str {
-    if if_readable(|| donation.is_undated()) == Some(false) { "✅" } else { "⚠️" }
+pub fn sign(reader: &Reader, donation: &Donation) -> &'static str {
+    if reader.if_readable(|| donation.is_undated()) == Some(false) { "✅" } else { "⚠️" }
 }
 
 /// Adds what a donation means for its member, with a button for anything that is left to do.
-pub fn add_consequences(bot: &Bot, message: &mut Message, donation: &Donation) {
-    let Some(member) = find::member_of(bot, donation) else { return };
+pub fn add_consequences(reader: &Reader, message: &mut Message, donation: &Donation) {
+    let Some(member) = find::member_of(reader, donation) else { return };
     if donation.refunded() {
         message.content += "\nIt is refunded, so it pays no dues.";
         return;
@@ -97,23 +97,27 @@ pub fn add_consequences(bot: &Bot, message: &mut Message, donation: &Donation) {
         message.content += &format!(", until {}", show_day(expires));
     }
     restore::offer(message, &member);
-    if donation.expires().is_some_and(|expires| runs_far_ahead(expires, bot.today())) {
+    if donation.expires().is_some_and(|expires| runs_far_ahead(expires, reader.today())) {
         message.content += "\n⚠️ Their dues now run more than two years ahead.";
-        if bot.records.order_of(donation).is_some_and(|it| it.frequency == Frequency::Monthly) {
-            message.content += how_to_unstack(bot);
+        if donation.order().is_some_and(|it| it.frequency == Frequency::Monthly) {
+            message.content += how_to_unstack(reader);
         }
     }
 }
 
 /// The same, and it names the later donations whose dates should now move.
-pub fn add_all_consequences(bot: &Bot, message: &mut Message, donation: &Donation) -> Result<()> {
-    add_consequences(bot, message, donation);
-    restack::offer(bot, message, donation.person(), donation, donation.paid())
+pub fn add_all_consequences(
+    reader: &Reader,
+    message: &mut Message,
+    donation: &Donation,
+) -> Result<()> {
+    add_consequences(reader, message, donation);
+    restack::offer(reader, message, donation.person(), donation, donation.paid())
 }
 
 /// A sentence, after a space, for dues that run far ahead.
-pub fn how_to_unstack(bot: &Bot) -> &'static str {
-    match bot.config.stack_monthly {
+pub fn how_to_unstack(chapter: &Chapter) -> &'static str {
+    match chapter.settings.stack_monthly {
         true => {
             " If monthly charges should not add up, ask the admin to set `DUES_STACK_MONTHLY=false`, and then run `/treasurer restack`."
         }

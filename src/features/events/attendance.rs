@@ -14,8 +14,13 @@ pub async fn add(
     event_id: Option<String>,
 ) -> Result<()> {
     let call = Call::begin(context).await?;
-    let (_, done) =
-        set_attendance(&call, || find::from_option(&call, &event_id), member.id, true).await?;
+    let (_, done) = set_attendance(
+        &call,
+        |reader| find::from_option(reader, call.caller(), &event_id),
+        member.id,
+        true,
+    )
+    .await?;
     call.say(done).await
 }
 
@@ -29,32 +34,37 @@ pub async fn remove(
     event_id: Option<String>,
 ) -> Result<()> {
     let call = Call::begin(context).await?;
-    let (_, done) =
-        set_attendance(&call, || find::from_option(&call, &event_id), member.id, false).await?;
+    let (_, done) = set_attendance(
+        &call,
+        |reader| find::from_option(reader, call.caller(), &event_id),
+        member.id,
+        false,
+    )
+    .await?;
     call.say(done).await
 }
 
 /// Returns the member, and the sentence for the caller.
 pub async fn set_attendance(
     call: &Call,
-    find_event: impl Fn() -> Result<Arc<Event>>,
+    find_event: impl Fn(&Reader) -> Result<Arc<Event>>,
     user: UserId,
     came: bool,
 ) -> Result<(Arc<Person>, String)> {
     let decide = |plan: &mut Plan| {
-        let event = find_event()?;
-        let person = people::by_account(call, user)?;
+        let event = find_event(plan)?;
+        let person = people::by_account(plan, user)?;
         plan.lock(&*event);
         plan.concerns(&*person);
-        let mention = people::mention(call, &person);
-        let title = view::title(call, &event);
+        let mention = people::mention(plan, &person);
+        let title = view::title(plan, &event);
         let mut attendees = event.attendees().to_vec();
         let done = match (came, attendees.contains(&person.id)) {
             (true, true) => refuse!("{mention} is already in the attendance of {title}."),
             (false, false) => refuse!("{mention} is not in the attendance of {title}."),
             (true, false) => {
                 find::refuse_if_cancelled(&event)?;
-                if let Some(warning) = warning_if_ahead(call, &event) {
+                if let Some(warning) = warning_if_ahead(plan, &event) {
                     plan.warn(warning);
                 }
                 attendees.push(person.id);
@@ -66,9 +76,8 @@ pub async fn set_attendance(
             }
         };
         plan.change.update(event.id, event::ATTENDEES.to(attendees));
-        plan.change.affects_history_of([person.id]);
-        let line = format!("📝 {} {done} the attendance.", call.caller_mention());
-        thread::post_line(call, &mut plan.follow_ups, &event, line);
+        let line = format!("📝 {} {done} the attendance.", call.caller().mention());
+        thread::post_line(&plan.reader, &mut plan.follow_ups, &event, line);
         Ok((person, format!("✅ You {done} the attendance of {title}.")))
     };
     call.write_if_agreed(LOG_ANYWAY, decide).await
@@ -77,7 +86,7 @@ pub async fn set_attendance(
 pub const LOG_ANYWAY: &str = "Log anyway";
 
 /// Attendance counts as having taken the class, so a wrong event must not slip through.
-pub fn warning_if_ahead(bot: &Bot, event: &Event) -> Option<String> {
-    let is_ahead = event.starts().is_some_and(|starts| bot.day_of(starts) > bot.today());
-    is_ahead.then(|| format!("{} has not happened yet.", view::title(bot, event)))
+pub fn warning_if_ahead(chapter: &Chapter, event: &Event) -> Option<String> {
+    let is_ahead = event.starts().is_some_and(|starts| chapter.day_of(starts) > chapter.today());
+    is_ahead.then(|| format!("{} has not happened yet.", view::title(chapter, event)))
 }

@@ -22,12 +22,12 @@ pub async fn checkin(
     event_id: Option<String>,
 ) -> Result<()> {
     let call = Call::begin(context).await?;
-    let look = || {
-        let event = find::from_option(&call, &event_id)?;
+    let look = |reader: &Reader| {
+        let event = find::from_option(reader, call.caller(), &event_id)?;
         find::refuse_if_cancelled(&event)?;
         // Looked up now, so that all is read in one round trip.
-        list(&call, &event, 0, "");
-        Ok((warning_if_ahead(&call, &event), event.to_ref()))
+        list(reader, &event, 0, "");
+        Ok((warning_if_ahead(reader, &event), event.to_ref()))
     };
     let (warning, event) = call.read(look).await?;
     if let Some(warning) = warning {
@@ -38,7 +38,7 @@ pub async fn checkin(
     let mut latest = String::new();
     loop {
         let list = call
-            .read(|| Ok(list(&call, &*call.records.require_row(&event)?, page, &latest)))
+            .read(|reader| Ok(list(reader, &*reader.records.require_row(&event)?, page, &latest)))
             .await?;
         let form = Form::new("Guests", [Input::required("Names, separated by commas", "", 1000)]);
         let answer = call.dialog.ask_with_forms(list, vec![("guests".into(), form)]).await?;
@@ -50,18 +50,18 @@ pub async fn checkin(
                 String::new()
             }
             "refresh" => String::new(),
-            _ => call.write(|plan| check_in(&call, plan, &event, &answer)).await?,
+            _ => call.write(|plan| check_in(plan, &event, &answer)).await?,
         };
     }
 }
 
-fn list(bot: &Bot, event: &Event, page: usize, latest: &str) -> Message {
+fn list(reader: &Reader, event: &Event, page: usize, latest: &str) -> Message {
     let mut expected: Vec<Choice> =
-        not_yet_logged(bot, event).iter().map(|rsvp| choice(bot, rsvp)).collect();
+        not_yet_logged(reader, event).iter().map(|rsvp| choice(reader, rsvp)).collect();
     expected.sort_by_key(|choice| fold(&choice.label));
     let mut message = Message::from(format!(
         "**Check-in:** {}\nHere: {} and {}. Still expected: {}.{latest}",
-        view::title(bot, event),
+        view::title(reader, event),
         count(event.attendees().len(), "member"),
         count(guests_in(event.guests()).count(), "guest"),
         expected.len()
@@ -90,35 +90,35 @@ fn list(bot: &Bot, event: &Event, page: usize, latest: &str) -> Message {
         .button("done", "Done", Style::Primary)
 }
 
-fn choice(bot: &Bot, rsvp: &Rsvp) -> Choice {
-    let mut text = plain(&rsvps::view::public_name(bot, rsvp));
-    if rsvps::find::person_of(bot, rsvp).is_some_and(|person| !person.is_vetted()) {
+fn choice(reader: &Reader, rsvp: &Rsvp) -> Choice {
+    let mut text = plain(&rsvps::view::public_name(reader, rsvp));
+    if rsvps::find::person_of(reader, rsvp).is_some_and(|person| !person.is_vetted()) {
         text += " ⛔";
     }
     if !rsvp.guests().is_empty() {
         text += &format!(" (with {})", label(rsvp.guests(), 40));
     }
-    Choice { value: value_of(bot, rsvp), label: text, picked: false }
+    Choice { value: value_of(reader, rsvp), label: text, picked: false }
 }
 
 /// It names the person, in case the RSVP is given to someone else while the list is open.
-fn value_of(bot: &Bot, rsvp: &Rsvp) -> String {
-    match rsvps::find::person_of(bot, rsvp) {
+fn value_of(reader: &Reader, rsvp: &Rsvp) -> String {
+    match rsvps::find::person_of(reader, rsvp) {
         Some(person) => person.to_ref().to_string(),
         None => format!("rsvp {}", rsvp.to_ref()),
     }
 }
 
 /// Returns the lines that say what was done, each after a line break.
-fn check_in(bot: &Bot, plan: &mut Plan, event: &RowRef<Event>, answer: &Answer) -> Result<String> {
-    let event = bot.records.require_row(event)?;
+fn check_in(plan: &mut Plan, event: &RowRef<Event>, answer: &Answer) -> Result<String> {
+    let event = plan.records.require_row(event)?;
     find::refuse_if_cancelled(&event)?;
     let (came, mut warnings) = match answer.control.as_str() {
         "guests" => (Came { members: Vec::new(), guests: answer.typed(0).into() }, String::new()),
-        "walk-ins" => walk_ins(bot, &answer.values)?,
-        _ => (picked(bot, &event, &answer.values), String::new()),
+        "walk-ins" => walk_ins(plan, &answer.values)?,
+        _ => (picked(plan, &event, &answer.values), String::new()),
     };
-    let members = came.members.iter().map(|person| bot.records.require_row(person));
+    let members = came.members.iter().map(|person| plan.records.require_row(person));
     let members: Vec<Arc<Person>> = members.collect::<Result<_>>()?;
     for person in members.iter().filter(|person| !person.is_vetted()) {
         warnings += &format!("\n⛔ {}.", standing::describe(person));
@@ -138,21 +138,21 @@ fn check_in(bot: &Bot, plan: &mut Plan, event: &RowRef<Event>, answer: &Answer) 
     if names.is_empty() {
         return Ok(warnings);
     }
-    came.add_to(bot, plan, &event)?;
+    came.add_to(plan, &event)?;
     Ok(format!("\n✅ {}{warnings}", names.join(", ")))
 }
 
-fn picked(bot: &Bot, event: &Event, values: &[String]) -> Came {
-    let mut rsvps = rsvps::find::one_each(bot, event);
-    rsvps.retain(|rsvp| values.contains(&value_of(bot, rsvp)));
-    Came::with_rsvps(bot, &rsvps)
+fn picked(reader: &Reader, event: &Event, values: &[String]) -> Came {
+    let mut rsvps = rsvps::find::one_each(reader, event);
+    rsvps.retain(|rsvp| values.contains(&value_of(reader, rsvp)));
+    Came::with_rsvps(reader, &rsvps)
 }
 
-fn walk_ins(bot: &Bot, users: &[String]) -> Result<(Came, String)> {
+fn walk_ins(reader: &Reader, users: &[String]) -> Result<(Came, String)> {
     let mut came = Came::default();
     let mut warnings = String::new();
     for user in users.iter().filter_map(|user| user.parse().ok()) {
-        match bot.records.person_with_account(user)? {
+        match reader.records.person_with_account(user)? {
             Some(person) => came.members.push(person.to_ref()),
             None => {
                 warnings += &format!("\n⚠️ <@{user}> is not on the roster. Add them under Guests.")
@@ -163,11 +163,11 @@ fn walk_ins(bot: &Bot, users: &[String]) -> Result<(Came, String)> {
 }
 
 async fn undo(call: &Call, event: &RowRef<Event>) -> Result<String> {
-    let look = || {
-        let event = call.records.require_row(event)?;
+    let look = |reader: &Reader| {
+        let event = reader.records.require_row(event)?;
         let choice = |value, label| Choice { value, label, picked: false };
         // The latest come first, since a slip is usually fresh.
-        let members = event.attendees().iter().rev().filter_map(|id| call.records.get(*id));
+        let members = event.attendees().iter().rev().filter_map(|id| reader.records.get(*id));
         let members =
             members.map(|person| choice(person.to_ref().to_string(), people::menu_label(&person)));
         let mut choices: Vec<Choice> = members.collect();
@@ -187,10 +187,10 @@ async fn undo(call: &Call, event: &RowRef<Event>) -> Result<String> {
         return Ok(String::new());
     }
     call.write(|plan| {
-        let event = call.records.require_row(event)?;
+        let event = plan.records.require_row(event)?;
         plan.lock(&*event);
         let is_picked = |id: &PersonId| {
-            call.records
+            plan.records
                 .get(*id)
                 .is_some_and(|person| picked.contains(&person.to_ref().to_string()))
         };
@@ -203,8 +203,7 @@ async fn undo(call: &Call, event: &RowRef<Event>) -> Result<String> {
             fields = fields.set(event::GUESTS, guests.join(", "));
         }
         plan.change.update(event.id, fields);
-        plan.change.affects_history_of(gone.iter().copied());
-        let names = gone.iter().map(|id| people::name_by_id(call, *id));
+        let names = gone.iter().map(|id| people::name_by_id(plan, *id));
         let names = names.chain(gone_guests.iter().map(|guest| excerpt(guest, 40)));
         Ok(format!("\n↩️ Taken off: {}", list_or(names, "nobody")))
     })
@@ -213,13 +212,13 @@ async fn undo(call: &Call, event: &RowRef<Event>) -> Result<String> {
 
 async fn finish(call: &Call, event: &RowRef<Event>) -> Result<()> {
     let decide = |plan: &mut Plan| {
-        let event = call.records.require_row(event)?;
+        let event = plan.records.require_row(event)?;
         if !event.attendees().is_empty() || !event.guests().is_empty() {
             plan.follow_ups.enqueue(&PostSummary::of(&event));
         }
         Ok(format!(
             "✅ {} has {} and {}. Run `/event checkin` again for latecomers.",
-            view::title(call, &event),
+            view::title(plan, &event),
             count(event.attendees().len(), "attendee"),
             count(guests_in(event.guests()).count(), "guest")
         ))

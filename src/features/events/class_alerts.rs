@@ -3,7 +3,7 @@
 use super::{find, view};
 use crate::domain::rsvp::RsvpStatus;
 use crate::features::prelude::*;
-use crate::notify::notify;
+use crate::notify::Notice;
 use crate::people::ClassAlerts;
 
 pub const SENT: Mark<RowRef<Event>, bool> =
@@ -37,13 +37,13 @@ impl BackgroundJob for SendClassAlerts {
     }
 
     async fn run(self, bot: &Bot) -> Result<Outcome> {
-        write(bot, |plan| {
-            if let Some(event) = bot.records.by_ref(&self.0)
-                && bot.records.has(person::CLASS_ALERTS)
-                && find::is_ahead(bot, &event)
-                && !bot.journal.contains(SENT, &self.0)?
+        bot.write(|plan| {
+            if let Some(event) = plan.records.by_ref(&self.0)
+                && plan.records.has(person::CLASS_ALERTS)
+                && find::is_ahead(plan, &event)
+                && !plan.marks.contains(SENT, &self.0)?
             {
-                alert_everyone(bot, &mut plan.follow_ups, &event);
+                alert_everyone(&plan.reader, &mut plan.follow_ups, &event);
                 plan.follow_ups.set(SENT, &self.0, &true);
             }
             Ok(Outcome::DONE)
@@ -52,24 +52,26 @@ impl BackgroundJob for SendClassAlerts {
     }
 }
 
-fn alert_everyone(bot: &Bot, batch: &mut Batch, event: &Event) {
+fn alert_everyone(reader: &Reader, batch: &mut Batch, event: &Event) {
     let Some(post) = event.post() else { return };
     let text = format!(
         "🔔 {} has been posted.\nWhen: {}\nDetails and RSVP: {}",
-        view::title(bot, event),
-        view::when(bot, event),
-        bot.discord.link(post)
+        view::title(reader, event),
+        view::when(reader, event),
+        reader.link(post)
     );
     let message = Message::from(text).with(STOP.control("Stop these alerts", Style::Plain, ""));
-    let in_the_know = find::people_involved(bot, event, RsvpStatus::awaits_news);
+    let in_the_know = find::people_involved(reader, event, RsvpStatus::awaits_news);
     let wants_it =
-        |person: &Person| ClassAlerts::of(bot, person).covers(person, event) && person.is_vetted();
-    for person in bot.records.select(|person| if_readable(|| wants_it(person)) == Some(true)) {
+        |person: &Person| ClassAlerts::of(person).covers(person, event) && person.is_vetted();
+    for person in
+        reader.records.select(|person| reader.if_readable(|| wants_it(person)) == Some(true))
+    {
         if !in_the_know.contains(&person) {
             // An email could have no button to stop.
-            let notice =
-                notify(&person, message.clone(), "A class alert").dm_only(Batch::default());
-            let expires = event.starts().unwrap_or(bot.now() + TimeDelta::days(7));
+            let notice = Notice::to_person(&person, message.clone(), "A class alert")
+                .dm_only(Batch::default());
+            let expires = event.starts().unwrap_or(reader.now() + TimeDelta::days(7));
             batch.enqueue(&notice.only_if_vetted().expiring(expires));
         }
     }
@@ -77,8 +79,8 @@ fn alert_everyone(bot: &Bot, batch: &mut Batch, event: &Event) {
 
 async fn stop(call: &Call) -> Result<()> {
     call.write(|plan| {
-        let person = people::by_account(call, call.caller_id())?;
-        if ClassAlerts::of(call, &person).is_on() {
+        let person = people::by_account(plan, call.caller().id())?;
+        if ClassAlerts::of(&person).is_on() {
             plan.change.update(person.id, ClassAlerts::default().fields());
         }
         Ok(())

@@ -23,21 +23,21 @@ pub struct LastKnown {
 }
 
 impl LastKnown {
-    pub fn of(bot: &Bot, event: &Event) -> Self {
-        let seated = rsvps::find::with_status(bot, event, RsvpStatus::Accepted);
+    pub fn of(reader: &Reader, event: &Event) -> Self {
+        let seated = rsvps::find::with_status(reader, event, RsvpStatus::Accepted);
         Self {
-            name: view::thread_name(bot, event),
+            name: view::thread_name(reader, event),
             starts: event.starts(),
             thread: event.thread().map(Into::into),
             post: event.post().map(Into::into),
             former_posts: Vec::new(),
-            seated: seated.iter().filter_map(|rsvp| if_readable(|| rsvp.to_ref())).collect(),
+            seated: seated.iter().filter_map(|rsvp| reader.if_readable(|| rsvp.to_ref())).collect(),
             is_cancelled: event.cancelled(),
         }
     }
 
     pub fn store(mut self, bot: &Bot, event: &RowRef<Event>) -> Result<()> {
-        if let Some(earlier) = bot.journal.get(LAST_KNOWN, event)? {
+        if let Some(earlier) = bot.marks.get(LAST_KNOWN, event)? {
             self.former_posts = earlier.former_posts;
             self.former_posts.extend(earlier.post);
             self.former_posts.retain(|post| Some(*post) != self.post);
@@ -46,13 +46,13 @@ impl LastKnown {
     }
 
     /// `None` if the event is over or cancelled, or nobody had heard of it.
-    fn line_for_organizers(&self, bot: &Bot) -> Option<Post> {
-        let is_over = self.is_cancelled || self.starts.is_some_and(|starts| starts <= bot.now());
+    fn line_for_organizers(&self, reader: &Reader) -> Option<Post> {
+        let is_over = self.is_cancelled || self.starts.is_some_and(|starts| starts <= reader.now());
         if is_over || (self.post.is_none() && self.seated.is_empty()) {
             return None;
         }
-        let seated = self.seated.iter().filter_map(|rsvp| bot.records.by_ref(rsvp));
-        let names: Vec<String> = seated.map(|rsvp| rsvps::view::name(bot, &rsvp)).collect();
+        let seated = self.seated.iter().filter_map(|rsvp| reader.records.by_ref(rsvp));
+        let names: Vec<String> = seated.map(|rsvp| rsvps::view::name(reader, &rsvp)).collect();
         let seats = match names.is_empty() {
             true => "Nobody had a seat.".into(),
             false => format!("These had a seat, and have not been told: {}", names.join(", ")),
@@ -61,7 +61,7 @@ impl LastKnown {
         let text = format!(
             "🗑️ {title} was deleted from Grist, so it takes no more RSVPs.\n{seats}\nIf that was a mistake, undo it in Grist. To call it off and tell everyone, undo it and run `/event cancel`."
         );
-        let fallback = bot.config.discord.channels.fallback.value;
+        let fallback = reader.settings.discord.channels.fallback.value;
         match self.thread {
             Some(thread) => Some(Post::new(thread, text).or_in(fallback, title).only_in_a_thread()),
             None => Some(Post::new(fallback?, text)),
@@ -72,9 +72,11 @@ impl LastKnown {
 pub struct DeletedEvents;
 
 impl Watcher for DeletedEvents {
-    fn watch(bot: &Bot, batch: &mut Batch, _: History) -> Result<()> {
-        for event in bot.journal.keys(LAST_KNOWN)? {
-            if if_readable(|| bot.records.by_ref(&event).is_none()) == Some(true) {
+    const SUBJECT: &str = "for deleted events";
+
+    fn watch(reader: &Reader, batch: &mut Batch, _: History) -> Result<()> {
+        for event in reader.marks.keys(LAST_KNOWN)? {
+            if reader.if_readable(|| reader.records.by_ref(&event).is_none()) == Some(true) {
                 batch.enqueue(&TakeDown(event));
             }
         }
@@ -105,20 +107,20 @@ impl BackgroundJob for TakeDown {
     }
 
     async fn run(self, bot: &Bot) -> Result<Outcome> {
-        let Some(known) = bot.journal.get(LAST_KNOWN, &self.0)? else { return Ok(Outcome::DONE) };
-        let look = || {
-            if bot.records.by_ref(&self.0).is_some() {
+        let Some(known) = bot.marks.get(LAST_KNOWN, &self.0)? else { return Ok(Outcome::DONE) };
+        let look = |reader: &Reader| {
+            if reader.records.by_ref(&self.0).is_some() {
                 return Ok(None);
             }
             let heirs =
-                known.post.map(|post| bot.records.events_in(post.into())).unwrap_or_default();
+                known.post.map(|post| reader.records.events_in(post.into())).unwrap_or_default();
             // Its row may only have been given another UUID.
             let lives_on = heirs.iter().any(|heir| heir.starts() == known.starts);
             let mut posts = Vec::from_iter(known.former_posts.iter().copied().chain(known.post));
-            posts.retain(|post| bot.records.events_in((*post).into()).is_empty());
-            Ok(Some((posts, known.line_for_organizers(bot).filter(|_| !lives_on))))
+            posts.retain(|post| reader.records.events_in((*post).into()).is_empty());
+            Ok(Some((posts, known.line_for_organizers(reader).filter(|_| !lives_on))))
         };
-        let Some((posts_without_heir, line)) = bot.records.read(look).await? else {
+        let Some((posts_without_heir, line)) = bot.read(look).await? else {
             return Ok(Outcome::DONE);
         };
 
@@ -132,7 +134,7 @@ impl BackgroundJob for TakeDown {
             let frame = "🗑️ **This event has been taken off the calendar.**".into();
             forum::edit_blocks(bot, post, frame, |_| Ok(())).await?;
         }
-        if known.post.is_some() && bot.config.discord.scheduled_events {
+        if known.post.is_some() && bot.settings.discord.scheduled_events {
             scheduled::remove(bot, &self.0).await?;
         }
         batch.remove(LAST_KNOWN, &self.0);

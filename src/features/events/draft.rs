@@ -27,19 +27,19 @@ pub fn yes_or_no(flag: bool) -> &'static str {
     if flag { "yes" } else { "no" }
 }
 
-pub fn typed_prereqs(bot: &Bot, typed: &str) -> Result<Vec<String>> {
+pub fn typed_prereqs(reader: &Reader, typed: &str) -> Result<Vec<String>> {
     if fold(typed) == "none" {
         return Ok(Vec::new());
     }
-    let choices = bot.records.choices(event::PREREQS);
+    let choices = reader.records.choices(event::PREREQS);
     let parts = typed.split([',', '+']).filter(|part| !part.trim().is_empty());
     parts.map(|part| choose_from(&choices, part, "a prerequisite")).collect()
 }
 
 impl Draft {
-    pub fn timing(&self, bot: &Bot) -> Result<Typed> {
+    pub fn timing(&self, reader: &Reader) -> Result<Typed> {
         Timing::default().changed_to(
-            bot,
+            reader,
             &self.date,
             self.time.as_deref(),
             self.duration.as_deref(),
@@ -48,14 +48,14 @@ impl Draft {
 
     /// The event that this describes, with no row yet.
     #[allow(deprecated, reason = "it has no row to be decoded from")]
-    pub fn event(&self, bot: &Bot) -> Result<Event> {
-        let region = choose_from(&bot.records.choices(event::REGION), &self.region, "a region")?;
+    pub fn event(&self, reader: &Reader) -> Result<Event> {
+        let region = choose_from(&reader.records.choices(event::REGION), &self.region, "a region")?;
         let kinds =
-            vec![choose_from(&bot.records.choices(event::KINDS), &self.kind, "an event type")?];
-        let template = bot.templates.for_event(&kinds);
-        let location = self.location(bot, &region);
+            vec![choose_from(&reader.records.choices(event::KINDS), &self.kind, "an event type")?];
+        let template = reader.templates.for_event(&kinds);
+        let location = self.location(reader, &region);
         let prereqs = match &self.prereqs {
-            Some(typed) => typed_prereqs(bot, typed)?,
+            Some(typed) => typed_prereqs(reader, typed)?,
             None => template.prereqs.to_vec(),
         };
         let counts_for_tog = match &self.counts_for_tog {
@@ -68,37 +68,21 @@ impl Draft {
                 Error::mistake("Seats must be a whole number, or empty for no limit.")
             })?),
         };
-        Ok(Event {
-            id: EventId(-1),
-            key: self.key.clone(),
-            starts: self.timing(bot)?.timing.starts,
-            region,
-            kinds,
-            location,
-            prereqs,
-            counts_for_tog,
-            capacity: capacity.map(Into::into),
-            cancelled: false,
-            notes: self.notes.clone(),
-            instructors: vec![],
-            assistants: vec![],
-            greeters: vec![],
-            medics: vec![],
-            attendees: vec![],
-            grass_touchers: vec![],
-            guests: String::new(),
-            thread: None,
-            post: None,
-            pinned: None,
-        })
+        Ok(Event::drafted(&self.key)
+            .moved_to(self.timing(reader)?.timing.starts)
+            .with_region(&region)
+            .with_kinds(kinds)
+            .with_location(&location)
+            .with_terms(prereqs, capacity, counts_for_tog)
+            .with_notes(&self.notes))
     }
 
-    fn location(&self, bot: &Bot, region: &String) -> String {
+    fn location(&self, reader: &Reader, region: &String) -> String {
         let known = match &self.location {
-            Some(typed) => find::location_named(bot, typed),
+            Some(typed) => find::location_named(reader, typed),
             None => {
                 let usual =
-                    bot.records.select(|place: &Location| place.default_for().contains(region));
+                    reader.records.select(|place: &Location| place.default_for().contains(region));
                 usual.into_iter().next()
             }
         };

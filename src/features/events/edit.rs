@@ -22,8 +22,8 @@ pub async fn edit(
     event_id: Option<String>,
 ) -> Result<()> {
     let call = Call::begin(context).await?;
-    let look = || {
-        let event = find::from_option(&call, &event_id)?;
+    let look = |reader: &Reader| {
+        let event = find::from_option(reader, call.caller(), &event_id)?;
         Ok((event.post().map(ChannelId::from), event))
     };
     let (post, event) = call.read(look).await?;
@@ -35,12 +35,15 @@ pub async fn edit(
     };
     let edit = ask_for_edit(&call, post, &blocks).await?;
 
-    let look = || {
-        let event = call.records.again(&*event)?;
+    let look = |reader: &Reader| {
+        let event = reader.records.again(&*event)?;
         if event.post() != Some(post.into()) {
             refuse!("That is no longer this event's post. You wrote:\n{}", escape(&edit.after));
         }
-        Ok((forum::frame(&call, &event), ignoring_gaps(|| post_lines::all(&call, &event))))
+        Ok((
+            forum::frame(reader, &event),
+            reader.records.ignoring_gaps(|| post_lines::all(reader, &event)),
+        ))
     };
     let (frame, lines) = call.read(look).await?;
     let state = forum::edit_blocks(&call, post, frame, |live| edit.apply(live, &lines)).await?;

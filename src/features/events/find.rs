@@ -22,21 +22,21 @@ impl WhichEvent {
         call: &Call,
         event_id: Option<String>,
         if_none: &str,
-        offered: impl Fn() -> Result<Vec<Arc<Event>>>,
+        offered: impl Fn(&Reader) -> Result<Vec<Arc<Event>>>,
     ) -> Result<Self> {
         if event_id.is_some() {
             return Ok(Self::Option(event_id));
         }
-        let look = || {
-            if call.records.sole_event_in(call.dialog.caller.channel.into())?.is_some() {
+        let look = |reader: &Reader| {
+            if reader.records.sole_event_in(call.caller().channel.into())?.is_some() {
                 return Ok(None);
             }
             let choice = |event: &Arc<Event>| Choice {
                 value: event.to_ref().to_string(),
-                label: view::name_with_time(call, event),
+                label: view::name_with_time(reader, event),
                 picked: false,
             };
-            Ok(Some(Vec::from_iter(offered()?.iter().map(choice))))
+            Ok(Some(Vec::from_iter(offered(reader)?.iter().map(choice))))
         };
         let Some(mut choices) = call.read(look).await? else { return Ok(Self::Option(None)) };
         if choices.is_empty() {
@@ -53,23 +53,27 @@ impl WhichEvent {
         Ok(Self::Button(RowRef::new(answer.typed(0))))
     }
 
-    pub fn find(&self, call: &Call) -> Result<Arc<Event>> {
+    pub fn find(&self, reader: &Reader, caller: &Caller) -> Result<Arc<Event>> {
         match self {
-            Self::Option(event_id) => from_option(call, event_id),
-            Self::Button(event) => call.records.require_row(event),
+            Self::Option(event_id) => from_option(reader, caller, event_id),
+            Self::Button(event) => reader.records.require_row(event),
         }
     }
 }
 
 /// The event that `event_id` names, or the one whose thread the caller is in.
-pub fn from_option(call: &Call, event_id: &Option<String>) -> Result<Arc<Event>> {
-    call.records.require(&[event::KEY])?;
+pub fn from_option(
+    reader: &Reader,
+    caller: &Caller,
+    event_id: &Option<String>,
+) -> Result<Arc<Event>> {
+    reader.records.require(&[event::KEY])?;
     let event = match event_id.as_deref().map(str::trim).filter(|typed| !typed.is_empty()) {
-        Some(typed) => match call.records.event_with_code(typed) {
-            None => Query::new(call, typed, call.dialog.caller.tier).sole_match(call)?,
+        Some(typed) => match reader.records.event_with_code(typed) {
+            None => Query::new(reader, typed, caller.tier).sole_match(reader)?,
             found => found,
         },
-        None => call.records.sole_event_in(call.dialog.caller.channel.into())?,
+        None => reader.records.sole_event_in(caller.channel.into())?,
     };
     match event {
         Some(event) => Ok(event),
@@ -90,23 +94,28 @@ pub fn refuse_if_cancelled(event: &Event) -> Result<()> {
 }
 
 /// The lifetime of a mark about an event.
-pub fn is_current(bot: &Bot, event: &RowRef<Event>) -> Result<bool> {
-    Ok(bot.records.by_ref(event).is_some_and(|event| bot.records.is_current(&event)))
+pub fn is_current(reader: &Reader, event: &RowRef<Event>) -> Result<bool> {
+    Ok(reader.records.by_ref(event).is_some_and(|event| reader.records.is_current(&event)))
 }
 
 /// The lifetime of a mark that matters again if an old event is given a new date.
-pub fn exists(bot: &Bot, event: &RowRef<Event>) -> Result<bool> {
-    Ok(bot.records.by_ref(event).is_some())
+pub fn exists(reader: &Reader, event: &RowRef<Event>) -> Result<bool> {
+    Ok(reader.records.by_ref(event).is_some())
 }
 
 /// The lifetime of a mark about an event's thread or forum post.
-pub fn is_thread_current(bot: &Bot, thread: &ChannelId) -> Result<bool> {
-    Ok(bot.records.events_in((*thread).into()).iter().any(|event| bot.records.is_current(event)))
+pub fn is_thread_current(reader: &Reader, thread: &ChannelId) -> Result<bool> {
+    Ok(reader
+        .records
+        .events_in((*thread).into())
+        .iter()
+        .any(|event| reader.records.is_current(event)))
 }
 
 /// Of a row and its copy, the original.
-pub fn location_named(bot: &Bot, nickname: &str) -> Option<Arc<Location>> {
-    bot.records
+pub fn location_named(reader: &Reader, nickname: &str) -> Option<Arc<Location>> {
+    reader
+        .records
         .select(|place: &Location| fold(place.nickname()) == fold(nickname))
         .into_iter()
         .next()
@@ -114,30 +123,30 @@ pub fn location_named(bot: &Bot, nickname: &str) -> Option<Arc<Location>> {
 
 /// Its staff and those whose RSVP is `wanted`, once each.
 pub fn people_involved(
-    bot: &Bot,
+    reader: &Reader,
     event: &Event,
     wanted: impl Fn(&RsvpStatus) -> bool,
 ) -> Vec<Arc<Person>> {
-    let rsvps = rsvps::find::all(bot, event);
+    let rsvps = rsvps::find::all(reader, event);
     let members =
         rsvps.iter().filter(|rsvp| wanted(rsvp.status())).filter_map(|rsvp| rsvp.person());
     let ids: BTreeSet<PersonId> = members.chain(event.staff()).collect();
-    ids.into_iter().filter_map(|id| bot.records.get(id)).collect()
+    ids.into_iter().filter_map(|id| reader.records.get(id)).collect()
 }
 
 /// Its staff and those who have a seat, whatever their standing.
-pub fn people_with_a_place(bot: &Bot, event: &Event) -> Vec<Arc<Person>> {
-    people_involved(bot, event, |status| *status == RsvpStatus::Accepted)
+pub fn people_with_a_place(reader: &Reader, event: &Event) -> Vec<Arc<Person>> {
+    people_involved(reader, event, |status| *status == RsvpStatus::Accepted)
 }
 
 /// Those of them who may be told where it is.
-pub fn people_coming(bot: &Bot, event: &Event) -> Vec<Arc<Person>> {
-    people_with_a_place(bot, event).into_iter().filter(|person| person.is_vetted()).collect()
+pub fn people_coming(reader: &Reader, event: &Event) -> Vec<Arc<Person>> {
+    people_with_a_place(reader, event).into_iter().filter(|person| person.is_vetted()).collect()
 }
 
 /// Whether it is yet to take place.
-pub fn is_ahead(bot: &Bot, event: &Event) -> bool {
-    !event.cancelled() && !event.has_begun(bot.now())
+pub fn is_ahead(chapter: &Chapter, event: &Event) -> bool {
+    !event.cancelled() && !event.has_begun(chapter.now())
 }
 
 /// The argument of a button that is about one person at one event.

@@ -12,7 +12,7 @@ const NOT_THE_AUTHOR: isize = 50005;
 /// A digest of each line that the bot last put in a post.
 pub const SHOWN_LINES: Mark<ChannelId, Vec<String>> = Mark::new(
     "post-lines:",
-    Lifetime::While(|bot, post| Ok(!bot.records.events_in((*post).into()).is_empty())),
+    Lifetime::While(|reader, post| Ok(!reader.records.events_in((*post).into()).is_empty())),
 );
 
 /// What became of the forum post.
@@ -40,7 +40,7 @@ impl PostState {
 }
 
 /// The post without its blocks.
-pub fn frame(bot: &Bot, event: &Event) -> Message {
+pub fn frame(reader: &Reader, event: &Event) -> Message {
     if event.cancelled() {
         return "❌ **This event has been cancelled.**".into();
     }
@@ -48,7 +48,7 @@ pub fn frame(bot: &Bot, event: &Event) -> Message {
         .with(rsvps::sign_up::RSVP.control("RSVP", Style::Primary, event.to_ref()))
         .with(rsvps::withdraw::button(event))
         .with(ADD_TO_CALENDAR.control("Add to calendar", Style::Plain, event.to_ref()));
-    if find::is_ahead(bot, event) && !staff::Role::open_at(bot, event).is_empty() {
+    if find::is_ahead(reader, event) && !staff::Role::open_at(reader, event).is_empty() {
         frame = frame.with(staff::volunteers::button(event));
     }
     frame
@@ -91,7 +91,7 @@ pub async fn refresh(
     frame: Message,
     lines: &[Line],
 ) -> Result<PostState> {
-    let shown = bot.journal.get(SHOWN_LINES, &post)?.unwrap_or_default();
+    let shown = bot.marks.get(SHOWN_LINES, &post)?.unwrap_or_default();
     // If Discord's reply is lost, the post may show the old or the new text of a changed line.
     // Its digest is removed before the edit, so that the next refresh writes it in either case.
     let mut unchanged = digests(lines);

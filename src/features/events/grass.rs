@@ -30,20 +30,20 @@ pub async fn remove(
 }
 
 async fn credit(call: &Call, user: UserId, event_id: Option<String>, came: bool) -> Result<()> {
-    let find_event = || {
-        call.records.require(&[event::COUNTS_FOR_TOG])?;
-        let event = find::from_option(call, &event_id)?;
+    let find_event = |reader: &Reader| {
+        reader.records.require(&[event::COUNTS_FOR_TOG])?;
+        let event = find::from_option(reader, call.caller(), &event_id)?;
         if !event.counts_for_tog() {
             refuse!(
                 "{} does not count for Touchers of Grass. `/event attendance` changes its attendance.",
-                view::title(call, &event)
+                view::title(reader, &event)
             );
         }
         Ok(event)
     };
     let (person, done) = set_attendance(call, find_event, user, came).await?;
-    let standing = || Ok(people::grass_line(&*call.records.again(&*person)?));
-    call.say(format!("{done}\n{}", call.records.read_back(standing).await?)).await
+    let standing = |reader: &Reader| Ok(people::grass_line(&*reader.records.again(&*person)?));
+    call.say(format!("{done}\n{}", call.read_back(standing).await?)).await
 }
 
 /// Show whether a member is a Toucher of Grass, and why
@@ -53,16 +53,16 @@ pub async fn info(
     #[description = "Whose standing"] member: User,
 ) -> Result<()> {
     let call = Call::begin(context).await?;
-    let look = || {
-        let person = people::by_account(&call, member.id)?;
-        let latest = match person.last_active().and_then(|id| call.records.get(id)) {
-            Some(event) => view::title(&call, &event),
+    let look = |reader: &Reader| {
+        let person = people::by_account(reader, member.id)?;
+        let latest = match person.last_active().and_then(|id| reader.records.get(id)) {
+            Some(event) => view::title(reader, &event),
             None => "none".into(),
         };
         let days = person.tog_dates().rsplit(',').map(str::trim).filter(|day| !day.is_empty());
         Ok(format!(
             "{}\n{}\nLatest event: {latest}\nDays that count: {}",
-            people::mention(&call, &person),
+            people::mention(reader, &person),
             people::grass_line(&person),
             list_or(days.map(escape), "none")
         ))

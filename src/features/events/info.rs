@@ -14,12 +14,12 @@ pub async fn info(
     event_id: Option<String>,
 ) -> Result<()> {
     let call = Call::begin(context).await?;
-    let look = || {
-        let event = find::from_option(&call, &event_id)?;
-        let text = view::links(&call, &event) + &series::posting::line(&call, &event)?;
+    let look = |reader: &Reader| {
+        let event = find::from_option(reader, call.caller(), &event_id)?;
+        let text = view::links(reader, &event) + &series::posting::line(reader, &event)?;
         let mut refresh = Batch::default();
         sync::enqueue(&mut refresh, &event);
-        Ok((text, [event.thread(), event.post()], find::is_ahead(&call, &event), refresh))
+        Ok((text, [event.thread(), event.post()], find::is_ahead(reader, &event), refresh))
     };
     let (mut text, links, is_ahead, refresh) = call.view(look).await?;
     let [thread, post] = links.map(|link| link.map(ChannelId::from));

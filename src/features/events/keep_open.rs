@@ -18,13 +18,13 @@ pub fn on_gateway_event(bot: &Bot, event: &gateway::Event) -> Result<()> {
 
 /// From the cache, since opening one too many does no harm.
 fn to_keep_open(bot: &Bot) -> Vec<ChannelId> {
-    let look = || {
-        let mut events = bot.records.current_events();
-        events.retain(|event| find::is_ahead(bot, event));
+    let look = |reader: &Reader| {
+        let mut events = reader.records.current_events();
+        events.retain(|event| find::is_ahead(reader, event));
         let links = events.iter().flat_map(|event| [event.post(), event.thread()]);
-        links.flatten().map(ChannelId::from).collect()
+        Ok(links.flatten().map(ChannelId::from).collect())
     };
-    bot.records.cached(|| Ok(ignoring_gaps(look))).unwrap_or_default()
+    bot.cached(look).ignoring_gaps().unwrap_or_default()
 }
 
 #[derive(Serialize, Deserialize)]
@@ -32,10 +32,9 @@ pub struct KeepThreadsOpen;
 
 impl KeepThreadsOpen {
     /// Without putting off a look that is already planned.
-    pub fn start(bot: &Bot, batch: &mut Batch) -> Result<()> {
-        let is_planned = matches!(bot.journal.progress(&Self.id())?, Some((_, None)));
-        if !is_planned {
-            batch.enqueue_at(bot.now() + LOOK_EVERY, &Self);
+    pub fn start(chapter: &Chapter, batch: &mut Batch) -> Result<()> {
+        if !chapter.marks.is_planned(&Self)? {
+            batch.enqueue_at(chapter.now() + LOOK_EVERY, &Self);
         }
         Ok(())
     }

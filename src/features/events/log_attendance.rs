@@ -30,8 +30,8 @@ fn nudge_name(event: &Event) -> String {
     format!("nudge:{}", event.to_ref())
 }
 
-pub fn nudge(bot: &Bot, batch: &mut Batch, event: &Event) {
-    let seats = rsvps::find::with_status(bot, event, RsvpStatus::Accepted).len();
+pub fn nudge(reader: &Reader, batch: &mut Batch, event: &Event) {
+    let seats = rsvps::find::with_status(reader, event, RsvpStatus::Accepted).len();
     let mut question = Message::from("📝 No attendance is logged yet.");
     if seats > 0 {
         question.content += &format!(" {} had a seat.", count(seats, "member"));
@@ -39,31 +39,31 @@ pub fn nudge(bot: &Bot, batch: &mut Batch, event: &Event) {
             question.with(EVERYONE_CAME.control("Everyone came", Style::Primary, event.to_ref()));
     }
     question = question.with(CHOOSE.control("Choose", Style::Plain, event.to_ref()));
-    questions::ask(bot, batch, event, nudge_name(event), question);
+    questions::ask(reader, batch, event, nudge_name(event), question);
 }
 
 async fn everyone_came(call: &Call, event: RowRef<Event>) -> Result<()> {
     let decide = |plan: &mut Plan| {
-        let event = call.records.require_row(&event)?;
+        let event = plan.records.require_row(&event)?;
         find::refuse_if_cancelled(&event)?;
-        warning_if_ahead(call, &event).into_iter().for_each(|warning| plan.warn(warning));
-        let missing = not_yet_logged(call, &event);
+        warning_if_ahead(plan, &event).into_iter().for_each(|warning| plan.warn(warning));
+        let missing = not_yet_logged(plan, &event);
         if missing.is_empty() {
             refuse!("Everyone who had a seat is already in the attendance.");
         }
         if !event.attendees().is_empty() {
-            let names = list_or(missing.iter().map(|rsvp| rsvps::view::name(call, rsvp)), "");
+            let names = list_or(missing.iter().map(|rsvp| rsvps::view::name(plan, rsvp)), "");
             plan.warn(format!("Attendance has been logged since, without: {names}"));
         }
-        let people = missing.iter().filter_map(|rsvp| rsvps::find::person_of(call, rsvp));
-        for person in people.filter(|person| !person.is_vetted()) {
+        let people = missing.iter().filter_map(|rsvp| rsvps::find::person_of(plan, rsvp));
+        for person in Vec::from_iter(people.filter(|person| !person.is_vetted())) {
             plan.warn(format!(
                 "{}, and was sent no location. Did they come?",
                 standing::describe(&person)
             ));
         }
-        let came = Came::with_rsvps(call, &missing);
-        log(call, plan, &event, &came)
+        let came = Came::with_rsvps(plan, &missing);
+        log(plan, &event, &came)
     };
     call.say(call.write_if_agreed(LOG_ANYWAY, decide).await?).await
 }
@@ -80,10 +80,10 @@ pub async fn multi_add(
 }
 
 async fn choose(call: &Call, which: WhichEvent) -> Result<()> {
-    let look = || {
-        let event = which.find(call)?;
+    let look = |reader: &Reader| {
+        let event = which.find(reader, call.caller())?;
         find::refuse_if_cancelled(&event)?;
-        Ok((warning_if_ahead(call, &event), accepted_choices(call, &event), event))
+        Ok((warning_if_ahead(reader, &event), accepted_choices(reader, &event), event))
     };
     let (warning, choices, event) = call.read(look).await?;
     if let Some(warning) = warning {
@@ -97,7 +97,7 @@ async fn choose(call: &Call, which: WhichEvent) -> Result<()> {
         refuse!("You chose nobody, so nothing was logged.");
     }
     let came = Came { members, guests };
-    call.say(call.write(|plan| log(call, plan, &*call.records.again(&*event)?, &came)).await?).await
+    call.say(call.write(|plan| log(plan, &*plan.records.again(&*event)?, &came)).await?).await
 }
 
 /// People to add to an attendance.
@@ -110,10 +110,10 @@ pub struct Came {
 
 impl Came {
     /// An RSVP that nobody has identified counts as a guest.
-    pub fn with_rsvps(bot: &Bot, rsvps: &[Arc<Rsvp>]) -> Self {
+    pub fn with_rsvps(reader: &Reader, rsvps: &[Arc<Rsvp>]) -> Self {
         let mut came = Self::default();
         for rsvp in rsvps {
-            match rsvps::find::person_of(bot, rsvp) {
+            match rsvps::find::person_of(reader, rsvp) {
                 Some(person) => came.members.push(person.to_ref()),
                 None => came.guests += &format!("{},", guest_name(rsvp)),
             }
@@ -123,9 +123,9 @@ impl Came {
 
     /// Adds to what is there now, so that two organizers lose nothing of each other's. Returns the
     /// number of attendees.
-    pub fn add_to(&self, bot: &Bot, plan: &mut Plan, event: &Event) -> Result<usize> {
+    pub fn add_to(&self, plan: &mut Plan, event: &Event) -> Result<usize> {
         plan.lock(event);
-        let came = self.members.iter().map(|person| Ok(bot.records.require_row(person)?.id));
+        let came = self.members.iter().map(|person| Ok(plan.records.require_row(person)?.id));
         let came: Vec<PersonId> = came.collect::<Result<_>>()?;
         let attendees = without_repeats(event.attendees().iter().chain(&came).copied(), |id| *id);
         let total = attendees.len();
@@ -136,7 +136,6 @@ impl Came {
                 fields.set(event::GUESTS, without_repeats(names, |name| fold(name)).join(", "));
         }
         plan.change.update(event.id, fields);
-        plan.change.affects_history_of(came);
         Ok(total)
     }
 }
@@ -161,34 +160,33 @@ pub fn credit_member(plan: &mut Plan, event: &Event, rsvp: &Rsvp, person: &Perso
             without_repeats(event.attendees().iter().copied().chain([person.id]), |id| *id);
         plan.change
             .update(event.id, event::ATTENDEES.to(attendees).set(event::GUESTS, others.join(", ")));
-        plan.change.affects_history_of([person.id]);
     }
 }
 
 /// Those with a seat who are not in the attendance.
-pub fn not_yet_logged(bot: &Bot, event: &Event) -> Vec<Arc<Rsvp>> {
-    let mut seated = rsvps::find::with_status(bot, event, RsvpStatus::Accepted);
-    seated.retain(|rsvp| match rsvps::find::person_of(bot, rsvp) {
+pub fn not_yet_logged(reader: &Reader, event: &Event) -> Vec<Arc<Rsvp>> {
+    let mut seated = rsvps::find::with_status(reader, event, RsvpStatus::Accepted);
+    seated.retain(|rsvp| match rsvps::find::person_of(reader, rsvp) {
         Some(person) => !event.attendees().contains(&person.id),
         None => !guests_in(event.guests()).any(|guest| fold(guest) == fold(&guest_name(rsvp))),
     });
     seated
 }
 
-fn log(bot: &Bot, plan: &mut Plan, event: &Event, came: &Came) -> Result<String> {
-    let total = count(came.add_to(bot, plan, event)?, "attendee");
+fn log(plan: &mut Plan, event: &Event, came: &Came) -> Result<String> {
+    let total = count(came.add_to(plan, event)?, "attendee");
     plan.follow_ups.enqueue(&PostSummary::of(event));
-    Ok(format!("✅ Logged. {} now has {total}.", view::title(bot, event)))
+    Ok(format!("✅ Logged. {} now has {total}.", view::title(plan, event)))
 }
 
-fn accepted_choices(bot: &Bot, event: &Event) -> Vec<Choice> {
+fn accepted_choices(reader: &Reader, event: &Event) -> Vec<Choice> {
     let choice = |person: Arc<Person>| Choice {
         value: person.to_ref().to_string(),
         label: people::menu_label(&person),
         picked: false,
     };
-    let rsvps = not_yet_logged(bot, event);
-    rsvps.iter().filter_map(|rsvp| rsvps::find::person_of(bot, rsvp)).map(choice).collect()
+    let rsvps = not_yet_logged(reader, event);
+    rsvps.iter().filter_map(|rsvp| rsvps::find::person_of(reader, rsvp)).map(choice).collect()
 }
 
 /// The members who came without an RSVP, and the guests' names.
@@ -215,21 +213,21 @@ async fn pick_others(call: &Call) -> Result<(Vec<RowRef<Person>>, String)> {
             _ => {}
         }
         // Discord clears the picker after each use, so each pick adds to the earlier ones.
-        (others, status) = call.read(|| add_picked(call, &others, &answer.values)).await?;
+        (others, status) = call.read(|reader| add_picked(reader, &others, &answer.values)).await?;
     }
 }
 
 /// Returns everyone who is chosen now, and the lines that say so.
 fn add_picked(
-    bot: &Bot,
+    reader: &Reader,
     earlier: &[RowRef<Person>],
     users: &[String],
 ) -> Result<(Vec<RowRef<Person>>, String)> {
     let mut chosen: Vec<Arc<Person>> =
-        earlier.iter().filter_map(|it| bot.records.by_ref(it)).collect();
+        earlier.iter().filter_map(|it| reader.records.by_ref(it)).collect();
     let mut unknown = String::new();
     for user in users.iter().filter_map(|user| user.parse().ok()) {
-        match bot.records.person_with_account(user)? {
+        match reader.records.person_with_account(user)? {
             Some(person) if chosen.contains(&person) => {}
             Some(person) => chosen.push(person),
             None => {
@@ -239,7 +237,7 @@ fn add_picked(
             }
         }
     }
-    let names = list_or(chosen.iter().map(|person| people::mention(bot, person)), "nobody");
+    let names = list_or(chosen.iter().map(|person| people::mention(reader, person)), "nobody");
     Ok((
         chosen.iter().map(|person| person.to_ref()).collect(),
         format!("\nChosen: {names}{unknown}"),
@@ -281,29 +279,29 @@ impl BackgroundJob for PostSummary {
     }
 
     async fn run(self, bot: &Bot) -> Result<Outcome> {
-        write(bot, |plan| {
-            let Some(event) = bot.records.by_ref(&self.event) else { return Ok(Outcome::DONE) };
+        bot.write(|plan| {
+            let Some(event) = plan.records.by_ref(&self.event) else { return Ok(Outcome::DONE) };
             plan.lock(&*event);
             let attendance =
                 digest(&(Vec::from_iter(event.attendees().iter().map(|id| id.0)), event.guests()));
-            if bot.journal.get(SUMMARIZED, &self.event)?.as_ref() == Some(&attendance) {
+            if plan.marks.get(SUMMARIZED, &self.event)?.as_ref() == Some(&attendance) {
                 return Ok(Outcome::DONE);
             }
             plan.follow_ups.set(SUMMARIZED, &self.event, &attendance);
-            if let Some(post) = thread::line(bot, &event, summary(bot, &event)) {
+            if let Some(post) = thread::line(plan, &event, summary(plan, &event)) {
                 plan.follow_ups.enqueue(&post.keyed(self.id()));
             }
             let line = "📝 The attendance has been logged.";
-            questions::settle(bot, &mut plan.follow_ups, &event, nudge_name(&event), line);
+            questions::settle(&plan.reader, &mut plan.follow_ups, &event, nudge_name(&event), line);
             Ok(Outcome::DONE)
         })
         .await
     }
 }
 
-fn summary(bot: &Bot, event: &Event) -> String {
+fn summary(reader: &Reader, event: &Event) -> String {
     let line = |heading: &str, ids: &[PersonId]| {
-        let mentions = list_or(ids.iter().map(|id| people::mention_by_id(bot, *id)), "none");
+        let mentions = list_or(ids.iter().map(|id| people::mention_by_id(reader, *id)), "none");
         format!("\n**{heading} ({}):** {mentions}", ids.len())
     };
     let mut text = String::from("**Attendance logged**");

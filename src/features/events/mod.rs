@@ -19,6 +19,7 @@ mod new_thread;
 mod options;
 mod pinned;
 mod post_lines;
+mod provisional;
 mod publish;
 mod questions;
 mod reminders;
@@ -89,7 +90,8 @@ pub(super) fn register(registry: &mut Registry) {
         .mark(sync::DELETION_REPORTED)
         .mark(sync::SYNCED)
         .mark(sync::WRONG_LINK_REPORTED)
-        .mark(thread::NAMES_TRIED)
+        .mark(provisional::NAMES_TRIED)
+        .job::<provisional::RemoveStrayThreads>()
         .mark(watch::SEEN);
     rsvps::register(registry);
 }

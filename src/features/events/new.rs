@@ -1,7 +1,9 @@
 //! `/event new`.
 
 use super::draft::{Draft, yes_or_no};
+use super::new_thread::NewThread;
 use super::options::{suggest_kinds, suggest_locations, suggest_prereqs, suggest_regions};
+use super::provisional::Maker;
 use super::thread::AddToThread;
 use super::timing::{Timing, Typed};
 use super::{new_thread, sync, view};
@@ -47,7 +49,7 @@ pub async fn new(
     duration: Option<String>,
 ) -> Result<()> {
     let call = Call::begin(context).await?;
-    call.config.discord.channels.instruction.require()?;
+    call.settings.discord.channels.instruction.require()?;
     let draft = Draft {
         key: Uuid::new_v4().to_string(),
         date,
@@ -66,15 +68,15 @@ pub async fn new(
 
 /// Duplicates are looked for again after each answer, since the draft or Grist may have changed.
 async fn confirm_and_create(call: &Call, mut draft: Draft) -> Result<()> {
-    let look = || {
-        call.records.require(&[event::KEY, event::STARTS, event::THREAD])?;
+    let look = |reader: &Reader| {
+        reader.records.require(&[event::KEY, event::STARTS, event::THREAD])?;
         if !draft.capacity.is_empty() {
-            call.records.require(&[event::CAPACITY])?;
+            reader.records.require(&[event::CAPACITY])?;
         }
-        let event = draft.event(call)?;
+        let event = draft.event(reader)?;
         // Looked for now, so that all is read in one round trip.
-        duplicate_of(call, &event, &[]);
-        Ok((event, draft.timing(call)?))
+        duplicate_of(reader, &event, &[]);
+        Ok((event, draft.timing(reader)?))
     };
     let (mut event, mut typed) = call.read(look).await?;
     let mut known_different = Vec::new();
@@ -82,11 +84,11 @@ async fn confirm_and_create(call: &Call, mut draft: Draft) -> Result<()> {
     let mut is_confirmed = false;
     loop {
         let lock = call.locks.named(format!("new event in {}", event.region())).await;
-        let look = || {
-            let duplicate = duplicate_of(call, &event, &known_different);
+        let look = |reader: &Reader| {
+            let duplicate = duplicate_of(reader, &event, &known_different);
             let duplicate =
-                duplicate.map(|existing| (use_existing_question(call, &existing), existing));
-            Ok((duplicate, confirmation(call, &event, &typed, problem.as_ref())))
+                duplicate.map(|existing| (use_existing_question(reader, &existing), existing));
+            Ok((duplicate, confirmation(reader, &event, &typed, problem.as_ref())))
         };
         let (duplicate, question) = call.read(look).await?;
         if duplicate.is_none() && is_confirmed {
@@ -109,8 +111,8 @@ async fn confirm_and_create(call: &Call, mut draft: Draft) -> Result<()> {
             "cancel" => return call.dialog.cancel().await,
             _ => {
                 draft.correct(&answer, &event);
-                let corrected = || Ok((draft.event(call)?, draft.timing(call)?));
-                match call.read(|| Ok::<Result<_>, _>(corrected())).await? {
+                let corrected = |reader: &Reader| Ok((draft.event(reader)?, draft.timing(reader)?));
+                match call.read(|reader| Ok::<Result<_>, _>(corrected(reader))).await? {
                     Ok(corrected) => (event, typed) = corrected,
                     Err(mistake) => problem = Some(mistake),
                 }
@@ -120,10 +122,14 @@ async fn confirm_and_create(call: &Call, mut draft: Draft) -> Result<()> {
 }
 
 /// An event in the same region within two days, or an undated one of the same type.
-fn duplicate_of(bot: &Bot, new: &Event, known_different: &[RowRef<Event>]) -> Option<Arc<Event>> {
+fn duplicate_of(
+    reader: &Reader,
+    new: &Event,
+    known_different: &[RowRef<Event>],
+) -> Option<Arc<Event>> {
     let is_close = |old: &Event| match (old.starts(), new.starts()) {
         (Some(old), Some(new)) => {
-            (bot.day_of(old) - bot.day_of(new)).num_days().abs() <= DUPLICATE_WITHIN_DAYS
+            (reader.day_of(old) - reader.day_of(new)).num_days().abs() <= DUPLICATE_WITHIN_DAYS
         }
         (None, None) => old.kinds() == new.kinds(),
         _ => false,
@@ -134,29 +140,29 @@ fn duplicate_of(bot: &Bot, new: &Event, known_different: &[RowRef<Event>]) -> Op
             && is_close(old)
             && !known_different.contains(&old.to_ref())
     };
-    bot.records.select(is_duplicate).into_iter().next()
+    reader.records.select(is_duplicate).into_iter().next()
 }
 
-fn use_existing_question(bot: &Bot, existing: &Event) -> Message {
+fn use_existing_question(chapter: &Chapter, existing: &Event) -> Message {
     let choice = if existing.thread().is_some() { "Use existing" } else { "Link thread" };
-    Message::embed("This may already exist", view::links(bot, existing))
+    Message::embed("This may already exist", view::links(chapter, existing))
         .button("existing", choice, Style::Primary)
         .button("new", "Create new event", Style::Plain)
         .button("cancel", "Cancel", Style::Plain)
 }
 
 /// With a `problem`, the values are those from before the correction, and cannot be confirmed.
-fn confirmation(bot: &Bot, event: &Event, typed: &Typed, problem: Option<&Error>) -> Message {
-    let past = if event.has_begun(bot.now()) { " ⚠️ This is in the past." } else { "" };
+fn confirmation(reader: &Reader, event: &Event, typed: &Typed, problem: Option<&Error>) -> Message {
+    let past = if event.has_begun(reader.now()) { " ⚠️ This is in the past." } else { "" };
     let prereqs = list_or(event.prereqs().iter().map(|kind| escape(kind)), "none");
     let seats = event.seats().map_or("no limit".into(), |seats| seats.to_string());
     let notes = if event.notes().is_empty() { "none".into() } else { escape(event.notes()) };
     let lines = [
-        format!("**Date:** {}{past}{}", typed.timing.show(bot), typed.notes),
+        format!("**Date:** {}{past}{}", typed.timing.show(reader), typed.notes),
         format!("**Region:** {}", escape(event.region())),
         format!("**Type:** {}", escape(&view::kind(event))),
-        format!("**Template:** {}", escape(bot.templates.for_event(event.kinds()).file)),
-        format!("**Location:** {}", view::place(bot, event)),
+        format!("**Template:** {}", escape(reader.templates.for_event(event.kinds()).file)),
+        format!("**Location:** {}", view::place(reader, event)),
         format!("**Prerequisites:** {prereqs}"),
         format!("**Counts for ToG:** {}", yes_or_no(event.counts_for_tog())),
         format!("**Seats:** {seats}"),
@@ -173,21 +179,23 @@ fn confirmation(bot: &Bot, event: &Event, typed: &Typed, problem: Option<&Error>
         .button("cancel", "Cancel", Style::Plain)
 }
 
-/// The thread comes first, so that the row is written once and whole. If that write fails, a
-/// second try finds the thread and its pinned post, and uses them.
+/// The thread comes first, so that the row is written once and whole.
 async fn create(call: &Call, draft: &Draft, event: &Event, timing: Timing) -> Result<()> {
     // A row that the document cannot hold is refused before it has a thread.
-    call.records.prepare(&Change::adding::<Event>(draft.fields(event, timing)))?;
-    let (thread, fields) = open_thread(call, event, draft.fields(event, timing)).await?;
+    let change = Change::adding::<Event>(draft.fields(event, timing));
+    call.cached(|reader| reader.records.check_writable(&change)).strictly()?;
+    let new_thread = open_thread(call, event).await?;
+    let thread = new_thread.id;
     call.write(|plan| {
-        plan.change.add::<Event>(fields.clone());
+        plan.change.add::<Event>(new_thread.linked(plan, draft.fields(event, timing)));
         sync::enqueue(&mut plan.follow_ups, event);
-        plan.follow_ups.enqueue(&AddToThread { thread, user: call.caller_id() });
+        plan.follow_ups.enqueue(&AddToThread { thread, user: call.caller().id() });
         Ok(())
     })
     .await?;
 
-    let saved = call.records.read_back(|| Ok(call.records.by_ref(&event.to_ref()))).await?;
+    new_thread.keep();
+    let saved = call.read_back(|reader| Ok(reader.records.by_ref(&event.to_ref()))).await?;
     let row = saved.map_or(String::new(), |saved| format!(" (Grist row {})", saved.id));
     let title = view::title(call, event);
     let next = "When it is ready for members, run `/event post` there.";
@@ -196,10 +204,10 @@ async fn create(call: &Call, draft: &Draft, event: &Event, timing: Timing) -> Re
 
 async fn link_existing(call: &Call, existing: &Event) -> Result<()> {
     let _lock = call.locks.named(new_thread::lock_name(existing)).await;
-    let look = || {
-        let event = call.records.again(existing)?;
-        call.records.prepare(&Change::updating(event.id, event::THREAD.to("")))?;
-        Ok((view::links(call, &event), event))
+    let look = |reader: &Reader| {
+        let event = reader.records.again(existing)?;
+        reader.records.check_writable(&Change::updating(event.id, event::THREAD.to("")))?;
+        Ok((view::links(reader, &event), event))
     };
     let (links, event) = call.read(look).await?;
     if let Some(thread) = event.thread()
@@ -208,25 +216,34 @@ async fn link_existing(call: &Call, existing: &Event) -> Result<()> {
         return call.say(format!("✅ Nothing needed changing.\n{links}")).await;
     }
 
-    let (thread, fields) = open_thread(call, &event, Fields::default()).await?;
+    let new_thread = open_thread(call, &event).await?;
+    let thread = new_thread.id;
+    let linked = event.thread();
     let decide = |plan: &mut Plan| {
-        let event = call.records.again(&*event)?;
-        plan.change.update(event.id, fields.clone());
+        let event = plan.records.again(&*event)?;
+        if event.thread() != linked {
+            refuse!(
+                "Someone has just given this event a thread, so I changed nothing. See `/event info`."
+            );
+        }
+        plan.change.update(event.id, new_thread.linked(plan, Fields::default()));
         sync::enqueue(&mut plan.follow_ups, &event);
-        plan.follow_ups.enqueue(&AddToThread { thread, user: call.caller_id() });
-        let title = view::title(call, &event);
+        plan.follow_ups.enqueue(&AddToThread { thread, user: call.caller().id() });
+        let title = view::title(plan, &event);
         let mut reply = format!("✅ {title} now has an organizer thread: <#{thread}>");
         if event.post().is_none() {
             reply += "\nRun `/event post` there to make the public post.";
         }
         Ok(reply)
     };
-    call.say(call.write(decide).await?).await
+    let reply = call.write(decide).await?;
+    new_thread.keep();
+    call.say(reply).await
 }
 
 /// It adopts the caller's thread, if that is a free one of the instruction channel.
-async fn open_thread(call: &Call, event: &Event, fields: Fields) -> Result<(ChannelId, Fields)> {
-    let caller = &call.dialog.caller;
-    let is_in_a_thread = caller.parent == call.config.discord.channels.instruction.value;
-    new_thread::open(call, event, is_in_a_thread.then_some(caller.channel), fields).await
+async fn open_thread(call: &Call, event: &Event) -> Result<NewThread> {
+    let caller = call.caller();
+    let is_in_a_thread = caller.parent == call.settings.discord.channels.instruction.value;
+    NewThread::open(call, Maker::Command, event, is_in_a_thread.then_some(caller.channel)).await
 }

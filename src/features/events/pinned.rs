@@ -27,7 +27,7 @@ pub async fn refresh(
     in_grist: Option<MessageId>,
     message: &Message,
 ) -> Result<Option<MessageId>> {
-    let known = bot.journal.get(PINNED_POST, &thread)?.or(in_grist);
+    let known = bot.marks.get(PINNED_POST, &thread)?.or(in_grist);
     if let Some(id) = known
         && bot.discord.edit(thread, id, message).await?
     {
@@ -90,8 +90,9 @@ impl BackgroundJob for PinWhenPermitted {
             Ok(()) => Ok(Outcome::DONE),
             Err(error) if error.is_transient() => Err(error.into()),
             Err(error) => {
-                let is_current =
-                    bot.records.cached_leniently(|| find::is_thread_current(bot, &self.thread))?;
+                let is_current = bot
+                    .cached(|reader| find::is_thread_current(reader, &self.thread))
+                    .leniently()?;
                 let is_wanted = is_current && !error.is_gone();
                 Ok(if is_wanted {
                     Outcome::Later(bot.now() + TRY_PINNING_EVERY)
@@ -103,9 +104,9 @@ impl BackgroundJob for PinWhenPermitted {
     }
 }
 
-pub fn message(bot: &Bot, event: &Event) -> Result<Message> {
-    let head = head(bot, event);
-    let listing = Listing::of(bot, event)?;
+pub fn message(reader: &Reader, event: &Event) -> Result<Message> {
+    let head = head(reader, event);
+    let listing = Listing::of(reader, event)?;
     let fixed_text = format!("{}{}{AND_MORE}{}", head.title, head.text, listing.legend);
     let room = Message::ALL_EMBEDS_WIDTH - MARGIN - width(&fixed_text);
     let everything = format!("{}{}", listing.undecided_and_accepted, listing.footnotes(120));
@@ -122,16 +123,16 @@ pub fn message(bot: &Bot, event: &Event) -> Result<Message> {
     Ok(Message { embeds, ..Message::default() })
 }
 
-fn head(bot: &Bot, event: &Event) -> Embed {
+fn head(reader: &Reader, event: &Event) -> Embed {
     let post = match event.post() {
-        Some(post) => bot.discord.link(post),
+        Some(post) => reader.link(post),
         None => "not posted yet; run `/event post` here".into(),
     };
     let mut lines = vec![
-        format!("**When:** {}", view::when(bot, event)),
+        format!("**When:** {}", view::when(reader, event)),
         format!("**Event post:** {post}"),
-        seats(bot, event),
+        seats(reader, event),
     ];
-    lines.extend(role_lines(bot, event));
-    Embed { title: view::thread_name(bot, event), text: lines.join("\n") }
+    lines.extend(role_lines(reader, event));
+    Embed { title: view::thread_name(reader, event), text: lines.join("\n") }
 }

@@ -1,4 +1,4 @@
-//! The lines of a forum post that the bot keeps current. Each begins with its bold heading, and
+//! The lines of a forum post that the reader keeps current. Each begins with its bold heading, and
 //! is replaced only when its own value changes, so all that an organizer edited stays.
 
 use serde_tuple::Serialize_tuple;
@@ -22,48 +22,48 @@ pub struct Line {
     pub text: String,
 }
 
-pub fn all(bot: &Bot, event: &Event) -> Vec<Line> {
+pub fn all(reader: &Reader, event: &Event) -> Vec<Line> {
     let when = match event.starts().map(|starts| starts.timestamp()) {
         _ if event.cancelled() => "❌ Cancelled".into(),
         // Discord shows these in each reader's own time zone.
-        Some(starts) => format!("<t:{starts}:F>{} (<t:{starts}:R>)", until(bot, event)),
+        Some(starts) => format!("<t:{starts}:F>{} (<t:{starts}:R>)", until(event)),
         None => "TBD".into(),
     };
     let prereqs = list_or(event.prereqs().iter().map(|kind| excerpt(kind, 30)), "none");
-    let accepted = rsvps::find::with_status(bot, event, RsvpStatus::Accepted);
+    let accepted = rsvps::find::with_status(reader, event, RsvpStatus::Accepted);
     let names = |rsvps: Vec<Arc<Rsvp>>| {
-        let names = rsvps.iter().map(|rsvp| rsvps::view::public_name(bot, rsvp));
+        let names = rsvps.iter().map(|rsvp| rsvps::view::public_name(reader, rsvp));
         names_that_fit(names.collect(), RSVP_WIDTH, "nobody yet")
     };
     let line = |placeholder, text| Line { placeholder, text };
     let mut lines = vec![
         line("when", format!("**When:** {when}")),
-        line("where", format!("**Where:** {}", view::place(bot, event))),
+        line("where", format!("**Where:** {}", view::place(reader, event))),
         line("prereqs", format!("**Prerequisites:** {prereqs}")),
-        line("seats", seats(bot, event)),
+        line("seats", seats(reader, event)),
         line("rsvps", format!("**Accepted:** {}", names(accepted))),
-        line("rsvps", format!("**Waitlist:** {}", names(rsvps::offers::waitlist(bot, event)))),
+        line("rsvps", format!("**Waitlist:** {}", names(rsvps::offers::waitlist(reader, event)))),
     ];
-    lines.extend(role_lines(bot, event).map(|text| line("roles", text)));
+    lines.extend(role_lines(reader, event).map(|text| line("roles", text)));
     lines
 }
 
-fn until(bot: &Bot, event: &Event) -> String {
-    let timing = Timing::of(bot, event);
+fn until(event: &Event) -> String {
+    let timing = Timing::of(event);
     let style = if timing.length < Some(TimeDelta::hours(15)) { 't' } else { 'F' };
     timing.ends().map_or(String::new(), |ends| format!(" to <t:{}:{style}>", ends.timestamp()))
 }
 
-pub fn seats(bot: &Bot, event: &Event) -> String {
-    let taken = rsvps::find::with_status(bot, event, RsvpStatus::Accepted).len();
-    let waiting = rsvps::find::with_status(bot, event, RsvpStatus::Waitlisted).len();
+pub fn seats(reader: &Reader, event: &Event) -> String {
+    let taken = rsvps::find::with_status(reader, event, RsvpStatus::Accepted).len();
+    let waiting = rsvps::find::with_status(reader, event, RsvpStatus::Waitlisted).len();
     let of = event.seats().map_or(String::new(), |seats| format!(" of {seats}"));
     format!("**Seats:** {taken}{of} taken, {waiting} waiting")
 }
 
-pub fn role_lines(bot: &Bot, event: &Event) -> [String; 4] {
+pub fn role_lines(reader: &Reader, event: &Event) -> [String; 4] {
     Role::ALL.map(|role| {
-        let names = role.holders(event).iter().map(|id| people::name_by_id(bot, *id));
+        let names = role.holders(event).iter().map(|id| people::name_by_id(reader, *id));
         let names = names_that_fit(names.collect(), ROLE_WIDTH, "open");
         format!("**{}:** {names}", role.heading(event))
     })

@@ -6,7 +6,7 @@ use crate::features::prelude::*;
 
 /// By event, and by the digest of the name.
 pub const OPEN: Mark<(RowRef<Event>, String), Question> =
-    Mark::new("question:", Lifetime::While(|bot, (event, _)| find::is_current(bot, event)));
+    Mark::new("question:", Lifetime::While(|reader, (event, _)| find::is_current(reader, event)));
 
 #[derive(Serialize, Deserialize)]
 pub struct Question {
@@ -14,8 +14,8 @@ pub struct Question {
     message: Message,
 }
 
-pub fn ask(bot: &Bot, batch: &mut Batch, event: &Event, name: String, message: Message) {
-    if let Some(post) = thread::line(bot, event, message.clone()) {
+pub fn ask(chapter: &Chapter, batch: &mut Batch, event: &Event, name: String, message: Message) {
+    if let Some(post) = thread::line(chapter, event, message.clone()) {
         batch.enqueue(&post.named(name.clone()));
         batch.set(OPEN, &(event.to_ref(), digest(&name)), &Question { name, message });
     }
@@ -23,25 +23,25 @@ pub fn ask(bot: &Bot, batch: &mut Batch, event: &Event, name: String, message: M
 
 /// Puts `answer` in place of the line of this name, if there is one.
 pub fn settle(
-    bot: &Bot,
+    chapter: &Chapter,
     batch: &mut Batch,
     event: &Event,
     name: String,
     answer: impl Into<Message>,
 ) {
     batch.remove(OPEN, &(event.to_ref(), digest(&name)));
-    if let Some(post) = thread::line(bot, event, answer) {
+    if let Some(post) = thread::line(chapter, event, answer) {
         batch.enqueue(&post.into_revision(name));
     }
 }
 
-fn open_about(bot: &Bot, event: &RowRef<Event>) -> Result<Vec<Question>> {
-    let all = bot.journal.entries(OPEN)?.into_iter();
+fn open_about(chapter: &Chapter, event: &RowRef<Event>) -> Result<Vec<Question>> {
+    let all = chapter.marks.entries(OPEN)?.into_iter();
     Ok(all.filter(|((about, _), _)| about == event).map(|(_, question)| question).collect())
 }
 
-pub fn restore_deleted(bot: &Bot, batch: &mut Batch, event: &RowRef<Event>) -> Result<()> {
-    if !open_about(bot, event)?.is_empty() {
+pub fn restore_deleted(chapter: &Chapter, batch: &mut Batch, event: &RowRef<Event>) -> Result<()> {
+    if !open_about(chapter, event)?.is_empty() {
         batch.enqueue(&AskAgain(event.clone()));
     }
     Ok(())
@@ -77,18 +77,19 @@ impl BackgroundJob for AskAgain {
         if deleted.is_empty() {
             return Ok(Outcome::DONE);
         }
-        let look = || Ok(bot.records.by_ref(&self.0).and_then(|event| event.thread()));
-        let Some(thread) = bot.records.read(look).await? else { return Ok(Outcome::DONE) };
+        let look =
+            |reader: &Reader| Ok(reader.records.by_ref(&self.0).and_then(|event| event.thread()));
+        let Some(thread) = bot.read(look).await? else { return Ok(Outcome::DONE) };
         if bot.discord.channel(thread.into()).await?.is_none() {
             // This runs again once there is a new one.
             return Ok(Outcome::DONE);
         }
-        write(bot, |plan| {
-            let Some(event) = bot.records.by_ref(&self.0) else { return Ok(Outcome::DONE) };
+        bot.write(|plan| {
+            let Some(event) = plan.records.by_ref(&self.0) else { return Ok(Outcome::DONE) };
             plan.lock(&*event);
             for (Question { name, message }, deleted_id) in &deleted {
-                if bot.journal.contains(OPEN, &(self.0.clone(), digest(name)))?
-                    && let Some(post) = thread::line(bot, &event, message.clone())
+                if plan.marks.contains(OPEN, &(self.0.clone(), digest(name)))?
+                    && let Some(post) = thread::line(plan, &event, message.clone())
                 {
                     let key = format!("{deleted_id} again in {thread}");
                     plan.follow_ups.enqueue(&post.named(name.clone()).keyed(key));

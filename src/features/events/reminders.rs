@@ -7,13 +7,13 @@ use super::timing::Timing;
 use super::{find, log_attendance, rsvps, standing, thread, view};
 use crate::domain::rsvp::{Gear, RsvpStatus};
 use crate::features::prelude::*;
-use crate::notify::notify;
+use crate::notify::Notice;
 
 const NUDGE_AFTER: TimeDelta = TimeDelta::hours(24);
 
 /// By event and day: a new day is reminded of anew, but a new time on the same day is not.
 pub const REMINDED: Mark<(RowRef<Event>, NaiveDate), Reminded> =
-    Mark::new("reminded:", Lifetime::While(|bot, (event, _)| find::is_current(bot, event)));
+    Mark::new("reminded:", Lifetime::While(|reader, (event, _)| find::is_current(reader, event)));
 
 /// `false` if the nudge was skipped, because the event turned up late.
 pub const NUDGED: Mark<RowRef<Event>, bool> = Mark::new("nudged:", Lifetime::While(find::exists));
@@ -41,7 +41,7 @@ impl BackgroundJob for Remind {
 
     async fn run(self, bot: &Bot) -> Result<Outcome> {
         loop {
-            if let Some(outcome) = write(bot, |plan| self.take_step(bot, plan)).await? {
+            if let Some(outcome) = bot.write(|plan| self.take_step(plan)).await? {
                 return Ok(outcome);
             }
         }
@@ -50,13 +50,13 @@ impl BackgroundJob for Remind {
 
 impl Remind {
     /// `None` if it has planned something, after which more may be due.
-    fn take_step(&self, bot: &Bot, plan: &mut Plan) -> Result<Option<Outcome>> {
-        let Some(event) = bot.records.by_ref(&self.0) else { return Ok(Some(Outcome::DONE)) };
-        match next_step(bot, &event)? {
+    fn take_step(&self, plan: &mut Plan) -> Result<Option<Outcome>> {
+        let Some(event) = plan.records.by_ref(&self.0) else { return Ok(Some(Outcome::DONE)) };
+        match next_step(plan, &event)? {
             Step::Finished => return Ok(Some(Outcome::DONE)),
             Step::Wait(until) => return Ok(Some(Outcome::Later(until))),
-            Step::Remind(earlier) => remind(bot, &event, earlier, &mut plan.follow_ups),
-            Step::Nudge => nudge(bot, &event, &mut plan.follow_ups),
+            Step::Remind(earlier) => remind(&plan.reader, &event, earlier, &mut plan.follow_ups),
+            Step::Nudge => nudge(&plan.reader, &event, &mut plan.follow_ups),
         }
         Ok(None)
     }
@@ -71,10 +71,13 @@ pub struct Reminded {
 
 impl Reminded {
     /// It grows if someone is accepted late.
-    fn everyone(bot: &Bot, event: &Event) -> Self {
+    fn everyone(reader: &Reader, event: &Event) -> Self {
         Self {
-            people: find::people_coming(bot, event).iter().map(|person| person.to_ref()).collect(),
-            gear: gear_total(bot, event),
+            people: find::people_coming(reader, event)
+                .iter()
+                .map(|person| person.to_ref())
+                .collect(),
+            gear: gear_total(reader, event),
         }
     }
 
@@ -83,8 +86,8 @@ impl Reminded {
     }
 }
 
-fn event_and_day(bot: &Bot, event: &Event) -> (RowRef<Event>, NaiveDate) {
-    (event.to_ref(), bot.day_of(event.starts().unwrap_or_default()))
+fn event_and_day(chapter: &Chapter, event: &Event) -> (RowRef<Event>, NaiveDate) {
+    (event.to_ref(), chapter.day_of(event.starts().unwrap_or_default()))
 }
 
 enum Step {
@@ -95,23 +98,26 @@ enum Step {
     Finished,
 }
 
-fn next_step(bot: &Bot, event: &Event) -> Result<Step> {
+fn next_step(reader: &Reader, event: &Event) -> Result<Step> {
     let Some(starts) = event.starts().filter(|_| !event.cancelled()) else {
         return Ok(Step::Finished);
     };
-    let now = bot.now();
-    if let Some(lead) = bot.config.reminder_lead.filter(|_| now < starts) {
+    let now = reader.now();
+    if let Some(lead) = reader.settings.reminder_lead.filter(|_| now < starts) {
         if now < starts - lead {
             return Ok(Step::Wait(starts - lead));
         }
-        let earlier = bot.journal.get(REMINDED, &event_and_day(bot, event))?;
-        if earlier.as_ref().is_none_or(|earlier| !earlier.covers(&Reminded::everyone(bot, event))) {
+        let earlier = reader.marks.get(REMINDED, &event_and_day(reader, event))?;
+        if earlier
+            .as_ref()
+            .is_none_or(|earlier| !earlier.covers(&Reminded::everyone(reader, event)))
+        {
             return Ok(Step::Remind(earlier));
         }
     }
-    let nudge_at = (starts + NUDGE_AFTER)
-        .max(Timing::of(bot, event).ends().unwrap_or(starts) + NUDGE_AFTER / 2);
-    Ok(if bot.journal.contains(NUDGED, &event.to_ref())? {
+    let nudge_at =
+        (starts + NUDGE_AFTER).max(Timing::of(event).ends().unwrap_or(starts) + NUDGE_AFTER / 2);
+    Ok(if reader.marks.contains(NUDGED, &event.to_ref())? {
         Step::Finished
     } else if now < nudge_at {
         Step::Wait(nudge_at)
@@ -121,10 +127,10 @@ fn next_step(bot: &Bot, event: &Event) -> Result<Step> {
 }
 
 /// For an event that turns up late, whose messages have been sent already or are of no use.
-pub fn skip_what_is_due(bot: &Bot, event: &Event, batch: &mut Batch) -> Result<()> {
-    match next_step(bot, event)? {
+pub fn skip_what_is_due(reader: &Reader, event: &Event, batch: &mut Batch) -> Result<()> {
+    match next_step(reader, event)? {
         Step::Remind(_) => {
-            batch.set(REMINDED, &event_and_day(bot, event), &Reminded::everyone(bot, event))
+            batch.set(REMINDED, &event_and_day(reader, event), &Reminded::everyone(reader, event))
         }
         Step::Nudge => batch.set(NUDGED, &event.to_ref(), &false),
         Step::Wait(_) | Step::Finished => {}
@@ -132,43 +138,46 @@ pub fn skip_what_is_due(bot: &Bot, event: &Event, batch: &mut Batch) -> Result<(
     Ok(())
 }
 
-fn remind(bot: &Bot, event: &Event, earlier: Option<Reminded>, batch: &mut Batch) {
-    let gear = gear_total(bot, event);
+fn remind(reader: &Reader, event: &Event, earlier: Option<Reminded>, batch: &mut Batch) {
+    let gear = gear_total(reader, event);
     match &earlier {
-        None => thread::post_line(bot, batch, event, summary(bot, event)),
+        None => thread::post_line(reader, batch, event, summary(reader, event)),
         Some(earlier) if earlier.gear != gear => {
-            thread::post_line(bot, batch, event, format!("🎒 The gear to bring is now: {gear}"))
+            thread::post_line(reader, batch, event, format!("🎒 The gear to bring is now: {gear}"))
         }
         Some(_) => {}
     }
     let mut reminded = Reminded { gear, ..earlier.unwrap_or_default() };
-    let subject = format!("Reminder: {}", view::thread_name(bot, event));
-    for person in find::people_coming(bot, event) {
+    let subject = format!("Reminder: {}", view::thread_name(reader, event));
+    for person in find::people_coming(reader, event) {
         if reminded.people.insert(person.to_ref()) {
-            let notice = notify(&person, reminder(bot, event, &person), &subject);
+            let notice = Notice::to_person(&person, reminder(reader, event, &person), &subject);
             batch.enqueue(&notice.only_if_vetted().expiring(event.starts().unwrap_or_default()));
         }
     }
-    batch.set(REMINDED, &event_and_day(bot, event), &reminded);
+    batch.set(REMINDED, &event_and_day(reader, event), &reminded);
 }
 
-fn nudge(bot: &Bot, event: &Event, batch: &mut Batch) {
+fn nudge(reader: &Reader, event: &Event, batch: &mut Batch) {
     if event.attendees().is_empty() && event.guests().is_empty() {
-        log_attendance::nudge(bot, batch, event);
+        log_attendance::nudge(reader, batch, event);
     }
     batch.set(NUDGED, &event.to_ref(), &true);
 }
 
-fn reminder(bot: &Bot, event: &Event, person: &Person) -> Message {
-    let text =
-        format!("⏰ Reminder: {}{}", view::title(bot, event), view::when_and_where(bot, event));
+fn reminder(reader: &Reader, event: &Event, person: &Person) -> Message {
+    let text = format!(
+        "⏰ Reminder: {}{}",
+        view::title(reader, event),
+        view::when_and_where(reader, event)
+    );
     let mut message = Message::from(text);
     let roles = Role::held_by(event, person);
     if !roles.is_empty() {
         message.content += &format!("\nYou are on the staff: {}.", Role::titles(&roles, event));
         message = message.with(step_down::button(event));
     }
-    let rsvp = rsvps::find::of_person(bot, event, person.id);
+    let rsvp = rsvps::find::of_person(reader, event, person.id);
     if let Some(rsvp) = rsvp.filter(|rsvp| *rsvp.status() == RsvpStatus::Accepted) {
         let gear = list_or(rsvp.gear().iter().map(|gear| excerpt(gear, 30)), "nothing");
         message.content += &format!("\nYou are borrowing: {gear}");
@@ -178,8 +187,8 @@ fn reminder(bot: &Bot, event: &Event, person: &Person) -> Message {
     message
 }
 
-fn gear_total(bot: &Bot, event: &Event) -> String {
-    let accepted = rsvps::find::with_status(bot, event, RsvpStatus::Accepted);
+fn gear_total(reader: &Reader, event: &Event) -> String {
+    let accepted = rsvps::find::with_status(reader, event, RsvpStatus::Accepted);
     let mut totals = BTreeMap::<&str, usize>::new();
     for item in accepted.iter().flat_map(|rsvp| rsvp.gear()) {
         *totals.entry(item).or_default() += 1;
@@ -190,14 +199,14 @@ fn gear_total(bot: &Bot, event: &Event) -> String {
     list_or(totals, "none")
 }
 
-fn summary(bot: &Bot, event: &Event) -> String {
+fn summary(reader: &Reader, event: &Event) -> String {
     let unfilled = Role::ALL.into_iter().filter(|role| role.holders(event).is_empty());
     format!(
         "⏰ **Starting {}**, with {} accepted.\nGear to bring: {}\nUnfilled roles: {}{}",
-        view::when(bot, event),
-        rsvps::find::with_status(bot, event, RsvpStatus::Accepted).len(),
-        gear_total(bot, event),
+        view::when(reader, event),
+        rsvps::find::with_status(reader, event, RsvpStatus::Accepted).len(),
+        gear_total(reader, event),
         list_or(unfilled.map(|role| role.heading(event).into()), "none"),
-        standing::left_out(&find::people_with_a_place(bot, event))
+        standing::left_out(&find::people_with_a_place(reader, event))
     )
 }

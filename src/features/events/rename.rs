@@ -22,9 +22,9 @@ pub struct LastTwoRenames {
 }
 
 /// A name that an organizer chose stays until the event's date, type or region changes.
-pub fn if_changed(bot: &Bot, event: &Event, batch: &mut Batch) -> Result<()> {
-    let name = view::thread_name(bot, event);
-    match bot.journal.get(LAST_NAME, &event.to_ref())? {
+pub fn if_changed(chapter: &Chapter, event: &Event, batch: &mut Batch) -> Result<()> {
+    let name = view::thread_name(chapter, event);
+    match chapter.marks.get(LAST_NAME, &event.to_ref())? {
         Some(last) if last == name => return Ok(()),
         Some(_) => {
             for thread in [event.thread(), event.post()].into_iter().flatten() {
@@ -62,7 +62,7 @@ impl BackgroundJob for RenameThread {
     }
 
     async fn run(self, bot: &Bot) -> Result<Outcome> {
-        let renames = bot.journal.get(RENAMES, &self.thread)?.unwrap_or_default();
+        let renames = bot.marks.get(RENAMES, &self.thread)?.unwrap_or_default();
         let allowed_from = renames.older + RENAME_WINDOW;
         if bot.now() < allowed_from {
             return Ok(Outcome::Later(allowed_from));

@@ -32,9 +32,11 @@ impl BackgroundJob for SyncScheduledEvent {
     }
 
     async fn run(self, bot: &Bot) -> Result<Outcome> {
-        let look = || Ok(bot.records.by_ref(&self.0).and_then(|event| Listing::of(bot, &event)));
-        let Some(listing) = bot.records.read(look).await? else { return Ok(Outcome::DONE) };
-        let is_unchanged = bot.journal.get(SHOWN, &self.0)?.as_ref() == Some(&listing.digest);
+        let look = |reader: &Reader| {
+            Ok(reader.records.by_ref(&self.0).and_then(|event| Listing::of(reader, &event)))
+        };
+        let Some(listing) = bot.read(look).await? else { return Ok(Outcome::DONE) };
+        let is_unchanged = bot.marks.get(SHOWN, &self.0)?.as_ref() == Some(&listing.digest);
         match listing.span {
             Some(span) => {
                 let marker = marker(&self.0);
@@ -66,18 +68,18 @@ struct Listing {
 }
 
 impl Listing {
-    fn of(bot: &Bot, event: &Event) -> Option<Self> {
+    fn of(chapter: &Chapter, event: &Event) -> Option<Self> {
         let post = event.post()?;
-        let name = view::thread_name(bot, event);
-        let timing = Timing::of(bot, event);
+        let name = view::thread_name(chapter, event);
+        let timing = Timing::of(event);
         let shown = (&name, timing.starts, post);
         Some(Self {
             // Without an end, it is the digest that release 0.1.0 stored.
             digest: timing.ends().map_or(digest(&shown), |ends| digest(&(shown, ends))),
             name,
             place: format!("{} region", label(event.region(), 80)),
-            link: bot.discord.link(post),
-            span: timing.span().filter(|span| !event.cancelled() && span.start > bot.now()),
+            link: chapter.link(post),
+            span: timing.span().filter(|span| !event.cancelled() && span.start > chapter.now()),
         })
     }
 }

@@ -5,11 +5,11 @@ use super::changes::news::with_ways_out;
 use super::rsvps::withdraw;
 use super::{calendar, find, questions, staff, sync, view};
 use crate::features::prelude::*;
-use crate::notify::{Notice, notify};
+use crate::notify::Notice;
 
 /// Those of whom the organizers know.
 pub const ASKED: Mark<(RowRef<Event>, RowRef<Person>), bool> =
-    Mark::new("standing:", Lifetime::While(|bot, (event, _)| find::is_current(bot, event)));
+    Mark::new("standing:", Lifetime::While(|reader, (event, _)| find::is_current(reader, event)));
 
 pub const FREE_PLACE: Button = Button {
     route: "free-place",
@@ -73,21 +73,21 @@ impl BackgroundJob for CheckStanding {
     }
 
     async fn run(self, bot: &Bot) -> Result<Outcome> {
-        write(bot, |plan| {
-            let event = bot.records.by_ref(&self.0).filter(|event| find::is_ahead(bot, event));
+        bot.write(|plan| {
+            let event = plan.records.by_ref(&self.0).filter(|event| find::is_ahead(plan, event));
             let Some(event) = event else { return Ok(Outcome::DONE) };
             plan.lock(&*event);
-            let people = find::people_with_a_place(bot, &event);
+            let people = find::people_with_a_place(plan, &event);
             for person in &people {
-                check(bot, &mut plan.follow_ups, &event, person)?;
+                check(&plan.reader, &mut plan.follow_ups, &event, person)?;
             }
-            for key in bot.journal.keys(ASKED)?.into_iter().filter(|(about, _)| *about == self.0) {
+            for key in plan.marks.keys(ASKED)?.into_iter().filter(|(about, _)| *about == self.0) {
                 if let Some(person) =
-                    bot.records.by_ref(&key.1).filter(|person| !people.contains(person))
+                    plan.records.by_ref(&key.1).filter(|person| !people.contains(person))
                 {
                     let line = format!("⛔ {} no longer has a place here.", people::name(&person));
                     questions::settle(
-                        bot,
+                        &plan.reader,
                         &mut plan.follow_ups,
                         &event,
                         question_name(&event, &person),
@@ -102,9 +102,9 @@ impl BackgroundJob for CheckStanding {
     }
 }
 
-fn check(bot: &Bot, batch: &mut Batch, event: &Event, person: &Person) -> Result<()> {
+fn check(reader: &Reader, batch: &mut Batch, event: &Event, person: &Person) -> Result<()> {
     let key = (event.to_ref(), person.to_ref());
-    match (person.is_vetted(), bot.journal.contains(ASKED, &key)?) {
+    match (person.is_vetted(), reader.marks.contains(ASKED, &key)?) {
         (false, false) => {
             let is_staff = event.staff().any(|id| id == person.id);
             let place = if is_staff { "is on the staff" } else { "has a seat" };
@@ -116,7 +116,7 @@ fn check(bot: &Bot, batch: &mut Batch, event: &Event, person: &Person) -> Result
             let question = Message::from(text)
                 .with(FREE_PLACE.control("Free it", Style::Primary, &argument))
                 .with(KEEP_PLACE.control("Keep it", Style::Plain, &argument));
-            questions::ask(bot, batch, event, question_name(event, person), question);
+            questions::ask(reader, batch, event, question_name(event, person), question);
             batch.set(ASKED, &key, &true);
         }
         (true, true) => {
@@ -124,9 +124,9 @@ fn check(bot: &Bot, batch: &mut Batch, event: &Event, person: &Person) -> Result
                 "✅ {} is in good standing again, and keeps their place.",
                 people::name(person)
             );
-            questions::settle(bot, batch, event, question_name(event, person), text);
+            questions::settle(reader, batch, event, question_name(event, person), text);
             batch.remove(ASKED, &key);
-            batch.enqueue(&details_for(bot, event, person));
+            batch.enqueue(&details_for(reader, event, person));
         }
         _ => {}
     }
@@ -134,40 +134,47 @@ fn check(bot: &Bot, batch: &mut Batch, event: &Event, person: &Person) -> Result
 }
 
 /// They may have missed a change, or have never been told.
-fn details_for(bot: &Bot, event: &Event, person: &Person) -> Notice {
+fn details_for(reader: &Reader, event: &Event, person: &Person) -> Notice {
     let text = format!(
         "✅ You have a place at {}.{}",
-        view::title(bot, event),
-        view::when_and_where(bot, event)
+        view::title(reader, event),
+        view::when_and_where(reader, event)
     );
-    let message = Message { attachment: calendar::file(bot, event), ..text.into() };
-    let subject = format!("Your place: {}", view::thread_name(bot, event));
-    notify(person, with_ways_out(bot, event, person, message), &subject).only_if_vetted()
+    let message = Message { attachment: calendar::file(reader, event), ..text.into() };
+    let subject = format!("Your place: {}", view::thread_name(reader, event));
+    Notice::to_person(person, with_ways_out(reader, event, person, message), &subject)
+        .only_if_vetted()
 }
 
 async fn answer(call: &Call, argument: &str, frees_it: bool) -> Result<()> {
     let (event, person) = find::event_and_person(argument);
     let decide = |plan: &mut Plan| {
-        let event = call.records.require_row(&event)?;
-        let person = call.records.require_row(&person)?;
+        let event = plan.records.require_row(&event)?;
+        let person = plan.records.require_row(&person)?;
         plan.lock(&*event);
         let name = people::name(&person);
-        if !find::people_with_a_place(call, &event).contains(&person) {
-            refuse!("{name} no longer has a place at {}.", view::title(call, &event));
+        if !find::people_with_a_place(plan, &event).contains(&person) {
+            refuse!("{name} no longer has a place at {}.", view::title(plan, &event));
         }
         if person.is_vetted() {
             refuse!("{name} is in good standing again, so I changed nothing.");
         }
         if frees_it {
-            withdraw::drop_rows(call, plan, &event, &person);
+            withdraw::drop_rows(plan, &event, &person);
             staff::roles::take_all(plan, &event, &person);
             sync::enqueue(&mut plan.follow_ups, &event);
             plan.follow_ups.remove(ASKED, &(event.to_ref(), person.to_ref()));
         }
         let did = if frees_it { "freed" } else { "kept" };
         let line =
-            format!("⛔ {}. {} {did} their place.", describe(&person), call.caller_mention());
-        questions::settle(call, &mut plan.follow_ups, &event, question_name(&event, &person), line);
+            format!("⛔ {}. {} {did} their place.", describe(&person), call.caller().mention());
+        questions::settle(
+            &plan.reader,
+            &mut plan.follow_ups,
+            &event,
+            question_name(&event, &person),
+            line,
+        );
         Ok(format!("✅ You {did} the place of {name}. They are sent nothing."))
     };
     call.say(call.write(decide).await?).await

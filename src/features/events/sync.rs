@@ -39,10 +39,12 @@ pub fn enqueue(follow_ups: &mut Batch, event: &Event) {
 
 /// The same for a command whose reply waits for [`report`]. What the job will read is looked up
 /// now, so that after a hand edit it comes in the command's own round trip.
-pub fn enqueue_for_reply(bot: &Bot, follow_ups: &mut Batch, event: &Event) {
+pub fn enqueue_for_reply(reader: &Reader, follow_ups: &mut Batch, event: &Event) {
     enqueue(follow_ups, event);
-    if !bot.records.is_wholly_fresh() {
-        ignoring_gaps(|| drop((post_lines::all(bot, event), pinned::message(bot, event))));
+    if !reader.records.is_wholly_fresh() {
+        reader.records.ignoring_gaps(|| {
+            drop((post_lines::all(reader, event), pinned::message(reader, event)))
+        });
     }
 }
 
@@ -78,8 +80,8 @@ impl BackgroundJob for SyncEvent {
     async fn run(self, bot: &Bot) -> Result<Outcome> {
         // Each is read by itself, so that a column which only one of them shows pauses only that.
         let (public, pinned) = tokio::join!(
-            bot.records.read(|| self.public_view(bot)),
-            bot.records.read(|| self.pinned_view(bot))
+            bot.read(|reader| self.public_view(reader)),
+            bot.read(|reader| self.pinned_view(reader))
         );
         let (public, pinned) = match (public, pinned) {
             (Ok(Some(public)), Ok(Some(pinned))) => (public, pinned),
@@ -93,7 +95,7 @@ impl BackgroundJob for SyncEvent {
             (Ok(None), _) | (_, Ok(None)) => return Ok(Outcome::DONE),
         };
         let appearance = appearance(pinned.thread, &public.lines, &pinned.message);
-        if let Some(synced) = bot.journal.get(SYNCED, &self.0)?
+        if let Some(synced) = bot.marks.get(SYNCED, &self.0)?
             && synced.appearance == appearance
         {
             return Ok(Outcome::with(synced.post));
@@ -128,36 +130,36 @@ struct PinnedView {
 
 impl SyncEvent {
     /// `None` if it is gone, or if its thread now serves a later event.
-    fn event(&self, bot: &Bot) -> Result<Option<Arc<Event>>> {
-        let Some(event) = bot.records.by_ref(&self.0) else { return Ok(None) };
+    fn event(&self, reader: &Reader) -> Result<Option<Arc<Event>>> {
+        let Some(event) = reader.records.by_ref(&self.0) else { return Ok(None) };
         for link in [event.thread(), event.post()].into_iter().flatten() {
-            if bot.records.sole_event_in(link)?.is_some_and(|owner| owner.id != event.id) {
+            if reader.records.sole_event_in(link)?.is_some_and(|owner| owner.id != event.id) {
                 return Ok(None);
             }
         }
         Ok(Some(event))
     }
 
-    fn public_view(&self, bot: &Bot) -> Result<Option<PublicView>> {
-        let Some(event) = self.event(bot)? else { return Ok(None) };
+    fn public_view(&self, reader: &Reader) -> Result<Option<PublicView>> {
+        let Some(event) = self.event(reader)? else { return Ok(None) };
         let mut afterwards = Batch::default();
-        rename::if_changed(bot, &event, &mut afterwards)?;
+        rename::if_changed(reader, &event, &mut afterwards)?;
         Ok(Some(PublicView {
-            frame: forum::frame(bot, &event),
-            lines: post_lines::all(bot, &event),
-            last_known: LastKnown::of(bot, &event),
+            frame: forum::frame(reader, &event),
+            lines: post_lines::all(reader, &event),
+            last_known: LastKnown::of(reader, &event),
             afterwards,
             event,
         }))
     }
 
-    fn pinned_view(&self, bot: &Bot) -> Result<Option<PinnedView>> {
-        let Some(event) = self.event(bot)? else { return Ok(None) };
-        let message = pinned::message(bot, &event)?;
+    fn pinned_view(&self, reader: &Reader) -> Result<Option<PinnedView>> {
+        let Some(event) = self.event(reader)? else { return Ok(None) };
+        let message = pinned::message(reader, &event)?;
         Ok(Some(PinnedView {
             thread: event.thread(),
             in_grist: event.pinned(),
-            is_ahead: find::is_ahead(bot, &event),
+            is_ahead: find::is_ahead(reader, &event),
             message,
         }))
     }
@@ -169,7 +171,7 @@ impl SyncEvent {
             None => PostState::NotPosted,
         };
         let mut batch = view.afterwards.clone();
-        if bot.config.discord.scheduled_events && state != PostState::NotPosted {
+        if bot.settings.discord.scheduled_events && state != PostState::NotPosted {
             batch.enqueue(&SyncScheduledEvent(self.0.clone()));
         }
         questions::restore_deleted(bot, &mut batch, &self.0)?;
@@ -188,19 +190,16 @@ impl SyncEvent {
         let in_grist = view.in_grist.map(MessageId::from);
         let pinned = pinned::refresh(bot, thread, in_grist, &view.message).await?;
         // A link that never worked may only have been mistyped, and is not replaced.
-        if pinned.is_none()
-            && view.is_ahead
-            && bot.journal.contains(pinned::PINNED_POST, &thread)?
-        {
+        if pinned.is_none() && view.is_ahead && bot.marks.contains(pinned::PINNED_POST, &thread)? {
             let job = OpenThread { event: self.0.clone(), deleted: Some(thread), organizer: None };
             return bot.journal.enqueue(&job);
         }
         let Some(id) = pinned.filter(|id| Some(*id) != in_grist) else { return Ok(()) };
-        write(bot, |plan| {
-            if let Some(event) = bot.records.by_ref(&self.0)
+        bot.write(|plan| {
+            if let Some(event) = plan.records.by_ref(&self.0)
                 && event.thread() == view.thread
-                && bot.records.has(event::PINNED)
-                && !bot.records.holds_typed_text(event.id, event::PINNED)
+                && plan.records.has(event::PINNED)
+                && !plan.records.holds_typed_text(event.id, event::PINNED)
             {
                 plan.change.update(event.id, event::PINNED.to(id.to_string()));
             }
@@ -211,7 +210,7 @@ impl SyncEvent {
 }
 
 fn report_wrong_link(bot: &Bot, event: &RowRef<Event>, channel: ChannelId) -> Result<()> {
-    if !bot.journal.contains(WRONG_LINK_REPORTED, &channel)? {
+    if !bot.marks.contains(WRONG_LINK_REPORTED, &channel)? {
         let column = bot.records.layout().name_of(&event::THREAD);
         bot.alerts.raise_anew(
             "An event's link names a channel, not a thread",
@@ -222,11 +221,11 @@ fn report_wrong_link(bot: &Bot, event: &RowRef<Event>, channel: ChannelId) -> Re
     Ok(())
 }
 
-fn report_deletion(bot: &Bot, event: &Event, batch: &mut Batch) -> Result<()> {
+fn report_deletion(chapter: &Chapter, event: &Event, batch: &mut Batch) -> Result<()> {
     let warning = format!("⚠️ {}", PostState::Deleted.sentence());
     if let Some(post) = event.post().map(ChannelId::from)
-        && !bot.journal.contains(DELETION_REPORTED, &post)?
-        && let Some(line) = thread::line(bot, event, warning)
+        && !chapter.marks.contains(DELETION_REPORTED, &post)?
+        && let Some(line) = thread::line(chapter, event, warning)
     {
         // Release 0.1.0 set no mark, so the job's key stops a repeat of what it reported.
         batch.enqueue(&line.keyed(format!("deleted:{post}")));

@@ -1,17 +1,12 @@
 //! An event's organizer thread.
 
-use super::rename::RenameThread;
 use super::view;
 use crate::features::prelude::*;
 
-/// The names under which a thread or a post may have been made for each event.
-pub const NAMES_TRIED: Mark<RowRef<Event>, Vec<String>> =
-    Mark::new("names-tried:", Lifetime::For(TimeDelta::days(7)));
-
 /// A line for the thread, or for the fallback channel if the event has none.
-pub fn line(bot: &Bot, event: &Event, line: impl Into<Message>) -> Option<Post> {
-    let fallback = bot.config.discord.channels.fallback.value;
-    let title = view::title(bot, event);
+pub fn line(chapter: &Chapter, event: &Event, line: impl Into<Message>) -> Option<Post> {
+    let fallback = chapter.settings.discord.channels.fallback.value;
+    let title = view::title(chapter, event);
     let mut line = line.into();
     if event.thread().is_none() {
         line.content = format!("{title}\n{}", line.content);
@@ -22,8 +17,8 @@ pub fn line(bot: &Bot, event: &Event, line: impl Into<Message>) -> Option<Post> 
 }
 
 /// Adds such a line to a batch.
-pub fn post_line(bot: &Bot, batch: &mut Batch, event: &Event, text: impl Into<Message>) {
-    if let Some(post) = line(bot, event, text) {
+pub fn post_line(chapter: &Chapter, batch: &mut Batch, event: &Event, text: impl Into<Message>) {
+    if let Some(post) = line(chapter, event, text) {
         batch.enqueue(&post);
     }
 }
@@ -57,33 +52,14 @@ impl BackgroundJob for AddToThread {
 }
 
 /// Only if they are in good standing, since the thread names the place.
-pub fn add_person(bot: &Bot, batch: &mut Batch, thread: ChannelId, person: &Person) -> Result<()> {
-    if let Some(user) = bot.records.own_snowflake_of(person)?.filter(|_| person.is_vetted()) {
+pub fn add_person(
+    reader: &Reader,
+    batch: &mut Batch,
+    thread: ChannelId,
+    person: &Person,
+) -> Result<()> {
+    if let Some(user) = reader.records.own_snowflake_of(person)?.filter(|_| person.is_vetted()) {
         batch.enqueue(&AddToThread { thread, user: user.into() });
     }
     Ok(())
-}
-
-/// The threads or forum posts that earlier tries made for this event before they failed.
-pub async fn left_by_earlier_tries(
-    bot: &Bot,
-    event: &RowRef<Event>,
-    parent: ChannelId,
-    name: &str,
-) -> Result<Vec<ChannelId>> {
-    // The event may have been moved or cancelled since, which changes its name.
-    let tried = bot.journal.append_new(NAMES_TRIED, event, &[name.to_owned()])?;
-    let mut threads = bot.discord.own_threads_named_any(parent, &tried).await?;
-    if !threads.is_empty() {
-        // A deleted event's is free too, but still has that event's words and buttons.
-        let used = bot.records.links_ever_held()?;
-        threads.retain(|thread| !used.contains(&(*thread).into()));
-    }
-    let is_free = |thread: &ChannelId| bot.records.events_in((*thread).into()).is_empty();
-    let free = || Ok(Vec::from_iter(threads.iter().copied().filter(is_free)));
-    let free = bot.records.read(free).await?;
-    if let Some(thread) = free.first() {
-        bot.journal.enqueue(&RenameThread { thread: *thread, name: name.into() })?;
-    }
-    Ok(free)
 }

@@ -30,8 +30,8 @@ pub struct Typed {
 }
 
 impl Timing {
-    pub fn of(bot: &Bot, event: &Event) -> Self {
-        let hours: Option<f64> = bot.records.later_cell(event.id, event::DURATION);
+    pub fn of(event: &Event) -> Self {
+        let hours = event.hours();
         let minutes =
             hours.filter(|hours| *hours <= MOST_HOURS).map(|hours| (hours * 60.0).round() as i64);
         Self {
@@ -43,12 +43,12 @@ impl Timing {
     /// What is not typed stays as in `self`.
     pub fn changed_to(
         self,
-        bot: &Bot,
+        reader: &Reader,
         date: &str,
         time: Option<&str>,
         duration: Option<&str>,
     ) -> Result<Typed> {
-        let zone = bot.config.zone;
+        let zone = reader.settings.zone;
         let mut length = duration.map(parse_length).transpose().map_err(unclear_date)?;
         let mut starts = None;
         let mut notes = String::new();
@@ -57,7 +57,7 @@ impl Timing {
         }
         if !is_tbd(date) {
             let when =
-                When::parse(date, time, bot.today(), Leaning::Ahead).map_err(unclear_date)?;
+                When::parse(date, time, reader.today(), Leaning::Ahead).map_err(unclear_date)?;
             let usual = self.starts.map_or(USUAL_TIME, |starts| starts.with_timezone(&zone).time());
             starts = Some(when.start(usual, zone).map_err(unclear_date)?);
             let of_the_range = when.length(zone).map_err(unclear_date)?;
@@ -69,7 +69,7 @@ impl Timing {
             length = length.or(of_the_range);
             notes.extend(when.note().map(|note| format!("\n⚠️ {note}")));
         }
-        if length.take_if(|_| !bot.records.has(event::DURATION)).is_some() {
+        if length.take_if(|_| !reader.records.has(event::DURATION)).is_some() {
             notes += &format!("\n⚠️ {LENGTH_NOT_KEPT}");
         }
         Ok(Typed { timing: Self { starts, length: length.or(self.length) }, notes })
@@ -93,15 +93,15 @@ impl Timing {
     }
 
     /// `Sat Jan 9 2027, 6:00 PM to 9:00 PM`.
-    pub fn show(self, bot: &Bot) -> String {
+    pub fn show(self, chapter: &Chapter) -> String {
         let Some(starts) = self.starts else { return "TBD".into() };
         let until = match self.ends() {
             None => String::new(),
-            Some(ends) if bot.day_of(ends) == bot.day_of(starts) => {
-                ends.with_timezone(&bot.config.zone).format(" to %-I:%M %p").to_string()
+            Some(ends) if chapter.day_of(ends) == chapter.day_of(starts) => {
+                ends.with_timezone(&chapter.settings.zone).format(" to %-I:%M %p").to_string()
             }
-            Some(ends) => format!(" to {}", bot.show(ends)),
+            Some(ends) => format!(" to {}", chapter.show(ends)),
         };
-        format!("{}{until}", bot.show(starts))
+        format!("{}{until}", chapter.show(starts))
     }
 }

@@ -10,9 +10,9 @@ pub fn kind(event: &Event) -> String {
 }
 
 /// The name of its threads, as plain text.
-pub fn thread_name(bot: &Bot, event: &Event) -> String {
+pub fn thread_name(chapter: &Chapter, event: &Event) -> String {
     let day = match event.starts() {
-        Some(starts) => bot.day_of(starts).format("%a %b %-d %Y").to_string(),
+        Some(starts) => chapter.day_of(starts).format("%a %b %-d %Y").to_string(),
         None => "date TBD".into(),
     };
     let cancelled = if event.cancelled() { "Cancelled: " } else { "" };
@@ -20,29 +20,29 @@ pub fn thread_name(bot: &Bot, event: &Event) -> String {
 }
 
 /// The same with its time, which tells two events of one day apart.
-pub fn name_with_time(bot: &Bot, event: &Event) -> String {
-    let name = thread_name(bot, event);
+pub fn name_with_time(chapter: &Chapter, event: &Event) -> String {
+    let name = thread_name(chapter, event);
     match event.starts() {
         Some(starts) => {
-            format!("{name}, {}", starts.with_timezone(&bot.config.zone).format("%-I:%M %p"))
+            format!("{name}, {}", starts.with_timezone(&chapter.settings.zone).format("%-I:%M %p"))
         }
         None => name,
     }
 }
 
 /// Its name, for a message.
-pub fn title(bot: &Bot, event: &Event) -> String {
-    format!("**{}**", escape(&thread_name(bot, event)))
+pub fn title(chapter: &Chapter, event: &Event) -> String {
+    format!("**{}**", escape(&thread_name(chapter, event)))
 }
 
-pub fn when(bot: &Bot, event: &Event) -> String {
-    Timing::of(bot, event).show(bot)
+pub fn when(chapter: &Chapter, event: &Event) -> String {
+    Timing::of(event).show(chapter)
 }
 
 /// Its place, with the link if there is one.
-pub fn place(bot: &Bot, event: &Event) -> String {
+pub fn place(reader: &Reader, event: &Event) -> String {
     let known_link =
-        find::location_named(bot, event.location()).and_then(|place| link(place.url()));
+        find::location_named(reader, event.location()).and_then(|place| link(place.url()));
     match (known_link, event.location().trim()) {
         (_, "") => "to be announced".into(),
         (Some(link), nickname) => format!("{} {link}", excerpt(nickname, 100)),
@@ -57,24 +57,24 @@ fn link(text: &str) -> Option<String> {
 }
 
 /// For someone who is coming. Each line follows a line break.
-pub fn when_and_where(bot: &Bot, event: &Event) -> String {
-    format!("\nWhen: {}\nWhere: {}", when(bot, event), place(bot, event))
+pub fn when_and_where(reader: &Reader, event: &Event) -> String {
+    format!("\nWhen: {}\nWhere: {}", when(reader, event), place(reader, event))
 }
 
 /// Its name and time, the links to its thread and post, and its code.
-pub fn links(bot: &Bot, event: &Event) -> String {
+pub fn links(chapter: &Chapter, event: &Event) -> String {
     let thread = match event.thread() {
-        Some(thread) => bot.discord.link(thread),
+        Some(thread) => chapter.link(thread),
         None => "none; run `/event new` with its date and region to add one".into(),
     };
     let post = match event.post() {
-        Some(post) => bot.discord.link(post),
+        Some(post) => chapter.link(post),
         None => "none; run `/event post` in the organizer thread".into(),
     };
     format!(
         "{}\nWhen: {}\nOrganizer thread: {thread}\nEvent post: {post}\nCode: `{}`",
-        title(bot, event),
-        when(bot, event),
+        title(chapter, event),
+        when(chapter, event),
         event.code()
     )
 }

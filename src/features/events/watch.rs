@@ -20,25 +20,32 @@ pub const SEEN: Mark<RowRef<Event>, String> = Mark::new("seen:", Lifetime::While
 pub struct ChangedEvents;
 
 impl Watcher for ChangedEvents {
-    fn watch(bot: &Bot, batch: &mut Batch, history: History) -> Result<()> {
-        let events = bot.records.current_events();
+    const SUBJECT: &str = "events";
+
+    fn watch(reader: &Reader, batch: &mut Batch, history: History) -> Result<()> {
+        let events = reader.records.current_events();
         for event in &events {
-            let Some(event_ref) = if_readable(|| event.to_ref()) else { continue };
+            let Some(event_ref) = reader.if_readable(|| event.to_ref()) else { continue };
             // The jobs pause by themselves if they need what cannot be read.
-            let Some(appearance) = ignoring_gaps(|| appearance(bot, event))? else { continue };
-            if !bot.journal.contains(LAST_KNOWN, &event_ref)?
-                && let Some(last_known) = if_readable(|| LastKnown::of(bot, event))
+            let Some(appearance) = reader.records.ignoring_gaps(|| appearance(reader, event))?
+            else {
+                continue;
+            };
+            if !reader.marks.contains(LAST_KNOWN, &event_ref)?
+                && let Some(last_known) = reader.if_readable(|| LastKnown::of(reader, event))
             {
                 batch.set(LAST_KNOWN, &event_ref, &last_known);
             }
-            let seen = bot.journal.get(SEEN, &event_ref)?;
+            let seen = reader.marks.get(SEEN, &event_ref)?;
             if seen.as_ref() == Some(&appearance) {
                 continue;
             }
             batch.set(SEEN, &event_ref, &appearance);
 
-            let was_nudge_skipped = bot.journal.get(reminders::NUDGED, &event_ref)? == Some(false);
-            if was_nudge_skipped && if_readable(|| event.has_begun(bot.now())) == Some(false) {
+            let was_nudge_skipped = reader.marks.get(reminders::NUDGED, &event_ref)? == Some(false);
+            if was_nudge_skipped
+                && reader.if_readable(|| event.has_begun(reader.now())) == Some(false)
+            {
                 // It may have been copied from a past event, and moved only now.
                 batch.remove(reminders::NUDGED, &event_ref);
             }
@@ -48,14 +55,14 @@ impl Watcher for ChangedEvents {
             let mut marks = Batch::default();
             let mark_the_past = || -> Result<()> {
                 if is_history {
-                    rename::if_changed(bot, event, &mut marks)?;
+                    rename::if_changed(reader, event, &mut marks)?;
                 }
-                if is_history || (seen.is_none() && is_pasted(bot, event, &events)) {
-                    reminders::skip_what_is_due(bot, event, &mut marks)?;
+                if is_history || (seen.is_none() && is_pasted(reader, event, &events)) {
+                    reminders::skip_what_is_due(reader, event, &mut marks)?;
                 }
                 Ok(())
             };
-            if if_readable(mark_the_past).transpose()?.is_some() {
+            if reader.if_readable(mark_the_past).transpose()?.is_some() {
                 batch.append(marks);
             }
             if !is_history {
@@ -64,12 +71,12 @@ impl Watcher for ChangedEvents {
                 batch.enqueue(&ShowDecisions(event_ref.clone()));
             }
             batch.enqueue(&AskAboutChange(event_ref.clone()));
-            KeepThreadsOpen::start(bot, batch)?;
-            series::posting::follow_change(bot, batch, &event_ref)?;
-            if_readable(|| staff::unfilled::plan(bot, batch, event)).transpose()?;
+            KeepThreadsOpen::start(reader, batch)?;
+            series::posting::follow_change(reader, batch, &event_ref)?;
+            reader.if_readable(|| staff::unfilled::plan(reader, batch, event)).transpose()?;
             batch.enqueue(&Remind(event_ref.clone()));
             batch.enqueue(&PassSeatsOn(event_ref.clone()));
-            if bot.config.discord.scheduled_events && event.post().is_some() {
+            if reader.settings.discord.scheduled_events && event.post().is_some() {
                 batch.enqueue(&SyncScheduledEvent(event_ref));
             }
         }
@@ -78,27 +85,28 @@ impl Watcher for ChangedEvents {
 }
 
 /// `None` for an event that concerns nobody yet.
-fn appearance(bot: &Bot, event: &Event) -> Result<Option<String>> {
+fn appearance(reader: &Reader, event: &Event) -> Result<Option<String>> {
     let concerns_anyone = event.thread().or(event.post()).is_some()
         || event.staff().next().is_some()
-        || !rsvps::find::all(bot, event).is_empty();
+        || !rsvps::find::all(reader, event).is_empty();
     if !concerns_anyone {
         return Ok(None);
     }
-    let lines = post_lines::all(bot, event);
-    let shown = sync::appearance(event.thread(), &lines, &pinned::message(bot, event)?);
-    let people = find::people_involved(bot, event, RsvpStatus::is_live);
+    let lines = post_lines::all(reader, event);
+    let shown = sync::appearance(event.thread(), &lines, &pinned::message(reader, event)?);
+    let people = find::people_involved(reader, event, RsvpStatus::is_live);
     let standing = Vec::from_iter(people.iter().map(|person| person.is_vetted()));
-    let rsvps = rsvps::find::all(bot, event);
+    let rsvps = rsvps::find::all(reader, event);
     let decisions = Vec::from_iter(rsvps.iter().map(|rsvp| rsvp.status().name()));
     Ok(Some(digest(&(shown, standing, decisions))))
 }
 
 /// Whether a new row is a past event, or a copy that still has its original's time and region.
-fn is_pasted(bot: &Bot, event: &Event, others: &[Arc<Event>]) -> bool {
+fn is_pasted(reader: &Reader, event: &Event, others: &[Arc<Event>]) -> bool {
     let is_twin = |other: &Arc<Event>| {
         other.id != event.id && other.starts() == event.starts() && other.region() == event.region()
     };
     event.thread().is_none()
-        && (event.has_begun(bot.now()) || ignoring_gaps(|| others.iter().any(is_twin)))
+        && (event.has_begun(reader.now())
+            || reader.records.ignoring_gaps(|| others.iter().any(is_twin)))
 }

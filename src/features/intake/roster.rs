@@ -20,20 +20,20 @@ pub async fn add(
     person: Option<String>,
 ) -> Result<()> {
     let mut call = Call::begin(context).await?;
-    let look = || {
-        let choices = call.records.choices(status_action::STATUS);
+    let look = |reader: &Reader| {
+        let choices = reader.records.choices(status_action::STATUS);
         let status = Status::named(&choose_from(&choices, &status, "a status")?);
-        Ok((status, people::from_options(&call, &member, &person)?))
+        Ok((status, people::from_options(reader, &member, &person)?))
     };
     let (status, person) = call.read(look).await?;
     if status.is_vetted() {
         people::status::confirm_vetting(&mut call, &person, &status, None).await?;
     }
     let decide = |plan: &mut Plan| {
-        let person = call.records.again(&*person)?;
-        let previous = people::status::set(&call, plan, &person, &status)?;
-        let left_over = turning_away::plan(&call, plan, &person, &status)?;
-        Ok((people::mention(&call, &person), previous + &left_over))
+        let person = plan.records.again(&*person)?;
+        let previous = people::status::set(plan, &person, &status)?;
+        let left_over = turning_away::plan(plan, &person, &status)?;
+        Ok((people::mention(plan, &person), previous + &left_over))
     };
     let (mention, previous) = call.write(decide).await?;
     let role = match status {
@@ -65,13 +65,13 @@ pub async fn note(
     if text.trim().is_empty() {
         refuse!("The note is empty. Write a few words in `text`.");
     }
-    let line = people::notes::line(&call, &text);
+    let line = people::notes::line(&call, call.caller(), &text);
     let decide = |plan: &mut Plan| {
-        let person = people::from_options(&call, &member, &person)?;
+        let person = people::from_options(plan, &member, &person)?;
         plan.lock(&*person);
         let notes = people::notes::with_line(person.notes(), &line);
         plan.change.update(person.id, person::NOTES.to(notes));
-        Ok(format!("✅ Noted for {}:\n{}", people::mention(&call, &person), escape(&line)))
+        Ok(format!("✅ Noted for {}:\n{}", people::mention(plan, &person), escape(&line)))
     };
     call.say(call.write(decide).await?).await
 }

@@ -16,17 +16,18 @@ pub const STEP: Button = Button {
 
 /// Ends the dialog with `text`, and with what is now next for the person.
 pub async fn reply(call: &Call, text: String, person: &Person) -> Result<()> {
-    let look = || match call.records.by_ref(&person.to_ref()) {
-        Some(person) => next_step::after(call, text.clone(), &person),
+    let look = |reader: &Reader| match reader.records.by_ref(&person.to_ref()) {
+        Some(person) => next_step::after(reader, text.clone(), &person),
         None => Ok(text.clone().into()),
     };
-    call.dialog.show(&call.records.read_back(look).await?).await
+    call.dialog.show(&call.read_back(look).await?).await
 }
 
 async fn press(call: &Call, argument: &str) -> Result<()> {
     let (step, person) = argument.split_once(':').unwrap_or_default();
     let Ok(step) = step.parse() else { refuse!("{}", crate::bot::OUTDATED_BUTTON) };
-    let person = call.read(|| call.records.require_row(&RowRef::<Person>::new(person))).await?;
+    let person =
+        call.read(|reader| reader.records.require_row(&RowRef::<Person>::new(person))).await?;
     match step {
         Step::SendDuesRequest => letters::press(call, &person, IntakeLetter::DuesRequest).await,
         Step::SendInvite => letters::press(call, &person, IntakeLetter::VettingInvite).await,
@@ -54,7 +55,7 @@ async fn press(call: &Call, argument: &str) -> Result<()> {
 }
 
 /// A button can be pressed long after it was made, when the person has moved on.
-fn may_move(bot: &Bot, person: &Person, to: &Status) -> Result<bool> {
+fn may_move(reader: &Reader, person: &Person, to: &Status) -> Result<bool> {
     let Some(from) = person.status() else { return Ok(*to == Status::JoinBacklog) };
     Ok(match to {
         Status::JoinBacklog => from.is_out() || *from == Status::NationalRosterTbd,
@@ -62,25 +63,25 @@ fn may_move(bot: &Bot, person: &Person, to: &Status) -> Result<bool> {
             from.is_advanced_by_link() || matches!(from, Status::LeftVetting | Status::Inactive)
         }
         Status::Inactive | Status::LeftVetting => from.is_applicant(),
-        _ => from.is_vetted() && from != to && presence::left_at(bot, person)?.is_some(),
+        _ => from.is_vetted() && from != to && presence::left_at(reader, person)?.is_some(),
     })
 }
 
 async fn move_to(call: &Call, person: &Person, status: Status) -> Result<()> {
     let decide = |plan: &mut Plan| {
-        let person = call.records.again(person)?;
+        let person = plan.records.again(person)?;
         let name = people::name(&person);
         let present = people::status_name(&person);
-        if !may_move(call, &person, &status)? {
+        if !may_move(plan, &person, &status)? {
             return Ok(format!("⚠️ That no longer applies, so {name} stays “{present}”."));
         }
         if person.is_barred() {
             plan.warn(format!("{name} is “{present}”."));
         }
         if status.is_applicant() {
-            flags::warnings(call, &person).into_iter().for_each(|it| plan.warn(it));
+            flags::warnings(plan, &person).into_iter().for_each(|it| plan.warn(it));
         }
-        let previous = people::status::set(call, plan, &person, &status)?;
+        let previous = people::status::set(plan, &person, &status)?;
         Ok(format!("✅ {name} is now “{}”.\nPrevious: {previous}", status.name()))
     };
     let done = call.write_if_agreed("Go ahead", decide).await?;
@@ -90,22 +91,22 @@ async fn move_to(call: &Call, person: &Person, status: Status) -> Result<()> {
 async fn give_role_back(call: &Call, person: &Person) -> Result<()> {
     let grant = SetVettedRole::grant(person.to_ref());
     let decide = |plan: &mut Plan| {
-        let person = call.records.again(person)?;
+        let person = plan.records.again(person)?;
         let name = people::name(&person);
         if !person.is_vetted() {
             refuse!("{name} is now “{}”, so they get no role.", people::status_name(&person));
         }
         if person.has_status(Status::VettedLeftDiscord)
-            && presence::left_at(call, &person)?.is_none()
+            && presence::left_at(plan, &person)?.is_none()
         {
-            people::status::set(call, plan, &person, &Status::Vetted)?;
+            people::status::set(plan, &person, &Status::Vetted)?;
         }
         plan.follow_ups.enqueue(&grant);
         Ok(name)
     };
     let name = call.write(decide).await?;
     let role = grant.report(call).await;
-    let has_others = !call.options().roster_roles().is_empty();
+    let has_others = !call.settings.roster_roles().is_empty();
     let others = if has_others { "\n`/roster roles` gives them their other roles." } else { "" };
     call.say(format!("✅ {name} is back. {role}{others}")).await
 }

@@ -48,9 +48,9 @@ impl BackgroundJob for FollowMembers {
 
     async fn run(self, bot: &Bot) -> Result<Outcome> {
         // Read before the list is, since a grant that ends in between would show in neither.
-        let awaited = bot.journal.keys(WAITING_GRANT)?;
+        let awaited = bot.marks.keys(WAITING_GRANT)?;
         let main = Server::list(bot, bot.discord.guild).await?;
-        let unvetted = match bot.config.discord.unvetted_guild.value {
+        let unvetted = match bot.settings.discord.unvetted_guild.value {
             Some(id) => Some(Server::list(bot, id).await?),
             None => None,
         };
@@ -80,7 +80,7 @@ struct Server {
 
 impl Server {
     async fn list(bot: &Bot, id: GuildId) -> Result<Self> {
-        let role = bot.config.discord.roles.vetted.value;
+        let role = bot.settings.discord.roles.vetted.value;
         let listed = |member: Member| Listed {
             user: member.user.id,
             joined: member.joined_at.map_or(0, |joined| joined.timestamp_millis()),
@@ -93,7 +93,7 @@ impl Server {
     /// `awaited` are the new members, who get their role without a press.
     async fn follow(&self, bot: &Bot, awaited: &[RowRef<Person>]) -> Result<()> {
         let now: Present = self.members.iter().map(|member| (member.user, member.joined)).collect();
-        let Some(before) = bot.journal.get(PRESENT, &self.id.get())? else {
+        let Some(before) = bot.marks.get(PRESENT, &self.id.get())? else {
             return bot.journal.set(PRESENT, &self.id.get(), &now);
         };
         if before == now {
@@ -102,33 +102,33 @@ impl Server {
         let decide = |plan: &mut Plan| {
             let batch = &mut plan.follow_ups;
             for user in before.keys().filter(|user| !now.contains_key(user)) {
-                self.plan_departure(bot, batch, *user);
+                self.plan_departure(&plan.reader, batch, *user);
             }
             for member in self.members.iter().filter(|it| before.get(&it.user) != Some(&it.joined))
             {
-                self.plan_arrival(bot, batch, member, awaited)?;
+                self.plan_arrival(&plan.reader, batch, member, awaited)?;
             }
             batch.set(PRESENT, &self.id.get(), &now);
             batch.enqueue(&RunWatchers);
             Ok(())
         };
-        write(bot, decide).await
+        bot.write(decide).await
     }
 
-    fn is_main(&self, bot: &Bot) -> bool {
-        self.id == bot.discord.guild
+    fn is_main(&self, chapter: &Chapter) -> bool {
+        self.id == chapter.settings.discord.guild
     }
 
-    fn plan_departure(&self, bot: &Bot, batch: &mut Batch, user: UserId) {
-        let people = bot.records.people_with_account(user.into());
-        let Some(person) = people.iter().find(|person| belongs_on(self.is_main(bot), person))
+    fn plan_departure(&self, reader: &Reader, batch: &mut Batch, user: UserId) {
+        let people = reader.records.people_with_account(user.into());
+        let Some(person) = people.iter().find(|person| belongs_on(self.is_main(reader), person))
         else {
             return;
         };
-        batch.set(GONE, &(user, self.is_main(bot)), &bot.now());
+        batch.set(GONE, &(user, self.is_main(reader)), &reader.now());
         let name = people::name(person);
         let status = people::status_name(person);
-        let (text, steps) = if self.is_main(bot) {
+        let (text, steps) = if self.is_main(reader) {
             let text =
                 format!("👋 {name} has left this server, and is still “{status}” on the roster.");
             let skipped = usize::from(person.has_status(Status::VettedLeftDiscord));
@@ -137,12 +137,12 @@ impl Server {
             let mut text = format!(
                 "👋 {name} has left the unvetted server, and is still in the queue as “{status}”."
             );
-            if let Some((starts, _)) = vetting::coming_session(bot, person) {
-                text += &format!("\n⚠️ They have a session on {}.", bot.show(starts));
+            if let Some((starts, _)) = vetting::coming_session(reader, person) {
+                text += &format!("\n⚠️ They have a session on {}.", reader.show(starts));
             }
             (text, &[Step::MarkLeftVetting, Step::SendInviteAgain][..])
         };
-        if let Some(channel) = bot.records_channel() {
+        if let Some(channel) = reader.records_channel() {
             let message = Message::from(text).with_all(step::buttons(steps, person));
             batch.enqueue(&Post::new(channel, message).named(departure_name(user)));
         }
@@ -150,25 +150,25 @@ impl Server {
 
     fn plan_arrival(
         &self,
-        bot: &Bot,
+        reader: &Reader,
         batch: &mut Batch,
         member: &Listed,
         awaited: &[RowRef<Person>],
     ) -> Result<()> {
-        let Some(person) = bot.records.people_with_account(member.user.into()).pop() else {
+        let Some(person) = reader.records.people_with_account(member.user.into()).pop() else {
             return Ok(());
         };
         let name = people::name(&person);
         let status = people::status_name(&person);
-        let key = (member.user, self.is_main(bot));
-        let was_gone = bot.journal.contains(GONE, &key)?;
+        let key = (member.user, self.is_main(reader));
+        let was_gone = reader.marks.contains(GONE, &key)?;
         batch.remove(GONE, &key);
-        let Some(channel) = bot.records_channel() else { return Ok(()) };
+        let Some(channel) = reader.records_channel() else { return Ok(()) };
         if was_gone {
             let revision = Post::new(channel, format!("👋 {name} left, and has come back."));
             batch.enqueue(&revision.into_revision(departure_name(member.user)));
         }
-        if !self.is_main(bot) {
+        if !self.is_main(reader) {
             return Ok(());
         }
 

@@ -22,7 +22,7 @@ pub fn email(typed: &str) -> Result<String> {
     Ok(address)
 }
 
-pub fn handle(bot: &Bot, person: &Person, typed: &str) -> Result<String> {
+pub fn handle(reader: &Reader, person: &Person, typed: &str) -> Result<String> {
     let handle = Vec::from_iter(typed.trim().trim_start_matches('@').split_whitespace()).join(" ");
     let cleaned = clean(&handle);
     let is_readable = cleaned.contains(char::is_alphanumeric) && !handle.contains(char::is_control);
@@ -34,18 +34,19 @@ pub fn handle(bot: &Bot, person: &Person, typed: &str) -> Result<String> {
         );
     }
     // Donations and referrals are matched by name.
-    if bot.records.people_named(&fold_handle(&handle)).iter().any(|other| other.id != person.id) {
+    if reader.records.people_named(&fold_handle(&handle)).iter().any(|other| other.id != person.id)
+    {
         refuse!("That handle is not available. Please choose another.");
     }
     Ok(handle)
 }
 
 /// One or more regions with commas between them, or `none`.
-pub fn regions(bot: &Bot, typed: &str) -> Result<Vec<String>> {
+pub fn regions(reader: &Reader, typed: &str) -> Result<Vec<String>> {
     if is_none(typed) {
         return Ok(Vec::new());
     }
-    let all = regions::all(bot);
+    let all = regions::all(reader);
     if let Ok(only) = choose_from(&all, typed, "a region") {
         return Ok(vec![only]);
     }
@@ -64,9 +65,4 @@ pub fn capacity(typed: &str) -> Result<u32> {
         Ok(capacity @ 0..=LARGEST_CAPACITY) => Ok(capacity),
         _ => refuse!("Give how many newcomers at once, from 0 to {LARGEST_CAPACITY}."),
     }
-}
-
-/// The lock to hold from reading someone's rows of regions until they are written.
-pub fn regions_lock(person: &Person) -> String {
-    format!("regions of {}", person.id)
 }

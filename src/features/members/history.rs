@@ -32,15 +32,15 @@ pub async fn events(
     #[description = "Only this part of it"] role: Option<Part>,
 ) -> Result<()> {
     let call = Call::begin(context).await?;
-    let look = || {
-        let person = people::by_account(&call, member.id)?;
-        Ok((format!("Events: {}", people::menu_label(&person)), history(&call, &person, role)))
+    let look = |reader: &Reader| {
+        let person = people::by_account(reader, member.id)?;
+        Ok((format!("Events: {}", people::menu_label(&person)), history(reader, &person, role)))
     };
     let (title, text) = call.view(look).await?;
     call.dialog.pages(&title, &text).await
 }
 
-fn history(bot: &Bot, person: &Person, role: Option<Part>) -> String {
+fn history(reader: &Reader, person: &Person, role: Option<Part>) -> String {
     let parts = [
         (Part::Attendee, "Attended"),
         (Part::Instructor, "Instructed"),
@@ -48,7 +48,7 @@ fn history(bot: &Bot, person: &Person, role: Option<Part>) -> String {
     ];
     let wanted = parts.into_iter().filter(|(part, _)| role.is_none_or(|role| role == *part));
     let mut sections: Vec<String> =
-        wanted.filter_map(|(part, heading)| section(bot, person, part, heading)).collect();
+        wanted.filter_map(|(part, heading)| section(reader, person, part, heading)).collect();
     if sections.is_empty() {
         sections.push("Nothing is on record.".into());
     } else if role.is_none_or(|role| role == Part::Attendee)
@@ -65,11 +65,11 @@ fn history(bot: &Bot, person: &Person, role: Option<Part>) -> String {
 }
 
 /// Counted from the events, because `People` has counts for only two types.
-fn section(bot: &Bot, person: &Person, part: Part, heading: &str) -> Option<String> {
+fn section(reader: &Reader, person: &Person, part: Part, heading: &str) -> Option<String> {
     let took_place = |event: &Event| {
-        !event.cancelled() && (part == Part::Attendee || event.has_begun(bot.now()))
+        !event.cancelled() && (part == Part::Attendee || event.has_begun(reader.now()))
     };
-    let events = bot
+    let events = reader
         .records
         .select(|event: &Event| took_place(event) && part.people(event).contains(&person.id));
     let mut by_kind = BTreeMap::<String, (usize, Option<DateTime<Utc>>)>::new();
@@ -83,7 +83,7 @@ fn section(bot: &Bot, person: &Person, part: Part, heading: &str) -> Option<Stri
             "\n{}: {}, last on {}",
             escape(&kind),
             count(times, "time"),
-            last.map_or("an unknown date".into(), |last| show_day(bot.day_of(last)))
+            last.map_or("an unknown date".into(), |last| show_day(reader.day_of(last)))
         )
     });
     (!events.is_empty())

@@ -3,7 +3,6 @@
 use super::fields;
 use crate::features::prelude::*;
 use crate::people::ClassAlerts;
-use crate::records::RegionRows;
 
 #[derive(Clone, Copy, PartialEq, poise::ChoiceParameter)]
 enum Field {
@@ -23,15 +22,15 @@ enum Field {
 #[poise::command(slash_command, custom_data = "Tier::Vetted")]
 pub async fn info(context: Context<'_>) -> Result<()> {
     let call = Call::begin(context).await?;
-    call.say(call.view(|| own_record(&call)).await?).await
+    call.say(call.view(|reader| own_record(reader, call.caller())).await?).await
 }
 
-fn own_record(call: &Call) -> Result<String> {
-    let person = people::vetted_caller(call)?;
+fn own_record(reader: &Reader, caller: &Caller) -> Result<String> {
+    let person = people::vetted_caller(reader, caller)?;
     let or_none = |text: String| {
         if text.is_empty() { "none that I can see".into() } else { excerpt(&text, 100) }
     };
-    let capacity: Option<i64> = call.records.later_cell(person.id, person::CAPACITY);
+    let capacity = person.capacity();
     let lines = [
         format!("**Your record**\nHandle: {}", people::name(&person)),
         format!("Email: {}", or_none(person.shown_address())),
@@ -41,17 +40,17 @@ fn own_record(call: &Call) -> Result<String> {
             list_or(person.regions().iter().map(|region| escape(region)), "none")
         ),
         match person.dues_current() {
-            Some(false) if people::doubt_about_dues(call, &person).is_some() => {
+            Some(false) if people::doubt_about_dues(reader, &person).is_some() => {
                 "Dues: unknown. Please ask the treasurer to look at your donations.".into()
             }
             _ => people::dues_lines(&person),
         },
-        match &call.options().dues_url {
+        match &reader.settings.dues_url {
             Some(url) => format!("Pay or renew: <{url}>"),
             None => "To pay or renew, ask the treasurer.".into(),
         },
         people::grass_line(&person),
-        format!("Class alerts: {}", ClassAlerts::of(call, &person).describe(&person)),
+        format!("Class alerts: {}", ClassAlerts::of(&person).describe(&person)),
         format!("Onboarding capacity: {}", capacity.unwrap_or(0)),
         "Change your email, handle, region, class alerts or capacity with `/member me edit`."
             .into(),
@@ -71,26 +70,13 @@ pub async fn edit(
     value: String,
 ) -> Result<()> {
     let call = Call::begin(context).await?;
-    let mut rows = RegionRows::default();
-    let mut _turn = None;
-    if field == Field::Region {
-        let person = call.read(|| people::vetted_caller(&call)).await?;
-        _turn = Some(call.locks.named(fields::regions_lock(&person)).await);
-        rows = call.records.region_rows_of(person.id).await?;
-    }
-    let done = call.write(|plan| plan_edit(&call, plan, field, &value, &rows)).await?;
+    let done = call.write(|plan| plan_edit(plan, call.caller(), field, &value)).await?;
     call.say(format!("✅ {done}")).await
 }
 
 /// Returns what to tell the member.
-fn plan_edit(
-    call: &Call,
-    plan: &mut Plan,
-    field: Field,
-    value: &str,
-    rows: &RegionRows,
-) -> Result<String> {
-    let person = people::vetted_caller(call)?;
+fn plan_edit(plan: &mut Plan, caller: &Caller, field: Field, value: &str) -> Result<String> {
+    let person = people::vetted_caller(plan, caller)?;
     let (cells, done) = match field {
         Field::Email => {
             let address = fields::email(value)?;
@@ -101,11 +87,11 @@ fn plan_edit(
             )
         }
         Field::Handle => {
-            let handle = fields::handle(call, &person, value)?;
+            let handle = fields::handle(plan, &person, value)?;
             (person::COMMON_HANDLE.to(&handle), format!("Your handle is now {}.", escape(&handle)))
         }
         Field::ClassAlerts => {
-            let alerts = ClassAlerts::parse(call, &person, value)?;
+            let alerts = ClassAlerts::parse(plan, &person, value)?;
             let done = match alerts.is_on() {
                 true => format!(
                     "You get a DM when one of these is posted: {}.",
@@ -127,9 +113,9 @@ fn plan_edit(
             (person::CAPACITY.to(capacity), done)
         }
         Field::Region => {
-            let regions = fields::regions(call, value)?;
-            call.records.set_regions(&mut plan.change, person.id, rows, &regions)?;
-            let has_roles = !call.options().region_roles.is_empty();
+            let regions = fields::regions(plan, value)?;
+            people::regions::set(plan, &person, &regions)?;
+            let has_roles = !plan.settings.region_roles.is_empty();
             let roles = if has_roles {
                 " Your Discord roles follow when a secretary next updates them."
             } else {

@@ -56,16 +56,16 @@ pub struct Differences {
 }
 
 impl Differences {
-    pub fn between(bot: &Bot, members: &[Member]) -> Self {
+    pub fn between(reader: &Reader, members: &[Member]) -> Self {
         let mut differences = Self::default();
-        let rules = differences.rules(bot);
+        let rules = differences.rules(reader);
         // One read of each table, in place of a lookup for each member.
-        bot.records.select(|_: &Account| false);
-        let everyone = bot.records.select(|_: &Person| true);
+        reader.records.select(|_: &Account| false);
+        let everyone = reader.records.select(|_: &Person| true);
 
         for member in members {
-            let compare = || Self::of_member(bot, &rules, member);
-            match if_readable(compare) {
+            let compare = || Self::of_member(reader, &rules, member);
+            match reader.if_readable(compare) {
                 Some(theirs) => {
                     differences.changes.extend(theirs.changes);
                     differences.remarks.extend(theirs.remarks);
@@ -79,12 +79,12 @@ impl Differences {
 
         let present = BTreeSet::from_iter(members.iter().map(|member| member.user.id));
         let is_absent = |person: &Person| {
-            let user = bot.records.snowflake_of(person);
+            let user = reader.records.snowflake_of(person);
             person.has_status(Status::Vetted)
                 && user.is_none_or(|user| !present.contains(&user.into()))
         };
         for person in
-            everyone.iter().filter(|person| if_readable(|| is_absent(person)) == Some(true))
+            everyone.iter().filter(|person| reader.if_readable(|| is_absent(person)) == Some(true))
         {
             differences.remarks.push(format!(
                 "{} is vetted, and has no linked account on this server.",
@@ -102,17 +102,18 @@ impl Differences {
         .len()
     }
 
-    fn rules(&mut self, bot: &Bot) -> Vec<(RoleId, Rule)> {
-        let mut rules =
-            Vec::from_iter(bot.config.discord.roles.vetted.value.map(|role| (role, Rule::Vetted)));
-        rules.extend(bot.options().grass_role.map(|role| (role, Rule::ToucherOfGrass)));
+    fn rules(&mut self, reader: &Reader) -> Vec<(RoleId, Rule)> {
+        let mut rules = Vec::from_iter(
+            reader.settings.discord.roles.vetted.value.map(|role| (role, Rule::Vetted)),
+        );
+        rules.extend(reader.settings.grass_role.map(|role| (role, Rule::ToucherOfGrass)));
 
-        let known = regions::all(bot);
+        let known = regions::all(reader);
         let mut by_role = BTreeMap::<RoleId, Vec<String>>::new();
         let mut unsure = Vec::new();
-        for (name, role) in &bot.options().region_roles {
+        for (name, role) in &reader.settings.region_roles {
             match known.iter().find(|region| fold(region) == fold(name)) {
-                Some(region) if bot.records.has(person::REGION_ROLES) => {
+                Some(region) if reader.records.has(person::REGION_ROLES) => {
                     by_role.entry(*role).or_default().push(region.clone())
                 }
                 _ => {
@@ -124,16 +125,17 @@ impl Differences {
         rules.extend(by_role.into_iter().map(|(role, regions)| (role, Rule::Regions(regions))));
         // Any editor of the document could otherwise make themselves an officer.
         rules.retain(|(role, _)| {
-            !unsure.contains(role) && bot.config.discord.roles.tier_of(&[*role]) < Tier::Organizer
+            !unsure.contains(role)
+                && reader.settings.discord.roles.tier_of(&[*role]) < Tier::Organizer
         });
         rules
     }
 
-    fn of_member(bot: &Bot, rules: &[(RoleId, Rule)], member: &Member) -> Self {
+    fn of_member(reader: &Reader, rules: &[(RoleId, Rule)], member: &Member) -> Self {
         let mut differences = Self::default();
         let user = member.user.id;
-        let tier = bot.config.discord.roles.tier_of(&member.roles);
-        let person = match bot.records.people_with_account(user.into()).as_slice() {
+        let tier = reader.settings.discord.roles.tier_of(&member.roles);
+        let person = match reader.records.people_with_account(user.into()).as_slice() {
             [only] => only.clone(),
             others => {
                 let why = if others.is_empty() {
@@ -174,12 +176,12 @@ impl Differences {
                 _ => {}
             }
         }
-        differences.remarks.extend(office_remark(bot, &person, tier));
+        differences.remarks.extend(office_remark(reader, &person, tier));
         differences
     }
 }
 
-fn office_remark(bot: &Bot, person: &Person, tier: Tier) -> Option<String> {
+fn office_remark(reader: &Reader, person: &Person, tier: Tier) -> Option<String> {
     let name = people::name(person);
     let is_officer = tier >= Tier::Organizer;
     if is_officer && !person.is_vetted() {
@@ -188,8 +190,10 @@ fn office_remark(bot: &Bot, person: &Person, tier: Tier) -> Option<String> {
             people::status_name(person)
         ));
     }
-    let account =
-        bot.records.get(person.account()?).filter(|_| bot.records.has(account::OFFICER_ROLES))?;
+    let account = reader
+        .records
+        .get(person.account()?)
+        .filter(|_| reader.records.has(account::OFFICER_ROLES))?;
     match account.officer_roles() {
         [] if is_officer => {
             Some(format!("{name} has the {tier} role, and no office on the roster."))

@@ -13,7 +13,7 @@ const FEW: usize = 5;
 pub async fn roles(context: Context<'_>) -> Result<()> {
     let call = Call::begin(context).await?;
     let members = call.discord.members(call.discord.guild).await?;
-    let differences = call.read(|| Ok(Differences::between(&call, &members))).await?;
+    let differences = call.read(|reader| Ok(Differences::between(reader, &members))).await?;
     drop(members);
 
     let title = "🎭 Roles and the roster";
@@ -98,7 +98,7 @@ impl BackgroundJob for MendRoles {
 
     async fn run(self, bot: &Bot) -> Result<Outcome> {
         let members = bot.discord.members(bot.discord.guild).await?;
-        let due = bot.records.read(|| Ok(Differences::between(bot, &members).changes)).await?;
+        let due = bot.read(|reader| Ok(Differences::between(reader, &members).changes)).await?;
         drop(members);
 
         let mut mended = Mended::default();

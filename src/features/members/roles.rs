@@ -30,7 +30,7 @@ impl BackgroundJob for RetryWaitingGrants {
 
     async fn run(self, bot: &Bot) -> Result<Outcome> {
         let mut batch = Batch::default();
-        for person in bot.journal.keys(WAITING_GRANT)? {
+        for person in bot.marks.keys(WAITING_GRANT)? {
             batch.enqueue(&SetVettedRole::grant(person));
         }
         bot.journal.store(&batch)?;

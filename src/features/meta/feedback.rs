@@ -16,11 +16,11 @@ pub async fn feedback(context: Context<'_>) -> Result<()> {
         refuse!("That was empty. Run `/pssbot feedback` again and write a few words.");
     }
     // The notice comes first, so that the words are kept even if Grist is down.
-    let channel = call.config.discord.channels.feedback.value;
+    let channel = call.settings.discord.channels.feedback.value;
     if let Some(channel) = channel {
         call.journal.enqueue(&Post::new(
             channel,
-            format!("💬 **Feedback from {}**\n{}", call.caller_mention(), escape(text)),
+            format!("💬 **Feedback from {}**\n{}", call.caller().mention(), escape(text)),
         ))?;
     }
     match save(&call, text).await {
@@ -37,15 +37,15 @@ pub async fn feedback(context: Context<'_>) -> Result<()> {
 }
 
 async fn save(call: &Call, text: &str) -> Result<()> {
-    let user = &call.dialog.caller.user;
+    let user = &call.caller().user;
     call.write(|plan| {
         // It is saved without its person if two rows claim the account.
-        let person = call.records.person_with_account(user.id.into()).ok().flatten();
+        let person = plan.records.person_with_account(user.id.into()).ok().flatten();
         let fields = feedback::TEXT
             .to(text)
             .set_if_present(feedback::PERSON, person.map(|person| person.id))
             .set_if_present(feedback::USERNAME, &user.name)
-            .set_if_present(feedback::SENT, call.now());
+            .set_if_present(feedback::SENT, plan.now());
         plan.change.add_to(feedback::TABLE, fields);
         Ok(())
     })

@@ -30,7 +30,7 @@ pub async fn help(
     if lines.is_empty() {
         refuse!("You have no such command. `/pssbot help` lists yours.");
     }
-    lines.extend(call.config.docs_url.iter().map(|url| format!("\nManual: <{url}>")));
+    lines.extend(call.settings.docs_url.iter().map(|url| format!("\nManual: <{url}>")));
     call.dialog.pages("Your commands", &lines.join("\n")).await
 }
 
@@ -44,7 +44,7 @@ async fn suggest_commands(context: Context<'_>, typed: &str) -> CreateAutocomple
 }
 
 async fn allowed(context: Context<'_>) -> Vec<&Command> {
-    let tier = Call::unacknowledged(context).await.ok().and_then(|call| call.dialog.caller.tier);
+    let tier = Call::unacknowledged(context).await.ok().and_then(|call| call.caller().tier);
     let mut commands = Registry::leaves(&context.framework().options.commands);
     commands.retain(|command| Some(tier_of(command)) <= tier);
     commands

@@ -73,7 +73,7 @@ async fn dismiss(call: &Call, mut jobs: Vec<TroubledJob>) -> Result<String> {
     for job in choose(call, jobs, "Dismiss", WARNING).await? {
         let outcome = call.journal.dismiss(&job)?;
         if outcome == Dismissal::Dismissed {
-            tracing::warn!(job = job.id, user = call.caller_id().get(), "a job was dismissed");
+            tracing::warn!(job = job.id, user = call.caller().id().get(), "a job was dismissed");
         }
         outcomes.push(outcome);
     }

@@ -14,7 +14,7 @@ pub fn report(bot: &Bot, jobs: &[TroubledJob]) -> Result<Message> {
     let services = [
         service(bot, "Discord gateway", Service::Gateway, "connected")?,
         service(bot, "Grist", Service::Grist, "answered")?,
-        match bot.config.smtp {
+        match bot.settings.smtp {
             Some(_) => service(bot, "Mail", Service::Mail, "sent")?,
             None => "➖ **Mail** is off.".into(),
         },
@@ -49,10 +49,11 @@ fn service(bot: &Bot, name: &str, service: Service, succeeded: &str) -> Result<S
 }
 
 fn paused(bot: &Bot) -> String {
-    if !bot.records.has_been_loaded() {
+    if !bot.records.cache.has_been_loaded() {
         return "➖ **Paused:** not known until Grist answers.".into();
     }
-    let lost = bot.records.cached_leniently(|| Ok(bot.records.lost_columns())).unwrap_or_default();
+    let lost =
+        bot.cached(|reader| Ok(reader.records.lost_columns())).leniently().unwrap_or_default();
     if lost.is_empty() {
         return "✅ **Paused:** nothing.".into();
     }
@@ -64,14 +65,14 @@ fn paused(bot: &Bot) -> String {
 }
 
 fn grist_calls(bot: &Bot) -> Result<String> {
-    Ok(match bot.records.count_calls()? {
+    Ok(match bot.records.cache.count_calls()? {
         Some(month) => {
             let sign = if month.is_nearly_spent() { "⚠️" } else { "✅" };
             format!("{sign} **Grist calls this month:** {} of {}.", month.used, month.allowed)
         }
         None => format!(
             "✅ **Grist calls this month:** {}, with no allowance set.",
-            bot.records.calls_this_month()?
+            bot.records.cache.calls_this_month()?
         ),
     })
 }
@@ -107,30 +108,30 @@ fn work(bot: &Bot, jobs: &[TroubledJob]) -> Result<String> {
     Ok(text)
 }
 
-pub fn job_line(bot: &Bot, job: &TroubledJob) -> String {
+pub fn job_line(chapter: &Chapter, job: &TroubledJob) -> String {
     let state = match job.state {
         Trouble::Failing { next_try } => {
             format!(
                 "Failed {}; next try {}.",
                 count(job.tries as usize, "time"),
-                bot.show(next_try)
+                chapter.show(next_try)
             )
         }
         Trouble::GivenUp { at, .. } if is_overtaken_message(job) => {
-            format!("Given up {}. ⚠️ A later message has been sent there since.", bot.show(at))
+            format!("Given up {}. ⚠️ A later message has been sent there since.", chapter.show(at))
         }
-        Trouble::GivenUp { at, .. } => format!("Given up {}.", bot.show(at)),
+        Trouble::GivenUp { at, .. } => format!("Given up {}.", chapter.show(at)),
     };
     let description = excerpt_with_channels(&job.failure.description, 120);
     format!("• {description}: {}. {state}", cause(&job.failure.cause))
 }
 
 /// For a menu, which cannot show a link to a channel.
-pub fn job_label(bot: &Bot, job: &TroubledJob) -> String {
+pub fn job_label(chapter: &Chapter, job: &TroubledJob) -> String {
     let description = job.failure.description.replace("<#", "channel ").replace('>', "");
     let state = match job.state {
         Trouble::Failing { .. } => String::new(),
-        Trouble::GivenUp { at, .. } => bot.day_of(at).format("%b %-d: ").to_string(),
+        Trouble::GivenUp { at, .. } => chapter.day_of(at).format("%b %-d: ").to_string(),
     };
     let warning = if is_overtaken_message(job) { "⚠️ Overtaken, " } else { "" };
     label(&format!("{warning}{state}{description}"), 100)

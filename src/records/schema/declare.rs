@@ -1,178 +1,140 @@
-//! The vocabulary in which tables are declared.
+//! The vocabulary in which tables are declared, and the macro that makes a row type from it.
 
-/// A table of the chapter's document.
+use super::column::{Column, Formula, Kind, Privacy};
+
+/// All that is declared about one column.
 #[derive(Debug, Clone, Copy)]
-pub struct Table {
-    pub id: &'static str,
-    pub about: &'static str,
-    /// What stops working without the table. Empty when the bot does not use it.
-    pub needed_by: &'static str,
-    pub columns: &'static [Column],
+pub(crate) struct Declaration {
+    pub column: Column,
+    pub label: Option<&'static str>,
+    pub inputs: &'static [Column],
+    pub is_indexed: bool,
+    pub is_published: bool,
+    pub is_essential: bool,
+    pub is_shown_as_unknown: bool,
+    pub is_discord_id: bool,
 }
 
-impl Table {
-    /// The column that a reference to this table shows in Grist.
-    pub fn shown_column(&self) -> Option<&'static Column> {
-        self.columns.iter().find(|column| column.names_the_row)
-    }
-
-    /// Whether the bot's account is denied the whole table.
-    pub fn is_private(&self) -> bool {
-        self.columns.iter().all(|column| column.privacy == Privacy::Hidden)
-    }
-}
-
-/// A column's type in a document that we create.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Kind {
-    Text,
-    Numeric,
-    Int,
-    Bool,
-    Date,
-    DateTime,
-    Choice(&'static [&'static str]),
-    ChoiceList(&'static [&'static str]),
-    Ref(&'static str),
-    RefList(&'static str),
-}
-
-impl Kind {
-    /// To Grist too, files are references to its own table of them.
-    pub(crate) const ATTACHMENTS: Self = Self::RefList("_grist_Attachments");
-
-    /// Grist's name for the type, without its table or time zone.
-    pub fn base(self) -> &'static str {
-        match self {
-            Self::ATTACHMENTS => "Attachments",
-            Self::Text => "Text",
-            Self::Numeric => "Numeric",
-            Self::Int => "Int",
-            Self::Bool => "Bool",
-            Self::Date => "Date",
-            Self::DateTime => "DateTime",
-            Self::Choice(_) => "Choice",
-            Self::ChoiceList(_) => "ChoiceList",
-            Self::Ref(_) => "Ref",
-            Self::RefList(_) => "RefList",
-        }
+pub(super) const fn column(id: &'static str, kind: Kind) -> Declaration {
+    Declaration {
+        column: Column {
+            table: "",
+            id,
+            about: "",
+            kind,
+            formula: Formula::None,
+            privacy: Privacy::Open,
+            needed_by: "",
+            vital: false,
+            written: false,
+            names_the_row: false,
+        },
+        label: None,
+        inputs: &[],
+        is_indexed: false,
+        is_published: false,
+        is_essential: false,
+        is_shown_as_unknown: false,
+        is_discord_id: false,
     }
 }
 
-/// How a column gets its value.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Formula {
-    None,
-    /// A trigger formula: it fills the cell of a new row that leaves it out.
-    Initial(&'static str),
-    Computed(&'static str),
-}
+impl Declaration {
+    /// Gives it a heading in Grist, where its id would make a poor one.
+    pub(super) const fn labelled(self, label: &'static str) -> Self {
+        Self { label: Some(label), ..self }
+    }
 
-/// What the bot's account may read in a document that we create.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Privacy {
-    Open,
-    Hidden,
-    /// Hidden in the rows where the named column is set.
-    HiddenOnce(&'static str),
-}
+    /// Gives it a trigger formula, which fills the cell of a new row that leaves it out.
+    pub(super) const fn initially(mut self, formula: &'static str) -> Self {
+        self.column.formula = Formula::Initial(formula);
+        self
+    }
 
-/// A column, under the name that it has in a document that we create.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Column {
-    pub table: &'static str,
-    pub id: &'static str,
-    pub about: &'static str,
-    pub kind: Kind,
-    pub formula: Formula,
-    pub privacy: Privacy,
-    /// The commands that lose something without it. Empty when the bot does not use it.
-    pub needed_by: &'static str,
-    /// Whether the bot cannot run at all without it.
-    pub vital: bool,
-    /// Whether the bot stores values in it.
-    pub written: bool,
-    pub names_the_row: bool,
-}
+    /// Makes it a formula. Follow this with [`Self::reading`].
+    pub(super) const fn computed(mut self, formula: &'static str) -> Self {
+        self.column.formula = Formula::Computed(formula);
+        self
+    }
 
-pub(super) const fn column(id: &'static str, kind: Kind) -> Column {
-    Column {
-        table: "",
-        id,
-        about: "",
-        kind,
-        formula: Formula::None,
-        privacy: Privacy::Open,
-        needed_by: "",
-        vital: false,
-        written: false,
-        names_the_row: false,
+    /// Lists the columns that its formula names, so that the cache knows what a write makes stale.
+    pub(super) const fn reading(self, inputs: &'static [Column]) -> Self {
+        Self { inputs, ..self }
+    }
+
+    /// Denies it to the bot's account.
+    pub(super) const fn hidden(mut self) -> Self {
+        self.column.privacy = Privacy::Hidden;
+        self
+    }
+
+    /// Denies it to the bot's account in the rows where the named column is set.
+    pub(super) const fn hidden_once(mut self, column: &'static str) -> Self {
+        self.column.privacy = Privacy::HiddenOnce(column);
+        self
+    }
+
+    /// Names the features that lose something if the document lacks it.
+    pub(super) const fn read_by(mut self, features: &'static str) -> Self {
+        self.column.needed_by = features;
+        self
+    }
+
+    /// As [`Self::read_by`], for a column in which the bot stores values.
+    pub(super) const fn written_by(mut self, features: &'static str) -> Self {
+        self.column.written = true;
+        self.read_by(features)
+    }
+
+    /// Says that the bot cannot run at all without it.
+    pub(super) const fn vital(mut self) -> Self {
+        self.column.vital = true;
+        self
+    }
+
+    /// Makes it the column that a reference to its table shows.
+    pub(super) const fn names_the_row(mut self) -> Self {
+        self.column.names_the_row = true;
+        self
+    }
+
+    /// Has the cache keep an index of it, for a large table that is often searched by it.
+    pub(super) const fn indexed(self) -> Self {
+        Self { is_indexed: true, ..self }
+    }
+
+    /// Says that members read it in posts and DMs, so an admin is warned before mapping it.
+    pub(super) const fn published(self) -> Self {
+        Self { is_published: true, ..self }
+    }
+
+    /// Says that an empty cell means something, such as "TBD". A document without the column must
+    /// therefore not be read as if every cell were empty.
+    pub(super) const fn essential(self) -> Self {
+        Self { is_essential: true, ..self }
+    }
+
+    /// Says that every message calls it unknown when it cannot be read, so that pauses nothing.
+    pub(super) const fn shown_as_unknown(self) -> Self {
+        Self { is_shown_as_unknown: true, ..self }
+    }
+
+    /// Says that it holds one of Discord's ids, which are too long for a number column.
+    pub(super) const fn discord_id(self) -> Self {
+        Self { is_discord_id: true, ..self }
+    }
+
+    pub(super) const fn within(mut self, table: &'static str, about: &'static str) -> Self {
+        self.column.table = table;
+        self.column.about = about.trim_ascii();
+        self
     }
 }
 
-impl Column {
-    /// Quicker than `==`, which compares every field.
-    pub(crate) fn is(&self, other: &Self) -> bool {
-        self.id == other.id && self.table == other.table
-    }
-
-    pub(crate) fn is_uuid(&self) -> bool {
-        self.formula == Formula::Initial("UUID()")
-    }
-
-    pub(super) const fn initially(self, formula: &'static str) -> Self {
-        Self { formula: Formula::Initial(formula), ..self }
-    }
-
-    pub(super) const fn computed(self, formula: &'static str) -> Self {
-        Self { formula: Formula::Computed(formula), ..self }
-    }
-
-    pub(super) const fn hidden(self) -> Self {
-        Self { privacy: Privacy::Hidden, ..self }
-    }
-
-    pub(super) const fn hidden_once(self, column: &'static str) -> Self {
-        Self { privacy: Privacy::HiddenOnce(column), ..self }
-    }
-
-    pub(super) const fn read_by(self, needed_by: &'static str) -> Self {
-        Self { needed_by, ..self }
-    }
-
-    pub(super) const fn written_by(self, needed_by: &'static str) -> Self {
-        Self { needed_by, written: true, ..self }
-    }
-
-    pub(super) const fn vital(self) -> Self {
-        Self { vital: true, ..self }
-    }
-
-    pub(super) const fn names_the_row(self) -> Self {
-        Self { names_the_row: true, ..self }
-    }
-
-    pub(super) const fn within(self, table: &'static str, about: &'static str) -> Self {
-        Self { table, about: about.trim_ascii(), ..self }
-    }
-}
-
-/// Declares a table: a module of column constants and, after `=>`, a typed row and its id.
-/// A column that names a field is decoded into the row; the others are only written, or only
-/// serve people in Grist.
-macro_rules! table {
-    (
-        #[doc = $about:literal]
-        $module:ident: $id:literal, needed by $needed_by:literal => $row:ident, $row_id:ident {
-            $(#[doc = $column_about:literal] $name:ident $($field:ident: $type:ty)? = $column:expr;)*
-        }
-    ) => {
-        table! {
-            #[doc = $about]
-            $module: $id, needed by $needed_by { $(#[doc = $column_about] $name = $column;)* }
-        }
-
-        #[doc = concat!("A row id in `", $id, "`. Grist reuses these, so none is kept past a reply.")]
+/// Declares the type of a table's row ids.
+macro_rules! row_id {
+    ($row_id:ident of $row:ident) => {
+        /// A row id. Grist reuses these, so none is kept past a reply.
         #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
         pub struct $row_id(pub i64);
 
@@ -199,40 +161,46 @@ macro_rules! table {
                 Self::Ref(id.0)
             }
         }
+    };
+}
+
+/// Declares a table: a module of column constants and, after `=>`, a row type and its id.
+///
+/// A column that names a field gets a getter of that name. The others have none, because they are
+/// only written, or only serve people in Grist. The fields after `and` belong to no column.
+macro_rules! table {
+    (
+        #[doc = $about:literal]
+        $module:ident: $id:literal, needed by $needed_by:literal => $row:ident, $row_id:ident {
+            $(#[doc = $column_about:literal] $name:ident $($field:ident: $type:ty)? = $column:expr;)*
+        } $(and { $(#[doc = $extra_about:literal] $extra:ident: $extra_type:ty,)* })?
+    ) => {
+        table! {
+            #[doc = $about]
+            $module: $id, needed by $needed_by { $(#[doc = $column_about] $name = $column;)* }
+        }
+
+        row_id!($row_id of $row);
 
         #[doc = $about]
         #[derive(Debug, Clone, PartialEq)]
         pub struct $row {
             pub id: $row_id,
-            $($(#[doc(hidden)] #[deprecated = "use the method of this name"] pub $field: $type,)?)*
+            $($(pub(in crate::records) $field: $type,)?)*
+            $($(#[doc = $extra_about] pub $extra: $extra_type,)*)?
         }
 
         /// Each getter notes its use, so that a cell which cannot be read is never taken as empty.
-        #[allow(deprecated)]
         impl $row {
             $($(
-                pub fn $field(&self) -> <$type as crate::records::row::Field>::View<'_> {
-                    crate::records::reading::note_use(&$module::$name, self.id.0);
-                    crate::records::row::Field::view(&self.$field)
+                pub fn $field(&self) -> <$type as Field>::View<'_> {
+                    crate::records::read::note_use(&$module::$name, self.id.0);
+                    self.$field.view()
                 }
             )?)*
         }
 
-        #[allow(deprecated)]
-        impl crate::records::cache::Typed for $row {
-            const FIELDS: &[Column] = &[$($({ stringify!($field); $module::$name },)?)*];
-
-            fn patched(&self, written: &crate::records::row::RowReader) -> Self {
-                let mut row = self.clone();
-                $($(if written.has(&$module::$name) {
-                    row.$field = written.read(&$module::$name);
-                })?)*
-                row
-            }
-        }
-
-        #[allow(deprecated)]
-        impl crate::records::row::Row for $row {
+        impl Row for $row {
             type Id = $row_id;
             const TABLE: Table = $module::TABLE;
 
@@ -240,8 +208,31 @@ macro_rules! table {
                 self.id
             }
 
-            fn decode(row: &crate::records::row::RowReader) -> Self {
-                Self { id: $row_id(row.id()), $($($field: row.read::<$type>(&$module::$name),)?)* }
+            fn decode(row: &RowReader) -> Self {
+                Self {
+                    id: $row_id(row.id()),
+                    $($($field: row.read(&$module::$name),)?)*
+                    $($($extra: Default::default(),)*)?
+                }
+            }
+        }
+
+        impl Record for $row {
+            const FIELDS: &[Column] = &[$($({ stringify!($field); $module::$name },)?)*];
+
+            fn patched(&self, written: &RowReader) -> Self {
+                let mut row = self.clone();
+                $($(if written.has(&$module::$name) {
+                    row.$field = written.read(&$module::$name);
+                })?)*
+                row
+            }
+
+            fn cell(&self, column: &Column) -> Cell {
+                $($(if column.id == $module::$name.id {
+                    return self.$field.to_cell();
+                })?)*
+                Cell::Unknown
             }
         }
     };
@@ -255,7 +246,12 @@ macro_rules! table {
         pub mod $module {
             use super::*;
 
-            $(#[doc = $column_about] pub const $name: Column = $column.within($id, $column_about);)*
+            $(
+                #[doc = $column_about]
+                pub const $name: Column = $column.within($id, $column_about).column;
+            )*
+
+            pub(crate) const DECLARATIONS: &[Declaration] = &[$($column.within($id, $column_about)),*];
 
             pub const TABLE: Table = Table {
                 id: $id,

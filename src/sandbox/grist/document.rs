@@ -15,7 +15,7 @@ use super::record::Record;
 use super::refusal::{Outcome, Refusal};
 use super::store::{Cells, Store};
 use crate::clock::SharedClock;
-use crate::records::schema;
+use crate::records::tables;
 
 /// How many of the newest actions `GET /states` lists.
 const STATES_KEPT: usize = 20;
@@ -28,7 +28,7 @@ pub struct Table {
     /// Its row in `_grist_Tables`, or 0 for a metadata table.
     pub table_ref: i64,
     /// The schema's table under whose name it was created.
-    pub declared: Option<&'static schema::Table>,
+    pub declared: Option<&'static tables::Table>,
     pub columns: Vec<Column>,
     /// How many column slots have been given out.
     pub width: usize,
@@ -47,7 +47,7 @@ pub struct Column {
     /// Whether its trigger formula runs at every change to its row.
     pub follows_updates: bool,
     /// The schema's column under whose name it was created.
-    pub declared: Option<&'static schema::Column>,
+    pub declared: Option<&'static tables::Column>,
     /// Its formula in Rust, if it is one that we know.
     pub compute: Option<Compute>,
 }
@@ -58,7 +58,7 @@ impl Table {
     }
 
     /// Finds one of the schema's columns, whatever it is called by now.
-    pub fn declared_column(&self, ours: &schema::Column) -> Option<&Column> {
+    pub fn declared_column(&self, ours: &tables::Column) -> Option<&Column> {
         self.columns.iter().find(|column| column.declared.is_some_and(|it| it.id == ours.id))
     }
 

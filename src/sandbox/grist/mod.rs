@@ -1,6 +1,6 @@
 //! A stand-in for a Grist server that holds one document.
 //!
-//! It runs no Python. It knows the formulas of [`crate::records::schema`] and computes them in
+//! It runs no Python. It knows the formulas of [`crate::records::tables`] and computes them in
 //! Rust; any other formula reads as one that failed.
 
 mod actions;

@@ -10,7 +10,7 @@ use super::document::{Column, Document, Table};
 use super::store::{self, Cells};
 use super::{cells, formulas};
 use crate::grist::Cell;
-use crate::records::schema::{self, Kind};
+use crate::records::tables::{self, Kind};
 
 #[derive(Clone, Copy)]
 pub struct Record<'a> {
@@ -48,59 +48,59 @@ impl<'a> Record<'a> {
         self.table.column(id).map_or_else(|_| Cow::default(), |column| self.cell(column))
     }
 
-    pub fn get(self, ours: &schema::Column) -> Cow<'a, Json> {
+    pub fn get(self, ours: &tables::Column) -> Cow<'a, Json> {
         self.table.declared_column(ours).map_or_else(Cow::default, |column| self.value(column))
     }
 
-    pub fn text(self, ours: &schema::Column) -> String {
+    pub fn text(self, ours: &tables::Column) -> String {
         self.get(ours).as_str().unwrap_or_default().into()
     }
 
-    pub fn is(self, ours: &schema::Column) -> bool {
+    pub fn is(self, ours: &tables::Column) -> bool {
         cells::is_truthy(&self.get(ours))
     }
 
-    pub fn number(self, ours: &schema::Column) -> Option<f64> {
+    pub fn number(self, ours: &tables::Column) -> Option<f64> {
         self.get(ours).as_f64()
     }
 
     /// The items of a choice list, or a single choice.
-    pub fn words(self, ours: &schema::Column) -> Vec<String> {
+    pub fn words(self, ours: &tables::Column) -> Vec<String> {
         let cell = self.get(ours);
         let words = cells::items(&cell).iter().chain([cell.as_ref()]).filter_map(Json::as_str);
         words.filter(|word| !word.is_empty()).map(String::from).collect()
     }
 
     /// A `DateTime` in its column's zone, or a `Date` at midnight in UTC.
-    pub fn moment(self, ours: &schema::Column) -> Option<DateTime<Tz>> {
+    pub fn moment(self, ours: &tables::Column) -> Option<DateTime<Tz>> {
         let column = self.table.declared_column(ours)?;
         let zone = column.kind.strip_prefix("DateTime:").and_then(|zone| zone.parse().ok());
         Some(Cell::decode(&self.value(column)).moment()?.with_timezone(&zone.unwrap_or(Tz::UTC)))
     }
 
-    pub fn day(self, ours: &schema::Column) -> Option<NaiveDate> {
+    pub fn day(self, ours: &tables::Column) -> Option<NaiveDate> {
         Some(self.moment(ours)?.date_naive())
     }
 
     /// The rows that a `Ref` or a `RefList` points at.
-    pub fn follow(self, ours: &schema::Column) -> Vec<Self> {
+    pub fn follow(self, ours: &tables::Column) -> Vec<Self> {
         let (Kind::Ref(target) | Kind::RefList(target)) = ours.kind else { return Vec::new() };
         let Some(table) = self.document.declared_table(target) else { return Vec::new() };
         let ids = cells::row_ids(&self.get(ours));
         ids.into_iter().filter_map(|id| self.document.record(table, id)).collect()
     }
 
-    pub fn follow_one(self, ours: &schema::Column) -> Option<Self> {
+    pub fn follow_one(self, ours: &tables::Column) -> Option<Self> {
         self.follow(ours).pop()
     }
 
     /// The rows that point at this one through `theirs`.
-    pub fn referrers(self, theirs: &schema::Column) -> Vec<Self> {
+    pub fn referrers(self, theirs: &tables::Column) -> Vec<Self> {
         self.lookup(theirs, &json!(self.id))
     }
 
     /// `lookupRecords` on a data column of any table, in the order of row ids.
-    pub fn lookup(self, theirs: &schema::Column, value: &Json) -> Vec<Self> {
+    pub fn lookup(self, theirs: &tables::Column, value: &Json) -> Vec<Self> {
         let found = self.document.declared_table(theirs.table).and_then(|table| {
             Some(self.document.holding(table, table.declared_column(theirs)?, value))
         });

@@ -7,14 +7,14 @@ use super::cells;
 use super::document::Table;
 use super::metadata::{COLUMNS, FIELDS, PAGES, RESOURCES, SECTIONS, TABLES, TABS, VIEWS};
 use super::refusal::Outcome;
-use crate::records::schema;
+use crate::records::tables;
 
 impl Edit<'_> {
     /// As in Grist, a table comes with a page, a raw-data section and a record card.
     pub fn add_table(&mut self, asked_id: &str, columns: &[Fields]) -> Outcome<Json> {
         let id = self.free_table_id(asked_id);
         let table_ref = self.describe(TABLES, json!({"tableId": id}))?;
-        let declared = schema::TABLES.iter().find(|table| table.id == id);
+        let declared = tables::TABLES.iter().find(|table| table.id == id);
         self.document.insert_table(Table {
             id: id.clone(),
             table_ref,

@@ -13,7 +13,7 @@ use super::metadata::{RESOURCES, RULES};
 use super::{FakeGrist, KeyHolder};
 use crate::grist::{Client, GristError};
 use crate::records::sample;
-use crate::records::schema::{Column, Formula, Kind, TABLES, event, person, status_action};
+use crate::records::tables::{Column, Formula, Kind, TABLES, event, person, status_action};
 use crate::sandbox::{faults::Fault, serve::Server};
 
 const PEOPLE: &str = person::TABLE.id;

@@ -2,7 +2,7 @@
 
 use super::formula::{self, Mention};
 use crate::records::layout::Layout;
-use crate::records::schema::{Column, Kind, TABLES, Table};
+use crate::records::tables::{Column, Kind, TABLES, Table};
 use crate::setup::look_alike::{self, LookAlike};
 use crate::setup::{SetupError, spare};
 
@@ -142,8 +142,8 @@ pub fn target_of(column: &Column) -> Option<&'static Table> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::records::schema::{event, person, region_role, rsvp, toucher};
     use crate::records::schema_map::SchemaMap;
+    use crate::records::tables::{event, person, region_role, rsvp, toucher};
     use crate::setup::test_documents::Draft;
 
     #[test]

@@ -5,9 +5,9 @@ use serde_json::Value as Json;
 use super::rules::{self, RuleBook};
 use crate::grist::{Client, Filter, GristError, RawRow};
 use crate::records::layout::Layout;
-use crate::records::schema::Column;
-use crate::records::schema::donation;
 use crate::records::schema_map::SchemaMap;
+use crate::records::tables::Column;
+use crate::records::tables::donation;
 
 pub const COLUMNS: &str = "_grist_Tables_column";
 

@@ -9,8 +9,8 @@ use std::ops::Range;
 use super::additions::{table_named, target_of};
 use crate::records::fit::may_be_a_reference;
 use crate::records::layout::Layout;
-use crate::records::schema::{Column, Formula, Kind, Table};
 use crate::records::schema_map::SchemaMap;
+use crate::records::tables::{Column, Formula, Kind, Table};
 
 /// After a column's name in a lookup, this finds the rows whose list holds a value.
 const LOOK_INSIDE: &str = "=CONTAINS";
@@ -194,7 +194,7 @@ impl Scanner {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::records::schema::{account, event, person};
+    use crate::records::tables::{account, event, person};
     use crate::setup::init::additions::every_column;
     use crate::setup::test_documents::Draft;
 

@@ -38,8 +38,8 @@ use super::SetupError;
 use crate::config::InitConfig;
 use crate::grist::Client;
 use crate::records::sample;
-use crate::records::schema::{REGIONS, TABLES, region_capacity};
 use crate::records::schema_map::SchemaMap;
+use crate::records::tables::{REGIONS, TABLES, region_capacity};
 
 /// The command's options.
 #[derive(Debug, Clone, Default)]

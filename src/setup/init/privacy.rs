@@ -4,7 +4,7 @@ use super::additions::{Additions, table_named};
 use super::document::Document;
 use super::formula::{self, Mention};
 use super::rules::Rule;
-use crate::records::schema::{Column, Formula, Privacy, person};
+use crate::records::tables::{Column, Formula, Privacy, person};
 
 /// These are made from hidden columns so that the bot can read them.
 const DISGUISED: &[Column] = &[

@@ -6,7 +6,7 @@ use serde_json::{Value as Json, json};
 
 use super::additions::{every_column, target_of};
 use super::document::{Document, reference};
-use crate::records::schema::Column;
+use crate::records::tables::Column;
 
 /// The actions for each reference that we added and that still shows row numbers.
 pub fn actions(document: &Document) -> Vec<Json> {

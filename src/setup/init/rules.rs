@@ -10,8 +10,8 @@ use super::additions::target_of;
 use super::document::{reference, text};
 use super::privacy::Protected;
 use crate::grist::RawRow;
-use crate::records::schema::{Column, Privacy, TABLES, Table, person, screener};
 use crate::records::schema_map::SchemaMap;
+use crate::records::tables::{Column, Privacy, TABLES, Table, person, screener};
 
 pub const RESOURCES: &str = "_grist_ACLResources";
 pub const RULES: &str = "_grist_ACLRules";

@@ -12,8 +12,8 @@ use super::privacy::Protected;
 use super::webhooks::Webhook;
 use super::{appearance, pages, references, tables};
 use crate::grist::{Client, GristError};
-use crate::records::schema::{REGIONS, TABLES};
 use crate::records::schema_map::SchemaMap;
+use crate::records::tables::{REGIONS, TABLES};
 use crate::setup::SetupError;
 
 pub enum Step {

@@ -6,8 +6,8 @@ use serde_json::{Value as Json, json};
 use super::additions::{Additions, target_of};
 use super::formula;
 use crate::records::layout::Layout;
-use crate::records::schema::{Column, Formula, Kind, donation};
 use crate::records::schema_map::SchemaMap;
+use crate::records::tables::{Column, Formula, Kind, donation};
 
 /// Begins a trigger formula that runs at every change to its row, and never takes a value back.
 const KEEPS_ITS_VALUE: &str = "value or ";

@@ -7,7 +7,7 @@ use super::*;
 use crate::config::GristConfig;
 use crate::grist::{Filter, RawRow};
 use crate::records::layout::Layout;
-use crate::records::schema::{Table, event, person, rsvp, screener};
+use crate::records::tables::{Table, event, person, rsvp, screener};
 use crate::sandbox::grist::FakeGrist;
 use crate::setup::Level;
 use crate::setup::survey::survey;

@@ -8,7 +8,7 @@ use url::Url;
 use super::document::Document;
 use crate::config::GristConfig;
 use crate::grist::{Client, GristError};
-use crate::records::schema::{Table, WATCHED_TABLES};
+use crate::records::tables::{Table, WATCHED_TABLES};
 use crate::setup::SetupError;
 
 /// The name by which we know our webhooks from the chapter's others.

@@ -229,7 +229,6 @@ impl Drop for Chapter {
             .into_iter()
             .find(|change| !change.message.pings.is_empty());
         assert!(pinged.is_none(), "someone was pinged: {pinged:?}");
-        assert_eq!(logged().lines().find(|line| line.contains("outside `read`")), None);
         for secret in ["@example.", "sample-", "sandbox.discord", "sandbox-smtp"] {
             assert_eq!(
                 logged().lines().find(|line| line.contains(secret)),

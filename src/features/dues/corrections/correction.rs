@@ -29,17 +29,17 @@ pub struct Correction {
 pub struct Corrected(Arc<Donation>);
 
 impl Correction {
-    pub fn of(call: &Call, plan: &mut Plan, row: &Arc<Donation>) -> Result<Self> {
+    pub fn of(plan: &mut Plan, row: &Arc<Donation>) -> Result<Self> {
         plan.lock_named(LOCK);
         plan.concerns(&**row);
         if let Some(member) = row.person() {
-            source::remember_for(call, &mut plan.follow_ups, member)?;
+            source::remember_for(&plan.reader, &mut plan.follow_ups, member)?;
         }
         Ok(Self {
             row: row.clone(),
             fields: Fields::default(),
             notes: row.notes().into(),
-            payment: Payment::of_row(call, row),
+            payment: Payment::of_row(plan, row),
             days: effective::days_of(row),
             is_refunded: row.refunded(),
             member: row.person(),
@@ -52,21 +52,16 @@ impl Correction {
         self.fields = std::mem::take(&mut self.fields).set(column, value);
     }
 
-    pub fn note(&mut self, call: &Call, act: Act, detail: &str) {
-        self.notes = act.noted(call, &self.notes, detail);
+    pub fn note(&mut self, chapter: &Chapter, caller: &Caller, act: Act, detail: &str) {
+        self.notes = act.noted(chapter, caller, &self.notes, detail);
     }
 
     /// A date that a person set for one member means nothing for another.
-    pub fn set_member(
-        &mut self,
-        call: &Call,
-        plan: &mut Plan,
-        member: Option<PersonId>,
-    ) -> Result<()> {
+    pub fn set_member(&mut self, plan: &mut Plan, member: Option<PersonId>) -> Result<()> {
         let former = std::mem::replace(&mut self.member, member);
         self.notes = notes::without_clue(&self.notes);
         self.set(donation::PERSON, member);
-        if former.is_some() && former != member && source::is_set_by_a_person(call, &self.row)? {
+        if former.is_some() && former != member && source::is_set_by_a_person(plan, &self.row)? {
             self.dropped_date = self.row.effective();
         }
         match (former, member) {
@@ -74,13 +69,13 @@ impl Correction {
                 self.effective = None;
                 self.set(donation::EFFECTIVE, self.effective);
             }
-            (Some(former), Some(member)) if former != member => self.date_by_rule(call, plan),
-            (_, Some(_)) => self.date_by_rule_unless_set(call, plan)?,
+            (Some(former), Some(member)) if former != member => self.date_by_rule(plan),
+            (_, Some(_)) => self.date_by_rule_unless_set(plan)?,
         }
-        if let Some(order) = call.records.order_of(&self.row) {
+        if let Some(order) = self.row.order() {
             let row = self.row.to_ref();
             orders::remember(
-                call,
+                &plan.reader,
                 &mut plan.follow_ups,
                 order.order,
                 Some(row.clone()),
@@ -91,15 +86,13 @@ impl Correction {
     }
 
     /// A row without the ledger's id is known again by when it was charged, so that must not move.
-    pub fn set_paid(&mut self, bot: &Bot, paid: DateTime<Utc>) {
+    pub fn set_paid(&mut self, reader: &Reader, paid: DateTime<Utc>) {
         self.set(donation::PAID, paid);
         self.payment.paid = paid;
-        if let Some(order) =
-            bot.records.order_of(&self.row).filter(|_| self.row.ledger_id().is_none())
-        {
+        if let Some(order) = self.row.order().filter(|_| self.row.ledger_id().is_none()) {
             let order = OrderNote { charged: order.charged.or(self.row.paid()), ..order };
             let fields = std::mem::take(&mut self.fields);
-            self.fields = bot.records.set_order(fields, &mut self.notes, &order);
+            self.fields = reader.records.set_order(fields, &mut self.notes, &order);
         }
     }
 
@@ -109,17 +102,17 @@ impl Correction {
         plan.follow_ups.remove(source::BY_RULE, &self.row.to_ref());
     }
 
-    pub fn date_by_rule(&mut self, bot: &Bot, plan: &mut Plan) {
+    pub fn date_by_rule(&mut self, plan: &mut Plan) {
         let Some(member) = self.member else { return };
-        let day = self.payment.first_day(bot, member);
+        let day = self.payment.first_day(plan, member);
         let fields = std::mem::take(&mut self.fields);
         self.fields = source::by_rule(&mut plan.follow_ups, &self.row.to_ref(), fields, day);
         self.effective = Some(day);
     }
 
-    pub fn date_by_rule_unless_set(&mut self, bot: &Bot, plan: &mut Plan) -> Result<()> {
-        if !source::is_set_by_a_person(bot, &self.row)? {
-            self.date_by_rule(bot, plan);
+    pub fn date_by_rule_unless_set(&mut self, plan: &mut Plan) -> Result<()> {
+        if !source::is_set_by_a_person(plan, &self.row)? {
+            self.date_by_rule(plan);
         }
         Ok(())
     }
@@ -129,14 +122,14 @@ impl Correction {
     }
 
     /// The dues of each member whom it concerns, before and after, each after a line break.
-    pub fn dues_lines(&self, bot: &Bot) -> Result<String> {
+    pub fn dues_lines(&self, reader: &Reader) -> Result<String> {
         let mut members = Vec::from_iter(self.row.person().into_iter().chain(self.member));
         members.dedup();
         if members.is_empty() {
             return Ok("\nIt has no member, so nobody's dues change.".into());
         }
         let line = |member: Arc<Person>| {
-            let change = if_readable(|| self.change_of_dues(bot, &member)).transpose()?;
+            let change = reader.if_readable(|| self.change_of_dues(reader, &member)).transpose()?;
             let change = change.unwrap_or("unknown".into());
             Ok(format!("\nDues expiration of {}: {change}", people::name(&member)))
         };
@@ -146,24 +139,30 @@ impl Correction {
                 show_day(day)
             ))
         });
-        members.into_iter().filter_map(|id| bot.records.get(id)).map(line).chain(dropped).collect()
+        members
+            .into_iter()
+            .filter_map(|id| reader.records.get(id))
+            .map(line)
+            .chain(dropped)
+            .collect()
     }
 
-    fn change_of_dues(&self, bot: &Bot, member: &Person) -> Result<String> {
+    fn change_of_dues(&self, reader: &Reader, member: &Person) -> Result<String> {
         let counts = !self.is_refunded && self.member == Some(member.id);
         let first_day = self.effective.filter(|_| counts);
         let by_this = first_day.map(|day| expiry(day, self.days));
-        let after = effective::end_without(bot, member.id, self.row.id).max(by_this);
+        let after = effective::end_without(reader, member.id, self.row.id).max(by_this);
         let mut text = view::change_of_day(member.dues_expiration(), after);
 
         let since = self.row.paid().unwrap_or(self.payment.paid).min(self.payment.paid);
         let term = first_day.map(|day| Term { start: Start::On(day), days: self.days });
-        let at_last = effective::end_once_restacked(bot, member.id, since, (self.payment, term))?;
+        let at_last =
+            effective::end_once_restacked(reader, member.id, since, (self.payment, term))?;
         if at_last != after {
             let day = view::day_or_none(at_last);
             text += &format!(", and {day} once their later donations are corrected");
         }
-        let today = Some(bot.today());
+        let today = Some(reader.today());
         if member.dues_expiration() > today && at_last <= today {
             text += " ⚠️ They would no longer be paid up.";
         }
@@ -172,7 +171,6 @@ impl Correction {
 
     pub fn plan(self, plan: &mut Plan) -> Corrected {
         plan.change.update(self.row.id, self.fields.set_if_present(donation::NOTES, self.notes));
-        plan.change.affects(self.row.person().into_iter().chain(self.member));
         plan.follow_ups.enqueue(&UpdateNotice(self.row.to_ref()));
         Corrected(self.row)
     }
@@ -180,24 +178,28 @@ impl Correction {
 
 impl Corrected {
     /// The row as it is now.
-    pub fn row(&self, bot: &Bot) -> Result<Arc<Donation>> {
-        bot.records.again(&*self.0)
+    pub fn row(&self, reader: &Reader) -> Result<Arc<Donation>> {
+        reader.records.again(&*self.0)
     }
 
     /// `headline`, what the donation now means, and the later ones whose dates should move.
-    pub fn message(&self, bot: &Bot, headline: impl Fn(&Donation) -> String) -> Result<Message> {
-        let row = self.row(bot)?;
+    pub fn message(
+        &self,
+        reader: &Reader,
+        headline: impl Fn(&Donation) -> String,
+    ) -> Result<Message> {
+        let row = self.row(reader)?;
         let mut message = Message::from(headline(&row));
-        view::add_consequences(bot, &mut message, &row);
+        view::add_consequences(reader, &mut message, &row);
         let since = [self.0.paid(), row.paid()].into_iter().flatten().min();
         let former = self.0.person().filter(|former| row.person() != Some(*former));
         for member in [former, row.person()] {
-            restack::offer(bot, &mut message, member, &row, since)?;
+            restack::offer(reader, &mut message, member, &row, since)?;
         }
         Ok(message)
     }
 
     pub async fn reply(&self, call: &Call, headline: impl Fn(&Donation) -> String) -> Result<()> {
-        call.dialog.show(&call.records.read_back(|| self.message(call, &headline)).await?).await
+        call.dialog.show(&call.read_back(|reader| self.message(reader, &headline)).await?).await
     }
 }

@@ -49,21 +49,22 @@ pub async fn edit(
     }
     let receipt = Receipt::fetch_if_given(&call, receipt).await?;
     let decide = |plan: &mut Plan| {
-        let donation = find::by_number(&call, id)?;
+        let donation = find::by_number(plan, id)?;
         let mut edit = Edit {
-            call: &call,
+            reader: plan.reader.clone(),
+            caller: call.caller(),
             row: &donation,
-            correction: Correction::of(&call, plan, &donation)?,
+            correction: Correction::of(plan, &donation)?,
             lines: String::new(),
         };
         edit.apply(plan, &asked)?;
         let Edit { correction, lines, .. } = edit;
-        let brief = view::brief(&call, &donation);
+        let brief = view::brief(plan, &donation);
         let donor = view::donor(&donation);
         if !lines.is_empty() {
             plan.ask(format!(
                 "Change donation {brief} from {donor}?{lines}{}",
-                correction.dues_lines(&call)?
+                correction.dues_lines(plan)?
             ));
             differences::look_soon(&mut plan.follow_ups, &donation);
         } else if receipt.is_some() {
@@ -83,8 +84,9 @@ pub async fn edit(
 }
 
 async fn suggest_kinds(context: Context<'_>, typed: &str) -> CreateAutocompleteResponse {
-    let bot = context.data();
-    suggest_cached(bot, || suggest_matching(bot.records.choices(donation::KIND), typed))
+    suggest_cached(context, |reader| {
+        suggest_matching(reader.records.choices(donation::KIND), typed)
+    })
 }
 
 /// The options, as they were typed.
@@ -98,7 +100,8 @@ struct Asked {
 }
 
 struct Edit<'a> {
-    call: &'a Call,
+    reader: Reader,
+    caller: &'a Caller,
     row: &'a Donation,
     correction: Correction,
     /// One for each change, after a line break.
@@ -130,11 +133,11 @@ impl Edit<'_> {
 
     fn changed(&mut self, act: Act, name: &str, before: String, after: String) {
         self.lines += &format!("\n{name}: {} → {}", escape(&before), escape(&after));
-        self.correction.note(self.call, act, &view::from_to(before, after));
+        self.correction.note(&self.reader, self.caller, act, &view::from_to(before, after));
     }
 
     fn change_kind(&mut self, typed: &str) -> Result<DonationKind> {
-        let choices = self.call.records.choices(donation::KIND);
+        let choices = self.reader.records.choices(donation::KIND);
         let by_short_name =
             choices.iter().find(|choice| fold(&view::kind_name(choice)) == fold(typed));
         let chosen = choose_from(
@@ -157,19 +160,19 @@ impl Edit<'_> {
     fn change_amount(&mut self, amount: Cents) {
         if self.row.amount() != Some(amount) {
             self.correction.set(donation::AMOUNT, amount);
-            let after = amount.in_currency(&self.call.records.currency_of(self.row));
-            self.changed(Act::Amount, "Amount", view::amount(self.call, self.row), after);
+            let after = amount.in_currency(&self.row.currency());
+            self.changed(Act::Amount, "Amount", view::amount(self.row), after);
         }
     }
 
     /// Returns whether that is another day.
     fn change_date(&mut self, typed: &str) -> Result<bool> {
-        let paid = moment_paid(self.call, typed)?;
-        let before = view::day_paid(self.call, self.row);
-        let after = show_day(self.call.day_of(paid));
+        let paid = moment_paid(&self.reader, typed)?;
+        let before = view::day_paid(&self.reader, self.row);
+        let after = show_day(self.reader.day_of(paid));
         let is_moved = before != after;
         if is_moved {
-            self.correction.set_paid(self.call, paid);
+            self.correction.set_paid(&self.reader, paid);
             self.changed(Act::Date, "Paid", before, after);
         }
         Ok(is_moved)
@@ -186,8 +189,8 @@ impl Edit<'_> {
 
     /// Without a year, it is the date nearest to the one that the donation has.
     fn date_by_hand(&mut self, plan: &mut Plan, typed: &str) -> Result<()> {
-        let today = self.call.today();
-        let near = self.row.effective().or(self.row.paid().map(|paid| self.call.day_of(paid)));
+        let today = self.reader.today();
+        let near = self.row.effective().or(self.row.paid().map(|paid| self.reader.day_of(paid)));
         let distance = |day: NaiveDate| (day - near.unwrap_or(today)).abs();
         let day = match [Leaning::Behind, Leaning::Ahead]
             .map(|leaning| parse_date(typed, today, leaning))
@@ -196,9 +199,10 @@ impl Edit<'_> {
             [Ok((day, _)), _] | [_, Ok((day, _))] => day,
             [Err(doubt), _] => return Err(unclear_date(doubt)),
         };
-        if self.row.effective() != Some(day) || !source::is_set_by_a_person(self.call, self.row)? {
+        if self.row.effective() != Some(day) || !source::is_set_by_a_person(&self.reader, self.row)?
+        {
             self.correction.date_by_hand(plan, day);
-            self.correction.note(self.call, Act::Effective, &show_day(day));
+            self.correction.note(&self.reader, self.caller, Act::Effective, &show_day(day));
             self.show_effective(" A restack will leave that alone.");
         }
         Ok(())
@@ -208,20 +212,20 @@ impl Edit<'_> {
         if self.row.person().is_none() {
             refuse!("The rule needs a member. `/donation link id:{}` gives it one.", self.row.id);
         }
-        self.correction.date_by_rule(self.call, plan);
+        self.correction.date_by_rule(plan);
         let after = self.correction.effective();
-        if after != self.row.effective() || source::is_set_by_a_person(self.call, self.row)? {
+        if after != self.row.effective() || source::is_set_by_a_person(&self.reader, self.row)? {
             let detail =
                 view::from_to(view::day_or_none(self.row.effective()), view::day_or_none(after));
-            self.correction.note(self.call, Act::Restack, &detail);
+            self.correction.note(&self.reader, self.caller, Act::Restack, &detail);
             self.show_effective(" That is by the rule.");
         }
         Ok(())
     }
 
     fn follow_the_payment(&mut self, plan: &mut Plan) -> Result<()> {
-        self.correction.date_by_rule_unless_set(self.call, plan)?;
-        let is_kept = source::is_set_by_a_person(self.call, self.row)?;
+        self.correction.date_by_rule_unless_set(plan)?;
+        let is_kept = source::is_set_by_a_person(&self.reader, self.row)?;
         self.show_effective(if is_kept { " A person set that." } else { "" });
         Ok(())
     }

@@ -25,9 +25,9 @@ pub const LINK: Button = Button {
 
 async fn press(call: &Call, argument: &str) -> Result<()> {
     let (donation, person) = argument.split_once(':').unwrap_or_default();
-    let find_both = || {
-        let donation = call.records.require_row(&RowRef::new(donation))?;
-        Ok((donation, call.records.require_row(&RowRef::new(person))?))
+    let find_both = |reader: &Reader| {
+        let donation = reader.records.require_row(&RowRef::new(donation))?;
+        Ok((donation, reader.records.require_row(&RowRef::new(person))?))
     };
     link_to(call, find_both).await
 }
@@ -47,30 +47,31 @@ pub async fn link(
     person: Option<String>,
 ) -> Result<()> {
     let call = Call::begin(context).await?;
-    let find_both =
-        || Ok((find::by_number(&call, id)?, people::from_options(&call, &member, &person)?));
+    let find_both = |reader: &Reader| {
+        Ok((find::by_number(reader, id)?, people::from_options(reader, &member, &person)?))
+    };
     link_to(&call, find_both).await
 }
 
 async fn link_to(
     call: &Call,
-    find_both: impl Fn() -> Result<(Arc<Donation>, Arc<Person>)>,
+    find_both: impl Fn(&Reader) -> Result<(Arc<Donation>, Arc<Person>)>,
 ) -> Result<()> {
     let decide = |plan: &mut Plan| {
-        let (donation, person) = find_both()?;
+        let (donation, person) = find_both(plan)?;
         plan.concerns(&*person);
-        let mention = people::mention(call, &person);
+        let mention = people::mention(plan, &person);
         let former = donation.person();
-        if former == Some(person.id) && !would_settle_something(call, &donation)? {
+        if former == Some(person.id) && !would_settle_something(plan, &donation)? {
             refuse!("Donation #{} is already linked to {mention}.", donation.id);
         }
-        let correction = linking(call, plan, &donation, &person)?;
+        let correction = linking(plan, call.caller(), &donation, &person)?;
         if let Some(former) = former.filter(|former| *former != person.id) {
             plan.warn(format!(
                 "This donation is linked to {}. Relink to {mention}?{}{}",
-                people::mention_by_id(call, former),
-                correction.dues_lines(call)?,
-                if is_recurring(call, &donation) { NEXT_CHARGES } else { "" }
+                people::mention_by_id(plan, former),
+                correction.dues_lines(plan)?,
+                if is_recurring(&donation) { NEXT_CHARGES } else { "" }
             ));
         }
         Ok((correction.plan(plan), mention))
@@ -79,13 +80,13 @@ async fn link_to(
 
     let headline =
         |row: &Donation| format!("✅ Donation {} is linked to {mention}.", view::brief(call, row));
-    let reply = || {
-        let mut reply = corrected.message(call, headline)?;
-        let row = corrected.row(call)?;
-        if is_recurring(call, &row) {
+    let reply = |reader: &Reader| {
+        let mut reply = corrected.message(reader, headline)?;
+        let row = corrected.row(reader)?;
+        if is_recurring(&row) {
             reply.content += NEXT_CHARGES;
         }
-        if let later @ 1.. = later_charges(call, &row).len() {
+        if let later @ 1.. = later_charges(reader, &row).len() {
             let later = count(later, "later charge");
             reply.content += &format!("\n⚠️ Its order has {later} that did not go to them.");
             let label = format!("Link {later} too");
@@ -93,28 +94,28 @@ async fn link_to(
         }
         Ok(reply)
     };
-    call.dialog.show(&call.records.read_back(reply).await?).await
+    call.dialog.show(&call.read_back(reply).await?).await
 }
 
 /// Whether linking it to its own member would date it, confirm a guess, or win its order back.
-fn would_settle_something(bot: &Bot, row: &Donation) -> Result<bool> {
-    if row.effective().is_none() || identify::is_a_guess(bot, row) {
+fn would_settle_something(reader: &Reader, row: &Donation) -> Result<bool> {
+    if row.effective().is_none() || identify::is_a_guess(reader, row) {
         return Ok(true);
     }
-    let Some(order) = bot.records.order_of(row) else { return Ok(false) };
-    let latest = orders::latest_link(bot, order.order, None)?;
+    let Some(order) = row.order() else { return Ok(false) };
+    let latest = orders::latest_link(reader, order.order, None)?;
     Ok(latest.is_some_and(|latest| latest.person() != row.person()))
 }
 
 fn linking(
-    call: &Call,
     plan: &mut Plan,
+    caller: &Caller,
     donation: &Arc<Donation>,
     person: &Person,
 ) -> Result<Correction> {
-    let mut correction = Correction::of(call, plan, donation)?;
-    correction.set_member(call, plan, Some(person.id))?;
-    correction.note(call, Act::Link, &in_notes(person));
+    let mut correction = Correction::of(plan, donation)?;
+    correction.set_member(plan, Some(person.id))?;
+    correction.note(plan, caller, Act::Link, &in_notes(person));
     Ok(correction)
 }
 
@@ -122,31 +123,31 @@ fn in_notes(person: &Person) -> String {
     format!("{} (#{})", people::menu_label(person), person.id)
 }
 
-fn is_recurring(bot: &Bot, row: &Donation) -> bool {
-    bot.records.order_of(row).is_some_and(|order| order.frequency != Frequency::Once)
+fn is_recurring(row: &Donation) -> bool {
+    row.order().is_some_and(|order| order.frequency != Frequency::Once)
 }
 
 /// Those of the same order that have another member, or none. Oldest first.
-fn later_charges(bot: &Bot, row: &Donation) -> Vec<Arc<Donation>> {
-    let Some(order) = bot.records.order_of(row) else { return Vec::new() };
-    let mut later = bot.records.donations_of_order(order.order);
+fn later_charges(reader: &Reader, row: &Donation) -> Vec<Arc<Donation>> {
+    let Some(order) = row.order() else { return Vec::new() };
+    let mut later = reader.records.donations_of_order(order.order);
     later.retain(|other| other.paid() > row.paid() && other.person() != row.person());
     later.sort_by_key(|other| other.paid());
     later
 }
 
 async fn link_later(call: &Call, first: RowRef<Donation>) -> Result<()> {
-    let look = || {
-        let row = call.records.require_row(&first)?;
-        let later = later_charges(call, &row);
-        let Some(member) = find::member_of(call, &row).filter(|_| !later.is_empty()) else {
+    let look = |reader: &Reader| {
+        let row = reader.records.require_row(&first)?;
+        let later = later_charges(reader, &row);
+        let Some(member) = find::member_of(reader, &row).filter(|_| !later.is_empty()) else {
             refuse!("No later charge is left to link like donation #{}.", row.id);
         };
         let line = |row: &Arc<Donation>| {
-            format!("\n• {}: {}", view::brief(call, row), view::member_match(call, row))
+            format!("\n• {}: {}", view::brief(reader, row), view::member_match(reader, row))
         };
         let lines = String::from_iter(later.iter().map(line));
-        Ok((format!("Link these to {}?{lines}", people::mention(call, &member)), later, member))
+        Ok((format!("Link these to {}?{lines}", people::mention(reader, &member)), later, member))
     };
     let (question, later, member) = call.read(look).await?;
     call.dialog.confirm(question, "Link them").await?;
@@ -155,8 +156,8 @@ async fn link_later(call: &Call, first: RowRef<Donation>) -> Result<()> {
     let mut last = None;
     for row in &later {
         let decide = |plan: &mut Plan| {
-            let row = call.records.again(&**row)?;
-            Ok(linking(call, plan, &row, &*call.records.again(&*member)?)?.plan(plan))
+            let row = plan.records.again(&**row)?;
+            Ok(linking(plan, call.caller(), &row, &*plan.records.again(&*member)?)?.plan(plan))
         };
         last = Some(call.write(decide).await?);
     }
@@ -181,20 +182,20 @@ pub async fn unlink(
 ) -> Result<()> {
     let call = Call::begin(context).await?;
     let decide = |plan: &mut Plan| {
-        let donation = find::by_number(&call, id)?;
-        let Some(member) = find::member_of(&call, &donation) else {
+        let donation = find::by_number(plan, id)?;
+        let Some(member) = find::member_of(plan, &donation) else {
             refuse!("Donation #{id} has no member, so nothing was changed.");
         };
-        let mut correction = Correction::of(&call, plan, &donation)?;
-        correction.set_member(&call, plan, None)?;
-        correction.note(&call, Act::Unlink, &in_notes(&member));
+        let mut correction = Correction::of(plan, &donation)?;
+        correction.set_member(plan, None)?;
+        correction.note(plan, call.caller(), Act::Unlink, &in_notes(&member));
         let mut question = format!(
             "Unlink donation {} from {}?{}",
-            view::brief(&call, &donation),
-            people::mention(&call, &member),
-            correction.dues_lines(&call)?
+            view::brief(plan, &donation),
+            people::mention(plan, &member),
+            correction.dues_lines(plan)?
         );
-        if is_recurring(&call, &donation) {
+        if is_recurring(&donation) {
             question += "\nThe next charges of its order will be unmatched, until you link one.";
         }
         plan.ask(question);

@@ -23,7 +23,7 @@ pub async fn refund(
     let call = Call::begin(context).await?;
     let is_refund = undo != Some(true);
     let decide = |plan: &mut Plan| {
-        let donation = find::by_number(&call, id)?;
+        let donation = find::by_number(plan, id)?;
         match (donation.refunded(), is_refund) {
             (true, true) => refuse!(
                 "Donation #{id} is already marked as refunded. `undo:True` takes that back."
@@ -33,22 +33,27 @@ pub async fn refund(
             }
             _ => {}
         }
-        let mut correction = Correction::of(&call, plan, &donation)?;
+        let mut correction = Correction::of(plan, &donation)?;
         correction.is_refunded = is_refund;
         correction.set(donation::REFUNDED, is_refund);
-        correction.note(&call, if is_refund { Act::Refund } else { Act::UndoRefund }, "");
+        correction.note(
+            plan,
+            call.caller(),
+            if is_refund { Act::Refund } else { Act::UndoRefund },
+            "",
+        );
         if !is_refund {
-            correction.date_by_rule_unless_set(&call, plan)?;
-            note_undo(&call, &mut plan.follow_ups, &donation)?;
+            correction.date_by_rule_unless_set(plan)?;
+            note_undo(&plan.reader, &mut plan.follow_ups, &donation)?;
         }
-        let is_typed = donation.ledger_id().is_none() && call.records.order_of(&donation).is_none();
+        let is_typed = donation.ledger_id().is_none() && donation.order().is_none();
         let hint = if is_refund && is_typed { IF_NEVER_PAID } else { "" };
         plan.ask(format!(
             "Mark donation {} from {} as {}?{}{hint}",
-            view::brief(&call, &donation),
+            view::brief(plan, &donation),
             view::donor(&donation),
             if is_refund { "refunded" } else { "not refunded" },
-            correction.dues_lines(&call)?
+            correction.dues_lines(plan)?
         ));
         plan.follow_ups.enqueue(&AnnounceRefund(donation.to_ref()));
         differences::look_soon(&mut plan.follow_ups, &donation);
@@ -56,6 +61,6 @@ pub async fn refund(
     };
     let yes = if is_refund { "Mark refunded" } else { "Undo the refund" };
     let corrected = call.write_if_agreed(yes, decide).await?;
-    let reply = || announcement(&call, &*corrected.row(&call)?);
-    call.dialog.show(&call.records.read_back(reply).await?).await
+    let reply = |reader: &Reader| announcement(reader, &*corrected.row(reader)?);
+    call.dialog.show(&call.read_back(reply).await?).await
 }

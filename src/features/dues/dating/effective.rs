@@ -27,33 +27,33 @@ impl Payment {
     }
 
     /// A row with no date of payment is taken as paid when it began to count, or else now.
-    pub fn of_row(bot: &Bot, row: &Donation) -> Self {
-        let began = || Some(start_of_day(row.effective()?, bot.config.zone));
+    pub fn of_row(chapter: &Chapter, row: &Donation) -> Self {
+        let began = || Some(start_of_day(row.effective()?, chapter.settings.zone));
         Self {
-            paid: row.paid().or_else(began).unwrap_or(bot.now()),
-            frequency: bot.records.order_of(row).map_or(Frequency::Once, |order| order.frequency),
+            paid: row.paid().or_else(began).unwrap_or(chapter.now()),
+            frequency: row.order().map_or(Frequency::Once, |order| order.frequency),
             ledger_id: row.ledger_id().and_then(|id| id.parse().ok()),
             row: Some(row.id),
         }
     }
 
     /// The day from which it counts as one of this member's.
-    pub fn first_day(self, bot: &Bot, member: PersonId) -> NaiveDate {
+    pub fn first_day(self, reader: &Reader, member: PersonId) -> NaiveDate {
         let is_earlier = |other: &Self| other.row != self.row && other.place() < self.place();
-        match self.start(bot) {
+        match self.start(reader) {
             Start::On(day) => day,
             Start::AfterEarlierOnes(paid) => {
-                let others = unrefunded(bot, member);
+                let others = unrefunded(reader, member);
                 let earlier = others.iter().filter(|(other, _)| is_earlier(other));
                 effective_date(paid, earlier.filter_map(|(_, row)| expiry_of(row)))
             }
         }
     }
 
-    fn start(self, bot: &Bot) -> Start {
-        match self.frequency == Frequency::Monthly && !bot.config.stack_monthly {
-            true => Start::On(bot.day_of(self.paid)),
-            false => Start::AfterEarlierOnes(bot.day_of(self.paid)),
+    fn start(self, chapter: &Chapter) -> Start {
+        match self.frequency == Frequency::Monthly && !chapter.settings.stack_monthly {
+            true => Start::On(chapter.day_of(self.paid)),
+            false => Start::AfterEarlierOnes(chapter.day_of(self.paid)),
         }
     }
 
@@ -81,25 +81,25 @@ pub struct Restack {
 }
 
 impl Restack {
-    pub fn of(bot: &Bot, member: PersonId) -> Result<Self> {
-        Self::since(bot, member, DateTime::<Utc>::MIN_UTC)
+    pub fn of(reader: &Reader, member: PersonId) -> Result<Self> {
+        Self::since(reader, member, DateTime::<Utc>::MIN_UTC)
     }
 
     /// Donations from before `since` keep their dates.
-    pub fn since(bot: &Bot, member: PersonId, since: DateTime<Utc>) -> Result<Self> {
+    pub fn since(reader: &Reader, member: PersonId, since: DateTime<Utc>) -> Result<Self> {
         let mut restack = Self::default();
         let mut stack = Stack::default();
-        for (payment, donation) in unrefunded(bot, member) {
+        for (payment, donation) in unrefunded(reader, member) {
             let as_it_is = term_as_dated(&donation);
             if payment.paid < since {
                 as_it_is.map(|term| stack.add(term));
                 continue;
             }
-            let by_rule = Term { start: payment.start(bot), days: days_of(&donation) };
+            let by_rule = Term { start: payment.start(reader), days: days_of(&donation) };
             let right_date = stack.clone().add(by_rule);
             if donation.effective() == Some(right_date) {
                 stack.add(by_rule);
-            } else if is_set_by_a_person(bot, &donation)? {
+            } else if is_set_by_a_person(reader, &donation)? {
                 stack.add(as_it_is.unwrap_or(by_rule));
                 restack.left_alone.push(donation);
             } else {
@@ -112,28 +112,31 @@ impl Restack {
 }
 
 /// When a member's dues would run out by the rule, with these charges added.
-pub fn end_with(bot: &Bot, member: PersonId, charges: &[Payment]) -> Option<NaiveDate> {
-    let rows = unrefunded(bot, member).into_iter().map(|(payment, row)| (payment, days_of(&row)));
+pub fn end_with(reader: &Reader, member: PersonId, charges: &[Payment]) -> Option<NaiveDate> {
+    let rows =
+        unrefunded(reader, member).into_iter().map(|(payment, row)| (payment, days_of(&row)));
     let all = rows.chain(charges.iter().map(|payment| (*payment, None)));
-    end_of(all.map(|(payment, days)| (payment, Term { start: payment.start(bot), days })).collect())
+    end_of(
+        all.map(|(payment, days)| (payment, Term { start: payment.start(reader), days })).collect(),
+    )
 }
 
 /// When a member's dues would run out once `changed` counts as given, if at all, and the
 /// donations from `since` onward are restacked.
 pub fn end_once_restacked(
-    bot: &Bot,
+    reader: &Reader,
     member: PersonId,
     since: DateTime<Utc>,
     (changed, its_term): (Payment, Option<Term>),
 ) -> Result<Option<NaiveDate>> {
     let mut terms = Vec::from_iter(its_term.map(|term| (changed, term)));
-    for (payment, row) in unrefunded(bot, member) {
+    for (payment, row) in unrefunded(reader, member) {
         if payment.row == changed.row {
             continue;
         }
-        let term = match payment.paid < since || is_set_by_a_person(bot, &row)? {
+        let term = match payment.paid < since || is_set_by_a_person(reader, &row)? {
             true => term_as_dated(&row),
-            false => Some(Term { start: payment.start(bot), days: days_of(&row) }),
+            false => Some(Term { start: payment.start(reader), days: days_of(&row) }),
         };
         terms.extend(term.map(|term| (payment, term)));
     }
@@ -150,8 +153,8 @@ fn end_of(mut terms: Vec<(Payment, Term)>) -> Option<NaiveDate> {
 }
 
 /// When a member's dues run out by all their donations but one.
-pub fn end_without(bot: &Bot, member: PersonId, left_out: DonationId) -> Option<NaiveDate> {
-    let others = unrefunded(bot, member).into_iter().filter(|(_, row)| row.id != left_out);
+pub fn end_without(reader: &Reader, member: PersonId, left_out: DonationId) -> Option<NaiveDate> {
+    let others = unrefunded(reader, member).into_iter().filter(|(_, row)| row.id != left_out);
     others.filter_map(|(_, row)| expiry_of(&row)).max()
 }
 
@@ -170,10 +173,10 @@ fn term_as_dated(donation: &Donation) -> Option<Term> {
 }
 
 /// Oldest first.
-fn unrefunded(bot: &Bot, member: PersonId) -> Vec<(Payment, Arc<Donation>)> {
-    let rows = bot.records.find::<Donation>(donation::PERSON, member).into_iter();
+fn unrefunded(reader: &Reader, member: PersonId) -> Vec<(Payment, Arc<Donation>)> {
+    let rows = reader.records.find::<Donation>(donation::PERSON, member).into_iter();
     let rows = rows.filter(|row| !row.refunded());
-    let mut rows = Vec::from_iter(rows.map(|row| (Payment::of_row(bot, &row), row)));
+    let mut rows = Vec::from_iter(rows.map(|row| (Payment::of_row(reader, &row), row)));
     rows.sort_by_key(|(payment, _)| payment.place());
     rows
 }

@@ -33,9 +33,9 @@ pub async fn restack(
     person: Option<String>,
 ) -> Result<()> {
     let call = Call::begin(context).await?;
-    let look = || match member.is_none() && person.is_none() {
-        true => Survey::of(&call, everyone_with_a_donation(&call)),
-        false => Survey::of(&call, vec![people::from_options(&call, &member, &person)?]),
+    let look = |reader: &Reader| match member.is_none() && person.is_none() {
+        true => Survey::of(reader, everyone_with_a_donation(reader)),
+        false => Survey::of(reader, vec![people::from_options(reader, &member, &person)?]),
     };
     let Survey { to_move, lines } = call.read(look).await?;
     let dates = to_move.iter().map(|(_, restack)| restack.moves.len()).sum();
@@ -49,7 +49,7 @@ pub async fn restack(
     let mut rest = to_move.as_slice();
     while !rest.is_empty() {
         let (part, later) = rest.split_at(members_in_one_write(rest));
-        changed += call.write(|plan| move_as_shown(&call, plan, part)).await?;
+        changed += call.write(|plan| move_as_shown(plan, call.caller(), part)).await?;
         rest = later;
     }
     let mut reply = format!("✅ Changed {}.", count(changed, "effective date"));
@@ -59,10 +59,10 @@ pub async fn restack(
     call.say(reply).await
 }
 
-fn everyone_with_a_donation(bot: &Bot) -> Vec<Arc<Person>> {
-    let donations = bot.records.select(|_: &Donation| true);
+fn everyone_with_a_donation(reader: &Reader) -> Vec<Arc<Person>> {
+    let donations = reader.records.select(|_: &Donation| true);
     let members = BTreeSet::from_iter(donations.iter().filter_map(|donation| donation.person()));
-    bot.records.select(|person: &Person| members.contains(&person.id))
+    reader.records.select(|person: &Person| members.contains(&person.id))
 }
 
 #[derive(Default)]
@@ -72,13 +72,15 @@ struct Survey {
 }
 
 impl Survey {
-    fn of(bot: &Bot, members: Vec<Arc<Person>>) -> Result<Self> {
+    fn of(reader: &Reader, members: Vec<Arc<Person>>) -> Result<Self> {
         let mut survey = Self::default();
         let mut remarks = Vec::new();
         let mut has_dates_left_alone = false;
         for member in members {
-            let name = || ignoring_gaps(|| people::name(&member));
-            let Some(restack) = if_readable(|| Restack::of(bot, member.id)).transpose()? else {
+            let name = || reader.records.ignoring_gaps(|| people::name(&member));
+            let Some(restack) =
+                reader.if_readable(|| Restack::of(reader, member.id)).transpose()?
+            else {
                 remarks.push(format!(
                     "⚠️ {} is left out, because a donation of theirs has a cell that I cannot read.",
                     name()
@@ -86,11 +88,13 @@ impl Survey {
                 continue;
             };
             has_dates_left_alone |= !restack.left_alone.is_empty();
-            remarks.extend(restack.left_alone.iter().map(|row| left_alone(bot, &name(), row)));
+            remarks.extend(restack.left_alone.iter().map(|row| left_alone(reader, &name(), row)));
             if !restack.moves.is_empty() {
-                let dues =
-                    view::change_of_day(ignoring_gaps(|| member.dues_expiration()), restack.end);
-                let moves = describe(bot, &restack.moves, usize::MAX);
+                let dues = view::change_of_day(
+                    reader.records.ignoring_gaps(|| member.dues_expiration()),
+                    restack.end,
+                );
+                let moves = describe(reader, &restack.moves, usize::MAX);
                 survey.lines.push(format!("**{}**, dues expiration: {dues}{moves}", name()));
                 survey.to_move.push((member, restack));
             }
@@ -105,9 +109,9 @@ impl Survey {
     }
 }
 
-fn left_alone(bot: &Bot, name: &str, row: &Donation) -> String {
+fn left_alone(chapter: &Chapter, name: &str, row: &Donation) -> String {
     let day = view::day_or_none(row.effective());
-    format!("📌 {name}, {}: stays at {day}, which a person set.", view::brief(bot, row))
+    format!("📌 {name}, {}: stays at {day}, which a person set.", view::brief(chapter, row))
 }
 
 /// At least one, since a member's dates belong together.
@@ -121,60 +125,68 @@ fn members_in_one_write(to_move: &[(Arc<Person>, Restack)]) -> usize {
 }
 
 /// Returns how many dates it moves.
-fn move_as_shown(call: &Call, plan: &mut Plan, shown: &[(Arc<Person>, Restack)]) -> Result<usize> {
+fn move_as_shown(
+    plan: &mut Plan,
+    caller: &Caller,
+    shown: &[(Arc<Person>, Restack)],
+) -> Result<usize> {
     plan.lock_named(LOCK);
     let mut moved = 0;
     for (member, shown) in shown {
-        let Some(member) = call.records.by_ref(&member.to_ref()) else { continue };
-        if Restack::of(call, member.id)?.moves == shown.moves {
-            plan_moves(call, plan, member.id, &shown.moves)?;
+        let Some(member) = plan.records.by_ref(&member.to_ref()) else { continue };
+        if Restack::of(plan, member.id)?.moves == shown.moves {
+            plan_moves(plan, caller, member.id, &shown.moves)?;
             moved += shown.moves.len();
         }
     }
     Ok(moved)
 }
 
-fn plan_moves(call: &Call, plan: &mut Plan, member: PersonId, moves: &[Misdated]) -> Result<()> {
-    source::remember_for(call, &mut plan.follow_ups, member)?;
+fn plan_moves(
+    plan: &mut Plan,
+    caller: &Caller,
+    member: PersonId,
+    moves: &[Misdated],
+) -> Result<()> {
+    source::remember_for(&plan.reader, &mut plan.follow_ups, member)?;
     for Misdated { donation, right_date } in moves {
         let detail = view::from_to(view::day_or_none(donation.effective()), show_day(*right_date));
-        let notes = Act::Restack.noted(call, donation.notes(), &detail);
+        let notes = Act::Restack.noted(plan, caller, donation.notes(), &detail);
         let fields = Fields::default().set_if_present(donation::NOTES, notes);
         let fields = source::by_rule(&mut plan.follow_ups, &donation.to_ref(), fields, *right_date);
         plan.change.update(donation.id, fields);
         plan.follow_ups.enqueue(&UpdateNotice(donation.to_ref()));
     }
-    plan.change.affects([member]);
     Ok(())
 }
 
 /// If the member's other donations from `since` onward now have the wrong date, the message names
 /// them and gets a button that corrects them.
 pub fn offer(
-    bot: &Bot,
+    reader: &Reader,
     message: &mut Message,
     member: Option<PersonId>,
     cause: &Donation,
     since: Option<DateTime<Utc>>,
 ) -> Result<()> {
-    let Some((member, since)) = member.and_then(|id| bot.records.get(id)).zip(since) else {
+    let Some((member, since)) = member.and_then(|id| reader.records.get(id)).zip(since) else {
         return Ok(());
     };
     // The message does not wait for an old row to be mended.
-    let restack = if_readable(|| Restack::since(bot, member.id, since)).transpose()?;
+    let restack = reader.if_readable(|| Restack::since(reader, member.id, since)).transpose()?;
     let Restack { moves, left_alone: kept, .. } = restack.unwrap_or_default();
     let name = people::name(&member);
     if moves.iter().any(|later| later.donation.id != cause.id) {
         message.content += &format!(
             "\n⚠️ This changes when later donations of {name} should count from:{}",
-            describe(bot, &moves, MOST_NAMED)
+            describe(reader, &moves, MOST_NAMED)
         );
         let label = format!("Correct for {}", people::menu_label(&member));
         let argument = format!("{}:{}", since.timestamp(), member.to_ref());
         message.controls.push(RESTACK.control(&label, Style::Primary, argument));
     }
     for row in kept.iter().filter(|row| row.id != cause.id).take(MOST_NAMED) {
-        message.content += &format!("\n{}", left_alone(bot, &name, row));
+        message.content += &format!("\n{}", left_alone(reader, &name, row));
     }
     Ok(())
 }
@@ -190,25 +202,28 @@ async fn press(call: &Call, argument: &str) -> Result<()> {
 pub async fn correct(call: &Call, member: &RowRef<Person>, since: DateTime<Utc>) -> Result<String> {
     let decide = |plan: &mut Plan| {
         plan.lock_named(LOCK);
-        let member = call.records.require_row(member)?;
-        let moves = Restack::since(call, member.id, since)?.moves;
-        plan_moves(call, plan, member.id, &moves)?;
-        Ok((people::name(&member), describe(call, &moves, MOST_NAMED)))
+        let member = plan.records.require_row(member)?;
+        let moves = Restack::since(plan, member.id, since)?.moves;
+        plan_moves(plan, call.caller(), member.id, &moves)?;
+        Ok((people::name(&member), describe(plan, &moves, MOST_NAMED)))
     };
     let (name, corrections) = call.write(decide).await?;
     if corrections.is_empty() {
         return Ok(format!("The dates of {name} are already right."));
     }
-    let dues = || Ok(call.records.by_ref(member).map(|member| people::dues_lines(&member)));
-    let dues = call.records.read_back(dues).await?.unwrap_or_default();
+    let dues = |reader: &Reader| {
+        Ok(reader.records.by_ref(member).map(|member| people::dues_lines(&member)))
+    };
+    let dues = call.read_back(dues).await?.unwrap_or_default();
     Ok(format!("✅ Corrected for {name}:{corrections}\n{dues}"))
 }
 
-fn describe(bot: &Bot, moves: &[Misdated], most: usize) -> String {
+fn describe(chapter: &Chapter, moves: &[Misdated], most: usize) -> String {
     let mut lines = String::new();
     for Misdated { donation, right_date } in moves.iter().take(most) {
         let now = donation.effective().map_or("no date".into(), show_day);
-        lines += &format!("\n• {}: {now} → {}", view::brief(bot, donation), show_day(*right_date));
+        lines +=
+            &format!("\n• {}: {now} → {}", view::brief(chapter, donation), show_day(*right_date));
     }
     if moves.len() > most {
         lines += &format!("\n• and {} more", moves.len() - most);

@@ -20,7 +20,7 @@ pub const FLAGGED: Mark<RowRef<Donation>, bool> =
     Mark::new("undated-donation:", Lifetime::UntilRemoved);
 pub const POSTED: Mark<RowRef<Donation>, Posted> = Mark::new(
     "notice:undated-donation:",
-    Lifetime::While(|bot, donation| bot.journal.contains(FLAGGED, donation)),
+    Lifetime::While(|reader, donation| reader.marks.contains(FLAGGED, donation)),
 );
 
 pub fn button(donation: &Donation) -> Control {
@@ -29,17 +29,18 @@ pub fn button(donation: &Donation) -> Control {
 
 async fn press(call: &Call, donation: RowRef<Donation>) -> Result<()> {
     let decide = |plan: &mut Plan| {
-        let row = call.records.require_row(&donation)?;
+        let row = plan.records.require_row(&donation)?;
         if !row.is_undated() {
             refuse!(
                 "Donation #{0} needs no date any more. `/donation info id:{0}` shows it.",
                 row.id
             );
         }
-        let mut correction = Correction::of(call, plan, &row)?;
-        correction.date_by_rule(call, plan);
+        let mut correction = Correction::of(plan, &row)?;
+        correction.date_by_rule(plan);
         correction.note(
-            call,
+            plan,
+            call.caller(),
             Act::Restack,
             &view::from_to("none", view::day_or_none(correction.effective())),
         );
@@ -54,25 +55,28 @@ async fn press(call: &Call, donation: RowRef<Donation>) -> Result<()> {
 pub struct UndatedDonations;
 
 impl Watcher for UndatedDonations {
-    fn watch(bot: &Bot, batch: &mut Batch, history: History) -> Result<()> {
-        let flagged = bot.journal.keys(FLAGGED)?;
-        let undated =
-            bot.records.select(|row: &Donation| if_readable(|| row.is_undated()) == Some(true));
+    const SUBJECT: &str = "donations that have no effective date";
+
+    fn watch(reader: &Reader, batch: &mut Batch, history: History) -> Result<()> {
+        let flagged = reader.marks.keys(FLAGGED)?;
+        let undated = reader
+            .records
+            .select(|row: &Donation| reader.if_readable(|| row.is_undated()) == Some(true));
         let mut new = Vec::new();
-        for row in undated.iter().filter_map(|row| if_readable(|| row.to_ref())) {
+        for row in undated.iter().filter_map(|row| reader.if_readable(|| row.to_ref())) {
             if !flagged.contains(&row) {
                 batch.set(FLAGGED, &row, &true);
                 new.push((FlagUndated(row), None));
             }
         }
         let topic =
-            Topic { name: "undated-donations", channel: donations_channel(bot), text: summary };
-        for job in history.sift(bot, batch, topic, new)? {
-            batch.enqueue_at(bot.now() + TIME_TO_TYPE, &job);
+            Topic { name: "undated-donations", channel: donations_channel(reader), text: summary };
+        for job in history.sift(reader, batch, topic, new)? {
+            batch.enqueue_at(reader.now() + TIME_TO_TYPE, &job);
         }
         for row in flagged {
-            let is_mended = || bot.records.by_ref(&row).is_none_or(|row| !row.is_undated());
-            if if_readable(is_mended) == Some(true) {
+            let is_mended = || reader.records.by_ref(&row).is_none_or(|row| !row.is_undated());
+            if reader.if_readable(is_mended) == Some(true) {
                 batch.remove(FLAGGED, &row);
                 batch.enqueue(&UpdateNotice(row.clone()));
                 batch.enqueue(&FlagUndated(row));
@@ -112,9 +116,11 @@ impl BackgroundJob for FlagUndated {
 
     async fn run(self, bot: &Bot) -> Result<Outcome> {
         let Some(channel) = donations_channel(bot) else { return Ok(Outcome::DONE) };
-        let look = || Ok(bot.records.by_ref(&self.0).and_then(|row| warning(bot, &row)));
-        if bot.journal.contains(FLAGGED, &self.0)?
-            && let Some(message) = bot.records.read(look).await?
+        let look = |reader: &Reader| {
+            Ok(reader.records.by_ref(&self.0).and_then(|row| warning(reader, &row)))
+        };
+        if bot.marks.contains(FLAGGED, &self.0)?
+            && let Some(message) = bot.read(look).await?
         {
             bot.outbox.post_or_edit(POSTED, &self.0, channel, &message).await?;
         } else {
@@ -125,12 +131,13 @@ impl BackgroundJob for FlagUndated {
     }
 }
 
-fn warning(bot: &Bot, row: &Donation) -> Option<Message> {
-    let member = if_readable(|| find::member_of(bot, row).filter(|_| row.is_undated()))??;
+fn warning(reader: &Reader, row: &Donation) -> Option<Message> {
+    let member =
+        reader.if_readable(|| find::member_of(reader, row).filter(|_| row.is_undated()))??;
     let text = format!(
         "⚠️ **Donation {} pays no dues.** It is linked to {}, but has no effective date.",
-        view::brief(bot, row),
-        people::mention(bot, &member)
+        view::brief(reader, row),
+        people::mention(reader, &member)
     );
     Some(Message::from(text).with(button(row)))
 }

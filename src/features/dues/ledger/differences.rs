@@ -36,10 +36,10 @@ pub enum Span {
 }
 
 /// In words, as plain text. `None` if they agree, or if the row cannot be read.
-pub fn between(bot: &Bot, row: &Donation, charge: &Charge) -> Option<String> {
+pub fn between(reader: &Reader, row: &Donation, charge: &Charge) -> Option<String> {
     let compare = || {
         let mut parts = Vec::new();
-        let ours = view::amount(bot, row);
+        let ours = view::amount(row);
         let theirs = charge.amount.in_currency(&charge.currency);
         if ours != theirs {
             parts.push(format!("{ours} here, {theirs} in the ledger"));
@@ -54,7 +54,7 @@ pub fn between(bot: &Bot, row: &Donation, charge: &Charge) -> Option<String> {
         }
         parts
     };
-    if_readable(compare).filter(|parts| !parts.is_empty()).map(|parts| parts.join("; "))
+    reader.if_readable(compare).filter(|parts| !parts.is_empty()).map(|parts| parts.join("; "))
 }
 
 /// A corrected row may be older than what each read covers.
@@ -64,18 +64,18 @@ pub fn look_soon(batch: &mut Batch, corrected: &Donation) {
     }
 }
 
-pub fn needs_the_year(bot: &Bot) -> Result<bool> {
-    let noted = bot.journal.get(NOTED, &())?.unwrap_or_default();
-    Ok(bot.journal.get(YEAR_READ_ON, &())? != Some(bot.today())
-        || noted.values().any(|noted| noted.is_due(bot.now())))
+pub fn needs_the_year(chapter: &Chapter) -> Result<bool> {
+    let noted = chapter.marks.get(NOTED, &())?.unwrap_or_default();
+    Ok(chapter.marks.get(YEAR_READ_ON, &())? != Some(chapter.today())
+        || noted.values().any(|noted| noted.is_due(chapter.now())))
 }
 
 /// Grist is asked only when something is about to be reported.
 pub async fn note(bot: &Bot, statement: &Statement, span: Span) -> Result<()> {
-    let look = || compare(bot, statement, span);
-    let (mut batch, has_news) = bot.records.cached(look)?;
+    let look = |reader: &Reader| compare(reader, statement, span);
+    let (mut batch, has_news) = bot.cached(look).strictly()?;
     if has_news {
-        (batch, _) = bot.records.read(look).await?;
+        (batch, _) = bot.read(look).await?;
     }
     if span == Span::Year {
         batch.set(YEAR_READ_ON, &(), &bot.today());
@@ -84,19 +84,19 @@ pub async fn note(bot: &Bot, statement: &Statement, span: Span) -> Result<()> {
 }
 
 /// Returns what to store, and whether that includes a report.
-fn compare(bot: &Bot, statement: &Statement, span: Span) -> Result<(Batch, bool)> {
-    let before = bot.journal.get(NOTED, &())?.unwrap_or_default();
+fn compare(reader: &Reader, statement: &Statement, span: Span) -> Result<(Batch, bool)> {
+    let before = reader.marks.get(NOTED, &())?.unwrap_or_default();
     let mut noted = if span == Span::Year { BTreeMap::new() } else { before.clone() };
     let mut lines = Vec::new();
     for charge in statement.transactions.iter().filter_map(Transaction::charge) {
         let Some(id) = charge.transaction else { continue };
         noted.remove(&id);
-        let Some(row) = find::by_ledger_id(bot, Some(id)) else { continue };
-        let Some(difference) = between(bot, &row, charge) else { continue };
+        let Some(row) = find::by_ledger_id(reader, Some(id)) else { continue };
+        let Some(difference) = between(reader, &row, charge) else { continue };
         let digest = digest(&difference);
         let known = before.get(&id).filter(|known| known.digest == digest).cloned();
-        let mut entry = known.unwrap_or(Noted { digest, since: bot.now(), is_reported: false });
-        if entry.is_due(bot.now()) {
+        let mut entry = known.unwrap_or(Noted { digest, since: reader.now(), is_reported: false });
+        if entry.is_due(reader.now()) {
             entry.is_reported = true;
             lines.push(format!("\n• #{} {}: {difference}", row.id, view::donor(&row)));
         }
@@ -108,7 +108,7 @@ fn compare(bot: &Bot, statement: &Statement, span: Span) -> Result<(Batch, bool)
         batch.set(NOTED, &(), &noted);
     }
     if !lines.is_empty() {
-        tell_treasurer(bot, &mut batch, report(&lines));
+        tell_treasurer(reader, &mut batch, report(&lines));
     }
     Ok((batch, !lines.is_empty()))
 }

@@ -78,8 +78,8 @@ impl ImportHistory {
         Self { key: Uuid::new_v4(), since, dry_run }
     }
 
-    pub fn tally(&self, bot: &Bot) -> Result<Tally> {
-        Ok(bot.journal.get(TALLY, &self.key)?.unwrap_or_default())
+    pub fn tally(&self, chapter: &Chapter) -> Result<Tally> {
+        Ok(chapter.marks.get(TALLY, &self.key)?.unwrap_or_default())
     }
 
     /// Goes on from where an earlier try stopped.
@@ -87,8 +87,8 @@ impl ImportHistory {
         let Some(ledger) = &bot.ledger else {
             refuse!("Set OC_COLLECTIVE_SLUG, and restart the bot if it is running.")
         };
-        let reading = ledger.statement(start_of_day(self.since, bot.config.zone), None).await?;
-        bot.records.check_for_changes().await?;
+        let reading = ledger.statement(start_of_day(self.since, bot.settings.zone), None).await?;
+        bot.records.cache.check_for_changes().await?;
         let mut tally = self.tally(bot)?;
         tally.total = reading.transactions.len();
         tally.unreadable = reading.unreadable;
@@ -98,11 +98,11 @@ impl ImportHistory {
             bot.journal.set(TALLY, &self.key, &tally)?;
         }
         tally.finished = true;
-        tally.far_ahead = bot.records.read_back(|| far_ahead(bot, &reading, &tally)).await?;
-        let misdated = || {
+        tally.far_ahead = bot.read_back(|reader| far_ahead(reader, &reading, &tally)).await?;
+        let misdated = |reader: &Reader| {
             let mut members = BTreeMap::new();
             for (member, since) in &tally.backfilled {
-                if needs_restack(bot, member, *since)? {
+                if needs_restack(reader, member, *since)? {
                     members.insert(member.clone(), *since);
                 }
             }
@@ -110,14 +110,14 @@ impl ImportHistory {
         };
         tally.backfilled = match self.dry_run {
             true => BTreeMap::new(),
-            false => bot.records.read_back(misdated).await?,
+            false => bot.read_back(misdated).await?,
         };
 
         let mut batch = Batch::default();
         batch.set(TALLY, &self.key, &tally);
         let has_news = !self.dry_run && tally.added + tally.asked + tally.other_money > 0;
         if let Some(channel) = donations_channel(bot).filter(|_| has_news) {
-            let exact = bot.records.read_back(|| same::exact(bot)).await?.len();
+            let exact = bot.read_back(|reader| same::exact(reader)).await?.len();
             batch.enqueue(&Post::new(channel, self.summary(&tally, exact)).keyed(self.id()));
         }
         bot.journal.store(&batch)
@@ -133,17 +133,19 @@ impl ImportHistory {
         match entry {
             Entry::Charge(charge) if *purpose != Purpose::Dues => {
                 let is_uncounted = match self.dry_run {
-                    true => !bot.records.cached(|| other_money::is_counted(bot, charge))?,
+                    true => {
+                        !bot.cached(|reader| other_money::is_counted(reader, charge)).strictly()?
+                    }
                     false => other_money::record(bot, charge, purpose, Occasion::History).await?,
                 };
                 tally.other_money += usize::from(is_uncounted && !charge.refunded);
             }
             Entry::Charge(charge) => {
                 let verdict = match self.dry_run {
-                    true => bot.records.cached(|| identify::compare(bot, charge))?,
+                    true => bot.cached(|reader| identify::compare(reader, charge)).strictly()?,
                     false => record_charge(bot, charge, Occasion::History).await?,
                 };
-                bot.records.cached_leniently(|| tally.count(bot, charge, &verdict))?;
+                bot.cached(|reader| tally.count(reader, charge, &verdict)).leniently()?;
             }
             Entry::Refund(_) if self.dry_run => {}
             Entry::Refund(refund) => {
@@ -168,34 +170,38 @@ impl ImportHistory {
 }
 
 /// How many of those who got a donation now have dues far ahead. In a dry run, how many would.
-fn far_ahead(bot: &Bot, statement: &Statement, tally: &Tally) -> Result<usize> {
+fn far_ahead(reader: &Reader, statement: &Statement, tally: &Tally) -> Result<usize> {
     let mut unrecorded = BTreeMap::<PersonId, Vec<Payment>>::new();
     let dues = statement.transactions.iter().filter(|it| it.purpose == Purpose::Dues);
     for charge in dues.filter_map(Transaction::charge).filter(|charge| !charge.refunded) {
-        if matches!(identify::compare(bot, charge)?, Verdict::New)
-            && let Some(found) = identify::member(bot, charge)?
+        if matches!(identify::compare(reader, charge)?, Verdict::New)
+            && let Some(found) = identify::member(reader, charge)?
         {
             unrecorded.entry(found.member).or_default().push(Payment::of_charge(charge));
         }
     }
-    let members = tally.backfilled.keys().filter_map(|member| bot.records.by_ref(member));
+    let members = tally.backfilled.keys().filter_map(|member| reader.records.by_ref(member));
     let ends = members.filter_map(|member| {
-        effective::end_with(bot, member.id, unrecorded.get(&member.id).map_or(&[], Vec::as_slice))
+        effective::end_with(
+            reader,
+            member.id,
+            unrecorded.get(&member.id).map_or(&[], Vec::as_slice),
+        )
     });
-    Ok(ends.filter(|end| runs_far_ahead(*end, bot.today())).count())
+    Ok(ends.filter(|end| runs_far_ahead(*end, reader.today())).count())
 }
 
-fn needs_restack(bot: &Bot, member: &RowRef<Person>, since: DateTime<Utc>) -> Result<bool> {
-    let Some(member) = bot.records.by_ref(member) else { return Ok(false) };
-    Ok(!Restack::since(bot, member.id, since)?.moves.is_empty())
+fn needs_restack(reader: &Reader, member: &RowRef<Person>, since: DateTime<Utc>) -> Result<bool> {
+    let Some(member) = reader.records.by_ref(member) else { return Ok(false) };
+    Ok(!Restack::since(reader, member.id, since)?.moves.is_empty())
 }
 
 async fn correct_all(call: &Call, key: &str) -> Result<()> {
-    let tally = call.journal.get(TALLY, &key.parse().unwrap_or_default())?;
+    let tally = call.marks.get(TALLY, &key.parse().unwrap_or_default())?;
     let Some(tally) = tally else { refuse!("{}", crate::bot::OUTDATED_BUTTON) };
     let mut lines = Vec::new();
     for (member, since) in &tally.backfilled {
-        if call.read(|| Ok(call.records.by_ref(member).is_some())).await? {
+        if call.read(|reader| Ok(reader.records.by_ref(member).is_some())).await? {
             lines.push(restack::correct(call, member, *since).await?);
         }
     }
@@ -206,15 +212,15 @@ async fn correct_all(call: &Call, key: &str) -> Result<()> {
 }
 
 impl Tally {
-    fn count(&mut self, bot: &Bot, charge: &Charge, verdict: &Verdict) -> Result<()> {
+    fn count(&mut self, reader: &Reader, charge: &Charge, verdict: &Verdict) -> Result<()> {
         self.refunded += usize::from(charge.refunded);
         match verdict {
             Verdict::Recorded(_) => self.known += 1,
             Verdict::Asked(_) | Verdict::MayBeTyped(_) => self.asked += 1,
             Verdict::New => {
                 self.added += 1;
-                let found = identify::member(bot, charge)?;
-                match found.and_then(|found| bot.records.get(found.member)) {
+                let found = identify::member(reader, charge)?;
+                match found.and_then(|found| reader.records.get(found.member)) {
                     Some(member) => {
                         self.backfilled.entry(member.to_ref()).or_insert(charge.at);
                     }

@@ -35,11 +35,11 @@ pub enum Place {
 
 /// Notes the moment from which donations are news, even if the ledger cannot be reached yet.
 pub fn on_start(bot: &Bot, batch: &mut Batch, start: Start) -> Result<()> {
-    if bot.ledger.is_none() {
+    if !bot.reads_ledger() {
         return Ok(());
     }
     batch.enqueue(&ReadLedger);
-    if !bot.journal.contains(PLACE, &())? {
+    if !bot.marks.contains(PLACE, &())? {
         let place = if start.journal_was_lost { Place::Lost } else { Place::FirstStart(bot.now()) };
         batch.set(PLACE, &(), &place);
     }
@@ -61,11 +61,11 @@ impl BackgroundJob for ReadLedger {
     }
 
     async fn run(self, bot: &Bot) -> Result<Outcome> {
-        let Some((ledger, place)) = bot.ledger.as_ref().zip(bot.journal.get(PLACE, &())?) else {
+        let Some((ledger, place)) = bot.ledger.as_ref().zip(bot.marks.get(PLACE, &())?) else {
             return Ok(Outcome::DONE);
         };
         let began = bot.now();
-        bot.records.expire_check();
+        bot.records.cache.expire_check();
         let (from, history) = resume_from(bot, place)?;
         let reading = ledger.statement(from - OVERLAP, None).await;
         match &reading {
@@ -105,15 +105,15 @@ impl BackgroundJob for ReadLedger {
 }
 
 /// Whether every payment up to `moment` has been recorded, as far as the bot can know.
-pub fn has_read_until(bot: &Bot, moment: DateTime<Utc>) -> Result<bool> {
+pub fn has_read_until(chapter: &Chapter, moment: DateTime<Utc>) -> Result<bool> {
     let is_later = |place| matches!(place, Place::Read { until, .. } if until >= moment);
-    Ok(bot.ledger.is_none() || bot.journal.get(PLACE, &())?.is_some_and(is_later))
+    Ok(!chapter.reads_ledger() || chapter.marks.get(PLACE, &())?.is_some_and(is_later))
 }
 
 /// Whether it is known today whose order is about to be charged.
-pub fn has_read_the_year(bot: &Bot) -> Result<bool> {
-    Ok(bot.ledger.is_none()
-        || bot.journal.get(differences::YEAR_READ_ON, &())? == Some(bot.today()))
+pub fn has_read_the_year(chapter: &Chapter) -> Result<bool> {
+    Ok(!chapter.reads_ledger()
+        || chapter.marks.get(differences::YEAR_READ_ON, &())? == Some(chapter.today()))
 }
 
 /// Once a day this reads the whole year, which also tells whose order is about to be charged.
@@ -132,9 +132,8 @@ async fn compare(bot: &Bot, ledger: &Ledger, recent: &Statement) -> Result<()> {
 
 /// Where to read from, and the ids that are history. On the first read those are not known yet.
 fn resume_from(bot: &Bot, place: Place) -> Result<(DateTime<Utc>, Option<Vec<u64>>)> {
-    let last_recorded = || {
-        let recorded =
-            bot.records.select(|donation: &Donation| bot.records.order_of(donation).is_some());
+    let last_recorded = |reader: &Reader| {
+        let recorded = reader.records.select(|donation: &Donation| donation.order().is_some());
         Ok(recorded.iter().filter_map(|donation| donation.paid()).max())
     };
     let first_start = match place {
@@ -142,7 +141,7 @@ fn resume_from(bot: &Bot, place: Place) -> Result<(DateTime<Utc>, Option<Vec<u64
         Place::FirstStart(started) => Some(started),
         Place::Lost => None,
     };
-    Ok(match (first_start, bot.records.cached_leniently(last_recorded)?) {
+    Ok(match (first_start, bot.cached(last_recorded).leniently()?) {
         (Some(started), None) => (started, None),
         // Grist holds donations that an earlier installation recorded, so go on from the last one.
         (_, last) => (last.unwrap_or(bot.now()).min(bot.now()), Some(Vec::new())),
@@ -163,7 +162,7 @@ async fn record(bot: &Bot, transaction: &Transaction, history: &[u64]) -> Result
     match &transaction.entry {
         Entry::Charge(charge) => {
             if charge.transaction.is_some_and(|id| history.contains(&id)) {
-                let verdict = bot.records.cached(|| identify::compare(bot, charge))?;
+                let verdict = bot.cached(|reader| identify::compare(reader, charge)).strictly()?;
                 if matches!(verdict, Verdict::New | Verdict::MayBeTyped(_)) {
                     return Ok(());
                 }

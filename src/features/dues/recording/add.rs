@@ -50,17 +50,17 @@ pub async fn add(
     let receipt = Receipt::fetch_if_given(&call, receipt).await?;
     let row = RowRef::<Donation>::new(Uuid::new_v4());
     let decide = |plan: &mut Plan| {
-        let person = people::from_options(&call, &member, &person)?;
+        let person = people::from_options(plan, &member, &person)?;
         plan.lock_named(LOCK);
         plan.concerns(&*person);
-        let mention = people::mention(&call, &person);
+        let mention = people::mention(plan, &person);
         let payment =
             Payment { member: Some(person.id), name: "", amount: Some(amount), at: Some(paid) };
-        for earlier in call.records.find::<Donation>(donation::PERSON, person.id) {
+        for earlier in plan.records.find::<Donation>(donation::PERSON, person.id) {
             if !earlier.refunded() && resemble(&payment, &payment_of_row(&earlier)) {
                 plan.warn(format!(
                     "{mention} already has donation {}.",
-                    view::brief(&call, &earlier)
+                    view::brief(plan, &earlier)
                 ));
             }
         }
@@ -73,24 +73,23 @@ pub async fn add(
             .set(donation::AMOUNT, amount)
             .set(donation::PAID, paid)
             .set_if_present(donation::DURATION, DAYS_COVERED);
-        let day = effective::Payment::typed(paid).first_day(&call, person.id);
+        let day = effective::Payment::typed(paid).first_day(plan, person.id);
         plan.change.add::<Donation>(source::by_rule(&mut plan.follow_ups, &row, fields, day));
-        plan.change.affects([person.id]);
         Ok(format!("✅ Recorded for {mention}: {}", kind.name()))
     };
     let recorded = call.write_if_agreed("Add another", decide).await?;
     let about_receipt = Receipt::store_if_given(receipt, &call, &row).await;
 
-    let reply = || {
-        let Some(donation) = call.records.by_ref(&row) else {
+    let reply = |reader: &Reader| {
+        let Some(donation) = reader.records.by_ref(&row) else {
             return Ok(format!("{recorded}, {amount}.{about_receipt}").into());
         };
-        let mut reply = Message::from(format!("{recorded} {}", view::brief(&call, &donation)));
-        view::add_all_consequences(&call, &mut reply, &donation)?;
+        let mut reply = Message::from(format!("{recorded} {}", view::brief(reader, &donation)));
+        view::add_all_consequences(reader, &mut reply, &donation)?;
         reply.content += &about_receipt;
         Ok(reply)
     };
-    call.dialog.show(&call.records.read_back(reply).await?).await
+    call.dialog.show(&call.read_back(reply).await?).await
 }
 
 pub fn amount_paid(typed: &str, is_waiver: bool) -> Result<Cents> {
@@ -103,14 +102,14 @@ pub fn amount_paid(typed: &str, is_waiver: bool) -> Result<Cents> {
     }
 }
 
-pub fn moment_paid(bot: &Bot, typed: &str) -> Result<DateTime<Utc>> {
-    let when = When::parse(typed, None, bot.today(), Leaning::Behind).map_err(unclear_date)?;
+pub fn moment_paid(chapter: &Chapter, typed: &str) -> Result<DateTime<Utc>> {
+    let when = When::parse(typed, None, chapter.today(), Leaning::Behind).map_err(unclear_date)?;
     match (when.day(), when.time()) {
-        (day, _) if day > bot.today() => {
+        (day, _) if day > chapter.today() => {
             refuse!("{} is in the future. Give the day on which it was paid.", show_day(day))
         }
-        (_, Some(time)) => when.start(time, bot.config.zone).map_err(unclear_date),
-        (day, None) if day == bot.today() => Ok(bot.now()),
-        (day, None) => Ok(start_of_day(day, bot.config.zone) + TimeDelta::hours(12)),
+        (_, Some(time)) => when.start(time, chapter.settings.zone).map_err(unclear_date),
+        (day, None) if day == chapter.today() => Ok(chapter.now()),
+        (day, None) => Ok(start_of_day(day, chapter.settings.zone) + TimeDelta::hours(12)),
     }
 }

@@ -2,7 +2,6 @@
 
 use super::identify::{self, Verdict};
 use super::{complete, orders, question, refunds};
-use crate::bot::write_if_needed;
 use crate::domain::dues::DAYS_COVERED;
 use crate::domain::money::{Cents, DonationKind};
 use crate::domain::order_note::{Frequency, OrderNote};
@@ -27,21 +26,21 @@ pub const WEBHOOKS_AMOUNT: Mark<RowRef<Donation>, Cents> =
 
 /// A donation's whole way. A webhook's body, the ledger and an import all bring their charges here.
 pub async fn record_charge(bot: &Bot, charge: &Charge, occasion: Occasion) -> Result<Verdict> {
-    write_if_needed(bot, |plan| {
+    bot.write_if_needed(|plan| {
         plan.lock_named(LOCK);
-        bot.records.require(&[donation::KEY, donation::TRANSACTION, donation::NOTES])?;
-        let verdict = identify::compare(bot, charge)?;
+        plan.records.require(&[donation::KEY, donation::TRANSACTION, donation::NOTES])?;
+        let verdict = identify::compare(plan, charge)?;
         match &verdict {
             Verdict::New => {
-                let row = add_row(bot, plan, charge)?;
+                let row = add_row(plan, charge)?;
                 if occasion == Occasion::News {
-                    announce(bot, &mut plan.follow_ups, charge, row)?;
+                    announce(&plan.reader, &mut plan.follow_ups, charge, row)?;
                 }
             }
             Verdict::Recorded(row) => {
-                complete::complete(bot, plan, row, charge)?;
+                complete::complete(plan, row, charge)?;
                 if charge.refunded {
-                    refunds::take_from_the_ledger(bot, plan, row, occasion)?;
+                    refunds::take_from_the_ledger(plan, row, occasion)?;
                 }
             }
             Verdict::MayBeTyped(typed) => {
@@ -59,11 +58,16 @@ pub async fn record_charge(bot: &Bot, charge: &Charge, occasion: Occasion) -> Re
 }
 
 /// A charge whose row was deleted comes back from the ledger, and is no news the second time.
-fn announce(bot: &Bot, batch: &mut Batch, charge: &Charge, row: RowRef<Donation>) -> Result<()> {
+fn announce(
+    chapter: &Chapter,
+    batch: &mut Batch,
+    charge: &Charge,
+    row: RowRef<Donation>,
+) -> Result<()> {
     if let Some(transaction) = charge.transaction {
-        if bot.journal.contains(ANNOUNCED, &transaction)? {
-            if let Some(channel) = donations_channel(bot) {
-                let once_a_day = format!("donations-back:{}", bot.today());
+        if chapter.marks.contains(ANNOUNCED, &transaction)? {
+            if let Some(channel) = donations_channel(chapter) {
+                let once_a_day = format!("donations-back:{}", chapter.today());
                 batch.enqueue(&Post::new(channel, ADDED_AGAIN).keyed(once_a_day));
             }
             return Ok(());
@@ -75,9 +79,9 @@ fn announce(bot: &Bot, batch: &mut Batch, charge: &Charge, row: RowRef<Donation>
 }
 
 /// Adds a charge's row, and returns the name that the row will have.
-pub fn add_row(bot: &Bot, plan: &mut Plan, charge: &Charge) -> Result<RowRef<Donation>> {
+pub fn add_row(plan: &mut Plan, charge: &Charge) -> Result<RowRef<Donation>> {
     let row = RowRef::new(Uuid::new_v4());
-    let found = identify::member(bot, charge)?;
+    let found = identify::member(plan, charge)?;
     let member = found.map(|found| found.member);
     let mut notes = found.map_or("", |found| notes::matched_by(found.clue)).to_owned();
     let mut fields = donation::KEY
@@ -91,13 +95,20 @@ pub fn add_row(bot: &Bot, plan: &mut Plan, charge: &Charge) -> Result<RowRef<Don
         .set_if_present(donation::DURATION, DAYS_COVERED)
         .set_if_present(donation::REFUNDED, charge.refunded);
     if let Some(order) = order_of(charge) {
-        fields = bot.records.set_order(fields, &mut notes, &order);
-        let followed = identify::latest_link(bot, charge, identify::donor(bot, charge))?;
+        fields = plan.records.set_order(fields, &mut notes, &order);
+        let followed = identify::latest_link(plan, charge, identify::donor(plan, charge))?;
         let latest = member.map(|_| row.clone()).or(followed.map(|link| link.to_ref()));
-        orders::remember(bot, &mut plan.follow_ups, order.order, latest, (row.clone(), member));
+        orders::remember(
+            &plan.reader,
+            &mut plan.follow_ups,
+            order.order,
+            latest,
+            (row.clone(), member),
+        );
     }
     // If an earlier donation's dates cannot be read, this is left empty, and the notice says so.
-    let first_day = |member| if_readable(|| Payment::of_charge(charge).first_day(bot, member));
+    let first_day =
+        |member| plan.if_readable(|| Payment::of_charge(charge).first_day(plan, member));
     fields = match member.and_then(first_day) {
         Some(day) => source::by_rule(&mut plan.follow_ups, &row, fields, day),
         None => fields.set(donation::EFFECTIVE, None::<NaiveDate>),
@@ -109,7 +120,6 @@ pub fn add_row(bot: &Bot, plan: &mut Plan, charge: &Charge) -> Result<RowRef<Don
         plan.follow_ups.set(refunds::TAKEN_FROM_THE_LEDGER, &row, &true);
     }
     plan.change.add::<Donation>(fields.set(donation::NOTES, notes));
-    plan.change.affects(member);
     Ok(row)
 }
 

@@ -15,34 +15,37 @@ use crate::features::prelude::*;
 use crate::opencollective::Charge;
 
 /// Plans nothing if the row has all that the charge tells.
-pub fn complete(bot: &Bot, plan: &mut Plan, row: &Donation, charge: &Charge) -> Result<()> {
+pub fn complete(plan: &mut Plan, row: &Donation, charge: &Charge) -> Result<()> {
     let mut update = Update { fields: Fields::default(), notes: row.notes().into() };
-    let takes_the_amount = update.take_ledger_id(bot, row, charge)?;
-    let is_newly_recurring = update.take_order(bot, row, charge, takes_the_amount);
+    let takes_the_amount = update.take_ledger_id(plan, row, charge)?;
+    let is_newly_recurring = update.take_order(plan, row, charge, takes_the_amount);
     let lacks_a_name = row.person().is_none() && row.name().is_empty();
-    if lacks_a_name && !charge.name.is_empty() && bot.records.can_write(donation::NAME) {
+    if lacks_a_name && !charge.name.is_empty() && plan.records.can_write(donation::NAME) {
         update.set(|fields| fields.set(donation::NAME, &charge.name));
     }
 
-    let found = if_readable(|| better_member(bot, row, charge)).transpose()?.flatten();
+    let found = plan.if_readable(|| better_member(plan, row, charge)).transpose()?.flatten();
     if let Some(found) = found {
         update.notes = notes::with_clue(&update.notes, found.clue);
         update.set(|fields| fields.set(donation::PERSON, found.member));
-        plan.change.affects(row.person().into_iter().chain([found.member]));
         if let Some(former) = row.person() {
-            source::remember_for(bot, &mut plan.follow_ups, former)?;
-            tell_treasurer(bot, &mut plan.follow_ups, moved(bot, row, former, found.member));
+            source::remember_for(&plan.reader, &mut plan.follow_ups, former)?;
+            tell_treasurer(
+                &plan.reader,
+                &mut plan.follow_ups,
+                moved(&plan.reader, row, former, found.member),
+            );
         }
     }
-    let counts_otherwise =
-        is_newly_recurring && charge.frequency == Frequency::Monthly && !bot.config.stack_monthly;
+    let counts_otherwise = is_newly_recurring
+        && charge.frequency == Frequency::Monthly
+        && !plan.settings.stack_monthly;
     let member = found.map(|found| found.member).or(row.person().filter(|_| counts_otherwise));
     if let Some(member) = member
         && let Some(day) =
-            if_readable(|| first_day(bot, row, charge, member)).transpose()?.flatten()
+            plan.if_readable(|| first_day(plan, row, charge, member)).transpose()?.flatten()
     {
         update.set(|fields| source::by_rule(&mut plan.follow_ups, &row.to_ref(), fields, day));
-        plan.change.affects([member]);
     }
 
     if update.notes != row.notes() {
@@ -66,15 +69,15 @@ impl Update {
     }
 
     /// A webhook's amount may include a tip, so the ledger's comes with its id. Returns whether it does.
-    fn take_ledger_id(&mut self, bot: &Bot, row: &Donation, charge: &Charge) -> Result<bool> {
+    fn take_ledger_id(&mut self, reader: &Reader, row: &Donation, charge: &Charge) -> Result<bool> {
         let Some(id) = charge.transaction.filter(|_| row.ledger_id().is_none()) else {
             return Ok(false);
         };
         self.set(|fields| fields.set(donation::TRANSACTION, id.to_string()));
-        let as_given = bot.journal.get(WEBHOOKS_AMOUNT, &row.to_ref())?;
+        let as_given = reader.marks.get(WEBHOOKS_AMOUNT, &row.to_ref())?;
         let is_corrected = Act::Amount.was_done_to(row)
             || as_given.is_some_and(|amount| row.amount() != Some(amount))
-            || bot.records.holds_typed_text(row.id, donation::AMOUNT);
+            || reader.records.holds_typed_text(row.id, donation::AMOUNT);
         if !is_corrected {
             self.set(|fields| fields.set(donation::AMOUNT, charge.amount));
         }
@@ -84,13 +87,13 @@ impl Update {
     /// Returns whether the order has turned out to be a recurring one.
     fn take_order(
         &mut self,
-        bot: &Bot,
+        reader: &Reader,
         row: &Donation,
         charge: &Charge,
         with_currency: bool,
     ) -> bool {
         let Some(told) = order_of(charge) else { return false };
-        let known = bot.records.order_of(row);
+        let known = row.order();
         let was_once = known.as_ref().is_none_or(|known| known.frequency == Frequency::Once);
         let order = match known.clone() {
             None => told,
@@ -102,7 +105,7 @@ impl Update {
         };
         if known.as_ref() != Some(&order) {
             let fields = std::mem::take(&mut self.fields);
-            self.fields = bot.records.set_order(fields, &mut self.notes, &order);
+            self.fields = reader.records.set_order(fields, &mut self.notes, &order);
         }
         let is_newly_recurring = was_once && order.frequency != Frequency::Once;
         let is_as_recorded = DonationKind::named(row.kind()) == DonationKind::OneTime;
@@ -114,39 +117,41 @@ impl Update {
 }
 
 /// A member for a row that never had one, or an address that overrules a match by name.
-fn better_member(bot: &Bot, row: &Donation, charge: &Charge) -> Result<Option<Match>> {
-    if bot.records.holds_typed_text(row.id, donation::PERSON) || orders::was_unlinked(bot, row)? {
+fn better_member(reader: &Reader, row: &Donation, charge: &Charge) -> Result<Option<Match>> {
+    if reader.records.holds_typed_text(row.id, donation::PERSON)
+        || orders::was_unlinked(reader, row)?
+    {
         return Ok(None);
     }
     if row.person().is_none() {
-        return identify::member(bot, charge);
+        return identify::member(reader, charge);
     }
-    if !identify::is_a_guess(bot, row) {
+    if !identify::is_a_guess(reader, row) {
         return Ok(None);
     }
     let is_better = |donor: &Match| donor.clue == Clue::Email && Some(donor.member) != row.person();
-    Ok(identify::donor(bot, charge).filter(is_better))
+    Ok(identify::donor(reader, charge).filter(is_better))
 }
 
 /// `None` for a date that a person set.
 fn first_day(
-    bot: &Bot,
+    reader: &Reader,
     row: &Donation,
     charge: &Charge,
     member: PersonId,
 ) -> Result<Option<NaiveDate>> {
-    let mut payment = Payment::of_row(bot, row);
+    let mut payment = Payment::of_row(reader, row);
     payment.frequency = charge.frequency;
-    let day = payment.first_day(bot, member);
-    Ok((!source::is_set_by_a_person(bot, row)?).then_some(day))
+    let day = payment.first_day(reader, member);
+    Ok((!source::is_set_by_a_person(reader, row)?).then_some(day))
 }
 
-fn moved(bot: &Bot, row: &Donation, former: PersonId, member: PersonId) -> Message {
-    let former = people::mention_by_id(bot, former);
+fn moved(reader: &Reader, row: &Donation, former: PersonId, member: PersonId) -> Message {
+    let former = people::mention_by_id(reader, former);
     format!(
         "🔀 **Donation {} now belongs to {}.** I had matched it to {former} by name, and Open Collective has since sent its donor's address. `/treasurer restack` shows any later dates that should move.",
-        view::brief(bot, row),
-        people::mention_by_id(bot, member),
+        view::brief(reader, row),
+        people::mention_by_id(reader, member),
     )
     .into()
 }

@@ -10,7 +10,6 @@ use crate::features::dues::dating::effective;
 use crate::features::dues::{find, notes};
 use crate::features::prelude::*;
 use crate::opencollective::Charge;
-use crate::records::skipping_typed_text;
 
 /// The member whom a charge surely belongs to.
 #[derive(Clone, Copy)]
@@ -31,65 +30,69 @@ pub enum Verdict {
 }
 
 /// Whose dues a charge pays: by its order's latest link, and else its donor's.
-pub fn member(bot: &Bot, charge: &Charge) -> Result<Option<Match>> {
-    let donor = donor(bot, charge);
-    let Some(link) = latest_link(bot, charge, donor)? else { return Ok(donor) };
+pub fn member(reader: &Reader, charge: &Charge) -> Result<Option<Match>> {
+    let donor = donor(reader, charge);
+    let Some(link) = latest_link(reader, charge, donor)? else { return Ok(donor) };
     let is_by_email = donor.is_some_and(|donor| donor.clue == Clue::Email);
-    if link.person() == donor.map(|donor| donor.member) || (is_by_email && is_a_guess(bot, &link)) {
+    if link.person() == donor.map(|donor| donor.member)
+        || (is_by_email && is_a_guess(reader, &link))
+    {
         return Ok(donor);
     }
     Ok(link.person().map(|member| Match { member, clue: Clue::Order }))
 }
 
 pub fn latest_link(
-    bot: &Bot,
+    reader: &Reader,
     charge: &Charge,
     donor: Option<Match>,
 ) -> Result<Option<Arc<Donation>>> {
     let Some(order) = charge.order else { return Ok(None) };
-    skipping_typed_text(|| orders::latest_link(bot, order, donor.map(|donor| donor.member)))
+    reader
+        .records
+        .skipping_typed_text(|| orders::latest_link(reader, order, donor.map(|donor| donor.member)))
 }
 
 /// The member who paid.
-pub fn donor(bot: &Bot, charge: &Charge) -> Option<Match> {
+pub fn donor(reader: &Reader, charge: &Charge) -> Option<Match> {
     let ids = |people: Vec<Arc<Person>>| Vec::from_iter(people.iter().map(|person| person.id));
     let donor = Donor {
         name: &charge.name,
         is_incognito: charge.is_incognito,
-        with_their_email: &ids(bot.records.people_with_any_email_key(&charge.email_keys)),
-        with_their_name: &ids(bot.records.people_named(&charge.name)),
+        with_their_email: &ids(reader.records.people_with_any_email_key(&charge.email_keys)),
+        with_their_name: &ids(reader.records.people_named(&charge.name)),
     };
     donor.identify().map(|(member, clue)| Match { member, clue })
 }
 
 /// Whether the bot matched it by name alone, and nobody has changed that.
-pub fn is_a_guess(bot: &Bot, row: &Donation) -> bool {
+pub fn is_a_guess(reader: &Reader, row: &Donation) -> bool {
     let has_that_name =
-        |member| bot.records.people_named(row.name()).iter().any(|it| it.id == member);
+        |member| reader.records.people_named(row.name()).iter().any(|it| it.id == member);
     notes::clue_of(row) == Some(Clue::Name) && row.person().is_some_and(has_that_name)
 }
 
 /// The row that surely is this charge.
-pub fn row_of(bot: &Bot, charge: &Charge) -> Option<Arc<Donation>> {
-    find::by_ledger_id(bot, charge.transaction).or_else(|| {
+pub fn row_of(reader: &Reader, charge: &Charge) -> Option<Arc<Donation>> {
+    find::by_ledger_id(reader, charge.transaction).or_else(|| {
         let identity = identity_of_charge(charge);
-        let mut of_order = bot.records.donations_of_order(charge.order?).into_iter();
-        skipping_typed_text(|| {
-            of_order.rfind(|row| is_same_charge(&identity, &identity_of_row(bot, row)))
+        let mut of_order = reader.records.donations_of_order(charge.order?).into_iter();
+        reader.records.skipping_typed_text(|| {
+            of_order.rfind(|row| is_same_charge(&identity, &identity_of_row(row)))
         })
     })
 }
 
 /// Text in the wrong cell of some old row must not hold up new donations.
-pub fn compare(bot: &Bot, charge: &Charge) -> Result<Verdict> {
-    skipping_typed_text(|| verdict(bot, charge))
+pub fn compare(reader: &Reader, charge: &Charge) -> Result<Verdict> {
+    reader.records.skipping_typed_text(|| verdict(reader, charge))
 }
 
-fn verdict(bot: &Bot, charge: &Charge) -> Result<Verdict> {
-    if let Some(row) = row_of(bot, charge) {
+fn verdict(reader: &Reader, charge: &Charge) -> Result<Verdict> {
+    if let Some(row) = row_of(reader, charge) {
         return Ok(Verdict::Recorded(row));
     }
-    let questions = question::all(bot)?;
+    let questions = question::all(reader)?;
     let identity = identity_of_charge(charge);
     let is_about_it =
         |question: &&Question| is_same_charge(&identity, &identity_of_charge(&question.charge));
@@ -97,14 +100,14 @@ fn verdict(bot: &Bot, charge: &Charge) -> Result<Verdict> {
         return Ok(Verdict::Asked(question.clone()));
     }
 
-    let likeness = Likeness::to(bot, charge)?;
-    let typed = bot.records.select(|row: &Donation| {
-        likeness.distance(bot, row).is_some()
-            && was_typed(bot, row, charge)
+    let likeness = Likeness::to(reader, charge)?;
+    let typed = reader.records.select(|row: &Donation| {
+        likeness.distance(reader, row).is_some()
+            && was_typed(row, charge)
             && !questions.iter().any(|question| question.typed == row.to_ref())
     });
     let likeliest = typed.into_iter().min_by_key(|row| {
-        (row.refunded() != charge.refunded || row.is_waiver(), likeness.distance(bot, row))
+        (row.refunded() != charge.refunded || row.is_waiver(), likeness.distance(reader, row))
     });
     Ok(likeliest.map_or(Verdict::New, Verdict::MayBeTyped))
 }
@@ -118,32 +121,32 @@ pub struct Likeness<'a> {
 }
 
 impl<'a> Likeness<'a> {
-    pub fn to(bot: &Bot, charge: &'a Charge) -> Result<Self> {
-        let member = member(bot, charge)?.map(|found| found.member);
+    pub fn to(reader: &Reader, charge: &'a Charge) -> Result<Self> {
+        let member = member(reader, charge)?.map(|found| found.member);
         let stacked =
-            member.map(|member| effective::Payment::of_charge(charge).first_day(bot, member));
-        let first_days = stacked.into_iter().chain([bot.day_of(charge.at)]).collect();
+            member.map(|member| effective::Payment::of_charge(charge).first_day(reader, member));
+        let first_days = stacked.into_iter().chain([reader.day_of(charge.at)]).collect();
         Ok(Self { charge, member, first_days })
     }
 
     /// How far a row of the same donor and amount is from it, if that is within a week. A row that
     /// was typed late is dated by its typing, so its effective date counts too.
-    pub fn distance(&self, bot: &Bot, row: &Donation) -> Option<TimeDelta> {
+    pub fn distance(&self, chapter: &Chapter, row: &Donation) -> Option<TimeDelta> {
         let Charge { name, amount, at, .. } = self.charge;
         let payment = Payment { member: self.member, name, amount: Some(*amount), at: Some(*at) };
         if !resemble(&payment, &Payment { at: Some(*at), ..payment_of_row(row) }) {
             return None;
         }
-        let paid = row.paid().map(|paid| bot.day_of(paid));
-        let by_payment = paid.map(|paid| (paid - bot.day_of(*at)).abs());
+        let paid = row.paid().map(|paid| chapter.day_of(paid));
+        let by_payment = paid.map(|paid| (paid - chapter.day_of(*at)).abs());
         let effective = row.effective().filter(|_| row.paid().is_none_or(|paid| paid > *at));
         let by_effect = self.first_days.iter().filter_map(|day| Some((effective? - *day).abs()));
         by_effect.chain(by_payment).min().filter(|distance| *distance <= TYPED_WITHIN)
     }
 }
 
-pub fn was_typed(bot: &Bot, row: &Donation, charge: &Charge) -> bool {
-    may_be_typed_copy(&identity_of_row(bot, row), &identity_of_charge(charge))
+pub fn was_typed(row: &Donation, charge: &Charge) -> bool {
+    may_be_typed_copy(&identity_of_row(row), &identity_of_charge(charge))
 }
 
 pub fn payment_of_row(row: &Donation) -> Payment<'_, PersonId> {
@@ -155,8 +158,8 @@ pub fn identity_of_charge(charge: &Charge) -> ChargeIdentity {
     ChargeIdentity { ledger_id, order: charge.order, at: Some(charge.at) }
 }
 
-pub fn identity_of_row(bot: &Bot, row: &Donation) -> ChargeIdentity {
-    let order = bot.records.order_of(row);
+pub fn identity_of_row(row: &Donation) -> ChargeIdentity {
+    let order = row.order();
     ChargeIdentity {
         ledger_id: row.ledger_id().map(Into::into),
         order: order.as_ref().map(|its| its.order),

@@ -4,7 +4,7 @@ use super::charge::record_charge;
 use super::identify::{self, Verdict};
 use super::question;
 use super::refunds::record_refund;
-use crate::bot::{OUTDATED_BUTTON, write_if_needed};
+use crate::bot::OUTDATED_BUTTON;
 use crate::discord::Choice;
 use crate::discord::text::plain;
 use crate::features::dues::{Occasion, donations_channel, notice, view};
@@ -33,16 +33,16 @@ pub struct OtherMoney {
 
 impl OtherMoney {
     /// Webhooks can announce one charge twice, without the ledger's id.
-    fn key(&self, bot: &Bot) -> String {
+    fn key(&self, chapter: &Chapter) -> String {
         let Charge { transaction, order, at, .. } = &self.charge;
         match (transaction, order) {
             (Some(id), _) => id.to_string(),
-            (None, order) => format!("{}-{}", order.unwrap_or(0), bot.day_of(*at)),
+            (None, order) => format!("{}-{}", order.unwrap_or(0), chapter.day_of(*at)),
         }
     }
 
-    pub fn describe(&self, bot: &Bot) -> String {
-        format!("{}, {}", view::charge(bot, &self.charge), escape(&purpose_name(&self.purpose)))
+    pub fn describe(&self, chapter: &Chapter) -> String {
+        format!("{}, {}", view::charge(chapter, &self.charge), escape(&purpose_name(&self.purpose)))
     }
 }
 
@@ -65,10 +65,10 @@ pub async fn record(
     let money = OtherMoney { charge: charge.clone(), purpose: purpose.clone() };
     let key = money.key(bot);
     let decide = |plan: &mut Plan| {
-        if is_counted(bot, charge)? {
+        if is_counted(plan, charge)? {
             return Ok(false);
         }
-        let known = bot.journal.get(KNOWN, &key)?;
+        let known = plan.marks.get(KNOWN, &key)?;
         if known.as_ref() != Some(&money) {
             plan.follow_ups.set(KNOWN, &key, &money);
             let is_news = occasion == Occasion::News && known.is_none();
@@ -76,7 +76,7 @@ pub async fn record(
         }
         Ok(true)
     };
-    let is_uncounted = write_if_needed(bot, decide).await?;
+    let is_uncounted = bot.write_if_needed(decide).await?;
     if !is_uncounted {
         record_charge(bot, charge, occasion).await?;
     }
@@ -87,7 +87,7 @@ pub async fn record(
 pub async fn refund(bot: &Bot, refund: &Refund, occasion: Occasion) -> Result<()> {
     record_refund(bot, refund, occasion).await?;
     let Some(key) = refund.transaction.map(|id| id.to_string()) else { return Ok(()) };
-    if let Some(mut money) = bot.journal.get(KNOWN, &key)?.filter(|money| !money.charge.refunded) {
+    if let Some(mut money) = bot.marks.get(KNOWN, &key)?.filter(|money| !money.charge.refunded) {
         money.charge.refunded = true;
         let mut batch = Batch::with_job(&ShowOtherMoney { key: key.clone(), is_news: false });
         batch.set(KNOWN, &key, &money);
@@ -96,17 +96,17 @@ pub async fn refund(bot: &Bot, refund: &Refund, occasion: Occasion) -> Result<()
     Ok(())
 }
 
-pub fn is_counted(bot: &Bot, charge: &Charge) -> Result<bool> {
-    Ok(matches!(identify::compare(bot, charge)?, Verdict::Recorded(_) | Verdict::Asked(_)))
+pub fn is_counted(reader: &Reader, charge: &Charge) -> Result<bool> {
+    Ok(matches!(identify::compare(reader, charge)?, Verdict::Recorded(_) | Verdict::Asked(_)))
 }
 
 /// What could still be counted as dues, newest first, each with its key.
-pub fn uncounted(bot: &Bot) -> Result<Vec<(String, OtherMoney)>> {
-    let asked = question::all(bot)?;
-    let mut all = bot.journal.entries(KNOWN)?;
+pub fn uncounted(reader: &Reader) -> Result<Vec<(String, OtherMoney)>> {
+    let asked = question::all(reader)?;
+    let mut all = reader.marks.entries(KNOWN)?;
     all.retain(|(_, OtherMoney { charge, .. })| {
         let is_asked = asked.iter().any(|question| question.charge == *charge);
-        !charge.refunded && !is_asked && identify::row_of(bot, charge).is_none()
+        !charge.refunded && !is_asked && identify::row_of(reader, charge).is_none()
     });
     all.sort_by_key(|(_, money)| std::cmp::Reverse(money.charge.at));
     Ok(all)
@@ -123,7 +123,8 @@ pub async fn review(call: &Call) -> Result<()> {
         label: plain(&money.describe(call)),
         picked: false,
     };
-    let choices = Vec::from_iter(call.read(|| uncounted(call)).await?.into_iter().map(choice));
+    let choices =
+        Vec::from_iter(call.read(|reader| uncounted(reader)).await?.into_iter().map(choice));
     if choices.is_empty() {
         return call.say("There is no other money left to count.").await;
     }
@@ -139,22 +140,22 @@ pub async fn review(call: &Call) -> Result<()> {
 }
 
 async fn count_as_dues(call: &Call, key: &str) -> Result<String> {
-    let Some(money) = call.journal.get(KNOWN, &key.into())? else { refuse!("{OUTDATED_BUTTON}") };
+    let Some(money) = call.marks.get(KNOWN, &key.into())? else { refuse!("{OUTDATED_BUTTON}") };
     let what = money.describe(call);
     if money.charge.refunded {
         return Ok(format!("⚠️ {what}: it has been refunded, so nothing was changed."));
     }
     let verdict = record_charge(call, &money.charge, Occasion::News).await?;
     call.journal.enqueue(&ShowOtherMoney { key: key.into(), is_news: false })?;
-    let outcome = || {
-        let Some(row) = identify::row_of(call, &money.charge) else {
+    let outcome = |reader: &Reader| {
+        let Some(row) = identify::row_of(reader, &money.charge) else {
             return Ok("perhaps typed in already. Answer the question in `/donation list`.".into());
         };
         let already = if matches!(verdict, Verdict::New) { "now" } else { "already" };
-        let member = view::member_match(call, &row);
+        let member = view::member_match(reader, &row);
         Ok(format!("{already} donation #{}.\nMember match: {member}", row.id))
     };
-    let outcome: String = call.records.read_back(outcome).await?;
+    let outcome: String = call.read_back(outcome).await?;
     Ok(format!("✅ {what}: {outcome}"))
 }
 
@@ -183,11 +184,11 @@ impl BackgroundJob for ShowOtherMoney {
     }
 
     async fn run(self, bot: &Bot) -> Result<Outcome> {
-        let is_wanted = self.is_news || bot.journal.contains(POSTED, &self.key)?;
+        let is_wanted = self.is_news || bot.marks.contains(POSTED, &self.key)?;
         if let Some(channel) = donations_channel(bot).filter(|_| is_wanted)
-            && let Some(money) = bot.journal.get(KNOWN, &self.key)?
+            && let Some(money) = bot.marks.get(KNOWN, &self.key)?
         {
-            let message = bot.records.read(|| self.message(bot, &money)).await?;
+            let message = bot.read(|reader| self.message(reader, &money)).await?;
             bot.outbox.post_or_edit(POSTED, &self.key, channel, &message).await?;
         }
         Ok(Outcome::DONE)
@@ -195,11 +196,11 @@ impl BackgroundJob for ShowOtherMoney {
 }
 
 impl ShowOtherMoney {
-    fn message(&self, bot: &Bot, money: &OtherMoney) -> Result<Message> {
-        let text = format!("🏦 **Other money in Open Collective**\n{}", money.describe(bot));
+    fn message(&self, reader: &Reader, money: &OtherMoney) -> Result<Message> {
+        let text = format!("🏦 **Other money in Open Collective**\n{}", money.describe(reader));
         Ok(if money.charge.refunded {
             format!("{text}\n↩️ It has been refunded.").into()
-        } else if is_counted(bot, &money.charge)? {
+        } else if is_counted(reader, &money.charge)? {
             format!("{text}\n✅ It counts as dues.").into()
         } else {
             Message::from(format!("{text}\nIt has no row, and pays nobody's dues."))

@@ -10,7 +10,7 @@ pub const WAITING: Mark<String, Question> = Mark::new("gift-question:", Lifetime
 
 pub const POSTED: Mark<String, Posted> = Mark::new(
     "notice:gift-question:",
-    Lifetime::While(|bot, key| bot.journal.contains(WAITING, key)),
+    Lifetime::While(|reader, key| reader.marks.contains(WAITING, key)),
 );
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -21,8 +21,8 @@ pub struct Question {
 }
 
 /// Oldest first.
-pub fn all(bot: &Bot) -> Result<Vec<Question>> {
-    let waiting = bot.journal.entries(WAITING)?;
+pub fn all(chapter: &Chapter) -> Result<Vec<Question>> {
+    let waiting = chapter.marks.entries(WAITING)?;
     let mut all: Vec<Question> = waiting.into_iter().map(|(_, question)| question).collect();
     all.sort_by_key(|question| question.charge.at);
     Ok(all)
@@ -38,11 +38,11 @@ pub fn ask(batch: &mut Batch, charge: &Charge, typed: &Donation, occasion: Occas
 }
 
 /// The question about the charge that a refund is of, if there is one.
-pub fn about_refunded(bot: &Bot, refund: &Refund) -> Result<Option<Question>> {
+pub fn about_refunded(chapter: &Chapter, refund: &Refund) -> Result<Option<Question>> {
     let is_refunded = |question: &Question| {
         refund.transaction.is_some() && question.charge.transaction == refund.transaction
     };
-    Ok(all(bot)?.into_iter().find(is_refunded))
+    Ok(all(chapter)?.into_iter().find(is_refunded))
 }
 
 impl Question {
@@ -59,16 +59,16 @@ impl Question {
         batch.remove(WAITING, &self.key);
     }
 
-    pub fn summary(&self, bot: &Bot) -> String {
-        view::charge(bot, &self.charge)
+    pub fn summary(&self, chapter: &Chapter) -> String {
+        view::charge(chapter, &self.charge)
     }
 
-    pub fn text(&self, bot: &Bot) -> String {
-        let typed = match bot.records.by_ref(&self.typed) {
+    pub fn text(&self, reader: &Reader) -> String {
+        let typed = match reader.records.by_ref(&self.typed) {
             Some(row) => {
                 let mut typed = format!(
                     "{} {}, {}",
-                    view::brief(bot, &row),
+                    view::brief(reader, &row),
                     view::donor(&row),
                     view::how_paid(&row)
                 );
@@ -81,7 +81,7 @@ impl Question {
         };
         format!(
             "❓ **Is this donation already recorded?**\nFrom Open Collective: {}\nTyped in: {typed}\nI add nothing until someone answers.",
-            self.summary(bot)
+            self.summary(reader)
         )
     }
 }
@@ -109,10 +109,10 @@ impl BackgroundJob for ShowQuestion {
     async fn run(self, bot: &Bot) -> Result<Outcome> {
         if let Some(answer) = &self.answer {
             bot.outbox.edit_if_posted(POSTED, &self.key, &answer.into()).await?;
-        } else if let Some(question) = bot.journal.get(WAITING, &self.key)?
+        } else if let Some(question) = bot.marks.get(WAITING, &self.key)?
             && let Some(channel) = donations_channel(bot)
         {
-            let message = Message::from(bot.records.read(|| Ok(question.text(bot))).await?)
+            let message = Message::from(bot.read(|reader| Ok(question.text(reader))).await?)
                 .with(SAME.control("Same", Style::Primary, &self.key))
                 .with(DIFFERENT.control("Different", Style::Plain, &self.key));
             bot.outbox.post_or_edit(POSTED, &self.key, channel, &message).await?;

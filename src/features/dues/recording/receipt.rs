@@ -69,15 +69,15 @@ impl Receipt {
 }
 
 async fn attach(call: &Call, donation: &RowRef<Donation>, file: File) -> Result<()> {
-    call.records.cached(|| call.records.require(&[donation::RECEIPT]))?;
+    call.cached(|reader| reader.records.require(&[donation::RECEIPT])).strictly()?;
     // Its own name could hold an address.
     let name = format!("receipt-{}.{}", call.today(), file.extension);
     let id = call.records.upload(&name, file.content).await?;
-    write(call, |plan| {
+    call.write(|plan| {
         plan.lock_named(LOCK);
-        let row = call.records.require_row(donation)?;
-        let notes = Act::Receipt.noted(call, row.notes(), "");
-        let fields = call.records.with_receipt(&row, id).set_if_present(donation::NOTES, notes);
+        let row = plan.records.require_row(donation)?;
+        let notes = Act::Receipt.noted(plan, call.caller(), row.notes(), "");
+        let fields = row.with_receipt(id).set_if_present(donation::NOTES, notes);
         plan.change.update(row.id, fields);
         Ok(())
     })

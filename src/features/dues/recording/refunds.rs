@@ -1,7 +1,6 @@
 //! The refunds that Open Collective reports, and announcing any refund.
 
 use super::question;
-use crate::bot::write_if_needed;
 use crate::domain::order_note::Frequency;
 use crate::features::dues::dating::restack;
 use crate::features::dues::notes::Act;
@@ -19,13 +18,12 @@ pub const TAKEN_FROM_THE_LEDGER: Mark<RowRef<Donation>, bool> =
 /// Marks a donation that Open Collective has refunded, once. `false` means that its cell holds text,
 /// and is left to the treasurer. The plan holds the lock on the donations.
 pub fn take_from_the_ledger(
-    bot: &Bot,
     plan: &mut Plan,
     donation: &Donation,
     occasion: Occasion,
 ) -> Result<bool> {
-    let Some(is_marked) = if_readable(|| donation.refunded()) else { return Ok(false) };
-    let taken = bot.journal.get(TAKEN_FROM_THE_LEDGER, &donation.to_ref())?;
+    let Some(is_marked) = plan.if_readable(|| donation.refunded()) else { return Ok(false) };
+    let taken = plan.marks.get(TAKEN_FROM_THE_LEDGER, &donation.to_ref())?;
     if taken == Some(true) {
         return Ok(true);
     }
@@ -34,7 +32,6 @@ pub fn take_from_the_ledger(
     let is_overruled = taken.is_none() && Act::UndoRefund.was_done_to(donation);
     if !is_marked && !is_overruled {
         plan.change.update(donation.id, donation::REFUNDED.to(true));
-        plan.change.affects(donation.person());
         plan.follow_ups.enqueue(&UpdateNotice(donation.to_ref()));
         if occasion == Occasion::News {
             plan.follow_ups.enqueue(&AnnounceRefund(donation.to_ref()));
@@ -44,9 +41,9 @@ pub fn take_from_the_ledger(
 }
 
 /// Taking back a refund that only a person marked overrules no later one in the ledger.
-pub fn note_undo(bot: &Bot, batch: &mut Batch, donation: &Donation) -> Result<()> {
+pub fn note_undo(chapter: &Chapter, batch: &mut Batch, donation: &Donation) -> Result<()> {
     let row = donation.to_ref();
-    if Act::Refund.was_done_to(donation) && !bot.journal.contains(TAKEN_FROM_THE_LEDGER, &row)? {
+    if Act::Refund.was_done_to(donation) && !chapter.marks.contains(TAKEN_FROM_THE_LEDGER, &row)? {
         batch.set(TAKEN_FROM_THE_LEDGER, &row, &false);
     }
     Ok(())
@@ -54,12 +51,12 @@ pub fn note_undo(bot: &Bot, batch: &mut Batch, donation: &Donation) -> Result<()
 
 /// Marks the donation that a refund is of. `false` means that no donation is surely it.
 pub async fn record_refund(bot: &Bot, refund: &Refund, occasion: Occasion) -> Result<bool> {
-    write_if_needed(bot, |plan| {
+    bot.write_if_needed(|plan| {
         plan.lock_named(LOCK);
-        if let Some(donation) = original(bot, refund) {
-            return take_from_the_ledger(bot, plan, &donation, occasion);
+        if let Some(donation) = original(plan, refund) {
+            return take_from_the_ledger(plan, &donation, occasion);
         }
-        let Some(asked) = question::about_refunded(bot, refund)? else { return Ok(false) };
+        let Some(asked) = question::about_refunded(plan, refund)? else { return Ok(false) };
         if let Some(updated) = asked.updated(&Charge { refunded: true, ..asked.charge.clone() }) {
             plan.follow_ups.set(question::WAITING, &asked.key, &updated);
         }
@@ -69,15 +66,14 @@ pub async fn record_refund(bot: &Bot, refund: &Refund, occasion: Occasion) -> Re
 }
 
 /// The one donation that a refund can be of: by the ledger's id, else by a one-time order.
-fn original(bot: &Bot, refund: &Refund) -> Option<Arc<Donation>> {
-    if let Some(donation) = find::by_ledger_id(bot, refund.transaction) {
+fn original(reader: &Reader, refund: &Refund) -> Option<Arc<Donation>> {
+    if let Some(donation) = find::by_ledger_id(reader, refund.transaction) {
         return Some(donation);
     }
-    let mut of_order = bot.records.donations_of_order(refund.order?);
+    let mut of_order = reader.records.donations_of_order(refund.order?);
     of_order.retain(|donation| {
         let has_another_id = refund.transaction.is_some() && donation.ledger_id().is_some();
-        let is_one_time =
-            bot.records.order_of(donation).is_some_and(|order| order.frequency == Frequency::Once);
+        let is_one_time = donation.order().is_some_and(|order| order.frequency == Frequency::Once);
         is_one_time && !has_another_id
     });
     if of_order.len() == 1 { of_order.pop() } else { None }
@@ -119,14 +115,14 @@ impl BackgroundJob for AnnounceRefund {
     }
 
     async fn run(self, bot: &Bot) -> Result<Outcome> {
-        let look = || {
-            let Some(donation) = bot.records.by_ref(&self.0) else { return Ok(None) };
+        let look = |reader: &Reader| {
+            let Some(donation) = reader.records.by_ref(&self.0) else { return Ok(None) };
             // Each refund after the first has added a line to the notes.
             let key = format!("{}:{}", self.id(), digest(&(donation.refunded(), donation.notes())));
-            Ok(Some((key, announcement(bot, &donation)?)))
+            Ok(Some((key, announcement(reader, &donation)?)))
         };
         if let Some(channel) = donations_channel(bot)
-            && let Some((key, message)) = bot.records.read(look).await?
+            && let Some((key, message)) = bot.read(look).await?
         {
             bot.journal.enqueue(&Post::new(channel, message).keyed(key))?;
         }
@@ -134,20 +130,20 @@ impl BackgroundJob for AnnounceRefund {
     }
 }
 
-pub fn announcement(bot: &Bot, donation: &Donation) -> Result<Message> {
+pub fn announcement(reader: &Reader, donation: &Donation) -> Result<Message> {
     let state = if donation.refunded() { "refunded" } else { "not refunded after all" };
     let mut message = Message::from(format!(
         "↩️ **Donation {} is {state}**\nName: {}",
-        view::brief(bot, donation),
+        view::brief(reader, donation),
         view::donor(donation)
     ));
-    if let Some(member) = find::member_of(bot, donation) {
-        let mention = people::mention(bot, &member);
+    if let Some(member) = find::member_of(reader, donation) {
+        let mention = people::mention(reader, &member);
         message.content += &format!("\nMember: {mention}\n{}", people::dues_lines(&member));
         if !donation.refunded() {
             restore::offer(&mut message, &member);
         }
     }
-    restack::offer(bot, &mut message, donation.person(), donation, donation.paid())?;
+    restack::offer(reader, &mut message, donation.person(), donation, donation.paid())?;
     Ok(message)
 }

@@ -45,31 +45,31 @@ async fn press(call: &Call, key: &str, given: Answer) -> Result<()> {
 pub async fn answer(call: &Call, key: &String, given: Answer) -> Result<String> {
     call.write(|plan| {
         plan.lock_named(LOCK);
-        let Some(question) = call.journal.get(question::WAITING, key)? else {
+        let Some(question) = plan.marks.get(question::WAITING, key)? else {
             refuse!("Someone has already answered this.");
         };
-        plan_answer(call, plan, &question, given)
+        plan_answer(plan, call.caller(), &question, given)
     })
     .await
 }
 
 /// The questions whose typed row has the charge's very donor, amount and day.
-pub fn exact(bot: &Bot) -> Result<Vec<Question>> {
+pub fn exact(reader: &Reader) -> Result<Vec<Question>> {
     let mut exact = Vec::new();
-    for question in question::all(bot)? {
-        if if_readable(|| is_exact(bot, &question)).transpose()? == Some(true) {
+    for question in question::all(reader)? {
+        if reader.if_readable(|| is_exact(reader, &question)).transpose()? == Some(true) {
             exact.push(question);
         }
     }
     Ok(exact)
 }
 
-fn is_exact(bot: &Bot, Question { charge, typed, .. }: &Question) -> Result<bool> {
-    let Some(row) = bot.records.by_ref(typed) else { return Ok(false) };
-    let member = identify::member(bot, charge)?.map(|found| found.member);
+fn is_exact(reader: &Reader, Question { charge, typed, .. }: &Question) -> Result<bool> {
+    let Some(row) = reader.records.by_ref(typed) else { return Ok(false) };
+    let member = identify::member(reader, charge)?.map(|found| found.member);
     let is_anothers = row.person().zip(member).is_some_and(|(typed, found)| typed != found);
-    Ok(Likeness::to(bot, charge)?.distance(bot, &row) == Some(TimeDelta::zero())
-        && identify::was_typed(bot, &row, charge)
+    Ok(Likeness::to(reader, charge)?.distance(reader, &row) == Some(TimeDelta::zero())
+        && identify::was_typed(&row, charge)
         && !(is_anothers || row.refunded() || row.is_waiver()))
 }
 
@@ -84,12 +84,12 @@ pub fn exact_button(questions: usize) -> Control {
 /// Each is judged again as it is written, since its row may have changed.
 pub async fn answer_exact(call: &Call) -> Result<()> {
     let mut lines = Vec::new();
-    for Question { key, .. } in call.read(|| exact(call)).await? {
+    for Question { key, .. } in call.read(|reader| exact(reader)).await? {
         let decide = |plan: &mut Plan| {
             plan.lock_named(LOCK);
-            match call.journal.get(question::WAITING, &key)? {
-                Some(question) if is_exact(call, &question)? => {
-                    plan_answer(call, plan, &question, Answer::Same).map(Some)
+            match plan.marks.get(question::WAITING, &key)? {
+                Some(question) if is_exact(plan, &question)? => {
+                    plan_answer(plan, call.caller(), &question, Answer::Same).map(Some)
                 }
                 _ => Ok(None),
             }
@@ -105,29 +105,34 @@ pub async fn answer_exact(call: &Call) -> Result<()> {
     call.say(lines.join("\n")).await
 }
 
-fn plan_answer(call: &Call, plan: &mut Plan, question: &Question, given: Answer) -> Result<String> {
+fn plan_answer(
+    plan: &mut Plan,
+    caller: &Caller,
+    question: &Question,
+    given: Answer,
+) -> Result<String> {
     let charge = &question.charge;
-    let outcome = match identify::row_of(call, charge) {
+    let outcome = match identify::row_of(plan, charge) {
         Some(row) => format!("already recorded as donation #{}", row.id),
         None if given == Answer::Different => {
-            let row = charge::add_row(call, plan, charge)?;
+            let row = charge::add_row(plan, charge)?;
             plan.follow_ups.enqueue(&PostNotice(row));
             "a different donation, so it has its own row".into()
         }
         None => {
-            let typed = typed_row(call, question)?;
-            let remark = merge(call, plan, &typed, charge)?;
+            let typed = typed_row(plan, question)?;
+            let remark = merge(plan, caller, &typed, charge)?;
             format!("the same donation as donation #{}{remark}", typed.id)
         }
     };
-    let sentence = format!("✅ {}: {outcome}.", question.summary(call));
+    let sentence = format!("✅ {}: {outcome}.", question.summary(plan));
     question.close(&mut plan.follow_ups, &sentence);
     Ok(sentence)
 }
 
-fn typed_row(bot: &Bot, question: &Question) -> Result<Arc<Donation>> {
-    match bot.records.by_ref(&question.typed) {
-        Some(typed) if identify::was_typed(bot, &typed, &question.charge) => Ok(typed),
+fn typed_row(reader: &Reader, question: &Question) -> Result<Arc<Donation>> {
+    match reader.records.by_ref(&question.typed) {
+        Some(typed) if identify::was_typed(&typed, &question.charge) => Ok(typed),
         _ => refuse!(
             "The typed row has been deleted, or now has another transaction's id. Press Different to record this donation."
         ),
@@ -136,7 +141,7 @@ fn typed_row(bot: &Bot, question: &Question) -> Result<Arc<Donation>> {
 
 /// Gives the typed row the charge's ids, and fills its blanks. An id that was typed moves to its
 /// notes. Returns the rest of a sentence about anything else that changes.
-fn merge(call: &Call, plan: &mut Plan, typed: &Donation, charge: &Charge) -> Result<String> {
+fn merge(plan: &mut Plan, caller: &Caller, typed: &Donation, charge: &Charge) -> Result<String> {
     let mut remark = String::new();
     let mut notes = typed.notes().to_owned();
     if let Some(id) = typed.ledger_id() {
@@ -145,13 +150,14 @@ fn merge(call: &Call, plan: &mut Plan, typed: &Donation, charge: &Charge) -> Res
     let mut fields = donation::TRANSACTION.to(charge.transaction.map(|id| id.to_string()));
     if let Some(order) = charge::order_of(charge) {
         let charged = charge.transaction.is_none().then_some(charge.at);
-        fields = call.records.set_order(fields, &mut notes, &OrderNote { charged, ..order });
+        fields = plan.records.set_order(fields, &mut notes, &OrderNote { charged, ..order });
     }
     let amount = charge.amount.in_currency(&charge.currency);
-    notes = Act::Same.noted(call, &notes, &format!("{amount} on {}", call.day_of(charge.at)));
+    notes =
+        Act::Same.noted(plan, caller, &notes, &format!("{amount} on {}", plan.day_of(charge.at)));
     let counts_again = typed.refunded() && !charge.refunded;
     if counts_again {
-        notes = Act::UndoRefund.noted(call, &notes, "");
+        notes = Act::UndoRefund.noted(plan, caller, &notes, "");
         plan.follow_ups.set(TAKEN_FROM_THE_LEDGER, &typed.to_ref(), &false);
         plan.follow_ups.enqueue(&AnnounceRefund(typed.to_ref()));
     }
@@ -172,29 +178,30 @@ fn merge(call: &Call, plan: &mut Plan, typed: &Donation, charge: &Charge) -> Res
     }
     if let Some(was) = was {
         let detail = view::from_to(typed.kind(), kind_of(charge).name());
-        notes = Act::Kind.noted(call, &notes, &detail);
+        notes = Act::Kind.noted(plan, caller, &notes, &detail);
         remark += &format!(", which is no longer {was}. If there was one too, add it again");
     }
 
-    let found = identify::member(call, charge)?.map(|found| found.member);
+    let found = identify::member(plan, charge)?.map(|found| found.member);
     let member = typed.person().or(found);
     if let Some(member) =
-        member.filter(|_| !call.records.holds_typed_text(typed.id, donation::PERSON))
+        member.filter(|_| !plan.records.holds_typed_text(typed.id, donation::PERSON))
     {
         fields = fields.set(donation::PERSON, member);
-        if let Some(day) = if_readable(|| first_day(call, typed, member)).transpose()?.flatten() {
+        if let Some(day) =
+            plan.if_readable(|| first_day(plan, typed, member)).transpose()?.flatten()
+        {
             fields = source::by_rule(&mut plan.follow_ups, &typed.to_ref(), fields, day);
         }
     }
     plan.change.update(typed.id, fields.set(donation::NOTES, notes));
-    plan.change.affects(member);
     Ok(remark)
 }
 
 /// `None` if the row keeps the date that it has.
-fn first_day(bot: &Bot, typed: &Donation, member: PersonId) -> Result<Option<NaiveDate>> {
+fn first_day(reader: &Reader, typed: &Donation, member: PersonId) -> Result<Option<NaiveDate>> {
     let has_not_counted = typed.person().is_none() || typed.refunded();
     let needs_one = typed.effective().is_none()
-        || (has_not_counted && !source::is_set_by_a_person(bot, typed)?);
-    Ok(needs_one.then(|| Payment::of_row(bot, typed).first_day(bot, member)))
+        || (has_not_counted && !source::is_set_by_a_person(reader, typed)?);
+    Ok(needs_one.then(|| Payment::of_row(reader, typed).first_day(reader, member)))
 }

@@ -9,7 +9,7 @@ use crate::opencollective::{Entry, Purpose, Transaction, Webhook};
 
 /// Once this returns, the delivery cannot be lost. With a ledger to read, it only wakes that read.
 pub fn accept_webhook(bot: &Bot, Webhook { key, transaction }: Webhook) -> Result<()> {
-    if bot.ledger.is_some() {
+    if bot.reads_ledger() {
         return bot.journal.enqueue(&ReadLedger);
     }
     let Some(Transaction { entry, purpose, .. }) = transaction else { return Ok(()) };
@@ -43,7 +43,7 @@ impl BackgroundJob for RecordFromWebhook {
     }
 
     async fn run(self, bot: &Bot) -> Result<Outcome> {
-        bot.records.expire_check();
+        bot.records.cache.expire_check();
         match &self.entry {
             Entry::Charge(charge) if self.purpose != Purpose::Dues => {
                 other_money::record(bot, charge, &self.purpose, Occasion::News).await?;

@@ -31,9 +31,9 @@ pub async fn arrears(
     person: Option<String>,
 ) -> Result<()> {
     let call = Call::begin(context).await?;
-    let log = call.config.discord.channels.moderator_log.require()?;
-    let look = || {
-        let person = people::from_options(&call, &member, &person)?;
+    let log = call.settings.discord.channels.moderator_log.require()?;
+    let look = |reader: &Reader| {
+        let person = people::from_options(reader, &member, &person)?;
         let name = people::name(&person);
         if person.has_status(Status::Arrears) {
             return Ok((person, name, None));
@@ -42,14 +42,14 @@ pub async fn arrears(
             let status = people::status_name(&person);
             refuse!("Only a vetted member can be in arrears, and {name} is “{status}”.");
         }
-        if let Some(doubt) = people::doubt_about_dues(&call, &person) {
+        if let Some(doubt) = people::doubt_about_dues(reader, &person) {
             refuse!(
                 "I cannot tell whether {name} has paid, because {doubt}. Please correct it in Grist first."
             );
         }
-        let holds = Holds::load(&call)?;
-        let reason = holds.reason(&call, &person)?;
-        let question = question(&call, &holds, &person, reason.as_deref())?;
+        let holds = Holds::load(reader)?;
+        let reason = holds.reason(reader, &person)?;
+        let question = question(reader, &holds, &person, reason.as_deref())?;
         Ok((person, name, Some((question, reason))))
     };
     let (asked_about, name, question) = call.read(look).await?;
@@ -62,13 +62,13 @@ pub async fn arrears(
     call.dialog.confirm(question, "Put in arrears").await?;
 
     call.write(|plan| {
-        let person = call.records.again(&*asked_about)?;
-        if has_news(&call, &Holds::load(&call)?, &person, &asked_about, &reason)? {
+        let person = plan.records.again(&*asked_about)?;
+        if has_news(plan, &Holds::load(plan)?, &person, &asked_about, &reason)? {
             refuse!(
                 "A donation of theirs has just come in, so nothing was changed. See `/donation list`."
             );
         }
-        put_in_arrears(&call, plan, &person, log)
+        put_in_arrears(plan, call.caller(), &person, log)
     })
     .await?;
     let role = removal.report(&call).await;
@@ -77,29 +77,29 @@ pub async fn arrears(
 }
 
 /// After a line break. Without the vetted role they cannot ask the bot how to pay.
-fn not_told(bot: &Bot) -> String {
-    let link = bot.options().dues_url.as_ref().map(|url| format!(": <{url}>"));
+fn not_told(chapter: &Chapter) -> String {
+    let link = chapter.settings.dues_url.as_ref().map(|url| format!(": <{url}>"));
     format!("\nI have not told them, so please say how they can pay{}", link.unwrap_or(".".into()))
 }
 
 fn question(
-    bot: &Bot,
+    reader: &Reader,
     holds: &Holds,
     person: &Person,
     reason_to_wait: Option<&str>,
 ) -> Result<String> {
     let mut question = format!(
         "Put {} in arrears, and remove their vetted role?\nStatus: {}{}\n{}",
-        people::mention(bot, person),
+        people::mention(reader, person),
         people::status_name(person),
-        letter::remark(bot, person)?,
+        letter::remark(reader, person)?,
         people::dues_lines(person)
     );
     if person.dues_current() == Some(true) {
         question += "\n⚠️ Their dues are current.";
     }
     question.extend(reason_to_wait.map(|why| format!("\n⚠️ They may owe nothing, because {why}.")));
-    if Holds::is_left_out(bot, person)? {
+    if Holds::is_left_out(reader, person)? {
         question += "\n⚠️ The treasurer left them out of the renewal letters.";
     }
     question.extend(holds.about_the_nameless().map(|line| format!("\n{line}")));
@@ -108,28 +108,28 @@ fn question(
 
 /// Whether they have paid, or may have, since the caller was asked.
 fn has_news(
-    bot: &Bot,
+    reader: &Reader,
     holds: &Holds,
     person: &Person,
     as_asked: &Person,
     known_reason: &Option<String>,
 ) -> Result<bool> {
-    let reason = holds.reason(bot, person)?;
+    let reason = holds.reason(reader, person)?;
     Ok(person.dues_expiration() > as_asked.dues_expiration()
         || (reason.is_some() && reason != *known_reason))
 }
 
-fn put_in_arrears(call: &Call, plan: &mut Plan, person: &Person, log: ChannelId) -> Result<()> {
-    people::status::set(call, plan, person, &Status::Arrears)?;
+fn put_in_arrears(plan: &mut Plan, caller: &Caller, person: &Person, log: ChannelId) -> Result<()> {
+    people::status::set(plan, person, &Status::Arrears)?;
     plan.follow_ups.enqueue(&SetVettedRole::remove(person.to_ref()));
-    plan.follow_ups.enqueue(&Post::new(log, log_line(call, person)));
+    plan.follow_ups.enqueue(&Post::new(log, log_line(plan, caller, person)));
     Ok(())
 }
 
 /// Lets the caller pick among those who are overdue.
 pub async fn several(call: &Call) -> Result<()> {
-    let log = call.config.discord.channels.moderator_log.require()?;
-    let Overdue { members, left_out } = call.read(|| Overdue::find(call)).await?;
+    let log = call.settings.discord.channels.moderator_log.require()?;
+    let Overdue { members, left_out } = call.read(|reader| Overdue::find(reader)).await?;
     if members.is_empty() {
         return call.say(format!("Nobody is plainly overdue.{left_out}")).await;
     }
@@ -149,15 +149,15 @@ pub async fn several(call: &Call) -> Result<()> {
     }
 
     let decide = |plan: &mut Plan| {
-        let holds = Holds::load(call)?;
+        let holds = Holds::load(plan)?;
         let mut done = Vec::new();
         let mut spared = Vec::new();
         for as_asked in &chosen {
-            match call.records.by_ref(&as_asked.to_ref()) {
+            match plan.records.by_ref(&as_asked.to_ref()) {
                 Some(person)
-                    if person.is_vetted() && !has_news(call, &holds, &person, as_asked, &None)? =>
+                    if person.is_vetted() && !has_news(plan, &holds, &person, as_asked, &None)? =>
                 {
-                    put_in_arrears(call, plan, &person, log)?;
+                    put_in_arrears(plan, call.caller(), &person, log)?;
                     done.push((people::name(&person), SetVettedRole::remove(person.to_ref())));
                 }
                 _ => spared.push(people::name(as_asked)),
@@ -194,20 +194,20 @@ struct Overdue {
 }
 
 impl Overdue {
-    fn find(bot: &Bot) -> Result<Self> {
-        let holds = Holds::load(bot)?;
+    fn find(reader: &Reader) -> Result<Self> {
+        let holds = Holds::load(reader)?;
         let mut overdue = Self::default();
         let mut left_out = Vec::new();
-        for person in due_by(bot, bot.today())? {
+        for person in due_by(reader, reader.today())? {
             let name = people::name(&person);
-            if people::doubt_about_dues(bot, &person).is_some()
-                || holds.reason(bot, &person)?.is_some()
-                || Holds::is_left_out(bot, &person)?
+            if people::doubt_about_dues(reader, &person).is_some()
+                || holds.reason(reader, &person)?.is_some()
+                || Holds::is_left_out(reader, &person)?
             {
                 left_out.push(name);
                 continue;
             }
-            let ending = command::ending(bot, &person)?;
+            let ending = command::ending(reader, &person)?;
             let label = format!("{}: {ending}", people::menu_label(&person));
             let choice = Choice { value: person.to_ref().to_string(), label, picked: false };
             overdue.members.push((person, choice, format!("{name}: {ending}")));
@@ -223,11 +223,11 @@ impl Overdue {
     }
 }
 
-fn log_line(call: &Call, person: &Person) -> String {
+fn log_line(reader: &Reader, caller: &Caller, person: &Person) -> String {
     format!(
         "💸 {} put {} in arrears.\nDues expiration: {}",
-        call.caller_mention(),
-        people::mention(call, person),
+        caller.mention(),
+        people::mention(reader, person),
         person.dues_expiration().map_or("none on record".into(), show_day)
     )
 }

@@ -7,7 +7,7 @@ use super::due_by;
 use super::holds::Holds;
 use super::letter::Attempt;
 use super::summary::{ROUND, Round, Summarize};
-use crate::bot::{Start, write_if_needed};
+use crate::bot::Start;
 use crate::domain::dates::{instant, start_of_day};
 use crate::domain::renewals::{DAYTIME, LastLetter, letter_due};
 use crate::features::dues::ledger::read::{ReadLedger, has_read_the_year, has_read_until};
@@ -23,8 +23,8 @@ pub const HOLD_REPORTED: Mark<(RowRef<Person>, NaiveDate), bool> =
 pub const FORGOTTEN_ON: Mark<(), NaiveDate> =
     Mark::new("renewals-forgotten-on", Lifetime::For(TimeDelta::days(30)));
 
-fn is_on(bot: &Bot) -> bool {
-    !bot.options().reminder_days.is_empty() && bot.options().dues_url.is_some()
+fn is_on(chapter: &Chapter) -> bool {
+    !chapter.settings.reminder_days.is_empty() && chapter.settings.dues_url.is_some()
 }
 
 pub fn on_start(bot: &Bot, batch: &mut Batch, start: Start) -> Result<()> {
@@ -38,28 +38,28 @@ pub fn on_start(bot: &Bot, batch: &mut Batch, start: Start) -> Result<()> {
 }
 
 /// The day's letters wait for the ledger, so each read of that calls this.
-pub fn wake(bot: &Bot, batch: &mut Batch) -> Result<()> {
-    if is_on(bot) && is_due(bot)? {
+pub fn wake(chapter: &Chapter, batch: &mut Batch) -> Result<()> {
+    if is_on(chapter) && is_due(chapter)? {
         batch.enqueue(&SendRenewals);
     }
     Ok(())
 }
 
-fn is_due(bot: &Bot) -> Result<bool> {
-    let hour = bot.now().with_timezone(&bot.config.zone).hour();
-    Ok(DAYTIME.contains(&hour) && bot.journal.get(RAN_ON, &())? != Some(bot.today()))
+fn is_due(chapter: &Chapter) -> Result<bool> {
+    let hour = chapter.now().with_timezone(&chapter.settings.zone).hour();
+    Ok(DAYTIME.contains(&hour) && chapter.marks.get(RAN_ON, &())? != Some(chapter.today()))
 }
 
-fn at_hour(bot: &Bot, day: NaiveDate, hour: u32) -> DateTime<Utc> {
+fn at_hour(chapter: &Chapter, day: NaiveDate, hour: u32) -> DateTime<Utc> {
     let hours = TimeDelta::hours(hour.into());
-    let zone = bot.config.zone;
+    let zone = chapter.settings.zone;
     instant(day, NaiveTime::MIN + hours, zone).unwrap_or(start_of_day(day, zone) + hours)
 }
 
-fn next_morning(bot: &Bot) -> DateTime<Utc> {
-    match at_hour(bot, bot.today(), DAYTIME.start) {
-        todays if todays > bot.now() => todays,
-        _ => at_hour(bot, bot.today() + TimeDelta::days(1), DAYTIME.start),
+fn next_morning(chapter: &Chapter) -> DateTime<Utc> {
+    match at_hour(chapter, chapter.today(), DAYTIME.start) {
+        todays if todays > chapter.now() => todays,
+        _ => at_hour(chapter, chapter.today() + TimeDelta::days(1), DAYTIME.start),
     }
 }
 
@@ -88,44 +88,44 @@ impl BackgroundJob for SendRenewals {
         if !has_read_until(bot, morning.max(bot.now() - OLDEST_READ))? {
             bot.journal.enqueue(&ReadLedger)?;
         } else if has_read_the_year(bot)? {
-            write_if_needed(bot, |plan| plan_the_day(bot, plan)).await?;
+            bot.write_if_needed(|plan| plan_the_day(plan)).await?;
             bot.journal.set(RAN_ON, &(), &bot.today())?;
         }
         Ok(Outcome::Later(next_morning(bot)))
     }
 }
 
-fn plan_the_day(bot: &Bot, plan: &mut Plan) -> Result<()> {
+fn plan_the_day(plan: &mut Plan) -> Result<()> {
     plan.lock_named(LOCK);
-    let today = bot.today();
-    if bot.journal.contains(ROUND, &today)? {
+    let today = plan.today();
+    if plan.marks.contains(ROUND, &today)? {
         return Ok(());
     }
-    let days = &bot.options().reminder_days;
+    let days = plan.settings.reminder_days.clone();
     let horizon = today + TimeDelta::days(days.iter().copied().max().unwrap_or(0));
-    let holds = Holds::load(bot)?;
-    let forgotten = bot.journal.get(FORGOTTEN_ON, &())?;
+    let holds = Holds::load(plan)?;
+    let forgotten = plan.marks.get(FORGOTTEN_ON, &())?;
     let forgotten = forgotten.map(|day| LastLetter { day, was_sent_by_hand: false });
-    let deadline = at_hour(bot, today, DAYTIME.end);
-    let attempt = Attempt { at: bot.now(), deadline, is_by_hand: false, ending: None };
+    let deadline = at_hour(plan, today, DAYTIME.end);
+    let attempt = Attempt { at: plan.now(), deadline, is_by_hand: false, ending: None };
     let summarize = Batch::with_job(&Summarize(today));
     let mut round = Round { deadline, ..Round::default() };
 
-    for person in due_by(bot, horizon)? {
-        let last = Attempt::latest(bot, &person.to_ref())?.and_then(|it| it.as_last_letter(bot));
+    for person in due_by(plan, horizon)? {
+        let last = Attempt::latest(plan, &person.to_ref())?.and_then(|it| it.as_last_letter(plan));
         let expires = person.dues_expiration().unwrap_or_default();
-        let Some(day) = letter_due(days, expires, today, last.or(forgotten)) else { continue };
-        let hold = match people::doubt_about_dues(bot, &person) {
-            None => holds.on_letter(bot, &person)?,
+        let Some(day) = letter_due(&days, expires, today, last.or(forgotten)) else { continue };
+        let hold = match people::doubt_about_dues(plan, &person) {
+            None => holds.on_letter(plan, &person)?,
             doubt => doubt,
         };
         let key = (person.to_ref(), day);
         match hold {
             None => {
-                attempt.start(bot, plan, &person, &summarize)?;
+                attempt.start(plan, &person, &summarize)?;
                 round.written_to.push(person.to_ref());
             }
-            Some(why) if !bot.journal.contains(HOLD_REPORTED, &key)? => {
+            Some(why) if !plan.marks.contains(HOLD_REPORTED, &key)? => {
                 plan.follow_ups.set(HOLD_REPORTED, &key, &true);
                 round.left_out.push((person.to_ref(), why));
             }

@@ -27,11 +27,17 @@ pub fn remember(bot: &Bot, year: &Statement) -> Result<()> {
             latest.extend(charge.order.map(|order| (order, (charge, transaction.next_charge))));
         }
     }
-    let order = |(id, (charge, next_charge)): (u64, (&Charge, Option<DateTime<Utc>>))| {
-        let is_unrecorded = next_charge.is_some() && identify::row_of(bot, charge).is_none();
-        (id, Order { next_charge, unrecorded: is_unrecorded.then(|| charge.clone()) })
+    let order = |reader: &Reader, charge: &Charge, next_charge: Option<DateTime<Utc>>| {
+        let is_unrecorded = next_charge.is_some() && identify::row_of(reader, charge).is_none();
+        Order { next_charge, unrecorded: is_unrecorded.then(|| charge.clone()) }
     };
-    let orders = bot.records.cached_leniently(|| Ok(latest.into_iter().map(order).collect()))?;
+    let look = |reader: &Reader| {
+        Ok(latest
+            .into_iter()
+            .map(|(id, (charge, next))| (id, order(reader, charge, next)))
+            .collect())
+    };
+    let orders = bot.cached(look).leniently()?;
     bot.journal.set(ORDERS, &(), &orders)
 }
 
@@ -42,40 +48,40 @@ pub struct ComingCharges {
 }
 
 impl ComingCharges {
-    pub fn load(bot: &Bot) -> Result<Self> {
-        let orders = bot.journal.get(ORDERS, &())?.unwrap_or_default();
+    pub fn load(reader: &Reader) -> Result<Self> {
+        let orders = reader.marks.get(ORDERS, &())?.unwrap_or_default();
         let mut unrecorded = Vec::new();
         for order in orders.values() {
             if let Some((charge, next)) = order.unrecorded.as_ref().zip(order.next_charge) {
-                unrecorded.extend(identify::member(bot, charge)?.map(|found| (found.member, next)));
+                unrecorded
+                    .extend(identify::member(reader, charge)?.map(|found| (found.member, next)));
             }
         }
         Ok(Self { orders, unrecorded })
     }
 
     /// When each order that pays this member's dues is next charged.
-    pub fn of(&self, bot: &Bot, member: PersonId) -> Result<Vec<DateTime<Utc>>> {
-        let theirs = bot.records.find::<Donation>(donation::PERSON, member);
-        let their_orders = theirs.iter().filter_map(|row| bot.records.order_of(row));
+    pub fn of(&self, reader: &Reader, member: PersonId) -> Result<Vec<DateTime<Utc>>> {
+        let theirs = reader.records.find::<Donation>(donation::PERSON, member);
+        let their_orders = theirs.iter().filter_map(|row| row.order());
         let recurring = their_orders.filter(|order| order.frequency != Frequency::Once);
         let unrecorded = self.unrecorded.iter().filter(|(whose, _)| *whose == member);
         let mut coming = Vec::from_iter(unrecorded.map(|(_, next)| *next));
         for order in BTreeSet::from_iter(recurring.map(|order| order.order)) {
-            let link = orders::latest_link(bot, order, None)?;
+            let link = orders::latest_link(reader, order, None)?;
             if link.is_some_and(|link| link.person() == Some(member)) {
-                coming.extend(self.next_charge(bot, order));
+                coming.extend(self.next_charge(reader, order));
             }
         }
         Ok(coming)
     }
 
     /// Without the ledger's word, an order is taken to go on.
-    fn next_charge(&self, bot: &Bot, order: u64) -> Option<DateTime<Utc>> {
-        if let Some(known) = self.orders.get(&order).filter(|_| bot.ledger.is_some()) {
+    fn next_charge(&self, reader: &Reader, order: u64) -> Option<DateTime<Utc>> {
+        if let Some(known) = self.orders.get(&order).filter(|_| reader.reads_ledger()) {
             return known.next_charge;
         }
-        let after =
-            |row: &Arc<Donation>| bot.records.order_of(row)?.frequency.next_after(row.paid()?);
-        bot.records.donations_of_order(order).iter().filter_map(after).max()
+        let after = |row: &Arc<Donation>| row.order()?.frequency.next_after(row.paid()?);
+        reader.records.donations_of_order(order).iter().filter_map(after).max()
     }
 }

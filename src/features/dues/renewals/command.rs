@@ -26,7 +26,7 @@ pub async fn renewals(
     let horizon = call.today() + TimeDelta::days(days.into());
     let title = format!("💸 Dues overdue, or ending within {}", count(days.into(), "day"));
     loop {
-        let list = call.view(|| List::of(&call, horizon)).await?;
+        let list = call.view(|reader| List::of(reader, horizon)).await?;
         let members = count(list.to_remind.len(), "member");
         let remind_them = format!("Remind {members}");
         let actions = [
@@ -60,19 +60,19 @@ struct List {
 }
 
 impl List {
-    fn of(bot: &Bot, horizon: NaiveDate) -> Result<Self> {
-        let holds = Holds::load(bot)?;
+    fn of(reader: &Reader, horizon: NaiveDate) -> Result<Self> {
+        let holds = Holds::load(reader)?;
         let mut list = Self::default();
         let mut left_out = Vec::new();
-        for person in due_by(bot, horizon)? {
+        for person in due_by(reader, horizon)? {
             let name = people::name(&person);
-            if let Some(doubt) = people::doubt_about_dues(bot, &person) {
+            if let Some(doubt) = people::doubt_about_dues(reader, &person) {
                 left_out.push(format!("⚠️ {name} is left out, because {doubt}."));
                 continue;
             }
-            let hold = holds.on_letter(bot, &person)?;
-            let ending = ending(bot, &person)?;
-            list.has_overdue |= is_due_by(&person, bot.today());
+            let hold = holds.on_letter(reader, &person)?;
+            let ending = ending(reader, &person)?;
+            list.has_overdue |= is_due_by(&person, reader.today());
             let value = person.to_ref().to_string();
             list.choices.push(Choice {
                 value,
@@ -85,7 +85,7 @@ impl List {
                 }
                 None => list.lines.push(format!("{name}: {ending}")),
             }
-            if may_be_reminded(bot, &holds, &person)? {
+            if may_be_reminded(reader, &holds, &person)? {
                 list.to_remind.push(person.to_ref());
             }
         }
@@ -94,26 +94,28 @@ impl List {
         } else {
             left_out.extend(holds.about_the_nameless());
         }
-        list.lines.extend(without_dues(bot, &mut left_out));
+        list.lines.extend(without_dues(reader, &mut left_out));
         list.lines.extend(left_out);
         Ok(list)
     }
 }
 
 /// Such as `🔴 ended Dec 8 2026 (reminded Dec 1 2026)`.
-pub fn ending(bot: &Bot, person: &Person) -> Result<String> {
+pub fn ending(reader: &Reader, person: &Person) -> Result<String> {
     let expires = person.dues_expiration().unwrap_or_default();
-    let state = if expires <= bot.today() { "🔴 ended" } else { "🟠 ends" };
-    Ok(format!("{state} {}{}", show_day(expires), letter::remark(bot, person)?))
+    let state = if expires <= reader.today() { "🔴 ended" } else { "🟠 ends" };
+    Ok(format!("{state} {}{}", show_day(expires), letter::remark(reader, person)?))
 }
 
 /// The line about vetted members with no dues at all.
-fn without_dues(bot: &Bot, left_out: &mut Vec<String>) -> Option<String> {
-    let has_no_dues = |person: &Person| if_readable(|| person.dues_expiration()) == Some(None);
+fn without_dues(reader: &Reader, left_out: &mut Vec<String>) -> Option<String> {
+    let has_no_dues =
+        |person: &Person| reader.if_readable(|| person.dues_expiration()) == Some(None);
     let mut names = Vec::new();
-    for person in bot.records.select(|person: &Person| person.is_vetted() && has_no_dues(person)) {
+    for person in reader.records.select(|person: &Person| person.is_vetted() && has_no_dues(person))
+    {
         let name = people::name(&person);
-        match people::doubt_about_dues(bot, &person) {
+        match people::doubt_about_dues(reader, &person) {
             Some(doubt) => left_out.push(format!("⚠️ {name} is left out, because {doubt}.")),
             None => names.push(name),
         }
@@ -122,23 +124,23 @@ fn without_dues(bot: &Bot, left_out: &mut Vec<String>) -> Option<String> {
         .then(|| format!("\nNo dues on record, and so no reminder: {}", names.join(", ")))
 }
 
-fn may_be_reminded(bot: &Bot, holds: &Holds, person: &Person) -> Result<bool> {
-    let latest = Attempt::latest(bot, &person.to_ref())?;
-    Ok(!latest.is_some_and(|latest| latest.is_recent(bot))
-        && people::doubt_about_dues(bot, person).is_none()
-        && holds.on_letter(bot, person)?.is_none())
+fn may_be_reminded(reader: &Reader, holds: &Holds, person: &Person) -> Result<bool> {
+    let latest = Attempt::latest(reader, &person.to_ref())?;
+    Ok(!latest.is_some_and(|latest| latest.is_recent(reader))
+        && people::doubt_about_dues(reader, person).is_none()
+        && holds.on_letter(reader, person)?.is_none())
 }
 
 async fn choose_who_is_left_out(call: &Call, choices: Vec<Choice>) -> Result<()> {
     let prompt = "Who gets no renewal letter? This holds until their dues change, also for letters that go by themselves.";
     let picked = call.dialog.pick_several(prompt, choices.clone()).await?;
     call.write(|plan| {
-        let holds = Holds::load(call)?;
+        let holds = Holds::load(plan)?;
         for choice in
             choices.iter().filter(|choice| choice.picked != picked.contains(&choice.value))
         {
-            if let Some(person) = call.records.by_ref::<Person>(&RowRef::new(&choice.value)) {
-                holds.decide(call, &mut plan.follow_ups, &person, !choice.picked)?;
+            if let Some(person) = plan.records.by_ref::<Person>(&RowRef::new(&choice.value)) {
+                holds.decide(&plan.reader, &mut plan.follow_ups, &person, !choice.picked)?;
             }
         }
         Ok(())
@@ -149,17 +151,18 @@ async fn choose_who_is_left_out(call: &Call, choices: Vec<Choice>) -> Result<()>
 async fn remind(call: &Call, listed: &[RowRef<Person>], horizon: NaiveDate) -> Result<()> {
     let decide = |plan: &mut Plan| {
         plan.lock_named(LOCK);
-        let holds = Holds::load(call)?;
+        let holds = Holds::load(plan)?;
         let attempt = Attempt {
-            at: call.now(),
-            deadline: call.now() + TRIED_FOR,
+            at: plan.now(),
+            deadline: plan.now() + TRIED_FOR,
             is_by_hand: true,
             ending: None,
         };
         let mut letters = Vec::new();
-        for person in listed.iter().filter_map(|person| call.records.by_ref(person)) {
-            if is_due_by(&person, horizon) && may_be_reminded(call, &holds, &person)? {
-                let notice = attempt.start(call, plan, &person, &Batch::default())?;
+        for person in listed {
+            let Some(person) = plan.records.by_ref(person) else { continue };
+            if is_due_by(&person, horizon) && may_be_reminded(plan, &holds, &person)? {
+                let notice = attempt.start(plan, &person, &Batch::default())?;
                 letters.push(NamedNotice {
                     name: people::name(&person),
                     notice,

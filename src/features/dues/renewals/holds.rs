@@ -5,7 +5,6 @@ use crate::domain::matching::{fold_handle, is_anonymous, likeness};
 use crate::features::dues::recording::{identify, other_money, question};
 use crate::features::dues::view;
 use crate::features::prelude::*;
-use crate::records::skipping_typed_text;
 
 /// Open Collective may move a charge to the first of the next month.
 const ABOUT_TO: TimeDelta = TimeDelta::days(31);
@@ -38,16 +37,16 @@ pub struct Holds {
 }
 
 impl Holds {
-    pub fn load(bot: &Bot) -> Result<Self> {
-        skipping_typed_text(|| {
-            Ok(Self { coming: ComingCharges::load(bot)?, unclaimed: unclaimed(bot)? })
+    pub fn load(reader: &Reader) -> Result<Self> {
+        reader.records.skipping_typed_text(|| {
+            Ok(Self { coming: ComingCharges::load(reader)?, unclaimed: unclaimed(reader)? })
         })
     }
 
     /// Why they get no letter, as the rest of a sentence.
-    pub fn on_letter(&self, bot: &Bot, person: &Person) -> Result<Option<String>> {
-        let decided = bot.journal.get(DECIDED, &person.to_ref())?;
-        let reason = self.reason(bot, person)?;
+    pub fn on_letter(&self, reader: &Reader, person: &Person) -> Result<Option<String>> {
+        let decided = reader.marks.get(DECIDED, &person.to_ref())?;
+        let reason = self.reason(reader, person)?;
         Ok(match decided.filter(|decided| decided.expires == person.dues_expiration()) {
             Some(Decision { in_spite_of: None, .. }) => Some("the treasurer chose so".into()),
             Some(Decision { in_spite_of, .. }) => {
@@ -59,13 +58,13 @@ impl Holds {
 
     pub fn decide(
         &self,
-        bot: &Bot,
+        reader: &Reader,
         batch: &mut Batch,
         person: &Person,
         is_left_out: bool,
     ) -> Result<()> {
         let in_spite_of =
-            (!is_left_out).then_some(digest(&self.reason(bot, person)?.unwrap_or_default()));
+            (!is_left_out).then_some(digest(&self.reason(reader, person)?.unwrap_or_default()));
         batch.set(
             DECIDED,
             &person.to_ref(),
@@ -75,30 +74,31 @@ impl Holds {
     }
 
     /// Why they may have paid, or be about to.
-    pub fn reason(&self, bot: &Bot, person: &Person) -> Result<Option<String>> {
-        skipping_typed_text(|| {
-            let theirs = bot.records.find::<Donation>(donation::PERSON, person.id);
+    pub fn reason(&self, reader: &Reader, person: &Person) -> Result<Option<String>> {
+        reader.records.skipping_typed_text(|| {
+            let theirs = reader.records.find::<Donation>(donation::PERSON, person.id);
             if let Some(row) = theirs.iter().find(|row| row.is_undated()) {
                 return Ok(Some(format!(
                     "their donation {} has no effective date",
-                    view::brief(bot, row)
+                    view::brief(reader, row)
                 )));
             }
             if let Some(money) = self.unclaimed.iter().find(|money| money.may_be_from(person)) {
                 return Ok(Some(format!("{} may be theirs", money.what)));
             }
-            let today = bot.today();
+            let today = reader.today();
             let soon = today - LATE_AT_MOST
                 ..=person.dues_expiration().unwrap_or(today).max(today) + ABOUT_TO;
-            let days = self.coming.of(bot, person.id)?.into_iter().map(|next| bot.day_of(next));
+            let days =
+                self.coming.of(reader, person.id)?.into_iter().map(|next| reader.day_of(next));
             let next = days.filter(|day| soon.contains(day)).min();
             Ok(next
                 .map(|day| format!("Open Collective is to charge their dues on {}", show_day(day))))
         })
     }
 
-    pub fn is_left_out(bot: &Bot, person: &Person) -> Result<bool> {
-        let decided = bot.journal.get(DECIDED, &person.to_ref())?;
+    pub fn is_left_out(chapter: &Chapter, person: &Person) -> Result<bool> {
+        let decided = chapter.marks.get(DECIDED, &person.to_ref())?;
         Ok(decided
             .is_some_and(|it| it.expires == person.dues_expiration() && it.in_spite_of.is_none()))
     }
@@ -123,31 +123,31 @@ impl Unclaimed {
     }
 }
 
-fn unclaimed(bot: &Bot) -> Result<Vec<Unclaimed>> {
-    let since = bot.now() - UNCLAIMED_FOR;
+fn unclaimed(reader: &Reader) -> Result<Vec<Unclaimed>> {
+    let since = reader.now() - UNCLAIMED_FOR;
     let mut all = Vec::new();
-    for row in bot.records.find::<Donation>(donation::PERSON, PersonId(0)) {
+    for row in reader.records.find::<Donation>(donation::PERSON, PersonId(0)) {
         if !row.refunded() && row.paid().is_none_or(|paid| paid > since) {
             all.push(Unclaimed {
                 folded_name: fold_handle(row.name()),
                 member: None,
                 what: format!(
                     "the unmatched donation {} from {}",
-                    view::brief(bot, &row),
+                    view::brief(reader, &row),
                     view::donor(&row)
                 ),
             });
         }
     }
-    let asked_about = question::all(bot)?.into_iter().map(|question| question.charge);
-    let other = other_money::uncounted(bot)?.into_iter().map(|(_, money)| money.charge);
+    let asked_about = question::all(reader)?.into_iter().map(|question| question.charge);
+    let other = other_money::uncounted(reader)?.into_iter().map(|(_, money)| money.charge);
     for charge in asked_about.chain(other).filter(|charge| !charge.refunded && charge.at > since) {
         all.push(Unclaimed {
             folded_name: fold_handle(&charge.name),
-            member: identify::member(bot, &charge)?.map(|found| found.member),
+            member: identify::member(reader, &charge)?.map(|found| found.member),
             what: format!(
                 "a payment that waits in `/donation list` ({})",
-                view::charge(bot, &charge)
+                view::charge(reader, &charge)
             ),
         });
     }

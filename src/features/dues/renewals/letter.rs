@@ -2,7 +2,7 @@
 
 use crate::domain::renewals::{LastLetter, PAUSE};
 use crate::features::prelude::*;
-use crate::notify::{Letter, Notice, Reach, notify};
+use crate::notify::{Notice, Reach};
 
 pub const LATEST: Mark<RowRef<Person>, Attempt> =
     Mark::new("renewal-letter:", Lifetime::For(RETENTION));
@@ -19,16 +19,16 @@ pub struct Attempt {
 }
 
 impl Attempt {
-    pub fn latest(bot: &Bot, person: &RowRef<Person>) -> Result<Option<Self>> {
+    pub fn latest(chapter: &Chapter, person: &RowRef<Person>) -> Result<Option<Self>> {
         let as_sent = |at| Self { at, deadline: at, is_by_hand: true, ending: Some(Reach::Dm) };
-        match bot.journal.get(LATEST, person)? {
-            None => Ok(bot.journal.get(SENT_BY_AN_EARLIER_RELEASE, person)?.map(as_sent)),
+        match chapter.marks.get(LATEST, person)? {
+            None => Ok(chapter.marks.get(SENT_BY_AN_EARLIER_RELEASE, person)?.map(as_sent)),
             latest => Ok(latest),
         }
     }
 
-    pub fn is_on_its_way(self, bot: &Bot) -> bool {
-        self.ending.is_none() && bot.now() < self.deadline
+    pub fn is_on_its_way(self, chapter: &Chapter) -> bool {
+        self.ending.is_none() && chapter.now() < self.deadline
     }
 
     pub fn has_arrived(self) -> bool {
@@ -36,25 +36,28 @@ impl Attempt {
     }
 
     /// Whether it is too soon for the treasurer to send another.
-    pub fn is_recent(self, bot: &Bot) -> bool {
-        self.is_on_its_way(bot) || (self.has_arrived() && bot.now() < self.at + PAUSE)
+    pub fn is_recent(self, chapter: &Chapter) -> bool {
+        self.is_on_its_way(chapter) || (self.has_arrived() && chapter.now() < self.at + PAUSE)
     }
 
     /// `None` if it only ran out of time, and so is worth another try.
-    pub fn as_last_letter(self, bot: &Bot) -> Option<LastLetter> {
-        let has_gone = self.has_arrived() || self.is_on_its_way(bot);
+    pub fn as_last_letter(self, chapter: &Chapter) -> Option<LastLetter> {
+        let has_gone = self.has_arrived() || self.is_on_its_way(chapter);
         let is_on_no_test_list =
-            self.ending == Some(Reach::Skipped) && bot.config.notify_only.is_some();
+            self.ending == Some(Reach::Skipped) && chapter.settings.notify_only.is_some();
         (has_gone || is_on_no_test_list || self.ending == Some(Reach::Unreachable)).then(|| {
-            LastLetter { day: bot.day_of(self.at), was_sent_by_hand: self.is_by_hand && has_gone }
+            LastLetter {
+                day: chapter.day_of(self.at),
+                was_sent_by_hand: self.is_by_hand && has_gone,
+            }
         })
     }
 
-    pub fn describe(self, bot: &Bot) -> String {
-        let day = show_day(bot.day_of(self.at));
+    pub fn describe(self, chapter: &Chapter) -> String {
+        let day = show_day(chapter.day_of(self.at));
         if self.has_arrived() {
             format!("reminded {day}")
-        } else if self.is_on_its_way(bot) {
+        } else if self.is_on_its_way(chapter) {
             "a letter is waiting to go out".into()
         } else {
             format!("⚠️ not reached on {day}")
@@ -62,20 +65,14 @@ impl Attempt {
     }
 
     /// Plans the letter. `afterwards` is stored when it has ended.
-    pub fn start(
-        self,
-        bot: &Bot,
-        plan: &mut Plan,
-        person: &Person,
-        afterwards: &Batch,
-    ) -> Result<Notice> {
+    pub fn start(self, plan: &mut Plan, person: &Person, afterwards: &Batch) -> Result<Notice> {
         let ended = |reach| {
             let mut batch = afterwards.clone();
             batch.set(LATEST, &person.to_ref(), &Self { ending: Some(reach), ..self });
             batch
         };
-        let (subject, text) = compose(bot, person)?;
-        let notice = notify(person, text, &subject)
+        let (subject, text) = compose(plan, person)?;
+        let notice = Notice::to_person(person, text, &subject)
             .only_if_vetted()
             .expiring(self.deadline)
             .afterwards(ended);
@@ -86,22 +83,23 @@ impl Attempt {
 }
 
 /// A line's ending about the latest letter, unless that was about earlier dues.
-pub fn remark(bot: &Bot, person: &Person) -> Result<String> {
-    let theirs = bot.records.find::<Donation>(donation::PERSON, person.id);
-    let last_paid = theirs.iter().filter_map(|row| if_readable(|| row.paid())?).max();
-    let latest = Attempt::latest(bot, &person.to_ref())?.filter(|it| Some(it.at) >= last_paid);
-    Ok(latest.map_or(String::new(), |latest| format!(" ({})", latest.describe(bot))))
+pub fn remark(reader: &Reader, person: &Person) -> Result<String> {
+    let theirs = reader.records.find::<Donation>(donation::PERSON, person.id);
+    let last_paid = theirs.iter().filter_map(|row| reader.if_readable(|| row.paid())?).max();
+    let latest = Attempt::latest(reader, &person.to_ref())?.filter(|it| Some(it.at) >= last_paid);
+    Ok(latest.map_or(String::new(), |latest| format!(" ({})", latest.describe(reader))))
 }
 
-fn compose(bot: &Bot, person: &Person) -> Result<(String, String)> {
-    let url = bot.options().dues_url.clone().unwrap_or_default();
+fn compose(chapter: &Chapter, person: &Person) -> Result<(String, String)> {
+    let url = chapter.settings.dues_url.clone().unwrap_or_default();
     let values = [
-        ("chapter", bot.config.chapter_name.clone()),
+        ("chapter", chapter.settings.chapter_name.clone()),
         ("name", people::name(person)),
         ("expiration", show_day(person.dues_expiration().unwrap_or_default())),
         ("dues_url", url.clone()),
     ];
-    let (subject, mut text) = bot.templates.letter(Letter::DuesRenewal, &values)?;
+    let (subject, mut text) =
+        chapter.templates.write_letter(crate::notify::letters::DUES_RENEWAL, &values)?;
     // A chapter's own template may be older than the setting.
     if !text.contains(&url) {
         text += &format!("\n\nYou can renew here: {url}");

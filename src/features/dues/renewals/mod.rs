@@ -33,9 +33,9 @@ pub fn register(registry: &mut Registry) {
 }
 
 /// The vetted members whose dues end on `day` or before it, soonest first.
-fn due_by(bot: &Bot, day: NaiveDate) -> Result<Vec<Arc<Person>>> {
-    bot.records.require(&[person::DUES_EXPIRATION])?;
-    let mut due = bot.records.select(|person: &Person| is_due_by(person, day));
+fn due_by(reader: &Reader, day: NaiveDate) -> Result<Vec<Arc<Person>>> {
+    reader.records.require(&[person::DUES_EXPIRATION])?;
+    let mut due = reader.records.select(|person: &Person| is_due_by(person, day));
     due.sort_by_key(|person| person.dues_expiration());
     Ok(due)
 }

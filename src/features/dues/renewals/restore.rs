@@ -26,11 +26,11 @@ pub fn offer(message: &mut Message, member: &Person) {
 }
 
 async fn press(mut call: Call, person: RowRef<Person>) -> Result<()> {
-    call.dialog.needs = call.config.vetted_status_tier;
+    call.dialog.needs = call.settings.vetted_status_tier;
     call.dialog.caller.require(call.dialog.needs)?;
     let grant = SetVettedRole::grant(person.clone());
     let decide = |plan: &mut Plan| {
-        let member = call.records.require_row(&person)?;
+        let member = plan.records.require_row(&person)?;
         let name = people::name(&member);
         if !member.has_status(Status::Arrears) {
             refuse!(
@@ -38,7 +38,7 @@ async fn press(mut call: Call, person: RowRef<Person>) -> Result<()> {
                 people::status_name(&member)
             );
         }
-        let status = status_before_arrears(&call, &member);
+        let status = status_before_arrears(plan, &member);
         plan.ask(format!(
             "Restore {name} to **{}**, and give back the vetted role?\n{}",
             status.name(),
@@ -47,14 +47,14 @@ async fn press(mut call: Call, person: RowRef<Person>) -> Result<()> {
         if member.dues_current() != Some(true) {
             plan.warn("Their dues are not current.");
         }
-        people::status::set(&call, plan, &member, &status)?;
+        people::status::set(plan, &member, &status)?;
         plan.follow_ups.enqueue(&grant);
-        let theirs = call.records.find::<Donation>(donation::PERSON, member.id);
+        let theirs = plan.records.find::<Donation>(donation::PERSON, member.id);
         if let Some(newest) = theirs.iter().max_by_key(|row| row.id) {
             plan.follow_ups.enqueue(&UpdateNotice(newest.to_ref()));
         }
-        if let Some(log) = call.config.discord.channels.moderator_log.value {
-            let line = format!("💸 {} restored {name} from arrears.", call.caller_mention());
+        if let Some(log) = plan.settings.discord.channels.moderator_log.value {
+            let line = format!("💸 {} restored {name} from arrears.", call.caller().mention());
             plan.follow_ups.enqueue(&Post::new(log, line));
         }
         Ok(format!("✅ {name} is “{}” again.", status.name()))
@@ -63,8 +63,8 @@ async fn press(mut call: Call, person: RowRef<Person>) -> Result<()> {
     call.say(format!("{done}\n{}", grant.report(&call).await)).await
 }
 
-fn status_before_arrears(bot: &Bot, member: &Person) -> Status {
-    let history = people::status::history(bot, member.id);
+fn status_before_arrears(reader: &Reader, member: &Person) -> Status {
+    let history = people::status::history(reader, member.id);
     let statuses = history.iter().filter_map(|action| action.status());
     statuses.rev().find(|status| status.is_vetted()).cloned().unwrap_or(Status::Vetted)
 }
@@ -73,23 +73,27 @@ fn status_before_arrears(bot: &Bot, member: &Person) -> Status {
 pub struct TypedPayments;
 
 impl Watcher for TypedPayments {
-    fn watch(bot: &Bot, batch: &mut Batch, history: History) -> Result<()> {
+    const SUBJECT: &str = "payments that are typed into Grist";
+
+    fn watch(reader: &Reader, batch: &mut Batch, history: History) -> Result<()> {
         let mut new = Vec::new();
-        for member in
-            bot.records.select(|it: &Person| if_readable(|| has_settled(it)) == Some(true))
+        for member in reader
+            .records
+            .select(|it: &Person| reader.if_readable(|| has_settled(it)) == Some(true))
         {
-            let Some(Some(row)) = if_readable(|| payment_since_arrears(bot, &member)) else {
+            let Some(Some(row)) = reader.if_readable(|| payment_since_arrears(reader, &member))
+            else {
                 continue;
             };
-            if !bot.journal.contains(OFFERED, &row)? && !bot.journal.contains(BY_RULE, &row)? {
+            if !reader.marks.contains(OFFERED, &row)? && !reader.marks.contains(BY_RULE, &row)? {
                 batch.set(OFFERED, &row, &true);
                 new.push((OfferRestore(row), None));
             }
         }
         let topic =
-            Topic { name: "settled-arrears", channel: donations_channel(bot), text: summary };
-        for job in history.sift(bot, batch, topic, new)? {
-            batch.enqueue_at(bot.now() + TIME_TO_TYPE, &job);
+            Topic { name: "settled-arrears", channel: donations_channel(reader), text: summary };
+        for job in history.sift(reader, batch, topic, new)? {
+            batch.enqueue_at(reader.now() + TIME_TO_TYPE, &job);
         }
         Ok(())
     }
@@ -99,14 +103,14 @@ fn has_settled(member: &Person) -> bool {
     member.has_status(Status::Arrears) && member.dues_current() == Some(true)
 }
 
-fn payment_since_arrears(bot: &Bot, member: &Person) -> Option<RowRef<Donation>> {
+fn payment_since_arrears(reader: &Reader, member: &Person) -> Option<RowRef<Donation>> {
     // The history in the cache can be older than the member's row.
-    let latest = people::status::history(bot, member.id).pop();
+    let latest = people::status::history(reader, member.id).pop();
     let arrears = latest.filter(|action| action.status() == Some(&Status::Arrears))?;
-    let since = bot.day_of(arrears.effective()?);
-    let mut theirs = bot.records.find::<Donation>(donation::PERSON, member.id).into_iter();
+    let since = reader.day_of(arrears.effective()?);
+    let mut theirs = reader.records.find::<Donation>(donation::PERSON, member.id).into_iter();
     let is_it = |row: &Arc<Donation>| {
-        !row.refunded() && row.paid().is_some_and(|paid| bot.day_of(paid) >= since)
+        !row.refunded() && row.paid().is_some_and(|paid| reader.day_of(paid) >= since)
     };
     theirs.rfind(is_it).map(|row| row.to_ref())
 }
@@ -138,16 +142,16 @@ impl BackgroundJob for OfferRestore {
     }
 
     async fn run(self, bot: &Bot) -> Result<Outcome> {
-        write(bot, |plan| {
+        bot.write(|plan| {
             // The bot's own write may have been seen before its mark.
-            if !bot.journal.contains(BY_RULE, &self.0)?
-                && let Some(row) = bot.records.by_ref(&self.0)
-                && let Some(member) = find::member_of(bot, &row).filter(|it| has_settled(it))
-                && let Some(channel) = donations_channel(bot)
+            if !plan.marks.contains(BY_RULE, &self.0)?
+                && let Some(row) = plan.records.by_ref(&self.0)
+                && let Some(member) = find::member_of(plan, &row).filter(|it| has_settled(it))
+                && let Some(channel) = donations_channel(plan)
             {
                 let name = people::name(&member);
                 let mut message =
-                    format!("💰 **Donation {} pays the dues of {name}.**", view::brief(bot, &row))
+                    format!("💰 **Donation {} pays the dues of {name}.**", view::brief(plan, &row))
                         .into();
                 offer(&mut message, &member);
                 plan.follow_ups.enqueue(&Post::new(channel, message).keyed(self.id()));

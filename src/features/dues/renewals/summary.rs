@@ -37,7 +37,7 @@ impl BackgroundJob for Summarize {
     }
 
     async fn run(self, bot: &Bot) -> Result<Outcome> {
-        let Some((round, channel)) = bot.journal.get(ROUND, &self.0)?.zip(donations_channel(bot))
+        let Some((round, channel)) = bot.marks.get(ROUND, &self.0)?.zip(donations_channel(bot))
         else {
             return Ok(Outcome::DONE);
         };
@@ -48,8 +48,8 @@ impl BackgroundJob for Summarize {
         if attempts.iter().any(|(_, attempt)| attempt.is_on_its_way(bot)) {
             return Ok(Outcome::Later(round.deadline));
         }
-        let (message, _) =
-            bot.records.read_leniently(|| Ok(self.message(bot, &round, &attempts))).await?;
+        let look = |reader: &Reader| Ok(self.message(reader, &round, &attempts));
+        let message = bot.reading(look).await?.leniently()?;
         bot.journal.enqueue(&Post::new(channel, message).keyed(self.id()))?;
         Ok(Outcome::DONE)
     }
@@ -58,12 +58,12 @@ impl BackgroundJob for Summarize {
 impl Summarize {
     fn message(
         &self,
-        bot: &Bot,
+        reader: &Reader,
         round: &Round,
         attempts: &[(&RowRef<Person>, Attempt)],
     ) -> Message {
         let mut text = format!("💸 **Renewal letters of {}**", show_day(self.0));
-        let not_sent = match bot.config.notify_only {
+        let not_sent = match reader.settings.notify_only {
             Some(_) => "Not sent, because this bot is limited to a test list",
             None => "⚠️ Not sent, because it could not go out in time; I try again tomorrow",
         };
@@ -76,27 +76,28 @@ impl Summarize {
         for (reach, heading) in headings {
             let those =
                 attempts.iter().filter(|(_, it)| it.ending.unwrap_or(Reach::Skipped) == reach);
-            let those = those.filter_map(|(person, _)| bot.records.by_ref(person));
-            let names = Vec::from_iter(those.map(|person| with_ending(bot, &person)));
+            let those = those.filter_map(|(person, _)| reader.records.by_ref(person));
+            let names = Vec::from_iter(those.map(|person| with_ending(reader, &person)));
             if !names.is_empty() {
                 text += &format!("\n{heading}: {}", names.join(", "));
             }
         }
         for (person, why) in &round.left_out {
-            if let Some(person) = bot.records.by_ref(person) {
-                text += &format!("\n⏸️ {} is left out, because {why}.", with_ending(bot, &person));
+            if let Some(person) = reader.records.by_ref(person) {
+                text +=
+                    &format!("\n⏸️ {} is left out, because {why}.", with_ending(reader, &person));
             }
         }
 
         let everyone =
             round.written_to.iter().chain(round.left_out.iter().map(|(person, _)| person));
-        let mut everyone = everyone.filter_map(|person| bot.records.by_ref(person));
-        let has_overdue = everyone.any(|person| is_due_by(&person, bot.today()));
+        let mut everyone = everyone.filter_map(|person| reader.records.by_ref(person));
+        let has_overdue = everyone.any(|person| is_due_by(&person, reader.today()));
         Message::from(text).with_all(has_overdue.then(arrears::several_button))
     }
 }
 
-fn with_ending(bot: &Bot, person: &Person) -> String {
-    let tense = if is_due_by(person, bot.today()) { "ended" } else { "until" };
+fn with_ending(chapter: &Chapter, person: &Person) -> String {
+    let tense = if is_due_by(person, chapter.today()) { "ended" } else { "until" };
     format!("{} ({tense} {})", people::name(person), view::day_or_none(person.dues_expiration()))
 }

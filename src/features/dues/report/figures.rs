@@ -28,22 +28,23 @@ pub struct Entry {
 
 impl Entry {
     /// `None` if its date, its amount or whether it is refunded is not known.
-    pub fn of(bot: &Bot, row: &Donation) -> Option<Self> {
+    pub fn of(reader: &Reader, row: &Donation) -> Option<Self> {
         let essentials = || {
             let amount = row.amount().or(row.is_waiver().then_some(Cents(0)))?;
-            Some((bot.day_of(row.paid()?), amount, row.refunded(), row.is_waiver()))
+            Some((reader.day_of(row.paid()?), amount, row.refunded(), row.is_waiver()))
         };
-        let (paid, amount, is_refunded, is_waiver) = if_readable(essentials)??;
-        Some(ignoring_gaps(|| Self {
+        let (paid, amount, is_refunded, is_waiver) = reader.if_readable(essentials)??;
+        Some(reader.records.ignoring_gaps(|| Self {
             id: row.id,
             paid,
             amount,
-            currency: bot.records.currency_of(row),
+            currency: row.currency(),
             kind: view::kind_name(row.kind()),
             is_waiver,
             is_refunded,
             donor: label(row.name(), 200),
-            member: find::member_of(bot, row).map(|it| people::menu_label(&it)).unwrap_or_default(),
+            member:
+                find::member_of(reader, row).map(|it| people::menu_label(&it)).unwrap_or_default(),
             effective: row.effective(),
             expires: row.expires(),
             ledger_id: label(row.transaction(), 100),

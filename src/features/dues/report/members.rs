@@ -21,10 +21,11 @@ pub struct Members {
 
 impl Members {
     /// The formulas of `People` tell only of today, so this goes by the rows.
-    pub fn on(bot: &Bot, day: NaiveDate, donations: &[Arc<Donation>]) -> Self {
-        let dues_end = ends_of_dues(bot, day, donations);
-        let mut actions = bot.records.select(|action: &StatusAction| {
-            action.person().is_some() && action.effective().is_none_or(|at| bot.day_of(at) <= day)
+    pub fn on(reader: &Reader, day: NaiveDate, donations: &[Arc<Donation>]) -> Self {
+        let dues_end = ends_of_dues(reader, day, donations);
+        let mut actions = reader.records.select(|action: &StatusAction| {
+            action.person().is_some()
+                && action.effective().is_none_or(|at| reader.day_of(at) <= day)
         });
         actions.sort_by_cached_key(|action| (action.person(), action.effective(), action.id));
 
@@ -36,7 +37,7 @@ impl Members {
             let joined =
                 history.iter().find(|action| is_member(action)).and_then(|it| it.effective());
             members.new +=
-                usize::from(joined.is_some_and(|at| bot.day_of(at).year() == day.year()));
+                usize::from(joined.is_some_and(|at| reader.day_of(at).year() == day.year()));
             let Some(member) = history.last().filter(|it| is_member(it)).and_then(|it| it.person())
             else {
                 continue;
@@ -53,13 +54,13 @@ impl Members {
 
 /// By the donations that had been paid, or had begun to count, by that day.
 fn ends_of_dues(
-    bot: &Bot,
+    chapter: &Chapter,
     day: NaiveDate,
     donations: &[Arc<Donation>],
 ) -> HashMap<PersonId, NaiveDate> {
     let mut ends = HashMap::new();
     for row in donations.iter().filter(|row| !row.refunded()) {
-        let known_from = [row.paid().map(|paid| bot.day_of(paid)), row.effective()];
+        let known_from = [row.paid().map(|paid| chapter.day_of(paid)), row.effective()];
         if known_from.into_iter().flatten().any(|from| from <= day)
             && let Some((member, expires)) = row.person().zip(row.expires())
         {

@@ -37,7 +37,7 @@ pub async fn report(
         refuse!("{year} has not begun. Give this year or an earlier one.");
     }
     let statement = read_ledger(&call, year).await;
-    let report = call.view(|| Report::of(&call, year, &statement)).await?;
+    let report = call.view(|reader| Report::of(reader, year, &statement)).await?;
     drop(statement);
 
     let mut text = view::text(&call, &report);
@@ -57,8 +57,8 @@ type Reading = std::result::Result<Statement, String>;
 
 async fn read_ledger(bot: &Bot, year: i32) -> Reading {
     let Some(ledger) = &bot.ledger else { return Err("`OC_COLLECTIVE_SLUG` is not set".into()) };
-    let from = start_of_day(new_years_day(year), bot.config.zone) - MARGIN;
-    let to = start_of_day(new_years_day(year + 1), bot.config.zone) + MARGIN;
+    let from = start_of_day(new_years_day(year), bot.settings.zone) - MARGIN;
+    let to = start_of_day(new_years_day(year + 1), bot.settings.zone) + MARGIN;
     ledger.statement(from, Some(to)).await.map_err(|error| escape(&error.to_string()))
 }
 
@@ -80,19 +80,19 @@ struct Report {
 }
 
 impl Report {
-    fn of(bot: &Bot, number: i32, reading: &Reading) -> Result<Self> {
-        bot.records.require(&[donation::PAID, donation::AMOUNT])?;
-        let rows = bot.records.select(|_: &Donation| true);
+    fn of(reader: &Reader, number: i32, reading: &Reading) -> Result<Self> {
+        reader.records.require(&[donation::PAID, donation::AMOUNT])?;
+        let rows = reader.records.select(|_: &Donation| true);
         let mut year = Year::new(number);
         let mut year_before = Year::new(number - 1);
         let mut entries = Vec::new();
         let mut uncounted = Vec::new();
         for row in &rows {
-            let paid_in = if_readable(|| Some(bot.day_of(row.paid()?).year())).flatten();
+            let paid_in = reader.if_readable(|| Some(reader.day_of(row.paid()?).year())).flatten();
             if paid_in.is_some_and(|paid_in| paid_in != number && paid_in != number - 1) {
                 continue;
             }
-            match Entry::of(bot, row) {
+            match Entry::of(reader, row) {
                 Some(entry) if paid_in == Some(number) => {
                     year.add(&entry);
                     entries.push(entry);
@@ -104,15 +104,15 @@ impl Report {
         }
         entries.sort_by_key(|entry| (entry.paid, entry.id));
 
-        let until = bot.today().min(new_years_day(number + 1) - TimeDelta::days(1));
-        let reconcile = |statement| Reconciliation::of(bot, number, &rows, statement);
+        let until = reader.today().min(new_years_day(number + 1) - TimeDelta::days(1));
+        let reconcile = |statement| Reconciliation::of(reader, number, &rows, statement);
         Ok(Self {
             year,
             year_before,
             until,
             entries,
             uncounted,
-            members: Members::on(bot, until, &rows),
+            members: Members::on(reader, until, &rows),
             ledger: reading.as_ref().map(reconcile).map_err(String::clone),
         })
     }

@@ -11,7 +11,6 @@ use crate::features::dues::recording::identify::{identity_of_charge, identity_of
 use crate::features::dues::recording::other_money::purpose_name;
 use crate::features::prelude::*;
 use crate::opencollective::{Charge, Purpose, Statement};
-use crate::records::skipping_typed_text;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Mismatch {
@@ -53,18 +52,18 @@ pub struct Reconciliation {
 }
 
 impl Reconciliation {
-    pub fn of(bot: &Bot, year: i32, rows: &[Arc<Donation>], statement: &Statement) -> Self {
-        skipping_typed_text(|| Self::compare(bot, year, rows, statement))
+    pub fn of(reader: &Reader, year: i32, rows: &[Arc<Donation>], statement: &Statement) -> Self {
+        reader.records.skipping_typed_text(|| Self::compare(reader, year, rows, statement))
     }
 
-    fn compare(bot: &Bot, year: i32, rows: &[Arc<Donation>], statement: &Statement) -> Self {
+    fn compare(reader: &Reader, year: i32, rows: &[Arc<Donation>], statement: &Statement) -> Self {
         let mut result = Self { unreadable: statement.unreadable, ..Self::default() };
-        let mut index = Index::of(bot, rows);
-        let day_of_row = |row: &Donation| row.paid().map(|paid| bot.day_of(paid));
+        let mut index = Index::of(rows);
+        let day_of_row = |row: &Donation| row.paid().map(|paid| reader.day_of(paid));
         for transaction in &statement.transactions {
             let Some(charge) = transaction.charge() else { continue };
-            let row = index.take(bot, charge);
-            let charged = bot.day_of(charge.at);
+            let row = index.take(charge);
+            let charged = reader.day_of(charge.at);
             let paid = row.and_then(day_of_row);
             if charged.year() != year && paid.is_none_or(|paid| paid.year() != year) {
                 continue;
@@ -84,14 +83,13 @@ impl Reconciliation {
                 )
             });
             let remarks = Vec::from_iter(
-                differences::between(bot, row, charge).into_iter().chain(other_year),
+                differences::between(reader, row, charge).into_iter().chain(other_year),
             );
             if remarks.is_empty() {
                 result.agreeing += 1;
             } else {
                 let remark = remarks.join("; ");
                 result.findings.push(Finding::of_row(
-                    bot,
                     Mismatch::Differs,
                     row,
                     paid.unwrap_or(charged),
@@ -102,16 +100,10 @@ impl Reconciliation {
 
         for row in rows.iter().filter(|row| !index.taken.contains(&row.id)) {
             if let Some(paid) = day_of_row(row).filter(|paid| paid.year() == year)
-                && is_from_the_collective(bot, row)
+                && is_from_the_collective(row)
             {
                 let remark = if row.refunded() { "refunded" } else { "" }.into();
-                result.findings.push(Finding::of_row(
-                    bot,
-                    Mismatch::OnlyInGrist,
-                    row,
-                    paid,
-                    remark,
-                ));
+                result.findings.push(Finding::of_row(Mismatch::OnlyInGrist, row, paid, remark));
             }
         }
         result
@@ -119,9 +111,9 @@ impl Reconciliation {
 }
 
 /// Nobody expects a Cash App payment or a waiver in the ledger.
-fn is_from_the_collective(bot: &Bot, row: &Donation) -> bool {
+fn is_from_the_collective(row: &Donation) -> bool {
     matches!(DonationKind::named(row.kind()), DonationKind::OneTime | DonationKind::Recurring)
-        || bot.records.order_of(row).is_some()
+        || row.order().is_some()
 }
 
 /// Finds each charge's row, and gives no row to two.
@@ -134,25 +126,24 @@ struct Index<'a> {
 }
 
 impl<'a> Index<'a> {
-    fn of(bot: &Bot, rows: &'a [Arc<Donation>]) -> Self {
+    fn of(rows: &'a [Arc<Donation>]) -> Self {
         let mut index = Self::default();
         for row in rows {
             if let Some(id) = row.ledger_id() {
                 index.by_ledger_id.entry(id).or_insert(row);
-            } else if let Some(order) = bot.records.order_of(row) {
+            } else if let Some(order) = row.order() {
                 index.by_order.entry(order.order).or_default().push(row);
             }
         }
         index
     }
 
-    fn take(&mut self, bot: &Bot, charge: &Charge) -> Option<&'a Donation> {
+    fn take(&mut self, charge: &Charge) -> Option<&'a Donation> {
         let identity = identity_of_charge(charge);
         let by_id = identity.ledger_id.as_deref().and_then(|id| self.by_ledger_id.get(id));
         let row = *by_id.or_else(|| {
             let is_it = |row: &&&Donation| {
-                !self.taken.contains(&row.id)
-                    && is_same_charge(&identity, &identity_of_row(bot, row))
+                !self.taken.contains(&row.id) && is_same_charge(&identity, &identity_of_row(row))
             };
             self.by_order.get(&charge.order?)?.iter().find(is_it)
         })?;
@@ -175,13 +166,7 @@ impl Finding {
         }
     }
 
-    fn of_row(
-        bot: &Bot,
-        mismatch: Mismatch,
-        row: &Donation,
-        day: NaiveDate,
-        remark: String,
-    ) -> Self {
+    fn of_row(mismatch: Mismatch, row: &Donation, day: NaiveDate, remark: String) -> Self {
         Self {
             mismatch,
             row: Some(row.id),
@@ -189,7 +174,7 @@ impl Finding {
             day,
             donor: label(row.name(), 200),
             amount: row.amount(),
-            currency: bot.records.currency_of(row),
+            currency: row.currency(),
             remark,
         }
     }

@@ -12,9 +12,9 @@ const MOST_FINDINGS_NAMED: usize = 3;
 const MOST_ROWS_NAMED: usize = 10;
 const MOST_KINDS: usize = 12;
 
-pub fn text(bot: &Bot, report: &Report) -> String {
+pub fn text(chapter: &Chapter, report: &Report) -> String {
     let number = report.year.number;
-    let so_far = if bot.today().year() == number { ", so far" } else { "" };
+    let so_far = if chapter.today().year() == number { ", so far" } else { "" };
     let mut lines = vec![format!("📊 **{number}{so_far}**")];
     lines.extend(money(report));
     lines.push(members(report));

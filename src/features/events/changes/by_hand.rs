@@ -39,10 +39,10 @@ impl BackgroundJob for AskAboutChange {
     }
 
     async fn run(self, bot: &Bot) -> Result<Outcome> {
-        write(bot, |plan| {
-            if let Some(event) = bot.records.by_ref(&self.0) {
+        bot.write(|plan| {
+            if let Some(event) = plan.records.by_ref(&self.0) {
                 plan.lock(&*event);
-                compare(bot, &mut plan.follow_ups, &event)?;
+                compare(&plan.reader, &mut plan.follow_ups, &event)?;
             }
             Ok(Outcome::DONE)
         })
@@ -50,18 +50,18 @@ impl BackgroundJob for AskAboutChange {
     }
 }
 
-fn compare(bot: &Bot, batch: &mut Batch, event: &Event) -> Result<()> {
-    let now = Plans::of(bot, event, Timing::of(bot, event));
-    let Some(told) = bot.journal.get(TOLD, &event.to_ref())? else {
+fn compare(reader: &Reader, batch: &mut Batch, event: &Event) -> Result<()> {
+    let now = Plans::of(reader, event, Timing::of(event));
+    let Some(told) = reader.marks.get(TOLD, &event.to_ref())? else {
         batch.set(TOLD, &event.to_ref(), &Told::of(now));
         return Ok(());
     };
-    let beliefs = [Some(&told.plans), told.leaked(bot, event)];
+    let beliefs = [Some(&told.plans), told.leaked(reader, event)];
     let untold =
-        beliefs.into_iter().flatten().find_map(|plans| Some((plans, plans.news(bot, event)?)));
+        beliefs.into_iter().flatten().find_map(|plans| Some((plans, plans.news(reader, event)?)));
     let Some((believed, (news, audience))) = untold else {
         if told != Told::of(now.clone()) {
-            close(bot, batch, event, &told, now);
+            close(reader, batch, event, &told, now);
         }
         return Ok(());
     };
@@ -69,53 +69,59 @@ fn compare(bot: &Bot, batch: &mut Batch, event: &Event) -> Result<()> {
         Some(untold) if untold.plans == now => return Ok(()),
         Some(_) => {
             let line = "✏️ This event was edited in Grist, and has been edited again since.";
-            questions::settle(bot, batch, event, question_name(event), line);
+            questions::settle(reader, batch, event, question_name(event), line);
         }
         None => {}
     }
     let text = format!(
         "✏️ This was edited in Grist, and nobody has been told:\n{news}\nWhere: {}\nShall I tell {}?",
-        view::place(bot, event),
-        count(audience.people(bot, event).len(), "member")
+        view::place(reader, event),
+        count(audience.people(reader, event).len(), "member")
     );
     let button = TELL_THEM.control("Tell them", Style::Primary, event.to_ref());
-    questions::ask(bot, batch, event, question_name(event), Message::from(text).with(button));
-    batch.set(TOLD, &event.to_ref(), &Told::with_untold(bot, event, believed.clone(), now));
+    questions::ask(reader, batch, event, question_name(event), Message::from(text).with(button));
+    batch.set(TOLD, &event.to_ref(), &Told::with_untold(reader, event, believed.clone(), now));
     Ok(())
 }
 
 /// Notes that everyone whom it concerns knows `plans`.
-pub(super) fn close(bot: &Bot, batch: &mut Batch, event: &Event, told: &Told, plans: Plans) {
+pub(super) fn close(
+    chapter: &Chapter,
+    batch: &mut Batch,
+    event: &Event,
+    told: &Told,
+    plans: Plans,
+) {
     if told.untold.is_some() {
         let line = "✏️ This event was edited in Grist, and there is nothing left to tell.";
-        questions::settle(bot, batch, event, question_name(event), line);
+        questions::settle(chapter, batch, event, question_name(event), line);
     }
     batch.set(TOLD, &event.to_ref(), &Told::of(plans));
 }
 
 async fn tell(call: &Call, event: RowRef<Event>) -> Result<()> {
     let decide = |plan: &mut Plan| {
-        let event = call.records.require_row(&event)?;
+        let event = plan.records.require_row(&event)?;
         plan.lock(&*event);
-        let told = call.journal.get(TOLD, &event.to_ref())?;
-        let untold = told.as_ref().and_then(|told| told.plans.news(call, &event));
+        let told = plan.marks.get(TOLD, &event.to_ref())?;
+        let untold = told.as_ref().and_then(|told| told.plans.news(plan, &event));
         let (Some(told), Some((news, audience))) = (told, untold) else {
             refuse!("There is nothing left to tell: that was done, or the edit was undone.");
         };
-        let timing = Timing::of(call, &event);
-        let now = Plans::of(call, &event, timing);
+        let timing = Timing::of(&event);
+        let now = Plans::of(plan, &event, timing);
         if told.untold.is_none_or(|untold| untold.plans != now) {
             plan.warn(format!("It has been edited again. They would be told:\n{news}"));
         }
-        let notices = news::notices(call, &event, timing, told.plans.timing(), &news, audience);
+        let notices = news::notices(plan, &event, timing, told.plans.timing(), &news, audience);
         notices.iter().for_each(|named| plan.follow_ups.enqueue(&named.notice));
         plan.follow_ups.set(TOLD, &event.to_ref(), &Told::of(now));
         let line = format!(
             "{news}\nIt was edited in Grist, and {} had people told.",
-            call.caller_mention()
+            call.caller().mention()
         );
-        questions::settle(call, &mut plan.follow_ups, &event, question_name(&event), line);
-        Ok((news, notices, not_told(call, &event, audience)))
+        questions::settle(&plan.reader, &mut plan.follow_ups, &event, question_name(&event), line);
+        Ok((news, notices, not_told(plan, &event, audience)))
     };
     let (news, notices, warnings) = call.write_if_agreed("Tell them", decide).await?;
     call.say(format!("{news}{}{warnings}", report_reaches(&call.journal, &notices).await)).await

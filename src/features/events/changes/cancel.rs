@@ -19,9 +19,9 @@ pub async fn cancel(
     event_id: Option<String>,
 ) -> Result<()> {
     let call = Call::begin(context).await?;
-    let look = || {
-        call.records.require(&[event::CANCELLED])?;
-        let event = find::from_option(&call, &event_id)?;
+    let look = |reader: &Reader| {
+        reader.records.require(&[event::CANCELLED])?;
+        let event = find::from_option(reader, call.caller(), &event_id)?;
         if event.cancelled() {
             refuse!("This event has already been cancelled. `/event restore` brings it back.");
         }
@@ -32,9 +32,9 @@ pub async fn cancel(
                 count(attendees, "attendee")
             ),
         };
-        let name = escape(&view::name_with_time(&call, &event));
-        let question = format!("Cancel **{name}**?{credit}{}", promise(&call, &event));
-        let mut later = series::later_ones(&call, &event);
+        let name = escape(&view::name_with_time(reader, &event));
+        let question = format!("Cancel **{name}**?{credit}{}", promise(reader, &event));
+        let mut later = series::later_ones(reader, &event);
         later.retain(|later| !later.cancelled());
         Ok((event, later, question))
     };
@@ -46,9 +46,9 @@ pub async fn cancel(
 
     let reason =
         reason.map_or(String::new(), |reason| format!("\nReason: {}", excerpt(&reason, 500)));
-    let update = |event: &Event| {
-        let news = format!("❌ {} has been cancelled.{reason}", view::title(&call, event));
-        Ok(Some(set_cancelled(&call, event, true, news)))
+    let update = |reader: &Reader, event: &Event| {
+        let news = format!("❌ {} has been cancelled.{reason}", view::title(reader, event));
+        Ok(Some(set_cancelled(event, true, news)))
     };
     write_and_tell(&call, &events, update).await
 }
@@ -62,46 +62,46 @@ pub async fn restore(
     event_id: Option<String>,
 ) -> Result<()> {
     let call = Call::begin(context).await?;
-    let look = || {
-        let event = find::from_option(&call, &event_id)?;
+    let look = |reader: &Reader| {
+        let event = find::from_option(reader, call.caller(), &event_id)?;
         if !event.cancelled() {
             refuse!(
                 "{} is not cancelled, so there is nothing to restore.",
-                view::title(&call, &event)
+                view::title(reader, &event)
             );
         }
-        let name = escape(&view::name_with_time(&call, &event.with_cancelled(false)));
+        let name = escape(&view::name_with_time(reader, &event.with_cancelled(false)));
         let question = format!(
             "Bring back **{name}**? Its RSVPs and roles still stand.{}",
-            promise(&call, &event)
+            promise(reader, &event)
         );
-        let mut later = series::later_ones(&call, &event);
+        let mut later = series::later_ones(reader, &event);
         later.retain(|later| later.cancelled());
         Ok((event, later, question))
     };
     let (event, later, question) = call.read(look).await?;
     let events = series::confirm(&call, question, "Restore", event, later).await?;
 
-    let update = |event: &Event| {
-        let news = back_on(&call, &event.with_cancelled(false));
-        Ok(Some(set_cancelled(&call, event, false, news)))
+    let update = |reader: &Reader, event: &Event| {
+        let news = back_on(reader, &event.with_cancelled(false));
+        Ok(Some(set_cancelled(event, false, news)))
     };
     write_and_tell(&call, &events, update).await
 }
 
-pub fn back_on(bot: &Bot, event: &Event) -> String {
-    format!("✅ {} is back on.\nWhen: {}", view::title(bot, event), view::when(bot, event))
+pub fn back_on(chapter: &Chapter, event: &Event) -> String {
+    format!("✅ {} is back on.\nWhen: {}", view::title(chapter, event), view::when(chapter, event))
 }
 
-fn promise(bot: &Bot, event: &Event) -> String {
-    Audience::Everyone.unless_past(bot, event, event).promise(bot, event)
+fn promise(reader: &Reader, event: &Event) -> String {
+    Audience::Everyone.unless_past(reader, event, event).promise(reader, event)
 }
 
-fn set_cancelled(bot: &Bot, event: &Event, cancelled: bool, news: String) -> Update {
+fn set_cancelled(event: &Event, cancelled: bool, news: String) -> Update {
     Update {
         fields: event::CANCELLED.to(cancelled),
         after: event.with_cancelled(cancelled),
-        timing: Timing::of(bot, event),
+        timing: Timing::of(event),
         news,
         audience: Audience::Everyone,
     }

@@ -20,15 +20,15 @@ pub async fn capacity(
 ) -> Result<()> {
     let call = Call::begin(context).await?;
     let limit = if seats == 0 { "no limit on seats".into() } else { count(seats.into(), "seat") };
-    let look = || {
-        call.records.require(&[event::CAPACITY])?;
-        let event = find::from_option(&call, &event_id)?;
+    let look = |reader: &Reader| {
+        reader.records.require(&[event::CAPACITY])?;
+        let event = find::from_option(reader, call.caller(), &event_id)?;
         find::refuse_if_cancelled(&event)?;
         // Looked up now, so that all is read in one round trip.
-        sync::enqueue_for_reply(&call, &mut Batch::default(), &event);
-        let mut later = series::later_ones(&call, &event);
+        sync::enqueue_for_reply(reader, &mut Batch::default(), &event);
+        let mut later = series::later_ones(reader, &event);
         later.retain(|later| !later.cancelled());
-        Ok((format!("Give {} {limit}?", view::title(&call, &event)), event, later))
+        Ok((format!("Give {} {limit}?", view::title(reader, &event)), event, later))
     };
     let (question, first, later) = call.read(look).await?;
     let events = match later.is_empty() {
@@ -37,7 +37,8 @@ pub async fn capacity(
     };
 
     let decide = |plan: &mut Plan| {
-        let replies = events.iter().map(|event| set_seats(&call, plan, event, seats, &limit));
+        let replies =
+            events.iter().map(|event| set_seats(plan, call.caller(), event, seats, &limit));
         replies.collect::<Result<String>>()
     };
     let replies = call.write(decide).await?;
@@ -46,22 +47,22 @@ pub async fn capacity(
 
 /// Returns its lines of the reply.
 fn set_seats(
-    call: &Call,
     plan: &mut Plan,
+    caller: &Caller,
     event: &Event,
     seats: u16,
     limit: &str,
 ) -> Result<String> {
-    let event = call.records.again(event)?;
+    let event = plan.records.again(event)?;
     plan.lock(&*event);
     find::refuse_if_cancelled(&event)?;
     plan.change.update(event.id, event::CAPACITY.to((seats > 0).then_some(u32::from(seats))));
-    sync::enqueue_for_reply(call, &mut plan.follow_ups, &event);
-    let line = format!("🪑 {} gave this event {limit}.", call.caller_mention());
-    thread::post_line(call, &mut plan.follow_ups, &event, line);
+    sync::enqueue_for_reply(&plan.reader, &mut plan.follow_ups, &event);
+    let line = format!("🪑 {} gave this event {limit}.", caller.mention());
+    thread::post_line(&plan.reader, &mut plan.follow_ups, &event, line);
 
-    let mut reply = format!("✅ {} now has {limit}.\n", view::title(call, &event));
-    let taken = rsvps::find::with_status(call, &event, RsvpStatus::Accepted).len();
+    let mut reply = format!("✅ {} now has {limit}.\n", view::title(plan, &event));
+    let taken = rsvps::find::with_status(plan, &event, RsvpStatus::Accepted).len();
     if seats > 0 && taken > seats.into() {
         reply += &format!("⚠️ {taken} are already accepted, and they keep their seats.\n");
     }

@@ -51,20 +51,22 @@ pub async fn change(
             "Give at least one thing to change, such as `location`. `/event reschedule` changes the date."
         );
     }
-    let look = || {
-        let event = find::from_option(&call, &event_id)?;
+    let look = |reader: &Reader| {
+        let event = find::from_option(reader, call.caller(), &event_id)?;
         find::refuse_if_cancelled(&event)?;
-        let mut later = series::later_ones(&call, &event);
+        let mut later = series::later_ones(reader, &event);
         later.retain(|later| !later.cancelled());
-        let differences = details.differences(&call, &event)?;
+        let differences = details.differences(reader, &event)?;
         if differences.lines.is_empty() && later.is_empty() {
-            refuse!("{} is already so. Nothing was changed.", view::title(&call, &event));
+            refuse!("{} is already so. Nothing was changed.", view::title(reader, &event));
         }
-        Ok((differences.question(&call, &event), event, later))
+        Ok((differences.question(reader, &event), event, later))
     };
     let (question, event, later) = call.read(look).await?;
     let events = series::confirm(&call, question, "Change", event, later).await?;
-    let update = |event: &Event| Ok(details.differences(&call, event)?.into_update(&call, event));
+    let update = |reader: &Reader, event: &Event| {
+        Ok(details.differences(reader, event)?.into_update(reader, event))
+    };
     write_and_tell(&call, &events, update).await
 }
 
@@ -90,22 +92,22 @@ struct Differences {
 }
 
 impl Details {
-    fn differences(&self, bot: &Bot, event: &Event) -> Result<Differences> {
+    fn differences(&self, reader: &Reader, event: &Event) -> Result<Differences> {
         let mut found = Differences {
             fields: Fields::default(),
             after: event.clone(),
-            timing: Timing::of(bot, event),
+            timing: Timing::of(event),
             lines: Vec::new(),
             audience: Audience::Nobody,
         };
-        if let Some(place) = self.location.as_deref().map(|typed| place_named(bot, typed))
+        if let Some(place) = self.location.as_deref().map(|typed| place_named(reader, typed))
             && place != event.location()
         {
             found.after = found.after.with_location(&place);
             found.add(event::LOCATION, place, Audience::ThoseComing, "It has a new place.".into());
         }
         if let Some(typed) = &self.region
-            && let region = choose_from(&bot.records.choices(event::REGION), typed, "a region")?
+            && let region = choose_from(&reader.records.choices(event::REGION), typed, "a region")?
             && region != event.region()
         {
             found.after = found.after.with_region(&region);
@@ -114,7 +116,7 @@ impl Details {
         }
         if let Some(typed) = &self.kind
             && let kinds =
-                vec![choose_from(&bot.records.choices(event::KINDS), typed, "an event type")?]
+                vec![choose_from(&reader.records.choices(event::KINDS), typed, "an event type")?]
             && kinds != event.kinds()
         {
             found.after = found.after.with_kinds(kinds.clone());
@@ -122,7 +124,7 @@ impl Details {
             found.add(event::KINDS, kinds, Audience::Everyone, line);
         }
         if let Some(prereqs) =
-            self.prereqs.as_deref().map(|typed| typed_prereqs(bot, typed)).transpose()?
+            self.prereqs.as_deref().map(|typed| typed_prereqs(reader, typed)).transpose()?
             && prereqs != event.prereqs()
         {
             let line = format!(
@@ -143,19 +145,19 @@ impl Details {
             found.timing.length = Some(length);
             let hours = length.num_minutes() as f64 / 60.0;
             let line = match event.starts() {
-                Some(_) => format!("When: **{}**", found.timing.show(bot)),
+                Some(_) => format!("When: **{}**", found.timing.show(reader)),
                 None => format!("Duration: **{} minutes**", length.num_minutes()),
             };
             found.add(event::DURATION, hours, Audience::Everyone, line);
         }
         // What the document cannot hold is refused before the question.
-        bot.records.prepare(&Change::updating(event.id, found.fields.clone()))?;
+        reader.records.check_writable(&Change::updating(event.id, found.fields.clone()))?;
         Ok(found)
     }
 }
 
-fn place_named(bot: &Bot, typed: &str) -> String {
-    match find::location_named(bot, typed) {
+fn place_named(reader: &Reader, typed: &str) -> String {
+    match find::location_named(reader, typed) {
         Some(known) => known.nickname().into(),
         None if is_tbd(typed) => String::new(),
         None => typed.trim().into(),
@@ -169,23 +171,23 @@ impl Differences {
         self.lines.push(line);
     }
 
-    fn question(&self, bot: &Bot, event: &Event) -> String {
+    fn question(&self, reader: &Reader, event: &Event) -> String {
         format!(
             "Change {}?\n{}\nWhere: {}{}",
-            view::title(bot, event),
+            view::title(reader, event),
             if self.lines.is_empty() {
                 "This one is already so.".into()
             } else {
                 self.lines.join("\n")
             },
-            view::place(bot, &self.after),
-            self.audience.unless_past(bot, event, event).promise(bot, event)
+            view::place(reader, &self.after),
+            self.audience.unless_past(reader, event, event).promise(reader, event)
         )
     }
 
-    fn into_update(self, bot: &Bot, event: &Event) -> Option<Update> {
+    fn into_update(self, chapter: &Chapter, event: &Event) -> Option<Update> {
         let Self { fields, after, timing, lines, audience } = self;
-        let news = format!("📝 {} has changed.\n{}", view::title(bot, event), lines.join("\n"));
+        let news = format!("📝 {} has changed.\n{}", view::title(chapter, event), lines.join("\n"));
         (!lines.is_empty()).then_some(Update { fields, after, timing, news, audience })
     }
 }

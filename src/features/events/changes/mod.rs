@@ -38,12 +38,12 @@ struct Update {
 async fn write_and_tell(
     call: &Call,
     asked_about: &[Arc<Event>],
-    update: impl Fn(&Event) -> Result<Option<Update>>,
+    update: impl Fn(&Reader, &Event) -> Result<Option<Update>>,
 ) -> Result<()> {
     let decide = |plan: &mut Plan| {
         let mut report = Report::default();
         for asked_about in asked_about {
-            let event = call.records.again(&**asked_about)?;
+            let event = plan.records.again(&**asked_about)?;
             plan.lock(&*event);
             if event.starts() != asked_about.starts()
                 || event.cancelled() != asked_about.cancelled()
@@ -52,8 +52,8 @@ async fn write_and_tell(
                     "Someone else has just changed this event, so I changed nothing. See `/event info`."
                 );
             }
-            if let Some(update) = update(&event)? {
-                plan_update(call, plan, event, update, &mut report)?;
+            if let Some(update) = update(plan, &event)? {
+                plan_update(plan, call.caller(), event, update, &mut report)?;
             }
         }
         Ok(report)
@@ -75,40 +75,38 @@ struct Report {
 }
 
 fn plan_update(
-    call: &Call,
     plan: &mut Plan,
+    caller: &Caller,
     event: Arc<Event>,
     update: Update,
     report: &mut Report,
 ) -> Result<()> {
     let Update { fields, after, timing, news, audience } = update;
     plan.change.update(event.id, fields);
-    plan.change.affects_history_of(event.staff());
-    plan.change.affects_history_of(ignoring_gaps(|| event.attendees().to_vec()));
-    sync::enqueue_for_reply(call, &mut plan.follow_ups, &event);
+    sync::enqueue_for_reply(&plan.reader, &mut plan.follow_ups, &event);
     let place = match after.location() == event.location() {
         true => String::new(),
-        false => format!("\nWhere: {}", view::place(call, &after)),
+        false => format!("\nWhere: {}", view::place(plan, &after)),
     };
-    let line = format!("{news}{place}\nChanged by {}.", call.caller_mention());
-    thread::post_line(call, &mut plan.follow_ups, &event, line);
+    let line = format!("{news}{place}\nChanged by {}.", caller.mention());
+    thread::post_line(&plan.reader, &mut plan.follow_ups, &event, line);
 
-    let before = Plans::of(call, &event, Timing::of(call, &event));
-    let plans = Plans::of(call, &after, timing);
-    let told = call.journal.get(TOLD, &event.to_ref())?.unwrap_or_else(|| Told::of(before.clone()));
-    let mut audience = audience.unless_past(call, &event, &after);
+    let before = Plans::of(plan, &event, Timing::of(&event));
+    let plans = Plans::of(plan, &after, timing);
+    let told = plan.marks.get(TOLD, &event.to_ref())?.unwrap_or_else(|| Told::of(before.clone()));
+    let mut audience = audience.unless_past(plan, &event, &after);
     let is_renamed = after.region() != event.region() || after.kinds() != event.kinds();
-    if plans != before && !is_renamed && told.all_believe(call, &event, &plans) {
+    if plans != before && !is_renamed && told.all_believe(plan, &event, &plans) {
         report.warnings +=
             "\nThat undoes an edit in Grist which nobody had heard of, so I told nobody.";
         audience = Audience::Nobody;
     }
     if audience != Audience::Nobody {
         // These messages give the time and the place, so they must own up to any edit of those.
-        let (also, concerned) = told.plans.also_changed(call, &before, &plans);
+        let (also, concerned) = told.plans.also_changed(plan, &before, &plans);
         audience = audience.max(concerned);
         for named in news::notices(
-            call,
+            plan,
             &after,
             timing,
             told.plans.timing(),
@@ -120,24 +118,24 @@ fn plan_update(
         }
     }
     if audience != Audience::Nobody || plans != before {
-        by_hand::close(call, &mut plan.follow_ups, &event, &told, plans);
+        by_hand::close(&plan.reader, &mut plan.follow_ups, &event, &told, plans);
     }
-    report.warnings += &not_told(call, &after, audience);
+    report.warnings += &not_told(plan, &after, audience);
     report.news.push(news);
     report.changed.push(event);
     Ok(())
 }
 
 /// Lines about those whom the bot cannot or may not tell.
-fn not_told(bot: &Bot, event: &Event, audience: Audience) -> String {
+fn not_told(reader: &Reader, event: &Event, audience: Audience) -> String {
     if audience == Audience::Nobody {
         return String::new();
     }
-    let rsvps = rsvps::find::all(bot, event);
+    let rsvps = rsvps::find::all(reader, event);
     let concerned = rsvps.iter().filter(|rsvp| audience.includes(rsvp.status()));
-    let mut lines = rsvps::view::unmatched_warning(bot, concerned);
+    let mut lines = rsvps::view::unmatched_warning(reader, concerned);
     if !event.cancelled() {
-        lines += &standing::left_out(&find::people_with_a_place(bot, event));
+        lines += &standing::left_out(&find::people_with_a_place(reader, event));
     }
     lines
 }

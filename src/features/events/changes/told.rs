@@ -35,11 +35,11 @@ pub struct Untold {
 }
 
 impl Plans {
-    pub fn of(bot: &Bot, event: &Event, timing: Timing) -> Self {
+    pub fn of(reader: &Reader, event: &Event, timing: Timing) -> Self {
         Self {
             starts: timing.starts,
             minutes: timing.length.map(|length| length.num_minutes()),
-            place: digest(&view::place(bot, event)),
+            place: digest(&view::place(reader, event)),
             is_cancelled: event.cancelled(),
         }
     }
@@ -49,17 +49,17 @@ impl Plans {
     }
 
     /// What is news to those who believe this, and whom it concerns.
-    pub fn news(&self, bot: &Bot, event: &Event) -> Option<(String, Audience)> {
-        let now = Self::of(bot, event, Timing::of(bot, event));
-        let title = view::title(bot, &event.with_cancelled(false));
+    pub fn news(&self, reader: &Reader, event: &Event) -> Option<(String, Audience)> {
+        let now = Self::of(reader, event, Timing::of(event));
+        let title = view::title(reader, &event.with_cancelled(false));
         let (news, audience) = match (self.is_cancelled, now.is_cancelled) {
             (true, true) => return None,
             (false, true) => (format!("❌ {title} has been cancelled."), Audience::Everyone),
-            (true, false) => (cancel::back_on(bot, event), Audience::Everyone),
+            (true, false) => (cancel::back_on(reader, event), Audience::Everyone),
             _ if now.timing() != self.timing() => {
                 let place = if now.place == self.place { "" } else { NEW_PLACE_TOO };
                 (
-                    format!("📅 {title} has moved {}.{place}", self.move_to(bot, &now)),
+                    format!("📅 {title} has moved {}.{place}", self.move_to(reader, &now)),
                     Audience::Everyone,
                 )
             }
@@ -68,12 +68,17 @@ impl Plans {
             }
             _ => return None,
         };
-        let audience = audience.unless_past(bot, &event.moved_to(self.starts), event);
-        (!audience.people(bot, event).is_empty()).then_some((news, audience))
+        let audience = audience.unless_past(reader, &event.moved_to(self.starts), event);
+        (!audience.people(reader, event).is_empty()).then_some((news, audience))
     }
 
     /// Lines about what a command, which takes `before` to `after`, did not change but is news too.
-    pub fn also_changed(&self, bot: &Bot, before: &Self, after: &Self) -> (String, Audience) {
+    pub fn also_changed(
+        &self,
+        chapter: &Chapter,
+        before: &Self,
+        after: &Self,
+    ) -> (String, Audience) {
         let mut lines = String::new();
         let mut audience = Audience::Nobody;
         if after.is_cancelled {
@@ -84,14 +89,14 @@ impl Plans {
             audience = Audience::ThoseComing;
         }
         if after.timing() == before.timing() && after.timing() != self.timing() {
-            lines += &format!("\nIt has also moved {}.", self.move_to(bot, after));
+            lines += &format!("\nIt has also moved {}.", self.move_to(chapter, after));
             audience = Audience::Everyone;
         }
         (lines, audience)
     }
 
-    fn move_to(&self, bot: &Bot, new: &Self) -> String {
-        format!("from {} to **{}**", self.timing().show(bot), new.timing().show(bot))
+    fn move_to(&self, chapter: &Chapter, new: &Self) -> String {
+        format!("from {} to **{}**", self.timing().show(chapter), new.timing().show(chapter))
     }
 }
 
@@ -100,25 +105,25 @@ impl Told {
         Self { plans, untold: None }
     }
 
-    pub fn with_untold(bot: &Bot, event: &Event, believed: Plans, plans: Plans) -> Self {
-        Self { plans: believed, untold: Some(Untold { plans, sent: details_sent(bot, event) }) }
+    pub fn with_untold(reader: &Reader, event: &Event, believed: Plans, plans: Plans) -> Self {
+        Self { plans: believed, untold: Some(Untold { plans, sent: details_sent(reader, event) }) }
     }
 
     /// An untold edit still reaches whoever is accepted or reminded meanwhile.
-    pub fn leaked(&self, bot: &Bot, event: &Event) -> Option<&Plans> {
+    pub fn leaked(&self, reader: &Reader, event: &Event) -> Option<&Plans> {
         let untold = self.untold.as_ref()?;
-        (untold.sent != details_sent(bot, event)).then_some(&untold.plans)
+        (untold.sent != details_sent(reader, event)).then_some(&untold.plans)
     }
 
-    pub fn all_believe(&self, bot: &Bot, event: &Event, plans: &Plans) -> bool {
-        self.plans == *plans && self.leaked(bot, event).is_none()
+    pub fn all_believe(&self, reader: &Reader, event: &Event, plans: &Plans) -> bool {
+        self.plans == *plans && self.leaked(reader, event).is_none()
     }
 }
 
 /// It changes whenever someone may have been sent the time and the place.
-fn details_sent(bot: &Bot, event: &Event) -> String {
+fn details_sent(reader: &Reader, event: &Event) -> String {
     let coming =
-        Vec::from_iter(find::people_coming(bot, event).iter().map(|person| person.to_ref()));
-    let reminder = event.starts().zip(bot.config.reminder_lead);
-    digest(&(coming, reminder.is_some_and(|(starts, lead)| starts - lead <= bot.now())))
+        Vec::from_iter(find::people_coming(reader, event).iter().map(|person| person.to_ref()));
+    let reminder = event.starts().zip(reader.settings.reminder_lead);
+    digest(&(coming, reminder.is_some_and(|(starts, lead)| starts - lead <= reader.now())))
 }

@@ -6,13 +6,12 @@ use crate::bot::Topic;
 use crate::domain::rsvp::RsvpStatus;
 use crate::features::events::{questions, thread};
 use crate::features::prelude::*;
-use crate::records::Flag;
 
 /// The form's RSVPs that have been announced, each with whether it had an event then. The mark
 /// lasts as long as the row, because an old event can be given a new date.
 pub const ANNOUNCED: Mark<(RowRef<Rsvp>, bool), bool> = Mark::new(
     "announce-rsvp:",
-    Lifetime::While(|bot, (rsvp, _)| Ok(bot.records.by_ref(rsvp).is_some())),
+    Lifetime::While(|reader, (rsvp, _)| Ok(reader.records.by_ref(rsvp).is_some())),
 );
 
 /// The decision that each RSVP's line shows. It is empty while the line has its buttons.
@@ -54,7 +53,7 @@ impl BackgroundJob for AnnounceRsvp {
     }
 
     async fn run(self, bot: &Bot) -> Result<Outcome> {
-        write(bot, |plan| self.post(bot, plan)).await?;
+        bot.write(|plan| self.post(plan)).await?;
         Ok(Outcome::DONE)
     }
 }
@@ -65,35 +64,35 @@ impl AnnounceRsvp {
         Self::FromDiscord { key, event: event.to_ref(), person: person.to_ref(), is_update }
     }
 
-    fn post(&self, bot: &Bot, plan: &mut Plan) -> Result<()> {
-        let Some(rsvp) = self.rsvp(bot) else { return Ok(()) };
-        let batch = &mut plan.follow_ups;
-        let fallback = bot.config.discord.channels.fallback.value;
-        let post = match (rsvp.event().and_then(|id| bot.records.get(id)), self) {
+    fn post(&self, plan: &mut Plan) -> Result<()> {
+        let Some(rsvp) = self.rsvp(plan) else { return Ok(()) };
+        let Plan { reader, change, follow_ups: batch, .. } = plan;
+        let fallback = reader.settings.discord.channels.fallback.value;
+        let post = match (rsvp.event().and_then(|id| reader.records.get(id)), self) {
             // It has gained its event since this was enqueued, and another job says so.
             (Some(_), Self::FromForm { has_event: false, .. }) => None,
             (None, Self::FromForm { has_event: true, .. }) => {
-                fallback.map(|channel| Post::new(channel, with_a_lost_event(bot, &rsvp)))
+                fallback.map(|channel| Post::new(channel, with_a_lost_event(reader, &rsvp)))
             }
             (Some(event), Self::FromDiscord { is_update: true, .. }) => {
-                thread::line(bot, &event, text(bot, &event, &rsvp, "Updated")?)
+                thread::line(reader, &event, text(reader, &event, &rsvp, "Updated")?)
             }
             (Some(event), _) => {
                 batch.set(SHOWN, &rsvp.to_ref(), &decision(&rsvp));
                 // It may be decided while this is on its way.
                 batch.enqueue(&ShowDecisions(event.to_ref()));
-                let post = thread::line(bot, &event, line(bot, &event, &rsvp)?);
+                let post = thread::line(reader, &event, line(reader, &event, &rsvp)?);
                 post.map(|post| post.named(line_name(&rsvp)))
             }
             (None, _) => {
                 // Grist's own formula misses a code with stray marks. The watcher takes it from here.
-                if !bot.records.holds_typed_text(rsvp.id, rsvp::EVENT)
-                    && let Some(event) = bot.records.event_with_code(rsvp.submitted_event())
+                if !reader.records.holds_typed_text(rsvp.id, rsvp::EVENT)
+                    && let Some(event) = reader.records.event_with_code(rsvp.submitted_event())
                 {
-                    plan.change.update(rsvp.id, rsvp::EVENT.to(event.id));
+                    change.update(rsvp.id, rsvp::EVENT.to(event.id));
                     return Ok(());
                 }
-                fallback.map(|channel| Post::new(channel, without_event(bot, &rsvp)))
+                fallback.map(|channel| Post::new(channel, without_event(reader, &rsvp)))
             }
         };
         if let Some(post) = post {
@@ -102,26 +101,26 @@ impl AnnounceRsvp {
         Ok(())
     }
 
-    fn rsvp(&self, bot: &Bot) -> Option<Arc<Rsvp>> {
+    fn rsvp(&self, reader: &Reader) -> Option<Arc<Rsvp>> {
         match self {
             Self::FromDiscord { event, person, .. } => {
-                let event = bot.records.by_ref(event)?;
-                find::of_person(bot, &event, bot.records.by_ref(person)?.id)
+                let event = reader.records.by_ref(event)?;
+                find::of_person(reader, &event, reader.records.by_ref(person)?.id)
             }
-            Self::FromForm { rsvp, .. } => bot.records.by_ref(rsvp),
+            Self::FromForm { rsvp, .. } => reader.records.by_ref(rsvp),
         }
     }
 }
 
-fn text(bot: &Bot, event: &Event, rsvp: &Rsvp, news: &str) -> Result<String> {
-    let number = find::number_of(bot, event, rsvp)?.unwrap_or(0);
-    let person = find::person_of(bot, rsvp);
+fn text(reader: &Reader, event: &Event, rsvp: &Rsvp, news: &str) -> Result<String> {
+    let number = find::number_of(reader, event, rsvp)?.unwrap_or(0);
+    let person = find::person_of(reader, rsvp);
     let who = match &person {
-        Some(person) => people::mention(bot, person),
-        None => view::name(bot, rsvp),
+        Some(person) => people::mention(reader, person),
+        None => view::name(reader, rsvp),
     };
     let mut lines = vec![format!("🙋 **{news} RSVP #{number}:** {who}")];
-    lines.extend(view::background(bot, event, rsvp));
+    lines.extend(view::background(reader, event, rsvp));
     if person.is_none() {
         lines.push(format!("Say who it is with `/rsvp identify number:{number}`."));
     }
@@ -131,8 +130,8 @@ fn text(bot: &Bot, event: &Event, rsvp: &Rsvp, news: &str) -> Result<String> {
     Ok(lines.join("\n"))
 }
 
-fn line(bot: &Bot, event: &Event, rsvp: &Rsvp) -> Result<Message> {
-    let text = text(bot, event, rsvp, "New")?;
+fn line(reader: &Reader, event: &Event, rsvp: &Rsvp) -> Result<Message> {
+    let text = text(reader, event, rsvp, "New")?;
     Ok(match decision(rsvp).as_str() {
         "" if event.cancelled() => text.into(),
         "" => Message::from(text)
@@ -179,13 +178,19 @@ impl BackgroundJob for ShowDecisions {
     }
 
     async fn run(self, bot: &Bot) -> Result<Outcome> {
-        write(bot, |plan| {
-            let Some(event) = bot.records.by_ref(&self.0) else { return Ok(Outcome::DONE) };
-            for rsvp in find::all(bot, &event) {
+        bot.write(|plan| {
+            let Some(event) = plan.records.by_ref(&self.0) else { return Ok(Outcome::DONE) };
+            for rsvp in find::all(plan, &event) {
                 let decision = decision(&rsvp);
-                if bot.journal.get(SHOWN, &rsvp.to_ref())?.is_some_and(|shown| shown != decision) {
-                    let line = line(bot, &event, &rsvp)?;
-                    questions::settle(bot, &mut plan.follow_ups, &event, line_name(&rsvp), line);
+                if plan.marks.get(SHOWN, &rsvp.to_ref())?.is_some_and(|shown| shown != decision) {
+                    let line = line(plan, &event, &rsvp)?;
+                    questions::settle(
+                        &plan.reader,
+                        &mut plan.follow_ups,
+                        &event,
+                        line_name(&rsvp),
+                        line,
+                    );
                     plan.follow_ups.set(SHOWN, &rsvp.to_ref(), &decision);
                 }
             }
@@ -195,21 +200,21 @@ impl BackgroundJob for ShowDecisions {
     }
 }
 
-fn without_event(bot: &Bot, rsvp: &Rsvp) -> String {
+fn without_event(reader: &Reader, rsvp: &Rsvp) -> String {
     format!(
         "❓ **An RSVP from the form has no event:** {}\nThe code that they typed: “{}”\nSet `{}` in row {} in Grist, and it will reach that event's thread.",
-        view::name(bot, rsvp),
+        view::name(reader, rsvp),
         excerpt(rsvp.submitted_event(), 100),
-        bot.records.layout().name_of(&rsvp::EVENT),
+        reader.records.name_of(rsvp::EVENT),
         rsvp.id
     )
 }
 
-fn with_a_lost_event(bot: &Bot, rsvp: &Rsvp) -> String {
+fn with_a_lost_event(reader: &Reader, rsvp: &Rsvp) -> String {
     format!(
         "❓ **An RSVP from the form lost its event before I could announce it:** {}\nIf you set `{}` in row {} in Grist, that event's `/rsvp list` will show it.",
-        view::name(bot, rsvp),
-        bot.records.layout().name_of(&rsvp::EVENT),
+        view::name(reader, rsvp),
+        reader.records.name_of(rsvp::EVENT),
         rsvp.id
     )
 }
@@ -218,40 +223,42 @@ fn with_a_lost_event(bot: &Bot, rsvp: &Rsvp) -> String {
 pub struct RsvpsFromTheForm;
 
 impl Watcher for RsvpsFromTheForm {
-    fn watch(bot: &Bot, batch: &mut Batch, history: History) -> Result<()> {
-        let events = bot.records.current_events();
-        let eventless = bot.records.find::<Rsvp>(rsvp::EVENT, EventId(0));
+    const SUBJECT: &str = "RSVPs from the form";
+
+    fn watch(reader: &Reader, batch: &mut Batch, history: History) -> Result<()> {
+        let events = reader.records.current_events();
+        let eventless = reader.records.find::<Rsvp>(rsvp::EVENT, EventId(0));
         let mut new = Vec::new();
 
-        for rsvp in events.iter().flat_map(|event| find::all(bot, event)).chain(eventless) {
+        for rsvp in events.iter().flat_map(|event| find::all(reader, event)).chain(eventless) {
             let look = || {
-                let is_unreviewed = rsvp.status().is_blank() && is_filled_in(bot, &rsvp);
+                let is_unreviewed = rsvp.status().is_blank() && is_filled_in(reader, &rsvp);
                 is_unreviewed.then(|| (rsvp.to_ref(), rsvp.event().is_some(), rsvp.created()))
             };
-            let Some((rsvp_ref, has_event, created)) = if_readable(look).flatten() else {
+            let Some((rsvp_ref, has_event, created)) = reader.if_readable(look).flatten() else {
                 continue;
             };
             // One whose event was deleted has been announced already.
             let key = (rsvp_ref.clone(), has_event);
-            if bot.journal.contains(ANNOUNCED, &key)?
-                || bot.journal.contains(ANNOUNCED, &(rsvp_ref.clone(), true))?
+            if reader.marks.contains(ANNOUNCED, &key)?
+                || reader.marks.contains(ANNOUNCED, &(rsvp_ref.clone(), true))?
             {
                 continue;
             }
             batch.set(ANNOUNCED, &key, &true);
             // Giving an old row its event is news, whenever the row was made.
             let was_eventless =
-                has_event && bot.journal.contains(ANNOUNCED, &(rsvp_ref.clone(), false))?;
+                has_event && reader.marks.contains(ANNOUNCED, &(rsvp_ref.clone(), false))?;
             let news_since = if was_eventless { None } else { created };
             new.push((AnnounceRsvp::FromForm { rsvp: rsvp_ref, has_event }, news_since));
         }
 
         let topic = Topic {
             name: "rsvps",
-            channel: bot.config.discord.channels.fallback.value,
+            channel: reader.settings.discord.channels.fallback.value,
             text: summary,
         };
-        history.sift(bot, batch, topic, new)?.iter().for_each(|job| batch.enqueue(job));
+        history.sift(reader, batch, topic, new)?.iter().for_each(|job| batch.enqueue(job));
         Ok(())
     }
 }
@@ -264,9 +271,9 @@ fn summary(rows: usize) -> String {
 }
 
 /// Someone typing into Grist makes an empty row first. A chapter's own form may fill other columns.
-fn is_filled_in(bot: &Bot, rsvp: &Rsvp) -> bool {
+fn is_filled_in(reader: &Reader, rsvp: &Rsvp) -> bool {
     rsvp.person().is_some()
         || !rsvp.submitted_name().is_empty()
-        || !bot.records.has(rsvp::SUBMITTED_NAME)
-        || bot.records.has_flag(rsvp.id, Flag::HasOwnAnswers)
+        || !reader.records.has(rsvp::SUBMITTED_NAME)
+        || rsvp.has_own_answers
 }

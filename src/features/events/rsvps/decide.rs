@@ -8,7 +8,7 @@ use crate::domain::rsvp::RsvpStatus;
 use crate::features::events::options::suggest_events;
 use crate::features::events::{self, calendar, standing, sync, thread};
 use crate::features::prelude::*;
-use crate::notify::{NamedNotice, Notice, notify, report_reaches};
+use crate::notify::{NamedNotice, Notice, report_reaches};
 
 pub const ACCEPT: Button = Button {
     route: "accept",
@@ -36,8 +36,12 @@ macro_rules! decision_command {
             event_id: Option<String>,
         ) -> Result<()> {
             let call = Call::begin(context).await?;
-            let find_rsvps =
-                || Ok((events::find::from_option(&call, &event_id)?, typed_numbers(&numbers)?));
+            let find_rsvps = |reader: &Reader| {
+                Ok((
+                    events::find::from_option(reader, call.caller(), &event_id)?,
+                    typed_numbers(&numbers)?,
+                ))
+            };
             decide(&call, find_rsvps, RsvpStatus::$status).await
         }
     };
@@ -68,12 +72,12 @@ fn typed_numbers(typed: &str) -> Result<BTreeSet<u32>> {
 }
 
 async fn press(call: &Call, rsvp: RowRef<Rsvp>, status: RsvpStatus) -> Result<()> {
-    let find_rsvps = || {
-        let rsvp = call.records.require_row(&rsvp)?;
-        let Some(event) = rsvp.event().and_then(|id| call.records.get(id)) else {
+    let find_rsvps = |reader: &Reader| {
+        let rsvp = reader.records.require_row(&rsvp)?;
+        let Some(event) = rsvp.event().and_then(|id| reader.records.get(id)) else {
             refuse!("That RSVP no longer has an event in Grist.");
         };
-        let numbers = find::number_of(call, &event, &rsvp)?.into_iter().collect();
+        let numbers = find::number_of(reader, &event, &rsvp)?.into_iter().collect();
         Ok((event, numbers))
     };
     decide(call, find_rsvps, status).await
@@ -82,14 +86,14 @@ async fn press(call: &Call, rsvp: RowRef<Rsvp>, status: RsvpStatus) -> Result<()
 /// `find_rsvps` gives the event, and the numbers of its RSVPs that are meant.
 async fn decide(
     call: &Call,
-    find_rsvps: impl Fn() -> Result<(Arc<Event>, BTreeSet<u32>)>,
+    find_rsvps: impl Fn(&Reader) -> Result<(Arc<Event>, BTreeSet<u32>)>,
     status: RsvpStatus,
 ) -> Result<()> {
     let anyway =
         if status == RsvpStatus::Accepted { "Accept anyway" } else { "Take the seat away" };
     let decide = |plan: &mut Plan| {
-        let (event, numbers) = find_rsvps()?;
-        Ok((plan_decision(call, plan, &event, &numbers, &status)?, event))
+        let (event, numbers) = find_rsvps(plan)?;
+        Ok((plan_decision(plan, call.caller(), &event, &numbers, &status)?, event))
     };
     let (Decision { done, notices, not_told }, event) =
         call.write_if_agreed(anyway, decide).await?;
@@ -106,63 +110,63 @@ struct Decision {
 }
 
 fn plan_decision(
-    call: &Call,
     plan: &mut Plan,
+    caller: &Caller,
     event: &Event,
     numbers: &BTreeSet<u32>,
     status: &RsvpStatus,
 ) -> Result<Decision> {
     plan.lock(event);
     events::find::refuse_if_cancelled(event)?;
-    let rsvps = to_change(call, event, numbers, status)?;
+    let rsvps = to_change(plan, event, numbers, status)?;
     let warnings = match status {
-        RsvpStatus::Accepted => overbooking_warnings(call, event, &rsvps)?,
-        _ => lost_seat_warnings(call, event, &rsvps, status),
+        RsvpStatus::Accepted => overbooking_warnings(plan, event, &rsvps)?,
+        _ => lost_seat_warnings(plan, event, &rsvps, status),
     };
     warnings.into_iter().for_each(|warning| plan.warn(warning));
 
-    sync::enqueue_for_reply(call, &mut plan.follow_ups, event);
-    let is_over = event.has_begun(call.now());
+    sync::enqueue_for_reply(&plan.reader, &mut plan.follow_ups, event);
+    let is_over = event.has_begun(plan.now());
     if is_over && *status == RsvpStatus::Accepted {
         plan.warn(format!(
             "{} has already begun, so I will send no message.",
-            events::view::title(call, event)
+            events::view::title(plan, event)
         ));
     }
     if *status == RsvpStatus::Waitlisted {
-        join_queue(call, plan, event, &rsvps)?;
+        join_queue(plan, event, &rsvps)?;
     }
     let mut notices = Vec::new();
     let mut concerned = Vec::new();
     for rsvp in &rsvps {
-        for row in rows_to_write(call, event, rsvp, status) {
+        for row in rows_to_write(plan, event, rsvp, status) {
             plan.change.update(row.id, rsvp::STATUS.to(status.name()));
         }
-        let Some(person) = find::person_of(call, rsvp).filter(|_| !is_over) else { continue };
+        let Some(person) = find::person_of(plan, rsvp).filter(|_| !is_over) else { continue };
         if *status == RsvpStatus::Accepted {
             standing::warn_if_lacking(plan, event, &person);
         }
-        if let Some(notice) = notice_of_decision(call, event, &person, status) {
+        if let Some(notice) = notice_of_decision(plan, event, &person, status) {
             plan.follow_ups.enqueue(&notice);
-            notices.push(people::named_notice(call, &person, notice));
+            notices.push(people::named_notice(plan, &person, notice));
         }
         concerned.push(person);
     }
-    let names = list_or(rsvps.iter().map(|rsvp| view::name(call, rsvp)), "");
+    let names = list_or(rsvps.iter().map(|rsvp| view::name(plan, rsvp)), "");
     let done = format!("{} {names}", status.name());
-    let line = format!("📋 {} {done}.", call.caller_mention());
-    thread::post_line(call, &mut plan.follow_ups, event, line);
+    let line = format!("📋 {} {done}.", caller.mention());
+    thread::post_line(&plan.reader, &mut plan.follow_ups, event, line);
     let not_told = match status {
         _ if is_over => "\nIt has already begun, so I told nobody.".into(),
         RsvpStatus::Ignored => String::new(),
-        _ => view::unmatched_warning(call, rsvps.iter()) + &standing::left_out(&concerned),
+        _ => view::unmatched_warning(plan, rsvps.iter()) + &standing::left_out(&concerned),
     };
     Ok(Decision { done, notices, not_told })
 }
 
-fn join_queue(bot: &Bot, plan: &mut Plan, event: &Event, rsvps: &[Arc<Rsvp>]) -> Result<()> {
-    let mut offers = offers::load(bot, event)?;
-    offers.update_queue(&offers::seating(bot, event)?);
+fn join_queue(plan: &mut Plan, event: &Event, rsvps: &[Arc<Rsvp>]) -> Result<()> {
+    let mut offers = offers::load(plan, event)?;
+    offers.update_queue(&offers::seating(plan, event)?);
     rsvps.iter().for_each(|rsvp| offers.join_queue(&rsvp.to_ref()));
     plan.follow_ups.set(offers::OFFERS, &event.to_ref(), &offers);
     Ok(())
@@ -170,7 +174,7 @@ fn join_queue(bot: &Bot, plan: &mut Plan, event: &Event, rsvps: &[Arc<Rsvp>]) ->
 
 /// Waitlisting takes the seat from each of the person's rows. Ignoring sets aside just the one.
 fn rows_to_write(
-    bot: &Bot,
+    reader: &Reader,
     event: &Event,
     rsvp: &Arc<Rsvp>,
     status: &RsvpStatus,
@@ -178,13 +182,13 @@ fn rows_to_write(
     let Some(person) = rsvp.person().filter(|_| *status == RsvpStatus::Waitlisted) else {
         return vec![rsvp.clone()];
     };
-    let mut rows = find::rows_of(bot, event, person);
+    let mut rows = find::rows_of(reader, event, person);
     rows.retain(|row| row.id == rsvp.id || *row.status() == RsvpStatus::Accepted);
     rows
 }
 
 fn lost_seat_warnings(
-    bot: &Bot,
+    reader: &Reader,
     event: &Event,
     rsvps: &[Arc<Rsvp>],
     status: &RsvpStatus,
@@ -193,28 +197,33 @@ fn lost_seat_warnings(
         if *status == RsvpStatus::Ignored { ", and will not be told that it is gone" } else { "" };
     let written: Vec<RsvpId> = rsvps
         .iter()
-        .flat_map(|rsvp| rows_to_write(bot, event, rsvp, status))
+        .flat_map(|rsvp| rows_to_write(reader, event, rsvp, status))
         .map(|row| row.id)
         .collect();
-    let mut losing = find::with_status(bot, event, RsvpStatus::Accepted);
+    let mut losing = find::with_status(reader, event, RsvpStatus::Accepted);
     losing.retain(|seated| {
         let rows = seated
             .person()
-            .map_or(vec![seated.clone()], |person| find::rows_of(bot, event, person));
+            .map_or(vec![seated.clone()], |person| find::rows_of(reader, event, person));
         rows.iter().all(|row| *row.status() != RsvpStatus::Accepted || written.contains(&row.id))
     });
-    losing.iter().map(|rsvp| format!("{} has a seat{untold}.", view::name(bot, rsvp))).collect()
+    losing.iter().map(|rsvp| format!("{} has a seat{untold}.", view::name(reader, rsvp))).collect()
 }
 
-fn overbooking_warnings(bot: &Bot, event: &Event, rsvps: &[Arc<Rsvp>]) -> Result<Vec<String>> {
+fn overbooking_warnings(
+    reader: &Reader,
+    event: &Event,
+    rsvps: &[Arc<Rsvp>],
+) -> Result<Vec<String>> {
     let candidates: Vec<RowRef<Rsvp>> = rsvps.iter().map(|rsvp| rsvp.to_ref()).collect();
-    let held = offers::load(bot, event)?.held_by_others(&offers::seating(bot, event)?, &candidates);
+    let held =
+        offers::load(reader, event)?.held_by_others(&offers::seating(reader, event)?, &candidates);
     let Some(seats) = event.seats().filter(|seats| held + rsvps.len() > *seats) else {
         return Ok(Vec::new());
     };
     Ok(vec![format!(
         "{} has {}, with {held} taken or on offer. This puts it {} over.",
-        events::view::title(bot, event),
+        events::view::title(reader, event),
         count(seats, "seat"),
         held + rsvps.len() - seats
     )])
@@ -222,12 +231,12 @@ fn overbooking_warnings(bot: &Bot, event: &Event, rsvps: &[Arc<Rsvp>]) -> Result
 
 /// The RSVPs with these numbers that do not have `status` yet. One bad number refuses them all.
 fn to_change(
-    bot: &Bot,
+    reader: &Reader,
     event: &Event,
     numbers: &BTreeSet<u32>,
     status: &RsvpStatus,
 ) -> Result<Vec<Arc<Rsvp>>> {
-    let mut chosen = find::numbered(bot, event)?;
+    let mut chosen = find::numbered(reader, event)?;
     chosen.retain(|entry| numbers.contains(&entry.number));
     let is_unknown = |number: &&u32| !chosen.iter().any(|entry| entry.number == **number);
     if let Some(unknown) = numbers.iter().find(is_unknown) {
@@ -240,13 +249,13 @@ fn to_change(
         refuse!(
             "#{} ({}) has withdrawn, so nothing was changed. `/rsvp me member:` brings them back.",
             withdrawn.number,
-            view::name(bot, &withdrawn.rsvp)
+            view::name(reader, &withdrawn.rsvp)
         );
     }
     let mut rsvps: Vec<Arc<Rsvp>> = Vec::new();
     for entry in chosen {
         // A seat or a place in the queue is the person's, whichever of their rows is named.
-        let counted = entry.rsvp.person().and_then(|person| find::of_person(bot, event, person));
+        let counted = entry.rsvp.person().and_then(|person| find::of_person(reader, event, person));
         let rsvp = counted.filter(|_| *status != RsvpStatus::Ignored).unwrap_or(entry.rsvp);
         if rsvp.status() != status && !rsvps.contains(&rsvp) {
             rsvps.push(rsvp);
@@ -260,36 +269,38 @@ fn to_change(
 
 /// `None` for a status that a member does not hear of, and for someone who is not vetted.
 pub fn notice_of_decision(
-    bot: &Bot,
+    reader: &Reader,
     event: &Event,
     person: &Person,
     status: &RsvpStatus,
 ) -> Option<Notice> {
     let (message, subject) = match status {
         _ if !person.is_vetted() => return None,
-        RsvpStatus::Accepted => (acceptance(bot, event), "You have a seat"),
-        RsvpStatus::Waitlisted => (waitlisting(bot, event), "You are on the waitlist"),
+        RsvpStatus::Accepted => (acceptance(reader, event), "You have a seat"),
+        RsvpStatus::Waitlisted => (waitlisting(reader, event), "You are on the waitlist"),
         _ => return None,
     };
-    let subject = format!("{subject}: {}", events::view::thread_name(bot, event));
-    Some(notify(person, message.with(withdraw::button(event)), &subject).only_if_vetted())
+    let subject = format!("{subject}: {}", events::view::thread_name(reader, event));
+    Some(
+        Notice::to_person(person, message.with(withdraw::button(event)), &subject).only_if_vetted(),
+    )
 }
 
-fn acceptance(bot: &Bot, event: &Event) -> Message {
+fn acceptance(reader: &Reader, event: &Event) -> Message {
     let mut text = format!(
         "✅ You have a seat at {}.{}",
-        events::view::title(bot, event),
-        events::view::when_and_where(bot, event)
+        events::view::title(reader, event),
+        events::view::when_and_where(reader, event)
     );
     if let Some(post) = event.post() {
-        text += &format!("\nDetails: {}", bot.discord.link(post));
+        text += &format!("\nDetails: {}", reader.link(post));
     }
-    Message { attachment: calendar::file(bot, event), ..text.into() }
+    Message { attachment: calendar::file(reader, event), ..text.into() }
 }
 
-fn waitlisting(bot: &Bot, event: &Event) -> Message {
+fn waitlisting(chapter: &Chapter, event: &Event) -> Message {
     Message::from(format!(
         "⏳ You are on the waitlist for {}. You will get a message if a seat opens for you.",
-        events::view::title(bot, event)
+        events::view::title(chapter, event)
     ))
 }

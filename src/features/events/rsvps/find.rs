@@ -5,7 +5,6 @@ use std::collections::BTreeMap;
 use crate::domain::rsvp::RsvpStatus;
 use crate::features::events;
 use crate::features::prelude::*;
-use crate::records::is_certain;
 
 /// Each event's RSVPs in order of arrival. Deleted ones stay, so that no number ever moves.
 pub const NUMBERS: Mark<RowRef<Event>, Vec<RowRef<Rsvp>>> =
@@ -18,13 +17,13 @@ pub struct Numbered {
 }
 
 /// Oldest first.
-pub fn all(bot: &Bot, event: &Event) -> Vec<Arc<Rsvp>> {
-    bot.records.find(rsvp::EVENT, event.id)
+pub fn all(reader: &Reader, event: &Event) -> Vec<Arc<Rsvp>> {
+    reader.records.find(rsvp::EVENT, event.id)
 }
 
 /// Without the further rows that name the same person.
-pub fn one_each(bot: &Bot, event: &Event) -> Vec<Arc<Rsvp>> {
-    let mut rsvps = all(bot, event);
+pub fn one_each(reader: &Reader, event: &Event) -> Vec<Arc<Rsvp>> {
+    let mut rsvps = all(reader, event);
     let mut chosen = BTreeMap::new();
     for rsvp in &rsvps {
         if let Some(person) = rsvp.person() {
@@ -48,20 +47,20 @@ fn precedence(rsvp: &Rsvp) -> u8 {
 }
 
 /// One for each person.
-pub fn with_status(bot: &Bot, event: &Event, status: RsvpStatus) -> Vec<Arc<Rsvp>> {
-    one_each(bot, event).into_iter().filter(|rsvp| *rsvp.status() == status).collect()
+pub fn with_status(reader: &Reader, event: &Event, status: RsvpStatus) -> Vec<Arc<Rsvp>> {
+    one_each(reader, event).into_iter().filter(|rsvp| *rsvp.status() == status).collect()
 }
 
 /// In the order of their numbers. One that is new gets the next number.
-pub fn numbered(bot: &Bot, event: &Event) -> Result<Vec<Numbered>> {
-    let rsvps = all(bot, event);
+pub fn numbered(reader: &Reader, event: &Event) -> Result<Vec<Numbered>> {
+    let rsvps = all(reader, event);
     let refs: Vec<RowRef<Rsvp>> = rsvps.iter().map(|rsvp| rsvp.to_ref()).collect();
     let event_ref = event.to_ref();
     // A number is given for good, so none is stored on a guess.
-    let order = if is_certain() {
-        bot.journal.append_new(NUMBERS, &event_ref, &refs)?
+    let order = if reader.records.is_certain() {
+        reader.marks.append_new(NUMBERS, &event_ref, &refs)?
     } else {
-        let mut order = bot.journal.get(NUMBERS, &event_ref)?.unwrap_or_default();
+        let mut order = reader.marks.get(NUMBERS, &event_ref)?.unwrap_or_default();
         order.extend(Vec::from_iter(refs.iter().filter(|rsvp| !order.contains(rsvp)).cloned()));
         order
     };
@@ -73,28 +72,30 @@ pub fn numbered(bot: &Bot, event: &Event) -> Result<Vec<Numbered>> {
 }
 
 /// Those that had this event until someone typed over that cell. They keep their seats.
-pub fn accepted_with_unreadable_event(bot: &Bot, event: &Event) -> Result<Vec<Arc<Rsvp>>> {
-    let known = bot.journal.get(NUMBERS, &event.to_ref())?.unwrap_or_default();
-    let rsvps = known.iter().filter_map(|rsvp| ignoring_gaps(|| bot.records.by_ref(rsvp)));
-    let strays = rsvps.filter(|rsvp| bot.records.holds_typed_text(rsvp.id, rsvp::EVENT));
+pub fn accepted_with_unreadable_event(reader: &Reader, event: &Event) -> Result<Vec<Arc<Rsvp>>> {
+    let known = reader.marks.get(NUMBERS, &event.to_ref())?.unwrap_or_default();
+    let rsvps = known
+        .iter()
+        .filter_map(|rsvp| reader.records.ignoring_gaps(|| reader.records.by_ref(rsvp)));
+    let strays = rsvps.filter(|rsvp| reader.records.holds_typed_text(rsvp.id, rsvp::EVENT));
     Ok(strays.filter(|rsvp| *rsvp.status() == RsvpStatus::Accepted).collect())
 }
 
-pub fn number_of(bot: &Bot, event: &Event, rsvp: &Rsvp) -> Result<Option<u32>> {
-    let numbered = numbered(bot, event)?;
+pub fn number_of(reader: &Reader, event: &Event, rsvp: &Rsvp) -> Result<Option<u32>> {
+    let numbered = numbered(reader, event)?;
     Ok(numbered.iter().find(|entry| entry.rsvp.id == rsvp.id).map(|entry| entry.number))
 }
 
 /// Hand edits and the form can leave one person with several.
-pub fn rows_of(bot: &Bot, event: &Event, person: PersonId) -> Vec<Arc<Rsvp>> {
-    all(bot, event).into_iter().filter(|rsvp| rsvp.person() == Some(person)).collect()
+pub fn rows_of(reader: &Reader, event: &Event, person: PersonId) -> Vec<Arc<Rsvp>> {
+    all(reader, event).into_iter().filter(|rsvp| rsvp.person() == Some(person)).collect()
 }
 
 /// The one of them that counts.
-pub fn of_person(bot: &Bot, event: &Event, person: PersonId) -> Option<Arc<Rsvp>> {
-    rows_of(bot, event, person).into_iter().min_by_key(|rsvp| precedence(rsvp))
+pub fn of_person(reader: &Reader, event: &Event, person: PersonId) -> Option<Arc<Rsvp>> {
+    rows_of(reader, event, person).into_iter().min_by_key(|rsvp| precedence(rsvp))
 }
 
-pub fn person_of(bot: &Bot, rsvp: &Rsvp) -> Option<Arc<Person>> {
-    bot.records.get(rsvp.person()?)
+pub fn person_of(reader: &Reader, rsvp: &Rsvp) -> Option<Arc<Person>> {
+    reader.records.get(rsvp.person()?)
 }

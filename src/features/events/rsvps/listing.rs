@@ -18,9 +18,9 @@ pub struct Listing {
 }
 
 impl Listing {
-    pub fn of(bot: &Bot, event: &Event) -> Result<Self> {
-        let numbered = find::numbered(bot, event)?;
-        let group = |status: RsvpStatus| group(bot, event, &numbered, &status);
+    pub fn of(reader: &Reader, event: &Event) -> Result<Self> {
+        let numbered = find::numbered(reader, event)?;
+        let group = |status: RsvpStatus| group(reader, event, &numbered, &status);
         let pending = RsvpStatus::Other("".into());
         let live =
             [RsvpStatus::Accepted, RsvpStatus::Waitlisted, RsvpStatus::Noted, pending].map(group);
@@ -54,12 +54,12 @@ impl Listing {
 }
 
 /// A heading and its lines, or nothing.
-fn group(bot: &Bot, event: &Event, numbered: &[Numbered], status: &RsvpStatus) -> String {
-    let counted = find::one_each(bot, event);
+fn group(reader: &Reader, event: &Event, numbered: &[Numbered], status: &RsvpStatus) -> String {
+    let counted = find::one_each(reader, event);
     let mut entries: Vec<&Numbered> =
         numbered.iter().filter(|entry| entry.rsvp.status() == status).collect();
     if *status == RsvpStatus::Waitlisted {
-        let queue = offers::waitlist(bot, event);
+        let queue = offers::waitlist(reader, event);
         entries.sort_by_key(|entry| {
             queue.iter().position(|rsvp| rsvp.id == entry.rsvp.id).unwrap_or(usize::MAX)
         });
@@ -70,7 +70,7 @@ fn group(bot: &Bot, event: &Event, numbered: &[Numbered], status: &RsvpStatus) -
         let is_counted = counted.iter().any(|other| other.id == rsvp.id);
         people += usize::from(is_counted);
         let remark = if is_counted { "" } else { " (a second row, which does not count)" };
-        lines += &format!("`{number}` {}{remark}\n", line(bot, event, rsvp));
+        lines += &format!("`{number}` {}{remark}\n", line(reader, event, rsvp));
     }
     if lines.is_empty() {
         return lines;
@@ -78,17 +78,17 @@ fn group(bot: &Bot, event: &Event, numbered: &[Numbered], status: &RsvpStatus) -
     format!("**{} ({people})**\n{lines}", view::status(status))
 }
 
-fn line(bot: &Bot, event: &Event, rsvp: &Rsvp) -> String {
-    let person = find::person_of(bot, rsvp);
-    let months = person.as_ref().and_then(|person| view::months_since_vetted(bot, person));
+fn line(reader: &Reader, event: &Event, rsvp: &Rsvp) -> String {
+    let person = find::person_of(reader, rsvp);
+    let months = person.as_ref().and_then(|person| view::months_since_vetted(reader, person));
     let mut symbols = String::new();
     if let Some(person) = &person {
         match person.is_tog() {
             Some(true) => symbols += "^",
-            None if bot.records.has(person::IS_TOG) => symbols += "^?",
+            None if reader.records.has(person::IS_TOG) => symbols += "^?",
             _ => {}
         }
-        if event.kinds().iter().any(|kind| view::last_taken(bot, person, kind).is_some()) {
+        if event.kinds().iter().any(|kind| view::last_taken(reader, person, kind).is_some()) {
             symbols += "º";
         }
         if months.is_some_and(|months| months < NEW_FOR_MONTHS) {
@@ -97,7 +97,7 @@ fn line(bot: &Bot, event: &Event, rsvp: &Rsvp) -> String {
     }
     symbols.extend(rsvp.gear().iter().map(|gear| Gear::named(gear).symbol()));
 
-    let mut line = view::name(bot, rsvp);
+    let mut line = view::name(reader, rsvp);
     if !symbols.is_empty() {
         line += &format!(" {symbols}");
     }

@@ -7,23 +7,25 @@ use crate::features::prelude::*;
 const MOST_LISTED: usize = 5;
 
 /// An event whose attendance nobody logged says nothing of anyone.
-pub fn line(bot: &Bot, person: &Person, besides: &Event) -> String {
-    let rsvps = bot.records.find_unindexed(rsvp::PERSON, person.id, Rsvp::person);
+pub fn line(reader: &Reader, person: &Person, besides: &Event) -> String {
+    let rsvps = reader.records.find::<Rsvp>(rsvp::PERSON, person.id);
     let missed = |rsvp: &Arc<Rsvp>| {
         let event =
-            bot.records.get(rsvp.event().filter(|_| *rsvp.status() == RsvpStatus::Accepted)?)?;
+            reader.records.get(rsvp.event().filter(|_| *rsvp.status() == RsvpStatus::Accepted)?)?;
         let was_held =
-            !event.cancelled() && event.has_begun(bot.now()) && !event.attendees().is_empty();
+            !event.cancelled() && event.has_begun(reader.now()) && !event.attendees().is_empty();
         let came =
             event.attendees().contains(&person.id) || event.staff().any(|id| id == person.id);
         (was_held && !came && event.id != besides.id).then_some(event)
     };
     let mut events: Vec<Arc<Event>> =
-        rsvps.iter().filter_map(|rsvp| if_readable(|| missed(rsvp))?).collect();
+        rsvps.iter().filter_map(|rsvp| reader.if_readable(|| missed(rsvp))?).collect();
     events.sort_by_key(|event| std::cmp::Reverse((event.starts(), event.id)));
     events.dedup_by_key(|event| event.id);
-    let latest =
-        events.iter().take(MOST_LISTED).map(|event| escape(&events::view::thread_name(bot, event)));
+    let latest = events
+        .iter()
+        .take(MOST_LISTED)
+        .map(|event| escape(&events::view::thread_name(reader, event)));
     match events.len() {
         0 => "No-shows: none".into(),
         total => format!("⚠️ No-shows: {total} ({})", Vec::from_iter(latest).join("; ")),

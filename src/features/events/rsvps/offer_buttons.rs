@@ -25,17 +25,23 @@ pub const OFFER_SEATS: Button = Button {
 
 async fn offer_seats(call: &Call, event: RowRef<Event>) -> Result<()> {
     let decide = |plan: &mut Plan| {
-        let event = call.records.require_row(&event)?;
+        let event = plan.records.require_row(&event)?;
         plan.lock(&*event);
         events::find::refuse_if_cancelled(&event)?;
-        let mut offers = offers::load(call, &event)?;
+        let mut offers = offers::load(plan, &event)?;
         let seats = offers.free_seats_in_question();
-        if seats == 0 || event.has_begun(call.now()) {
+        if seats == 0 || event.has_begun(plan.now()) {
             refuse!("That is no longer open. `/rsvp accept` gives anyone a seat.");
         }
         let seats = count(seats, "seat");
-        let line = format!("🪑 {} had me offer {seats} to the waitlist.", call.caller_mention());
-        questions::settle(call, &mut plan.follow_ups, &event, offers::question_name(&event), line);
+        let line = format!("🪑 {} had me offer {seats} to the waitlist.", call.caller().mention());
+        questions::settle(
+            &plan.reader,
+            &mut plan.follow_ups,
+            &event,
+            offers::question_name(&event),
+            line,
+        );
         plan.follow_ups.set(OFFERS, &event.to_ref(), &offers);
         plan.follow_ups.enqueue(&PassSeatsOn(event.to_ref()));
         Ok(format!("✅ I am offering {seats}. Each step shows in the thread."))
@@ -45,19 +51,19 @@ async fn offer_seats(call: &Call, event: RowRef<Event>) -> Result<()> {
 
 async fn take(call: &Call, rsvp: RowRef<Rsvp>) -> Result<()> {
     call.write(|plan| {
-        people::vetted_caller(call)?;
-        let (event, rsvp) = open_offer(call, plan, &rsvp)?;
-        if offers::seating(call, &event)?.is_full() {
+        people::vetted_caller(plan, call.caller())?;
+        let (event, rsvp) = open_offer(plan, call.caller(), &rsvp)?;
+        if offers::seating(plan, &event)?.is_full() {
             refuse!(
                 "Sorry, the organizers have filled or removed that seat. You are still on the waitlist."
             );
         }
         plan.change.update(rsvp.id, rsvp::STATUS.to(RsvpStatus::Accepted.name()));
         sync::enqueue(&mut plan.follow_ups, &event);
-        let line = format!("✅ {} took the seat.", view::name(call, &rsvp));
-        thread::post_line(call, &mut plan.follow_ups, &event, line);
-        if let Some(person) = find::person_of(call, &rsvp)
-            && let Some(notice) = notice_of_decision(call, &event, &person, &RsvpStatus::Accepted)
+        let line = format!("✅ {} took the seat.", view::name(plan, &rsvp));
+        thread::post_line(&plan.reader, &mut plan.follow_ups, &event, line);
+        if let Some(person) = find::person_of(plan, &rsvp)
+            && let Some(notice) = notice_of_decision(plan, &event, &person, &RsvpStatus::Accepted)
         {
             plan.follow_ups.enqueue(&notice);
         }
@@ -69,12 +75,12 @@ async fn take(call: &Call, rsvp: RowRef<Rsvp>) -> Result<()> {
 
 async fn pass(call: &Call, rsvp: RowRef<Rsvp>) -> Result<()> {
     call.write(|plan| {
-        let (event, rsvp) = open_offer(call, plan, &rsvp)?;
-        let mut offers = offers::load(call, &event)?;
+        let (event, rsvp) = open_offer(plan, call.caller(), &rsvp)?;
+        let mut offers = offers::load(plan, &event)?;
         offers.pass(&rsvp.to_ref());
         plan.follow_ups.set(OFFERS, &event.to_ref(), &offers);
-        let line = format!("↪️ {} passed on the seat.", view::name(call, &rsvp));
-        thread::post_line(call, &mut plan.follow_ups, &event, line);
+        let line = format!("↪️ {} passed on the seat.", view::name(plan, &rsvp));
+        thread::post_line(&plan.reader, &mut plan.follow_ups, &event, line);
         plan.follow_ups.enqueue(&PassSeatsOn(event.to_ref()));
         Ok(())
     })
@@ -86,28 +92,28 @@ async fn pass(call: &Call, rsvp: RowRef<Rsvp>) -> Result<()> {
 
 /// The caller's offer, with its event locked.
 fn open_offer(
-    call: &Call,
     plan: &mut Plan,
+    caller: &Caller,
     rsvp_ref: &RowRef<Rsvp>,
 ) -> Result<(Arc<Event>, Arc<Rsvp>)> {
-    let person = people::by_account(call, call.caller_id())?;
-    let rsvp = call.records.require_row(rsvp_ref)?;
+    let person = people::by_account(plan, caller.id())?;
+    let rsvp = plan.records.require_row(rsvp_ref)?;
     if rsvp.person() != Some(person.id) {
         refuse!("This offer is not yours.");
     }
-    let Some(event) = rsvp.event().and_then(|id| call.records.get(id)) else {
+    let Some(event) = rsvp.event().and_then(|id| plan.records.get(id)) else {
         refuse!("That event is no longer in Grist. `/rsvp upcoming` lists the others.");
     };
     plan.lock(&*event);
     events::find::refuse_if_cancelled(&event)?;
-    let counted = find::of_person(call, &event, person.id).unwrap_or(rsvp.clone());
+    let counted = find::of_person(plan, &event, person.id).unwrap_or(rsvp.clone());
     match counted.status() {
         RsvpStatus::Accepted => {
             refuse!(
                 "You already have a seat. To give it up, press Withdraw on the message about it."
             )
         }
-        RsvpStatus::Waitlisted if offers::load(call, &event)?.is_open_to(rsvp_ref, call.now()) => {
+        RsvpStatus::Waitlisted if offers::load(plan, &event)?.is_open_to(rsvp_ref, plan.now()) => {
             Ok((event, rsvp))
         }
         _ => refuse!("This offer has ended. If you still want a seat, please ask an organizer."),

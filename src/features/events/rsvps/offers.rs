@@ -7,24 +7,24 @@ use crate::domain::rsvp::RsvpStatus;
 use crate::domain::seats::{Offers, SeatNews, Seating};
 use crate::features::events::{self, questions, standing, thread};
 use crate::features::prelude::*;
-use crate::notify::notify;
+use crate::notify::Notice;
 
 pub const OFFERS: Mark<RowRef<Event>, Offers<RowRef<Rsvp>>> =
     Mark::new("offers:", Lifetime::While(events::find::exists));
 
-pub fn load(bot: &Bot, event: &Event) -> Result<Offers<RowRef<Rsvp>>> {
-    Ok(bot.journal.get(OFFERS, &event.to_ref())?.unwrap_or_default())
+pub fn load(chapter: &Chapter, event: &Event) -> Result<Offers<RowRef<Rsvp>>> {
+    Ok(chapter.marks.get(OFFERS, &event.to_ref())?.unwrap_or_default())
 }
 
-pub fn seating(bot: &Bot, event: &Event) -> Result<Seating<RowRef<Rsvp>>> {
-    let counted = find::one_each(bot, event);
-    let numbered = find::numbered(bot, event)?.into_iter().map(|entry| entry.rsvp);
+pub fn seating(reader: &Reader, event: &Event) -> Result<Seating<RowRef<Rsvp>>> {
+    let counted = find::one_each(reader, event);
+    let numbered = find::numbered(reader, event)?.into_iter().map(|entry| entry.rsvp);
     let mut rsvps: Vec<Arc<Rsvp>> =
         numbered.filter(|rsvp| counted.iter().any(|other| other.id == rsvp.id)).collect();
-    rsvps.extend(find::accepted_with_unreadable_event(bot, event)?);
+    rsvps.extend(find::accepted_with_unreadable_event(reader, event)?);
     let may_not_be_asked = |rsvp: &&Arc<Rsvp>| {
         *rsvp.status() == RsvpStatus::Waitlisted
-            && find::person_of(bot, rsvp).is_some_and(|person| !person.is_vetted())
+            && find::person_of(reader, rsvp).is_some_and(|person| !person.is_vetted())
     };
     Ok(Seating {
         seats: event.seats(),
@@ -36,10 +36,10 @@ pub fn seating(bot: &Bot, event: &Event) -> Result<Seating<RowRef<Rsvp>>> {
 }
 
 /// In the order in which seats are offered.
-pub fn waitlist(bot: &Bot, event: &Event) -> Vec<Arc<Rsvp>> {
-    let mut waiting = find::with_status(bot, event, RsvpStatus::Waitlisted);
+pub fn waitlist(reader: &Reader, event: &Event) -> Vec<Arc<Rsvp>> {
+    let mut waiting = find::with_status(reader, event, RsvpStatus::Waitlisted);
     if waiting.len() > 1
-        && let Ok(offers) = load(bot, event)
+        && let Ok(offers) = load(reader, event)
     {
         waiting.sort_by_key(|rsvp| offers.place_in_queue(&rsvp.to_ref()));
     }
@@ -72,58 +72,64 @@ impl BackgroundJob for PassSeatsOn {
     }
 
     async fn run(self, bot: &Bot) -> Result<Outcome> {
-        write(bot, |plan| {
-            let Some(event) = bot.records.by_ref(&self.0) else { return Ok(Outcome::DONE) };
+        bot.write(|plan| {
+            let Some(event) = plan.records.by_ref(&self.0) else { return Ok(Outcome::DONE) };
             plan.lock(&*event);
-            let seating = seating(bot, &event)?;
-            let before = load(bot, &event)?;
+            let seating = seating(plan, &event)?;
+            let before = load(plan, &event)?;
             let mut offers = before.clone();
-            let all_news = offers.advance(&seating, bot.now());
+            let all_news = offers.advance(&seating, plan.now());
             let is_asked_anew =
                 all_news.iter().any(|news| matches!(news, SeatNews::AskOrganizers { .. }));
             if before.awaits_organizers() && (is_asked_anew || !offers.awaits_organizers()) {
                 let line =
                     "🪑 I asked here whether to offer free seats. Things have changed since.";
-                questions::settle(bot, &mut plan.follow_ups, &event, question_name(&event), line);
+                questions::settle(
+                    &plan.reader,
+                    &mut plan.follow_ups,
+                    &event,
+                    question_name(&event),
+                    line,
+                );
             }
             for news in all_news {
-                tell(bot, &event, news, &mut plan.follow_ups);
+                tell(&plan.reader, &event, news, &mut plan.follow_ups);
             }
             if offers != before {
                 plan.follow_ups.set(OFFERS, &self.0, &offers);
             }
-            Ok(offers.next_deadline(&seating, bot.now()).map_or(Outcome::DONE, Outcome::Later))
+            Ok(offers.next_deadline(&seating, plan.now()).map_or(Outcome::DONE, Outcome::Later))
         })
         .await
     }
 }
 
-fn tell(bot: &Bot, event: &Event, news: SeatNews<RowRef<Rsvp>>, batch: &mut Batch) {
+fn tell(reader: &Reader, event: &Event, news: SeatNews<RowRef<Rsvp>>, batch: &mut Batch) {
     match news {
         SeatNews::Offered(offer) => {
-            if let Some(rsvp) = bot.records.by_ref(&offer.rsvp) {
-                send_offer(bot, event, &rsvp, offer.expires, batch);
+            if let Some(rsvp) = reader.records.by_ref(&offer.rsvp) {
+                send_offer(reader, event, &rsvp, offer.expires, batch);
             }
         }
         SeatNews::RanOut(rsvp) => {
-            if let Some(rsvp) = bot.records.by_ref(&rsvp) {
-                let line = format!("⌛ The offer to {} has run out.", view::name(bot, &rsvp));
-                thread::post_line(bot, batch, event, line);
+            if let Some(rsvp) = reader.records.by_ref(&rsvp) {
+                let line = format!("⌛ The offer to {} has run out.", view::name(reader, &rsvp));
+                thread::post_line(reader, batch, event, line);
             }
         }
         SeatNews::Skipped(rsvp) => {
             if let Some(person) =
-                bot.records.by_ref(&rsvp).and_then(|rsvp| find::person_of(bot, &rsvp))
+                reader.records.by_ref(&rsvp).and_then(|rsvp| find::person_of(reader, &rsvp))
             {
                 let line = format!(
                     "⛔ {}, so I skipped them on the waitlist.",
                     standing::describe(&person)
                 );
-                thread::post_line(bot, batch, event, line);
+                thread::post_line(reader, batch, event, line);
             }
         }
         SeatNews::AskOrganizers { seats } => {
-            let waiting = find::with_status(bot, event, RsvpStatus::Waitlisted).len();
+            let waiting = find::with_status(reader, event, RsvpStatus::Waitlisted).len();
             let text = format!(
                 "🪑 There is room, and the waitlist has {}. Shall I offer {} down it?",
                 count(waiting, "member"),
@@ -131,7 +137,7 @@ fn tell(bot: &Bot, event: &Event, news: SeatNews<RowRef<Rsvp>>, batch: &mut Batc
             );
             let button = OFFER_SEATS.control("Offer seats", Style::Primary, event.to_ref());
             questions::ask(
-                bot,
+                reader,
                 batch,
                 event,
                 question_name(event),
@@ -141,35 +147,41 @@ fn tell(bot: &Bot, event: &Event, news: SeatNews<RowRef<Rsvp>>, batch: &mut Batc
         SeatNews::NobodyLeftToAsk { seats } => {
             let seats = count(seats, "seat");
             let line = format!("🪑 {seats} free, and nobody on the waitlist is left to ask.");
-            thread::post_line(bot, batch, event, line);
+            thread::post_line(reader, batch, event, line);
         }
     }
 }
 
-fn send_offer(bot: &Bot, event: &Event, rsvp: &Rsvp, expires: DateTime<Utc>, batch: &mut Batch) {
-    let name = view::name(bot, rsvp);
-    let until = bot.show(expires);
+fn send_offer(
+    reader: &Reader,
+    event: &Event,
+    rsvp: &Rsvp,
+    expires: DateTime<Utc>,
+    batch: &mut Batch,
+) {
+    let name = view::name(reader, rsvp);
+    let until = reader.show(expires);
     let cannot_dm = format!(
         "⚠️ {name} is next for a free seat, but I cannot DM them. Please ask them yourselves; I will hold it until {until}."
     );
     let ask_organizers =
         Message::from(cannot_dm).with(ACCEPT.control("Accept", Style::Primary, rsvp.to_ref()));
-    let Some(person) = find::person_of(bot, rsvp) else {
-        return thread::post_line(bot, batch, event, ask_organizers);
+    let Some(person) = find::person_of(reader, rsvp) else {
+        return thread::post_line(reader, batch, event, ask_organizers);
     };
     let mut if_dm_fails = Batch::default();
-    thread::post_line(bot, &mut if_dm_fails, event, ask_organizers);
+    thread::post_line(reader, &mut if_dm_fails, event, ask_organizers);
 
     let line = format!("🪑 A seat is free. I am offering it to {name} until {until}.");
-    thread::post_line(bot, batch, event, line);
+    thread::post_line(reader, batch, event, line);
     let text = format!(
         "🪑 A seat has opened at {}.\nWhen: {}\nIt is yours if you take it by {until}.",
-        events::view::title(bot, event),
-        events::view::when(bot, event)
+        events::view::title(reader, event),
+        events::view::when(reader, event)
     );
     let offer = Message::from(text)
         .with(TAKE.control("Take it", Style::Primary, rsvp.to_ref()))
         .with(PASS.control("Pass", Style::Plain, rsvp.to_ref()));
-    let notice = notify(&person, offer, "A seat has opened");
+    let notice = Notice::to_person(&person, offer, "A seat has opened");
     batch.enqueue(&notice.only_if_vetted().expiring(expires).dm_only(if_dm_fails));
 }

@@ -17,9 +17,9 @@ pub async fn list(
     event_id: Option<String>,
 ) -> Result<()> {
     let call = Call::begin(context).await?;
-    let look = || {
-        let event = events::find::from_option(&call, &event_id)?;
-        let listing = Listing::of(&call, &event)?;
+    let look = |reader: &Reader| {
+        let event = events::find::from_option(reader, call.caller(), &event_id)?;
+        let listing = Listing::of(reader, &event)?;
         let text = format!(
             "{}{}\n{}\n\n{}",
             listing.undecided_and_accepted,
@@ -29,7 +29,7 @@ pub async fn list(
         );
         let mut refresh = Batch::default();
         sync::enqueue(&mut refresh, &event);
-        Ok((format!("RSVPs: {}", events::view::thread_name(&call, &event)), text, refresh))
+        Ok((format!("RSVPs: {}", events::view::thread_name(reader, &event)), text, refresh))
     };
     let (title, text, refresh) = call.view(look).await?;
     call.journal.store(&refresh)?;
@@ -46,18 +46,18 @@ pub async fn info(
     event_id: Option<String>,
 ) -> Result<()> {
     let call = Call::begin(context).await?;
-    let look = || {
-        let event = events::find::from_option(&call, &event_id)?;
-        let person = people::by_account(&call, member.id)?;
-        let mention = people::mention(&call, &person);
-        let title = events::view::title(&call, &event);
-        let Some(rsvp) = find::of_person(&call, &event, person.id) else {
+    let look = |reader: &Reader| {
+        let event = events::find::from_option(reader, call.caller(), &event_id)?;
+        let person = people::by_account(reader, member.id)?;
+        let mention = people::mention(reader, &person);
+        let title = events::view::title(reader, &event);
+        let Some(rsvp) = find::of_person(reader, &event, person.id) else {
             refuse!("{mention} has no RSVP to {title}. `/rsvp me member:` makes one for them.");
         };
-        let number = find::number_of(&call, &event, &rsvp)?.unwrap_or(0);
+        let number = find::number_of(reader, &event, &rsvp)?.unwrap_or(0);
         let status = view::status(rsvp.status());
-        let background = view::background(&call, &event, &rsvp).join("\n");
-        let no_shows = no_shows::line(&call, &person, &event);
+        let background = view::background(reader, &event, &rsvp).join("\n");
+        let no_shows = no_shows::line(reader, &person, &event);
         Ok(format!(
             "**RSVP #{number}:** {mention} · {title}\nStatus: {status}\n{background}\n{no_shows}"
         ))
@@ -79,13 +79,13 @@ pub async fn identify(
 ) -> Result<()> {
     let call = Call::begin(context).await?;
     let decide = |plan: &mut Plan| {
-        let event = events::find::from_option(&call, &event_id)?;
-        let person = people::by_account(&call, member.id)?;
+        let event = events::find::from_option(plan, call.caller(), &event_id)?;
+        let person = people::by_account(plan, member.id)?;
         plan.lock(&*event);
-        let rsvp = rsvp_to_give(&call, &event, number, &person)?;
+        let rsvp = rsvp_to_give(plan, &event, number, &person)?;
         plan.concerns(&*person);
-        if let Some(owner) = find::person_of(&call, &rsvp) {
-            let owner = people::mention(&call, &owner);
+        if let Some(owner) = find::person_of(plan, &rsvp) {
+            let owner = people::mention(plan, &owner);
             plan.warn(format!(
                 "RSVP #{number} already belongs to {owner}, who would lose it and not be told."
             ));
@@ -98,29 +98,29 @@ pub async fn identify(
         log_attendance::credit_member(plan, &event, &rsvp, &person);
 
         sync::enqueue(&mut plan.follow_ups, &event);
-        let mention = people::mention(&call, &person);
-        let background = view::background(&call, &event, &rsvp.identified_as(person.id)).join("\n");
+        let mention = people::mention(plan, &person);
+        let background = view::background(plan, &event, &rsvp.identified_as(person.id)).join("\n");
         let line = format!("🔎 RSVP #{number} is {mention}.\n{background}");
-        thread::post_line(&call, &mut plan.follow_ups, &event, line);
+        thread::post_line(&plan.reader, &mut plan.follow_ups, &event, line);
         Ok(format!("✅ RSVP #{number} now belongs to {mention}."))
     };
     call.say(call.write_if_agreed("Change it", decide).await?).await
 }
 
 /// The RSVP with this number, if it can become that of `person`.
-fn rsvp_to_give(bot: &Bot, event: &Event, number: u32, person: &Person) -> Result<Arc<Rsvp>> {
-    let numbered = find::numbered(bot, event)?;
+fn rsvp_to_give(reader: &Reader, event: &Event, number: u32, person: &Person) -> Result<Arc<Rsvp>> {
+    let numbered = find::numbered(reader, event)?;
     let Some(Numbered { rsvp, .. }) = numbered.iter().find(|entry| entry.number == number) else {
         refuse!("There is no RSVP #{number}. `/rsvp list` shows the numbers.");
     };
     if rsvp.person() == Some(person.id) {
-        refuse!("RSVP #{number} already belongs to {}.", people::mention(bot, person));
+        refuse!("RSVP #{number} already belongs to {}.", people::mention(reader, person));
     }
     let is_theirs = |rsvp: &Rsvp| rsvp.person() == Some(person.id) && rsvp.status().is_live();
     if let Some(theirs) = numbered.iter().find(|entry| is_theirs(&entry.rsvp)) {
         refuse!(
             "{} already has RSVP #{}. Set this one aside with `/rsvp ignore numbers:{number}`.",
-            people::mention(bot, person),
+            people::mention(reader, person),
             theirs.number
         );
     }

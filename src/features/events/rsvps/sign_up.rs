@@ -32,18 +32,18 @@ pub async fn me(
 ) -> Result<()> {
     let mut call = Call::begin(context).await?;
     let whose = match member {
-        Some(member) if member.id != call.caller_id() => {
+        Some(member) if member.id != call.caller().id() => {
             call.dialog.needs = Tier::Organizer;
             call.dialog.caller.require(Tier::Organizer)?;
             Whose::OnBehalfOf(member.id)
         }
         _ => Whose::Own,
     };
-    let posted = || {
+    let posted = |reader: &Reader| {
         if whose == Whose::Own {
-            people::vetted_caller(&call)?;
+            people::vetted_caller(reader, call.caller())?;
         }
-        let mut events = call.records.events_from(call.now(), usize::MAX);
+        let mut events = reader.records.events_from(reader.now(), usize::MAX);
         events.retain(|event| event.post().is_some() && !event.cancelled());
         Ok(events)
     };
@@ -59,41 +59,41 @@ enum Whose {
 
 /// An RSVP's whole way, from the press to the line in the organizers' thread.
 async fn sign_up(call: &Call, which: WhichEvent, whose: Whose) -> Result<()> {
-    let look = || {
-        let event = which.find(call)?;
-        let person = applicant(call, &event, whose)?;
-        Ok((Question::about(call, &event, &person), event, person))
+    let look = |reader: &Reader| {
+        let event = which.find(reader, call.caller())?;
+        let person = applicant(reader, call.caller(), &event, whose)?;
+        Ok((Question::about(reader, &event, &person), event, person))
     };
     let (question, event, asked) = call.read(look).await?;
     let wishes = ask_wishes(call, question).await?;
 
     // Anything may have changed while they were choosing.
     let decide = |plan: &mut Plan| {
-        let event = call.records.again(&*event)?;
-        let person = applicant(call, &event, whose)?;
+        let event = plan.records.again(&*event)?;
+        let person = applicant(plan, call.caller(), &event, whose)?;
         if person.to_ref() != asked.to_ref() {
             refuse!(
                 "That Discord account has just been linked to someone else in Grist, so I changed nothing. Please start again."
             );
         }
         plan.lock_named(format!("rsvp of {} to {}", person.id, event.id));
-        let earlier = find::of_person(call, &event, person.id);
-        plan.change = add_or_update_row(call, &event, &person, earlier.as_deref(), wishes.clone());
+        let earlier = find::of_person(plan, &event, person.id);
+        plan.change = add_or_update_row(plan, &event, &person, earlier.as_deref(), wishes.clone());
         let updated = earlier.filter(|rsvp| *rsvp.status() != RsvpStatus::Dropped);
         sync::enqueue(&mut plan.follow_ups, &event);
         plan.follow_ups.enqueue(&AnnounceRsvp::from_discord(&event, &person, updated.is_some()));
-        Ok(reply(call, &event, &person, whose, updated.as_deref()))
+        Ok(reply(plan, &event, &person, whose, updated.as_deref()))
     };
     call.say(call.write(decide).await?).await
 }
 
 /// Whose RSVP it is, if they may have one. An organizer may sign up anyone, also after the start.
-fn applicant(call: &Call, event: &Event, whose: Whose) -> Result<Arc<Person>> {
+fn applicant(reader: &Reader, caller: &Caller, event: &Event, whose: Whose) -> Result<Arc<Person>> {
     let person = match whose {
-        Whose::Own => people::vetted_caller(call)?,
-        Whose::OnBehalfOf(user) => people::by_account(call, user)?,
+        Whose::Own => people::vetted_caller(reader, caller)?,
+        Whose::OnBehalfOf(user) => people::by_account(reader, user)?,
     };
-    if whose == Whose::Own && event.has_begun(call.now()) {
+    if whose == Whose::Own && event.has_begun(reader.now()) {
         refuse!("This event has already begun. `/rsvp upcoming` lists those ahead.");
     }
     events::find::refuse_if_cancelled(event)?;
@@ -144,16 +144,16 @@ fn keep_edit(text: &mut String, typed: &str) {
 }
 
 impl Question {
-    fn about(bot: &Bot, event: &Event, person: &Person) -> Self {
-        let title = events::view::title(bot, event);
-        let earlier = find::of_person(bot, event, person.id).map(|earlier| Wishes {
+    fn about(reader: &Reader, event: &Event, person: &Person) -> Self {
+        let title = events::view::title(reader, event);
+        let earlier = find::of_person(reader, event, person.id).map(|earlier| Wishes {
             gear: earlier.gear().to_vec(),
             notes: earlier.notes().into(),
             guests: earlier.guests().into(),
         });
         Self {
-            text: format!("RSVP to {title} for {}", people::mention(bot, person)),
-            gear: bot.records.has(rsvp::GEAR).then(|| bot.records.choices(rsvp::GEAR)),
+            text: format!("RSVP to {title} for {}", people::mention(reader, person)),
+            gear: reader.records.has(rsvp::GEAR).then(|| reader.records.choices(rsvp::GEAR)),
             earlier: earlier.unwrap_or_default(),
         }
     }
@@ -180,7 +180,7 @@ impl Question {
 }
 
 fn add_or_update_row(
-    bot: &Bot,
+    chapter: &Chapter,
     event: &Event,
     person: &Person,
     earlier: Option<&Rsvp>,
@@ -199,12 +199,12 @@ fn add_or_update_row(
     let fields = fields
         .set(rsvp::EVENT, event.id)
         .set(rsvp::PERSON, person.id)
-        .set_if_present(rsvp::CREATED, bot.now());
+        .set_if_present(rsvp::CREATED, chapter.now());
     Change::adding::<Rsvp>(fields)
 }
 
 fn reply(
-    bot: &Bot,
+    reader: &Reader,
     event: &Event,
     person: &Person,
     whose: Whose,
@@ -212,9 +212,9 @@ fn reply(
 ) -> String {
     let whose = match whose {
         Whose::Own => "Your RSVP".into(),
-        Whose::OnBehalfOf(_) => format!("The RSVP of {}", people::mention(bot, person)),
+        Whose::OnBehalfOf(_) => format!("The RSVP of {}", people::mention(reader, person)),
     };
-    let title = events::view::title(bot, event);
+    let title = events::view::title(reader, event);
     match updated {
         Some(rsvp) => {
             format!("✅ {whose} to {title} is updated: {}.", view::status_for_member(rsvp.status()))

@@ -8,10 +8,10 @@ use crate::features::prelude::*;
 #[poise::command(slash_command, custom_data = "Tier::Vetted")]
 pub async fn upcoming(context: Context<'_>) -> Result<()> {
     let call = Call::begin(context).await?;
-    let look = || {
-        let person = people::vetted_caller(&call)?;
-        let events = call.records.events_from(call.now(), usize::MAX);
-        Ok(Vec::from_iter(events.iter().filter_map(|event| entry(&call, event, &person))))
+    let look = |reader: &Reader| {
+        let person = people::vetted_caller(reader, call.caller())?;
+        let events = reader.records.events_from(reader.now(), usize::MAX);
+        Ok(Vec::from_iter(events.iter().filter_map(|event| entry(reader, event, &person))))
     };
     let entries = call.view(look).await?;
     if entries.is_empty() {
@@ -21,15 +21,15 @@ pub async fn upcoming(context: Context<'_>) -> Result<()> {
 }
 
 /// `None` for an event that is cancelled or not posted.
-fn entry(bot: &Bot, event: &Event, person: &Person) -> Option<String> {
+fn entry(reader: &Reader, event: &Event, person: &Person) -> Option<String> {
     let post = event.post().filter(|_| !event.cancelled())?;
-    let standing = match find::of_person(bot, event, person.id) {
+    let standing = match find::of_person(reader, event, person.id) {
         _ if event.staff().any(|id| id == person.id) => "on the staff",
         Some(rsvp) => view::status_for_member(rsvp.status()),
         None => "no RSVP",
     };
     let when =
         event.starts().map_or("TBD".into(), |starts| format!("<t:{}:f>", starts.timestamp()));
-    let title = events::view::title(bot, event);
-    Some(format!("{title}\n{when} · {standing} · {}", bot.discord.link(post)))
+    let title = events::view::title(reader, event);
+    Some(format!("{title}\n{when} · {standing} · {}", reader.link(post)))
 }

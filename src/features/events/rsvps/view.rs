@@ -31,8 +31,8 @@ pub fn status_for_member(status: &RsvpStatus) -> &'static str {
 }
 
 /// The name for members to see: the handle, or what was typed into the form.
-pub fn public_name(bot: &Bot, rsvp: &Rsvp) -> String {
-    match (find::person_of(bot, rsvp), rsvp.submitted_name().trim()) {
+pub fn public_name(reader: &Reader, rsvp: &Rsvp) -> String {
+    match (find::person_of(reader, rsvp), rsvp.submitted_name().trim()) {
         (Some(person), _) => people::name(&person),
         (None, "") => "unknown".into(),
         (None, typed) => excerpt(typed, 32),
@@ -40,19 +40,22 @@ pub fn public_name(bot: &Bot, rsvp: &Rsvp) -> String {
 }
 
 /// The name for organizers to see.
-pub fn name(bot: &Bot, rsvp: &Rsvp) -> String {
-    match find::person_of(bot, rsvp) {
+pub fn name(reader: &Reader, rsvp: &Rsvp) -> String {
+    match find::person_of(reader, rsvp) {
         Some(person) => people::name(&person),
-        None => format!("UNMATCHED “{}”", public_name(bot, rsvp)),
+        None => format!("UNMATCHED “{}”", public_name(reader, rsvp)),
     }
 }
 
 /// A line about those among `rsvps` whom the bot cannot tell anything, if there are any.
-pub fn unmatched_warning<'a>(bot: &Bot, rsvps: impl Iterator<Item = &'a Arc<Rsvp>>) -> String {
-    let unmatched = rsvps.filter(|rsvp| find::person_of(bot, rsvp).is_none());
+pub fn unmatched_warning<'a>(
+    reader: &Reader,
+    rsvps: impl Iterator<Item = &'a Arc<Rsvp>>,
+) -> String {
+    let unmatched = rsvps.filter(|rsvp| find::person_of(reader, rsvp).is_none());
     let name = |rsvp: &Arc<Rsvp>| match rsvp.submitted_name().trim() {
         "" => format!("the RSVP in Grist row {}", rsvp.id),
-        _ => public_name(bot, rsvp),
+        _ => public_name(reader, rsvp),
     };
     let names: Vec<String> = unmatched.map(name).collect();
     if names.is_empty() {
@@ -61,33 +64,33 @@ pub fn unmatched_warning<'a>(bot: &Bot, rsvps: impl Iterator<Item = &'a Arc<Rsvp
     format!("\n⚠️ Unmatched, so please tell them yourself: {}", names.join(", "))
 }
 
-pub fn months_since_vetted(bot: &Bot, person: &Person) -> Option<i32> {
-    let history = people::status::history(bot, person.id);
+pub fn months_since_vetted(reader: &Reader, person: &Person) -> Option<i32> {
+    let history = people::status::history(reader, person.id);
     let vetted =
         history.iter().find(|action| action.status() == Some(&Status::Vetted))?.effective()?;
-    Some(months_between(bot.day_of(vetted), bot.today()))
+    Some(months_between(reader.day_of(vetted), reader.today()))
 }
 
 /// When they last took a type: Grist's own column where it has one, else from the attendance.
-pub fn last_taken(bot: &Bot, person: &Person, kind: &str) -> Option<NaiveDate> {
+pub fn last_taken(reader: &Reader, person: &Person, kind: &str) -> Option<NaiveDate> {
     if let Some((column, day)) = person.last_taken(kind)
-        && bot.records.has(column)
+        && reader.records.has(column)
     {
         return day;
     }
-    let taken = bot.records.select(|event: &Event| {
+    let taken = reader.records.select(|event: &Event| {
         !event.cancelled()
             && event.attendees().contains(&person.id)
             && event.kinds().iter().any(|its| its == kind)
     });
     let latest = taken.iter().filter_map(|event| event.starts()).max()?;
-    Some(bot.day_of(latest))
+    Some(reader.day_of(latest))
 }
 
 /// What an organizer wants to know before deciding, a fact a line.
-pub fn background(bot: &Bot, event: &Event, rsvp: &Rsvp) -> Vec<String> {
-    let mut lines = match find::person_of(bot, rsvp) {
-        Some(person) => experience(bot, event, &person),
+pub fn background(reader: &Reader, event: &Event, rsvp: &Rsvp) -> Vec<String> {
+    let mut lines = match find::person_of(reader, rsvp) {
+        Some(person) => experience(reader, event, &person),
         None => Vec::new(),
     };
     let gear = rsvp.gear().join(", ");
@@ -99,34 +102,35 @@ pub fn background(bot: &Bot, event: &Event, rsvp: &Rsvp) -> Vec<String> {
     lines
 }
 
-fn experience(bot: &Bot, event: &Event, person: &Person) -> Vec<String> {
+fn experience(reader: &Reader, event: &Event, person: &Person) -> Vec<String> {
     let mut lines = Vec::new();
     for kind in event.kinds() {
-        let last = last_taken(bot, person, kind).map_or("never".into(), show_day);
+        let last = last_taken(reader, person, kind).map_or("never".into(), show_day);
         lines.push(format!("Last took {}: {last}", excerpt(kind, 30)));
     }
-    let prereqs = event.prereqs().iter().map(|kind| match last_taken(bot, person, kind) {
+    let prereqs = event.prereqs().iter().map(|kind| match last_taken(reader, person, kind) {
         Some(day) => format!("✅ {} ({})", excerpt(kind, 30), show_day(day)),
         None => format!("⚠️ missing {}", excerpt(kind, 30)),
     });
     lines.push(format!("Prerequisites: {}", list_or(prereqs, "none needed")));
-    let months = months_since_vetted(bot, person);
+    let months = months_since_vetted(reader, person);
     let months = months.map_or("unknown".into(), |months| months.to_string());
     lines.push(format!("Months since vetted: {months}"));
     if !person.is_vetted() {
         lines.push(format!("⚠️ Status: {}", people::status_name(person)));
     }
     match person.dues_current() {
-        Some(false) if people::doubt_about_dues(bot, person).is_some() => {
+        Some(false) if people::doubt_about_dues(reader, person).is_some() => {
             lines.push("Dues: unknown".into())
         }
         Some(false)
-            if bot.records.has(person::DUES_EXPIRATION) && person.dues_expiration().is_none() =>
+            if reader.records.has(person::DUES_EXPIRATION)
+                && person.dues_expiration().is_none() =>
         {
             lines.push("⚠️ There are no dues on record".into())
         }
         Some(false) => lines.push("⚠️ Dues have lapsed".into()),
-        None if bot.records.has(person::DUES_CURRENT) => lines.push("Dues: unknown".into()),
+        None if reader.records.has(person::DUES_CURRENT) => lines.push("Dues: unknown".into()),
         _ => {}
     }
     lines

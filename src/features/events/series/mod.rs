@@ -17,25 +17,25 @@ pub(super) fn register(registry: &mut Registry) {
 }
 
 /// Empty for an event that is in no series.
-fn id_of(bot: &Bot, event: &Event) -> String {
-    bot.records.later_cell(event.id, event::SERIES)
+fn id_of(event: &Event) -> String {
+    event.series().into()
 }
 
 /// By date.
-fn members(bot: &Bot, series: &str) -> Vec<Arc<Event>> {
-    let mut events = bot.records.select(|event: &Event| id_of(bot, event) == series);
+fn members(reader: &Reader, series: &str) -> Vec<Arc<Event>> {
+    let mut events = reader.records.select(|event: &Event| id_of(event) == series);
     events.sort_by_key(|event| event.starts());
     events
 }
 
 /// Those of its series that come after it, and have not begun.
-pub fn later_ones(bot: &Bot, event: &Event) -> Vec<Arc<Event>> {
-    let series = id_of(bot, event);
+pub fn later_ones(reader: &Reader, event: &Event) -> Vec<Arc<Event>> {
+    let series = id_of(event);
     if series.is_empty() || event.starts().is_none() {
         return Vec::new();
     }
-    let mut later = members(bot, &series);
-    later.retain(|other| other.starts() > event.starts() && !other.has_begun(bot.now()));
+    let mut later = members(reader, &series);
+    later.retain(|other| other.starts() > event.starts() && !other.has_begun(reader.now()));
     later
 }
 
@@ -57,7 +57,7 @@ pub async fn ask(
     if later.is_empty() {
         question = question.button("one", labels.yes, labels.style);
     } else {
-        question.content += &call.read(|| Ok(describe_later_ones(call, &later))).await?;
+        question.content += &call.read(|reader| Ok(describe_later_ones(reader, &later))).await?;
         question = question.button("one", "This one", labels.style);
         question = question.button("all", "This and the later ones", labels.style);
     }
@@ -69,12 +69,13 @@ pub async fn ask(
     })
 }
 
-fn describe_later_ones(bot: &Bot, later: &[Arc<Event>]) -> String {
+fn describe_later_ones(reader: &Reader, later: &[Arc<Event>]) -> String {
     let days = later
         .iter()
-        .filter_map(|event| Some(bot.day_of(event.starts()?).format("%b %-d").to_string()));
-    let people =
-        later.iter().flat_map(|event| find::people_involved(bot, event, RsvpStatus::awaits_news));
+        .filter_map(|event| Some(reader.day_of(event.starts()?).format("%b %-d").to_string()));
+    let people = later
+        .iter()
+        .flat_map(|event| find::people_involved(reader, event, RsvpStatus::awaits_news));
     let people: BTreeSet<PersonId> = people.map(|person| person.id).collect();
     format!(
         "\nThat is for this one. The later ones in its series are on {}, and have {} with an RSVP or a role.",

@@ -36,19 +36,24 @@ pub async fn repeat(
     post_days_ahead: Option<u16>,
 ) -> Result<()> {
     let call = Call::begin(context).await?;
-    call.config.discord.channels.instruction.require()?;
+    call.settings.discord.channels.instruction.require()?;
     let every = Every::parse(&every).map_err(unclear_date)?;
     let days_ahead = post_days_ahead.unwrap_or(USUAL_DAYS_AHEAD);
-    let look = || {
-        call.records.require(&[event::SERIES, event::STARTS, event::THREAD])?;
-        let series = Series::of(&call, find::from_option(&call, &event_id)?, every, copies)?;
-        Ok((series.question(&call, every, days_ahead), series))
+    let look = |reader: &Reader| {
+        reader.records.require(&[event::SERIES, event::STARTS, event::THREAD])?;
+        let series = Series::of(
+            reader,
+            find::from_option(reader, call.caller(), &event_id)?,
+            every,
+            copies,
+        )?;
+        Ok((series.question(reader, every, days_ahead), series))
     };
     let (question, asked) = call.read(look).await?;
     call.dialog.confirm(question, &format!("Make {}", count(asked.new.len(), "event"))).await?;
 
     let decide = |plan: &mut Plan| {
-        let series = Series::of(&call, call.records.again(&*asked.original)?, every, copies)?;
+        let series = Series::of(plan, plan.records.again(&*asked.original)?, every, copies)?;
         plan.lock(&*series.original);
         plan.lock_named(format!("series {}", series.id));
         if series.new != asked.new {
@@ -56,7 +61,7 @@ pub async fn repeat(
                 "Someone has just changed this event or its series, so I made nothing. Please start again."
             );
         }
-        series.plan(&call, plan, days_ahead);
+        series.plan(plan, call.caller(), days_ahead);
         Ok(format!(
             "✅ Made {}. Their threads follow in a moment.\n{}",
             count(series.new.len(), "event"),
@@ -82,55 +87,56 @@ struct Series {
 }
 
 impl Series {
-    fn of(bot: &Bot, original: Arc<Event>, every: Every, copies: u8) -> Result<Self> {
+    fn of(reader: &Reader, original: Arc<Event>, every: Every, copies: u8) -> Result<Self> {
         find::refuse_if_cancelled(&original)?;
-        let Some(first) = original.starts().map(|starts| starts.with_timezone(&bot.config.zone))
+        let Some(first) =
+            original.starts().map(|starts| starts.with_timezone(&reader.settings.zone))
         else {
             refuse!(
                 "This event has no date yet. Give it one with `/event reschedule`, and then repeat it."
             );
         };
-        let id = Some(id_of(bot, &original)).filter(|id| !id.is_empty());
+        let id = Some(id_of(&original)).filter(|id| !id.is_empty());
         let id = id.unwrap_or_else(|| original.to_ref().to_string());
-        let members = members(bot, &id);
+        let members = members(reader, &id);
         let taken: Vec<NaiveDate> =
-            members.iter().filter_map(|event| Some(bot.day_of(event.starts()?))).collect();
+            members.iter().filter_map(|event| Some(reader.day_of(event.starts()?))).collect();
         let its_day = first.date_naive();
         // A fourth Saturday may stand for the last one, which only the series' beginning shows.
         let leads_here = |day: &NaiveDate| {
             every.days_after(*day).find(|later| *later >= its_day) == Some(its_day)
         };
         let first_day = taken.first().copied().filter(leads_here).unwrap_or(its_day);
-        let days = every.days_after(first_day).filter(|day| *day > its_day.max(bot.today()));
+        let days = every.days_after(first_day).filter(|day| *day > its_day.max(reader.today()));
         let (existing, free): (Vec<_>, Vec<_>) =
             days.take(copies.into()).partition(|day| Some(day) <= taken.last());
         if free.is_empty() {
             refuse!("Its series already has those dates. To add more, repeat its last event.");
         }
-        let starts = free.iter().map(|day| instant(*day, first.time(), bot.config.zone));
+        let starts = free.iter().map(|day| instant(*day, first.time(), reader.settings.zone));
         let new = starts.collect::<Result<_, _>>().map_err(unclear_date)?;
         let is_posted = members.iter().chain([&original]).any(|event| event.post().is_some());
         Ok(Self { id, original, new, existing: existing.len(), first_day, is_posted })
     }
 
-    fn question(&self, bot: &Bot, every: Every, days_ahead: u16) -> Message {
+    fn question(&self, reader: &Reader, every: Every, days_ahead: u16) -> Message {
         let mut lines = vec![format!(
             "Repeat {} {}?",
-            view::title(bot, &self.original),
+            view::title(reader, &self.original),
             every.describe(self.first_day)
         )];
-        let mut nearby = bot.records.current_events();
+        let mut nearby = reader.records.current_events();
         nearby.retain(|other| other.region() == self.original.region() && !other.cancelled());
         for starts in &self.new {
             let is_that_day = |other: &Arc<Event>| {
-                other.starts().map(|at| bot.day_of(at)) == Some(bot.day_of(*starts))
+                other.starts().map(|at| reader.day_of(at)) == Some(reader.day_of(*starts))
             };
             let clash = if nearby.iter().any(is_that_day) {
                 " ⚠️ The region has another event that day."
             } else {
                 ""
             };
-            lines.push(format!("• {}{clash}", self.timing(bot, *starts).show(bot)));
+            lines.push(format!("• {}{clash}", self.timing(*starts).show(reader)));
         }
         if self.existing > 0 {
             lines.push(format!(
@@ -150,16 +156,16 @@ impl Series {
         format!("{once}I post each copy {} ahead.", count(days_ahead.into(), "day"))
     }
 
-    fn timing(&self, bot: &Bot, starts: DateTime<Utc>) -> Timing {
-        Timing { starts: Some(starts), ..Timing::of(bot, &self.original) }
+    fn timing(&self, starts: DateTime<Utc>) -> Timing {
+        Timing { starts: Some(starts), ..Timing::of(&self.original) }
     }
 
-    fn plan(&self, call: &Call, plan: &mut Plan, days_ahead: u16) {
+    fn plan(&self, plan: &mut Plan, caller: &Caller, days_ahead: u16) {
         let original = &self.original;
         plan.change.update(original.id, event::SERIES.to(self.id.as_str()));
         for starts in &self.new {
             let key = Uuid::new_v4().to_string();
-            let fields = (self.timing(call, *starts).fields())
+            let fields = (self.timing(*starts).fields())
                 .set(event::KEY, key.as_str())
                 .set(event::SERIES, self.id.as_str())
                 .set(event::REGION, original.region())
@@ -175,7 +181,7 @@ impl Series {
             plan.follow_ups.enqueue(&OpenThread {
                 event,
                 deleted: None,
-                organizer: Some(call.caller_id()),
+                organizer: Some(caller.id()),
             });
         }
     }

@@ -38,9 +38,9 @@ impl Role {
     pub const ALL: [Self; 4] = [Self::Greeter, Self::Instructor, Self::Assistant, Self::Medic];
 
     /// Those that nobody holds, and that the document has a column for.
-    pub fn open_at(bot: &Bot, event: &Event) -> Vec<Self> {
+    pub fn open_at(reader: &Reader, event: &Event) -> Vec<Self> {
         let is_open =
-            |role: &Self| bot.records.has(role.column()) && role.holders(event).is_empty();
+            |role: &Self| reader.records.has(role.column()) && role.holders(event).is_empty();
         Self::ALL.into_iter().filter(is_open).collect()
     }
 

@@ -4,7 +4,8 @@ use super::{Role, step_down, volunteers};
 use crate::features::events::options::suggest_events;
 use crate::features::events::{calendar, find, standing, sync, thread, view};
 use crate::features::prelude::*;
-use crate::notify::{NamedNotice, notify, report_reaches};
+use crate::notify::Notice;
+use crate::notify::{NamedNotice, report_reaches};
 
 pub const ADD_ANYWAY: &str = "Add anyway";
 
@@ -54,9 +55,9 @@ async fn set_role(
     held: bool,
 ) -> Result<()> {
     let decide = |plan: &mut Plan| {
-        let event = find::from_option(call, &event_id)?;
-        let members = people::by_accounts(call, &users)?;
-        plan_role(call, plan, event, role, members, held)
+        let event = find::from_option(plan, call.caller(), &event_id)?;
+        let members = people::by_accounts(plan, &users)?;
+        plan_role(plan, call.caller(), event, role, members, held)
     };
     call.write_if_agreed(ADD_ANYWAY, decide).await?.report(call).await
 }
@@ -79,8 +80,8 @@ impl RoleChange {
 }
 
 pub fn plan_role(
-    call: &Call,
     plan: &mut Plan,
+    caller: &Caller,
     event: Arc<Event>,
     role: Role,
     mut members: Vec<Arc<Person>>,
@@ -93,8 +94,9 @@ pub fn plan_role(
     let (changed, unchanged): (Vec<_>, Vec<_>) =
         members.into_iter().partition(|person| before.contains(&person.id) != held);
     let mentions = |people: &[Arc<Person>]| {
-        list_or(people.iter().map(|person| people::mention(call, person)), "")
+        list_or(people.iter().map(|person| people::mention(plan, person)), "")
     };
+    let names = mentions(&changed);
     let heading = role.heading(&event);
     let state = if held { "Already under" } else { "Not under" };
     let already = format!("{state} {heading}: {}", mentions(&unchanged));
@@ -108,32 +110,36 @@ pub fn plan_role(
         plan.concerns(&**person);
         if held {
             holders.push(person.id);
-            volunteers::close_any_offer(call, &mut plan.follow_ups, &event, person, role)?;
+            volunteers::close_any_offer(
+                &plan.reader,
+                caller,
+                &mut plan.follow_ups,
+                &event,
+                person,
+                role,
+            )?;
         } else {
             holders.retain(|id| *id != person.id);
         }
-        if find::is_ahead(call, &event) {
-            notices.extend(tell(call, plan, &event, role, person, held)?);
+        if find::is_ahead(plan, &event) {
+            notices.extend(tell(plan, &event, role, person, held)?);
         }
     }
     plan.change.update(event.id, role.column().to(holders));
-    plan.change.affects_history_of(changed.iter().map(|person| person.id));
-    sync::enqueue_for_reply(call, &mut plan.follow_ups, &event);
+    sync::enqueue_for_reply(&plan.reader, &mut plan.follow_ups, &event);
 
     let verb = if held { "Added to" } else { "Removed from" };
-    let mut done =
-        format!("✅ {verb} {heading} for {}: {}", view::title(call, &event), mentions(&changed));
+    let mut done = format!("✅ {verb} {heading} for {}: {names}", view::title(plan, &event));
     if !unchanged.is_empty() {
         done += &format!("\n{already}");
     }
-    if held && find::is_ahead(call, &event) {
+    if held && find::is_ahead(plan, &event) {
         done += &standing::left_out(&changed);
     }
     Ok(RoleChange { event, done, notices })
 }
 
 fn tell(
-    call: &Call,
     plan: &mut Plan,
     event: &Event,
     role: Role,
@@ -146,21 +152,21 @@ fn tell(
     if !person.is_vetted() {
         return Ok(None);
     }
-    let what = format!("{} at {}", role.title(event), view::title(call, event));
+    let what = format!("{} at {}", role.title(event), view::title(plan, event));
     let mut message = Message::from(format!("🧢 You are no longer down as {what}."));
     if held {
         message.content =
-            format!("🧢 You are down as {what}.{}", view::when_and_where(call, event));
-        message.attachment = calendar::file(call, event);
+            format!("🧢 You are down as {what}.{}", view::when_and_where(plan, event));
+        message.attachment = calendar::file(plan, event);
         message = message.with(step_down::button(event));
         if let Some(thread) = event.thread() {
-            thread::add_person(call, &mut plan.follow_ups, thread.into(), person)?;
+            thread::add_person(&plan.reader, &mut plan.follow_ups, thread.into(), person)?;
         }
     }
-    let subject = format!("Your role: {}", view::thread_name(call, event));
-    let notice = notify(person, message, &subject).only_if_vetted();
+    let subject = format!("Your role: {}", view::thread_name(plan, event));
+    let notice = Notice::to_person(person, message, &subject).only_if_vetted();
     plan.follow_ups.enqueue(&notice);
-    Ok(Some(people::named_notice(call, person, notice)))
+    Ok(Some(people::named_notice(plan, person, notice)))
 }
 
 /// Takes every role that they hold at the event.
@@ -168,6 +174,5 @@ pub fn take_all(plan: &mut Plan, event: &Event, person: &Person) {
     for role in Role::held_by(event, person) {
         let others = role.holders(event).iter().copied().filter(|id| *id != person.id);
         plan.change.update(event.id, role.column().to(Vec::from_iter(others)));
-        plan.change.affects_history_of([person.id]);
     }
 }

@@ -18,8 +18,8 @@ pub fn button(event: &Event) -> Control {
 
 async fn step_down(call: &Call, event: RowRef<Event>) -> Result<()> {
     let decide = |plan: &mut Plan| {
-        let event = call.records.require_row(&event)?;
-        let person = people::by_account(call, call.caller_id())?;
+        let event = plan.records.require_row(&event)?;
+        let person = people::by_account(plan, call.caller().id())?;
         plan.lock(&*event);
         plan.concerns(&*person);
         let held = Role::held_by(&event, &person);
@@ -27,10 +27,10 @@ async fn step_down(call: &Call, event: RowRef<Event>) -> Result<()> {
             refuse!("You have no role at that event, so there is nothing to give up.");
         }
         find::refuse_if_cancelled(&event)?;
-        if event.has_begun(call.now()) {
+        if event.has_begun(plan.now()) {
             refuse!("This event has already begun, so please tell an organizer instead.");
         }
-        let title = view::title(call, &event);
+        let title = view::title(plan, &event);
         let held = Role::titles(&held, &event);
         plan.warn(format!(
             "This takes you off the staff of {title} ({held}), and tells the organizers."
@@ -39,9 +39,9 @@ async fn step_down(call: &Call, event: RowRef<Event>) -> Result<()> {
         sync::enqueue(&mut plan.follow_ups, &event);
         let line = format!(
             "🧢 {} can't make it, and is no longer {held}.",
-            people::mention(call, &person)
+            people::mention(plan, &person)
         );
-        thread::post_line(call, &mut plan.follow_ups, &event, line);
+        thread::post_line(&plan.reader, &mut plan.follow_ups, &event, line);
         Ok(format!("✅ You are off the staff of {title}. Thank you for saying so."))
     };
     call.say(call.write_if_agreed("Take me off", decide).await?).await

@@ -11,10 +11,10 @@ pub const NAMED: Mark<RowRef<Event>, bool> =
     Mark::new("unfilled-roles:", Lifetime::While(find::is_current));
 
 /// For the watcher, whenever an event changes.
-pub fn plan(bot: &Bot, batch: &mut Batch, event: &Event) -> Result<()> {
+pub fn plan(chapter: &Chapter, batch: &mut Batch, event: &Event) -> Result<()> {
     let Some(due) = event.starts().map(|starts| starts - LEAD) else { return Ok(()) };
-    match bot.journal.get(NAMED, &event.to_ref())? {
-        None if bot.now() < due => batch.set(NAMED, &event.to_ref(), &false),
+    match chapter.marks.get(NAMED, &event.to_ref())? {
+        None if chapter.now() < due => batch.set(NAMED, &event.to_ref(), &false),
         Some(false) => {}
         None | Some(true) => return Ok(()),
     }
@@ -43,21 +43,22 @@ impl BackgroundJob for NameUnfilledRoles {
     }
 
     async fn run(self, bot: &Bot) -> Result<Outcome> {
-        write(bot, |plan| {
-            let event = bot.records.by_ref(&self.0).filter(|event| find::is_ahead(bot, event));
+        bot.write(|plan| {
+            let event = plan.records.by_ref(&self.0).filter(|event| find::is_ahead(plan, event));
             let Some(event) = event else { return Ok(Outcome::DONE) };
             let Some(starts) = event.starts() else { return Ok(Outcome::DONE) };
-            if bot.now() < starts - LEAD {
+            if plan.now() < starts - LEAD {
                 return Ok(Outcome::Later(starts - LEAD));
             }
-            let open = Role::open_at(bot, &event);
+            let open = Role::open_at(plan, &event);
             // By then the reminder names them.
-            let is_late = bot.config.reminder_lead.is_some_and(|lead| starts - lead <= bot.now());
-            if !open.is_empty() && !is_late && bot.journal.get(NAMED, &self.0)? == Some(false) {
+            let is_late =
+                plan.settings.reminder_lead.is_some_and(|lead| starts - lead <= plan.now());
+            if !open.is_empty() && !is_late && plan.marks.get(NAMED, &self.0)? == Some(false) {
                 let text =
                     format!("🧢 These roles are still open: {}.", Role::titles(&open, &event));
                 let line = Message::from(text).with(volunteers::button(&event));
-                thread::post_line(bot, &mut plan.follow_ups, &event, line);
+                thread::post_line(&plan.reader, &mut plan.follow_ups, &event, line);
             }
             plan.follow_ups.set(NAMED, &self.0, &true);
             Ok(Outcome::DONE)

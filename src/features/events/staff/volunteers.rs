@@ -7,11 +7,11 @@ use super::roles::{ADD_ANYWAY, plan_role};
 use crate::discord::Control;
 use crate::features::events::{find, questions, view};
 use crate::features::prelude::*;
-use crate::notify::notify;
+use crate::notify::Notice;
 
 /// The offers that no organizer has answered, by event and by `person/role`.
 pub const WAITING: Mark<(RowRef<Event>, String), bool> =
-    Mark::new("volunteer:", Lifetime::While(|bot, (event, _)| find::is_current(bot, event)));
+    Mark::new("volunteer:", Lifetime::While(|reader, (event, _)| find::is_current(reader, event)));
 
 pub const VOLUNTEER: Button = Button {
     route: "volunteer",
@@ -40,13 +40,13 @@ struct Offer {
 }
 
 impl Offer {
-    fn from_argument(bot: &Bot, argument: &str) -> Result<Self> {
+    fn from_argument(reader: &Reader, argument: &str) -> Result<Self> {
         let (rows, role) = argument.rsplit_once('/').unwrap_or_default();
         let (event, person) = find::event_and_person(rows);
         Ok(Self {
             role: role_named(role)?,
-            event: bot.records.require_row(&event)?,
-            person: bot.records.require_row(&person)?,
+            event: reader.records.require_row(&event)?,
+            person: reader.records.require_row(&person)?,
         })
     }
 
@@ -59,29 +59,30 @@ impl Offer {
         format!("{event}:{rest}")
     }
 
-    fn line(&self, bot: &Bot) -> String {
-        let who = people::mention(bot, &self.person);
+    fn line(&self, reader: &Reader) -> String {
+        let who = people::mention(reader, &self.person);
         format!("🧢 {who} offers to be {}.", self.role.title(&self.event))
     }
 
-    fn close(&self, call: &Call, batch: &mut Batch, how: &str) {
-        let line = format!("{} {how} by {}.", self.line(call), call.caller_mention());
-        questions::settle(call, batch, &self.event, self.argument(), line);
+    fn close(&self, reader: &Reader, caller: &Caller, batch: &mut Batch, how: &str) {
+        let line = format!("{} {how} by {}.", self.line(reader), caller.mention());
+        questions::settle(reader, batch, &self.event, self.argument(), line);
         batch.remove(WAITING, &self.key());
     }
 }
 
 /// For whatever gives someone a role.
 pub fn close_any_offer(
-    call: &Call,
+    reader: &Reader,
+    caller: &Caller,
     batch: &mut Batch,
     event: &Arc<Event>,
     person: &Arc<Person>,
     role: Role,
 ) -> Result<()> {
     let offer = Offer { event: event.clone(), person: person.clone(), role };
-    if call.journal.contains(WAITING, &offer.key())? {
-        offer.close(call, batch, "Confirmed");
+    if reader.marks.contains(WAITING, &offer.key())? {
+        offer.close(reader, caller, batch, "Confirmed");
     }
     Ok(())
 }
@@ -91,11 +92,11 @@ fn role_named(name: &str) -> Result<Role> {
 }
 
 async fn volunteer(call: &Call, event: RowRef<Event>) -> Result<()> {
-    let look = || {
-        people::vetted_caller(call)?;
-        let event = call.records.require_row(&event)?;
-        let text = format!("Which role can you take at {}?", view::title(call, &event));
-        let choices = open_roles(call, &event)?.into_iter();
+    let look = |reader: &Reader| {
+        people::vetted_caller(reader, call.caller())?;
+        let event = reader.records.require_row(&event)?;
+        let text = format!("Which role can you take at {}?", view::title(reader, &event));
+        let choices = open_roles(reader, &event)?.into_iter();
         let question = choices.fold(Message::from(text), |question, role| {
             question.button(role.name(), role.title(&event), Style::Primary)
         });
@@ -108,20 +109,26 @@ async fn volunteer(call: &Call, event: RowRef<Event>) -> Result<()> {
     let role = role_named(&answer.control)?;
 
     let decide = |plan: &mut Plan| {
-        let person = people::vetted_caller(call)?;
-        let offer = Offer { event: call.records.require_row(&event)?, person, role };
+        let person = people::vetted_caller(plan, call.caller())?;
+        let offer = Offer { event: plan.records.require_row(&event)?, person, role };
         plan.lock(&*offer.event);
-        if !open_roles(call, &offer.event)?.contains(&role) {
+        if !open_roles(plan, &offer.event)?.contains(&role) {
             refuse!("That role has just been filled. Thank you for offering.");
         }
-        if call.journal.contains(WAITING, &offer.key())? {
-            questions::restore_deleted(call, &mut plan.follow_ups, &event)?;
+        if plan.marks.contains(WAITING, &offer.key())? {
+            questions::restore_deleted(&plan.reader, &mut plan.follow_ups, &event)?;
             return Ok("You have already offered.");
         }
-        let question = Message::from(offer.line(call))
+        let question = Message::from(offer.line(plan))
             .with(CONFIRM.control("Confirm", Style::Primary, offer.argument()))
             .with(DECLINE.control("Decline", Style::Plain, offer.argument()));
-        questions::ask(call, &mut plan.follow_ups, &offer.event, offer.argument(), question);
+        questions::ask(
+            &plan.reader,
+            &mut plan.follow_ups,
+            &offer.event,
+            offer.argument(),
+            question,
+        );
         plan.follow_ups.set(WAITING, &offer.key(), &true);
         Ok("✅ Thank you.")
     };
@@ -129,12 +136,12 @@ async fn volunteer(call: &Call, event: RowRef<Event>) -> Result<()> {
     call.say(format!("{done} You will get a message when an organizer answers.")).await
 }
 
-fn open_roles(bot: &Bot, event: &Event) -> Result<Vec<Role>> {
+fn open_roles(reader: &Reader, event: &Event) -> Result<Vec<Role>> {
     find::refuse_if_cancelled(event)?;
-    if event.has_begun(bot.now()) {
+    if event.has_begun(reader.now()) {
         refuse!("This event has already begun. `/rsvp upcoming` lists those ahead.");
     }
-    let open = Role::open_at(bot, event);
+    let open = Role::open_at(reader, event);
     if open.is_empty() {
         refuse!("Every role is filled. Thank you for offering.");
     }
@@ -143,40 +150,40 @@ fn open_roles(bot: &Bot, event: &Event) -> Result<Vec<Role>> {
 
 async fn confirm(call: &Call, argument: &str) -> Result<()> {
     let decide = |plan: &mut Plan| {
-        let offer = Offer::from_argument(call, argument)?;
+        let offer = Offer::from_argument(plan, argument)?;
         find::refuse_if_cancelled(&offer.event)?;
         let holders = offer.role.holders(&offer.event).iter();
-        let names = list_or(holders.map(|id| people::name_by_id(call, *id)), "");
+        let names = list_or(holders.map(|id| people::name_by_id(plan, *id)), "");
         if !names.is_empty() {
             plan.warn(format!("That role is now held by {names}."));
         }
-        if offer.event.has_begun(call.now()) {
+        if offer.event.has_begun(plan.now()) {
             plan.warn("This event has already begun. They would get the credit for staffing it.");
         }
-        plan_role(call, plan, offer.event, offer.role, vec![offer.person], true)
+        plan_role(plan, call.caller(), offer.event, offer.role, vec![offer.person], true)
     };
     call.write_if_agreed(ADD_ANYWAY, decide).await?.report(call).await
 }
 
 async fn decline(call: &Call, argument: &str) -> Result<()> {
     let decide = |plan: &mut Plan| {
-        let offer = Offer::from_argument(call, argument)?;
+        let offer = Offer::from_argument(plan, argument)?;
         let Offer { event, person, role } = &offer;
         plan.lock(&**event);
         if role.holders(event).contains(&person.id) {
             refuse!("They have that role by now. `/event role remove` takes it away.");
         }
-        if !call.journal.contains(WAITING, &offer.key())? {
+        if !plan.marks.contains(WAITING, &offer.key())? {
             refuse!("That offer has already been answered.");
         }
-        offer.close(call, &mut plan.follow_ups, "Declined");
+        offer.close(&plan.reader, call.caller(), &mut plan.follow_ups, "Declined");
         let text = format!(
             "🧢 Thank you for offering to be {} at {}. The organizers do not need you for that this time.",
             role.title(event),
-            view::title(call, event)
+            view::title(plan, event)
         );
-        let subject = format!("Your offer: {}", view::thread_name(call, event));
-        plan.follow_ups.enqueue(&notify(person, text, &subject).only_if_vetted());
+        let subject = format!("Your offer: {}", view::thread_name(plan, event));
+        plan.follow_ups.enqueue(&Notice::to_person(person, text, &subject).only_if_vetted());
         Ok(format!("✅ You declined the offer of {}. I will thank them.", people::name(person)))
     };
     call.say(call.write(decide).await?).await

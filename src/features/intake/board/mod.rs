@@ -32,9 +32,9 @@ pub(super) fn register(registry: &mut Registry) {
 #[poise::command(slash_command, custom_data = "Tier::Representative")]
 async fn board(context: Context<'_>) -> Result<()> {
     let call = Call::begin(context).await?;
-    let channel = call.config.discord.channels.records_workstream.require()?;
+    let channel = call.settings.discord.channels.records_workstream.require()?;
     let turn = call.locks.named(LOCK).await;
-    let message = call.view(|| view::board(&call)).await?;
+    let message = call.view(|reader| view::board(reader)).await?;
     let id = post_or_edit(&call, channel, &message).await?;
     let mut batch = Batch::default();
     batch.set(BOARD, &(), &Board { channel, message: id });
@@ -42,7 +42,7 @@ async fn board(context: Context<'_>) -> Result<()> {
     call.journal.store(&batch)?;
     drop(turn);
 
-    let link = format!("{}/{id}", call.discord.link(channel));
+    let link = format!("{}/{id}", call.link(channel));
     call.say(match call.discord.pin(channel, id).await {
         Ok(()) => format!("✅ The board is pinned, and keeps itself current: {link}"),
         Err(error) if error.is_transient() => return Err(error.into()),
@@ -54,7 +54,7 @@ async fn board(context: Context<'_>) -> Result<()> {
 }
 
 async fn post_or_edit(bot: &Bot, channel: ChannelId, message: &Message) -> Result<MessageId> {
-    let known = bot.journal.get(BOARD, &())?.filter(|board| board.channel == channel);
+    let known = bot.marks.get(BOARD, &())?.filter(|board| board.channel == channel);
     let earlier = match known {
         Some(board) => Some(board.message),
         // An earlier try may have posted it, and lost the reply.
@@ -71,9 +71,11 @@ async fn post_or_edit(bot: &Bot, channel: ChannelId, message: &Message) -> Resul
 struct ChangedBoard;
 
 impl Watcher for ChangedBoard {
-    fn watch(bot: &Bot, batch: &mut Batch, _: History) -> Result<()> {
-        if let Some(seen) = bot.journal.get(SEEN, &())? {
-            let current = digest(&view::board(bot)?);
+    const SUBJECT: &str = "the intake board";
+
+    fn watch(reader: &Reader, batch: &mut Batch, _: History) -> Result<()> {
+        if let Some(seen) = reader.marks.get(SEEN, &())? {
+            let current = digest(&view::board(reader)?);
             if current != seen {
                 batch.set(SEEN, &(), &current);
                 batch.enqueue(&RefreshBoard);
@@ -97,9 +99,9 @@ impl BackgroundJob for RefreshBoard {
 
     async fn run(self, bot: &Bot) -> Result<Outcome> {
         let _turn = bot.locks.named(LOCK).await;
-        let Some(board) = bot.journal.get(BOARD, &())? else { return Ok(Outcome::DONE) };
+        let Some(board) = bot.marks.get(BOARD, &())? else { return Ok(Outcome::DONE) };
         // It costs no call to Grist: each of its buttons reads again.
-        let message = bot.records.cached(|| view::board(bot))?;
+        let message = bot.cached(|reader| view::board(reader)).strictly()?;
         let mut batch = Batch::default();
         if bot.discord.edit(board.channel, board.message, &message).await? {
             batch.set(SEEN, &(), &digest(&message));

@@ -26,16 +26,16 @@ struct Entry {
     button: Option<Control>,
 }
 
-pub fn board(bot: &Bot) -> Result<Message> {
-    let open = screeners::find::open(bot);
+pub fn board(reader: &Reader) -> Result<Message> {
+    let open = screeners::find::open(reader);
     let mut sections = vec![(
         "Screeners",
-        open.iter().filter_map(|it| if_readable(|| screener_entry(it))).collect(),
+        open.iter().filter_map(|it| reader.if_readable(|| screener_entry(it))).collect(),
     )];
     let mut unreadable = 0;
     let mut at_steps: [Vec<Entry>; STEPS.len()] = Default::default();
-    for person in bot.records.select(|_: &Person| true) {
-        match if_readable(|| person_entry(bot, &person)).transpose()? {
+    for person in reader.records.select(|_: &Person| true) {
+        match reader.if_readable(|| person_entry(reader, &person)).transpose()? {
             Some(Some((step, entry))) => at_steps[step].push(entry),
             Some(None) => {}
             None => unreadable += 1,
@@ -47,7 +47,7 @@ pub fn board(bot: &Bot) -> Result<Message> {
     let mut buttons = Vec::new();
     for (heading, mut entries) in sections {
         entries.sort_by_key(|entry| entry.since.unwrap_or(DateTime::<Utc>::MAX_UTC));
-        text += &section(bot, heading, &entries);
+        text += &section(reader, heading, &entries);
         buttons
             .extend(entries.into_iter().filter_map(|entry| entry.button).take(NAMED_AT_EACH_STEP));
     }
@@ -58,14 +58,14 @@ pub fn board(bot: &Bot) -> Result<Message> {
     Ok(Message::embed(TITLE, text).with_all(buttons))
 }
 
-fn section(bot: &Bot, heading: &str, entries: &[Entry]) -> String {
+fn section(chapter: &Chapter, heading: &str, entries: &[Entry]) -> String {
     let mut text = format!("**{heading}: {}**", entries.len());
     let ours = entries.iter().filter(|entry| entry.button.is_some()).count();
     if ours > 0 {
         text += &format!(" · a secretary's move for {ours}");
     }
     for entry in entries.iter().take(NAMED_AT_EACH_STEP) {
-        let days = entry.since.map(|since| (bot.today() - bot.day_of(since)).num_days());
+        let days = entry.since.map(|since| (chapter.today() - chapter.day_of(since)).num_days());
         let waited = days.map_or(String::new(), |days| {
             format!(", {}", count(days.try_into().unwrap_or(0), "day"))
         });
@@ -85,19 +85,19 @@ fn screener_entry(screener: &Screener) -> Entry {
 }
 
 /// With the index of their step, if they are at one.
-fn person_entry(bot: &Bot, person: &Person) -> Result<Option<(usize, Entry)>> {
+fn person_entry(reader: &Reader, person: &Person) -> Result<Option<(usize, Entry)>> {
     let step = STEPS.iter().position(|(status, _)| person.status() == Some(status));
-    let Some(step) = step.filter(|_| !person.is_vetted() || is_new_member(bot, person)) else {
+    let Some(step) = step.filter(|_| !person.is_vetted() || is_new_member(reader, person)) else {
         return Ok(None);
     };
-    let next = NextStep::of(bot, person)?;
+    let next = NextStep::of(reader, person)?;
     if person.is_vetted() && next.mover == Mover::Nobody {
         return Ok(None);
     }
     let first_step = next.steps.first().filter(|_| next.mover == Mover::Secretary);
     let entry = Entry {
         name: people::name(person),
-        since: people::status::latest_since(bot, person.id),
+        since: people::status::latest_since(reader, person.id),
         next: next.describe(),
         button: first_step.map(|step| step.button_with_name(person, Style::Plain)),
     };

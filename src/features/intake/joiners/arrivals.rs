@@ -13,7 +13,7 @@ const CATCH_UP_EVERY: TimeDelta = TimeDelta::hours(1);
 pub const LATEST_JOIN: Mark<(), DateTime<Utc>> = Mark::new("latest-join", Lifetime::UntilRemoved);
 
 pub fn on_gateway_event(bot: &Bot, event: &gateway::Event) -> Result<()> {
-    let is_unvetted = |server| bot.config.discord.unvetted_guild.value == Some(server);
+    let is_unvetted = |server| bot.settings.discord.unvetted_guild.value == Some(server);
     match event {
         gateway::Event::NewSession => bot.journal.enqueue(&CatchUp),
         gateway::Event::Joined(newcomer) if is_unvetted(newcomer.server) => {
@@ -50,12 +50,12 @@ impl BackgroundJob for CatchUp {
     }
 
     async fn run(self, bot: &Bot) -> Result<Outcome> {
-        let Some(server) = bot.config.discord.unvetted_guild.value else {
+        let Some(server) = bot.settings.discord.unvetted_guild.value else {
             return Ok(Outcome::DONE);
         };
         let members = bot.discord.members(server).await?;
         let present: Vec<Newcomer> = members.iter().map(Newcomer::from).collect();
-        let known_up_to = bot.journal.get(LATEST_JOIN, &())?;
+        let known_up_to = bot.marks.get(LATEST_JOIN, &())?;
         let mut batch = Batch::default();
         for newcomer in &present {
             // A first start writes to nobody who was already there.

@@ -34,13 +34,13 @@ pub struct Candidate {
     pub clue: String,
 }
 
-pub fn all(bot: &Bot) -> Result<Vec<Case>> {
-    Ok(bot.journal.entries(CASE)?.into_iter().map(|(_, case)| case).collect())
+pub fn all(chapter: &Chapter) -> Result<Vec<Case>> {
+    Ok(chapter.marks.entries(CASE)?.into_iter().map(|(_, case)| case).collect())
 }
 
 /// The lifetime of a mark about a joiner.
-pub fn is_open(bot: &Bot, user: &UserId) -> Result<bool> {
-    bot.journal.contains(CASE, user)
+pub fn is_open(reader: &Reader, user: &UserId) -> Result<bool> {
+    reader.marks.contains(CASE, user)
 }
 
 impl Case {
@@ -71,16 +71,16 @@ impl Case {
     }
 
     /// Adds the exact matches that the roster has now.
-    pub fn look_again(&mut self, bot: &Bot, username: &str) {
-        self.add_first(&Matches::of_name(bot, username), "username matches");
-        let by_address = Matches::of_email_keys(bot, &self.email_keys);
+    pub fn look_again(&mut self, reader: &Reader, username: &str) {
+        self.add_first(&Matches::of_name(reader, username), "username matches");
+        let by_address = Matches::of_email_keys(reader, &self.email_keys);
         self.add_first(&by_address, "the email that they sent matches");
     }
 
     /// Adds those whose name is like `name`, and ahead of them those whose name it is.
-    pub fn add_by_name(&mut self, bot: &Bot, name: &str, what: &str) {
-        self.add_last(&Matches::like_name(bot, name), &format!("{what} is similar"));
-        self.add_first(&Matches::of_name(bot, name), &format!("{what} matches"));
+    pub fn add_by_name(&mut self, reader: &Reader, name: &str, what: &str) {
+        self.add_last(&Matches::like_name(reader, name), &format!("{what} is similar"));
+        self.add_first(&Matches::of_name(reader, name), &format!("{what} matches"));
     }
 
     pub fn add_first(&mut self, matches: &Matches, clue: &str) {

@@ -23,13 +23,13 @@ pub const UNLINK: Button = Button {
 };
 
 async fn suggest_joiners(context: Context<'_>, typed: &str) -> CreateAutocompleteResponse {
-    let bot = context.data();
+    let _bot = context.data();
     let typed = fold_handle(typed);
-    suggest_cached(bot, || {
-        let mut unlinked = bot.newcomers.select(|newcomer| {
+    suggest_cached(context, |reader| {
+        let mut unlinked = reader.newcomers.select(|newcomer| {
             let names = [&newcomer.username, &newcomer.display];
             names.iter().any(|name| fold_handle(name).contains(&typed))
-                && linked_person(bot, newcomer.user).is_none()
+                && linked_person(reader, newcomer.user).is_none()
         });
         unlinked.sort_by_key(|newcomer| std::cmp::Reverse(newcomer.joined));
         suggest(unlinked.iter().map(|newcomer| {
@@ -63,15 +63,15 @@ pub async fn link(
         Ok(row) => format!("#{row}"),
         Err(_) => people_id,
     };
-    link_by_hand(&call, user, || people::from_text(&call, &typed)).await
+    link_by_hand(&call, user, |reader| people::from_text(reader, &typed)).await
 }
 
 /// By username, or by the account's id.
-fn joiner_named(bot: &Bot, typed: &str) -> Result<UserId> {
-    bot.config.discord.unvetted_guild.require()?;
+fn joiner_named(chapter: &Chapter, typed: &str) -> Result<UserId> {
+    chapter.settings.discord.unvetted_guild.require()?;
     // Discord sometimes submits a suggestion's label, which is `username (display name)`.
     let username = fold_handle(typed.split(" (").next().unwrap_or_default());
-    let named = bot.newcomers.select(|newcomer| fold_handle(&newcomer.username) == username);
+    let named = chapter.newcomers.select(|newcomer| fold_handle(&newcomer.username) == username);
     match (named.first(), clean(typed).parse::<NonZeroU64>()) {
         (Some(newcomer), _) => Ok(newcomer.user),
         (None, Ok(id)) => Ok(id.into()),
@@ -82,30 +82,30 @@ fn joiner_named(bot: &Bot, typed: &str) -> Result<UserId> {
     }
 }
 
-fn account_and_person(bot: &Bot, argument: &str) -> Result<(UserId, RowRef<Person>)> {
+fn account_and_person(chapter: &Chapter, argument: &str) -> Result<(UserId, RowRef<Person>)> {
     let (user, person) = argument.split_once(':').unwrap_or_default();
-    Ok((joiner_named(bot, user)?, RowRef::new(person)))
+    Ok((joiner_named(chapter, user)?, RowRef::new(person)))
 }
 
 async fn press_link(call: &Call, argument: &str) -> Result<()> {
     let (user, person) = account_and_person(call, argument)?;
-    link_by_hand(call, user, || call.records.require_row(&person)).await
+    link_by_hand(call, user, |reader| reader.records.require_row(&person)).await
 }
 
 async fn press_unlink(call: &Call, argument: &str) -> Result<()> {
     let (user, linked) = account_and_person(call, argument)?;
     let decide = |plan: &mut Plan| {
         plan.lock_named(LOCK);
-        let holders = call.records.people_with_account(user.into());
+        let holders = plan.records.people_with_account(user.into());
         let Some(person) = holders.into_iter().find(|holder| holder.to_ref() == linked) else {
             refuse!("That link has already been changed.")
         };
         let status = people::status_name(&person);
         plan.warn(format!(
             "{} (“{status}”) will have no Discord account.",
-            people::identify(call, &person)
+            people::identify(plan, &person)
         ));
-        unlink(call, plan, &person)
+        unlink(plan, &person)
     };
     let done = call.write_if_agreed("Unlink", decide).await?;
     call.say(format!("✅ {done}.")).await
@@ -114,20 +114,20 @@ async fn press_unlink(call: &Call, argument: &str) -> Result<()> {
 async fn link_by_hand(
     call: &Call,
     user: UserId,
-    find_person: impl Fn() -> Result<Arc<Person>>,
+    find_person: impl Fn(&Reader) -> Result<Arc<Person>>,
 ) -> Result<()> {
     let account = on_either_server(call, user).await?;
     let name = account_name(&account);
     let decide = |plan: &mut Plan| {
-        let link = Link::new(call, &account, find_person()?);
+        let link = Link::new(plan, &account, find_person(plan)?);
         let person = &link.person;
         if link.holders == [person.clone()] {
-            refuse!("{name} is already linked to {}.", people::identify(call, person));
+            refuse!("{name} is already linked to {}.", people::identify(plan, person));
         }
         plan.concerns(&**person);
-        warnings(call, &account, &link).into_iter().for_each(|warning| plan.warn(warning));
-        let changes = link.plan(call, plan)?;
-        Ok((format!("✅ Linked {name} → {}{changes}", people::identify(call, person)), link.person))
+        warnings(plan, &account, &link).into_iter().for_each(|warning| plan.warn(warning));
+        let changes = link.plan(plan)?;
+        Ok((format!("✅ Linked {name} → {}{changes}", people::identify(plan, person)), link.person))
     };
     let (done, person) = call.write_if_agreed("Link anyway", decide).await?;
     steps::reply(call, done, &person).await
@@ -143,16 +143,16 @@ async fn on_either_server(bot: &Bot, user: UserId) -> Result<Newcomer> {
     }
 }
 
-fn warnings(bot: &Bot, account: &Newcomer, link: &Link) -> Vec<String> {
-    let mut warnings = matches::warnings(bot, account, Some(&link.person));
+fn warnings(reader: &Reader, account: &Newcomer, link: &Link) -> Vec<String> {
+    let mut warnings = matches::warnings(reader, account, Some(&link.person));
     for holder in link.other_holders() {
         warnings.push(format!(
             "{} is linked to {}, who will lose that link.",
             account_name(account),
-            people::identify(bot, holder)
+            people::identify(reader, holder)
         ));
     }
-    if let Some(former) = link.person.account().and_then(|id| bot.records.get(id))
+    if let Some(former) = link.person.account().and_then(|id| reader.records.get(id))
         && former.snowflake() != Some(account.user.into())
     {
         warnings.push(format!(

@@ -44,17 +44,17 @@ impl BackgroundJob for Greet {
         let Some(newcomer) = fetch_newcomer(bot, self.user).await? else {
             return Ok(Outcome::DONE);
         };
-        bot.records.expire_check();
-        write(bot, |plan| {
+        bot.records.cache.expire_check();
+        bot.write(|plan| {
             plan.lock_named(LOCK);
-            if let Some(person) = linked_person(bot, self.user) {
-                self.report_if_unexpected(bot, &mut plan.follow_ups, &newcomer, &person)?;
+            if let Some(person) = linked_person(plan, self.user) {
+                self.report_if_unexpected(&plan.reader, &mut plan.follow_ups, &newcomer, &person)?;
             } else if let Some(person) =
-                Matches::of_name(bot, &newcomer.username).certain(bot, &newcomer)
+                Matches::of_name(plan, &newcomer.username).certain(plan, &newcomer)
             {
-                link_unasked(bot, plan, &newcomer, person, "username")?;
+                link_unasked(plan, &newcomer, person, "username")?;
             } else {
-                self.open_case(bot, &mut plan.follow_ups, &newcomer);
+                self.open_case(&plan.reader, &mut plan.follow_ups, &newcomer);
             }
             Ok(Outcome::DONE)
         })
@@ -69,12 +69,12 @@ impl Greet {
 
     fn report_if_unexpected(
         &self,
-        bot: &Bot,
+        reader: &Reader,
         batch: &mut Batch,
         newcomer: &Newcomer,
         person: &Person,
     ) -> Result<()> {
-        let channel = bot.records_channel();
+        let channel = reader.records_channel();
         let Some(channel) = channel.filter(|_| !belongs_on_unvetted_server(person.status())) else {
             return Ok(());
         };
@@ -82,44 +82,44 @@ impl Greet {
             "{} {} joined the unvetted Discord. They are already linked to {}, whose status stays “{}”.",
             if person.is_barred() { "⚠️" } else { "ℹ️" },
             account_name(newcomer),
-            people::identify(bot, person),
+            people::identify(reader, person),
             people::status_name(person)
         );
         let message =
-            if person.is_barred() { line.into() } else { next_step::after(bot, line, person)? };
+            if person.is_barred() { line.into() } else { next_step::after(reader, line, person)? };
         batch.enqueue(&Post::new(channel, message).keyed(self.id()));
         Ok(())
     }
 
-    fn open_case(&self, bot: &Bot, batch: &mut Batch, newcomer: &Newcomer) {
-        let mut case = Case::open(self.user, bot.now());
-        case.add_by_name(bot, &newcomer.display, "display name");
-        case.add_by_name(bot, &newcomer.username, "username");
+    fn open_case(&self, reader: &Reader, batch: &mut Batch, newcomer: &Newcomer) {
+        let mut case = Case::open(self.user, reader.now());
+        case.add_by_name(reader, &newcomer.display, "display name");
+        case.add_by_name(reader, &newcomer.username, "username");
         if let Step::AskSecretary(reason) = case.progress().next_step(Whereabouts::Unlinked, None) {
             batch.enqueue(&AskSecretary::new(&case, reason));
         }
         ask_who_they_are(
-            bot,
+            reader,
             batch,
             &case,
-            Notice::to_account(self.user, welcome(bot)).keyed(self.id()),
+            Notice::to_account(self.user, welcome(reader)).keyed(self.id()),
         );
     }
 }
 
 /// Stores a new case, and sends its question. A secretary hears of it if no answer can or does come.
-pub fn ask_who_they_are(bot: &Bot, batch: &mut Batch, case: &Case, question: Notice) {
+pub fn ask_who_they_are(chapter: &Chapter, batch: &mut Batch, case: &Case, question: Notice) {
     batch.set(CASE, &case.user, case);
     let if_dm_fails = Batch::with_job(&AskSecretary::new(case, Reason::DmsClosed));
     batch.enqueue(&question.dm_only(if_dm_fails));
-    batch.enqueue_at(bot.now() + FLAG_SILENCE_AFTER, &AskSecretary::new(case, Reason::Silent));
+    batch.enqueue_at(chapter.now() + FLAG_SILENCE_AFTER, &AskSecretary::new(case, Reason::Silent));
 }
 
-fn welcome(bot: &Bot) -> String {
+fn welcome(chapter: &Chapter) -> String {
     format!(
         "👋 Welcome to the {} vetting Discord!\nTo link your account to your intake record, please reply with one of:\n\
          • The email address you used to contact us\n• Your Discord username or display name as you provided it previously\n\
          This helps us find your record and get you set up quickly.",
-        escape(&bot.config.chapter_name)
+        escape(&chapter.settings.chapter_name)
     )
 }

@@ -20,8 +20,8 @@ const LINKED: &str = "✅ Got it, you're all linked up. We will ask you here whe
 pub const ADVANCED_BY_LINK: Mark<RowRef<Person>, bool> =
     Mark::new("advanced-by-link:", Lifetime::While(is_ready_for_vetting));
 
-fn is_ready_for_vetting(bot: &Bot, person: &RowRef<Person>) -> Result<bool> {
-    let person = bot.records.by_ref(person);
+fn is_ready_for_vetting(reader: &Reader, person: &RowRef<Person>) -> Result<bool> {
+    let person = reader.records.by_ref(person);
     Ok(person.is_some_and(|person| person.status() == Some(&Status::ReadyForVetting)))
 }
 
@@ -34,8 +34,8 @@ pub struct Link<'a> {
 }
 
 impl<'a> Link<'a> {
-    pub fn new(bot: &Bot, account: &'a Newcomer, person: Arc<Person>) -> Self {
-        Self { account, person, holders: bot.records.people_with_account(account.user.into()) }
+    pub fn new(reader: &Reader, account: &'a Newcomer, person: Arc<Person>) -> Self {
+        Self { account, person, holders: reader.records.people_with_account(account.user.into()) }
     }
 
     /// Those who will lose the account.
@@ -44,43 +44,43 @@ impl<'a> Link<'a> {
     }
 
     /// Returns a line for each thing that changed besides the link, each after a line break.
-    pub fn plan(&self, bot: &Bot, plan: &mut Plan) -> Result<String> {
+    pub fn plan(&self, plan: &mut Plan) -> Result<String> {
         plan.lock_named(LOCK);
         let person = &self.person;
 
         let mut lines = String::new();
         for holder in self.other_holders() {
-            lines += &format!("\n{}", unlink(bot, plan, holder)?);
+            lines += &format!("\n{}", unlink(plan, holder)?);
         }
         let Plan { change, follow_ups, .. } = plan;
-        self.link_account(bot, change);
+        self.link_account(&plan.reader, change);
         if person.status() == Some(&Status::Vetted) && person.account().is_some() {
             follow_ups.enqueue(&SetVettedRole::grant(person.to_ref()));
             lines += "\n⚠️ The new account gets the vetted role. Take it from the old one by hand.";
         }
         let status = if person.status().is_some_and(Status::is_advanced_by_link) {
-            people::status::add_latest(bot, change, person.id, &Status::ReadyForVetting);
+            people::status::add_latest(&plan.reader, change, person.id, &Status::ReadyForVetting);
             follow_ups.set(ADVANCED_BY_LINK, &person.to_ref(), &true);
             format!("Status set to: {}", Status::ReadyForVetting.name())
         } else {
             format!("Status stays: {}", people::status_name(person))
         };
-        if self.account.server != bot.discord.guild && self.holders.is_empty() {
+        if self.account.server != plan.reader.settings.discord.guild && self.holders.is_empty() {
             follow_ups.enqueue(&Notice::to_account(self.account.user, LINKED));
         }
-        retry_waiting_grant(bot, person, follow_ups)?;
+        retry_waiting_grant(&plan.reader, person, follow_ups)?;
         follow_ups.enqueue(&UpdateCase(self.account.user));
 
         Ok(format!("\n{status}{lines}"))
     }
 
-    fn link_account(&self, bot: &Bot, change: &mut Change) {
+    fn link_account(&self, reader: &Reader, change: &mut Change) {
         let Newcomer { user, username, display, joined, server } = self.account;
         let fields = account::SNOWFLAKE
             .to(user.to_string())
             .set_if_present(account::USERNAME, username)
             .set_if_present(account::DISPLAY, display);
-        match bot.records.find::<Account>(account::SNOWFLAKE, &*user.to_string()).first() {
+        match reader.records.find::<Account>(account::SNOWFLAKE, &*user.to_string()).first() {
             // The first row is the write's witness, and only the person's is sure to change.
             Some(existing) => {
                 change.update(self.person.id, person::ACCOUNT.to(existing.id));
@@ -98,18 +98,17 @@ impl<'a> Link<'a> {
 }
 
 /// Takes away a wrong link, and the status that it gave unless they have moved on since.
-pub fn unlink(bot: &Bot, plan: &mut Plan, person: &Person) -> Result<String> {
+pub fn unlink(plan: &mut Plan, person: &Person) -> Result<String> {
     let Plan { change, follow_ups, .. } = plan;
-    change.affects(person.account());
-    if let Some(user) = bot.records.snowflake_of(person) {
+    if let Some(user) = plan.reader.records.snowflake_of(person) {
         follow_ups.enqueue(&Reopen { user: user.into(), unlinked_from: person.to_ref() });
     }
     change.update(person.id, person::ACCOUNT.to(None::<AccountId>));
     follow_ups.remove(ADVANCED_BY_LINK, &person.to_ref());
     let done = format!("Unlinked person #{}", person.id);
-    match status_before_link(bot, person)? {
+    match status_before_link(&plan.reader, person)? {
         Some(status) => {
-            people::status::add_latest(bot, change, person.id, &status);
+            people::status::add_latest(&plan.reader, change, person.id, &status);
             Ok(format!("{done}, whose status is “{}” again", escape(status.name())))
         }
         None => Ok(done),
@@ -117,12 +116,12 @@ pub fn unlink(bot: &Bot, plan: &mut Plan, person: &Person) -> Result<String> {
 }
 
 /// `None` unless their present status came from a link.
-fn status_before_link(bot: &Bot, person: &Person) -> Result<Option<Status>> {
-    if !bot.journal.contains(ADVANCED_BY_LINK, &person.to_ref())? {
+fn status_before_link(reader: &Reader, person: &Person) -> Result<Option<Status>> {
+    if !reader.marks.contains(ADVANCED_BY_LINK, &person.to_ref())? {
         return Ok(None);
     }
 
-    Ok(match people::status::history(bot, person.id).as_slice() {
+    Ok(match people::status::history(reader, person.id).as_slice() {
         [.., before, _] if person.status() == Some(&Status::ReadyForVetting) => {
             before.status().cloned()
         }
@@ -132,24 +131,23 @@ fn status_before_link(bot: &Bot, person: &Person) -> Result<Option<Status>> {
 
 /// Links an account that nobody holds to someone who is certain. `clue` is what matched.
 pub fn link_unasked(
-    bot: &Bot,
     plan: &mut Plan,
     newcomer: &Newcomer,
     person: Arc<Person>,
     clue: &str,
 ) -> Result<()> {
-    if let Some(channel) = bot.records_channel() {
+    if let Some(channel) = plan.records_channel() {
         plan.follow_ups
-            .enqueue(&Post::new(channel, auto_link_notice(bot, newcomer, &person, clue)));
+            .enqueue(&Post::new(channel, auto_link_notice(plan, newcomer, &person, clue)));
     }
-    Link::new(bot, newcomer, person).plan(bot, plan).map(drop)
+    Link::new(plan, newcomer, person).plan(plan).map(drop)
 }
 
-fn auto_link_notice(bot: &Bot, newcomer: &Newcomer, person: &Person, clue: &str) -> Message {
+fn auto_link_notice(reader: &Reader, newcomer: &Newcomer, person: &Person, clue: &str) -> Message {
     let text = format!(
         "✅ Auto-linked {} → {}, matched on {clue}\nStatus set to: {}\nIf that is wrong, press Unlink, or move it with `/roster discord link joiner:{}`.",
         account_name(newcomer),
-        people::identify(bot, person),
+        people::identify(reader, person),
         Status::ReadyForVetting.name(),
         newcomer.user
     );

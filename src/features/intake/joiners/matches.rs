@@ -19,48 +19,48 @@ pub struct Matches {
 }
 
 impl Matches {
-    pub fn of_name(bot: &Bot, name: &str) -> Self {
+    pub fn of_name(reader: &Reader, name: &str) -> Self {
         let folded = fold_handle(name);
-        let mut screeners = bot.records.select(|screener: &Screener| {
+        let mut screeners = reader.records.select(|screener: &Screener| {
             !folded.is_empty() && fold_handle(screener.handle()) == folded
         });
-        let mut people = bot.records.people_named(name);
+        let mut people = reader.records.people_named(name);
         // A chapter's own aliases may leave out the handle on the screener.
         people.extend(
-            screeners
-                .iter()
-                .filter_map(|screener| bot.records.get(if_readable(|| screener.person())??)),
+            screeners.iter().filter_map(|screener| {
+                reader.records.get(reader.if_readable(|| screener.person())??)
+            }),
         );
         people.sort_by_key(|person| person.id);
         people.dedup();
-        screeners.retain(|screener| screeners::find::is_open(bot, screener));
+        screeners.retain(|screener| screeners::find::is_open(reader, screener));
         Self { people, screeners }
     }
 
     /// Only those who have no account yet.
-    pub fn like_name(bot: &Bot, name: &str) -> Self {
+    pub fn like_name(reader: &Reader, name: &str) -> Self {
         let folded = fold_handle(name);
-        let mut people = bot.records.people_like(name);
+        let mut people = reader.records.people_like(name);
         people.retain(|person| person.account().is_none());
-        let mut screeners = screeners::find::open(bot);
+        let mut screeners = screeners::find::open(reader);
         screeners.retain(|screener| likeness(&folded, &fold_handle(screener.handle())).is_some());
         Self { people, screeners }
     }
 
-    pub fn of_email_keys(bot: &Bot, keys: &[String]) -> Self {
-        let mut screeners = screeners::find::open(bot);
+    pub fn of_email_keys(reader: &Reader, keys: &[String]) -> Self {
+        let mut screeners = screeners::find::open(reader);
         screeners.retain(|screener| {
             keys.contains(&email_key(&screener.address()))
                 || keys.contains(&email_key(screener.email()))
         });
-        Self { people: bot.records.people_with_any_email_key(keys), screeners }
+        Self { people: reader.records.people_with_any_email_key(keys), screeners }
     }
 
     /// The one person to whom the bot may link this account by itself.
-    pub fn certain(&self, bot: &Bot, account: &Newcomer) -> Option<Arc<Person>> {
+    pub fn certain(&self, reader: &Reader, account: &Newcomer) -> Option<Arc<Person>> {
         let [only] = self.people.as_slice() else { return None };
         let may_link = may_link_unasked(only.account().is_some(), only.status())
-            && warnings(bot, account, Some(only)).is_empty();
+            && warnings(reader, account, Some(only)).is_empty();
         may_link.then(|| only.clone())
     }
 
@@ -71,10 +71,10 @@ impl Matches {
 }
 
 /// Why this account, as this person, may be someone who was turned away.
-pub fn warnings(bot: &Bot, account: &Newcomer, person: Option<&Person>) -> Vec<String> {
-    let mut warnings = person.map_or(Vec::new(), |person| flags::warnings(bot, person));
+pub fn warnings(reader: &Reader, account: &Newcomer, person: Option<&Person>) -> Vec<String> {
+    let mut warnings = person.map_or(Vec::new(), |person| flags::warnings(reader, person));
     for name in [&account.username, &account.display] {
-        let mut new = flags::name_warnings(bot, name);
+        let mut new = flags::name_warnings(reader, name);
         new.retain(|warning| !warnings.contains(warning));
         warnings.extend(new);
     }

@@ -46,13 +46,13 @@ fn lane_of(user: UserId) -> Option<String> {
 
 /// As Discord has them now, if they are on the unvetted server.
 async fn fetch_newcomer(bot: &Bot, user: UserId) -> Result<Option<Newcomer>> {
-    let Some(server) = bot.config.discord.unvetted_guild.value else { return Ok(None) };
+    let Some(server) = bot.settings.discord.unvetted_guild.value else { return Ok(None) };
     Ok(bot.discord.member(server, user).await?.as_ref().map(Newcomer::from))
 }
 
 /// The person who is linked to an account.
-fn linked_person(bot: &Bot, user: UserId) -> Option<Arc<Person>> {
-    bot.records.people_with_account(user.into()).into_iter().next()
+fn linked_person(reader: &Reader, user: UserId) -> Option<Arc<Person>> {
+    reader.records.people_with_account(user.into()).into_iter().next()
 }
 
 /// The main server cannot show a mention of them, so this is their username.

@@ -19,8 +19,8 @@ pub const NONE_OF_THESE: Button = Button {
 /// A joiner, and the second at which their case was opened.
 type CaseKey = (UserId, i64);
 
-const WHILE_OPEN: Lifetime<CaseKey, Bot> =
-    Lifetime::While(|bot, (user, _)| case::is_open(bot, user));
+const WHILE_OPEN: Lifetime<CaseKey, Reader> =
+    Lifetime::While(|reader, (user, _)| case::is_open(reader, user));
 
 pub const POSTED: Mark<CaseKey, Posted> = Mark::new("notice:joiner:", WHILE_OPEN);
 
@@ -71,9 +71,9 @@ impl BackgroundJob for AskSecretary {
 
     async fn run(self, bot: &Bot) -> Result<Outcome> {
         // Someone who left and joined again has a new case.
-        let case = bot.journal.get(CASE, &self.user)?.filter(|case| case.opened == self.opened);
+        let case = bot.marks.get(CASE, &self.user)?.filter(|case| case.opened == self.opened);
         let Some(mut case) = case else { return Ok(Outcome::DONE) };
-        let whereabouts = match bot.records.read(|| Ok(linked_person(bot, self.user))).await? {
+        let whereabouts = match bot.read(|reader| Ok(linked_person(reader, self.user))).await? {
             Some(_) => Whereabouts::Linked,
             None => Whereabouts::Unlinked,
         };
@@ -85,7 +85,7 @@ impl BackgroundJob for AskSecretary {
             case.reason = Some(reason);
             bot.journal.set(CASE, &self.user, &case)?;
             let mark = if reason == Reason::Silent { SILENCE_POSTED } else { POSTED };
-            let message = bot.records.read(|| Ok(view::open_case(bot, &case, &newcomer))).await?;
+            let message = bot.read(|reader| Ok(view::open_case(reader, &case, &newcomer))).await?;
             bot.outbox.post_or_edit(mark, &key_of(&case), channel, &message).await?;
         }
         Ok(Outcome::DONE)
@@ -119,14 +119,14 @@ impl BackgroundJob for UpdateCase {
 
     async fn run(self, bot: &Bot) -> Result<Outcome> {
         let user = self.0;
-        let Some(case) = bot.journal.get(CASE, &user)? else { return Ok(Outcome::DONE) };
+        let Some(case) = bot.marks.get(CASE, &user)? else { return Ok(Outcome::DONE) };
         let newcomer = fetch_newcomer(bot, user).await?;
-        let look = || {
+        let look = |reader: &Reader| {
             let mut case = case.clone();
-            let (whereabouts, message) = review(bot, &mut case, newcomer.as_ref());
+            let (whereabouts, message) = review(reader, &mut case, newcomer.as_ref());
             Ok((case, whereabouts, message))
         };
-        let (case, whereabouts, message) = bot.records.read(look).await?;
+        let (case, whereabouts, message) = bot.read(look).await?;
         for mark in [POSTED, SILENCE_POSTED] {
             bot.outbox.edit_if_posted(mark, &key_of(&case), &message).await?;
         }
@@ -147,28 +147,28 @@ impl BackgroundJob for UpdateCase {
 }
 
 /// Where the joiner is now, and what their notices should say.
-fn review(bot: &Bot, case: &mut Case, newcomer: Option<&Newcomer>) -> (Whereabouts, Message) {
+fn review(reader: &Reader, case: &mut Case, newcomer: Option<&Newcomer>) -> (Whereabouts, Message) {
     let user = case.user;
     let Some(newcomer) = newcomer else {
         let text = format!("👋 A joiner (account {user}) has left the unvetted Discord.");
         return (Whereabouts::Left, text.into());
     };
-    if let Some(person) = linked_person(bot, user) {
+    if let Some(person) = linked_person(reader, user) {
         let account = account_name(newcomer);
-        let warnings = flags::as_lines(&matches::warnings(bot, newcomer, Some(&person)));
+        let warnings = flags::as_lines(&matches::warnings(reader, newcomer, Some(&person)));
         let text =
-            format!("✅ {account} is linked to {}.{warnings}", people::identify(bot, &person));
+            format!("✅ {account} is linked to {}.{warnings}", people::identify(reader, &person));
         let is_ready = person.has_status(Status::ReadyForVetting);
         let find_a_time = is_ready.then(|| step::Step::FindTime.button(&person, Style::Primary));
         return (Whereabouts::Linked, Message::from(text).with_all(find_a_time));
     }
-    case.look_again(bot, &newcomer.username);
-    (Whereabouts::Unlinked, view::open_case(bot, case, newcomer))
+    case.look_again(reader, &newcomer.username);
+    (Whereabouts::Unlinked, view::open_case(reader, case, newcomer))
 }
 
 async fn dismiss_candidates(call: &Call, user: &str) -> Result<()> {
     let case = match user.parse::<NonZeroU64>() {
-        Ok(user) => call.journal.get(CASE, &user.into())?,
+        Ok(user) => call.marks.get(CASE, &user.into())?,
         Err(_) => None,
     };
     let Some(mut case) = case else { refuse!("This joiner has already been dealt with.") };
@@ -186,17 +186,23 @@ async fn dismiss_candidates(call: &Call, user: &str) -> Result<()> {
 pub struct ChangedCases;
 
 impl Watcher for ChangedCases {
-    fn watch(bot: &Bot, batch: &mut Batch, _: History) -> Result<()> {
-        for mut case in case::all(bot)? {
+    const SUBJECT: &str = "people who join the unvetted server";
+
+    fn watch(reader: &Reader, batch: &mut Batch, _: History) -> Result<()> {
+        for mut case in case::all(reader)? {
             let user = case.user;
-            let seen = ignoring_gaps(|| {
-                if let Some(newcomer) = bot.newcomers.get(user) {
-                    case.look_again(bot, &newcomer.username);
+            let seen = reader.records.ignoring_gaps(|| {
+                if let Some(newcomer) = reader.newcomers.get(user) {
+                    case.look_again(reader, &newcomer.username);
                 }
-                let is_linked = linked_person(bot, user).is_some();
-                digest(&(is_linked, bot.newcomers.has_left(user), view::candidates(bot, &case)))
+                let is_linked = linked_person(reader, user).is_some();
+                digest(&(
+                    is_linked,
+                    reader.newcomers.has_left(user),
+                    view::candidates(reader, &case),
+                ))
             });
-            if bot.journal.get(SEEN, &user)?.as_ref() != Some(&seen) {
+            if reader.marks.get(SEEN, &user)?.as_ref() != Some(&seen) {
                 batch.set(SEEN, &user, &seen);
                 batch.enqueue(&UpdateCase(user));
             }

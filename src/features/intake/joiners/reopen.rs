@@ -40,13 +40,13 @@ impl BackgroundJob for Reopen {
     async fn run(self, bot: &Bot) -> Result<Outcome> {
         let user = self.user;
         if fetch_newcomer(bot, user).await?.is_none()
-            || bot.journal.contains(CASE, &user)?
-            || bot.records.read(|| Ok(linked_person(bot, user).is_some())).await?
+            || bot.marks.contains(CASE, &user)?
+            || bot.read(|reader| Ok(linked_person(reader, user).is_some())).await?
         {
             return Ok(Outcome::DONE);
         }
         // What they wrote before led to the wrong link, so only what they write next is read.
-        let mut tries = bot.journal.get(TRIES, &user)?.unwrap_or_default();
+        let mut tries = bot.marks.get(TRIES, &user)?.unwrap_or_default();
         let read = |channel| bot.discord.texts_from(user, channel, tries.last_read);
         let newest = bot.outbox.in_dm(user, read).await?.pop().map(|(id, _)| id);
         tries.last_read = newest.or(tries.last_read);

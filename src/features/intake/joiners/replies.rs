@@ -61,7 +61,7 @@ impl BackgroundJob for ReadReplies {
 
     async fn run(self, bot: &Bot) -> Result<Outcome> {
         let user = self.user;
-        if let Some(case) = bot.journal.get(CASE, &user)? {
+        if let Some(case) = bot.marks.get(CASE, &user)? {
             if let Some(newcomer) = fetch_newcomer(bot, user).await? {
                 read_replies(bot, &newcomer, case, usize::MAX).await?;
             }
@@ -83,14 +83,14 @@ impl BackgroundJob for ReadReplies {
 
 async fn unlinked_newcomer(bot: &Bot, user: UserId) -> Result<Option<Newcomer>> {
     let Some(newcomer) = fetch_newcomer(bot, user).await? else { return Ok(None) };
-    bot.records.expire_check();
-    let is_unlinked = bot.records.read(|| Ok(linked_person(bot, user).is_none())).await?;
+    bot.records.cache.expire_check();
+    let is_unlinked = bot.read(|reader| Ok(linked_person(reader, user).is_none())).await?;
     Ok(is_unlinked.then_some(newcomer))
 }
 
 /// Reads the `most` newest of those that have not been read.
 async fn read_replies(bot: &Bot, newcomer: &Newcomer, case: Case, most: usize) -> Result<()> {
-    let tries = bot.journal.get(TRIES, &case.user)?.unwrap_or_default();
+    let tries = bot.marks.get(TRIES, &case.user)?.unwrap_or_default();
     let read = |channel| bot.discord.texts_from(case.user, channel, tries.last_read);
     let mut replies = bot.outbox.in_dm(case.user, read).await?;
     replies.retain(|(id, _)| id.created_at().timestamp() >= newcomer.joined.timestamp());
@@ -98,12 +98,11 @@ async fn read_replies(bot: &Bot, newcomer: &Newcomer, case: Case, most: usize) -
     if replies.is_empty() {
         return Ok(());
     }
-    bot.records.expire_check();
-    write(bot, |plan| plan_answer(bot, plan, newcomer, case.clone(), tries, &replies)).await
+    bot.records.cache.expire_check();
+    bot.write(|plan| plan_answer(plan, newcomer, case.clone(), tries, &replies)).await
 }
 
 fn plan_answer(
-    bot: &Bot,
     plan: &mut Plan,
     newcomer: &Newcomer,
     mut case: Case,
@@ -112,20 +111,20 @@ fn plan_answer(
 ) -> Result<()> {
     let user = case.user;
     plan.lock_named(LOCK);
-    let Some((newest, answer)) = replies.last().filter(|_| linked_person(bot, user).is_none())
+    let Some((newest, answer)) = replies.last().filter(|_| linked_person(plan, user).is_none())
     else {
         return Ok(());
     };
     for (_, text) in replies {
         match Reply::read(text, tries.used) {
-            Reply::Words => add_names_in(bot, &mut case, text),
+            Reply::Words => add_names_in(plan, &mut case, text),
             Reply::OutOfTries => {}
             Reply::Address(keys) => {
-                let found = Matches::of_email_keys(bot, &keys).certain(bot, newcomer);
+                let found = Matches::of_email_keys(plan, &keys).certain(plan, newcomer);
                 if let Some(person) =
                     found.filter(|person| Some(person.to_ref()) != case.unlinked_from)
                 {
-                    return link_unasked(bot, plan, newcomer, person, "email");
+                    return link_unasked(plan, newcomer, person, "email");
                 }
                 tries.used += 1;
                 case.email_keys.extend(keys);
@@ -135,26 +134,28 @@ fn plan_answer(
 
     tries.last_read = Some(*newest);
     case.answer = Some(label(answer, 200));
-    case.look_again(bot, &newcomer.username);
+    case.look_again(plan, &newcomer.username);
     let batch = &mut plan.follow_ups;
     batch.set(CASE, &user, &case);
     batch.set(TRIES, &user, &tries);
-    batch.enqueue(&Notice::to_account(user, not_linked(bot)).keyed(format!("not-linked:{newest}")));
+    batch.enqueue(
+        &Notice::to_account(user, not_linked(&plan.reader)).keyed(format!("not-linked:{newest}")),
+    );
     batch.enqueue(&AskSecretary::new(&case, Reason::Unmatched));
     Ok(())
 }
 
-fn not_linked(bot: &Bot) -> String {
-    match &bot.options().screener_url {
+fn not_linked(chapter: &Chapter) -> String {
+    match &chapter.settings.screener_url {
         Some(url) => format!("{NOT_LINKED}\nIf you have not applied yet, start here: <{url}>"),
         None => NOT_LINKED.into(),
     }
 }
 
-fn add_names_in(bot: &Bot, case: &mut Case, text: &str) {
+fn add_names_in(reader: &Reader, case: &mut Case, text: &str) {
     for word in clean(text).split_whitespace().take(MOST_WORDS) {
         let word = word.trim_matches([',', '.', '!', '?', '"']);
-        case.add_first(&Matches::of_name(bot, word), "the name that they sent matches");
+        case.add_first(&Matches::of_name(reader, word), "the name that they sent matches");
     }
-    case.add_by_name(bot, &label(text, 60), "the name that they sent");
+    case.add_by_name(reader, &label(text, 60), "the name that they sent");
 }

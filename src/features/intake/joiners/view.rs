@@ -13,7 +13,7 @@ use crate::features::intake::screeners::process::PROCESS;
 use crate::features::prelude::*;
 use crate::people::flags;
 
-pub fn open_case(bot: &Bot, case: &Case, newcomer: &Newcomer) -> Message {
+pub fn open_case(reader: &Reader, case: &Case, newcomer: &Newcomer) -> Message {
     let reason = match (case.reason, &case.answer) {
         (Some(Reason::DmsClosed), _) => {
             "Their DMs are closed, so I cannot ask who they are.".into()
@@ -27,7 +27,7 @@ pub fn open_case(bot: &Bot, case: &Case, newcomer: &Newcomer) -> Message {
         account_name(newcomer),
         excerpt(&newcomer.display, 40)
     ));
-    let candidates = candidates(bot, case);
+    let candidates = candidates(reader, case);
     if candidates.is_empty() {
         message.content += "⚠️ No screener match found. They should have one on file, so check for typos or other contact details.";
     } else {
@@ -38,37 +38,37 @@ pub fn open_case(bot: &Bot, case: &Case, newcomer: &Newcomer) -> Message {
         }
         message.controls.push(NONE_OF_THESE.control("None of these", Style::Plain, case.user));
     }
-    message.content += &flags::as_lines(&warnings(bot, case, newcomer));
+    message.content += &flags::as_lines(&warnings(reader, case, newcomer));
     message.content +=
         &format!("\nTo link them to anyone: `/roster discord link joiner:{}`", case.user);
     message
 }
 
 /// They stay even when a secretary has dismissed the candidate that they name.
-fn warnings(bot: &Bot, case: &Case, newcomer: &Newcomer) -> Vec<String> {
-    let mut warnings = BTreeSet::from_iter(matches::warnings(bot, newcomer, None));
+fn warnings(reader: &Reader, case: &Case, newcomer: &Newcomer) -> Vec<String> {
+    let mut warnings = BTreeSet::from_iter(matches::warnings(reader, newcomer, None));
     for Candidate { record, .. } in &case.candidates {
         if let Record::Person(person) = record
-            && let Some(person) = bot.records.by_ref(person)
+            && let Some(person) = reader.records.by_ref(person)
         {
-            warnings.extend(flags::warnings(bot, &person));
+            warnings.extend(flags::warnings(reader, &person));
         }
     }
     warnings.into_iter().collect()
 }
 
 /// A line and a button for each, as its row stands now: a screener may have been processed since.
-pub fn candidates(bot: &Bot, case: &Case) -> Vec<(String, Control)> {
+pub fn candidates(reader: &Reader, case: &Case) -> Vec<(String, Control)> {
     let mut people_shown = BTreeSet::new();
     let describe = |Candidate { record, clue }: &Candidate| {
         let person = match record {
-            Record::Person(person) => bot.records.by_ref(person)?,
+            Record::Person(person) => reader.records.by_ref(person)?,
             Record::Screener(screener) => {
-                let screener = bot.records.by_ref(screener)?;
+                let screener = reader.records.by_ref(screener)?;
                 let Some(person) = screener.person() else {
                     return Some(unprocessed_screener(&screener, clue));
                 };
-                bot.records.get(person)?
+                reader.records.get(person)?
             }
         };
         people_shown.insert(person.id).then(|| person_to_link(case, &person, clue))

@@ -36,10 +36,10 @@ impl BackgroundJob for EndLetter {
     async fn run(self, bot: &Bot) -> Result<Outcome> {
         // Stored first, so that it is not sent twice however long Grist takes.
         let key = letters::key(&self.person, self.letter);
-        if bot.journal.get(LETTERS, &key)?.is_none_or(|attempt| attempt.ending.is_none()) {
+        if bot.marks.get(LETTERS, &key)?.is_none_or(|attempt| attempt.ending.is_none()) {
             bot.journal.set(LETTERS, &key, &Attempt { at: bot.now(), ending: Some(self.reach) })?;
         }
-        let new_status = write(bot, |plan| self.plan(bot, plan)).await?;
+        let new_status = bot.write(|plan| self.plan(plan)).await?;
         Ok(Outcome::with(new_status.as_ref().map(Status::name)))
     }
 }
@@ -53,8 +53,8 @@ impl EndLetter {
         Self { reach, ..self.clone() }
     }
 
-    fn plan(&self, bot: &Bot, plan: &mut Plan) -> Result<Option<Status>> {
-        let Some(person) = bot.records.by_ref(&self.person) else { return Ok(None) };
+    fn plan(&self, plan: &mut Plan) -> Result<Option<Status>> {
+        let Some(person) = plan.records.by_ref(&self.person) else { return Ok(None) };
         plan.lock(&*person);
         plan.follow_ups.enqueue(&RunWatchers);
         if matches!(self.reach, Reach::Unreachable | Reach::Skipped) {
@@ -64,8 +64,8 @@ impl EndLetter {
                 people::name(&person),
                 why_not(self.reach)
             );
-            if let Some(channel) = bot.records_channel() {
-                let post = Post::new(channel, next_step::after(bot, text, &person)?);
+            if let Some(channel) = plan.records_channel() {
+                let post = Post::new(channel, next_step::after(plan, text, &person)?);
                 plan.follow_ups.enqueue(&post.keyed(self.id()));
             }
             return Ok(None);
@@ -79,7 +79,7 @@ impl EndLetter {
             ) => Status::SentVettingInvite,
             _ => return Ok(None),
         };
-        people::status::add_latest(bot, &mut plan.change, person.id, &status);
+        people::status::add_latest(&plan.reader, &mut plan.change, person.id, &status);
         Ok(Some(status))
     }
 }

@@ -22,28 +22,31 @@ fn is_due_an_invite(person: &Person) -> bool {
 pub struct PaidApplicants;
 
 impl Watcher for PaidApplicants {
-    fn watch(bot: &Bot, batch: &mut Batch, history: History) -> Result<()> {
-        let known = bot.journal.get(PAID, &())?;
+    const SUBJECT: &str = "applicants' donations";
+
+    fn watch(reader: &Reader, batch: &mut Batch, history: History) -> Result<()> {
+        let known = reader.marks.get(PAID, &())?;
         let is_known =
             |person: &RowRef<Person>| known.as_ref().is_none_or(|known| known.contains(person));
-        let paid = bot.records.select(|person: &Person| {
+        let paid = reader.records.select(|person: &Person| {
             let was_due = || {
-                ignoring_gaps(|| {
+                reader.records.ignoring_gaps(|| {
                     known.as_ref().is_some_and(|known| known.contains(&person.to_ref()))
                 })
             };
-            if_readable(|| is_due_an_invite(person)).unwrap_or_else(was_due)
+            reader.if_readable(|| is_due_an_invite(person)).unwrap_or_else(was_due)
         });
-        let paid =
-            BTreeSet::from_iter(paid.iter().filter_map(|person| if_readable(|| person.to_ref())));
+        let paid = BTreeSet::from_iter(
+            paid.iter().filter_map(|person| reader.if_readable(|| person.to_ref())),
+        );
 
         let new = paid.iter().filter(|person| !is_known(person));
-        let new = new.map(|person| (FollowPayment(person.clone()), Some(bot.now()))).collect();
+        let new = new.map(|person| (FollowPayment(person.clone()), Some(reader.now()))).collect();
         let topic =
-            Topic { name: "paid-applicants", channel: bot.records_channel(), text: summary };
-        history.sift(bot, batch, topic, new)?.iter().for_each(|job| batch.enqueue(job));
+            Topic { name: "paid-applicants", channel: reader.records_channel(), text: summary };
+        history.sift(reader, batch, topic, new)?.iter().for_each(|job| batch.enqueue(job));
         for moved_on in known.iter().flat_map(|known| known.difference(&paid)) {
-            close_offer(bot, batch, moved_on);
+            close_offer(reader, batch, moved_on);
         }
         if known.as_ref() != Some(&paid) {
             batch.set(PAID, &(), &paid);
@@ -81,20 +84,26 @@ impl BackgroundJob for FollowPayment {
 
     async fn run(self, bot: &Bot) -> Result<Outcome> {
         let letter = IntakeLetter::VettingInvite;
-        let look = || {
-            let Some(person) = bot.records.by_ref(&self.0).filter(|it| is_due_an_invite(it)) else {
+        let look = |reader: &Reader| {
+            let Some(person) = reader.records.by_ref(&self.0).filter(|it| is_due_an_invite(it))
+            else {
                 return Ok(None);
             };
             let text = format!("💰 **{} has paid.**", people::name(&person));
-            let warnings = flags::as_lines(&flags::warnings(bot, &person));
+            let warnings = flags::as_lines(&flags::warnings(reader, &person));
             let button = Step::SendInvite.button(&person, Style::Primary);
-            let is_needed = letters::progress(bot, &person, letter)?.may_be_sent();
-            Ok(is_needed.then_some((text, warnings, button, has_paid_while_waiting(bot, &person))))
+            let is_needed = letters::progress(reader, &person, letter)?.may_be_sent();
+            Ok(is_needed.then_some((
+                text,
+                warnings,
+                button,
+                has_paid_while_waiting(reader, &person),
+            )))
         };
-        let Some((text, warnings, button, is_new_payment)) = bot.records.read(look).await? else {
+        let Some((text, warnings, button, is_new_payment)) = bot.read(look).await? else {
             return Ok(Outcome::DONE);
         };
-        let sending = match bot.options().auto_advance && is_new_payment {
+        let sending = match bot.settings.auto_advance && is_new_payment {
             true => Some(send::start(bot, &self.0, letter, Repeat::Never, &[]).await?),
             false => None,
         };
@@ -116,16 +125,16 @@ impl BackgroundJob for FollowPayment {
 }
 
 /// Otherwise it was their status that changed, perhaps by a slip, and no invite goes unasked.
-fn has_paid_while_waiting(bot: &Bot, person: &Person) -> bool {
-    let since = people::status::latest_since(bot, person.id).map(|since| bot.day_of(since));
-    let donations = bot.records.find::<Donation>(donation::PERSON, person.id);
-    donations.iter().any(|it| !it.refunded() && it.paid().map(|paid| bot.day_of(paid)) >= since)
+fn has_paid_while_waiting(reader: &Reader, person: &Person) -> bool {
+    let since = people::status::latest_since(reader, person.id).map(|since| reader.day_of(since));
+    let donations = reader.records.find::<Donation>(donation::PERSON, person.id);
+    donations.iter().any(|it| !it.refunded() && it.paid().map(|paid| reader.day_of(paid)) >= since)
 }
 
 /// Takes the button off an offer, if there was one, now that it no longer applies.
-fn close_offer(bot: &Bot, batch: &mut Batch, whose: &RowRef<Person>) {
-    let Some(channel) = bot.records_channel() else { return };
-    let text = ignoring_gaps(|| match bot.records.by_ref(whose) {
+fn close_offer(reader: &Reader, batch: &mut Batch, whose: &RowRef<Person>) {
+    let Some(channel) = reader.records_channel() else { return };
+    let text = reader.records.ignoring_gaps(|| match reader.records.by_ref(whose) {
         None => "🗑️ This applicant was deleted from Grist.".into(),
         Some(person) if person.has_status(Status::WaitingForDonation) => {
             format!("↩️ {} had paid, but no longer has current dues.", people::name(&person))

@@ -6,7 +6,7 @@ use super::ending::EndLetter;
 use crate::discord::INVITE_LASTS;
 use crate::domain::status::Status;
 use crate::features::prelude::*;
-use crate::notify::{IntakeLetter, Notice, Reach, notify};
+use crate::notify::{IntakeLetter, Notice, Reach};
 use crate::people::flags;
 use crate::people::letters::{self, Attempt, INVITE_PLACEHOLDER, LETTERS, Progress, TRIED_FOR};
 
@@ -41,26 +41,26 @@ pub async fn start(
     agreed: &[String],
 ) -> Result<Sending> {
     let _turn = bot.locks.named(format!("letters of {person}")).await;
-    let look = || {
-        let person = bot.records.require_row(person)?;
-        let reader = Reader::of(bot, &person);
+    let look = |reader: &Reader| {
+        let person = reader.records.require_row(person)?;
+        let addressee = Addressee::of(reader, &person);
         let title = format!("The {} to {}", letter.name(), people::name(&person));
-        let objection = match obstacle(bot, &person, letter, repeat)? {
+        let objection = match obstacle(reader, &person, letter, repeat)? {
             Some(why) => Some(Sending::Held(format!("{title} {why}"))),
             None => {
-                let warnings = warnings(bot, &person, letter)?;
+                let warnings = warnings(reader, &person, letter)?;
                 let is_agreed = warnings.iter().all(|warning| agreed.contains(warning));
                 (!is_agreed).then_some(Sending::Doubted(warnings))
             }
         };
-        Ok((person, reader, title, objection))
+        Ok((person, addressee, title, objection))
     };
-    let (row, reader, title, objection) = bot.records.read(look).await?;
+    let (row, addressee, title, objection) = bot.read(look).await?;
     if let Some(objection) = objection {
         return Ok(objection);
     }
 
-    let server = server_to_join(bot, letter, reader.user).await?;
+    let server = server_to_join(bot, letter, addressee.user).await?;
     let invite = match server {
         Some(server) => bot.discord.invite_one(server).await?,
         None => None,
@@ -72,9 +72,9 @@ pub async fn start(
         )));
     }
 
-    let (subject, text) = compose(bot, letter, &reader, invite)?;
+    let (subject, text) = compose(bot, letter, &addressee, invite)?;
     let ending = EndLetter::new(person, letter);
-    let notice = notify(&row, text, &subject)
+    let notice = Notice::to_person(&row, text, &subject)
         .only_at(statuses_for(letter))
         .expiring(bot.now() + TRIED_FOR)
         .afterwards(|reach| Batch::with_job(&ending.reached(reach)));
@@ -126,55 +126,59 @@ fn statuses_for(letter: IntakeLetter) -> &'static [Status] {
 
 /// The rest of a sentence about why the letter cannot go.
 fn obstacle(
-    bot: &Bot,
+    reader: &Reader,
     person: &Person,
     letter: IntakeLetter,
     repeat: Repeat,
 ) -> Result<Option<String>> {
-    let progress = letters::progress(bot, person, letter)?;
+    let progress = letters::progress(reader, person, letter)?;
     let is_for_them = person.status().is_some_and(|status| statuses_for(letter).contains(status));
     Ok(match progress {
         Progress::OnItsWay => Some("is already waiting to go out.".into()),
         Progress::Sent(..) if repeat == Repeat::Never => {
-            Some(format!("was already {}.", progress.describe(bot)))
+            Some(format!("was already {}.", progress.describe(reader)))
         }
         _ if !is_for_them => {
             Some(format!("was not sent, because they are “{}”.", people::status_name(person)))
         }
-        _ if flags::is_do_not_contact(bot, person) => {
+        _ if flags::is_do_not_contact(reader, person) => {
             Some("was not sent, because their address is not to be contacted.".into())
         }
-        _ => missing_setting(bot, person, letter).map(|setting| {
+        _ => missing_setting(reader, person, letter).map(|setting| {
             format!("is held, because `{setting}` is not set. Ask the admin, and then press again.")
         }),
     })
 }
 
-fn missing_setting(bot: &Bot, person: &Person, letter: IntakeLetter) -> Option<&'static str> {
-    let uses = |placeholder| bot.templates.uses(letter, placeholder);
+fn missing_setting(reader: &Reader, person: &Person, letter: IntakeLetter) -> Option<&'static str> {
+    let uses = |placeholder| reader.templates.uses(letter, placeholder);
     let invites_to_vetting = letter == IntakeLetter::VettingInvite && uses(INVITE_PLACEHOLDER);
     let needs_mail = person.account().is_none();
-    let reads_addresses = ADDRESS_COLUMNS.iter().any(|column| bot.records.has(*column));
+    let reads_addresses = ADDRESS_COLUMNS.iter().any(|column| reader.records.has(*column));
     let settings = [
-        ("DUES_URL", uses("dues_url"), bot.options().dues_url.is_some()),
-        ("SCREENER_URL", uses("screener_url"), bot.options().screener_url.is_some()),
+        ("DUES_URL", uses("dues_url"), reader.settings.dues_url.is_some()),
+        ("SCREENER_URL", uses("screener_url"), reader.settings.screener_url.is_some()),
         (
             "UNVETTED_GUILD_ID",
             invites_to_vetting,
-            bot.config.discord.unvetted_guild.value.is_some(),
+            reader.settings.discord.unvetted_guild.value.is_some(),
         ),
-        ("PROTON_SMTP_USER", needs_mail, bot.config.smtp.is_some()),
-        ("GRIST_PII_API_KEY", needs_mail && !reads_addresses, bot.config.grist_pii_key.is_some()),
+        ("PROTON_SMTP_USER", needs_mail, reader.settings.smtp.is_some()),
+        (
+            "GRIST_PII_API_KEY",
+            needs_mail && !reads_addresses,
+            reader.settings.grist_pii_key.is_some(),
+        ),
     ];
     settings.into_iter().find(|(_, is_needed, is_set)| *is_needed && !is_set).map(|(name, ..)| name)
 }
 
-fn warnings(bot: &Bot, person: &Person, letter: IntakeLetter) -> Result<Vec<String>> {
+fn warnings(reader: &Reader, person: &Person, letter: IntakeLetter) -> Result<Vec<String>> {
     if letter == IntakeLetter::Decline {
         return Ok(Vec::new());
     }
     let name = people::name(person);
-    let mut warnings = flags::warnings(bot, person);
+    let mut warnings = flags::warnings(reader, person);
     let has_paid = person.dues_current();
     let is_due_to_pay =
         person.has_status(Status::JoinBacklog) || person.has_status(Status::WaitingForDonation);
@@ -187,8 +191,8 @@ fn warnings(bot: &Bot, person: &Person, letter: IntakeLetter) -> Result<Vec<Stri
         }
         _ => {}
     }
-    if let Some(until) = letters::invite_works_until(bot, person, letter)? {
-        let until = bot.show(until);
+    if let Some(until) = letters::invite_works_until(reader, person, letter)? {
+        let until = reader.show(until);
         warnings.push(format!(
             "The last invite to {name} works until {until}, unless it has been used."
         ));
@@ -205,20 +209,20 @@ async fn server_to_join(
     let main = bot.discord.guild;
     Ok(match (letter, user) {
         _ if !bot.templates.uses(letter, INVITE_PLACEHOLDER) => None,
-        (IntakeLetter::VettingInvite, _) => bot.config.discord.unvetted_guild.value,
+        (IntakeLetter::VettingInvite, _) => bot.settings.discord.unvetted_guild.value,
         (_, Some(user)) if bot.discord.member(main, user).await?.is_some() => None,
         _ => Some(main),
     })
 }
 
-struct Reader {
+struct Addressee {
     /// What to call them.
     name: String,
     user: Option<UserId>,
 }
 
-impl Reader {
-    fn of(bot: &Bot, person: &Person) -> Self {
+impl Addressee {
+    fn of(reader: &Reader, person: &Person) -> Self {
         let names =
             [person.handle()].into_iter().chain(person.aliases().iter().map(String::as_str));
         let mut names = names.map(|name| name.trim().trim_start_matches('@'));
@@ -228,24 +232,24 @@ impl Reader {
             name: name
                 .filter(|name| !name.contains('/'))
                 .map_or("there".into(), |name| excerpt(name, 40)),
-            user: bot.records.snowflake_of(person).map(UserId::from),
+            user: reader.records.snowflake_of(person).map(UserId::from),
         }
     }
 }
 
 fn compose(
-    bot: &Bot,
+    chapter: &Chapter,
     letter: IntakeLetter,
-    reader: &Reader,
+    addressee: &Addressee,
     invite: Option<String>,
 ) -> Result<(String, String)> {
     let values = [
-        ("chapter", bot.config.chapter_name.clone()),
-        ("name", reader.name.clone()),
-        ("dues_url", bot.options().dues_url.clone().unwrap_or_default()),
-        ("screener_url", bot.options().screener_url.clone().unwrap_or_default()),
+        ("chapter", chapter.settings.chapter_name.clone()),
+        ("name", addressee.name.clone()),
+        ("dues_url", chapter.settings.dues_url.clone().unwrap_or_default()),
+        ("screener_url", chapter.settings.screener_url.clone().unwrap_or_default()),
         (INVITE_PLACEHOLDER, invite.unwrap_or_default()),
-        ("invite_expires", bot.show(bot.now() + INVITE_LASTS)),
+        ("invite_expires", chapter.show(chapter.now() + INVITE_LASTS)),
     ];
-    bot.templates.intake_letter(letter, &values)
+    chapter.templates.write_letter(letter.template(), &values)
 }

@@ -1,7 +1,7 @@
 //! `/onboard assign`, and the buddy's answer.
 
 use crate::features::prelude::*;
-use crate::notify::{NamedNotice, Notice, notify, report_reaches};
+use crate::notify::{NamedNotice, Notice, report_reaches};
 
 pub const ACKNOWLEDGE: Button = Button {
     route: "buddy-ack",
@@ -17,8 +17,8 @@ pub async fn assign(
     #[description = "Their buddy"] onboarder: User,
 ) -> Result<()> {
     let call = Call::begin(context).await?;
-    let find_pair = || {
-        let pair = people::by_accounts(&call, &[onboardee.id, onboarder.id])?;
+    let find_pair = |reader: &Reader| {
+        let pair = people::by_accounts(reader, &[onboardee.id, onboarder.id])?;
         Ok((pair[0].clone(), pair[1].clone()))
     };
     assign_if_agreed(&call, find_pair).await
@@ -27,12 +27,12 @@ pub async fn assign(
 /// `find_pair` gives the member, and then their buddy.
 pub async fn assign_if_agreed(
     call: &Call,
-    find_pair: impl Fn() -> Result<(Arc<Person>, Arc<Person>)>,
+    find_pair: impl Fn(&Reader) -> Result<(Arc<Person>, Arc<Person>)>,
 ) -> Result<()> {
     let decide = |plan: &mut Plan| {
-        let (member, buddy) = find_pair()?;
-        check_pair(call, &member, &buddy)?.into_iter().for_each(|warning| plan.warn(warning));
-        Ok(Assignment::plan(call, plan, &member, &buddy))
+        let (member, buddy) = find_pair(plan)?;
+        check_pair(plan, &member, &buddy)?.into_iter().for_each(|warning| plan.warn(warning));
+        Ok(Assignment::plan(plan, &member, &buddy))
     };
     let assignment = call.write_if_agreed("Assign anyway", decide).await?;
     call.say(assignment.report(call).await?).await
@@ -45,20 +45,19 @@ pub struct Assignment {
 }
 
 impl Assignment {
-    pub fn plan(bot: &Bot, plan: &mut Plan, member: &Person, buddy: &Person) -> Self {
+    pub fn plan(plan: &mut Plan, member: &Person, buddy: &Person) -> Self {
         plan.lock_named("buddies");
         plan.concerns(member);
         plan.concerns(buddy);
         let fields = person::BUDDY
             .to(buddy.id)
-            .set_if_present(person::BUDDY_ASSIGNED, bot.now())
+            .set_if_present(person::BUDDY_ASSIGNED, plan.now())
             .set_if_present(person::BUDDY_ACK, false);
         plan.change.update(member.id, fields);
-        plan.change.affects(member.buddy().into_iter().chain([buddy.id]));
-        let told = people::named_notice(bot, buddy, notice_to_buddy(member, buddy));
+        let told = people::named_notice(plan, buddy, notice_to_buddy(member, buddy));
         plan.follow_ups.enqueue(&told.notice);
         let done =
-            format!("✅ {} is now the buddy of {}.", told.name, people::mention(bot, member));
+            format!("✅ {} is now the buddy of {}.", told.name, people::mention(plan, member));
         Self { member: member.to_ref(), told: [told], done }
     }
 
@@ -66,16 +65,16 @@ impl Assignment {
     pub async fn report(&self, bot: &Bot) -> Result<String> {
         let (reached, paste) = tokio::join!(
             report_reaches(&bot.journal, &self.told),
-            bot.records.read_back(|| Ok(line_to_paste(bot, &self.member).unwrap_or_default()))
+            bot.read_back(|reader| Ok(line_to_paste(reader, &self.member).unwrap_or_default()))
         );
         Ok(format!("{}{reached}{}", self.done, paste?))
     }
 }
 
 /// Returns the warnings.
-fn check_pair(bot: &Bot, member: &Person, buddy: &Person) -> Result<Vec<String>> {
-    let member_mention = people::mention(bot, member);
-    let buddy_mention = people::mention(bot, buddy);
+fn check_pair(reader: &Reader, member: &Person, buddy: &Person) -> Result<Vec<String>> {
+    let member_mention = people::mention(reader, member);
+    let buddy_mention = people::mention(reader, buddy);
     if member.id == buddy.id {
         refuse!("Nobody can be their own buddy. Choose two different members.");
     }
@@ -90,7 +89,7 @@ fn check_pair(bot: &Bot, member: &Person, buddy: &Person) -> Result<Vec<String>>
         warnings.push(format!("{buddy_mention} has no open slots."));
     }
     if let Some(former) = member.buddy() {
-        let former = people::mention_by_id(bot, former);
+        let former = people::mention_by_id(reader, former);
         warnings.push(format!("{member_mention} already has a buddy: {former}."));
     }
     Ok(warnings)
@@ -102,18 +101,18 @@ fn notice_to_buddy(member: &Person, buddy: &Person) -> Notice {
         people::name(member)
     );
     let button = ACKNOWLEDGE.control("I will", Style::Primary, member.to_ref());
-    notify(buddy, Message::from(text).with(button), "You have a new onboarding buddy")
+    Notice::to_person(buddy, Message::from(text).with(button), "You have a new onboarding buddy")
 }
 
-fn line_to_paste(bot: &Bot, member: &RowRef<Person>) -> Option<String> {
-    let line = label(bot.records.by_ref(member)?.pair_line(), 500).replace('`', "'");
+fn line_to_paste(reader: &Reader, member: &RowRef<Person>) -> Option<String> {
+    let line = label(reader.records.by_ref(member)?.pair_line(), 500).replace('`', "'");
     (!line.is_empty()).then(|| format!("\nTo paste:\n```\n{line}\n```"))
 }
 
 async fn acknowledge(call: &Call, member: RowRef<Person>) -> Result<()> {
     let decide = |plan: &mut Plan| {
-        let buddy = people::vetted_caller(call)?;
-        let member = call.records.require_row(&member)?;
+        let buddy = people::vetted_caller(plan, call.caller())?;
+        let member = plan.records.require_row(&member)?;
         if member.buddy() != Some(buddy.id) {
             refuse!("You are not their buddy any more, so there is nothing to do.");
         }
@@ -126,11 +125,11 @@ async fn acknowledge(call: &Call, member: RowRef<Person>) -> Result<()> {
 /// For a buddy who has answered a secretary instead, as one who was told by email must.
 pub async fn confirm_for_buddy(call: &Call, member: &Person) -> Result<()> {
     let decide = |plan: &mut Plan| {
-        let member = call.records.again(member)?;
+        let member = plan.records.again(member)?;
         let name = people::name(&member);
         let Some(buddy) = member.buddy() else { refuse!("{name} has no buddy now.") };
         plan.change.update(member.id, person::BUDDY_ACK.to(true));
-        Ok(format!("✅ Noted: {} looks after {name}.", people::name_by_id(call, buddy)))
+        Ok(format!("✅ Noted: {} looks after {name}.", people::name_by_id(plan, buddy)))
     };
     call.say(call.write(decide).await?).await
 }

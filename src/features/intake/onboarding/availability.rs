@@ -12,27 +12,27 @@ pub async fn list(
     region: Option<String>,
 ) -> Result<()> {
     let call = Call::begin(context).await?;
-    let text = call.view(|| availability(&call, region.as_deref())).await?;
+    let text = call.view(|reader| availability(reader, region.as_deref())).await?;
     call.dialog.pages("🤝 Onboarding availability", &text).await
 }
 
-fn availability(call: &Call, region: Option<&str>) -> Result<String> {
-    call.records.require(&[person::REMAINING_CAPACITY])?;
+fn availability(reader: &Reader, region: Option<&str>) -> Result<String> {
+    reader.records.require(&[person::REMAINING_CAPACITY])?;
     let region =
-        region.map(|typed| choose_from(&regions::all(call), typed, "a region")).transpose()?;
+        region.map(|typed| choose_from(&regions::all(reader), typed, "a region")).transpose()?;
     let slots = |person: &Person| {
         person.remaining_capacity().and_then(|slots| usize::try_from(slots).ok()).unwrap_or(0)
     };
     let in_region =
         |person: &Person| region.as_ref().is_none_or(|region| person.regions().contains(region));
-    let mut available = call
+    let mut available = reader
         .records
         .select(|person: &Person| person.is_vetted() && slots(person) > 0 && in_region(person));
     available.sort_by_key(|person| std::cmp::Reverse(slots(person)));
 
     let total = match &region {
         Some(region) => {
-            let row = call.records.select(|row: &RegionCapacity| row.region() == *region).pop();
+            let row = reader.records.select(|row: &RegionCapacity| row.region() == *region).pop();
             format!(
                 "Open slots in {}: {}",
                 escape(region),

@@ -13,32 +13,37 @@ pub const REPORTED: Mark<(RowRef<Person>, i64), bool> =
     Mark::new("silent-buddy:", Lifetime::For(TimeDelta::days(60)));
 
 /// When their buddy was assigned, if an answer is overdue.
-fn overdue_since(bot: &Bot, member: &Person) -> Option<DateTime<Utc>> {
-    if !awaits_buddy(bot, member) || !member.is_vetted() {
+fn overdue_since(reader: &Reader, member: &Person) -> Option<DateTime<Utc>> {
+    if !awaits_buddy(reader, member) || !member.is_vetted() {
         return None;
     }
-    let assigned: Option<DateTime<Utc>> = bot.records.later_cell(member.id, person::BUDDY_ASSIGNED);
-    assigned.filter(|assigned| (ANSWER_DUE_IN..RECENT).contains(&(bot.now() - *assigned)))
+    let assigned = member.buddy_assigned();
+    assigned.filter(|assigned| (ANSWER_DUE_IN..RECENT).contains(&(reader.now() - *assigned)))
 }
 
 pub struct SilentBuddies;
 
 impl Watcher for SilentBuddies {
-    fn watch(bot: &Bot, batch: &mut Batch, history: History) -> Result<()> {
+    const SUBJECT: &str = "buddies who have not answered";
+
+    fn watch(reader: &Reader, batch: &mut Batch, history: History) -> Result<()> {
         let mut new = Vec::new();
-        for member in
-            bot.records.select(|member: &Person| if_readable(|| member.buddy()).flatten().is_some())
+        for member in reader
+            .records
+            .select(|member: &Person| reader.if_readable(|| member.buddy()).flatten().is_some())
         {
-            let overdue = if_readable(|| Some((member.to_ref(), overdue_since(bot, &member)?)));
+            let overdue =
+                reader.if_readable(|| Some((member.to_ref(), overdue_since(reader, &member)?)));
             let Some((member, assigned)) = overdue.flatten() else { continue };
             let key = (member.clone(), assigned.timestamp());
-            if !bot.journal.contains(REPORTED, &key)? {
+            if !reader.marks.contains(REPORTED, &key)? {
                 batch.set(REPORTED, &key, &true);
                 new.push((ReportSilence { member, assigned: key.1 }, None));
             }
         }
-        let topic = Topic { name: "silent-buddies", channel: bot.records_channel(), text: summary };
-        history.sift(bot, batch, topic, new)?.iter().for_each(|job| batch.enqueue(job));
+        let topic =
+            Topic { name: "silent-buddies", channel: reader.records_channel(), text: summary };
+        history.sift(reader, batch, topic, new)?.iter().for_each(|job| batch.enqueue(job));
         Ok(())
     }
 }
@@ -73,16 +78,16 @@ impl BackgroundJob for ReportSilence {
     }
 
     async fn run(self, bot: &Bot) -> Result<Outcome> {
-        write(bot, |plan| {
-            if let Some(member) = bot.records.by_ref(&self.member)
-                && let Some((buddy, assigned)) = member.buddy().zip(overdue_since(bot, &member))
-                && let Some(channel) = bot.records_channel()
+        bot.write(|plan| {
+            if let Some(member) = plan.records.by_ref(&self.member)
+                && let Some((buddy, assigned)) = member.buddy().zip(overdue_since(plan, &member))
+                && let Some(channel) = plan.records_channel()
             {
                 let text = format!(
                     "🤝 {} became the buddy of {} on {}, and has not answered.",
-                    people::mention_by_id(bot, buddy),
-                    people::mention(bot, &member),
-                    show_day(bot.day_of(assigned))
+                    people::mention_by_id(plan, buddy),
+                    people::mention(plan, &member),
+                    show_day(plan.day_of(assigned))
                 );
                 let buttons = step::buttons(&[Step::ChooseBuddy, Step::BuddyAgreed], &member);
                 plan.follow_ups.enqueue(

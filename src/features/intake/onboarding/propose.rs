@@ -29,12 +29,14 @@ pub fn room_of(person: &Person) -> usize {
 }
 
 /// The members with room: those of the newcomer's region first, and then by how much.
-fn candidates(bot: &Bot, member: &Person) -> Result<Vec<Candidate>> {
-    let home = regions::of(bot, member);
+fn candidates(reader: &Reader, member: &Person) -> Result<Vec<Candidate>> {
+    let home = regions::of(reader, member);
     let mut candidates = Vec::new();
-    for person in bot.records.select(|person: &Person| if_readable(|| room_of(person)) > Some(0)) {
+    for person in
+        reader.records.select(|person: &Person| reader.if_readable(|| room_of(person)) > Some(0))
+    {
         let is_new_to_them = person.id != member.id && Some(person.id) != member.buddy();
-        if is_new_to_them && presence::left_at(bot, &person)?.is_none() {
+        if is_new_to_them && presence::left_at(reader, &person)?.is_none() {
             let is_nearby = person.regions().iter().any(|region| home.contains(region));
             candidates.push(Candidate { person, is_nearby });
         }
@@ -45,9 +47,9 @@ fn candidates(bot: &Bot, member: &Person) -> Result<Vec<Candidate>> {
 
 /// The best buddy from their region, and a line that names them or says why there is none. It
 /// begins with a line break.
-pub fn proposal(bot: &Bot, member: &Person) -> Result<(Option<Arc<Person>>, String)> {
-    let home = escape(&regions::of(bot, member).join(" or "));
-    Ok(match candidates(bot, member)?.into_iter().find(|it| it.is_nearby) {
+pub fn proposal(reader: &Reader, member: &Person) -> Result<(Option<Arc<Person>>, String)> {
+    let home = escape(&regions::of(reader, member).join(" or "));
+    Ok(match candidates(reader, member)?.into_iter().find(|it| it.is_nearby) {
         Some(best) => {
             let line = format!("\nProposed buddy: {}", escape(&best.describe()));
             (Some(best.person), line)
@@ -59,8 +61,8 @@ pub fn proposal(bot: &Bot, member: &Person) -> Result<(Option<Arc<Person>>, Stri
 
 /// Offers the proposed buddy as a button, and all who have room in a menu.
 pub async fn choose(call: &Call, member: &Person) -> Result<()> {
-    let look = || {
-        let member = call.records.again(member)?;
+    let look = |reader: &Reader| {
+        let member = reader.records.again(member)?;
         let name = people::name(&member);
         if !member.is_vetted() {
             refuse!("{name} is “{}”, so they need no buddy.", people::status_name(&member));
@@ -71,14 +73,14 @@ pub async fn choose(call: &Call, member: &Person) -> Result<()> {
             picked: false,
         };
         let choices = Vec::from_iter(
-            candidates(call, &member)?.iter().take(Message::MOST_CHOICES).map(choice),
+            candidates(reader, &member)?.iter().take(Message::MOST_CHOICES).map(choice),
         );
         if choices.is_empty() {
             refuse!(
                 "Nobody else has room for a newcomer. `/onboard assign` can name anyone, and `/roster edit` raises someone's capacity."
             );
         }
-        let (best, line) = proposal(call, &member)?;
+        let (best, line) = proposal(reader, &member)?;
         let mut question = Message::from(format!("Who should be the buddy of {name}?{line}"));
         if let Some(best) = best {
             let label = format!("Assign {}", people::menu_label(&best));
@@ -94,6 +96,8 @@ pub async fn choose(call: &Call, member: &Person) -> Result<()> {
     };
     let answer = call.dialog.ask(call.read(look).await?).await?;
     let buddy = RowRef::new(answer.values.first().unwrap_or(&answer.control));
-    assign_if_agreed(call, || Ok((call.records.again(member)?, call.records.require_row(&buddy)?)))
-        .await
+    assign_if_agreed(call, |reader| {
+        Ok((reader.records.again(member)?, reader.records.require_row(&buddy)?))
+    })
+    .await
 }

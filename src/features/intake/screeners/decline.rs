@@ -18,7 +18,7 @@ pub const DECLINE: Button = Button {
 };
 
 async fn press(call: &Call, screener: RowRef<Screener>) -> Result<()> {
-    decline_if_agreed(call, || call.records.require_row(&screener), None).await
+    decline_if_agreed(call, |reader| reader.records.require_row(&screener), None).await
 }
 
 /// Turn down a screener, with or without the decline letter
@@ -35,17 +35,17 @@ pub async fn decline(
     reason: Option<String>,
 ) -> Result<()> {
     let call = Call::begin(context).await?;
-    decline_if_agreed(&call, || find::by_number(&call, id), reason).await
+    decline_if_agreed(&call, |reader| find::by_number(reader, id), reason).await
 }
 
 async fn decline_if_agreed(
     call: &Call,
-    find_screener: impl Fn() -> Result<Arc<Screener>>,
+    find_screener: impl Fn(&Reader) -> Result<Arc<Screener>>,
     reason: Option<String>,
 ) -> Result<()> {
-    let look = || {
-        let screener = find_screener()?;
-        Ok((question(call, &screener)?, screener))
+    let look = |reader: &Reader| {
+        let screener = find_screener(reader)?;
+        Ok((question(reader, &screener)?, screener))
     };
     let (question, screener) = call.read(look).await?;
     let answer = call.dialog.ask(question).await?.control;
@@ -60,16 +60,16 @@ async fn decline_if_agreed(
     };
     let applicant = RowRef::new(Uuid::new_v4());
     let decide = |plan: &mut Plan| {
-        plan_decline(call, plan, &*call.records.again(&*screener)?, &applicant, &note)
+        plan_decline(plan, call.caller(), &*plan.records.again(&*screener)?, &applicant, &note)
     };
     let declined = call.write(decide).await?;
-    let found = || {
-        Ok(call
+    let found = |reader: &Reader| {
+        Ok(reader
             .records
             .by_ref(&declined)
             .map(|person| (person.id, people::status_name(&person), person)))
     };
-    let Some((row, status, person)) = call.records.read_back(found).await? else {
+    let Some((row, status, person)) = call.read_back(found).await? else {
         return call
             .say(format!("✅ Screener #{id} is declined. `/roster info` offers the letter."))
             .await;
@@ -83,9 +83,9 @@ async fn decline_if_agreed(
     steps::reply(call, done, &person).await
 }
 
-fn question(bot: &Bot, screener: &Screener) -> Result<Message> {
-    find::refuse_if_processed(bot, screener)?;
-    earlier_record(bot, screener)?;
+fn question(reader: &Reader, screener: &Screener) -> Result<Message> {
+    find::refuse_if_processed(reader, screener)?;
+    earlier_record(reader, screener)?;
     let mut text = format!(
         "Decline screener #{} (“{}”, {})?{}",
         screener.id,
@@ -93,8 +93,8 @@ fn question(bot: &Bot, screener: &Screener) -> Result<Message> {
         excerpt(&mask_email(&screener.address()), 100),
         view::flags(screener)
     );
-    for lookalike in find::lookalikes(bot, screener) {
-        text += &format!("\n⚠️ {}", lookalike.describe(bot));
+    for lookalike in find::lookalikes(reader, screener) {
+        text += &format!("\n⚠️ {}", lookalike.describe(reader));
     }
     Ok(Message::from(text)
         .button("letter", "Decline and send the letter", Style::Primary)
@@ -103,12 +103,12 @@ fn question(bot: &Bot, screener: &Screener) -> Result<Message> {
 }
 
 /// The rejected person who has this address. Anyone else who has it must not get a rejected twin.
-fn earlier_record(bot: &Bot, screener: &Screener) -> Result<Option<Arc<Person>>> {
-    let mut owners = bot.records.people_with_email(screener.email());
+fn earlier_record(reader: &Reader, screener: &Screener) -> Result<Option<Arc<Person>>> {
+    let mut owners = reader.records.people_with_email(screener.email());
     if let Some(owner) = owners.iter().find(|owner| !owner.is_barred()) {
         refuse!(
             "This email belongs to {} ({}), so nothing was changed. Close the screener with `/roster screener link id:{}`, and change their status if you mean to.",
-            people::mention(bot, owner),
+            people::mention(reader, owner),
             people::status_name(owner),
             screener.id
         );
@@ -117,16 +117,16 @@ fn earlier_record(bot: &Bot, screener: &Screener) -> Result<Option<Arc<Person>>>
 }
 
 fn plan_decline(
-    call: &Call,
     plan: &mut Plan,
+    caller: &Caller,
     screener: &Screener,
     applicant: &RowRef<Person>,
     note: &str,
 ) -> Result<RowRef<Person>> {
-    find::refuse_if_processed(call, screener)?;
+    find::refuse_if_processed(plan, screener)?;
     let mut note = note.to_owned();
     // The handle would become a name of someone rejected, and cast doubt on its real owner.
-    if call.records.people_named(screener.handle()).iter().any(|owner| !owner.is_out()) {
+    if plan.records.people_named(screener.handle()).iter().any(|owner| !owner.is_out()) {
         plan.change.update(screener.id, screener::HANDLE.to(""));
         note += &format!(
             " They gave the handle “{}”, which is someone else's.",
@@ -134,23 +134,22 @@ fn plan_decline(
         );
     }
     let note = note.as_str();
-    if let Some(person) = earlier_record(call, screener)? {
+    if let Some(person) = earlier_record(plan, screener)? {
         plan.lock(screener);
         plan.change.update(screener.id, find::linked_to(person.id));
-        details::update_person(call, plan, screener, &person)?;
-        notes::add(call, plan, &person, note);
-        plan.change.affects([person.id]);
+        details::update_person(plan, screener, &person)?;
+        notes::add(plan, caller, &person, note);
         return Ok(person.to_ref());
     }
-    let notes = notes::with_line("", &notes::line(call, note));
+    let notes = notes::with_line("", &notes::line(plan, caller, note));
     let more = Fields::default().set_if_present(person::NOTES, notes);
-    let person = details::add_person(call, plan, screener, applicant, more)?;
-    let after_applying = screener.created().unwrap_or(call.now()) + TimeDelta::milliseconds(1);
+    let person = details::add_person(plan, screener, applicant, more)?;
+    let after_applying = screener.created().unwrap_or(plan.now()) + TimeDelta::milliseconds(1);
     people::status::add_dated(
         &mut plan.change,
         person,
         &Status::Rejected,
-        call.now().max(after_applying),
+        plan.reader.now().max(after_applying),
     );
     Ok(applicant.clone())
 }

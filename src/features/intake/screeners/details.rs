@@ -15,17 +15,16 @@ pub const ADDRESS_GIVEN: Mark<RowRef<Screener>, String> =
 
 /// Makes the screener's applicant a person in the join backlog, with the cells of `more` too.
 pub fn add_person(
-    bot: &Bot,
     plan: &mut Plan,
     screener: &Screener,
     applicant: &RowRef<Person>,
     more: Fields,
 ) -> Result<PersonId> {
-    find::refuse_if_processed(bot, screener)?;
-    if !bot.records.has(screener::EMAIL) {
+    find::refuse_if_processed(plan, screener)?;
+    if !plan.records.has(screener::EMAIL) {
         refuse!(
             "I cannot read `{}`, so this person would have no address, and nothing was changed. Ask the admin to let my account read it until a screener is processed.",
-            bot.records.layout().name_of(&screener::EMAIL)
+            plan.records.name_of(screener::EMAIL)
         );
     }
     // The address is locked too, so that one applicant's two screeners are processed in turn.
@@ -39,19 +38,14 @@ pub fn add_person(
         .set_if_present(person::CONTACT_NOTES, flags_of(screener).join(", "));
     let person = plan.change.add::<Person>(fields);
     plan.change.update(screener.id, find::linked_to(person));
-    let submitted = screener.created().unwrap_or(bot.now());
+    let submitted = screener.created().unwrap_or(plan.now());
     people::status::add_dated(&mut plan.change, person, &Status::JoinBacklog, submitted);
     Ok(person)
 }
 
 /// Gives someone who is on the roster what is new on their screener. Returns a phrase for each
 /// thing that changes.
-pub fn update_person(
-    bot: &Bot,
-    plan: &mut Plan,
-    screener: &Screener,
-    person: &Person,
-) -> Result<Vec<String>> {
+pub fn update_person(plan: &mut Plan, screener: &Screener, person: &Person) -> Result<Vec<String>> {
     let mut changes = Vec::new();
     let in_place_of = |old: String| match old.as_str() {
         "" => String::new(),
@@ -62,7 +56,7 @@ pub fn update_person(
     if is_email(&address) && !person.address_keys().contains(&email_key(&address)) {
         plan.change.update(person.id, person::PREFERRED_EMAIL.to(&address));
         people::addresses::remember(plan, person);
-        letters::note_new_address(bot, plan, person)?;
+        letters::note_new_address(plan, person)?;
         plan.follow_ups.set(ADDRESS_GIVEN, &screener.to_ref(), &email_key(&address));
         changes.push(format!(
             "mail goes to {}{}",
@@ -75,7 +69,7 @@ pub fn update_person(
     if !number.is_empty() {
         // Another number can look the same to the bot, so it is written either way.
         plan.change.update(person.id, person::NATIONAL_NUMBER.to(&number));
-        if !bot.records.people_numbered(&number).iter().any(|holder| holder.id == person.id) {
+        if !plan.records.people_numbered(&number).iter().any(|holder| holder.id == person.id) {
             changes.push(format!(
                 "the national number is {}{}",
                 mask(&number),
@@ -84,12 +78,12 @@ pub fn update_person(
         }
     }
 
-    let noted: String = bot.records.later_cell(person.id, person::CONTACT_NOTES);
+    let noted = person.contact_notes();
     let mut new_flags = flags_of(screener);
     new_flags.retain(|flag| !noted.contains(flag));
-    if !new_flags.is_empty() && bot.records.can_write(person::CONTACT_NOTES) {
+    if !new_flags.is_empty() && plan.records.can_write(person::CONTACT_NOTES) {
         changes.push(format!("they are flagged “{}”", new_flags.join(", ").replace('*', "")));
-        let earlier = Some(noted.as_str()).filter(|noted| !noted.trim().is_empty());
+        let earlier = Some(noted).filter(|noted| !noted.trim().is_empty());
         let all = Vec::from_iter(earlier.into_iter().chain(new_flags)).join(", ");
         plan.change.update(person.id, person::CONTACT_NOTES.to(all));
     }
@@ -97,13 +91,8 @@ pub fn update_person(
 }
 
 /// Takes the screener's address away from the wrong person. Returns whether they had it.
-pub fn take_address_back(
-    bot: &Bot,
-    plan: &mut Plan,
-    screener: &Screener,
-    former: &Person,
-) -> Result<bool> {
-    let given = bot.journal.get(ADDRESS_GIVEN, &screener.to_ref())?;
+pub fn take_address_back(plan: &mut Plan, screener: &Screener, former: &Person) -> Result<bool> {
+    let given = plan.marks.get(ADDRESS_GIVEN, &screener.to_ref())?;
     let has_it = given.is_some_and(|key| former.address_keys().contains(&key));
     if has_it {
         plan.change.update(former.id, person::PREFERRED_EMAIL.to(""));

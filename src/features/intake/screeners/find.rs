@@ -1,44 +1,43 @@
 //! Finding screeners.
 
 use crate::features::prelude::*;
-use crate::records::Flag;
 
 /// The unprocessed ones, oldest first.
-pub fn open(bot: &Bot) -> Vec<Arc<Screener>> {
-    let mut open = bot.records.find::<Screener>(screener::PERSON, PersonId(0));
-    open.retain(|screener| is_open(bot, screener));
-    open.sort_by_key(|screener| if_readable(|| screener.created()).flatten());
+pub fn open(reader: &Reader) -> Vec<Arc<Screener>> {
+    let mut open = reader.records.find::<Screener>(screener::PERSON, PersonId(0));
+    open.retain(|screener| is_open(reader, screener));
+    open.sort_by_key(|screener| reader.if_readable(|| screener.created()).flatten());
     open
 }
 
 /// Text where its person should be may well mean that someone has dealt with it.
-pub fn is_open(bot: &Bot, screener: &Screener) -> bool {
+pub fn is_open(reader: &Reader, screener: &Screener) -> bool {
     // Someone typing into Grist makes an empty row first.
     let is_empty = || screener.email().is_empty() && screener.handle().is_empty();
-    if_readable(|| screener.person()) == Some(None)
-        && !bot.records.has_flag(screener.id, Flag::Processed)
-        && if_readable(is_empty) != Some(true)
+    reader.if_readable(|| screener.person()) == Some(None)
+        && !screener.has_lost_its_person()
+        && reader.if_readable(is_empty) != Some(true)
 }
 
-pub fn by_number(bot: &Bot, id: u32) -> Result<Arc<Screener>> {
-    bot.records.require(&[screener::PERSON])?;
-    bot.records.get(ScreenerId(id.into())).ok_or_else(|| {
+pub fn by_number(reader: &Reader, id: u32) -> Result<Arc<Screener>> {
+    reader.records.require(&[screener::PERSON])?;
+    reader.records.get(ScreenerId(id.into())).ok_or_else(|| {
         Error::mistake(format!(
             "There is no screener #{id}. `/roster screener list` shows the open ones."
         ))
     })
 }
 
-pub fn refuse_if_processed(bot: &Bot, screener: &Screener) -> Result<()> {
+pub fn refuse_if_processed(reader: &Reader, screener: &Screener) -> Result<()> {
     let id = screener.id;
     if let Some(person) = screener.person() {
-        let name = people::name_by_id(bot, person);
+        let name = people::name_by_id(reader, person);
         refuse!(
             "Screener #{id} is already processed. It belongs to {name}. If that is wrong, use `/roster screener link`."
         );
     }
-    if bot.records.has_flag(id, Flag::Processed) {
-        let column = bot.records.layout().name_of(&screener::PROCESSED);
+    if screener.has_lost_its_person() {
+        let column = reader.records.name_of(screener::PROCESSED);
         refuse!(
             "Screener #{id} was processed, and its person has since been removed. `/roster screener link` gives it to someone else. To open it again, untick `{column}` in Grist."
         );
@@ -47,9 +46,9 @@ pub fn refuse_if_processed(bot: &Bot, screener: &Screener) -> Result<()> {
 }
 
 /// Those on the roster who have the screener's address, and then those who have its handle.
-pub fn lookalikes(bot: &Bot, screener: &Screener) -> Vec<Lookalike> {
-    let by_address = people::addresses::holders(bot, screener.email());
-    let mut by_handle = bot.records.people_named(screener.handle());
+pub fn lookalikes(reader: &Reader, screener: &Screener) -> Vec<Lookalike> {
+    let by_address = people::addresses::holders(reader, screener.email());
+    let mut by_handle = reader.records.people_named(screener.handle());
     by_handle.retain(|person| !by_address.contains(person));
     let by_address = by_address.into_iter().map(|person| Lookalike { shares: "email", person });
     by_address
@@ -63,13 +62,13 @@ pub struct Lookalike {
 }
 
 impl Lookalike {
-    pub fn describe(&self, bot: &Bot) -> String {
+    pub fn describe(&self, reader: &Reader) -> String {
         let status = people::status_name(&self.person);
         let status = if self.person.is_barred() { format!("**{status}**") } else { status };
         format!(
             "This {} already belongs to {} ({status}).",
             self.shares,
-            people::mention(bot, &self.person)
+            people::mention(reader, &self.person)
         )
     }
 }

@@ -8,7 +8,6 @@ use crate::domain::status::Status;
 use crate::features::prelude::*;
 use crate::people::next_step;
 use crate::people::step::Step;
-use crate::records::Flag;
 
 /// Its argument is `screener:person`.
 pub const LINK: Button = Button {
@@ -24,9 +23,9 @@ pub fn button(screener: &Screener, person: &Person) -> Control {
 
 async fn press(call: &Call, argument: &str) -> Result<()> {
     let (screener, person) = argument.split_once(':').unwrap_or_default();
-    let find_both = || {
-        let screener = call.records.require_row(&RowRef::new(screener))?;
-        Ok((screener, call.records.require_row(&RowRef::new(person))?))
+    let find_both = |reader: &Reader| {
+        let screener = reader.records.require_row(&RowRef::new(screener))?;
+        Ok((screener, reader.records.require_row(&RowRef::new(person))?))
     };
     link_if_agreed(call, find_both).await
 }
@@ -46,26 +45,28 @@ pub async fn link(
     person: Option<String>,
 ) -> Result<()> {
     let call = Call::begin(context).await?;
-    let find_both =
-        || Ok((find::by_number(&call, id)?, people::from_options(&call, &member, &person)?));
+    let find_both = |reader: &Reader| {
+        Ok((find::by_number(reader, id)?, people::from_options(reader, &member, &person)?))
+    };
     link_if_agreed(&call, find_both).await
 }
 
 async fn link_if_agreed(
     call: &Call,
-    find_both: impl Fn() -> Result<(Arc<Screener>, Arc<Person>)>,
+    find_both: impl Fn(&Reader) -> Result<(Arc<Screener>, Arc<Person>)>,
 ) -> Result<()> {
-    let look = || {
-        let (screener, person) = find_both()?;
-        let question = Link::plan(call, &mut Plan::default(), &screener, &person)?.question;
+    let look = |reader: &Reader| {
+        let (screener, person) = find_both(reader)?;
+        let question =
+            Link::plan(&mut Plan::new(reader), call.caller(), &screener, &person)?.question;
         Ok((question, screener, person))
     };
     let (question, screener, person) = call.read(look).await?;
     call.dialog.confirm(question.clone(), "Yes").await?;
 
     let decide = |plan: &mut Plan| {
-        let screener = call.records.again(&*screener)?;
-        let link = Link::plan(call, plan, &screener, &*call.records.again(&*person)?)?;
+        let screener = plan.records.again(&*screener)?;
+        let link = Link::plan(plan, call.caller(), &screener, &*plan.records.again(&*person)?)?;
         if link.question != question {
             refuse!("That has just been changed, so I changed nothing. Please start again.");
         }
@@ -73,15 +74,15 @@ async fn link_if_agreed(
     };
     let Link { done, referral, for_former, .. } = call.write(decide).await?;
     let done = format!("{done}{}", referral.report(call).await);
-    let reply = || offer_next_step(call, &done, &*call.records.again(&*person)?);
-    call.dialog.show(&call.records.read_back(reply).await?.with_all(for_former)).await
+    let reply = |reader: &Reader| offer_next_step(reader, &done, &*reader.records.again(&*person)?);
+    call.dialog.show(&call.read_back(reply).await?.with_all(for_former)).await
 }
 
-fn offer_next_step(bot: &Bot, done: &str, person: &Person) -> Result<Message> {
+fn offer_next_step(reader: &Reader, done: &str, person: &Person) -> Result<Message> {
     if person.is_out() {
         return Ok(Message::from(done).with(Step::QueueAgain.button(person, Style::Primary)));
     }
-    next_step::after(bot, done, person)
+    next_step::after(reader, done, person)
 }
 
 struct Link {
@@ -93,52 +94,56 @@ struct Link {
 }
 
 impl Link {
-    fn plan(call: &Call, plan: &mut Plan, screener: &Screener, person: &Person) -> Result<Self> {
+    fn plan(
+        plan: &mut Plan,
+        caller: &Caller,
+        screener: &Screener,
+        person: &Person,
+    ) -> Result<Self> {
         let id = screener.id;
-        let mention = people::mention(call, person);
+        let mention = people::mention(plan, person);
         if screener.person() == Some(person.id) {
             refuse!("Screener #{id} already belongs to {mention}.");
         }
         plan.lock(screener);
         plan.change.update(id, find::linked_to(person.id));
-        plan.change.affects([person.id]);
         plan.follow_ups.enqueue(&ShowScreener(screener.to_ref()));
 
-        let was_processed =
-            screener.person().is_some() || call.records.has_flag(id, Flag::Processed);
-        let changes = details::update_person(call, plan, screener, person)?;
+        let was_processed = screener.person().is_some() || screener.has_lost_its_person();
+        let changes = details::update_person(plan, screener, person)?;
         let noted = [format!("Linked screener #{id}")].into_iter().chain(changes.clone());
-        people::notes::add(call, plan, person, &format!("{}.", Vec::from_iter(noted).join("; ")));
+        people::notes::add(plan, caller, person, &format!("{}.", Vec::from_iter(noted).join("; ")));
         let mut lines: String =
             changes.iter().map(|change| format!("\n• From now on, {}.", escape(change))).collect();
-        lines += &plan_backlog(call, plan, screener, person);
+        lines += &plan_backlog(plan, screener, person);
 
-        let former = screener.person().and_then(|former| call.records.get(former));
+        let former = screener.person().and_then(|former| plan.records.get(former));
         if let Some(former) = &former {
-            lines += &take_from(call, plan, screener, former)?;
+            lines += &take_from(plan, caller, screener, former)?;
         }
         if was_processed {
             lines += "\n⚠️ I can no longer read this screener's address or national number, so they are not copied. `/roster edit` sets them.";
         }
         let has_no_other = |former: &Arc<Person>| {
-            former.is_applicant() && people::screeners_of(call, former).len() == 1
+            former.is_applicant() && people::screeners_of(plan, former).len() == 1
         };
+        let for_former = former
+            .filter(has_no_other)
+            .map(|it| Step::MarkLeftVetting.button_with_name(&it, Style::Plain));
         Ok(Self {
             question: format!("Link screener #{id} to {mention}?{}{lines}", view::flags(screener)),
             done: format!("✅ Screener #{id} is linked to {mention}.{lines}"),
-            referral: plan_referral(call, plan, screener, person),
-            for_former: former
-                .filter(has_no_other)
-                .map(|it| Step::MarkLeftVetting.button_with_name(&it, Style::Plain)),
+            referral: plan_referral(plan, screener, person),
+            for_former,
         })
     }
 }
 
 /// Only someone who has never been in the queue, or anywhere else, is put in it by a link.
-fn plan_backlog(bot: &Bot, plan: &mut Plan, screener: &Screener, person: &Person) -> String {
-    let history = people::status::history(bot, person.id);
+fn plan_backlog(plan: &mut Plan, screener: &Screener, person: &Person) -> String {
+    let history = people::status::history(plan, person.id);
     let was_in_backlog = history.iter().any(|action| action.status() == Some(&Status::JoinBacklog));
-    let submitted = screener.created().unwrap_or(bot.now());
+    let submitted = screener.created().unwrap_or(plan.now());
     let is_history = history.last().is_some_and(|latest| latest.effective() > Some(submitted));
     let is_newcomer = matches!(person.status(), None | Some(Status::NationalRosterTbd));
     if !was_in_backlog && (is_history || is_newcomer) {
@@ -146,7 +151,7 @@ fn plan_backlog(bot: &Bot, plan: &mut Plan, screener: &Screener, person: &Person
         if !is_history {
             return format!(
                 "\n• Their status becomes “join backlog”, backdated to {}.",
-                show_day(bot.day_of(submitted))
+                show_day(plan.day_of(submitted))
             );
         }
     }
@@ -154,15 +159,19 @@ fn plan_backlog(bot: &Bot, plan: &mut Plan, screener: &Screener, person: &Person
     format!("\n{sign} Their status stays “{}”.", people::status_name(person))
 }
 
-fn take_from(call: &Call, plan: &mut Plan, screener: &Screener, former: &Person) -> Result<String> {
-    plan.change.affects([former.id]);
+fn take_from(
+    plan: &mut Plan,
+    caller: &Caller,
+    screener: &Screener,
+    former: &Person,
+) -> Result<String> {
     people::notes::add(
-        call,
         plan,
+        caller,
         former,
         &format!("Moved screener #{} to someone else.", screener.id),
     );
-    let kept = match details::take_address_back(call, plan, screener, former)? {
+    let kept = match details::take_address_back(plan, screener, former)? {
         true => {
             "whose mail goes to their first address again. They keep any national number and flags from it"
         }
@@ -171,12 +180,14 @@ fn take_from(call: &Call, plan: &mut Plan, screener: &Screener, former: &Person)
     Ok(format!("\n⚠️ It is taken from person #{}, {kept}.", former.id))
 }
 
-fn plan_referral(bot: &Bot, plan: &mut Plan, screener: &Screener, person: &Person) -> Referral {
-    let referral = match if_readable(|| person.referred_by()) {
-        Some(None) => Referral::find_and_ask(bot, screener, &person.to_ref(), &mut plan.follow_ups),
+fn plan_referral(plan: &mut Plan, screener: &Screener, person: &Person) -> Referral {
+    let referral = match plan.if_readable(|| person.referred_by()) {
+        Some(None) => {
+            Referral::find_and_ask(&plan.reader, screener, &person.to_ref(), &mut plan.follow_ups)
+        }
         _ => Referral::Nobody,
     };
-    if let Some(referrer) = referral.referrer().filter(|_| bot.records.has(person::REFERRED_BY)) {
+    if let Some(referrer) = referral.referrer().filter(|_| plan.records.has(person::REFERRED_BY)) {
         plan.change.update(person.id, person::REFERRED_BY.to(referrer));
     }
     referral

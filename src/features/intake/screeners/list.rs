@@ -8,9 +8,11 @@ use crate::features::prelude::*;
 #[poise::command(slash_command, custom_data = "Tier::Representative")]
 pub async fn list(context: Context<'_>) -> Result<()> {
     let call = Call::begin(context).await?;
-    let look = || {
-        call.records.require(&[screener::PERSON])?;
-        Ok(Vec::from_iter(find::open(&call).iter().map(|screener| line(&call, screener))))
+    let look = |reader: &Reader| {
+        reader.records.require(&[screener::PERSON])?;
+        Ok(Vec::from_iter(
+            find::open(reader).iter().map(|screener| line(reader, call.caller(), screener)),
+        ))
     };
     let lines = call.view(look).await?;
     if lines.is_empty() {
@@ -20,10 +22,10 @@ pub async fn list(context: Context<'_>) -> Result<()> {
     call.dialog.pages(&format!("📋 Unprocessed screeners ({})", lines.len()), &text).await
 }
 
-fn line(call: &Call, screener: &Screener) -> String {
-    let number = view::national_number(call, screener);
+fn line(chapter: &Chapter, caller: &Caller, screener: &Screener) -> String {
+    let number = view::national_number(chapter, caller, screener);
     let mut parts = vec![
-        screener.created().map(|created| show_day(call.day_of(created))).unwrap_or_default(),
+        screener.created().map(|created| show_day(chapter.day_of(created))).unwrap_or_default(),
         excerpt(&mask_email(&screener.address()), 60),
         excerpt(screener.region(), 30),
         number.map_or("no nat#".into(), |number| format!("nat# {number}")),

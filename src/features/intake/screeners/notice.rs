@@ -7,7 +7,6 @@ use crate::domain::masking::mask_email;
 use crate::domain::status::Status;
 use crate::features::prelude::*;
 use crate::people::{flags, next_step};
-use crate::records::Flag;
 
 const MOST_LOOKALIKES: usize = 3;
 
@@ -16,7 +15,7 @@ pub const OPEN: Mark<RowRef<Screener>, bool> = Mark::new("open-screener:", Lifet
 
 pub const POSTED: Mark<RowRef<Screener>, Posted> = Mark::new(
     "notice:screener-notice:",
-    Lifetime::While(|bot, screener| bot.journal.contains(OPEN, screener)),
+    Lifetime::While(|reader, screener| reader.marks.contains(OPEN, screener)),
 );
 
 /// The next step that the notice of each screener in the backlog offers, as a digest.
@@ -53,7 +52,7 @@ impl BackgroundJob for ShowScreener {
             return Ok(Outcome::DONE);
         };
         let (notice, offer) =
-            bot.records.read(|| Ok((self.notice(bot)?, offer_on(bot, &self.0)?))).await?;
+            bot.read(|reader| Ok((self.notice(reader)?, offer_on(reader, &self.0)?))).await?;
         let is_posted = match notice {
             Notice::Open(message) => {
                 bot.outbox.post_or_edit(POSTED, &self.0, channel, &message).await?;
@@ -71,20 +70,23 @@ impl BackgroundJob for ShowScreener {
     }
 }
 
-fn offer_on(bot: &Bot, screener: &RowRef<Screener>) -> Result<Option<String>> {
+fn offer_on(reader: &Reader, screener: &RowRef<Screener>) -> Result<Option<String>> {
     let person =
-        bot.records.by_ref(screener).and_then(|screener| bot.records.get(screener.person()?));
+        reader.records.by_ref(screener).and_then(|screener| reader.records.get(screener.person()?));
     let in_backlog = person.filter(|person| person.has_status(Status::JoinBacklog));
-    in_backlog.map(|person| Ok(digest(&next_step::after(bot, "", &person)?))).transpose()
+    in_backlog.map(|person| Ok(digest(&next_step::after(reader, "", &person)?))).transpose()
 }
 
 /// Finds the notices whose person has moved on.
 pub struct OutdatedOffers;
 
 impl Watcher for OutdatedOffers {
-    fn watch(bot: &Bot, batch: &mut Batch, _: History) -> Result<()> {
-        for (screener, offered) in bot.journal.entries(OFFERED)? {
-            let Some(offer) = if_readable(|| offer_on(bot, &screener)).transpose()? else {
+    const SUBJECT: &str = "the buttons on screener notices";
+
+    fn watch(reader: &Reader, batch: &mut Batch, _: History) -> Result<()> {
+        for (screener, offered) in reader.marks.entries(OFFERED)? {
+            let Some(offer) = reader.if_readable(|| offer_on(reader, &screener)).transpose()?
+            else {
                 continue;
             };
             if offer != Some(offered) {
@@ -102,18 +104,17 @@ enum Notice {
 }
 
 impl ShowScreener {
-    fn notice(&self, bot: &Bot) -> Result<Notice> {
-        let Some(screener) = bot.records.by_ref(&self.0) else {
+    fn notice(&self, reader: &Reader) -> Result<Notice> {
+        let Some(screener) = reader.records.by_ref(&self.0) else {
             return Ok(Notice::Closed("🗑️ This screener was deleted from Grist.".into()));
         };
         let heading = format!("✅ **Screener #{} is processed:**", screener.id);
         let flags = view::flags(&screener);
-        let Some(person) = screener.person().and_then(|person| bot.records.get(person)) else {
-            let is_closed =
-                screener.person().is_some() || bot.records.has_flag(screener.id, Flag::Processed);
+        let Some(person) = screener.person().and_then(|person| reader.records.get(person)) else {
+            let is_closed = screener.person().is_some() || screener.has_lost_its_person();
             return Ok(match is_closed {
                 true => Notice::Closed(format!("{heading} since removed{flags}").into()),
-                false => Notice::Open(open_notice(bot, &screener)),
+                false => Notice::Open(open_notice(reader, &screener)),
             });
         };
         let status = if person.is_barred() {
@@ -121,17 +122,17 @@ impl ShowScreener {
         } else {
             String::new()
         };
-        let warnings = flags::as_lines(&flags::warnings(bot, &person));
+        let warnings = flags::as_lines(&flags::warnings(reader, &person));
         let text = format!("{heading} {}{status}{flags}{warnings}", people::name(&person));
         // Later steps have notices of their own.
         Ok(Notice::Closed(match person.has_status(Status::JoinBacklog) {
-            true => next_step::after(bot, text, &person)?,
+            true => next_step::after(reader, text, &person)?,
             false => text.into(),
         }))
     }
 }
 
-fn open_notice(bot: &Bot, screener: &Screener) -> Message {
+fn open_notice(reader: &Reader, screener: &Screener) -> Message {
     let or_none = |text: &str, most| {
         if text.trim().is_empty() { "none given".into() } else { excerpt(text, most) }
     };
@@ -151,10 +152,13 @@ fn open_notice(bot: &Bot, screener: &Screener) -> Message {
         Style::Primary,
         screener.to_ref(),
     ));
-    let lookalikes = if_readable(|| find::lookalikes(bot, screener)).unwrap_or_default();
+    let lookalikes = reader.if_readable(|| find::lookalikes(reader, screener)).unwrap_or_default();
     for lookalike in lookalikes.iter().take(MOST_LOOKALIKES) {
-        message.content += &format!("\n⚠️ {}", ignoring_gaps(|| lookalike.describe(bot)));
-        message.controls.push(ignoring_gaps(|| link::button(screener, &lookalike.person)));
+        message.content +=
+            &format!("\n⚠️ {}", reader.records.ignoring_gaps(|| lookalike.describe(reader)));
+        message
+            .controls
+            .push(reader.records.ignoring_gaps(|| link::button(screener, &lookalike.person)));
     }
     message.with(DECLINE.control("Decline", Style::Plain, screener.to_ref()))
 }

@@ -6,7 +6,7 @@ use crate::domain::masking::{is_email, mask_email};
 use crate::domain::status::Status;
 use crate::features::intake::steps;
 use crate::features::prelude::*;
-use crate::notify::{Letter, Notice, Reach};
+use crate::notify::{Notice, Reach};
 use crate::people::flags;
 
 pub const PROCESS: Button = Button {
@@ -16,7 +16,7 @@ pub const PROCESS: Button = Button {
 };
 
 async fn press(call: &Call, screener: RowRef<Screener>) -> Result<()> {
-    add_to_roster(call, || call.records.require_row(&screener)).await
+    add_to_roster(call, |reader| reader.records.require_row(&screener)).await
 }
 
 /// Add a screener's applicant to the roster and the join backlog, and email them
@@ -28,24 +28,25 @@ pub async fn process(
     id: u32,
 ) -> Result<()> {
     let call = Call::begin(context).await?;
-    add_to_roster(&call, || find::by_number(&call, id)).await
+    add_to_roster(&call, |reader| find::by_number(reader, id)).await
 }
 
 async fn add_to_roster(
     call: &Call,
-    find_screener: impl Fn() -> Result<Arc<Screener>>,
+    find_screener: impl Fn(&Reader) -> Result<Arc<Screener>>,
 ) -> Result<()> {
     let applicant = RowRef::<Person>::new(Uuid::new_v4());
-    let decide = |plan: &mut Plan| plan_intake(call, plan, &*find_screener()?, &applicant);
+    let decide =
+        |plan: &mut Plan| plan_intake(plan, call.caller(), &*find_screener(plan)?, &applicant);
     let Intake { id, details, address, referral, mail } =
         call.write_if_agreed("Process anyway", decide).await?;
 
-    let created = || {
-        let person = call.records.by_ref(&applicant);
+    let created = |reader: &Reader| {
+        let person = reader.records.by_ref(&applicant);
         Ok(person.map(|person| (format!("{} (#{})", people::name(&person), person.id), person)))
     };
     let (created, referral, mail) = tokio::join!(
-        call.records.read_back(created),
+        call.read_back(created),
         referral.report(call),
         report_mail(call, mail, &address)
     );
@@ -71,69 +72,70 @@ struct Intake {
 }
 
 fn plan_intake(
-    call: &Call,
     plan: &mut Plan,
+    caller: &Caller,
     screener: &Screener,
     applicant: &RowRef<Person>,
 ) -> Result<Intake> {
-    let referral = Referral::find_and_ask(call, screener, applicant, &mut plan.follow_ups);
+    let referral = Referral::find_and_ask(&plan.reader, screener, applicant, &mut plan.follow_ups);
     let more = Fields::default().set_if_present(person::REFERRED_BY, referral.referrer());
-    details::add_person(call, plan, screener, applicant, more)?;
-    warnings(call, screener).into_iter().for_each(|warning| plan.warn(warning));
+    details::add_person(plan, screener, applicant, more)?;
+    warnings(plan, screener).into_iter().for_each(|warning| plan.warn(warning));
 
     let address = screener.address();
-    let submitted = screener.created().unwrap_or(call.now());
-    let mail = confirmation_mail(call, screener, &address)?;
+    let submitted = screener.created().unwrap_or(plan.now());
+    let mail = confirmation_mail(plan, screener, &address)?;
     mail.iter().for_each(|mail| plan.follow_ups.enqueue(mail));
 
-    let number = match view::national_number(call, screener) {
+    let number = match view::national_number(plan, caller, screener) {
         Some(number) => number,
-        None if call.records.has(screener::NATIONAL_NUMBER) => "none given".into(),
+        None if plan.records.has(screener::NATIONAL_NUMBER) => "none given".into(),
         None => format!(
             "⚠️ I cannot read `{}`. If the screener has one, please copy it in Grist.",
-            call.records.layout().name_of(&screener::NATIONAL_NUMBER)
+            plan.records.name_of(screener::NATIONAL_NUMBER)
         ),
     };
     let details = format!(
         "Status: join backlog (backdated to {})\nNational #: {number}{}",
-        show_day(call.day_of(submitted)),
+        show_day(plan.day_of(submitted)),
         view::flags(screener)
     );
     Ok(Intake { id: screener.id, details, address, referral, mail })
 }
 
-fn warnings(bot: &Bot, screener: &Screener) -> Vec<String> {
+fn warnings(reader: &Reader, screener: &Screener) -> Vec<String> {
     let mut warnings = Vec::new();
     if screener.has_prohibitions() {
         warnings
             .push("This submission has flagged prohibitions: “Some prohibitions apply”.".into());
     }
-    for lookalike in find::lookalikes(bot, screener) {
+    for lookalike in find::lookalikes(reader, screener) {
         warnings.push(format!(
             "{} If it is the same person, cancel and use `/roster screener link id:{}`.",
-            lookalike.describe(bot),
+            lookalike.describe(reader),
             screener.id
         ));
     }
-    warnings.extend(flags::number_warnings(bot, screener.national_number()));
+    warnings.extend(flags::number_warnings(reader, screener.national_number()));
     warnings
 }
 
 fn confirmation_mail(
-    bot: &Bot,
+    reader: &Reader,
     screener: &Screener,
     address: &str,
 ) -> Result<Result<Notice, String>> {
-    let owners = people::addresses::holders(bot, screener.email());
-    if bot.config.smtp.is_none() {
+    let owners = people::addresses::holders(reader, screener.email());
+    if reader.settings.smtp.is_none() {
         return Ok(Err("`PROTON_SMTP_USER` is not set".into()));
     } else if owners.iter().any(|owner| owner.has_status(Status::DoNotContact)) {
         return Ok(Err("that address is not to be contacted".into()));
     } else if !is_email(address) {
         return Ok(Err(not_working(address)));
     }
-    let values = [("chapter", bot.config.chapter_name.clone())];
-    let (subject, text) = bot.templates.letter(Letter::ScreenerReceived, &values)?;
+    let values = [("chapter", reader.settings.chapter_name.clone())];
+    let (subject, text) =
+        reader.templates.write_letter(crate::notify::letters::SCREENER_RECEIVED, &values)?;
     let key = format!("screener-received:{}", screener.to_ref());
     Ok(Ok(Notice::to_address(address, text, &subject).keyed(key)))
 }

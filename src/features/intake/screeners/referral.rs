@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 
 use crate::domain::typed::clean;
 use crate::features::prelude::*;
-use crate::notify::{NamedNotice, Reach, notify};
+use crate::notify::Notice;
+use crate::notify::{NamedNotice, Reach};
 
 pub const YES: Button = Button {
     route: "referred",
@@ -30,7 +31,7 @@ pub enum Referral {
 impl Referral {
     /// Adds the question for the referrer to `follow_ups`.
     pub fn find_and_ask(
-        bot: &Bot,
+        reader: &Reader,
         screener: &Screener,
         applicant: &RowRef<Person>,
         follow_ups: &mut Batch,
@@ -38,24 +39,24 @@ impl Referral {
         if !screener.names_a_referrer() {
             return Self::Nobody;
         }
-        let mut named = people_in(bot, screener.referred());
+        let mut named = people_in(reader, screener.referred());
         named.retain(|person| person.is_vetted() && person.to_ref() != *applicant);
         let [referrer] = named.as_slice() else {
             return Self::Unclear(excerpt(screener.referred(), 100));
         };
         // The applicant's UUID would give away their temporary id, so the buttons hold a digest.
         let token = digest(applicant);
-        let chapter = escape(&bot.config.chapter_name);
+        let chapter = escape(&reader.settings.chapter_name);
         let question = Message::from(format!(
             "Hey! Someone listed you as a referral for {chapter}.\nCan you confirm you referred them? (We won't share their name or contact info.)"
         ))
         .with(YES.control("✅ Yes, I referred them", Style::Primary, &token))
         .with(NO.control("❌ No, I didn't", Style::Plain, &token));
-        let ping = notify(referrer, question, "A referral")
+        let ping = Notice::to_person(referrer, question, "A referral")
             .keyed(format!("referral:{applicant}"))
             .dm_only(Batch::default());
         follow_ups.enqueue(&ping);
-        Self::Found(referrer.id, Box::new(people::named_notice(bot, referrer, ping)))
+        Self::Found(referrer.id, Box::new(people::named_notice(reader, referrer, ping)))
     }
 
     pub fn referrer(&self) -> Option<PersonId> {
@@ -84,7 +85,7 @@ impl Referral {
 }
 
 /// Whom free text names: the whole of it, else names inside it, else something like it.
-fn people_in(bot: &Bot, text: &str) -> Vec<Arc<Person>> {
+fn people_in(reader: &Reader, text: &str) -> Vec<Arc<Person>> {
     let text = clean(text);
     let words: Vec<&str> = text
         .split_whitespace()
@@ -101,29 +102,29 @@ fn people_in(bot: &Bot, text: &str) -> Vec<Arc<Person>> {
         let named = words
             .windows(length)
             .filter(could_be_name)
-            .flat_map(|phrase| bot.records.people_named(&phrase.join(" ")));
+            .flat_map(|phrase| reader.records.people_named(&phrase.join(" ")));
         let named: BTreeMap<_, _> = named.map(|person| (person.id, person)).collect();
         if !named.is_empty() {
             return named.into_values().collect();
         }
     }
-    if words.len() <= 3 { bot.records.people_like(&words.join(" ")) } else { Vec::new() }
+    if words.len() <= 3 { reader.records.people_like(&words.join(" ")) } else { Vec::new() }
 }
 
 async fn answer(call: &Call, token: &str, confirmed: bool) -> Result<()> {
     let not_theirs =
         || Error::mistake("This question is not for you, or no longer needs an answer.");
     call.write(|plan| {
-        let referrer = call.records.person_with_account(call.caller_id().into())?;
+        let referrer = plan.records.person_with_account(call.caller().id().into())?;
         let referrer = referrer.ok_or_else(not_theirs)?;
-        call.records.require(&[person::REFERRED_BY])?;
-        let referred = call.records.find::<Person>(person::REFERRED_BY, referrer.id);
+        plan.records.require(&[person::REFERRED_BY])?;
+        let referred = plan.records.find::<Person>(person::REFERRED_BY, referrer.id);
         let applicant = referred.iter().find(|person| digest(&person.to_ref()) == token);
         let applicant = applicant.ok_or_else(not_theirs)?;
         plan.change.update(applicant.id, person::REFERRAL_CONFIRMED.to(confirmed));
 
-        if let Some(channel) = call.records_channel() {
-            let referrer = people::mention(call, &referrer);
+        if let Some(channel) = plan.records_channel() {
+            let referrer = people::mention(plan, &referrer);
             let applicant = people::name(applicant);
             let line = if confirmed {
                 format!("✅ {referrer} confirms that they referred {applicant}.")

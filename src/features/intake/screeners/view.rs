@@ -17,11 +17,11 @@ pub fn flags(screener: &Screener) -> String {
 }
 
 /// In full only in the records channels.
-pub fn national_number(call: &Call, screener: &Screener) -> Option<String> {
+pub fn national_number(chapter: &Chapter, caller: &Caller, screener: &Screener) -> Option<String> {
     let number = &clean(screener.national_number());
     if number.is_empty() {
         return None;
     }
-    let may_see_it = call.config.discord.channels.is_records(call.dialog.caller.channel);
+    let may_see_it = chapter.settings.discord.channels.is_records(caller.channel);
     Some(if may_see_it { excerpt(number, 30) } else { excerpt(&mask(number), 30) })
 }

@@ -20,12 +20,14 @@ pub struct Processed {
 }
 
 impl Processed {
-    fn now(bot: &Bot) -> Self {
-        let rows = bot.records.select(|screener: &Screener| screener.person().is_some());
+    fn now(reader: &Reader) -> Self {
+        let rows = reader.records.select(|screener: &Screener| screener.person().is_some());
         let runs = rows.chunk_by(|left, right| left.id.0 + 1 == right.id.0);
         Self {
             ids: runs.map(|run| run[0].id.0..=run[run.len() - 1].id.0).collect(),
-            newest: ignoring_gaps(|| rows.iter().filter_map(|screener| screener.created()).max()),
+            newest: reader
+                .records
+                .ignoring_gaps(|| rows.iter().filter_map(|screener| screener.created()).max()),
         }
     }
 
@@ -38,24 +40,26 @@ impl Processed {
 pub struct ChangedScreeners;
 
 impl Watcher for ChangedScreeners {
-    fn watch(bot: &Bot, batch: &mut Batch, history: History) -> Result<()> {
-        let processed = bot.journal.get(PROCESSED, &())?.unwrap_or_default();
+    const SUBJECT: &str = "screeners";
+
+    fn watch(reader: &Reader, batch: &mut Batch, history: History) -> Result<()> {
+        let processed = reader.marks.get(PROCESSED, &())?.unwrap_or_default();
         let mut were_open: BTreeSet<RowRef<Screener>> =
-            bot.journal.keys(OPEN)?.into_iter().collect();
+            reader.marks.keys(OPEN)?.into_iter().collect();
         let mut new = Vec::new();
-        for screener in find::open(bot) {
-            let Some(screener_ref) = if_readable(|| screener.to_ref()) else { continue };
+        for screener in find::open(reader) {
+            let Some(screener_ref) = reader.if_readable(|| screener.to_ref()) else { continue };
             if were_open.remove(&screener_ref) {
                 continue;
             }
             batch.set(OPEN, &screener_ref, &true);
             // With that column, only someone who means to can open it again.
-            let is_reopened = bot.records.has(screener::PROCESSED)
-                && bot.journal.contains(POSTED, &screener_ref)?;
+            let is_reopened = reader.records.has(screener::PROCESSED)
+                && reader.marks.contains(POSTED, &screener_ref)?;
             if processed.includes(&screener) && !is_reopened {
                 continue;
             }
-            if bot.journal.contains(POSTED, &screener_ref)? {
+            if reader.marks.contains(POSTED, &screener_ref)? {
                 // It was opened again, or its deletion was undone, so its notice gets its text back.
                 batch.enqueue(&ShowScreener(screener_ref));
             } else {
@@ -67,10 +71,10 @@ impl Watcher for ChangedScreeners {
             batch.enqueue(&ShowScreener(closed));
         }
 
-        let channel = bot.records_channel();
+        let channel = reader.records_channel();
         let topic = Topic { name: "screeners", channel, text: summary };
-        history.sift(bot, batch, topic, new)?.iter().for_each(|job| batch.enqueue(job));
-        let processed_now = Processed::now(bot);
+        history.sift(reader, batch, topic, new)?.iter().for_each(|job| batch.enqueue(job));
+        let processed_now = Processed::now(reader);
         if processed_now != processed {
             batch.set(PROCESSED, &(), &processed_now);
         }

@@ -26,14 +26,14 @@ impl Vettees {
         if let Some(typed) = typed {
             return Ok(Self::Typed(typed));
         }
-        let look = || {
-            people_in(call, panel)?;
+        let look = |reader: &Reader| {
+            people_in(reader, panel)?;
             let choice = |person: &Arc<Person>| Choice {
                 value: person.to_ref().to_string(),
                 label: people::menu_label(person),
                 picked: false,
             };
-            Ok(Vec::from_iter(super::queue::ready(call).iter().map(choice)))
+            Ok(Vec::from_iter(super::queue::ready(reader).iter().map(choice)))
         };
         let choices = call.view(look).await?;
         if choices.is_empty() {
@@ -48,26 +48,27 @@ impl Vettees {
 }
 
 impl Party {
-    pub fn named(bot: &Bot, panel: &str, vettees: &Vettees) -> Result<Self> {
-        let panel = people_in(bot, panel)?;
+    pub fn named(reader: &Reader, panel: &str, vettees: &Vettees) -> Result<Self> {
+        let panel = people_in(reader, panel)?;
         let vettees = match vettees {
-            Vettees::Typed(typed) => people_in(bot, typed)?,
+            Vettees::Typed(typed) => people_in(reader, typed)?,
             Vettees::Picked(picked) => picked
                 .iter()
-                .map(|person| bot.records.require_row(person))
+                .map(|person| reader.records.require_row(person))
                 .collect::<Result<_>>()?,
         };
         if panel.is_empty() || vettees.is_empty() {
             refuse!("A session needs at least one panelist and one vettee, so nothing was saved.");
         }
         if let Some(both) = panel.iter().find(|panelist| vettees.contains(panelist)) {
-            refuse!("{} cannot be both a vettee and on the panel.", people::mention(bot, both));
+            refuse!("{} cannot be both a vettee and on the panel.", people::mention(reader, both));
         }
         Ok(Self { panel, vettees })
     }
 
-    pub fn of(bot: &Bot, session: &Session) -> Self {
-        let found = |ids: &[PersonId]| ids.iter().filter_map(|id| bot.records.get(*id)).collect();
+    pub fn of(reader: &Reader, session: &Session) -> Self {
+        let found =
+            |ids: &[PersonId]| ids.iter().filter_map(|id| reader.records.get(*id)).collect();
         Self { panel: found(session.panel()), vettees: found(session.vettees()) }
     }
 
@@ -76,34 +77,35 @@ impl Party {
     }
 
     /// A line for the vettees and one for the panel, each after a line break.
-    pub fn lines(&self, bot: &Bot) -> String {
+    pub fn lines(&self, reader: &Reader) -> String {
         let mentions = |people: &[Arc<Person>]| {
-            list_or(people.iter().map(|person| people::mention(bot, person)), "nobody")
+            list_or(people.iter().map(|person| people::mention(reader, person)), "nobody")
         };
         format!("\nVettees: {}\nPanel: {}", mentions(&self.vettees), mentions(&self.panel))
     }
 
     /// What the caller must agree to before these people are booked.
-    pub fn warnings(&self, bot: &Bot) -> Result<Vec<String>> {
+    pub fn warnings(&self, reader: &Reader) -> Result<Vec<String>> {
         let holds_office = |person: &Person| {
-            let account = person.account().and_then(|id| bot.records.get(id));
+            let account = person.account().and_then(|id| reader.records.get(id));
             account.is_some_and(|account| !account.officer_roles().is_empty())
         };
         let mut warnings = Vec::new();
         for panelist in &self.panel {
-            if bot.records.has(account::OFFICER_ROLES) && !holds_office(panelist) {
-                warnings.push(format!("{} has no officer role.", people::mention(bot, panelist)));
+            if reader.records.has(account::OFFICER_ROLES) && !holds_office(panelist) {
+                warnings
+                    .push(format!("{} has no officer role.", people::mention(reader, panelist)));
             }
         }
         for vettee in &self.vettees {
-            warnings.extend(warnings_about(bot, vettee)?);
+            warnings.extend(warnings_about(reader, vettee)?);
         }
         Ok(warnings)
     }
 
-    pub fn warn_of_open_polls(&self, bot: &Bot, plan: &mut Plan) -> Result<()> {
+    pub fn warn_of_open_polls(&self, plan: &mut Plan) -> Result<()> {
         for vettee in &self.vettees {
-            if vetting::poll_of(bot, vettee)?.is_some() {
+            if vetting::poll_of(plan, vettee)?.is_some() {
                 plan.warn(format!("{} is already in an open poll.", people::name(vettee)));
             }
         }
@@ -111,24 +113,23 @@ impl Party {
     }
 
     /// Adds the row. Ask about [`Self::warnings`] too.
-    pub fn plan_session(&self, bot: &Bot, plan: &mut Plan, starts: DateTime<Utc>) -> Result<()> {
-        bot.records.require(&[session::STARTS, session::VETTEES, session::PANEL])?;
+    pub fn plan_session(&self, plan: &mut Plan, starts: DateTime<Utc>) -> Result<()> {
+        plan.records.require(&[session::STARTS, session::VETTEES, session::PANEL])?;
         plan.lock_named(LOCK);
         self.everyone().for_each(|person| plan.concerns(&**person));
-        self.refuse_clash(bot, starts)?;
+        self.refuse_clash(plan, starts)?;
         let ids = |people: &[Arc<Person>]| Vec::from_iter(people.iter().map(|person| person.id));
         let fields = session::STARTS
             .to(starts)
             .set(session::VETTEES, ids(&self.vettees))
             .set(session::PANEL, ids(&self.panel));
         plan.change.add::<Session>(fields);
-        plan.change.affects(ids(&self.vettees));
         Ok(())
     }
 
-    pub fn refuse_clash(&self, bot: &Bot, starts: DateTime<Utc>) -> Result<()> {
+    pub fn refuse_clash(&self, reader: &Reader, starts: DateTime<Utc>) -> Result<()> {
         for vettee in &self.vettees {
-            if vetting::sessions_of(bot, vettee).iter().any(|(other, _)| *other == starts) {
+            if vetting::sessions_of(reader, vettee).iter().any(|(other, _)| *other == starts) {
                 let name = people::name(vettee);
                 refuse!("{name} already has a session at that time, so nothing was saved.");
             }
@@ -137,23 +138,23 @@ impl Party {
     }
 }
 
-fn warnings_about(bot: &Bot, vettee: &Person) -> Result<Vec<String>> {
+fn warnings_about(reader: &Reader, vettee: &Person) -> Result<Vec<String>> {
     let name = people::name(vettee);
     let mut warnings = Vec::new();
     if !vettee.is_applicant() {
         warnings.push(format!("{name} is “{}”.", people::status_name(vettee)));
-    } else if presence::left_at(bot, vettee)?.is_some() {
+    } else if presence::left_at(reader, vettee)?.is_some() {
         warnings.push(format!("{name} has left the unvetted server."));
     }
-    if let Some((starts, _)) = vetting::coming_session(bot, vettee) {
-        warnings.push(format!("{name} already has a session on {}.", bot.show(starts)));
+    if let Some((starts, _)) = vetting::coming_session(reader, vettee) {
+        warnings.push(format!("{name} already has a session on {}.", reader.show(starts)));
     }
-    let flagged = flags::warnings(bot, vettee);
+    let flagged = flags::warnings(reader, vettee);
     warnings.extend(flagged.iter().map(|warning| format!("{name}: {warning}")));
     Ok(warnings)
 }
 
-fn people_in(bot: &Bot, typed: &str) -> Result<Vec<Arc<Person>>> {
+fn people_in(reader: &Reader, typed: &str) -> Result<Vec<Arc<Person>>> {
     if !emails_in(typed).is_empty() {
         refuse!(
             "Give handles or mentions, not an address. `/roster find` tells you whose an address is."
@@ -164,30 +165,30 @@ fn people_in(bot: &Bot, typed: &str) -> Result<Vec<Arc<Person>>> {
     for named in parse_people(typed) {
         match named {
             Named::Account(user) => users.push(user.into()),
-            Named::Handle(handle) => people.extend(with_handles(bot, &handle)?),
+            Named::Handle(handle) => people.extend(with_handles(reader, &handle)?),
         }
     }
-    people.extend(people::by_accounts(bot, &users)?);
+    people.extend(people::by_accounts(reader, &users)?);
     people.sort_by_key(|person| person.id);
     people.dedup_by_key(|person| person.id);
     Ok(people)
 }
 
 /// One handle, which may have a space in it; else several with only spaces between them.
-fn with_handles(bot: &Bot, typed: &str) -> Result<Vec<Arc<Person>>> {
-    let as_one = people::from_text(bot, typed).map(|person| vec![person]);
-    if as_one.is_ok() || !bot.records.people_named(typed).is_empty() {
+fn with_handles(reader: &Reader, typed: &str) -> Result<Vec<Arc<Person>>> {
+    let as_one = people::from_text(reader, typed).map(|person| vec![person]);
+    if as_one.is_ok() || !reader.records.people_named(typed).is_empty() {
         return as_one;
     }
     let words = typed.split(' ').filter(|word| !["and", "&"].contains(word));
-    words.map(|word| people::from_text(bot, word)).collect::<Result<_>>().or(as_one)
+    words.map(|word| people::from_text(reader, word)).collect::<Result<_>>().or(as_one)
 }
 
 /// What to type so that [`Party::named`] finds this person and no other.
-pub fn typed_name(bot: &Bot, person: &Person) -> String {
+pub fn typed_name(reader: &Reader, person: &Person) -> String {
     let handle = person.handle();
     let is_plain =
         parse_people(handle) == [Named::Handle(handle.into())] && label(handle, 40) == handle;
-    let is_theirs = people::from_text(bot, handle).is_ok_and(|found| found.id == person.id);
+    let is_theirs = people::from_text(reader, handle).is_ok_and(|found| found.id == person.id);
     if is_plain && is_theirs { handle.into() } else { format!("#{}", person.id) }
 }

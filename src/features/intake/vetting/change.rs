@@ -36,19 +36,19 @@ pub async fn reschedule(
     if date.is_none() && time.is_none() {
         refuse!("Give a new `date`, a new `time`, or both.");
     }
-    let look = || {
-        let session = find::from_text(&call, &session)?;
-        let (starts, note) = new_start(&call, &session, date.as_deref(), time.as_deref())?;
-        let question = move_question(&call, &session, starts, note)?;
-        Ok((find::code(&call, &session), starts, question))
+    let look = |reader: &Reader| {
+        let session = find::from_text(reader, &session)?;
+        let (starts, note) = new_start(reader, &session, date.as_deref(), time.as_deref())?;
+        let question = move_question(reader, &session, starts, note)?;
+        Ok((find::code(reader, &session), starts, question))
     };
     let (code, starts, question) = call.read(look).await?;
     call.dialog.confirm(question, "Move").await?;
 
     let decide = |plan: &mut Plan| {
-        let session = find::from_text(&call, &code)?;
-        Party::of(&call, &session).refuse_clash(&call, starts)?;
-        plan_start(&call, plan, &session, Some(starts));
+        let session = find::from_text(plan, &code)?;
+        Party::of(plan, &session).refuse_clash(plan, starts)?;
+        plan_start(plan, call.caller(), &session, Some(starts));
         Ok(session.id)
     };
     let id = call.write(decide).await?;
@@ -70,30 +70,30 @@ pub async fn cancel(
 }
 
 async fn cancel_if_agreed(call: &Call, typed: &str) -> Result<()> {
-    let look = || {
-        let session = find::from_text(call, typed)?;
+    let look = |reader: &Reader| {
+        let session = find::from_text(reader, typed)?;
         let Some(starts) = session.starts() else { refuse!("That session is already cancelled.") };
         if !session.no_shows().is_empty() {
             refuse!(
                 "That session has a no-show, who would go on counting. Undo that first, with `/vetting session noshow undo:true`."
             );
         }
-        let past = if starts <= call.now() {
+        let past = if starts <= reader.now() {
             "\n⚠️ It is in the past, so nobody will be told."
         } else {
             ""
         };
-        let people = Party::of(call, &session).lines(call);
-        let question = format!("Cancel the session of {}?{people}{past}", call.show(starts));
-        Ok((find::code(call, &session), starts, question))
+        let people = Party::of(reader, &session).lines(reader);
+        let question = format!("Cancel the session of {}?{people}{past}", reader.show(starts));
+        Ok((find::code(reader, &session), starts, question))
     };
     let (code, starts, question) = call.read(look).await?;
     call.dialog.confirm(question, "Cancel the session").await?;
 
     let decide = |plan: &mut Plan| {
-        let session = find::from_text(call, &code)?;
-        plan_start(call, plan, &session, None);
-        let vettees = Party::of(call, &session).vettees;
+        let session = find::from_text(plan, &code)?;
+        plan_start(plan, call.caller(), &session, None);
+        let vettees = Party::of(plan, &session).vettees;
         let waiting = vettees.iter().filter(|vettee| vettee.is_applicant());
         let buttons = waiting.map(|vettee| Step::FindTime.button_with_name(vettee, Style::Plain));
         Ok((session.id, Vec::from_iter(buttons.take(Message::MOST_BUTTONS))))
@@ -109,73 +109,77 @@ async fn cancel_if_agreed(call: &Call, typed: &str) -> Result<()> {
 
 /// With a note of how an unclear phrase was taken.
 fn new_start(
-    bot: &Bot,
+    chapter: &Chapter,
     session: &Session,
     date: Option<&str>,
     time: Option<&str>,
 ) -> Result<(DateTime<Utc>, Option<String>)> {
-    let old = session.starts().map(|starts| starts.with_timezone(&bot.config.zone));
+    let old = session.starts().map(|starts| starts.with_timezone(&chapter.settings.zone));
     let both = || Error::mistake("That session is cancelled, so give both a `date` and a `time`.");
     let date =
         date.map(String::from).or(old.map(|old| old.date_naive().to_string())).ok_or_else(both)?;
-    let when = When::parse(&date, time, bot.today(), Leaning::Ahead).map_err(unclear_date)?;
+    let when = When::parse(&date, time, chapter.today(), Leaning::Ahead).map_err(unclear_date)?;
     let usual = when.time().or(old.map(|old| old.time())).ok_or_else(both)?;
-    let starts = when.start(usual, bot.config.zone).map_err(unclear_date)?;
+    let starts = when.start(usual, chapter.settings.zone).map_err(unclear_date)?;
     Ok((starts, when.note().map(String::from)))
 }
 
 fn move_question(
-    bot: &Bot,
+    reader: &Reader,
     session: &Session,
     starts: DateTime<Utc>,
     note: Option<String>,
 ) -> Result<String> {
-    let new = bot.show(starts);
+    let new = reader.show(starts);
     if session.starts() == Some(starts) {
         refuse!("That session is already on {new}.");
     }
-    if starts > bot.now() && !session.no_shows().is_empty() {
+    if starts > reader.now() && !session.no_shows().is_empty() {
         refuse!(
             "That session has been held, since it has a no-show. Book another with `/vetting session new`."
         );
     }
-    let party = Party::of(bot, session);
-    party.refuse_clash(bot, starts)?;
+    let party = Party::of(reader, session);
+    party.refuse_clash(reader, starts)?;
 
     let mut warnings = Vec::from_iter(note);
-    warnings.extend((starts <= bot.now()).then(|| format!("{new} is in the past.")));
+    warnings.extend((starts <= reader.now()).then(|| format!("{new} is in the past.")));
     for vettee in &party.vettees {
         let name = people::name(vettee);
-        let mut others = vetting::sessions_of(bot, vettee).into_iter();
+        let mut others = vetting::sessions_of(reader, vettee).into_iter();
         if !vettee.is_applicant() {
             warnings.push(format!("{name} is “{}”.", people::status_name(vettee)));
         } else if let Some((other, _)) =
-            others.find(|(at, it)| *at > bot.now() && it.id != session.id)
+            others.find(|(at, it)| *at > reader.now() && it.id != session.id)
         {
-            warnings.push(format!("{name} has another session on {}.", bot.show(other)));
+            warnings.push(format!("{name} has another session on {}.", reader.show(other)));
         }
     }
     let which = session
         .starts()
-        .map_or("cancelled session".into(), |old| format!("session of {}", bot.show(old)));
-    Ok(format!("Move the {which} to **{new}**?{}{}", party.lines(bot), flags::as_lines(&warnings)))
+        .map_or("cancelled session".into(), |old| format!("session of {}", reader.show(old)));
+    Ok(format!(
+        "Move the {which} to **{new}**?{}{}",
+        party.lines(reader),
+        flags::as_lines(&warnings)
+    ))
 }
 
-fn plan_start(call: &Call, plan: &mut Plan, session: &Session, starts: Option<DateTime<Utc>>) {
+fn plan_start(plan: &mut Plan, caller: &Caller, session: &Session, starts: Option<DateTime<Utc>>) {
     plan.lock_named(LOCK);
     let mut fields = session::STARTS.to(starts);
     let note = match (session.starts(), starts) {
-        (Some(old), None) => Some(format!("Cancelled; it was to be on {}.", call.show(old))),
+        (Some(old), None) => Some(format!("Cancelled; it was to be on {}.", plan.show(old))),
         (None, _) => Some("Booked again.".into()),
         _ => None,
     };
     if let Some(note) = note
-        && let Some(earlier) =
-            if_readable(|| call.records.later_cell::<String>(session.id, session::NOTES))
+        && let Some(earlier) = plan.if_readable(|| session.notes())
     {
-        fields = fields
-            .set_if_present(session::NOTES, notes::with_line(&earlier, &notes::line(call, &note)));
+        fields = fields.set_if_present(
+            session::NOTES,
+            notes::with_line(&earlier, &notes::line(plan, caller, &note)),
+        );
     }
     plan.change.update(session.id, fields);
-    plan.change.affects(session.vettees().iter().copied());
 }

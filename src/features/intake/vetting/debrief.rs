@@ -13,7 +13,7 @@ use crate::people::vetting;
 /// A session's row, and the second at which it started.
 type Key = (i64, i64);
 
-const KEPT_FOR: Lifetime<Key, Bot> = Lifetime::For(TimeDelta::days(60));
+const KEPT_FOR: Lifetime<Key, Reader> = Lifetime::For(TimeDelta::days(60));
 /// A digest of each message as it was last shown.
 pub const SHOWN: Mark<Key, String> = Mark::new("debrief:", KEPT_FOR);
 pub const POSTED: Mark<Key, Posted> = Mark::new("notice:debrief:", KEPT_FOR);
@@ -46,8 +46,8 @@ impl BackgroundJob for ShowDebrief {
 
     async fn run(self, bot: &Bot) -> Result<Outcome> {
         let Some(channel) = bot.records_channel() else { return Ok(Outcome::DONE) };
-        let debrief = bot.records.read(|| Debrief::at(bot, self.0)).await?;
-        if debrief.is_open || bot.journal.contains(POSTED, &self.0)? {
+        let debrief = bot.read(|reader| Debrief::at(reader, self.0)).await?;
+        if debrief.is_open || bot.marks.contains(POSTED, &self.0)? {
             bot.outbox.post_or_edit(POSTED, &self.0, channel, &debrief.message).await?;
             bot.journal.set(SHOWN, &self.0, &digest(&debrief.message))?;
         }
@@ -58,9 +58,11 @@ impl BackgroundJob for ShowDebrief {
 pub struct ChangedOutcomes;
 
 impl Watcher for ChangedOutcomes {
-    fn watch(bot: &Bot, batch: &mut Batch, _: History) -> Result<()> {
-        for (key, shown) in bot.journal.entries(SHOWN)? {
-            let Some(debrief) = if_readable(|| Debrief::at(bot, key)).transpose()? else {
+    const SUBJECT: &str = "the outcomes of vetting sessions";
+
+    fn watch(reader: &Reader, batch: &mut Batch, _: History) -> Result<()> {
+        for (key, shown) in reader.marks.entries(SHOWN)? {
+            let Some(debrief) = reader.if_readable(|| Debrief::at(reader, key)).transpose()? else {
                 continue;
             };
             let current = digest(&debrief.message);
@@ -75,10 +77,10 @@ impl Watcher for ChangedOutcomes {
 
 /// Shows the caller the message of someone's latest session.
 pub async fn show_for(call: &Call, person: &Person) -> Result<()> {
-    let look = || {
-        let sessions = vetting::sessions_of(call, &*call.records.again(person)?);
-        let held = sessions.iter().rfind(|(starts, _)| *starts <= call.now());
-        held.map(|(starts, session)| Debrief::of(call, session, *starts)).transpose()
+    let look = |reader: &Reader| {
+        let sessions = vetting::sessions_of(reader, &*reader.records.again(person)?);
+        let held = sessions.iter().rfind(|(starts, _)| *starts <= reader.now());
+        held.map(|(starts, session)| Debrief::of(reader, session, *starts)).transpose()
     };
     match call.view(look).await? {
         Some(debrief) => call.dialog.show(&debrief.message).await,
@@ -96,27 +98,27 @@ struct Debrief {
 }
 
 impl Debrief {
-    fn at(bot: &Bot, (row, second): Key) -> Result<Self> {
+    fn at(reader: &Reader, (row, second): Key) -> Result<Self> {
         let starts = DateTime::from_timestamp_secs(second).unwrap_or_default();
         let is_then =
             |session: &Arc<Session>| session.starts().is_some_and(|it| it.timestamp() == second);
-        match bot.records.get(SessionId(row)).filter(is_then) {
-            Some(session) => Self::of(bot, &session, starts),
+        match reader.records.get(SessionId(row)).filter(is_then) {
+            Some(session) => Self::of(reader, &session, starts),
             None => {
                 let text = format!(
                     "🗑️ The vetting session of {} has been moved or cancelled.",
-                    bot.show(starts)
+                    reader.show(starts)
                 );
                 Ok(Self { message: text.into(), is_open: false })
             }
         }
     }
 
-    fn of(bot: &Bot, session: &Session, starts: DateTime<Utc>) -> Result<Self> {
-        let mut text = format!("📝 **How did the vetting session of {} go?**", bot.show(starts));
+    fn of(reader: &Reader, session: &Session, starts: DateTime<Utc>) -> Result<Self> {
+        let mut text = format!("📝 **How did the vetting session of {} go?**", reader.show(starts));
         let mut undecided: Vec<[Control; 3]> = Vec::new();
         let mut follow_ups = Vec::new();
-        for vettee in Party::of(bot, session).vettees {
+        for vettee in Party::of(reader, session).vettees {
             let name = people::menu_label(&vettee);
             let person = vettee.to_ref();
             let in_session = format!("{}:{person}", starts.timestamp());
@@ -127,7 +129,7 @@ impl Debrief {
                     &in_session,
                 ));
                 "🚫 no-show".into()
-            } else if let Some(earlier) = overtaken_decision(bot, &vettee, starts) {
+            } else if let Some(earlier) = overtaken_decision(reader, &vettee, starts) {
                 earlier
             } else if vettee.is_applicant() {
                 undecided.push([
@@ -137,7 +139,7 @@ impl Debrief {
                 ]);
                 "not recorded yet".into()
             } else {
-                let next = NextStep::of(bot, &vettee)?;
+                let next = NextStep::of(reader, &vettee)?;
                 let step = next.steps.first().filter(|_| next.mover == Mover::Secretary);
                 follow_ups.extend(step.map(|step| step.button_with_name(&vettee, Style::Primary)));
                 if vettee.is_vetted() { "✅ passed".into() } else { people::status_name(&vettee) }
@@ -162,8 +164,8 @@ impl Debrief {
 }
 
 /// What was decided after the session about someone who has since started over.
-fn overtaken_decision(bot: &Bot, vettee: &Person, starts: DateTime<Utc>) -> Option<String> {
-    let history = people::status::history(bot, vettee.id);
+fn overtaken_decision(reader: &Reader, vettee: &Person, starts: DateTime<Utc>) -> Option<String> {
+    let history = people::status::history(reader, vettee.id);
     let mut since = history
         .iter()
         .filter(|action| action.effective() >= Some(starts))

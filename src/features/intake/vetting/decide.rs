@@ -32,12 +32,12 @@ pub async fn pass(
     person: Option<String>,
 ) -> Result<()> {
     let call = Call::begin(context).await?;
-    let person = call.read(|| people::from_options(&call, &member, &person)).await?;
+    let person = call.read(|reader| people::from_options(reader, &member, &person)).await?;
     pass_if_agreed(call, &person).await
 }
 
 async fn press_passed(call: &Call, person: RowRef<Person>) -> Result<()> {
-    let person = call.read(|| call.records.require_row(&person)).await?;
+    let person = call.read(|reader| reader.records.require_row(&person)).await?;
     pass_if_agreed(call.clone(), &person).await
 }
 
@@ -48,13 +48,15 @@ struct Extras {
 }
 
 impl Extras {
-    fn for_member(bot: &Bot, person: &Person) -> Result<(Self, Offer)> {
-        let history = people::status::history(bot, person.id);
+    fn for_member(reader: &Reader, person: &Person) -> Result<(Self, Offer)> {
+        let history = people::status::history(reader, person.id);
         let is_new = !history.iter().any(|action| action.status().is_some_and(Status::is_vetted));
-        let sends_welcome = is_new && progress(bot, person, IntakeLetter::Welcome)?.may_be_sent();
+        let sends_welcome =
+            is_new && progress(reader, person, IntakeLetter::Welcome)?.may_be_sent();
         let needs_buddy =
-            || is_new && person.buddy().is_none() && bot.records.can_write(person::BUDDY);
-        let proposal = if_readable(|| needs_buddy().then(|| propose::proposal(bot, person)))
+            || is_new && person.buddy().is_none() && reader.records.can_write(person::BUDDY);
+        let proposal = reader
+            .if_readable(|| needs_buddy().then(|| propose::proposal(reader, person)))
             .flatten()
             .transpose()?;
         let (buddy, text) = proposal.unwrap_or_default();
@@ -69,19 +71,19 @@ impl Extras {
 }
 
 async fn pass_if_agreed(mut call: Call, person: &Person) -> Result<()> {
-    let look = || {
-        let person = call.records.again(person)?;
+    let look = |reader: &Reader| {
+        let person = reader.records.again(person)?;
         Ok((
             people::name(&person),
             person.has_status(Status::Vetted),
-            Extras::for_member(&call, &person)?,
+            Extras::for_member(reader, &person)?,
             person,
         ))
     };
     let (name, is_vetted, (extras, offer), person) = call.read(look).await?;
     let grant = SetVettedRole::grant(person.to_ref());
     if is_vetted {
-        call.dialog.caller.require(call.config.vetted_status_tier)?;
+        call.dialog.caller.require(call.settings.vetted_status_tier)?;
         call.journal.enqueue(&grant)?;
         let done = format!("{name} is already vetted. {}", grant.report(&call).await);
         return steps::reply(&call, done, &person).await;
@@ -89,14 +91,14 @@ async fn pass_if_agreed(mut call: Call, person: &Person) -> Result<()> {
 
     let wants_extras = confirm_vetting(&mut call, &person, &Status::Vetted, Some(offer)).await?;
     let decide = |plan: &mut Plan| {
-        let member = unchanged(&call, &person)?;
+        let member = unchanged(plan, &person)?;
         plan.follow_ups.enqueue(&grant);
-        let previous = people::status::set(&call, plan, &member, &Status::Vetted)?;
-        let buddy = extras.buddy.as_ref().and_then(|buddy| call.records.by_ref(&buddy.to_ref()));
+        let previous = people::status::set(plan, &member, &Status::Vetted)?;
+        let buddy = extras.buddy.as_ref().and_then(|buddy| plan.records.by_ref(&buddy.to_ref()));
         let buddy = buddy.filter(|buddy| {
             wants_extras && member.buddy().is_none() && propose::room_of(buddy) > 0
         });
-        Ok((previous, buddy.map(|buddy| assign::Assignment::plan(&call, plan, &member, &buddy))))
+        Ok((previous, buddy.map(|buddy| assign::Assignment::plan(plan, &member, &buddy))))
     };
     let (previous, assignment) = call.write(decide).await?;
 
@@ -116,8 +118,8 @@ async fn pass_if_agreed(mut call: Call, person: &Person) -> Result<()> {
 }
 
 async fn press_rejected(call: &Call, person: RowRef<Person>) -> Result<()> {
-    let look = || {
-        let person = call.records.require_row(&person)?;
+    let look = |reader: &Reader| {
+        let person = reader.records.require_row(&person)?;
         let name = people::name(&person);
         if !person.is_applicant() {
             let status = people::status_name(&person);
@@ -130,9 +132,8 @@ async fn press_rejected(call: &Call, person: RowRef<Person>) -> Result<()> {
     let (name, person) = call.read(look).await?;
     let offer = Offer { text: String::new(), label: Some("Reject and send the decline".into()) };
     let wants_letter = confirm(call, &person, &Status::Rejected, Some(offer)).await?;
-    let decide = |plan: &mut Plan| {
-        people::status::set(call, plan, &*unchanged(call, &person)?, &Status::Rejected)
-    };
+    let decide =
+        |plan: &mut Plan| people::status::set(plan, &*unchanged(plan, &person)?, &Status::Rejected);
     let previous = call.write(decide).await?;
 
     let mut done = format!("✅ {name} is “{}”.\nPrevious: {previous}", Status::Rejected.name());

@@ -14,8 +14,10 @@ pub const CANNOT_COME: Button = Button {
 };
 
 async fn press(call: &Call, second: &str) -> Result<()> {
-    let look =
-        || their_session(call, second).map(|(vettee, starts, _)| (vettee.is_applicant(), starts));
+    let look = |reader: &Reader| {
+        their_session(reader, call.caller(), second)
+            .map(|(vettee, starts, _)| (vettee.is_applicant(), starts))
+    };
     let (is_waiting, starts) = call.read(look).await?;
     let when = call.show(starts);
     let (before, after) = match is_waiting {
@@ -26,10 +28,10 @@ async fn press(call: &Call, second: &str) -> Result<()> {
     call.dialog.confirm(question, "Give up my place").await?;
 
     let decide = |plan: &mut Plan| {
-        let (vettee, _, session) = their_session(call, second)?;
+        let (vettee, _, session) = their_session(plan, call.caller(), second)?;
         let text = format!("📅 {} can't make the session of {when}.", people::name(&vettee));
         let notice = plan_removal(plan, &session, &vettee, text);
-        if let Some(channel) = call.records_channel() {
+        if let Some(channel) = plan.records_channel() {
             plan.follow_ups.enqueue(&Post::new(channel, notice));
         }
         Ok(session.id)
@@ -41,9 +43,9 @@ async fn press(call: &Call, second: &str) -> Result<()> {
 
 /// A secretary takes someone out of their coming session.
 pub async fn take_out(call: &Call, vettee: &Person) -> Result<()> {
-    let find_both = || {
-        let vettee = call.records.again(vettee)?;
-        match vetting::coming_session(call, &vettee) {
+    let find_both = |reader: &Reader| {
+        let vettee = reader.records.again(vettee)?;
+        match vetting::coming_session(reader, &vettee) {
             Some((starts, session)) => Ok((people::name(&vettee), starts, vettee, session)),
             None => refuse!("{} has no coming session.", people::name(&vettee)),
         }
@@ -54,7 +56,7 @@ pub async fn take_out(call: &Call, vettee: &Person) -> Result<()> {
     call.dialog.confirm(question, "Take them out").await?;
 
     let decide = |plan: &mut Plan| {
-        let (_, starts_now, vettee, session) = find_both()?;
+        let (_, starts_now, vettee, session) = find_both(plan)?;
         if starts_now != starts {
             refuse!("That session has just moved, so nothing was changed.");
         }
@@ -82,17 +84,20 @@ fn plan_removal(plan: &mut Plan, session: &Session, vettee: &Person, text: Strin
         message = message.with(CANCEL.control("Cancel the session", Style::Plain, code));
     }
     plan.change.update(session.id, session::VETTEES.to(others));
-    plan.change.affects([vettee.id]);
     message
 }
 
-fn their_session(call: &Call, second: &str) -> Result<(Arc<Person>, DateTime<Utc>, Arc<Session>)> {
-    let vettee = call.records.person_with_account(call.caller_id().into())?;
+fn their_session(
+    reader: &Reader,
+    caller: &Caller,
+    second: &str,
+) -> Result<(Arc<Person>, DateTime<Utc>, Arc<Session>)> {
+    let vettee = reader.records.person_with_account(caller.id().into())?;
     let found = vettee.and_then(|vettee| {
-        find::at(call, &vettee, second).map(|(starts, it)| (vettee, starts, it))
+        find::at(reader, &vettee, second).map(|(starts, it)| (vettee, starts, it))
     });
     match found {
-        Some((_, starts, _)) if starts <= call.now() => {
+        Some((_, starts, _)) if starts <= reader.now() => {
             refuse!("That session has already begun. Please tell a secretary what happened.")
         }
         Some(found) => Ok(found),

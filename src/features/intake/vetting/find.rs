@@ -14,38 +14,40 @@ use crate::people::vetting;
 pub const RECENT: TimeDelta = TimeDelta::days(14);
 
 pub async fn suggest_sessions(context: Context<'_>, typed: &str) -> CreateAutocompleteResponse {
-    let bot = context.data();
+    let _bot = context.data();
     let typed = fold(typed);
-    suggest_cached(bot, || {
-        let choices = current(bot).into_iter().map(|it| (suggestion(bot, &it), code(bot, &it)));
+    suggest_cached(context, |reader| {
+        let choices =
+            current(reader).into_iter().map(|it| (suggestion(reader, &it), code(reader, &it)));
         suggest(choices.filter(|(label, _)| fold(label).contains(&typed)))
     })
 }
 
 /// Coming sessions by date, then recent ones, then cancelled ones whose vettees are still waiting.
-fn current(bot: &Bot) -> Vec<Arc<Session>> {
-    let is_waiting = |id: &PersonId| bot.records.get(*id).is_some_and(|it| it.is_applicant());
-    let mut sessions = bot.records.select(|session: &Session| {
-        session.starts().is_none_or(|starts| starts > bot.now() - RECENT)
+fn current(reader: &Reader) -> Vec<Arc<Session>> {
+    let is_waiting = |id: &PersonId| reader.records.get(*id).is_some_and(|it| it.is_applicant());
+    let mut sessions = reader.records.select(|session: &Session| {
+        session.starts().is_none_or(|starts| starts > reader.now() - RECENT)
     });
-    sessions.retain(|it| match if_readable(|| it.starts()) {
+    sessions.retain(|it| match reader.if_readable(|| it.starts()) {
         Some(None) => it.vettees().iter().any(is_waiting),
         readable => readable.is_some(),
     });
-    sessions.sort_by_key(|it| (it.starts().is_none(), it.starts() <= Some(bot.now()), it.starts()));
+    sessions
+        .sort_by_key(|it| (it.starts().is_none(), it.starts() <= Some(reader.now()), it.starts()));
     sessions
 }
 
-fn suggestion(bot: &Bot, session: &Session) -> String {
-    let when = session.starts().map_or("Cancelled".into(), |starts| bot.show(starts));
-    let vettees = session.vettees().iter().filter_map(|id| bot.records.get(*id));
+fn suggestion(reader: &Reader, session: &Session) -> String {
+    let when = session.starts().map_or("Cancelled".into(), |starts| reader.show(starts));
+    let vettees = session.vettees().iter().filter_map(|id| reader.records.get(*id));
     let names = list_or(vettees.map(|person| people::menu_label(&person)), "no vettees");
     format!("{when} · {} · #{}", label(&names, 60), session.id)
 }
 
 /// Names the session for as long as its time and its vettees stay as they are.
-pub fn code(bot: &Bot, session: &Session) -> String {
-    let vettees = session.vettees().iter().filter_map(|id| bot.records.get(*id));
+pub fn code(reader: &Reader, session: &Session) -> String {
+    let vettees = session.vettees().iter().filter_map(|id| reader.records.get(*id));
     let vettees = Vec::from_iter(vettees.map(|person| person.to_ref()));
     code_of(session.id, session.starts(), &vettees)
 }
@@ -56,12 +58,12 @@ pub fn code_of(id: SessionId, starts: Option<DateTime<Utc>>, vettees: &[RowRef<P
 }
 
 /// By a suggestion or its label, by `#row`, by its day, or by one of its vettees.
-pub fn from_text(bot: &Bot, typed: &str) -> Result<Arc<Session>> {
-    bot.records.require(&[session::STARTS, session::VETTEES, session::PANEL])?;
+pub fn from_text(reader: &Reader, typed: &str) -> Result<Arc<Session>> {
+    reader.records.require(&[session::STARTS, session::VETTEES, session::PANEL])?;
     let typed = clean(typed);
-    let by_row = |id: &str| bot.records.get(SessionId(id.parse().ok()?));
+    let by_row = |id: &str| reader.records.get(SessionId(id.parse().ok()?));
     if let Some((id, _)) = typed.split_once('@').filter(|(id, _)| id.parse::<i64>().is_ok()) {
-        let session = by_row(id).filter(|session| code(bot, session) == typed);
+        let session = by_row(id).filter(|session| code(reader, session) == typed);
         return session.ok_or_else(|| {
             Error::mistake(
                 "That session has changed since, so nothing was done. Pick it from the list again.",
@@ -72,22 +74,22 @@ pub fn from_text(bot: &Bot, typed: &str) -> Result<Arc<Session>> {
         return Ok(session);
     }
 
-    let when = When::parse(&typed, None, bot.today(), Leaning::Ahead).ok();
-    let vettee = people::from_text(bot, &typed).ok();
+    let when = When::parse(&typed, None, reader.today(), Leaning::Ahead).ok();
+    let vettee = people::from_text(reader, &typed).ok();
     let is_then = |starts: DateTime<Utc>| {
         when.as_ref().is_some_and(|when| match when.time() {
-            Some(time) => when.start(time, bot.config.zone) == Ok(starts),
-            None => when.day() == bot.day_of(starts),
+            Some(time) => when.start(time, reader.settings.zone) == Ok(starts),
+            None => when.day() == reader.day_of(starts),
         })
     };
-    let mut found = current(bot);
+    let mut found = current(reader);
     found.retain(|session| {
-        clean(&suggestion(bot, session)) == typed
+        clean(&suggestion(reader, session)) == typed
             || session.starts().is_some_and(is_then)
             || vettee.as_ref().is_some_and(|vettee| session.vettees().contains(&vettee.id))
     });
-    if found.iter().any(|session| session.starts() > Some(bot.now())) {
-        found.retain(|session| session.starts() > Some(bot.now()));
+    if found.iter().any(|session| session.starts() > Some(reader.now())) {
+        found.retain(|session| session.starts() > Some(reader.now()));
     }
     match found.as_slice() {
         [only] => Ok(only.clone()),
@@ -97,7 +99,7 @@ pub fn from_text(bot: &Bot, typed: &str) -> Result<Arc<Session>> {
 }
 
 /// The session that a vettee has at this second.
-pub fn at(bot: &Bot, vettee: &Person, second: &str) -> Option<(DateTime<Utc>, Arc<Session>)> {
-    let mut theirs = vetting::sessions_of(bot, vettee).into_iter();
+pub fn at(reader: &Reader, vettee: &Person, second: &str) -> Option<(DateTime<Utc>, Arc<Session>)> {
+    let mut theirs = vetting::sessions_of(reader, vettee).into_iter();
     theirs.find(|(starts, _)| starts.timestamp().to_string() == second)
 }

@@ -39,12 +39,15 @@ pub struct Told {
 }
 
 impl Booking {
-    pub fn in_row(bot: &Bot, row: i64) -> Self {
-        let session = bot.records.get(SessionId(row));
-        match session.filter(|session| session.starts() > Some(bot.now() - RECENT)) {
+    pub fn in_row(reader: &Reader, row: i64) -> Self {
+        let session = reader.records.get(SessionId(row));
+        match session.filter(|session| session.starts() > Some(reader.now() - RECENT)) {
             Some(session) => Self {
                 starts: session.starts(),
-                people: Party::of(bot, &session).everyone().map(|person| person.to_ref()).collect(),
+                people: Party::of(reader, &session)
+                    .everyone()
+                    .map(|person| person.to_ref())
+                    .collect(),
             },
             None => Self::default(),
         }
@@ -59,7 +62,7 @@ impl Booking {
 /// Tells everyone of a command's change at once. Returns lines that say who was reached, each
 /// after a line break.
 pub async fn tell_now(bot: &Bot, session: SessionId) -> String {
-    report(bot, write(bot, |plan| plan_news(bot, plan, session.0)).await).await
+    report(bot, bot.write(|plan| plan_news(plan, session.0)).await).await
 }
 
 /// The same for a session that has just been added.
@@ -68,11 +71,11 @@ pub async fn tell_of_new(bot: &Bot, starts: DateTime<Utc>, party: &Party) -> Str
         session.starts() == Some(starts)
             && party.vettees.iter().all(|it| session.vettees().contains(&it.id))
     };
-    let decide = |plan: &mut Plan| match bot.records.select(is_it).pop() {
-        Some(session) => plan_news(bot, plan, session.id.0),
+    let decide = |plan: &mut Plan| match plan.records.select(is_it).pop() {
+        Some(session) => plan_news(plan, session.id.0),
         None => Ok(Vec::new()),
     };
-    report(bot, write(bot, decide).await).await
+    report(bot, bot.write(decide).await).await
 }
 
 /// The change is stored, so a failure here only leaves the telling to the watcher.
@@ -85,11 +88,11 @@ async fn report(bot: &Bot, notices: Result<Vec<NamedNotice>>) -> String {
     }
 }
 
-fn plan_news(bot: &Bot, plan: &mut Plan, row: i64) -> Result<Vec<NamedNotice>> {
+fn plan_news(plan: &mut Plan, row: i64) -> Result<Vec<NamedNotice>> {
     plan.lock_named(LOCK);
-    let now = bot.now();
-    let booking = Booking::in_row(bot, row);
-    let mut told = bot.journal.get(TOLD, &row)?.unwrap_or_default();
+    let now = plan.now();
+    let booking = Booking::in_row(plan, row);
+    let mut told = plan.marks.get(TOLD, &row)?.unwrap_or_default();
     if told.booking == booking {
         return Ok(Vec::new());
     }
@@ -100,9 +103,9 @@ fn plan_news(bot: &Bot, plan: &mut Plan, row: i64) -> Result<Vec<NamedNotice>> {
         told.reminded.clear();
     }
 
-    let session = bot.records.get(SessionId(row));
+    let session = plan.records.get(SessionId(row));
     let party =
-        session.map_or(Party { panel: Vec::new(), vettees: Vec::new() }, |it| Party::of(bot, &it));
+        session.map_or(Party { panel: Vec::new(), vettees: Vec::new() }, |it| Party::of(plan, &it));
     let mut notices = Vec::new();
     for who in told.booking.people.union(&booking.people) {
         let news = match (told.booking.start_for(who, now), booking.start_for(who, now)) {
@@ -112,13 +115,13 @@ fn plan_news(bot: &Bot, plan: &mut Plan, row: i64) -> Result<Vec<NamedNotice>> {
             (Some(starts), None) => News::Cancelled(starts),
             _ => continue,
         };
-        let Some(person) = bot.records.by_ref(who) else { continue };
+        let Some(person) = plan.records.by_ref(who) else { continue };
         if booking.start_for(who, now).is_some_and(|starts| starts - REMIND_BEFORE <= now) {
             told.reminded.insert(who.clone());
         }
-        let notice = news.notice(bot, &person, &party, told.entry);
+        let notice = news.notice(plan, &person, &party, told.entry);
         plan.follow_ups.enqueue(&notice);
-        notices.push((person.id, people::named_notice(bot, &person, notice)));
+        notices.push((person.id, people::named_notice(plan, &person, notice)));
     }
 
     if booking.starts.is_some() {
@@ -154,9 +157,9 @@ impl BackgroundJob for TellOfSession {
 
     async fn run(self, bot: &Bot) -> Result<Outcome> {
         // Most often a command has told them already, and then Grist is not asked.
-        let told = bot.journal.get(TOLD, &self.0)?.unwrap_or_default();
-        if bot.records.cached(|| Ok(Booking::in_row(bot, self.0)))? != told.booking {
-            write(bot, |plan| plan_news(bot, plan, self.0)).await?;
+        let told = bot.marks.get(TOLD, &self.0)?.unwrap_or_default();
+        if bot.cached(|reader| Ok(Booking::in_row(reader, self.0))).strictly()? != told.booking {
+            bot.write(|plan| plan_news(plan, self.0)).await?;
         }
         bot.journal.store(&self.forgetting())?;
         Ok(Outcome::DONE)
@@ -175,28 +178,32 @@ impl TellOfSession {
 pub struct ChangedSessions;
 
 impl Watcher for ChangedSessions {
-    fn watch(bot: &Bot, batch: &mut Batch, _: History) -> Result<()> {
-        let now = bot.now();
-        let has_looked = bot.journal.contains(HAS_LOOKED, &())?;
-        let recent = bot.records.select(|session: &Session| {
-            if_readable(|| session.starts()).flatten() > Some(now - RECENT)
+    const SUBJECT: &str = "vetting sessions";
+
+    fn watch(reader: &Reader, batch: &mut Batch, _: History) -> Result<()> {
+        let now = reader.now();
+        let has_looked = reader.marks.contains(HAS_LOOKED, &())?;
+        let recent = reader.records.select(|session: &Session| {
+            reader.if_readable(|| session.starts()).flatten() > Some(now - RECENT)
         });
-        let mut rows = BTreeSet::from_iter(bot.journal.keys(TOLD)?);
+        let mut rows = BTreeSet::from_iter(reader.marks.keys(TOLD)?);
         rows.extend(recent.iter().map(|session| session.id.0));
 
         for row in rows {
-            let Some(booking) = if_readable(|| Booking::in_row(bot, row)) else { continue };
-            let told = bot.journal.get(TOLD, &row)?;
+            let Some(booking) = reader.if_readable(|| Booking::in_row(reader, row)) else {
+                continue;
+            };
+            let told = reader.marks.get(TOLD, &row)?;
             let is_over = |booking: &Booking| booking.starts <= Some(now);
             match told {
                 Some(told) if told.booking == booking => {}
                 Some(told) if booking.starts.is_none() && is_over(&told.booking) => {
                     batch.remove(TOLD, &row)
                 }
-                None if !has_looked => take_as_told(bot, batch, row, booking),
+                None if !has_looked => take_as_told(reader, batch, row, booking),
                 _ => {
                     let seen = digest(&booking);
-                    if bot.journal.get(SEEN, &row)?.as_ref() != Some(&seen) {
+                    if reader.marks.get(SEEN, &row)?.as_ref() != Some(&seen) {
                         batch.set(SEEN, &row, &seen);
                         batch.enqueue_at(now + EDITS_SETTLE_IN, &TellOfSession(row));
                     }
@@ -211,11 +218,11 @@ impl Watcher for ChangedSessions {
 }
 
 /// A reminder that is already due may have been sent by a bot whose journal was lost.
-fn take_as_told(bot: &Bot, batch: &mut Batch, row: i64, booking: Booking) {
-    if booking.starts > Some(bot.now()) {
+fn take_as_told(chapter: &Chapter, batch: &mut Batch, row: i64, booking: Booking) {
+    if booking.starts > Some(chapter.now()) {
         batch.enqueue(&RemindOfSession(row));
     }
-    let is_due = booking.starts <= Some(bot.now() + REMIND_BEFORE);
+    let is_due = booking.starts <= Some(chapter.now() + REMIND_BEFORE);
     let reminded = if is_due { booking.people.clone() } else { BTreeSet::new() };
     batch.set(TOLD, &row, &Told { booking, entry: Uuid::new_v4(), reminded });
 }

@@ -8,7 +8,7 @@ use crate::discord::Attachment;
 use crate::discord::text::local_time_line;
 use crate::domain::dates::calendar_sequence;
 use crate::features::prelude::*;
-use crate::notify::{Notice, notify};
+use crate::notify::Notice;
 
 /// A session has no end in Grist.
 pub const USUAL_LENGTH: TimeDelta = TimeDelta::hours(1);
@@ -42,15 +42,15 @@ impl News {
     }
 
     /// `entry` names the session in calendars, so that a later file updates the first.
-    pub fn notice(self, bot: &Bot, person: &Person, party: &Party, entry: Uuid) -> Notice {
-        let chapter = &bot.config.chapter_name;
-        let session = format!("{} vetting session", escape(chapter));
-        let when = with_zone(bot, self.starts());
+    pub fn notice(self, chapter: &Chapter, person: &Person, party: &Party, entry: Uuid) -> Notice {
+        let chapter_name = &chapter.settings.chapter_name;
+        let session = format!("{} vetting session", escape(chapter_name));
+        let when = with_zone(chapter, self.starts());
         let (subject, headline) = match self {
             Self::Booked(_) => ("Booked", format!("📅 Your {session} is booked for **{when}**.")),
             Self::Moved { from, .. } => (
                 "Moved",
-                format!("📅 Your {session} has moved from {} to **{when}**.", bot.show(from)),
+                format!("📅 Your {session} has moved from {} to **{when}**.", chapter.show(from)),
             ),
             Self::Reminder(_) => {
                 ("Reminder", format!("⏰ Reminder: your {session} is on **{when}**."))
@@ -84,26 +84,30 @@ impl News {
             ));
         }
         if !matches!(self, Self::Reminder(_)) {
-            message.attachment = Some(self.calendar_file(bot, entry));
+            message.attachment = Some(self.calendar_file(chapter, entry));
         }
         let useful_until = match self {
             Self::Moved { from, to } => from.max(to),
             _ => self.starts(),
         };
-        notify(person, message, &format!("{subject}: your {chapter} vetting session"))
-            .expiring(useful_until)
+        Notice::to_person(
+            person,
+            message,
+            &format!("{subject}: your {chapter_name} vetting session"),
+        )
+        .expiring(useful_until)
     }
 
-    fn calendar_file(self, bot: &Bot, entry: Uuid) -> Attachment {
+    fn calendar_file(self, chapter: &Chapter, entry: Uuid) -> Attachment {
         let (prefix, method, status) = match self.is_off() {
             true => ("Cancelled: ", "CANCEL", EventStatus::Cancelled),
             false => ("", "PUBLISH", EventStatus::Confirmed),
         };
         let event = icalendar::Event::new()
             .uid(&format!("{entry}@pssbot"))
-            .timestamp(bot.now())
-            .sequence(calendar_sequence(bot.now()))
-            .summary(&format!("{prefix}{} vetting session", bot.config.chapter_name))
+            .timestamp(chapter.now())
+            .sequence(calendar_sequence(chapter.now()))
+            .summary(&format!("{prefix}{} vetting session", chapter.settings.chapter_name))
             .class(Class::Private)
             .status(status)
             .starts(self.starts())
@@ -115,6 +119,10 @@ impl News {
 }
 
 /// For a reader who may live in another zone.
-pub fn with_zone(bot: &Bot, moment: DateTime<Utc>) -> String {
-    format!("{} {}", bot.show(moment), moment.with_timezone(&bot.config.zone).format("%Z"))
+pub fn with_zone(chapter: &Chapter, moment: DateTime<Utc>) -> String {
+    format!(
+        "{} {}",
+        chapter.show(moment),
+        moment.with_timezone(&chapter.settings.zone).format("%Z")
+    )
 }

@@ -30,14 +30,14 @@ pub async fn noshow(
     let call = Call::begin(context).await?;
     let missed = undo != Some(true);
     let decide = |plan: &mut Plan| {
-        let person = people::from_options(&call, &member, &person)?;
+        let person = people::from_options(plan, &member, &person)?;
         let name = people::name(&person);
         let is_meant = |(starts, session): &(DateTime<Utc>, Arc<Session>)| match missed {
-            true => *starts <= call.now(),
+            true => *starts <= plan.now(),
             false => session.no_shows().contains(&person.id),
         };
         let Some((starts, session)) =
-            vetting::sessions_of(&call, &person).into_iter().rfind(is_meant)
+            vetting::sessions_of(plan, &person).into_iter().rfind(is_meant)
         else {
             match missed {
                 true => {
@@ -46,7 +46,7 @@ pub async fn noshow(
                 false => refuse!("{name} has no no-show to undo."),
             }
         };
-        Ok((plan_no_show(&call, plan, &person, &session, starts, missed)?, person))
+        Ok((plan_no_show(plan, &person, &session, starts, missed)?, person))
     };
     let (done, person) = call.write_if_agreed("Record it anyway", decide).await?;
     steps::reply(&call, done, &person).await
@@ -55,14 +55,14 @@ pub async fn noshow(
 async fn press(call: &Call, argument: &str, missed: bool) -> Result<()> {
     let (second, person) = argument.split_once(':').unwrap_or_default();
     let decide = |plan: &mut Plan| {
-        let person = call.records.require_row(&RowRef::<Person>::new(person))?;
-        let Some((starts, session)) = find::at(call, &person, second) else {
+        let person = plan.records.require_row(&RowRef::<Person>::new(person))?;
+        let Some((starts, session)) = find::at(plan, &person, second) else {
             refuse!(
                 "{} no longer has a session at that time, so nothing was changed.",
                 people::name(&person)
             );
         };
-        Ok((plan_no_show(call, plan, &person, &session, starts, missed)?, person))
+        Ok((plan_no_show(plan, &person, &session, starts, missed)?, person))
     };
     let (done, person) = call.write_if_agreed("Record it anyway", decide).await?;
     steps::reply(call, done, &person).await
@@ -70,7 +70,6 @@ async fn press(call: &Call, argument: &str, missed: bool) -> Result<()> {
 
 /// Returns what to tell the caller.
 fn plan_no_show(
-    bot: &Bot,
     plan: &mut Plan,
     person: &Person,
     session: &Session,
@@ -79,7 +78,7 @@ fn plan_no_show(
 ) -> Result<String> {
     plan.lock_named(LOCK);
     let name = people::name(person);
-    let when = bot.show(starts);
+    let when = plan.show(starts);
     let mut no_shows = session.no_shows().to_vec();
     match (missed, no_shows.contains(&person.id)) {
         (true, true) => refuse!("{name} is already down as missing the session of {when}."),
@@ -92,10 +91,9 @@ fn plan_no_show(
         plan.warn(format!("{name} has passed vetting."));
     }
     plan.change.update(session.id, session::NO_SHOWS.to(no_shows));
-    plan.change.affects([person.id]);
 
     let earlier =
-        bot.records.select(|session: &Session| session.no_shows().contains(&person.id)).len();
+        plan.records.select(|session: &Session| session.no_shows().contains(&person.id)).len();
     Ok(match missed {
         true => format!(
             "✅ {name} missed the session of {when}, which makes {}. Their status is unchanged.",

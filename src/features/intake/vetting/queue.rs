@@ -4,9 +4,9 @@ use crate::domain::status::Status;
 use crate::features::prelude::*;
 
 /// Everyone who is ready for vetting, longest waiting first.
-pub fn ready(bot: &Bot) -> Vec<Arc<Person>> {
+pub fn ready(reader: &Reader) -> Vec<Arc<Person>> {
     let mut ready =
-        bot.records.select(|person: &Person| person.status() == Some(&Status::ReadyForVetting));
+        reader.records.select(|person: &Person| person.status() == Some(&Status::ReadyForVetting));
     ready.sort_by_key(|person| person.vetting_since().unwrap_or(DateTime::<Utc>::MAX_UTC));
     ready
 }
@@ -15,19 +15,19 @@ pub fn ready(bot: &Bot) -> Vec<Arc<Person>> {
 #[poise::command(slash_command, custom_data = "Tier::Representative")]
 pub async fn timeful(context: Context<'_>) -> Result<()> {
     let call = Call::begin(context).await?;
-    let elsewhere = match &call.config.poll_url {
+    let elsewhere = match &call.settings.poll_url {
         Some(url) => format!("Or create a poll elsewhere: <{url}>"),
         None => "For a link to another tool here, the admin can set `VETTING_POLL_URL`.".into(),
     };
     let poll = format!("`/vetting poll` asks everyone for their times.\n{elsewhere}");
-    let look = || {
-        let mut waiting = ready(&call);
-        waiting.retain(|person| person.session_day().is_none_or(|day| day >= call.today()));
+    let look = |reader: &Reader| {
+        let mut waiting = ready(reader);
+        waiting.retain(|person| person.session_day().is_none_or(|day| day >= reader.today()));
         if waiting.is_empty() {
             return Ok("Nobody is waiting.".into());
         }
         let lines: String =
-            waiting.iter().map(|person| line(&call, person)).collect::<Result<_>>()?;
+            waiting.iter().map(|person| line(reader, person)).collect::<Result<_>>()?;
         Ok(format!("**Waiting, longest first ({})**{lines}", waiting.len()))
     };
     let queue = call.view(look).await?;
@@ -35,7 +35,7 @@ pub async fn timeful(context: Context<'_>) -> Result<()> {
 }
 
 /// It begins with a line break.
-fn line(bot: &Bot, person: &Person) -> Result<String> {
+fn line(reader: &Reader, person: &Person) -> Result<String> {
     let since = person.vetting_since_day().map_or("an unknown date".into(), show_day);
     let days = person
         .days_waiting()
@@ -44,7 +44,7 @@ fn line(bot: &Bot, person: &Person) -> Result<String> {
     let session =
         person.session_day().map_or(String::new(), |day| format!(", session on {}", show_day(day)));
     let missing = if person.missing_in_action() { " ⚠️ **MIA**" } else { "" };
-    let has_left = people::presence::left_at(bot, person)?.is_some();
+    let has_left = people::presence::left_at(reader, person)?.is_some();
     let gone = if has_left { " ⚠️ has left the server" } else { "" };
     Ok(format!(
         "\n{}: in vetting since {since}{days}{session}{missing}{gone}",

@@ -32,7 +32,7 @@ impl BackgroundJob for RemindOfSession {
     }
 
     async fn run(self, bot: &Bot) -> Result<Outcome> {
-        let told = bot.journal.get(TOLD, &self.0)?;
+        let told = bot.marks.get(TOLD, &self.0)?;
         let Some(starts) = told.and_then(|told| told.booking.starts) else {
             return Ok(Outcome::DONE);
         };
@@ -40,7 +40,7 @@ impl BackgroundJob for RemindOfSession {
         if now < starts - REMIND_BEFORE {
             Ok(Outcome::Later(starts - REMIND_BEFORE))
         } else if now < starts {
-            write(bot, |plan| self.remind(bot, plan, starts)).await
+            bot.write(|plan| self.remind(plan, starts)).await
         } else if now < starts + USUAL_LENGTH {
             Ok(Outcome::Later(starts + USUAL_LENGTH))
         } else {
@@ -51,22 +51,22 @@ impl BackgroundJob for RemindOfSession {
 }
 
 impl RemindOfSession {
-    fn remind(&self, bot: &Bot, plan: &mut Plan, starts: DateTime<Utc>) -> Result<Outcome> {
+    fn remind(&self, plan: &mut Plan, starts: DateTime<Utc>) -> Result<Outcome> {
         plan.lock_named(LOCK);
-        let mut told = bot.journal.get(TOLD, &self.0)?.unwrap_or_default();
+        let mut told = plan.marks.get(TOLD, &self.0)?.unwrap_or_default();
         let is_as_told =
-            told.booking.starts == Some(starts) && told.booking == Booking::in_row(bot, self.0);
-        let Some(session) = bot.records.get(SessionId(self.0)).filter(|_| is_as_told) else {
+            told.booking.starts == Some(starts) && told.booking == Booking::in_row(plan, self.0);
+        let Some(session) = plan.records.get(SessionId(self.0)).filter(|_| is_as_told) else {
             // It was edited, and they are about to hear of that.
-            return Ok(Outcome::Later(bot.now() + LOOK_AGAIN_IN));
+            return Ok(Outcome::Later(plan.now() + LOOK_AGAIN_IN));
         };
-        let mut party = Party::of(bot, &session);
+        let mut party = Party::of(plan, &session);
         party.vettees.retain(|vettee| !vettee.is_out());
         party.panel.retain(|panelist| !panelist.is_out());
         for person in party.everyone() {
             if told.reminded.insert(person.to_ref()) {
                 plan.follow_ups
-                    .enqueue(&News::Reminder(starts).notice(bot, person, &party, told.entry));
+                    .enqueue(&News::Reminder(starts).notice(plan, person, &party, told.entry));
             }
         }
         plan.follow_ups.set(TOLD, &self.0, &told);

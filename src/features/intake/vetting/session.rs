@@ -27,21 +27,21 @@ pub async fn new(
     let when =
         When::parse(&date, Some(&time), call.today(), Leaning::Ahead).map_err(unclear_date)?;
     let Some(time) = when.time() else { refuse!("Give a `time`, such as 6pm.") };
-    let starts = when.start(time, call.config.zone).map_err(unclear_date)?;
+    let starts = when.start(time, call.settings.zone).map_err(unclear_date)?;
     let vettees = Vettees::or_ask(&call, vettees, &panel).await?;
     let decide = |plan: &mut Plan| {
-        let party = Party::named(&call, &panel, &vettees)?;
-        party.plan_session(&call, plan, starts)?;
+        let party = Party::named(plan, &panel, &vettees)?;
+        party.plan_session(plan, starts)?;
         when.note().into_iter().for_each(|note| plan.warn(note));
-        if starts < call.now() {
-            plan.warn(format!("{} is in the past.", call.show(starts)));
+        if starts < plan.now() {
+            plan.warn(format!("{} is in the past.", plan.show(starts)));
         }
-        party.warn_of_open_polls(&call, plan)?;
-        party.warnings(&call)?.into_iter().for_each(|warning| plan.warn(warning));
+        party.warn_of_open_polls(plan)?;
+        party.warnings(plan)?.into_iter().for_each(|warning| plan.warn(warning));
         let done = format!(
             "✅ **Vetting session created**\nDate: {}{}",
-            call.show(starts),
-            party.lines(&call)
+            plan.show(starts),
+            party.lines(plan)
         );
         Ok((done, party))
     };

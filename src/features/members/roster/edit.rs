@@ -8,7 +8,6 @@ use crate::domain::typed::clean;
 use crate::features::members::fields::{self, is_none};
 use crate::features::prelude::*;
 use crate::people::{addresses, flags, letters, next_step, notes, regions};
-use crate::records::RegionRows;
 
 const LONGEST_NUMBER: usize = 30;
 
@@ -48,20 +47,13 @@ pub async fn edit(
     person: Option<String>,
 ) -> Result<()> {
     let call = Call::begin(context).await?;
-    let find_person = || people::from_options(&call, &member, &person);
-    let mut rows = RegionRows::default();
-    let mut _turn = None;
-    if field == Field::Region {
-        let person = call.read(find_person).await?;
-        _turn = Some(call.locks.named(fields::regions_lock(&person)).await);
-        rows = call.records.region_rows_of(person.id).await?;
-    }
+    let find_person = |reader: &Reader| people::from_options(reader, &member, &person);
     let decide = |plan: &mut Plan| {
-        let person = find_person()?;
-        let name = people::mention(&call, &person);
-        let mut edit = Edit { bot: &call, plan, person: &person };
+        let person = find_person(plan)?;
+        let name = people::mention(plan, &person);
+        let mut edit = Edit { plan, person: &person };
         let [old, new] = edit
-            .plan(field, &value, &rows)?
+            .plan(field, &value)?
             .map(|text| if text.is_empty() { "none".into() } else { text });
         // Two addresses or numbers can have one mask.
         let is_masked = matches!(field, Field::Email | Field::Number);
@@ -69,7 +61,12 @@ pub async fn edit(
         if old == new && !is_masked {
             refuse!("{name} already has “{}” as their {field}.", escape(&new));
         }
-        notes::add(&call, plan, &person, &format!("Changed {field} from “{old}” to “{new}”."));
+        notes::add(
+            plan,
+            call.caller(),
+            &person,
+            &format!("Changed {field} from “{old}” to “{new}”."),
+        );
         Ok((
             format!(
                 "✅ Changed the {field} of {name} from “{}” to “{}”.",
@@ -82,15 +79,14 @@ pub async fn edit(
     let (done, person) = call.write_if_agreed("Change anyway", decide).await?;
 
     // A letter may have failed for want of this address.
-    let reply = || match call.records.by_ref(&person.to_ref()) {
-        Some(person) if field == Field::Email => next_step::after(&call, done.clone(), &person),
+    let reply = |reader: &Reader| match reader.records.by_ref(&person.to_ref()) {
+        Some(person) if field == Field::Email => next_step::after(reader, done.clone(), &person),
         _ => Ok(done.clone().into()),
     };
-    call.dialog.show(&call.records.read_back(reply).await?).await
+    call.dialog.show(&call.read_back(reply).await?).await
 }
 
 struct Edit<'a> {
-    bot: &'a Bot,
     plan: &'a mut Plan,
     person: &'a Person,
 }
@@ -99,18 +95,18 @@ struct Edit<'a> {
 type Values = [String; 2];
 
 impl Edit<'_> {
-    fn plan(&mut self, field: Field, typed: &str, rows: &RegionRows) -> Result<Values> {
+    fn plan(&mut self, field: Field, typed: &str) -> Result<Values> {
         if clean(typed).is_empty() {
             refuse!("Give a `value`, or `none` to empty the field.");
         }
-        let records = &self.bot.records;
+
         let person = self.person;
         match field {
             Field::Handle => {
                 let handle = if is_none(typed) {
                     String::new()
                 } else {
-                    fields::handle(self.bot, person, typed)?
+                    fields::handle(self.plan, person, typed)?
                 };
                 self.set(person::COMMON_HANDLE.to(&handle));
                 Ok([person.common_handle().into(), handle])
@@ -119,22 +115,22 @@ impl Edit<'_> {
             Field::Email => self.email(typed),
             Field::Number => self.number(typed),
             Field::Region => {
-                let regions = fields::regions(self.bot, typed)?;
-                let old = regions::of(self.bot, person);
+                let regions = fields::regions(self.plan, typed)?;
+                let old = regions::of(self.plan, person);
                 if regions.is_empty() && person.regions().is_empty() && !old.is_empty() {
                     refuse!(
                         "An applicant has the region on their screener until you give another."
                     );
                 }
-                records.set_regions(&mut self.plan.change, person.id, rows, &regions)?;
+                regions::set(self.plan, person, &regions)?;
                 Ok([old.join(", "), regions.join(", ")])
             }
             Field::Referrer => self.referrer(typed),
-            Field::Flags => self.text(person::CONTACT_NOTES, typed),
+            Field::Flags => self.text(person::CONTACT_NOTES, person.contact_notes(), typed),
             Field::Capacity => {
                 let capacity = fields::capacity(typed)?;
                 self.set(person::CAPACITY.to(capacity));
-                let old: Option<i64> = records.later_cell(person.id, person::CAPACITY);
+                let old = person.capacity();
                 Ok([old.unwrap_or(0).to_string(), capacity.to_string()])
             }
         }
@@ -144,13 +140,13 @@ impl Edit<'_> {
         self.plan.change.update(self.person.id, cells);
     }
 
-    fn text(&mut self, column: Column, typed: &str) -> Result<Values> {
+    fn text(&mut self, column: Column, old: &str, typed: &str) -> Result<Values> {
         let text = if is_none(typed) { String::new() } else { clean(typed) };
         if !emails_in(&text).is_empty() {
             refuse!("An address does not belong there. Use the field `email` for it.");
         }
         self.set(column.to(&text));
-        Ok([self.bot.records.later_cell(self.person.id, column), text])
+        Ok([old.into(), text])
     }
 
     fn warn_of_holders(&mut self, what: &str, holders: Vec<Arc<Person>>) {
@@ -165,9 +161,9 @@ impl Edit<'_> {
     }
 
     fn other_names(&mut self, typed: &str) -> Result<Values> {
-        let values = self.text(person::OTHER_NAMES, typed)?;
+        let values = self.text(person::OTHER_NAMES, self.person.other_names(), typed)?;
         for name in values[1].split(',') {
-            let holders = self.bot.records.people_named(name);
+            let holders = self.plan.records.people_named(name);
             self.warn_of_holders(&format!("“{}” is also a name of", excerpt(name, 60)), holders);
         }
         Ok(values)
@@ -185,10 +181,10 @@ impl Edit<'_> {
         let address = fields::email(typed)?;
         self.warn_of_holders(
             "That address also belongs to",
-            self.bot.records.people_with_email(typed),
+            self.plan.records.people_with_email(typed),
         );
         if !self.person.address_keys().contains(&email_key(&address)) {
-            letters::note_new_address(self.bot, self.plan, self.person)?;
+            letters::note_new_address(self.plan, self.person)?;
         }
         self.set(person::PREFERRED_EMAIL.to(&address));
         Ok([old, mask_email(&address)])
@@ -206,27 +202,30 @@ impl Edit<'_> {
         if !is_none(typed) && (!is_plain || !has_a_digit || number.len() > LONGEST_NUMBER) {
             refuse!("That is not a national number. Give just the number, or `none`.");
         }
-        if self.bot.records.has(person::NATIONAL_NUMBER) {
+        if self.plan.records.has(person::NATIONAL_NUMBER) {
             self.warn_of_holders(
                 "That number also belongs to",
-                self.bot.records.people_numbered(&number),
+                self.plan.records.people_numbered(&number),
             );
         }
         if !self.person.is_barred() {
-            flags::number_warnings(self.bot, &number).into_iter().for_each(|it| self.plan.warn(it));
+            flags::number_warnings(self.plan, &number)
+                .into_iter()
+                .for_each(|it| self.plan.warn(it));
         }
         self.set(person::NATIONAL_NUMBER.to(&number));
         Ok([self.person.shown_number(), mask(&number)])
     }
 
     fn referrer(&mut self, typed: &str) -> Result<Values> {
-        let referrer = (!is_none(typed)).then(|| people::from_text(self.bot, typed)).transpose()?;
+        let referrer =
+            (!is_none(typed)).then(|| people::from_text(self.plan, typed)).transpose()?;
         if referrer.as_ref().is_some_and(|referrer| referrer.id == self.person.id) {
             refuse!("Nobody can refer themselves.");
         }
         let cells = person::REFERRED_BY.to(referrer.as_ref().map(|referrer| referrer.id));
         self.set(cells.set_if_present(person::REFERRAL_CONFIRMED, false));
-        let old = self.person.referred_by().and_then(|id| self.bot.records.get(id));
+        let old = self.person.referred_by().and_then(|id| self.plan.records.get(id));
         Ok([old, referrer].map(|it| {
             it.map_or(String::new(), |it| format!("{} (#{})", people::menu_label(&it), it.id))
         }))

@@ -15,7 +15,7 @@ pub const SHOW: Button = Button {
     route: "show-person",
     tier: Tier::Representative,
     press: |call, person| {
-        Box::pin(show(call, move || call.records.require_row(&RowRef::new(person))))
+        Box::pin(show(call, move |reader| reader.records.require_row(&RowRef::new(person))))
     },
 };
 pub const SHOW_ALL: Button = Button {
@@ -40,54 +40,56 @@ pub async fn info(
     person: Option<String>,
 ) -> Result<()> {
     let call = Call::begin(context).await?;
-    show(&call, || people::from_options(&call, &member, &person)).await
+    show(&call, |reader| people::from_options(reader, &member, &person)).await
 }
 
-async fn show(call: &Call, find_person: impl Fn() -> Result<Arc<Person>>) -> Result<()> {
-    let look = || {
-        let person = find_person()?;
-        let text = record(call, &person)?;
+async fn show(call: &Call, find_person: impl Fn(&Reader) -> Result<Arc<Person>>) -> Result<()> {
+    let look = |reader: &Reader| {
+        let person = find_person(reader)?;
+        let text = record(reader, call.caller(), &person)?;
         if width(&text) <= FIRST_PAGE_WIDTH {
-            return next_step::after(call, text, &person);
+            return next_step::after(reader, text, &person);
         }
         let first_page = format!("{}\n…", split(&text, FIRST_PAGE_WIDTH)[0].trim_end());
         let rest = SHOW_ALL.control("Show all", Style::Plain, person.to_ref());
-        Ok(next_step::after(call, first_page, &person)?.with(rest))
+        Ok(next_step::after(reader, first_page, &person)?.with(rest))
     };
     call.dialog.show(&call.view(look).await?).await
 }
 
 async fn show_all(call: &Call, person: RowRef<Person>) -> Result<()> {
-    let text = call.view(|| record(call, &*call.records.require_row(&person)?)).await?;
+    let text = call
+        .view(|reader| record(reader, call.caller(), &*reader.records.require_row(&person)?))
+        .await?;
     call.dialog.pages("", &text).await
 }
 
-fn record(call: &Call, person: &Person) -> Result<String> {
+fn record(reader: &Reader, caller: &Caller, person: &Person) -> Result<String> {
     let or_none = |text: &str| if text.is_empty() { "none".into() } else { excerpt(text, 200) };
-    let screeners = people::screeners_of(call, person);
-    let history = people::status::history(call, person.id);
+    let screeners = people::screeners_of(reader, person);
+    let history = people::status::history(reader, person.id);
     let history = history.iter().rev().map(|action| {
-        let day = action.effective().map_or("undated".into(), |at| show_day(call.day_of(at)));
+        let day = action.effective().map_or("undated".into(), |at| show_day(reader.day_of(at)));
         format!("\n• {day}: {}", excerpt(action.status().map_or("", |status| status.name()), 60))
     });
     let lines = [
         format!("**{}** (#{}): {}", people::name(person), person.id, people::status_name(person)),
         format!("Names: {}", or_none(&person.aliases().join(", "))),
-        format!("Discord: {}", account(call, person)?),
+        format!("Discord: {}", account(reader, person)?),
         format!("Email: {}", or_none(&person.shown_address())),
-        format!("National #: {}", or_none(&number(call, person))),
-        format!("Region: {}", or_none(&regions::of(call, person).join(", "))),
-        format!("Dues: {}", dues(call, person)),
+        format!("National #: {}", or_none(&number(reader, caller, person))),
+        format!("Region: {}", or_none(&regions::of(reader, person).join(", "))),
+        format!("Dues: {}", dues(reader, person)),
         format!("Screener: {}", list_or(screeners.iter().map(|it| format!("#{}", it.id)), "none")),
-        format!("Referral: {}", referral(call, person)),
+        format!("Referral: {}", referral(reader, person)),
         format!(
             "Flags: {}{}",
-            or_none(&flags_of(call, person)),
-            flags::as_lines(&flags::warnings(call, person))
+            or_none(&flags_of(reader, person)),
+            flags::as_lines(&flags::warnings(reader, person))
         ),
-        format!("Vetting: {}", sessions(call, person)),
-        format!("Buddy: {}", buddy(call, person)),
-        format!("Letters:{}", letters_of(call, person)?),
+        format!("Vetting: {}", sessions(reader, person)),
+        format!("Buddy: {}", buddy(reader, person)),
+        format!("Letters:{}", letters_of(reader, person)?),
         format!("**Status history**{}", String::from_iter(history)),
         format!(
             "**Notes**\n{}",
@@ -101,31 +103,31 @@ fn record(call: &Call, person: &Person) -> Result<String> {
     Ok(lines.join("\n"))
 }
 
-fn account(bot: &Bot, person: &Person) -> Result<String> {
-    let Some(account) = person.account().and_then(|id| bot.records.get(id)) else {
+fn account(reader: &Reader, person: &Person) -> Result<String> {
+    let Some(account) = person.account().and_then(|id| reader.records.get(id)) else {
         return Ok("not linked".into());
     };
-    let left = presence::left_at(bot, person)?;
-    let left = left.map(|at| format!(" ⚠️ left the server by {}", show_day(bot.day_of(at))));
+    let left = presence::left_at(reader, person)?;
+    let left = left.map(|at| format!(" ⚠️ left the server by {}", show_day(reader.day_of(at))));
     Ok(format!("@{}{}", excerpt(account.username(), 40), left.unwrap_or_default()))
 }
 
 /// In full only in the records channels, and only where the bot may read it.
-fn number(call: &Call, person: &Person) -> String {
-    let may_see_it = call.config.discord.channels.is_records(call.dialog.caller.channel);
+fn number(chapter: &Chapter, caller: &Caller, person: &Person) -> String {
+    let may_see_it = chapter.settings.discord.channels.is_records(caller.channel);
     match clean(person.national_number()) {
         number if may_see_it && !number.is_empty() => number,
         _ => person.shown_number(),
     }
 }
 
-fn dues(bot: &Bot, person: &Person) -> String {
+fn dues(reader: &Reader, person: &Person) -> String {
     let until = person.dues_expiration().map(show_day);
     match (person.dues_current(), until) {
         (Some(true), until) => {
             format!("✅ paid until {}", until.unwrap_or("an unknown day".into()))
         }
-        (Some(false), _) if let Some(doubt) = people::doubt_about_dues(bot, person) => {
+        (Some(false), _) if let Some(doubt) = people::doubt_about_dues(reader, person) => {
             format!("unknown, because {doubt}")
         }
         (Some(false), Some(until)) => format!("❌ ran out on {until}"),
@@ -134,18 +136,18 @@ fn dues(bot: &Bot, person: &Person) -> String {
     }
 }
 
-fn referral(bot: &Bot, person: &Person) -> String {
+fn referral(reader: &Reader, person: &Person) -> String {
     let Some(referrer) = person.referred_by() else { return "none".into() };
-    let is_confirmed: bool = bot.records.later_cell(person.id, person::REFERRAL_CONFIRMED);
+    let is_confirmed = person.referral_confirmed();
     let answer = if is_confirmed { "who has confirmed it" } else { "who has not confirmed it" };
-    format!("{}, {answer}", people::name_by_id(bot, referrer))
+    format!("{}, {answer}", people::name_by_id(reader, referrer))
 }
 
-fn flags_of(bot: &Bot, person: &Person) -> String {
-    let noted: String = bot.records.later_cell(person.id, person::CONTACT_NOTES);
+fn flags_of(reader: &Reader, person: &Person) -> String {
+    let noted = person.contact_notes();
     let mut flags =
         Vec::from_iter(Some(noted.replace("**", "")).filter(|noted| !noted.trim().is_empty()));
-    for screener in people::screeners_of(bot, person) {
+    for screener in people::screeners_of(reader, person) {
         if screener.has_prohibitions() && !noted.contains("prohibitions") {
             flags.push(format!("prohibitions on screener #{}", screener.id));
         }
@@ -154,27 +156,28 @@ fn flags_of(bot: &Bot, person: &Person) -> String {
     flags.join(", ")
 }
 
-fn sessions(bot: &Bot, person: &Person) -> String {
+fn sessions(reader: &Reader, person: &Person) -> String {
     let describe = |(starts, session): (DateTime<Utc>, Arc<Session>)| {
         let missed = if session.no_shows().contains(&person.id) { " (no-show)" } else { "" };
-        format!("{}{missed}", bot.show(starts))
+        format!("{}{missed}", reader.show(starts))
     };
-    let sessions = Vec::from_iter(vetting::sessions_of(bot, person).into_iter().map(describe));
+    let sessions = Vec::from_iter(vetting::sessions_of(reader, person).into_iter().map(describe));
     if sessions.is_empty() { "no session".into() } else { sessions.join("; ") }
 }
 
-fn buddy(bot: &Bot, person: &Person) -> String {
+fn buddy(reader: &Reader, person: &Person) -> String {
     let Some(buddy) = person.buddy() else { return "none".into() };
-    let answer = if next_step::awaits_buddy(bot, person) { ", who has not answered" } else { "" };
-    format!("{}{answer}", people::name_by_id(bot, buddy))
+    let answer =
+        if next_step::awaits_buddy(reader, person) { ", who has not answered" } else { "" };
+    format!("{}{answer}", people::name_by_id(reader, buddy))
 }
 
-fn letters_of(bot: &Bot, person: &Person) -> Result<String> {
+fn letters_of(chapter: &Chapter, person: &Person) -> Result<String> {
     let mut lines = String::new();
     for letter in IntakeLetter::ALL {
-        let progress = letters::latest(bot, person, letter)?;
+        let progress = letters::latest(chapter, person, letter)?;
         if progress != Progress::NotSent {
-            lines += &format!("\n• {}: {}", letter.name(), progress.describe(bot));
+            lines += &format!("\n• {}: {}", letter.name(), progress.describe(chapter));
         }
     }
     Ok(if lines.is_empty() { " none".into() } else { lines })

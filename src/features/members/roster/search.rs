@@ -26,37 +26,37 @@ pub async fn list(
     region: Option<String>,
 ) -> Result<()> {
     let call = Call::begin(context).await?;
-    let look = || {
+    let look = |reader: &Reader| {
         let status =
-            choose_from(&call.records.choices(status_action::STATUS), &status, "a status")?;
+            choose_from(&reader.records.choices(status_action::STATUS), &status, "a status")?;
         let region = region
             .as_ref()
-            .map(|typed| choose_from(&regions::all(&call), typed, "a region"))
+            .map(|typed| choose_from(&regions::all(reader), typed, "a region"))
             .transpose()?;
         let wanted = Status::named(&status);
-        let mut people = call.records.select(|person: &Person| person.status() == Some(&wanted));
+        let mut people = reader.records.select(|person: &Person| person.status() == Some(&wanted));
         // One read of each table, in place of a lookup for each person.
-        call.records.select(|_: &StatusAction| false);
-        call.records.select(|_: &Screener| false);
+        reader.records.select(|_: &StatusAction| false);
+        reader.records.select(|_: &Screener| false);
         if let Some(region) = &region {
-            people.retain(|person| regions::of(&call, person).contains(region));
+            people.retain(|person| regions::of(reader, person).contains(region));
         }
-        people.sort_by_cached_key(|person| people::status::latest_since(&call, person.id));
+        people.sort_by_cached_key(|person| people::status::latest_since(reader, person.id));
 
         let place = region.map_or(String::new(), |region| format!(" in {region}"));
         let lines =
-            people.iter().map(|person| status_line(&call, person)).collect::<Result<_>>()?;
+            people.iter().map(|person| status_line(reader, person)).collect::<Result<_>>()?;
         Ok(Listing::new(format!("📋 {status}{place} ({})", people.len()), lines, &people))
     };
     call.view(look).await?.show(&call).await
 }
 
-fn status_line(bot: &Bot, person: &Person) -> Result<String> {
-    let since = people::status::latest_since(bot, person.id);
+fn status_line(reader: &Reader, person: &Person) -> Result<String> {
+    let since = people::status::latest_since(reader, person.id);
     let since =
-        since.map_or(String::new(), |since| format!(", since {}", show_day(bot.day_of(since))));
+        since.map_or(String::new(), |since| format!(", since {}", show_day(reader.day_of(since))));
     let next = match person.is_applicant() {
-        true => format!(": {}", NextStep::of(bot, person)?.describe()),
+        true => format!(": {}", NextStep::of(reader, person)?.describe()),
         false => String::new(),
     };
     Ok(format!("`#{}` {}{since}{next}\n", person.id, people::name(person)))
@@ -71,8 +71,8 @@ pub async fn find(
     text: String,
 ) -> Result<()> {
     let call = Call::begin(context).await?;
-    let look = || {
-        let Found { people, screeners, remark } = Found::by(&call, &text)?;
+    let look = |reader: &Reader| {
+        let Found { people, screeners, remark } = Found::by(reader, &text)?;
         let mut lines = String::new();
         for person in &people {
             let names = excerpt(&person.aliases().join(", "), 60);
@@ -101,14 +101,15 @@ struct Found {
 }
 
 impl Found {
-    fn by(bot: &Bot, typed: &str) -> Result<Self> {
+    fn by(reader: &Reader, typed: &str) -> Result<Self> {
         let cleaned = clean(typed);
         let name = fold_handle(typed);
         if name.is_empty() {
             refuse!("Give part of a name, a national number, or a whole address.");
         }
-        let mut screeners = bot.records.find::<Screener>(screener::PERSON, PersonId(0));
-        screeners.retain(|screener| if_readable(|| !screener.email().is_empty()) == Some(true));
+        let mut screeners = reader.records.find::<Screener>(screener::PERSON, PersonId(0));
+        screeners
+            .retain(|screener| reader.if_readable(|| !screener.email().is_empty()) == Some(true));
         if is_email(&address(typed)) || !emails_in(&cleaned).is_empty() || name.contains('@') {
             let whole = if is_email(&address(typed)) {
                 typed
@@ -116,7 +117,7 @@ impl Found {
                 emails_in(&cleaned).first().copied().unwrap_or(typed)
             };
             screeners.retain(|screener| screener.address() == address(whole));
-            let people = people::addresses::holders(bot, whole);
+            let people = people::addresses::holders(reader, whole);
             let remark = if people.is_empty() && screeners.is_empty() {
                 "Only a whole address can be matched."
             } else {
@@ -127,10 +128,10 @@ impl Found {
 
         let number = cleaned.trim_start_matches('#');
         let by_number = match number.contains(|character: char| character.is_ascii_digit()) {
-            true => bot.records.people_numbered(number),
+            true => reader.records.people_numbered(number),
             false => Vec::new(),
         };
-        let is_inexact = !by_number.is_empty() && !bot.records.has(person::NATIONAL_NUMBER);
+        let is_inexact = !by_number.is_empty() && !reader.records.has(person::NATIONAL_NUMBER);
         let mut remark = if is_inexact {
             "I can read only part of each national number, so someone else's may fit too."
         } else {
@@ -144,16 +145,17 @@ impl Found {
             let mut names = person.aliases().iter().map(String::as_str).chain([person.handle()]);
             names.any(|alias| !alias.starts_with("temp_") && fold_handle(alias).contains(&name))
         };
-        let mut people = Vec::from_iter(people::from_text(bot, typed).ok());
+        let mut people = Vec::from_iter(people::from_text(reader, typed).ok());
         for person in
-            [bot.records.people_named(typed), by_number, bot.records.select(has_part)].concat()
+            [reader.records.people_named(typed), by_number, reader.records.select(has_part)]
+                .concat()
         {
             if people.iter().all(|found| found.id != person.id) {
                 people.push(person);
             }
         }
         if people.is_empty() && screeners.is_empty() {
-            people = bot.records.people_like(typed);
+            people = reader.records.people_like(typed);
             remark = if people.is_empty() {
                 ""
             } else {

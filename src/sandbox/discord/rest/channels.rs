@@ -28,6 +28,7 @@ pub(super) fn route(
     match (call.method.as_str(), rest) {
         ("GET", []) => describe(state, channel),
         ("PATCH", []) => edit(state, channel, &call.body),
+        ("DELETE", []) => delete_thread(state, channel),
         ("POST", ["threads"]) => start_thread(state, channel, call),
         ("PUT", ["thread-members", user]) => add_member(state, channel, id(user)?),
         ("POST", ["invites"]) => invite(state, channel, &call.body),
@@ -47,6 +48,17 @@ pub(super) fn route(
 
 fn describe(state: &State, channel: u64) -> ApiResult<Value> {
     Ok(state.channel_json(state.channel(channel)?))
+}
+
+fn delete_thread(state: &mut State, thread: u64) -> ApiResult<Value> {
+    let needed = match state.channel(thread)?.is_thread() {
+        true => permission::MANAGE_THREADS,
+        false => permission::MANAGE_CHANNELS,
+    };
+    state.channel_allowing(thread, needed)?;
+    let deleted = describe(state, thread);
+    state.channels.remove(&thread);
+    deleted
 }
 
 fn invite(state: &mut State, channel: u64, body: &Value) -> ApiResult<Value> {

@@ -6,7 +6,7 @@ use chrono::Months;
 use serde_json::{Value as Json, json};
 
 use super::{Formulas, Record, cells, day_or_none, reference, references};
-use crate::records::schema::{Column, event, person};
+use crate::records::tables::{Column, event, person};
 
 const MONTHS_A_TOUCHER: Months = Months::new(12);
 

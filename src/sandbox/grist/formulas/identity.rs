@@ -7,7 +7,7 @@ use sha2::{Digest, Sha256};
 
 use super::{Formulas, Record, cells};
 use crate::domain::masking::{mask, mask_email};
-use crate::records::schema::{account, person, screener};
+use crate::records::tables::{account, person, screener};
 
 pub const FORMULAS: Formulas = &[
     (person::HANDLE, handle),

@@ -10,12 +10,12 @@ use serde_json::{Value as Json, json};
 use super::cells;
 use super::document::{Column, Document, History, Table};
 use super::record::Record;
-use crate::records::schema::{self, Formula, Kind, event, person, rsvp, screener, status_action};
+use crate::records::tables::{self, Formula, Kind, event, person, rsvp, screener, status_action};
 
 /// Computes one cell.
 pub type Compute = fn(Record) -> Json;
 
-type Formulas = &'static [(schema::Column, Compute)];
+type Formulas = &'static [(tables::Column, Compute)];
 
 const KNOWN: &[Formulas] =
     &[identity::FORMULAS, standing::FORMULAS, history::FORMULAS, other_tables::FORMULAS];
@@ -30,7 +30,7 @@ pub fn recognize(column: &Column) -> Option<Compute> {
     implementation(ours).filter(|_| is_unchanged)
 }
 
-fn implementation(ours: &schema::Column) -> Option<Compute> {
+fn implementation(ours: &tables::Column) -> Option<Compute> {
     let mut known = KNOWN.iter().copied().flatten();
     known.find(|(it, _)| (it.table, it.id) == (ours.table, ours.id)).map(|(_, compute)| *compute)
 }
@@ -94,7 +94,7 @@ mod tests {
 
     #[test]
     fn every_formula_of_the_schema_is_implemented() {
-        for column in schema::TABLES.iter().flat_map(|table| table.columns) {
+        for column in tables::TABLES.iter().flat_map(|table| table.columns) {
             let is_computed = matches!(column.formula, Formula::Computed(_));
             let name = format!("{}.{}", column.table, column.id);
             assert_eq!(implementation(column).is_some(), is_computed, "{name}");

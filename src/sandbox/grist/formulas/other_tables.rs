@@ -7,7 +7,7 @@ use serde_json::{Value as Json, json};
 
 use super::{Formulas, Record, cells, day_or_none, reference, references};
 use crate::domain::status::Status;
-use crate::records::schema::{
+use crate::records::tables::{
     account, donation, event, officer_role, person, region_capacity, region_role, rsvp, session,
     toucher,
 };

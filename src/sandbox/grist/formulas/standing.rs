@@ -7,7 +7,7 @@ use serde_json::{Value as Json, json};
 
 use super::{Formulas, Record, cells, day_or_none};
 use crate::domain::status::Status;
-use crate::records::schema::{
+use crate::records::tables::{
     Column, availability, donation, person, region_role, session, status_action,
 };
 

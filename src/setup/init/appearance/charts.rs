@@ -4,7 +4,7 @@ use serde_json::{Value as Json, json};
 
 use super::{Changes, Pages};
 use crate::grist::TableInfo;
-use crate::records::schema::{Column, person};
+use crate::records::tables::{Column, person};
 use crate::setup::init::document::{Document, reference, text};
 use crate::setup::init::pages::SECTIONS;
 use crate::setup::init::pages::dashboard::{CHARTS, COUNT};

@@ -7,7 +7,7 @@ use serde_json::{Value as Json, json};
 use super::{Changes, Pages, options};
 use crate::domain::status::Status;
 use crate::grist::RawRow;
-use crate::records::schema::{Column, Formula, Kind, donation, person, status_action};
+use crate::records::tables::{Column, Formula, Kind, donation, person, status_action};
 use crate::setup::init::additions::every_column;
 use crate::setup::init::document::{Document, reference, text};
 use crate::setup::init::pages::FIELDS;

@@ -5,7 +5,7 @@ use serde_json::json;
 use self::Page::{Named, Of};
 use super::{Changes, Pages, options};
 use crate::grist::RawRow;
-use crate::records::schema::*;
+use crate::records::tables::*;
 use crate::setup::init::document::{Document, reference, text};
 use crate::setup::init::pages::{self, PAGES, SECTIONS, VIEWS, dashboard, forms, views};
 
@@ -50,6 +50,7 @@ const TREE: &[(Page, &[Page])] = &[
     (Of(donation::TABLE, "Donations"), &[]),
     (Named(dashboard::NAME), &[]),
     (Of(feedback::TABLE, "Feedback"), &[]),
+    (Of(receipt::TABLE, "For the bot only"), &[]),
 ];
 
 impl Page {

@@ -10,8 +10,8 @@ use serde_json::{Value as Json, json};
 use super::{FIELDS, PAGES, SECTIONS, VIEWS};
 use crate::grist::{Client, GristError, RawRow};
 use crate::records::layout::Layout;
-use crate::records::schema::Column;
 use crate::records::schema_map::SchemaMap;
+use crate::records::tables::Column;
 use crate::setup::init::document::{metadata, text};
 
 pub struct Builder {

@@ -4,7 +4,7 @@ use serde_json::{Value as Json, json};
 
 use super::builder::Builder;
 use super::{FIELDS, SECTIONS};
-use crate::records::schema::{Column, donation, event, person};
+use crate::records::tables::{Column, donation, event, person};
 use crate::setup::init::document::reference;
 
 pub const NAME: &str = "Dashboard";

@@ -8,7 +8,7 @@ use uuid::Uuid;
 
 use super::SECTIONS;
 use super::builder::Builder;
-use crate::records::schema::{Column, rsvp, screener};
+use crate::records::tables::{Column, rsvp, screener};
 use crate::setup::init::document::COLUMNS;
 use crate::setup::init::tables::widget_options;
 

@@ -4,7 +4,7 @@ use serde_json::{Value as Json, json};
 
 use super::SECTIONS;
 use super::builder::Builder;
-use crate::records::schema::{Column, donation, event, person, rsvp, status_action};
+use crate::records::tables::{Column, donation, event, person, rsvp, status_action};
 
 pub const ROSTER: &str = "Roster";
 pub const CALENDAR: &str = "Calendar";

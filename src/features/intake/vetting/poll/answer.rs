@@ -22,8 +22,8 @@ pub const FOR_SOMEONE: Button = Button {
 };
 
 /// A button cannot show a time in its reader's zone, so the times are numbered.
-pub fn question(bot: &Bot, poll: &Poll, party: &Party, person: &Person) -> Message {
-    let chapter = escape(&bot.config.chapter_name);
+pub fn question(chapter: &Chapter, poll: &Poll, party: &Party, person: &Person) -> Message {
+    let chapter = escape(&chapter.settings.chapter_name);
     let mut text = if party.panel.iter().any(|panelist| panelist.id == person.id) {
         let vettees = list_or(party.vettees.iter().map(|vettee| people::name(vettee)), "");
         format!("🗓️ **When can you be on a vetting panel for {chapter}?**\nVettees: {vettees}")
@@ -52,14 +52,14 @@ fn line((number, starts): (usize, DateTime<Utc>)) -> String {
 async fn vote(call: &Call, argument: &str) -> Result<()> {
     let (id, choice) = argument.split_once(':').unwrap_or_default();
     let decide = |plan: &mut Plan| {
-        let poll = Poll::open_with_id(call, id)?;
+        let poll = Poll::open_with_id(plan, id)?;
         poll.lock(plan);
-        let person = call.records.person_with_account(call.caller_id().into())?;
-        let party = poll.party(call);
+        let person = plan.records.person_with_account(call.caller().id().into())?;
+        let party = poll.party(plan);
         let is_asked = |person: &Arc<Person>| party.everyone().any(|it| it.id == person.id);
         let Some(person) = person.filter(is_asked) else { refuse!("This poll is not for you.") };
 
-        let mut answer = poll.answer_of(call, &person)?.unwrap_or_default();
+        let mut answer = poll.answer_of(plan, &person)?.unwrap_or_default();
         match (choice, poll.time_numbered(choice)) {
             (ALL, _) => answer.extend(&poll.times),
             (NONE, _) => answer.clear(),
@@ -89,14 +89,14 @@ fn plan_answer(plan: &mut Plan, poll: &Poll, person: &Person, answer: &Answer) {
 
 /// For someone who cannot get DMs, and has told the secretary instead.
 async fn answer_for_someone(call: &Call, id: &str) -> Result<()> {
-    let look = || {
-        let poll = Poll::open_with_id(call, id)?;
+    let look = |reader: &Reader| {
+        let poll = Poll::open_with_id(reader, id)?;
         let choice = |person: &Arc<Person>| Choice {
             value: person.to_ref().to_string(),
             label: people::menu_label(person),
             picked: false,
         };
-        Ok((Vec::from_iter(poll.party(call).everyone().map(choice)), poll))
+        Ok((Vec::from_iter(poll.party(reader).everyone().map(choice)), poll))
     };
     let (choices, poll) = call.read(look).await?;
     if choices.is_empty() {
@@ -108,9 +108,9 @@ async fn answer_for_someone(call: &Call, id: &str) -> Result<()> {
         call.dialog.ask(Message::from("Whose answer is it?").with(menu)).await?.typed(0),
     );
 
-    let look = || {
-        let person = call.records.require_row(&who)?;
-        Ok((people::name(&person), poll.answer_of(call, &person)?.unwrap_or_default()))
+    let look = |reader: &Reader| {
+        let person = reader.records.require_row(&who)?;
+        Ok((people::name(&person), poll.answer_of(reader, &person)?.unwrap_or_default()))
     };
     let (name, earlier) = call.read(look).await?;
     let choice = |(number, starts): (usize, DateTime<Utc>)| Choice {
@@ -128,9 +128,9 @@ async fn answer_for_someone(call: &Call, id: &str) -> Result<()> {
     let answer: Answer = picked.iter().filter_map(|number| poll.time_numbered(number)).collect();
 
     call.write(|plan| {
-        let poll = Poll::open_with_id(call, id)?;
+        let poll = Poll::open_with_id(plan, id)?;
         poll.lock(plan);
-        plan_answer(plan, &poll, &*call.records.require_row(&who)?, &answer);
+        plan_answer(plan, &poll, &*plan.records.require_row(&who)?, &answer);
         Ok(())
     })
     .await?;
@@ -161,15 +161,14 @@ impl BackgroundJob for NoteAnswer {
     }
 
     async fn run(self, bot: &Bot) -> Result<Outcome> {
-        write(bot, |plan| {
+        bot.write(|plan| {
             let columns = [availability::PERSON, availability::PROVIDED_ON];
-            if let Some(vettee) = bot.records.by_ref(&self.vettee)
-                && columns.into_iter().all(|column| bot.records.can_write(column))
+            if let Some(vettee) = plan.records.by_ref(&self.vettee)
+                && columns.into_iter().all(|column| plan.records.can_write(column))
             {
                 let fields =
-                    availability::PERSON.to(vettee.id).set(availability::PROVIDED_ON, bot.today());
+                    availability::PERSON.to(vettee.id).set(availability::PROVIDED_ON, plan.today());
                 plan.change.add_to(availability::TABLE, fields);
-                plan.change.affects([vettee.id]);
             }
             Ok(Outcome::DONE)
         })

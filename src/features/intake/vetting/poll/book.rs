@@ -5,7 +5,7 @@ use super::tally::ShowTally;
 use crate::bot::refresh::RunWatchers;
 use crate::features::intake::vetting::follow;
 use crate::features::prelude::*;
-use crate::notify::notify;
+use crate::notify::Notice;
 use crate::people::step::Step;
 use crate::people::vetting::{self, ASKED, Asked};
 
@@ -24,29 +24,29 @@ pub const CLOSE: Button = Button {
 async fn book(call: &Call, argument: &str) -> Result<()> {
     let (id, second) = argument.split_once(':').unwrap_or_default();
     let decide = |plan: &mut Plan| {
-        let poll = Poll::open_with_id(call, id)?;
+        let poll = Poll::open_with_id(plan, id)?;
         let is_meant = |starts: &DateTime<Utc>| starts.timestamp().to_string() == second;
-        let Some(starts) = poll.bookable(call)?.into_iter().find(is_meant) else {
+        let Some(starts) = poll.bookable(plan)?.into_iter().find(is_meant) else {
             refuse!(
                 "That time has passed, or has lost its last vettee or panelist. Look at the tally again."
             );
         };
-        let party = poll.party_at(call, starts)?;
-        party.plan_session(call, plan, starts)?;
-        let warnings = party.warnings(call)?.into_iter();
+        let party = poll.party_at(plan, starts)?;
+        party.plan_session(plan, starts)?;
+        let warnings = party.warnings(plan)?.into_iter();
         warnings
             .filter(|warning| !poll.agreed.contains(&digest(warning)))
             .for_each(|warning| plan.warn(warning));
 
-        let everyone = poll.party(call);
+        let everyone = poll.party(plan);
         let left_out = Vec::from_iter(
             everyone.everyone().filter(|it| !party.everyone().any(|other| other == *it)).cloned(),
         );
-        plan_ending(call, plan, &poll, Ending::Booked(starts), &left_out)?;
+        plan_ending(plan, &poll, Ending::Booked(starts), &left_out)?;
         let mut reply = Message::from(format!(
             "✅ **Vetting session booked**\nDate: {}{}",
-            call.show(starts),
-            party.lines(call)
+            plan.show(starts),
+            party.lines(plan)
         ));
         if !left_out.is_empty() {
             let names = list_or(left_out.iter().map(|person| people::name(person)), "");
@@ -68,24 +68,24 @@ async fn close(call: &Call, id: &str) -> Result<()> {
         .confirm("Close this poll without booking a time? Everyone in it is told.", "Close it")
         .await?;
     call.write(|plan| {
-        let poll = Poll::open_with_id(call, id)?;
-        let everyone = Vec::from_iter(poll.party(call).everyone().cloned());
-        plan_ending(call, plan, &poll, Ending::Closed, &everyone)
+        let poll = Poll::open_with_id(plan, id)?;
+        let everyone = Vec::from_iter(poll.party(plan).everyone().cloned());
+        plan_ending(plan, &poll, Ending::Closed, &everyone)
     })
     .await?;
     call.say("✅ The poll is closed, and its vettees are back in the queue.").await
 }
 
 /// Ends a poll whose last time has passed, unless someone just has.
-pub fn plan_expiry(bot: &Bot, plan: &mut Plan, id: &String) -> Result<()> {
-    let Some(poll) = bot.journal.get(POLLS, id)?.filter(|poll| poll.ending.is_none()) else {
+pub fn plan_expiry(plan: &mut Plan, id: &String) -> Result<()> {
+    let Some(poll) = plan.marks.get(POLLS, id)?.filter(|poll| poll.ending.is_none()) else {
         return Ok(());
     };
-    let party = poll.party(bot);
-    plan_ending(bot, plan, &poll, Ending::Expired, &Vec::from_iter(party.everyone().cloned()))?;
+    let party = poll.party(plan);
+    plan_ending(plan, &poll, Ending::Expired, &Vec::from_iter(party.everyone().cloned()))?;
     let mut waiting = party.vettees;
-    waiting.retain(|it| it.is_applicant() && vetting::coming_session(bot, it).is_none());
-    if let Some(channel) = bot.records_channel().filter(|_| !waiting.is_empty()) {
+    waiting.retain(|it| it.is_applicant() && vetting::coming_session(plan, it).is_none());
+    if let Some(channel) = plan.records_channel().filter(|_| !waiting.is_empty()) {
         let names = list_or(waiting.iter().map(|vettee| people::name(vettee)), "");
         let buttons = waiting.iter().map(|it| Step::FindTime.button_with_name(it, Style::Plain));
         let text =
@@ -96,7 +96,6 @@ pub fn plan_expiry(bot: &Bot, plan: &mut Plan, id: &String) -> Result<()> {
 }
 
 fn plan_ending(
-    bot: &Bot,
     plan: &mut Plan,
     poll: &Poll,
     ending: Ending,
@@ -107,8 +106,8 @@ fn plan_ending(
     batch.set(POLLS, &poll.id, &Poll { ending: Some(ending), ..poll.clone() });
     batch.enqueue(&ShowTally(poll.id.clone()));
     batch.enqueue(&RunWatchers);
-    let mut others = bot.journal.entries(POLLS)?;
-    others.retain(|(id, other)| *id != poll.id && other.why_over(bot).is_none());
+    let mut others = plan.reader.marks.entries(POLLS)?;
+    others.retain(|(id, other)| *id != poll.id && other.why_over(&plan.reader).is_none());
     for vettee in &poll.vettees {
         match others.iter().find(|(_, other)| other.vettees.contains(vettee)) {
             Some((id, other)) => {
@@ -122,7 +121,7 @@ fn plan_ending(
         let text = format!(
             "🗓️ The vetting poll is closed, and you are not booked for any of its times.{next}"
         );
-        batch.enqueue(&notify(person, text, "A vetting poll").dm_only(Batch::default()));
+        batch.enqueue(&Notice::to_person(person, text, "A vetting poll").dm_only(Batch::default()));
     }
     Ok(())
 }

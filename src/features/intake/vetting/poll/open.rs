@@ -7,7 +7,8 @@ use crate::discord::{Form, Input};
 use crate::domain::polls::Times;
 use crate::features::intake::vetting::booking::{Party, Vettees, typed_name};
 use crate::features::prelude::*;
-use crate::notify::{NamedNotice, Reach, notify, wait_for_reaches};
+use crate::notify::Notice;
+use crate::notify::{NamedNotice, Reach, wait_for_reaches};
 use crate::people::flags;
 use crate::people::step::POLL_FORM_ROUTE;
 use crate::people::vetting::{ASKED, Asked};
@@ -53,11 +54,11 @@ fn form(times: &str, panel: &str, vettees: &str) -> Form {
 }
 
 async fn open_from_form(call: &Call, vettee: RowRef<Person>) -> Result<()> {
-    let suggested = || {
-        let vettee = call.records.by_ref(&vettee).map(|vettee| typed_name(call, &vettee));
-        Ok(form("", &usual_panel(call), &vettee.unwrap_or_default()))
+    let suggested = |reader: &Reader| {
+        let vettee = reader.records.by_ref(&vettee).map(|vettee| typed_name(reader, &vettee));
+        Ok(form("", &usual_panel(reader, call.caller()), &vettee.unwrap_or_default()))
     };
-    let first = call.records.cached_leniently(suggested).unwrap_or_else(|_| form("", "", ""));
+    let first = call.cached(suggested).leniently().unwrap_or_else(|_| form("", "", ""));
     let mut answer = call.dialog.open_form(&first).await?;
     loop {
         let [times, panel, vettees] = [0, 1, 2].map(|input| answer.typed(input).to_owned());
@@ -78,33 +79,34 @@ async fn open_from_form(call: &Call, vettee: RowRef<Person>) -> Result<()> {
 }
 
 /// The members who were on the latest panel, else the caller.
-fn usual_panel(call: &Call) -> String {
-    let sessions = call.records.select(|session: &Session| !session.panel().is_empty());
+fn usual_panel(reader: &Reader, caller: &Caller) -> String {
+    let sessions = reader.records.select(|session: &Session| !session.panel().is_empty());
     let latest = sessions.iter().max_by_key(|session| session.starts());
-    let mut panel = latest.map_or(Vec::new(), |session| Party::of(call, session).panel);
+    let mut panel = latest.map_or(Vec::new(), |session| Party::of(reader, session).panel);
     panel.retain(|panelist| panelist.is_vetted());
     if panel.is_empty() {
-        panel = call.records.people_with_account(call.caller_id().into());
+        panel = reader.records.people_with_account(caller.id().into());
     }
-    list_or(panel.iter().map(|panelist| typed_name(call, panelist)), "")
+    list_or(panel.iter().map(|panelist| typed_name(reader, panelist)), "")
 }
 
-fn coming_times(bot: &Bot, typed: &str) -> Result<Times> {
-    let times = Times::parse(typed, bot.today(), bot.config.zone).map_err(unclear_date)?;
-    if let Some(past) = times.starts.iter().find(|starts| **starts <= bot.now()) {
-        refuse!("{} is in the past, so nobody was asked.", bot.show(*past));
+fn coming_times(chapter: &Chapter, typed: &str) -> Result<Times> {
+    let times =
+        Times::parse(typed, chapter.today(), chapter.settings.zone).map_err(unclear_date)?;
+    if let Some(past) = times.starts.iter().find(|starts| **starts <= chapter.now()) {
+        refuse!("{} is in the past, so nobody was asked.", chapter.show(*past));
     }
     Ok(times)
 }
 
 async fn open(call: &Call, times: &Times, panel: &str, vettees: &Vettees) -> Result<()> {
-    let channel = call.config.discord.channels.records_workstream.require()?;
+    let channel = call.settings.discord.channels.records_workstream.require()?;
     let id = digest(&Uuid::new_v4());
     let decide = |plan: &mut Plan| {
-        call.records.require(&[session::STARTS, session::VETTEES, session::PANEL])?;
-        let party = Party::named(call, panel, vettees)?;
+        plan.records.require(&[session::STARTS, session::VETTEES, session::PANEL])?;
+        let party = Party::named(plan, panel, vettees)?;
         times.notes.iter().for_each(|note| plan.warn(note));
-        plan_poll(call, plan, &id, times, &party)
+        plan_poll(plan, &id, times, &party)
     };
     let asked = call.write_if_agreed("Ask anyway", decide).await?;
 
@@ -129,17 +131,11 @@ async fn open(call: &Call, times: &Times, panel: &str, vettees: &Vettees) -> Res
     call.say(reply).await
 }
 
-fn plan_poll(
-    bot: &Bot,
-    plan: &mut Plan,
-    id: &str,
-    times: &Times,
-    party: &Party,
-) -> Result<Vec<NamedNotice>> {
+fn plan_poll(plan: &mut Plan, id: &str, times: &Times, party: &Party) -> Result<Vec<NamedNotice>> {
     if party.everyone().count() > MOST_PEOPLE {
         refuse!("A poll can ask at most {MOST_PEOPLE} people. Please make two.");
     }
-    if let Some(out) = party.everyone().find(|it| it.is_out() || flags::is_do_not_contact(bot, it))
+    if let Some(out) = party.everyone().find(|it| it.is_out() || flags::is_do_not_contact(plan, it))
     {
         let why = match out.is_out() {
             true => format!("is “{}”", people::status_name(out)),
@@ -148,7 +144,7 @@ fn plan_poll(
         refuse!("{} {why}, so nobody was asked.", people::name(out));
     }
     plan.lock_named("new poll");
-    let warnings = party.warnings(bot)?;
+    let warnings = party.warnings(plan)?;
     let refs = |people: &[Arc<Person>]| people.iter().map(|person| person.to_ref()).collect();
     let poll = Poll {
         id: id.into(),
@@ -159,7 +155,7 @@ fn plan_poll(
         ending: None,
     };
     warnings.into_iter().for_each(|warning| plan.warn(warning));
-    party.warn_of_open_polls(bot, plan)?;
+    party.warn_of_open_polls(plan)?;
     for vettee in &party.vettees {
         plan.follow_ups.set(
             ASKED,
@@ -182,12 +178,16 @@ fn plan_poll(
             }
             batch
         };
-        let notice = notify(person, answer::question(bot, &poll, party, person), "A vetting poll")
-            .dm_only(Batch::default())
-            .expiring(poll.last_time())
-            .afterwards(note_if_unreached);
+        let notice = Notice::to_person(
+            person,
+            answer::question(plan, &poll, party, person),
+            "A vetting poll",
+        )
+        .dm_only(Batch::default())
+        .expiring(poll.last_time())
+        .afterwards(note_if_unreached);
         plan.follow_ups.enqueue(&notice);
-        asked.push(people::named_notice(bot, person, notice));
+        asked.push(people::named_notice(plan, person, notice));
     }
     Ok(asked)
 }

@@ -10,11 +10,11 @@ pub const POLLS: Mark<String, Poll> = Mark::new("poll:", Lifetime::While(is_open
 
 /// The times that each person can make. Someone who can make none has an empty set.
 pub const ANSWERS: Mark<(String, RowRef<Person>), Answer> =
-    Mark::new("poll-answer:", Lifetime::While(|bot, (poll, _)| is_open(bot, poll)));
+    Mark::new("poll-answer:", Lifetime::While(|reader, (poll, _)| is_open(reader, poll)));
 
 /// Those who could not be asked by DM.
 pub const UNREACHED: Mark<(String, RowRef<Person>), bool> =
-    Mark::new("poll-unreached:", Lifetime::While(|bot, (poll, _)| is_open(bot, poll)));
+    Mark::new("poll-unreached:", Lifetime::While(|reader, (poll, _)| is_open(reader, poll)));
 
 pub type Answer = BTreeSet<DateTime<Utc>>;
 
@@ -37,17 +37,17 @@ pub enum Ending {
     Expired,
 }
 
-pub fn is_open(bot: &Bot, id: &String) -> Result<bool> {
-    Ok(bot.journal.get(POLLS, id)?.is_some_and(|poll| poll.why_over(bot).is_none()))
+pub fn is_open(reader: &Reader, id: &String) -> Result<bool> {
+    Ok(reader.marks.get(POLLS, id)?.is_some_and(|poll| poll.why_over(reader).is_none()))
 }
 
 impl Poll {
     /// The poll that a button names, or a refusal that says how it ended.
-    pub fn open_with_id(bot: &Bot, id: &str) -> Result<Self> {
-        let Some(poll) = bot.journal.get(POLLS, &id.into())? else {
+    pub fn open_with_id(chapter: &Chapter, id: &str) -> Result<Self> {
+        let Some(poll) = chapter.marks.get(POLLS, &id.into())? else {
             refuse!("This poll is closed.")
         };
-        match poll.why_over(bot) {
+        match poll.why_over(chapter) {
             Some(why) => refuse!("This poll is closed: {why}."),
             None => Ok(poll),
         }
@@ -61,11 +61,11 @@ impl Poll {
         self.times.last().copied().unwrap_or_default()
     }
 
-    pub fn why_over(&self, bot: &Bot) -> Option<String> {
+    pub fn why_over(&self, chapter: &Chapter) -> Option<String> {
         match self.ending {
-            Some(Ending::Booked(starts)) => Some(format!("{} was booked", bot.show(starts))),
+            Some(Ending::Booked(starts)) => Some(format!("{} was booked", chapter.show(starts))),
             Some(Ending::Closed) => Some("no time was booked".into()),
-            None if self.last_time() > bot.now() => None,
+            None if self.last_time() > chapter.now() => None,
             Some(Ending::Expired) | None => Some("all of its times have passed".into()),
         }
     }
@@ -84,42 +84,42 @@ impl Poll {
     }
 
     /// Those of its people who are still on the roster, and have not left or been turned away.
-    pub fn party(&self, bot: &Bot) -> Party {
+    pub fn party(&self, reader: &Reader) -> Party {
         let found = |people: &[RowRef<Person>]| {
             people
                 .iter()
-                .filter_map(|it| bot.records.by_ref(it))
+                .filter_map(|it| reader.records.by_ref(it))
                 .filter(|it| !it.is_out())
                 .collect()
         };
         Party { panel: found(&self.panel), vettees: found(&self.vettees) }
     }
 
-    pub fn answer_of(&self, bot: &Bot, person: &Person) -> Result<Option<Answer>> {
-        bot.journal.get(ANSWERS, &self.key(person))
+    pub fn answer_of(&self, chapter: &Chapter, person: &Person) -> Result<Option<Answer>> {
+        chapter.marks.get(ANSWERS, &self.key(person))
     }
 
     /// Those who can come at a time.
-    pub fn party_at(&self, bot: &Bot, starts: DateTime<Utc>) -> Result<Party> {
+    pub fn party_at(&self, reader: &Reader, starts: DateTime<Utc>) -> Result<Party> {
         let who_can = |people: Vec<Arc<Person>>| -> Result<_> {
             let mut coming = Vec::new();
             for person in people {
-                if self.answer_of(bot, &person)?.is_some_and(|answer| answer.contains(&starts)) {
+                if self.answer_of(reader, &person)?.is_some_and(|answer| answer.contains(&starts)) {
                     coming.push(person);
                 }
             }
             Ok(coming)
         };
-        let Party { panel, vettees } = self.party(bot);
+        let Party { panel, vettees } = self.party(reader);
         Ok(Party { panel: who_can(panel)?, vettees: who_can(vettees)? })
     }
 
     /// The times that can be booked, best first.
-    pub fn bookable(&self, bot: &Bot) -> Result<Vec<DateTime<Utc>>> {
+    pub fn bookable(&self, reader: &Reader) -> Result<Vec<DateTime<Utc>>> {
         let turnout = |&starts: &DateTime<Utc>| {
-            let party = self.party_at(bot, starts)?;
+            let party = self.party_at(reader, starts)?;
             Ok(Turnout { starts, vettees: party.vettees.len(), panelists: party.panel.len() })
         };
-        Ok(rank(self.times.iter().map(turnout).collect::<Result<_>>()?, bot.now()))
+        Ok(rank(self.times.iter().map(turnout).collect::<Result<_>>()?, reader.now()))
     }
 }

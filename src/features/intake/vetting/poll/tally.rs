@@ -34,15 +34,15 @@ impl BackgroundJob for ShowTally {
     }
 
     async fn run(self, bot: &Bot) -> Result<Outcome> {
-        let Some((poll, channel)) = bot.journal.get(POLLS, &self.0)?.zip(bot.records_channel())
+        let Some((poll, channel)) = bot.marks.get(POLLS, &self.0)?.zip(bot.records_channel())
         else {
             return Ok(Outcome::DONE);
         };
         if poll.ending.is_none() && poll.last_time() <= bot.now() {
-            write(bot, |plan| plan_expiry(bot, plan, &self.0)).await?;
+            bot.write(|plan| plan_expiry(plan, &self.0)).await?;
         }
         // Booking reads the records again, so the cache will do here.
-        let message = bot.records.cached_leniently(|| tally(bot, &poll))?;
+        let message = bot.cached(|reader| tally(reader, &poll)).leniently()?;
         bot.outbox.post_or_edit(POSTED, &self.0, channel, &message).await?;
         let next = poll.times.iter().find(|starts| **starts > bot.now() && poll.ending.is_none());
         Ok(next.map_or(Outcome::DONE, |starts| Outcome::Later(*starts)))
@@ -53,14 +53,16 @@ impl BackgroundJob for ShowTally {
 pub struct ChangedPolls;
 
 impl Watcher for ChangedPolls {
-    fn watch(bot: &Bot, batch: &mut Batch, _: History) -> Result<()> {
-        for (id, poll) in bot.journal.entries(POLLS)? {
-            if poll.why_over(bot).is_some() {
+    const SUBJECT: &str = "vetting polls";
+
+    fn watch(reader: &Reader, batch: &mut Batch, _: History) -> Result<()> {
+        for (id, poll) in reader.marks.entries(POLLS)? {
+            if poll.why_over(reader).is_some() {
                 continue;
             }
-            let names = || Vec::from_iter(poll.party(bot).everyone().map(|it| people::name(it)));
-            let seen = digest(&ignoring_gaps(names));
-            if bot.journal.get(SEEN, &id)?.as_ref() != Some(&seen) {
+            let names = || Vec::from_iter(poll.party(reader).everyone().map(|it| people::name(it)));
+            let seen = digest(&reader.records.ignoring_gaps(names));
+            if reader.marks.get(SEEN, &id)?.as_ref() != Some(&seen) {
                 batch.set(SEEN, &id, &seen);
                 batch.enqueue(&ShowTally(id));
             }
@@ -71,9 +73,9 @@ impl Watcher for ChangedPolls {
 
 /// Shows the caller the tally of a vettee's poll.
 pub async fn show_for(call: &Call, vettee: &Person) -> Result<()> {
-    let look = || {
-        let id = vetting::poll_of(call, &*call.records.again(vettee)?)?;
-        id.map(|id| tally(call, &Poll::open_with_id(call, &id)?)).transpose()
+    let look = |reader: &Reader| {
+        let id = vetting::poll_of(reader, &*reader.records.again(vettee)?)?;
+        id.map(|id| tally(reader, &Poll::open_with_id(reader, &id)?)).transpose()
     };
     match call.view(look).await? {
         Some(tally) => call.dialog.show(&tally).await,
@@ -84,30 +86,30 @@ pub async fn show_for(call: &Call, vettee: &Person) -> Result<()> {
     }
 }
 
-fn tally(bot: &Bot, poll: &Poll) -> Result<Message> {
-    let party = poll.party(bot);
+fn tally(reader: &Reader, poll: &Poll) -> Result<Message> {
+    let party = poll.party(reader);
     let vettees = list_or(party.vettees.iter().map(|vettee| people::name(vettee)), "nobody");
-    if let Some(why) = poll.why_over(bot) {
+    if let Some(why) = poll.why_over(reader) {
         return Ok(format!("🗓️ The vetting poll for {vettees} is closed: {why}.").into());
     }
 
-    let bookable = poll.bookable(bot)?;
+    let bookable = poll.bookable(reader)?;
     let mut text = format!("Vettees: {vettees}");
     for (number, starts) in poll.numbered_times() {
-        let coming = poll.party_at(bot, starts)?;
+        let coming = poll.party_at(reader, starts)?;
         let remark = match bookable.first() {
-            _ if starts <= bot.now() => " (passed)",
+            _ if starts <= reader.now() => " (passed)",
             Some(best) if *best == starts => " ⭐ best",
             _ => "",
         };
         text += &format!(
             "\n**{number}. {}**{remark}\nCan come: {} · Panel: {}",
-            bot.show(starts),
+            reader.show(starts),
             short_names(&coming.vettees),
             short_names(&coming.panel)
         );
     }
-    text += &other_answers(bot, poll)?;
+    text += &other_answers(reader, poll)?;
     if bookable.is_empty() {
         text += "\nA time can be booked once a vettee and a panelist can both make it.";
     }
@@ -115,7 +117,7 @@ fn tally(bot: &Bot, poll: &Poll) -> Result<Message> {
     let mut message = Message::embed("🗓️ Vetting poll", clip(&text, Message::EMBED_WIDTH));
     for (rank, starts) in bookable.into_iter().enumerate() {
         let style = if rank == 0 { Style::Primary } else { Style::Plain };
-        let when = starts.with_timezone(&bot.config.zone).format("%a %b %-d, %-I:%M %p");
+        let when = starts.with_timezone(&reader.settings.zone).format("%a %b %-d, %-I:%M %p");
         let label =
             if rank == 0 { format!("Book the best: {when}") } else { format!("Book {when}") };
         message = message.with(BOOK.control(
@@ -130,16 +132,16 @@ fn tally(bot: &Bot, poll: &Poll) -> Result<Message> {
 }
 
 /// A line for each reason why someone is at no time, each after a line break.
-fn other_answers(bot: &Bot, poll: &Poll) -> Result<String> {
+fn other_answers(reader: &Reader, poll: &Poll) -> Result<String> {
     let mut unreached = Vec::new();
     let mut silent = Vec::new();
     let mut unable = Vec::new();
-    for person in poll.party(bot).everyone() {
+    for person in poll.party(reader).everyone() {
         let name = people::name(person);
-        match poll.answer_of(bot, person)? {
+        match poll.answer_of(reader, person)? {
             Some(answer) if answer.is_empty() => unable.push(name),
             Some(_) => {}
-            None if bot.journal.contains(UNREACHED, &poll.key(person))? => unreached.push(name),
+            None if reader.marks.contains(UNREACHED, &poll.key(person))? => unreached.push(name),
             None => silent.push(name),
         }
     }

@@ -1,0 +1,76 @@
+//! What any code may know of the chapter, apart from its records.
+
+use std::ops::Deref;
+use std::sync::{Arc, OnceLock};
+
+use chrono::{DateTime, NaiveDate, Utc};
+use serenity::all::ChannelId;
+
+use super::locks::Locks;
+use crate::clock::SharedClock;
+use crate::config::BotSettings;
+use crate::discord::{Newcomers, link_to};
+use crate::domain::dates::show_moment;
+use crate::journal::Marks;
+use crate::notify::Templates;
+
+/// The settings, the clock and the bot's bookkeeping. A bot, a call, a reader and a plan all
+/// dereference to it, so a function that needs no more than this can be given any of them.
+pub struct Chapter {
+    pub(crate) settings: Arc<BotSettings>,
+    pub(crate) marks: Marks,
+    pub(crate) templates: Templates,
+    pub(crate) newcomers: Newcomers,
+    pub(super) clock: SharedClock,
+}
+
+impl Chapter {
+    pub(crate) fn now(&self) -> DateTime<Utc> {
+        self.clock.now()
+    }
+
+    pub(crate) fn today(&self) -> NaiveDate {
+        self.day_of(self.now())
+    }
+
+    /// Returns the chapter's calendar day at an instant.
+    pub(crate) fn day_of(&self, moment: DateTime<Utc>) -> NaiveDate {
+        moment.with_timezone(&self.settings.zone).date_naive()
+    }
+
+    /// Writes an instant in the chapter's time zone.
+    pub(crate) fn show(&self, moment: DateTime<Utc>) -> String {
+        show_moment(moment, self.settings.zone)
+    }
+
+    /// Returns the channel in which the secretaries are told things.
+    pub(crate) fn records_channel(&self) -> Option<ChannelId> {
+        self.settings.discord.channels.records_workstream.value
+    }
+
+    /// Returns the address of a channel or a thread on the main server.
+    pub(crate) fn link(&self, channel: impl Into<ChannelId>) -> String {
+        link_to(self.settings.discord.guild, channel.into())
+    }
+
+    /// Whether donations come from Open Collective's ledger, and not from its webhooks alone.
+    pub(crate) fn reads_ledger(&self) -> bool {
+        self.settings.collective.slug.is_some()
+    }
+}
+
+/// The type of `Bot::locks`. The released `Bot` cannot gain a field, and outside code cannot name
+/// this type, so it also carries what a bot has gained since.
+#[derive(Default)]
+pub struct Internals {
+    locks: Locks,
+    pub(super) chapter: OnceLock<Arc<Chapter>>,
+}
+
+impl Deref for Internals {
+    type Target = Locks;
+
+    fn deref(&self) -> &Locks {
+        &self.locks
+    }
+}

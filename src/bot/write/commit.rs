@@ -1,0 +1,61 @@
+//! One attempt at a write to Grist and its follow-ups, made as one.
+//!
+//! Grist and the journal share no transaction. So the follow-ups are first journaled inside a held
+//! [`ConfirmWrite`] job. If Grist confirms the write, they take that job's place. If the bot dies,
+//! or Grist cannot be asked, the job stays and finds out later.
+
+use super::doubts::{ConfirmWrite, Requester};
+use super::late::LookForLateWrite;
+use crate::bot::watch::RunWatchers;
+use crate::bot::{Bot, Plan};
+use crate::error::{Fault, Result};
+use crate::grist::GristError;
+use crate::journal::Batch;
+use crate::records::Delivery;
+
+const NOT_YET_KNOWN: &str = "Grist did not confirm the change, so it may have been saved. Please do not repeat it. I will send you a DM as soon as I know.";
+const NEEDS_A_LOOK: &str = "Grist did not confirm the change, and I cannot tell whether it was saved. Look before you try again.";
+
+/// Returns Grist's failure if the write was not stored and may be decided again. `abandoned`
+/// carries the earlier attempts that could still arrive.
+pub(super) async fn commit(
+    bot: &Bot,
+    Plan { change, mut follow_ups, .. }: Plan,
+    requester: Option<Requester>,
+    abandoned: &mut Option<LookForLateWrite>,
+) -> Result<Option<GristError>> {
+    let outgoing = bot.records.outgoing(&change)?;
+    follow_ups.enqueue(&RunWatchers);
+    if let Some(abandoned) = abandoned {
+        abandoned.replaced_by(&outgoing.trace).schedule(bot, &mut follow_ups);
+    }
+    let job = ConfirmWrite { trace: outgoing.trace.clone(), follow_ups, requester };
+    let hold = bot.journal.enqueue_held(bot.now(), &job)?;
+    let mut instead = Batch::default();
+    let outcome = match outgoing.send().await {
+        Delivery::Stored => {
+            // The change is stored, so the caller has not failed. The held job will run instead.
+            if let Err(error) = hold.replace_with(&job.follow_ups) {
+                tracing::error!(%error, "the follow-ups of a stored change are delayed");
+            }
+            return Ok(None);
+        }
+        Delivery::Unknown(error) => return Err(Fault::new(error).advising(NOT_YET_KNOWN).into()),
+        Delivery::Refused(error) => Err(error.into()),
+        Delivery::Missed(error) => {
+            if matches!(error, GristError::NoAnswer(_)) && !job.trace.unfenced_rows().is_empty() {
+                abandoned
+                    .get_or_insert_with(|| LookForLateWrite::new(bot))
+                    .add(&job.trace)
+                    .schedule(bot, &mut instead);
+            }
+            Ok(Some(error))
+        }
+        Delivery::Unclear => {
+            job.ask_a_person(bot, &mut instead);
+            Err(Fault::new("Grist's reply to a write was lost").advising(NEEDS_A_LOOK).into())
+        }
+    };
+    hold.replace_with(&instead)?;
+    outcome
+}

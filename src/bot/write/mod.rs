@@ -1,0 +1,120 @@
+//! Deciding a write from fresh rows, under its locks, and making it exactly once.
+//!
+//! After any wait, for a lock, for the caller or for Grist, the plan is decided again.
+
+mod commit;
+mod doubts;
+mod late;
+
+use std::collections::BTreeSet;
+
+use tokio::sync::OwnedMutexGuard;
+
+use self::commit::commit;
+use self::doubts::Requester;
+use super::{Bot, Call, Plan, Reader, Registry};
+use crate::error::{Result, refuse};
+use crate::records::Attempts;
+
+pub(super) fn register(registry: &mut Registry) {
+    doubts::register(registry);
+    registry.job::<late::LookForLateWrite>();
+}
+
+/// A plan that holds its locks.
+struct Decided<T> {
+    plan: Plan,
+    value: T,
+    /// The last change that had been noticed when its rows were read.
+    as_of: u64,
+    locks: Vec<OwnedMutexGuard<()>>,
+}
+
+impl Bot {
+    /// Stores what `decide` plans from the document as it is now, and returns what it returned.
+    pub(crate) async fn write<T>(&self, decide: impl Fn(&mut Plan) -> Result<T>) -> Result<T> {
+        self.write_for(None, decide).await
+    }
+
+    /// As [`Self::write`], for work that is usually done already. If the cache says that it is,
+    /// Grist is not asked.
+    pub(crate) async fn write_if_needed<T>(
+        &self,
+        decide: impl Fn(&mut Plan) -> Result<T>,
+    ) -> Result<T> {
+        self.records.ready().await?;
+        let (plan, value) = self.cached(|reader| try_out(reader, &decide)).strictly()?;
+        if plan.change.is_empty() && plan.follow_ups.is_empty() {
+            return Ok(value);
+        }
+        self.write(decide).await
+    }
+
+    /// `asker` is the call that wants the write, with the label of the button that agrees to it.
+    pub(super) async fn write_for<T>(
+        &self,
+        asker: Option<(&Call, &str)>,
+        decide: impl Fn(&mut Plan) -> Result<T>,
+    ) -> Result<T> {
+        let requester = asker.map(|(call, _)| Requester::of(call));
+        let mut attempts = Attempts::new(&self.records);
+        let mut abandoned = None;
+        let mut subjects = None;
+        let mut agreed = Vec::new();
+        loop {
+            doubts::resolve_all(self).await?;
+            let Decided { plan, value, as_of, locks } = self.decide(&decide).await?;
+            if let Some((call, label)) = asker {
+                if *subjects.get_or_insert_with(|| plan.subjects.clone()) != plan.subjects {
+                    refuse!(
+                        "That has just been changed in Grist, so I changed nothing. Please start again."
+                    );
+                }
+                if !plan.questions.iter().all(|question| agreed.contains(question)) {
+                    drop(locks);
+                    call.dialog.confirm(plan.questions.join("\n"), label).await?;
+                    agreed = plan.questions;
+                    attempts = Attempts::new(&self.records);
+                    continue;
+                }
+            }
+            if plan.change.is_empty() {
+                self.journal.store(&plan.follow_ups)?;
+                return Ok(value);
+            }
+            if !attempts.may_send(as_of).await? {
+                continue;
+            }
+            let Some(failure) = commit(self, plan, requester.clone(), &mut abandoned).await? else {
+                return Ok(value);
+            };
+            drop(locks);
+            attempts.wait_after(failure).await?;
+        }
+    }
+
+    /// The first run of `decide` tells which locks to take. The next costs no call to Grist,
+    /// unless whoever held them changed something.
+    async fn decide<T>(&self, decide: &impl Fn(&mut Plan) -> Result<T>) -> Result<Decided<T>> {
+        let mut held_names = BTreeSet::new();
+        let mut locks = Vec::new();
+        loop {
+            let reading = self.reading(|reader| try_out(reader, decide)).await?;
+            let as_of = reading.as_of;
+            let (plan, value) = reading.strictly()?;
+            if plan.locks == held_names {
+                return Ok(Decided { plan, value, as_of, locks });
+            }
+            locks.clear();
+            for name in &plan.locks {
+                locks.push(self.locks.named(name).await);
+            }
+            held_names = plan.locks;
+        }
+    }
+}
+
+fn try_out<T>(reader: &Reader, decide: impl Fn(&mut Plan) -> Result<T>) -> Result<(Plan, T)> {
+    let mut plan = Plan::new(reader);
+    decide(&mut plan).map(|value| (plan, value))
+}

@@ -1,0 +1,122 @@
+//! Threads and forum posts that are made before Grist holds their links.
+//!
+//! Making one cannot be repeated safely, and the write that stores its link can fail. So a job that
+//! removes it is journaled first, and is dismissed once the link is stored. Until that job runs, a
+//! second try adopts the thread.
+
+use tokio::sync::OwnedMutexGuard;
+
+use super::rename::RenameThread;
+use crate::features::prelude::*;
+use crate::journal::Hold;
+
+/// The names under which a thread or a post may have been made for each event.
+pub const NAMES_TRIED: Mark<RowRef<Event>, Vec<String>> =
+    Mark::new("names-tried:", Lifetime::For(TimeDelta::days(7)));
+
+/// It is longer than the longest pause between a job's tries.
+const KEPT_FOR_A_RETRY: TimeDelta = TimeDelta::minutes(20);
+
+/// What makes a thread.
+#[derive(Clone, Copy)]
+pub enum Maker {
+    /// If it fails, its thread is removed at once.
+    Command,
+    /// If it fails, its thread is kept for its next try.
+    Job,
+}
+
+/// The right to make a thread. If this is dropped, any thread that was made under it is removed.
+pub struct Provisional {
+    /// The threads that earlier tries made for the event, and that may be adopted.
+    pub left_behind: Vec<ChannelId>,
+    removal: Hold,
+    _turn: OwnedMutexGuard<()>,
+}
+
+impl Provisional {
+    pub async fn begin(
+        bot: &Bot,
+        maker: Maker,
+        event: &RowRef<Event>,
+        parent: ChannelId,
+        name: &str,
+    ) -> Result<Self> {
+        let turn = bot.locks.named(lock_name(parent)).await;
+        // The event may have been moved or cancelled since an earlier try, which changes its name.
+        let tried = bot.marks.append_new(NAMES_TRIED, event, &[name.to_owned()])?;
+        let left_behind = unlinked(bot, parent, &tried).await?;
+        if let Some(thread) = left_behind.first() {
+            bot.journal.enqueue(&RenameThread { thread: *thread, name: name.into() })?;
+        }
+
+        let new = RemoveStrayThreads { parent, name: name.into(), spared: left_behind.clone() };
+        let mut planned = bot.journal.unfinished::<RemoveStrayThreads>()?.into_iter();
+        let removal = planned.find(|earlier| earlier.key() == new.key()).unwrap_or(new);
+        let due = match maker {
+            Maker::Command => bot.now(),
+            Maker::Job => bot.now() + KEPT_FOR_A_RETRY,
+        };
+        let removal = bot.journal.enqueue_held(due, &removal)?;
+        Ok(Self { left_behind, removal, _turn: turn })
+    }
+
+    /// Call it once Grist holds the link.
+    pub fn keep(self) {
+        // If this fails, the job runs and finds nothing to remove.
+        self.removal.replace_with(&Batch::default()).ok();
+    }
+}
+
+fn lock_name(parent: ChannelId) -> String {
+    format!("new threads in {parent}")
+}
+
+/// Returns the bot's threads with one of these names that belong to no event.
+async fn unlinked(bot: &Bot, parent: ChannelId, names: &[String]) -> Result<Vec<ChannelId>> {
+    let mut threads = bot.discord.own_threads_named_any(parent, names).await?;
+    if threads.is_empty() {
+        return Ok(threads);
+    }
+    // A deleted event's thread belongs to none, but still has that event's words and buttons.
+    let used = bot.records.cache.links_ever_held()?;
+    threads.retain(|thread| !used.contains(&(*thread).into()));
+    // As a plan, this waits for any write of a link that is still in doubt.
+    bot.write(|plan| {
+        let is_free = |thread: &ChannelId| plan.records.events_in((*thread).into()).is_empty();
+        Ok(threads.iter().copied().filter(is_free).collect())
+    })
+    .await
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct RemoveStrayThreads {
+    parent: ChannelId,
+    name: String,
+    /// These were there before, so people may have written in them.
+    spared: Vec<ChannelId>,
+}
+
+impl BackgroundJob for RemoveStrayThreads {
+    const KIND: &'static str = "remove-stray-threads";
+    const REPEATS: bool = true;
+    type Context = Bot;
+
+    fn key(&self) -> String {
+        format!("{}:{}", self.parent, digest(&self.name))
+    }
+
+    fn describe(&self) -> String {
+        format!("Removing a thread in <#{}> whose event was not saved", self.parent)
+    }
+
+    async fn run(self, bot: &Bot) -> Result<Outcome> {
+        let _turn = bot.locks.named(lock_name(self.parent)).await;
+        for thread in unlinked(bot, self.parent, &[self.name]).await? {
+            if !self.spared.contains(&thread) {
+                bot.discord.delete_thread(thread).await?;
+            }
+        }
+        Ok(Outcome::DONE)
+    }
+}

@@ -1,0 +1,188 @@
+//! Delivers notices.
+
+use std::sync::Arc;
+
+use serenity::all::UserId;
+
+use super::mailer::NotSent;
+use super::notice::Recipient;
+use super::{Mailer, Notice, Reach};
+use crate::config::BotSettings;
+use crate::discord::text::{plain, without_local_times};
+use crate::discord::{Alerts, Outbox};
+use crate::domain::masking::mask_email;
+use crate::domain::status::Status;
+use crate::error::Result;
+use crate::journal::{JobContext, Outcome, Service};
+use crate::records::Lookups;
+use crate::records::tables::Person;
+use crate::records::{Records, RowRef};
+
+/// What sending a notice needs.
+pub(crate) struct NoticeSender {
+    pub settings: Arc<BotSettings>,
+    pub records: Arc<Records>,
+    pub outbox: Outbox,
+    pub alerts: Alerts,
+    pub mailer: Option<Mailer>,
+}
+
+impl JobContext for NoticeSender {}
+
+struct Found {
+    person: Arc<Person>,
+    user: Option<UserId>,
+    may_have_it: bool,
+}
+
+/// How someone was reached, or why they cannot be.
+type Attempt = std::result::Result<Reach, &'static str>;
+
+impl NoticeSender {
+    pub async fn deliver(&self, notice: Notice) -> Result<Outcome> {
+        let reach = self.try_each_way(&notice).await?;
+        if let Some((_, follow_ups)) = notice.afterwards.iter().find(|(way, _)| *way == reach) {
+            self.outbox.journal.store(follow_ups)?;
+        }
+        Ok(Outcome::with(reach))
+    }
+
+    async fn try_each_way(&self, notice: &Notice) -> Result<Reach> {
+        if notice.expires.is_some_and(|expires| expires <= self.outbox.journal.now()) {
+            return Ok(Reach::Skipped);
+        }
+        let (attempt, whom) = match &notice.to {
+            Recipient::Account(user) => {
+                (self.dm(Some(*user), notice).await?, format!("Discord user {user}"))
+            }
+            Recipient::Address(address) if is_masked(address) => (
+                Err("the journal was restored from a backup, which holds no address"),
+                address.clone(),
+            ),
+            Recipient::Address(address) => {
+                (self.mail(async { Ok(Some(address.clone())) }, notice).await?, mask_email(address))
+            }
+            Recipient::Person(person) => {
+                match self
+                    .records
+                    .read(|records| Self::find(records, person, notice))
+                    .await?
+                    .strictly()?
+                {
+                    Some(Found { may_have_it: false, .. }) => return Ok(Reach::Skipped),
+                    Some(Found { person, user, .. }) => (
+                        self.reach(&person, user, notice).await?,
+                        format!("People row {}", person.id),
+                    ),
+                    None => (Err("they are no longer in Grist"), "A person".into()),
+                }
+            }
+        };
+        match (attempt, &notice.without_dm) {
+            (Ok(reach), _) => tracing::info!(notice = notice.key, ?reach, "notice delivered"),
+            (Err(_), Some(instead)) => self.outbox.journal.store(instead)?,
+            (Err(reason), None) => {
+                let cause = format!("{whom} did not get “{}”: {reason}.", notice.subject);
+                self.alerts.raise("Someone could not be reached", "", &cause);
+            }
+        }
+        Ok(attempt.unwrap_or(Reach::Unreachable))
+    }
+
+    fn find(records: &Lookups, person: &RowRef<Person>, notice: &Notice) -> Result<Option<Found>> {
+        let Some(person) = records.by_ref(person) else { return Ok(None) };
+        let user = records.own_snowflake_of(&person)?.map(UserId::from);
+        let status = person.status().map_or("", Status::name);
+        let may_have_it = !records.is_do_not_contact(&person)
+            && (!notice.only_if_vetted || person.is_vetted())
+            && (notice.only_at.is_empty() || notice.only_at.iter().any(|name| name == status));
+        Ok(Some(Found { person, user, may_have_it }))
+    }
+
+    async fn reach(
+        &self,
+        person: &Person,
+        user: Option<UserId>,
+        notice: &Notice,
+    ) -> Result<Attempt> {
+        let by_dm = self.dm(user, notice).await?;
+        if by_dm.is_ok() || notice.without_dm.is_some() {
+            return Ok(by_dm);
+        }
+        self.mail(self.records.fetch_address(person, self.settings.grist_pii_key.as_ref()), notice)
+            .await
+    }
+
+    async fn dm(&self, user: Option<UserId>, notice: &Notice) -> Result<Attempt> {
+        let Some(user) = user else { return Ok(Err("they have no Discord account")) };
+        if !self.may_contact(&user.to_string()) {
+            return Ok(Ok(Reach::Skipped));
+        }
+        let discord = &self.outbox.discord;
+        let send = |channel| discord.send(channel, &notice.key, &notice.message);
+        match self.outbox.in_dm(user, send).await {
+            Ok(_) => Ok(Ok(Reach::Dm)),
+            Err(error) if error.is_undeliverable() => Ok(Err("their DMs are closed")),
+            Err(error) => Err(error.into()),
+        }
+    }
+
+    /// The address is looked up only in the mail's turn, so that dead mail spends few Grist calls.
+    async fn mail(
+        &self,
+        address: impl Future<Output = Result<Option<String>>>,
+        notice: &Notice,
+    ) -> Result<Attempt> {
+        let Some(mailer) = &self.mailer else {
+            return Ok(Err("email is off (see PROTON_SMTP_USER)"));
+        };
+        let _turn = mailer.wait_for_turn().await?;
+        let Some(address) = address.await? else {
+            return Ok(Err(
+                "no DM can be sent, and they have no address that I can read (see GRIST_PII_API_KEY)",
+            ));
+        };
+        if !self.may_contact(&address) {
+            return Ok(Ok(Reach::Skipped));
+        }
+        let text = plain(&without_local_times(&notice.message.content));
+        let file = notice.message.attachment.as_ref();
+        let fault = match mailer
+            .try_to_send(&notice.key, &address, &notice.subject, text, file)
+            .await
+        {
+            Ok(()) => {
+                self.outbox.journal.note_success(Service::Mail);
+                return Ok(Ok(Reach::Email));
+            }
+            Err(NotSent::BadAddress) => return Ok(Err("their address was refused")),
+            Err(NotSent::Transient(fault)) => fault,
+            Err(NotSent::NeedsTheAdmin(fault)) => {
+                self.alerts.raise(
+                    "Mail cannot be sent",
+                    "The letters are kept, and tried again for a day. `pssbot doctor` checks the login and the sender.",
+                    &fault.to_string(),
+                );
+                fault
+            }
+        };
+        self.outbox.journal.note_failure(Service::Mail, &fault);
+        Err(fault.into())
+    }
+
+    fn may_contact(&self, recipient: &str) -> bool {
+        let allowed = self
+            .settings
+            .notify_only
+            .as_ref()
+            .is_none_or(|only| only.contains(&recipient.to_lowercase()));
+        if !allowed {
+            tracing::info!("skipped a recipient who is not in PSSBOT_NOTIFY_ONLY");
+        }
+        allowed
+    }
+}
+
+fn is_masked(address: &str) -> bool {
+    address.contains('*') && mask_email(address) == address
+}

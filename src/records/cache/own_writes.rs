@@ -1,0 +1,119 @@
+//! Taking the bot's own writes into the cache, without reading them back.
+
+use std::sync::Arc;
+
+use super::Cache;
+use super::formulas::StaleCells;
+use super::gaps::{Gaps, Outdated};
+use super::holders::Arrival;
+use super::indexes::Cached;
+use super::table::TableCache;
+use crate::error::Result;
+use crate::grist::{RawRow, State};
+use crate::records::layout::Layout;
+use crate::records::row::RowReader;
+use crate::records::tables::Column;
+
+/// The cells that a stored write has given to one row.
+pub(in crate::records) struct WrittenRow {
+    pub table: &'static str,
+    pub cells: RawRow,
+    pub is_new: bool,
+}
+
+impl WrittenRow {
+    pub(super) fn changes(&self, column: &Column, layout: &Layout) -> bool {
+        let is_written = || self.cells.fields.contains_key(layout.map.column(column));
+        self.table == column.table && (self.is_new || is_written() || self.triggers(column, layout))
+    }
+
+    /// Whether a trigger formula fills that cell, so that only Grist knows what it holds now.
+    fn triggers(&self, column: &Column, layout: &Layout) -> bool {
+        layout.column(column).is_some_and(|theirs| {
+            let details = layout.details(theirs);
+            let runs =
+                if self.is_new { !details.formula.is_empty() } else { details.follows_updates };
+            runs && !self.cells.fields.contains_key(&theirs.id)
+        })
+    }
+}
+
+impl Cache {
+    /// `state` is the state of the document that the write has made.
+    pub(in crate::records) fn take_in(&self, written: &[WrittenRow], state: Option<State>) {
+        if let Err(error) = self.patch_all(written) {
+            tracing::warn!(%error, "a write was stored but the cache could not take it in");
+            self.mark_stale();
+        }
+        let mut states = self.freshness.states.lock();
+        if let Some(state) = state {
+            states.add_own(state);
+        }
+        if states.has_gap() {
+            self.expire_check();
+        }
+    }
+
+    fn patch_all(&self, written: &[WrittenRow]) -> Result<()> {
+        let layout = self.layout();
+        let mut gaps = self.gaps.write();
+        let gaps = Arc::make_mut(&mut gaps);
+        let stale = StaleCells::after(written, self, &layout);
+        let since = self.freshness.next_number();
+        for row in written {
+            let Some(table) = self.tables.named(row.table) else { continue };
+            table.patch(self, gaps, &row.cells, row.is_new)?;
+            for column in table.fields().iter().filter(|column| row.triggers(column, &layout)) {
+                gaps.outdate(column, row.cells.id, since);
+            }
+        }
+        for (table, id, column) in stale {
+            let fields = self.tables.named(table).map_or(&[][..], |table| table.fields());
+            let is_computed = |ours| layout.column(ours).is_some_and(|theirs| theirs.is_formula);
+            if let Some(column) = fields.iter().find(|it| it.id == column && is_computed(it)) {
+                gaps.outdate(column, id, since);
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn patch<R: Cached>(
+        &self,
+        table: &TableCache<R>,
+        gaps: &mut Gaps,
+        written: &RawRow,
+        is_new: bool,
+    ) -> Result<()> {
+        let layout = self.layout();
+        let cells = RowReader::new(written, &layout, self.zone);
+        let number = self.freshness.next_number();
+        let is_fresh = table.last_read_of_row(written.id) > self.freshness.changed_at();
+        let mut row = match table.get(written.id) {
+            _ if is_new => {
+                gaps.forget((R::TABLE.id, written.id), number);
+                R::decode(&cells)
+            }
+            Some(cached) if is_fresh => cached.patched(&cells),
+            // A read that is under way may bring the row as it was before the write.
+            _ => {
+                self.freshness.note_change();
+                return Ok(());
+            }
+        };
+        row.drop_unused_cells();
+        let row = Arc::new(row);
+        table.put(number, &row);
+        self.note_holders(&[row], Arrival::OwnWrite, gaps)
+    }
+}
+
+impl Gaps {
+    fn outdate(&mut self, column: &Column, id: i64, since: u64) {
+        let empty = Outdated { since, columns: Vec::new() };
+        let outdated = self.outdated.entry((column.table, id)).or_insert(empty);
+        outdated.since = since;
+        if !outdated.columns.contains(&column.id) {
+            outdated.columns.push(column.id);
+        }
+    }
+}

@@ -1,0 +1,67 @@
+//! What Grist's webhooks tell, and noticing when they have stopped.
+
+use std::collections::HashMap;
+use std::time::Duration;
+
+use chrono::{DateTime, TimeDelta, Utc};
+use parking_lot::Mutex;
+
+use super::Cache;
+use crate::grist::RawRow;
+use crate::records::tables::WATCHED_TABLES;
+
+/// Grist waits for the answer to its webhook, so this must be short.
+const WAIT_FOR_OWN_WRITES: Duration = Duration::from_secs(1);
+/// Grist retries a failed delivery for some minutes.
+const OVERDUE_AFTER: TimeDelta = TimeDelta::minutes(15);
+
+/// Its key is the table's id.
+#[derive(Default)]
+pub(in crate::records) struct WebhooksHeard(Mutex<HashMap<&'static str, Heard>>);
+
+#[derive(Default)]
+struct Heard {
+    /// The highest row id that needs no webhook: one has come, or the row was there at the start.
+    up_to: i64,
+    is_watched: bool,
+    unheard_since: Option<DateTime<Utc>>,
+}
+
+impl Cache {
+    /// Whether the cache already has a webhook's rows as they are, as after a write of our own.
+    /// Nothing of them is kept.
+    pub(crate) async fn hear_webhook(&self, table: &'static str, rows: &[RawRow]) -> bool {
+        {
+            let mut all = self.webhooks.0.lock();
+            let heard = all.entry(table).or_default();
+            heard.up_to = rows.iter().map(|row| row.id).fold(heard.up_to, i64::max);
+            heard.unheard_since = None;
+        }
+        let Some(table) = self.tables.named(table) else { return false };
+        let holds_all = || rows.iter().all(|row| table.holds(self, row));
+        if holds_all() {
+            return true;
+        }
+        // A webhook can outrun the reply to the write that caused it.
+        drop(tokio::time::timeout(WAIT_FOR_OWN_WRITES, self.freshness.writes.write()).await);
+        holds_all()
+    }
+
+    /// Whether rows were added a while ago, and no webhook has named them.
+    pub(crate) fn are_webhooks_overdue(&self) -> bool {
+        let now = self.now();
+        let mut all = self.webhooks.0.lock();
+        let mut is_overdue = false;
+        for table in WATCHED_TABLES.iter().filter_map(|table| self.tables.named(table.id)) {
+            let heard = all.entry(table.id()).or_default();
+            if !heard.is_watched {
+                heard.is_watched = true;
+                heard.up_to = table.last_id();
+            }
+            if table.last_id() > heard.up_to {
+                is_overdue |= now - *heard.unheard_since.get_or_insert(now) >= OVERDUE_AFTER;
+            }
+        }
+        is_overdue
+    }
+}

@@ -1,0 +1,41 @@
+//! The one place where an address is read, and the only use of the mailer's key.
+
+use crate::domain::masking::is_email;
+use crate::domain::typed;
+use crate::error::Result;
+use crate::records::Records;
+use crate::records::tables::{ADDRESS_COLUMNS, Column, Person, person};
+
+impl Records {
+    /// Where a person's mail goes, read with `key` if the bot's own may not. It is never cached.
+    pub(crate) async fn fetch_address(
+        &self,
+        person: &Person,
+        key: Option<&secrecy::SecretString>,
+    ) -> Result<Option<String>> {
+        let layout = self.layout();
+        let grist = match key {
+            _ if ADDRESS_COLUMNS.iter().any(|column| layout.column(column).is_some()) => {
+                self.cache.grist.clone()
+            }
+            Some(key) => self.cache.grist.with_key(key.clone()),
+            None => return Ok(None),
+        };
+        let filter = [("id".into(), serde_json::json!([person.id.0]))].into_iter().collect();
+        let rows = grist.rows(layout.map.table(person::TABLE.id), &filter, |row| row).await?;
+        let text = |column: &Column| {
+            rows.first()?.fields.get(layout.map.column(column))?.as_str().map(str::trim)
+        };
+        let same_person = text(&person::KEY).is_none_or(|key| key == person.key());
+        Ok(ADDRESS_COLUMNS
+            .iter()
+            .filter_map(text)
+            .find(|address| same_person && !address.is_empty())
+            .map(as_meant))
+    }
+}
+
+/// A sound address keeps its capitals, which a mail server may tell apart.
+fn as_meant(stored: &str) -> String {
+    if is_email(stored) && stored.is_ascii() { stored.into() } else { typed::address(stored) }
+}

@@ -1,0 +1,155 @@
+//! One run of a closure over the cache, and what it could not read.
+
+use std::cell::{Cell, RefCell};
+use std::sync::Arc;
+
+use super::Lookups;
+use crate::error::Result;
+use crate::records::cache::{Cache, Gap, Gaps, Wanted};
+use crate::records::tables::Column;
+
+tokio::task_local! {
+    /// Rows outlive a closure, so their getters find it here and not through a reference.
+    static RUN: Run;
+}
+
+/// What one run of a closure has met.
+pub(super) struct Run {
+    pub gaps: Arc<Gaps>,
+    /// What was read after this is fresh.
+    pub changed_at: u64,
+    pub wanted: RefCell<Wanted>,
+    met: RefCell<Vec<Gap>>,
+    skips_typed_text: Cell<bool>,
+}
+
+impl Run {
+    pub fn meet(&self, gap: Gap) {
+        let mut met = self.met.borrow_mut();
+        // One of each column is enough to name it.
+        if !met.iter().any(|earlier| earlier.is_like(&gap)) {
+            met.push(gap);
+        }
+    }
+
+    pub fn uses_column(&self, column: &Column) {
+        if let Some(lost) = self.gaps.blocker_of(column) {
+            self.meet(Gap::Column(lost));
+        }
+    }
+}
+
+/// Calls `note` if a closure is running.
+pub(super) fn with_run(note: impl FnOnce(&Run)) {
+    RUN.try_with(note).ok();
+}
+
+/// Called by every getter.
+pub(in crate::records) fn note_use(column: &Column, id: i64) {
+    with_run(|run| {
+        run.uses_column(column);
+        if run.gaps.is_outdated(column, id) {
+            run.wanted.borrow_mut().add_row(column.table, id);
+        } else if let Some(gap) = run.gaps.in_cell(column, id)
+            && !(gap.is_typed_text() && run.skips_typed_text.get())
+        {
+            run.meet(gap);
+        }
+    });
+}
+
+impl Lookups {
+    /// Also returns the lookups that were not fresh. Nothing enters the cache while `look` runs.
+    pub(super) fn run<T>(
+        &self,
+        changed_at: u64,
+        look: impl FnOnce(&Self) -> Result<T>,
+    ) -> (Reading<T>, Wanted) {
+        let gaps = self.cache.gaps.read_recursive();
+        let run = Run {
+            gaps: gaps.clone(),
+            changed_at,
+            wanted: RefCell::default(),
+            met: RefCell::new(Vec::from_iter(gaps.is_reloading.then_some(Gap::Reloading))),
+            skips_typed_text: Cell::new(false),
+        };
+        RUN.sync_scope(run, || {
+            let result = look(self);
+            let (gaps, wanted) = RUN.with(|run| (run.met.take(), run.wanted.take()));
+            (Reading { result, gaps, cache: self.cache.clone(), as_of: changed_at }, wanted)
+        })
+    }
+
+    /// Inside `look`, text that does not fit its column counts as matching nothing. That suits a
+    /// search, which one odd row must not stop.
+    pub(crate) fn skipping_typed_text<T>(&self, look: impl FnOnce() -> T) -> T {
+        let before = RUN.try_with(|run| run.skips_typed_text.replace(true));
+        let found = look();
+        with_run(|run| run.skips_typed_text.set(before.unwrap_or(false)));
+        found
+    }
+
+    /// Returns `None` if `look` used a cell that cannot be read, which then stops nothing else.
+    pub(crate) fn if_readable<T>(&self, look: impl FnOnce() -> T) -> Option<T> {
+        let (found, met) = setting_gaps_aside(look);
+        let is_readable = met.is_empty();
+        with_run(|run| met.into_iter().filter(Gap::is_whole_column).for_each(|gap| run.meet(gap)));
+        is_readable.then_some(found)
+    }
+
+    /// Lets `look` use cells that cannot be read. That suits what only decides whether to look closer.
+    pub(crate) fn ignoring_gaps<T>(&self, look: impl FnOnce() -> T) -> T {
+        setting_gaps_aside(look).0
+    }
+
+    /// Whether all that the closure has used so far was fresh and readable.
+    pub(crate) fn is_certain(&self) -> bool {
+        RUN.try_with(|run| run.met.borrow().is_empty() && run.wanted.borrow().is_empty())
+            .unwrap_or(false)
+    }
+}
+
+/// Returns the gaps that `look` meets, and leaves them out of the run's own.
+fn setting_gaps_aside<T>(look: impl FnOnce() -> T) -> (T, Vec<Gap>) {
+    let earlier = RUN.try_with(|run| run.met.take()).unwrap_or_default();
+    let found = look();
+    (found, RUN.try_with(|run| run.met.replace(earlier)).unwrap_or_default())
+}
+
+/// A closure's result, with all that it used and could not read.
+pub(crate) struct Reading<T> {
+    result: Result<T>,
+    gaps: Vec<Gap>,
+    cache: Arc<Cache>,
+    /// The last change that had been noticed when it was read.
+    pub as_of: u64,
+}
+
+impl<T> Reading<T> {
+    /// Returns a pause if the closure used any column or cell that cannot be read.
+    pub fn strictly(self) -> Result<T> {
+        match self.gaps.iter().min_by_key(|gap| !gap.is_whole_column()) {
+            Some(gap) => Err(self.cache.pause_for(gap)),
+            None => self.result,
+        }
+    }
+
+    /// Returns a pause only for a whole column. Each cell that could not be read gets a sentence.
+    pub fn with_caveats(self) -> Result<(T, Vec<String>)> {
+        if self.result.is_err() || self.gaps.iter().any(Gap::is_whole_column) {
+            return self.strictly().map(|found| (found, Vec::new()));
+        }
+        let caveats = self.gaps.iter().map(|gap| self.cache.describe_for_user(gap)).collect();
+        Ok((self.result?, caveats))
+    }
+
+    /// As [`Self::with_caveats`], where there is nobody to tell of them.
+    pub fn leniently(self) -> Result<T> {
+        Ok(self.with_caveats()?.0)
+    }
+
+    /// Returns the result, whatever could not be read.
+    pub fn ignoring_gaps(self) -> Result<T> {
+        self.result
+    }
+}

@@ -1,0 +1,225 @@
+//! What follows from a row's own cells.
+
+use std::collections::BTreeSet;
+
+use chrono::{DateTime, NaiveDate, Utc};
+
+use super::row::Record;
+use super::tables::*;
+use crate::domain::masking::{mask, mask_email};
+use crate::domain::matching::{email_key, fold};
+use crate::domain::money::DonationKind;
+use crate::domain::order_note::{Frequency, OrderNote, USUAL_CURRENCY};
+use crate::domain::status::Status;
+use crate::domain::{referral, typed};
+use crate::records::{Referable, RowRef};
+
+impl Person {
+    pub(crate) fn has_status(&self, status: Status) -> bool {
+        self.status() == Some(&status)
+    }
+
+    pub(crate) fn is_vetted(&self) -> bool {
+        self.status().is_some_and(Status::is_vetted)
+    }
+
+    /// The keys of their addresses, whichever of the cells the bot may read.
+    pub(crate) fn address_keys(&self) -> Vec<String> {
+        let addresses = [self.initial_email(), self.preferred_email()];
+        let readable = addresses.into_iter().filter(|address| !address.is_empty());
+        let stored = self.email_keys().split([' ', ',']).filter(|key| !key.is_empty());
+        let keys = readable.map(|address| email_key(&typed::address(address)));
+        Vec::from_iter(BTreeSet::from_iter(keys.chain(stored.map(String::from))))
+    }
+
+    /// Where their mail goes, masked. It is empty if they have no address that the bot can see.
+    pub(crate) fn shown_address(&self) -> String {
+        // A chapter's own document may give the bot the raw cells and no masked ones.
+        let raw = [self.newsletter_email(), self.preferred_email(), self.initial_email()];
+        let mut shown = [self.masked_email().to_owned()].into_iter().chain(raw.map(mask_email));
+        shown.find(|address| !address.is_empty()).unwrap_or_default()
+    }
+
+    /// Their national number, masked, or empty.
+    pub(crate) fn shown_number(&self) -> String {
+        match self.masked_national_number() {
+            "" => mask(self.national_number().trim()),
+            masked => masked.into(),
+        }
+    }
+
+    pub(crate) fn is_applicant(&self) -> bool {
+        self.status().is_some_and(Status::is_applicant)
+    }
+
+    pub(crate) fn is_barred(&self) -> bool {
+        self.status().is_some_and(Status::is_barred)
+    }
+
+    pub(crate) fn is_out(&self) -> bool {
+        self.status().is_some_and(Status::is_out)
+    }
+
+    /// The column in which Grist keeps when they last took a type of event, and its value.
+    pub(crate) fn last_taken(&self, kind: &str) -> Option<(Column, Option<NaiveDate>)> {
+        Some(match kind {
+            "P1" => (person::LAST_P1, self.last_p1()),
+            "P2" => (person::LAST_P2, self.last_p2()),
+            "D1" => (person::LAST_D1, self.last_d1()),
+            "D2" => (person::LAST_D2, self.last_d2()),
+            "R1" => (person::LAST_R1, self.last_r1()),
+            "R2" => (person::LAST_R2, self.last_r2()),
+            "TtT" => (person::LAST_TTT, self.last_ttt()),
+            "katon" => (person::LAST_KATON, self.last_katon()),
+            _ => return None,
+        })
+    }
+}
+
+impl Event {
+    /// Returns its types, such as `P1 + P2`.
+    pub(crate) fn kind_name(&self) -> String {
+        if self.kinds().is_empty() { "Event".into() } else { self.kinds().join(" + ") }
+    }
+
+    /// What a member types into the RSVP form.
+    pub(crate) fn code(&self) -> String {
+        self.to_ref().code()
+    }
+
+    /// Returns `None` if there is no limit.
+    pub(crate) fn seats(&self) -> Option<usize> {
+        self.capacity().and_then(|seats| usize::try_from(seats).ok()).filter(|seats| *seats > 0)
+    }
+
+    pub(crate) fn staff(&self) -> impl Iterator<Item = PersonId> {
+        [self.greeters(), self.instructors(), self.assistants(), self.medics()]
+            .into_iter()
+            .flatten()
+            .copied()
+    }
+
+    pub(crate) fn has_begun(&self, now: DateTime<Utc>) -> bool {
+        self.starts().is_some_and(|starts| starts <= now)
+    }
+}
+
+impl RowRef<Event> {
+    pub(crate) fn code(&self) -> String {
+        self.as_str().chars().take(8).collect()
+    }
+}
+
+/// Rows as they will be after a write, for the messages that go with it.
+impl Event {
+    /// Returns an event that has a UUID, and no row yet.
+    pub(crate) fn drafted(key: &str) -> Self {
+        Self { key: key.into(), ..Self::blank() }
+    }
+
+    pub(crate) fn moved_to(&self, starts: Option<DateTime<Utc>>) -> Self {
+        Self { starts, ..self.clone() }
+    }
+
+    pub(crate) fn with_cancelled(&self, cancelled: bool) -> Self {
+        Self { cancelled, ..self.clone() }
+    }
+
+    pub(crate) fn with_location(self, location: &str) -> Self {
+        Self { location: location.into(), ..self }
+    }
+
+    pub(crate) fn with_region(self, region: &str) -> Self {
+        Self { region: region.into(), ..self }
+    }
+
+    pub(crate) fn with_kinds(self, kinds: Vec<String>) -> Self {
+        Self { kinds, ..self }
+    }
+
+    pub(crate) fn with_terms(self, prereqs: Vec<String>, seats: Option<u16>, counts: bool) -> Self {
+        Self { prereqs, capacity: seats.map(Into::into), counts_for_tog: counts, ..self }
+    }
+
+    pub(crate) fn with_notes(self, notes: &str) -> Self {
+        Self { notes: notes.into(), ..self }
+    }
+}
+
+impl Rsvp {
+    pub(crate) fn identified_as(&self, person: PersonId) -> Self {
+        Self { person: Some(person), ..self.clone() }
+    }
+}
+
+impl Screener {
+    /// Whether it was processed, and its person has since been deleted.
+    pub(crate) fn has_lost_its_person(&self) -> bool {
+        self.person().is_none() && self.processed()
+    }
+
+    pub(crate) fn has_prohibitions(&self) -> bool {
+        self.has_flag("some prohibitions apply")
+    }
+
+    pub(crate) fn is_veteran(&self) -> bool {
+        self.has_flag("military veteran")
+    }
+
+    fn has_flag(&self, flag: &str) -> bool {
+        self.prohibitions().iter().any(|answer| fold(answer).contains(flag))
+    }
+
+    /// Their address, without whatever was pasted along with it.
+    pub(crate) fn address(&self) -> String {
+        typed::address(self.email())
+    }
+
+    pub(crate) fn names_a_referrer(&self) -> bool {
+        referral::names_someone(self.referred())
+    }
+}
+
+impl Donation {
+    /// Returns its Open Collective order, from the order's own columns or else from its notes.
+    pub(crate) fn order(&self) -> Option<OrderNote> {
+        let noted = OrderNote::find(self.notes());
+        let Some(order) = parse_order_number(self.order_number()) else { return noted };
+        Some(OrderNote {
+            order,
+            frequency: Frequency::starting(self.order_frequency()),
+            currency: self.currency(),
+            charged: noted.and_then(|note| note.charged),
+        })
+    }
+
+    pub(crate) fn currency(&self) -> String {
+        let code = self.order_currency().trim().to_uppercase();
+        if code.len() == 3 && code.bytes().all(|byte| byte.is_ascii_uppercase()) {
+            return code;
+        }
+        OrderNote::find(self.notes()).map_or(USUAL_CURRENCY.into(), |note| note.currency)
+    }
+
+    /// As [`Self::order`], for the cache's index, which notes no use of a column.
+    pub(in crate::records) fn indexed_order(&self) -> Option<u64> {
+        parse_order_number(&self.order_number).or_else(|| Some(OrderNote::find(&self.notes)?.order))
+    }
+
+    pub(crate) fn is_waiver(&self) -> bool {
+        DonationKind::named(self.kind()) == DonationKind::Waiver
+    }
+
+    /// Whether it has a member, yet pays no dues for want of an effective date.
+    pub(crate) fn is_undated(&self) -> bool {
+        self.person().is_some() && self.effective().is_none() && !self.refunded()
+    }
+
+    pub(crate) fn ledger_id(&self) -> Option<&str> {
+        Some(self.transaction().trim()).filter(|id| !id.is_empty())
+    }
+}
+
+fn parse_order_number(text: &str) -> Option<u64> {
+    text.trim().trim_start_matches('#').parse().ok()
+}

@@ -1,0 +1,124 @@
+//! Events, their RSVPs and their places.
+
+use super::*;
+
+table! {
+    /// Classes, range days and competitions.
+    event: "Events", needed by "/event, /rsvp, /member" => Event, EventId {
+        /// Its type, region and day, for calendars and references.
+        TITLE = column("title", Text)
+            .computed("day = $event_datetime.date().isoformat() if isinstance($event_datetime, datetime.datetime) else 'TBD'\nreturn '{}{} {} {}'.format('Cancelled: ' if $cancelled else '', '+'.join($structured_event or ()), $region or '', day)")
+            .reading(&[STARTS, CANCELLED, KINDS, REGION]).names_the_row();
+        /// When it starts. Empty means TBD.
+        STARTS starts: Option<DateTime<Utc>> = column("event_datetime", Kind::DateTime)
+            .labelled("Date and time").written_by("/event new and reschedule, reminders").published()
+            .essential();
+        /// How long it lasts. If it is empty, calendars show three hours.
+        DURATION hours: Option<f64> = column("duration_hours", Numeric).labelled("Duration in hours")
+            .written_by("the length of an event");
+        /// The region that hosts it.
+        REGION region: String = column("region", Choice(REGIONS)).written_by("/event new").published();
+        /// Its type.
+        KINDS kinds: Words = column("structured_event", ChoiceList(EVENT_TYPES)).labelled("Type")
+            .written_by("/event new").published();
+        /// A nickname from `Event_locations`, or a link.
+        LOCATION location: String = column("location", Text).written_by("the location of /event new")
+            .published();
+        /// The types that an attendee should have taken first.
+        PREREQS prereqs: Words = column("prereqs", ChoiceList(EVENT_TYPES)).labelled("Prerequisites")
+            .written_by("the prerequisites of /event new").published();
+        /// Whether it makes its attendees and staff Touchers of Grass.
+        COUNTS_FOR_TOG counts_for_tog: bool = column("counts_for_ToG", Bool)
+            .written_by("/event new, /member tog");
+        /// Seats. Empty or 0 means no limit.
+        CAPACITY capacity: Option<i64> = column("capacity", Int).written_by("/event capacity, seat offers");
+        /// A cancelled event takes no RSVPs and counts for nothing.
+        CANCELLED cancelled: bool = column("cancelled", Bool).written_by("/event cancel");
+        /// Shown in the forum post.
+        NOTES notes: String = column("notes", Text).written_by("the notes of /event new").published();
+        /// Its instructors, or Match Directors.
+        INSTRUCTORS instructors: Vec<PersonId> = column("instructors", RefList("People"))
+            .written_by("/event role");
+        /// Its teaching assistants.
+        ASSISTANTS assistants: Vec<PersonId> = column("TAs", RefList("People")).written_by("/event role");
+        /// Its greeters.
+        GREETERS greeters: Vec<PersonId> = column("greeter", RefList("People")).labelled("Greeters")
+            .written_by("/event role");
+        /// Its medics.
+        MEDICS medics: Vec<PersonId> = column("medic", RefList("People")).labelled("Medics")
+            .written_by("/event role");
+        /// Who came.
+        ATTENDEES attendees: Vec<PersonId> = column("attendees", RefList("People"))
+            .written_by("/event attendance, /member");
+        /// Guests who came, separated by commas.
+        GUESTS guests: String = column("guests_comma_sep_", Text).labelled("Guests")
+            .written_by("/event attendance multi-add");
+        /// How many came, guests aside.
+        ATTENDANCE = column("attendance", Int).computed("0 if $cancelled else len($attendees)")
+            .reading(&[CANCELLED, ATTENDEES]);
+        /// The vetted members among the attendees, if the event counts.
+        GRASS_TOUCHERS grass_touchers: Vec<PersonId> = column("grass_touchers", RefList("People"))
+            .computed("counts = $counts_for_ToG and not $cancelled\nreturn [p.id for p in $attendees if counts and p.most_recent_status in ('vetted', 'vetted (left discord)')]")
+            .reading(&[COUNTS_FOR_TOG, CANCELLED, ATTENDEES, person::STATUS])
+            .read_by("/event attendance multi-add");
+        /// The link to the organizer thread.
+        THREAD thread: Snowflake = column("organizer_thread", Text).written_by("/event, /rsvp").discord_id();
+        /// The link to the forum post.
+        POST post: Snowflake = column("Discord_event", Text).labelled("Forum post")
+            .written_by("/event post and edit").discord_id();
+        /// The id of the pinned post in the organizer thread.
+        PINNED pinned: Snowflake = column("organizer_post_message_id", Text).labelled("Pinned post ID")
+            .written_by("the pinned organizer post").discord_id();
+        /// The same for all events of a series. Empty it to take one out.
+        SERIES series: String = column("series_ID", Text).written_by("/event repeat");
+        /// A UUID that never changes. Its first eight characters are the event's code.
+        KEY key: String = column("event_ID", Text).initially("UUID()").written_by("/event, /rsvp").indexed();
+    }
+}
+
+table! {
+    /// One row for each person and event, from Discord or from the RSVP form.
+    rsvp: "Event_RSVPs", needed by "/rsvp" => Rsvp, RsvpId {
+        /// The event. A form's row gets it from the code that was typed.
+        EVENT event: Option<EventId> = column("validated_event", Ref("Events")).labelled("Event")
+            .initially("code = ($submitted_event or '').strip().lower()\nreturn next((e for e in Events.all if (e.event_ID or '').startswith(code)), None) if len(code) >= 8 else None")
+            .written_by("/rsvp").essential().shown_as_unknown().indexed();
+        /// The person. A form's row has none until `/rsvp identify`.
+        PERSON person: Option<PersonId> = column("validated_identity", Ref("People")).labelled("Person")
+            .written_by("/rsvp").essential().shown_as_unknown();
+        /// The organizers' decision. Blank is a form's row that nobody has reviewed.
+        STATUS status: RsvpStatus = column("status_from_organizer", Choice(RsvpStatus::NAMES))
+            .labelled("Status").written_by("/rsvp").essential();
+        /// What they need to borrow.
+        GEAR gear: Words = column("gear_needs", ChoiceList(Gear::NAMES)).written_by("the gear menu of /rsvp me");
+        /// What they want the organizers to know.
+        NOTES notes: String = column("notes", Text).written_by("the notes of /rsvp me");
+        /// Whom they are bringing.
+        GUESTS guests: String = column("guests", Text).written_by("the guests of /rsvp me");
+        /// The name typed into the form.
+        SUBMITTED_NAME submitted_name: String = column("submitted_name", Text).read_by("RSVPs from the form");
+        /// The event code typed into the form.
+        SUBMITTED_EVENT submitted_event: String = column("submitted_event", Text).read_by("RSVPs from the form");
+        /// When it arrived.
+        CREATED created: Option<DateTime<Utc>> = column("created_at", Kind::DateTime).initially("NOW()")
+            .written_by("telling a new RSVP from a deleted one");
+    } and {
+        /// Whether it has no name of ours, and has answers in the chapter's own columns.
+        has_own_answers: bool,
+    }
+}
+
+table! {
+    /// The places where events are held.
+    location: "Event_locations", needed by "the location of /event new" => Location, LocationId {
+        /// What organizers call it.
+        NICKNAME nickname: String = column("nickname", Text).read_by("the location of /event new")
+            .names_the_row().published();
+        /// A link to its map or directions.
+        URL url: String = column("url", Text).labelled("Link").read_by("the link in posts and reminders")
+            .published();
+        /// The region whose events are held here unless an organizer says otherwise.
+        DEFAULT_FOR default_for: Words = column("default_for_region", ChoiceList(REGIONS))
+            .read_by("the default location of /event new");
+    }
+}

@@ -1,0 +1,93 @@
+//! Screeners and vetting.
+
+use super::*;
+
+const PROHIBITION_CHOICES: &[&str] = &["None apply", "Some prohibitions apply", "military veteran"];
+
+table! {
+    /// Answers to the screener form.
+    screener: "Intake_screen_form", needed by "/roster screener" => Screener, ScreenerId {
+        /// The applicant's address.
+        EMAIL email: String = column("your_email", Text).labelled("Email").hidden_once("validated_identity")
+            .read_by("/roster screener");
+        /// Their Discord username, as they typed it.
+        HANDLE handle: String = column("discord_handle", Text).read_by("/roster screener, matching joiners");
+        /// Where they live.
+        REGION region: String = column("region", Choice(REGIONS)).read_by("/roster screener");
+        /// Their number with the national organization.
+        NATIONAL_NUMBER national_number: String = column("national_member_number", Text)
+            .hidden_once("validated_identity").read_by("/roster screener");
+        /// Who referred them, in their own words.
+        REFERRED referred: String = column("referred", Text).labelled("Referred by").read_by("referrals");
+        /// Why they want to join.
+        WHY_JOIN why_join: String = column("why_join", Text).read_by("the screener notice");
+        /// What a secretary must look at first.
+        PROHIBITIONS prohibitions: Words = column("membership_prohibitions", ChoiceList(PROHIBITION_CHOICES))
+            .read_by("/roster screener");
+        /// When it was submitted.
+        CREATED created: Option<DateTime<Utc>> = column("creation_timestamp", Kind::DateTime)
+            .labelled("Submitted").initially("NOW()").read_by("/roster screener");
+        /// The person, once it is processed.
+        PERSON person: Option<PersonId> = column("validated_identity", Ref("People")).labelled("Person")
+            .written_by("/roster screener").essential().indexed();
+        /// Ticks itself once there is a person, and keeps the screener closed if they are deleted.
+        PROCESSED processed: bool = column("processed", Bool).initially("value or bool($validated_identity)")
+            .written_by("keeping a deleted person's screener closed");
+    }
+}
+
+table! {
+    /// Vetting sessions.
+    session: "Vetting_sessions", needed by "/vetting session" => Session, SessionId {
+        /// When it starts. It is empty for one that is cancelled.
+        STARTS starts: Option<DateTime<Utc>> = column("vetting_datetime", Kind::DateTime)
+            .labelled("Date and time").written_by("/vetting session").names_the_row();
+        /// Who is being vetted.
+        VETTEES vettees: Vec<PersonId> = column("vettees", RefList("People")).written_by("/vetting session");
+        /// Who is on the panel.
+        PANEL panel: Vec<PersonId> = column("vetting_panel", RefList("People"))
+            .written_by("/vetting session new");
+        /// The vettees who did not come.
+        NO_SHOWS no_shows: Vec<PersonId> = column("no_shows", RefList("People")).labelled("No-shows")
+            .written_by("/vetting session noshow");
+        /// Logistics.
+        NOTES notes: String = column("notes", Text);
+        /// The vettees' UUIDs.
+        VETTEE_KEYS = column("vettees_person_id", ChoiceList(&[])).labelled("Vettees' IDs")
+            .computed("$vettees.person_id").reading(&[VETTEES, person::KEY]);
+    }
+}
+
+table! {
+    /// What was said in a vetting session.
+    session_notes: "Vetting_session_notes", needed by "" {
+        /// The vettee.
+        PERSON = column("person", Ref("People")).hidden();
+        /// The session.
+        SESSION = column("session", Ref("Vetting_sessions")).hidden();
+        /// The panel's notes.
+        NOTES = column("notes", Text).hidden();
+    }
+}
+
+table! {
+    /// What was learned before a vetting session.
+    prevetting_notes: "Prevetting_vetting_notes", needed by "" {
+        /// The applicant.
+        PERSON = column("person", Ref("People")).hidden();
+        /// The notes.
+        NOTES = column("notes", Text).hidden();
+    }
+}
+
+table! {
+    /// Answers to scheduling polls.
+    availability: "Availability_provided", needed by "" {
+        /// Who answered.
+        PERSON = column("person", Ref("People"));
+        /// When they answered.
+        PROVIDED_ON = column("provided_on", Date).initially("TODAY()");
+        /// When they are free.
+        NOTES = column("notes", Text);
+    }
+}

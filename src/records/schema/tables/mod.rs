@@ -1,0 +1,46 @@
+//! The one declaration of the chapter's tables. It drives the row types, the cache, `grist init`,
+//! `doctor` and the manual's schema page. No other module spells a column's name.
+
+mod events;
+mod intake;
+mod money;
+mod people;
+mod receipts;
+mod roles;
+
+use chrono::{DateTime, NaiveDate, Utc};
+
+pub use self::{events::*, intake::*, money::*, people::*, receipts::*, roles::*};
+use super::cells::{Field, Files, Snowflake, ToCell, Words};
+use super::column::Kind::*;
+pub use super::column::{Column, Formula, Kind, Privacy, Table};
+use super::declare::{Declaration, column};
+use super::row::{Record, Row, RowReader};
+use crate::domain::money::{Cents, DonationKind};
+use crate::domain::rsvp::{Gear, RsvpStatus};
+use crate::domain::status::Status;
+use crate::grist::Cell;
+
+macro_rules! tables {
+    ($($table:ident),*) => {
+        /// Every table, in the order of the document's pages.
+        pub const TABLES: &[Table] = &[$($table::TABLE),*];
+
+        pub(super) const DECLARATIONS: &[&[Declaration]] = &[$($table::DECLARATIONS),*];
+    };
+}
+
+tables! {
+    person, status_action, account, screener, event, rsvp, location, donation, session,
+    session_notes, prevetting_notes, availability, officer_role, region_role, region_capacity,
+    toucher, feedback, receipt
+}
+
+/// The tables whose changes Grist reports by webhook.
+pub const WATCHED_TABLES: &[Table] = &[screener::TABLE, event::TABLE, rsvp::TABLE];
+
+/// The regions of a new document. A chapter's own choice list takes their place.
+pub const REGIONS: &[&str] = &["North", "South", "East", "Central", "Peninsula"];
+
+/// The event types of a new document. A chapter's own choice list takes their place.
+pub const EVENT_TYPES: &[&str] = &["P1", "P2", "D1", "D2", "R1", "R2", "TtT", "katon", "Comp"];

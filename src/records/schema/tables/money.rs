@@ -1,0 +1,65 @@
+//! Donations, which are also dues.
+
+use super::*;
+
+table! {
+    /// Every donation and waiver.
+    donation: "Local_donations", needed by "/donation, Open Collective" => Donation, DonationId {
+        /// The name that came with it.
+        NAME name: String = column("donation_name", Text).labelled("Donor's name")
+            .written_by("recording a donation");
+        /// The member whose dues it pays.
+        PERSON person: Option<PersonId> = column("person", Ref("People"))
+            .written_by("recording a donation, /donation link").shown_as_unknown().indexed();
+        /// How much, in the host's currency.
+        AMOUNT amount: Option<Cents> = column("amount", Numeric).initially("25")
+            .written_by("recording a donation").shown_as_unknown();
+        /// How it was paid.
+        KIND kind: String = column("donation_type", Choice(DonationKind::NAMES)).labelled("Type")
+            .written_by("recording a donation");
+        /// When it was paid.
+        PAID paid: Option<DateTime<Utc>> = column("trans_date", Kind::DateTime).labelled("Paid")
+            .initially("NOW()").written_by("recording a donation");
+        /// The day from which it counts.
+        EFFECTIVE effective: Option<NaiveDate> = column("effective_date", Date).labelled("Effective")
+            .written_by("recording a donation, /donation link");
+        /// How many days it covers.
+        DURATION days: Option<i64> = column("duration_days_", Numeric).labelled("Days").initially("365")
+            .written_by("recording a donation");
+        /// The day on which it runs out.
+        EXPIRES expires: Option<NaiveDate> = column("expires", Date)
+            .computed("days = $duration_days_ if isinstance($duration_days_, (int, float)) else 0\nreturn DATEADD($effective_date, days=int(days)) if isinstance($effective_date, datetime.date) else None")
+            .reading(&[DURATION, EFFECTIVE]).read_by("effective dates");
+        /// A refunded donation pays no dues.
+        REFUNDED refunded: bool = column("refunded", Bool).written_by("refunds");
+        /// The id of the transaction in Open Collective's ledger.
+        TRANSACTION transaction: String = column("transaction_ID", Text).written_by("recording a donation once")
+            .indexed();
+        /// The number of its order in Open Collective, which all of that order's charges share.
+        ORDER order_number: String = column("order_ID", Text).labelled("Order")
+            .written_by("keeping order numbers out of `notes`");
+        /// How often that order is charged. It is empty for a one-time order.
+        FREQUENCY order_frequency: String = column("order_frequency", Choice(&["monthly", "yearly"]))
+            .written_by("keeping order numbers out of `notes`");
+        /// The currency of a donation from Open Collective. It is empty for US dollars.
+        CURRENCY order_currency: String = column("order_currency", Text)
+            .written_by("keeping order numbers out of `notes`");
+        /// Free text, and a dated line for each correction.
+        NOTES notes: String = column("notes", Text).written_by("recording a donation once");
+        /// Pictures or PDFs of it.
+        RECEIPT receipts: Files = column("receipt", Kind::ATTACHMENTS).written_by("receipts");
+        /// The month in which it was paid, for charts.
+        MONTH = column("month", Date)
+            .computed("$trans_date.date().replace(day=1) if isinstance($trans_date, datetime.datetime) else None")
+            .reading(&[PAID]);
+        /// The amount, or 0 for a waiver and once refunded, for charts.
+        KEPT = column("amount_kept", Numeric)
+            .computed("0 if $refunded or str($donation_type).strip().lower() == 'waiver' else $amount")
+            .reading(&[REFUNDED, KIND, AMOUNT]);
+        /// Unused.
+        CONTRIBUTION = column("contribution_ID", Text).computed("''").reading(&[]);
+        /// A UUID that never changes.
+        KEY key: String = column("donation_id", Text).labelled("Donation ID").initially("UUID()")
+            .written_by("recording a donation").indexed();
+    }
+}

@@ -1,0 +1,329 @@
+//! The roster: people, their status history and their Discord accounts.
+
+use super::*;
+
+/// The date of the latest event of one type that a person attended.
+macro_rules! last_taken {
+    ($id:literal, $kind:literal) => {
+        column($id, Date)
+            .computed(concat!(
+                "max((e.event_datetime.date() for e in $events_attended\n",
+                "  if '", $kind, "' in (e.structured_event or ()) and isinstance(e.event_datetime, datetime.datetime)), default=None)"
+            ))
+            .reading(&[ATTENDED, event::STARTS, event::KINDS])
+            .read_by("/rsvp, /member events")
+    };
+}
+
+/// How many events of one type are in one of a person's lists.
+macro_rules! times {
+    ($id:literal, $list:ident, $list_id:literal, $kind:literal) => {
+        column($id, Int)
+            .computed(concat!(
+                "sum(1 for e in $",
+                $list_id,
+                " if '",
+                $kind,
+                "' in (e.structured_event or ()))"
+            ))
+            .reading(&[$list, event::KINDS])
+    };
+}
+
+const MASKED_EMAIL: &str = "def mask(part):
+  if len(part) < 3:
+    return part[:len(part) - 1] + '*' if part else ''
+  return part[0] + '*' * (len(part) - 2) + part[-1]
+local, at, domain = ($newsletter_email or '').rpartition('@')
+labels = domain.split('.')
+if not at or len(labels) < 2:
+  return mask($newsletter_email or '')
+return mask(local) + '@' + '.'.join([mask(label) for label in labels[:-1]] + labels[-1:])";
+
+const MASKED_NUMBER: &str = "number = str($national_member_number or '').strip()
+if len(number) < 3:
+  return number[:len(number) - 1] + '*' if number else ''
+return number[0] + '*' * (len(number) - 2) + number[-1]";
+
+const NUMBER_CHECK: &str = "import hashlib
+number = str($national_member_number or '').strip()
+return hashlib.sha256(number.encode()).hexdigest()[0] if number else ''";
+
+const EMAIL_KEYS_FORMULA: &str = "import hashlib
+addresses = {(address or '').strip().lower() for address in ($initial_email_address, $preferred_email_address)}
+return ' '.join(sorted(hashlib.sha256(address.encode()).hexdigest() for address in addresses if address))";
+
+// An applicant may type an address where the form asks for a handle.
+const ALL_ALIASES: &str =
+    "names = [$common_handle, $discord_id.discord_username, $discord_id.discord_display]
+names += ($other_names or '').split(',')
+names += Intake_screen_form.lookupRecords(validated_identity=$id).discord_handle
+names = [name.strip() for name in names if name and name.strip()]
+return [name for name in dict.fromkeys(names) if '@' not in name[1:]]";
+
+const TOG_DATES_FORMULA: &str = "events = list($events_attended) + list($events_staffed)
+days = {e.event_datetime.date() for e in events if e.counts_for_ToG and isinstance(e.event_datetime, datetime.datetime)}
+return ', '.join(day.isoformat() for day in sorted(days) if day <= TODAY())";
+
+const LAST_ACTIVE: &str = "events = list($events_staffed) + [e for e in $events_attended if e.counts_for_ToG]
+past = [e for e in events if isinstance(e.event_datetime, datetime.datetime) and e.event_datetime.date() <= TODAY()]
+return max(past, key=lambda e: (e.event_datetime, e.id), default=None)";
+
+const STAFFED: &str = "events = list($events_instructed)
+events += Events.lookupRecords(TAs=CONTAINS($id), cancelled=False)
+events += Events.lookupRecords(greeter=CONTAINS($id), cancelled=False)
+events += Events.lookupRecords(medic=CONTAINS($id), cancelled=False)
+return sorted({e.id for e in events})";
+
+/// Where a person's address may be, in the order in which mail tries them.
+pub const ADDRESS_COLUMNS: [Column; 3] =
+    [person::NEWSLETTER_EMAIL, person::PREFERRED_EMAIL, person::INITIAL_EMAIL];
+
+table! {
+    /// Everyone the chapter knows, from applicant to former member.
+    person: "People", needed by "every command" => Person, PersonId {
+        /// The name to show: their handle, else their Discord username, else a temporary id.
+        HANDLE handle: String = column("default_handle", Text).labelled("Handle")
+            .computed("$common_handle or $discord_id.discord_username or 'temp_' + ($person_id or '')[:8]")
+            .reading(&[COMMON_HANDLE, ACCOUNT, account::USERNAME, KEY])
+            .read_by("every reply that names someone").names_the_row().published();
+        /// What they like to be called.
+        COMMON_HANDLE common_handle: String = column("common_handle", Text).labelled("Chosen handle")
+            .written_by("/member me").published();
+        /// The newest row of `Status_actions`.
+        STATUS status: Option<Status> = column("most_recent_status", Choice(Status::NAMES)).labelled("Status")
+            .computed("Status_actions.lookupOne(person=$id, order_by=('-status_effective_datetime', '-id')).status")
+            .reading(&[status_action::PERSON, status_action::EFFECTIVE, status_action::STATUS])
+            .read_by("/rsvp, /member me, /roster, /vetting, /treasurer").vital();
+        /// Their Discord account.
+        ACCOUNT account: Option<AccountId> = column("discord_id", Ref("Discord_users"))
+            .labelled("Discord account").written_by("every command that takes a member").vital().indexed();
+        /// A UUID that never changes.
+        KEY key: String = column("person_id", Text).labelled("Person ID").initially("UUID()")
+            .written_by("every message to a member").vital().indexed();
+        /// Other names that they use, such as the one on their card, separated by commas.
+        OTHER_NAMES other_names: String = column("other_names", Text).written_by("/roster edit");
+        /// Every name that the bot matches on.
+        ALIASES aliases: Words = column("all_aliases_no_PII", ChoiceList(&[])).labelled("All aliases")
+            .computed(ALL_ALIASES)
+            .reading(&[COMMON_HANDLE, ACCOUNT, account::USERNAME, account::DISPLAY, OTHER_NAMES, screener::PERSON, screener::HANDLE])
+            .read_by("matching donors, referrers and joiners by name");
+        /// The address on their screener.
+        INITIAL_EMAIL initial_email: String = column("initial_email_address", Text).hidden()
+            .written_by("/roster screener process");
+        /// The address that they would rather use.
+        PREFERRED_EMAIL preferred_email: String = column("preferred_email_address", Text).hidden()
+            .written_by("/member me edit");
+        /// Where mail goes: the preferred address, else the initial one.
+        NEWSLETTER_EMAIL newsletter_email: String = column("newsletter_email", Text).hidden()
+            .computed("($preferred_email_address or '').strip() or ($initial_email_address or '').strip()")
+            .reading(&[PREFERRED_EMAIL, INITIAL_EMAIL]).read_by("email to members whose DMs are closed");
+        /// `newsletter_email`, masked.
+        EMAIL_MASK masked_email: String = column("masked_email", Text).computed(MASKED_EMAIL)
+            .reading(&[NEWSLETTER_EMAIL]).read_by("/member me info");
+        /// The SHA-256 of each trimmed, lower-cased address, separated by spaces.
+        EMAIL_KEYS email_keys: String = column("email_keys", Text).computed(EMAIL_KEYS_FORMULA)
+            .reading(&[INITIAL_EMAIL, PREFERRED_EMAIL])
+            .read_by("matching donors, screeners and joiners by email");
+        /// Their number with the national organization.
+        NATIONAL_NUMBER national_number: String = column("national_member_number", Text).hidden()
+            .written_by("/roster screener process");
+        /// `national_member_number`, masked.
+        NATIONAL_NUMBER_MASK masked_national_number: String = column("masked_national_number", Text)
+            .computed(MASKED_NUMBER).reading(&[NATIONAL_NUMBER]).read_by("/member me info");
+        /// The first hex digit of its SHA-256, which tells apart most numbers that have one mask.
+        NATIONAL_NUMBER_CHECK national_number_check: String = column("national_number_check", Text)
+            .computed(NUMBER_CHECK).reading(&[NATIONAL_NUMBER])
+            .read_by("telling similar national numbers apart in /roster find");
+        /// The member whom their screener names.
+        REFERRED_BY referred_by: Option<PersonId> = column("referred_by", Ref("People"))
+            .written_by("/roster screener process and link");
+        /// Whether that member said yes.
+        REFERRAL_CONFIRMED referral_confirmed: bool = column("referral_confirmed", Bool)
+            .written_by("the referrer's buttons");
+        /// Flags from their screener.
+        CONTACT_NOTES contact_notes: String = column("initial_contact_notes", Text)
+            .written_by("/roster screener process");
+        /// Dated notes, one a line.
+        NOTES notes: String = column("notes", Text).written_by("/roster note");
+        /// Their regions, from `Region_roles`.
+        REGION_ROLES regions: Words = column("region_roles", ChoiceList(REGIONS)).labelled("Regions")
+            .computed("sorted({role.region for role in Region_roles.lookupRecords(person=$id) if role.region})")
+            .reading(&[region_role::PERSON, region_role::REGION])
+            .read_by("/member me info, /onboard availability list");
+        /// The types of event that they want to hear of when one is posted.
+        CLASS_ALERTS class_alerts: Words = column("class_alerts", ChoiceList(EVENT_TYPES))
+            .written_by("class alerts");
+        /// The regions for those alerts. If it is empty, their own.
+        CLASS_ALERT_REGIONS class_alert_regions: Words = column("class_alert_regions", ChoiceList(REGIONS))
+            .written_by("class alerts");
+        /// When they last became ready for vetting.
+        VETTING_SINCE vetting_since: Option<DateTime<Utc>> = column("start_vetting_datetime", Kind::DateTime)
+            .labelled("Ready for vetting at")
+            .computed("Status_actions.lookupOne(person=$id, status='unvetted (ready for vetting)',\n  order_by='-status_effective_datetime').status_effective_datetime")
+            .reading(&[status_action::PERSON, status_action::STATUS, status_action::EFFECTIVE])
+            .read_by("/vetting session timeful");
+        /// The day of `start_vetting_datetime`.
+        VETTING_SINCE_DAY vetting_since_day: Option<NaiveDate> = column("start_vetting_date", Date)
+            .labelled("Ready for vetting on")
+            .computed("$start_vetting_datetime.date() if isinstance($start_vetting_datetime, datetime.datetime) else None")
+            .reading(&[VETTING_SINCE]).read_by("/vetting session timeful");
+        /// Days since then, while they are still waiting.
+        DAYS_WAITING days_waiting: Option<i64> = column("days_waiting_for_vetting", Int)
+            .computed("waiting = $most_recent_status == 'unvetted (ready for vetting)' and $start_vetting_date\nreturn (TODAY() - $start_vetting_date).days if waiting else None")
+            .reading(&[STATUS, VETTING_SINCE_DAY]).read_by("/vetting session timeful");
+        /// The day of their latest vetting session that they did not miss.
+        SESSION_DAY session_day: Option<NaiveDate> = column("Vetting_session_date", Date)
+            .computed("sessions = Vetting_sessions.lookupRecords(vettees=CONTAINS($id))\nreturn max((s.vetting_datetime.date() for s in sessions\n  if isinstance(s.vetting_datetime, datetime.datetime) and $id not in s.no_shows.id), default=None)")
+            .reading(&[session::VETTEES, session::STARTS, session::NO_SHOWS])
+            .read_by("/vetting session timeful");
+        /// When they last answered a scheduling poll.
+        LAST_POLL_ANSWER = column("last_schej_RSVP", Date).labelled("Last poll answer")
+            .computed("days = Availability_provided.lookupRecords(person=$id).provided_on\nreturn max((day for day in days if isinstance(day, datetime.date)), default=None)")
+            .reading(&[availability::PERSON, availability::PROVIDED_ON]);
+        /// Waiting with no session, and either two no-shows or 90 days without answering a poll.
+        MIA missing_in_action: bool = column("MIA", Bool).labelled("Missing in action")
+            .computed("if $days_waiting_for_vetting is None or $Vetting_session_date:\n  return False\nheard = max($start_vetting_date, $last_schej_RSVP or $start_vetting_date)\nreturn (TODAY() - heard).days > 90 or len(Vetting_sessions.lookupRecords(no_shows=CONTAINS($id))) >= 2")
+            .reading(&[DAYS_WAITING, SESSION_DAY, VETTING_SINCE_DAY, LAST_POLL_ANSWER, session::NO_SHOWS])
+            .read_by("/vetting session timeful");
+        /// The latest effective date of their unrefunded donations.
+        LAST_EFFECTIVE = column("last_LC_effective_date", Date).labelled("Last effective date")
+            .computed("gifts = Local_donations.lookupRecords(person=$id, refunded=False)\nreturn max((gift.effective_date for gift in gifts if gift.expires), default=None)")
+            .reading(&[donation::PERSON, donation::REFUNDED, donation::EFFECTIVE, donation::EXPIRES]);
+        /// The day on which their dues run out.
+        DUES_EXPIRATION dues_expiration: Option<NaiveDate> = column("dues_expiration", Date)
+            .labelled("Dues run out")
+            .computed("gifts = Local_donations.lookupRecords(person=$id, refunded=False)\nreturn max((gift.expires for gift in gifts if gift.expires), default=None)")
+            .reading(&[donation::PERSON, donation::REFUNDED, donation::EXPIRES])
+            .read_by("/treasurer, /donation info, /member me info");
+        /// Whether that day is still ahead.
+        DUES_CURRENT dues_current: Option<bool> = column("LC_dues_current", Bool).labelled("Dues current")
+            .computed("bool($dues_expiration) and $dues_expiration > TODAY()").reading(&[DUES_EXPIRATION])
+            .read_by("/donation info, /member me info, the lapsed-dues flag on an RSVP").shown_as_unknown();
+        /// Events that they attended, leaving out cancelled ones.
+        ATTENDED = column("events_attended", RefList("Events"))
+            .computed("Events.lookupRecords(attendees=CONTAINS($id), cancelled=False)")
+            .reading(&[event::ATTENDEES, event::CANCELLED]);
+        /// Events that they instructed.
+        INSTRUCTED = column("events_instructed", RefList("Events"))
+            .computed("Events.lookupRecords(instructors=CONTAINS($id), cancelled=False)")
+            .reading(&[event::INSTRUCTORS, event::CANCELLED]);
+        /// Events at which they held any role.
+        EVENTS_STAFFED = column("events_staffed", RefList("Events")).computed(STAFFED)
+            .reading(&[INSTRUCTED, event::ASSISTANTS, event::GREETERS, event::MEDICS, event::CANCELLED]);
+        /// The days on which they attended or staffed an event that counts.
+        TOG_DATES tog_dates: String = column("tog_dates_attended_instructed_etc", Text).labelled("ToG dates")
+            .computed(TOG_DATES_FORMULA)
+            .reading(&[ATTENDED, EVENTS_STAFFED, event::STARTS, event::COUNTS_FOR_TOG])
+            .read_by("/member tog info");
+        /// Toucher of Grass: one of those days is within the last 12 months.
+        IS_TOG is_tog: Option<bool> = column("is_ToG", Bool).labelled("ToG")
+            .computed("$tog_dates_attended_instructed_etc[-10:] > DATEADD(TODAY(), months=-12).isoformat()")
+            .reading(&[TOG_DATES]).read_by("/member tog, /member me info, /rsvp list").shown_as_unknown();
+        /// When they last took P1.
+        LAST_P1 last_p1: Option<NaiveDate> = last_taken!("last_taken_p1", "P1").labelled("Last taken P1");
+        /// When they last took P2.
+        LAST_P2 last_p2: Option<NaiveDate> = last_taken!("last_taken_p2", "P2").labelled("Last taken P2");
+        /// When they last took D1.
+        LAST_D1 last_d1: Option<NaiveDate> = last_taken!("last_taken_0_5", "D1").labelled("Last taken D1");
+        /// When they last took D2.
+        LAST_D2 last_d2: Option<NaiveDate> = last_taken!("last_taken_0_75", "D2").labelled("Last taken D2");
+        /// When they last took R1.
+        LAST_R1 last_r1: Option<NaiveDate> = last_taken!("last_taken_r1", "R1").labelled("Last taken R1");
+        /// When they last took R2.
+        LAST_R2 last_r2: Option<NaiveDate> = last_taken!("last_taken_r2", "R2").labelled("Last taken R2");
+        /// When they last took TtT.
+        LAST_TTT last_ttt: Option<NaiveDate> = last_taken!("last_taken_TtT", "TtT");
+        /// When they last took katon.
+        LAST_KATON last_katon: Option<NaiveDate> = last_taken!("last_taken_katon_class", "katon")
+            .labelled("Last taken katon");
+        /// How often they took P1.
+        TOOK_P1 = times!("times_taken_p1", ATTENDED, "events_attended", "P1").labelled("Times taken P1");
+        /// How often they took P2.
+        TOOK_P2 = times!("times_taken_p2", ATTENDED, "events_attended", "P2").labelled("Times taken P2");
+        /// How often they taught P1.
+        TAUGHT_P1 = times!("times_taught_p1", INSTRUCTED, "events_instructed", "P1").labelled("Times taught P1");
+        /// How often they taught P2.
+        TAUGHT_P2 = times!("times_taught_p2", INSTRUCTED, "events_instructed", "P2").labelled("Times taught P2");
+        /// How many events they attended.
+        CLASSES_ATTENDED = column("classes_attended", Int).computed("len($events_attended)")
+            .reading(&[ATTENDED]);
+        /// How many events they staffed.
+        CLASSES_FACILITATED = column("classes_facilitated", Int).computed("len($events_staffed)")
+            .reading(&[EVENTS_STAFFED]);
+        /// The latest past event that they staffed, or attended if it counts.
+        LAST_ACTIVE_EVENT last_active: Option<EventId> = column("last_facilitated_or_tog_attended", Ref("Events"))
+            .labelled("Last active at").computed(LAST_ACTIVE)
+            .reading(&[ATTENDED, EVENTS_STAFFED, event::STARTS, event::COUNTS_FOR_TOG])
+            .read_by("/member tog info");
+        /// The regions in which they attended events.
+        REGIONS_ATTENDED regions_attended: String = column("regions_attended", ChoiceList(REGIONS))
+            .computed("sorted({e.region for e in $events_attended if e.region})")
+            .reading(&[ATTENDED, event::REGION]).read_by("/member events");
+        /// The one in which they attended most.
+        USUAL_REGION usual_region: String = column("most_frequent_region_attended", Text)
+            .computed("regions = [e.region for e in $events_attended if e.region]\nreturn max(sorted(regions), key=regions.count, default='')")
+            .reading(&[ATTENDED, event::REGION]).read_by("/member events");
+        /// The member who shows them around.
+        BUDDY buddy: Option<PersonId> = column("onboarding_buddy", Ref("People")).written_by("/onboard assign");
+        /// When the buddy was assigned.
+        BUDDY_ASSIGNED buddy_assigned: Option<DateTime<Utc>> = column("buddy_assigned_datetime", Kind::DateTime)
+            .labelled("Buddy assigned").written_by("/onboard assign");
+        /// Whether the buddy has confirmed.
+        BUDDY_ACK buddy_agreed: bool = column("buddy_ack", Bool).labelled("Buddy confirmed")
+            .written_by("/onboard assign");
+        /// How many newcomers they will take on at once.
+        CAPACITY capacity: Option<i64> = column("onboarding_capacity", Int)
+            .written_by("/member me edit, /roster edit");
+        /// That number, less those assigned to them in the last 90 days.
+        REMAINING_CAPACITY remaining_capacity: Option<i64> = column("remaining_capacity", Int)
+            .computed("assigned = People.lookupRecords(onboarding_buddy=$id).buddy_assigned_datetime\nslots = $onboarding_capacity if isinstance($onboarding_capacity, (int, float)) else 0\nreturn slots - sum(1 for at in assigned\n  if isinstance(at, datetime.datetime) and (TODAY() - at.date()).days < 90)")
+            .reading(&[BUDDY, BUDDY_ASSIGNED, CAPACITY]).read_by("/onboard");
+        /// A line to paste that introduces the pair.
+        PAIR_LINE pair_line: String = column("onboarding_pair_c_p", Text).labelled("Introduction to paste")
+            .computed("'@{} your onboarding buddy is @{}'.format($default_handle, $onboarding_buddy.default_handle) if $onboarding_buddy else ''")
+            .reading(&[HANDLE, BUDDY]).read_by("/onboard assign").published();
+    }
+}
+
+table! {
+    /// Each person's status history. The bot only ever adds to it.
+    status_action: "Status_actions", needed by "/roster, /vetting pass, /treasurer arrears" => StatusAction, StatusActionId {
+        /// Whose status it is.
+        PERSON person: Option<PersonId> = column("person", Ref("People")).written_by("every change of status")
+            .indexed();
+        /// The new status.
+        STATUS status: Option<Status> = column("status", Choice(Status::NAMES))
+            .written_by("every change of status");
+        /// When it took effect.
+        EFFECTIVE effective: Option<DateTime<Utc>> = column("status_effective_datetime", Kind::DateTime)
+            .labelled("Since").initially("NOW()").written_by("every change of status");
+    }
+}
+
+table! {
+    /// Discord accounts, on either server.
+    account: "Discord_users", needed by "every command" => Account, AccountId {
+        /// The account's unique username.
+        USERNAME username: String = column("discord_username", Text).written_by("linking an account")
+            .names_the_row();
+        /// Discord's id. It must be text: a number column loses its last digits.
+        SNOWFLAKE snowflake: Snowflake = column("discord_id", Text).labelled("Discord ID")
+            .written_by("every command that takes a member").vital().discord_id().indexed();
+        /// The name that it displays.
+        DISPLAY = column("discord_display", Text).labelled("Display name").written_by("linking an account");
+        /// When it joined the server.
+        JOINED = column("discord_join_datetime", Kind::DateTime).labelled("Joined")
+            .written_by("linking an account");
+        /// The id of the server on which it was first seen.
+        SERVER = column("server", Text).written_by("linking an account").discord_id();
+        /// The person whose `discord_id` points here.
+        PERSON = column("People", Ref("People")).labelled("Person").computed("People.lookupOne(discord_id=$id)")
+            .reading(&[person::ACCOUNT]);
+        /// That person's officer roles that have not ended.
+        OFFICER_ROLES officer_roles: Words = column("Officer_roles_role", ChoiceList(&[])).labelled("Offices")
+            .computed("roles = Officer_roles.lookupRecords(person=$People.id) if $People else []\nreturn [r.role for r in roles if r.role\n  and not (isinstance(r.end_date, datetime.date) and r.end_date < TODAY())]")
+            .reading(&[PERSON, officer_role::PERSON, officer_role::ROLE, officer_role::ENDS])
+            .read_by("/vetting session new");
+    }
+}

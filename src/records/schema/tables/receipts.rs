@@ -1,0 +1,16 @@
+//! The bot's record of its own writes.
+
+use super::*;
+
+table! {
+    /// One row for each of the bot's latest changes, by which it knows that they were saved. Please do not edit it.
+    receipt: "Bot_receipts", needed by "telling whether a change was saved" {
+        /// The UUID of the change. It begins with `void` if the bot called that change off.
+        WRITE = column("write_ID", Text).labelled("Change ID")
+            .written_by("telling whether a change was saved");
+        /// The UUID of the bot's installation.
+        INSTALLATION = column("installation_ID", Text).written_by("telling whether a change was saved");
+        /// It goes up with each change.
+        COUNTER = column("counter", Int).written_by("telling whether a change was saved");
+    }
+}

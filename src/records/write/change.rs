@@ -1,0 +1,92 @@
+//! Rows that belong together, to be written all at once or not at all.
+
+use serde_json::json;
+
+use crate::grist::Value;
+use crate::records::row::{Row, RowId};
+use crate::records::tables::{Column, Table};
+
+/// Values for the cells of one row.
+#[derive(Debug, Clone, Default)]
+pub struct Fields(pub(super) Vec<Field>);
+
+#[derive(Debug, Clone)]
+pub(super) struct Field {
+    pub column: Column,
+    pub value: Value,
+    pub required: bool,
+}
+
+impl Fields {
+    pub(crate) fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    /// The write is refused if the document lacks the column.
+    pub fn set(mut self, column: Column, value: impl Into<Value>) -> Self {
+        self.0.push(Field { column, value: value.into(), required: true });
+        self
+    }
+
+    /// Left out if the document lacks the column or computes it.
+    pub(crate) fn set_if_present(mut self, column: Column, value: impl Into<Value>) -> Self {
+        self.0.push(Field { column, value: value.into(), required: false });
+        self
+    }
+
+    /// As [`Self::set`] for something that a user entered, so that it is never silently dropped,
+    /// and as [`Self::set_if_present`] when they entered nothing.
+    pub(crate) fn set_user_input(self, column: Column, value: impl Into<Value>) -> Self {
+        let value = value.into();
+        let is_blank = value.encode("Text") == Some(json!(""));
+        if is_blank { self.set_if_present(column, value) } else { self.set(column, value) }
+    }
+}
+
+/// Starts a row's fields with one that is required.
+impl Column {
+    pub fn to(self, value: impl Into<Value>) -> Fields {
+        Fields::default().set(self, value)
+    }
+}
+
+/// One atomic write.
+#[derive(Debug, Default)]
+pub struct Change {
+    /// A new row has a negative id.
+    pub(super) steps: Vec<(&'static str, i64, Fields)>,
+}
+
+impl Change {
+    pub fn updating(id: impl RowId, fields: Fields) -> Self {
+        let mut change = Self::default();
+        change.update(id, fields);
+        change
+    }
+
+    pub(crate) fn adding<R: Row>(fields: Fields) -> Self {
+        let mut change = Self::default();
+        change.add::<R>(fields);
+        change
+    }
+
+    /// Returns an id by which the later steps of this change can refer to the new row.
+    pub fn add<R: Row>(&mut self, fields: Fields) -> R::Id {
+        RowId::new(self.add_to(R::TABLE, fields))
+    }
+
+    /// Adds to a table that the bot never reads.
+    pub fn add_to(&mut self, table: Table, fields: Fields) -> i64 {
+        let id = -1 - self.steps.len() as i64;
+        self.steps.push((table.id, id, fields));
+        id
+    }
+
+    pub fn update<Id: RowId>(&mut self, id: Id, fields: Fields) {
+        self.steps.push((Id::Row::TABLE.id, id.get(), fields));
+    }
+
+    pub(crate) fn is_empty(&self) -> bool {
+        self.steps.is_empty()
+    }
+}

@@ -1,0 +1,44 @@
+//! Writing a donation's Open Collective order, which is in columns of its own or else in its notes.
+
+use super::Fields;
+use crate::domain::order_note::{OrderNote, USUAL_CURRENCY};
+use crate::records::Lookups;
+use crate::records::tables::{Column, Donation, donation};
+
+const COLUMNS: [Column; 3] = [donation::ORDER, donation::FREQUENCY, donation::CURRENCY];
+
+impl Lookups {
+    /// Returns `fields` with the order added. What no column can hold goes into `notes`.
+    pub(crate) fn set_order(
+        &self,
+        fields: Fields,
+        notes: &mut String,
+        order: &OrderNote,
+    ) -> Fields {
+        let has_columns = COLUMNS.iter().all(|column| self.can_write(*column));
+        if !has_columns || order.charged.is_some() || OrderNote::find(notes).is_some() {
+            *notes = order.within(notes);
+        }
+        if !has_columns {
+            return fields;
+        }
+        let currency = Some(&order.currency).filter(|currency| *currency != USUAL_CURRENCY);
+        fields
+            .set(donation::ORDER, order.order.to_string())
+            .set(donation::FREQUENCY, order.frequency.name())
+            .set(donation::CURRENCY, currency)
+    }
+}
+
+impl Donation {
+    /// Returns `fields` with its order taken away. Its currency stays.
+    pub(super) fn without_order(&self, mut fields: Fields) -> Fields {
+        if let Some(note) = OrderNote::find(self.notes()) {
+            fields = fields.set(donation::NOTES, note.removed_from(self.notes()));
+        }
+        if !self.order_number().is_empty() {
+            fields = fields.set_if_present(donation::ORDER, "");
+        }
+        fields
+    }
+}

@@ -1,0 +1,187 @@
+//! Putting a change into the document's own names and encodings.
+
+use chrono_tz::Tz;
+use serde_json::{Map, Value as Json, json};
+
+use super::change::{Change, Field, Fields};
+use super::evidence::Witness;
+use crate::domain::dates::start_of_day;
+use crate::error::{Result, refuse};
+use crate::grist::{RawRow, Value};
+use crate::records::Lookups;
+use crate::records::cache::{Cache, Gap, WrittenRow};
+use crate::records::layout::Layout;
+use crate::records::read::missing;
+use crate::records::tables::Privacy;
+
+/// A change in the document's own names and encodings.
+#[derive(Debug)]
+pub struct Prepared {
+    pub(super) steps: Vec<Step>,
+    #[deprecated = "the bot's own writes carry a receipt"]
+    pub witness: Option<Witness>,
+}
+
+/// The cells that one row is given.
+#[derive(Debug)]
+pub(super) struct Step {
+    pub table: &'static str,
+    /// A new row has a negative id.
+    pub id: i64,
+    /// Each has its column's name in the document, and its encoded value.
+    pub cells: Vec<(Field, String, Json)>,
+}
+
+impl Lookups {
+    /// Refuses a change that the document cannot take. Use it before doing anything for that change
+    /// in Discord.
+    pub(crate) fn check_writable(&self, change: &Change) -> Result<()> {
+        Prepared::new(&self.cache, change).map(drop)
+    }
+}
+
+impl Prepared {
+    #[allow(deprecated, reason = "a released field must be given a value")]
+    pub(in crate::records) fn new(cache: &Cache, change: &Change) -> Result<Self> {
+        let gaps = cache.gaps.read_recursive();
+        let layout = cache.layout();
+        let mut steps = Vec::new();
+        for (table, id, fields) in &change.steps {
+            for Field { column, .. } in &fields.0 {
+                let lost = gaps.is_lost(column).then_some(Gap::Column(*column));
+                // What someone typed is never overwritten, even if it makes no sense there.
+                let typed = || gaps.unreadable_cell(column, *id).filter(Gap::is_typed_text);
+                if let Some(gap) = lost.or_else(typed) {
+                    return Err(cache.pause_for(&gap));
+                }
+            }
+            steps.push(Step { table, id: *id, cells: encode(fields, &layout, cache.zone)? });
+        }
+        Ok(Self { steps, witness: None })
+    }
+
+    /// Fills in the released field. An added row is the better witness, since no hand edit makes one.
+    #[allow(deprecated, reason = "only the released way to write calls this")]
+    pub(in crate::records) fn with_witness(self, layout: &Layout) -> Self {
+        let witnesses = self
+            .steps
+            .iter()
+            .filter_map(|step| Some((step.id > 0, Witness::of(step, layout, |_| true)?)));
+        let witness = witnesses.min_by_key(|(is_update, _)| *is_update).map(|(_, witness)| witness);
+        Self { witness, ..self }
+    }
+
+    /// Returns one of Grist's user actions for each step.
+    pub(super) fn actions(&self, layout: &Layout) -> Vec<Json> {
+        let action = |step: &Step| {
+            let name = if step.id < 0 { "AddRecord" } else { "UpdateRecord" };
+            let cells = step.cells.iter().map(|(_, column, cell)| (column.clone(), cell.clone()));
+            json!([name, layout.map.table(step.table), step.id, Map::from_iter(cells)])
+        };
+        self.steps.iter().map(action).collect()
+    }
+
+    /// Returns the rows as they were stored. `results` has the id of each added row, at its step.
+    pub(super) fn written_rows(&self, results: &[Json]) -> Vec<WrittenRow> {
+        let real_id = |id: i64| match usize::try_from(-1 - id) {
+            Ok(step) => results.get(step).and_then(Json::as_i64).unwrap_or(0),
+            Err(_) => id,
+        };
+        let written = |step: &Step| WrittenRow {
+            table: step.table,
+            cells: step.row(real_id),
+            is_new: step.id < 0,
+        };
+        self.steps.iter().map(written).collect()
+    }
+}
+
+impl Step {
+    /// Returns its cells, once `real_id` has replaced the negative ids of new rows.
+    pub fn row(&self, real_id: impl Fn(i64) -> i64) -> RawRow {
+        let cell = |(field, column, cell): &(Field, String, Json)| {
+            let mut cell = cell.clone();
+            if field.points_at_a_new_row() {
+                let parts = match &mut cell {
+                    Json::Array(parts) => parts.as_mut_slice(),
+                    single => std::slice::from_mut(single),
+                };
+                for part in parts {
+                    *part = part.as_i64().map_or(part.take(), |id| json!(real_id(id)));
+                }
+            }
+            (column.clone(), cell)
+        };
+        let fields = self.cells.iter().map(cell).collect();
+        RawRow { id: real_id(self.id), fields, errors: Default::default() }
+    }
+}
+
+impl Field {
+    pub fn points_at_a_new_row(&self) -> bool {
+        items(&self.value).iter().any(|item| matches!(item, Value::Ref(..0)))
+    }
+}
+
+fn items(value: &Value) -> &[Value] {
+    match value {
+        Value::List(items) => items,
+        single => std::slice::from_ref(single),
+    }
+}
+
+/// Returns the rows that show a text, where a reference stands in for that text.
+fn as_references(field: &Field, layout: &Layout) -> Result<Value> {
+    let mut rows = Vec::new();
+    for item in items(&field.value) {
+        let Value::Text(text) = item else { continue };
+        match layout.row_showing(&field.column, text) {
+            _ if text.is_empty() => {}
+            Some(id) => rows.push(Value::Ref(id)),
+            None => refuse!(
+                "`{}` takes only a value from its own table in Grist, and that is not one. Pick one from the list, or add it there first.",
+                layout.name_of(&field.column)
+            ),
+        }
+    }
+    Ok(Value::List(rows))
+}
+
+fn encode(fields: &Fields, layout: &Layout, zone: Tz) -> Result<Vec<(Field, String, Json)>> {
+    let mut cells = Vec::new();
+    for field in &fields.0 {
+        let name = || layout.name_of(&field.column);
+        let kind = match layout.column(&field.column) {
+            Some(theirs) if !theirs.is_formula => theirs.base_kind(),
+            _ if !field.required => continue,
+            Some(_) => refuse!(
+                "`{}` is a formula in Grist, so I cannot write to it. Ask the admin to run `pssbot doctor`.",
+                name()
+            ),
+            // A denied column is left out of the list, yet can be written.
+            None if field.column.privacy == Privacy::Hidden => field.column.kind.base(),
+            None => return Err(missing(layout, &field.column)),
+        };
+        // Grist takes a day as UTC's, so the chapter's day must be worked out here.
+        let cell = match (&field.value, kind) {
+            _ if layout.shown_values(&field.column).is_some() => {
+                as_references(field, layout)?.encode(kind)
+            }
+            (Value::Moment(moment), "Date") => {
+                Value::Date(moment.with_timezone(&zone).date_naive()).encode(kind)
+            }
+            (Value::Date(day), "DateTime") => Value::Moment(start_of_day(*day, zone)).encode(kind),
+            (value, _) => value.encode(kind),
+        };
+        match cell {
+            Some(cell) => {
+                cells.push((field.clone(), layout.map.column(&field.column).into(), cell))
+            }
+            None => refuse!(
+                "`{}` holds only one value in Grist. Give one, or ask the admin to make it a list.",
+                name()
+            ),
+        }
+    }
+    Ok(cells)
+}

@@ -1,0 +1,306 @@
+//! The receipts by which the bot knows what it wrote.
+//!
+//! A receipt is added under a row id that the bot chooses, and Grist refuses a write whose row id
+//! is taken. So when a reply is lost, the bot adds a *void* receipt under the same id. Grist then
+//! stores exactly one of the two, in whichever order they arrive, and the row says which.
+//!
+//! Old receipts are removed, which would free the id again. So each write also touches an older
+//! receipt, its *anchor*. That one is removed first, and Grist refuses to touch a row that is gone.
+
+use std::collections::{BTreeMap, HashMap};
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Value as Json, json};
+use uuid::Uuid;
+
+use super::{Trace, Verdict};
+use crate::error::Result;
+use crate::grist::{Cell, Filter, GristError, RawRow};
+use crate::journal::{Lifetime, Mark, without_slot_if_slow};
+use crate::records::Records;
+use crate::records::tables::receipt;
+
+const RECEIPTS_KEPT: usize = 40;
+/// Row ids start again from 1 after this, because Grist's memory grows with the highest one.
+const ROW_IDS: u64 = 10_000;
+
+/// One write's place in the table.
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+pub(super) struct Receipt {
+    counter: u64,
+    /// It is `None` while the table is empty.
+    anchor: Option<StoredReceipt>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+struct StoredReceipt {
+    counter: u64,
+    row: i64,
+}
+
+/// What this process knows of the table.
+#[derive(Default)]
+pub(super) struct Receipts {
+    /// The rows, oldest first. It is `None` while they have to be read.
+    stored: Option<Vec<StoredReceipt>>,
+    /// The document's access rules do not let the bot add one.
+    is_denied: bool,
+    under_way: HashMap<Uuid, UnderWay>,
+}
+
+struct UnderWay {
+    receipt: Option<Receipt>,
+    /// The old receipts that it removes.
+    removes: Vec<StoredReceipt>,
+}
+
+impl Receipt {
+    fn row(&self) -> i64 {
+        row_for(self.counter)
+    }
+}
+
+fn row_for(counter: u64) -> i64 {
+    ((counter - 1) % ROW_IDS + 1) as i64
+}
+
+impl Receipts {
+    fn next(&self) -> Option<UnderWay> {
+        let stored = self.stored.as_ref()?;
+        let under_way = Vec::from_iter(self.under_way.values().filter_map(|write| write.receipt));
+        let counters = under_way.iter().map(|receipt| receipt.counter);
+        let highest = counters.chain(stored.last().map(|last| last.counter)).max().unwrap_or(0);
+        // Someone may have added a row by hand.
+        let is_free = |counter: &u64| stored.iter().all(|it| it.row != row_for(*counter));
+        let counter = (highest + 1..=highest + ROW_IDS).find(is_free)?;
+
+        let oldest_anchor = under_way.iter().filter_map(|receipt| receipt.anchor).min();
+        let surplus = stored.iter().take(stored.len().saturating_sub(RECEIPTS_KEPT - 1));
+        let removes = surplus.filter(|old| oldest_anchor.is_none_or(|anchor| **old < anchor));
+        let receipt = Receipt { counter, anchor: stored.last().copied() };
+        Some(UnderWay { receipt: Some(receipt), removes: removes.copied().collect() })
+    }
+
+    pub fn note_stored(&mut self, key: Uuid) {
+        let write = self.under_way.get(&key);
+        if let (Some(stored), Some(UnderWay { receipt: Some(receipt), removes })) =
+            (&mut self.stored, write)
+        {
+            stored.retain(|old| !removes.contains(old) && old.row != receipt.row());
+            stored.push(StoredReceipt { counter: receipt.counter, row: receipt.row() });
+            stored.sort_unstable();
+        }
+    }
+
+    pub fn note_ended(&mut self, key: Uuid) {
+        self.under_way.remove(&key);
+    }
+}
+
+impl Records {
+    /// The UUID that tells this bot's receipts from those of any other.
+    pub(crate) const fn installation_mark<Context>() -> Mark<(), Uuid, Context> {
+        Mark::new("installation", Lifetime::UntilRemoved)
+    }
+
+    /// Whether this process is still sending that write, or still waiting for its reply.
+    pub(crate) fn is_under_way(&self, trace: &Trace) -> bool {
+        self.writer.receipts.lock().under_way.contains_key(&trace.key)
+    }
+
+    /// Reads the table if that has not been done. It costs nothing otherwise.
+    pub(crate) async fn learn_receipts(&self) -> Result<()> {
+        let is_known = || self.writer.receipts.lock().stored.is_some() || !self.takes_receipts();
+        if is_known() {
+            return Ok(());
+        }
+        let _turn = without_slot_if_slow(self.writer.reading_receipts.lock()).await;
+        if is_known() {
+            return Ok(());
+        }
+        if let Some(journal) = self.cache.journal()
+            && !journal.contains(Self::installation_mark::<()>(), &())?
+        {
+            journal.set(Self::installation_mark::<()>(), &(), &Uuid::new_v4())?;
+        }
+        without_slot_if_slow(self.read_receipts()).await?;
+        Ok(())
+    }
+
+    /// Adds a receipt to a write's actions, unless the document takes none.
+    pub(super) fn add_receipt(&self, key: Uuid, actions: &mut Vec<Json>) -> Option<Receipt> {
+        let takes_receipts = self.takes_receipts();
+        let mut receipts = self.writer.receipts.lock();
+        let next = receipts.next().filter(|_| takes_receipts && !receipts.is_denied);
+        let write = next.unwrap_or(UnderWay { receipt: None, removes: Vec::new() });
+        let receipt = write.receipt;
+        let old_rows = Vec::from_iter(write.removes.iter().map(|old| old.row));
+        receipts.under_way.insert(key, write);
+        drop(receipts);
+
+        actions.extend(self.receipt_actions(&key.to_string(), receipt.as_ref()?));
+        if !old_rows.is_empty() {
+            let table = self.layout().map.table(receipt::TABLE.id).to_owned();
+            actions.push(json!(["BulkRemoveRecord", table, old_rows]));
+        }
+        receipt
+    }
+
+    /// Returns `None` if the table cannot tell, because someone has removed rows from it.
+    pub(super) async fn verdict_by_receipt(
+        &self,
+        key: Uuid,
+        receipt: &Receipt,
+    ) -> Result<Option<Verdict>, GristError> {
+        let voided = self.void(key, receipt).await;
+        if voided.is_ok() {
+            return Ok(Some(Verdict::NotStored));
+        }
+        match (self.read_receipts().await?.get(&receipt.row()), voided) {
+            (Some(write), _) if *write == key.to_string() => Ok(Some(Verdict::Stored)),
+            (Some(write), _) if *write == void_id(key) => Ok(Some(Verdict::NotStored)),
+            (_, Err(GristError::Refused { status, .. })) if status != 429 => Ok(None),
+            (_, voided) => voided.map(|()| None),
+        }
+    }
+
+    /// Whether Grist refused a write only because of its receipt, so that another attempt can do
+    /// better. Someone may have edited the table, or another process may have written to it.
+    pub(super) async fn is_receipt_to_blame(&self, trace: &Trace, error: &GristError) -> bool {
+        let (Some(receipt), GristError::Refused { status, .. }) = (&trace.receipt, error) else {
+            return false;
+        };
+        if *status == 403 {
+            let voided = self.void(trace.key, receipt).await;
+            let is_denied = matches!(voided, Err(GristError::Refused { status: 403, reason }) if reason.contains("access rules"));
+            self.writer.receipts.lock().is_denied = is_denied;
+            return is_denied;
+        }
+        *status != 429
+            && self.read_receipts().await.is_ok_and(|rows| {
+                rows.contains_key(&receipt.row())
+                    || receipt.anchor.is_some_and(|anchor| !rows.contains_key(&anchor.row))
+            })
+    }
+
+    fn takes_receipts(&self) -> bool {
+        let layout = self.layout();
+        let gaps = self.cache.gaps.read_recursive();
+        receipt::TABLE.columns.iter().all(|ours| {
+            layout.column(ours).is_some_and(|theirs| !theirs.is_formula) && !gaps.is_lost(ours)
+        })
+    }
+
+    /// Takes the place of a write's receipt, so that Grist refuses that write if it still comes.
+    async fn void(&self, key: Uuid, receipt: &Receipt) -> Result<(), GristError> {
+        let _in_flight = self.cache.freshness.writes.read().await;
+        let (_, state) =
+            self.cache.grist.apply_once(&self.receipt_actions(&void_id(key), receipt)).await?;
+        self.cache.take_in(&[], state);
+        if let Some(stored) = &mut self.writer.receipts.lock().stored {
+            stored.push(StoredReceipt { counter: receipt.counter, row: receipt.row() });
+            stored.sort_unstable();
+        }
+        Ok(())
+    }
+
+    fn receipt_actions(&self, write: &str, receipt: &Receipt) -> Vec<Json> {
+        let map = &self.layout().map;
+        let table = map.table(receipt::TABLE.id);
+        let counter = map.column(&receipt::COUNTER);
+        let journal = self.cache.journal();
+        let installation =
+            journal.and_then(|it| it.get(Self::installation_mark::<()>(), &()).ok()?);
+        let cells = json!({
+            map.column(&receipt::WRITE): write,
+            map.column(&receipt::INSTALLATION): installation.unwrap_or_default(),
+            counter: receipt.counter,
+        });
+        let touch = |anchor: StoredReceipt| json!(["UpdateRecord", table, anchor.row, {counter: anchor.counter}]);
+        receipt
+            .anchor
+            .map(touch)
+            .into_iter()
+            .chain([json!(["AddRecord", table, receipt.row(), cells])])
+            .collect()
+    }
+
+    /// Returns the id of the write in each row.
+    async fn read_receipts(&self) -> Result<BTreeMap<i64, String>, GristError> {
+        let map = &self.layout().map;
+        let decode = |row: RawRow| {
+            let counter = row.cell(map.column(&receipt::COUNTER)).row_id();
+            // A number that was typed there must not make the counter overflow.
+            let counter = counter.and_then(|counter| u32::try_from(counter).ok()).unwrap_or(0);
+            let write = match row.cell(map.column(&receipt::WRITE)) {
+                Cell::Text(write) => write,
+                _ => String::new(),
+            };
+            (StoredReceipt { counter: counter.into(), row: row.id }, write)
+        };
+        let rows =
+            match self.cache.grist.rows(map.table(receipt::TABLE.id), &Filter::new(), decode).await
+            {
+                Err(GristError::Refused { status: 403 | 404, .. }) => Vec::new(),
+                rows => rows?,
+            };
+        let mut stored = Vec::from_iter(rows.iter().map(|(stored, _)| *stored));
+        stored.sort_unstable();
+        self.writer.receipts.lock().stored = Some(stored);
+        Ok(rows.into_iter().map(|(stored, write)| (stored.row, write)).collect())
+    }
+}
+
+fn void_id(key: Uuid) -> String {
+    format!("void {key}")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn holding(counters: impl IntoIterator<Item = u64>) -> Receipts {
+        let stored = |counter| StoredReceipt { counter, row: row_for(counter) };
+        Receipts { stored: Some(counters.into_iter().map(stored).collect()), ..Receipts::default() }
+    }
+
+    fn begin(receipts: &mut Receipts) -> (Uuid, Receipt) {
+        let key = Uuid::new_v4();
+        let write = receipts.next().unwrap();
+        let receipt = write.receipt.unwrap();
+        receipts.under_way.insert(key, write);
+        (key, receipt)
+    }
+
+    fn store(receipts: &mut Receipts) {
+        let (key, _) = begin(receipts);
+        receipts.note_stored(key);
+        receipts.note_ended(key);
+    }
+
+    #[test]
+    fn the_table_stays_small_and_its_row_ids_start_again() {
+        let mut receipts = holding([]);
+        (0..ROW_IDS + 5).for_each(|_| store(&mut receipts));
+        let stored = receipts.stored.unwrap();
+        assert_eq!(stored.len(), RECEIPTS_KEPT);
+        assert_eq!(stored.last(), Some(&StoredReceipt { counter: ROW_IDS + 5, row: 5 }));
+    }
+
+    #[test]
+    fn a_write_that_is_under_way_keeps_its_anchor_and_its_row_id() {
+        let mut receipts = holding(1..=3);
+        let (_, slow) = begin(&mut receipts);
+        (0..100).for_each(|_| store(&mut receipts));
+        let stored = receipts.stored.unwrap();
+        assert_eq!(stored.first().copied(), slow.anchor);
+        assert!(stored.iter().all(|receipt| receipt.row != slow.row()));
+    }
+
+    #[test]
+    fn a_row_that_was_added_by_hand_is_stepped_over() {
+        let mut receipts = holding(1..=3);
+        receipts.stored.as_mut().unwrap().insert(0, StoredReceipt { counter: 0, row: 4 });
+        assert_eq!(begin(&mut receipts).1.row(), 5);
+    }
+}
