@@ -9,16 +9,21 @@ use tokio::io::{AsyncBufReadExt, BufReader};
 use super::chapter::Chapter;
 use crate::clock::{Clock, SystemClock};
 use crate::discord::text::plain;
-use crate::domain::dates::show_moment;
+use crate::domain::dates::{show_moment, start_of_day};
 use crate::error::{Error, Result};
 
+const STARTS_AFTER_MIDNIGHT: TimeDelta = TimeDelta::hours(9);
 const TOUR: &str = include_str!("tour.txt");
 const INVITATION: &str = "\nYour turn. Type `help`, or try `as ada` and then `/pssbot help`; `quit` ends it. Nothing here is kept.\n";
 
 pub async fn play(with_tour: bool) -> Result<()> {
-    let mut chapter = Chapter::prepare(SystemClock.now(), None).await?;
+    // The tour waits whole hours for its event to begin, so it always starts at one time of day.
+    let zone = chrono_tz::America::Los_Angeles;
+    let today = SystemClock.now().with_timezone(&zone).date_naive();
+    let mut chapter =
+        Chapter::prepare(start_of_day(today, zone) + STARTS_AFTER_MIDNIGHT, None).await?;
     chapter.start_bot().await?;
-    let day = (chapter.clock.now() + TimeDelta::days(10)).format("%-m/%-d").to_string();
+    let day = (today + TimeDelta::days(10)).format("%-m/%-d").to_string();
     for line in TOUR.replace("{day}", &day).lines().filter(|_| with_tour) {
         print(&as_shown(&chapter.play(line).await?))?;
     }

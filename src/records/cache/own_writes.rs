@@ -91,7 +91,11 @@ impl Cache {
         let mut row = match table.get(written.id) {
             _ if is_new => {
                 gaps.forget((R::TABLE.id, written.id), number);
-                R::decode(&cells)
+                R::decode(&RowReader::new(
+                    &with_defaults::<R>(written, &layout),
+                    &layout,
+                    self.zone,
+                ))
             }
             Some(cached) if is_fresh => cached.patched(&cells),
             // A read that is under way may bring the row as it was before the write.
@@ -105,6 +109,17 @@ impl Cache {
         table.put(number, &row);
         self.note_holders(&[row], Arrival::OwnWrite, gaps)
     }
+}
+
+/// Grist puts 0 in the number cells that a new row leaves out.
+fn with_defaults<R: Cached>(written: &RawRow, layout: &Layout) -> RawRow {
+    let mut row = written.clone();
+    for theirs in R::FIELDS.iter().filter_map(|ours| layout.column(ours)) {
+        if !theirs.is_formula && matches!(theirs.base_kind(), "Numeric" | "Int") {
+            row.fields.entry(theirs.id.clone()).or_insert(0.into());
+        }
+    }
+    row
 }
 
 impl Gaps {

@@ -24,6 +24,8 @@ const RECEIPTS_KEPT: usize = 40;
 /// Row ids start again from 1 after this, because Grist's memory grows with the highest one.
 const ROW_IDS: u64 = 10_000;
 
+const MOST_TRIES_TO_VOID: usize = 3;
+
 /// One write's place in the table.
 #[derive(Debug, Clone, Copy, Serialize, Deserialize)]
 pub(super) struct Receipt {
@@ -152,15 +154,20 @@ impl Records {
         key: Uuid,
         receipt: &Receipt,
     ) -> Result<Option<Verdict>, GristError> {
-        let voided = self.void(key, receipt).await;
-        if voided.is_ok() {
-            return Ok(Some(Verdict::NotStored));
-        }
-        match (self.read_receipts().await?.get(&receipt.row()), voided) {
-            (Some(write), _) if *write == key.to_string() => Ok(Some(Verdict::Stored)),
-            (Some(write), _) if *write == void_id(key) => Ok(Some(Verdict::NotStored)),
-            (_, Err(GristError::Refused { status, .. })) if status != 429 => Ok(None),
-            (_, voided) => voided.map(|()| None),
+        let mut tries = 0;
+        loop {
+            let Err(failure) = self.void(key, receipt).await else {
+                return Ok(Some(Verdict::NotStored));
+            };
+            tries += 1;
+            match (self.read_receipts().await?.get(&receipt.row()), failure) {
+                (Some(write), _) if *write == key.to_string() => return Ok(Some(Verdict::Stored)),
+                (Some(write), _) if *write == void_id(key) => return Ok(Some(Verdict::NotStored)),
+                (_, GristError::Refused { status, .. }) if status != 429 => return Ok(None),
+                (_, failure) if tries == MOST_TRIES_TO_VOID => return Err(failure),
+                // Grist answers reads, so it may take a write now.
+                _ => {}
+            }
         }
     }
 

@@ -47,9 +47,11 @@ pub(super) fn keys(pairs: &BTreeMap<String, String>) -> BTreeSet<&String> {
 #[tokio::test]
 async fn the_journal_opens_whole_and_nothing_is_said_again() {
     let mut chapter = RELEASE_0_1_0.chapter().await;
-    let jobs = pairs(&chapter, "SELECT id, kind FROM jobs");
+    let mut jobs = pairs(&chapter, "SELECT id, kind FROM jobs");
     let marks = pairs(&chapter, "SELECT key, value FROM marks");
     assert_eq!(jobs.values().collect::<BTreeSet<_>>().len(), 29);
+    // Such a job gives way to the follow-ups that it holds.
+    jobs.retain(|_, kind| kind != "settle");
 
     chapter.start_bot_without_webhooks().await.unwrap();
     chapter.wait_for_the_check().await;
@@ -58,7 +60,8 @@ async fn the_journal_opens_whole_and_nothing_is_said_again() {
     // This joiner had left the server, so their case is closed.
     let closed = ["joiner:1585365946074136576", "seen-joiner:1585365946074136576"];
     assert_eq!(Vec::from_iter(&keys(&marks) - &keys(&marks_now)), closed);
-    // One joiner wrote just before the bot stopped, and a start always looks for that.
+    // One joiner wrote just before the bot stopped, and a start always looks for that. It also
+// follows up the RSVP whose write had not been confirmed.
     assert_story!(chapter.play("wait 0").await);
 }
 

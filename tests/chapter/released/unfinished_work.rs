@@ -43,12 +43,14 @@ async fn assert_overdue_jobs_ran_once(chapter: &mut Chapter, story: &str) {
 #[tokio::test]
 async fn the_journal_opens_whole() {
     let mut chapter = RELEASE_6F1FB6D.chapter().await;
-    let jobs = pairs(&chapter, "SELECT id, kind FROM jobs");
+    let mut jobs = pairs(&chapter, "SELECT id, kind FROM jobs");
     // The overdue jobs remove the records of their failures, and the offer to send Sol's letter.
     let lasting_marks = "SELECT key, value FROM marks
         WHERE key NOT LIKE 'job-failure:%' AND key NOT LIKE 'screener-offer:7#%'";
     let marks = pairs(&chapter, lasting_marks);
     assert_eq!((jobs.len(), marks.len()), (273, 337));
+    // Such a job gives way to the follow-ups that it holds.
+    jobs.retain(|_, kind| kind != "settle");
 
     first_hour(&mut chapter).await;
     chapter.end_of_scene();
