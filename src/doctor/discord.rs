@@ -217,7 +217,7 @@ fn check_roles(
     }
     if !standing.lacks(&[MANAGE_THREADS], None).is_empty() {
         findings.push(Finding::warning(
-            "The bot cannot rename a thread that an organizer started, or write in a locked one.",
+            "The bot cannot rename a thread that an organizer started, write in a locked one, or remove one whose event was not saved.",
             "Give its role Manage Threads.",
         ));
     }

@@ -74,17 +74,18 @@ impl Journal {
     pub(crate) fn back_up(&self) -> Result<()> {
         let now = self.now();
         let backup = Backup { day: now.date_naive(), format: FORMAT };
-        // Held until the change log has its line, so that no change falls between the two.
-        let journal = self.connection.lock();
-        let copy = fresh_path(&self.directory)?;
-        write_masked_copy(&journal, &copy)?;
-        File::open(&copy)
-            .and_then(|file| file.sync_all())
-            .and_then(|()| fs::rename(&copy, self.directory.join(backup.name())))
-            .and_then(|()| change_log::note_backup(&self.directory, backup.day, &backup.name()))
-            .map_err(Error::fault)?;
-        drop(journal);
-        remove_old_files(&self.directory).map_err(Error::fault)?;
+        // The connection is held until the change log has its line, so that no change falls
+        // between the two.
+        self.database.write(|journal| {
+            let copy = fresh_path(&self.directory)?;
+            write_masked_copy(journal, &copy)?;
+            File::open(&copy)
+                .and_then(|file| file.sync_all())
+                .and_then(|()| fs::rename(&copy, self.directory.join(backup.name())))
+                .and_then(|()| change_log::note_backup(&self.directory, backup.day, &backup.name()))
+                .and_then(|()| remove_old_files(&self.directory))
+                .map_err(Error::fault)
+        })?;
         self.set(Self::last_backup_mark::<()>(), &(), &now)
     }
 }

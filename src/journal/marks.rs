@@ -118,7 +118,7 @@ impl Journal {
     }
 
     pub(crate) fn contains<K: MarkKey, V, C>(&self, mark: Mark<K, V, C>, key: &K) -> Result<bool> {
-        let connection = self.connection.lock();
+        let connection = self.database.read();
         let mut query = connection.prepare_cached("SELECT 1 FROM marks WHERE key = ?1")?;
         Ok(query.exists([mark.stored_key(key)])?)
     }
@@ -166,7 +166,7 @@ impl Journal {
     }
 
     pub(super) fn read_mark<V: DeserializeOwned>(&self, key: &str) -> Result<Option<V>> {
-        let connection = self.connection.lock();
+        let connection = self.database.read();
         let mut query = connection.prepare_cached("SELECT value FROM marks WHERE key = ?1")?;
         let value: Option<String> = query.query_row([key], |row| row.get(0)).optional()?;
         value.map(|value| parse(key, &value)).transpose()
@@ -179,7 +179,7 @@ impl Journal {
 
     /// Returns the marks whose keys begin with `prefix`: the rest of each key, and its JSON.
     pub(super) fn stored_marks(&self, prefix: &str) -> Result<Vec<(String, String)>> {
-        let connection = self.connection.lock();
+        let connection = self.database.read();
         let mut query = connection.prepare_cached(
             "SELECT substr(key, length(?1) + 1), value FROM marks WHERE key >= ?1 AND key < ?1 || char(0x10FFFF)",
         )?;

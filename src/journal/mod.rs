@@ -3,6 +3,7 @@
 mod backup;
 mod batch;
 mod change_log;
+mod database;
 mod handlers;
 mod job;
 mod marks;

@@ -46,7 +46,7 @@ impl Journal {
         self.drop_old_payloads()?;
         let before = (self.clock.now() - RETENTION).timestamp_millis();
         let sql = "DELETE FROM jobs WHERE state != 'waiting' AND payload = '' AND due < ?1";
-        self.connection.lock().execute(sql, [before])?;
+        self.execute(sql, [before])?;
         Ok(())
     }
 
@@ -72,7 +72,7 @@ impl Journal {
 
     pub(crate) fn prune_marks(&self, expiries: Vec<(String, Option<DateTime<Utc>>)>) -> Result<()> {
         let now = self.clock.now();
-        let mut connection = self.connection.lock();
+        self.database.write(|connection| {
         let transaction = connection.transaction()?;
         for (key, expires) in expiries {
             match expires {
@@ -91,5 +91,6 @@ impl Journal {
             transaction.execute(sql, [now.timestamp_millis()])?;
         }
         Ok(transaction.commit()?)
+})
     }
 }

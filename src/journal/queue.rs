@@ -94,7 +94,7 @@ impl Journal {
 
     /// Returns the jobs of one kind that have not finished, without those that cannot be read.
     pub(crate) fn unfinished<J: BackgroundJob>(&self) -> Result<Vec<J>> {
-        let connection = self.connection.lock();
+        let connection = self.database.read();
         let mut query = connection.prepare_cached(
             "SELECT payload FROM jobs WHERE id > ?1 || ':' AND id < ?1 || ';' AND +state = 'waiting'",
         )?;
@@ -117,7 +117,7 @@ impl Journal {
 
     /// The jobs that are due and can have a slot, each the oldest in a free lane.
     pub(super) fn claim(&self, slots: &Slots) -> Result<Vec<(Claimed, Slot)>> {
-        let connection = self.connection.lock();
+        let connection = self.database.read();
         let mut query = connection.prepare_cached(&format!(
             "SELECT lane, id, kind, payload, failures, revision, min(rowid) AS position
              FROM jobs INDEXED BY waiting_jobs WHERE {IS_DUE} GROUP BY lane ORDER BY position"
@@ -150,7 +150,7 @@ impl Journal {
 
     /// When the next job that is not yet due will be.
     pub(super) fn next_due(&self, after: DateTime<Utc>) -> Result<Option<DateTime<Utc>>> {
-        let connection = self.connection.lock();
+        let connection = self.database.read();
         let mut query = connection
             .prepare_cached("SELECT min(due) FROM jobs WHERE state = 'waiting' AND due > ?1")?;
         let due: Option<i64> = query.query_row([after.timestamp_millis()], |row| row.get(0))?;
@@ -162,25 +162,28 @@ impl Journal {
     pub(super) fn finish(&self, job: &Claimed, ending: &Ending) -> Result<()> {
         self.note_how_it_ended(job, ending)?;
         let now = self.clock.now();
-        let connection = self.connection.lock();
-        let (state, due, failures, result) = match ending {
-            Ending::Succeeded(Outcome::Done(result)) => ("done", now, 0, Some(result.to_string())),
-            Ending::Succeeded(Outcome::Later(due)) => ("waiting", *due, 0, None),
-            // The document may have been mended while it ran.
-            Ending::Paused if job.resumptions != self.resumptions.load(SeqCst) => {
-                ("waiting", now, 0, None)
-            }
-            Ending::Paused => ("waiting", now + LONGEST_PAUSE, 0, Some(PAUSED.into())),
-            Ending::Retry(due, _) => ("waiting", *due, job.failures + 1, None),
-            Ending::GaveUp(_) | Ending::SetAside => ("failed", now, job.failures + 1, None),
-        };
-        let keeps_payload = state != "done";
-        let sql = "UPDATE jobs SET state = ?1, due = ?2, failures = ?3, result = ?4,
+        let keeps_payload = self.database.write(|connection| -> Result<bool> {
+            let (state, due, failures, result) = match ending {
+                Ending::Succeeded(Outcome::Done(result)) => {
+                    ("done", now, 0, Some(result.to_string()))
+                }
+                Ending::Succeeded(Outcome::Later(due)) => ("waiting", *due, 0, None),
+                // The document may have been mended while it ran.
+                Ending::Paused if job.resumptions != self.resumptions.load(SeqCst) => {
+                    ("waiting", now, 0, None)
+                }
+                Ending::Paused => ("waiting", now + LONGEST_PAUSE, 0, Some(PAUSED.into())),
+                Ending::Retry(due, _) => ("waiting", *due, job.failures + 1, None),
+                Ending::GaveUp(_) | Ending::SetAside => ("failed", now, job.failures + 1, None),
+            };
+            let keeps_payload = state != "done";
+            let sql = "UPDATE jobs SET state = ?1, due = ?2, failures = ?3, result = ?4,
             payload = iif(?5, payload, '') WHERE id = ?6 AND revision = ?7";
-        let due = due.timestamp_millis();
-        let values = params![state, due, failures, result, keeps_payload, job.id, job.revision];
-        self.watch_writing(connection.prepare_cached(sql)?.execute(values))?;
-        drop(connection);
+            let due = due.timestamp_millis();
+            let values = params![state, due, failures, result, keeps_payload, job.id, job.revision];
+            self.watch_writing(connection.prepare_cached(sql)?.execute(values))?;
+            Ok(keeps_payload)
+        })?;
         if !keeps_payload && !emails_in(&job.payload).is_empty() {
             self.empty_write_ahead_log()?;
         }
@@ -189,9 +192,10 @@ impl Journal {
 
     pub(crate) fn resume_paused(&self) -> Result<()> {
         let sql = "UPDATE jobs SET due = ?1, result = NULL WHERE state = 'waiting' AND result = ?2";
-        let connection = self.connection.lock();
-        self.resumptions.fetch_add(1, SeqCst);
-        connection.prepare_cached(sql)?.execute(params![self.now().timestamp_millis(), PAUSED])?;
+        self.database.write(|connection| {
+            self.resumptions.fetch_add(1, SeqCst);
+            connection.prepare_cached(sql)?.execute(params![self.now().timestamp_millis(), PAUSED])
+        })?;
         self.changed.send_replace(());
         Ok(())
     }
@@ -236,7 +240,7 @@ impl Journal {
 
     /// A job's failures in a row and its result, if it is in the journal.
     pub fn progress(&self, id: &str) -> Result<Option<(u32, Option<String>)>> {
-        let connection = self.connection.lock();
+        let connection = self.database.read();
         let mut query =
             connection.prepare_cached("SELECT failures, result FROM jobs WHERE id = ?1")?;
         Ok(query.query_row([id], |row| Ok((row.get(0)?, row.get(1)?))).optional()?)
@@ -244,13 +248,13 @@ impl Journal {
 
     fn is_held_up(&self, id: &str) -> Result<bool> {
         let sql = "SELECT 1 FROM jobs WHERE state = 'waiting' AND failures > 0 AND lane = (SELECT lane FROM jobs WHERE id = ?1)";
-        Ok(self.connection.lock().prepare_cached(sql)?.exists([id])?)
+        Ok(self.database.read().prepare_cached(sql)?.exists([id])?)
     }
 
     pub fn gave_up(&self, id: &str) -> Result<bool> {
         Ok(self
-            .connection
-            .lock()
+            .database
+            .read()
             .prepare_cached("SELECT 1 FROM jobs WHERE id = ?1 AND state = 'failed'")?
             .exists([id])?)
     }
@@ -262,7 +266,7 @@ impl Journal {
              FROM jobs WHERE state = 'waiting'"
         );
         let now = self.clock.now().timestamp_millis();
-        Ok(self.connection.lock().query_row(&sql, [now], |row| {
+        Ok(self.database.read().query_row(&sql, [now], |row| {
             Ok(Backlog {
                 due: row.get(0)?,
                 retrying: row.get(1)?,
@@ -275,7 +279,7 @@ impl Journal {
     /// Whatever made jobs fail may have been mended by a restart, so none need wait.
     pub fn retry_now(&self) -> Result<()> {
         let sql = "UPDATE jobs SET due = min(due, ?1) WHERE state = 'waiting' AND failures > 0";
-        self.connection.lock().execute(sql, [self.clock.now().timestamp_millis()])?;
+        self.execute(sql, [self.clock.now().timestamp_millis()])?;
         Ok(())
     }
 }

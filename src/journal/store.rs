@@ -6,9 +6,10 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::SeqCst};
 
 use parking_lot::Mutex;
-use rusqlite::{Connection, ErrorCode, TransactionBehavior, params};
+use rusqlite::{Connection, ErrorCode, Params, TransactionBehavior, params};
 use tokio::sync::watch;
 
+use super::database::{Database, off_the_workers};
 use super::{BackgroundJob, Batch};
 use crate::clock::SharedClock;
 use crate::error::{Error, Fault, Result};
@@ -22,7 +23,7 @@ const INSERT_JOB: &str = "
 /// A handle on the journal.
 #[derive(Clone)]
 pub struct Journal {
-    pub(super) connection: Arc<Mutex<Connection>>,
+    pub(super) database: Arc<Database>,
     pub(super) directory: Arc<Path>,
     pub(super) clock: SharedClock,
     /// Lanes that are running or held. They are only in memory, so a crash frees them.
@@ -38,7 +39,7 @@ pub struct Journal {
 impl Journal {
     pub(super) fn new(connection: Connection, directory: &Path, clock: SharedClock) -> Self {
         Self {
-            connection: Arc::new(Mutex::new(connection)),
+            database: Arc::new(Database::new(connection)),
             directory: directory.into(),
             last_write_failed: Arc::default(),
             clock,
@@ -65,18 +66,27 @@ impl Journal {
     /// As [`Self::store`], and it survives a power cut too. That takes a wait for the disk, so it
     /// is for what nothing else could bring back.
     pub(crate) fn store_durably(&self, batch: &Batch) -> Result<()> {
-        let mut connection = self.connection.lock();
-        connection.pragma_update(None, "synchronous", "FULL")?;
-        let stored = self.write(&mut connection, None, batch);
-        connection.pragma_update(None, "synchronous", "NORMAL")?;
-        drop(connection);
-        super::change_log::sync(&self.directory, self.now().date_naive());
+        let stored = self.database.write(|connection| {
+            connection.pragma_update(None, "synchronous", "FULL")?;
+            let stored = self.write(connection, None, batch);
+            connection.pragma_update(None, "synchronous", "NORMAL").and(stored)
+        });
+        off_the_workers(|| super::change_log::sync(&self.directory, self.now().date_naive()));
         self.watch_writing(stored)
     }
 
     /// `replaced` is the id of a job to delete in the same transaction.
     pub(super) fn store_replacing(&self, replaced: Option<&str>, batch: &Batch) -> Result<()> {
-        self.watch_writing(self.write(&mut self.connection.lock(), replaced, batch))
+        self.watch_writing(
+            self.database.write(|connection| self.write(connection, replaced, batch)),
+        )
+    }
+
+    /// Runs one statement, and returns how many rows it changed.
+    pub(super) fn execute(&self, sql: &str, values: impl Params) -> Result<usize> {
+        self.watch_writing(
+            self.database.write(|connection| connection.prepare_cached(sql)?.execute(values)),
+        )
     }
 
     pub(crate) fn last_write_failed(&self) -> bool {
@@ -119,7 +129,9 @@ impl Journal {
 
     /// Empties SQLite's log, where the bytes of a finished job would otherwise linger.
     pub(super) fn empty_write_ahead_log(&self) -> Result<()> {
-        Ok(self.connection.lock().execute_batch("PRAGMA wal_checkpoint(TRUNCATE)")?)
+        Ok(self
+            .database
+            .write(|connection| connection.execute_batch("PRAGMA wal_checkpoint(TRUNCATE)"))?)
     }
 }
 

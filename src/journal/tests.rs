@@ -368,3 +368,18 @@ async fn a_job_cannot_be_dismissed_while_it_runs() {
     assert!(bench.journal.dismiss(&job).unwrap() == Dismissal::IsRunning);
     assert_eq!(bench.journal.troubled_jobs().unwrap().len(), 1);
 }
+
+#[tokio::test(flavor = "multi_thread", worker_threads = 1)]
+async fn a_write_that_waits_for_the_disk_holds_up_no_other_task() {
+    let folder = TempDir::new().unwrap();
+    let journal = Journal::attach(folder.path(), Arc::new(crate::clock::SystemClock)).unwrap();
+    let other = rusqlite::Connection::open(folder.path().join(open::FILE)).unwrap();
+    other.execute_batch("BEGIN IMMEDIATE").unwrap();
+
+    // The only worker runs the write first. It fails unless the second task frees the file.
+    let write = tokio::spawn(async move {
+        tokio::spawn(async move { other.execute_batch("COMMIT").unwrap() });
+        journal.enqueue(&step("waits", Behaviour::Succeed))
+    });
+    write.await.unwrap().unwrap();
+}

@@ -78,7 +78,7 @@ impl Journal {
         let sql = "SELECT id, failures, due, state = 'failed', state = 'failed' AND EXISTS (
                 SELECT 1 FROM jobs AS later WHERE later.lane = jobs.lane AND later.rowid > jobs.rowid AND later.state = 'done'
             ) FROM jobs WHERE failures > 0 AND payload != '' ORDER BY state, rowid";
-        let rows: Vec<(String, u32, i64, bool, bool)> = (self.connection.lock().prepare(sql)?)
+        let rows: Vec<(String, u32, i64, bool, bool)> = (self.database.read().prepare(sql)?)
             .query_map([], |row| row.try_into())?
             .collect::<Result<_, _>>()?;
         let mut jobs = Vec::new();
@@ -104,8 +104,7 @@ impl Journal {
     pub(crate) fn retry(&self, job: &TroubledJob) -> Result<bool> {
         let sql = "UPDATE jobs SET state = 'waiting', due = ?2, failures = 1
             WHERE id = ?1 AND failures > 0 AND payload != ''";
-        let retried =
-            self.connection.lock().execute(sql, params![job.id, self.now().timestamp_millis()])?;
+        let retried = self.execute(sql, params![job.id, self.now().timestamp_millis()])?;
         self.changed.send_replace(());
         Ok(retried > 0)
     }
@@ -115,8 +114,8 @@ impl Journal {
         let sql = format!("SELECT 1 FROM jobs WHERE id = ?2 AND {IS_DUE}");
         let is_due = || {
             let values = params![self.now().timestamp_millis(), job.id];
-            self.connection
-                .lock()
+            self.database
+                .read()
                 .prepare_cached(&sql)
                 .and_then(|mut query| query.exists(values))
                 .unwrap_or(false)
@@ -126,25 +125,19 @@ impl Journal {
     }
 
     pub(crate) fn dismiss(&self, job: &TroubledJob) -> Result<Dismissal> {
-        // No job can be claimed while this is held.
-        let connection = self.connection.lock();
-        let lane: Option<String> = connection
-            .query_row(
-                "SELECT lane FROM jobs WHERE id = ?1 AND state = 'waiting'",
-                [&job.id],
-                |row| row.get(0),
-            )
-            .optional()?;
-        if lane.is_some_and(|lane| self.busy_lanes.lock().contains(&lane)) {
-            return Ok(Dismissal::IsRunning);
-        }
-        let sql = "UPDATE jobs SET state = 'done', payload = '', result = 'null', due = ?2, revision = revision + 1
-            WHERE id = ?1 AND failures > 0 AND payload != ''";
-        let dismissed = connection.execute(sql, params![job.id, self.now().timestamp_millis()])?;
-        drop(connection);
+        // No job can be claimed while the connection is lent.
+        let dismissal = self.database.write(|connection| -> Result<Dismissal> {
+let sql = "SELECT lane FROM jobs WHERE id = ?1 AND state = 'waiting'";
+let lane: Option<String> = connection.query_row(sql, [&job.id], |row| row.get(0)).optional()?;
+if lane.is_some_and(|lane| self.busy_lanes.lock().contains(&lane)) { return Ok(Dismissal::IsRunning); }
+let sql = "UPDATE jobs SET state = 'done', payload = '', result = 'null', due = ?2, revision = revision + 1
+                WHERE id = ?1 AND failures > 0 AND payload != ''";
+let dismissed = connection.execute(sql, params![job.id, self.now().timestamp_millis()])?;
+Ok(if dismissed > 0 { Dismissal::Dismissed } else { Dismissal::NoLongerTroubled })
+})?;
         self.changed.send_replace(());
         self.empty_write_ahead_log()?;
-        Ok(if dismissed > 0 { Dismissal::Dismissed } else { Dismissal::NoLongerTroubled })
+        Ok(dismissal)
     }
 
     pub(super) fn drop_old_payloads(&self) -> Result<()> {
@@ -152,7 +145,7 @@ impl Journal {
             "UPDATE jobs SET payload = '' WHERE state = 'failed' AND payload != '' AND due < ?1 AND {HAS_LAST_FAILURE}"
         );
         let before = (self.now() - RETRY_POSSIBLE_FOR).timestamp_millis();
-        let dropped = self.connection.lock().execute(&sql, [before])?;
+        let dropped = self.execute(&sql, [before])?;
         if dropped > 0 { self.empty_write_ahead_log() } else { Ok(()) }
     }
 
@@ -163,7 +156,7 @@ impl Journal {
                 AND kind IN (SELECT value FROM json_each(?1)) AND NOT {HAS_LAST_FAILURE}"
         );
         let kinds = serde_json::Value::from_iter(kinds).to_string();
-        self.connection.lock().execute(&sql, [kinds])?;
+        self.execute(&sql, [kinds])?;
         Ok(())
     }
 }

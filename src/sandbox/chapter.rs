@@ -85,6 +85,11 @@ impl Chapter {
         }
     }
 
+    /// Stops the bot as a crash would. It must have been started on a multi-threaded runtime.
+    pub async fn kill_bot(&mut self) -> Result<()> {
+        self.bot.take().ok_or_else(|| Error::mistake("The bot is not running."))?.kill().await
+    }
+
     pub fn port(&self) -> Result<&Port> {
         self.bot
             .as_ref()

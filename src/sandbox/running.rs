@@ -1,9 +1,11 @@
 //! A bot at work, seen only through its port.
 
 use std::net::SocketAddr;
+use std::sync::{Arc, Barrier};
 use std::time::Duration;
 
 use serde_json::Value as Json;
+use tokio::runtime::{Builder, Handle, Runtime, RuntimeFlavor};
 use tokio::task::JoinHandle;
 use tokio_util::sync::{CancellationToken, DropGuard};
 
@@ -11,6 +13,9 @@ use super::stage::{COLLECTIVE_SECRET, Stage};
 use crate::app::App;
 use crate::error::{Error, Result};
 
+const WORKERS: usize = 2;
+/// A task that is writing to the journal runs on no worker, and cannot be held.
+const JOURNAL_WRITES_END_WITHIN: Duration = Duration::from_millis(200);
 const PATIENCE: Duration = Duration::from_secs(60);
 const LOOK_EVERY: Duration = Duration::from_millis(10);
 
@@ -85,15 +90,49 @@ pub struct RunningBot {
     pub port: Port,
     task: JoinHandle<Result<()>>,
     stop: DropGuard,
+    runtime: OwnRuntime,
+}
+
+/// A bot that is started on a multi-threaded runtime gets one of its own, as in production.
+struct OwnRuntime(Option<Runtime>);
+
+impl OwnRuntime {
+    fn new() -> Result<Self> {
+        if Handle::current().runtime_flavor() != RuntimeFlavor::MultiThread {
+            return Ok(Self(None));
+        }
+        // The interval has a worker notice a kill before it runs another task.
+        let runtime = Builder::new_multi_thread()
+            .worker_threads(WORKERS)
+            .event_interval(1)
+            .enable_all()
+            .build();
+        Ok(Self(Some(runtime.map_err(Error::fault)?)))
+    }
+
+    fn handle(&self) -> Handle {
+        self.0.as_ref().map_or_else(Handle::current, |runtime| runtime.handle().clone())
+    }
+}
+
+impl Drop for OwnRuntime {
+    fn drop(&mut self) {
+        self.0.take().into_iter().for_each(Runtime::shutdown_background);
+    }
 }
 
 impl RunningBot {
     /// Returns once it is connected and has caught up.
     pub async fn start(stage: &Stage) -> Result<Self> {
-        let app = App::from_settings(&stage.settings, stage.clock.clone()).await?;
+        let runtime = OwnRuntime::new()?;
+        let settings = stage.settings.clone();
+        let clock = stage.clock.clone();
+        let app = runtime.handle().spawn(async move { App::from_settings(&settings, clock).await });
+        let app = app.await.map_err(Error::fault)??;
         let stop = CancellationToken::new();
         let port = Port::at(app.address().map_err(Error::fault)?)?;
-        let bot = Self { port, task: tokio::spawn(app.run(stop.clone())), stop: stop.drop_guard() };
+        let task = runtime.handle().spawn(app.run(stop.clone()));
+        let bot = Self { port, task, stop: stop.drop_guard(), runtime };
         wait_for("the bot to connect", async || {
             (bot.task.is_finished() || bot.port.is_healthy().await).then_some(())
         })
@@ -102,6 +141,25 @@ impl RunningBot {
             return bot.stop().await.and(Err(Error::fault("the bot stopped")));
         }
         bot.port.settle().await.map(|()| bot)
+    }
+
+    /// Ends every task where it is, as a crash would. It needs a multi-threaded runtime.
+    pub(super) async fn kill(mut self) -> Result<()> {
+        let runtime =
+            self.runtime.0.take().ok_or_else(|| Error::fault("the bot shares its runtime"))?;
+        // Every worker is held first, so that no task sees another one end.
+        let gate = Arc::new(Barrier::new(WORKERS + 1));
+        for gate in std::iter::repeat_n(gate.clone(), WORKERS) {
+            runtime.spawn(async move { [gate.wait(), gate.wait()] });
+        }
+        tokio::task::block_in_place(|| {
+            gate.wait();
+            std::thread::sleep(JOURNAL_WRITES_END_WITHIN);
+            runtime.shutdown_background();
+            gate.wait();
+        });
+        self.task.await.ok();
+        Ok(())
     }
 
     pub async fn stop(self) -> Result<()> {

@@ -33,7 +33,7 @@ async fn the_list_takes_members_walk_ins_and_guests_and_a_slip_is_undone() {
     );
 }
 
-#[tokio::test]
+#[tokio::test(flavor = "multi_thread")]
 async fn two_organizers_check_in_sixty_and_more_at_once() {
     for people in [60, 80] {
         let mut chapter = Chapter::start().await;

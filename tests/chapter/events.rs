@@ -156,7 +156,7 @@ async fn the_thread_that_it_is_run_in_is_adopted() {
     assert_says!(chapter.text_in(thread), "**Match Director:** Rep");
 }
 
-#[tokio::test]
+#[tokio::test(flavor = "multi_thread")]
 async fn confirm_pressed_twice_makes_one_event() {
     let chapter = Chapter::start().await;
     let question = chapter

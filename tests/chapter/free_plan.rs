@@ -43,7 +43,7 @@ async fn a_webhook_that_brings_only_the_formulas_of_the_bots_own_write_costs_no_
     }
 }
 
-#[tokio::test]
+#[tokio::test(flavor = "multi_thread")]
 async fn ten_rsvps_at_once_are_all_stored_at_five_calls_a_second() {
     let mut chapter = Chapter::on_the_stand_in().await;
     let event = chapter.posted_event("date:1/9").await;

@@ -162,7 +162,7 @@ async fn flags_and_a_known_email_are_asked_about_first() {
     assert_says!(chapter.text_in(world::RECORDS_WORKSTREAM), "#2 is processed", "#3 is processed");
 }
 
-#[tokio::test]
+#[tokio::test(flavor = "multi_thread")]
 async fn two_secretaries_processing_one_screener_make_one_set_of_rows() {
     let mut chapter = Chapter::start().await;
     chapter.set_scene("apply kit@example.org kit").await;
@@ -251,7 +251,7 @@ async fn statuses_are_appended_and_vetted_is_confirmed() {
     );
 }
 
-#[tokio::test]
+#[tokio::test(flavor = "multi_thread")]
 async fn two_notes_at_once_both_survive() {
     let chapter = Chapter::start().await;
     let rep = chapter.user("rep");

@@ -21,7 +21,7 @@ async fn record(chapter: &Chapter) -> pssbot::sandbox::discord::Reply {
     chapter.user("rep").runs("/roster info person:#12").await.unwrap()
 }
 
-#[tokio::test]
+#[tokio::test(flavor = "multi_thread")]
 async fn a_letter_goes_once_however_often_and_by_whomever_its_button_is_pressed() {
     let mut chapter = Chapter::start().await;
     chapter.set_scene("as rep\napply kit@example.org kit\n/roster screener process id:2").await;

@@ -66,3 +66,4 @@ mod treasurer;
 mod typed_text;
 mod vetting;
 mod walk;
+mod writes;

@@ -258,7 +258,7 @@ async fn a_job_runner_that_can_take_on_nothing_fails_the_health_check() {
     );
 }
 
-#[tokio::test]
+#[tokio::test(flavor = "multi_thread")]
 async fn commands_that_queue_behind_a_failing_load_share_its_failure() {
     let mut chapter = Chapter::prepare_at(crate::support::today(), false).await;
     chapter.stand_in().set_fault(|_, _| Some(Fault::ServerError));
@@ -298,4 +298,25 @@ async fn a_job_from_a_newer_release_is_set_aside_and_reported_once() {
     let [alert] = alerts.as_slice() else { panic!("one alert: {alerts:?}") };
     assert_says!(alert, "novelty:1", "set aside");
     assert_eq!(chapter.port().unwrap().metric("jobs_retrying").await, Some(0));
+}
+
+#[tokio::test]
+async fn a_mark_that_cannot_be_read_stops_only_its_own_watcher() {
+    let mut chapter = Chapter::start().await;
+    chapter.posted_event("date:1/9").await;
+    chapter.journal().execute("UPDATE marks SET value = '{' WHERE key LIKE 'seen:%'", []).unwrap();
+
+    let news = chapter.play("apply kit@example.org kit").await;
+    assert_says!(
+        news,
+        "New screener",
+        "I have stopped watching events",
+        "the journal's mark “seen:"
+    );
+
+    // The daily pruning reads every mark.
+    assert_never_says!(chapter.play("wait 25").await, "keeps failing");
+    assert_says!(chapter.play("apply sol@example.org sol").await, "New screener");
+    assert_says!(chapter.alerts(), "I have stopped watching events");
+    chapter.take_as_read();
 }

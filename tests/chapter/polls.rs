@@ -53,7 +53,7 @@ async fn everyone_is_asked_apart_and_one_press_books_the_best_time() {
     assert_never_says!(mail.text(), "<t:");
 }
 
-#[tokio::test]
+#[tokio::test(flavor = "multi_thread")]
 async fn two_presses_book_one_session_and_late_or_foreign_answers_are_turned_away() {
     let mut chapter = with_two_vettees().await;
     chapter.set_scene("/vetting poll times:1/5 6pm panel:rep vettees:hana\npress Time 1\nas hana\npress Time 1").await;

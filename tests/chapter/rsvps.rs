@@ -206,7 +206,7 @@ async fn a_lasting_button_works_after_a_restart_but_not_for_someone_who_lost_the
     assert_says!(chapter.news().await, "Olive (@olive) accepted Ada", "You have a seat");
 }
 
-#[tokio::test]
+#[tokio::test(flavor = "multi_thread")]
 async fn twenty_at_once_and_one_of_them_twice_make_twenty_rows() {
     let mut chapter = Chapter::start().await;
     let members = chapter.add_members(20, |index| format!("Member {index}")).await;

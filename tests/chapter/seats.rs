@@ -99,7 +99,7 @@ async fn an_event_with_no_capacity_makes_no_offer_until_the_organizers_say_so() 
     assert_eq!(chapter.dms("cleo").len(), 1);
 }
 
-#[tokio::test]
+#[tokio::test(flavor = "multi_thread")]
 async fn fifty_members_racing_for_ten_seats_never_overbook() {
     let mut chapter = Chapter::start().await;
     let members = chapter.add_members(50, |index| format!("Member {index}")).await;

@@ -32,7 +32,7 @@ async fn renewal_letters_go_out_only_when_asked_and_at_most_once_a_week() {
     );
 }
 
-#[tokio::test]
+#[tokio::test(flavor = "multi_thread")]
 async fn two_treasurers_send_each_letter_once() {
     let chapter = Chapter::start().await;
     let ready = async |name| {

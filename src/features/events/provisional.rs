@@ -114,9 +114,25 @@ impl BackgroundJob for RemoveStrayThreads {
         let _turn = bot.locks.named(lock_name(self.parent)).await;
         for thread in unlinked(bot, self.parent, &[self.name]).await? {
             if !self.spared.contains(&thread) {
-                bot.discord.delete_thread(thread).await?;
+                remove(bot, thread).await?;
             }
         }
         Ok(Outcome::DONE)
     }
+}
+
+/// Without the permission to delete a post, the bot can still take its place and buttons out of it.
+async fn remove(bot: &Bot, thread: ChannelId) -> Result<()> {
+    match bot.discord.delete_thread(thread).await {
+        Err(error) if error.is_forbidden() => {}
+        deleted => return Ok(deleted?),
+    }
+    let note = "🗑️ This post was made by mistake. Please ignore it.".into();
+    // A forum post and its first message share an id.
+    bot.discord.edit(thread, thread.get().into(), &note).await?;
+    bot.alerts.raise_anew(
+        "A thread could not be removed",
+        &format!("I made <#{thread}> for a change that was not saved, so no event has it. Please delete it, and give my role Manage Threads."),
+    );
+    Ok(())
 }

@@ -91,10 +91,11 @@ pub async fn publish(
     Ok(published)
 }
 
-/// A post whose first message was deleted is of no use.
+/// A post whose first message was deleted or emptied is of no use.
 async fn first_usable(bot: &Bot, posts: &[ChannelId]) -> Result<Option<ChannelId>> {
     for post in posts {
-        if forum::live_blocks(bot, Some(*post)).await?.is_some() {
+        if forum::live_blocks(bot, Some(*post)).await?.is_some_and(|(_, blocks)| !blocks.is_empty())
+        {
             return Ok(Some(*post));
         }
     }

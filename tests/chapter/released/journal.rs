@@ -61,7 +61,7 @@ async fn the_journal_opens_whole_and_nothing_is_said_again() {
     let closed = ["joiner:1585365946074136576", "seen-joiner:1585365946074136576"];
     assert_eq!(Vec::from_iter(&keys(&marks) - &keys(&marks_now)), closed);
     // One joiner wrote just before the bot stopped, and a start always looks for that. It also
-// follows up the RSVP whose write had not been confirmed.
+    // follows up the RSVP whose write had not been confirmed.
     assert_story!(chapter.play("wait 0").await);
 }
 

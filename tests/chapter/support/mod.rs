@@ -2,6 +2,7 @@
 
 mod logs;
 mod openapi;
+pub mod proxy;
 pub mod real_grist;
 pub mod said;
 pub mod shortcuts;

@@ -17,6 +17,11 @@ const INHERITED: &[&str] = &[
 impl Run {
     pub async fn check(&mut self) {
         self.chapter.settle().await;
+        assert_eq!(
+            self.proxy.deliver_late_writes().await,
+            0,
+            "a write arrived after it was called off"
+        );
         self.check_writes().await;
         let (changes, cursor) = self.chapter.discord().messages_since(self.cursor);
         self.cursor = cursor;

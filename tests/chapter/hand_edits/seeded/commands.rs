@@ -1,8 +1,8 @@
 //! What people do in Discord, and what each of those things may write.
 
 use pssbot::sandbox::collective::Charge;
-use pssbot::sandbox::discord::Reply;
 
+use super::mishaps::Outcome;
 use super::sheet::*;
 use super::*;
 
@@ -21,31 +21,35 @@ impl Run {
         }
     }
 
-    async fn runs(&self, actor: &Actor, line: &str) -> Reply {
-        let reply = actor.runs(line).await.unwrap();
-        println!("  {line}\n    {:.200}", reply.raw_text().replace('\n', " "));
-        reply
+    async fn runs(&mut self, actor: &Actor, line: &str) -> Outcome {
+        println!("  {line}");
+        self.outcome_of(actor, actor.runs(line)).await
+    }
+
+    async fn presses(&mut self, actor: &Actor, message: &Message, label: &str) -> Outcome {
+        println!("  press {label} on {:.60}", message.content.replace('\n', " "));
+        self.outcome_of(actor, actor.presses(message, label)).await
     }
 
     /// People edit the document while a question is open, too.
-    async fn answer(&mut self, question: Reply, label: &str) -> Reply {
-        if !question.message().is_some_and(|message| message.buttons().contains(&label)) {
+    async fn answer(&mut self, actor: &Actor, question: Outcome, label: &str) -> Outcome {
+        let Outcome::Reply(reply) = &question else { return question };
+        if !reply.message().is_some_and(|message| message.buttons().contains(&label)) {
             return question;
         }
         if self.random.bool() {
             self.edit().await;
         }
-        let reply = question.press(label).await.unwrap();
-        println!("  press {label}\n    {:.200}", reply.raw_text().replace('\n', " "));
-        reply
+        println!("  press {label}");
+        self.outcome_of(actor, reply.press(label)).await
     }
 
     fn is_sound(&self) -> bool {
-        self.damage.is_none() && self.sheet.typed_over.is_empty()
+        self.damage.is_none() && self.sheet.typed_over.is_empty() && !self.is_disturbed
     }
 
-    fn tally_reply(&mut self, reply: &Reply) -> bool {
-        let is_done = reply.raw_text().starts_with('✅');
+    fn tally_reply(&mut self, reply: &Outcome) -> bool {
+        let is_done = reply.is_done();
         self.note(if is_done { "command done" } else { "command refused" });
         is_done
     }
@@ -53,18 +57,19 @@ impl Run {
     async fn write_a_note(&mut self) {
         let member = self.any_member();
         let text = format!("Note{}", self.next_number());
-        let person = self.sheet.person_of(&member);
+        let asked_about = self.sheet.person_of(&member).map(|place| self.sheet.record_at(place));
         let line = format!("/roster note text:{text} member:@{member}");
         let reply = self.runs(&self.chapter.user("rep"), &line).await;
         let is_done = self.tally_reply(&reply);
-        assert!(is_done || person.is_none() || !self.is_sound(), "the edit was not seen: {reply}");
+        assert!(is_done || asked_about.is_none() || !self.is_sound(), "the edit was not seen");
         if is_done {
-            let person = person.expect("the note was written on a guess");
+            let person = self.sheet.person_of(&member).expect("the note was written on a guess");
+            assert!(asked_about.is_none_or(|record| record == self.sheet.record_at(person)));
             let before = self.sheet.rows[&person]["notes"].as_str().unwrap_or("").to_owned();
             self.permits.push(Permit::Cells(person, &["notes"]));
             self.check().await;
             let notes = self.sheet.rows[&person]["notes"].as_str().unwrap();
-            assert!(notes.contains(before.trim()) && notes.contains(&text), "{notes}");
+            assert!(notes.contains(before.trim()) && notes.matches(&text).count() == 1, "{notes}");
         }
     }
 
@@ -114,9 +119,10 @@ impl Run {
         if post.buttons().is_empty() {
             return;
         }
-        let question = self.chapter.user(&member).presses(&post, "RSVP").await.unwrap();
-        println!("  {member} presses RSVP in {}\n    {:.200}", thread.name, question.raw_text());
-        let reply = self.answer(question, "Send RSVP").await;
+        println!("  {member} in {}", thread.name);
+        let actor = self.chapter.user(&member);
+        let question = self.presses(&actor, &post, "RSVP").await;
+        let reply = self.answer(&actor, question, "Send RSVP").await;
         if self.tally_reply(&reply) {
             let is_shown = |event: &Place| {
                 post.raw_text().contains(&format!("<t:{}:", self.sheet.start_of(*event)))
@@ -155,8 +161,7 @@ impl Run {
         if !message.buttons().contains(&label) {
             return;
         }
-        let reply = self.chapter.user("chair").presses(&message, label).await.unwrap();
-        println!("  press {label} on {:.60}\n    {:.200}", message.content, reply.raw_text());
+        let reply = self.presses(&self.chapter.user("chair"), &message, label).await;
         if !self.tally_reply(&reply) {
             return;
         }
@@ -181,7 +186,7 @@ impl Run {
         let question = self
             .runs(&self.chapter.user("rep"), &format!("/treasurer arrears member:@{member}"))
             .await;
-        let reply = self.answer(question, "Put in arrears").await;
+        let reply = self.answer(&self.chapter.user("rep"), question, "Put in arrears").await;
         if self.tally_reply(&reply) {
             let (_, person) = self.sheet.place_of(asked_about.unwrap()).unwrap();
             self.permits.push(Permit::NewRow(
@@ -202,7 +207,13 @@ impl Run {
         let question = self
             .runs(&olive, &format!("/event new date:{day} region:North structured_event:P2"))
             .await;
-        let Ok(reply) = question.press("Use existing").await else { return };
+        let Outcome::Reply(question) = question else { return };
+        if !question.message().is_some_and(|message| message.buttons().contains(&"Use existing")) {
+            return;
+        }
+        let record = self.sheet.record_at(event);
+        let reply = self.outcome_of(&olive, question.press("Use existing")).await;
+        let Some(event) = self.sheet.place_of(record) else { return };
         if !self.tally_reply(&reply) {
             return;
         }

@@ -1,33 +1,37 @@
-//! Commands among random hand edits and restarts. After every step the document and all that the
-//! bot has said are compared with what the test itself knows to be true.
+//! Commands among random hand edits, restarts, kills, and writes that are refused, lost or late.
+//! After every step, the document and all that the bot has said are compared with what the test
+//! itself knows to be true.
 
 mod audit;
 mod commands;
 mod edits;
+mod mishaps;
 mod sheet;
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use pssbot::sandbox::discord::Cursor;
+use pssbot::sandbox::discord::world::permission;
 use reqwest::Method;
 
 use self::edits::Damage;
 use self::sheet::{Permit, Sheet};
 use crate::support::prelude::*;
+use crate::support::proxy::Proxy;
 
 const MEMBERS: i64 = 10;
 
-#[tokio::test]
-async fn a_short_run_of_edits_misleads_nobody() {
-    for seed in 1..=4 {
+#[tokio::test(flavor = "multi_thread")]
+async fn a_short_run_of_edits_and_mishaps_misleads_nobody() {
+    for seed in 1..=5 {
         play(seed, 40).await;
     }
 }
 
 /// `SEEDS=11-20` chooses others.
-#[tokio::test]
+#[tokio::test(flavor = "multi_thread")]
 #[ignore = "takes minutes"]
-async fn a_long_run_of_edits_misleads_nobody() {
+async fn a_long_run_of_edits_and_mishaps_misleads_nobody() {
     let seeds = std::env::var("SEEDS").unwrap_or("1-12".into());
     let (first, last) = seeds.split_once('-').unwrap_or((&seeds, &seeds));
     for seed in first.parse().unwrap()..=last.parse().unwrap() {
@@ -37,6 +41,10 @@ async fn a_long_run_of_edits_misleads_nobody() {
 
 struct Run {
     chapter: Chapter,
+    proxy: Proxy,
+    has_mishaps: bool,
+    /// Whether the latest command met an edit or a kill on its way.
+    is_disturbed: bool,
     random: fastrand::Rng,
     sheet: Sheet,
     /// What the bot may change before the next check.
@@ -54,10 +62,13 @@ struct Run {
     last_number: u64,
 }
 
-/// Odd seeds restart the bot, and every other pair counts its calls.
+/// Odd seeds restart the bot, every other pair counts its calls, and one seed in five has no mishaps.
 async fn play(seed: u64, steps: usize) {
     println!("seed {seed}");
     let mut run = Run::start(seed).await;
+    if run.has_mishaps {
+        run.disturb_writes();
+    }
     for _ in 0..steps {
         let is_down = seed % 2 == 1 && run.random.u8(..6) == 0;
         if is_down {
@@ -70,12 +81,14 @@ async fn play(seed: u64, steps: usize) {
         if is_down {
             run.start_bot().await;
         }
+        run.is_disturbed = false;
         run.command().await;
         run.check().await;
         let minutes = if run.random.u8(..4) == 0 { 6 } else { 1 };
         run.chapter.clock.advance(TimeDelta::minutes(minutes));
         run.check().await;
     }
+    assert!(!run.has_mishaps || run.count("kill") + run.count("edit during a write") >= 3);
     run.mend_everything().await;
     for _ in 0..2 {
         run.chapter.clock.advance(TimeDelta::hours(3));
@@ -92,7 +105,9 @@ impl Run {
         if seed % 4 >= 2 {
             chapter = chapter.with("GRIST_MONTHLY_CALLS", "30000");
         }
+        let proxy = Proxy::before(&mut chapter).await;
         let mut chapter = chapter.started().await;
+        chapter.discord().set_bot_permissions(permission::BOT_DEFAULT | permission::MANAGE_THREADS);
         chapter.add_members(MEMBERS, |index| format!("Member {index}")).await;
         for date in ["date:2/6", "date:2/13", "date:2/20"] {
             chapter.posted_event(date).await;
@@ -102,6 +117,9 @@ impl Run {
             sheet: Sheet::new(sheet::read(&chapter, None).await),
             cursor: chapter.discord().messages_since(Cursor::default()).1,
             chapter,
+            proxy,
+            has_mishaps: seed % 5 != 0,
+            is_disturbed: false,
             permits: Vec::new(),
             damage: None,
             news: BTreeMap::new(),

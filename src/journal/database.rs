@@ -1,0 +1,31 @@
+//! The journal's one connection, used so that a slow disk holds up no async worker.
+
+use parking_lot::{Mutex, MutexGuard};
+use rusqlite::Connection;
+use tokio::runtime::{Handle, RuntimeFlavor};
+
+pub(super) struct Database(Mutex<Connection>);
+
+impl Database {
+    pub fn new(connection: Connection) -> Self {
+        Self(Mutex::new(connection))
+    }
+
+    /// Lends the connection for a query. Queries are quick, but may have to wait for a write.
+    pub fn read(&self) -> MutexGuard<'_, Connection> {
+        self.0.try_lock().unwrap_or_else(|| off_the_workers(|| self.0.lock()))
+    }
+
+    /// Lends the connection for anything that waits for the disk.
+    pub fn write<T>(&self, work: impl FnOnce(&mut Connection) -> T) -> T {
+        off_the_workers(|| work(&mut self.0.lock()))
+    }
+}
+
+/// Hands this thread's other tasks to another thread, where the runtime has any.
+pub(super) fn off_the_workers<T>(work: impl FnOnce() -> T) -> T {
+    match Handle::try_current().map(|runtime| runtime.runtime_flavor()) {
+        Ok(RuntimeFlavor::MultiThread) => tokio::task::block_in_place(work),
+        _ => work(),
+    }
+}
