@@ -9,6 +9,7 @@ pub mod clock;
 pub mod config;
 pub mod discord;
 pub mod doctor;
+mod document;
 pub mod domain;
 pub mod error;
 pub mod features;
@@ -23,6 +24,10 @@ mod people;
 pub mod records;
 #[cfg(feature = "sandbox")]
 pub mod sandbox;
-pub mod setup;
 pub mod text_file;
 pub mod web;
+
+/// Building, surveying and repairing the Grist document.
+pub mod setup {
+    pub use crate::document::*;
+}

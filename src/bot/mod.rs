@@ -32,7 +32,7 @@ pub(crate) use history::{History, Topic};
 pub(crate) use plan::Plan;
 pub(crate) use reader::Reader;
 pub use registry::{Button, Command, Registry, tier_of};
-pub(crate) use registry::{Group, OUTDATED_BUTTON};
+pub(crate) use registry::{Group, OUTDATED_BUTTON, Route};
 pub(crate) use start::{Start, start};
 pub(crate) use watch::{WatchFn, Watcher, on_news};
 

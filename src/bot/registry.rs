@@ -48,7 +48,7 @@ pub struct Button {
     pub route: &'static str,
     pub tier: Tier,
     /// Gets the argument that the button was made with.
-    pub(crate) press: for<'a> fn(&'a Call, &'a str) -> BoxFuture<'a, Result<()>>,
+    pub(crate) press: Press,
 }
 
 impl Button {
@@ -56,9 +56,28 @@ impl Button {
     pub(super) fn opens_a_form(&self) -> bool {
         self.route.ends_with("-form")
     }
+}
 
-    pub(crate) fn control(&self, label: &str, style: Style, argument: impl Display) -> Control {
-        Control::Button { id: format!("{}:{argument}", self.route), label: label.into(), style }
+type Press = for<'a> fn(&'a Call, &'a str) -> BoxFuture<'a, Result<()>>;
+
+/// A [`Button`] without its handler, which is all that a message needs in order to show one.
+#[derive(Clone, Copy)]
+pub(crate) struct Route {
+    name: &'static str,
+    tier: Tier,
+}
+
+impl Route {
+    pub const fn new(name: &'static str, tier: Tier) -> Self {
+        Self { name, tier }
+    }
+
+    pub const fn answered_by(self, press: Press) -> Button {
+        Button { route: self.name, tier: self.tier, press }
+    }
+
+    pub fn control(self, label: &str, style: Style, argument: impl Display) -> Control {
+        Control::Button { id: format!("{}:{argument}", self.name), label: label.into(), style }
     }
 }
 

@@ -4,8 +4,8 @@ use std::process::ExitCode;
 
 use crate::config::from_environment;
 use crate::doctor::{self, Report};
+use crate::document::survey;
 use crate::error::{Error, Result};
-use crate::setup::survey;
 
 pub async fn report() -> Result<ExitCode> {
     let report = match from_environment() {

@@ -4,10 +4,10 @@ use std::io::{IsTerminal, Write};
 
 use crate::clock::{Clock, SystemClock};
 use crate::config::{InitConfig, from_environment};
+use crate::document::SetupError;
+use crate::document::init::{Options, plan};
 use crate::error::{Error, Result, refuse};
 use crate::grist::GristError;
-use crate::setup::SetupError;
-use crate::setup::init::{Options, plan};
 
 #[derive(clap::Args)]
 pub struct Arguments {

@@ -6,10 +6,10 @@ use chrono::Utc;
 
 use crate::clock::SystemClock;
 use crate::config::BotSettings;
+use crate::document::Finding;
 use crate::domain::allowance::Month;
 use crate::journal::Journal;
 use crate::records::Cache;
-use crate::setup::Finding;
 
 /// `None` for a self-hosted Grist with no allowance.
 pub fn forecast(config: &BotSettings) -> Option<Finding> {
@@ -48,7 +48,7 @@ fn describe(month: Month) -> Finding {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::setup::Level;
+    use crate::document::Level;
 
     #[test]
     fn a_month_that_would_not_fit_is_a_warning() {

@@ -7,7 +7,7 @@ use serenity::all::{ChannelId, ChannelType, GuildId};
 use crate::config::{BotSettings, DiscordConfig, Optional};
 use crate::discord::permissions::*;
 use crate::discord::{Application, Discord, DiscordError, Request};
-use crate::setup::Finding;
+use crate::document::Finding;
 
 type Checked<T> = Result<T, DiscordError>;
 

@@ -1,13 +1,13 @@
 //! The document, as the bot's keys see it.
 
 use crate::config::BotSettings;
+use crate::document::Finding;
+use crate::document::spare::empty_columns;
+use crate::document::survey::survey;
 use crate::grist::{Client, GristError};
 use crate::records::layout::Layout;
 use crate::records::schema_map::SchemaMap;
 use crate::records::tables::{ADDRESS_COLUMNS, person};
-use crate::setup::Finding;
-use crate::setup::spare::empty_columns;
-use crate::setup::survey::survey;
 
 fn client(config: &BotSettings, http: &reqwest::Client) -> Client {
     Client::for_document(http.clone(), &config.grist, &config.grist_key)

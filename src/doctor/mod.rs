@@ -12,9 +12,9 @@ pub(crate) use grist::fetch_layout;
 
 use crate::config::Config;
 use crate::config::{BotSettings, Problems, Settings};
+use crate::document::{Finding, Level};
 use crate::error::Result;
 use crate::records::layout::Layout;
-use crate::setup::{Finding, Level};
 
 /// Findings under their headings.
 pub struct Report(Vec<(&'static str, Vec<Finding>)>);

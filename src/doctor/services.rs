@@ -6,9 +6,9 @@ use chrono::TimeDelta;
 
 use crate::clock::{Clock, SystemClock};
 use crate::config::BotSettings;
+use crate::document::Finding;
 use crate::notify::Mailer;
 use crate::opencollective::{Entry, Ledger, LedgerError};
-use crate::setup::Finding;
 
 pub async fn mail(config: &BotSettings) -> Vec<Finding> {
     let Some(smtp) = &config.smtp else {

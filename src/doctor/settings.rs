@@ -1,9 +1,9 @@
 //! The settings, the templates and the state folder.
 
 use crate::config::{BotSettings, Settings};
+use crate::document::Finding;
 use crate::journal::Journal;
 use crate::notify::Templates;
-use crate::setup::Finding;
 
 pub fn examine(config: &BotSettings, settings: &Settings) -> Vec<Finding> {
     let mut findings = vec![Finding::ok("Every setting can be read.")];

@@ -7,6 +7,7 @@ pub mod members;
 pub mod meta;
 mod prelude;
 mod released;
+pub mod roster;
 
 #[allow(deprecated)]
 pub use released::*;
@@ -30,6 +31,7 @@ const GROUPS: &[Group] = &[
 pub fn registry() -> bot::Registry {
     let mut registry = bot::Registry::new(GROUPS);
     members::register(&mut registry);
+    roster::register(&mut registry);
     events::register(&mut registry);
     intake::register(&mut registry);
     dues::register(&mut registry);

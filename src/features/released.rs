@@ -150,10 +150,6 @@ pub mod onboarding {}
 
 #[doc(hidden)]
 #[deprecated = "it never had a public item"]
-pub mod roster {}
-
-#[doc(hidden)]
-#[deprecated = "it never had a public item"]
 pub mod rsvps {}
 
 #[doc(hidden)]

@@ -15,7 +15,7 @@ use crate::domain::mentions::{Named, parse_people};
 use crate::domain::status::Status;
 use crate::domain::typed::clean;
 use crate::error::{Error, Result, refuse};
-use crate::records::tables::{Person, PersonId, Screener, screener, status_action};
+use crate::records::tables::{Person, PersonId, status_action};
 use crate::records::{Referable, RowRef};
 
 /// Suggests people by handle, alias or temporary id.
@@ -109,13 +109,6 @@ pub fn from_text(reader: &Reader, typed: &str) -> Result<Arc<Person>> {
         ),
         _ => refuse!("Several people are called “{shown}”. Pick one from the list."),
     }
-}
-
-/// The screeners that someone has submitted, oldest first.
-pub fn screeners_of(reader: &Reader, person: &Person) -> Vec<Arc<Screener>> {
-    let mut theirs = reader.records.find::<Screener>(screener::PERSON, person.id);
-    theirs.sort_by_key(|screener| reader.if_readable(|| screener.created()).flatten());
-    theirs
 }
 
 /// The caller, who must be a vetted member on the roster as well as in Discord.

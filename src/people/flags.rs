@@ -4,7 +4,8 @@
 use std::sync::Arc;
 
 use super::naming::{name, status_name};
-use super::{addresses, screeners_of, status};
+use super::statuses_of;
+use super::{addresses, screeners_of};
 use crate::bot::Reader;
 use crate::domain::dates::show_day;
 use crate::domain::status::Status;
@@ -59,7 +60,7 @@ pub fn is_do_not_contact(reader: &Reader, person: &Person) -> bool {
 
 /// One that a secretary only took back is no warning: they must have applied again since.
 fn earlier_rejection(reader: &Reader, person: &Person) -> Option<String> {
-    let history = status::history(reader, person.id);
+    let history = statuses_of(reader, person.id);
     let rejected = history.iter().rfind(|action| action.status() == Some(&Status::Rejected))?;
     let rejected = rejected.effective().filter(|_| person.is_applicant())?;
     let applied = screeners_of(reader, person).pop()?.created()?;

@@ -5,7 +5,8 @@ use std::sync::Arc;
 use chrono::{DateTime, TimeDelta, Utc};
 use serde::{Deserialize, Serialize};
 
-use super::{screeners_of, status};
+use super::screeners_of;
+use super::statuses_of;
 use crate::bot::Chapter;
 use crate::bot::Reader;
 use crate::bot::{Mark, Plan};
@@ -69,7 +70,7 @@ pub fn progress(reader: &Reader, person: &Person, letter: IntakeLetter) -> Resul
         action.effective() > Some(at) && action.status().is_some_and(Status::is_out)
     };
     let is_queued_again =
-        person.is_applicant() && status::history(reader, person.id).iter().any(was_out);
+        person.is_applicant() && statuses_of(reader, person.id).iter().any(was_out);
     let was_misaddressed =
         reader.marks.get(MISADDRESSED, &key(&person.to_ref(), letter))? == Some(at);
     Ok(if has_applied_again || is_queued_again || was_misaddressed {

@@ -3,8 +3,10 @@
 pub mod addresses;
 mod class_alerts;
 mod dues;
+pub mod fields;
 mod find;
 pub mod flags;
+mod history;
 pub mod letters;
 mod naming;
 pub mod next_step;
@@ -19,9 +21,10 @@ pub mod vetting;
 pub use class_alerts::ClassAlerts;
 pub use dues::doubt_about_dues;
 pub use find::{
-    by_account, by_accounts, from_options, from_text, screeners_of, suggest_people,
-    suggest_statuses, vetted_caller,
+    by_account, by_accounts, from_options, from_text, suggest_people, suggest_statuses,
+    vetted_caller,
 };
+pub use history::{screeners_of, status_since, statuses_of};
 pub use naming::{
     dues_lines, grass_line, identify, mention, mention_by_id, menu_label, name, name_by_id,
     named_notice, status_name,

@@ -3,9 +3,12 @@
 use chrono::{DateTime, TimeDelta, Utc};
 
 use super::letters::{self, INVITE_PLACEHOLDER, Progress};
+use super::status_since;
+use super::statuses_of;
 use super::step::{self, Step};
 use super::vetted_role::WAITING_GRANT;
-use super::{flags, presence, status, vetting};
+use super::{flags, presence, vetting};
+use crate::bot::Call;
 use crate::bot::Chapter;
 use crate::bot::Reader;
 use crate::discord::{INVITE_LASTS, Message, Style};
@@ -54,6 +57,15 @@ pub fn after(reader: &Reader, text: impl Into<Message>, person: &Person) -> Resu
     Ok(message.with_all(buttons))
 }
 
+/// Ends the dialog with `text`, and with what is now next for the person.
+pub async fn reply(call: &Call, text: String, person: &Person) -> Result<()> {
+    let look = |reader: &Reader| match reader.records.by_ref(&person.to_ref()) {
+        Some(person) => after(reader, text.clone(), &person),
+        None => Ok(text.clone().into()),
+    };
+    call.dialog.show(&call.read_back(look).await?).await
+}
+
 impl NextStep {
     pub fn of(reader: &Reader, person: &Person) -> Result<Self> {
         let mut next = Self::by_status(reader, person)?;
@@ -82,9 +94,7 @@ impl NextStep {
             Some(Status::SentVettingInvite) => Self::awaiting_join(reader, person)?,
             Some(Status::ReadyForVetting) => Self::awaiting_vetting(reader, person)?,
             Some(Status::Vetted) => Self::onboarding(reader, person)?,
-            Some(Status::Rejected)
-                if is_recent(reader, status::latest_since(reader, person.id)) =>
-            {
+            Some(Status::Rejected) if is_recent(reader, status_since(reader, person.id)) => {
                 match letters::progress(reader, person, IntakeLetter::Decline)? {
                     // Not every rejection is meant to get a letter.
                     Progress::NotSent => Self::nothing(&[Step::SendDecline]),
@@ -172,7 +182,7 @@ impl NextStep {
         let kept = sessions.iter().filter(|(_, session)| !session.no_shows().contains(&person.id));
         let latest = kept.map(|(starts, _)| *starts).next_back();
         if latest.is_some_and(|starts| starts <= reader.now())
-            && latest >= status::latest_since(reader, person.id)
+            && latest >= status_since(reader, person.id)
         {
             return Ok(Self::new(
                 Mover::Secretary,
@@ -242,7 +252,7 @@ impl NextStep {
 
 /// Whether they were first vetted a short while ago. Someone back from arrears is not new.
 pub fn is_new_member(reader: &Reader, person: &Person) -> bool {
-    let history = status::history(reader, person.id);
+    let history = statuses_of(reader, person.id);
     let first = history.iter().find(|action| action.status().is_some_and(Status::is_vetted));
     is_recent(reader, first.and_then(|action| action.effective()))
 }

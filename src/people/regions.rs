@@ -2,7 +2,8 @@
 
 use serenity::all::CreateAutocompleteResponse;
 
-use super::{screeners_of, status};
+use super::screeners_of;
+use super::statuses_of;
 use crate::bot::Context;
 use crate::bot::Plan;
 use crate::bot::Reader;
@@ -41,7 +42,7 @@ pub(super) fn adopt_from_screener(
     change: &mut Change,
     person: &Person,
 ) -> Result<()> {
-    let history = status::history(reader, person.id);
+    let history = statuses_of(reader, person.id);
     let was_vetted = history.iter().any(|action| action.status().is_some_and(Status::is_vetted));
     if !was_vetted
         && reader.if_readable(|| person.regions().is_empty()) == Some(true)

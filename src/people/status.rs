@@ -5,6 +5,7 @@ use std::sync::Arc;
 use chrono::{DateTime, TimeDelta, Utc};
 
 use super::naming::{mention, status_name};
+use super::status_since;
 use super::{flags, regions};
 use crate::bot::Reader;
 use crate::bot::{Call, Plan};
@@ -14,13 +15,6 @@ use crate::domain::status::Status;
 use crate::error::{Result, refuse};
 use crate::records::Change;
 use crate::records::tables::{Person, PersonId, StatusAction, status_action};
-
-/// Their statuses, oldest first.
-pub fn history(reader: &Reader, person: PersonId) -> Vec<Arc<StatusAction>> {
-    let mut history = reader.records.find::<StatusAction>(status_action::PERSON, person);
-    history.sort_by_key(|action| (action.effective(), action.id));
-    history
-}
 
 pub fn add_dated(change: &mut Change, person: PersonId, status: &Status, effective: DateTime<Utc>) {
     let fields = status_action::PERSON
@@ -32,23 +26,18 @@ pub fn add_dated(change: &mut Change, person: PersonId, status: &Status, effecti
 
 /// Dates it now, or just after their latest status if Grist's clock ran ahead of ours.
 pub fn add_latest(reader: &Reader, change: &mut Change, person: PersonId, status: &Status) {
-    let effective = match latest_since(reader, person) {
+    let effective = match status_since(reader, person) {
         Some(latest) => reader.now().max(latest + TimeDelta::milliseconds(1)),
         None => reader.now(),
     };
     add_dated(change, person, status, effective);
 }
 
-/// When their present status took effect.
-pub fn latest_since(reader: &Reader, person: PersonId) -> Option<DateTime<Utc>> {
-    history(reader, person).last()?.effective()
-}
-
 /// Plans a status that takes effect now, and describes the one before it.
 pub fn set(plan: &mut Plan, person: &Person, status: &Status) -> Result<String> {
     plan.lock(person);
     refuse_if_already(plan, person, status)?;
-    let since = latest_since(plan, person.id).map(|since| plan.day_of(since));
+    let since = status_since(plan, person.id).map(|since| plan.day_of(since));
     if let Some(since) = since.filter(|since| *since > plan.today()) {
         refuse!(
             "Their latest status is dated {}, so it would hide this one. Correct that date in Grist first.",

@@ -11,11 +11,11 @@ use super::grist::FakeGrist;
 use super::smtp::{self, FakeSmtp};
 use crate::clock::SharedClock;
 use crate::config::{InitConfig, Settings};
+use crate::document::init::{Options, plan};
 use crate::domain::tier::Tier;
 use crate::error::{Error, Result};
 use crate::grist::Client;
 use crate::records::sample::MEMBERS;
-use crate::setup::init::{Options, plan};
 
 pub const GRIST_SECRET: &str = "sample-grist-secret";
 pub const COLLECTIVE_SECRET: &str = "sample-collective-secret";

@@ -13,7 +13,7 @@ const IMPORT_ORDER: &[&[&str]] = &[
     &["sandbox"],
     &["mcp"],
     &["doctor"],
-    &["setup"],
+    &["document"],
     &["app"],
     &["web"],
     &["features"],
@@ -29,7 +29,7 @@ const IMPORT_ORDER: &[&[&str]] = &[
     &["error", "http", "clock", "text_file"],
     &["domain"],
 ];
-const FAMILIES: [&str; 5] = ["dues", "events", "intake", "members", "meta"];
+const FAMILIES: [&str; 6] = ["dues", "events", "intake", "members", "meta", "roster"];
 
 /// What one file refers to, leaving out its tests.
 #[derive(Default)]
@@ -73,6 +73,10 @@ impl Source {
                 group.items.iter().for_each(|item| self.note_use(prefix, item))
             }
         }
+    }
+
+    fn is_in_a_family(&self) -> bool {
+        family_of(&self.module).is_some()
     }
 
     /// Its paths that point up the list, or into another family.
@@ -152,6 +156,64 @@ fn imports_point_down_and_no_family_imports_another() {
     }
 }
 
+/// Returns the files and folders that import each other in a circle, with those that import them.
+fn circles_in(sources: &[Source]) -> BTreeSet<String> {
+    let modules = BTreeSet::from_iter(sources.iter().map(|source| &source.module[..]));
+    let mut imports = BTreeSet::new();
+    for source in sources {
+        for path in &source.paths {
+            // An import counts between the two entries of one folder that hold its ends.
+            let shared =
+                source.module.iter().zip(path).take_while(|(ours, theirs)| ours == theirs).count();
+            let Some((from, to)) = source.module.get(..=shared).zip(path.get(..=shared)) else {
+                continue;
+            };
+            if modules.contains(to) {
+                imports.insert((from.join("/"), to.join("/")));
+            } else if shared > 1 && modules.contains(&path[..shared]) && source.is_in_a_family() {
+                // A folder's `mod.rs` imports all that is in it.
+                imports.insert((from.join("/"), from.join("/")));
+            }
+        }
+    }
+    loop {
+        let importers = BTreeSet::from_iter(imports.iter().map(|(from, _)| from.clone()));
+        let before = imports.len();
+        imports.retain(|(_, to)| importers.contains(to));
+        if imports.len() == before {
+            return importers;
+        }
+    }
+}
+
+#[test]
+fn imports_inside_a_family_run_one_way() {
+    let mut sources = sources_in(&root());
+    sources.retain(|source| source.is_in_a_family() || source.module[0] == "people");
+    assert_eq!(circles_in(&sources), BTreeSet::new());
+}
+
+#[test]
+fn a_circle_is_found_between_files_and_between_folders() {
+    let circles = |files: &[(&str, &str)]| {
+        let parse = |(file, text): &(&str, &str)| {
+            Source::parse(&Path::new("features/dues").join(file), text)
+        };
+        circles_in(&Vec::from_iter(files.iter().map(parse))).len()
+    };
+    let folders = [
+        ("a/mod.rs", ""),
+        ("a/y.rs", ""),
+        ("b/mod.rs", ""),
+        ("a/x.rs", "use crate::features::dues::b::z;"),
+    ];
+    let with = |file| [&folders[..], &[file]].concat();
+    assert_eq!(circles(&with(("b/z.rs", ""))), 0);
+    assert_eq!(circles(&with(("b/z.rs", "use crate::features::dues::a::y::f;"))), 2);
+    assert_eq!(circles(&with(("b/z.rs", "use super::SHARED;"))), 1);
+    assert_eq!(circles(&[("x.rs", "use super::y;"), ("y.rs", "use super::x::f;")]), 2);
+}
+
 #[test]
 fn a_forbidden_import_is_found_however_it_is_written() {
     let text = "use crate::{bot::Bot, web::router}; use super::super::dues::*; use super::view;
@@ -164,7 +226,7 @@ fn a_forbidden_import_is_found_however_it_is_written() {
 }
 
 #[test]
-fn features_holds_five_families_and_three_files() {
+fn features_holds_six_families_and_three_files() {
     let entries = std::fs::read_dir(root().join("features")).unwrap();
     let names = entries.map(|entry| entry.unwrap().file_name().into_string().unwrap());
     let expected = FAMILIES.into_iter().chain(["mod.rs", "prelude.rs", "released.rs"]);

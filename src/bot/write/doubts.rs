@@ -6,7 +6,7 @@ use serenity::all::UserId;
 use uuid::Uuid;
 
 use super::late::LookForLateWrite;
-use crate::bot::{Bot, Button, Call, Mark, Registry};
+use crate::bot::{Bot, Call, Mark, Registry, Route};
 use crate::discord::{Message, Post, Style};
 use crate::domain::tier::Tier;
 use crate::error::{Result, refuse};
@@ -18,20 +18,15 @@ use crate::records::{Trace, Verdict};
 const UNANSWERED: Mark<Uuid, Batch> =
     Mark::new("unclear-write:", Lifetime::For(TimeDelta::days(30)));
 
-const WAS_SAVED: Button = Button {
-    route: "write-was-saved",
-    tier: Tier::Representative,
-    press: |call, key| Box::pin(answer(call, key, true)),
-};
-
-const WAS_NOT_SAVED: Button = Button {
-    route: "write-was-not-saved",
-    tier: Tier::Representative,
-    press: |call, key| Box::pin(answer(call, key, false)),
-};
+const WAS_SAVED: Route = Route::new("write-was-saved", Tier::Representative);
+const WAS_NOT_SAVED: Route = Route::new("write-was-not-saved", Tier::Representative);
 
 pub(super) fn register(registry: &mut Registry) {
-    registry.job::<ConfirmWrite>().mark(UNANSWERED).button(WAS_SAVED).button(WAS_NOT_SAVED);
+    registry
+        .job::<ConfirmWrite>()
+        .mark(UNANSWERED)
+        .button(WAS_SAVED.answered_by(|call, key| Box::pin(answer(call, key, true))))
+        .button(WAS_NOT_SAVED.answered_by(|call, key| Box::pin(answer(call, key, false))));
 }
 
 /// A write whose fate is not known yet.

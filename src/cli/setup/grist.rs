@@ -7,11 +7,11 @@ use super::env_file::EnvFile;
 use crate::cli::init::no_plan;
 use crate::clock::{Clock, SystemClock};
 use crate::config::InitConfig;
+use crate::document::init::{Options, plan};
 use crate::error::{Error, Result, refuse};
 use crate::grist::{Client, GristError, Site, Workspace};
 use crate::records::schema_map::SchemaMap;
 use crate::records::tables::TABLES;
-use crate::setup::init::{Options, plan};
 
 const OWNER_KEY: &str = "GRIST_OWNER_API_KEY";
 const ACCOUNTS: &str = "\

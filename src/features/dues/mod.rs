@@ -1,21 +1,24 @@
 //! `/donation` and `/treasurer`, and recording each donation from Open Collective exactly once.
 
+mod buttons;
 mod corrections;
-mod dating;
-mod find;
 mod ledger;
-mod notes;
-mod notice;
 mod recording;
 mod renewals;
 mod report;
+mod restack;
 mod review;
-mod view;
+mod rules;
+mod shared;
+mod views;
 
-pub use ledger::import::{ImportHistory, Tally};
-pub(crate) use recording::webhook::accept_webhook;
+pub use self::ledger::import::ImportHistory;
+pub use self::ledger::import::Tally;
+pub(crate) use self::ledger::webhook::accept_webhook;
 
-use super::prelude::*;
+use self::report::command;
+use self::views::notice;
+use crate::features::prelude::*;
 
 pub(super) fn register(registry: &mut Registry) {
     review::register(registry);
@@ -24,32 +27,9 @@ pub(super) fn register(registry: &mut Registry) {
     corrections::register(registry);
     ledger::register(registry);
     renewals::register(registry);
-    registry.commands("treasurer", [report::report()]);
-    dating::register(registry);
-}
+    registry.commands("treasurer", [command::report()]);
 
-/// Every write to the donations holds this lock: each one's date depends on the others.
-const LOCK: &str = "donations";
-/// Someone who is typing a row in Grist gets this long to finish it.
-const TIME_TO_TYPE: TimeDelta = TimeDelta::minutes(10);
-/// For a mark about a donation.
-const WHILE_IT_EXISTS: Lifetime<RowRef<Donation>, Reader> =
-    Lifetime::While(|reader, donation| Ok(reader.records.by_ref(donation).is_some()));
+    registry.commands("treasurer", [restack::restack()]).button(restack::RESTACK);
 
-fn donations_channel(chapter: &Chapter) -> Option<ChannelId> {
-    chapter.settings.discord.channels.donations.value
-}
-
-/// Has a message posted in the donations channel, if there is one.
-fn tell_treasurer(chapter: &Chapter, batch: &mut Batch, message: impl Into<Message>) {
-    if let Some(channel) = donations_channel(chapter) {
-        batch.enqueue(&Post::new(channel, message));
-    }
-}
-
-/// Whether a donation is news, or history that gets no notice.
-#[derive(Clone, Copy, PartialEq)]
-enum Occasion {
-    News,
-    History,
+    rules::register(registry);
 }

@@ -1,11 +1,11 @@
 //! `/donation list` and `info`.
 
-use super::dating::{source, undated};
-use super::recording::other_money;
-use super::recording::question::{self, Question};
-use super::recording::same::{self, Answer};
-use super::renewals::restore;
-use super::{find, view};
+use super::buttons;
+use super::recording::question::Question;
+use super::recording::same::Answer;
+use super::recording::{other_money, question, same};
+use super::rules::{date_source, find};
+use super::views::{consequences, view};
 use crate::features::prelude::*;
 
 /// Some five pages.
@@ -139,7 +139,7 @@ fn details(reader: &Reader, id: u32) -> Result<Message> {
     let donation = find::by_number(reader, id)?;
     let member = find::member_of(reader, &donation);
     let whose =
-        if source::is_set_by_a_person(reader, &donation)? { " (set by a person)" } else { "" };
+        if date_source::is_set_by_a_person(reader, &donation)? { " (set by a person)" } else { "" };
     let mut lines = vec![
         format!("💰 **Donation #{id}**\nName submitted: {}", view::donor(&donation)),
         format!("Amount: {}\nType: {}", view::amount(&donation), view::how_paid(&donation)),
@@ -172,9 +172,9 @@ fn details(reader: &Reader, id: u32) -> Result<Message> {
     let mut message = Message::from(lines.join("\n"));
     if donation.is_undated() {
         message.content += "\n⚠️ Without an effective date it pays no dues.";
-        message.controls.push(undated::button(&donation));
+        message.controls.push(buttons::set_date(&donation));
     } else if let Some(member) = member.filter(|member| member.dues_current() == Some(true)) {
-        restore::offer(&mut message, &member);
+        consequences::offer_restore(&mut message, &member);
     }
     Ok(message)
 }

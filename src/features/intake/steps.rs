@@ -1,27 +1,19 @@
 //! Carrying out a press on one of the buttons that move a person on.
 
-use super::{letters, onboarding, vetting};
+use super::buttons;
+use super::letters::ask;
+use super::onboarding::{assign, propose};
+use super::vetting::poll::tally;
+use super::vetting::{debrief, excuse};
 use crate::domain::status::Status;
 use crate::features::prelude::*;
 use crate::notify::IntakeLetter;
-use crate::people::step::{self, Step};
+use crate::people::step::Step;
 use crate::people::vetted_role::SetVettedRole;
 use crate::people::{flags, next_step, presence};
 
-pub const STEP: Button = Button {
-    route: step::ROUTE,
-    tier: Tier::Representative,
-    press: |call, argument| Box::pin(press(call, argument)),
-};
-
-/// Ends the dialog with `text`, and with what is now next for the person.
-pub async fn reply(call: &Call, text: String, person: &Person) -> Result<()> {
-    let look = |reader: &Reader| match reader.records.by_ref(&person.to_ref()) {
-        Some(person) => next_step::after(reader, text.clone(), &person),
-        None => Ok(text.clone().into()),
-    };
-    call.dialog.show(&call.read_back(look).await?).await
-}
+pub const STEP: Button =
+    buttons::STEP.answered_by(|call, argument| Box::pin(press(call, argument)));
 
 async fn press(call: &Call, argument: &str) -> Result<()> {
     let (step, person) = argument.split_once(':').unwrap_or_default();
@@ -29,21 +21,21 @@ async fn press(call: &Call, argument: &str) -> Result<()> {
     let person =
         call.read(|reader| reader.records.require_row(&RowRef::<Person>::new(person))).await?;
     match step {
-        Step::SendDuesRequest => letters::press(call, &person, IntakeLetter::DuesRequest).await,
-        Step::SendInvite => letters::press(call, &person, IntakeLetter::VettingInvite).await,
+        Step::SendDuesRequest => ask::press(call, &person, IntakeLetter::DuesRequest).await,
+        Step::SendInvite => ask::press(call, &person, IntakeLetter::VettingInvite).await,
         Step::SendInviteAgain => {
-            letters::invite_again(call, &person, IntakeLetter::VettingInvite).await
+            ask::invite_again(call, &person, IntakeLetter::VettingInvite).await
         }
-        Step::SendWelcomeAgain => letters::invite_again(call, &person, IntakeLetter::Welcome).await,
-        Step::LeaveSession => vetting::excuse::take_out(call, &person).await,
-        Step::SendWelcome => letters::press(call, &person, IntakeLetter::Welcome).await,
-        Step::SendDecline => letters::press(call, &person, IntakeLetter::Decline).await,
+        Step::SendWelcomeAgain => ask::invite_again(call, &person, IntakeLetter::Welcome).await,
+        Step::LeaveSession => excuse::take_out(call, &person).await,
+        Step::SendWelcome => ask::press(call, &person, IntakeLetter::Welcome).await,
+        Step::SendDecline => ask::press(call, &person, IntakeLetter::Decline).await,
         // Its own button opens the form.
-        Step::FindTime => reply(call, String::new(), &person).await,
-        Step::ShowPoll => vetting::poll::show_for(call, &person).await,
-        Step::RecordOutcome => vetting::debrief::show_for(call, &person).await,
-        Step::ChooseBuddy => onboarding::propose::choose(call, &person).await,
-        Step::BuddyAgreed => onboarding::assign::confirm_for_buddy(call, &person).await,
+        Step::FindTime => next_step::reply(call, String::new(), &person).await,
+        Step::ShowPoll => tally::show_for(call, &person).await,
+        Step::RecordOutcome => debrief::show_for(call, &person).await,
+        Step::ChooseBuddy => propose::choose(call, &person).await,
+        Step::BuddyAgreed => assign::confirm_for_buddy(call, &person).await,
         Step::QueueAgain => move_to(call, &person, Status::JoinBacklog).await,
         Step::MarkReady => move_to(call, &person, Status::ReadyForVetting).await,
         Step::MarkInactive => move_to(call, &person, Status::Inactive).await,
@@ -85,7 +77,7 @@ async fn move_to(call: &Call, person: &Person, status: Status) -> Result<()> {
         Ok(format!("✅ {name} is now “{}”.\nPrevious: {previous}", status.name()))
     };
     let done = call.write_if_agreed("Go ahead", decide).await?;
-    reply(call, done, person).await
+    next_step::reply(call, done, person).await
 }
 
 async fn give_role_back(call: &Call, person: &Person) -> Result<()> {

@@ -1,8 +1,7 @@
 //! `/member me`.
 
-use super::fields;
 use crate::features::prelude::*;
-use crate::people::ClassAlerts;
+use crate::people::{ClassAlerts, fields};
 
 #[derive(Clone, Copy, PartialEq, poise::ChoiceParameter)]
 enum Field {

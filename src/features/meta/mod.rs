@@ -7,7 +7,7 @@ mod status_view;
 
 pub use help::command_reference;
 
-use super::prelude::*;
+use crate::features::prelude::*;
 
 pub(super) fn register(registry: &mut Registry) {
     registry.commands("pssbot", [help::help(), feedback::feedback(), status::status()]);

@@ -2,12 +2,12 @@
 
 use crate::domain::dues::{Start, Term, expiry};
 use crate::domain::order_note::OrderNote;
-use crate::features::dues::dating::effective::{self, Payment};
-use crate::features::dues::dating::{restack, source};
-use crate::features::dues::notes::{self, Act};
-use crate::features::dues::notice::UpdateNotice;
-use crate::features::dues::recording::orders;
-use crate::features::dues::{LOCK, view};
+use crate::features::dues::rules::effective::Payment;
+use crate::features::dues::rules::notes::Act;
+use crate::features::dues::rules::{coverage, date_source, effective, notes, orders};
+use crate::features::dues::shared::LOCK;
+use crate::features::dues::views::notice::UpdateNotice;
+use crate::features::dues::views::{consequences, view};
 use crate::features::prelude::*;
 use crate::grist::Value;
 
@@ -33,14 +33,14 @@ impl Correction {
         plan.lock_named(LOCK);
         plan.concerns(&**row);
         if let Some(member) = row.person() {
-            source::remember_for(&plan.reader, &mut plan.follow_ups, member)?;
+            date_source::remember_for(&plan.reader, &mut plan.follow_ups, member)?;
         }
         Ok(Self {
             row: row.clone(),
             fields: Fields::default(),
             notes: row.notes().into(),
             payment: Payment::of_row(plan, row),
-            days: effective::days_of(row),
+            days: coverage::days_of(row),
             is_refunded: row.refunded(),
             member: row.person(),
             effective: row.effective(),
@@ -61,7 +61,8 @@ impl Correction {
         let former = std::mem::replace(&mut self.member, member);
         self.notes = notes::without_clue(&self.notes);
         self.set(donation::PERSON, member);
-        if former.is_some() && former != member && source::is_set_by_a_person(plan, &self.row)? {
+        if former.is_some() && former != member && date_source::is_set_by_a_person(plan, &self.row)?
+        {
             self.dropped_date = self.row.effective();
         }
         match (former, member) {
@@ -99,19 +100,19 @@ impl Correction {
     pub fn date_by_hand(&mut self, plan: &mut Plan, day: NaiveDate) {
         self.effective = Some(day);
         self.set(donation::EFFECTIVE, day);
-        plan.follow_ups.remove(source::BY_RULE, &self.row.to_ref());
+        plan.follow_ups.remove(date_source::BY_RULE, &self.row.to_ref());
     }
 
     pub fn date_by_rule(&mut self, plan: &mut Plan) {
         let Some(member) = self.member else { return };
         let day = self.payment.first_day(plan, member);
         let fields = std::mem::take(&mut self.fields);
-        self.fields = source::by_rule(&mut plan.follow_ups, &self.row.to_ref(), fields, day);
+        self.fields = date_source::by_rule(&mut plan.follow_ups, &self.row.to_ref(), fields, day);
         self.effective = Some(day);
     }
 
     pub fn date_by_rule_unless_set(&mut self, plan: &mut Plan) -> Result<()> {
-        if !source::is_set_by_a_person(plan, &self.row)? {
+        if !date_source::is_set_by_a_person(plan, &self.row)? {
             self.date_by_rule(plan);
         }
         Ok(())
@@ -190,11 +191,11 @@ impl Corrected {
     ) -> Result<Message> {
         let row = self.row(reader)?;
         let mut message = Message::from(headline(&row));
-        view::add_consequences(reader, &mut message, &row);
+        consequences::add(reader, &mut message, &row);
         let since = [self.0.paid(), row.paid()].into_iter().flatten().min();
         let former = self.0.person().filter(|former| row.person() != Some(*former));
         for member in [former, row.person()] {
-            restack::offer(reader, &mut message, member, &row, since)?;
+            consequences::offer_restack(reader, &mut message, member, &row, since)?;
         }
         Ok(message)
     }

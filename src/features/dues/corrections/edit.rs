@@ -2,16 +2,16 @@
 
 use serenity::all::Attachment;
 
-use super::Correction;
+use super::correction::Correction;
 use crate::domain::dates::{Leaning, parse_date};
 use crate::domain::matching::fold;
 use crate::domain::money::{Cents, DonationKind};
-use crate::features::dues::dating::source;
 use crate::features::dues::ledger::differences;
-use crate::features::dues::notes::Act;
 use crate::features::dues::recording::add::{amount_paid, moment_paid};
 use crate::features::dues::recording::receipt::Receipt;
-use crate::features::dues::{find, view};
+use crate::features::dues::rules::notes::Act;
+use crate::features::dues::rules::{date_source, find};
+use crate::features::dues::views::view;
 use crate::features::prelude::*;
 
 /// Correct a donation's amount, dates, type or length, or add a receipt
@@ -199,7 +199,8 @@ impl Edit<'_> {
             [Ok((day, _)), _] | [_, Ok((day, _))] => day,
             [Err(doubt), _] => return Err(unclear_date(doubt)),
         };
-        if self.row.effective() != Some(day) || !source::is_set_by_a_person(&self.reader, self.row)?
+        if self.row.effective() != Some(day)
+            || !date_source::is_set_by_a_person(&self.reader, self.row)?
         {
             self.correction.date_by_hand(plan, day);
             self.correction.note(&self.reader, self.caller, Act::Effective, &show_day(day));
@@ -214,7 +215,8 @@ impl Edit<'_> {
         }
         self.correction.date_by_rule(plan);
         let after = self.correction.effective();
-        if after != self.row.effective() || source::is_set_by_a_person(&self.reader, self.row)? {
+        if after != self.row.effective() || date_source::is_set_by_a_person(&self.reader, self.row)?
+        {
             let detail =
                 view::from_to(view::day_or_none(self.row.effective()), view::day_or_none(after));
             self.correction.note(&self.reader, self.caller, Act::Restack, &detail);
@@ -225,7 +227,7 @@ impl Edit<'_> {
 
     fn follow_the_payment(&mut self, plan: &mut Plan) -> Result<()> {
         self.correction.date_by_rule_unless_set(plan)?;
-        let is_kept = source::is_set_by_a_person(&self.reader, self.row)?;
+        let is_kept = date_source::is_set_by_a_person(&self.reader, self.row)?;
         self.show_effective(if is_kept { " A person set that." } else { "" });
         Ok(())
     }

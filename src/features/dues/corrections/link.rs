@@ -1,27 +1,21 @@
 //! `/donation link` and `unlink`, and the buttons that link.
 
-use super::Correction;
+use super::correction::Correction;
 use crate::domain::order_note::Frequency;
-use crate::features::dues::notes::Act;
-use crate::features::dues::recording::{identify, orders};
-use crate::features::dues::{find, view};
+use crate::features::dues::buttons;
+use crate::features::dues::recording::identify;
+use crate::features::dues::rules::notes::Act;
+use crate::features::dues::rules::{find, orders};
+use crate::features::dues::views::view;
 use crate::features::prelude::*;
 
 const NEXT_CHARGES: &str = "\nThe next charges of its order will go to them too.";
 
-/// Its argument is the donation whose order's later charges are to follow it.
-pub const LINK_LATER: Button = Button {
-    route: "link-later-charges",
-    tier: Tier::Representative,
-    press: |call, donation| Box::pin(link_later(call, RowRef::new(donation))),
-};
+pub const LINK_LATER: Button = buttons::LINK_LATER
+    .answered_by(|call, donation| Box::pin(link_later(call, RowRef::new(donation))));
 
-/// Its argument is `donation:person`.
-pub const LINK: Button = Button {
-    route: "link-gift",
-    tier: Tier::Representative,
-    press: |call, argument| Box::pin(press(call, argument)),
-};
+pub const LINK: Button =
+    buttons::LINK.answered_by(|call, argument| Box::pin(press(call, argument)));
 
 async fn press(call: &Call, argument: &str) -> Result<()> {
     let (donation, person) = argument.split_once(':').unwrap_or_default();
@@ -90,7 +84,7 @@ async fn link_to(
             let later = count(later, "later charge");
             reply.content += &format!("\n⚠️ Its order has {later} that did not go to them.");
             let label = format!("Link {later} too");
-            reply.controls.push(LINK_LATER.control(&label, Style::Primary, row.to_ref()));
+            reply.controls.push(buttons::LINK_LATER.control(&label, Style::Primary, row.to_ref()));
         }
         Ok(reply)
     };

@@ -2,10 +2,9 @@
 
 mod correction;
 mod edit;
-pub mod link;
+mod link;
 mod refund;
-
-pub use correction::Correction;
+mod undated;
 
 use crate::features::prelude::*;
 
@@ -13,5 +12,10 @@ pub fn register(registry: &mut Registry) {
     registry
         .commands("donation", [link::link(), link::unlink(), refund::refund(), edit::edit()])
         .button(link::LINK)
-        .button(link::LINK_LATER);
+        .button(link::LINK_LATER)
+        .button(undated::SET_DATE)
+        .watcher::<undated::UndatedDonations>()
+        .job::<undated::FlagUndated>()
+        .mark(undated::FLAGGED)
+        .mark(undated::POSTED);
 }

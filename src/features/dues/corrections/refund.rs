@@ -1,10 +1,11 @@
 //! `/donation refund`.
 
-use super::Correction;
+use super::correction::Correction;
 use crate::features::dues::ledger::differences;
-use crate::features::dues::notes::Act;
 use crate::features::dues::recording::refunds::{AnnounceRefund, announcement, note_undo};
-use crate::features::dues::{find, view};
+use crate::features::dues::rules::find;
+use crate::features::dues::rules::notes::Act;
+use crate::features::dues::views::view;
 use crate::features::prelude::*;
 
 const IF_NEVER_PAID: &str = "\nThe year's report will list it as a refund. If it was never paid, delete its row in Grist instead.";

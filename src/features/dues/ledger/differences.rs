@@ -2,7 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use crate::features::dues::{find, tell_treasurer, view};
+use crate::features::dues::rules::find;
+use crate::features::dues::shared::tell_treasurer;
+use crate::features::dues::views::view;
 use crate::features::prelude::*;
 use crate::opencollective::{Charge, Statement, Transaction};
 

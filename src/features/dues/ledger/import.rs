@@ -5,20 +5,18 @@ use std::fmt;
 
 use crate::domain::dates::start_of_day;
 use crate::domain::dues::runs_far_ahead;
-use crate::features::dues::dating::effective::{self, Payment, Restack};
-use crate::features::dues::dating::restack;
 use crate::features::dues::recording::charge::record_charge;
-use crate::features::dues::recording::identify::{self, Verdict};
-use crate::features::dues::recording::{other_money, refunds, same};
-use crate::features::dues::{Occasion, donations_channel};
+use crate::features::dues::recording::identify::Verdict;
+use crate::features::dues::recording::{identify, other_money, refunds, same};
+use crate::features::dues::rules::effective;
+use crate::features::dues::rules::effective::{Payment, Restack};
+use crate::features::dues::shared::{Occasion, donations_channel};
+use crate::features::dues::{buttons, restack};
 use crate::features::prelude::*;
 use crate::opencollective::{Charge, Entry, Purpose, Statement, Transaction};
 
-pub const CORRECT_ALL: Button = Button {
-    route: "restack-import",
-    tier: Tier::Representative,
-    press: |call, key| Box::pin(correct_all(call, key)),
-};
+pub const CORRECT_ALL: Button =
+    buttons::RESTACK_IMPORT.answered_by(|call, key| Box::pin(correct_all(call, key)));
 
 /// Each import's progress, by its key.
 pub const TALLY: Mark<Uuid, Tally> = Mark::new("import-history:", Lifetime::For(RETENTION));
@@ -159,10 +157,11 @@ impl ImportHistory {
         let since = show_day(self.since);
         let buttons = [
             (exact_matches > 0).then(|| same::exact_button(exact_matches)),
-            (!tally.backfilled.is_empty())
-                .then(|| CORRECT_ALL.control("Correct later donations", Style::Primary, self.key)),
+            (!tally.backfilled.is_empty()).then(|| {
+                buttons::RESTACK_IMPORT.control("Correct later donations", Style::Primary, self.key)
+            }),
             (tally.other_money > 0)
-                .then(|| other_money::REVIEW.control("Other money…", Style::Plain, "")),
+                .then(|| buttons::REVIEW_OTHER_MONEY.control("Other money…", Style::Plain, "")),
         ];
         Message::from(format!("📚 **Donations since {since} are imported**\n{tally}"))
             .with_all(buttons.into_iter().flatten())

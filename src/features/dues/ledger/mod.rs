@@ -1,8 +1,10 @@
-//! Open Collective's ledger: reading it, comparing Grist with it, and importing its history.
+//! What comes from Open Collective: its webhooks, reading its ledger, and importing its history.
 
+pub mod coming_charges;
 pub mod differences;
 pub mod import;
 pub mod read;
+pub mod webhook;
 
 use crate::features::prelude::*;
 
@@ -15,5 +17,7 @@ pub fn register(registry: &mut Registry) {
         .mark(read::PLACE)
         .mark(import::TALLY)
         .mark(differences::NOTED)
-        .mark(differences::YEAR_READ_ON);
+        .mark(differences::YEAR_READ_ON)
+        .job::<webhook::RecordFromWebhook>()
+        .mark(coming_charges::ORDERS);
 }

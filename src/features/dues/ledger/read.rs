@@ -1,12 +1,12 @@
 //! Reading the ledger, which is the truth. Webhooks only hurry this up.
 
-use super::differences;
+use super::{coming_charges, differences};
 use crate::bot::Start;
-use crate::features::dues::Occasion;
+use crate::bot::refresh::RunWatchers;
 use crate::features::dues::recording::charge::record_charge;
-use crate::features::dues::recording::identify::{self, Verdict};
-use crate::features::dues::recording::{other_money, refunds};
-use crate::features::dues::renewals;
+use crate::features::dues::recording::identify::Verdict;
+use crate::features::dues::recording::{identify, other_money, refunds};
+use crate::features::dues::shared::Occasion;
 use crate::features::prelude::*;
 use crate::journal::Service;
 use crate::opencollective::{Entry, Ledger, LedgerError, Purpose, Statement, Transaction};
@@ -98,7 +98,7 @@ impl BackgroundJob for ReadLedger {
         compare(bot, ledger, &reading).await?;
         let mut batch = Batch::default();
         batch.set(PLACE, &(), &Place::Read { until: began, history });
-        renewals::automatic::wake(bot, &mut batch)?;
+        batch.enqueue(&RunWatchers);
         bot.journal.store(&batch)?;
         Ok(Outcome::Later(began + READ_EVERY))
     }
@@ -121,7 +121,7 @@ async fn compare(bot: &Bot, ledger: &Ledger, recent: &Statement) -> Result<()> {
     if differences::needs_the_year(bot)? {
         match ledger.statement(bot.now() - A_YEAR_AND_MORE, None).await {
             Ok(year) => {
-                renewals::coming::remember(bot, &year)?;
+                coming_charges::remember(bot, &year)?;
                 return differences::note(bot, &year, differences::Span::Year).await;
             }
             Err(error) => tracing::warn!(%error, "the ledger's year waits for the next read"),

@@ -9,8 +9,9 @@ use crate::domain::dues::DAYS_COVERED;
 use crate::domain::duplicates::{Payment, resemble};
 use crate::domain::money::{Cents, DonationKind};
 use crate::domain::when::When;
-use crate::features::dues::dating::{effective, source};
-use crate::features::dues::{LOCK, view};
+use crate::features::dues::rules::{date_source, effective};
+use crate::features::dues::shared::LOCK;
+use crate::features::dues::views::{consequences, view};
 use crate::features::prelude::*;
 
 #[derive(PartialEq, poise::ChoiceParameter)]
@@ -74,7 +75,7 @@ pub async fn add(
             .set(donation::PAID, paid)
             .set_if_present(donation::DURATION, DAYS_COVERED);
         let day = effective::Payment::typed(paid).first_day(plan, person.id);
-        plan.change.add::<Donation>(source::by_rule(&mut plan.follow_ups, &row, fields, day));
+        plan.change.add::<Donation>(date_source::by_rule(&mut plan.follow_ups, &row, fields, day));
         Ok(format!("✅ Recorded for {mention}: {}", kind.name()))
     };
     let recorded = call.write_if_agreed("Add another", decide).await?;
@@ -85,7 +86,7 @@ pub async fn add(
             return Ok(format!("{recorded}, {amount}.{about_receipt}").into());
         };
         let mut reply = Message::from(format!("{recorded} {}", view::brief(reader, &donation)));
-        view::add_all_consequences(reader, &mut reply, &donation)?;
+        consequences::add_all(reader, &mut reply, &donation)?;
         reply.content += &about_receipt;
         Ok(reply)
     };

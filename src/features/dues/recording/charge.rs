@@ -1,14 +1,12 @@
 //! From a charge to its one row and its notice, however often and in whichever ways we hear of it.
 
-use super::identify::{self, Verdict};
-use super::{complete, orders, question, refunds};
+use super::identify::Verdict;
+use super::{complete, identify, question, refunds};
 use crate::domain::dues::DAYS_COVERED;
-use crate::domain::money::{Cents, DonationKind};
-use crate::domain::order_note::{Frequency, OrderNote};
-use crate::features::dues::dating::effective::Payment;
-use crate::features::dues::dating::source;
-use crate::features::dues::notice::PostNotice;
-use crate::features::dues::{LOCK, Occasion, donations_channel, notes};
+use crate::features::dues::rules::effective::Payment;
+use crate::features::dues::rules::{date_source, notes, orders};
+use crate::features::dues::shared::{LOCK, Occasion, donations_channel};
+use crate::features::dues::views::notice::PostNotice;
 use crate::features::prelude::*;
 use crate::opencollective::Charge;
 
@@ -19,10 +17,6 @@ const ADDED_AGAIN: &str = "♻️ I have added again what was deleted from Grist
 /// By the ledger's id, for longer than the ledger is read again.
 pub const ANNOUNCED: Mark<u64, bool> =
     Mark::new("announced-charge:", Lifetime::For(TimeDelta::days(30)));
-
-/// What a row without the ledger's id was given. Any other amount in it is a person's.
-pub const WEBHOOKS_AMOUNT: Mark<RowRef<Donation>, Cents> =
-    Mark::new("webhooks-amount:", Lifetime::For(RETENTION));
 
 /// A donation's whole way. A webhook's body, the ledger and an import all bring their charges here.
 pub async fn record_charge(bot: &Bot, charge: &Charge, occasion: Occasion) -> Result<Verdict> {
@@ -87,14 +81,14 @@ pub fn add_row(plan: &mut Plan, charge: &Charge) -> Result<RowRef<Donation>> {
     let mut fields = donation::KEY
         .to(row.as_str())
         .set(donation::TRANSACTION, charge.transaction.map(|id| id.to_string()))
-        .set_if_present(donation::KIND, kind_of(charge).name())
+        .set_if_present(donation::KIND, identify::kind_of(charge).name())
         .set(donation::AMOUNT, charge.amount)
         .set_if_present(donation::NAME, &charge.name)
         .set(donation::PAID, charge.at)
         .set(donation::PERSON, member)
         .set_if_present(donation::DURATION, DAYS_COVERED)
         .set_if_present(donation::REFUNDED, charge.refunded);
-    if let Some(order) = order_of(charge) {
+    if let Some(order) = identify::order_of(charge) {
         fields = plan.records.set_order(fields, &mut notes, &order);
         let followed = identify::latest_link(plan, charge, identify::donor(plan, charge))?;
         let latest = member.map(|_| row.clone()).or(followed.map(|link| link.to_ref()));
@@ -110,31 +104,15 @@ pub fn add_row(plan: &mut Plan, charge: &Charge) -> Result<RowRef<Donation>> {
     let first_day =
         |member| plan.if_readable(|| Payment::of_charge(charge).first_day(plan, member));
     fields = match member.and_then(first_day) {
-        Some(day) => source::by_rule(&mut plan.follow_ups, &row, fields, day),
+        Some(day) => date_source::by_rule(&mut plan.follow_ups, &row, fields, day),
         None => fields.set(donation::EFFECTIVE, None::<NaiveDate>),
     };
     if charge.transaction.is_none() {
-        plan.follow_ups.set(WEBHOOKS_AMOUNT, &row, &charge.amount);
+        plan.follow_ups.set(complete::WEBHOOKS_AMOUNT, &row, &charge.amount);
     }
     if charge.refunded {
         plan.follow_ups.set(refunds::TAKEN_FROM_THE_LEDGER, &row, &true);
     }
     plan.change.add::<Donation>(fields.set(donation::NOTES, notes));
     Ok(row)
-}
-
-pub fn kind_of(charge: &Charge) -> DonationKind {
-    match charge.frequency {
-        Frequency::Once => DonationKind::OneTime,
-        Frequency::Monthly | Frequency::Yearly => DonationKind::Recurring,
-    }
-}
-
-pub fn order_of(charge: &Charge) -> Option<OrderNote> {
-    Some(OrderNote {
-        order: charge.order?,
-        frequency: charge.frequency,
-        currency: charge.currency.clone(),
-        charged: None,
-    })
 }

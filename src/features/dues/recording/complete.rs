@@ -1,16 +1,16 @@
 //! Open Collective may tell more of a charge later. What a person has decided stays as it is.
 
-use super::charge::{WEBHOOKS_AMOUNT, kind_of, order_of};
-use super::identify::{self, Match};
-use super::orders;
+use super::identify;
+use super::identify::{Match, kind_of, order_of};
 use crate::domain::donors::Clue;
-use crate::domain::money::DonationKind;
+use crate::domain::money::{Cents, DonationKind};
 use crate::domain::order_note::{Frequency, OrderNote};
-use crate::features::dues::dating::effective::Payment;
-use crate::features::dues::dating::source;
-use crate::features::dues::notes::{self, Act};
-use crate::features::dues::notice::UpdateNotice;
-use crate::features::dues::{tell_treasurer, view};
+use crate::features::dues::rules::effective::Payment;
+use crate::features::dues::rules::notes::Act;
+use crate::features::dues::rules::{date_source, notes, orders};
+use crate::features::dues::shared::tell_treasurer;
+use crate::features::dues::views::notice::UpdateNotice;
+use crate::features::dues::views::view;
 use crate::features::prelude::*;
 use crate::opencollective::Charge;
 
@@ -29,7 +29,7 @@ pub fn complete(plan: &mut Plan, row: &Donation, charge: &Charge) -> Result<()> 
         update.notes = notes::with_clue(&update.notes, found.clue);
         update.set(|fields| fields.set(donation::PERSON, found.member));
         if let Some(former) = row.person() {
-            source::remember_for(&plan.reader, &mut plan.follow_ups, former)?;
+            date_source::remember_for(&plan.reader, &mut plan.follow_ups, former)?;
             tell_treasurer(
                 &plan.reader,
                 &mut plan.follow_ups,
@@ -45,7 +45,7 @@ pub fn complete(plan: &mut Plan, row: &Donation, charge: &Charge) -> Result<()> 
         && let Some(day) =
             plan.if_readable(|| first_day(plan, row, charge, member)).transpose()?.flatten()
     {
-        update.set(|fields| source::by_rule(&mut plan.follow_ups, &row.to_ref(), fields, day));
+        update.set(|fields| date_source::by_rule(&mut plan.follow_ups, &row.to_ref(), fields, day));
     }
 
     if update.notes != row.notes() {
@@ -143,7 +143,7 @@ fn first_day(
     let mut payment = Payment::of_row(reader, row);
     payment.frequency = charge.frequency;
     let day = payment.first_day(reader, member);
-    Ok((!source::is_set_by_a_person(reader, row)?).then_some(day))
+    Ok((!date_source::is_set_by_a_person(reader, row)?).then_some(day))
 }
 
 fn moved(reader: &Reader, row: &Donation, former: PersonId, member: PersonId) -> Message {
@@ -155,3 +155,7 @@ fn moved(reader: &Reader, row: &Donation, former: PersonId, member: PersonId) ->
     )
     .into()
 }
+
+/// What a row without the ledger's id was given. Any other amount in it is a person's.
+pub const WEBHOOKS_AMOUNT: Mark<RowRef<Donation>, Cents> =
+    Mark::new("webhooks-amount:", Lifetime::For(RETENTION));

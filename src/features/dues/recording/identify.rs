@@ -1,13 +1,14 @@
 //! Whether a charge is one that we have, and whose it is.
 
-use super::orders;
-use super::question::{self, Question};
+use super::question;
+use super::question::Question;
 use crate::domain::donors::{Clue, Donor};
 use crate::domain::duplicates::{
     ChargeIdentity, Payment, TYPED_WITHIN, is_same_charge, may_be_typed_copy, resemble,
 };
-use crate::features::dues::dating::effective;
-use crate::features::dues::{find, notes};
+use crate::domain::money::DonationKind;
+use crate::domain::order_note::{Frequency, OrderNote};
+use crate::features::dues::rules::{effective, find, notes, orders};
 use crate::features::prelude::*;
 use crate::opencollective::Charge;
 
@@ -165,4 +166,20 @@ pub fn identity_of_row(row: &Donation) -> ChargeIdentity {
         order: order.as_ref().map(|its| its.order),
         at: order.and_then(|its| its.charged).or(row.paid()),
     }
+}
+
+pub fn kind_of(charge: &Charge) -> DonationKind {
+    match charge.frequency {
+        Frequency::Once => DonationKind::OneTime,
+        Frequency::Monthly | Frequency::Yearly => DonationKind::Recurring,
+    }
+}
+
+pub fn order_of(charge: &Charge) -> Option<OrderNote> {
+    Some(OrderNote {
+        order: charge.order?,
+        frequency: charge.frequency,
+        currency: charge.currency.clone(),
+        charged: None,
+    })
 }

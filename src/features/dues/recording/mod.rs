@@ -4,13 +4,11 @@ pub mod add;
 pub mod charge;
 mod complete;
 pub mod identify;
-pub mod orders;
 pub mod other_money;
 pub mod question;
 pub mod receipt;
 pub mod refunds;
 pub mod same;
-pub mod webhook;
 
 use crate::features::prelude::*;
 
@@ -22,13 +20,11 @@ pub fn register(registry: &mut Registry) {
         .button(same::SAME_FOR_EXACT)
         .button(other_money::COUNT)
         .button(other_money::REVIEW)
-        .job::<webhook::RecordFromWebhook>()
         .job::<refunds::AnnounceRefund>()
         .job::<question::ShowQuestion>()
         .job::<other_money::ShowOtherMoney>()
         .mark(charge::ANNOUNCED)
-        .mark(charge::WEBHOOKS_AMOUNT)
-        .mark(orders::LINKS)
+        .mark(complete::WEBHOOKS_AMOUNT)
         .mark(refunds::TAKEN_FROM_THE_LEDGER)
         .mark(question::WAITING)
         .mark(question::POSTED)

@@ -1,26 +1,22 @@
 //! Money that is not dues unless the treasurer says so: added funds, and what goes to a project.
 
 use super::charge::record_charge;
-use super::identify::{self, Verdict};
-use super::question;
+use super::identify::Verdict;
 use super::refunds::record_refund;
+use super::{identify, question};
 use crate::bot::OUTDATED_BUTTON;
 use crate::discord::Choice;
 use crate::discord::text::plain;
-use crate::features::dues::{Occasion, donations_channel, notice, view};
+use crate::features::dues::buttons;
+use crate::features::dues::shared::{Occasion, donations_channel};
+use crate::features::dues::views::{notice, view};
 use crate::features::prelude::*;
 use crate::opencollective::{Charge, Purpose, Refund};
 
-pub const COUNT: Button = Button {
-    route: "count-as-dues",
-    tier: Tier::Representative,
-    press: |call, key| Box::pin(press(call, key)),
-};
-pub const REVIEW: Button = Button {
-    route: "review-other-money",
-    tier: Tier::Representative,
-    press: |call, _| Box::pin(review(call)),
-};
+pub const COUNT: Button =
+    buttons::COUNT_AS_DUES.answered_by(|call, key| Box::pin(press(call, key)));
+pub const REVIEW: Button =
+    buttons::REVIEW_OTHER_MONEY.answered_by(|call, _| Box::pin(review(call)));
 
 pub const KNOWN: Mark<String, OtherMoney> = Mark::new("other-money:", Lifetime::For(RETENTION));
 pub const POSTED: Mark<String, Posted> = Mark::new("notice:other-money:", Lifetime::For(RETENTION));
@@ -204,7 +200,7 @@ impl ShowOtherMoney {
             format!("{text}\n✅ It counts as dues.").into()
         } else {
             Message::from(format!("{text}\nIt has no row, and pays nobody's dues."))
-                .with(COUNT.control("Count as dues", Style::Plain, &self.key))
+                .with(buttons::COUNT_AS_DUES.control("Count as dues", Style::Plain, &self.key))
         })
     }
 }

@@ -1,7 +1,8 @@
 //! "Is this the donation that you typed in?" The charge waits in the journal until someone answers.
 
-use super::same::{DIFFERENT, SAME};
-use crate::features::dues::{Occasion, donations_channel, view};
+use crate::features::dues::buttons;
+use crate::features::dues::shared::{Occasion, donations_channel};
+use crate::features::dues::views::view;
 use crate::features::prelude::*;
 use crate::opencollective::{Charge, Refund};
 
@@ -113,8 +114,8 @@ impl BackgroundJob for ShowQuestion {
             && let Some(channel) = donations_channel(bot)
         {
             let message = Message::from(bot.read(|reader| Ok(question.text(reader))).await?)
-                .with(SAME.control("Same", Style::Primary, &self.key))
-                .with(DIFFERENT.control("Different", Style::Plain, &self.key));
+                .with(buttons::SAME.control("Same", Style::Primary, &self.key))
+                .with(buttons::DIFFERENT.control("Different", Style::Plain, &self.key));
             bot.outbox.post_or_edit(POSTED, &self.key, channel, &message).await?;
         }
         Ok(Outcome::DONE)

@@ -5,8 +5,8 @@ use infer::MatcherType;
 use serenity::all::Attachment;
 
 use crate::discord::{LARGEST_FILE, NotFetched};
-use crate::features::dues::LOCK;
-use crate::features::dues::notes::Act;
+use crate::features::dues::rules::notes::Act;
+use crate::features::dues::shared::LOCK;
 use crate::features::prelude::*;
 
 const TOO_LARGE: &str =

@@ -2,11 +2,11 @@
 
 use super::question;
 use crate::domain::order_note::Frequency;
-use crate::features::dues::dating::restack;
-use crate::features::dues::notes::Act;
-use crate::features::dues::notice::{self, UpdateNotice};
-use crate::features::dues::renewals::restore;
-use crate::features::dues::{LOCK, Occasion, WHILE_IT_EXISTS, donations_channel, find, view};
+use crate::features::dues::rules::find;
+use crate::features::dues::rules::notes::Act;
+use crate::features::dues::shared::{LOCK, Occasion, WHILE_IT_EXISTS, donations_channel};
+use crate::features::dues::views::notice::UpdateNotice;
+use crate::features::dues::views::{consequences, notice, view};
 use crate::features::prelude::*;
 use crate::opencollective::{Charge, Refund};
 
@@ -141,9 +141,15 @@ pub fn announcement(reader: &Reader, donation: &Donation) -> Result<Message> {
         let mention = people::mention(reader, &member);
         message.content += &format!("\nMember: {mention}\n{}", people::dues_lines(&member));
         if !donation.refunded() {
-            restore::offer(&mut message, &member);
+            consequences::offer_restore(&mut message, &member);
         }
     }
-    restack::offer(reader, &mut message, donation.person(), donation, donation.paid())?;
+    consequences::offer_restack(
+        reader,
+        &mut message,
+        donation.person(),
+        donation,
+        donation.paid(),
+    )?;
     Ok(message)
 }

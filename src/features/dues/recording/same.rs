@@ -1,35 +1,28 @@
 //! The answers to "Is this the donation that you typed in?"
 
-use super::charge::{self, kind_of};
-use super::identify::{self, Likeness};
-use super::question::{self, Question};
+use super::identify::{Likeness, kind_of};
+use super::question::Question;
 use super::refunds::{AnnounceRefund, TAKEN_FROM_THE_LEDGER};
+use super::{charge, identify, question};
 use crate::discord::Control;
 use crate::domain::money::DonationKind;
 use crate::domain::order_note::OrderNote;
-use crate::features::dues::dating::effective::Payment;
-use crate::features::dues::dating::source;
-use crate::features::dues::notes::Act;
-use crate::features::dues::notice::PostNotice;
-use crate::features::dues::{LOCK, view};
+use crate::features::dues::buttons;
+use crate::features::dues::rules::date_source;
+use crate::features::dues::rules::effective::Payment;
+use crate::features::dues::rules::notes::Act;
+use crate::features::dues::shared::LOCK;
+use crate::features::dues::views::notice::PostNotice;
+use crate::features::dues::views::view;
 use crate::features::prelude::*;
 use crate::opencollective::Charge;
 
-pub const SAME: Button = Button {
-    route: "same-gift",
-    tier: Tier::Representative,
-    press: |call, key| Box::pin(press(call, key, Answer::Same)),
-};
-pub const DIFFERENT: Button = Button {
-    route: "other-gift",
-    tier: Tier::Representative,
-    press: |call, key| Box::pin(press(call, key, Answer::Different)),
-};
-pub const SAME_FOR_EXACT: Button = Button {
-    route: "same-exact-donations",
-    tier: Tier::Representative,
-    press: |call, _| Box::pin(answer_exact(call)),
-};
+pub const SAME: Button =
+    buttons::SAME.answered_by(|call, key| Box::pin(press(call, key, Answer::Same)));
+pub const DIFFERENT: Button =
+    buttons::DIFFERENT.answered_by(|call, key| Box::pin(press(call, key, Answer::Different)));
+pub const SAME_FOR_EXACT: Button =
+    buttons::SAME_FOR_EXACT.answered_by(|call, _| Box::pin(answer_exact(call)));
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Answer {
@@ -78,7 +71,7 @@ pub fn exact_label(questions: usize) -> String {
 }
 
 pub fn exact_button(questions: usize) -> Control {
-    SAME_FOR_EXACT.control(&exact_label(questions), Style::Primary, "")
+    buttons::SAME_FOR_EXACT.control(&exact_label(questions), Style::Primary, "")
 }
 
 /// Each is judged again as it is written, since its row may have changed.
@@ -148,7 +141,7 @@ fn merge(plan: &mut Plan, caller: &Caller, typed: &Donation, charge: &Charge) ->
         notes = format!("{notes}\nTyped in as transaction {id}.").trim_start().into();
     }
     let mut fields = donation::TRANSACTION.to(charge.transaction.map(|id| id.to_string()));
-    if let Some(order) = charge::order_of(charge) {
+    if let Some(order) = identify::order_of(charge) {
         let charged = charge.transaction.is_none().then_some(charge.at);
         fields = plan.records.set_order(fields, &mut notes, &OrderNote { charged, ..order });
     }
@@ -191,7 +184,7 @@ fn merge(plan: &mut Plan, caller: &Caller, typed: &Donation, charge: &Charge) ->
         if let Some(day) =
             plan.if_readable(|| first_day(plan, typed, member)).transpose()?.flatten()
         {
-            fields = source::by_rule(&mut plan.follow_ups, &typed.to_ref(), fields, day);
+            fields = date_source::by_rule(&mut plan.follow_ups, &typed.to_ref(), fields, day);
         }
     }
     plan.change.update(typed.id, fields.set(donation::NOTES, notes));
@@ -202,6 +195,6 @@ fn merge(plan: &mut Plan, caller: &Caller, typed: &Donation, charge: &Charge) ->
 fn first_day(reader: &Reader, typed: &Donation, member: PersonId) -> Result<Option<NaiveDate>> {
     let has_not_counted = typed.person().is_none() || typed.refunded();
     let needs_one = typed.effective().is_none()
-        || (has_not_counted && !source::is_set_by_a_person(reader, typed)?);
+        || (has_not_counted && !date_source::is_set_by_a_person(reader, typed)?);
     Ok(needs_one.then(|| Payment::of_row(reader, typed).first_day(reader, member)))
 }

@@ -2,23 +2,22 @@
 
 use std::collections::BTreeMap;
 
+use super::due::due_by;
 use super::holds::Holds;
-use super::{command, due_by, letter};
+use super::{due, letter};
 use crate::discord::text::clip;
 use crate::discord::{Choice, Control};
 use crate::domain::status::Status;
+use crate::features::dues::buttons;
 use crate::features::prelude::*;
 use crate::people::vetted_role::SetVettedRole;
 
-pub const SEVERAL: Button = Button {
-    route: "arrears-for-several",
-    tier: Tier::Representative,
-    press: |call, _| Box::pin(several(call)),
-};
+pub const SEVERAL: Button =
+    buttons::SEVERAL_IN_ARREARS.answered_by(|call, _| Box::pin(several(call)));
 pub const SEVERAL_LABEL: &str = "Arrears…";
 
 pub fn several_button() -> Control {
-    SEVERAL.control(SEVERAL_LABEL, Style::Plain, "")
+    buttons::SEVERAL_IN_ARREARS.control(SEVERAL_LABEL, Style::Plain, "")
 }
 
 /// Put a member in arrears: add the status, remove the vetted role, and tell the moderators
@@ -207,7 +206,7 @@ impl Overdue {
                 left_out.push(name);
                 continue;
             }
-            let ending = command::ending(reader, &person)?;
+            let ending = due::ending(reader, &person)?;
             let label = format!("{}: {ending}", people::menu_label(&person));
             let choice = Choice { value: person.to_ref().to_string(), label, picked: false };
             overdue.members.push((person, choice, format!("{name}: {ending}")));

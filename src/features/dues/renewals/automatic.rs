@@ -2,10 +2,9 @@
 
 use chrono::{NaiveTime, Timelike};
 
-use super::command::LOCK;
-use super::due_by;
+use super::due::due_by;
 use super::holds::Holds;
-use super::letter::Attempt;
+use super::letter::{Attempt, LOCK};
 use super::summary::{ROUND, Round, Summarize};
 use crate::bot::Start;
 use crate::domain::dates::{instant, start_of_day};
@@ -37,12 +36,28 @@ pub fn on_start(bot: &Bot, batch: &mut Batch, start: Start) -> Result<()> {
     Ok(())
 }
 
-/// The day's letters wait for the ledger, so each read of that calls this.
-pub fn wake(chapter: &Chapter, batch: &mut Batch) -> Result<()> {
-    if is_on(chapter) && is_due(chapter)? {
-        batch.enqueue(&SendRenewals);
+/// The day's letters wait for the ledger, and this sets them off once it has been read.
+pub struct LedgerIsRead;
+
+impl Watcher for LedgerIsRead {
+    const SUBJECT: &str = "for the time to send renewal letters";
+
+    fn watch(reader: &Reader, batch: &mut Batch, _: History) -> Result<()> {
+        if is_on(reader)
+            && is_due(reader)?
+            && is_ledger_recent(reader)?
+            && has_read_the_year(reader)?
+        {
+            batch.enqueue(&SendRenewals);
+        }
+        Ok(())
     }
-    Ok(())
+}
+
+/// Someone may have just paid, or have paid while the bot was down.
+fn is_ledger_recent(chapter: &Chapter) -> Result<bool> {
+    let morning = at_hour(chapter, chapter.today(), DAYTIME.start);
+    has_read_until(chapter, morning.max(chapter.now() - OLDEST_READ))
 }
 
 fn is_due(chapter: &Chapter) -> Result<bool> {
@@ -83,9 +98,7 @@ impl BackgroundJob for SendRenewals {
         if !is_due(bot)? {
             return Ok(Outcome::Later(next_morning(bot)));
         }
-        // Someone may have just paid, or have paid while the bot was down.
-        let morning = at_hour(bot, bot.today(), DAYTIME.start);
-        if !has_read_until(bot, morning.max(bot.now() - OLDEST_READ))? {
+        if !is_ledger_recent(bot)? {
             bot.journal.enqueue(&ReadLedger)?;
         } else if has_read_the_year(bot)? {
             bot.write_if_needed(|plan| plan_the_day(plan)).await?;

@@ -1,15 +1,15 @@
 //! `/treasurer renewals`.
 
+use super::due::{due_by, is_due_by};
 use super::holds::Holds;
-use super::letter::{self, Attempt};
-use super::{arrears, due_by, is_due_by};
+use super::letter::Attempt;
+use super::{arrears, due, letter};
 use crate::discord::Choice;
 use crate::features::prelude::*;
 use crate::notify::{NamedNotice, Reach, describe_reaches, wait_for_reaches};
 use crate::people::letters::TRIED_FOR;
 
 const USUAL_DAYS: u16 = 30;
-pub const LOCK: &str = "renewals";
 
 /// List vetted members whose dues are overdue or end soon, and offer to remind them
 ///
@@ -71,7 +71,7 @@ impl List {
                 continue;
             }
             let hold = holds.on_letter(reader, &person)?;
-            let ending = ending(reader, &person)?;
+            let ending = due::ending(reader, &person)?;
             list.has_overdue |= is_due_by(&person, reader.today());
             let value = person.to_ref().to_string();
             list.choices.push(Choice {
@@ -98,13 +98,6 @@ impl List {
         list.lines.extend(left_out);
         Ok(list)
     }
-}
-
-/// Such as `🔴 ended Dec 8 2026 (reminded Dec 1 2026)`.
-pub fn ending(reader: &Reader, person: &Person) -> Result<String> {
-    let expires = person.dues_expiration().unwrap_or_default();
-    let state = if expires <= reader.today() { "🔴 ended" } else { "🟠 ends" };
-    Ok(format!("{state} {}{}", show_day(expires), letter::remark(reader, person)?))
 }
 
 /// The line about vetted members with no dues at all.
@@ -150,7 +143,7 @@ async fn choose_who_is_left_out(call: &Call, choices: Vec<Choice>) -> Result<()>
 
 async fn remind(call: &Call, listed: &[RowRef<Person>], horizon: NaiveDate) -> Result<()> {
     let decide = |plan: &mut Plan| {
-        plan.lock_named(LOCK);
+        plan.lock_named(letter::LOCK);
         let holds = Holds::load(plan)?;
         let attempt = Attempt {
             at: plan.now(),

@@ -1,9 +1,9 @@
 //! Why someone whose dues are ending should get no letter, and not be put in arrears unwarned.
 
-use super::coming::ComingCharges;
 use crate::domain::matching::{fold_handle, is_anonymous, likeness};
+use crate::features::dues::ledger::coming_charges::ComingCharges;
 use crate::features::dues::recording::{identify, other_money, question};
-use crate::features::dues::view;
+use crate::features::dues::views::view;
 use crate::features::prelude::*;
 
 /// Open Collective may move a charge to the first of the next month.

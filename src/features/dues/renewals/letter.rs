@@ -106,3 +106,5 @@ fn compose(chapter: &Chapter, person: &Person) -> Result<(String, String)> {
     }
     Ok((subject, text))
 }
+
+pub const LOCK: &str = "renewals";

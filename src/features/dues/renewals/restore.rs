@@ -2,28 +2,20 @@
 
 use crate::bot::Topic;
 use crate::domain::status::Status;
-use crate::features::dues::dating::source::BY_RULE;
-use crate::features::dues::notice::UpdateNotice;
-use crate::features::dues::{TIME_TO_TYPE, WHILE_IT_EXISTS, donations_channel, find, view};
+use crate::features::dues::buttons;
+use crate::features::dues::rules::date_source::BY_RULE;
+use crate::features::dues::rules::find;
+use crate::features::dues::shared::{TIME_TO_TYPE, WHILE_IT_EXISTS, donations_channel};
+use crate::features::dues::views::notice::UpdateNotice;
+use crate::features::dues::views::{consequences, view};
 use crate::features::prelude::*;
 use crate::people::vetted_role::SetVettedRole;
 
-pub const RESTORE: Button = Button {
-    route: "restore-member",
-    tier: Tier::Representative,
-    press: |call, person| Box::pin(press(call.clone(), RowRef::new(person))),
-};
+pub const RESTORE: Button =
+    buttons::RESTORE.answered_by(|call, person| Box::pin(press(call.clone(), RowRef::new(person))));
 
 /// The typed donations for which it has been offered.
 pub const OFFERED: Mark<RowRef<Donation>, bool> = Mark::new("restore-offered:", WHILE_IT_EXISTS);
-
-/// For a message about a payment of theirs.
-pub fn offer(message: &mut Message, member: &Person) {
-    if member.has_status(Status::Arrears) {
-        message.content += "\n⚠️ They are in arrears. If this settles it, **Restore** returns their status and role.";
-        message.controls.push(RESTORE.control("Restore", Style::Primary, member.to_ref()));
-    }
-}
 
 async fn press(mut call: Call, person: RowRef<Person>) -> Result<()> {
     call.dialog.needs = call.settings.vetted_status_tier;
@@ -64,7 +56,7 @@ async fn press(mut call: Call, person: RowRef<Person>) -> Result<()> {
 }
 
 fn status_before_arrears(reader: &Reader, member: &Person) -> Status {
-    let history = people::status::history(reader, member.id);
+    let history = people::statuses_of(reader, member.id);
     let statuses = history.iter().filter_map(|action| action.status());
     statuses.rev().find(|status| status.is_vetted()).cloned().unwrap_or(Status::Vetted)
 }
@@ -105,7 +97,7 @@ fn has_settled(member: &Person) -> bool {
 
 fn payment_since_arrears(reader: &Reader, member: &Person) -> Option<RowRef<Donation>> {
     // The history in the cache can be older than the member's row.
-    let latest = people::status::history(reader, member.id).pop();
+    let latest = people::statuses_of(reader, member.id).pop();
     let arrears = latest.filter(|action| action.status() == Some(&Status::Arrears))?;
     let since = reader.day_of(arrears.effective()?);
     let mut theirs = reader.records.find::<Donation>(donation::PERSON, member.id).into_iter();
@@ -153,7 +145,7 @@ impl BackgroundJob for OfferRestore {
                 let mut message =
                     format!("💰 **Donation {} pays the dues of {name}.**", view::brief(plan, &row))
                         .into();
-                offer(&mut message, &member);
+                consequences::offer_restore(&mut message, &member);
                 plan.follow_ups.enqueue(&Post::new(channel, message).keyed(self.id()));
             }
             Ok(Outcome::DONE)

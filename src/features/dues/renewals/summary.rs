@@ -1,8 +1,10 @@
 //! The one summary of a day's renewal letters.
 
+use super::arrears;
+use super::due::is_due_by;
 use super::letter::Attempt;
-use super::{arrears, is_due_by};
-use crate::features::dues::{donations_channel, view};
+use crate::features::dues::shared::donations_channel;
+use crate::features::dues::views::view;
 use crate::features::prelude::*;
 use crate::notify::Reach;
 

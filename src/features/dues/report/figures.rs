@@ -7,7 +7,8 @@ use chrono::Datelike;
 
 use crate::domain::money::Cents;
 use crate::domain::order_note::USUAL_CURRENCY;
-use crate::features::dues::{find, view};
+use crate::features::dues::rules::find;
+use crate::features::dues::views::view;
 use crate::features::prelude::*;
 
 /// A donation as plain data, with any address in its texts masked.

@@ -4,9 +4,13 @@ use std::cmp::Reverse;
 
 use chrono::Datelike;
 
+use super::figures::{Entry, Year};
+use super::members::Members;
 use super::reconcile::{Finding, Mismatch, Reconciliation};
-use super::{Report, chart};
+use super::{chart, sheet};
+use crate::discord::File;
 use crate::features::prelude::*;
+use crate::opencollective::Statement;
 
 const MOST_FINDINGS_NAMED: usize = 3;
 const MOST_ROWS_NAMED: usize = 10;
@@ -124,4 +128,84 @@ fn line(finding: &Finding) -> String {
         line += &format!(": {}", excerpt(&finding.remark, 150));
     }
     line
+}
+
+pub struct Report {
+    year: Year,
+    year_before: Year,
+    /// The year's last day, or today.
+    until: NaiveDate,
+    /// Oldest first.
+    entries: Vec<Entry>,
+    /// The rows that may belong to the year, and that no figure includes.
+    uncounted: Vec<DonationId>,
+    members: Members,
+    ledger: std::result::Result<Reconciliation, String>,
+}
+
+impl Report {
+    pub fn of(reader: &Reader, number: i32, reading: &Reading) -> Result<Self> {
+        reader.records.require(&[donation::PAID, donation::AMOUNT])?;
+        let rows = reader.records.select(|_: &Donation| true);
+        let mut year = Year::new(number);
+        let mut year_before = Year::new(number - 1);
+        let mut entries = Vec::new();
+        let mut uncounted = Vec::new();
+        for row in &rows {
+            let paid_in = reader.if_readable(|| Some(reader.day_of(row.paid()?).year())).flatten();
+            if paid_in.is_some_and(|paid_in| paid_in != number && paid_in != number - 1) {
+                continue;
+            }
+            match Entry::of(reader, row) {
+                Some(entry) if paid_in == Some(number) => {
+                    year.add(&entry);
+                    entries.push(entry);
+                }
+                Some(entry) => year_before.add(&entry),
+                None if paid_in == Some(number - 1) => {}
+                None => uncounted.push(row.id),
+            }
+        }
+        entries.sort_by_key(|entry| (entry.paid, entry.id));
+
+        let until = reader.today().min(new_years_day(number + 1) - TimeDelta::days(1));
+        let reconcile = |statement| Reconciliation::of(reader, number, &rows, statement);
+        Ok(Self {
+            year,
+            year_before,
+            until,
+            entries,
+            uncounted,
+            members: Members::on(reader, until, &rows),
+            ledger: reading.as_ref().map(reconcile).map_err(String::clone),
+        })
+    }
+
+    pub fn files(&self) -> Result<Vec<File>> {
+        let file = |name: &str, extension: &str, kind, content: Vec<u8>| File {
+            name: format!("{name}-{}.{extension}", self.year.number),
+            kind,
+            content: content.into(),
+        };
+        let mut files = vec![
+            file("income", "png", "image/png", chart::draw(&self.year, &self.year_before)?),
+            file("donations", "csv", "text/csv", sheet::of_donations(&self.entries)?),
+        ];
+        if let Some(ledger) = self.ledger.as_ref().ok().filter(|it| !it.findings.is_empty()) {
+            files.push(file(
+                "differences",
+                "csv",
+                "text/csv",
+                sheet::of_findings(&ledger.findings)?,
+            ));
+        }
+        Ok(files)
+    }
+}
+
+/// The error is a sentence about why there is no comparison.
+pub type Reading = std::result::Result<Statement, String>;
+
+pub fn new_years_day(year: i32) -> NaiveDate {
+    NaiveDate::from_yo_opt(year, 1).unwrap_or_default()
 }

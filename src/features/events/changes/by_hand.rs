@@ -1,18 +1,18 @@
 //! A new time or place that was typed in Grist. It may be a slip, so the organizers say whether
 //! people are told.
 
+use super::news;
+use super::news::not_told;
 use super::told::{Plans, TOLD, Told};
-use super::{news, not_told};
-use crate::features::events::timing::Timing;
-use crate::features::events::{questions, view};
+use crate::features::events::buttons;
+use crate::features::events::rules::timing::Timing;
+use crate::features::events::threads::questions;
+use crate::features::events::views::view;
 use crate::features::prelude::*;
 use crate::notify::report_reaches;
 
-pub const TELL_THEM: Button = Button {
-    route: "tell-change",
-    tier: Tier::Organizer,
-    press: |call, event| Box::pin(tell(call, RowRef::new(event))),
-};
+pub const TELL_THEM: Button =
+    buttons::TELL_THEM.answered_by(|call, event| Box::pin(tell(call, RowRef::new(event))));
 
 fn question_name(event: &Event) -> String {
     format!("change:{}", event.to_ref())
@@ -78,7 +78,7 @@ fn compare(reader: &Reader, batch: &mut Batch, event: &Event) -> Result<()> {
         view::place(reader, event),
         count(audience.people(reader, event).len(), "member")
     );
-    let button = TELL_THEM.control("Tell them", Style::Primary, event.to_ref());
+    let button = buttons::TELL_THEM.control("Tell them", Style::Primary, event.to_ref());
     questions::ask(reader, batch, event, question_name(event), Message::from(text).with(button));
     batch.set(TOLD, &event.to_ref(), &Told::with_untold(reader, event, believed.clone(), now));
     Ok(())

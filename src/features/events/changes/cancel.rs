@@ -1,10 +1,13 @@
 //! `/event cancel` and `restore`.
 
+use super::news;
 use super::news::Audience;
-use super::{Update, write_and_tell};
-use crate::features::events::options::suggest_events;
-use crate::features::events::timing::Timing;
-use crate::features::events::{find, series, view};
+use super::update::{Update, write_and_tell};
+use crate::features::events::choosing::options::suggest_events;
+use crate::features::events::choosing::{find, series_scope};
+use crate::features::events::rules::series;
+use crate::features::events::rules::timing::Timing;
+use crate::features::events::views::view;
 use crate::features::prelude::*;
 
 /// Cancel an event, and tell everyone who has an RSVP or a role
@@ -39,8 +42,9 @@ pub async fn cancel(
         Ok((event, later, question))
     };
     let (event, later, question) = call.read(look).await?;
-    let labels = series::Labels { yes: "Cancel the event", no: "Keep it", style: Style::Danger };
-    let Some(events) = series::ask(&call, question, labels, event, later).await? else {
+    let labels =
+        series_scope::Labels { yes: "Cancel the event", no: "Keep it", style: Style::Danger };
+    let Some(events) = series_scope::ask(&call, question, labels, event, later).await? else {
         return call.say("The event stays as it is.").await;
     };
 
@@ -80,17 +84,13 @@ pub async fn restore(
         Ok((event, later, question))
     };
     let (event, later, question) = call.read(look).await?;
-    let events = series::confirm(&call, question, "Restore", event, later).await?;
+    let events = series_scope::confirm(&call, question, "Restore", event, later).await?;
 
     let update = |reader: &Reader, event: &Event| {
-        let news = back_on(reader, &event.with_cancelled(false));
+        let news = news::back_on(reader, &event.with_cancelled(false));
         Ok(Some(set_cancelled(event, false, news)))
     };
     write_and_tell(&call, &events, update).await
-}
-
-pub fn back_on(chapter: &Chapter, event: &Event) -> String {
-    format!("✅ {} is back on.\nWhen: {}", view::title(chapter, event), view::when(chapter, event))
 }
 
 fn promise(reader: &Reader, event: &Event) -> String {

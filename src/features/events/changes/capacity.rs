@@ -1,8 +1,12 @@
 //! `/event capacity`.
 
 use crate::domain::rsvp::RsvpStatus;
-use crate::features::events::options::suggest_events;
-use crate::features::events::{find, rsvps, series, sync, thread, view};
+use crate::features::events::choosing::options::suggest_events;
+use crate::features::events::choosing::{find, series_scope};
+use crate::features::events::posts::sync;
+use crate::features::events::rules::{rsvp_rows, series};
+use crate::features::events::threads::thread;
+use crate::features::events::views::view;
 use crate::features::prelude::*;
 
 /// Set how many seats an event has
@@ -33,7 +37,7 @@ pub async fn capacity(
     let (question, first, later) = call.read(look).await?;
     let events = match later.is_empty() {
         true => vec![first.clone()],
-        false => series::confirm(&call, question, "Set", first.clone(), later).await?,
+        false => series_scope::confirm(&call, question, "Set", first.clone(), later).await?,
     };
 
     let decide = |plan: &mut Plan| {
@@ -62,7 +66,7 @@ fn set_seats(
     thread::post_line(&plan.reader, &mut plan.follow_ups, &event, line);
 
     let mut reply = format!("✅ {} now has {limit}.\n", view::title(plan, &event));
-    let taken = rsvps::find::with_status(plan, &event, RsvpStatus::Accepted).len();
+    let taken = rsvp_rows::with_status(plan, &event, RsvpStatus::Accepted).len();
     if seats > 0 && taken > seats.into() {
         reply += &format!("⚠️ {taken} are already accepted, and they keep their seats.\n");
     }

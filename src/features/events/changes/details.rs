@@ -1,15 +1,17 @@
 //! `/event change`.
 
 use super::news::Audience;
-use super::{Update, write_and_tell};
+use super::update::{Update, write_and_tell};
 use crate::domain::dates::is_tbd;
 use crate::domain::when::parse_length;
-use crate::features::events::draft::{typed_prereqs, yes_or_no};
-use crate::features::events::options::{
+use crate::features::events::choosing::options::{
     suggest_events, suggest_kinds, suggest_locations, suggest_prereqs, suggest_regions,
 };
-use crate::features::events::timing::Timing;
-use crate::features::events::{find, series, view};
+use crate::features::events::choosing::{find, series_scope};
+use crate::features::events::creating::draft::{typed_prereqs, yes_or_no};
+use crate::features::events::rules::timing::Timing;
+use crate::features::events::rules::{places, series};
+use crate::features::events::views::view;
 use crate::features::prelude::*;
 use crate::grist::Value;
 use crate::records::Change;
@@ -63,7 +65,7 @@ pub async fn change(
         Ok((differences.question(reader, &event), event, later))
     };
     let (question, event, later) = call.read(look).await?;
-    let events = series::confirm(&call, question, "Change", event, later).await?;
+    let events = series_scope::confirm(&call, question, "Change", event, later).await?;
     let update = |reader: &Reader, event: &Event| {
         Ok(details.differences(reader, event)?.into_update(reader, event))
     };
@@ -157,7 +159,7 @@ impl Details {
 }
 
 fn place_named(reader: &Reader, typed: &str) -> String {
-    match find::location_named(reader, typed) {
+    match places::named(reader, typed) {
         Some(known) => known.nickname().into(),
         None if is_tbd(typed) => String::new(),
         None => typed.trim().into(),

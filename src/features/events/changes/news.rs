@@ -2,12 +2,13 @@
 
 use crate::domain::rsvp::RsvpStatus;
 use crate::domain::status::Status;
-use crate::features::events::staff::{Role, step_down};
-use crate::features::events::timing::Timing;
-use crate::features::events::{calendar, find, rsvps, view};
+use crate::features::events::buttons;
+use crate::features::events::rules::role::Role;
+use crate::features::events::rules::timing::Timing;
+use crate::features::events::rules::{involved, rsvp_rows};
+use crate::features::events::views::{calendar, rsvp_view, standing, view};
 use crate::features::prelude::*;
-use crate::notify::NamedNotice;
-use crate::notify::Notice;
+use crate::notify::{NamedNotice, Notice};
 
 /// Who hears of a change.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -39,9 +40,9 @@ impl Audience {
     pub fn people(self, reader: &Reader, event: &Event) -> Vec<Arc<Person>> {
         match self {
             Self::Nobody => Vec::new(),
-            Self::ThoseComing => find::people_coming(reader, event),
+            Self::ThoseComing => involved::people_coming(reader, event),
             Self::Everyone => {
-                let mut people = find::people_involved(reader, event, RsvpStatus::awaits_news);
+                let mut people = involved::people_involved(reader, event, RsvpStatus::awaits_news);
                 people.retain(|person| !person.has_status(Status::DoNotContact));
                 people
             }
@@ -71,7 +72,7 @@ pub fn notices(
     // An entry that has lost its date can only be taken out of a calendar.
     let file = calendar::file_for(reader, event, timing)
         .or_else(|| calendar::file_for(reader, &event.with_cancelled(true), earlier));
-    let coming = find::people_coming(reader, event);
+    let coming = involved::people_coming(reader, event);
     let subject = format!("Change of plan: {}", view::thread_name(reader, event));
     let notice = |person: &Arc<Person>| {
         let is_coming = coming.contains(person);
@@ -101,14 +102,32 @@ pub fn with_ways_out(
     person: &Person,
     mut message: Message,
 ) -> Message {
-    if rsvps::find::of_person(reader, event, person.id)
+    if rsvp_rows::of_person(reader, event, person.id)
         .is_some_and(|rsvp| rsvp.status().awaits_news())
     {
         message.content += "\nYour RSVP still stands. If you can no longer come, please withdraw.";
-        message = message.with(rsvps::withdraw::button(event));
+        message = message.with(buttons::withdraw(event));
     }
     if !Role::held_by(event, person).is_empty() {
-        message = message.with(step_down::button(event));
+        message = message.with(buttons::step_down(event));
     }
     message
+}
+
+/// Lines about those whom the bot cannot or may not tell.
+pub fn not_told(reader: &Reader, event: &Event, audience: Audience) -> String {
+    if audience == Audience::Nobody {
+        return String::new();
+    }
+    let rsvps = rsvp_rows::all(reader, event);
+    let concerned = rsvps.iter().filter(|rsvp| audience.includes(rsvp.status()));
+    let mut lines = rsvp_view::unmatched_warning(reader, concerned);
+    if !event.cancelled() {
+        lines += &standing::left_out(&involved::people_with_a_place(reader, event));
+    }
+    lines
+}
+
+pub fn back_on(chapter: &Chapter, event: &Event) -> String {
+    format!("✅ {} is back on.\nWhen: {}", view::title(chapter, event), view::when(chapter, event))
 }

@@ -1,11 +1,13 @@
 //! `/event reschedule`.
 
 use super::news::Audience;
-use super::{Update, write_and_tell};
+use super::update::{Update, write_and_tell};
 use crate::domain::dates::instant;
-use crate::features::events::options::suggest_events;
-use crate::features::events::timing::{Timing, Typed};
-use crate::features::events::{find, series, view};
+use crate::features::events::choosing::options::suggest_events;
+use crate::features::events::choosing::{find, series_scope};
+use crate::features::events::rules::series;
+use crate::features::events::rules::timing::{Timing, Typed};
+use crate::features::events::views::view;
 use crate::features::prelude::*;
 
 /// Move an event, and tell everyone who has an RSVP or a role
@@ -49,7 +51,7 @@ pub async fn reschedule(
         Ok((event, later, shift, question))
     };
     let (first, later, shift, question) = call.read(look).await?;
-    let events = series::confirm(&call, question, "Reschedule", first.clone(), later).await?;
+    let events = series_scope::confirm(&call, question, "Reschedule", first.clone(), later).await?;
 
     let update = |reader: &Reader, event: &Event| {
         let timing = if event.id == first.id { shift.to } else { shift.apply(reader, event)? };

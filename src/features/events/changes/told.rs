@@ -1,14 +1,16 @@
 //! What people have been told of each event, so that an edit in Grist shows against it.
 
-use super::cancel;
+use super::news;
 use super::news::Audience;
-use crate::features::events::timing::Timing;
-use crate::features::events::{find, view};
+use crate::features::events::rules::timing::Timing;
+use crate::features::events::rules::{involved, lifetimes};
+use crate::features::events::views::view;
 use crate::features::prelude::*;
 
 const NEW_PLACE_TOO: &str = "\nIt has a new place too.";
 
-pub const TOLD: Mark<RowRef<Event>, Told> = Mark::new("told:", Lifetime::While(find::is_current));
+pub const TOLD: Mark<RowRef<Event>, Told> =
+    Mark::new("told:", Lifetime::While(lifetimes::is_current));
 
 /// What someone must know in order to turn up.
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
@@ -55,7 +57,7 @@ impl Plans {
         let (news, audience) = match (self.is_cancelled, now.is_cancelled) {
             (true, true) => return None,
             (false, true) => (format!("❌ {title} has been cancelled."), Audience::Everyone),
-            (true, false) => (cancel::back_on(reader, event), Audience::Everyone),
+            (true, false) => (news::back_on(reader, event), Audience::Everyone),
             _ if now.timing() != self.timing() => {
                 let place = if now.place == self.place { "" } else { NEW_PLACE_TOO };
                 (
@@ -123,7 +125,7 @@ impl Told {
 /// It changes whenever someone may have been sent the time and the place.
 fn details_sent(reader: &Reader, event: &Event) -> String {
     let coming =
-        Vec::from_iter(find::people_coming(reader, event).iter().map(|person| person.to_ref()));
+        Vec::from_iter(involved::people_coming(reader, event).iter().map(|person| person.to_ref()));
     let reminder = event.starts().zip(reader.settings.reminder_lead);
     digest(&(coming, reminder.is_some_and(|(starts, lead)| starts - lead <= reader.now())))
 }

@@ -1,10 +1,11 @@
 //! The line that each RSVP gets in the organizer thread.
 
-use super::decide::{ACCEPT, WAITLIST};
-use super::{find, view};
 use crate::bot::Topic;
 use crate::domain::rsvp::RsvpStatus;
-use crate::features::events::{questions, thread};
+use crate::features::events::buttons;
+use crate::features::events::rules::rsvp_rows;
+use crate::features::events::threads::{questions, thread};
+use crate::features::events::views::rsvp_view;
 use crate::features::prelude::*;
 
 /// The form's RSVPs that have been announced, each with whether it had an event then. The mark
@@ -105,7 +106,7 @@ impl AnnounceRsvp {
         match self {
             Self::FromDiscord { event, person, .. } => {
                 let event = reader.records.by_ref(event)?;
-                find::of_person(reader, &event, reader.records.by_ref(person)?.id)
+                rsvp_rows::of_person(reader, &event, reader.records.by_ref(person)?.id)
             }
             Self::FromForm { rsvp, .. } => reader.records.by_ref(rsvp),
         }
@@ -113,14 +114,14 @@ impl AnnounceRsvp {
 }
 
 fn text(reader: &Reader, event: &Event, rsvp: &Rsvp, news: &str) -> Result<String> {
-    let number = find::number_of(reader, event, rsvp)?.unwrap_or(0);
-    let person = find::person_of(reader, rsvp);
+    let number = rsvp_rows::number_of(reader, event, rsvp)?.unwrap_or(0);
+    let person = rsvp_rows::person_of(reader, rsvp);
     let who = match &person {
         Some(person) => people::mention(reader, person),
-        None => view::name(reader, rsvp),
+        None => rsvp_view::name(reader, rsvp),
     };
     let mut lines = vec![format!("🙋 **{news} RSVP #{number}:** {who}")];
-    lines.extend(view::background(reader, event, rsvp));
+    lines.extend(rsvp_view::background(reader, event, rsvp));
     if person.is_none() {
         lines.push(format!("Say who it is with `/rsvp identify number:{number}`."));
     }
@@ -135,8 +136,8 @@ fn line(reader: &Reader, event: &Event, rsvp: &Rsvp) -> Result<Message> {
     Ok(match decision(rsvp).as_str() {
         "" if event.cancelled() => text.into(),
         "" => Message::from(text)
-            .with(ACCEPT.control("Accept", Style::Primary, rsvp.to_ref()))
-            .with(WAITLIST.control("Waitlist", Style::Plain, rsvp.to_ref())),
+            .with(buttons::ACCEPT.control("Accept", Style::Primary, rsvp.to_ref()))
+            .with(buttons::WAITLIST.control("Waitlist", Style::Plain, rsvp.to_ref())),
         decision => format!("{text}\n➡️ **{decision}**").into(),
     })
 }
@@ -144,7 +145,7 @@ fn line(reader: &Reader, event: &Event, rsvp: &Rsvp) -> Result<Message> {
 /// Empty while there is none.
 fn decision(rsvp: &Rsvp) -> String {
     let is_open = *rsvp.status() == RsvpStatus::Noted || rsvp.status().is_blank();
-    if is_open { String::new() } else { view::status(rsvp.status()) }
+    if is_open { String::new() } else { rsvp_view::status(rsvp.status()) }
 }
 
 fn line_name(rsvp: &Rsvp) -> String {
@@ -180,7 +181,7 @@ impl BackgroundJob for ShowDecisions {
     async fn run(self, bot: &Bot) -> Result<Outcome> {
         bot.write(|plan| {
             let Some(event) = plan.records.by_ref(&self.0) else { return Ok(Outcome::DONE) };
-            for rsvp in find::all(plan, &event) {
+            for rsvp in rsvp_rows::all(plan, &event) {
                 let decision = decision(&rsvp);
                 if plan.marks.get(SHOWN, &rsvp.to_ref())?.is_some_and(|shown| shown != decision) {
                     let line = line(plan, &event, &rsvp)?;
@@ -203,7 +204,7 @@ impl BackgroundJob for ShowDecisions {
 fn without_event(reader: &Reader, rsvp: &Rsvp) -> String {
     format!(
         "❓ **An RSVP from the form has no event:** {}\nThe code that they typed: “{}”\nSet `{}` in row {} in Grist, and it will reach that event's thread.",
-        view::name(reader, rsvp),
+        rsvp_view::name(reader, rsvp),
         excerpt(rsvp.submitted_event(), 100),
         reader.records.name_of(rsvp::EVENT),
         rsvp.id
@@ -213,7 +214,7 @@ fn without_event(reader: &Reader, rsvp: &Rsvp) -> String {
 fn with_a_lost_event(reader: &Reader, rsvp: &Rsvp) -> String {
     format!(
         "❓ **An RSVP from the form lost its event before I could announce it:** {}\nIf you set `{}` in row {} in Grist, that event's `/rsvp list` will show it.",
-        view::name(reader, rsvp),
+        rsvp_view::name(reader, rsvp),
         reader.records.name_of(rsvp::EVENT),
         rsvp.id
     )
@@ -230,7 +231,7 @@ impl Watcher for RsvpsFromTheForm {
         let eventless = reader.records.find::<Rsvp>(rsvp::EVENT, EventId(0));
         let mut new = Vec::new();
 
-        for rsvp in events.iter().flat_map(|event| find::all(reader, event)).chain(eventless) {
+        for rsvp in events.iter().flat_map(|event| rsvp_rows::all(reader, event)).chain(eventless) {
             let look = || {
                 let is_unreviewed = rsvp.status().is_blank() && is_filled_in(reader, &rsvp);
                 is_unreviewed.then(|| (rsvp.to_ref(), rsvp.event().is_some(), rsvp.created()))

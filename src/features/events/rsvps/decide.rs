@@ -2,24 +2,22 @@
 
 use std::collections::BTreeSet;
 
-use super::{find, offers, view, withdraw};
 use crate::domain::numbers::parse_numbers;
 use crate::domain::rsvp::RsvpStatus;
-use crate::features::events::options::suggest_events;
-use crate::features::events::{self, calendar, standing, sync, thread};
+use crate::features::events::buttons;
+use crate::features::events::choosing::find;
+use crate::features::events::choosing::options::suggest_events;
+use crate::features::events::posts::sync;
+use crate::features::events::rules::{rsvp_rows, waitlist};
+use crate::features::events::threads::thread;
+use crate::features::events::views::{calendar, rsvp_view, standing, view};
 use crate::features::prelude::*;
 use crate::notify::{NamedNotice, Notice, report_reaches};
 
-pub const ACCEPT: Button = Button {
-    route: "accept",
-    tier: Tier::Organizer,
-    press: |call, rsvp| Box::pin(press(call, RowRef::new(rsvp), RsvpStatus::Accepted)),
-};
-pub const WAITLIST: Button = Button {
-    route: "waitlist",
-    tier: Tier::Organizer,
-    press: |call, rsvp| Box::pin(press(call, RowRef::new(rsvp), RsvpStatus::Waitlisted)),
-};
+pub const ACCEPT: Button = buttons::ACCEPT
+    .answered_by(|call, rsvp| Box::pin(press(call, RowRef::new(rsvp), RsvpStatus::Accepted)));
+pub const WAITLIST: Button = buttons::WAITLIST
+    .answered_by(|call, rsvp| Box::pin(press(call, RowRef::new(rsvp), RsvpStatus::Waitlisted)));
 
 /// The three commands differ only in the status that they give.
 macro_rules! decision_command {
@@ -37,10 +35,7 @@ macro_rules! decision_command {
         ) -> Result<()> {
             let call = Call::begin(context).await?;
             let find_rsvps = |reader: &Reader| {
-                Ok((
-                    events::find::from_option(reader, call.caller(), &event_id)?,
-                    typed_numbers(&numbers)?,
-                ))
+                Ok((find::from_option(reader, call.caller(), &event_id)?, typed_numbers(&numbers)?))
             };
             decide(&call, find_rsvps, RsvpStatus::$status).await
         }
@@ -77,7 +72,7 @@ async fn press(call: &Call, rsvp: RowRef<Rsvp>, status: RsvpStatus) -> Result<()
         let Some(event) = rsvp.event().and_then(|id| reader.records.get(id)) else {
             refuse!("That RSVP no longer has an event in Grist.");
         };
-        let numbers = find::number_of(reader, &event, &rsvp)?.into_iter().collect();
+        let numbers = rsvp_rows::number_of(reader, &event, &rsvp)?.into_iter().collect();
         Ok((event, numbers))
     };
     decide(call, find_rsvps, status).await
@@ -117,7 +112,7 @@ fn plan_decision(
     status: &RsvpStatus,
 ) -> Result<Decision> {
     plan.lock(event);
-    events::find::refuse_if_cancelled(event)?;
+    find::refuse_if_cancelled(event)?;
     let rsvps = to_change(plan, event, numbers, status)?;
     let warnings = match status {
         RsvpStatus::Accepted => overbooking_warnings(plan, event, &rsvps)?,
@@ -130,7 +125,7 @@ fn plan_decision(
     if is_over && *status == RsvpStatus::Accepted {
         plan.warn(format!(
             "{} has already begun, so I will send no message.",
-            events::view::title(plan, event)
+            view::title(plan, event)
         ));
     }
     if *status == RsvpStatus::Waitlisted {
@@ -142,7 +137,7 @@ fn plan_decision(
         for row in rows_to_write(plan, event, rsvp, status) {
             plan.change.update(row.id, rsvp::STATUS.to(status.name()));
         }
-        let Some(person) = find::person_of(plan, rsvp).filter(|_| !is_over) else { continue };
+        let Some(person) = rsvp_rows::person_of(plan, rsvp).filter(|_| !is_over) else { continue };
         if *status == RsvpStatus::Accepted {
             standing::warn_if_lacking(plan, event, &person);
         }
@@ -152,23 +147,23 @@ fn plan_decision(
         }
         concerned.push(person);
     }
-    let names = list_or(rsvps.iter().map(|rsvp| view::name(plan, rsvp)), "");
+    let names = list_or(rsvps.iter().map(|rsvp| rsvp_view::name(plan, rsvp)), "");
     let done = format!("{} {names}", status.name());
     let line = format!("📋 {} {done}.", caller.mention());
     thread::post_line(&plan.reader, &mut plan.follow_ups, event, line);
     let not_told = match status {
         _ if is_over => "\nIt has already begun, so I told nobody.".into(),
         RsvpStatus::Ignored => String::new(),
-        _ => view::unmatched_warning(plan, rsvps.iter()) + &standing::left_out(&concerned),
+        _ => rsvp_view::unmatched_warning(plan, rsvps.iter()) + &standing::left_out(&concerned),
     };
     Ok(Decision { done, notices, not_told })
 }
 
 fn join_queue(plan: &mut Plan, event: &Event, rsvps: &[Arc<Rsvp>]) -> Result<()> {
-    let mut offers = offers::load(plan, event)?;
-    offers.update_queue(&offers::seating(plan, event)?);
+    let mut offers = waitlist::offers(plan, event)?;
+    offers.update_queue(&waitlist::seating(plan, event)?);
     rsvps.iter().for_each(|rsvp| offers.join_queue(&rsvp.to_ref()));
-    plan.follow_ups.set(offers::OFFERS, &event.to_ref(), &offers);
+    plan.follow_ups.set(waitlist::OFFERS, &event.to_ref(), &offers);
     Ok(())
 }
 
@@ -182,7 +177,7 @@ fn rows_to_write(
     let Some(person) = rsvp.person().filter(|_| *status == RsvpStatus::Waitlisted) else {
         return vec![rsvp.clone()];
     };
-    let mut rows = find::rows_of(reader, event, person);
+    let mut rows = rsvp_rows::rows_of(reader, event, person);
     rows.retain(|row| row.id == rsvp.id || *row.status() == RsvpStatus::Accepted);
     rows
 }
@@ -200,14 +195,17 @@ fn lost_seat_warnings(
         .flat_map(|rsvp| rows_to_write(reader, event, rsvp, status))
         .map(|row| row.id)
         .collect();
-    let mut losing = find::with_status(reader, event, RsvpStatus::Accepted);
+    let mut losing = rsvp_rows::with_status(reader, event, RsvpStatus::Accepted);
     losing.retain(|seated| {
         let rows = seated
             .person()
-            .map_or(vec![seated.clone()], |person| find::rows_of(reader, event, person));
+            .map_or(vec![seated.clone()], |person| rsvp_rows::rows_of(reader, event, person));
         rows.iter().all(|row| *row.status() != RsvpStatus::Accepted || written.contains(&row.id))
     });
-    losing.iter().map(|rsvp| format!("{} has a seat{untold}.", view::name(reader, rsvp))).collect()
+    losing
+        .iter()
+        .map(|rsvp| format!("{} has a seat{untold}.", rsvp_view::name(reader, rsvp)))
+        .collect()
 }
 
 fn overbooking_warnings(
@@ -216,14 +214,14 @@ fn overbooking_warnings(
     rsvps: &[Arc<Rsvp>],
 ) -> Result<Vec<String>> {
     let candidates: Vec<RowRef<Rsvp>> = rsvps.iter().map(|rsvp| rsvp.to_ref()).collect();
-    let held =
-        offers::load(reader, event)?.held_by_others(&offers::seating(reader, event)?, &candidates);
+    let held = waitlist::offers(reader, event)?
+        .held_by_others(&waitlist::seating(reader, event)?, &candidates);
     let Some(seats) = event.seats().filter(|seats| held + rsvps.len() > *seats) else {
         return Ok(Vec::new());
     };
     Ok(vec![format!(
         "{} has {}, with {held} taken or on offer. This puts it {} over.",
-        events::view::title(reader, event),
+        view::title(reader, event),
         count(seats, "seat"),
         held + rsvps.len() - seats
     )])
@@ -236,7 +234,7 @@ fn to_change(
     numbers: &BTreeSet<u32>,
     status: &RsvpStatus,
 ) -> Result<Vec<Arc<Rsvp>>> {
-    let mut chosen = find::numbered(reader, event)?;
+    let mut chosen = rsvp_rows::numbered(reader, event)?;
     chosen.retain(|entry| numbers.contains(&entry.number));
     let is_unknown = |number: &&u32| !chosen.iter().any(|entry| entry.number == **number);
     if let Some(unknown) = numbers.iter().find(is_unknown) {
@@ -249,13 +247,14 @@ fn to_change(
         refuse!(
             "#{} ({}) has withdrawn, so nothing was changed. `/rsvp me member:` brings them back.",
             withdrawn.number,
-            view::name(reader, &withdrawn.rsvp)
+            rsvp_view::name(reader, &withdrawn.rsvp)
         );
     }
     let mut rsvps: Vec<Arc<Rsvp>> = Vec::new();
     for entry in chosen {
         // A seat or a place in the queue is the person's, whichever of their rows is named.
-        let counted = entry.rsvp.person().and_then(|person| find::of_person(reader, event, person));
+        let counted =
+            entry.rsvp.person().and_then(|person| rsvp_rows::of_person(reader, event, person));
         let rsvp = counted.filter(|_| *status != RsvpStatus::Ignored).unwrap_or(entry.rsvp);
         if rsvp.status() != status && !rsvps.contains(&rsvp) {
             rsvps.push(rsvp);
@@ -280,17 +279,18 @@ pub fn notice_of_decision(
         RsvpStatus::Waitlisted => (waitlisting(reader, event), "You are on the waitlist"),
         _ => return None,
     };
-    let subject = format!("{subject}: {}", events::view::thread_name(reader, event));
+    let subject = format!("{subject}: {}", view::thread_name(reader, event));
     Some(
-        Notice::to_person(person, message.with(withdraw::button(event)), &subject).only_if_vetted(),
+        Notice::to_person(person, message.with(buttons::withdraw(event)), &subject)
+            .only_if_vetted(),
     )
 }
 
 fn acceptance(reader: &Reader, event: &Event) -> Message {
     let mut text = format!(
         "✅ You have a seat at {}.{}",
-        events::view::title(reader, event),
-        events::view::when_and_where(reader, event)
+        view::title(reader, event),
+        view::when_and_where(reader, event)
     );
     if let Some(post) = event.post() {
         text += &format!("\nDetails: {}", reader.link(post));
@@ -301,6 +301,6 @@ fn acceptance(reader: &Reader, event: &Event) -> Message {
 fn waitlisting(chapter: &Chapter, event: &Event) -> Message {
     Message::from(format!(
         "⏳ You are on the waitlist for {}. You will get a message if a seat opens for you.",
-        events::view::title(chapter, event)
+        view::title(chapter, event)
     ))
 }

@@ -2,15 +2,12 @@
 
 pub mod announce;
 mod decide;
-pub mod find;
-pub mod listing;
 mod no_shows;
 mod offer_buttons;
 pub mod offers;
 mod review;
-pub mod sign_up;
+mod sign_up;
 mod upcoming;
-pub mod view;
 pub mod withdraw;
 
 use crate::features::prelude::*;
@@ -32,7 +29,5 @@ pub(super) fn register(registry: &mut Registry) {
         .job::<announce::ShowDecisions>()
         .job::<offers::PassSeatsOn>()
         .mark(announce::ANNOUNCED)
-        .mark(announce::SHOWN)
-        .mark(find::NUMBERS)
-        .mark(offers::OFFERS);
+        .mark(announce::SHOWN);
 }

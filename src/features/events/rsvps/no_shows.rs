@@ -1,7 +1,7 @@
 //! The earlier events at which someone had a seat and did not come.
 
 use crate::domain::rsvp::RsvpStatus;
-use crate::features::events;
+use crate::features::events::views::view;
 use crate::features::prelude::*;
 
 const MOST_LISTED: usize = 5;
@@ -22,10 +22,8 @@ pub fn line(reader: &Reader, person: &Person, besides: &Event) -> String {
         rsvps.iter().filter_map(|rsvp| reader.if_readable(|| missed(rsvp))?).collect();
     events.sort_by_key(|event| std::cmp::Reverse((event.starts(), event.id)));
     events.dedup_by_key(|event| event.id);
-    let latest = events
-        .iter()
-        .take(MOST_LISTED)
-        .map(|event| escape(&events::view::thread_name(reader, event)));
+    let latest =
+        events.iter().take(MOST_LISTED).map(|event| escape(&view::thread_name(reader, event)));
     match events.len() {
         0 => "No-shows: none".into(),
         total => format!("⚠️ No-shows: {total} ({})", Vec::from_iter(latest).join("; ")),

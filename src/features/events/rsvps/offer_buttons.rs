@@ -1,34 +1,31 @@
 //! Take it and Pass on the offer of a seat, and the organizers' Offer seats.
 
 use super::decide::notice_of_decision;
-use super::offers::{self, OFFERS, PassSeatsOn};
-use super::{find, view};
+use super::offers;
+use super::offers::PassSeatsOn;
 use crate::domain::rsvp::RsvpStatus;
-use crate::features::events::{self, questions, sync, thread};
+use crate::features::events::buttons;
+use crate::features::events::choosing::find;
+use crate::features::events::posts::sync;
+use crate::features::events::rules::waitlist::OFFERS;
+use crate::features::events::rules::{rsvp_rows, waitlist};
+use crate::features::events::threads::{questions, thread};
+use crate::features::events::views::rsvp_view;
 use crate::features::prelude::*;
 
-pub const TAKE: Button = Button {
-    route: "take-seat",
-    tier: Tier::Vetted,
-    press: |call, rsvp| Box::pin(take(call, RowRef::new(rsvp))),
-};
-pub const PASS: Button = Button {
-    route: "pass-seat",
-    tier: Tier::Anyone,
-    press: |call, rsvp| Box::pin(pass(call, RowRef::new(rsvp))),
-};
-pub const OFFER_SEATS: Button = Button {
-    route: "offer-seats",
-    tier: Tier::Organizer,
-    press: |call, event| Box::pin(offer_seats(call, RowRef::new(event))),
-};
+pub const TAKE: Button =
+    buttons::TAKE_SEAT.answered_by(|call, rsvp| Box::pin(take(call, RowRef::new(rsvp))));
+pub const PASS: Button =
+    buttons::PASS_SEAT.answered_by(|call, rsvp| Box::pin(pass(call, RowRef::new(rsvp))));
+pub const OFFER_SEATS: Button =
+    buttons::OFFER_SEATS.answered_by(|call, event| Box::pin(offer_seats(call, RowRef::new(event))));
 
 async fn offer_seats(call: &Call, event: RowRef<Event>) -> Result<()> {
     let decide = |plan: &mut Plan| {
         let event = plan.records.require_row(&event)?;
         plan.lock(&*event);
-        events::find::refuse_if_cancelled(&event)?;
-        let mut offers = offers::load(plan, &event)?;
+        find::refuse_if_cancelled(&event)?;
+        let mut offers = waitlist::offers(plan, &event)?;
         let seats = offers.free_seats_in_question();
         if seats == 0 || event.has_begun(plan.now()) {
             refuse!("That is no longer open. `/rsvp accept` gives anyone a seat.");
@@ -53,16 +50,16 @@ async fn take(call: &Call, rsvp: RowRef<Rsvp>) -> Result<()> {
     call.write(|plan| {
         people::vetted_caller(plan, call.caller())?;
         let (event, rsvp) = open_offer(plan, call.caller(), &rsvp)?;
-        if offers::seating(plan, &event)?.is_full() {
+        if waitlist::seating(plan, &event)?.is_full() {
             refuse!(
                 "Sorry, the organizers have filled or removed that seat. You are still on the waitlist."
             );
         }
         plan.change.update(rsvp.id, rsvp::STATUS.to(RsvpStatus::Accepted.name()));
         sync::enqueue(&mut plan.follow_ups, &event);
-        let line = format!("✅ {} took the seat.", view::name(plan, &rsvp));
+        let line = format!("✅ {} took the seat.", rsvp_view::name(plan, &rsvp));
         thread::post_line(&plan.reader, &mut plan.follow_ups, &event, line);
-        if let Some(person) = find::person_of(plan, &rsvp)
+        if let Some(person) = rsvp_rows::person_of(plan, &rsvp)
             && let Some(notice) = notice_of_decision(plan, &event, &person, &RsvpStatus::Accepted)
         {
             plan.follow_ups.enqueue(&notice);
@@ -76,10 +73,10 @@ async fn take(call: &Call, rsvp: RowRef<Rsvp>) -> Result<()> {
 async fn pass(call: &Call, rsvp: RowRef<Rsvp>) -> Result<()> {
     call.write(|plan| {
         let (event, rsvp) = open_offer(plan, call.caller(), &rsvp)?;
-        let mut offers = offers::load(plan, &event)?;
+        let mut offers = waitlist::offers(plan, &event)?;
         offers.pass(&rsvp.to_ref());
         plan.follow_ups.set(OFFERS, &event.to_ref(), &offers);
-        let line = format!("↪️ {} passed on the seat.", view::name(plan, &rsvp));
+        let line = format!("↪️ {} passed on the seat.", rsvp_view::name(plan, &rsvp));
         thread::post_line(&plan.reader, &mut plan.follow_ups, &event, line);
         plan.follow_ups.enqueue(&PassSeatsOn(event.to_ref()));
         Ok(())
@@ -105,15 +102,17 @@ fn open_offer(
         refuse!("That event is no longer in Grist. `/rsvp upcoming` lists the others.");
     };
     plan.lock(&*event);
-    events::find::refuse_if_cancelled(&event)?;
-    let counted = find::of_person(plan, &event, person.id).unwrap_or(rsvp.clone());
+    find::refuse_if_cancelled(&event)?;
+    let counted = rsvp_rows::of_person(plan, &event, person.id).unwrap_or(rsvp.clone());
     match counted.status() {
         RsvpStatus::Accepted => {
             refuse!(
                 "You already have a seat. To give it up, press Withdraw on the message about it."
             )
         }
-        RsvpStatus::Waitlisted if offers::load(plan, &event)?.is_open_to(rsvp_ref, plan.now()) => {
+        RsvpStatus::Waitlisted
+            if waitlist::offers(plan, &event)?.is_open_to(rsvp_ref, plan.now()) =>
+        {
             Ok((event, rsvp))
         }
         _ => refuse!("This offer has ended. If you still want a seat, please ask an organizer."),

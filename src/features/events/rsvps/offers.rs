@@ -1,50 +1,13 @@
 //! Passing freed seats down the waitlist, by the rules in [`crate::domain::seats`].
 
-use super::decide::ACCEPT;
-use super::offer_buttons::{OFFER_SEATS, PASS, TAKE};
-use super::{find, view};
 use crate::domain::rsvp::RsvpStatus;
-use crate::domain::seats::{Offers, SeatNews, Seating};
-use crate::features::events::{self, questions, standing, thread};
+use crate::domain::seats::SeatNews;
+use crate::features::events::buttons;
+use crate::features::events::rules::{rsvp_rows, waitlist};
+use crate::features::events::threads::{questions, thread};
+use crate::features::events::views::{rsvp_view, standing, view};
 use crate::features::prelude::*;
 use crate::notify::Notice;
-
-pub const OFFERS: Mark<RowRef<Event>, Offers<RowRef<Rsvp>>> =
-    Mark::new("offers:", Lifetime::While(events::find::exists));
-
-pub fn load(chapter: &Chapter, event: &Event) -> Result<Offers<RowRef<Rsvp>>> {
-    Ok(chapter.marks.get(OFFERS, &event.to_ref())?.unwrap_or_default())
-}
-
-pub fn seating(reader: &Reader, event: &Event) -> Result<Seating<RowRef<Rsvp>>> {
-    let counted = find::one_each(reader, event);
-    let numbered = find::numbered(reader, event)?.into_iter().map(|entry| entry.rsvp);
-    let mut rsvps: Vec<Arc<Rsvp>> =
-        numbered.filter(|rsvp| counted.iter().any(|other| other.id == rsvp.id)).collect();
-    rsvps.extend(find::accepted_with_unreadable_event(reader, event)?);
-    let may_not_be_asked = |rsvp: &&Arc<Rsvp>| {
-        *rsvp.status() == RsvpStatus::Waitlisted
-            && find::person_of(reader, rsvp).is_some_and(|person| !person.is_vetted())
-    };
-    Ok(Seating {
-        seats: event.seats(),
-        starts: event.starts(),
-        is_cancelled: event.cancelled(),
-        rsvps: rsvps.iter().map(|rsvp| (rsvp.to_ref(), rsvp.status().clone())).collect(),
-        out_of_standing: rsvps.iter().filter(may_not_be_asked).map(|rsvp| rsvp.to_ref()).collect(),
-    })
-}
-
-/// In the order in which seats are offered.
-pub fn waitlist(reader: &Reader, event: &Event) -> Vec<Arc<Rsvp>> {
-    let mut waiting = find::with_status(reader, event, RsvpStatus::Waitlisted);
-    if waiting.len() > 1
-        && let Ok(offers) = load(reader, event)
-    {
-        waiting.sort_by_key(|rsvp| offers.place_in_queue(&rsvp.to_ref()));
-    }
-    waiting
-}
 
 pub fn question_name(event: &Event) -> String {
     format!("seats:{}", event.to_ref())
@@ -75,8 +38,8 @@ impl BackgroundJob for PassSeatsOn {
         bot.write(|plan| {
             let Some(event) = plan.records.by_ref(&self.0) else { return Ok(Outcome::DONE) };
             plan.lock(&*event);
-            let seating = seating(plan, &event)?;
-            let before = load(plan, &event)?;
+            let seating = waitlist::seating(plan, &event)?;
+            let before = waitlist::offers(plan, &event)?;
             let mut offers = before.clone();
             let all_news = offers.advance(&seating, plan.now());
             let is_asked_anew =
@@ -96,7 +59,7 @@ impl BackgroundJob for PassSeatsOn {
                 tell(&plan.reader, &event, news, &mut plan.follow_ups);
             }
             if offers != before {
-                plan.follow_ups.set(OFFERS, &self.0, &offers);
+                plan.follow_ups.set(waitlist::OFFERS, &self.0, &offers);
             }
             Ok(offers.next_deadline(&seating, plan.now()).map_or(Outcome::DONE, Outcome::Later))
         })
@@ -113,13 +76,14 @@ fn tell(reader: &Reader, event: &Event, news: SeatNews<RowRef<Rsvp>>, batch: &mu
         }
         SeatNews::RanOut(rsvp) => {
             if let Some(rsvp) = reader.records.by_ref(&rsvp) {
-                let line = format!("⌛ The offer to {} has run out.", view::name(reader, &rsvp));
+                let line =
+                    format!("⌛ The offer to {} has run out.", rsvp_view::name(reader, &rsvp));
                 thread::post_line(reader, batch, event, line);
             }
         }
         SeatNews::Skipped(rsvp) => {
             if let Some(person) =
-                reader.records.by_ref(&rsvp).and_then(|rsvp| find::person_of(reader, &rsvp))
+                reader.records.by_ref(&rsvp).and_then(|rsvp| rsvp_rows::person_of(reader, &rsvp))
             {
                 let line = format!(
                     "⛔ {}, so I skipped them on the waitlist.",
@@ -129,13 +93,14 @@ fn tell(reader: &Reader, event: &Event, news: SeatNews<RowRef<Rsvp>>, batch: &mu
             }
         }
         SeatNews::AskOrganizers { seats } => {
-            let waiting = find::with_status(reader, event, RsvpStatus::Waitlisted).len();
+            let waiting = rsvp_rows::with_status(reader, event, RsvpStatus::Waitlisted).len();
             let text = format!(
                 "🪑 There is room, and the waitlist has {}. Shall I offer {} down it?",
                 count(waiting, "member"),
                 count(seats, "seat")
             );
-            let button = OFFER_SEATS.control("Offer seats", Style::Primary, event.to_ref());
+            let button =
+                buttons::OFFER_SEATS.control("Offer seats", Style::Primary, event.to_ref());
             questions::ask(
                 reader,
                 batch,
@@ -159,14 +124,17 @@ fn send_offer(
     expires: DateTime<Utc>,
     batch: &mut Batch,
 ) {
-    let name = view::name(reader, rsvp);
+    let name = rsvp_view::name(reader, rsvp);
     let until = reader.show(expires);
     let cannot_dm = format!(
         "⚠️ {name} is next for a free seat, but I cannot DM them. Please ask them yourselves; I will hold it until {until}."
     );
-    let ask_organizers =
-        Message::from(cannot_dm).with(ACCEPT.control("Accept", Style::Primary, rsvp.to_ref()));
-    let Some(person) = find::person_of(reader, rsvp) else {
+    let ask_organizers = Message::from(cannot_dm).with(buttons::ACCEPT.control(
+        "Accept",
+        Style::Primary,
+        rsvp.to_ref(),
+    ));
+    let Some(person) = rsvp_rows::person_of(reader, rsvp) else {
         return thread::post_line(reader, batch, event, ask_organizers);
     };
     let mut if_dm_fails = Batch::default();
@@ -176,12 +144,12 @@ fn send_offer(
     thread::post_line(reader, batch, event, line);
     let text = format!(
         "🪑 A seat has opened at {}.\nWhen: {}\nIt is yours if you take it by {until}.",
-        events::view::title(reader, event),
-        events::view::when(reader, event)
+        view::title(reader, event),
+        view::when(reader, event)
     );
     let offer = Message::from(text)
-        .with(TAKE.control("Take it", Style::Primary, rsvp.to_ref()))
-        .with(PASS.control("Pass", Style::Plain, rsvp.to_ref()));
+        .with(buttons::TAKE_SEAT.control("Take it", Style::Primary, rsvp.to_ref()))
+        .with(buttons::PASS_SEAT.control("Pass", Style::Plain, rsvp.to_ref()));
     let notice = Notice::to_person(&person, offer, "A seat has opened");
     batch.enqueue(&notice.only_if_vetted().expiring(expires).dm_only(if_dm_fails));
 }

@@ -1,11 +1,16 @@
 //! What organizers look at: `/rsvp list`, `info` and `identify`.
 
-use super::find::{self, Numbered};
-use super::listing::Listing;
-use super::{no_shows, view};
+use super::no_shows;
 use crate::domain::rsvp::RsvpStatus;
-use crate::features::events::options::suggest_events;
-use crate::features::events::{self, log_attendance, sync, thread};
+use crate::features::events::attendance::log_attendance;
+use crate::features::events::choosing::find;
+use crate::features::events::choosing::options::suggest_events;
+use crate::features::events::posts::sync;
+use crate::features::events::rules::rsvp_rows;
+use crate::features::events::rules::rsvp_rows::Numbered;
+use crate::features::events::threads::thread;
+use crate::features::events::views::listing::Listing;
+use crate::features::events::views::{rsvp_view, view};
 use crate::features::prelude::*;
 
 /// List an event's RSVPs by status, with their numbers
@@ -18,7 +23,7 @@ pub async fn list(
 ) -> Result<()> {
     let call = Call::begin(context).await?;
     let look = |reader: &Reader| {
-        let event = events::find::from_option(reader, call.caller(), &event_id)?;
+        let event = find::from_option(reader, call.caller(), &event_id)?;
         let listing = Listing::of(reader, &event)?;
         let text = format!(
             "{}{}\n{}\n\n{}",
@@ -29,7 +34,7 @@ pub async fn list(
         );
         let mut refresh = Batch::default();
         sync::enqueue(&mut refresh, &event);
-        Ok((format!("RSVPs: {}", events::view::thread_name(reader, &event)), text, refresh))
+        Ok((format!("RSVPs: {}", view::thread_name(reader, &event)), text, refresh))
     };
     let (title, text, refresh) = call.view(look).await?;
     call.journal.store(&refresh)?;
@@ -47,16 +52,16 @@ pub async fn info(
 ) -> Result<()> {
     let call = Call::begin(context).await?;
     let look = |reader: &Reader| {
-        let event = events::find::from_option(reader, call.caller(), &event_id)?;
+        let event = find::from_option(reader, call.caller(), &event_id)?;
         let person = people::by_account(reader, member.id)?;
         let mention = people::mention(reader, &person);
-        let title = events::view::title(reader, &event);
-        let Some(rsvp) = find::of_person(reader, &event, person.id) else {
+        let title = view::title(reader, &event);
+        let Some(rsvp) = rsvp_rows::of_person(reader, &event, person.id) else {
             refuse!("{mention} has no RSVP to {title}. `/rsvp me member:` makes one for them.");
         };
-        let number = find::number_of(reader, &event, &rsvp)?.unwrap_or(0);
-        let status = view::status(rsvp.status());
-        let background = view::background(reader, &event, &rsvp).join("\n");
+        let number = rsvp_rows::number_of(reader, &event, &rsvp)?.unwrap_or(0);
+        let status = rsvp_view::status(rsvp.status());
+        let background = rsvp_view::background(reader, &event, &rsvp).join("\n");
         let no_shows = no_shows::line(reader, &person, &event);
         Ok(format!(
             "**RSVP #{number}:** {mention} · {title}\nStatus: {status}\n{background}\n{no_shows}"
@@ -79,12 +84,12 @@ pub async fn identify(
 ) -> Result<()> {
     let call = Call::begin(context).await?;
     let decide = |plan: &mut Plan| {
-        let event = events::find::from_option(plan, call.caller(), &event_id)?;
+        let event = find::from_option(plan, call.caller(), &event_id)?;
         let person = people::by_account(plan, member.id)?;
         plan.lock(&*event);
         let rsvp = rsvp_to_give(plan, &event, number, &person)?;
         plan.concerns(&*person);
-        if let Some(owner) = find::person_of(plan, &rsvp) {
+        if let Some(owner) = rsvp_rows::person_of(plan, &rsvp) {
             let owner = people::mention(plan, &owner);
             plan.warn(format!(
                 "RSVP #{number} already belongs to {owner}, who would lose it and not be told."
@@ -99,7 +104,8 @@ pub async fn identify(
 
         sync::enqueue(&mut plan.follow_ups, &event);
         let mention = people::mention(plan, &person);
-        let background = view::background(plan, &event, &rsvp.identified_as(person.id)).join("\n");
+        let background =
+            rsvp_view::background(plan, &event, &rsvp.identified_as(person.id)).join("\n");
         let line = format!("🔎 RSVP #{number} is {mention}.\n{background}");
         thread::post_line(&plan.reader, &mut plan.follow_ups, &event, line);
         Ok(format!("✅ RSVP #{number} now belongs to {mention}."))
@@ -109,7 +115,7 @@ pub async fn identify(
 
 /// The RSVP with this number, if it can become that of `person`.
 fn rsvp_to_give(reader: &Reader, event: &Event, number: u32, person: &Person) -> Result<Arc<Rsvp>> {
-    let numbered = find::numbered(reader, event)?;
+    let numbered = rsvp_rows::numbered(reader, event)?;
     let Some(Numbered { rsvp, .. }) = numbered.iter().find(|entry| entry.number == number) else {
         refuse!("There is no RSVP #{number}. `/rsvp list` shows the numbers.");
     };

@@ -1,21 +1,21 @@
 //! `/rsvp me`, and the RSVP button.
 
 use super::announce::AnnounceRsvp;
-use super::{find, view};
 use crate::discord::{Choice, Control, Form, Input};
 use crate::domain::masking::mask_emails_in;
 use crate::domain::rsvp::RsvpStatus;
-use crate::features::events::find::WhichEvent;
-use crate::features::events::options::suggest_events;
-use crate::features::events::{self, sync};
+use crate::features::events::buttons;
+use crate::features::events::choosing::find;
+use crate::features::events::choosing::find::WhichEvent;
+use crate::features::events::choosing::options::suggest_events;
+use crate::features::events::posts::sync;
+use crate::features::events::rules::rsvp_rows;
+use crate::features::events::views::{rsvp_view, view};
 use crate::features::prelude::*;
 use crate::records::Change;
 
-pub const RSVP: Button = Button {
-    route: "rsvp",
-    tier: Tier::Vetted,
-    press: |call, event| Box::pin(press(call, RowRef::new(event))),
-};
+pub const RSVP: Button =
+    buttons::RSVP.answered_by(|call, event| Box::pin(press(call, RowRef::new(event))));
 
 async fn press(call: &Call, event: RowRef<Event>) -> Result<()> {
     sign_up(call, WhichEvent::Button(event), Whose::Own).await
@@ -77,7 +77,7 @@ async fn sign_up(call: &Call, which: WhichEvent, whose: Whose) -> Result<()> {
             );
         }
         plan.lock_named(format!("rsvp of {} to {}", person.id, event.id));
-        let earlier = find::of_person(plan, &event, person.id);
+        let earlier = rsvp_rows::of_person(plan, &event, person.id);
         plan.change = add_or_update_row(plan, &event, &person, earlier.as_deref(), wishes.clone());
         let updated = earlier.filter(|rsvp| *rsvp.status() != RsvpStatus::Dropped);
         sync::enqueue(&mut plan.follow_ups, &event);
@@ -96,7 +96,7 @@ fn applicant(reader: &Reader, caller: &Caller, event: &Event, whose: Whose) -> R
     if whose == Whose::Own && event.has_begun(reader.now()) {
         refuse!("This event has already begun. `/rsvp upcoming` lists those ahead.");
     }
-    events::find::refuse_if_cancelled(event)?;
+    find::refuse_if_cancelled(event)?;
     Ok(person)
 }
 
@@ -145,8 +145,8 @@ fn keep_edit(text: &mut String, typed: &str) {
 
 impl Question {
     fn about(reader: &Reader, event: &Event, person: &Person) -> Self {
-        let title = events::view::title(reader, event);
-        let earlier = find::of_person(reader, event, person.id).map(|earlier| Wishes {
+        let title = view::title(reader, event);
+        let earlier = rsvp_rows::of_person(reader, event, person.id).map(|earlier| Wishes {
             gear: earlier.gear().to_vec(),
             notes: earlier.notes().into(),
             guests: earlier.guests().into(),
@@ -214,10 +214,13 @@ fn reply(
         Whose::Own => "Your RSVP".into(),
         Whose::OnBehalfOf(_) => format!("The RSVP of {}", people::mention(reader, person)),
     };
-    let title = events::view::title(reader, event);
+    let title = view::title(reader, event);
     match updated {
         Some(rsvp) => {
-            format!("✅ {whose} to {title} is updated: {}.", view::status_for_member(rsvp.status()))
+            format!(
+                "✅ {whose} to {title} is updated: {}.",
+                rsvp_view::status_for_member(rsvp.status())
+            )
         }
         None => {
             format!("✅ {whose} to {title} is in. A message will follow when an organizer decides.")

@@ -1,7 +1,7 @@
 //! `/rsvp upcoming`.
 
-use super::{find, view};
-use crate::features::events;
+use crate::features::events::rules::rsvp_rows;
+use crate::features::events::views::{rsvp_view, view};
 use crate::features::prelude::*;
 
 /// List the posted events ahead, and where you stand with each
@@ -23,13 +23,13 @@ pub async fn upcoming(context: Context<'_>) -> Result<()> {
 /// `None` for an event that is cancelled or not posted.
 fn entry(reader: &Reader, event: &Event, person: &Person) -> Option<String> {
     let post = event.post().filter(|_| !event.cancelled())?;
-    let standing = match find::of_person(reader, event, person.id) {
+    let standing = match rsvp_rows::of_person(reader, event, person.id) {
         _ if event.staff().any(|id| id == person.id) => "on the staff",
-        Some(rsvp) => view::status_for_member(rsvp.status()),
+        Some(rsvp) => rsvp_view::status_for_member(rsvp.status()),
         None => "no RSVP",
     };
     let when =
         event.starts().map_or("TBD".into(), |starts| format!("<t:{}:f>", starts.timestamp()));
-    let title = events::view::title(reader, event);
+    let title = view::title(reader, event);
     Some(format!("{title}\n{when} · {standing} · {}", reader.link(post)))
 }

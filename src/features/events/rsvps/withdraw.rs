@@ -1,26 +1,21 @@
 //! `/rsvp withdraw`, and its button.
 
-use super::{find, view};
-use crate::discord::Control;
 use crate::domain::rsvp::RsvpStatus;
 use crate::domain::status::Status;
-use crate::features::events::find::WhichEvent;
-use crate::features::events::options::suggest_events;
-use crate::features::events::{self, sync, thread};
+use crate::features::events::buttons;
+use crate::features::events::choosing::find;
+use crate::features::events::choosing::find::WhichEvent;
+use crate::features::events::choosing::options::suggest_events;
+use crate::features::events::posts::sync;
+use crate::features::events::rules::rsvp_rows;
+use crate::features::events::threads::thread;
+use crate::features::events::views::{rsvp_view, view};
 use crate::features::prelude::*;
-use crate::notify::Notice;
-use crate::notify::{NamedNotice, report_reaches};
+use crate::notify::{NamedNotice, Notice, report_reaches};
 
-/// Anyone may withdraw, whatever has become of their standing.
-pub const WITHDRAW: Button = Button {
-    route: "withdraw",
-    tier: Tier::Anyone,
-    press: |call, event| Box::pin(withdraw_caller(call, WhichEvent::Button(RowRef::new(event)))),
-};
-
-pub fn button(event: &Event) -> Control {
-    WITHDRAW.control("Withdraw", Style::Plain, event.to_ref())
-}
+pub const WITHDRAW: Button = buttons::WITHDRAW.answered_by(|call, event| {
+    Box::pin(withdraw_caller(call, WhichEvent::Button(RowRef::new(event))))
+});
 
 /// Withdraw your RSVP
 #[poise::command(slash_command, custom_data = "Tier::Vetted")]
@@ -56,11 +51,11 @@ async fn withdraw_caller(call: &Call, which: WhichEvent) -> Result<()> {
     let decide = |plan: &mut Plan| {
         let event = which.find(plan, call.caller())?;
         let person = people::by_account(plan, call.caller().id())?;
-        events::find::refuse_if_cancelled(&event)?;
+        find::refuse_if_cancelled(&event)?;
         if event.has_begun(plan.now()) {
             refuse!("This event has already begun, so please tell an organizer instead.");
         }
-        let title = events::view::title(plan, &event);
+        let title = view::title(plan, &event);
         let Some(rsvp) = open_rsvp(plan, &event, &person) else {
             refuse!("You have no RSVP to {title}, so there is nothing to withdraw.");
         };
@@ -82,8 +77,8 @@ async fn withdraw_member(call: &Call, which: WhichEvent, user: UserId) -> Result
     let decide = |plan: &mut Plan| {
         let event = which.find(plan, call.caller())?;
         let person = people::by_account(plan, user)?;
-        events::find::refuse_if_cancelled(&event)?;
-        let title = events::view::title(plan, &event);
+        find::refuse_if_cancelled(&event)?;
+        let title = view::title(plan, &event);
         let mention = people::mention(plan, &person);
         let Some(rsvp) = open_rsvp(plan, &event, &person) else {
             refuse!("{mention} has no RSVP to {title}, so there is nothing to withdraw.");
@@ -107,14 +102,15 @@ fn notice(reader: &Reader, event: &Event, person: &Person) -> Option<NamedNotice
     }
     let text = format!(
         "👋 An organizer has withdrawn your RSVP to {}. If that is a mistake, please tell them.",
-        events::view::title(reader, event)
+        view::title(reader, event)
     );
-    let subject = format!("Withdrawn: {}", events::view::thread_name(reader, event));
+    let subject = format!("Withdrawn: {}", view::thread_name(reader, event));
     Some(people::named_notice(reader, person, Notice::to_person(person, text, &subject)))
 }
 
 fn open_rsvp(reader: &Reader, event: &Event, person: &Person) -> Option<Arc<Rsvp>> {
-    find::of_person(reader, event, person.id).filter(|rsvp| *rsvp.status() != RsvpStatus::Dropped)
+    rsvp_rows::of_person(reader, event, person.id)
+        .filter(|rsvp| *rsvp.status() != RsvpStatus::Dropped)
 }
 
 fn plan_withdrawal(plan: &mut Plan, event: &Event, person: &Person, rsvp: &Rsvp, line: &str) {
@@ -122,12 +118,12 @@ fn plan_withdrawal(plan: &mut Plan, event: &Event, person: &Person, rsvp: &Rsvp,
     plan.concerns(person);
     drop_rows(plan, event, person);
     sync::enqueue(&mut plan.follow_ups, event);
-    let was = view::status(rsvp.status()).to_lowercase();
+    let was = rsvp_view::status(rsvp.status()).to_lowercase();
     thread::post_line(&plan.reader, &mut plan.follow_ups, event, format!("{line} (was {was})."));
 }
 
 pub fn drop_rows(plan: &mut Plan, event: &Event, person: &Person) {
-    for rsvp in find::rows_of(plan, event, person.id) {
+    for rsvp in rsvp_rows::rows_of(plan, event, person.id) {
         if *rsvp.status() != RsvpStatus::Dropped {
             plan.change.update(rsvp.id, rsvp::STATUS.to(RsvpStatus::Dropped.name()));
         }

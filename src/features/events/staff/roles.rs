@@ -1,11 +1,15 @@
 //! `/event role add` and `remove`.
 
-use super::{Role, step_down, volunteers};
-use crate::features::events::options::suggest_events;
-use crate::features::events::{calendar, find, standing, sync, thread, view};
+use super::offer;
+use crate::features::events::buttons;
+use crate::features::events::choosing::find;
+use crate::features::events::choosing::options::suggest_events;
+use crate::features::events::posts::sync;
+use crate::features::events::rules::role::Role;
+use crate::features::events::threads::thread;
+use crate::features::events::views::{calendar, standing, view};
 use crate::features::prelude::*;
-use crate::notify::Notice;
-use crate::notify::{NamedNotice, report_reaches};
+use crate::notify::{NamedNotice, Notice, report_reaches};
 
 pub const ADD_ANYWAY: &str = "Add anyway";
 
@@ -110,7 +114,7 @@ pub fn plan_role(
         plan.concerns(&**person);
         if held {
             holders.push(person.id);
-            volunteers::close_any_offer(
+            offer::close_any_offer(
                 &plan.reader,
                 caller,
                 &mut plan.follow_ups,
@@ -158,7 +162,7 @@ fn tell(
         message.content =
             format!("🧢 You are down as {what}.{}", view::when_and_where(plan, event));
         message.attachment = calendar::file(plan, event);
-        message = message.with(step_down::button(event));
+        message = message.with(buttons::step_down(event));
         if let Some(thread) = event.thread() {
             thread::add_person(&plan.reader, &mut plan.follow_ups, thread.into(), person)?;
         }

@@ -1,20 +1,16 @@
 //! Can't make it, for someone on the staff.
 
-use super::{Role, roles};
-use crate::discord::Control;
-use crate::features::events::{find, sync, thread, view};
+use super::roles;
+use crate::features::events::buttons;
+use crate::features::events::choosing::find;
+use crate::features::events::posts::sync;
+use crate::features::events::rules::role::Role;
+use crate::features::events::threads::thread;
+use crate::features::events::views::view;
 use crate::features::prelude::*;
 
-/// Anyone may step down, whatever has become of their standing.
-pub const CANNOT_MAKE_IT: Button = Button {
-    route: "step-down",
-    tier: Tier::Anyone,
-    press: |call, event| Box::pin(step_down(call, RowRef::new(event))),
-};
-
-pub fn button(event: &Event) -> Control {
-    CANNOT_MAKE_IT.control("Can't make it", Style::Plain, event.to_ref())
-}
+pub const CANNOT_MAKE_IT: Button =
+    buttons::STEP_DOWN.answered_by(|call, event| Box::pin(step_down(call, RowRef::new(event))));
 
 async fn step_down(call: &Call, event: RowRef<Event>) -> Result<()> {
     let decide = |plan: &mut Plan| {

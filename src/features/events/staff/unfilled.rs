@@ -1,14 +1,17 @@
 //! A week ahead, the thread hears once which roles are still open.
 
-use super::{Role, volunteers};
-use crate::features::events::{find, thread};
+use crate::features::events::buttons;
+use crate::features::events::choosing::find;
+use crate::features::events::rules::lifetimes;
+use crate::features::events::rules::role::Role;
+use crate::features::events::threads::thread;
 use crate::features::prelude::*;
 
 const LEAD: TimeDelta = TimeDelta::days(7);
 
 /// `false` while it is planned. An event that is made within its last week never has this.
 pub const NAMED: Mark<RowRef<Event>, bool> =
-    Mark::new("unfilled-roles:", Lifetime::While(find::is_current));
+    Mark::new("unfilled-roles:", Lifetime::While(lifetimes::is_current));
 
 /// For the watcher, whenever an event changes.
 pub fn plan(chapter: &Chapter, batch: &mut Batch, event: &Event) -> Result<()> {
@@ -57,7 +60,7 @@ impl BackgroundJob for NameUnfilledRoles {
             if !open.is_empty() && !is_late && plan.marks.get(NAMED, &self.0)? == Some(false) {
                 let text =
                     format!("🧢 These roles are still open: {}.", Role::titles(&open, &event));
-                let line = Message::from(text).with(volunteers::button(&event));
+                let line = Message::from(text).with(buttons::volunteer(&event));
                 thread::post_line(&plan.reader, &mut plan.follow_ups, &event, line);
             }
             plan.follow_ups.set(NAMED, &self.0, &true);

@@ -2,94 +2,23 @@
 
 use poise::ChoiceParameter;
 
-use super::Role;
+use super::offer;
+use super::offer::Offer;
 use super::roles::{ADD_ANYWAY, plan_role};
-use crate::discord::Control;
-use crate::features::events::{find, questions, view};
+use crate::features::events::buttons;
+use crate::features::events::choosing::find;
+use crate::features::events::rules::role::Role;
+use crate::features::events::threads::questions;
+use crate::features::events::views::view;
 use crate::features::prelude::*;
 use crate::notify::Notice;
 
-/// The offers that no organizer has answered, by event and by `person/role`.
-pub const WAITING: Mark<(RowRef<Event>, String), bool> =
-    Mark::new("volunteer:", Lifetime::While(|reader, (event, _)| find::is_current(reader, event)));
-
-pub const VOLUNTEER: Button = Button {
-    route: "volunteer",
-    tier: Tier::Vetted,
-    press: |call, event| Box::pin(volunteer(call, RowRef::new(event))),
-};
-pub const CONFIRM: Button = Button {
-    route: "staff-yes",
-    tier: Tier::Organizer,
-    press: |call, argument| Box::pin(confirm(call, argument)),
-};
-pub const DECLINE: Button = Button {
-    route: "staff-no",
-    tier: Tier::Organizer,
-    press: |call, argument| Box::pin(decline(call, argument)),
-};
-
-pub fn button(event: &Event) -> Control {
-    VOLUNTEER.control("I can do it", Style::Plain, event.to_ref())
-}
-
-struct Offer {
-    event: Arc<Event>,
-    person: Arc<Person>,
-    role: Role,
-}
-
-impl Offer {
-    fn from_argument(reader: &Reader, argument: &str) -> Result<Self> {
-        let (rows, role) = argument.rsplit_once('/').unwrap_or_default();
-        let (event, person) = find::event_and_person(rows);
-        Ok(Self {
-            role: role_named(role)?,
-            event: reader.records.require_row(&event)?,
-            person: reader.records.require_row(&person)?,
-        })
-    }
-
-    fn key(&self) -> (RowRef<Event>, String) {
-        (self.event.to_ref(), format!("{}/{}", self.person.to_ref(), self.role.name()))
-    }
-
-    fn argument(&self) -> String {
-        let (event, rest) = self.key();
-        format!("{event}:{rest}")
-    }
-
-    fn line(&self, reader: &Reader) -> String {
-        let who = people::mention(reader, &self.person);
-        format!("🧢 {who} offers to be {}.", self.role.title(&self.event))
-    }
-
-    fn close(&self, reader: &Reader, caller: &Caller, batch: &mut Batch, how: &str) {
-        let line = format!("{} {how} by {}.", self.line(reader), caller.mention());
-        questions::settle(reader, batch, &self.event, self.argument(), line);
-        batch.remove(WAITING, &self.key());
-    }
-}
-
-/// For whatever gives someone a role.
-pub fn close_any_offer(
-    reader: &Reader,
-    caller: &Caller,
-    batch: &mut Batch,
-    event: &Arc<Event>,
-    person: &Arc<Person>,
-    role: Role,
-) -> Result<()> {
-    let offer = Offer { event: event.clone(), person: person.clone(), role };
-    if reader.marks.contains(WAITING, &offer.key())? {
-        offer.close(reader, caller, batch, "Confirmed");
-    }
-    Ok(())
-}
-
-fn role_named(name: &str) -> Result<Role> {
-    Role::from_name(name).ok_or_else(|| Error::mistake(crate::bot::OUTDATED_BUTTON))
-}
+pub const VOLUNTEER: Button =
+    buttons::VOLUNTEER.answered_by(|call, event| Box::pin(volunteer(call, RowRef::new(event))));
+pub const CONFIRM: Button =
+    buttons::CONFIRM_VOLUNTEER.answered_by(|call, argument| Box::pin(confirm(call, argument)));
+pub const DECLINE: Button =
+    buttons::DECLINE_VOLUNTEER.answered_by(|call, argument| Box::pin(decline(call, argument)));
 
 async fn volunteer(call: &Call, event: RowRef<Event>) -> Result<()> {
     let look = |reader: &Reader| {
@@ -106,7 +35,7 @@ async fn volunteer(call: &Call, event: RowRef<Event>) -> Result<()> {
     if answer.control == "cancel" {
         return call.dialog.cancel().await;
     }
-    let role = role_named(&answer.control)?;
+    let role = offer::role_named(&answer.control)?;
 
     let decide = |plan: &mut Plan| {
         let person = people::vetted_caller(plan, call.caller())?;
@@ -115,13 +44,13 @@ async fn volunteer(call: &Call, event: RowRef<Event>) -> Result<()> {
         if !open_roles(plan, &offer.event)?.contains(&role) {
             refuse!("That role has just been filled. Thank you for offering.");
         }
-        if plan.marks.contains(WAITING, &offer.key())? {
+        if plan.marks.contains(offer::WAITING, &offer.key())? {
             questions::restore_deleted(&plan.reader, &mut plan.follow_ups, &event)?;
             return Ok("You have already offered.");
         }
         let question = Message::from(offer.line(plan))
-            .with(CONFIRM.control("Confirm", Style::Primary, offer.argument()))
-            .with(DECLINE.control("Decline", Style::Plain, offer.argument()));
+            .with(buttons::CONFIRM_VOLUNTEER.control("Confirm", Style::Primary, offer.argument()))
+            .with(buttons::DECLINE_VOLUNTEER.control("Decline", Style::Plain, offer.argument()));
         questions::ask(
             &plan.reader,
             &mut plan.follow_ups,
@@ -129,7 +58,7 @@ async fn volunteer(call: &Call, event: RowRef<Event>) -> Result<()> {
             offer.argument(),
             question,
         );
-        plan.follow_ups.set(WAITING, &offer.key(), &true);
+        plan.follow_ups.set(offer::WAITING, &offer.key(), &true);
         Ok("✅ Thank you.")
     };
     let done = call.write(decide).await?;
@@ -173,7 +102,7 @@ async fn decline(call: &Call, argument: &str) -> Result<()> {
         if role.holders(event).contains(&person.id) {
             refuse!("They have that role by now. `/event role remove` takes it away.");
         }
-        if !plan.marks.contains(WAITING, &offer.key())? {
+        if !plan.marks.contains(offer::WAITING, &offer.key())? {
             refuse!("That offer has already been answered.");
         }
         offer.close(&plan.reader, call.caller(), &mut plan.follow_ups, "Declined");

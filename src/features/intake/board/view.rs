@@ -2,7 +2,8 @@
 
 use crate::discord::Control;
 use crate::domain::status::Status;
-use crate::features::intake::screeners::{self, process::PROCESS};
+use crate::features::intake::buttons;
+use crate::features::intake::screeners::find;
 use crate::features::prelude::*;
 use crate::people::next_step::{Mover, NextStep, is_new_member};
 
@@ -27,7 +28,7 @@ struct Entry {
 }
 
 pub fn board(reader: &Reader) -> Result<Message> {
-    let open = screeners::find::open(reader);
+    let open = find::open(reader);
     let mut sections = vec![(
         "Screeners",
         open.iter().filter_map(|it| reader.if_readable(|| screener_entry(it))).collect(),
@@ -80,7 +81,11 @@ fn screener_entry(screener: &Screener) -> Entry {
         name: format!("#{id} “{}”", excerpt(screener.handle(), 32)),
         since: screener.created(),
         next: "a secretary processes it".into(),
-        button: Some(PROCESS.control(&format!("Process #{id}"), Style::Plain, screener.to_ref())),
+        button: Some(buttons::PROCESS_SCREENER.control(
+            &format!("Process #{id}"),
+            Style::Plain,
+            screener.to_ref(),
+        )),
     }
 }
 
@@ -97,7 +102,7 @@ fn person_entry(reader: &Reader, person: &Person) -> Result<Option<(usize, Entry
     let first_step = next.steps.first().filter(|_| next.mover == Mover::Secretary);
     let entry = Entry {
         name: people::name(person),
-        since: people::status::latest_since(reader, person.id),
+        since: people::status_since(reader, person.id),
         next: next.describe(),
         button: first_step.map(|step| step.button_with_name(person, Style::Plain)),
     };

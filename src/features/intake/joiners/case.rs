@@ -1,5 +1,8 @@
 //! What is known of a joiner who is not linked yet, and who they may be.
 
+use serde_tuple::{Deserialize_tuple, Serialize_tuple};
+use serenity::all::MessageId;
+
 use super::matches::{Matches, Record};
 use crate::domain::joiners::{Progress, Reason};
 use crate::features::prelude::*;
@@ -105,4 +108,13 @@ impl Case {
             }
         }
     }
+}
+
+/// It outlives the case, so that leaving and joining again brings no new tries.
+pub const TRIES: Mark<UserId, Tries> = Mark::new("joiner-tries:", Lifetime::While(is_open));
+
+#[derive(Clone, Copy, Default, Serialize_tuple, Deserialize_tuple)]
+pub struct Tries {
+    pub used: u32,
+    pub last_read: Option<MessageId>,
 }

@@ -2,25 +2,20 @@
 
 use std::num::NonZeroU64;
 
+use super::accounts::{account_name, fetch_newcomer, linked_person};
 use super::linking::{LOCK, Link, unlink};
-use super::{account_name, fetch_newcomer, linked_person, matches};
+use super::matches;
 use crate::discord::Newcomer;
 use crate::domain::matching::fold_handle;
 use crate::domain::typed::clean;
-use crate::features::intake::steps;
+use crate::features::intake::buttons;
 use crate::features::prelude::*;
+use crate::people::next_step;
 
-/// The argument of both buttons is `account:person`.
-pub const LINK: Button = Button {
-    route: "link-joiner",
-    tier: Tier::Representative,
-    press: |call, argument| Box::pin(press_link(call, argument)),
-};
-pub const UNLINK: Button = Button {
-    route: "unlink-joiner",
-    tier: Tier::Representative,
-    press: |call, argument| Box::pin(press_unlink(call, argument)),
-};
+pub const LINK: Button =
+    buttons::LINK_ACCOUNT.answered_by(|call, argument| Box::pin(press_link(call, argument)));
+pub const UNLINK: Button =
+    buttons::UNLINK_ACCOUNT.answered_by(|call, argument| Box::pin(press_unlink(call, argument)));
 
 async fn suggest_joiners(context: Context<'_>, typed: &str) -> CreateAutocompleteResponse {
     let _bot = context.data();
@@ -130,7 +125,7 @@ async fn link_by_hand(
         Ok((format!("✅ Linked {name} → {}{changes}", people::identify(plan, person)), link.person))
     };
     let (done, person) = call.write_if_agreed("Link anyway", decide).await?;
-    steps::reply(call, done, &person).await
+    next_step::reply(call, done, &person).await
 }
 
 async fn on_either_server(bot: &Bot, user: UserId) -> Result<Newcomer> {

@@ -1,17 +1,16 @@
 //! What happens when someone joins.
 
-use super::case::{CASE, Case};
+use super::accounts::{account_name, fetch_newcomer, lane_of, linked_person};
+use super::case::Case;
 use super::linking::{LOCK, link_unasked};
 use super::matches::Matches;
 use super::notice::AskSecretary;
-use super::{account_name, fetch_newcomer, lane_of, linked_person};
+use super::question;
 use crate::discord::Newcomer;
-use crate::domain::joiners::{Reason, Step, Whereabouts, belongs_on_unvetted_server};
+use crate::domain::joiners::{Step, Whereabouts, belongs_on_unvetted_server};
 use crate::features::prelude::*;
 use crate::notify::Notice;
 use crate::people::next_step;
-
-const FLAG_SILENCE_AFTER: TimeDelta = TimeDelta::hours(48);
 
 /// Links a joiner by their username, or asks them who they are.
 #[derive(Serialize, Deserialize)]
@@ -98,21 +97,13 @@ impl Greet {
         if let Step::AskSecretary(reason) = case.progress().next_step(Whereabouts::Unlinked, None) {
             batch.enqueue(&AskSecretary::new(&case, reason));
         }
-        ask_who_they_are(
+        question::ask_who_they_are(
             reader,
             batch,
             &case,
             Notice::to_account(self.user, welcome(reader)).keyed(self.id()),
         );
     }
-}
-
-/// Stores a new case, and sends its question. A secretary hears of it if no answer can or does come.
-pub fn ask_who_they_are(chapter: &Chapter, batch: &mut Batch, case: &Case, question: Notice) {
-    batch.set(CASE, &case.user, case);
-    let if_dm_fails = Batch::with_job(&AskSecretary::new(case, Reason::DmsClosed));
-    batch.enqueue(&question.dm_only(if_dm_fails));
-    batch.enqueue_at(chapter.now() + FLAG_SILENCE_AFTER, &AskSecretary::new(case, Reason::Silent));
 }
 
 fn welcome(chapter: &Chapter) -> String {

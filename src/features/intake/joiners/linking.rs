@@ -1,11 +1,11 @@
 //! The write that ties an account to a person.
 
-use super::account_name;
-use super::command::UNLINK;
+use super::accounts::account_name;
 use super::notice::UpdateCase;
 use super::reopen::Reopen;
 use crate::discord::Newcomer;
 use crate::domain::status::Status;
+use crate::features::intake::buttons;
 use crate::features::prelude::*;
 use crate::notify::Notice;
 use crate::people::step::Step;
@@ -121,7 +121,7 @@ fn status_before_link(reader: &Reader, person: &Person) -> Result<Option<Status>
         return Ok(None);
     }
 
-    Ok(match people::status::history(reader, person.id).as_slice() {
+    Ok(match people::statuses_of(reader, person.id).as_slice() {
         [.., before, _] if person.status() == Some(&Status::ReadyForVetting) => {
             before.status().cloned()
         }
@@ -152,9 +152,7 @@ fn auto_link_notice(reader: &Reader, newcomer: &Newcomer, person: &Person, clue:
         newcomer.user
     );
     let argument = format!("{}:{}", newcomer.user, person.to_ref());
-    Message::from(text).with(Step::FindTime.button(person, Style::Primary)).with(UNLINK.control(
-        "Unlink",
-        Style::Plain,
-        argument,
-    ))
+    Message::from(text)
+        .with(Step::FindTime.button(person, Style::Primary))
+        .with(buttons::UNLINK_ACCOUNT.control("Unlink", Style::Plain, argument))
 }

@@ -3,7 +3,7 @@
 use crate::discord::Newcomer;
 use crate::domain::joiners::may_link_unasked;
 use crate::domain::matching::{email_key, fold_handle, likeness};
-use crate::features::intake::screeners;
+use crate::features::intake::screeners::find;
 use crate::features::prelude::*;
 use crate::people::flags;
 
@@ -33,7 +33,7 @@ impl Matches {
         );
         people.sort_by_key(|person| person.id);
         people.dedup();
-        screeners.retain(|screener| screeners::find::is_open(reader, screener));
+        screeners.retain(|screener| find::is_open(reader, screener));
         Self { people, screeners }
     }
 
@@ -42,13 +42,13 @@ impl Matches {
         let folded = fold_handle(name);
         let mut people = reader.records.people_like(name);
         people.retain(|person| person.account().is_none());
-        let mut screeners = screeners::find::open(reader);
+        let mut screeners = find::open(reader);
         screeners.retain(|screener| likeness(&folded, &fold_handle(screener.handle())).is_some());
         Self { people, screeners }
     }
 
     pub fn of_email_keys(reader: &Reader, keys: &[String]) -> Self {
-        let mut screeners = screeners::find::open(reader);
+        let mut screeners = find::open(reader);
         screeners.retain(|screener| {
             keys.contains(&email_key(&screener.address()))
                 || keys.contains(&email_key(screener.email()))

@@ -2,19 +2,18 @@
 
 use std::num::NonZeroU64;
 
-use super::case::{self, CASE, Case};
-use super::{account_name, fetch_newcomer, lane_of, linked_person, matches, view};
+use super::accounts::{account_name, fetch_newcomer, lane_of, linked_person};
+use super::case::{CASE, Case};
+use super::{case, matches, view};
 use crate::discord::Newcomer;
 use crate::domain::joiners::{Reason, Step, Whereabouts};
 use crate::domain::status::Status;
+use crate::features::intake::buttons;
 use crate::features::prelude::*;
 use crate::people::{flags, step};
 
-pub const NONE_OF_THESE: Button = Button {
-    route: "not-these",
-    tier: Tier::Representative,
-    press: |call, user| Box::pin(dismiss_candidates(call, user)),
-};
+pub const NONE_OF_THESE: Button =
+    buttons::NONE_OF_THESE.answered_by(|call, user| Box::pin(dismiss_candidates(call, user)));
 
 /// A joiner, and the second at which their case was opened.
 type CaseKey = (UserId, i64);

@@ -1,9 +1,8 @@
 //! Opening a joiner's case again, once their link is taken away.
 
-use super::case::{CASE, Case};
-use super::greeting::ask_who_they_are;
-use super::replies::TRIES;
-use super::{fetch_newcomer, lane_of, linked_person};
+use super::accounts::{fetch_newcomer, lane_of, linked_person};
+use super::case::{CASE, Case, TRIES};
+use super::question::ask_who_they_are;
 use crate::features::prelude::*;
 use crate::notify::Notice;
 

@@ -1,13 +1,13 @@
 //! DMs to the bot, and the three tries that a joiner has to say who they are.
 
-use serde_tuple::{Deserialize_tuple, Serialize_tuple};
 use serenity::all::MessageId;
 
-use super::case::{self, CASE, Case};
+use super::accounts::{fetch_newcomer, lane_of, linked_person};
+use super::case;
+use super::case::{CASE, Case, Tries};
 use super::linking::{LOCK, link_unasked};
 use super::matches::Matches;
 use super::notice::AskSecretary;
-use super::{fetch_newcomer, lane_of, linked_person};
 use crate::discord::Newcomer;
 use crate::domain::joiners::{Reason, Reply};
 use crate::domain::typed::clean;
@@ -20,15 +20,6 @@ const NOT_LINKED: &str = "Thanks. I have passed that to a secretary, who will fi
     If you may have used another email address, send that too; I look up the first three.";
 const UNREAD: &str =
     "I am a bot, and nobody reads messages sent here. Please ask an organizer or a secretary.";
-
-/// It outlives the case, so that leaving and joining again brings no new tries.
-pub const TRIES: Mark<UserId, Tries> = Mark::new("joiner-tries:", Lifetime::While(case::is_open));
-
-#[derive(Clone, Copy, Default, Serialize_tuple, Deserialize_tuple)]
-pub struct Tries {
-    used: u32,
-    pub last_read: Option<MessageId>,
-}
 
 /// Reads what someone has written to the bot. The text comes from Discord, so no address is journaled.
 #[derive(Serialize, Deserialize)]
@@ -90,7 +81,7 @@ async fn unlinked_newcomer(bot: &Bot, user: UserId) -> Result<Option<Newcomer>> 
 
 /// Reads the `most` newest of those that have not been read.
 async fn read_replies(bot: &Bot, newcomer: &Newcomer, case: Case, most: usize) -> Result<()> {
-    let tries = bot.marks.get(TRIES, &case.user)?.unwrap_or_default();
+    let tries = bot.marks.get(case::TRIES, &case.user)?.unwrap_or_default();
     let read = |channel| bot.discord.texts_from(case.user, channel, tries.last_read);
     let mut replies = bot.outbox.in_dm(case.user, read).await?;
     replies.retain(|(id, _)| id.created_at().timestamp() >= newcomer.joined.timestamp());
@@ -137,7 +128,7 @@ fn plan_answer(
     case.look_again(plan, &newcomer.username);
     let batch = &mut plan.follow_ups;
     batch.set(CASE, &user, &case);
-    batch.set(TRIES, &user, &tries);
+    batch.set(case::TRIES, &user, &tries);
     batch.enqueue(
         &Notice::to_account(user, not_linked(&plan.reader)).keyed(format!("not-linked:{newest}")),
     );

@@ -2,14 +2,13 @@
 
 use std::collections::BTreeSet;
 
-use super::account_name;
+use super::accounts::account_name;
 use super::case::{Candidate, Case};
-use super::command::LINK;
-use super::matches::{self, Record};
-use super::notice::NONE_OF_THESE;
+use super::matches;
+use super::matches::Record;
 use crate::discord::{Control, Newcomer};
 use crate::domain::joiners::Reason;
-use crate::features::intake::screeners::process::PROCESS;
+use crate::features::intake::buttons;
 use crate::features::prelude::*;
 use crate::people::flags;
 
@@ -36,7 +35,11 @@ pub fn open_case(reader: &Reader, case: &Case, newcomer: &Newcomer) -> Message {
             message.content += &format!("\n• {line}");
             message.controls.push(button);
         }
-        message.controls.push(NONE_OF_THESE.control("None of these", Style::Plain, case.user));
+        message.controls.push(buttons::NONE_OF_THESE.control(
+            "None of these",
+            Style::Plain,
+            case.user,
+        ));
     }
     message.content += &flags::as_lines(&warnings(reader, case, newcomer));
     message.content +=
@@ -79,7 +82,14 @@ pub fn candidates(reader: &Reader, case: &Case) -> Vec<(String, Control)> {
 fn unprocessed_screener(screener: &Screener, clue: &str) -> (String, Control) {
     let id = screener.id;
     let line = format!("Screener #{id}: {clue}. ⚠️ It is unprocessed, so process it first.");
-    (line, PROCESS.control(&format!("Process #{id}"), Style::Plain, screener.to_ref()))
+    (
+        line,
+        buttons::PROCESS_SCREENER.control(
+            &format!("Process #{id}"),
+            Style::Plain,
+            screener.to_ref(),
+        ),
+    )
 }
 
 fn person_to_link(case: &Case, person: &Person, clue: &str) -> (String, Control) {
@@ -88,5 +98,8 @@ fn person_to_link(case: &Case, person: &Person, clue: &str) -> (String, Control)
     let line = format!("{} (#{}, {status}): {clue}.{warning}", people::name(person), person.id);
     let label = format!("Link to {}", people::menu_label(person));
     let style = if person.is_barred() { Style::Plain } else { Style::Primary };
-    (line, LINK.control(&label, style, format!("{}:{}", case.user, person.to_ref())))
+    (
+        line,
+        buttons::LINK_ACCOUNT.control(&label, style, format!("{}:{}", case.user, person.to_ref())),
+    )
 }

@@ -4,8 +4,8 @@ use crate::bot::refresh::RunWatchers;
 use crate::domain::status::Status;
 use crate::features::prelude::*;
 use crate::notify::{IntakeLetter, Reach};
-use crate::people::letters::{self, Attempt, LETTERS};
-use crate::people::next_step;
+use crate::people::letters::{Attempt, LETTERS};
+use crate::people::{letters, next_step};
 
 /// Its result is the name of the status that it set, if it set one.
 #[derive(Clone, Serialize, Deserialize)]

@@ -2,7 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use super::send::{self, Repeat, Sending};
+use super::send;
+use super::send::{Repeat, Sending};
 use crate::bot::Topic;
 use crate::domain::status::Status;
 use crate::features::prelude::*;
@@ -126,7 +127,7 @@ impl BackgroundJob for FollowPayment {
 
 /// Otherwise it was their status that changed, perhaps by a slip, and no invite goes unasked.
 fn has_paid_while_waiting(reader: &Reader, person: &Person) -> bool {
-    let since = people::status::latest_since(reader, person.id).map(|since| reader.day_of(since));
+    let since = people::status_since(reader, person.id).map(|since| reader.day_of(since));
     let donations = reader.records.find::<Donation>(donation::PERSON, person.id);
     donations.iter().any(|it| !it.refunded() && it.paid().map(|paid| reader.day_of(paid)) >= since)
 }

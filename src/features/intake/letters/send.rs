@@ -2,13 +2,14 @@
 
 use serenity::all::GuildId;
 
+use super::ending;
 use super::ending::EndLetter;
 use crate::discord::INVITE_LASTS;
 use crate::domain::status::Status;
 use crate::features::prelude::*;
 use crate::notify::{IntakeLetter, Notice, Reach};
-use crate::people::flags;
-use crate::people::letters::{self, Attempt, INVITE_PLACEHOLDER, LETTERS, Progress, TRIED_FOR};
+use crate::people::letters::{Attempt, INVITE_PLACEHOLDER, LETTERS, Progress, TRIED_FOR};
+use crate::people::{flags, letters};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Repeat {
@@ -96,7 +97,7 @@ impl Started {
         let mut report = match reach {
             Some(Reach::Dm) => format!("✅ {title} was sent by DM."),
             Some(Reach::Email) => format!("✅ {title} was sent by email."),
-            Some(failure) => return format!("⚠️ {title} {}", super::ending::why_not(failure)),
+            Some(failure) => return format!("⚠️ {title} {}", ending::why_not(failure)),
             None => format!(
                 "⏳ {title} has not gone out yet. I will keep trying, and say so if it fails."
             ),

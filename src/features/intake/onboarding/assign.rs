@@ -1,13 +1,11 @@
 //! `/onboard assign`, and the buddy's answer.
 
+use crate::features::intake::buttons;
 use crate::features::prelude::*;
 use crate::notify::{NamedNotice, Notice, report_reaches};
 
-pub const ACKNOWLEDGE: Button = Button {
-    route: "buddy-ack",
-    tier: Tier::Vetted,
-    press: |call, member| Box::pin(acknowledge(call, RowRef::new(member))),
-};
+pub const ACKNOWLEDGE: Button = buttons::AGREE_TO_BE_BUDDY
+    .answered_by(|call, member| Box::pin(acknowledge(call, RowRef::new(member))));
 
 /// Give a new member a buddy, and tell the buddy
 #[poise::command(slash_command, custom_data = "Tier::Representative")]
@@ -100,7 +98,7 @@ fn notice_to_buddy(member: &Person, buddy: &Person) -> Notice {
         "🤝 You are now the onboarding buddy of {}. Please say hello to them this week.",
         people::name(member)
     );
-    let button = ACKNOWLEDGE.control("I will", Style::Primary, member.to_ref());
+    let button = buttons::AGREE_TO_BE_BUDDY.control("I will", Style::Primary, member.to_ref());
     Notice::to_person(buddy, Message::from(text).with(button), "You have a new onboarding buddy")
 }
 

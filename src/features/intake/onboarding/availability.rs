@@ -1,7 +1,8 @@
 //! `/onboard availability list`.
 
 use crate::features::prelude::*;
-use crate::people::regions::{self, suggest_regions};
+use crate::people::regions;
+use crate::people::regions::suggest_regions;
 
 /// List the members who have room for a newcomer
 #[poise::command(slash_command, custom_data = "Tier::Representative")]

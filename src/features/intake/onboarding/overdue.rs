@@ -3,7 +3,8 @@
 use crate::bot::Topic;
 use crate::features::prelude::*;
 use crate::people::next_step::{RECENT, awaits_buddy};
-use crate::people::step::{self, Step};
+use crate::people::step;
+use crate::people::step::Step;
 
 const ANSWER_DUE_IN: TimeDelta = TimeDelta::days(7);
 

@@ -6,16 +6,14 @@
 use super::{details, find, view};
 use crate::domain::masking::mask_email;
 use crate::domain::status::Status;
-use crate::features::intake::{letters, steps};
+use crate::features::intake::buttons;
+use crate::features::intake::letters::ask;
 use crate::features::prelude::*;
 use crate::notify::IntakeLetter;
-use crate::people::notes;
+use crate::people::{next_step, notes};
 
-pub const DECLINE: Button = Button {
-    route: "decline-screener",
-    tier: Tier::Representative,
-    press: |call, screener| Box::pin(press(call, RowRef::new(screener))),
-};
+pub const DECLINE: Button = buttons::DECLINE_SCREENER
+    .answered_by(|call, screener| Box::pin(press(call, RowRef::new(screener))));
 
 async fn press(call: &Call, screener: RowRef<Screener>) -> Result<()> {
     decline_if_agreed(call, |reader| reader.records.require_row(&screener), None).await
@@ -78,9 +76,9 @@ async fn decline_if_agreed(
         "✅ Screener #{id} is declined. It belongs to person #{row}, who is “{status}”.\nIf that was a mistake, give them another status with `/roster status add`."
     );
     if answer == "letter" {
-        done += &format!("\n{}", letters::send_along(call, &person, IntakeLetter::Decline).await?);
+        done += &format!("\n{}", ask::send_along(call, &person, IntakeLetter::Decline).await?);
     }
-    steps::reply(call, done, &person).await
+    next_step::reply(call, done, &person).await
 }
 
 fn question(reader: &Reader, screener: &Screener) -> Result<Message> {

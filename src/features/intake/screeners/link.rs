@@ -5,21 +5,13 @@ use super::referral::Referral;
 use super::{details, find, view};
 use crate::discord::Control;
 use crate::domain::status::Status;
+use crate::features::intake::buttons;
 use crate::features::prelude::*;
 use crate::people::next_step;
 use crate::people::step::Step;
 
-/// Its argument is `screener:person`.
-pub const LINK: Button = Button {
-    route: "link-screener",
-    tier: Tier::Representative,
-    press: |call, argument| Box::pin(press(call, argument)),
-};
-
-pub fn button(screener: &Screener, person: &Person) -> Control {
-    let label = format!("Same person as {}", people::menu_label(person));
-    LINK.control(&label, Style::Plain, format!("{}:{}", screener.to_ref(), person.to_ref()))
-}
+pub const LINK: Button =
+    buttons::LINK_SCREENER.answered_by(|call, argument| Box::pin(press(call, argument)));
 
 async fn press(call: &Call, argument: &str) -> Result<()> {
     let (screener, person) = argument.split_once(':').unwrap_or_default();
@@ -141,7 +133,7 @@ impl Link {
 
 /// Only someone who has never been in the queue, or anywhere else, is put in it by a link.
 fn plan_backlog(plan: &mut Plan, screener: &Screener, person: &Person) -> String {
-    let history = people::status::history(plan, person.id);
+    let history = people::statuses_of(plan, person.id);
     let was_in_backlog = history.iter().any(|action| action.status() == Some(&Status::JoinBacklog));
     let submitted = screener.created().unwrap_or(plan.now());
     let is_history = history.last().is_some_and(|latest| latest.effective() > Some(submitted));

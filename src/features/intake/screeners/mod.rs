@@ -6,7 +6,7 @@ pub mod find;
 mod link;
 mod list;
 mod notice;
-pub mod process;
+mod process;
 mod referral;
 mod view;
 mod watch;

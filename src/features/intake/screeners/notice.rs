@@ -1,10 +1,9 @@
 //! The notice that each new screener gets in the records channel.
 
-use super::decline::DECLINE;
-use super::process::PROCESS;
-use super::{find, link, view};
+use super::{find, view};
 use crate::domain::masking::mask_email;
 use crate::domain::status::Status;
+use crate::features::intake::buttons;
 use crate::features::prelude::*;
 use crate::people::{flags, next_step};
 
@@ -147,7 +146,7 @@ fn open_notice(reader: &Reader, screener: &Screener) -> Message {
         format!("Why join: {}{}", or_none(screener.why_join(), 100), view::flags(screener)),
         format!("Already on the roster? Use `/roster screener link id:{}` instead.", screener.id),
     ];
-    let mut message = Message::from(lines.join("\n")).with(PROCESS.control(
+    let mut message = Message::from(lines.join("\n")).with(buttons::PROCESS_SCREENER.control(
         "Process",
         Style::Primary,
         screener.to_ref(),
@@ -156,9 +155,9 @@ fn open_notice(reader: &Reader, screener: &Screener) -> Message {
     for lookalike in lookalikes.iter().take(MOST_LOOKALIKES) {
         message.content +=
             &format!("\n⚠️ {}", reader.records.ignoring_gaps(|| lookalike.describe(reader)));
-        message
-            .controls
-            .push(reader.records.ignoring_gaps(|| link::button(screener, &lookalike.person)));
+        message.controls.push(
+            reader.records.ignoring_gaps(|| buttons::link_screener(screener, &lookalike.person)),
+        );
     }
-    message.with(DECLINE.control("Decline", Style::Plain, screener.to_ref()))
+    message.with(buttons::DECLINE_SCREENER.control("Decline", Style::Plain, screener.to_ref()))
 }

@@ -4,16 +4,13 @@ use super::referral::Referral;
 use super::{details, find, view};
 use crate::domain::masking::{is_email, mask_email};
 use crate::domain::status::Status;
-use crate::features::intake::steps;
+use crate::features::intake::buttons;
 use crate::features::prelude::*;
 use crate::notify::{Notice, Reach};
-use crate::people::flags;
+use crate::people::{flags, next_step};
 
-pub const PROCESS: Button = Button {
-    route: "process-screener",
-    tier: Tier::Representative,
-    press: |call, screener| Box::pin(press(call, RowRef::new(screener))),
-};
+pub const PROCESS: Button = buttons::PROCESS_SCREENER
+    .answered_by(|call, screener| Box::pin(press(call, RowRef::new(screener))));
 
 async fn press(call: &Call, screener: RowRef<Screener>) -> Result<()> {
     add_to_roster(call, |reader| reader.records.require_row(&screener)).await
@@ -56,7 +53,7 @@ async fn add_to_roster(
         )
     };
     match created? {
-        Some((name, person)) => steps::reply(call, done(&name), &person).await,
+        Some((name, person)) => next_step::reply(call, done(&name), &person).await,
         None => call.say(done("yes")).await,
     }
 }

@@ -3,20 +3,14 @@
 use std::collections::BTreeMap;
 
 use crate::domain::typed::clean;
+use crate::features::intake::buttons;
 use crate::features::prelude::*;
-use crate::notify::Notice;
-use crate::notify::{NamedNotice, Reach};
+use crate::notify::{NamedNotice, Notice, Reach};
 
-pub const YES: Button = Button {
-    route: "referred",
-    tier: Tier::Anyone,
-    press: |call, token| Box::pin(answer(call, token, true)),
-};
-pub const NO: Button = Button {
-    route: "not-referred",
-    tier: Tier::Anyone,
-    press: |call, token| Box::pin(answer(call, token, false)),
-};
+pub const YES: Button =
+    buttons::CONFIRM_REFERRAL.answered_by(|call, token| Box::pin(answer(call, token, true)));
+pub const NO: Button =
+    buttons::DENY_REFERRAL.answered_by(|call, token| Box::pin(answer(call, token, false)));
 
 /// Enough for a sentence; a pasted essay is not searched to its end.
 const MOST_WORDS: usize = 40;
@@ -50,8 +44,8 @@ impl Referral {
         let question = Message::from(format!(
             "Hey! Someone listed you as a referral for {chapter}.\nCan you confirm you referred them? (We won't share their name or contact info.)"
         ))
-        .with(YES.control("✅ Yes, I referred them", Style::Primary, &token))
-        .with(NO.control("❌ No, I didn't", Style::Plain, &token));
+        .with(buttons::CONFIRM_REFERRAL.control("✅ Yes, I referred them", Style::Primary, &token))
+        .with(buttons::DENY_REFERRAL.control("❌ No, I didn't", Style::Plain, &token));
         let ping = Notice::to_person(referrer, question, "A referral")
             .keyed(format!("referral:{applicant}"))
             .dm_only(Batch::default());

@@ -1,6 +1,7 @@
 //! Who a session is for, and what must hold before it is saved.
 
-use super::LOCK;
+use super::find::LOCK;
+use super::queue;
 use crate::discord::Choice;
 use crate::domain::masking::emails_in;
 use crate::domain::mentions::{Named, parse_people};
@@ -33,7 +34,7 @@ impl Vettees {
                 label: people::menu_label(person),
                 picked: false,
             };
-            Ok(Vec::from_iter(super::queue::ready(reader).iter().map(choice)))
+            Ok(Vec::from_iter(queue::ready(reader).iter().map(choice)))
         };
         let choices = call.view(look).await?;
         if choices.is_empty() {

@@ -3,20 +3,17 @@
 //! A cancelled session keeps its row and loses its date, so moving it brings it back.
 
 use super::booking::Party;
-use super::find::{self, suggest_sessions};
-use super::{LOCK, follow};
+use super::find::{LOCK, suggest_sessions};
+use super::{find, follow};
 use crate::domain::dates::Leaning;
 use crate::domain::when::When;
+use crate::features::intake::buttons;
 use crate::features::prelude::*;
 use crate::people::step::Step;
 use crate::people::{flags, notes, vetting};
 
-/// Its argument is the session's code.
-pub const CANCEL: Button = Button {
-    route: "cancel-session",
-    tier: Tier::Representative,
-    press: |call, code| Box::pin(cancel_if_agreed(call, code)),
-};
+pub const CANCEL: Button =
+    buttons::CANCEL_SESSION.answered_by(|call, code| Box::pin(cancel_if_agreed(call, code)));
 
 /// Move a vetting session, or bring back a cancelled one, and tell everyone in it
 #[poise::command(slash_command, rename = "move", custom_data = "Tier::Representative")]

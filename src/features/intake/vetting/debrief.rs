@@ -1,14 +1,12 @@
 //! The message after a session, with which its outcomes are recorded. It keeps itself current.
 
 use super::booking::Party;
-use super::decide::{PASSED, REJECTED};
-use super::no_shows::{NO_SHOW, UNDO};
 use crate::discord::Control;
 use crate::domain::status::Status;
-use crate::features::intake::steps;
+use crate::features::intake::buttons;
 use crate::features::prelude::*;
 use crate::people::next_step::{Mover, NextStep};
-use crate::people::vetting;
+use crate::people::{next_step, vetting};
 
 /// A session's row, and the second at which it started.
 type Key = (i64, i64);
@@ -85,8 +83,12 @@ pub async fn show_for(call: &Call, person: &Person) -> Result<()> {
     match call.view(look).await? {
         Some(debrief) => call.dialog.show(&debrief.message).await,
         None => {
-            steps::reply(call, format!("{} has had no session yet.", people::name(person)), person)
-                .await
+            next_step::reply(
+                call,
+                format!("{} has had no session yet.", people::name(person)),
+                person,
+            )
+            .await
         }
     }
 }
@@ -123,7 +125,7 @@ impl Debrief {
             let person = vettee.to_ref();
             let in_session = format!("{}:{person}", starts.timestamp());
             let outcome = if session.no_shows().contains(&vettee.id) {
-                follow_ups.push(UNDO.control(
+                follow_ups.push(buttons::UNDO_NO_SHOW.control(
                     &format!("Undo no-show: {name}"),
                     Style::Primary,
                     &in_session,
@@ -133,9 +135,13 @@ impl Debrief {
                 earlier
             } else if vettee.is_applicant() {
                 undecided.push([
-                    PASSED.control(&format!("Passed: {name}"), Style::Primary, &person),
-                    NO_SHOW.control(&format!("No-show: {name}"), Style::Plain, &in_session),
-                    REJECTED.control(&format!("Rejected: {name}"), Style::Danger, &person),
+                    buttons::PASSED.control(&format!("Passed: {name}"), Style::Primary, &person),
+                    buttons::NO_SHOW.control(
+                        &format!("No-show: {name}"),
+                        Style::Plain,
+                        &in_session,
+                    ),
+                    buttons::REJECTED.control(&format!("Rejected: {name}"), Style::Danger, &person),
                 ]);
                 "not recorded yet".into()
             } else {
@@ -165,7 +171,7 @@ impl Debrief {
 
 /// What was decided after the session about someone who has since started over.
 fn overtaken_decision(reader: &Reader, vettee: &Person, starts: DateTime<Utc>) -> Option<String> {
-    let history = people::status::history(reader, vettee.id);
+    let history = people::statuses_of(reader, vettee.id);
     let mut since = history
         .iter()
         .filter(|action| action.effective() >= Some(starts))

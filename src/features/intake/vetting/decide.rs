@@ -1,24 +1,20 @@
 //! `/vetting pass`, and the buttons that pass or reject a vettee.
 
 use crate::domain::status::Status;
+use crate::features::intake::buttons;
+use crate::features::intake::letters::ask;
 use crate::features::intake::onboarding::{assign, propose};
-use crate::features::intake::{letters, steps};
 use crate::features::prelude::*;
 use crate::notify::IntakeLetter;
 use crate::people::letters::progress;
+use crate::people::next_step;
 use crate::people::status::{Offer, confirm, confirm_vetting, unchanged};
 use crate::people::vetted_role::SetVettedRole;
 
-pub const PASSED: Button = Button {
-    route: "passed",
-    tier: Tier::Representative,
-    press: |call, person| Box::pin(press_passed(call, RowRef::new(person))),
-};
-pub const REJECTED: Button = Button {
-    route: "rejected",
-    tier: Tier::Representative,
-    press: |call, person| Box::pin(press_rejected(call, RowRef::new(person))),
-};
+pub const PASSED: Button =
+    buttons::PASSED.answered_by(|call, person| Box::pin(press_passed(call, RowRef::new(person))));
+pub const REJECTED: Button = buttons::REJECTED
+    .answered_by(|call, person| Box::pin(press_rejected(call, RowRef::new(person))));
 
 /// Mark someone as vetted, and give them the vetted role
 ///
@@ -49,7 +45,7 @@ struct Extras {
 
 impl Extras {
     fn for_member(reader: &Reader, person: &Person) -> Result<(Self, Offer)> {
-        let history = people::status::history(reader, person.id);
+        let history = people::statuses_of(reader, person.id);
         let is_new = !history.iter().any(|action| action.status().is_some_and(Status::is_vetted));
         let sends_welcome =
             is_new && progress(reader, person, IntakeLetter::Welcome)?.may_be_sent();
@@ -86,7 +82,7 @@ async fn pass_if_agreed(mut call: Call, person: &Person) -> Result<()> {
         call.dialog.caller.require(call.settings.vetted_status_tier)?;
         call.journal.enqueue(&grant)?;
         let done = format!("{name} is already vetted. {}", grant.report(&call).await);
-        return steps::reply(&call, done, &person).await;
+        return next_step::reply(&call, done, &person).await;
     }
 
     let wants_extras = confirm_vetting(&mut call, &person, &Status::Vetted, Some(offer)).await?;
@@ -105,7 +101,7 @@ async fn pass_if_agreed(mut call: Call, person: &Person) -> Result<()> {
     let mut done =
         format!("✅ {name} is vetted.\nPrevious: {previous}\n{}", grant.report(&call).await);
     if wants_extras && extras.sends_welcome {
-        done += &format!("\n{}", letters::send_along(&call, &person, IntakeLetter::Welcome).await?);
+        done += &format!("\n{}", ask::send_along(&call, &person, IntakeLetter::Welcome).await?);
     }
     match assignment {
         Some(assignment) => done += &format!("\n{}", assignment.report(&call).await?),
@@ -114,7 +110,7 @@ async fn pass_if_agreed(mut call: Call, person: &Person) -> Result<()> {
         }
         None => {}
     }
-    steps::reply(&call, done, &person).await
+    next_step::reply(&call, done, &person).await
 }
 
 async fn press_rejected(call: &Call, person: RowRef<Person>) -> Result<()> {
@@ -138,7 +134,7 @@ async fn press_rejected(call: &Call, person: RowRef<Person>) -> Result<()> {
 
     let mut done = format!("✅ {name} is “{}”.\nPrevious: {previous}", Status::Rejected.name());
     if wants_letter {
-        done += &format!("\n{}", letters::send_along(call, &person, IntakeLetter::Decline).await?);
+        done += &format!("\n{}", ask::send_along(call, &person, IntakeLetter::Decline).await?);
     }
-    steps::reply(call, done, &person).await
+    next_step::reply(call, done, &person).await
 }

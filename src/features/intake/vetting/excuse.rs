@@ -1,17 +1,14 @@
 //! Taking one vettee out of a session, at their own press or a secretary's.
 
-use super::change::CANCEL;
-use super::{LOCK, find, follow};
+use super::find::LOCK;
+use super::{find, follow};
+use crate::features::intake::buttons;
 use crate::features::prelude::*;
 use crate::people::step::Step;
 use crate::people::vetting;
 
-/// Its argument is the second at which the session starts.
-pub const CANNOT_COME: Button = Button {
-    route: "cannot-come",
-    tier: Tier::Anyone,
-    press: |call, second| Box::pin(press(call, second)),
-};
+pub const CANNOT_COME: Button =
+    buttons::CANNOT_COME.answered_by(|call, second| Box::pin(press(call, second)));
 
 async fn press(call: &Call, second: &str) -> Result<()> {
     let look = |reader: &Reader| {
@@ -81,7 +78,8 @@ fn plan_removal(plan: &mut Plan, session: &Session, vettee: &Person, text: Strin
     if others.is_empty() {
         message.content += "\n⚠️ That leaves it with no vettees. The panel still expects it.";
         let code = find::code_of(session.id, session.starts(), &[]);
-        message = message.with(CANCEL.control("Cancel the session", Style::Plain, code));
+        message =
+            message.with(buttons::CANCEL_SESSION.control("Cancel the session", Style::Plain, code));
     }
     plan.change.update(session.id, session::VETTEES.to(others));
     message

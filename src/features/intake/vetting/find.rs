@@ -103,3 +103,6 @@ pub fn at(reader: &Reader, vettee: &Person, second: &str) -> Option<(DateTime<Ut
     let mut theirs = vetting::sessions_of(reader, vettee).into_iter();
     theirs.find(|(starts, _)| starts.timestamp().to_string() == second)
 }
+
+/// Sessions are few, and one that does not exist yet has no row to lock, so they share one lock.
+pub const LOCK: &str = "vetting sessions";

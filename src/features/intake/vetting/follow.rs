@@ -5,59 +5,22 @@
 
 use std::collections::BTreeSet;
 
-use super::LOCK;
 use super::booking::Party;
-use super::find::RECENT;
+use super::find::{LOCK, RECENT};
 use super::news::News;
 use super::reminder::{REMIND_BEFORE, RemindOfSession};
+use super::told;
+use super::told::{Booking, Told};
 use crate::features::prelude::*;
 use crate::notify::{NamedNotice, report_reaches};
 
 /// Someone who edits in Grist changes one cell at a time.
 const EDITS_SETTLE_IN: TimeDelta = TimeDelta::minutes(10);
 
-/// By row.
-pub const TOLD: Mark<i64, Told> = Mark::new("vetting-session:", Lifetime::UntilRemoved);
 /// A digest of each row as the watcher last saw it.
 pub const SEEN: Mark<i64, String> = Mark::new("seen-session:", Lifetime::For(TimeDelta::days(1)));
 /// The sessions that were there before this was set are no news.
 pub const HAS_LOOKED: Mark<(), bool> = Mark::new("sessions-looked-at", Lifetime::UntilRemoved);
-
-/// What matters of a session to those in it. The default is that of one which is gone or long past.
-#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
-pub struct Booking {
-    pub starts: Option<DateTime<Utc>>,
-    people: BTreeSet<RowRef<Person>>,
-}
-
-#[derive(Default, Serialize, Deserialize)]
-pub struct Told {
-    pub booking: Booking,
-    /// Its name in their calendars.
-    pub entry: Uuid,
-    pub reminded: BTreeSet<RowRef<Person>>,
-}
-
-impl Booking {
-    pub fn in_row(reader: &Reader, row: i64) -> Self {
-        let session = reader.records.get(SessionId(row));
-        match session.filter(|session| session.starts() > Some(reader.now() - RECENT)) {
-            Some(session) => Self {
-                starts: session.starts(),
-                people: Party::of(reader, &session)
-                    .everyone()
-                    .map(|person| person.to_ref())
-                    .collect(),
-            },
-            None => Self::default(),
-        }
-    }
-
-    /// When this person is expected, if that is still ahead.
-    fn start_for(&self, person: &RowRef<Person>, now: DateTime<Utc>) -> Option<DateTime<Utc>> {
-        self.starts.filter(|starts| *starts > now && self.people.contains(person))
-    }
-}
 
 /// Tells everyone of a command's change at once. Returns lines that say who was reached, each
 /// after a line break.
@@ -92,7 +55,7 @@ fn plan_news(plan: &mut Plan, row: i64) -> Result<Vec<NamedNotice>> {
     plan.lock_named(LOCK);
     let now = plan.now();
     let booking = Booking::in_row(plan, row);
-    let mut told = plan.marks.get(TOLD, &row)?.unwrap_or_default();
+    let mut told = plan.marks.get(told::TOLD, &row)?.unwrap_or_default();
     if told.booking == booking {
         return Ok(Vec::new());
     }
@@ -125,10 +88,10 @@ fn plan_news(plan: &mut Plan, row: i64) -> Result<Vec<NamedNotice>> {
     }
 
     if booking.starts.is_some() {
-        plan.follow_ups.set(TOLD, &row, &Told { booking, ..told });
+        plan.follow_ups.set(told::TOLD, &row, &Told { booking, ..told });
         plan.follow_ups.enqueue(&RemindOfSession(row));
     } else {
-        plan.follow_ups.remove(TOLD, &row);
+        plan.follow_ups.remove(told::TOLD, &row);
     }
     plan.follow_ups.remove(SEEN, &row);
     notices.sort_by_key(|(id, _)| *id);
@@ -157,7 +120,7 @@ impl BackgroundJob for TellOfSession {
 
     async fn run(self, bot: &Bot) -> Result<Outcome> {
         // Most often a command has told them already, and then Grist is not asked.
-        let told = bot.marks.get(TOLD, &self.0)?.unwrap_or_default();
+        let told = bot.marks.get(told::TOLD, &self.0)?.unwrap_or_default();
         if bot.cached(|reader| Ok(Booking::in_row(reader, self.0))).strictly()? != told.booking {
             bot.write(|plan| plan_news(plan, self.0)).await?;
         }
@@ -186,19 +149,19 @@ impl Watcher for ChangedSessions {
         let recent = reader.records.select(|session: &Session| {
             reader.if_readable(|| session.starts()).flatten() > Some(now - RECENT)
         });
-        let mut rows = BTreeSet::from_iter(reader.marks.keys(TOLD)?);
+        let mut rows = BTreeSet::from_iter(reader.marks.keys(told::TOLD)?);
         rows.extend(recent.iter().map(|session| session.id.0));
 
         for row in rows {
             let Some(booking) = reader.if_readable(|| Booking::in_row(reader, row)) else {
                 continue;
             };
-            let told = reader.marks.get(TOLD, &row)?;
+            let told = reader.marks.get(told::TOLD, &row)?;
             let is_over = |booking: &Booking| booking.starts <= Some(now);
             match told {
                 Some(told) if told.booking == booking => {}
                 Some(told) if booking.starts.is_none() && is_over(&told.booking) => {
-                    batch.remove(TOLD, &row)
+                    batch.remove(told::TOLD, &row)
                 }
                 None if !has_looked => take_as_told(reader, batch, row, booking),
                 _ => {
@@ -224,5 +187,5 @@ fn take_as_told(chapter: &Chapter, batch: &mut Batch, row: i64, booking: Booking
     }
     let is_due = booking.starts <= Some(chapter.now() + REMIND_BEFORE);
     let reminded = if is_due { booking.people.clone() } else { BTreeSet::new() };
-    batch.set(TOLD, &row, &Told { booking, entry: Uuid::new_v4(), reminded });
+    batch.set(told::TOLD, &row, &Told { booking, entry: Uuid::new_v4(), reminded });
 }

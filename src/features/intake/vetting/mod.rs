@@ -13,13 +13,11 @@ pub mod poll;
 mod queue;
 mod reminder;
 mod session;
+mod told;
 
 use crate::features::prelude::*;
 
 const SESSION: Group = Group { path: "vetting session", about: "Vetting sessions" };
-
-/// Sessions are few, and one that does not exist yet has no row to lock, so they share one lock.
-const LOCK: &str = "vetting sessions";
 
 pub(super) fn register(registry: &mut Registry) {
     registry
@@ -45,7 +43,7 @@ pub(super) fn register(registry: &mut Registry) {
         .job::<follow::TellOfSession>()
         .job::<reminder::RemindOfSession>()
         .job::<debrief::ShowDebrief>()
-        .mark(follow::TOLD)
+        .mark(told::TOLD)
         .mark(follow::SEEN)
         .mark(follow::HAS_LOOKED)
         .mark(debrief::SHOWN)

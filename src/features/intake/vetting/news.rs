@@ -3,10 +3,10 @@
 use icalendar::{Calendar, Class, Component, EventLike, EventStatus};
 
 use super::booking::Party;
-use super::excuse::CANNOT_COME;
 use crate::discord::Attachment;
 use crate::discord::text::local_time_line;
 use crate::domain::dates::calendar_sequence;
+use crate::features::intake::buttons;
 use crate::features::prelude::*;
 use crate::notify::Notice;
 
@@ -77,7 +77,7 @@ impl News {
                 &format!("\nVettees: {}\nPanel: {}", names(&party.vettees), names(&party.panel));
         } else if person.is_applicant() {
             message.content += "\nIf you cannot come, please let us know.";
-            message = message.with(CANNOT_COME.control(
+            message = message.with(buttons::CANNOT_COME.control(
                 "Can't make it",
                 Style::Plain,
                 self.starts().timestamp(),

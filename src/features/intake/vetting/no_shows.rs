@@ -1,21 +1,15 @@
 //! `/vetting session noshow`, and its buttons.
 
-use super::{LOCK, find};
-use crate::features::intake::steps;
+use super::find;
+use super::find::LOCK;
+use crate::features::intake::buttons;
 use crate::features::prelude::*;
-use crate::people::vetting;
+use crate::people::{next_step, vetting};
 
-/// The argument of both is `second:person`, with the second at which the session started.
-pub const NO_SHOW: Button = Button {
-    route: "missed-session",
-    tier: Tier::Representative,
-    press: |call, argument| Box::pin(press(call, argument, true)),
-};
-pub const UNDO: Button = Button {
-    route: "came-to-session",
-    tier: Tier::Representative,
-    press: |call, argument| Box::pin(press(call, argument, false)),
-};
+pub const NO_SHOW: Button =
+    buttons::NO_SHOW.answered_by(|call, argument| Box::pin(press(call, argument, true)));
+pub const UNDO: Button =
+    buttons::UNDO_NO_SHOW.answered_by(|call, argument| Box::pin(press(call, argument, false)));
 
 /// Record that someone missed their latest session, or undo that
 #[poise::command(slash_command, custom_data = "Tier::Representative")]
@@ -49,7 +43,7 @@ pub async fn noshow(
         Ok((plan_no_show(plan, &person, &session, starts, missed)?, person))
     };
     let (done, person) = call.write_if_agreed("Record it anyway", decide).await?;
-    steps::reply(&call, done, &person).await
+    next_step::reply(&call, done, &person).await
 }
 
 async fn press(call: &Call, argument: &str, missed: bool) -> Result<()> {
@@ -65,7 +59,7 @@ async fn press(call: &Call, argument: &str, missed: bool) -> Result<()> {
         Ok((plan_no_show(plan, &person, &session, starts, missed)?, person))
     };
     let (done, person) = call.write_if_agreed("Record it anyway", decide).await?;
-    steps::reply(call, done, &person).await
+    next_step::reply(call, done, &person).await
 }
 
 /// Returns what to tell the caller.

@@ -1,10 +1,10 @@
 //! The reminder on the day before a session, and the question after it.
 
-use super::LOCK;
 use super::booking::Party;
 use super::debrief::ShowDebrief;
-use super::follow::{Booking, TOLD};
+use super::find::LOCK;
 use super::news::{News, USUAL_LENGTH};
+use super::told::{Booking, TOLD};
 use crate::features::prelude::*;
 
 pub const REMIND_BEFORE: TimeDelta = TimeDelta::hours(24);

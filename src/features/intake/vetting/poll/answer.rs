@@ -3,23 +3,16 @@
 use super::state::{ANSWERS, Answer, Poll};
 use super::tally::ShowTally;
 use crate::discord::{Choice, Control};
+use crate::features::intake::buttons;
 use crate::features::intake::vetting::booking::Party;
 use crate::features::prelude::*;
 
 const ALL: &str = "all";
 const NONE: &str = "none";
 
-/// Its argument is `poll:choice`, where the choice is a time's number, `all` or `none`.
-pub const VOTE: Button = Button {
-    route: "vote",
-    tier: Tier::Anyone,
-    press: |call, argument| Box::pin(vote(call, argument)),
-};
-pub const FOR_SOMEONE: Button = Button {
-    route: "vote-for",
-    tier: Tier::Representative,
-    press: |call, poll| Box::pin(answer_for_someone(call, poll)),
-};
+pub const VOTE: Button = buttons::VOTE.answered_by(|call, argument| Box::pin(vote(call, argument)));
+pub const FOR_SOMEONE: Button =
+    buttons::VOTE_FOR_SOMEONE.answered_by(|call, poll| Box::pin(answer_for_someone(call, poll)));
 
 /// A button cannot show a time in its reader's zone, so the times are numbered.
 pub fn question(chapter: &Chapter, poll: &Poll, party: &Party, person: &Person) -> Message {
@@ -34,7 +27,7 @@ pub fn question(chapter: &Chapter, poll: &Poll, party: &Party, person: &Person) 
     text.extend(poll.numbered_times().map(line));
 
     let button = |label: &str, style, choice: &str| {
-        VOTE.control(label, style, format!("{}:{choice}", poll.id))
+        buttons::VOTE.control(label, style, format!("{}:{choice}", poll.id))
     };
     let times = poll
         .numbered_times()

@@ -4,9 +4,7 @@ mod answer;
 mod book;
 mod open;
 mod state;
-mod tally;
-
-pub use tally::show_for;
+pub mod tally;
 
 use crate::features::prelude::*;
 

@@ -5,22 +5,18 @@ use super::state::{POLLS, Poll, UNREACHED};
 use super::tally::ShowTally;
 use crate::discord::{Form, Input};
 use crate::domain::polls::Times;
+use crate::features::intake::buttons;
 use crate::features::intake::vetting::booking::{Party, Vettees, typed_name};
 use crate::features::prelude::*;
-use crate::notify::Notice;
-use crate::notify::{NamedNotice, Reach, wait_for_reaches};
+use crate::notify::{NamedNotice, Notice, Reach, wait_for_reaches};
 use crate::people::flags;
-use crate::people::step::POLL_FORM_ROUTE;
 use crate::people::vetting::{ASKED, Asked};
 
 /// Keeps the tally, which names everyone at each time, within one message.
 const MOST_PEOPLE: usize = 20;
 
-pub const FORM: Button = Button {
-    route: POLL_FORM_ROUTE,
-    tier: Tier::Representative,
-    press: |call, vettee| Box::pin(open_from_form(call, RowRef::new(vettee))),
-};
+pub const FORM: Button = buttons::POLL_FORM
+    .answered_by(|call, vettee| Box::pin(open_from_form(call, RowRef::new(vettee))));
 
 /// Ask vettees and a panel by DM when they are free
 ///

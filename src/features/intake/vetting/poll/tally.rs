@@ -1,12 +1,15 @@
 //! A poll's tally in the records channel.
 
-use super::answer::FOR_SOMEONE;
-use super::book::{BOOK, CLOSE, plan_expiry};
-use super::state::{self, POLLS, Poll, UNREACHED};
+use super::state;
+use super::state::{Ending, POLLS, Poll, UNREACHED};
+use crate::bot::refresh::RunWatchers;
 use crate::discord::text::clip;
-use crate::features::intake::steps;
+use crate::features::intake::buttons;
 use crate::features::prelude::*;
-use crate::people::vetting;
+use crate::notify::Notice;
+use crate::people::step::Step;
+use crate::people::vetting::{ASKED, Asked};
+use crate::people::{next_step, vetting};
 
 /// Ten times with twenty such names at each fit in a message.
 const NAME_WIDTH: usize = 14;
@@ -80,7 +83,7 @@ pub async fn show_for(call: &Call, vettee: &Person) -> Result<()> {
     match call.view(look).await? {
         Some(tally) => call.dialog.show(&tally).await,
         None => {
-            steps::reply(call, format!("{} is in no open poll.", people::name(vettee)), vettee)
+            next_step::reply(call, format!("{} is in no open poll.", people::name(vettee)), vettee)
                 .await
         }
     }
@@ -120,15 +123,15 @@ fn tally(reader: &Reader, poll: &Poll) -> Result<Message> {
         let when = starts.with_timezone(&reader.settings.zone).format("%a %b %-d, %-I:%M %p");
         let label =
             if rank == 0 { format!("Book the best: {when}") } else { format!("Book {when}") };
-        message = message.with(BOOK.control(
+        message = message.with(buttons::BOOK.control(
             &label,
             style,
             format!("{}:{}", poll.id, starts.timestamp()),
         ));
     }
     Ok(message
-        .with(FOR_SOMEONE.control("Answer for someone", Style::Plain, &poll.id))
-        .with(CLOSE.control("Close the poll", Style::Plain, &poll.id)))
+        .with(buttons::VOTE_FOR_SOMEONE.control("Answer for someone", Style::Plain, &poll.id))
+        .with(buttons::CLOSE_POLL.control("Close the poll", Style::Plain, &poll.id)))
 }
 
 /// A line for each reason why someone is at no time, each after a line break.
@@ -156,4 +159,54 @@ fn other_answers(reader: &Reader, poll: &Poll) -> Result<String> {
 
 fn short_names(people: &[Arc<Person>]) -> String {
     list_or(people.iter().map(|person| excerpt(&people::menu_label(person), NAME_WIDTH)), "none")
+}
+
+/// Ends a poll whose last time has passed, unless someone just has.
+pub fn plan_expiry(plan: &mut Plan, id: &String) -> Result<()> {
+    let Some(poll) = plan.marks.get(POLLS, id)?.filter(|poll| poll.ending.is_none()) else {
+        return Ok(());
+    };
+    let party = poll.party(plan);
+    plan_ending(plan, &poll, Ending::Expired, &Vec::from_iter(party.everyone().cloned()))?;
+    let mut waiting = party.vettees;
+    waiting.retain(|it| it.is_applicant() && vetting::coming_session(plan, it).is_none());
+    if let Some(channel) = plan.records_channel().filter(|_| !waiting.is_empty()) {
+        let names = list_or(waiting.iter().map(|vettee| people::name(vettee)), "");
+        let buttons = waiting.iter().map(|it| Step::FindTime.button_with_name(it, Style::Plain));
+        let text =
+            format!("🗓️ The times of the poll for {names} have all passed, and none was booked.");
+        plan.follow_ups.enqueue(&Post::new(channel, Message::from(text).with_all(buttons)));
+    }
+    Ok(())
+}
+
+pub fn plan_ending(
+    plan: &mut Plan,
+    poll: &Poll,
+    ending: Ending,
+    left_out: &[Arc<Person>],
+) -> Result<()> {
+    poll.lock(plan);
+    let batch = &mut plan.follow_ups;
+    batch.set(POLLS, &poll.id, &Poll { ending: Some(ending), ..poll.clone() });
+    batch.enqueue(&ShowTally(poll.id.clone()));
+    batch.enqueue(&RunWatchers);
+    let mut others = plan.reader.marks.entries(POLLS)?;
+    others.retain(|(id, other)| *id != poll.id && other.why_over(&plan.reader).is_none());
+    for vettee in &poll.vettees {
+        match others.iter().find(|(_, other)| other.vettees.contains(vettee)) {
+            Some((id, other)) => {
+                batch.set(ASKED, vettee, &Asked { poll: id.clone(), last_time: other.last_time() })
+            }
+            None => batch.remove(ASKED, vettee),
+        }
+    }
+    for person in left_out {
+        let next = if person.is_applicant() { " You keep your place in the queue." } else { "" };
+        let text = format!(
+            "🗓️ The vetting poll is closed, and you are not booked for any of its times.{next}"
+        );
+        batch.enqueue(&Notice::to_person(person, text, "A vetting poll").dm_only(Batch::default()));
+    }
+    Ok(())
 }

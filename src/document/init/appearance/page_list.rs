@@ -1,0 +1,135 @@
+//! The list of pages, as a short tree with plain names.
+
+use serde_json::json;
+
+use self::Page::{Named, Of};
+use super::{Changes, Pages, options};
+use crate::document::init::document::{Document, reference, text};
+use crate::document::init::pages::{self, PAGES, SECTIONS, VIEWS, dashboard, forms, views};
+use crate::grist::RawRow;
+use crate::records::tables::*;
+
+enum Page {
+    Named(&'static str),
+    /// The page that Grist made for a table, and the name to give it.
+    Of(Table, &'static str),
+}
+
+/// Each page of the top level, with those under it.
+const TREE: &[(Page, &[Page])] = &[
+    (
+        Named(views::ROSTER),
+        &[
+            Of(person::TABLE, "People"),
+            Of(status_action::TABLE, "Status history"),
+            Of(account::TABLE, "Discord accounts"),
+            Of(officer_role::TABLE, "Officers"),
+            Of(region_role::TABLE, "Members' regions"),
+            Of(region_capacity::TABLE, "Room for newcomers"),
+            Of(toucher::TABLE, "Touchers of Grass"),
+        ],
+    ),
+    (
+        Named(views::CALENDAR),
+        &[
+            Of(event::TABLE, "Events"),
+            Of(rsvp::TABLE, "RSVPs"),
+            Named(forms::RSVP),
+            Of(location::TABLE, "Locations"),
+        ],
+    ),
+    (Of(screener::TABLE, "Screeners"), &[Named(forms::SCREENER)]),
+    (
+        Of(session::TABLE, "Vetting sessions"),
+        &[
+            Of(prevetting_notes::TABLE, "Notes before vetting"),
+            Of(session_notes::TABLE, "Session notes"),
+            Of(availability::TABLE, "Poll answers"),
+        ],
+    ),
+    (Of(donation::TABLE, "Donations"), &[]),
+    (Named(dashboard::NAME), &[]),
+    (Of(feedback::TABLE, "Feedback"), &[]),
+    (Of(receipt::TABLE, "For the bot only"), &[]),
+];
+
+impl Page {
+    /// Its name before it is changed.
+    fn first_name<'a>(&self, document: &'a Document) -> &'a str {
+        match self {
+            Named(name) => name,
+            Of(table, _) => document.layout.map.table(table.id),
+        }
+    }
+}
+
+impl Pages {
+    fn view_named(&self, name: &str) -> Option<i64> {
+        self.views.iter().find(|view| text(view, "name") == name).map(|view| view.id)
+    }
+
+    fn place_of(&self, name: &str) -> Option<usize> {
+        let view = self.view_named(name)?;
+        self.list.iter().position(|page| reference(page, "viewRef") == view)
+    }
+}
+
+pub fn arrange(document: &Document, pages: &Pages, changes: &mut Changes) {
+    if is_as_built(document, pages) {
+        nest(document, pages, changes);
+    }
+    let mut actions = Vec::new();
+    for page in TREE.iter().flat_map(|(top, under)| std::iter::once(top).chain(*under)) {
+        let Of(table, name) = page else { continue };
+        let first_name = page.first_name(document);
+        let Some(view) = pages.view_named(first_name).filter(|_| first_name != *name) else {
+            continue;
+        };
+        actions.push(json!(["UpdateRecord", VIEWS, view, {"name": name}]));
+        // A widget with no title shows its table's id.
+        let table_ref = document.layout.table(table.id).map(|table| table.table_ref);
+        let untitled = pages.sections.iter().filter(|section| {
+            reference(section, "parentId") == view
+                && Some(reference(section, "tableRef")) == table_ref
+                && text(section, "title").is_empty()
+        });
+        actions
+            .extend(untitled.map(|it| json!(["UpdateRecord", SECTIONS, it.id, {"title": name}])));
+    }
+    changes.add("Give the tables' pages plain names. The tables' ids stay.", actions);
+}
+
+/// Whether nobody has moved one of our pages, or put a page under another.
+fn is_as_built(document: &Document, pages: &Pages) -> bool {
+    let tables = TABLES.iter().map(|table| document.layout.map.table(table.id));
+    let names = pages::NAMES.into_iter().chain(tables);
+    names.filter_map(|name| pages.place_of(name)).is_sorted()
+        && pages.list.iter().all(|page| reference(page, "indentation") == 0)
+}
+
+/// The chapter's own pages, and any of ours that it has renamed, stay ahead of ours or follow them.
+fn nest(document: &Document, pages: &Pages, changes: &mut Changes) {
+    let find = |page: &Page| Some(&pages.list[pages.place_of(page.first_name(document))?]);
+    // Each page, with whether it is under another, and whether others are under it.
+    let mut ordered: Vec<(&RawRow, bool, bool)> = Vec::new();
+    for (top, under) in TREE {
+        let top = find(top);
+        ordered.extend(top.map(|page| (page, false, !under.is_empty())));
+        ordered.extend(under.iter().filter_map(find).map(|page| (page, top.is_some(), false)));
+    }
+    let is_ours = |page: &RawRow| ordered.iter().any(|(ours, ..)| ours.id == page.id);
+    let from_ours_on = pages.list.iter().skip_while(|page| !is_ours(page));
+    let others: Vec<&RawRow> = from_ours_on.filter(|page| !is_ours(page)).collect();
+    ordered.extend(others.into_iter().map(|page| (page, false, false)));
+    // Moving each to the end in turn leaves them in that order.
+    let actions = ordered.into_iter().map(|(page, is_under, is_parent)| {
+        let mut cells = json!({"pagePos": null, "indentation": u8::from(is_under)});
+        if is_parent {
+            let mut its_options = options(text(page, "options"));
+            its_options["collapsed"] = json!(true);
+            cells["options"] = json!(its_options.to_string());
+        }
+        json!(["UpdateRecord", PAGES, page.id, cells])
+    });
+    changes.add("Fold the list of pages into a tree.", actions.collect());
+}

@@ -1,0 +1,62 @@
+//! What a delivery from Open Collective sets off.
+
+use super::read::ReadLedger;
+use crate::features::dues::recording::charge::record_charge;
+use crate::features::dues::recording::{other_money, refunds};
+use crate::features::dues::shared::Occasion;
+use crate::features::prelude::*;
+use crate::opencollective::{Entry, Purpose, Transaction, Webhook};
+
+/// Once this returns, the delivery cannot be lost. With a ledger to read, it only wakes that read.
+pub fn accept_webhook(bot: &Bot, Webhook { key, transaction }: Webhook) -> Result<()> {
+    if bot.reads_ledger() {
+        return bot.journal.enqueue(&ReadLedger);
+    }
+    let Some(Transaction { entry, purpose, .. }) = transaction else { return Ok(()) };
+    bot.journal.store_durably(&Batch::with_job(&RecordFromWebhook { key, entry, purpose }))
+}
+
+/// Takes a donation from a webhook's body, for a chapter whose ledger we do not read.
+#[derive(Serialize, Deserialize)]
+pub struct RecordFromWebhook {
+    key: String,
+    entry: Entry,
+    #[serde(default)]
+    purpose: Purpose,
+}
+
+impl BackgroundJob for RecordFromWebhook {
+    const KIND: &'static str = "record-gift";
+    const GIVES_UP: bool = false;
+    type Context = Bot;
+
+    fn key(&self) -> String {
+        self.key.clone()
+    }
+
+    fn lane(&self) -> Option<String> {
+        Some(Self::KIND.into())
+    }
+
+    fn describe(&self) -> String {
+        "Recording a donation or a refund from Open Collective".into()
+    }
+
+    async fn run(self, bot: &Bot) -> Result<Outcome> {
+        bot.records.cache.expire_check();
+        match &self.entry {
+            Entry::Charge(charge) if self.purpose != Purpose::Dues => {
+                other_money::record(bot, charge, &self.purpose, Occasion::News).await?;
+            }
+            Entry::Charge(charge) => {
+                record_charge(bot, charge, Occasion::News).await?;
+            }
+            Entry::Refund(refund) => {
+                if !refunds::record_refund(bot, refund, Occasion::News).await? {
+                    refunds::ask_which(bot, refund, self.id())?;
+                }
+            }
+        }
+        Ok(Outcome::DONE)
+    }
+}

@@ -1,0 +1,59 @@
+//! Whether an effective date came from the rule or from a person. A person's is never recomputed.
+
+use super::coverage::expiry_of;
+use super::notes::Act;
+use crate::features::dues::shared::WHILE_IT_EXISTS;
+use crate::features::prelude::*;
+
+/// The date that the rule last gave each donation. Any other in its row was typed.
+pub const BY_RULE: Mark<RowRef<Donation>, NaiveDate> = Mark::new("dated-by-rule:", WHILE_IT_EXISTS);
+
+pub fn is_set_by_a_person(reader: &Reader, row: &Donation) -> Result<bool> {
+    let Some(effective) = row.effective() else { return Ok(false) };
+    Ok(match reader.marks.get(BY_RULE, &row.to_ref())? {
+        Some(by_rule) => effective != by_rule,
+        None => {
+            Act::Effective.latest_in(row) == Some(&show_day(effective))
+                || !could_be_the_rules(reader, row, effective)
+        }
+    })
+}
+
+/// The rule gives only the day of payment, or the end of another donation of the same member.
+fn could_be_the_rules(reader: &Reader, row: &Donation, effective: NaiveDate) -> bool {
+    let Some(paid) = row.paid().map(|paid| reader.day_of(paid)) else { return false };
+    let follows_another = |member| {
+        let theirs = reader.records.find::<Donation>(donation::PERSON, member);
+        theirs.iter().any(|other| other.id != row.id && expiry_of(other) == Some(effective))
+    };
+    effective == paid || (effective > paid && row.person().is_some_and(follows_another))
+}
+
+/// Call it before moving one of a member's donations: the dates that followed it would afterwards
+/// look like a person's.
+pub fn remember_for(reader: &Reader, batch: &mut Batch, member: PersonId) -> Result<()> {
+    for row in reader.records.find::<Donation>(donation::PERSON, member) {
+        let remember = || -> Result<()> {
+            if let Some(effective) = row.effective()
+                && !reader.marks.contains(BY_RULE, &row.to_ref())?
+                && !is_set_by_a_person(reader, &row)?
+            {
+                batch.set(BY_RULE, &row.to_ref(), &effective);
+            }
+            Ok(())
+        };
+        reader.if_readable(remember).transpose()?;
+    }
+    Ok(())
+}
+
+/// `fields` with a date that the rule gave.
+pub fn by_rule(
+    batch: &mut Batch,
+    row: &RowRef<Donation>,
+    fields: Fields,
+    day: NaiveDate,
+) -> Fields {
+    batch.set(BY_RULE, row, &day);
+    fields.set(donation::EFFECTIVE, day)
+}

@@ -1,0 +1,75 @@
+//! An order's later charges follow its latest link.
+
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+
+use super::date_source::BY_RULE;
+use super::notes::Act;
+use super::{find, notes};
+use crate::features::prelude::*;
+
+/// By order, once it has two charges. It outlasts a yearly one's wait, and is set again at each.
+pub const LINKS: Mark<u64, Links> = Mark::new("order-links:", Lifetime::For(TimeDelta::days(800)));
+
+/// An order's charges as the bot last left them. One that differs was linked since, in Grist.
+#[derive(Serialize, Deserialize)]
+pub struct Links {
+    latest: Option<RowRef<Donation>>,
+    members: BTreeMap<RowRef<Donation>, Option<RowRef<Person>>>,
+}
+
+/// The charge whose member the next one should have. If it has none, someone unlinked it.
+/// `donor` is the member who pays, as far as that is known.
+pub fn latest_link(
+    reader: &Reader,
+    order: u64,
+    donor: Option<PersonId>,
+) -> Result<Option<Arc<Donation>>> {
+    let mut decided = Vec::new();
+    for row in reader.records.donations_of_order(order) {
+        if row.person().is_some() || was_unlinked(reader, &row)? {
+            decided.push(row);
+        }
+    }
+    decided.sort_by_key(|row| Reverse((row.paid(), row.id)));
+    let newest = |is_it: &dyn Fn(&Donation) -> bool| decided.iter().find(|row| is_it(row));
+
+    let remembered = reader.marks.get(LINKS, &order)?.and_then(|links| {
+        newest(&|row| links.members.get(&row.to_ref()) != Some(&member_ref(reader, row)))
+            .or_else(|| newest(&|row| links.latest == Some(row.to_ref())))
+    });
+    let by_a_person = || newest(&|row| Act::Link.was_done_to(row) || row.person() != donor);
+    Ok(remembered.or_else(by_a_person).or(decided.first()).cloned())
+}
+
+/// Whether it had a member, and someone took that away.
+pub fn was_unlinked(chapter: &Chapter, row: &Donation) -> Result<bool> {
+    Ok(row.person().is_none()
+        && (Act::Unlink.was_done_to(row)
+            || notes::clue_of(row).is_some()
+            || chapter.marks.contains(BY_RULE, &row.to_ref())?))
+}
+
+/// Notes an order's links as they are once `changed` has that member.
+pub fn remember(
+    reader: &Reader,
+    batch: &mut Batch,
+    order: u64,
+    latest: Option<RowRef<Donation>>,
+    changed: (RowRef<Donation>, Option<PersonId>),
+) {
+    let (changed, member) = changed;
+    let rows = reader.records.donations_of_order(order);
+    let links = rows
+        .iter()
+        .filter_map(|row| reader.if_readable(|| (row.to_ref(), member_ref(reader, row))));
+    let mut members = BTreeMap::from_iter(links);
+    members.insert(changed, member.and_then(|id| reader.records.get(id)).map(|it| it.to_ref()));
+    if members.len() > 1 {
+        batch.set(LINKS, &order, &Links { latest, members });
+    }
+}
+
+fn member_ref(reader: &Reader, row: &Donation) -> Option<RowRef<Person>> {
+    find::member_of(reader, row).map(|member| member.to_ref())
+}

@@ -1,0 +1,72 @@
+//! `/member tog`. Grist works out who is a Toucher of Grass from the attendance.
+
+use super::one_member::set_attendance;
+use crate::features::events::choosing::find;
+use crate::features::events::choosing::options::suggest_events;
+use crate::features::events::views::view;
+use crate::features::prelude::*;
+
+/// Credit a member with attending an event that counts
+#[poise::command(slash_command, custom_data = "Tier::Representative")]
+pub async fn add(
+    context: Context<'_>,
+    #[description = "Who came"] member: User,
+    #[description = "The event; this thread's if left out"]
+    #[autocomplete = "suggest_events"]
+    event_id: Option<String>,
+) -> Result<()> {
+    credit(&Call::begin(context).await?, member.id, event_id, true).await
+}
+
+/// Take away a member's attendance of an event that counts
+#[poise::command(slash_command, custom_data = "Tier::Representative")]
+pub async fn remove(
+    context: Context<'_>,
+    #[description = "Who did not come"] member: User,
+    #[description = "The event; this thread's if left out"]
+    #[autocomplete = "suggest_events"]
+    event_id: Option<String>,
+) -> Result<()> {
+    credit(&Call::begin(context).await?, member.id, event_id, false).await
+}
+
+async fn credit(call: &Call, user: UserId, event_id: Option<String>, came: bool) -> Result<()> {
+    let find_event = |reader: &Reader| {
+        reader.records.require(&[event::COUNTS_FOR_TOG])?;
+        let event = find::from_option(reader, call.caller(), &event_id)?;
+        if !event.counts_for_tog() {
+            refuse!(
+                "{} does not count for Touchers of Grass. `/event attendance` changes its attendance.",
+                view::title(reader, &event)
+            );
+        }
+        Ok(event)
+    };
+    let (person, done) = set_attendance(call, find_event, user, came).await?;
+    let standing = |reader: &Reader| Ok(people::grass_line(&*reader.records.again(&*person)?));
+    call.say(format!("{done}\n{}", call.read_back(standing).await?)).await
+}
+
+/// Show whether a member is a Toucher of Grass, and why
+#[poise::command(slash_command, custom_data = "Tier::Representative")]
+pub async fn info(
+    context: Context<'_>,
+    #[description = "Whose standing"] member: User,
+) -> Result<()> {
+    let call = Call::begin(context).await?;
+    let look = |reader: &Reader| {
+        let person = people::by_account(reader, member.id)?;
+        let latest = match person.last_active().and_then(|id| reader.records.get(id)) {
+            Some(event) => view::title(reader, &event),
+            None => "none".into(),
+        };
+        let days = person.tog_dates().rsplit(',').map(str::trim).filter(|day| !day.is_empty());
+        Ok(format!(
+            "{}\n{}\nLatest event: {latest}\nDays that count: {}",
+            people::mention(reader, &person),
+            people::grass_line(&person),
+            list_or(days.map(escape), "none")
+        ))
+    };
+    call.say(call.view(look).await?).await
+}

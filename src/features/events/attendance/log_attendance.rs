@@ -1,0 +1,322 @@
+//! Logging many at once: `/event attendance multi-add`, and the buttons of the day-after nudge.
+
+use std::collections::BTreeSet;
+
+use super::one_member::{LOG_ANYWAY, warning_if_ahead};
+use crate::discord::{Choice, Control, Form, Input};
+use crate::domain::matching::fold;
+use crate::domain::rsvp::RsvpStatus;
+use crate::features::events::buttons;
+use crate::features::events::choosing::find;
+use crate::features::events::choosing::find::WhichEvent;
+use crate::features::events::choosing::options::suggest_events;
+use crate::features::events::rules::rsvp_rows;
+use crate::features::events::threads::{questions, thread};
+use crate::features::events::views::{rsvp_view, standing, view};
+use crate::features::prelude::*;
+
+pub const EVERYONE_CAME: Button = buttons::EVERYONE_CAME
+    .answered_by(|call, event| Box::pin(everyone_came(call, RowRef::new(event))));
+pub const CHOOSE: Button = buttons::CHOOSE_ATTENDANCE
+    .answered_by(|call, event| Box::pin(choose(call, WhichEvent::Button(RowRef::new(event)))));
+
+/// A digest of the attendance as it was last posted.
+pub const SUMMARIZED: Mark<RowRef<Event>, String> =
+    Mark::new("attendance-posted:", Lifetime::For(TimeDelta::days(30)));
+
+fn nudge_name(event: &Event) -> String {
+    format!("nudge:{}", event.to_ref())
+}
+
+pub fn nudge(reader: &Reader, batch: &mut Batch, event: &Event) {
+    let seats = rsvp_rows::with_status(reader, event, RsvpStatus::Accepted).len();
+    let mut question = Message::from("📝 No attendance is logged yet.");
+    if seats > 0 {
+        question.content += &format!(" {} had a seat.", count(seats, "member"));
+        question = question.with(buttons::EVERYONE_CAME.control(
+            "Everyone came",
+            Style::Primary,
+            event.to_ref(),
+        ));
+    }
+    question =
+        question.with(buttons::CHOOSE_ATTENDANCE.control("Choose", Style::Plain, event.to_ref()));
+    questions::ask(reader, batch, event, nudge_name(event), question);
+}
+
+async fn everyone_came(call: &Call, event: RowRef<Event>) -> Result<()> {
+    let decide = |plan: &mut Plan| {
+        let event = plan.records.require_row(&event)?;
+        find::refuse_if_cancelled(&event)?;
+        warning_if_ahead(plan, &event).into_iter().for_each(|warning| plan.warn(warning));
+        let missing = not_yet_logged(plan, &event);
+        if missing.is_empty() {
+            refuse!("Everyone who had a seat is already in the attendance.");
+        }
+        if !event.attendees().is_empty() {
+            let names = list_or(missing.iter().map(|rsvp| rsvp_view::name(plan, rsvp)), "");
+            plan.warn(format!("Attendance has been logged since, without: {names}"));
+        }
+        let people = missing.iter().filter_map(|rsvp| rsvp_rows::person_of(plan, rsvp));
+        for person in Vec::from_iter(people.filter(|person| !person.is_vetted())) {
+            plan.warn(format!(
+                "{}, and was sent no location. Did they come?",
+                standing::describe(&person)
+            ));
+        }
+        let came = Came::with_rsvps(plan, &missing);
+        log(plan, &event, &came)
+    };
+    call.say(call.write_if_agreed(LOG_ANYWAY, decide).await?).await
+}
+
+/// Log an event's attendance: accepted RSVPs, other members, then guests
+#[poise::command(slash_command, rename = "multi-add", custom_data = "Tier::Organizer")]
+pub async fn multi_add(
+    context: Context<'_>,
+    #[description = "The event; this thread's if left out"]
+    #[autocomplete = "suggest_events"]
+    event_id: Option<String>,
+) -> Result<()> {
+    choose(&Call::begin(context).await?, WhichEvent::Option(event_id)).await
+}
+
+async fn choose(call: &Call, which: WhichEvent) -> Result<()> {
+    let look = |reader: &Reader| {
+        let event = which.find(reader, call.caller())?;
+        find::refuse_if_cancelled(&event)?;
+        Ok((warning_if_ahead(reader, &event), accepted_choices(reader, &event), event))
+    };
+    let (warning, choices, event) = call.read(look).await?;
+    if let Some(warning) = warning {
+        call.dialog.confirm(format!("⚠️ {warning}"), LOG_ANYWAY).await?;
+    }
+    let picked = call.dialog.pick_several("**Step 1 of 3.** Which accepted members came?", choices);
+    let mut members: Vec<RowRef<Person>> = picked.await?.into_iter().map(RowRef::new).collect();
+    let (others, guests) = pick_others(call).await?;
+    members.extend(others);
+    if members.is_empty() && guests.is_empty() {
+        refuse!("You chose nobody, so nothing was logged.");
+    }
+    let came = Came { members, guests };
+    call.say(call.write(|plan| log(plan, &*plan.records.again(&*event)?, &came)).await?).await
+}
+
+/// People to add to an attendance.
+#[derive(Default)]
+pub struct Came {
+    pub members: Vec<RowRef<Person>>,
+    /// Separated by commas or line breaks.
+    pub guests: String,
+}
+
+impl Came {
+    /// An RSVP that nobody has identified counts as a guest.
+    pub fn with_rsvps(reader: &Reader, rsvps: &[Arc<Rsvp>]) -> Self {
+        let mut came = Self::default();
+        for rsvp in rsvps {
+            match rsvp_rows::person_of(reader, rsvp) {
+                Some(person) => came.members.push(person.to_ref()),
+                None => came.guests += &format!("{},", guest_name(rsvp)),
+            }
+        }
+        came
+    }
+
+    /// Adds to what is there now, so that two organizers lose nothing of each other's. Returns the
+    /// number of attendees.
+    pub fn add_to(&self, plan: &mut Plan, event: &Event) -> Result<usize> {
+        plan.lock(event);
+        let came = self.members.iter().map(|person| Ok(plan.records.require_row(person)?.id));
+        let came: Vec<PersonId> = came.collect::<Result<_>>()?;
+        let attendees = without_repeats(event.attendees().iter().chain(&came).copied(), |id| *id);
+        let total = attendees.len();
+        let mut fields = event::ATTENDEES.to(attendees);
+        if !self.guests.is_empty() {
+            let names = guests_in(event.guests()).chain(guests_in(&self.guests));
+            fields =
+                fields.set(event::GUESTS, without_repeats(names, |name| fold(name)).join(", "));
+        }
+        plan.change.update(event.id, fields);
+        Ok(total)
+    }
+}
+
+pub fn guests_in(text: &str) -> impl Iterator<Item = &str> {
+    text.split([',', '\n']).map(str::trim).filter(|name| !name.is_empty())
+}
+
+fn guest_name(rsvp: &Rsvp) -> String {
+    match label(&rsvp.submitted_name().replace(',', " "), 100) {
+        name if name.is_empty() => format!("RSVP row {}", rsvp.id),
+        name => name,
+    }
+}
+
+/// For an RSVP that was logged as a guest, and turns out to be a member's.
+pub fn credit_member(plan: &mut Plan, event: &Event, rsvp: &Rsvp, person: &Person) {
+    let (theirs, others): (Vec<&str>, Vec<&str>) =
+        guests_in(event.guests()).partition(|guest| fold(guest) == fold(&guest_name(rsvp)));
+    if !theirs.is_empty() {
+        let attendees =
+            without_repeats(event.attendees().iter().copied().chain([person.id]), |id| *id);
+        plan.change
+            .update(event.id, event::ATTENDEES.to(attendees).set(event::GUESTS, others.join(", ")));
+    }
+}
+
+/// Those with a seat who are not in the attendance.
+pub fn not_yet_logged(reader: &Reader, event: &Event) -> Vec<Arc<Rsvp>> {
+    let mut seated = rsvp_rows::with_status(reader, event, RsvpStatus::Accepted);
+    seated.retain(|rsvp| match rsvp_rows::person_of(reader, rsvp) {
+        Some(person) => !event.attendees().contains(&person.id),
+        None => !guests_in(event.guests()).any(|guest| fold(guest) == fold(&guest_name(rsvp))),
+    });
+    seated
+}
+
+fn log(plan: &mut Plan, event: &Event, came: &Came) -> Result<String> {
+    let total = count(came.add_to(plan, event)?, "attendee");
+    plan.follow_ups.enqueue(&PostSummary::of(event));
+    Ok(format!("✅ Logged. {} now has {total}.", view::title(plan, event)))
+}
+
+fn accepted_choices(reader: &Reader, event: &Event) -> Vec<Choice> {
+    let choice = |person: Arc<Person>| Choice {
+        value: person.to_ref().to_string(),
+        label: people::menu_label(&person),
+        picked: false,
+    };
+    let rsvps = not_yet_logged(reader, event);
+    rsvps.iter().filter_map(|rsvp| rsvp_rows::person_of(reader, rsvp)).map(choice).collect()
+}
+
+/// The members who came without an RSVP, and the guests' names.
+async fn pick_others(call: &Call) -> Result<(Vec<RowRef<Person>>, String)> {
+    let mut others = Vec::new();
+    let mut status = String::new();
+    loop {
+        let question =
+            Message::from(format!("**Step 2 of 3.** Did any other members come?{status}"))
+                .with(Control::Members {
+                    id: "members".into(),
+                    placeholder: "Other members".into(),
+                })
+                .button("guests", "Continue", Style::Primary)
+                .button("clear", "Clear", Style::Plain)
+                .button("cancel", "Cancel", Style::Plain);
+        let input = Input::optional("Guests, separated by commas", "", 1000);
+        let form = Form::new("Step 3 of 3: guests", [input]);
+        let answer = call.dialog.ask_with_forms(question, vec![("guests".into(), form)]).await?;
+        match answer.control.as_str() {
+            "guests" => return Ok((others, answer.typed(0).into())),
+            "cancel" => return call.dialog.cancel().await,
+            "clear" => others.clear(),
+            _ => {}
+        }
+        // Discord clears the picker after each use, so each pick adds to the earlier ones.
+        (others, status) = call.read(|reader| add_picked(reader, &others, &answer.values)).await?;
+    }
+}
+
+/// Returns everyone who is chosen now, and the lines that say so.
+fn add_picked(
+    reader: &Reader,
+    earlier: &[RowRef<Person>],
+    users: &[String],
+) -> Result<(Vec<RowRef<Person>>, String)> {
+    let mut chosen: Vec<Arc<Person>> =
+        earlier.iter().filter_map(|it| reader.records.by_ref(it)).collect();
+    let mut unknown = String::new();
+    for user in users.iter().filter_map(|user| user.parse().ok()) {
+        match reader.records.person_with_account(user)? {
+            Some(person) if chosen.contains(&person) => {}
+            Some(person) => chosen.push(person),
+            None => {
+                unknown += &format!(
+                    "\n⚠️ <@{user}> is not on the roster. Add them as a guest in the next step."
+                )
+            }
+        }
+    }
+    let names = list_or(chosen.iter().map(|person| people::mention(reader, person)), "nobody");
+    Ok((
+        chosen.iter().map(|person| person.to_ref()).collect(),
+        format!("\nChosen: {names}{unknown}"),
+    ))
+}
+
+fn without_repeats<T, K: Ord>(items: impl Iterator<Item = T>, key: impl Fn(&T) -> K) -> Vec<T> {
+    let mut seen = BTreeSet::new();
+    items.filter(|item| seen.insert(key(item))).collect()
+}
+
+/// Posts the attendance once Grist has worked out the touchers of grass.
+#[derive(Serialize, Deserialize)]
+pub struct PostSummary {
+    key: Uuid,
+    event: RowRef<Event>,
+}
+
+impl PostSummary {
+    pub fn of(event: &Event) -> Self {
+        Self { key: Uuid::new_v4(), event: event.to_ref() }
+    }
+}
+
+impl BackgroundJob for PostSummary {
+    const KIND: &'static str = "attendance-summary";
+    type Context = Bot;
+
+    fn key(&self) -> String {
+        self.key.to_string()
+    }
+
+    fn describe(&self) -> String {
+        "Posting an event's attendance".into()
+    }
+
+    fn subject(&self, bot: &Bot) -> Option<String> {
+        Some(bot.records.place_of(&self.event))
+    }
+
+    async fn run(self, bot: &Bot) -> Result<Outcome> {
+        bot.write(|plan| {
+            let Some(event) = plan.records.by_ref(&self.event) else { return Ok(Outcome::DONE) };
+            plan.lock(&*event);
+            let attendance =
+                digest(&(Vec::from_iter(event.attendees().iter().map(|id| id.0)), event.guests()));
+            if plan.marks.get(SUMMARIZED, &self.event)?.as_ref() == Some(&attendance) {
+                return Ok(Outcome::DONE);
+            }
+            plan.follow_ups.set(SUMMARIZED, &self.event, &attendance);
+            if let Some(post) = thread::line(plan, &event, summary(plan, &event)) {
+                plan.follow_ups.enqueue(&post.keyed(self.id()));
+            }
+            let line = "📝 The attendance has been logged.";
+            questions::settle(&plan.reader, &mut plan.follow_ups, &event, nudge_name(&event), line);
+            Ok(Outcome::DONE)
+        })
+        .await
+    }
+}
+
+fn summary(reader: &Reader, event: &Event) -> String {
+    let line = |heading: &str, ids: &[PersonId]| {
+        let mentions = list_or(ids.iter().map(|id| people::mention_by_id(reader, *id)), "none");
+        format!("\n**{heading} ({}):** {mentions}", ids.len())
+    };
+    let mut text = String::from("**Attendance logged**");
+    if event.counts_for_tog() {
+        let (touchers, others): (Vec<PersonId>, Vec<PersonId>) =
+            event.attendees().iter().partition(|id| event.grass_touchers().contains(id));
+        text += &line("Touchers of grass", &touchers);
+        text += &line("Everyone else", &others);
+    } else {
+        text += &line("Attendees", event.attendees());
+    }
+    if !event.guests().is_empty() {
+        text += &format!("\nGuests: \"{}\"", escape(event.guests()));
+    }
+    text
+}

@@ -1,0 +1,6 @@
+//! Which event a command or a button means.
+
+pub mod find;
+pub mod options;
+mod search;
+pub mod series_scope;

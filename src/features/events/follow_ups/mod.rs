@@ -1,0 +1,18 @@
+//! What the bot does by itself as an event changes or draws near.
+
+mod reminders;
+mod standing_check;
+mod watch;
+
+use crate::features::prelude::*;
+
+pub(super) fn register(registry: &mut Registry) {
+    registry
+        .button(standing_check::FREE_PLACE)
+        .button(standing_check::KEEP_PLACE)
+        .watcher::<watch::ChangedEvents>()
+        .job::<reminders::Remind>()
+        .job::<standing_check::CheckStanding>()
+        .mark(reminders::NUDGED)
+        .mark(reminders::REMINDED);
+}

@@ -1,0 +1,219 @@
+//! The reminders before an event, and the nudge after it.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use crate::domain::rsvp::{Gear, RsvpStatus};
+use crate::features::events::attendance::log_attendance;
+use crate::features::events::buttons;
+use crate::features::events::rules::role::Role;
+use crate::features::events::rules::timing::Timing;
+use crate::features::events::rules::{involved, lifetimes, rsvp_rows};
+use crate::features::events::threads::thread;
+use crate::features::events::views::{standing, view};
+use crate::features::prelude::*;
+use crate::notify::Notice;
+
+const NUDGE_AFTER: TimeDelta = TimeDelta::hours(24);
+
+/// By event and day: a new day is reminded of anew, but a new time on the same day is not.
+pub const REMINDED: Mark<(RowRef<Event>, NaiveDate), Reminded> = Mark::new(
+    "reminded:",
+    Lifetime::While(|reader, (event, _)| lifetimes::is_current(reader, event)),
+);
+
+/// `false` if the nudge was skipped, because the event turned up late.
+pub const NUDGED: Mark<RowRef<Event>, bool> =
+    Mark::new("nudged:", Lifetime::While(lifetimes::exists));
+
+/// Sleeps until the next thing is due. A change to the event enqueues it again.
+#[derive(Serialize, Deserialize)]
+pub struct Remind(pub RowRef<Event>);
+
+impl BackgroundJob for Remind {
+    const KIND: &'static str = "remind";
+    const REPEATS: bool = true;
+    type Context = Bot;
+
+    fn key(&self) -> String {
+        self.0.to_string()
+    }
+
+    fn describe(&self) -> String {
+        "Sending an event's reminders".into()
+    }
+
+    fn subject(&self, bot: &Bot) -> Option<String> {
+        Some(bot.records.place_of(&self.0))
+    }
+
+    async fn run(self, bot: &Bot) -> Result<Outcome> {
+        loop {
+            if let Some(outcome) = bot.write(|plan| self.take_step(plan)).await? {
+                return Ok(outcome);
+            }
+        }
+    }
+}
+
+impl Remind {
+    /// `None` if it has planned something, after which more may be due.
+    fn take_step(&self, plan: &mut Plan) -> Result<Option<Outcome>> {
+        let Some(event) = plan.records.by_ref(&self.0) else { return Ok(Some(Outcome::DONE)) };
+        match next_step(plan, &event)? {
+            Step::Finished => return Ok(Some(Outcome::DONE)),
+            Step::Wait(until) => return Ok(Some(Outcome::Later(until))),
+            Step::Remind(earlier) => remind(&plan.reader, &event, earlier, &mut plan.follow_ups),
+            Step::Nudge => nudge(&plan.reader, &event, &mut plan.follow_ups),
+        }
+        Ok(None)
+    }
+}
+
+/// Who has been reminded, and the gear that the organizers were told to bring.
+#[derive(Default, Serialize, Deserialize)]
+pub struct Reminded {
+    people: BTreeSet<RowRef<Person>>,
+    gear: String,
+}
+
+impl Reminded {
+    /// It grows if someone is accepted late.
+    fn everyone(reader: &Reader, event: &Event) -> Self {
+        Self {
+            people: involved::people_coming(reader, event)
+                .iter()
+                .map(|person| person.to_ref())
+                .collect(),
+            gear: gear_total(reader, event),
+        }
+    }
+
+    fn covers(&self, wanted: &Self) -> bool {
+        self.people.is_superset(&wanted.people) && self.gear == wanted.gear
+    }
+}
+
+fn event_and_day(chapter: &Chapter, event: &Event) -> (RowRef<Event>, NaiveDate) {
+    (event.to_ref(), chapter.day_of(event.starts().unwrap_or_default()))
+}
+
+enum Step {
+    Wait(DateTime<Utc>),
+    /// With what was sent earlier, if anything was.
+    Remind(Option<Reminded>),
+    Nudge,
+    Finished,
+}
+
+fn next_step(reader: &Reader, event: &Event) -> Result<Step> {
+    let Some(starts) = event.starts().filter(|_| !event.cancelled()) else {
+        return Ok(Step::Finished);
+    };
+    let now = reader.now();
+    if let Some(lead) = reader.settings.reminder_lead.filter(|_| now < starts) {
+        if now < starts - lead {
+            return Ok(Step::Wait(starts - lead));
+        }
+        let earlier = reader.marks.get(REMINDED, &event_and_day(reader, event))?;
+        if earlier
+            .as_ref()
+            .is_none_or(|earlier| !earlier.covers(&Reminded::everyone(reader, event)))
+        {
+            return Ok(Step::Remind(earlier));
+        }
+    }
+    let nudge_at =
+        (starts + NUDGE_AFTER).max(Timing::of(event).ends().unwrap_or(starts) + NUDGE_AFTER / 2);
+    Ok(if reader.marks.contains(NUDGED, &event.to_ref())? {
+        Step::Finished
+    } else if now < nudge_at {
+        Step::Wait(nudge_at)
+    } else {
+        Step::Nudge
+    })
+}
+
+/// For an event that turns up late, whose messages have been sent already or are of no use.
+pub fn skip_what_is_due(reader: &Reader, event: &Event, batch: &mut Batch) -> Result<()> {
+    match next_step(reader, event)? {
+        Step::Remind(_) => {
+            batch.set(REMINDED, &event_and_day(reader, event), &Reminded::everyone(reader, event))
+        }
+        Step::Nudge => batch.set(NUDGED, &event.to_ref(), &false),
+        Step::Wait(_) | Step::Finished => {}
+    }
+    Ok(())
+}
+
+fn remind(reader: &Reader, event: &Event, earlier: Option<Reminded>, batch: &mut Batch) {
+    let gear = gear_total(reader, event);
+    match &earlier {
+        None => thread::post_line(reader, batch, event, summary(reader, event)),
+        Some(earlier) if earlier.gear != gear => {
+            thread::post_line(reader, batch, event, format!("🎒 The gear to bring is now: {gear}"))
+        }
+        Some(_) => {}
+    }
+    let mut reminded = Reminded { gear, ..earlier.unwrap_or_default() };
+    let subject = format!("Reminder: {}", view::thread_name(reader, event));
+    for person in involved::people_coming(reader, event) {
+        if reminded.people.insert(person.to_ref()) {
+            let notice = Notice::to_person(&person, reminder(reader, event, &person), &subject);
+            batch.enqueue(&notice.only_if_vetted().expiring(event.starts().unwrap_or_default()));
+        }
+    }
+    batch.set(REMINDED, &event_and_day(reader, event), &reminded);
+}
+
+fn nudge(reader: &Reader, event: &Event, batch: &mut Batch) {
+    if event.attendees().is_empty() && event.guests().is_empty() {
+        log_attendance::nudge(reader, batch, event);
+    }
+    batch.set(NUDGED, &event.to_ref(), &true);
+}
+
+fn reminder(reader: &Reader, event: &Event, person: &Person) -> Message {
+    let text = format!(
+        "⏰ Reminder: {}{}",
+        view::title(reader, event),
+        view::when_and_where(reader, event)
+    );
+    let mut message = Message::from(text);
+    let roles = Role::held_by(event, person);
+    if !roles.is_empty() {
+        message.content += &format!("\nYou are on the staff: {}.", Role::titles(&roles, event));
+        message = message.with(buttons::step_down(event));
+    }
+    let rsvp = rsvp_rows::of_person(reader, event, person.id);
+    if let Some(rsvp) = rsvp.filter(|rsvp| *rsvp.status() == RsvpStatus::Accepted) {
+        let gear = list_or(rsvp.gear().iter().map(|gear| excerpt(gear, 30)), "nothing");
+        message.content += &format!("\nYou are borrowing: {gear}");
+        message.content += "\nIf you cannot come, please withdraw so that someone else can.";
+        message = message.with(buttons::withdraw(event));
+    }
+    message
+}
+
+fn gear_total(reader: &Reader, event: &Event) -> String {
+    let accepted = rsvp_rows::with_status(reader, event, RsvpStatus::Accepted);
+    let mut totals = BTreeMap::<&str, usize>::new();
+    for item in accepted.iter().flat_map(|rsvp| rsvp.gear()) {
+        *totals.entry(item).or_default() += 1;
+    }
+    let totals = totals.into_iter().map(|(item, total)| {
+        format!("{} {total} × {}", Gear::named(item).symbol(), excerpt(item, 30))
+    });
+    list_or(totals, "none")
+}
+
+fn summary(reader: &Reader, event: &Event) -> String {
+    let unfilled = Role::ALL.into_iter().filter(|role| role.holders(event).is_empty());
+    format!(
+        "⏰ **Starting {}**, with {} accepted.\nGear to bring: {}\nUnfilled roles: {}{}",
+        view::when(reader, event),
+        rsvp_rows::with_status(reader, event, RsvpStatus::Accepted).len(),
+        gear_total(reader, event),
+        list_or(unfilled.map(|role| role.heading(event).into()), "none"),
+        standing::left_out(&involved::people_with_a_place(reader, event))
+    )
+}

@@ -1,0 +1,114 @@
+//! Noticing that an event has changed, whoever changed it.
+
+use super::reminders;
+use super::reminders::Remind;
+use super::standing_check::CheckStanding;
+use crate::domain::rsvp::RsvpStatus;
+use crate::features::events::changes::by_hand::AskAboutChange;
+use crate::features::events::posts::last_known::{LAST_KNOWN, LastKnown};
+use crate::features::events::posts::scheduled::SyncScheduledEvent;
+use crate::features::events::posts::sync::SyncEvent;
+use crate::features::events::posts::{pinned, series_posts, sync};
+use crate::features::events::rsvps::announce::ShowDecisions;
+use crate::features::events::rsvps::offers::PassSeatsOn;
+use crate::features::events::rules::{involved, rsvp_rows};
+use crate::features::events::staff::unfilled;
+use crate::features::events::threads::keep_open::KeepThreadsOpen;
+use crate::features::events::threads::rename;
+use crate::features::events::views::post_lines;
+use crate::features::prelude::*;
+
+/// Finds the current events that look different, or are new.
+pub struct ChangedEvents;
+
+impl Watcher for ChangedEvents {
+    const SUBJECT: &str = "events";
+
+    fn watch(reader: &Reader, batch: &mut Batch, history: History) -> Result<()> {
+        let events = reader.records.current_events();
+        for event in &events {
+            let Some(event_ref) = reader.if_readable(|| event.to_ref()) else { continue };
+            // The jobs pause by themselves if they need what cannot be read.
+            let Some(appearance) = reader.records.ignoring_gaps(|| appearance(reader, event))?
+            else {
+                continue;
+            };
+            if !reader.marks.contains(LAST_KNOWN, &event_ref)?
+                && let Some(last_known) = reader.if_readable(|| LastKnown::of(reader, event))
+            {
+                batch.set(LAST_KNOWN, &event_ref, &last_known);
+            }
+            let seen = reader.marks.get(sync::SEEN, &event_ref)?;
+            if seen.as_ref() == Some(&appearance) {
+                continue;
+            }
+            batch.set(sync::SEEN, &event_ref, &appearance);
+
+            let was_nudge_skipped = reader.marks.get(reminders::NUDGED, &event_ref)? == Some(false);
+            if was_nudge_skipped
+                && reader.if_readable(|| event.has_begun(reader.now())) == Some(false)
+            {
+                // It may have been copied from a past event, and moved only now.
+                batch.remove(reminders::NUDGED, &event_ref);
+            }
+
+            // Events have no creation time.
+            let is_history = history.includes(None);
+            let mut marks = Batch::default();
+            let mark_the_past = || -> Result<()> {
+                if is_history {
+                    rename::if_changed(reader, event, &mut marks)?;
+                }
+                if is_history || (seen.is_none() && is_pasted(reader, event, &events)) {
+                    reminders::skip_what_is_due(reader, event, &mut marks)?;
+                }
+                Ok(())
+            };
+            if reader.if_readable(mark_the_past).transpose()?.is_some() {
+                batch.append(marks);
+            }
+            if !is_history {
+                batch.enqueue(&SyncEvent(event_ref.clone()));
+                batch.enqueue(&CheckStanding(event_ref.clone()));
+                batch.enqueue(&ShowDecisions(event_ref.clone()));
+            }
+            batch.enqueue(&AskAboutChange(event_ref.clone()));
+            KeepThreadsOpen::start(reader, batch)?;
+            reader.if_readable(|| series_posts::follow_change(reader, batch, event)).transpose()?;
+            reader.if_readable(|| unfilled::plan(reader, batch, event)).transpose()?;
+            batch.enqueue(&Remind(event_ref.clone()));
+            batch.enqueue(&PassSeatsOn(event_ref.clone()));
+            if reader.settings.discord.scheduled_events && event.post().is_some() {
+                batch.enqueue(&SyncScheduledEvent(event_ref));
+            }
+        }
+        Ok(())
+    }
+}
+
+/// `None` for an event that concerns nobody yet.
+fn appearance(reader: &Reader, event: &Event) -> Result<Option<String>> {
+    let concerns_anyone = event.thread().or(event.post()).is_some()
+        || event.staff().next().is_some()
+        || !rsvp_rows::all(reader, event).is_empty();
+    if !concerns_anyone {
+        return Ok(None);
+    }
+    let lines = post_lines::all(reader, event);
+    let shown = sync::appearance(event.thread(), &lines, &pinned::message(reader, event)?);
+    let people = involved::people_involved(reader, event, RsvpStatus::is_live);
+    let standing = Vec::from_iter(people.iter().map(|person| person.is_vetted()));
+    let rsvps = rsvp_rows::all(reader, event);
+    let decisions = Vec::from_iter(rsvps.iter().map(|rsvp| rsvp.status().name()));
+    Ok(Some(digest(&(shown, standing, decisions))))
+}
+
+/// Whether a new row is a past event, or a copy that still has its original's time and region.
+fn is_pasted(reader: &Reader, event: &Event, others: &[Arc<Event>]) -> bool {
+    let is_twin = |other: &Arc<Event>| {
+        other.id != event.id && other.starts() == event.starts() && other.region() == event.region()
+    };
+    event.thread().is_none()
+        && (event.has_begun(reader.now())
+            || reader.records.ignoring_gaps(|| others.iter().any(is_twin)))
+}

@@ -1,0 +1,92 @@
+//! Telling those who asked that a type of event has been posted in their region.
+
+use crate::domain::rsvp::RsvpStatus;
+use crate::features::events::buttons;
+use crate::features::events::choosing::find;
+use crate::features::events::rules::{involved, lifetimes};
+use crate::features::events::views::view;
+use crate::features::prelude::*;
+use crate::notify::Notice;
+use crate::people::ClassAlerts;
+
+pub const SENT: Mark<RowRef<Event>, bool> =
+    Mark::new("class-alerts:", Lifetime::While(lifetimes::is_current));
+
+pub const STOP: Button = buttons::STOP_CLASS_ALERTS.answered_by(|call, _| Box::pin(stop(call)));
+
+#[derive(Serialize, Deserialize)]
+pub struct SendClassAlerts(pub RowRef<Event>);
+
+impl BackgroundJob for SendClassAlerts {
+    const KIND: &'static str = "class-alerts";
+    const REPEATS: bool = true;
+    type Context = Bot;
+
+    fn key(&self) -> String {
+        self.0.to_string()
+    }
+
+    fn describe(&self) -> String {
+        "Sending class alerts".into()
+    }
+
+    fn subject(&self, bot: &Bot) -> Option<String> {
+        Some(bot.records.place_of(&self.0))
+    }
+
+    async fn run(self, bot: &Bot) -> Result<Outcome> {
+        bot.write(|plan| {
+            if let Some(event) = plan.records.by_ref(&self.0)
+                && plan.records.has(person::CLASS_ALERTS)
+                && find::is_ahead(plan, &event)
+                && !plan.marks.contains(SENT, &self.0)?
+            {
+                alert_everyone(&plan.reader, &mut plan.follow_ups, &event);
+                plan.follow_ups.set(SENT, &self.0, &true);
+            }
+            Ok(Outcome::DONE)
+        })
+        .await
+    }
+}
+
+fn alert_everyone(reader: &Reader, batch: &mut Batch, event: &Event) {
+    let Some(post) = event.post() else { return };
+    let text = format!(
+        "🔔 {} has been posted.\nWhen: {}\nDetails and RSVP: {}",
+        view::title(reader, event),
+        view::when(reader, event),
+        reader.link(post)
+    );
+    let message = Message::from(text).with(buttons::STOP_CLASS_ALERTS.control(
+        "Stop these alerts",
+        Style::Plain,
+        "",
+    ));
+    let in_the_know = involved::people_involved(reader, event, RsvpStatus::awaits_news);
+    let wants_it =
+        |person: &Person| ClassAlerts::of(person).covers(person, event) && person.is_vetted();
+    for person in
+        reader.records.select(|person| reader.if_readable(|| wants_it(person)) == Some(true))
+    {
+        if !in_the_know.contains(&person) {
+            // An email could have no button to stop.
+            let notice = Notice::to_person(&person, message.clone(), "A class alert")
+                .dm_only(Batch::default());
+            let expires = event.starts().unwrap_or(reader.now() + TimeDelta::days(7));
+            batch.enqueue(&notice.only_if_vetted().expiring(expires));
+        }
+    }
+}
+
+async fn stop(call: &Call) -> Result<()> {
+    call.write(|plan| {
+        let person = people::by_account(plan, call.caller().id())?;
+        if ClassAlerts::of(&person).is_on() {
+            plan.change.update(person.id, ClassAlerts::default().fields());
+        }
+        Ok(())
+    })
+    .await?;
+    call.say("✅ Your class alerts are off. `/member me edit` turns them on again.").await
+}

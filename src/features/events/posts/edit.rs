@@ -1,0 +1,133 @@
+//! `/event edit`: the live post, one block at a time.
+
+use super::forum;
+use super::forum::PostState;
+use crate::discord::text::plain;
+use crate::discord::{Choice, Control, Embed, Form, Input};
+use crate::features::events::choosing::find;
+use crate::features::events::choosing::options::suggest_events;
+use crate::features::events::views::post_lines;
+use crate::features::events::views::post_lines::Line;
+use crate::features::prelude::*;
+
+const ONLY_THE_POST: &str = "\n⚠️ Only the post has changed, so reminders and calendars still give the old time or place. \
+    Use `/event reschedule` for the time, and `/event change` for the place.";
+
+/// Edit one block of an event's forum post
+///
+/// Lines that begin with a bold heading, such as When or Medic, are rewritten when their value changes.
+#[poise::command(slash_command, custom_data = "Tier::Organizer")]
+pub async fn edit(
+    context: Context<'_>,
+    #[description = "The event; this thread's if left out"]
+    #[autocomplete = "suggest_events"]
+    event_id: Option<String>,
+) -> Result<()> {
+    let call = Call::begin(context).await?;
+    let look = |reader: &Reader| {
+        let event = find::from_option(reader, call.caller(), &event_id)?;
+        Ok((event.post().map(ChannelId::from), event))
+    };
+    let (post, event) = call.read(look).await?;
+    let live = forum::live_blocks(&call, post).await?;
+    let Some((post, blocks)) = live.filter(|(_, blocks)| !blocks.is_empty()) else {
+        refuse!(
+            "This event has no post of mine to edit. Run `/event post` in its organizer thread."
+        );
+    };
+    let edit = ask_for_edit(&call, post, &blocks).await?;
+
+    let look = |reader: &Reader| {
+        let event = reader.records.again(&*event)?;
+        if event.post() != Some(post.into()) {
+            refuse!("That is no longer this event's post. You wrote:\n{}", escape(&edit.after));
+        }
+        Ok((
+            forum::frame(reader, &event),
+            reader.records.ignoring_gaps(|| post_lines::all(reader, &event)),
+        ))
+    };
+    let (frame, lines) = call.read(look).await?;
+    let state = forum::edit_blocks(&call, post, frame, |live| edit.apply(live, &lines)).await?;
+    if state != PostState::Updated {
+        refuse!("{}", state.sentence());
+    }
+    let changes_time_or_place = post_lines::changes_time_or_place(&edit.before, &edit.after);
+    let warning = if changes_time_or_place { ONLY_THE_POST } else { "" };
+    call.say(format!("✅ Updated <#{post}>.{warning}")).await
+}
+
+/// One block's text as the form showed it, and as it came back.
+struct Edit {
+    block: usize,
+    before: String,
+    after: String,
+}
+
+async fn ask_for_edit(call: &Call, post: ChannelId, blocks: &[Embed]) -> Result<Edit> {
+    let mut choices = Vec::new();
+    let mut forms = Vec::new();
+    for (index, block) in blocks.iter().enumerate() {
+        let title = if block.title.is_empty() {
+            format!("Block {}", index + 1)
+        } else {
+            label(&block.title, 40)
+        };
+        let summary = format!("{title}: {}", first_words(block));
+        choices.push(Choice { value: index.to_string(), label: summary, picked: false });
+        let input = Input::required("Text", &block.text, Message::EMBED_WIDTH);
+        forms.push((index.to_string(), Form::new(&title, [input])));
+    }
+    let placeholder = "Choose a block".into();
+    let menu = Control::Menu { id: "block".into(), placeholder, choices, several: false };
+    let question =
+        Message::from(format!("Which block of <#{post}> do you want to edit?")).with(menu);
+    let answer = call.dialog.ask_with_forms(question, forms).await?;
+    let block = answer.control.parse().unwrap_or(usize::MAX);
+    let before = blocks.get(block).map(|block| block.text.clone()).unwrap_or_default();
+    Ok(Edit { block, before, after: answer.typed(0).into() })
+}
+
+/// For a menu, which does not draw timestamps.
+fn first_words(block: &Embed) -> String {
+    let words = block.text.split_whitespace();
+    let words: Vec<&str> =
+        words.filter(|word| !word.contains("<t:") && *word != "**When:**").collect();
+    label(&plain(&words.join(" ")), 50)
+}
+
+impl Edit {
+    fn overtaken(&self) -> Error {
+        Error::mistake(format!(
+            "Someone else changed that block while you were editing, so yours is not saved. Run `/event edit` again. You wrote:\n{}",
+            escape(&self.after)
+        ))
+    }
+
+    /// `lines` are those that the bot keeps current.
+    fn apply(&self, live: &mut [Embed], lines: &[Line]) -> Result<()> {
+        let is_ours = |text: &str| lines.iter().any(|line| line.text == text);
+        let Some(block) = live.get_mut(self.block).filter(|_| !self.after.is_empty()) else {
+            refuse!("A block cannot be empty. Run `/event edit` again.");
+        };
+        let current = std::mem::replace(&mut block.text, self.after.clone());
+        if current.lines().count() != self.before.lines().count() {
+            return Err(self.overtaken());
+        }
+        // A role or a seat may have changed while the form was open.
+        for (old, new) in self.before.lines().zip(current.lines()).filter(|(old, new)| old != new) {
+            let is_untouched = self.after.lines().any(|line| line == old);
+            if !(post_lines::have_one_heading(old, new) && (is_untouched || is_ours(new))) {
+                return Err(self.overtaken());
+            }
+            post_lines::replace(std::slice::from_mut(block), new);
+        }
+        if !post_lines::leaves_room(live) {
+            refuse!(
+                "That makes the post too long for Discord, so it is unchanged. Shorten it and try again:\n{}",
+                escape(&self.after)
+            );
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,98 @@
+//! Discord's own scheduled events. Everyone on the server sees them, so they name only the region.
+
+use std::ops::Range;
+
+use crate::features::events::rules::lifetimes;
+use crate::features::events::rules::timing::Timing;
+use crate::features::events::views::view;
+use crate::features::prelude::*;
+
+/// A digest of what the scheduled event last showed.
+pub const SHOWN: Mark<RowRef<Event>, String> =
+    Mark::new("mirrored:", Lifetime::While(lifetimes::is_current));
+
+/// Creates, moves or removes the scheduled event.
+#[derive(Serialize, Deserialize)]
+pub struct SyncScheduledEvent(pub RowRef<Event>);
+
+impl BackgroundJob for SyncScheduledEvent {
+    const KIND: &'static str = "scheduled-event";
+    const REPEATS: bool = true;
+    type Context = Bot;
+
+    fn key(&self) -> String {
+        self.0.to_string()
+    }
+
+    fn describe(&self) -> String {
+        "Updating Discord's scheduled event".into()
+    }
+
+    fn subject(&self, bot: &Bot) -> Option<String> {
+        Some(bot.records.place_of(&self.0))
+    }
+
+    async fn run(self, bot: &Bot) -> Result<Outcome> {
+        let look = |reader: &Reader| {
+            Ok(reader.records.by_ref(&self.0).and_then(|event| Listing::of(reader, &event)))
+        };
+        let Some(listing) = bot.read(look).await? else { return Ok(Outcome::DONE) };
+        let is_unchanged = bot.marks.get(SHOWN, &self.0)?.as_ref() == Some(&listing.digest);
+        match listing.span {
+            Some(span) => {
+                let marker = marker(&self.0);
+                // Looked for even if nothing has changed, since someone may have deleted it.
+                let existing = bot.discord.scheduled_event_ending_with(&marker).await?;
+                if is_unchanged && existing.is_some() {
+                    return Ok(Outcome::DONE);
+                }
+                let description = format!("Details and RSVPs: {} {marker}", listing.link);
+                let texts = [&listing.name, listing.place.trim(), &description];
+                bot.discord.schedule_event(existing, texts, span).await?;
+            }
+            None if is_unchanged => return Ok(Outcome::DONE),
+            None => remove(bot, &self.0).await?,
+        }
+        bot.journal.set(SHOWN, &self.0, &listing.digest)?;
+        Ok(Outcome::DONE)
+    }
+}
+
+/// What the scheduled event should say.
+struct Listing {
+    name: String,
+    place: String,
+    link: String,
+    /// `None` if there should be no scheduled event.
+    span: Option<Range<DateTime<Utc>>>,
+    digest: String,
+}
+
+impl Listing {
+    fn of(chapter: &Chapter, event: &Event) -> Option<Self> {
+        let post = event.post()?;
+        let name = view::thread_name(chapter, event);
+        let timing = Timing::of(event);
+        let shown = (&name, timing.starts, post);
+        Some(Self {
+            // Without an end, it is the digest that release 0.1.0 stored.
+            digest: timing.ends().map_or(digest(&shown), |ends| digest(&(shown, ends))),
+            name,
+            place: format!("{} region", label(event.region(), 80)),
+            link: chapter.link(post),
+            span: timing.span().filter(|span| !event.cancelled() && span.start > chapter.now()),
+        })
+    }
+}
+
+/// A scheduled event is found by this text, so that a lost reply never makes a second one.
+fn marker(event: &RowRef<Event>) -> String {
+    format!("(event {})", event.code())
+}
+
+pub async fn remove(bot: &Bot, event: &RowRef<Event>) -> Result<()> {
+    if let Some(id) = bot.discord.scheduled_event_ending_with(&marker(event)).await? {
+        bot.discord.unschedule_event(id).await?;
+    }
+    Ok(())
+}

@@ -1,0 +1,16 @@
+//! What follows from the rows of an event and its RSVPs. Nothing here makes a message.
+
+pub mod involved;
+pub mod lifetimes;
+pub mod places;
+pub mod role;
+pub mod rsvp_rows;
+pub mod series;
+pub mod timing;
+pub mod waitlist;
+
+use crate::features::prelude::*;
+
+pub(super) fn register(registry: &mut Registry) {
+    registry.mark(rsvp_rows::NUMBERS).mark(waitlist::OFFERS);
+}

@@ -1,0 +1,101 @@
+//! Finding an event's RSVPs, and their numbers.
+
+use std::collections::BTreeMap;
+
+use super::lifetimes;
+use crate::domain::rsvp::RsvpStatus;
+use crate::features::prelude::*;
+
+/// Each event's RSVPs in order of arrival. Deleted ones stay, so that no number ever moves.
+pub const NUMBERS: Mark<RowRef<Event>, Vec<RowRef<Rsvp>>> =
+    Mark::new("rsvp-numbers:", Lifetime::While(lifetimes::is_current));
+
+/// An RSVP, with the number that organizers call it by.
+pub struct Numbered {
+    pub number: u32,
+    pub rsvp: Arc<Rsvp>,
+}
+
+/// Oldest first.
+pub fn all(reader: &Reader, event: &Event) -> Vec<Arc<Rsvp>> {
+    reader.records.find(rsvp::EVENT, event.id)
+}
+
+/// Without the further rows that name the same person.
+pub fn one_each(reader: &Reader, event: &Event) -> Vec<Arc<Rsvp>> {
+    let mut rsvps = all(reader, event);
+    let mut chosen = BTreeMap::new();
+    for rsvp in &rsvps {
+        if let Some(person) = rsvp.person() {
+            let best = chosen.entry(person).or_insert((precedence(rsvp), rsvp.id));
+            *best = (precedence(rsvp), rsvp.id).min(*best);
+        }
+    }
+    rsvps.retain(|rsvp| rsvp.person().is_none_or(|person| chosen[&person].1 == rsvp.id));
+    rsvps
+}
+
+/// Of one person's rows, the lowest counts.
+fn precedence(rsvp: &Rsvp) -> u8 {
+    match rsvp.status() {
+        RsvpStatus::Accepted => 0,
+        RsvpStatus::Waitlisted => 1,
+        RsvpStatus::Noted | RsvpStatus::Other(_) => 2,
+        RsvpStatus::Ignored => 3,
+        RsvpStatus::Dropped => 4,
+    }
+}
+
+/// One for each person.
+pub fn with_status(reader: &Reader, event: &Event, status: RsvpStatus) -> Vec<Arc<Rsvp>> {
+    one_each(reader, event).into_iter().filter(|rsvp| *rsvp.status() == status).collect()
+}
+
+/// In the order of their numbers. One that is new gets the next number.
+pub fn numbered(reader: &Reader, event: &Event) -> Result<Vec<Numbered>> {
+    let rsvps = all(reader, event);
+    let refs: Vec<RowRef<Rsvp>> = rsvps.iter().map(|rsvp| rsvp.to_ref()).collect();
+    let event_ref = event.to_ref();
+    // A number is given for good, so none is stored on a guess.
+    let order = if reader.records.is_certain() {
+        reader.marks.append_new(NUMBERS, &event_ref, &refs)?
+    } else {
+        let mut order = reader.marks.get(NUMBERS, &event_ref)?.unwrap_or_default();
+        order.extend(Vec::from_iter(refs.iter().filter(|rsvp| !order.contains(rsvp)).cloned()));
+        order
+    };
+    let mut by_ref: BTreeMap<_, _> = refs.iter().zip(rsvps).collect();
+    let numbered = (1..)
+        .zip(&order)
+        .filter_map(|(number, rsvp)| Some(Numbered { number, rsvp: by_ref.remove(rsvp)? }));
+    Ok(numbered.collect())
+}
+
+/// Those that had this event until someone typed over that cell. They keep their seats.
+pub fn accepted_with_unreadable_event(reader: &Reader, event: &Event) -> Result<Vec<Arc<Rsvp>>> {
+    let known = reader.marks.get(NUMBERS, &event.to_ref())?.unwrap_or_default();
+    let rsvps = known
+        .iter()
+        .filter_map(|rsvp| reader.records.ignoring_gaps(|| reader.records.by_ref(rsvp)));
+    let strays = rsvps.filter(|rsvp| reader.records.holds_typed_text(rsvp.id, rsvp::EVENT));
+    Ok(strays.filter(|rsvp| *rsvp.status() == RsvpStatus::Accepted).collect())
+}
+
+pub fn number_of(reader: &Reader, event: &Event, rsvp: &Rsvp) -> Result<Option<u32>> {
+    let numbered = numbered(reader, event)?;
+    Ok(numbered.iter().find(|entry| entry.rsvp.id == rsvp.id).map(|entry| entry.number))
+}
+
+/// Hand edits and the form can leave one person with several.
+pub fn rows_of(reader: &Reader, event: &Event, person: PersonId) -> Vec<Arc<Rsvp>> {
+    all(reader, event).into_iter().filter(|rsvp| rsvp.person() == Some(person)).collect()
+}
+
+/// The one of them that counts.
+pub fn of_person(reader: &Reader, event: &Event, person: PersonId) -> Option<Arc<Rsvp>> {
+    rows_of(reader, event, person).into_iter().min_by_key(|rsvp| precedence(rsvp))
+}
+
+pub fn person_of(reader: &Reader, rsvp: &Rsvp) -> Option<Arc<Person>> {
+    reader.records.get(rsvp.person()?)
+}

@@ -1,0 +1,73 @@
+//! A member's offer to take a role.
+
+use poise::ChoiceParameter;
+
+use crate::features::events::choosing::find;
+use crate::features::events::rules::lifetimes;
+use crate::features::events::rules::role::Role;
+use crate::features::events::threads::questions;
+use crate::features::prelude::*;
+
+/// The offers that no organizer has answered, by event and by `person/role`.
+pub const WAITING: Mark<(RowRef<Event>, String), bool> = Mark::new(
+    "volunteer:",
+    Lifetime::While(|reader, (event, _)| lifetimes::is_current(reader, event)),
+);
+
+pub struct Offer {
+    pub event: Arc<Event>,
+    pub person: Arc<Person>,
+    pub role: Role,
+}
+
+impl Offer {
+    pub fn from_argument(reader: &Reader, argument: &str) -> Result<Self> {
+        let (rows, role) = argument.rsplit_once('/').unwrap_or_default();
+        let (event, person) = find::event_and_person(rows);
+        Ok(Self {
+            role: role_named(role)?,
+            event: reader.records.require_row(&event)?,
+            person: reader.records.require_row(&person)?,
+        })
+    }
+
+    pub fn key(&self) -> (RowRef<Event>, String) {
+        (self.event.to_ref(), format!("{}/{}", self.person.to_ref(), self.role.name()))
+    }
+
+    pub fn argument(&self) -> String {
+        let (event, rest) = self.key();
+        format!("{event}:{rest}")
+    }
+
+    pub fn line(&self, reader: &Reader) -> String {
+        let who = people::mention(reader, &self.person);
+        format!("🧢 {who} offers to be {}.", self.role.title(&self.event))
+    }
+
+    pub fn close(&self, reader: &Reader, caller: &Caller, batch: &mut Batch, how: &str) {
+        let line = format!("{} {how} by {}.", self.line(reader), caller.mention());
+        questions::settle(reader, batch, &self.event, self.argument(), line);
+        batch.remove(WAITING, &self.key());
+    }
+}
+
+/// For whatever gives someone a role.
+pub fn close_any_offer(
+    reader: &Reader,
+    caller: &Caller,
+    batch: &mut Batch,
+    event: &Arc<Event>,
+    person: &Arc<Person>,
+    role: Role,
+) -> Result<()> {
+    let offer = Offer { event: event.clone(), person: person.clone(), role };
+    if reader.marks.contains(WAITING, &offer.key())? {
+        offer.close(reader, caller, batch, "Confirmed");
+    }
+    Ok(())
+}
+
+pub fn role_named(name: &str) -> Result<Role> {
+    Role::from_name(name).ok_or_else(|| Error::mistake(crate::bot::OUTDATED_BUTTON))
+}

@@ -1,0 +1,65 @@
+//! An event's organizer thread.
+
+use crate::features::events::views::view;
+use crate::features::prelude::*;
+
+/// A line for the thread, or for the fallback channel if the event has none.
+pub fn line(chapter: &Chapter, event: &Event, line: impl Into<Message>) -> Option<Post> {
+    let fallback = chapter.settings.discord.channels.fallback.value;
+    let title = view::title(chapter, event);
+    let mut line = line.into();
+    if event.thread().is_none() {
+        line.content = format!("{title}\n{}", line.content);
+    }
+    let channel = event.thread().map(Into::into).or(fallback)?;
+    let post = Post::new(channel, line).or_in(fallback, title);
+    Some(if event.thread().is_some() { post.only_in_a_thread() } else { post })
+}
+
+/// Adds such a line to a batch.
+pub fn post_line(chapter: &Chapter, batch: &mut Batch, event: &Event, text: impl Into<Message>) {
+    if let Some(post) = line(chapter, event, text) {
+        batch.enqueue(&post);
+    }
+}
+
+/// Discord notifies only a thread's members of what is said in it.
+#[derive(Serialize, Deserialize)]
+pub struct AddToThread {
+    pub thread: ChannelId,
+    pub user: UserId,
+}
+
+impl BackgroundJob for AddToThread {
+    const KIND: &'static str = "add-to-thread";
+    const REPEATS: bool = true;
+    type Context = Bot;
+
+    fn key(&self) -> String {
+        format!("{}:{}", self.thread, self.user)
+    }
+
+    fn describe(&self) -> String {
+        format!("Adding Discord user {} to <#{}>", self.user, self.thread)
+    }
+
+    async fn run(self, bot: &Bot) -> Result<Outcome> {
+        if !bot.outbox.is_plain_channel(self.thread).await? {
+            bot.discord.add_to_thread(self.thread, self.user).await?;
+        }
+        Ok(Outcome::DONE)
+    }
+}
+
+/// Only if they are in good standing, since the thread names the place.
+pub fn add_person(
+    reader: &Reader,
+    batch: &mut Batch,
+    thread: ChannelId,
+    person: &Person,
+) -> Result<()> {
+    if let Some(user) = reader.records.own_snowflake_of(person)?.filter(|_| person.is_vetted()) {
+        batch.enqueue(&AddToThread { thread, user: user.into() });
+    }
+    Ok(())
+}

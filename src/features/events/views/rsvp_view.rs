@@ -1,0 +1,137 @@
+//! How messages name an RSVP, and what they say of it.
+
+use crate::domain::dates::months_between;
+use crate::domain::rsvp::RsvpStatus;
+use crate::domain::status::Status;
+use crate::features::events::rules::rsvp_rows;
+use crate::features::prelude::*;
+
+/// A status as organizers read it.
+pub fn status(status: &RsvpStatus) -> String {
+    let name = match status {
+        RsvpStatus::Accepted => "Accepted",
+        RsvpStatus::Waitlisted => "Waitlisted",
+        RsvpStatus::Noted => "Interest Noted",
+        RsvpStatus::Ignored => "Ignored",
+        RsvpStatus::Dropped => "Withdrawn",
+        _ if status.is_blank() => "Pending",
+        RsvpStatus::Other(own) => own,
+    };
+    excerpt(name, 40)
+}
+
+/// "Ignored" is the organizers' own note, so a member sees it as undecided.
+pub fn status_for_member(status: &RsvpStatus) -> &'static str {
+    match status {
+        RsvpStatus::Accepted => "accepted",
+        RsvpStatus::Waitlisted => "on the waitlist",
+        RsvpStatus::Dropped => "withdrawn",
+        RsvpStatus::Noted | RsvpStatus::Ignored | RsvpStatus::Other(_) => "no seat yet",
+    }
+}
+
+/// The name for members to see: the handle, or what was typed into the form.
+pub fn public_name(reader: &Reader, rsvp: &Rsvp) -> String {
+    match (rsvp_rows::person_of(reader, rsvp), rsvp.submitted_name().trim()) {
+        (Some(person), _) => people::name(&person),
+        (None, "") => "unknown".into(),
+        (None, typed) => excerpt(typed, 32),
+    }
+}
+
+/// The name for organizers to see.
+pub fn name(reader: &Reader, rsvp: &Rsvp) -> String {
+    match rsvp_rows::person_of(reader, rsvp) {
+        Some(person) => people::name(&person),
+        None => format!("UNMATCHED “{}”", public_name(reader, rsvp)),
+    }
+}
+
+/// A line about those among `rsvps` whom the bot cannot tell anything, if there are any.
+pub fn unmatched_warning<'a>(
+    reader: &Reader,
+    rsvps: impl Iterator<Item = &'a Arc<Rsvp>>,
+) -> String {
+    let unmatched = rsvps.filter(|rsvp| rsvp_rows::person_of(reader, rsvp).is_none());
+    let name = |rsvp: &Arc<Rsvp>| match rsvp.submitted_name().trim() {
+        "" => format!("the RSVP in Grist row {}", rsvp.id),
+        _ => public_name(reader, rsvp),
+    };
+    let names: Vec<String> = unmatched.map(name).collect();
+    if names.is_empty() {
+        return String::new();
+    }
+    format!("\n⚠️ Unmatched, so please tell them yourself: {}", names.join(", "))
+}
+
+pub fn months_since_vetted(reader: &Reader, person: &Person) -> Option<i32> {
+    let history = people::statuses_of(reader, person.id);
+    let vetted =
+        history.iter().find(|action| action.status() == Some(&Status::Vetted))?.effective()?;
+    Some(months_between(reader.day_of(vetted), reader.today()))
+}
+
+/// When they last took a type: Grist's own column where it has one, else from the attendance.
+pub fn last_taken(reader: &Reader, person: &Person, kind: &str) -> Option<NaiveDate> {
+    if let Some((column, day)) = person.last_taken(kind)
+        && reader.records.has(column)
+    {
+        return day;
+    }
+    let taken = reader.records.select(|event: &Event| {
+        !event.cancelled()
+            && event.attendees().contains(&person.id)
+            && event.kinds().iter().any(|its| its == kind)
+    });
+    let latest = taken.iter().filter_map(|event| event.starts()).max()?;
+    Some(reader.day_of(latest))
+}
+
+/// What an organizer wants to know before deciding, a fact a line.
+pub fn background(reader: &Reader, event: &Event, rsvp: &Rsvp) -> Vec<String> {
+    let mut lines = match rsvp_rows::person_of(reader, rsvp) {
+        Some(person) => experience(reader, event, &person),
+        None => Vec::new(),
+    };
+    let gear = rsvp.gear().join(", ");
+    for (heading, text) in [("Gear", &*gear), ("Notes", rsvp.notes()), ("Guests", rsvp.guests())] {
+        if !text.is_empty() {
+            lines.push(format!("{heading}: {}", excerpt(text, 1000)));
+        }
+    }
+    lines
+}
+
+fn experience(reader: &Reader, event: &Event, person: &Person) -> Vec<String> {
+    let mut lines = Vec::new();
+    for kind in event.kinds() {
+        let last = last_taken(reader, person, kind).map_or("never".into(), show_day);
+        lines.push(format!("Last took {}: {last}", excerpt(kind, 30)));
+    }
+    let prereqs = event.prereqs().iter().map(|kind| match last_taken(reader, person, kind) {
+        Some(day) => format!("✅ {} ({})", excerpt(kind, 30), show_day(day)),
+        None => format!("⚠️ missing {}", excerpt(kind, 30)),
+    });
+    lines.push(format!("Prerequisites: {}", list_or(prereqs, "none needed")));
+    let months = months_since_vetted(reader, person);
+    let months = months.map_or("unknown".into(), |months| months.to_string());
+    lines.push(format!("Months since vetted: {months}"));
+    if !person.is_vetted() {
+        lines.push(format!("⚠️ Status: {}", people::status_name(person)));
+    }
+    match person.dues_current() {
+        Some(false) if people::doubt_about_dues(reader, person).is_some() => {
+            lines.push("Dues: unknown".into())
+        }
+        Some(false)
+            if reader.records.has(person::DUES_EXPIRATION)
+                && person.dues_expiration().is_none() =>
+        {
+            lines.push("⚠️ There are no dues on record".into())
+        }
+        Some(false) => lines.push("⚠️ Dues have lapsed".into()),
+        None if reader.records.has(person::DUES_CURRENT) => lines.push("Dues: unknown".into()),
+        _ => {}
+    }
+    lines
+}

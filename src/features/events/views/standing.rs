@@ -1,0 +1,36 @@
+//! What organizers are told about someone who has a place and is not in good standing.
+
+use crate::features::events::rules::lifetimes;
+use crate::features::prelude::*;
+
+/// Those of whom the organizers know.
+pub const ASKED: Mark<(RowRef<Event>, RowRef<Person>), bool> = Mark::new(
+    "standing:",
+    Lifetime::While(|reader, (event, _)| lifetimes::is_current(reader, event)),
+);
+
+/// Such as `Ada is “arrears (local)”`.
+pub fn describe(person: &Person) -> String {
+    format!("{} is “{}”", people::name(person), people::status_name(person))
+}
+
+/// For a command that gives someone a place. If the organizer agrees, the thread is not asked again.
+pub fn warn_if_lacking(plan: &mut Plan, event: &Event, person: &Person) {
+    if !person.is_vetted() {
+        plan.warn(format!(
+            "{}, so I will not tell them, or send them the location.",
+            describe(person)
+        ));
+        plan.follow_ups.set(ASKED, &(event.to_ref(), person.to_ref()), &true);
+    }
+}
+
+/// A line about those of `people` who were left out, if there are any.
+pub fn left_out<'a>(people: impl IntoIterator<Item = &'a Arc<Person>>) -> String {
+    let lacking = people.into_iter().filter(|person| !person.is_vetted());
+    let lacking: Vec<String> = lacking.map(|person| describe(person)).collect();
+    if lacking.is_empty() {
+        return String::new();
+    }
+    format!("\n⛔ Not sent the details: {}.", lacking.join("; "))
+}

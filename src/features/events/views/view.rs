@@ -1,0 +1,79 @@
+//! How messages name and describe an event.
+
+use crate::features::events::rules::places;
+use crate::features::events::rules::timing::Timing;
+use crate::features::prelude::*;
+
+/// Its type, as plain text.
+pub fn kind(event: &Event) -> String {
+    label(&event.kind_name(), 35)
+}
+
+/// The name of its threads, as plain text.
+pub fn thread_name(chapter: &Chapter, event: &Event) -> String {
+    let day = match event.starts() {
+        Some(starts) => chapter.day_of(starts).format("%a %b %-d %Y").to_string(),
+        None => "date TBD".into(),
+    };
+    let cancelled = if event.cancelled() { "Cancelled: " } else { "" };
+    format!("{cancelled}{} · {} · {day}", kind(event), label(event.region(), 25))
+}
+
+/// The same with its time, which tells two events of one day apart.
+pub fn name_with_time(chapter: &Chapter, event: &Event) -> String {
+    let name = thread_name(chapter, event);
+    match event.starts() {
+        Some(starts) => {
+            format!("{name}, {}", starts.with_timezone(&chapter.settings.zone).format("%-I:%M %p"))
+        }
+        None => name,
+    }
+}
+
+/// Its name, for a message.
+pub fn title(chapter: &Chapter, event: &Event) -> String {
+    format!("**{}**", escape(&thread_name(chapter, event)))
+}
+
+pub fn when(chapter: &Chapter, event: &Event) -> String {
+    Timing::of(event).show(chapter)
+}
+
+/// Its place, with the link if there is one.
+pub fn place(reader: &Reader, event: &Event) -> String {
+    let known_link = places::named(reader, event.location()).and_then(|place| link(place.url()));
+    match (known_link, event.location().trim()) {
+        (_, "") => "to be announced".into(),
+        (Some(link), nickname) => format!("{} {link}", excerpt(nickname, 100)),
+        (None, typed) => link(typed).unwrap_or_else(|| excerpt(typed, 200)),
+    }
+}
+
+/// Escaping would break a link. A parsed URL holds nothing that could end the brackets.
+fn link(text: &str) -> Option<String> {
+    let url = url::Url::parse(text).ok()?;
+    (url.scheme().starts_with("http") && url.as_str().len() < 400).then(|| format!("<{url}>"))
+}
+
+/// For someone who is coming. Each line follows a line break.
+pub fn when_and_where(reader: &Reader, event: &Event) -> String {
+    format!("\nWhen: {}\nWhere: {}", when(reader, event), place(reader, event))
+}
+
+/// Its name and time, the links to its thread and post, and its code.
+pub fn links(chapter: &Chapter, event: &Event) -> String {
+    let thread = match event.thread() {
+        Some(thread) => chapter.link(thread),
+        None => "none; run `/event new` with its date and region to add one".into(),
+    };
+    let post = match event.post() {
+        Some(post) => chapter.link(post),
+        None => "none; run `/event post` in the organizer thread".into(),
+    };
+    format!(
+        "{}\nWhen: {}\nOrganizer thread: {thread}\nEvent post: {post}\nCode: `{}`",
+        title(chapter, event),
+        when(chapter, event),
+        event.code()
+    )
+}

@@ -1,0 +1,17 @@
+//! Asking a joiner who they are.
+
+use super::case::{CASE, Case};
+use super::notice::AskSecretary;
+use crate::domain::joiners::Reason;
+use crate::features::prelude::*;
+use crate::notify::Notice;
+
+/// Stores a new case, and sends its question. A secretary hears of it if no answer can or does come.
+pub fn ask_who_they_are(chapter: &Chapter, batch: &mut Batch, case: &Case, question: Notice) {
+    batch.set(CASE, &case.user, case);
+    let if_dm_fails = Batch::with_job(&AskSecretary::new(case, Reason::DmsClosed));
+    batch.enqueue(&question.dm_only(if_dm_fails));
+    batch.enqueue_at(chapter.now() + FLAG_SILENCE_AFTER, &AskSecretary::new(case, Reason::Silent));
+}
+
+pub const FLAG_SILENCE_AFTER: TimeDelta = TimeDelta::hours(48);

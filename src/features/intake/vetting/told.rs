@@ -1,0 +1,46 @@
+//! What the people of each session have been told.
+
+use std::collections::BTreeSet;
+
+use super::booking::Party;
+use super::find::RECENT;
+use crate::features::prelude::*;
+
+/// By row.
+pub const TOLD: Mark<i64, Told> = Mark::new("vetting-session:", Lifetime::UntilRemoved);
+
+/// What matters of a session to those in it. The default is that of one which is gone or long past.
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct Booking {
+    pub starts: Option<DateTime<Utc>>,
+    pub people: BTreeSet<RowRef<Person>>,
+}
+
+impl Booking {
+    pub fn in_row(reader: &Reader, row: i64) -> Self {
+        let session = reader.records.get(SessionId(row));
+        match session.filter(|session| session.starts() > Some(reader.now() - RECENT)) {
+            Some(session) => Self {
+                starts: session.starts(),
+                people: Party::of(reader, &session)
+                    .everyone()
+                    .map(|person| person.to_ref())
+                    .collect(),
+            },
+            None => Self::default(),
+        }
+    }
+
+    /// When this person is expected, if that is still ahead.
+    pub fn start_for(&self, person: &RowRef<Person>, now: DateTime<Utc>) -> Option<DateTime<Utc>> {
+        self.starts.filter(|starts| *starts > now && self.people.contains(person))
+    }
+}
+
+#[derive(Default, Serialize, Deserialize)]
+pub struct Told {
+    pub booking: Booking,
+    /// Its name in their calendars.
+    pub entry: Uuid,
+    pub reminded: BTreeSet<RowRef<Person>>,
+}

@@ -1,0 +1,25 @@
+//! Keeping the roster and Discord's servers in step: roles, usernames, and who is there.
+
+mod joins_and_leaves;
+mod role_differences;
+mod role_mending;
+mod usernames;
+mod waiting_grants;
+
+use crate::features::prelude::*;
+use crate::people::presence::GONE;
+use crate::people::vetted_role::{SetVettedRole, WAITING_GRANT};
+
+pub(super) fn register(registry: &mut Registry) {
+    registry
+        .commands("roster", [role_mending::roles()])
+        .on_gateway_event(waiting_grants::on_gateway_event)
+        .on_gateway_event(joins_and_leaves::on_gateway_event)
+        .job::<SetVettedRole>()
+        .job::<waiting_grants::RetryWaitingGrants>()
+        .job::<role_mending::MendRoles>()
+        .job::<joins_and_leaves::FollowMembers>()
+        .mark(WAITING_GRANT)
+        .mark(joins_and_leaves::PRESENT)
+        .mark(GONE);
+}
