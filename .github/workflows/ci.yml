@@ -40,6 +40,23 @@ jobs:
           echo "DISCORD_OPENAPI=$file" >>"$GITHUB_ENV"
       - run: bash .ci/run
 
+  semver:
+    name: the released Rust items
+    runs-on: ubuntu-24.04
+    timeout-minutes: 45
+    steps:
+      - uses: actions/checkout@v5
+        with:
+          fetch-depth: 0
+          persist-credentials: false
+      - name: Install Rust
+        run: |
+          rustup toolchain install "$RUST_VERSION" --profile minimal
+          rustup default "$RUST_VERSION"
+      - uses: Swatinem/rust-cache@v2
+      - run: cargo install --locked cargo-semver-checks
+      - run: .ci/semver
+
   grist:
     name: tests on a real Grist
     runs-on: ubuntu-24.04

@@ -169,9 +169,11 @@ pub async fn of_each_command(site: &Site, chair: &Actor) -> Vec<Row> {
     let whole = calls.iter().filter(|call| {
         call.holder == Some(KeyHolder::Bot) && call.path.ends_with("/records") && !call.filtered
     });
+    let completed = writes.iter().map(|timed| Timed { delays: timed.delays_in_all, ..*timed });
     let mut rows = vec![
         ("Reads, in Grist delays: median; slowest", median_and_slowest(reads.clone())),
         ("Writes, in Grist delays: median; slowest", median_and_slowest(writes.clone())),
+        ("… until the reply is complete", median_and_slowest(completed.collect())),
         ("Whole tables read meanwhile", whole.count().to_string()),
     ];
     let mut by_row = Vec::new();
@@ -205,6 +207,8 @@ struct Timed {
     line: &'static str,
     /// The median of its rounds, in Grist delays.
     delays: f64,
+    /// The same until its replies were complete, with who was reached and what was stored.
+    delays_in_all: f64,
     reads_a_large_table: bool,
 }
 
@@ -247,9 +251,11 @@ async fn time_each(
         }
         // The periodic check can fall in any one round.
         let reads_a_large_table = rounds_with_large_reads > 1;
-        let delays = median(times).div_duration_f64(GRIST_DELAY);
-        eprintln!("{delays:.1} {}", steps[0]);
-        medians.push(Timed { line: steps[0], delays, reads_a_large_table });
+        let (first, whole) = times.into_iter().unzip();
+        let [delays, delays_in_all] =
+            [first, whole].map(|times| median(times).div_duration_f64(GRIST_DELAY));
+        eprintln!("{delays:.2} {delays_in_all:.2} {}", steps[0]);
+        medians.push(Timed { line: steps[0], delays, delays_in_all, reads_a_large_table });
     }
     medians
 }
@@ -283,15 +289,16 @@ fn median_and_slowest(mut all: Vec<Timed>) -> String {
     format!("{:.1}; {:.1} (`{}`)", all[all.len() / 2].delays, slowest.delays, command.join(" "))
 }
 
+/// Returns the longest wait for an answer, and the longest for a complete one.
 async fn slowest_step(
     site: &Site,
     actor: &Actor,
     steps: &[&str],
     round: usize,
     names: &[(&str, String)],
-) -> Duration {
+) -> (Duration, Duration) {
     let mut reply: Option<Reply> = None;
-    let mut slowest = Duration::ZERO;
+    let mut slowest = (Duration::ZERO, Duration::ZERO);
     for step in steps {
         let line = step.replace("{n}", &round.to_string());
         let line = names.iter().fold(line, |line, (name, key)| line.replace(name, key));
@@ -311,7 +318,7 @@ async fn slowest_step(
         let next = next.unwrap_or_else(|error| panic!("{steps:?}: {error}"));
         let is_question = next.message().is_some_and(|message| !message.buttons().is_empty());
         assert!(is_question || !next.raw_text().starts_with(['⚠', '😞']), "{steps:?}: {next}");
-        slowest = slowest.max(next.answered_in());
+        slowest = (slowest.0.max(next.first_shown_in()), slowest.1.max(next.answered_in()));
         reply = Some(next);
         if TELL_EVERYONE.contains(step) {
             tokio::time::sleep(DISCORDS_SECOND).await;

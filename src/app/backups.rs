@@ -8,7 +8,7 @@ use chrono_tz::Tz;
 use crate::bot::Bot;
 use crate::clock::wait_until;
 
-/// In the chapter's time zone.
+/// The hour of the backup, in the chapter's time zone.
 const HOUR: u32 = 3;
 
 pub async fn nightly(bot: Arc<Bot>) {

@@ -16,7 +16,7 @@ use crate::journal::Runner;
 
 const WATCHDOG_EVERY: Duration = Duration::from_secs(5);
 const HEARTBEAT_EVERY: TimeDelta = TimeDelta::minutes(5);
-/// So that a heartbeat is not skipped for a reconnection that takes a moment.
+/// An unhealthy bot is looked at again, so that a short reconnection skips no heartbeat.
 const LOOK_AGAIN_AFTER: Duration = Duration::from_secs(1);
 
 #[derive(Clone)]
@@ -27,7 +27,8 @@ pub struct Health {
 }
 
 impl Health {
-    /// Only what keeps the bot from working at all. It raises its own alerts about other services.
+    /// Returns what keeps the bot from working at all. It raises its own alerts about other
+    /// services.
     pub fn trouble(&self) -> Option<&'static str> {
         if self.runner.is_stuck() {
             Some("the job runner is stuck")

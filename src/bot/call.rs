@@ -7,8 +7,7 @@ use tokio_util::task::task_tracker::TaskTrackerToken;
 
 use super::Reader;
 use super::{Bot, Plan};
-use crate::discord::Caller;
-use crate::discord::Dialog;
+use crate::discord::{Caller, Dialog, Screen};
 use crate::error::{Error, Result};
 
 pub(crate) type Context<'a> = poise::Context<'a, Arc<Bot>, Error>;
@@ -41,7 +40,7 @@ impl Call {
         Ok(call)
     }
 
-    /// For a command whose first response is a form, or is made from memory.
+    /// Begins a command whose first response is a form, or is made from memory.
     pub async fn unacknowledged(context: Context<'_>) -> Result<Self> {
         let call = context.invocation_data::<Self>().await.map(|call| call.clone());
         call.ok_or_else(|| Error::fault("a command ran without its access check"))
@@ -55,9 +54,20 @@ impl Call {
         self.dialog.say(text).await
     }
 
+    /// Says what is done, before a wait for messages, mail or files.
+    pub async fn say_so_far(&self, done: &str) {
+        self.dialog.say_so_far(done).await;
+    }
+
+    /// Ends the call with a list. `look` is viewed again for each page.
+    pub async fn list(&self, look: impl Fn(&Reader) -> Result<Screen> + Sync) -> Result<()> {
+        let look = |reader: &Reader| Ok((look(reader)?, ()));
+        self.dialog.browse(|| self.view(look)).await.map(drop)
+    }
+
     /// As [`Bot::read`], for a command that only shows something. Its reply names any cell that
     /// could not be read. If Grist does not answer, the cache does, and the reply says so.
-    pub async fn view<T>(&self, look: impl Fn(&Reader) -> Result<T>) -> Result<T> {
+    pub async fn view<T: Send>(&self, look: impl Fn(&Reader) -> Result<T> + Sync) -> Result<T> {
         let reading = self.reading(&look).await.unwrap_or_else(|error| {
             self.alerts.raise(
                 "Grist cannot be read",
@@ -73,16 +83,19 @@ impl Call {
     }
 
     /// As [`Bot::write`]. If Grist's answer comes too late for the reply, the caller gets a DM.
-    pub async fn write<T>(&self, decide: impl Fn(&mut Plan) -> Result<T>) -> Result<T> {
+    pub async fn write<T: Send>(
+        &self,
+        decide: impl Fn(&mut Plan) -> Result<T> + Sync,
+    ) -> Result<T> {
         self.write_if_agreed("Yes", decide).await
     }
 
     /// As [`Self::write`], for a plan that can have warnings. `anyway` labels the button that
     /// agrees to them. No lock is held while the caller thinks.
-    pub async fn write_if_agreed<T>(
+    pub async fn write_if_agreed<T: Send>(
         &self,
         anyway: &str,
-        decide: impl Fn(&mut Plan) -> Result<T>,
+        decide: impl Fn(&mut Plan) -> Result<T> + Sync,
     ) -> Result<T> {
         self.write_for(Some((self, anyway)), decide).await
     }

@@ -19,7 +19,7 @@ impl Locks {
         format!("{} {}", Id::Row::TABLE.id, id.get())
     }
 
-    /// For what is not one row, such as a row that does not exist yet.
+    /// Locks something that is not one row, such as a row that does not exist yet.
     pub async fn named(&self, name: impl Into<String>) -> OwnedMutexGuard<()> {
         let lock = {
             let mut locks = self.0.lock();

@@ -40,13 +40,19 @@ impl AsRef<Lookups> for Reader {
 
 impl Bot {
     /// Runs `look` on the document as it is now. It is paused if it uses what cannot be read.
-    pub(crate) async fn read<T>(&self, look: impl Fn(&Reader) -> Result<T>) -> Result<T> {
+    pub(crate) async fn read<T: Send>(
+        &self,
+        look: impl Fn(&Reader) -> Result<T> + Sync,
+    ) -> Result<T> {
         self.reading(look).await?.strictly()
     }
 
     /// Runs `look` for the reply to a write that is stored. That reply must not fail, so the cache
     /// answers if Grist does not.
-    pub(crate) async fn read_back<T>(&self, look: impl Fn(&Reader) -> Result<T>) -> Result<T> {
+    pub(crate) async fn read_back<T: Send>(
+        &self,
+        look: impl Fn(&Reader) -> Result<T> + Sync,
+    ) -> Result<T> {
         let reading = self.reading(&look).await.unwrap_or_else(|error| {
             tracing::warn!(%error, "a write was stored but could not be read back");
             self.cached(look)
@@ -60,9 +66,9 @@ impl Bot {
     }
 
     /// As [`Self::read`], and the caller decides what to do about cells that cannot be read.
-    pub(crate) async fn reading<T>(
+    pub(crate) async fn reading<T: Send>(
         &self,
-        look: impl Fn(&Reader) -> Result<T>,
+        look: impl Fn(&Reader) -> Result<T> + Sync,
     ) -> Result<Reading<T>> {
         self.records.read(|records| look(&self.reader(records))).await
     }

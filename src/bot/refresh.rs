@@ -19,13 +19,13 @@ const REREAD_WHEN_SHORT_OF_CALLS: TimeDelta = TimeDelta::hours(2);
 
 pub(super) const LAST_CHECKED_ON: Mark<(), NaiveDate> =
     Mark::new("last-checked-on", Lifetime::UntilRemoved);
-/// Only under an allowance.
+/// When Grist was last checked. It is kept only under an allowance.
 pub(super) const LAST_CHECK: Mark<(), DateTime<Utc>> =
     Mark::new("last-paced-check", Lifetime::UntilRemoved);
-/// By table, and only under an allowance.
+/// When each table was last read again. It is kept only under an allowance.
 pub(super) const LAST_REREAD: Mark<String, DateTime<Utc>> =
     Mark::new("last-reread:", Lifetime::For(TimeDelta::days(1)));
-/// By the month's first day.
+/// The months whose alert has gone, each named by its first day.
 pub(super) const ALLOWANCE_REPORTED: Mark<NaiveDate, bool> =
     Mark::new("allowance-reported:", Lifetime::For(TimeDelta::days(62)));
 /// True from when a webhook comes until they are reported as stopped.

@@ -12,9 +12,8 @@ use serenity::all::{
 };
 
 use super::questions::Question;
-use super::text::excerpt;
-use super::text::{split, width};
-use super::{Answer, Choice, Control, Discord, File, Form, Message, Questions, Style};
+use super::text::{clip, excerpt, width};
+use super::{Answer, Control, Discord, File, Form, Message, Questions, Style};
 use crate::domain::tier::Tier;
 use crate::error::{Error, Result, refuse};
 
@@ -24,6 +23,9 @@ const EPHEMERAL: u8 = 64;
 
 /// An interaction's token can edit its reply for fifteen minutes.
 const PATIENCE: Duration = Duration::from_secs(14 * 60);
+
+/// It ends a reply that is not complete yet.
+pub(crate) const STILL_WORKING: &str = "⏳ I am finishing up, and will update this message.";
 
 /// Who is asking, and from where.
 #[derive(Debug, Clone)]
@@ -151,51 +153,10 @@ impl Dialog {
         }
     }
 
-    /// Ends the dialog with a list, and turns its pages for as long as the user wants.
-    pub async fn pages(&self, title: &str, text: &str) -> Result<()> {
-        self.pages_until(title, text, None).await
-    }
-
-    /// As [`Self::pages`]. With an `action`, each page has that button, and this returns only
-    /// when it is pressed.
-    pub async fn pages_until(&self, title: &str, text: &str, action: Option<&str>) -> Result<()> {
-        let actions = Vec::from_iter(action.map(|label| ("action", label)));
-        self.pages_with(title, text, &actions).await.map(drop)
-    }
-
-    /// The same with several, each an id and a label. Returns the id of the one that was pressed.
-    pub(crate) async fn pages_with(
-        &self,
-        title: &str,
-        text: &str,
-        actions: &[(&str, &str)],
-    ) -> Result<String> {
-        let pages = split(text, Message::EMBED_WIDTH);
-        let mut page = 0;
-        loop {
-            let place = if pages.len() > 1 {
-                format!(" (page {} of {})", page + 1, pages.len())
-            } else {
-                String::new()
-            };
-            let shown = Message::embed(
-                format!("{title}{place}").trim(),
-                pages.get(page).copied().unwrap_or_default(),
-            );
-            let mut message = with_page_buttons(shown, page, pages.len());
-            for (index, (id, label)) in actions.iter().enumerate() {
-                let style = if index == 0 { Style::Primary } else { Style::Plain };
-                message = message.button(id, label, style);
-            }
-            if message.controls.is_empty() {
-                return self.show(&message).await.map(|()| String::new());
-            }
-            let answer = self.ask(message).await?;
-            if actions.iter().any(|(id, _)| *id == answer.control) {
-                return Ok(answer.control);
-            }
-            page = turned(page, &answer);
-        }
+    /// Says what is done, before a wait for what follows from it. The whole reply replaces this.
+    pub(crate) async fn say_so_far(&self, done: &str) {
+        let done = clip(done.trim_end(), Message::CONTENT_WIDTH / 2);
+        self.show(&format!("{done}\n{STILL_WORKING}").into()).await.ok();
     }
 
     /// Shows a message with controls, and waits for one to be used.
@@ -255,50 +216,6 @@ impl Dialog {
         Err(Error::Abandoned)
     }
 
-    /// Lets the user pick from any number of choices, keeping picks across pages.
-    pub async fn pick_several(
-        &self,
-        prompt: &str,
-        mut choices: Vec<Choice>,
-    ) -> Result<Vec<String>> {
-        let pages = choices.len().div_ceil(Message::MOST_CHOICES);
-        let mut page = 0;
-        loop {
-            let picked: Vec<String> = choices
-                .iter()
-                .filter(|choice| choice.picked)
-                .map(|choice| choice.value.clone())
-                .collect();
-            let Some(shown) = choices.chunks_mut(Message::MOST_CHOICES).nth(page) else {
-                return Ok(picked);
-            };
-            let place =
-                if pages > 1 { format!(" · page {} of {pages}", page + 1) } else { String::new() };
-            let menu = Control::Menu {
-                id: "pick".into(),
-                placeholder: "Choose".into(),
-                choices: shown.to_vec(),
-                several: true,
-            };
-            let message =
-                Message::from(format!("{prompt}\n{} selected{place}", picked.len())).with(menu);
-            let message = with_page_buttons(message, page, pages).button(
-                "continue",
-                "Continue",
-                Style::Primary,
-            );
-            let answer = self.ask(message.button("cancel", "Cancel", Style::Plain)).await?;
-            match answer.control.as_str() {
-                "pick" => shown
-                    .iter_mut()
-                    .for_each(|choice| choice.picked = answer.values.contains(&choice.value)),
-                "continue" => return Ok(picked),
-                "cancel" => return self.cancel().await,
-                _ => page = turned(page, &answer),
-            }
-        }
-    }
-
     async fn wait_for(&self, mut question: Question) -> Result<Answer> {
         let Ok(Ok((answer, id, token))) =
             tokio::time::timeout(PATIENCE, &mut question.answer).await
@@ -327,15 +244,4 @@ pub(super) fn private_reply(message: &Message) -> serde_json::Value {
     let mut body = message.body();
     body["flags"] = json!(EPHEMERAL);
     json!({ "type": REPLY, "data": body })
-}
-
-fn with_page_buttons(mut message: Message, page: usize, pages: usize) -> Message {
-    if page > 0 {
-        message = message.button("previous", "Previous page", Style::Plain);
-    }
-    if page + 1 < pages { message.button("next", "Next page", Style::Plain) } else { message }
-}
-
-fn turned(page: usize, answer: &Answer) -> usize {
-    if answer.control == "next" { page + 1 } else { page.saturating_sub(1) }
 }

@@ -13,6 +13,7 @@ mod limits;
 mod message;
 pub(crate) mod newcomers;
 mod outbox;
+mod pages;
 mod payload;
 pub(crate) mod permissions;
 mod questions;
@@ -25,6 +26,8 @@ pub use alerts::{Alert, Alerts};
 pub use api::Discord;
 pub(crate) use api::{WithId, link_to};
 pub(crate) use application::Application;
+#[cfg(feature = "sandbox")]
+pub(crate) use dialog::STILL_WORKING;
 pub use dialog::{Caller, Dialog};
 pub use error::DiscordError;
 pub(crate) use files::{File, LARGEST_FILE, NotFetched};
@@ -33,5 +36,6 @@ pub use message::{Attachment, Choice, Control, Embed, Form, Input, Message, Styl
 pub(crate) use newcomers::{Newcomer, Newcomers};
 pub use outbox::{Outbox, Post};
 pub(crate) use outbox::{Posted, Revision};
+pub(crate) use pages::{List, Screen};
 pub use questions::{Answer, Questions};
 pub(crate) use rest::Request;

@@ -5,7 +5,7 @@ use strum::{AsRefStr, EnumString, VariantNames};
 use super::choices;
 
 /// The organizers' decision on an RSVP. A blank one is pending.
-#[derive(Debug, Clone, PartialEq, Eq, AsRefStr, EnumString, VariantNames)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash, AsRefStr, EnumString, VariantNames)]
 #[strum(ascii_case_insensitive)]
 pub enum RsvpStatus {
     #[strum(serialize = "interest noted")]

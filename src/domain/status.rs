@@ -5,7 +5,7 @@ use strum::{AsRefStr, EnumString, VariantNames};
 use super::choices;
 
 /// Where a person stands with the chapter.
-#[derive(Debug, Clone, PartialEq, Eq, AsRefStr, EnumString, VariantNames)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash, AsRefStr, EnumString, VariantNames)]
 #[strum(ascii_case_insensitive)]
 pub enum Status {
     #[strum(serialize = "join backlog")]

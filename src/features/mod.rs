@@ -14,7 +14,8 @@ pub use released::*;
 
 use crate::bot::{self, Group};
 
-/// In the order of `/pssbot help`. Several families can add commands to one group.
+/// The top-level commands, in the order of `/pssbot help`. Several families can add commands to one
+/// group.
 const GROUPS: &[Group] = &[
     Group { path: "event", about: "Create and run events" },
     Group { path: "rsvp", about: "RSVP to events, and decide on RSVPs" },

@@ -14,11 +14,11 @@ pub(super) use crate::bot::{
     Bot, Button, Call, Chapter, Context, Group, History, Mark, Plan, Reader, Registry, Watcher,
 };
 pub(super) use crate::discord::text::{count, escape, excerpt, label, list_or};
-pub(super) use crate::discord::{Caller, Message, Post, Posted, Style};
+pub(super) use crate::discord::{Caller, List, Message, Post, Posted, Screen, Style};
 pub(super) use crate::domain::dates::show_day;
 pub(super) use crate::domain::tier::Tier;
 pub(super) use crate::error::{Error, Result, refuse};
 pub(super) use crate::journal::{BackgroundJob, Batch, Lifetime, Outcome, RETENTION, digest};
 pub(super) use crate::people::{self, suggest_people};
 pub(super) use crate::records::tables::*;
-pub(super) use crate::records::{Fields, Referable, RowRef};
+pub(super) use crate::records::{Fields, Record, Referable, RowRef};

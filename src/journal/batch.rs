@@ -34,7 +34,7 @@ impl NewJob {
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub struct Batch {
     pub(super) jobs: Vec<NewJob>,
-    /// `None` removes the mark.
+    /// A value of `None` removes the mark.
     pub(super) marks: Vec<(String, Option<Json>)>,
 }
 
@@ -69,7 +69,7 @@ impl Batch {
         self.marks.extend(other.marks);
     }
 
-    /// Only its jobs of these kinds.
+    /// Returns a batch with only its jobs of these kinds.
     pub fn jobs_of(&self, kinds: &[&str]) -> Self {
         let jobs = self.jobs.iter().filter(|job| kinds.contains(&job.kind.as_str()));
         Self { jobs: jobs.cloned().collect(), marks: Vec::new() }

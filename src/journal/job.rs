@@ -59,7 +59,7 @@ pub(crate) trait JobContext: Send + Sync + 'static {
 /// What a run that succeeded asks for.
 #[derive(Debug, Clone, PartialEq)]
 pub enum Outcome {
-    /// With a result for a command that is waiting to report it.
+    /// It is finished, and has a result for a command that is waiting to report it.
     Done(Json),
     /// Run again then.
     Later(DateTime<Utc>),

@@ -53,7 +53,7 @@ impl<Key: MarkKey, Value, Context> Mark<Key, Value, Context> {
         Self { prefix, lifetime, value: PhantomData }
     }
 
-    /// The same mark with another lifetime, for code that knows more than the code that sets it.
+    /// Returns the mark with another lifetime, for code that knows more than the code that sets it.
     pub(crate) const fn lasting<Other>(
         self,
         lifetime: Lifetime<Key, Other>,

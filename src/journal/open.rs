@@ -46,7 +46,7 @@ pub struct ProcessLock {
 }
 
 impl ProcessLock {
-    /// `None` when another process holds it.
+    /// Returns `None` when another process holds the lock.
     pub fn acquire(directory: &Path) -> Result<Option<Self>> {
         let unusable = |error| unusable(directory, &error);
         fs::DirBuilder::new().recursive(true).mode(0o700).create(directory).map_err(unusable)?;
@@ -69,7 +69,7 @@ pub struct Opened {
 /// What became of a journal that could not be opened.
 pub(crate) struct Replaced {
     pub loss: Loss,
-    /// `None` if there was no file.
+    /// It is `None` if there was no file.
     pub set_aside: Option<PathBuf>,
     /// If it is an error, which says why, the new one is empty.
     pub restored: Result<()>,

@@ -209,7 +209,8 @@ impl Journal {
         self.wait_for_id(job.id()).await
     }
 
-    /// The same for many. They are waited for in turn, since each wait asks again at every change.
+    /// Waits for several jobs. They are waited for in turn, since each wait asks again at every
+    /// change.
     pub(crate) async fn wait_for_results<T: DeserializeOwned>(
         &self,
         ids: &[String],

@@ -26,7 +26,7 @@ const STUCK_AFTER: Duration = Duration::from_secs(60);
 const LONGEST_PAUSE: TimeDelta = TimeDelta::minutes(15);
 /// With the pauses between tries, this is reached after about 80 seconds.
 const FAILURES_BEFORE_ALERT: u32 = 5;
-/// And this after about a day.
+/// With the pauses between tries, this is reached after about a day.
 const FAILURES_BEFORE_GIVING_UP: u32 = 100;
 
 /// A job that someone should hear about.

@@ -22,7 +22,7 @@ pub(crate) fn give_up_slot() {
     HELD.try_with(Cell::take).ok();
 }
 
-/// The same for a wait that is usually short.
+/// Gives up the job's slot only if a wait that is usually short turns out to be long.
 pub(crate) async fn without_slot_if_slow<T>(wait: impl Future<Output = T>) -> T {
     // Boxed, or each caller's future would hold it twice.
     let mut wait = Box::pin(wait);

@@ -19,7 +19,7 @@ const HAS_LAST_FAILURE: &str = "EXISTS (SELECT 1 FROM marks WHERE key = 'job-fai
 pub(crate) struct LastFailure {
     pub description: String,
     pub cause: String,
-    /// Not so for what must never be lost.
+    /// It is false for work that must never be lost.
     pub may_be_dismissed: bool,
     pub goes_stale: bool,
 }
@@ -56,7 +56,7 @@ pub(super) fn unreadable_job(id: &str) -> String {
 }
 
 impl Journal {
-    /// By the job's id.
+    /// Its key is the job's id.
     pub(crate) const fn last_failure_mark<Context>() -> Mark<String, LastFailure, Context> {
         Mark::new("job-failure:", Lifetime::For(TimeDelta::days(30)))
     }

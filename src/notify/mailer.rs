@@ -23,7 +23,7 @@ use crate::discord::text::label;
 use crate::error::{Error, Fault, Result};
 use crate::journal::give_up_slot;
 
-/// For logging in, and again for the mail itself.
+/// The time allowed for logging in, and again for the mail itself.
 const TIMEOUT: Duration = Duration::from_secs(20);
 const CONNECTIONS_AT_ONCE: usize = 2;
 

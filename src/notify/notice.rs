@@ -90,7 +90,7 @@ impl Notice {
         Self::new(Recipient::Address(address.into()), message.into(), subject)
     }
 
-    /// For a notice that may be enqueued more than once: one key is sent once.
+    /// Names a notice that may be enqueued more than once. Each key is sent once.
     pub fn keyed(self, key: String) -> Self {
         Self { key, ..self }
     }
@@ -100,12 +100,13 @@ impl Notice {
         Self { expires: Some(expires), ..self }
     }
 
-    /// For a location or a seat: it is dropped unless they are vetted at the moment of sending.
+    /// Has it dropped unless they are vetted at the moment of sending, as a location or a seat must
+    /// be.
     pub(crate) fn only_if_vetted(self) -> Self {
         Self { only_if_vetted: true, ..self }
     }
 
-    /// For a letter: it is dropped unless they have one of these statuses at the moment of sending.
+    /// Has it dropped unless they have one of these statuses at the moment of sending.
     pub(crate) fn only_at(self, statuses: &[Status]) -> Self {
         Self { only_at: statuses.iter().map(|status| status.name().into()).collect(), ..self }
     }
@@ -116,7 +117,8 @@ impl Notice {
         Self { afterwards: endings.map(|reach| (reach, follow_ups(reach))).into(), ..self }
     }
 
-    /// For a message that is useless without its buttons: if no DM can be sent, `instead` is stored.
+    /// Has `instead` stored if no DM can be sent. That suits a message that is useless without its
+    /// buttons.
     pub fn dm_only(self, instead: Batch) -> Self {
         Self { without_dm: Some(instead), ..self }
     }

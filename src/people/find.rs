@@ -83,7 +83,7 @@ pub fn from_options(
     }
 }
 
-/// By a mention, by `#row`, by a suggestion's value, or by a handle or alias.
+/// Finds a person by a mention, by `#row`, by a suggestion's value, or by a handle or alias.
 pub fn from_text(reader: &Reader, typed: &str) -> Result<Arc<Person>> {
     let typed = &clean(typed);
     if typed.starts_with("<@")

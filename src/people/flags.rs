@@ -17,7 +17,7 @@ pub fn name_warnings(reader: &Reader, their_name: &str) -> Vec<String> {
     barred.iter().map(|other| warning("name", other)).collect()
 }
 
-/// The same for a national number, which the bot may know only in part.
+/// Returns the warnings about a national number, which the bot may know only in part.
 pub fn number_warnings(reader: &Reader, number: &str) -> Vec<String> {
     // A mask alone fits too many to be worth a warning.
     if !reader.records.has(person::NATIONAL_NUMBER)

@@ -18,7 +18,7 @@ use crate::notify::IntakeLetter;
 use crate::records::Referable;
 use crate::records::tables::{Person, person};
 
-/// For this long after a decision, its letter and a buddy are still offered.
+/// A decision's letter, and a buddy, are still offered for this long after it.
 pub const RECENT: TimeDelta = TimeDelta::days(30);
 
 #[derive(Clone, Copy, PartialEq)]

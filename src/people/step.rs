@@ -75,7 +75,7 @@ impl Step {
         self.labelled(self.label(), person, style)
     }
 
-    /// For a message about several people.
+    /// Returns its button with the person's name on it, for a message about several people.
     pub fn button_with_name(self, person: &Person, style: Style) -> Control {
         self.labelled(&format!("{}: {}", self.label(), super::menu_label(person)), person, style)
     }

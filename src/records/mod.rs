@@ -16,9 +16,12 @@ use chrono_tz::Tz;
 pub use self::cache::Key;
 pub(crate) use self::cache::{Cache, Upkeep};
 use self::layout::Layout;
-pub(crate) use self::read::{Lookups, Problem, ProblemKind, Reading, Referable, RowRef, rows};
+pub(crate) use self::read::{
+    Lookups, Problem, ProblemKind, Reading, Referable, Returned, RowRef, rows,
+};
 #[allow(deprecated)]
 pub use self::released::*;
+pub(crate) use self::schema::row::Record;
 pub(crate) use self::schema::{PUBLISHED_WARNING, fit, tables};
 use self::schema_map::SchemaMap;
 use self::write::Writer;

@@ -67,13 +67,12 @@ pub trait Lasting: Cached + sealed::ByTag {
 }
 
 macro_rules! lasting {
-    ($($row:ident by $field:ident),*) => {$(
+    ($($row:ident by $field:ident in $column:expr),*) => {$(
         impl Lasting for $row {
             const UUID: Option<Column> = <tables::$row as Referable>::UUID;
 
             fn tag(&self) -> String {
-                let id = RowId::new(self.id.0);
-                tables::$row { id, $field: self.$field.clone().into(), ..Record::blank() }.to_ref().to_string()
+                tables::$row::blank(self.id.0).with($column, self.$field()).to_ref().to_string()
             }
         }
 
@@ -88,7 +87,10 @@ macro_rules! lasting {
         }
     )*};
 }
-lasting!(Person by key, Event by key, Donation by key, Screener by created, Rsvp by created);
+lasting! {
+    Person by key in person::KEY, Event by key in event::KEY, Donation by key in donation::KEY,
+    Screener by created in screener::CREATED, Rsvp by created in rsvp::CREATED
+}
 
 fn released<R: Indexed>(row: Arc<R::Stored>) -> Arc<R> {
     Arc::new(R::converted(&row))
@@ -163,9 +165,8 @@ impl Records {
         person: &Person,
         key: Option<&SecretString>,
     ) -> Result<Option<String>> {
-        let id = tables::PersonId(person.id.0);
-        self.fetch_address(&tables::Person { id, key: person.key().into(), ..Record::blank() }, key)
-            .await
+        let person = tables::Person::blank(person.id.0).with(person::KEY, person.key());
+        self.fetch_address(&person, key).await
     }
 
     pub async fn check_for_changes(&self) -> Result<()> {
@@ -198,7 +199,7 @@ impl Records {
         self.cache.mark_stale();
     }
 
-    async fn read_anew<T>(&self, look: impl Fn(&super::Lookups) -> T) -> Result<T> {
+    async fn read_anew<T: Send>(&self, look: impl Fn(&super::Lookups) -> T + Sync) -> Result<T> {
         self.cache.expire_check();
         Ok(self.read(|lookups| Ok(look(lookups))).await?.with_caveats()?.0)
     }

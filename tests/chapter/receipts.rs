@@ -92,7 +92,7 @@ async fn nothing_is_fetched_from_another_host_not_even_by_a_redirect() {
 }
 
 #[tokio::test]
-async fn a_failed_upload_loses_no_donation_and_can_be_made_up_for() {
+async fn an_upload_that_fails_is_made_up_for_after_a_restart() {
     let mut chapter = Chapter::on_the_stand_in().await;
     chapter
         .stand_in()
@@ -100,13 +100,14 @@ async fn a_failed_upload_loses_no_donation_and_can_be_made_up_for() {
     assert_says!(
         chapter.play(&format!("{ADD}receipt.pdf")).await,
         "Recorded for Fern",
-        "its receipt is not: Grist did not take it",
-        "A receipt could not be stored"
+        "The receipt is not stored yet"
     );
     chapter.stand_in().clear_fault();
-    chapter.set_scene("/donation edit id:12 receipt:receipt.pdf\npress Change").await;
+    chapter.set_scene("restart").await;
     assert_eq!(
         [chapter.rows("Local_donations").await.len(), files_on(&chapter, 12).await.len()],
         [12, 1]
     );
+    let notes = chapter.row("Local_donations", 12).await["notes"].take();
+    assert_eq!(notes.as_str().unwrap().matches("@rep]: added a receipt").count(), 1, "{notes}");
 }

@@ -14,17 +14,19 @@ use self::commit::commit;
 use self::doubts::Requester;
 use super::{Bot, Call, Plan, Reader, Registry};
 use crate::error::{Result, refuse};
-use crate::records::Attempts;
+use crate::records::{Attempts, Returned};
 
 pub(super) fn register(registry: &mut Registry) {
     doubts::register(registry);
     registry.job::<late::LookForLateWrite>();
 }
 
+/// A closure whose result is kept in a [`Returned`].
+type Decide<'a> = &'a (dyn Fn(&mut Plan) -> Result<()> + Sync);
+
 /// A plan that holds its locks.
-struct Decided<T> {
+struct Decided {
     plan: Plan,
-    value: T,
     /// The last change that had been noticed when its rows were read.
     as_of: u64,
     locks: Vec<OwnedMutexGuard<()>>,
@@ -32,15 +34,18 @@ struct Decided<T> {
 
 impl Bot {
     /// Stores what `decide` plans from the document as it is now, and returns what it returned.
-    pub(crate) async fn write<T>(&self, decide: impl Fn(&mut Plan) -> Result<T>) -> Result<T> {
+    pub(crate) async fn write<T: Send>(
+        &self,
+        decide: impl Fn(&mut Plan) -> Result<T> + Sync,
+    ) -> Result<T> {
         self.write_for(None, decide).await
     }
 
     /// As [`Self::write`], for work that is usually done already. If the cache says that it is,
     /// Grist is not asked.
-    pub(crate) async fn write_if_needed<T>(
+    pub(crate) async fn write_if_needed<T: Send>(
         &self,
-        decide: impl Fn(&mut Plan) -> Result<T>,
+        decide: impl Fn(&mut Plan) -> Result<T> + Sync,
     ) -> Result<T> {
         self.records.ready().await?;
         let (plan, value) = self.cached(|reader| try_out(reader, &decide)).strictly()?;
@@ -51,11 +56,21 @@ impl Bot {
     }
 
     /// `asker` is the call that wants the write, with the label of the button that agrees to it.
-    pub(super) async fn write_for<T>(
+    pub(super) async fn write_for<T: Send>(
         &self,
         asker: Option<(&Call, &str)>,
-        decide: impl Fn(&mut Plan) -> Result<T>,
+        decide: impl Fn(&mut Plan) -> Result<T> + Sync,
     ) -> Result<T> {
+        let decided = Returned::new();
+        self.decide_and_store(asker, &|plan| decided.keep(decide(plan))).await?;
+        decided.take()
+    }
+
+    async fn decide_and_store(
+        &self,
+        asker: Option<(&Call, &str)>,
+        decide: Decide<'_>,
+    ) -> Result<()> {
         let requester = asker.map(|(call, _)| Requester::of(call));
         let mut attempts = Attempts::new(&self.records);
         let mut abandoned = None;
@@ -63,7 +78,7 @@ impl Bot {
         let mut agreed = Vec::new();
         loop {
             doubts::resolve_all(self).await?;
-            let Decided { plan, value, as_of, locks } = self.decide(&decide).await?;
+            let Decided { plan, as_of, locks } = self.decide(decide).await?;
             if let Some((call, label)) = asker {
                 if *subjects.get_or_insert_with(|| plan.subjects.clone()) != plan.subjects {
                     refuse!(
@@ -80,13 +95,13 @@ impl Bot {
             }
             if plan.change.is_empty() {
                 self.journal.store(&plan.follow_ups)?;
-                return Ok(value);
+                return Ok(());
             }
             if !attempts.may_send(as_of).await? {
                 continue;
             }
             let Some(failure) = commit(self, plan, requester.clone(), &mut abandoned).await? else {
-                return Ok(value);
+                return Ok(());
             };
             drop(locks);
             attempts.wait_after(failure).await?;
@@ -95,15 +110,15 @@ impl Bot {
 
     /// The first run of `decide` tells which locks to take. The next costs no call to Grist,
     /// unless whoever held them changed something.
-    async fn decide<T>(&self, decide: &impl Fn(&mut Plan) -> Result<T>) -> Result<Decided<T>> {
+    async fn decide(&self, decide: Decide<'_>) -> Result<Decided> {
         let mut held_names = BTreeSet::new();
         let mut locks = Vec::new();
         loop {
             let reading = self.reading(|reader| try_out(reader, decide)).await?;
             let as_of = reading.as_of;
-            let (plan, value) = reading.strictly()?;
+            let (plan, ()) = reading.strictly()?;
             if plan.locks == held_names {
-                return Ok(Decided { plan, value, as_of, locks });
+                return Ok(Decided { plan, as_of, locks });
             }
             locks.clear();
             for name in &plan.locks {

@@ -30,17 +30,15 @@ pub async fn restack(
     person: Option<String>,
 ) -> Result<()> {
     let call = Call::begin(context).await?;
-    let look = |reader: &Reader| match member.is_none() && person.is_none() {
-        true => Survey::of(reader, everyone_with_a_donation(reader)),
-        false => Survey::of(reader, vec![people::from_options(reader, &member, &person)?]),
+    let look = |reader: &Reader| {
+        let members = match member.is_none() && person.is_none() {
+            true => everyone_with_a_donation(reader),
+            false => vec![people::from_options(reader, &member, &person)?],
+        };
+        let survey = Survey::of(reader, members)?;
+        Ok((survey.screen(), survey.to_move))
     };
-    let Survey { to_move, lines } = call.read(look).await?;
-    let dates = to_move.iter().map(|(_, restack)| restack.moves.len()).sum();
-    if dates == 0 {
-        return call.say(format!("No effective date needs to change.\n{}", lines.join("\n"))).await;
-    }
-    let action = format!("Change {}", count(dates, "date"));
-    call.dialog.pages_until("📅 Effective dates", &lines.join("\n"), Some(&action)).await?;
+    let Some((_, to_move)) = call.dialog.browse(|| call.read(look)).await? else { return Ok(()) };
 
     let mut changed = 0;
     let mut rest = to_move.as_slice();
@@ -50,7 +48,7 @@ pub async fn restack(
         rest = later;
     }
     let mut reply = format!("✅ Changed {}.", count(changed, "effective date"));
-    if changed < dates {
+    if changed < dates_in(&to_move) {
         reply += "\n⚠️ The other donations have changed since I showed them. Run this again.";
     }
     call.say(reply).await
@@ -64,11 +62,41 @@ fn everyone_with_a_donation(reader: &Reader) -> Vec<Arc<Person>> {
 
 #[derive(Default)]
 struct Survey {
-    to_move: Vec<(Arc<Person>, Restack)>,
+    to_move: Vec<Shown>,
     lines: Vec<String>,
 }
 
+/// The moves that the treasurer was shown for one member.
+#[derive(PartialEq)]
+struct Shown {
+    member: RowRef<Person>,
+    dates: usize,
+    digest: String,
+}
+
+impl Shown {
+    fn of(member: &Person, moves: &[Misdated]) -> Self {
+        let each =
+            moves.iter().map(|it| (it.donation.to_ref(), it.donation.effective(), it.right_date));
+        Self { member: member.to_ref(), dates: moves.len(), digest: digest(&Vec::from_iter(each)) }
+    }
+}
+
+fn dates_in(shown: &[Shown]) -> usize {
+    shown.iter().map(|it| it.dates).sum()
+}
+
 impl Survey {
+    fn screen(&self) -> Screen {
+        let text = self.lines.join("\n");
+        let dates = dates_in(&self.to_move);
+        if dates > 0 {
+            let label = format!("Change {}", count(dates, "date"));
+            return List::new("📅 Effective dates", text).offering(true, "change", label).into();
+        }
+        Screen::saying(format!("No effective date needs to change.\n{text}"))
+    }
+
     fn of(reader: &Reader, members: Vec<Arc<Person>>) -> Result<Self> {
         let mut survey = Self::default();
         let mut remarks = Vec::new();
@@ -95,7 +123,7 @@ impl Survey {
                 );
                 let moves = consequences::describe_moves(reader, &restack.moves, usize::MAX);
                 survey.lines.push(format!("**{}**, dues expiration: {dues}{moves}", name()));
-                survey.to_move.push((member, restack));
+                survey.to_move.push(Shown::of(&member, &restack.moves));
             }
         }
         survey.lines.extend(remarks);
@@ -109,28 +137,25 @@ impl Survey {
 }
 
 /// At least one, since a member's dates belong together.
-fn members_in_one_write(to_move: &[(Arc<Person>, Restack)]) -> usize {
+fn members_in_one_write(to_move: &[Shown]) -> usize {
     let mut rows = 0;
-    let fitting = to_move.iter().take_while(|(_, restack)| {
-        rows += restack.moves.len();
+    let fitting = to_move.iter().take_while(|shown| {
+        rows += shown.dates;
         rows <= MOST_ROWS_IN_A_WRITE
     });
     fitting.count().max(1)
 }
 
 /// Returns how many dates it moves.
-fn move_as_shown(
-    plan: &mut Plan,
-    caller: &Caller,
-    shown: &[(Arc<Person>, Restack)],
-) -> Result<usize> {
+fn move_as_shown(plan: &mut Plan, caller: &Caller, shown: &[Shown]) -> Result<usize> {
     plan.lock_named(LOCK);
     let mut moved = 0;
-    for (member, shown) in shown {
-        let Some(member) = plan.records.by_ref(&member.to_ref()) else { continue };
-        if Restack::of(plan, member.id)?.moves == shown.moves {
-            plan_moves(plan, caller, member.id, &shown.moves)?;
-            moved += shown.moves.len();
+    for shown in shown {
+        let Some(member) = plan.records.by_ref(&shown.member) else { continue };
+        let moves = Restack::of(plan, member.id)?.moves;
+        if Shown::of(&member, &moves) == *shown {
+            plan_moves(plan, caller, member.id, &moves)?;
+            moved += moves.len();
         }
     }
     Ok(moved)

@@ -25,39 +25,36 @@ pub async fn list(
 ) -> Result<()> {
     let call = Call::begin(context).await?;
     let only_unmatched = unmatched == Some(true);
-    let questions = question::all(&call)?;
+    let title = if only_unmatched { "💰 Unmatched donations" } else { "💰 Recent donations" };
     let look = |reader: &Reader| {
         let (mut donations, most) = match only_unmatched {
             true => (reader.records.find::<Donation>(donation::PERSON, PersonId(0)), usize::MAX),
             false => (reader.records.select(|_: &Donation| true), MOST_RECENT),
         };
         donations.sort_by_cached_key(|donation| std::cmp::Reverse((donation.paid(), donation.id)));
+        let questions = question::all(reader)?;
+        let mut lines = lines(reader, &questions, &donations, most);
         let others = other_money::uncounted(reader)?.len();
-        Ok((lines(reader, &questions, &donations, most), same::exact(reader)?.len(), others))
+        if others > 0 {
+            let line = format!("🏦 Added funds and money for projects that pay no dues: {others}");
+            lines.insert(0, line);
+        }
+        if lines.is_empty() {
+            return Ok((Screen::saying("💰 There are none."), ()));
+        }
+        let exact = same::exact(reader)?.len();
+        let one_by_one = format!("Answer {}", count(questions.len(), "question"));
+        let list = List::new(title, lines.join("\n"))
+            .offering(exact > 1, "exact", same::exact_label(exact))
+            .offering(!questions.is_empty(), "each", one_by_one)
+            .offering(others > 0, "other", "Other money…");
+        Ok((list.into(), ()))
     };
-    let (mut lines, exact, others) = call.view(look).await?;
-    if others > 0 {
-        lines
-            .insert(0, format!("🏦 Added funds and money for projects that pay no dues: {others}"));
-    }
-    if lines.is_empty() {
-        return call.say("💰 There are none.").await;
-    }
-
-    let title = if only_unmatched { "💰 Unmatched donations" } else { "💰 Recent donations" };
-    let all_at_once = same::exact_label(exact);
-    let one_by_one = format!("Answer {}", count(questions.len(), "question"));
-    let actions = [
-        (exact > 1).then_some(("exact", all_at_once.as_str())),
-        (!questions.is_empty()).then_some(("each", one_by_one.as_str())),
-        (others > 0).then_some(("other", "Other money…")),
-    ];
-    let actions = Vec::from_iter(actions.into_iter().flatten());
-    match call.dialog.pages_with(title, &lines.join("\n"), &actions).await?.as_str() {
+    let Some((action, ())) = call.dialog.browse(|| call.view(look)).await? else { return Ok(()) };
+    match action.as_str() {
         "exact" => same::answer_exact(&call).await,
-        "each" => ask_each(&call, &questions).await,
-        "other" => other_money::review(&call).await,
-        _ => Ok(()),
+        "each" => ask_each(&call, &question::all(&call)?).await,
+        _ => other_money::review(&call).await,
     }
 }
 

@@ -8,7 +8,7 @@ pub const LOCK: &str = "donations";
 /// Someone who is typing a row in Grist gets this long to finish it.
 pub const TIME_TO_TYPE: TimeDelta = TimeDelta::minutes(10);
 
-/// For a mark about a donation.
+/// The lifetime of a mark about a donation.
 pub const WHILE_IT_EXISTS: Lifetime<RowRef<Donation>, Reader> =
     Lifetime::While(|reader, donation| Ok(reader.records.by_ref(donation).is_some()));
 

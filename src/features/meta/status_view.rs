@@ -126,7 +126,7 @@ pub fn job_line(chapter: &Chapter, job: &TroubledJob) -> String {
     format!("• {description}: {}. {state}", cause(&job.failure.cause))
 }
 
-/// For a menu, which cannot show a link to a channel.
+/// Describes a job as plain text, because a menu cannot show a link to a channel.
 pub fn job_label(chapter: &Chapter, job: &TroubledJob) -> String {
     let description = job.failure.description.replace("<#", "channel ").replace('>', "");
     let state = match job.state {

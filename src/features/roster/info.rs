@@ -30,7 +30,10 @@ pub async fn info(
     show(&call, |reader| people::from_options(reader, &member, &person)).await
 }
 
-async fn show(call: &Call, find_person: impl Fn(&Reader) -> Result<Arc<Person>>) -> Result<()> {
+async fn show(
+    call: &Call,
+    find_person: impl Fn(&Reader) -> Result<Arc<Person>> + Sync,
+) -> Result<()> {
     let look = |reader: &Reader| {
         let person = find_person(reader)?;
         let text = record(reader, call.caller(), &person)?;

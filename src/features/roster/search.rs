@@ -46,9 +46,9 @@ pub async fn list(
         let place = region.map_or(String::new(), |region| format!(" in {region}"));
         let lines =
             people.iter().map(|person| status_line(reader, person)).collect::<Result<_>>()?;
-        Ok(Listing::new(format!("📋 {status}{place} ({})", people.len()), lines, &people))
+        Ok(listing(format!("📋 {status}{place} ({})", people.len()), lines, &people))
     };
-    call.view(look).await?.show(&call).await
+    call.list(look).await
 }
 
 fn status_line(reader: &Reader, person: &Person) -> Result<String> {
@@ -88,9 +88,9 @@ pub async fn find(
         }
         // What was typed is never repeated, since it may be an address or a number.
         let title = format!("🔎 Found: {}", people.len() + screeners.len());
-        Ok(Listing::new(title, lines + remark, &people))
+        Ok(listing(title, lines + remark, &people))
     };
-    call.view(look).await?.show(&call).await
+    call.list(look).await
 }
 
 struct Found {
@@ -142,7 +142,7 @@ impl Found {
         });
 
         let has_part = |person: &Person| {
-            let mut names = person.aliases().iter().map(String::as_str).chain([person.handle()]);
+            let mut names = person.names();
             names.any(|alias| !alias.starts_with("temp_") && fold_handle(alias).contains(&name))
         };
         let mut people = Vec::from_iter(people::from_text(reader, typed).ok());
@@ -166,24 +166,11 @@ impl Found {
     }
 }
 
-struct Listing(Message);
-
-impl Listing {
-    fn new(title: String, text: String, people: &[Arc<Person>]) -> Self {
-        let with_buttons = if people.len() <= MOST_BUTTONS { people } else { &[] };
-        let text = if text.is_empty() { "Nobody." } else { text.trim_end() };
-        Self(
-            Message::embed(title, text)
-                .with_all(with_buttons.iter().map(|person| show_person(person))),
-        )
+fn listing(title: String, text: String, people: &[Arc<Person>]) -> Screen {
+    let text = if text.is_empty() { "Nobody." } else { text.trim_end() };
+    if people.len() > MOST_BUTTONS || width(text) > Message::EMBED_WIDTH {
+        return List::new(title, text).into();
     }
-
-    async fn show(self, call: &Call) -> Result<()> {
-        match self.0.embeds.as_slice() {
-            [list] if width(&list.text) > Message::EMBED_WIDTH => {
-                call.dialog.pages(&list.title, &list.text).await
-            }
-            _ => call.dialog.show(&self.0).await,
-        }
-    }
+    let buttons = people.iter().map(|person| show_person(person));
+    Screen::Message(Message::embed(title, text).with_all(buttons))
 }

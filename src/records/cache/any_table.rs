@@ -8,7 +8,7 @@ use serde_json::json;
 use super::Cache;
 use super::gaps::Gaps;
 use super::holders::Arrival;
-use super::indexes::{Cached, Key, keys_of};
+use super::keys::{Cached, Key};
 use super::table::{Decoded, Scope, TableCache};
 use crate::error::Result;
 use crate::grist::{Cell, Filter, GristError, RawRow, Value};
@@ -87,7 +87,7 @@ impl<R: Cached> AnyTable for TableCache<R> {
 
     fn rows_pointing_at(&self, column: &Column, targets: &BTreeSet<i64>) -> Vec<i64> {
         let is_target = |key: &Key| matches!(key, Key::Row(id) if targets.contains(id));
-        let rows = self.select(|row| keys_of(column, row.cell(column)).iter().any(is_target));
+        let rows = self.select(|row| row.keys_in(column).iter().any(is_target));
         rows.iter().map(|row| row.id().get()).collect()
     }
 

@@ -81,23 +81,29 @@ impl Identity<'_> {
 
 impl Person {
     pub(in crate::records) fn own_identity(&self) -> Identity<'_> {
-        let likeness = digest(&(&self.handle, &self.email_keys));
-        Identity { column: person::KEY, key: &self.key, likeness, links: Vec::new() }
+        let likeness = digest(&(self.handle.of(&self.text), self.email_keys.of(&self.text)));
+        Identity { column: person::KEY, key: self.key.of(&self.text), likeness, links: Vec::new() }
     }
 }
 
 impl Event {
     pub(in crate::records) fn own_identity(&self) -> Identity<'_> {
-        let likeness = digest(&(self.starts, &self.region, &self.kinds));
+        let likeness = digest(&(self.starts, self.region.of(&self.text), &*self.kinds));
         let links = [self.thread, self.post].into_iter().flatten().collect();
-        Identity { column: event::KEY, key: &self.key, likeness, links }
+        Identity { column: event::KEY, key: self.key.of(&self.text), likeness, links }
     }
 }
 
 impl Donation {
     pub(in crate::records) fn own_identity(&self) -> Identity<'_> {
-        let likeness = digest(&(self.paid, self.amount.map(|amount| amount.0), &self.name));
-        Identity { column: donation::KEY, key: &self.key, likeness, links: Vec::new() }
+        let cents = self.amount.map(|amount| amount.0);
+        let likeness = digest(&(self.paid, cents, self.name.of(&self.text)));
+        Identity {
+            column: donation::KEY,
+            key: self.key.of(&self.text),
+            likeness,
+            links: Vec::new(),
+        }
     }
 }
 

@@ -9,7 +9,7 @@ use futures::future::join_all;
 
 use super::Cache;
 use super::any_table::Install;
-use super::indexes::Key;
+use super::keys::Key;
 use super::table::Scope;
 use crate::error::Result;
 use crate::grist::GristError;

@@ -6,7 +6,7 @@ use super::Cache;
 use super::formulas::StaleCells;
 use super::gaps::{Gaps, Outdated};
 use super::holders::Arrival;
-use super::indexes::Cached;
+use super::keys::Cached;
 use super::table::TableCache;
 use crate::error::Result;
 use crate::grist::{RawRow, State};

@@ -1,13 +1,15 @@
 //! The cached rows of one table, with their indexes and when each was read.
 
-use std::collections::{BTreeMap, BTreeSet, HashSet};
+use std::collections::{BTreeMap, HashSet};
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use chrono_tz::Tz;
 use parking_lot::RwLock;
 
 use super::gaps::Gaps;
-use super::indexes::{Cached, Entry, Key, entries_of};
+use super::index::{Index, Stamp, fits_in_a_stamp, stamp, stamps_beginning, stamps_from};
+use super::keys::{Cached, Entry, Key};
 use crate::grist::{Cell, RawRow};
 use crate::records::layout::Layout;
 use crate::records::row::{RowId, RowReader};
@@ -30,8 +32,8 @@ pub struct TableCache<R>(RwLock<Contents<R>>);
 struct Contents<R> {
     /// Each row has the number of the read that brought it, so a slow read never undoes a later one.
     rows: BTreeMap<i64, (u64, Arc<R>)>,
-    /// For each column, its keys with their rows' ids.
-    indexes: BTreeMap<&'static str, BTreeSet<(Key, i64)>>,
+    /// Its key is a column's id.
+    indexes: BTreeMap<&'static str, Index>,
     last_whole_read: u64,
     /// The ids and values that have been read since, each with the number of its read.
     asked: BTreeMap<Entry, u64>,
@@ -109,36 +111,71 @@ impl<R: Cached> TableCache<R> {
         contents.rows.values().filter(|(_, row)| wanted(row)).map(|(_, row)| row.clone()).collect()
     }
 
-    /// Up to `most` different rows, in the order of their keys, from `first` while `wanted` holds.
-    pub(in crate::records) fn scan(
+    /// Returns the rows that have a key, in the order of their ids.
+    pub(in crate::records) fn filed_under(&self, column: Column, key: &Key) -> Vec<Arc<R>> {
+        let has_it = |row: &R| row.keys_in(&column).contains(key);
+        if !R::indexed_columns().any(|indexed| indexed.is(&column)) {
+            return self.select(has_it);
+        }
+        let stamp = stamp(&column, key);
+        self.scan(column, stamp..=stamp, usize::MAX, has_it)
+    }
+
+    /// Returns the first rows with a key that begins so, in the order of their keys.
+    pub(in crate::records) fn beginning(
         &self,
-        (column, first): Entry,
+        column: Column,
+        prefix: &str,
         most: usize,
-        wanted: impl Fn(&Key) -> bool,
+    ) -> Vec<Arc<R>> {
+        let begins = |key: &Key| matches!(key, Key::Text(text) if text.starts_with(prefix));
+        self.scan(column, stamps_beginning(prefix), most, |row| {
+            fits_in_a_stamp(prefix) || row.keys_in(&column).iter().any(begins)
+        })
+    }
+
+    /// Returns the first rows from a short key onward, in the order of their keys.
+    pub(in crate::records) fn onward_from(
+        &self,
+        column: Column,
+        first: &str,
+        most: usize,
+    ) -> Vec<Arc<R>> {
+        self.scan(column, stamps_from(first), most, |_| true)
+    }
+
+    fn scan(
+        &self,
+        column: Column,
+        stamps: RangeInclusive<Stamp>,
+        most: usize,
+        wanted: impl Fn(&R) -> bool,
     ) -> Vec<Arc<R>> {
         let contents = self.0.read_recursive();
-        let Some(index) = contents.indexes.get(column) else { return Vec::new() };
+        let Some(index) = contents.indexes.get(column.id) else { return Vec::new() };
         let mut seen = HashSet::new();
         index
-            .range((first, i64::MIN)..)
-            .take_while(|(key, _)| wanted(key))
-            .filter(|(_, id)| seen.insert(*id))
-            .filter_map(|(_, id)| Some(contents.rows.get(id)?.1.clone()))
+            .ids_within(stamps)
+            .filter(|id| seen.insert(*id))
+            .filter_map(|id| Some(contents.rows.get(&id)?.1.clone()))
+            .filter(|row| wanted(row))
             .take(most)
             .collect()
     }
 
-    pub(in crate::records) fn filed_under(&self, column: Column, key: &Key) -> Vec<Arc<R>> {
-        self.scan((column.id, key.clone()), usize::MAX, |filed| filed == key)
-    }
-
-    /// For each value that several rows hold, blanks aside, the ids of those rows.
+    /// Returns the ids of the rows that share a value, in one list for each value that is not
+    /// blank.
     pub(in crate::records) fn sharing(&self, column: Column) -> Vec<Vec<i64>> {
         let contents = self.0.read_recursive();
-        let index = Vec::from_iter(contents.indexes.get(column.id).into_iter().flatten());
-        let groups = index.chunk_by(|left, right| left.0 == right.0);
-        let shared = groups.filter(|group| group.len() > 1 && !group[0].0.is_blank());
-        shared.map(|group| group.iter().map(|(_, id)| *id).collect()).collect()
+        let candidates = contents.indexes.get(column.id).map(Index::ids_sharing_a_stamp);
+        let mut holders = BTreeMap::<Key, Vec<i64>>::new();
+        for id in candidates.unwrap_or_default() {
+            let keys = contents.rows.get(&id).into_iter().flat_map(|(_, row)| row.keys_in(&column));
+            for key in keys.filter(|key| !key.is_blank()) {
+                holders.entry(key).or_default().push(id);
+            }
+        }
+        holders.into_values().filter(|ids| ids.len() > 1).collect()
     }
 
     /// Uses the cached row if it is equal, so that a reload holds each unchanged row only once.
@@ -218,12 +255,10 @@ impl<R: Cached> Contents<R> {
         }
     }
 
-    /// Saves memory: inserting leaves a B-tree's nodes half empty, and collecting fills them.
+    /// Saves memory, as [`Index::pack`] does.
     fn pack(&mut self) {
         self.rows = std::mem::take(&mut self.rows).into_iter().collect();
-        for index in self.indexes.values_mut() {
-            *index = std::mem::take(index).into_iter().collect();
-        }
+        self.indexes.values_mut().for_each(Index::pack);
     }
 
     /// Returns whether the row differs, or `None` if the cache has it from a later read.
@@ -237,15 +272,18 @@ impl<R: Cached> Contents<R> {
             None if row.is_none() => return Some(false),
             _ => {}
         }
-        let old_entries = self.rows.remove(&id).map(|(_, old)| entries_of(&*old));
-        for (column, key) in old_entries.unwrap_or_default() {
-            self.indexes.entry(column).or_default().remove(&(key, id));
-        }
-        if let Some(row) = row {
-            for (column, key) in entries_of(&**row) {
-                self.indexes.entry(column).or_default().insert((key, id));
+        let old = match row {
+            Some(row) => self.rows.insert(id, (read_number, row.clone())),
+            None => self.rows.remove(&id),
+        };
+        for column in R::indexed_columns() {
+            let index = self.indexes.entry(column.id).or_default();
+            for key in old.iter().flat_map(|(_, old)| old.keys_in(column)) {
+                index.remove(stamp(column, &key), id);
             }
-            self.rows.insert(id, (read_number, row.clone()));
+            for key in row.iter().flat_map(|row| row.keys_in(column)) {
+                index.insert(stamp(column, &key), id);
+            }
         }
         Some(true)
     }
@@ -254,15 +292,26 @@ impl<R: Cached> Contents<R> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::records::tables::{Location, LocationId};
+    use crate::records::Record;
+    use crate::records::tables::{Location, Person, location, person};
 
     fn place(id: i64, nickname: &str) -> Arc<Location> {
-        Arc::new(Location {
-            id: LocationId(id),
-            nickname: nickname.into(),
-            url: String::new(),
-            default_for: vec![],
-        })
+        Arc::new(Location::blank(id).with(location::NICKNAME, nickname))
+    }
+
+    #[test]
+    fn keys_that_begin_alike_are_told_apart() {
+        let table = TableCache::default();
+        for (id, name) in (1..).zip(["ada lovelace king", "ada lovelace byron", "ada", "ada"]) {
+            let person = Person::blank(id).with(person::HANDLE, name).with(person::KEY, name);
+            table.put(1, &Arc::new(person));
+        }
+        let ids = |rows: Vec<Arc<Person>>| Vec::from_iter(rows.iter().map(|row| row.id.0));
+        assert_eq!(ids(table.filed_under(person::KEY, &"ada lovelace byron".into())), [2]);
+        assert_eq!(ids(table.filed_under(person::KEY, &"ada lovelace".into())), [0; 0]);
+        assert_eq!(ids(table.beginning(person::KEY, "ada lovelace k", 9)), [1]);
+        assert_eq!(ids(table.beginning(person::ALIASES, "ad", 3)), [3, 4, 1]);
+        assert_eq!(table.sharing(person::KEY), [[3, 4]]);
     }
 
     #[test]

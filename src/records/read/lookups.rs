@@ -12,7 +12,7 @@ use crate::domain::matching::{email_keys, fold_handle, likeness, number_check};
 use crate::domain::status::Status;
 use crate::domain::typed::clean;
 use crate::error::{Error, Result};
-use crate::records::cache::{Cached, Key};
+use crate::records::cache::Cached;
 use crate::records::tables::*;
 
 /// How long a past event is still offered, and still watched for changes.
@@ -41,7 +41,8 @@ impl Lookups {
         self.get(person.account()?)?.snowflake()
     }
 
-    /// The same for a DM or a role, which must wait while someone else's row claims the account.
+    /// Returns the id to use for a DM or a role, or a pause while someone else's row claims the
+    /// account.
     pub(crate) fn own_snowflake_of(&self, person: &Person) -> Result<Option<NonZeroU64>> {
         let user = self.snowflake_of(person);
         user.map(|user| self.person_with_account(user)).transpose()?;
@@ -104,8 +105,8 @@ impl Lookups {
     /// Events from a moment onward, by date, with the undated ones last.
     pub(crate) fn events_from(&self, moment: DateTime<Utc>, most: usize) -> Vec<Arc<Event>> {
         self.note_search::<Event>(&[event::STARTS]);
-        let first = Key::from(&*moment.format("%Y%m%d%H%M").to_string());
-        self.cache.table::<Event>().scan((event::STARTS.id, first), most, |_| true)
+        let minute = moment.format("%Y%m%d%H%M").to_string();
+        self.cache.table::<Event>().onward_from(event::STARTS, &minute, most)
     }
 
     /// People with a handle or an alias that begins as typed.
@@ -115,8 +116,7 @@ impl Lookups {
 
     fn starting_with<R: Cached>(&self, column: Column, prefix: &str, most: usize) -> Vec<Arc<R>> {
         self.note_search::<R>(&[column]);
-        let begins = |key: &Key| matches!(key, Key::Text(text) if text.starts_with(prefix));
-        self.cache.table::<R>().scan((column.id, prefix.into()), most, begins)
+        self.cache.table::<R>().beginning(column, prefix, most)
     }
 
     /// People with exactly this handle or alias, once both are folded.
@@ -129,7 +129,7 @@ impl Lookups {
     pub(crate) fn people_like(&self, name: &str) -> Vec<Arc<Person>> {
         let name = fold_handle(name);
         let score = |person: &Person| {
-            let names = person.aliases().iter().map(String::as_str).chain([person.handle()]);
+            let names = person.names();
             names.filter_map(|alias| likeness(&name, &fold_handle(alias))).reduce(f64::max)
         };
         // A row whose names cannot be read is no candidate.

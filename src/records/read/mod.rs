@@ -8,6 +8,7 @@
 mod address;
 mod lookups;
 mod problems;
+mod returned;
 mod row_ref;
 mod run;
 mod tables;
@@ -15,6 +16,7 @@ mod tables;
 use std::sync::Arc;
 
 pub(crate) use self::problems::{Problem, ProblemKind, rows};
+pub(crate) use self::returned::Returned;
 pub(crate) use self::row_ref::{Referable, RowRef};
 pub(crate) use self::run::Reading;
 pub(super) use self::run::note_use;
@@ -34,11 +36,22 @@ pub(crate) struct Lookups {
     pub(super) cache: Arc<Cache>,
 }
 
+/// A closure whose result is kept in a [`Returned`].
+type Look<'a> = &'a (dyn Fn(&Lookups) -> Result<()> + Sync);
+
 impl Records {
     /// Runs `look` on the document as it is now. It may run several times, so it must change nothing.
-    pub(crate) async fn read<T>(&self, look: impl Fn(&Lookups) -> Result<T>) -> Result<Reading<T>> {
+    pub(crate) async fn read<T: Send>(
+        &self,
+        look: impl Fn(&Lookups) -> Result<T> + Sync,
+    ) -> Result<Reading<T>> {
+        let found = Returned::new();
+        Ok(self.read_settled(&|lookups| found.keep(look(lookups))).await?.of(&found))
+    }
+
+    async fn read_settled(&self, look: Look<'_>) -> Result<Reading<()>> {
         for _ in 0..MOST_ROUNDS {
-            let reading = self.read_unsettled(&look).await?;
+            let reading = self.read_unsettled(look).await?;
             if !self.cache.has_rows_to_settle() {
                 return Ok(reading);
             }
@@ -49,20 +62,18 @@ impl Records {
 
     /// Runs `look` on the cache alone. That may decide what to look into, and no more.
     pub(crate) fn cached<T>(&self, look: impl FnOnce(&Lookups) -> Result<T>) -> Reading<T> {
-        self.lookups().run(0, look).0
+        let found = Returned::new();
+        self.lookups().run(0, Box::new(|lookups| found.keep(look(lookups)))).0.of(&found)
     }
 
     /// As [`Self::read`], without first giving a UUID to the rows that need one.
-    pub(super) async fn read_unsettled<T>(
-        &self,
-        look: &impl Fn(&Lookups) -> Result<T>,
-    ) -> Result<Reading<T>> {
+    pub(super) async fn read_unsettled(&self, look: Look<'_>) -> Result<Reading<()>> {
         let cache = &self.cache;
         cache.ready().await?;
         cache.check().await?;
         let changed_at = cache.freshness.changed_at();
         for _ in 0..MOST_ROUNDS {
-            let (reading, wanted) = self.lookups().run(changed_at, look);
+            let (reading, wanted) = self.lookups().run(changed_at, Box::new(look));
             if wanted.is_empty() && cache.is_layout_fresh(changed_at) {
                 return Ok(reading);
             }

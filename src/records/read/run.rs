@@ -3,7 +3,7 @@
 use std::cell::{Cell, RefCell};
 use std::sync::Arc;
 
-use super::Lookups;
+use super::{Lookups, Returned};
 use crate::error::Result;
 use crate::records::cache::{Cache, Gap, Gaps, Wanted};
 use crate::records::tables::Column;
@@ -12,6 +12,8 @@ tokio::task_local! {
     /// Rows outlive a closure, so their getters find it here and not through a reference.
     static RUN: Run;
 }
+
+type LookOnce<'a> = Box<dyn FnOnce(&Lookups) -> Result<()> + 'a>;
 
 /// What one run of a closure has met.
 pub(super) struct Run {
@@ -60,11 +62,7 @@ pub(in crate::records) fn note_use(column: &Column, id: i64) {
 
 impl Lookups {
     /// Also returns the lookups that were not fresh. Nothing enters the cache while `look` runs.
-    pub(super) fn run<T>(
-        &self,
-        changed_at: u64,
-        look: impl FnOnce(&Self) -> Result<T>,
-    ) -> (Reading<T>, Wanted) {
+    pub(super) fn run(&self, changed_at: u64, look: LookOnce<'_>) -> (Reading<()>, Wanted) {
         let gaps = self.cache.gaps.read_recursive();
         let run = Run {
             gaps: gaps.clone(),
@@ -123,6 +121,13 @@ pub(crate) struct Reading<T> {
     cache: Arc<Cache>,
     /// The last change that had been noticed when it was read.
     pub as_of: u64,
+}
+
+impl Reading<()> {
+    pub(in crate::records) fn of<T>(self, found: &Returned<T>) -> Reading<T> {
+        let Self { result, gaps, cache, as_of } = self;
+        Reading { result: result.and_then(|()| found.take()), gaps, cache, as_of }
+    }
 }
 
 impl<T> Reading<T> {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::Lookups;
 use super::run::{Run, with_run};
 use crate::error::{Error, Result};
-use crate::records::cache::{Cached, Gap, Key, keys_of};
+use crate::records::cache::{Cached, Gap, Key};
 use crate::records::layout::Layout;
 use crate::records::row::{Row, RowId};
 use crate::records::tables::{Column, Kind};
@@ -32,13 +32,8 @@ impl Lookups {
     /// The rows that hold a value in a column, in the order of their ids.
     pub(crate) fn find<R: Cached>(&self, column: Column, key: impl Into<Key>) -> Vec<Arc<R>> {
         let key = key.into();
-        let table = self.cache.table::<R>();
+        let rows = self.cache.table::<R>().filed_under(column, &key);
         let is_derived = R::DERIVED_INDEXES.iter().any(|derived| derived.is(&column));
-        let rows = if is_derived || column.declared().is_indexed {
-            table.filed_under(column, &key)
-        } else {
-            table.select(|row| keys_of(&column, row.cell(&column)).contains(&key))
-        };
         if is_derived || !self.cache.layout().can_filter_by(&column) {
             self.note_search::<R>(&[column]);
         } else {

@@ -41,6 +41,7 @@ fields! {
     for Box<str> => &'a str, AsRef::as_ref;
     <T> for Vec<T> => &'a [T], Vec::as_slice;
     for Files => &'a [i64], Files::ids;
+    for Names => Vec<&'a str>, Names::each;
     for RsvpStatus => &'a RsvpStatus, std::convert::identity;
     for Option<Status> => Option<&'a Status>, Option::as_ref;
 }
@@ -75,16 +76,10 @@ impl FromCell for String {
     }
 }
 
-/// Text in a large table, where a `String`'s spare word adds up.
 impl FromCell for Box<str> {
     fn from_cell(cell: Cell, zone: Tz) -> Self {
         String::from_cell(cell, zone).into()
     }
-}
-
-/// Cached rows live long, so their lists keep no room to grow.
-fn compact<T>(items: impl Iterator<Item = T>) -> Vec<T> {
-    Box::<[T]>::from_iter(items).into()
 }
 
 /// A list of short texts, whether the column is a list, a choice, or text with commas.
@@ -98,7 +93,22 @@ impl FromCell for Words {
                 other.into_items().into_iter().map(|item| String::from_cell(item, zone)).collect()
             }
         };
-        compact(words.into_iter().filter(|word| !word.is_empty()))
+        words.into_iter().filter(|word| !word.is_empty()).collect()
+    }
+}
+
+/// Such a list where each row has words of its own, so that rows have nothing to share.
+pub struct Names(pub(super) Words);
+
+impl Names {
+    fn each(&self) -> Vec<&str> {
+        self.0.iter().map(String::as_str).collect()
+    }
+}
+
+impl FromCell for Names {
+    fn from_cell(cell: Cell, zone: Tz) -> Self {
+        Self(Words::from_cell(cell, zone))
     }
 }
 
@@ -164,7 +174,7 @@ impl<Id: RowId> FromCell for Option<Id> {
 
 impl<Id: RowId> FromCell for Vec<Id> {
     fn from_cell(cell: Cell, _: Tz) -> Self {
-        compact(cell.into_items().iter().filter_map(Cell::row_id).map(Id::new))
+        cell.into_items().iter().filter_map(Cell::row_id).map(Id::new).collect()
     }
 }
 
@@ -218,7 +228,7 @@ impl FromCell for Files {
 }
 
 /// The way back from a field to a cell, for code that handles any column alike.
-pub(in crate::records) trait ToCell {
+pub trait ToCell {
     fn to_cell(&self) -> Cell;
 }
 
@@ -238,16 +248,17 @@ to_cell! {
     for i64, |number| Cell::Number(*number as f64);
     for f64, |number| Cell::Number(*number);
     for Cents, |amount| Cell::Number(amount.units());
-    for String, |text| Cell::Text(text.to_string());
+    for String, |text| Cell::Text(text.clone());
+    for &str, |text| Cell::Text((*text).into());
     for NonZeroU64, |id| Cell::Text(id.to_string());
-    for Status, |status| Cell::Text(status.name().into());
-    for RsvpStatus, |status| Cell::Text(status.name().into());
+    for &Status, |status| Cell::Text(status.name().into());
+    for &RsvpStatus, |status| Cell::Text(status.name().into());
     for NaiveDate, |day| Cell::Date(*day);
     for DateTime<Utc>, |moment| Cell::Moment(*moment);
-    for Files, |files| Cell::List(files.0.iter().copied().map(Cell::Ref).collect());
     <Id: RowId> for Id, |id| Cell::Ref(id.get());
     <T: ToCell> for Option<T>, |value| value.as_ref().map_or(Cell::Unknown, T::to_cell);
-    <T: ToCell> for Vec<T>, |items| Cell::List(items.iter().map(T::to_cell).collect());
+    <T: ToCell> for &[T], |items| Cell::List(items.iter().map(T::to_cell).collect());
+    <T: ToCell> for Vec<T>, |items| items.as_slice().to_cell();
 }
 
 #[cfg(test)]

@@ -186,8 +186,9 @@ macro_rules! table {
         #[derive(Debug, Clone, PartialEq)]
         pub struct $row {
             pub id: $row_id,
-            $($(pub(in crate::records) $field: $type,)?)*
+            $($(pub(in crate::records) $field: <$type as Pack>::Packed,)?)*
             $($(#[doc = $extra_about] pub $extra: $extra_type,)*)?
+            pub(in crate::records) text: Box<str>,
         }
 
         /// Each getter notes its use, so that a cell which cannot be read is never taken as empty.
@@ -195,7 +196,7 @@ macro_rules! table {
             $($(
                 pub fn $field(&self) -> <$type as Field>::View<'_> {
                     crate::records::read::note_use(&$module::$name, self.id.0);
-                    self.$field.view()
+                    <$type>::unpack(&self.$field, &self.text)
                 }
             )?)*
         }
@@ -209,28 +210,31 @@ macro_rules! table {
             }
 
             fn decode(row: &RowReader) -> Self {
-                Self {
-                    id: $row_id(row.id()),
-                    $($($field: row.read(&$module::$name),)?)*
-                    $($($extra: Default::default(),)*)?
-                }
+                Self::from_cells(row.id(), &|column| row.read(column), row.zone())
             }
         }
 
         impl Record for $row {
             const FIELDS: &[Column] = &[$($({ stringify!($field); $module::$name },)?)*];
 
-            fn patched(&self, written: &RowReader) -> Self {
-                let mut row = self.clone();
-                $($(if written.has(&$module::$name) {
-                    row.$field = written.read(&$module::$name);
-                })?)*
-                row
+            fn from_cells(id: i64, cell: &dyn Fn(&Column) -> Cell, zone: Tz) -> Self {
+                let mut text = String::new();
+                Self {
+                    id: $row_id(id),
+                    $($($field: <$type>::from_cell(cell(&$module::$name), zone).pack(&mut text),)?)*
+                    $($($extra: Default::default(),)*)?
+                    text: text.as_str().into(),
+                }
+            }
+
+            fn with_cells(&self, new: &dyn Fn(&Column) -> Option<Cell>, zone: Tz) -> Self {
+                let cell = |column: &Column| new(column).unwrap_or_else(|| self.cell(column));
+                Self { $($($extra: self.$extra,)*)? ..Self::from_cells(self.id.0, &cell, zone) }
             }
 
             fn cell(&self, column: &Column) -> Cell {
                 $($(if column.id == $module::$name.id {
-                    return self.$field.to_cell();
+                    return <$type>::unpack(&self.$field, &self.text).to_cell();
                 })?)*
                 Cell::Unknown
             }

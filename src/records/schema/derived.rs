@@ -23,6 +23,11 @@ impl Person {
         self.status().is_some_and(Status::is_vetted)
     }
 
+    /// Returns their aliases, and then their handle.
+    pub(crate) fn names(&self) -> impl Iterator<Item = &str> {
+        self.aliases().into_iter().chain([self.handle()])
+    }
+
     /// The keys of their addresses, whichever of the cells the bot may read.
     pub(crate) fn address_keys(&self) -> Vec<String> {
         let addresses = [self.initial_email(), self.preferred_email()];
@@ -87,6 +92,14 @@ impl Event {
         self.to_ref().code()
     }
 
+    pub(crate) fn moved_to(&self, starts: Option<DateTime<Utc>>) -> Self {
+        self.with(event::STARTS, starts)
+    }
+
+    pub(crate) fn with_cancelled(&self, cancelled: bool) -> Self {
+        self.with(event::CANCELLED, cancelled)
+    }
+
     /// Returns `None` if there is no limit.
     pub(crate) fn seats(&self) -> Option<usize> {
         self.capacity().and_then(|seats| usize::try_from(seats).ok()).filter(|seats| *seats > 0)
@@ -107,48 +120,6 @@ impl Event {
 impl RowRef<Event> {
     pub(crate) fn code(&self) -> String {
         self.as_str().chars().take(8).collect()
-    }
-}
-
-/// Rows as they will be after a write, for the messages that go with it.
-impl Event {
-    /// Returns an event that has a UUID, and no row yet.
-    pub(crate) fn drafted(key: &str) -> Self {
-        Self { key: key.into(), ..Self::blank() }
-    }
-
-    pub(crate) fn moved_to(&self, starts: Option<DateTime<Utc>>) -> Self {
-        Self { starts, ..self.clone() }
-    }
-
-    pub(crate) fn with_cancelled(&self, cancelled: bool) -> Self {
-        Self { cancelled, ..self.clone() }
-    }
-
-    pub(crate) fn with_location(self, location: &str) -> Self {
-        Self { location: location.into(), ..self }
-    }
-
-    pub(crate) fn with_region(self, region: &str) -> Self {
-        Self { region: region.into(), ..self }
-    }
-
-    pub(crate) fn with_kinds(self, kinds: Vec<String>) -> Self {
-        Self { kinds, ..self }
-    }
-
-    pub(crate) fn with_terms(self, prereqs: Vec<String>, seats: Option<u16>, counts: bool) -> Self {
-        Self { prereqs, capacity: seats.map(Into::into), counts_for_tog: counts, ..self }
-    }
-
-    pub(crate) fn with_notes(self, notes: &str) -> Self {
-        Self { notes: notes.into(), ..self }
-    }
-}
-
-impl Rsvp {
-    pub(crate) fn identified_as(&self, person: PersonId) -> Self {
-        Self { person: Some(person), ..self.clone() }
     }
 }
 
@@ -203,7 +174,8 @@ impl Donation {
 
     /// As [`Self::order`], for the cache's index, which notes no use of a column.
     pub(in crate::records) fn indexed_order(&self) -> Option<u64> {
-        parse_order_number(&self.order_number).or_else(|| Some(OrderNote::find(&self.notes)?.order))
+        parse_order_number(self.order_number.of(&self.text))
+            .or_else(|| Some(OrderNote::find(self.notes.of(&self.text))?.order))
     }
 
     pub(crate) fn is_waiver(&self) -> bool {

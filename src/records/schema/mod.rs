@@ -11,6 +11,7 @@ mod derived;
 pub(crate) mod fit;
 pub(super) mod layout;
 pub(super) mod map;
+pub(super) mod packed;
 mod released;
 pub(super) mod row;
 pub(super) mod sample;

@@ -4,7 +4,7 @@ use std::sync::{Mutex, PoisonError};
 
 use chrono_tz::Tz;
 
-use super::cells::{FromCell, Snowflake};
+use super::cells::{FromCell, Snowflake, ToCell};
 use super::layout::Layout;
 use super::tables::{Column, Kind, Table, event};
 use crate::domain::dates::is_tbd;
@@ -32,16 +32,27 @@ pub trait Record: Row + Clone {
     /// The columns that have a field.
     const FIELDS: &[Column];
 
-    /// Returns the row with those of its cells replaced that `written` has.
-    fn patched(&self, written: &RowReader) -> Self;
+    fn from_cells(id: i64, cell: &dyn Fn(&Column) -> Cell, zone: Tz) -> Self;
+
+    /// Returns the row with each cell replaced for which `new` gives one.
+    fn with_cells(&self, new: &dyn Fn(&Column) -> Option<Cell>, zone: Tz) -> Self;
 
     /// Returns a field's value without noting its use, or `Cell::Unknown` if it has none.
     fn cell(&self, column: &Column) -> Cell;
 
-    /// Returns a row that is not in Grist, and whose fields are all empty.
-    fn blank() -> Self {
-        let row = RawRow { id: -1, fields: Default::default(), errors: Default::default() };
-        Self::decode(&RowReader::new(&row, &Layout::default(), Tz::UTC))
+    /// Returns a row whose fields are all empty.
+    fn blank(id: i64) -> Self {
+        Self::from_cells(id, &|_| Cell::Unknown, Tz::UTC)
+    }
+
+    /// Returns the row as it will be after a write, for the messages that go with that write.
+    fn with(&self, column: Column, value: impl ToCell) -> Self {
+        self.with_cells(&|its| its.is(&column).then(|| value.to_cell()), Tz::UTC)
+    }
+
+    /// Returns the row with those of its cells replaced that `written` has.
+    fn patched(&self, written: &RowReader) -> Self {
+        self.with_cells(&|column| written.has(column).then(|| written.read(column)), written.zone)
     }
 }
 
@@ -56,6 +67,10 @@ pub struct RowReader<'a> {
 impl<'a> RowReader<'a> {
     pub(in crate::records) fn new(row: &'a RawRow, layout: &'a Layout, zone: Tz) -> Self {
         Self { row, layout, zone, unreadable: Mutex::default() }
+    }
+
+    pub(in crate::records) fn zone(&self) -> Tz {
+        self.zone
     }
 
     /// The cells that were read and did not fit their fields.

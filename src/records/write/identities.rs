@@ -11,7 +11,7 @@ use crate::journal::Batch;
 use crate::records::cache::{Cached, HOLDER, Holder, holders_in};
 use crate::records::row::RowId;
 use crate::records::tables::*;
-use crate::records::{Lookups, Records};
+use crate::records::{Lookups, Records, Returned};
 
 /// Keeps one write far below Grist's limit of 1 MB.
 const ROWS_PER_WRITE: usize = 1000;
@@ -35,9 +35,10 @@ trait Keyed: Cached {
 
 impl Keyed for Person {
     fn clear_shared(&self, records: &Lookups, _: &[NonZeroU64], fields: Fields) -> Fields {
-        let holders = self.account.map(|account| records.find::<Self>(person::ACCOUNT, account));
-        let shares_with_original = |other: &Arc<Self>| other.id != self.id && other.key == self.key;
-        if !self.key.is_empty() && holders.unwrap_or_default().iter().any(shares_with_original) {
+        let holders = self.account().map(|account| records.find::<Self>(person::ACCOUNT, account));
+        let shares_with_original =
+            |other: &Arc<Self>| other.id != self.id && other.key() == self.key();
+        if !self.key().is_empty() && holders.unwrap_or_default().iter().any(shares_with_original) {
             return fields.set(person::ACCOUNT, Value::Empty);
         }
         fields
@@ -55,10 +56,10 @@ impl Keyed for Event {
             let holders = records.events_in(link);
             inherited.contains(&link) || holders.iter().any(|other| other.id != self.id)
         };
-        if self.thread.is_some_and(is_shared) {
+        if self.thread().is_some_and(is_shared) {
             fields = fields.set(event::THREAD, "").set_if_present(event::PINNED, "");
         }
-        if self.post.is_some_and(is_shared) {
+        if self.post().is_some_and(is_shared) {
             fields = fields.set(event::POST, "");
         }
         fields
@@ -73,7 +74,7 @@ impl Keyed for Donation {
             fields = fields.set(donation::TRANSACTION, "");
         }
         let has_original =
-            !self.key.is_empty() && records.find::<Self>(donation::KEY, &*self.key).len() > 1;
+            !self.key().is_empty() && records.find::<Self>(donation::KEY, self.key()).len() > 1;
         if is_shared || (has_original && self.ledger_id().is_none()) {
             fields = self.without_order(fields);
         }
@@ -96,9 +97,11 @@ impl Records {
             lookups.plan_for::<Donation>(&mut settlement)?;
             Ok(settlement)
         };
+        let planned = Returned::new();
         let mut attempts = Attempts::new(self);
         let (rows, is_stored) = loop {
-            let reading = self.read_unsettled(&plan).await?;
+            let reading =
+                self.read_unsettled(&|lookups| planned.keep(plan(lookups))).await?.of(&planned);
             if !attempts.may_send(reading.as_of).await? {
                 continue;
             }

@@ -152,8 +152,10 @@ impl Actor {
         match outcome {
             Progress {
                 acknowledged_in: Some(acknowledged_in),
+                first_shown_in,
                 answer: Some((answer, answered_in)),
-            } => Ok(Reply::new(self.clone(), channel, answer, acknowledged_in, answered_in)),
+            } => Ok(Reply::new(self.clone(), channel, answer, acknowledged_in, answered_in)
+                .begun_in(first_shown_in)),
             Progress { acknowledged_in: None, .. } => {
                 Err(self.unanswered("The application did not respond."))
             }

@@ -6,6 +6,7 @@ use serde_json::{Value, json};
 use tokio::sync::watch;
 
 use super::{error::Refusal, gateway::intent, message::Message, state::State, world};
+use crate::discord::STILL_WORKING;
 
 /// How long the bot has to acknowledge.
 pub const ACKNOWLEDGE_WITHIN: Duration = Duration::from_secs(3);
@@ -46,6 +47,8 @@ pub enum Answer {
 #[derive(Clone, Default)]
 pub struct Progress {
     pub acknowledged_in: Option<Duration>,
+    /// When it first showed anything, which may be a reply that it went on to complete.
+    pub first_shown_in: Option<Duration>,
     pub answer: Option<(Answer, Duration)>,
 }
 
@@ -184,6 +187,12 @@ impl State {
         let Some(interaction) = self.interactions.get(&id).filter(|it| !it.is_answered()) else {
             return;
         };
+        if message.content.contains(STILL_WORKING) {
+            let elapsed = interaction.sent.elapsed();
+            return interaction.progress.send_modify(|progress| {
+                progress.first_shown_in.get_or_insert(elapsed);
+            });
+        }
         let answer = Answer::Message(self.snapshot(message));
         interaction.show(answer.clone());
         if let Some(dialog) = interaction.dialog {

@@ -22,6 +22,7 @@ pub struct Reply {
     channel: u64,
     pub(super) answer: Answer,
     acknowledged_in: Duration,
+    first_shown_in: Duration,
     answered_in: Duration,
 }
 
@@ -33,7 +34,11 @@ impl Reply {
         acknowledged_in: Duration,
         answered_in: Duration,
     ) -> Self {
-        Self { actor, channel, answer, acknowledged_in, answered_in }
+        Self { actor, channel, answer, acknowledged_in, first_shown_in: answered_in, answered_in }
+    }
+
+    pub(super) fn begun_in(self, time: Option<Duration>) -> Self {
+        Self { first_shown_in: time.unwrap_or(self.answered_in), ..self }
     }
 
     /// The message, unless the bot opened a modal.
@@ -52,6 +57,11 @@ impl Reply {
     /// How long the bot took to acknowledge.
     pub fn acknowledged_in(&self) -> Duration {
         self.acknowledged_in
+    }
+
+    /// How long the bot took to say what it had done, which can be before the reply is complete.
+    pub fn first_shown_in(&self) -> Duration {
+        self.first_shown_in
     }
 
     /// How long the bot took to show this.

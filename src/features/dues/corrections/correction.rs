@@ -200,7 +200,11 @@ impl Corrected {
         Ok(message)
     }
 
-    pub async fn reply(&self, call: &Call, headline: impl Fn(&Donation) -> String) -> Result<()> {
+    pub async fn reply(
+        &self,
+        call: &Call,
+        headline: impl Fn(&Donation) -> String + Sync,
+    ) -> Result<()> {
         call.dialog.show(&call.read_back(|reader| self.message(reader, &headline)).await?).await
     }
 }

@@ -47,7 +47,7 @@ pub async fn edit(
     if asked == Asked::default() && receipt.is_none() {
         refuse!("Give what to change: `amount`, `date`, `effective`, `type`, `days` or `receipt`.");
     }
-    let receipt = Receipt::fetch_if_given(&call, receipt).await?;
+    let receipt = Receipt::check_if_given(&call, receipt).await?;
     let decide = |plan: &mut Plan| {
         let donation = find::by_number(plan, id)?;
         let mut edit = Edit {
@@ -72,10 +72,14 @@ pub async fn edit(
         } else {
             refuse!("Donation #{id} is like that already, so nothing was changed.");
         }
+        receipt.iter().for_each(|receipt| receipt.plan(plan, &donation.to_ref()));
         Ok((correction.plan(plan), donation.to_ref(), lines.is_empty()))
     };
     let (corrected, row, is_only_a_receipt) = call.write_if_agreed("Change", decide).await?;
-    let about_receipt = Receipt::store_if_given(receipt, &call, &row).await;
+    let about_receipt = match &receipt {
+        Some(receipt) => receipt.report(&call, &format!("Donation #{id} is saved."), &row).await,
+        None => String::new(),
+    };
     let headline = |row: &Donation| match is_only_a_receipt {
         true => format!("Donation {}{about_receipt}", view::brief(&call, row)),
         false => format!("✅ Donation {} is changed.{about_receipt}", view::brief(&call, row)),

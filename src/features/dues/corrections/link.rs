@@ -49,7 +49,7 @@ pub async fn link(
 
 async fn link_to(
     call: &Call,
-    find_both: impl Fn(&Reader) -> Result<(Arc<Donation>, Arc<Person>)>,
+    find_both: impl Fn(&Reader) -> Result<(Arc<Donation>, Arc<Person>)> + Sync,
 ) -> Result<()> {
     let decide = |plan: &mut Plan| {
         let (donation, person) = find_both(plan)?;

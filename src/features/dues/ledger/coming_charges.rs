@@ -14,7 +14,7 @@ pub const ORDERS: Mark<(), BTreeMap<u64, Order>> =
 
 #[derive(Serialize, Deserialize)]
 pub struct Order {
-    /// `None` once it has ended.
+    /// It is `None` once the order has ended.
     next_charge: Option<DateTime<Utc>>,
     /// Its latest charge if that has no row, as when it is older than the bot.
     #[serde(default, skip_serializing_if = "Option::is_none")]

@@ -12,7 +12,7 @@ use crate::opencollective::{Charge, Statement, Transaction};
 const LASTING: TimeDelta = TimeDelta::hours(1);
 const MOST_NAMED: usize = 10;
 
-/// By the ledger's id.
+/// The differences from the ledger that have been seen. Each is filed under the ledger's id.
 pub const NOTED: Mark<(), BTreeMap<u64, Noted>> =
     Mark::new("ledger-differences", Lifetime::UntilRemoved);
 pub const YEAR_READ_ON: Mark<(), NaiveDate> = Mark::new("ledger-year-read", Lifetime::UntilRemoved);

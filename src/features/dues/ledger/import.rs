@@ -115,7 +115,7 @@ impl ImportHistory {
         batch.set(TALLY, &self.key, &tally);
         let has_news = !self.dry_run && tally.added + tally.asked + tally.other_money > 0;
         if let Some(channel) = donations_channel(bot).filter(|_| has_news) {
-            let exact = bot.read_back(|reader| same::exact(reader)).await?.len();
+            let exact = bot.read_back(same::exact).await?.len();
             batch.enqueue(&Post::new(channel, self.summary(&tally, exact)).keyed(self.id()));
         }
         bot.journal.store(&batch)

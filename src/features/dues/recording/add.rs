@@ -48,7 +48,7 @@ pub async fn add(
         PaidBy::CashApp => DonationKind::CashApp,
         PaidBy::Waiver => DonationKind::Waiver,
     };
-    let receipt = Receipt::fetch_if_given(&call, receipt).await?;
+    let receipt = Receipt::check_if_given(&call, receipt).await?;
     let row = RowRef::<Donation>::new(Uuid::new_v4());
     let decide = |plan: &mut Plan| {
         let person = people::from_options(plan, &member, &person)?;
@@ -76,10 +76,14 @@ pub async fn add(
             .set_if_present(donation::DURATION, DAYS_COVERED);
         let day = effective::Payment::typed(paid).first_day(plan, person.id);
         plan.change.add::<Donation>(date_source::by_rule(&mut plan.follow_ups, &row, fields, day));
+        receipt.iter().for_each(|receipt| receipt.plan(plan, &row));
         Ok(format!("✅ Recorded for {mention}: {}", kind.name()))
     };
     let recorded = call.write_if_agreed("Add another", decide).await?;
-    let about_receipt = Receipt::store_if_given(receipt, &call, &row).await;
+    let about_receipt = match &receipt {
+        Some(receipt) => receipt.report(&call, &format!("{recorded}, {amount}."), &row).await,
+        None => String::new(),
+    };
 
     let reply = |reader: &Reader| {
         let Some(donation) = reader.records.by_ref(&row) else {

@@ -14,7 +14,8 @@ const ADDED_AGAIN: &str = "♻️ I have added again what was deleted from Grist
     Open Collective's ledger still has it. `/donation list` shows the rows, and `/donation refund` \
     makes one count for nothing.";
 
-/// By the ledger's id, for longer than the ledger is read again.
+/// The ledger ids of the charges that were announced. They are kept for longer than the ledger is
+/// read again.
 pub const ANNOUNCED: Mark<u64, bool> =
     Mark::new("announced-charge:", Lifetime::For(TimeDelta::days(30)));
 

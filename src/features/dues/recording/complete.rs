@@ -133,7 +133,7 @@ fn better_member(reader: &Reader, row: &Donation, charge: &Charge) -> Result<Opt
     Ok(identify::donor(reader, charge).filter(is_better))
 }
 
-/// `None` for a date that a person set.
+/// Returns the effective date that the row should have, or `None` if a person set its date.
 fn first_day(
     reader: &Reader,
     row: &Donation,

@@ -23,6 +23,8 @@ pub fn register(registry: &mut Registry) {
         .job::<refunds::AnnounceRefund>()
         .job::<question::ShowQuestion>()
         .job::<other_money::ShowOtherMoney>()
+        .job::<receipt::StoreReceipt>()
+        .mark(receipt::STORED)
         .mark(charge::ANNOUNCED)
         .mark(complete::WEBHOOKS_AMOUNT)
         .mark(refunds::TAKEN_FROM_THE_LEDGER)

@@ -119,8 +119,7 @@ pub async fn review(call: &Call) -> Result<()> {
         label: plain(&money.describe(call)),
         picked: false,
     };
-    let choices =
-        Vec::from_iter(call.read(|reader| uncounted(reader)).await?.into_iter().map(choice));
+    let choices = Vec::from_iter(call.read(uncounted).await?.into_iter().map(choice));
     if choices.is_empty() {
         return call.say("There is no other money left to count.").await;
     }

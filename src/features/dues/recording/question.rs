@@ -47,7 +47,8 @@ pub fn about_refunded(chapter: &Chapter, refund: &Refund) -> Result<Option<Quest
 }
 
 impl Question {
-    /// With the ledger's account of the charge in place of a webhook's. `None` if that is no news.
+    /// Returns the question with the ledger's account of the charge, or `None` if that changes
+    /// nothing.
     pub fn updated(&self, charge: &Charge) -> Option<Self> {
         let charge = Charge { refunded: charge.refunded || self.charge.refunded, ..charge.clone() };
         (charge.transaction.is_some() && charge != self.charge)

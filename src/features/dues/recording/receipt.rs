@@ -1,6 +1,5 @@
 //! A picture or a PDF, stored on a donation's row.
 
-use bytes::Bytes;
 use infer::MatcherType;
 use serenity::all::Attachment;
 
@@ -13,73 +12,121 @@ const TOO_LARGE: &str =
     "That receipt is over 10 MB, so nothing was changed. Send a smaller one, such as a screenshot.";
 const OF_ANOTHER_TYPE: &str = "A receipt must be a picture or a PDF, and that file is neither, so nothing was changed. A screenshot will do.";
 
-/// A file that is fit to be a receipt, or why it could not be had.
-pub struct Receipt(std::result::Result<File, String>);
+/// The jobs whose file is on its row, so that a second run adds no second copy.
+pub const STORED: Mark<Uuid, bool> =
+    Mark::new("receipt-stored:", Lifetime::For(TimeDelta::days(30)));
 
+/// A file that is fit to be a receipt, or the reason that it could not be fetched.
+pub struct Receipt(Result<File, String>);
+
+#[derive(Clone, Serialize, Deserialize)]
 struct File {
-    extension: &'static str,
-    content: Bytes,
+    key: Uuid,
+    /// Discord hands the file over for about a day, which is as long as a job is tried.
+    url: String,
+    /// Its own name is not used, because that could hold an address.
+    name: String,
+    /// The line that goes in the donation's notes.
+    note: String,
 }
 
 impl Receipt {
     /// Refuses a file that is too large or of another type. Its content decides, not its name.
-    pub async fn fetch_if_given(bot: &Bot, attached: Option<Attachment>) -> Result<Option<Self>> {
-        let Some(attached) = attached else { return Ok(None) };
-        if attached.size as usize > LARGEST_FILE {
+    pub async fn check_if_given(call: &Call, attached: Option<Attachment>) -> Result<Option<Self>> {
+        let Some(Attachment { size, url, .. }) = attached else { return Ok(None) };
+        if size as usize > LARGEST_FILE {
             refuse!("{TOO_LARGE}");
         }
-        let content = match bot.discord.download(&attached.url).await {
+        let content = match call.discord.download(&url).await {
             Ok(content) => content,
             Err(NotFetched::TooLarge) => refuse!("{TOO_LARGE}"),
-            Err(why) => return Ok(Some(Self(Err(why.to_string())))),
+            Err(why) => return Ok(Some(Self(Err(format!("{why}."))))),
         };
         let is_fit = |kind: &infer::Type| {
             kind.matcher_type() == MatcherType::Image || kind.mime_type() == "application/pdf"
         };
         let Some(kind) = infer::get(&content).filter(is_fit) else { refuse!("{OF_ANOTHER_TYPE}") };
-        Ok(Some(Self(Ok(File { extension: kind.extension(), content }))))
+        let name = format!("receipt-{}.{}", call.today(), kind.extension());
+        let note = Act::Receipt.noted(call, call.caller(), "", "").trim_end().into();
+        Ok(Some(Self(Ok(File { key: Uuid::new_v4(), url, name, note }))))
     }
 
-    /// Returns a line for the reply, after a line break. The donation stands whatever happens here.
-    pub async fn store_if_given(
-        receipt: Option<Self>,
-        call: &Call,
-        donation: &RowRef<Donation>,
-    ) -> String {
-        let Some(Self(fetched)) = receipt else { return String::new() };
-        let why = match fetched {
-            Err(why) => format!("{why}."),
-            Ok(file) => match attach(call, donation, file).await.map_err(Error::for_user) {
-                Ok(()) => return "\n🧾 The receipt is stored on its row.".into(),
-                Err(Error::Mistake(sentence)) => sentence,
-                Err(error) => {
-                    let reference = call.alerts.raise(
-                        "A receipt could not be stored",
-                        "The donation is recorded.",
-                        &error.to_string(),
-                    );
-                    format!("Grist did not take it (reference for the admin: `{reference}`).")
-                }
-            },
+    /// Has the file stored once the plan is. The donation stands whatever becomes of the file.
+    pub fn plan(&self, plan: &mut Plan, donation: &RowRef<Donation>) {
+        if let Ok(job) = self.job(donation) {
+            plan.follow_ups.enqueue(&job);
+        }
+    }
+
+    /// Says what is `done` and waits for the file. Returns a line for the reply, after a line break.
+    pub async fn report(&self, call: &Call, done: &str, donation: &RowRef<Donation>) -> String {
+        call.say_so_far(done).await;
+        let outcome = match self.job(donation) {
+            Ok(job) => call.journal.wait_for_result(&job).await,
+            Err(why) => Some(Err(why)),
         };
-        format!(
-            "\n⚠️ The donation is recorded, but its receipt is not: {why} `/donation edit` can add it later."
-        )
+        match outcome {
+            Some(Ok(())) => "\n🧾 The receipt is stored on its row.".into(),
+            Some(Err(why)) => format!(
+                "\n⚠️ The donation is recorded, but its receipt is not: {why} `/donation edit` can add it later."
+            ),
+            None => "\n⏳ The receipt is not stored yet. I will keep trying for a day.".into(),
+        }
+    }
+
+    fn job(&self, donation: &RowRef<Donation>) -> Result<StoreReceipt, String> {
+        Ok(StoreReceipt { file: self.0.clone()?, donation: donation.clone() })
     }
 }
 
-async fn attach(call: &Call, donation: &RowRef<Donation>, file: File) -> Result<()> {
-    call.cached(|reader| reader.records.require(&[donation::RECEIPT])).strictly()?;
-    // Its own name could hold an address.
-    let name = format!("receipt-{}.{}", call.today(), file.extension);
-    let id = call.records.upload(&name, file.content).await?;
-    call.write(|plan| {
-        plan.lock_named(LOCK);
-        let row = plan.records.require_row(donation)?;
-        let notes = Act::Receipt.noted(plan, call.caller(), row.notes(), "");
-        let fields = row.with_receipt(id).set_if_present(donation::NOTES, notes);
-        plan.change.update(row.id, fields);
-        Ok(())
-    })
-    .await
+/// Its result is `Ok`, or a sentence on why the file cannot be stored.
+#[derive(Serialize, Deserialize)]
+pub struct StoreReceipt {
+    file: File,
+    donation: RowRef<Donation>,
+}
+
+impl BackgroundJob for StoreReceipt {
+    const KIND: &'static str = "store-receipt";
+    type Context = Bot;
+
+    fn key(&self) -> String {
+        self.file.key.to_string()
+    }
+
+    fn describe(&self) -> String {
+        "Storing a donation's receipt".into()
+    }
+
+    fn subject(&self, bot: &Bot) -> Option<String> {
+        Some(bot.records.place_of(&self.donation))
+    }
+
+    async fn run(self, bot: &Bot) -> Result<Outcome> {
+        match self.attach(bot).await {
+            Err(Error::Mistake(sentence)) => Ok(Outcome::with(Err::<(), _>(sentence))),
+            other => other.map(|()| Outcome::with(Ok::<_, String>(()))),
+        }
+    }
+}
+
+impl StoreReceipt {
+    async fn attach(&self, bot: &Bot) -> Result<()> {
+        let File { key, url, name, note } = &self.file;
+        bot.cached(|reader| reader.records.require(&[donation::RECEIPT])).strictly()?;
+        let content = bot.discord.download(url).await.map_err(Error::fault)?;
+        let id = bot.records.upload(name, content).await?;
+        bot.write(|plan| {
+            plan.lock_named(LOCK);
+            if !plan.marks.contains(STORED, key)? {
+                let row = plan.records.require_row(&self.donation)?;
+                let notes = people::notes::with_line(row.notes(), note);
+                plan.change
+                    .update(row.id, row.with_receipt(id).set_if_present(donation::NOTES, notes));
+                plan.follow_ups.set(STORED, key, &true);
+            }
+            Ok(())
+        })
+        .await
+    }
 }

@@ -77,7 +77,7 @@ pub fn exact_button(questions: usize) -> Control {
 /// Each is judged again as it is written, since its row may have changed.
 pub async fn answer_exact(call: &Call) -> Result<()> {
     let mut lines = Vec::new();
-    for Question { key, .. } in call.read(|reader| exact(reader)).await? {
+    for Question { key, .. } in call.read(exact).await? {
         let decide = |plan: &mut Plan| {
             plan.lock_named(LOCK);
             match plan.marks.get(question::WAITING, &key)? {
@@ -191,7 +191,7 @@ fn merge(plan: &mut Plan, caller: &Caller, typed: &Donation, charge: &Charge) ->
     Ok(remark)
 }
 
-/// `None` if the row keeps the date that it has.
+/// Returns the row's new effective date, or `None` if it keeps the date that it has.
 fn first_day(reader: &Reader, typed: &Donation, member: PersonId) -> Result<Option<NaiveDate>> {
     let has_not_counted = typed.person().is_none() || typed.refunded();
     let needs_one = typed.effective().is_none()

@@ -128,7 +128,7 @@ fn put_in_arrears(plan: &mut Plan, caller: &Caller, person: &Person, log: Channe
 /// Lets the caller pick among those who are overdue.
 pub async fn several(call: &Call) -> Result<()> {
     let log = call.settings.discord.channels.moderator_log.require()?;
-    let Overdue { members, left_out } = call.read(|reader| Overdue::find(reader)).await?;
+    let Overdue { members, left_out } = call.read(Overdue::find).await?;
     if members.is_empty() {
         return call.say(format!("Nobody is plainly overdue.{left_out}")).await;
     }
@@ -142,8 +142,11 @@ pub async fn several(call: &Call) -> Result<()> {
         return call.dialog.cancel().await;
     }
     let title = "Put these in arrears, and remove their vetted role?";
-    let actions = [("yes", "Put in arrears"), ("no", "Cancel")];
-    if call.dialog.pages_with(title, &lines.join("\n"), &actions).await? != "yes" {
+    let question = || async {
+        let list = List::new(title, lines.join("\n")).offering(true, "yes", "Put in arrears");
+        Ok((list.offering(true, "no", "Cancel").into(), ()))
+    };
+    if call.dialog.browse(question).await?.is_none_or(|(action, ())| action != "yes") {
         return call.dialog.cancel().await;
     }
 
@@ -165,12 +168,13 @@ pub async fn several(call: &Call) -> Result<()> {
         Ok((done, spared))
     };
     let (done, spared) = call.write(decide).await?;
+    let mut reply =
+        format!("✅ Put {} in arrears, and logged that in <#{log}>.", count(done.len(), "member"));
+    call.say_so_far(&reply).await;
     let mut by_outcome = BTreeMap::<&str, Vec<&str>>::new();
     for (name, removal) in &done {
         by_outcome.entry(removal.report(call).await).or_default().push(name);
     }
-    let mut reply =
-        format!("✅ Put {} in arrears, and logged that in <#{log}>.", count(done.len(), "member"));
     reply.extend(by_outcome.iter().map(|(role, names)| format!("\n{}: {role}", names.join(", "))));
     if !done.is_empty() {
         reply += &not_told(call);

@@ -15,7 +15,7 @@ use crate::features::prelude::*;
 const OLDEST_READ: TimeDelta = TimeDelta::hours(1);
 
 pub const RAN_ON: Mark<(), NaiveDate> = Mark::new("renewals-ran-on", Lifetime::UntilRemoved);
-/// By member and the day of the letter that was held.
+/// The held letters that the treasurer has been told of, each named by its member and its day.
 pub const HOLD_REPORTED: Mark<(RowRef<Person>, NaiveDate), bool> =
     Mark::new("renewal-held:", Lifetime::For(TimeDelta::days(30)));
 /// The day on which the journal was lost. Any letter that was due by then may have gone.
@@ -101,7 +101,7 @@ impl BackgroundJob for SendRenewals {
         if !is_ledger_recent(bot)? {
             bot.journal.enqueue(&ReadLedger)?;
         } else if has_read_the_year(bot)? {
-            bot.write_if_needed(|plan| plan_the_day(plan)).await?;
+            bot.write_if_needed(plan_the_day).await?;
             bot.journal.set(RAN_ON, &(), &bot.today())?;
         }
         Ok(Outcome::Later(next_morning(bot)))

@@ -25,33 +25,37 @@ pub async fn renewals(
     let days = days.unwrap_or(USUAL_DAYS);
     let horizon = call.today() + TimeDelta::days(days.into());
     let title = format!("💸 Dues overdue, or ending within {}", count(days.into(), "day"));
-    loop {
-        let list = call.view(|reader| List::of(reader, horizon)).await?;
-        let members = count(list.to_remind.len(), "member");
-        let remind_them = format!("Remind {members}");
-        let actions = [
-            (!list.to_remind.is_empty()).then_some(("remind", remind_them.as_str())),
-            (!list.choices.is_empty()).then_some(("leave-out", "Leave out…")),
-            list.has_overdue.then_some(("arrears", arrears::SEVERAL_LABEL)),
-        ];
-        let actions = Vec::from_iter(actions.into_iter().flatten());
-        match call.dialog.pages_with(&title, &list.lines.join("\n"), &actions).await?.as_str() {
+    let look = |reader: &Reader| {
+        let due = Due::by(reader, horizon)?;
+        let remind_them = format!("Remind {}", count(due.to_remind.len(), "member"));
+        let list = List::new(&title, due.lines.join("\n"))
+            .offering(!due.to_remind.is_empty(), "remind", remind_them)
+            .offering(!due.choices.is_empty(), "leave-out", "Leave out…")
+            .offering(due.has_overdue, "arrears", arrears::SEVERAL_LABEL);
+        Ok((list.into(), due.to_remind))
+    };
+    while let Some((action, to_remind)) = call.dialog.browse(|| call.view(look)).await? {
+        match action.as_str() {
             "remind" => {
+                let members = count(to_remind.len(), "member");
                 let question = format!(
                     "Send the renewal letter to {members}? Each gets a DM, or else an email."
                 );
                 call.dialog.confirm(question, "Send").await?;
-                return remind(&call, &list.to_remind, horizon).await;
+                return remind(&call, &to_remind, horizon).await;
             }
-            "leave-out" => choose_who_is_left_out(&call, list.choices).await?,
-            "arrears" => return arrears::several(&call).await,
-            _ => return Ok(()),
+            "leave-out" => {
+                let choices = call.view(|reader| Ok(Due::by(reader, horizon)?.choices)).await?;
+                choose_who_is_left_out(&call, choices).await?;
+            }
+            _ => return arrears::several(&call).await,
         }
     }
+    Ok(())
 }
 
 #[derive(Default)]
-struct List {
+struct Due {
     lines: Vec<String>,
     to_remind: Vec<RowRef<Person>>,
     /// Everyone who is due. Those who are left out are picked.
@@ -59,8 +63,8 @@ struct List {
     has_overdue: bool,
 }
 
-impl List {
-    fn of(reader: &Reader, horizon: NaiveDate) -> Result<Self> {
+impl Due {
+    fn by(reader: &Reader, horizon: NaiveDate) -> Result<Self> {
         let holds = Holds::load(reader)?;
         let mut list = Self::default();
         let mut left_out = Vec::new();
@@ -167,6 +171,7 @@ async fn remind(call: &Call, listed: &[RowRef<Person>], horizon: NaiveDate) -> R
     };
     let letters = call.write(decide).await?;
 
+    call.say_so_far(&format!("Sending {}.", count(letters.len(), "renewal letter"))).await;
     let reaches = wait_for_reaches(&call.journal, &letters).await;
     let sent = reaches.iter().filter(|reach| matches!(reach, Some(Reach::Dm | Reach::Email)));
     let mut reply = format!("{} sent.", count(sent.count(), "renewal letter"));

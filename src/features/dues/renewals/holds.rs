@@ -116,7 +116,7 @@ impl Holds {
 
 impl Unclaimed {
     fn may_be_from(&self, person: &Person) -> bool {
-        let names = person.aliases().iter().map(String::as_str).chain([person.handle()]);
+        let names = person.names();
         let mut names = names.filter(|_| !is_anonymous(&self.folded_name));
         self.member == Some(person.id)
             || names.any(|name| likeness(&self.folded_name, &fold_handle(name)).is_some())

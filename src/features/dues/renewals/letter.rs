@@ -40,7 +40,7 @@ impl Attempt {
         self.is_on_its_way(chapter) || (self.has_arrived() && chapter.now() < self.at + PAUSE)
     }
 
-    /// `None` if it only ran out of time, and so is worth another try.
+    /// Returns `None` if the letter only ran out of time, and so is worth another try.
     pub fn as_last_letter(self, chapter: &Chapter) -> Option<LastLetter> {
         let has_gone = self.has_arrived() || self.is_on_its_way(chapter);
         let is_on_no_test_list =

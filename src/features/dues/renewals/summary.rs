@@ -8,13 +8,13 @@ use crate::features::dues::views::view;
 use crate::features::prelude::*;
 use crate::notify::Reach;
 
-/// By the day on which they were sent.
+/// The letters of each day. Its key is the day on which they were sent.
 pub const ROUND: Mark<NaiveDate, Round> =
     Mark::new("renewal-round:", Lifetime::For(TimeDelta::days(30)));
 
 #[derive(Default, Serialize, Deserialize)]
 pub struct Round {
-    /// By then each letter has gone or been dropped.
+    /// Each letter has gone, or been dropped, by this time.
     pub deadline: DateTime<Utc>,
     pub written_to: Vec<RowRef<Person>>,
     /// Each with the reason.

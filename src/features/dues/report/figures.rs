@@ -28,7 +28,7 @@ pub struct Entry {
 }
 
 impl Entry {
-    /// `None` if its date, its amount or whether it is refunded is not known.
+    /// Returns `None` if the row's date, its amount or whether it is refunded cannot be read.
     pub fn of(reader: &Reader, row: &Donation) -> Option<Self> {
         let essentials = || {
             let amount = row.amount().or(row.is_waiver().then_some(Cents(0)))?;

@@ -52,7 +52,8 @@ impl Members {
     }
 }
 
-/// By the donations that had been paid, or had begun to count, by that day.
+/// Returns when dues ran out, going by the donations that had been paid or had begun to count by
+/// that day.
 fn ends_of_dues(
     chapter: &Chapter,
     day: NaiveDate,

@@ -8,7 +8,8 @@ use super::notes::Act;
 use super::{find, notes};
 use crate::features::prelude::*;
 
-/// By order, once it has two charges. It outlasts a yearly one's wait, and is set again at each.
+/// Whose dues each order pays, once it has two charges. It outlasts a yearly order's wait, and is
+/// set again at each charge.
 pub const LINKS: Mark<u64, Links> = Mark::new("order-links:", Lifetime::For(TimeDelta::days(800)));
 
 /// An order's charges as the bot last left them. One that differs was linked since, in Grist.

@@ -101,7 +101,7 @@ pub fn left_alone(chapter: &Chapter, name: &str, row: &Donation) -> String {
     format!("📌 {name}, {}: stays at {day}, which a person set.", view::brief(chapter, row))
 }
 
-/// For a message about a payment of theirs.
+/// Adds the button that restores a member to a message about a payment of theirs.
 pub fn offer_restore(message: &mut Message, member: &Person) {
     if member.has_status(Status::Arrears) {
         message.content += "\n⚠️ They are in arrears. If this settles it, **Restore** returns their status and role.";

@@ -71,7 +71,7 @@ pub fn member_match(reader: &Reader, donation: &Donation) -> String {
     }
 }
 
-/// For a donation that has a member.
+/// Returns the sign that stands beside a donation that has a member.
 pub fn sign(reader: &Reader, donation: &Donation) -> &'static str {
     if reader.if_readable(|| donation.is_undated()) == Some(false) { "✅" } else { "⚠️" }
 }

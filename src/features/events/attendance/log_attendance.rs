@@ -153,7 +153,7 @@ fn guest_name(rsvp: &Rsvp) -> String {
     }
 }
 
-/// For an RSVP that was logged as a guest, and turns out to be a member's.
+/// Gives a member the attendance of an RSVP that was logged as a guest and turns out to be theirs.
 pub fn credit_member(plan: &mut Plan, event: &Event, rsvp: &Rsvp, person: &Person) {
     let (theirs, others): (Vec<&str>, Vec<&str>) =
         guests_in(event.guests()).partition(|guest| fold(guest) == fold(&guest_name(rsvp)));

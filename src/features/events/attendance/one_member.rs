@@ -49,7 +49,7 @@ pub async fn remove(
 /// Returns the member, and the sentence for the caller.
 pub async fn set_attendance(
     call: &Call,
-    find_event: impl Fn(&Reader) -> Result<Arc<Event>>,
+    find_event: impl Fn(&Reader) -> Result<Arc<Event>> + Sync,
     user: UserId,
     came: bool,
 ) -> Result<(Arc<Person>, String)> {

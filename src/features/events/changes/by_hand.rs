@@ -124,5 +124,6 @@ async fn tell(call: &Call, event: RowRef<Event>) -> Result<()> {
         Ok((news, notices, not_told(plan, &event, audience)))
     };
     let (news, notices, warnings) = call.write_if_agreed("Tell them", decide).await?;
+    call.say_so_far(&news).await;
     call.say(format!("{news}{}{warnings}", report_reaches(&call.journal, &notices).await)).await
 }

@@ -46,6 +46,7 @@ pub async fn capacity(
         replies.collect::<Result<String>>()
     };
     let replies = call.write(decide).await?;
+    call.say_so_far(&replies).await;
     call.say(format!("{replies}{}", sync::report(&call, &first).await)).await
 }
 

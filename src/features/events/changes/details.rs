@@ -105,14 +105,14 @@ impl Details {
         if let Some(place) = self.location.as_deref().map(|typed| place_named(reader, typed))
             && place != event.location()
         {
-            found.after = found.after.with_location(&place);
+            found.after = found.after.with(event::LOCATION, &*place);
             found.add(event::LOCATION, place, Audience::ThoseComing, "It has a new place.".into());
         }
         if let Some(typed) = &self.region
             && let region = choose_from(&reader.records.choices(event::REGION), typed, "a region")?
             && region != event.region()
         {
-            found.after = found.after.with_region(&region);
+            found.after = found.after.with(event::REGION, &*region);
             let line = format!("Region: **{}**", escape(&region));
             found.add(event::REGION, region, Audience::Everyone, line);
         }
@@ -121,7 +121,7 @@ impl Details {
                 vec![choose_from(&reader.records.choices(event::KINDS), typed, "an event type")?]
             && kinds != event.kinds()
         {
-            found.after = found.after.with_kinds(kinds.clone());
+            found.after = found.after.with(event::KINDS, kinds.clone());
             let line = format!("Type: **{}**", escape(&view::kind(&found.after)));
             found.add(event::KINDS, kinds, Audience::Everyone, line);
         }

@@ -24,7 +24,7 @@ pub struct Update {
 pub async fn write_and_tell(
     call: &Call,
     asked_about: &[Arc<Event>],
-    update: impl Fn(&Reader, &Event) -> Result<Option<Update>>,
+    update: impl Fn(&Reader, &Event) -> Result<Option<Update>> + Sync,
 ) -> Result<()> {
     let decide = |plan: &mut Plan| {
         let mut report = Report::default();
@@ -46,9 +46,11 @@ pub async fn write_and_tell(
     };
     let Report { changed, news, notices, warnings } = call.write(decide).await?;
     let Some(first) = changed.first() else { refuse!("It is already so. Nothing was changed.") };
+    let news = news.join("\n");
+    call.say_so_far(&news).await;
     let (post, reached) =
         tokio::join!(sync::report(call, first), report_reaches(&call.journal, &notices));
-    call.say(format!("{}\n{post}{reached}{warnings}", news.join("\n"))).await
+    call.say(format!("{news}\n{post}{reached}{warnings}")).await
 }
 
 /// What the organizer is to be told.

@@ -18,7 +18,7 @@ impl WhichEvent {
         call: &Call,
         event_id: Option<String>,
         if_none: &str,
-        offered: impl Fn(&Reader) -> Result<Vec<Arc<Event>>>,
+        offered: impl Fn(&Reader) -> Result<Vec<Arc<Event>>> + Sync,
     ) -> Result<Self> {
         if event_id.is_some() {
             return Ok(Self::Option(event_id));

@@ -24,7 +24,7 @@ impl Query {
         Self { words: words_in(typed), day, sees_all: tier >= Some(Tier::Organizer) }
     }
 
-    /// For what is still being typed: each word begins one of the event's.
+    /// Whether each word that has been typed so far begins one of the event's words.
     pub fn may_mean(&self, chapter: &Chapter, event: &Event) -> bool {
         self.holds(chapter, event, |its, typed| its.starts_with(typed))
     }

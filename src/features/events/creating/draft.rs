@@ -7,7 +7,8 @@ use crate::features::events::rules::timing::{Timing, Typed};
 use crate::features::prelude::*;
 use crate::grist::Value;
 
-/// `None` stands for the default of the region or the type, so that it follows a correction.
+/// An event that is being typed. A field of `None` takes the default of the region or the type, so
+/// that it follows a correction.
 #[derive(Debug, Clone)]
 pub struct Draft {
     pub key: String,
@@ -68,13 +69,16 @@ impl Draft {
                 Error::mistake("Seats must be a whole number, or empty for no limit.")
             })?),
         };
-        Ok(Event::drafted(&self.key)
+        Ok(Event::blank(-1)
+            .with(event::KEY, &*self.key)
             .moved_to(self.timing(reader)?.timing.starts)
-            .with_region(&region)
-            .with_kinds(kinds)
-            .with_location(&location)
-            .with_terms(prereqs, capacity, counts_for_tog)
-            .with_notes(&self.notes))
+            .with(event::REGION, region)
+            .with(event::KINDS, kinds)
+            .with(event::LOCATION, location)
+            .with(event::PREREQS, prereqs)
+            .with(event::CAPACITY, capacity.map(i64::from))
+            .with(event::COUNTS_FOR_TOG, counts_for_tog)
+            .with(event::NOTES, &*self.notes))
     }
 
     fn location(&self, reader: &Reader, region: &String) -> String {

@@ -15,7 +15,8 @@ use crate::notify::Notice;
 
 const NUDGE_AFTER: TimeDelta = TimeDelta::hours(24);
 
-/// By event and day: a new day is reminded of anew, but a new time on the same day is not.
+/// Who has been reminded of each event on each day. A new day is reminded of anew, but a new time
+/// on the same day is not.
 pub const REMINDED: Mark<(RowRef<Event>, NaiveDate), Reminded> = Mark::new(
     "reminded:",
     Lifetime::While(|reader, (event, _)| lifetimes::is_current(reader, event)),
@@ -56,7 +57,7 @@ impl BackgroundJob for Remind {
 }
 
 impl Remind {
-    /// `None` if it has planned something, after which more may be due.
+    /// Returns `None` if it has planned something, after which more may be due.
     fn take_step(&self, plan: &mut Plan) -> Result<Option<Outcome>> {
         let Some(event) = plan.records.by_ref(&self.0) else { return Ok(Some(Outcome::DONE)) };
         match next_step(plan, &event)? {
@@ -133,7 +134,8 @@ fn next_step(reader: &Reader, event: &Event) -> Result<Step> {
     })
 }
 
-/// For an event that turns up late, whose messages have been sent already or are of no use.
+/// Skips the messages of an event that turns up late. They have been sent already, or are of no
+/// use.
 pub fn skip_what_is_due(reader: &Reader, event: &Event, batch: &mut Batch) -> Result<()> {
     match next_step(reader, event)? {
         Step::Remind(_) => {

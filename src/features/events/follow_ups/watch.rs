@@ -86,7 +86,7 @@ impl Watcher for ChangedEvents {
     }
 }
 
-/// `None` for an event that concerns nobody yet.
+/// Returns `None` for an event that concerns nobody yet.
 fn appearance(reader: &Reader, event: &Event) -> Result<Option<String>> {
     let concerns_anyone = event.thread().or(event.post()).is_some()
         || event.staff().next().is_some()

@@ -32,7 +32,7 @@ impl BackgroundJob for TakeDown {
         self.0.to_string()
     }
 
-    /// So that it cannot cross with the refresh that follows an undo.
+    /// It shares a lane with the refresh that follows an undo, so that the two cannot cross.
     fn lane(&self) -> Option<String> {
         Some(sync::SyncEvent(self.0.clone()).id())
     }

@@ -88,7 +88,7 @@ async fn ask_for_edit(call: &Call, post: ChannelId, blocks: &[Embed]) -> Result<
     Ok(Edit { block, before, after: answer.typed(0).into() })
 }
 
-/// For a menu, which does not draw timestamps.
+/// Returns the start of a block as plain text, because a menu does not draw timestamps.
 fn first_words(block: &Embed) -> String {
     let words = block.text.split_whitespace();
     let words: Vec<&str> =

@@ -45,7 +45,7 @@ impl LastKnown {
         bot.journal.set(LAST_KNOWN, event, &self)
     }
 
-    /// `None` if the event is over or cancelled, or nobody had heard of it.
+    /// Returns `None` if the event is over or cancelled, or nobody had heard of it.
     pub fn line_for_organizers(&self, reader: &Reader) -> Option<Post> {
         let is_over = self.is_cancelled || self.starts.is_some_and(|starts| starts <= reader.now());
         if is_over || (self.post.is_none() && self.seated.is_empty()) {

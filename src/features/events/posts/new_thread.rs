@@ -68,7 +68,7 @@ pub fn lock_name(event: &Event) -> String {
     format!("thread of {}", event.id)
 }
 
-/// For an event of a series, and for one whose thread was deleted.
+/// Opens the thread of an event in a series, or of an event whose thread was deleted.
 #[derive(Serialize, Deserialize)]
 pub struct OpenThread {
     pub event: RowRef<Event>,

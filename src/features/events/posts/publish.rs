@@ -44,7 +44,7 @@ pub enum Published {
 pub async fn publish(
     bot: &Bot,
     maker: Maker,
-    find_event: impl Fn(&Reader) -> Result<Arc<Event>>,
+    find_event: impl Fn(&Reader) -> Result<Arc<Event>> + Sync,
 ) -> Result<Published> {
     let forum = bot.settings.discord.channels.forum.require()?;
     let look = |reader: &Reader| {

@@ -63,7 +63,7 @@ struct Listing {
     name: String,
     place: String,
     link: String,
-    /// `None` if there should be no scheduled event.
+    /// It is `None` if there should be no scheduled event.
     span: Option<Range<DateTime<Utc>>>,
     digest: String,
 }

@@ -24,7 +24,8 @@ pub fn follow_change(reader: &Reader, batch: &mut Batch, event: &Event) -> Resul
     Ok(())
 }
 
-/// `None` if it is not waiting to be posted, or no earlier one of its series has been.
+/// Returns when to post an event, or `None` if it is not waiting or no earlier event of its series
+/// has been posted.
 fn due(reader: &Reader, event: &Event) -> Result<Option<DateTime<Utc>>> {
     let days = reader.marks.get(DAYS_AHEAD, &event.to_ref())?;
     let starts = event.starts().filter(|_| find::is_ahead(reader, event) && event.post().is_none());
@@ -36,7 +37,7 @@ fn due(reader: &Reader, event: &Event) -> Result<Option<DateTime<Utc>>> {
     Ok(is_wanted.then(|| starts - TimeDelta::days(days.into())))
 }
 
-/// For `/event info`.
+/// Returns the line of `/event info` that says when the event will be posted.
 pub fn line(reader: &Reader, event: &Event) -> Result<String> {
     let line = |due| format!("\nI will post it on {}.", show_day(reader.day_of(due)));
     Ok(due(reader, event)?.map_or(String::new(), line))

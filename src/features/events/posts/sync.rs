@@ -34,15 +34,15 @@ pub struct Synced {
     post: PostState,
 }
 
-/// For any command that changes an event. It reaches Discord even if nothing looks different, so
-/// that a deleted post is noticed.
+/// Has an event's posts refreshed after a command. That reaches Discord even if nothing looks
+/// different, so that a deleted post is noticed.
 pub fn enqueue(follow_ups: &mut Batch, event: &Event) {
     follow_ups.enqueue(&SyncEvent(event.to_ref()));
     follow_ups.remove(SYNCED, &event.to_ref());
 }
 
-/// The same for a command whose reply waits for [`report`]. What the job will read is looked up
-/// now, so that after a hand edit it comes in the command's own round trip.
+/// As [`enqueue`], for a command whose reply waits for [`report`]. What the job will read is looked
+/// up now, so that after a hand edit it comes in the command's own round trip.
 pub fn enqueue_for_reply(reader: &Reader, follow_ups: &mut Batch, event: &Event) {
     enqueue(follow_ups, event);
     if !reader.records.is_wholly_fresh() {
@@ -133,7 +133,7 @@ struct PinnedView {
 }
 
 impl SyncEvent {
-    /// `None` if it is gone, or if its thread now serves a later event.
+    /// Returns `None` if the event is gone, or if its thread now serves a later event.
     fn event(&self, reader: &Reader) -> Result<Option<Arc<Event>>> {
         let Some(event) = reader.records.by_ref(&self.0) else { return Ok(None) };
         for link in [event.thread(), event.post()].into_iter().flatten() {

@@ -142,7 +142,7 @@ fn line(reader: &Reader, event: &Event, rsvp: &Rsvp) -> Result<Message> {
     })
 }
 
-/// Empty while there is none.
+/// Returns the organizers' decision, which is empty while there is none.
 fn decision(rsvp: &Rsvp) -> String {
     let is_open = *rsvp.status() == RsvpStatus::Noted || rsvp.status().is_blank();
     if is_open { String::new() } else { rsvp_view::status(rsvp.status()) }
@@ -165,7 +165,8 @@ impl BackgroundJob for ShowDecisions {
         self.0.to_string()
     }
 
-    /// So that it cannot cross with the new line of someone who has come back.
+    /// It shares a lane with the new line of someone who has come back, so that the two cannot
+    /// cross.
     fn lane(&self) -> Option<String> {
         Some(AnnounceRsvp::KIND.into())
     }

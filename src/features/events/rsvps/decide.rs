@@ -81,7 +81,7 @@ async fn press(call: &Call, rsvp: RowRef<Rsvp>, status: RsvpStatus) -> Result<()
 /// `find_rsvps` gives the event, and the numbers of its RSVPs that are meant.
 async fn decide(
     call: &Call,
-    find_rsvps: impl Fn(&Reader) -> Result<(Arc<Event>, BTreeSet<u32>)>,
+    find_rsvps: impl Fn(&Reader) -> Result<(Arc<Event>, BTreeSet<u32>)> + Sync,
     status: RsvpStatus,
 ) -> Result<()> {
     let anyway =
@@ -92,9 +92,11 @@ async fn decide(
     };
     let (Decision { done, notices, not_told }, event) =
         call.write_if_agreed(anyway, decide).await?;
+    let done = format!("✅ You {done}.");
+    call.say_so_far(&done).await;
     let (post, reached) =
         tokio::join!(sync::report(call, &event), report_reaches(&call.journal, &notices));
-    call.say(format!("✅ You {done}.{reached}{not_told}\n{post}")).await
+    call.say(format!("{done}{reached}{not_told}\n{post}")).await
 }
 
 /// What the organizer is to be told.
@@ -266,7 +268,7 @@ fn to_change(
     Ok(rsvps)
 }
 
-/// `None` for a status that a member does not hear of, and for someone who is not vetted.
+/// Returns `None` for a status that a member does not hear of, and for someone who is not vetted.
 pub fn notice_of_decision(
     reader: &Reader,
     event: &Event,

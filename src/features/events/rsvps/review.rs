@@ -105,7 +105,7 @@ pub async fn identify(
         sync::enqueue(&mut plan.follow_ups, &event);
         let mention = people::mention(plan, &person);
         let background =
-            rsvp_view::background(plan, &event, &rsvp.identified_as(person.id)).join("\n");
+            rsvp_view::background(plan, &event, &rsvp.with(rsvp::PERSON, person.id)).join("\n");
         let line = format!("🔎 RSVP #{number} is {mention}.\n{background}");
         thread::post_line(&plan.reader, &mut plan.follow_ups, &event, line);
         Ok(format!("✅ RSVP #{number} now belongs to {mention}."))

@@ -110,7 +110,7 @@ struct Wishes {
 
 struct Question {
     text: String,
-    /// `None` if the document has no column for gear.
+    /// It is `None` if the document has no column for gear.
     gear: Option<Vec<String>>,
     earlier: Wishes,
 }

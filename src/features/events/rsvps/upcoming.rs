@@ -11,16 +11,16 @@ pub async fn upcoming(context: Context<'_>) -> Result<()> {
     let look = |reader: &Reader| {
         let person = people::vetted_caller(reader, call.caller())?;
         let events = reader.records.events_from(reader.now(), usize::MAX);
-        Ok(Vec::from_iter(events.iter().filter_map(|event| entry(reader, event, &person))))
+        let entries = Vec::from_iter(events.iter().filter_map(|it| entry(reader, it, &person)));
+        if entries.is_empty() {
+            return Ok(Screen::saying("No events are posted yet."));
+        }
+        Ok(List::new("Upcoming events", entries.join("\n")).into())
     };
-    let entries = call.view(look).await?;
-    if entries.is_empty() {
-        return call.say("No events are posted yet.").await;
-    }
-    call.dialog.pages("Upcoming events", &entries.join("\n")).await
+    call.list(look).await
 }
 
-/// `None` for an event that is cancelled or not posted.
+/// Returns `None` for an event that is cancelled or not posted.
 fn entry(reader: &Reader, event: &Event, person: &Person) -> Option<String> {
     let post = event.post().filter(|_| !event.cancelled())?;
     let standing = match rsvp_rows::of_person(reader, event, person.id) {

@@ -93,6 +93,7 @@ async fn withdraw_member(call: &Call, which: WhichEvent, user: UserId) -> Result
         Ok((format!("✅ You withdrew {mention} from {title}."), notices))
     };
     let (done, notices) = call.write_if_agreed("Withdraw them", decide).await?;
+    call.say_so_far(&done).await;
     call.say(format!("{done}{}", report_reaches(&call.journal, &notices).await)).await
 }
 

@@ -21,7 +21,7 @@ pub fn all(reader: &Reader, event: &Event) -> Vec<Arc<Rsvp>> {
     reader.records.find(rsvp::EVENT, event.id)
 }
 
-/// Without the further rows that name the same person.
+/// Returns an event's RSVPs, leaving out further rows that name the same person.
 pub fn one_each(reader: &Reader, event: &Event) -> Vec<Arc<Rsvp>> {
     let mut rsvps = all(reader, event);
     let mut chosen = BTreeMap::new();
@@ -51,7 +51,7 @@ pub fn with_status(reader: &Reader, event: &Event, status: RsvpStatus) -> Vec<Ar
     one_each(reader, event).into_iter().filter(|rsvp| *rsvp.status() == status).collect()
 }
 
-/// In the order of their numbers. One that is new gets the next number.
+/// Returns an event's RSVPs in the order of their numbers. A new RSVP gets the next number.
 pub fn numbered(reader: &Reader, event: &Event) -> Result<Vec<Numbered>> {
     let rsvps = all(reader, event);
     let refs: Vec<RowRef<Rsvp>> = rsvps.iter().map(|rsvp| rsvp.to_ref()).collect();

@@ -2,12 +2,12 @@
 
 use crate::features::prelude::*;
 
-/// Empty for an event that is in no series.
+/// Returns the id of an event's series, which is empty if it is in none.
 pub fn id_of(event: &Event) -> String {
     event.series().into()
 }
 
-/// By date.
+/// Returns the events of a series, earliest first.
 pub fn members(reader: &Reader, series: &str) -> Vec<Arc<Event>> {
     let mut events = reader.records.select(|event: &Event| id_of(event) == series);
     events.sort_by_key(|event| event.starts());

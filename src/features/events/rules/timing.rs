@@ -16,7 +16,7 @@ const LENGTH_NOT_KEPT: &str = "I cannot keep its length until the admin has run 
 
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub struct Timing {
-    /// `None` is TBD.
+    /// It is `None` if the date is TBD.
     pub starts: Option<DateTime<Utc>>,
     pub length: Option<TimeDelta>,
 }
@@ -87,7 +87,7 @@ impl Timing {
         self.starts.map(|starts| starts..starts + self.length.unwrap_or(USUAL_LENGTH))
     }
 
-    /// Only if someone gave its length.
+    /// Returns `None` unless someone gave the event's length.
     pub fn ends(self) -> Option<DateTime<Utc>> {
         Some(self.starts? + self.length?)
     }

@@ -31,7 +31,7 @@ pub fn seating(reader: &Reader, event: &Event) -> Result<Seating<RowRef<Rsvp>>> 
     })
 }
 
-/// In the order in which seats are offered.
+/// Returns the waitlist in the order in which seats are offered.
 pub fn in_order(reader: &Reader, event: &Event) -> Vec<Arc<Rsvp>> {
     let mut waiting = rsvp_rows::with_status(reader, event, RsvpStatus::Waitlisted);
     if waiting.len() > 1

@@ -52,7 +52,7 @@ impl Offer {
     }
 }
 
-/// For whatever gives someone a role.
+/// Closes someone's offer to take a role. Call it whenever they are given that role.
 pub fn close_any_offer(
     reader: &Reader,
     caller: &Caller,

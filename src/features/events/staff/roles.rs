@@ -75,6 +75,7 @@ pub struct RoleChange {
 
 impl RoleChange {
     pub async fn report(self, call: &Call) -> Result<()> {
+        call.say_so_far(&self.done).await;
         let (post, reached) = tokio::join!(
             sync::report(call, &self.event),
             report_reaches(&call.journal, &self.notices)

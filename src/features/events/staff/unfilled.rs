@@ -13,7 +13,7 @@ const LEAD: TimeDelta = TimeDelta::days(7);
 pub const NAMED: Mark<RowRef<Event>, bool> =
     Mark::new("unfilled-roles:", Lifetime::While(lifetimes::is_current));
 
-/// For the watcher, whenever an event changes.
+/// Plans the look for unfilled roles. The watcher calls it whenever an event changes.
 pub fn plan(chapter: &Chapter, batch: &mut Batch, event: &Event) -> Result<()> {
     let Some(due) = event.starts().map(|starts| starts - LEAD) else { return Ok(()) };
     match chapter.marks.get(NAMED, &event.to_ref())? {

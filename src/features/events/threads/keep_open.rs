@@ -4,7 +4,7 @@ use crate::discord::gateway;
 use crate::features::events::choosing::find;
 use crate::features::prelude::*;
 
-/// For when the gateway's word of it is missed.
+/// Threads are also looked at this often, in case the gateway's word of an archived one is missed.
 const LOOK_EVERY: TimeDelta = TimeDelta::hours(1);
 
 pub fn on_gateway_event(bot: &Bot, event: &gateway::Event) -> Result<()> {
@@ -31,7 +31,7 @@ fn to_keep_open(bot: &Bot) -> Vec<ChannelId> {
 pub struct KeepThreadsOpen;
 
 impl KeepThreadsOpen {
-    /// Without putting off a look that is already planned.
+    /// Plans the first look, without putting off one that is already planned.
     pub fn start(chapter: &Chapter, batch: &mut Batch) -> Result<()> {
         if !chapter.marks.is_planned(&Self)? {
             batch.enqueue_at(chapter.now() + LOOK_EVERY, &Self);

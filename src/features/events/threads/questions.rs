@@ -5,7 +5,7 @@ use super::thread;
 use crate::features::events::rules::lifetimes;
 use crate::features::prelude::*;
 
-/// By event, and by the digest of the name.
+/// The open questions, each named by its event and the digest of its name.
 pub const OPEN: Mark<(RowRef<Event>, String), Question> = Mark::new(
     "question:",
     Lifetime::While(|reader, (event, _)| lifetimes::is_current(reader, event)),

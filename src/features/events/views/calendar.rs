@@ -9,12 +9,13 @@ use crate::domain::dates::calendar_sequence;
 use crate::features::events::rules::timing::Timing;
 use crate::features::prelude::*;
 
-/// `None` for an event without a date. The UID is the event's, so a later file updates the entry.
+/// Returns `None` for an event without a date. The UID is the event's, so a later file updates the
+/// entry.
 pub fn file(reader: &Reader, event: &Event) -> Option<Attachment> {
     file_for(reader, event, Timing::of(event))
 }
 
-/// The same for a timing that is not stored yet.
+/// As [`file`], for a timing that is not stored yet.
 pub fn file_for(reader: &Reader, event: &Event, timing: Timing) -> Option<Attachment> {
     let span = timing.span()?;
     // Some calendars ignore a status, and others a method, so the title says it too.

@@ -14,7 +14,8 @@ pub fn describe(person: &Person) -> String {
     format!("{} is “{}”", people::name(person), people::status_name(person))
 }
 
-/// For a command that gives someone a place. If the organizer agrees, the thread is not asked again.
+/// Warns a command that gives a place to someone without standing. If the organizer agrees, the
+/// thread is not asked again.
 pub fn warn_if_lacking(plan: &mut Plan, event: &Event, person: &Person) {
     if !person.is_vetted() {
         plan.warn(format!(

@@ -19,7 +19,7 @@ pub fn thread_name(chapter: &Chapter, event: &Event) -> String {
     format!("{cancelled}{} · {} · {day}", kind(event), label(event.region(), 25))
 }
 
-/// The same with its time, which tells two events of one day apart.
+/// Returns an event's name with its time, which tells two events of one day apart.
 pub fn name_with_time(chapter: &Chapter, event: &Event) -> String {
     let name = thread_name(chapter, event);
     match event.starts() {
@@ -55,7 +55,7 @@ fn link(text: &str) -> Option<String> {
     (url.scheme().starts_with("http") && url.as_str().len() < 400).then(|| format!("<{url}>"))
 }
 
-/// For someone who is coming. Each line follows a line break.
+/// Returns the time and the place for someone who is coming. Each line follows a line break.
 pub fn when_and_where(reader: &Reader, event: &Event) -> String {
     format!("\nWhen: {}\nWhere: {}", when(reader, event), place(reader, event))
 }

@@ -34,7 +34,7 @@ async fn board(context: Context<'_>) -> Result<()> {
     let call = Call::begin(context).await?;
     let channel = call.settings.discord.channels.records_workstream.require()?;
     let turn = call.locks.named(LOCK).await;
-    let message = call.view(|reader| view::board(reader)).await?;
+    let message = call.view(view::board).await?;
     let id = post_or_edit(&call, channel, &message).await?;
     let mut batch = Batch::default();
     batch.set(BOARD, &(), &Board { channel, message: id });
@@ -101,7 +101,7 @@ impl BackgroundJob for RefreshBoard {
         let _turn = bot.locks.named(LOCK).await;
         let Some(board) = bot.marks.get(BOARD, &())? else { return Ok(Outcome::DONE) };
         // It costs no call to Grist: each of its buttons reads again.
-        let message = bot.cached(|reader| view::board(reader)).strictly()?;
+        let message = bot.cached(view::board).strictly()?;
         let mut batch = Batch::default();
         if bot.discord.edit(board.channel, board.message, &message).await? {
             batch.set(SEEN, &(), &digest(&message));

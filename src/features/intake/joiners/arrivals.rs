@@ -9,7 +9,7 @@ use crate::features::prelude::*;
 
 const CATCH_UP_EVERY: TimeDelta = TimeDelta::hours(1);
 
-/// By Discord's clock, so that ours need not agree with it.
+/// When the latest joiner came. It is by Discord's clock, so that ours need not agree with it.
 pub const LATEST_JOIN: Mark<(), DateTime<Utc>> = Mark::new("latest-join", Lifetime::UntilRemoved);
 
 pub fn on_gateway_event(bot: &Bot, event: &gateway::Event) -> Result<()> {

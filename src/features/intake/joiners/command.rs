@@ -61,7 +61,7 @@ pub async fn link(
     link_by_hand(&call, user, |reader| people::from_text(reader, &typed)).await
 }
 
-/// By username, or by the account's id.
+/// Finds a joiner by their username, or by their account's id.
 fn joiner_named(chapter: &Chapter, typed: &str) -> Result<UserId> {
     chapter.settings.discord.unvetted_guild.require()?;
     // Discord sometimes submits a suggestion's label, which is `username (display name)`.
@@ -109,7 +109,7 @@ async fn press_unlink(call: &Call, argument: &str) -> Result<()> {
 async fn link_by_hand(
     call: &Call,
     user: UserId,
-    find_person: impl Fn(&Reader) -> Result<Arc<Person>>,
+    find_person: impl Fn(&Reader) -> Result<Arc<Person>> + Sync,
 ) -> Result<()> {
     let account = on_either_server(call, user).await?;
     let name = account_name(&account);

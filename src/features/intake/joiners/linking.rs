@@ -115,7 +115,7 @@ pub fn unlink(plan: &mut Plan, person: &Person) -> Result<String> {
     }
 }
 
-/// `None` unless their present status came from a link.
+/// Returns `None` unless their present status came from a link.
 fn status_before_link(reader: &Reader, person: &Person) -> Result<Option<Status>> {
     if !reader.marks.contains(ADVANCED_BY_LINK, &person.to_ref())? {
         return Ok(None);

@@ -37,7 +37,7 @@ impl Matches {
         Self { people, screeners }
     }
 
-    /// Only those who have no account yet.
+    /// Finds the people with a similar name who have no account yet.
     pub fn like_name(reader: &Reader, name: &str) -> Self {
         let folded = fold_handle(name);
         let mut people = reader.records.people_like(name);

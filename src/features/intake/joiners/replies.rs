@@ -15,7 +15,7 @@ use crate::features::prelude::*;
 use crate::notify::Notice;
 
 const MOST_WORDS: usize = 20;
-/// The same whatever was found, so that a stranger learns nothing of the roster.
+/// This is said whatever was found, so that a stranger learns nothing of the roster.
 const NOT_LINKED: &str = "Thanks. I have passed that to a secretary, who will finish linking you. \
     If you may have used another email address, send that too; I look up the first three.";
 const UNREAD: &str =

@@ -18,9 +18,9 @@ pub enum Repeat {
 }
 
 pub enum Sending {
-    /// With a sentence that says why, and what would let it go.
+    /// The sentence says why it is held, and what would let it go.
     Held(String),
-    /// With what someone must agree to first.
+    /// Someone must agree to these warnings first.
     Doubted(Vec<String>),
     Started(Box<Started>),
 }
@@ -29,7 +29,7 @@ pub struct Started {
     notice: Notice,
     ending: EndLetter,
     /// Such as `The welcome to Ada`.
-    title: String,
+    pub title: String,
     lacks_its_invite: bool,
 }
 
@@ -224,8 +224,7 @@ struct Addressee {
 
 impl Addressee {
     fn of(reader: &Reader, person: &Person) -> Self {
-        let names =
-            [person.handle()].into_iter().chain(person.aliases().iter().map(String::as_str));
+        let names = [person.handle()].into_iter().chain(person.aliases());
         let mut names = names.map(|name| name.trim().trim_start_matches('@'));
         let name = names.find(|name| !name.is_empty() && !name.starts_with("temp_"));
         Self {

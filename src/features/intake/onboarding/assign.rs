@@ -25,7 +25,7 @@ pub async fn assign(
 /// `find_pair` gives the member, and then their buddy.
 pub async fn assign_if_agreed(
     call: &Call,
-    find_pair: impl Fn(&Reader) -> Result<(Arc<Person>, Arc<Person>)>,
+    find_pair: impl Fn(&Reader) -> Result<(Arc<Person>, Arc<Person>)> + Sync,
 ) -> Result<()> {
     let decide = |plan: &mut Plan| {
         let (member, buddy) = find_pair(plan)?;
@@ -33,6 +33,7 @@ pub async fn assign_if_agreed(
         Ok(Assignment::plan(plan, &member, &buddy))
     };
     let assignment = call.write_if_agreed("Assign anyway", decide).await?;
+    call.say_so_far(&assignment.done).await;
     call.say(assignment.report(call).await?).await
 }
 
@@ -120,7 +121,7 @@ async fn acknowledge(call: &Call, member: RowRef<Person>) -> Result<()> {
     call.say(call.write(decide).await?).await
 }
 
-/// For a buddy who has answered a secretary instead, as one who was told by email must.
+/// Confirms for a buddy who has answered a secretary instead, as one who was told by email must.
 pub async fn confirm_for_buddy(call: &Call, member: &Person) -> Result<()> {
     let decide = |plan: &mut Plan| {
         let member = plan.records.again(member)?;

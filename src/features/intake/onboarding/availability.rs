@@ -13,8 +13,11 @@ pub async fn list(
     region: Option<String>,
 ) -> Result<()> {
     let call = Call::begin(context).await?;
-    let text = call.view(|reader| availability(reader, region.as_deref())).await?;
-    call.dialog.pages("🤝 Onboarding availability", &text).await
+    call.list(|reader| {
+        let text = availability(reader, region.as_deref())?;
+        Ok(List::new("🤝 Onboarding availability", text).into())
+    })
+    .await
 }
 
 fn availability(reader: &Reader, region: Option<&str>) -> Result<String> {

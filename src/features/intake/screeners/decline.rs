@@ -38,7 +38,7 @@ pub async fn decline(
 
 async fn decline_if_agreed(
     call: &Call,
-    find_screener: impl Fn(&Reader) -> Result<Arc<Screener>>,
+    find_screener: impl Fn(&Reader) -> Result<Arc<Screener>> + Sync,
     reason: Option<String>,
 ) -> Result<()> {
     let look = |reader: &Reader| {
@@ -76,6 +76,7 @@ async fn decline_if_agreed(
         "✅ Screener #{id} is declined. It belongs to person #{row}, who is “{status}”.\nIf that was a mistake, give them another status with `/roster status add`."
     );
     if answer == "letter" {
+        call.say_so_far(&done).await;
         done += &format!("\n{}", ask::send_along(call, &person, IntakeLetter::Decline).await?);
     }
     next_step::reply(call, done, &person).await

@@ -45,7 +45,7 @@ pub async fn link(
 
 async fn link_if_agreed(
     call: &Call,
-    find_both: impl Fn(&Reader) -> Result<(Arc<Screener>, Arc<Person>)>,
+    find_both: impl Fn(&Reader) -> Result<(Arc<Screener>, Arc<Person>)> + Sync,
 ) -> Result<()> {
     let look = |reader: &Reader| {
         let (screener, person) = find_both(reader)?;
@@ -65,6 +65,7 @@ async fn link_if_agreed(
         Ok(link)
     };
     let Link { done, referral, for_former, .. } = call.write(decide).await?;
+    call.say_so_far(&done).await;
     let done = format!("{done}{}", referral.report(call).await);
     let reply = |reader: &Reader| offer_next_step(reader, &done, &*reader.records.again(&*person)?);
     call.dialog.show(&call.read_back(reply).await?.with_all(for_former)).await
@@ -81,7 +82,7 @@ struct Link {
     question: String,
     done: String,
     referral: Referral,
-    /// For someone who was on the roster only because of this screener.
+    /// The button for someone who was on the roster only because of this screener.
     for_former: Option<Control>,
 }
 

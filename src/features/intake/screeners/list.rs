@@ -10,16 +10,15 @@ pub async fn list(context: Context<'_>) -> Result<()> {
     let call = Call::begin(context).await?;
     let look = |reader: &Reader| {
         reader.records.require(&[screener::PERSON])?;
-        Ok(Vec::from_iter(
-            find::open(reader).iter().map(|screener| line(reader, call.caller(), screener)),
-        ))
+        let open = find::open(reader);
+        if open.is_empty() {
+            return Ok(Screen::saying("📋 Every screener is processed."));
+        }
+        let lines = String::from_iter(open.iter().map(|it| line(reader, call.caller(), it)));
+        let text = format!("{lines}\nProcess one with `/roster screener process`.");
+        Ok(List::new(format!("📋 Unprocessed screeners ({})", open.len()), text).into())
     };
-    let lines = call.view(look).await?;
-    if lines.is_empty() {
-        return call.say("📋 Every screener is processed.").await;
-    }
-    let text = format!("{}\nProcess one with `/roster screener process`.", lines.concat());
-    call.dialog.pages(&format!("📋 Unprocessed screeners ({})", lines.len()), &text).await
+    call.list(look).await
 }
 
 fn line(chapter: &Chapter, caller: &Caller, screener: &Screener) -> String {

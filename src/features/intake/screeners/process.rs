@@ -30,7 +30,7 @@ pub async fn process(
 
 async fn add_to_roster(
     call: &Call,
-    find_screener: impl Fn(&Reader) -> Result<Arc<Screener>>,
+    find_screener: impl Fn(&Reader) -> Result<Arc<Screener>> + Sync,
 ) -> Result<()> {
     let applicant = RowRef::<Person>::new(Uuid::new_v4());
     let decide =
@@ -38,6 +38,7 @@ async fn add_to_roster(
     let Intake { id, details, address, referral, mail } =
         call.write_if_agreed("Process anyway", decide).await?;
 
+    call.say_so_far(&format!("✅ **Screener #{id} processed**")).await;
     let created = |reader: &Reader| {
         let person = reader.records.by_ref(&applicant);
         Ok(person.map(|person| (format!("{} (#{})", people::name(&person), person.id), person)))
@@ -64,7 +65,7 @@ struct Intake {
     details: String,
     address: String,
     referral: Referral,
-    /// Or why there is none.
+    /// The confirmation email, or the reason that there is none.
     mail: Result<Notice, String>,
 }
 

@@ -16,7 +16,7 @@ pub fn flags(screener: &Screener) -> String {
     lines
 }
 
-/// In full only in the records channels.
+/// Returns the national number, which is shown in full only in the records channels.
 pub fn national_number(chapter: &Chapter, caller: &Caller, screener: &Screener) -> Option<String> {
     let number = &clean(screener.national_number());
     if number.is_empty() {

@@ -49,8 +49,9 @@ pub async fn reschedule(
         Ok(session.id)
     };
     let id = call.write(decide).await?;
-    let told = follow::tell_now(&call, id).await;
-    call.say(format!("✅ The session is now on {}.{told}", call.show(starts))).await
+    let done = format!("✅ The session is now on {}.", call.show(starts));
+    call.say_so_far(&done).await;
+    call.say(done + &follow::tell_now(&call, id).await).await
 }
 
 /// Cancel a vetting session, and tell everyone in it
@@ -96,15 +97,16 @@ async fn cancel_if_agreed(call: &Call, typed: &str) -> Result<()> {
         Ok((session.id, Vec::from_iter(buttons.take(Message::MOST_BUTTONS))))
     };
     let (id, buttons) = call.write(decide).await?;
-    let told = follow::tell_now(call, id).await;
-    let done = format!(
-        "✅ The session of {} is cancelled. `/vetting session move` brings it back.{told}",
+    let mut done = format!(
+        "✅ The session of {} is cancelled. `/vetting session move` brings it back.",
         call.show(starts)
     );
+    call.say_so_far(&done).await;
+    done += &follow::tell_now(call, id).await;
     call.dialog.show(&Message::from(done).with_all(buttons)).await
 }
 
-/// With a note of how an unclear phrase was taken.
+/// Returns the new start, with a note of how an unclear phrase was taken.
 fn new_start(
     chapter: &Chapter,
     session: &Session,
@@ -175,7 +177,7 @@ fn plan_start(plan: &mut Plan, caller: &Caller, session: &Session, starts: Optio
     {
         fields = fields.set_if_present(
             session::NOTES,
-            notes::with_line(&earlier, &notes::line(plan, caller, &note)),
+            notes::with_line(earlier, &notes::line(plan, caller, &note)),
         );
     }
     plan.change.update(session.id, fields);

@@ -98,8 +98,9 @@ async fn pass_if_agreed(mut call: Call, person: &Person) -> Result<()> {
     };
     let (previous, assignment) = call.write(decide).await?;
 
-    let mut done =
-        format!("✅ {name} is vetted.\nPrevious: {previous}\n{}", grant.report(&call).await);
+    let mut done = format!("✅ {name} is vetted.\nPrevious: {previous}");
+    call.say_so_far(&done).await;
+    done += &format!("\n{}", grant.report(&call).await);
     if wants_extras && extras.sends_welcome {
         done += &format!("\n{}", ask::send_along(&call, &person, IntakeLetter::Welcome).await?);
     }
@@ -134,6 +135,7 @@ async fn press_rejected(call: &Call, person: RowRef<Person>) -> Result<()> {
 
     let mut done = format!("✅ {name} is “{}”.\nPrevious: {previous}", Status::Rejected.name());
     if wants_letter {
+        call.say_so_far(&done).await;
         done += &format!("\n{}", ask::send_along(call, &person, IntakeLetter::Decline).await?);
     }
     next_step::reply(call, done, &person).await

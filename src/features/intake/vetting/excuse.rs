@@ -61,6 +61,7 @@ pub async fn take_out(call: &Call, vettee: &Person) -> Result<()> {
         Ok((plan_removal(plan, &session, &vettee, text), session.id))
     };
     let (mut reply, session) = call.write(decide).await?;
+    call.say_so_far(&reply.content).await;
     reply.content += &follow::tell_now(call, session).await;
     call.dialog.show(&reply).await
 }

@@ -52,12 +52,12 @@ pub fn code(reader: &Reader, session: &Session) -> String {
     code_of(session.id, session.starts(), &vettees)
 }
 
-/// The same for a session as a write will leave it.
+/// Returns the code that a session will have after a write.
 pub fn code_of(id: SessionId, starts: Option<DateTime<Utc>>, vettees: &[RowRef<Person>]) -> String {
     format!("{id}@{}", digest(&(starts, vettees)))
 }
 
-/// By a suggestion or its label, by `#row`, by its day, or by one of its vettees.
+/// Finds a session by a suggestion or its label, by `#row`, by its day, or by one of its vettees.
 pub fn from_text(reader: &Reader, typed: &str) -> Result<Arc<Session>> {
     reader.records.require(&[session::STARTS, session::VETTEES, session::PANEL])?;
     let typed = clean(typed);

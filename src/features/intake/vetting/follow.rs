@@ -28,7 +28,7 @@ pub async fn tell_now(bot: &Bot, session: SessionId) -> String {
     report(bot, bot.write(|plan| plan_news(plan, session.0)).await).await
 }
 
-/// The same for a session that has just been added.
+/// As [`tell_now`], for a session that has just been added.
 pub async fn tell_of_new(bot: &Bot, starts: DateTime<Utc>, party: &Party) -> String {
     let is_it = |session: &Session| {
         session.starts() == Some(starts)
@@ -130,7 +130,7 @@ impl BackgroundJob for TellOfSession {
 }
 
 impl TellOfSession {
-    /// So that an edit which was undone, and is then made again, is seen as new.
+    /// Forgets the row, so that an edit which was undone and is then made again is seen as new.
     fn forgetting(&self) -> Batch {
         let mut batch = Batch::default();
         batch.remove(SEEN, &self.0);

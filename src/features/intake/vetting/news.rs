@@ -118,7 +118,7 @@ impl News {
     }
 }
 
-/// For a reader who may live in another zone.
+/// Writes a time with its zone, because its reader may live in another.
 pub fn with_zone(chapter: &Chapter, moment: DateTime<Utc>) -> String {
     format!(
         "{} {}",

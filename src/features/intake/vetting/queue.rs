@@ -23,15 +23,15 @@ pub async fn timeful(context: Context<'_>) -> Result<()> {
     let look = |reader: &Reader| {
         let mut waiting = ready(reader);
         waiting.retain(|person| person.session_day().is_none_or(|day| day >= reader.today()));
-        if waiting.is_empty() {
-            return Ok("Nobody is waiting.".into());
-        }
         let lines: String =
             waiting.iter().map(|person| line(reader, person)).collect::<Result<_>>()?;
-        Ok(format!("**Waiting, longest first ({})**{lines}", waiting.len()))
+        let queue = match waiting.len() {
+            0 => "Nobody is waiting.".into(),
+            people => format!("**Waiting, longest first ({people})**{lines}"),
+        };
+        Ok(List::new("📅 Schedule a vetting session", format!("{poll}\n\n{queue}")).into())
     };
-    let queue = call.view(look).await?;
-    call.dialog.pages("📅 Schedule a vetting session", &format!("{poll}\n\n{queue}")).await
+    call.list(look).await
 }
 
 /// It begins with a line break.

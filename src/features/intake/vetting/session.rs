@@ -46,5 +46,6 @@ pub async fn new(
         Ok((done, party))
     };
     let (done, party) = call.write_if_agreed("Create anyway", decide).await?;
+    call.say_so_far(&done).await;
     call.say(done + &follow::tell_of_new(&call, starts, &party).await).await
 }

@@ -6,7 +6,7 @@ use super::booking::Party;
 use super::find::RECENT;
 use crate::features::prelude::*;
 
-/// By row.
+/// Its key is the session's row id.
 pub const TOLD: Mark<i64, Told> = Mark::new("vetting-session:", Lifetime::UntilRemoved);
 
 /// What matters of a session to those in it. The default is that of one which is gone or long past.

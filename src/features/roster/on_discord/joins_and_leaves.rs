@@ -16,7 +16,7 @@ use crate::people::step::Step;
 use crate::people::vetted_role::WAITING_GRANT;
 use crate::people::{step, vetting};
 
-/// By server: who was on it, each with the millisecond at which they joined.
+/// Who was on each server, with the millisecond at which they joined.
 pub const PRESENT: Mark<u64, Present> = Mark::new("present:", Lifetime::UntilRemoved);
 
 type Present = BTreeMap<UserId, i64>;

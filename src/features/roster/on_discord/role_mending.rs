@@ -12,18 +12,18 @@ const FEW: usize = 5;
 #[poise::command(slash_command, custom_data = "Tier::Representative")]
 pub async fn roles(context: Context<'_>) -> Result<()> {
     let call = Call::begin(context).await?;
-    let members = call.discord.members(call.discord.guild).await?;
-    let differences = call.read(|reader| Ok(Differences::between(reader, &members))).await?;
-    drop(members);
-
-    let title = "🎭 Roles and the roster";
-    let text = describe(&differences);
-    if differences.changes.is_empty() {
-        return call.dialog.pages(title, &text).await;
-    }
-    let mend = format!("Mend {}", count(differences.changes.len(), "role"));
-    call.dialog.pages_until(title, &text, Some(&mend)).await?;
-    let losers = differences.losers();
+    let compare = || async {
+        let members = call.discord.members(call.discord.guild).await?;
+        let differences = call.read(|reader| Ok(Differences::between(reader, &members))).await?;
+        let changes = differences.changes.len();
+        let list = List::new("🎭 Roles and the roster", describe(&differences)).offering(
+            changes > 0,
+            "mend",
+            format!("Mend {}", count(changes, "role")),
+        );
+        Ok((list.into(), (differences.losers(), Vec::from_iter(differences.changes.into_keys()))))
+    };
+    let Some((_, (losers, agreed))) = call.dialog.browse(compare).await? else { return Ok(()) };
     if losers > FEW {
         let question = format!(
             "⚠️ This takes a role from **{losers} people**. Is the roster right about all of them?"
@@ -31,7 +31,7 @@ pub async fn roles(context: Context<'_>) -> Result<()> {
         call.dialog.confirm(question, "Take them").await?;
     }
 
-    let job = MendRoles { key: Uuid::new_v4(), agreed: differences.changes.into_keys().collect() };
+    let job = MendRoles { key: Uuid::new_v4(), agreed };
     call.journal.enqueue(&job)?;
     call.say(match call.journal.wait_for_result::<Mended>(&job).await {
         Some(mended) => mended.describe(),

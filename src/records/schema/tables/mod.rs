@@ -9,12 +9,14 @@ mod receipts;
 mod roles;
 
 use chrono::{DateTime, NaiveDate, Utc};
+use chrono_tz::Tz;
 
 pub use self::{events::*, intake::*, money::*, people::*, receipts::*, roles::*};
-use super::cells::{Field, Files, Snowflake, ToCell, Words};
+use super::cells::{Field, Files, FromCell, Names, Snowflake, ToCell, Words};
 use super::column::Kind::*;
 pub use super::column::{Column, Formula, Kind, Privacy, Table};
 use super::declare::{Declaration, column};
+use super::packed::Pack;
 use super::row::{Record, Row, RowReader};
 use crate::domain::money::{Cents, DonationKind};
 use crate::domain::rsvp::{Gear, RsvpStatus};

@@ -104,7 +104,7 @@ table! {
         /// Other names that they use, such as the one on their card, separated by commas.
         OTHER_NAMES other_names: String = column("other_names", Text).written_by("/roster edit");
         /// Every name that the bot matches on.
-        ALIASES aliases: Words = column("all_aliases_no_PII", ChoiceList(&[])).labelled("All aliases")
+        ALIASES aliases: Names = column("all_aliases_no_PII", ChoiceList(&[])).labelled("All aliases")
             .computed(ALL_ALIASES)
             .reading(&[COMMON_HANDLE, ACCOUNT, account::USERNAME, account::DISPLAY, OTHER_NAMES, screener::PERSON, screener::HANDLE])
             .read_by("matching donors, referrers and joiners by name");

@@ -11,7 +11,7 @@ const NOT_STORED: [Fate; 3] =
 
 /// What someone learns of a command or a press.
 pub enum Outcome {
-    Reply(Reply),
+    Reply(Box<Reply>),
     /// The bot was killed. This is whether its DM then said that the change was saved.
     AfterAKill(bool),
 }
@@ -90,5 +90,5 @@ impl Run {
 fn told(reply: Reply) -> Outcome {
     println!("    {:.200}", reply.raw_text().replace('\n', " "));
     assert_never_says!(reply.raw_text(), "Sorry");
-    Outcome::Reply(reply)
+    Outcome::Reply(reply.into())
 }

@@ -118,7 +118,7 @@ impl Run {
             cursor: chapter.discord().messages_since(Cursor::default()).1,
             chapter,
             proxy,
-            has_mishaps: seed % 5 != 0,
+            has_mishaps: !seed.is_multiple_of(5),
             is_disturbed: false,
             permits: Vec::new(),
             damage: None,

@@ -80,7 +80,7 @@ fn plan_answer(plan: &mut Plan, poll: &Poll, person: &Person, answer: &Answer) {
     }
 }
 
-/// For someone who cannot get DMs, and has told the secretary instead.
+/// Enters the answer of someone who cannot get DMs, and has told the secretary instead.
 async fn answer_for_someone(call: &Call, id: &str) -> Result<()> {
     let look = |reader: &Reader| {
         let poll = Poll::open_with_id(reader, id)?;

@@ -47,6 +47,7 @@ async fn book(call: &Call, argument: &str) -> Result<()> {
         Ok((starts, party, reply))
     };
     let (starts, party, mut reply) = call.write_if_agreed("Book anyway", decide).await?;
+    call.say_so_far(&reply.content).await;
     reply.content += &follow::tell_of_new(call, starts, &party).await;
     call.dialog.show(&reply).await
 }

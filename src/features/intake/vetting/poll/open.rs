@@ -106,9 +106,10 @@ async fn open(call: &Call, times: &Times, panel: &str, vettees: &Vettees) -> Res
     };
     let asked = call.write_if_agreed("Ask anyway", decide).await?;
 
-    let reaches = wait_for_reaches(&call.journal, &asked).await;
     let mut reply = format!("✅ **The poll is open,** with its tally in <#{channel}>.");
     reply.extend(times.starts.iter().map(|starts| format!("\n• {}", call.show(*starts))));
+    call.say_so_far(&reply).await;
+    let reaches = wait_for_reaches(&call.journal, &asked).await;
     let ways: [(&str, &[Option<Reach>]); 3] = [
         ("Asked by DM", &[Some(Reach::Dm)]),
         (

@@ -7,6 +7,8 @@ use crate::domain::matching::{email_key, fold_handle};
 use crate::domain::typed;
 use crate::grist::{Cell, Value};
 use crate::records::row::{RowId, RowReader};
+use crate::records::schema::cells::Names;
+use crate::records::schema::packed::Pack;
 use crate::records::schema::row::Record;
 use crate::records::tables::*;
 
@@ -50,6 +52,20 @@ pub(in crate::records) type Entry = (&'static str, Key);
 /// A row type that the cache holds.
 pub trait Cached: Record + Caching {
     fn table_cache(tables: &TableCaches) -> &TableCache<Self>;
+
+    fn indexed_columns() -> impl Iterator<Item = &'static Column> {
+        let declared = Self::FIELDS.iter().filter(|column| column.declared().is_indexed);
+        declared.chain(Self::DERIVED_INDEXES)
+    }
+
+    /// Returns the keys by which it is found in a column.
+    fn keys_in(&self, column: &Column) -> Vec<Key> {
+        if !Self::DERIVED_INDEXES.iter().any(|derived| derived.is(column)) {
+            return keys_of(column, self.cell(column));
+        }
+        let keys = self.derived_keys(column).into_iter().filter(|key| !key.is_empty());
+        keys.map(|key| Key::Text(key.into())).collect()
+    }
 }
 
 /// What is particular about how the cache keeps a row type. Most types need none of it.
@@ -57,10 +73,11 @@ pub trait Caching {
     /// Whether its rows are fetched only when they are looked up, because that is seldom.
     const IS_LOADED_ON_DEMAND: bool = false;
 
-    /// The columns that are indexed by [`Self::derived_entries`], and not by their own values.
+    /// The columns that are indexed by [`Self::derived_keys`], and not by their own values.
     const DERIVED_INDEXES: &[Column] = &[];
 
-    fn derived_entries(&self) -> Vec<Entry> {
+    /// Returns its keys in one of those columns.
+    fn derived_keys(&self, _column: &Column) -> Vec<String> {
         Vec::new()
     }
 
@@ -79,26 +96,13 @@ pub trait Caching {
 }
 
 /// The keys under which a cell is filed. An empty reference is filed under 0, as Grist stores it.
-pub(in crate::records) fn keys_of(column: &Column, cell: Cell) -> Vec<Key> {
+fn keys_of(column: &Column, cell: Cell) -> Vec<Key> {
     match cell {
         Cell::Text(text) => vec![text.trim().into()],
         Cell::Ref(id) => vec![Key::Row(id)],
         Cell::List(items) => items.into_iter().flat_map(|item| keys_of(column, item)).collect(),
         _ => Vec::from_iter(column.target().map(|_| Key::Row(0))),
     }
-}
-
-/// Every entry under which a row can be found.
-pub(super) fn entries_of<R: Cached>(row: &R) -> Vec<Entry> {
-    let mut entries = row.derived_entries();
-    for column in R::FIELDS.iter().filter(|column| column.declared().is_indexed) {
-        entries.extend(keys_of(column, row.cell(column)).into_iter().map(|key| (column.id, key)));
-    }
-    entries
-}
-
-fn entry(column: Column, text: &str) -> Entry {
-    (column.id, text.into())
 }
 
 impl Caching for Person {
@@ -108,16 +112,18 @@ impl Caching for Person {
         Some(self.own_identity())
     }
 
-    fn derived_entries(&self) -> Vec<Entry> {
-        let names = self.aliases.iter().chain([&self.handle]);
-        let names = names.map(|name| entry(person::ALIASES, &fold_handle(name)));
-        let addresses = [&self.initial_email, &self.preferred_email].into_iter();
-        let addresses = addresses.filter(|address| !address.is_empty());
-        let email_keys = addresses
+    fn derived_keys(&self, column: &Column) -> Vec<String> {
+        let text = &self.text;
+        if column.is(&person::ALIASES) {
+            let names = Names::unpack(&self.aliases, text).into_iter();
+            return names.chain([self.handle.of(text)]).map(fold_handle).collect();
+        }
+        [self.initial_email.of(text), self.preferred_email.of(text)]
+            .into_iter()
+            .filter(|address| !address.is_empty())
             .map(|address| email_key(&typed::address(address)))
-            .chain(self.email_keys.split([' ', ',']).map(String::from))
-            .map(|key| entry(person::EMAIL_KEYS, &key));
-        names.chain(email_keys).filter(|(_, key)| !key.is_blank()).collect()
+            .chain(self.email_keys.of(text).split([' ', ',']).map(String::from))
+            .collect()
     }
 }
 
@@ -128,10 +134,10 @@ impl Caching for Event {
         Some(self.own_identity())
     }
 
-    fn derived_entries(&self) -> Vec<Entry> {
+    fn derived_keys(&self, _: &Column) -> Vec<String> {
         // Events are filed by the minute, as text that sorts by time. TBD sorts last.
         let minute = self.starts.map(|starts| starts.format("%Y%m%d%H%M").to_string());
-        vec![entry(event::STARTS, minute.as_deref().unwrap_or("TBD"))]
+        vec![minute.unwrap_or_else(|| "TBD".into())]
     }
 }
 
@@ -142,26 +148,25 @@ impl Caching for Donation {
         Some(self.own_identity())
     }
 
-    fn derived_entries(&self) -> Vec<Entry> {
-        Vec::from_iter(self.indexed_order().map(|order| entry(donation::ORDER, &order.to_string())))
+    fn derived_keys(&self, _: &Column) -> Vec<String> {
+        Vec::from_iter(self.indexed_order().map(|order| order.to_string()))
     }
 }
 
 impl Caching for Rsvp {
     fn complete(&mut self, cells: &RowReader) {
-        let is_nameless = self.person.is_none() && self.submitted_name.is_empty();
+        let is_nameless = self.person == 0 && self.submitted_name.of(&self.text).is_empty();
         self.has_own_answers = is_nameless && cells.has_own_entries(rsvp::TABLE.id);
     }
 }
 
 impl Caching for Screener {
     fn drop_unused_cells(&mut self) -> bool {
-        let is_processed = self.person.is_some() || self.processed;
+        let is_processed = self.person != 0 || self.processed;
         if is_processed {
-            let Self { why_join, referred, email, national_number, .. } = self;
-            for text in [why_join, referred, email, national_number] {
-                *text = Default::default();
-            }
+            use screener::{EMAIL, NATIONAL_NUMBER, REFERRED, WHY_JOIN};
+            let is_unused = |it: &Column| [WHY_JOIN, REFERRED, EMAIL, NATIONAL_NUMBER].contains(it);
+            *self = self.with_cells(&|it| is_unused(it).then_some(Cell::Empty), chrono_tz::UTC);
         }
         is_processed
     }

@@ -1,0 +1,72 @@
+//! The index of one column.
+//!
+//! To stay small, it files each row under only the first bytes of its key. So it gives candidates,
+//! and the row itself tells whether its whole key fits.
+
+use std::collections::BTreeSet;
+use std::ops::RangeInclusive;
+
+use super::keys::Key;
+use crate::records::tables::Column;
+
+const STAMP_LENGTH: usize = 12;
+
+/// The first bytes of a key. Stamps sort as their keys do.
+pub(super) type Stamp = [u8; STAMP_LENGTH];
+
+/// Each entry has a row's id, which Grist keeps far below 2³².
+#[derive(Default)]
+pub(super) struct Index(BTreeSet<(Stamp, u32)>);
+
+impl Index {
+    pub fn insert(&mut self, stamp: Stamp, id: i64) {
+        self.0.insert((stamp, id as u32));
+    }
+
+    pub fn remove(&mut self, stamp: Stamp, id: i64) {
+        self.0.remove(&(stamp, id as u32));
+    }
+
+    pub fn ids_within(&self, stamps: RangeInclusive<Stamp>) -> impl Iterator<Item = i64> {
+        let entries = self.0.range((*stamps.start(), 0)..=(*stamps.end(), u32::MAX));
+        entries.map(|(_, id)| (*id).into())
+    }
+
+    /// Returns the rows that share a stamp with another.
+    pub fn ids_sharing_a_stamp(&self) -> BTreeSet<i64> {
+        let neighbours = self.0.iter().zip(self.0.iter().skip(1));
+        let alike = neighbours.filter(|(left, right)| left.0 == right.0);
+        alike.flat_map(|(left, right)| [left.1, right.1].map(i64::from)).collect()
+    }
+
+    /// Saves memory: inserting leaves a B-tree's nodes half empty, and collecting fills them.
+    pub fn pack(&mut self) {
+        self.0 = std::mem::take(&mut self.0).into_iter().collect();
+    }
+}
+
+pub(super) fn stamp(column: &Column, key: &Key) -> Stamp {
+    match key {
+        Key::Row(id) => padded(id.to_be_bytes(), 0),
+        // Discord's ids begin with a time, so it is their ends that differ.
+        Key::Text(id) if column.declared().is_discord_id => padded(id.bytes().rev(), 0),
+        Key::Text(text) => padded(text.bytes(), 0),
+    }
+}
+
+pub(super) fn stamps_beginning(prefix: &str) -> RangeInclusive<Stamp> {
+    padded(prefix.bytes(), 0)..=padded(prefix.bytes(), u8::MAX)
+}
+
+pub(super) fn stamps_from(first: &str) -> RangeInclusive<Stamp> {
+    padded(first.bytes(), 0)..=[u8::MAX; STAMP_LENGTH]
+}
+
+pub(super) fn fits_in_a_stamp(text: &str) -> bool {
+    text.len() <= STAMP_LENGTH
+}
+
+fn padded(bytes: impl IntoIterator<Item = u8>, padding: u8) -> Stamp {
+    let mut bytes = bytes.into_iter();
+    std::array::from_fn(|_| bytes.next().unwrap_or(padding))
+}
