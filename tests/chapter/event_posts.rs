@@ -67,6 +67,8 @@ async fn a_deleted_forum_post_is_reported_and_can_be_made_again() {
 #[tokio::test]
 async fn a_failure_halfway_leaves_nothing_for_a_second_try_to_duplicate() {
     let mut chapter = Chapter::on_the_stand_in().await;
+    let may_delete = world::permission::BOT_DEFAULT | world::permission::MANAGE_THREADS;
+    chapter.discord().set_bot_permissions(may_delete);
     for script in [
         "in general\n/event new date:1/9 region:North structured_event:P2\npress Confirm",
         "in instruction/P2\n/event post",
@@ -187,5 +189,5 @@ async fn a_second_try_much_later_finds_the_organizer_post_of_the_first() {
     assert_says!(chapter.play(script).await, "Created");
     let messages = chapter.messages(chapter.discord().threads(world::INSTRUCTION)[0].id);
     assert!(messages.len() == 1 && messages[0].pinned);
-    assert_says!(chapter.alerts(), "Discord refused");
+    assert_says!(chapter.alerts(), "Discord refused", "unless someone has since tried again");
 }

@@ -102,7 +102,7 @@ impl BackgroundJob for OpenThread {
         let Some(event) = bot.read(look).await? else { return Ok(Outcome::DONE) };
         let _lock = bot.locks.named(lock_name(&event)).await;
         let Some(event) = bot.read(look).await? else { return Ok(Outcome::DONE) };
-        let thread = NewThread::open(bot, Maker::Job, &event, None).await?;
+        let thread = NewThread::open(bot, Maker::Job(self.id()), &event, None).await?;
         let decide = |plan: &mut Plan| {
             let Some(event) = self.event_without_thread(plan)? else { return Ok(false) };
             plan.change.update(event.id, thread.linked(plan, Fields::default()));

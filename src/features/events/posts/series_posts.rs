@@ -73,7 +73,8 @@ impl BackgroundJob for PostWhenDue {
             Some(_) => {}
         }
         let published =
-            publish(bot, Maker::Job, |reader| reader.records.require_row(&self.0)).await?;
+            publish(bot, Maker::Job(self.id()), |reader| reader.records.require_row(&self.0))
+                .await?;
         bot.write(|plan| {
             plan.follow_ups.remove(DAYS_AHEAD, &self.0);
             if let (Published::Now(post), Some(event)) = (&published, plan.records.by_ref(&self.0))

@@ -14,16 +14,16 @@ use crate::journal::Hold;
 pub const NAMES_TRIED: Mark<RowRef<Event>, Vec<String>> =
     Mark::new("names-tried:", Lifetime::For(TimeDelta::days(7)));
 
-/// It is longer than the longest pause between a job's tries.
+/// The removal waits this long at a time for the job that made the thread.
 const KEPT_FOR_A_RETRY: TimeDelta = TimeDelta::minutes(20);
 
 /// What makes a thread.
-#[derive(Clone, Copy)]
+#[derive(Clone, Serialize, Deserialize)]
 pub enum Maker {
     /// If it fails, its thread is removed at once.
     Command,
-    /// If it fails, its thread is kept for its next try.
-    Job,
+    /// The job with this id. Its thread is kept for as long as it is tried again.
+    Job(String),
 }
 
 /// The right to make a thread. If this is dropped, any thread that was made under it is removed.
@@ -50,13 +50,14 @@ impl Provisional {
             bot.journal.enqueue(&RenameThread { thread: *thread, name: name.into() })?;
         }
 
-        let new = RemoveStrayThreads { parent, name: name.into(), spared: left_behind.clone() };
-        let mut planned = bot.journal.unfinished::<RemoveStrayThreads>()?.into_iter();
-        let removal = planned.find(|earlier| earlier.key() == new.key()).unwrap_or(new);
         let due = match maker {
             Maker::Command => bot.now(),
-            Maker::Job => bot.now() + KEPT_FOR_A_RETRY,
+            Maker::Job(_) => bot.now() + KEPT_FOR_A_RETRY,
         };
+        let spared = left_behind.clone();
+        let new = RemoveStrayThreads { parent, name: name.into(), spared, maker };
+        let mut planned = bot.journal.unfinished::<RemoveStrayThreads>()?.into_iter();
+        let removal = planned.find(|earlier| earlier.key() == new.key()).unwrap_or(new);
         let removal = bot.journal.enqueue_held(due, &removal)?;
         Ok(Self { left_behind, removal, _turn: turn })
     }
@@ -95,6 +96,7 @@ pub struct RemoveStrayThreads {
     name: String,
     /// These were there before, so people may have written in them.
     spared: Vec<ChannelId>,
+    maker: Maker,
 }
 
 impl BackgroundJob for RemoveStrayThreads {
@@ -111,6 +113,12 @@ impl BackgroundJob for RemoveStrayThreads {
     }
 
     async fn run(self, bot: &Bot) -> Result<Outcome> {
+        if let Maker::Job(id) = &self.maker
+            && matches!(bot.journal.progress(id)?, Some((1.., None)))
+            && !bot.journal.gave_up(id)?
+        {
+            return Ok(Outcome::Later(bot.now() + KEPT_FOR_A_RETRY));
+        }
         let _turn = bot.locks.named(lock_name(self.parent)).await;
         for thread in unlinked(bot, self.parent, &[self.name]).await? {
             if !self.spared.contains(&thread) {
@@ -132,7 +140,7 @@ async fn remove(bot: &Bot, thread: ChannelId) -> Result<()> {
     bot.discord.edit(thread, thread.get().into(), &note).await?;
     bot.alerts.raise_anew(
         "A thread could not be removed",
-        &format!("I made <#{thread}> for a change that was not saved, so no event has it. Please delete it, and give my role Manage Threads."),
+        &format!("I made <#{thread}> for a change that was not saved. Please delete it, unless someone has since tried again and an event now uses it. Give my role Manage Threads, and I can do this myself."),
     );
     Ok(())
 }
