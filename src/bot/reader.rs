@@ -1,7 +1,7 @@
 //! Reading the records.
 //!
 //! Rows can be looked up only through a [`Reader`], and a reader is only lent to a closure. The
-//! closure may run several times, so a reader offers no way to change anything.
+//! closure may run several times, so a reader cannot write to Grist or send anything.
 
 use std::ops::Deref;
 use std::sync::Arc;
@@ -60,7 +60,7 @@ impl Bot {
         reading.ignoring_gaps()
     }
 
-    /// Runs `look` on the cache alone. That may decide what to look into, and no more.
+    /// Runs `look` on the cache alone, which may be stale. Read again before acting on the result.
     pub(crate) fn cached<T>(&self, look: impl FnOnce(&Reader) -> Result<T>) -> Reading<T> {
         self.records.cached(|records| look(&self.reader(records)))
     }

@@ -20,6 +20,8 @@ use crate::error::{Error, Result};
 const NEEDS_THE_ADMIN: u8 = 78;
 /// The work is nearly all waiting, and each thread costs memory.
 const THREADS: usize = 2;
+/// These wait for the disk and for DNS. The journal has one connection, so more would only queue.
+const SPARE_THREADS: usize = 4;
 
 /// Runs a volunteer chapter's back office from Discord, with its records in Grist.
 ///
@@ -76,8 +78,11 @@ enum DonationsCommand {
 pub fn main() -> ExitCode {
     crate::app::share_one_heap();
     let command = Arguments::parse().command.unwrap_or(Command::Run);
-    let runtime =
-        tokio::runtime::Builder::new_multi_thread().worker_threads(THREADS).enable_all().build();
+    let runtime = tokio::runtime::Builder::new_multi_thread()
+        .worker_threads(THREADS)
+        .max_blocking_threads(SPARE_THREADS)
+        .enable_all()
+        .build();
     let outcome = runtime.map_err(Error::fault).and_then(|runtime| {
         let outcome = runtime.block_on(command.run());
         // A read of the terminal would keep an ordinary shutdown waiting.

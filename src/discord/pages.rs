@@ -72,18 +72,27 @@ impl From<List> for Screen {
 impl Dialog {
     /// Turns a list's pages for as long as the user wants. Only the page's number is kept
     /// meanwhile, so `make` runs again for each page. Returns the id of the action that was
-    /// pressed, with what `make` gave for the page that was showing.
-    pub(crate) async fn browse<T, Made: Future<Output = Result<(Screen, T)>>>(
+    /// pressed, with the subject that `make` gave for it. If that subject changes, the list starts
+    /// again, so that nobody agrees to a change on a page that they had already passed.
+    pub(crate) async fn browse<T: PartialEq, Made: Future<Output = Result<(Screen, T)>>>(
         &self,
         make: impl Fn() -> Made,
     ) -> Result<Option<(String, T)>> {
         let mut page = 0;
+        let mut earlier = None;
         loop {
             let (screen, shown) = make().await?;
-            let message = match screen {
+            let has_changed = earlier.take().is_some_and(|earlier| earlier != shown);
+            if has_changed {
+                page = 0;
+            }
+            let mut message = match screen {
                 Screen::Message(message) => return self.show(&message).await.map(|()| None),
                 Screen::List(list) => list.into_page(&mut page),
             };
+            if has_changed {
+                message.content = "⚠️ This list has just changed, so it starts again.".into();
+            }
             if message.controls.is_empty() {
                 return self.show(&message).await.map(|()| None);
             }
@@ -92,6 +101,7 @@ impl Dialog {
                 return Ok(Some((answer.control, shown)));
             }
             page = turned(page, &answer);
+            earlier = Some(shown);
         }
     }
 

@@ -276,3 +276,17 @@ async fn whoever_pays_just_before_the_letters_go_gets_none() {
     assert_says!(chapter.text_in(world::DONATIONS), "New donation #12");
     assert_eq!(chapter.dms("gil").len(), 0);
 }
+
+#[tokio::test]
+async fn a_list_that_changes_between_its_pages_starts_again() {
+    let mut chapter = Chapter::start().await;
+    chapter.add_members(120, |index| format!("Member with a long name {index}")).await;
+    let people = Vec::from_iter((100..220).map(Json::from));
+    let lapsed = |person: &Json| json!(["AddRecord", "Local_donations", null, {"person": person, "effective_date": day("2025-12-01")}]);
+    chapter.by_hand(Json::from_iter(people.iter().map(lapsed).skip(1))).await;
+    assert_says!(chapter.play("as rep\n/treasurer renewals").await, "page 1 of");
+    assert_says!(chapter.play("press Next page").await, "page 2 of");
+
+    chapter.by_hand(json!([lapsed(&people[0])])).await;
+    assert_says!(chapter.play("press Previous page").await, "has just changed", "page 1 of");
+}

@@ -14,7 +14,7 @@ use crate::journal::Batch;
 use crate::records::Delivery;
 
 const NOT_YET_KNOWN: &str = "Grist did not confirm the change, so it may have been saved. Please do not repeat it. I will send you a DM as soon as I know.";
-const NEEDS_A_LOOK: &str = "Grist did not confirm the change, and I cannot tell whether it was saved. Look before you try again.";
+const NEEDS_A_LOOK: &str = "Grist did not confirm the change, and I cannot tell whether it was saved. Check the record with its `info` or `list` command before you try again.";
 
 /// Returns Grist's failure if the write was not stored and may be decided again. `abandoned`
 /// carries the earlier attempts that could still arrive.
@@ -40,7 +40,10 @@ pub(super) async fn commit(
             }
             return Ok(None);
         }
-        Delivery::Unknown(error) => return Err(Fault::new(error).advising(NOT_YET_KNOWN).into()),
+        Delivery::Unknown(error) => {
+            let advice = if job.requester.is_some() { NOT_YET_KNOWN } else { NEEDS_A_LOOK };
+            return Err(Fault::new(error).advising(advice).into());
+        }
         Delivery::Refused(error) => Err(error.into()),
         Delivery::Missed(error) => {
             if matches!(error, GristError::NoAnswer(_)) && !job.trace.unfenced_rows().is_empty() {

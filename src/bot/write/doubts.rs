@@ -70,7 +70,7 @@ impl BackgroundJob for ConfirmWrite {
 
     async fn run(self, bot: &Bot) -> Result<Outcome> {
         resolve_all(bot).await?;
-        // That has deleted this job, unless its sender had not quite let go of it.
+        // `resolve_all` deletes this job. If the write was still under way, the job runs again.
         Ok(Outcome::Later(bot.now()))
     }
 }
@@ -78,21 +78,13 @@ impl BackgroundJob for ConfirmWrite {
 /// Finds out what came of every such write. No plan is decided before that, because it could
 /// repeat one of them.
 pub(super) async fn resolve_all(bot: &Bot) -> Result<()> {
-    let next_in_doubt = || -> Result<Option<ConfirmWrite>> {
-        let is_abandoned = |write: &ConfirmWrite| !bot.records.is_under_way(&write.trace);
-
-        // Its sender may have finished between the two looks.
-        let is_still_there =
-            |write: &ConfirmWrite| matches!(bot.journal.progress(&write.id()), Ok(Some(_)));
-        Ok(bot.journal.unfinished()?.into_iter().filter(is_abandoned).find(is_still_there))
-    };
-    if next_in_doubt()?.is_none() {
+    if next_in_doubt(bot)?.is_none() {
         return Ok(());
     }
     without_slot_if_slow(async {
         let _turn = bot.locks.named("writes in doubt").await;
         bot.records.ready().await?;
-        while let Some(write) = next_in_doubt()? {
+        while let Some(write) = next_in_doubt(bot)? {
             let verdict = bot.records.verdict_on(&write.trace).await?;
             tracing::warn!(key = %write.trace.key, ?verdict, "learned what came of a write");
             bot.journal.replace_job(&write, &write.consequences(bot, verdict))?;
@@ -100,6 +92,15 @@ pub(super) async fn resolve_all(bot: &Bot) -> Result<()> {
         Ok(())
     })
     .await
+}
+
+/// Returns a write whose fate is unknown, and for which nobody is still waiting.
+pub(super) fn next_in_doubt(bot: &Bot) -> Result<Option<ConfirmWrite>> {
+    let is_abandoned = |write: &ConfirmWrite| !bot.records.is_under_way(&write.trace);
+    // Its sender may have finished between the two looks.
+    let is_still_there =
+        |write: &ConfirmWrite| matches!(bot.journal.progress(&write.id()), Ok(Some(_)));
+    Ok(bot.journal.unfinished()?.into_iter().filter(is_abandoned).find(is_still_there))
 }
 
 impl ConfirmWrite {
@@ -151,7 +152,7 @@ async fn answer(call: &Call, key: &str, was_saved: bool) -> Result<()> {
     let key = key.parse().unwrap_or_default();
     let _turn = call.locks.named(question_name(key)).await;
     let Some(follow_ups) = call.marks.get(UNANSWERED, &key)? else {
-        refuse!("Someone has already answered that.");
+        refuse!("That question is closed. Someone has answered it, or it is over 30 days old.");
     };
     let (mut batch, outcome) = match was_saved {
         true => (follow_ups, "was saved, so its messages are going out"),

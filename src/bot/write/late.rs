@@ -24,16 +24,22 @@ pub(super) struct LookForLateWrite {
     abandoned: Vec<Likeness>,
     /// The rows that a later attempt did add.
     stored: Vec<Likeness>,
+    /// A row with a UUID from each abandoned attempt, where it adds one. Someone who repeats the
+    /// command makes a row that looks the same, but has another UUID.
+    #[serde(default)]
+    witnesses: Vec<Likeness>,
 }
 
 impl LookForLateWrite {
     pub fn new(bot: &Bot) -> Self {
         let last_look = bot.now() + LAST_LOOK_AFTER;
-        Self { key: Uuid::new_v4(), last_look, abandoned: Vec::new(), stored: Vec::new() }
+        let [abandoned, stored, witnesses] = Default::default();
+        Self { key: Uuid::new_v4(), last_look, abandoned, stored, witnesses }
     }
 
     pub fn add(&mut self, abandoned: &Trace) -> &Self {
         self.abandoned.extend_from_slice(abandoned.unfenced_rows());
+        self.witnesses.extend(abandoned.witness().cloned());
         self
     }
 
@@ -69,7 +75,11 @@ impl BackgroundJob for LookForLateWrite {
         found.retain(|table, ids| {
             ids.len() > self.stored.iter().filter(|row| row.table() == *table).count()
         });
-        if found.is_empty() {
+        let mut may_have_arrived = self.witnesses.is_empty();
+        for witness in &self.witnesses {
+            may_have_arrived |= !bot.records.rows_like(witness).await?.is_empty();
+        }
+        if found.is_empty() || !may_have_arrived {
             let is_last_look = bot.now() >= self.last_look;
             return Ok(if is_last_look { Outcome::DONE } else { Outcome::Later(self.last_look) });
         }

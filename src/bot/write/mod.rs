@@ -79,6 +79,10 @@ impl Bot {
         loop {
             doubts::resolve_all(self).await?;
             let Decided { plan, as_of, locks } = self.decide(decide).await?;
+            // Whoever held the locks may have ended without learning what came of their write.
+            if doubts::next_in_doubt(self)?.is_some() {
+                continue;
+            }
             if let Some((call, label)) = asker {
                 if *subjects.get_or_insert_with(|| plan.subjects.clone()) != plan.subjects {
                     refuse!(

@@ -60,7 +60,7 @@ impl Records {
         Err(keeps_changing())
     }
 
-    /// Runs `look` on the cache alone. That may decide what to look into, and no more.
+    /// Runs `look` on the cache alone, which may be stale. Read again before acting on the result.
     pub(crate) fn cached<T>(&self, look: impl FnOnce(&Lookups) -> Result<T>) -> Reading<T> {
         let found = Returned::new();
         self.lookups().run(0, Box::new(|lookups| found.keep(look(lookups)))).0.of(&found)

@@ -28,7 +28,7 @@ pub(super) struct Run {
 impl Run {
     pub fn meet(&self, gap: Gap) {
         let mut met = self.met.borrow_mut();
-        // One of each column is enough to name it.
+        // A message names only one gap in each column.
         if !met.iter().any(|earlier| earlier.is_like(&gap)) {
             met.push(gap);
         }
@@ -95,7 +95,8 @@ impl Lookups {
         is_readable.then_some(found)
     }
 
-    /// Lets `look` use cells that cannot be read. That suits what only decides whether to look closer.
+    /// Lets `look` use cells that cannot be read. Use it where a wrong answer only costs
+    /// another look.
     pub(crate) fn ignoring_gaps<T>(&self, look: impl FnOnce() -> T) -> T {
         setting_gaps_aside(look).0
     }

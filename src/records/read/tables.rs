@@ -115,7 +115,7 @@ impl Lookups {
         self.refuse_typed_text(id, column).is_err()
     }
 
-    /// Returns a pause if it does, for a cell that most code may take as empty.
+    /// Returns a pause if a cell holds such text, even where its getter would give an empty value.
     pub(crate) fn refuse_typed_text(&self, id: impl RowId, column: Column) -> Result<()> {
         let gap = self.cache.gaps.read_recursive().unreadable_cell(&column, id.get());
         gap.filter(Gap::is_typed_text).map_or(Ok(()), |gap| Err(self.cache.pause_for(&gap)))

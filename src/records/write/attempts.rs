@@ -9,7 +9,7 @@ use crate::grist::{GristError, LONGEST_QUEUE};
 use crate::journal::without_slot_if_slow;
 use crate::records::Records;
 
-/// The pause after each failure but a 429. After the last, the write has failed.
+/// The pauses before the second, third and fourth attempts. A 429 does not count as an attempt.
 const PAUSES: [Duration; 3] =
     [Duration::from_millis(150), Duration::from_millis(400), Duration::from_secs(1)];
 /// After this many, the document is changing all the time, and the latest decision stands.

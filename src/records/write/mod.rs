@@ -118,6 +118,11 @@ impl Trace {
         if self.receipt.is_some() { &[] } else { &self.evidence.added }
     }
 
+    /// Returns a row with a UUID that only this write can have added.
+    pub fn witness(&self) -> Option<&Likeness> {
+        self.evidence.witness.as_ref()
+    }
+
     /// Says which rows it changes, for someone who has to look.
     pub fn describe_rows(&self) -> String {
         self.evidence.describe_rows()

@@ -161,8 +161,13 @@ impl Records {
             };
             tries += 1;
             match (self.read_receipts().await?.get(&receipt.row()), failure) {
-                (Some(write), _) if *write == key.to_string() => return Ok(Some(Verdict::Stored)),
-                (Some(write), _) if *write == void_id(key) => return Ok(Some(Verdict::NotStored)),
+                (Some((_, write)), _) if *write == key.to_string() => {
+                    return Ok(Some(Verdict::Stored));
+                }
+                // Its place is taken, by its void receipt or by another process's write.
+                (Some((counter, write)), _) if *counter == receipt.counter && is_an_id(write) => {
+                    return Ok(Some(Verdict::NotStored));
+                }
                 (_, GristError::Refused { status, .. }) if status != 429 => return Ok(None),
                 (_, failure) if tries == MOST_TRIES_TO_VOID => return Err(failure),
                 // Grist answers reads, so it may take a write now.
@@ -232,8 +237,8 @@ impl Records {
             .collect()
     }
 
-    /// Returns the id of the write in each row.
-    async fn read_receipts(&self) -> Result<BTreeMap<i64, String>, GristError> {
+    /// Returns the counter and the write's id in each row.
+    async fn read_receipts(&self) -> Result<BTreeMap<i64, (u64, String)>, GristError> {
         let map = &self.layout().map;
         let decode = |row: RawRow| {
             let counter = row.cell(map.column(&receipt::COUNTER)).row_id();
@@ -254,8 +259,12 @@ impl Records {
         let mut stored = Vec::from_iter(rows.iter().map(|(stored, _)| *stored));
         stored.sort_unstable();
         self.writer.receipts.lock().stored = Some(stored);
-        Ok(rows.into_iter().map(|(stored, write)| (stored.row, write)).collect())
+        Ok(rows.into_iter().map(|(stored, write)| (stored.row, (stored.counter, write))).collect())
     }
+}
+
+fn is_an_id(text: &str) -> bool {
+    text.trim_start_matches("void ").parse::<Uuid>().is_ok()
 }
 
 fn void_id(key: Uuid) -> String {

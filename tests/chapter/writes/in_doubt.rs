@@ -54,3 +54,32 @@ async fn the_caller_hears_what_came_of_a_write_once_grist_is_back() {
         assert_eq!(times_recorded(&chapter).await, usize::from(is_stored));
     }
 }
+
+#[tokio::test]
+async fn a_command_that_waited_for_a_write_in_doubt_learns_its_fate_first() {
+    let (mut chapter, proxy) = chapter_behind_a_proxy().await;
+    let event = chapter.posted_event("date:1/9").await;
+    chapter.rsvp(&["ada"]).await;
+    let olive = chapter.user("olive").in_channel(event.thread);
+    let accept = || olive.runs("/rsvp accept numbers:1");
+    let caught = proxy.catch_a_write();
+    let second = async {
+        let write = caught.await;
+        let calls = async || chapter.port().unwrap().metric("grist_calls_total").await;
+        let before = calls().await;
+        let go_down = async {
+            until("the second command's check", async || calls().await > before).await;
+            proxy.set_down(true);
+            write.meets(Fate::TurnedAway(BAD_GATEWAY)).await;
+        };
+        tokio::join!(accept(), go_down).0
+    };
+    let (first, second) = tokio::join!(accept(), second);
+    assert_says!(first.unwrap(), "may have been saved");
+    assert_says!(second.unwrap(), "Please try again");
+
+    proxy.set_down(false);
+    assert_says!(chapter.play("wait 1").await, "It was not saved", "Unhandled error");
+    assert_says!(chapter.alerts(), "Unhandled error");
+    assert_eq!(chapter.column("Event_RSVPs", "status_from_organizer").await, ["interest noted"]);
+}

@@ -102,3 +102,14 @@ async fn a_person_is_asked_when_the_rows_do_not_tell() {
         chapter.end_of_scene();
     }
 }
+
+#[tokio::test(flavor = "multi_thread")]
+async fn repeating_a_command_that_was_not_saved_raises_no_alarm() {
+    let (mut chapter, proxy) = old_chapter_behind_a_proxy().await;
+    let line = format!("{ADD_A_DONATION} date:11/1");
+    killed_during(&mut chapter, &proxy, "rep", &line).await.meets(Fate::Late).await;
+    start_bot_without_init(&mut chapter).await;
+    assert_says!(chapter.news().await, "Please do it again");
+    chapter.set_scene(&format!("as rep\n{line}\nwait 2")).await;
+    assert_eq!(chapter.alerts(), "");
+}

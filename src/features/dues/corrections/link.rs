@@ -88,6 +88,7 @@ async fn link_to(
         }
         Ok(reply)
     };
+    call.say_so_far("✅ The donation is linked.").await;
     call.dialog.show(&call.read_back(reply).await?).await
 }
 

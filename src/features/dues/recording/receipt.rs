@@ -104,7 +104,12 @@ impl BackgroundJob for StoreReceipt {
 
     async fn run(self, bot: &Bot) -> Result<Outcome> {
         match self.attach(bot).await {
-            Err(Error::Mistake(sentence)) => Ok(Outcome::with(Err::<(), _>(sentence))),
+            // After a failed try, the treasurer is no longer waiting for the result.
+            Err(Error::Mistake(sentence))
+                if bot.journal.progress(&self.id())? == Some((0, None)) =>
+            {
+                Ok(Outcome::with(Err::<(), _>(sentence)))
+            }
             other => other.map(|()| Outcome::with(Ok::<_, String>(()))),
         }
     }

@@ -70,9 +70,10 @@ pub async fn arrears(
         put_in_arrears(plan, call.caller(), &person, log)
     })
     .await?;
+    let done = format!("✅ {name} is in arrears, and this is logged in <#{log}>.");
+    call.say_so_far(&done).await;
     let role = removal.report(&call).await;
-    let done = format!("✅ {name} is in arrears, and this is logged in <#{log}>.\n{role}");
-    call.say(done + &not_told(&call)).await
+    call.say(format!("{done}\n{role}{}", not_told(&call))).await
 }
 
 /// After a line break. Without the vetted role they cannot ask the bot how to pay.

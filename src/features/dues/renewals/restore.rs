@@ -52,6 +52,7 @@ async fn press(mut call: Call, person: RowRef<Person>) -> Result<()> {
         Ok(format!("✅ {name} is “{}” again.", status.name()))
     };
     let done = call.write_if_agreed("Yes", decide).await?;
+    call.say_so_far(&done).await;
     call.say(format!("{done}\n{}", grant.report(&call).await)).await
 }
 

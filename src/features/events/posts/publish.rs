@@ -24,7 +24,7 @@ pub async fn post(context: Context<'_>) -> Result<()> {
             refuse!("Run this in the event's organizer thread. `/event info` gives you the link.")
         }
     };
-    match publish(&call, Maker::Command, find_event).await? {
+    match publish(&call, Some(&call), Maker::Command, find_event).await? {
         Published::Now(post) => call.say(format!("✅ Posted: <#{post}>")).await,
         Published::Before(post) => {
             refuse!("This event already has a post: <#{post}>. Change it with `/event edit`.")
@@ -41,8 +41,10 @@ pub enum Published {
     ByHand(ChannelId),
 }
 
+/// `asker` is told by DM if Grist's answer comes too late for the reply.
 pub async fn publish(
     bot: &Bot,
+    asker: Option<&Call>,
     maker: Maker,
     find_event: impl Fn(&Reader) -> Result<Arc<Event>> + Sync,
 ) -> Result<Published> {
@@ -86,7 +88,10 @@ pub async fn publish(
         }
         Ok(Published::Now(post))
     };
-    let published = bot.write(decide).await?;
+    let published = match asker {
+        Some(call) => call.write(decide).await?,
+        None => bot.write(decide).await?,
+    };
     if matches!(published, Published::Now(_)) {
         provisional.keep();
     }

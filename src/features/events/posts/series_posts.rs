@@ -73,7 +73,7 @@ impl BackgroundJob for PostWhenDue {
             Some(_) => {}
         }
         let published =
-            publish(bot, Maker::Job(self.id()), |reader| reader.records.require_row(&self.0))
+            publish(bot, None, Maker::Job(self.id()), |reader| reader.records.require_row(&self.0))
                 .await?;
         bot.write(|plan| {
             plan.follow_ups.remove(DAYS_AHEAD, &self.0);

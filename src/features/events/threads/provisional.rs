@@ -14,7 +14,7 @@ use crate::journal::Hold;
 pub const NAMES_TRIED: Mark<RowRef<Event>, Vec<String>> =
     Mark::new("names-tried:", Lifetime::For(TimeDelta::days(7)));
 
-/// The removal waits this long at a time for the job that made the thread.
+/// While the job that made a thread is being tried again, the thread's removal is put off by this.
 const KEPT_FOR_A_RETRY: TimeDelta = TimeDelta::minutes(20);
 
 /// What makes a thread.
