@@ -70,9 +70,6 @@ pub async fn on_error(error: FrameworkError<'_, Arc<Bot>, Error>) {
             let call = call_for!(framework.user_data, interaction);
             return conclude(&call, "an unknown command", Err(outdated())).await;
         }
-        FrameworkError::EventHandler { framework, error, .. } => {
-            return report_event_failure(framework.user_data, &error);
-        }
         _ => return,
     };
     match context {
@@ -87,16 +84,8 @@ pub async fn on_error(error: FrameworkError<'_, Arc<Bot>, Error>) {
     }
 }
 
-pub(super) fn report_event_failure(bot: &Bot, error: &Error) {
-    bot.alerts.raise("Unhandled error", "While handling a Discord event", &error.to_string());
-}
-
-/// Sees every interaction first, and routes a button, a menu or a form.
+/// Routes a button, a menu or a form.
 pub async fn route(bot: &Arc<Bot>, interaction: &Interaction) {
-    if !matches!(interaction, Interaction::Autocomplete(_)) {
-        // Whatever was edited in Grist before this must be seen by it.
-        bot.records.cache.expire_check();
-    }
     let (call, result) = match interaction {
         Interaction::Component(press) if !Questions::owns(&press.data.custom_id) => {
             return press_lasting(bot, press).await;

@@ -1,8 +1,11 @@
 //! What each gateway event is handed to.
 
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
-use serenity::all::{FullEvent, Interaction};
+use futures::FutureExt;
+use poise::{dispatch_autocomplete, dispatch_interaction};
+use serenity::all::Interaction;
 use tracing::Instrument;
 
 use super::poise_context::PoiseContext;
@@ -42,19 +45,43 @@ impl Framework {
         if let Event::Interaction(interaction) = event {
             // At this level, any line that passes the log's filter names its interaction.
             let span = tracing::error_span!("interaction", id = interaction.id().get());
-            tokio::spawn(self.clone().answer(*interaction).instrument(span));
+            tokio::spawn(self.clone().answer(interaction).instrument(span));
             return;
         }
         for handler in &self.gateway_handlers {
             if let Err(error) = handler(&self.bot, &event) {
-                dispatch::report_event_failure(&self.bot, &error);
+                let place = "While handling a Discord event";
+                self.bot.alerts.raise("Unhandled error", place, &error.to_string());
             }
         }
     }
 
-    async fn answer(self: Arc<Self>, interaction: Interaction) {
-        dispatch::route(&self.bot, &interaction).await;
-        let framework = self.context.with(&self.options, &self.bot);
-        poise::dispatch_event(framework, FullEvent::InteractionCreate { interaction }).await;
+    /// An open dialog keeps this task alive, so it is kept small: each step is boxed by itself.
+    async fn answer(self: Arc<Self>, interaction: Box<Interaction>) {
+        if !matches!(*interaction, Interaction::Autocomplete(_)) {
+            // Whatever was edited in Grist before this must be seen by it.
+            self.bot.records.cache.expire_check();
+        }
+        let (Interaction::Command(command) | Interaction::Autocomplete(command)) = &*interaction
+        else {
+            return Box::pin(dispatch::route(&self.bot, &interaction)).await;
+        };
+        let poise = self.context.with(&self.options, &self.bot);
+        let has_answered = AtomicBool::new(false);
+        let call = tokio::sync::Mutex::new(Box::new(()) as _);
+        let options = command.data.options();
+        let mut parents = Vec::new();
+        let outcome = if matches!(*interaction, Interaction::Command(_)) {
+            dispatch_interaction(poise, command, &has_answered, &call, &options, &mut parents)
+                .boxed()
+                .await
+        } else {
+            dispatch_autocomplete(poise, command, &has_answered, &call, &options, &mut parents)
+                .boxed()
+                .await
+        };
+        if let Err(error) = outcome {
+            Box::pin(dispatch::on_error(error)).await;
+        }
     }
 }

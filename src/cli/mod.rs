@@ -10,6 +10,7 @@ mod setup;
 mod sync;
 
 use std::process::ExitCode;
+use std::time::Duration;
 
 use clap::{Parser, Subcommand};
 
@@ -22,6 +23,8 @@ const NEEDS_THE_ADMIN: u8 = 78;
 const THREADS: usize = 2;
 /// These wait for the disk and for DNS. The journal has one connection, so more would only queue.
 const SPARE_THREADS: usize = 4;
+/// A thread holds on to some of the memory that it has freed, until it ends.
+const SPARE_THREADS_IDLE_FOR: Duration = Duration::from_secs(1);
 
 /// Runs a volunteer chapter's back office from Discord, with its records in Grist.
 ///
@@ -81,6 +84,7 @@ pub fn main() -> ExitCode {
     let runtime = tokio::runtime::Builder::new_multi_thread()
         .worker_threads(THREADS)
         .max_blocking_threads(SPARE_THREADS)
+        .thread_keep_alive(SPARE_THREADS_IDLE_FOR)
         .enable_all()
         .build();
     let outcome = runtime.map_err(Error::fault).and_then(|runtime| {
