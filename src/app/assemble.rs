@@ -65,5 +65,5 @@ pub(crate) fn build_bot(
         outbox,
         templates,
     };
-    Ok(bot.with_settings(config))
+    Ok(bot.completed(config, registry))
 }

@@ -7,6 +7,7 @@ mod health;
 mod jobs;
 mod memory;
 mod released;
+mod standing_down;
 
 use std::net::SocketAddr;
 use std::sync::Arc;
@@ -56,6 +57,7 @@ impl App {
                 config.state_dir.display()
             )));
         };
+        standing_down::refuse_to_start_after(&config.state_dir)?;
         let listener = TcpListener::bind(config.listen).await;
         let listener = listener.map_err(|error| {
             Error::fault(format!("cannot listen on {} (PSSBOT_LISTEN): {error}", config.listen))
@@ -97,7 +99,10 @@ impl App {
             timers.spawn(health.clone().send_heartbeats(url));
         }
 
-        let outcome = health.gateway.run(&bot, registry, &stop).await;
+        let outcome = tokio::select! {
+            outcome = health.gateway.run(&bot, registry, &stop) => outcome,
+            refusal = standing_down::once_displaced(&bot) => Err(refusal),
+        };
         tracing::info!("stopping");
         timers.shutdown().await;
         let finish = async {

@@ -36,7 +36,7 @@ impl Call {
     pub async fn begin(context: Context<'_>) -> Result<Self> {
         let call = Self::unacknowledged(context).await?;
         call.dialog.defer().await?;
-        call.records.ready().await?;
+        call.ready().await?;
         Ok(call)
     }
 

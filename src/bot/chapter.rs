@@ -6,6 +6,8 @@ use std::sync::{Arc, OnceLock};
 use chrono::{DateTime, NaiveDate, Utc};
 use serenity::all::ChannelId;
 
+use super::custody::CatchUpHandler;
+use super::facts::AnyFact;
 use super::locks::Locks;
 use crate::clock::SharedClock;
 use crate::config::BotSettings;
@@ -22,6 +24,8 @@ pub struct Chapter {
     pub(crate) templates: Templates,
     pub(crate) newcomers: Newcomers,
     pub(super) clock: SharedClock,
+    pub(super) facts: Vec<Arc<dyn AnyFact>>,
+    pub(super) catch_up_handlers: Vec<CatchUpHandler>,
 }
 
 impl Chapter {

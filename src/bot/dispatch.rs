@@ -142,7 +142,7 @@ async fn press_lasting(bot: &Arc<Bot>, press: &ComponentInteraction) {
         call.dialog.defer().await?;
         learn_tier_in_dm(&mut call, press.guild_id).await?;
         call.dialog.caller.require(button.tier)?;
-        bot.records.ready().await?;
+        bot.ready().await?;
         (button.press)(&call, argument).await
     };
     let result = AssertUnwindSafe(pressed)

@@ -27,6 +27,8 @@ pub(super) const POSTED: Mark<(String, i64), Posted> =
 #[derive(Clone, Copy)]
 pub(crate) struct History {
     pub(super) until: Option<DateTime<Utc>>,
+    /// Whether an earlier bot had the document, so that its facts tell what was dealt with.
+    pub is_takeover: bool,
 }
 
 /// One kind of row, and what its summary says.
@@ -47,6 +49,11 @@ pub(super) struct Summary {
 }
 
 impl History {
+    /// For rows whose announcement is a fact. After a takeover, any that lacks one is news.
+    pub fn by_facts(self) -> Self {
+        Self { until: self.until.filter(|_| !self.is_takeover), ..self }
+    }
+
     /// True only at a new journal's first look, for a row that is undated or older than the start.
     pub fn includes(self, created: Option<DateTime<Utc>>) -> bool {
         self.until.is_some() && created <= self.until

@@ -3,7 +3,9 @@
 
 mod call;
 mod chapter;
+mod custody;
 pub(crate) mod dispatch;
+mod facts;
 mod framework;
 mod history;
 mod locks;
@@ -27,6 +29,8 @@ use tokio_util::task::TaskTracker;
 
 pub(crate) use call::{Call, Context};
 pub(crate) use chapter::Chapter;
+pub(crate) use custody::CatchUp;
+pub(crate) use facts::{Fact, tick_box};
 pub(crate) use framework::Framework;
 pub(crate) use history::{History, Topic};
 pub(crate) use plan::Plan;
@@ -74,23 +78,28 @@ pub struct Bot {
 }
 
 impl Bot {
-    /// Gives it every setting. `config` holds only those that were released as its fields.
-    pub(crate) fn with_settings(self, settings: BotSettings) -> Self {
-        self.locks.chapter.get_or_init(|| self.new_chapter(settings));
+    /// Gives it every setting, and what else the released `Bot` has no field for.
+    pub(crate) fn completed(self, settings: BotSettings, registry: &Registry) -> Self {
+        self.locks.chapter.get_or_init(|| self.new_chapter(settings, registry));
+        let prefixes = registry.facts.iter().map(|fact| fact.prefix()).collect();
+        self.journal.follow_marks(prefixes, &facts::SaveFacts::Changed);
         self
     }
 
     fn chapter(&self) -> &Arc<Chapter> {
-        self.locks.chapter.get_or_init(|| self.new_chapter((&*self.config).into()))
+        let by_default = || self.new_chapter((&*self.config).into(), &Registry::new(&[]));
+        self.locks.chapter.get_or_init(by_default)
     }
 
-    fn new_chapter(&self, settings: BotSettings) -> Arc<Chapter> {
+    fn new_chapter(&self, settings: BotSettings, registry: &Registry) -> Arc<Chapter> {
         Arc::new(Chapter {
             settings: Arc::new(settings),
             marks: Marks::of(&self.journal),
             templates: self.templates.clone(),
             newcomers: self.newcomers.clone(),
             clock: self.clock.clone(),
+            facts: registry.facts.clone(),
+            catch_up_handlers: registry.catch_up_handlers.clone(),
         })
     }
 
@@ -128,6 +137,6 @@ impl AsRef<Records> for Bot {
 /// A family's job starts with the document loaded.
 impl JobContext for Bot {
     async fn prepare(&self) -> Result<()> {
-        self.records.ready().await
+        self.ready().await
     }
 }

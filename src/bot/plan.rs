@@ -19,6 +19,9 @@ pub(crate) struct Plan {
     pub(super) subjects: BTreeSet<String>,
     /// The caller must agree to these first.
     pub(super) questions: Vec<String>,
+    /// Whether it changed anything before its facts were added.
+    pub(super) has_own_change: bool,
+    pub(super) has_facts: bool,
 }
 
 impl Deref for Plan {
@@ -39,6 +42,8 @@ impl Plan {
             locks: BTreeSet::new(),
             subjects: BTreeSet::new(),
             questions: Vec::new(),
+            has_own_change: false,
+            has_facts: false,
         }
     }
 

@@ -2,18 +2,64 @@
 
 use std::collections::BTreeSet;
 
-use super::Reader;
-use super::{Bot, Mark};
-use crate::error::Result;
-use crate::journal::Lifetime;
-use crate::records::{Problem, ProblemKind};
+use super::{Bot, Call, Mark, Reader, Registry, Route};
+use crate::discord::text::excerpt;
+use crate::discord::{Control, Message, Post, Style};
+use crate::domain::tier::Tier;
+use crate::error::{Result, refuse};
+use crate::journal::{Lifetime, digest};
+use crate::records::{Cache, Problem, ProblemKind};
 
 /// Keeps an alert to one message.
 const MOST_LISTED: usize = 8;
 
 /// The keys of the problems that have had their alert, and are not mended yet.
-pub(super) const REPORTED: Mark<(), BTreeSet<String>> =
-    Mark::new("problems-reported", Lifetime::UntilRemoved);
+const REPORTED: Mark<(), BTreeSet<String>> = Mark::new("problems-reported", Lifetime::UntilRemoved);
+
+const ACCEPT_FORMULAS: Route = Route::new("accept-formulas", Tier::Representative);
+
+pub(super) fn register(registry: &mut Registry) {
+    registry
+        .button(ACCEPT_FORMULAS.answered_by(|call, shown| Box::pin(accept_formulas(call, shown))))
+        .mark(REPORTED)
+        .mark(Cache::formulas_mark());
+}
+
+impl Bot {
+    /// Returns the button that accepts the formulas which have been changed, if any have.
+    pub(crate) fn accept_formulas_button(&self) -> Option<Control> {
+        let changed = self.records.cache.changed_formulas();
+        let label =
+            format!("Accept the new {}", if changed.len() > 1 { "formulas" } else { "formula" });
+        (!changed.is_empty())
+            .then(|| ACCEPT_FORMULAS.control(&label, Style::Plain, digest(&changed)))
+    }
+}
+
+async fn accept_formulas(call: &Call, shown: &str) -> Result<()> {
+    let changed = || {
+        let changed = call.records.cache.changed_formulas();
+        if digest(&changed) != shown {
+            refuse!(
+                "The formulas are no longer as they were then. `/pssbot status` shows what is paused now."
+            );
+        }
+        Ok(changed)
+    };
+    call.reading(|_| Ok(())).await?;
+    let lines = changed()?
+        .into_iter()
+        .map(|(name, text)| format!("\n`{name}` is now: {}", excerpt(&text, 200)));
+    let question = format!(
+        "Accept this as the chapter's own formula? I will then act on what it computes, such as who is a member and whose dues have ended.{}",
+        String::from_iter(lines)
+    );
+    call.dialog.confirm(question, "Accept it").await?;
+    call.reading(|_| Ok(())).await?;
+    call.records.cache.accept_formulas(changed()?)?;
+    call.ready().await?;
+    call.say("✅ I have accepted the new formula, and the paused work goes on.").await
+}
 
 pub(super) fn report_new(bot: &Bot) -> Result<()> {
     let look = |reader: &Reader| Ok((reader.records.problems(), reader.records.is_wholly_fresh()));
@@ -26,7 +72,15 @@ pub(super) fn report_new(bot: &Bot) -> Result<()> {
 
     for group in problems.chunk_by(|left, right| left.kind == right.kind) {
         let (headline, advice) = wording(group[0].kind);
-        bot.alerts.raise_anew(headline, &format!("{}\n{advice}", list(group)));
+        let text = format!("{}\n{advice}", list(group));
+        let button = bot.accept_formulas_button().filter(|_| group[0].kind == ProblemKind::Formula);
+        match button.zip(bot.settings.discord.channels.alerts.value) {
+            Some((button, channel)) => {
+                let alert = Message::from(format!("🚨 **{headline}**\n{text}")).with(button);
+                bot.journal.enqueue(&Post::new(channel, alert))?;
+            }
+            None => bot.alerts.raise_anew(headline, &text),
+        }
     }
     if reported != before {
         bot.journal.set(REPORTED, &(), &reported)?;
@@ -51,6 +105,10 @@ fn wording(kind: ProblemKind) -> (&'static str, &'static str) {
         ProblemKind::Column => (
             "A column in Grist cannot be used",
             "Undo that in Grist, and the work resumes by itself. To keep a new name, put it in the schema map and restart me. A removed column that is added again is empty, and I would take it so: undo the removal, or restore a snapshot.",
+        ),
+        ProblemKind::Formula => (
+            "A formula in Grist has been changed",
+            "Typing in one cell of a formula column changes the formula for every row. If that was a slip, undo it in Grist, or run `pssbot grist init`, which offers to put the formula back. If the chapter wants the new formula, accept it here.",
         ),
         ProblemKind::Cells => (
             "Some cells in Grist cannot be read",

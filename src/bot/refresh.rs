@@ -7,11 +7,13 @@ use chrono::{DateTime, NaiveDate, TimeDelta, Utc};
 use serde::{Deserialize, Serialize};
 
 use super::Reader;
+use super::facts::SaveFacts;
 pub use super::watch::RunWatchers;
 use super::{Bot, Mark};
 use crate::domain::allowance::{Month, USUAL_CHECK_EVERY};
 use crate::error::Result;
 use crate::journal::{BackgroundJob, Batch, DeclaredMark, JobContext, Lifetime, Outcome, digest};
+use crate::records::tables::TABLES;
 
 /// Under an allowance, the edits that someone makes within this time are read together.
 const REREAD_AT_MOST_EVERY: TimeDelta = TimeDelta::minutes(5);
@@ -28,6 +30,9 @@ pub(super) const LAST_REREAD: Mark<String, DateTime<Utc>> =
 /// The months whose alert has gone, each named by its first day.
 pub(super) const ALLOWANCE_REPORTED: Mark<NaiveDate, bool> =
     Mark::new("allowance-reported:", Lifetime::For(TimeDelta::days(62)));
+/// The day, the number of columns for facts, and the bot's start, when every fact was last saved.
+pub(super) const ALL_FACTS_SAVED: Mark<(), (NaiveDate, usize, DateTime<Utc>)> =
+    Mark::new("all-facts-saved", Lifetime::UntilRemoved);
 /// True from when a webhook comes until they are reported as stopped.
 pub(crate) const WEBHOOKS_WORK: Mark<(), bool> = Mark::new("webhooks-work", Lifetime::UntilRemoved);
 
@@ -61,16 +66,31 @@ impl BackgroundJob for CheckForChanges {
         }
         if is_check_due(bot, month)? {
             bot.records.cache.check_for_changes().await?;
+            bot.records.recheck_receipts().await?;
             if month.is_some() {
                 batch.set(LAST_CHECK, &(), &bot.now());
             }
             prune_daily(bot, marks)?;
         }
-        bot.records.ready().await?;
+        bot.ready().await?;
+        save_all_facts_if_due(bot, &mut batch)?;
         warn_if_webhooks_stopped(bot)?;
         bot.journal.store(&batch)?;
         Ok(Outcome::Later(bot.now() + USUAL_CHECK_EVERY))
     }
+}
+
+/// That is at each start, once a day, and whenever `grist init` has added a column for them.
+fn save_all_facts_if_due(bot: &Bot, batch: &mut Batch) -> Result<()> {
+    let layout = bot.records.layout();
+    let columns = TABLES.iter().flat_map(|table| table.columns);
+    let present = columns.filter(|it| it.holds_a_fact() && layout.column(it).is_some()).count();
+    let occasion = (bot.today(), present, bot.started);
+    if present > 0 && bot.marks.get(ALL_FACTS_SAVED, &())? != Some(occasion) {
+        batch.set(ALL_FACTS_SAVED, &(), &occasion);
+        batch.enqueue(&SaveFacts::All);
+    }
+    Ok(())
 }
 
 fn is_check_due(bot: &Bot, month: Option<Month>) -> Result<bool> {

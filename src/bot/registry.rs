@@ -6,6 +6,8 @@ use std::sync::Arc;
 
 use futures::future::BoxFuture;
 
+use super::custody::{self, CatchUpHandler};
+use super::facts::{AnyFact, Fact};
 use super::refresh::{CheckForChanges, Reread, Upkeep};
 use super::watch::{self, FIRST_LOOK_TAKEN, RunWatchers};
 use super::{Bot, Call, Context, Mark, Start, WatchFn, Watcher};
@@ -87,6 +89,8 @@ pub struct Registry {
     pub(crate) watchers: Vec<WatchFn>,
     pub(crate) gateway_handlers: Vec<GatewayHandler>,
     pub(super) start_handlers: Vec<StartHandler>,
+    pub(super) facts: Vec<Arc<dyn AnyFact>>,
+    pub(super) catch_up_handlers: Vec<CatchUpHandler>,
     jobs: Vec<fn(&mut Handlers, Arc<Bot>)>,
     marks: Vec<Arc<DeclaredMark<Reader>>>,
 }
@@ -100,19 +104,23 @@ impl Registry {
             watchers: Vec::new(),
             gateway_handlers: Vec::new(),
             start_handlers: Vec::new(),
+            facts: Vec::new(),
+            catch_up_handlers: Vec::new(),
             jobs: Vec::new(),
             marks: Vec::new(),
         };
         write::register(&mut registry);
+        custody::register(&mut registry);
+        problems::register(&mut registry);
         registry.job::<Reread>().job::<RunWatchers>();
         registry
             .job::<history::ShowSummary>()
             .mark(FIRST_LOOK_TAKEN)
             .mark(history::LATEST)
             .mark(history::POSTED)
-            .mark(problems::REPORTED)
             .mark(refresh::LAST_CHECKED_ON)
             .mark(refresh::LAST_CHECK)
+            .mark(refresh::ALL_FACTS_SAVED)
             .mark(refresh::LAST_REREAD)
             .mark(refresh::ALLOWANCE_REPORTED)
             .mark(refresh::WEBHOOKS_WORK)
@@ -164,6 +172,22 @@ impl Registry {
 
     pub(crate) fn mark<Key: MarkKey, Value>(&mut self, mark: Mark<Key, Value>) -> &mut Self {
         self.marks.push(Arc::new(mark.into()));
+        self
+    }
+
+    /// Declares a mark that is kept in Grist too.
+    pub(crate) fn fact<Key: MarkKey, Value>(&mut self, fact: Fact<Key, Value>) -> &mut Self
+    where
+        Fact<Key, Value>: AnyFact + 'static,
+    {
+        self.mark(fact.mark);
+        self.facts.push(Arc::new(fact));
+        self
+    }
+
+    /// The handler runs after a takeover, and after the document has been restored.
+    pub(crate) fn on_catch_up(&mut self, handler: CatchUpHandler) -> &mut Self {
+        self.catch_up_handlers.push(handler);
         self
     }
 

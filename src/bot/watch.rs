@@ -6,6 +6,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use serde::{Deserialize, Serialize};
 
 use super::Reader;
+use super::custody::HAS_TAKEN_OVER;
 use super::{Bot, History, Mark, problems};
 use crate::error::Error;
 use crate::error::Result;
@@ -28,7 +29,10 @@ pub(crate) trait Watcher {
 pub(crate) type WatchFn = fn(&Bot, &mut Batch, bool) -> Result<()>;
 
 pub(super) fn run<W: Watcher>(bot: &Bot, batch: &mut Batch, is_first_look: bool) -> Result<()> {
-    let history = History { until: is_first_look.then_some(bot.started) };
+    let history = History {
+        until: is_first_look.then_some(bot.started),
+        is_takeover: bot.marks.contains(HAS_TAKEN_OVER, &())?,
+    };
     run_by_itself(bot, W::SUBJECT, || {
         let mut its_own = Batch::default();
         bot.cached(|reader| W::watch(reader, &mut its_own, history)).strictly()?;
@@ -80,6 +84,9 @@ impl BackgroundJob for RunWatchers {
 
         let is_first_look = !bot.marks.contains(FIRST_LOOK_TAKEN, &())?;
         let mut batch = Batch::default();
+        if bot.marks.contains(HAS_TAKEN_OVER, &())? {
+            batch.remove(HAS_TAKEN_OVER, &());
+        }
         for watch in &bot.watchers {
             watch(bot, &mut batch, is_first_look)?;
         }

@@ -1,10 +1,15 @@
 //! The document, as the bot's keys see it.
 
+use std::sync::Arc;
+
+use crate::clock::SystemClock;
 use crate::config::BotSettings;
 use crate::document::Finding;
 use crate::document::spare::empty_columns;
 use crate::document::survey::survey;
 use crate::grist::{Client, GristError};
+use crate::journal::Journal;
+use crate::records::Cache;
 use crate::records::layout::Layout;
 use crate::records::schema_map::SchemaMap;
 use crate::records::tables::{ADDRESS_COLUMNS, person};
@@ -29,6 +34,7 @@ pub async fn examine(config: &BotSettings, http: &reqwest::Client) -> Vec<Findin
     };
     let grist = client(config, http);
     let mut findings = survey(&layout);
+    findings.extend(changed_formulas(config, &layout));
     match empty_columns(&grist, &layout).await {
         Ok(empty) => findings.extend(empty),
         Err(error) => findings.push(unreadable(&error, "GRIST_API_KEY")),
@@ -41,6 +47,24 @@ pub async fn examine(config: &BotSettings, http: &reqwest::Client) -> Vec<Findin
     }
     findings.push(addresses(config, &grist, &layout).await);
     findings
+}
+
+/// The journal knows which formulas the bot has seen, so this finds none on another machine.
+fn changed_formulas(config: &BotSettings, layout: &Layout) -> Vec<Finding> {
+    let journal = Journal::peek(&config.state_dir, Arc::new(SystemClock));
+    let accepted = journal.and_then(|it| it.get(Cache::formulas_mark::<()>(), &()).ok()?);
+    let accepted = accepted.unwrap_or_default();
+    let finding = |column| {
+        let name = layout.name_of(column);
+        let before = accepted.get(&name).map_or("", String::as_str);
+        Finding::failure(
+            format!("The formula of {name} has been changed, so what needs it is paused."),
+            format!(
+                "To keep it, press Accept in /pssbot status. Otherwise run `pssbot grist init`, or put this back in Grist: {before}"
+            ),
+        )
+    };
+    layout.changed_formulas(&accepted).into_iter().map(finding).collect()
 }
 
 /// Whether a member whose DMs are closed can be mailed.

@@ -14,7 +14,7 @@ const ADD_IT: &str = "`pssbot grist init` to add it.";
 pub fn survey(layout: &Layout) -> Vec<Finding> {
     let renamed = look_alike::tables(layout);
     let mut findings = Vec::new();
-    for table in TABLES.iter().filter(|table| !table.needed_by.is_empty()) {
+    for table in TABLES.iter().filter(|table| table.columns.iter().any(is_expected)) {
         if layout.table(table.id).is_some() {
             findings.extend(survey_columns(layout, table));
         } else {
@@ -25,6 +25,7 @@ pub fn survey(layout: &Layout) -> Vec<Finding> {
         }
     }
     if layout.table(person::TABLE.id).is_some() {
+        findings.extend(facts(layout));
         findings.extend([personal_data(layout), matching(layout)]);
     }
     findings
@@ -32,7 +33,22 @@ pub fn survey(layout: &Layout) -> Vec<Finding> {
 
 /// Whether its absence is a fault. A hidden column's is the access rules at work.
 pub(super) fn is_expected(column: &Column) -> bool {
-    !column.needed_by.is_empty() && column.privacy != Privacy::Hidden
+    !column.needed_by.is_empty() && column.privacy != Privacy::Hidden && !column.holds_a_fact()
+}
+
+/// There are many of these columns, and one cure, so they get one finding.
+fn facts(layout: &Layout) -> Option<Finding> {
+    let columns = TABLES.iter().flat_map(|table| table.columns);
+    let missing = columns.filter(|it| it.holds_a_fact() && layout.column(it).is_none()).count();
+    (missing > 0).then(|| {
+        Finding::warning(
+            format!(
+                "The document lacks {missing} of the columns in which the bot keeps waitlists, polls \
+                 and the letters that it has sent. If this server is lost, so are those."
+            ),
+            "Run `pssbot grist init` to add them.",
+        )
+    })
 }
 
 fn survey_columns(layout: &Layout, table: &Table) -> Vec<Finding> {

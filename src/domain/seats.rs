@@ -38,26 +38,26 @@ pub(crate) struct Offer<Id: Clone> {
 /// What is remembered of an event's seats from one look to the next.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Offers<Id: Clone> {
-    seats: Option<usize>,
-    accepted: Vec<Id>,
-    open: Vec<Offer<Id>>,
+    pub seats: Option<usize>,
+    pub accepted: Vec<Id>,
+    pub open: Vec<Offer<Id>>,
     /// Those who said no. They stay on the waitlist, for organizers to decide.
-    passed: Vec<Id>,
+    pub passed: Vec<Id>,
     /// Those who did not answer. They are asked again when another seat is freed.
-    lapsed: Vec<Id>,
+    pub lapsed: Vec<Id>,
     /// Seats waiting to be offered.
-    freed: usize,
+    pub freed: usize,
     /// The waitlist, by when each last joined it.
     #[serde(default = "Vec::new")]
-    queue: Vec<Id>,
+    pub queue: Vec<Id>,
     /// Those whom the organizers know to have been skipped for their standing.
     #[serde(default = "Vec::new")]
-    skipped: Vec<Id>,
+    pub skipped: Vec<Id>,
     /// The seats that the organizers have been asked about.
     #[serde(default)]
-    in_question: usize,
+    pub in_question: usize,
     #[serde(default)]
-    had_last_call: bool,
+    pub had_last_call: bool,
 }
 
 /// Something that people must be told.
@@ -113,6 +113,15 @@ impl<Id: Clone + PartialEq> Offers<Id> {
             list.retain(|other| other != rsvp);
         }
         self.queue.push(rsvp.clone());
+    }
+
+    /// Notes a seat as it is given, so that the next look finds nothing new to store.
+    pub fn give_seat(&mut self, rsvp: &Id) {
+        self.open.retain(|offer| offer.rsvp != *rsvp);
+        for list in [&mut self.queue, &mut self.accepted] {
+            list.retain(|other| other != rsvp);
+        }
+        self.accepted.push(rsvp.clone());
     }
 
     /// Those who joined it unseen go to the back, in the order of their numbers.

@@ -11,7 +11,8 @@ pub(super) use crate::bot::options::{
     choose_from, suggest, suggest_cached, suggest_matching, unclear_date,
 };
 pub(super) use crate::bot::{
-    Bot, Button, Call, Chapter, Context, Group, History, Mark, Plan, Reader, Registry, Watcher,
+    Bot, Button, Call, CatchUp, Chapter, Context, Fact, Group, History, Mark, Plan, Reader,
+    Registry, Watcher, tick_box,
 };
 pub(super) use crate::discord::text::{count, escape, excerpt, label, list_or};
 pub(super) use crate::discord::{Caller, List, Message, Post, Posted, Screen, Style};
@@ -21,4 +22,4 @@ pub(super) use crate::error::{Error, Result, refuse};
 pub(super) use crate::journal::{BackgroundJob, Batch, Lifetime, Outcome, RETENTION, digest};
 pub(super) use crate::people::{self, suggest_people};
 pub(super) use crate::records::tables::*;
-pub(super) use crate::records::{Fields, Record, Referable, RowRef};
+pub(super) use crate::records::{Draft, Fields, Record, Referable, RowRef};

@@ -16,7 +16,7 @@ use crate::error::{Error, Result};
 /// One kind of mark, which keeps a `Value` under each `Key`. The prefix and the JSON of the value
 /// are part of the journal's format. `Context` is what decides whether a mark is still needed.
 pub(crate) struct Mark<Key, Value, Context> {
-    pub(super) prefix: &'static str,
+    pub(crate) prefix: &'static str,
     pub(super) lifetime: Lifetime<Key, Context>,
     value: PhantomData<fn() -> Value>,
 }

@@ -4,6 +4,7 @@ mod backup;
 mod batch;
 mod change_log;
 mod database;
+mod followed;
 mod handlers;
 mod job;
 mod marks;

@@ -10,6 +10,7 @@ use rusqlite::{Connection, ErrorCode, Params, TransactionBehavior, params};
 use tokio::sync::watch;
 
 use super::database::{Database, off_the_workers};
+use super::followed::Followed;
 use super::{BackgroundJob, Batch};
 use crate::clock::SharedClock;
 use crate::error::{Error, Fault, Result};
@@ -33,6 +34,7 @@ pub struct Journal {
     pub(super) appending: Arc<Mutex<()>>,
     /// How often paused jobs have been resumed.
     pub(super) resumptions: Arc<AtomicU64>,
+    pub(super) followed: Arc<Followed>,
     last_write_failed: Arc<AtomicBool>,
 }
 
@@ -47,6 +49,7 @@ impl Journal {
             changed: watch::Sender::new(()),
             appending: Arc::default(),
             resumptions: Arc::default(),
+            followed: Arc::default(),
         }
     }
 
@@ -108,7 +111,7 @@ impl Journal {
         if let Some(id) = replaced {
             transaction.execute("DELETE FROM jobs WHERE id = ?1", [id])?;
         }
-        for job in &batch.jobs {
+        for job in batch.jobs.iter().chain(self.followed.jobs_for(batch)) {
             let due = job.due.unwrap_or_else(|| self.clock.now()).timestamp_millis();
             let payload = job.payload.to_string();
             let values = params![job.id, job.kind, job.lane, payload, due, job.repeats];

@@ -51,6 +51,7 @@ impl NoticeSender {
         if notice.expires.is_some_and(|expires| expires <= self.outbox.journal.now()) {
             return Ok(Reach::Skipped);
         }
+        self.records.refuse_if_messages_are_held()?;
         let (attempt, whom) = match &notice.to {
             Recipient::Account(user) => {
                 (self.dm(Some(*user), notice).await?, format!("Discord user {user}"))
@@ -63,12 +64,12 @@ impl NoticeSender {
                 (self.mail(async { Ok(Some(address.clone())) }, notice).await?, mask_email(address))
             }
             Recipient::Person(person) => {
-                match self
-                    .records
-                    .read(|records| Self::find(records, person, notice))
-                    .await?
-                    .strictly()?
-                {
+                let found =
+                    self.records.read(|records| Self::find(records, person, notice)).await?;
+                // That may have been read from a document which has just been restored.
+                self.records.recheck_receipts().await?;
+                self.records.refuse_if_messages_are_held()?;
+                match found.strictly()? {
                     Some(Found { may_have_it: false, .. }) => return Ok(Reach::Skipped),
                     Some(Found { person, user, .. }) => (
                         self.reach(&person, user, notice).await?,

@@ -3,12 +3,13 @@
 
 use std::sync::Arc;
 
+use crate::bot::Fact;
 use crate::bot::Reader;
 use crate::bot::{Mark, Plan};
 use crate::domain::matching::email_keys;
 use crate::error::Result;
 use crate::journal::Lifetime;
-use crate::records::tables::Person;
+use crate::records::tables::{Person, person};
 use crate::records::{Referable, RowRef};
 
 /// Who had each address when the bot last replaced one of theirs, by the address's key.
@@ -16,6 +17,25 @@ pub const FORMER_HOLDER: Mark<String, RowRef<Person>> = Mark::new(
     "former-address:",
     Lifetime::While(|reader, key| Ok(former_holder(reader, key)?.is_some())),
 );
+
+pub const FORMER_HOLDER_IN_GRIST: Fact<String, RowRef<Person>> = Fact {
+    mark: FORMER_HOLDER,
+    save: |draft, key, holder| {
+        let holder = draft.ids(&holder).pop();
+        let listed = draft.records.select(|it: &Person| it.former_email_keys().contains(&&**key));
+        for id in listed.iter().map(|person| person.id).chain(holder) {
+            draft.row_at(id).include(person::FORMER_EMAIL_KEYS, key, Some(id) == holder);
+        }
+    },
+    load: |reader| {
+        let mut holders = Vec::new();
+        for person in reader.records.select(|it: &Person| !it.former_email_keys().is_empty()) {
+            let keys = person.former_email_keys();
+            holders.extend(keys.into_iter().map(|key| (key.into(), person.to_ref())));
+        }
+        holders
+    },
+};
 
 fn former_holder(reader: &Reader, key: &String) -> Result<Option<Arc<Person>>> {
     Ok(reader.marks.get(FORMER_HOLDER, key)?.and_then(|person| reader.records.by_ref(&person)))

@@ -9,15 +9,15 @@ use super::screeners_of;
 use super::statuses_of;
 use crate::bot::Chapter;
 use crate::bot::Reader;
-use crate::bot::{Mark, Plan};
+use crate::bot::{Fact, Mark, Plan};
 use crate::discord::INVITE_LASTS;
 use crate::domain::dates::show_day;
 use crate::domain::status::Status;
 use crate::error::Result;
 use crate::journal::{Lifetime, RETENTION};
 use crate::notify::{IntakeLetter, Reach};
-use crate::records::tables::{Person, StatusAction};
-use crate::records::{Referable, RowRef};
+use crate::records::tables::{Column, LETTER_OUTCOMES, Person, StatusAction, person};
+use crate::records::{Record, Referable, RowRef};
 
 /// A letter that has not gone out by then is dropped, so that a second try cannot double it.
 pub const TRIED_FOR: TimeDelta = TimeDelta::hours(20);
@@ -38,6 +38,72 @@ pub const LETTERS: Mark<Key, Attempt> = Mark::new(
 /// The emails that went to an address which has since been corrected, by when they were sent.
 pub const MISADDRESSED: Mark<Key, DateTime<Utc>> =
     Mark::new("misaddressed-letter:", Lifetime::For(RETENTION));
+
+pub const LETTERS_IN_GRIST: Fact<Key, Attempt> = Fact {
+    mark: LETTERS,
+    save: |draft, (person, name), attempt| {
+        if let Some(letter) = IntakeLetter::ALL.into_iter().find(|letter| letter.name() == name) {
+            let (outcome, at) = columns_of(letter);
+            (draft.row(person))
+                .set(outcome, attempt.map(|it| outcome_of(it.ending)))
+                .set(at, attempt.map(|it| it.at));
+        }
+    },
+    load: |reader| each_letter(reader, |_, attempt| Some(attempt)),
+};
+
+/// A correction concerns every letter that was emailed before it, so one time stands for them all.
+pub const MISADDRESSED_IN_GRIST: Fact<Key, DateTime<Utc>> = Fact {
+    mark: MISADDRESSED,
+    save: |draft, (person, _), at| {
+        let mut row = draft.row(person);
+        let until = row.drafted().and_then(|person| person.misaddressed_until());
+        row.set(person::MISADDRESSED_UNTIL, until.max(at));
+    },
+    load: |reader| {
+        each_letter(reader, |person, Attempt { at, ending }| {
+            (ending == Some(Reach::Email) && Some(at) <= person.misaddressed_until()).then_some(at)
+        })
+    },
+};
+
+/// These are in the order of [`LETTER_OUTCOMES`].
+const ENDINGS: [Option<Reach>; 5] =
+    [Some(Reach::Dm), Some(Reach::Email), Some(Reach::Unreachable), Some(Reach::Skipped), None];
+
+/// Returns what Grist shows for a letter that ended so. One that has not ended is on its way.
+pub fn outcome_of(ending: Option<Reach>) -> &'static str {
+    let mut outcomes = ENDINGS.into_iter().zip(LETTER_OUTCOMES);
+    outcomes.find(|(its, _)| *its == ending).map_or("", |(_, outcome)| outcome)
+}
+
+/// Returns `None` for a cell that tells of no letter.
+pub fn ending_of(outcome: &str) -> Option<Option<Reach>> {
+    ENDINGS.into_iter().find(|ending| outcome_of(*ending) == outcome)
+}
+
+/// Returns the columns for how a letter went, and for when.
+fn columns_of(letter: IntakeLetter) -> (Column, Column) {
+    match letter {
+        IntakeLetter::DuesRequest => (person::DUES_REQUEST, person::DUES_REQUEST_AT),
+        IntakeLetter::VettingInvite => (person::INVITE, person::INVITE_AT),
+        IntakeLetter::Welcome => (person::WELCOME, person::WELCOME_AT),
+        IntakeLetter::Decline => (person::DECLINE, person::DECLINE_AT),
+    }
+}
+
+fn each_letter<V>(reader: &Reader, value: fn(&Person, Attempt) -> Option<V>) -> Vec<(Key, V)> {
+    let of_kind = |letter: IntakeLetter| {
+        let (outcome, at) = columns_of(letter);
+        let found = reader.each_with(|person: &Person| {
+            // One that was on its way shows as failed, so that a secretary decides on another.
+            let ending = ending_of(&person.field::<String>(outcome))?.or(Some(Reach::Skipped));
+            value(person, Attempt { at: person.field::<Option<_>>(at)?, ending })
+        });
+        found.into_iter().map(move |(person, value)| (key(&person, letter), value))
+    };
+    IntakeLetter::ALL.into_iter().flat_map(of_kind).collect()
+}
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
 pub struct Attempt {

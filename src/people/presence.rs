@@ -3,16 +3,36 @@
 use chrono::{DateTime, Utc};
 use serenity::all::UserId;
 
+use crate::bot::Fact;
 use crate::bot::Mark;
 use crate::bot::Reader;
 use crate::error::Result;
 use crate::journal::Lifetime;
-use crate::records::tables::Person;
+use crate::records::tables::{Account, Person, account};
 
 /// When someone was missed on the main server (`true`) or on the unvetted one. Coming back to that
 /// server removes it.
 pub const GONE: Mark<(UserId, bool), DateTime<Utc>> =
     Mark::new("gone:", Lifetime::While(is_expected));
+
+pub const GONE_IN_GRIST: Fact<(UserId, bool), DateTime<Utc>> = Fact {
+    mark: GONE,
+    save: |draft, (user, on_main), at| {
+        let column = if *on_main { account::LEFT_MAIN } else { account::LEFT_UNVETTED };
+        for account in draft.records.find::<Account>(account::SNOWFLAKE, &*user.to_string()) {
+            draft.row_at(account.id).set(column, at);
+        }
+    },
+    load: |reader| {
+        let mut gone = Vec::new();
+        for account in reader.records.select(|_: &Account| true) {
+            for (on_main, at) in [(true, account.left_main()), (false, account.left_unvetted())] {
+                gone.extend(account.snowflake().map(|user| (user.into(), on_main)).zip(at));
+            }
+        }
+        gone
+    },
+};
 
 fn is_expected(reader: &Reader, (user, on_main): &(UserId, bool)) -> Result<bool> {
     let people = reader.records.people_with_account((*user).into());

@@ -6,14 +6,19 @@ use serenity::all::UserId;
 use crate::bot::Chapter;
 use crate::bot::Reader;
 use crate::bot::{Bot, Mark};
+use crate::bot::{Fact, tick_box};
 use crate::error::Result;
 use crate::journal::{BackgroundJob, Batch, Lifetime, Outcome};
+use crate::records::tables::person;
 use crate::records::tables::{Person, account};
 use crate::records::{Referable, RowRef};
 
 /// The vetted people who were not on the main server when their role was granted.
 pub const WAITING_GRANT: Mark<RowRef<Person>, bool> =
     Mark::new("owed-role:", Lifetime::UntilRemoved);
+
+pub const WAITING_GRANT_IN_GRIST: Fact<RowRef<Person>, bool> =
+    tick_box!(WAITING_GRANT, person::ROLE_WAITING);
 
 #[derive(Serialize, Deserialize)]
 pub struct SetVettedRole {

@@ -14,7 +14,7 @@ use std::sync::Arc;
 use chrono_tz::Tz;
 
 pub use self::cache::Key;
-pub(crate) use self::cache::{Cache, Upkeep};
+pub(crate) use self::cache::{Cache, Surprise, Upkeep};
 use self::layout::Layout;
 pub(crate) use self::read::{
     Lookups, Problem, ProblemKind, Reading, Referable, Returned, RowRef, rows,
@@ -25,7 +25,7 @@ pub(crate) use self::schema::row::Record;
 pub(crate) use self::schema::{PUBLISHED_WARNING, fit, tables};
 use self::schema_map::SchemaMap;
 use self::write::Writer;
-pub(crate) use self::write::{Attempts, Delivery, Likeness, Trace, Verdict};
+pub(crate) use self::write::{Attempts, Delivery, Draft, LastWrite, Likeness, Trace, Verdict};
 pub use self::write::{Change, Fields, Prepared, Witness};
 use crate::grist::Client;
 

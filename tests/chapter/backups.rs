@@ -148,7 +148,12 @@ async fn a_backup_without_all_its_changes_is_not_used_and_the_alert_says_why() {
             _ => std::fs::write(file(&chapter, &newest), "").unwrap(),
         }
         let story = chapter.play("restart\nwait 1").await;
-        assert_says!(story, "I started a new one", &format!("{newest} {fault}"));
+        assert_says!(
+            story,
+            "I started a new one",
+            &format!("{newest} {fault}"),
+            "I have taken over"
+        );
         assert_eq!(chapter.messages(world::DONATIONS).len(), 1);
     }
 }

@@ -280,4 +280,5 @@ async fn a_bot_that_moves_without_its_journal_records_what_came_meanwhile() {
         chapter.with("PSSBOT_STATE_DIR", elsewhere.path().to_str().unwrap()).started().await;
     assert_eq!(chapter.column("Local_donations", "transaction_ID").await[11..], ["1", "2"]);
     assert_eq!(chapter.messages(world::DONATIONS).len(), 2);
+    assert_says!(chapter.alerts(), "I have taken over");
 }

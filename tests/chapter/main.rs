@@ -31,6 +31,7 @@ mod joiners;
 mod layout;
 mod ledger;
 mod letters;
+mod lost_server;
 mod manual;
 #[cfg(feature = "mcp")]
 mod mcp;

@@ -4,14 +4,15 @@ use crate::support::prelude::*;
 
 #[tokio::test]
 async fn an_odd_cell_shows_as_unknown_and_the_command_works() {
-    let mut chapter = Chapter::start().await;
+    let chapter = Chapter::prepare().await;
+    chapter.by_hand(json!([["ModifyColumn", "People", "is_ToG", {"formula": "1/0"}]])).await;
+    let mut chapter = chapter.started().await;
     let event = chapter.posted_event("date:1/9").await;
     chapter.rsvp(&["ada", "ben"]).await;
     chapter.by_hand(json!([
         ["UpdateRecord", "Events", event.row, {"event_datetime": "TBD", "medic": ["L", 999]}],
         ["UpdateRecord", "Event_RSVPs", 2, {"validated_identity": 999}],
         ["UpdateRecord", "Local_donations", 3, {"trans_date": "last spring", "amount": "a few", "person": 999}],
-        ["ModifyColumn", "People", "is_ToG", {"formula": "1/0"}],
     ])).await;
     chapter.wait_for_the_check().await;
     assert_says!(

@@ -66,6 +66,7 @@ async fn a_linked_incognito_donor_stays_linked_even_without_the_journal() {
     assert_eq!(members(&chapter).await, [CLEO; 3]);
     assert_eq!(chapter.column("Local_donations", "order_ID").await[11..], ["70"; 3]);
     assert_never_says!(chapter.row("Local_donations", 14).await["notes"], "70");
+    assert_says!(chapter.alerts(), "I have taken over");
 }
 
 #[tokio::test]

@@ -248,7 +248,11 @@ async fn a_lost_journal_repeats_no_letter_and_the_next_one_still_goes() {
             .or_else(|_| std::fs::write(&file, "x".repeat(5000)))
             .unwrap();
     }
-    assert_says!(chapter.play("restart\nwait 1").await, "The journal was damaged");
+    assert_says!(
+        chapter.play("restart\nwait 1").await,
+        "The journal was damaged",
+        "I have taken over"
+    );
     assert_eq!(chapter.dms("gil").len(), 1);
     chapter.advance_to("2027-01-04T18:00:00Z").await;
     assert_eq!(chapter.dms("gil").len(), 2);

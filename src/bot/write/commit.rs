@@ -6,8 +6,10 @@
 
 use super::doubts::{ConfirmWrite, Requester};
 use super::late::LookForLateWrite;
+use crate::bot::custody::{WRITTEN, Written};
 use crate::bot::watch::RunWatchers;
 use crate::bot::{Bot, Plan};
+use crate::discord::text::clip;
 use crate::error::{Fault, Result};
 use crate::grist::GristError;
 use crate::journal::Batch;
@@ -16,16 +18,30 @@ use crate::records::Delivery;
 const NOT_YET_KNOWN: &str = "Grist did not confirm the change, so it may have been saved. Please do not repeat it. I will send you a DM as soon as I know.";
 const NEEDS_A_LOOK: &str = "Grist did not confirm the change, and I cannot tell whether it was saved. Check the record with its `info` or `list` command before you try again.";
 
-/// Returns Grist's failure if the write was not stored and may be decided again. `abandoned`
-/// carries the earlier attempts that could still arrive.
+/// What came of an attempt whose fate is known.
+pub(super) enum Attempt {
+    Stored,
+    /// It may be decided again after a wait.
+    Missed(GristError),
+    /// The same write would be refused again.
+    Refused(GristError),
+}
+
+/// `abandoned` carries the earlier attempts that could still arrive.
 pub(super) async fn commit(
     bot: &Bot,
-    Plan { change, mut follow_ups, .. }: Plan,
+    Plan { change, mut follow_ups, has_own_change, .. }: Plan,
     requester: Option<Requester>,
     abandoned: &mut Option<LookForLateWrite>,
-) -> Result<Option<GristError>> {
+) -> Result<Attempt> {
     let outgoing = bot.records.outgoing(&change)?;
     follow_ups.enqueue(&RunWatchers);
+    if let Some(counter) = outgoing.trace.counter().filter(|_| has_own_change) {
+        let cause = requester.as_ref().map(Requester::describe);
+        let cause = cause.unwrap_or_else(|| format!("my own change on {}", bot.show(bot.now())));
+        let what = format!("{cause}: {}", outgoing.trace.describe_rows());
+        follow_ups.set(WRITTEN, &counter, &Written(clip(&what, 150)));
+    }
     if let Some(abandoned) = abandoned {
         abandoned.replaced_by(&outgoing.trace).schedule(bot, &mut follow_ups);
     }
@@ -38,13 +54,13 @@ pub(super) async fn commit(
             if let Err(error) = hold.replace_with(&job.follow_ups) {
                 tracing::error!(%error, "the follow-ups of a stored change are delayed");
             }
-            return Ok(None);
+            return Ok(Attempt::Stored);
         }
         Delivery::Unknown(error) => {
             let advice = if job.requester.is_some() { NOT_YET_KNOWN } else { NEEDS_A_LOOK };
             return Err(Fault::new(error).advising(advice).into());
         }
-        Delivery::Refused(error) => Err(error.into()),
+        Delivery::Refused(error) => Ok(Attempt::Refused(error)),
         Delivery::Missed(error) => {
             if matches!(error, GristError::NoAnswer(_)) && !job.trace.unfenced_rows().is_empty() {
                 abandoned
@@ -52,7 +68,7 @@ pub(super) async fn commit(
                     .add(&job.trace)
                     .schedule(bot, &mut instead);
             }
-            Ok(Some(error))
+            Ok(Attempt::Missed(error))
         }
         Delivery::Unclear => {
             job.ask_a_person(bot, &mut instead);

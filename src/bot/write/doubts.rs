@@ -49,6 +49,10 @@ pub(super) struct Requester {
 }
 
 impl Requester {
+    pub fn describe(&self) -> String {
+        format!("the {} by <@{}>", self.action, self.user)
+    }
+
     pub fn of(call: &Call) -> Self {
         let what = call.command.as_ref().map_or("button press".into(), |name| format!("`/{name}`"));
         Self { user: call.caller().id(), action: format!("{what} on {}", call.show(call.now())) }
@@ -133,10 +137,8 @@ impl ConfirmWrite {
         let rows = self.trace.describe_rows();
         tracing::error!(%key, rows, "cannot tell whether a write was stored");
         let Some(channel) = bot.settings.discord.channels.alerts.value else { return };
-        let change = match &self.requester {
-            Some(Requester { user, action }) => format!("the {action} by <@{user}>"),
-            None => "one of my changes".into(),
-        };
+        let change =
+            self.requester.as_ref().map_or("one of my changes".into(), Requester::describe);
         let place = if rows.is_empty() { "the document's history".into() } else { rows };
         let question = Message::from(format!(
             "🚨 **Was this change saved?**\nGrist did not confirm {change}. Please look at {place}, and tell me. Until then I send no message about it.\nOnce the admin has run `pssbot grist init`, I can tell this by myself."

@@ -10,11 +10,15 @@ use std::collections::BTreeSet;
 
 use tokio::sync::OwnedMutexGuard;
 
-use self::commit::commit;
-use self::doubts::Requester;
+use self::commit::{Attempt, commit};
+use self::doubts::{ConfirmWrite, Requester};
 use super::{Bot, Call, Plan, Reader, Registry};
 use crate::error::{Result, refuse};
+use crate::journal::BackgroundJob;
 use crate::records::{Attempts, Returned};
+
+/// The kind of the jobs that stand for writes whose fate is unknown.
+pub(super) const IN_DOUBT: &str = ConfirmWrite::KIND;
 
 pub(super) fn register(registry: &mut Registry) {
     doubts::register(registry);
@@ -47,7 +51,7 @@ impl Bot {
         &self,
         decide: impl Fn(&mut Plan) -> Result<T> + Sync,
     ) -> Result<T> {
-        self.records.ready().await?;
+        self.ready().await?;
         let (plan, value) = self.cached(|reader| try_out(reader, &decide)).strictly()?;
         if plan.change.is_empty() && plan.follow_ups.is_empty() {
             return Ok(value);
@@ -76,11 +80,19 @@ impl Bot {
         let mut abandoned = None;
         let mut subjects = None;
         let mut agreed = Vec::new();
+        let mut saves_facts = true;
         loop {
+            self.ready().await?;
             doubts::resolve_all(self).await?;
-            let Decided { plan, as_of, locks } = self.decide(decide).await?;
+            let with_facts = |plan: &mut Plan| {
+                decide(plan)?;
+                plan.has_own_change = !plan.change.is_empty();
+                plan.has_facts = saves_facts && plan.add_own_facts();
+                Ok(())
+            };
+            let Decided { plan, as_of, locks } = self.decide(&with_facts).await?;
             // Whoever held the locks may have ended without learning what came of their write.
-            if doubts::next_in_doubt(self)?.is_some() {
+            if doubts::next_in_doubt(self)?.is_some() || self.records.surprise()?.is_some() {
                 continue;
             }
             if let Some((call, label)) = asker {
@@ -98,17 +110,24 @@ impl Bot {
                 }
             }
             if plan.change.is_empty() {
-                self.journal.store(&plan.follow_ups)?;
-                return Ok(());
+                return match plan.has_facts {
+                    true => self.journal.store_durably(&plan.follow_ups),
+                    false => self.journal.store(&plan.follow_ups),
+                };
             }
             if !attempts.may_send(as_of).await? {
                 continue;
             }
-            let Some(failure) = commit(self, plan, requester.clone(), &mut abandoned).await? else {
-                return Ok(());
-            };
+            let has_facts = plan.has_facts;
+            let attempt = commit(self, plan, requester.clone(), &mut abandoned).await?;
             drop(locks);
-            attempts.wait_after(failure).await?;
+            match attempt {
+                Attempt::Stored => return Ok(()),
+                Attempt::Missed(failure) => attempts.wait_after(failure).await?,
+                // A reminder must still go while the document is full. A job saves the facts later.
+                Attempt::Refused(_) if has_facts => saves_facts = false,
+                Attempt::Refused(refusal) => return Err(refusal.into()),
+            }
         }
     }
 

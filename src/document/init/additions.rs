@@ -94,16 +94,20 @@ impl Additions {
         let has_look_alike = |column: &Column| {
             look_alikes.iter().any(|it| it.table == column.table && it.column == Some(column.id))
         };
-        let others = self.columns.iter().filter(|column| !has_look_alike(column));
+        let others = self.columns.iter().filter(|it| !has_look_alike(it) && !it.holds_a_fact());
         let about_spares = others.filter_map(|column| spare::question(layout, column));
         look_alikes.iter().map(explain).chain(about_spares).collect()
     }
 
     fn look_alikes(&self, layout: &Layout) -> Vec<LookAlike> {
-        let tables =
-            look_alike::tables(layout).into_iter().filter(|alike| self.adds_table(alike.table));
+        // Only the bot writes facts, so no table or column of a chapter's stands for them.
+        let may_be_theirs = |table: &str| self.columns_of(table).any(|it| !it.holds_a_fact());
+        let tables = look_alike::tables(layout).into_iter();
+        let tables = tables.filter(|it| self.adds_table(it.table) && may_be_theirs(it.table));
         let columns = (TABLES.iter()).flat_map(|table| {
-            look_alike::columns(layout, table, |ours| self.columns.contains(&ours))
+            look_alike::columns(layout, table, |ours| {
+                self.columns.contains(&ours) && !ours.holds_a_fact()
+            })
         });
         tables.chain(columns).filter(LookAlike::is_likely).collect()
     }

@@ -5,6 +5,7 @@
 
 mod accounts;
 mod additions;
+mod altered_formulas;
 mod appearance;
 mod document;
 mod formula;
@@ -75,6 +76,7 @@ pub async fn plan(
         Origin::Ours | Origin::Theirs => Protection::plan(&document, &mut additions),
     };
     plan.warnings.extend(warnings);
+    plan.altered_formulas = altered_formulas::find(&document);
     let structure = Structure::plan(&document, &additions, &protected, &accounts, config.zone);
     plan.steps.extend(structure.map(Step::Structure));
     if additions.has_references() || !references::actions(&document).is_empty() {

@@ -2,10 +2,11 @@
 
 use std::fmt;
 
+use super::altered_formulas::AlteredFormula;
 use super::document::{Document, Origin};
 use super::step::Step;
 use crate::document::SetupError;
-use crate::grist::Client;
+use crate::grist::{Client, GristError};
 use crate::records::schema_map::SchemaMap;
 
 const NOTHING_TO_DO: &str =
@@ -22,6 +23,7 @@ pub struct Plan {
     has_webhooks: bool,
     pub(super) steps: Vec<Step>,
     pub(super) warnings: Vec<String>,
+    pub(crate) altered_formulas: Vec<AlteredFormula>,
 }
 
 impl Plan {
@@ -34,6 +36,7 @@ impl Plan {
             has_webhooks: !document.webhooks.is_empty(),
             steps: Vec::new(),
             warnings: Vec::new(),
+            altered_formulas: Vec::new(),
         }
     }
 
@@ -54,6 +57,10 @@ impl Plan {
         self.run_steps().await?;
         let next: Vec<String> = self.next_steps().map(|next| format!("- {next}")).collect();
         Ok(format!("Done. Next:\n{}", next.join("\n")))
+    }
+
+    pub(crate) async fn put_back(&self, formula: &AlteredFormula) -> Result<(), GristError> {
+        self.client.apply(std::slice::from_ref(&formula.put_back)).await.map(drop)
     }
 
     pub(crate) async fn run_steps(&self) -> Result<(), SetupError> {

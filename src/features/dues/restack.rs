@@ -5,7 +5,8 @@ use std::collections::BTreeSet;
 use super::buttons;
 use super::rules::date_source;
 use super::rules::effective::{Misdated, Restack};
-use super::rules::notes::Act;
+use super::rules::notes::Notes;
+use super::rules::provenance::Act;
 use super::shared::LOCK;
 use super::views::notice::UpdateNotice;
 use super::views::{consequences, view};
@@ -170,7 +171,9 @@ fn plan_moves(
     date_source::remember_for(&plan.reader, &mut plan.follow_ups, member)?;
     for Misdated { donation, right_date } in moves {
         let detail = view::from_to(view::day_or_none(donation.effective()), show_day(*right_date));
-        let notes = Act::Restack.noted(plan, caller, donation.notes(), &detail);
+        let mut notes = Notes::of(plan, donation)?;
+        notes.add(plan, caller, Act::Restack, &detail);
+        let notes = notes.finish(&mut plan.follow_ups, &donation.to_ref());
         let fields = Fields::default().set_if_present(donation::NOTES, notes);
         let fields =
             date_source::by_rule(&mut plan.follow_ups, &donation.to_ref(), fields, *right_date);

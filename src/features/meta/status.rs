@@ -22,6 +22,8 @@ pub async fn status(context: Context<'_>) -> Result<()> {
         if jobs.is_empty() {
             return call.dialog.show(&message).await;
         }
+        // A dialog cannot hold the report's lasting buttons. Their alerts have them too.
+        message.controls.clear();
         message = message.button("retry", "Retry", Style::Primary);
         if jobs.iter().any(|job| job.failure.may_be_dismissed) {
             message = message.button("dismiss", "Dismiss", Style::Danger);

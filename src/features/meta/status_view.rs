@@ -25,10 +25,16 @@ pub fn report(bot: &Bot, jobs: &[TroubledJob]) -> Result<Message> {
     ];
     let upkeep = [paused(bot), grist_calls(bot)?, backup(bot)?];
     let text = [services.join("\n"), upkeep.join("\n"), work(bot, jobs)?].join("\n\n");
-    Ok(Message::embed(
-        format!("pssbot {}, up since {}", env!("CARGO_PKG_VERSION"), bot.show(bot.started)),
-        text,
-    ))
+    let title = format!("pssbot {}, up since {}", env!("CARGO_PKG_VERSION"), bot.show(bot.started));
+    let (hold, carry_on) = bot.held_messages()?.unzip();
+    let hold = hold.map_or(String::new(), |since| {
+        format!(
+            "⏸️ **Messages to members are held** since {}, when the Grist document went back to an older copy. Redo what was lost, and press **Carry on**.\n\n",
+            bot.show(since)
+        )
+    });
+    let buttons = carry_on.into_iter().chain(bot.accept_formulas_button());
+    Ok(Message::embed(title, hold + &text).with_all(buttons))
 }
 
 fn service(bot: &Bot, name: &str, service: Service, succeeded: &str) -> Result<String> {

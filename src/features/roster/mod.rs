@@ -21,5 +21,5 @@ pub(super) fn register(registry: &mut Registry) {
         .commands("roster", [status::note()])
         .button(info::SHOW)
         .button(info::SHOW_ALL)
-        .mark(people::addresses::FORMER_HOLDER);
+        .fact(people::addresses::FORMER_HOLDER_IN_GRIST);
 }

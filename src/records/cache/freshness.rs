@@ -166,9 +166,11 @@ impl Cache {
         if !freshness.states.lock().accounts_for(&state, asked_at) {
             // It may be a write of ours whose reply has not come yet.
             let _no_writes = freshness.writes.write().await;
-            let mut states = freshness.states.lock();
-            if !states.accounts_for(&state, asked_at) {
-                states.start_from(state);
+            if !freshness.states.lock().accounts_for(&state, asked_at) {
+                if let Err(error) = self.note_edit(state.number) {
+                    tracing::error!(%error, "a restore of the document might go unnoticed");
+                }
+                freshness.states.lock().start_from(state);
                 freshness.note_change();
             }
         }

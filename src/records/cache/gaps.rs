@@ -9,8 +9,8 @@ use crate::error::{Error, Result};
 use crate::grist::Cell;
 use crate::journal::{Lifetime, Mark};
 use crate::records::layout::Layout;
-use crate::records::schema::declarations;
 use crate::records::schema::fit::{Misfit, is_reference, misfit};
+use crate::records::schema::{Formulas, declarations};
 use crate::records::tables::*;
 
 /// A table's id and a row's.
@@ -20,9 +20,11 @@ pub(in crate::records) type RowKey = (&'static str, i64);
 pub(in crate::records) struct Gaps {
     /// Columns that the bot has been using, and no longer can.
     pub lost: Vec<Column>,
-    /// Formulas, each with an input whose type has been changed. A deleted input makes a formula
+    /// Those of them whose formula has been changed.
+    pub changed_formulas: Vec<Column>,
+    /// Formulas, each with an input whose formula or type has been changed. A deleted input makes a formula
     /// fail, but with an input of the wrong type it just finds nothing.
-    with_retyped_input: Vec<(Column, Column)>,
+    with_spoiled_input: Vec<(Column, Column)>,
     /// The cells that hold a failed formula or text of the wrong type, or that a rule hides.
     pub unreadable: HashMap<RowKey, Vec<(Column, Cell)>>,
     pub outdated: HashMap<RowKey, Outdated>,
@@ -80,23 +82,27 @@ impl Gaps {
         self.lost.iter().any(|lost| lost.is(column))
     }
 
-    pub fn set_lost(&mut self, lost: Vec<Column>, layout: &Layout) {
+    pub fn set_lost(&mut self, lost: Vec<Column>, changed_formulas: Vec<Column>, layout: &Layout) {
         self.lost = lost;
+        self.changed_formulas = changed_formulas;
+        self.changed_formulas.retain(|column| !self.lost.contains(column));
+        self.lost.extend(&self.changed_formulas);
         let is_retyped = |input: &Column| self.is_lost(input) && layout.column(input).is_some();
         let retyped_input = |formula: Column| {
             let mut inputs = formula.stored_inputs().into_iter();
             // A formula can still make text of any type.
-            let input = inputs.find(|input| input.kind != Kind::Text && is_retyped(input))?;
-            Some((formula, *input))
+            let retyped = inputs.find(|input| input.kind != Kind::Text && is_retyped(input));
+            let changed = || self.changed_formulas.iter().find(|input| formula.reads(input));
+            Some((formula, *retyped.or_else(changed)?))
         };
-        self.with_retyped_input =
+        self.with_spoiled_input =
             declarations().filter_map(|it| retyped_input(it.column)).collect();
     }
 
     /// Returns the lost column that stops the use of this one, which may be itself.
     pub fn blocker_of(&self, column: &Column) -> Option<Column> {
         let input = self
-            .with_retyped_input
+            .with_spoiled_input
             .iter()
             .find(|(formula, _)| formula.is(column))
             .map(|(_, input)| *input);
@@ -178,6 +184,44 @@ impl Cache {
         Ok(lost)
     }
 
+    /// The formulas as they were first seen, or last accepted.
+    pub(crate) const fn formulas_mark<Context>() -> Mark<(), Formulas, Context> {
+        Mark::new("formulas-accepted", Lifetime::UntilRemoved)
+    }
+
+    pub(in crate::records) fn find_changed_formulas(&self, layout: &Layout) -> Result<Vec<Column>> {
+        let Some(journal) = self.journal() else { return Ok(Vec::new()) };
+        let mark = Self::formulas_mark::<()>();
+        let before = journal.get(mark, &())?.unwrap_or_default();
+        let changed = layout.changed_formulas(&before);
+        let mut accepted = before.clone();
+        let sound = layout.formulas().filter(|(ours, _)| !changed.contains(ours));
+        accepted.extend(sound.map(|(ours, text)| (layout.name_of(ours), text)));
+        if accepted != before {
+            journal.set(mark, &(), &accepted)?;
+        }
+        Ok(changed.into_iter().copied().collect())
+    }
+
+    /// Returns the formulas that have been changed, as they now are.
+    pub(crate) fn changed_formulas(&self) -> Formulas {
+        let layout = self.layout();
+        let changed = self.gaps.read_recursive().changed_formulas.clone();
+        let formulas = layout.formulas().filter(|(ours, _)| changed.contains(ours));
+        formulas.map(|(ours, text)| (layout.name_of(ours), text)).collect()
+    }
+
+    /// Takes these formulas for the chapter's own, so that what needs them goes on.
+    pub(crate) fn accept_formulas(&self, formulas: Formulas) -> Result<()> {
+        let Some(journal) = self.journal() else { return Ok(()) };
+        let mut accepted = journal.get(Self::formulas_mark::<()>(), &())?.unwrap_or_default();
+        accepted.extend(formulas);
+        journal.set(Self::formulas_mark::<()>(), &(), &accepted)?;
+        self.layout_read_at.store(0, std::sync::atomic::Ordering::SeqCst);
+        self.mark_stale();
+        Ok(())
+    }
+
     pub(in crate::records) fn pause_for(&self, gap: &Gap) -> Error {
         let next = match gap {
             Gap::Reloading => "Please try again in a moment.",
@@ -206,6 +250,9 @@ impl Cache {
             Gap::Column(column) if layout.table(column.table).is_none() => {
                 let table = layout.map.table(column.table);
                 format!("The table `{table}` has been renamed, removed or hidden in Grist")
+            }
+            Gap::Column(column) if self.gaps.read_recursive().changed_formulas.contains(column) => {
+                format!("The formula of `{}` has been changed in Grist", layout.name_of(column))
             }
             Gap::Column(column) => {
                 let name = layout.name_of(column);

@@ -176,6 +176,10 @@ impl Caching for RegionRole {
     const IS_LOADED_ON_DEMAND: bool = true;
 }
 
+impl Caching for VettingPoll {
+    const IS_LOADED_ON_DEMAND: bool = true;
+}
+
 impl Caching for Account {}
 impl Caching for Location {}
 impl Caching for RegionCapacity {}
@@ -211,5 +215,5 @@ macro_rules! cached_tables {
 cached_tables! {
     people: Person, accounts: Account, statuses: StatusAction, screeners: Screener,
     sessions: Session, events: Event, rsvps: Rsvp, locations: Location,
-    donations: Donation, capacities: RegionCapacity, region_roles: RegionRole
+    donations: Donation, capacities: RegionCapacity, region_roles: RegionRole, polls: VettingPoll
 }

@@ -185,8 +185,9 @@ impl Cache {
             let (mut read_number, layout) = self.fetch_layout().await?;
             if self.layout_read_at.load(SeqCst) == 0 || !layout.decodes_like(&self.layout()) {
                 let lost = self.find_lost_columns(&layout).map_err(journal_failed)?;
+                let changed = self.find_changed_formulas(&layout).map_err(journal_failed)?;
                 let mut gaps = self.gaps.write();
-                Arc::make_mut(&mut gaps).set_lost(lost, &layout);
+                Arc::make_mut(&mut gaps).set_lost(lost, changed, &layout);
                 Arc::make_mut(&mut gaps).is_reloading = true;
                 self.freshness.note_change();
                 read_number = self.freshness.next_number();

@@ -13,6 +13,7 @@ const MOST_ROWS_NAMED: usize = 10;
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum ProblemKind {
     Column,
+    Formula,
     Cells,
     Shared,
 }
@@ -39,14 +40,19 @@ impl Lookups {
     pub(crate) fn lost_columns(&self) -> Vec<Problem> {
         let layout = self.cache.layout();
         let mut problems: Vec<Problem> = Vec::new();
-        for column in &self.cache.gaps.read_recursive().lost {
+        let gaps = self.cache.gaps.read_recursive();
+        for column in &gaps.lost {
             let table = TABLES.iter().find(|table| table.id == column.table);
             let whole_table = table.filter(|_| layout.table(column.table).is_none());
             let needed_by = whole_table.map_or(column.needed_by, |table| table.needed_by);
+            let needed_by =
+                if needed_by.is_empty() { "what is computed from it" } else { needed_by };
             let what = self.cache.describe(&Gap::Column(*column));
+            let is_formula = gaps.changed_formulas.contains(column);
+            let kind = if is_formula { ProblemKind::Formula } else { ProblemKind::Column };
             let sentence = format!("{what}. That pauses: {needed_by}.");
             if !problems.iter().any(|problem| problem.sentence == sentence) {
-                problems.push(Problem { kind: ProblemKind::Column, keys: vec![what], sentence });
+                problems.push(Problem { kind, keys: vec![what], sentence });
             }
         }
         problems

@@ -97,6 +97,12 @@ impl Lookups {
             && self.cache.layout().column(&column).is_some_and(|theirs| !theirs.is_formula)
     }
 
+    /// As [`Self::can_write`], where a column that is lost pauses nothing.
+    pub(crate) fn is_writable(&self, column: Column) -> bool {
+        self.cache.layout().column(&column).is_some_and(|theirs| !theirs.is_formula)
+            && !self.cache.gaps.read_recursive().is_lost(&column)
+    }
+
     /// Refuses, naming what is missing, unless the document has every one of the columns.
     pub(crate) fn require(&self, columns: &[Column]) -> Result<()> {
         match columns.iter().find(|column| !self.has(**column)) {

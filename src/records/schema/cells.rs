@@ -36,6 +36,7 @@ macro_rules! fields {
 
 fields! {
     for bool => bool, Clone::clone;
+    for u32 => u32, Clone::clone;
     <T: Copy> for Option<T> => Option<T>, Clone::clone;
     for String => &'a str, String::as_str;
     for Box<str> => &'a str, AsRef::as_ref;
@@ -132,6 +133,13 @@ impl FromCell for bool {
 impl FromCell for Option<i64> {
     fn from_cell(cell: Cell, _: Tz) -> Self {
         if let Cell::Number(number) = cell { Some(number as i64) } else { None }
+    }
+}
+
+/// An empty cell counts as 0, and so does a negative number.
+impl FromCell for u32 {
+    fn from_cell(cell: Cell, _: Tz) -> Self {
+        if let Cell::Number(number) = cell { number as Self } else { 0 }
     }
 }
 
@@ -246,6 +254,7 @@ macro_rules! to_cell {
 to_cell! {
     for bool, |flag| Cell::Bool(*flag);
     for i64, |number| Cell::Number(*number as f64);
+    for u32, |number| Cell::Number((*number).into());
     for f64, |number| Cell::Number(*number);
     for Cents, |amount| Cell::Number(amount.units());
     for String, |text| Cell::Text(text.clone());

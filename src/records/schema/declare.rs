@@ -13,6 +13,7 @@ pub(crate) struct Declaration {
     pub is_essential: bool,
     pub is_shown_as_unknown: bool,
     pub is_discord_id: bool,
+    pub holds_a_fact: bool,
 }
 
 pub(super) const fn column(id: &'static str, kind: Kind) -> Declaration {
@@ -36,6 +37,16 @@ pub(super) const fn column(id: &'static str, kind: Kind) -> Declaration {
         is_essential: false,
         is_shown_as_unknown: false,
         is_discord_id: false,
+        holds_a_fact: false,
+    }
+}
+
+/// Declares a column in which the bot keeps something that it must remember, so that a new server
+/// can carry on. Begin its id with `bot_`, so that it cannot be one of a chapter's own columns.
+pub(super) const fn fact(id: &'static str, kind: Kind) -> Declaration {
+    Declaration {
+        holds_a_fact: true,
+        ..column(id, kind).written_by("carrying on from a new server")
     }
 }
 

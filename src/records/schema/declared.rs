@@ -24,12 +24,21 @@ impl Column {
         BY_NAME.get(&(self.table, self.id)).copied().unwrap_or(&UNDECLARED)
     }
 
+    pub(crate) fn holds_a_fact(&self) -> bool {
+        self.declared().holds_a_fact
+    }
+
+    /// Whether its formula depends on `other`, directly or through other formulas.
+    pub(crate) fn reads(&self, other: &Self) -> bool {
+        self.declared().inputs.iter().any(|input| input.is(other) || input.reads(other))
+    }
+
     /// Its heading in a document that we create.
     pub(crate) fn label(&self) -> String {
         if let Some(label) = self.declared().label {
             return label.into();
         }
-        let mut label = self.id.replace('_', " ");
+        let mut label = self.id.trim_start_matches("bot_").replace('_', " ");
         label[..1].make_ascii_uppercase();
         label
     }

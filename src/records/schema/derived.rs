@@ -160,7 +160,7 @@ impl Donation {
             order,
             frequency: Frequency::starting(self.order_frequency()),
             currency: self.currency(),
-            charged: noted.and_then(|note| note.charged),
+            charged: self.charged().or(noted.and_then(|note| note.charged)),
         })
     }
 

@@ -132,12 +132,20 @@ impl Layout {
         columns.filter(move |theirs| !is_ours(theirs))
     }
 
-    /// Whether the same cells would make the same rows.
+    /// Whether the same cells would make the same rows, and mean the same.
     pub(in crate::records) fn decodes_like(&self, other: &Self) -> bool {
         let kinds = |layout: &Self| -> Vec<Option<String>> {
             declared_columns().map(|ours| Some(layout.column(ours)?.kind.clone())).collect()
         };
-        kinds(self) == kinds(other) && self.shown_values == other.shown_values
+        kinds(self) == kinds(other)
+            && self.shown_values == other.shown_values
+            && self.formula_texts().eq(other.formula_texts())
+    }
+
+    fn formula_texts(&self) -> impl Iterator<Item = Option<&str>> {
+        let details = |ours| self.details.get(&self.column(ours)?.col_ref);
+        let computed = declared_columns().filter(|it| matches!(it.formula, Formula::Computed(_)));
+        computed.map(move |ours| Some(&*details(ours)?.formula))
     }
 }
 

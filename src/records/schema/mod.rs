@@ -9,6 +9,7 @@ mod column;
 mod declared;
 mod derived;
 pub(crate) mod fit;
+mod formula_changes;
 pub(super) mod layout;
 pub(super) mod map;
 pub(super) mod packed;
@@ -18,6 +19,7 @@ pub(super) mod sample;
 pub(crate) mod tables;
 
 pub(crate) use declared::{PUBLISHED_WARNING, declarations};
+pub(crate) use formula_changes::Formulas;
 pub use released::*;
 pub use tables::{
     ADDRESS_COLUMNS, Column, EVENT_TYPES, Formula, Kind, Privacy, REGIONS, TABLES, Table,

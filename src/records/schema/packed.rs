@@ -103,6 +103,6 @@ macro_rules! packed_as {
 
 packed_as! {
     ArcIntern<Self>: Words, Option<Status>, RsvpStatus;
-    Self: bool, Option<bool>, Option<i64>, Option<f64>, Option<Cents>, Option<NaiveDate>,
+    Self: bool, u32, Option<bool>, Option<i64>, Option<f64>, Option<Cents>, Option<NaiveDate>,
         Option<DateTime<Utc>>, Option<NonZeroU64>, Files;
 }

@@ -40,6 +40,12 @@ pub trait Record: Row + Clone {
     /// Returns a field's value without noting its use, or `Cell::Unknown` if it has none.
     fn cell(&self, column: &Column) -> Cell;
 
+    /// Returns a field that is chosen as the bot runs, where no getter can be named.
+    fn field<T: FromCell>(&self, column: Column) -> T {
+        crate::records::read::note_use(&column, self.id().get());
+        T::from_cell(self.cell(&column), Tz::UTC)
+    }
+
     /// Returns a row whose fields are all empty.
     fn blank(id: i64) -> Self {
         Self::from_cells(id, &|_| Cell::Unknown, Tz::UTC)

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::num::NonZeroU64;
 use std::sync::Arc;
 
-use super::{Attempts, Change, Delivery, Fields};
+use super::{Attempts, Change, Delivery, Draft, Fields};
 use crate::error::Result;
 use crate::grist::{GristError, Value};
 use crate::journal::Batch;
@@ -202,6 +202,14 @@ impl Lookups {
                 fields = row.clear_shared(self, &inherited, fields);
             }
             settlement.change.update(row.id(), fields);
+            if needs_key {
+                // What the bot remembers of the original is not true of a copy.
+                let mut draft = Draft::new(self, chrono_tz::UTC, &mut settlement.change);
+                let mut copy = draft.row_at(row.id());
+                for column in R::FIELDS.iter().filter(|column| column.holds_a_fact()) {
+                    copy.clear(*column);
+                }
+            }
             let holder = identity.holder(*id, unsettled.is_original);
             settlement.holders.set(HOLDER, &identity.mark_key(&key), &holder);
         }

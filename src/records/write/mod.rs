@@ -6,6 +6,8 @@
 
 mod attempts;
 mod change;
+mod custody;
+mod draft;
 mod evidence;
 mod files;
 mod identities;
@@ -20,6 +22,9 @@ use uuid::Uuid;
 
 pub(crate) use self::attempts::Attempts;
 pub use self::change::{Change, Fields};
+use self::custody::Custody;
+pub(crate) use self::custody::LastWrite;
+pub(crate) use self::draft::Draft;
 use self::evidence::Evidence;
 pub(crate) use self::evidence::Likeness;
 pub use self::evidence::Witness;
@@ -34,6 +39,7 @@ use crate::journal::without_slot_if_slow;
 #[derive(Default)]
 pub(super) struct Writer {
     receipts: parking_lot::Mutex<Receipts>,
+    custody: Custody,
     reading_receipts: tokio::sync::Mutex<()>,
     /// Writes that Grist turned away take turns, so that they do not all come back at once.
     retrying: tokio::sync::Mutex<()>,
@@ -83,7 +89,9 @@ pub(crate) enum Verdict {
 impl Records {
     /// Checks a change against the document, and gives it a receipt. Nothing is sent yet.
     pub(crate) fn outgoing(&self, change: &Change) -> Result<Outgoing<'_>> {
-        Ok(self.with_receipt(Prepared::new(&self.cache, change)?))
+        let outgoing = self.with_receipt(Prepared::new(&self.cache, change)?);
+        self.note_sending(&outgoing.trace)?;
+        Ok(outgoing)
     }
 
     pub(super) fn with_receipt(&self, prepared: Prepared) -> Outgoing<'_> {
@@ -113,6 +121,11 @@ impl Records {
 }
 
 impl Trace {
+    /// Returns `None` on a document that has no table for receipts.
+    pub fn counter(&self) -> Option<u64> {
+        self.receipt.map(|receipt| receipt.counter)
+    }
+
     /// Describes the rows that the write adds, unless its receipt keeps it from arriving late.
     pub fn unfenced_rows(&self) -> &[Likeness] {
         if self.receipt.is_some() { &[] } else { &self.evidence.added }
@@ -161,7 +174,12 @@ impl Outgoing<'_> {
         let cache = &self.records.cache;
         let _in_flight = cache.freshness.writes.read().await;
         let (applied, state) = cache.grist.apply_once(&self.actions).await?;
-        self.records.writer.receipts.lock().note_stored(self.trace.key);
+        self.records
+            .writer
+            .receipts
+            .lock()
+            .note_stored(self.trace.key, cache.freshness.next_number());
+        self.records.note_stored(&self.trace);
         cache.take_in(&self.prepared.written_rows(&applied.ret_values), state);
         Ok(())
     }

@@ -16,7 +16,8 @@ impl Lookups {
         order: &OrderNote,
     ) -> Fields {
         let has_columns = COLUMNS.iter().all(|column| self.can_write(*column));
-        if !has_columns || order.charged.is_some() || OrderNote::find(notes).is_some() {
+        let fits = has_columns && (order.charged.is_none() || self.can_write(donation::CHARGED));
+        if !fits || OrderNote::find(notes).is_some() {
             *notes = order.within(notes);
         }
         if !has_columns {
@@ -27,6 +28,15 @@ impl Lookups {
             .set(donation::ORDER, order.order.to_string())
             .set(donation::FREQUENCY, order.frequency.name())
             .set(donation::CURRENCY, currency)
+            .set_if_present(donation::CHARGED, order.charged)
+    }
+
+    /// Returns the cells for an order of which only the notes tell, if there are columns for it.
+    pub(crate) fn order_out_of_notes(&self, row: &Donation) -> Option<Fields> {
+        let mut columns = COLUMNS.iter().chain([&donation::CHARGED]);
+        let order = row.order().filter(|_| columns.all(|column| self.can_write(*column)))?;
+        let is_in_columns = !row.order_number().is_empty() && row.charged() == order.charged;
+        (!is_in_columns).then(|| self.set_order(Fields::default(), &mut String::new(), &order))
     }
 }
 

@@ -7,29 +7,32 @@
 //! Old receipts are removed, which would free the id again. So each write also touches an older
 //! receipt, its *anchor*. That one is removed first, and Grist refuses to touch a row that is gone.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, VecDeque};
 
+use chrono::{DateTime, Utc};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value as Json, json};
 use uuid::Uuid;
 
-use super::{Trace, Verdict};
+use super::{LastWrite, Trace, Verdict};
 use crate::error::Result;
 use crate::grist::{Cell, Filter, GristError, RawRow};
 use crate::journal::{Lifetime, Mark, without_slot_if_slow};
 use crate::records::Records;
+use crate::records::schema_map::SchemaMap;
 use crate::records::tables::receipt;
 
 const RECEIPTS_KEPT: usize = 40;
 /// Row ids start again from 1 after this, because Grist's memory grows with the highest one.
 const ROW_IDS: u64 = 10_000;
 
+const VOID: &str = "void ";
 const MOST_TRIES_TO_VOID: usize = 3;
 
 /// One write's place in the table.
 #[derive(Debug, Clone, Copy, Serialize, Deserialize)]
 pub(super) struct Receipt {
-    counter: u64,
+    pub counter: u64,
     /// It is `None` while the table is empty.
     anchor: Option<StoredReceipt>,
 }
@@ -47,7 +50,11 @@ pub(super) struct Receipts {
     stored: Option<Vec<StoredReceipt>>,
     /// The document's access rules do not let the bot add one.
     is_denied: bool,
+    /// The number of the read that brought the rows.
+    read_at: u64,
     under_way: HashMap<Uuid, UnderWay>,
+    /// The receipts that this process stored last, each with the number at which it did.
+    latest: VecDeque<(u64, StoredReceipt)>,
 }
 
 struct UnderWay {
@@ -83,14 +90,17 @@ impl Receipts {
         Some(UnderWay { receipt: Some(receipt), removes: removes.copied().collect() })
     }
 
-    pub fn note_stored(&mut self, key: Uuid) {
+    pub fn note_stored(&mut self, key: Uuid, number: u64) {
         let write = self.under_way.get(&key);
         if let (Some(stored), Some(UnderWay { receipt: Some(receipt), removes })) =
             (&mut self.stored, write)
         {
             stored.retain(|old| !removes.contains(old) && old.row != receipt.row());
-            stored.push(StoredReceipt { counter: receipt.counter, row: receipt.row() });
+            let new = StoredReceipt { counter: receipt.counter, row: receipt.row() };
+            stored.push(new);
             stored.sort_unstable();
+            self.latest.push_front((number, new));
+            self.latest.truncate(RECEIPTS_KEPT);
         }
     }
 
@@ -112,7 +122,24 @@ impl Records {
 
     /// Reads the table if that has not been done. It costs nothing otherwise.
     pub(crate) async fn learn_receipts(&self) -> Result<()> {
-        let is_known = || self.writer.receipts.lock().stored.is_some() || !self.takes_receipts();
+        self.read_receipts_unless(|receipts| receipts.stored.is_some()).await
+    }
+
+    /// Reads the table again if someone else has changed the document, and so may have restored it.
+    pub(crate) async fn recheck_receipts(&self) -> Result<()> {
+        let changed_at = self.cache.freshness.changed_at();
+        self.read_receipts_unless(|receipts| receipts.read_at > changed_at).await
+    }
+
+    pub(super) async fn last_write(&self) -> Result<Option<LastWrite>> {
+        if !self.takes_receipts() {
+            return Ok(None);
+        }
+        Ok(newest(&self.fetch_receipts().await?))
+    }
+
+    async fn read_receipts_unless(&self, is_known: impl Fn(&Receipts) -> bool) -> Result<()> {
+        let is_known = || is_known(&self.writer.receipts.lock()) || !self.takes_receipts();
         if is_known() {
             return Ok(());
         }
@@ -161,11 +188,11 @@ impl Records {
             };
             tries += 1;
             match (self.read_receipts().await?.get(&receipt.row()), failure) {
-                (Some((_, write)), _) if *write == key.to_string() => {
+                (Some(row), _) if row.key == Some(key) && !row.is_void => {
                     return Ok(Some(Verdict::Stored));
                 }
                 // Its place is taken, by its void receipt or by another process's write.
-                (Some((counter, write)), _) if *counter == receipt.counter && is_an_id(write) => {
+                (Some(row), _) if row.counter == receipt.counter && row.key.is_some() => {
                     return Ok(Some(Verdict::NotStored));
                 }
                 (_, GristError::Refused { status, .. }) if status != 429 => return Ok(None),
@@ -227,6 +254,7 @@ impl Records {
             map.column(&receipt::WRITE): write,
             map.column(&receipt::INSTALLATION): installation.unwrap_or_default(),
             counter: receipt.counter,
+            map.column(&receipt::WRITTEN): self.cache.now().timestamp(),
         });
         let touch = |anchor: StoredReceipt| json!(["UpdateRecord", table, anchor.row, {counter: anchor.counter}]);
         receipt
@@ -237,38 +265,74 @@ impl Records {
             .collect()
     }
 
-    /// Returns the counter and the write's id in each row.
-    async fn read_receipts(&self) -> Result<BTreeMap<i64, (u64, String)>, GristError> {
+    /// Returns the rows by their ids, once they have been compared with the journal.
+    async fn read_receipts(&self) -> Result<BTreeMap<i64, ReceiptRow>, GristError> {
+        let confirmed = self.confirmed_counter();
+        let rows = self.fetch_receipts().await?;
+        if let Err(error) = confirmed.and_then(|it| self.compare_with_journal(newest(&rows), it)) {
+            tracing::error!(%error, "the receipts could not be compared with the journal");
+        }
+        Ok(rows)
+    }
+
+    async fn fetch_receipts(&self) -> Result<BTreeMap<i64, ReceiptRow>, GristError> {
         let map = &self.layout().map;
-        let decode = |row: RawRow| {
-            let counter = row.cell(map.column(&receipt::COUNTER)).row_id();
-            // A number that was typed there must not make the counter overflow.
-            let counter = counter.and_then(|counter| u32::try_from(counter).ok()).unwrap_or(0);
-            let write = match row.cell(map.column(&receipt::WRITE)) {
-                Cell::Text(write) => write,
-                _ => String::new(),
-            };
-            (StoredReceipt { counter: counter.into(), row: row.id }, write)
+        let read_at = self.cache.freshness.next_number();
+        let table = map.table(receipt::TABLE.id);
+        let decode = |row: RawRow| (row.id, ReceiptRow::of(&row, map));
+        let rows = match self.cache.grist.rows(table, &Filter::new(), decode).await {
+            Err(GristError::Refused { status: 403 | 404, .. }) => BTreeMap::new(),
+            rows => BTreeMap::from_iter(rows?),
         };
-        let rows =
-            match self.cache.grist.rows(map.table(receipt::TABLE.id), &Filter::new(), decode).await
-            {
-                Err(GristError::Refused { status: 403 | 404, .. }) => Vec::new(),
-                rows => rows?,
-            };
-        let mut stored = Vec::from_iter(rows.iter().map(|(stored, _)| *stored));
+        let stored = rows.iter().map(|(id, row)| StoredReceipt { counter: row.counter, row: *id });
+        let mut stored = Vec::from_iter(stored);
+        let mut receipts = self.writer.receipts.lock();
+        // Grist may have confirmed these after it had answered this read.
+        stored.extend(receipts.latest.iter().filter(|(at, _)| *at > read_at).map(|(_, it)| *it));
         stored.sort_unstable();
-        self.writer.receipts.lock().stored = Some(stored);
-        Ok(rows.into_iter().map(|(stored, write)| (stored.row, (stored.counter, write))).collect())
+        stored.dedup();
+        receipts.stored = Some(stored);
+        receipts.read_at = read_at;
+        Ok(rows)
     }
 }
 
-fn is_an_id(text: &str) -> bool {
-    text.trim_start_matches("void ").parse::<Uuid>().is_ok()
+/// A row of the table, which someone may have edited.
+struct ReceiptRow {
+    counter: u64,
+    /// It is `None` unless the row holds a write's UUID.
+    key: Option<Uuid>,
+    is_void: bool,
+    at: Option<DateTime<Utc>>,
+}
+
+impl ReceiptRow {
+    fn of(row: &RawRow, map: &SchemaMap) -> Self {
+        let counter = row.cell(map.column(&receipt::COUNTER)).row_id();
+        let write = match row.cell(map.column(&receipt::WRITE)) {
+            Cell::Text(write) => write,
+            _ => String::new(),
+        };
+        Self {
+            // A number that was typed there must not make the counter overflow.
+            counter: counter.and_then(|counter| u32::try_from(counter).ok()).unwrap_or(0).into(),
+            key: write.trim_start_matches(VOID).parse().ok(),
+            is_void: write.starts_with(VOID),
+            at: row.cell(map.column(&receipt::WRITTEN)).moment(),
+        }
+    }
+}
+
+/// A row whose id does not go with its counter was copied or edited by hand, and proves nothing.
+fn newest(rows: &BTreeMap<i64, ReceiptRow>) -> Option<LastWrite> {
+    let genuine = rows.iter().filter(|(id, row)| row.counter > 0 && row_for(row.counter) == **id);
+    let writes = genuine
+        .filter_map(|(_, row)| Some(LastWrite { counter: row.counter, at: row.at, key: row.key? }));
+    writes.max_by_key(|write| write.counter)
 }
 
 fn void_id(key: Uuid) -> String {
-    format!("void {key}")
+    format!("{VOID}{key}")
 }
 
 #[cfg(test)]
@@ -290,7 +354,7 @@ mod tests {
 
     fn store(receipts: &mut Receipts) {
         let (key, _) = begin(receipts);
-        receipts.note_stored(key);
+        receipts.note_stored(key, 0);
         receipts.note_ended(key);
     }
 

@@ -111,10 +111,11 @@ async fn a_donation_waits_for_a_renamed_column_or_table_and_is_not_lost() {
 
 #[tokio::test]
 async fn a_broken_status_is_not_read_as_no_status() {
-    let mut chapter = Chapter::start().await;
+    let chapter = Chapter::prepare().await;
     chapter
         .by_hand(json!([["ModifyColumn", "People", "most_recent_status", {"formula": "1/0"}]]))
         .await;
+    let mut chapter = chapter.started().await;
     assert_says!(
         chapter.play("as ada\n/member me info\nas rep\n/treasurer renewals").await,
         "`People.most_recent_status` in row 4 has an error",

@@ -198,3 +198,29 @@ async fn the_letters_that_it_sent_are_remembered() {
     let story = chapter.play("in donations\npress Arrears").await;
     assert_says!(story, "Rue: 🔴 ended Nov 1 2026 (reminded Dec 26 2026)");
 }
+
+#[tokio::test(flavor = "multi_thread")]
+async fn its_facts_move_to_grist_across_a_kill_and_a_new_server_finds_them() {
+    const FACTS: &str = "SELECT key, '' FROM marks WHERE key GLOB 'poll*' AND key NOT GLOB 'poll-unr*'
+        OR key GLOB 'letter:*' OR key GLOB 'renewal-letter:*' OR key GLOB 'renewal-decided:*'
+        OR key GLOB 'post-days-ahead:*' OR key GLOB 'rsvp-numbers:*' OR key GLOB 'provenance:*'
+        OR key GLOB 'former-address:*' OR key GLOB 'vetting-session:*' OR key GLOB 'gift-question:*'";
+    let mut chapter = RELEASE_6F1FB6D.chapter().await;
+    chapter.start_bot().await.unwrap();
+    chapter.kill_bot().await.unwrap();
+    chapter.start_bot().await.unwrap();
+    chapter.advance(TimeDelta::hours(1)).await;
+    let facts = pairs(&chapter, FACTS);
+    let before = keys(&facts);
+    assert!(before.len() > 20, "{before:?}");
+
+    chapter.stop_bot().await.unwrap();
+    for file in std::fs::read_dir(chapter.stage.state_dir.path()).unwrap() {
+        std::fs::remove_file(file.unwrap().path()).unwrap();
+    }
+    chapter.start_bot().await.unwrap();
+    chapter.settle().await;
+    assert_eq!(Vec::from_iter(&before - &keys(&pairs(&chapter, FACTS))), [""; 0]);
+    assert_says!(chapter.alerts(), "I have taken over", "Unhandled error");
+    chapter.end_of_scene();
+}

@@ -120,6 +120,11 @@ impl Chapter {
     pub async fn pin_today(&self) {
         if self.real_document.is_some() {
             real_grist::pin_today(&self.stage.owner, self.stage.clock.now()).await;
+            if self.port().is_ok() {
+                // Otherwise a running bot would take this for a slip, and pause.
+                let forget = "DELETE FROM marks WHERE key = 'formulas-accepted'";
+                self.journal().execute(forget, []).unwrap();
+            }
         }
     }
 

@@ -44,6 +44,7 @@ const TREE: &[(Page, &[Page])] = &[
         &[
             Of(prevetting_notes::TABLE, "Notes before vetting"),
             Of(session_notes::TABLE, "Session notes"),
+            Of(vetting_poll::TABLE, "Polls"),
             Of(availability::TABLE, "Poll answers"),
         ],
     ),

@@ -3,8 +3,9 @@
 use crate::domain::dues::{Start, Term, expiry};
 use crate::domain::order_note::OrderNote;
 use crate::features::dues::rules::effective::Payment;
-use crate::features::dues::rules::notes::Act;
-use crate::features::dues::rules::{coverage, date_source, effective, notes, orders};
+use crate::features::dues::rules::notes::Notes;
+use crate::features::dues::rules::provenance::Act;
+use crate::features::dues::rules::{coverage, date_source, effective, orders};
 use crate::features::dues::shared::LOCK;
 use crate::features::dues::views::notice::UpdateNotice;
 use crate::features::dues::views::{consequences, view};
@@ -15,7 +16,7 @@ use crate::grist::Value;
 pub struct Correction {
     row: Arc<Donation>,
     fields: Fields,
-    notes: String,
+    notes: Notes,
     payment: Payment,
     pub days: Option<i64>,
     pub is_refunded: bool,
@@ -38,7 +39,7 @@ impl Correction {
         Ok(Self {
             row: row.clone(),
             fields: Fields::default(),
-            notes: row.notes().into(),
+            notes: Notes::of(plan, row)?,
             payment: Payment::of_row(plan, row),
             days: coverage::days_of(row),
             is_refunded: row.refunded(),
@@ -53,13 +54,13 @@ impl Correction {
     }
 
     pub fn note(&mut self, chapter: &Chapter, caller: &Caller, act: Act, detail: &str) {
-        self.notes = act.noted(chapter, caller, &self.notes, detail);
+        self.notes.add(chapter, caller, act, detail);
     }
 
     /// A date that a person set for one member means nothing for another.
     pub fn set_member(&mut self, plan: &mut Plan, member: Option<PersonId>) -> Result<()> {
         let former = std::mem::replace(&mut self.member, member);
-        self.notes = notes::without_clue(&self.notes);
+        self.notes.set_clue(None);
         self.set(donation::PERSON, member);
         if former.is_some() && former != member && date_source::is_set_by_a_person(plan, &self.row)?
         {
@@ -93,13 +94,14 @@ impl Correction {
         if let Some(order) = self.row.order().filter(|_| self.row.ledger_id().is_none()) {
             let order = OrderNote { charged: order.charged.or(self.row.paid()), ..order };
             let fields = std::mem::take(&mut self.fields);
-            self.fields = reader.records.set_order(fields, &mut self.notes, &order);
+            self.fields = reader.records.set_order(fields, &mut self.notes.text, &order);
         }
     }
 
     pub fn date_by_hand(&mut self, plan: &mut Plan, day: NaiveDate) {
         self.effective = Some(day);
         self.set(donation::EFFECTIVE, day);
+        self.notes.provenance.date_by_hand = Some(day);
         plan.follow_ups.remove(date_source::BY_RULE, &self.row.to_ref());
     }
 
@@ -171,7 +173,8 @@ impl Correction {
     }
 
     pub fn plan(self, plan: &mut Plan) -> Corrected {
-        plan.change.update(self.row.id, self.fields.set_if_present(donation::NOTES, self.notes));
+        let notes = self.notes.finish(&mut plan.follow_ups, &self.row.to_ref());
+        plan.change.update(self.row.id, self.fields.set_if_present(donation::NOTES, notes));
         plan.follow_ups.enqueue(&UpdateNotice(self.row.to_ref()));
         Corrected(self.row)
     }

@@ -9,7 +9,7 @@ use crate::domain::money::{Cents, DonationKind};
 use crate::features::dues::ledger::differences;
 use crate::features::dues::recording::add::{amount_paid, moment_paid};
 use crate::features::dues::recording::receipt::Receipt;
-use crate::features::dues::rules::notes::Act;
+use crate::features::dues::rules::provenance::Act;
 use crate::features::dues::rules::{date_source, find};
 use crate::features::dues::views::view;
 use crate::features::prelude::*;

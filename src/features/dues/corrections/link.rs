@@ -4,7 +4,7 @@ use super::correction::Correction;
 use crate::domain::order_note::Frequency;
 use crate::features::dues::buttons;
 use crate::features::dues::recording::identify;
-use crate::features::dues::rules::notes::Act;
+use crate::features::dues::rules::provenance::Act;
 use crate::features::dues::rules::{find, orders};
 use crate::features::dues::views::view;
 use crate::features::prelude::*;
@@ -94,7 +94,7 @@ async fn link_to(
 
 /// Whether linking it to its own member would date it, confirm a guess, or win its order back.
 fn would_settle_something(reader: &Reader, row: &Donation) -> Result<bool> {
-    if row.effective().is_none() || identify::is_a_guess(reader, row) {
+    if row.effective().is_none() || identify::is_a_guess(reader, row)? {
         return Ok(true);
     }
     let Some(order) = row.order() else { return Ok(false) };

@@ -4,7 +4,7 @@ use super::correction::Correction;
 use crate::features::dues::ledger::differences;
 use crate::features::dues::recording::refunds::{AnnounceRefund, announcement, note_undo};
 use crate::features::dues::rules::find;
-use crate::features::dues::rules::notes::Act;
+use crate::features::dues::rules::provenance::Act;
 use crate::features::dues::views::view;
 use crate::features::prelude::*;
 

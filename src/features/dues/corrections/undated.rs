@@ -4,7 +4,7 @@ use super::correction::Correction;
 use crate::bot::Topic;
 use crate::features::dues::buttons;
 use crate::features::dues::rules::find;
-use crate::features::dues::rules::notes::Act;
+use crate::features::dues::rules::provenance::Act;
 use crate::features::dues::shared::{TIME_TO_TYPE, donations_channel};
 use crate::features::dues::views::notice::UpdateNotice;
 use crate::features::dues::views::view;

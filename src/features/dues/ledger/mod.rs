@@ -12,6 +12,7 @@ pub fn register(registry: &mut Registry) {
     registry
         .button(import::CORRECT_ALL)
         .on_start(read::on_start)
+        .on_catch_up(read::on_catch_up)
         .job::<read::ReadLedger>()
         .job::<import::ImportHistory>()
         .mark(read::PLACE)

@@ -46,6 +46,28 @@ pub fn on_start(bot: &Bot, batch: &mut Batch, start: Start) -> Result<()> {
     Ok(())
 }
 
+/// Goes back to where the document stops, so that no donation since then is taken for history.
+pub fn on_catch_up(
+    reader: &Reader,
+    batch: &mut Batch,
+    CatchUp { since, .. }: CatchUp,
+) -> Result<()> {
+    if reader.reads_ledger() {
+        let (until, history) = match reader.marks.get(PLACE, &())? {
+            Some(Place::Read { until, history }) => (until, history),
+            _ => (last_recorded(reader).unwrap_or(since), Vec::new()),
+        };
+        batch.set(PLACE, &(), &Place::Read { until: until.min(since), history });
+        batch.enqueue(&ReadLedger);
+    }
+    Ok(())
+}
+
+fn last_recorded(reader: &Reader) -> Option<DateTime<Utc>> {
+    let recorded = reader.records.select(|donation: &Donation| donation.order().is_some());
+    recorded.iter().filter_map(|donation| donation.paid()).max()
+}
+
 /// Records whatever the ledger has that Grist lacks, oldest first.
 #[derive(Serialize, Deserialize)]
 pub struct ReadLedger;
@@ -132,16 +154,12 @@ async fn compare(bot: &Bot, ledger: &Ledger, recent: &Statement) -> Result<()> {
 
 /// Where to read from, and the ids that are history. On the first read those are not known yet.
 fn resume_from(bot: &Bot, place: Place) -> Result<(DateTime<Utc>, Option<Vec<u64>>)> {
-    let last_recorded = |reader: &Reader| {
-        let recorded = reader.records.select(|donation: &Donation| donation.order().is_some());
-        Ok(recorded.iter().filter_map(|donation| donation.paid()).max())
-    };
     let first_start = match place {
         Place::Read { until, history } => return Ok((until, Some(history))),
         Place::FirstStart(started) => Some(started),
         Place::Lost => None,
     };
-    Ok(match (first_start, bot.cached(last_recorded).leniently()?) {
+    Ok(match (first_start, bot.cached(|reader| Ok(last_recorded(reader))).leniently()?) {
         (Some(started), None) => (started, None),
         // Grist holds donations that an earlier installation recorded, so go on from the last one.
         (_, last) => (last.unwrap_or(bot.now()).min(bot.now()), Some(Vec::new())),

@@ -4,7 +4,8 @@ use super::identify::Verdict;
 use super::{complete, identify, question, refunds};
 use crate::domain::dues::DAYS_COVERED;
 use crate::features::dues::rules::effective::Payment;
-use crate::features::dues::rules::{date_source, notes, orders};
+use crate::features::dues::rules::notes::Notes;
+use crate::features::dues::rules::{date_source, orders};
 use crate::features::dues::shared::{LOCK, Occasion, donations_channel};
 use crate::features::dues::views::notice::PostNotice;
 use crate::features::prelude::*;
@@ -78,7 +79,8 @@ pub fn add_row(plan: &mut Plan, charge: &Charge) -> Result<RowRef<Donation>> {
     let row = RowRef::new(Uuid::new_v4());
     let found = identify::member(plan, charge)?;
     let member = found.map(|found| found.member);
-    let mut notes = found.map_or("", |found| notes::matched_by(found.clue)).to_owned();
+    let mut notes = Notes::default();
+    notes.set_clue(found.map(|found| found.clue));
     let mut fields = donation::KEY
         .to(row.as_str())
         .set(donation::TRANSACTION, charge.transaction.map(|id| id.to_string()))
@@ -90,7 +92,7 @@ pub fn add_row(plan: &mut Plan, charge: &Charge) -> Result<RowRef<Donation>> {
         .set_if_present(donation::DURATION, DAYS_COVERED)
         .set_if_present(donation::REFUNDED, charge.refunded);
     if let Some(order) = identify::order_of(charge) {
-        fields = plan.records.set_order(fields, &mut notes, &order);
+        fields = plan.records.set_order(fields, &mut notes.text, &order);
         let followed = identify::latest_link(plan, charge, identify::donor(plan, charge))?;
         let latest = member.map(|_| row.clone()).or(followed.map(|link| link.to_ref()));
         orders::remember(
@@ -114,6 +116,7 @@ pub fn add_row(plan: &mut Plan, charge: &Charge) -> Result<RowRef<Donation>> {
     if charge.refunded {
         plan.follow_ups.set(refunds::TAKEN_FROM_THE_LEDGER, &row, &true);
     }
+    let notes = notes.finish(&mut plan.follow_ups, &row);
     plan.change.add::<Donation>(fields.set(donation::NOTES, notes));
     Ok(row)
 }

@@ -6,8 +6,9 @@ use crate::domain::donors::Clue;
 use crate::domain::money::{Cents, DonationKind};
 use crate::domain::order_note::{Frequency, OrderNote};
 use crate::features::dues::rules::effective::Payment;
-use crate::features::dues::rules::notes::Act;
-use crate::features::dues::rules::{date_source, notes, orders};
+use crate::features::dues::rules::notes::Notes;
+use crate::features::dues::rules::provenance::Act;
+use crate::features::dues::rules::{date_source, orders};
 use crate::features::dues::shared::tell_treasurer;
 use crate::features::dues::views::notice::UpdateNotice;
 use crate::features::dues::views::view;
@@ -16,7 +17,7 @@ use crate::opencollective::Charge;
 
 /// Plans nothing if the row has all that the charge tells.
 pub fn complete(plan: &mut Plan, row: &Donation, charge: &Charge) -> Result<()> {
-    let mut update = Update { fields: Fields::default(), notes: row.notes().into() };
+    let mut update = Update { fields: Fields::default(), notes: Notes::of(plan, row)? };
     let takes_the_amount = update.take_ledger_id(plan, row, charge)?;
     let is_newly_recurring = update.take_order(plan, row, charge, takes_the_amount);
     let lacks_a_name = row.person().is_none() && row.name().is_empty();
@@ -26,7 +27,7 @@ pub fn complete(plan: &mut Plan, row: &Donation, charge: &Charge) -> Result<()> 
 
     let found = plan.if_readable(|| better_member(plan, row, charge)).transpose()?.flatten();
     if let Some(found) = found {
-        update.notes = notes::with_clue(&update.notes, found.clue);
+        update.notes.set_clue(Some(found.clue));
         update.set(|fields| fields.set(donation::PERSON, found.member));
         if let Some(former) = row.person() {
             date_source::remember_for(&plan.reader, &mut plan.follow_ups, former)?;
@@ -48,8 +49,9 @@ pub fn complete(plan: &mut Plan, row: &Donation, charge: &Charge) -> Result<()> 
         update.set(|fields| date_source::by_rule(&mut plan.follow_ups, &row.to_ref(), fields, day));
     }
 
-    if update.notes != row.notes() {
-        update.fields = update.fields.set(donation::NOTES, update.notes);
+    let notes = update.notes.finish(&mut plan.follow_ups, &row.to_ref());
+    if notes != row.notes() {
+        update.fields = update.fields.set(donation::NOTES, notes);
     }
     if !update.fields.is_empty() {
         plan.change.update(row.id, update.fields);
@@ -60,7 +62,7 @@ pub fn complete(plan: &mut Plan, row: &Donation, charge: &Charge) -> Result<()> 
 
 struct Update {
     fields: Fields,
-    notes: String,
+    notes: Notes,
 }
 
 impl Update {
@@ -75,7 +77,7 @@ impl Update {
         };
         self.set(|fields| fields.set(donation::TRANSACTION, id.to_string()));
         let as_given = reader.marks.get(WEBHOOKS_AMOUNT, &row.to_ref())?;
-        let is_corrected = Act::Amount.was_done_to(row)
+        let is_corrected = self.notes.provenance.acts.contains(&Act::Amount)
             || as_given.is_some_and(|amount| row.amount() != Some(amount))
             || reader.records.holds_typed_text(row.id, donation::AMOUNT);
         if !is_corrected {
@@ -105,11 +107,12 @@ impl Update {
         };
         if known.as_ref() != Some(&order) {
             let fields = std::mem::take(&mut self.fields);
-            self.fields = reader.records.set_order(fields, &mut self.notes, &order);
+            self.fields = reader.records.set_order(fields, &mut self.notes.text, &order);
         }
         let is_newly_recurring = was_once && order.frequency != Frequency::Once;
         let is_as_recorded = DonationKind::named(row.kind()) == DonationKind::OneTime;
-        if is_newly_recurring && is_as_recorded && !Act::Kind.was_done_to(row) {
+        if is_newly_recurring && is_as_recorded && !self.notes.provenance.acts.contains(&Act::Kind)
+        {
             self.set(|fields| fields.set_if_present(donation::KIND, kind_of(charge).name()));
         }
         is_newly_recurring
@@ -126,7 +129,7 @@ fn better_member(reader: &Reader, row: &Donation, charge: &Charge) -> Result<Opt
     if row.person().is_none() {
         return identify::member(reader, charge);
     }
-    if !identify::is_a_guess(reader, row) {
+    if !identify::is_a_guess(reader, row)? {
         return Ok(None);
     }
     let is_better = |donor: &Match| donor.clue == Clue::Email && Some(donor.member) != row.person();
@@ -159,3 +162,14 @@ fn moved(reader: &Reader, row: &Donation, former: PersonId, member: PersonId) ->
 /// What a row without the ledger's id was given. Any other amount in it is a person's.
 pub const WEBHOOKS_AMOUNT: Mark<RowRef<Donation>, Cents> =
     Mark::new("webhooks-amount:", Lifetime::For(RETENTION));
+
+pub const WEBHOOKS_AMOUNT_IN_GRIST: Fact<RowRef<Donation>, Cents> = Fact {
+    mark: WEBHOOKS_AMOUNT,
+    save: |draft, row, amount| {
+        draft.row(row).set(donation::WEBHOOKS_AMOUNT, amount);
+    },
+    // Grist shows 0 in a cell for a number that was never filled.
+    load: |reader| {
+        reader.each_with(|row: &Donation| row.webhooks_amount().filter(|it| *it != Cents(0)))
+    },
+};

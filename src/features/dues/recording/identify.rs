@@ -8,7 +8,8 @@ use crate::domain::duplicates::{
 };
 use crate::domain::money::DonationKind;
 use crate::domain::order_note::{Frequency, OrderNote};
-use crate::features::dues::rules::{effective, find, notes, orders};
+use crate::features::dues::rules::provenance::Provenance;
+use crate::features::dues::rules::{effective, find, orders};
 use crate::features::prelude::*;
 use crate::opencollective::Charge;
 
@@ -36,7 +37,7 @@ pub fn member(reader: &Reader, charge: &Charge) -> Result<Option<Match>> {
     let Some(link) = latest_link(reader, charge, donor)? else { return Ok(donor) };
     let is_by_email = donor.is_some_and(|donor| donor.clue == Clue::Email);
     if link.person() == donor.map(|donor| donor.member)
-        || (is_by_email && is_a_guess(reader, &link))
+        || (is_by_email && is_a_guess(reader, &link)?)
     {
         return Ok(donor);
     }
@@ -67,10 +68,11 @@ pub fn donor(reader: &Reader, charge: &Charge) -> Option<Match> {
 }
 
 /// Whether the bot matched it by name alone, and nobody has changed that.
-pub fn is_a_guess(reader: &Reader, row: &Donation) -> bool {
+pub fn is_a_guess(reader: &Reader, row: &Donation) -> Result<bool> {
     let has_that_name =
         |member| reader.records.people_named(row.name()).iter().any(|it| it.id == member);
-    notes::clue_of(row) == Some(Clue::Name) && row.person().is_some_and(has_that_name)
+    Ok(Provenance::of(reader, row)?.clue == Some(Clue::Name)
+        && row.person().is_some_and(has_that_name))
 }
 
 /// The row that surely is this charge.

@@ -26,9 +26,9 @@ pub fn register(registry: &mut Registry) {
         .job::<receipt::StoreReceipt>()
         .mark(receipt::STORED)
         .mark(charge::ANNOUNCED)
-        .mark(complete::WEBHOOKS_AMOUNT)
-        .mark(refunds::TAKEN_FROM_THE_LEDGER)
-        .mark(question::WAITING)
+        .fact(complete::WEBHOOKS_AMOUNT_IN_GRIST)
+        .fact(refunds::TAKEN_IN_GRIST)
+        .fact(question::WAITING_IN_GRIST)
         .mark(question::POSTED)
         .mark(other_money::KNOWN)
         .mark(other_money::POSTED);

@@ -1,4 +1,4 @@
-//! "Is this the donation that you typed in?" The charge waits in the journal until someone answers.
+//! "Is this the donation that you typed in?" The charge is held until someone answers.
 
 use crate::features::dues::buttons;
 use crate::features::dues::shared::{Occasion, donations_channel};
@@ -8,6 +8,33 @@ use crate::opencollective::{Charge, Refund};
 
 /// The questions that nobody has answered, by their keys.
 pub const WAITING: Mark<String, Question> = Mark::new("gift-question:", Lifetime::UntilRemoved);
+
+/// The typed row holds each whole charge, as a line of JSON, because the ledger is not read that
+/// far back again.
+pub const WAITING_IN_GRIST: Fact<String, Question> = Fact {
+    mark: WAITING,
+    save: |draft, key, question| {
+        let holders = draft.records.select(|row: &Donation| row.may_be().contains(key.as_str()));
+        let typed = question.as_ref().and_then(|question| draft.records.by_ref(&question.typed));
+        for id in holders.iter().chain(&typed).map(|row| row.id) {
+            let mut row = draft.row_at(id);
+            let mut held = row.drafted().map(|row| held_by(&row)).unwrap_or_default();
+            held.retain(|other| other.key != *key);
+            held.extend(question.clone().filter(|_| typed.as_ref().is_some_and(|it| it.id == id)));
+            held.sort_by(|left, right| left.key.cmp(&right.key));
+            let lines = Vec::from_iter(held.iter().map(|it| serde_json::json!(it).to_string()));
+            row.set(donation::MAY_BE, lines.join("\n"));
+        }
+    },
+    load: |reader| {
+        let rows = reader.records.select(|row: &Donation| !row.may_be().is_empty());
+        rows.iter().flat_map(|row| held_by(row)).map(|it| (it.key.clone(), it)).collect()
+    },
+};
+
+fn held_by(row: &Donation) -> Vec<Question> {
+    row.may_be().lines().filter_map(|line| serde_json::from_str(line).ok()).collect()
+}
 
 pub const POSTED: Mark<String, Posted> = Mark::new(
     "notice:gift-question:",

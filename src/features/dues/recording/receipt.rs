@@ -4,7 +4,8 @@ use infer::MatcherType;
 use serenity::all::Attachment;
 
 use crate::discord::{LARGEST_FILE, NotFetched};
-use crate::features::dues::rules::notes::Act;
+use crate::features::dues::rules::notes;
+use crate::features::dues::rules::provenance::Act;
 use crate::features::dues::shared::LOCK;
 use crate::features::prelude::*;
 
@@ -47,7 +48,7 @@ impl Receipt {
         };
         let Some(kind) = infer::get(&content).filter(is_fit) else { refuse!("{OF_ANOTHER_TYPE}") };
         let name = format!("receipt-{}.{}", call.today(), kind.extension());
-        let note = Act::Receipt.noted(call, call.caller(), "", "").trim_end().into();
+        let note = notes::line(call, call.caller(), Act::Receipt, "").trim_end().into();
         Ok(Some(Self(Ok(File { key: Uuid::new_v4(), url, name, note }))))
     }
 

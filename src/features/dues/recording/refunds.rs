@@ -3,7 +3,7 @@
 use super::question;
 use crate::domain::order_note::Frequency;
 use crate::features::dues::rules::find;
-use crate::features::dues::rules::notes::Act;
+use crate::features::dues::rules::provenance::Act;
 use crate::features::dues::shared::{LOCK, Occasion, WHILE_IT_EXISTS, donations_channel};
 use crate::features::dues::views::notice::UpdateNotice;
 use crate::features::dues::views::{consequences, notice, view};
@@ -14,6 +14,19 @@ use crate::opencollective::{Charge, Refund};
 /// a person took it off. `false` is for one whose refund a person took back before there was any.
 pub const TAKEN_FROM_THE_LEDGER: Mark<RowRef<Donation>, bool> =
     Mark::new("refund-taken:", WHILE_IT_EXISTS);
+
+pub const TAKEN_IN_GRIST: Fact<RowRef<Donation>, bool> = Fact {
+    mark: TAKEN_FROM_THE_LEDGER,
+    save: |draft, row, is_taken| {
+        let name = is_taken.map(|is_taken| LEDGERS_REFUNDS[usize::from(is_taken)]);
+        draft.row(row).set(donation::LEDGERS_REFUND, name);
+    },
+    load: |reader| {
+        reader.each_with(|row: &Donation| {
+            Some(LEDGERS_REFUNDS.iter().position(|name| *name == row.ledgers_refund())? == 1)
+        })
+    },
+};
 
 /// Marks a donation that Open Collective has refunded, once. `false` means that its cell holds text,
 /// and is left to the treasurer. The plan holds the lock on the donations.
@@ -28,8 +41,8 @@ pub fn take_from_the_ledger(
         return Ok(true);
     }
     plan.follow_ups.set(TAKEN_FROM_THE_LEDGER, &donation.to_ref(), &true);
-    // Without the journal, only the notes tell that a person has overruled the ledger.
-    let is_overruled = taken.is_none() && Act::UndoRefund.was_done_to(donation);
+    // Where that mark was lost, this still tells that a person has overruled the ledger.
+    let is_overruled = taken.is_none() && Act::UndoRefund.was_done_to(plan, donation)?;
     if !is_marked && !is_overruled {
         plan.change.update(donation.id, donation::REFUNDED.to(true));
         plan.follow_ups.enqueue(&UpdateNotice(donation.to_ref()));
@@ -43,7 +56,9 @@ pub fn take_from_the_ledger(
 /// Taking back a refund that only a person marked overrules no later one in the ledger.
 pub fn note_undo(chapter: &Chapter, batch: &mut Batch, donation: &Donation) -> Result<()> {
     let row = donation.to_ref();
-    if Act::Refund.was_done_to(donation) && !chapter.marks.contains(TAKEN_FROM_THE_LEDGER, &row)? {
+    if Act::Refund.was_done_to(chapter, donation)?
+        && !chapter.marks.contains(TAKEN_FROM_THE_LEDGER, &row)?
+    {
         batch.set(TAKEN_FROM_THE_LEDGER, &row, &false);
     }
     Ok(())

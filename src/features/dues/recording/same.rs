@@ -10,7 +10,8 @@ use crate::domain::order_note::OrderNote;
 use crate::features::dues::buttons;
 use crate::features::dues::rules::date_source;
 use crate::features::dues::rules::effective::Payment;
-use crate::features::dues::rules::notes::Act;
+use crate::features::dues::rules::notes::Notes;
+use crate::features::dues::rules::provenance::Act;
 use crate::features::dues::shared::LOCK;
 use crate::features::dues::views::notice::PostNotice;
 use crate::features::dues::views::view;
@@ -136,21 +137,20 @@ fn typed_row(reader: &Reader, question: &Question) -> Result<Arc<Donation>> {
 /// notes. Returns the rest of a sentence about anything else that changes.
 fn merge(plan: &mut Plan, caller: &Caller, typed: &Donation, charge: &Charge) -> Result<String> {
     let mut remark = String::new();
-    let mut notes = typed.notes().to_owned();
+    let mut notes = Notes::of(plan, typed)?;
     if let Some(id) = typed.ledger_id() {
-        notes = format!("{notes}\nTyped in as transaction {id}.").trim_start().into();
+        notes.text = format!("{}\nTyped in as transaction {id}.", notes.text).trim_start().into();
     }
     let mut fields = donation::TRANSACTION.to(charge.transaction.map(|id| id.to_string()));
     if let Some(order) = identify::order_of(charge) {
         let charged = charge.transaction.is_none().then_some(charge.at);
-        fields = plan.records.set_order(fields, &mut notes, &OrderNote { charged, ..order });
+        fields = plan.records.set_order(fields, &mut notes.text, &OrderNote { charged, ..order });
     }
     let amount = charge.amount.in_currency(&charge.currency);
-    notes =
-        Act::Same.noted(plan, caller, &notes, &format!("{amount} on {}", plan.day_of(charge.at)));
+    notes.add(plan, caller, Act::Same, &format!("{amount} on {}", plan.day_of(charge.at)));
     let counts_again = typed.refunded() && !charge.refunded;
     if counts_again {
-        notes = Act::UndoRefund.noted(plan, caller, &notes, "");
+        notes.add(plan, caller, Act::UndoRefund, "");
         plan.follow_ups.set(TAKEN_FROM_THE_LEDGER, &typed.to_ref(), &false);
         plan.follow_ups.enqueue(&AnnounceRefund(typed.to_ref()));
     }
@@ -171,7 +171,7 @@ fn merge(plan: &mut Plan, caller: &Caller, typed: &Donation, charge: &Charge) ->
     }
     if let Some(was) = was {
         let detail = view::from_to(typed.kind(), kind_of(charge).name());
-        notes = Act::Kind.noted(plan, caller, &notes, &detail);
+        notes.add(plan, caller, Act::Kind, &detail);
         remark += &format!(", which is no longer {was}. If there was one too, add it again");
     }
 
@@ -187,6 +187,7 @@ fn merge(plan: &mut Plan, caller: &Caller, typed: &Donation, charge: &Charge) ->
             fields = date_source::by_rule(&mut plan.follow_ups, &typed.to_ref(), fields, day);
         }
     }
+    let notes = notes.finish(&mut plan.follow_ups, &typed.to_ref());
     plan.change.update(typed.id, fields.set(donation::NOTES, notes));
     Ok(remark)
 }

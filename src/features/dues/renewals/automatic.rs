@@ -36,6 +36,14 @@ pub fn on_start(bot: &Bot, batch: &mut Batch, start: Start) -> Result<()> {
     Ok(())
 }
 
+/// Grist tells which letters have gone, so nothing has been forgotten after all.
+pub fn on_catch_up(_: &Reader, batch: &mut Batch, catch_up: CatchUp) -> Result<()> {
+    if catch_up.has_new_facts {
+        batch.remove(FORGOTTEN_ON, &());
+    }
+    Ok(())
+}
+
 /// The day's letters wait for the ledger, and this sets them off once it has been read.
 pub struct LedgerIsRead;
 

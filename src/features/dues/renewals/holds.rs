@@ -24,6 +24,27 @@ pub struct Decision {
     in_spite_of: Option<String>,
 }
 
+pub const DECIDED_IN_GRIST: Fact<RowRef<Person>, Decision> = Fact {
+    mark: DECIDED,
+    save: |draft, person, decision| {
+        let choice =
+            decision.as_ref().map(|it| RENEWAL_CHOICES[usize::from(it.in_spite_of.is_some())]);
+        let (expires, in_spite_of) =
+            decision.map(|it| (it.expires, it.in_spite_of)).unwrap_or_default();
+        (draft.row(person))
+            .set(person::RENEWAL_CHOICE, choice)
+            .set(person::RENEWAL_CHOICE_FOR, expires)
+            .set(person::OVERRULED, in_spite_of);
+    },
+    load: |reader| {
+        reader.each_with(|person: &Person| {
+            let choice = RENEWAL_CHOICES.iter().position(|it| *it == person.renewal_choice())?;
+            let in_spite_of = (choice == 1).then(|| person.overruled().into());
+            Some(Decision { expires: person.renewal_choice_for(), in_spite_of })
+        })
+    },
+};
+
 /// Money that has come, and pays nobody's dues yet.
 struct Unclaimed {
     folded_name: String,

@@ -3,11 +3,30 @@
 use crate::domain::renewals::{LastLetter, PAUSE};
 use crate::features::prelude::*;
 use crate::notify::{Notice, Reach};
+use crate::people::letters::{ending_of, outcome_of};
 
 pub const LATEST: Mark<RowRef<Person>, Attempt> =
     Mark::new("renewal-letter:", Lifetime::For(RETENTION));
 pub const SENT_BY_AN_EARLIER_RELEASE: Mark<RowRef<Person>, DateTime<Utc>> =
     Mark::new("renewal-sent:", Lifetime::For(PAUSE));
+
+pub const LATEST_IN_GRIST: Fact<RowRef<Person>, Attempt> = Fact {
+    mark: LATEST,
+    save: |draft, person, attempt| {
+        (draft.row(person))
+            .set(person::RENEWAL, attempt.map(|it| outcome_of(it.ending)))
+            .set(person::RENEWAL_AT, attempt.map(|it| it.at))
+            .set(person::RENEWAL_BY_HAND, attempt.is_some_and(|it| it.is_by_hand));
+    },
+    load: |reader| {
+        reader.each_with(|person: &Person| {
+            // One that was on its way may have gone, so the schedule must not send it again.
+            let ending = ending_of(person.renewal())?.or(Some(Reach::Unreachable));
+            let at = person.renewal_at()?;
+            Some(Attempt { at, deadline: at, is_by_hand: person.renewal_by_hand(), ending })
+        })
+    },
+};
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
 pub struct Attempt {

@@ -26,8 +26,9 @@ pub fn register(registry: &mut Registry) {
         .mark(automatic::FORGOTTEN_ON)
         .mark(automatic::HOLD_REPORTED)
         .mark(summary::ROUND)
-        .mark(holds::DECIDED)
-        .mark(letter::LATEST)
+        .fact(holds::DECIDED_IN_GRIST)
+        .fact(letter::LATEST_IN_GRIST)
+        .on_catch_up(automatic::on_catch_up)
         .mark(letter::SENT_BY_AN_EARLIER_RELEASE)
         .mark(restore::OFFERED);
 }

@@ -1,19 +1,27 @@
 //! Whether an effective date came from the rule or from a person. A person's is never recomputed.
 
 use super::coverage::expiry_of;
-use super::notes::Act;
+use super::provenance::Provenance;
 use crate::features::dues::shared::WHILE_IT_EXISTS;
 use crate::features::prelude::*;
 
 /// The date that the rule last gave each donation. Any other in its row was typed.
 pub const BY_RULE: Mark<RowRef<Donation>, NaiveDate> = Mark::new("dated-by-rule:", WHILE_IT_EXISTS);
 
+pub const BY_RULE_IN_GRIST: Fact<RowRef<Donation>, NaiveDate> = Fact {
+    mark: BY_RULE,
+    save: |draft, row, day| {
+        draft.row(row).set(donation::DATE_BY_RULE, day);
+    },
+    load: |reader| reader.each_with(Donation::date_by_rule),
+};
+
 pub fn is_set_by_a_person(reader: &Reader, row: &Donation) -> Result<bool> {
     let Some(effective) = row.effective() else { return Ok(false) };
     Ok(match reader.marks.get(BY_RULE, &row.to_ref())? {
         Some(by_rule) => effective != by_rule,
         None => {
-            Act::Effective.latest_in(row) == Some(&show_day(effective))
+            Provenance::of(reader, row)?.date_by_hand == Some(effective)
                 || !could_be_the_rules(reader, row, effective)
         }
     })

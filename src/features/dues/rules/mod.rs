@@ -5,10 +5,16 @@ pub mod date_source;
 pub mod effective;
 pub mod find;
 pub mod notes;
+mod old_notes;
 pub mod orders;
+pub mod provenance;
 
 use crate::features::prelude::*;
 
 pub(super) fn register(registry: &mut Registry) {
-    registry.mark(date_source::BY_RULE).mark(orders::LINKS);
+    old_notes::register(registry);
+    registry
+        .fact(provenance::PROVENANCE_IN_GRIST)
+        .fact(date_source::BY_RULE_IN_GRIST)
+        .fact(orders::LINKS_IN_GRIST);
 }

@@ -1,84 +1,52 @@
-//! The lines in a donation's notes that say how it was matched, and who changed what.
+//! The lines that the bot adds to a donation's notes. They are for people, who may type over them.
 //!
-//! They are in Grist, so what a person decided is known even after a lost journal. Their words are
-//! therefore part of what the bot has stored.
+//! Rules go by [`Provenance`], which [`Notes`] keeps in step with those lines.
 
+use super::provenance::{Act, CLUES, PROVENANCE, Provenance, matched_by};
 use crate::domain::donors::Clue;
 use crate::features::prelude::*;
 
-const CLUES: [Clue; 3] = [Clue::Email, Clue::Name, Clue::Order];
+/// Returns a dated line which says that the caller did this.
+pub fn line(chapter: &Chapter, caller: &Caller, act: Act, detail: &str) -> String {
+    people::notes::line(chapter, caller, &format!("{} {detail}", act.words()))
+}
 
-pub fn matched_by(clue: Clue) -> &'static str {
-    match clue {
-        Clue::Email => "Matched by email.",
-        Clue::Name => "Matched by name.",
-        Clue::Order => "Matched by its order.",
+/// A donation's notes and its provenance, as a plan will leave them.
+#[derive(Default)]
+pub struct Notes {
+    pub text: String,
+    pub provenance: Provenance,
+    before: Provenance,
+}
+
+impl Notes {
+    pub fn of(chapter: &Chapter, row: &Donation) -> Result<Self> {
+        let provenance = Provenance::of(chapter, row)?;
+        Ok(Self { text: row.notes().into(), before: provenance.clone(), provenance })
     }
-}
 
-/// How the bot matched it, unless someone has linked it since with a command.
-pub fn clue_of(row: &Donation) -> Option<Clue> {
-    CLUES.into_iter().find(|clue| row.notes().contains(matched_by(*clue)))
-}
+    /// `None` is for a donation that a person has linked or unlinked.
+    pub fn set_clue(&mut self, clue: Option<Clue>) {
+        self.provenance.clue = clue;
+        let rest =
+            CLUES.iter().fold(self.text.clone(), |text, it| text.replace(matched_by(*it), ""));
+        self.text = match clue {
+            Some(clue) => format!("{}\n{}", matched_by(clue), rest.trim_start()).trim_end().into(),
+            None => rest.trim_start().into(),
+        };
+    }
 
-pub fn without_clue(notes: &str) -> String {
-    let notes =
-        CLUES.iter().fold(notes.to_owned(), |notes, clue| notes.replace(matched_by(*clue), ""));
-    notes.trim_start().into()
-}
+    pub fn add(&mut self, chapter: &Chapter, caller: &Caller, act: Act, detail: &str) {
+        self.text = people::notes::with_line(&self.text, &line(chapter, caller, act, detail));
+        self.provenance.acts.insert(act);
+        self.provenance.corrected_by = caller.user.name.clone();
+    }
 
-pub fn with_clue(notes: &str, clue: Clue) -> String {
-    format!("{}\n{}", matched_by(clue), without_clue(notes)).trim_end().into()
-}
-
-/// What a person can do to a donation with a command.
-#[derive(Clone, Copy)]
-pub enum Act {
-    Link,
-    Unlink,
-    Refund,
-    UndoRefund,
-    Amount,
-    Date,
-    Effective,
-    Kind,
-    Days,
-    Restack,
-    Same,
-    Receipt,
-}
-
-impl Act {
-    fn words(self) -> &'static str {
-        match self {
-            Self::Link => "linked it to",
-            Self::Unlink => "unlinked it from",
-            Self::Refund => "marked it as refunded",
-            Self::UndoRefund => "took back the refund",
-            Self::Amount => "changed the amount",
-            Self::Date => "changed the date",
-            Self::Effective => "set the effective date to",
-            Self::Kind => "changed the type",
-            Self::Days => "changed the days covered",
-            Self::Restack => "had the effective date recomputed",
-            Self::Same => "took it for the charge of",
-            Self::Receipt => "added a receipt",
+    /// Has the provenance stored with `batch`, and returns the text for the cell.
+    pub fn finish(self, batch: &mut Batch, row: &RowRef<Donation>) -> String {
+        if self.provenance != self.before {
+            batch.set(PROVENANCE, row, &self.provenance);
         }
-    }
-
-    /// `notes` with a dated line that says that the caller did this.
-    pub fn noted(self, chapter: &Chapter, caller: &Caller, notes: &str, detail: &str) -> String {
-        let line = people::notes::line(chapter, caller, &format!("{} {detail}", self.words()));
-        people::notes::with_line(notes, &line)
-    }
-
-    /// The detail of the latest such line, if there is one.
-    pub fn latest_in(self, row: &Donation) -> Option<&str> {
-        let (_, rest) = row.notes().rsplit_once(&format!("]: {}", self.words()))?;
-        Some(rest.lines().next().unwrap_or_default().trim())
-    }
-
-    pub fn was_done_to(self, row: &Donation) -> bool {
-        self.latest_in(row).is_some()
+        self.text
     }
 }

@@ -4,8 +4,8 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use super::date_source::BY_RULE;
-use super::notes::Act;
-use super::{find, notes};
+use super::find;
+use super::provenance::{Act, Provenance};
 use crate::features::prelude::*;
 
 /// Whose dues each order pays, once it has two charges. It outlasts a yearly order's wait, and is
@@ -13,11 +13,38 @@ use crate::features::prelude::*;
 pub const LINKS: Mark<u64, Links> = Mark::new("order-links:", Lifetime::For(TimeDelta::days(800)));
 
 /// An order's charges as the bot last left them. One that differs was linked since, in Grist.
-#[derive(Serialize, Deserialize)]
+#[derive(Default, Serialize, Deserialize)]
 pub struct Links {
     latest: Option<RowRef<Donation>>,
     members: BTreeMap<RowRef<Donation>, Option<RowRef<Person>>>,
 }
+
+pub const LINKS_IN_GRIST: Fact<u64, Links> = Fact {
+    mark: LINKS,
+    save: |draft, _, links| {
+        let Links { latest, members } = links.unwrap_or_default();
+        for (row, member) in members {
+            let member = draft.ids(&member).pop();
+            let is_followed = latest.as_ref() == Some(&row);
+            (draft.row(&row))
+                .set(donation::LAST_PERSON, member)
+                .set(donation::ORDER_FOLLOWS, ORDER_FOLLOWS_WHICH[usize::from(is_followed)]);
+        }
+    },
+    load: |reader| {
+        let mut orders = BTreeMap::<u64, Links>::new();
+        for row in reader.records.select(|row: &Donation| !row.order_follows().is_empty()) {
+            let Some(order) = row.order() else { continue };
+            let links = orders.entry(order.order).or_default();
+            let member = row.last_person().and_then(|id| reader.records.get(id));
+            links.members.insert(row.to_ref(), member.map(|member| member.to_ref()));
+            if row.order_follows() == ORDER_FOLLOWS_WHICH[1] {
+                links.latest = Some(row.to_ref());
+            }
+        }
+        orders.into_iter().collect()
+    },
+};
 
 /// The charge whose member the next one should have. If it has none, someone unlinked it.
 /// `donor` is the member who pays, as far as that is known.
@@ -39,16 +66,26 @@ pub fn latest_link(
         newest(&|row| links.members.get(&row.to_ref()) != Some(&member_ref(reader, row)))
             .or_else(|| newest(&|row| links.latest == Some(row.to_ref())))
     });
-    let by_a_person = || newest(&|row| Act::Link.was_done_to(row) || row.person() != donor);
-    Ok(remembered.or_else(by_a_person).or(decided.first()).cloned())
+    if remembered.is_some() {
+        return Ok(remembered.cloned());
+    }
+    for row in &decided {
+        if Act::Link.was_done_to(reader, row)? || row.person() != donor {
+            return Ok(Some(row.clone()));
+        }
+    }
+    Ok(decided.first().cloned())
 }
 
 /// Whether it had a member, and someone took that away.
 pub fn was_unlinked(chapter: &Chapter, row: &Donation) -> Result<bool> {
-    Ok(row.person().is_none()
-        && (Act::Unlink.was_done_to(row)
-            || notes::clue_of(row).is_some()
-            || chapter.marks.contains(BY_RULE, &row.to_ref())?))
+    if row.person().is_some() {
+        return Ok(false);
+    }
+    let Provenance { clue, acts, .. } = Provenance::of(chapter, row)?;
+    Ok(acts.contains(&Act::Unlink)
+        || clue.is_some()
+        || chapter.marks.contains(BY_RULE, &row.to_ref())?)
 }
 
 /// Notes an order's links as they are once `changed` has that member.

@@ -4,7 +4,8 @@ use super::{consequences, view};
 use crate::domain::donors::Clue;
 use crate::domain::matching::is_anonymous;
 use crate::features::dues::buttons;
-use crate::features::dues::rules::{find, notes};
+use crate::features::dues::rules::find;
+use crate::features::dues::rules::provenance::Provenance;
 use crate::features::dues::shared::donations_channel;
 use crate::features::prelude::*;
 
@@ -131,7 +132,7 @@ fn notice(reader: &Reader, donation: &Donation) -> Result<Message> {
     match find::member_of(reader, donation) {
         _ if donation.refunded() => {}
         Some(_) => {
-            let guess = match notes::clue_of(donation) {
+            let guess = match Provenance::of(reader, donation)?.clue {
                 Some(Clue::Name) => Some("Matched by name"),
                 Some(Clue::Order) => Some("Linked like an earlier charge of its order"),
                 Some(Clue::Email) | None => None,

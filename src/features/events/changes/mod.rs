@@ -17,5 +17,5 @@ pub(super) fn register(registry: &mut Registry) {
         .commands("event", [details::change(), cancel::restore()])
         .button(by_hand::TELL_THEM)
         .job::<by_hand::AskAboutChange>()
-        .mark(told::TOLD);
+        .fact(told::TOLD_IN_GRIST);
 }

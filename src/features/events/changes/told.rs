@@ -12,6 +12,30 @@ const NEW_PLACE_TOO: &str = "\nIt has a new place too.";
 pub const TOLD: Mark<RowRef<Event>, Told> =
     Mark::new("told:", Lifetime::While(lifetimes::is_current));
 
+/// An edit that is still untold is not kept, so after a takeover the organizers are asked again.
+pub const TOLD_IN_GRIST: Fact<RowRef<Event>, Told> = Fact {
+    mark: TOLD,
+    save: |draft, event, told| {
+        let Some(Told { plans, .. }) = told else { return };
+        (draft.row(event))
+            .set(event::TOLD_STARTS, plans.starts)
+            .set(event::TOLD_MINUTES, plans.minutes.unwrap_or(0) as f64)
+            .set(event::TOLD_PLACE, plans.place)
+            .set(event::TOLD_CANCELLED, plans.is_cancelled);
+    },
+    load: |reader| {
+        reader.each_with(|event: &Event| {
+            let plans = Plans {
+                starts: event.told_starts(),
+                minutes: Some(event.told_minutes().into()).filter(|minutes| *minutes > 0),
+                place: event.told_place().into(),
+                is_cancelled: event.told_cancelled(),
+            };
+            (!plans.place.is_empty() && reader.records.is_current(event)).then(|| Told::of(plans))
+        })
+    },
+};
+
 /// What someone must know in order to turn up.
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 pub struct Plans {

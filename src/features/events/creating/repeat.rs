@@ -62,7 +62,7 @@ pub async fn repeat(
                 "Someone has just changed this event or its series, so I made nothing. Please start again."
             );
         }
-        series.plan(plan, call.caller(), days_ahead);
+        series.plan(plan, call.caller(), every, days_ahead);
         Ok(format!(
             "✅ Made {}. Their threads follow in a moment.\n{}",
             count(series.new.len(), "event"),
@@ -161,14 +161,18 @@ impl Series {
         Timing { starts: Some(starts), ..Timing::of(&self.original) }
     }
 
-    fn plan(&self, plan: &mut Plan, caller: &Caller, days_ahead: u16) {
+    fn plan(&self, plan: &mut Plan, caller: &Caller, every: Every, days_ahead: u16) {
         let original = &self.original;
-        plan.change.update(original.id, event::SERIES.to(self.id.as_str()));
+        let in_series = event::SERIES
+            .to(self.id.as_str())
+            .set_if_present(event::SERIES_RULE, every.describe(self.first_day));
+        plan.change.update(original.id, in_series);
         for starts in &self.new {
             let key = Uuid::new_v4().to_string();
             let fields = (self.timing(*starts).fields())
                 .set(event::KEY, key.as_str())
                 .set(event::SERIES, self.id.as_str())
+                .set_if_present(event::SERIES_RULE, every.describe(self.first_day))
                 .set(event::REGION, original.region())
                 .set(event::KINDS, original.kinds().to_vec())
                 .set_if_present(event::LOCATION, original.location())

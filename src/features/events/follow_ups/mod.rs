@@ -14,5 +14,5 @@ pub(super) fn register(registry: &mut Registry) {
         .job::<reminders::Remind>()
         .job::<standing_check::CheckStanding>()
         .mark(reminders::NUDGED)
-        .mark(reminders::REMINDED);
+        .fact(reminders::REMINDED_IN_GRIST);
 }

@@ -22,6 +22,29 @@ pub const REMINDED: Mark<(RowRef<Event>, NaiveDate), Reminded> = Mark::new(
     Lifetime::While(|reader, (event, _)| lifetimes::is_current(reader, event)),
 );
 
+/// Grist keeps only those who were reminded of the day that the event is on.
+pub const REMINDED_IN_GRIST: Fact<(RowRef<Event>, NaiveDate), Reminded> = Fact {
+    mark: REMINDED,
+    save: |draft, (event, day), reminded| {
+        let starts = draft.records.by_ref(event).and_then(|event| event.starts());
+        let is_its_day = starts.is_some_and(|starts| draft.day_of(starts) == *day);
+        let Some(Reminded { people, gear }) = reminded.filter(|_| is_its_day) else { return };
+        let people = draft.ids(&people);
+        (draft.row(event))
+            .set(event::REMINDED, people)
+            .set(event::REMINDED_OF, *day)
+            .set(event::GEAR_TO_BRING, gear);
+    },
+    load: |reader| {
+        let events = reader.records.current_events();
+        let reminded = |event: &Arc<Event>| {
+            let (people, gear) = (reader.refs(event.reminded()), event.gear_to_bring().into());
+            Some(((event.to_ref(), event.reminded_of()?), Reminded { people, gear }))
+        };
+        events.iter().filter_map(reminded).collect()
+    },
+};
+
 /// `false` if the nudge was skipped, because the event turned up late.
 pub const NUDGED: Mark<RowRef<Event>, bool> =
     Mark::new("nudged:", Lifetime::While(lifetimes::exists));

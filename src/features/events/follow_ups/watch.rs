@@ -53,13 +53,16 @@ impl Watcher for ChangedEvents {
             }
 
             // Events have no creation time.
-            let is_history = history.includes(None);
+            let is_history = history.by_facts().includes(None);
+            let is_new = seen.is_none() && !history.is_takeover;
             let mut marks = Batch::default();
             let mark_the_past = || -> Result<()> {
-                if is_history {
+                if history.includes(None) {
                     rename::if_changed(reader, event, &mut marks)?;
                 }
-                if is_history || (seen.is_none() && is_pasted(reader, event, &events)) {
+                // Grist tells who has been reminded, but not whether the organizers were nudged.
+                let may_be_nudged = history.includes(None) && event.has_begun(reader.now());
+                if is_history || may_be_nudged || (is_new && is_pasted(reader, event, &events)) {
                     reminders::skip_what_is_due(reader, event, &mut marks)?;
                 }
                 Ok(())

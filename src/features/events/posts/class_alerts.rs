@@ -12,6 +12,8 @@ use crate::people::ClassAlerts;
 pub const SENT: Mark<RowRef<Event>, bool> =
     Mark::new("class-alerts:", Lifetime::While(lifetimes::is_current));
 
+pub const SENT_IN_GRIST: Fact<RowRef<Event>, bool> = tick_box!(SENT, event::CLASS_ALERTS_SENT);
+
 pub const STOP: Button = buttons::STOP_CLASS_ALERTS.answered_by(|call, _| Box::pin(stop(call)));
 
 #[derive(Serialize, Deserialize)]

@@ -19,7 +19,7 @@ use crate::features::prelude::*;
 pub(super) fn register(registry: &mut Registry) {
     registry
         .job::<series_posts::PostWhenDue>()
-        .mark(series_posts::DAYS_AHEAD)
+        .fact(series_posts::DAYS_AHEAD_IN_GRIST)
         .button(add_to_calendar::ADD_TO_CALENDAR)
         .button(class_alerts::STOP)
         .watcher::<deleted::DeletedEvents>()
@@ -29,7 +29,7 @@ pub(super) fn register(registry: &mut Registry) {
         .job::<pinned::PinWhenPermitted>()
         .job::<scheduled::SyncScheduledEvent>()
         .job::<sync::SyncEvent>()
-        .mark(class_alerts::SENT)
+        .fact(class_alerts::SENT_IN_GRIST)
         .mark(last_known::LAST_KNOWN)
         .mark(forum::SHOWN_LINES)
         .mark(pinned::PINNED_POST)

@@ -8,9 +8,21 @@ use crate::features::events::threads::provisional::Maker;
 use crate::features::events::threads::thread;
 use crate::features::prelude::*;
 
-/// The events that are yet to be posted. It is no column, so that a copied row does not inherit it.
+/// The events that are yet to be posted.
 pub const DAYS_AHEAD: Mark<RowRef<Event>, u16> =
     Mark::new("post-days-ahead:", Lifetime::While(lifetimes::is_current));
+
+pub const DAYS_AHEAD_IN_GRIST: Fact<RowRef<Event>, u16> = Fact {
+    mark: DAYS_AHEAD,
+    save: |draft, event, days| {
+        draft.row(event).set(event::POST_DAYS_AHEAD, u32::from(days.unwrap_or(0)));
+    },
+    load: |reader| {
+        reader.each_with(|event: &Event| {
+            event.post_days_ahead().try_into().ok().filter(|days| *days > 0)
+        })
+    },
+};
 
 /// The watcher calls this when an event changes. Its date may have moved, and once it is posted,
 /// the later ones of its series may be.

@@ -15,6 +15,20 @@ pub const ANNOUNCED: Mark<(RowRef<Rsvp>, bool), bool> = Mark::new(
     Lifetime::While(|reader, (rsvp, _)| Ok(reader.records.by_ref(rsvp).is_some())),
 );
 
+pub const ANNOUNCED_IN_GRIST: Fact<(RowRef<Rsvp>, bool), bool> = Fact {
+    mark: ANNOUNCED,
+    save: |draft, (rsvp, had_event), value| {
+        let column = if *had_event { rsvp::ANNOUNCED } else { rsvp::ANNOUNCED_ALONE };
+        draft.row(rsvp).set(column, value.is_some());
+    },
+    load: |reader| {
+        let ticked = |column, had_event| {
+            reader.each_ticked(column).into_iter().map(move |(rsvp, _)| ((rsvp, had_event), true))
+        };
+        ticked(rsvp::ANNOUNCED, true).chain(ticked(rsvp::ANNOUNCED_ALONE, false)).collect()
+    },
+};
+
 /// The decision that each RSVP's line shows. It is empty while the line has its buttons.
 pub const SHOWN: Mark<RowRef<Rsvp>, String> =
     Mark::new("rsvp-line:", Lifetime::For(TimeDelta::days(90)));
@@ -260,7 +274,11 @@ impl Watcher for RsvpsFromTheForm {
             channel: reader.settings.discord.channels.fallback.value,
             text: summary,
         };
-        history.sift(reader, batch, topic, new)?.iter().for_each(|job| batch.enqueue(job));
+        history
+            .by_facts()
+            .sift(reader, batch, topic, new)?
+            .iter()
+            .for_each(|job| batch.enqueue(job));
         Ok(())
     }
 }

@@ -130,8 +130,10 @@ fn plan_decision(
             view::title(plan, event)
         ));
     }
-    if *status == RsvpStatus::Waitlisted {
-        join_queue(plan, event, &rsvps)?;
+    match status {
+        RsvpStatus::Waitlisted => join_queue(plan, event, &rsvps)?,
+        RsvpStatus::Accepted => waitlist::give_seats(plan, event, &rsvps)?,
+        _ => {}
     }
     let mut notices = Vec::new();
     let mut concerned = Vec::new();

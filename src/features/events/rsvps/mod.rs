@@ -28,6 +28,6 @@ pub(super) fn register(registry: &mut Registry) {
         .job::<announce::AnnounceRsvp>()
         .job::<announce::ShowDecisions>()
         .job::<offers::PassSeatsOn>()
-        .mark(announce::ANNOUNCED)
+        .fact(announce::ANNOUNCED_IN_GRIST)
         .mark(announce::SHOWN);
 }

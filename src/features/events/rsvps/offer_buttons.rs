@@ -56,6 +56,7 @@ async fn take(call: &Call, rsvp: RowRef<Rsvp>) -> Result<()> {
             );
         }
         plan.change.update(rsvp.id, rsvp::STATUS.to(RsvpStatus::Accepted.name()));
+        waitlist::give_seats(plan, &event, std::slice::from_ref(&rsvp))?;
         sync::enqueue(&mut plan.follow_ups, &event);
         let line = format!("✅ {} took the seat.", rsvp_view::name(plan, &rsvp));
         thread::post_line(&plan.reader, &mut plan.follow_ups, &event, line);

@@ -12,7 +12,6 @@ use crate::features::events::posts::sync;
 use crate::features::events::rules::rsvp_rows;
 use crate::features::events::views::{rsvp_view, view};
 use crate::features::prelude::*;
-use crate::records::Change;
 
 pub const RSVP: Button =
     buttons::RSVP.answered_by(|call, event| Box::pin(press(call, RowRef::new(event))));
@@ -78,7 +77,7 @@ async fn sign_up(call: &Call, which: WhichEvent, whose: Whose) -> Result<()> {
         }
         plan.lock_named(format!("rsvp of {} to {}", person.id, event.id));
         let earlier = rsvp_rows::of_person(plan, &event, person.id);
-        plan.change = add_or_update_row(plan, &event, &person, earlier.as_deref(), wishes.clone());
+        add_or_update_row(plan, &event, &person, earlier.as_deref(), wishes.clone())?;
         let updated = earlier.filter(|rsvp| *rsvp.status() != RsvpStatus::Dropped);
         sync::enqueue(&mut plan.follow_ups, &event);
         plan.follow_ups.enqueue(&AnnounceRsvp::from_discord(&event, &person, updated.is_some()));
@@ -180,12 +179,12 @@ impl Question {
 }
 
 fn add_or_update_row(
-    chapter: &Chapter,
+    plan: &mut Plan,
     event: &Event,
     person: &Person,
     earlier: Option<&Rsvp>,
     wishes: Wishes,
-) -> Change {
+) -> Result<()> {
     let mut fields = Fields::default()
         .set_user_input(rsvp::GEAR, wishes.gear)
         .set_user_input(rsvp::NOTES, wishes.notes)
@@ -194,13 +193,15 @@ fn add_or_update_row(
         fields = fields.set(rsvp::STATUS, RsvpStatus::Noted.name());
     }
     if let Some(rsvp) = earlier {
-        return Change::updating(rsvp.id, fields);
+        plan.change.update(rsvp.id, fields);
+        return Ok(());
     }
     let fields = fields
         .set(rsvp::EVENT, event.id)
         .set(rsvp::PERSON, person.id)
-        .set_if_present(rsvp::CREATED, chapter.now());
-    Change::adding::<Rsvp>(fields)
+        .set_if_present(rsvp::CREATED, plan.now());
+    let new = plan.change.add::<Rsvp>(fields);
+    rsvp_rows::number_new(plan, event, new)
 }
 
 fn reply(

@@ -12,5 +12,5 @@ pub mod waitlist;
 use crate::features::prelude::*;
 
 pub(super) fn register(registry: &mut Registry) {
-    registry.mark(rsvp_rows::NUMBERS).mark(waitlist::OFFERS);
+    registry.fact(rsvp_rows::NUMBERS_IN_GRIST).fact(waitlist::OFFERS_IN_GRIST);
 }

@@ -10,6 +10,50 @@ use crate::features::prelude::*;
 pub const NUMBERS: Mark<RowRef<Event>, Vec<RowRef<Rsvp>>> =
     Mark::new("rsvp-numbers:", Lifetime::While(lifetimes::is_current));
 
+/// A larger count in one of the bot's columns can only have been typed there.
+pub const MOST_RSVPS: u32 = 10_000;
+
+pub const NUMBERS_IN_GRIST: Fact<RowRef<Event>, Vec<RowRef<Rsvp>>> = Fact {
+    mark: NUMBERS,
+    save: |draft, event, order| {
+        let event = draft.records.by_ref(event).filter(|event| draft.records.is_current(event));
+        let Some((event, order)) = event.zip(order) else { return };
+        for (number, rsvp) in (1_u32..).zip(&order) {
+            // One that has been moved has its number at its new event.
+            if draft.records.by_ref(rsvp).is_some_and(|rsvp| rsvp.event() == Some(event.id)) {
+                draft.row(rsvp).set(rsvp::NUMBER, number);
+            }
+        }
+        draft.row_at(event.id).set(event::LAST_NUMBER, order.len() as f64);
+    },
+    load: |reader| {
+        reader.each_with(|event: &Event| {
+            if event.last_number() == 0 || !reader.records.is_current(event) {
+                return None;
+            }
+            let mut order = vec![RowRef::new(""); event.last_number().min(MOST_RSVPS) as usize];
+            // A row that was copied in Grist has its original's number, and the original keeps it.
+            for rsvp in all(reader, event).iter().rev() {
+                let place = (rsvp.number() as usize).checked_sub(1);
+                if let Some(place) = place.and_then(|place| order.get_mut(place)) {
+                    *place = rsvp.to_ref();
+                }
+            }
+            Some(order)
+        })
+    },
+};
+
+/// Writes a new RSVP's number along with its row, which saves a write. If two sign up at once,
+/// [`numbered`] decides, and the cell is corrected.
+pub fn number_new(plan: &mut Plan, event: &Event, new: RsvpId) -> Result<()> {
+    numbered(plan, event)?;
+    let next = plan.marks.get(NUMBERS, &event.to_ref())?.unwrap_or_default().len() as f64 + 1.0;
+    plan.draft().row_at(new).set(rsvp::NUMBER, next);
+    plan.draft().row_at(event.id).set(event::LAST_NUMBER, next);
+    Ok(())
+}
+
 /// An RSVP, with the number that organizers call it by.
 pub struct Numbered {
     pub number: u32,

@@ -19,5 +19,5 @@ pub(super) fn register(registry: &mut Registry) {
         .button(volunteers::DECLINE)
         .job::<unfilled::NameUnfilledRoles>()
         .mark(unfilled::NAMED)
-        .mark(offer::WAITING);
+        .fact(offer::WAITING_IN_GRIST);
 }

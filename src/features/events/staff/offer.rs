@@ -14,6 +14,39 @@ pub const WAITING: Mark<(RowRef<Event>, String), bool> = Mark::new(
     Lifetime::While(|reader, (event, _)| lifetimes::is_current(reader, event)),
 );
 
+pub const WAITING_IN_GRIST: Fact<(RowRef<Event>, String), bool> = Fact {
+    mark: WAITING,
+    save: |draft, (event, offer), is_waiting| {
+        if let Some((person, role)) = offer.rsplit_once('/')
+            && let Some(role) = Role::from_name(role)
+            && let Some(person) = draft.records.by_ref::<Person>(&RowRef::new(person))
+        {
+            draft.row(event).include(column_of_offers(role), person.id, is_waiting.is_some());
+        }
+    },
+    load: |reader| {
+        let mut offers = Vec::new();
+        for event in reader.records.current_events() {
+            for role in Role::ALL {
+                let people: Vec<PersonId> = event.field(column_of_offers(role));
+                let people = people.into_iter().filter_map(|id| reader.records.get(id));
+                let offer = |person| Offer { event: event.clone(), person, role };
+                offers.extend(people.map(|person| (offer(person).key(), true)));
+            }
+        }
+        offers
+    },
+};
+
+fn column_of_offers(role: Role) -> Column {
+    match role {
+        Role::Greeter => event::WOULD_GREET,
+        Role::Instructor => event::WOULD_INSTRUCT,
+        Role::Assistant => event::WOULD_ASSIST,
+        Role::Medic => event::WOULD_BE_MEDIC,
+    }
+}
+
 pub struct Offer {
     pub event: Arc<Event>,
     pub person: Arc<Person>,

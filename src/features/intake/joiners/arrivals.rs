@@ -35,6 +35,23 @@ pub fn on_gateway_event(bot: &Bot, event: &gateway::Event) -> Result<()> {
     }
 }
 
+/// Whoever joined after the earlier bot's last write may not have been greeted.
+pub fn on_catch_up(
+    reader: &Reader,
+    batch: &mut Batch,
+    catch_up: crate::bot::CatchUp,
+) -> Result<()> {
+    if catch_up.has_new_facts {
+        batch.set(
+            LATEST_JOIN,
+            &(),
+            &reader.marks.get(LATEST_JOIN, &())?.unwrap_or_default().max(catch_up.since),
+        );
+        batch.enqueue(&CatchUp);
+    }
+    Ok(())
+}
+
 /// Finds the joins and replies that the gateway did not deliver.
 #[derive(Serialize, Deserialize)]
 pub struct CatchUp;

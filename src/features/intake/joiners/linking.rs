@@ -20,6 +20,9 @@ const LINKED: &str = "✅ Got it, you're all linked up. We will ask you here whe
 pub const ADVANCED_BY_LINK: Mark<RowRef<Person>, bool> =
     Mark::new("advanced-by-link:", Lifetime::While(is_ready_for_vetting));
 
+pub const ADVANCED_IN_GRIST: Fact<RowRef<Person>, bool> =
+    tick_box!(ADVANCED_BY_LINK, person::ADVANCED_BY_LINK);
+
 fn is_ready_for_vetting(reader: &Reader, person: &RowRef<Person>) -> Result<bool> {
     let person = reader.records.by_ref(person);
     Ok(person.is_some_and(|person| person.status() == Some(&Status::ReadyForVetting)))

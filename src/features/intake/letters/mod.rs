@@ -6,14 +6,14 @@ mod paid;
 mod send;
 
 use crate::features::prelude::*;
-use crate::people::letters::{LETTERS, MISADDRESSED};
+use crate::people::letters::{LETTERS_IN_GRIST, MISADDRESSED_IN_GRIST};
 
 pub(super) fn register(registry: &mut Registry) {
     registry
         .job::<ending::EndLetter>()
         .job::<paid::FollowPayment>()
         .watcher::<paid::PaidApplicants>()
-        .mark(LETTERS)
-        .mark(MISADDRESSED)
-        .mark(paid::PAID);
+        .fact(LETTERS_IN_GRIST)
+        .fact(MISADDRESSED_IN_GRIST)
+        .fact(paid::PAID_IN_GRIST);
 }

@@ -16,6 +16,21 @@ use crate::people::{flags, letters};
 pub const PAID: Mark<(), BTreeSet<RowRef<Person>>> =
     Mark::new("paid-applicants", Lifetime::UntilRemoved);
 
+pub const PAID_IN_GRIST: Fact<(), BTreeSet<RowRef<Person>>> = Fact {
+    mark: PAID,
+    save: |draft, (), paid| {
+        let paid = draft.ids(paid.iter().flatten());
+        let ticked = draft.records.select(|person: &Person| person.payment_noticed());
+        for id in ticked.iter().map(|person| person.id).chain(paid.clone()) {
+            draft.row_at(id).set(person::PAYMENT_NOTICED, paid.contains(&id));
+        }
+    },
+    load: |reader| {
+        let ticked = reader.each_ticked(person::PAYMENT_NOTICED);
+        vec![((), ticked.into_iter().map(|(person, _)| person).collect())]
+    },
+};
+
 fn is_due_an_invite(person: &Person) -> bool {
     person.has_status(Status::WaitingForDonation) && person.dues_current() == Some(true)
 }

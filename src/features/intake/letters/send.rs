@@ -79,9 +79,13 @@ pub async fn start(
         .only_at(statuses_for(letter))
         .expiring(bot.now() + TRIED_FOR)
         .afterwards(|reach| Batch::with_job(&ending.reached(reach)));
-    let mut batch = Batch::with_job(&notice);
-    batch.set(LETTERS, &letters::key(person, letter), &Attempt { at: bot.now(), ending: None });
-    bot.journal.store_durably(&batch)?;
+    bot.write(|plan| {
+        let attempt = Attempt { at: plan.now(), ending: None };
+        plan.follow_ups.set(LETTERS, &letters::key(person, letter), &attempt);
+        plan.follow_ups.enqueue(&notice);
+        Ok(())
+    })
+    .await?;
     Ok(Sending::Started(Box::new(Started { notice, ending, title, lacks_its_invite })))
 }
 

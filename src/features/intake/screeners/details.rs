@@ -13,6 +13,18 @@ use crate::people::letters;
 pub const ADDRESS_GIVEN: Mark<RowRef<Screener>, String> =
     Mark::new("screener-address:", Lifetime::For(RETENTION));
 
+pub const ADDRESS_GIVEN_IN_GRIST: Fact<RowRef<Screener>, String> = Fact {
+    mark: ADDRESS_GIVEN,
+    save: |draft, screener, key| {
+        draft.row(screener).set(screener::ADDRESS_GIVEN, key);
+    },
+    load: |reader| {
+        reader.each_with(|it: &Screener| {
+            Some(it.address_given().to_owned()).filter(|key| !key.is_empty())
+        })
+    },
+};
+
 /// Makes the screener's applicant a person in the join backlog, with the cells of `more` too.
 pub fn add_person(
     plan: &mut Plan,

@@ -27,8 +27,8 @@ pub(super) fn register(registry: &mut Registry) {
         .watcher::<notice::OutdatedOffers>()
         .job::<notice::ShowScreener>()
         .mark(watch::PROCESSED)
-        .mark(details::ADDRESS_GIVEN)
+        .fact(details::ADDRESS_GIVEN_IN_GRIST)
         .mark(notice::OFFERED)
-        .mark(notice::OPEN)
+        .fact(notice::OPEN_IN_GRIST)
         .mark(notice::POSTED);
 }

@@ -12,6 +12,20 @@ const MOST_LOOKALIKES: usize = 3;
 /// The screeners that were unprocessed when the watcher last looked.
 pub const OPEN: Mark<RowRef<Screener>, bool> = Mark::new("open-screener:", Lifetime::UntilRemoved);
 
+/// The tick stays when a screener is closed, which saves a write.
+pub const OPEN_IN_GRIST: Fact<RowRef<Screener>, bool> = Fact {
+    mark: OPEN,
+    save: |draft, screener, is_open| {
+        if is_open.is_some() {
+            draft.row(screener).set(screener::ANNOUNCED, true);
+        }
+    },
+    load: |reader| {
+        let announced = super::find::open(reader).into_iter().filter(|it| it.announced());
+        announced.map(|screener| (screener.to_ref(), true)).collect()
+    },
+};
+
 pub const POSTED: Mark<RowRef<Screener>, Posted> = Mark::new(
     "notice:screener-notice:",
     Lifetime::While(|reader, screener| reader.marks.contains(OPEN, screener)),

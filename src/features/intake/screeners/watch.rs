@@ -73,7 +73,11 @@ impl Watcher for ChangedScreeners {
 
         let channel = reader.records_channel();
         let topic = Topic { name: "screeners", channel, text: summary };
-        history.sift(reader, batch, topic, new)?.iter().for_each(|job| batch.enqueue(job));
+        history
+            .by_facts()
+            .sift(reader, batch, topic, new)?
+            .iter()
+            .for_each(|job| batch.enqueue(job));
         let processed_now = Processed::now(reader);
         if processed_now != processed {
             batch.set(PROCESSED, &(), &processed_now);

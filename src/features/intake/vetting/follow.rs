@@ -1,6 +1,6 @@
 //! Telling the people in a session of each change, whether a command made it or someone in Grist.
 //!
-//! The journal keeps what the people of each row were last told, and each is sent the difference.
+//! The bot keeps what the people of each row were last told, and each is sent the difference.
 //! That is right even when a new session takes a deleted one's row.
 
 use std::collections::BTreeSet;
@@ -136,6 +136,13 @@ impl TellOfSession {
         batch.remove(SEEN, &self.0);
         batch
     }
+}
+
+/// Grist tells what the people of each session were told, so any difference from that is news.
+pub fn on_catch_up(reader: &Reader, batch: &mut Batch, _: CatchUp) -> Result<()> {
+    batch.set(HAS_LOOKED, &(), &true);
+    reader.marks.keys(told::TOLD)?.into_iter().for_each(|row| batch.enqueue(&RemindOfSession(row)));
+    Ok(())
 }
 
 pub struct ChangedSessions;

@@ -9,6 +9,29 @@ use crate::features::prelude::*;
 /// Its key is the session's row id.
 pub const TOLD: Mark<i64, Told> = Mark::new("vetting-session:", Lifetime::UntilRemoved);
 
+pub const TOLD_IN_GRIST: Fact<i64, Told> = Fact {
+    mark: TOLD,
+    save: |draft, row, told| {
+        let entry = told.as_ref().map(|told| told.entry.to_string());
+        let Told { booking, reminded, .. } = told.unwrap_or_default();
+        let (people, reminded) = (draft.ids(&booking.people), draft.ids(&reminded));
+        (draft.row_at(SessionId(*row)))
+            .set(session::TOLD_STARTS, booking.starts)
+            .set(session::TOLD, people)
+            .set(session::REMINDED, reminded)
+            .set(session::CALENDAR_ENTRY, entry);
+    },
+    load: |reader| {
+        let told = |session: &Arc<Session>| {
+            let entry = session.calendar_entry().parse().ok()?;
+            let booking =
+                Booking { starts: session.told_starts(), people: reader.refs(session.told()) };
+            Some((session.id.0, Told { booking, entry, reminded: reader.refs(session.reminded()) }))
+        };
+        reader.records.select(|_: &Session| true).iter().filter_map(told).collect()
+    },
+};
+
 /// What matters of a session to those in it. The default is that of one which is gone or long past.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Booking {

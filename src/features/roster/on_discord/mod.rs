@@ -7,8 +7,8 @@ mod usernames;
 mod waiting_grants;
 
 use crate::features::prelude::*;
-use crate::people::presence::GONE;
-use crate::people::vetted_role::{SetVettedRole, WAITING_GRANT};
+use crate::people::presence::GONE_IN_GRIST;
+use crate::people::vetted_role::{SetVettedRole, WAITING_GRANT_IN_GRIST};
 
 pub(super) fn register(registry: &mut Registry) {
     registry
@@ -19,7 +19,7 @@ pub(super) fn register(registry: &mut Registry) {
         .job::<waiting_grants::RetryWaitingGrants>()
         .job::<role_mending::MendRoles>()
         .job::<joins_and_leaves::FollowMembers>()
-        .mark(WAITING_GRANT)
+        .fact(WAITING_GRANT_IN_GRIST)
         .mark(joins_and_leaves::PRESENT)
-        .mark(GONE);
+        .fact(GONE_IN_GRIST);
 }

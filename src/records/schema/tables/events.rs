@@ -73,6 +73,58 @@ table! {
         SERIES series: String = column("series_ID", Text).written_by("/event repeat");
         /// A UUID that never changes. Its first eight characters are the event's code.
         KEY key: String = column("event_ID", Text).initially("UUID()").written_by("/event, /rsvp").indexed();
+        /// How its series repeats.
+        SERIES_RULE series_rule: String = fact("bot_series_rule", Text);
+        /// How many days before it starts the bot is to post it. It is 0 if the bot is not to.
+        POST_DAYS_AHEAD post_days_ahead: u32 = fact("bot_post_days_ahead", Int);
+        /// Whether its class alerts have been sent.
+        CLASS_ALERTS_SENT class_alerts_sent: bool = fact("bot_class_alerts_sent", Bool);
+        /// The highest number that one of its RSVPs has had.
+        LAST_NUMBER last_number: u32 = fact("bot_last_RSVP_number", Int);
+        /// The RSVPs on its waitlist, in the order in which seats are offered.
+        WAITLIST waitlist: Vec<RsvpId> = fact("bot_waitlist", RefList("Event_RSVPs"));
+        /// The RSVPs that have an open offer of a seat.
+        OFFERED offered: Vec<RsvpId> = fact("bot_offered_a_seat", RefList("Event_RSVPs"));
+        /// The RSVPs that passed on a seat, and are not asked again.
+        PASSED passed: Vec<RsvpId> = fact("bot_passed_on_a_seat", RefList("Event_RSVPs"));
+        /// The RSVPs whose offer ended. They are asked again when another seat is freed.
+        LAPSED lapsed: Vec<RsvpId> = fact("bot_offer_ended", RefList("Event_RSVPs"));
+        /// The RSVPs that were skipped, because their member is not in good standing.
+        SKIPPED skipped: Vec<RsvpId> = fact("bot_skipped", RefList("Event_RSVPs"));
+        /// The RSVPs that had a seat when the bot last looked.
+        SEATED seated: Vec<RsvpId> = fact("bot_seated", RefList("Event_RSVPs"));
+        /// How many seats were taken or on offer then.
+        SEATS_HELD seats_held: u32 = fact("bot_seats_held", Int);
+        /// Its capacity then.
+        LAST_CAPACITY last_capacity: u32 = fact("bot_last_capacity", Int);
+        /// How many freed seats are still to be offered.
+        SEATS_TO_OFFER seats_to_offer: u32 = fact("bot_seats_to_offer", Int);
+        /// How many free seats the organizers have been asked about.
+        SEATS_IN_QUESTION seats_in_question: u32 = fact("bot_seats_in_question", Int);
+        /// Whether the last call for its free seats has been made, two days ahead.
+        HAD_LAST_CALL had_last_call: bool = fact("bot_last_call_made", Bool);
+        /// Who has been sent its reminder.
+        REMINDED reminded: Vec<PersonId> = fact("bot_reminded", RefList("People"));
+        /// The day that those reminders named.
+        REMINDED_OF reminded_of: Option<NaiveDate> = fact("bot_reminded_of", Date);
+        /// The gear that the organizers were told to bring.
+        GEAR_TO_BRING gear_to_bring: String = fact("bot_gear_to_bring", Text);
+        /// The start that people were last told.
+        TOLD_STARTS told_starts: Option<DateTime<Utc>> = fact("bot_told_start", Kind::DateTime);
+        /// The length that they were last told.
+        TOLD_MINUTES told_minutes: u32 = fact("bot_told_minutes", Int);
+        /// A fingerprint of the place that they were last told.
+        TOLD_PLACE told_place: String = fact("bot_told_place", Text);
+        /// Whether they were last told that it is cancelled.
+        TOLD_CANCELLED told_cancelled: bool = fact("bot_told_cancelled", Bool);
+        /// Who has offered to greet, and has had no answer.
+        WOULD_GREET would_greet: Vec<PersonId> = fact("bot_offers_to_greet", RefList("People"));
+        /// Who has offered to instruct, and has had no answer.
+        WOULD_INSTRUCT would_instruct: Vec<PersonId> = fact("bot_offers_to_instruct", RefList("People"));
+        /// Who has offered to assist, and has had no answer.
+        WOULD_ASSIST would_assist: Vec<PersonId> = fact("bot_offers_to_assist", RefList("People"));
+        /// Who has offered to be the medic, and has had no answer.
+        WOULD_BE_MEDIC would_be_medic: Vec<PersonId> = fact("bot_offers_to_be_medic", RefList("People"));
     }
 }
 
@@ -102,6 +154,14 @@ table! {
         /// When it arrived.
         CREATED created: Option<DateTime<Utc>> = column("created_at", Kind::DateTime).initially("NOW()")
             .written_by("telling a new RSVP from a deleted one");
+        /// The number that organizers call it by.
+        NUMBER number: u32 = fact("bot_number", Int).names_the_row();
+        /// When its latest offer of a seat runs out.
+        OFFER_ENDS offer_ends: Option<DateTime<Utc>> = fact("bot_offer_ends", Kind::DateTime);
+        /// Whether this RSVP from the form has been announced in its event's thread.
+        ANNOUNCED announced: bool = fact("bot_announced", Bool);
+        /// Whether it was announced while it had no event.
+        ANNOUNCED_ALONE announced_alone: bool = fact("bot_announced_without_event", Bool);
     } and {
         /// Whether it has no name of ours, and has answers in the chapter's own columns.
         has_own_answers: bool,

@@ -33,6 +33,10 @@ table! {
         /// Ticks itself once there is a person, and keeps the screener closed if they are deleted.
         PROCESSED processed: bool = column("processed", Bool).initially("value or bool($validated_identity)")
             .written_by("keeping a deleted person's screener closed");
+        /// Whether the secretaries have been told of it.
+        ANNOUNCED announced: bool = fact("bot_announced", Bool);
+        /// The key of the address that it gave its person, so that moving it can take that address back.
+        ADDRESS_GIVEN address_given: String = fact("bot_address_given", Text);
     }
 }
 
@@ -55,6 +59,14 @@ table! {
         /// The vettees' UUIDs.
         VETTEE_KEYS = column("vettees_person_id", ChoiceList(&[])).labelled("Vettees' IDs")
             .computed("$vettees.person_id").reading(&[VETTEES, person::KEY]);
+        /// The start that its people were last told.
+        TOLD_STARTS told_starts: Option<DateTime<Utc>> = fact("bot_told_start", Kind::DateTime);
+        /// Who was told that start.
+        TOLD told: Vec<PersonId> = fact("bot_told", RefList("People"));
+        /// Who has been sent its reminder.
+        REMINDED reminded: Vec<PersonId> = fact("bot_reminded", RefList("People"));
+        /// The UUID of its entry in their calendars.
+        CALENDAR_ENTRY calendar_entry: String = fact("bot_calendar_entry", Text);
     }
 }
 

@@ -5,17 +5,18 @@ mod events;
 mod intake;
 mod money;
 mod people;
+mod polls;
 mod receipts;
 mod roles;
 
 use chrono::{DateTime, NaiveDate, Utc};
 use chrono_tz::Tz;
 
-pub use self::{events::*, intake::*, money::*, people::*, receipts::*, roles::*};
+pub use self::{events::*, intake::*, money::*, people::*, polls::*, receipts::*, roles::*};
 use super::cells::{Field, Files, FromCell, Names, Snowflake, ToCell, Words};
 use super::column::Kind::*;
 pub use super::column::{Column, Formula, Kind, Privacy, Table};
-use super::declare::{Declaration, column};
+use super::declare::{Declaration, column, fact};
 use super::packed::Pack;
 use super::row::{Record, Row, RowReader};
 use crate::domain::money::{Cents, DonationKind};
@@ -34,8 +35,8 @@ macro_rules! tables {
 
 tables! {
     person, status_action, account, screener, event, rsvp, location, donation, session,
-    session_notes, prevetting_notes, availability, officer_role, region_role, region_capacity,
-    toucher, feedback, receipt
+    session_notes, prevetting_notes, availability, officer_role, region_role,
+    region_capacity, toucher, feedback, vetting_poll, receipt
 }
 
 /// The tables whose changes Grist reports by webhook.

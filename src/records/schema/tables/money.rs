@@ -1,6 +1,12 @@
 //! Donations, which are also dues.
 
+use strum::VariantNames;
+
 use super::*;
+use crate::domain::donors::Clue;
+
+pub(crate) const LEDGERS_REFUNDS: &[&str] = &["none yet", "acted on"];
+pub(crate) const ORDER_FOLLOWS_WHICH: &[&str] = &["another", "this one"];
 
 table! {
     /// Every donation and waiver.
@@ -61,5 +67,27 @@ table! {
         /// A UUID that never changes.
         KEY key: String = column("donation_id", Text).labelled("Donation ID").initially("UUID()")
             .written_by("recording a donation").indexed();
+        /// How the bot found its member. It is empty once an officer has linked it.
+        MATCHED_BY matched_by: String = fact("bot_matched_by", Choice(Clue::VARIANTS));
+        /// What officers have corrected with a command.
+        CORRECTED corrected: Words = fact("bot_corrected", Text);
+        /// The Discord username of the officer who corrected it last.
+        CORRECTED_BY corrected_by: String = fact("bot_corrected_by", Text);
+        /// The effective date that an officer last gave it.
+        DATE_BY_HAND date_by_hand: Option<NaiveDate> = fact("bot_date_by_hand", Date);
+        /// The effective date that the rule last gave it. A restack leaves any other date alone.
+        DATE_BY_RULE date_by_rule: Option<NaiveDate> = fact("bot_date_by_rule", Date);
+        /// When Open Collective charged it, if **Paid** was typed by hand.
+        CHARGED charged: Option<DateTime<Utc>> = fact("bot_charged", Kind::DateTime);
+        /// The amount that Open Collective's webhook gave, before the ledger was read.
+        WEBHOOKS_AMOUNT webhooks_amount: Option<Cents> = fact("bot_amount_by_webhook", Numeric);
+        /// Whether the bot has acted on a refund in the ledger, which it does only once.
+        LEDGERS_REFUND ledgers_refund: String = fact("bot_refund_in_ledger", Choice(LEDGERS_REFUNDS));
+        /// Whether its order's next charge follows this donation's member, or another donation's.
+        ORDER_FOLLOWS order_follows: String = fact("bot_order_follows", Choice(ORDER_FOLLOWS_WHICH));
+        /// Its member when the bot last looked at its order.
+        LAST_PERSON last_person: Option<PersonId> = fact("bot_last_person", Ref("People"));
+        /// A payment from Open Collective that may be this donation, while the treasurer has not said.
+        MAY_BE may_be: String = fact("bot_may_be_the_same_as", Text);
     }
 }

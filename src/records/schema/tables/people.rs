@@ -75,6 +75,10 @@ events += Events.lookupRecords(greeter=CONTAINS($id), cancelled=False)
 events += Events.lookupRecords(medic=CONTAINS($id), cancelled=False)
 return sorted({e.id for e in events})";
 
+pub(crate) const LETTER_OUTCOMES: &[&str] =
+    &["sent by DM", "sent by email", "could not be reached", "not sent", "on its way"];
+pub(crate) const RENEWAL_CHOICES: &[&str] = &["left out", "send anyway"];
+
 /// Where a person's address may be, in the order in which mail tries them.
 pub const ADDRESS_COLUMNS: [Column; 3] =
     [person::NEWSLETTER_EMAIL, person::PREFERRED_EMAIL, person::INITIAL_EMAIL];
@@ -283,6 +287,45 @@ table! {
         PAIR_LINE pair_line: String = column("onboarding_pair_c_p", Text).labelled("Introduction to paste")
             .computed("'@{} your onboarding buddy is @{}'.format($default_handle, $onboarding_buddy.default_handle) if $onboarding_buddy else ''")
             .reading(&[HANDLE, BUDDY]).read_by("/onboard assign").published();
+        /// How their latest dues request went.
+        DUES_REQUEST dues_request: String = fact("bot_dues_request", Choice(LETTER_OUTCOMES));
+        /// When that dues request was sent.
+        DUES_REQUEST_AT dues_request_at: Option<DateTime<Utc>> = fact("bot_dues_request_at", Kind::DateTime);
+        /// How their latest vetting invite went.
+        INVITE invite: String = fact("bot_vetting_invite", Choice(LETTER_OUTCOMES));
+        /// When that vetting invite was sent.
+        INVITE_AT invite_at: Option<DateTime<Utc>> = fact("bot_vetting_invite_at", Kind::DateTime);
+        /// How their latest welcome went.
+        WELCOME welcome: String = fact("bot_welcome", Choice(LETTER_OUTCOMES));
+        /// When that welcome was sent.
+        WELCOME_AT welcome_at: Option<DateTime<Utc>> = fact("bot_welcome_at", Kind::DateTime);
+        /// How their latest decline went.
+        DECLINE decline: String = fact("bot_decline", Choice(LETTER_OUTCOMES));
+        /// When that decline was sent.
+        DECLINE_AT decline_at: Option<DateTime<Utc>> = fact("bot_decline_at", Kind::DateTime);
+        /// How their latest renewal letter went.
+        RENEWAL renewal: String = fact("bot_renewal_letter", Choice(LETTER_OUTCOMES));
+        /// When that renewal letter was sent.
+        RENEWAL_AT renewal_at: Option<DateTime<Utc>> = fact("bot_renewal_letter_at", Kind::DateTime);
+        /// Whether the treasurer sent that renewal letter, and not the schedule.
+        RENEWAL_BY_HAND renewal_by_hand: bool = fact("bot_renewal_letter_by_hand", Bool);
+        /// What the treasurer chose about their renewal letters.
+        RENEWAL_CHOICE renewal_choice: String = fact("bot_renewal_choice", Choice(RENEWAL_CHOICES));
+        /// When their dues ran out at the time. The choice holds until that changes.
+        RENEWAL_CHOICE_FOR renewal_choice_for: Option<NaiveDate> = fact("bot_renewal_choice_for", Date);
+        /// A fingerprint of the warning that the treasurer overruled.
+        OVERRULED overruled: String = fact("bot_renewal_warning_overruled", Text);
+        /// The letters that were emailed up to this time went to an address that was then corrected.
+        MISADDRESSED_UNTIL misaddressed_until: Option<DateTime<Utc>> =
+            fact("bot_misaddressed_until", Kind::DateTime);
+        /// The SHA-256 of each address that they used to have.
+        FORMER_EMAIL_KEYS former_email_keys: Names = fact("bot_former_email_keys", Text);
+        /// Whether the secretaries have been told that this applicant has paid.
+        PAYMENT_NOTICED payment_noticed: bool = fact("bot_payment_noticed", Bool);
+        /// Whether linking their account gave them their status, so that unlinking it takes that back.
+        ADVANCED_BY_LINK advanced_by_link: bool = fact("bot_advanced_by_link", Bool);
+        /// Whether they get the vetted role once they join the server.
+        ROLE_WAITING role_waiting: bool = fact("bot_role_waiting", Bool);
     }
 }
 
@@ -325,5 +368,9 @@ table! {
             .computed("roles = Officer_roles.lookupRecords(person=$People.id) if $People else []\nreturn [r.role for r in roles if r.role\n  and not (isinstance(r.end_date, datetime.date) and r.end_date < TODAY())]")
             .reading(&[PERSON, officer_role::PERSON, officer_role::ROLE, officer_role::ENDS])
             .read_by("/vetting session new");
+        /// When it left the main server, unless it has come back.
+        LEFT_MAIN left_main: Option<DateTime<Utc>> = fact("bot_left_main_server", Kind::DateTime);
+        /// When it left the unvetted server, unless it has come back.
+        LEFT_UNVETTED left_unvetted: Option<DateTime<Utc>> = fact("bot_left_unvetted_server", Kind::DateTime);
     }
 }

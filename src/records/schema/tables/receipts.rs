@@ -12,5 +12,7 @@ table! {
         INSTALLATION = column("installation_ID", Text).written_by("telling whether a change was saved");
         /// It goes up with each change.
         COUNTER = column("counter", Int).written_by("telling whether a change was saved");
+        /// When the change was made.
+        WRITTEN = column("written_at", Kind::DateTime).written_by("telling whether a change was saved");
     }
 }

@@ -26,7 +26,8 @@ pub fn recognize(column: &Column) -> Option<Compute> {
     if *ours == screener::PROCESSED {
         return Some(|row| json!(row.is(&screener::PERSON)));
     }
-    let is_unchanged = matches!(ours.formula, Formula::Computed(text) if text == column.formula);
+    let code = || column.formula.lines().skip_while(|line| line.starts_with('#'));
+    let is_unchanged = matches!(ours.formula, Formula::Computed(text) if text.lines().eq(code()));
     implementation(ours).filter(|_| is_unchanged)
 }
 

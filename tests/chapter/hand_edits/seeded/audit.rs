@@ -55,6 +55,9 @@ impl Run {
             let uuid = uuid_column(table).filter(|_| self.sheet.copies.contains(&record));
             for (column, cell) in expected.as_object().unwrap() {
                 let column = column.as_str();
+                if column.starts_with("bot_") {
+                    continue;
+                }
                 let found = &cells[column];
                 let is_permitted = |permit: &Permit| matches!(permit, Permit::Cells(its, columns) if *its == place && columns.contains(&column));
                 let is_emptied = INHERITED.contains(&column) && (*found == 0 || *found == "");

@@ -2,6 +2,7 @@
 
 mod answer;
 mod book;
+mod in_grist;
 mod open;
 mod state;
 pub mod tally;
@@ -9,6 +10,7 @@ pub mod tally;
 use crate::features::prelude::*;
 
 pub(super) fn register(registry: &mut Registry) {
+    in_grist::register(registry);
     registry
         .commands("vetting", [open::poll()])
         .button(open::FORM)
@@ -20,9 +22,6 @@ pub(super) fn register(registry: &mut Registry) {
         .mark(tally::SEEN)
         .job::<tally::ShowTally>()
         .job::<answer::NoteAnswer>()
-        .mark(state::POLLS)
-        .mark(state::ANSWERS)
-        .mark(state::UNREACHED)
         .mark(tally::POSTED)
         .mark(people::vetting::ASKED);
 }

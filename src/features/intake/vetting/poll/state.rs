@@ -1,4 +1,4 @@
-//! A poll and its answers. They are unfinished work, so they live in the journal.
+//! A poll and its answers.
 
 use std::collections::BTreeSet;
 

@@ -1,0 +1,183 @@
+//! What the bot does when the document is not as its journal left it.
+//!
+//! If the journal is new or old, the bot takes over from whichever bot wrote last. If the document
+//! has been restored, the bot holds its messages to members until an officer has looked.
+
+use chrono::{DateTime, TimeDelta, Utc};
+use serde::{Deserialize, Serialize};
+
+use super::facts::{self, SaveFacts};
+use super::watch::RunWatchers;
+use super::{Bot, Call, Mark, Reader, Registry, Route, write};
+use crate::discord::text::count;
+use crate::discord::{Control, Message, Post, Style};
+use crate::domain::tier::Tier;
+use crate::error::{Result, refuse};
+use crate::journal::{BackgroundJob, Batch, Lifetime, without_slot_if_slow};
+use crate::notify::Notice;
+use crate::records::{Cache, LastWrite, Records, Surprise};
+
+/// Keeps the alert to one message.
+const MOST_LISTED: usize = 10;
+
+/// What each write was for, by its counter. It is kept for longer than Grist keeps daily snapshots.
+pub(super) const WRITTEN: Mark<u64, Written> =
+    Mark::new("written:", Lifetime::For(TimeDelta::days(35)));
+/// It is set from a takeover until the watchers have looked.
+pub(super) const HAS_TAKEN_OVER: Mark<(), bool> = Mark::new("taken-over", Lifetime::UntilRemoved);
+const HELD: Mark<(), DateTime<Utc>> = Records::messages_held_mark();
+
+const CARRY_ON: Route = Route::new("carry-on", Tier::Representative);
+
+/// It names who did what, and holds nothing about any member.
+#[derive(Serialize, Deserialize)]
+pub(super) struct Written(pub String);
+
+/// What a family must know in order to catch up.
+#[derive(Clone, Copy)]
+pub(crate) struct CatchUp {
+    /// When a bot last wrote to the document. What happened later may have been missed.
+    pub since: DateTime<Utc>,
+    /// Whether the facts have just been loaded from Grist. If not, the document was restored.
+    pub has_new_facts: bool,
+}
+
+pub(super) type CatchUpHandler = fn(&Reader, &mut Batch, CatchUp) -> Result<()>;
+
+pub(super) fn register(registry: &mut Registry) {
+    registry
+        .button(CARRY_ON.answered_by(|call, held_at| Box::pin(carry_on(call, held_at))))
+        .job::<SaveFacts>()
+        .mark(WRITTEN)
+        .mark(HAS_TAKEN_OVER)
+        .mark(HELD)
+        .mark(Cache::surprise_mark())
+        .mark(Cache::last_edit_mark())
+        .mark(Records::sent_mark())
+        .mark(Records::stored_mark());
+}
+
+impl Bot {
+    /// Loads the document, and deals with any surprise in it. Usually it costs nothing.
+    pub(crate) async fn ready(&self) -> Result<()> {
+        self.records.ready().await?;
+        self.records.learn_receipts().await?;
+        if self.records.surprise()?.is_none() {
+            return Ok(());
+        }
+        let _turn = without_slot_if_slow(self.locks.named("custody")).await;
+        match self.records.surprise()? {
+            Some(Surprise::DocumentWentBack) => Box::pin(hold_messages(self)).await,
+            Some(surprise) => Box::pin(take_over(self, surprise)).await,
+            None => Ok(()),
+        }
+    }
+
+    /// Returns since when messages to members are held, with the button that lets them go.
+    pub(crate) fn held_messages(&self) -> Result<Option<(DateTime<Utc>, Control)>> {
+        Ok(self.marks.get(HELD, &())?.map(|since| (since, carry_on_button(since))))
+    }
+}
+
+/// Every step can be done twice, and the surprise is removed by the last. So a kill loses nothing.
+async fn take_over(bot: &Bot, surprise: Surprise) -> Result<()> {
+    // An old journal's waiting messages and writes were dealt with by the bot that went on with it.
+    for kind in [Notice::KIND, write::IN_DOUBT] {
+        bot.journal.drop_waiting(kind)?;
+    }
+    bot.journal.store(&facts::load_all(bot).await?)?;
+
+    let mut batch = Batch::default();
+    let last = bot.records.accept_the_document(&mut batch).await?;
+    let since = time_of(bot, last);
+    catch_up(bot, &mut batch, CatchUp { since, has_new_facts: true })?;
+    batch.set(HAS_TAKEN_OVER, &(), &true);
+    bot.journal.store_durably(&batch)?;
+
+    let journal = if surprise == Surprise::JournalIsNew { "empty" } else { "an older copy" };
+    bot.alerts.raise_anew(
+        "I have taken over from an earlier bot",
+        &format!(
+            "My journal is {journal}, and a bot last changed Grist on {}. I have loaded the waitlists, polls, series and record of letters from Grist, so nobody loses their place or gets a letter twice.\nAny message that the earlier bot had not sent yet is lost. If that bot is still running, it will stop by itself.",
+            bot.show(since)
+        ),
+    );
+    bot.records.claim_the_document().await?;
+    bot.journal.resume_paused()
+}
+
+async fn hold_messages(bot: &Bot) -> Result<()> {
+    let now = bot.now();
+    let mut batch = Batch::with_job(&SaveFacts::All);
+    let last = bot.records.accept_the_document(&mut batch).await?;
+    let mut lost = bot.marks.entries(WRITTEN)?;
+    lost.retain(|(counter, _)| *counter > last.map_or(0, |last| last.counter));
+    lost.sort_by_key(|(counter, _)| *counter);
+    lost.iter().for_each(|(counter, _)| batch.remove(WRITTEN, counter));
+    catch_up(bot, &mut batch, CatchUp { since: time_of(bot, last), has_new_facts: false })?;
+
+    batch.set(HELD, &(), &now);
+    tracing::error!(lost = lost.len(), "the document went back, so messages to members are held");
+    if let Some(channel) = bot.settings.discord.channels.alerts.value {
+        let alert = Message::from(went_back(&lost)).with(carry_on_button(now));
+        batch.enqueue(&Post::new(channel, alert).named(alert_name(now)));
+    }
+    bot.journal.store_durably(&batch)
+}
+
+fn went_back(lost: &[(u64, Written)]) -> String {
+    let mut text = String::from(
+        "🚨 **The Grist document has gone back to an older copy**\nI am holding all messages to members, because someone who was removed or asked not to be contacted may be back in it.\n",
+    );
+    if !lost.is_empty() {
+        text += &format!("It has lost {} that I made:\n", count(lost.len(), "change"));
+        text.extend(lost.iter().take(MOST_LISTED).map(|(_, Written(what))| format!("• {what}\n")));
+    }
+    if lost.len() > MOST_LISTED {
+        text += &format!("• And {} more.\n", lost.len() - MOST_LISTED);
+    }
+    text + "Edits that people made in Grist since that copy are lost too. Redo what matters, above all changes of status, and then press **Carry on**."
+}
+
+fn time_of(bot: &Bot, last: Option<LastWrite>) -> DateTime<Utc> {
+    last.and_then(|last| last.at).unwrap_or(bot.now()).min(bot.now())
+}
+
+fn catch_up(bot: &Bot, batch: &mut Batch, catch_up: CatchUp) -> Result<()> {
+    batch.enqueue(&RunWatchers);
+    let each_family = |reader: &Reader| {
+        bot.catch_up_handlers.iter().try_for_each(|handler| handler(reader, batch, catch_up))
+    };
+    bot.cached(each_family).ignoring_gaps()
+}
+
+fn carry_on_button(held_at: DateTime<Utc>) -> Control {
+    CARRY_ON.control("Carry on", Style::Primary, held_at.timestamp_millis())
+}
+
+fn alert_name(held_at: DateTime<Utc>) -> String {
+    format!("went-back:{}", held_at.timestamp_millis())
+}
+
+async fn carry_on(call: &Call, held_at: &str) -> Result<()> {
+    let Some(held) = call.marks.get(HELD, &())? else {
+        refuse!("Messages are not being held. Someone has already pressed **Carry on**.");
+    };
+    if held.timestamp_millis().to_string() != held_at {
+        refuse!("The document has gone back again since. Please read the newer alert first.");
+    }
+    let mut batch = Batch::default();
+    batch.remove(HELD, &());
+    if let Some(channel) = call.settings.discord.channels.alerts.value {
+        let text = format!(
+            "✅ The Grist document went back to an older copy on {}. {} has had me carry on.",
+            call.show(held),
+            call.caller().mention()
+        );
+        batch.enqueue(&Post::new(channel, text).into_revision(alert_name(held)));
+    }
+    call.journal.store_durably(&batch)?;
+    call.journal.resume_paused()?;
+    call.say("✅ Messages are going out again. I check each member's standing as I send theirs.")
+        .await
+}

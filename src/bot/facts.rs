@@ -1,0 +1,214 @@
+//! Facts: the marks that decide how a member is treated, and so must outlive the server.
+//!
+//! Code reads and sets a fact as it does any mark. A fact that a plan sets goes into that plan's
+//! write, so Grist has it before any message that it guards is sent. A job saves every other
+//! change. A bot that starts with an empty or an old journal loads the facts from Grist.
+
+use std::collections::BTreeSet;
+
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+use serde_json::Value as Json;
+
+use super::{Bot, Mark, Plan, Reader};
+use crate::error::{Error, Result};
+use crate::journal::{BackgroundJob, Batch, MarkKey, Outcome};
+use crate::records::row::RowId;
+use crate::records::tables::Column;
+use crate::records::{Draft, Referable, RowRef};
+
+/// Keeps one write far below Grist's limits on its size, and on the webhooks that it queues.
+const MOST_IN_A_WRITE: usize = 50;
+/// One fact can belong in a row that another adds, so a second pass may find more to save.
+const PASSES: usize = 2;
+
+/// How one kind of mark is kept in Grist. Declare its columns with `fact` in the schema.
+pub(crate) struct Fact<Key, Value> {
+    pub mark: Mark<Key, Value>,
+    /// Puts a value in its cells. `None` means that the mark has been removed.
+    pub save: fn(&mut Draft, &Key, Option<Value>),
+    pub load: fn(&Reader) -> Vec<(Key, Value)>,
+}
+
+/// Makes the [`Fact`] for a mark that a row has or has not, which Grist shows as a tick box.
+macro_rules! tick_box {
+    ($mark:expr, $column:expr) => {
+        $crate::bot::Fact {
+            mark: $mark,
+            save: |draft, row, value| {
+                draft.row(row).set($column, value.is_some());
+            },
+            load: |reader| reader.each_ticked($column),
+        }
+    };
+}
+pub(crate) use tick_box;
+
+/// A [`Fact`] without its types, so that all kinds fit in one list.
+pub(crate) trait AnyFact: Send + Sync {
+    fn prefix(&self) -> &'static str;
+    fn save(&self, draft: &mut Draft, key: &str, value: Option<&Json>);
+    fn load(&self, reader: &Reader, batch: &mut Batch);
+}
+
+impl<Key: MarkKey, Value: Serialize + DeserializeOwned> AnyFact for Fact<Key, Value> {
+    fn prefix(&self) -> &'static str {
+        self.mark.prefix
+    }
+
+    fn save(&self, draft: &mut Draft, key: &str, value: Option<&Json>) {
+        // A mark that cannot be read is reported by the code that needs it.
+        if let (Some(key), Ok(value)) =
+            (Key::decode(key), value.map(Value::deserialize).transpose())
+        {
+            (self.save)(draft, &key, value);
+        }
+    }
+
+    fn load(&self, reader: &Reader, batch: &mut Batch) {
+        for (key, value) in (self.load)(reader) {
+            batch.set(self.mark, &key, &value);
+        }
+    }
+}
+
+impl Reader {
+    /// Returns each row for which `value` finds one, for a fact to load.
+    pub fn each_with<R: Referable, V>(
+        &self,
+        value: impl Fn(&R) -> Option<V>,
+    ) -> Vec<(RowRef<R>, V)> {
+        let rows = self.records.select(|_: &R| true);
+        rows.iter().filter_map(|row| value(row).map(|value| (row.to_ref(), value))).collect()
+    }
+
+    pub fn each_ticked<R: Referable>(&self, column: Column) -> Vec<(RowRef<R>, bool)> {
+        self.each_with(|row: &R| row.field::<bool>(column).then_some(true))
+    }
+
+    /// Returns the lasting names of those rows that exist.
+    pub fn refs<Id, Refs>(&self, ids: &[Id]) -> Refs
+    where
+        Id: RowId<Row: Referable>,
+        Refs: FromIterator<RowRef<Id::Row>>,
+    {
+        ids.iter().filter_map(|id| Some(self.records.get(*id)?.to_ref())).collect()
+    }
+}
+
+impl Plan {
+    pub fn draft(&mut self) -> Draft<'_> {
+        Draft::new(&self.reader.records, self.reader.settings.zone, &mut self.change)
+    }
+
+    /// Adds the cells of the facts among its follow-ups. Returns whether it sets any fact.
+    pub(super) fn add_own_facts(&mut self) -> bool {
+        let changes = self.follow_ups.mark_changes().to_vec();
+        changes.iter().filter(|(key, value)| self.add_fact(key, value.as_ref())).count() > 0
+    }
+
+    fn add_fact(&mut self, stored_key: &str, value: Option<&Json>) -> bool {
+        let (records, zone) = (&self.reader.records, self.reader.settings.zone);
+        let mut kinds = self.reader.facts.iter();
+        let found = kinds.find_map(|kind| Some((kind, stored_key.strip_prefix(kind.prefix())?)));
+        let Some((kind, key)) = found else { return false };
+        // The journal has the fact, so nothing need wait for a cell that cannot be read.
+        records.ignoring_gaps(|| {
+            kind.save(&mut Draft::new(records, zone, &mut self.change), key, value)
+        });
+        // Several facts of a kind may share a cell, and a new row's key differs at each decision.
+        self.locks.insert(format!("fact {}", kind.prefix()));
+        true
+    }
+}
+
+/// Returns the marks that Grist's cells call for, in place of the journal's own.
+pub(super) async fn load_all(bot: &Bot) -> Result<Batch> {
+    let mut batch = Batch::default();
+    for stored_key in stored_keys(bot)? {
+        batch.remove_stored(stored_key);
+    }
+    let load = |reader: &Reader| {
+        let mut loaded = Batch::default();
+        reader.facts.iter().for_each(|kind| kind.load(reader, &mut loaded));
+        Ok(loaded)
+    };
+    batch.append(bot.reading(load).await?.ignoring_gaps()?);
+    Ok(batch)
+}
+
+fn stored_keys(bot: &Bot) -> Result<BTreeSet<String>> {
+    let mut keys = BTreeSet::new();
+    for kind in &bot.facts {
+        keys.extend(bot.journal.stored_keys(kind.prefix())?);
+    }
+    Ok(keys)
+}
+
+/// Gives Grist the facts that it lacks. Usually it lacks none, and then it is not called.
+#[derive(Serialize, Deserialize)]
+pub(crate) enum SaveFacts {
+    Changed,
+    /// This moves an earlier release's facts across, and puts back any that were typed over.
+    All,
+}
+
+impl BackgroundJob for SaveFacts {
+    const KIND: &'static str = "save-facts";
+    const REPEATS: bool = true;
+    const GIVES_UP: bool = false;
+    type Context = Bot;
+
+    fn key(&self) -> String {
+        matches!(self, Self::All).to_string()
+    }
+
+    fn describe(&self) -> String {
+        "Keeping waitlists, polls and the record of letters in Grist".into()
+    }
+
+    async fn run(self, bot: &Bot) -> Result<Outcome> {
+        let keys = match self {
+            Self::Changed => bot.journal.take_changed_marks(),
+            Self::All => stored_keys(bot)?,
+        };
+        let saved = save(bot, &keys).await;
+        if saved.is_err() && matches!(self, Self::Changed) {
+            bot.journal.put_back_changed_marks(keys);
+        }
+        saved.map(|()| Outcome::DONE)
+    }
+}
+
+async fn save(bot: &Bot, keys: &BTreeSet<String>) -> Result<()> {
+    let plan_for = |plan: &mut Plan, keys: &[&String]| {
+        for key in keys {
+            if let Ok(value) = bot.journal.value_at(key) {
+                plan.add_fact(key, value.as_ref());
+            }
+        }
+        Ok::<_, Error>(())
+    };
+    let is_unsaved = |key: &&String| {
+        let look = |reader: &Reader| {
+            let mut plan = Plan::new(reader);
+            plan_for(&mut plan, &[key]).map(|()| !plan.change.is_empty())
+        };
+        bot.cached(look).ignoring_gaps().unwrap_or(true)
+    };
+    for _ in 0..PASSES {
+        let mut unsaved = Vec::new();
+        for key in keys {
+            unsaved.extend(Some(key).filter(is_unsaved));
+            // A large chapter has thousands, and commands must not wait for them.
+            tokio::task::consume_budget().await;
+        }
+        if unsaved.is_empty() {
+            break;
+        }
+        for keys in unsaved.chunks(MOST_IN_A_WRITE) {
+            bot.write(|plan| plan_for(plan, keys)).await?;
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,49 @@
+//! Noting that the document is not as this journal left it.
+
+use serde::{Deserialize, Serialize};
+
+use super::Cache;
+use crate::error::Result;
+use crate::journal::{Lifetime, Mark};
+
+/// No write is decided, and no member is sent anything, until the bot has dealt with one of these.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub(crate) enum Surprise {
+    /// The document has been restored from an older copy.
+    DocumentWentBack,
+    /// A bot has written to the document, and this journal knows of no write at all.
+    JournalIsNew,
+    /// A bot has written to the document since this journal was last used.
+    JournalIsOld,
+}
+
+impl Cache {
+    pub(crate) const fn surprise_mark<Context>() -> Mark<(), Surprise, Context> {
+        Mark::new("surprise", Lifetime::UntilRemoved)
+    }
+
+    /// The number of the document's latest state that someone else's edit is known to have made.
+    pub(crate) const fn last_edit_mark<Context>() -> Mark<(), u64, Context> {
+        Mark::new("last-edit-seen", Lifetime::UntilRemoved)
+    }
+
+    pub(in crate::records) fn note_surprise(&self, surprise: Surprise) -> Result<()> {
+        let Some(journal) = self.journal() else { return Ok(()) };
+        if !journal.contains(Self::surprise_mark::<()>(), &())? {
+            tracing::warn!(?surprise, "the document is not as the journal left it");
+            journal.set(Self::surprise_mark::<()>(), &(), &surprise)?;
+            self.tell_of_news(true);
+        }
+        Ok(())
+    }
+
+    /// Grist numbers a document's states, so a lower number shows a restore that lost only hand edits.
+    pub(super) fn note_edit(&self, state_number: u64) -> Result<()> {
+        let Some(journal) = self.journal() else { return Ok(()) };
+        let mark = Self::last_edit_mark::<()>();
+        if journal.get(mark, &())?.is_some_and(|last| state_number < last) {
+            self.note_surprise(Surprise::DocumentWentBack)?;
+        }
+        journal.set(mark, &(), &state_number)
+    }
+}

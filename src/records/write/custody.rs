@@ -1,0 +1,154 @@
+//! Noticing, by the receipts, that the document has been restored or that another bot writes to it.
+
+use std::collections::VecDeque;
+
+use chrono::{DateTime, Utc};
+use parking_lot::Mutex;
+use tokio_util::sync::CancellationToken;
+use uuid::Uuid;
+
+use super::{Change, Trace};
+use crate::error::{Error, Result};
+use crate::journal::{Batch, Lifetime, Mark};
+use crate::records::{Cache, Records, Surprise};
+
+/// Far more than can be under way at once.
+const OWN_WRITES_KEPT: usize = 256;
+
+/// The newest receipt in the document.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct LastWrite {
+    pub counter: u64,
+    pub at: Option<DateTime<Utc>>,
+    pub(super) key: Uuid,
+}
+
+#[derive(Default)]
+pub(super) struct Custody {
+    known: Mutex<Known>,
+    /// It is cancelled once another bot has written to the document.
+    lost: CancellationToken,
+}
+
+#[derive(Default)]
+struct Known {
+    /// A receipt above this counter is one of `own_writes`, or else another bot's. It is `None`
+    /// until the receipts have been read.
+    inherited_up_to: Option<u64>,
+    own_writes: VecDeque<Uuid>,
+}
+
+impl Records {
+    /// The highest counter that this journal has sent. Grist may not have stored it.
+    pub(crate) const fn sent_mark<Context>() -> Mark<(), u64, Context> {
+        Mark::new("counter-sent", Lifetime::UntilRemoved)
+    }
+
+    /// The highest counter that Grist has confirmed.
+    pub(crate) const fn stored_mark<Context>() -> Mark<(), u64, Context> {
+        Mark::new("counter-stored", Lifetime::UntilRemoved)
+    }
+
+    /// Members are sent nothing while this is set. It holds the time at which it was set.
+    pub(crate) const fn messages_held_mark<Context>() -> Mark<(), DateTime<Utc>, Context> {
+        Mark::new("messages-held", Lifetime::UntilRemoved)
+    }
+
+    /// Returns once another bot has written to the document.
+    pub(crate) async fn displaced(&self) {
+        self.writer.custody.lost.cancelled().await;
+    }
+
+    /// Returns what the bot must deal with before it goes on, or a pause if it may never go on.
+    pub(crate) fn surprise(&self) -> Result<Option<Surprise>> {
+        if self.writer.custody.lost.is_cancelled() {
+            let sentence =
+                "Another copy of the bot has taken over, so nothing was changed. Please try again.";
+            return Err(Error::paused("another bot has taken over".into(), sentence.into()));
+        }
+        self.cache.journal().map_or(Ok(None), |it| it.get(Cache::surprise_mark::<()>(), &()))
+    }
+
+    /// Returns a pause unless members may be sent messages.
+    pub(crate) fn refuse_if_messages_are_held(&self) -> Result<()> {
+        let Some(journal) = self.cache.journal() else { return Ok(()) };
+        if self.surprise()?.is_some() || journal.contains(Self::messages_held_mark::<()>(), &())? {
+            let cause = "Messages to members are held until an officer has looked at the document";
+            return Err(Error::paused(cause.into(), format!("{cause}.")));
+        }
+        Ok(())
+    }
+
+    /// Takes the document as it now is. Store `batch` once the surprise has been dealt with.
+    pub(crate) async fn accept_the_document(&self, batch: &mut Batch) -> Result<Option<LastWrite>> {
+        let last = self.last_write().await?;
+        let counter = last.map_or(0, |last| last.counter);
+        self.writer.custody.known.lock().inherited_up_to = Some(counter);
+        batch.set(Self::sent_mark::<()>(), &(), &counter);
+        batch.set(Self::stored_mark::<()>(), &(), &counter);
+        batch.remove(Cache::surprise_mark::<()>(), &());
+        Ok(last)
+    }
+
+    /// Writes a receipt and nothing else, so that any other bot on the document stands down.
+    pub(crate) async fn claim_the_document(&self) -> Result<()> {
+        // If this is not stored, the next write does the same job.
+        self.outgoing(&Change::default())?.send().await;
+        Ok(())
+    }
+
+    pub(super) fn note_sending(&self, trace: &Trace) -> Result<()> {
+        let mut known = self.writer.custody.known.lock();
+        known.own_writes.push_front(trace.key);
+        known.own_writes.truncate(OWN_WRITES_KEPT);
+        self.raise(Self::sent_mark(), trace.counter())
+    }
+
+    pub(super) fn note_stored(&self, trace: &Trace) {
+        let _turn = self.writer.custody.known.lock();
+        if let Err(error) = self.raise(Self::stored_mark(), trace.counter()) {
+            tracing::error!(%error, "a restore of the document might go unnoticed");
+        }
+    }
+
+    pub(super) fn confirmed_counter(&self) -> Result<u64> {
+        Ok(self.counter_in(Self::stored_mark())?.unwrap_or(0))
+    }
+
+    /// `confirmed` is what [`Self::confirmed_counter`] was before the receipts were read.
+    pub(super) fn compare_with_journal(
+        &self,
+        last: Option<LastWrite>,
+        confirmed: u64,
+    ) -> Result<()> {
+        let mut known = self.writer.custody.known.lock();
+        let sent = self.counter_in(Self::sent_mark())?;
+        let counter = last.map_or(0, |last| last.counter);
+        let is_first_look = known.inherited_up_to.is_none();
+        let inherited = *known.inherited_up_to.get_or_insert(counter.max(sent.unwrap_or(0)));
+        // A table with no rows was emptied by hand. A restore to before any write shows in the states.
+        let Some(last) = last.filter(|_| self.cache.journal().is_some()) else { return Ok(()) };
+        if last.counter < confirmed {
+            self.cache.note_surprise(Surprise::DocumentWentBack)?;
+        } else if is_first_look && Some(last.counter) > sent {
+            let surprise = sent.map_or(Surprise::JournalIsNew, |_| Surprise::JournalIsOld);
+            self.cache.note_surprise(surprise)?;
+        } else if last.counter > inherited && !known.own_writes.contains(&last.key) {
+            self.writer.custody.lost.cancel();
+        }
+        Ok(())
+    }
+
+    fn counter_in(&self, mark: Mark<(), u64, ()>) -> Result<Option<u64>> {
+        self.cache.journal().map_or(Ok(None), |journal| journal.get(mark, &()))
+    }
+
+    fn raise(&self, mark: Mark<(), u64, ()>, counter: Option<u64>) -> Result<()> {
+        match self.cache.journal().zip(counter) {
+            Some((journal, counter)) if Some(counter) > self.counter_in(mark)? => {
+                journal.set(mark, &(), &counter)
+            }
+            _ => Ok(()),
+        }
+    }
+}
