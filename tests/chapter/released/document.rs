@@ -8,7 +8,6 @@ use pssbot::sandbox::collective::Charge;
 use super::{
     RELEASE_0_1_0, RELEASE_6F1FB6D, Release, chapter_on_a_6f1fb6d_document, start_bot_without_init,
 };
-use crate::grist_init::run_init;
 use crate::support::prelude::*;
 
 /// Runs an event, a screener and a donation. `screener` is unprocessed, and `email` is on it.
@@ -62,8 +61,9 @@ async fn columns_of(chapter: &Chapter) -> BTreeSet<String> {
 }
 
 async fn assert_init_upgrades_and_loses_no_cell(release: &Release) {
+    // This comes first, because Grist recalculates a document that it has closed for lack of use.
+    let of_a_new_document = columns_of(&Chapter::prepare().await).await;
     let mut chapter = release.chapter().await;
-    run_init(&chapter).await;
     chapter.stage.point_webhooks_at("127.0.0.1:9".parse().unwrap()).await.unwrap();
     for action in release.json("rows.json").as_array().unwrap() {
         let table = action[1].as_str().unwrap();
@@ -73,7 +73,6 @@ async fn assert_init_upgrades_and_loses_no_cell(release: &Release) {
             assert!(is_same_number || row[column] == *cell, "{table}.{column} in {row}");
         }
     }
-    let of_a_new_document = columns_of(&Chapter::prepare().await).await;
     let missing = &of_a_new_document - &columns_of(&chapter).await;
     assert_eq!(missing, BTreeSet::new());
 
