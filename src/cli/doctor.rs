@@ -1,5 +1,6 @@
 //! `pssbot doctor`.
 
+use std::io::{ErrorKind, Write};
 use std::process::ExitCode;
 
 use crate::config::from_environment;
@@ -12,7 +13,7 @@ pub async fn report() -> Result<ExitCode> {
         Ok(settings) => Report::of(&settings).await?,
         Err(problems) => Report::of_bad_settings(problems),
     };
-    println!("{report}");
+    show(&format!("{report}\n"))?;
     Ok(if report.would_work() { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }
 
@@ -21,6 +22,13 @@ pub async fn suggest_map() -> Result<()> {
     let layout = layout.map_err(|finding| {
         Error::mistake(format!("{} {}", finding.text, finding.fix.unwrap_or_default()))
     })?;
-    print!("{}", survey::suggest_map(&layout));
-    Ok(())
+    show(&survey::suggest_map(&layout))
+}
+
+/// A reader such as `head` may leave before the end, which is no error.
+fn show(text: &str) -> Result<()> {
+    match std::io::stdout().write_all(text.as_bytes()) {
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(Error::fault(error)),
+        _ => Ok(()),
+    }
 }

@@ -32,6 +32,10 @@ pub fn examine(config: &BotSettings, settings: &Settings) -> Vec<Finding> {
         })),
     }
     findings.push(match Journal::inspect(&config.state_dir) {
+        Ok(()) if Journal::is_damaged_in(&config.state_dir) => Finding::warning(
+            "The journal in PSSBOT_STATE_DIR is damaged.",
+            "Restart the bot. It sets the file aside, and restores its latest backup or starts from Grist.",
+        ),
         Ok(()) => Finding::ok("The journal can be kept in PSSBOT_STATE_DIR."),
         Err(error) => Finding::failure(
             error.to_string(),

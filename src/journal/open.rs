@@ -145,6 +145,13 @@ impl Journal {
         ))
     }
 
+    /// Whether the folder holds a journal that the next start would set aside. It changes no file.
+    pub(crate) fn is_damaged_in(directory: &Path) -> bool {
+        let flags = rusqlite::OpenFlags::SQLITE_OPEN_READ_ONLY;
+        Connection::open_with_flags(directory.join(FILE), flags)
+            .is_ok_and(|connection| fails_its_check(&connection).unwrap_or(false))
+    }
+
     /// Opens the journal beside a running bot, in order to hand it work.
     pub fn attach(directory: &Path, clock: SharedClock) -> Result<Self> {
         let mut connection = Connection::open(directory.join(FILE))?;
@@ -198,8 +205,11 @@ fn too_new(format: usize) -> Error {
 }
 
 pub(super) fn is_damaged(path: &Path) -> Result<bool> {
-    let verdict = Connection::open(path)?
-        .query_row("PRAGMA quick_check(1)", [], |row| row.get::<_, String>(0));
+    fails_its_check(&Connection::open(path)?)
+}
+
+fn fails_its_check(connection: &Connection) -> Result<bool> {
+    let verdict = connection.query_row("PRAGMA quick_check(1)", [], |row| row.get::<_, String>(0));
     match verdict {
         Ok(verdict) => Ok(verdict != "ok"),
         Err(error) => match error.sqlite_error_code() {

@@ -74,6 +74,20 @@ async fn a_refused_token_or_intent_stops_the_bot_with_the_fix() {
 }
 
 #[tokio::test]
+async fn doctor_ends_quietly_when_its_reader_has_left() {
+    let chapter = Chapter::prepare().await;
+    let (reader, writer) = std::io::pipe().unwrap();
+    drop(reader);
+    let mut doctor = command(BINARY, &chapter.stage.settings, chapter.stage.state_dir.path());
+    let running = doctor.arg("doctor").stdout(writer).stderr(std::process::Stdio::piped()).spawn();
+    let output = running.unwrap().wait_with_output().await.unwrap();
+    assert_eq!(
+        (output.status.code(), String::from_utf8_lossy(&output.stderr)),
+        (Some(0), "".into())
+    );
+}
+
+#[tokio::test]
 async fn sigterm_ends_open_dialogs_and_stops_cleanly() {
     let chapter = Chapter::prepare_at(Utc::now(), false).await;
     let bot = BotProcess::start(BINARY, &chapter.stage).await.unwrap();

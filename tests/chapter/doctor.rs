@@ -127,6 +127,8 @@ async fn a_state_folder_that_cannot_be_used_is_a_failure() {
         .execute_batch("PRAGMA user_version = 99; PRAGMA wal_checkpoint(TRUNCATE)")
         .unwrap();
     assert_says!(report(&chapter).await, "FAIL  The journal has format 99");
+    std::fs::write(&journal, "not a database".repeat(500)).unwrap();
+    assert_says!(report(&chapter).await, "WARN  The journal in PSSBOT_STATE_DIR is damaged");
     assert_says!(
         report(&chapter.with("PSSBOT_STATE_DIR", journal.to_str().unwrap())).await,
         "FAIL  PSSBOT_STATE_DIR"
