@@ -115,8 +115,10 @@ impl Standing {
             .filter(|role| role.id.get() == self.server.get() || self.held.contains(&role.id.get()))
     }
 
+    /// Of two roles with one position, Discord ranks the older higher, and that has the lower id.
     pub fn outranks(&self, role: &Role) -> bool {
-        self.own_roles().any(|own| own.position > role.position)
+        let rank = |role: &Role| (role.position, std::cmp::Reverse(role.id));
+        self.own_roles().any(|own| rank(own) > rank(role))
     }
 
     /// Where an invite leads: the first text channel that allows one, and if possible a public one.
@@ -153,6 +155,16 @@ impl Standing {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn of_two_roles_with_one_position_the_older_is_higher() {
+        let role =
+            |id: &str| serde_json::json!({"id": id, "name": "", "position": 1, "permissions": "0"});
+        let roles = serde_json::from_value(["4", "5", "6"].map(role).into()).unwrap();
+        let standing = Standing { server: GuildId::new(1), user: 3, held: vec![5], roles };
+        let outranked = Vec::from_iter(standing.roles.iter().map(|role| standing.outranks(role)));
+        assert_eq!(outranked, [false, false, true]);
+    }
 
     #[test]
     fn a_roles_overwrite_beats_everyones_and_the_bots_own_beats_both() {
