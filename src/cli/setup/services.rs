@@ -87,8 +87,8 @@ pub fn collective(env: &mut EnvFile) -> Result<()> {
     env.make_secret_unless_set("OC_WEBHOOK_SECRET")?;
     env.set("OC_COLLECTIVE_SLUG", slug)?;
     println!(
-        "The bot reads the ledger every 15 minutes. For notices at once, add webhooks in the collective's settings,\n\
-         for processed orders and for refunded contributions, with OC_WEBHOOK_SECRET from .env in place of SECRET:\n\
+        "The bot reads the ledger every 15 minutes. For notices at once, add a webhook in the collective's settings,\n\
+         for all activities, with OC_WEBHOOK_SECRET from .env in place of SECRET:\n\
          https://THE-BOTS-ADDRESS/webhooks/opencollective?token=SECRET"
     );
     Ok(())
