@@ -52,7 +52,7 @@ pub const FAMILIES: &[fn(&mut Registry)] = &[|released| {
     released.jobs.push(|handlers, bot| super::registry().add_job_handlers(handlers, &bot));
 }];
 
-#[doc(hidden)]
+// It is not hidden, because cargo-semver-checks takes a hidden type to have lost its auto traits.
 #[deprecated = "use `pssbot::features::registry`"]
 #[derive(Default)]
 pub struct Registry {

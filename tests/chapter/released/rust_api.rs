@@ -57,7 +57,7 @@ async fn a_job_of_someone_elses_runs_with_the_bots_records_and_marks() {
     stop.cancel();
 }
 
-/// cargo-semver-checks cannot see these on a hidden type, and reports them as lost.
+/// This holds even where `.ci/semver` is not run.
 const _: fn() = || {
     fn can_cross_threads<T: Send + Sync + Unpin>() {}
     can_cross_threads::<Registry>();
