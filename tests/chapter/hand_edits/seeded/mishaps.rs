@@ -26,17 +26,19 @@ impl Outcome {
 }
 
 impl Run {
-    /// A third of all writes go wrong, and never two in a row, so that none fails for good.
+    /// Up to two writes in ten go wrong, and never two in a row. The bot gives up on a write at its
+    /// fourth failure, so none fails for good, even if a job's writes come in between.
     pub fn disturb_writes(&mut self) {
         let mut random = self.random.fork();
-        let mut last = Fate::Stored;
+        let mut latest = [Fate::Stored; 9];
         self.proxy.set_fate(move || {
             let mishap =
                 random.choice([Fate::ReplyLost, NOT_STORED[0], NOT_STORED[1], NOT_STORED[2]]);
-            last = mishap
-                .filter(|_| last == Fate::Stored && random.u8(..3) == 0)
-                .unwrap_or(Fate::Stored);
-            last
+            let mishaps = latest.iter().filter(|fate| **fate != Fate::Stored).count();
+            let may_go_wrong = latest[0] == Fate::Stored && mishaps < 2;
+            latest.rotate_right(1);
+            latest[0] = mishap.filter(|_| may_go_wrong && random.bool()).unwrap_or(Fate::Stored);
+            latest[0]
         });
     }
 
