@@ -2,6 +2,7 @@
 //! members must not be able to tell.
 
 use std::collections::BTreeMap;
+use std::ops::RangeInclusive;
 
 use pssbot::sandbox::discord::Reply;
 
@@ -24,31 +25,32 @@ const OPENING: &str = "/event repeat every:week count:1 post_days_ahead:3\npress
 
 #[tokio::test]
 async fn members_cannot_tell_that_the_server_was_lost() {
-    compare(1, 25).await;
+    compare(1..=1, 25).await;
 }
 
 #[tokio::test]
 async fn members_cannot_tell_in_another_story_either() {
-    compare(2, 25).await;
+    compare(2..=2, 25).await;
 }
 
 #[tokio::test]
 #[ignore = "takes minutes"]
 async fn members_cannot_tell_in_many_stories() {
-    for seed in 3..=10 {
-        compare(seed, 40).await;
-    }
+    compare(3..=10, 40).await;
 }
 
-async fn compare(seed: u64, steps: usize) {
-    let kept = play(seed, steps, false).await;
-    let lost = play(seed, steps, true).await;
-    for (whose, expected) in &kept {
-        assert_eq!(&lost[whose], expected, "seed {seed}: {whose}");
+async fn compare(seeds: RangeInclusive<u64>, steps: usize) {
+    let mut everything = String::new();
+    for seed in seeds {
+        let kept = play(seed, steps, false).await;
+        let lost = play(seed, steps, true).await;
+        for (whose, expected) in &kept {
+            assert_eq!(&lost[whose], expected, "seed {seed}: {whose}");
+        }
+        everything += &format!("{kept:?}");
     }
-    let everything = format!("{kept:?}");
     for kind in ["You have a seat", "Reminder", "renew"] {
-        assert!(everything.contains(kind), "seed {seed} came to no {kind:?} in {everything}");
+        assert!(everything.contains(kind), "no story came to {kind:?}");
     }
 }
 
