@@ -3,6 +3,8 @@
 //! `docs/architecture.md` says how these modules depend on each other.
 
 pub mod app;
+mod backup;
+mod backup_folder;
 pub mod bot;
 pub mod cli;
 pub mod clock;
@@ -26,6 +28,7 @@ pub mod records;
 pub mod sandbox;
 pub mod text_file;
 pub mod web;
+mod whole_file;
 
 /// Building, surveying and repairing the Grist document.
 pub mod setup {

@@ -1,10 +1,13 @@
-//! When the journal is backed up. This is no job, since it must not depend on the journal's health.
+//! Copying the journal each night, and noticing when the chapter's backup is overdue. Neither is a
+//! job, since they must not depend on the journal's health.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use chrono::{DateTime, TimeDelta, Timelike, Utc};
 use chrono_tz::Tz;
 
+use crate::backup_folder::{BackupFile, OVERDUE_AFTER};
 use crate::bot::Bot;
 use crate::clock::wait_until;
 
@@ -25,6 +28,29 @@ pub fn back_up(bot: &Bot) {
             "Check that the disk has room. I try again each night, and at each start.",
             &error.to_string(),
         );
+    }
+}
+
+/// While the backup is overdue, the alert is repeated once a day.
+pub async fn watch_folder(bot: Arc<Bot>, folder: PathBuf) {
+    loop {
+        let last = BackupFile::last_full_in(&folder, bot.now());
+        let overdue_at = last.unwrap_or(bot.started) + OVERDUE_AFTER;
+        if bot.now() < overdue_at {
+            wait_until(&bot.clock, overdue_at).await;
+            continue;
+        }
+        let since = match last {
+            Some(last) => format!("The last good backup was taken on {}.", bot.show(last)),
+            None => "No backup has been taken yet.".into(),
+        };
+        bot.alerts.raise_anew(
+            "The backup is overdue",
+            &format!(
+                "{since} If the Grist document were lost now, everything newer would be lost with it.\nOn the server, run `sudo pssbot backup`. It takes a backup, or says what is wrong."
+            ),
+        );
+        wait_until(&bot.clock, bot.now() + TimeDelta::days(1)).await;
     }
 }
 

@@ -95,6 +95,9 @@ impl App {
         tasks.spawn(health.clone().notify_systemd(wind_down.clone()));
         let mut timers = tokio::task::JoinSet::new();
         timers.spawn(backups::nightly(bot.clone()));
+        if let Some(folder) = bot.settings.backup_dir.clone() {
+            timers.spawn(backups::watch_folder(bot.clone(), folder));
+        }
         if let Some(url) = bot.settings.heartbeat_url.clone() {
             timers.spawn(health.clone().send_heartbeats(url));
         }

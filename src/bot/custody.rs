@@ -53,6 +53,7 @@ pub(super) fn register(registry: &mut Registry) {
         .mark(HELD)
         .mark(Cache::surprise_mark())
         .mark(Cache::last_edit_mark())
+        .mark(Records::restored_mark())
         .mark(Records::sent_mark())
         .mark(Records::stored_mark());
 }
@@ -66,11 +67,13 @@ impl Bot {
             return Ok(());
         }
         let _turn = without_slot_if_slow(self.locks.named("custody")).await;
-        match self.records.surprise()? {
-            Some(Surprise::DocumentWentBack) => Box::pin(hold_messages(self)).await,
-            Some(surprise) => Box::pin(take_over(self, surprise)).await,
-            None => Ok(()),
+        while let Some(surprise) = self.records.surprise()? {
+            match surprise {
+                Surprise::DocumentWentBack => Box::pin(hold_messages(self)).await?,
+                _ => Box::pin(take_over(self, surprise)).await?,
+            }
         }
+        Ok(())
     }
 
     /// Returns since when messages to members are held, with the button that lets them go.
@@ -116,6 +119,7 @@ async fn hold_messages(bot: &Bot) -> Result<()> {
     lost.iter().for_each(|(counter, _)| batch.remove(WRITTEN, counter));
     catch_up(bot, &mut batch, CatchUp { since: time_of(bot, last), has_new_facts: false })?;
 
+    batch.remove(Records::restored_mark::<()>(), &());
     batch.set(HELD, &(), &now);
     tracing::error!(lost = lost.len(), "the document went back, so messages to members are held");
     if let Some(channel) = bot.settings.discord.channels.alerts.value {

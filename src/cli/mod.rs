@@ -1,9 +1,12 @@
 //! The command line.
 
+mod ask;
+mod backup;
 mod doctor;
 mod init;
 #[cfg(feature = "mcp")]
 mod mcp;
+mod restore;
 mod run;
 mod service;
 mod setup;
@@ -55,6 +58,10 @@ enum Command {
         #[arg(long)]
         suggest_map: bool,
     },
+    /// Write one encrypted file of the document, the journal, the settings and the templates
+    Backup(backup::Arguments),
+    /// Put back what is missing from a backup, after showing what it will do
+    Restore(restore::Arguments),
     /// Work on the Grist document
     #[command(subcommand)]
     Grist(GristCommand),
@@ -108,6 +115,11 @@ impl Command {
             Self::Setup => return setup::run().await,
             Self::Doctor { suggest_map: false } => return doctor::report().await,
             Self::Doctor { suggest_map: true } => doctor::suggest_map().await?,
+            Self::Backup(arguments) => return backup::run(arguments).await,
+            Self::Restore(arguments) => match restore::run(arguments).await {
+                Err(Error::Abandoned) => println!("Nothing was changed."),
+                outcome => outcome?,
+            },
             Self::Grist(GristCommand::Init(arguments)) => init::run(arguments).await?,
             Self::Donations(DonationsCommand::Sync(arguments)) => sync::run(arguments).await?,
             #[cfg(feature = "mcp")]

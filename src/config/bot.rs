@@ -1,7 +1,7 @@
 //! The settings of the running bot.
 
 use std::net::SocketAddr;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use chrono::TimeDelta;
 use chrono_tz::Tz;
@@ -56,11 +56,10 @@ settings! { reader =>
     listen: SocketAddr = reader
         .parsed("PSSBOT_LISTEN", "an address and port, such as 127.0.0.1:8080", |it| it.parse().ok())
         .unwrap_or(SocketAddr::from(([127, 0, 0, 1], 8080)));
-    state_dir: PathBuf = reader.text("PSSBOT_STATE_DIR").unwrap_or_else(|| "state".into()).into();
-    templates_dir: Option<PathBuf> = reader
-        .text("PSSBOT_TEMPLATES_DIR")
-        .map(PathBuf::from)
-        .or_else(|| Path::new("templates").is_dir().then(|| "templates".into()));
+    state_dir: PathBuf = values::state_dir(reader);
+    templates_dir: Option<PathBuf> = values::templates_dir(reader);
+    /// Where `pssbot backup` puts its files. The bot only reads their names.
+    backup_dir: Option<PathBuf> = reader.text("PSSBOT_BACKUP_DIR").map(PathBuf::from);
     /// It is a secret, because whoever knows it can keep the monitor quiet.
     heartbeat_url: Option<SecretString> = values::link(reader, "PSSBOT_HEARTBEAT_URL").map(Into::into);
     /// Discord ids and lower-cased addresses. When it is set, nobody else is contacted.

@@ -11,20 +11,23 @@ use crate::text_file;
 /// Settings by name, not yet parsed.
 pub type Settings = BTreeMap<String, String>;
 
+/// The file of settings, in the folder where the command runs.
+pub(crate) const ENV_FILE: &str = ".env";
+
 /// The environment, over `./.env` if there is one.
 pub fn from_environment() -> Result<Settings, Problems> {
-    let path = Path::new(".env");
+    let path = Path::new(ENV_FILE);
     let mut settings = Settings::new();
     if path.exists() {
         settings = parse_env(&text_file::read(path).map_err(|problem| Problems(vec![problem]))?)?;
     }
-    let variables = std::env::vars_os();
-    settings.extend(
-        variables.filter_map(|(name, value)| {
-            Some((name.into_string().ok()?, value.into_string().ok()?))
-        }),
-    );
+    settings.extend(environment_variables());
     Ok(settings)
+}
+
+pub(crate) fn environment_variables() -> impl Iterator<Item = (String, String)> {
+    std::env::vars_os()
+        .filter_map(|(name, value)| Some((name.into_string().ok()?, value.into_string().ok()?)))
 }
 
 /// Parses the text of a `.env`. A bad line is named by its number, since it may hold a secret.

@@ -1,6 +1,7 @@
 //! Reading the values of the settings that have a format of their own.
 
 use std::num::NonZeroU64;
+use std::path::{Path, PathBuf};
 
 use chrono::TimeDelta;
 use chrono_tz::Tz;
@@ -11,6 +12,15 @@ use crate::domain::masking::is_email;
 use crate::domain::matching::fold;
 use crate::domain::tier::Tier;
 use crate::domain::typed::clean;
+
+pub(super) fn state_dir(reader: &mut Reader) -> PathBuf {
+    reader.text("PSSBOT_STATE_DIR").unwrap_or_else(|| "state".into()).into()
+}
+
+pub(super) fn templates_dir(reader: &mut Reader) -> Option<PathBuf> {
+    let chosen = reader.text("PSSBOT_TEMPLATES_DIR").map(PathBuf::from);
+    chosen.or_else(|| Path::new("templates").is_dir().then(|| "templates".into()))
+}
 
 pub(super) fn zone(reader: &mut Reader) -> Tz {
     let zone =

@@ -6,9 +6,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Duration;
 
 use backon::{ExponentialBuilder, Retryable};
-use bytes::Bytes;
 use reqwest::header::CONNECTION;
-use reqwest::multipart::{Form, Part};
 use reqwest::{Method, RequestBuilder, Response};
 use secrecy::{ExposeSecret, SecretString};
 use serde::Deserialize;
@@ -26,7 +24,6 @@ use crate::error::describe_request_failure;
 /// Grist answers 429 above ten, and people edit the document too.
 const MAX_IN_FLIGHT: usize = 8;
 const TIMEOUT: Duration = Duration::from_secs(20);
-const UPLOAD_TIMEOUT: Duration = Duration::from_secs(60);
 const RETRIES: usize = 3;
 /// How long a call goes on waiting for its turn while Grist answers 429.
 pub(crate) const LONGEST_QUEUE: Duration = Duration::from_secs(90);
@@ -216,25 +213,6 @@ impl Client {
         }
     }
 
-    /// Stores a file, and returns its id. Grist drops it within the hour unless a cell names it.
-    pub(crate) async fn upload(
-        &self,
-        name: &str,
-        kind: Option<&str>,
-        content: Bytes,
-    ) -> Result<i64, GristError> {
-        let request = || {
-            let mut part = Part::stream(content.clone()).file_name(name.to_owned());
-            if let Some(kind) = kind {
-                part = part.mime_str(kind).ok()?;
-            }
-            let request = self.request(Method::POST, "attachments").timeout(UPLOAD_TIMEOUT);
-            Some(request.multipart(Form::new().part("upload", part)))
-        };
-        let ids: Vec<i64> = parse(&self.exchange(request, false, whole_body).await?)?;
-        ids.first().copied().ok_or_else(unreadable)
-    }
-
     /// Reads any other path below the document.
     pub async fn get(&self, path: &str) -> Result<Json, GristError> {
         parse(&self.send(self.request(Method::GET, path), true).await?)
@@ -252,7 +230,7 @@ impl Client {
         self.send(self.request(method, path).json(body), false).await.map(drop)
     }
 
-    fn request(&self, method: Method, path: &str) -> RequestBuilder {
+    pub(super) fn request(&self, method: Method, path: &str) -> RequestBuilder {
         let url = format!("{}/{path}", self.document_url);
         self.http
             .request(method, url.trim_end_matches('/'))
@@ -264,7 +242,7 @@ impl Client {
         self.exchange(|| request.try_clone(), repeatable, whole_body).await
     }
 
-    async fn exchange<T, F>(
+    pub(super) async fn exchange<T, F>(
         &self,
         request: impl Fn() -> Option<RequestBuilder>,
         repeatable: bool,
@@ -376,7 +354,7 @@ impl Client {
     }
 }
 
-async fn whole_body(response: Response) -> Result<Vec<u8>, GristError> {
+pub(super) async fn whole_body(response: Response) -> Result<Vec<u8>, GristError> {
     Ok(response.bytes().await.map_err(failed)?.into())
 }
 
@@ -385,7 +363,7 @@ fn failed(error: reqwest::Error) -> GristError {
     if error.is_connect() { GristError::Unreachable(cause) } else { GristError::NoAnswer(cause) }
 }
 
-fn parse<'a, T: Deserialize<'a>>(body: &'a [u8]) -> Result<T, GristError> {
+pub(super) fn parse<'a, T: Deserialize<'a>>(body: &'a [u8]) -> Result<T, GristError> {
     serde_json::from_slice(body).map_err(|_| unreadable())
 }
 

@@ -3,6 +3,7 @@
 mod cell;
 mod client;
 mod error;
+mod files;
 mod pace;
 mod row_stream;
 mod site;

@@ -1,18 +1,20 @@
 //! A Grist server as one account sees it, before any document is chosen.
 
+use bytes::Bytes;
 use secrecy::SecretString;
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use serde_json::{Value as Json, json};
 
 use super::client::unreadable;
+use super::files::Upload;
 use super::{Client, GristError};
 
 pub(crate) struct Site(Client);
 
 #[derive(Deserialize)]
 pub(crate) struct Workspace {
-    id: i64,
+    pub id: i64,
     /// With its site's before it.
     pub name: String,
     access: Option<String>,
@@ -54,10 +56,16 @@ impl Site {
         read(self.0.get("profile/user").await?).map(|Profile { email }| email)
     }
 
-    /// Each with the documents that the account owns.
+    /// Returns each workspace with the documents that the account owns there. If the address names
+    /// one site, only that site's are listed, because the others' documents do not open at it.
     pub async fn workspaces(&self) -> Result<Vec<Workspace>, GristError> {
+        let orgs: Vec<Org> = match self.0.get("orgs/current").await {
+            Ok(org) => vec![read(org)?],
+            Err(GristError::Refused { status: 400 | 404, .. }) => read(self.0.get("orgs").await?)?,
+            Err(error) => return Err(error),
+        };
         let mut all = Vec::new();
-        for org in read::<Vec<Org>>(self.0.get("orgs").await?)? {
+        for org in orgs {
             for mut workspace in
                 read::<Vec<Workspace>>(self.0.get(&format!("orgs/{}/workspaces", org.id)).await?)?
             {
@@ -67,6 +75,18 @@ impl Site {
             }
         }
         Ok(all)
+    }
+
+    /// Makes a new document from a file that Grist once gave out, and returns its id.
+    pub async fn upload_document(
+        &self,
+        workspace: i64,
+        name: &str,
+        content: Bytes,
+    ) -> Result<String, GristError> {
+        let fields = &[("workspaceId", workspace.to_string()), ("documentName", name.into())];
+        let upload = Upload { name: "document.grist", kind: None, content, fields };
+        read(self.0.post_large_file("docs", &upload).await?)
     }
 
     /// Returns its id.

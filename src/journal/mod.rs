@@ -19,6 +19,7 @@ mod store;
 #[cfg(all(test, feature = "sandbox"))]
 mod tests;
 mod trouble;
+mod whole_copy;
 
 pub use batch::Batch;
 pub use handlers::Handlers;

@@ -137,19 +137,12 @@ impl Journal {
 
     /// Opens a journal that exists, to look at its marks. It changes nothing.
     pub(crate) fn peek(directory: &Path, clock: SharedClock) -> Option<Self> {
-        let flags = rusqlite::OpenFlags::SQLITE_OPEN_READ_ONLY;
-        Some(Self::new(
-            Connection::open_with_flags(directory.join(FILE), flags).ok()?,
-            directory,
-            clock,
-        ))
+        Some(Self::new(open_to_read(directory)?, directory, clock))
     }
 
     /// Whether the folder holds a journal that the next start would set aside. It changes no file.
     pub(crate) fn is_damaged_in(directory: &Path) -> bool {
-        let flags = rusqlite::OpenFlags::SQLITE_OPEN_READ_ONLY;
-        Connection::open_with_flags(directory.join(FILE), flags)
-            .is_ok_and(|connection| fails_its_check(&connection).unwrap_or(false))
+        open_to_read(directory).is_some_and(|journal| fails_its_check(&journal).unwrap_or(false))
     }
 
     /// Opens the journal beside a running bot, in order to hand it work.
@@ -164,6 +157,11 @@ impl Journal {
         change_log::start(&connection, directory, clock.clone())?;
         Ok(Self::new(connection, directory, clock))
     }
+}
+
+fn open_to_read(directory: &Path) -> Option<Connection> {
+    let flags = rusqlite::OpenFlags::SQLITE_OPEN_READ_ONLY;
+    Connection::open_with_flags(directory.join(FILE), flags).ok()
 }
 
 /// Without a backup, a file that is missing or empty is only a first start.
@@ -208,7 +206,7 @@ pub(super) fn is_damaged(path: &Path) -> Result<bool> {
     fails_its_check(&Connection::open(path)?)
 }
 
-fn fails_its_check(connection: &Connection) -> Result<bool> {
+pub(super) fn fails_its_check(connection: &Connection) -> Result<bool> {
     let verdict = connection.query_row("PRAGMA quick_check(1)", [], |row| row.get::<_, String>(0));
     match verdict {
         Ok(verdict) => Ok(verdict != "ok"),

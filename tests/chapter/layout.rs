@@ -12,7 +12,7 @@ const IMPORT_ORDER: &[&[&str]] = &[
     &["cli"],
     &["sandbox"],
     &["mcp"],
-    &["doctor"],
+    &["backup", "doctor"],
     &["document"],
     &["app"],
     &["web"],
@@ -26,7 +26,7 @@ const IMPORT_ORDER: &[&[&str]] = &[
     &["grist"],
     &["opencollective"],
     &["config"],
-    &["error", "http", "clock", "text_file"],
+    &["error", "http", "clock", "text_file", "whole_file", "backup_folder"],
     &["domain"],
 ];
 const FAMILIES: [&str; 6] = ["dues", "events", "intake", "members", "meta", "roster"];

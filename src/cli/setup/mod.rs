@@ -1,7 +1,6 @@
 //! `pssbot setup`. It asks only for what is not set, and saves each answer at once, so running it
 //! again goes on where it was left.
 
-mod ask;
 mod channels;
 mod discord;
 mod env_file;
@@ -13,6 +12,7 @@ use std::io::IsTerminal;
 use std::process::ExitCode;
 
 use self::env_file::EnvFile;
+use super::ask;
 use crate::error::{Error, Result, refuse};
 
 const WELCOME: &str = "\

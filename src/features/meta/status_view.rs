@@ -1,5 +1,6 @@
 //! The wording of `/pssbot status`.
 
+use crate::backup_folder::{BackupFile, OVERDUE_AFTER};
 use crate::discord::text::{clip, excerpt_with_channels};
 use crate::features::prelude::*;
 use crate::journal::{Dismissal, RETRY_POSSIBLE_FOR, Service, ServiceRecord, Trouble, TroubledJob};
@@ -8,7 +9,6 @@ use crate::journal::{Dismissal, RETRY_POSSIBLE_FOR, Service, ServiceRecord, Trou
 const MOST_JOBS_LISTED: usize = 5;
 const MOST_PAUSES_LISTED: usize = 3;
 const CAUSE_WIDTH: usize = 150;
-const BACKUP_OVERDUE_AFTER: TimeDelta = TimeDelta::hours(26);
 
 pub fn report(bot: &Bot, jobs: &[TroubledJob]) -> Result<Message> {
     let services = [
@@ -23,7 +23,7 @@ pub fn report(bot: &Bot, jobs: &[TroubledJob]) -> Result<Message> {
             None => "➖ **Open Collective's ledger** is not read.".into(),
         },
     ];
-    let upkeep = [paused(bot), grist_calls(bot)?, backup(bot)?];
+    let upkeep = [paused(bot), grist_calls(bot)?, backup(bot), journal_copy(bot)?];
     let text = [services.join("\n"), upkeep.join("\n"), work(bot, jobs)?].join("\n\n");
     let title = format!("pssbot {}, up since {}", env!("CARGO_PKG_VERSION"), bot.show(bot.started));
     let (hold, carry_on) = bot.held_messages()?.unzip();
@@ -83,14 +83,25 @@ fn grist_calls(bot: &Bot) -> Result<String> {
     })
 }
 
-fn backup(bot: &Bot) -> Result<String> {
-    Ok(match bot.journal.last_backup()? {
-        Some(last) => {
-            let sign = if bot.now() - last > BACKUP_OVERDUE_AFTER { "⚠️" } else { "✅" };
-            format!("{sign} **Last backup:** {}.", bot.show(last))
+fn backup(bot: &Bot) -> String {
+    match &bot.settings.backup_dir {
+        Some(folder) => last_time(bot, "Last good backup", BackupFile::last_full_in(folder, bot.now())),
+        None => "➖ **Backups** of the Grist document are not set up. The admin can see how in DEPLOY.md.".into(),
+    }
+}
+
+fn journal_copy(bot: &Bot) -> Result<String> {
+    Ok(last_time(bot, "Last copy of the journal", bot.journal.last_backup()?))
+}
+
+fn last_time(bot: &Bot, heading: &str, last: Option<DateTime<Utc>>) -> String {
+    match last {
+        Some(last) if bot.now() - last > OVERDUE_AFTER => {
+            format!("⚠️ **{heading}:** {}. The next one is overdue.", bot.show(last))
         }
-        None => "⚠️ **Last backup:** none yet.".into(),
-    })
+        Some(last) => format!("✅ **{heading}:** {}.", bot.show(last)),
+        None => format!("⚠️ **{heading}:** none yet."),
+    }
 }
 
 fn work(bot: &Bot, jobs: &[TroubledJob]) -> Result<String> {

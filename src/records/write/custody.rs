@@ -54,6 +54,11 @@ impl Records {
         Mark::new("messages-held", Lifetime::UntilRemoved)
     }
 
+    /// `pssbot restore` sets this. The receipts cannot show a restore if the journal went back too.
+    pub(crate) const fn restored_mark<Context>() -> Mark<(), bool, Context> {
+        Mark::new("document-restored", Lifetime::UntilRemoved)
+    }
+
     /// Returns once another bot has written to the document.
     pub(crate) async fn displaced(&self) {
         self.writer.custody.lost.cancelled().await;
@@ -66,7 +71,10 @@ impl Records {
                 "Another copy of the bot has taken over, so nothing was changed. Please try again.";
             return Err(Error::paused("another bot has taken over".into(), sentence.into()));
         }
-        self.cache.journal().map_or(Ok(None), |it| it.get(Cache::surprise_mark::<()>(), &()))
+        let Some(journal) = self.cache.journal() else { return Ok(None) };
+        let noticed = journal.get(Cache::surprise_mark::<()>(), &())?;
+        let was_restored = journal.contains(Self::restored_mark::<()>(), &())?;
+        Ok(noticed.or(was_restored.then_some(Surprise::DocumentWentBack)))
     }
 
     /// Returns a pause unless members may be sent messages.

@@ -75,6 +75,7 @@ impl Column {
 }
 
 /// One row as it was before a write.
+#[derive(Clone)]
 struct Replaced {
     table_slot: usize,
     id: i64,
@@ -95,7 +96,7 @@ impl History {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Document {
     /// Shared, so that keeping the old structure for a rollback copies nothing.
     tables: Vec<Arc<Table>>,

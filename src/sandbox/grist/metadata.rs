@@ -59,6 +59,7 @@ const LAYOUT: &[(&str, &str)] = &[
         FILTERS,
         "viewSectionRef:Ref:_grist_Views_section colRef:Ref:_grist_Tables_column filter pinned:Bool",
     ),
+    ("_grist_Shares", "linkId options label description"),
     (ATTACHMENTS, "fileIdent fileName fileSize:Int"),
     (RESOURCES, "tableId colIds"),
     (

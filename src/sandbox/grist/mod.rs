@@ -7,6 +7,7 @@ mod actions;
 mod attachments;
 mod cells;
 mod columns;
+mod copies;
 mod delivery;
 mod document;
 mod formulas;
@@ -54,6 +55,7 @@ struct Service {
     document: Mutex<Document>,
     webhooks: Webhooks,
     files: attachments::Files,
+    copies: copies::Copies,
 }
 
 impl FakeGrist {
@@ -72,6 +74,7 @@ impl FakeGrist {
             sharing: Sharing::default(),
             document: Mutex::new(metadata::new_document().map_err(io::Error::other)?),
             files: Default::default(),
+            copies: Default::default(),
             webhooks: Webhooks::new().map_err(io::Error::other)?,
         });
         let server = Server::http(routes::router(service.clone())).await?;

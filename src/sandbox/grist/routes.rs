@@ -5,11 +5,11 @@ use std::sync::Arc;
 
 use axum::body::Bytes;
 use axum::extract::rejection::BytesRejection;
-use axum::extract::{DefaultBodyLimit, Path, Query, Request, State};
+use axum::extract::{DefaultBodyLimit, OriginalUri, Path, Query, Request, State};
 use axum::http::{StatusCode, header::CONTENT_TYPE};
 use axum::middleware::{Next, from_fn_with_state};
 use axum::response::{IntoResponse, Response};
-use axum::routing::{get, patch, post};
+use axum::routing::{delete, get, patch, post};
 use axum::{Extension, Router};
 use serde::de::DeserializeOwned;
 use serde_json::{Value as Json, json};
@@ -18,7 +18,7 @@ use super::actions::Edit;
 use super::reading::{Reader, Selection};
 use super::refusal::{Outcome, Refusal};
 use super::sharing::{self, Role, User};
-use super::{FakeGrist, KeyHolder, Service, attachments, gate, sql};
+use super::{FakeGrist, KeyHolder, Service, attachments, copies, gate, sql};
 
 const MAX_BODY: usize = 1024 * 1024;
 
@@ -30,7 +30,10 @@ type Reply = Outcome<axum::Json<Json>>;
 
 pub fn router(service: Arc<Service>) -> Router {
     let document = Router::new()
-        .route("/", get(describe))
+        .route("/", get(describe).delete(copies::delete))
+        .route("/copy", post(copies::copy))
+        .route("/download", get(copies::download))
+        .route("/replace", post(copies::replace))
         .route("/access", get(list_access).patch(change_access))
         .route("/apply", post(apply))
         .route("/attachments", post(attachments::upload).layer(DefaultBodyLimit::disable()))
@@ -52,7 +55,10 @@ pub fn router(service: Arc<Service>) -> Router {
             "/api/widgets",
             get(async || axum::Json(json!([{"widgetId": "@gristlabs/widget-calendar"}]))),
         )
-        .nest(&format!("/api/docs/{}", FakeGrist::DOCUMENT), document)
+        .route("/api/docs", post(copies::upload).layer(DefaultBodyLimit::disable()))
+        .route("/api/docs/{id}", delete(copies::delete_spare).fallback(not_found))
+        .nest(&format!("/api/docs/{}", FakeGrist::DOCUMENT), document.clone())
+        .nest(&format!("/api/docs/{}", copies::UPLOADED_DOCUMENT), document)
         .fallback(not_found)
         .layer(DefaultBodyLimit::max(MAX_BODY))
         .layer(from_fn_with_state(service.clone(), gate::pass))
@@ -62,9 +68,13 @@ pub fn router(service: Arc<Service>) -> Router {
 async fn identify(
     service: Shared,
     Extension(holder): Extension<KeyHolder>,
+    uri: OriginalUri,
     mut request: Request,
     next: Next,
 ) -> Outcome<Response> {
+    if !service.copies.served_id().is_some_and(|id| uri.path().contains(id)) {
+        return Err(copies::no_such_document());
+    }
     request.extensions_mut().insert(service.sharing.user(holder)?);
     Ok(next.run(request).await)
 }
@@ -72,7 +82,7 @@ async fn identify(
 async fn not_found(request: Request) -> Refusal {
     let path = request.uri().path();
     if path.starts_with("/api/docs/") && !path.contains(FakeGrist::DOCUMENT) {
-        return Refusal::not_found("document not found");
+        return copies::no_such_document();
     }
     Refusal::not_found(format!("not found: {path}"))
 }
@@ -85,8 +95,10 @@ async fn profile(Extension(holder): Extension<KeyHolder>) -> Reply {
 async fn workspaces(service: Shared) -> Reply {
     let tables =
         service.document.lock().tables().iter().filter(|table| !table.is_metadata()).count();
-    let document = json!({"id": FakeGrist::DOCUMENT, "name": "Sample chapter", "access": "owners"});
-    let documents = Vec::from_iter((tables > 1).then_some(document));
+    let served = service.copies.served_id().filter(|_| tables > 1);
+    let served = served.map(|id| (id.into(), "Sample chapter".into()));
+    let listed = |(id, name)| json!({"id": id, "name": name, "access": "owners"});
+    let documents = Vec::from_iter(served.into_iter().chain(service.copies.spares()).map(listed));
     Ok(json!([{"id": 1, "name": "Home", "access": "owners", "docs": documents}]).into())
 }
 
@@ -94,8 +106,11 @@ async fn create_document() -> Reply {
     Ok(json!(FakeGrist::DOCUMENT).into())
 }
 
-async fn describe(user: Caller) -> Reply {
-    Ok(json!({"id": FakeGrist::DOCUMENT, "name": "Sample chapter", "access": user.role}).into())
+async fn describe(service: Shared, user: Caller) -> Reply {
+    let id = service.copies.served_id();
+    let workspace = json!({"id": 1, "name": "Home"});
+    Ok(json!({"id": id, "name": "Sample chapter", "access": user.role, "workspace": workspace})
+        .into())
 }
 
 async fn list_access(service: Shared) -> Reply {

@@ -81,6 +81,10 @@ impl Sharing {
         Ok(User { email, role: role.ok_or_else(|| Refusal::forbidden("No view access"))? })
     }
 
+    pub fn keep_only_the_owner(&self) {
+        self.0.lock().retain(|email, _| email == FakeGrist::OWNER_EMAIL);
+    }
+
     /// The reply to `GET /access`.
     pub fn list(&self) -> Json {
         let roles = self.0.lock();

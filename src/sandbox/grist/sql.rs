@@ -21,7 +21,7 @@ pub fn run(document: &Document, query: &str) -> Outcome<Json> {
     Ok(json!({"statement": query, "records": records}))
 }
 
-fn copy_of(document: &Document) -> rusqlite::Result<Connection> {
+pub fn copy_of(document: &Document) -> rusqlite::Result<Connection> {
     let database = Connection::open_in_memory()?;
     for table in document.tables() {
         let ids: String = table.columns.iter().map(|it| format!(", \"{}\"", it.id)).collect();

@@ -10,7 +10,7 @@ use super::cells;
 /// A row's cells, by their column's slot.
 pub type Cells = Vec<Json>;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Store {
     rows: BTreeMap<i64, Cells>,
     indexes: RefCell<BTreeMap<usize, Index>>,
@@ -61,7 +61,7 @@ pub fn cell(cells: &Cells, slot: usize) -> &Json {
     cells.get(slot).unwrap_or(&Json::Null)
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Index(HashMap<Json, BTreeSet<i64>>);
 
 impl Index {

@@ -108,6 +108,13 @@ impl Webhooks {
         Ok(())
     }
 
+    pub fn switch_off(&self) {
+        self.hooks
+            .lock()
+            .iter_mut()
+            .for_each(|hook| hook.settings.fields["enabled"] = false.into());
+    }
+
     /// Queues the rows that the latest call added or changed, if only in a formula's value.
     pub fn report(&self, document: &mut Document, latest: &mut History) {
         for Webhook { settings, courier, .. } in self.hooks.lock().iter() {

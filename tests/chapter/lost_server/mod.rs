@@ -1,12 +1,16 @@
 //! Losing the server, and finding the document other than as the journal left it.
 
+mod backup;
 mod facts;
 mod formulas;
+mod restore;
 mod seeded;
+mod server;
 mod surprises;
 
 use crate::support::prelude::*;
 
+const WENT_BACK: &str = "The Grist document has gone back to an older copy";
 const TAKEN_OVER: &str = "I have taken over from an earlier bot";
 
 /// Stops the bot, and leaves it the empty state folder of a new server.

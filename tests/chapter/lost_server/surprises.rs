@@ -3,7 +3,6 @@
 use super::*;
 
 const RECEIPTS: &str = "Bot_receipts";
-const WENT_BACK: &str = "The Grist document has gone back to an older copy";
 
 /// Removes the newest row of each table, as restoring a copy from before the last write does.
 async fn lose_the_last_write(chapter: &Chapter, tables: [&str; 2]) {

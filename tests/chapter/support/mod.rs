@@ -128,6 +128,17 @@ impl Chapter {
         }
     }
 
+    /// Goes on with the document that a restore has made in place of the deleted one.
+    pub fn move_to_document(&mut self, id: &str) {
+        let stage = &mut self.inner.stage;
+        stage.document.id = id.into();
+        stage.settings.insert("GRIST_DOC_ID".into(), id.into());
+        let key = stage.document.owner_key.as_str().into();
+        let http = reqwest::Client::new();
+        stage.owner = pssbot::grist::Client::new(http, &stage.document.base_url, id, key);
+        self.real_document.iter_mut().for_each(|real| real.document.id = id.into());
+    }
+
     pub fn with(mut self, setting: &str, value: &str) -> Self {
         self.stage.settings.insert(setting.into(), value.into());
         self

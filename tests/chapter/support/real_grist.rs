@@ -72,7 +72,13 @@ impl Drop for Scratch {
     }
 }
 
-async fn call(base_url: &str, key: &str, method: Method, path: &str, body: Option<Json>) -> Json {
+pub async fn call(
+    base_url: &str,
+    key: &str,
+    method: Method,
+    path: &str,
+    body: Option<Json>,
+) -> Json {
     let request =
         reqwest::Client::new().request(method, format!("{base_url}/api/{path}")).bearer_auth(key);
     let request = body.iter().fold(request, |request, body| request.json(body));

@@ -23,12 +23,12 @@ pub struct Terminal {
 
 impl Terminal {
     /// With this environment and no other, so that it can reach no real service.
-    pub fn run(argument: &str, environment: &[(&str, String)], folder: &Path) -> Self {
+    pub fn run(arguments: &str, environment: &[(&str, String)], folder: &Path) -> Self {
         let pair = native_pty_system()
             .openpty(PtySize { rows: 50, cols: 200, ..PtySize::default() })
             .unwrap();
         let mut command = CommandBuilder::new(BINARY);
-        command.arg(argument);
+        command.args(arguments.split(' '));
         command.cwd(folder);
         command.env_clear();
         environment.iter().for_each(|(name, value)| command.env(name, value));

@@ -1,0 +1,40 @@
+//! Taking and restoring a chapter's backup. Nothing here runs in the bot.
+
+mod archive;
+mod document_file;
+pub(crate) mod keys;
+mod ladder;
+pub(crate) mod restore;
+mod take;
+
+pub(crate) use archive::Archive;
+pub(crate) use take::take;
+
+use crate::config::Settings;
+use crate::error::Error;
+use crate::grist::GristError;
+
+/// Whether a bot runs with these settings. An admin's own computer may have only Grist's.
+fn are_a_bots(settings: &Settings) -> bool {
+    settings.get("DISCORD_TOKEN").is_some_and(|token| !token.trim().is_empty())
+}
+
+/// Says what to mend when Grist will not show the document to the owner's key.
+fn refusal(error: GristError) -> Error {
+    match error {
+        GristError::BadKey => Error::mistake(
+            "Grist does not know the key in GRIST_OWNER_API_KEY. Copy it again from the owner's Profile Settings in Grist.",
+        ),
+        GristError::Refused { status: 403, .. } => not_an_owner(),
+        GristError::Refused { status: 404, .. } => Error::mistake(
+            "Grist has no document with the id in GRIST_DOC_ID. Check that setting and GRIST_BASE_URL, and look in Grist's Trash.",
+        ),
+        error => Error::fault(error),
+    }
+}
+
+fn not_an_owner() -> Error {
+    Error::mistake(
+        "The account of GRIST_OWNER_API_KEY is not an owner of the document. Use the key of someone who is.",
+    )
+}

@@ -1,0 +1,264 @@
+//! Putting the document back in Grist, with what Grist keeps outside it: sharing and webhooks.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use reqwest::Method;
+use serde_json::{Map, Value as Json, json};
+
+use crate::backup::archive::{Archive, Manifest};
+use crate::backup::document_file::DocumentFile;
+use crate::backup::{not_an_owner, refusal};
+use crate::config::{BackupConfig, GristConfig};
+use crate::error::{Error, Result};
+use crate::grist::{Client, GristError, Site};
+use crate::http;
+
+/// Grist lists more fields of a webhook than it accepts back.
+const WEBHOOK_FIELDS: [&str; 10] = [
+    "url",
+    "authorization",
+    "eventTypes",
+    "tableId",
+    "watchedColIds",
+    "enabled",
+    "isReadyColumn",
+    "name",
+    "memo",
+    "condition",
+];
+
+/// Where the document goes: over the one that the settings name, or else into a new one.
+pub(super) struct Destination {
+    http: reqwest::Client,
+    grist: GristConfig,
+    owner_key: secrecy::SecretString,
+    site: Site,
+    workspace: i64,
+    place: Place,
+}
+
+enum Place {
+    Over { name: String },
+    New { workspace_name: String, own_email: String },
+}
+
+pub(super) struct Restored {
+    pub new_id: Option<String>,
+    pub news: Vec<String>,
+}
+
+impl Destination {
+    pub async fn find(config: &BackupConfig, manifest: &Manifest) -> Result<Self> {
+        let http = http::client()?;
+        let site = Site::new(http.clone(), &config.grist.base_url, config.owner_key.clone());
+        let owner = Client::for_document(http.clone(), &config.grist, &config.owner_key);
+        let (workspace, place) = match owner.get("").await {
+            Ok(about) if about["access"] == "owners" => {
+                let name = about["name"].as_str().unwrap_or_default().into();
+                (about["workspace"]["id"].as_i64().unwrap_or_default(), Place::Over { name })
+            }
+            Ok(_) => return Err(not_an_owner()),
+            Err(GristError::Refused { status: 404, .. }) => new_place(&site, manifest).await?,
+            Err(error) => return Err(refusal(error)),
+        };
+        let (grist, owner_key) = (config.grist.clone(), config.owner_key.clone());
+        Ok(Self { http, grist, owner_key, site, workspace, place })
+    }
+
+    pub fn existing_name(&self) -> Option<&str> {
+        match &self.place {
+            Place::Over { name } => Some(name),
+            Place::New { .. } => None,
+        }
+    }
+
+    pub fn steps(&self, manifest: &Manifest) -> Vec<String> {
+        let GristConfig { base_url, document, .. } = &self.grist;
+        match &self.place {
+            Place::Over { name } => {
+                let is_another = *document != manifest.document_id;
+                let warning = if is_another {
+                    " The backup was taken from a document with another id."
+                } else {
+                    ""
+                };
+                vec![
+                    format!(
+                        "Keep a copy of the document as it is now, as “{}”.",
+                        name_of_copy(name)
+                    ),
+                    format!(
+                        "Replace “{name}” ({base_url}/doc/{document}) with the backup's document.{warning}"
+                    ),
+                ]
+            }
+            Place::New { workspace_name, own_email } => {
+                let people = shared_with(manifest, own_email);
+                let people: Vec<String> =
+                    people.iter().map(|(email, role)| format!("{email} ({role})")).collect();
+                let create = format!(
+                    "Create the document “{}” in {workspace_name}, because {base_url} no longer has it. If it was deleted in the last 30 days, answer No and get it from Grist's Trash, where it is newer.",
+                    manifest.document_name
+                );
+                let share = (!people.is_empty())
+                    .then(|| format!("Share it as before, with {}.", people.join(", ")));
+                [create].into_iter().chain(share).collect()
+            }
+        }
+    }
+
+    pub async fn restore(&self, archive: &Archive) -> Result<Restored> {
+        let manifest = &archive.manifest;
+        let forms = DocumentFile::open(&archive.document).map(|file| file.published_forms());
+        let mut news = Vec::new();
+        let (id, webhooks, keeps_links) = match &self.place {
+            Place::Over { name } => {
+                let document = self.client(&self.grist.document);
+                // The webhooks of today are kept, since their secret may have changed.
+                let webhooks = document.get("webhooks").await.unwrap_or(manifest.webhooks.clone());
+                let keeps_links = published_forms(&document).await == forms;
+                news.extend(self.replace(&document, name, archive).await?);
+                (self.grist.document.clone(), webhooks, keeps_links)
+            }
+            Place::New { own_email, .. } => {
+                let id = self.upload(&manifest.document_name, archive).await?;
+                news.push(format!("The document is back, at {}/doc/{id}", self.grist.base_url));
+                let shared = share(&self.client(&id), manifest, own_email).await;
+                news.extend(shared.err().map(|error| {
+                    format!(
+                        "It could not be shared again: {error}. Share it by hand, as listed above."
+                    )
+                }));
+                (id, manifest.webhooks.clone(), false)
+            }
+        };
+        let document = self.client(&id);
+        if let Some(attachments) = &archive.attachments {
+            news.extend(document.upload_attachments(attachments.clone()).await.err().map(|error| {
+                format!("The attachments could not be put back: {error}. Open the backup with the age tool, and upload its attachments.tar under the document's Settings.")
+            }));
+        }
+        news.extend(put_back_webhooks(&document, &webhooks).await.err().map(|error| {
+            format!("The webhooks could not be put back: {error}. Run `pssbot setup` to make the bot's again.")
+        }));
+        news.push(
+            about_form_links(keeps_links, forms.is_some_and(|forms| !forms.is_empty())).into(),
+        );
+        Ok(Restored { new_id: (id != self.grist.document).then_some(id), news })
+    }
+
+    /// Grist replaces a document only with another that it holds, so the backup's is uploaded first.
+    async fn replace(
+        &self,
+        document: &Client,
+        name: &str,
+        archive: &Archive,
+    ) -> Result<Vec<String>> {
+        let copy = name_of_copy(name);
+        document.copy_to(self.workspace, &copy).await.map_err(|error| {
+            Error::fault(format!(
+                "The document was not replaced, because no copy of it could be kept: {error}. To restore without a copy, move the document to Grist's Trash and run this again."
+            ))
+        })?;
+        let spare_name = format!("{name} (being restored)");
+        let spare = self.upload(&spare_name, archive).await?;
+        let replaced = document.replace_with(&spare).await;
+        let removed = self.client(&spare).write(Method::DELETE, "", &json!({})).await;
+        replaced.map_err(|error| {
+            Error::fault(format!("The document could not be replaced: {error}."))
+        })?;
+        let done =
+            format!("The document is back as it was. Once all is well, delete “{copy}” in Grist.");
+        let left_over =
+            removed.err().map(|_| format!("Please delete “{spare_name}” in Grist too."));
+        Ok([done].into_iter().chain(left_over).collect())
+    }
+
+    async fn upload(&self, name: &str, archive: &Archive) -> Result<String> {
+        let uploaded = self.site.upload_document(self.workspace, name, archive.document.clone());
+        uploaded
+            .await
+            .map_err(|error| Error::fault(format!("The document could not be uploaded: {error}.")))
+    }
+
+    fn client(&self, id: &str) -> Client {
+        Client::new(self.http.clone(), &self.grist.base_url, id, self.owner_key.clone())
+    }
+}
+
+/// The document's old workspace is the first choice.
+async fn new_place(site: &Site, manifest: &Manifest) -> Result<(i64, Place)> {
+    let workspaces = site.workspaces().await.map_err(refusal)?.into_iter();
+    let usable = workspaces.filter(|workspace| workspace.takes_new_documents());
+    let workspace = usable.min_by_key(|it| Some(it.id) != manifest.workspace_id).ok_or_else(|| {
+        Error::mistake("The document is gone, and the account of GRIST_OWNER_API_KEY has no workspace to put it in. Make one in Grist, and run this again.")
+    })?;
+    let own_email = site.email().await.map_err(refusal)?;
+    Ok((workspace.id, Place::New { workspace_name: workspace.name, own_email }))
+}
+
+fn name_of_copy(name: &str) -> String {
+    format!("{name} (before the restore)")
+}
+
+/// Returns each account's role. Grist does not let the uploader change their own.
+fn shared_with<'a>(manifest: &'a Manifest, own_email: &str) -> BTreeMap<&'a str, &'a str> {
+    let users = manifest.sharing["users"].as_array().into_iter().flatten();
+    let roles = users.filter_map(|user| Some((user["email"].as_str()?, user["access"].as_str()?)));
+    roles
+        .filter(|(email, role)| *role != "guests" && !email.eq_ignore_ascii_case(own_email))
+        .collect()
+}
+
+/// The limit on the workspace's people is a call of its own, so that a refused invitation cannot
+/// leave the document open to them.
+async fn share(document: &Client, manifest: &Manifest, own_email: &str) -> Result<(), GristError> {
+    let inherited = json!({"maxInheritedRole": manifest.sharing["maxInheritedRole"]});
+    for delta in [inherited, json!({"users": shared_with(manifest, own_email)})] {
+        document.write(Method::PATCH, "access", &json!({ "delta": delta })).await?;
+    }
+    Ok(())
+}
+
+/// A copy of a document has its webhooks switched off, or without their addresses.
+async fn put_back_webhooks(document: &Client, wanted: &Json) -> Result<(), GristError> {
+    let listed = |reply: &Json| reply["webhooks"].as_array().cloned().unwrap_or_default();
+    let present = listed(&document.get("webhooks").await?);
+    let mut first_error = None;
+    for webhook in listed(wanted) {
+        let field = |name: &str| Some((name.to_owned(), webhook["fields"].get(name)?.clone()));
+        let fields: Map<String, Json> = WEBHOOK_FIELDS.into_iter().filter_map(field).collect();
+        let id = webhook["id"].as_str().filter(|id| present.iter().any(|it| it["id"] == *id));
+        let saved = match id {
+            Some(id) => {
+                document.write(Method::PATCH, &format!("webhooks/{id}"), &fields.into()).await
+            }
+            None => {
+                document
+                    .write(Method::POST, "webhooks", &json!({"webhooks": [{"fields": fields}]}))
+                    .await
+            }
+        };
+        first_error = first_error.or(saved.err());
+    }
+    first_error.map_or(Ok(()), Err)
+}
+
+async fn published_forms(document: &Client) -> Option<BTreeSet<String>> {
+    let reply = document.get("tables/_grist_Shares/records").await.ok()?;
+    let shares = reply["records"].as_array()?.iter();
+    shares.map(|share| share["fields"]["linkId"].as_str().map(String::from)).collect()
+}
+
+fn about_form_links(keeps_links: bool, has_forms: bool) -> &'static str {
+    match (keeps_links, has_forms) {
+        (true, true) => "The forms' public links have not changed.",
+        (true, false) => "No form is published, so no public link has changed.",
+        (false, true) => {
+            "The forms' public links have changed, and the old ones no longer work. Open each form in Grist, press Share, and copy its link. Put the screener's link in SCREENER_URL, and replace both links wherever you have posted them."
+        }
+        (false, false) => {
+            "No form was published when the backup was taken, so any public link to a form no longer works. Publish each form in Grist, and put the screener's link in SCREENER_URL."
+        }
+    }
+}
