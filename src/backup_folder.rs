@@ -8,6 +8,9 @@ use chrono::{DateTime, NaiveDateTime, TimeDelta, Utc};
 /// A backup is taken each night. The two spare hours allow for a change of the clocks.
 pub(crate) const OVERDUE_AFTER: TimeDelta = TimeDelta::hours(26);
 
+/// How many calls one backup makes.
+pub(crate) const CALLS_TO_GRIST: u64 = 4;
+
 const TIME_FORMAT: &str = "%Y-%m-%dT%H%M%SZ";
 const DOCUMENT_ONLY: &str = "-document";
 

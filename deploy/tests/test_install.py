@@ -23,6 +23,9 @@ class Install(unittest.TestCase):
         self.state = self.root / "var/lib/pssbot"
         self.home.mkdir(parents=True)
         self.state.mkdir(parents=True)
+        self.settings = self.root / "etc/pssbot/.env"
+        self.settings.parent.mkdir(parents=True)
+        self.settings.touch()
         self.port = free_port()
         self.env = os.environ | {
             "PATH": f"{STAND_INS}:{os.environ['PATH']}",
@@ -116,6 +119,18 @@ class Install(unittest.TestCase):
     def test_a_first_release_stays_so_that_doctor_can_run(self):
         self.assertIn("doctor", self.install(self.release("one", "exits"), status=2))
         self.assertTrue((self.home / "current/pssbot").exists())
+
+    def test_a_first_install_without_settings_succeeds_and_says_what_comes_next(self):
+        self.settings.unlink()
+        self.assertIn("sudo pssbot setup", self.install(self.release("one")))
+        self.assertTrue((self.home / "current/pssbot").exists())
+        self.assertFalse((self.root / "pid").exists())
+
+    def test_a_binary_for_another_machine_does_not_disturb_the_bot(self):
+        self.install(self.release("good"))
+        said = self.install(self.release("other", "is for another machine"), status=1)
+        self.assertIn("does not run on this server", said)
+        self.assertEqual((self.starts(), self.running()), (["good"], "good"))
 
     def test_a_broken_archive_does_not_disturb_the_bot(self):
         self.install(self.release("good"))

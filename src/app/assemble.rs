@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use crate::backup_folder;
 use crate::bot::{Bot, Registry};
 use crate::clock::SharedClock;
 use crate::config::BotSettings;
@@ -44,6 +45,7 @@ pub(crate) fn build_bot(
         journal: journal.clone(),
         on_news: crate::bot::on_news,
         monthly_calls: config.monthly_calls,
+        backup_calls_a_day: config.backup_dir.as_ref().map_or(0, |_| backup_folder::CALLS_TO_GRIST),
     };
     let records = Records::with_upkeep(grist, map, config.zone, Some(upkeep));
     let bot = Bot {

@@ -15,6 +15,7 @@ use crate::discord::gateway::{self, BAD_TOKEN, Event, Listener, Unreadable};
 use crate::error::{Error, Result};
 use crate::journal::Service;
 
+const TRY_THE_DISK_EVERY: std::time::Duration = std::time::Duration::from_secs(5);
 const LONGEST_PAUSE: Duration = Duration::from_secs(60);
 const ALERT_AFTER: TimeDelta = TimeDelta::minutes(2);
 const NOT_REGISTERED: &str = "the commands are not registered with Discord yet";
@@ -50,8 +51,11 @@ impl Gateway {
             registered?;
             self.0.send_replace(Some(DOWN));
             let framework = Framework::new(bot, registry).await?;
-            gateway::stay_connected(&bot.discord, &Relay { gateway: self, bot, framework }, stop)
-                .await
+            let relay = Relay { gateway: self, bot, framework: framework.clone() };
+            tokio::select! {
+                ended = gateway::stay_connected(&bot.discord, &relay, stop) => ended,
+                never = catch_up_after_a_full_disk(bot, &framework) => match never {},
+            }
         };
         let ended = tokio::select! {
             ended = connect => ended,
@@ -148,4 +152,15 @@ async fn register(bot: &Bot, commands: &[Command]) -> Result<()> {
         );
     }
     Ok(())
+}
+
+/// While the journal could not be written, whatever the gateway said was lost. A new session has
+/// the same problem, so the families are told of one, and they look for what they missed.
+async fn catch_up_after_a_full_disk(bot: &Bot, framework: &Arc<Framework>) -> Infallible {
+    loop {
+        tokio::time::sleep(TRY_THE_DISK_EVERY).await;
+        if bot.journal.has_failed_to_write() && bot.journal.try_writing_again() {
+            framework.handle(gateway::Event::NewSession);
+        }
+    }
 }

@@ -32,7 +32,7 @@ impl Health {
     pub fn trouble(&self) -> Option<&'static str> {
         if self.runner.is_stuck() {
             Some("the job runner is stuck")
-        } else if self.bot.journal.last_write_failed() {
+        } else if self.bot.journal.has_failed_to_write() {
             Some("the journal cannot be written")
         } else {
             self.gateway.trouble()

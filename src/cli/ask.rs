@@ -85,32 +85,6 @@ pub fn one_of<T>(question: &str, options: Vec<(String, T)>) -> Result<T> {
     Ok(values.swap_remove(prompt.raw_prompt().map_err(unanswered)?.index))
 }
 
-/// What to do about a role or a channel that the bot needs.
-pub enum Pick<T> {
-    Use(T),
-    Create,
-    Skip,
-}
-
-/// Proposes the one that `rank` puts first, or else to create `new_name`.
-pub fn pick_or_create<T>(
-    question: &str,
-    mut existing: Vec<(String, T)>,
-    rank: impl Fn(&str) -> Option<usize>,
-    new_name: &str,
-) -> Result<Pick<T>> {
-    existing.sort_by_key(|(name, _)| (rank(name).unwrap_or(usize::MAX), name.len()));
-    let fitting = existing.iter().filter(|(name, _)| rank(name).is_some()).count();
-    let is_taken = existing.iter().any(|(name, _)| fold(name) == fold(new_name));
-    let mut options: Vec<_> =
-        existing.into_iter().map(|(name, value)| (name, Pick::Use(value))).collect();
-    options.insert(fitting, ("Skip it for now".into(), Pick::Skip));
-    if !is_taken {
-        options.insert(fitting, (format!("Create {new_name}"), Pick::Create));
-    }
-    one_of(question, options)
-}
-
 /// A name in lower case, without its emoji and punctuation.
 pub fn words_of(name: &str) -> String {
     let spaced = fold(&name.replace(|c: char| !c.is_alphanumeric(), " "));

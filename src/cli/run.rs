@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::service::{start_logging, stop_on_signal};
 use crate::app::App;
 use crate::clock::SystemClock;
-use crate::config::{BotSettings, from_environment, log_filter};
+use crate::config::{BotSettings, from_environment, log_filter, slips_in};
 use crate::error::Result;
 
 pub async fn run() -> Result<()> {
@@ -13,6 +13,9 @@ pub async fn run() -> Result<()> {
     // This lists every problem, where the log's filter would give only its own.
     BotSettings::parse(&settings)?;
     start_logging(log_filter(&settings)?, std::io::stdout);
+    for slip in slips_in(&settings) {
+        tracing::warn!("{} {}", slip.problem, slip.fix);
+    }
     let stop = stop_on_signal()?;
     App::from_settings(&settings, Arc::new(SystemClock)).await?.run(stop).await
 }

@@ -56,6 +56,8 @@ settings! { reader =>
     listen: SocketAddr = reader
         .parsed("PSSBOT_LISTEN", "an address and port, such as 127.0.0.1:8080", |it| it.parse().ok())
         .unwrap_or(SocketAddr::from(([127, 0, 0, 1], 8080)));
+    /// Where Grist and Open Collective reach the bot.
+    public_url: Option<String> = reader.url("PSSBOT_PUBLIC_URL");
     state_dir: PathBuf = values::state_dir(reader);
     templates_dir: Option<PathBuf> = values::templates_dir(reader);
     /// Where `pssbot backup` puts its files. The bot only reads their names.

@@ -6,6 +6,7 @@ mod env_text;
 mod log;
 mod released;
 mod services;
+mod slips;
 mod source;
 mod values;
 
@@ -20,6 +21,7 @@ pub(crate) use env_text::{with_setting, without_setting};
 pub(crate) use log::log_filter;
 pub use released::Config;
 pub use services::{CollectiveConfig, GristConfig, SmtpConfig, SmtpSecurity};
+pub(crate) use slips::slips_in;
 use source::Reader;
 pub(crate) use source::{ENV_FILE, environment_variables};
 pub use source::{Problems, Settings, from_environment, parse_env};

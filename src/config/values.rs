@@ -12,6 +12,7 @@ use crate::domain::masking::is_email;
 use crate::domain::matching::fold;
 use crate::domain::tier::Tier;
 use crate::domain::typed::clean;
+use crate::domain::when::home_zone::zones_called;
 
 pub(super) fn state_dir(reader: &mut Reader) -> PathBuf {
     reader.text("PSSBOT_STATE_DIR").unwrap_or_else(|| "state".into()).into()
@@ -25,7 +26,8 @@ pub(super) fn templates_dir(reader: &mut Reader) -> Option<PathBuf> {
 pub(super) fn zone(reader: &mut Reader) -> Tz {
     let zone =
         reader.parsed("PSSBOT_TIMEZONE", "a time zone, such as America/Los_Angeles", |name| {
-            name.parse().ok()
+            let understood = || <[Tz; 1]>::try_from(zones_called(name)).ok().map(|[only]| only);
+            name.parse().ok().or_else(understood)
         });
     zone.unwrap_or(Tz::America__Los_Angeles)
 }

@@ -6,13 +6,15 @@ use crate::clock::SystemClock;
 use crate::config::BotSettings;
 use crate::document::Finding;
 use crate::document::spare::empty_columns;
+use crate::document::surroundings;
 use crate::document::survey::survey;
+use crate::domain::when::home_zone::keep_the_same_time;
 use crate::grist::{Client, GristError};
 use crate::journal::Journal;
 use crate::records::Cache;
 use crate::records::layout::Layout;
 use crate::records::schema_map::SchemaMap;
-use crate::records::tables::{ADDRESS_COLUMNS, person};
+use crate::records::tables::{ADDRESS_COLUMNS, WATCHED_TABLES, person};
 
 fn client(config: &BotSettings, http: &reqwest::Client) -> Client {
     Client::for_document(http.clone(), &config.grist, &config.grist_key)
@@ -45,8 +47,36 @@ pub async fn examine(config: &BotSettings, http: &reqwest::Client) -> Vec<Findin
             "Make it an editor, under Share in Grist.",
         ));
     }
+    findings.extend(time_zone(config, &grist).await);
+    findings.extend(webhooks(config, &grist, &layout).await);
     findings.push(addresses(config, &grist, &layout).await);
     findings
+}
+
+async fn time_zone(config: &BotSettings, grist: &Client) -> Option<Finding> {
+    let (ours, theirs) = (config.zone, surroundings::time_zone(grist).await.ok()??);
+    (!keep_the_same_time(ours, theirs, chrono::Utc::now())).then(|| {
+        Finding::warning(
+            format!("The bot's time zone is {ours} and the document's is {theirs}, so the two will show different times for one event."),
+            "Correct PSSBOT_TIMEZONE, or the time zone on the document's Settings page in Grist.",
+        )
+    })
+}
+
+/// A bot with no public address can have no webhooks, and needs none.
+async fn webhooks(config: &BotSettings, grist: &Client, layout: &Layout) -> Option<Finding> {
+    let lacking = surroundings::tables_without_a_webhook(grist, layout).await.ok()?;
+    let text = format!(
+        "Grist has no working webhook for {}, so new rows there wait for the bot's periodic check.",
+        lacking.join(", ")
+    );
+    Some(match (lacking.len(), &config.public_url) {
+        (0, _) => Finding::ok("Grist has a webhook for each table that the bot watches."),
+        (all, None) if all == WATCHED_TABLES.len() => Finding::ok(
+            "The bot has no public address, so it finds new rows at its periodic check.",
+        ),
+        _ => Finding::warning(text, "Run `pssbot setup`, which adds them."),
+    })
 }
 
 /// The journal knows which formulas the bot has seen, so this finds none on another machine.
@@ -109,7 +139,7 @@ fn unreadable(error: &GristError, key: &str) -> Finding {
     let fix = match error {
         GristError::BadKey => format!("Copy {key} again from that account's settings in Grist."),
         GristError::Refused { status: 403, .. } => {
-            "Share the document with that account: the bot's as an editor, the mailer's as a viewer.".into()
+            "If `pssbot setup` was interrupted, run it again. Otherwise share the document with that account: the bot's as an editor, the mailer's as a viewer.".into()
         }
         GristError::DailyLimit => "Wait until tomorrow, or raise the limit with Grist.".into(),
         _ => "Check GRIST_BASE_URL and GRIST_DOC_ID, and that Grist is up.".into(),

@@ -1,12 +1,25 @@
 //! The settings, the templates and the state folder.
 
-use crate::config::{BotSettings, Settings};
+use std::path::Path;
+
+use chrono::Utc;
+use chrono_tz::Tz;
+
+use crate::backup_folder::{BackupFile, OVERDUE_AFTER};
+use crate::config::{BotSettings, Settings, slips_in};
 use crate::document::Finding;
+use crate::domain::when::home_zone::{has_summer_time, zones_called};
 use crate::journal::Journal;
 use crate::notify::Templates;
 
 pub fn examine(config: &BotSettings, settings: &Settings) -> Vec<Finding> {
-    let mut findings = vec![Finding::ok("Every setting can be read.")];
+    let slips = slips_in(settings).into_iter();
+    let mut findings: Vec<Finding> = slips.map(|it| Finding::warning(it.problem, it.fix)).collect();
+    if findings.is_empty() {
+        findings.push(Finding::ok("Every setting can be read."));
+    }
+    findings.extend(zone_without_summer_time(config.zone));
+    findings.extend(config.backup_dir.as_deref().map(last_backup));
     for (setting, feature) in config.features_off() {
         findings.push(Finding::warning(
             format!("This is off: {feature}."),
@@ -16,7 +29,7 @@ pub fn examine(config: &BotSettings, settings: &Settings) -> Vec<Finding> {
     if settings.get("GRIST_OWNER_API_KEY").is_some_and(|key| !key.trim().is_empty()) {
         findings.push(Finding::warning(
             "GRIST_OWNER_API_KEY is set, and it can read everything.",
-            "Remove it: only `pssbot grist init` needs it.",
+            "Remove it: only `pssbot grist init`, `backup` and `restore` need it.",
         ));
     }
     if let Some(only) = &config.notify_only {
@@ -43,4 +56,26 @@ pub fn examine(config: &BotSettings, settings: &Settings) -> Vec<Finding> {
         ),
     });
     findings
+}
+
+/// `EST` and `MST` are real zones, but whoever writes them nearly always means one with summer time.
+fn zone_without_summer_time(zone: Tz) -> Option<Finding> {
+    let likely = *zones_called(zone.name()).first()?;
+    (has_summer_time(likely, Utc::now()) && !has_summer_time(zone, Utc::now())).then(|| {
+        Finding::warning(
+            format!(
+                "The time zone {zone} has no summer time, so summer events may be an hour off."
+            ),
+            format!("If your clocks change in spring, set PSSBOT_TIMEZONE={likely}."),
+        )
+    })
+}
+
+fn last_backup(folder: &Path) -> Finding {
+    let fix = "On the server, run `sudo pssbot backup`.";
+    let Some(last) = BackupFile::last_full_in(folder, Utc::now()) else {
+        return Finding::warning("No backup has been taken yet.", fix);
+    };
+    let text = format!("The last good backup was taken on {}.", last.format("%B %-d at %H:%M UTC"));
+    if Utc::now() - last > OVERDUE_AFTER { Finding::warning(text, fix) } else { Finding::ok(text) }
 }

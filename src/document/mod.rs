@@ -7,6 +7,7 @@ mod look_alike;
 mod schema_page;
 pub(crate) mod spare;
 mod suggest;
+pub(crate) mod surroundings;
 pub mod survey;
 #[cfg(test)]
 mod test_documents;

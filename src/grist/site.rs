@@ -77,6 +77,13 @@ impl Site {
         Ok(all)
     }
 
+    /// Whether a hosted site pays for its plan. A site that does not say is taken to be free.
+    pub async fn is_on_a_paid_plan(&self) -> bool {
+        let org = self.0.get("orgs/current").await.unwrap_or_default();
+        let plan = org["billingAccount"]["product"]["name"].as_str();
+        plan.is_some_and(|plan| !plan.to_lowercase().contains("free") && plan != "starter")
+    }
+
     /// Makes a new document from a file that Grist once gave out, and returns its id.
     pub async fn upload_document(
         &self,

@@ -35,7 +35,7 @@ pub struct Journal {
     /// How often paused jobs have been resumed.
     pub(super) resumptions: Arc<AtomicU64>,
     pub(super) followed: Arc<Followed>,
-    last_write_failed: Arc<AtomicBool>,
+    has_failed_to_write: Arc<AtomicBool>,
 }
 
 impl Journal {
@@ -43,7 +43,7 @@ impl Journal {
         Self {
             database: Arc::new(Database::new(connection)),
             directory: directory.into(),
-            last_write_failed: Arc::default(),
+            has_failed_to_write: Arc::default(),
             clock,
             busy_lanes: Arc::default(),
             changed: watch::Sender::new(()),
@@ -92,12 +92,22 @@ impl Journal {
         )
     }
 
-    pub(crate) fn last_write_failed(&self) -> bool {
-        self.last_write_failed.load(SeqCst)
+    /// Whether a write has failed since [`Self::try_writing_again`] last succeeded.
+    pub(crate) fn has_failed_to_write(&self) -> bool {
+        self.has_failed_to_write.load(SeqCst)
+    }
+
+    /// Makes a write that changes nothing but does reach the disk, and returns whether it worked.
+    pub(crate) fn try_writing_again(&self) -> bool {
+        self.has_failed_to_write.store(false, SeqCst);
+        let rewrite_the_header = |connection: &mut Connection| {
+            connection.pragma_update(None, "user_version", super::open::FORMAT)
+        };
+        self.watch_writing(self.database.write(rewrite_the_header)).is_ok()
     }
 
     pub(super) fn watch_writing<T>(&self, written: rusqlite::Result<T>) -> Result<T> {
-        self.last_write_failed.store(written.is_err(), SeqCst);
+        self.has_failed_to_write.fetch_or(written.is_err(), SeqCst);
         Ok(written?)
     }
 

@@ -14,6 +14,15 @@ use crate::error::{Error, Result};
 
 const STARTS_AFTER_MIDNIGHT: TimeDelta = TimeDelta::hours(9);
 const TOUR: &str = include_str!("tour.txt");
+/// It is played unseen, so that there is an event to RSVP to. The tour's own is over by its end.
+const COMING_EVENT: &str = "as olive
+in general
+/event new date:{day} region:South structured_event:R1 capacity:8
+press Confirm
+in instruction/R1
+/event post
+as rep
+in general";
 const INVITATION: &str = "\nYour turn. Type `help`, or try `as ada` and then `/pssbot help`; `quit` ends it. Nothing here is kept.\n";
 
 pub async fn play(with_tour: bool) -> Result<()> {
@@ -27,6 +36,8 @@ pub async fn play(with_tour: bool) -> Result<()> {
     for line in TOUR.replace("{day}", &day).lines().filter(|_| with_tour) {
         print(&as_shown(&chapter.play(line).await?))?;
     }
+    let later = (today + TimeDelta::days(24)).format("%-m/%-d").to_string();
+    chapter.play(&COMING_EVENT.replace("{day}", &later)).await?;
     let is_terminal = std::io::stdin().is_terminal();
     if is_terminal {
         print(INVITATION)?;

@@ -6,6 +6,7 @@ use axum::body::Body;
 use axum::extract::{Path, State};
 use axum::http::{HeaderMap, StatusCode};
 use serde::Deserialize;
+use serde_json::value::RawValue;
 
 use super::guard::{BROKEN, UNAUTHORIZED, credentials, is_secret};
 use super::{Reply, Web};
@@ -14,13 +15,19 @@ use crate::grist::RawRow;
 use crate::journal::Batch;
 use crate::records::tables::TABLES;
 
-/// A body holds whole rows, addresses included. They are compared with the cache, and only their
-/// ids are kept.
+/// Parsed JSON can take a hundred times the room of its text. A longer row is read from Grist.
+const LONGEST_ROW_COMPARED: usize = 64 * 1024;
+
 #[derive(Deserialize)]
-struct Row {
+struct RowId {
     id: i64,
-    #[serde(flatten)]
-    fields: HashMap<String, serde_json::Value>,
+}
+
+/// A body holds whole rows, addresses included. They are compared with the cache one at a time,
+/// and only their ids are kept.
+fn parse_row(id: i64, text: &RawValue) -> Option<RawRow> {
+    let text = Some(text.get()).filter(|text| text.len() <= LONGEST_ROW_COMPARED)?;
+    Some(RawRow { id, fields: serde_json::from_str(text).ok()?, errors: HashMap::new() })
 }
 
 pub async fn receive(
@@ -49,17 +56,17 @@ pub async fn receive(
         // Grist keeps sending a batch that is refused, and holds back the later ones.
         web.bot.journal.enqueue(&CheckForChanges).ok();
     })?;
-    let rows: Vec<Row> = serde_json::from_slice(&body).map_err(|_| BROKEN)?;
-    let raw = |Row { id, fields }| RawRow { id, fields, errors: HashMap::new() };
-    let rows: Vec<RawRow> = rows.into_iter().map(raw).collect();
+    let rows: Vec<&RawValue> = serde_json::from_slice(&body).map_err(|_| BROKEN)?;
+    let id_of = |row: &&RawValue| serde_json::from_str(row.get()).map(|RowId { id }| id);
+    let ids: Vec<i64> = rows.iter().map(id_of).collect::<Result<_, _>>().map_err(|_| BROKEN)?;
+    let row_at = |index: usize| parse_row(ids[index], rows[index]);
     let mut batch = Batch::default();
     if web.bot.marks.get(WEBHOOKS_WORK, &()).ok().flatten() != Some(true) {
         batch.set(WEBHOOKS_WORK, &(), &true);
     }
-    if !web.bot.records.cache.hear_webhook(table.id, &rows).await {
+    if !web.bot.records.cache.hear_webhook(table.id, &ids, row_at).await {
         web.bot.records.cache.expire_check();
-        let ids = rows.iter().map(|row| row.id).collect();
-        batch.enqueue(&Reread { table: table.id.into(), ids });
+        batch.enqueue(&Reread { table: table.id.into(), ids: ids.into_iter().collect() });
     }
     web.bot.journal.store(&batch).map_err(|error| web.not_stored("Grist", &error))?;
     tracing::info!(table = table.id, rows = rows.len(), "webhook from Grist");

@@ -34,7 +34,8 @@ pub async fn pssbot(settings: &Settings, arguments: &str, input: &str) -> (i32, 
 #[tokio::test]
 async fn the_demo_plays_its_tour_and_then_reads_a_pipe() {
     let (code, said) =
-        pssbot(&Settings::new(), "demo", "as cleo\n/member me info\nnonsense\n").await;
+        pssbot(&Settings::new(), "demo", "as cleo\n/member me info\n/rsvp upcoming\nnonsense\n")
+            .await;
     assert_eq!(code, 0, "{said}");
     assert_says!(
         said,
@@ -45,15 +46,13 @@ async fn the_demo_plays_its_tour_and_then_reads_a_pipe() {
         "There is no `nonsense`"
     );
     assert!(!said.contains("Sorry"), "{said}");
+    assert_says!(said.split("/rsvp upcoming").last().unwrap(), "R1");
 }
 
 #[tokio::test]
 async fn a_start_with_bad_settings_lists_every_problem() {
-    let settings = [
-        ("DISCORD_GUILD_ID", "my server"),
-        ("PSSBOT_TIMEZONE", "Pacific"),
-        ("SMTP_SECURITY", "none"),
-    ];
+    let settings =
+        [("DISCORD_GUILD_ID", "my server"), ("PSSBOT_TIMEZONE", "Mars"), ("SMTP_SECURITY", "none")];
     let (code, said) =
         pssbot(&settings.map(|(name, value)| (name.into(), value.into())).into(), "", "").await;
     assert_eq!(code, 78);
@@ -228,15 +227,17 @@ async fn sync_offers_to_correct_the_donations_that_follow_an_old_one() {
     );
 }
 
-#[tokio::test]
-async fn a_full_disk_is_reported_and_loses_nothing_that_was_acknowledged() {
+/// Returns a bot whose disk is full, and how many donations it took before that.
+async fn bot_on_a_full_disk(chapter: &Chapter) -> (BotProcess, u64) {
     use std::os::unix::fs::PermissionsExt;
-    let chapter = Chapter::prepare_at(Utc::now(), false).await.with("OC_COLLECTIVE_SLUG", "");
     // To SQLite, a limit on the size of files is a disk that takes no more.
     let folder = tempfile::tempdir().unwrap();
     let cramped = folder.path().join("cramped");
-    std::fs::write(&cramped, format!("#!/bin/sh\ntrap '' XFSZ\nulimit -f 2000\nexec {BINARY}\n"))
-        .unwrap();
+    std::fs::write(
+        &cramped,
+        format!("#!/bin/sh\ntrap '' XFSZ\nulimit -S -f 2000\nexec {BINARY}\n"),
+    )
+    .unwrap();
     std::fs::set_permissions(&cramped, std::fs::Permissions::from_mode(0o755)).unwrap();
     let bot = BotProcess::start(&cramped, &chapter.stage).await.unwrap();
     let mut acknowledged = 0;
@@ -244,6 +245,57 @@ async fn a_full_disk_is_reported_and_loses_nothing_that_was_acknowledged() {
     while bot.port.hear_from_collective(&donation(acknowledged)).await.unwrap() == 200 {
         acknowledged += 1;
     }
+    (bot, acknowledged)
+}
+
+#[tokio::test]
+async fn on_a_full_disk_status_answers_and_with_room_again_the_bot_catches_up_by_itself() {
+    let chapter = Chapter::prepare_at(Utc::now(), false).await.with("OC_COLLECTIVE_SLUG", "");
+    let (bot, _) = bot_on_a_full_disk(&chapter).await;
+    let limit_files_to = |size: &str| {
+        let arguments = [format!("--pid={}", bot.id()), format!("--fsize={size}:")];
+        assert!(std::process::Command::new("prlimit").args(arguments).status().unwrap().success());
+    };
+    limit_files_to("0");
+    assert_says!(chapter.user("rep").runs("/pssbot status").await.unwrap(), "disk is full", "Jobs");
+    let joiner = chapter.discord().add_user("newcomer", "Newcomer");
+    chapter.discord().join(world::UNVETTED_GUILD, joiner, &[]);
+    until("the alert", async || chapter.alerts().contains("While handling a Discord event")).await;
+    assert!(!bot.port.is_healthy().await);
+
+    limit_files_to("unlimited");
+    until("the greeting", async || !chapter.dms("newcomer").is_empty()).await;
+    until("health", async || bot.port.is_healthy().await).await;
+    bot.kill().await.unwrap();
+    chapter.take_as_read();
+}
+
+#[tokio::test]
+async fn a_webhook_of_tiny_objects_takes_little_memory() {
+    let chapter = Chapter::prepare_at(Utc::now(), false).await;
+    let bot = BotProcess::start(BINARY, &chapter.stage).await.unwrap();
+    let peak_kib = || -> u64 {
+        let status = std::fs::read_to_string(format!("/proc/{}/status", bot.id())).unwrap();
+        status.split("VmHWM:").nth(1).unwrap().split_whitespace().next().unwrap().parse().unwrap()
+    };
+    let before = peak_kib();
+    let one_row = json!([{"id": 1, "notes": vec![json!({"a": 0}); 120_000]}]);
+    let many_rows = Json::from_iter((0..50_000).map(|id| json!({"id": id, "a": 0})));
+    for body in [one_row, many_rows] {
+        let request = reqwest::Client::new().post(bot.port.url("/webhooks/grist/Events"));
+        let reply =
+            request.bearer_auth(pssbot::sandbox::stage::GRIST_SECRET).json(&body).send().await;
+        assert_eq!(reply.unwrap().status(), 200);
+        bot.port.settle().await.unwrap();
+    }
+    println!("The peak rose by {} KiB.", peak_kib() - before);
+    assert!(peak_kib() - before < 40 * 1024);
+}
+
+#[tokio::test]
+async fn a_full_disk_is_reported_and_loses_nothing_that_was_acknowledged() {
+    let chapter = Chapter::prepare_at(Utc::now(), false).await.with("OC_COLLECTIVE_SLUG", "");
+    let (bot, acknowledged) = bot_on_a_full_disk(&chapter).await;
     assert_says!(
         chapter.user("rep").runs("/roster note text:Hello person:hana").await.unwrap(),
         "disk is full"

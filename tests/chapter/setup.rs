@@ -13,19 +13,7 @@ use crate::support::prelude::*;
 use crate::support::real_grist::Scratch;
 use crate::support::terminal::{CTRL_C, Terminal};
 
-const ROLE_QUESTIONS: [&str; 4] =
-    ["may do everything", "keeps the roster", "runs events", "of vetted members"];
-const CHANNEL_QUESTIONS: [&str; 9] = [
-    "events are posted",
-    "organizers' threads",
-    "have no event",
-    "screeners and joiners",
-    "records committee's",
-    "for donations",
-    "moderators' log",
-    "feedback on the bot",
-    "the bot's alerts",
-];
+const THE_LIST: &str = "Is this list right?";
 
 /// What keeps every client on loopback.
 fn stand_ins(chapter: &Chapter) -> Vec<(&'static str, String)> {
@@ -49,40 +37,45 @@ fn deleted_afterwards(chapter: &Chapter, settings: &Settings) -> Option<Scratch>
     chapter.grist.is_none().then(|| Scratch { document })
 }
 
-async fn takes_every_proposal(terminal: &mut Terminal) {
-    for question in ROLE_QUESTIONS.into_iter().chain(CHANNEL_QUESTIONS) {
-        terminal.answers(question, "").await;
-        if question == ROLE_QUESTIONS[3] {
-            terminal.answers("who owns the bot", "").await;
-        }
-    }
+/// A server's unit sets these two.
+fn start_on_a_server(chapter: &Chapter, folder: &Path, public_url: &str) -> Terminal {
+    let unit = [("PSSBOT_PUBLIC_URL", public_url.into()), ("PSSBOT_BACKUP_DIR", "backups".into())];
+    Terminal::run("setup", &[stand_ins(chapter), unit.into()].concat(), folder)
 }
 
-/// From the chapter's name until `grist init` has run on a document that `setup` made.
+/// Writes a `.env` with the chapter's settings, but for those whose names hold one of these words.
+fn folder_without(chapter: &Chapter, words: &[&str]) -> tempfile::TempDir {
+    let folder = tempfile::tempdir().unwrap();
+    let kept =
+        chapter.stage.settings.iter().filter(|(name, _)| !words.iter().any(|it| name.contains(it)));
+    let text: String = kept.map(|(name, value)| format!("{name}='{value}'\n")).collect();
+    std::fs::write(folder.path().join(".env"), text).unwrap();
+    folder
+}
+
+async fn changes(terminal: &mut Terminal, line: &str) {
+    terminal.answers(THE_LIST, "Change a line").await;
+    terminal.answers("Which line?", line).await;
+}
+
+/// From Grist's address until `grist init` has run on a document that `setup` made.
 async fn makes_a_document(terminal: &mut Terminal, chapter: &Chapter) {
     let document = &chapter.stage.document;
-    terminal.answers("The chapter's name", "Ann's Chapter").await;
-    terminal.answers("Its time zone", "Mars").await;
-    terminal.sees("Give a zone").await;
-    terminal.answers("Its time zone", "los angeles").await;
+    terminal.sees("use a team site").await;
     terminal.answers("Grist's address", &format!("{}/o/docs/ws/5/", document.base_url)).await;
     terminal.answers("Your own API key", &document.owner_key).await;
-    terminal.answers("The chapter's document", "Create").await;
-    terminal.answers("key of the bot's account", &document.owner_key).await;
-    terminal.sees("That account is already in use here").await;
+    if chapter.grist.is_none() {
+        // A real server also lists the other tests' documents.
+        terminal.answers("The chapter's document", "Create").await;
+    }
     terminal.answers("key of the bot's account", &document.bot.key).await;
-    terminal
-        .answers(
-            "key of the mail account",
-            document.mailer.as_ref().map_or("", |mailer| &mailer.key),
-        )
-        .await;
-    terminal.answers("public address", "").await;
-    terminal.sees("press Publish").await;
+    let mailer = document.mailer.as_ref().map_or("", |mailer| &mailer.key);
+    terminal.answers("key of the mail account", mailer).await;
+    terminal.sees("The document is ready").await;
 }
 
 #[tokio::test]
-async fn from_an_empty_server_to_a_posted_event_no_id_is_copied() {
+async fn twelve_answers_take_an_empty_server_to_a_posted_event() {
     let mut chapter = Chapter::before_init(Utc::now()).await;
     let discord = chapter.discord().clone();
     discord.empty_main_server();
@@ -94,36 +87,42 @@ async fn from_an_empty_server_to_a_posted_event_no_id_is_copied() {
     discord.leave(world::UNVETTED_GUILD, world::BOT_USER);
     let folder = tempfile::tempdir().unwrap();
 
-    let mut terminal = start(&chapter, folder.path());
-    terminal.answers("The bot's token", "a.wrong.token").await;
-    terminal.sees("Discord does not know that token").await;
+    let mut terminal = start_on_a_server(&chapter, folder.path(), "http://localhost:9");
     terminal.answers("The bot's token", world::TOKEN).await;
     terminal.sees("https://discord.com/oauth2/authorize?client_id=").await;
-    terminal.sees("The members' server").await;
+    terminal.sees("waiting for the bot to join").await;
     discord.join(world::MAIN_GUILD, world::BOT_USER, &[world::BOT_ROLE]);
-    terminal.answers("look again", "").await;
-    terminal.answers("Example Chapter", "").await;
-    terminal.answers("applicants are vetted", "Skip").await;
-    takes_every_proposal(&mut terminal).await;
+    for proposed in ["Example Chapter", "create @Vetted", "ann, who owns", "create #bot-alerts"] {
+        terminal.sees(proposed).await;
+    }
+    terminal.answers(THE_LIST, "").await;
+    terminal.answers("time zone", "Seattle").await;
     makes_a_document(&mut terminal, &chapter).await;
-    terminal.answers("Set up mail now?", "").await;
-    terminal.answers("The mail server", "").await;
-    terminal.answers("Its port", "").await;
-    terminal.answers("The login", smtp::USER).await;
+    terminal.answers("The sending address", smtp::USER).await;
     terminal.answers("The SMTP token", smtp::PASSWORD).await;
-    terminal.answers("Record donations", "").await;
-    terminal
-        .answers(
-            "collective's address",
-            &format!("https://opencollective.com/{}", FakeCollective::SLUG),
-        )
-        .await;
+    let dues = format!("https://opencollective.com/{}/donate", FakeCollective::SLUG);
+    terminal.answers("pay dues", &dues).await;
     terminal.answers("That token", FakeCollective::TOKEN).await;
+    terminal.answers("public link", "https://example.org/forms/key/5").await;
+    terminal.sees("Grist has a webhook for each table").await;
     terminal.sees("The bot would work").await;
     assert_eq!(terminal.exit_code().await, 0);
+    assert_eq!(terminal.answers_given, 12 + usize::from(chapter.grist.is_none()));
 
     let settings = saved(folder.path());
     let _document = deleted_afterwards(&chapter, &settings);
+    assert_eq!(
+        [&settings["DUES_URL"], &settings["SCREENER_URL"]],
+        [&dues, "https://example.org/forms/key/5"]
+    );
+    let screen = terminal.screen();
+    let ending = screen.split("Your links").nth(1).unwrap();
+    assert_eq!(ending.matches(&format!("/doc/{}/p/", settings["GRIST_DOC_ID"])).count(), 2);
+    assert_says!(
+        ending,
+        "sudo pssbot backup",
+        "http://localhost:9/webhooks/opencollective?token=SECRET"
+    );
     assert_eq!(
         std::fs::metadata(folder.path().join(".env")).unwrap().permissions().mode() & 0o777,
         0o600
@@ -187,26 +186,46 @@ async fn it_proposes_what_fits_keeps_what_is_there_and_can_be_left_and_resumed()
     );
     std::fs::write(folder.path().join(".env"), &mine).unwrap();
 
-    let mut terminal = start(&chapter, folder.path());
-    terminal.answers("The bot's token", world::TOKEN).await;
-    for question in ["The members' server", "applicants are vetted", ROLE_QUESTIONS[0]] {
-        terminal.answers(question, "").await;
+    let discord = chapter.discord();
+    for channel in [
+        world::INSTRUCTION,
+        world::FALLBACK,
+        world::RECORDS_WORKSTREAM,
+        world::RECORDS_COMMITTEE,
+        world::MODERATOR_LOG,
+        world::ALERTS,
+    ] {
+        discord.show_only_to(channel, &[world::BOT_ROLE, world::REPRESENTATIVE]);
     }
-    terminal.presses(ROLE_QUESTIONS[1], CTRL_C).await;
+
+    let mut terminal = start(&chapter, folder.path());
+    terminal.answers("The bot's token", "a.wrong.token").await;
+    terminal.sees("Discord does not know that token").await;
+    terminal.answers("The bot's token", world::TOKEN).await;
+    terminal.presses(THE_LIST, CTRL_C).await;
     terminal.sees("Run `pssbot setup` again").await;
     assert_eq!(terminal.exit_code().await, 1);
 
     let mut terminal = start(&chapter, folder.path());
-    for question in ROLE_QUESTIONS[1..].iter().chain(&CHANNEL_QUESTIONS[..1]) {
-        terminal.answers(question, "").await;
-    }
-    for question in CHANNEL_QUESTIONS[1..].iter().filter(|question| **question != "for donations") {
-        terminal.answers(question, "").await;
-        terminal.answers("is not private", "y").await;
-    }
+    changes(&mut terminal, "chapter's name").await;
+    terminal.answers("The chapter's name", "Ann's Chapter").await;
+    terminal.sees("feedback is not private").await;
+    changes(&mut terminal, "feedback").await;
+    terminal.answers("create #", "#feedback\x1b[B").await;
+    terminal.answers("everyone can see it", "y").await;
+    terminal.answers(THE_LIST, "").await;
+    terminal.answers("time zone", "Mars").await;
+    terminal.sees("I do not know that one").await;
+    terminal.answers("time zone", "Etc/GMT+5").await;
+    terminal.answers("the clocks never change", "").await;
+    terminal.answers("time zone", "EST").await;
+    terminal.sees("will use America/New_York").await;
     makes_a_document(&mut terminal, &chapter).await;
-    terminal.answers("Set up mail now?", "n").await;
-    terminal.answers("Record donations", "n").await;
+    let skipped = ["The sending address", "pay dues", "public link"];
+    for question in skipped {
+        terminal.answers(question, "").await;
+    }
+    terminal.sees("Then run `pssbot setup` again, and paste its link").await;
     assert_eq!(terminal.exit_code().await, 0);
     let settings = saved(folder.path());
     let _document = deleted_afterwards(&chapter, &settings);
@@ -219,8 +238,8 @@ async fn it_proposes_what_fits_keeps_what_is_there_and_can_be_left_and_resumed()
     assert!(chapter.discord().requests().iter().all(|request| request.method == "GET"));
 
     let mut terminal = start(&chapter, folder.path());
-    for question in ["such as webhooks?", "Set up mail now?", "Record donations"] {
-        terminal.answers(question, "n").await;
+    for question in [THE_LIST, "anything new to add"].into_iter().chain(skipped) {
+        terminal.answers(question, "").await;
     }
     assert_eq!(terminal.exit_code().await, 0);
     assert_eq!(std::fs::read_to_string(folder.path().join(".env")).unwrap(), text);
@@ -245,25 +264,77 @@ async fn an_open_channel_gets_a_private_twin_and_an_unbuilt_document_is_built() 
         .set_bot_permissions(world::permission::BOT_DEFAULT | world::permission::MANAGE_CHANNELS);
     chapter.discord().show_only_to(world::DONATIONS, &[world::BOT_ROLE, world::VETTED]);
     document_has_two_tables(&chapter).await;
-    let folder = tempfile::tempdir().unwrap();
-    let is_kept = |name: &str| {
-        name != "DONATIONS_CHANNEL_ID"
-            && (name.contains("_ID")
-                || ["DISCORD_TOKEN", "GRIST_BASE_URL", "GRIST_API_KEY"].contains(&name))
-    };
-    let kept = chapter.stage.settings.iter().filter(|(name, _)| is_kept(name));
-    let text: String = kept.map(|(name, value)| format!("{name}={value}\n")).collect();
-    std::fs::write(folder.path().join(".env"), text).unwrap();
+    let folder = folder_without(&chapter, &["DONATIONS_CHANNEL_ID", "GRIST_PII"]);
 
     let mut terminal = start(&chapter, folder.path());
-    terminal.answers("for donations", "").await;
-    terminal.answers("@Vetted can see it", "").await;
-    terminal.answers("for donations", "").await;
-    terminal.sees("can see #donations-private").await;
+    terminal.sees("create #donations-private").await;
+    terminal.answers(THE_LIST, "").await;
     terminal.answers("Your own API key", &document.owner_key).await;
+    terminal.answers("key of the mail account", &document.owner_key).await;
+    terminal.sees("That account is already in use here").await;
     terminal.presses("key of the mail account", CTRL_C).await;
     assert_eq!(terminal.exit_code().await, 1);
     assert_ne!(saved(folder.path())["DONATIONS_CHANNEL_ID"], world::DONATIONS.to_string());
+}
+
+#[tokio::test]
+async fn without_the_right_to_create_a_channel_it_says_so_and_can_go_on() {
+    let chapter = Chapter::prepare().await;
+    let folder = folder_without(&chapter, &["DONATIONS_CHANNEL_ID"]);
+    let mut terminal = start(&chapter, folder.path());
+    terminal.answers(THE_LIST, "").await;
+    terminal.sees("The bot needs Manage Channels").await;
+    terminal.answers(THE_LIST, "for later").await;
+    terminal.answers("anything new to add", "").await;
+    assert_eq!(terminal.exit_code().await, 0);
+    assert!(!saved(folder.path()).contains_key("DONATIONS_CHANNEL_ID"));
+}
+
+#[tokio::test]
+async fn a_build_that_was_interrupted_or_whose_webhooks_were_refused_is_carried_on() {
+    let chapter = Chapter::prepare_at(Utc::now(), false).await;
+    let document = &chapter.stage.document;
+    let unshare = json!({"delta": {"users": {&document.bot.email: null}}});
+    chapter.stage.owner.write(reqwest::Method::PATCH, "access", &unshare).await.unwrap();
+    let folder = folder_without(&chapter, &[]);
+    for (public_url, outcome) in [
+        (
+            "http://hooks.example.org",
+            ["public address must start with https://", "no working webhook"],
+        ),
+        ("http://localhost:9", ["The document is ready", "Grist has a webhook for each"]),
+    ] {
+        let mut terminal = start_on_a_server(&chapter, folder.path(), public_url);
+        terminal.answers("Your own API key", &document.owner_key).await;
+        terminal.answers("Apply this plan?", "").await;
+        for text in outcome {
+            terminal.sees(text).await;
+        }
+        assert_eq!(terminal.exit_code().await, 0);
+        assert_never_says!(terminal.screen(), "--webhook-url");
+    }
+}
+
+#[tokio::test]
+async fn doctor_names_a_misspelt_setting_a_doubled_one_and_a_time_zone_that_is_off() {
+    let chapter = Chapter::prepare().await;
+    let folder = folder_without(&chapter, &[]);
+    let path = folder.path().join(".env");
+    let slips = "PSSBOT_NOTIFYONLY=1\ndues_reminder_days=7\nSCREENER_URL=\nPSSBOT_TIMEZONE=EST\n";
+    std::fs::write(&path, std::fs::read_to_string(&path).unwrap() + slips).unwrap();
+    let output =
+        command(BINARY, &Settings::new(), folder.path()).arg("doctor").output().await.unwrap();
+    let said = String::from_utf8(output.stdout).unwrap();
+    assert_says!(
+        said,
+        "You probably meant PSSBOT_NOTIFY_ONLY",
+        "You probably meant DUES_REMINDER_DAYS",
+        "SCREENER_URL is given on lines",
+        "which leaves it empty",
+        "set PSSBOT_TIMEZONE=America/New_York",
+        "the document's is America/Los_Angeles"
+    );
+    assert_never_says!(said, "Every setting can be read");
 }
 
 async fn document_has_two_tables(chapter: &Chapter) {

@@ -9,6 +9,9 @@ from urllib.parse import urlsplit
 
 RELEASE = {}
 
+if "--version" in sys.argv:
+    sys.exit(RELEASE["fault"] == "is for another machine")
+
 journal = sqlite3.connect("var/lib/pssbot/journal.sqlite", isolation_level=None)
 journal.execute("PRAGMA journal_mode = WAL")
 if journal.execute("PRAGMA user_version").fetchone()[0] > RELEASE["format"]:

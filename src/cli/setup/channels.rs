@@ -1,13 +1,13 @@
 //! The channels that the bot posts in.
 
 use serde_json::{Value as Json, json};
-use serenity::all::{ChannelId, ChannelType};
+use serenity::all::{ChannelType, RoleId};
 
-use super::ask::{self, Pick};
 use super::env_file::EnvFile;
-use super::roles;
-use crate::discord::permissions::{Channel, Role, VIEW};
-use crate::discord::{Discord, DiscordError, Request, WithId};
+use super::list::{Choice, Draft};
+use super::{ask, roles};
+use crate::discord::Discord;
+use crate::discord::permissions::{Channel, VIEW};
 use crate::domain::tier::Tier;
 use crate::error::Result;
 
@@ -16,7 +16,7 @@ const MEMBER_OVERWRITE: u8 = 1;
 
 struct Wanted {
     setting: &'static str,
-    question: &'static str,
+    label: &'static str,
     name: &'static str,
     words: &'static [&'static str],
     kind: ChannelType,
@@ -26,12 +26,12 @@ struct Wanted {
 
 const fn text(
     setting: &'static str,
-    question: &'static str,
+    label: &'static str,
     name: &'static str,
     words: &'static [&'static str],
     readers: Tier,
 ) -> Wanted {
-    Wanted { setting, question, name, words, kind: ChannelType::Text, readers }
+    Wanted { setting, label, name, words, kind: ChannelType::Text, readers }
 }
 
 const CHANNELS: [Wanted; 9] = [
@@ -39,7 +39,7 @@ const CHANNELS: [Wanted; 9] = [
         kind: ChannelType::Forum,
         ..text(
             "EVENTS_FORUM_CHANNEL_ID",
-            "The forum where events are posted",
+            "Forum where events are posted",
             "events",
             &["event", "class"],
             Tier::Vetted,
@@ -47,153 +47,134 @@ const CHANNELS: [Wanted; 9] = [
     },
     text(
         "FIREARMS_INSTRUCTION_CHANNEL_ID",
-        "The channel for organizers' threads",
+        "Channel for organizers' threads",
         "instruction",
         &["instruction", "organizer"],
         Tier::Organizer,
     ),
     text(
         "FALLBACK_CHANNEL_ID",
-        "The channel for RSVPs that have no event",
+        "Channel for RSVPs that have no event",
         "fallback",
         &["fallback"],
         Tier::Organizer,
     ),
     text(
         "RECORDS_WORKSTREAM_CHANNEL_ID",
-        "The channel for screeners and joiners",
+        "Channel for screeners and joiners",
         "records-workstream",
         &["records workstream", "intake", "screener"],
         Tier::Representative,
     ),
     text(
         "RECORDS_COMMITTEE_CHANNEL_ID",
-        "The records committee's channel",
+        "Channel for the records committee",
         "records-committee",
         &["records committee"],
         Tier::Representative,
     ),
     text(
         "DONATIONS_CHANNEL_ID",
-        "The channel for donations",
+        "Channel for donations",
         "donations",
         &["donation", "dues", "treasur"],
         Tier::Representative,
     ),
     text(
         "MODERATOR_LOG_CHANNEL_ID",
-        "The moderators' log",
+        "Channel for the moderators' log",
         "moderator-log",
         &["moderator log", "mod log", "modlog"],
         Tier::Representative,
     ),
     text(
         "FEEDBACK_CHANNEL_ID",
-        "The channel for feedback on the bot",
+        "Channel for feedback on the bot",
         "bot-feedback",
         &["bot feedback", "feedback"],
         Tier::Representative,
     ),
     text(
         "BOT_ALERTS_CHANNEL_ID",
-        "The channel for the bot's alerts",
+        "Channel for the bot's alerts",
         "bot-alerts",
         &["bot alert", "alert"],
         Tier::Representative,
     ),
 ];
 
-pub async fn set_up(env: &mut EnvFile, discord: &Discord) -> Result<()> {
-    let path = format!("guilds/{}/channels", discord.guild);
-    let roles: Vec<Role> =
-        discord.fetch(&Request::get(format!("guilds/{}/roles", discord.guild))).await?;
+pub fn path(discord: &Discord) -> String {
+    format!("guilds/{}/channels", discord.guild)
+}
+
+pub fn propose(draft: &mut Draft) {
     for wanted in &CHANNELS {
-        let mut declined = Vec::new();
-        while !env.has(wanted.setting) {
-            let existing: Vec<Channel> = discord.fetch(&Request::get(&path)).await?;
-            let new_name = match existing.iter().any(|channel| channel.name == wanted.name) {
-                true => format!("{}-private", wanted.name),
-                false => wanted.name.into(),
-            };
-            let offered = existing
-                .iter()
-                .filter(|channel| channel.kind == wanted.kind && !declined.contains(&channel.id));
-            let offered = offered.map(|channel| (format!("#{}", channel.name), channel)).collect();
-            let rank = |name: &str| ask::fit(name, wanted.words);
-            match ask::pick_or_create(wanted.question, offered, rank, &format!("#{new_name}"))? {
-                Pick::Use(channel) if is_private_enough(env, discord, &roles, wanted, channel)? => {
-                    env.set(wanted.setting, channel.id)?
-                }
-                Pick::Use(channel) => declined.push(channel.id),
-                Pick::Skip => break,
-                Pick::Create => match create(env, discord, &path, wanted, &new_name).await {
-                    Ok(id) => {
-                        println!(
-                            "Only the {} tier and those above it can see #{new_name}.",
-                            wanted.readers
-                        );
-                        env.set(wanted.setting, id)?;
-                    }
-                    Err(error) if error.is_forbidden() => {
-                        println!(
-                            "The bot needs Manage Channels for that. Open the link above again."
-                        );
-                    }
-                    Err(error) => {
-                        println!("{error}. You can make it in Discord, and then choose it here.")
-                    }
-                },
-            }
-        }
+        let choices = choices_for(wanted, draft);
+        draft.add(wanted.setting, wanted.label, choices);
     }
-    Ok(())
 }
 
-fn is_private_enough(
-    env: &EnvFile,
-    discord: &Discord,
-    roles: &[Role],
-    wanted: &Wanted,
-    channel: &Channel,
-) -> Result<bool> {
-    if wanted.readers == Tier::Vetted {
-        return Ok(true);
-    }
-    let readers = roles::from_tier(env, wanted.readers);
-    let is_outsider = |role: &&Role| !role.managed && !readers.contains(&role.id.get().into());
-    let outsiders: Vec<String> = match channel.is_hidden_from_everyone(discord.guild) {
-        true => roles
-            .iter()
-            .filter(is_outsider)
-            .filter(|role| channel.is_shown_to(role))
-            .map(|role| format!("@{}", role.name))
-            .collect(),
-        false => vec!["everyone".into()],
+/// A channel that is already there is proposed only if its name fits and it is private enough.
+fn choices_for(wanted: &Wanted, draft: &Draft) -> Vec<Choice> {
+    let rank = |channel: &Channel| ask::fit(&channel.name, wanted.words);
+    let mut existing: Vec<&Channel> =
+        draft.channels.iter().filter(|it| it.kind == wanted.kind).collect();
+    existing.sort_by_key(|channel| (rank(channel).unwrap_or(usize::MAX), channel.name.len()));
+    let (fitting, others): (Vec<&Channel>, Vec<&Channel>) =
+        existing.into_iter().partition(|channel| {
+            rank(channel).is_some() && outsiders(wanted, channel, draft).is_empty()
+        });
+    let using = |channel: &Channel| {
+        let outsiders = outsiders(wanted, channel, draft).join(", ");
+        let caution = (!outsiders.is_empty()).then(|| {
+            format!("#{} is not private: {outsiders} can see it, and the bot would post members' records in it. Use it anyway?", channel.name)
+        });
+        Choice::Use { value: channel.id.to_string(), shown: format!("#{}", channel.name), caution }
     };
-    let question = format!(
-        "#{} is not private: {} can see it, and this puts members' records in it. Use it anyway?",
-        channel.name,
-        outsiders.join(", ")
-    );
-    Ok(outsiders.is_empty() || ask::yes(&question, false)?)
+
+    let is_taken = draft.channels.iter().any(|channel| channel.name == wanted.name);
+    let name = if is_taken { format!("{}-private", wanted.name) } else { wanted.name.into() };
+    let mut shown = format!("create #{name}, seen only by the {} tier and above", wanted.readers);
+    if let Some(open) = others.iter().find(|channel| rank(channel).is_some()) {
+        shown += &format!(" (#{} is not private)", open.name);
+    }
+    let neither = [Choice::Create { name, shown }, Choice::Skip];
+    fitting.into_iter().map(using).chain(neither).chain(others.into_iter().map(using)).collect()
 }
 
-/// It is private from its first moment.
-async fn create(
+/// Returns who can see the channel and should not.
+fn outsiders(wanted: &Wanted, channel: &Channel, draft: &Draft) -> Vec<String> {
+    if wanted.readers == Tier::Vetted {
+        return Vec::new();
+    }
+    if !channel.is_hidden_from_everyone(draft.server.id) {
+        return vec!["everyone".into()];
+    }
+    let readers: Vec<&str> =
+        roles::settings_from(wanted.readers).filter_map(|it| draft.value_of(it)).collect();
+    let shown_to = draft.roles.iter().filter(|role| !role.managed && channel.is_shown_to(role));
+    let outsiders = shown_to.filter(|role| !readers.contains(&role.id.to_string().as_str()));
+    outsiders.map(|role| format!("@{}", role.name)).collect()
+}
+
+/// Returns the request for a channel that is private from its first moment, or `None` if the
+/// setting is not a channel's.
+pub async fn to_create(
     env: &EnvFile,
     discord: &Discord,
-    path: &str,
-    wanted: &Wanted,
+    setting: &str,
     name: &str,
-) -> Result<ChannelId, DiscordError> {
+) -> Result<Option<Json>> {
+    let Some(wanted) = CHANNELS.iter().find(|wanted| wanted.setting == setting) else {
+        return Ok(None);
+    };
     let bot = discord.own_account().await?.id;
     let mut overwrites: Vec<Json> = vec![
         json!({ "id": discord.guild, "type": ROLE_OVERWRITE, "deny": VIEW.1 }),
         json!({ "id": bot, "type": MEMBER_OVERWRITE, "allow": VIEW.1 }),
     ];
-    for role in roles::from_tier(env, wanted.readers) {
+    for role in roles::settings_from(wanted.readers).filter_map(|role| env.id::<RoleId>(role)) {
         overwrites.push(json!({ "id": role, "type": ROLE_OVERWRITE, "allow": VIEW.1 }));
     }
-    let body = json!({ "name": name, "type": wanted.kind, "permission_overwrites": overwrites });
-    discord.fetch(&Request::post(path, body)).await.map(|WithId { id }| id)
+    Ok(Some(json!({ "name": name, "type": wanted.kind, "permission_overwrites": overwrites })))
 }

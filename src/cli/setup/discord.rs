@@ -1,68 +1,62 @@
-//! The token and the two servers.
+//! The token, and the members' server.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use serde::Deserialize;
 use serenity::all::GuildId;
 
 use super::env_file::EnvFile;
-use super::{ask, channels, roles};
+use super::list::Outcome;
+use super::{ask, list};
 use crate::clock::SystemClock;
 use crate::discord::permissions::{ALL, MANAGE_CHANNELS, invite_link};
 use crate::discord::{Application, Discord, DiscordError, Request};
 use crate::error::Result;
 
+const LOOK_AGAIN_AFTER: Duration = Duration::from_secs(2);
 const WHERE_THE_TOKEN_IS: &str = "\
 At https://discord.com/developers/applications, press New Application. On its Bot page, switch on
 Server Members Intent, then press Reset Token and copy the token.";
 
 #[derive(Clone, Deserialize)]
-struct Server {
-    id: GuildId,
-    name: String,
+pub struct Server {
+    pub id: GuildId,
+    pub name: String,
 }
 
-/// Returns the main server's name.
-pub async fn set_up(env: &mut EnvFile, http: &reqwest::Client) -> Result<String> {
+impl Server {
+    pub fn is_for_applicants(&self) -> bool {
+        ask::fit(&self.name, &["vetting", "unvetted", "intake", "applicant"]).is_some()
+    }
+}
+
+pub async fn set_up(env: &mut EnvFile, http: &reqwest::Client) -> Result<()> {
     ask::heading("Discord");
     let (mut discord, mut application) = log_in(env, http).await?;
-    while !application.has_members_intent() {
+    if !application.has_members_intent() {
         println!(
-            "The Server Members intent is off. Switch it on in the developer portal, under Bot, and save."
+            "Server Members Intent is off. Switch it on, on the Bot page, and press Save. I am waiting…"
         );
-        if !ask::yes("Look again?", true)? {
-            break;
-        }
+    }
+    while !application.has_members_intent() {
+        tokio::time::sleep(LOOK_AGAIN_AFTER).await;
         application = discord.application().await?;
     }
     let permissions = [&ALL[..], &[MANAGE_CHANNELS]].concat();
     println!(
-        "To add the bot to a server, open this link:\n{}",
+        "Open this link to add the bot to the members' server, and again if you have a server for applicants:\n{}",
         invite_link(application.id, &permissions)
     );
 
-    let known = env.id("DISCORD_GUILD_ID");
-    let main = match servers(&discord).await?.into_iter().find(|server| Some(server.id) == known) {
-        Some(server) => server,
-        None => loop {
-            if let Some(server) = choose_server(&discord, "The members' server", None).await? {
-                env.set("DISCORD_GUILD_ID", server.id)?;
-                break server;
-            }
-        },
-    };
-    println!("The members' server is {}.", main.name);
-    if !env.has("UNVETTED_GUILD_ID")
-        && let Some(server) =
-            choose_server(&discord, "The server where applicants are vetted", Some(main.id)).await?
-    {
-        env.set("UNVETTED_GUILD_ID", server.id)?;
+    let mut main = propose_server(env, &discord).await?;
+    loop {
+        discord.guild = main.id;
+        match list::settle(env, &discord, &application, &main).await? {
+            Outcome::Settled => return Ok(()),
+            Outcome::WrongServer => main = choose_server(&discord).await?,
+        }
     }
-
-    discord.guild = main.id;
-    roles::set_up(env, &discord, &application).await?;
-    channels::set_up(env, &discord).await?;
-    Ok(main.name)
 }
 
 async fn log_in(env: &mut EnvFile, http: &reqwest::Client) -> Result<(Discord, Application)> {
@@ -95,40 +89,40 @@ async fn log_in(env: &mut EnvFile, http: &reqwest::Client) -> Result<(Discord, A
     }
 }
 
-async fn servers(discord: &Discord) -> Result<Vec<Server>> {
+pub async fn servers(discord: &Discord) -> Result<Vec<Server>> {
     Ok(discord.fetch(&Request::get("users/@me/guilds")).await?)
 }
 
-/// With `main`, this is the other server, which may be skipped.
-async fn choose_server(
-    discord: &Discord,
-    question: &str,
-    main: Option<GuildId>,
-) -> Result<Option<Server>> {
-    enum Answer {
-        Server(Server),
-        LookAgain,
-        Skip,
+/// It asks only if the members' server is not plain. The list that follows can still change it.
+async fn propose_server(env: &EnvFile, discord: &Discord) -> Result<Server> {
+    let mut joined = servers(discord).await?;
+    if joined.is_empty() {
+        println!("I am waiting for the bot to join a server…");
     }
+    while joined.is_empty() {
+        tokio::time::sleep(LOOK_AGAIN_AFTER).await;
+        joined = servers(discord).await?;
+    }
+    match env.id::<GuildId>("DISCORD_GUILD_ID") {
+        Some(known) => joined.retain(|server| server.id == known),
+        None => joined.retain(|server| !server.is_for_applicants()),
+    }
+    match <[Server; 1]>::try_from(joined) {
+        Ok([only]) => Ok(only),
+        Err(_) => choose_server(discord).await,
+    }
+}
+
+async fn choose_server(discord: &Discord) -> Result<Server> {
     loop {
         let mut servers = servers(discord).await?;
-        servers.retain(|server| Some(server.id) != main);
-        let is_for_vetting =
-            |server: &Server| ask::fit(&server.name, &["vetting", "unvetted", "intake"]).is_some();
-        servers.sort_by_key(|server| is_for_vetting(server) != main.is_some());
-        let fitting = servers.iter().filter(|server| is_for_vetting(server)).count();
-        let mut options: Vec<_> = servers
-            .into_iter()
-            .map(|server| (server.name.clone(), Answer::Server(server)))
-            .collect();
-        options.push(("I have just added the bot to it: look again".into(), Answer::LookAgain));
-        if main.is_some() {
-            options.insert(fitting, ("Skip it for now".into(), Answer::Skip));
-        }
-        match ask::one_of(question, options)? {
-            Answer::Server(server) => return Ok(Some(server)),
-            Answer::Skip => return Ok(None),
-            Answer::LookAgain => {}
+        servers.sort_by_key(Server::is_for_applicants);
+        let options = servers.into_iter().map(|server| (server.name.clone(), Some(server)));
+        let look_again = ("I have just added the bot to it: look again".into(), None);
+        if let Some(server) =
+            ask::one_of("The members' server", options.chain([look_again]).collect())?
+        {
+            return Ok(server);
         }
     }
 }

@@ -35,6 +35,11 @@ impl EnvFile {
         self.get(name).is_some()
     }
 
+    /// A bot that is already at work has been using the default name and time zone, so they stay.
+    pub fn is_in_use(&self) -> bool {
+        self.has("GRIST_API_KEY")
+    }
+
     /// `None` if it is not set.
     pub fn id<Id: From<std::num::NonZeroU64>>(&self, name: &str) -> Option<Id> {
         self.get(name)?.parse::<std::num::NonZeroU64>().ok().map(Id::from)

@@ -6,17 +6,24 @@ use super::ask;
 use super::env_file::EnvFile;
 use crate::cli::init::no_plan;
 use crate::clock::{Clock, SystemClock};
-use crate::config::InitConfig;
-use crate::document::init::{Options, plan};
+use crate::config::{InitConfig, OWNER_KEY};
+use crate::document::SetupError;
+use crate::document::init::{Options, Plan, plan};
+use crate::document::surroundings::tables_without_a_webhook;
 use crate::error::{Error, Result, refuse};
 use crate::grist::{Client, GristError, Site, Workspace};
+use crate::records::layout::Layout;
 use crate::records::schema_map::SchemaMap;
 use crate::records::tables::TABLES;
 
-const OWNER_KEY: &str = "GRIST_OWNER_API_KEY";
+const FREE_PLAN_CALLS: u32 = 3000;
+const PERSONAL_SITE: &str = "https://docs.getgrist.com";
 const ACCOUNTS: &str = "\
 Grist needs three accounts: yours, which owns the document; one for the bot, which cannot read members'
 addresses; and one that only looks up an address to send mail. Each has its API key under Profile Settings.";
+const TEAM_SITE: &str = "\
+On getgrist.com, use a team site, such as yourchapter.getgrist.com. It is free. A personal site allows a
+document only two guests. The bot's two accounts would take both places, and no officer could be added.";
 
 /// An account whose key works.
 struct Login {
@@ -32,8 +39,8 @@ struct Server<'a> {
 pub async fn set_up(env: &mut EnvFile, http: &reqwest::Client) -> Result<()> {
     ask::heading("Grist");
     let question =
-        "The document has the bot's tables. See what `grist init` would add, such as webhooks?";
-    if has_every_table(env, http).await && !ask::yes(question, false)? {
+        "The document is set up. Look for anything new to add to it, as after an upgrade?";
+    if is_finished(env, http).await && !ask::yes(question, false)? {
         return env.make_secret_unless_set("GRIST_WEBHOOK_SECRET");
     }
     println!("{ACCOUNTS}");
@@ -57,38 +64,63 @@ pub async fn set_up(env: &mut EnvFile, http: &reqwest::Client) -> Result<()> {
     let mailer = server.other_account(env, "GRIST_PII_API_KEY", question, &[&owner, &bot]).await?;
     if server.base_url.contains(".getgrist.com")
         && !env.has("GRIST_MONTHLY_CALLS")
-        && ask::yes("Is it on Grist's free plan?", true)?
+        && !server.site(&owner.key).is_on_a_paid_plan().await
     {
-        env.set("GRIST_MONTHLY_CALLS", 3000)?;
+        println!(
+            "The bot will keep within the free plan's {FREE_PLAN_CALLS} calls a month. On a paid plan, empty GRIST_MONTHLY_CALLS in .env."
+        );
+        env.set("GRIST_MONTHLY_CALLS", FREE_PLAN_CALLS)?;
     }
     env.make_secret_unless_set("GRIST_WEBHOOK_SECRET")?;
-    let webhook_url =
-        ask::url("The bot's public address, such as hooks.example.org (Enter if it has none)", "")?;
     let options = Options {
         bot_email: bot.email,
         mailer_email: mailer.map(|mailer| mailer.email),
-        webhook_url: Some(webhook_url).filter(|url| !url.is_empty()),
+        webhook_url: env.get("PSSBOT_PUBLIC_URL").map(String::from),
         sample: false,
     };
     init(env, owner, &options).await
 }
 
-async fn has_every_table(env: &EnvFile, http: &reqwest::Client) -> bool {
-    let (Some(url), Some(document), Some(key)) =
-        (env.get("GRIST_BASE_URL"), env.get("GRIST_DOC_ID"), env.get("GRIST_API_KEY"))
-    else {
-        return false;
-    };
-    let Ok(map) = SchemaMap::load(env.get("PSSBOT_SCHEMA_MAP").map(Path::new)) else {
-        return false;
-    };
-    let client = Client::new(http.clone(), without_api(url), document, key.into());
-    let Ok(tables) = client.tables().await else { return false };
-    let mut needed = TABLES.iter().filter(|table| !table.needed_by.is_empty());
-    needed.all(|needed| tables.iter().any(|table| table.id == map.table(needed.id)))
+/// Returns the document as the bot's key sees it, if it can.
+pub async fn as_the_bot(env: &EnvFile, http: &reqwest::Client) -> Option<(Client, Layout)> {
+    let base_url = without_api(env.get("GRIST_BASE_URL")?);
+    let client = Client::new(
+        http.clone(),
+        base_url,
+        env.get("GRIST_DOC_ID")?,
+        env.get("GRIST_API_KEY")?.into(),
+    );
+    let map = SchemaMap::load(env.get("PSSBOT_SCHEMA_MAP").map(Path::new)).ok()?;
+    let layout = Layout::fetch(&client, map).await.ok()?;
+    Some((client, layout))
 }
 
-fn without_api(url: &str) -> &str {
+/// Whether an earlier run got to its end. If not, this run carries on without asking.
+async fn is_finished(env: &EnvFile, http: &reqwest::Client) -> bool {
+    let Some((client, layout)) = as_the_bot(env, http).await else { return false };
+    let mut needed = TABLES.iter().filter(|table| !table.needed_by.is_empty());
+    let mailer_is_let_in = match env.get("GRIST_PII_API_KEY") {
+        Some(key) => client.with_key(key.into()).get("").await.is_ok(),
+        None => true,
+    };
+    let has_webhooks = !env.has("PSSBOT_PUBLIC_URL")
+        || (env.has("GRIST_WEBHOOK_SECRET")
+            && tables_without_a_webhook(&client, &layout).await.is_ok_and(|it| it.is_empty()));
+    needed.all(|table| layout.table(table.id).is_some()) && mailer_is_let_in && has_webhooks
+}
+
+fn ask_for_the_address() -> Result<String> {
+    println!("{TEAM_SITE}");
+    loop {
+        let address = base_of(&ask::url("Grist's address, from your browser's address bar", "")?);
+        let question = "That is a personal site, where no officer could be added. Use it anyway?";
+        if !address.is_empty() && (address != PERSONAL_SITE || ask::yes(question, false)?) {
+            return Ok(address);
+        }
+    }
+}
+
+pub fn without_api(url: &str) -> &str {
     url.trim_end_matches('/').trim_end_matches("/api")
 }
 
@@ -109,7 +141,7 @@ async fn log_in_as_owner<'a>(
     loop {
         let base_url = match env.get("GRIST_BASE_URL") {
             Some(saved) => without_api(saved).into(),
-            None => base_of(&ask::url("Grist's address", "https://docs.getgrist.com")?),
+            None => ask_for_the_address()?,
         };
         let server = Server { http, base_url };
         let key = saved_key
@@ -201,7 +233,14 @@ async fn choose_document(site: &Site, chapter: &str) -> Result<String> {
     if options.is_empty() {
         refuse!("That account has no workspace. Open Grist in a browser once, and run this again.");
     }
-    Ok(match ask::one_of("The chapter's document", options)? {
+    let answer = match &options[..] {
+        [(label, Answer::CreateIn(workspace))] => {
+            println!("{}.", label.replacen("Create", "Creating", 1));
+            Answer::CreateIn(workspace)
+        }
+        _ => ask::one_of("The chapter's document", options)?,
+    };
+    Ok(match answer {
         Answer::Use(id) => id.into(),
         Answer::CreateIn(workspace) => site.create_document(workspace, chapter).await?,
     })
@@ -216,11 +255,15 @@ async fn init(env: &EnvFile, owner: Login, options: &Options) -> Result<()> {
     if plan.is_empty() {
         return Ok(());
     }
-    if plan.needs_consent() && !ask::yes("Apply this plan?", false)? {
+    if plan.needs_consent() && !ask::yes("Apply this plan?", plan.is_for_our_document())? {
         println!("Nothing was changed in Grist.");
         return Ok(());
     }
-    plan.run_steps().await.map_err(Error::fault)?;
-    println!("Done. {}", plan.left_to_do_in_grist().unwrap_or_default());
+    println!("Working… If this is interrupted, run `pssbot setup` again, and it carries on.");
+    match plan.run_steps().await {
+        // The bot works without webhooks, so the other questions are still worth asking.
+        Err(error @ SetupError::Unfinished { step: Plan::WEBHOOK_STEP, .. }) => println!("{error}"),
+        outcome => outcome.map(|()| println!("The document is ready.")).map_err(Error::fault)?,
+    }
     Ok(())
 }

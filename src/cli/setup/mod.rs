@@ -2,11 +2,14 @@
 //! again goes on where it was left.
 
 mod channels;
+mod checklist;
 mod discord;
 mod env_file;
 mod grist;
+mod list;
 mod roles;
 mod services;
+mod time_zone;
 
 use std::io::IsTerminal;
 use std::process::ExitCode;
@@ -26,53 +29,30 @@ pub async fn run() -> Result<ExitCode> {
         );
     }
     println!("{WELCOME}");
-    match ask_everything().await {
+    let mut env = EnvFile::open()?;
+    let links = match ask_everything(&mut env).await {
         Err(Error::Abandoned) => {
             println!("\nYour answers so far are in .env. Run `pssbot setup` again to go on.");
             return Ok(ExitCode::FAILURE);
         }
         asked => asked?,
-    }
+    };
     ask::heading("Checking everything");
     let verdict = super::doctor::report().await?;
-    let when = if verdict == ExitCode::SUCCESS { "Now" } else { "Once that is mended," };
-    println!(
-        "\n{when} start the bot: `pssbot run`, or on a server `sudo systemctl restart pssbot`."
-    );
+    checklist::show(&env, &links, verdict == ExitCode::SUCCESS);
     Ok(verdict)
 }
 
-async fn ask_everything() -> Result<()> {
-    let mut env = EnvFile::open()?;
+async fn ask_everything(env: &mut EnvFile) -> Result<checklist::Links> {
     let http = crate::http::client()?;
-    let server_name = discord::set_up(&mut env, &http).await?;
-    describe_chapter(&mut env, &server_name)?;
-    grist::set_up(&mut env, &http).await?;
-    services::mail(&mut env).await?;
-    services::collective(&mut env)
-}
-
-fn describe_chapter(env: &mut EnvFile, server_name: &str) -> Result<()> {
-    // A bot that is already at work has been using the defaults, and they must not change.
-    if env.has("GRIST_API_KEY") {
-        return Ok(());
+    discord::set_up(env, &http).await?;
+    if !env.is_in_use() {
+        env.ask_unless_set("PSSBOT_TIMEZONE", time_zone::ask)?;
     }
-    ask::heading("The chapter");
-    env.ask_unless_set("PSSBOT_CHAPTER_NAME", || ask::text("The chapter's name", server_name))?;
-    let zone = env.ask_unless_set("PSSBOT_TIMEZONE", || {
-        ask::parsed("Its time zone", "America/Los_Angeles", |typed| {
-            let is_meant = |zone: &&chrono_tz::Tz| {
-                let typed = typed.replace(' ', "_");
-                [Some(zone.name()), zone.name().rsplit('/').next()]
-                    .into_iter()
-                    .flatten()
-                    .any(|name| name.eq_ignore_ascii_case(&typed))
-            };
-            let zone = chrono_tz::TZ_VARIANTS.iter().find(is_meant);
-            zone.map(|zone| zone.name().into())
-                .ok_or("Give a zone such as America/New_York, or its city.")
-        })
-    })?;
-    println!("Times are those of {zone}.");
-    Ok(())
+    grist::set_up(env, &http).await?;
+    services::mail(env).await?;
+    services::dues(env)?;
+    let links = checklist::Links::find(env, &http).await;
+    checklist::ask_for_the_screeners_link(env, &links)?;
+    Ok(links)
 }

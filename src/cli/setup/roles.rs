@@ -1,19 +1,23 @@
 //! The role of each tier.
 
-use serde_json::json;
-use serenity::all::RoleId;
+use serde_json::{Value as Json, json};
+use serenity::all::{RoleId, UserId};
 
-use super::ask::{self, Pick};
+use super::ask;
 use super::env_file::EnvFile;
-use crate::discord::permissions::Role;
-use crate::discord::{Application, Discord, Request, WithId};
+use super::list::{Choice, Draft};
+use crate::discord::{Application, Discord};
+use crate::domain::matching::fold;
 use crate::domain::tier::Tier;
 use crate::error::Result;
+
+/// It names a line of the list that is no setting.
+pub const FIRST_OFFICER: &str = "the first officer";
 
 struct Wanted {
     tier: Tier,
     setting: &'static str,
-    question: &'static str,
+    label: &'static str,
     name: &'static str,
     /// Only a whole name is proposed, since `Not Vetted` or `Social Committee` would get its rights.
     usual_names: &'static [&'static str],
@@ -32,97 +36,93 @@ const ROLES: [Wanted; 4] = [
     Wanted {
         tier: Tier::CentralCommittee,
         setting: "ROLE_ID_CENTRAL_COMMITTEE",
-        question: "The role that may do everything",
+        label: "Role that may do everything",
         name: "Central Committee",
         usual_names: &["central committee"],
     },
     Wanted {
         tier: Tier::Representative,
         setting: "ROLE_ID_CHAPTER_REPRESENTATIVE",
-        question: "The role that keeps the roster and the dues",
+        label: "Role that keeps the roster and the dues",
         name: "Chapter Representative",
         usual_names: &["representative", "rep"],
     },
     Wanted {
         tier: Tier::Organizer,
         setting: "ROLE_ID_CHAPTER_ORGANIZER",
-        question: "The role that runs events",
+        label: "Role that runs events",
         name: "Chapter Organizer",
         usual_names: &["organizer", "organiser"],
     },
     Wanted {
         tier: Tier::Vetted,
         setting: "ROLE_ID_VETTED",
-        question: "The role of vetted members",
+        label: "Role of vetted members",
         name: "Vetted",
         usual_names: &["vetted", "vetted member"],
     },
 ];
 
-/// The roles that are set, of this tier and those above it.
-pub fn from_tier(env: &EnvFile, tier: Tier) -> Vec<RoleId> {
-    ROLES.iter().filter(|role| role.tier >= tier).filter_map(|role| env.id(role.setting)).collect()
+/// Returns the settings of this tier's role and of those above it, the highest first.
+pub fn settings_from(tier: Tier) -> impl Iterator<Item = &'static str> {
+    ROLES.iter().filter(move |role| role.tier >= tier).map(|role| role.setting)
 }
 
-pub async fn set_up(env: &mut EnvFile, discord: &Discord, application: &Application) -> Result<()> {
-    let path = format!("guilds/{}/roles", discord.guild);
-    let existing: Vec<Role> = discord.fetch(&Request::get(&path)).await?;
-    let mut has_created_one = false;
-    for wanted in &ROLES {
-        while !env.has(wanted.setting) {
-            let taken = from_tier(env, Tier::Anyone);
-            let is_free = |id: u64| id != discord.guild.get() && !taken.contains(&id.into());
-            let offered = existing.iter().filter(|role| !role.managed && is_free(role.id.get()));
-            let offered = offered.map(|role| (format!("@{}", role.name), role.id)).collect();
-            match ask::pick_or_create(
-                wanted.question,
-                offered,
-                |name| wanted.rank(name),
-                &format!("@{}", wanted.name),
-            )? {
-                Pick::Use(id) => env.set(wanted.setting, id)?,
-                Pick::Skip => break,
-                Pick::Create => {
-                    let request =
-                        Request::post(&path, json!({ "name": wanted.name, "permissions": 0 }));
-                    match discord.fetch::<WithId<RoleId>>(&request).await {
-                        Ok(role) => {
-                            env.set(wanted.setting, role.id)?;
-                            has_created_one = true;
-                        }
-                        Err(error) => println!(
-                            "{error}. The bot needs Manage Roles: open the link above again."
-                        ),
-                    }
-                }
-            }
-        }
-    }
-    if has_created_one { offer_highest_role(env, discord, application).await } else { Ok(()) }
+pub fn path(discord: &Discord) -> String {
+    format!("guilds/{}/roles", discord.guild)
 }
 
-/// Nobody holds a new role, so nobody could run a command.
-async fn offer_highest_role(
-    env: &EnvFile,
+pub fn to_create(name: &str) -> Json {
+    json!({ "name": name, "permissions": 0 })
+}
+
+pub async fn propose(
+    draft: &mut Draft<'_>,
     discord: &Discord,
     application: &Application,
 ) -> Result<()> {
-    let tiers = from_tier(env, Tier::Organizer);
-    if let Some((owner, highest)) = application.owner.as_ref().zip(tiers.first())
-        && let Some(member) = discord.member(discord.guild, owner.id).await?
-        && !member.roles.contains(highest)
-        && ask::yes(
-            &format!("Give the highest of these roles to {}, who owns the bot?", owner.username),
-            true,
-        )?
-        && let Err(error) = discord.set_role(owner.id, *highest, true).await
-    {
-        println!("{error}.");
+    for wanted in &ROLES {
+        let choices = choices_for(wanted, draft);
+        draft.add(wanted.setting, wanted.label, choices);
     }
-    println!(
-        "Commands go by these roles. Give them out in Discord, under Server Settings, Members."
-    );
+    // Nobody holds a new role, so nobody could run a command.
+    let highest = draft.lines.iter().find(|line| line.setting == ROLES[0].setting);
+    if highest.is_some_and(|line| matches!(line.choices[0], Choice::Create { .. }))
+        && let Some(owner) = &application.owner
+        && discord.member(discord.guild, owner.id).await?.is_some()
+    {
+        let give = Choice::using(owner.id, format!("{}, who owns the bot", owner.username));
+        draft.add(FIRST_OFFICER, "Give the highest role to", vec![give, Choice::Skip]);
+    }
     Ok(())
+}
+
+fn choices_for(wanted: &Wanted, draft: &Draft) -> Vec<Choice> {
+    let everyone = draft.server.id.to_string();
+    let mut taken: Vec<&str> =
+        ROLES.iter().filter_map(|role| draft.value_of(role.setting)).collect();
+    taken.push(&everyone);
+    let mut free: Vec<_> = draft.roles.iter().filter(|role| !role.managed).collect();
+    free.retain(|role| !taken.contains(&role.id.to_string().as_str()));
+    free.sort_by_key(|role| (wanted.rank(&role.name).unwrap_or(usize::MAX), role.name.len()));
+    let fitting = free.iter().filter(|role| wanted.rank(&role.name).is_some()).count();
+
+    let mut choices: Vec<Choice> =
+        free.iter().map(|role| Choice::using(role.id, format!("@{}", role.name))).collect();
+    choices.insert(fitting, Choice::Skip);
+    if draft.roles.iter().all(|role| fold(&role.name) != fold(wanted.name)) {
+        let shown = format!("create @{}", wanted.name);
+        choices.insert(fitting, Choice::Create { name: wanted.name.into(), shown });
+    }
+    choices
+}
+
+pub async fn give_the_highest(env: &EnvFile, discord: &Discord, user: &str) {
+    if let Some((user, role)) = user.parse::<UserId>().ok().zip(env.id::<RoleId>(ROLES[0].setting))
+        && let Err(error) = discord.set_role(user, role, true).await
+    {
+        println!("The highest role could not be given: {error}. Please give it in Discord.");
+    }
 }
 
 #[cfg(test)]

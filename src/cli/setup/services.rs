@@ -1,4 +1,4 @@
-//! Mail and Open Collective, which a chapter can do without.
+//! Mail, the dues link and Open Collective, which a chapter can do without.
 
 use super::ask;
 use super::env_file::EnvFile;
@@ -8,6 +8,8 @@ use crate::error::{Error, Result};
 use crate::notify::Mailer;
 
 const IMPLICIT_TLS_PORT: u16 = 465;
+const SLUG: &str = "OC_COLLECTIVE_SLUG";
+const COLLECTIVE_HOST: &str = "opencollective.com";
 
 pub async fn mail(env: &mut EnvFile) -> Result<()> {
     ask::heading("Mail");
@@ -15,18 +17,13 @@ pub async fn mail(env: &mut EnvFile) -> Result<()> {
         println!("It is set up.");
         return Ok(());
     }
-    println!(
-        "The bot mails applicants, and members whose DMs are closed. With Proton, it needs an SMTP token."
-    );
-    let mut question = "Set up mail now?";
-    while ask::yes(question, true)? {
-        let answers = ask_for_login(env)?;
+    println!("The bot mails applicants, and members whose DMs are closed.");
+    while let Some(answers) = ask_for_login(env)? {
         match try_login(env, &answers).await {
             Ok(()) => println!("The mail server accepts that."),
             Err(error) => {
                 println!("That did not work: {error}.");
                 if !ask::yes("Save it anyway?", false)? {
-                    question = "Try again?";
                     continue;
                 }
             }
@@ -36,18 +33,33 @@ pub async fn mail(env: &mut EnvFile) -> Result<()> {
     Ok(())
 }
 
-fn ask_for_login(env: &EnvFile) -> Result<Vec<(&'static str, String)>> {
-    let host = ask::text("The mail server", env.get("SMTP_HOST").unwrap_or("smtp.protonmail.ch"))?;
-    let port: u16 = ask::parsed("Its port", env.get("SMTP_PORT").unwrap_or("587"), |typed| {
-        typed.parse().map_err(|_| "Give a number, such as 587.")
+/// Returns `None` if the admin skips mail.
+fn ask_for_login(env: &EnvFile) -> Result<Option<Vec<(&'static str, String)>>> {
+    let server = env.get("SMTP_HOST").unwrap_or("Proton");
+    let question = format!(
+        "The sending address at {server} (type other for another mail server, or Enter to skip)"
+    );
+    let mut user = ask::parsed(&question, "", |typed| {
+        let is_understood =
+            is_email(typed) || ["", "other"].contains(&typed.to_lowercase().as_str());
+        is_understood.then(|| typed.to_owned()).ok_or("That is not an email address.")
     })?;
-    let user = ask::text(
-        "The login, which is usually the sending address",
-        env.get("PROTON_SMTP_USER").unwrap_or_default(),
-    )?;
-    let mut answers = vec![("SMTP_HOST", host), ("SMTP_PORT", port.to_string())];
-    if port == IMPLICIT_TLS_PORT && !env.has("SMTP_SECURITY") {
-        answers.push(("SMTP_SECURITY", "tls".into()));
+    let mut answers = Vec::new();
+    if user.is_empty() {
+        return Ok(None);
+    } else if !is_email(&user) {
+        answers.push((
+            "SMTP_HOST",
+            ask::text("The mail server", env.get("SMTP_HOST").unwrap_or_default())?,
+        ));
+        let port: u16 = ask::parsed("Its port", env.get("SMTP_PORT").unwrap_or("587"), |typed| {
+            typed.parse().map_err(|_| "Give a number, such as 587.")
+        })?;
+        answers.push(("SMTP_PORT", port.to_string()));
+        if port == IMPLICIT_TLS_PORT && !env.has("SMTP_SECURITY") {
+            answers.push(("SMTP_SECURITY", "tls".into()));
+        }
+        user = ask::text("The login, which is usually the sending address", "")?;
     }
     if !is_email(&user) && !env.has("SMTP_FROM") {
         let address = |typed: &str| {
@@ -57,7 +69,7 @@ fn ask_for_login(env: &EnvFile) -> Result<Vec<(&'static str, String)>> {
     }
     answers.push(("PROTON_SMTP_PASSWORD", ask::secret("The SMTP token or password")?));
     answers.push(("PROTON_SMTP_USER", user));
-    Ok(answers)
+    Ok(Some(answers))
 }
 
 async fn try_login(env: &EnvFile, answers: &[(&str, String)]) -> Result<()> {
@@ -67,35 +79,31 @@ async fn try_login(env: &EnvFile, answers: &[(&str, String)]) -> Result<()> {
     Mailer::new(config).check_sender().await
 }
 
-pub fn collective(env: &mut EnvFile) -> Result<()> {
-    ask::heading("Open Collective");
-    if env.has("OC_COLLECTIVE_SLUG") {
-        println!("It is set up.");
-        return env.make_secret_unless_set("OC_WEBHOOK_SECRET");
+/// If members pay on Open Collective, the one link also says whose donations to record.
+pub fn dues(env: &mut EnvFile) -> Result<()> {
+    ask::heading("Dues");
+    let known = env.get(SLUG).map(|slug| format!("https://{COLLECTIVE_HOST}/{slug}"));
+    let link = env.ask_unless_set("DUES_URL", || {
+        println!("Applicants and members are sent a link to pay. If it is on Open Collective, the bot records the payments.");
+        let skip = if known.is_none() { " (Enter to skip)" } else { "" };
+        ask::url(&format!("The page where members pay dues{skip}"), known.as_deref().unwrap_or_default())
+    })?;
+    if let Some(slug) = slug_in(&link).filter(|_| !env.has(SLUG)) {
+        println!(
+            "To match donors by email, an admin of the collective makes a personal token with the transactions scope."
+        );
+        env.ask_unless_set("OC_API_TOKEN", || ask::token("That token (Enter to skip)"))?;
+        env.set(SLUG, slug)?;
     }
-    if !ask::yes("Record donations from Open Collective?", true)? {
-        return Ok(());
+    match env.get(SLUG) {
+        Some(slug) => println!("The bot records the donations to {COLLECTIVE_HOST}/{slug}."),
+        None => return Ok(()),
     }
-    let slug =
-        ask::parsed("The collective's address, such as opencollective.com/example", "", |typed| {
-            slug_in(typed).map(String::from).ok_or("Copy the address of the collective's page.")
-        })?;
-    println!(
-        "To match donors by email, an admin of the collective makes a personal token with the transactions scope."
-    );
-    env.ask_unless_set("OC_API_TOKEN", || ask::token("That token (Enter to skip)"))?;
-    env.make_secret_unless_set("OC_WEBHOOK_SECRET")?;
-    env.set("OC_COLLECTIVE_SLUG", slug)?;
-    println!(
-        "The bot reads the ledger every 15 minutes. For notices at once, add a webhook in the collective's settings,\n\
-         for all activities, with OC_WEBHOOK_SECRET from .env in place of SECRET:\n\
-         https://THE-BOTS-ADDRESS/webhooks/opencollective?token=SECRET"
-    );
-    Ok(())
+    env.make_secret_unless_set("OC_WEBHOOK_SECRET")
 }
 
 fn slug_in(typed: &str) -> Option<&str> {
-    let path = typed.split_once("opencollective.com").map_or(typed, |(_, path)| path);
+    let (_, path) = typed.split_once(&format!("{COLLECTIVE_HOST}/"))?;
     let slug = path.split(['/', '?', '#']).find(|part| !["", "dashboard"].contains(part))?;
     slug.chars().all(|c| c.is_ascii_alphanumeric() || "-_".contains(c)).then_some(slug)
 }
@@ -107,7 +115,6 @@ mod tests {
     #[test]
     fn the_slug_is_found_in_any_of_the_collectives_addresses() {
         for typed in [
-            "makers",
             "opencollective.com/makers/",
             "https://opencollective.com/makers/donate?x=1",
             "https://opencollective.com/dashboard/makers/overview",

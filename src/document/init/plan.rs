@@ -27,6 +27,9 @@ pub struct Plan {
 }
 
 impl Plan {
+    /// How an error names the step that saves a webhook.
+    pub(crate) const WEBHOOK_STEP: &str = "save a webhook";
+
     pub(super) fn new(client: Client, document: &Document) -> Self {
         Self {
             client,
@@ -70,9 +73,9 @@ impl Plan {
         Ok(())
     }
 
-    /// What only a person can do in Grist, once the steps have run.
-    pub(crate) fn left_to_do_in_grist(&self) -> Option<&'static str> {
-        self.steps.iter().any(|step| matches!(step, Step::Pages { .. })).then_some(PUBLISH_FORMS)
+    /// Whether `grist init` built the document, so that the plan only finishes or updates its work.
+    pub(crate) fn is_for_our_document(&self) -> bool {
+        self.origin == Origin::Ours
     }
 
     fn next_steps(&self) -> impl Iterator<Item = &'static str> {
@@ -89,7 +92,7 @@ impl Plan {
                 "Once the bot has a public address, run this again with --webhook-url. Until then \
                  it finds new rows only at its periodic check.",
             ),
-            (self.left_to_do_in_grist().is_some(), PUBLISH_FORMS),
+            (did(|step| matches!(step, Step::Pages { .. })), PUBLISH_FORMS),
             (true, "Remove GRIST_OWNER_API_KEY from the settings: the bot never needs it."),
             (true, "Run `pssbot doctor`."),
         ];

@@ -44,7 +44,7 @@ impl Step {
                 ("add the regions", apply(client, std::slice::from_ref(action)).await)
             }
             Self::Sample(actions) => ("add the sample chapter", apply(client, actions).await),
-            Self::Webhook(webhook) => ("save a webhook", webhook.save(client).await),
+            Self::Webhook(webhook) => (super::Plan::WEBHOOK_STEP, webhook.save(client).await),
         };
         outcome.map_err(|cause| {
             let hint = self.hint().filter(|_| matches!(cause, GristError::Refused { .. }));
@@ -62,8 +62,8 @@ impl Step {
                 "Your Grist plan may limit guests: add the account under Share > Manage users.",
             ),
             Self::Webhook(_) => Some(
-                "--webhook-url must start with https://, and a self-hosted Grist must list its \
-                 host in ALLOWED_WEBHOOK_DOMAINS.",
+                "The bot's public address must start with https://, and a self-hosted Grist must \
+                 list its host in ALLOWED_WEBHOOK_DOMAINS.",
             ),
             _ => None,
         }

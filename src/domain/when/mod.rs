@@ -6,6 +6,7 @@
 
 mod clock;
 mod day;
+pub(crate) mod home_zone;
 mod span;
 #[cfg(test)]
 mod tests;

@@ -16,7 +16,7 @@ pub(super) struct Zone {
 }
 
 /// People write PST in July, and mean the time on their own wall.
-const NAMES: &[(&[&str], Tz, Option<Tz>)] = &[
+pub(super) const NAMES: &[(&[&str], Tz, Option<Tz>)] = &[
     (&["pt", "pst", "pdt", "pacific"], America::Los_Angeles, None),
     (&["mt", "mdt", "mountain"], America::Denver, None),
     (&["mst"], America::Denver, Some(America::Phoenix)),

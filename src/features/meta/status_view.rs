@@ -33,8 +33,14 @@ pub fn report(bot: &Bot, jobs: &[TroubledJob]) -> Result<Message> {
             bot.show(since)
         )
     });
+    let disk = match bot.journal.has_failed_to_write() {
+        true => {
+            "❌ **The server's disk is full or failing,** so I cannot save or send anything. Once the admin has made room, I carry on by myself.\n\n"
+        }
+        false => "",
+    };
     let buttons = carry_on.into_iter().chain(bot.accept_formulas_button());
-    Ok(Message::embed(title, hold + &text).with_all(buttons))
+    Ok(Message::embed(title, format!("{disk}{hold}{text}")).with_all(buttons))
 }
 
 fn service(bot: &Bot, name: &str, service: Service, succeeded: &str) -> Result<String> {

@@ -37,10 +37,11 @@ impl Cache {
         let mut counted = self.allowance.counted.lock();
         let made = self.grist.calls();
         let used = journal.get(mark, &first_day)?.unwrap_or(0) + (made - *counted);
-        if made > *counted {
-            journal.set(mark, &first_day, &used)?;
+        // If the disk is full, the calls are stored later.
+        if made > *counted && journal.set(mark, &first_day, &used).is_ok() {
             *counted = made;
         }
-        Ok(used)
+        let by_backups = self.upkeep.as_ref().map_or(0, |upkeep| upkeep.backup_calls_a_day);
+        Ok(used + by_backups * u64::from(self.now().day()))
     }
 }

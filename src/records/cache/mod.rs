@@ -68,6 +68,8 @@ pub(crate) struct Upkeep {
     pub on_news: fn(&Journal) -> Result<()>,
     /// The calls that Grist's plan allows in a month, if it has a limit.
     pub monthly_calls: Option<u32>,
+    /// The nightly backup is another process, and draws on the same allowance.
+    pub backup_calls_a_day: u64,
 }
 
 impl Cache {

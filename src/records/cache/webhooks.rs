@@ -30,15 +30,21 @@ struct Heard {
 impl Cache {
     /// Whether the cache already has a webhook's rows as they are, as after a write of our own.
     /// Nothing of them is kept.
-    pub(crate) async fn hear_webhook(&self, table: &'static str, rows: &[RawRow]) -> bool {
+    pub(crate) async fn hear_webhook(
+        &self,
+        table: &'static str,
+        ids: &[i64],
+        row_at: impl Fn(usize) -> Option<RawRow>,
+    ) -> bool {
         {
             let mut all = self.webhooks.0.lock();
             let heard = all.entry(table).or_default();
-            heard.up_to = rows.iter().map(|row| row.id).fold(heard.up_to, i64::max);
+            heard.up_to = ids.iter().copied().fold(heard.up_to, i64::max);
             heard.unheard_since = None;
         }
         let Some(table) = self.tables.named(table) else { return false };
-        let holds_all = || rows.iter().all(|row| table.holds(self, row));
+        let holds_all =
+            || (0..ids.len()).all(|index| row_at(index).is_some_and(|row| table.holds(self, &row)));
         if holds_all() {
             return true;
         }

@@ -173,6 +173,9 @@ async fn records(
     table: Path<String>,
     query: Parameters,
 ) -> Outcome<Response> {
+    if *table == "_grist_Triggers" {
+        return Ok(axum::Json(service.webhooks.as_rows(&service.document.lock())).into_response());
+    }
     let filter = query.get("filter").map(|filter| serde_json::from_str(filter)).transpose();
     let selection = Selection {
         filter: filter.map_err(Refusal::bad_request)?.unwrap_or_default(),

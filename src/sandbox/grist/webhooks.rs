@@ -76,6 +76,16 @@ impl Webhooks {
         json!({"webhooks": hooks.collect::<Vec<_>>()})
     }
 
+    /// Anyone may read these rows of Grist's own table, which hold no address and no secret.
+    pub fn as_rows(&self, document: &Document) -> Json {
+        let hooks = self.hooks.lock();
+        let rows = (1..).zip(hooks.iter()).map(|(id, Webhook { settings, .. })| {
+            let table_ref = settings.table(document).map(|table| table.table_ref);
+            json!({"id": id, "fields": {"tableRef": table_ref, "enabled": settings.fields["enabled"]}})
+        });
+        json!({"records": rows.collect::<Vec<_>>()})
+    }
+
     pub fn add(&self, document: &Document, body: &Json) -> Outcome<Json> {
         let asked = body["webhooks"].as_array();
         let mut added = Vec::new();

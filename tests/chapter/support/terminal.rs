@@ -18,6 +18,7 @@ pub struct Terminal {
     /// Every byte that was shown, control codes included.
     screen: Arc<Mutex<Vec<u8>>>,
     read_up_to: usize,
+    pub answers_given: usize,
     _master: Box<dyn MasterPty + Send>,
 }
 
@@ -47,6 +48,7 @@ impl Terminal {
             keyboard: pair.master.take_writer().unwrap(),
             screen,
             read_up_to: 0,
+            answers_given: 0,
             _master: pair.master,
         }
     }
@@ -70,6 +72,7 @@ impl Terminal {
 
     /// An empty answer takes what is proposed.
     pub async fn answers(&mut self, question: &str, answer: &str) {
+        self.answers_given += 1;
         self.presses(question, &format!("{answer}{ENTER}")).await;
     }
 

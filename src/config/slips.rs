@@ -1,0 +1,91 @@
+//! Settings that can be read but do not do what their writer meant.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use super::{ENV_FILE, Settings, parse_env, setting_names};
+use crate::text_file;
+
+/// A name this close to a setting's, in typing mistakes, was meant to be that setting.
+const MOST_TYPOS: usize = 2;
+
+/// What is wrong, and how to mend it.
+#[derive(Debug, PartialEq)]
+pub(crate) struct Slip {
+    pub problem: String,
+    pub fix: String,
+}
+
+pub(crate) fn slips_in(settings: &Settings) -> Vec<Slip> {
+    let text = text_file::read(Path::new(ENV_FILE)).unwrap_or_default();
+    misspelt(settings).chain(given_twice(&text)).collect()
+}
+
+/// Other programs share the environment, so only a name that looks like ours is reported.
+fn misspelt(settings: &Settings) -> impl Iterator<Item = Slip> {
+    let known = setting_names();
+    let letters = |name: &str| name.to_uppercase().replace(['_', '-', '.'], "");
+    settings.keys().filter_map(move |name| {
+        let distance = |other: &str| {
+            let bare = other.trim_start_matches("PSSBOT_");
+            let spellings = [other.into(), bare.into(), format!("PSSBOT_{bare}")];
+            // Without its prefix, a one-word name such as LOG or TIMEZONE may be anyone's.
+            let spellings = spellings.into_iter().filter(|it: &String| it.contains('_'));
+            spellings.map(|it| strsim::damerau_levenshtein(&letters(name), &letters(&it))).min()
+        };
+        let nearest = known.iter().min_by_key(|other| distance(other));
+        let nearest = nearest.filter(|other| distance(other) <= Some(MOST_TYPOS));
+        let fix = match nearest {
+            _ if known.contains(name.as_str()) || name.contains("MCP") => return None,
+            Some(likely) => format!("You probably meant {likely}."),
+            None if name.starts_with("PSSBOT_") => "Find the right name in .env.example.".into(),
+            None => return None,
+        };
+        Some(Slip { problem: format!("{name} is not a setting of pssbot, so it is ignored."), fix })
+    })
+}
+
+fn given_twice(text: &str) -> Vec<Slip> {
+    let mut latest = BTreeMap::new();
+    let mut slips = Vec::new();
+    for (number, line) in (1..).zip(text.lines()) {
+        for (name, value) in parse_env(line).unwrap_or_default() {
+            let earlier = latest.insert(name.clone(), (number, value.clone()));
+            let Some((first, _)) = earlier.filter(|(_, earlier)| *earlier != value) else {
+                continue;
+            };
+            let blank = if value.is_empty() { ", which leaves it empty" } else { "" };
+            slips.push(Slip {
+                problem: format!("{name} is given on lines {first} and {number} of .env. Only line {number} counts{blank}."),
+                fix: "Delete the line that you do not want.".into(),
+            });
+        }
+    }
+    slips
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_misspelt_name_gets_the_likely_one_and_other_programs_are_left_alone() {
+        let fix =
+            |name: &str| misspelt(&[(name.into(), "x".into())].into()).next().map(|it| it.fix);
+        for (typed, meant) in [
+            ("PSSBOT_NOTIFYONLY", "PSSBOT_NOTIFY_ONLY"),
+            ("NOTIFY_ONLY", "PSSBOT_NOTIFY_ONLY"),
+            ("dues_reminder_days", "DUES_REMINDER_DAYS"),
+            ("PSSBOT_DUES_URL", "DUES_URL"),
+            ("DISCROD_TOKEN", "DISCORD_TOKEN"),
+        ] {
+            assert_eq!(fix(typed), Some(format!("You probably meant {meant}.")));
+        }
+        assert!(fix("PSSBOT_COLOUR").is_some());
+        for other in
+            ["DUES_URL", "PATH", "LANG", "STATE_DIRECTORY", "LISTEN_PID", "PSSBOT_MCP_LISTEN"]
+        {
+            assert_eq!(fix(other), None, "{other}");
+        }
+    }
+}
