@@ -2,9 +2,8 @@
 //! and the forms.
 
 use chrono_tz::Tz;
-use serde_json::Value as Json;
 
-use super::init::{FORM_WIDGET, SECTIONS, metadata, reference, text};
+use super::init::{DOCUMENT_INFO, FORM_WIDGET, SECTIONS, metadata, object, reference, text};
 use crate::grist::{Client, GristError, RawRow};
 use crate::records::layout::Layout;
 use crate::records::tables::{Table, WATCHED_TABLES};
@@ -17,7 +16,7 @@ pub(crate) struct FormPage {
 }
 
 pub(crate) async fn time_zone(client: &Client) -> Result<Option<Tz>, GristError> {
-    let info = metadata(client, "_grist_DocInfo").await?;
+    let info = metadata(client, DOCUMENT_INFO).await?;
     Ok(info.first().and_then(|row| text(row, "timezone").parse().ok()))
 }
 
@@ -51,7 +50,7 @@ pub(crate) async fn form_of(
             && Some(reference(section, "tableRef")) == table_ref
     });
     let pages = forms.map(|form| {
-        let sharing: Json = serde_json::from_str(text(form, "shareOptions")).unwrap_or_default();
+        let sharing = object(form, "shareOptions");
         FormPage { page: reference(form, "parentId"), is_published: sharing["publish"] == true }
     });
     Ok(pages.max_by_key(|page| page.is_published))

@@ -20,9 +20,12 @@ impl Additions {
     }
 
     /// What the bot uses and the document lacks, with what that in turn depends on.
-    pub fn needed_in(layout: &Layout) -> Result<Self, SetupError> {
+    /// `for_pages` are columns that only the pages use.
+    pub fn needed_in(layout: &Layout, for_pages: &[Column]) -> Result<Self, SetupError> {
         let mut needed = Self::default();
-        for column in every_column().filter(|column| !column.needed_by.is_empty()) {
+        let is_needed =
+            |column: &&Column| !column.needed_by.is_empty() || for_pages.contains(column);
+        for column in every_column().filter(is_needed) {
             needed.require_column(column, layout);
         }
         let mut ordered = Self::everything();
@@ -156,7 +159,7 @@ mod tests {
             ![region_role::TABLE.id, toucher::TABLE.id].contains(&column.table)
                 && ![person::REGION_ROLES, person::TOOK_P1].contains(column)
         });
-        let additions = Additions::needed_in(&draft.layout()).unwrap();
+        let additions = Additions::needed_in(&draft.layout(), &[]).unwrap();
         assert!(additions.adds_table(region_role::TABLE.id) && additions.tables.len() == 1);
         assert_eq!(
             additions.columns,
@@ -168,7 +171,7 @@ mod tests {
     fn stops_at_a_look_alike_and_gives_the_line_for_the_map() {
         let draft =
             Draft::whole().rename(&event::STARTS, "date").rename_table(&rsvp::TABLE, "Signups");
-        let error = Additions::needed_in(&draft.layout()).unwrap_err().to_string();
+        let error = Additions::needed_in(&draft.layout(), &[]).unwrap_err().to_string();
         assert!(error.contains("Event_RSVPs = \"Signups\""), "{error}");
         assert!(error.contains("event_datetime = \"date\""), "{error}");
     }
@@ -178,7 +181,7 @@ mod tests {
         let added = |name: &str| {
             let map = SchemaMap::parse(&format!("columns.Events.capacity = '{name}'")).unwrap();
             let layout = Draft::whole().rename(&event::CAPACITY, "range_capacity").mapped(map);
-            Additions::needed_in(&layout).unwrap().columns.len()
+            Additions::needed_in(&layout, &[]).unwrap().columns.len()
         };
         assert_eq!((added("range_capacity"), added("capacity")), (0, 1));
     }

@@ -9,6 +9,7 @@ use crate::records::schema_map::SchemaMap;
 use crate::records::tables::Column;
 use crate::records::tables::donation;
 
+pub const DOCUMENT_INFO: &str = "_grist_DocInfo";
 pub const COLUMNS: &str = "_grist_Tables_column";
 
 /// The table that Grist puts in every new document, and its columns.
@@ -104,6 +105,11 @@ pub async fn metadata(client: &Client, table: &str) -> Result<Vec<RawRow>, Grist
 pub async fn has_rows(client: &Client, table: &str) -> Result<bool, GristError> {
     let reply = client.get(&format!("tables/{table}/records?limit=1")).await?;
     Ok(reply["records"].as_array().is_none_or(|rows| !rows.is_empty()))
+}
+
+/// A cell of a metadata row that holds a JSON object, or nothing.
+pub fn object(row: &RawRow, column: &str) -> Json {
+    Json::Object(serde_json::from_str(text(row, column)).unwrap_or_default())
 }
 
 /// A text cell of a metadata row.

@@ -25,8 +25,8 @@ use serde_json::json;
 
 use self::accounts::Accounts;
 use self::additions::Additions;
+pub(super) use self::document::{DOCUMENT_INFO, metadata, object, reference, text};
 use self::document::{Document, Origin};
-pub(super) use self::document::{metadata, reference, text};
 pub(super) use self::pages::SECTIONS;
 pub(super) use self::pages::forms::WIDGET as FORM_WIDGET;
 pub use self::plan::Plan;
@@ -68,9 +68,16 @@ pub async fn plan(
     let client = connect(config)?;
     let document = Document::read(&client, map).await?;
     let accounts = Accounts::check(options, &document.members)?;
+    let page_work = match document.origin {
+        Origin::Theirs => None,
+        Origin::New | Origin::Ours => {
+            pages::plan(&client, &document.layout.map, &config.chapter_name).await?
+        }
+    };
+    let for_pages = if page_work.is_some() { pages::OWN_COLUMNS } else { &[] };
     let mut additions = match document.origin {
         Origin::New => Additions::everything(),
-        Origin::Ours | Origin::Theirs => Additions::needed_in(&document.layout)?,
+        Origin::Ours | Origin::Theirs => Additions::needed_in(&document.layout, for_pages)?,
     };
 
     let mut plan = Plan::new(client.clone(), &document);
@@ -86,11 +93,11 @@ pub async fn plan(
         plan.steps.push(Step::References);
     }
     let mut appearance = appearance::plan(&client, &document).await?.summary;
+    if page_work.as_ref().is_some_and(|work| work.is_first_build) {
+        appearance.push("Arrange the pages, colour the dues and order the charts.".into());
+    }
+    plan.steps.extend(page_work.map(Step::Pages));
     if document.origin != Origin::Theirs {
-        if !pages::are_built(&client).await? {
-            plan.steps.push(Step::Pages { chapter: config.chapter_name.clone() });
-            appearance.push("Arrange the pages, colour the dues and order the charts.".into());
-        }
         plan.warnings.extend(pages::missing_calendar(&client).await);
     }
     if !appearance.is_empty() {

@@ -12,7 +12,7 @@ use crate::records::schema_map::SchemaMap;
 const NOTHING_TO_DO: &str =
     "The document has every table and column that the bot uses. There is nothing to change.";
 
-const PUBLISH_FORMS: &str = "In Grist, open the pages Screener form and RSVP form, press Publish on each, and copy its link.";
+const PUBLISH_FORMS: &str = "In Grist, replace the text in [square brackets] on the screener form. Then press Publish on each form, and put the screener's link in SCREENER_URL.";
 
 /// What `grist init` would do to a document.
 pub struct Plan {
@@ -92,7 +92,7 @@ impl Plan {
                 "Once the bot has a public address, run this again with --webhook-url. Until then \
                  it finds new rows only at its periodic check.",
             ),
-            (did(|step| matches!(step, Step::Pages { .. })), PUBLISH_FORMS),
+            (did(|step| matches!(step, Step::Pages(_))), PUBLISH_FORMS),
             (true, "Remove GRIST_OWNER_API_KEY from the settings: the bot never needs it."),
             (true, "Run `pssbot doctor`."),
         ];

@@ -7,7 +7,7 @@ use serde_json::{Value as Json, json};
 
 use super::accounts::{Accounts, Invitation};
 use super::additions::Additions;
-use super::document::{Document, Origin, STARTER_TABLE};
+use super::document::{Document, Origin, STARTER_TABLE, metadata, reference, text};
 use super::privacy::Protected;
 use super::webhooks::Webhook;
 use super::{appearance, pages, references, tables};
@@ -19,9 +19,7 @@ use crate::records::tables::{REGIONS, TABLES};
 pub enum Step {
     Structure(Structure),
     References,
-    Pages {
-        chapter: String,
-    },
+    Pages(pages::Work),
     /// What it was going to change when the plan was made.
     Appearance(Vec<String>),
     Share(Accounts),
@@ -34,10 +32,10 @@ impl Step {
     pub async fn run(&self, client: &Client, map: &SchemaMap) -> Result<(), SetupError> {
         let (step, outcome) = match self {
             Self::Structure(structure) => {
-                ("add the tables and rules", apply(client, &structure.actions).await)
+                ("add the tables and rules", add_structure(client, &structure.actions).await)
             }
             Self::References => ("make references show names", show_names(client, map).await),
-            Self::Pages { chapter } => ("add the pages", pages::build(client, map, chapter).await),
+            Self::Pages(work) => ("add the pages", work.run(client, map).await),
             Self::Appearance(_) => ("tidy the pages", tidy(client, map).await),
             Self::Share(accounts) => ("share the document", share(client, accounts, map).await),
             Self::Regions(action) => {
@@ -75,7 +73,7 @@ impl fmt::Display for Step {
         let line = match self {
             Self::Structure(structure) => structure.summary.join("\n- "),
             Self::References => "Make the new references show names, not row numbers.".into(),
-            Self::Pages { .. } => format!("Add pages: {}.", pages::NAMES.join(", ")),
+            Self::Pages(work) => work.summary.join("\n- "),
             Self::Appearance(summary) => summary.join("\n- "),
             Self::Share(accounts) => {
                 let with = |Invitation { email, role }| format!("with {email} as {role}");
@@ -95,6 +93,27 @@ impl fmt::Display for Step {
 
 async fn apply(client: &Client, actions: &[Json]) -> Result<(), GristError> {
     if actions.is_empty() { Ok(()) } else { client.apply(actions).await.map(drop) }
+}
+
+/// Grist shows a new column in every grid of its table. It is left only on the table's own page,
+/// so that the pages which people have arranged stay as they are.
+async fn add_structure(client: &Client, actions: &[Json]) -> Result<(), GristError> {
+    let newest_before = metadata(client, pages::FIELDS).await?.iter().map(|field| field.id).max();
+    apply(client, actions).await?;
+    let (views, sections, fields) = tokio::try_join!(
+        metadata(client, pages::VIEWS),
+        metadata(client, pages::SECTIONS),
+        metadata(client, pages::FIELDS),
+    )?;
+    let is_arranged =
+        |id| views.iter().any(|view| view.id == id && text(view, "type") != "raw_data");
+    let arranged = sections.iter().filter(|section| is_arranged(reference(section, "parentId")));
+    let arranged: Vec<i64> = arranged.map(|section| section.id).collect();
+    let added = fields.iter().filter(|field| Some(field.id) > newest_before);
+    let intruders = added.filter(|field| arranged.contains(&reference(field, "parentId")));
+    let removals: Vec<Json> =
+        intruders.map(|it| json!(["RemoveRecord", pages::FIELDS, it.id])).collect();
+    apply(client, &removals).await
 }
 
 async fn share(client: &Client, accounts: &Accounts, map: &SchemaMap) -> Result<(), GristError> {

@@ -158,7 +158,8 @@ async fn a_chapters_own_document_gains_only_what_it_lacks() {
     plan.apply().await.unwrap();
 
     let document = Document::read(&admin.owner, SchemaMap::default()).await.unwrap();
-    assert!(document.rules.is_empty() && !pages::are_built(&admin.owner).await.unwrap());
+    let pages = pages::plan(&admin.owner, &SchemaMap::default(), "").await.unwrap();
+    assert!(document.rules.is_empty() && pages.unwrap().is_first_build);
     let info = document::metadata(&admin.owner, "_grist_DocInfo").await.unwrap();
     assert_eq!(document::text(&info[0], "timezone"), "UTC");
     assert!(admin.plans().await.unwrap().is_empty());

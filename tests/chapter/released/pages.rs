@@ -1,6 +1,6 @@
 //! How the released document's pages look once `grist init` has run again.
 
-use super::RELEASE_0_1_0;
+use super::{RELEASE_0_1_0, chapter_on_a_6f1fb6d_document};
 use crate::grist_init::run_init;
 use crate::support::prelude::*;
 
@@ -29,6 +29,7 @@ async fn they_come_to_look_like_a_new_documents() {
     let chapter = RELEASE_0_1_0.chapter().await;
     let shown = run_init(&chapter).await.replace(&chapter.stage.document.bot.email, "the bot");
     let pages = page_list(&chapter).await;
+    assert_never_says!(pages, "(new)");
     assert_story!(format!("{shown}\n\n{pages}"));
 
     let new = Chapter::prepare().await;
@@ -68,4 +69,93 @@ async fn what_people_have_customised_stays() {
         .by_hand(json!([["ModifyColumn", "People", "common_handle", {"label": "common_handle"}]]))
         .await;
     assert!(crate::grist_init::plan_for(&chapter).await.unwrap().is_empty());
+}
+
+/// Returns a page's view, and then its widgets, each followed by its fields.
+async fn page(chapter: &Chapter, name: &str) -> Vec<Json> {
+    let views = chapter.rows("_grist_Views").await;
+    let mut parts = Vec::from_iter(views.into_iter().filter(|view| view["name"] == name));
+    assert_eq!(parts.len(), 1, "{name}");
+    let (view, fields) = (parts[0]["id"].clone(), chapter.rows("_grist_Views_section_field").await);
+    for section in
+        chapter.rows("_grist_Views_section").await.iter().filter(|it| it["parentId"] == view)
+    {
+        parts.push(section.clone());
+        parts.extend(fields.iter().filter(|field| field["parentId"] == section["id"]).cloned());
+    }
+    parts
+}
+
+#[tokio::test]
+async fn the_last_releases_untouched_pages_are_replaced_and_a_removed_page_stays_away() {
+    let chapter = chapter_on_a_6f1fb6d_document().await;
+    let calendar = page(&chapter, "Calendar").await;
+    assert_says!(
+        run_init(&chapter).await,
+        "Replace the page Roster",
+        "Replace the page Screener form"
+    );
+    assert_eq!(page(&chapter, "Calendar").await, calendar, "new columns stay off arranged pages");
+    let pages = page_list(&chapter).await;
+    assert_says!(pages, "Screeners waiting\nScreeners\n", "\nScreener form\nRSVP form\n");
+    assert_never_says!(pages, "(new)");
+
+    let email = column(&chapter, "initial_email_address").await["id"].clone();
+    assert!(page(&chapter, "Roster").await.iter().any(|part| part["colRef"] == email));
+    let form = json!(page(&chapter, "Screener form").await);
+    assert_says!(form, "privacy line", "what bars someone", "if you are a military veteran");
+    assert_says!(column(&chapter, "most_recent_status").await, "choiceOptions");
+
+    let waiting = page(&chapter, "Screeners waiting").await;
+    chapter.by_hand(json!([["RemoveRecord", "_grist_Views", waiting[0]["id"]]])).await;
+    assert!(crate::grist_init::plan_for(&chapter).await.unwrap().is_empty());
+}
+
+#[tokio::test]
+async fn a_page_that_was_changed_in_any_way_or_published_stays_beside_the_new_one() {
+    const SECTIONS: &str = "_grist_Views_section";
+    const FIELDS: &str = "_grist_Views_section_field";
+    let chapter = chapter_on_a_6f1fb6d_document().await;
+    let (roster, form) = (page(&chapter, "Roster").await, page(&chapter, "Screener form").await);
+    let reworded = form[1]["layoutSpec"].as_str().unwrap().replace("# Join", "# Welcome to");
+    let changes = [
+        ("Roster", "_grist_Views", &roster[0], "layoutSpec", json!("{}")),
+        ("Roster", SECTIONS, &roster[1], "title", json!("Members")),
+        ("Roster", SECTIONS, &roster[1], "sortColRefs", json!("[]")),
+        ("Roster", FIELDS, &roster[2], "width", json!(131)),
+        ("Roster", FIELDS, &roster[3], "widgetOptions", json!(r#"{"fontBold":true}"#)),
+        ("Screener form", SECTIONS, &form[1], "layoutSpec", json!(reworded)),
+        (
+            "Screener form",
+            SECTIONS,
+            &form[1],
+            "shareOptions",
+            json!(r#"{"form":true,"publish":true}"#),
+        ),
+    ];
+    let set = |table: &str, row: &Json, cell: &str, value: &Json| json!([["UpdateRecord", table, row["id"], {cell: value}]]);
+    for (name, table, row, cell, value) in &changes {
+        chapter.by_hand(set(table, row, cell, value)).await;
+        let plan = crate::grist_init::plan_for(&chapter).await.unwrap();
+        assert_says!(plan, &format!("Keep your page {name},"), "Replace the page");
+        chapter.by_hand(set(table, row, cell, &row[cell])).await;
+    }
+
+    for (_, table, row, cell, value) in [&changes[3], &changes[6]] {
+        chapter.by_hand(set(table, row, cell, value)).await;
+    }
+    let own_colour = json!({"widgetOptions": r##"{"fillColor":"#FF00FF"}"##});
+    chapter.by_hand(json!([["ModifyColumn", "People", "default_handle", own_colour]])).await;
+    let before = [page(&chapter, "Roster").await, page(&chapter, "Screener form").await];
+    run_init(&chapter).await;
+    assert_eq!([page(&chapter, "Roster").await, page(&chapter, "Screener form").await], before);
+    assert_says!(
+        page_list(&chapter).await,
+        "Roster (new)\nRoster\n",
+        "Screener form (new)\nScreener form\n"
+    );
+    assert_eq!(
+        column(&chapter, "default_handle").await["widgetOptions"],
+        own_colour["widgetOptions"]
+    );
 }

@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 
 use serde_json::{Value as Json, json};
 
-use super::{Changes, Pages, options};
+use super::{Changes, Pages};
 use crate::document::init::additions::every_column;
-use crate::document::init::document::{Document, reference, text};
+use crate::document::init::document::{Document, object, reference, text};
 use crate::document::init::pages::FIELDS;
 use crate::document::init::{formula, tables};
 use crate::domain::status::Status;
@@ -133,7 +133,7 @@ pub fn retype(document: &Document, changes: &mut Changes) {
             _ if column.is(&donation::MONTH) => ("Text", "shows months without donations"),
             _ => continue,
         };
-        let mut its_options = options(text(row, "widgetOptions"));
+        let mut its_options = object(row, "widgetOptions");
         let has_choices = its_options["choices"].as_array().is_some_and(|it| !it.is_empty());
         let is_formula = layout.column(column).is_some_and(|theirs| theirs.is_formula);
         if text(row, "type") != former_type || has_choices || !is_formula {
@@ -203,7 +203,7 @@ pub fn colour_dues(document: &Document, changes: &mut Changes) {
         actions.push(json!(["ModifyColumn", table, rule_column, {"formula": formula}]));
         styles.push(json!({"textColor": text_colour, "fillColor": fill}));
     }
-    let mut its_options = options(text(row, "widgetOptions"));
+    let mut its_options = object(row, "widgetOptions");
     its_options["rulesOptions"] = json!(styles);
     actions.push(modify(document, dues, json!({"widgetOptions": its_options.to_string()})));
     changes.add("Show dues in orange for their last 30 days, and in red once they end.", actions);

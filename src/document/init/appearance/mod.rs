@@ -9,11 +9,10 @@ mod page_list;
 
 use serde_json::{Value as Json, json};
 
-use super::document::{Document, Origin, metadata, text};
+use super::document::{DOCUMENT_INFO, Document, Origin, metadata, object};
 use super::pages::{FIELDS, PAGES, SECTIONS, VIEWS};
 use crate::grist::{Client, GristError, RawRow};
 
-const DOCUMENT_INFO: &str = "_grist_DocInfo";
 /// Among the document's settings, once these changes have been made.
 const DONE_KEY: &str = "pssbotAppearance";
 
@@ -55,8 +54,7 @@ pub async fn plan(client: &Client, document: &Document) -> Result<Changes, Grist
         position(left).unwrap_or(0.0).total_cmp(&position(right).unwrap_or(0.0))
     });
     let pages = Pages { views, sections, fields, list };
-    let settings = info.first().map_or("", |row| text(row, "documentSettings"));
-    let mut settings = options(settings);
+    let mut settings = info.first().map_or(json!({}), |row| object(row, "documentSettings"));
 
     let mut changes = Changes::default();
     columns::untie(document, &mut changes);
@@ -84,9 +82,4 @@ pub async fn plan(client: &Client, document: &Document) -> Result<Changes, Grist
     changes.summary.extend(once.summary);
     changes.actions.extend(once.actions);
     Ok(changes)
-}
-
-/// A metadata cell that holds a JSON object, or nothing.
-fn options(cell: &str) -> Json {
-    Json::Object(serde_json::from_str(cell).unwrap_or_default())
 }

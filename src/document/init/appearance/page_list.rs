@@ -3,9 +3,11 @@
 use serde_json::json;
 
 use self::Page::{Named, Of};
-use super::{Changes, Pages, options};
-use crate::document::init::document::{Document, reference, text};
-use crate::document::init::pages::{self, PAGES, SECTIONS, VIEWS, dashboard, forms, views};
+use super::{Changes, Pages};
+use crate::document::init::document::{Document, object, reference, text};
+use crate::document::init::pages::{
+    self, PAGES, SECTIONS, VIEWS, dashboard, forms, views, waiting,
+};
 use crate::grist::RawRow;
 use crate::records::tables::*;
 
@@ -31,14 +33,11 @@ const TREE: &[(Page, &[Page])] = &[
     ),
     (
         Named(views::CALENDAR),
-        &[
-            Of(event::TABLE, "Events"),
-            Of(rsvp::TABLE, "RSVPs"),
-            Named(forms::RSVP),
-            Of(location::TABLE, "Locations"),
-        ],
+        &[Of(event::TABLE, "Events"), Of(rsvp::TABLE, "RSVPs"), Of(location::TABLE, "Locations")],
     ),
-    (Of(screener::TABLE, "Screeners"), &[Named(forms::SCREENER)]),
+    (Named(waiting::SCREENERS), &[]),
+    (Of(screener::TABLE, "Screeners"), &[]),
+    (Named(waiting::VETTING), &[]),
     (
         Of(session::TABLE, "Vetting sessions"),
         &[
@@ -48,8 +47,11 @@ const TREE: &[(Page, &[Page])] = &[
             Of(availability::TABLE, "Poll answers"),
         ],
     ),
+    (Named(waiting::DONATIONS), &[]),
     (Of(donation::TABLE, "Donations"), &[]),
     (Named(dashboard::NAME), &[]),
+    (Named(forms::SCREENER), &[]),
+    (Named(forms::RSVP), &[]),
     (Of(feedback::TABLE, "Feedback"), &[]),
     (Of(receipt::TABLE, "For the bot only"), &[]),
 ];
@@ -126,7 +128,7 @@ fn nest(document: &Document, pages: &Pages, changes: &mut Changes) {
     let actions = ordered.into_iter().map(|(page, is_under, is_parent)| {
         let mut cells = json!({"pagePos": null, "indentation": u8::from(is_under)});
         if is_parent {
-            let mut its_options = options(text(page, "options"));
+            let mut its_options = object(page, "options");
             its_options["collapsed"] = json!(true);
             cells["options"] = json!(its_options.to_string());
         }

@@ -6,25 +6,35 @@
 use serde_json::{Value as Json, json};
 use uuid::Uuid;
 
+use self::Part::{Ask, Text};
 use super::SECTIONS;
 use super::builder::Builder;
-use crate::document::init::document::COLUMNS;
-use crate::document::init::tables::widget_options;
-use crate::records::tables::{Column, rsvp, screener};
+use crate::records::tables::{Column, Table, rsvp, screener};
 
 pub const SCREENER: &str = "Screener form";
 pub const RSVP: &str = "RSVP form";
 pub const WIDGET: &str = "form";
+
+const VETERAN: &str = "military veteran";
+
+/// One part of a form, from top to bottom.
+enum Part {
+    /// Markdown. What is in square brackets is for the chapter to replace.
+    Text(&'static str),
+    Ask(Question),
+}
 
 struct Question {
     column: Column,
     text: &'static str,
     is_required: bool,
     is_long: bool,
+    /// Which of the column's choices it offers, if another question offers the rest.
+    offers: Option<fn(&Json) -> bool>,
 }
 
 const fn ask(column: Column, text: &'static str) -> Question {
-    Question { column, text, is_required: false, is_long: false }
+    Question { column, text, is_required: false, is_long: false, offers: None }
 }
 
 impl Question {
@@ -36,71 +46,102 @@ impl Question {
         Self { is_long: true, ..self }
     }
 
-    /// These go on the column. A field with options of its own would need its own choice list too.
-    fn options(&self) -> Json {
-        let mut options = widget_options(&self.column);
-        options["question"] = json!(self.text);
-        options["formRequired"] = json!(self.is_required);
-        options["formTextFormat"] = json!(if self.is_long { "multiline" } else { "singleline" });
-        // So that a link can carry the event's code.
-        options["formAcceptFromUrl"] = json!(self.column == rsvp::SUBMITTED_EVENT);
-        options
+    const fn offering(self, offers: fn(&Json) -> bool) -> Self {
+        Self { offers: Some(offers), ..self }
+    }
+
+    /// Returns the id of its field. Its options go on the column where they can, so that the form
+    /// follows the column's choices when the chapter edits them.
+    fn add_to(&self, builder: &mut Builder, section: i64) -> i64 {
+        let mut options = json!({
+            "question": self.text,
+            "formRequired": self.is_required,
+            "formTextFormat": if self.is_long { "multiline" } else { "singleline" },
+            // So that a link can carry the event's code.
+            "formAcceptFromUrl": self.column == rsvp::SUBMITTED_EVENT,
+        });
+        let mut settings = json!({});
+        match self.offers {
+            Some(is_offered) => {
+                let all = builder.options_of(&self.column)["choices"].take();
+                options["choices"] = all
+                    .as_array()
+                    .into_iter()
+                    .flatten()
+                    .filter(|it| is_offered(it))
+                    .cloned()
+                    .collect();
+                settings["widgetOptions"] = json!(options.to_string());
+            }
+            None => builder.add_options(&self.column, options),
+        }
+        builder.field(section, builder.column_ref(&self.column), settings)
     }
 }
 
-const SCREENER_QUESTIONS: &[Question] = &[
-    ask(screener::EMAIL, "Your email address").required(),
-    ask(screener::HANDLE, "Your Discord username, if you have one"),
-    ask(screener::REGION, "The region in which you live").required(),
-    ask(screener::NATIONAL_NUMBER, "Your national member number, if you have one"),
-    ask(screener::REFERRED, "If a member referred you, their handle"),
-    ask(screener::WHY_JOIN, "Why do you want to join?").required().long(),
-    ask(screener::PROHIBITIONS, "Do any membership prohibitions apply to you?").required(),
+const SCREENER_PARTS: &[Part] = &[
+    Text(
+        "**[Replace this with a short introduction: who the chapter is, and what happens after someone applies.]**",
+    ),
+    Text(
+        "**[Replace this with your privacy line: who reads these answers, how long you keep them, and how to have them deleted.]**",
+    ),
+    Ask(ask(screener::EMAIL, "Your email address").required()),
+    Ask(ask(screener::HANDLE, "Your Discord username, if you have one")),
+    Ask(ask(screener::REGION, "The region in which you live").required()),
+    Ask(ask(screener::NATIONAL_NUMBER, "Your national member number, if you have one")),
+    Ask(ask(screener::REFERRED, "If a member referred you, their handle")),
+    Ask(ask(screener::WHY_JOIN, "Why do you want to join?").required().long()),
+    Text(
+        "### Membership prohibitions\n\n**[Replace this with the list of what bars someone from membership.]**",
+    ),
+    Ask(ask(screener::PROHIBITIONS, "Do any of these prohibitions apply to you?")
+        .required()
+        .offering(|it| it != VETERAN)),
+    Text("### Military service"),
+    Ask(ask(screener::PROHIBITIONS, "Tick this box if you are a military veteran")
+        .offering(|it| it == VETERAN)),
+    Text(
+        "### About the chapter\n\n**[Replace this with the information that every member must have, or a link to it: dues, vetting and the code of conduct.]**",
+    ),
+    Ask(ask(screener::READ_INFORMATION, "I have read the information about the chapter").required()),
 ];
 
-const RSVP_QUESTIONS: &[Question] = &[
-    ask(rsvp::SUBMITTED_NAME, "Your handle").required(),
-    ask(rsvp::SUBMITTED_EVENT, "The 8-character code on the event's forum post").required(),
-    ask(rsvp::GEAR, "What do you need to borrow?"),
-    ask(rsvp::NOTES, "Anything that the organizers should know").long(),
-    ask(rsvp::GUESTS, "Guests whom you are bringing"),
+const RSVP_PARTS: &[Part] = &[
+    Ask(ask(rsvp::SUBMITTED_NAME, "Your handle").required()),
+    Ask(ask(rsvp::SUBMITTED_EVENT, "The 8-character code on the event's forum post").required()),
+    Ask(ask(rsvp::GEAR, "What do you need to borrow?")),
+    Ask(ask(rsvp::NOTES, "Anything that the organizers should know").long()),
+    Ask(ask(rsvp::GUESTS, "Guests whom you are bringing")),
 ];
 
-pub fn screener(builder: &mut Builder, chapter: &str) -> i64 {
-    let thanks = "Thank you. We will be in touch by email.";
-    form(builder, SCREENER, &format!("Join {chapter}"), SCREENER_QUESTIONS, thanks)
+pub fn screener(builder: &mut Builder, page: &str, chapter: &str) -> i64 {
+    let thanks = "Thank you. We have your answers, and will be in touch by email.";
+    form(builder, page, &format!("Join {chapter}"), screener::TABLE, SCREENER_PARTS, thanks)
 }
 
 pub fn rsvp(builder: &mut Builder, chapter: &str) -> i64 {
     let thanks = "Thank you. An organizer will tell you whether you have a seat.";
-    form(builder, RSVP, &format!("RSVP to an event of {chapter}"), RSVP_QUESTIONS, thanks)
+    form(builder, RSVP, &format!("RSVP to an event of {chapter}"), rsvp::TABLE, RSVP_PARTS, thanks)
 }
 
 fn form(
     builder: &mut Builder,
     page: &str,
     title: &str,
-    questions: &[Question],
+    table: Table,
+    parts: &[Part],
     thanks: &str,
 ) -> i64 {
     let view = builder.page(page);
-    let table = questions.first().map_or("", |question| question.column.table);
-    let section = builder.widget(view, WIDGET, table, json!({"title": title}));
-    let fields: Vec<Json> = (questions.iter())
-        .map(|question| {
-            let column = builder.column_ref(&question.column);
-            builder.update(
-                COLUMNS,
-                column,
-                json!({"widgetOptions": question.options().to_string()}),
-            );
-            let field = builder.field(section, column, json!({}));
-            node("Field", json!({"leaf": field}))
-        })
-        .collect();
+    let section = builder.widget(view, WIDGET, table.id, json!({"title": title}));
+    let mut add = |part: &Part| match part {
+        Text(text) => node("Paragraph", json!({"text": text})),
+        Ask(question) => node("Field", json!({"leaf": question.add_to(builder, section)})),
+    };
     let parts = [
         node("Paragraph", json!({"text": format!("# {title}"), "alignment": "center"})),
-        node("Section", json!({"children": fields})),
+        node("Section", json!({"children": parts.iter().map(&mut add).collect::<Vec<_>>()})),
         node("Submit", json!({})),
     ];
     let layout = node("Layout", json!({"children": parts, "successText": thanks}));
@@ -121,7 +162,7 @@ mod tests {
 
     #[test]
     fn no_question_lists_the_rows_of_another_table() {
-        let mut questions = SCREENER_QUESTIONS.iter().chain(RSVP_QUESTIONS);
-        assert!(questions.all(|question| target_of(&question.column).is_none()));
+        let mut parts = SCREENER_PARTS.iter().chain(RSVP_PARTS);
+        assert!(!parts.any(|part| matches!(part, Ask(it) if target_of(&it.column).is_some())));
     }
 }

@@ -1,30 +1,110 @@
-//! The pages of a new document: a roster, a calendar, a dashboard and two forms.
+//! The pages that `grist init` builds, and bringing an earlier release's pages up to date.
 
 mod builder;
+mod card;
+mod colours;
 pub mod dashboard;
+mod earlier;
 pub mod forms;
 pub mod views;
+pub mod waiting;
+
+use serde_json::json;
 
 use self::builder::Builder;
-use super::document::{metadata, text};
+use super::document::{DOCUMENT_INFO, text};
 use crate::grist::{Client, GristError};
 use crate::records::schema_map::SchemaMap;
+use crate::records::tables::{Column, screener};
 
 pub const VIEWS: &str = "_grist_Views";
 pub const PAGES: &str = "_grist_Pages";
 pub const SECTIONS: &str = "_grist_Views_section";
 pub const FIELDS: &str = "_grist_Views_section_field";
+const FILTERS: &str = "_grist_Filters";
+/// Among the document's settings, it says which edition of the pages the document has been given.
+/// So a page that the chapter then removes is not added again.
+const EDITION_KEY: &str = "pssbotPages";
+const EDITION: i64 = 2;
+
+/// The columns that only the pages use.
+pub const OWN_COLUMNS: &[Column] = &[screener::READ_INFORMATION];
 
 /// In the order in which they are added, ahead of the tables' own pages.
 pub const NAMES: [&str; 5] =
     [views::ROSTER, views::CALENDAR, dashboard::NAME, forms::SCREENER, forms::RSVP];
 
-/// The forms and the calendar arrive together, so one of them shows that all did. The chapter may
-/// have removed the others since.
-pub async fn are_built(client: &Client) -> Result<bool, GristError> {
-    let sections = metadata(client, SECTIONS).await?;
+/// What is to be done about the pages.
+pub struct Work {
+    chapter: String,
+    pub is_first_build: bool,
+    pub summary: Vec<String>,
+}
+
+/// Returns `None` if the document has had this edition of the pages.
+pub async fn plan(
+    client: &Client,
+    map: &SchemaMap,
+    chapter: &str,
+) -> Result<Option<Work>, GristError> {
+    let mut builder = Builder::read(client, map).await?;
+    if builder.settings[EDITION_KEY].as_i64() >= Some(EDITION) {
+        return Ok(None);
+    }
+    // The forms and the calendar arrive together, so one of them shows that all did.
     let is_ours = |kind| [forms::WIDGET, views::CALENDAR_WIDGET].contains(&kind);
-    Ok(sections.iter().any(|section| is_ours(text(section, "parentKey"))))
+    let is_first_build =
+        !builder.sections.iter().any(|section| is_ours(text(section, "parentKey")));
+    let summary = match is_first_build {
+        true => vec![format!("Add pages: {}.", [&NAMES[..], &waiting::NAMES].concat().join(", "))],
+        false => improve(&mut builder, chapter),
+    };
+    Ok(Some(Work { chapter: chapter.into(), is_first_build, summary }))
+}
+
+impl Work {
+    pub async fn run(&self, client: &Client, map: &SchemaMap) -> Result<(), GristError> {
+        let mut builder = Builder::read(client, map).await?;
+        if self.is_first_build {
+            // Grist itself must create the charts' summary tables, before we can name their columns.
+            if builder.view_named(dashboard::NAME).is_none() {
+                dashboard::create(&mut builder);
+                client.apply(&builder.actions).await?;
+                builder = Builder::read(client, map).await?;
+            }
+            build(&mut builder, &self.chapter);
+        } else {
+            improve(&mut builder, &self.chapter);
+        }
+        builder.settings[EDITION_KEY] = json!(EDITION);
+        builder.update(DOCUMENT_INFO, 1, json!({"documentSettings": builder.settings.to_string()}));
+        client.apply(&builder.actions).await.map(drop)
+    }
+}
+
+/// Each page's function returns the id of its view.
+fn build(builder: &mut Builder, chapter: &str) {
+    let pages = [
+        Some(views::roster(builder, views::ROSTER)),
+        Some(views::calendar(builder)),
+        dashboard::arrange(builder),
+        Some(forms::screener(builder, forms::SCREENER, chapter)),
+        Some(forms::rsvp(builder, chapter)),
+    ];
+    builder.list(&pages.into_iter().flatten().collect::<Vec<_>>());
+    add_what_every_document_gets(builder);
+}
+
+/// Returns what it does, in words.
+fn improve(builder: &mut Builder, chapter: &str) -> Vec<String> {
+    let mut summary = earlier::replace_or_join(builder, chapter);
+    summary.extend(add_what_every_document_gets(builder));
+    summary
+}
+
+fn add_what_every_document_gets(builder: &mut Builder) -> Vec<String> {
+    let changes = [waiting::add_pages, waiting::put_newest_first, card::arrange, colours::paint];
+    changes.into_iter().filter_map(|change| change(builder)).collect()
 }
 
 /// A browser gets the calendar from the server's list of widgets, and shows "not configured"
@@ -40,24 +120,4 @@ pub async fn missing_calendar(client: &Client) -> Option<String> {
          also needs APP_UNTRUSTED_URL or GRIST_UNTRUSTED_PORT, from which to serve the widget."
             .into()
     })
-}
-
-/// Each page's function returns the id of its view.
-pub async fn build(client: &Client, map: &SchemaMap, chapter: &str) -> Result<(), GristError> {
-    // Grist itself must create the charts' summary tables, before we can name their columns.
-    let mut builder = Builder::read(client, map).await?;
-    if builder.view_named(dashboard::NAME).is_none() {
-        dashboard::create(&mut builder);
-        client.apply(&builder.actions).await?;
-        builder = Builder::read(client, map).await?;
-    }
-    let pages = [
-        Some(views::roster(&mut builder)),
-        Some(views::calendar(&mut builder)),
-        dashboard::arrange(&mut builder),
-        Some(forms::screener(&mut builder, chapter)),
-        Some(forms::rsvp(&mut builder, chapter)),
-    ];
-    builder.list(&pages.into_iter().flatten().collect::<Vec<_>>());
-    client.apply(&builder.actions).await.map(drop)
 }

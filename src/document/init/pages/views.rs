@@ -4,7 +4,7 @@ use serde_json::{Value as Json, json};
 
 use super::SECTIONS;
 use super::builder::Builder;
-use crate::records::tables::{Column, donation, event, person, rsvp, status_action};
+use crate::records::tables::{Column, donation, event, person, region_role, rsvp, status_action};
 
 pub const ROSTER: &str = "Roster";
 pub const CALENDAR: &str = "Calendar";
@@ -12,41 +12,69 @@ pub const CALENDAR_ID: &str = "@gristlabs/widget-calendar";
 pub const CALENDAR_WIDGET: &str = "custom.calendar";
 
 /// A column, and its width in pixels.
-type Shown = (Column, u32);
+pub(super) type Shown = (Column, u32);
 
 const PEOPLE: &[Shown] = &[
-    (person::HANDLE, 130),
-    (person::STATUS, 200),
-    (person::DUES_EXPIRATION, 120),
-    (person::IS_TOG, 70),
-    (person::REGION_ROLES, 120),
-    (person::ACCOUNT, 130),
+    (person::HANDLE, 120),
+    (person::STATUS, 215),
+    (person::DUES_EXPIRATION, 115),
+    (person::COMMON_HANDLE, 130),
+    (person::INITIAL_EMAIL, 175),
+    (person::PREFERRED_EMAIL, 190),
+    (person::ACCOUNT, 135),
     (person::NOTES, 300),
 ];
-const STATUSES: &[Shown] = &[(status_action::STATUS, 220), (status_action::EFFECTIVE, 190)];
+const STATUSES: &[Shown] = &[(status_action::STATUS, 215), (status_action::EFFECTIVE, 150)];
 const DONATIONS: &[Shown] = &[
-    (donation::EFFECTIVE, 110),
-    (donation::EXPIRES, 95),
-    (donation::AMOUNT, 70),
-    (donation::REFUNDED, 80),
-    (donation::KIND, 130),
+    (donation::EFFECTIVE, 100),
+    (donation::AMOUNT, 90),
+    (donation::KIND, 120),
+    (donation::REFUNDED, 95),
 ];
+const REGIONS: &[Shown] = &[(region_role::REGION, 110)];
 const EVENTS: &[Shown] = &[(event::TITLE, 220), (event::LOCATION, 130), (event::INSTRUCTORS, 180)];
 const RSVPS: &[Shown] =
     &[(rsvp::PERSON, 130), (rsvp::STATUS, 160), (rsvp::SUBMITTED_NAME, 130), (rsvp::GEAR, 200)];
 
-/// People on the left, and the selected person's statuses and donations beside them.
-pub fn roster(builder: &mut Builder) -> i64 {
-    let view = builder.page(ROSTER);
+/// People at the top. Below, the selected person's statuses, donations and regions, which is where
+/// the grey cells above are changed.
+pub fn roster(builder: &mut Builder, name: &str) -> i64 {
+    let view = builder.page(name);
     let by_handle = builder.column_ref(&person::HANDLE);
-    let people = grid(builder, view, "People", PEOPLE, by_handle);
-    let newest_first = -builder.column_ref(&status_action::EFFECTIVE);
-    let statuses = grid(builder, view, "Statuses", STATUSES, newest_first);
-    link(builder, statuses, &status_action::PERSON, people);
-    let newest_first = -builder.column_ref(&donation::EFFECTIVE);
-    let donations = grid(builder, view, "Donations", DONATIONS, newest_first);
-    link(builder, donations, &donation::PERSON, people);
-    builder.arrange(view, &[beside(people, [statuses, donations])]);
+    let title = "People. Do not type in the grey columns: Grist works them out.";
+    let people = grid(builder, view, title, PEOPLE, by_handle);
+    let mut below = Vec::new();
+    for (title, columns, sort, person, size) in [
+        (
+            "Their statuses. To change the status, add a row.",
+            STATUSES,
+            -builder.column_ref(&status_action::EFFECTIVE),
+            status_action::PERSON,
+            39,
+        ),
+        (
+            "Their donations",
+            DONATIONS,
+            -builder.column_ref(&donation::EFFECTIVE),
+            donation::PERSON,
+            42,
+        ),
+        (
+            "Their regions",
+            REGIONS,
+            builder.column_ref(&region_role::REGION),
+            region_role::PERSON,
+            19,
+        ),
+    ] {
+        let list = grid(builder, view, title, columns, sort);
+        link(builder, list, &person, people);
+        below.push(json!({"leaf": list, "size": size}));
+    }
+    builder.arrange(
+        view,
+        &[json!({"leaf": people, "size": 66}), json!({"children": below, "size": 34})],
+    );
     view
 }
 
@@ -76,7 +104,13 @@ pub fn calendar(builder: &mut Builder) -> i64 {
 }
 
 /// `sort` is a column's id in Grist, negative for descending order.
-fn grid(builder: &mut Builder, view: i64, title: &str, columns: &[Shown], sort: i64) -> i64 {
+pub(super) fn grid(
+    builder: &mut Builder,
+    view: i64,
+    title: &str,
+    columns: &[Shown],
+    sort: i64,
+) -> i64 {
     let table = columns.first().map_or("", |(column, _)| column.table);
     let settings = json!({"title": title, "sortColRefs": json!([sort]).to_string()});
     let section = builder.widget(view, "record", table, settings);
@@ -87,13 +121,13 @@ fn grid(builder: &mut Builder, view: i64, title: &str, columns: &[Shown], sort: 
 }
 
 /// Shows only the rows whose `reference` is the row selected in `source`.
-fn link(builder: &mut Builder, section: i64, reference: &Column, source: i64) {
+pub(super) fn link(builder: &mut Builder, section: i64, reference: &Column, source: i64) {
     let link =
         json!({"linkSrcSectionRef": source, "linkTargetColRef": builder.column_ref(reference)});
     builder.update(SECTIONS, section, link);
 }
 
-fn beside(main: i64, [upper, lower]: [i64; 2]) -> Json {
+pub(super) fn beside(main: i64, [upper, lower]: [i64; 2]) -> Json {
     json!({"children": [
         {"leaf": main, "size": 60},
         {"children": [{"leaf": upper}, {"leaf": lower}], "size": 40},

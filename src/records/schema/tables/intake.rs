@@ -24,6 +24,8 @@ table! {
         /// What a secretary must look at first.
         PROHIBITIONS prohibitions: Words = column("membership_prohibitions", ChoiceList(PROHIBITION_CHOICES))
             .read_by("/roster screener");
+        /// Whether they confirmed that they have read the chapter's information on the form.
+        READ_INFORMATION = column("read_chapter_information", Bool).labelled("Has read our information");
         /// When it was submitted.
         CREATED created: Option<DateTime<Utc>> = column("creation_timestamp", Kind::DateTime)
             .labelled("Submitted").initially("NOW()").read_by("/roster screener");
