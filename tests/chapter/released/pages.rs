@@ -97,7 +97,12 @@ async fn the_last_releases_untouched_pages_are_replaced_and_a_removed_page_stays
     );
     assert_eq!(page(&chapter, "Calendar").await, calendar, "new columns stay off arranged pages");
     let pages = page_list(&chapter).await;
-    assert_says!(pages, "Screeners waiting\nScreeners\n", "\nScreener form\nRSVP form\n");
+    assert_says!(
+        pages,
+        "Roster\n  People\n",
+        "Screeners waiting\nScreeners\n",
+        "\nScreener form\nRSVP form\n"
+    );
     assert_never_says!(pages, "(new)");
 
     let email = column(&chapter, "initial_email_address").await["id"].clone();

@@ -58,11 +58,11 @@ pub fn replace_or_join(builder: &mut Builder, chapter: &str) -> Vec<String> {
     let old_roster = builder.view_named(views::ROSTER);
     let replaced_roster = old_roster.filter(|view| is_the_roster_as_built(builder, *view));
     let roster = views::roster(builder, &name_for(views::ROSTER, old_roster, replaced_roster));
-    let mut place = builder.place_before(old_roster);
-    // Whether the pages under it are folded away.
-    let entry = replaced_roster.and_then(|view| builder.entry_of(view));
-    place["options"] = json!(entry.map_or("", |entry| text(entry, "options")));
-    builder.list_at(roster, place);
+    match replaced_roster.and_then(|view| builder.entry_of(view)) {
+        // It takes over the old page's entry. If that were removed, Grist would move up the pages under it.
+        Some(entry) => builder.update(PAGES, entry.id, json!({"viewRef": roster})),
+        None => builder.list_at(roster, builder.place_before(old_roster)),
+    }
 
     // The forms were folded away under other pages. They now go near the end, at the top level.
     let feedback = builder.own_grid(feedback::TABLE.id).map(|grid| reference(grid, "parentId"));
@@ -86,7 +86,7 @@ pub fn replace_or_join(builder: &mut Builder, chapter: &str) -> Vec<String> {
             forms::SCREENER,
             old_form,
             replaced_form,
-            "with an introduction and other text for you to fill in",
+            "that has an introduction and other text for you to fill in",
         ),
     ];
     let staying = [old_form.filter(|_| replaced_form.is_none()), builder.view_named(forms::RSVP)];
@@ -113,9 +113,9 @@ fn describe(name: &str, old: Option<i64>, replaced: Option<i64>, benefit: &str) 
             format!("Replace the page {name}, which nobody has changed, with one {benefit}.")
         }
         (Some(_), None) => format!(
-            "Keep your page {name}, which has been changed or published. Add {name} (new) beside it, {benefit}."
+            "Keep your page {name}, which has been changed or published. Beside it, add {name} (new), a page {benefit}."
         ),
-        (None, None) => format!("Add the page {name}, {benefit}."),
+        (None, None) => format!("Add {name}, a page {benefit}."),
     }
 }
 
