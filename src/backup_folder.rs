@@ -12,27 +12,43 @@ pub(crate) const OVERDUE_AFTER: TimeDelta = TimeDelta::hours(26);
 pub(crate) const CALLS_TO_GRIST: u64 = 4;
 
 const TIME_FORMAT: &str = "%Y-%m-%dT%H%M%SZ";
-const DOCUMENT_ONLY: &str = "-document";
 
-/// A backup gets its name only once it is whole, so every file with such a name is a good one.
+/// What a backup holds. Each kind has its own ladder of old backups.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Kind {
+    Everything,
+    DocumentOnly,
+    /// Something that it should have held could not be read.
+    Partial,
+}
+
+impl Kind {
+    fn suffix(self) -> &'static str {
+        match self {
+            Self::Everything => "",
+            Self::DocumentOnly => "-document",
+            Self::Partial => "-partial",
+        }
+    }
+}
+
+/// A backup gets its name only once it is whole.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct BackupFile {
     pub taken: DateTime<Utc>,
-    pub is_document_only: bool,
+    pub kind: Kind,
 }
 
 impl BackupFile {
     pub fn name(self) -> String {
-        let suffix = if self.is_document_only { DOCUMENT_ONLY } else { "" };
-        format!("pssbot-{}{suffix}.tar.age", self.taken.format(TIME_FORMAT))
+        format!("pssbot-{}{}.tar.age", self.taken.format(TIME_FORMAT), self.kind.suffix())
     }
 
     pub fn named(name: &str) -> Option<Self> {
-        let middle = name.strip_prefix("pssbot-")?.strip_suffix(".tar.age")?;
-        let time = middle.strip_suffix(DOCUMENT_ONLY).unwrap_or(middle);
-        let taken = NaiveDateTime::parse_from_str(time, TIME_FORMAT).ok()?.and_utc();
-        let file = Self { taken, is_document_only: time != middle };
-        (file.name() == name).then_some(file)
+        let (time, _) =
+            NaiveDateTime::parse_and_remainder(name.strip_prefix("pssbot-")?, TIME_FORMAT).ok()?;
+        let kinds = [Kind::Everything, Kind::DocumentOnly, Kind::Partial].into_iter();
+        kinds.map(|kind| Self { taken: time.and_utc(), kind }).find(|file| file.name() == name)
     }
 
     /// Returns the newest first. A file from the future was named by a wrong clock, and is left out.
@@ -47,6 +63,6 @@ impl BackupFile {
     /// Returns when the newest backup of everything was taken.
     pub fn last_full_in(folder: &Path, now: DateTime<Utc>) -> Option<DateTime<Utc>> {
         let files = Self::all_in(folder, now).ok()?;
-        files.into_iter().find(|file| !file.is_document_only).map(|file| file.taken)
+        files.into_iter().find(|file| file.kind == Kind::Everything).map(|file| file.taken)
     }
 }

@@ -10,6 +10,7 @@ use serde_json::json;
 use super::calls::{made, pass};
 use super::{Row, population};
 
+const CALLS_A_BACKUP: usize = 4;
 const DAYS: usize = 31;
 const PEOPLE: i64 = 150;
 const KINDS: [&str; 6] = ["P1", "P2", "D1", "D2", "R1", "R2"];
@@ -131,6 +132,13 @@ pub async fn play() -> Vec<Row> {
     let first_hour: DateTime<Utc> = "2027-01-01T00:00:00Z".parse().unwrap();
     let mut chapter = Chapter::prepare(first_hour, None).await.unwrap();
     chapter.stage.settings.insert("GRIST_MONTHLY_CALLS".into(), "3000".into());
+    // The nightly backup is another process. Its files stand for it, and its calls are added below.
+    let backups = tempfile::tempdir().unwrap();
+    for day in 1..=DAYS {
+        let name = format!("pssbot-2027-01-{day:02}T031500Z.tar.age");
+        std::fs::write(backups.path().join(name), "").unwrap();
+    }
+    chapter.stage.settings.insert("PSSBOT_BACKUP_DIR".into(), backups.path().display().to_string());
     population::add_people_and_events(&chapter.stage, PEOPLE, 0).await;
     made(&chapter);
     chapter.start_bot().await.unwrap();
@@ -169,7 +177,10 @@ pub async fn play() -> Vec<Row> {
         port.metric("jobs_retrying").await.unwrap() + port.metric("jobs_given_up").await.unwrap();
     let alerts = chapter.stage.discord.messages(world::ALERTS).len();
     vec![
-        ("A small chapter's month, with `GRIST_MONTHLY_CALLS=3000`", made(&chapter).to_string()),
+        (
+            "A small chapter's month, with `GRIST_MONTHLY_CALLS=3000`",
+            (made(&chapter) + DAYS * CALLS_A_BACKUP).to_string(),
+        ),
         (
             "… messages missing or repeated; failed jobs; alerts",
             format!("{}; {failed}; {alerts}", missed.iter().sum::<usize>()),

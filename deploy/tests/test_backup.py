@@ -27,9 +27,14 @@ class Backup(unittest.TestCase):
         path.chmod(0o700)
 
     def back_up(self, answers, *options, status=0):
-        env = os.environ | {"PATH": f"{self.root}/bin:{os.environ['PATH']}", "INSTALL_PREFIX": str(self.root)}
+        env = os.environ | {
+            "PATH": f"{self.root}/bin:{os.environ['PATH']}",
+            "INSTALL_PREFIX": str(self.root),
+        }
         typed = "".join(f"{answer}\n" for answer in answers)
-        done = subprocess.run([DEPLOY / "backup", *options], input=typed, env=env, capture_output=True, text=True)
+        done = subprocess.run(
+            [DEPLOY / "backup", *options], input=typed, env=env, capture_output=True, text=True
+        )
         self.assertEqual(done.returncode, status, done.stdout + done.stderr)
         return done.stdout + done.stderr
 
@@ -37,19 +42,27 @@ class Backup(unittest.TestCase):
         self.back_up(["owner-key", "", "AGE-SECRET-KEY-1WRONG"], status=1)
         self.assertFalse(self.keys.exists())
         self.assertIn(SECRET, self.back_up(["owner-key", "", SECRET]))
-        self.assertEqual(self.keys.read_text(), "GRIST_OWNER_API_KEY=owner-key\nRECIPIENTS=age1made\n")
+        self.assertEqual(
+            self.keys.read_text(), "GRIST_OWNER_API_KEY=owner-key\nRECIPIENTS=age1made\n"
+        )
         self.assertEqual(self.keys.stat().st_mode & 0o777, 0o600)
         asked = (self.root / "asked").read_text()
-        self.assertEqual(asked, "enable --quiet --now pssbot-backup.timer\nstart pssbot-backup.service\n")
+        self.assertEqual(
+            asked, "enable --quiet --now pssbot-backup.timer\nstart pssbot-backup.service\n"
+        )
 
     def test_it_asks_once_unless_told_to_set_up_again_and_takes_no_secret_for_a_public_key(self):
         self.back_up(["not a key", "first", SECRET, "age1one age1two"])
         self.back_up([])
-        self.assertEqual(self.keys.read_text(), "GRIST_OWNER_API_KEY=first\nRECIPIENTS=age1one age1two\n")
+        self.assertEqual(
+            self.keys.read_text(), "GRIST_OWNER_API_KEY=first\nRECIPIENTS=age1one age1two\n"
+        )
         self.back_up(["second", "age1three"], "--set-up")
         self.assertIn("age1three", self.keys.read_text())
 
-    def test_a_failed_backup_says_how_to_change_the_keys(self):
+    def test_a_failed_backup_says_how_to_change_the_keys_and_new_keys_that_fail_are_not_kept(self):
         self.back_up(["key", "age1one"])
-        self.program("bin/systemctl", "exit 1")
+        self.program("bin/systemctl", '[ "$1" != start ]')
         self.assertIn("--set-up", self.back_up([], status=1))
+        self.assertIn("earlier keys stay", self.back_up(["typo", "age1two"], "--set-up", status=1))
+        self.assertIn("age1one", self.keys.read_text())

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use crate::bot::Bot;
 use crate::error::{Error, Result};
+use crate::records::Records;
 
 const NOTE: &str =
     "Another pssbot took over the document. Delete this file to run this one again.\n";
@@ -19,8 +20,10 @@ pub(super) fn refuse_to_start_after(state_dir: &Path) -> Result<()> {
 
 pub(super) async fn once_displaced(bot: &Bot) -> Error {
     bot.records.displaced().await;
-    if let Err(error) = std::fs::write(file_in(&bot.settings.state_dir), NOTE) {
-        tracing::error!(%error, "this bot could take over again when it is next started");
+    let noted = std::fs::write(file_in(&bot.settings.state_dir), NOTE).map_err(Error::fault);
+    // The next start comes only after an admin has deleted the file.
+    if let Err(error) = noted.and_then(|()| Records::take_over_at_next_start(&bot.journal)) {
+        tracing::error!(%error, "this bot could not record that it has stood down");
     }
     refusal(&bot.settings.state_dir)
 }

@@ -87,7 +87,8 @@ impl Archive {
     }
 
     /// Reads and checks the whole file, so that a restore never stops halfway through a bad one.
-    pub(crate) fn read(path: &Path, keys: &[SecretKey]) -> Result<Self> {
+    /// Returns `None` if none of the keys opens it.
+    pub(crate) fn read(path: &Path, keys: &[SecretKey]) -> Result<Option<Self>> {
         let name = path.display();
         let damaged = || {
             Error::mistake(format!(
@@ -100,22 +101,19 @@ impl Archive {
         let file = File::open(path)
             .map_err(|error| Error::mistake(format!("{name} cannot be read: {error}.")))?;
         let keys = keys.iter().map(AsRef::as_ref);
-        let plain = match Decryptor::new_buffered(BufReader::new(file))
-            .and_then(|it| it.decrypt(keys))
-        {
-            Ok(plain) => plain,
-            Err(DecryptError::NoMatchingKeys) => refuse!(
-                "That secret key does not open {name}. Nothing was changed. The backup was made for a different key."
-            ),
-            Err(_) => return Err(damaged()),
-        };
+        let plain =
+            match Decryptor::new_buffered(BufReader::new(file)).and_then(|it| it.decrypt(keys)) {
+                Ok(plain) => plain,
+                Err(DecryptError::NoMatchingKeys) => return Ok(None),
+                Err(_) => return Err(damaged()),
+            };
         let files = unpack(plain).map_err(|_| damaged())?;
         let manifest = files.get(Path::new(MANIFEST)).ok_or_else(damaged)?;
         let manifest: Json = serde_json::from_slice(manifest).map_err(|_| damaged())?;
         if manifest["format"].as_u64() > Some(FORMAT) {
             refuse!("{name} was made by a newer pssbot. Restore it with that version.");
         }
-        Self::of(manifest, files).ok_or_else(damaged)
+        Self::of(manifest, files).map(Some).ok_or_else(damaged)
     }
 
     fn of(manifest: Json, mut files: BTreeMap<PathBuf, Bytes>) -> Option<Self> {

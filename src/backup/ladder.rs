@@ -15,10 +15,10 @@ const ALL_KEPT_FOR: TimeDelta = TimeDelta::hours(48);
 /// Periods without a backup are not counted, so a long outage uses none of them up.
 const RUNGS: [(&str, usize); 3] = [("%F", 7), ("%G-%V", 5), ("%Y-%m", 12)];
 
-/// Removes the backups that `newest` makes needless, and returns how many are left.
-pub(super) fn thin_out(folder: &Path, newest: BackupFile) -> io::Result<usize> {
+/// Removes the backups that `newest` makes needless.
+pub(super) fn thin_out(folder: &Path, newest: BackupFile) -> io::Result<()> {
     let mut files = BackupFile::all_in(folder, newest.taken)?;
-    files.retain(|file| file.is_document_only == newest.is_document_only);
+    files.retain(|file| file.kind == newest.kind);
     let kept = worth_keeping(&files, newest.taken);
     for file in files.iter().filter(|file| !kept.contains(file)) {
         std::fs::remove_file(folder.join(file.name()))?;
@@ -31,7 +31,7 @@ pub(super) fn thin_out(folder: &Path, newest: BackupFile) -> io::Result<usize> {
             std::fs::remove_file(entry.path())?;
         }
     }
-    Ok(kept.len())
+    Ok(())
 }
 
 fn worth_keeping(newest_first: &[BackupFile], now: DateTime<Utc>) -> BTreeSet<BackupFile> {
@@ -54,7 +54,7 @@ mod tests {
         let mut files = Vec::new();
         for hour in hours {
             let taken = start + TimeDelta::hours(hour);
-            files.insert(0, BackupFile { taken, is_document_only: false });
+            files.insert(0, BackupFile { taken, kind: crate::backup_folder::Kind::Everything });
             files = worth_keeping(&files, taken).into_iter().rev().collect();
         }
         files.iter().map(|file| file.taken.format("%y-%m-%d").to_string()).collect()

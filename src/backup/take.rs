@@ -12,12 +12,11 @@ use super::archive::{Archive, FORMAT, Manifest};
 use super::document_file::DocumentFile;
 use super::keys::PublicKey;
 use super::{are_a_bots, ladder, not_an_owner, refusal};
-use crate::backup_folder::BackupFile;
+use crate::backup_folder::{BackupFile, Kind};
 use crate::config::{
     BackupConfig, ENV_FILE, OWNER_KEY, Settings, environment_variables, setting_names,
     with_setting, without_setting,
 };
-use crate::discord::text::count;
 use crate::error::{Error, Result};
 use crate::grist::Client;
 use crate::journal::Journal;
@@ -36,7 +35,6 @@ const OF_THIS_MACHINE: [&str; 5] = [
 pub(crate) struct Taken {
     path: PathBuf,
     contents: Vec<String>,
-    kept: Option<usize>,
     /// What went wrong without stopping the backup of the document.
     pub problems: Vec<String>,
 }
@@ -50,7 +48,7 @@ pub(crate) async fn take(
 ) -> Result<Taken> {
     let config = BackupConfig::parse(settings)?;
     let is_document_only = document_only || !are_a_bots(settings);
-    let file = BackupFile { taken: now.trunc_subsecs(0), is_document_only };
+    let taken = now.trunc_subsecs(0);
     let mut problems = Vec::new();
 
     // The journal is copied first. If it were ahead of the document, the two would look like a
@@ -59,7 +57,7 @@ pub(crate) async fn take(
         true => None,
         false => or_note(&mut problems, "The journal", Journal::copy_from(&config.state_dir)),
     };
-    let mut archive = fetch_document(&config, file.taken).await?;
+    let mut archive = fetch_document(&config, taken).await?;
     if !is_document_only {
         archive.journal = journal.map(Bytes::from);
         archive.settings = Some(settings_text()?);
@@ -69,11 +67,18 @@ pub(crate) async fn take(
         archive.templates = or_note(&mut problems, "The templates", templates).unwrap_or_default();
     }
 
+    let kind = match (is_document_only, problems.is_empty()) {
+        (true, _) => Kind::DocumentOnly,
+        (false, true) => Kind::Everything,
+        (false, false) => Kind::Partial,
+    };
+    let file = BackupFile { taken, kind };
     let path = folder.join(file.name());
     whole_file::write_with(&path, |output| archive.write(BufWriter::new(output), recipients))?;
-    let kept = ladder::thin_out(folder, file)
-        .inspect_err(|error| problems.push(format!("Old backups could not be removed: {error}.")));
-    Ok(Taken { path, contents: archive.contents(), kept: kept.ok(), problems })
+    let thinned = ladder::thin_out(folder, file);
+    problems
+        .extend(thinned.err().map(|error| format!("Old backups could not be removed: {error}.")));
+    Ok(Taken { path, contents: archive.contents(), problems })
 }
 
 fn or_note<T>(
@@ -151,10 +156,6 @@ fn files_below(folder: &Path) -> io::Result<BTreeMap<PathBuf, Bytes>> {
 
 impl fmt::Display for Taken {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        write!(out, "Wrote {}\nIt holds {}.", self.path.display(), self.contents.join(", "))?;
-        match self.kept {
-            Some(kept) => write!(out, "\nThe folder now has {} like it.", count(kept, "backup")),
-            None => Ok(()),
-        }
+        write!(out, "Wrote {}\nIt holds {}.", self.path.display(), self.contents.join(", "))
     }
 }

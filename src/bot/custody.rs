@@ -38,8 +38,17 @@ pub(super) struct Written(pub String);
 pub(crate) struct CatchUp {
     /// When a bot last wrote to the document. What happened later may have been missed.
     pub since: DateTime<Utc>,
-    /// Whether the facts have just been loaded from Grist. If not, the document was restored.
-    pub has_new_facts: bool,
+    pub facts: Facts,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Facts {
+    /// The document was restored, and the journal is the one that the bot has been using.
+    Unchanged,
+    /// The bot has taken over, and Grist has told it all that the earlier bot knew.
+    Loaded,
+    /// The bot has taken over a document that has no columns for the facts.
+    OutOfDate,
 }
 
 pub(super) type CatchUpHandler = fn(&Reader, &mut Batch, CatchUp) -> Result<()>;
@@ -93,15 +102,24 @@ async fn take_over(bot: &Bot, surprise: Surprise) -> Result<()> {
     let mut batch = Batch::default();
     let last = bot.records.accept_the_document(&mut batch).await?;
     let since = time_of(bot, last);
-    catch_up(bot, &mut batch, CatchUp { since, has_new_facts: true })?;
+    let facts = if facts::has_every_column(bot) { Facts::Loaded } else { Facts::OutOfDate };
+    catch_up(bot, &mut batch, CatchUp { since, facts })?;
     batch.set(HAS_TAKEN_OVER, &(), &true);
     bot.journal.store_durably(&batch)?;
 
     let journal = if surprise == Surprise::JournalIsNew { "empty" } else { "an older copy" };
+    let outcome = match facts {
+        Facts::Loaded => {
+            "I have loaded the waitlists, polls, series and record of letters from Grist, so nobody loses their place or gets a letter twice."
+        }
+        _ => {
+            "The document lacks the columns in which I keep waitlists, polls, series and the record of letters, so mine may be out of date. Please check them, and run `pssbot grist init`."
+        }
+    };
     bot.alerts.raise_anew(
         "I have taken over from an earlier bot",
         &format!(
-            "My journal is {journal}, and a bot last changed Grist on {}. I have loaded the waitlists, polls, series and record of letters from Grist, so nobody loses their place or gets a letter twice.\nAny message that the earlier bot had not sent yet is lost. If that bot is still running, it will stop by itself.",
+            "My journal is {journal}, and a bot last changed Grist on {}. {outcome}\nAny message that the earlier bot had not sent yet is lost. If that bot is still running, it will stop by itself.",
             bot.show(since)
         ),
     );
@@ -117,7 +135,7 @@ async fn hold_messages(bot: &Bot) -> Result<()> {
     lost.retain(|(counter, _)| *counter > last.map_or(0, |last| last.counter));
     lost.sort_by_key(|(counter, _)| *counter);
     lost.iter().for_each(|(counter, _)| batch.remove(WRITTEN, counter));
-    catch_up(bot, &mut batch, CatchUp { since: time_of(bot, last), has_new_facts: false })?;
+    catch_up(bot, &mut batch, CatchUp { since: time_of(bot, last), facts: Facts::Unchanged })?;
 
     batch.remove(Records::restored_mark::<()>(), &());
     batch.set(HELD, &(), &now);
@@ -133,8 +151,10 @@ fn went_back(lost: &[(u64, Written)]) -> String {
     let mut text = String::from(
         "🚨 **The Grist document has gone back to an older copy**\nI am holding all messages to members, because someone who was removed or asked not to be contacted may be back in it.\n",
     );
-    if !lost.is_empty() {
-        text += &format!("It has lost {} that I made:\n", count(lost.len(), "change"));
+    if lost.is_empty() {
+        text += "I know of no change of mine that it has lost, but I may have forgotten some.\n";
+    } else {
+        text += &format!("It has lost at least {} that I made:\n", count(lost.len(), "change"));
         text.extend(lost.iter().take(MOST_LISTED).map(|(_, Written(what))| format!("• {what}\n")));
     }
     if lost.len() > MOST_LISTED {
@@ -174,7 +194,7 @@ async fn carry_on(call: &Call, held_at: &str) -> Result<()> {
     batch.remove(HELD, &());
     if let Some(channel) = call.settings.discord.channels.alerts.value {
         let text = format!(
-            "✅ The Grist document went back to an older copy on {}. {} has had me carry on.",
+            "✅ The Grist document went back to an older copy on {}. {} pressed **Carry on**, so messages are going out again.",
             call.show(held),
             call.caller().mention()
         );
@@ -182,6 +202,6 @@ async fn carry_on(call: &Call, held_at: &str) -> Result<()> {
     }
     call.journal.store_durably(&batch)?;
     call.journal.resume_paused()?;
-    call.say("✅ Messages are going out again. I check each member's standing as I send theirs.")
+    call.say("✅ Messages are going out again. Before I send each one, I check that its member may still have it.")
         .await
 }

@@ -5,6 +5,7 @@
 //! change. A bot that starts with an empty or an old journal loads the facts from Grist.
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
@@ -14,7 +15,7 @@ use super::{Bot, Mark, Plan, Reader};
 use crate::error::{Error, Result};
 use crate::journal::{BackgroundJob, Batch, MarkKey, Outcome};
 use crate::records::row::RowId;
-use crate::records::tables::Column;
+use crate::records::tables::{Column, TABLES};
 use crate::records::{Draft, Referable, RowRef};
 
 /// Keeps one write far below Grist's limits on its size, and on the webhooks that it queues.
@@ -122,18 +123,36 @@ impl Plan {
     }
 }
 
+/// Whether the document has a column for every fact. It has none until `grist init` has run.
+pub(super) fn has_every_column(bot: &Bot) -> bool {
+    let layout = bot.records.layout();
+    let columns = TABLES.iter().flat_map(|table| table.columns);
+    columns.filter(|column| column.holds_a_fact()).all(|column| layout.column(column).is_some())
+}
+
 /// Returns the marks that Grist's cells call for, in place of the journal's own.
+///
+/// Empty cells mean that a fact has ended only if Grist has been keeping the facts. If it holds
+/// none at all, the journal's stay. If it lacks some columns, so does each kind that it has none of.
 pub(super) async fn load_all(bot: &Bot) -> Result<Batch> {
-    let mut batch = Batch::default();
-    for stored_key in stored_keys(bot)? {
-        batch.remove_stored(stored_key);
-    }
-    let load = |reader: &Reader| {
-        let mut loaded = Batch::default();
-        reader.facts.iter().for_each(|kind| kind.load(reader, &mut loaded));
-        Ok(loaded)
+    let load_each = |reader: &Reader| {
+        let load = |kind: &Arc<dyn AnyFact>| {
+            let mut loaded = Batch::default();
+            kind.load(reader, &mut loaded);
+            (kind.prefix(), loaded)
+        };
+        Ok(Vec::from_iter(reader.facts.iter().map(load)))
     };
-    batch.append(bot.reading(load).await?.ignoring_gaps()?);
+    let kinds = bot.reading(load_each).await?.ignoring_gaps()?;
+    let mut batch = Batch::default();
+    if !bot.records.cache.holds_any_fact() && !stored_keys(bot)?.is_empty() {
+        return Ok(batch);
+    }
+    let is_kept_in_grist = has_every_column(bot);
+    for (prefix, _) in kinds.iter().filter(|(_, it)| is_kept_in_grist || !it.is_empty()) {
+        bot.journal.stored_keys(prefix)?.into_iter().for_each(|key| batch.remove_stored(key));
+    }
+    kinds.into_iter().for_each(|(_, loaded)| batch.append(loaded));
     Ok(batch)
 }
 

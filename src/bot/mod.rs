@@ -29,7 +29,7 @@ use tokio_util::task::TaskTracker;
 
 pub(crate) use call::{Call, Context};
 pub(crate) use chapter::Chapter;
-pub(crate) use custody::CatchUp;
+pub(crate) use custody::{CatchUp, Facts};
 pub(crate) use facts::{Fact, tick_box};
 pub(crate) use framework::Framework;
 pub(crate) use history::{History, Topic};

@@ -80,7 +80,7 @@ impl BackgroundJob for CheckForChanges {
     }
 }
 
-/// That is at each start, once a day, and whenever `grist init` has added a column for them.
+/// All the facts are saved at each start, once a day, and after `grist init` has added their columns.
 fn save_all_facts_if_due(bot: &Bot, batch: &mut Batch) -> Result<()> {
     let layout = bot.records.layout();
     let columns = TABLES.iter().flat_map(|table| table.columns);

@@ -101,7 +101,10 @@ pub fn main() -> ExitCode {
         outcome
     });
     outcome.unwrap_or_else(|error| {
-        eprintln!("{error}");
+        match error {
+            Error::Abandoned => eprintln!("Nothing was changed."),
+            _ => eprintln!("{error}"),
+        }
         if matches!(error, Error::Mistake(_)) { NEEDS_THE_ADMIN.into() } else { ExitCode::FAILURE }
     })
 }
@@ -116,10 +119,7 @@ impl Command {
             Self::Doctor { suggest_map: false } => return doctor::report().await,
             Self::Doctor { suggest_map: true } => doctor::suggest_map().await?,
             Self::Backup(arguments) => return backup::run(arguments).await,
-            Self::Restore(arguments) => match restore::run(arguments).await {
-                Err(Error::Abandoned) => println!("Nothing was changed."),
-                outcome => outcome?,
-            },
+            Self::Restore(arguments) => restore::run(arguments).await?,
             Self::Grist(GristCommand::Init(arguments)) => init::run(arguments).await?,
             Self::Donations(DonationsCommand::Sync(arguments)) => sync::run(arguments).await?,
             #[cfg(feature = "mcp")]

@@ -1,7 +1,7 @@
 //! `pssbot restore`.
 
 use std::io::IsTerminal;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::ask;
 use crate::backup::restore::{Part, Survey};
@@ -19,6 +19,9 @@ pub struct Arguments {
     /// Overwrite this part although it is still there. Without it, you are asked
     #[arg(long, value_name = "PART")]
     replace: Vec<Part>,
+    /// The document that the chapter uses now, if it is neither in the settings nor the backup's
+    #[arg(long, value_name = "ID")]
+    document_id: Option<String>,
     /// Restore only the Grist document, as from your own computer
     #[arg(long)]
     document_only: bool,
@@ -28,24 +31,13 @@ pub struct Arguments {
 }
 
 pub async fn run(arguments: Arguments) -> Result<()> {
-    let Arguments { file, identity, mut replace, document_only, yes } = arguments;
+    let Arguments { file, identity, mut replace, document_id, document_only, yes } = arguments;
     let can_ask = std::io::stdin().is_terminal();
-    let key_text = match identity {
-        Some(path) => text_file::read(&path).map_err(Error::Mistake)?,
-        None if can_ask => ask::secret("The backups' secret key (AGE-SECRET-KEY-…):")?,
-        None => refuse!("Give --identity and the file that holds the backups' secret key."),
-    };
-    let mut archive = Archive::read(&file, &keys::secret_keys(&key_text)?)?;
+    let mut archive = open(&file, identity.as_deref())?;
     if document_only {
         archive = archive.into_document_only();
     }
-    let ask_for_key = || match can_ask {
-        true => ask::token("The Grist API key of an owner of the document (it is not saved):"),
-        false => {
-            refuse!("Set GRIST_OWNER_API_KEY to the Grist API key of an owner of the document.")
-        }
-    };
-    let survey = Survey::of(archive, ask_for_key).await?;
+    let survey = Survey::of(archive, document_id, ask_for_the_owners_key).await?;
     println!("{}\n", survey.introduction());
 
     let conflicts = survey.conflicts();
@@ -65,7 +57,7 @@ pub async fn run(arguments: Arguments) -> Result<()> {
     }
     let steps = plan.steps();
     if steps.is_empty() {
-        println!("Nothing is missing, so nothing was changed.");
+        println!("Every part of the backup is already there, so nothing was changed.");
         return Ok(());
     }
     println!("The restore will:");
@@ -81,4 +73,46 @@ pub async fn run(arguments: Arguments) -> Result<()> {
     println!("\nThe restore is done.");
     news.iter().for_each(|line| println!("• {line}"));
     Ok(())
+}
+
+/// A wrong paste is asked for again. If the command ended, the next secret would go to the shell.
+fn open(file: &Path, identity: Option<&Path>) -> Result<Archive> {
+    let wrong_key = || {
+        Error::mistake(format!(
+            "That secret key does not open {}. Nothing was changed. The backup was made for a different key, or its first bytes are damaged.",
+            file.display()
+        ))
+    };
+    if let Some(path) = identity {
+        let keys = keys::secret_keys(&text_file::read(path).map_err(Error::Mistake)?)?;
+        return Archive::read(file, &keys)?.ok_or_else(wrong_key);
+    }
+    // This finds a missing or foreign file before anything is asked.
+    Archive::read(file, &[])?;
+    if !std::io::stdin().is_terminal() {
+        refuse!("Give --identity and the file that holds the backups' secret key.");
+    }
+    loop {
+        match keys::secret_keys(&ask::secret("The backups' secret key (AGE-SECRET-KEY-…):")?) {
+            Ok(keys) => match Archive::read(file, &keys)? {
+                Some(archive) => return Ok(archive),
+                None => println!("{}", wrong_key()),
+            },
+            Err(advice) => println!("{advice}"),
+        }
+    }
+}
+
+pub(super) fn ask_for_the_owners_key() -> Result<String> {
+    if !std::io::stdin().is_terminal() {
+        refuse!("Set GRIST_OWNER_API_KEY to the Grist API key of an owner of the document.");
+    }
+    loop {
+        let key = ask::token("The Grist API key of an owner of the document (it is not saved):")?;
+        // The backups' secret key was on the clipboard last, and it must not be sent to Grist.
+        if !key.is_empty() && keys::secret_keys(&key).is_err() {
+            return Ok(key);
+        }
+        println!("That is not a Grist API key. It is under Profile Settings in Grist.");
+    }
 }

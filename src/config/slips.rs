@@ -18,11 +18,11 @@ pub(crate) struct Slip {
 
 pub(crate) fn slips_in(settings: &Settings) -> Vec<Slip> {
     let text = text_file::read(Path::new(ENV_FILE)).unwrap_or_default();
-    misspelt(settings).chain(given_twice(&text)).collect()
+    misspelt(settings, parse_env(&text).unwrap_or_default()).chain(given_twice(&text)).collect()
 }
 
-/// Other programs share the environment, so only a name that looks like ours is reported.
-fn misspelt(settings: &Settings) -> impl Iterator<Item = Slip> {
+/// Other programs share the environment, so a name there is reported only if it looks like ours.
+fn misspelt(settings: &Settings, in_the_file: Settings) -> impl Iterator<Item = Slip> {
     let known = setting_names();
     let letters = |name: &str| name.to_uppercase().replace(['_', '-', '.'], "");
     settings.keys().filter_map(move |name| {
@@ -35,10 +35,18 @@ fn misspelt(settings: &Settings) -> impl Iterator<Item = Slip> {
         };
         let nearest = known.iter().min_by_key(|other| distance(other));
         let nearest = nearest.filter(|other| distance(other) <= Some(MOST_TYPOS));
-        let fix = match nearest {
+        let is_in_the_file = in_the_file.contains_key(name);
+        let has_its_words = |other: &&&str| {
+            name.to_uppercase().split('_').all(|word| other.split('_').any(|its| its == word))
+        };
+        let fix = match nearest.or(known.iter().find(has_its_words).filter(|_| is_in_the_file)) {
             _ if known.contains(name.as_str()) || name.contains("MCP") => return None,
             Some(likely) => format!("You probably meant {likely}."),
-            None if name.starts_with("PSSBOT_") => "Find the right name in .env.example.".into(),
+            // An assistant's token may have any name.
+            None if name.ends_with("_TOKEN") => return None,
+            None if is_in_the_file || name.starts_with("PSSBOT_") => {
+                "Find the right name in .env.example.".into()
+            }
             None => return None,
         };
         Some(Slip { problem: format!("{name} is not a setting of pssbot, so it is ignored."), fix })
@@ -70,8 +78,15 @@ mod tests {
 
     #[test]
     fn a_misspelt_name_gets_the_likely_one_and_other_programs_are_left_alone() {
-        let fix =
-            |name: &str| misspelt(&[(name.into(), "x".into())].into()).next().map(|it| it.fix);
+        let only = |name: &str| Settings::from([(name.into(), "x".into())]);
+        let fix = |name: &str| misspelt(&only(name), Settings::new()).next().map(|it| it.fix);
+        let fix_in_the_file =
+            |name: &str| misspelt(&only(name), only(name)).next().map(|it| it.fix);
+        assert_eq!(
+            fix_in_the_file("SMTP_PASSWORD").unwrap(),
+            "You probably meant PROTON_SMTP_PASSWORD."
+        );
+        assert!(fix_in_the_file("DUES_LINK").is_some() && fix("DUES_LINK").is_none());
         for (typed, meant) in [
             ("PSSBOT_NOTIFYONLY", "PSSBOT_NOTIFY_ONLY"),
             ("NOTIFY_ONLY", "PSSBOT_NOTIFY_ONLY"),

@@ -70,9 +70,10 @@ async fn webhooks(config: &BotSettings, grist: &Client, layout: &Layout) -> Opti
         "Grist has no working webhook for {}, so new rows there wait for the bot's periodic check.",
         lacking.join(", ")
     );
+    let watched = WATCHED_TABLES.iter().filter(|table| layout.table(table.id).is_some());
     Some(match (lacking.len(), &config.public_url) {
         (0, _) => Finding::ok("Grist has a webhook for each table that the bot watches."),
-        (all, None) if all == WATCHED_TABLES.len() => Finding::ok(
+        (all, None) if all == watched.count() => Finding::ok(
             "The bot has no public address, so it finds new rows at its periodic check.",
         ),
         _ => Finding::warning(text, "Run `pssbot setup`, which adds them."),
@@ -140,6 +141,9 @@ fn unreadable(error: &GristError, key: &str) -> Finding {
         GristError::BadKey => format!("Copy {key} again from that account's settings in Grist."),
         GristError::Refused { status: 403, .. } => {
             "If `pssbot setup` was interrupted, run it again. Otherwise share the document with that account: the bot's as an editor, the mailer's as a viewer.".into()
+        }
+        GristError::Refused { status: 404, .. } => {
+            "Check GRIST_BASE_URL and GRIST_DOC_ID. If the document was deleted, get it back from Grist's Trash, or else with `pssbot restore`.".into()
         }
         GristError::DailyLimit => "Wait until tomorrow, or raise the limit with Grist.".into(),
         _ => "Check GRIST_BASE_URL and GRIST_DOC_ID, and that Grist is up.".into(),

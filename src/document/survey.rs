@@ -8,7 +8,7 @@ use crate::records::fit::{Misfit, misfit, type_name};
 use crate::records::layout::Layout;
 use crate::records::tables::{ADDRESS_COLUMNS, Column, Privacy, TABLES, Table, person};
 
-const ADD_IT: &str = "`pssbot grist init` to add it.";
+const ADD_IT: &str = "`pssbot grist init` to add it, empty. If it was deleted by accident, restore the document instead.";
 
 /// One finding for each sound table and for each fault, and then those on personal data.
 pub fn survey(layout: &Layout) -> Vec<Finding> {

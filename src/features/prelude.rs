@@ -11,7 +11,7 @@ pub(super) use crate::bot::options::{
     choose_from, suggest, suggest_cached, suggest_matching, unclear_date,
 };
 pub(super) use crate::bot::{
-    Bot, Button, Call, CatchUp, Chapter, Context, Fact, Group, History, Mark, Plan, Reader,
+    Bot, Button, Call, CatchUp, Chapter, Context, Fact, Facts, Group, History, Mark, Plan, Reader,
     Registry, Watcher, tick_box,
 };
 pub(super) use crate::discord::text::{count, escape, excerpt, label, list_or};

@@ -55,9 +55,9 @@ impl Journal {
         self.read_mark(stored_key)
     }
 
-    /// Drops the unfinished jobs of one kind, and returns how many there were.
-    pub(crate) fn drop_waiting(&self, kind: &str) -> Result<usize> {
-        self.execute("DELETE FROM jobs WHERE kind = ?1 AND state != 'done'", [kind])
+    /// Drops the unfinished jobs of one kind.
+    pub(crate) fn drop_waiting(&self, kind: &str) -> Result<()> {
+        self.execute("DELETE FROM jobs WHERE kind = ?1 AND state != 'done'", [kind]).map(drop)
     }
 }
 

@@ -1,31 +1,18 @@
-//! Putting the document back in Grist, with what Grist keeps outside it: sharing and webhooks.
+//! Putting the document back in Grist, with its sharing, which Grist keeps outside it.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use reqwest::Method;
-use serde_json::{Map, Value as Json, json};
+use serde_json::{Value as Json, json};
 
+use super::webhooks;
 use crate::backup::archive::{Archive, Manifest};
 use crate::backup::document_file::DocumentFile;
 use crate::backup::{not_an_owner, refusal};
 use crate::config::{BackupConfig, GristConfig};
-use crate::error::{Error, Result};
-use crate::grist::{Client, GristError, Site};
+use crate::error::{Error, Result, refuse};
+use crate::grist::{Client, GristError, Listed, Site};
 use crate::http;
-
-/// Grist lists more fields of a webhook than it accepts back.
-const WEBHOOK_FIELDS: [&str; 10] = [
-    "url",
-    "authorization",
-    "eventTypes",
-    "tableId",
-    "watchedColIds",
-    "enabled",
-    "isReadyColumn",
-    "name",
-    "memo",
-    "condition",
-];
 
 /// Where the document goes: over the one that the settings name, or else into a new one.
 pub(super) struct Destination {
@@ -78,15 +65,12 @@ impl Destination {
             Place::Over { name } => {
                 let is_another = *document != manifest.document_id;
                 let warning = if is_another {
-                    " The backup was taken from a document with another id."
+                    " Its id is not the one in the backup. That is expected after an earlier restore. Otherwise, check that this is the right document."
                 } else {
                     ""
                 };
                 vec![
-                    format!(
-                        "Keep a copy of the document as it is now, as “{}”.",
-                        name_of_copy(name)
-                    ),
+                    "Keep a copy of the document as it is now, which only you can open.".into(),
                     format!(
                         "Replace “{name}” ({base_url}/doc/{document}) with the backup's document.{warning}"
                     ),
@@ -97,7 +81,7 @@ impl Destination {
                 let people: Vec<String> =
                     people.iter().map(|(email, role)| format!("{email} ({role})")).collect();
                 let create = format!(
-                    "Create the document “{}” in {workspace_name}, because {base_url} no longer has it. If it was deleted in the last 30 days, answer No and get it from Grist's Trash, where it is newer.",
+                    "Create the document “{}” in {workspace_name}, because {base_url} no longer has it. If it was deleted in the last 30 days, Grist's Trash has a newer copy than this backup.",
                     manifest.document_name
                 );
                 let share = (!people.is_empty())
@@ -107,17 +91,22 @@ impl Destination {
         }
     }
 
-    pub async fn restore(&self, archive: &Archive) -> Result<Restored> {
+    /// `hold_messages` is called just before the bot could first see the restored document.
+    pub async fn restore(
+        &self,
+        archive: &Archive,
+        hold_messages: impl Fn() -> Result<()>,
+    ) -> Result<Restored> {
         let manifest = &archive.manifest;
         let forms = DocumentFile::open(&archive.document).map(|file| file.published_forms());
         let mut news = Vec::new();
         let (id, webhooks, keeps_links) = match &self.place {
             Place::Over { name } => {
                 let document = self.client(&self.grist.document);
-                // The webhooks of today are kept, since their secret may have changed.
-                let webhooks = document.get("webhooks").await.unwrap_or(manifest.webhooks.clone());
+                let todays = document.get("webhooks").await.unwrap_or_default();
+                let webhooks = webhooks::merge(&todays, &manifest.webhooks);
                 let keeps_links = published_forms(&document).await == forms;
-                news.extend(self.replace(&document, name, archive).await?);
+                news.extend(self.replace(&document, name, archive, hold_messages).await?);
                 (self.grist.document.clone(), webhooks, keeps_links)
             }
             Place::New { own_email, .. } => {
@@ -129,7 +118,8 @@ impl Destination {
                         "It could not be shared again: {error}. Share it by hand, as listed above."
                     )
                 }));
-                (id, manifest.webhooks.clone(), false)
+                hold_messages()?;
+                (id, webhooks::merge(&Json::Null, &manifest.webhooks), false)
             }
         };
         let document = self.client(&id);
@@ -138,8 +128,8 @@ impl Destination {
                 format!("The attachments could not be put back: {error}. Open the backup with the age tool, and upload its attachments.tar under the document's Settings.")
             }));
         }
-        news.extend(put_back_webhooks(&document, &webhooks).await.err().map(|error| {
-            format!("The webhooks could not be put back: {error}. Run `pssbot setup` to make the bot's again.")
+        news.extend(webhooks::put_back(&document, webhooks).await.err().map(|error| {
+            format!("The webhooks could not be put back: {error}. Run `pssbot setup`, which adds the bot's webhooks.")
         }));
         news.push(
             about_form_links(keeps_links, forms.is_some_and(|forms| !forms.is_empty())).into(),
@@ -153,24 +143,37 @@ impl Destination {
         document: &Client,
         name: &str,
         archive: &Archive,
+        hold_messages: impl Fn() -> Result<()>,
     ) -> Result<Vec<String>> {
-        let copy = name_of_copy(name);
-        document.copy_to(self.workspace, &copy).await.map_err(|error| {
+        let now = chrono::Utc::now().format("%F %H:%M UTC");
+        let copy_name = format!("{name} (before the restore of {now})");
+        let keep_a_copy = async {
+            let copy = document.copy_to(self.workspace, &copy_name).await?;
+            limit_inheritance(&self.client(&copy), &Json::Null).await.map(|()| copy)
+        };
+        let copy = keep_a_copy.await.map_err(|error| {
             Error::fault(format!(
-                "The document was not replaced, because no copy of it could be kept: {error}. To restore without a copy, move the document to Grist's Trash and run this again."
+                "The document was not replaced, because no private copy of it could be kept: {error}. To restore without a copy, move the document to Grist's Trash and run this again."
             ))
         })?;
         let spare_name = format!("{name} (being restored)");
-        let spare = self.upload(&spare_name, archive).await?;
-        let replaced = document.replace_with(&spare).await;
-        let removed = self.client(&spare).write(Method::DELETE, "", &json!({})).await;
+        let spare_id = self.upload(&spare_name, archive).await?;
+        let spare = self.client(&spare_id);
+        let replaced = async {
+            limit_inheritance(&spare, &Json::Null).await.map_err(Error::fault)?;
+            hold_messages()?;
+            document.replace_with(&spare_id).await.map_err(Error::fault)
+        };
+        let replaced = replaced.await;
+        let removed = spare.write(Method::DELETE, "", &json!({})).await;
         replaced.map_err(|error| {
             Error::fault(format!("The document could not be replaced: {error}."))
         })?;
-        let done =
-            format!("The document is back as it was. Once all is well, delete “{copy}” in Grist.");
-        let left_over =
-            removed.err().map(|_| format!("Please delete “{spare_name}” in Grist too."));
+        let done = format!(
+            "The document is back as it was. What it held until now is in “{copy_name}”, at {}/doc/{copy}. Delete that copy once all is well.",
+            self.grist.base_url
+        );
+        let left_over = removed.err().map(|_| format!("Please delete “{spare_name}” in Grist."));
         Ok([done].into_iter().chain(left_over).collect())
     }
 
@@ -188,17 +191,22 @@ impl Destination {
 
 /// The document's old workspace is the first choice.
 async fn new_place(site: &Site, manifest: &Manifest) -> Result<(i64, Place)> {
-    let workspaces = site.workspaces().await.map_err(refusal)?.into_iter();
-    let usable = workspaces.filter(|workspace| workspace.takes_new_documents());
+    let workspaces = site.workspaces().await.map_err(refusal)?;
+    let mut documents = workspaces.iter().flat_map(|workspace| &workspace.documents);
+    // An earlier restore may have made it, and the officers may have been using it since.
+    if let Some(Listed { id, name, .. }) =
+        documents.find(|it| it.id == manifest.document_id || it.name == manifest.document_name)
+    {
+        refuse!(
+            "Grist has no document with the id that I was given, but it has “{name}”, whose id is {id}. Nothing was changed.\nIf that is the chapter's document, run this again with: --document-id {id}\nIf it is not, rename or delete it in Grist, and run this again."
+        );
+    }
+    let usable = workspaces.into_iter().filter(|workspace| workspace.takes_new_documents());
     let workspace = usable.min_by_key(|it| Some(it.id) != manifest.workspace_id).ok_or_else(|| {
         Error::mistake("The document is gone, and the account of GRIST_OWNER_API_KEY has no workspace to put it in. Make one in Grist, and run this again.")
     })?;
     let own_email = site.email().await.map_err(refusal)?;
     Ok((workspace.id, Place::New { workspace_name: workspace.name, own_email }))
-}
-
-fn name_of_copy(name: &str) -> String {
-    format!("{name} (before the restore)")
 }
 
 /// Returns each account's role. Grist does not let the uploader change their own.
@@ -210,38 +218,16 @@ fn shared_with<'a>(manifest: &'a Manifest, own_email: &str) -> BTreeMap<&'a str,
         .collect()
 }
 
-/// The limit on the workspace's people is a call of its own, so that a refused invitation cannot
-/// leave the document open to them.
-async fn share(document: &Client, manifest: &Manifest, own_email: &str) -> Result<(), GristError> {
-    let inherited = json!({"maxInheritedRole": manifest.sharing["maxInheritedRole"]});
-    for delta in [inherited, json!({"users": shared_with(manifest, own_email)})] {
-        document.write(Method::PATCH, "access", &json!({ "delta": delta })).await?;
-    }
-    Ok(())
+/// Sets the most that the people of the workspace may do with the document. Null shuts them out.
+async fn limit_inheritance(document: &Client, role: &Json) -> Result<(), GristError> {
+    document.write(Method::PATCH, "access", &json!({"delta": {"maxInheritedRole": role}})).await
 }
 
-/// A copy of a document has its webhooks switched off, or without their addresses.
-async fn put_back_webhooks(document: &Client, wanted: &Json) -> Result<(), GristError> {
-    let listed = |reply: &Json| reply["webhooks"].as_array().cloned().unwrap_or_default();
-    let present = listed(&document.get("webhooks").await?);
-    let mut first_error = None;
-    for webhook in listed(wanted) {
-        let field = |name: &str| Some((name.to_owned(), webhook["fields"].get(name)?.clone()));
-        let fields: Map<String, Json> = WEBHOOK_FIELDS.into_iter().filter_map(field).collect();
-        let id = webhook["id"].as_str().filter(|id| present.iter().any(|it| it["id"] == *id));
-        let saved = match id {
-            Some(id) => {
-                document.write(Method::PATCH, &format!("webhooks/{id}"), &fields.into()).await
-            }
-            None => {
-                document
-                    .write(Method::POST, "webhooks", &json!({"webhooks": [{"fields": fields}]}))
-                    .await
-            }
-        };
-        first_error = first_error.or(saved.err());
-    }
-    first_error.map_or(Ok(()), Err)
+/// The limit is a call of its own, so that a refused invitation cannot leave the document open.
+async fn share(document: &Client, manifest: &Manifest, own_email: &str) -> Result<(), GristError> {
+    limit_inheritance(document, &manifest.sharing["maxInheritedRole"]).await?;
+    let invitations = json!({"delta": {"users": shared_with(manifest, own_email)}});
+    document.write(Method::PATCH, "access", &invitations).await
 }
 
 async fn published_forms(document: &Client) -> Option<BTreeSet<String>> {

@@ -52,14 +52,14 @@ impl<'a> Plan<'a> {
         let mut steps = Vec::new();
         if !self.missing.is_empty() {
             steps.push(format!(
-                "Put back {} of templates or of the schema map.",
+                "Put back the missing templates or schema map ({}).",
                 count(self.missing.len(), "file")
             ));
         }
         let names = self.differing.iter().map(|(path, _)| path.display());
         steps.extend(
             names.map(|name| {
-                format!("Write {name}, because the bot now has another version of it.")
+                format!("Save the backup's version of a file as {name}. The bot's own version differs, and stays.")
             }),
         );
         steps

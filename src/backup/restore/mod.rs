@@ -2,6 +2,7 @@
 
 mod document;
 mod files;
+mod webhooks;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -15,7 +16,7 @@ use crate::config::{
 };
 use crate::error::{Error, Result};
 use crate::journal::{Journal, ProcessLock};
-use crate::records::{Cache, Records, Surprise};
+use crate::records::Records;
 use crate::{text_file, whole_file};
 
 const SETTINGS_SET_ASIDE: &str = ".env.before-restore";
@@ -54,6 +55,7 @@ impl Survey {
     /// It changes nothing. `ask_for_key` is used if the settings have no owner's key.
     pub async fn of(
         archive: Archive,
+        document_id: Option<String>,
         ask_for_key: impl FnOnce() -> Result<String>,
     ) -> Result<Self> {
         let path = Path::new(ENV_FILE);
@@ -64,7 +66,10 @@ impl Survey {
         let manifest = &archive.manifest;
         let fixed = Settings::from([
             (GRIST_URL.into(), given(GRIST_URL).unwrap_or(manifest.grist_url.clone())),
-            (DOCUMENT_ID.into(), given(DOCUMENT_ID).unwrap_or(manifest.document_id.clone())),
+            (
+                DOCUMENT_ID.into(),
+                document_id.or(given(DOCUMENT_ID)).unwrap_or(manifest.document_id.clone()),
+            ),
             (OWNER_KEY.into(), given(OWNER_KEY).map_or_else(ask_for_key, Ok)?),
         ]);
         let destination = Destination::find(&BackupConfig::parse(&fixed)?, manifest).await?;
@@ -124,7 +129,8 @@ impl Survey {
         self.settings_file.as_ref().is_some_and(is_in_use)
     }
 
-    /// They go on naming the document that is in use now, which an earlier restore may have made.
+    /// Returns the backup's settings with today's document in them. An earlier restore may have
+    /// changed its id.
     fn backed_up_settings(&self) -> Option<String> {
         let pinned = |text: String, name| with_setting(&text, name, &self.fixed[name]);
         Some([GRIST_URL, DOCUMENT_ID].into_iter().fold(self.archive.settings.clone()?, pinned))
@@ -209,14 +215,15 @@ impl Plan<'_> {
         if let (Some(bot), Some(copy), true) = (&bot, &archive.journal, self.restores_journal) {
             Journal::put_back(bot.folder, &bot.lock, copy)?;
             // The earlier bot may have sent the messages that were waiting when the copy was made.
-            bot.journal()?.set(Cache::surprise_mark::<()>(), &(), &Surprise::JournalIsOld)?;
+            Records::take_over_at_next_start(&bot.journal()?)?;
         }
         if self.restores_document {
-            let restored = destination.restore(archive).await?;
+            let hold_messages = || match &bot {
+                Some(bot) => bot.journal()?.set(Records::restored_mark::<()>(), &(), &true),
+                None => Ok(()),
+            };
+            let restored = destination.restore(archive, hold_messages).await?;
             news.extend(restored.news);
-            if let Some(bot) = &bot {
-                bot.journal()?.set(Records::restored_mark::<()>(), &(), &true)?;
-            }
             news.extend(restored.new_id.map(|id| self.use_document(&id)).transpose()?);
         }
         if bot.is_some() {
@@ -237,7 +244,9 @@ impl Plan<'_> {
             ));
         };
         whole_file::write(Path::new(ENV_FILE), with_setting(text, DOCUMENT_ID, id).as_bytes())?;
-        Ok(format!("{DOCUMENT_ID} in .env is now {id}. Change it wherever else it is set, too."))
+        Ok(format!(
+            "{DOCUMENT_ID} in .env is now {id}. Take a new backup soon, because the older ones name the old document."
+        ))
     }
 }
 

@@ -226,7 +226,10 @@ async fn choose_document(site: &Site, chapter: &str) -> Result<String> {
             let place = if document.name.eq_ignore_ascii_case(chapter) { 0 } else { options.len() };
             options.insert(
                 place,
-                (format!("{} ({})", document.name, workspace.name), Answer::Use(&document.id)),
+                (
+                    format!("{} ({}, id {})", document.name, workspace.name, document.id),
+                    Answer::Use(&document.id),
+                ),
             );
         }
     }

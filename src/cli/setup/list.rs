@@ -9,7 +9,7 @@ use super::env_file::EnvFile;
 use super::{ask, channels, roles};
 use crate::discord::permissions::{Channel, Role};
 use crate::discord::{Application, Discord, Request, WithId};
-use crate::error::Result;
+use crate::error::{Error, Result};
 
 const CHAPTER_NAME: &str = "PSSBOT_CHAPTER_NAME";
 const PUBLIC_URL: &str = "PSSBOT_PUBLIC_URL";
@@ -123,8 +123,11 @@ pub async fn settle(
             Answer::WrongServer => return Ok(Outcome::WrongServer),
             Answer::Change => {
                 let options = lines.iter().map(|line| (line.label.into(), line)).collect();
-                let line = ask::one_of("Which line?", options)?;
-                changes.insert(line.setting, ask_again(line)?);
+                let line = ask::one_of("Which line? (Esc to go back)", options);
+                match line.and_then(|line: &Line| Ok((line.setting, ask_again(line)?))) {
+                    Err(Error::Abandoned) => {}
+                    changed => changes.extend([changed?]),
+                }
                 continue;
             }
             Answer::Later => env.set("DISCORD_GUILD_ID", server.id).map(|()| true)?,

@@ -32,7 +32,9 @@ pub async fn run() -> Result<ExitCode> {
     let mut env = EnvFile::open()?;
     let links = match ask_everything(&mut env).await {
         Err(Error::Abandoned) => {
-            println!("\nYour answers so far are in .env. Run `pssbot setup` again to go on.");
+            println!(
+                "\nYour answers so far are in .env, except for changes to a list that you had not accepted.\nRun `pssbot setup` again to go on."
+            );
             return Ok(ExitCode::FAILURE);
         }
         asked => asked?,

@@ -19,10 +19,11 @@ pub async fn status(context: Context<'_>) -> Result<()> {
     loop {
         let jobs = call.journal.troubled_jobs()?;
         let mut message = Message { content: outcome, ..status_view::report(&call, &jobs)? };
-        if jobs.is_empty() {
+        // A dialog cannot hold the report's lasting buttons, so they win if no alert has them too.
+        let has_no_alerts = call.settings.discord.channels.alerts.value.is_none();
+        if jobs.is_empty() || (has_no_alerts && !message.controls.is_empty()) {
             return call.dialog.show(&message).await;
         }
-        // A dialog cannot hold the report's lasting buttons. Their alerts have them too.
         message.controls.clear();
         message = message.button("retry", "Retry", Style::Primary);
         if jobs.iter().any(|job| job.failure.may_be_dismissed) {

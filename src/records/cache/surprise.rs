@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Cache;
 use crate::error::Result;
+use crate::grist::Cell;
 use crate::journal::{Lifetime, Mark};
 
 /// No write is decided, and no member is sent anything, until the bot has dealt with one of these.
@@ -35,6 +36,21 @@ impl Cache {
             self.tell_of_news(true);
         }
         Ok(())
+    }
+
+    /// Whether a bot has ever saved a fact in the document.
+    pub(crate) fn holds_any_fact(&self) -> bool {
+        let is_filled = |cell: Cell| match cell {
+            Cell::Empty | Cell::Unknown | Cell::Bool(false) | Cell::Ref(0) => false,
+            Cell::Number(number) => number != 0.0,
+            Cell::Text(text) => !text.is_empty(),
+            Cell::List(items) => !items.is_empty(),
+            _ => true,
+        };
+        self.tables.all().into_iter().any(|table| {
+            let mut facts = table.fields().iter().filter(|column| column.holds_a_fact());
+            facts.any(|column| table.ids().into_iter().any(|id| is_filled(table.cell(id, column))))
+        })
     }
 
     /// Grist numbers a document's states, so a lower number shows a restore that lost only hand edits.

@@ -44,10 +44,7 @@ pub(super) const fn column(id: &'static str, kind: Kind) -> Declaration {
 /// Declares a column in which the bot keeps something that it must remember, so that a new server
 /// can carry on. Begin its id with `bot_`, so that it cannot be one of a chapter's own columns.
 pub(super) const fn fact(id: &'static str, kind: Kind) -> Declaration {
-    Declaration {
-        holds_a_fact: true,
-        ..column(id, kind).written_by("carrying on from a new server")
-    }
+    Declaration { holds_a_fact: true, ..column(id, kind).written_by("recovery from a lost server") }
 }
 
 impl Declaration {

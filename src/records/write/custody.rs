@@ -9,7 +9,7 @@ use uuid::Uuid;
 
 use super::{Change, Trace};
 use crate::error::{Error, Result};
-use crate::journal::{Batch, Lifetime, Mark};
+use crate::journal::{Batch, Journal, Lifetime, Mark};
 use crate::records::{Cache, Records, Surprise};
 
 /// Far more than can be under way at once.
@@ -21,6 +21,7 @@ pub(crate) struct LastWrite {
     pub counter: u64,
     pub at: Option<DateTime<Utc>>,
     pub(super) key: Uuid,
+    pub(super) installation: Option<Uuid>,
 }
 
 #[derive(Default)]
@@ -134,17 +135,40 @@ impl Records {
         let counter = last.map_or(0, |last| last.counter);
         let is_first_look = known.inherited_up_to.is_none();
         let inherited = *known.inherited_up_to.get_or_insert(counter.max(sent.unwrap_or(0)));
-        // A table with no rows was emptied by hand. A restore to before any write shows in the states.
+        // With no receipts, the table may just have been emptied by hand. If the document was restored
+        // instead, the cache notices that its state number has gone down.
         let Some(last) = last.filter(|_| self.cache.journal().is_some()) else { return Ok(()) };
         if last.counter < confirmed {
             self.cache.note_surprise(Surprise::DocumentWentBack)?;
         } else if is_first_look && Some(last.counter) > sent {
+            if sent.is_some() && self.has_a_successor(last)? {
+                self.writer.custody.lost.cancel();
+                return Ok(());
+            }
             let surprise = sent.map_or(Surprise::JournalIsNew, |_| Surprise::JournalIsOld);
             self.cache.note_surprise(surprise)?;
         } else if last.counter > inherited && !known.own_writes.contains(&last.key) {
             self.writer.custody.lost.cancel();
         }
         Ok(())
+    }
+
+    /// Whether another installation has written since this one last ran, as when a server that was
+    /// given up for lost comes back. It takes over again only if an admin has told it to.
+    fn has_a_successor(&self, last: LastWrite) -> Result<bool> {
+        let Some(journal) = self.cache.journal() else { return Ok(false) };
+        let own = journal.get(Self::installation_mark::<()>(), &())?;
+        let is_to_take_over = journal.contains(Cache::surprise_mark::<()>(), &())?;
+        Ok(!is_to_take_over && last.installation.is_some_and(|theirs| Some(theirs) != own))
+    }
+
+    /// Has the next bot that starts with this journal take over, whoever has written meanwhile. It
+    /// does so as a new installation, so that any other copy of the journal stands down.
+    pub(crate) fn take_over_at_next_start(journal: &Journal) -> Result<()> {
+        let mut batch = Batch::default();
+        batch.set(Cache::surprise_mark::<()>(), &(), &Surprise::JournalIsOld);
+        batch.remove(Self::installation_mark::<()>(), &());
+        journal.store_durably(&batch)
     }
 
     fn counter_in(&self, mark: Mark<(), u64, ()>) -> Result<Option<u64>> {

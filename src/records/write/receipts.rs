@@ -304,21 +304,25 @@ struct ReceiptRow {
     key: Option<Uuid>,
     is_void: bool,
     at: Option<DateTime<Utc>>,
+    installation: Option<Uuid>,
 }
 
 impl ReceiptRow {
     fn of(row: &RawRow, map: &SchemaMap) -> Self {
         let counter = row.cell(map.column(&receipt::COUNTER)).row_id();
-        let write = match row.cell(map.column(&receipt::WRITE)) {
-            Cell::Text(write) => write,
+        let [write, installation] = [receipt::WRITE, receipt::INSTALLATION].map(|column| match row
+            .cell(map.column(&column))
+        {
+            Cell::Text(text) => text,
             _ => String::new(),
-        };
+        });
         Self {
             // A number that was typed there must not make the counter overflow.
             counter: counter.and_then(|counter| u32::try_from(counter).ok()).unwrap_or(0).into(),
             key: write.trim_start_matches(VOID).parse().ok(),
             is_void: write.starts_with(VOID),
             at: row.cell(map.column(&receipt::WRITTEN)).moment(),
+            installation: installation.parse().ok(),
         }
     }
 }
@@ -326,8 +330,14 @@ impl ReceiptRow {
 /// A row whose id does not go with its counter was copied or edited by hand, and proves nothing.
 fn newest(rows: &BTreeMap<i64, ReceiptRow>) -> Option<LastWrite> {
     let genuine = rows.iter().filter(|(id, row)| row.counter > 0 && row_for(row.counter) == **id);
-    let writes = genuine
-        .filter_map(|(_, row)| Some(LastWrite { counter: row.counter, at: row.at, key: row.key? }));
+    let writes = genuine.filter_map(|(_, row)| {
+        Some(LastWrite {
+            counter: row.counter,
+            at: row.at,
+            key: row.key?,
+            installation: row.installation,
+        })
+    });
     writes.max_by_key(|write| write.counter)
 }
 

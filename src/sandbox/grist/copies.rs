@@ -133,6 +133,11 @@ pub async fn delete_spare(service: Shared, id: Path<String>) -> Outcome<Json<()>
     service.copies.spares.lock().remove(&*id).map(|_| Json(())).ok_or_else(no_such_document)
 }
 
+/// Nobody but the owner can open a spare here, so there is nothing to change.
+pub async fn limit_spare(service: Shared, id: Path<String>) -> Outcome<Json<()>> {
+    service.copies.spares.lock().get(&*id).map(|_| Json(())).ok_or_else(no_such_document)
+}
+
 pub fn no_such_document() -> Refusal {
     Refusal::not_found("document not found")
 }

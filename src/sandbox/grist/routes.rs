@@ -57,6 +57,7 @@ pub fn router(service: Arc<Service>) -> Router {
         )
         .route("/api/docs", post(copies::upload).layer(DefaultBodyLimit::disable()))
         .route("/api/docs/{id}", delete(copies::delete_spare).fallback(not_found))
+        .route("/api/docs/{id}/access", patch(copies::limit_spare).fallback(not_found))
         .nest(&format!("/api/docs/{}", FakeGrist::DOCUMENT), document.clone())
         .nest(&format!("/api/docs/{}", copies::UPLOADED_DOCUMENT), document)
         .fallback(not_found)

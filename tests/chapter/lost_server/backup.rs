@@ -18,7 +18,7 @@ async fn one_file_holds_everything_but_the_owners_key_and_each_recipient_can_ope
     let (mut safe, second) = (Safe::new(), Safe::new());
     let said =
         server.succeeds(&format!("{} {}", safe.backup_command(), second.key.to_public())).await;
-    assert_says!(said, "the journal, the settings, the schema map, the templates", "1 backup");
+    assert_says!(said, "the journal, the settings, the schema map, the templates");
 
     let files = safe.files();
     assert_eq!(
@@ -56,6 +56,19 @@ async fn a_laptop_backs_up_the_document_alone_with_a_key_that_pssbot_made() {
 }
 
 #[tokio::test]
+async fn a_backup_makes_four_calls_and_the_bot_counts_them_against_the_allowance() {
+    let chapter = Chapter::prepare_at(crate::support::today(), false).await;
+    chapter.stand_in().forget_calls();
+    Server::running(&chapter).back_up().await;
+    assert_eq!(chapter.stand_in().calls().len(), 4);
+
+    let mut chapter = chapter.with("PSSBOT_BACKUP_DIR", "backups").started().await;
+    let status = chapter.play("as rep\n/pssbot status").await;
+    let own = chapter.port().unwrap().metric("grist_calls_total").await.unwrap();
+    assert_says!(status, &format!("this month:** {}", own + 28 * 4));
+}
+
+#[tokio::test]
 async fn a_post_quantum_key_works_too() {
     let chapter = Chapter::prepare().await;
     let (server, safe, key) =
@@ -68,7 +81,7 @@ async fn a_post_quantum_key_works_too() {
             key.to_public()
         ))
         .await;
-    assert_says!(server.succeeds(&safe.restore_command("--yes")).await, "Nothing is missing");
+    assert_says!(server.succeeds(&safe.restore_command("--yes")).await, "is already there");
 }
 
 #[tokio::test]
@@ -103,7 +116,7 @@ async fn a_damaged_journal_is_reported_and_the_document_is_still_backed_up() {
         .unwrap();
     let safe = Safe::new();
     let run = Server::running(&chapter).run(&safe.backup_command()).await;
-    assert_says!(run.said, "The journal had to be left out");
+    assert_says!(run.said, "The journal had to be left out", "-partial.tar.age");
     assert_eq!((run.code, safe.files().contains_key("document.grist")), (1, true));
 }
 
@@ -125,7 +138,7 @@ async fn old_backups_are_thinned_out_and_no_other_file_is_touched() {
         .iter()
         .chain(&kept)
         .for_each(|name| std::fs::write(safe.backups().join(name), "").unwrap());
-    assert_says!(Server::running(&chapter).succeeds(&safe.backup_command()).await, "2 backups");
+    Server::running(&chapter).succeeds(&safe.backup_command()).await;
     let mut names = names_in(&safe.backups());
     names.remove(names.len() - 2);
     assert_eq!(names, kept);
@@ -144,6 +157,7 @@ async fn status_shows_the_last_good_backup_and_an_alert_comes_each_day_that_one_
     add("pssbot-2026-12-29T110000Z.tar.age");
     add("pssbot-2026-12-30T110000Z.tar.age.unfinished");
     add("pssbot-2026-12-30T110000Z-document.tar.age");
+    add("pssbot-2026-12-30T110000Z-partial.tar.age");
     add("pssbot-2999-01-01T000000Z.tar.age");
     chapter.advance_to("2026-12-30T12:00:00Z").await;
     assert_says!(chapter.play("/pssbot status").await, "✅ **Last good backup:** Tue Dec 29");

@@ -54,3 +54,19 @@ async fn a_chapter_can_accept_a_formula_of_its_own_but_only_the_one_that_it_was_
     assert_says!(chapter.play(script).await, "Our own", "I have accepted");
     assert_says!(chapter.play("restart\n/treasurer renewals").await, "Remind");
 }
+
+#[tokio::test]
+async fn grist_init_puts_back_only_the_formula_that_it_is_told_to() {
+    let chapter = Chapter::prepare_at(crate::support::today(), false).await;
+    let right = formula_of(&chapter, "dues_expiration").await;
+    for column in ["dues_expiration", "most_recent_status"] {
+        chapter.by_hand(json!([["ModifyColumn", "People", column, {"formula": "'typed'"}]])).await;
+    }
+    let server = super::server::Server::running(&chapter);
+    let init = format!("grist init --yes --bot-email {}", chapter.stage.document.bot.email);
+    assert_says!(server.succeeds(&init).await, "--put-back People.dues_expiration");
+    assert_says!(server.refuses(&format!("{init} --put-back People.notes")).await, "is not among");
+    server.succeeds(&format!("{init} --put-back People.dues_expiration")).await;
+    assert_eq!(formula_of(&chapter, "dues_expiration").await, right);
+    assert_eq!(formula_of(&chapter, "most_recent_status").await, "'typed'");
+}

@@ -5,7 +5,7 @@ mod facts;
 mod formulas;
 mod restore;
 mod seeded;
-mod server;
+pub mod server;
 mod surprises;
 
 use crate::support::prelude::*;

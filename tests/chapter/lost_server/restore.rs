@@ -87,7 +87,7 @@ async fn carry_on(chapter: &mut Chapter) {
     let alert = chapter.message_with(world::ALERTS, WENT_BACK);
     assert_says!(chapter.user("rep").presses(&alert, "Carry on").await.unwrap(), "going out again");
     chapter.settle().await;
-    assert_says!(chapter.alerts(), "has had me carry on");
+    assert_says!(chapter.alerts(), "pressed **Carry on**");
 }
 
 #[tokio::test]
@@ -115,7 +115,7 @@ async fn with_the_server_and_the_document_both_lost_every_cell_comes_back() {
     assert_eq!(every_cell(&chapter).await, cells);
     assert_eq!(sharing_and_webhooks(&chapter).await, sharing);
     assert_says!(the_receipt(&chapter).await, "An invented receipt");
-    assert_says!(server.succeeds(&safe.restore_command("--yes")).await, "Nothing is missing");
+    assert_says!(server.succeeds(&safe.restore_command("--yes")).await, "is already there");
 
     assert_says!(take_over(&mut chapter).await, WENT_BACK);
     carry_on(&mut chapter).await;
@@ -159,6 +159,10 @@ async fn a_damaged_document_is_replaced_only_when_the_admin_says_so_and_a_copy_i
     chapter.stop_bot().await.unwrap();
     let people = chapter.column("People", "id").await;
     chapter.by_hand(json!([["BulkRemoveRecord", "People", people]])).await;
+    if chapter.grist.is_none() {
+        // Grist then lists that table's webhook with no table. The stand-in never removes one.
+        chapter.by_hand(json!([["RemoveTable", "Intake_screen_form"]])).await;
+    }
     assert_says!(server.succeeds(&safe.restore_command("--yes")).await, "--replace document");
     assert_eq!(chapter.rows("People").await.len(), 0);
 
@@ -166,7 +170,9 @@ async fn a_damaged_document_is_replaced_only_when_the_admin_says_so_and_a_copy_i
     let command = format!("restore {}", safe.newest().display());
     for (answer, ending) in [("", "nothing was changed"), ("y", "public links have not changed")] {
         let mut terminal = Terminal::run(&command, &environment, server.folder());
-        terminal.answers("secret key", safe.key.to_string().expose_secret()).await;
+        terminal.answers("secret key (", &safe.key.to_public().to_string()).await;
+        terminal.sees("cannot open a backup").await;
+        terminal.answers("secret key (", safe.key.to_string().expose_secret()).await;
         terminal.answers("Replace it with the backup's?", answer).await;
         if answer == "y" {
             terminal.sees("1. Keep a copy of the document as it is now").await;
@@ -181,7 +187,7 @@ async fn a_damaged_document_is_replaced_only_when_the_admin_says_so_and_a_copy_i
     assert_says!(the_receipt(&chapter).await, "An invented receipt");
     let org = as_owner(&chapter, Method::GET, "orgs").await[0]["id"].clone();
     let documents = as_owner(&chapter, Method::GET, &format!("orgs/{org}/workspaces")).await;
-    assert_says!(documents, "(before the restore)");
+    assert_says!(documents, "(before the restore of 20");
     assert_never_says!(documents, "(being restored)");
 
     assert_says!(chapter.play("restart").await, WENT_BACK);
@@ -217,6 +223,11 @@ async fn a_laptop_restores_the_document_alone_and_is_told_the_new_id() {
         said.split("Set GRIST_DOC_ID=").nth(1).unwrap().split(' ').next().unwrap(),
     );
     assert_eq!(every_cell(&chapter).await, cells);
+
+    let again = safe.restore_command("--yes --document-only");
+    let choice = format!("--document-id {}", chapter.stage.document.id);
+    assert_says!(laptop.refuses(&again).await, "Nothing was changed", &choice);
+    assert_says!(laptop.succeeds(&format!("{again} {choice}")).await, "is already there");
     assert!(laptop.is_empty() && names_in(chapter.stage.state_dir.path()).is_empty());
 }
 

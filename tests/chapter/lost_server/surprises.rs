@@ -1,5 +1,7 @@
 //! A restored document, an old journal, and a second bot.
 
+use pssbot::sandbox::process::BotProcess;
+
 use super::*;
 
 const RECEIPTS: &str = "Bot_receipts";
@@ -48,9 +50,39 @@ async fn after_a_restore_members_are_sent_nothing_until_an_officer_has_looked() 
     assert_says!(rep.presses(&alert, "Carry on").await.unwrap(), "going out again");
     assert_says!(rep.presses(&alert, "Carry on").await.unwrap(), "not being held");
     assert_says!(chapter.news().await, "Reminder");
-    assert_says!(chapter.alerts(), "has had me carry on");
+    assert_says!(chapter.alerts(), "pressed **Carry on**");
     assert_eq!(["ada", "ben"].map(|name| chapter.dms(name).len()), [ada, ben + 1]);
     chapter.end_of_scene();
+}
+
+fn state_folder(chapter: &Chapter) -> Vec<(Vec<u8>, std::path::PathBuf)> {
+    let files = std::fs::read_dir(chapter.stage.state_dir.path()).unwrap();
+    let files = files.map(|file| file.unwrap().path());
+    files.map(|file| (std::fs::read(&file).unwrap(), file)).collect()
+}
+
+#[tokio::test]
+async fn a_server_that_was_given_up_for_lost_does_not_take_the_document_back_when_it_boots() {
+    let mut chapter = Chapter::start().await;
+    chapter.set_scene("as rep\n/roster note text:Hello member:@ada").await;
+    let safe = super::server::Server::running(&chapter).back_up().await;
+    chapter.stop_bot().await.unwrap();
+    let old_server = state_folder(&chapter);
+    lose_the_server(&mut chapter).await;
+    super::server::Server::new(&chapter).succeeds(&safe.restore_command("--yes")).await;
+    take_over(&mut chapter).await;
+
+    lose_the_server(&mut chapter).await;
+    old_server.iter().for_each(|(bytes, file)| std::fs::write(file, bytes).unwrap());
+    let receipts = chapter.rows(RECEIPTS).await;
+    let bot = BotProcess::spawn(BINARY, &chapter.stage.settings).await.unwrap();
+    until("the old bot to stand down", async || bot.log().contains("has stood down")).await;
+    assert_eq!(chapter.rows(RECEIPTS).await, receipts);
+    assert_says!(chapter.alerts(), "I have stopped");
+
+    bot.kill().await.unwrap();
+    std::fs::remove_file(chapter.stage.state_dir.path().join("stood-down")).unwrap();
+    take_over(&mut chapter).await;
 }
 
 #[tokio::test]
@@ -60,9 +92,7 @@ async fn an_old_copy_of_the_state_folder_repeats_nothing() {
     chapter.rsvp(&["ada"]).await;
     chapter.set_scene("/rsvp accept numbers:1").await;
     chapter.stop_bot().await.unwrap();
-    let files = std::fs::read_dir(chapter.stage.state_dir.path()).unwrap();
-    let files = files.map(|file| file.unwrap().path());
-    let copy = Vec::from_iter(files.map(|file| (std::fs::read(&file).unwrap(), file)));
+    let copy = state_folder(&chapter);
     chapter.set_scene("restart").await;
     chapter.advance_to("2027-01-02T06:00:00Z").await;
     let messages = chapter.dms("ada");

@@ -123,6 +123,7 @@ async fn a_page_that_was_changed_in_any_way_or_published_stays_beside_the_new_on
     let chapter = chapter_on_a_6f1fb6d_document().await;
     let (roster, form) = (page(&chapter, "Roster").await, page(&chapter, "Screener form").await);
     let reworded = form[1]["layoutSpec"].as_str().unwrap().replace("# Join", "# Welcome to");
+    let question = column(&chapter, "membership_prohibitions").await;
     let changes = [
         ("Roster", "_grist_Views", &roster[0], "layoutSpec", json!("{}")),
         ("Roster", SECTIONS, &roster[1], "title", json!("Members")),
@@ -136,6 +137,13 @@ async fn a_page_that_was_changed_in_any_way_or_published_stays_beside_the_new_on
             &form[1],
             "shareOptions",
             json!(r#"{"form":true,"publish":true}"#),
+        ),
+        (
+            "Screener form",
+            "_grist_Tables_column",
+            &question,
+            "widgetOptions",
+            json!(r#"{"question":"Ours"}"#),
         ),
     ];
     let set = |table: &str, row: &Json, cell: &str, value: &Json| json!([["UpdateRecord", table, row["id"], {cell: value}]]);

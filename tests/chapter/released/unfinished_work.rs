@@ -199,12 +199,13 @@ async fn the_letters_that_it_sent_are_remembered() {
     assert_says!(story, "Rue: 🔴 ended Nov 1 2026 (reminded Dec 26 2026)");
 }
 
-#[tokio::test(flavor = "multi_thread")]
-async fn its_facts_move_to_grist_across_a_kill_and_a_new_server_finds_them() {
-    const FACTS: &str = "SELECT key, '' FROM marks WHERE key GLOB 'poll*' AND key NOT GLOB 'poll-unr*'
+const FACTS: &str = "SELECT key, '' FROM marks WHERE key GLOB 'poll*' AND key NOT GLOB 'poll-unr*'
         OR key GLOB 'letter:*' OR key GLOB 'renewal-letter:*' OR key GLOB 'renewal-decided:*'
         OR key GLOB 'post-days-ahead:*' OR key GLOB 'rsvp-numbers:*' OR key GLOB 'provenance:*'
         OR key GLOB 'former-address:*' OR key GLOB 'vetting-session:*' OR key GLOB 'gift-question:*'";
+
+#[tokio::test(flavor = "multi_thread")]
+async fn its_facts_move_to_grist_across_a_kill_and_a_new_server_finds_them() {
     let mut chapter = RELEASE_6F1FB6D.chapter().await;
     chapter.start_bot().await.unwrap();
     chapter.kill_bot().await.unwrap();
@@ -223,4 +224,30 @@ async fn its_facts_move_to_grist_across_a_kill_and_a_new_server_finds_them() {
     assert_eq!(Vec::from_iter(&before - &keys(&pairs(&chapter, FACTS))), [""; 0]);
     assert_says!(chapter.alerts(), "I have taken over", "Unhandled error");
     chapter.end_of_scene();
+}
+
+#[tokio::test]
+async fn a_restore_keeps_its_facts_whether_or_not_grist_init_runs_before_the_first_start() {
+    use crate::lost_server::server::Server;
+    const SEATS: &str = "SELECT key, value FROM marks
+        WHERE key GLOB 'rsvp-numbers:*' OR key GLOB 'offers:*' OR key GLOB 'poll:*'";
+    for runs_init in [false, true] {
+        let mut chapter = RELEASE_6F1FB6D.chapter().await;
+        let facts = pairs(&chapter, FACTS);
+        let before = keys(&facts);
+        let seats = pairs(&chapter, SEATS);
+        assert!(seats.len() > 3, "{seats:?}");
+        let safe = Server::running(&chapter).back_up().await;
+        std::fs::remove_file(chapter.stage.state_dir.path().join("journal.sqlite")).unwrap();
+        Server::new(&chapter).succeeds(&safe.restore_command("--yes")).await;
+        if runs_init {
+            crate::grist_init::run_init(&chapter).await;
+        }
+        chapter.start_bot_without_webhooks().await.unwrap();
+        assert_eq!(Vec::from_iter(&before - &keys(&pairs(&chapter, FACTS))), [""; 0]);
+        assert_eq!(pairs(&chapter, SEATS), seats);
+        let outcome = if runs_init { "nobody loses their place" } else { "may be out of date" };
+        assert_says!(chapter.alerts(), "I have taken over", outcome);
+        chapter.take_as_read();
+    }
 }

@@ -34,7 +34,7 @@ impl Scratch {
             &owner_key,
             Method::POST,
             &format!("workspaces/{workspace}/docs"),
-            Some(json!({"name": "pssbot test"})),
+            Some(json!({"name": format!("pssbot test {}", uuid::Uuid::new_v4())})),
         )
         .await;
         let bot = login(key("EDITOR").expect("GRIST_TEST_EDITOR_KEY is set")).await;

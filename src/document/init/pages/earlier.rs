@@ -51,6 +51,7 @@ const SCREENER_FORM: &[Shown] = &[
     (screener::WHY_JOIN, 0),
     (screener::PROHIBITIONS, 0),
 ];
+const PROHIBITIONS_QUESTION: &str = "Do any membership prohibitions apply to you?";
 const SCREENER_THANKS: &str = "Thank you. We will be in touch by email.";
 
 /// Returns what it does, in words.
@@ -157,7 +158,9 @@ fn is_the_form_as_built(builder: &Builder, view: i64) -> bool {
     heading["text"] == format!("# {}", text(form, "title"))
         && asked.eq(builder.fields_of(form.id).iter().map(|field| Some(field.id)))
         && submit["type"] == "Submit"
-        // Its id, its type, its children and its thanks are all that the layout was given.
+        // The new form asks this question in its own words, so the chapter's would be lost.
+        && builder.options_of(&screener::PROHIBITIONS)["question"] == PROHIBITIONS_QUESTION
+        // It was built with four: `id`, `type`, `children` and `successText`.
         && layout.as_object().is_some_and(|settings| settings.len() == 4)
         && layout["successText"] == SCREENER_THANKS
         && shows_only(builder, form, SCREENER_FORM)

@@ -36,10 +36,12 @@ pub fn on_start(bot: &Bot, batch: &mut Batch, start: Start) -> Result<()> {
     Ok(())
 }
 
-/// Grist tells which letters have gone, so nothing has been forgotten after all.
-pub fn on_catch_up(_: &Reader, batch: &mut Batch, catch_up: CatchUp) -> Result<()> {
-    if catch_up.has_new_facts {
-        batch.remove(FORGOTTEN_ON, &());
+/// If Grist tells which letters have gone, nothing has been forgotten after all.
+pub fn on_catch_up(reader: &Reader, batch: &mut Batch, catch_up: CatchUp) -> Result<()> {
+    match catch_up.facts {
+        Facts::Loaded => batch.remove(FORGOTTEN_ON, &()),
+        Facts::OutOfDate => batch.set(FORGOTTEN_ON, &(), &reader.today()),
+        Facts::Unchanged => {}
     }
     Ok(())
 }

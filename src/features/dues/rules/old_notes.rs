@@ -17,7 +17,7 @@ fn on_start(_: &Bot, batch: &mut Batch, _: Start) -> Result<()> {
 }
 
 fn on_catch_up(_: &Reader, batch: &mut Batch, catch_up: CatchUp) -> Result<()> {
-    if catch_up.has_new_facts {
+    if catch_up.facts == Facts::Loaded {
         batch.set(NOTES_ARE_READ, &(), &true);
     }
     Ok(())

@@ -93,7 +93,8 @@ fn load_offers(reader: &Reader, event: &Event) -> Option<Offers<RowRef<Rsvp>>> {
     };
     let open = Vec::from_iter(event.offered().iter().filter_map(offer));
     let mut accepted: Vec<_> = reader.refs(event.seated());
-    // Grist takes a deleted RSVP out of the list. A nameless one stands for it, and frees its seat.
+    // Grist takes a deleted RSVP out of the list. A placeholder is put in its place, so that the
+    // watcher sees that someone has gone and offers their seat.
     let seated = (event.seats_held().min(MOST_RSVPS) as usize).saturating_sub(open.len());
     accepted.resize(seated.max(accepted.len()), RowRef::new(""));
     let offers = Offers {

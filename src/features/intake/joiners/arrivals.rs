@@ -41,7 +41,7 @@ pub fn on_catch_up(
     batch: &mut Batch,
     catch_up: crate::bot::CatchUp,
 ) -> Result<()> {
-    if catch_up.has_new_facts {
+    if catch_up.facts != Facts::Unchanged {
         batch.set(
             LATEST_JOIN,
             &(),

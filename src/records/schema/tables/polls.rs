@@ -24,7 +24,7 @@ pub(crate) const POLL_TIMES: [(Column, Column); MOST_TIMES] = {
 
 table! {
     /// One row for each `/vetting poll`, with its answers. The bot keeps it.
-    vetting_poll: "Vetting_polls", needed by "carrying on from a new server" => VettingPoll, VettingPollId {
+    vetting_poll: "Vetting_polls", needed by "recovery from a lost server" => VettingPoll, VettingPollId {
         /// Who is to be vetted.
         VETTEES vettees: Vec<PersonId> = fact("bot_vettees", RefList("People"));
         /// Who was asked to be on the panel.
