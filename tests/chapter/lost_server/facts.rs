@@ -108,3 +108,42 @@ async fn typing_over_a_donations_notes_does_not_make_a_guess_final() {
     );
     chapter.end_of_scene();
 }
+
+#[tokio::test]
+async fn a_joiner_is_greeted_once_whether_they_came_before_the_loss_or_during_it() {
+    let mut chapter =
+        Chapter::prepare_at(Utc::now() - TimeDelta::hours(1), true).await.started().await;
+    chapter.set_scene("as rep\n/roster note text:Hello member:@ada\njoin early").await;
+    lose_the_server(&mut chapter).await;
+    let late = chapter.discord().add_user("late", "Late");
+    chapter.discord().join(world::UNVETTED_GUILD, late, &[]);
+    take_over(&mut chapter).await;
+    assert_eq!(["early", "late"].map(|name| chapter.dms(name).len()), [1, 1]);
+    chapter.end_of_scene();
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_server_that_is_lost_in_the_middle_of_its_work_repeats_no_offer() {
+    for messages_sent in 0..3 {
+        let mut chapter = with_a_waitlist().await;
+        let sent = |chapter: &Chapter| {
+            chapter
+                .discord()
+                .requests()
+                .iter()
+                .filter(|it| it.method == "POST" && it.path.ends_with("/messages"))
+                .count()
+        };
+        let (before, ben) = (sent(&chapter), chapter.dms("ben").len());
+        chapter.stage.owner.apply(&[json!(["RemoveRecord", "Event_RSVPs", 1])]).await.unwrap();
+        chapter.clock.advance(TimeDelta::minutes(6));
+        until("its messages", async || sent(&chapter) >= before + messages_sent).await;
+        chapter.kill_bot().await.unwrap();
+        move_to_a_new_server(&mut chapter).await;
+        let offers =
+            chapter.dms("gil").iter().filter(|it| it.contains("A seat has opened")).count();
+        assert!(offers <= 1 && chapter.dms("ben").len() == ben, "after {messages_sent} messages");
+        assert_eq!(chapter.row("Events", 6).await["bot_offered_a_seat"], json!(["L", 3]));
+        chapter.end_of_scene();
+    }
+}

@@ -12,6 +12,10 @@ const CATCH_UP_EVERY: TimeDelta = TimeDelta::hours(1);
 /// When the latest joiner came. It is by Discord's clock, so that ours need not agree with it.
 pub const LATEST_JOIN: Mark<(), DateTime<Utc>> = Mark::new("latest-join", Lifetime::UntilRemoved);
 
+/// It is set for a while after a takeover, since the earlier bot may have greeted the latest joiners.
+pub const HAS_NEW_SERVER: Mark<(), bool> =
+    Mark::new("joiners-taken-over", Lifetime::For(TimeDelta::days(2)));
+
 pub fn on_gateway_event(bot: &Bot, event: &gateway::Event) -> Result<()> {
     let is_unvetted = |server| bot.settings.discord.unvetted_guild.value == Some(server);
     match event {
@@ -47,6 +51,7 @@ pub fn on_catch_up(
             &(),
             &reader.marks.get(LATEST_JOIN, &())?.unwrap_or_default().max(catch_up.since),
         );
+        batch.set(HAS_NEW_SERVER, &(), &true);
         batch.enqueue(&CatchUp);
     }
     Ok(())

@@ -1,6 +1,7 @@
 //! What happens when someone joins.
 
 use super::accounts::{account_name, fetch_newcomer, lane_of, linked_person};
+use super::arrivals::HAS_NEW_SERVER;
 use super::case::Case;
 use super::linking::{LOCK, link_unasked};
 use super::matches::Matches;
@@ -43,6 +44,9 @@ impl BackgroundJob for Greet {
         let Some(newcomer) = fetch_newcomer(bot, self.user).await? else {
             return Ok(Outcome::DONE);
         };
+        if was_greeted_by_an_earlier_bot(bot, &newcomer).await? {
+            return Ok(Outcome::DONE);
+        }
         bot.records.cache.expire_check();
         bot.write(|plan| {
             plan.lock_named(LOCK);
@@ -104,6 +108,21 @@ impl Greet {
             Notice::to_account(self.user, welcome(reader)).keyed(self.id()),
         );
     }
+}
+
+/// A greeting writes nothing to Grist, so only their DMs can tell.
+async fn was_greeted_by_an_earlier_bot(bot: &Bot, newcomer: &Newcomer) -> Result<bool> {
+    if !bot.marks.contains(HAS_NEW_SERVER, &())? {
+        return Ok(false);
+    }
+    let own = bot.discord.own_account().await?.id;
+    let read = |channel| bot.discord.texts_from(own, channel, None);
+    // If their DMs cannot be read, a second greeting is better than none.
+    let sent = bot.outbox.in_dm(newcomer.user, read).await.unwrap_or_default();
+    let greeting = welcome(bot);
+    let mut since_joining =
+        sent.iter().filter(|(id, _)| id.created_at().timestamp() >= newcomer.joined.timestamp());
+    Ok(since_joining.any(|(_, text)| *text == greeting))
 }
 
 fn welcome(chapter: &Chapter) -> String {
