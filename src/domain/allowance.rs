@@ -3,14 +3,15 @@
 use chrono::{DateTime, Datelike, Months, NaiveDate, NaiveTime, TimeDelta, Utc};
 
 pub(crate) const USUAL_CHECK_EVERY: TimeDelta = TimeDelta::minutes(5);
-/// The share of each remaining day's calls that is kept for commands and donations.
-const KEPT_FOR_PEOPLE: f64 = 0.55;
+/// The share of each remaining day's calls that is kept for commands and donations. A small
+/// chapter's busy month needs about this much of the free plan.
+const KEPT_FOR_PEOPLE: f64 = 0.75;
 /// Past this share, nothing runs in the background.
 const BACKGROUND_STOPS_AT: f64 = 0.9;
 const WARN_AT: f64 = 0.8;
 /// A check is one call, and now and then it leads to loading every table.
 const CALLS_PER_CHECK: f64 = 2.0;
-const LONGEST_WAIT: TimeDelta = TimeDelta::hours(12);
+const LONGEST_WAIT: TimeDelta = TimeDelta::days(1);
 
 /// A calendar month in UTC, and how far it has come.
 #[derive(Debug, Clone, Copy)]
@@ -83,9 +84,9 @@ mod tests {
     #[test]
     fn checks_slow_down_as_calls_are_used_and_stop_before_the_end() {
         let minutes = |day, used| april(day, used).check_every().map(|wait| wait.num_minutes());
-        assert_eq!(minutes(1, 0), Some(82));
-        assert_eq!(minutes(16, 600), Some(33));
-        assert_eq!(minutes(16, 2000), Some(720));
+        assert_eq!(minutes(1, 0), Some(191));
+        assert_eq!(minutes(16, 600), Some(44));
+        assert_eq!(minutes(16, 2000), Some(1440));
         assert_eq!(minutes(16, 2700), None);
         let generous = Month { allowed: 1_000_000, ..april(1, 0) };
         assert_eq!(generous.check_every(), Some(USUAL_CHECK_EVERY));
