@@ -1,7 +1,7 @@
 //! Hearing of joins, leaves and DMs: from the gateway, and by looking for what it missed.
 
 use super::case;
-use super::greeting::Greet;
+use super::greeting::{Greet, HAS_NEW_SERVER};
 use super::replies::ReadReplies;
 use crate::bot::refresh::RunWatchers;
 use crate::discord::{Newcomer, gateway};
@@ -11,10 +11,6 @@ const CATCH_UP_EVERY: TimeDelta = TimeDelta::hours(1);
 
 /// When the latest joiner came. It is by Discord's clock, so that ours need not agree with it.
 pub const LATEST_JOIN: Mark<(), DateTime<Utc>> = Mark::new("latest-join", Lifetime::UntilRemoved);
-
-/// It is set for a while after a takeover, since the earlier bot may have greeted the latest joiners.
-pub const HAS_NEW_SERVER: Mark<(), bool> =
-    Mark::new("joiners-taken-over", Lifetime::For(TimeDelta::days(2)));
 
 pub fn on_gateway_event(bot: &Bot, event: &gateway::Event) -> Result<()> {
     let is_unvetted = |server| bot.settings.discord.unvetted_guild.value == Some(server);

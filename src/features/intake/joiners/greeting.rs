@@ -1,7 +1,6 @@
 //! What happens when someone joins.
 
 use super::accounts::{account_name, fetch_newcomer, lane_of, linked_person};
-use super::arrivals::HAS_NEW_SERVER;
 use super::case::Case;
 use super::linking::{LOCK, link_unasked};
 use super::matches::Matches;
@@ -12,6 +11,10 @@ use crate::domain::joiners::{Step, Whereabouts, belongs_on_unvetted_server};
 use crate::features::prelude::*;
 use crate::notify::Notice;
 use crate::people::next_step;
+
+/// It is set for a while after a takeover, since the earlier bot may have greeted the latest joiners.
+pub const HAS_NEW_SERVER: Mark<(), bool> =
+    Mark::new("joiners-taken-over", Lifetime::For(TimeDelta::days(2)));
 
 /// Links a joiner by their username, or asks them who they are.
 #[derive(Serialize, Deserialize)]

@@ -32,7 +32,7 @@ pub(super) fn register(registry: &mut Registry) {
         .job::<notice::AskSecretary>()
         .job::<notice::UpdateCase>()
         .mark(arrivals::LATEST_JOIN)
-        .mark(arrivals::HAS_NEW_SERVER)
+        .mark(greeting::HAS_NEW_SERVER)
         .mark(case::CASE)
         .fact(linking::ADVANCED_IN_GRIST)
         .on_catch_up(arrivals::on_catch_up)
