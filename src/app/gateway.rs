@@ -15,7 +15,7 @@ use crate::discord::gateway::{self, BAD_TOKEN, Event, Listener, Unreadable};
 use crate::error::{Error, Result};
 use crate::journal::Service;
 
-const TRY_THE_DISK_EVERY: std::time::Duration = std::time::Duration::from_secs(5);
+const TRY_THE_DISK_EVERY: Duration = Duration::from_secs(5);
 const LONGEST_PAUSE: Duration = Duration::from_secs(60);
 const ALERT_AFTER: TimeDelta = TimeDelta::minutes(2);
 const NOT_REGISTERED: &str = "the commands are not registered with Discord yet";

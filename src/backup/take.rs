@@ -14,13 +14,13 @@ use super::keys::PublicKey;
 use super::{are_a_bots, ladder, not_an_owner, refusal};
 use crate::backup_folder::{BackupFile, Kind};
 use crate::config::{
-    BackupConfig, ENV_FILE, OWNER_KEY, Settings, environment_variables, setting_names,
+    BackupConfig, OWNER_KEY, Settings, environment_variables, read_env_file, setting_names,
     with_setting, without_setting,
 };
 use crate::error::{Error, Result};
 use crate::grist::Client;
 use crate::journal::Journal;
-use crate::{http, text_file, whole_file};
+use crate::{http, whole_file};
 
 /// The systemd units set these, and they would be wrong on another machine.
 const OF_THIS_MACHINE: [&str; 5] = [
@@ -120,11 +120,7 @@ async fn fetch_document(config: &BackupConfig, taken: DateTime<Utc>) -> Result<A
 /// Returns `.env` with the environment's settings written into it. The owner's key is left out,
 /// because a restore would put it where the bot can read it.
 fn settings_text() -> Result<String> {
-    let path = Path::new(ENV_FILE);
-    let mut text = match path.exists() {
-        true => text_file::read(path).map_err(Error::Mistake)?,
-        false => String::new(),
-    };
+    let mut text = read_env_file()?.unwrap_or_default();
     let mut wanted = setting_names();
     wanted.retain(|name| *name != OWNER_KEY && !OF_THIS_MACHINE.contains(name));
     for (name, value) in environment_variables() {

@@ -23,7 +23,7 @@ pub use released::Config;
 pub use services::{CollectiveConfig, GristConfig, SmtpConfig, SmtpSecurity};
 pub(crate) use slips::slips_in;
 use source::Reader;
-pub(crate) use source::{ENV_FILE, environment_variables};
+pub(crate) use source::{ENV_FILE, environment_variables, read_env_file};
 pub use source::{Problems, Settings, from_environment, parse_env};
 
 /// The setting that holds the key of an owner of the document. The running bot never reads it.

@@ -1,10 +1,8 @@
 //! Settings that can be read but do not do what their writer meant.
 
 use std::collections::BTreeMap;
-use std::path::Path;
 
-use super::{ENV_FILE, Settings, parse_env, setting_names};
-use crate::text_file;
+use super::{Settings, parse_env, read_env_file, setting_names};
 
 /// A name this close to a setting's, in typing mistakes, was meant to be that setting.
 const MOST_TYPOS: usize = 2;
@@ -17,7 +15,7 @@ pub(crate) struct Slip {
 }
 
 pub(crate) fn slips_in(settings: &Settings) -> Vec<Slip> {
-    let text = text_file::read(Path::new(ENV_FILE)).unwrap_or_default();
+    let text = read_env_file().ok().flatten().unwrap_or_default();
     misspelt(settings, parse_env(&text).unwrap_or_default()).chain(given_twice(&text)).collect()
 }
 
@@ -26,6 +24,9 @@ fn misspelt(settings: &Settings, in_the_file: Settings) -> impl Iterator<Item = 
     let known = setting_names();
     let letters = |name: &str| name.to_uppercase().replace(['_', '-', '.'], "");
     settings.keys().filter_map(move |name| {
+        if known.contains(name.as_str()) || name.contains("MCP") {
+            return None;
+        }
         let distance = |other: &str| {
             let bare = other.trim_start_matches("PSSBOT_");
             let spellings = [other.into(), bare.into(), format!("PSSBOT_{bare}")];
@@ -40,7 +41,6 @@ fn misspelt(settings: &Settings, in_the_file: Settings) -> impl Iterator<Item = 
             name.to_uppercase().split('_').all(|word| other.split('_').any(|its| its == word))
         };
         let fix = match nearest.or(known.iter().find(has_its_words).filter(|_| is_in_the_file)) {
-            _ if known.contains(name.as_str()) || name.contains("MCP") => return None,
             Some(likely) => format!("You probably meant {likely}."),
             // An assistant's token may have any name.
             None if name.ends_with("_TOKEN") => return None,

@@ -14,13 +14,16 @@ pub type Settings = BTreeMap<String, String>;
 /// The file of settings, in the folder where the command runs.
 pub(crate) const ENV_FILE: &str = ".env";
 
+/// Returns the text of `./.env`, or `None` if there is no such file.
+pub(crate) fn read_env_file() -> Result<Option<String>, Problems> {
+    let path = Path::new(ENV_FILE);
+    let text = path.exists().then(|| text_file::read(path));
+    text.transpose().map_err(|problem| Problems(vec![problem]))
+}
+
 /// The environment, over `./.env` if there is one.
 pub fn from_environment() -> Result<Settings, Problems> {
-    let path = Path::new(ENV_FILE);
-    let mut settings = Settings::new();
-    if path.exists() {
-        settings = parse_env(&text_file::read(path).map_err(|problem| Problems(vec![problem]))?)?;
-    }
+    let mut settings = parse_env(&read_env_file()?.unwrap_or_default())?;
     settings.extend(environment_variables());
     Ok(settings)
 }

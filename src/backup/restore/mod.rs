@@ -11,13 +11,13 @@ use self::document::Destination;
 use super::{Archive, are_a_bots};
 use crate::clock::SystemClock;
 use crate::config::{
-    BackupConfig, ENV_FILE, OWNER_KEY, Settings, environment_variables, parse_env, with_setting,
-    without_setting,
+    BackupConfig, ENV_FILE, OWNER_KEY, Settings, environment_variables, parse_env, read_env_file,
+    with_setting, without_setting,
 };
 use crate::error::{Error, Result};
 use crate::journal::{Journal, ProcessLock};
 use crate::records::Records;
-use crate::{text_file, whole_file};
+use crate::whole_file;
 
 const SETTINGS_SET_ASIDE: &str = ".env.before-restore";
 const GRIST_URL: &str = "GRIST_BASE_URL";
@@ -58,9 +58,7 @@ impl Survey {
         document_id: Option<String>,
         ask_for_key: impl FnOnce() -> Result<String>,
     ) -> Result<Self> {
-        let path = Path::new(ENV_FILE);
-        let settings_file = path.exists().then(|| text_file::read(path));
-        let settings_file = settings_file.transpose().map_err(Error::Mistake)?;
+        let settings_file = read_env_file()?;
         let current = in_effect(settings_file.as_deref());
         let given = |name| current.get(name).filter(|value| !value.trim().is_empty()).cloned();
         let manifest = &archive.manifest;

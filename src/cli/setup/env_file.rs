@@ -2,9 +2,9 @@
 
 use std::path::Path;
 
-use crate::config::{ENV_FILE, Settings, from_environment, with_setting};
-use crate::error::{Error, Result};
-use crate::{text_file, whole_file};
+use crate::config::{ENV_FILE, Settings, from_environment, read_env_file, with_setting};
+use crate::error::Result;
+use crate::whole_file;
 
 const EXAMPLE: &str = include_str!("../../../.env.example");
 
@@ -17,12 +17,7 @@ pub struct EnvFile {
 impl EnvFile {
     /// It is saved at once, so that a folder which cannot be written shows before any question.
     pub fn open() -> Result<Self> {
-        let path = Path::new(ENV_FILE);
-        let text = if path.exists() {
-            text_file::read(path).map_err(Error::Mistake)?
-        } else {
-            EXAMPLE.into()
-        };
+        let text = read_env_file()?.unwrap_or_else(|| EXAMPLE.into());
         let file = Self { text, settings: from_environment()? };
         file.save().map(|()| file)
     }
