@@ -32,6 +32,8 @@ pub struct Fault {
     pub is_final: bool,
     /// Set when someone must mend the document first: what to tell the user, in place of an apology.
     pause: Option<String>,
+    /// Set for a refusal that the moderators are told of: what the caller tried to do.
+    forbidden: Option<&'static str>,
     /// How long the service asked us to wait.
     pub(crate) retry_after: Option<std::time::Duration>,
 }
@@ -44,6 +46,7 @@ impl Fault {
             advice: None,
             is_final: false,
             pause: None,
+            forbidden: None,
             retry_after: None,
         }
     }
@@ -61,6 +64,16 @@ impl Error {
     /// A job waits until the document changes. A user is told `sentence`, and no alert is raised.
     pub(crate) fn paused(cause: String, sentence: String) -> Self {
         Self::Fault(Fault { pause: Some(sentence), ..Fault::new(cause) })
+    }
+
+    /// A refusal that goes in the moderator log. `attempt` completes "They tried to …".
+    pub(crate) fn forbidden(attempt: &'static str, sentence: impl Into<String>) -> Self {
+        let fault = Fault::new(format!("someone tried to {attempt}"));
+        Self::Fault(Fault { pause: Some(sentence.into()), forbidden: Some(attempt), ..fault })
+    }
+
+    pub(crate) fn forbidden_attempt(&self) -> Option<&'static str> {
+        if let Self::Fault(fault) = self { fault.forbidden } else { None }
     }
 
     pub(crate) fn is_pause(&self) -> bool {

@@ -9,7 +9,7 @@ use chrono::TimeDelta;
 use tokio::sync::watch;
 use tokio_util::sync::CancellationToken;
 
-use crate::bot::{Bot, Command, Framework, Registry};
+use crate::bot::{Bot, Framework, Registry};
 use crate::discord::DiscordError;
 use crate::discord::gateway::{self, BAD_TOKEN, Event, Listener, Unreadable};
 use crate::error::{Error, Result};
@@ -43,9 +43,7 @@ impl Gateway {
         stop: &CancellationToken,
     ) -> Result<()> {
         let connect = async {
-            let Some(registered) =
-                stop.run_until_cancelled(register(bot, &registry.commands)).await
-            else {
+            let Some(registered) = stop.run_until_cancelled(register(bot, &registry)).await else {
                 return Ok(());
             };
             registered?;
@@ -125,8 +123,9 @@ impl Listener for Relay<'_> {
 }
 
 /// Goes on trying for as long as a failure may pass.
-async fn register(bot: &Bot, commands: &[Command]) -> Result<()> {
-    let definitions = poise::builtins::create_application_commands(commands);
+async fn register(bot: &Bot, registry: &Registry) -> Result<()> {
+    let lists = [&*registry.commands, &*registry.member_menu];
+    let definitions = lists.map(poise::builtins::create_application_commands).concat();
     let pauses = ExponentialBuilder::new()
         .with_min_delay(Duration::from_millis(250))
         .with_max_delay(LONGEST_PAUSE)

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use tokio_util::task::task_tracker::TaskTrackerToken;
 
 use super::Reader;
-use super::{Bot, Plan};
+use super::{Asker, Bot, Plan};
 use crate::discord::{Caller, Dialog, Screen};
 use crate::error::{Error, Result};
 
@@ -65,9 +65,35 @@ impl Call {
         self.dialog.browse(|| self.view(look)).await.map(drop)
     }
 
+    /// As [`Bot::read`], and it refuses an officer who has been barred.
+    pub async fn read<T: Send>(&self, look: impl Fn(&Reader) -> Result<T> + Sync) -> Result<T> {
+        self.bot.read(|reader| self.if_admitted(reader, look(reader))).await
+    }
+
+    /// Tries `decide` and stores nothing, so that any refusal comes before a question does.
+    pub async fn preview<T: Send>(
+        &self,
+        decide: impl Fn(&mut Plan) -> Result<T> + Sync,
+    ) -> Result<T> {
+        let look = |reader: &Reader| {
+            let mut plan = Plan::new(reader);
+            let decided = decide(&mut plan)?;
+            plan.apply_write_rules(Some(&self.asker()))?;
+            Ok((decided, plan))
+        };
+        let (decided, plan) = self.read(look).await?;
+        self.refuse_if_outranked(&plan).await?;
+        Ok(decided)
+    }
+
+    pub(super) fn asker(&self) -> Asker<'_> {
+        Asker { caller: self.caller(), command: self.command.as_deref() }
+    }
+
     /// As [`Bot::read`], for a command that only shows something. Its reply names any cell that
     /// could not be read. If Grist does not answer, the cache does, and the reply says so.
     pub async fn view<T: Send>(&self, look: impl Fn(&Reader) -> Result<T> + Sync) -> Result<T> {
+        let look = |reader: &Reader| self.if_admitted(reader, look(reader));
         let reading = self.reading(&look).await.unwrap_or_else(|error| {
             self.alerts.raise(
                 "Grist cannot be read",

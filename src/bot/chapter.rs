@@ -9,6 +9,7 @@ use serenity::all::ChannelId;
 use super::custody::CatchUpHandler;
 use super::facts::AnyFact;
 use super::locks::Locks;
+use super::plan::{Release, WriteRule};
 use crate::clock::SharedClock;
 use crate::config::BotSettings;
 use crate::discord::{Newcomers, link_to};
@@ -26,6 +27,8 @@ pub struct Chapter {
     pub(super) clock: SharedClock,
     pub(super) facts: Vec<Arc<dyn AnyFact>>,
     pub(super) catch_up_handlers: Vec<CatchUpHandler>,
+    pub(super) write_rules: Vec<WriteRule>,
+    pub(super) releases: Vec<Release>,
 }
 
 impl Chapter {
@@ -42,6 +45,11 @@ impl Chapter {
         moment.with_timezone(&self.settings.zone).date_naive()
     }
 
+    /// Returns the time on a day at which officers are reminded of things.
+    pub(crate) fn morning_of(&self, day: NaiveDate) -> DateTime<Utc> {
+        crate::domain::dates::start_of_day(day, self.settings.zone) + chrono::TimeDelta::hours(10)
+    }
+
     /// Writes an instant in the chapter's time zone.
     pub(crate) fn show(&self, moment: DateTime<Utc>) -> String {
         show_moment(moment, self.settings.zone)
@@ -50,6 +58,19 @@ impl Chapter {
     /// Returns the channel in which the secretaries are told things.
     pub(crate) fn records_channel(&self) -> Option<ChannelId> {
         self.settings.discord.channels.records_workstream.value
+    }
+
+    /// Returns the channel in which the Central Committee is asked things.
+    pub(crate) fn committee_channel(&self) -> Option<ChannelId> {
+        self.settings.discord.channels.records_committee.value.or(self.records_channel())
+    }
+
+    /// Returns a sentence that tells a member how to pay their dues.
+    pub(crate) fn how_to_pay(&self) -> String {
+        match &self.settings.dues_url {
+            Some(url) => format!("You can pay or renew at <{url}>."),
+            None => "To pay or renew, ask the treasurer.".into(),
+        }
     }
 
     /// Returns the address of a channel or a thread on the main server.

@@ -45,8 +45,11 @@ pub async fn check_access(context: Context<'_>) -> Result<bool> {
     let Context::Application(application) = context else { return Ok(false) };
     let mut call = call_for!(context.data(), application.interaction);
     call.command = Some(context.command().qualified_name.to_string());
-    call.dialog.needs = tier_of(context.command());
-    let allowed = call.dialog.caller.require(call.dialog.needs);
+    let needs = tier_of(context.command());
+    let allowed = match application.interaction_type {
+        CommandInteractionType::Autocomplete => call.admit_from_memory(needs),
+        CommandInteractionType::Command => call.admit(needs).await,
+    };
     context.set_invocation_data(call).await;
     allowed.map(|()| true)
 }
@@ -94,6 +97,7 @@ pub async fn route(bot: &Arc<Bot>, interaction: &Interaction) {
             let mut call = call_for!(bot, press);
             let result = async {
                 learn_tier_in_dm(&mut call, press.guild_id).await?;
+                call.admit_to_dialog(&press.data.custom_id)?;
                 bot.questions.pressed(&call.dialog, press).await
             }
             .await;
@@ -103,6 +107,7 @@ pub async fn route(bot: &Arc<Bot>, interaction: &Interaction) {
             let mut call = call_for!(bot, submit);
             let result = async {
                 learn_tier_in_dm(&mut call, submit.guild_id).await?;
+                call.admit_to_dialog(&submit.data.custom_id)?;
                 bot.questions.submitted(&call.dialog, submit).await
             }
             .await;
@@ -134,14 +139,13 @@ async fn press_lasting(bot: &Arc<Bot>, press: &ComponentInteraction) {
         return conclude(&call, "an unknown button", Err(Error::mistake(OUTDATED_BUTTON))).await;
     };
     let pressed = async {
-        call.dialog.needs = button.tier;
         if button.opens_a_form() {
-            call.dialog.caller.require(button.tier)?;
+            call.admit_from_memory(button.tier)?;
             return (button.press)(&call, argument).await;
         }
         call.dialog.defer().await?;
         learn_tier_in_dm(&mut call, press.guild_id).await?;
-        call.dialog.caller.require(button.tier)?;
+        call.admit(button.tier).await?;
         bot.ready().await?;
         (button.press)(&call, argument).await
     };
@@ -154,6 +158,9 @@ async fn press_lasting(bot: &Arc<Bot>, press: &ComponentInteraction) {
 
 async fn conclude(call: &Call, command: &str, result: Result<()>) {
     let user = call.caller().id().get();
+    if let Some(attempt) = result.as_ref().err().and_then(Error::forbidden_attempt) {
+        call.log_forbidden(command, attempt);
+    }
     let (outcome, reply) = match result.map_err(Error::for_user) {
         Ok(()) | Err(Error::Abandoned) => {
             tracing::info!(user, command, "finished");

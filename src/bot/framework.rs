@@ -25,7 +25,7 @@ pub(crate) struct Framework {
 impl Framework {
     pub async fn new(bot: &Arc<Bot>, registry: Registry) -> Result<Arc<Self>> {
         let options = poise::FrameworkOptions {
-            commands: registry.commands,
+            commands: registry.commands.into_iter().chain(registry.member_menu).collect(),
             command_check: Some(|context| Box::pin(dispatch::check_access(context))),
             post_command: |context| Box::pin(dispatch::conclude_command(context, Ok(()))),
             on_error: |error| Box::pin(dispatch::on_error(error)),

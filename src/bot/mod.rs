@@ -1,6 +1,7 @@
 //! The framework that families plug into: the services, the registry, and the way from an
 //! interaction to its handler. It names no family.
 
+mod access;
 mod call;
 mod chapter;
 mod custody;
@@ -33,7 +34,7 @@ pub(crate) use custody::{CatchUp, Facts};
 pub(crate) use facts::{Fact, tick_box};
 pub(crate) use framework::Framework;
 pub(crate) use history::{History, Topic};
-pub(crate) use plan::Plan;
+pub(crate) use plan::{Asker, Plan};
 pub(crate) use reader::Reader;
 pub use registry::{Button, Command, Registry, tier_of};
 pub(crate) use registry::{Group, OUTDATED_BUTTON, Route};
@@ -100,6 +101,8 @@ impl Bot {
             clock: self.clock.clone(),
             facts: registry.facts.clone(),
             catch_up_handlers: registry.catch_up_handlers.clone(),
+            write_rules: registry.write_rules.clone(),
+            releases: registry.releases.clone(),
         })
     }
 

@@ -3,10 +3,29 @@
 use std::collections::BTreeSet;
 use std::ops::Deref;
 
+use serenity::all::UserId;
+
 use super::Reader;
 use super::locks::Locks;
+use crate::discord::Caller;
+use crate::error::Result;
 use crate::journal::Batch;
+use crate::records::tables::Person;
 use crate::records::{Change, Referable};
+
+/// Sees a plan before it is stored, and may add to it or refuse it. There is no asker
+/// when the bot acts by itself.
+pub(super) type WriteRule = fn(&mut Plan, Option<&Asker>) -> Result<()>;
+
+/// Takes someone out of all that a family has them down for. Returns a line for each such thing.
+pub(super) type Release = fn(&mut Plan, &Person) -> Result<Vec<String>>;
+
+/// Who asked for a write, and how.
+pub(crate) struct Asker<'a> {
+    pub caller: &'a Caller,
+    /// The name of the command. It is `None` for a button.
+    pub command: Option<&'a str>,
+}
 
 /// A reader that can also decide a write. A closure may run several times, each with an empty plan.
 pub(crate) struct Plan {
@@ -14,6 +33,10 @@ pub(crate) struct Plan {
     pub change: Change,
     /// They are stored if and only if the change is.
     pub follow_ups: Batch,
+    /// Why the caller makes the change, in their own words. It goes in the history.
+    pub reason: Option<String>,
+    /// The accounts that it would bar from office. None may have a higher tier than the caller.
+    pub shuts_out: BTreeSet<UserId>,
     /// They are taken in one order, so that two plans cannot each wait for the other.
     pub(super) locks: BTreeSet<String>,
     pub(super) subjects: BTreeSet<String>,
@@ -39,6 +62,8 @@ impl Plan {
             reader: reader.clone(),
             change: Change::default(),
             follow_ups: Batch::default(),
+            reason: None,
+            shuts_out: BTreeSet::new(),
             locks: BTreeSet::new(),
             subjects: BTreeSet::new(),
             questions: Vec::new(),
@@ -61,6 +86,18 @@ impl Plan {
     /// A command is refused if, after a question or a wait, its plan concerns other rows.
     pub fn concerns<R: Referable>(&mut self, row: &R) {
         self.subjects.insert(row.to_ref().to_string());
+    }
+
+    /// Takes someone out of every coming event and session, and out of their duties. Returns a line
+    /// for each.
+    pub fn release(&mut self, person: &Person) -> Result<Vec<String>> {
+        let handlers = self.releases.clone();
+        let lines = handlers.iter().map(|release| release(self, person));
+        Ok(lines.collect::<Result<Vec<_>>>()?.concat())
+    }
+
+    pub(super) fn apply_write_rules(&mut self, asker: Option<&Asker>) -> Result<()> {
+        self.write_rules.clone().iter().try_for_each(|rule| rule(self, asker))
     }
 
     /// Has the caller agree to a warning first.

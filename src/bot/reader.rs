@@ -60,6 +60,11 @@ impl Bot {
         reading.ignoring_gaps()
     }
 
+    /// Starts fetching what `look` wants from a table that is loaded on demand. Run it beside a read.
+    pub(crate) async fn fetch_ahead(&self, look: impl FnOnce(&Reader)) {
+        self.records.fetch_ahead(|records| look(&self.reader(records))).await;
+    }
+
     /// Runs `look` on the cache alone, which may be stale. Read again before acting on the result.
     pub(crate) fn cached<T>(&self, look: impl FnOnce(&Reader) -> Result<T>) -> Reading<T> {
         self.records.cached(|records| look(&self.reader(records)))

@@ -8,6 +8,7 @@ use futures::future::BoxFuture;
 
 use super::custody::{self, CatchUpHandler};
 use super::facts::{AnyFact, Fact};
+use super::plan::{Release, WriteRule};
 use super::refresh::{CheckForChanges, Reread, Upkeep};
 use super::watch::{self, FIRST_LOOK_TAKEN, RunWatchers};
 use super::{Bot, Call, Context, Mark, Start, WatchFn, Watcher};
@@ -91,6 +92,10 @@ pub struct Registry {
     pub(super) start_handlers: Vec<StartHandler>,
     pub(super) facts: Vec<Arc<dyn AnyFact>>,
     pub(super) catch_up_handlers: Vec<CatchUpHandler>,
+    pub(super) write_rules: Vec<WriteRule>,
+    pub(super) releases: Vec<Release>,
+    /// The commands that a right-click on a member offers, under Apps.
+    pub(crate) member_menu: Vec<Command>,
     jobs: Vec<fn(&mut Handlers, Arc<Bot>)>,
     marks: Vec<Arc<DeclaredMark<Reader>>>,
 }
@@ -106,6 +111,9 @@ impl Registry {
             start_handlers: Vec::new(),
             facts: Vec::new(),
             catch_up_handlers: Vec::new(),
+            write_rules: Vec::new(),
+            releases: Vec::new(),
+            member_menu: Vec::new(),
             jobs: Vec::new(),
             marks: Vec::new(),
         };
@@ -188,6 +196,23 @@ impl Registry {
     /// The handler runs after a takeover, and after the document has been restored.
     pub(crate) fn on_catch_up(&mut self, handler: CatchUpHandler) -> &mut Self {
         self.catch_up_handlers.push(handler);
+        self
+    }
+
+    /// The rule sees every plan before it is stored, in the order in which the rules were added.
+    pub(crate) fn on_every_write(&mut self, rule: WriteRule) -> &mut Self {
+        self.write_rules.push(rule);
+        self
+    }
+
+    /// The handler runs when someone is suspended or erased.
+    pub(crate) fn on_release(&mut self, handler: Release) -> &mut Self {
+        self.releases.push(handler);
+        self
+    }
+
+    pub(crate) fn in_member_menu(&mut self, command: Command) -> &mut Self {
+        self.member_menu.push(command);
         self
     }
 

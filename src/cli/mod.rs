@@ -6,6 +6,7 @@ mod doctor;
 mod init;
 #[cfg(feature = "mcp")]
 mod mcp;
+mod purge;
 mod restore;
 mod run;
 mod service;
@@ -65,6 +66,9 @@ enum Command {
     /// Work on the Grist document
     #[command(subcommand)]
     Grist(GristCommand),
+    /// Work on the roster
+    #[command(subcommand)]
+    Roster(RosterCommand),
     /// Work on the donations
     #[command(subcommand)]
     Donations(DonationsCommand),
@@ -77,6 +81,12 @@ enum Command {
 enum GristCommand {
     /// Build what the document GRIST_DOC_ID lacks
     Init(init::Arguments),
+}
+
+#[derive(Subcommand)]
+enum RosterCommand {
+    /// Finish erasures where the bot's key cannot reach, and clear Grist's own history
+    Purge(purge::Arguments),
 }
 
 #[derive(Subcommand)]
@@ -121,6 +131,7 @@ impl Command {
             Self::Backup(arguments) => return backup::run(arguments).await,
             Self::Restore(arguments) => restore::run(arguments).await?,
             Self::Grist(GristCommand::Init(arguments)) => init::run(arguments).await?,
+            Self::Roster(RosterCommand::Purge(arguments)) => purge::run(arguments).await?,
             Self::Donations(DonationsCommand::Sync(arguments)) => sync::run(arguments).await?,
             #[cfg(feature = "mcp")]
             Self::Mcp(arguments) => return mcp::run(arguments).await,

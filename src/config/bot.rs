@@ -46,6 +46,8 @@ settings! { reader =>
         reader.require("GRIST_API_KEY").token("GRIST_API_KEY").unwrap_or_default();
     /// It is used only to look up an address when sending an email.
     grist_pii_key: Option<SecretString> = reader.token("GRIST_PII_API_KEY");
+    /// The key of the fingerprints that recognize erased people.
+    fingerprint_key: Option<SecretString> = reader.token("PSSBOT_FINGERPRINT_KEY");
     /// The calls that Grist's plan allows in a month. `None` means that there is no limit.
     monthly_calls: Option<u32> = reader.parsed(
         "GRIST_MONTHLY_CALLS", "a whole number of 100 or more, such as 3000", values::monthly_calls,
@@ -144,6 +146,11 @@ impl BotSettings {
             ),
             ("VETTING_POLL_URL", "the link in /vetting session timeful", self.poll_url.is_some()),
             ("DUES_URL", dues_letters, self.dues_url.is_some()),
+            (
+                "PSSBOT_FINGERPRINT_KEY",
+                "recognizing an erased person in a later import or application",
+                self.fingerprint_key.is_some(),
+            ),
             ("SCREENER_URL", "telling strangers where to apply", self.screener_url.is_some()),
         ];
         let roles = self.discord.roles.by_tier().map(|(_, role)| state(role));

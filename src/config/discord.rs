@@ -147,7 +147,11 @@ impl DiscordConfig {
                 "RECORDS_COMMITTEE_CHANNEL_ID",
                 "full national numbers in the committee's channel",
             ),
-            moderator_log: optional(reader, "MODERATOR_LOG_CHANNEL_ID", "/treasurer arrears"),
+            moderator_log: optional(
+                reader,
+                "MODERATOR_LOG_CHANNEL_ID",
+                "/treasurer arrears, and the log of changes of standing",
+            ),
         };
         channels.donations.value = channels.donations.value.or(channels.records_workstream.value);
         Self {

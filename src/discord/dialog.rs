@@ -115,6 +115,9 @@ impl Dialog {
 
     /// Acknowledges with a private "thinking…".
     pub async fn defer(&self) -> Result<()> {
+        if self.turn.lock().acknowledged {
+            return Ok(());
+        }
         let private = CreateInteractionResponseMessage::new().ephemeral(true);
         self.respond(CreateInteractionResponse::Defer(private)).await
     }

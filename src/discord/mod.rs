@@ -19,6 +19,7 @@ pub(crate) mod permissions;
 mod questions;
 mod released;
 mod rest;
+mod rewriting;
 pub mod text;
 mod threads;
 

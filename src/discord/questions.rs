@@ -77,6 +77,11 @@ impl Questions {
         custom_id.starts_with(PREFIX)
     }
 
+    /// The tier that it takes to use one of a dialog's controls, if its question is open.
+    pub(crate) fn needs(&self, custom_id: &str) -> Option<Tier> {
+        Some(self.0.lock().get(custom_id.split_once(':')?.0)?.needs)
+    }
+
     /// Ends every open dialog, so that each can say that it has expired.
     pub fn close_all(&self) {
         self.0.lock().clear();

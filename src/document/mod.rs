@@ -4,6 +4,7 @@ mod error;
 mod finding;
 pub mod init;
 mod look_alike;
+pub(crate) mod purge;
 mod schema_page;
 pub(crate) mod spare;
 mod suggest;

@@ -67,7 +67,10 @@ pub fn likeness(left: &str, right: &str) -> Option<f64> {
 
 /// Whether a donor's name can identify anyone: Open Collective gives these to the nameless.
 pub fn is_anonymous(name: &str) -> bool {
-    matches!(fold(name).as_str(), "" | "guest" | "incognito" | "anonymous")
+    matches!(
+        fold(name).as_str(),
+        "" | "guest" | "incognito" | "anonymous" | super::names_in_text::ERASED
+    )
 }
 
 #[cfg(test)]

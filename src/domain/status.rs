@@ -4,6 +4,9 @@ use strum::{AsRefStr, EnumString, VariantNames};
 
 use super::choices;
 
+/// The released enum cannot gain a variant, so this status is one of the others.
+const SUSPENDED: &str = "suspended";
+
 /// Where a person stands with the chapter.
 #[derive(Debug, Clone, PartialEq, Eq, Hash, AsRefStr, EnumString, VariantNames)]
 #[strum(ascii_case_insensitive)]
@@ -41,6 +44,17 @@ pub enum Status {
 impl Status {
     pub const NAMES: &[&str] = choices::known_names::<Self>();
 
+    /// Every status that a document which we create offers.
+    pub(crate) const CHOICES: &[&str] = &{
+        let mut names = [SUSPENDED; Self::NAMES.len() + 1];
+        names.split_at_mut(Self::NAMES.len()).0.copy_from_slice(Self::NAMES);
+        names
+    };
+
+    pub(crate) fn suspended() -> Self {
+        Self::Other(SUSPENDED.into())
+    }
+
     pub fn named(name: &str) -> Self {
         choices::parse(name, Self::Other)
     }
@@ -51,6 +65,35 @@ impl Status {
 
     pub fn is_vetted(&self) -> bool {
         matches!(self, Self::Vetted | Self::VettedLeftDiscord)
+    }
+
+    pub(crate) fn is_suspended(&self) -> bool {
+        self.name().trim().eq_ignore_ascii_case(SUSPENDED)
+    }
+
+    /// Whether they belong to the chapter, in good standing or not.
+    pub(crate) fn is_member(&self) -> bool {
+        self.is_vetted() || *self == Self::Arrears || self.is_suspended()
+    }
+
+    /// Whether their Discord roles no longer let them act as an officer.
+    pub(crate) fn bars_from_office(&self) -> bool {
+        self.is_barred() || *self == Self::Separated || self.is_suspended()
+    }
+
+    /// A change to a status with a higher number raises someone's standing.
+    pub(crate) fn rank(&self) -> u8 {
+        match self {
+            _ if self.is_out() || self.is_suspended() => 0,
+            Self::JoinBacklog => 2,
+            Self::WaitingForDonation => 3,
+            Self::SentVettingInvite => 4,
+            Self::ReadyForVetting => 5,
+            Self::Arrears => 6,
+            Self::VettedLeftDiscord => 7,
+            Self::Vetted => 8,
+            _ => 1,
+        }
     }
 
     /// On the way in, from the backlog to vetting.

@@ -17,6 +17,7 @@ pub(super) use crate::bot::{
 pub(super) use crate::discord::text::{count, escape, excerpt, label, list_or};
 pub(super) use crate::discord::{Caller, List, Message, Post, Posted, Screen, Style};
 pub(super) use crate::domain::dates::show_day;
+pub(super) use crate::domain::eligible::Eligible;
 pub(super) use crate::domain::tier::Tier;
 pub(super) use crate::error::{Error, Result, refuse};
 pub(super) use crate::journal::{BackgroundJob, Batch, Lifetime, Outcome, RETENTION, digest};

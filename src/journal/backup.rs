@@ -70,6 +70,19 @@ impl Journal {
         self.get(Self::last_backup_mark::<()>(), &())
     }
 
+    /// Leaves a new copy as the only one, with no change log from before it.
+    pub(crate) fn forget_older_copies(&self) -> Result<()> {
+        // The connection is held, so that no change is logged between the removals.
+        self.database.write(|_| {
+            let backups = Backup::all_in(&self.directory).into_iter();
+            let logs = change_log::files(&self.directory).into_iter().map(|(_, path)| path);
+            let mut files = backups.map(|it| self.directory.join(it.name())).chain(logs);
+            files.try_for_each(fs::remove_file).map_err(Error::fault)
+        })?;
+        self.back_up()?;
+        self.empty_write_ahead_log()
+    }
+
     /// Replaces today's copy, and removes the oldest.
     pub(crate) fn back_up(&self) -> Result<()> {
         let now = self.now();

@@ -4,6 +4,7 @@ mod backup;
 mod batch;
 mod change_log;
 mod database;
+mod erasure;
 mod followed;
 mod handlers;
 mod job;

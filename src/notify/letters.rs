@@ -33,6 +33,9 @@ letters! {
         with chapter, name, dues_url, screener_url, invite_url, invite_expires;
     DECLINE = "intake/decline.md" with chapter, name, dues_url, screener_url;
     DUES_RENEWAL = "intake/dues_renewal.md" with chapter, name, expiration, dues_url;
+    ARREARS = "intake/arrears.md" with chapter, name, expiration, dues_url;
+    SUSPENSION = "roster/suspension.md" with chapter, name, until;
+    SUSPENSION_LIFTED = "roster/suspension_lifted.md" with chapter, name;
 }
 
 /// A letter that is a step of intake. The journal stores these names.

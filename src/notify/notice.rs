@@ -6,8 +6,8 @@ use serenity::all::UserId;
 
 use super::NoticeSender;
 use crate::discord::Message;
+use crate::domain::eligible::Eligible;
 use crate::domain::masking::mask_email;
-use crate::domain::status::Status;
 use crate::error::Result;
 use crate::journal::{BackgroundJob, Batch, Outcome};
 use crate::records::tables::Person;
@@ -32,11 +32,13 @@ pub struct Notice {
     pub(super) expires: Option<DateTime<Utc>>,
     /// When set, this is stored in place of an email or an alert.
     pub(super) without_dm: Option<Batch>,
+    /// Who may have it at the moment of sending. An earlier release stored the next two instead.
     #[serde(default)]
-    pub(super) only_if_vetted: bool,
-    /// The names of the statuses at which they may have it. If there are none, any will do.
+    eligible: Option<Eligible>,
+    #[serde(default)]
+    only_if_vetted: bool,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub(super) only_at: Vec<String>,
+    only_at: Vec<String>,
     /// What is stored once it has ended in each way.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(super) afterwards: Vec<(Reach, Batch)>,
@@ -61,15 +63,37 @@ impl Notice {
             subject: subject.into(),
             expires: None,
             without_dm: None,
+            eligible: None,
             only_if_vetted: false,
             only_at: Vec::new(),
             afterwards: Vec::new(),
         }
     }
 
-    /// Tells `person`. Enqueue it with the change that it tells of. Its result is a [`Reach`].
-    pub(crate) fn to_person(person: &Person, message: impl Into<Message>, subject: &str) -> Self {
-        Self::to_ref(person.to_ref(), message, subject)
+    /// Tells `person`, if they are `eligible` at the moment of sending. Enqueue it with the change
+    /// that it tells of. Its result is a [`Reach`].
+    pub(crate) fn to_person(
+        person: &Person,
+        eligible: Eligible,
+        message: impl Into<Message>,
+        subject: &str,
+    ) -> Self {
+        Self {
+            // The earlier release must still hold it back after a rollback.
+            only_if_vetted: eligible == Eligible::Members,
+            only_at: if let Eligible::At(names) = &eligible { names.clone() } else { Vec::new() },
+            eligible: Some(eligible),
+            ..Self::to_ref(person.to_ref(), message, subject)
+        }
+    }
+
+    pub(crate) fn eligible(&self) -> Eligible {
+        match &self.eligible {
+            Some(eligible) => eligible.clone(),
+            None if self.only_if_vetted => Eligible::Members,
+            None if self.only_at.is_empty() => Eligible::AnyoneConcerned,
+            None => Eligible::At(self.only_at.clone()),
+        }
     }
 
     pub(super) fn to_ref(
@@ -98,17 +122,6 @@ impl Notice {
     /// It is dropped if it cannot be sent before then.
     pub fn expiring(self, expires: DateTime<Utc>) -> Self {
         Self { expires: Some(expires), ..self }
-    }
-
-    /// Has it dropped unless they are vetted at the moment of sending, as a location or a seat must
-    /// be.
-    pub(crate) fn only_if_vetted(self) -> Self {
-        Self { only_if_vetted: true, ..self }
-    }
-
-    /// Has it dropped unless they have one of these statuses at the moment of sending.
-    pub(crate) fn only_at(self, statuses: &[Status]) -> Self {
-        Self { only_at: statuses.iter().map(|status| status.name().into()).collect(), ..self }
     }
 
     /// Has what `follow_ups` makes of its ending stored when it has ended.

@@ -2,21 +2,38 @@
 
 use super::{Notice, Reach};
 use crate::journal::{BackgroundJob, Journal};
+use crate::records::Lookups;
+use crate::records::tables::Person;
 
 const BY_DM: &str = "Told by DM";
 const BY_EMAIL: &str = "Told by email";
 const UNREACHABLE: &str = "⚠️ Could not be reached, so please tell them yourself";
 const DO_NOT_CONTACT: &str = "Not contacted, because they asked not to be";
+const NOT_ELIGIBLE: &str = "⚠️ Not told, because their status on the roster does not allow it";
 const NOT_ON_THE_LIST: &str = "Not contacted, because this bot is limited to a test list";
 const NOT_YET: &str = "Not told yet, and I will keep trying";
-const HEADINGS: [&str; 6] =
-    [BY_DM, BY_EMAIL, UNREACHABLE, DO_NOT_CONTACT, NOT_ON_THE_LIST, NOT_YET];
+const HEADINGS: [&str; 7] =
+    [BY_DM, BY_EMAIL, UNREACHABLE, DO_NOT_CONTACT, NOT_ELIGIBLE, NOT_ON_THE_LIST, NOT_YET];
 
 /// A notice, with its recipient's name as the caller should see it.
 pub(crate) struct NamedNotice {
     pub name: String,
     pub notice: Notice,
-    pub is_do_not_contact: bool,
+    /// The heading for them if it is skipped.
+    if_skipped: &'static str,
+}
+
+impl NamedNotice {
+    pub fn new(records: &Lookups, person: &Person, name: String, notice: Notice) -> Self {
+        let if_skipped = if records.is_do_not_contact(person) {
+            DO_NOT_CONTACT
+        } else if records.may_receive(person, &notice.eligible()) {
+            NOT_ON_THE_LIST
+        } else {
+            NOT_ELIGIBLE
+        };
+        Self { name, notice, if_skipped }
+    }
 }
 
 /// Waits for notices. `None` is one that has not gone out yet.
@@ -57,8 +74,7 @@ fn heading_of(named: &NamedNotice, reach: Option<Reach>) -> &'static str {
         Some(Reach::Dm) => BY_DM,
         Some(Reach::Email) => BY_EMAIL,
         Some(Reach::Unreachable) => UNREACHABLE,
-        Some(Reach::Skipped) if named.is_do_not_contact => DO_NOT_CONTACT,
-        Some(Reach::Skipped) => NOT_ON_THE_LIST,
+        Some(Reach::Skipped) => named.if_skipped,
         None => NOT_YET,
     }
 }

@@ -11,7 +11,6 @@ use crate::config::BotSettings;
 use crate::discord::text::{plain, without_local_times};
 use crate::discord::{Alerts, Outbox};
 use crate::domain::masking::mask_email;
-use crate::domain::status::Status;
 use crate::error::Result;
 use crate::journal::{JobContext, Outcome, Service};
 use crate::records::Lookups;
@@ -93,10 +92,7 @@ impl NoticeSender {
     fn find(records: &Lookups, person: &RowRef<Person>, notice: &Notice) -> Result<Option<Found>> {
         let Some(person) = records.by_ref(person) else { return Ok(None) };
         let user = records.own_snowflake_of(&person)?.map(UserId::from);
-        let status = person.status().map_or("", Status::name);
-        let may_have_it = !records.is_do_not_contact(&person)
-            && (!notice.only_if_vetted || person.is_vetted())
-            && (notice.only_at.is_empty() || notice.only_at.iter().any(|name| name == status));
+        let may_have_it = records.may_receive(&person, &notice.eligible());
         Ok(Some(Found { person, user, may_have_it }))
     }
 

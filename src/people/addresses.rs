@@ -6,6 +6,7 @@ use std::sync::Arc;
 use crate::bot::Fact;
 use crate::bot::Reader;
 use crate::bot::{Mark, Plan};
+use crate::domain::fingerprints::Clue;
 use crate::domain::matching::email_keys;
 use crate::error::Result;
 use crate::journal::Lifetime;
@@ -41,6 +42,13 @@ fn former_holder(reader: &Reader, key: &String) -> Result<Option<Arc<Person>>> {
     Ok(reader.marks.get(FORMER_HOLDER, key)?.and_then(|person| reader.records.by_ref(&person)))
 }
 
+/// Returns the keys of every address that someone is known to have had.
+pub fn every_key(reader: &Reader, person: &Person) -> Result<Vec<String>> {
+    let former = reader.marks.entries(FORMER_HOLDER)?.into_iter();
+    let former = former.filter(|(_, holder)| *holder == person.to_ref()).map(|(key, _)| key);
+    Ok(former.chain(person.address_keys()).collect())
+}
+
 /// Call it in a plan that replaces someone's address.
 pub fn remember(plan: &mut Plan, person: &Person) {
     for key in person.address_keys() {
@@ -57,6 +65,9 @@ pub fn holders_of_keys(reader: &Reader, keys: &[String]) -> Vec<Arc<Person>> {
     let mut holders = reader.records.people_with_any_email_key(keys);
     // If the journal cannot be read, the present holders are still worth knowing.
     holders.extend(keys.iter().filter_map(|key| former_holder(reader, key).ok()?));
+    holders.extend(
+        keys.iter().flat_map(|key| super::erased::remembered_by(reader, Clue::AddressKey(key))),
+    );
     holders.sort_by_key(|person| person.id);
     holders.dedup_by_key(|person| person.id);
     holders

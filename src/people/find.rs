@@ -74,9 +74,28 @@ pub fn from_options(
     member: &Option<User>,
     person: &Option<String>,
 ) -> Result<Arc<Person>> {
+    anyone_from_options(reader, member, person).and_then(unless_erased)
+}
+
+fn unless_erased(person: Arc<Person>) -> Result<Arc<Person>> {
+    if person.is_erased() {
+        refuse!(
+            "Person #{} has been erased, so nothing was changed. If they are back, they start with a new screener.",
+            person.id
+        );
+    }
+    Ok(person)
+}
+
+/// As [`from_options`], for a command that only shows a record. It may be an erased person's.
+pub fn anyone_from_options(
+    reader: &Reader,
+    member: &Option<User>,
+    person: &Option<String>,
+) -> Result<Arc<Person>> {
     match (member, person) {
         (Some(member), None) => by_account(reader, member.id),
-        (None, Some(typed)) => from_text(reader, typed),
+        (None, Some(typed)) => anyone_from_text(reader, typed),
         _ => refuse!(
             "Give either `member` (someone on this server) or `person` (anyone on the roster), and only one."
         ),
@@ -85,6 +104,10 @@ pub fn from_options(
 
 /// Finds a person by a mention, by `#row`, by a suggestion's value, or by a handle or alias.
 pub fn from_text(reader: &Reader, typed: &str) -> Result<Arc<Person>> {
+    anyone_from_text(reader, typed).and_then(unless_erased)
+}
+
+fn anyone_from_text(reader: &Reader, typed: &str) -> Result<Arc<Person>> {
     let typed = &clean(typed);
     if typed.starts_with("<@")
         && let [Named::Account(user)] = parse_people(typed)[..]
@@ -111,6 +134,13 @@ pub fn from_text(reader: &Reader, typed: &str) -> Result<Arc<Person>> {
     }
 }
 
+/// The caller's own record, whatever their status.
+pub fn own_record(reader: &Reader, caller: &Caller) -> Result<Arc<Person>> {
+    reader.records.person_with_account(caller.id().into())?.ok_or_else(|| {
+        Error::mistake("Your Discord account is not linked to anyone on the roster. Please ask a secretary to link it.")
+    })
+}
+
 /// The caller, who must be a vetted member on the roster as well as in Discord.
 pub fn vetted_caller(reader: &Reader, caller: &Caller) -> Result<Arc<Person>> {
     let person = by_account(reader, caller.id())?;
@@ -119,6 +149,11 @@ pub fn vetted_caller(reader: &Reader, caller: &Caller) -> Result<Arc<Person>> {
 }
 
 fn require_vetted(caller: &Person) -> Result<()> {
+    if caller.has_status(Status::Arrears) {
+        refuse!(
+            "Your dues are in arrears, so you cannot do that for now. `/member me info` says how to pay."
+        );
+    }
     if !caller.is_vetted() {
         refuse!(
             "This is for vetted members, and the roster has you as “{}”. Please ask a Representative.",

@@ -5,16 +5,31 @@ use std::sync::Arc;
 
 use super::naming::{name, status_name};
 use super::statuses_of;
-use super::{addresses, screeners_of};
+use super::{addresses, erased, screeners_of};
 use crate::bot::Reader;
 use crate::domain::dates::show_day;
+use crate::domain::fingerprints::Clue;
+use crate::domain::masking::mask;
+use crate::domain::matching::number_check;
 use crate::domain::status::Status;
+use crate::domain::typed::clean;
 use crate::records::tables::{Person, person};
 
 /// A warning for each person who was rejected, or is not to be contacted, and has this name.
 pub fn name_warnings(reader: &Reader, their_name: &str) -> Vec<String> {
-    let barred = barred_among(reader, reader.records.people_named(their_name));
+    let barred = barred_among(reader, ever_named(reader, their_name));
     barred.iter().map(|other| warning("name", other)).collect()
+}
+
+/// A warning for each erased person who had this Discord account. Anyone else is still linked to it.
+pub fn account_warnings(reader: &Reader, user: u64) -> Vec<String> {
+    let former = erased::remembered_by(reader, Clue::Account(user));
+    former.iter().map(|other| warning("Discord account", other)).collect()
+}
+
+/// Those who have this name, and those who had it until they were erased.
+pub fn ever_named(reader: &Reader, name: &str) -> Vec<Arc<Person>> {
+    [reader.records.people_named(name), erased::remembered_by(reader, Clue::Name(name))].concat()
 }
 
 /// Returns the warnings about a national number, which the bot may know only in part.
@@ -25,10 +40,12 @@ pub fn number_warnings(reader: &Reader, number: &str) -> Vec<String> {
     {
         return Vec::new();
     }
-    let barred = barred_among(
-        reader,
-        reader.if_readable(|| reader.records.people_numbered(number)).unwrap_or_default(),
-    );
+    let number = &clean(number);
+    let mut holders =
+        reader.if_readable(|| reader.records.people_numbered(number)).unwrap_or_default();
+    holders
+        .extend(erased::remembered_by(reader, Clue::Number(&mask(number), &number_check(number))));
+    let barred = barred_among(reader, holders);
     barred.iter().map(|other| warning("national number, as far as I can tell,", other)).collect()
 }
 
@@ -40,8 +57,7 @@ pub fn warnings(reader: &Reader, person: &Person) -> Vec<String> {
     }
     let by_address = barred_with_their_address(reader, person);
     let names = reader.if_readable(|| person.aliases()).unwrap_or_default();
-    let mut by_name =
-        barred_among(reader, names.iter().flat_map(|name| reader.records.people_named(name)));
+    let mut by_name = barred_among(reader, names.iter().flat_map(|name| ever_named(reader, name)));
     by_name.retain(|other| other.id != person.id && !by_address.contains(other));
 
     let mut warnings =
@@ -86,7 +102,9 @@ fn barred_among(
     reader: &Reader,
     people: impl IntoIterator<Item = Arc<Person>>,
 ) -> Vec<Arc<Person>> {
-    let is_barred = |person: &Arc<Person>| reader.if_readable(|| person.is_barred()) == Some(true);
+    let is_barred = |person: &Arc<Person>| {
+        reader.if_readable(|| person.is_barred() || person.is_suspended()) == Some(true)
+    };
     let mut barred = Vec::from_iter(people.into_iter().filter(is_barred));
     barred.sort_by_key(|person| person.id);
     barred.dedup_by_key(|person| person.id);

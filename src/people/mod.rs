@@ -1,8 +1,10 @@
 //! What families share about a person: finding them, naming them, where they stand, and what is next.
 
+pub mod accountability;
 pub mod addresses;
 mod class_alerts;
 mod dues;
+pub mod erased;
 pub mod fields;
 mod find;
 pub mod flags;
@@ -13,6 +15,8 @@ pub mod next_step;
 pub mod notes;
 pub mod presence;
 pub mod regions;
+pub mod roles;
+pub mod standing;
 pub mod status;
 pub mod step;
 pub mod vetted_role;
@@ -21,11 +25,11 @@ pub mod vetting;
 pub use class_alerts::ClassAlerts;
 pub use dues::doubt_about_dues;
 pub use find::{
-    by_account, by_accounts, from_options, from_text, suggest_people, suggest_statuses,
-    vetted_caller,
+    anyone_from_options, by_account, by_accounts, from_options, from_text, own_record,
+    suggest_people, suggest_statuses, vetted_caller,
 };
 pub use history::{screeners_of, status_since, statuses_of};
 pub use naming::{
     dues_lines, grass_line, identify, mention, mention_by_id, menu_label, name, name_by_id,
-    named_notice, status_name,
+    named_notice, status_name, status_name_for_organizers,
 };

@@ -61,6 +61,11 @@ pub fn status_name(person: &Person) -> String {
     person.status().map_or("no status".into(), |status| excerpt(status.name(), 60))
 }
 
+/// Organizers learn that someone may not come, and are not told of a suspension.
+pub fn status_name_for_organizers(person: &Person) -> String {
+    if person.is_suspended() { "not in good standing".into() } else { status_name(person) }
+}
+
 pub fn dues_lines(person: &Person) -> String {
     format!(
         "Dues expiration: {}\nDues current: {}",
@@ -86,6 +91,5 @@ fn yes_no_or_unknown(flag: Option<bool>) -> &'static str {
 /// edit they all come in the command's own round trip.
 pub fn named_notice(reader: &Reader, person: &Person, notice: Notice) -> NamedNotice {
     reader.records.ignoring_gaps(|| reader.records.own_snowflake_of(person)).ok();
-    let is_do_not_contact = reader.records.is_do_not_contact(person);
-    NamedNotice { name: mention(reader, person), notice, is_do_not_contact }
+    NamedNotice::new(&reader.records, person, mention(reader, person), notice)
 }

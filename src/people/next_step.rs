@@ -68,9 +68,12 @@ pub async fn reply(call: &Call, text: String, person: &Person) -> Result<()> {
 
 impl NextStep {
     pub fn of(reader: &Reader, person: &Person) -> Result<Self> {
+        if person.is_erased() {
+            return Ok(Self::nothing(&[]));
+        }
         let mut next = Self::by_status(reader, person)?;
         if !person.is_applicant()
-            && let Some((starts, _)) = vetting::coming_session(reader, person)
+            && let Some((starts, _)) = vetting::session_to_leave(reader, person)
         {
             next.mover = Mover::Secretary;
             next.what = format!("takes them out of their session on {}", reader.show(starts));

@@ -35,8 +35,19 @@ pub fn add_latest(reader: &Reader, change: &mut Change, person: PersonId, status
 
 /// Plans a status that takes effect now, and describes the one before it.
 pub fn set(plan: &mut Plan, person: &Person, status: &Status) -> Result<String> {
-    plan.lock(person);
     refuse_if_already(plan, person, status)?;
+    if person.is_suspended() && !status.is_out() {
+        refuse!(
+            "{} is suspended, so nothing was changed. To end that, press **Lift the suspension** on their `/roster info`.",
+            mention(plan, person)
+        );
+    }
+    set_even_if_suspended(plan, person, status)
+}
+
+/// As [`set`]. Only the lifting of a suspension uses it.
+pub fn set_even_if_suspended(plan: &mut Plan, person: &Person, status: &Status) -> Result<String> {
+    plan.lock(person);
     let since = status_since(plan, person.id).map(|since| plan.day_of(since));
     if let Some(since) = since.filter(|since| *since > plan.today()) {
         refuse!(
@@ -69,8 +80,7 @@ pub async fn confirm_vetting(
     status: &Status,
     offer: Option<Offer>,
 ) -> Result<bool> {
-    call.dialog.needs = call.settings.vetted_status_tier;
-    call.dialog.caller.require(call.dialog.needs)?;
+    call.require(call.settings.vetted_status_tier)?;
     confirm(call, person, status, offer).await
 }
 
@@ -81,19 +91,27 @@ pub async fn confirm(
     status: &Status,
     offer: Option<Offer>,
 ) -> Result<bool> {
-    let question = |reader: &Reader| {
-        let person = reader.records.again(person)?;
-        refuse_if_already(reader, &person, status)?;
+    let question = |plan: &mut Plan| {
+        let person = plan.records.again(person)?;
+        set(plan, &person, status)?;
+        let reader = &plan.reader;
+        let mut warnings = flags::warnings(reader, &person);
+        if status.is_vetted() && !person.is_vetted() && person.dues_current() == Some(false) {
+            warnings.push(match person.dues_expiration() {
+                Some(ended) => format!("Their dues ran out on {}.", show_day(ended)),
+                None => "They have not paid their dues.".into(),
+            });
+        }
         let sign = if person.has_status(Status::ReadyForVetting) { "" } else { "⚠️ " };
         Ok(format!(
             "Mark {} as **{}**?\n{sign}Their status now is “{}”.{}",
             mention(reader, &person),
             status.name(),
             status_name(&person),
-            flags::as_lines(&flags::warnings(reader, &person))
+            flags::as_lines(&warnings)
         ))
     };
-    let mut question = Message::from(call.read(question).await?);
+    let mut question = Message::from(call.preview(question).await?);
     question.content += offer.as_ref().map_or("", |offer| &offer.text);
     let Some(label) = offer.and_then(|offer| offer.label) else {
         return call.dialog.confirm(question, "Yes").await.map(|()| false);

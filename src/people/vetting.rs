@@ -42,3 +42,20 @@ pub fn sessions_of(reader: &Reader, person: &Person) -> Vec<(DateTime<Utc>, Arc<
 pub fn coming_session(reader: &Reader, person: &Person) -> Option<(DateTime<Utc>, Arc<Session>)> {
     sessions_of(reader, person).into_iter().find(|(starts, _)| *starts > reader.now())
 }
+
+/// The coming sessions that they are in, as a vettee or on the panel, earliest first.
+pub fn coming_in_any_part(reader: &Reader, person: &Person) -> Vec<(DateTime<Utc>, Arc<Session>)> {
+    let theirs = reader.records.select(|session: &Session| {
+        session.starts() > Some(reader.now())
+            && (session.vettees().contains(&person.id) || session.panel().contains(&person.id))
+    });
+    let mut dated = Vec::from_iter(theirs.into_iter().filter_map(|it| Some((it.starts()?, it))));
+    dated.sort_by_key(|(starts, _)| *starts);
+    dated
+}
+
+/// The session that a secretary would take them out of. A member's place on a panel is not one.
+pub fn session_to_leave(reader: &Reader, person: &Person) -> Option<(DateTime<Utc>, Arc<Session>)> {
+    let mut coming = coming_in_any_part(reader, person).into_iter();
+    coming.find(|(_, session)| !person.is_vetted() || session.vettees().contains(&person.id))
+}

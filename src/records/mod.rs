@@ -1,9 +1,10 @@
-//! The chapter's document, in four parts.
+//! The chapter's document, in five parts.
 //!
 //! `schema` declares its tables, `cache` holds their rows, `read` gives closures a true view of
-//! them, and `write` changes them exactly once.
+//! them, and `write` changes them exactly once. `personal` finds all that is held on one person.
 
 mod cache;
+pub(crate) mod personal;
 mod read;
 mod released;
 pub mod schema;
@@ -22,10 +23,12 @@ pub(crate) use self::read::{
 #[allow(deprecated)]
 pub use self::released::*;
 pub(crate) use self::schema::row::Record;
-pub(crate) use self::schema::{PUBLISHED_WARNING, fit, tables};
+pub(crate) use self::schema::{PUBLISHED_WARNING, Personal, fit, tables};
 use self::schema_map::SchemaMap;
 use self::write::Writer;
-pub(crate) use self::write::{Attempts, Delivery, Draft, LastWrite, Likeness, Trace, Verdict};
+pub(crate) use self::write::{
+    Attempts, Delivery, Draft, LastWrite, Likeness, Trace, Verdict, Written,
+};
 pub use self::write::{Change, Fields, Prepared, Witness};
 use crate::grist::Client;
 

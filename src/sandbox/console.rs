@@ -12,6 +12,7 @@ as NAME                 act as someone; `who` lists them
 in CHANNEL              go to a channel or thread, by part of its name; `channels` lists them
 /command name:value     run a command; /pssbot help lists them
 suggest /command name:  see the suggestions for the last option
+apps NAME               right-click someone, and take the command under Apps
 press LABEL             press a button
 choose A, B             take options from a menu
 pick @a @b              take people from a menu
@@ -70,6 +71,7 @@ impl Console {
         let reply = match (verb, rest.trim()) {
             _ if line.starts_with('/') => self.actor()?.runs(line).await?,
             ("press", label) if !label.is_empty() => self.press(label).await?,
+            ("apps", name) => self.actor()?.right_clicks(self.person_named(name)?.id).await?,
             ("choose", labels) => self.choose(labels).await?,
             ("pick", names) => self.pick(names).await?,
             ("fill", entries) => self.fill(entries).await?,

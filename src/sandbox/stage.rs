@@ -163,6 +163,7 @@ impl Stage {
             ("OC_COLLECTIVE_SLUG", FakeCollective::SLUG),
             ("OC_API_TOKEN", FakeCollective::TOKEN),
             ("OC_WEBHOOK_SECRET", COLLECTIVE_SECRET),
+            ("PSSBOT_FINGERPRINT_KEY", "sample-fingerprint-key"),
             ("PSSBOT_LISTEN", "127.0.0.1:0"),
             ("PSSBOT_STATE_DIR", &self.state_dir.path().to_string_lossy()),
             ("PSSBOT_CHAPTER_NAME", "Example Chapter"),

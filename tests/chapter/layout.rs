@@ -24,7 +24,7 @@ const IMPORT_ORDER: &[&[&str]] = &[
     &["records"],
     &["journal"],
     &["grist"],
-    &["opencollective"],
+    &["opencollective", "spreadsheet"],
     &["config"],
     &["error", "http", "clock", "text_file", "whole_file", "backup_folder"],
     &["domain"],

@@ -14,11 +14,15 @@ use self::commit::{Attempt, commit};
 use self::doubts::{ConfirmWrite, Requester};
 use super::{Bot, Call, Plan, Reader, Registry};
 use crate::error::{Result, refuse};
+use crate::grist::GristError;
 use crate::journal::BackgroundJob;
+use crate::records::tables::history_entry;
 use crate::records::{Attempts, Returned};
 
 /// The kind of the jobs that stand for writes whose fate is unknown.
 pub(super) const IN_DOUBT: &str = ConfirmWrite::KIND;
+
+const NO_HISTORY: &str = "I saved the change, but Grist's access rules do not let me add to the history table. Under Access Rules, allow my account to create rows there.";
 
 pub(super) fn register(registry: &mut Registry) {
     doubts::register(registry);
@@ -81,11 +85,20 @@ impl Bot {
         let mut subjects = None;
         let mut agreed = Vec::new();
         let mut saves_facts = true;
+        let mut keeps_history = true;
         loop {
             self.ready().await?;
             doubts::resolve_all(self).await?;
             let with_facts = |plan: &mut Plan| {
-                decide(plan)?;
+                let decided = decide(plan);
+                match asker {
+                    Some((call, _)) => call.if_admitted(plan, decided)?,
+                    None => decided?,
+                }
+                plan.apply_write_rules(asker.map(|(call, _)| call.asker()).as_ref())?;
+                if !keeps_history {
+                    plan.change.drop_last_steps_in(&history_entry::TABLE);
+                }
                 plan.has_own_change = !plan.change.is_empty();
                 plan.has_facts = saves_facts && plan.add_own_facts();
                 Ok(())
@@ -101,6 +114,7 @@ impl Bot {
                         "That has just been changed in Grist, so I changed nothing. Please start again."
                     );
                 }
+                call.refuse_if_outranked(&plan).await?;
                 if !plan.questions.iter().all(|question| agreed.contains(question)) {
                     drop(locks);
                     call.dialog.confirm(plan.questions.join("\n"), label).await?;
@@ -119,13 +133,22 @@ impl Bot {
                 continue;
             }
             let has_facts = plan.has_facts;
+            let has_history = plan.change.writes_to(&history_entry::TABLE);
             let attempt = commit(self, plan, requester.clone(), &mut abandoned).await?;
             drop(locks);
             match attempt {
+                Attempt::Stored if !keeps_history => {
+                    self.alerts.raise("A change is missing from the history", NO_HISTORY, "");
+                    return Ok(());
+                }
                 Attempt::Stored => return Ok(()),
                 Attempt::Missed(failure) => attempts.wait_after(failure).await?,
                 // A reminder must still go while the document is full. A job saves the facts later.
                 Attempt::Refused(_) if has_facts => saves_facts = false,
+                // A chapter's own access rule must not keep a donation from being recorded.
+                Attempt::Refused(GristError::Refused { status: 403, .. }) if has_history => {
+                    keeps_history = false;
+                }
                 Attempt::Refused(refusal) => return Err(refusal.into()),
             }
         }

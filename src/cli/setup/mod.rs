@@ -54,6 +54,7 @@ async fn ask_everything(env: &mut EnvFile) -> Result<checklist::Links> {
     grist::set_up(env, &http).await?;
     services::mail(env).await?;
     services::dues(env)?;
+    env.make_secret_unless_set("PSSBOT_FINGERPRINT_KEY")?;
     let links = checklist::Links::find(env, &http).await;
     checklist::ask_for_the_screeners_link(env, &links)?;
     Ok(links)

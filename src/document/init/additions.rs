@@ -97,19 +97,19 @@ impl Additions {
         let has_look_alike = |column: &Column| {
             look_alikes.iter().any(|it| it.table == column.table && it.column == Some(column.id))
         };
-        let others = self.columns.iter().filter(|it| !has_look_alike(it) && !it.holds_a_fact());
+        let others = self.columns.iter().filter(|it| !has_look_alike(it) && !it.is_the_bots_own());
         let about_spares = others.filter_map(|column| spare::question(layout, column));
         look_alikes.iter().map(explain).chain(about_spares).collect()
     }
 
     fn look_alikes(&self, layout: &Layout) -> Vec<LookAlike> {
-        // Only the bot writes facts, so no table or column of a chapter's stands for them.
-        let may_be_theirs = |table: &str| self.columns_of(table).any(|it| !it.holds_a_fact());
+        // No table or column of a chapter's stands for one that only the bot writes.
+        let may_be_theirs = |table: &str| self.columns_of(table).any(|it| !it.is_the_bots_own());
         let tables = look_alike::tables(layout).into_iter();
         let tables = tables.filter(|it| self.adds_table(it.table) && may_be_theirs(it.table));
         let columns = (TABLES.iter()).flat_map(|table| {
             look_alike::columns(layout, table, |ours| {
-                self.columns.contains(&ours) && !ours.holds_a_fact()
+                self.columns.contains(&ours) && !ours.is_the_bots_own()
             })
         });
         tables.chain(columns).filter(LookAlike::is_likely).collect()

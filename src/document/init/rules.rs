@@ -11,7 +11,7 @@ use super::document::{reference, text};
 use super::privacy::Protected;
 use crate::grist::RawRow;
 use crate::records::schema_map::SchemaMap;
-use crate::records::tables::{Column, Privacy, TABLES, Table, person, screener};
+use crate::records::tables::{Column, Privacy, TABLES, Table, history_entry, person, screener};
 
 pub const RESOURCES: &str = "_grist_ACLResources";
 pub const RULES: &str = "_grist_ACLRules";
@@ -20,6 +20,7 @@ pub const RULES: &str = "_grist_ACLRules";
 pub const MAILER_COLUMNS: &[Column] = &[person::KEY, person::NEWSLETTER_EMAIL];
 
 const ANY: &str = "*";
+const NOT_AN_OWNER: &str = "user.Access != OWNER";
 /// Grist shows this to someone whom the rule stops. It also marks the document as one of ours.
 const STRUCTURE_MEMO: &str =
     "pssbot: only an owner may change the structure, because a formula can read any column.";
@@ -164,7 +165,7 @@ impl RuleBook {
         let mut rules = Vec::new();
         if !self.is_ours() {
             summary.push("only owners may change tables, columns and formulas".into());
-            let rule = Rule::new(Resource::whole(ANY), "user.Access != OWNER", "-S");
+            let rule = Rule::new(Resource::whole(ANY), NOT_AN_OWNER, "-S");
             rules.push(Rule { memo: STRUCTURE_MEMO.into(), ..rule });
         }
         let bot = &accounts.bot.email;
@@ -189,6 +190,28 @@ impl RuleBook {
             rules.extend(mailer_rules(&is_user(email), map));
         }
         (summary, self.actions(rules))
+    }
+
+    /// The rules that let only the bot add to the history, unless it has some for that account.
+    pub fn for_history(&self, accounts: &Accounts, map: &SchemaMap) -> Vec<Json> {
+        let table = Resource::whole(map.table(history_entry::TABLE.id));
+        let reason = Resource::group(&history_entry::TABLE, &[&history_entry::REASON], map);
+        let is_bot = is_user(&accounts.bot.email);
+        let is_there = |condition: &str| {
+            self.rules.iter().any(|rule| rule.on == table && rule.condition == condition)
+        };
+        if is_there(&is_bot) {
+            return Vec::new();
+        }
+        // Each rule goes ahead of the one before it.
+        let mut rules = Vec::new();
+        if !is_there(NOT_AN_OWNER) {
+            rules.push(Rule::new(table.clone(), NOT_AN_OWNER, "-CUD"));
+            rules.push(Rule::new(reason.clone(), NOT_AN_OWNER, "-R"));
+        }
+        rules.push(Rule::new(table.clone(), &is_bot, "+CR-UD"));
+        rules.push(Rule::new(reason, &is_bot, "+R"));
+        self.actions(rules)
     }
 
     /// Deleting a person empties the cell that hides their screener's address. These hide the same

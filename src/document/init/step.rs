@@ -14,7 +14,7 @@ use super::{appearance, pages, references, tables};
 use crate::document::SetupError;
 use crate::grist::{Client, GristError};
 use crate::records::schema_map::SchemaMap;
-use crate::records::tables::{REGIONS, TABLES};
+use crate::records::tables::{REGIONS, TABLES, history_entry};
 
 pub enum Step {
     Structure(Structure),
@@ -176,6 +176,14 @@ impl Structure {
             let (rules, rule_actions) = document.rules.additions(accounts, map);
             summary.extend(rules.iter().map(|rule| format!("Add access rules: {rule}.")));
             actions.extend(rule_actions);
+        }
+        let history_rules = document.rules.for_history(accounts, map);
+        if !history_rules.is_empty() {
+            summary.push(format!(
+                "Add access rules: only the bot may add to {}, only owners may change it, and editors may not read its reasons.",
+                map.table(history_entry::TABLE.id)
+            ));
+            actions.extend(history_rules);
         }
         (!actions.is_empty()).then_some(Self { summary, actions })
     }

@@ -19,6 +19,8 @@ pub const SAME: Route = Route::new("same-gift", Tier::Representative);
 pub const DIFFERENT: Route = Route::new("other-gift", Tier::Representative);
 pub const SAME_FOR_EXACT: Route = Route::new("same-exact-donations", Tier::Representative);
 pub const SEVERAL_IN_ARREARS: Route = Route::new("arrears-for-several", Tier::Representative);
+/// Its argument is the person, or is empty for a choice among everyone in arrears.
+pub const ARREARS_LETTER: Route = Route::new("arrears-letter", Tier::Representative);
 pub const RESTORE: Route = Route::new("restore-member", Tier::Representative);
 
 pub fn set_date(donation: &Donation) -> Control {

@@ -64,28 +64,43 @@ fn history(reader: &Reader, person: &Person, role: Option<Part>) -> String {
     sections.join("\n")
 }
 
-/// Counted from the events, because `People` has counts for only two types.
 fn section(reader: &Reader, person: &Person, part: Part, heading: &str) -> Option<String> {
+    let by_kind = by_kind(reader, person, part);
+    let lines = by_kind.iter().map(|(kind, (times, last))| {
+        let last = last.map_or("an unknown date".into(), |last| show_day(reader.day_of(last)));
+        format!("\n{}: {}, last on {last}", escape(kind), count(*times, "time"))
+    });
+    let total: usize = by_kind.values().map(|(times, _)| times).sum();
+    (total > 0).then(|| format!("**{heading} ({total})**{}", lines.collect::<String>()))
+}
+
+/// Returns each type of event that they have attended, with the latest day on which they did.
+pub fn classes_taken(reader: &Reader, person: &Person) -> String {
+    let class = |(kind, (_, last)): (String, (usize, Option<DateTime<Utc>>))| match last {
+        Some(last) => format!("{} ({})", escape(&kind), show_day(reader.day_of(last))),
+        None => escape(&kind),
+    };
+    list_or(by_kind(reader, person, Part::Attendee).into_iter().map(class), "none yet")
+}
+
+/// Returns how often, and when last, for each type. `People` has counts for only two types, so this
+/// goes by the events.
+fn by_kind(
+    reader: &Reader,
+    person: &Person,
+    part: Part,
+) -> BTreeMap<String, (usize, Option<DateTime<Utc>>)> {
     let took_place = |event: &Event| {
         !event.cancelled() && (part == Part::Attendee || event.has_begun(reader.now()))
     };
-    let events = reader
-        .records
-        .select(|event: &Event| took_place(event) && part.people(event).contains(&person.id));
     let mut by_kind = BTreeMap::<String, (usize, Option<DateTime<Utc>>)>::new();
-    for event in &events {
+    for event in reader
+        .records
+        .select(|event: &Event| took_place(event) && part.people(event).contains(&person.id))
+    {
         let (times, last) = by_kind.entry(label(&event.kind_name(), 35)).or_default();
         *times += 1;
         *last = event.starts().max(*last);
     }
-    let lines = by_kind.into_iter().map(|(kind, (times, last))| {
-        format!(
-            "\n{}: {}, last on {}",
-            escape(&kind),
-            count(times, "time"),
-            last.map_or("an unknown date".into(), |last| show_day(reader.day_of(last)))
-        )
-    });
-    (!events.is_empty())
-        .then(|| format!("**{heading} ({})**{}", events.len(), lines.collect::<String>()))
+    by_kind
 }

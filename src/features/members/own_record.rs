@@ -1,7 +1,11 @@
 //! `/member me`.
 
+use super::history;
 use crate::features::prelude::*;
 use crate::people::{ClassAlerts, fields};
+
+/// The export has them all.
+const MOST_PAYMENTS: usize = 5;
 
 #[derive(Clone, Copy, PartialEq, poise::ChoiceParameter)]
 enum Field {
@@ -17,21 +21,24 @@ enum Field {
     Capacity,
 }
 
-/// Show your own record
-#[poise::command(slash_command, custom_data = "Tier::Vetted")]
+/// Show your own record: your status, dues, payments, classes and buddy
+///
+/// It works for anyone on the roster, also after they have fallen behind with their dues or left.
+#[poise::command(slash_command, custom_data = "Tier::Anyone")]
 pub async fn info(context: Context<'_>) -> Result<()> {
     let call = Call::begin(context).await?;
     call.say(call.view(|reader| own_record(reader, call.caller())).await?).await
 }
 
 fn own_record(reader: &Reader, caller: &Caller) -> Result<String> {
-    let person = people::vetted_caller(reader, caller)?;
+    let person = people::own_record(reader, caller)?;
     let or_none = |text: String| {
         if text.is_empty() { "none that I can see".into() } else { excerpt(&text, 100) }
     };
     let capacity = person.capacity();
     let lines = [
         format!("**Your record**\nHandle: {}", people::name(&person)),
+        format!("Status: {}", people::status_name(&person)),
         format!("Email: {}", or_none(person.shown_address())),
         format!("National #: {}", or_none(person.shown_number())),
         format!(
@@ -44,17 +51,42 @@ fn own_record(reader: &Reader, caller: &Caller) -> Result<String> {
             }
             _ => people::dues_lines(&person),
         },
-        match &reader.settings.dues_url {
-            Some(url) => format!("Pay or renew: <{url}>"),
-            None => "To pay or renew, ask the treasurer.".into(),
-        },
+        reader.how_to_pay(),
+        payments(reader, &person),
+        format!("Classes: {}", history::classes_taken(reader, &person)),
         people::grass_line(&person),
         format!("Class alerts: {}", ClassAlerts::of(&person).describe(&person)),
         format!("Onboarding capacity: {}", capacity.unwrap_or(0)),
-        "Change your email, handle, region, class alerts or capacity with `/member me edit`."
-            .into(),
+        format!("Buddy: {}", person.buddy().filter(|_| person.is_vetted()).map_or("none".into(), |it| people::name_by_id(reader, it))),
+        match person.is_vetted() {
+            true => "`/member me edit` changes your email, handle, region, class alerts or capacity. `/member me export` gives you a file of your data.",
+            false => "`/member me export` gives you a file of your data.",
+        }
+        .into(),
     ];
     Ok(lines.join("\n"))
+}
+
+fn payments(reader: &Reader, person: &Person) -> String {
+    let mut donations = reader.records.find::<Donation>(donation::PERSON, person.id);
+    donations.sort_by_key(|row| std::cmp::Reverse((row.paid(), row.id)));
+    let line = |row: &Arc<Donation>| {
+        let day = row.paid().map_or("Undated".into(), |paid| show_day(reader.day_of(paid)));
+        let amount =
+            row.amount().map_or("an unknown amount".into(), |it| it.in_currency(&row.currency()));
+        let what = if row.is_waiver() { "a waiver".into() } else { amount };
+        format!("\n• {day}: {what}{}", if row.refunded() { ", refunded" } else { "" })
+    };
+    let mut text =
+        format!("Payments:{}", String::from_iter(donations.iter().take(MOST_PAYMENTS).map(line)));
+    match donations.len() {
+        0 => text += " none",
+        all if all > MOST_PAYMENTS => {
+            text += &format!("\n• And {} before those.", all - MOST_PAYMENTS)
+        }
+        _ => {}
+    }
+    text
 }
 
 /// Change your email, handle, region, class alerts or onboarding capacity

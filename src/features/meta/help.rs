@@ -46,7 +46,7 @@ async fn suggest_commands(context: Context<'_>, typed: &str) -> CreateAutocomple
 async fn allowed(context: Context<'_>) -> Vec<&Command> {
     let tier = Call::unacknowledged(context).await.ok().and_then(|call| call.caller().tier);
     let mut commands = Registry::leaves(&context.framework().options.commands);
-    commands.retain(|command| Some(tier_of(command)) <= tier);
+    commands.retain(|command| command.slash_action.is_some() && Some(tier_of(command)) <= tier);
     commands
 }
 

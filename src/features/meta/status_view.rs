@@ -24,7 +24,8 @@ pub fn report(bot: &Bot, jobs: &[TroubledJob]) -> Result<Message> {
         },
     ];
     let upkeep = [paused(bot), grist_calls(bot)?, backup(bot), journal_copy(bot)?];
-    let text = [services.join("\n"), upkeep.join("\n"), work(bot, jobs)?].join("\n\n");
+    let text =
+        [services.join("\n"), upkeep.join("\n") + &erasures(bot), work(bot, jobs)?].join("\n\n");
     let title = format!("pssbot {}, up since {}", env!("CARGO_PKG_VERSION"), bot.show(bot.started));
     let (hold, carry_on) = bot.held_messages()?.unzip();
     let hold = hold.map_or(String::new(), |since| {
@@ -74,6 +75,27 @@ fn paused(bot: &Bot) -> String {
         "⏸️ **Paused** until Grist is mended:\n{}",
         first_of(lines.collect(), MOST_PAUSES_LISTED)
     )
+}
+
+/// Returns a line for each thing that erasures still need, each after a line break.
+fn erasures(bot: &Bot) -> String {
+    let look = |reader: &Reader| {
+        let unpurged =
+            reader.records.select(|it: &Person| it.is_erased() && it.purged_at().is_none());
+        Ok((unpurged.len(), people::erased::has_lost_the_key(reader)))
+    };
+    let (unfinished, has_lost_the_key) = bot.cached(look).ignoring_gaps().unwrap_or_default();
+    let mut lines = String::new();
+    if unfinished > 0 {
+        lines += &format!(
+            "\n⚠️ **Unfinished:** {}. The admin finishes that with `pssbot roster purge`.",
+            count(unfinished, "erasure")
+        );
+    }
+    if has_lost_the_key {
+        lines += "\n⚠️ **`PSSBOT_FINGERPRINT_KEY` has changed,** so I no longer recognize some erased people. The admin can put back the earlier key from a backup.";
+    }
+    lines
 }
 
 fn grist_calls(bot: &Bot) -> Result<String> {

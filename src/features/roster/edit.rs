@@ -2,6 +2,7 @@
 
 use poise::ChoiceParameter;
 
+use super::renaming;
 use crate::domain::masking::{emails_in, mask, mask_email};
 use crate::domain::matching::email_key;
 use crate::domain::typed::clean;
@@ -57,19 +58,25 @@ pub async fn edit(
             .map(|text| if text.is_empty() { "none".into() } else { text });
         // Two addresses or numbers can have one mask.
         let is_masked = matches!(field, Field::Email | Field::Number);
+        let is_a_name = matches!(field, Field::Handle | Field::OtherNames);
         let field = field.name();
         if old == new && !is_masked {
             refuse!("{name} already has “{}” as their {field}.", escape(&new));
         }
-        notes::add(
-            plan,
-            call.caller(),
-            &person,
-            &format!("Changed {field} from “{old}” to “{new}”."),
-        );
+        let mut elsewhere = String::new();
+        if is_a_name {
+            elsewhere = renaming::note(plan, call.caller(), &person, field, [&old, &new]);
+        } else {
+            notes::add(
+                plan,
+                call.caller(),
+                &person,
+                &format!("Changed {field} from “{old}” to “{new}”."),
+            );
+        }
         Ok((
             format!(
-                "✅ Changed the {field} of {name} from “{}” to “{}”.",
+                "✅ Changed the {field} of {name} from “{}” to “{}”.{elsewhere}",
                 escape(&old),
                 escape(&new)
             ),

@@ -1,6 +1,6 @@
 //! `/roster info`.
 
-use super::buttons;
+use super::{buttons, suspension};
 use crate::discord::text::{split, width};
 use crate::domain::typed::clean;
 use crate::features::prelude::*;
@@ -27,7 +27,13 @@ pub async fn info(
     person: Option<String>,
 ) -> Result<()> {
     let call = Call::begin(context).await?;
-    show(&call, |reader| people::from_options(reader, &member, &person)).await
+    show(&call, |reader| people::anyone_from_options(reader, &member, &person)).await
+}
+
+/// Show their whole record
+#[poise::command(context_menu_command = "Roster record", custom_data = "Tier::Representative")]
+pub async fn roster_record(context: Context<'_>, member: User) -> Result<()> {
+    show(&Call::begin(context).await?, |reader| people::by_account(reader, member.id)).await
 }
 
 async fn show(
@@ -37,12 +43,13 @@ async fn show(
     let look = |reader: &Reader| {
         let person = find_person(reader)?;
         let text = record(reader, call.caller(), &person)?;
+        let actions = buttons::actions_on(&person, call.caller());
         if width(&text) <= FIRST_PAGE_WIDTH {
-            return next_step::after(reader, text, &person);
+            return Ok(next_step::after(reader, text, &person)?.with_all(actions));
         }
         let first_page = format!("{}\n…", split(&text, FIRST_PAGE_WIDTH)[0].trim_end());
         let rest = buttons::SHOW_WHOLE_RECORD.control("Show all", Style::Plain, person.to_ref());
-        Ok(next_step::after(reader, first_page, &person)?.with(rest))
+        Ok(next_step::after(reader, first_page, &person)?.with(rest).with_all(actions))
     };
     call.dialog.show(&call.view(look).await?).await
 }
@@ -63,7 +70,13 @@ fn record(reader: &Reader, caller: &Caller, person: &Person) -> Result<String> {
         format!("\n• {day}: {}", excerpt(action.status().map_or("", |status| status.name()), 60))
     });
     let lines = [
-        format!("**{}** (#{}): {}", people::name(person), person.id, people::status_name(person)),
+        format!(
+            "**{}** (#{}): {}{}",
+            people::name(person),
+            person.id,
+            people::status_name(person),
+            suspension::card::lines(reader, caller, person)
+        ),
         format!("Names: {}", or_none(&person.aliases().join(", "))),
         format!("Discord: {}", account(reader, person)?),
         format!("Email: {}", or_none(&person.shown_address())),

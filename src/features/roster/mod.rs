@@ -3,10 +3,16 @@
 
 mod buttons;
 mod edit;
+mod erasure;
+mod history;
 mod info;
+mod offices;
 mod on_discord;
+mod renaming;
 mod search;
+mod standing;
 mod status;
+mod suspension;
 mod turning_away;
 
 use crate::features::prelude::*;
@@ -18,8 +24,14 @@ pub(super) fn register(registry: &mut Registry) {
     registry
         .commands("roster", [info::info(), search::list(), search::find(), edit::edit()])
         .subgroup(STATUS, [status::add()])
-        .commands("roster", [status::note()])
+        .commands("roster", [status::note(), history::history(), standing::standing()])
+        .in_member_menu(info::roster_record())
+        .on_every_write(people::accountability::account_for)
+        .button(history::SHOW)
         .button(info::SHOW)
         .button(info::SHOW_ALL)
         .fact(people::addresses::FORMER_HOLDER_IN_GRIST);
+    suspension::register(registry);
+    offices::register(registry);
+    erasure::register(registry);
 }

@@ -18,6 +18,9 @@ pub async fn add(
     #[description = "Or anyone on the roster"]
     #[autocomplete = "suggest_people"]
     person: Option<String>,
+    #[description = "Why, for their history. Only you and the Central Committee can see it"]
+    #[max_length = 500]
+    reason: Option<String>,
 ) -> Result<()> {
     let mut call = Call::begin(context).await?;
     let look = |reader: &Reader| {
@@ -26,16 +29,29 @@ pub async fn add(
         Ok((status, people::from_options(reader, &member, &person)?))
     };
     let (status, person) = call.read(look).await?;
+    if status.is_suspended() {
+        refuse!(
+            "To suspend someone, use `/roster suspend`. It also frees their seats and takes their role."
+        );
+    }
     if status.is_vetted() {
         people::status::confirm_vetting(&mut call, &person, &status, None).await?;
     }
     let decide = |plan: &mut Plan| {
         let person = plan.records.again(&*person)?;
+        plan.reason = reason.clone().filter(|reason| !reason.trim().is_empty());
         let previous = people::status::set(plan, &person, &status)?;
         let left_over = turning_away::plan(plan, &person, &status)?;
-        Ok((people::mention(plan, &person), previous + &left_over))
+        Ok((
+            people::mention(plan, &person),
+            plan.records.snowflake_of(&person),
+            previous + &left_over,
+        ))
     };
-    let (mention, previous) = call.write(decide).await?;
+    let (mention, account, mut previous) = call.write(decide).await?;
+    if status.is_out() {
+        previous += &people::roles::to_take_by_hand(&call, account, "them").await;
+    }
     let role = match status {
         Status::Vetted => "\nTheir Discord role is unchanged; `/vetting pass` grants it.",
         Status::Arrears => "\nTheir Discord role is unchanged; `/treasurer arrears` removes it.",

@@ -13,7 +13,7 @@ pub fn plan(plan: &mut Plan, person: &Person, status: &Status) -> Result<String>
         return Ok(lines);
     }
     if person.is_vetted() {
-        lines += "\nTheir Discord roles are unchanged; `/roster roles` removes them.";
+        lines += "\nTheir Discord roles are unchanged. `/roster roles` takes the vetted, Toucher of Grass and region roles.";
     }
     if *status == Status::Rejected
         && let Some(buddy) = person.buddy().and_then(|id| plan.records.get(id))
@@ -23,7 +23,12 @@ pub fn plan(plan: &mut Plan, person: &Person, status: &Status) -> Result<String>
             "🤝 You are no longer the onboarding buddy of {}, so there is nothing more to do.",
             people::name(person)
         );
-        plan.follow_ups.enqueue(&Notice::to_person(&buddy, text, "You are no longer a buddy"));
+        plan.follow_ups.enqueue(&Notice::to_person(
+            &buddy,
+            Eligible::Members,
+            text,
+            "You are no longer a buddy",
+        ));
         lines +=
             &format!("\n{} is no longer their buddy, and is being told.", people::name(&buddy));
     }

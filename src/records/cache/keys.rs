@@ -106,7 +106,7 @@ fn keys_of(column: &Column, cell: Cell) -> Vec<Key> {
 }
 
 impl Caching for Person {
-    const DERIVED_INDEXES: &[Column] = &[person::ALIASES, person::EMAIL_KEYS];
+    const DERIVED_INDEXES: &[Column] = &[person::ALIASES, person::EMAIL_KEYS, person::FINGERPRINTS];
 
     fn identity(&self) -> Option<Identity<'_>> {
         Some(self.own_identity())
@@ -114,6 +114,9 @@ impl Caching for Person {
 
     fn derived_keys(&self, column: &Column) -> Vec<String> {
         let text = &self.text;
+        if column.is(&person::FINGERPRINTS) {
+            return Names::unpack(&self.fingerprints, text).into_iter().map(String::from).collect();
+        }
         if column.is(&person::ALIASES) {
             let names = Names::unpack(&self.aliases, text).into_iter();
             return names.chain([self.handle.of(text)]).map(fold_handle).collect();
@@ -180,6 +183,18 @@ impl Caching for VettingPoll {
     const IS_LOADED_ON_DEMAND: bool = true;
 }
 
+impl Caching for OfficerRole {
+    const IS_LOADED_ON_DEMAND: bool = true;
+}
+
+impl Caching for HistoryEntry {
+    const IS_LOADED_ON_DEMAND: bool = true;
+}
+
+impl Caching for Erased {
+    const IS_LOADED_ON_DEMAND: bool = true;
+}
+
 impl Caching for Account {}
 impl Caching for Location {}
 impl Caching for RegionCapacity {}
@@ -215,5 +230,6 @@ macro_rules! cached_tables {
 cached_tables! {
     people: Person, accounts: Account, statuses: StatusAction, screeners: Screener,
     sessions: Session, events: Event, rsvps: Rsvp, locations: Location,
-    donations: Donation, capacities: RegionCapacity, region_roles: RegionRole, polls: VettingPoll
+    donations: Donation, capacities: RegionCapacity, region_roles: RegionRole, polls: VettingPoll, offices: OfficerRole,
+    history: HistoryEntry, erased: Erased
 }

@@ -7,6 +7,7 @@ use chrono::{DateTime, TimeDelta, Utc};
 
 use super::problems::rows;
 use super::{Lookups, RowRef};
+use crate::domain::eligible::Eligible;
 use crate::domain::masking::mask;
 use crate::domain::matching::{email_keys, fold_handle, likeness, number_check};
 use crate::domain::status::Status;
@@ -164,6 +165,19 @@ impl Lookups {
                 .any(|twin| has_asked(twin))
         };
         has_asked(person) || (!person.is_vetted() && self.if_readable(twin_has_asked) == Some(true))
+    }
+
+    /// The one rule for who may be sent what. Each message is checked by it as it goes out.
+    pub(crate) fn may_receive(&self, person: &Person, eligible: &Eligible) -> bool {
+        eligible.admits(person.status()) && !person.is_erased() && !self.is_do_not_contact(person)
+    }
+
+    /// Whether an account is linked to someone who may not act as an officer. A cell that cannot be
+    /// read bars nobody, because it takes an officer to mend it.
+    pub(crate) fn is_barred_from_office(&self, user: NonZeroU64) -> bool {
+        self.ignoring_gaps(|| {
+            self.people_with_account(user).iter().any(|it| it.is_barred_from_office())
+        })
     }
 
     /// People with this national number. Where the key cannot read numbers, they are those whose

@@ -66,6 +66,21 @@ impl Records {
         self.lookups().run(0, Box::new(|lookups| found.keep(look(lookups)))).0.of(&found)
     }
 
+    /// Fetches what `look` wants and the cache lacks, without first asking whether the document has
+    /// changed. Run beside a read, it saves a round trip for a table that is loaded on demand.
+    pub(crate) async fn fetch_ahead(&self, look: impl FnOnce(&Lookups)) {
+        let changed_at = self.cache.freshness.changed_at();
+        let look = |lookups: &Lookups| {
+            look(lookups);
+            Ok(())
+        };
+        let (_, wanted) = self.lookups().run(changed_at, Box::new(look));
+        if !wanted.is_empty() {
+            // The read beside it meets the same failure, and reports it.
+            self.cache.load_wanted(wanted, changed_at).await.ok();
+        }
+    }
+
     /// As [`Self::read`], without first giving a UUID to the rows that need one.
     pub(super) async fn read_unsettled(&self, look: Look<'_>) -> Result<Reading<()>> {
         let cache = &self.cache;

@@ -1,11 +1,13 @@
 //! The vocabulary in which tables are declared, and the macro that makes a row type from it.
 
+use super::Personal;
 use super::column::{Column, Formula, Kind, Privacy};
 
 /// All that is declared about one column.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Declaration {
     pub column: Column,
+    pub personal: Personal,
     pub label: Option<&'static str>,
     pub inputs: &'static [Column],
     pub is_indexed: bool,
@@ -16,7 +18,7 @@ pub(crate) struct Declaration {
     pub holds_a_fact: bool,
 }
 
-pub(super) const fn column(id: &'static str, kind: Kind) -> Declaration {
+pub(super) const fn column(id: &'static str, kind: Kind, personal: Personal) -> Declaration {
     Declaration {
         column: Column {
             table: "",
@@ -30,6 +32,7 @@ pub(super) const fn column(id: &'static str, kind: Kind) -> Declaration {
             written: false,
             names_the_row: false,
         },
+        personal,
         label: None,
         inputs: &[],
         is_indexed: false,
@@ -43,8 +46,11 @@ pub(super) const fn column(id: &'static str, kind: Kind) -> Declaration {
 
 /// Declares a column in which the bot keeps something that it must remember, so that a new server
 /// can carry on. Begin its id with `bot_`, so that it cannot be one of a chapter's own columns.
-pub(super) const fn fact(id: &'static str, kind: Kind) -> Declaration {
-    Declaration { holds_a_fact: true, ..column(id, kind).written_by("recovery from a lost server") }
+pub(super) const fn fact(id: &'static str, kind: Kind, personal: Personal) -> Declaration {
+    Declaration {
+        holds_a_fact: true,
+        ..column(id, kind, personal).written_by("recovery from a lost server")
+    }
 }
 
 impl Declaration {

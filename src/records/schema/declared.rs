@@ -5,12 +5,13 @@ use std::sync::LazyLock;
 
 use super::declare::{Declaration, column};
 use super::tables::{Column, DECLARATIONS, Kind};
+use super::tables::{erased, history_entry};
 
 /// Goes wherever another column is offered for a published one.
 pub(crate) const PUBLISHED_WARNING: &str = "What it holds is PUBLISHED to members. ";
 
 /// Stands for a column that code outside the crate has made up.
-static UNDECLARED: Declaration = column("", Kind::Text);
+static UNDECLARED: Declaration = column("", Kind::Text, super::Personal::Impersonal);
 
 static BY_NAME: LazyLock<HashMap<(&str, &str), &Declaration>> =
     LazyLock::new(|| declarations().map(|it| ((it.column.table, it.column.id), it)).collect());
@@ -26,6 +27,12 @@ impl Column {
 
     pub(crate) fn holds_a_fact(&self) -> bool {
         self.declared().holds_a_fact
+    }
+
+    /// Whether only the bot fills it, so that no column of a chapter's own can stand for it.
+    pub(crate) fn is_the_bots_own(&self) -> bool {
+        self.id.starts_with("bot_")
+            || [history_entry::TABLE.id, erased::TABLE.id].contains(&self.table)
     }
 
     /// Whether its formula depends on `other`, directly or through other formulas.

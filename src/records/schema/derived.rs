@@ -61,6 +61,19 @@ impl Person {
         self.status().is_some_and(Status::is_barred)
     }
 
+    pub(crate) fn is_suspended(&self) -> bool {
+        self.status().is_some_and(Status::is_suspended)
+    }
+
+    pub(crate) fn is_barred_from_office(&self) -> bool {
+        self.status().is_some_and(Status::bars_from_office)
+    }
+
+    /// It notes no use of the column, so losing that column pauses no message and no command.
+    pub(crate) fn is_erased(&self) -> bool {
+        self.erased_at.is_some()
+    }
+
     pub(crate) fn is_out(&self) -> bool {
         self.status().is_some_and(Status::is_out)
     }
@@ -120,6 +133,14 @@ impl Event {
 impl RowRef<Event> {
     pub(crate) fn code(&self) -> String {
         self.as_str().chars().take(8).collect()
+    }
+}
+
+impl OfficerRole {
+    pub(crate) fn is_held_on(&self, day: NaiveDate) -> bool {
+        self.person().is_some()
+            && !self.role().is_empty()
+            && self.ends().is_none_or(|last| day <= last)
     }
 }
 

@@ -13,6 +13,7 @@ mod formula_changes;
 pub(super) mod layout;
 pub(super) mod map;
 pub(super) mod packed;
+mod personal;
 mod released;
 pub(super) mod row;
 pub(super) mod sample;
@@ -20,6 +21,7 @@ pub(crate) mod tables;
 
 pub(crate) use declared::{PUBLISHED_WARNING, declarations};
 pub(crate) use formula_changes::Formulas;
+pub(crate) use personal::Personal;
 pub use released::*;
 pub use tables::{
     ADDRESS_COLUMNS, Column, EVENT_TYPES, Formula, Kind, Privacy, REGIONS, TABLES, Table,

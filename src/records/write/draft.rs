@@ -147,7 +147,7 @@ fn is_about<R: Row>((table, id, _): &(&str, i64, Fields), row: &R) -> bool {
 }
 
 /// Returns the cell that Grist will give back for a value.
-fn as_stored(value: &Value) -> Cell {
+pub(super) fn as_stored(value: &Value) -> Cell {
     match value {
         Value::Empty => Cell::Empty,
         Value::Bool(flag) => Cell::Bool(*flag),

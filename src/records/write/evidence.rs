@@ -11,7 +11,7 @@ use super::prepare::{Prepared, Step};
 use crate::grist::{Cell, Filter, GristError, RawRow, Value};
 use crate::records::cache::Cache;
 use crate::records::layout::Layout;
-use crate::records::tables::{Column, Formula, Privacy};
+use crate::records::tables::{Column, Formula, Privacy, history_entry};
 use crate::records::{Records, rows};
 
 /// Each added row takes a call to look for, and a write is stored whole or not at all.
@@ -62,7 +62,9 @@ enum Sign {
 impl Evidence {
     pub fn of(prepared: &Prepared, cache: &Cache) -> Self {
         let layout = cache.layout();
-        let added = || prepared.steps.iter().filter(|step| step.id < 0);
+        // An entry in the history only repeats what the write's other rows show.
+        let is_added = |step: &&Step| step.id < 0 && step.table != history_entry::TABLE.id;
+        let added = || prepared.steps.iter().filter(is_added);
         let by_uuid = |step| Witness::of(step, &layout, |column| column.is_uuid());
         let by_likeness = |step| Witness::of(step, &layout, |column| !column.is_uuid());
         let updated = prepared.steps.iter().filter(|step| step.id > 0);

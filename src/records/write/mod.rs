@@ -15,6 +15,7 @@ mod orders;
 mod prepare;
 mod receipts;
 mod regions;
+mod written;
 
 use serde::{Deserialize, Serialize};
 use serde_json::Value as Json;
@@ -30,6 +31,7 @@ pub(crate) use self::evidence::Likeness;
 pub use self::evidence::Witness;
 pub use self::prepare::Prepared;
 use self::receipts::{Receipt, Receipts};
+pub(crate) use self::written::Written;
 use super::Records;
 use crate::error::Result;
 use crate::grist::GristError;

@@ -57,6 +57,12 @@ impl Actor {
         self.act(Kind::Command, self.channel, data, None).await
     }
 
+    /// Right-clicks someone on the main server, and takes the bot's command under Apps.
+    pub(crate) async fn right_clicks(&self, user: u64) -> Result<Reply, Refusal> {
+        let data = command_line::for_a_user(&self.discord.state(), super::world::MAIN_GUILD, user)?;
+        self.act(Kind::Command, self.channel, data, None).await
+    }
+
     /// Half-types a command, and waits for the suggestions.
     pub async fn types(&self, line: &str) -> Result<Reply, Refusal> {
         self.act(Kind::Autocomplete, self.channel, self.typed(line, Stage::Typing)?, None).await

@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::{
-    commands::{is_branch, option},
+    commands::{FOR_A_USER, is_branch, option},
     error::Refusal,
     json::{length, list, text},
     state::State,
@@ -55,8 +55,29 @@ pub fn parse(state: &State, guild: u64, line: &str, stage: Stage) -> Result<Valu
     }))
 }
 
+/// The `data` of the interaction that a right-click on `user` makes, with the one command under Apps.
+pub fn for_a_user(state: &State, guild: u64, user: u64) -> Result<Value, Refusal> {
+    let mut commands = state.commands.get(&guild).into_iter().flatten();
+    let command = commands.find(|command| command["type"] == FOR_A_USER);
+    let command =
+        command.ok_or_else(|| Refusal::new("The bot has nothing under Apps on this server."))?;
+    Ok(json!({
+        "id": command["id"],
+        "type": FOR_A_USER,
+        "name": command["name"],
+        "guild_id": guild.to_string(),
+        "target_id": user.to_string(),
+        "resolved": state.resolved_json(Some(guild), &[user]),
+    }))
+}
+
 fn names(nodes: &[Value]) -> String {
-    nodes.iter().map(|node| text(&node["name"])).collect::<Vec<_>>().join(", ")
+    nodes
+        .iter()
+        .filter(|node| !text(&node["description"]).is_empty())
+        .map(|node| text(&node["name"]))
+        .collect::<Vec<_>>()
+        .join(", ")
 }
 
 /// The command or subcommand that `line` starts with, and the rest of the line.

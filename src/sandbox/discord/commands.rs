@@ -11,6 +11,9 @@ use super::{
 /// One guild's commands, as registered and given their ids.
 pub type Registered = Vec<Value>;
 
+/// The `type` of a command that a right-click on a user offers.
+pub const FOR_A_USER: u64 = 2;
+
 /// The `type` of an option.
 pub mod option {
     pub const SUBCOMMAND: u64 = 1;
@@ -34,6 +37,12 @@ pub fn check(commands: &[Value]) -> ApiResult {
     counted("commands", commands, 0..=100)?;
     unique("the command name", commands.iter().map(|command| text(&command["name"])))?;
     commands.iter().try_for_each(|command| {
+        if command["type"] == FOR_A_USER {
+            let is_bare =
+                text(&command["description"]).is_empty() && list(&command["options"]).is_empty();
+            require(is_bare, "a command for a user has no description and no options")?;
+            return sized("a name", &command["name"], 1..=32);
+        }
         within("the text of one command tree", text_size(command), 0..=8000)
             .and_then(|()| check_node(command))
             .map_err(naming(command))

@@ -50,3 +50,21 @@ pub(super) async fn download(
     let file = service.files.lock().get(&id).cloned();
     file.ok_or_else(|| Refusal::not_found(format!("Attachment not found: {id}")))
 }
+
+pub(super) async fn remove_unused(
+    State(service): State<Arc<Service>>,
+    Extension(user): Extension<User>,
+) -> Outcome<axum::Json<()>> {
+    user.require_owner()?;
+    let mut document = service.document.lock();
+    let mut unused = Vec::from_iter(service.files.lock().keys().copied());
+    for table in document.tables() {
+        for column in table.columns.iter().filter(|column| column.kind == "Attachments") {
+            unused.retain(|id| document.holding(table, column, &json!(id)).is_empty());
+        }
+    }
+    let remove = json!(["BulkRemoveRecord", ATTACHMENTS, unused]);
+    document.transact(|document| Edit::new(document, User::OWNER)?.apply(&[remove]))?;
+    service.files.lock().retain(|id, _| !unused.contains(id));
+    Ok(().into())
+}

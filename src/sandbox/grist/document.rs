@@ -207,6 +207,10 @@ impl Document {
         self.states.iter().map(|(number, hash)| json!({"n": number, "h": hash}))
     }
 
+    pub fn keep_states(&mut self, newest: usize) {
+        self.states.truncate(newest);
+    }
+
     pub fn zone(&self) -> Tz {
         let info = self.table(DOC_INFO).ok().and_then(|table| self.record(table, 1));
         info.and_then(|info| info.field("timezone").as_str()?.parse().ok()).unwrap_or(Tz::UTC)

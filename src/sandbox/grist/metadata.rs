@@ -60,6 +60,10 @@ const LAYOUT: &[(&str, &str)] = &[
         "viewSectionRef:Ref:_grist_Views_section colRef:Ref:_grist_Tables_column filter pinned:Bool",
     ),
     ("_grist_Shares", "linkId options label description"),
+    (
+        "_grist_Cells",
+        "tableRef:Ref:_grist_Tables colRef:Ref:_grist_Tables_column rowId:Int root:Bool type:Int content",
+    ),
     (ATTACHMENTS, "fileIdent fileName fileSize:Int"),
     (RESOURCES, "tableId colIds"),
     (

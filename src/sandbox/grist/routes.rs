@@ -38,6 +38,13 @@ pub fn router(service: Arc<Service>) -> Router {
         .route("/apply", post(apply))
         .route("/attachments", post(attachments::upload).layer(DefaultBodyLimit::disable()))
         .route("/attachments/{id}/download", get(attachments::download))
+        .route("/attachments/removeUnused", post(attachments::remove_unused))
+        .route("/flush", post(async || axum::Json(true)))
+        .route(
+            "/snapshots",
+            get(async || axum::Json(json!({"snapshots": [{"snapshotId": "current"}]}))),
+        )
+        .route("/states/remove", post(remove_states))
         .route("/sql", post(run_sql))
         .route("/states", get(states))
         .route("/tables", get(tables))
@@ -154,6 +161,13 @@ async fn run_sql(service: Shared, user: Caller, body: Body) -> Reply {
 
 async fn states(service: Shared) -> Reply {
     Ok(json!({"states": service.document.lock().states().collect::<Vec<_>>()}).into())
+}
+
+async fn remove_states(service: Shared, user: Caller, body: Body) -> Reply {
+    user.require_owner()?;
+    let keep = parse::<Json>(body)?["keep"].as_u64().ok_or_else(|| Refusal::bad_request("keep"))?;
+    service.document.lock().keep_states(keep as usize);
+    Ok(Json::Null.into())
 }
 
 async fn tables(service: Shared, user: Caller, query: Parameters) -> Reply {

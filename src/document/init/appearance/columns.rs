@@ -70,6 +70,19 @@ pub fn redescribe(document: &Document, changes: &mut Changes) {
     changes.add("Bring the columns' descriptions up to date.", outdated.map(describe).collect());
 }
 
+/// Grist marks a status as invalid unless the column offers it.
+pub fn offer_suspension(document: &Document, changes: &mut Changes) {
+    let suspended = json!(Status::suspended().name());
+    let with_it = |column: &Column| {
+        let mut options = object(document.describing(column)?, "widgetOptions");
+        let choices = options["choices"].as_array_mut().filter(|it| !it.is_empty())?;
+        (!choices.contains(&suspended)).then(|| choices.push(suspended.clone()))?;
+        Some(modify(document, column, json!({"widgetOptions": options.to_string()})))
+    };
+    let actions = [status_action::STATUS, person::STATUS].iter().filter_map(with_it).collect();
+    changes.add("Add “suspended” to the list of statuses.", actions);
+}
+
 /// Only a formula that nobody has changed is corrected.
 pub fn leave_waivers_out(document: &Document, changes: &mut Changes) {
     let layout = &document.layout;
@@ -164,8 +177,8 @@ pub fn retype(document: &Document, changes: &mut Changes) {
 fn statuses(document: &Document) -> Vec<&str> {
     let in_use = document.layout.column(&status_action::STATUS).into_iter();
     let in_use = in_use.flat_map(|column| &column.choices).map(String::as_str);
-    let added = in_use.filter(|status| !Status::NAMES.contains(status));
-    Status::NAMES.iter().copied().chain(added).collect()
+    let added = in_use.filter(|status| !Status::CHOICES.contains(status));
+    Status::CHOICES.iter().copied().chain(added).collect()
 }
 
 /// Whether it has the formula that it was given, and no other in its table counts on text there.

@@ -15,7 +15,7 @@ fn colours_of(status: &Status) -> (&'static str, &'static str) {
         Status::ReadyForVetting => ("#1F5FBF", "#FFFFFF"),
         Status::Arrears => ("#FFB454", "#000000"),
         _ if status.is_applicant() => ("#CFE4FF", "#000000"),
-        _ if status.is_barred() => ("#B3261E", "#FFFFFF"),
+        _ if status.is_barred() || status.is_suspended() => ("#B3261E", "#FFFFFF"),
         _ if status.is_out() => ("#5F6368", "#FFFFFF"),
         _ => ("#FFF3B0", "#000000"),
     }
@@ -27,7 +27,7 @@ pub fn paint(builder: &mut Builder) -> Option<String> {
         let (fill, text) = colours_of(&Status::named(name));
         ((*name).to_owned(), json!({"fillColor": fill, "textColor": text}))
     };
-    let statuses: Map<String, Json> = Status::NAMES.iter().map(style).collect();
+    let statuses: Map<String, Json> = Status::CHOICES.iter().map(style).collect();
     for column in every_column() {
         let mut options = json!({});
         let is_formula = builder.layout.column(column).is_some_and(|theirs| theirs.is_formula);

@@ -25,6 +25,7 @@ pub async fn record_charge(bot: &Bot, charge: &Charge, occasion: Occasion) -> Re
     bot.write_if_needed(|plan| {
         plan.lock_named(LOCK);
         plan.records.require(&[donation::KEY, donation::TRANSACTION, donation::NOTES])?;
+        let charge = &identify::without_an_erased_donor(plan, charge)?;
         let verdict = identify::compare(plan, charge)?;
         match &verdict {
             Verdict::New => {

@@ -6,7 +6,9 @@ use crate::domain::donors::{Clue, Donor};
 use crate::domain::duplicates::{
     ChargeIdentity, Payment, TYPED_WITHIN, is_same_charge, may_be_typed_copy, resemble,
 };
+use crate::domain::fingerprints;
 use crate::domain::money::DonationKind;
+use crate::domain::names_in_text::ERASED;
 use crate::domain::order_note::{Frequency, OrderNote};
 use crate::features::dues::rules::provenance::Provenance;
 use crate::features::dues::rules::{effective, find, orders};
@@ -65,6 +67,31 @@ pub fn donor(reader: &Reader, charge: &Charge) -> Option<Match> {
         with_their_name: &ids(reader.records.people_named(&charge.name)),
     };
     donor.identify().map(|(member, clue)| Match { member, clue })
+}
+
+/// Returns the charge without its donor's name and address, if that donor has been erased.
+pub fn without_an_erased_donor(reader: &Reader, charge: &Charge) -> Result<Charge> {
+    // Most chapters have erased nobody, and then nothing more is looked up.
+    if reader.records.select(Person::is_erased).is_empty() {
+        return Ok(charge.clone());
+    }
+    let is_erased = match (donor(reader, charge), latest_link(reader, charge, None)?) {
+        (Some(_), _) => false,
+        (None, Some(link)) if find::member_of(reader, &link).is_some_and(|it| it.is_erased()) => {
+            true
+        }
+        (None, _) => {
+            let addresses = charge.email_keys.iter().map(|key| fingerprints::Clue::AddressKey(key));
+            people::erased::is_kept_out(
+                reader,
+                addresses.chain([fingerprints::Clue::Name(&charge.name)]),
+            )
+        }
+    };
+    Ok(match is_erased {
+        true => Charge { name: ERASED.into(), email_keys: Vec::new(), ..charge.clone() },
+        false => charge.clone(),
+    })
 }
 
 /// Whether the bot matched it by name alone, and nobody has changed that.

@@ -58,9 +58,10 @@ pub async fn record(
     purpose: &Purpose,
     occasion: Occasion,
 ) -> Result<bool> {
-    let money = OtherMoney { charge: charge.clone(), purpose: purpose.clone() };
-    let key = money.key(bot);
     let decide = |plan: &mut Plan| {
+        let nameless = identify::without_an_erased_donor(plan, charge)?;
+        let money = OtherMoney { charge: nameless, purpose: purpose.clone() };
+        let key = money.key(plan);
         if is_counted(plan, charge)? {
             return Ok(false);
         }

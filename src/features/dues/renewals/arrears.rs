@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::due::due_by;
 use super::holds::Holds;
-use super::{due, letter};
+use super::{arrears_letter, due, letter};
 use crate::discord::text::clip;
 use crate::discord::{Choice, Control};
 use crate::domain::status::Status;
@@ -14,6 +14,7 @@ use crate::people::vetted_role::SetVettedRole;
 
 pub const SEVERAL: Button =
     buttons::SEVERAL_IN_ARREARS.answered_by(|call, _| Box::pin(several(call)));
+const NOT_TOLD: &str = "I have not told them yet. The arrears letter says how they can pay.";
 pub const SEVERAL_LABEL: &str = "Arrears…";
 
 pub fn several_button() -> Control {
@@ -56,7 +57,8 @@ pub async fn arrears(
     let Some((question, reason)) = question else {
         call.journal.enqueue(&removal)?;
         let role = removal.report(&call).await;
-        return call.say(format!("{name} is already in arrears. {role}")).await;
+        let reply = Message::from(format!("{name} is already in arrears. {role}"));
+        return call.dialog.show(&reply.with(arrears_letter::button(Some(&asked_about)))).await;
     };
     call.dialog.confirm(question, "Put in arrears").await?;
 
@@ -67,19 +69,14 @@ pub async fn arrears(
                 "A donation of theirs has just come in, so nothing was changed. See `/donation list`."
             );
         }
-        put_in_arrears(plan, call.caller(), &person, log)
+        put_in_arrears(plan, &person)
     })
     .await?;
     let done = format!("✅ {name} is in arrears, and this is logged in <#{log}>.");
     call.say_so_far(&done).await;
     let role = removal.report(&call).await;
-    call.say(format!("{done}\n{role}{}", not_told(&call))).await
-}
-
-/// After a line break. Without the vetted role they cannot ask the bot how to pay.
-fn not_told(chapter: &Chapter) -> String {
-    let link = chapter.settings.dues_url.as_ref().map(|url| format!(": <{url}>"));
-    format!("\nI have not told them, so please say how they can pay{}", link.unwrap_or(".".into()))
+    let reply = Message::from(format!("{done}\n{role}\n{NOT_TOLD}"));
+    call.dialog.show(&reply.with(arrears_letter::button(Some(&asked_about)))).await
 }
 
 fn question(
@@ -119,10 +116,9 @@ fn has_news(
         || (reason.is_some() && reason != *known_reason))
 }
 
-fn put_in_arrears(plan: &mut Plan, caller: &Caller, person: &Person, log: ChannelId) -> Result<()> {
+fn put_in_arrears(plan: &mut Plan, person: &Person) -> Result<()> {
     people::status::set(plan, person, &Status::Arrears)?;
     plan.follow_ups.enqueue(&SetVettedRole::remove(person.to_ref()));
-    plan.follow_ups.enqueue(&Post::new(log, log_line(plan, caller, person)));
     Ok(())
 }
 
@@ -160,7 +156,7 @@ pub async fn several(call: &Call) -> Result<()> {
                 Some(person)
                     if person.is_vetted() && !has_news(plan, &holds, &person, as_asked, &None)? =>
                 {
-                    put_in_arrears(plan, call.caller(), &person, log)?;
+                    put_in_arrears(plan, &person)?;
                     done.push((people::name(&person), SetVettedRole::remove(person.to_ref())));
                 }
                 _ => spared.push(people::name(as_asked)),
@@ -178,7 +174,7 @@ pub async fn several(call: &Call) -> Result<()> {
     }
     reply.extend(by_outcome.iter().map(|(role, names)| format!("\n{}: {role}", names.join(", "))));
     if !done.is_empty() {
-        reply += &not_told(call);
+        reply += &format!("\n{NOT_TOLD}");
     }
     if !spared.is_empty() {
         reply += &format!(
@@ -186,7 +182,10 @@ pub async fn several(call: &Call) -> Result<()> {
             spared.join(", ")
         );
     }
-    call.say(reply).await
+    let reply = Message::from(clip(&reply, Message::EMBED_WIDTH));
+    call.dialog
+        .show(&reply.with_all((!done.is_empty()).then(|| arrears_letter::button(None))))
+        .await
 }
 
 #[derive(Default)]
@@ -225,13 +224,4 @@ impl Overdue {
         overdue.left_out.extend(holds.about_the_nameless().map(|line| format!("\n{line}")));
         Ok(overdue)
     }
-}
-
-fn log_line(reader: &Reader, caller: &Caller, person: &Person) -> String {
-    format!(
-        "💸 {} put {} in arrears.\nDues expiration: {}",
-        caller.mention(),
-        people::mention(reader, person),
-        person.dues_expiration().map_or("none on record".into(), show_day)
-    )
 }

@@ -3,7 +3,7 @@
 use super::due::{due_by, is_due_by};
 use super::holds::Holds;
 use super::letter::Attempt;
-use super::{arrears, due, letter};
+use super::{arrears, arrears_letter, due, letter};
 use crate::discord::Choice;
 use crate::features::prelude::*;
 use crate::notify::{NamedNotice, Reach, describe_reaches, wait_for_reaches};
@@ -31,7 +31,8 @@ pub async fn renewals(
         let list = List::new(&title, due.lines.join("\n"))
             .offering(!due.to_remind.is_empty(), "remind", remind_them)
             .offering(!due.choices.is_empty(), "leave-out", "Leave out…")
-            .offering(due.has_overdue, "arrears", arrears::SEVERAL_LABEL);
+            .offering(due.has_overdue, "arrears", arrears::SEVERAL_LABEL)
+            .offering(due.has_arrears_letters, "arrears-letter", arrears_letter::LABEL);
         Ok((list.into(), due.to_remind))
     };
     while let Some((action, to_remind)) = call.dialog.browse(|| call.view(look)).await? {
@@ -48,6 +49,7 @@ pub async fn renewals(
                 let choices = call.view(|reader| Ok(Due::by(reader, horizon)?.choices)).await?;
                 choose_who_is_left_out(&call, choices).await?;
             }
+            "arrears-letter" => return arrears_letter::choose_and_send(&call).await,
             _ => return arrears::several(&call).await,
         }
     }
@@ -61,6 +63,7 @@ struct Due {
     /// Everyone who is due. Those who are left out are picked.
     choices: Vec<Choice>,
     has_overdue: bool,
+    has_arrears_letters: bool,
 }
 
 impl Due {
@@ -100,8 +103,28 @@ impl Due {
         }
         list.lines.extend(without_dues(reader, &mut left_out));
         list.lines.extend(left_out);
+        let in_arrears = arrears_letter::everyone_in_arrears(reader);
+        list.lines.extend((!in_arrears.is_empty()).then(|| "\n**In arrears**".into()));
+        for person in in_arrears {
+            list.has_arrears_letters |= arrears_letter::is_due(reader, &person)?;
+            list.lines.push(arrears_line(reader, &person)?);
+        }
         Ok(list)
     }
+}
+
+fn arrears_line(reader: &Reader, person: &Person) -> Result<String> {
+    let since = people::status_since(reader, person.id).map(|since| show_day(reader.day_of(since)));
+    let remark = match arrears_letter::attempt(reader, person)? {
+        _ if person.dues_current() == Some(true) => "has paid, and waits to be restored".into(),
+        Some(attempt) => attempt.describe(reader),
+        None => "not written to".into(),
+    };
+    Ok(format!(
+        "{}: since {} ({remark})",
+        people::name(person),
+        since.unwrap_or("an unknown day".into())
+    ))
 }
 
 /// The line about vetted members with no dues at all.
@@ -160,11 +183,12 @@ async fn remind(call: &Call, listed: &[RowRef<Person>], horizon: NaiveDate) -> R
             let Some(person) = plan.records.by_ref(person) else { continue };
             if is_due_by(&person, horizon) && may_be_reminded(plan, &holds, &person)? {
                 let notice = attempt.start(plan, &person, &Batch::default())?;
-                letters.push(NamedNotice {
-                    name: people::name(&person),
+                letters.push(NamedNotice::new(
+                    &plan.records,
+                    &person,
+                    people::name(&person),
                     notice,
-                    is_do_not_contact: false,
-                });
+                ));
             }
         }
         Ok(letters)

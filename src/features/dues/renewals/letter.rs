@@ -1,7 +1,9 @@
 //! The renewal letter, and how each member's latest one went.
 
 use crate::domain::renewals::{LastLetter, PAUSE};
+use crate::domain::status::Status;
 use crate::features::prelude::*;
+use crate::notify::letters::{self, LetterTemplate};
 use crate::notify::{Notice, Reach};
 use crate::people::letters::{ending_of, outcome_of};
 
@@ -83,16 +85,19 @@ impl Attempt {
         }
     }
 
-    /// Plans the letter. `afterwards` is stored when it has ended.
+    /// Plans the renewal letter, or for someone in arrears the arrears letter. `afterwards` is stored when it has ended.
     pub fn start(self, plan: &mut Plan, person: &Person, afterwards: &Batch) -> Result<Notice> {
         let ended = |reach| {
             let mut batch = afterwards.clone();
             batch.set(LATEST, &person.to_ref(), &Self { ending: Some(reach), ..self });
             batch
         };
-        let (subject, text) = compose(plan, person)?;
-        let notice = Notice::to_person(person, text, &subject)
-            .only_if_vetted()
+        let (template, eligible) = match person.has_status(Status::Arrears) {
+            true => (letters::ARREARS, Eligible::at(&[Status::Arrears])),
+            false => (letters::DUES_RENEWAL, Eligible::Members),
+        };
+        let (subject, text) = compose(plan, person, template)?;
+        let notice = Notice::to_person(person, eligible, text, &subject)
             .expiring(self.deadline)
             .afterwards(ended);
         plan.follow_ups.enqueue(&notice);
@@ -109,16 +114,19 @@ pub fn remark(reader: &Reader, person: &Person) -> Result<String> {
     Ok(latest.map_or(String::new(), |latest| format!(" ({})", latest.describe(reader))))
 }
 
-fn compose(chapter: &Chapter, person: &Person) -> Result<(String, String)> {
+fn compose(
+    chapter: &Chapter,
+    person: &Person,
+    template: LetterTemplate,
+) -> Result<(String, String)> {
     let url = chapter.settings.dues_url.clone().unwrap_or_default();
     let values = [
         ("chapter", chapter.settings.chapter_name.clone()),
         ("name", people::name(person)),
-        ("expiration", show_day(person.dues_expiration().unwrap_or_default())),
+        ("expiration", person.dues_expiration().map(show_day).unwrap_or_default()),
         ("dues_url", url.clone()),
     ];
-    let (subject, mut text) =
-        chapter.templates.write_letter(crate::notify::letters::DUES_RENEWAL, &values)?;
+    let (subject, mut text) = chapter.templates.write_letter(template, &values)?;
     // A chapter's own template may be older than the setting.
     if !text.contains(&url) {
         text += &format!("\n\nYou can renew here: {url}");

@@ -1,6 +1,7 @@
 //! Keeping dues current: renewal letters, arrears, and the way back from them.
 
 mod arrears;
+mod arrears_letter;
 mod automatic;
 mod command;
 mod due;
@@ -15,6 +16,7 @@ pub fn register(registry: &mut Registry) {
     registry
         .commands("treasurer", [command::renewals(), arrears::arrears()])
         .button(arrears::SEVERAL)
+        .button(arrears_letter::SEND)
         .button(restore::RESTORE)
         .on_start(automatic::on_start)
         .watcher::<restore::TypedPayments>()

@@ -18,8 +18,7 @@ pub const RESTORE: Button =
 pub const OFFERED: Mark<RowRef<Donation>, bool> = Mark::new("restore-offered:", WHILE_IT_EXISTS);
 
 async fn press(mut call: Call, person: RowRef<Person>) -> Result<()> {
-    call.dialog.needs = call.settings.vetted_status_tier;
-    call.dialog.caller.require(call.dialog.needs)?;
+    call.require(call.settings.vetted_status_tier)?;
     let grant = SetVettedRole::grant(person.clone());
     let decide = |plan: &mut Plan| {
         let member = plan.records.require_row(&person)?;
@@ -44,10 +43,6 @@ async fn press(mut call: Call, person: RowRef<Person>) -> Result<()> {
         let theirs = plan.records.find::<Donation>(donation::PERSON, member.id);
         if let Some(newest) = theirs.iter().max_by_key(|row| row.id) {
             plan.follow_ups.enqueue(&UpdateNotice(newest.to_ref()));
-        }
-        if let Some(log) = plan.settings.discord.channels.moderator_log.value {
-            let line = format!("💸 {} restored {name} from arrears.", call.caller().mention());
-            plan.follow_ups.enqueue(&Post::new(log, line));
         }
         Ok(format!("✅ {name} is “{}” again.", status.name()))
     };

@@ -7,7 +7,9 @@ use chrono::Datelike;
 use crate::domain::duplicates::is_same_charge;
 use crate::domain::money::{Cents, DonationKind};
 use crate::features::dues::ledger::differences;
-use crate::features::dues::recording::identify::{identity_of_charge, identity_of_row};
+use crate::features::dues::recording::identify::{
+    identity_of_charge, identity_of_row, without_an_erased_donor,
+};
 use crate::features::dues::recording::other_money::purpose_name;
 use crate::features::prelude::*;
 use crate::opencollective::{Charge, Purpose, Statement};
@@ -72,7 +74,9 @@ impl Reconciliation {
                 let purpose = (transaction.purpose != Purpose::Dues)
                     .then(|| purpose_name(&transaction.purpose));
                 let remarks = purpose.into_iter().chain(charge.refunded.then(|| "refunded".into()));
-                result.findings.push(Finding::of_charge(charge, charged, list_or(remarks, "")));
+                // If that cannot be told, the ledger's own name for them is shown.
+                let nameless = without_an_erased_donor(reader, charge).unwrap_or(charge.clone());
+                result.findings.push(Finding::of_charge(&nameless, charged, list_or(remarks, "")));
                 continue;
             };
             let other_year = paid.is_none_or(|paid| paid.year() != charged.year()).then(|| {

@@ -1,15 +1,10 @@
-//! CSV files that a spreadsheet opens rightly.
-
-use csv::{QuoteStyle, Terminator, WriterBuilder};
+//! The report's CSV files.
 
 use super::figures::Entry;
 use super::reconcile::Finding;
 use crate::domain::money::Cents;
-use crate::domain::typed::clean;
 use crate::features::prelude::*;
-
-/// Without it, Excel does not take the file for UTF-8.
-const BYTE_ORDER_MARK: &str = "\u{feff}";
+use crate::spreadsheet::{csv, text};
 
 pub fn of_donations(entries: &[Entry]) -> Result<Vec<u8>> {
     let headings = [
@@ -42,7 +37,7 @@ pub fn of_donations(entries: &[Entry]) -> Result<Vec<u8>> {
             ledger_id(&entry.ledger_id),
         ]
     };
-    sheet(headings, entries.iter().map(row))
+    csv(headings, entries.iter().map(row))
 }
 
 pub fn of_findings(findings: &[Finding]) -> Result<Vec<u8>> {
@@ -60,29 +55,7 @@ pub fn of_findings(findings: &[Finding]) -> Result<Vec<u8>> {
             text(&finding.remark),
         ]
     };
-    sheet(headings, findings.iter().map(row))
-}
-
-/// Text is quoted, so that a semicolon in it splits nothing.
-fn sheet<const WIDTH: usize>(
-    headings: [&str; WIDTH],
-    rows: impl Iterator<Item = [String; WIDTH]>,
-) -> Result<Vec<u8>> {
-    let mut writer = WriterBuilder::new()
-        .terminator(Terminator::CRLF)
-        .quote_style(QuoteStyle::NonNumeric)
-        .from_writer(Vec::from(BYTE_ORDER_MARK));
-    for row in [headings.map(String::from)].into_iter().chain(rows) {
-        writer.write_record(row).map_err(Error::fault)?;
-    }
-    writer.into_inner().map_err(|error| Error::fault(error.error()))
-}
-
-/// An apostrophe keeps a spreadsheet from taking it for a formula, a number or a date.
-fn text(typed: &str) -> String {
-    let could_be_more =
-        clean(typed).starts_with(|first: char| "=+-@".contains(first) || first.is_ascii_digit());
-    if could_be_more { format!("'{typed}") } else { typed.into() }
+    csv(headings, findings.iter().map(row))
 }
 
 /// A spreadsheet rounds a number of more than fifteen digits.

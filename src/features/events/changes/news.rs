@@ -86,12 +86,8 @@ pub fn notices(
         if !event.cancelled() {
             message = with_ways_out(reader, event, person, message);
         }
-        let notice = Notice::to_person(person, message, &subject);
-        people::named_notice(
-            reader,
-            person,
-            if is_coming { notice.only_if_vetted() } else { notice },
-        )
+        let eligible = if is_coming { Eligible::Members } else { Eligible::AnyoneConcerned };
+        people::named_notice(reader, person, Notice::to_person(person, eligible, message, &subject))
     };
     audience.people(reader, event).iter().map(notice).collect()
 }

@@ -10,7 +10,8 @@ const MOST_PAST: usize = 8;
 
 pub async fn suggest_events(context: Context<'_>, typed: &str) -> CreateAutocompleteResponse {
     let bot = context.data();
-    let tier = Call::unacknowledged(context).await.ok().and_then(|call| call.caller().tier);
+    let call = Call::unacknowledged(context).await.ok().filter(|call| !call.seems_barred());
+    let tier = call.and_then(|call| call.caller().tier);
     let query = Query::new(bot, typed, tier);
     suggest_cached(context, |reader| {
         let mut events = reader.records.current_events();

@@ -192,7 +192,11 @@ async fn create(call: &Call, draft: &Draft, event: &Event, timing: Timing) -> Re
     call.write(|plan| {
         plan.change.add::<Event>(new_thread.linked(plan, draft.fields(event, timing)));
         sync::enqueue(&mut plan.follow_ups, event);
-        plan.follow_ups.enqueue(&AddToThread { thread, user: call.caller().id() });
+        plan.follow_ups.enqueue(&AddToThread {
+            thread,
+            user: call.caller().id(),
+            is_as_a_member: false,
+        });
         Ok(())
     })
     .await?;
@@ -231,7 +235,11 @@ async fn link_existing(call: &Call, existing: &Event) -> Result<()> {
         }
         plan.change.update(event.id, new_thread.linked(plan, Fields::default()));
         sync::enqueue(&mut plan.follow_ups, &event);
-        plan.follow_ups.enqueue(&AddToThread { thread, user: call.caller().id() });
+        plan.follow_ups.enqueue(&AddToThread {
+            thread,
+            user: call.caller().id(),
+            is_as_a_member: false,
+        });
         let title = view::title(plan, &event);
         let mut reply = format!("✅ {title} now has an organizer thread: <#{thread}>");
         if event.post().is_none() {

@@ -1,5 +1,6 @@
 //! What the bot does by itself as an event changes or draws near.
 
+mod release;
 mod reminders;
 mod standing_check;
 mod watch;
@@ -10,6 +11,7 @@ pub(super) fn register(registry: &mut Registry) {
     registry
         .button(standing_check::FREE_PLACE)
         .button(standing_check::KEEP_PLACE)
+        .on_release(release::release)
         .watcher::<watch::ChangedEvents>()
         .job::<reminders::Remind>()
         .job::<standing_check::CheckStanding>()

@@ -183,8 +183,13 @@ fn remind(reader: &Reader, event: &Event, earlier: Option<Reminded>, batch: &mut
     let subject = format!("Reminder: {}", view::thread_name(reader, event));
     for person in involved::people_coming(reader, event) {
         if reminded.people.insert(person.to_ref()) {
-            let notice = Notice::to_person(&person, reminder(reader, event, &person), &subject);
-            batch.enqueue(&notice.only_if_vetted().expiring(event.starts().unwrap_or_default()));
+            let notice = Notice::to_person(
+                &person,
+                Eligible::Members,
+                reminder(reader, event, &person),
+                &subject,
+            );
+            batch.enqueue(&notice.expiring(event.starts().unwrap_or_default()));
         }
     }
     batch.set(REMINDED, &event_and_day(reader, event), &reminded);

@@ -114,8 +114,12 @@ fn details_for(reader: &Reader, event: &Event, person: &Person) -> Notice {
     );
     let message = Message { attachment: calendar::file(reader, event), ..text.into() };
     let subject = format!("Your place: {}", view::thread_name(reader, event));
-    Notice::to_person(person, with_ways_out(reader, event, person, message), &subject)
-        .only_if_vetted()
+    Notice::to_person(
+        person,
+        Eligible::Members,
+        with_ways_out(reader, event, person, message),
+        &subject,
+    )
 }
 
 async fn answer(call: &Call, argument: &str, frees_it: bool) -> Result<()> {

@@ -73,10 +73,11 @@ fn alert_everyone(reader: &Reader, batch: &mut Batch, event: &Event) {
     {
         if !in_the_know.contains(&person) {
             // An email could have no button to stop.
-            let notice = Notice::to_person(&person, message.clone(), "A class alert")
-                .dm_only(Batch::default());
+            let notice =
+                Notice::to_person(&person, Eligible::Members, message.clone(), "A class alert")
+                    .dm_only(Batch::default());
             let expires = event.starts().unwrap_or(reader.now() + TimeDelta::days(7));
-            batch.enqueue(&notice.only_if_vetted().expiring(expires));
+            batch.enqueue(&notice.expiring(expires));
         }
     }
 }

@@ -135,7 +135,7 @@ impl OpenThread {
         batch: &mut Batch,
     ) -> Result<()> {
         if let Some(user) = self.organizer {
-            batch.enqueue(&AddToThread { thread, user });
+            batch.enqueue(&AddToThread { thread, user, is_as_a_member: false });
         }
         for person in event.staff().filter_map(|id| reader.records.get(id)) {
             thread::add_person(reader, batch, thread, &person)?;

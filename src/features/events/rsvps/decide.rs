@@ -284,10 +284,12 @@ pub fn notice_of_decision(
         _ => return None,
     };
     let subject = format!("{subject}: {}", view::thread_name(reader, event));
-    Some(
-        Notice::to_person(person, message.with(buttons::withdraw(event)), &subject)
-            .only_if_vetted(),
-    )
+    Some(Notice::to_person(
+        person,
+        Eligible::Members,
+        message.with(buttons::withdraw(event)),
+        &subject,
+    ))
 }
 
 fn acceptance(reader: &Reader, event: &Event) -> Message {

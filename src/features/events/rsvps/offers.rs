@@ -150,6 +150,6 @@ fn send_offer(
     let offer = Message::from(text)
         .with(buttons::TAKE_SEAT.control("Take it", Style::Primary, rsvp.to_ref()))
         .with(buttons::PASS_SEAT.control("Pass", Style::Plain, rsvp.to_ref()));
-    let notice = Notice::to_person(&person, offer, "A seat has opened");
-    batch.enqueue(&notice.only_if_vetted().expiring(expires).dm_only(if_dm_fails));
+    let notice = Notice::to_person(&person, Eligible::Members, offer, "A seat has opened");
+    batch.enqueue(&notice.expiring(expires).dm_only(if_dm_fails));
 }

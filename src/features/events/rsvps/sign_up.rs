@@ -32,8 +32,7 @@ pub async fn me(
     let mut call = Call::begin(context).await?;
     let whose = match member {
         Some(member) if member.id != call.caller().id() => {
-            call.dialog.needs = Tier::Organizer;
-            call.dialog.caller.require(Tier::Organizer)?;
+            call.require(Tier::Organizer)?;
             Whose::OnBehalfOf(member.id)
         }
         _ => Whose::Own,

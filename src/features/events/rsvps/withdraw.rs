@@ -29,8 +29,7 @@ pub async fn withdraw(
     let mut call = Call::begin(context).await?;
     let user = member.map_or(call.caller().id(), |member| member.id);
     if user != call.caller().id() {
-        call.dialog.needs = Tier::Organizer;
-        call.dialog.caller.require(Tier::Organizer)?;
+        call.require(Tier::Organizer)?;
     }
     let with_an_rsvp = |reader: &Reader| {
         let person = people::by_account(reader, user)?;
@@ -106,7 +105,11 @@ fn notice(reader: &Reader, event: &Event, person: &Person) -> Option<NamedNotice
         view::title(reader, event)
     );
     let subject = format!("Withdrawn: {}", view::thread_name(reader, event));
-    Some(people::named_notice(reader, person, Notice::to_person(person, text, &subject)))
+    Some(people::named_notice(
+        reader,
+        person,
+        Notice::to_person(person, Eligible::AnyoneConcerned, text, &subject),
+    ))
 }
 
 fn open_rsvp(reader: &Reader, event: &Event, person: &Person) -> Option<Arc<Rsvp>> {

@@ -1,6 +1,6 @@
 //! An event's staff: giving roles, asking for one, and stepping down.
 
-mod offer;
+pub mod offer;
 pub mod roles;
 mod step_down;
 pub mod unfilled;

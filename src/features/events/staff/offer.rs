@@ -101,6 +101,21 @@ pub fn close_any_offer(
     Ok(())
 }
 
+/// Closes each of someone's open offers at an event, and returns whether they had any.
+pub fn withdraw_all(plan: &mut Plan, event: &Arc<Event>, person: &Person) -> Result<bool> {
+    let mut had_any = false;
+    for role in Role::ALL {
+        let offer = Offer { event: event.clone(), person: person.clone().into(), role };
+        if plan.marks.contains(WAITING, &offer.key())? {
+            let line = format!("🧢 An offer to be {} has been withdrawn.", role.title(event));
+            questions::settle(&plan.reader, &mut plan.follow_ups, event, offer.argument(), line);
+            plan.follow_ups.remove(WAITING, &offer.key());
+            had_any = true;
+        }
+    }
+    Ok(had_any)
+}
+
 pub fn role_named(name: &str) -> Result<Role> {
     Role::from_name(name).ok_or_else(|| Error::mistake(crate::bot::OUTDATED_BUTTON))
 }

@@ -169,7 +169,7 @@ fn tell(
         }
     }
     let subject = format!("Your role: {}", view::thread_name(plan, event));
-    let notice = Notice::to_person(person, message, &subject).only_if_vetted();
+    let notice = Notice::to_person(person, Eligible::Members, message, &subject);
     plan.follow_ups.enqueue(&notice);
     Ok(Some(people::named_notice(plan, person, notice)))
 }

@@ -112,7 +112,7 @@ async fn decline(call: &Call, argument: &str) -> Result<()> {
             view::title(plan, event)
         );
         let subject = format!("Your offer: {}", view::thread_name(plan, event));
-        plan.follow_ups.enqueue(&Notice::to_person(person, text, &subject).only_if_vetted());
+        plan.follow_ups.enqueue(&Notice::to_person(person, Eligible::Members, text, &subject));
         Ok(format!("✅ You declined the offer of {}. I will thank them.", people::name(person)))
     };
     call.say(call.write(decide).await?).await

@@ -28,6 +28,9 @@ pub fn post_line(chapter: &Chapter, batch: &mut Batch, event: &Event, text: impl
 pub struct AddToThread {
     pub thread: ChannelId,
     pub user: UserId,
+    /// Whether they are added only while they are a vetted member.
+    #[serde(default)]
+    pub is_as_a_member: bool,
 }
 
 impl BackgroundJob for AddToThread {
@@ -44,7 +47,12 @@ impl BackgroundJob for AddToThread {
     }
 
     async fn run(self, bot: &Bot) -> Result<Outcome> {
-        if !bot.outbox.is_plain_channel(self.thread).await? {
+        let may_see_it = |reader: &Reader| {
+            let person = reader.records.person_with_account(self.user.into())?;
+            Ok(person.is_some_and(|it| reader.records.may_receive(&it, &Eligible::Members)))
+        };
+        let is_eligible = !self.is_as_a_member || bot.read(may_see_it).await?;
+        if is_eligible && !bot.outbox.is_plain_channel(self.thread).await? {
             bot.discord.add_to_thread(self.thread, self.user).await?;
         }
         Ok(Outcome::DONE)
@@ -59,7 +67,7 @@ pub fn add_person(
     person: &Person,
 ) -> Result<()> {
     if let Some(user) = reader.records.own_snowflake_of(person)?.filter(|_| person.is_vetted()) {
-        batch.enqueue(&AddToThread { thread, user: user.into() });
+        batch.enqueue(&AddToThread { thread, user: user.into(), is_as_a_member: true });
     }
     Ok(())
 }

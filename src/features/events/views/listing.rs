@@ -105,7 +105,7 @@ fn line(reader: &Reader, event: &Event, rsvp: &Rsvp) -> String {
         line += &format!(" [{months} mo]");
     }
     if let Some(person) = person.filter(|person| !person.is_vetted()) {
-        line += &format!(" ⛔ {}", people::status_name(&person));
+        line += &format!(" ⛔ {}", people::status_name_for_organizers(&person));
     }
     line
 }

@@ -117,7 +117,7 @@ fn experience(reader: &Reader, event: &Event, person: &Person) -> Vec<String> {
     let months = months.map_or("unknown".into(), |months| months.to_string());
     lines.push(format!("Months since vetted: {months}"));
     if !person.is_vetted() {
-        lines.push(format!("⚠️ Status: {}", people::status_name(person)));
+        lines.push(format!("⚠️ Status: {}", people::status_name_for_organizers(person)));
     }
     match person.dues_current() {
         Some(false) if people::doubt_about_dues(reader, person).is_some() => {

@@ -11,7 +11,7 @@ pub const ASKED: Mark<(RowRef<Event>, RowRef<Person>), bool> = Mark::new(
 
 /// Such as `Ada is “arrears (local)”`.
 pub fn describe(person: &Person) -> String {
-    format!("{} is “{}”", people::name(person), people::status_name(person))
+    format!("{} is “{}”", people::name(person), people::status_name_for_organizers(person))
 }
 
 /// Warns a command that gives a place to someone without standing. If the organizer agrees, the

@@ -11,6 +11,8 @@ use crate::domain::typed::clean;
 use crate::features::intake::buttons;
 use crate::features::prelude::*;
 use crate::people::next_step;
+use crate::people::roles::{self, TakeRoles};
+use crate::people::vetted_role::SetVettedRole;
 
 pub const LINK: Button =
     buttons::LINK_ACCOUNT.answered_by(|call, argument| Box::pin(press_link(call, argument)));
@@ -122,9 +124,19 @@ async fn link_by_hand(
         plan.concerns(&**person);
         warnings(plan, &account, &link).into_iter().for_each(|warning| plan.warn(warning));
         let changes = link.plan(plan)?;
-        Ok((format!("✅ Linked {name} → {}{changes}", people::identify(plan, person)), link.person))
+        let replaced = plan.records.snowflake_of(person).filter(|old| old.get() != user.get());
+        let done = format!("✅ Linked {name} → {}{changes}", people::identify(plan, person));
+        Ok((done, replaced, link.person))
     };
-    let (done, person) = call.write_if_agreed("Link anyway", decide).await?;
+    let (mut done, replaced, person) = call.write_if_agreed("Link anyway", decide).await?;
+    if person.is_vetted() {
+        call.say_so_far(&done).await;
+        done += &format!("\n{}", SetVettedRole::grant(person.to_ref()).report(call).await);
+        if let Some(old) = replaced {
+            done += &format!("\n{}", TakeRoles::from(&person, old.into()).report(call).await);
+        }
+    }
+    done += &roles::to_take_by_hand(call, replaced, "the old account").await;
     next_step::reply(call, done, &person).await
 }
 

@@ -9,7 +9,7 @@ use crate::features::intake::buttons;
 use crate::features::prelude::*;
 use crate::notify::Notice;
 use crate::people::step::Step;
-use crate::people::vetted_role::{SetVettedRole, retry_waiting_grant};
+use crate::people::vetted_role::retry_waiting_grant;
 use crate::records::Change;
 
 /// Links are rare and can touch three people, so they all take one lock.
@@ -57,10 +57,6 @@ impl<'a> Link<'a> {
         }
         let Plan { change, follow_ups, .. } = plan;
         self.link_account(&plan.reader, change);
-        if person.status() == Some(&Status::Vetted) && person.account().is_some() {
-            follow_ups.enqueue(&SetVettedRole::grant(person.to_ref()));
-            lines += "\n⚠️ The new account gets the vetted role. Take it from the old one by hand.";
-        }
         let status = if person.status().is_some_and(Status::is_advanced_by_link) {
             people::status::add_latest(&plan.reader, change, person.id, &Status::ReadyForVetting);
             follow_ups.set(ADVANCED_BY_LINK, &person.to_ref(), &true);
@@ -108,7 +104,12 @@ pub fn unlink(plan: &mut Plan, person: &Person) -> Result<String> {
     }
     change.update(person.id, person::ACCOUNT.to(None::<AccountId>));
     follow_ups.remove(ADVANCED_BY_LINK, &person.to_ref());
-    let done = format!("Unlinked person #{}", person.id);
+    let roles = if person.is_vetted() {
+        ", and the account loses the roles that came with that link"
+    } else {
+        ""
+    };
+    let done = format!("Unlinked person #{}{roles}", person.id);
     match status_before_link(&plan.reader, person)? {
         Some(status) => {
             people::status::add_latest(&plan.reader, change, person.id, &status);

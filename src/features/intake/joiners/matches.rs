@@ -73,6 +73,7 @@ impl Matches {
 /// Why this account, as this person, may be someone who was turned away.
 pub fn warnings(reader: &Reader, account: &Newcomer, person: Option<&Person>) -> Vec<String> {
     let mut warnings = person.map_or(Vec::new(), |person| flags::warnings(reader, person));
+    warnings.extend(flags::account_warnings(reader, account.user.get()));
     for name in [&account.username, &account.display] {
         let mut new = flags::name_warnings(reader, name);
         new.retain(|warning| !warnings.contains(warning));

@@ -75,8 +75,7 @@ pub async fn start(
 
     let (subject, text) = compose(bot, letter, &addressee, invite)?;
     let ending = EndLetter::new(person, letter);
-    let notice = Notice::to_person(&row, text, &subject)
-        .only_at(statuses_for(letter))
+    let notice = Notice::to_person(&row, Eligible::at(statuses_for(letter)), text, &subject)
         .expiring(bot.now() + TRIED_FOR)
         .afterwards(|reach| Batch::with_job(&ending.reached(reach)));
     bot.write(|plan| {

@@ -100,7 +100,12 @@ fn notice_to_buddy(member: &Person, buddy: &Person) -> Notice {
         people::name(member)
     );
     let button = buttons::AGREE_TO_BE_BUDDY.control("I will", Style::Primary, member.to_ref());
-    Notice::to_person(buddy, Message::from(text).with(button), "You have a new onboarding buddy")
+    Notice::to_person(
+        buddy,
+        Eligible::Members,
+        Message::from(text).with(button),
+        "You have a new onboarding buddy",
+    )
 }
 
 fn line_to_paste(reader: &Reader, member: &RowRef<Person>) -> Option<String> {

@@ -4,6 +4,7 @@ pub mod assign;
 mod availability;
 mod overdue;
 pub mod propose;
+mod release;
 
 use crate::features::prelude::*;
 
@@ -14,6 +15,7 @@ pub(super) fn register(registry: &mut Registry) {
         .commands("onboard", [assign::assign()])
         .subgroup(AVAILABILITY, [availability::list()])
         .button(assign::ACKNOWLEDGE)
+        .on_release(release::release)
         .watcher::<overdue::SilentBuddies>()
         .job::<overdue::ReportSilence>()
         .mark(overdue::REPORTED);

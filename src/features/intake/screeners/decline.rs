@@ -52,12 +52,14 @@ async fn decline_if_agreed(
     }
 
     let id = screener.id;
-    let note = match reason.filter(|reason| !reason.trim().is_empty()) {
+    let reason = reason.filter(|reason| !reason.trim().is_empty());
+    let note = match &reason {
         Some(reason) => format!("Declined screener #{id}: {reason}"),
         None => format!("Declined screener #{id}."),
     };
     let applicant = RowRef::new(Uuid::new_v4());
     let decide = |plan: &mut Plan| {
+        plan.reason.clone_from(&reason);
         plan_decline(plan, call.caller(), &*plan.records.again(&*screener)?, &applicant, &note)
     };
     let declined = call.write(decide).await?;

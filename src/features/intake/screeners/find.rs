@@ -48,7 +48,7 @@ pub fn refuse_if_processed(reader: &Reader, screener: &Screener) -> Result<()> {
 /// Those on the roster who have the screener's address, and then those who have its handle.
 pub fn lookalikes(reader: &Reader, screener: &Screener) -> Vec<Lookalike> {
     let by_address = people::addresses::holders(reader, screener.email());
-    let mut by_handle = reader.records.people_named(screener.handle());
+    let mut by_handle = people::flags::ever_named(reader, screener.handle());
     by_handle.retain(|person| !by_address.contains(person));
     let by_address = by_address.into_iter().map(|person| Lookalike { shares: "email", person });
     by_address
@@ -65,6 +65,13 @@ impl Lookalike {
     pub fn describe(&self, reader: &Reader) -> String {
         let status = people::status_name(&self.person);
         let status = if self.person.is_barred() { format!("**{status}**") } else { status };
+        if self.person.is_erased() {
+            let id = self.person.id;
+            return format!(
+                "This {} belonged to person #{id}, who was {status} when they were erased.",
+                self.shares
+            );
+        }
         format!(
             "This {} already belongs to {} ({status}).",
             self.shares,

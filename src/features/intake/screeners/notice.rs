@@ -169,9 +169,10 @@ fn open_notice(reader: &Reader, screener: &Screener) -> Message {
     for lookalike in lookalikes.iter().take(MOST_LOOKALIKES) {
         message.content +=
             &format!("\n⚠️ {}", reader.records.ignoring_gaps(|| lookalike.describe(reader)));
-        message.controls.push(
-            reader.records.ignoring_gaps(|| buttons::link_screener(screener, &lookalike.person)),
-        );
+        let link = || buttons::link_screener(screener, &lookalike.person);
+        message
+            .controls
+            .extend((!lookalike.person.is_erased()).then(|| reader.records.ignoring_gaps(link)));
     }
     message.with(buttons::DECLINE_SCREENER.control("Decline", Style::Plain, screener.to_ref()))
 }

@@ -108,11 +108,14 @@ fn warnings(reader: &Reader, screener: &Screener) -> Vec<String> {
             .push("This submission has flagged prohibitions: “Some prohibitions apply”.".into());
     }
     for lookalike in find::lookalikes(reader, screener) {
-        warnings.push(format!(
-            "{} If it is the same person, cancel and use `/roster screener link id:{}`.",
-            lookalike.describe(reader),
-            screener.id
-        ));
+        let id = screener.id;
+        let advice = match lookalike.person.is_erased() {
+            true => String::new(),
+            false => format!(
+                " If it is the same person, cancel and use `/roster screener link id:{id}`."
+            ),
+        };
+        warnings.push(lookalike.describe(reader) + &advice);
     }
     warnings.extend(flags::number_warnings(reader, screener.national_number()));
     warnings

@@ -46,7 +46,7 @@ impl Referral {
         ))
         .with(buttons::CONFIRM_REFERRAL.control("✅ Yes, I referred them", Style::Primary, &token))
         .with(buttons::DENY_REFERRAL.control("❌ No, I didn't", Style::Plain, &token));
-        let ping = Notice::to_person(referrer, question, "A referral")
+        let ping = Notice::to_person(referrer, Eligible::Members, question, "A referral")
             .keyed(format!("referral:{applicant}"))
             .dm_only(Batch::default());
         follow_ups.enqueue(&ping);

@@ -77,6 +77,21 @@ impl Party {
         self.panel.iter().chain(&self.vettees)
     }
 
+    /// Who may be sent what this person is sent. A panelist's messages name the vettees.
+    pub fn eligibility_of(&self, person: &Person) -> Eligible {
+        match self.panel.iter().any(|panelist| panelist.id == person.id) {
+            true => Eligible::Members,
+            false => Eligible::StillWithUs,
+        }
+    }
+
+    /// Leaves out those who may not be sent anything about it.
+    pub fn only_the_eligible(mut self) -> Self {
+        self.panel.retain(|it| Eligible::Members.admits(it.status()));
+        self.vettees.retain(|it| Eligible::StillWithUs.admits(it.status()));
+        self
+    }
+
     /// A line for the vettees and one for the panel, each after a line break.
     pub fn lines(&self, reader: &Reader) -> String {
         let mentions = |people: &[Arc<Person>]| {
@@ -93,7 +108,11 @@ impl Party {
         };
         let mut warnings = Vec::new();
         for panelist in &self.panel {
-            if reader.records.has(account::OFFICER_ROLES) && !holds_office(panelist) {
+            if !panelist.is_vetted() {
+                let (name, status) = (people::name(panelist), people::status_name(panelist));
+                warnings
+                    .push(format!("{name} is “{status}”, so I will send them nothing about it."));
+            } else if reader.records.has(account::OFFICER_ROLES) && !holds_office(panelist) {
                 warnings
                     .push(format!("{} has no officer role.", people::mention(reader, panelist)));
             }

@@ -79,7 +79,7 @@ async fn pass_if_agreed(mut call: Call, person: &Person) -> Result<()> {
     let (name, is_vetted, (extras, offer), person) = call.read(look).await?;
     let grant = SetVettedRole::grant(person.to_ref());
     if is_vetted {
-        call.dialog.caller.require(call.settings.vetted_status_tier)?;
+        call.require(call.settings.vetted_status_tier)?;
         call.journal.enqueue(&grant)?;
         let done = format!("{name} is already vetted. {}", grant.report(&call).await);
         return next_step::reply(&call, done, &person).await;

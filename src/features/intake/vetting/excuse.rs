@@ -1,4 +1,4 @@
-//! Taking one vettee out of a session, at their own press or a secretary's.
+//! Taking one person out of a session: at their own press, at a secretary's, or because they must go.
 
 use super::find::LOCK;
 use super::{find, follow};
@@ -42,7 +42,7 @@ async fn press(call: &Call, second: &str) -> Result<()> {
 pub async fn take_out(call: &Call, vettee: &Person) -> Result<()> {
     let find_both = |reader: &Reader| {
         let vettee = reader.records.again(vettee)?;
-        match vetting::coming_session(reader, &vettee) {
+        match vetting::session_to_leave(reader, &vettee) {
             Some((starts, session)) => Ok((people::name(&vettee), starts, vettee, session)),
             None => refuse!("{} has no coming session.", people::name(&vettee)),
         }
@@ -66,15 +66,50 @@ pub async fn take_out(call: &Call, vettee: &Person) -> Result<()> {
     call.dialog.show(&reply).await
 }
 
+/// Takes someone who is suspended or erased out of every coming session.
+pub fn release(plan: &mut Plan, person: &Person) -> Result<Vec<String>> {
+    let mut lines = Vec::new();
+    for (starts, session) in vetting::coming_in_any_part(plan, person) {
+        let when = plan.show(starts);
+        let part = if session.panel().contains(&person.id) { "panelist" } else { "vettee" };
+        lines.push(format!("They are no longer a {part} at the vetting session of {when}."));
+        let text = format!("📅 The vetting session of {when} has lost a {part}.");
+        let notice = plan_removal(plan, &session, person, text);
+        if let Some(channel) = plan.records_channel() {
+            plan.follow_ups.enqueue(&Post::new(channel, notice));
+        }
+    }
+    // A poll leaves out whoever may no longer take part, so it needs no change.
+    let polls = super::poll::number_open_with(plan, person)?;
+    lines.extend(
+        (polls > 0).then(|| format!("They drop out of {}.", count(polls, "open vetting poll"))),
+    );
+    Ok(lines)
+}
+
 /// Returns `text`, with what that leaves for a secretary to do.
-fn plan_removal(plan: &mut Plan, session: &Session, vettee: &Person, text: String) -> Message {
+fn plan_removal(plan: &mut Plan, session: &Session, person: &Person, text: String) -> Message {
     plan.lock_named(LOCK);
-    let mut others = session.vettees().to_vec();
-    others.retain(|id| *id != vettee.id);
     let mut message = Message::from(text);
-    if vettee.is_applicant() {
+    if session.panel().contains(&person.id) {
+        let panel = Vec::from_iter(session.panel().iter().copied().filter(|id| *id != person.id));
+        if panel.is_empty() {
+            message.content += "\n⚠️ That leaves it with no panel. Cancel it and book another with `/vetting session new`.";
+            let code = find::code(plan, session);
+            message = message.with(buttons::CANCEL_SESSION.control(
+                "Cancel the session",
+                Style::Plain,
+                code,
+            ));
+        }
+        plan.change.update(session.id, session::PANEL.to(panel));
+        return message;
+    }
+    let mut others = session.vettees().to_vec();
+    others.retain(|id| *id != person.id);
+    if person.is_applicant() && !person.is_erased() {
         message.content += " They are back in the queue.";
-        message = message.with(Step::FindTime.button(vettee, Style::Primary));
+        message = message.with(Step::FindTime.button(person, Style::Primary));
     }
     if others.is_empty() {
         message.content += "\n⚠️ That leaves it with no vettees. The panel still expects it.";

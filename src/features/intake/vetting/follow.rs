@@ -84,6 +84,11 @@ fn plan_news(plan: &mut Plan, row: i64) -> Result<Vec<NamedNotice>> {
         }
         let notice = news.notice(plan, &person, &party, told.entry);
         plan.follow_ups.enqueue(&notice);
+        if let Some(starts) = booking.start_for(who, now)
+            && !notice.eligible().admits(person.status())
+        {
+            tell_secretaries(plan, &person, starts);
+        }
         notices.push((person.id, people::named_notice(plan, &person, notice)));
     }
 
@@ -96,6 +101,18 @@ fn plan_news(plan: &mut Plan, row: i64) -> Result<Vec<NamedNotice>> {
     plan.follow_ups.remove(SEEN, &row);
     notices.sort_by_key(|(id, _)| *id);
     Ok(notices.into_iter().map(|(_, notice)| notice).collect())
+}
+
+fn tell_secretaries(plan: &mut Plan, not_told: &Person, starts: DateTime<Utc>) {
+    let Some(channel) = plan.records_channel() else { return };
+    let text = format!(
+        "⚠️ {} is in the vetting session of {}, but is “{}”. I send them nothing about it.",
+        people::name(not_told),
+        plan.show(starts),
+        people::status_name(not_told)
+    );
+    let take_out = people::step::Step::LeaveSession.button(not_told, Style::Primary);
+    plan.follow_ups.enqueue(&Post::new(channel, Message::from(text).with(take_out)));
 }
 
 #[derive(Serialize, Deserialize)]

@@ -38,6 +38,7 @@ pub(super) fn register(registry: &mut Registry) {
         .button(decide::REJECTED)
         .button(no_shows::NO_SHOW)
         .button(no_shows::UNDO)
+        .on_release(excuse::release)
         .watcher::<follow::ChangedSessions>()
         .watcher::<debrief::ChangedOutcomes>()
         .job::<follow::TellOfSession>()

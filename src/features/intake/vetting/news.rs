@@ -90,8 +90,11 @@ impl News {
             Self::Moved { from, to } => from.max(to),
             _ => self.starts(),
         };
+        let eligible =
+            if self.is_off() { Eligible::AnyoneConcerned } else { party.eligibility_of(person) };
         Notice::to_person(
             person,
+            eligible,
             message,
             &format!("{subject}: your {chapter_name} vetting session"),
         )

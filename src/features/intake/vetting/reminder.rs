@@ -60,9 +60,7 @@ impl RemindOfSession {
             // It was edited, and they are about to hear of that.
             return Ok(Outcome::Later(plan.now() + LOOK_AGAIN_IN));
         };
-        let mut party = Party::of(plan, &session);
-        party.vettees.retain(|vettee| !vettee.is_out());
-        party.panel.retain(|panelist| !panelist.is_out());
+        let party = Party::of(plan, &session).only_the_eligible();
         for person in party.everyone() {
             if told.reminded.insert(person.to_ref()) {
                 plan.follow_ups

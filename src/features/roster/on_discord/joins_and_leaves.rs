@@ -183,7 +183,7 @@ impl Server {
                 channel,
                 Message::from(text).with(Step::GiveRoleBack.button(&person, Style::Primary)),
             ));
-        } else if person.is_out() || person.has_status(Status::Arrears) {
+        } else if person.is_out() || person.is_suspended() || person.has_status(Status::Arrears) {
             let text = format!(
                 "⚠️ {name} has joined this server, and is “{status}” on the roster. I gave them no role."
             );

@@ -4,10 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serenity::all::{Member, RoleId};
 
-use crate::domain::matching::fold;
 use crate::domain::status::Status;
 use crate::features::prelude::*;
-use crate::people::regions;
+use crate::people::roles::{self, Rule};
 
 /// A role that someone should be given, or should lose.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -15,36 +14,6 @@ pub struct RoleChange {
     pub user: UserId,
     pub role: RoleId,
     pub held: bool,
-}
-
-/// A role that follows the roster.
-enum Rule {
-    Vetted,
-    ToucherOfGrass,
-    /// Several regions can share a role.
-    Regions(Vec<String>),
-}
-
-impl Rule {
-    fn name(&self) -> String {
-        match self {
-            Self::Vetted => "vetted".into(),
-            Self::ToucherOfGrass => "Toucher of Grass".into(),
-            Self::Regions(regions) => escape(&regions.join("/")),
-        }
-    }
-
-    /// Whether the person should hold it. `None` means that the roster does not say.
-    fn applies_to(&self, person: &Person) -> Option<bool> {
-        let is_vetted = person.status()?.is_vetted();
-        match self {
-            Self::ToucherOfGrass if is_vetted => person.is_tog(),
-            Self::Regions(regions) if is_vetted => {
-                Some(person.regions().iter().any(|it| regions.contains(it)))
-            }
-            _ => Some(is_vetted),
-        }
-    }
 }
 
 #[derive(Default)]
@@ -58,7 +27,7 @@ pub struct Differences {
 impl Differences {
     pub fn between(reader: &Reader, members: &[Member]) -> Self {
         let mut differences = Self::default();
-        let rules = differences.rules(reader);
+        let rules = roles::rules(reader, &mut differences.remarks);
         // One read of each table, in place of a lookup for each member.
         reader.records.select(|_: &Account| false);
         let everyone = reader.records.select(|_: &Person| true);
@@ -100,35 +69,6 @@ impl Differences {
             self.changes.keys().filter(|change| !change.held).map(|change| change.user),
         )
         .len()
-    }
-
-    fn rules(&mut self, reader: &Reader) -> Vec<(RoleId, Rule)> {
-        let mut rules = Vec::from_iter(
-            reader.settings.discord.roles.vetted.value.map(|role| (role, Rule::Vetted)),
-        );
-        rules.extend(reader.settings.grass_role.map(|role| (role, Rule::ToucherOfGrass)));
-
-        let known = regions::all(reader);
-        let mut by_role = BTreeMap::<RoleId, Vec<String>>::new();
-        let mut unsure = Vec::new();
-        for (name, role) in &reader.settings.region_roles {
-            match known.iter().find(|region| fold(region) == fold(name)) {
-                Some(region) if reader.records.has(person::REGION_ROLES) => {
-                    by_role.entry(*role).or_default().push(region.clone())
-                }
-                _ => {
-                    unsure.push(*role);
-                    self.remarks.push(format!("The roster has no region “{}”, which `REGION_ROLE_IDS` names, so I leave its role alone.", excerpt(name, 40)));
-                }
-            }
-        }
-        rules.extend(by_role.into_iter().map(|(role, regions)| (role, Rule::Regions(regions))));
-        // Any editor of the document could otherwise make themselves an officer.
-        rules.retain(|(role, _)| {
-            !unsure.contains(role)
-                && reader.settings.discord.roles.tier_of(&[*role]) < Tier::Organizer
-        });
-        rules
     }
 
     fn of_member(reader: &Reader, rules: &[(RoleId, Rule)], member: &Member) -> Self {

@@ -11,10 +11,19 @@ const FEW: usize = 5;
 /// Only the vetted, Toucher of Grass and region roles are ever changed. Differences in officers' roles are listed.
 #[poise::command(slash_command, custom_data = "Tier::Representative")]
 pub async fn roles(context: Context<'_>) -> Result<()> {
-    let call = Call::begin(context).await?;
+    mend(&Call::begin(context).await?, None).await
+}
+
+/// Shows the differences, and mends them on a press. With `only`, it leaves other roles out.
+pub async fn mend(call: &Call, only: Option<serenity::all::RoleId>) -> Result<()> {
     let compare = || async {
         let members = call.discord.members(call.discord.guild).await?;
-        let differences = call.read(|reader| Ok(Differences::between(reader, &members))).await?;
+        let mut differences =
+            call.read(|reader| Ok(Differences::between(reader, &members))).await?;
+        if let Some(role) = only {
+            differences.changes.retain(|change, _| change.role == role);
+            differences.remarks.clear();
+        }
         let changes = differences.changes.len();
         let list = List::new("🎭 Roles and the roster", describe(&differences)).offering(
             changes > 0,
@@ -113,19 +122,13 @@ impl BackgroundJob for MendRoles {
                 mended.refused += 1;
                 continue;
             }
-            match bot.discord.set_role(change.user, change.role, change.held).await {
-                Ok(true) if change.held => mended.given += 1,
-                Ok(true) => mended.taken += 1,
-                Ok(false) => mended.outdated += 1,
-                Err(error) if error.is_transient() => return Err(error.into()),
-                Err(error) => {
+            match people::roles::set(bot, change.user, change.role, change.held).await? {
+                Some(true) if change.held => mended.given += 1,
+                Some(true) => mended.taken += 1,
+                Some(false) => mended.outdated += 1,
+                None => {
                     mended.refused += 1;
                     refused_roles.push(change.role);
-                    bot.alerts.raise(
-                        "A role could not be changed",
-                        "The bot needs Manage Roles, and its role must be above those that it changes. `pssbot doctor` checks both.",
-                        &format!("Role {}: {error}", change.role),
-                    );
                 }
             }
         }

@@ -2,6 +2,7 @@
 //! `doctor` and the manual's schema page. No other module spells a column's name.
 
 mod events;
+mod history;
 mod intake;
 mod money;
 mod people;
@@ -12,7 +13,10 @@ mod roles;
 use chrono::{DateTime, NaiveDate, Utc};
 use chrono_tz::Tz;
 
-pub use self::{events::*, intake::*, money::*, people::*, polls::*, receipts::*, roles::*};
+pub use self::{
+    events::*, history::*, intake::*, money::*, people::*, polls::*, receipts::*, roles::*,
+};
+use super::Personal::*;
 use super::cells::{Field, Files, FromCell, Names, Snowflake, ToCell, Words};
 use super::column::Kind::*;
 pub use super::column::{Column, Formula, Kind, Privacy, Table};
@@ -36,7 +40,8 @@ macro_rules! tables {
 tables! {
     person, status_action, account, screener, event, rsvp, location, donation, session,
     session_notes, prevetting_notes, availability, officer_role, region_role,
-    region_capacity, toucher, feedback, vetting_poll, receipt
+    region_capacity, toucher, feedback, vetting_poll,
+    history_entry, erased, receipt
 }
 
 /// The tables whose changes Grist reports by webhook.

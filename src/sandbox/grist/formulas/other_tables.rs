@@ -8,8 +8,8 @@ use serde_json::{Value as Json, json};
 use super::{Formulas, Record, cells, day_or_none, reference, references};
 use crate::domain::status::Status;
 use crate::records::tables::{
-    account, donation, event, officer_role, person, region_capacity, region_role, rsvp, session,
-    toucher,
+    account, donation, event, history_entry, officer_role, person, region_capacity, region_role,
+    rsvp, session, toucher,
 };
 
 const EVENT_CODE_LENGTH: usize = 8;
@@ -38,6 +38,8 @@ pub const FORMULAS: Formulas = &[
         }
     }),
     (donation::CONTRIBUTION, |_| json!("")),
+    (history_entry::PERSON, |entry| person_with_key(entry, &history_entry::PERSON_KEY)),
+    (history_entry::AUTHOR, |entry| person_with_key(entry, &history_entry::AUTHOR_KEY)),
     (region_capacity::REMAINING, open_slots),
     (toucher::LAPSED, |row| {
         json!(row.follow_one(&toucher::PERSON).is_some_and(|member| !member.is(&person::IS_TOG)))
@@ -100,4 +102,9 @@ fn open_slots(region: Record) -> Json {
         })
         .collect();
     cells::number(slots.values().sum())
+}
+
+fn person_with_key(entry: Record, key: &crate::records::tables::Column) -> Json {
+    let holders = entry.lookup(&person::KEY, &entry.get(key));
+    reference(holders.first().copied().filter(|_| entry.is(key)))
 }

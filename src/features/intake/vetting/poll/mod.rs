@@ -25,3 +25,12 @@ pub(super) fn register(registry: &mut Registry) {
         .mark(tally::POSTED)
         .mark(people::vetting::ASKED);
 }
+
+/// Returns how many open polls have asked this person.
+pub fn number_open_with(chapter: &Chapter, person: &Person) -> Result<usize> {
+    let polls = chapter.marks.entries(state::POLLS)?.into_iter().map(|(_, poll)| poll);
+    let open = polls.filter(|poll| poll.why_over(chapter).is_none());
+    Ok(open
+        .filter(|poll| poll.panel.iter().chain(&poll.vettees).any(|it| *it == person.to_ref()))
+        .count())
+}

@@ -132,9 +132,11 @@ fn plan_poll(plan: &mut Plan, id: &str, times: &Times, party: &Party) -> Result<
     if party.everyone().count() > MOST_PEOPLE {
         refuse!("A poll can ask at most {MOST_PEOPLE} people. Please make two.");
     }
-    if let Some(out) = party.everyone().find(|it| it.is_out() || flags::is_do_not_contact(plan, it))
+    let is_ineligible = |person: &Person| !party.eligibility_of(person).admits(person.status());
+    if let Some(out) =
+        party.everyone().find(|it| is_ineligible(it) || flags::is_do_not_contact(plan, it))
     {
-        let why = match out.is_out() {
+        let why = match is_ineligible(out) {
             true => format!("is “{}”", people::status_name(out)),
             false => "has an address that is not to be contacted".into(),
         };
@@ -177,6 +179,7 @@ fn plan_poll(plan: &mut Plan, id: &str, times: &Times, party: &Party) -> Result<
         };
         let notice = Notice::to_person(
             person,
+            party.eligibility_of(person),
             answer::question(plan, &poll, party, person),
             "A vetting poll",
         )

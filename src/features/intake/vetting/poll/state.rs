@@ -83,16 +83,12 @@ impl Poll {
         (self.id.clone(), person.to_ref())
     }
 
-    /// Those of its people who are still on the roster, and have not left or been turned away.
+    /// Those of its people who are still on the roster, and may still take part.
     pub fn party(&self, reader: &Reader) -> Party {
         let found = |people: &[RowRef<Person>]| {
-            people
-                .iter()
-                .filter_map(|it| reader.records.by_ref(it))
-                .filter(|it| !it.is_out())
-                .collect()
+            people.iter().filter_map(|it| reader.records.by_ref(it)).collect()
         };
-        Party { panel: found(&self.panel), vettees: found(&self.vettees) }
+        Party { panel: found(&self.panel), vettees: found(&self.vettees) }.only_the_eligible()
     }
 
     pub fn answer_of(&self, chapter: &Chapter, person: &Person) -> Result<Option<Answer>> {

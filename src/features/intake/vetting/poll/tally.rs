@@ -206,7 +206,10 @@ pub fn plan_ending(
         let text = format!(
             "🗓️ The vetting poll is closed, and you are not booked for any of its times.{next}"
         );
-        batch.enqueue(&Notice::to_person(person, text, "A vetting poll").dm_only(Batch::default()));
+        batch.enqueue(
+            &Notice::to_person(person, Eligible::StillWithUs, text, "A vetting poll")
+                .dm_only(Batch::default()),
+        );
     }
     Ok(())
 }

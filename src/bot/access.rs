@@ -1,0 +1,113 @@
+//! Who may do what.
+//!
+//! A caller's Discord roles give their tier. But no role counts above Vetted for an account that is
+//! linked to someone who is suspended, separated, rejected or not to be contacted. The cache is asked
+//! first, before the interaction is acknowledged. Every read and write of the call then asks again.
+
+use super::{Call, Plan, Reader};
+use crate::discord::Post;
+use crate::domain::status::Status;
+use crate::domain::tier::Tier;
+use crate::error::{Error, Result, refuse};
+
+const BARRED: &str = "You cannot use officers' commands, because of your status on the roster. `/member me info` shows it. If it is wrong, please ask the Central Committee.";
+
+fn barred() -> Error {
+    Error::forbidden("act as an officer, which their status on the roster does not allow", BARRED)
+}
+
+impl Call {
+    /// Refuses unless the caller has the tier, which every later step then needs too.
+    pub fn require(&mut self, needs: Tier) -> Result<()> {
+        self.dialog.needs = needs;
+        self.caller()
+            .require(needs)
+            .map_err(|refusal| self.about_their_standing().unwrap_or(refusal))
+    }
+
+    /// As [`Self::require`], for an interaction that cannot wait for Grist.
+    pub(super) fn admit_from_memory(&mut self, needs: Tier) -> Result<()> {
+        self.require(needs)?;
+        if needs >= Tier::Organizer && self.seems_barred() { Err(barred()) } else { Ok(()) }
+    }
+
+    /// Refuses a press in an officer's dialog by someone who has been barred since it was opened.
+    pub(super) fn admit_to_dialog(&self, custom_id: &str) -> Result<()> {
+        let is_for_officers = self.questions.needs(custom_id) >= Some(Tier::Organizer);
+        if is_for_officers && self.seems_barred() { Err(barred()) } else { Ok(()) }
+    }
+
+    /// As [`Self::require`]. Grist is asked before an officer is refused, in case they are back.
+    pub(super) async fn admit(&mut self, needs: Tier) -> Result<()> {
+        self.require(needs)?;
+        if needs >= Tier::Organizer && self.seems_barred() {
+            self.dialog.defer().await?;
+            self.view(|_| Ok(())).await?;
+        }
+        Ok(())
+    }
+
+    /// Whether the cache says that the caller may not act as an officer.
+    pub fn seems_barred(&self) -> bool {
+        let look =
+            |reader: &Reader| Ok(reader.records.is_barred_from_office(self.caller().id().into()));
+        self.cached(look).ignoring_gaps().unwrap_or(false)
+    }
+
+    /// Returns `found` unless the caller is barred. Both are looked up in one round trip that way.
+    pub(super) fn if_admitted<T>(&self, reader: &Reader, found: Result<T>) -> Result<T> {
+        let is_barred = self.dialog.needs >= Tier::Organizer
+            && reader.records.is_barred_from_office(self.caller().id().into());
+        if is_barred { Err(barred()) } else { found }
+    }
+
+    /// Refuses a plan that would shut out an officer of a higher tier than the caller's.
+    pub async fn refuse_if_outranked(&self, plan: &Plan) -> Result<()> {
+        for user in &plan.shuts_out {
+            let member = self.discord.member(self.discord.guild, *user).await?;
+            let tier = member.map(|member| self.settings.discord.roles.tier_of(&member.roles));
+            if let Some(tier) = tier.filter(|tier| Some(*tier) > self.caller().tier) {
+                let sentence = format!(
+                    "That person has the {tier} role, which is above yours, so nothing was changed. Please ask someone else with that role."
+                );
+                return Err(Error::forbidden("shut out an officer of a higher tier", sentence));
+            }
+        }
+        Ok(())
+    }
+
+    /// Tells the moderators of a refusal, once a day for each caller and kind of attempt.
+    pub(super) fn log_forbidden(&self, command: &str, attempt: &str) {
+        let user = self.caller().id();
+        tracing::warn!(user = user.get(), command, attempt, "forbidden");
+        let Some(log) = self.settings.discord.channels.moderator_log.value else { return };
+        let line = format!(
+            "⛔ {} tried to {attempt}. I refused their `{command}`.",
+            self.caller().mention()
+        );
+        let key = format!("forbidden:{user}:{}:{}", self.today(), crate::journal::digest(&attempt));
+        if let Err(error) = self.journal.enqueue(&Post::new(log, line).keyed(key)) {
+            tracing::error!(%error, "the moderators were not told of a refusal");
+        }
+    }
+
+    /// A member who has lost the vetted role is told why, and not only which role they lack.
+    fn about_their_standing(&self) -> Option<Error> {
+        let look = |reader: &Reader| {
+            let people = reader.records.people_with_account(self.caller().id().into());
+            if people.iter().any(|person| person.is_suspended()) {
+                refuse!(
+                    "Your membership is suspended, so you cannot do that for now. The Central Committee can tell you more. `/member me info` shows your record."
+                );
+            }
+            if people.iter().any(|person| person.has_status(Status::Arrears)) {
+                refuse!(
+                    "Your dues are in arrears, so you cannot do that for now. {} The treasurer then restores your membership.",
+                    reader.how_to_pay()
+                );
+            }
+            Ok(())
+        };
+        self.cached(look).ignoring_gaps().err().filter(|_| self.caller().tier == Some(Tier::Anyone))
+    }
+}

@@ -1,0 +1,60 @@
+//! Keyed fingerprints, which recognize an erased person for good.
+//!
+//! The key is a setting and is not in Grist, so nobody who has only the document can test a guess.
+
+use hmac::{Hmac, Mac};
+use sha2::Sha256;
+
+use super::matching::fold_handle;
+
+/// Something by which a person can be known again.
+#[derive(Clone, Copy)]
+pub enum Clue<'a> {
+    Name(&'a str),
+    /// What `People.email_keys` holds for an address.
+    AddressKey(&'a str),
+    Account(u64),
+    /// A national number's mask and check digit, which are all that the bot can read of it.
+    Number(&'a str, &'a str),
+    /// It is kept beside the others, and shows whether the key is still the same.
+    KeyCheck,
+}
+
+/// Each use has fingerprints of its own, so that those of one cannot be matched with the other's.
+#[derive(Clone, Copy, Debug)]
+pub enum Use {
+    Warning,
+    KeepingOut,
+}
+
+impl Clue<'_> {
+    pub fn fingerprint(self, key: &str, purpose: Use) -> String {
+        let clue = match self {
+            Self::Name(name) => format!("name {}", fold_handle(name)),
+            Self::AddressKey(key) => format!("address {key}"),
+            Self::Account(id) => format!("account {id}"),
+            Self::Number(mask, check) => format!("number {mask} {check}"),
+            Self::KeyCheck => "key".into(),
+        };
+        let purpose = match purpose {
+            Use::Warning => "warn ",
+            Use::KeepingOut => "keep out ",
+        };
+        let mac = Hmac::<Sha256>::new_from_slice(key.as_bytes()).expect("HMAC takes any key");
+        hex::encode(&mac.chain_update(purpose).chain_update(clue).finalize().into_bytes()[..8])
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Documents store these, so the recipe may never change.
+    #[test]
+    fn a_fingerprint_depends_on_its_key_and_its_use_and_not_on_spelling() {
+        let fingerprint = Clue::Name("@Zoë").fingerprint("key", Use::Warning);
+        assert_eq!(fingerprint, "349523441be2eba7");
+        assert_ne!(fingerprint, Clue::Name("zoe").fingerprint("other", Use::Warning));
+        assert_ne!(fingerprint, Clue::Name("zoe").fingerprint("key", Use::KeepingOut));
+    }
+}

@@ -1,0 +1,16 @@
+//! What the history has an entry for.
+
+use strum::{AsRefStr, VariantNames};
+
+/// The history stores these names.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, AsRefStr, VariantNames)]
+#[strum(serialize_all = "lowercase")]
+pub enum Topic {
+    Status,
+    /// The day on which a suspension is to be reviewed.
+    Suspension,
+    Identity,
+    Office,
+    Dues,
+    Erasure,
+}

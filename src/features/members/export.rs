@@ -1,0 +1,68 @@
+//! `/member me export`.
+
+use crate::discord::File;
+use crate::domain::masking::mask_emails_in;
+use crate::domain::names_in_text::replace_names;
+use crate::features::prelude::*;
+use crate::records::personal::Section;
+
+const LEFT_OUT: &str = "\
+WHAT THIS FILE LEAVES OUT
+
+- Officers' notes about you, notes from your vetting, and the reasons that officers gave for changes.
+- Other people's names, such as your buddy's, your guests' or that of whoever changed your record.
+- Your whole email address and national number. The bot shows only a part of each.
+- Pictures of receipts, and any tables or columns that the chapter has added for itself.
+- The bot's bookkeeping, such as which reminders it has sent you.
+- What Discord and Open Collective hold on you.
+
+To see more, to correct something, or to have your data erased, ask the Central Committee.
+";
+
+/// Get a file of what the chapter holds on you
+///
+/// It has no officers' notes and nobody else's name. The file says what is left out, and whom to ask.
+#[poise::command(slash_command, custom_data = "Tier::Anyone")]
+pub async fn export(context: Context<'_>) -> Result<()> {
+    let call = Call::begin(context).await?;
+    let person = call.read(|reader| people::own_record(reader, call.caller())).await?;
+    let sections = call.records.held_on(&person).await?;
+    let write = |reader: &Reader| {
+        // The rows were found by a row id, which must still be this member's.
+        if people::own_record(reader, call.caller())?.to_ref() != person.to_ref() {
+            refuse!("Your record has just changed. Please try again.");
+        }
+        Ok(text(reader, &person, &sections))
+    };
+    let content = call.view(write).await?.into();
+    let file = File {
+        name: format!("my-data-{}.txt", call.today()),
+        kind: "text/plain; charset=utf-8",
+        content,
+    };
+    let reply = "📄 Here is what the chapter holds on you. Only you can see this message.\nIt leaves out officers' notes and other people's names. The end of the file lists all that is left out, and whom to ask.";
+    call.dialog.show_with_files(&reply.into(), vec![file]).await
+}
+
+fn text(reader: &Reader, person: &Person, sections: &[Section]) -> String {
+    let without_others = |words: &str| match reader.records.people_named(words).as_slice() {
+        [] => None,
+        named if named.iter().any(|it| it.id == person.id) => Some(words.into()),
+        _ => Some("[someone else]".into()),
+    };
+    let chapter = &reader.settings.chapter_name;
+    let mut text = format!("What {chapter} holds on you, as of {}\n\n", reader.show(reader.now()));
+    for Section { heading, rows } in sections {
+        text += &format!("{}\n\n", heading.to_uppercase());
+        for cells in rows {
+            for cell in cells {
+                let value = mask_emails_in(&cell.text);
+                let value =
+                    if cell.is_free_text { replace_names(&value, without_others) } else { value };
+                text += &format!("{}: {}\n", cell.label, value.trim().replace('\n', "\n  "));
+            }
+            text += "\n";
+        }
+    }
+    text + LEFT_OUT
+}

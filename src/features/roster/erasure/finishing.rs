@@ -1,0 +1,182 @@
+//! The jobs that carry an erasure out. They share a lane, so they run in this order.
+
+use std::collections::BTreeSet;
+
+use crate::domain::traces::{Scrubber, Traces};
+use crate::features::prelude::*;
+
+const LANE: &str = "erasures";
+/// A job starts again from its first channel if Discord makes it wait, so each has only a few.
+const PLACES_PER_JOB: usize = 25;
+
+pub fn enqueue(
+    reader: &Reader,
+    batch: &mut Batch,
+    person: &Person,
+    traces: &Traces,
+    dms: BTreeSet<UserId>,
+) {
+    batch.enqueue(&EraseRecords { person: person.to_ref(), traces: traces.clone() });
+    let channels = &reader.settings.discord.channels;
+    let mut all = BTreeSet::from_iter(channels.all().iter().filter_map(|channel| channel.value));
+    all.retain(|channel| Some(*channel) != channels.forum.value);
+    // An organizer is named in threads of events that they had no part in, so all are looked through.
+    reader.records.ignoring_gaps(|| {
+        for event in reader.records.select(|_: &Event| true) {
+            all.extend([event.thread(), event.post()].into_iter().flatten().map(ChannelId::from));
+        }
+    });
+    let places =
+        Vec::from_iter(all.into_iter().map(Place::Channel).chain(dms.into_iter().map(Place::Dms)));
+    for (part, places) in places.chunks(PLACES_PER_JOB).enumerate() {
+        let (person, traces) = (person.to_ref(), traces.clone());
+        batch.enqueue(&EraseFromNotices { person, part, traces, places: places.into() });
+    }
+    batch.enqueue(&ForgetJournalCopies(person.to_ref()));
+}
+
+/// The earlier bot may have been lost in the middle of an erasure, and an old journal may hold names.
+pub fn on_catch_up(reader: &Reader, batch: &mut Batch, _: CatchUp) -> Result<()> {
+    for person in reader.records.select(|person: &Person| !person.traces().is_empty()) {
+        enqueue(reader, batch, &person, &person.stored_traces(), BTreeSet::new());
+    }
+    Ok(())
+}
+
+async fn scrubber(bot: &Bot, traces: &Traces) -> Result<Scrubber> {
+    bot.reading(|reader| Ok(reader.records.scrubber_for(traces))).await?.leniently()
+}
+
+/// Erases them from the journal and from Grist.
+#[derive(Serialize, Deserialize)]
+pub struct EraseRecords {
+    person: RowRef<Person>,
+    traces: Traces,
+}
+
+impl EraseRecords {
+    /// Returns enough of the job to wait for it.
+    pub fn named(person: &Person) -> Self {
+        Self { person: person.to_ref(), traces: person.stored_traces() }
+    }
+}
+
+impl BackgroundJob for EraseRecords {
+    const KIND: &'static str = "erase-records";
+    const REPEATS: bool = true;
+    const GIVES_UP: bool = false;
+    type Context = Bot;
+
+    fn key(&self) -> String {
+        self.person.to_string()
+    }
+
+    fn lane(&self) -> Option<String> {
+        Some(LANE.into())
+    }
+
+    fn describe(&self) -> String {
+        "Erasing someone from Grist".into()
+    }
+
+    fn subject(&self, bot: &Bot) -> Option<String> {
+        Some(bot.records.place_of(&self.person))
+    }
+
+    async fn run(self, bot: &Bot) -> Result<Outcome> {
+        // The journal comes first, because the bot would write its facts back into Grist.
+        bot.journal.scrub(&scrubber(bot, &self.traces).await?)?;
+        bot.records.sweep().await?;
+        bot.records.ready().await?;
+        Ok(Outcome::with(true))
+    }
+}
+
+#[derive(Clone, Copy, Serialize, Deserialize)]
+enum Place {
+    Channel(ChannelId),
+    Dms(UserId),
+}
+
+/// Takes their name out of what the bot has said in some places.
+#[derive(Serialize, Deserialize)]
+pub struct EraseFromNotices {
+    person: RowRef<Person>,
+    part: usize,
+    traces: Traces,
+    places: Vec<Place>,
+}
+
+impl BackgroundJob for EraseFromNotices {
+    const KIND: &'static str = "erase-from-notices";
+    const REPEATS: bool = true;
+    type Context = Bot;
+
+    fn key(&self) -> String {
+        format!("{}:{}", self.person, self.part)
+    }
+
+    fn lane(&self) -> Option<String> {
+        Some(LANE.into())
+    }
+
+    fn describe(&self) -> String {
+        "Taking an erased person's name out of my messages".into()
+    }
+
+    async fn run(self, bot: &Bot) -> Result<Outcome> {
+        let scrubber = scrubber(bot, &self.traces).await?;
+        let own = bot.discord.own_account().await?.id;
+        let rewrite =
+            |channel| bot.discord.rewrite_messages(channel, own, |text| scrubber.scrub_text(text));
+        let mut refused = Vec::new();
+        for place in self.places {
+            let (outcome, shown) = match place {
+                Place::Channel(channel) => (rewrite(channel).await, format!("<#{channel}>")),
+                Place::Dms(user) => {
+                    (bot.outbox.in_dm(user, rewrite).await, format!("my DMs to <@{user}>"))
+                }
+            };
+            match outcome {
+                Err(error) if error.is_transient() => return Err(error.into()),
+                Err(_) => refused.push(shown),
+                Ok(_) => {}
+            }
+        }
+        if !refused.is_empty() {
+            bot.alerts.raise_anew(
+                "An erased person may still be named in Discord",
+                &format!("Discord would not let me read or edit my messages in {}. Please look there, and delete any message that names them.", refused.join(", ")),
+            );
+        }
+        Ok(Outcome::DONE)
+    }
+}
+
+/// The journal's daily copies and its change log hold every message of the last week.
+#[derive(Serialize, Deserialize)]
+pub struct ForgetJournalCopies(RowRef<Person>);
+
+impl BackgroundJob for ForgetJournalCopies {
+    const KIND: &'static str = "forget-journal-copies";
+    const REPEATS: bool = true;
+    const GIVES_UP: bool = false;
+    type Context = Bot;
+
+    fn key(&self) -> String {
+        self.0.to_string()
+    }
+
+    fn lane(&self) -> Option<String> {
+        Some(LANE.into())
+    }
+
+    fn describe(&self) -> String {
+        "Replacing the journal's copies after an erasure".into()
+    }
+
+    async fn run(self, bot: &Bot) -> Result<Outcome> {
+        bot.journal.forget_older_copies()?;
+        Ok(Outcome::DONE)
+    }
+}

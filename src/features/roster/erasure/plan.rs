@@ -1,0 +1,195 @@
+//! The write that begins an erasure.
+//!
+//! It marks the person as erased, ends what they were part of, and stores what the later steps
+//! recognize them by. Those steps empty the cells.
+
+use std::collections::BTreeSet;
+
+use super::finishing;
+use crate::domain::fingerprints::{Clue, Use};
+use crate::domain::masking::mask;
+use crate::domain::matching::{email_key, number_check};
+use crate::domain::status::Status;
+use crate::domain::traces::Traces;
+use crate::features::prelude::*;
+use crate::features::roster::offices::terms;
+use crate::people::addresses;
+use crate::people::erased::fingerprint;
+use crate::people::roles::TakeRoles;
+
+#[derive(PartialEq)]
+pub struct Erasure {
+    /// A sentence for each thing that happens, apart from the erasing.
+    pub consequences: Vec<String>,
+}
+
+/// Whether the officer is offered a fingerprint that warns of this person's return.
+pub fn may_keep_a_warning(chapter: &Chapter, person: &Person) -> bool {
+    chapter.settings.fingerprint_key.is_some() && (person.is_barred() || person.is_suspended())
+}
+
+impl Erasure {
+    pub fn plan(plan: &mut Plan, person: &Person, keeps_a_warning: bool) -> Result<Self> {
+        plan.records.require(&[
+            person::ERASED,
+            person::TRACES,
+            person::PURGED,
+            person::FINGERPRINTS,
+        ])?;
+        if person.is_erased() {
+            refuse!("Person #{} has already been erased.", person.id);
+        }
+        plan.lock(person);
+        plan.lock_named("erasures");
+        let known = Known::of(plan, person)?;
+        let traces = known.traces(person);
+        let warning =
+            if keeps_a_warning { known.fingerprints(plan, Use::Warning) } else { Vec::new() };
+        let fields = person::ERASED
+            .to(plan.now())
+            .set(person::TRACES, Vec::from_iter(&traces.hashes))
+            .set(person::FINGERPRINTS, warning);
+        plan.change.update(person.id, fields);
+        keep_out(plan, &known)?;
+
+        let mut consequences = Vec::from_iter(end_standing(plan, person)?);
+        consequences.extend(plan.release(&person.with(person::ERASED, plan.now()))?);
+        for term in terms::held_by(plan, person) {
+            consequences.push(format!("Their term as {} ends.", excerpt(term.role(), 60)));
+            plan.change.update(term.id, officer_role::ENDS.to(plan.reader.today()));
+        }
+        consequences.extend(claim_open_screeners(plan, person, &known));
+        for name in known.names.iter().filter(|name| plan.records.people_named(name).len() > 1) {
+            consequences.push(format!(
+                "Someone else is also called “{}”, so I leave that name in other people's notes and in my messages.",
+                excerpt(name, 40)
+            ));
+        }
+        for donation in plan.records.find::<Donation>(donation::PERSON, person.id) {
+            // Its notes are about to go, and an earlier release kept the order there.
+            if let Some(order) = plan.records.order_out_of_notes(&donation) {
+                plan.change.update(donation.id, order);
+            }
+        }
+        if let Some(user) = plan.records.own_snowflake_of(person)? {
+            plan.follow_ups.enqueue(&TakeRoles::from(person, user.into()));
+        }
+        let told_of_them = told_by_dm(plan, person);
+        finishing::enqueue(&plan.reader, &mut plan.follow_ups, person, &traces, told_of_them);
+        Ok(Self { consequences })
+    }
+}
+
+/// All that the bot knows someone by.
+struct Known {
+    names: BTreeSet<String>,
+    address_keys: Vec<String>,
+    account: Option<u64>,
+    /// The mask and the check digit of their national number.
+    number: Option<(String, String)>,
+}
+
+impl Known {
+    fn of(reader: &Reader, person: &Person) -> Result<Self> {
+        let account = person.account().and_then(|id| reader.records.get(id));
+        // A chapter's own formula for the aliases may leave some of these out.
+        let screeners = people::screeners_of(reader, person);
+        let names = (person.names().chain(person.other_names().split(',')))
+            .chain(account.iter().map(|account| account.username()))
+            .chain(screeners.iter().map(|screener| screener.handle()))
+            .map(str::trim)
+            .filter(|name| !name.is_empty() && !name.starts_with("temp_"));
+        let number = match person.national_number().trim() {
+            "" => (
+                person.masked_national_number().to_owned(),
+                person.national_number_check().to_owned(),
+            ),
+            whole => (mask(whole), number_check(whole)),
+        };
+        Ok(Self {
+            names: names.map(String::from).collect(),
+            address_keys: addresses::every_key(reader, person)?,
+            account: reader.records.snowflake_of(person).map(u64::from),
+            number: Some(number).filter(|(mask, _)| !mask.is_empty()),
+        })
+    }
+
+    fn traces(&self, person: &Person) -> Traces {
+        let clues = self.names.iter().chain(&self.address_keys).cloned();
+        Traces::of(person.key(), clues.chain(self.account.map(|id| id.to_string())))
+    }
+
+    fn fingerprints(&self, chapter: &Chapter, purpose: Use) -> Vec<String> {
+        let clues = (self.names.iter().map(|name| Clue::Name(name)))
+            .chain(self.address_keys.iter().map(|key| Clue::AddressKey(key)))
+            .chain(self.account.map(Clue::Account))
+            .chain(self.number.iter().map(|(mask, check)| Clue::Number(mask, check)))
+            .chain([Clue::KeyCheck]);
+        let fingerprints = clues.filter_map(|clue| fingerprint(chapter, clue, purpose));
+        Vec::from_iter(BTreeSet::from_iter(fingerprints))
+    }
+}
+
+/// Sorting mixes their fingerprints with everyone else's, so that none can be tied to a record.
+fn keep_out(plan: &mut Plan, known: &Known) -> Result<()> {
+    let mut all = BTreeSet::from_iter(known.fingerprints(plan, Use::KeepingOut));
+    if all.is_empty() {
+        return Ok(());
+    }
+    plan.records.require(&[erased::FINGERPRINTS])?;
+    let list = plan.records.select(|_: &Erased| true).into_iter().next();
+    all.extend(list.iter().flat_map(|list| list.fingerprints()).map(String::from));
+    let fields = erased::FINGERPRINTS.to(Vec::from_iter(all));
+    match list {
+        Some(list) => plan.change.update(list.id, fields),
+        None => drop(plan.change.add::<Erased>(fields)),
+    }
+    Ok(())
+}
+
+/// Nobody stays a member or an applicant once the chapter no longer knows who they are.
+fn end_standing(plan: &mut Plan, person: &Person) -> Result<Option<String>> {
+    let status = if person.is_applicant() {
+        Status::LeftVetting
+    } else if person.status().is_some_and(Status::is_member) && !person.is_suspended() {
+        Status::Separated
+    } else {
+        return Ok(None);
+    };
+    people::status::set(plan, person, &status)?;
+    let roles =
+        if person.is_vetted() { ", and they lose the members' roles in Discord" } else { "" };
+    Ok(Some(format!("Their status becomes “{}”{roles}.", status.name())))
+}
+
+/// A screener that nobody has processed is theirs if it has an address that nobody else has.
+fn claim_open_screeners(plan: &mut Plan, person: &Person, known: &Known) -> Vec<String> {
+    let mut lines = Vec::new();
+    for screener in plan.records.find::<Screener>(screener::PERSON, PersonId(0)) {
+        let key = plan.if_readable(|| email_key(&screener.address())).unwrap_or_default();
+        let is_shared =
+            plan.records.people_with_email_key(&key).iter().any(|it| it.id != person.id);
+        if known.address_keys.contains(&key) && !is_shared {
+            let fields = screener::PERSON.to(person.id).set_if_present(screener::PROCESSED, true);
+            plan.change.update(screener.id, fields);
+            lines.push(format!(
+                "Screener #{}, which is unprocessed and has their address, is erased too.",
+                screener.id
+            ));
+        }
+    }
+    lines
+}
+
+/// Returns the accounts to which the bot may have sent their name: their buddy's and their panels'.
+fn told_by_dm(reader: &Reader, person: &Person) -> BTreeSet<UserId> {
+    let sessions = reader.records.select(|session: &Session| {
+        session.vettees().contains(&person.id) || session.panel().contains(&person.id)
+    });
+    let panelists = sessions.iter().flat_map(|session| session.panel()).copied();
+    let others = panelists.chain(person.buddy()).filter(|id| *id != person.id);
+    others
+        .filter_map(|id| reader.records.snowflake_of(&*reader.records.get(id)?))
+        .map(UserId::from)
+        .collect()
+}

@@ -1,0 +1,70 @@
+//! Taking an erased person out of the journal, and out of its copies.
+
+use rusqlite::params;
+use serde_json::Value as Json;
+
+use super::{Batch, Journal};
+use crate::domain::traces::Scrubber;
+use crate::error::Result;
+
+/// A single word under any other key may be the name of a variant, which must stay readable.
+const KEYS_OF_TEXT: [&str; 6] = ["answer", "content", "corrected_by", "label", "name", "text"];
+
+impl Journal {
+    /// Removes each mark and job that is filed under their Discord id or the key of an address of
+    /// theirs, and takes their names out of the others.
+    pub(crate) fn scrub(&self, scrubber: &Scrubber) -> Result<()> {
+        let is_theirs = |key: &str| key.split(':').any(|part| is_identifier(part, scrubber));
+        let mut batch = Batch::default();
+        for (key, stored) in self.stored_marks("")? {
+            if is_theirs(&key) || is_identifier(stored.trim_matches('"'), scrubber) {
+                batch.marks.push((key, None));
+            } else if let Some(value) = scrubbed(&stored, scrubber) {
+                batch.marks.push((key, Some(value)));
+            }
+        }
+        self.store(&batch)?;
+        let jobs: Vec<(String, String, String)> = (self.database.read())
+            .prepare("SELECT id, lane, payload FROM jobs")?
+            .query_map([], |row| row.try_into())?
+            .collect::<Result<_, _>>()?;
+        for (id, lane, payload) in jobs {
+            if is_theirs(&id) || is_theirs(&lane) {
+                self.execute("DELETE FROM jobs WHERE id = ?1", [id])?;
+            } else if let Some(new) = scrubbed(&payload, scrubber) {
+                let sql = "UPDATE jobs SET payload = ?3 WHERE id = ?1 AND payload = ?2";
+                self.execute(sql, params![id, payload, new.to_string()])?;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// A Discord id or an address's key is long, and no word in a key is.
+fn is_identifier(text: &str, scrubber: &Scrubber) -> bool {
+    text.len() >= 15 && text.bytes().all(|byte| byte.is_ascii_hexdigit()) && scrubber.is_trace(text)
+}
+
+/// Returns `None` if the JSON holds nothing of theirs.
+fn scrubbed(stored: &str, scrubber: &Scrubber) -> Option<Json> {
+    let before: Json = serde_json::from_str(stored).ok()?;
+    let mut after = before.clone();
+    scrub(&mut after, "", scrubber);
+    (after != before).then_some(after)
+}
+
+fn scrub(value: &mut Json, key: &str, scrubber: &Scrubber) {
+    match value {
+        Json::String(text) if text.contains(' ') || KEYS_OF_TEXT.contains(&key) => {
+            *text = scrubber.scrub_text(text);
+        }
+        Json::Array(items) => {
+            if key == "email_keys" {
+                items.retain(|item| !item.as_str().is_some_and(|it| scrubber.is_trace(it)));
+            }
+            items.iter_mut().for_each(|item| scrub(item, key, scrubber));
+        }
+        Json::Object(fields) => fields.iter_mut().for_each(|(key, it)| scrub(it, key, scrubber)),
+        _ => {}
+    }
+}

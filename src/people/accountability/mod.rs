@@ -1,0 +1,135 @@
+//! Putting a name on every change to someone's standing, identity, offices or dues.
+//!
+//! [`account_for`] sees every plan before it is stored, so no command can forget it. It works out
+//! from the cells what the plan does to whom, refuses what nobody may do, and adds the history's
+//! rows to the same write.
+
+mod effects;
+mod limits;
+pub mod reasons;
+
+pub use self::effects::describe as describe_donation;
+use self::effects::{Effect, Kind};
+use super::naming::{mention, name};
+use crate::bot::{Asker, Plan, Reader};
+use crate::discord::Post;
+use crate::discord::text::excerpt;
+use crate::domain::dates::show_day;
+use crate::domain::status::Status;
+use crate::error::Result;
+use crate::records::Referable;
+use crate::records::tables::{HistoryEntry, Person, history_entry, status_action};
+
+const REQUIRED: [crate::records::tables::Column; 8] = {
+    use history_entry::*;
+    [AT, TOPIC, DETAIL, COMMAND, REASON, PERSON_KEY, AUTHOR_KEY, DONATION_KEY]
+};
+
+/// Refuses unless the document has the history table.
+pub fn require_history(reader: &Reader) -> Result<()> {
+    reader.records.require(&REQUIRED)
+}
+
+pub fn account_for(plan: &mut Plan, asker: Option<&Asker>) -> Result<()> {
+    let reader = plan.reader.clone();
+    // The command has read what it decides by. A cell that only the history shows must not stop it.
+    reader.records.ignoring_gaps(|| {
+        let effects = effects::of(&reader, &plan.change);
+        if effects.is_empty() {
+            return Ok(());
+        }
+        let author =
+            asker.and_then(|it| reader.records.people_with_account(it.caller.id().into()).pop());
+        for effect in &effects {
+            if let Some(asker) = asker {
+                limits::enforce(plan, effect, asker.caller, author.as_deref())?;
+            }
+            let line = log_line(&reader, effect, asker, author.as_deref());
+            if let Some((log, line)) =
+                reader.settings.discord.channels.moderator_log.value.zip(line)
+            {
+                plan.follow_ups.enqueue(&Post::new(log, line));
+            }
+        }
+        if REQUIRED.iter().all(|column| reader.records.is_writable(*column)) {
+            add_to_history(plan, &effects, asker, author.as_deref());
+        }
+        Ok(())
+    })
+}
+
+fn add_to_history(
+    plan: &mut Plan,
+    effects: &[Effect],
+    asker: Option<&Asker>,
+    author: Option<&Person>,
+) {
+    let now = plan.now();
+    let author_key = match (author, asker) {
+        (Some(author), _) => author.to_ref().to_string(),
+        (None, Some(asker)) => asker.caller.id().to_string(),
+        (None, None) => String::new(),
+    };
+    let mut reason = plan.reason.as_deref().map(|typed| reasons::without_names(plan, typed));
+    for effect in effects {
+        if let Kind::Status { row, .. } = effect.kind {
+            // The same instant in both rows is what tells this status from one that was typed.
+            plan.draft().row_at(row).set(status_action::ENTERED, now);
+        }
+    }
+    // A reason is about the last status that a plan gives, if it gives several.
+    let reasoned =
+        effects.iter().rposition(|it| matches!(it.kind, Kind::Status { .. })).unwrap_or(0);
+    for (index, effect) in effects.iter().enumerate() {
+        let fields = history_entry::AT
+            .to(now)
+            .set(history_entry::PERSON_KEY, effect.person.to_ref().as_str())
+            .set(history_entry::TOPIC, effect.topic().as_ref())
+            .set(history_entry::DETAIL, &effect.detail)
+            .set(history_entry::AUTHOR_KEY, &author_key)
+            .set(history_entry::COMMAND, asker.and_then(|it| it.command))
+            .set(history_entry::REASON, reason.take_if(|_| index == reasoned))
+            .set(history_entry::DONATION_KEY, effect.donation_key());
+        plan.change.add::<HistoryEntry>(fields);
+    }
+}
+
+/// Returns what the moderators are told. It never has the reason, or an applicant's steps.
+fn log_line(
+    reader: &Reader,
+    effect: &Effect,
+    asker: Option<&Asker>,
+    author: Option<&Person>,
+) -> Option<String> {
+    let who = asker.map_or("I".into(), |asker| asker.caller.mention());
+    let person = &effect.person;
+    let shown =
+        |status: Option<&Status>| status.map_or("no status".into(), |it| excerpt(it.name(), 60));
+    match &effect.kind {
+        Kind::Status { to, is_current: true, .. } => {
+            let matters =
+                |status: &Status| status.is_member() || (status.is_barred() && person.id.0 > 0);
+            let mut line = format!(
+                "📋 {who} changed {} from “{}” to “{}”.",
+                mention(reader, person),
+                shown(person.status()),
+                shown(Some(to))
+            );
+            if *to == Status::Arrears {
+                let ended = person.dues_expiration().map_or("none on record".into(), show_day);
+                line += &format!("\nDues expiration: {ended}");
+            }
+            (matters(to) || person.status().is_some_and(matters)).then_some(line)
+        }
+        Kind::Dues { .. } if author.is_some_and(|author| author.id == person.id) => {
+            Some(format!("💸 {who} changed their own dues: {}.", excerpt(&effect.detail, 300)))
+        }
+        Kind::Office => Some(format!(
+            "🏛️ {who} changed the offices of {}: {}.",
+            name(person),
+            excerpt(&effect.detail, 300)
+        )),
+        Kind::Erasure => Some(format!("🗑️ {who} erased person #{}.", person.id)),
+        _ => None,
+    }
+}

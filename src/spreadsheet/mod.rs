@@ -1,0 +1,5 @@
+//! Files for spreadsheets. It knows nothing of the chapter.
+
+mod writing;
+
+pub(crate) use writing::{csv, text};
