@@ -16,13 +16,16 @@ nav:
       - Organizers: organizers.md
       - Secretaries: secretaries.md
       - Treasurers: treasurers.md
+      - Standing, votes and offices: committee.md
+      - Handing over: handing-over.md
       - Editing in Grist: grist.md
       - Admins: admins.md
+      - Protecting members' data: data.md
       - Assistants: assistants.md
+  - Privacy policy: privacy.md
   - Reference:
       - Commands: commands.md
       - The Grist document: schema.md
       - Alerts: alerts.md
-      - Privacy: privacy.md
       - Architecture: architecture.md
       - Measurements: measurements.md

@@ -26,8 +26,8 @@ mod people;
 pub mod records;
 #[cfg(feature = "sandbox")]
 pub mod sandbox;
-pub mod spreadsheet;
-mod text_file;
+mod spreadsheet;
+pub mod text_file;
 pub mod web;
 mod whole_file;
 

@@ -13,16 +13,18 @@ These are the tables and columns that `pssbot grist init` builds in a new docume
 document needs only those with an entry under **Needed by**. A missing one turns off only what it
 names, but the bot cannot run without those marked **vital**. `pssbot doctor` checks them all.
 Members read those marked *published* in posts and DMs. Alerts and the schema map name a column by
-its id; Grist shows its heading.
+its id; Grist shows its heading. **Personal** says whether a member gets the column in their export,
+and whether it is emptied when they are erased.
 
 ## Who may read what
 
 The access rules of a new document restrict two accounts, the bot's and the mailer's. Everyone else
-with whom you share the document reads all of it. Only owners may change its structure.
+with whom you share the document reads all of it, apart from the reasons in `Bot_history`. Only owners
+may read those, change that table, or change the document's structure.
 
 | Account | Reads | Writes |
 |---|---|---|
-| The bot's (`GRIST_API_KEY`) | The columns marked *bot* | Rows, but it cannot delete a person, relink a processed screener or touch the vetting notes |
+| The bot's (`GRIST_API_KEY`) | The columns marked *bot* | Rows, but it cannot delete a person, reopen a processed screener, change the history or touch the vetting notes |
 | The mailer's (`GRIST_PII_API_KEY`) | The columns marked *mailer* | Nothing |
 
 ## Other names and other types
@@ -61,7 +63,7 @@ fn section(table: &Table) -> String {
     }
     let rows: String = table.columns.iter().map(row).collect();
     format!(
-        "\n## {}\n\n{about}\n\n| Column | Heading | Type | Holds | Accounts | Needed by |\n|---|---|---|---|---|---|\n{rows}",
+        "\n## {}\n\n{about}\n\n| Column | Heading | Type | Holds | Accounts | Personal | Needed by |\n|---|---|---|---|---|---|---|\n{rows}",
         table.id
     )
 }
@@ -85,16 +87,27 @@ fn row(column: &Column) -> String {
         _ => String::new(),
     };
     format!(
-        "| `{}` | {} | {kind}{source} | {}{choices} | {} | {}{}{}{} |\n",
+        "| `{}` | {} | {kind}{source} | {}{choices} | {} | {} | {}{}{}{} |\n",
         column.id,
         column.label(),
         column.about,
         readers(column),
+        personal(column),
         column.needed_by,
         if column.written { " (writes)" } else { "" },
         if column.declared().is_published { ", *published*" } else { "" },
         if column.vital { ", **vital**" } else { "" },
     )
+}
+
+fn personal(column: &Column) -> &'static str {
+    let is_stored = !matches!(column.formula, Formula::Computed(_));
+    match (column.is_exported(), is_stored && column.is_erased()) {
+        (true, true) => "exported, erased",
+        (true, false) => "exported",
+        (false, true) => "erased",
+        (false, false) => "",
+    }
 }
 
 fn readers(column: &Column) -> String {

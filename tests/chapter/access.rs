@@ -7,6 +7,7 @@ use pssbot::sandbox::stage::roles_of;
 use serenity::all::CommandOptionType;
 
 use crate::support::prelude::*;
+use crate::support::shortcuts::Posted;
 
 const TIERS: [Tier; 5] =
     [Tier::Anyone, Tier::Vetted, Tier::Organizer, Tier::Representative, Tier::CentralCommittee];
@@ -27,7 +28,7 @@ fn tier_by_design(command: &str) -> Tier {
 }
 
 /// The command with every required option filled in.
-fn line_for(command: &Command) -> String {
+pub fn line_for(command: &Command) -> String {
     let options = command.parameters.iter().filter(|option| option.required).map(|option| {
         let definition = serde_json::to_value(option.create_as_slash_command_option()).unwrap();
         let value = match serde_json::from_value(definition["type"].clone()).unwrap() {
@@ -127,37 +128,27 @@ async fn a_button_in_a_dm_asks_the_main_server_for_the_roles() {
     assert_says!(chapter.play("as ada\nin general\npress Take it").await, "needs the Vetted role");
 }
 
-/// Every dialog's buttons, menus and forms pass through one check, so each kind is tried on it.
-#[tokio::test]
-async fn a_dialog_stops_working_for_someone_who_loses_the_tier_and_for_anyone_else() {
-    let mut chapter = Chapter::start().await;
-    let event = chapter.posted_event("date:12/28").await;
-    chapter.discord().copy_commands_to(world::UNVETTED_GUILD);
-    chapter.discord().join(world::UNVETTED_GUILD, chapter.user("ada").id(), &[]);
-    chapter.set_scene("as rep\napply kit@example.org kit\n/vetting session new date:1/5 time:6pm panel:@rep vettees:hana").await;
-    chapter.set_scene("give 30 Ada Quillfeather\n/donation refund id:4\npress Mark refunded").await;
-    chapter.set_scene("/donation refund id:7\npress Mark refunded").await;
-    chapter.discord().set_roles(chapter.user("gil").id(), &[]);
-    let before = chapter.document_state().await;
-    type Step = fn(Reply) -> futures::future::LocalBoxFuture<'static, Reply>;
-    let stay: Step = |reply| Box::pin(async { reply });
-    let dialogs: [(&str, Step, Step); 24] = [
-        ("/event change location:Elsewhere", stay, |reply| {
+type Step = fn(Reply) -> futures::future::LocalBoxFuture<'static, Reply>;
+const STAY: Step = |reply| Box::pin(async { reply });
+
+/// For each kind of dialog: its command, the step that opens it, and the step that answers it.
+pub const DIALOGS: [(&str, Step, Step); 24] = [
+        ("/event change location:Elsewhere", STAY, |reply| {
             Box::pin(async move { reply.press("Change").await.unwrap() })
         }),
-        ("/event repeat every:week count:2", stay, |reply| {
+        ("/event repeat every:week count:2", STAY, |reply| {
             Box::pin(async move { reply.press("Make").await.unwrap() })
         }),
-        ("/event checkin", stay, |reply| Box::pin(async move { reply.pick(&[]).await.unwrap() })),
+        ("/event checkin", STAY, |reply| Box::pin(async move { reply.pick(&[]).await.unwrap() })),
         (
             "/event checkin",
             |reply| Box::pin(async move { reply.press("Guests").await.unwrap() }),
             |form| Box::pin(async move { form.fill(&[("Names", "Uma")]).await.unwrap() }),
         ),
-        ("/event cancel", stay, |reply| {
+        ("/event cancel", STAY, |reply| {
             Box::pin(async move { reply.press("Cancel the event").await.unwrap() })
         }),
-        ("/event edit", stay, |reply| {
+        ("/event edit", STAY, |reply| {
             Box::pin(async move { reply.choose(&["Roles"]).await.unwrap() })
         }),
         (
@@ -165,46 +156,46 @@ async fn a_dialog_stops_working_for_someone_who_loses_the_tier_and_for_anyone_el
             |reply| Box::pin(async move { reply.choose(&["Roles"]).await.unwrap() }),
             |form| Box::pin(async move { form.fill(&[]).await.unwrap() }),
         ),
-        ("/event attendance multi-add", stay, |reply| {
+        ("/event attendance multi-add", STAY, |reply| {
             Box::pin(async move { reply.pick(&[]).await.unwrap() })
         }),
-        ("/rsvp me member:@ben", stay, |reply| {
+        ("/rsvp me member:@ben", STAY, |reply| {
             Box::pin(async move { reply.press("Send RSVP").await.unwrap() })
         }),
-        ("/vetting pass person:hana", stay, |reply| {
+        ("/vetting pass person:hana", STAY, |reply| {
             Box::pin(async move { reply.press("Yes").await.unwrap() })
         }),
-        ("/vetting pass person:hana", stay, |reply| {
+        ("/vetting pass person:hana", STAY, |reply| {
             Box::pin(async move { reply.press("Pass and send").await.unwrap() })
         }),
-        ("/vetting session move session:hana time:7pm", stay, |reply| {
+        ("/vetting session move session:hana time:7pm", STAY, |reply| {
             Box::pin(async move { reply.press("Move").await.unwrap() })
         }),
-        ("/vetting session cancel session:hana", stay, |reply| {
+        ("/vetting session cancel session:hana", STAY, |reply| {
             Box::pin(async move { reply.press("Cancel the session").await.unwrap() })
         }),
-        ("/vetting poll times:1/7 6pm panel:@rep vettees:hana", stay, |reply| {
+        ("/vetting poll times:1/7 6pm panel:@rep vettees:hana", STAY, |reply| {
             Box::pin(async move { reply.press("Ask anyway").await.unwrap() })
         }),
-        ("/roster screener decline id:2", stay, |reply| {
+        ("/roster screener decline id:2", STAY, |reply| {
             Box::pin(async move { reply.press("Decline and send").await.unwrap() })
         }),
-        ("/roster edit field:email value:none person:hana", stay, |reply| {
+        ("/roster edit field:email value:none person:hana", STAY, |reply| {
             Box::pin(async move { reply.press("Change anyway").await.unwrap() })
         }),
-        ("/roster roles", stay, |reply| {
+        ("/roster roles", STAY, |reply| {
             Box::pin(async move { reply.press("Mend").await.unwrap() })
         }),
-        ("/donation edit id:5 amount:30 receipt:receipt.pdf", stay, |reply| {
+        ("/donation edit id:5 amount:30 receipt:receipt.pdf", STAY, |reply| {
             Box::pin(async move { reply.press("Change").await.unwrap() })
         }),
-        ("/donation unlink id:5", stay, |reply| {
+        ("/donation unlink id:5", STAY, |reply| {
             Box::pin(async move { reply.press("Unlink").await.unwrap() })
         }),
-        ("/donation refund id:7 undo:true", stay, |reply| {
+        ("/donation refund id:7 undo:true", STAY, |reply| {
             Box::pin(async move { reply.press("Undo the refund").await.unwrap() })
         }),
-        ("/treasurer restack", stay, |reply| {
+        ("/treasurer restack", STAY, |reply| {
             Box::pin(async move { reply.press("Change").await.unwrap() })
         }),
         (
@@ -223,7 +214,25 @@ async fn a_dialog_stops_working_for_someone_who_loses_the_tier_and_for_anyone_el
             |reply| Box::pin(async move { reply.choose(&["Fern"]).await.unwrap() }),
         ),
     ];
-    for (line, open, answer) in dialogs {
+
+pub async fn with_a_dialog_of_each_kind_to_open() -> (Chapter, Posted) {
+    let mut chapter = Chapter::start().await;
+    let event = chapter.posted_event("date:12/28").await;
+    chapter.discord().copy_commands_to(world::UNVETTED_GUILD);
+    chapter.discord().join(world::UNVETTED_GUILD, chapter.user("ada").id(), &[]);
+    chapter.set_scene("as rep\napply kit@example.org kit\n/vetting session new date:1/5 time:6pm panel:@rep vettees:hana").await;
+    chapter.set_scene("give 30 Ada Quillfeather\n/donation refund id:4\npress Mark refunded").await;
+    chapter.set_scene("/donation refund id:7\npress Mark refunded").await;
+    chapter.discord().set_roles(chapter.user("gil").id(), &[]);
+    (chapter, event)
+}
+
+/// Every dialog's buttons, menus and forms pass through one check, so each kind is tried on it.
+#[tokio::test]
+async fn a_dialog_stops_working_for_someone_who_loses_the_tier_and_for_anyone_else() {
+    let (chapter, event) = with_a_dialog_of_each_kind_to_open().await;
+    let before = chapter.document_state().await;
+    for (line, open, answer) in DIALOGS {
         let is_about_events = line.starts_with("/event") || line.starts_with("/rsvp");
         let needed = if is_about_events { Tier::Organizer } else { Tier::Representative };
         let ada = chapter.user("ada").in_channel(event.thread);

@@ -5,6 +5,7 @@
 mod support;
 
 mod access;
+mod accountability;
 mod backups;
 mod busy_month;
 mod checkin;

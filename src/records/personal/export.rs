@@ -10,7 +10,7 @@ use crate::error::Result;
 use crate::grist::{Cell, Filter, RawRow};
 use crate::records::layout::Layout;
 use crate::records::row::RowReader;
-use crate::records::tables::{Column, Kind, Person, Privacy, TABLES, Table, account};
+use crate::records::tables::{Column, Kind, Person, TABLES, Table, account};
 use crate::records::{Personal, Records};
 
 const LISTED: &str = "Where you are listed";
@@ -110,14 +110,11 @@ impl Export<'_> {
     fn cells(&self, table: &Table, row: &RawRow, row_names: &RowNames) -> Vec<ExportedCell> {
         let cell = |column: &Column| {
             let text = self.text(row, column, row_names);
-            let may_see_it = match column.personal() {
-                Personal::Kept | Personal::Identifying | Personal::OwnWords => true,
-                // A donation may have come under the name of whoever paid for them.
-                Personal::Name => self.person.names().any(|it| comparable(it) == comparable(&text)),
-                _ => false,
-            };
+            // A donation may have come under the name of whoever paid for them.
+            let is_anothers = column.personal() == Personal::Name
+                && !self.person.names().any(|it| comparable(it) == comparable(&text));
             let is_free_text = column.personal() == Personal::OwnWords;
-            (may_see_it && column.privacy == Privacy::Open && !text.is_empty())
+            (column.is_exported() && !is_anothers && !text.is_empty())
                 .then(|| ExportedCell { label: column.label(), text, is_free_text })
         };
         table.columns.iter().filter_map(cell).collect()

@@ -1,6 +1,6 @@
 //! What each column tells about a person. Export and erasure go by this, and by nothing else.
 
-use super::column::{Column, Table};
+use super::column::{Column, Privacy, Table};
 
 /// Every column must be declared with one of these, so that neither can miss a new column.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -33,6 +33,13 @@ pub(crate) enum Personal {
 impl Column {
     pub(crate) fn personal(&self) -> Personal {
         self.declared().personal
+    }
+
+    /// Whether a member's export shows it.
+    pub(crate) fn is_exported(&self) -> bool {
+        use Personal::*;
+        matches!(self.personal(), Kept | Identifying | Name | OwnWords)
+            && self.privacy == Privacy::Open
     }
 
     /// Whether erasure empties it in the person's own rows.

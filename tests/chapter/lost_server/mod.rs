@@ -30,7 +30,7 @@ async fn take_over(chapter: &mut Chapter) -> String {
     news
 }
 
-async fn move_to_a_new_server(chapter: &mut Chapter) -> String {
+pub async fn move_to_a_new_server(chapter: &mut Chapter) -> String {
     lose_the_server(chapter).await;
     take_over(chapter).await
 }
