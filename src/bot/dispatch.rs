@@ -43,6 +43,10 @@ macro_rules! call_for {
 /// Runs before every command and every autocomplete.
 pub async fn check_access(context: Context<'_>) -> Result<bool> {
     let Context::Application(application) = context else { return Ok(false) };
+    // poise asks once for each word of the command, and only one dialog may answer it.
+    if Call::unacknowledged(context).await.is_ok() {
+        return Ok(true);
+    }
     let mut call = call_for!(context.data(), application.interaction);
     call.command = Some(context.command().qualified_name.to_string());
     let needs = tier_of(context.command());

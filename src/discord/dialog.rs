@@ -199,6 +199,9 @@ impl Dialog {
 
     /// Opens a form as the very first response.
     pub async fn open_form(&self, form: &Form) -> Result<Answer> {
+        if self.turn.lock().acknowledged {
+            return Err(Error::mistake("I could not open the form in time. Please try again."));
+        }
         let question = self.questions.open(None, self.caller.user.id, self.needs, Vec::new());
         self.first_answered.get_or_init(Instant::now);
         self.respond(CreateInteractionResponse::Modal(form.builder(&question.control_id("form"))))

@@ -82,7 +82,7 @@ impl Templates {
                     directory.display()
                 )]);
             }
-            for folder in ["events", "intake"] {
+            for folder in ["events", "intake", "roster"] {
                 for file in
                     std::fs::read_dir(directory.join(folder)).into_iter().flatten().flatten()
                 {

@@ -133,87 +133,83 @@ const STAY: Step = |reply| Box::pin(async { reply });
 
 /// For each kind of dialog: its command, the step that opens it, and the step that answers it.
 pub const DIALOGS: [(&str, Step, Step); 24] = [
-        ("/event change location:Elsewhere", STAY, |reply| {
-            Box::pin(async move { reply.press("Change").await.unwrap() })
-        }),
-        ("/event repeat every:week count:2", STAY, |reply| {
-            Box::pin(async move { reply.press("Make").await.unwrap() })
-        }),
-        ("/event checkin", STAY, |reply| Box::pin(async move { reply.pick(&[]).await.unwrap() })),
-        (
-            "/event checkin",
-            |reply| Box::pin(async move { reply.press("Guests").await.unwrap() }),
-            |form| Box::pin(async move { form.fill(&[("Names", "Uma")]).await.unwrap() }),
-        ),
-        ("/event cancel", STAY, |reply| {
-            Box::pin(async move { reply.press("Cancel the event").await.unwrap() })
-        }),
-        ("/event edit", STAY, |reply| {
-            Box::pin(async move { reply.choose(&["Roles"]).await.unwrap() })
-        }),
-        (
-            "/event edit",
-            |reply| Box::pin(async move { reply.choose(&["Roles"]).await.unwrap() }),
-            |form| Box::pin(async move { form.fill(&[]).await.unwrap() }),
-        ),
-        ("/event attendance multi-add", STAY, |reply| {
-            Box::pin(async move { reply.pick(&[]).await.unwrap() })
-        }),
-        ("/rsvp me member:@ben", STAY, |reply| {
-            Box::pin(async move { reply.press("Send RSVP").await.unwrap() })
-        }),
-        ("/vetting pass person:hana", STAY, |reply| {
-            Box::pin(async move { reply.press("Yes").await.unwrap() })
-        }),
-        ("/vetting pass person:hana", STAY, |reply| {
-            Box::pin(async move { reply.press("Pass and send").await.unwrap() })
-        }),
-        ("/vetting session move session:hana time:7pm", STAY, |reply| {
-            Box::pin(async move { reply.press("Move").await.unwrap() })
-        }),
-        ("/vetting session cancel session:hana", STAY, |reply| {
-            Box::pin(async move { reply.press("Cancel the session").await.unwrap() })
-        }),
-        ("/vetting poll times:1/7 6pm panel:@rep vettees:hana", STAY, |reply| {
-            Box::pin(async move { reply.press("Ask anyway").await.unwrap() })
-        }),
-        ("/roster screener decline id:2", STAY, |reply| {
-            Box::pin(async move { reply.press("Decline and send").await.unwrap() })
-        }),
-        ("/roster edit field:email value:none person:hana", STAY, |reply| {
-            Box::pin(async move { reply.press("Change anyway").await.unwrap() })
-        }),
-        ("/roster roles", STAY, |reply| {
-            Box::pin(async move { reply.press("Mend").await.unwrap() })
-        }),
-        ("/donation edit id:5 amount:30 receipt:receipt.pdf", STAY, |reply| {
-            Box::pin(async move { reply.press("Change").await.unwrap() })
-        }),
-        ("/donation unlink id:5", STAY, |reply| {
-            Box::pin(async move { reply.press("Unlink").await.unwrap() })
-        }),
-        ("/donation refund id:7 undo:true", STAY, |reply| {
-            Box::pin(async move { reply.press("Undo the refund").await.unwrap() })
-        }),
-        ("/treasurer restack", STAY, |reply| {
-            Box::pin(async move { reply.press("Change").await.unwrap() })
-        }),
-        (
-            "/treasurer renewals",
-            |reply| Box::pin(async move { reply.press("Remind").await.unwrap() }),
-            |reply| Box::pin(async move { reply.press("Send").await.unwrap() }),
-        ),
-        (
-            "/treasurer renewals",
-            |reply| Box::pin(async move { reply.press("Leave out").await.unwrap() }),
-            |reply| Box::pin(async move { reply.choose(&["Gil"]).await.unwrap() }),
-        ),
-        (
-            "/treasurer renewals",
-            |reply| Box::pin(async move { reply.press("Arrears").await.unwrap() }),
-            |reply| Box::pin(async move { reply.choose(&["Fern"]).await.unwrap() }),
-        ),
-    ];
+    ("/event change location:Elsewhere", STAY, |reply| {
+        Box::pin(async move { reply.press("Change").await.unwrap() })
+    }),
+    ("/event repeat every:week count:2", STAY, |reply| {
+        Box::pin(async move { reply.press("Make").await.unwrap() })
+    }),
+    ("/event checkin", STAY, |reply| Box::pin(async move { reply.pick(&[]).await.unwrap() })),
+    (
+        "/event checkin",
+        |reply| Box::pin(async move { reply.press("Guests").await.unwrap() }),
+        |form| Box::pin(async move { form.fill(&[("Names", "Uma")]).await.unwrap() }),
+    ),
+    ("/event cancel", STAY, |reply| {
+        Box::pin(async move { reply.press("Cancel the event").await.unwrap() })
+    }),
+    ("/event edit", STAY, |reply| Box::pin(async move { reply.choose(&["Roles"]).await.unwrap() })),
+    (
+        "/event edit",
+        |reply| Box::pin(async move { reply.choose(&["Roles"]).await.unwrap() }),
+        |form| Box::pin(async move { form.fill(&[]).await.unwrap() }),
+    ),
+    ("/event attendance multi-add", STAY, |reply| {
+        Box::pin(async move { reply.pick(&[]).await.unwrap() })
+    }),
+    ("/rsvp me member:@ben", STAY, |reply| {
+        Box::pin(async move { reply.press("Send RSVP").await.unwrap() })
+    }),
+    ("/vetting pass person:hana", STAY, |reply| {
+        Box::pin(async move { reply.press("Yes").await.unwrap() })
+    }),
+    ("/vetting pass person:hana", STAY, |reply| {
+        Box::pin(async move { reply.press("Pass and send").await.unwrap() })
+    }),
+    ("/vetting session move session:hana time:7pm", STAY, |reply| {
+        Box::pin(async move { reply.press("Move").await.unwrap() })
+    }),
+    ("/vetting session cancel session:hana", STAY, |reply| {
+        Box::pin(async move { reply.press("Cancel the session").await.unwrap() })
+    }),
+    ("/vetting poll times:1/7 6pm panel:@rep vettees:hana", STAY, |reply| {
+        Box::pin(async move { reply.press("Ask anyway").await.unwrap() })
+    }),
+    ("/roster screener decline id:2", STAY, |reply| {
+        Box::pin(async move { reply.press("Decline and send").await.unwrap() })
+    }),
+    ("/roster edit field:email value:none person:hana", STAY, |reply| {
+        Box::pin(async move { reply.press("Change anyway").await.unwrap() })
+    }),
+    ("/roster roles", STAY, |reply| Box::pin(async move { reply.press("Mend").await.unwrap() })),
+    ("/donation edit id:5 amount:30 receipt:receipt.pdf", STAY, |reply| {
+        Box::pin(async move { reply.press("Change").await.unwrap() })
+    }),
+    ("/donation unlink id:5", STAY, |reply| {
+        Box::pin(async move { reply.press("Unlink").await.unwrap() })
+    }),
+    ("/donation refund id:7 undo:true", STAY, |reply| {
+        Box::pin(async move { reply.press("Undo the refund").await.unwrap() })
+    }),
+    ("/treasurer restack", STAY, |reply| {
+        Box::pin(async move { reply.press("Change").await.unwrap() })
+    }),
+    (
+        "/treasurer renewals",
+        |reply| Box::pin(async move { reply.press("Remind").await.unwrap() }),
+        |reply| Box::pin(async move { reply.press("Send").await.unwrap() }),
+    ),
+    (
+        "/treasurer renewals",
+        |reply| Box::pin(async move { reply.press("Leave out").await.unwrap() }),
+        |reply| Box::pin(async move { reply.choose(&["Gil"]).await.unwrap() }),
+    ),
+    (
+        "/treasurer renewals",
+        |reply| Box::pin(async move { reply.press("Arrears").await.unwrap() }),
+        |reply| Box::pin(async move { reply.choose(&["Fern"]).await.unwrap() }),
+    ),
+];
 
 pub async fn with_a_dialog_of_each_kind_to_open() -> (Chapter, Posted) {
     let mut chapter = Chapter::start().await;

@@ -190,6 +190,7 @@ async fn nobody_who_is_not_to_be_contacted_gets_anything_under_any_record() {
         "that address is not to be contacted",
         "has an address that is not to be contacted",
         "Not contacted, because they asked not to be",
+        "I send them nothing about it",
         "DM to @rep"
     );
     assert_eq!(chapter.mails().len(), 0);
@@ -312,7 +313,8 @@ async fn rejecting_someone_who_was_passed_by_mistake_frees_their_buddy_and_names
     assert_says!(
         chapter.play("/roster status add status:rejected at vetting person:hana").await,
         "their link to this server, it works until Mon Jan 4 2027",
-        "You are no longer the onboarding buddy of Hana"
+        "You are no longer the onboarding buddy of Hana",
+        "from “vetted” to “rejected at vetting”"
     );
     assert_eq!(chapter.row("People", 3).await["remaining_capacity"], 1);
 }

@@ -89,7 +89,10 @@ async fn what_stays_open_for_years_is_not_announced_again_and_can_still_be_close
             chapter.start_bot().await.unwrap();
         }
     }
-    assert_eq!(chapter.news().await, "");
+    let news = chapter.news().await;
+    let grass = "Touchers of Grass this month";
+    assert_eq!(news.matches("\n      🌱").count(), news.matches("    #").count(), "{news}");
+    assert_says!(news, grass);
 
     chapter.set_scene("/roster screener process id:2").await;
     chapter.set_scene("in donations\npress Same").await;

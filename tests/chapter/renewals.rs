@@ -231,7 +231,7 @@ async fn a_payment_typed_in_grist_offers_restore_which_returns_the_status_that_t
             .await,
         "pays the dues of Fern",
         "needs the Central Committee role",
-        "restored Fern from arrears"
+        "changed Fern from “arrears (local)”"
     );
     assert_eq!(chapter.status_of(FERN).await, "vetted (left discord)");
 }

@@ -194,7 +194,8 @@ async fn someone_who_is_rejected_before_their_session_is_taken_out_on_a_press() 
     assert_says!(
         chapter.play("/roster status add status:rejected at vetting person:hana\npress Take out\npress Take them out").await,
         "a secretary takes them out of their session on Tue Jan 5 2027",
-        "You are no longer in the"
+        "You are no longer in the",
+        "to “rejected at vetting”"
     );
     assert_never_says!(chapter.dms("hana").pop().unwrap(), "queue");
     assert_eq!(chapter.row("Vetting_sessions", 1).await["vettees"], json!(["L", 12]));

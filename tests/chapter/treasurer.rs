@@ -64,7 +64,7 @@ async fn a_role_change_that_discord_refuses_is_in_the_reply() {
     assert_says!(
         chapter.play("as rep\n/treasurer arrears member:@ada\npress Put in arrears").await,
         "Their dues are current",
-        "Rep (@rep) put Ada (@ada) in arrears",
+        "Rep (@rep) changed Ada (@ada) from “vetted”",
         "Discord refused the role change"
     );
     assert_says!(chapter.alerts(), "The vetted role could not be changed");

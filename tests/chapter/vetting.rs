@@ -40,7 +40,8 @@ async fn the_role_is_granted_now_or_when_they_join_even_while_the_bot_is_down() 
     let mut chapter = Chapter::start().await;
     assert_says!(
         chapter.play("as rep\n/vetting pass person:hana\npress Yes").await,
-        "They will get the vetted role"
+        "They will get the vetted role",
+        "to “vetted”"
     );
     chapter.stop_bot().await.unwrap();
     let hana = chapter.user("hana").id();
@@ -50,7 +51,7 @@ async fn the_role_is_granted_now_or_when_they_join_even_while_the_bot_is_down() 
 
     let ivo = chapter.discord().add_user("ivo", "Ivo");
     chapter.discord().join(world::MAIN_GUILD, ivo, &[]);
-    assert_says!(chapter.play("/roster discord link people_id:12 member:@ivo\n/vetting pass member:@ivo\npress Yes").await, "They have the vetted role");
+    assert_says!(chapter.play("/roster discord link people_id:12 member:@ivo\n/vetting pass member:@ivo\npress Yes").await, "They have the vetted role", "to “vetted”");
     assert_eq!(chapter.discord().roles_of(ivo), [world::VETTED]);
 }
 

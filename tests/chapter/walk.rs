@@ -90,6 +90,7 @@ pub async fn from_the_form_to_a_buddy(chapter: &Chapter) -> String {
             "vetted"
         ]
     );
+    assert_says!(chapter.text_in(world::MODERATOR_LOG), "changed juno from");
     println!("The secretary needed {} presses.", secretary.presses);
     assert!(secretary.presses <= 8);
     assert_eq!([chapter.messages(world::DONATIONS).len(), chapter.dms("rep").len()], [1, 3]);

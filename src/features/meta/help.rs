@@ -44,7 +44,9 @@ async fn suggest_commands(context: Context<'_>, typed: &str) -> CreateAutocomple
 }
 
 async fn allowed(context: Context<'_>) -> Vec<&Command> {
-    let tier = Call::unacknowledged(context).await.ok().and_then(|call| call.caller().tier);
+    let call = Call::unacknowledged(context).await.ok();
+    let tier =
+        call.and_then(|it| if it.seems_barred() { Some(Tier::Anyone) } else { it.caller().tier });
     let mut commands = Registry::leaves(&context.framework().options.commands);
     commands.retain(|command| command.slash_action.is_some() && Some(tier_of(command)) <= tier);
     commands

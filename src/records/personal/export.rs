@@ -114,8 +114,11 @@ impl Export<'_> {
             let is_anothers = column.personal() == Personal::Name
                 && !self.person.names().any(|it| comparable(it) == comparable(&text));
             let is_free_text = column.personal() == Personal::OwnWords;
-            (column.is_exported() && !is_anothers && !text.is_empty())
-                .then(|| ExportedCell { label: column.label(), text, is_free_text })
+            (column.is_exported() && !is_anothers && !text.is_empty()).then(|| ExportedCell {
+                label: column.label(),
+                text,
+                is_free_text,
+            })
         };
         table.columns.iter().filter_map(cell).collect()
     }

@@ -83,7 +83,8 @@ async fn with_a_member_who_has_left_traces(chapter: &mut Chapter) -> Vec<String>
         ]))
         .await;
     chapter.end_of_scene();
-    let words = "junebug brightwater juno.bright jb.later lacrosse cannery falconry 555-0199 n8675309";
+    let words =
+        "junebug brightwater juno.bright jb.later lacrosse cannery falconry 555-0199 n8675309";
     let others = [account.to_string(), email_key(ADDRESS), email_key("jb.later@example.net")];
     words.split(' ').map(String::from).chain(others).collect()
 }
@@ -162,12 +163,13 @@ async fn neither_an_old_charge_nor_a_new_one_brings_the_name_back() {
     chapter.stage.collective.add(Charge::once(800, long_ago, 500, "Juno Brightwater"));
     chapter.stage.collective.add(monthly_charge(&chapter, 902));
     let news = chapter.play("wait 1").await;
-    assert_says!(news, "$25.00");
+    assert_says!(news, "Amount: $25");
     let synced = server.succeeds("donations sync --since 2026-01-01").await;
-    chapter.set_scene("wait 1").await;
+    assert_says!(chapter.play("wait 1").await, "are imported");
     let donations = chapter.rows("Local_donations").await;
     assert_eq!(donations.len(), 15);
-    let seen = format!("{news}{synced}{}{}", Json::from(donations), chapter.text_in(world::DONATIONS));
+    let seen =
+        format!("{news}{synced}{}{}", Json::from(donations), chapter.text_in(world::DONATIONS));
     assert_never_says!(seen, "Brightwater");
 }
 
@@ -179,10 +181,12 @@ async fn a_fingerprint_warns_of_a_return_only_if_the_officer_chose_to_keep_it() 
         chapter.set_scene(&format!("as chair\n/roster erase person:hana\npress {choice}")).await;
         Server::running(&chapter).succeeds("roster purge --yes").await;
         move_to_a_new_server(&mut chapter).await;
-        let story = chapter.play("in records-workstream\napply HANA@example.org someone\npress Process").await;
-        assert_eq!(story.contains("Erased person 11"), warns, "{story}");
+        let story = chapter
+            .play("in records-workstream\napply HANA@example.org someone\npress Process")
+            .await;
+        assert_eq!(story.contains("belonged to person #11"), warns, "{story}");
         assert_eq!(story.contains("rejected at vetting"), warns, "{story}");
-        assert_says!(story, "Screener #2");
+        assert_says!(story, "New screener submission #2");
         chapter.end_of_scene();
     }
 }
@@ -200,7 +204,6 @@ async fn it_cannot_be_done_twice_and_an_erased_record_takes_no_changes() {
     let script = "/roster edit field:handle value:Ada person:#4
         /roster note text:She was Ada person:#4
         /roster status add status:vetted person:#4
-        suggest /roster note person:Erased
         as ada
         /member me info";
     assert_story!(chapter.play(script).await);
@@ -209,7 +212,8 @@ async fn it_cannot_be_done_twice_and_an_erased_record_takes_no_changes() {
 #[tokio::test]
 async fn a_namesake_keeps_their_name() {
     let mut chapter = Chapter::start().await;
-    let namesake = json!({"other_names": "Ada", "notes": "Ada is left-handed, says Ada Quillfeather."});
+    let namesake =
+        json!({"other_names": "Ada", "notes": "Ada is left-handed, says Ada Quillfeather."});
     chapter.by_hand(json!([["UpdateRecord", "People", BEN, namesake]])).await;
     assert_says!(
         chapter.play("as chair\n/roster erase member:@ada").await,
@@ -256,7 +260,11 @@ async fn the_purge_needs_an_owner_and_points_to_the_chapters_own_tables() {
         .await;
     chapter.set_scene("as chair\n/roster erase member:@ada\npress Erase for good").await;
     let mut server = Server::running(&chapter);
-    assert_says!(server.refuses("roster purge").await, "Loans.borrower: row 1", "Loans.remark: row 1");
+    assert_says!(
+        server.refuses("roster purge").await,
+        "Loans.borrower: row 1",
+        "Loans.remark: row 1"
+    );
     let bots_key = chapter.stage.document.bot.key.clone();
     server.environment.insert("GRIST_OWNER_API_KEY".into(), bots_key);
     assert_says!(server.refuses("roster purge --yes").await, "not an owner's");

@@ -14,7 +14,7 @@ async fn each_change_is_in_one_timeline_with_its_author_and_a_typed_status_is_ma
             /member me edit field:preferred email value:quill@example.net
             as rep
             /roster edit field:other names value:Ada Finch member:@ada
-            /donation add type:waiver member:@ada
+            /donation add type:waiver amount:0 member:@ada
             /donation edit id:4 amount:30
             press Change
             give 25 Ada Finch
@@ -45,7 +45,10 @@ async fn a_reason_is_shown_only_to_the_committee_and_to_whoever_gave_it() {
         .await;
     for command in ["/roster history member:@ada", "/roster info member:@ada"] {
         for name in ["rep", "chair"] {
-            assert_says!(chapter.play(&format!("as {name}\n{command}")).await, "Unsafe on the line");
+            assert_says!(
+                chapter.play(&format!("as {name}\n{command}")).await,
+                "Unsafe on the line"
+            );
         }
         let others_view = chapter.play(&format!("as ben\n{command}")).await;
         assert_never_says!(others_view, "Unsafe");

@@ -10,10 +10,14 @@ const BARRED: &str = "You cannot use officers' commands";
 
 #[tokio::test]
 async fn an_officer_who_was_put_out_cannot_vet_himself_and_the_moderators_hear_of_it() {
-    for status in ["national roster do not contact", "separation (voluntary)", "rejected at vetting"] {
+    for status in
+        ["national roster do not contact", "separation (voluntary)", "rejected at vetting"]
+    {
         let mut chapter = Chapter::start().await;
         assert_says!(
-            chapter.play(&format!("as chair\n/roster status add status:{status} member:@rep")).await,
+            chapter
+                .play(&format!("as chair\n/roster status add status:{status} member:@rep"))
+                .await,
             "please take the Representative role from them in Discord",
             "Chair (@chair) changed Rep (@rep) from “vetted”"
         );
@@ -36,7 +40,9 @@ async fn a_suspended_officer_is_refused_every_command_autocomplete_button_and_me
         open_dialogs.push((open(ada.runs(line).await.unwrap()).await, answer));
     }
     chapter
-        .set_scene("as chair\n/roster suspend reason:Unsafe member:@ada\npress Suspend with no letter")
+        .set_scene(
+            "as chair\n/roster suspend reason:Unsafe member:@ada\npress Suspend with no letter",
+        )
         .await;
     assert_eq!(roles_of(&chapter, "ada"), [world::CENTRAL_COMMITTEE]);
     let before = chapter.document_state().await;
@@ -95,7 +101,7 @@ async fn an_officer_in_arrears_or_off_the_roster_goes_on_working_but_not_for_the
             "as rep
             /roster status add status:vetted member:@rep
             /vetting pass member:@rep
-            /donation add type:waiver member:@rep
+            /donation add type:waiver amount:0 member:@rep
             /donation edit id:2 days:3650
             /roster discord link people_id:12 member:@rep
             /roster history member:@rep
@@ -110,7 +116,7 @@ async fn an_officer_in_arrears_or_off_the_roster_goes_on_working_but_not_for_the
 #[tokio::test]
 async fn someone_elses_waiver_cannot_be_taken_but_a_payment_of_ones_own_is_recorded_and_logged() {
     let mut chapter = Chapter::start().await;
-    chapter.set_scene("as rep\n/donation add type:waiver member:@fern").await;
+    chapter.set_scene("as rep\n/donation add type:waiver amount:0 member:@fern").await;
     let waiver = chapter.rows("Local_donations").await.pop().unwrap()["id"].take();
     assert_says!(
         chapter.play(&format!("/donation link id:{waiver} member:@rep")).await,
@@ -119,7 +125,7 @@ async fn someone_elses_waiver_cannot_be_taken_but_a_payment_of_ones_own_is_recor
     );
     assert_says!(
         chapter.play("/donation add type:cashapp amount:25 member:@rep").await,
-        "Rep (@rep) changed their own dues: recorded the donation of $25.00"
+        "Rep (@rep) changed their own dues: recorded the donation of $25"
     );
 }
 

@@ -27,7 +27,8 @@ async fn the_export_has_their_own_rows_and_no_officers_note_or_other_name() {
     chapter.by_hand(json!([["AddRecord", "Prevetting_vetting_notes", null, notes]])).await;
     let story = chapter.play("as ada\n/member me info\n/member me export").await;
     let (_, file) = files_from(&chapter, "ada", "/member me export").await.remove(0);
-    for private in ["Hard to reach", "nervous", "Marrowby", "Uma", "Olive", "Rep\n", "@example.org"] {
+    for private in ["Hard to reach", "nervous", "Marrowby", "Uma", "Olive", "Rep\n", "@example.org"]
+    {
         assert_never_says!(file, private);
     }
     assert_story!(story + &file);
@@ -41,5 +42,8 @@ async fn someone_who_has_left_still_gets_theirs_and_a_stranger_gets_nothing() {
     assert_says!(chapter.play("as ada\n/member me info").await, "Status: separation (voluntary)");
     assert_says!(files_from(&chapter, "ada", "/member me export").await[0].1, "Ada Quillfeather");
     chapter.discord().join(world::MAIN_GUILD, chapter.discord().add_user("stray", "Ada"), &[]);
-    assert_says!(chapter.play("as stray\n/member me export").await, "not on the roster");
+    assert_says!(
+        chapter.play("as stray\n/member me export").await,
+        "not linked to anyone on the roster"
+    );
 }

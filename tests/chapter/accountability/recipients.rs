@@ -9,7 +9,9 @@ async fn a_panelist_who_has_left_hears_nothing_of_the_session_and_the_secretary_
         .set_scene("as rep\n/vetting session new date:1/5 time:6pm panel:@rep @chair vettees:hana")
         .await;
     chapter.set_status(1, "separation (voluntary)").await;
-    assert_story!(chapter.play("/vetting session move session:hana time:7pm\npress Move\nwait 190").await);
+    assert_story!(
+        chapter.play("/vetting session move session:hana time:7pm\npress Move\nwait 190").await
+    );
     assert_eq!(chapter.dms("chair").len(), 1);
 }
 

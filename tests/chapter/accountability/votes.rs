@@ -17,7 +17,7 @@ async fn it_counts_members_without_discord_and_lists_the_unpaid_apart() {
     chapter.set_status(IVO, "vetted (left discord)").await;
     chapter.set_status(BEN, "suspended").await;
     chapter.by_hand(json!([["UpdateRecord", "People", IVO, {"common_handle": "=1+1"}]])).await;
-    chapter.set_scene("as rep\n/donation add type:waiver person:#12").await;
+    chapter.set_scene("as rep\n/donation add type:waiver amount:0 person:#12").await;
     assert_story!(standing(&mut chapter, "").await);
 }
 
@@ -45,7 +45,10 @@ async fn the_rows_give_the_same_answer_later_as_the_formulas_gave_on_the_day() {
     assert_eq!(on_the_day.iter().filter(|(_, files)| files[0].1.contains("Gil")).count(), 1);
     chapter.set_scene("wait 48\nas rep\n/donation add type:cashapp amount:25 member:@gil").await;
     for (date, files) in on_the_day {
-        assert_eq!(files_from(&chapter, "rep", &format!("/roster standing date:{date}")).await, files);
+        assert_eq!(
+            files_from(&chapter, "rep", &format!("/roster standing date:{date}")).await,
+            files
+        );
     }
 }
 

@@ -110,8 +110,10 @@ impl World {
         assert_eq!(discord.roles_of(discord.user_named(&name(round)).unwrap()), [world::VETTED]);
         let log = discord.messages(world::MODERATOR_LOG);
         let copies = |text: String| log.iter().filter(|line| line.content.contains(&text)).count();
-        in_discord.check(copies(format!("put {} (", name(round))), "the line about arrears");
-        in_discord
-            .check(copies(format!("restored {} from", name(round))), "the line about restoring");
+        in_discord.check(copies(format!("changed {} (", name(round))), "the line about arrears");
+        in_discord.check(
+            copies(format!("changed {} from “arrears", name(round))),
+            "the line about restoring",
+        );
     }
 }

@@ -23,7 +23,7 @@ async fn a_copied_person_is_someone_else() {
         assert_says!(
             chapter.play("as rep\n/treasurer arrears member:@pat\npress Put in arrears").await,
             "Pat is in arrears",
-            "put Pat (@pat) in arrears"
+            "changed Pat (@pat) from"
         );
         assert_eq!(chapter.row("People", 4).await, ada);
         assert!(chapter.discord().roles_of(chapter.user("ada").id()).contains(&world::VETTED));

@@ -269,7 +269,7 @@ async fn a_role_waits_while_the_account_cannot_be_read() {
     assert_says!(
         chapter.play("as rep\n/treasurer arrears person:Ben\npress Put in arrears").await,
         "Their role is not changed yet",
-        "in arrears.\n",
+        "to “arrears (local)”",
         "`Discord_users.discord_id` holds text"
     );
     chapter.by_hand(account(ben.to_string())).await;

@@ -8,6 +8,9 @@ use crate::features::prelude::*;
 const LANE: &str = "erasures";
 /// A job starts again from its first channel if Discord makes it wait, so each has only a few.
 const PLACES_PER_JOB: usize = 25;
+/// How those lines of a notice begin that repeat what its subject wrote on a form.
+const FROM_THEIR_FORMS: [&str; 4] =
+    ["Notes: ", "Guests: ", "⚠️ **Military veteran", "⚠️ **Membership prohibitions"];
 
 pub fn enqueue(
     reader: &Reader,
@@ -127,8 +130,9 @@ impl BackgroundJob for EraseFromNotices {
     async fn run(self, bot: &Bot) -> Result<Outcome> {
         let scrubber = scrubber(bot, &self.traces).await?;
         let own = bot.discord.own_account().await?.id;
-        let rewrite =
-            |channel| bot.discord.rewrite_messages(channel, own, |text| scrubber.scrub_text(text));
+        let rewrite = |channel| {
+            bot.discord.rewrite_messages(channel, own, |text| without_them(&scrubber, text))
+        };
         let mut refused = Vec::new();
         for place in self.places {
             let (outcome, shown) = match place {
@@ -151,6 +155,14 @@ impl BackgroundJob for EraseFromNotices {
         }
         Ok(Outcome::DONE)
     }
+}
+
+fn without_them(scrubber: &Scrubber, message: &str) -> String {
+    let scrubbed = scrubber.scrub_text(message);
+    let is_about_them = scrubbed.lines().next() != message.lines().next();
+    let is_kept =
+        |line: &&str| !is_about_them || !FROM_THEIR_FORMS.iter().any(|it| line.starts_with(it));
+    Vec::from_iter(scrubbed.split('\n').filter(is_kept)).join("\n")
 }
 
 /// The journal's daily copies and its change log hold every message of the last week.

@@ -41,6 +41,11 @@ impl BackgroundJob for RemindOfTerms {
 
     async fn run(self, bot: &Bot) -> Result<Outcome> {
         let today = bot.today();
+        let month = bot.records.cache.count_calls()?;
+        if month.is_some_and(|month| month.check_every().is_none()) {
+            // The month's last calls to Grist are kept for commands and donations.
+            return Ok(Outcome::Later(bot.morning_of(today + TimeDelta::days(1))));
+        }
         let mut next = today + LOOK_EVERY;
         let mut batch = Batch::default();
         for (officer, office, last_day) in

@@ -12,7 +12,7 @@ use crate::sandbox::discord::{
     world::{self, permission},
 };
 
-const CHAT_INPUT: u8 = 1;
+const CHAT_INPUT: u64 = 1;
 
 fn name_of(guild: u64) -> ApiResult<&'static str> {
     let known = world::GUILDS.iter().find(|(id, _)| *id == guild);
@@ -136,7 +136,7 @@ fn overwrite_commands(state: &mut State, guild: u64, body: &Value) -> ApiResult 
     for command in &mut registered {
         command["id"] = json!(state.next_id().to_string());
         command["version"] = command["id"].clone();
-        command["type"] = json!(CHAT_INPUT);
+        command["type"] = json!(command["type"].as_u64().unwrap_or(CHAT_INPUT));
         command["application_id"] = json!(world::APPLICATION.to_string());
         command["guild_id"] = json!(guild.to_string());
     }
