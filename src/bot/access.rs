@@ -37,7 +37,8 @@ impl Call {
         if is_for_officers && self.seems_barred() { Err(barred()) } else { Ok(()) }
     }
 
-    /// As [`Self::require`]. Grist is asked before an officer is refused, in case they are back.
+    /// As [`Self::require`]. If the cache says that an officer is barred, Grist is asked whether that
+    /// is still so.
     pub(super) async fn admit(&mut self, needs: Tier) -> Result<()> {
         self.require(needs)?;
         if needs >= Tier::Organizer && self.seems_barred() {
@@ -54,23 +55,32 @@ impl Call {
         self.cached(look).ignoring_gaps().unwrap_or(false)
     }
 
-    /// Returns `found` unless the caller is barred. Both are looked up in one round trip that way.
+    /// Returns `found` unless the caller is barred. Calling it inside a command's own closure lets one
+    /// round trip to Grist fetch the caller's row along with the command's rows.
     pub(super) fn if_admitted<T>(&self, reader: &Reader, found: Result<T>) -> Result<T> {
         let is_barred = self.dialog.needs >= Tier::Organizer
             && reader.records.is_barred_from_office(self.caller().id().into());
         if is_barred { Err(barred()) } else { found }
     }
 
-    /// Refuses a plan that would shut out an officer of a higher tier than the caller's.
-    pub async fn refuse_if_outranked(&self, plan: &Plan) -> Result<()> {
-        for user in &plan.shuts_out {
-            let member = self.discord.member(self.discord.guild, *user).await?;
-            let tier = member.map(|member| self.settings.discord.roles.tier_of(&member.roles));
-            if let Some(tier) = tier.filter(|tier| Some(*tier) > self.caller().tier) {
+    /// Refuses a plan that would shut out an officer of a higher tier than the caller's, or give a
+    /// barred officer their commands back by unlinking them.
+    pub(super) async fn check_roles_against(&self, plan: &Plan) -> Result<()> {
+        for user in plan.shuts_out.union(&plan.loses_track_of) {
+            let Some(member) = self.discord.member(self.discord.guild, *user).await? else {
+                continue;
+            };
+            let tier = self.settings.discord.roles.tier_of(&member.roles);
+            if plan.shuts_out.contains(user) && Some(tier) > self.caller().tier {
                 let sentence = format!(
                     "That person has the {tier} role, which is above yours, so nothing was changed. Please ask someone else with that role."
                 );
                 return Err(Error::forbidden("shut out an officer of a higher tier", sentence));
+            }
+            if plan.loses_track_of.contains(user) && tier >= Tier::Organizer {
+                refuse!(
+                    "Nothing was changed, because <@{user}> still has the {tier} role, and could use officers' commands once that account is off the roster. Take the role away in Discord, and then try again."
+                );
             }
         }
         Ok(())
@@ -81,10 +91,9 @@ impl Call {
         let user = self.caller().id();
         tracing::warn!(user = user.get(), command, attempt, "forbidden");
         let Some(log) = self.settings.discord.channels.moderator_log.value else { return };
-        let line = format!(
-            "⛔ {} tried to {attempt}. I refused their `{command}`.",
-            self.caller().mention()
-        );
+        let how = if command.starts_with('/') { format!("`{command}`") } else { "a button".into() };
+        let line =
+            format!("⛔ {} tried to {attempt}, with {how}. I refused.", self.caller().mention());
         let key = format!("forbidden:{user}:{}:{}", self.today(), crate::journal::digest(&attempt));
         if let Err(error) = self.journal.enqueue(&Post::new(log, line).keyed(key)) {
             tracing::error!(%error, "the moderators were not told of a refusal");

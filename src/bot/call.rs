@@ -77,17 +77,18 @@ impl Call {
     ) -> Result<T> {
         let look = |reader: &Reader| {
             let mut plan = Plan::new(reader);
+            plan.asker = self.asker();
             let decided = decide(&mut plan)?;
-            plan.apply_write_rules(Some(&self.asker()))?;
+            plan.apply_write_rules()?;
             Ok((decided, plan))
         };
         let (decided, plan) = self.read(look).await?;
-        self.refuse_if_outranked(&plan).await?;
+        self.check_roles_against(&plan).await?;
         Ok(decided)
     }
 
-    pub(super) fn asker(&self) -> Asker<'_> {
-        Asker { caller: self.caller(), command: self.command.as_deref() }
+    pub fn asker(&self) -> Asker {
+        Asker { user: Some(self.caller().id()), command: self.command.clone() }
     }
 
     /// As [`Bot::read`], for a command that only shows something. Its reply names any cell that

@@ -7,24 +7,25 @@ use serenity::all::UserId;
 
 use super::Reader;
 use super::locks::Locks;
-use crate::discord::Caller;
+use crate::domain::history::Topic;
 use crate::error::Result;
 use crate::journal::Batch;
-use crate::records::tables::Person;
+use crate::records::tables::{Person, PersonId};
 use crate::records::{Change, Referable};
 
-/// Sees a plan before it is stored, and may add to it or refuse it. There is no asker
-/// when the bot acts by itself.
-pub(super) type WriteRule = fn(&mut Plan, Option<&Asker>) -> Result<()>;
+/// Sees a plan before it is stored, and may add to it or refuse it.
+pub(super) type WriteRule = fn(&mut Plan) -> Result<()>;
 
 /// Takes someone out of all that a family has them down for. Returns a line for each such thing.
 pub(super) type Release = fn(&mut Plan, &Person) -> Result<Vec<String>>;
 
-/// Who asked for a write, and how.
-pub(crate) struct Asker<'a> {
-    pub caller: &'a Caller,
+/// Who asked for a write, and how. By default, the bot acts by itself.
+#[derive(Clone, Default)]
+pub(crate) struct Asker {
+    /// It is also `None` for the admin's command line.
+    pub user: Option<UserId>,
     /// The name of the command. It is `None` for a button.
-    pub command: Option<&'a str>,
+    pub command: Option<String>,
 }
 
 /// A reader that can also decide a write. A closure may run several times, each with an empty plan.
@@ -33,10 +34,17 @@ pub(crate) struct Plan {
     pub change: Change,
     /// They are stored if and only if the change is.
     pub follow_ups: Batch,
+    pub asker: Asker,
+    /// Entries for the history, for what the cells of the change do not show.
+    pub also_does: Vec<(PersonId, Topic, String)>,
+    /// Whether it concerns so many people that it gives the moderators one line of its own.
+    pub is_logged_as_a_whole: bool,
     /// Why the caller makes the change, in their own words. It goes in the history.
     pub reason: Option<String>,
-    /// The accounts that it would bar from office. None may have a higher tier than the caller.
+    /// The accounts that it would bar or unlink. None may have a higher tier than the caller.
     pub shuts_out: BTreeSet<UserId>,
+    /// The accounts that the roster would no longer bar. None may have an officer's role.
+    pub loses_track_of: BTreeSet<UserId>,
     /// They are taken in one order, so that two plans cannot each wait for the other.
     pub(super) locks: BTreeSet<String>,
     pub(super) subjects: BTreeSet<String>,
@@ -62,8 +70,12 @@ impl Plan {
             reader: reader.clone(),
             change: Change::default(),
             follow_ups: Batch::default(),
+            asker: Asker::default(),
+            also_does: Vec::new(),
+            is_logged_as_a_whole: false,
             reason: None,
             shuts_out: BTreeSet::new(),
+            loses_track_of: BTreeSet::new(),
             locks: BTreeSet::new(),
             subjects: BTreeSet::new(),
             questions: Vec::new(),
@@ -96,8 +108,8 @@ impl Plan {
         Ok(lines.collect::<Result<Vec<_>>>()?.concat())
     }
 
-    pub(super) fn apply_write_rules(&mut self, asker: Option<&Asker>) -> Result<()> {
-        self.write_rules.clone().iter().try_for_each(|rule| rule(self, asker))
+    pub(super) fn apply_write_rules(&mut self) -> Result<()> {
+        self.write_rules.clone().iter().try_for_each(|rule| rule(self))
     }
 
     /// Has the caller agree to a warning first.

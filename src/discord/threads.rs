@@ -132,6 +132,15 @@ impl Discord {
         }
     }
 
+    /// Needs Manage Threads. Without that permission, they stay in the thread.
+    pub(crate) async fn remove_from_thread(&self, thread: ChannelId, user: UserId) -> Result<()> {
+        let path = format!("channels/{thread}/thread-members/{user}");
+        match self.reopening(thread, &Request::new(Method::DELETE, path)).await {
+            Err(error) if error.is_gone() || error.is_forbidden() => Ok(()),
+            removed => removed,
+        }
+    }
+
     pub(crate) async fn delete_thread(&self, thread: ChannelId) -> Result<()> {
         let request = Request::new(Method::DELETE, format!("channels/{thread}"));
         unless_gone(self.perform(&request).await).map(drop)

@@ -110,7 +110,7 @@ impl Purge {
 
     async fn forget_history(&self) -> Result<()> {
         self.post("states/remove", json!({"keep": 1})).await?;
-        // Only the newest snapshot stays, so it must be one from after that.
+        // All snapshots but the newest are removed next, so Grist first makes one without the history.
         self.post("flush", json!({})).await?;
         if self.client.get("snapshots").await?["snapshots"]
             .as_array()

@@ -12,8 +12,16 @@ pub const ERASED: &str = "[erased]";
 const MOST_WORDS: usize = 4;
 /// Two words of one name have at most this many bytes between them, such as `. ` or `\_`.
 const WIDEST_GAP: usize = 3;
-/// A word this short, in lower case, is far likelier to be "will" or "may" than someone's name.
-const LONGEST_COMMON_WORD: usize = 4;
+/// These are in dates and in the bot's own sentences, with a capital letter.
+const TERMS: &str = "jan january feb february mar march apr april may jun june jul july aug august sep \
+    september oct october nov november dec december mon monday tue tuesday wed wednesday thu thursday \
+    fri friday sat saturday sun sunday chair secretary treasurer representative organizer instructor \
+    medic greeter guest vetted north south east west central";
+/// These are names, or likely handles, and also everyday words.
+const EVERYDAY_WORDS: &str = "a all an and art ash at bill bob chase dawn day dean don drew event for \
+    frank gene grace grant he her him hope hunter i in is it jack joy kit lane mark max me miles new no \
+    none not of on one page pat pay penny range ray red reed rich river rob rose sage she sky sue summer \
+    the they to us we will yes you";
 /// A shorter number is an amount or a date, and not a Discord id.
 const SHORTEST_ID: usize = 15;
 
@@ -78,9 +86,26 @@ fn could_be_a_name(text: &str, run: &Range<usize>) -> bool {
     if !words.contains(char::is_alphabetic) {
         return words.len() >= SHORTEST_ID;
     }
-    let is_common = words.len() <= LONGEST_COMMON_WORD && words.chars().all(char::is_lowercase);
-    let is_written_as_a_name = text[..run.start].ends_with('@') || text.trim() == words;
-    is_written_as_a_name || (!is_common && words.len() > 1)
+    let (before, after) = (&text[..run.start], &text[run.end..]);
+    let is_among = |list: &str| list.split(' ').any(|word| word.eq_ignore_ascii_case(words));
+    if before.ends_with('@') || after.starts_with(" (<@") || text.trim() == words {
+        return true;
+    }
+    if is_among(EVERYDAY_WORDS) {
+        // A capital letter marks a name, unless the word begins a sentence.
+        let begins_a_sentence =
+            before.trim_end_matches(' ').chars().last().is_none_or(|it| ".!?\n".contains(it));
+        let is_possessive = after.starts_with(['\'', '’']);
+        return words.len() > 1
+            && words.starts_with(char::is_uppercase)
+            && (!begins_a_sentence || is_possessive);
+    }
+    words.len() > 1 && !is_among(TERMS)
+}
+
+/// Whether a name is also an ordinary word, so that it is not found everywhere.
+pub fn is_also_a_word(name: &str) -> bool {
+    TERMS.split(' ').chain(EVERYDAY_WORDS.split(' ')).any(|word| word.eq_ignore_ascii_case(name))
 }
 
 fn with_mention_marks(text: &str, run: Range<usize>) -> Range<usize> {
@@ -97,12 +122,15 @@ mod tests {
 
     #[test]
     fn a_name_is_found_however_it_is_written_and_a_common_word_is_not() {
-        let names = ["will", "ivo_w", "zoe marrowby", "1080200301501497004", "25"];
+        let names = ["will", "may", "sam", "ivo_w", "zoe marrowby", "1080200301501497004", "25"];
         let is_a_name = |words: &str| names.contains(&comparable(words).as_str());
         let cases = [
             ("Will's friend will come", "X's friend will come"),
             ("[2026-01-05 @will]: paid 25", "[2026-01-05 X]: paid 25"),
             ("will", "X"),
+            ("Will ask about it. I met Will.", "Will ask about it. I met X."),
+            ("Vettees: sam", "Vettees: X"),
+            ("May (<@7>) paid on May 5 2026", "X (<@7>) paid on May 5 2026"),
             ("Willow, Ivo\\_W (<@1080200301501497004>)", "Willow, X (X)"),
             ("ZOË  Marrowby and Zoe, Marrowby", "X and Zoe, Marrowby"),
             ("", ""),

@@ -32,6 +32,11 @@ impl Traces {
     }
 }
 
+/// Returns the clue for a surname that stands alone. It counts only with a capital letter.
+pub fn surname(word: &str) -> String {
+    format!("surname/{word}")
+}
+
 fn hash(salt: &str, clue: &str) -> String {
     hex::encode(&Sha256::new().chain_update(salt).chain_update(clue).finalize()[..8])
 }
@@ -64,7 +69,11 @@ impl Scrubber {
         replace_names(&text, |words| match self.spared.contains(&comparable(words)) {
             // This keeps “Ada Finch” whole when “Ada” is erased.
             true => Some(words.into()),
-            false => self.is_trace(words).then(|| ERASED.into()),
+            false => {
+                let is_their_surname =
+                    words.starts_with(char::is_uppercase) && self.is_trace(&surname(words));
+                (is_their_surname || self.is_trace(words)).then(|| ERASED.into())
+            }
         })
     }
 
@@ -85,12 +94,14 @@ mod tests {
     #[test]
     fn only_the_erased_person_is_taken_out() {
         let key = email_key("ada@example.org");
-        let traces = Traces::of("a UUID", ["Ada", "Ada Quillfeather", "Sam", &key]);
+        let traces =
+            Traces::of("a UUID", ["Ada", "Ada Quillfeather", "Sam", &key, &surname("Stone")]);
         let scrubber = Scrubber::new(vec![traces], ["Ada Finch", "sam"]);
         assert_eq!(
             scrubber.scrub_text("Ada Quillfeather (ADA@example.org) met Ada Finch, Sam and Ada."),
             "[erased] ([erased]) met Ada Finch, Sam and [erased]."
         );
+        assert_eq!(scrubber.scrub_text("Stone threw a stone."), "[erased] threw a stone.");
         assert_eq!(scrubber.scrub_names("Uma, ada,Ada Stone, "), "Uma, [erased],Ada Stone, ");
     }
 }

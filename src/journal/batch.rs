@@ -64,6 +64,16 @@ impl Batch {
         self.marks.push((mark.stored_key(key), None));
     }
 
+    /// Whether it gives a mark this value.
+    pub(crate) fn sets<K: MarkKey, V: Serialize, C>(
+        &self,
+        mark: Mark<K, V, C>,
+        key: &K,
+        value: &V,
+    ) -> bool {
+        self.marks.contains(&(mark.stored_key(key), Some(json!(value))))
+    }
+
     pub(crate) fn append(&mut self, other: Self) {
         self.jobs.extend(other.jobs);
         self.marks.extend(other.marks);

@@ -7,7 +7,8 @@ use super::{Batch, Journal};
 use crate::domain::traces::Scrubber;
 use crate::error::Result;
 
-/// A single word under any other key may be the name of a variant, which must stay readable.
+/// The JSON keys that hold people's text. A single word under another key may be the name of an enum's
+/// variant, and changing it would make the mark unreadable.
 const KEYS_OF_TEXT: [&str; 6] = ["answer", "content", "corrected_by", "label", "name", "text"];
 
 impl Journal {
@@ -40,7 +41,7 @@ impl Journal {
     }
 }
 
-/// A Discord id or an address's key is long, and no word in a key is.
+/// Whether the text is their Discord id or an address's key. The length keeps out short words.
 fn is_identifier(text: &str, scrubber: &Scrubber) -> bool {
     text.len() >= 15 && text.bytes().all(|byte| byte.is_ascii_hexdigit()) && scrubber.is_trace(text)
 }

@@ -23,7 +23,7 @@ pub mod vetted_role;
 pub mod vetting;
 
 pub use class_alerts::ClassAlerts;
-pub use dues::doubt_about_dues;
+pub use dues::{DATED_BY_RULE, doubt_about_dues};
 pub use find::{
     anyone_from_options, by_account, by_accounts, from_options, from_text, own_record,
     suggest_people, suggest_statuses, vetted_caller,

@@ -61,9 +61,14 @@ pub fn status_name(person: &Person) -> String {
     person.status().map_or("no status".into(), |status| excerpt(status.name(), 60))
 }
 
-/// Organizers learn that someone may not come, and are not told of a suspension.
+/// Organizers learn that someone may not come. One phrase covers a suspension and the other ways of
+/// being put out, so that it does not tell which.
 pub fn status_name_for_organizers(person: &Person) -> String {
-    if person.is_suspended() { "not in good standing".into() } else { status_name(person) }
+    if person.is_suspended() || person.is_barred() {
+        "not in good standing".into()
+    } else {
+        status_name(person)
+    }
 }
 
 pub fn dues_lines(person: &Person) -> String {

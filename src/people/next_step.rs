@@ -86,7 +86,7 @@ impl NextStep {
         let has_paid = || person.dues_current() == Some(true);
         Ok(match person.status() {
             Some(status) if status.is_applicant() && flags::is_do_not_contact(reader, person) => {
-                let what = "settles whether they may be contacted, since another record says no";
+                let what = "decides whether to go on, since a record that may be theirs says “do not contact”";
                 Self::new(Mover::Secretary, what, &[Step::MarkLeftVetting])
             }
             Some(Status::JoinBacklog | Status::WaitingForDonation) if has_paid() => {

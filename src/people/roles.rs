@@ -8,12 +8,12 @@ use serenity::all::{RoleId, UserId};
 
 use super::regions;
 use super::vetted_role::SetVettedRole;
-use crate::bot::{Asker, Bot, Plan, Reader};
+use crate::bot::{Bot, Plan, Reader};
 use crate::discord::text::{escape, excerpt};
 use crate::domain::matching::fold;
 use crate::domain::tier::Tier;
 use crate::error::Result;
-use crate::journal::{BackgroundJob, Outcome};
+use crate::journal::{BackgroundJob, Outcome, digest};
 use crate::records::tables::{AccountId, Person, account, person};
 use crate::records::{Referable, RowRef};
 
@@ -77,7 +77,7 @@ pub fn rules(reader: &Reader, remarks: &mut Vec<String>) -> Vec<(RoleId, Rule)> 
 
 /// Sees every write. When a member's link changes, the new account gains their roles and the old
 /// one loses them.
-pub fn follow_links(plan: &mut Plan, _: Option<&Asker>) -> Result<()> {
+pub fn follow_links(plan: &mut Plan) -> Result<()> {
     for row in plan.change.written::<Person>(&plan.records, &[person::ACCOUNT]) {
         let Some(person) = &row.before else { continue };
         let new: Option<AccountId> = row.target(&person::ACCOUNT);
@@ -89,7 +89,7 @@ pub fn follow_links(plan: &mut Plan, _: Option<&Asker>) -> Result<()> {
         {
             plan.change.update(old.id, account::FORMER_PERSON.to(person.id));
         }
-        // Anyone else's account may hold roles from before the bot, which are not this link's to take.
+        // Only a vetted member's link gives roles. Any that another account holds were given by hand.
         if !person.is_vetted() {
             continue;
         }
@@ -137,7 +137,8 @@ impl BackgroundJob for TakeRoles {
     type Context = Bot;
 
     fn key(&self) -> String {
-        self.person.to_string()
+        // The key holds no Discord id, because an erasure drops every job that is filed under one.
+        format!("{}:{}", self.person, &digest(&self.user)[..6])
     }
 
     fn describe(&self) -> String {

@@ -36,7 +36,7 @@ pub fn add_latest(reader: &Reader, change: &mut Change, person: PersonId, status
 /// Plans a status that takes effect now, and describes the one before it.
 pub fn set(plan: &mut Plan, person: &Person, status: &Status) -> Result<String> {
     refuse_if_already(plan, person, status)?;
-    if person.is_suspended() && !status.is_out() {
+    if person.is_suspended() && !status.bars_from_office() {
         refuse!(
             "{} is suspended, so nothing was changed. To end that, press **Lift the suspension** on their `/roster info`.",
             mention(plan, person)
@@ -101,6 +101,12 @@ pub async fn confirm(
                 Some(ended) => format!("Their dues ran out on {}.", show_day(ended)),
                 None => "They have not paid their dues.".into(),
             });
+        }
+        let history = super::statuses_of(reader, person.id);
+        let as_a_member = history.iter().filter_map(|it| it.status()).rfind(|it| it.is_member());
+        if as_a_member.is_some_and(Status::is_suspended) {
+            warnings
+                .push("They left while they were suspended, and nobody has lifted that.".into());
         }
         let sign = if person.has_status(Status::ReadyForVetting) { "" } else { "⚠️ " };
         Ok(format!(

@@ -10,7 +10,10 @@ const CLEO: i64 = 6;
 
 #[tokio::test]
 async fn someone_who_has_left_gets_no_location_and_can_withdraw() {
-    for status in ["separation (voluntary)", "national roster do not contact"] {
+    for (status, shown) in [
+        ("separation (voluntary)", "separation (voluntary)"),
+        ("national roster do not contact", "not in good standing"),
+    ] {
         let mut chapter = Chapter::start().await;
         let event = chapter.posted_event("date:12/31 time:11am").await;
         chapter.rsvp(&["ada", "ben"]).await;
@@ -20,7 +23,7 @@ async fn someone_who_has_left_gets_no_location_and_can_withdraw() {
 
         let story = chapter.play("wait 51").await;
         assert_says!(story, "What about their place?", "Not sent the details: Ada", "DM to @ben");
-        assert_says!(chapter.text_in(event.thread), &format!("⛔ {status}"));
+        assert_says!(chapter.text_in(event.thread), &format!("⛔ {shown}"));
         chapter.set_scene("/event change location:Grange Hall\npress Change").await;
         assert_eq!(chapter.dms("ada").len(), 1);
         assert_says!(

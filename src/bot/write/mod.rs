@@ -90,12 +90,13 @@ impl Bot {
             self.ready().await?;
             doubts::resolve_all(self).await?;
             let with_facts = |plan: &mut Plan| {
+                plan.asker = asker.map(|(call, _)| call.asker()).unwrap_or_default();
                 let decided = decide(plan);
                 match asker {
                     Some((call, _)) => call.if_admitted(plan, decided)?,
                     None => decided?,
                 }
-                plan.apply_write_rules(asker.map(|(call, _)| call.asker()).as_ref())?;
+                plan.apply_write_rules()?;
                 if !keeps_history {
                     plan.change.drop_last_steps_in(&history_entry::TABLE);
                 }
@@ -114,7 +115,7 @@ impl Bot {
                         "That has just been changed in Grist, so I changed nothing. Please start again."
                     );
                 }
-                call.refuse_if_outranked(&plan).await?;
+                call.check_roles_against(&plan).await?;
                 if !plan.questions.iter().all(|question| agreed.contains(question)) {
                     drop(locks);
                     call.dialog.confirm(plan.questions.join("\n"), label).await?;

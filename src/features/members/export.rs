@@ -11,6 +11,7 @@ WHAT THIS FILE LEAVES OUT
 
 - Officers' notes about you, notes from your vetting, and the reasons that officers gave for changes.
 - Other people's names, such as your buddy's, your guests' or that of whoever changed your record.
+- The name on a payment, unless it is one of your names on the roster, since someone else may have paid.
 - Your whole email address and national number. The bot shows only a part of each.
 - Pictures of receipts, and any tables or columns that the chapter has added for itself.
 - The bot's bookkeeping, such as which reminders it has sent you.

@@ -66,6 +66,9 @@ pub async fn edit(
         let mut elsewhere = String::new();
         if is_a_name {
             elsewhere = renaming::note(plan, call.caller(), &person, field, [&old, &new]);
+        } else if field == Field::Referrer.name() {
+            // A name that is taken off the record must not live on in its notes.
+            notes::add(plan, call.caller(), &person, "Changed their referrer.");
         } else {
             notes::add(
                 plan,

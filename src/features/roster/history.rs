@@ -61,7 +61,7 @@ fn timeline(reader: &Reader, caller: &Caller, person: &Person) -> String {
                 row.entered() == entry.at()
                     && row.status().is_some_and(|it| it.name() == entry.detail())
             };
-            let row = statuses.iter().position(is_its_row).map(|index| statuses.remove(index));
+            let row = statuses.iter().rposition(is_its_row).map(|index| statuses.remove(index));
             what = format!(
                 "set their status to **{what}**{}",
                 remark_on(reader, entry, row.as_deref())
@@ -128,7 +128,8 @@ fn other_status(reader: &Reader, row: &StatusAction) -> String {
 
 pub fn author(reader: &Reader, entry: &HistoryEntry) -> String {
     match entry.author_key() {
-        "" => "The bot".into(),
+        "" if entry.command().is_empty() => "The bot".into(),
+        "" => "The admin, on the command line,".into(),
         key if key.parse::<u64>().is_ok() => format!("<@{key}>, who was not on the roster,"),
         key => {
             let author = reader.records.by_ref(&RowRef::<Person>::new(key));

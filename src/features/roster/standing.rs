@@ -26,15 +26,21 @@ pub async fn standing(
     date: Option<String>,
 ) -> Result<()> {
     let call = Call::begin(context).await?;
-    let parse = |typed: String| When::parse(&typed, None, call.today(), Leaning::Behind);
-    let day =
-        date.map(parse).transpose().map_err(unclear_date)?.map_or(call.today(), |it| it.day());
+    let day = date.map_or(Ok(call.today()), |typed| nearest_day(&typed, call.today()))?;
     let look = |reader: &Reader| {
         let roll = Roll::on(reader, day)?;
         Ok((roll.text(reader), roll.files()?))
     };
     let (text, files) = call.view(look).await?;
     call.dialog.show_with_files(&text.into(), files).await
+}
+
+/// A vote may be past or to come, so a date with no year is the nearer of the two.
+fn nearest_day(typed: &str, today: NaiveDate) -> Result<NaiveDate> {
+    let read = |leaning| When::parse(typed, None, today, leaning).map(|when| when.day());
+    let past = read(Leaning::Behind);
+    let days = past.iter().copied().chain(read(Leaning::Ahead));
+    days.min_by_key(|day| (*day - today).abs()).map_or(past, Ok).map_err(unclear_date)
 }
 
 struct Member {

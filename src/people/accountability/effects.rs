@@ -4,13 +4,14 @@ use std::sync::Arc;
 
 use chrono::NaiveDate;
 
-use crate::bot::Reader;
+use crate::bot::{Plan, Reader};
 use crate::domain::dates::show_day;
 use crate::domain::history::Topic;
 use crate::domain::status::Status;
-use crate::people::status_since;
+use crate::journal::Batch;
+use crate::people::{DATED_BY_RULE, status_since};
 use crate::records::tables::*;
-use crate::records::{Change, Written};
+use crate::records::{Change, Referable, Written};
 
 /// The cells that say who someone is, each with what the history calls it.
 const IDENTITY: [(Column, &str); 7] = [
@@ -62,6 +63,8 @@ pub enum Kind {
         is_unpaid: bool,
     },
     Erasure,
+    /// The plan says so itself.
+    Other(Topic),
 }
 
 impl Effect {
@@ -73,6 +76,7 @@ impl Effect {
             Kind::Office => Topic::Office,
             Kind::Dues { .. } => Topic::Dues,
             Kind::Erasure => Topic::Erasure,
+            Kind::Other(topic) => topic,
         }
     }
 
@@ -81,25 +85,29 @@ impl Effect {
     }
 }
 
-pub fn of(reader: &Reader, change: &Change) -> Vec<Effect> {
+pub fn of(Plan { reader, change, follow_ups, also_does, .. }: &Plan) -> Vec<Effect> {
     let others = [person::KEY, person::ACCOUNT, person::SUSPENDED_UNTIL, person::ERASED];
     let watched = Vec::from_iter(IDENTITY.iter().map(|(column, _)| *column).chain(others));
     let people: Vec<Written<Person>> = change.written(&reader.records, &watched);
     let added = people.iter().filter(|row| row.before.is_none());
     let added = added.map(|row| Arc::new(row.after.clone())).collect();
-    let mut effects = Effects { reader, change, added, found: Vec::new() };
+    let mut effects = Effects { reader, change, follow_ups, added, found: Vec::new() };
     people.iter().for_each(|row| effects.of_person(row));
     effects.of_accounts();
     effects.of_screeners();
     effects.of_statuses();
     effects.of_offices();
     effects.of_donations();
+    for (person, topic, detail) in also_does {
+        effects.add(Some(*person), Kind::Other(*topic), detail);
+    }
     effects.found
 }
 
 struct Effects<'a> {
     reader: &'a Reader,
     change: &'a Change,
+    follow_ups: &'a Batch,
     /// The people whom the change adds.
     added: Vec<Arc<Person>>,
     found: Vec<Effect>,
@@ -173,7 +181,7 @@ impl Effects<'_> {
         for row in self.change.written::<Screener>(&self.reader.records, &[screener::PERSON]) {
             let had = row.before.as_ref().and_then(|before| before.person());
             let has: Option<PersonId> = row.target(&screener::PERSON);
-            // A screener that makes a new person is told of by that person's first entry.
+            // A new person already gets an entry for being added, so their screener needs none.
             if had != has && has.is_none_or(|id| id.0 > 0) {
                 self.add(had, Kind::Identity, format!("took screener #{} from them", row.after.id));
                 self.add(has, Kind::Identity, format!("linked screener #{} to them", row.after.id));
@@ -199,10 +207,10 @@ impl Effects<'_> {
         for row in self.change.written::<OfficerRole>(&self.reader.records, &watched) {
             let role = row.after.role();
             let detail = match (&row.before, row.after.ends().map(show_day)) {
-                (None, None) => format!("began their term as {role}"),
-                (None, Some(last)) => format!("began their term as {role}, until {last}"),
-                (Some(_), None) => format!("took the last day off their term as {role}"),
-                (Some(_), Some(last)) => format!("made {last} their last day as {role}"),
+                (None, None) => format!("made them {role}"),
+                (None, Some(last)) => format!("made them {role}, until {last}"),
+                (Some(_), None) => format!("made their term as {role} open-ended"),
+                (Some(_), Some(last)) => format!("set their term as {role} to end on {last}"),
             };
             self.add(row.target(&officer_role::PERSON), Kind::Office, detail);
         }
@@ -229,7 +237,7 @@ impl Effects<'_> {
                 );
                 self.add(
                     has,
-                    kind(is_waiver),
+                    kind(is_waiver || before.person().is_some()),
                     format!("linked {} to them", describe(reader, after)),
                 );
                 continue;
@@ -241,8 +249,14 @@ impl Effects<'_> {
             let changes = Vec::from_iter(
                 changes.map(|(what, old, new)| format!("{what} from {old} to {new}")),
             );
-            let becomes_a_waiver = is_waiver && (!before.is_waiver() || before.refunded());
-            let is_unpaid = becomes_a_waiver || after.days() > before.days();
+            let is_dated_by_rule = after
+                .effective()
+                .is_some_and(|day| self.follow_ups.sets(DATED_BY_RULE, &before.to_ref(), &day));
+            let is_unpaid = (is_waiver && !before.is_waiver())
+                || (before.refunded() && !after.refunded())
+                || after.days() > before.days()
+                || (after.effective() > before.effective()
+                    && (!is_dated_by_rule || after.paid() > before.paid()));
             if !changes.is_empty() {
                 let detail =
                     format!("changed {}: {}", describe(reader, before), changes.join(", "));

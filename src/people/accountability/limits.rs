@@ -1,17 +1,18 @@
 //! What no officer may do, whichever command or button they use.
 
+use serenity::all::UserId;
+
 use super::effects::{Effect, Kind};
 use crate::bot::Plan;
-use crate::discord::Caller;
 use crate::domain::status::Status;
 use crate::error::{Error, Result, refuse};
-use crate::records::tables::Person;
+use crate::records::tables::{Person, person};
 
-/// `author` is the caller's own record, if they have one.
+/// `author` is the record of the caller, `user`, if they have one.
 pub fn enforce(
     plan: &mut Plan,
     effect: &Effect,
-    caller: &Caller,
+    user: UserId,
     author: Option<&Person>,
 ) -> Result<()> {
     let person = &effect.person;
@@ -20,29 +21,40 @@ pub fn enforce(
             "That person has been erased, so their record cannot be changed. If they are back, they start with a new screener."
         );
     }
-    if let Some((attempt, sentence)) =
-        author.and_then(|author| self_dealing(effect, caller, author))
+    if let Some((attempt, sentence)) = author.and_then(|author| self_dealing(effect, user, author))
     {
         return Err(Error::forbidden(
             attempt,
             format!("{sentence} Nothing was changed. Please ask another officer."),
         ));
     }
-    let own_account = plan.records.snowflake_of(person);
-    let shut_out = match &effect.kind {
-        Kind::Status { to, is_current: true, .. } if to.bars_from_office() => own_account,
-        Kind::Link(account) if person.is_barred_from_office() => *account,
-        Kind::Erasure => own_account,
-        _ => None,
-    };
-    plan.shuts_out.extend(shut_out.map(serenity::all::UserId::from));
+    let account = plan.records.snowflake_of(person).map(UserId::from);
+    let was_a_member = person.status().is_some_and(Status::is_member);
+    match &effect.kind {
+        Kind::Status { to, is_current: true, .. } => {
+            let is_put_out = to.bars_from_office() || (was_a_member && !to.is_member());
+            plan.shuts_out.extend(account.filter(|_| is_put_out));
+        }
+        Kind::Link(new) => {
+            plan.shuts_out.extend(account);
+            if person.is_barred_from_office() {
+                plan.shuts_out.extend(new.map(UserId::from));
+                let relinked = plan.change.written::<Person>(&plan.records, &[person::ACCOUNT]);
+                let is_given_to_another =
+                    relinked.iter().any(|row| row.target(&person::ACCOUNT) == person.account());
+                plan.loses_track_of.extend(account.filter(|_| !is_given_to_another));
+            }
+        }
+        Kind::Erasure => plan.loses_track_of.extend(account),
+        _ => {}
+    }
     Ok(())
 }
 
 /// Returns what the caller is trying to do for themselves, and the sentence that refuses it.
 fn self_dealing(
     effect: &Effect,
-    caller: &Caller,
+    user: UserId,
     author: &Person,
 ) -> Option<(&'static str, &'static str)> {
     let is_their_own = effect.person.id == author.id;
@@ -55,14 +67,9 @@ fn self_dealing(
             "waive or lengthen their own dues",
             "You cannot give yourself a waiver, or lengthen your own dues.",
         )),
-        // With another record, or none, they would have another standing.
-        Kind::Link(account)
-            if !author.is_vetted() && (is_their_own || *account == Some(caller.id().into())) =>
-        {
-            Some((
-                "move their own Discord link while not in good standing",
-                "You cannot change your own Discord link while you are not a vetted member.",
-            ))
+        // The link is how the bot knows which record is theirs, so moving it would escape every limit.
+        Kind::Link(account) if is_their_own || *account == Some(user.into()) => {
+            Some(("move their own Discord link", "You cannot change your own Discord link."))
         }
         Kind::Erasure if is_their_own => Some(("erase themselves", "You cannot erase yourself.")),
         _ => None,

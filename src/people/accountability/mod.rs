@@ -8,6 +8,8 @@ mod effects;
 mod limits;
 pub mod reasons;
 
+use serenity::all::UserId;
+
 pub use self::effects::describe as describe_donation;
 use self::effects::{Effect, Kind};
 use super::naming::{mention, name};
@@ -30,46 +32,38 @@ pub fn require_history(reader: &Reader) -> Result<()> {
     reader.records.require(&REQUIRED)
 }
 
-pub fn account_for(plan: &mut Plan, asker: Option<&Asker>) -> Result<()> {
+pub fn account_for(plan: &mut Plan) -> Result<()> {
     let reader = plan.reader.clone();
-    // The command has read what it decides by. A cell that only the history shows must not stop it.
+    // An unreadable cell that only the history would use must not stop the command.
     reader.records.ignoring_gaps(|| {
-        let effects = effects::of(&reader, &plan.change);
+        let effects = effects::of(plan);
         if effects.is_empty() {
             return Ok(());
         }
-        let author =
-            asker.and_then(|it| reader.records.people_with_account(it.caller.id().into()).pop());
+        let user = plan.asker.user;
+        let author = user.and_then(|user| reader.records.people_with_account(user.into()).pop());
+        let log = reader.settings.discord.channels.moderator_log.value;
         for effect in &effects {
-            if let Some(asker) = asker {
-                limits::enforce(plan, effect, asker.caller, author.as_deref())?;
+            if let Some(user) = user {
+                limits::enforce(plan, effect, user, author.as_deref())?;
             }
-            let line = log_line(&reader, effect, asker, author.as_deref());
-            if let Some((log, line)) =
-                reader.settings.discord.channels.moderator_log.value.zip(line)
+            if let Some(log) = log.filter(|_| !plan.is_logged_as_a_whole)
+                && let Some(line) = log_line(&reader, effect, user, author.as_deref())
             {
                 plan.follow_ups.enqueue(&Post::new(log, line));
             }
         }
         if REQUIRED.iter().all(|column| reader.records.is_writable(*column)) {
-            add_to_history(plan, &effects, asker, author.as_deref());
+            add_to_history(plan, &effects, author.as_deref());
         }
         Ok(())
     })
 }
 
-fn add_to_history(
-    plan: &mut Plan,
-    effects: &[Effect],
-    asker: Option<&Asker>,
-    author: Option<&Person>,
-) {
+fn add_to_history(plan: &mut Plan, effects: &[Effect], author: Option<&Person>) {
     let now = plan.now();
-    let author_key = match (author, asker) {
-        (Some(author), _) => author.to_ref().to_string(),
-        (None, Some(asker)) => asker.caller.id().to_string(),
-        (None, None) => String::new(),
-    };
+    let Asker { user, command } = plan.asker.clone();
+    let author_key = author.map(|it| it.to_ref().to_string()).or(user.map(|it| it.to_string()));
     let mut reason = plan.reason.as_deref().map(|typed| reasons::without_names(plan, typed));
     for effect in effects {
         if let Kind::Status { row, .. } = effect.kind {
@@ -86,8 +80,8 @@ fn add_to_history(
             .set(history_entry::PERSON_KEY, effect.person.to_ref().as_str())
             .set(history_entry::TOPIC, effect.topic().as_ref())
             .set(history_entry::DETAIL, &effect.detail)
-            .set(history_entry::AUTHOR_KEY, &author_key)
-            .set(history_entry::COMMAND, asker.and_then(|it| it.command))
+            .set(history_entry::AUTHOR_KEY, author_key.as_deref())
+            .set(history_entry::COMMAND, command.as_deref())
             .set(history_entry::REASON, reason.take_if(|_| index == reasoned))
             .set(history_entry::DONATION_KEY, effect.donation_key());
         plan.change.add::<HistoryEntry>(fields);
@@ -98,15 +92,19 @@ fn add_to_history(
 fn log_line(
     reader: &Reader,
     effect: &Effect,
-    asker: Option<&Asker>,
+    user: Option<UserId>,
     author: Option<&Person>,
 ) -> Option<String> {
-    let who = asker.map_or("I".into(), |asker| asker.caller.mention());
+    let who = match (user, author) {
+        (Some(user), Some(author)) => format!("{} (<@{user}>)", name(author)),
+        (Some(user), None) => format!("<@{user}>"),
+        (None, _) => "I".into(),
+    };
     let person = &effect.person;
     let shown =
         |status: Option<&Status>| status.map_or("no status".into(), |it| excerpt(it.name(), 60));
     match &effect.kind {
-        Kind::Status { to, is_current: true, .. } => {
+        Kind::Status { to, is_current: true, .. } if person.status() != Some(to) => {
             let matters =
                 |status: &Status| status.is_member() || (status.is_barred() && person.id.0 > 0);
             let mut line = format!(
@@ -123,6 +121,11 @@ fn log_line(
         }
         Kind::Dues { .. } if author.is_some_and(|author| author.id == person.id) => {
             Some(format!("💸 {who} changed their own dues: {}.", excerpt(&effect.detail, 300)))
+        }
+        Kind::Link(_)
+            if person.account().is_some() && person.status().is_some_and(Status::is_member) =>
+        {
+            Some(format!("🔗 {who} changed the record of {}: {}.", name(person), effect.detail))
         }
         Kind::Office => Some(format!(
             "🏛️ {who} changed the offices of {}: {}.",

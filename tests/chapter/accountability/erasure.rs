@@ -270,3 +270,14 @@ async fn the_purge_needs_an_owner_and_points_to_the_chapters_own_tables() {
     assert_says!(server.refuses("roster purge --yes").await, "not an owner's");
     assert_says!(chapter.play("/pssbot status").await, "pssbot roster purge");
 }
+
+#[tokio::test]
+async fn a_name_that_is_only_on_their_payment_goes_too() {
+    let mut chapter = Chapter::start().await;
+    chapter.set_scene("give 25 Adaline Thistlewood").await;
+    let donation = chapter.rows("Local_donations").await.pop().unwrap()["id"].take();
+    chapter.set_scene(&format!("as chair\n/donation link id:{donation} member:@ada")).await;
+    assert_says!(chapter.play("/roster erase member:@ada").await, "Adaline Thistlewood");
+    chapter.set_scene("press Erase for good").await;
+    assert_never_says!(chapter.text_in(world::DONATIONS), "Thistlewood");
+}

@@ -145,3 +145,49 @@ async fn nobody_shuts_out_an_officer_of_a_higher_tier() {
     assert_eq!(chapter.document_state().await, before);
     assert_says!(chapter.text_in(LOG), "tried to shut out an officer of a higher tier");
 }
+
+#[tokio::test]
+async fn an_officer_cannot_get_round_the_limits_by_moving_a_discord_link() {
+    let mut chapter = Chapter::start().await;
+    let before = chapter.document_state().await;
+    let story = chapter
+        .play(
+            "as rep
+            /roster discord link people_id:12 member:@rep
+            /roster discord link people_id:2 member:@hana
+            /roster discord link people_id:12 member:@chair",
+        )
+        .await;
+    assert_story!(story);
+    assert_eq!(chapter.document_state().await, before);
+}
+
+#[tokio::test]
+async fn an_officer_cannot_move_their_own_dues_later_or_take_anothers_payment() {
+    let mut chapter = Chapter::start().await;
+    let before = chapter.document_state().await;
+    for line in [
+        "/donation edit id:2 effective:2026-12-20",
+        "/donation link id:4 member:@rep\npress Yes",
+    ] {
+        assert_says!(
+            chapter.play(&format!("as rep\n{line}")).await,
+            "You cannot give yourself a waiver, or lengthen your own dues"
+        );
+    }
+    assert_eq!(chapter.document_state().await, before);
+    assert_says!(chapter.text_in(LOG), "tried to waive or lengthen their own dues");
+}
+
+#[tokio::test]
+async fn erasing_an_officer_waits_until_their_role_is_gone() {
+    let mut chapter = Chapter::start().await;
+    chapter.set_status(REP, "rejected at vetting").await;
+    assert_says!(
+        chapter.play("as chair\n/roster erase member:@rep").await,
+        "still has the Representative role"
+    );
+    chapter.discord().set_roles(chapter.user("rep").id(), &[]);
+    chapter.set_scene("/roster erase member:@rep\npress Erase, with no warning").await;
+    assert_eq!(chapter.row("People", REP).await["default_handle"], "Erased person 2");
+}

@@ -26,6 +26,9 @@ async fn it_shows_all_that_follows_asks_once_and_tells_organizers_only_what_is_f
             press Assign anyway",
         )
         .await;
+    let ada = chapter.user("ada").id();
+    assert!(chapter.discord().thread_members(staffed.thread).contains(&ada));
+    chapter.discord().set_bot_permissions(u64::MAX);
     let script = "/roster suspend reason:Unsafe on the line until:March 1 member:@ada
         press Suspend and send the letter
         /roster info member:@ada
@@ -39,6 +42,7 @@ async fn it_shows_all_that_follows_asks_once_and_tells_organizers_only_what_is_f
         chapter.column("Event_RSVPs", "status_from_organizer").await,
         ["dropped", "waitlisted", "dropped"]
     );
+    assert!(!chapter.discord().thread_members(staffed.thread).contains(&ada));
     assert_eq!(chapter.row("Events", staffed.row).await["medic"], Json::Null);
     assert_eq!(chapter.row("Vetting_sessions", 1).await["vetting_panel"], json!(["L", REP]));
     assert_eq!(chapter.row("People", GIL).await["onboarding_buddy"], 0);

@@ -45,6 +45,7 @@ macro_rules! assert_story {
             (r"\d{18,19}", "[id]"),
             (r"(temp\\?_)[0-9a-f]{8}", "$1[code]"),
             (r"`[0-9a-f]{8}`", "`[code]`"),
+            (r"(typed in Grist on) \w+ \d+ \d+", "$1 [day]"),
             (r"(127\.0\.0\.1|localhost):\d+", "[address]"),
         ];
         insta::with_settings!({ filters => filters, omit_expression => true }, { insta::assert_snapshot!(text) });

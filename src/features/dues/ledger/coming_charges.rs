@@ -30,7 +30,8 @@ pub fn remember(bot: &Bot, year: &Statement) -> Result<()> {
     }
     let order = |reader: &Reader, charge: &Charge, next_charge: Option<DateTime<Utc>>| {
         let is_unrecorded = next_charge.is_some() && identify::row_of(reader, charge).is_none();
-        Order { next_charge, unrecorded: is_unrecorded.then(|| charge.clone()) }
+        let unrecorded = is_unrecorded.then(|| identify::without_an_erased_donor(reader, charge));
+        Order { next_charge, unrecorded: unrecorded.and_then(Result::ok) }
     };
     let look = |reader: &Reader| {
         Ok(latest

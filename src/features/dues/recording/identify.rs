@@ -80,12 +80,13 @@ pub fn without_an_erased_donor(reader: &Reader, charge: &Charge) -> Result<Charg
         (None, Some(link)) if find::member_of(reader, &link).is_some_and(|it| it.is_erased()) => {
             true
         }
+        // Someone on the roster has that name now, so the treasurer needs to see it.
+        (None, _) if !reader.records.people_named(&charge.name).is_empty() => false,
         (None, _) => {
             let addresses = charge.email_keys.iter().map(|key| fingerprints::Clue::AddressKey(key));
-            people::erased::is_kept_out(
-                reader,
-                addresses.chain([fingerprints::Clue::Name(&charge.name)]),
-            )
+            let full_name =
+                charge.name.trim().contains(' ').then_some(fingerprints::Clue::Name(&charge.name));
+            people::erased::is_kept_out(reader, addresses.chain(full_name))
         }
     };
     Ok(match is_erased {

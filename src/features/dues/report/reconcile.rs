@@ -74,7 +74,7 @@ impl Reconciliation {
                 let purpose = (transaction.purpose != Purpose::Dues)
                     .then(|| purpose_name(&transaction.purpose));
                 let remarks = purpose.into_iter().chain(charge.refunded.then(|| "refunded".into()));
-                // If that cannot be told, the ledger's own name for them is shown.
+                // If the bot cannot tell whether the donor was erased, it shows the ledger's name.
                 let nameless = without_an_erased_donor(reader, charge).unwrap_or(charge.clone());
                 result.findings.push(Finding::of_charge(&nameless, charged, list_or(remarks, "")));
                 continue;

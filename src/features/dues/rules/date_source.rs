@@ -2,11 +2,8 @@
 
 use super::coverage::expiry_of;
 use super::provenance::Provenance;
-use crate::features::dues::shared::WHILE_IT_EXISTS;
 use crate::features::prelude::*;
-
-/// The date that the rule last gave each donation. Any other in its row was typed.
-pub const BY_RULE: Mark<RowRef<Donation>, NaiveDate> = Mark::new("dated-by-rule:", WHILE_IT_EXISTS);
+pub use crate::people::DATED_BY_RULE as BY_RULE;
 
 pub const BY_RULE_IN_GRIST: Fact<RowRef<Donation>, NaiveDate> = Fact {
     mark: BY_RULE,

@@ -66,7 +66,10 @@ pub fn from_option(
     reader.records.require(&[event::KEY])?;
     let event = match event_id.as_deref().map(str::trim).filter(|typed| !typed.is_empty()) {
         Some(typed) => match reader.records.event_with_code(typed) {
-            None => Query::new(reader, typed, caller.tier).sole_match(reader)?,
+            None => {
+                let is_barred = reader.records.is_barred_from_office(caller.id().into());
+                Query::new(reader, typed, caller.tier.filter(|_| !is_barred)).sole_match(reader)?
+            }
             found => found,
         },
         None => reader.records.sole_event_in(caller.channel.into())?,

@@ -15,6 +15,7 @@ pub(super) fn register(registry: &mut Registry) {
         .job::<questions::AskAgain>()
         .job::<rename::RenameThread>()
         .job::<thread::AddToThread>()
+        .job::<thread::LeaveThread>()
         .mark(questions::OPEN)
         .mark(rename::LAST_NAME)
         .mark(rename::RENAMES)

@@ -59,6 +59,34 @@ impl BackgroundJob for AddToThread {
     }
 }
 
+/// Stops Discord from notifying someone of a thread in which they no longer have a role.
+#[derive(Serialize, Deserialize)]
+pub struct LeaveThread {
+    pub thread: ChannelId,
+    pub user: UserId,
+}
+
+impl BackgroundJob for LeaveThread {
+    const KIND: &'static str = "leave-thread";
+    const REPEATS: bool = true;
+    type Context = Bot;
+
+    fn key(&self) -> String {
+        format!("{}:{}", self.thread, self.user)
+    }
+
+    fn describe(&self) -> String {
+        format!("Removing Discord user {} from <#{}>", self.user, self.thread)
+    }
+
+    async fn run(self, bot: &Bot) -> Result<Outcome> {
+        if !bot.outbox.is_plain_channel(self.thread).await? {
+            bot.discord.remove_from_thread(self.thread, self.user).await?;
+        }
+        Ok(Outcome::DONE)
+    }
+}
+
 /// Only if they are in good standing, since the thread names the place.
 pub fn add_person(
     reader: &Reader,

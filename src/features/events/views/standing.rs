@@ -11,7 +11,9 @@ pub const ASKED: Mark<(RowRef<Event>, RowRef<Person>), bool> = Mark::new(
 
 /// Such as `Ada is “arrears (local)”`.
 pub fn describe(person: &Person) -> String {
-    format!("{} is “{}”", people::name(person), people::status_name_for_organizers(person))
+    let (name, status) = (people::name(person), people::status_name_for_organizers(person));
+    let is_a_status = status == people::status_name(person);
+    if is_a_status { format!("{name} is “{status}”") } else { format!("{name} is {status}") }
 }
 
 /// Warns a command that gives a place to someone without standing. If the organizer agrees, the

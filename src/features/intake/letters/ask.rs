@@ -54,7 +54,9 @@ async fn start_if_agreed(
 ) -> Result<Result<Box<Started>, String>> {
     let mut agreed = Vec::new();
     loop {
-        match send::start(call, &person.to_ref(), letter, repeat, &agreed).await? {
+        match send::start(call, Some(call.caller().id()), &person.to_ref(), letter, repeat, &agreed)
+            .await?
+        {
             Sending::Held(why) => return Ok(Err(format!("⚠️ {why}"))),
             Sending::Doubted(warnings) => {
                 let question = format!("⚠️ {}", warnings.join("\n⚠️ "));

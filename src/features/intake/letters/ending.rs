@@ -14,6 +14,9 @@ pub struct EndLetter {
     person: RowRef<Person>,
     letter: IntakeLetter,
     reach: Reach,
+    /// The officer who sent the letter. The status that follows is in their name.
+    #[serde(default)]
+    sent_by: Option<UserId>,
 }
 
 impl BackgroundJob for EndLetter {
@@ -45,8 +48,14 @@ impl BackgroundJob for EndLetter {
 }
 
 impl EndLetter {
-    pub fn new(person: &RowRef<Person>, letter: IntakeLetter) -> Self {
-        Self { key: Uuid::new_v4(), person: person.clone(), letter, reach: Reach::Unreachable }
+    pub fn new(person: &RowRef<Person>, letter: IntakeLetter, sent_by: Option<UserId>) -> Self {
+        Self {
+            key: Uuid::new_v4(),
+            person: person.clone(),
+            letter,
+            reach: Reach::Unreachable,
+            sent_by,
+        }
     }
 
     pub fn reached(&self, reach: Reach) -> Self {
@@ -79,6 +88,12 @@ impl EndLetter {
             ) => Status::SentVettingInvite,
             _ => return Ok(None),
         };
+        // Nobody raises their own status, even by writing to themselves.
+        let own_account = plan.records.snowflake_of(&person).map(UserId::from);
+        if self.sent_by.is_some() && self.sent_by == own_account {
+            return Ok(None);
+        }
+        plan.asker.user = self.sent_by;
         people::status::add_latest(&plan.reader, &mut plan.change, person.id, &status);
         Ok(Some(status))
     }

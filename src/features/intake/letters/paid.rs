@@ -120,7 +120,7 @@ impl BackgroundJob for FollowPayment {
             return Ok(Outcome::DONE);
         };
         let sending = match bot.settings.auto_advance && is_new_payment {
-            true => Some(send::start(bot, &self.0, letter, Repeat::Never, &[]).await?),
+            true => Some(send::start(bot, None, &self.0, letter, Repeat::Never, &[]).await?),
             false => None,
         };
         let message = match sending {

@@ -36,6 +36,7 @@ pub struct Started {
 /// Sends a letter, unless something holds it or it has a warning that is not among `agreed`.
 pub async fn start(
     bot: &Bot,
+    sent_by: Option<UserId>,
     person: &RowRef<Person>,
     letter: IntakeLetter,
     repeat: Repeat,
@@ -74,7 +75,7 @@ pub async fn start(
     }
 
     let (subject, text) = compose(bot, letter, &addressee, invite)?;
-    let ending = EndLetter::new(person, letter);
+    let ending = EndLetter::new(person, letter, sent_by);
     let notice = Notice::to_person(&row, Eligible::at(statuses_for(letter)), text, &subject)
         .expiring(bot.now() + TRIED_FOR)
         .afterwards(|reach| Batch::with_job(&ending.reached(reach)));

@@ -68,7 +68,7 @@ impl Lookalike {
         if self.person.is_erased() {
             let id = self.person.id;
             return format!(
-                "This {} belonged to person #{id}, who was {status} when they were erased.",
+                "This {} belonged to person #{id}, who has been erased. Their last status was {status}.",
                 self.shares
             );
         }

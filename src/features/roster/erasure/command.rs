@@ -5,9 +5,8 @@ use super::plan::{Erasure, may_keep_a_warning};
 use crate::discord::text::clip;
 use crate::features::prelude::*;
 use crate::features::roster::buttons;
-use crate::people::roles;
 
-const NO_KEY: &str = "\n⚠️ `PSSBOT_FINGERPRINT_KEY` is not set, so I can keep no fingerprint. A later import could bring their name back, and I could not warn you if they applied again. To have both, cancel and ask the admin to set it.";
+const NO_KEY: &str = "\n⚠️ I will not be able to recognize them later, because `PSSBOT_FINGERPRINT_KEY` is not set. An import could then bring their name back. To prevent that, cancel and ask the admin to set it.";
 
 pub const ERASE: Button = buttons::ERASE.answered_by(|call, person| {
     Box::pin(erase_if_agreed(call, move |reader| reader.records.require_row(&RowRef::new(person))))
@@ -35,11 +34,10 @@ async fn erase_if_agreed(
     let preview = |plan: &mut Plan| {
         let person = find_person(plan)?;
         let erasure = Erasure::plan(plan, &person, false)?;
-        Ok((question(plan, &person, &erasure), plan.records.snowflake_of(&person), erasure, person))
+        Ok((question(plan, &person, &erasure), erasure, person))
     };
-    let (question, account, as_shown, person) = call.preview(preview).await?;
-    let by_hand = roles::to_take_by_hand(call, account, "them").await;
-    let question = Message::from(clip(&(question + &by_hand), Message::EMBED_WIDTH));
+    let (question, as_shown, person) = call.preview(preview).await?;
+    let question = Message::from(clip(&question, Message::EMBED_WIDTH));
     let question =
         match may_keep_a_warning(call, &person) {
             true => question
@@ -59,9 +57,7 @@ async fn erase_if_agreed(
     };
     call.write(|plan| {
         let now = people::status::unchanged(plan, &person)?;
-        if now.aliases() != person.aliases()
-            || Erasure::plan(plan, &now, keeps_a_warning)? != as_shown
-        {
+        if Erasure::plan(plan, &now, keeps_a_warning)? != as_shown {
             refuse!("Their record has just changed, so I erased nothing. Please start again.");
         }
         Ok(())
@@ -86,13 +82,13 @@ async fn erase_if_agreed(
     call.say(format!(
         "{headline} I am also taking their name out of my own messages in Discord.\n\
          **One step is left.** Ask the admin to run `pssbot roster purge`, which clears the vetting notes, the receipts and Grist's own history. Until then `/pssbot status` shows this erasure as unfinished.\n\
-         {backups} If an older backup is restored, erase them again.{by_hand}"
+         {backups} If an older backup is restored, erase them again."
     ))
     .await
 }
 
 fn question(reader: &Reader, person: &Person, erasure: &Erasure) -> String {
-    let names = list_or(person.aliases().iter().map(|name| excerpt(name, 40)), "none");
+    let names = list_or(erasure.names.iter().map(|name| excerpt(name, 40)), "none");
     let address = Some(person.shown_address()).filter(|it| !it.is_empty());
     let address = address.map_or(String::new(), |it| format!(" ({})", escape(&it)));
     let donations = reader.records.find::<Donation>(donation::PERSON, person.id).len();
@@ -106,7 +102,7 @@ fn question(reader: &Reader, person: &Person, erasure: &Erasure) -> String {
          • All notes about them, what they wrote on forms, and their receipts\n\
          • Their name, wherever it stands in other people's notes and in my own messages\n\
          **What stays, under “{}”**\n\
-         • {}, with the ids in Open Collective's ledger, which has their name\n\
+         • The amounts and dates of {}. Open Collective keeps its own record of any that came through it.\n\
          • Their attendance at {}, and their regions, offices and past statuses",
         people::mention(reader, person),
         person.id,
@@ -122,9 +118,9 @@ fn question(reader: &Reader, person: &Person, erasure: &Erasure) -> String {
     if reader.settings.fingerprint_key.is_none() {
         return text + NO_KEY;
     }
-    text += "\nI keep scrambled fingerprints of their names and addresses, not tied to this record, so that no import brings them back.";
+    text += "\nI keep a scrambled form of their names and addresses, which nobody can read, so that no import brings them back.";
     if may_keep_a_warning(reader, person) {
-        text += "\nI can also keep a set on this record, and so warn the secretaries if they apply again. That is your choice.";
+        text += "\nIf you choose, I will also use it to warn the secretaries when this person applies again.";
     }
     text
 }

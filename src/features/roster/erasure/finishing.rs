@@ -2,23 +2,20 @@
 
 use std::collections::BTreeSet;
 
+use crate::discord::Outbox;
 use crate::domain::traces::{Scrubber, Traces};
 use crate::features::prelude::*;
 
 const LANE: &str = "erasures";
 /// A job starts again from its first channel if Discord makes it wait, so each has only a few.
 const PLACES_PER_JOB: usize = 25;
+/// How a notice begins whose other lines are all its subject's own words.
+const FEEDBACK: &str = "💬 **Feedback from";
 /// How those lines of a notice begin that repeat what its subject wrote on a form.
 const FROM_THEIR_FORMS: [&str; 4] =
     ["Notes: ", "Guests: ", "⚠️ **Military veteran", "⚠️ **Membership prohibitions"];
 
-pub fn enqueue(
-    reader: &Reader,
-    batch: &mut Batch,
-    person: &Person,
-    traces: &Traces,
-    dms: BTreeSet<UserId>,
-) {
+pub fn enqueue(reader: &Reader, batch: &mut Batch, person: &Person, traces: &Traces) -> Result<()> {
     batch.enqueue(&EraseRecords { person: person.to_ref(), traces: traces.clone() });
     let channels = &reader.settings.discord.channels;
     let mut all = BTreeSet::from_iter(channels.all().iter().filter_map(|channel| channel.value));
@@ -29,6 +26,9 @@ pub fn enqueue(
             all.extend([event.thread(), event.post()].into_iter().flatten().map(ChannelId::from));
         }
     });
+    // Buddies and panelists are sent names, and the roster does not keep all who ever were one.
+    let mut dms = reader.marks.keys(Outbox::dm_channel_mark::<()>())?;
+    dms.retain(|user| Some(*user) != reader.records.snowflake_of(person).map(UserId::from));
     let places =
         Vec::from_iter(all.into_iter().map(Place::Channel).chain(dms.into_iter().map(Place::Dms)));
     for (part, places) in places.chunks(PLACES_PER_JOB).enumerate() {
@@ -36,12 +36,13 @@ pub fn enqueue(
         batch.enqueue(&EraseFromNotices { person, part, traces, places: places.into() });
     }
     batch.enqueue(&ForgetJournalCopies(person.to_ref()));
+    Ok(())
 }
 
-/// The earlier bot may have been lost in the middle of an erasure, and an old journal may hold names.
+/// Repeats each erasure that is not purged, since its jobs may have been lost with an earlier server.
 pub fn on_catch_up(reader: &Reader, batch: &mut Batch, _: CatchUp) -> Result<()> {
     for person in reader.records.select(|person: &Person| !person.traces().is_empty()) {
-        enqueue(reader, batch, &person, &person.stored_traces(), BTreeSet::new());
+        enqueue(reader, batch, &person, &person.stored_traces())?;
     }
     Ok(())
 }
@@ -160,6 +161,9 @@ impl BackgroundJob for EraseFromNotices {
 fn without_them(scrubber: &Scrubber, message: &str) -> String {
     let scrubbed = scrubber.scrub_text(message);
     let is_about_them = scrubbed.lines().next() != message.lines().next();
+    if is_about_them && message.starts_with(FEEDBACK) {
+        return scrubbed.lines().take(1).collect();
+    }
     let is_kept =
         |line: &&str| !is_about_them || !FROM_THEIR_FORMS.iter().any(|it| line.starts_with(it));
     Vec::from_iter(scrubbed.split('\n').filter(is_kept)).join("\n")

@@ -8,17 +8,21 @@ use std::collections::BTreeSet;
 use super::finishing;
 use crate::domain::fingerprints::{Clue, Use};
 use crate::domain::masking::mask;
-use crate::domain::matching::{email_key, number_check};
+use crate::domain::matching::{email_key, fold, is_anonymous, number_check};
+use crate::domain::names_in_text::is_also_a_word;
 use crate::domain::status::Status;
-use crate::domain::traces::Traces;
+use crate::domain::traces::{self, Traces};
 use crate::features::prelude::*;
 use crate::features::roster::offices::terms;
 use crate::people::addresses;
 use crate::people::erased::fingerprint;
 use crate::people::roles::TakeRoles;
 
+const SHORTEST_SURNAME: usize = 4;
+
 #[derive(PartialEq)]
 pub struct Erasure {
+    pub names: BTreeSet<String>,
     /// A sentence for each thing that happens, apart from the erasing.
     pub consequences: Vec<String>,
 }
@@ -55,7 +59,7 @@ impl Erasure {
         let mut consequences = Vec::from_iter(end_standing(plan, person)?);
         consequences.extend(plan.release(&person.with(person::ERASED, plan.now()))?);
         for term in terms::held_by(plan, person) {
-            consequences.push(format!("Their term as {} ends.", excerpt(term.role(), 60)));
+            consequences.push(format!("Their term as {} ends. The manual's page on handing over lists the access to take away.", excerpt(term.role(), 60)));
             plan.change.update(term.id, officer_role::ENDS.to(plan.reader.today()));
         }
         consequences.extend(claim_open_screeners(plan, person, &known));
@@ -65,8 +69,14 @@ impl Erasure {
                 excerpt(name, 40)
             ));
         }
+        for name in known.names.iter().filter(|name| is_also_a_word(name)) {
+            consequences.push(format!(
+                "“{}” is also an ordinary word, so I take it out of notes and messages only where it is clearly a name.",
+                excerpt(name, 40)
+            ));
+        }
         for donation in plan.records.find::<Donation>(donation::PERSON, person.id) {
-            // Its notes are about to go, and an earlier release kept the order there.
+            // An older donation has its order number in its notes, which are about to be emptied.
             if let Some(order) = plan.records.order_out_of_notes(&donation) {
                 plan.change.update(donation.id, order);
             }
@@ -74,31 +84,50 @@ impl Erasure {
         if let Some(user) = plan.records.own_snowflake_of(person)? {
             plan.follow_ups.enqueue(&TakeRoles::from(person, user.into()));
         }
-        let told_of_them = told_by_dm(plan, person);
-        finishing::enqueue(&plan.reader, &mut plan.follow_ups, person, &traces, told_of_them);
-        Ok(Self { consequences })
+        finishing::enqueue(&plan.reader, &mut plan.follow_ups, person, &traces)?;
+        Ok(Self { names: known.names, consequences })
     }
 }
 
 /// All that the bot knows someone by.
 struct Known {
     names: BTreeSet<String>,
+    /// The last words of those names, where nobody else on the roster has them.
+    surnames: BTreeSet<String>,
     address_keys: Vec<String>,
-    account: Option<u64>,
+    /// Their present Discord account, and their earlier ones.
+    accounts: Vec<u64>,
     /// The mask and the check digit of their national number.
     number: Option<(String, String)>,
 }
 
 impl Known {
     fn of(reader: &Reader, person: &Person) -> Result<Self> {
-        let account = person.account().and_then(|id| reader.records.get(id));
+        let records = &reader.records;
+        let mut accounts = records.find::<Account>(account::FORMER_PERSON, person.id);
+        accounts.retain(|it| records.find::<Person>(person::ACCOUNT, it.id).is_empty());
+        accounts.extend(person.account().and_then(|id| records.get(id)));
         // A chapter's own formula for the aliases may leave some of these out.
         let screeners = people::screeners_of(reader, person);
+        let donations = records.find::<Donation>(donation::PERSON, person.id);
+        let rsvps = records.find::<Rsvp>(rsvp::PERSON, person.id);
+        let on_forms = (donations.iter().map(|it| it.name()))
+            .chain(rsvps.iter().map(|it| it.submitted_name()))
+            // Another member may have paid for them.
+            .filter(|name| records.people_named(name).is_empty());
         let names = (person.names().chain(person.other_names().split(',')))
-            .chain(account.iter().map(|account| account.username()))
+            .chain(accounts.iter().map(|account| account.username()))
             .chain(screeners.iter().map(|screener| screener.handle()))
+            .chain(on_forms)
             .map(str::trim)
-            .filter(|name| !name.is_empty() && !name.starts_with("temp_"));
+            .filter(|name| !is_anonymous(name) && !name.starts_with("temp_"));
+        let names = BTreeSet::from_iter(names.map(String::from));
+        let is_anothers = |surname: &str| {
+            let has_it = |name: &str| fold(name).split(' ').any(|word| word == fold(surname));
+            !records.select(|it: &Person| it.id != person.id && it.names().any(has_it)).is_empty()
+        };
+        let surnames = names.iter().filter_map(|name| Some(name.rsplit_once(' ')?.1));
+        let surnames = surnames.filter(|it| it.len() >= SHORTEST_SURNAME && !is_anothers(it));
         let number = match person.national_number().trim() {
             "" => (
                 person.masked_national_number().to_owned(),
@@ -107,22 +136,25 @@ impl Known {
             whole => (mask(whole), number_check(whole)),
         };
         Ok(Self {
-            names: names.map(String::from).collect(),
+            surnames: surnames.map(String::from).collect(),
+            names,
             address_keys: addresses::every_key(reader, person)?,
-            account: reader.records.snowflake_of(person).map(u64::from),
+            accounts: accounts.iter().filter_map(|it| Some(it.snowflake()?.get())).collect(),
             number: Some(number).filter(|(mask, _)| !mask.is_empty()),
         })
     }
 
     fn traces(&self, person: &Person) -> Traces {
-        let clues = self.names.iter().chain(&self.address_keys).cloned();
-        Traces::of(person.key(), clues.chain(self.account.map(|id| id.to_string())))
+        let clues = (self.names.iter().chain(&self.address_keys).cloned())
+            .chain(self.surnames.iter().map(|word| traces::surname(word)))
+            .chain(self.accounts.iter().map(u64::to_string));
+        Traces::of(person.key(), clues)
     }
 
     fn fingerprints(&self, chapter: &Chapter, purpose: Use) -> Vec<String> {
         let clues = (self.names.iter().map(|name| Clue::Name(name)))
             .chain(self.address_keys.iter().map(|key| Clue::AddressKey(key)))
-            .chain(self.account.map(Clue::Account))
+            .chain(self.accounts.iter().copied().map(Clue::Account))
             .chain(self.number.iter().map(|(mask, check)| Clue::Number(mask, check)))
             .chain([Clue::KeyCheck]);
         let fingerprints = clues.filter_map(|clue| fingerprint(chapter, clue, purpose));
@@ -179,17 +211,4 @@ fn claim_open_screeners(plan: &mut Plan, person: &Person, known: &Known) -> Vec<
         }
     }
     lines
-}
-
-/// Returns the accounts to which the bot may have sent their name: their buddy's and their panels'.
-fn told_by_dm(reader: &Reader, person: &Person) -> BTreeSet<UserId> {
-    let sessions = reader.records.select(|session: &Session| {
-        session.vettees().contains(&person.id) || session.panel().contains(&person.id)
-    });
-    let panelists = sessions.iter().flat_map(|session| session.panel()).copied();
-    let others = panelists.chain(person.buddy()).filter(|id| *id != person.id);
-    others
-        .filter_map(|id| reader.records.snowflake_of(&*reader.records.get(id)?))
-        .map(UserId::from)
-        .collect()
 }

@@ -30,7 +30,7 @@ pub async fn office(
     #[autocomplete = "suggest_offices"]
     #[max_length = 60]
     role: Option<String>,
-    #[description = "Their last day, such as today or June 30; none takes it off"]
+    #[description = "Their last day, such as today or June 30, or none for an open end"]
     #[max_length = 60]
     end: Option<String>,
     #[description = "Someone on this server"] member: Option<User>,
@@ -86,7 +86,7 @@ fn listing(reader: &Reader, only: Option<&Person>, role: &str) -> Result<String>
     });
     terms.sort_by_cached_key(|term| fold(term.role()));
     let line = |term: &Arc<OfficerRole>| {
-        let holder = reader.records.get(term.person()?)?;
+        let holder = reader.records.get(term.person()?).filter(|it| !it.is_erased())?;
         let since = term.starts().map_or(String::new(), |day| format!(", since {}", show_day(day)));
         let until = term.ends().map_or(String::new(), |day| format!(", until {}", show_day(day)));
         let standing = match holder.is_vetted() {
@@ -100,7 +100,7 @@ fn listing(reader: &Reader, only: Option<&Person>, role: &str) -> Result<String>
         ))
     };
     let lines = String::from_iter(terms.iter().filter_map(line));
-    let lines = if lines.is_empty() { "No such term is on the roster.\n" } else { &lines };
+    let lines = if lines.is_empty() { "I found nobody in office.\n" } else { &lines };
     Ok(format!(
         "{lines}\nTo start a term, give the person and a `role`. To end one, give the person and `end:today`."
     ))
@@ -149,9 +149,10 @@ async fn change(
     } else if is_new {
         let account = call.read_back(|reader| Ok(reader.records.snowflake_of(&person))).await?;
         let held = roles::offices_on_discord(call, account).await.unwrap_or_default();
+        let held =
+            list_or(held.into_iter().map(|role| format!("the {role} role")), "no officer's role");
         done += &format!(
-            "\nThis gives them no access. If the office needs an officer's role in Discord, give it by hand. They now have: {}.",
-            list_or(held, "none")
+            "\nAn office gives no access by itself. They have {held} in Discord, and you can change that by hand."
         );
     }
     call.say(done).await
@@ -165,7 +166,9 @@ fn term_meant(reader: &Reader, person: &Person, role: &str) -> Result<Option<Arc
         return Ok(held.into_iter().find(|term| fold(term.role()) == fold(role)));
     }
     match held.len() {
-        0 => refuse!("{name} holds no office. To start a term, give a `role` too."),
+        0 => refuse!(
+            "{name} holds no office, so there is no term to end. `/roster office` lists the officers."
+        ),
         1 => Ok(held.pop()),
         _ => refuse!(
             "{name} holds several offices: {}. Give the one that you mean in `role`.",
@@ -184,9 +187,12 @@ fn begin(
     if !emails_in(role).is_empty() || !role.contains(char::is_alphabetic) {
         refuse!("That is not the name of an office. Give one such as `Treasurer`.");
     }
-    let role =
-        known_offices(plan).into_iter().find(|it| fold(it) == fold(role)).unwrap_or(role.into());
-    let shown = excerpt(&role, 60);
+    let known = known_offices(plan).into_iter().find(|it| fold(it) == fold(role));
+    let shown = excerpt(known.as_deref().unwrap_or(role), 60);
+    if known.is_none() {
+        plan.ask(format!("The chapter has no office called “{shown}” yet. Create it for {name}?"));
+    }
+    let role = known.unwrap_or(role.into());
     if last_day.is_some_and(|day| day <= plan.today()) {
         refuse!(
             "{name} is not {shown}, so there is no term to end. `/roster office` lists the officers."
@@ -225,7 +231,9 @@ fn set_last_day(
     let has_ended = last_day.is_some_and(|day| day <= plan.today());
     let done = match last_day.map(show_day) {
         None => format!("✅ The term of {whose} now has no last day."),
-        Some(day) if has_ended => format!("✅ The term of {whose} ends with {day}."),
+        Some(day) if has_ended => {
+            format!("✅ The term of {whose} is ended. Its last day is {day}.")
+        }
         Some(day) => format!(
             "✅ The last day of {whose} is {day}. I will remind the committee beforehand, and post a checklist afterwards."
         ),

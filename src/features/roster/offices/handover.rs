@@ -32,7 +32,7 @@ pub async fn checklist(bot: &Bot, officer: &Person, ended: &str) -> Result<Strin
     );
     if !other_offices.is_empty() {
         text += &format!(
-            "\nThey are still {}, so leave them what that needs.",
+            "\nThey are still {}, so let them keep the access that this office needs.",
             other_offices.join(" and ")
         );
     }

@@ -1,6 +1,7 @@
 //! **Lift the suspension**: the member gets their earlier status and role back.
 
 use super::{letter, review};
+use crate::domain::history::Topic;
 use crate::domain::status::Status;
 use crate::features::prelude::*;
 use crate::features::roster::buttons;
@@ -65,6 +66,7 @@ fn plan_lifting(plan: &mut Plan, person: &Person) -> Result<Status> {
         history.iter().filter_map(|action| action.status()).rfind(|it| !it.is_suspended());
     let status = earlier.cloned().unwrap_or(Status::NationalRosterTbd);
     people::status::set_even_if_suspended(plan, person, &status)?;
+    plan.also_does.push((person.id, Topic::Suspension, "lifted their suspension".into()));
     plan.draft().row_at(person.id).clear(person::SUSPENDED_UNTIL);
     Ok(status)
 }

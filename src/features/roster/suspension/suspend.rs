@@ -55,7 +55,11 @@ async fn suspend_if_agreed(
     if reason.trim().is_empty() {
         refuse!("Give a `reason`. Only you and the Central Committee can see it.");
     }
-    let suspension = Suspension { reason, until: review_day(call, until)? };
+    let suspension = Suspension {
+        reason,
+        until: review_day(call, until)?,
+        names_a_day: !until.trim().is_empty(),
+    };
     let preview = |plan: &mut Plan| {
         let person = find_person(plan)?;
         let consequences = suspension.plan(plan, &person)?;
@@ -72,7 +76,7 @@ async fn suspend_if_agreed(
     }
     let by_hand = roles::to_take_by_hand(call, account, "them").await;
     let question = format!(
-        "**Suspend {mention}?**\n• {}\nOrganizers learn only that a seat or a role is free. The letter does not give your reason.{by_hand}",
+        "**Suspend {mention}?**\n• {}\nOrganizers are told that a seat or a role is free, and not why. The letter does not give your reason.{by_hand}",
         consequences.join("\n• ")
     );
     let wants_letter = letter::ask(call, question, "Suspend").await?;
@@ -112,7 +116,7 @@ async fn move_review(call: &Call, suspension: &Suspension<'_>, person: &Person) 
 }
 
 fn review_day(chapter: &Chapter, typed: &str) -> Result<Option<NaiveDate>> {
-    if typed.trim().is_empty() {
+    if typed.trim().is_empty() || people::fields::is_none(typed) {
         return Ok(None);
     }
     let day =
@@ -129,6 +133,8 @@ fn review_day(chapter: &Chapter, typed: &str) -> Result<Option<NaiveDate>> {
 struct Suspension<'a> {
     reason: &'a str,
     until: Option<NaiveDate>,
+    /// Whether the caller gave `until`, if only as `none`.
+    names_a_day: bool,
 }
 
 impl Suspension<'_> {
@@ -142,11 +148,9 @@ impl Suspension<'_> {
                 people::status_name(person)
             );
         }
-        if person.is_suspended()
-            && self.until.is_none_or(|day| Some(day) == person.suspended_until())
-        {
+        if person.is_suspended() && (!self.names_a_day || self.until == person.suspended_until()) {
             refuse!(
-                "{name} is already suspended. To change the day of the review, give a new one in `until`."
+                "{name} is already suspended. To change the day of the review, give a new one, or `none`, in `until`."
             );
         }
         plan.lock(person);
@@ -157,6 +161,11 @@ impl Suspension<'_> {
             people::status::set(plan, person, &Status::suspended())?;
             lines.push("They lose the vetted role, cannot use officers' commands, and do not count for a vote.".into());
             lines.extend(plan.release(person)?);
+            if plan.records.snowflake_of(person).map(UserId::from) == plan.asker.user {
+                lines.push(
+                    "⚠️ **This is your own record.** Only another officer can lift it.".into(),
+                );
+            }
         }
         lines.push(match self.until.map(show_day) {
             Some(day) => format!("On {day} I ask the Central Committee whether to lift it."),

@@ -386,7 +386,7 @@ table! {
             .reading(&[PERSON, officer_role::PERSON, officer_role::ROLE, officer_role::ENDS])
             .read_by("/vetting session new");
         /// The person whom it was last linked to, so that erasing them finds it too.
-        FORMER_PERSON = column("bot_former_person", Ref("People"), Whose("Your Discord account"))
+        FORMER_PERSON former_person: Option<PersonId> = column("bot_former_person", Ref("People"), Whose("Your Discord account"))
             .written_by("erasing an account that was replaced");
         /// When it left the main server, unless it has come back.
         LEFT_MAIN left_main: Option<DateTime<Utc>> = fact("bot_left_main_server", Kind::DateTime, Identifying);

@@ -31,6 +31,7 @@ pub(super) fn route(
         ("DELETE", []) => delete_thread(state, channel),
         ("POST", ["threads"]) => start_thread(state, channel, call),
         ("PUT", ["thread-members", user]) => add_member(state, channel, id(user)?),
+        ("DELETE", ["thread-members", user]) => remove_member(state, channel, id(user)?),
         ("POST", ["invites"]) => invite(state, channel, &call.body),
         ("GET", ["pins"]) => messages::pins(state, channel),
         ("GET", ["messages", "pins"]) => messages::pins_page(state, channel),
@@ -78,6 +79,15 @@ fn add_member(state: &mut State, thread: u64, user: u64) -> ApiResult<Value> {
         return Err(ApiError::UnknownMember);
     }
     state.channel_mut(thread)?.members.insert(user);
+    Ok(super::NO_CONTENT)
+}
+
+fn remove_member(state: &mut State, thread: u64, user: u64) -> ApiResult<Value> {
+    if !state.channel_allowing(thread, permission::MANAGE_THREADS)?.is_thread() {
+        return Err(ApiError::WrongChannelType);
+    }
+    check_open(state, thread)?;
+    state.channel_mut(thread)?.members.remove(&user);
     Ok(super::NO_CONTENT)
 }
 
