@@ -12,7 +12,7 @@ use crate::error::{Error, Result, refuse};
 
 const BARRED: &str = "You cannot use officers' commands, because of your status on the roster. `/member me info` shows it. If it is wrong, please ask the Central Committee.";
 
-fn barred() -> Error {
+pub(super) fn barred() -> Error {
     Error::forbidden("act as an officer, which their status on the roster does not allow", BARRED)
 }
 

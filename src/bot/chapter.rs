@@ -9,6 +9,7 @@ use serenity::all::ChannelId;
 use super::custody::CatchUpHandler;
 use super::facts::AnyFact;
 use super::locks::Locks;
+use super::pages::{Page, Sessions};
 use super::plan::{Release, WriteRule};
 use crate::clock::SharedClock;
 use crate::config::BotSettings;
@@ -29,6 +30,8 @@ pub struct Chapter {
     pub(super) catch_up_handlers: Vec<CatchUpHandler>,
     pub(super) write_rules: Vec<WriteRule>,
     pub(super) releases: Vec<Release>,
+    pub(super) pages: Vec<Page>,
+    pub(super) sessions: Sessions,
 }
 
 impl Chapter {

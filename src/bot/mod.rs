@@ -12,6 +12,7 @@ mod history;
 mod locks;
 pub(crate) mod metrics;
 pub(crate) mod options;
+pub(crate) mod pages;
 mod plan;
 mod poise_context;
 mod problems;
@@ -103,6 +104,8 @@ impl Bot {
             catch_up_handlers: registry.catch_up_handlers.clone(),
             write_rules: registry.write_rules.clone(),
             releases: registry.releases.clone(),
+            pages: registry.pages.clone(),
+            sessions: Default::default(),
         })
     }
 

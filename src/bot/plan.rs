@@ -8,9 +8,9 @@ use serenity::all::UserId;
 use super::Reader;
 use super::locks::Locks;
 use crate::domain::history::Topic;
-use crate::error::Result;
+use crate::error::{Result, refuse};
 use crate::journal::Batch;
-use crate::records::tables::{Person, PersonId};
+use crate::records::tables::{Person, PersonId, UndoRecord, undo};
 use crate::records::{Change, Referable};
 
 /// Sees a plan before it is stored, and may add to it or refuse it.
@@ -37,8 +37,9 @@ pub(crate) struct Plan {
     pub asker: Asker,
     /// Entries for the history, for what the cells of the change do not show.
     pub also_does: Vec<(PersonId, Topic, String)>,
-    /// Whether it concerns so many people that it gives the moderators one line of its own.
-    pub is_logged_as_a_whole: bool,
+    /// Whether it is a part of an import, or of undoing one. Such a plan changes no roles and logs no
+    /// line for each person. Its caller tells the moderators, and runs the watchers, after the last part.
+    pub is_part_of_a_list: bool,
     /// Why the caller makes the change, in their own words. It goes in the history.
     pub reason: Option<String>,
     /// The accounts that it would bar or unlink. None may have a higher tier than the caller.
@@ -72,7 +73,7 @@ impl Plan {
             follow_ups: Batch::default(),
             asker: Asker::default(),
             also_does: Vec::new(),
-            is_logged_as_a_whole: false,
+            is_part_of_a_list: false,
             reason: None,
             shuts_out: BTreeSet::new(),
             loses_track_of: BTreeSet::new(),
@@ -106,6 +107,25 @@ impl Plan {
         let handlers = self.releases.clone();
         let lines = handlers.iter().map(|release| release(self, person));
         Ok(lines.collect::<Result<Vec<_>>>()?.concat())
+    }
+
+    /// Stores, in the same write, what it takes to undo this one.
+    pub fn keep_for_undo(&mut self, kind: &str, changes: &impl serde::Serialize) -> Result<()> {
+        let fields = undo::KEY
+            .to(uuid::Uuid::new_v4().to_string())
+            .set(undo::KIND, kind)
+            .set(undo::AT, self.now());
+        self.change.add::<UndoRecord>(fields.set(undo::CHANGES, serde_json::to_string(changes)?));
+        Ok(())
+    }
+
+    /// Call it in the plan that undoes a write, so that nothing is undone twice.
+    pub fn drop_undo_record(&mut self, record: &UndoRecord) -> Result<()> {
+        if self.records.get(record.id).is_none_or(|now| now.key() != record.key()) {
+            refuse!("That has already been undone, so nothing was changed.");
+        }
+        self.change.remove(record.id);
+        Ok(())
     }
 
     pub(super) fn apply_write_rules(&mut self) -> Result<()> {

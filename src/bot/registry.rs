@@ -8,6 +8,7 @@ use futures::future::BoxFuture;
 
 use super::custody::{self, CatchUpHandler};
 use super::facts::{AnyFact, Fact};
+use super::pages::{LINK_KEY, Page};
 use super::plan::{Release, WriteRule};
 use super::refresh::{CheckForChanges, Reread, Upkeep};
 use super::watch::{self, FIRST_LOOK_TAKEN, RunWatchers};
@@ -94,6 +95,7 @@ pub struct Registry {
     pub(super) catch_up_handlers: Vec<CatchUpHandler>,
     pub(super) write_rules: Vec<WriteRule>,
     pub(super) releases: Vec<Release>,
+    pub(super) pages: Vec<Page>,
     /// The commands that a right-click on a member offers, under Apps.
     pub(crate) member_menu: Vec<Command>,
     jobs: Vec<fn(&mut Handlers, Arc<Bot>)>,
@@ -113,6 +115,7 @@ impl Registry {
             catch_up_handlers: Vec::new(),
             write_rules: Vec::new(),
             releases: Vec::new(),
+            pages: Vec::new(),
             member_menu: Vec::new(),
             jobs: Vec::new(),
             marks: Vec::new(),
@@ -124,6 +127,7 @@ impl Registry {
         registry
             .job::<history::ShowSummary>()
             .mark(FIRST_LOOK_TAKEN)
+            .mark(LINK_KEY)
             .mark(history::LATEST)
             .mark(history::POSTED)
             .mark(refresh::LAST_CHECKED_ON)
@@ -170,6 +174,11 @@ impl Registry {
 
     pub(crate) fn button(&mut self, button: Button) -> &mut Self {
         self.buttons.push(button);
+        self
+    }
+
+    pub(crate) fn page(&mut self, page: Page) -> &mut Self {
+        self.pages.push(page);
         self
     }
 

@@ -1,9 +1,11 @@
 //! The kinds of question. Leaving one gives [`Error::Abandoned`].
 
+use std::io::IsTerminal;
+
 use inquire::{Confirm, InquireError, Password, PasswordDisplayMode, Select, Text};
 
 use crate::domain::matching::fold;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, refuse};
 
 fn unanswered(error: InquireError) -> Error {
     match error {
@@ -18,6 +20,14 @@ pub fn heading(title: &str) {
 
 pub fn yes(question: &str, default: bool) -> Result<bool> {
     Confirm::new(question).with_default(default).prompt().map_err(unanswered)
+}
+
+/// Returns only if the admin agrees, or has said so with `--yes`.
+pub fn to_go_ahead(has_said_yes: bool) -> Result<()> {
+    if !has_said_yes && !std::io::stdin().is_terminal() {
+        refuse!("Nothing was changed, because there is nobody to ask. To go ahead, add --yes.");
+    }
+    if has_said_yes || yes("Go ahead?", false)? { Ok(()) } else { Err(Error::Abandoned) }
 }
 
 pub fn text(question: &str, default: &str) -> Result<String> {

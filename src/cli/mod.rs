@@ -3,6 +3,7 @@
 mod ask;
 mod backup;
 mod doctor;
+mod import;
 mod init;
 #[cfg(feature = "mcp")]
 mod mcp;
@@ -85,6 +86,8 @@ enum GristCommand {
 
 #[derive(Subcommand)]
 enum RosterCommand {
+    /// Bring in the chapter's own member list, or the national list, after a preview
+    Import(import::Arguments),
     /// Finish erasures where the bot's key cannot reach, and clear Grist's own history
     Purge(purge::Arguments),
 }
@@ -131,6 +134,7 @@ impl Command {
             Self::Backup(arguments) => return backup::run(arguments).await,
             Self::Restore(arguments) => restore::run(arguments).await?,
             Self::Grist(GristCommand::Init(arguments)) => init::run(arguments).await?,
+            Self::Roster(RosterCommand::Import(arguments)) => import::run(arguments).await?,
             Self::Roster(RosterCommand::Purge(arguments)) => purge::run(arguments).await?,
             Self::Donations(DonationsCommand::Sync(arguments)) => sync::run(arguments).await?,
             #[cfg(feature = "mcp")]

@@ -1,12 +1,10 @@
 //! `pssbot roster purge`.
 
-use std::io::IsTerminal;
-
 use super::ask;
 use crate::clock::{Clock, SystemClock};
 use crate::config::{InitConfig, OWNER_KEY, from_environment};
 use crate::document::purge::Purge;
-use crate::error::{Result, refuse};
+use crate::error::Result;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -25,13 +23,7 @@ pub async fn run(Arguments { yes }: Arguments) -> Result<()> {
         return Ok(());
     };
     println!("{}\n", purge.describe());
-    if !yes && !std::io::stdin().is_terminal() {
-        refuse!("Nothing was changed, because there is nobody to ask. To go ahead, add --yes.");
-    }
-    if !yes && !ask::yes("Go ahead?", false)? {
-        println!("Nothing was changed.");
-        return Ok(());
-    }
+    ask::to_go_ahead(yes)?;
     purge.carry_out(SystemClock.now()).await?;
     println!(
         "The purge is done.\n\

@@ -1,4 +1,4 @@
-//! Keyed fingerprints, which recognize an erased person for good.
+//! Keyed fingerprints, which recognize a name or a number that the bot may not keep or read.
 //!
 //! The key is a setting and is not in Grist, so nobody who has only the document can test a guess.
 
@@ -16,6 +16,10 @@ pub enum Clue<'a> {
     Account(u64),
     /// A national number's mask and check digit, which are all that the bot can read of it.
     Number(&'a str, &'a str),
+    /// A whole national number, without its leading zeros.
+    WholeNumber(&'a str),
+    /// A fingerprint for [`Use::Matching`], which is all that is left of a name or a number.
+    Matching(&'a str),
     /// It is kept beside the others, and shows whether the key is still the same.
     KeyCheck,
 }
@@ -25,6 +29,8 @@ pub enum Clue<'a> {
 pub enum Use {
     Warning,
     KeepingOut,
+    /// Knowing a name or a number again on the next list.
+    Matching,
 }
 
 impl Clue<'_> {
@@ -34,11 +40,14 @@ impl Clue<'_> {
             Self::AddressKey(key) => format!("address {key}"),
             Self::Account(id) => format!("account {id}"),
             Self::Number(mask, check) => format!("number {mask} {check}"),
+            Self::WholeNumber(number) => format!("whole number {number}"),
+            Self::Matching(fingerprint) => format!("fingerprint {fingerprint}"),
             Self::KeyCheck => "key".into(),
         };
         let purpose = match purpose {
             Use::Warning => "warn ",
             Use::KeepingOut => "keep out ",
+            Use::Matching => "match ",
         };
         let mac = Hmac::<Sha256>::new_from_slice(key.as_bytes()).expect("HMAC takes any key");
         hex::encode(&mac.chain_update(purpose).chain_update(clue).finalize().into_bytes()[..8])

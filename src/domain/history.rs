@@ -12,5 +12,8 @@ pub enum Topic {
     Identity,
     Office,
     Dues,
+    /// A credit for a class that was taken elsewhere.
+    Class,
+    Merge,
     Erasure,
 }

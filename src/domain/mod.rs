@@ -15,6 +15,7 @@ pub mod matching;
 pub mod mentions;
 pub mod money;
 pub(crate) mod names_in_text;
+pub(crate) mod national;
 pub mod numbers;
 pub mod order_note;
 pub(crate) mod polls;
@@ -32,7 +33,7 @@ pub(crate) mod when;
 
 /// The same cases on every run, so that a failure can be repeated.
 #[cfg(test)]
-fn seeded_cases() -> proptest::test_runner::Config {
+pub(crate) fn seeded_cases() -> proptest::test_runner::Config {
     use proptest::test_runner::{Config, RngSeed};
     Config {
         cases: 512,

@@ -8,6 +8,10 @@ use super::choices;
 pub use super::released::money::*;
 use super::typed::clean;
 
+/// The type of a row that an import makes for dues that are already paid. The released
+/// [`DonationKind`] cannot gain a variant, so this is one of the others.
+pub(crate) const CARRIED_OVER: &str = "carried over";
+
 /// How a donation was paid.
 #[derive(Debug, Clone, PartialEq, Eq, AsRefStr, EnumString, VariantNames)]
 #[strum(ascii_case_insensitive)]

@@ -44,6 +44,17 @@ impl RsvpStatus {
         *self != Self::Dropped
     }
 
+    /// Of one person's RSVPs for an event, the one with the lowest number counts.
+    pub(crate) fn precedence(&self) -> u8 {
+        match self {
+            Self::Accepted => 0,
+            Self::Waitlisted => 1,
+            Self::Noted | Self::Other(_) => 2,
+            Self::Ignored => 3,
+            Self::Dropped => 4,
+        }
+    }
+
     /// Whether the organizers still count it.
     pub fn is_live(&self) -> bool {
         !matches!(self, Self::Ignored | Self::Dropped)

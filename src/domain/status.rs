@@ -96,6 +96,24 @@ impl Status {
         }
     }
 
+    /// When two records are merged, the status with the higher number is the one that matters more.
+    pub(crate) fn weight_in_a_merge(&self) -> u8 {
+        match self {
+            Self::DoNotContact => 12,
+            Self::Rejected => 11,
+            _ if self.is_suspended() => 10,
+            _ if self.is_member() => 9,
+            _ => self.rank(),
+        }
+    }
+
+    /// Whether this status stays after a merge, although the other record has a newer one. A member
+    /// who applies again is still a member, but one who has left since is not.
+    pub(crate) fn prevails_over_newer(&self, newer: &Self) -> bool {
+        self.weight_in_a_merge() > newer.weight_in_a_merge()
+            && (*newer != Self::Separated || self.bars_from_office())
+    }
+
     /// On the way in, from the backlog to vetting.
     pub(crate) fn is_applicant(&self) -> bool {
         self.is_advanced_by_link() || *self == Self::ReadyForVetting

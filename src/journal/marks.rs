@@ -195,7 +195,7 @@ fn parse<V: DeserializeOwned>(key: &str, json: &str) -> Result<V> {
 
 /// The journal's marks, for code that may read them and must not change them.
 #[derive(Clone)]
-pub(crate) struct Marks(Journal);
+pub(crate) struct Marks(pub(super) Journal);
 
 impl Marks {
     pub fn of(journal: &Journal) -> Self {

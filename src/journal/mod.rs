@@ -13,6 +13,7 @@ mod open;
 mod prune;
 mod queue;
 mod released;
+mod renaming;
 mod runner;
 mod services;
 mod slots;
@@ -33,6 +34,7 @@ pub(crate) use prune::{DeclaredMark, RETENTION};
 pub use queue::{Backlog, Hold};
 #[allow(deprecated)]
 pub use released::*;
+pub(crate) use renaming::MarkEdit;
 pub use runner::{Failure, Runner};
 pub(crate) use services::{Service, ServiceRecord};
 pub(crate) use slots::{give_up_slot, without_slot_if_slow};

@@ -140,6 +140,19 @@ impl Journal {
         Some(Self::new(open_to_read(directory)?, directory, clock))
     }
 
+    /// Makes a journal in memory with the marks of the one in the folder, if there is one. A process
+    /// that works beside the bot can then know what the bot knows, and disturb none of its jobs.
+    pub(crate) fn scratch_copy(directory: &Path, clock: SharedClock) -> Result<Self> {
+        let mut connection = Connection::open_in_memory()?;
+        migrate(&mut connection, MIGRATIONS)?;
+        connection.execute_batch(OPTIONAL_TABLES)?;
+        let copy = Self::new(connection, directory, clock.clone());
+        let marks = Self::peek(directory, clock).map(|it| it.read_marks("")).transpose()?;
+        let marks = marks.into_iter().flatten().map(|(key, value)| (key, Some(value))).collect();
+        copy.store(&super::Batch { jobs: Vec::new(), marks })?;
+        Ok(copy)
+    }
+
     /// Whether the folder holds a journal that the next start would set aside. It changes no file.
     pub(crate) fn is_damaged_in(directory: &Path) -> bool {
         open_to_read(directory).is_some_and(|journal| fails_its_check(&journal).unwrap_or(false))

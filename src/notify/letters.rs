@@ -36,6 +36,8 @@ letters! {
     ARREARS = "intake/arrears.md" with chapter, name, expiration, dues_url;
     SUSPENSION = "roster/suspension.md" with chapter, name, until;
     SUSPENSION_LIFTED = "roster/suspension_lifted.md" with chapter, name;
+    CHAPTER_INFORMATION = "roster/chapter_information.md" with chapter, name, dues_url, screener_url;
+    INVITATION_TO_APPLY = "roster/invitation_to_apply.md" with chapter, screener_url;
 }
 
 /// A letter that is a step of intake. The journal stores these names.

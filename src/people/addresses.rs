@@ -3,11 +3,13 @@
 
 use std::sync::Arc;
 
+use super::screeners_of;
 use crate::bot::Fact;
 use crate::bot::Reader;
 use crate::bot::{Mark, Plan};
 use crate::domain::fingerprints::Clue;
 use crate::domain::matching::email_keys;
+use crate::domain::status::Status;
 use crate::error::Result;
 use crate::journal::Lifetime;
 use crate::records::tables::{Person, person};
@@ -51,8 +53,38 @@ pub fn every_key(reader: &Reader, person: &Person) -> Result<Vec<String>> {
 
 /// Call it in a plan that replaces someone's address.
 pub fn remember(plan: &mut Plan, person: &Person) {
-    for key in person.address_keys() {
-        plan.follow_ups.set(FORMER_HOLDER, &key, &person.to_ref());
+    hand_down(plan, person, person);
+}
+
+/// Those whom a payment from an address may be from. A record that only looks like a member's is
+/// passed over: one that was pasted in and has no status, or one that was left behind when its
+/// screener went to someone else.
+pub fn payers(reader: &Reader, keys: &[String]) -> Vec<Arc<Person>> {
+    let heir_of = |holder: &Person| {
+        let is_left_behind =
+            matches!(holder.status(), Some(Status::JoinBacklog | Status::LeftVetting))
+                && holder.origin().is_empty()
+                && screeners_of(reader, holder).is_empty();
+        keys.iter().filter(|_| is_left_behind).find_map(|key| former_holder(reader, key).ok()?)
+    };
+    let holders = reader.records.people_with_any_email_key(keys).into_iter();
+    let mut payers = Vec::from_iter(
+        holders.map(|it| reader.if_readable(|| heir_of(&it)).flatten().unwrap_or(it)),
+    );
+    payers.sort_by_key(|person| person.id);
+    payers.dedup_by_key(|person| person.id);
+    let has_a_status =
+        |person: &Arc<Person>| reader.if_readable(|| person.status().is_some()) != Some(false);
+    if payers.iter().any(has_a_status) {
+        payers.retain(has_a_status);
+    }
+    payers
+}
+
+/// Call it in a plan that shows a record to have been made in error, for someone who has another.
+pub fn hand_down(plan: &mut Plan, left_behind: &Person, heir: &Person) {
+    for key in left_behind.address_keys() {
+        plan.follow_ups.set(FORMER_HOLDER, &key, &heir.to_ref());
     }
 }
 

@@ -1,5 +1,6 @@
 //! Knowing an erased person again, by keyed fingerprints.
 
+use std::collections::HashSet;
 use std::sync::Arc;
 
 use secrecy::ExposeSecret;
@@ -21,12 +22,25 @@ pub fn remembered_by(reader: &Reader, clue: Clue) -> Vec<Arc<Person>> {
     fingerprint(reader, clue, Use::Warning).map(find).unwrap_or_default()
 }
 
-/// Whether anyone who was erased had one of these. It cannot tell who.
-pub fn is_kept_out<'a>(reader: &Reader, clues: impl IntoIterator<Item = Clue<'a>>) -> bool {
-    let lists = reader.records.select(|_: &Erased| true);
-    let mut fingerprints =
-        clues.into_iter().filter_map(|it| fingerprint(reader, it, Use::KeepingOut));
-    fingerprints.any(|it| lists.iter().any(|list| list.fingerprints().contains(&&*it)))
+/// The fingerprints of everyone who was erased. They cannot tell who was who.
+pub struct KeptOut<'a> {
+    chapter: &'a Chapter,
+    fingerprints: HashSet<String>,
+}
+
+impl<'a> KeptOut<'a> {
+    pub fn load(reader: &'a Reader) -> Self {
+        let lists = reader.records.select(|_: &Erased| true);
+        let fingerprints = lists.iter().flat_map(|list| list.fingerprints()).map(String::from);
+        Self { chapter: reader, fingerprints: fingerprints.collect() }
+    }
+
+    /// Whether anyone who was erased had this.
+    pub fn has(&self, clue: Clue) -> bool {
+        !self.fingerprints.is_empty()
+            && fingerprint(self.chapter, clue, Use::KeepingOut)
+                .is_some_and(|it| self.fingerprints.contains(&it))
+    }
 }
 
 /// Whether some warnings were kept under a key that the bot no longer has.

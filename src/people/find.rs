@@ -61,7 +61,7 @@ pub fn by_accounts(reader: &Reader, users: &[UserId]) -> Result<Vec<Arc<Person>>
         .collect();
     if !unknown.is_empty() {
         refuse!(
-            "I cannot find {} on the roster, so nothing was changed. A Representative can link an account with `/roster discord link`.",
+            "I cannot find {} on the roster, so nothing was changed. A Representative can link an account with `/roster discord link`, and the Central Committee can add a member with `/roster add`.",
             unknown.join(", ")
         );
     }
@@ -115,9 +115,9 @@ fn anyone_from_text(reader: &Reader, typed: &str) -> Result<Arc<Person>> {
         return by_account(reader, user.into());
     }
     if let Some(id) = typed.strip_prefix('#').and_then(|digits| digits.parse().ok()) {
-        return reader.records.get(PersonId(id)).ok_or_else(|| {
-            Error::mistake(format!("There is no person #{id}. Pick one from the list."))
-        });
+        return reader.records.get(PersonId(id)).map(|it| reader.records.kept(it)).ok_or_else(
+            || Error::mistake(format!("There is no person #{id}. Pick one from the list.")),
+        );
     }
     if let Some(person) =
         with_suggestion(reader, typed).or_else(|| reader.records.by_ref(&RowRef::new(typed)))

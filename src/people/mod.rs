@@ -11,8 +11,10 @@ pub mod flags;
 mod history;
 pub mod letters;
 mod naming;
+pub mod national_list;
 pub mod next_step;
 pub mod notes;
+pub mod numbers;
 pub mod presence;
 pub mod regions;
 pub mod roles;
@@ -30,6 +32,6 @@ pub use find::{
 };
 pub use history::{screeners_of, status_since, statuses_of};
 pub use naming::{
-    dues_lines, grass_line, identify, mention, mention_by_id, menu_label, name, name_by_id,
+    count, dues_lines, grass_line, identify, mention, mention_by_id, menu_label, name, name_by_id,
     named_notice, status_name, status_name_for_organizers,
 };

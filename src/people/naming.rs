@@ -49,6 +49,11 @@ pub fn identify(reader: &Reader, person: &Person) -> String {
     format!("person #{} ({details})", person.id)
 }
 
+/// `1 person`, `2 people`.
+pub fn count(people: usize) -> String {
+    if people == 1 { "1 person".into() } else { format!("{people} people") }
+}
+
 pub fn name_by_id(reader: &Reader, id: PersonId) -> String {
     reader.records.get(id).map_or("unknown".into(), |person| name(&person))
 }

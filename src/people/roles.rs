@@ -90,7 +90,7 @@ pub fn follow_links(plan: &mut Plan) -> Result<()> {
             plan.change.update(old.id, account::FORMER_PERSON.to(person.id));
         }
         // Only a vetted member's link gives roles. Any that another account holds were given by hand.
-        if !person.is_vetted() {
+        if !person.is_vetted() || plan.is_part_of_a_list {
             continue;
         }
         if let Some(old) = plan.records.snowflake_of(person) {

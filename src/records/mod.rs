@@ -1,11 +1,13 @@
-//! The chapter's document, in five parts.
+//! The chapter's document, in six parts.
 //!
 //! `schema` declares its tables, `cache` holds their rows, `read` gives closures a true view of
-//! them, and `write` changes them exactly once. `personal` finds all that is held on one person.
+//! them, and `write` changes them exactly once. `personal` finds all that is held on one person,
+//! and `references` all that points at one.
 
 mod cache;
 pub(crate) mod personal;
 mod read;
+pub(crate) mod references;
 mod released;
 pub mod schema;
 mod write;
@@ -18,7 +20,7 @@ pub use self::cache::Key;
 pub(crate) use self::cache::{Cache, Surprise, Upkeep};
 use self::layout::Layout;
 pub(crate) use self::read::{
-    Lookups, Problem, ProblemKind, Reading, Referable, Returned, RowRef, rows,
+    Lookups, Problem, ProblemKind, Reading, Referable, Returned, Room, RowRef, rows,
 };
 #[allow(deprecated)]
 pub use self::released::*;
@@ -79,6 +81,14 @@ impl Records {
 
     pub fn grist_calls(&self) -> u64 {
         self.cache.grist.calls()
+    }
+
+    /// Frees the memory of the tables that an import reads or fills, and everyday commands do not.
+    pub(crate) fn unload_lists(&self) {
+        use tables::{history_entry, national, undo};
+        for table in [national::TABLE, undo::TABLE, history_entry::TABLE] {
+            self.cache.unload(table.id);
+        }
     }
 
     /// Loads the document if that has not been done. It costs nothing otherwise.

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use chrono::{DateTime, TimeDelta, Utc};
 use serde_json::json;
 
+use super::browser::Browser;
 use super::clock::ManualClock;
 use super::collective::Charge;
 use super::console::Console;
@@ -20,8 +21,12 @@ use crate::records::tables::screener;
 const HELP: &str = "
 apply EMAIL HANDLE      submit the screener form; any further words name a referrer
 give AMOUNT NAME        donate through Open Collective
+open                    open the link to a page in the last reply
+upload KIND FILE        on that page, upload a members or national list; `sample` is an invented one
+click LABEL; a=b; ...   press a button on the page, after setting any of its fields
 wait HOURS              move the clock on
 restart                 stop the bot, and start it again";
+const SAMPLE_LIST: &str = include_str!("sample-list.csv");
 
 pub struct Chapter {
     pub clock: Arc<ManualClock>,
@@ -30,6 +35,8 @@ pub struct Chapter {
     pub stage: Stage,
     bot: Option<RunningBot>,
     console: Console,
+    browser: Browser,
+    applicants: u64,
     mails_shown: usize,
     donations: u64,
 }
@@ -62,6 +69,8 @@ impl Chapter {
             console: Console::new(stage.discord.clone()),
             stage,
             bot: None,
+            browser: Browser::default(),
+            applicants: 0,
             mails_shown: 0,
             donations: 0,
         })
@@ -162,9 +171,16 @@ impl Chapter {
             ["give", amount, name @ ..] if !name.is_empty() => {
                 self.give(amount, &name.join(" ")).await?
             }
+            ["open"] => self.browser.open(&self.port()?.clone(), &self.console.last_text()).await?,
+            ["upload", kind, file] => self.upload(kind, file).await?,
+            ["click", words @ ..] if !words.is_empty() => {
+                self.browser.click(&self.port()?.clone(), &words.join(" "), None).await?
+            }
             ["wait", hours] => self.wait(hours)?,
             ["restart"] => self.start_bot().await.map(|()| String::new())?,
-            ["apply" | "give" | "wait", ..] => refuse!("Write it as `help` shows."),
+            ["apply" | "give" | "wait" | "open" | "upload" | "click", ..] => {
+                refuse!("Write it as `help` shows.")
+            }
             _ => self
                 .console
                 .try_line(line)
@@ -191,10 +207,21 @@ impl Chapter {
             .collect())
     }
 
-    async fn apply(&self, email: &str, handle: &str, referrer: &str) -> Result<String> {
+    async fn upload(&mut self, kind: &str, file: &str) -> Result<String> {
+        let content = if file == "sample" { Ok(SAMPLE_LIST.into()) } else { std::fs::read(file) };
+        let content =
+            content.map_err(|error| Error::mistake(format!("I cannot read {file}: {error}.")))?;
+        self.browser
+            .click(&self.port()?.clone(), &format!("Upload; kind={kind}"), Some(content))
+            .await
+    }
+
+    async fn apply(&mut self, email: &str, handle: &str, referrer: &str) -> Result<String> {
+        let number = (70_555 + self.applicants).to_string();
+        self.applicants += 1;
         let answers = json!({
             screener::EMAIL.id: email, screener::HANDLE.id: handle, screener::REFERRED.id: referrer,
-            screener::REGION.id: "South", screener::NATIONAL_NUMBER.id: "70555",
+            screener::REGION.id: "South", screener::NATIONAL_NUMBER.id: number,
             screener::WHY_JOIN.id: "A friend says that the classes are good.", screener::CREATED.id: self.clock.now().timestamp(),
         });
         self.stage.add_row(screener::TABLE.id, answers).await.map(|_| String::new())

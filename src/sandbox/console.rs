@@ -87,6 +87,10 @@ impl Console {
         Ok(shown)
     }
 
+    pub(super) fn last_text(&self) -> String {
+        self.last_reply.as_ref().map(Reply::raw_text).unwrap_or_default()
+    }
+
     /// The new lasting messages and DMs since the last call, each under the name of its place.
     pub fn news(&mut self) -> String {
         let (mut changes, cursor) = self.discord.messages_since(self.news_cursor);

@@ -31,6 +31,12 @@ pub async fn play(with_tour: bool) -> Result<()> {
     let today = SystemClock.now().with_timezone(&zone).date_naive();
     let mut chapter =
         Chapter::prepare(start_of_day(today, zone) + STARTS_AFTER_MIDNIGHT, None).await?;
+    // With an address that is known beforehand, the links to its pages open in a real browser.
+    let address = std::net::TcpListener::bind("127.0.0.1:0")
+        .and_then(|it| it.local_addr())
+        .map_err(Error::fault)?;
+    chapter.stage.settings.insert("PSSBOT_LISTEN".into(), address.to_string());
+    chapter.stage.settings.insert("PSSBOT_PUBLIC_URL".into(), format!("http://{address}"));
     chapter.start_bot().await?;
     let day = (today + TimeDelta::days(10)).format("%-m/%-d").to_string();
     for line in TOUR.replace("{day}", &day).lines().filter(|_| with_tour) {

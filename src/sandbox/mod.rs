@@ -1,6 +1,7 @@
 //! Stand-ins for the outside services, and an invented chapter: the demo and the tests run the
 //! real bot against them, on loopback.
 
+mod browser;
 pub mod chapter;
 pub mod clock;
 pub mod collective;

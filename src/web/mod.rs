@@ -1,17 +1,19 @@
-//! The HTTP side: webhooks, health and metrics.
+//! The HTTP side: webhooks, pages, health and metrics.
 
 mod collective;
 mod grist;
 mod guard;
+mod pages;
 mod server;
 
 use std::sync::Arc;
 
 use axum::Router;
-use axum::extract::State;
+use axum::extract::{DefaultBodyLimit, State};
 use axum::http::StatusCode;
 use axum::routing::{get, post};
 use futures::future::BoxFuture;
+use tokio::sync::Semaphore;
 
 #[cfg(feature = "mcp")]
 pub(crate) use guard::{credentials, is_secret};
@@ -33,15 +35,20 @@ struct Web {
     bot: Arc<Bot>,
     health: HealthCheck,
     bodies: guard::Bodies,
+    forms: Arc<Semaphore>,
 }
 
 pub fn router(bot: Arc<Bot>, health: HealthCheck) -> Router {
+    let page =
+        get(pages::answer).post(pages::answer).layer(DefaultBodyLimit::max(pages::LARGEST_FORM));
+    let forms = Arc::new(Semaphore::new(pages::FORMS_AT_ONCE));
     Router::new()
+        .route("/p/{route}/{token}", page)
         .route("/healthz", get(healthz))
         .route("/metrics", get(report_metrics))
         .route("/webhooks/grist/{table}", post(grist::receive))
         .route("/webhooks/opencollective", post(collective::receive))
-        .with_state(Web { bot, health, bodies: guard::Bodies::default() })
+        .with_state(Web { bot, health, bodies: guard::Bodies::default(), forms })
 }
 
 async fn healthz(State(web): State<Web>) -> Reply {

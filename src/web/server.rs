@@ -1,20 +1,37 @@
 //! Accepting connections. `axum::serve` limits neither their number nor their time.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use std::time::Duration;
 
 use axum::Router;
+use hyper::Request;
+use hyper::body::Incoming;
 use hyper::server::conn::http1;
+use hyper::service::{Service, service_fn};
 use hyper_util::rt::{TokioIo, TokioTimer};
 use hyper_util::service::TowerToHyperService;
 use tokio::net::TcpListener;
 use tokio::sync::Semaphore;
+use tokio::time::timeout;
 use tokio_util::sync::CancellationToken;
 
 const MOST_CONNECTIONS: u32 = 256;
 const SLOWEST_HEADERS: Duration = Duration::from_secs(5);
 const LONGEST_CONNECTION: Duration = Duration::from_secs(15);
+/// An upload from a phone, or a long import, may take this much longer.
+const MORE_TIME: Duration = Duration::from_secs(10 * 60);
 const BUFFER: usize = 16 * 1024;
+
+/// Each request carries one. Its handler grants it once it knows that the caller is no stranger.
+#[derive(Clone, Default)]
+pub(super) struct MoreTime(Arc<AtomicBool>);
+
+impl MoreTime {
+    pub fn grant(&self) {
+        self.0.store(true, SeqCst);
+    }
+}
 
 /// Serves until `stop`, and then lets the requests in hand finish. Each connection carries one
 /// request, so that no idle one holds a place.
@@ -42,10 +59,19 @@ pub(crate) async fn serve_within(
             .header_read_timeout(SLOWEST_HEADERS)
             .max_buf_size(BUFFER)
             .keep_alive(false);
-        let connection =
-            http.serve_connection(TokioIo::new(stream), TowerToHyperService::new(router.clone()));
+        let more_time = MoreTime::default();
+        let (service, for_the_handler) =
+            (TowerToHyperService::new(router.clone()), more_time.clone());
+        let service = service_fn(move |mut request: Request<Incoming>| {
+            request.extensions_mut().insert(for_the_handler.clone());
+            service.call(request)
+        });
+        let connection = http.serve_connection(TokioIo::new(stream), service);
         tokio::spawn(async move {
-            tokio::time::timeout(longest, connection).await.ok();
+            tokio::pin!(connection);
+            if timeout(longest, &mut connection).await.is_err() && more_time.0.load(SeqCst) {
+                timeout(MORE_TIME, connection).await.ok();
+            }
             drop(place);
         });
     }

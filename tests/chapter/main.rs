@@ -37,6 +37,7 @@ mod manual;
 #[cfg(feature = "mcp")]
 mod mcp;
 mod members;
+mod moving_in;
 mod odd_documents;
 mod orders;
 mod outages;

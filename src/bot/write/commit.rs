@@ -30,12 +30,14 @@ pub(super) enum Attempt {
 /// `abandoned` carries the earlier attempts that could still arrive.
 pub(super) async fn commit(
     bot: &Bot,
-    Plan { change, mut follow_ups, has_own_change, .. }: Plan,
+    Plan { change, mut follow_ups, has_own_change, is_part_of_a_list, .. }: Plan,
     requester: Option<Requester>,
     abandoned: &mut Option<LookForLateWrite>,
 ) -> Result<Attempt> {
     let outgoing = bot.records.outgoing(&change)?;
-    follow_ups.enqueue(&RunWatchers);
+    if !is_part_of_a_list {
+        follow_ups.enqueue(&RunWatchers);
+    }
     if let Some(counter) = outgoing.trace.counter().filter(|_| has_own_change) {
         let cause = requester.as_ref().map(Requester::describe);
         let cause = cause.unwrap_or_else(|| format!("my own change on {}", bot.show(bot.now())));

@@ -95,6 +95,7 @@ fn steps(env: &EnvFile, links: &Links, would_work: bool) -> Vec<String> {
         (true, format!("Start the bot: {start}")),
         (true, format!("Set up backups: {back_up}")),
         (true, "In Discord, give the officers and members their roles, under Server Settings, Members.".into()),
+        (true, "If the chapter already has members, bring them in: in Discord, someone on the Central Committee runs /roster roles and presses “Add them to the roster”. /roster import then takes a spreadsheet.".into()),
         (true, "In Grist, share the document with the officers who keep the records.".into()),
         (
             !env.has(SCREENER_URL),

@@ -4,7 +4,7 @@ use super::additions::{Additions, table_named};
 use super::document::Document;
 use super::formula::{self, Mention};
 use super::rules::Rule;
-use crate::records::tables::{Column, Formula, Privacy, person};
+use crate::records::tables::{Column, Formula, Privacy, national, person};
 
 /// These are made from hidden columns so that the bot can read them.
 const DISGUISED: &[Column] = &[
@@ -12,6 +12,8 @@ const DISGUISED: &[Column] = &[
     person::EMAIL_KEYS,
     person::NATIONAL_NUMBER_MASK,
     person::NATIONAL_NUMBER_CHECK,
+    person::NATIONAL_LIST,
+    person::SAME_NUMBER,
 ];
 
 /// A new column, with the rules that it takes from `source`.
@@ -34,7 +36,8 @@ impl Protection {
         let mut protection = Self::default();
         let mut unsafe_to_add = Vec::new();
         let mut unprotected = Vec::new();
-        for &column in &additions.columns {
+        // The national list gets rules of its own, in every document.
+        for &column in additions.columns.iter().filter(|it| it.table != national::TABLE.id) {
             let mut sources = hidden_sources(document, additions, column);
             if !matches!(column.formula, Formula::Computed(_)) {
                 sources.truncate(1);

@@ -11,13 +11,15 @@ use super::document::{reference, text};
 use super::privacy::Protected;
 use crate::grist::RawRow;
 use crate::records::schema_map::SchemaMap;
-use crate::records::tables::{Column, Privacy, TABLES, Table, history_entry, person, screener};
+use crate::records::tables::{
+    Column, Privacy, TABLES, Table, history_entry, national, person, screener, undo,
+};
 
 pub const RESOURCES: &str = "_grist_ACLResources";
 pub const RULES: &str = "_grist_ACLRules";
 
 /// All that the mailer's account may read.
-pub const MAILER_COLUMNS: &[Column] = &[person::KEY, person::NEWSLETTER_EMAIL];
+pub const MAILER_COLUMNS: &[Column] = &[person::KEY, person::NEWSLETTER_EMAIL, national::EMAIL];
 
 const ANY: &str = "*";
 const NOT_AN_OWNER: &str = "user.Access != OWNER";
@@ -172,7 +174,8 @@ impl RuleBook {
         if !self.restricts(bot) {
             summary
                 .push(format!("{bot} may not read addresses, national numbers or vetting notes"));
-            rules.extend(TABLES.iter().flat_map(|table| bot_rules(table, &is_user(bot), map)));
+            let tables = TABLES.iter().filter(|table| table.id != national::TABLE.id);
+            rules.extend(tables.flat_map(|table| bot_rules(table, &is_user(bot), map)));
         }
         let closed = self.closed_screener_rules(&rules, bot, map);
         if !closed.is_empty() && self.restricts(bot) {
@@ -184,6 +187,13 @@ impl RuleBook {
             summary.push(format!("{bot} may move a processed screener to another person"));
         }
         rules.extend(relink);
+        let undoing = self.undoing_rule(&rules, bot, map);
+        if undoing.is_some() && self.restricts(bot) {
+            summary.push(format!(
+                "{bot} may delete a person whom it added without a screener, to undo an import"
+            ));
+        }
+        rules.extend(undoing);
         if let Some(mailer) = accounts.mailer.as_ref().filter(|it| !self.restricts(&it.email)) {
             let email = &mailer.email;
             summary.push(format!("{email} may read each person's id and address, and do no more"));
@@ -192,26 +202,63 @@ impl RuleBook {
         (summary, self.actions(rules))
     }
 
-    /// The rules that let only the bot add to the history, unless it has some for that account.
-    pub fn for_history(&self, accounts: &Accounts, map: &SchemaMap) -> Vec<Json> {
-        let table = Resource::whole(map.table(history_entry::TABLE.id));
-        let reason = Resource::group(&history_entry::TABLE, &[&history_entry::REASON], map);
-        let is_bot = is_user(&accounts.bot.email);
-        let is_there = |condition: &str| {
-            self.rules.iter().any(|rule| rule.on == table && rule.condition == condition)
+    /// The rules for the bot's own tables, which a chapter's own document gets too: in words, and as
+    /// actions. An account that has a rule there is left as the owner may have edited it.
+    pub fn for_own_tables(&self, accounts: &Accounts, map: &SchemaMap) -> (Vec<String>, Vec<Json>) {
+        let has = |on: &Resource, condition: &str| {
+            self.rules.iter().any(|rule| rule.on == *on && rule.condition == condition)
         };
-        if is_there(&is_bot) {
-            return Vec::new();
-        }
+        let is_bot = is_user(&accounts.bot.email);
+        let mut summary = Vec::new();
         // Each rule goes ahead of the one before it.
         let mut rules = Vec::new();
-        if !is_there(NOT_AN_OWNER) {
-            rules.push(Rule::new(table.clone(), NOT_AN_OWNER, "-CUD"));
-            rules.push(Rule::new(reason.clone(), NOT_AN_OWNER, "-R"));
+
+        let history = Resource::whole(map.table(history_entry::TABLE.id));
+        let reason = Resource::group(&history_entry::TABLE, &[&history_entry::REASON], map);
+        if !has(&history, &is_bot) {
+            summary.push(format!("only the bot may add to {}, only owners may change it, and editors may not read its reasons", history.table));
+            if !has(&history, NOT_AN_OWNER) {
+                rules.push(Rule::new(history.clone(), NOT_AN_OWNER, "-CUD"));
+                rules.push(Rule::new(reason.clone(), NOT_AN_OWNER, "-R"));
+            }
+            rules.push(Rule::new(history, &is_bot, "+CR-UD"));
+            rules.push(Rule::new(reason, &is_bot, "+R"));
         }
-        rules.push(Rule::new(table.clone(), &is_bot, "+CR-UD"));
-        rules.push(Rule::new(reason, &is_bot, "+R"));
-        self.actions(rules)
+
+        let undo = Resource::whole(map.table(undo::TABLE.id));
+        if !has(&undo, &is_bot) {
+            summary.push(format!("only the bot and owners may use {}", undo.table));
+            rules.extend(
+                (!has(&undo, NOT_AN_OWNER)).then(|| Rule::new(undo.clone(), NOT_AN_OWNER, "-CRUD")),
+            );
+            rules.push(Rule::new(undo, &is_bot, "+CRUD"));
+        }
+
+        let address = Resource::group(&national::TABLE, &[&national::EMAIL], map);
+        if !has(&address, &is_bot) {
+            summary.push(format!(
+                "the bot may not read the names, addresses and numbers in {}",
+                address.table
+            ));
+            rules.extend(bot_rules(&national::TABLE, &is_bot, map));
+        }
+        let is_mailer = accounts.mailer.as_ref().map(|mailer| is_user(&mailer.email));
+        if let Some(is_mailer) = is_mailer.filter(|it| !has(&address, it)) {
+            summary.push(format!("the mailer may read the addresses in {}", address.table));
+            rules.push(Rule::new(address, &is_mailer, "+R"));
+        }
+        (summary, self.actions(rules))
+    }
+
+    /// The bot may not delete a person. This lets it delete one who came without a screener.
+    fn undoing_rule(&self, new: &[Rule], bot: &str, map: &SchemaMap) -> Option<Rule> {
+        let people = Resource::whole(map.table(person::TABLE.id));
+        let if_added = format!("{} and rec.{}", is_user(bot), map.column(&person::ORIGIN));
+        let all = || self.rules.iter().chain(new).filter(|rule| rule.on == people);
+        let is_denied =
+            all().any(|rule| rule.condition == is_user(bot) && rule.permissions == "-D");
+        let is_missing = all().all(|rule| rule.condition != if_added);
+        (is_denied && is_missing).then(|| Rule::new(people.clone(), &if_added, "+D"))
     }
 
     /// Deleting a person empties the cell that hides their screener's address. These hide the same
@@ -308,7 +355,8 @@ fn bot_rules(table: &Table, is_bot: &str, map: &SchemaMap) -> Vec<Rule> {
 
 /// Denying by default also covers summary tables, and whatever the chapter adds later.
 fn mailer_rules(is_mailer: &str, map: &SchemaMap) -> impl Iterator<Item = Rule> {
-    let readable = MAILER_COLUMNS.iter().map(move |column| {
+    let of_people = MAILER_COLUMNS.iter().filter(|column| column.table == person::TABLE.id);
+    let readable = of_people.map(move |column| {
         Rule::new(Resource::group(&person::TABLE, &[column], map), is_mailer, "+R")
     });
     readable.chain([Rule::new(Resource::whole(ANY), is_mailer, "-CRUD")])

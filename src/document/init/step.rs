@@ -14,7 +14,7 @@ use super::{appearance, pages, references, tables};
 use crate::document::SetupError;
 use crate::grist::{Client, GristError};
 use crate::records::schema_map::SchemaMap;
-use crate::records::tables::{REGIONS, TABLES, history_entry};
+use crate::records::tables::{REGIONS, TABLES};
 
 pub enum Step {
     Structure(Structure),
@@ -122,8 +122,10 @@ async fn share(client: &Client, accounts: &Accounts, map: &SchemaMap) -> Result<
     }
     // Only now does Grist show how it spells each address, and a rule must match that exactly.
     let document = Document::read(client, map.clone()).await?;
-    let (_, rules) = document.rules.additions(&accounts.as_listed_in(&document.members), map);
-    apply(client, &rules).await
+    let accounts = accounts.as_listed_in(&document.members);
+    let (_, rules) = document.rules.additions(&accounts, map);
+    let (_, for_own_tables) = document.rules.for_own_tables(&accounts, map);
+    apply(client, &[rules, for_own_tables].concat()).await
 }
 
 async fn show_names(client: &Client, map: &SchemaMap) -> Result<(), GristError> {
@@ -177,14 +179,9 @@ impl Structure {
             summary.extend(rules.iter().map(|rule| format!("Add access rules: {rule}.")));
             actions.extend(rule_actions);
         }
-        let history_rules = document.rules.for_history(accounts, map);
-        if !history_rules.is_empty() {
-            summary.push(format!(
-                "Add access rules: only the bot may add to {}, only owners may change it, and editors may not read its reasons.",
-                map.table(history_entry::TABLE.id)
-            ));
-            actions.extend(history_rules);
-        }
+        let (rules, rule_actions) = document.rules.for_own_tables(accounts, map);
+        summary.extend(rules.iter().map(|rule| format!("Add access rules: {rule}.")));
+        actions.extend(rule_actions);
         (!actions.is_empty()).then_some(Self { summary, actions })
     }
 }

@@ -92,7 +92,8 @@ async fn the_bot_reads_no_address_and_the_mailer_nothing_else() {
     assert!(!people.is_empty() && !format!("{people:?}").contains("@example."));
     let addresses = admin.rows_for(FakeGrist::MAILER_KEY, &person::TABLE).await.unwrap();
     assert_eq!(addresses.len(), people.len());
-    assert_eq!(addresses[0].fields.len(), MAILER_COLUMNS.len());
+    let of_people = MAILER_COLUMNS.iter().filter(|column| column.table == person::TABLE.id);
+    assert_eq!(addresses[0].fields.len(), of_people.count());
     assert!(admin.rows_for(FakeGrist::MAILER_KEY, &event::TABLE).await.is_err());
 }
 

@@ -13,6 +13,7 @@ WHAT THIS FILE LEAVES OUT
 - Other people's names, such as your buddy's, your guests' or that of whoever changed your record.
 - The name on a payment, unless it is one of your names on the roster, since someone else may have paid.
 - Your whole email address and national number. The bot shows only a part of each.
+- The name, address and number in your entry on the national list, which the bot cannot read.
 - Pictures of receipts, and any tables or columns that the chapter has added for itself.
 - The bot's bookkeeping, such as which reminders it has sent you.
 - What Discord and Open Collective hold on you.

@@ -74,7 +74,13 @@ fn payments(reader: &Reader, person: &Person) -> String {
         let day = row.paid().map_or("Undated".into(), |paid| show_day(reader.day_of(paid)));
         let amount =
             row.amount().map_or("an unknown amount".into(), |it| it.in_currency(&row.currency()));
-        let what = if row.is_waiver() { "a waiver".into() } else { amount };
+        let what = match row.is_waiver() {
+            _ if row.is_carried_over() => {
+                "dues carried over from the chapter's earlier records".into()
+            }
+            true => "a waiver".into(),
+            false => amount,
+        };
         format!("\n• {day}: {what}{}", if row.refunded() { ", refunded" } else { "" })
     };
     let mut text =

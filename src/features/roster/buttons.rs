@@ -15,6 +15,15 @@ pub const LIFT: Route = Route::new("lift-suspension", Tier::Representative);
 pub const OFFICE: Route = Route::new("office-form", Tier::CentralCommittee);
 pub const ERASE: Route = Route::new("erase", Tier::CentralCommittee);
 pub const MEND_GRASS_ROLES: Route = Route::new("mend-grass-roles", Tier::Representative);
+pub const UNDO_IMPORT: Route = Route::new("undo-import", Tier::CentralCommittee);
+pub const SEND_INFORMATION: Route = Route::new("send-information", Tier::Representative);
+pub const SHOW_NATIONAL_LIST: Route = Route::new("national-list", Tier::Representative);
+pub const COMPARE: Route = Route::new("compare", Tier::Representative);
+pub const UNDO_MERGE: Route = Route::new("undo-merge", Tier::Representative);
+
+pub fn undo_import(import: Uuid) -> Control {
+    UNDO_IMPORT.control("Undo the import…", Style::Plain, import)
+}
 
 pub fn lift(person: &Person) -> Control {
     LIFT.control("Lift the suspension", Style::Plain, person.to_ref())

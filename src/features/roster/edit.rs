@@ -8,9 +8,8 @@ use crate::domain::matching::email_key;
 use crate::domain::typed::clean;
 use crate::features::prelude::*;
 use crate::people::fields::is_none;
+use crate::people::numbers::{self, Numbers};
 use crate::people::{addresses, fields, flags, letters, next_step, notes, regions};
-
-const LONGEST_NUMBER: usize = 30;
 
 #[derive(Clone, Copy, PartialEq, ChoiceParameter)]
 enum Field {
@@ -201,29 +200,17 @@ impl Edit<'_> {
     }
 
     fn number(&mut self, typed: &str) -> Result<Values> {
-        let number = if is_none(typed) {
-            String::new()
-        } else {
-            clean(typed).trim_start_matches('#').into()
-        };
-        let is_plain =
-            number.chars().all(|character| character.is_ascii_alphanumeric() || character == '-');
-        let has_a_digit = number.contains(|character: char| character.is_ascii_digit());
-        if !is_none(typed) && (!is_plain || !has_a_digit || number.len() > LONGEST_NUMBER) {
+        let Some(number) = numbers::parse(typed).or(is_none(typed).then(String::new)) else {
             refuse!("That is not a national number. Give just the number, or `none`.");
-        }
-        if self.plan.records.has(person::NATIONAL_NUMBER) {
-            self.warn_of_holders(
-                "That number also belongs to",
-                self.plan.records.people_numbered(&number),
-            );
-        }
+        };
+        let holders = Numbers::on_the_roster(self.plan).holders(self.plan, &number);
+        self.warn_of_holders("That number also belongs to", holders);
         if !self.person.is_barred() {
             flags::number_warnings(self.plan, &number)
                 .into_iter()
                 .for_each(|it| self.plan.warn(it));
         }
-        self.set(person::NATIONAL_NUMBER.to(&number));
+        self.set(numbers::with_key(self.plan, person::NATIONAL_NUMBER.to(&number), &number));
         Ok([self.person.shown_number(), mask(&number)])
     }
 

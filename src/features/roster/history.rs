@@ -44,10 +44,16 @@ async fn show(
 
 /// Oldest first.
 pub fn entries_of(reader: &Reader, person: &Person) -> Vec<Arc<HistoryEntry>> {
-    match reader.records.has(history_entry::PERSON_KEY) {
-        true => reader.records.find(history_entry::PERSON_KEY, person.to_ref().as_str()),
-        false => Vec::new(),
+    if !reader.records.has(history_entry::PERSON_KEY) {
+        return Vec::new();
     }
+    let duplicates = reader.records.merged_into(person);
+    let keys = duplicates.iter().map(|it| it.to_ref()).chain([person.to_ref()]);
+    let mut entries = Vec::from_iter(keys.flat_map(|key| {
+        reader.records.find::<HistoryEntry>(history_entry::PERSON_KEY, key.as_str())
+    }));
+    entries.sort_by_key(|entry| entry.id);
+    entries
 }
 
 fn timeline(reader: &Reader, caller: &Caller, person: &Person) -> String {

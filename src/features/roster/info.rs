@@ -1,6 +1,6 @@
 //! `/roster info`.
 
-use super::{buttons, suspension};
+use super::{buttons, information, suspension};
 use crate::discord::text::{split, width};
 use crate::domain::typed::clean;
 use crate::features::prelude::*;
@@ -43,7 +43,8 @@ async fn show(
     let look = |reader: &Reader| {
         let person = find_person(reader)?;
         let text = record(reader, call.caller(), &person)?;
-        let actions = buttons::actions_on(&person, call.caller());
+        let mut actions = buttons::actions_on(&person, call.caller());
+        actions.extend(information::button(reader, &person));
         if width(&text) <= FIRST_PAGE_WIDTH {
             return Ok(next_step::after(reader, text, &person)?.with_all(actions));
         }
@@ -80,10 +81,18 @@ fn record(reader: &Reader, caller: &Caller, person: &Person) -> Result<String> {
         format!("Names: {}", or_none(&person.aliases().join(", "))),
         format!("Discord: {}", account(reader, person)?),
         format!("Email: {}", or_none(&person.shown_address())),
-        format!("National #: {}", or_none(&number(reader, caller, person))),
+        format!(
+            "National #: {}{}",
+            or_none(&number(reader, caller, person)),
+            people::national_list::line_for_person(reader, person)
+        ),
         format!("Region: {}", or_none(&regions::of(reader, person).join(", "))),
         format!("Dues: {}", dues(reader, person)),
-        format!("Screener: {}", list_or(screeners.iter().map(|it| format!("#{}", it.id)), "none")),
+        format!(
+            "Screener: {}{}",
+            list_or(screeners.iter().map(|it| format!("#{}", it.id)), "none"),
+            origin(reader, person)
+        ),
         format!("Referral: {}", referral(reader, person)),
         format!(
             "Flags: {}{}",
@@ -116,12 +125,38 @@ fn account(reader: &Reader, person: &Person) -> Result<String> {
 }
 
 /// In full only in the records channels, and only where the bot may read it.
-fn number(chapter: &Chapter, caller: &Caller, person: &Person) -> String {
-    let may_see_it = chapter.settings.discord.channels.is_records(caller.channel);
-    match clean(person.national_number()) {
+fn number(reader: &Reader, caller: &Caller, person: &Person) -> String {
+    let may_see_it = reader.settings.discord.channels.is_records(caller.channel);
+    let shown = |row: &Person| match clean(row.national_number()) {
         number if may_see_it && !number.is_empty() => number,
-        _ => person.shown_number(),
+        _ => row.shown_number(),
+    };
+    // A merge cannot move a number that the bot may not read.
+    let duplicates = reader.records.merged_into(person);
+    [person]
+        .into_iter()
+        .chain(duplicates.iter().map(|it| &**it))
+        .map(shown)
+        .find(|it| !it.is_empty())
+        .unwrap_or_default()
+}
+
+/// Returns the lines, each after a line break, on how a record came about if not by one screener.
+fn origin(reader: &Reader, person: &Person) -> String {
+    let mut lines = String::new();
+    if !person.origin().is_empty() {
+        let sent = person.informed_at().map_or("has not been sent".into(), |at| {
+            format!("was sent on {}", show_day(reader.day_of(at)))
+        });
+        lines += &format!(
+            "\nAdded {}, without a screener. The chapter's information {sent}.",
+            excerpt(person.origin(), 40)
+        );
     }
+    for duplicate in reader.records.merged_into(person) {
+        lines += &format!("\nThe duplicate #{} was merged into this record.", duplicate.id);
+    }
+    lines
 }
 
 fn dues(reader: &Reader, person: &Person) -> String {

@@ -1,11 +1,17 @@
 //! The secretary's view of people: looking them up, correcting their records, and keeping Discord's
 //! roles in step with the roster.
 
+mod add;
 mod buttons;
+mod credit;
 mod edit;
 mod erasure;
 mod history;
+pub(crate) mod import;
 mod info;
+mod information;
+mod merge;
+mod national_list;
 mod offices;
 mod on_discord;
 mod renaming;
@@ -34,4 +40,8 @@ pub(super) fn register(registry: &mut Registry) {
     suspension::register(registry);
     offices::register(registry);
     erasure::register(registry);
+    registry.commands("roster", [add::add(), credit::credit()]).button(information::SEND);
+    import::register(registry);
+    national_list::register(registry);
+    merge::register(registry);
 }

@@ -1,5 +1,6 @@
 //! What a change does to people, worked out from the cells that it writes.
 
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use chrono::NaiveDate;
@@ -90,8 +91,10 @@ pub fn of(Plan { reader, change, follow_ups, also_does, .. }: &Plan) -> Vec<Effe
     let watched = Vec::from_iter(IDENTITY.iter().map(|(column, _)| *column).chain(others));
     let people: Vec<Written<Person>> = change.written(&reader.records, &watched);
     let added = people.iter().filter(|row| row.before.is_none());
-    let added = added.map(|row| Arc::new(row.after.clone())).collect();
-    let mut effects = Effects { reader, change, follow_ups, added, found: Vec::new() };
+    let added = added.map(|row| (row.after.id, Arc::new(row.after.clone()))).collect();
+    let accounts = change.written::<Account>(&reader.records, &[account::SNOWFLAKE]);
+    let snowflakes = accounts.iter().map(|row| (row.after.id, row.after.snowflake())).collect();
+    let mut effects = Effects { reader, change, follow_ups, added, snowflakes, found: Vec::new() };
     people.iter().for_each(|row| effects.of_person(row));
     effects.of_accounts();
     effects.of_screeners();
@@ -109,13 +112,15 @@ struct Effects<'a> {
     change: &'a Change,
     follow_ups: &'a Batch,
     /// The people whom the change adds.
-    added: Vec<Arc<Person>>,
+    added: HashMap<PersonId, Arc<Person>>,
+    /// The Discord ids that it writes.
+    snowflakes: HashMap<AccountId, Option<std::num::NonZeroU64>>,
     found: Vec<Effect>,
 }
 
 impl Effects<'_> {
     fn add(&mut self, person: Option<PersonId>, kind: Kind, detail: impl Into<String>) {
-        let added = |id| self.added.iter().find(|person| person.id == id).cloned();
+        let added = |id| self.added.get(&id).cloned();
         let person =
             person.and_then(|id| if id.0 < 0 { added(id) } else { self.reader.records.get(id) });
         self.found.extend(person.map(|person| Effect { person, kind, detail: detail.into() }));
@@ -158,10 +163,8 @@ impl Effects<'_> {
     }
 
     fn snowflake_in(&self, account: AccountId) -> Option<std::num::NonZeroU64> {
-        let written: Vec<Written<Account>> =
-            self.change.written(&self.reader.records, &[account::SNOWFLAKE]);
-        match written.iter().find(|row| row.after.id == account) {
-            Some(row) => row.after.snowflake(),
+        match self.snowflakes.get(&account) {
+            Some(written) => *written,
             None => self.reader.records.get(account)?.snowflake(),
         }
     }
@@ -223,7 +226,7 @@ impl Effects<'_> {
         for row in self.change.written::<Donation>(&reader.records, &watched) {
             let after = &row.after;
             let kind = |is_unpaid| Kind::Dues { key: after.key().into(), is_unpaid };
-            let is_waiver = after.is_waiver() && !after.refunded();
+            let is_waiver = needs_no_money(after) && !after.refunded();
             let has: Option<PersonId> = row.target(&donation::PERSON);
             let Some(before) = &row.before else {
                 self.add(has, kind(is_waiver), format!("recorded {}", describe(reader, after)));
@@ -252,7 +255,7 @@ impl Effects<'_> {
             let is_dated_by_rule = after
                 .effective()
                 .is_some_and(|day| self.follow_ups.sets(DATED_BY_RULE, &before.to_ref(), &day));
-            let is_unpaid = (is_waiver && !before.is_waiver())
+            let is_unpaid = (is_waiver && !needs_no_money(before))
                 || (before.refunded() && !after.refunded())
                 || after.days() > before.days()
                 || (after.effective() > before.effective()
@@ -266,10 +269,15 @@ impl Effects<'_> {
     }
 }
 
+fn needs_no_money(row: &Donation) -> bool {
+    row.is_waiver() || row.is_carried_over()
+}
+
 /// Such as `the donation of $25.00 paid on Jan 5 2026`.
 pub fn describe(reader: &Reader, row: &Donation) -> String {
     let paid = day(row.paid().map(|at| reader.day_of(at)));
     match row.is_waiver() {
+        _ if row.is_carried_over() => format!("the dues that were carried over on {paid}"),
         true => format!("the waiver of {paid}"),
         false => format!("the donation of {} paid on {paid}", amount(row)),
     }

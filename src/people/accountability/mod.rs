@@ -47,7 +47,7 @@ pub fn account_for(plan: &mut Plan) -> Result<()> {
             if let Some(user) = user {
                 limits::enforce(plan, effect, user, author.as_deref())?;
             }
-            if let Some(log) = log.filter(|_| !plan.is_logged_as_a_whole)
+            if let Some(log) = log.filter(|_| !plan.is_part_of_a_list)
                 && let Some(line) = log_line(&reader, effect, user, author.as_deref())
             {
                 plan.follow_ups.enqueue(&Post::new(log, line));

@@ -51,6 +51,8 @@ pub(in crate::records) trait AnyTable: Sync {
     fn holds(&self, cache: &Cache, row: &RawRow) -> bool;
     /// Brings a row up to date with cells that the bot has written.
     fn patch(&self, cache: &Cache, gaps: &mut Gaps, row: &RawRow, is_new: bool) -> Result<()>;
+    fn remove(&self, number: u64, id: i64);
+    fn clear(&self);
 }
 
 impl<R: Cached> AnyTable for TableCache<R> {
@@ -168,6 +170,14 @@ impl<R: Cached> AnyTable for TableCache<R> {
 
     fn patch(&self, cache: &Cache, gaps: &mut Gaps, row: &RawRow, is_new: bool) -> Result<()> {
         cache.patch(self, gaps, row, is_new)
+    }
+
+    fn remove(&self, number: u64, id: i64) {
+        Self::remove(self, number, id);
+    }
+
+    fn clear(&self) {
+        Self::clear(self);
     }
 }
 

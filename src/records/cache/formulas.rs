@@ -1,6 +1,6 @@
 //! Which formulas a write makes stale. That follows from the inputs that each formula declares.
 
-use std::collections::{BTreeSet, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 
 use super::Cache;
 use super::own_writes::WrittenRow;
@@ -13,7 +13,8 @@ use crate::records::tables::Column;
 pub(super) struct StaleCells<'a> {
     cache: &'a Cache,
     layout: &'a Layout,
-    written: &'a [WrittenRow],
+    /// The steps of the write, by their table and row.
+    written: HashMap<(&'static str, i64), Vec<&'a WrittenRow>>,
     /// Each is a table's id, a row's id and a column's id.
     found: HashSet<(&'static str, i64, &'static str)>,
 }
@@ -26,7 +27,10 @@ impl<'a> StaleCells<'a> {
         cache: &'a Cache,
         layout: &'a Layout,
     ) -> HashSet<(&'static str, i64, &'static str)> {
-        let mut stale = Self { cache, layout, written, found: HashSet::new() };
+        let mut stale = Self { cache, layout, written: HashMap::new(), found: HashSet::new() };
+        for row in written {
+            stale.written.entry((row.table, row.cells.id)).or_default().push(row);
+        }
         for column in declarations().map(|declared| &declared.column) {
             let rows = written.iter().filter(|row| row.changes(column, layout));
             stale.follow(column, &rows.map(|row| row.cells.id).collect(), true);
@@ -78,7 +82,7 @@ impl<'a> StaleCells<'a> {
     /// The rows that a reference points at, before the write or after it.
     fn targets_of(&self, link: &Column, id: i64) -> Vec<i64> {
         let before = self.cache.tables.named(link.table).map(|table| table.cell(id, link));
-        let written = self.written.iter().filter(|it| it.table == link.table && it.cells.id == id);
+        let written = self.written.get(&(link.table, id)).into_iter().flatten();
         let after = written.map(|row| row.cells.cell(self.layout.map.column(link)));
         let items = before.into_iter().chain(after).flat_map(Cell::into_items);
         items.filter_map(|item| item.row_id()).collect()

@@ -89,6 +89,11 @@ pub trait Caching {
         false
     }
 
+    /// Returns the id of the row that stands for this one, if this one has been merged into it.
+    fn kept_row(&self) -> Option<i64> {
+        None
+    }
+
     /// Returns `None` for a table without UUIDs.
     fn identity(&self) -> Option<Identity<'_>> {
         None
@@ -107,6 +112,10 @@ fn keys_of(column: &Column, cell: Cell) -> Vec<Key> {
 
 impl Caching for Person {
     const DERIVED_INDEXES: &[Column] = &[person::ALIASES, person::EMAIL_KEYS, person::FINGERPRINTS];
+
+    fn kept_row(&self) -> Option<i64> {
+        self.is_merged().then_some(self.merged_into.into())
+    }
 
     fn identity(&self) -> Option<Identity<'_>> {
         Some(self.own_identity())
@@ -195,6 +204,14 @@ impl Caching for Erased {
     const IS_LOADED_ON_DEMAND: bool = true;
 }
 
+impl Caching for NationalMember {
+    const IS_LOADED_ON_DEMAND: bool = true;
+}
+
+impl Caching for UndoRecord {
+    const IS_LOADED_ON_DEMAND: bool = true;
+}
+
 impl Caching for Account {}
 impl Caching for Location {}
 impl Caching for RegionCapacity {}
@@ -231,5 +248,5 @@ cached_tables! {
     people: Person, accounts: Account, statuses: StatusAction, screeners: Screener,
     sessions: Session, events: Event, rsvps: Rsvp, locations: Location,
     donations: Donation, capacities: RegionCapacity, region_roles: RegionRole, polls: VettingPoll, offices: OfficerRole,
-    history: HistoryEntry, erased: Erased
+    history: HistoryEntry, erased: Erased, national: NationalMember, undo: UndoRecord
 }

@@ -233,6 +233,15 @@ impl Cache {
         Ok(())
     }
 
+    /// Forgets the rows of a table that is loaded on demand.
+    pub(in crate::records) fn unload(&self, table: &'static str) {
+        let mut gaps = self.gaps.write();
+        self.tables.named(table).inspect(|table| table.clear());
+        let gaps = Arc::make_mut(&mut gaps);
+        gaps.outdated.retain(|(its, _), _| *its != table);
+        gaps.unreadable.retain(|(its, _), _| *its != table);
+    }
+
     fn install(&self, installs: Vec<Install>) -> Result<bool> {
         let mut gaps = self.gaps.write();
         let mut is_news = false;

@@ -19,12 +19,14 @@ pub(in crate::records) struct WrittenRow {
     pub table: &'static str,
     pub cells: RawRow,
     pub is_new: bool,
+    pub is_removed: bool,
 }
 
 impl WrittenRow {
     pub(super) fn changes(&self, column: &Column, layout: &Layout) -> bool {
         let is_written = || self.cells.fields.contains_key(layout.map.column(column));
-        self.table == column.table && (self.is_new || is_written() || self.triggers(column, layout))
+        self.table == column.table
+            && (self.is_new || self.is_removed || is_written() || self.triggers(column, layout))
     }
 
     /// Whether a trigger formula fills that cell, so that only Grist knows what it holds now.
@@ -60,7 +62,7 @@ impl Cache {
         let gaps = Arc::make_mut(&mut gaps);
         let stale = StaleCells::after(written, self, &layout);
         let since = self.freshness.next_number();
-        for row in written {
+        for row in written.iter().filter(|row| !row.is_removed) {
             let Some(table) = self.tables.named(row.table) else { continue };
             table.patch(self, gaps, &row.cells, row.is_new)?;
             for column in table.fields().iter().filter(|column| row.triggers(column, &layout)) {
@@ -73,6 +75,11 @@ impl Cache {
             if let Some(column) = fields.iter().find(|it| it.id == column && is_computed(it)) {
                 gaps.outdate(column, id, since);
             }
+        }
+        for row in written.iter().filter(|row| row.is_removed) {
+            let number = self.freshness.next_number();
+            self.tables.named(row.table).inspect(|table| table.remove(number, row.cells.id));
+            gaps.forget((row.table, row.cells.id), number);
         }
         Ok(())
     }

@@ -225,6 +225,15 @@ impl<R: Cached> TableCache<R> {
         changes
     }
 
+    pub(in crate::records) fn remove(&self, number: u64, id: i64) {
+        self.0.write().replace(number, id, None);
+    }
+
+    /// Forgets every row, as if none had been read.
+    pub(in crate::records) fn clear(&self) {
+        *self.0.write() = Self::default().0.into_inner();
+    }
+
     /// Stores a row as a write of ours has left it.
     pub(in crate::records) fn put(&self, number: u64, row: &Arc<R>) {
         self.0.write().replace(number, row.id().get(), Some(row));

@@ -35,7 +35,8 @@ impl Records {
     /// Takes one call for each table that can tell of them.
     pub(crate) async fn held_on(&self, person: &Person) -> Result<Vec<Section>> {
         let layout = self.layout();
-        let export = Export { records: self, layout: &layout, person };
+        let duplicates = self.read(|records| Ok(records.merged_into(person))).await?.leniently()?;
+        let export = Export { records: self, layout: &layout, person, duplicates: &duplicates };
         let mut row_names = RowNames::new();
         let mut listed = Vec::new();
         for table in TABLES.iter().filter(|table| lists_in(table).next().is_some()) {
@@ -67,19 +68,22 @@ struct Export<'a> {
     records: &'a Records,
     layout: &'a Layout,
     person: &'a Person,
+    /// The records that were merged into theirs.
+    duplicates: &'a [std::sync::Arc<Person>],
 }
 
 impl Export<'_> {
     fn filter_for(&self, table: &Table, whose: &Column) -> Filter {
-        let (column, value) = match whose.kind {
+        let records = self.duplicates.iter().map(|it| &**it).chain([self.person]);
+        let (column, values) = match whose.kind {
             // An account that they once had may have been linked to them by mistake.
             _ if table.id == account::TABLE.id => {
-                ("id", json!(self.person.account().map(|it| it.0)))
+                ("id", json!([self.person.account().map(|it| it.0)]))
             }
-            Kind::Text => (self.layout.map.column(whose), json!(self.person.key())),
-            _ => (self.layout.map.column(whose), json!(self.person.id.0)),
+            Kind::Text => (self.layout.map.column(whose), records.map(Person::key).collect()),
+            _ => (self.layout.map.column(whose), records.map(|it| it.id.0).collect()),
         };
-        Filter::from_iter([(column.into(), json!([value]))])
+        Filter::from_iter([(column.into(), values)])
     }
 
     async fn rows(&self, table: &Table, filter: Filter) -> Result<Vec<RawRow>> {

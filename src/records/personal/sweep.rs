@@ -13,7 +13,8 @@ use crate::grist::{Cell, Client, ColumnInfo, Filter, RawRow, TableInfo, Value};
 use crate::records::layout::Layout;
 use crate::records::row::{Row, RowReader};
 use crate::records::tables::{
-    Column, Formula, Kind, Person, Privacy, TABLES, Table, account, donation, history_entry, person,
+    Column, Formula, Kind, Person, Privacy, TABLES, Table, account, donation, history_entry,
+    national, person,
 };
 use crate::records::{Lookups, Personal, Records};
 
@@ -177,6 +178,11 @@ impl Sweeper<'_> {
             _ if table.id == person::TABLE.id => person.id.0 == row.id,
             _ if is_account && self.accounts_in_use.contains(&row.id) => false,
             _ if is_account && person.account().is_some_and(|it| it.0 == row.id) => true,
+            // A row that shares its address with another matches nobody.
+            _ if table.id == national::TABLE.id && cell.row_id().is_none() => {
+                let key = row.cell(self.layout.map.column(&national::EMAIL_KEY));
+                matches!(key, Cell::Text(key) if self.scrubber.is_trace(&key))
+            }
             Kind::Text => cell == Cell::Text(person.key().into()),
             _ => cell.row_id() == Some(person.id.0),
         })

@@ -1,10 +1,14 @@
 //! The one place where an address is read, and the only use of the mailer's key.
 
+use std::collections::BTreeMap;
+
 use crate::domain::masking::is_email;
+use crate::domain::matching::email_key;
 use crate::domain::typed;
 use crate::error::Result;
+use crate::grist::{Cell, RawRow};
 use crate::records::Records;
-use crate::records::tables::{ADDRESS_COLUMNS, Column, Person, person};
+use crate::records::tables::{ADDRESS_COLUMNS, Column, NationalMemberId, Person, national, person};
 
 impl Records {
     /// Where a person's mail goes, read with `key` if the bot's own may not. It is never cached.
@@ -32,6 +36,25 @@ impl Records {
             .filter_map(text)
             .find(|address| same_person && !address.is_empty())
             .map(as_meant))
+    }
+
+    /// The addresses in some rows of the national list, each under its key.
+    pub(crate) async fn fetch_national_addresses(
+        &self,
+        rows: &[NationalMemberId],
+        key: Option<&secrecy::SecretString>,
+    ) -> Result<BTreeMap<String, String>> {
+        let map = &self.layout().map;
+        let grist =
+            key.map_or(self.cache.grist.clone(), |key| self.cache.grist.with_key(key.clone()));
+        let ids = Vec::from_iter(rows.iter().map(|id| id.0));
+        let filter = [("id".into(), serde_json::json!(ids))].into_iter().collect();
+        let address = |row: RawRow| match row.cell(map.column(&national::EMAIL)) {
+            Cell::Text(address) => Some((email_key(&address), address)),
+            _ => None,
+        };
+        let found = grist.rows(map.table(national::TABLE.id), &filter, address).await?;
+        Ok(found.into_iter().flatten().collect())
     }
 }
 

@@ -107,7 +107,9 @@ impl Lookups {
     pub(crate) fn events_from(&self, moment: DateTime<Utc>, most: usize) -> Vec<Arc<Event>> {
         self.note_search::<Event>(&[event::STARTS]);
         let minute = moment.format("%Y%m%d%H%M").to_string();
-        self.cache.table::<Event>().onward_from(event::STARTS, &minute, most)
+        let mut events = self.cache.table::<Event>().onward_from(event::STARTS, &minute, most);
+        events.retain(|event| !event.is_a_credit());
+        events
     }
 
     /// People with a handle or an alias that begins as typed.
@@ -117,7 +119,7 @@ impl Lookups {
 
     fn starting_with<R: Cached>(&self, column: Column, prefix: &str, most: usize) -> Vec<Arc<R>> {
         self.note_search::<R>(&[column]);
-        self.cache.table::<R>().beginning(column, prefix, most)
+        self.all_kept(self.cache.table::<R>().beginning(column, prefix, most))
     }
 
     /// People with exactly this handle or alias, once both are folded.
@@ -200,6 +202,36 @@ impl Lookups {
 
     pub(crate) fn people_with_email_key(&self, key: &str) -> Vec<Arc<Person>> {
         self.find(person::EMAIL_KEYS, key)
+    }
+
+    /// The duplicates that have been merged into someone.
+    pub(crate) fn merged_into(&self, person: &Person) -> Vec<Arc<Person>> {
+        match self.is_writable(person::MERGED_INTO) {
+            true => self.find(person::MERGED_INTO, person.id),
+            false => Vec::new(),
+        }
+    }
+
+    /// Every row of `People`, with those that have been merged into another.
+    pub(crate) fn people_and_their_duplicates(&self) -> Vec<Arc<Person>> {
+        self.note_search::<Person>(&[]);
+        self.cache.table::<Person>().select(|_| true)
+    }
+
+    /// The groups of people who have one key in an indexed column, such as one address.
+    pub(crate) fn people_sharing(&self, column: Column) -> Vec<Vec<Arc<Person>>> {
+        self.note_search::<Person>(&[column]);
+        let mut groups = self.cache.table::<Person>().sharing(column);
+        if column.is(&person::ACCOUNT) {
+            groups.extend(self.people_with_twin_accounts());
+        }
+        let rows =
+            |ids: Vec<i64>| ids.into_iter().filter_map(|id| self.get(PersonId(id))).collect();
+        groups
+            .into_iter()
+            .map(|ids| self.all_kept(rows(ids)))
+            .filter(|group| group.len() > 1)
+            .collect()
     }
 
     /// The donations of one Open Collective order, in the order of their ids.

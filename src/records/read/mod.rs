@@ -9,6 +9,7 @@ mod address;
 mod lookups;
 mod problems;
 mod returned;
+mod room;
 mod row_ref;
 mod run;
 mod tables;
@@ -17,6 +18,7 @@ use std::sync::Arc;
 
 pub(crate) use self::problems::{Problem, ProblemKind, rows};
 pub(crate) use self::returned::Returned;
+pub(crate) use self::room::Room;
 pub(crate) use self::row_ref::{Referable, RowRef};
 pub(crate) use self::run::Reading;
 pub(super) use self::run::note_use;

@@ -115,7 +115,7 @@ impl Lookups {
     }
 
     /// Those whose accounts are different rows with one Discord id.
-    fn people_with_twin_accounts(&self) -> Vec<Vec<i64>> {
+    pub(super) fn people_with_twin_accounts(&self) -> Vec<Vec<i64>> {
         let holder = |id: &i64| {
             let holders = self.find::<Person>(person::ACCOUNT, AccountId(*id));
             holders.first().map(|person| person.id.0)

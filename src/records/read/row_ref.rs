@@ -126,8 +126,14 @@ impl<R: 'static> MarkKey for RowRef<R> {
 }
 
 impl Lookups {
-    /// The row that a button, a job, a mark or a typed code means.
+    /// The row that a button, a job, a mark or a typed code means. After a merge, that is the row
+    /// which was kept.
     pub(crate) fn by_ref<R: Referable>(&self, wanted: &RowRef<R>) -> Option<Arc<R>> {
+        self.by_own_ref(wanted).map(|row| self.kept(row))
+    }
+
+    /// The very row that has this name, even if it has been merged into another.
+    pub(crate) fn by_own_ref<R: Referable>(&self, wanted: &RowRef<R>) -> Option<Arc<R>> {
         if let Some(id) = wanted.row_id() {
             let is_by_id_alone = wanted.as_str().ends_with('#');
             let is_it = |row: &Arc<R>| {

@@ -1,5 +1,6 @@
 //! The three lookups that all others are made of, and what the document has of the schema.
 
+use std::collections::HashSet;
 use std::sync::Arc;
 
 use super::Lookups;
@@ -23,10 +24,23 @@ impl Lookups {
     }
 
     /// The rows that are `wanted`, in the order of their ids. After a hand edit this reads the
-    /// whole table, so prefer [`Self::find`].
+    /// whole table, so prefer [`Self::find`]. A row that has been merged into another is left out.
     pub(crate) fn select<R: Cached>(&self, wanted: impl Fn(&R) -> bool) -> Vec<Arc<R>> {
         self.note_search::<R>(&[]);
-        self.skipping_typed_text(|| self.cache.table::<R>().select(wanted))
+        let is_wanted = |row: &R| row.kept_row().is_none() && wanted(row);
+        self.skipping_typed_text(|| self.cache.table::<R>().select(is_wanted))
+    }
+
+    /// Returns the row that stands for this one: itself, unless it has been merged into another.
+    pub(crate) fn kept<R: Cached>(&self, row: Arc<R>) -> Arc<R> {
+        row.kept_row().and_then(|id| self.get(R::Id::new(id))).unwrap_or(row)
+    }
+
+    /// As [`Self::kept`] for each row, so that a duplicate's names and addresses find who was kept.
+    pub(super) fn all_kept<R: Cached>(&self, rows: Vec<Arc<R>>) -> Vec<Arc<R>> {
+        let mut seen = HashSet::new();
+        let kept = rows.into_iter().map(|row| self.kept(row));
+        kept.filter(|row| seen.insert(row.id().get())).collect()
     }
 
     /// The rows that hold a value in a column, in the order of their ids.
@@ -39,7 +53,7 @@ impl Lookups {
         } else {
             self.note_filter(column, key, &rows);
         }
-        rows
+        if is_derived { self.all_kept(rows) } else { rows }
     }
 
     /// Notes a lookup that Grist can answer with a filter, and that the cache answered with `rows`.

@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 
 use super::declare::{Declaration, column};
 use super::tables::{Column, DECLARATIONS, Kind};
-use super::tables::{erased, history_entry};
+use super::tables::{erased, history_entry, national, undo};
 
 /// Goes wherever another column is offered for a published one.
 pub(crate) const PUBLISHED_WARNING: &str = "What it holds is PUBLISHED to members. ";
@@ -32,7 +32,8 @@ impl Column {
     /// Whether only the bot fills it, so that no column of a chapter's own can stand for it.
     pub(crate) fn is_the_bots_own(&self) -> bool {
         self.id.starts_with("bot_")
-            || [history_entry::TABLE.id, erased::TABLE.id].contains(&self.table)
+            || [history_entry::TABLE.id, erased::TABLE.id, national::TABLE.id, undo::TABLE.id]
+                .contains(&self.table)
     }
 
     /// Whether its formula depends on `other`, directly or through other formulas.

@@ -8,7 +8,7 @@ use super::row::Record;
 use super::tables::*;
 use crate::domain::masking::{mask, mask_email};
 use crate::domain::matching::{email_key, fold};
-use crate::domain::money::DonationKind;
+use crate::domain::money::{CARRIED_OVER, DonationKind};
 use crate::domain::order_note::{Frequency, OrderNote, USUAL_CURRENCY};
 use crate::domain::status::Status;
 use crate::domain::{referral, typed};
@@ -74,6 +74,11 @@ impl Person {
         self.erased_at.is_some()
     }
 
+    /// Whether this row is a duplicate that has been merged into another. It notes no use of the column.
+    pub(crate) fn is_merged(&self) -> bool {
+        self.merged_into != 0
+    }
+
     pub(crate) fn is_out(&self) -> bool {
         self.status().is_some_and(Status::is_out)
     }
@@ -98,6 +103,11 @@ impl Event {
     /// Returns its types, such as `P1 + P2`.
     pub(crate) fn kind_name(&self) -> String {
         if self.kinds().is_empty() { "Event".into() } else { self.kinds().join(" + ") }
+    }
+
+    /// Whether it stands for a class that was taken elsewhere. It notes no use of the column.
+    pub(crate) fn is_a_credit(&self) -> bool {
+        self.was_elsewhere
     }
 
     /// What a member types into the RSVP form.
@@ -201,6 +211,11 @@ impl Donation {
 
     pub(crate) fn is_waiver(&self) -> bool {
         DonationKind::named(self.kind()) == DonationKind::Waiver
+    }
+
+    /// Whether it stands for dues that were paid before the bot, and so is no income.
+    pub(crate) fn is_carried_over(&self) -> bool {
+        self.kind().trim().eq_ignore_ascii_case(CARRIED_OVER)
     }
 
     /// Whether it has a member, yet pays no dues for want of an effective date.

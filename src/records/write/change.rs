@@ -1,6 +1,6 @@
 //! Rows that belong together, to be written all at once or not at all.
 
-use serde_json::json;
+use serde_json::{Value as Json, json};
 
 use crate::grist::Value;
 use crate::records::row::{Row, RowId};
@@ -55,6 +55,10 @@ impl Column {
 pub struct Change {
     /// A new row has a negative id.
     pub(super) steps: Vec<(&'static str, i64, Fields)>,
+    /// The rows that it deletes, after its steps.
+    pub(super) removals: Vec<(&'static str, i64)>,
+    /// Grist's own actions, for cells that the schema may not know. They also follow the steps.
+    pub(in crate::records) raw_actions: Vec<Json>,
 }
 
 impl Change {
@@ -86,7 +90,24 @@ impl Change {
         self.steps.push((Id::Row::TABLE.id, id.get(), fields));
     }
 
+    /// Updates many rows. Their cells are written column by column, which Grist does far faster.
+    pub(crate) fn update_all<Id: RowId>(&mut self, mut cells: Vec<(Id, Column, Value)>) {
+        cells.sort_by_key(|(_, column, _)| column.id);
+        for (id, column, value) in cells {
+            self.update(id, column.to(value));
+        }
+    }
+
+    /// The bot deletes only rows that it has added itself, and that nothing else points at.
+    pub(crate) fn remove<Id: RowId>(&mut self, id: Id) {
+        self.remove_from(Id::Row::TABLE.id, id.get());
+    }
+
+    pub(crate) fn remove_from(&mut self, table: &'static str, id: i64) {
+        self.removals.push((table, id));
+    }
+
     pub(crate) fn is_empty(&self) -> bool {
-        self.steps.is_empty()
+        self.steps.is_empty() && self.removals.is_empty() && self.raw_actions.is_empty()
     }
 }

@@ -39,7 +39,7 @@ impl<'a> Draft<'a> {
     /// The row may be one that the change adds.
     pub fn row<R: Referable>(&mut self, wanted: &RowRef<R>) -> RowDraft<'_, R> {
         let added = R::UUID.and_then(|uuid| self.added(uuid, wanted.as_str()));
-        let row = added.or_else(|| self.records.by_ref(wanted));
+        let row = added.or_else(|| self.records.by_own_ref(wanted));
         self.over(row)
     }
 
@@ -72,7 +72,7 @@ impl<'a> Draft<'a> {
         &self,
         rows: impl IntoIterator<Item = &'b RowRef<R>>,
     ) -> Vec<R::Id> {
-        rows.into_iter().filter_map(|row| Some(self.records.by_ref(row)?.id())).collect()
+        rows.into_iter().filter_map(|row| Some(self.records.by_own_ref(row)?.id())).collect()
     }
 
     fn over<R>(&mut self, row: Option<Arc<R>>) -> RowDraft<'_, R> {

@@ -11,7 +11,7 @@ use super::prepare::{Prepared, Step};
 use crate::grist::{Cell, Filter, GristError, RawRow, Value};
 use crate::records::cache::Cache;
 use crate::records::layout::Layout;
-use crate::records::tables::{Column, Formula, Privacy, history_entry};
+use crate::records::tables::{Column, Formula, Privacy, history_entry, undo};
 use crate::records::{Records, rows};
 
 /// Each added row takes a call to look for, and a write is stored whole or not at all.
@@ -67,6 +67,10 @@ impl Evidence {
         let added = || prepared.steps.iter().filter(is_added);
         let by_uuid = |step| Witness::of(step, &layout, |column| column.is_uuid());
         let by_likeness = |step| Witness::of(step, &layout, |column| !column.is_uuid());
+        // An import has a witness of its own, and nothing of its list may reach the journal.
+        if let Some(step) = added().find(|step| step.table == undo::TABLE.id) {
+            return Self { witness: by_uuid(step), ..Self::default() };
+        }
         let updated = prepared.steps.iter().filter(|step| step.id > 0);
         Self {
             witness: added().find_map(by_uuid),

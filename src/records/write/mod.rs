@@ -17,6 +17,8 @@ mod receipts;
 mod regions;
 mod written;
 
+use std::sync::atomic::AtomicBool;
+
 use serde::{Deserialize, Serialize};
 use serde_json::Value as Json;
 use uuid::Uuid;
@@ -46,6 +48,8 @@ pub(super) struct Writer {
     /// Writes that Grist turned away take turns, so that they do not all come back at once.
     retrying: tokio::sync::Mutex<()>,
     settling: tokio::sync::Mutex<()>,
+    /// Whether this process leaves no receipts, so that a running bot does not take it for a rival.
+    is_a_visitor: AtomicBool,
 }
 
 /// All that is needed to learn later whether a write was stored. The journal holds it.
@@ -183,6 +187,9 @@ impl Outgoing<'_> {
             .note_stored(self.trace.key, cache.freshness.next_number());
         self.records.note_stored(&self.trace);
         cache.take_in(&self.prepared.written_rows(&applied.ret_values), state);
+        if !self.prepared.raw_actions.is_empty() {
+            cache.mark_stale();
+        }
         Ok(())
     }
 }

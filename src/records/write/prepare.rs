@@ -14,10 +14,15 @@ use crate::records::layout::Layout;
 use crate::records::read::missing;
 use crate::records::tables::Privacy;
 
+/// Grist checks its access rules once for each action, so this many like steps are sent as one.
+const FEWEST_IN_BULK: usize = 10;
+
 /// A change in the document's own names and encodings.
 #[derive(Debug)]
 pub struct Prepared {
     pub(super) steps: Vec<Step>,
+    removals: Vec<(&'static str, i64)>,
+    pub(super) raw_actions: Vec<Json>,
     #[deprecated = "the bot's own writes carry a receipt"]
     pub witness: Option<Witness>,
 }
@@ -57,7 +62,9 @@ impl Prepared {
             }
             steps.push(Step { table, id: *id, cells: encode(fields, &layout, cache.zone)? });
         }
-        Ok(Self { steps, witness: None })
+        let mut removals = change.removals.clone();
+        removals.sort_unstable();
+        Ok(Self { steps, removals, raw_actions: change.raw_actions.clone(), witness: None })
     }
 
     /// Fills in the released field. An added row is the better witness, since no hand edit makes one.
@@ -71,32 +78,71 @@ impl Prepared {
         Self { witness, ..self }
     }
 
-    /// Returns one of Grist's user actions for each step.
-    pub(super) fn actions(&self, layout: &Layout) -> Vec<Json> {
-        let action = |step: &Step| {
-            let name = if step.id < 0 { "AddRecord" } else { "UpdateRecord" };
-            let cells = step.cells.iter().map(|(_, column, cell)| (column.clone(), cell.clone()));
-            json!([name, layout.map.table(step.table), step.id, Map::from_iter(cells)])
-        };
-        self.steps.iter().map(action).collect()
+    /// Returns the steps that each of the first actions is made of.
+    fn runs(&self) -> impl Iterator<Item = &[Step]> {
+        let alike = self.steps.chunk_by(Step::is_like);
+        alike.flat_map(|run| run.chunks(if run.len() < FEWEST_IN_BULK { 1 } else { run.len() }))
     }
 
-    /// Returns the rows as they were stored. `results` has the id of each added row, at its step.
+    pub(super) fn actions(&self, layout: &Layout) -> Vec<Json> {
+        let action = |run: &[Step]| {
+            let first = &run[0];
+            let name = if first.id < 0 { "AddRecord" } else { "UpdateRecord" };
+            let table = layout.map.table(first.table);
+            let columns = first.cells.iter().map(|(_, column, _)| column.clone());
+            if run.len() == 1 {
+                let cells = columns.zip(first.cells.iter().map(|(.., cell)| cell.clone()));
+                return json!([name, table, first.id, Map::from_iter(cells)]);
+            }
+            let ids = Vec::from_iter(run.iter().map(|step| step.id));
+            let cells =
+                (0..).map(|index| Json::from_iter(run.iter().map(|it| it.cells[index].2.clone())));
+            json!([format!("Bulk{name}"), table, ids, Map::from_iter(columns.zip(cells))])
+        };
+        let removal = |rows: &[(&str, i64)]| {
+            let ids = Vec::from_iter(rows.iter().map(|(_, id)| id));
+            json!(["BulkRemoveRecord", layout.map.table(rows[0].0), ids])
+        };
+        let removals = self.removals.chunk_by(|left, right| left.0 == right.0).map(removal);
+        self.runs().map(action).chain(self.raw_actions.clone()).chain(removals).collect()
+    }
+
+    /// Returns the rows as they were stored. `results` has the ids of the added rows, by action.
     pub(super) fn written_rows(&self, results: &[Json]) -> Vec<WrittenRow> {
+        let mut ids_by_step = Vec::new();
+        for (run, result) in self.runs().zip(results) {
+            let id_at = |index| result.get(index).unwrap_or(result).as_i64().unwrap_or(0);
+            ids_by_step.extend((0..run.len()).map(id_at));
+        }
         let real_id = |id: i64| match usize::try_from(-1 - id) {
-            Ok(step) => results.get(step).and_then(Json::as_i64).unwrap_or(0),
+            Ok(step) => ids_by_step.get(step).copied().unwrap_or(0),
             Err(_) => id,
         };
         let written = |step: &Step| WrittenRow {
             table: step.table,
             cells: step.row(real_id),
             is_new: step.id < 0,
+            is_removed: false,
         };
-        self.steps.iter().map(written).collect()
+        let removed = |&(table, id): &(&'static str, i64)| {
+            let cells = RawRow { id, fields: Default::default(), errors: Default::default() };
+            WrittenRow { table, cells, is_new: false, is_removed: true }
+        };
+        self.steps.iter().map(written).chain(self.removals.iter().map(removed)).collect()
     }
 }
 
 impl Step {
+    /// Whether both add, or both update, the same columns of different rows.
+    fn is_like(&self, other: &Self) -> bool {
+        let [ours, theirs] =
+            [self, other].map(|step| step.cells.iter().map(|(_, column, _)| column));
+        self.table == other.table
+            && self.id != other.id
+            && (self.id < 0) == (other.id < 0)
+            && ours.eq(theirs)
+    }
+
     /// Returns its cells, once `real_id` has replaced the negative ids of new rows.
     pub fn row(&self, real_id: impl Fn(i64) -> i64) -> RawRow {
         let cell = |(field, column, cell): &(Field, String, Json)| {

@@ -8,6 +8,7 @@
 //! receipt, its *anchor*. That one is removed first, and Grist refuses to touch a row that is gone.
 
 use std::collections::{BTreeMap, HashMap, VecDeque};
+use std::sync::atomic::Ordering::SeqCst;
 
 use chrono::{DateTime, Utc};
 use serde::{Deserialize, Serialize};
@@ -222,7 +223,15 @@ impl Records {
             })
     }
 
+    /// Has this process write as a person in Grist would. To a running bot, its writes are hand edits.
+    pub(crate) fn write_as_a_visitor(&self) {
+        self.writer.is_a_visitor.store(true, SeqCst);
+    }
+
     fn takes_receipts(&self) -> bool {
+        if self.writer.is_a_visitor.load(SeqCst) {
+            return false;
+        }
         let layout = self.layout();
         let gaps = self.cache.gaps.read_recursive();
         receipt::TABLE.columns.iter().all(|ours| {

@@ -1,5 +1,6 @@
 //! Looking at what a change does to each row, before it is sent.
 
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use chrono_tz::Tz;
@@ -59,16 +60,17 @@ impl Change {
         watched: &[Column],
     ) -> Vec<Written<R>> {
         let is_watched = |field: &Field| watched.iter().any(|column| column.is(&field.column));
-        let steps = self.steps.iter().filter(|(table, ..)| *table == R::TABLE.id);
+        let mut by_row = HashMap::<i64, Vec<&Field>>::new();
         let mut ids = Vec::new();
-        for (_, id, fields) in steps.clone() {
-            if fields.0.iter().any(is_watched) && !ids.contains(id) {
+        for (_, id, fields) in self.steps.iter().filter(|(table, ..)| *table == R::TABLE.id) {
+            let earlier = by_row.entry(*id).or_default();
+            if fields.0.iter().any(is_watched) && !earlier.iter().copied().any(is_watched) {
                 ids.push(*id);
             }
+            earlier.extend(&fields.0);
         }
         let row = |id: i64| {
-            let its = steps.clone().filter(|step| step.1 == id);
-            let fields = Vec::from_iter(its.flat_map(|(.., fields)| fields.0.clone()));
+            let fields = Vec::from_iter(by_row[&id].iter().copied().cloned());
             let before = (id > 0).then(|| records.get(R::Id::new(id))).flatten();
             let start = before.clone().unwrap_or_else(|| R::blank(id).into());
             let latest = |column: &Column| fields.iter().rfind(|field| field.column.is(column));

@@ -1,6 +1,7 @@
 //! The document: its structure, its rows, and a log by which a failed call is undone.
 
-use std::collections::VecDeque;
+use std::cell::RefCell;
+use std::collections::{HashMap, VecDeque};
 use std::mem;
 use std::sync::Arc;
 
@@ -13,9 +14,12 @@ use super::formulas::Compute;
 use super::metadata::DOC_INFO;
 use super::record::Record;
 use super::refusal::{Outcome, Refusal};
-use super::store::{Cells, Store};
+use super::store::{self, Cells, Store};
 use crate::clock::SharedClock;
 use crate::records::tables;
+
+/// The ids of the rows in which a formula gives each value.
+type FormulaIndex = HashMap<Json, Vec<i64>>;
 
 /// How many of the newest actions `GET /states` lists.
 const STATES_KEPT: usize = 20;
@@ -101,6 +105,8 @@ pub struct Document {
     /// Shared, so that keeping the old structure for a rollback copies nothing.
     tables: Vec<Arc<Table>>,
     stores: Vec<Store>,
+    /// By the slots of a table and a column. Any write empties it.
+    formula_indexes: RefCell<HashMap<(usize, usize), Arc<FormulaIndex>>>,
     undo: Vec<Replaced>,
     /// Numbers and hashes of actions, newest first.
     states: VecDeque<(u64, String)>,
@@ -149,19 +155,37 @@ impl Document {
         self.store(table).iter().map(move |(id, cells)| Record { document: self, table, id, cells })
     }
 
-    /// The records whose cell in a data column is `value`, or a list that holds it.
+    /// The records whose cell in a column is `value`, or a list that holds it.
     pub fn holding<'a>(
         &'a self,
         table: &'a Table,
         column: &Column,
         value: &Json,
     ) -> Vec<Record<'a>> {
-        let ids = self.store(table).holding(column.slot, value);
+        let ids = match column.is_formula {
+            true => self.formula_index(table, column).get(value).cloned().unwrap_or_default(),
+            false => self.store(table).holding(column.slot, value),
+        };
         ids.into_iter().filter_map(|id| self.record(table, id)).collect()
+    }
+
+    fn formula_index(&self, table: &Table, column: &Column) -> Arc<FormulaIndex> {
+        let key = (table.slot, column.slot);
+        if let Some(known) = self.formula_indexes.borrow().get(&key) {
+            return known.clone();
+        }
+        let mut index = FormulaIndex::new();
+        for record in self.records(table) {
+            for value in store::keys(&record.cell(column)) {
+                index.entry(value.clone()).or_default().push(record.id);
+            }
+        }
+        self.formula_indexes.borrow_mut().entry(key).or_insert(index.into()).clone()
     }
 
     /// Stores or removes a row. Every write goes through here, so that it can be undone.
     pub fn put(&mut self, table: &Table, id: i64, cells: Option<Cells>) {
+        self.formula_indexes.get_mut().clear();
         let store = &mut self.stores[table.slot];
         if store.get(id) != cells.as_ref() {
             let cells = store.replace(id, cells);
@@ -198,6 +222,7 @@ impl Document {
     }
 
     fn swap<'a>(&mut self, rows: impl Iterator<Item = &'a mut Replaced>) {
+        self.formula_indexes.get_mut().clear();
         for row in rows {
             row.cells = self.stores[row.table_slot].replace(row.id, row.cells.take());
         }

@@ -44,6 +44,7 @@ pub struct GateState {
     pub daily_limit_spent: bool,
     /// How many of the bot's calls are taken in any one second.
     pub calls_per_second: Option<usize>,
+    pub row_limit: Option<u64>,
     pub is_over_row_limit: bool,
     pub monthly_limit_spent: bool,
     recently_admitted: VecDeque<Instant>,

@@ -112,6 +112,11 @@ impl FakeGrist {
         self.service.gate.state.lock().monthly_limit_spent = spent;
     }
 
+    /// What the document's description says that its plan allows. It is not enforced.
+    pub fn set_row_limit(&self, rows: u64) {
+        self.service.gate.state.lock().row_limit = Some(rows);
+    }
+
     pub fn set_over_row_limit(&self, is_over: bool) {
         self.service.gate.state.lock().is_over_row_limit = is_over;
     }

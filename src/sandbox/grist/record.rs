@@ -99,7 +99,7 @@ impl<'a> Record<'a> {
         self.lookup(theirs, &json!(self.id))
     }
 
-    /// `lookupRecords` on a data column of any table, in the order of row ids.
+    /// `lookupRecords` on a column of any table, in the order of row ids.
     pub fn lookup(self, theirs: &tables::Column, value: &Json) -> Vec<Self> {
         let found = self.document.declared_table(theirs.table).and_then(|table| {
             Some(self.document.holding(table, table.declared_column(theirs)?, value))

@@ -116,7 +116,11 @@ async fn create_document() -> Reply {
 
 async fn describe(service: Shared, user: Caller) -> Reply {
     let id = service.copies.served_id();
-    let workspace = json!({"id": 1, "name": "Home"});
+    let mut workspace = json!({"id": 1, "name": "Home"});
+    if let Some(rows) = service.gate.state.lock().row_limit {
+        let plan = json!({"name": "teamFree", "features": {"baseMaxRowsPerDocument": rows}});
+        workspace["org"] = json!({"billingAccount": {"product": plan}});
+    }
     Ok(json!({"id": id, "name": "Sample chapter", "access": user.role, "workspace": workspace})
         .into())
 }

@@ -80,6 +80,6 @@ impl Index {
     }
 }
 
-fn keys(cell: &Json) -> &[Json] {
+pub fn keys(cell: &Json) -> &[Json] {
     if cell.is_array() { cells::items(cell) } else { std::slice::from_ref(cell) }
 }

@@ -9,6 +9,7 @@ use crate::document::init::additions::every_column;
 use crate::document::init::document::{Document, object, reference, text};
 use crate::document::init::pages::FIELDS;
 use crate::document::init::{formula, tables};
+use crate::domain::money::CARRIED_OVER;
 use crate::domain::status::Status;
 use crate::grist::RawRow;
 use crate::records::tables::{Column, Formula, Kind, donation, person, status_action};
@@ -70,17 +71,23 @@ pub fn redescribe(document: &Document, changes: &mut Changes) {
     changes.add("Bring the columns' descriptions up to date.", outdated.map(describe).collect());
 }
 
-/// Grist marks a status as invalid unless the column offers it.
-pub fn offer_suspension(document: &Document, changes: &mut Changes) {
-    let suspended = json!(Status::suspended().name());
-    let with_it = |column: &Column| {
-        let mut options = object(document.describing(column)?, "widgetOptions");
-        let choices = options["choices"].as_array_mut().filter(|it| !it.is_empty())?;
-        (!choices.contains(&suspended)).then(|| choices.push(suspended.clone()))?;
-        Some(modify(document, column, json!({"widgetOptions": options.to_string()})))
-    };
-    let actions = [status_action::STATUS, person::STATUS].iter().filter_map(with_it).collect();
-    changes.add("Add “suspended” to the list of statuses.", actions);
+/// Grist marks a value as invalid unless its column offers it.
+pub fn offer_choices(document: &Document, changes: &mut Changes) {
+    let suspended = Status::suspended();
+    let additions: [(&str, &str, &[Column]); 2] = [
+        (suspended.name(), "statuses", &[status_action::STATUS, person::STATUS]),
+        (CARRIED_OVER, "types of donation", &[donation::KIND]),
+    ];
+    for (choice, list, columns) in additions {
+        let with_it = |column: &Column| {
+            let mut options = object(document.describing(column)?, "widgetOptions");
+            let choices = options["choices"].as_array_mut().filter(|it| !it.is_empty())?;
+            (!choices.contains(&json!(choice))).then(|| choices.push(json!(choice)))?;
+            Some(modify(document, column, json!({"widgetOptions": options.to_string()})))
+        };
+        let sentence = format!("Add “{choice}” to the list of {list}.");
+        changes.add(sentence, columns.iter().filter_map(with_it).collect());
+    }
 }
 
 /// Only a formula that nobody has changed is corrected.

@@ -60,7 +60,7 @@ pub async fn plan(client: &Client, document: &Document) -> Result<Changes, Grist
     columns::untie(document, &mut changes);
     columns::adapt_formulas(document, &mut changes);
     columns::leave_waivers_out(document, &mut changes);
-    columns::offer_suspension(document, &mut changes);
+    columns::offer_choices(document, &mut changes);
     columns::redescribe(document, &mut changes);
     if settings[DONE_KEY] == true {
         return Ok(changes);

@@ -25,6 +25,7 @@ const TREE: &[(Page, &[Page])] = &[
             Of(person::TABLE, "People"),
             Of(status_action::TABLE, "Status history"),
             Of(history_entry::TABLE, "Who changed what"),
+            Of(national::TABLE, "National list"),
             Of(account::TABLE, "Discord accounts"),
             Of(officer_role::TABLE, "Officers"),
             Of(region_role::TABLE, "Members' regions"),
@@ -54,7 +55,10 @@ const TREE: &[(Page, &[Page])] = &[
     (Named(forms::SCREENER), &[]),
     (Named(forms::RSVP), &[]),
     (Of(feedback::TABLE, "Feedback"), &[]),
-    (Of(receipt::TABLE, "For the bot only"), &[Of(erased::TABLE, "Fingerprints")]),
+    (
+        Of(receipt::TABLE, "For the bot only"),
+        &[Of(erased::TABLE, "Fingerprints"), Of(undo::TABLE, "Undo")],
+    ),
 ];
 
 impl Page {

@@ -63,7 +63,7 @@ pub fn donor(reader: &Reader, charge: &Charge) -> Option<Match> {
     let donor = Donor {
         name: &charge.name,
         is_incognito: charge.is_incognito,
-        with_their_email: &ids(reader.records.people_with_any_email_key(&charge.email_keys)),
+        with_their_email: &ids(people::addresses::payers(reader, &charge.email_keys)),
         with_their_name: &ids(reader.records.people_named(&charge.name)),
     };
     donor.identify().map(|(member, clue)| Match { member, clue })
@@ -86,7 +86,8 @@ pub fn without_an_erased_donor(reader: &Reader, charge: &Charge) -> Result<Charg
             let addresses = charge.email_keys.iter().map(|key| fingerprints::Clue::AddressKey(key));
             let full_name =
                 charge.name.trim().contains(' ').then_some(fingerprints::Clue::Name(&charge.name));
-            people::erased::is_kept_out(reader, addresses.chain(full_name))
+            let kept_out = people::erased::KeptOut::load(reader);
+            addresses.chain(full_name).any(|clue| kept_out.has(clue))
         }
     };
     Ok(match is_erased {

@@ -138,6 +138,9 @@ fn plan_the_day(plan: &mut Plan) -> Result<()> {
         let last = Attempt::latest(plan, &person.to_ref())?.and_then(|it| it.as_last_letter(plan));
         let expires = person.dues_expiration().unwrap_or_default();
         let Some(day) = letter_due(&days, expires, today, last.or(forgotten)) else { continue };
+        if Some(day) <= carried_over_on(plan, &person) {
+            continue;
+        }
         let hold = match people::doubt_about_dues(plan, &person) {
             None => holds.on_letter(plan, &person)?,
             doubt => doubt,
@@ -160,4 +163,12 @@ fn plan_the_day(plan: &mut Plan) -> Result<()> {
         plan.follow_ups.append(summarize);
     }
     Ok(())
+}
+
+/// An import sets off none of the letters that were already due on its day.
+fn carried_over_on(reader: &Reader, person: &Person) -> Option<NaiveDate> {
+    let donations = reader.records.find::<Donation>(donation::PERSON, person.id);
+    let carried_over =
+        donations.iter().filter(|row| reader.records.ignoring_gaps(|| row.is_carried_over()));
+    carried_over.filter_map(|row| Some(reader.day_of(row.paid()?))).max()
 }

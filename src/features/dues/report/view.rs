@@ -151,7 +151,9 @@ impl Report {
         let mut year_before = Year::new(number - 1);
         let mut entries = Vec::new();
         let mut uncounted = Vec::new();
-        for row in &rows {
+        let is_money =
+            |row: &&Arc<Donation>| !reader.records.ignoring_gaps(|| row.is_carried_over());
+        for row in rows.iter().filter(is_money) {
             let paid_in = reader.if_readable(|| Some(reader.day_of(row.paid()?).year())).flatten();
             if paid_in.is_some_and(|paid_in| paid_in != number && paid_in != number - 1) {
                 continue;

@@ -15,6 +15,9 @@ pub const BY_RULE_IN_GRIST: Fact<RowRef<Donation>, NaiveDate> = Fact {
 
 pub fn is_set_by_a_person(reader: &Reader, row: &Donation) -> Result<bool> {
     let Some(effective) = row.effective() else { return Ok(false) };
+    if row.is_carried_over() {
+        return Ok(true);
+    }
     Ok(match reader.marks.get(BY_RULE, &row.to_ref())? {
         Some(by_rule) => effective != by_rule,
         None => {

@@ -71,23 +71,12 @@ pub fn one_each(reader: &Reader, event: &Event) -> Vec<Arc<Rsvp>> {
     let mut chosen = BTreeMap::new();
     for rsvp in &rsvps {
         if let Some(person) = rsvp.person() {
-            let best = chosen.entry(person).or_insert((precedence(rsvp), rsvp.id));
-            *best = (precedence(rsvp), rsvp.id).min(*best);
+            let best = chosen.entry(person).or_insert((rsvp.status().precedence(), rsvp.id));
+            *best = (rsvp.status().precedence(), rsvp.id).min(*best);
         }
     }
     rsvps.retain(|rsvp| rsvp.person().is_none_or(|person| chosen[&person].1 == rsvp.id));
     rsvps
-}
-
-/// Of one person's rows, the lowest counts.
-fn precedence(rsvp: &Rsvp) -> u8 {
-    match rsvp.status() {
-        RsvpStatus::Accepted => 0,
-        RsvpStatus::Waitlisted => 1,
-        RsvpStatus::Noted | RsvpStatus::Other(_) => 2,
-        RsvpStatus::Ignored => 3,
-        RsvpStatus::Dropped => 4,
-    }
 }
 
 /// One for each person.
@@ -137,7 +126,7 @@ pub fn rows_of(reader: &Reader, event: &Event, person: PersonId) -> Vec<Arc<Rsvp
 
 /// The one of them that counts.
 pub fn of_person(reader: &Reader, event: &Event, person: PersonId) -> Option<Arc<Rsvp>> {
-    rows_of(reader, event, person).into_iter().min_by_key(|rsvp| precedence(rsvp))
+    rows_of(reader, event, person).into_iter().min_by_key(|rsvp| rsvp.status().precedence())
 }
 
 pub fn person_of(reader: &Reader, rsvp: &Rsvp) -> Option<Arc<Person>> {

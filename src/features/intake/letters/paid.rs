@@ -144,7 +144,11 @@ impl BackgroundJob for FollowPayment {
 fn has_paid_while_waiting(reader: &Reader, person: &Person) -> bool {
     let since = people::status_since(reader, person.id).map(|since| reader.day_of(since));
     let donations = reader.records.find::<Donation>(donation::PERSON, person.id);
-    donations.iter().any(|it| !it.refunded() && it.paid().map(|paid| reader.day_of(paid)) >= since)
+    donations.iter().any(|it| {
+        !it.refunded()
+            && !it.is_carried_over()
+            && it.paid().map(|paid| reader.day_of(paid)) >= since
+    })
 }
 
 /// Takes the button off an offer, if there was one, now that it no longer applies.

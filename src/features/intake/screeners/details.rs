@@ -6,7 +6,7 @@ use crate::domain::matching::email_key;
 use crate::domain::status::Status;
 use crate::domain::typed::clean;
 use crate::features::prelude::*;
-use crate::people::letters;
+use crate::people::{letters, numbers};
 
 /// The key of the address that a screener made its person's preferred one, so that moving the
 /// screener can take that back.
@@ -48,6 +48,7 @@ pub fn add_person(
         .set(person::INITIAL_EMAIL, screener.address())
         .set_user_input(person::NATIONAL_NUMBER, clean(screener.national_number()))
         .set_if_present(person::CONTACT_NOTES, flags_of(screener).join(", "));
+    let fields = numbers::with_key(plan, fields, &clean(screener.national_number()));
     let person = plan.change.add::<Person>(fields);
     plan.change.update(screener.id, find::linked_to(person));
     let submitted = screener.created().unwrap_or(plan.now());
@@ -80,7 +81,8 @@ pub fn update_person(plan: &mut Plan, screener: &Screener, person: &Person) -> R
     let number = clean(screener.national_number());
     if !number.is_empty() {
         // Another number can look the same to the bot, so it is written either way.
-        plan.change.update(person.id, person::NATIONAL_NUMBER.to(&number));
+        let cells = numbers::with_key(plan, person::NATIONAL_NUMBER.to(&number), &number);
+        plan.change.update(person.id, cells);
         if !plan.records.people_numbered(&number).iter().any(|holder| holder.id == person.id) {
             changes.push(format!(
                 "the national number is {}{}",

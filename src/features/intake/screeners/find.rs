@@ -1,6 +1,7 @@
 //! Finding screeners.
 
 use crate::features::prelude::*;
+use crate::people::numbers::{self, Numbers};
 
 /// The unprocessed ones, oldest first.
 pub fn open(reader: &Reader) -> Vec<Arc<Screener>> {
@@ -45,15 +46,23 @@ pub fn refuse_if_processed(reader: &Reader, screener: &Screener) -> Result<()> {
     Ok(())
 }
 
-/// Those on the roster who have the screener's address, and then those who have its handle.
+/// Those on the roster who have the screener's address, then its national number, then its handle.
 pub fn lookalikes(reader: &Reader, screener: &Screener) -> Vec<Lookalike> {
-    let by_address = people::addresses::holders(reader, screener.email());
-    let mut by_handle = people::flags::ever_named(reader, screener.handle());
-    by_handle.retain(|person| !by_address.contains(person));
-    let by_address = by_address.into_iter().map(|person| Lookalike { shares: "email", person });
-    by_address
-        .chain(by_handle.into_iter().map(|person| Lookalike { shares: "handle", person }))
-        .collect()
+    let number = numbers::parse(screener.national_number());
+    let by_number = number.map(|number| Numbers::on_the_roster(reader).holders(reader, &number));
+    let mut found = Vec::<Lookalike>::new();
+    for (shares, people) in [
+        ("email", people::addresses::holders(reader, screener.email())),
+        ("national number", by_number.unwrap_or_default()),
+        ("handle", people::flags::ever_named(reader, screener.handle())),
+    ] {
+        for person in people {
+            if found.iter().all(|earlier| earlier.person.id != person.id) {
+                found.push(Lookalike { shares, person });
+            }
+        }
+    }
+    found
 }
 
 pub struct Lookalike {

@@ -120,9 +120,10 @@ impl Link {
         let has_no_other = |former: &Arc<Person>| {
             former.is_applicant() && people::screeners_of(plan, former).len() == 1
         };
-        let for_former = former
-            .filter(has_no_other)
-            .map(|it| Step::MarkLeftVetting.button_with_name(&it, Style::Plain));
+        let left_behind = former.filter(has_no_other);
+        left_behind.iter().for_each(|former| people::addresses::hand_down(plan, former, person));
+        let for_former =
+            left_behind.map(|it| Step::MarkLeftVetting.button_with_name(&it, Style::Plain));
         Ok(Self {
             question: format!("Link screener #{id} to {mention}?{}{lines}", view::flags(screener)),
             done: format!("✅ Screener #{id} is linked to {mention}.{lines}"),

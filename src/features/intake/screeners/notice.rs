@@ -66,6 +66,7 @@ impl BackgroundJob for ShowScreener {
         };
         let (notice, offer) =
             bot.read(|reader| Ok((self.notice(reader)?, offer_on(reader, &self.0)?))).await?;
+        bot.records.unload_lists();
         let is_posted = match notice {
             Notice::Open(message) => {
                 bot.outbox.post_or_edit(POSTED, &self.0, channel, &message).await?;
@@ -155,7 +156,11 @@ fn open_notice(reader: &Reader, screener: &Screener) -> Message {
         format!("Email: {}", or_none(&mask_email(&screener.address()), 100)),
         format!("Discord handle: {}", or_none(screener.handle(), 60)),
         format!("Region: {}", or_none(screener.region(), 40)),
-        format!("National member #: {}", or_none(screener.national_number(), 30)),
+        format!(
+            "National member #: {}{}",
+            or_none(screener.national_number(), 30),
+            people::national_list::line_for_screener(reader, screener)
+        ),
         format!("Referred by: {referred}"),
         format!("Why join: {}{}", or_none(screener.why_join(), 100), view::flags(screener)),
         format!("Already on the roster? Use `/roster screener link id:{}` instead.", screener.id),

@@ -98,7 +98,7 @@ fn question(reader: &Reader, person: &Person, erasure: &Erasure) -> String {
         "**Erase {} (#{}, {})? This cannot be undone.**\n\
          **What goes**\n\
          • Their names: {}\n\
-         • Their email addresses{address}, national number and Discord account\n\
+         • Their email addresses{address}, national number, Discord account and entry on the national list\n\
          • All notes about them, what they wrote on forms, and their receipts\n\
          • Their name, wherever it stands in other people's notes and in my own messages\n\
          **What stays, under “{}”**\n\

@@ -16,6 +16,7 @@ use crate::features::prelude::*;
 use crate::features::roster::offices::terms;
 use crate::people::addresses;
 use crate::people::erased::fingerprint;
+use crate::people::numbers::STAMP_LENGTH;
 use crate::people::roles::TakeRoles;
 
 const SHORTEST_SURNAME: usize = 4;
@@ -54,6 +55,9 @@ impl Erasure {
             .set(person::TRACES, Vec::from_iter(&traces.hashes))
             .set(person::FINGERPRINTS, warning);
         plan.change.update(person.id, fields);
+        for duplicate in plan.records.merged_into(person) {
+            plan.change.update(duplicate.id, person::ERASED.to(plan.reader.now()));
+        }
         keep_out(plan, &known)?;
 
         let mut consequences = Vec::from_iter(end_standing(plan, person)?);
@@ -63,6 +67,7 @@ impl Erasure {
             plan.change.update(term.id, officer_role::ENDS.to(plan.reader.today()));
         }
         consequences.extend(claim_open_screeners(plan, person, &known));
+        consequences.extend(forget_undo_records(plan, person, &traces));
         for name in known.names.iter().filter(|name| plan.records.people_named(name).len() > 1) {
             consequences.push(format!(
                 "Someone else is also called “{}”, so I leave that name in other people's notes and in my messages.",
@@ -99,6 +104,8 @@ struct Known {
     accounts: Vec<u64>,
     /// The mask and the check digit of their national number.
     number: Option<(String, String)>,
+    /// The fingerprints by which their number, and their name on the national list, are matched.
+    matching: Vec<String>,
 }
 
 impl Known {
@@ -135,10 +142,24 @@ impl Known {
             ),
             whole => (mask(whole), number_check(whole)),
         };
+        let duplicates = records.merged_into(person);
+        let listed = match records.has(national::PERSON) {
+            true => records.select(|row: &NationalMember| row.person() == Some(person.id)),
+            false => Vec::new(),
+        };
+        let mut address_keys = addresses::every_key(reader, person)?;
+        address_keys.extend(duplicates.iter().flat_map(|it| it.address_keys()));
+        address_keys.extend(
+            listed.iter().map(|row| row.email_key().to_owned()).filter(|key| !key.is_empty()),
+        );
+        let stamped = listed.iter().flat_map(|row| [row.number_key(), row.name_key()]);
+        let stamped =
+            stamped.chain(duplicates.iter().map(|it| it.number_key())).chain([person.number_key()]);
         Ok(Self {
+            matching: stamped.filter_map(|key| key.get(STAMP_LENGTH..)).map(String::from).collect(),
             surnames: surnames.map(String::from).collect(),
             names,
-            address_keys: addresses::every_key(reader, person)?,
+            address_keys,
             accounts: accounts.iter().filter_map(|it| Some(it.snowflake()?.get())).collect(),
             number: Some(number).filter(|(mask, _)| !mask.is_empty()),
         })
@@ -156,6 +177,7 @@ impl Known {
             .chain(self.address_keys.iter().map(|key| Clue::AddressKey(key)))
             .chain(self.accounts.iter().copied().map(Clue::Account))
             .chain(self.number.iter().map(|(mask, check)| Clue::Number(mask, check)))
+            .chain(self.matching.iter().map(|it| Clue::Matching(it)))
             .chain([Clue::KeyCheck]);
         let fingerprints = clues.filter_map(|clue| fingerprint(chapter, clue, purpose));
         Vec::from_iter(BTreeSet::from_iter(fingerprints))
@@ -211,4 +233,27 @@ fn claim_open_screeners(plan: &mut Plan, person: &Person, known: &Known) -> Vec<
         }
     }
     lines
+}
+
+/// The record of an import has digests of names, and that of a merge has whole notes.
+fn forget_undo_records(plan: &mut Plan, person: &Person, traces: &Traces) -> Option<String> {
+    if !plan.records.has(undo::CHANGES) {
+        return None;
+    }
+    let scrubber = plan.records.scrubber_for(traces);
+    let may_tell_of_them = |row: &UndoRecord| {
+        let text = row.changes().replace("\\n", " ");
+        row.kind() == UNDO_OF_IMPORT
+            || text.contains(person.key())
+            || scrubber.scrub_text(&text) != text
+    };
+    let rows = plan.records.select(may_tell_of_them);
+    rows.iter().for_each(|row| plan.change.remove(row.id));
+    let lost = [(UNDO_OF_IMPORT, "the last import"), (UNDO_OF_MERGE, "a merge that mentions them")];
+    let lost = Vec::from_iter(
+        lost.iter()
+            .filter(|(kind, _)| rows.iter().any(|row| row.kind() == *kind))
+            .map(|(_, what)| *what),
+    );
+    (!lost.is_empty()).then(|| format!("You can no longer undo {}.", lost.join(", or ")))
 }

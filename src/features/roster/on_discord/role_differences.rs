@@ -6,6 +6,7 @@ use serenity::all::{Member, RoleId};
 
 use crate::domain::status::Status;
 use crate::features::prelude::*;
+use crate::features::roster::import::from_discord;
 use crate::people::roles::{self, Rule};
 
 /// A role that someone should be given, or should lose.
@@ -22,6 +23,8 @@ pub struct Differences {
     pub changes: BTreeMap<RoleChange, String>,
     /// What only a person may put right.
     pub remarks: Vec<String>,
+    /// The usernames of the members and officers who are linked to nobody.
+    pub not_on_the_roster: Vec<String>,
 }
 
 impl Differences {
@@ -33,6 +36,10 @@ impl Differences {
         let everyone = reader.records.select(|_: &Person| true);
 
         for member in members {
+            if reader.if_readable(|| from_discord::is_missing(reader, member)) == Some(true) {
+                differences.not_on_the_roster.push(account_name(member));
+                continue;
+            }
             let compare = || Self::of_member(reader, &rules, member);
             match reader.if_readable(compare) {
                 Some(theirs) => {

@@ -2,13 +2,14 @@
 
 use super::role_differences::{Differences, RoleChange};
 use crate::features::prelude::*;
+use crate::features::roster::import::from_discord;
 
 /// Taking roles from more people than this is asked about twice.
 const FEW: usize = 5;
 
 /// Compare the server's roles with the roster, and mend them on a press
 ///
-/// Only the vetted, Toucher of Grass and region roles are ever changed. Differences in officers' roles are listed.
+/// Only the vetted, Toucher of Grass and region roles are ever changed. Differences in officers' roles are listed. The Central Committee can also add the members who are on the server and not on the roster.
 #[poise::command(slash_command, custom_data = "Tier::Representative")]
 pub async fn roles(context: Context<'_>) -> Result<()> {
     mend(&Call::begin(context).await?, None).await
@@ -23,16 +24,25 @@ pub async fn mend(call: &Call, only: Option<serenity::all::RoleId>) -> Result<()
         if let Some(role) = only {
             differences.changes.retain(|change, _| change.role == role);
             differences.remarks.clear();
+            differences.not_on_the_roster.clear();
         }
         let changes = differences.changes.len();
-        let list = List::new("🎭 Roles and the roster", describe(&differences)).offering(
-            changes > 0,
-            "mend",
-            format!("Mend {}", count(changes, "role")),
-        );
+        let may_add = call.caller().tier == Some(Tier::CentralCommittee);
+        let list = List::new("🎭 Roles and the roster", describe(&differences, may_add))
+            .offering(changes > 0, "mend", format!("Mend {}", count(changes, "role")))
+            .offering(
+                may_add && !differences.not_on_the_roster.is_empty(),
+                "add",
+                "Add them to the roster",
+            );
         Ok((list.into(), (differences.losers(), Vec::from_iter(differences.changes.into_keys()))))
     };
-    let Some((_, (losers, agreed))) = call.dialog.browse(compare).await? else { return Ok(()) };
+    let Some((pressed, (losers, agreed))) = call.dialog.browse(compare).await? else {
+        return Ok(());
+    };
+    if pressed == "add" {
+        return from_discord::add_if_agreed(call.clone()).await;
+    }
     if losers > FEW {
         let question = format!(
             "⚠️ This takes a role from **{losers} people**. Is the roster right about all of them?"
@@ -49,11 +59,22 @@ pub async fn mend(call: &Call, only: Option<serenity::all::RoleId>) -> Result<()
     .await
 }
 
-fn describe(differences: &Differences) -> String {
+fn describe(differences: &Differences, may_add: bool) -> String {
     let mut text = match differences.changes.is_empty() {
         true => "There is nothing for me to mend.".into(),
         false => Vec::from_iter(differences.changes.values().cloned()).join("\n"),
     };
+    if !differences.not_on_the_roster.is_empty() {
+        text += &format!(
+            "\n\n**These have a member's role, and are not on the roster**\n{}\nIf one of them has a record already, `/roster discord link` links it.{}",
+            differences.not_on_the_roster.join(", "),
+            if may_add {
+                ""
+            } else {
+                " The Central Committee can add the others, with this command."
+            }
+        );
+    }
     if !differences.remarks.is_empty() {
         text += &format!(
             "\n\n**For you to look at; I change none of these**\n• {}",

@@ -63,7 +63,9 @@ fn plan_lifting(plan: &mut Plan, person: &Person) -> Result<Status> {
     }
     let history = people::statuses_of(plan, person.id);
     let earlier =
-        history.iter().filter_map(|action| action.status()).rfind(|it| !it.is_suspended());
+        history.iter().filter_map(|action| action.status()).filter(|it| !it.is_suspended());
+    // A merge can put a duplicate's steps as an applicant after their last status as a member.
+    let earlier = earlier.clone().rfind(|it| it.is_member()).or(earlier.clone().next_back());
     let status = earlier.cloned().unwrap_or(Status::NationalRosterTbd);
     people::status::set_even_if_suspended(plan, person, &status)?;
     plan.also_does.push((person.id, Topic::Suspension, "lifted their suspension".into()));

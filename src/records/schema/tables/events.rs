@@ -34,6 +34,8 @@ table! {
         CAPACITY capacity: Option<i64> = column("capacity", Int, Impersonal).written_by("/event capacity, seat offers");
         /// A cancelled event takes no RSVPs and counts for nothing.
         CANCELLED cancelled: bool = column("cancelled", Bool, Impersonal).written_by("/event cancel");
+        /// Whether it only stands for a class that its attendee took elsewhere.
+        ELSEWHERE was_elsewhere: bool = column("bot_taken_elsewhere", Bool, Impersonal).written_by("/roster credit");
         /// Shown in the forum post.
         NOTES notes: String = column("notes", Text, Remarks).written_by("the notes of /event new").published();
         /// Its instructors, or Match Directors.

@@ -4,6 +4,7 @@
 mod events;
 mod history;
 mod intake;
+mod lists;
 mod money;
 mod people;
 mod polls;
@@ -14,7 +15,8 @@ use chrono::{DateTime, NaiveDate, Utc};
 use chrono_tz::Tz;
 
 pub use self::{
-    events::*, history::*, intake::*, money::*, people::*, polls::*, receipts::*, roles::*,
+    events::*, history::*, intake::*, lists::*, money::*, people::*, polls::*, receipts::*,
+    roles::*,
 };
 use super::Personal::*;
 use super::cells::{Field, Files, FromCell, Names, Snowflake, ToCell, Words};
@@ -41,7 +43,7 @@ tables! {
     person, status_action, account, screener, event, rsvp, location, donation, session,
     session_notes, prevetting_notes, availability, officer_role, region_role,
     region_capacity, toucher, feedback, vetting_poll,
-    history_entry, erased, receipt
+    national, history_entry, erased, undo, receipt
 }
 
 /// The tables whose changes Grist reports by webhook.

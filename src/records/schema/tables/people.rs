@@ -53,6 +53,25 @@ const EMAIL_KEYS_FORMULA: &str = "import hashlib
 addresses = {(address or '').strip().lower() for address in ($initial_email_address, $preferred_email_address)}
 return ' '.join(sorted(hashlib.sha256(address.encode()).hexdigest() for address in addresses if address))";
 
+// Applicants also type such things as "none" for a number, and lists drop its leading zeros.
+const MATCH_KEYS_FORMULA: &str =
+    "number = str($national_member_number or '').strip().removesuffix('.0').lstrip('#0').upper()
+numbers = ['#' + number] if any(letter.isdigit() for letter in number) else []
+return numbers + str($email_keys or '').split()";
+
+const SAME_NUMBER_FORMULA: &str =
+    "numbers = [key for key in $bot_match_keys if key.startswith('#')]
+others = People.lookupRecords(bot_match_keys=CONTAINS(numbers[0])) if numbers else []
+return next((p for p in others if p.id != $id and not p.bot_merged_into), None)";
+
+const NATIONAL_LIST_FORMULA: &str = "entries = National_roster.lookupRecords(person=$id)
+if not entries:
+  absent = 'not listed' if $bot_match_keys else 'nothing to match'
+  return absent if National_roster.lookupOne() else ''
+entry = max(entries, key=lambda e: (not e.dropped_on, e.number_on_roster == 'same', e.id))
+until = ' until ' + entry.member_until.isoformat() if isinstance(entry.member_until, datetime.date) else ''
+return 'dropped' if entry.dropped_on else (entry.national_status or 'active') + until";
+
 // An applicant may type an address where the form asks for a handle.
 const ALL_ALIASES: &str =
     "names = [$common_handle, $discord_id.discord_username, $discord_id.discord_display]
@@ -77,6 +96,10 @@ return sorted({e.id for e in events})";
 
 pub(crate) const LETTER_OUTCOMES: &[&str] =
     &["sent by DM", "sent by email", "could not be reached", "not sent", "on its way"];
+pub(crate) const FROM_DISCORD: &str = "from Discord";
+pub(crate) const FROM_A_SPREADSHEET: &str = "from a spreadsheet";
+pub(crate) const BY_AN_OFFICER: &str = "by an officer";
+const ORIGINS: &[&str] = &[FROM_DISCORD, FROM_A_SPREADSHEET, BY_AN_OFFICER];
 pub(crate) const RENEWAL_CHOICES: &[&str] = &["left out", "send anyway"];
 
 /// Where a person's address may be, in the order in which mail tries them.
@@ -139,6 +162,10 @@ table! {
         NATIONAL_NUMBER_CHECK national_number_check: String = column("national_number_check", Text, Derived)
             .computed(NUMBER_CHECK).reading(&[NATIONAL_NUMBER])
             .read_by("telling similar national numbers apart in /roster find");
+        /// What the latest national list says of them. It is empty until one has been imported.
+        NATIONAL_LIST national_list: String = column("bot_national_list", Text, Derived).computed(NATIONAL_LIST_FORMULA)
+            .reading(&[MATCH_KEYS, national::PERSON, national::DROPPED, national::NUMBER_ON_ROSTER, national::UNTIL, national::STANDING])
+            .read_by("the national list on /roster info");
         /// The member whom their screener names.
         REFERRED_BY referred_by: Option<PersonId> = column("referred_by", Ref("People"), Remarks)
             .written_by("/roster screener process and link");
@@ -290,6 +317,28 @@ table! {
         /// The day on which the committee is asked about their suspension. Nothing is lifted by itself.
         SUSPENDED_UNTIL suspended_until: Option<NaiveDate> = column("bot_suspended_until", Date, Kept)
             .written_by("/roster suspend");
+        /// How they were added, if that was without a screener.
+        ORIGIN origin: String = column("bot_origin", Choice(ORIGINS), Kept).labelled("Added")
+            .written_by("/roster add and import");
+        /// When they were sent the chapter's information, which others read on the screener.
+        INFORMED informed_at: Option<DateTime<Utc>> = column("bot_information_sent_at", Kind::DateTime, Kept)
+            .written_by("/roster add and import");
+        /// The person who was kept, if this row is a duplicate that has been merged. The bot passes over such a row.
+        MERGED_INTO merged_into: Option<PersonId> = column("bot_merged_into", Ref("People"), Bookkeeping)
+            .written_by("/roster merge").indexed();
+        /// The UUIDs of those who look like their duplicates, and whom an officer has said are other people.
+        DIFFERENT_FROM different_from: Names = column("bot_different_from", Text, Bookkeeping)
+            .written_by("/roster merge");
+        /// Their national number and the keys of their addresses, by which `National_roster` finds them.
+        MATCH_KEYS = column("bot_match_keys", ChoiceList(&[]), Derived).hidden().computed(MATCH_KEYS_FORMULA)
+            .reading(&[NATIONAL_NUMBER, EMAIL_KEYS]).read_by("importing the national list");
+        /// Someone else who has their national number.
+        SAME_NUMBER same_number_as: Option<PersonId> = column("bot_same_number_as", Ref("People"), Derived)
+            .computed(SAME_NUMBER_FORMULA).reading(&[MATCH_KEYS, MERGED_INTO])
+            .read_by("finding duplicates by their national number");
+        /// A keyed fingerprint of their national number, by which the bot knows that number again.
+        NUMBER_KEY number_key: String = column("bot_number_key", Text, Remarks)
+            .written_by("matching a list or a screener by its national number");
         /// When they were erased.
         ERASED erased_at: Option<DateTime<Utc>> = column("bot_erased_at", Kind::DateTime, Bookkeeping)
             .written_by("/roster erase");

@@ -2,6 +2,7 @@
 
 mod history;
 mod identity;
+mod national;
 mod other_tables;
 mod standing;
 
@@ -17,8 +18,13 @@ pub type Compute = fn(Record) -> Json;
 
 type Formulas = &'static [(tables::Column, Compute)];
 
-const KNOWN: &[Formulas] =
-    &[identity::FORMULAS, standing::FORMULAS, history::FORMULAS, other_tables::FORMULAS];
+const KNOWN: &[Formulas] = &[
+    identity::FORMULAS,
+    standing::FORMULAS,
+    history::FORMULAS,
+    national::FORMULAS,
+    other_tables::FORMULAS,
+];
 
 /// The formula of a column that was created as one of the schema's and has not been rewritten.
 pub fn recognize(column: &Column) -> Option<Compute> {

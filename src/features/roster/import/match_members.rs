@@ -1,0 +1,327 @@
+//! Deciding who each row of the chapter's own list is, and what it adds to their record.
+//!
+//! A Discord account or a national number says who someone is. An address says so if a name fits
+//! too. Anything less is a question. Each new row joins the roster that later rows are matched
+//! with, so that a list which has someone twice adds them once.
+
+use std::collections::HashMap;
+
+use super::enrolment::Enrolment;
+use super::entries::Entry;
+use super::preview::{Answer, Answers, Line, NAMESAKE_WAS_ERASED, Question, Verdict, WAS_ERASED};
+use super::roster_index::{Candidate, Clues, RosterIndex};
+use crate::discord::Newcomer;
+use crate::discord::text::clip;
+use crate::domain::fingerprints::Clue;
+use crate::domain::matching::{email_key, fold_handle};
+use crate::domain::status::Status;
+use crate::features::prelude::*;
+use crate::people::erased::KeptOut;
+use crate::people::numbers;
+
+const LONGEST_HANDLE: usize = 32;
+/// A question names at most this many people.
+const MOST_NAMED: usize = 3;
+
+pub struct Matcher<'a> {
+    reader: &'a Reader,
+    roster: RosterIndex,
+    kept_out: KeptOut<'a>,
+    /// Everyone on the server, by username and by id.
+    accounts: HashMap<String, &'a Newcomer>,
+    answers: &'a Answers,
+    default_status: &'a Status,
+    officer: Option<UserId>,
+    pub enrolments: Vec<Enrolment>,
+}
+
+impl<'a> Matcher<'a> {
+    pub fn new(
+        reader: &'a Reader,
+        accounts: &'a [Newcomer],
+        answers: &'a Answers,
+        default_status: &'a Status,
+        officer: Option<UserId>,
+    ) -> Self {
+        let by_name = accounts.iter().map(|it| (fold_handle(&it.username), it));
+        Self {
+            reader,
+            roster: RosterIndex::of(reader),
+            kept_out: KeptOut::load(reader),
+            accounts: by_name.chain(accounts.iter().map(|it| (it.user.to_string(), it))).collect(),
+            answers,
+            default_status,
+            officer,
+            enrolments: Vec::new(),
+        }
+    }
+
+    pub fn decide(&mut self, entry: &Entry) -> Line {
+        if !entry.problems.is_empty() {
+            return Line::new(entry, Verdict::Unreadable, entry.problems.join(" "));
+        }
+        let account = self.accounts.get(&fold_handle(&entry.discord)).copied();
+        let candidates = self.roster.candidates(self.reader, entry, account);
+        match best_of(&candidates)[..] {
+            [] => {}
+            [only] => return self.complete(entry, account, only),
+            ref several => {
+                let reason = format!(
+                    "{} If they are one person, merge them with /roster merge. If not, correct the row.",
+                    self.resemblances(several)
+                );
+                return Line::new(entry, Verdict::Doubtful, reason);
+            }
+        }
+        if self.was_erased(entry, account) {
+            return Line::new(entry, Verdict::Skipped, WAS_ERASED);
+        }
+
+        let resembling =
+            Vec::from_iter(candidates.iter().filter(|it| it.clues.call_for_a_question()));
+        // A name is no proof, but it need not be asked about if the answer could change nothing.
+        let says_nothing_new = |candidate: &&&Candidate| {
+            let person = self.roster.unclaimed(candidate.index);
+            person
+                .map(|person| self.additions(entry, account, person, candidate.clues))
+                .is_some_and(|(additions, remarks)| {
+                    additions.describe().is_empty() && remarks.is_empty()
+                })
+        };
+        let answer = self.answers.by_line.get(&entry.line).copied();
+        if let Some(known) = resembling.iter().find(says_nothing_new).filter(|_| answer.is_none()) {
+            return self.complete(entry, account, known);
+        }
+        let text = match resembling.is_empty() {
+            false => self.resemblances(&resembling),
+            true if entry.names().any(|name| self.kept_out.has(Clue::Name(name))) => {
+                NAMESAKE_WAS_ERASED.into()
+            }
+            true => return self.add(entry, account, &candidates),
+        };
+        let line = match (answer, &resembling[..]) {
+            (Some(Answer::Same), [only]) => self.complete(entry, account, only),
+            (Some(Answer::Different), _) => self.add(entry, account, &candidates),
+            _ => Line::new(entry, Verdict::Doubtful, &text),
+        };
+        Line { question: Some(Question { text, may_be_the_same: resembling.len() == 1 }), ..line }
+    }
+
+    fn resemblances(&self, candidates: &[&Candidate]) -> String {
+        let sentence = |it: &&Candidate| {
+            format!(
+                "It has the same {} as {}.",
+                it.clues.describe(),
+                self.roster.describe(it.index)
+            )
+        };
+        let mut sentences = Vec::from_iter(candidates.iter().take(MOST_NAMED).map(sentence));
+        sentences
+            .extend((candidates.len() > MOST_NAMED).then(|| "It resembles others too.".into()));
+        sentences.join(" ")
+    }
+
+    fn was_erased(&self, entry: &Entry, account: Option<&Newcomer>) -> bool {
+        account.is_some_and(|it| self.kept_out.has(Clue::Account(it.user.get())))
+            || (!entry.email.is_empty()
+                && self.kept_out.has(Clue::AddressKey(&email_key(&entry.email))))
+            || (!entry.number.is_empty()
+                && self.kept_out.has(Clue::Matching(&numbers::whole(self.reader, &entry.number))))
+    }
+
+    fn add(&mut self, entry: &Entry, account: Option<&Newcomer>, lookalikes: &[Candidate]) -> Line {
+        let status = entry.status.as_ref().unwrap_or(self.default_status);
+        if status.is_applicant() {
+            return Line::new(
+                entry,
+                Verdict::Skipped,
+                "An applicant is not imported. Please ask them to fill in the screener.",
+            );
+        }
+        let mut names = names_to_keep(entry, account);
+        if names.is_empty() && account.is_none() {
+            return Line::new(
+                entry,
+                Verdict::Unreadable,
+                "It has no name, and matches nobody on the roster.",
+            );
+        }
+        // Someone with an account and no handle goes by their username.
+        let handle = names.first().filter(|_| account.is_none() || !entry.handle.is_empty());
+        let handle = handle.map(|name| clip(name, LONGEST_HANDLE)).unwrap_or_default();
+        names.retain(|name| *name != handle);
+        let enrolment = Enrolment {
+            key: Uuid::new_v4().to_string(),
+            handle,
+            other_names: names,
+            email: entry.email.clone(),
+            number: entry.number.clone(),
+            account: account.cloned(),
+            status: Some(status.clone()),
+            regions: entry.regions.clone(),
+            until: entry.until,
+            different_from: lookalikes.iter().map(|it| self.roster.key_of(it.index)).collect(),
+            ..Enrolment::default()
+        };
+        let reason =
+            format!("They get: {}.{}", enrolment.describe().join("; "), unlinked(entry, account));
+        self.roster.add(self.reader, entry, account, &enrolment);
+        self.enrolments.push(enrolment);
+        Line::new(entry, Verdict::New, reason)
+    }
+
+    fn complete(&mut self, entry: &Entry, account: Option<&Newcomer>, found: &Candidate) -> Line {
+        let known = format!(
+            "It has the same {} as {}.",
+            found.clues.describe(),
+            self.roster.describe(found.index)
+        );
+        let Some(person) = self.roster.unclaimed(found.index) else {
+            return Line::new(
+                entry,
+                Verdict::Unchanged,
+                format!("{known} Only a person’s first line is imported."),
+            );
+        };
+        let (enrolment, remarks) = self.additions(entry, account, person, found.clues);
+        self.roster.claim(self.reader, found.index, entry, &enrolment);
+        let gains = enrolment.describe();
+        if gains.is_empty() {
+            return Line::new(entry, Verdict::Unchanged, known + &remarks);
+        }
+        self.enrolments.push(enrolment);
+        Line::new(
+            entry,
+            Verdict::Changed,
+            format!("{known} They get: {}.{remarks}", gains.join("; ")),
+        )
+    }
+
+    /// Returns what a row adds to a record, and a sentence for each thing that it may not change.
+    fn additions(
+        &self,
+        entry: &Entry,
+        account: Option<&Newcomer>,
+        person: &Arc<Person>,
+        clues: Clues,
+    ) -> (Enrolment, String) {
+        let mut enrolment = Enrolment {
+            key: person.to_ref().to_string(),
+            existing: Some(person.clone()),
+            ..Enrolment::default()
+        };
+        let mut differing = Vec::new();
+        let mut fills = |what: &'static str, is_given: bool, is_blank: bool, is_same: bool| {
+            differing.extend((is_given && !is_blank && !is_same).then_some(what));
+            is_given && is_blank
+        };
+        if fills("email", !entry.email.is_empty(), person.address_keys().is_empty(), clues.address)
+        {
+            enrolment.email = entry.email.clone();
+        }
+        if fills(
+            "national number",
+            !entry.number.is_empty(),
+            person.shown_number().is_empty(),
+            clues.number || clues.part_of_number,
+        ) {
+            enrolment.number = entry.number.clone();
+        }
+        if fills("Discord account", account.is_some(), person.account().is_none(), clues.account) {
+            enrolment.account = account.cloned();
+        }
+        let has_the_regions = entry.regions.iter().all(|region| person.regions().contains(region));
+        if fills("region", !entry.regions.is_empty(), person.regions().is_empty(), has_the_regions)
+        {
+            enrolment.regions = entry.regions.clone();
+        }
+        let mut names = names_to_keep(entry, account);
+        if person.common_handle().is_empty() {
+            enrolment.handle = clip(&entry.handle, LONGEST_HANDLE);
+        }
+        let known =
+            person.names().chain(person.other_names().split(',')).chain([&*enrolment.handle]);
+        let known = Vec::from_iter(known.map(fold_handle));
+        names.retain(|name| !known.contains(&fold_handle(name)));
+        enrolment.other_names = names;
+
+        let mut remarks = String::new();
+        if !differing.is_empty() {
+            remarks += &format!(
+                " The roster has another {}, which stays.",
+                differing.join(" and another ")
+            );
+        }
+        let status =
+            entry.status.as_ref().or(person.status().is_none().then_some(self.default_status));
+        if let Some(status) = status.filter(|status| person.status() != Some(status)) {
+            match why_not(self.reader, person, status) {
+                Some(reason) => remarks += &format!(" Their status stays, because {reason}."),
+                None => enrolment.status = Some(status.clone()),
+            }
+        }
+        enrolment.until = entry.until.filter(|until| lengthens_dues(self.reader, person, *until));
+        let user = self.reader.records.snowflake_of(person).map(UserId::from);
+        if user.is_some()
+            && user == self.officer
+            && (enrolment.status.take().is_some() | enrolment.until.take().is_some())
+        {
+            remarks += " You cannot set your own status or dues. Another member of the committee can, by importing this file again.";
+        }
+        (enrolment, remarks)
+    }
+}
+
+/// Returns those whom a row surely is. More than one means that its clues disagree.
+fn best_of(candidates: &[Candidate]) -> Vec<&Candidate> {
+    let mut sure = Vec::from_iter(candidates.iter().filter(|it| it.clues.identify()));
+    if sure.is_empty() {
+        sure.extend(candidates.iter().filter(|it| it.clues.suffice(candidates.len() == 1)));
+    }
+    sure
+}
+
+/// A username that is not on the server is kept as a name, so that its owner is recognized later.
+fn names_to_keep(entry: &Entry, account: Option<&Newcomer>) -> Vec<String> {
+    let username =
+        Some(&*entry.discord).filter(|it| account.is_none() && it.contains(char::is_alphabetic));
+    let mut names = Vec::<String>::new();
+    for name in entry.names().chain(username).map(|name| name.replace(',', "")) {
+        if names.iter().all(|earlier| fold_handle(earlier) != fold_handle(&name)) {
+            names.push(name);
+        }
+    }
+    names
+}
+
+fn unlinked(entry: &Entry, account: Option<&Newcomer>) -> String {
+    match account.is_none() && !entry.discord.is_empty() {
+        true => format!(
+            " Nobody on the server has the username {}, so no account is linked.",
+            label(&entry.discord, 40)
+        ),
+        false => String::new(),
+    }
+}
+
+/// Returns why a list may not give someone a status.
+fn why_not(reader: &Reader, person: &Person, status: &Status) -> Option<String> {
+    if person.is_barred() || person.is_suspended() {
+        Some(format!("no import lifts “{}”", person.status()?.name()))
+    } else if status.is_suspended() {
+        Some("only /roster suspend suspends someone who is on the roster".into())
+    } else if status.is_applicant() {
+        Some("an import makes nobody an applicant".into())
+    } else {
+        let history = people::statuses_of(reader, person.id);
+        let has_had_it = history.iter().any(|action| action.status() == Some(status));
+        has_had_it.then(|| format!("it is newer than “{}”", status.name()))
+    }
+}
+
+/// Dues that were carried over and then taken back by the treasurer are not carried over again.
+fn lengthens_dues(reader: &Reader, person: &Person, until: NaiveDate) -> bool {
+    let is_this_one = |row: &Arc<Donation>| row.is_carried_over() && row.expires() == Some(until);
+    person.dues_expiration() < Some(until)
+        && !reader.records.find::<Donation>(donation::PERSON, person.id).iter().any(is_this_one)
+}

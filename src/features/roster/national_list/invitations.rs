@@ -1,0 +1,140 @@
+//! Inviting national members to the screener: once each, and a few at a time.
+
+use std::collections::BTreeSet;
+
+use super::findings::Findings;
+use crate::discord::text::clip;
+use crate::features::prelude::*;
+use crate::notify::{Notice, letters};
+
+/// Together these keep well within what a mailbox such as Proton's may send in an hour.
+const AT_ONCE: usize = 20;
+const EVERY: TimeDelta = TimeDelta::minutes(30);
+
+/// A digest of each address that an officer agreed to invite. It is there while they are being sent.
+pub const AGREED: Mark<(), BTreeSet<String>> =
+    Mark::new("invitations-agreed", Lifetime::UntilRemoved);
+
+fn letter(chapter: &Chapter) -> Result<(String, String)> {
+    let Some(screener_url) = chapter.settings.screener_url.clone() else {
+        refuse!(
+            "The letter needs the screener's link. Please ask the admin to set `SCREENER_URL`."
+        );
+    };
+    let values =
+        [("chapter", chapter.settings.chapter_name.clone()), ("screener_url", screener_url)];
+    chapter.templates.write_letter(letters::INVITATION_TO_APPLY, &values)
+}
+
+fn notice(address_digest: &str, address: &str, (subject, text): &(String, String)) -> Notice {
+    Notice::to_address(address, text, subject).keyed(format!("invitation:{address_digest}"))
+}
+
+pub async fn start_if_agreed(call: &Call, invitable: &[Arc<NationalMember>]) -> Result<()> {
+    let settings = &call.settings;
+    if settings.smtp.is_none() || settings.grist_pii_key.is_none() {
+        refuse!(
+            "I cannot email them. Please ask the admin to set up mail and `GRIST_PII_API_KEY`. `pssbot doctor` says how."
+        );
+    }
+    if settings.notify_only.is_some() {
+        refuse!(
+            "This bot may write only to a test list, so nobody was invited. Please ask the admin to remove `PSSBOT_NOTIFY_ONLY`."
+        );
+    }
+    let (subject, text) = letter(call)?;
+    let people = people::count(invitable.len());
+    let question = format!(
+        "**Email this invitation to {people}?**\nEach gets it once. I leave out anyone who has opted out, has lapsed, or must not be contacted.\n>>> **{subject}**\n{}",
+        clip(&text, 1500)
+    );
+    call.dialog.confirm(question, "Send the invitations").await?;
+    let agreed = BTreeSet::from_iter(invitable.iter().map(|row| digest(&row.email_key())));
+    let decide = |plan: &mut Plan| {
+        plan.lock_named("invitations");
+        if plan.marks.contains(AGREED, &())? {
+            refuse!(
+                "Someone has just started the invitations. `/roster national` shows how far they are."
+            );
+        }
+        plan.follow_ups.set(AGREED, &(), &agreed);
+        plan.follow_ups.enqueue(&SendInvitations);
+        if let Some(channel) = plan.records_channel() {
+            let line = format!(
+                "📨 {} is inviting {people} from the national list to apply.",
+                call.caller().mention()
+            );
+            plan.follow_ups.enqueue(&Post::new(channel, line));
+        }
+        Ok(())
+    };
+    call.write(decide).await?;
+    call.say(format!("✅ I am inviting {people}, at most {AT_ONCE} every {} minutes. `/roster national` can stop that.", EVERY.num_minutes())).await
+}
+
+pub async fn stop(call: &Call) -> Result<()> {
+    call.write(|plan| {
+        plan.lock_named("invitations");
+        plan.follow_ups.remove(AGREED, &());
+        Ok(())
+    })
+    .await?;
+    call.say("✅ The invitations are stopped. Those who have had one will not get another.").await
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct SendInvitations;
+
+impl BackgroundJob for SendInvitations {
+    const KIND: &'static str = "send-invitations";
+    const REPEATS: bool = true;
+    const GIVES_UP: bool = false;
+    type Context = Bot;
+
+    fn describe(&self) -> String {
+        "Inviting national members to apply".into()
+    }
+
+    async fn run(self, bot: &Bot) -> Result<Outcome> {
+        let Some(agreed) = bot.marks.get(AGREED, &())? else { return Ok(Outcome::DONE) };
+        let letter = letter(bot)?;
+        for address in &agreed {
+            // While the mail server is down, no more pile up behind those that are waiting.
+            if bot.marks.is_planned(&notice(address, "", &letter))? {
+                return Ok(Outcome::Later(bot.now() + EVERY));
+            }
+        }
+        let next = |reader: &Reader| {
+            let mut rows = Findings::of(reader)?.invitable;
+            rows.retain(|row| agreed.contains(&digest(&row.email_key())));
+            Ok((rows.len() > AT_ONCE, Vec::from_iter(rows.into_iter().take(AT_ONCE))))
+        };
+        let (_, rows) = bot.read(next).await?;
+        let ids = Vec::from_iter(rows.iter().map(|row| row.id));
+        let addresses =
+            bot.records.fetch_national_addresses(&ids, bot.settings.grist_pii_key.as_ref()).await?;
+        let decide = |plan: &mut Plan| {
+            plan.lock_named("invitations");
+            let Some(mut agreed) = plan.marks.get(AGREED, &())? else { return Ok(false) };
+            let (has_more, rows) = next(plan)?;
+            for row in rows.iter().filter(|row| ids.contains(&row.id)) {
+                let address_digest = digest(&row.email_key());
+                // An address that was typed over in Grist is not the one that was agreed to.
+                let Some(address) = addresses.get(row.email_key()) else {
+                    agreed.remove(&address_digest);
+                    continue;
+                };
+                plan.change.update(row.id, national::INVITED.to(plan.reader.now()));
+                plan.follow_ups.enqueue(&notice(&address_digest, address, &letter));
+            }
+            match has_more {
+                true => plan.follow_ups.set(AGREED, &(), &agreed),
+                false => plan.follow_ups.remove(AGREED, &()),
+            }
+            Ok(has_more)
+        };
+        let has_more = bot.write(decide).await;
+        bot.records.unload_lists();
+        Ok(if has_more? { Outcome::Later(bot.now() + EVERY) } else { Outcome::DONE })
+    }
+}
