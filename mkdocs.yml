@@ -12,6 +12,7 @@ validation:
 nav:
   - Start: index.md
   - Using it:
+      - Moving your chapter in: moving-in.md
       - Members: members.md
       - Organizers: organizers.md
       - Secretaries: secretaries.md

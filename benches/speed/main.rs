@@ -1,5 +1,6 @@
 //! `cargo bench`: the release binary, in its own process, beside a poise bot that does nothing.
-//! `BENCH=calls`, `mcp`, `recovery`, `report` or `speed` runs one part. It needs Linux, where `/proc` tells a process's memory.
+//! `BENCH=calls`, `mcp`, `recovery`, `report`, `roster` or `speed` runs one part.
+//! It needs Linux, where `/proc` tells a process's memory.
 
 mod calls;
 mod idle_bot;
@@ -9,6 +10,7 @@ mod mcp;
 mod population;
 mod recovery;
 mod report;
+mod roster;
 mod site;
 mod small_month;
 
@@ -39,6 +41,13 @@ async fn main() {
     }
     if is_wanted("report") {
         print_table("A report on 20,000 donations", report::measure().await);
+    }
+    if is_wanted("roster") {
+        print_table("Grist delays: median; slowest", roster::measure_lookups().await);
+        for kind in ["members", "national"] {
+            print_by_size(&format!("Importing {kind}"), &roster::measure_imports(kind).await);
+        }
+        print_table("Seconds; MiB added at the peak", roster::measure_limits().await);
     }
     if is_wanted("speed") {
         measure_speed_and_memory().await;
@@ -78,7 +87,11 @@ async fn measure_speed_and_memory() {
         rows.iter().for_each(|(measure, figure)| eprintln!("{measure}: {figure}"));
         columns.push(rows);
     }
-    println!("\n| Measure | Usual | Ten times |\n|---|---|---|");
+    print_by_size("Measure", &columns);
+}
+
+fn print_by_size(title: &str, columns: &[Vec<Row>]) {
+    println!("\n| {title} | Usual | Ten times |\n|---|---|---|");
     for ((measure, usual), (_, tenfold)) in columns[0].iter().zip(&columns[1]) {
         println!("| {measure} | {usual} | {tenfold} |");
     }

@@ -63,6 +63,10 @@ impl Site {
         resting_mib_of(&self.bot).await
     }
 
+    pub fn peak_mib(&self) -> f64 {
+        memory_mib(&self.bot, "VmHWM:")
+    }
+
     /// Strangers send 2,000 bodies of a megabyte, 100 at a time, each with a false signature.
     pub async fn flood(&self) -> Vec<Row> {
         let port = &self.bot.port;
@@ -137,7 +141,7 @@ impl Site {
                 "… of which code and other files",
                 format!("{:.1}", memory_mib(&self.bot, "RssFile:")),
             ),
-            ("… at its peak so far", format!("{:.1}", memory_mib(&self.bot, "VmHWM:"))),
+            ("… at its peak so far", format!("{:.1}", self.peak_mib())),
         ]
     }
 }

@@ -48,9 +48,14 @@ pub struct ProcessLock {
 impl ProcessLock {
     /// Returns `None` when another process holds the lock.
     pub fn acquire(directory: &Path) -> Result<Option<Self>> {
+        Self::acquire_named(directory, "lock")
+    }
+
+    /// Takes a lock for some other work that only one process may do at a time.
+    pub(crate) fn acquire_named(directory: &Path, name: &str) -> Result<Option<Self>> {
         let unusable = |error| unusable(directory, &error);
         fs::DirBuilder::new().recursive(true).mode(0o700).create(directory).map_err(unusable)?;
-        let file = File::create(directory.join("lock")).map_err(unusable)?;
+        let file = File::create(directory.join(name)).map_err(unusable)?;
         match file.try_lock() {
             Ok(()) => Ok(Some(Self { _file: file })),
             Err(TryLockError::WouldBlock) => Ok(None),

@@ -17,7 +17,7 @@ fn tier_by_design(command: &str) -> Tier {
     match Vec::from_iter(command.split(' ')).as_slice() {
         ["pssbot", "status"] => Tier::Representative,
         ["pssbot", _] | ["member", "me", "info" | "export"] => Tier::Anyone,
-        ["roster", "office" | "erase"] => Tier::CentralCommittee,
+        ["roster", "office" | "erase" | "add" | "import"] => Tier::CentralCommittee,
         ["rsvp", "me" | "withdraw" | "upcoming"] | ["member", "me", _] => Tier::Vetted,
         ["event" | "rsvp", ..] | ["member", "events"] => Tier::Organizer,
         ["member" | "roster" | "onboard" | "vetting" | "donation" | "treasurer", ..] => {

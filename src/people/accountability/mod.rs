@@ -104,9 +104,13 @@ fn log_line(
     let shown =
         |status: Option<&Status>| status.map_or("no status".into(), |it| excerpt(it.name(), 60));
     match &effect.kind {
+        // A row that this write adds has no id yet.
+        Kind::Status { to, .. } if person.id.0 < 0 => to.is_member().then(|| {
+            let handle = excerpt(person.common_handle(), 40);
+            format!("📋 {who} added {handle} to the roster, as “{}”.", shown(Some(to)))
+        }),
         Kind::Status { to, is_current: true, .. } if person.status() != Some(to) => {
-            let matters =
-                |status: &Status| status.is_member() || (status.is_barred() && person.id.0 > 0);
+            let matters = |status: &Status| status.is_member() || status.is_barred();
             let mut line = format!(
                 "📋 {who} changed {} from “{}” to “{}”.",
                 mention(reader, person),

@@ -156,8 +156,12 @@ impl Cache {
             let prefers_whole = self.monthly_calls().is_some()
                 && table.len() <= SMALL_TABLE
                 && table.loaded_at() <= changed_at;
+            // The ids that are left need reading even if the table as a whole is fresh.
+            let has_ids = !rows.ids.is_empty();
             let scopes = rows.scopes(prefers_whole).into_iter();
-            let needed = scopes.filter(|scope| !table.is_fresh(scope, changed_at));
+            let needed = scopes.filter(|scope| {
+                (has_ids && matches!(scope, Scope::All)) || !table.is_fresh(scope, changed_at)
+            });
             calls.extend(needed.map(|scope| table.fetch(self, scope)));
         }
         let layout = async {

@@ -166,9 +166,7 @@ async fn an_officer_cannot_get_round_the_limits_by_moving_a_discord_link() {
 async fn an_officer_cannot_move_their_own_dues_later_or_take_anothers_payment() {
     let mut chapter = Chapter::start().await;
     let before = chapter.document_state().await;
-    for line in
-        ["/donation edit id:2 effective:2026-12-20", "/donation link id:4 member:@rep"]
-    {
+    for line in ["/donation edit id:2 effective:2026-12-20", "/donation link id:4 member:@rep"] {
         assert_says!(
             chapter.play(&format!("as rep\n{line}")).await,
             "You cannot give yourself a waiver, or lengthen your own dues"

@@ -9,7 +9,10 @@ async fn run(chapter: &Chapter, list: Option<&str>, arguments: &str) -> (bool, S
     let file = list.map(saved);
     let folder = tempfile::tempdir().unwrap();
     let mut command = command(BINARY, &chapter.stage.settings, folder.path());
-    command.args(["roster", "import"]).args(file.iter().map(|it| it.path())).args(arguments.split_whitespace());
+    command
+        .args(["roster", "import"])
+        .args(file.iter().map(|it| it.path()))
+        .args(arguments.split_whitespace());
     let output = command.stdin(std::process::Stdio::null()).output().await.unwrap();
     (output.status.success(), String::from_utf8([output.stdout, output.stderr].concat()).unwrap())
 }
@@ -30,12 +33,16 @@ async fn it_previews_and_writes_nothing_until_every_question_has_its_answer() {
     ] {
         let (has_succeeded, printed) = run(&chapter, Some(list), &arguments).await;
         assert_eq!(has_succeeded, succeeds, "{printed}");
-        story += &format!("$ {arguments}\n{}\n", printed.split_once("email=C.\n").map_or(&*printed, |(_, rest)| rest).trim());
+        story += &format!(
+            "$ {arguments}\n{}\n",
+            printed.split_once("email=C.\n").map_or(&*printed, |(_, rest)| rest).trim()
+        );
     }
     assert_story!(story);
     assert_eq!(chapter.document_state().await, before);
 
-    let (_, printed) = run(&chapter, Some(list), &format!("{known} --different 3 --leave-out --yes")).await;
+    let (_, printed) =
+        run(&chapter, Some(list), &format!("{known} --different 3 --leave-out --yes")).await;
     assert_says!(printed, "The import added 2 people");
     assert_eq!(person_called(&chapter, "Kit").await["dues_expiration"], day("2031-04-03"));
     assert_says!(run(&chapter, None, "--undo --yes").await.1, "The import is undone.");
@@ -45,13 +52,21 @@ async fn it_previews_and_writes_nothing_until_every_question_has_its_answer() {
 
 #[tokio::test]
 async fn it_works_beside_a_running_bot_which_reports_it_and_can_undo_it() {
-    let mut chapter = Chapter::prepare_at(Utc::now() + TimeDelta::hours(1), true).await.started().await;
+    let mut chapter =
+        Chapter::prepare_at(Utc::now() + TimeDelta::hours(1), true).await.started().await;
     chapter.set_scene("as rep\n/roster note text:First person:Ada").await;
     let (has_succeeded, printed) = run(&chapter, Some(&list_of(3)), "--kind members --yes").await;
     assert!(has_succeeded, "{printed}");
     until("the moderators' line", async || !chapter.text_in(LOG).is_empty()).await;
-    assert_says!(chapter.text_in(LOG), "The admin, on the command line, ran an import, which added 3 people");
-    assert_says!(chapter.play("/roster note text:Second person:Ada\n/roster history person:Person 1").await, "✅ Noted", "The admin, on the command line, added them");
+    assert_says!(
+        chapter.text_in(LOG),
+        "The admin, on the command line, ran an import, which added 3 people"
+    );
+    assert_says!(
+        chapter.play("/roster note text:Second person:Ada\n/roster history person:Person 1").await,
+        "✅ Noted",
+        "The admin, on the command line, added them"
+    );
     assert_says!(undo_the_import(&mut chapter).await, "The import is undone.", "undid the import");
 }
 

@@ -18,7 +18,15 @@ const BEN: i64 = 5;
 const RECORDS: u64 = world::RECORDS_WORKSTREAM;
 const LOG: u64 = world::MODERATOR_LOG;
 const TABLES: [&str; 9] = [
-    "People", "Status_actions", "Discord_users", "Region_roles", "Local_donations", "Events", "Event_RSVPs", "Intake_screen_form", "National_roster",
+    "People",
+    "Status_actions",
+    "Discord_users",
+    "Region_roles",
+    "Local_donations",
+    "Events",
+    "Event_RSVPs",
+    "Intake_screen_form",
+    "National_roster",
 ];
 
 fn saved(content: impl AsRef<[u8]>) -> NamedTempFile {
@@ -46,7 +54,10 @@ async fn preview(chapter: &mut Chapter, kind: &str, list: &str) -> String {
 /// Imports a list whose preview another test checks.
 async fn import(chapter: &mut Chapter, kind: &str, list: &str) {
     assert_says!(preview(chapter, kind, list).await, "[Import]");
-    assert_says!(chapter.line("click Import; leave-out=yes").await.unwrap(), "The list is imported");
+    assert_says!(
+        chapter.line("click Import; leave-out=yes").await.unwrap(),
+        "The list is imported"
+    );
     chapter.end_of_scene();
 }
 
@@ -84,6 +95,11 @@ async fn person_called(chapter: &Chapter, handle: &str) -> Json {
 }
 
 fn list_of(people: usize) -> String {
-    let row = |index| format!("Person {index},person{index}@example.org,East,{},2027-06-01\n", 500_000 + index);
-    format!("Handle,Email,Region,National number,Dues paid until\n{}", String::from_iter((0..people).map(row)))
+    let row = |index| {
+        format!("Person {index},person{index}@example.org,East,{},2027-06-01\n", 500_000 + index)
+    };
+    format!(
+        "Handle,Email,Region,National number,Dues paid until\n{}",
+        String::from_iter((0..people).map(row))
+    )
 }

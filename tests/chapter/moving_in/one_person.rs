@@ -43,13 +43,20 @@ async fn a_credit_is_corrected_and_taken_away_and_nobody_credits_themselves() {
     chapter.set_scene("as rep\n/roster credit class:D2 date:12/20 person:Ben\n/roster credit class:D2 date:today person:Ben").await;
     assert_eq!(chapter.row("People", BEN).await["last_taken_0_75"], day("2026-12-28"));
     assert_never_says!(chapter.play("as olive\nsuggest /event info event_id:").await, "D2");
-    assert_says!(chapter.play("as rep\n/roster credit class:D2 date:none person:Ben").await, "no longer has a credit");
+    assert_says!(
+        chapter.play("as rep\n/roster credit class:D2 date:none person:Ben").await,
+        "no longer has a credit"
+    );
     assert_eq!(chapter.rows("Events").await.len(), events);
     for (options, refusal) in [
         ("date:none person:Ben", "has no credit"),
         ("date:2030-01-01 person:Ben", "is in the future"),
         ("date:today member:@rep", "credit"),
     ] {
-        assert_says!(chapter.play(&format!("/roster credit class:D2 {options}")).await, "⚠️", refusal);
+        assert_says!(
+            chapter.play(&format!("/roster credit class:D2 {options}")).await,
+            "⚠️",
+            refusal
+        );
     }
 }

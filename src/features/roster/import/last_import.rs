@@ -54,7 +54,7 @@ impl LastImport {
 
     /// One import or undo runs at a time, whether in the bot or on the command line.
     pub(super) fn lock(chapter: &Chapter) -> Result<ProcessLock> {
-        let lock = ProcessLock::acquire(&chapter.settings.state_dir.join("import"))?;
+        let lock = ProcessLock::acquire_named(&chapter.settings.state_dir, "import.lock")?;
         lock.ok_or_else(|| {
             Error::mistake("Another import is running. Please try again when it has finished.")
         })
@@ -87,15 +87,17 @@ impl LastImport {
                 }),
             }
         }
-        let people = people::count(added);
-        match self.is_national() {
-            true => format!(
-                "added {people} to the national list, changed {changed}, and marked {dropped} as dropped"
-            ),
-            false => {
-                format!("added {people} to the roster, and completed {}", count(changed, "record"))
-            }
-        }
+        let (list, changing) = match self.is_national() {
+            true => ("the national list", "changed"),
+            false => ("the roster", "completed"),
+        };
+        let deeds = [
+            (added, format!("added {} to {list}", people::count(added))),
+            (changed, format!("{changing} {}", count(changed, "record"))),
+            (dropped, format!("marked {} as dropped", people::count(dropped))),
+        ];
+        let done = deeds.into_iter().filter(|(number, _)| *number > 0).map(|(_, deed)| deed);
+        Vec::from_iter(done).join(" and ")
     }
 
     /// Returns plain text.

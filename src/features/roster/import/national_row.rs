@@ -59,9 +59,13 @@ impl Contents {
         ]
     }
 
+    /// Such as `active, with an end date of Mar 14 2027`.
     pub fn describe(&self) -> String {
-        let until = self.until.map_or(String::new(), |day| format!(", until {}", show_day(day)));
-        format!("{}{until}", if self.standing.is_empty() { "active" } else { &self.standing })
+        let standing = if self.standing.is_empty() { "active" } else { &self.standing };
+        let end = self
+            .until
+            .map_or(String::new(), |day| format!(", with an end date of {}", show_day(day)));
+        format!("{standing}{end}")
     }
 
     fn cells(&self) -> [(Column, Value); 8] {
