@@ -32,7 +32,8 @@ impl Site {
         Self::with_a_bot(grist, stage, members).await
     }
 
-    pub async fn with_a_bot(grist: FakeGrist, stage: Stage, members: Vec<Actor>) -> Self {
+    pub async fn with_a_bot(grist: FakeGrist, mut stage: Stage, members: Vec<Actor>) -> Self {
+        stage.settings.insert("PSSBOT_PUBLIC_URL".into(), "https://pssbot.example.org".into());
         stage.discord.keep_history(false);
         let began = Instant::now();
         let bot = BotProcess::start(env!("CARGO_BIN_EXE_pssbot"), &stage).await.unwrap();

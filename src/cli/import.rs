@@ -72,7 +72,7 @@ pub async fn run(arguments: Arguments) -> Result<()> {
     // The bot may be running. This process keeps its own journal in memory, and only hands it jobs.
     let has_a_journal = Journal::peek(&config.state_dir, clock.clone()).is_some();
     let jobs = (has_a_journal && !arguments.dry_run)
-        .then(|| Journal::attach(&config.state_dir, clock.clone()))
+        .then(|| Journal::attach(&config.state_dir, clock.clone()).map(Journal::handing_jobs_over))
         .transpose()?;
     let own_journal = Journal::scratch_copy(&config.state_dir, clock.clone())?;
     let bot = build_bot(config, clock, own_journal, &features::registry())?;

@@ -41,7 +41,7 @@ pub async fn run(Arguments { since, dry_run }: Arguments) -> Result<()> {
         refuse!("{} is in the future. Give the first day to bring in.", show_day(since));
     }
     let lock = ProcessLock::acquire(&config.state_dir)?;
-    let journal = Journal::attach(&config.state_dir, clock.clone())?;
+    let journal = Journal::attach(&config.state_dir, clock.clone())?.handing_jobs_over();
     let bot = build_bot(config, clock, journal, &features::registry())?;
     let import = ImportHistory::new(since, dry_run);
 

@@ -36,6 +36,8 @@ pub struct Journal {
     pub(super) resumptions: Arc<AtomicU64>,
     pub(super) followed: Arc<Followed>,
     has_failed_to_write: Arc<AtomicBool>,
+    /// Whether its jobs are run by another process, which goes by its own clock.
+    hands_jobs_over: bool,
 }
 
 impl Journal {
@@ -50,7 +52,13 @@ impl Journal {
             appending: Arc::default(),
             resumptions: Arc::default(),
             followed: Arc::default(),
+            hands_jobs_over: false,
         }
+    }
+
+    /// Returns a handle whose new jobs are due at once, whatever the time is for the bot that runs them.
+    pub(crate) fn handing_jobs_over(self) -> Self {
+        Self { hands_jobs_over: true, ..self }
     }
 
     pub(crate) fn now(&self) -> chrono::DateTime<chrono::Utc> {
@@ -121,8 +129,9 @@ impl Journal {
         if let Some(id) = replaced {
             transaction.execute("DELETE FROM jobs WHERE id = ?1", [id])?;
         }
+        let at_once = if self.hands_jobs_over { chrono::DateTime::UNIX_EPOCH } else { self.now() };
         for job in batch.jobs.iter().chain(self.followed.jobs_for(batch)) {
-            let due = job.due.unwrap_or_else(|| self.clock.now()).timestamp_millis();
+            let due = job.due.unwrap_or(at_once).timestamp_millis();
             let payload = job.payload.to_string();
             let values = params![job.id, job.kind, job.lane, payload, due, job.repeats];
             transaction.prepare_cached(INSERT_JOB)?.execute(values)?;

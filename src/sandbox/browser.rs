@@ -3,11 +3,15 @@
 //! It reads only the plain markup of the bot's own templates.
 
 use std::collections::BTreeMap;
+use std::time::Duration;
 
 use reqwest::multipart::{Form, Part};
 
 use super::running::Port;
 use crate::error::{Error, Result, refuse};
+
+/// A long list takes several writes to store.
+const LONGEST_WAIT: Duration = Duration::from_secs(300);
 
 #[derive(Default)]
 pub(super) struct Browser {
@@ -64,7 +68,7 @@ impl Browser {
     }
 
     async fn show(&mut self, request: reqwest::RequestBuilder) -> Result<String> {
-        let page = async { request.send().await?.text().await }
+        let page = async { request.timeout(LONGEST_WAIT).send().await?.text().await }
             .await
             .map_err(|error| Error::fault(error.without_url()))?;
         Ok(match page.split_once("<main>") {

@@ -125,7 +125,11 @@ impl RunningBot {
     /// Returns once it is connected and has caught up.
     pub async fn start(stage: &Stage) -> Result<Self> {
         let runtime = OwnRuntime::new()?;
-        let settings = stage.settings.clone();
+        let mut settings = stage.settings.clone();
+        // Its links need a host. `doctor` and `setup` do not get this one, as no webhook leads there.
+        if !settings.contains_key("PSSBOT_PUBLIC_URL") {
+            settings.insert("PSSBOT_PUBLIC_URL".into(), "https://pssbot.example.org".into());
+        }
         let clock = stage.clock.clone();
         let app = runtime.handle().spawn(async move { App::from_settings(&settings, clock).await });
         let app = app.await.map_err(Error::fault)??;

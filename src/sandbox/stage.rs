@@ -167,7 +167,6 @@ impl Stage {
             ("PSSBOT_LISTEN", "127.0.0.1:0"),
             ("PSSBOT_STATE_DIR", &self.state_dir.path().to_string_lossy()),
             ("PSSBOT_CHAPTER_NAME", "Example Chapter"),
-            ("PSSBOT_PUBLIC_URL", "https://pssbot.example.org"),
             ("SCREENER_URL", "https://example.org/apply"),
             ("DUES_URL", "https://example.org/dues"),
             ("VETTING_POLL_URL", "https://example.org/new-poll"),

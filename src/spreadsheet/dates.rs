@@ -56,7 +56,8 @@ impl DateOrder {
             _ => return None,
         };
         let year = match year {
-            Number(year, 2) => 2000 + year,
+            // A later one could as well be in the last century.
+            Number(year @ ..70, 2) => 2000 + year,
             Number(year @ 1900..=2200, 4) => year,
             _ => return None,
         };

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use csv::{Reader, ReaderBuilder, StringRecord};
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use encoding_rs::{Encoding, MACINTOSH, UTF_8, UTF_16BE, UTF_16LE};
 
 use super::sheet::{Allowance, Sheet};
 use crate::error::{Error, Result, refuse};
@@ -58,6 +58,8 @@ fn decode(file: &[u8]) -> Result<String> {
         [1..=255, 0, 1..=255, 0, ..] => UTF_16LE,
         [0, 1..=255, 0, 1..=255, ..] => UTF_16BE,
         _ if str::from_utf8(file).is_ok() => UTF_8,
+        // Excel's "Macintosh CSV" is the only file that ends its lines so.
+        _ if file.contains(&b'\r') && !file.contains(&b'\n') => MACINTOSH,
         _ => {
             let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
             detector.feed(file, true);

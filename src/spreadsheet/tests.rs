@@ -71,6 +71,7 @@ fn every_way_of_saving_a_list_gives_the_same_rows() {
         utf16(&format!("\u{feff}{CLEAN}")),
         utf16(CLEAN),
         encoding_rs::WINDOWS_1252.encode(CLEAN).0.into(),
+        encoding_rs::MACINTOSH.encode(&CLEAN.replace('\n', "\r")).0.into_owned(),
         zipped(&[
             ("__MACOSX/._list.csv", b"x"),
             ("README.txt", b"x"),

@@ -16,7 +16,7 @@ pub async fn credit(
     #[description = "The type of class"]
     #[autocomplete = "suggest_classes"]
     class: String,
-    #[description = "When they took it, or none to take the credit away"]
+    #[description = "The day, or a day near it, such as March 1 2024. Type none to take the credit away"]
     #[max_length = 60]
     date: String,
     #[description = "Someone on this server"] member: Option<User>,

@@ -9,7 +9,7 @@ async fn a_copied_person_is_someone_else() {
         if is_down {
             chapter.stop_bot().await.unwrap();
         }
-        let pat = json!({"common_handle": "Pat", "discord_id": 12, "initial_email_address": "pat@example.org", "other_names": ""});
+        let pat = json!({"common_handle": "Pat", "discord_id": 12, "initial_email_address": "pat@example.org", "other_names": "", "national_member_number": "70999"});
         let copy = duplicate(&chapter, "People", 4, pat).await;
         let ada = chapter.row("People", 4).await;
         chapter.by_hand(json!([newcomer(&chapter, "pat"), copy, vetted(13)])).await;

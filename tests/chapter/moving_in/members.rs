@@ -75,10 +75,10 @@ async fn an_identifier_comes_first_and_two_that_disagree_decide_nothing() {
     let mut chapter = Chapter::start().await;
     import(&mut chapter, "members", "Handle,Email,National number\nKit,kit@example.org,00412\n")
         .await;
-    let list = "Handle,Email,Discord,National number\nLark,,,412\nBenny,ada@example.org,ben,\nZed,zed@example.org,,412\nDev,,dev,412\n";
+    let list = "Handle,Email,Discord,National number\nKit Lark,,,412\nBenny,ada@example.org,ben,\nZed,zed@example.org,,412\nDev,,dev,412\n";
     assert_says!(
         preview(&mut chapter, "members", list).await,
-        "Line 2: Lark – It has the same national number as Kit (#13, vetted). They get: other names Lark.",
+        "Line 2: Kit Lark – It has the same national number as Kit (#13, vetted). They get: other names Kit Lark.",
         "Line 3: Benny – It has the same Discord account as Ben (#5, vetted). They get: other names Benny. The roster has another email, which stays.",
         "Line 4: Zed\n    It has the same national number as line 2.",
         "If they are one person, merge them"
@@ -98,7 +98,7 @@ async fn a_blank_erases_nothing_and_no_bar_is_lifted() {
         "no import lifts “rejected at vetting”",
         "no import lifts “national roster do not contact”",
         "no import lifts “suspended”",
-        "it is newer than “vetted”",
+        "it may be newer than this list",
         "You cannot set your own status or dues.",
         "An applicant is not imported.",
         "This import would change nothing."
@@ -132,7 +132,7 @@ async fn an_undo_leaves_the_document_as_it_was() {
     let list = format!("{LIST}Ivo_W,,ivo@example.org,,vetted,East,555,2027-09-09\n");
     assert_says!(preview(&mut chapter, "members", &list).await, "1 doubtful");
     chapter.set_scene("click Update; answer-6=same\nclick Import").await;
-    assert_eq!(chapter.status_of(12).await, "vetted");
+    assert_eq!(chapter.row("People", 12).await["national_member_number"], "555");
     assert_says!(
         chapter.play("click Undo this import\nclick Undo the import").await,
         "Everything that it added or changed has been taken back.",
@@ -212,4 +212,52 @@ async fn a_change_to_the_roster_after_the_preview_is_shown_before_anything_is_sa
         "1 changed"
     );
     assert_eq!(chapter.rows("People").await.len(), 13);
+}
+
+#[tokio::test]
+async fn a_list_changes_only_a_status_that_an_earlier_list_gave() {
+    let mut chapter = Chapter::start().await;
+    import(&mut chapter, "members", "Handle,Email\nKit,kit@example.org\n").await;
+    for (word, status) in [("lapsed", "arrears (local)"), ("active", "vetted")] {
+        let list = format!(
+            "Handle,Email,Status\nKit,kit@example.org,{word}\nCleo,cleo@example.org,left\nHana,hana@example.org,active\n"
+        );
+        assert_says!(
+            preview(&mut chapter, "members", &list).await,
+            "another status than the roster does: Cleo (line 3), Hana (line 4)."
+        );
+        chapter.set_scene("click Import").await;
+        assert_eq!([chapter.status_of(13).await, chapter.status_of(6).await], [status, "vetted"]);
+    }
+}
+
+#[tokio::test]
+async fn a_mistyped_number_a_relative_or_a_second_line_that_disagrees_is_doubtful() {
+    let mut chapter = Chapter::start().await;
+    import(
+        &mut chapter,
+        "members",
+        "Handle,Email,National number\nKit,,412\nBob Reed,reed@example.org,\n",
+    )
+    .await;
+    let list = "Handle,Email,National number,Status,Do not contact\nZed,zed@example.org,412,,\nBob Reed Jr,reed@example.org,,,\nReed,reed@example.org,,,\nDi,di@example.org,,active,\nDi,di@example.org,,do not contact,\n";
+    assert_says!(
+        preview(&mut chapter, "members", list).await,
+        "1 new",
+        "0 changed",
+        "4 doubtful",
+        "The two lines disagree",
+        "that column is not imported"
+    );
+}
+
+#[tokio::test]
+async fn carried_over_dues_are_not_announced_as_a_payment_by_someone_in_arrears() {
+    let mut chapter = Chapter::start().await;
+    chapter
+        .set_scene("as rep\n/roster status add status:arrears (local) person:Fern\nwait 1")
+        .await;
+    import(&mut chapter, "members", "Discord,Dues paid until\nfern,2027-12-01\n").await;
+    chapter.set_scene("wait 30").await;
+    assert_never_says!(chapter.text_in(world::DONATIONS), "Fern");
 }

@@ -251,3 +251,21 @@ async fn erasing_someone_erases_their_duplicate_and_the_record_of_the_merge() {
         "{left}"
     );
 }
+
+#[tokio::test]
+async fn an_undo_takes_back_the_merge_that_is_named_and_lifts_no_later_suspension() {
+    let mut chapter = with_a_twin(json!({"common_handle": "Addie"})).await;
+    chapter.by_hand(json!([["AddRecord", "People", 14, {"common_handle": "A. J."}]])).await;
+    chapter.set_scene("as rep\n/roster merge keep:#13 duplicate:#4\npress Merge, and keep\n/roster merge keep:#13 duplicate:#14\npress Merge, and keep").await;
+    chapter
+        .set_scene("/roster suspend person:#13 reason:Unsafe\npress Suspend with no letter")
+        .await;
+    assert_says!(
+        chapter.play("/roster merge duplicate:#4 undo:True").await,
+        "Undo the merge of #4",
+        "so both records will have it"
+    );
+    chapter.set_scene("press Undo the merge").await;
+    assert_eq!([chapter.status_of(ADA).await, chapter.status_of(TWIN).await], ["suspended"; 2]);
+    assert_eq!(chapter.row("People", 14).await["bot_merged_into"], TWIN);
+}

@@ -40,9 +40,6 @@ async fn upload(chapter: &mut Chapter, kind: &str, content: impl AsRef<[u8]>) ->
     let file = saved(content);
     chapter.set_scene("as chair\nin general\n/roster import\nopen").await;
     let upload = format!("upload {kind} {}", file.path().display());
-    if chapter.line("open").await.unwrap().contains("Check the columns") {
-        chapter.set_scene("click Choose another file").await;
-    }
     chapter.line(&upload).await.unwrap()
 }
 

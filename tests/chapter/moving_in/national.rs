@@ -208,3 +208,27 @@ async fn export_and_erasure_cover_it_and_the_next_list_does_not_bring_them_back(
         );
     }
 }
+
+#[tokio::test]
+async fn nobody_is_invited_who_has_opted_out_on_any_line_or_by_a_word_or_has_a_members_name() {
+    let mut chapter = Chapter::start().await;
+    let rows = "Al,Fenn,al@example.org,1,2025-03-14,archive,,yes\nAl,Fenn,al@example.org,1,2027-09-14,active,,\nAda,Quillfeather,aq@example.net,,2027-09-14,active,,\nBo,Ng,bo@example.org,3,2027-09-14,active,,\nCy,Oh,cy@example.org,4,2027-09-14,active,,\n";
+    import(&mut chapter, "national", &format!("{HEADINGS}{rows}")).await;
+    assert_says!(
+        chapter.play("as rep\n/roster national opt_out:bob@example.org").await,
+        "Nobody on the national list has"
+    );
+    assert_says!(
+        chapter.play("/roster national opt_out:Bo@example.org").await,
+        "I will send no invitation"
+    );
+    assert_says!(
+        chapter.play("- /roster national\npress Invite").await,
+        "I could not match 10 of our own members"
+    );
+    chapter.set_scene("press Send the invitations").await;
+    assert_eq!(
+        Vec::from_iter(chapter.mails().into_iter().flat_map(|mail| mail.to)),
+        ["cy@example.org"]
+    );
+}

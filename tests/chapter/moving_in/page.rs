@@ -59,7 +59,7 @@ async fn the_officers_role_and_standing_are_checked_again_at_each_step() {
     assert_says!(chapter.play("click Import").await, "needs the Central Committee role");
 
     chapter.discord().set_roles(chair, &[world::VETTED, world::CENTRAL_COMMITTEE]);
-    chapter.set_scene("open\nclick Show the preview").await;
+    assert_says!(preview(&mut chapter, "members", &list_of(1)).await, "1 new");
     chapter.set_status(1, "suspended").await;
     assert_says!(chapter.play("click Import").await, "You cannot use officers' commands");
     assert_eq!(chapter.rows("People").await.len(), 12);

@@ -74,6 +74,10 @@ async fn its_overdue_jobs_run_once_after_grist_init_too() {
     chapter.stage.point_webhooks_at("127.0.0.1:9".parse().unwrap()).await.unwrap();
     chapter.pin_today().await;
     let story = first_hour(&mut chapter).await;
+    // That release's demo gave every applicant the same national number.
+    for twin in 27..=33 {
+        chapter.message_with(world::RECORDS_WORKSTREAM, &format!("Compare #26 and #{twin}"));
+    }
     assert_overdue_jobs_ran_once(&mut chapter, &story).await;
 }
 

@@ -106,4 +106,6 @@ pub async fn pin_today(owner: &Client, now: DateTime<Utc>) {
         _ => None,
     });
     owner.apply(&pinned.collect::<Vec<_>>()).await.unwrap();
+    // Grist's sorted lookups go on using a column's old cells after it is modified, until a reload.
+    owner.write(Method::POST, "force-reload", &json!({})).await.unwrap();
 }

@@ -98,7 +98,9 @@ fn payment_since_arrears(reader: &Reader, member: &Person) -> Option<RowRef<Dona
     let since = reader.day_of(arrears.effective()?);
     let mut theirs = reader.records.find::<Donation>(donation::PERSON, member.id).into_iter();
     let is_it = |row: &Arc<Donation>| {
-        !row.refunded() && row.paid().is_some_and(|paid| reader.day_of(paid) >= since)
+        !row.refunded()
+            && !row.is_carried_over()
+            && row.paid().is_some_and(|paid| reader.day_of(paid) >= since)
     };
     theirs.rfind(is_it).map(|row| row.to_ref())
 }

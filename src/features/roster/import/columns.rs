@@ -144,18 +144,23 @@ impl ListFile {
             let row = first_rows[*index];
             (columns_headed(row, kind).len(), row.cells().filter(|cell| !cell.is_empty()).count())
         };
-        let heading_row = (0..above_any_address).rev().max_by_key(score);
+        // A title may give the address of whoever keeps the list, so clear headings count below one too.
+        let may_be_headings = |index: &usize| {
+            *index < above_any_address
+                || (!has_an_address(&first_rows[*index]) && score(index).0 > 1)
+        };
+        let heading_row = (0..first_rows.len()).rev().filter(may_be_headings).max_by_key(score);
+        let rows_above = heading_row.map_or(0, |index| index + 1);
         let mut columns =
             heading_row.map(|index| columns_headed(first_rows[index], kind)).unwrap_or_default();
-        let by_content = first_rows
-            .get(above_any_address)
-            .and_then(|row| row.cells().position(|cell| is_email(&address(cell))));
+        let by_content = first_rows[rows_above..]
+            .iter()
+            .find_map(|row| row.cells().position(|cell| is_email(&address(cell))));
         if let Some(column) =
             by_content.filter(|column| columns.values().all(|taken| taken != column))
         {
             columns.entry(Field::Email).or_insert(column);
         }
-        let rows_above = heading_row.map_or(0, |index| index + 1);
         Self {
             kind,
             columns,
@@ -218,7 +223,11 @@ impl ListFile {
         let headings = self.headings().map_or("and no headings".into(), |row| {
             format!("below the headings in line {}", row.line)
         });
-        let others = if self.has_other_sheets { " The other sheets are left out." } else { "" };
+        let others = if self.has_other_sheets {
+            " The other sheets are left out. To import one of those, save it as a CSV file."
+        } else {
+            ""
+        };
         format!("{place} has {} {headings}.{others}", count(self.rows().len(), "row"))
     }
 
@@ -235,6 +244,12 @@ impl ListFile {
                 !has(Field::Handle)
                     && (has(Field::Name) || has(Field::FirstName) || has(Field::LastName)),
                 "No column is chosen for the handle. A new person with no Discord account gets their name as their handle, which other members can see.",
+            ),
+            (
+                self.headings().is_some_and(|row| {
+                    columns_headed(row, ListKind::National).contains_key(&Field::OptedOut)
+                }),
+                "This file has a column of people who want no email, and that column is not imported. If someone must not be contacted, give them the status “do not contact” in the file.",
             ),
         ];
         let applies = |(applies, _): &(bool, &str)| *applies && self.kind == ListKind::Members;

@@ -26,7 +26,7 @@ pub struct Enrolment {
     pub number: String,
     pub account: Option<Newcomer>,
     pub status: Option<Status>,
-    /// When a first status took effect. A list does not say, and then nobody counts as a new member.
+    /// When the status took effect. A list does not say, and then nobody counts as a new member.
     pub since: Option<DateTime<Utc>>,
     pub regions: Vec<String>,
     pub until: Option<NaiveDate>,
@@ -224,9 +224,6 @@ fn account_row(
 
 fn add_status(plan: &mut Plan, enrolment: &Enrolment, id: PersonId) {
     let Some(status) = &enrolment.status else { return };
-    if enrolment.existing.as_ref().is_some_and(|person| person.status().is_some()) {
-        return people::status::add_latest(&plan.reader, &mut plan.change, id, status);
-    }
     let fields = status_action::PERSON.to(id).set(status_action::STATUS, status.name());
     plan.change.add::<StatusAction>(fields.set(status_action::EFFECTIVE, enrolment.since));
 }

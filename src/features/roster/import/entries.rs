@@ -11,6 +11,7 @@ use crate::features::prelude::*;
 use crate::people::{numbers, regions};
 use crate::spreadsheet::{DateOrder, Row};
 
+pub const GENERATIONS: [&str; 5] = ["jr", "sr", "ii", "iii", "iv"];
 const LONGEST_NAME: usize = 100;
 const MOST_OTHER_NAMES: usize = 10;
 /// The national organization writes this day for a membership that lasts for life.
@@ -125,7 +126,7 @@ fn entry_in(file: &ListFile, row: &Row, choices: &Choices, order: DateOrder) -> 
         name: cells.read(Field::Name, full_name).unwrap_or(joined.replace(',', "")),
         other_names: cells.read(Field::OtherNames, other_names).unwrap_or_default(),
         email: cells.read(Field::Email, email).unwrap_or_default(),
-        discord: cells.read(Field::Discord, name).unwrap_or_default(),
+        discord: cells.read(Field::Discord, username).unwrap_or_default(),
         status: (!is_national)
             .then(|| cells.read(Field::Status, |it| status(it, &choices.statuses)))
             .flatten(),
@@ -160,7 +161,7 @@ impl Cells<'_> {
             return None;
         }
         // An address with a slip in it is not recognized as one, and so would not be masked.
-        let shown = if field == Field::Email {
+        let shown = if field == Field::Email || resembles_an_address(cell) {
             String::new()
         } else {
             format!(" “{}”", label(cell, 40))
@@ -172,9 +173,15 @@ impl Cells<'_> {
     }
 }
 
+/// Whether it could be an address with a slip in it, such as `sam @example`.
+fn resembles_an_address(cell: &str) -> bool {
+    let cell = clean(cell);
+    cell.match_indices('@').any(|(at, _)| cell[..at].trim_end().ends_with(char::is_alphanumeric))
+}
+
 fn name(cell: &str) -> Read<String> {
     let name = Vec::from_iter(cell.trim_start_matches('@').split_whitespace()).join(" ");
-    if !emails_in(&clean(&name)).is_empty() {
+    if resembles_an_address(&name) || !emails_in(&clean(&name)).is_empty() {
         return Err("holds an email address, and a name is expected there".into());
     }
     if name.chars().count() > LONGEST_NAME || name.contains(char::is_control) {
@@ -183,10 +190,15 @@ fn name(cell: &str) -> Read<String> {
     Ok(name)
 }
 
+/// Some lists only say whether a person is on Discord.
+fn username(cell: &str) -> Read<String> {
+    let is_a_remark = yes_or_no(cell).is_ok() || fold(cell).contains(" discord");
+    if is_a_remark { Ok(String::new()) } else { name(cell) }
+}
+
 /// Commas stand between a person's other names, so `Reed, Sam` becomes `Sam Reed`.
 fn full_name(cell: &str) -> Read<String> {
-    let is_a_suffix =
-        |part: &str| matches!(fold(part).trim_end_matches('.'), "jr" | "sr" | "ii" | "iii" | "iv");
+    let is_a_suffix = |part: &str| GENERATIONS.contains(&fold(part).trim_end_matches('.'));
     match cell.split_once(',') {
         Some((last, first)) if !is_a_suffix(first) => {
             name(&format!("{first} {last}").replace(',', ""))
@@ -270,9 +282,15 @@ fn number(cell: &str) -> Read<String> {
 fn day(cell: &str, order: DateOrder) -> Read<NaiveDate> {
     let is_for_life = matches!(&*fold(cell), "life" | "lifetime" | "for life");
     let day = order.read(cell).or(is_for_life.then_some(FOR_LIFE));
-    day.ok_or(
-        "is not a date, or is not written like the others. Write it such as 2027-03-14".into(),
-    )
+    let cause = match cell.parse::<u32>() {
+        Ok(20_000..80_000) => {
+            "looks like a date that a spreadsheet has turned into a number. Format that column as dates"
+        }
+        _ => {
+            "is not a date, or is not written like the others. Write it with all four digits of its year, as in 2027-03-14"
+        }
+    };
+    day.ok_or(cause.into())
 }
 
 fn yes_or_no(cell: &str) -> Read<bool> {
@@ -310,13 +328,20 @@ mod tests {
             25/4/2027;Zoë <ZOE@example.org>;555 0100;@Zoë;'00123;north;Active\n\
             3/4/2027;sam@example.org, other@example.org;;Sam;n/a;North and East;Lapsed\n";
         let with_a_title = format!(
-            "Our members\nAs of March,,\n\n{CLEAN},,\nTotal: 2,,,,,\nExported on 3/1/2027\n"
+            "Our members\nKept by,secretary@example.org\nAs of March,,\n\n{CLEAN},,\nTotal: 2,,,,,\nExported on 3/1/2027\n"
         );
         let with_headings_twice =
             CLEAN.replace("Sam,", &format!("{}\nSam,", CLEAN.lines().next().unwrap()));
         for text in [other_words, &with_a_title, &with_headings_twice] {
             assert_eq!(members(text), members(CLEAN), "{text}");
         }
+    }
+
+    #[test]
+    fn a_remark_in_the_discord_column_is_no_username() {
+        let text = "Handle,Discord\nAl,no\nBo,Not on Discord\nCy,@cy_9\n";
+        let names = entries(text, ListKind::Members).unwrap().into_iter().map(|it| it.discord);
+        assert_eq!(Vec::from_iter(names), ["", "", "cy_9"]);
     }
 
     #[test]
@@ -344,7 +369,9 @@ mod tests {
             ("zoe@example.org", "zoe@example", "The “Email” cell is not an email address"),
             ("vetted,North", "vetted,Nort", "not one of the chapter’s regions"),
             ("vetted", "great", "not a status that I know"),
-            ("Zoë,", "zoe@example.org,", "“z*e@e*****e.org” holds an email address"),
+            ("Zoë,", "zoe@example,", "The “Handle” cell holds an email address"),
+            ("2027-04-25", "46502", "a date that a spreadsheet has turned into a number"),
+            ("2027-04-25", "12/31/99", "with all four digits of its year"),
             ("Zoë,", "Reed, Zoë,", "more cells than there are headings"),
         ] {
             let entries = entries(&CLEAN.replace(sound, damaged), ListKind::Members).unwrap();

@@ -175,11 +175,12 @@ impl<'a> Importer<'a> {
                 &source.default_status,
                 self.asker.user,
             );
-            let lines = source.entries.iter().map(|entry| matcher.decide(entry)).collect();
-            Ok((Preview { lines, ..Preview::default() }, Work::Members(matcher.enrolments)))
+            let lines = Vec::from_iter(source.entries.iter().map(|entry| matcher.decide(entry)));
+            let notes = Vec::from_iter(match_members::note_on_statuses(&lines));
+            Ok((Preview { lines, notes, ..Preview::default() }, Work::Members(matcher.enrolments)))
         };
         let (mut preview, work) = self.bot.read(decide).await?;
-        preview.notes = source.notes.clone();
+        preview.notes.extend(source.notes.clone());
         preview.is_a_continuation = unfinished.is_some();
         preview.notes.extend(
             unfinished.as_ref().map(|_| "This finishes the import that stopped part-way.".into()),

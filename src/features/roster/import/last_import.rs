@@ -72,7 +72,7 @@ impl LastImport {
         matches!(self.newest_part().changes, Changes::National(_))
     }
 
-    /// Such as `added 3 people to the roster, and completed 1 record`.
+    /// Such as `added 3 people to the roster and changed 1 record`.
     pub(super) fn what_it_did(&self) -> String {
         let [mut added, mut changed, mut dropped] = [0; 3];
         for (_, part) in &self.parts {
@@ -87,13 +87,10 @@ impl LastImport {
                 }),
             }
         }
-        let (list, changing) = match self.is_national() {
-            true => ("the national list", "changed"),
-            false => ("the roster", "completed"),
-        };
+        let list = if self.is_national() { "the national list" } else { "the roster" };
         let deeds = [
             (added, format!("added {} to {list}", people::count(added))),
-            (changed, format!("{changing} {}", count(changed, "record"))),
+            (changed, format!("changed {}", count(changed, "record"))),
             (dropped, format!("marked {} as dropped", people::count(dropped))),
         ];
         let done = deeds.into_iter().filter(|(number, _)| *number > 0).map(|(_, deed)| deed);

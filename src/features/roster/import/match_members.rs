@@ -22,6 +22,7 @@ use crate::people::numbers;
 const LONGEST_HANDLE: usize = 32;
 /// A question names at most this many people.
 const MOST_NAMED: usize = 3;
+const STATUS_STAYS: &str = "Their status stays, because";
 
 pub struct Matcher<'a> {
     reader: &'a Reader,
@@ -90,7 +91,10 @@ impl<'a> Matcher<'a> {
         };
         let answer = self.answers.by_line.get(&entry.line).copied();
         if let Some(known) = resembling.iter().find(says_nothing_new).filter(|_| answer.is_none()) {
-            return self.complete(entry, account, known);
+            let mut line = self.complete(entry, account, known);
+            line.reason +=
+                " The row has nothing new for them. If it is someone else, use /roster add.";
+            return line;
         }
         let text = match resembling.is_empty() {
             false => self.resemblances(&resembling),
@@ -177,11 +181,20 @@ impl<'a> Matcher<'a> {
             self.roster.describe(found.index)
         );
         let Some(person) = self.roster.unclaimed(found.index) else {
-            return Line::new(
-                entry,
-                Verdict::Unchanged,
-                format!("{known} Only a person’s first line is imported."),
-            );
+            return match self.roster.is_contradicted_by(found.index, entry) {
+                true => Line::new(
+                    entry,
+                    Verdict::Doubtful,
+                    format!(
+                        "{known} The two lines disagree about their status or dues, and only the first would be imported. Please remove the wrong line from the file."
+                    ),
+                ),
+                false => Line::new(
+                    entry,
+                    Verdict::Unchanged,
+                    format!("{known} Only a person’s first line is imported."),
+                ),
+            };
         };
         let (enrolment, remarks) = self.additions(entry, account, person, found.clues);
         self.roster.claim(self.reader, found.index, entry, &enrolment);
@@ -256,7 +269,10 @@ impl<'a> Matcher<'a> {
             entry.status.as_ref().or(person.status().is_none().then_some(self.default_status));
         if let Some(status) = status.filter(|status| person.status() != Some(status)) {
             match why_not(self.reader, person, status) {
-                Some(reason) => remarks += &format!(" Their status stays, because {reason}."),
+                Some(reason) => {
+                    remarks +=
+                        &format!(" The list says “{}”. {STATUS_STAYS} {reason}.", status.name())
+                }
                 None => enrolment.status = Some(status.clone()),
             }
         }
@@ -272,11 +288,25 @@ impl<'a> Matcher<'a> {
     }
 }
 
+/// Draws attention to the rows whose status is not imported, since they may be otherwise unchanged.
+pub fn note_on_statuses(lines: &[Line]) -> Option<String> {
+    let differing = lines.iter().filter(|it| it.reason.contains(STATUS_STAYS));
+    let names =
+        clip(&list_or(differing.map(|it| format!("{} (line {})", it.name, it.line)), ""), 400);
+    (!names.is_empty()).then(|| {
+        format!("The list gives these people another status than the roster does: {names}. The roster’s stays. If the list is right, change it with /roster status add.")
+    })
+}
+
 /// Returns those whom a row surely is. More than one means that its clues disagree.
 fn best_of(candidates: &[Candidate]) -> Vec<&Candidate> {
     let mut sure = Vec::from_iter(candidates.iter().filter(|it| it.clues.identify()));
     if sure.is_empty() {
         sure.extend(candidates.iter().filter(|it| it.clues.suffice(candidates.len() == 1)));
+    }
+    // A row must not give one person the number of another.
+    if !sure.is_empty() && sure.iter().all(|it| !it.clues.number) {
+        sure.extend(candidates.iter().filter(|it| it.clues.number));
     }
     sure
 }
@@ -310,12 +340,12 @@ fn why_not(reader: &Reader, person: &Person, status: &Status) -> Option<String> 
         Some(format!("no import lifts “{}”", person.status()?.name()))
     } else if status.is_suspended() {
         Some("only /roster suspend suspends someone who is on the roster".into())
-    } else if status.is_applicant() {
-        Some("an import makes nobody an applicant".into())
+    } else if status.is_applicant() || person.status().is_some_and(Status::is_applicant) {
+        Some("an import takes nobody into or out of vetting".into())
     } else {
-        let history = people::statuses_of(reader, person.id);
-        let has_had_it = history.iter().any(|action| action.status() == Some(status));
-        has_had_it.then(|| format!("it is newer than “{}”", status.name()))
+        // Only a status from an earlier import has no date. Any other may be newer than the list.
+        let latest = people::statuses_of(reader, person.id).pop();
+        latest.and_then(|it| it.effective()).map(|_| "it may be newer than this list".into())
     }
 }
 

@@ -20,6 +20,9 @@ const ASK_IF_MISSING_ONE_IN: usize = 4;
 /// A list may give one name, or one address, in every row. No row is compared with them all.
 const MOST_WITH_ONE_KEY: usize = 20;
 
+const OPT_OUT_IS_LOST: &str =
+    "The row also says that they want no email. Please correct it before you send invitations.";
+
 type Keys = [String; 3];
 
 struct Matcher<'a> {
@@ -32,6 +35,8 @@ struct Matcher<'a> {
     claimed: HashSet<usize>,
     /// The rows that a line which is left out may be. They are not dropped.
     in_doubt: HashSet<usize>,
+    /// The keys of the addresses that any line has opted out, even one that is not imported.
+    opted_out: HashSet<String>,
     updates: Vec<Update>,
 }
 
@@ -40,6 +45,9 @@ pub fn decide(reader: &Reader, entries: &[Entry], answers: &Answers) -> (Preview
     let mut matcher = Matcher::new(reader, answers, &stamp);
     let keys =
         Vec::from_iter(entries.iter().map(|entry| Contents::keys_for(reader, &stamp, entry)));
+    let opting_out =
+        entries.iter().zip(&keys).filter(|(it, _)| it.has_opted_out && !it.email.is_empty());
+    matcher.opted_out.extend(opting_out.map(|(_, keys)| keys[EMAIL].clone()));
     let repeats = repeats_in(entries, &keys);
     let mut found = vec![None; entries.len()];
     for rule in [has_the_number, has_the_address_and_name] {
@@ -125,6 +133,7 @@ impl<'a> Matcher<'a> {
             by_key,
             claimed,
             in_doubt,
+            opted_out: HashSet::new(),
             updates: Vec::new(),
         }
     }
@@ -154,7 +163,9 @@ impl<'a> Matcher<'a> {
         });
         if !entry.problems.is_empty() {
             self.in_doubt.extend(resembling);
-            return Line::new(entry, Verdict::Unreadable, entry.problems.join(" "));
+            let opt_out = entry.has_opted_out.then(|| OPT_OUT_IS_LOST.to_owned());
+            let reasons = Vec::from_iter(entry.problems.iter().cloned().chain(opt_out));
+            return Line::new(entry, Verdict::Unreadable, reasons.join(" "));
         }
         if found.is_some() {
             return self.update(entry, keys, found);
@@ -215,11 +226,14 @@ impl<'a> Matcher<'a> {
     }
 
     fn update(&mut self, entry: &Entry, keys: &Keys, row: Option<usize>) -> Line {
-        let update = Update::new(row.map(|row| &*self.rows[row].0), entry, keys);
+        let mut update = Update::new(row.map(|row| &*self.rows[row].0), entry, keys);
+        update.after.has_opted_out |= self.opted_out.contains(&keys[EMAIL]);
         let line = match update.changes().join(" ") {
-            _ if row.is_none() => {
-                Line::new(entry, Verdict::New, format!("They are {}.", update.after.describe()))
-            }
+            _ if row.is_none() => Line::new(
+                entry,
+                Verdict::New,
+                format!("The list says that they are {}.", update.after.describe()),
+            ),
             changes if changes.is_empty() => {
                 return Line::new(entry, Verdict::Unchanged, "The last list said the same.");
             }

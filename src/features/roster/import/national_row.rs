@@ -29,7 +29,7 @@ pub struct Contents {
     standing: String,
     until: Option<NaiveDate>,
     pub dropped: Option<NaiveDate>,
-    has_opted_out: bool,
+    pub has_opted_out: bool,
 }
 
 impl Contents {
@@ -167,7 +167,11 @@ impl Update {
         let others = [
             before.dropped.map(|_| "They are back on the list.".into()),
             ((&before.standing, before.until) != (&after.standing, after.until)).then(|| {
-                format!("They were {}. Now they are {}.", before.describe(), after.describe())
+                format!(
+                    "They were {}. Now the list says that they are {}.",
+                    before.describe(),
+                    after.describe()
+                )
             }),
             (before.has_opted_out != after.has_opted_out).then(|| "They want no email.".into()),
         ];

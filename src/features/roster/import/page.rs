@@ -59,10 +59,7 @@ async fn answer(visit: &Visit) -> Result<Shown> {
     let importer = Importer::in_the_bot(&visit.bot, visit.asker());
     let form = &visit.form;
     match form.field("step") {
-        "" => match &session.upload {
-            Some(upload) => columns(&importer, upload, "").await,
-            None => start(&importer, form, "").await,
-        },
+        "" => start(&importer, form, "").await,
         "start" => {
             *session = Session::default();
             start(&importer, form, "").await
@@ -272,7 +269,7 @@ async fn result_values(bot: &Bot, done: String, kind: ListKind, preview: &Previe
     if kind == ListKind::National {
         let findings = Findings::fetch(bot).await?;
         paragraphs.push(format!(
-            "{} In Discord, /roster national shows all of this again, and can invite them.",
+            "{} In Discord, /roster national shows all of this again, and can send invitations.",
             findings.never_applied()
         ));
         lists.extend(

@@ -3,9 +3,10 @@
 use std::collections::{BTreeSet, HashMap};
 
 use super::enrolment::Enrolment;
-use super::entries::Entry;
+use super::entries::{Entry, GENERATIONS};
 use crate::discord::Newcomer;
 use crate::domain::matching::{email_key, email_keys, fold_handle};
+use crate::domain::status::Status;
 use crate::features::prelude::*;
 use crate::people::numbers::{self, Numbers};
 
@@ -28,6 +29,8 @@ struct Known {
     person: Option<Arc<Person>>,
     /// The first line that is theirs.
     line: Option<usize>,
+    /// The status and the end of dues that this line gives.
+    said: (Option<Status>, Option<NaiveDate>),
     /// These are folded.
     names: Vec<String>,
     has_account: bool,
@@ -54,9 +57,10 @@ pub struct Clues {
 }
 
 impl Clues {
-    /// A number that comes with another name and another address may be mistyped.
+    /// A number may be mistyped, so one that comes with another name needs the address too.
     pub fn identify(self) -> bool {
-        self.account || (self.number && (self.similar_name || !self.other_address))
+        let fits = self.similar_name || self.address || (self.is_nameless && !self.other_address);
+        self.account || (self.number && fits)
     }
 
     pub fn suffice(self, is_the_only_candidate: bool) -> bool {
@@ -106,6 +110,7 @@ impl RosterIndex {
             roster.known.push(Known {
                 key: person.to_ref().to_string(),
                 line: None,
+                said: (None, None),
                 names: Vec::new(),
                 has_account: person.account().is_some(),
                 has_number: !person.shown_number().is_empty(),
@@ -207,6 +212,12 @@ impl RosterIndex {
         self.known[index].person.as_ref().filter(|_| self.known[index].line.is_none())
     }
 
+    /// Whether a row gives someone another status, or later dues, than their first line did.
+    pub fn is_contradicted_by(&self, index: usize, entry: &Entry) -> bool {
+        let (status, until) = &self.known[index].said;
+        (entry.status.is_some() && entry.status != *status) || entry.until > *until
+    }
+
     pub fn key_of(&self, index: usize) -> String {
         self.known[index].key.clone()
     }
@@ -239,6 +250,7 @@ impl RosterIndex {
             key,
             person: None,
             line: None,
+            said: (None, None),
             names,
             has_account: false,
             has_number: false,
@@ -258,6 +270,7 @@ impl RosterIndex {
     ) {
         let known = &mut self.known[index];
         known.line = Some(entry.line);
+        known.said = (entry.status.clone(), entry.until);
         known.has_account |= account.is_some();
         known.has_number |= !number.is_empty();
         known.has_address |= !email.is_empty();
@@ -294,12 +307,15 @@ fn names_in<'a>(entry: &'a Entry, account: Option<&'a Newcomer>) -> impl Iterato
         .chain(on_discord)
 }
 
-/// Whether every word of one folded name is in the other.
+/// Whether two folded names begin alike, and one has every word of the other. A family shares its
+/// last name, and `Bob Jr` is not `Bob`.
 fn are_similar(left: &str, right: &str) -> bool {
-    let [left, right] = [left, right].map(|name| {
-        BTreeSet::from_iter(
-            name.split(|it: char| !it.is_alphanumeric()).filter(|it| !it.is_empty()),
-        )
+    let mut names = [left, right].map(|name| {
+        Vec::from_iter(name.split(|it: char| !it.is_alphanumeric()).filter(|it| !it.is_empty()))
     });
-    !left.is_empty() && !right.is_empty() && (left.is_subset(&right) || right.is_subset(&left))
+    names.sort_by_key(Vec::len);
+    let [shorter, longer] = names;
+    shorter.first().is_some_and(|first| *first == longer[0])
+        && shorter.iter().all(|word| longer.contains(word))
+        && longer.iter().all(|word| shorter.contains(word) || !GENERATIONS.contains(word))
 }

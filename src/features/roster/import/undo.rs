@@ -211,7 +211,10 @@ fn undo_members(plan: &mut Plan, survey: &Survey, all: &[Enrolled]) -> Vec<Strin
     let mut kept = Vec::new();
     for Enrolled { person, is_new, given } in all {
         let Some(person) = reader.records.by_own_ref(person) else { continue };
-        let name = format!("{} (#{})", people::menu_label(&person), person.id);
+        let name = match person.is_merged() {
+            true => format!("Person #{}", person.id),
+            false => format!("{} (#{})", people::menu_label(&person), person.id),
+        };
         let user = reader.records.snowflake_of(&person).map(UserId::from);
         let mut reversal = Reversal::default();
         let changed =
@@ -225,7 +228,10 @@ fn undo_members(plan: &mut Plan, survey: &Survey, all: &[Enrolled]) -> Vec<Strin
             .flatten()
             .find(|it| !is_its_own(it.declared_table, it.row));
         let reason_to_keep_it_all = match (is_new, changed.first(), pointer) {
-            _ if person.is_merged() => Some("they have been merged into another record".into()),
+            _ if person.is_merged() => {
+                let kept = reader.records.kept(person.clone());
+                Some(format!("they have been merged into {}", people::menu_label(&kept)))
+            }
             (false, ..) if user.is_some() && user == plan.asker.user => {
                 Some("it is your own record".into())
             }
@@ -233,7 +239,7 @@ fn undo_members(plan: &mut Plan, survey: &Survey, all: &[Enrolled]) -> Vec<Strin
                 Some("their status has changed since".into())
             }
             (false, ..) => None,
-            (true, Some(what), _) => Some(format!("something has changed since: their {what}")),
+            (true, Some(what), _) => Some(format!("of a later change to their {what}")),
             (true, _, Some(pointer)) => {
                 Some(format!("the table {} now refers to them", pointer.table.id))
             }
@@ -241,7 +247,7 @@ fn undo_members(plan: &mut Plan, survey: &Survey, all: &[Enrolled]) -> Vec<Strin
                 .then(|| "their record has been added to since".into()),
         };
         if let Some(reason) = reason_to_keep_it_all {
-            kept.push(format!("{name} stays as they are, because {reason}."));
+            kept.push(format!("I kept {name}, because {reason}."));
             continue;
         }
         plan.lock(&*person);
@@ -257,7 +263,11 @@ fn undo_members(plan: &mut Plan, survey: &Survey, all: &[Enrolled]) -> Vec<Strin
             "undid an import that had changed their record".into(),
         ));
         kept.extend((!changed.is_empty()).then(|| {
-            format!("{name} keeps what has changed since: their {}.", changed.join(" and "))
+            format!(
+                "I kept the {1} of {0}, because of a later change.",
+                name,
+                changed.join(" and ")
+            )
         }));
     }
     plan.change.update_all(cells);

@@ -37,11 +37,14 @@ pub async fn merge(
     let call = Call::begin(context).await?;
     let find = |reader: &Reader, typed: &String| Ok(people::from_text(reader, typed)?.to_ref());
     if undo == Some(true) {
-        let of = call
-            .read(|reader| {
-                duplicate.as_ref().or(keep.as_ref()).map(|typed| find(reader, typed)).transpose()
-            })
-            .await?;
+        // A duplicate's number means that one merge, and not the latest of the person who was kept.
+        let record = |reader: &Reader, typed: &String| {
+            let id = typed.trim().strip_prefix('#').and_then(|digits| digits.parse().ok());
+            let row = id.and_then(|id| reader.records.get(PersonId(id)));
+            row.map_or_else(|| find(reader, typed), |row| Ok(row.to_ref()))
+        };
+        let typed = duplicate.as_ref().or(keep.as_ref());
+        let of = call.read(|reader| typed.map(|typed| record(reader, typed)).transpose()).await?;
         return undo_if_agreed(&call, of).await;
     }
     match (&keep, &duplicate) {

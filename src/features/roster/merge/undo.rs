@@ -2,6 +2,7 @@
 
 use super::plan::{Merged, refuse_own_record};
 use crate::domain::history::Topic;
+use crate::domain::status::Status;
 use crate::features::prelude::*;
 use crate::records::references::Survey;
 
@@ -11,6 +12,26 @@ struct Undoable {
     merged: Merged,
     kept: Arc<Person>,
     duplicate: Arc<Person>,
+}
+
+impl Undoable {
+    /// Returns the row that the merge added to the kept person's statuses, if it added one.
+    fn added_status(&self, reader: &Reader) -> Option<Arc<StatusAction>> {
+        let (name, at) = self.merged.status.as_ref()?;
+        let is_it = |row: &Arc<StatusAction>| {
+            row.status().is_some_and(|it| it.name() == name) && row.effective() == Some(*at)
+        };
+        people::statuses_of(reader, self.kept.id).into_iter().rfind(is_it)
+    }
+
+    /// Returns a suspension or a bar that came after the merge. It was meant for whoever either
+    /// record stands for, so both get it.
+    fn later_bar(&self, reader: &Reader) -> Option<Status> {
+        let latest = people::statuses_of(reader, self.kept.id).pop()?;
+        let is_later = latest.effective() >= self.record.at()
+            && self.added_status(reader).is_none_or(|added| added.id != latest.id);
+        latest.status().filter(|it| is_later && (it.is_barred() || it.is_suspended())).cloned()
+    }
 }
 
 /// Finds the latest merge of this record, or the latest of all.
@@ -43,16 +64,22 @@ pub async fn undo_if_agreed(call: &Call, of: Option<RowRef<Person>>) -> Result<(
     let preview = |plan: &mut Plan| {
         let found = latest(plan, of.as_ref())?;
         refuse_own_record(plan, [&found.kept, &found.duplicate])?;
-        Ok(found)
+        Ok((found.later_bar(plan), found))
     };
-    let Undoable { record, kept, duplicate, .. } = call.preview(preview).await?;
-    let question = format!(
+    let (later_bar, Undoable { record, kept, duplicate, .. }) = call.preview(preview).await?;
+    let mut question = format!(
         "**Undo the merge of #{} into {} (#{})?**\nIt was made on {}. #{0} gets back what it had then. Whatever has been added since stays with {1}.",
         duplicate.id,
         people::name(&kept),
         kept.id,
         call.show(record.at().unwrap_or_default())
     );
+    question.extend(later_bar.map(|status| {
+        format!(
+            "\n⚠️ Their status has become “{}” since, so both records will have it.",
+            escape(status.name())
+        )
+    }));
     call.dialog.confirm(question, "Undo the merge").await?;
 
     let mut survey = call.records.survey([kept.id, duplicate.id].into()).await?;
@@ -82,22 +109,18 @@ pub async fn undo_if_agreed(call: &Call, of: Option<RowRef<Person>>) -> Result<(
 }
 
 fn take_back(plan: &mut Plan, survey: &Survey, duplicate: &Person) -> Result<Vec<String>> {
-    let Undoable { record, merged, kept, duplicate } = latest(plan, Some(&duplicate.to_ref()))?;
+    let found = latest(plan, Some(&duplicate.to_ref()))?;
+    let (added_status, later_bar) = (found.added_status(plan), found.later_bar(plan));
+    let Undoable { record, merged, kept, duplicate } = found;
     refuse_own_record(plan, [&kept, &duplicate])?;
     plan.lock(&*kept);
     plan.lock(&*duplicate);
     plan.drop_undo_record(&record)?;
     let edited = merged.edits.take_back(survey, &mut plan.change);
     plan.reader.marks.take_back(&merged.marks, &mut plan.follow_ups)?;
-    let is_the_added_one = |row: &&Arc<StatusAction>| {
-        row.status().map(|it| it.name().to_owned()).zip(row.effective()) == merged.status
-    };
-    if let Some(row) = people::statuses_of(plan, kept.id)
-        .iter()
-        .filter(|_| merged.status.is_some())
-        .rfind(is_the_added_one)
-    {
-        plan.change.remove(row.id);
+    added_status.inspect(|row| plan.change.remove(row.id));
+    if let Some(status) = later_bar {
+        people::status::add_latest(&plan.reader, &mut plan.change, duplicate.id, &status);
     }
     if merged.address == Some(digest(&kept.address_keys())) {
         plan.change.update(kept.id, person::INITIAL_EMAIL.to(""));

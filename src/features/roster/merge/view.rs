@@ -41,7 +41,7 @@ pub fn question(reader: &Reader, people: [&Person; 2], consequences: &[String]) 
         text += &format!("\n{heading}: {left} │ {right}");
     }
     text += &format!(
-        "\n\n**If you merge them**\n• #{} gets the names, notes and anything else that only #{} has.\n• {}\n• You can undo it.",
+        "\n\n**If you merge them**\n• #{} gets the names and notes of #{}, and has its own gaps filled from that record.\n• {}\n• You can undo it.",
         kept.id,
         duplicate.id,
         consequences.join("\n• ")

@@ -11,8 +11,16 @@ pub const SHOW: Button = buttons::SHOW_NATIONAL_LIST.answered_by(|call, _| Box::
 ///
 /// It goes by the last national list that was imported. Nobody is invited twice.
 #[poise::command(slash_command, custom_data = "Tier::Representative")]
-pub async fn national(context: Context<'_>) -> Result<()> {
-    show(&Call::begin(context).await?).await
+pub async fn national(
+    context: Context<'_>,
+    #[description = "The email address of someone who wants no invitation"]
+    #[max_length = 320]
+    opt_out: Option<String>,
+) -> Result<()> {
+    let call = Call::begin(context).await?;
+    let Some(typed) = opt_out else { return show(&call).await };
+    let address = people::fields::email(&typed)?;
+    call.say(call.write(|plan| invitations::opt_out(plan, &address)).await?).await
 }
 
 async fn show(call: &Call) -> Result<()> {
@@ -47,7 +55,7 @@ async fn show(call: &Call) -> Result<()> {
     };
     match call.dialog.browse(|| async { Ok((list().into(), ())) }).await? {
         Some((pressed, ())) if pressed == "stop" => invitations::stop(call).await,
-        Some(_) => invitations::start_if_agreed(call, &findings.invitable).await,
+        Some(_) => invitations::start_if_agreed(call, &findings).await,
         None => Ok(()),
     }
 }

@@ -30,6 +30,8 @@ pub struct Findings {
     strangers: usize,
     /// Those of them who may be invited, with one row for each address.
     pub invitable: Vec<Arc<NationalMember>>,
+    /// How many of our members match no row, and so may be among those.
+    pub unmatched_members: usize,
 }
 
 impl Findings {
@@ -40,13 +42,19 @@ impl Findings {
         // An address that one row has opted out of, or been invited at, is closed for every row.
         let closed = rows.iter().filter(|row| row.has_opted_out() || row.invited_at().is_some());
         let mut closed: HashSet<&str> = closed.map(|row| row.email_key()).chain([""]).collect();
-        let barred = barred_names(reader);
-        let is_barred = |row: &NationalMember| {
-            row.name_key().get(STAMP_LENGTH..).is_some_and(|name| barred.contains(name))
+        let names = names_on_the_roster(reader);
+        let has_a_known_name = |row: &NationalMember| {
+            row.name_key().get(STAMP_LENGTH..).is_some_and(|name| names.contains(name))
         };
         let invitable =
-            strangers.iter().filter(|row| !is_barred(row) && closed.insert(row.email_key()));
+            strangers.iter().filter(|row| !has_a_known_name(row) && closed.insert(row.email_key()));
+        let is_unmatched = |it: &Person| {
+            let listing = Listing::parse(it.national_list());
+            it.status().is_some_and(Status::is_member)
+                && matches!(listing, Some(Listing::NotListed | Listing::NothingToMatch))
+        };
         Ok(Self {
+            unmatched_members: reader.records.select(is_unmatched).len(),
             groups: groups_of_members(reader, &rows),
             listed: rows.iter().filter(|row| row.dropped().is_none()).count(),
             invitable: invitable.map(|row| Arc::clone(row)).collect(),
@@ -65,6 +73,9 @@ impl Findings {
     }
 
     pub fn never_applied(&self) -> String {
+        if self.strangers == 0 {
+            return "The chapter knows every current member on the national list.".into();
+        }
         let have = if self.strangers == 1 { "has" } else { "have" };
         format!(
             "{} {have} never applied to the chapter.",
@@ -179,13 +190,9 @@ fn strangers_among<'a>(
     rows.iter().filter(|row| is_current(row) && !is_known(row)).collect()
 }
 
-/// Someone who was turned away, or must not be contacted, may be on the list with another address.
-fn barred_names(reader: &Reader) -> HashSet<String> {
-    let barred =
-        reader.records.select(|person: &Person| person.is_barred() || person.is_suspended());
-    barred
-        .iter()
-        .flat_map(|person| person.names())
-        .map(|name| numbers::fingerprint(reader, Clue::Name(name)))
-        .collect()
+/// A member, or someone who must not be contacted, may be on the list with another address.
+fn names_on_the_roster(reader: &Reader) -> HashSet<String> {
+    let people = reader.records.select(|_: &Person| true);
+    let names = people.iter().flat_map(|person| person.names());
+    names.map(|name| numbers::fingerprint(reader, Clue::Name(name))).collect()
 }

@@ -4,6 +4,8 @@ use std::collections::BTreeSet;
 
 use super::findings::Findings;
 use crate::discord::text::clip;
+use crate::domain::masking::mask_email;
+use crate::domain::matching::email_key;
 use crate::features::prelude::*;
 use crate::notify::{Notice, letters};
 
@@ -30,7 +32,8 @@ fn notice(address_digest: &str, address: &str, (subject, text): &(String, String
     Notice::to_address(address, text, subject).keyed(format!("invitation:{address_digest}"))
 }
 
-pub async fn start_if_agreed(call: &Call, invitable: &[Arc<NationalMember>]) -> Result<()> {
+pub async fn start_if_agreed(call: &Call, findings: &Findings) -> Result<()> {
+    let invitable = &findings.invitable;
     let settings = &call.settings;
     if settings.smtp.is_none() || settings.grist_pii_key.is_none() {
         refuse!(
@@ -44,9 +47,15 @@ pub async fn start_if_agreed(call: &Call, invitable: &[Arc<NationalMember>]) -> 
     }
     let (subject, text) = letter(call)?;
     let people = people::count(invitable.len());
+    let warning = match findings.unmatched_members {
+        0 => String::new(),
+        members => format!(
+            "\n⚠️ I could not match {members} of our own members with the list. If they are on it with another name and address, they will be invited too. `/roster edit` can give them their national number first."
+        ),
+    };
     let question = format!(
-        "**Email this invitation to {people}?**\nEach gets it once. I leave out anyone who has opted out, has lapsed, or must not be contacted.\n>>> **{subject}**\n{}",
-        clip(&text, 1500)
+        "**Email this invitation to {people}?**\nEach gets it once. I leave out anyone who has opted out, has lapsed, or has the name of someone on the roster.{warning}\n>>> **{subject}**\n{}",
+        clip(&text, 1300)
     );
     call.dialog.confirm(question, "Send the invitations").await?;
     let agreed = BTreeSet::from_iter(invitable.iter().map(|row| digest(&row.email_key())));
@@ -70,6 +79,17 @@ pub async fn start_if_agreed(call: &Call, invitable: &[Arc<NationalMember>]) -> 
     };
     call.write(decide).await?;
     call.say(format!("✅ I am inviting {people}, at most {AT_ONCE} every {} minutes. `/roster national` can stop that.", EVERY.num_minutes())).await
+}
+
+/// Closes an address to invitations, in every row of the list that has it.
+pub fn opt_out(plan: &mut Plan, address: &str) -> Result<String> {
+    let shown = escape(&mask_email(address));
+    let rows = plan.records.find::<NationalMember>(national::EMAIL_KEY, &*email_key(address));
+    if rows.is_empty() {
+        refuse!("Nobody on the national list has the address {shown}. Please check its spelling.");
+    }
+    rows.iter().for_each(|row| plan.change.update(row.id, national::OPTED_OUT.to(true)));
+    Ok(format!("✅ I will send no invitation to {shown}."))
 }
 
 pub async fn stop(call: &Call) -> Result<()> {
