@@ -14,6 +14,7 @@ nav:
   - Using it:
       - Moving your chapter in: moving-in.md
       - Members: members.md
+      - Members without Discord: without-discord.md
       - Organizers: organizers.md
       - Secretaries: secretaries.md
       - Treasurers: treasurers.md

@@ -1,5 +1,5 @@
 //! `cargo bench`: the release binary, in its own process, beside a poise bot that does nothing.
-//! `BENCH=calls`, `mcp`, `recovery`, `report`, `roster` or `speed` runs one part.
+//! `BENCH=calls`, `mcp`, `pages`, `recovery`, `report`, `roster` or `speed` runs one part.
 //! It needs Linux, where `/proc` tells a process's memory.
 
 mod calls;
@@ -7,6 +7,7 @@ mod idle_bot;
 mod latency;
 #[cfg(feature = "mcp")]
 mod mcp;
+mod pages;
 mod population;
 mod recovery;
 mod report;
@@ -35,6 +36,9 @@ async fn main() {
     #[cfg(feature = "mcp")]
     if is_wanted("mcp") {
         print_table("The MCP server", mcp::measure().await);
+    }
+    if is_wanted("pages") {
+        print_table("Pages: median; slowest; size", pages::measure().await);
     }
     if is_wanted("recovery") {
         print_table("Seconds", recovery::measure().await);

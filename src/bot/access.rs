@@ -4,16 +4,30 @@
 //! linked to someone who is suspended, separated, rejected or not to be contacted. The cache is asked
 //! first, before the interaction is acknowledged. Every read and write of the call then asks again.
 
+use std::sync::Arc;
+
 use super::{Call, Plan, Reader};
 use crate::discord::Post;
+use crate::domain::eligible::Eligible;
 use crate::domain::status::Status;
 use crate::domain::tier::Tier;
 use crate::error::{Error, Result, refuse};
+use crate::notify::links::Link;
+use crate::records::RowRef;
+use crate::records::tables::Person;
 
 const BARRED: &str = "You cannot use officers' commands, because of your status on the roster. `/member me info` shows it. If it is wrong, please ask the Central Committee.";
 
 pub(super) fn barred() -> Error {
     Error::forbidden("act as an officer, which their status on the roster does not allow", BARRED)
+}
+
+/// Returns the person whom a link names, unless their address has changed since, or they are
+/// suspended, rejected, erased or not to be contacted.
+pub(super) fn holder_of(reader: &Reader, link: &Link) -> Option<Arc<Person>> {
+    let person = reader.records.by_ref::<Person>(&RowRef::new(&link.holder))?;
+    let may_use_it = reader.records.may_receive(&person, &Eligible::AnyoneConcerned);
+    (link.was_made_for(&person) && may_use_it && !person.is_barred()).then_some(person)
 }
 
 impl Call {
@@ -58,6 +72,9 @@ impl Call {
     /// Returns `found` unless the caller is barred. Calling it inside a command's own closure lets one
     /// round trip to Grist fetch the caller's row along with the command's rows.
     pub(super) fn if_admitted<T>(&self, reader: &Reader, found: Result<T>) -> Result<T> {
+        if self.link.as_ref().is_some_and(|link| holder_of(reader, link).is_none()) {
+            refuse!("This link no longer works.");
+        }
         let is_barred = self.dialog.needs >= Tier::Organizer
             && reader.records.is_barred_from_office(self.caller().id().into());
         if is_barred { Err(barred()) } else { found }

@@ -1,4 +1,4 @@
-//! One use of a command or a lasting button.
+//! One use of a command, of a lasting button, or of the page that stands in for a button.
 
 use std::ops::Deref;
 use std::sync::Arc;
@@ -6,9 +6,12 @@ use std::sync::Arc;
 use tokio_util::task::task_tracker::TaskTrackerToken;
 
 use super::Reader;
-use super::{Asker, Bot, Plan};
+use super::{Asker, Bot, Plan, access};
 use crate::discord::{Caller, Dialog, Screen};
 use crate::error::{Error, Result};
+use crate::notify::links::Link;
+use crate::records::RowRef;
+use crate::records::tables::Person;
 
 pub(crate) type Context<'a> = poise::Context<'a, Arc<Bot>, Error>;
 
@@ -19,6 +22,8 @@ pub(crate) struct Call {
     pub dialog: Dialog,
     /// The name of the command, such as `event edit`. It is `None` for a button.
     pub(super) command: Option<String>,
+    /// The link by which the caller came, if they are on a page and not in Discord.
+    pub(super) link: Option<Link>,
     /// Keeps a clean stop waiting until the call is over.
     pub(super) _unfinished: TaskTrackerToken,
 }
@@ -48,6 +53,18 @@ impl Call {
 
     pub fn caller(&self) -> &Caller {
         &self.dialog.caller
+    }
+
+    pub fn is_on_a_page(&self) -> bool {
+        self.link.is_some()
+    }
+
+    /// Returns the caller's own record, which their link or their Discord account names.
+    pub fn person(&self, reader: &Reader) -> Result<Option<Arc<Person>>> {
+        match &self.link {
+            Some(link) => Ok(access::holder_of(reader, link)),
+            None => reader.records.person_with_account(self.caller().id().into()),
+        }
     }
 
     pub async fn say(&self, text: impl Into<String>) -> Result<()> {
@@ -88,7 +105,11 @@ impl Call {
     }
 
     pub fn asker(&self) -> Asker {
-        Asker { user: Some(self.caller().id()), command: self.command.clone() }
+        Asker {
+            user: (!self.is_on_a_page()).then(|| self.caller().id()),
+            person: self.link.as_ref().map(|link| RowRef::new(&link.holder)),
+            command: self.command.clone(),
+        }
     }
 
     /// As [`Bot::read`], for a command that only shows something. Its reply names any cell that

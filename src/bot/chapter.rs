@@ -9,7 +9,7 @@ use serenity::all::ChannelId;
 use super::custody::CatchUpHandler;
 use super::facts::AnyFact;
 use super::locks::Locks;
-use super::pages::{Page, Sessions};
+use super::pages::{Action, Memory, Page, SectionOf};
 use super::plan::{Release, WriteRule};
 use crate::clock::SharedClock;
 use crate::config::BotSettings;
@@ -31,7 +31,9 @@ pub struct Chapter {
     pub(super) write_rules: Vec<WriteRule>,
     pub(super) releases: Vec<Release>,
     pub(super) pages: Vec<Page>,
-    pub(super) sessions: Sessions,
+    pub(super) actions: Vec<Action>,
+    pub(super) sections: Vec<SectionOf>,
+    pub(super) page_memory: Memory,
 }
 
 impl Chapter {

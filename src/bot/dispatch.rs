@@ -36,7 +36,7 @@ macro_rules! call_for {
             interaction.id,
             &interaction.token,
         );
-        Call { bot: bot.clone(), dialog, command: None, _unfinished: bot.calls.token() }
+        Call { bot: bot.clone(), dialog, command: None, link: None, _unfinished: bot.calls.token() }
     }};
 }
 

@@ -105,7 +105,9 @@ impl Bot {
             write_rules: registry.write_rules.clone(),
             releases: registry.releases.clone(),
             pages: registry.pages.clone(),
-            sessions: Default::default(),
+            actions: registry.actions.clone(),
+            sections: registry.sections.clone(),
+            page_memory: Default::default(),
         })
     }
 

@@ -11,7 +11,7 @@ use crate::domain::history::Topic;
 use crate::error::{Result, refuse};
 use crate::journal::Batch;
 use crate::records::tables::{Person, PersonId, UndoRecord, undo};
-use crate::records::{Change, Referable};
+use crate::records::{Change, Referable, RowRef};
 
 /// Sees a plan before it is stored, and may add to it or refuse it.
 pub(super) type WriteRule = fn(&mut Plan) -> Result<()>;
@@ -24,6 +24,8 @@ pub(super) type Release = fn(&mut Plan, &Person) -> Result<Vec<String>>;
 pub(crate) struct Asker {
     /// It is also `None` for the admin's command line.
     pub user: Option<UserId>,
+    /// The person who is on their own page.
+    pub person: Option<RowRef<Person>>,
     /// The name of the command. It is `None` for a button.
     pub command: Option<String>,
 }

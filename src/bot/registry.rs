@@ -8,7 +8,7 @@ use futures::future::BoxFuture;
 
 use super::custody::{self, CatchUpHandler};
 use super::facts::{AnyFact, Fact};
-use super::pages::{LINK_KEY, Page};
+use super::pages::{Action, Page, SectionOf};
 use super::plan::{Release, WriteRule};
 use super::refresh::{CheckForChanges, Reread, Upkeep};
 use super::watch::{self, FIRST_LOOK_TAKEN, RunWatchers};
@@ -19,6 +19,7 @@ use crate::discord::{Alerts, Control, Outbox, Style, gateway};
 use crate::domain::tier::Tier;
 use crate::error::{Error, Result};
 use crate::journal::{BackgroundJob, Batch, DeclaredMark, Handlers, Journal, MarkKey};
+use crate::notify::links::Links;
 use crate::records::Cache;
 use crate::records::Records;
 
@@ -96,6 +97,8 @@ pub struct Registry {
     pub(super) write_rules: Vec<WriteRule>,
     pub(super) releases: Vec<Release>,
     pub(super) pages: Vec<Page>,
+    pub(crate) actions: Vec<Action>,
+    pub(super) sections: Vec<SectionOf>,
     /// The commands that a right-click on a member offers, under Apps.
     pub(crate) member_menu: Vec<Command>,
     jobs: Vec<fn(&mut Handlers, Arc<Bot>)>,
@@ -116,6 +119,8 @@ impl Registry {
             write_rules: Vec::new(),
             releases: Vec::new(),
             pages: Vec::new(),
+            actions: Vec::new(),
+            sections: Vec::new(),
             member_menu: Vec::new(),
             jobs: Vec::new(),
             marks: Vec::new(),
@@ -127,7 +132,7 @@ impl Registry {
         registry
             .job::<history::ShowSummary>()
             .mark(FIRST_LOOK_TAKEN)
-            .mark(LINK_KEY)
+            .mark(Links::key_mark())
             .mark(history::LATEST)
             .mark(history::POSTED)
             .mark(refresh::LAST_CHECKED_ON)
@@ -179,6 +184,23 @@ impl Registry {
 
     pub(crate) fn page(&mut self, page: Page) -> &mut Self {
         self.pages.push(page);
+        self
+    }
+
+    /// Adds a button that members press, with the page that does the same for those who get emails.
+    pub(crate) fn members_button(&mut self, action: Action) -> &mut Self {
+        self.button(action.button).action(action)
+    }
+
+    /// Adds what only a member's own page offers.
+    pub(crate) fn action(&mut self, action: Action) -> &mut Self {
+        self.actions.push(action);
+        self
+    }
+
+    /// Adds a section to each member's own page.
+    pub(crate) fn on_own_page(&mut self, section: SectionOf) -> &mut Self {
+        self.sections.push(section);
         self
     }
 

@@ -77,7 +77,7 @@ pub async fn run(arguments: Arguments) -> Result<()> {
     let own_journal = Journal::scratch_copy(&config.state_dir, clock.clone())?;
     let bot = build_bot(config, clock, own_journal, &features::registry())?;
     bot.records.write_as_a_visitor();
-    let asker = Asker { user: None, command: Some("roster import".into()) };
+    let asker = Asker { command: Some("roster import".into()), ..Asker::default() };
     let importer = Importer { bot: &bot, asker, jobs: jobs.as_ref() };
     let outcome = match arguments.file.as_deref().zip(arguments.kind) {
         Some((path, kind)) => import(&importer, open(path, kind)?, &arguments).await,

@@ -5,6 +5,7 @@ mod backup;
 mod doctor;
 mod import;
 mod init;
+mod links;
 #[cfg(feature = "mcp")]
 mod mcp;
 mod purge;
@@ -73,6 +74,9 @@ enum Command {
     /// Work on the donations
     #[command(subcommand)]
     Donations(DonationsCommand),
+    /// Work on the links that open the bot's pages
+    #[command(subcommand)]
+    Links(LinksCommand),
     /// Let an officer's assistant work on Grist, by the Model Context Protocol
     #[cfg(feature = "mcp")]
     Mcp(mcp::Arguments),
@@ -96,6 +100,16 @@ enum RosterCommand {
 enum DonationsCommand {
     /// Bring in old donations from the Open Collective ledger
     Sync(sync::Arguments),
+}
+
+#[derive(Subcommand)]
+enum LinksCommand {
+    /// Make every link that has been sent so far stop working
+    Cancel {
+        /// Do not ask first
+        #[arg(long)]
+        yes: bool,
+    },
 }
 
 pub fn main() -> ExitCode {
@@ -137,6 +151,7 @@ impl Command {
             Self::Roster(RosterCommand::Import(arguments)) => import::run(arguments).await?,
             Self::Roster(RosterCommand::Purge(arguments)) => purge::run(arguments).await?,
             Self::Donations(DonationsCommand::Sync(arguments)) => sync::run(arguments).await?,
+            Self::Links(LinksCommand::Cancel { yes }) => links::cancel(yes)?,
             #[cfg(feature = "mcp")]
             Self::Mcp(arguments) => return mcp::run(arguments).await,
         }

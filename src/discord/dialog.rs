@@ -12,6 +12,7 @@ use serenity::all::{
 };
 
 use super::questions::Question;
+use super::script::Script;
 use super::text::{clip, excerpt, width};
 use super::{Answer, Control, Discord, File, Form, Message, Questions, Style};
 use crate::domain::tier::Tier;
@@ -81,6 +82,8 @@ pub struct Dialog {
     first_answered: Arc<OnceLock<Instant>>,
     /// Lines that go under every later message.
     caveats: Arc<Mutex<String>>,
+    /// It takes Discord's place for a dialog on a web page.
+    pub(crate) script: Option<Script>,
 }
 
 impl Dialog {
@@ -106,7 +109,17 @@ impl Dialog {
             began: Instant::now(),
             first_answered: Arc::default(),
             caveats: Arc::default(),
+            script: None,
         }
+    }
+
+    /// Its caller is nobody in Discord.
+    pub(crate) fn on_a_page(discord: Discord, script: Script) -> Self {
+        let (user, channel) = Default::default();
+        let nobody = Caller { user, tier: None, channel, parent: None };
+        let dialog = Self::new(discord, Questions::default(), nobody, InteractionId::default(), "");
+        dialog.turn.lock().acknowledged = true;
+        Self { script: Some(script), ..dialog }
     }
 
     pub fn first_answer_took(&self) -> Option<Duration> {
@@ -136,6 +149,10 @@ impl Dialog {
 
     /// The same with files, which need the interaction to have been deferred.
     pub(crate) async fn show_with_files(&self, message: &Message, files: Vec<File>) -> Result<()> {
+        if let Some(script) = &self.script {
+            script.show(message, files);
+            return Ok(());
+        }
         self.first_answered.get_or_init(Instant::now);
         let content = format!("{}{}", message.content, self.caveats.lock());
         let message =
@@ -149,7 +166,7 @@ impl Dialog {
     /// Ends the dialog with a text, in pages if it is long.
     pub async fn say(&self, text: impl Into<String>) -> Result<()> {
         let text = text.into();
-        if width(&text) <= Message::CONTENT_WIDTH {
+        if width(&text) <= Message::CONTENT_WIDTH || self.script.is_some() {
             self.show(&text.into()).await
         } else {
             self.pages("", &text).await
@@ -173,6 +190,9 @@ impl Dialog {
         mut message: Message,
         forms: Vec<(String, Form)>,
     ) -> Result<Answer> {
+        if let Some(script) = &self.script {
+            return script.answer(message, forms);
+        }
         let question = self.questions.open(
             self.turn.lock().picked_in.take(),
             self.caller.user.id,

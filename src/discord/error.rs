@@ -65,9 +65,9 @@ impl DiscordError {
         self.has_code(&[50083])
     }
 
-    /// Closed DMs, or no server in common.
+    /// Closed DMs, no server in common, or a bot that Discord has barred from starting DMs.
     pub fn is_undeliverable(&self) -> bool {
-        self.has_code(&[50007, 50278, 10013, 50033])
+        self.has_code(&[50007, 50278, 10013, 50033, 20026])
     }
 
     /// The bot lacks a permission, or the thread is locked.

@@ -10,6 +10,7 @@ pub(crate) mod gateway;
 mod guild;
 mod invites;
 mod limits;
+pub(crate) mod markup;
 mod message;
 pub(crate) mod newcomers;
 mod outbox;
@@ -20,6 +21,7 @@ mod questions;
 mod released;
 mod rest;
 mod rewriting;
+pub(crate) mod script;
 pub mod text;
 mod threads;
 

@@ -5,7 +5,9 @@ use unicode_segmentation::UnicodeSegmentation;
 
 use crate::domain::masking::mask_emails_in;
 
-const LOCAL_TIME: &str = "Your time: <t:";
+pub(super) const LOCAL_TIME: &str = "Your time: <t:";
+/// A line for a list of times that Discord draws. An email leaves it out.
+pub(crate) const OWN_ZONE: &str = "The times are in your own time zone.";
 
 /// A length that is never less than Discord's count, however it counts an emoji.
 pub fn width(text: &str) -> usize {
@@ -49,7 +51,7 @@ pub(crate) fn excerpt_with_channels(text: &str, most: usize) -> String {
     excerpt(text, most).replace("\\<#", "<#")
 }
 
-/// Our markdown as plain text, for an email.
+/// Our markdown as plain text.
 pub fn plain(markdown: &str) -> String {
     let mut plain = String::new();
     let mut characters = markdown.chars().peekable();
@@ -67,11 +69,6 @@ pub fn plain(markdown: &str) -> String {
 /// A line, after a line break, that shows each reader an instant in their own time zone.
 pub(crate) fn local_time_line(moment: DateTime<Utc>) -> String {
     format!("\n{LOCAL_TIME}{}:F>", moment.timestamp())
-}
-
-/// Only Discord can draw those lines, so an email leaves them out.
-pub(crate) fn without_local_times(text: &str) -> String {
-    Vec::from_iter(text.split('\n').filter(|line| !line.starts_with(LOCAL_TIME))).join("\n")
 }
 
 /// At most `most` wide, ending in `…` if it was cut.

@@ -154,6 +154,11 @@ impl<Id: Clone + PartialEq> Offers<Id> {
         self.open.iter().any(|offer| offer.rsvp == *rsvp && now < offer.expires)
     }
 
+    /// Returns when the offer to an RSVP runs out, if it has one.
+    pub(crate) fn ends_for(&self, rsvp: &Id) -> Option<DateTime<Utc>> {
+        self.open.iter().find(|offer| offer.rsvp == *rsvp).map(|offer| offer.expires)
+    }
+
     /// The seats that are taken, or on offer to anyone but `candidates`.
     pub fn held_by_others(&self, seating: &Seating<Id>, candidates: &[Id]) -> usize {
         let is_held = |offer: &&Offer<Id>| {

@@ -39,3 +39,21 @@ pub fn registry() -> bot::Registry {
     meta::register(&mut registry);
     registry
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::domain::tier::Tier;
+
+    /// An email has a link for each button of its message.
+    #[test]
+    fn every_button_that_a_member_can_press_has_a_page() {
+        let registry = super::registry();
+        let for_members =
+            Vec::from_iter(registry.buttons.iter().filter(|it| it.tier < Tier::Organizer));
+        assert!(for_members.len() > 10);
+        for button in for_members {
+            let has_a_page = registry.actions.iter().any(|it| it.button.route == button.route);
+            assert!(has_a_page, "register {} with `members_button`", button.route);
+        }
+    }
+}

@@ -10,6 +10,7 @@ pub(super) use uuid::Uuid;
 pub(super) use crate::bot::options::{
     choose_from, suggest, suggest_cached, suggest_matching, unclear_date,
 };
+pub(super) use crate::bot::pages::Action;
 pub(super) use crate::bot::{
     Bot, Button, Call, CatchUp, Chapter, Context, Fact, Facts, Group, History, Mark, Plan, Reader,
     Registry, Watcher, tick_box,
@@ -21,6 +22,6 @@ pub(super) use crate::domain::eligible::Eligible;
 pub(super) use crate::domain::tier::Tier;
 pub(super) use crate::error::{Error, Result, refuse};
 pub(super) use crate::journal::{BackgroundJob, Batch, Lifetime, Outcome, RETENTION, digest};
-pub(super) use crate::people::{self, suggest_people};
+pub(super) use crate::people::{self, Who, suggest_members, suggest_people};
 pub(super) use crate::records::tables::*;
 pub(super) use crate::records::{Draft, Fields, Record, Referable, RowRef};

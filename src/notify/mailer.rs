@@ -4,22 +4,19 @@ use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
 use std::time::Duration;
 
-use lettre::Address;
-use lettre::message::header::ContentType;
-use lettre::message::{Mailbox, MultiPart, SinglePart};
 use lettre::transport::smtp::authentication::{Credentials, DEFAULT_MECHANISMS};
 use lettre::transport::smtp::client::{AsyncSmtpConnection, TlsParameters};
 use lettre::transport::smtp::commands::{Mail, Rcpt};
-use lettre::transport::smtp::extension::ClientId;
+use lettre::transport::smtp::extension::{ClientId, Extension};
 use parking_lot::Mutex;
 use secrecy::ExposeSecret;
-use sha2::{Digest, Sha256};
 use tokio::sync::{Semaphore, SemaphorePermit};
 use tokio::time::Instant;
 
+use super::compose;
+use super::email::Email;
 use crate::config::{SmtpConfig, SmtpSecurity};
 use crate::discord::Attachment;
-use crate::discord::text::label;
 use crate::error::{Error, Fault, Result};
 use crate::journal::give_up_slot;
 
@@ -70,7 +67,8 @@ impl Mailer {
         text: String,
         file: Option<&Attachment>,
     ) -> Result<bool> {
-        match self.try_to_send(key, to, subject, text, file).await {
+        let email = Email { subject, text, html: None, calendar: file, unsubscribe: None };
+        match self.try_to_send(key, to, email).await {
             Ok(()) => Ok(true),
             Err(NotSent::BadAddress) => Ok(false),
             Err(failure) => Err(failure.into()),
@@ -93,13 +91,17 @@ impl Mailer {
         &self,
         key: &str,
         to: &str,
-        subject: &str,
-        text: String,
-        file: Option<&Attachment>,
+        email: Email<'_>,
     ) -> Result<(), NotSent> {
-        let to = to.trim().parse().map_err(|_| NotSent::BadAddress)?;
-        let mail = self.compose(key, to, subject, text, file).map_err(NotSent::Transient)?;
+        let to = compose::address(to).ok_or(NotSent::BadAddress)?;
+        let needs_utf8 = !to.user().is_ascii();
+        let mail =
+            compose::message(&self.config.from, key, to, email).map_err(NotSent::Transient)?;
         let mut connection = self.log_in().await?;
+        if needs_utf8 && !connection.server_info().supports_feature(Extension::SmtpUtfEight) {
+            say_goodbye(connection).await;
+            return Err(NotSent::BadAddress);
+        }
         let sent =
             tokio::time::timeout(TIMEOUT, connection.send(mail.envelope(), &mail.formatted()))
                 .await;
@@ -116,32 +118,6 @@ impl Mailer {
             }
             Err(error) => Err(error.into()),
         }
-    }
-
-    fn compose(
-        &self,
-        key: &str,
-        to: Address,
-        subject: &str,
-        text: String,
-        file: Option<&Attachment>,
-    ) -> Result<lettre::Message, Fault> {
-        // With one Message-ID, mail clients fold a copy that a lost reply made us send again.
-        let id = format!(
-            "<{}@{}>",
-            hex::encode(&Sha256::digest(key)[..16]),
-            self.config.from.email.domain()
-        );
-        let mail =
-            (lettre::Message::builder().from(self.config.from.clone()).to(Mailbox::new(None, to)))
-                .subject(label(subject, 200))
-                .message_id(Some(id));
-        let text = SinglePart::plain(text);
-        let Some(file) = file else { return mail.singlepart(text).map_err(Fault::new) };
-        let kind = ContentType::parse("text/calendar; charset=utf-8").map_err(Fault::new)?;
-        let file =
-            lettre::message::Attachment::new(file.name.clone()).body(file.text.clone(), kind);
-        mail.multipart(MultiPart::mixed().singlepart(text).singlepart(file)).map_err(Fault::new)
     }
 
     /// Connects and logs in, and sends nothing.

@@ -1,6 +1,9 @@
 //! Reaching people: notices, the mailer, and the templates.
 
+mod compose;
+mod email;
 pub(crate) mod letters;
+pub(crate) mod links;
 mod mailer;
 mod notice;
 mod released;
@@ -8,6 +11,7 @@ mod report;
 mod sender;
 mod templates;
 
+pub(crate) use email::has_a_page;
 pub(crate) use letters::IntakeLetter;
 pub use mailer::Mailer;
 pub use notice::{Notice, Reach};

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use serenity::all::UserId;
 
 use super::NoticeSender;
-use crate::discord::Message;
+use crate::discord::{Control, Message};
 use crate::domain::eligible::Eligible;
 use crate::domain::masking::mask_email;
 use crate::error::Result;
@@ -30,7 +30,7 @@ pub struct Notice {
     pub(super) message: Message,
     pub(super) subject: String,
     pub(super) expires: Option<DateTime<Utc>>,
-    /// When set, this is stored in place of an email or an alert.
+    /// When set, this is stored in place of an alert.
     pub(super) without_dm: Option<Batch>,
     /// Who may have it at the moment of sending. An earlier release stored the next two instead.
     #[serde(default)]
@@ -42,6 +42,25 @@ pub struct Notice {
     /// What is stored once it has ended in each way.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(super) afterwards: Vec<(Reach, Batch)>,
+    #[serde(default)]
+    pub(super) way: Way,
+    /// It ends an email's sentence “You get this email because …”.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) reason: Option<String>,
+    /// The id of the button that stops such messages.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) unsubscribe: Option<String>,
+}
+
+/// When a notice goes by email.
+#[derive(Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(super) enum Way {
+    /// If no DM can be sent, unless it has something to store instead.
+    #[default]
+    Usual,
+    /// If no DM can be sent, and its buttons can become links.
+    EmailWithLinks,
+    EmailOnly,
 }
 
 /// How a notice ended.
@@ -67,6 +86,9 @@ impl Notice {
             only_if_vetted: false,
             only_at: Vec::new(),
             afterwards: Vec::new(),
+            way: Way::Usual,
+            reason: None,
+            unsubscribe: None,
         }
     }
 
@@ -130,8 +152,31 @@ impl Notice {
         Self { afterwards: endings.map(|reach| (reach, follow_ups(reach))).into(), ..self }
     }
 
-    /// Has `instead` stored if no DM can be sent. That suits a message that is useless without its
-    /// buttons.
+    /// Gives an email its reason, such as `you asked for class alerts`.
+    pub(crate) fn because(self, reason: &str) -> Self {
+        Self { reason: Some(reason.into()), ..self }
+    }
+
+    /// Adds the button that stops such messages. A mail program shows it as Unsubscribe.
+    pub(crate) fn stopped_by(mut self, button: Control) -> Self {
+        if let Control::Button { id, .. } = &button {
+            self.unsubscribe = Some(id.clone());
+        }
+        self.message.controls.push(button);
+        self
+    }
+
+    /// For a message that is useless without its buttons. It is emailed only if they can become
+    /// links. If it cannot be sent either way, `instead` is stored.
+    pub(crate) fn needing_its_buttons(self, instead: Batch) -> Self {
+        Self { way: Way::EmailWithLinks, ..self.dm_only(instead) }
+    }
+
+    pub(crate) fn by_email_only(self) -> Self {
+        Self { way: Way::EmailOnly, ..self }
+    }
+
+    /// Has `instead` stored if no DM can be sent.
     pub fn dm_only(self, instead: Batch) -> Self {
         Self { without_dm: Some(instead), ..self }
     }

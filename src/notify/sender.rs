@@ -4,15 +4,16 @@ use std::sync::Arc;
 
 use serenity::all::UserId;
 
+use super::email::Email;
+use super::links::Links;
 use super::mailer::NotSent;
-use super::notice::Recipient;
+use super::notice::{Recipient, Way};
 use super::{Mailer, Notice, Reach};
 use crate::config::BotSettings;
-use crate::discord::text::{plain, without_local_times};
 use crate::discord::{Alerts, Outbox};
 use crate::domain::masking::mask_email;
 use crate::error::Result;
-use crate::journal::{JobContext, Outcome, Service};
+use crate::journal::{JobContext, Marks, Outcome, Service};
 use crate::records::Lookups;
 use crate::records::tables::Person;
 use crate::records::{Records, RowRef};
@@ -59,9 +60,10 @@ impl NoticeSender {
                 Err("the journal was restored from a backup, which holds no address"),
                 address.clone(),
             ),
-            Recipient::Address(address) => {
-                (self.mail(async { Ok(Some(address.clone())) }, notice).await?, mask_email(address))
-            }
+            Recipient::Address(address) => (
+                self.mail(async { Ok(Some(address.clone())) }, None, notice).await?,
+                mask_email(address),
+            ),
             Recipient::Person(person) => {
                 let found =
                     self.records.read(|records| Self::find(records, person, notice)).await?;
@@ -102,12 +104,17 @@ impl NoticeSender {
         user: Option<UserId>,
         notice: &Notice,
     ) -> Result<Attempt> {
-        let by_dm = self.dm(user, notice).await?;
-        if by_dm.is_ok() || notice.without_dm.is_some() {
+        let may_mail = match notice.way {
+            Way::Usual => notice.without_dm.is_none(),
+            Way::EmailWithLinks => self.settings.public_url.is_some(),
+            Way::EmailOnly => true,
+        };
+        let by_dm = self.dm(user.filter(|_| notice.way != Way::EmailOnly), notice).await?;
+        if by_dm.is_ok() || !may_mail {
             return Ok(by_dm);
         }
-        self.mail(self.records.fetch_address(person, self.settings.grist_pii_key.as_ref()), notice)
-            .await
+        let address = self.records.fetch_address(person, self.settings.grist_pii_key.as_ref());
+        self.mail(address, Some(person), notice).await
     }
 
     async fn dm(&self, user: Option<UserId>, notice: &Notice) -> Result<Attempt> {
@@ -128,6 +135,7 @@ impl NoticeSender {
     async fn mail(
         &self,
         address: impl Future<Output = Result<Option<String>>>,
+        person: Option<&Person>,
         notice: &Notice,
     ) -> Result<Attempt> {
         let Some(mailer) = &self.mailer else {
@@ -142,12 +150,10 @@ impl NoticeSender {
         if !self.may_contact(&address) {
             return Ok(Ok(Reach::Skipped));
         }
-        let text = plain(&without_local_times(&notice.message.content));
-        let file = notice.message.attachment.as_ref();
-        let fault = match mailer
-            .try_to_send(&notice.key, &address, &notice.subject, text, file)
-            .await
-        {
+        let marks = Marks::of(&self.outbox.journal);
+        let links = Links::of(&self.settings, &marks);
+        let email = Email::of(notice, person, &self.settings, links, self.outbox.journal.now())?;
+        let fault = match mailer.try_to_send(&notice.key, &address, email).await {
             Ok(()) => {
                 self.outbox.journal.note_success(Service::Mail);
                 return Ok(Ok(Reach::Email));

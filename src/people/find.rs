@@ -5,14 +5,14 @@ use std::sync::Arc;
 use serenity::all::{CreateAutocompleteResponse, User, UserId};
 
 use super::naming::{menu_label, status_name};
-use crate::bot::Context;
 use crate::bot::Reader;
 use crate::bot::options::{suggest, suggest_cached, suggest_matching};
-use crate::discord::Caller;
+use crate::bot::{Call, Context};
 use crate::discord::Message;
 use crate::discord::text::excerpt;
 use crate::domain::mentions::{Named, parse_people};
 use crate::domain::status::Status;
+use crate::domain::tier::Tier;
 use crate::domain::typed::clean;
 use crate::error::{Error, Result, refuse};
 use crate::records::tables::{Person, PersonId, status_action};
@@ -24,6 +24,59 @@ pub async fn suggest_people(context: Context<'_>, typed: &str) -> CreateAutocomp
         let people = reader.records.people_starting_with(typed, Message::MOST_CHOICES);
         suggest(people.iter().map(|person| (suggestion(person), person.to_ref().to_string())))
     })
+}
+
+/// Suggests members to an organizer, who may see neither statuses nor applicants. Anyone else who
+/// can run the command gets no suggestion.
+pub async fn suggest_members(context: Context<'_>, typed: &str) -> CreateAutocompleteResponse {
+    let call = Call::unacknowledged(context).await;
+    if !call.is_ok_and(|call| call.caller().tier >= Some(Tier::Organizer) && !call.seems_barred()) {
+        return CreateAutocompleteResponse::new();
+    }
+    suggest_cached(context, |reader| {
+        let people = reader.records.people_starting_with(typed, 4 * Message::MOST_CHOICES);
+        let members = people.iter().filter(|it| is_known_to_organizers(it));
+        let label = |it: &Person| format!("{} · #{}", menu_label(it), it.id);
+        suggest(members.take(Message::MOST_CHOICES).map(|it| (label(it), it.to_ref().to_string())))
+    })
+}
+
+fn is_known_to_organizers(person: &Person) -> bool {
+    person.status().is_some_and(|it| it.is_member() || *it == Status::Separated)
+}
+
+/// The `member` and `person` options of a command that organizers run.
+pub struct Who {
+    pub member: Option<User>,
+    pub person: Option<String>,
+}
+
+impl Who {
+    pub fn find(&self, reader: &Reader) -> Result<Arc<Person>> {
+        match (&self.member, &self.person) {
+            (None, Some(typed)) => member_from_text(reader, typed),
+            (member, person) => from_options(reader, member, person),
+        }
+    }
+
+    /// Whether the options name someone other than this account.
+    pub fn is_not(&self, user: UserId) -> bool {
+        self.person.is_some() || self.member.as_ref().is_some_and(|member| member.id != user)
+    }
+}
+
+/// As [`from_text`], and it finds only those who are members or have been.
+pub fn member_from_text(reader: &Reader, typed: &str) -> Result<Arc<Person>> {
+    Some(from_text(reader, typed)?)
+        .filter(|it| is_known_to_organizers(it))
+        .ok_or_else(|| nobody_called(typed))
+}
+
+fn nobody_called(typed: &str) -> Error {
+    Error::mistake(format!(
+        "Nobody on the roster is called “{}”. Type the first letters and pick from the list.",
+        excerpt(typed, 60)
+    ))
 }
 
 pub async fn suggest_statuses(context: Context<'_>, typed: &str) -> CreateAutocompleteResponse {
@@ -127,23 +180,21 @@ fn anyone_from_text(reader: &Reader, typed: &str) -> Result<Arc<Person>> {
     let shown = excerpt(typed, 60);
     match reader.records.people_named(typed).as_slice() {
         [only] => Ok(only.clone()),
-        [] => refuse!(
-            "Nobody on the roster is called “{shown}”. Type the first letters and pick from the list."
-        ),
+        [] => Err(nobody_called(typed)),
         _ => refuse!("Several people are called “{shown}”. Pick one from the list."),
     }
 }
 
 /// The caller's own record, whatever their status.
-pub fn own_record(reader: &Reader, caller: &Caller) -> Result<Arc<Person>> {
-    reader.records.person_with_account(caller.id().into())?.ok_or_else(|| {
+pub fn own_record(reader: &Reader, call: &Call) -> Result<Arc<Person>> {
+    call.person(reader)?.ok_or_else(|| {
         Error::mistake("Your Discord account is not linked to anyone on the roster. Please ask a secretary to link it.")
     })
 }
 
 /// The caller, who must be a vetted member on the roster as well as in Discord.
-pub fn vetted_caller(reader: &Reader, caller: &Caller) -> Result<Arc<Person>> {
-    let person = by_account(reader, caller.id())?;
+pub fn vetted_caller(reader: &Reader, call: &Call) -> Result<Arc<Person>> {
+    let person = own_record(reader, call)?;
     require_vetted(&person)?;
     Ok(person)
 }

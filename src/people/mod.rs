@@ -27,8 +27,8 @@ pub mod vetting;
 pub use class_alerts::ClassAlerts;
 pub use dues::{DATED_BY_RULE, doubt_about_dues};
 pub use find::{
-    anyone_from_options, by_account, by_accounts, from_options, from_text, own_record,
-    suggest_people, suggest_statuses, vetted_caller,
+    Who, anyone_from_options, by_account, by_accounts, from_options, from_text, member_from_text,
+    own_record, suggest_members, suggest_people, suggest_statuses, vetted_caller,
 };
 pub use history::{screeners_of, status_since, statuses_of};
 pub use naming::{

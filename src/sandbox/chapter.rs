@@ -11,6 +11,7 @@ use super::collective::Charge;
 use super::console::Console;
 use super::grist::FakeGrist;
 use super::running::{Port, RunningBot, wait_for};
+use super::smtp::Mail;
 use super::stage::{Document, Stage};
 use crate::clock::Clock;
 use crate::domain::dates::show_moment;
@@ -22,8 +23,11 @@ const HELP: &str = "
 apply EMAIL HANDLE      submit the screener form; any further words name a referrer
 give AMOUNT NAME        donate through Open Collective
 open                    open the link to a page in the last reply
-upload KIND FILE        on that page, upload a members or national list; `sample` is an invented one
-click LABEL; a=b; ...   press a button on the page, after setting any of its fields
+link EMAIL              ask for a link to the page of the member who has that address
+email                   show the latest email
+open LABEL              open a link in the latest email that has one with that label
+upload KIND FILE        on the import page, upload a members or national list; `sample` is an invented one
+click LABEL; a=b; c     press a button on the page, after setting any fields and ticking any boxes
 wait HOURS              move the clock on
 restart                 stop the bot, and start it again";
 const SAMPLE_LIST: &str = include_str!("sample-list.csv");
@@ -172,13 +176,16 @@ impl Chapter {
                 self.give(amount, &name.join(" ")).await?
             }
             ["open"] => self.browser.open(&self.port()?.clone(), &self.console.last_text()).await?,
+            ["open", words @ ..] => self.open_emailed_link(&words.join(" ")).await?,
+            ["link", address] => self.ask_for_a_link(address).await?,
+            ["email"] => self.stage.smtp.mails().last().map_or("No email yet.".into(), Mail::text),
             ["upload", kind, file] => self.upload(kind, file).await?,
             ["click", words @ ..] if !words.is_empty() => {
                 self.browser.click(&self.port()?.clone(), &words.join(" "), None).await?
             }
             ["wait", hours] => self.wait(hours)?,
             ["restart"] => self.start_bot().await.map(|()| String::new())?,
-            ["apply" | "give" | "wait" | "open" | "upload" | "click", ..] => {
+            ["apply" | "give" | "wait" | "link" | "email" | "upload" | "click", ..] => {
                 refuse!("Write it as `help` shows.")
             }
             _ => self
@@ -205,6 +212,29 @@ impl Chapter {
             .flat_map(|text| text.lines())
             .map(|line| format!("{}\n", format!("    {line}").trim_end()))
             .collect())
+    }
+
+    /// Returns the line of the latest email that has a link with this label.
+    pub fn emailed_link(&self, label: &str) -> Result<String> {
+        let label = label.to_lowercase();
+        let has_it = |line: &&str| {
+            line.split_once("/p/").is_some_and(|(before, _)| before.to_lowercase().contains(&label))
+        };
+        let mails = self.stage.smtp.mails();
+        let line =
+            mails.iter().rev().find_map(|mail| mail.text().lines().find(has_it).map(String::from));
+        line.ok_or_else(|| Error::mistake("No email has such a link. `email` shows the latest."))
+    }
+
+    async fn open_emailed_link(&mut self, label: &str) -> Result<String> {
+        let line = self.emailed_link(label)?;
+        self.browser.open(&self.port()?.clone(), &line).await
+    }
+
+    async fn ask_for_a_link(&mut self, address: &str) -> Result<String> {
+        let port = self.port()?.clone();
+        self.browser.open(&port, "/p/link").await?;
+        self.browser.click(&port, &format!("Email me a link; email={address}"), None).await
     }
 
     async fn upload(&mut self, kind: &str, file: &str) -> Result<String> {

@@ -14,15 +14,21 @@ use crate::error::{Error, Result};
 
 const STARTS_AFTER_MIDNIGHT: TimeDelta = TimeDelta::hours(9);
 const TOUR: &str = include_str!("tour.txt");
-/// It is played unseen, so that there is an event to RSVP to. The tour's own is over by its end.
+/// It is played unseen, so that there is an event to RSVP to, and a member with no Discord account.
+/// The tour's own event is over by its end.
 const COMING_EVENT: &str = "as olive
 in general
 /event new date:{day} region:South structured_event:R1 capacity:8
 press Confirm
 in instruction/R1
 /event post
+as chair
+/roster add handle:Noor status:vetted email:noor@example.org
+link noor@example.org
 as rep
 in general";
+/// What these show has no markdown, so the asterisks of a masked address must stay.
+const NOT_FROM_DISCORD: [&str; 3] = ["help", "open", "email"];
 const INVITATION: &str = "\nYour turn. Type `help`, or try `as ada` and then `/pssbot help`; `quit` ends it. Nothing here is kept.\n";
 
 pub async fn play(with_tour: bool) -> Result<()> {
@@ -44,6 +50,10 @@ pub async fn play(with_tour: bool) -> Result<()> {
     }
     let later = (today + TimeDelta::days(24)).format("%-m/%-d").to_string();
     chapter.play(&COMING_EVENT.replace("{day}", &later)).await?;
+    let link = chapter.emailed_link("Open your page")?;
+    print(&format!(
+        "\nNoor has only an email address, and has just been emailed this. Try it in a browser.\n{link}\n"
+    ))?;
     let is_terminal = std::io::stdin().is_terminal();
     if is_terminal {
         print(INVITATION)?;
@@ -65,7 +75,9 @@ pub async fn play(with_tour: bool) -> Result<()> {
             print(&format!("{}{line}\n", chapter.prompt()))?;
         }
         match chapter.line(line.trim()).await {
-            Ok(help) if line.trim() == "help" => print(&help)?,
+            Ok(text) if NOT_FROM_DISCORD.iter().any(|verb| line.trim().starts_with(verb)) => {
+                print(&text)?
+            }
             Ok(said) => print(&as_shown(&said))?,
             Err(error) => print(&format!("    {error}\n"))?,
         }

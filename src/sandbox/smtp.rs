@@ -42,6 +42,11 @@ impl Mail {
         self.parsed().body_text(0).unwrap_or_default().replace("\r\n", "\n").trim_end().to_owned()
     }
 
+    /// The decoded HTML.
+    pub fn html(&self) -> String {
+        self.parsed().body_html(0).unwrap_or_default().into()
+    }
+
     /// The name and the decoded content of each attached file.
     pub fn attachments(&self) -> Vec<(String, Vec<u8>)> {
         let parsed = self.parsed();
@@ -65,6 +70,7 @@ struct State {
     down: bool,
     is_silent: bool,
     refuses_the_sender: bool,
+    takes_only_ascii: bool,
 }
 
 /// A running stand-in. It stops serving when the last clone is dropped.
@@ -116,6 +122,11 @@ impl FakeSmtp {
         self.state.lock().refuses_the_sender = refuse;
     }
 
+    /// Stops offering SMTPUTF8, as many servers never did.
+    pub fn take_only_ascii(&self) {
+        self.state.lock().takes_only_ascii = true;
+    }
+
     /// Answers 550 to mail for `address`.
     pub fn reject(&self, address: &str) {
         self.state.lock().rejected.push(address.to_lowercase());
@@ -151,6 +162,9 @@ impl Session {
             let line = self.ask(reply).await?;
             let (verb, argument) = line.split_once(' ').unwrap_or((&line, ""));
             reply = match verb.to_ascii_uppercase().as_str() {
+                "EHLO" if self.state.lock().takes_only_ascii => {
+                    "250-sandbox\r\n250 AUTH PLAIN LOGIN"
+                }
                 "EHLO" => "250-sandbox\r\n250-8BITMIME\r\n250-SMTPUTF8\r\n250 AUTH PLAIN LOGIN",
                 "HELO" | "NOOP" => "250 OK",
                 "AUTH" => self.authenticate(argument).await?,

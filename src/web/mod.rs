@@ -43,7 +43,7 @@ pub fn router(bot: Arc<Bot>, health: HealthCheck) -> Router {
         get(pages::answer).post(pages::answer).layer(DefaultBodyLimit::max(pages::LARGEST_FORM));
     let forms = Arc::new(Semaphore::new(pages::FORMS_AT_ONCE));
     Router::new()
-        .route("/p/{route}/{token}", page)
+        .route("/p/{*path}", page)
         .route("/healthz", get(healthz))
         .route("/metrics", get(report_metrics))
         .route("/webhooks/grist/{table}", post(grist::receive))

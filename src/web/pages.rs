@@ -1,13 +1,15 @@
-//! `GET` and `POST /p/{route}/{token}`: the pages that signed links lead to.
+//! `GET` and `POST /p/…`: the bot's pages.
 //!
 //! A page is plain HTML, with no script and nothing from another host.
 
+use std::net::IpAddr;
 use std::sync::LazyLock;
 
-use axum::extract::{FromRequest, Multipart, Path, Request, State};
+use axum::extract::{DefaultBodyLimit, FromRequest, Multipart, Path, Request, State};
 use axum::http::{HeaderName, Method, StatusCode, header};
 use axum::response::{Html, IntoResponse, Response};
 use base64::prelude::{BASE64_STANDARD, Engine};
+use bytes::Bytes;
 use minijinja::{Environment, context};
 use serde_json::{Value as Json, json};
 use sha2::{Digest, Sha256};
@@ -15,13 +17,16 @@ use sha2::{Digest, Sha256};
 use super::Web;
 use super::server::MoreTime;
 use crate::bot::Bot;
-use crate::bot::pages::{BadLink, Shown, Submitted, Visit};
+use crate::bot::pages::{Access, BadLink, Page, Shown, Submitted, Visit, path_in};
 use crate::discord::text::plain;
 use crate::error::{Error, Result};
+use crate::notify::links::LINK_LASTS;
 use crate::spreadsheet::{LARGEST_FILE, TOO_LARGE};
 
 /// A form's other fields need a little room too.
 pub const LARGEST_FORM: usize = LARGEST_FILE + 500_000;
+/// A member's form has a few short texts.
+const LARGEST_SMALL_FORM: usize = 32_000;
 /// Each holds its file in memory.
 pub const FORMS_AT_ONCE: usize = 2;
 
@@ -38,24 +43,33 @@ static POLICY: LazyLock<String> = LazyLock::new(|| {
 
 pub async fn answer(
     State(web): State<Web>,
-    Path((route, token)): Path<(String, String)>,
+    Path(path): Path<String>,
     request: Request,
 ) -> Response {
     let bot = web.bot.clone();
-    let mut response = match Visit::by_link(&bot, &route, &token) {
+    let mut response = match Visit::by_link(&bot, &path) {
         Err(BadLink::Unknown) => {
             let text = "Please check that you copied the whole link, or ask for a new one.";
             message(&bot, StatusCode::NOT_FOUND, "This link does not work", text)
         }
-        Err(BadLink::Expired(page)) => {
-            let text = format!("To get a new one, run /{} in Discord.", page.command);
+        Err(BadLink::Expired(access)) => {
+            let text = match access {
+                Access::Officer { command, .. } => {
+                    format!("To get a new one, run /{command} in Discord.")
+                }
+                _ => format!(
+                    "A link works for {} days. You can ask for a new one.",
+                    LINK_LASTS.num_days()
+                ),
+            };
             message(&bot, StatusCode::GONE, "This link has expired", &text)
         }
         // The work goes on even if the browser leaves, and a clean stop waits for it.
-        Ok(visit) => match bot.calls.spawn(receive(web, visit, request)).await {
-            Ok(response) => response,
-            Err(_) => failure(&bot, &route, Error::fault("the page panicked")),
-        },
+        Ok(visit) => {
+            let page = visit.page;
+            let answered = bot.calls.spawn(receive(web, visit, request)).await;
+            answered.unwrap_or_else(|_| failure(&bot, page, Error::fault("the page panicked")))
+        }
     };
     let headers = [
         (header::CACHE_CONTROL, "no-store"),
@@ -70,23 +84,49 @@ pub async fn answer(
     response
 }
 
-async fn receive(web: Web, mut visit: Visit, request: Request) -> Response {
-    request.extensions().get().inspect(|more: &&MoreTime| more.grant());
-    let route = visit.page.route;
+async fn receive(web: Web, mut visit: Visit, mut request: Request) -> Response {
+    let page = visit.page;
+    let is_an_upload_page = matches!(page.access, Access::Officer { .. });
+    visit.network = network_of(&request);
+    visit.is_submitted = request.method() == Method::POST;
+    if page.access != Access::Anyone {
+        request.extensions().get().inspect(|more: &&MoreTime| more.grant());
+    }
     let answered = async {
-        visit.admit().await?;
-        let _turn = web.forms.acquire().await;
-        if request.method() == Method::POST {
+        if !visit.admit().await? {
+            let text = "It may have been sent before your email address or your membership changed. If a new link does not come, please ask a secretary.";
+            return Ok(message(&web.bot, StatusCode::GONE, "This link no longer works", text));
+        }
+        let mut _turn = None;
+        if is_an_upload_page {
+            _turn = web.forms.acquire().await.ok();
+        } else {
+            DefaultBodyLimit::max(LARGEST_SMALL_FORM).apply(&mut request);
+        }
+        if visit.is_submitted {
             visit.form = read_form(request).await?;
         }
-        respond(&web.bot, StatusCode::OK, (visit.page.answer)(&visit).await?)
+        respond(&web.bot, StatusCode::OK, (page.answer)(&visit).await?)
     };
-    let response = answered.await.unwrap_or_else(|error| failure(&web.bot, route, error));
-    tracing::info!(page = route, status = response.status().as_u16(), "answered a page");
+    let response = answered.await.unwrap_or_else(|error| failure(&web.bot, page, error));
+    // Strangers must not be able to fill the log.
+    if page.access != Access::Anyone {
+        tracing::info!(page = page.route, status = response.status().as_u16(), "answered a page");
+    }
     response
 }
 
-/// Every form is sent as `multipart/form-data`, so that one reader serves them all.
+/// The proxy in front of the bot puts the caller's address last. One household has a whole IPv6 /64.
+fn network_of(request: &Request) -> String {
+    let forwarded = request.headers().get_all("x-forwarded-for").iter().next_back();
+    let last = forwarded.and_then(|it| it.to_str().ok()?.rsplit(',').next()?.trim().parse().ok());
+    match last.map(|address: IpAddr| address.to_canonical()) {
+        Some(IpAddr::V4(address)) => address.to_string(),
+        Some(IpAddr::V6(address)) => format!("{:x?}", &address.segments()[..4]),
+        None => "unknown".into(),
+    }
+}
+
 async fn read_form(request: Request) -> Result<Submitted> {
     let broken = |status: StatusCode| {
         let is_too_large = status == StatusCode::PAYLOAD_TOO_LARGE;
@@ -96,6 +136,15 @@ async fn read_form(request: Request) -> Result<Submitted> {
             "The form did not arrive whole. Please go back and send it again."
         })
     };
+    let kind = request.headers().get(header::CONTENT_TYPE);
+    if !kind.is_some_and(|kind| kind.as_bytes().starts_with(b"multipart/")) {
+        let body =
+            Bytes::from_request(request, &()).await.map_err(|error| broken(error.status()))?;
+        return Ok(Submitted {
+            fields: url::form_urlencoded::parse(&body).into_owned().collect(),
+            file: None,
+        });
+    }
     let mut parts =
         Multipart::from_request(request, &()).await.map_err(|error| broken(error.status()))?;
     let mut form = Submitted::default();
@@ -117,6 +166,11 @@ fn respond(bot: &Bot, status: StatusCode, shown: Shown) -> Result<Response> {
         Shown::Html { title, template, values } => {
             Ok((status, Html(render(bot, title, template, &values)?)).into_response())
         }
+        Shown::TooMany => {
+            let text =
+                "Many links have been asked for from your network. Please try again in an hour.";
+            Ok(message(bot, StatusCode::TOO_MANY_REQUESTS, "Please try again later", text))
+        }
         Shown::Download(file) => {
             let disposition = format!("attachment; filename=\"{}\"", file.name);
             let headers =
@@ -135,12 +189,17 @@ fn render(bot: &Bot, title: &str, template: &str, values: &Json) -> Result<Strin
 }
 
 fn message(bot: &Bot, status: StatusCode, title: &'static str, text: &str) -> Response {
-    let shown = Shown::Html { title, template: MESSAGE, values: json!({"text": text}) };
+    let is_about_a_link = [StatusCode::NOT_FOUND, StatusCode::GONE].contains(&status);
+    let new_link = bot.links().filter(|_| is_about_a_link).map(|it| path_in(&it.new_link_page()));
+    let values = json!({"text": text, "new_link": new_link});
+    let shown = Shown::Html { title, template: MESSAGE, values };
     respond(bot, status, shown).unwrap_or_else(|_| status.into_response())
 }
 
-fn failure(bot: &Bot, route: &str, error: Error) -> Response {
-    match error.for_user() {
+fn failure(bot: &Bot, Page { route, access, .. }: Page, error: Error) -> Response {
+    // Only an officer is told which column or cell in Grist is at fault.
+    let error = if matches!(access, Access::Officer { .. }) { error.for_user() } else { error };
+    match error {
         Error::Fault(fault) => {
             let reference =
                 bot.alerts.raise("Unhandled error", &format!("Page: {route}"), &fault.to_string());

@@ -23,13 +23,14 @@ async fn the_list_takes_members_walk_ins_and_guests_and_a_slip_is_undone() {
 
     assert_says!(
         chapter.play("- /event checkin\n- press Guests\nfill Names=uma\npress Done").await,
-        "only once"
+        "✅ uma (2)",
+        "Attendance logged"
     );
     chapter.set_scene("/rsvp identify number:4 member:@eli").await;
     let row = chapter.row("Events", event.row).await;
     assert_eq!(
         [&row["attendees"], &row["guests_comma_sep_"]],
-        [&json!(["L", 4, 7, 8]), &json!("Uma")]
+        [&json!(["L", 4, 7, 8]), &json!("Uma, uma (2)")]
     );
 }
 

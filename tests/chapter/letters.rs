@@ -240,7 +240,10 @@ async fn a_chapters_own_letter_needs_only_the_settings_that_it_uses() {
     let chapter =
         chapter.with("PSSBOT_TEMPLATES_DIR", folder.path().to_str().unwrap()).started().await;
     assert_says!(record(&chapter).await.press("Send the dues request").await.unwrap(), "was sent");
-    assert_eq!(chapter.mails()[0].text().trim(), "Hi Ivo_W, bring cash.");
+    assert_says!(
+        chapter.mails()[0].text(),
+        "Example Chapter, for Ivo_W\n\nHi Ivo_W, bring cash.\n\nYou get"
+    );
 }
 
 #[tokio::test]

@@ -69,4 +69,5 @@ mod treasurer;
 mod typed_text;
 mod vetting;
 mod walk;
+mod without_discord;
 mod writes;

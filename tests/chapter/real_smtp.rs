@@ -14,15 +14,15 @@ const CERTIFICATE: &str = "req -x509 -newkey rsa:2048 -nodes -days 2 -subj /CN=l
     -addext subjectAltName=DNS:localhost -addext basicConstraints=CA:FALSE";
 
 /// It stops when it is dropped.
-struct Server {
+pub struct Server {
     _process: Child,
-    port: String,
+    pub port: String,
     /// A line for each mail.
-    printed: Lines<BufReader<ChildStdout>>,
+    pub printed: Lines<BufReader<ChildStdout>>,
 }
 
 /// Its certificate is `cert.pem` in the folder. It insists on a login, and with `--starttls` on TLS too.
-async fn start_server(folder: &Path, flags: &[&str]) -> Server {
+pub async fn start_server(folder: &Path, flags: &[&str]) -> Server {
     assert!(
         Command::new("openssl")
             .args(CERTIFICATE.split_whitespace())

@@ -56,22 +56,24 @@ async fn accepting_past_the_capacity_asks_first_and_added_seats_are_offered() {
 }
 
 #[tokio::test]
-async fn someone_with_closed_dms_is_left_to_the_organizers() {
+async fn someone_with_closed_dms_and_no_address_is_left_to_the_organizers() {
     let mut chapter = full_event("date:1/9 capacity:1").await;
     chapter.discord().close_dms(chapter.user("ben").id());
+    let no_address = json!({"initial_email_address": "", "preferred_email_address": ""});
+    chapter.by_hand(json!([["UpdateRecord", "People", 5, no_address]])).await;
     assert_says!(
         chapter.play("as ada\n- /rsvp withdraw\npress Give up").await,
         "Ada (@ada) withdrew",
         "offering it to Ben",
-        "Ben is next for a free seat, but I cannot DM them"
+        "Ben is next for a free seat, but I cannot reach them"
     );
     assert!(chapter.mails().is_empty());
     assert_says!(
         chapter.play("as olive\npress Accept").await,
         "You accepted Ben",
-        "Olive (@olive) accepted Ben"
+        "Olive (@olive) accepted Ben",
+        "Someone could not be reached"
     );
-    assert_eq!(chapter.mails().len(), usize::from(chapter.has_mailer()));
 }
 
 #[tokio::test]

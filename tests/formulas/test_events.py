@@ -74,3 +74,11 @@ class Events(DocumentTest):
         for typed, found in {" 0A1B2C3D ": event, "0a1b2c3": 0, "ffffffff": 0, "": 0}.items():
             rsvp = self.add("Event_RSVPs", submitted_event=typed)
             self.expect("Event_RSVPs", rsvp, validated_event=found, validated_identity=0)
+
+
+class RsvpForm(DocumentTest):
+    def test_a_typed_address_has_the_key_that_its_member_has(self) -> None:
+        sam = self.person(initial_email_address="sam@example.org")
+        typed = self.add("Event_RSVPs", submitted_email=" Sam@Example.org ")
+        self.expect("Event_RSVPs", typed, bot_email_key=self.cell("People", sam, "email_keys"))
+        self.expect("Event_RSVPs", self.add("Event_RSVPs"), bot_email_key="")

@@ -1,11 +1,12 @@
 """An SMTP server on loopback that insists on a login, and with --starttls on TLS too.
 
-Usage: server.py CERTIFICATE KEY USER PASSWORD [--starttls]. It prints its port, and then a line for
-each mail.
+Usage: server.py CERTIFICATE KEY USER PASSWORD [--starttls] [--whole]. It prints its port, and then
+a line for each mail. With --whole, that line is the whole mail as JSON.
 """
 
 import asyncio
 import email
+import json
 import ssl
 import sys
 
@@ -14,6 +15,9 @@ from aiosmtpd.smtp import SMTP, AuthResult, Envelope, LoginPassword, Session
 
 class Printer:
     async def handle_DATA(self, _server: SMTP, session: Session, envelope: Envelope) -> str:
+        if "--whole" in sys.argv:
+            print(json.dumps((envelope.original_content or b"").decode()), flush=True)
+            return "250 OK"
         subject = email.message_from_bytes(envelope.original_content or b"")["Subject"]
         print(f"to={envelope.rcpt_tos[0]} tls={session.ssl is not None} {subject}", flush=True)
         return "250 OK"

@@ -13,7 +13,7 @@ use tokio::sync::OwnedMutexGuard;
 use self::commit::{Attempt, commit};
 use self::doubts::{ConfirmWrite, Requester};
 use super::{Bot, Call, Plan, Reader, Registry};
-use crate::error::{Result, refuse};
+use crate::error::{Error, Result, refuse};
 use crate::grist::GristError;
 use crate::journal::BackgroundJob;
 use crate::records::tables::history_entry;
@@ -79,7 +79,8 @@ impl Bot {
         asker: Option<(&Call, &str)>,
         decide: Decide<'_>,
     ) -> Result<()> {
-        let requester = asker.map(|(call, _)| Requester::of(call));
+        let requester =
+            asker.filter(|(call, _)| !call.is_on_a_page()).map(|(call, _)| Requester::of(call));
         let mut attempts = Attempts::new(&self.records);
         let mut abandoned = None;
         let mut subjects = None;
@@ -122,6 +123,9 @@ impl Bot {
                     agreed = plan.questions;
                     attempts = Attempts::new(&self.records);
                     continue;
+                }
+                if call.dialog.script.as_ref().is_some_and(|script| !script.may_write()) {
+                    return Err(Error::Abandoned);
                 }
             }
             if plan.change.is_empty() {

@@ -4,7 +4,7 @@ use super::additions::{Additions, table_named};
 use super::document::Document;
 use super::formula::{self, Mention};
 use super::rules::Rule;
-use crate::records::tables::{Column, Formula, Privacy, national, person};
+use crate::records::tables::{Column, Formula, Privacy, national, person, rsvp};
 
 /// These are made from hidden columns so that the bot can read them.
 const DISGUISED: &[Column] = &[
@@ -14,6 +14,7 @@ const DISGUISED: &[Column] = &[
     person::NATIONAL_NUMBER_CHECK,
     person::NATIONAL_LIST,
     person::SAME_NUMBER,
+    rsvp::EMAIL_KEY,
 ];
 
 /// A new column, with the rules that it takes from `source`.
@@ -36,8 +37,10 @@ impl Protection {
         let mut protection = Self::default();
         let mut unsafe_to_add = Vec::new();
         let mut unprotected = Vec::new();
-        // The national list gets rules of its own, in every document.
-        for &column in additions.columns.iter().filter(|it| it.table != national::TABLE.id) {
+        // These get rules of their own, in every document.
+        let has_own_rules =
+            |it: &Column| it.table == national::TABLE.id || *it == rsvp::SUBMITTED_EMAIL;
+        for &column in additions.columns.iter().filter(|it| !has_own_rules(it)) {
             let mut sources = hidden_sources(document, additions, column);
             if !matches!(column.formula, Formula::Computed(_)) {
                 sources.truncate(1);

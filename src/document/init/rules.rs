@@ -12,7 +12,7 @@ use super::privacy::Protected;
 use crate::grist::RawRow;
 use crate::records::schema_map::SchemaMap;
 use crate::records::tables::{
-    Column, Privacy, TABLES, Table, history_entry, national, person, screener, undo,
+    Column, Privacy, TABLES, Table, history_entry, national, person, rsvp, screener, undo,
 };
 
 pub const RESOURCES: &str = "_grist_ACLResources";
@@ -174,7 +174,9 @@ impl RuleBook {
         if !self.restricts(bot) {
             summary
                 .push(format!("{bot} may not read addresses, national numbers or vetting notes"));
-            let tables = TABLES.iter().filter(|table| table.id != national::TABLE.id);
+            let tables = TABLES
+                .iter()
+                .filter(|table| ![national::TABLE.id, rsvp::TABLE.id].contains(&table.id));
             rules.extend(tables.flat_map(|table| bot_rules(table, &is_user(bot), map)));
         }
         let closed = self.closed_screener_rules(&rules, bot, map);
@@ -232,6 +234,12 @@ impl RuleBook {
                 (!has(&undo, NOT_AN_OWNER)).then(|| Rule::new(undo.clone(), NOT_AN_OWNER, "-CRUD")),
             );
             rules.push(Rule::new(undo, &is_bot, "+CRUD"));
+        }
+
+        let typed = Resource::group(&rsvp::TABLE, &[&rsvp::SUBMITTED_EMAIL], map);
+        if !has(&typed, &is_bot) {
+            summary.push(format!("the bot may not read the addresses in {}", typed.table));
+            rules.push(Rule::new(typed, &is_bot, "-R"));
         }
 
         let address = Resource::group(&national::TABLE, &[&national::EMAIL], map);

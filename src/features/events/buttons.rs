@@ -17,6 +17,8 @@ pub const TAKE_SEAT: Route = Route::new("take-seat", Tier::Vetted);
 pub const PASS_SEAT: Route = Route::new("pass-seat", Tier::Anyone);
 pub const OFFER_SEATS: Route = Route::new("offer-seats", Tier::Organizer);
 pub const RSVP: Route = Route::new("rsvp", Tier::Vetted);
+pub const RSVP_IS_OF: Route = Route::new("rsvp-is-of", Tier::Organizer);
+pub const RSVP_IS_MINE: Route = Route::new("rsvp-is-mine", Tier::Vetted);
 /// Anyone may withdraw, whatever has become of their standing.
 pub const WITHDRAW: Route = Route::new("withdraw", Tier::Anyone);
 /// Anyone may step down, whatever has become of their standing.

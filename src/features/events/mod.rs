@@ -6,6 +6,7 @@ mod changes;
 mod choosing;
 mod creating;
 mod follow_ups;
+mod own_page;
 mod posts;
 mod rsvps;
 mod rules;
@@ -40,4 +41,5 @@ pub(super) fn register(registry: &mut Registry) {
     threads::register(registry);
     views::register(registry);
     rules::register(registry);
+    registry.on_own_page(own_page::section);
 }

@@ -1,5 +1,6 @@
 //! `/member me export`.
 
+use crate::bot::Route;
 use crate::discord::File;
 use crate::domain::masking::mask_emails_in;
 use crate::domain::names_in_text::replace_names;
@@ -21,17 +22,27 @@ WHAT THIS FILE LEAVES OUT
 To see more, to correct something, or to have your data erased, ask the Central Committee.
 ";
 
+pub const BUTTON: Route = Route::new("export", Tier::Anyone);
+pub const DOWNLOAD: Action = BUTTON
+    .answered_by(|call, _| Box::pin(send_file(call)))
+    .as_a_page("Download your data", |_, _| {
+        "This is a text file of what the chapter holds on you.".into()
+    });
+
 /// Get a file of what the chapter holds on you
 ///
 /// It has no officers' notes and nobody else's name. The file says what is left out, and whom to ask.
 #[poise::command(slash_command, custom_data = "Tier::Anyone")]
 pub async fn export(context: Context<'_>) -> Result<()> {
-    let call = Call::begin(context).await?;
-    let person = call.read(|reader| people::own_record(reader, call.caller())).await?;
+    send_file(&Call::begin(context).await?).await
+}
+
+async fn send_file(call: &Call) -> Result<()> {
+    let person = call.read(|reader| people::own_record(reader, call)).await?;
     let sections = call.records.held_on(&person).await?;
     let write = |reader: &Reader| {
         // The rows were found by a row id, which must still be this member's.
-        if people::own_record(reader, call.caller())?.to_ref() != person.to_ref() {
+        if people::own_record(reader, call)?.to_ref() != person.to_ref() {
             refuse!("Your record has just changed. Please try again.");
         }
         Ok(text(reader, &person, &sections))
@@ -53,7 +64,7 @@ fn text(reader: &Reader, person: &Person, sections: &[Section]) -> String {
         _ => Some("[someone else]".into()),
     };
     let chapter = &reader.settings.chapter_name;
-    let mut text = format!("What {chapter} holds on you, as of {}\n\n", reader.show(reader.now()));
+    let mut text = format!("What {chapter} holds on you, as of {}\n\n", show_day(reader.today()));
     for Section { heading, rows } in sections {
         text += &format!("{}\n\n", heading.to_uppercase());
         for cells in rows {

@@ -28,12 +28,16 @@ impl Part {
 #[poise::command(slash_command, custom_data = "Tier::Organizer")]
 pub async fn events(
     context: Context<'_>,
-    #[description = "Whose history"] member: User,
+    #[description = "Whose history"] member: Option<User>,
     #[description = "Only this part of it"] role: Option<Part>,
+    #[description = "Or any member, even with no Discord account"]
+    #[autocomplete = "suggest_members"]
+    person: Option<String>,
 ) -> Result<()> {
+    let who = Who { member, person };
     let call = Call::begin(context).await?;
     let look = |reader: &Reader| {
-        let person = people::by_account(reader, member.id)?;
+        let person = who.find(reader)?;
         Ok((format!("Events: {}", people::menu_label(&person)), history(reader, &person, role)))
     };
     let (title, text) = call.view(look).await?;

@@ -1,8 +1,11 @@
-//! What members do for themselves: their own record, and anyone's history of events.
+//! What members do for themselves: their own record and page, and anyone's history of events.
 
 mod export;
 mod history;
+mod new_link;
+mod own_page;
 mod own_record;
+mod page_forms;
 
 use crate::features::prelude::*;
 
@@ -11,5 +14,10 @@ const ME: Group = Group { path: "member me", about: "Your own record" };
 pub(super) fn register(registry: &mut Registry) {
     registry
         .subgroup(ME, [own_record::info(), own_record::edit(), export::export()])
-        .commands("member", [history::events()]);
+        .commands("member", [history::events()])
+        .page(own_page::PAGE)
+        .page(new_link::PAGE)
+        .action(export::DOWNLOAD)
+        .action(page_forms::CHANGE_ALERTS)
+        .action(page_forms::CHANGE_DETAILS);
 }

@@ -8,7 +8,7 @@ use crate::people::{ClassAlerts, fields};
 const MOST_PAYMENTS: usize = 5;
 
 #[derive(Clone, Copy, PartialEq, poise::ChoiceParameter)]
-enum Field {
+pub enum Field {
     #[name = "preferred email"]
     Email,
     #[name = "handle"]
@@ -27,11 +27,11 @@ enum Field {
 #[poise::command(slash_command, custom_data = "Tier::Anyone")]
 pub async fn info(context: Context<'_>) -> Result<()> {
     let call = Call::begin(context).await?;
-    call.say(call.view(|reader| own_record(reader, call.caller())).await?).await
+    call.say(call.view(|reader| own_record(reader, &call)).await?).await
 }
 
-fn own_record(reader: &Reader, caller: &Caller) -> Result<String> {
-    let person = people::own_record(reader, caller)?;
+fn own_record(reader: &Reader, call: &Call) -> Result<String> {
+    let person = people::own_record(reader, call)?;
     let or_none = |text: String| {
         if text.is_empty() { "none that I can see".into() } else { excerpt(&text, 100) }
     };
@@ -45,12 +45,7 @@ fn own_record(reader: &Reader, caller: &Caller) -> Result<String> {
             "Regions: {}",
             list_or(person.regions().iter().map(|region| escape(region)), "none")
         ),
-        match person.dues_current() {
-            Some(false) if people::doubt_about_dues(reader, &person).is_some() => {
-                "Dues: unknown. Please ask the treasurer to look at your donations.".into()
-            }
-            _ => people::dues_lines(&person),
-        },
+        dues(reader, &person),
         reader.how_to_pay(),
         payments(reader, &person),
         format!("Classes: {}", history::classes_taken(reader, &person)),
@@ -67,7 +62,16 @@ fn own_record(reader: &Reader, caller: &Caller) -> Result<String> {
     Ok(lines.join("\n"))
 }
 
-fn payments(reader: &Reader, person: &Person) -> String {
+pub fn dues(reader: &Reader, person: &Person) -> String {
+    match person.dues_current() {
+        Some(false) if people::doubt_about_dues(reader, person).is_some() => {
+            "Dues: unknown. Please ask the treasurer to look at your donations.".into()
+        }
+        _ => people::dues_lines(person),
+    }
+}
+
+pub fn payments(reader: &Reader, person: &Person) -> String {
     let mut donations = reader.records.find::<Donation>(donation::PERSON, person.id);
     donations.sort_by_key(|row| std::cmp::Reverse((row.paid(), row.id)));
     let line = |row: &Arc<Donation>| {
@@ -107,13 +111,13 @@ pub async fn edit(
     value: String,
 ) -> Result<()> {
     let call = Call::begin(context).await?;
-    let done = call.write(|plan| plan_edit(plan, call.caller(), field, &value)).await?;
+    let done = call.write(|plan| plan_edit(plan, &call, field, &value)).await?;
     call.say(format!("✅ {done}")).await
 }
 
 /// Returns what to tell the member.
-fn plan_edit(plan: &mut Plan, caller: &Caller, field: Field, value: &str) -> Result<String> {
-    let person = people::vetted_caller(plan, caller)?;
+pub fn plan_edit(plan: &mut Plan, call: &Call, field: Field, value: &str) -> Result<String> {
+    let person = people::vetted_caller(plan, call)?;
     let (cells, done) = match field {
         Field::Email => {
             let address = fields::email(value)?;
@@ -131,7 +135,7 @@ fn plan_edit(plan: &mut Plan, caller: &Caller, field: Field, value: &str) -> Res
             let alerts = ClassAlerts::parse(plan, &person, value)?;
             let done = match alerts.is_on() {
                 true => format!(
-                    "You get a DM when one of these is posted: {}.",
+                    "You get a message when one of these is posted: {}.",
                     alerts.describe(&person)
                 ),
                 false => "Your class alerts are off.".into(),
@@ -152,7 +156,7 @@ fn plan_edit(plan: &mut Plan, caller: &Caller, field: Field, value: &str) -> Res
         Field::Region => {
             let regions = fields::regions(plan, value)?;
             people::regions::set(plan, &person, &regions)?;
-            let has_roles = !plan.settings.region_roles.is_empty();
+            let has_roles = !plan.settings.region_roles.is_empty() && person.account().is_some();
             let roles = if has_roles {
                 " Your Discord roles follow when a secretary next updates them."
             } else {

@@ -42,6 +42,7 @@ pub fn account_for(plan: &mut Plan) -> Result<()> {
         }
         let user = plan.asker.user;
         let author = user.and_then(|user| reader.records.people_with_account(user.into()).pop());
+        let author = author.or_else(|| reader.records.by_ref(plan.asker.person.as_ref()?));
         let log = reader.settings.discord.channels.moderator_log.value;
         for effect in &effects {
             if let Some(user) = user {
@@ -62,7 +63,7 @@ pub fn account_for(plan: &mut Plan) -> Result<()> {
 
 fn add_to_history(plan: &mut Plan, effects: &[Effect], author: Option<&Person>) {
     let now = plan.now();
-    let Asker { user, command } = plan.asker.clone();
+    let Asker { user, command, .. } = plan.asker.clone();
     let author_key = author.map(|it| it.to_ref().to_string()).or(user.map(|it| it.to_string()));
     let mut reason = plan.reason.as_deref().map(|typed| reasons::without_names(plan, typed));
     for effect in effects {

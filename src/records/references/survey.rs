@@ -62,7 +62,7 @@ impl Records {
             let rows = self.cache.grist.rows(&table.id, &Filter::new(), if_wanted).await?;
             Ok(Some((table.id.clone(), rows.into_iter().flatten().collect())))
         };
-        let tables = try_join_all(layout.tables.iter().map(|table| read(table))).await?;
+        let tables = try_join_all(layout.tables.iter().map(read)).await?;
         self.cache.expire_check();
         Ok(Survey {
             tables: tables.into_iter().flatten().collect(),

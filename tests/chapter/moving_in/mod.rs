@@ -49,7 +49,7 @@ async fn preview(chapter: &mut Chapter, kind: &str, list: &str) -> String {
 }
 
 /// Imports a list whose preview another test checks.
-async fn import(chapter: &mut Chapter, kind: &str, list: &str) {
+pub async fn import(chapter: &mut Chapter, kind: &str, list: &str) {
     assert_says!(preview(chapter, kind, list).await, "[Import]");
     assert_says!(
         chapter.line("click Import; leave-out=yes").await.unwrap(),

@@ -232,3 +232,11 @@ async fn nobody_is_invited_who_has_opted_out_on_any_line_or_by_a_word_or_has_a_m
         ["cy@example.org"]
     );
 }
+
+#[tokio::test]
+async fn a_first_list_and_its_undo_change_what_is_said_of_those_who_are_not_on_it() {
+    let (mut chapter, _) = with_the_list().await;
+    assert_says!(chapter.play("/roster info person:Gil").await, "National list: ❌ not on it");
+    assert_says!(undo_the_import(&mut chapter).await, "The import is undone.", "undid the import");
+    assert_never_says!(chapter.play("/roster info person:Gil").await, "National list");
+}

@@ -34,11 +34,11 @@ async fn only_a_whole_link_that_has_not_expired_opens_it_and_no_other_costs_a_ca
 
     chapter.advance(TimeDelta::minutes(30)).await;
     chapter.stand_in().forget_calls();
-    let [chair, rep] = ["chair", "rep"].map(|name| chapter.user(name).id().to_string());
+    let holder = &link["/p/import/".len()..][..20];
     let expires = link.split('.').nth(1).unwrap();
     for (path, status) in [
         (link.clone(), 410),
-        (link.replace(&chair, &rep), 404),
+        (link.replace(holder, &holder.to_lowercase()), 404),
         (link.replace(expires, "9999999999"), 404),
         (link.replace("/import/", "/other/"), 404),
         (link[..link.len() - 4].into(), 404),

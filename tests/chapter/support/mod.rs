@@ -42,7 +42,7 @@ macro_rules! assert_story {
         let text = $text.to_string();
         $crate::support::said::read_whole(&text);
         let filters = vec![
-            (r"(/p/\w+/)[\w.-]+", "$1[link]"),
+            (r"(/p/[\w-]+/)[\w.-]+", "$1[link]"),
             (r"\d{18,19}", "[id]"),
             (r"(temp\\?_)[0-9a-f]{8}", "$1[code]"),
             (r"`[0-9a-f]{8}`", "`[code]`"),

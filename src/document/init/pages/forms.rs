@@ -9,6 +9,7 @@ use uuid::Uuid;
 use self::Part::{Ask, Text};
 use super::SECTIONS;
 use super::builder::Builder;
+use crate::document::init::document::{object, reference, text};
 use crate::records::tables::{Column, Table, rsvp, screener};
 
 pub const SCREENER: &str = "Screener form";
@@ -107,8 +108,14 @@ const SCREENER_PARTS: &[Part] = &[
     Ask(ask(screener::READ_INFORMATION, "I have read the information about the chapter").required()),
 ];
 
+const RSVP_EMAIL: Question = ask(
+    rsvp::SUBMITTED_EMAIL,
+    "If you are a member: the email address that the chapter has for you",
+);
+
 const RSVP_PARTS: &[Part] = &[
     Ask(ask(rsvp::SUBMITTED_NAME, "Your handle").required()),
+    Ask(RSVP_EMAIL),
     Ask(ask(rsvp::SUBMITTED_EVENT, "The 8-character code on the event's forum post").required()),
     Ask(ask(rsvp::GEAR, "What do you need to borrow?")),
     Ask(ask(rsvp::NOTES, "Anything that the organizers should know").long()),
@@ -125,6 +132,28 @@ pub fn rsvp(builder: &mut Builder, chapter: &str) -> i64 {
     form(builder, RSVP, &format!("RSVP to an event of {chapter}"), rsvp::TABLE, RSVP_PARTS, thanks)
 }
 
+/// Adds the question for an address to an RSVP form that lacks it, after the form's first question.
+/// The form keeps its public link. Returns what it does, in words.
+pub fn ask_rsvps_for_an_address(builder: &mut Builder) -> Option<String> {
+    let view = builder.view_named(RSVP)?;
+    let form = builder.sections_of(view).find(|it| text(it, "parentKey") == WIDGET)?;
+    let (section, mut layout) = (form.id, object(form, "layoutSpec"));
+    let column = builder.column_ref(&rsvp::SUBMITTED_EMAIL);
+    if builder.fields_of(section).iter().any(|field| reference(field, "colRef") == column) {
+        return None;
+    }
+    let parts = layout.get_mut("children")?.as_array_mut()?.iter_mut();
+    let (questions, first) =
+        parts.filter_map(|it| it.get_mut("children")?.as_array_mut()).find_map(|it| {
+            let first = it.iter().position(|part| part["type"] == "Field")?;
+            Some((it, first))
+        })?;
+    questions
+        .insert(first + 1, node("Field", json!({"leaf": RSVP_EMAIL.add_to(builder, section)})));
+    builder.update(SECTIONS, section, json!({"layoutSpec": layout.to_string()}));
+    Some(format!("Add an optional question for an email address to the {RSVP}."))
+}
+
 fn form(
     builder: &mut Builder,
     page: &str,
@@ -136,7 +165,7 @@ fn form(
     let view = builder.page(page);
     let section = builder.widget(view, WIDGET, table.id, json!({"title": title}));
     let mut add = |part: &Part| match part {
-        Text(text) => node("Paragraph", json!({"text": text})),
+        Text(words) => node("Paragraph", json!({"text": words})),
         Ask(question) => node("Field", json!({"leaf": question.add_to(builder, section)})),
     };
     let parts = [

@@ -25,7 +25,7 @@ const FILTERS: &str = "_grist_Filters";
 /// Among the document's settings, it says which edition of the pages the document has been given.
 /// So a page that the chapter then removes is not added again.
 const EDITION_KEY: &str = "pssbotPages";
-const EDITION: i64 = 2;
+const EDITION: i64 = 3;
 
 /// The columns that only the pages use.
 pub const OWN_COLUMNS: &[Column] = &[screener::READ_INFORMATION];
@@ -97,8 +97,12 @@ fn build(builder: &mut Builder, chapter: &str) {
 
 /// Returns what it does, in words.
 fn improve(builder: &mut Builder, chapter: &str) -> Vec<String> {
-    let mut summary = earlier::replace_or_join(builder, chapter);
-    summary.extend(add_what_every_document_gets(builder));
+    let mut summary = Vec::new();
+    if builder.settings[EDITION_KEY].as_i64() < Some(2) {
+        summary.extend(earlier::replace_or_join(builder, chapter));
+        summary.extend(add_what_every_document_gets(builder));
+    }
+    summary.extend(forms::ask_rsvps_for_an_address(builder));
     summary
 }
 

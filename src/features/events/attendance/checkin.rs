@@ -1,15 +1,18 @@
 //! `/event checkin`: the list at the gate. Each pick is stored at once, and the list is then drawn
 //! anew from Grist, so several organizers can work on it and none of them can lose anything.
 
-use super::log_attendance::{Came, PostSummary, guests_in, not_yet_logged};
+use super::log_attendance::{
+    Came, HANDLES, PostSummary, credit_member, guest_name, guests_in, members_named,
+    members_picked, not_yet_logged, numbered_guests,
+};
 use super::one_member::{LOG_ANYWAY, warning_if_ahead};
-use crate::discord::text::plain;
 use crate::discord::{Answer, Choice, Control, Form, Input};
 use crate::domain::matching::fold;
+use crate::domain::rsvp::RsvpStatus;
 use crate::features::events::choosing::find;
 use crate::features::events::choosing::options::suggest_events;
 use crate::features::events::rules::rsvp_rows;
-use crate::features::events::views::{rsvp_view, standing, view};
+use crate::features::events::views::{standing, view};
 use crate::features::prelude::*;
 
 /// A message has five rows, and the walk-ins and the buttons need one each.
@@ -42,11 +45,14 @@ pub async fn checkin(
         let list = call
             .read(|reader| Ok(list(reader, &*reader.records.require_row(&event)?, page, &latest)))
             .await?;
-        let form = Form::new("Guests", [Input::required("Names, separated by commas", "", 1000)]);
+        let inputs =
+            ["Names of guests, with commas", HANDLES].map(|it| Input::optional(it, "", 1000));
+        let form = Form::new("Guests, and members with no Discord", inputs);
         let answer = call.dialog.ask_with_forms(list, vec![("guests".into(), form)]).await?;
         latest = match answer.control.as_str() {
             "done" => return finish(&call, &event).await,
             "undo" => undo(&call, &event).await?,
+            "promote" => make_guest_a_member(&call, &event).await?,
             "more" => {
                 page += 1;
                 String::new()
@@ -82,21 +88,24 @@ fn list(reader: &Reader, event: &Event, page: usize, latest: &str) -> Message {
     }
     message =
         message.with(Control::Members { id: "walk-ins".into(), placeholder: "Walk-ins".into() });
-    if pages.len() > 1 {
-        message = message.button("more", "More names", Style::Plain);
+    message = message.button("guests", "Guests or handles", Style::Plain);
+    if guests_in(event.guests()).next().is_some() {
+        message = message.button("promote", "A guest is a member", Style::Plain);
     }
-    message
-        .button("guests", "Guests", Style::Plain)
-        .button("undo", "Undo", Style::Plain)
-        .button("refresh", "Refresh", Style::Plain)
-        .button("done", "Done", Style::Primary)
+    // A row holds five buttons, and turning the page refreshes the list too.
+    let (id, label) = if pages.len() > 1 { ("more", "More names") } else { ("refresh", "Refresh") };
+    message.button("undo", "Undo", Style::Plain).button(id, label, Style::Plain).button(
+        "done",
+        "Done",
+        Style::Primary,
+    )
 }
 
 fn choice(reader: &Reader, rsvp: &Rsvp) -> Choice {
-    let mut text = plain(&rsvp_view::public_name(reader, rsvp));
-    if rsvp_rows::person_of(reader, rsvp).is_some_and(|person| !person.is_vetted()) {
-        text += " ⛔";
-    }
+    let mut text = match rsvp_rows::person_of(reader, rsvp) {
+        Some(person) => people::menu_label(&person) + if person.is_vetted() { "" } else { " ⛔" },
+        None => label(&guest_name(reader, rsvp), 40),
+    };
     if !rsvp.guests().is_empty() {
         text += &format!(" (with {})", label(rsvp.guests(), 40));
     }
@@ -115,24 +124,27 @@ fn value_of(reader: &Reader, rsvp: &Rsvp) -> String {
 fn check_in(plan: &mut Plan, event: &RowRef<Event>, answer: &Answer) -> Result<String> {
     let event = plan.records.require_row(event)?;
     find::refuse_if_cancelled(&event)?;
+    let with_guests = |(members, warnings): (Vec<Arc<Person>>, String), guests| {
+        (Came { members: members.iter().map(|it| it.to_ref()).collect(), guests }, warnings)
+    };
     let (came, mut warnings) = match answer.control.as_str() {
-        "guests" => (Came { members: Vec::new(), guests: answer.typed(0).into() }, String::new()),
-        "walk-ins" => walk_ins(plan, &answer.values)?,
+        "guests" => {
+            // A walk-in must not be taken for an expected guest of the same name.
+            let expected = Came::with_rsvps(plan, &not_yet_logged(plan, &event)).guests;
+            let guests =
+                numbered_guests(answer.typed(0), &format!("{},{expected}", event.guests()));
+            with_guests(members_named(plan, answer.typed(1))?, guests)
+        }
+        "walk-ins" => with_guests(
+            members_picked(plan, &answer.values, "Add them under Guests.")?,
+            String::new(),
+        ),
         _ => (picked(plan, &event, &answer.values), String::new()),
     };
     let members = came.members.iter().map(|person| plan.records.require_row(person));
     let members: Vec<Arc<Person>> = members.collect::<Result<_>>()?;
     for person in members.iter().filter(|person| !person.is_vetted()) {
         warnings += &format!("\n⛔ {}.", standing::describe(person));
-    }
-    let guests = Vec::from_iter(guests_in(event.guests()).chain(guests_in(&came.guests)).map(fold));
-    if let Some(index) = (guests_in(event.guests()).count()..guests.len())
-        .find(|index| guests[..*index].contains(&guests[*index]))
-    {
-        let name = excerpt(&guests[index], 40);
-        warnings += &format!(
-            "\n⚠️ “{name}” is on the list only once. For another of that name, add an initial."
-        );
     }
     let names = members.iter().map(|person| people::name(person));
     let names: Vec<String> =
@@ -150,18 +162,65 @@ fn picked(reader: &Reader, event: &Event, values: &[String]) -> Came {
     Came::with_rsvps(reader, &rsvps)
 }
 
-fn walk_ins(reader: &Reader, users: &[String]) -> Result<(Came, String)> {
-    let mut came = Came::default();
-    let mut warnings = String::new();
-    for user in users.iter().filter_map(|user| user.parse().ok()) {
-        match reader.records.person_with_account(user)? {
-            Some(person) => came.members.push(person.to_ref()),
-            None => {
-                warnings += &format!("\n⚠️ <@{user}> is not on the roster. Add them under Guests.")
-            }
-        }
+/// Turns a guest into the member who they are, so that they get the credit for the class.
+async fn make_guest_a_member(call: &Call, event: &RowRef<Event>) -> Result<String> {
+    let guests =
+        call.read(|reader| Ok(reader.records.require_row(event)?.guests().to_owned())).await?;
+    let guests = Vec::from_iter(guests_in(&guests));
+    // The latest come first, since they are the ones at the gate.
+    let guests = Vec::from_iter(guests.into_iter().rev().take(Message::MOST_CHOICES));
+    if guests.is_empty() {
+        return Ok(String::new());
     }
-    Ok((came, warnings))
+    let numbered =
+        || guests.iter().enumerate().map(|(index, name)| (index.to_string(), label(name, 80)));
+    let choices = numbered().map(|(value, label)| Choice { value, label, picked: false }).collect();
+    let menu = Control::Menu {
+        id: "guest".into(),
+        placeholder: "Choose a guest".into(),
+        choices,
+        several: false,
+    };
+    let forms = numbered().map(|(value, name)| {
+        (value, Form::new("Which member is it?", [Input::required("Their handle", name, 100)]))
+    });
+    let question =
+        Message::from("Which guest is a member?").with(menu).button("back", "Back", Style::Plain);
+    let answer = call.dialog.ask_with_forms(question, forms.collect()).await?;
+    let Some(guest) = answer.control.parse().ok().and_then(|index: usize| guests.get(index)) else {
+        return Ok(String::new());
+    };
+    call.write(|plan| {
+        let event = plan.records.require_row(event)?;
+        plan.lock(&*event);
+        let (members, unknown) = members_named(plan, answer.typed(0))?;
+        let [member] = &members[..] else {
+            return Ok(if unknown.is_empty() {
+                "\n⚠️ Please give just one handle.".into()
+            } else {
+                unknown
+            });
+        };
+        let name = excerpt(guest, 40);
+        if !guests_in(event.guests()).any(|it| it == *guest) {
+            return Ok(format!("\n⚠️ {name} is no longer among the guests."));
+        }
+        credit_member(plan, &event, guest, member);
+        let mut done =
+            format!("\n✅ The guest {name} now counts as a member: {}.", people::name(member));
+        // Their seat from the form is theirs too, or the list would expect them again.
+        let is_theirs =
+            |it: &Arc<Rsvp>| it.person().is_none() && fold(&guest_name(plan, it)) == fold(guest);
+        let seat =
+            rsvp_rows::with_status(plan, &event, RsvpStatus::Accepted).into_iter().find(is_theirs);
+        if let Some(rsvp) = seat {
+            plan.change.update(rsvp.id, rsvp::PERSON.to(member.id));
+            done += " So does their RSVP from the form.";
+        }
+        done.extend((!member.is_vetted()).then(|| format!("\n⛔ {}.", standing::describe(member))));
+        Ok(done)
+    })
+    .await
 }
 
 async fn undo(call: &Call, event: &RowRef<Event>) -> Result<String> {

@@ -10,27 +10,35 @@ use crate::features::prelude::*;
 #[poise::command(slash_command, custom_data = "Tier::Representative")]
 pub async fn add(
     context: Context<'_>,
-    #[description = "Who came"] member: User,
+    #[description = "Who came"] member: Option<User>,
     #[description = "The event; this thread's if left out"]
     #[autocomplete = "suggest_events"]
     event_id: Option<String>,
+    #[description = "Or any member, even with no Discord account"]
+    #[autocomplete = "suggest_members"]
+    person: Option<String>,
 ) -> Result<()> {
-    credit(&Call::begin(context).await?, member.id, event_id, true).await
+    let who = Who { member, person };
+    credit(&Call::begin(context).await?, &who, event_id, true).await
 }
 
 /// Take away a member's attendance of an event that counts
 #[poise::command(slash_command, custom_data = "Tier::Representative")]
 pub async fn remove(
     context: Context<'_>,
-    #[description = "Who did not come"] member: User,
+    #[description = "Who did not come"] member: Option<User>,
     #[description = "The event; this thread's if left out"]
     #[autocomplete = "suggest_events"]
     event_id: Option<String>,
+    #[description = "Or any member, even with no Discord account"]
+    #[autocomplete = "suggest_members"]
+    person: Option<String>,
 ) -> Result<()> {
-    credit(&Call::begin(context).await?, member.id, event_id, false).await
+    let who = Who { member, person };
+    credit(&Call::begin(context).await?, &who, event_id, false).await
 }
 
-async fn credit(call: &Call, user: UserId, event_id: Option<String>, came: bool) -> Result<()> {
+async fn credit(call: &Call, who: &Who, event_id: Option<String>, came: bool) -> Result<()> {
     let find_event = |reader: &Reader| {
         reader.records.require(&[event::COUNTS_FOR_TOG])?;
         let event = find::from_option(reader, call.caller(), &event_id)?;
@@ -42,7 +50,7 @@ async fn credit(call: &Call, user: UserId, event_id: Option<String>, came: bool)
         }
         Ok(event)
     };
-    let (person, done) = set_attendance(call, find_event, user, came).await?;
+    let (person, done) = set_attendance(call, find_event, who, came).await?;
     let standing = |reader: &Reader| Ok(people::grass_line(&*reader.records.again(&*person)?));
     call.say(format!("{done}\n{}", call.read_back(standing).await?)).await
 }
@@ -51,11 +59,15 @@ async fn credit(call: &Call, user: UserId, event_id: Option<String>, came: bool)
 #[poise::command(slash_command, custom_data = "Tier::Representative")]
 pub async fn info(
     context: Context<'_>,
-    #[description = "Whose standing"] member: User,
+    #[description = "Whose standing"] member: Option<User>,
+    #[description = "Or any member, even with no Discord account"]
+    #[autocomplete = "suggest_members"]
+    person: Option<String>,
 ) -> Result<()> {
+    let who = Who { member, person };
     let call = Call::begin(context).await?;
     let look = |reader: &Reader| {
-        let person = people::by_account(reader, member.id)?;
+        let person = who.find(reader)?;
         let latest = match person.last_active().and_then(|id| reader.records.get(id)) {
             Some(event) => view::title(reader, &event),
             None => "none".into(),

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::one_member::{LOG_ANYWAY, warning_if_ahead};
-use crate::discord::{Choice, Control, Form, Input};
+use crate::discord::{Answer, Choice, Control, Form, Input};
 use crate::domain::matching::fold;
 use crate::domain::rsvp::RsvpStatus;
 use crate::features::events::buttons;
@@ -19,6 +19,9 @@ pub const EVERYONE_CAME: Button = buttons::EVERYONE_CAME
     .answered_by(|call, event| Box::pin(everyone_came(call, RowRef::new(event))));
 pub const CHOOSE: Button = buttons::CHOOSE_ATTENDANCE
     .answered_by(|call, event| Box::pin(choose(call, WhichEvent::Button(RowRef::new(event)))));
+
+const BY_HANDLE: &str = "by-handle";
+pub const HANDLES: &str = "Members' handles, with commas";
 
 /// A digest of the attendance as it was last posted.
 pub const SUMMARIZED: Mark<RowRef<Event>, String> =
@@ -98,7 +101,7 @@ async fn choose(call: &Call, which: WhichEvent) -> Result<()> {
     if members.is_empty() && guests.is_empty() {
         refuse!("You chose nobody, so nothing was logged.");
     }
-    let came = Came { members, guests };
+    let came = Came { members, guests: numbered_guests(&guests, "") };
     call.say(call.write(|plan| log(plan, &*plan.records.again(&*event)?, &came)).await?).await
 }
 
@@ -117,7 +120,7 @@ impl Came {
         for rsvp in rsvps {
             match rsvp_rows::person_of(reader, rsvp) {
                 Some(person) => came.members.push(person.to_ref()),
-                None => came.guests += &format!("{},", guest_name(rsvp)),
+                None => came.guests += &format!("{},", guest_name(reader, rsvp)),
             }
         }
         came
@@ -146,17 +149,35 @@ pub fn guests_in(text: &str) -> impl Iterator<Item = &str> {
     text.split([',', '\n']).map(str::trim).filter(|name| !name.is_empty())
 }
 
-fn guest_name(rsvp: &Rsvp) -> String {
-    match label(&rsvp.submitted_name().replace(',', " "), 100) {
-        name if name.is_empty() => format!("RSVP row {}", rsvp.id),
-        name => name,
-    }
+/// Tells apart guests who have one name, from each other and from `others`, as in `Sam, Sam (2)`.
+pub fn numbered_guests(typed: &str, others: &str) -> String {
+    let mut taken = BTreeSet::from_iter(guests_in(others).map(fold));
+    let free_name = |name: &str| {
+        (1..).map(|number| with_number(name, number)).find(|it| taken.insert(fold(it)))
+    };
+    Vec::from_iter(guests_in(typed).filter_map(free_name)).join(", ")
 }
 
-/// Gives a member the attendance of an RSVP that was logged as a guest and turns out to be theirs.
-pub fn credit_member(plan: &mut Plan, event: &Event, rsvp: &Rsvp, person: &Person) {
+fn with_number(name: &str, number: usize) -> String {
+    if number == 1 { name.into() } else { format!("{name} ({number})") }
+}
+
+/// Returns the name under which an RSVP that has no person is logged.
+pub fn guest_name(reader: &Reader, rsvp: &Rsvp) -> String {
+    let typed = |rsvp: &Rsvp| label(&rsvp.submitted_name().replace(',', " "), 100);
+    let name = typed(rsvp);
+    if name.is_empty() {
+        return format!("RSVP row {}", rsvp.id);
+    }
+    let all = rsvp.event().into_iter().flat_map(|id| reader.records.find::<Rsvp>(rsvp::EVENT, id));
+    let namesakes = all.filter(|it| it.id <= rsvp.id && fold(&typed(it)) == fold(&name));
+    with_number(&name, namesakes.count().max(1))
+}
+
+/// Gives a member the attendance of a guest who turns out to be them.
+pub fn credit_member(plan: &mut Plan, event: &Event, name: &str, person: &Person) {
     let (theirs, others): (Vec<&str>, Vec<&str>) =
-        guests_in(event.guests()).partition(|guest| fold(guest) == fold(&guest_name(rsvp)));
+        guests_in(event.guests()).partition(|guest| fold(guest) == fold(name));
     if !theirs.is_empty() {
         let attendees =
             without_repeats(event.attendees().iter().copied().chain([person.id]), |id| *id);
@@ -170,7 +191,9 @@ pub fn not_yet_logged(reader: &Reader, event: &Event) -> Vec<Arc<Rsvp>> {
     let mut seated = rsvp_rows::with_status(reader, event, RsvpStatus::Accepted);
     seated.retain(|rsvp| match rsvp_rows::person_of(reader, rsvp) {
         Some(person) => !event.attendees().contains(&person.id),
-        None => !guests_in(event.guests()).any(|guest| fold(guest) == fold(&guest_name(rsvp))),
+        None => {
+            !guests_in(event.guests()).any(|guest| fold(guest) == fold(&guest_name(reader, rsvp)))
+        }
     });
     seated
 }
@@ -203,11 +226,15 @@ async fn pick_others(call: &Call) -> Result<(Vec<RowRef<Person>>, String)> {
                     placeholder: "Other members".into(),
                 })
                 .button("guests", "Continue", Style::Primary)
+                .button(BY_HANDLE, "By handle", Style::Plain)
                 .button("clear", "Clear", Style::Plain)
                 .button("cancel", "Cancel", Style::Plain);
         let input = Input::optional("Guests, separated by commas", "", 1000);
         let form = Form::new("Step 3 of 3: guests", [input]);
-        let answer = call.dialog.ask_with_forms(question, vec![("guests".into(), form)]).await?;
+        let handles = Input::required(HANDLES, "", 1000);
+        let forms =
+            vec![("guests".into(), form), (BY_HANDLE.into(), Form::new("Members", [handles]))];
+        let answer = call.dialog.ask_with_forms(question, forms).await?;
         match answer.control.as_str() {
             "guests" => return Ok((others, answer.typed(0).into())),
             "cancel" => return call.dialog.cancel().await,
@@ -215,7 +242,7 @@ async fn pick_others(call: &Call) -> Result<(Vec<RowRef<Person>>, String)> {
             _ => {}
         }
         // Discord clears the picker after each use, so each pick adds to the earlier ones.
-        (others, status) = call.read(|reader| add_picked(reader, &others, &answer.values)).await?;
+        (others, status) = call.read(|reader| add_picked(reader, &others, &answer)).await?;
     }
 }
 
@@ -223,27 +250,53 @@ async fn pick_others(call: &Call) -> Result<(Vec<RowRef<Person>>, String)> {
 fn add_picked(
     reader: &Reader,
     earlier: &[RowRef<Person>],
-    users: &[String],
+    answer: &Answer,
 ) -> Result<(Vec<RowRef<Person>>, String)> {
-    let mut chosen: Vec<Arc<Person>> =
-        earlier.iter().filter_map(|it| reader.records.by_ref(it)).collect();
-    let mut unknown = String::new();
-    for user in users.iter().filter_map(|user| user.parse().ok()) {
-        match reader.records.person_with_account(user)? {
-            Some(person) if chosen.contains(&person) => {}
-            Some(person) => chosen.push(person),
-            None => {
-                unknown += &format!(
-                    "\n⚠️ <@{user}> is not on the roster. Add them as a guest in the next step."
-                )
-            }
-        }
-    }
+    let (picked, unknown) = match answer.control.as_str() {
+        BY_HANDLE => members_named(reader, answer.typed(0))?,
+        _ => members_picked(reader, &answer.values, "Add them as a guest in the next step.")?,
+    };
+    let earlier = earlier.iter().filter_map(|it| reader.records.by_ref(it));
+    let chosen = without_repeats(earlier.chain(picked), |person| person.id);
     let names = list_or(chosen.iter().map(|person| people::mention(reader, person)), "nobody");
     Ok((
         chosen.iter().map(|person| person.to_ref()).collect(),
         format!("\nChosen: {names}{unknown}"),
     ))
+}
+
+/// Returns the members behind some accounts, and a line for each account that has none.
+pub fn members_picked(
+    reader: &Reader,
+    users: &[String],
+    advice: &str,
+) -> Result<(Vec<Arc<Person>>, String)> {
+    let (mut members, mut unknown) = (Vec::new(), String::new());
+    for user in users.iter().filter_map(|user| user.parse().ok()) {
+        match reader.records.person_with_account(user)? {
+            Some(person) => members.push(person),
+            None => unknown += &format!("\n⚠️ <@{user}> is not on the roster. {advice}"),
+        }
+    }
+    Ok((members, unknown))
+}
+
+/// The same for handles, by which a member with no Discord account can be named.
+pub fn members_named(reader: &Reader, handles: &str) -> Result<(Vec<Arc<Person>>, String)> {
+    let (mut members, mut unknown) = (Vec::new(), String::new());
+    for handle in guests_in(handles) {
+        match people::member_from_text(reader, handle) {
+            Ok(person) => members.push(person),
+            Err(Error::Mistake(_)) => {
+                let handle = excerpt(handle, 40);
+                unknown += &format!(
+                    "\n⚠️ “{handle}” is not the handle of one member. `/event attendance add` suggests names as you type."
+                );
+            }
+            Err(fault) => return Err(fault),
+        }
+    }
+    Ok((members, unknown))
 }
 
 fn without_repeats<T, K: Ord>(items: impl Iterator<Item = T>, key: impl Fn(&T) -> K) -> Vec<T> {

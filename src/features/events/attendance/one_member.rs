@@ -10,16 +10,20 @@ use crate::features::prelude::*;
 #[poise::command(slash_command, custom_data = "Tier::Organizer")]
 pub async fn add(
     context: Context<'_>,
-    #[description = "Who came"] member: User,
+    #[description = "Who came"] member: Option<User>,
     #[description = "The event; this thread's if left out"]
     #[autocomplete = "suggest_events"]
     event_id: Option<String>,
+    #[description = "Or any member, even with no Discord account"]
+    #[autocomplete = "suggest_members"]
+    person: Option<String>,
 ) -> Result<()> {
+    let who = Who { member, person };
     let call = Call::begin(context).await?;
     let (_, done) = set_attendance(
         &call,
         |reader| find::from_option(reader, call.caller(), &event_id),
-        member.id,
+        &who,
         true,
     )
     .await?;
@@ -30,16 +34,20 @@ pub async fn add(
 #[poise::command(slash_command, custom_data = "Tier::Organizer")]
 pub async fn remove(
     context: Context<'_>,
-    #[description = "Who did not come"] member: User,
+    #[description = "Who did not come"] member: Option<User>,
     #[description = "The event; this thread's if left out"]
     #[autocomplete = "suggest_events"]
     event_id: Option<String>,
+    #[description = "Or any member, even with no Discord account"]
+    #[autocomplete = "suggest_members"]
+    person: Option<String>,
 ) -> Result<()> {
+    let who = Who { member, person };
     let call = Call::begin(context).await?;
     let (_, done) = set_attendance(
         &call,
         |reader| find::from_option(reader, call.caller(), &event_id),
-        member.id,
+        &who,
         false,
     )
     .await?;
@@ -50,12 +58,12 @@ pub async fn remove(
 pub async fn set_attendance(
     call: &Call,
     find_event: impl Fn(&Reader) -> Result<Arc<Event>> + Sync,
-    user: UserId,
+    who: &Who,
     came: bool,
 ) -> Result<(Arc<Person>, String)> {
     let decide = |plan: &mut Plan| {
         let event = find_event(plan)?;
-        let person = people::by_account(plan, user)?;
+        let person = who.find(plan)?;
         plan.lock(&*event);
         plan.concerns(&*person);
         let mention = people::mention(plan, &person);

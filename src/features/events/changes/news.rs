@@ -87,7 +87,11 @@ pub fn notices(
             message = with_ways_out(reader, event, person, message);
         }
         let eligible = if is_coming { Eligible::Members } else { Eligible::AnyoneConcerned };
-        people::named_notice(reader, person, Notice::to_person(person, eligible, message, &subject))
+        people::named_notice(
+            reader,
+            person,
+            Notice::to_person(person, eligible, message, &subject).because(view::INVOLVED),
+        )
     };
     audience.people(reader, event).iter().map(notice).collect()
 }

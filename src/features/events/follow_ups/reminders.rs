@@ -189,7 +189,9 @@ fn remind(reader: &Reader, event: &Event, earlier: Option<Reminded>, batch: &mut
                 reminder(reader, event, &person),
                 &subject,
             );
-            batch.enqueue(&notice.expiring(event.starts().unwrap_or_default()));
+            batch.enqueue(
+                &notice.because(view::INVOLVED).expiring(event.starts().unwrap_or_default()),
+            );
         }
     }
     batch.set(REMINDED, &event_and_day(reader, event), &reminded);

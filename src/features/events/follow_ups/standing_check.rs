@@ -120,6 +120,7 @@ fn details_for(reader: &Reader, event: &Event, person: &Person) -> Notice {
         with_ways_out(reader, event, person, message),
         &subject,
     )
+    .because(view::INVOLVED)
 }
 
 async fn answer(call: &Call, argument: &str, frees_it: bool) -> Result<()> {

@@ -14,7 +14,11 @@ pub const SENT: Mark<RowRef<Event>, bool> =
 
 pub const SENT_IN_GRIST: Fact<RowRef<Event>, bool> = tick_box!(SENT, event::CLASS_ALERTS_SENT);
 
-pub const STOP: Button = buttons::STOP_CLASS_ALERTS.answered_by(|call, _| Box::pin(stop(call)));
+pub const STOP: Action = buttons::STOP_CLASS_ALERTS
+    .answered_by(|call, _| Box::pin(stop(call)))
+    .as_a_page("Stop class alerts", |_, _| {
+        "Press the button if you no longer want to be told when a class is posted.".into()
+    });
 
 #[derive(Serialize, Deserialize)]
 pub struct SendClassAlerts(pub RowRef<Event>);
@@ -60,11 +64,10 @@ fn alert_everyone(reader: &Reader, batch: &mut Batch, event: &Event) {
         view::when(reader, event),
         reader.link(post)
     );
-    let message = Message::from(text).with(buttons::STOP_CLASS_ALERTS.control(
-        "Stop these alerts",
-        Style::Plain,
-        "",
-    ));
+    let message =
+        Message::from(text).with(buttons::RSVP.control("RSVP", Style::Primary, event.to_ref()));
+    let stop = buttons::STOP_CLASS_ALERTS.control("Stop these alerts", Style::Plain, "");
+    let subject = format!("Posted: {}", view::thread_name(reader, event));
     let in_the_know = involved::people_involved(reader, event, RsvpStatus::awaits_news);
     let wants_it =
         |person: &Person| ClassAlerts::of(person).covers(person, event) && person.is_vetted();
@@ -72,10 +75,10 @@ fn alert_everyone(reader: &Reader, batch: &mut Batch, event: &Event) {
         reader.records.select(|person| reader.if_readable(|| wants_it(person)) == Some(true))
     {
         if !in_the_know.contains(&person) {
-            // An email could have no button to stop.
-            let notice =
-                Notice::to_person(&person, Eligible::Members, message.clone(), "A class alert")
-                    .dm_only(Batch::default());
+            let notice = Notice::to_person(&person, Eligible::Members, message.clone(), &subject)
+                .because("you asked for class alerts")
+                .stopped_by(stop.clone())
+                .needing_its_buttons(Batch::default());
             let expires = event.starts().unwrap_or(reader.now() + TimeDelta::days(7));
             batch.enqueue(&notice.expiring(expires));
         }
@@ -84,9 +87,11 @@ fn alert_everyone(reader: &Reader, batch: &mut Batch, event: &Event) {
 
 async fn stop(call: &Call) -> Result<()> {
     call.write(|plan| {
-        let person = people::by_account(plan, call.caller().id())?;
+        let person = people::own_record(plan, call)?;
         if ClassAlerts::of(&person).is_on() {
             plan.change.update(person.id, ClassAlerts::default().fields());
+        } else if call.is_on_a_page() {
+            refuse!("Your class alerts are already off.");
         }
         Ok(())
     })

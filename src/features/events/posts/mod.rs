@@ -20,8 +20,8 @@ pub(super) fn register(registry: &mut Registry) {
     registry
         .job::<series_posts::PostWhenDue>()
         .fact(series_posts::DAYS_AHEAD_IN_GRIST)
-        .button(add_to_calendar::ADD_TO_CALENDAR)
-        .button(class_alerts::STOP)
+        .members_button(add_to_calendar::ADD_TO_CALENDAR)
+        .members_button(class_alerts::STOP)
         .watcher::<deleted::DeletedEvents>()
         .job::<class_alerts::SendClassAlerts>()
         .job::<deleted::TakeDown>()

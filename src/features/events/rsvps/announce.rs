@@ -1,8 +1,11 @@
 //! The line that each RSVP gets in the organizer thread.
 
+use super::decide::notice_of_decision;
+use super::{identify, untold};
 use crate::bot::Topic;
 use crate::domain::rsvp::RsvpStatus;
 use crate::features::events::buttons;
+use crate::features::events::choosing::find;
 use crate::features::events::rules::rsvp_rows;
 use crate::features::events::threads::{questions, thread};
 use crate::features::events::views::rsvp_view;
@@ -94,6 +97,7 @@ impl AnnounceRsvp {
             }
             (Some(event), _) => {
                 batch.set(SHOWN, &rsvp.to_ref(), &decision(&rsvp));
+                identify::ask_members(reader, batch, &event, &rsvp);
                 // It may be decided while this is on its way.
                 batch.enqueue(&ShowDecisions(event.to_ref()));
                 let post = thread::line(reader, &event, line(reader, &event, &rsvp)?);
@@ -151,8 +155,10 @@ fn line(reader: &Reader, event: &Event, rsvp: &Rsvp) -> Result<Message> {
         "" if event.cancelled() => text.into(),
         "" => Message::from(text)
             .with(buttons::ACCEPT.control("Accept", Style::Primary, rsvp.to_ref()))
-            .with(buttons::WAITLIST.control("Waitlist", Style::Plain, rsvp.to_ref())),
-        decision => format!("{text}\n➡️ **{decision}**").into(),
+            .with(buttons::WAITLIST.control("Waitlist", Style::Plain, rsvp.to_ref()))
+            .with_all(identify::suggestions(reader, event, rsvp)),
+        decision => Message::from(format!("{text}\n➡️ **{decision}**"))
+            .with_all(identify::suggestions(reader, event, rsvp)),
     })
 }
 
@@ -166,7 +172,8 @@ fn line_name(rsvp: &Rsvp) -> String {
     format!("rsvp:{}", rsvp.to_ref())
 }
 
-/// Puts each decision in place of its line's buttons, however it was made.
+/// Puts each decision in place of its line's buttons, however it was made. It also tells a member
+/// of a decision that was made before the RSVP was known to be theirs.
 #[derive(Serialize, Deserialize)]
 pub struct ShowDecisions(pub RowRef<Event>);
 
@@ -197,6 +204,13 @@ impl BackgroundJob for ShowDecisions {
         bot.write(|plan| {
             let Some(event) = plan.records.by_ref(&self.0) else { return Ok(Outcome::DONE) };
             for rsvp in rsvp_rows::all(plan, &event) {
+                if let Some(person) = rsvp_rows::person_of(plan, &rsvp)
+                    && untold::note(plan, &rsvp, false)?
+                    && find::is_ahead(plan, &event)
+                    && let Some(notice) = notice_of_decision(plan, &event, &person, rsvp.status())
+                {
+                    plan.follow_ups.enqueue(&notice);
+                }
                 let decision = decision(&rsvp);
                 if plan.marks.get(SHOWN, &rsvp.to_ref())?.is_some_and(|shown| shown != decision) {
                     let line = line(plan, &event, &rsvp)?;

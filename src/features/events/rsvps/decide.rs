@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use super::untold;
 use crate::domain::numbers::parse_numbers;
 use crate::domain::rsvp::RsvpStatus;
 use crate::features::events::buttons;
@@ -141,7 +142,9 @@ fn plan_decision(
         for row in rows_to_write(plan, event, rsvp, status) {
             plan.change.update(row.id, rsvp::STATUS.to(status.name()));
         }
-        let Some(person) = rsvp_rows::person_of(plan, rsvp).filter(|_| !is_over) else { continue };
+        let person = rsvp_rows::person_of(plan, rsvp);
+        untold::note(plan, rsvp, person.is_none() && *status != RsvpStatus::Ignored)?;
+        let Some(person) = person.filter(|_| !is_over) else { continue };
         if *status == RsvpStatus::Accepted {
             standing::warn_if_lacking(plan, event, &person);
         }
@@ -284,12 +287,15 @@ pub fn notice_of_decision(
         _ => return None,
     };
     let subject = format!("{subject}: {}", view::thread_name(reader, event));
-    Some(Notice::to_person(
-        person,
-        Eligible::Members,
-        message.with(buttons::withdraw(event)),
-        &subject,
-    ))
+    Some(
+        Notice::to_person(
+            person,
+            Eligible::Members,
+            message.with(buttons::withdraw(event)),
+            &subject,
+        )
+        .because(view::INVOLVED),
+    )
 }
 
 fn acceptance(reader: &Reader, event: &Event) -> Message {

@@ -2,11 +2,13 @@
 
 pub mod announce;
 mod decide;
+mod identify;
 mod no_shows;
 mod offer_buttons;
 pub mod offers;
 mod review;
 mod sign_up;
+mod untold;
 mod upcoming;
 pub mod withdraw;
 
@@ -16,14 +18,17 @@ pub(super) fn register(registry: &mut Registry) {
     registry
         .commands("rsvp", [sign_up::me(), withdraw::withdraw(), upcoming::upcoming()])
         .commands("rsvp", [review::list(), decide::accept(), decide::waitlist(), decide::ignore()])
-        .commands("rsvp", [review::info(), review::identify()])
-        .button(sign_up::RSVP)
-        .button(withdraw::WITHDRAW)
+        .commands("rsvp", [review::info(), identify::identify()])
+        .members_button(sign_up::RSVP)
+        .members_button(withdraw::WITHDRAW)
         .button(decide::ACCEPT)
         .button(decide::WAITLIST)
-        .button(offer_buttons::TAKE)
-        .button(offer_buttons::PASS)
+        .members_button(offer_buttons::TAKE)
+        .members_button(offer_buttons::PASS)
         .button(offer_buttons::OFFER_SEATS)
+        .button(identify::IT_IS)
+        .members_button(identify::IT_IS_MINE)
+        .fact(untold::UNTOLD_IN_GRIST)
         .watcher::<announce::RsvpsFromTheForm>()
         .job::<announce::AnnounceRsvp>()
         .job::<announce::ShowDecisions>()

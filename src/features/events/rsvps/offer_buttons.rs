@@ -10,13 +10,15 @@ use crate::features::events::posts::sync;
 use crate::features::events::rules::waitlist::OFFERS;
 use crate::features::events::rules::{rsvp_rows, waitlist};
 use crate::features::events::threads::{questions, thread};
-use crate::features::events::views::rsvp_view;
+use crate::features::events::views::{rsvp_view, view};
 use crate::features::prelude::*;
 
-pub const TAKE: Button =
-    buttons::TAKE_SEAT.answered_by(|call, rsvp| Box::pin(take(call, RowRef::new(rsvp))));
-pub const PASS: Button =
-    buttons::PASS_SEAT.answered_by(|call, rsvp| Box::pin(pass(call, RowRef::new(rsvp))));
+pub const TAKE: Action = buttons::TAKE_SEAT
+    .answered_by(|call, rsvp| Box::pin(take(call, RowRef::new(rsvp))))
+    .as_a_page("Take the seat", view::of_rsvp_on_a_page);
+pub const PASS: Action = buttons::PASS_SEAT
+    .answered_by(|call, rsvp| Box::pin(pass(call, RowRef::new(rsvp))))
+    .as_a_page_that_asks("Pass on the seat");
 pub const OFFER_SEATS: Button =
     buttons::OFFER_SEATS.answered_by(|call, event| Box::pin(offer_seats(call, RowRef::new(event))));
 
@@ -48,8 +50,8 @@ async fn offer_seats(call: &Call, event: RowRef<Event>) -> Result<()> {
 
 async fn take(call: &Call, rsvp: RowRef<Rsvp>) -> Result<()> {
     call.write(|plan| {
-        people::vetted_caller(plan, call.caller())?;
-        let (event, rsvp) = open_offer(plan, call.caller(), &rsvp)?;
+        people::vetted_caller(plan, call)?;
+        let (event, rsvp) = open_offer(plan, call, &rsvp)?;
         if waitlist::seating(plan, &event)?.is_full() {
             refuse!(
                 "Sorry, the organizers have filled or removed that seat. You are still on the waitlist."
@@ -72,8 +74,12 @@ async fn take(call: &Call, rsvp: RowRef<Rsvp>) -> Result<()> {
 }
 
 async fn pass(call: &Call, rsvp: RowRef<Rsvp>) -> Result<()> {
-    call.write(|plan| {
-        let (event, rsvp) = open_offer(plan, call.caller(), &rsvp)?;
+    call.write_if_agreed("Pass on the seat", |plan| {
+        let (event, rsvp) = open_offer(plan, call, &rsvp)?;
+        if call.is_on_a_page() {
+            let title = view::title(plan, &event);
+            plan.ask(format!("If you pass, you will not be offered a seat at {title} again."));
+        }
         let mut offers = waitlist::offers(plan, &event)?;
         offers.pass(&rsvp.to_ref());
         plan.follow_ups.set(OFFERS, &event.to_ref(), &offers);
@@ -91,10 +97,10 @@ async fn pass(call: &Call, rsvp: RowRef<Rsvp>) -> Result<()> {
 /// The caller's offer, with its event locked.
 fn open_offer(
     plan: &mut Plan,
-    caller: &Caller,
+    call: &Call,
     rsvp_ref: &RowRef<Rsvp>,
 ) -> Result<(Arc<Event>, Arc<Rsvp>)> {
-    let person = people::by_account(plan, caller.id())?;
+    let person = people::own_record(plan, call)?;
     let rsvp = plan.records.require_row(rsvp_ref)?;
     if rsvp.person() != Some(person.id) {
         refuse!("This offer is not yours.");
@@ -108,7 +114,7 @@ fn open_offer(
     match counted.status() {
         RsvpStatus::Accepted => {
             refuse!(
-                "You already have a seat. To give it up, press Withdraw on the message about it."
+                "You already have a seat. The message that confirms your seat has Withdraw, in case your plans change."
             )
         }
         RsvpStatus::Waitlisted

@@ -126,10 +126,10 @@ fn send_offer(
 ) {
     let name = rsvp_view::name(reader, rsvp);
     let until = reader.show(expires);
-    let cannot_dm = format!(
-        "⚠️ {name} is next for a free seat, but I cannot DM them. Please ask them yourselves; I will hold it until {until}."
+    let cannot_reach = format!(
+        "⚠️ {name} is next for a free seat, but I cannot reach them. Please ask them yourselves; I will hold it until {until}."
     );
-    let ask_organizers = Message::from(cannot_dm).with(buttons::ACCEPT.control(
+    let ask_organizers = Message::from(cannot_reach).with(buttons::ACCEPT.control(
         "Accept",
         Style::Primary,
         rsvp.to_ref(),
@@ -137,8 +137,8 @@ fn send_offer(
     let Some(person) = rsvp_rows::person_of(reader, rsvp) else {
         return thread::post_line(reader, batch, event, ask_organizers);
     };
-    let mut if_dm_fails = Batch::default();
-    thread::post_line(reader, &mut if_dm_fails, event, ask_organizers);
+    let mut if_unreached = Batch::default();
+    thread::post_line(reader, &mut if_unreached, event, ask_organizers);
 
     let line = format!("🪑 A seat is free. I am offering it to {name} until {until}.");
     thread::post_line(reader, batch, event, line);
@@ -150,6 +150,12 @@ fn send_offer(
     let offer = Message::from(text)
         .with(buttons::TAKE_SEAT.control("Take it", Style::Primary, rsvp.to_ref()))
         .with(buttons::PASS_SEAT.control("Pass", Style::Plain, rsvp.to_ref()));
-    let notice = Notice::to_person(&person, Eligible::Members, offer, "A seat has opened");
-    batch.enqueue(&notice.expiring(expires).dm_only(if_dm_fails));
+    let subject = format!("A seat has opened: {}", view::thread_name(reader, event));
+    let notice = Notice::to_person(&person, Eligible::Members, offer, &subject);
+    batch.enqueue(
+        &notice
+            .because("you are on this event's waitlist")
+            .expiring(expires)
+            .needing_its_buttons(if_unreached),
+    );
 }

@@ -13,8 +13,9 @@ use crate::features::events::rules::rsvp_rows;
 use crate::features::events::views::{rsvp_view, view};
 use crate::features::prelude::*;
 
-pub const RSVP: Button =
-    buttons::RSVP.answered_by(|call, event| Box::pin(press(call, RowRef::new(event))));
+pub const RSVP: Action = buttons::RSVP
+    .answered_by(|call, event| Box::pin(press(call, RowRef::new(event))))
+    .as_a_page_that_asks("RSVP");
 
 async fn press(call: &Call, event: RowRef<Event>) -> Result<()> {
     sign_up(call, WhichEvent::Button(event), Whose::Own).await
@@ -28,18 +29,20 @@ pub async fn me(
     #[autocomplete = "suggest_events"]
     event_id: Option<String>,
     #[description = "Organizers only: RSVP for this member"] member: Option<User>,
+    #[description = "Organizers only: or any member, even with no Discord account"]
+    #[autocomplete = "suggest_members"]
+    person: Option<String>,
 ) -> Result<()> {
+    let who = Who { member, person };
     let mut call = Call::begin(context).await?;
-    let whose = match member {
-        Some(member) if member.id != call.caller().id() => {
-            call.require(Tier::Organizer)?;
-            Whose::OnBehalfOf(member.id)
-        }
-        _ => Whose::Own,
-    };
+    let mut whose = Whose::Own;
+    if who.is_not(call.caller().id()) {
+        call.require(Tier::Organizer)?;
+        whose = Whose::OnBehalfOf(&who);
+    }
     let posted = |reader: &Reader| {
-        if whose == Whose::Own {
-            people::vetted_caller(reader, call.caller())?;
+        if matches!(whose, Whose::Own) {
+            people::vetted_caller(reader, &call)?;
         }
         let mut events = reader.records.events_from(reader.now(), usize::MAX);
         events.retain(|event| event.post().is_some() && !event.cancelled());
@@ -49,17 +52,17 @@ pub async fn me(
     sign_up(&call, which, whose).await
 }
 
-#[derive(Clone, Copy, PartialEq)]
-enum Whose {
+#[derive(Clone, Copy)]
+enum Whose<'a> {
     Own,
-    OnBehalfOf(UserId),
+    OnBehalfOf(&'a Who),
 }
 
 /// An RSVP's whole way, from the press to the line in the organizers' thread.
-async fn sign_up(call: &Call, which: WhichEvent, whose: Whose) -> Result<()> {
+async fn sign_up(call: &Call, which: WhichEvent, whose: Whose<'_>) -> Result<()> {
     let look = |reader: &Reader| {
         let event = which.find(reader, call.caller())?;
-        let person = applicant(reader, call.caller(), &event, whose)?;
+        let person = applicant(reader, call, &event, whose)?;
         Ok((Question::about(reader, &event, &person), event, person))
     };
     let (question, event, asked) = call.read(look).await?;
@@ -68,7 +71,7 @@ async fn sign_up(call: &Call, which: WhichEvent, whose: Whose) -> Result<()> {
     // Anything may have changed while they were choosing.
     let decide = |plan: &mut Plan| {
         let event = plan.records.again(&*event)?;
-        let person = applicant(plan, call.caller(), &event, whose)?;
+        let person = applicant(plan, call, &event, whose)?;
         if person.to_ref() != asked.to_ref() {
             refuse!(
                 "That Discord account has just been linked to someone else in Grist, so I changed nothing. Please start again."
@@ -76,8 +79,12 @@ async fn sign_up(call: &Call, which: WhichEvent, whose: Whose) -> Result<()> {
         }
         plan.lock_named(format!("rsvp of {} to {}", person.id, event.id));
         let earlier = rsvp_rows::of_person(plan, &event, person.id);
+        let updated = earlier.clone().filter(|rsvp| *rsvp.status() != RsvpStatus::Dropped);
+        if updated.as_ref().is_some_and(|rsvp| Wishes::of(rsvp) == wishes) && call.is_on_a_page() {
+            // A form that is sent twice tells the organizers once.
+            return Ok(reply(plan, &event, &person, whose, updated.as_deref()));
+        }
         add_or_update_row(plan, &event, &person, earlier.as_deref(), wishes.clone())?;
-        let updated = earlier.filter(|rsvp| *rsvp.status() != RsvpStatus::Dropped);
         sync::enqueue(&mut plan.follow_ups, &event);
         plan.follow_ups.enqueue(&AnnounceRsvp::from_discord(&event, &person, updated.is_some()));
         Ok(reply(plan, &event, &person, whose, updated.as_deref()))
@@ -86,12 +93,12 @@ async fn sign_up(call: &Call, which: WhichEvent, whose: Whose) -> Result<()> {
 }
 
 /// Whose RSVP it is, if they may have one. An organizer may sign up anyone, also after the start.
-fn applicant(reader: &Reader, caller: &Caller, event: &Event, whose: Whose) -> Result<Arc<Person>> {
+fn applicant(reader: &Reader, call: &Call, event: &Event, whose: Whose) -> Result<Arc<Person>> {
     let person = match whose {
-        Whose::Own => people::vetted_caller(reader, caller)?,
-        Whose::OnBehalfOf(user) => people::by_account(reader, user)?,
+        Whose::Own => people::vetted_caller(reader, call)?,
+        Whose::OnBehalfOf(who) => who.find(reader)?,
     };
-    if whose == Whose::Own && event.has_begun(reader.now()) {
+    if matches!(whose, Whose::Own) && event.has_begun(reader.now()) {
         refuse!("This event has already begun. `/rsvp upcoming` lists those ahead.");
     }
     find::refuse_if_cancelled(event)?;
@@ -99,11 +106,21 @@ fn applicant(reader: &Reader, caller: &Caller, event: &Event, whose: Whose) -> R
 }
 
 /// What someone asks for with their RSVP.
-#[derive(Clone, Default)]
+#[derive(Clone, Default, PartialEq)]
 struct Wishes {
     gear: Vec<String>,
     notes: String,
     guests: String,
+}
+
+impl Wishes {
+    fn of(rsvp: &Rsvp) -> Self {
+        Self {
+            gear: rsvp.gear().to_vec(),
+            notes: rsvp.notes().into(),
+            guests: rsvp.guests().into(),
+        }
+    }
 }
 
 struct Question {
@@ -144,11 +161,7 @@ fn keep_edit(text: &mut String, typed: &str) {
 impl Question {
     fn about(reader: &Reader, event: &Event, person: &Person) -> Self {
         let title = view::title(reader, event);
-        let earlier = rsvp_rows::of_person(reader, event, person.id).map(|earlier| Wishes {
-            gear: earlier.gear().to_vec(),
-            notes: earlier.notes().into(),
-            guests: earlier.guests().into(),
-        });
+        let earlier = rsvp_rows::of_person(reader, event, person.id).map(|it| Wishes::of(&it));
         Self {
             text: format!("RSVP to {title} for {}", people::mention(reader, person)),
             gear: reader.records.has(rsvp::GEAR).then(|| reader.records.choices(rsvp::GEAR)),

@@ -9,7 +9,7 @@ use crate::features::prelude::*;
 pub async fn upcoming(context: Context<'_>) -> Result<()> {
     let call = Call::begin(context).await?;
     let look = |reader: &Reader| {
-        let person = people::vetted_caller(reader, call.caller())?;
+        let person = people::vetted_caller(reader, &call)?;
         let events = reader.records.events_from(reader.now(), usize::MAX);
         let entries = Vec::from_iter(events.iter().filter_map(|it| entry(reader, it, &person)));
         if entries.is_empty() {

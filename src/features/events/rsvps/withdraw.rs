@@ -13,9 +13,11 @@ use crate::features::events::views::{rsvp_view, view};
 use crate::features::prelude::*;
 use crate::notify::{NamedNotice, Notice, report_reaches};
 
-pub const WITHDRAW: Button = buttons::WITHDRAW.answered_by(|call, event| {
-    Box::pin(withdraw_caller(call, WhichEvent::Button(RowRef::new(event))))
-});
+pub const WITHDRAW: Action = buttons::WITHDRAW
+    .answered_by(|call, event| {
+        Box::pin(withdraw_caller(call, WhichEvent::Button(RowRef::new(event))))
+    })
+    .as_a_page("Withdraw your RSVP", view::on_a_page);
 
 /// Withdraw your RSVP
 #[poise::command(slash_command, custom_data = "Tier::Vetted")]
@@ -25,31 +27,35 @@ pub async fn withdraw(
     #[autocomplete = "suggest_events"]
     event_id: Option<String>,
     #[description = "Organizers only: withdraw this member"] member: Option<User>,
+    #[description = "Organizers only: or any member, even with no Discord account"]
+    #[autocomplete = "suggest_members"]
+    person: Option<String>,
 ) -> Result<()> {
+    let who = Who { member, person };
     let mut call = Call::begin(context).await?;
-    let user = member.map_or(call.caller().id(), |member| member.id);
-    if user != call.caller().id() {
+    let is_for_another = who.is_not(call.caller().id());
+    if is_for_another {
         call.require(Tier::Organizer)?;
     }
     let with_an_rsvp = |reader: &Reader| {
-        let person = people::by_account(reader, user)?;
+        let person =
+            if is_for_another { who.find(reader)? } else { people::own_record(reader, &call)? };
         let mut events = reader.records.events_from(reader.now(), usize::MAX);
         events.retain(|event| !event.cancelled() && open_rsvp(reader, event, &person).is_some());
         Ok(events)
     };
     let if_none = "There is no RSVP to a coming event, so there is nothing to withdraw.";
     let which = WhichEvent::or_ask(&call, event_id, if_none, with_an_rsvp).await?;
-    if user == call.caller().id() {
-        withdraw_caller(&call, which).await
-    } else {
-        withdraw_member(&call, which, user).await
+    match is_for_another {
+        true => withdraw_member(&call, which, &who).await,
+        false => withdraw_caller(&call, which).await,
     }
 }
 
 async fn withdraw_caller(call: &Call, which: WhichEvent) -> Result<()> {
     let decide = |plan: &mut Plan| {
         let event = which.find(plan, call.caller())?;
-        let person = people::by_account(plan, call.caller().id())?;
+        let person = people::own_record(plan, call)?;
         find::refuse_if_cancelled(&event)?;
         if event.has_begun(plan.now()) {
             refuse!("This event has already begun, so please tell an organizer instead.");
@@ -72,10 +78,10 @@ async fn withdraw_caller(call: &Call, which: WhichEvent) -> Result<()> {
     call.say(call.write_if_agreed("Give up my seat", decide).await?).await
 }
 
-async fn withdraw_member(call: &Call, which: WhichEvent, user: UserId) -> Result<()> {
+async fn withdraw_member(call: &Call, which: WhichEvent, who: &Who) -> Result<()> {
     let decide = |plan: &mut Plan| {
         let event = which.find(plan, call.caller())?;
-        let person = people::by_account(plan, user)?;
+        let person = who.find(plan)?;
         find::refuse_if_cancelled(&event)?;
         let title = view::title(plan, &event);
         let mention = people::mention(plan, &person);
@@ -108,7 +114,8 @@ fn notice(reader: &Reader, event: &Event, person: &Person) -> Option<NamedNotice
     Some(people::named_notice(
         reader,
         person,
-        Notice::to_person(person, Eligible::AnyoneConcerned, text, &subject),
+        Notice::to_person(person, Eligible::AnyoneConcerned, text, &subject)
+            .because(view::INVOLVED),
     ))
 }
 

@@ -13,8 +13,8 @@ const ROLE: Group = Group { path: "event role", about: "Staff an event" };
 pub(super) fn register(registry: &mut Registry) {
     registry
         .subgroup(ROLE, [roles::add(), roles::remove()])
-        .button(step_down::CANNOT_MAKE_IT)
-        .button(volunteers::VOLUNTEER)
+        .members_button(step_down::CANNOT_MAKE_IT)
+        .members_button(volunteers::VOLUNTEER)
         .button(volunteers::CONFIRM)
         .button(volunteers::DECLINE)
         .job::<unfilled::NameUnfilledRoles>()

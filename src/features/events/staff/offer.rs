@@ -101,6 +101,14 @@ pub fn close_any_offer(
     Ok(())
 }
 
+/// Whether someone has an offer at an event that no organizer has answered.
+pub fn is_waiting(reader: &Reader, event: &Event, person: &Person) -> Result<bool> {
+    let key = |role: Role| (event.to_ref(), format!("{}/{}", person.to_ref(), role.name()));
+    Role::ALL
+        .into_iter()
+        .try_fold(false, |any, role| Ok(any || reader.marks.contains(WAITING, &key(role))?))
+}
+
 /// Closes each of someone's open offers at an event, and returns whether they had any.
 pub fn withdraw_all(plan: &mut Plan, event: &Arc<Event>, person: &Person) -> Result<bool> {
     let mut had_any = false;

@@ -13,7 +13,7 @@ use crate::notify::{NamedNotice, Notice, report_reaches};
 
 pub const ADD_ANYWAY: &str = "Add anyway";
 
-/// The two commands have the same eight parameters.
+/// The two commands have the same parameters.
 macro_rules! role_command {
     (#[doc = $about:literal] $name:ident, held: $held:literal) => {
         #[doc = $about]
@@ -23,7 +23,7 @@ macro_rules! role_command {
             context: Context<'_>,
             #[description = "The role; at a competition, instructor is the Match Director"]
             role: Role,
-            #[description = "A member"] member1: User,
+            #[description = "A member"] member1: Option<User>,
             #[description = "Another member"] member2: Option<User>,
             #[description = "Another member"] member3: Option<User>,
             #[description = "Another member"] member4: Option<User>,
@@ -31,23 +31,28 @@ macro_rules! role_command {
             #[description = "The event; this thread's if left out"]
             #[autocomplete = "suggest_events"]
             event_id: Option<String>,
+            #[description = "Or any member, even with no Discord account"]
+            #[autocomplete = "suggest_members"]
+            person: Option<String>,
+            #[description = "Another such member"]
+            #[autocomplete = "suggest_members"]
+            person2: Option<String>,
         ) -> Result<()> {
-            let users = [Some(member1), member2, member3, member4, member5]
-                .into_iter()
-                .flatten()
-                .map(|user| user.id);
-            set_role(&Call::begin(context).await?, event_id, role, users.collect(), $held).await
+            let users = [member1, member2, member3, member4, member5].into_iter().flatten();
+            let users = users.map(|user| user.id).collect();
+            let typed = person.into_iter().chain(person2).collect();
+            set_role(&Call::begin(context).await?, event_id, role, users, typed, $held).await
         }
     };
 }
 
 role_command! {
-    /// Give up to five members a role at an event
+    /// Give members a role at an event
     add, held: true
 }
 
 role_command! {
-    /// Take a role at an event from up to five members
+    /// Take a role at an event from members
     remove, held: false
 }
 
@@ -56,11 +61,18 @@ async fn set_role(
     event_id: Option<String>,
     role: Role,
     users: Vec<UserId>,
+    typed: Vec<String>,
     held: bool,
 ) -> Result<()> {
+    if users.is_empty() && typed.is_empty() {
+        refuse!("Give `member1` (someone on this server) or `person` (any member).");
+    }
     let decide = |plan: &mut Plan| {
         let event = find::from_option(plan, call.caller(), &event_id)?;
-        let members = people::by_accounts(plan, &users)?;
+        let mut members = people::by_accounts(plan, &users)?;
+        for name in &typed {
+            members.push(people::member_from_text(plan, name)?);
+        }
         plan_role(plan, call.caller(), event, role, members, held)
     };
     call.write_if_agreed(ADD_ANYWAY, decide).await?.report(call).await
@@ -169,7 +181,8 @@ fn tell(
         }
     }
     let subject = format!("Your role: {}", view::thread_name(plan, event));
-    let notice = Notice::to_person(person, Eligible::Members, message, &subject);
+    let notice =
+        Notice::to_person(person, Eligible::Members, message, &subject).because(view::INVOLVED);
     plan.follow_ups.enqueue(&notice);
     Ok(Some(people::named_notice(plan, person, notice)))
 }

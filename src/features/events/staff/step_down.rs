@@ -9,13 +9,14 @@ use crate::features::events::threads::thread;
 use crate::features::events::views::view;
 use crate::features::prelude::*;
 
-pub const CANNOT_MAKE_IT: Button =
-    buttons::STEP_DOWN.answered_by(|call, event| Box::pin(step_down(call, RowRef::new(event))));
+pub const CANNOT_MAKE_IT: Action = buttons::STEP_DOWN
+    .answered_by(|call, event| Box::pin(step_down(call, RowRef::new(event))))
+    .as_a_page_that_asks("Give up your role");
 
 async fn step_down(call: &Call, event: RowRef<Event>) -> Result<()> {
     let decide = |plan: &mut Plan| {
         let event = plan.records.require_row(&event)?;
-        let person = people::by_account(plan, call.caller().id())?;
+        let person = people::own_record(plan, call)?;
         plan.lock(&*event);
         plan.concerns(&*person);
         let held = Role::held_by(&event, &person);

@@ -13,8 +13,9 @@ use crate::features::events::views::view;
 use crate::features::prelude::*;
 use crate::notify::Notice;
 
-pub const VOLUNTEER: Button =
-    buttons::VOLUNTEER.answered_by(|call, event| Box::pin(volunteer(call, RowRef::new(event))));
+pub const VOLUNTEER: Action = buttons::VOLUNTEER
+    .answered_by(|call, event| Box::pin(volunteer(call, RowRef::new(event))))
+    .as_a_page_that_asks("Offer to help");
 pub const CONFIRM: Button =
     buttons::CONFIRM_VOLUNTEER.answered_by(|call, argument| Box::pin(confirm(call, argument)));
 pub const DECLINE: Button =
@@ -22,7 +23,7 @@ pub const DECLINE: Button =
 
 async fn volunteer(call: &Call, event: RowRef<Event>) -> Result<()> {
     let look = |reader: &Reader| {
-        people::vetted_caller(reader, call.caller())?;
+        people::vetted_caller(reader, call)?;
         let event = reader.records.require_row(&event)?;
         let text = format!("Which role can you take at {}?", view::title(reader, &event));
         let choices = open_roles(reader, &event)?.into_iter();
@@ -38,7 +39,7 @@ async fn volunteer(call: &Call, event: RowRef<Event>) -> Result<()> {
     let role = offer::role_named(&answer.control)?;
 
     let decide = |plan: &mut Plan| {
-        let person = people::vetted_caller(plan, call.caller())?;
+        let person = people::vetted_caller(plan, call)?;
         let offer = Offer { event: plan.records.require_row(&event)?, person, role };
         plan.lock(&*offer.event);
         if !open_roles(plan, &offer.event)?.contains(&role) {
@@ -112,7 +113,10 @@ async fn decline(call: &Call, argument: &str) -> Result<()> {
             view::title(plan, event)
         );
         let subject = format!("Your offer: {}", view::thread_name(plan, event));
-        plan.follow_ups.enqueue(&Notice::to_person(person, Eligible::Members, text, &subject));
+        plan.follow_ups.enqueue(
+            &Notice::to_person(person, Eligible::Members, text, &subject)
+                .because("you offered to help at this event"),
+        );
         Ok(format!("✅ You declined the offer of {}. I will thank them.", people::name(person)))
     };
     call.say(call.write(decide).await?).await

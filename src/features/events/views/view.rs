@@ -4,6 +4,9 @@ use crate::features::events::rules::places;
 use crate::features::events::rules::timing::Timing;
 use crate::features::prelude::*;
 
+/// Why someone gets an email about an event.
+pub const INVOLVED: &str = "of your RSVP or your role at this event";
+
 /// Its type, as plain text.
 pub fn kind(event: &Event) -> String {
     label(&event.kind_name(), 35)
@@ -76,4 +79,17 @@ pub fn links(chapter: &Chapter, event: &Event) -> String {
         when(chapter, event),
         event.code()
     )
+}
+
+/// Says which event a page is about. It never has the place.
+pub fn on_a_page(reader: &Reader, event: &str) -> String {
+    let event = reader.records.by_ref::<Event>(&RowRef::new(event));
+    event.map_or(String::new(), |it| format!("{}\nWhen: {}", title(reader, &it), when(reader, &it)))
+}
+
+/// The same for a page about an RSVP.
+pub fn of_rsvp_on_a_page(reader: &Reader, rsvp: &str) -> String {
+    let rsvp = reader.records.by_ref::<Rsvp>(&RowRef::new(rsvp));
+    let event = rsvp.and_then(|rsvp| reader.records.get(rsvp.event()?));
+    event.map_or(String::new(), |event| on_a_page(reader, event.to_ref().as_str()))
 }

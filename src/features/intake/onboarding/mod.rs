@@ -14,7 +14,8 @@ pub(super) fn register(registry: &mut Registry) {
     registry
         .commands("onboard", [assign::assign()])
         .subgroup(AVAILABILITY, [availability::list()])
-        .button(assign::ACKNOWLEDGE)
+        .members_button(assign::ACKNOWLEDGE)
+        .members_button(assign::DECLINE)
         .on_release(release::release)
         .watcher::<overdue::SilentBuddies>()
         .job::<overdue::ReportSilence>()

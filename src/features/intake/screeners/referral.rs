@@ -7,10 +7,16 @@ use crate::features::intake::buttons;
 use crate::features::prelude::*;
 use crate::notify::{NamedNotice, Notice, Reach};
 
-pub const YES: Button =
-    buttons::CONFIRM_REFERRAL.answered_by(|call, token| Box::pin(answer(call, token, true)));
-pub const NO: Button =
-    buttons::DENY_REFERRAL.answered_by(|call, token| Box::pin(answer(call, token, false)));
+pub const YES: Action = buttons::CONFIRM_REFERRAL
+    .answered_by(|call, token| Box::pin(answer(call, token, true)))
+    .as_a_page("Confirm the referral", about);
+pub const NO: Action = buttons::DENY_REFERRAL
+    .answered_by(|call, token| Box::pin(answer(call, token, false)))
+    .as_a_page("Say that you referred nobody", about);
+
+fn about(_: &Reader, _: &str) -> String {
+    "An applicant has named you as the member who referred them. Your answer goes to the secretaries.".into()
+}
 
 /// Enough for a sentence; a pasted essay is not searched to its end.
 const MOST_WORDS: usize = 40;
@@ -48,7 +54,8 @@ impl Referral {
         .with(buttons::DENY_REFERRAL.control("❌ No, I didn't", Style::Plain, &token));
         let ping = Notice::to_person(referrer, Eligible::Members, question, "A referral")
             .keyed(format!("referral:{applicant}"))
-            .dm_only(Batch::default());
+            .because("an applicant named you")
+            .needing_its_buttons(Batch::default());
         follow_ups.enqueue(&ping);
         Self::Found(referrer.id, Box::new(people::named_notice(reader, referrer, ping)))
     }
@@ -69,9 +76,11 @@ impl Referral {
             Self::Found(_, ping) => (&ping.name, bot.journal.wait_for_result(&ping.notice).await),
         };
         match reach {
-            Some(Reach::Dm) => format!("\nReferral ping sent to: {referrer}"),
+            Some(Reach::Dm | Reach::Email) => format!("\nReferral ping sent to: {referrer}"),
             Some(_) => {
-                format!("\n⚠️ Referred by {referrer}, whom I cannot DM. Please ask them yourself.")
+                format!(
+                    "\n⚠️ Referred by {referrer}, whom I cannot reach. Please ask them yourself."
+                )
             }
             None => format!("\nReferred by {referrer}. I will keep trying to ask them."),
         }
@@ -109,15 +118,21 @@ async fn answer(call: &Call, token: &str, confirmed: bool) -> Result<()> {
     let not_theirs =
         || Error::mistake("This question is not for you, or no longer needs an answer.");
     call.write(|plan| {
-        let referrer = plan.records.person_with_account(call.caller().id().into())?;
+        let referrer = call.person(plan)?;
         let referrer = referrer.ok_or_else(not_theirs)?;
         plan.records.require(&[person::REFERRED_BY])?;
         let referred = plan.records.find::<Person>(person::REFERRED_BY, referrer.id);
         let applicant = referred.iter().find(|person| digest(&person.to_ref()) == token);
         let applicant = applicant.ok_or_else(not_theirs)?;
+        if call.is_on_a_page() && confirmed && applicant.referral_confirmed() {
+            refuse!("You have already confirmed this referral. Thank you.");
+        }
         plan.change.update(applicant.id, person::REFERRAL_CONFIRMED.to(confirmed));
 
         if let Some(channel) = plan.records_channel() {
+            // The same answer twice is told once. One that changes the record is always told.
+            let is_a_change = applicant.referral_confirmed() != confirmed;
+            let first_no = format!("referral-denied:{}", applicant.to_ref());
             let referrer = people::mention(plan, &referrer);
             let applicant = people::name(applicant);
             let line = if confirmed {
@@ -125,7 +140,13 @@ async fn answer(call: &Call, token: &str, confirmed: bool) -> Result<()> {
             } else {
                 format!("⚠️ {referrer} says that they did not refer {applicant}.")
             };
-            plan.follow_ups.enqueue(&Post::new(channel, line));
+            match (is_a_change, confirmed) {
+                (true, _) => plan.follow_ups.enqueue(&Post::new(channel, line)),
+                (false, false) => {
+                    plan.follow_ups.enqueue(&Post::new(channel, line).keyed(first_no))
+                }
+                (false, true) => {}
+            }
         }
         Ok(())
     })

@@ -7,12 +7,13 @@ use crate::features::prelude::*;
 use crate::people::step::Step;
 use crate::people::vetting;
 
-pub const CANNOT_COME: Button =
-    buttons::CANNOT_COME.answered_by(|call, second| Box::pin(press(call, second)));
+pub const CANNOT_COME: Action = buttons::CANNOT_COME
+    .answered_by(|call, second| Box::pin(press(call, second)))
+    .as_a_page_that_asks("Your vetting session");
 
 async fn press(call: &Call, second: &str) -> Result<()> {
     let look = |reader: &Reader| {
-        their_session(reader, call.caller(), second)
+        their_session(reader, call, second)
             .map(|(vettee, starts, _)| (vettee.is_applicant(), starts))
     };
     let (is_waiting, starts) = call.read(look).await?;
@@ -25,7 +26,7 @@ async fn press(call: &Call, second: &str) -> Result<()> {
     call.dialog.confirm(question, "Give up my place").await?;
 
     let decide = |plan: &mut Plan| {
-        let (vettee, _, session) = their_session(plan, call.caller(), second)?;
+        let (vettee, _, session) = their_session(plan, call, second)?;
         let text = format!("📅 {} can't make the session of {when}.", people::name(&vettee));
         let notice = plan_removal(plan, &session, &vettee, text);
         if let Some(channel) = plan.records_channel() {
@@ -123,10 +124,10 @@ fn plan_removal(plan: &mut Plan, session: &Session, person: &Person, text: Strin
 
 fn their_session(
     reader: &Reader,
-    caller: &Caller,
+    call: &Call,
     second: &str,
 ) -> Result<(Arc<Person>, DateTime<Utc>, Arc<Session>)> {
-    let vettee = reader.records.person_with_account(caller.id().into())?;
+    let vettee = call.person(reader)?;
     let found = vettee.and_then(|vettee| {
         find::at(reader, &vettee, second).map(|(starts, it)| (vettee, starts, it))
     });

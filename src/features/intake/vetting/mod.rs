@@ -33,7 +33,7 @@ pub(super) fn register(registry: &mut Registry) {
         )
         .commands("vetting", [decide::pass()])
         .button(change::CANCEL)
-        .button(excuse::CANNOT_COME)
+        .members_button(excuse::CANNOT_COME)
         .button(decide::PASSED)
         .button(decide::REJECTED)
         .button(no_shows::NO_SHOW)

@@ -98,6 +98,7 @@ impl News {
             message,
             &format!("{subject}: your {chapter_name} vetting session"),
         )
+        .because("of your place in this vetting session")
         .expiring(useful_until)
     }
 

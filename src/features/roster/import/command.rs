@@ -6,7 +6,9 @@ use super::page::PAGE;
 use super::undo::undo;
 use crate::features::prelude::*;
 use crate::features::roster::{buttons, information};
+use crate::notify::links::Link;
 
+const LINK_LASTS: TimeDelta = TimeDelta::minutes(30);
 const NO_PAGE: &str = "There is no upload page, because `PSSBOT_PUBLIC_URL` is not set. Ask the admin to set it, or to import your file with `pssbot roster import`.";
 
 pub const UNDO: Button =
@@ -22,10 +24,12 @@ pub async fn import(context: Context<'_>) -> Result<()> {
         .read(|reader| Ok((LastImport::read(reader)?, information::button_for_all(reader))))
         .await?;
     call.records.unload_lists();
-    let mut text = match PAGE.link_for(&call, call.caller().id())? {
+    let (route, holder) = (PAGE.route.into(), call.caller().id().to_string());
+    let link = Link { route, holder, expires: call.now() + LINK_LASTS, ..Link::default() };
+    let mut text = match call.links().map(|links| links.url(&link)).transpose()? {
         Some(link) => format!(
             "📥 **Open this page to import a list:**\n<{link}>\nThe link works for {} minutes. Do not share it, because whoever has it can import in your name. Never post a member list in Discord.",
-            PAGE.link_lasts.num_minutes()
+            LINK_LASTS.num_minutes()
         ),
         None => NO_PAGE.into(),
     };

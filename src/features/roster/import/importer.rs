@@ -242,7 +242,7 @@ impl<'a> Importer<'a> {
                 bot.records.unload_lists();
             }
         }
-        self.end(&Batch::with_job(&report), matches!(work, Work::National(_)))?;
+        self.end(&Batch::with_job(&report))?;
         stored?;
         let last = bot.read_back(LastImport::read).await?;
         Ok(Some(format!(
@@ -257,11 +257,7 @@ impl<'a> Importer<'a> {
     }
 
     /// Has the bot catch up with what was written, and run the `follow_ups`.
-    pub(super) fn end(&self, follow_ups: &Batch, was_national: bool) -> Result<()> {
-        if was_national {
-            // A first list changes what is said of everyone, and not only of those who are on it.
-            self.bot.records.cache.mark_stale();
-        }
+    pub(super) fn end(&self, follow_ups: &Batch) -> Result<()> {
         self.jobs.map_or(Ok(()), |jobs| jobs.store(follow_ups).and(on_news(jobs)))
     }
 }

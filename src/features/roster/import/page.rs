@@ -9,7 +9,7 @@ use super::importer::Importer;
 use super::last_import::LastImport;
 use super::preview::{Answers, Line, Preview, Verdict};
 use super::undo::undo;
-use crate::bot::pages::{Page, Shown, Submitted, Visit};
+use crate::bot::pages::{Access, Page, Shown, Submitted, Visit};
 use crate::discord::text::plain;
 use crate::domain::status::Status;
 use crate::features::prelude::*;
@@ -17,9 +17,7 @@ use crate::features::roster::national_list::findings::Findings;
 
 pub const PAGE: Page = Page {
     route: "import",
-    command: "roster import",
-    tier: Tier::CentralCommittee,
-    link_lasts: TimeDelta::minutes(30),
+    access: Access::Officer { command: "roster import", tier: Tier::CentralCommittee },
     answer: |visit| Box::pin(answer(visit)),
 };
 

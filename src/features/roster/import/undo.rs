@@ -36,7 +36,7 @@ pub async fn undo(importer: &Importer<'_>, import: Uuid) -> Result<Vec<String>> 
         );
         follow_ups.enqueue(&Post::new(log, line));
     }
-    importer.end(&follow_ups, last.is_national())?;
+    importer.end(&follow_ups)?;
     bot.records.unload_lists();
     kept
 }

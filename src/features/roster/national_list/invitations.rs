@@ -3,6 +3,8 @@
 use std::collections::BTreeSet;
 
 use super::findings::Findings;
+use crate::bot::Route;
+use crate::bot::pages::{Access, Page, Shown, Visit};
 use crate::discord::text::clip;
 use crate::domain::masking::mask_email;
 use crate::domain::matching::email_key;
@@ -17,6 +19,12 @@ const EVERY: TimeDelta = TimeDelta::minutes(30);
 pub const AGREED: Mark<(), BTreeSet<String>> =
     Mark::new("invitations-agreed", Lifetime::UntilRemoved);
 
+pub const OPT_OUT_PAGE: Page = Page {
+    route: "no-invitations",
+    access: Access::AnyoneWithTheLink,
+    answer: |visit| Box::pin(opt_out_by_link(visit)),
+};
+
 fn letter(chapter: &Chapter) -> Result<(String, String)> {
     let Some(screener_url) = chapter.settings.screener_url.clone() else {
         refuse!(
@@ -29,7 +37,31 @@ fn letter(chapter: &Chapter) -> Result<(String, String)> {
 }
 
 fn notice(address_digest: &str, address: &str, (subject, text): &(String, String)) -> Notice {
-    Notice::to_address(address, text, subject).keyed(format!("invitation:{address_digest}"))
+    let stop = Route::new(OPT_OUT_PAGE.route, Tier::Anyone);
+    Notice::to_address(address, text, subject)
+        .because("you are on the national organization's list of members in our area")
+        .stopped_by(stop.control("Send me no more email", Style::Plain, email_key(address)))
+        .keyed(format!("invitation:{address_digest}"))
+}
+
+async fn opt_out_by_link(visit: &Visit) -> Result<Shown> {
+    if visit.is_submitted {
+        visit.bot.write(|plan| Ok(close_address(plan, &visit.link.argument))).await?;
+        visit.bot.records.unload_lists();
+    }
+    Ok(Shown::Html {
+        title: "Emails from the chapter",
+        template: include_str!("../../../../templates/pages/member/no_invitations.html"),
+        values: serde_json::json!({"is_done": visit.is_submitted}),
+    })
+}
+
+/// Opts out every row of the list that has an address, and returns whether there is one.
+fn close_address(plan: &mut Plan, key: &str) -> bool {
+    let rows = plan.records.find::<NationalMember>(national::EMAIL_KEY, key);
+    let open = rows.iter().filter(|row| !row.has_opted_out());
+    open.for_each(|row| plan.change.update(row.id, national::OPTED_OUT.to(true)));
+    !rows.is_empty()
 }
 
 pub async fn start_if_agreed(call: &Call, findings: &Findings) -> Result<()> {
@@ -81,14 +113,11 @@ pub async fn start_if_agreed(call: &Call, findings: &Findings) -> Result<()> {
     call.say(format!("✅ I am inviting {people}, at most {AT_ONCE} every {} minutes. `/roster national` can stop that.", EVERY.num_minutes())).await
 }
 
-/// Closes an address to invitations, in every row of the list that has it.
 pub fn opt_out(plan: &mut Plan, address: &str) -> Result<String> {
     let shown = escape(&mask_email(address));
-    let rows = plan.records.find::<NationalMember>(national::EMAIL_KEY, &*email_key(address));
-    if rows.is_empty() {
+    if !close_address(plan, &email_key(address)) {
         refuse!("Nobody on the national list has the address {shown}. Please check its spelling.");
     }
-    rows.iter().for_each(|row| plan.change.update(row.id, national::OPTED_OUT.to(true)));
     Ok(format!("✅ I will send no invitation to {shown}."))
 }
 

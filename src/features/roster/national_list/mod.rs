@@ -11,6 +11,7 @@ pub(super) fn register(registry: &mut Registry) {
     registry
         .commands("roster", [command::national()])
         .button(command::SHOW)
+        .page(invitations::OPT_OUT_PAGE)
         .job::<invitations::SendInvitations>()
         .mark(invitations::AGREED);
 }

@@ -153,6 +153,12 @@ table! {
         SUBMITTED_NAME submitted_name: String = column("submitted_name", Text, Name).read_by("RSVPs from the form");
         /// The event code typed into the form.
         SUBMITTED_EVENT submitted_event: String = column("submitted_event", Text, Impersonal).read_by("RSVPs from the form");
+        /// The address typed into the form, by which a member can confirm that the RSVP is theirs.
+        SUBMITTED_EMAIL = column("submitted_email", Text, Identifying).hidden().read_by("matching an RSVP from the form");
+        /// The SHA-256 of that address.
+        EMAIL_KEY email_key: String = column("bot_email_key", Text, Derived)
+            .computed("import hashlib\naddress = str($submitted_email or '').strip().lower()\nreturn hashlib.sha256(address.encode()).hexdigest() if address else ''")
+            .reading(&[SUBMITTED_EMAIL]).read_by("matching an RSVP from the form");
         /// When it arrived.
         CREATED created: Option<DateTime<Utc>> = column("created_at", Kind::DateTime, Kept).initially("NOW()")
             .written_by("telling a new RSVP from a deleted one");
@@ -162,6 +168,8 @@ table! {
         OFFER_ENDS offer_ends: Option<DateTime<Utc>> = fact("bot_offer_ends", Kind::DateTime, Bookkeeping);
         /// Whether this RSVP from the form has been announced in its event's thread.
         ANNOUNCED announced: bool = fact("bot_announced", Bool, Bookkeeping);
+        /// Whether its decision is still to be told, because it had no person then.
+        UNTOLD untold: bool = fact("bot_decision_untold", Bool, Bookkeeping);
         /// Whether it was announced while it had no event.
         ANNOUNCED_ALONE announced_alone: bool = fact("bot_announced_without_event", Bool, Bookkeeping);
     } and {

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use chrono::TimeDelta;
 use serde_json::{Value as Json, json};
+use sha2::{Digest, Sha256};
 
 use super::{Formulas, Record, cells, day_or_none, reference, references};
 use crate::domain::status::Status;
@@ -19,6 +20,10 @@ pub const FORMULAS: Formulas = &[
     (account::OFFICER_ROLES, officer_roles),
     (session::VETTEE_KEYS, |held| {
         cells::list(held.follow(&session::VETTEES).iter().map(|vettee| vettee.text(&person::KEY)))
+    }),
+    (rsvp::EMAIL_KEY, |answer| {
+        let address = answer.text(&rsvp::SUBMITTED_EMAIL).trim().to_lowercase();
+        json!(if address.is_empty() { address } else { hex::encode(Sha256::digest(address)) })
     }),
     (event::TITLE, title),
     (event::ATTENDANCE, attendance),

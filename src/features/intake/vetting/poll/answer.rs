@@ -2,6 +2,8 @@
 
 use super::state::{ANSWERS, Answer, Poll};
 use super::tally::ShowTally;
+use crate::discord::markup::outside_discord;
+use crate::discord::text::OWN_ZONE;
 use crate::discord::{Choice, Control};
 use crate::features::intake::buttons;
 use crate::features::intake::vetting::booking::Party;
@@ -10,7 +12,9 @@ use crate::features::prelude::*;
 const ALL: &str = "all";
 const NONE: &str = "none";
 
-pub const VOTE: Button = buttons::VOTE.answered_by(|call, argument| Box::pin(vote(call, argument)));
+pub const VOTE: Action = buttons::VOTE
+    .answered_by(|call, argument| Box::pin(vote(call, argument)))
+    .as_a_page_that_asks("When can you come to vetting?");
 pub const FOR_SOMEONE: Button =
     buttons::VOTE_FOR_SOMEONE.answered_by(|call, poll| Box::pin(answer_for_someone(call, poll)));
 
@@ -23,7 +27,7 @@ pub fn question(chapter: &Chapter, poll: &Poll, party: &Party, person: &Person) 
     } else {
         format!("🗓️ **When can you come to your {chapter} vetting session?**")
     };
-    text += "\nPress each time that suits you. They are in your own time zone.";
+    text += &format!("\nChoose each time that suits you.\n{OWN_ZONE}");
     text.extend(poll.numbered_times().map(line));
 
     let button = |label: &str, style, choice: &str| {
@@ -44,32 +48,76 @@ fn line((number, starts): (usize, DateTime<Utc>)) -> String {
 
 async fn vote(call: &Call, argument: &str) -> Result<()> {
     let (id, choice) = argument.split_once(':').unwrap_or_default();
+    let ticked =
+        if call.is_on_a_page() { Some(ask_for_all_times(call, id, choice).await?) } else { None };
     let decide = |plan: &mut Plan| {
-        let poll = Poll::open_with_id(plan, id)?;
+        let (poll, person, earlier) = own_answer(plan, call, id)?;
         poll.lock(plan);
-        let person = plan.records.person_with_account(call.caller().id().into())?;
-        let party = poll.party(plan);
-        let is_asked = |person: &Arc<Person>| party.everyone().any(|it| it.id == person.id);
-        let Some(person) = person.filter(is_asked) else { refuse!("This poll is not for you.") };
-
-        let mut answer = poll.answer_of(plan, &person)?.unwrap_or_default();
-        match (choice, poll.time_numbered(choice)) {
-            (ALL, _) => answer.extend(&poll.times),
-            (NONE, _) => answer.clear(),
-            (_, Some(starts)) if answer.contains(&starts) => drop(answer.remove(&starts)),
-            (_, Some(starts)) => drop(answer.insert(starts)),
-            (_, None) => refuse!("This poll has no such time."),
-        }
+        let answer = match (&ticked, poll.time_numbered(choice)) {
+            (Some(ticked), _) => ticked.iter().filter_map(|it| poll.time_numbered(it)).collect(),
+            (None, Some(starts)) if earlier.contains(&starts) => &earlier - &[starts].into(),
+            (None, _) => with_choice(&poll, earlier, choice)?,
+        };
         plan_answer(plan, &poll, &person, &answer);
         Ok(String::from_iter(
             poll.numbered_times().filter(|(_, starts)| answer.contains(starts)).map(line),
         ))
     };
+    let again = match call.is_on_a_page() {
+        true => "To change that, open a link in the email again.",
+        false => "Press a time again to take it back.",
+    };
     call.say(match call.write(decide).await?.as_str() {
-        "" => "Noted: none of these times suits you. Press one if that changes.".into(),
-        lines => format!("✅ You can make:{lines}\nPress a time again to take it back. I will write once one is booked."),
+        "" => {
+            "Noted: none of these times suits you. If that changes, answer the same message again."
+                .into()
+        }
+        lines => format!("✅ You can make:{lines}\n{again} I will write once one is booked."),
     })
     .await
+}
+
+/// Returns the poll, the caller, and their answer so far.
+fn own_answer(reader: &Reader, call: &Call, id: &str) -> Result<(Poll, Arc<Person>, Answer)> {
+    let poll = Poll::open_with_id(reader, id)?;
+    let party = poll.party(reader);
+    let is_asked = |person: &Arc<Person>| party.everyone().any(|it| it.id == person.id);
+    let Some(person) = call.person(reader)?.filter(is_asked) else {
+        refuse!("This poll is not for you.")
+    };
+    let answer = poll.answer_of(reader, &person)?.unwrap_or_default();
+    Ok((poll, person, answer))
+}
+
+fn with_choice(poll: &Poll, mut answer: Answer, choice: &str) -> Result<Answer> {
+    match (choice, poll.time_numbered(choice)) {
+        (ALL, _) => answer.extend(&poll.times),
+        (NONE, _) => answer.clear(),
+        (_, Some(starts)) => drop(answer.insert(starts)),
+        (_, None) => refuse!("This poll has no such time."),
+    }
+    Ok(answer)
+}
+
+/// A page has a box for each time, so that sending it twice cannot take a time back.
+async fn ask_for_all_times(call: &Call, id: &str, choice: &str) -> Result<Vec<String>> {
+    let (poll, _, earlier) = call.read(|reader| own_answer(reader, call, id)).await?;
+    let proposed = with_choice(&poll, earlier, choice)?;
+    let choices = poll.numbered_times().map(|(number, starts)| Choice {
+        value: number.to_string(),
+        label: outside_discord(&call.show(starts), call.settings.zone).text,
+        picked: proposed.contains(&starts),
+    });
+    let menu = Control::Menu {
+        id: "times".into(),
+        placeholder: "Times".into(),
+        choices: choices.collect(),
+        several: true,
+    };
+    let question = Message::from("Tick each time that suits you.").with(menu);
+    let question = question.button("send", "Send my answer", Style::Primary);
+    let ticked = call.dialog.ask(question.clone()).await?.values;
+    call.dialog.ask(question).await.map(|_| ticked)
 }
 
 fn plan_answer(plan: &mut Plan, poll: &Poll, person: &Person, answer: &Answer) {
@@ -80,7 +128,7 @@ fn plan_answer(plan: &mut Plan, poll: &Poll, person: &Person, answer: &Answer) {
     }
 }
 
-/// Enters the answer of someone who cannot get DMs, and has told the secretary instead.
+/// Enters the answer of someone whom the poll could not reach, and who has told the secretary instead.
 async fn answer_for_someone(call: &Call, id: &str) -> Result<()> {
     let look = |reader: &Reader| {
         let poll = Poll::open_with_id(reader, id)?;

@@ -14,7 +14,7 @@ pub(super) fn register(registry: &mut Registry) {
     registry
         .commands("vetting", [open::poll()])
         .button(open::FORM)
-        .button(answer::VOTE)
+        .members_button(answer::VOTE)
         .button(answer::FOR_SOMEONE)
         .button(book::BOOK)
         .button(book::CLOSE)

@@ -18,7 +18,7 @@ const MOST_PEOPLE: usize = 20;
 pub const FORM: Button = buttons::POLL_FORM
     .answered_by(|call, vettee| Box::pin(open_from_form(call, RowRef::new(vettee))));
 
-/// Ask vettees and a panel by DM when they are free
+/// Ask vettees and a panel when they are free
 ///
 /// The tally is in the records channel, and one press on it books the best time.
 #[poise::command(slash_command, custom_data = "Tier::Representative")]
@@ -110,10 +110,11 @@ async fn open(call: &Call, times: &Times, panel: &str, vettees: &Vettees) -> Res
     reply.extend(times.starts.iter().map(|starts| format!("\n• {}", call.show(*starts))));
     call.say_so_far(&reply).await;
     let reaches = wait_for_reaches(&call.journal, &asked).await;
-    let ways: [(&str, &[Option<Reach>]); 3] = [
+    let ways: [(&str, &[Option<Reach>]); 4] = [
         ("Asked by DM", &[Some(Reach::Dm)]),
+        ("Asked by email", &[Some(Reach::Email)]),
         (
-            "⚠️ Cannot get a DM from me, so please ask them, and press Answer for someone",
+            "⚠️ Could not be reached, so please ask them, and press Answer for someone",
             &[Some(Reach::Unreachable), Some(Reach::Skipped)],
         ),
         ("Not asked yet, and I will keep trying", &[None]),
@@ -171,7 +172,7 @@ fn plan_poll(plan: &mut Plan, id: &str, times: &Times, party: &Party) -> Result<
         plan.concerns(&**person);
         let note_if_unreached = |reach| {
             let mut batch = Batch::default();
-            if reach != Reach::Dm {
+            if ![Reach::Dm, Reach::Email].contains(&reach) {
                 batch.set(UNREACHED, &poll.key(person), &true);
                 batch.enqueue(&ShowTally(poll.id.clone()));
             }
@@ -183,7 +184,8 @@ fn plan_poll(plan: &mut Plan, id: &str, times: &Times, party: &Party) -> Result<
             answer::question(plan, &poll, party, person),
             "A vetting poll",
         )
-        .dm_only(Batch::default())
+        .because("a secretary is looking for a time for your vetting session")
+        .needing_its_buttons(Batch::default())
         .expiring(poll.last_time())
         .afterwards(note_if_unreached);
         plan.follow_ups.enqueue(&notice);

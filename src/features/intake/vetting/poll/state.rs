@@ -12,7 +12,7 @@ pub const POLLS: Mark<String, Poll> = Mark::new("poll:", Lifetime::While(is_open
 pub const ANSWERS: Mark<(String, RowRef<Person>), Answer> =
     Mark::new("poll-answer:", Lifetime::While(|reader, (poll, _)| is_open(reader, poll)));
 
-/// Those who could not be asked by DM.
+/// Those who could not be asked.
 pub const UNREACHED: Mark<(String, RowRef<Person>), bool> =
     Mark::new("poll-unreached:", Lifetime::While(|reader, (poll, _)| is_open(reader, poll)));
 

@@ -151,7 +151,7 @@ fn other_answers(reader: &Reader, poll: &Poll) -> Result<String> {
     let groups = [
         ("Can make none", unable),
         ("No answer yet", silent),
-        ("⚠️ Cannot get a DM from me", unreached),
+        ("⚠️ Could not be reached", unreached),
     ];
     let groups = groups.into_iter().filter(|(_, names)| !names.is_empty());
     Ok(groups.map(|(heading, names)| format!("\n{heading}: {}", names.join(", "))).collect())
@@ -208,7 +208,8 @@ pub fn plan_ending(
         );
         batch.enqueue(
             &Notice::to_person(person, Eligible::StillWithUs, text, "A vetting poll")
-                .dm_only(Batch::default()),
+                .because("you were asked in this poll")
+                .needing_its_buttons(Batch::default()),
         );
     }
     Ok(())

@@ -1,0 +1,21 @@
+//! Decisions on RSVPs that had no person then. Whoever such an RSVP turns out to belong to is told.
+
+use crate::features::prelude::*;
+
+pub const UNTOLD: Mark<RowRef<Rsvp>, bool> = Mark::new(
+    "untold-decision:",
+    Lifetime::While(|reader, rsvp| Ok(reader.records.by_ref(rsvp).is_some())),
+);
+
+pub const UNTOLD_IN_GRIST: Fact<RowRef<Rsvp>, bool> = tick_box!(UNTOLD, rsvp::UNTOLD);
+
+/// Notes whether the latest decision is still to be told, and returns whether one was until now.
+pub fn note(plan: &mut Plan, rsvp: &Rsvp, is_untold: bool) -> Result<bool> {
+    let was_untold = plan.marks.contains(UNTOLD, &rsvp.to_ref())?;
+    match (was_untold, is_untold) {
+        (false, true) => plan.follow_ups.set(UNTOLD, &rsvp.to_ref(), &true),
+        (true, false) => plan.follow_ups.remove(UNTOLD, &rsvp.to_ref()),
+        _ => {}
+    }
+    Ok(was_untold)
+}
