@@ -246,7 +246,14 @@ mod tests {
     #[test]
     fn says_what_the_key_reads_and_so_how_people_are_matched() {
         assert!(says(Draft::whole(), "raw email addresses"));
-        assert!(says(Draft::whole(), "People.national_member_number, Vetting_session_notes"));
+        for readable in [
+            "People.national_member_number",
+            "Event_RSVPs.submitted_email",
+            "Vetting_session_notes",
+        ] {
+            assert!(says(Draft::whole(), readable), "{readable}");
+            assert!(!says(Draft::as_the_bot_sees_it(), readable), "{readable}");
+        }
         assert!(says(Draft::as_the_bot_sees_it(), "hashed addresses"));
         assert!(says(Draft::as_the_bot_sees_it().without(&person::EMAIL_KEYS), "by name only"));
     }

@@ -163,6 +163,7 @@ fn a_column_has_one_order_and_only_its_cells_settle_it() {
     assert_eq!(order(&["3/4/2027", "4/25/2027"]), Some(MonthFirst));
     assert_eq!(order(&["3/4/2027", "2027-04-25"]), None);
     assert_eq!(order(&["25/4/2027", "4/25/2027"]), None);
+    assert_eq!(MonthFirst.read("1/1/70"), None, "it could be in either century");
     assert!(order(&["4/4/2027", "2027-04-03", ""]).is_some());
 }
 
@@ -196,7 +197,7 @@ proptest! {
     }
 
     #[test]
-    fn a_date_is_read_as_it_was_written_and_any_other_text_does_no_harm(days in 0..30_000_u64, text in "[0-9/:.a-zé -]{0,24}") {
+    fn a_date_is_read_as_it_was_written_and_any_other_text_does_no_harm(days in 0..25_000_u64, text in "[0-9/:.a-zé -]{0,24}") {
         let day = chrono::NaiveDate::from_ymd_opt(2000, 1, 1).unwrap() + chrono::Days::new(days);
         for (order, format) in [(MonthFirst, "%-m/%-d/%y"), (DayFirst, "%d.%m.%Y"), (DayFirst, "%a %b %e %Y"), (DayFirst, "%F")] {
             prop_assert_eq!(order.read(&day.format(format).to_string()), Some(day));

@@ -160,7 +160,10 @@ async fn a_chapters_own_document_gains_only_what_it_lacks() {
 
     let document = Document::read(&admin.owner, SchemaMap::default()).await.unwrap();
     let pages = pages::plan(&admin.owner, &SchemaMap::default(), "").await.unwrap();
-    assert!(document.rules.is_empty() && pages.unwrap().is_first_build);
+    assert!(!document.rules.is_ours() && pages.unwrap().is_first_build);
+    // Only what the bot brought along gets rules. Who reads the roster is the chapter's own choice.
+    let is_hidden = |column| !document.rules.hiding(column, &SchemaMap::default()).is_empty();
+    assert!(is_hidden(&rsvp::SUBMITTED_EMAIL) && !is_hidden(&person::NATIONAL_NUMBER));
     let info = document::metadata(&admin.owner, "_grist_DocInfo").await.unwrap();
     assert_eq!(document::text(&info[0], "timezone"), "UTC");
     assert!(admin.plans().await.unwrap().is_empty());
