@@ -2,7 +2,7 @@
 
 use super::*;
 
-async fn submit(chapter: &Chapter, name: &str, address: &str) {
+pub async fn submit(chapter: &Chapter, name: &str, address: &str) {
     let code =
         chapter.rows("Events").await.pop().unwrap()["event_ID"].as_str().unwrap()[..8].to_owned();
     let answers =

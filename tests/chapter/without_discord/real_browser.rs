@@ -45,13 +45,16 @@ impl Chromium {
         self.does("open", &chapter.port().unwrap().url(path), "").await
     }
 
-    /// Shows the next email, with its links leading to the bot's port.
     async fn reads_mail(&mut self, chapter: &Chapter, server: &mut Server) -> String {
         let raw =
             serde_json::from_str(&server.printed.next_line().await.unwrap().unwrap()).unwrap();
-        let html = Mail { raw, ..Mail::default() }.html();
-        let html = html.replace("https://pssbot.example.org", &chapter.port().unwrap().url(""));
-        self.does("show", &html, "").await
+        self.shows(chapter, &Mail { raw, ..Mail::default() }).await
+    }
+
+    /// Shows an email, with its links leading to the bot's port.
+    async fn shows(&mut self, chapter: &Chapter, mail: &Mail) -> String {
+        let port = chapter.port().unwrap().url("");
+        self.does("show", &mail.html().replace("https://pssbot.example.org", &port), "").await
     }
 }
 
@@ -124,6 +127,55 @@ async fn a_member_with_only_an_address_goes_from_an_rsvp_to_a_class_credit_and_a
         "Dues expiration: Dec 1 2027",
         "https://example.org/dues"
     );
+    chapter.take_as_read();
+}
+
+#[tokio::test]
+#[ignore = "needs chromium, and a python3 with playwright"]
+async fn the_other_emails_and_their_pages_have_no_fault() {
+    let (mut chapter, _) = with_noor().await;
+    chapter.by_hand(json!([["UpdateRecord", "People", NOOR, {"class_alerts": ["L", "P2"]}]])).await;
+    chapter.posted_event("date:1/16").await;
+    form::submit(&chapter, "N.", "noor@example.org").await;
+    chapter.discord().close_dms(chapter.user("hana").id());
+    let mut noor = Chromium::start();
+    for (scene, link, button, outcome) in [
+        ("wait 0", "your own page", "Offer to help", "Medic"),
+        ("wait 0", "Stop", "Stop", "Done"),
+        ("wait 0", "It is my RSVP", "Confirm your RSVP", "Done"),
+        ("/event role add role:medic person:Noor", "Can't make it", "Take me off", "off the staff"),
+        (
+            "as rep\nin records-workstream\napply uma@example.org uma Noor\npress Process",
+            "Yes, I referred",
+            "Confirm the referral",
+            "Done",
+        ),
+        (
+            "/onboard assign onboardee:@gil onboarder_person:Noor\npress Assign anyway",
+            "I will",
+            "Agree",
+            "Done",
+        ),
+        (
+            "/vetting poll times:1/5 6pm, 1/7 7pm panel:Noor vettees:hana\npress Ask anyway",
+            "Time 2",
+            "Send",
+            "You can make:",
+        ),
+        (
+            "/vetting session new date:1/20 time:6pm panel:Noor vettees:hana\npress anyway",
+            "Can't make it",
+            "Give up my place",
+            "Thank you",
+        ),
+    ] {
+        chapter.set_scene(scene).await;
+        let mail = chapter.mails().into_iter().rfind(|it| it.text().contains(link)).unwrap();
+        noor.shows(&chapter, &mail).await;
+        noor.presses(link).await;
+        assert_says!(noor.presses(button).await, outcome);
+    }
+    chapter.settle().await;
     chapter.take_as_read();
 }
 
