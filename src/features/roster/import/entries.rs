@@ -107,7 +107,10 @@ fn is_a_person(file: &ListFile, row: &Row) -> bool {
             | ["last", "updated", ..]
             | ["sum" | "count" | "members" | "people" | "rows" | "records"]
     );
-    !is_a_footer && !file.headings().is_some_and(|headings| headings.cells().eq(row.cells()))
+    let is_a_ruled_line = row.cells().flat_map(str::chars).all(|it| it.is_ascii_punctuation());
+    !is_a_footer
+        && !is_a_ruled_line
+        && !file.headings().is_some_and(|headings| headings.cells().eq(row.cells()))
 }
 
 fn entry_in(file: &ListFile, row: &Row, choices: &Choices, order: DateOrder) -> Entry {
@@ -274,7 +277,7 @@ fn number(cell: &str) -> Read<String> {
         .strip_suffix(".0")
         .or(cell.strip_suffix(".00"))
         .unwrap_or(cell)
-        .replace([',', ' '], "");
+        .replace(|it: char| it == ',' || it.is_whitespace(), "");
     let number = numbers::parse(&whole).ok_or("is not a national number")?;
     Ok(if numbers::comparable(&number).is_empty() { String::new() } else { number })
 }
@@ -320,6 +323,12 @@ mod tests {
 
     fn members(text: &str) -> String {
         format!("{:?}", entries(text, ListKind::Members).unwrap())
+    }
+
+    #[test]
+    fn a_ruled_line_is_nobody_and_any_space_may_group_a_numbers_digits() {
+        assert_eq!(members(&format!("```csv\n{CLEAN}-----,=====\n```\n")), members(CLEAN));
+        assert_eq!(members(&CLEAN.replace("00123", "00\u{202f}123")), members(CLEAN));
     }
 
     #[test]
