@@ -43,10 +43,13 @@ async fn officers_name_her_everywhere() {
     chapter.by_hand(json!([["UpdateRecord", "Events", event.row, {"counts_for_ToG": true}]])).await;
     let script = "- /rsvp me person:Noor\npress Send RSVP\n/rsvp info person:Noor\n/rsvp withdraw person:Noor
         /event role add role:greeter person:Noor member1:@ada\n/event role remove role:greeter person:Noor
-        - wait 290\n/event attendance add person:Noor\n/member events person:Noor\n/event attendance remove person:Noor
+        - wait 290";
+    let story = chapter.play(script).await;
+    chapter.pin_today().await;
+    let script = "/event attendance add person:Noor\n/member events person:Noor\n/event attendance remove person:Noor
         as rep\n/member tog add person:Noor\n/member tog info person:Noor\n/member tog remove person:Noor
         /rsvp info\n/event role add role:medic\n/onboard assign onboardee:@ada";
-    assert_story!(chapter.play(script).await);
+    assert_story!(story + &chapter.play(script).await);
 }
 
 #[tokio::test]
