@@ -20,8 +20,9 @@ const AT_ONCE: usize = 100;
 pub async fn measure() -> Vec<Row> {
     let site = Site::open(1).await;
     let chair = site.user("chair");
-    for days in 1..=POSTED_EVENTS {
-        let day = (site.stage.clock.now() + TimeDelta::days(100 + days)).format("%Y-%m-%d");
+    for index in 1..=POSTED_EVENTS {
+        // They are far enough apart that the bot takes none for a double of another.
+        let day = (site.stage.clock.now() + TimeDelta::days(100 + 15 * index)).format("%Y-%m-%d");
         let question =
             chair.runs(format!("/event new date:{day} region:North structured_event:P2"));
         let _created = question.await.unwrap().press("Confirm").await.unwrap();
