@@ -55,7 +55,9 @@ impl<'a> Email<'a> {
         let environment = Environment::new();
         let markdown = environment.render_str(NOTICE, values).map_err(Error::fault)?;
         let Rendered { text, html: body } = outside_discord(&markdown, settings.zone);
-        let reader = person.and_then(name_of).map(|name| format!(", for {}", label(name, 40)));
+        let reader = person
+            .and_then(Person::name_in_letters)
+            .map(|name| format!(", for {}", label(name, 40)));
         let heading = format!("{}{}", settings.chapter_name, reader.unwrap_or_default());
         let subject = &notice.subject;
         let html = environment.render_named_str(
@@ -76,12 +78,6 @@ impl<'a> Email<'a> {
 /// Whether someone at this status can open their own page.
 pub(crate) fn has_a_page(status: &Status) -> bool {
     (status.is_member() && !status.is_suspended()) || *status == Status::Separated
-}
-
-/// A temporary id is no name.
-fn name_of(person: &Person) -> Option<&str> {
-    let name = person.names().find(|name| !name.is_empty() && !name.starts_with("temp_"));
-    name.map(|name| name.trim_start_matches('@'))
 }
 
 fn usual_reason(person: Option<&Person>) -> &'static str {

@@ -28,6 +28,15 @@ impl Person {
         self.aliases().into_iter().chain([self.handle()])
     }
 
+    /// Returns what a letter or an email calls them. A temporary id is no name.
+    pub(crate) fn name_in_letters(&self) -> Option<&str> {
+        let names = [self.handle()].into_iter().chain(self.aliases());
+        let mut names = names.map(|name| name.trim().trim_start_matches('@'));
+        let name = names.find(|name| !name.is_empty() && !name.starts_with("temp_"));
+        // An applicant chose it, and it must not make the chapter's letter carry their link.
+        name.filter(|name| !name.contains('/'))
+    }
+
     /// The keys of their addresses, whichever of the cells the bot may read.
     pub(crate) fn address_keys(&self) -> Vec<String> {
         let addresses = [self.initial_email(), self.preferred_email()];

@@ -131,3 +131,13 @@ async fn an_email_goes_when_discord_bars_the_bot_from_starting_dms() {
         "Email to ada@"
     );
 }
+
+#[tokio::test]
+async fn a_link_that_an_applicant_typed_as_their_name_is_not_in_the_heading() {
+    let mut chapter = Chapter::start().await;
+    let script = "as rep\nin records-workstream\napply uma@example.org example.com/x\npress Process\npress Send the dues request";
+    chapter.set_scene(script).await;
+    let letter = chapter.mails().pop().unwrap();
+    assert!(letter.text().starts_with("Example Chapter\n\nHello there,"), "{}", letter.text());
+    assert!(!letter.html().contains("example.com"));
+}

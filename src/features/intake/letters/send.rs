@@ -228,14 +228,8 @@ struct Addressee {
 
 impl Addressee {
     fn of(reader: &Reader, person: &Person) -> Self {
-        let names = [person.handle()].into_iter().chain(person.aliases());
-        let mut names = names.map(|name| name.trim().trim_start_matches('@'));
-        let name = names.find(|name| !name.is_empty() && !name.starts_with("temp_"));
         Self {
-            // An applicant chose it, and it must not make the chapter's letter carry their link.
-            name: name
-                .filter(|name| !name.contains('/'))
-                .map_or("there".into(), |name| excerpt(name, 40)),
+            name: person.name_in_letters().map_or("there".into(), |name| excerpt(name, 40)),
             user: reader.records.snowflake_of(person).map(UserId::from),
         }
     }
