@@ -113,6 +113,10 @@ impl Call {
 }
 
 impl CaughtWrite {
+    pub fn contains(&self, text: &str) -> bool {
+        String::from_utf8_lossy(&self.call.body).contains(text)
+    }
+
     pub async fn meets(self, fate: Fate) {
         self.reply.send(self.shared.carry_out(self.call, fate).await).ok();
     }

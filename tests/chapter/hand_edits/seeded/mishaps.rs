@@ -56,12 +56,22 @@ impl Run {
                 write = caught => write,
             };
             self.is_disturbed = true;
-            if self.random.u8(..4) == 0 {
+            if self.random.u8(..4) == 0 && self.was_asked_for(&write) {
                 return self.kill_during(write, actor).await;
             }
             self.edit_during(write).await;
         }
         told(act.await.unwrap())
+    }
+
+    /// Whether a write is the command's own. After a kill during a job's write, no DM would say
+    /// what came of the command.
+    fn was_asked_for(&self, write: &CaughtWrite) -> bool {
+        let journal = self.chapter.journal();
+        let in_doubt = "SELECT payload ->> 'key' FROM jobs WHERE kind = 'settle' AND payload ->> 'requester' IS NOT NULL";
+        let mut query = journal.prepare(in_doubt).unwrap();
+        let mut keys = query.query_map([], |row| row.get::<_, String>(0)).unwrap();
+        keys.any(|key| write.contains(&key.unwrap()))
     }
 
     async fn edit_during(&mut self, write: CaughtWrite) {
