@@ -151,12 +151,13 @@ impl<Id: Clone + PartialEq> Offers<Id> {
     }
 
     pub fn is_open_to(&self, rsvp: &Id, now: DateTime<Utc>) -> bool {
-        self.open.iter().any(|offer| offer.rsvp == *rsvp && now < offer.expires)
+        self.open_until(rsvp, now).is_some()
     }
 
-    /// Returns when the offer to an RSVP runs out, if it has one.
-    pub(crate) fn ends_for(&self, rsvp: &Id) -> Option<DateTime<Utc>> {
-        self.open.iter().find(|offer| offer.rsvp == *rsvp).map(|offer| offer.expires)
+    /// Returns when the offer to an RSVP runs out, if it has one that is still open.
+    pub(crate) fn open_until(&self, rsvp: &Id, now: DateTime<Utc>) -> Option<DateTime<Utc>> {
+        let offer = self.open.iter().find(|offer| offer.rsvp == *rsvp && now < offer.expires);
+        offer.map(|offer| offer.expires)
     }
 
     /// The seats that are taken, or on offer to anyone but `candidates`.

@@ -76,6 +76,11 @@ impl Status {
         self.is_vetted() || *self == Self::Arrears || self.is_suspended()
     }
 
+    /// Whether they belong to the chapter, or did and have left it.
+    pub(crate) fn is_or_was_a_member(&self) -> bool {
+        self.is_member() || *self == Self::Separated
+    }
+
     /// Whether their Discord roles no longer let them act as an officer.
     pub(crate) fn bars_from_office(&self) -> bool {
         self.is_barred() || *self == Self::Separated || self.is_suspended()

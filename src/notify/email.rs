@@ -77,14 +77,12 @@ impl<'a> Email<'a> {
 
 /// Whether someone at this status can open their own page.
 pub(crate) fn has_a_page(status: &Status) -> bool {
-    (status.is_member() && !status.is_suspended()) || *status == Status::Separated
+    status.is_or_was_a_member() && !status.is_suspended()
 }
 
 fn usual_reason(person: Option<&Person>) -> &'static str {
     match person.and_then(Person::status) {
-        Some(status) if status.is_member() || *status == Status::Separated => {
-            "you are on the chapter's roster"
-        }
+        Some(status) if status.is_or_was_a_member() => "you are on the chapter's roster",
         _ => "you applied to join the chapter",
     }
 }

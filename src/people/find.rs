@@ -42,7 +42,7 @@ pub async fn suggest_members(context: Context<'_>, typed: &str) -> CreateAutocom
 }
 
 fn is_known_to_organizers(person: &Person) -> bool {
-    person.status().is_some_and(|it| it.is_member() || *it == Status::Separated)
+    person.status().is_some_and(Status::is_or_was_a_member)
 }
 
 /// The `member` and `person` options of a command that organizers run.

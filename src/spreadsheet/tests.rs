@@ -197,10 +197,11 @@ proptest! {
     }
 
     #[test]
-    fn a_date_is_read_as_it_was_written_and_any_other_text_does_no_harm(days in 0..25_000_u64, text in "[0-9/:.a-zé -]{0,24}") {
+    fn a_date_is_read_as_it_was_written_and_any_other_text_does_no_harm(days in 0..30_000_u64, text in "[0-9/:.a-zé -]{0,24}") {
         let day = chrono::NaiveDate::from_ymd_opt(2000, 1, 1).unwrap() + chrono::Days::new(days);
         for (order, format) in [(MonthFirst, "%-m/%-d/%y"), (DayFirst, "%d.%m.%Y"), (DayFirst, "%a %b %e %Y"), (DayFirst, "%F")] {
-            prop_assert_eq!(order.read(&day.format(format).to_string()), Some(day));
+            let is_in_either_century = format.ends_with("%y") && chrono::Datelike::year(&day) >= 2070;
+            prop_assert_eq!(order.read(&day.format(format).to_string()), (!is_in_either_century).then_some(day));
             prop_assert!(order.read(&text).is_none() || text.contains(|it: char| it.is_ascii_digit()));
         }
     }

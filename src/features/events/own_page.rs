@@ -96,9 +96,7 @@ fn offer_ends(reader: &Reader, event: &Event, rsvp: &Rsvp) -> Result<Option<Date
     if *rsvp.status() != RsvpStatus::Waitlisted {
         return Ok(None);
     }
-    Ok(waitlist::offers(reader, event)?
-        .ends_for(&rsvp.to_ref())
-        .filter(|ends| reader.now() < *ends))
+    Ok(waitlist::offers(reader, event)?.open_until(&rsvp.to_ref(), reader.now()))
 }
 
 fn describe(reader: &Reader, rsvp: &Rsvp, offer_ends: Option<DateTime<Utc>>) -> String {

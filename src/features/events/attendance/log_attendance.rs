@@ -192,7 +192,8 @@ pub fn not_yet_logged(reader: &Reader, event: &Event) -> Vec<Arc<Rsvp>> {
     seated.retain(|rsvp| match rsvp_rows::person_of(reader, rsvp) {
         Some(person) => !event.attendees().contains(&person.id),
         None => {
-            !guests_in(event.guests()).any(|guest| fold(guest) == fold(&guest_name(reader, rsvp)))
+            let name = fold(&guest_name(reader, rsvp));
+            !guests_in(event.guests()).any(|guest| fold(guest) == name)
         }
     });
     seated

@@ -86,7 +86,7 @@ impl AnnounceRsvp {
         let Some(rsvp) = self.rsvp(plan) else { return Ok(()) };
         let Plan { reader, change, follow_ups: batch, .. } = plan;
         let fallback = reader.settings.discord.channels.fallback.value;
-        let post = match (rsvp.event().and_then(|id| reader.records.get(id)), self) {
+        let post = match (rsvp_rows::event_of(reader, &rsvp), self) {
             // It has gained its event since this was enqueued, and another job says so.
             (Some(_), Self::FromForm { has_event: false, .. }) => None,
             (None, Self::FromForm { has_event: true, .. }) => {

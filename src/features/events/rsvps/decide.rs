@@ -70,7 +70,7 @@ fn typed_numbers(typed: &str) -> Result<BTreeSet<u32>> {
 async fn press(call: &Call, rsvp: RowRef<Rsvp>, status: RsvpStatus) -> Result<()> {
     let find_rsvps = |reader: &Reader| {
         let rsvp = reader.records.require_row(&rsvp)?;
-        let Some(event) = rsvp.event().and_then(|id| reader.records.get(id)) else {
+        let Some(event) = rsvp_rows::event_of(reader, &rsvp) else {
             refuse!("That RSVP no longer has an event in Grist.");
         };
         let numbers = rsvp_rows::number_of(reader, &event, &rsvp)?.into_iter().collect();

@@ -88,7 +88,7 @@ async fn confirm(call: &Call, rsvp: RowRef<Rsvp>) -> Result<()> {
 
 fn with_its_event(reader: &Reader, rsvp: &RowRef<Rsvp>) -> Result<(Arc<Event>, Arc<Rsvp>)> {
     let rsvp = reader.records.require_row(rsvp)?;
-    match rsvp.event().and_then(|id| reader.records.get(id)) {
+    match rsvp_rows::event_of(reader, &rsvp) {
         Some(event) => Ok((event, rsvp)),
         None => refuse!("That RSVP no longer has an event."),
     }

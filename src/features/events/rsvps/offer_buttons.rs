@@ -105,7 +105,7 @@ fn open_offer(
     if rsvp.person() != Some(person.id) {
         refuse!("This offer is not yours.");
     }
-    let Some(event) = rsvp.event().and_then(|id| plan.records.get(id)) else {
+    let Some(event) = rsvp_rows::event_of(plan, &rsvp) else {
         refuse!("That event is no longer in Grist. `/rsvp upcoming` lists the others.");
     };
     plan.lock(&*event);

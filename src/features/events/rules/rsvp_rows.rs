@@ -129,6 +129,10 @@ pub fn of_person(reader: &Reader, event: &Event, person: PersonId) -> Option<Arc
     rows_of(reader, event, person).into_iter().min_by_key(|rsvp| rsvp.status().precedence())
 }
 
+pub fn event_of(reader: &Reader, rsvp: &Rsvp) -> Option<Arc<Event>> {
+    reader.records.get(rsvp.event()?)
+}
+
 pub fn person_of(reader: &Reader, rsvp: &Rsvp) -> Option<Arc<Person>> {
     reader.records.get(rsvp.person()?)
 }

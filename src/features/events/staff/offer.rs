@@ -47,6 +47,10 @@ fn column_of_offers(role: Role) -> Column {
     }
 }
 
+fn key_of(event: &Event, person: &Person, role: Role) -> (RowRef<Event>, String) {
+    (event.to_ref(), format!("{}/{}", person.to_ref(), role.name()))
+}
+
 pub struct Offer {
     pub event: Arc<Event>,
     pub person: Arc<Person>,
@@ -65,7 +69,7 @@ impl Offer {
     }
 
     pub fn key(&self) -> (RowRef<Event>, String) {
-        (self.event.to_ref(), format!("{}/{}", self.person.to_ref(), self.role.name()))
+        key_of(&self.event, &self.person, self.role)
     }
 
     pub fn argument(&self) -> String {
@@ -103,10 +107,12 @@ pub fn close_any_offer(
 
 /// Whether someone has an offer at an event that no organizer has answered.
 pub fn is_waiting(reader: &Reader, event: &Event, person: &Person) -> Result<bool> {
-    let key = |role: Role| (event.to_ref(), format!("{}/{}", person.to_ref(), role.name()));
-    Role::ALL
-        .into_iter()
-        .try_fold(false, |any, role| Ok(any || reader.marks.contains(WAITING, &key(role))?))
+    for role in Role::ALL {
+        if reader.marks.contains(WAITING, &key_of(event, person, role))? {
+            return Ok(true);
+        }
+    }
+    Ok(false)
 }
 
 /// Closes each of someone's open offers at an event, and returns whether they had any.

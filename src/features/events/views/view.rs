@@ -1,7 +1,7 @@
 //! How messages name and describe an event.
 
-use crate::features::events::rules::places;
 use crate::features::events::rules::timing::Timing;
+use crate::features::events::rules::{places, rsvp_rows};
 use crate::features::prelude::*;
 
 /// Why someone gets an email about an event.
@@ -84,12 +84,16 @@ pub fn links(chapter: &Chapter, event: &Event) -> String {
 /// Says which event a page is about. It never has the place.
 pub fn on_a_page(reader: &Reader, event: &str) -> String {
     let event = reader.records.by_ref::<Event>(&RowRef::new(event));
-    event.map_or(String::new(), |it| format!("{}\nWhen: {}", title(reader, &it), when(reader, &it)))
+    event.map_or(String::new(), |event| title_and_time(reader, &event))
 }
 
 /// The same for a page about an RSVP.
 pub fn of_rsvp_on_a_page(reader: &Reader, rsvp: &str) -> String {
     let rsvp = reader.records.by_ref::<Rsvp>(&RowRef::new(rsvp));
-    let event = rsvp.and_then(|rsvp| reader.records.get(rsvp.event()?));
-    event.map_or(String::new(), |event| on_a_page(reader, event.to_ref().as_str()))
+    let event = rsvp.and_then(|rsvp| rsvp_rows::event_of(reader, &rsvp));
+    event.map_or(String::new(), |event| title_and_time(reader, &event))
+}
+
+fn title_and_time(reader: &Reader, event: &Event) -> String {
+    format!("{}\nWhen: {}", title(reader, event), when(reader, event))
 }
