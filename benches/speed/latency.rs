@@ -83,7 +83,7 @@ const WRITES: &[&[&str]] = &[
     &["/roster edit field:region value:East member:@member13{n}"],
     &["/roster screener decline id:91000{n}", "Decline with no letter"],
     &["/roster info person:waiting{n}", "Send the dues request"],
-    &["/vetting poll times:2099-0{n}-11 6pm, 7pm panel:@chair vettees:ready{n}"],
+    &["/vetting poll times:2099-0{n}-11 6pm, 2099-0{n}-11 7pm panel:@chair vettees:ready{n}"],
     &[
         "/vetting session new date:2099-0{n}-10 time:6pm panel:@rep vettees:ready{n}",
         "Create anyway",

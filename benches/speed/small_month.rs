@@ -44,8 +44,10 @@ impl Script {
         for (index, kind) in KINDS.into_iter().enumerate() {
             let day = index * 4;
             let in_thread = format!("as olive\nin instruction/{kind}");
-            let create =
-                format!("/event new date:2027-01-{} region:North structured_event:{kind}", day + 9);
+            let create = format!(
+                "/event new date:2027-01-{} region:North structured_event:{kind} prereqs:none",
+                day + 9
+            );
             let staff = "/event role add role:medic member1:@dev";
             self.says(day, 2, format!("as olive\nin general\n{create}\npress Confirm\n{in_thread}\n/event post\n{staff}"));
             for seat in 0..RSVPS_AN_EVENT {
@@ -87,7 +89,7 @@ impl Script {
                 (first..first + VETTEES_A_SESSION).map(|index| format!("applicant{index}")),
             );
             let poll = format!(
-                "/vetting poll times:2027-01-{} 6pm, 7pm panel:@rep vettees:{}",
+                "/vetting poll times:2027-01-{} 6pm, 7pm panel:@rep vettees:{}\npress Send the poll",
                 day + 3,
                 names.join(", ")
             );

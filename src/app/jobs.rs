@@ -18,11 +18,11 @@ pub fn runner(bot: &Arc<Bot>, registry: &Registry) -> Result<Arc<Runner>> {
     handlers.register::<Alert>(Arc::new(bot.alerts.clone()));
     handlers.register::<Notice>(Arc::new(NoticeSender {
         settings: bot.settings.clone(),
-
         records: bot.records.clone(),
         outbox: bot.outbox.clone(),
         alerts: bot.alerts.clone(),
         mailer: bot.settings.smtp.clone().map(Mailer::new),
+        judge: registry.judge(bot),
     }));
     handlers.refuse_duplicates()?;
 

@@ -78,7 +78,7 @@ impl Bot {
         self.records.read(|records| look(&self.reader(records))).await
     }
 
-    fn reader(&self, records: &Lookups) -> Reader {
+    pub(super) fn reader(&self, records: &Lookups) -> Reader {
         Reader { chapter: self.chapter().clone(), records: records.clone() }
     }
 }

@@ -10,6 +10,7 @@ use super::custody::{self, CatchUpHandler};
 use super::facts::{AnyFact, Fact};
 use super::pages::{Action, Page, SectionOf};
 use super::plan::{Release, WriteRule};
+use super::recheck::{Recheck, Rechecks};
 use super::refresh::{CheckForChanges, Reread, Upkeep};
 use super::watch::{self, FIRST_LOOK_TAKEN, RunWatchers};
 use super::{Bot, Call, Context, Mark, Start, WatchFn, Watcher};
@@ -19,6 +20,7 @@ use crate::discord::{Alerts, Control, Outbox, Style, gateway};
 use crate::domain::tier::Tier;
 use crate::error::{Error, Result};
 use crate::journal::{BackgroundJob, Batch, DeclaredMark, Handlers, Journal, MarkKey};
+use crate::notify::Judge;
 use crate::notify::links::Links;
 use crate::records::Cache;
 use crate::records::Records;
@@ -103,6 +105,7 @@ pub struct Registry {
     pub(crate) member_menu: Vec<Command>,
     jobs: Vec<fn(&mut Handlers, Arc<Bot>)>,
     marks: Vec<Arc<DeclaredMark<Reader>>>,
+    rechecks: Rechecks,
 }
 
 impl Registry {
@@ -124,6 +127,7 @@ impl Registry {
             member_menu: Vec::new(),
             jobs: Vec::new(),
             marks: Vec::new(),
+            rechecks: Rechecks::default(),
         };
         write::register(&mut registry);
         custody::register(&mut registry);
@@ -207,6 +211,16 @@ impl Registry {
     pub(crate) fn job<J: BackgroundJob<Context = Bot>>(&mut self) -> &mut Self {
         self.jobs.push(Handlers::register::<J>);
         self
+    }
+
+    pub(crate) fn recheck<R: Recheck>(&mut self) -> &mut Self {
+        self.rechecks.add::<R>();
+        self
+    }
+
+    /// Returns what the sender of notices asks whether each is still true.
+    pub(crate) fn judge(&self, bot: &Arc<Bot>) -> Judge {
+        self.rechecks.clone().into_judge(bot.clone())
     }
 
     pub(crate) fn mark<Key: MarkKey, Value>(&mut self, mark: Mark<Key, Value>) -> &mut Self {

@@ -13,11 +13,13 @@ use super::{Discord, Request};
 const MEMBERS_PER_PAGE: u64 = 1000;
 const EXTERNAL: u8 = 3;
 const GUILD_ONLY: u8 = 2;
+const NOT_STARTED: u8 = 1;
 
 #[derive(Deserialize)]
 struct ScheduledEvent {
     id: ScheduledEventId,
     description: Option<String>,
+    status: u8,
 }
 
 /// Discord leaves the server out of a member that was asked for by it.
@@ -62,12 +64,30 @@ impl Discord {
         &self,
         marker: &str,
     ) -> Result<Option<ScheduledEventId>> {
+        Ok(self.marked_event(marker).await?.map(|event| event.id))
+    }
+
+    /// As [`Self::scheduled_event_ending_with`]. Discord refuses to move one that has started, so
+    /// such a one is deleted, and `None` is returned.
+    pub(crate) async fn movable_scheduled_event(
+        &self,
+        marker: &str,
+    ) -> Result<Option<ScheduledEventId>> {
+        match self.marked_event(marker).await? {
+            Some(event) if event.status != NOT_STARTED => {
+                self.unschedule_event(event.id).await.map(|()| None)
+            }
+            found => Ok(found.map(|event| event.id)),
+        }
+    }
+
+    async fn marked_event(&self, marker: &str) -> Result<Option<ScheduledEvent>> {
         let events: Vec<ScheduledEvent> =
             self.fetch(&Request::get(self.scheduled_events())).await?;
-        let marked = events
-            .iter()
-            .find(|event| event.description.as_ref().is_some_and(|text| text.ends_with(marker)));
-        Ok(marked.map(|event| event.id))
+        let is_marked = |event: &ScheduledEvent| {
+            event.description.as_ref().is_some_and(|text| text.ends_with(marker))
+        };
+        Ok(events.into_iter().find(is_marked))
     }
 
     /// Creates a scheduled event, or updates `existing`.

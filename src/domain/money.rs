@@ -9,8 +9,11 @@ pub use super::released::money::*;
 use super::typed::clean;
 
 /// The type of a row that an import makes for dues that are already paid. The released
-/// [`DonationKind`] cannot gain a variant, so this is one of the others.
+/// [`DonationKind`] cannot gain a variant, so this and the next two are among its others.
 pub(crate) const CARRIED_OVER: &str = "carried over";
+
+pub(crate) const CASH: &str = "cash";
+pub(crate) const CHEQUE: &str = "cheque";
 
 /// How a donation was paid.
 #[derive(Debug, Clone, PartialEq, Eq, AsRefStr, EnumString, VariantNames)]
@@ -30,6 +33,15 @@ pub enum DonationKind {
 
 impl DonationKind {
     pub const NAMES: &[&str] = choices::known_names::<Self>();
+
+    pub(crate) const CHOICES: &[&str] = &[
+        "open collective one time",
+        "open collective recurring",
+        "cashapp",
+        "waiver",
+        CASH,
+        CHEQUE,
+    ];
 
     pub fn named(name: &str) -> Self {
         choices::parse(name, Self::Other)

@@ -5,9 +5,8 @@ use std::cmp::Reverse;
 use chrono::{DateTime, NaiveDate, Utc};
 use chrono_tz::Tz;
 
-use super::dates::{Doubt, Leaning};
-use super::typed::clean;
-use super::when::When;
+use super::dates::Doubt;
+use super::when;
 
 pub(crate) const MOST_TIMES: usize = 10;
 
@@ -15,54 +14,38 @@ pub(crate) const MOST_TIMES: usize = 10;
 #[derive(Debug)]
 pub(crate) struct Times {
     pub starts: Vec<DateTime<Utc>>,
+    /// The zone that they were given in, if they name one and no other.
+    pub zone: Option<Tz>,
     /// How each phrase was taken that people use in two ways.
     pub notes: Vec<String>,
+    /// Whether they can mean nothing else, so that they need not be shown before they are sent.
+    pub is_spelled_out: bool,
 }
 
 impl Times {
-    /// Reads `1/5 6pm, Jan 7, 7pm, 8pm`. A time by itself is on the day before it in the list.
-    pub fn parse(typed: &str, today: NaiveDate, zone: Tz) -> Result<Self, Doubt> {
-        let text = clean(&typed.replace('\n', ","));
-        let pieces = text
-            .split([',', ';', '、'])
-            .map(|piece| piece.trim().trim_start_matches("or ").trim_start_matches("and "));
-        let mut times = Self { starts: Vec::new(), notes: Vec::new() };
-        let mut last_day: Option<NaiveDate> = None;
-        // A day whose time may follow the comma, as in `Tuesday, Jan 5, 6pm`.
-        let mut begun = String::new();
-        for piece in pieces.filter(|piece| !piece.is_empty()) {
-            let phrase = format!("{begun} {piece}");
-            let on_the_last_day = last_day.filter(|_| begun.is_empty()).and_then(|day| {
-                When::parse(&day.to_string(), Some(piece), today, Leaning::Ahead).ok()
-            });
-            let when = match on_the_last_day {
-                Some(when) => when,
-                None => When::parse(&phrase, None, today, Leaning::Ahead).map_err(|doubt| {
-                    if begun.is_empty() { doubt } else { format!("{} {doubt}", no_time(&begun)) }
-                })?,
-            };
-            let Some(time) = when.time() else {
-                begun = phrase;
-                continue;
-            };
-            begun.clear();
-            last_day = Some(when.day());
-            times.starts.push(when.start(time, zone)?);
-            times.notes.extend(when.note().map(String::from));
+    /// Reads `1/5 6pm, Jan 7, 7pm, 8pm`.
+    pub fn parse(typed: &str, today: NaiveDate, home: Tz) -> Result<Self, Doubt> {
+        let list = when::list::read(typed, today)?;
+        let mut times = Self {
+            starts: Vec::new(),
+            zone: when::list::sole_zone(&list),
+            notes: Vec::new(),
+            is_spelled_out: when::list::is_spelled_out(typed, &list, today),
+        };
+        for when in list {
+            times.starts.push(when.start(when.time().unwrap_or_default(), home)?);
+            times
+                .notes
+                .extend(when.note().map(String::from).filter(|it| !times.notes.contains(it)));
         }
         times.starts.sort();
         times.starts.dedup();
         match times.starts.len() {
-            _ if !begun.is_empty() => Err(no_time(&begun)),
             0 => Err("Give the times with commas between them, such as 1/5 6pm, 1/7 7pm.".into()),
             1..=MOST_TIMES => Ok(times),
             many => Err(format!("That is {many} times, and a poll takes at most {MOST_TIMES}.")),
         }
     }
-}
-
-fn no_time(day: &str) -> Doubt {
-    format!("“{}” has no time of day. Give each as 1/5 6pm.", day.trim())
 }
 
 /// How many can come at one of the times.
@@ -102,9 +85,45 @@ mod tests {
     }
 
     #[test]
-    fn a_day_with_no_time_and_an_eleventh_time_are_refused() {
-        for typed in ["1/5 6pm, 1/7", "1/5, 1/7 7pm", "Tuesday, Thursday 7pm"] {
-            assert!(read(typed).unwrap_err().contains("has no time of day"), "{typed}");
+    fn what_is_said_once_holds_for_all() {
+        for (typed, expected) in [
+            ("1/9 6pm, 7pm ET", "2027-01-09 23, 2027-01-10 00"),
+            ("1/9 6pm ET, 1/11 5pm", "2027-01-09 23, 2027-01-11 22"),
+            ("1/9 6pm ET, 7pm Eastern, 8pm", "2027-01-09 23, 2027-01-10 00, 2027-01-10 01"),
+            ("1/9 1pm ET, 1pm PT", "2027-01-09 18, 2027-01-09 21"),
+            ("1/9 6, 7 or 8pm", "2027-01-09 18, 2027-01-09 19, 2027-01-09 20"),
+            ("1/9 6pm, 7, 10:30", "2027-01-09 18, 2027-01-09 19, 2027-01-09 22"),
+            ("1/9 evening 6, 7", "2027-01-09 18, 2027-01-09 19"),
+            ("6pm, 7pm on 1/9", "2027-01-09 18, 2027-01-09 19"),
+            ("1/5, 1/7 7pm", "2027-01-05 19, 2027-01-07 19"),
+            ("1/5 6pm, 1/7", "2027-01-05 18, 2027-01-07 18"),
+            ("1/5 and 1/7, 6pm, 7pm", "2027-01-05 18, 2027-01-05 19, 2027-01-07 18, 2027-01-07 19"),
+            ("Tuesday, Thursday 7pm", "2026-12-29 19, 2026-12-31 19"),
+            ("Tuesday 6pm, Thursday 7pm next week", "2027-01-05 18, 2027-01-07 19"),
+            ("1/9/2030 6pm, 1/10 7pm", "2030-01-09 18, 2030-01-10 19"),
+            ("12/30 6pm, Jan 2 2030 7pm", "2029-12-30 18, 2030-01-02 19"),
+            ("tomorrow 6pm, 1/9/2030 7pm", "2026-12-29 18, 2030-01-09 19"),
+            ("March 9 6pm, the 11th 7pm", "2027-03-09 18, 2027-03-11 19"),
+            ("9th 6pm, 11th March 7pm", "2027-03-09 18, 2027-03-11 19"),
+        ] {
+            let times = Times::parse(typed, "2026-12-28".parse().unwrap(), Tz::UTC);
+            let starts = times.unwrap_or_else(|doubt| panic!("{typed}: {doubt}")).starts;
+            let starts = Vec::from_iter(starts.iter().map(|at| at.format("%F %H").to_string()));
+            assert_eq!(starts.join(", "), expected, "{typed}");
+        }
+    }
+
+    #[test]
+    fn what_cannot_be_shared_and_an_eleventh_time_are_refused() {
+        for (typed, doubt) in [
+            ("1/5, 1/7", "has no time of day"),
+            ("6pm, 7pm", "has no day"),
+            ("1/9 1pm ET, 2pm, 3pm PT", "more than one time zone"),
+            ("1/9 11, 1pm", "11"),
+            ("1/9 10am, 6, 7pm", "morning or evening"),
+            ("Tuesday, Jan 6, 6pm", "is a Wednesday"),
+        ] {
+            assert!(read(typed).unwrap_err().contains(doubt), "{typed}: {:?}", read(typed));
         }
         let eleven = Vec::from_iter((1..=11).map(|day| format!("1/{day} 6pm"))).join(",");
         assert!(read(&eleven).unwrap_err().contains("at most 10"));

@@ -25,8 +25,25 @@ pub enum RsvpStatus {
 impl RsvpStatus {
     pub const NAMES: &[&str] = choices::known_names::<Self>();
 
+    /// This enum was released, and so cannot gain a variant for it.
+    pub(crate) const DECLINED: &str = "declined";
+    pub(crate) const CHOICES: &[&str] =
+        &["interest noted", "accepted", "waitlisted", "ignored", "dropped", Self::DECLINED];
+
     pub fn named(name: &str) -> Self {
-        choices::parse(name, Self::Other)
+        match choices::parse(name, Self::Other) {
+            Self::Other(own) if own.eq_ignore_ascii_case(Self::DECLINED) => Self::declined(),
+            status => status,
+        }
+    }
+
+    /// The organizers have said no, and the member has been told.
+    pub(crate) fn declined() -> Self {
+        Self::Other(Self::DECLINED.into())
+    }
+
+    pub(crate) fn is_declined(&self) -> bool {
+        self.name() == Self::DECLINED
     }
 
     pub fn name(&self) -> &str {
@@ -41,7 +58,7 @@ impl RsvpStatus {
     /// Whether the person must hear of changes. That includes someone whose RSVP is ignored,
     /// since they were never told so.
     pub fn awaits_news(&self) -> bool {
-        *self != Self::Dropped
+        *self != Self::Dropped && !self.is_declined()
     }
 
     /// Of one person's RSVPs for an event, the one with the lowest number counts.
@@ -49,15 +66,15 @@ impl RsvpStatus {
         match self {
             Self::Accepted => 0,
             Self::Waitlisted => 1,
-            Self::Noted | Self::Other(_) => 2,
+            _ if self.is_live() => 2,
             Self::Ignored => 3,
-            Self::Dropped => 4,
+            _ => 4,
         }
     }
 
     /// Whether the organizers still count it.
     pub fn is_live(&self) -> bool {
-        !matches!(self, Self::Ignored | Self::Dropped)
+        self.awaits_news() && *self != Self::Ignored
     }
 }
 

@@ -1,6 +1,6 @@
 //! Who gets a seat.
 //!
-//! A seat is freed when an accepted member withdraws or the capacity grows, by command or by hand
+//! A seat is freed when an accepted member withdraws or is declined, or the capacity grows, by command or by hand
 //! in Grist. Both are found by comparing the event with how it was last seen. A seat that
 //! organizers simply left empty is theirs to fill. Where the bot cannot tell whether a seat is meant
 //! to be offered, and at the latest two days ahead, it asks them.
@@ -23,8 +23,10 @@ pub(crate) struct Seating<Id> {
     pub is_cancelled: bool,
     /// One for each person, in the order of their numbers.
     pub rsvps: Vec<(Id, RsvpStatus)>,
-    /// Those on the waitlist who may not be given a seat.
-    pub out_of_standing: Vec<Id>,
+    /// Those on the waitlist who lack good standing or a prerequisite.
+    pub ineligible: Vec<Id>,
+    /// Those of `ineligible` who lack only a prerequisite, which an organizer can overrule.
+    pub unprepared: Vec<Id>,
 }
 
 /// A seat that is held for someone on the waitlist. It is stored as a pair.
@@ -50,7 +52,7 @@ pub(crate) struct Offers<Id: Clone> {
     /// The waitlist, by when each last joined it.
     #[serde(default = "Vec::new")]
     pub queue: Vec<Id>,
-    /// Those whom the organizers know to have been skipped for their standing.
+    /// Those whom the organizers know to have been skipped.
     #[serde(default = "Vec::new")]
     pub skipped: Vec<Id>,
     /// The seats that the organizers have been asked about.
@@ -133,7 +135,7 @@ impl<Id: Clone + PartialEq> Offers<Id> {
                 self.queue.push(rsvp.clone());
             }
         }
-        self.skipped.retain(|rsvp| seating.out_of_standing.contains(rsvp));
+        self.skipped.retain(|rsvp| seating.ineligible.contains(rsvp));
     }
 
     pub fn place_in_queue(&self, rsvp: &Id) -> usize {
@@ -181,6 +183,11 @@ impl<Id: Clone + PartialEq> Offers<Id> {
         expires.into_iter().chain(last_call).min()
     }
 
+    /// Has any empty seat offered again, for when someone who was skipped may now be asked.
+    pub fn offer_again(&mut self) {
+        self.freed += 1;
+    }
+
     pub fn pass(&mut self, rsvp: &Id) {
         self.passed.push(rsvp.clone());
         self.take_back(rsvp);
@@ -195,8 +202,7 @@ impl<Id: Clone + PartialEq> Offers<Id> {
 
     /// Returns the seats that may or may not be meant for the waitlist.
     fn count_freed_seats(&mut self, seating: &Seating<Id>) -> usize {
-        let withdrew =
-            |rsvp: &&Id| matches!(seating.status_of(rsvp), None | Some(RsvpStatus::Dropped));
+        let withdrew = |rsvp: &&Id| !seating.status_of(rsvp).is_some_and(RsvpStatus::awaits_news);
         let withdrawn = self.accepted.iter().filter(withdrew).count();
         let all_if_anyone_waits = if self.queue.is_empty() { 0 } else { usize::MAX };
         let (freed, doubtful) = match (self.seats, seating.seats) {
@@ -234,7 +240,7 @@ impl<Id: Clone + PartialEq> Offers<Id> {
                 Some(RsvpStatus::Accepted) => self.open.retain(|open| open.rsvp != offer.rsvp),
                 // They did not let it run out, so they may be asked again.
                 Some(RsvpStatus::Waitlisted)
-                    if seating.is_cancelled || seating.out_of_standing.contains(&offer.rsvp) =>
+                    if seating.is_cancelled || seating.ineligible.contains(&offer.rsvp) =>
                 {
                     self.open.retain(|open| open.rsvp != offer.rsvp);
                     self.freed += 1;
@@ -271,7 +277,7 @@ impl<Id: Clone + PartialEq> Offers<Id> {
             if to_offer == 0 {
                 break;
             }
-            if !seating.out_of_standing.contains(&rsvp) {
+            if !seating.ineligible.contains(&rsvp) {
                 to_offer -= 1;
                 self.open.push(Offer { rsvp: rsvp.clone(), expires });
                 news.push(SeatNews::Offered(Offer { rsvp, expires }));
@@ -297,7 +303,11 @@ impl<Id: Clone + PartialEq> Offers<Id> {
             self.lapsed.clear();
         }
         self.had_last_call = is_last_call;
-        let may_be_asked = |rsvp: &&Id| !seating.out_of_standing.contains(rsvp);
+        // Skipping someone who is unprepared gives the organizers the button that overrules it.
+        let may_be_asked = |rsvp: &&Id| {
+            !seating.ineligible.contains(rsvp)
+                || (seating.unprepared.contains(rsvp) && !self.skipped.contains(rsvp))
+        };
         let waiting = self.not_yet_asked().filter(may_be_asked).count();
         let could_be_offered =
             if seating.is_over(now) { 0 } else { waiting.min(self.empty_seats()) };

@@ -31,6 +31,7 @@ const GROUPS: &[Group] = &[
 /// Everything that the families offer.
 pub fn registry() -> bot::Registry {
     let mut registry = bot::Registry::new(GROUPS);
+    registry.recheck::<crate::people::DuesAsTheyWere>();
     members::register(&mut registry);
     roster::register(&mut registry);
     events::register(&mut registry);

@@ -13,7 +13,7 @@ pub(super) use crate::bot::options::{
 pub(super) use crate::bot::pages::Action;
 pub(super) use crate::bot::{
     Bot, Button, Call, CatchUp, Chapter, Context, Fact, Facts, Group, History, Mark, Plan, Reader,
-    Registry, Watcher, tick_box,
+    Recheck, Registry, Watcher, tick_box,
 };
 pub(super) use crate::discord::text::{count, escape, excerpt, label, list_or};
 pub(super) use crate::discord::{Caller, List, Message, Post, Posted, Screen, Style};
@@ -22,6 +22,7 @@ pub(super) use crate::domain::eligible::Eligible;
 pub(super) use crate::domain::tier::Tier;
 pub(super) use crate::error::{Error, Result, refuse};
 pub(super) use crate::journal::{BackgroundJob, Batch, Lifetime, Outcome, RETENTION, digest};
+pub(super) use crate::notify::Verdict;
 pub(super) use crate::people::{self, Who, suggest_members, suggest_people};
 pub(super) use crate::records::tables::*;
 pub(super) use crate::records::{Draft, Fields, Record, Referable, RowRef};

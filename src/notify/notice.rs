@@ -4,7 +4,7 @@ use chrono::{DateTime, Utc};
 use serde::{Deserialize, Serialize};
 use serenity::all::UserId;
 
-use super::NoticeSender;
+use super::{NoticeSender, Premise};
 use crate::discord::{Control, Message};
 use crate::domain::eligible::Eligible;
 use crate::domain::masking::mask_email;
@@ -50,6 +50,8 @@ pub struct Notice {
     /// The id of the button that stops such messages.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(super) unsubscribe: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) premise: Option<Premise>,
 }
 
 /// When a notice goes by email.
@@ -69,7 +71,7 @@ pub enum Reach {
     Dm,
     Email,
     Unreachable,
-    /// `PSSBOT_NOTIFY_ONLY` leaves them out, or the notice came too late to be of use or to be allowed.
+    /// `PSSBOT_NOTIFY_ONLY` leaves them out, or the notice was no longer true, useful or allowed.
     Skipped,
 }
 
@@ -89,6 +91,7 @@ impl Notice {
             way: Way::Usual,
             reason: None,
             unsubscribe: None,
+            premise: None,
         }
     }
 
@@ -144,6 +147,17 @@ impl Notice {
     /// It is dropped if it cannot be sent before then.
     pub fn expiring(self, expires: DateTime<Utc>) -> Self {
         Self { expires: Some(expires), ..self }
+    }
+
+    pub(crate) fn with_premise(self, premise: Premise) -> Self {
+        Self { premise: Some(premise), ..self }
+    }
+
+    /// Takes the words of a newer notice about the same thing.
+    pub(super) fn reword(&mut self, newer: Self) {
+        self.eligible = Some(newer.eligible());
+        self.subject = newer.subject;
+        self.message = newer.message;
     }
 
     /// Has what `follow_ups` makes of its ending stored when it has ended.

@@ -55,6 +55,7 @@ impl Notifier {
             outbox: self.outbox.clone(),
             alerts: self.alerts.clone(),
             mailer: self.mailer.clone(),
+            judge: Box::new(|_, _| Ok(super::Verdict::StillTrue)),
         };
         sender.deliver(notice).await
     }

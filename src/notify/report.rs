@@ -1,6 +1,7 @@
 //! Telling a caller who was reached, and how.
 
 use super::{Notice, Reach};
+use crate::config::BotSettings;
 use crate::journal::{BackgroundJob, Journal};
 use crate::records::Lookups;
 use crate::records::tables::Person;
@@ -11,9 +12,18 @@ const UNREACHABLE: &str = "⚠️ Could not be reached, so please tell them your
 const DO_NOT_CONTACT: &str = "Not contacted, because they asked not to be";
 const NOT_ELIGIBLE: &str = "⚠️ Not told, because their status on the roster does not allow it";
 const NOT_ON_THE_LIST: &str = "Not contacted, because this bot is limited to a test list";
+const NO_LONGER_TRUE: &str = "Not told, because it changed again before the message went out";
 const NOT_YET: &str = "Not told yet, and I will keep trying";
-const HEADINGS: [&str; 7] =
-    [BY_DM, BY_EMAIL, UNREACHABLE, DO_NOT_CONTACT, NOT_ELIGIBLE, NOT_ON_THE_LIST, NOT_YET];
+const HEADINGS: [&str; 8] = [
+    BY_DM,
+    BY_EMAIL,
+    UNREACHABLE,
+    DO_NOT_CONTACT,
+    NOT_ELIGIBLE,
+    NOT_ON_THE_LIST,
+    NO_LONGER_TRUE,
+    NOT_YET,
+];
 
 /// A notice, with its recipient's name as the caller should see it.
 pub(crate) struct NamedNotice {
@@ -24,13 +34,21 @@ pub(crate) struct NamedNotice {
 }
 
 impl NamedNotice {
-    pub fn new(records: &Lookups, person: &Person, name: String, notice: Notice) -> Self {
+    pub fn new(
+        records: &Lookups,
+        settings: &BotSettings,
+        person: &Person,
+        name: String,
+        notice: Notice,
+    ) -> Self {
         let if_skipped = if records.is_do_not_contact(person) {
             DO_NOT_CONTACT
-        } else if records.may_receive(person, &notice.eligible()) {
+        } else if !records.may_receive(person, &notice.eligible()) {
+            NOT_ELIGIBLE
+        } else if settings.notify_only.is_some() {
             NOT_ON_THE_LIST
         } else {
-            NOT_ELIGIBLE
+            NO_LONGER_TRUE
         };
         Self { name, notice, if_skipped }
     }
@@ -55,13 +73,7 @@ pub(crate) fn describe_reaches(notices: &[NamedNotice], reaches: &[Option<Reach>
     for heading in HEADINGS {
         let reached = notices.iter().zip(reaches);
         let reached = reached.filter(|(named, reach)| heading_of(named, **reach) == heading);
-        let mut names: Vec<&str> = Vec::new();
-        for (named, _) in reached {
-            // A change to a series sends one person several notices.
-            if !names.contains(&named.name.as_str()) {
-                names.push(&named.name);
-            }
-        }
+        let names = Vec::from_iter(reached.map(|(named, _)| named.name.as_str()));
         if !names.is_empty() {
             lines += &format!("\n{heading}: {}", names.join(", "));
         }

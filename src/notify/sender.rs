@@ -8,7 +8,7 @@ use super::email::Email;
 use super::links::Links;
 use super::mailer::NotSent;
 use super::notice::{Recipient, Way};
-use super::{Mailer, Notice, Reach};
+use super::{Judge, Mailer, Notice, Reach, Verdict};
 use crate::config::BotSettings;
 use crate::discord::{Alerts, Outbox};
 use crate::domain::masking::mask_email;
@@ -25,6 +25,7 @@ pub(crate) struct NoticeSender {
     pub outbox: Outbox,
     pub alerts: Alerts,
     pub mailer: Option<Mailer>,
+    pub judge: Judge,
 }
 
 impl JobContext for NoticeSender {}
@@ -39,19 +40,42 @@ struct Found {
 type Attempt = std::result::Result<Reach, &'static str>;
 
 impl NoticeSender {
-    pub async fn deliver(&self, notice: Notice) -> Result<Outcome> {
-        let reach = self.try_each_way(&notice).await?;
+    pub async fn deliver(&self, mut notice: Notice) -> Result<Outcome> {
+        let reach = match self.bring_up_to_date(&mut notice).await? {
+            true => self.try_each_way(&notice).await?,
+            false => Reach::Skipped,
+        };
         if let Some((_, follow_ups)) = notice.afterwards.iter().find(|(way, _)| *way == reach) {
             self.outbox.journal.store(follow_ups)?;
         }
         Ok(Outcome::with(reach))
     }
 
-    async fn try_each_way(&self, notice: &Notice) -> Result<Reach> {
+    /// Returns whether the notice is still worth sending.
+    async fn bring_up_to_date(&self, notice: &mut Notice) -> Result<bool> {
         if notice.expires.is_some_and(|expires| expires <= self.outbox.journal.now()) {
-            return Ok(Reach::Skipped);
+            return Ok(false);
         }
         self.records.refuse_if_messages_are_held()?;
+        let Some(premise) = &notice.premise else { return Ok(true) };
+        let verdict = self.read(|records| (self.judge)(records, premise)).await?;
+        match verdict {
+            Verdict::StillTrue => {}
+            Verdict::Reworded(newer) => notice.reword(*newer),
+            Verdict::NoLongerTrue => return Ok(false),
+        }
+        Ok(true)
+    }
+
+    async fn read<T: Send>(&self, look: impl Fn(&Lookups) -> Result<T> + Sync) -> Result<T> {
+        let reading = self.records.read(look).await?;
+        // That may have been read from a document which has just been restored.
+        self.records.recheck_receipts().await?;
+        self.records.refuse_if_messages_are_held()?;
+        reading.strictly()
+    }
+
+    async fn try_each_way(&self, notice: &Notice) -> Result<Reach> {
         let (attempt, whom) = match &notice.to {
             Recipient::Account(user) => {
                 (self.dm(Some(*user), notice).await?, format!("Discord user {user}"))
@@ -65,12 +89,7 @@ impl NoticeSender {
                 mask_email(address),
             ),
             Recipient::Person(person) => {
-                let found =
-                    self.records.read(|records| Self::find(records, person, notice)).await?;
-                // That may have been read from a document which has just been restored.
-                self.records.recheck_receipts().await?;
-                self.records.refuse_if_messages_are_held()?;
-                match found.strictly()? {
+                match self.read(|records| Self::find(records, person, notice)).await? {
                     Some(Found { may_have_it: false, .. }) => return Ok(Reach::Skipped),
                     Some(Found { person, user, .. }) => (
                         self.reach(&person, user, notice).await?,

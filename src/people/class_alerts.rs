@@ -5,7 +5,7 @@ use crate::discord::text::{escape, excerpt};
 use crate::domain::matching::fold;
 use crate::error::{Result, refuse};
 use crate::records::Fields;
-use crate::records::tables::{Event, Person, event, person};
+use crate::records::tables::{ALL_TYPES, Person, event, person};
 
 const WAYS_TO_SAY_OFF: [&str; 4] = ["off", "none", "no", "stop"];
 
@@ -35,8 +35,9 @@ impl ClassAlerts {
         let mut kinds = take_named(&mut rest, &all_kinds);
         let words: Vec<&str> =
             rest.split_whitespace().filter(|word| !["and", "in"].contains(word)).collect();
-        if words == ["all"] {
-            kinds.clone_from(&all_kinds);
+        if words == [ALL_TYPES] || (words.is_empty() && kinds == all_kinds) {
+            // The types are listed too, because an earlier release knows only those.
+            kinds = [&all_kinds[..], &[ALL_TYPES.into()]].concat();
         } else if kinds.is_empty() || !words.is_empty() {
             refuse!(
                 "I could not read “{}”. Give `off`, `all`, or some of: {}. You can add regions: {}.",
@@ -58,16 +59,29 @@ impl ClassAlerts {
         !self.kinds.is_empty()
     }
 
-    pub fn covers(&self, person: &Person, event: &Event) -> bool {
-        self.kinds.iter().any(|kind| event.kinds().contains(kind))
-            && self.regions(person).iter().any(|region| region == event.region())
+    fn is_for_all(&self) -> bool {
+        self.kinds.iter().any(|kind| kind.eq_ignore_ascii_case(ALL_TYPES))
+    }
+
+    /// Whether it names each of these types, and does not say `all`.
+    pub fn only_lists(&self, kinds: &[String]) -> bool {
+        self.is_on() && !self.is_for_all() && kinds.iter().all(|kind| self.kinds.contains(kind))
+    }
+
+    pub fn includes(&self, kind: &str) -> bool {
+        self.is_for_all() || self.kinds.iter().any(|its| its == kind)
+    }
+
+    pub fn covers(&self, person: &Person, kind: &str, region: &str) -> bool {
+        self.includes(kind) && self.regions(person).iter().any(|its| its == region)
     }
 
     pub fn describe(&self, person: &Person) -> String {
         if !self.is_on() {
             return "off".into();
         }
-        escape(&format!("{} in {}", self.kinds.join(", "), self.regions(person).join(", ")))
+        let kinds = if self.is_for_all() { "any class".into() } else { self.kinds.join(", ") };
+        escape(&format!("{kinds} in {}", self.regions(person).join(", ")))
     }
 
     pub fn fields(&self) -> Fields {

@@ -1,11 +1,15 @@
-//! Whether what Grist says of someone's dues can be trusted.
+//! Whether what Grist says of someone's dues can be trusted, and whether a letter about them is still true.
 
 use chrono::NaiveDate;
+use serde::{Deserialize, Serialize};
 
-use crate::bot::{Mark, Reader};
+use super::reminders::Reminder;
+use crate::bot::{Mark, Reader, Recheck};
+use crate::error::Result;
 use crate::journal::Lifetime;
-use crate::records::RowRef;
+use crate::notify::Verdict;
 use crate::records::tables::{Donation, Person, donation};
+use crate::records::{Referable, RowRef};
 
 /// The effective date that the rule last gave each donation. Any other in its row was typed.
 pub const DATED_BY_RULE: Mark<RowRef<Donation>, NaiveDate> = Mark::new(
@@ -26,4 +30,30 @@ pub fn doubt_about_dues(reader: &Reader, person: &Person) -> Option<String> {
         let name = reader.records.name_of(column);
         Some(format!("`{name}` in row {} holds text that does not fit", row.id))
     })
+}
+
+/// The day until which someone's dues ran when a letter about them was written.
+#[derive(Serialize, Deserialize)]
+pub struct DuesAsTheyWere {
+    person: RowRef<Person>,
+    expires: Option<NaiveDate>,
+    /// Whether they can turn such letters off.
+    is_a_reminder: bool,
+}
+
+impl DuesAsTheyWere {
+    pub fn of(person: &Person, is_a_reminder: bool) -> Self {
+        Self { person: person.to_ref(), expires: person.dues_expiration(), is_a_reminder }
+    }
+}
+
+impl Recheck for DuesAsTheyWere {
+    const KIND: &'static str = "dues";
+
+    fn recheck(&self, reader: &Reader) -> Result<Verdict> {
+        Ok(Verdict::true_if(reader.records.by_ref(&self.person).is_none_or(|person| {
+            person.dues_expiration() == self.expires
+                && (!self.is_a_reminder || Reminder::Dues.is_wanted_by(&person))
+        })))
+    }
 }

@@ -2,6 +2,7 @@
 
 pub mod accountability;
 pub mod addresses;
+mod clashes;
 mod class_alerts;
 mod dues;
 pub mod erased;
@@ -17,6 +18,7 @@ pub mod notes;
 pub mod numbers;
 pub mod presence;
 pub mod regions;
+pub mod reminders;
 pub mod roles;
 pub mod standing;
 pub mod status;
@@ -24,8 +26,9 @@ pub mod step;
 pub mod vetted_role;
 pub mod vetting;
 
+pub use clashes::Appointment;
 pub use class_alerts::ClassAlerts;
-pub use dues::{DATED_BY_RULE, doubt_about_dues};
+pub use dues::{DATED_BY_RULE, DuesAsTheyWere, doubt_about_dues};
 pub use find::{
     Who, anyone_from_options, by_account, by_accounts, from_options, from_text, member_from_text,
     own_record, suggest_members, suggest_people, suggest_statuses, vetted_caller,

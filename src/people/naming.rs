@@ -101,5 +101,5 @@ fn yes_no_or_unknown(flag: Option<bool>) -> &'static str {
 /// edit they all come in the command's own round trip.
 pub fn named_notice(reader: &Reader, person: &Person, notice: Notice) -> NamedNotice {
     reader.records.ignoring_gaps(|| reader.records.own_snowflake_of(person)).ok();
-    NamedNotice::new(&reader.records, person, mention(reader, person), notice)
+    NamedNotice::new(&reader.records, &reader.settings, person, mention(reader, person), notice)
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use chrono::{DateTime, Utc};
+use chrono::{DateTime, TimeDelta, Utc};
 use serde::{Deserialize, Serialize};
 
 use crate::bot::Chapter;
@@ -12,6 +12,9 @@ use crate::error::Result;
 use crate::journal::{Lifetime, RETENTION};
 use crate::records::tables::{Person, Session};
 use crate::records::{Referable, RowRef};
+
+/// A session has no end in Grist.
+pub const USUAL_LENGTH: TimeDelta = TimeDelta::hours(1);
 
 /// The latest poll that each vettee was asked in, until it is closed.
 pub const ASKED: Mark<RowRef<Person>, Asked> =

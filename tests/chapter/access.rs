@@ -173,7 +173,7 @@ pub const DIALOGS: [(&str, Step, Step); 24] = [
         Box::pin(async move { reply.press("Cancel the session").await.unwrap() })
     }),
     ("/vetting poll times:1/7 6pm panel:@rep vettees:hana", STAY, |reply| {
-        Box::pin(async move { reply.press("Ask anyway").await.unwrap() })
+        Box::pin(async move { reply.press("Send the poll").await.unwrap() })
     }),
     ("/roster screener decline id:2", STAY, |reply| {
         Box::pin(async move { reply.press("Decline and send").await.unwrap() })

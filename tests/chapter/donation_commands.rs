@@ -11,7 +11,7 @@ async fn an_early_donation_extends_the_last_and_a_late_one_counts_from_its_own_d
     let mut chapter = Chapter::start().await;
     let earlier = |person: i64, date: &str| json!(["AddRecord", "Local_donations", null, {"person": person, "effective_date": day(date), "trans_date": day(date)}]);
     chapter.by_hand(json!([earlier(4, "2024-09-15"), earlier(5, "2024-08-25")])).await;
-    chapter.set_scene("as rep\n/donation add type:cashapp amount:$25 date:2025-09-01 member:@ada\n/donation add type:cashapp amount:1,250.50 date:2025-09-01 member:@ben").await;
+    chapter.set_scene("as rep\n/donation add type:cashapp amount:$25 date:2025-09-01 member:@ada\n/donation add type:cashapp amount:1,250.50 date:2025-09-01 member:@ben\npress Record").await;
     assert_eq!(effective_dates(&chapter).await[2..], [day("2025-09-15"), day("2025-09-01")]);
     assert_eq!(chapter.row("Local_donations", 15).await["amount"], 1250.5);
 }
@@ -121,5 +121,40 @@ async fn a_donation_linked_by_hand_is_not_taken_for_a_deleted_one() {
         chapter.messages(world::DONATIONS)[0],
         "⚠️ Fern (@fern)",
         "[Set its effective date]"
+    );
+}
+
+#[tokio::test]
+async fn cash_a_cheque_and_a_waiver_take_notes_and_one_persons_list_shows_them() {
+    let mut chapter = Chapter::start().await;
+    let script = "as rep\n/donation add type:cheque amount:25 member:@fern note:Number 1042, from fern@example.org
+        - /donation add type:waiver amount:0 person:Gil note:Out of work
+        /donation edit id:9 note:Paid at the picnic\n- /donation edit id:9 type:cash\n- press Change
+        /donation list member:@fern\n/donation list person:Gil\n/donation list person:Ivo\n/donation info id:13";
+    assert_story!(chapter.play(script).await);
+    let kinds = chapter.column("Local_donations", "donation_type").await;
+    assert_eq!([&kinds[8], &kinds[11], &kinds[12]], ["cash", "cheque", "waiver"]);
+}
+
+#[tokio::test]
+async fn an_amount_that_is_far_from_the_chapters_usual_one_is_asked_about() {
+    let mut chapter = Chapter::start().await;
+    for amount in ["250", "2.50"] {
+        let line =
+            format!("as rep\n/donation add type:cash amount:{amount} member:@fern\npress Cancel");
+        assert_says!(
+            chapter.play(&line).await,
+            &format!("Is ${amount} right? The usual payment is $25.")
+        );
+    }
+    assert_says!(chapter.play("/donation edit id:9 amount:250").await, "Is $250 right?");
+    assert_eq!(chapter.rows("Local_donations").await.len(), 11);
+
+    let dearer = json!([["BulkUpdateRecord", "Local_donations", [1, 2, 3, 4, 5, 6], {"amount": vec![120; 6]}]]);
+    chapter.by_hand(dearer).await;
+    chapter.wait_for_the_check().await;
+    assert_says!(
+        chapter.play("/donation add type:cash amount:250 member:@fern").await,
+        "✅ Recorded"
     );
 }

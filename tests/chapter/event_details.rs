@@ -6,7 +6,7 @@ use crate::support::shortcuts::Posted;
 /// Ada has a seat, Ben waits, and Cleo is the medic.
 async fn an_event_tomorrow() -> (Chapter, Posted) {
     let mut chapter = Chapter::start().await;
-    let event = chapter.posted_event("date:12/29 time:8am capacity:1").await;
+    let event = chapter.posted_event("date:12/29 time:8am capacity:1 prereqs:P1").await;
     chapter.rsvp(&["ada", "ben"]).await;
     chapter.set_scene("/rsvp accept numbers:1\n/rsvp waitlist numbers:2").await;
     chapter.set_scene("/event role add role:medic member1:@cleo").await;

@@ -5,7 +5,7 @@ use crate::support::prelude::*;
 #[tokio::test]
 async fn refreshing_the_roles_keeps_what_an_organizer_edited() {
     let mut chapter = Chapter::start().await;
-    chapter.posted_event("date:1/9").await;
+    chapter.posted_event("date:1/9 prereqs:P1").await;
     assert_story!(
         chapter
             .play(
@@ -190,4 +190,25 @@ async fn a_second_try_much_later_finds_the_organizer_post_of_the_first() {
     let messages = chapter.messages(chapter.discord().threads(world::INSTRUCTION)[0].id);
     assert!(messages.len() == 1 && messages[0].pinned);
     assert_says!(chapter.alerts(), "Discord refused", "unless someone has since tried again");
+}
+
+#[tokio::test]
+async fn a_scheduled_event_that_has_started_is_replaced_when_its_event_moves() {
+    let mut chapter =
+        Chapter::prepare().await.with("DISCORD_SCHEDULED_EVENTS", "true").started().await;
+    chapter.posted_event("date:2099-01-10").await;
+    let started = chapter.discord().scheduled_events()[0].id;
+    chapter.discord().start_scheduled_event(started);
+    chapter.set_scene("/event reschedule date:2099-01-17\npress Reschedule").await;
+    let [scheduled] = &chapter.discord().scheduled_events()[..] else { panic!("there is not one") };
+    assert_ne!(scheduled.id, started);
+    assert_eq!(scheduled.start, moment("2099-01-17T18:00:00Z"));
+}
+
+#[tokio::test]
+async fn an_address_that_is_typed_into_a_post_is_masked() {
+    let mut chapter = Chapter::start().await;
+    let event = chapter.posted_event("date:1/9").await;
+    chapter.set_scene("/event edit\nchoose Details\nfill Text=**Ask** olive@example.org, or (ada@example.org).").await;
+    assert_says!(chapter.text_in(event.post), r"**Ask** o\*\*\*e@e\*\*\*\*\*e.org, or (a\*a@e");
 }

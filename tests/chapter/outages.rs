@@ -78,10 +78,10 @@ async fn a_message_that_must_wait_is_not_overtaken() {
         "Not told yet",
         "Olive (@olive) accepted Ada"
     );
-    chapter.set_scene("/event cancel\npress Cancel the event\nwait 1").await;
+    chapter.set_scene("/event reschedule date:1/16\npress Reschedule\nwait 1").await;
     let dms = chapter.dms("ada");
     assert!(
-        dms.len() == 2 && dms[0].contains("You have a seat") && dms[1].contains("cancelled"),
+        dms.len() == 2 && dms[0].contains("You have a seat") && dms[1].contains("has moved"),
         "{dms:?}"
     );
 }

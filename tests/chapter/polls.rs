@@ -20,6 +20,7 @@ async fn everyone_is_asked_apart_and_one_press_books_the_best_time() {
             .play(
                 "
         /vetting poll times:1/7 7pm, Jan 5, 6pm, 8pm panel:@rep @chair vettees:hana ivo_w
+        press Send the poll
         as hana
         press Time 1
         press Time 3
@@ -79,7 +80,7 @@ async fn two_presses_book_one_session_and_late_or_foreign_answers_are_turned_awa
 #[tokio::test]
 async fn booking_looks_again_at_who_can_come_and_at_their_standing() {
     let mut chapter = with_two_vettees().await;
-    chapter.set_scene("/vetting poll times:1/5 6pm, 1/6 6pm panel:@ada vettees:hana\npress Ask anyway\nas ada\npress All\nas hana\npress All").await;
+    chapter.set_scene("/vetting poll times:1/5 6pm, 1/6 6pm panel:@ada vettees:hana\npress Send the poll\nas ada\npress All\nas hana\npress All").await;
     let tally = chapter.message_with(RECORDS, "Book the best");
     chapter.set_scene("press Time 1").await;
     assert_says!(
@@ -127,5 +128,24 @@ async fn mistakes_are_named_and_a_poll_ends_when_it_is_closed_or_its_times_pass(
     "
             )
             .await
+    );
+}
+
+#[tokio::test]
+async fn a_zone_that_is_said_once_holds_for_every_time_and_they_are_shown_first() {
+    let mut chapter = Chapter::start().await;
+    let question = chapter
+        .play("as rep\n/vetting poll times:1/9/2030 6pm, 7pm ET panel:Rep vettees:Hana")
+        .await;
+    assert_says!(
+        question,
+        "Jan 9 2030, 3:00 PM PST (6:00 PM EST)",
+        "Jan 9 2030, 4:00 PM PST (7:00 PM EST)"
+    );
+    assert_eq!(chapter.dms("hana"), [""; 0]);
+    chapter.set_scene("press Send the poll").await;
+    assert_says!(
+        chapter.dms("hana")[0],
+        &format!("<t:{}:", moment("2030-01-09T23:00:00Z").timestamp())
     );
 }

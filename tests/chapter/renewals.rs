@@ -294,3 +294,15 @@ async fn a_list_that_changes_between_its_pages_starts_again() {
     chapter.by_hand(json!([lapsed(&people[0])])).await;
     assert_says!(chapter.play("press Previous page").await, "has just changed", "page 1 of");
 }
+
+#[tokio::test]
+async fn the_treasurer_sees_a_vetted_member_who_has_no_dues_on_record() {
+    let mut chapter = Chapter::start().await;
+    chapter
+        .set_scene("as chair\n/roster add handle:Noor status:vetted email:noor@example.org")
+        .await;
+    chapter.set_scene("as rep\n/donation refund id:4\npress Mark refunded").await;
+    chapter.by_hand(json!([["RemoveRecord", "Local_donations", 5]])).await;
+    let list = chapter.play("/treasurer renewals").await;
+    assert_says!(list, "Vetted, with no dues on record", "They get no reminder: Ada, Ben, Noor");
+}

@@ -7,7 +7,7 @@ use crate::support::prelude::*;
 #[tokio::test]
 async fn a_second_rsvp_updates_the_first_and_a_withdrawn_one_is_revived() {
     let mut chapter = Chapter::start().await;
-    chapter.posted_event("date:1/9").await;
+    chapter.posted_event("date:1/9 prereqs:P1").await;
     assert_story!(
         chapter
             .play(
@@ -117,7 +117,7 @@ async fn a_test_list_keeps_everyone_else_from_being_contacted() {
 #[tokio::test]
 async fn rsvps_from_the_form_are_unmatched_until_identified() {
     let mut chapter = Chapter::start().await;
-    let event = chapter.posted_event("date:1/9").await;
+    let event = chapter.posted_event("date:1/9 prereqs:P1").await;
     let code =
         chapter.row("Events", event.row).await["event_ID"].as_str().unwrap()[..8].to_uppercase();
     chapter.by_hand(json!([["AddRecord", "Event_RSVPs", null, {"submitted_name": "Benny", "submitted_event": code}]])).await;
@@ -248,4 +248,21 @@ async fn a_long_note_reaches_the_thread_and_keeps_an_address_that_is_never_shown
     chapter.set_scene(&format!("as ada\n/rsvp me\npress Add notes\nfill Notes={note}\n/rsvp me\npress Add notes\nfill Guests=Sam")).await;
     assert_eq!(chapter.row("Event_RSVPs", 1).await["notes"], note);
     assert_eq!(chapter.text_in(event.thread).matches(r"s\*m@e").count(), 2);
+}
+
+#[tokio::test]
+async fn a_declined_member_is_told_why_hears_no_more_and_may_ask_again() {
+    let mut chapter = Chapter::start().await;
+    chapter.posted_event("date:1/9 capacity:1").await;
+    chapter.rsvp(&["ada", "cleo", "dev"]).await;
+    chapter.set_scene("/rsvp accept numbers:2\n/rsvp waitlist numbers:3").await;
+    let script =
+        "/rsvp decline numbers:1 reason:This one is for **beginners**\n/rsvp decline numbers:1
+        /rsvp decline numbers:2\npress Take the seat away\n/rsvp list\nas ada\n/rsvp upcoming";
+    assert_story!(chapter.play(script).await);
+    chapter.set_scene("as olive\n/event reschedule date:1/16\npress Reschedule").await;
+    assert_eq!(chapter.dms("ada").len(), 1);
+    chapter.rsvp(&["ada"]).await;
+    let statuses = chapter.column("Event_RSVPs", "status_from_organizer").await;
+    assert_eq!(statuses, ["interest noted", "declined", "waitlisted"]);
 }

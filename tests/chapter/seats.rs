@@ -180,7 +180,7 @@ async fn a_missed_offer_is_made_again_with_the_next_seat_but_a_passed_one_is_not
         )
         .await;
     let added = chapter.play("/event capacity seats:2").await;
-    assert_says!(added, "gave this event 2 seats", "offering it to Cleo", "DM to @cleo");
+    assert_says!(added, "Changed by Olive", "offering it to Cleo", "DM to @cleo");
     assert_never_says!(added, "Ben");
 }
 

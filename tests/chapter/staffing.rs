@@ -60,3 +60,57 @@ async fn a_week_ahead_the_open_roles_are_named_once() {
     let lines = |thread| chapter.text_in(thread).matches("still open").count();
     assert_eq!([lines(soon.thread), lines(event.thread)], [0, 1]);
 }
+
+#[tokio::test]
+async fn a_volunteer_hears_of_a_move_and_of_a_cancellation_and_the_buttons_go() {
+    let mut chapter = Chapter::start().await;
+    let event = chapter.posted_event("date:1/9").await;
+    chapter
+        .set_scene(
+            "as ada\nin events/P2\npress I can do it\npress Medic\nas olive\nin instruction/P2",
+        )
+        .await;
+    let script =
+        "/event reschedule date:1/16\npress Reschedule\n/event cancel\npress Cancel the event";
+    assert_story!(chapter.play(script).await);
+    assert_never_says!(chapter.text_in(event.thread), "[Confirm]");
+    assert!(chapter.dms("ada").iter().all(|message| !message.contains("Cedar")));
+}
+
+#[tokio::test]
+async fn a_volunteer_hears_of_a_cancellation_that_was_typed_in_grist() {
+    let mut chapter = Chapter::start().await;
+    let event = chapter.posted_event("date:1/9").await;
+    chapter
+        .set_scene(
+            "as ada\nin events/P2\npress I can do it\npress Medic\nas olive\nin instruction/P2",
+        )
+        .await;
+    chapter.by_hand(json!([["UpdateRecord", "Events", event.row, {"cancelled": true}]])).await;
+    chapter.end_of_scene();
+    chapter.set_scene("press Tell them").await;
+    assert_says!(chapter.dms("ada")[0], "has been cancelled", "That offer is now closed");
+    assert_never_says!(chapter.text_in(event.thread), "[Confirm]");
+}
+
+#[tokio::test]
+async fn someone_with_several_roles_chooses_which_to_give_up() {
+    let mut chapter = Chapter::start().await;
+    let event = chapter.posted_event("date:1/9").await;
+    chapter
+        .set_scene(
+            "/event role add role:medic member1:@ada\n/event role add role:greeter member1:@ada
+        as ada\nin events/P2\npress I can do it\npress TA\nin general",
+        )
+        .await;
+    assert_story!(
+        chapter
+            .play(
+                "press Can't make it\npress Give up Greeter\npress Can't make it\npress Give up TA"
+            )
+            .await
+    );
+    let row = chapter.row("Events", event.row).await;
+    assert_eq!([&row["medic"], &row["greeter"]], [&json!(["L", 4]), &Json::Null]);
+    assert_never_says!(chapter.text_in(event.thread), "[Confirm]");
+}

@@ -16,14 +16,15 @@ fn seating(seats: Option<usize>, rsvps: &str) -> Seating<usize> {
         'n' => Some(RsvpStatus::Noted),
         _ => None,
     };
-    let out_of_standing = rsvps.match_indices('x').map(|(id, _)| id).collect();
+    let ineligible = rsvps.match_indices('x').map(|(id, _)| id).collect();
     let rsvps = rsvps.chars().enumerate().filter_map(|(id, letter)| Some((id, status(letter)?)));
     Seating {
         seats,
         starts: Some(hour(100)),
         is_cancelled: false,
         rsvps: rsvps.collect(),
-        out_of_standing,
+        ineligible,
+        unprepared: Vec::new(),
     }
 }
 

@@ -366,14 +366,14 @@ fn without_ordinals<'a>(tokens: &[&'a str]) -> Vec<&'a str> {
     (0..tokens.len()).filter(|at| !is_suffix(*at)).map(|at| tokens[at]).collect()
 }
 
-fn weekday(word: &str) -> Option<Weekday> {
+pub(super) fn weekday(word: &str) -> Option<Weekday> {
     match word {
         "tues" | "weds" | "thur" | "thurs" => word[..3].parse().ok(),
         word => word.parse().ok(),
     }
 }
 
-fn month(word: &str) -> Option<u32> {
+pub(super) fn month(word: &str) -> Option<u32> {
     let word = if word == "sept" { "sep" } else { word };
     word.parse::<Month>().ok().map(|month| month.number_from_month())
 }

@@ -7,6 +7,7 @@
 mod clock;
 mod day;
 pub(crate) mod home_zone;
+pub(crate) mod list;
 mod span;
 #[cfg(test)]
 mod tests;

@@ -8,7 +8,7 @@ use crate::domain::dates::{self, Doubt};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) struct Zone {
-    usual: Tz,
+    pub usual: Tz,
     /// Another that goes by the same name. Where the two differ, there is doubt.
     rival: Option<Tz>,
     /// Such as `pdt`. It picks one of the two hours that repeat when the clocks go back.

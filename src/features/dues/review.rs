@@ -4,7 +4,7 @@ use super::buttons;
 use super::recording::question::Question;
 use super::recording::same::Answer;
 use super::recording::{other_money, question, same};
-use super::rules::{date_source, find};
+use super::rules::{coverage, date_source, find};
 use super::views::{consequences, view};
 use crate::features::prelude::*;
 
@@ -17,14 +17,28 @@ pub fn register(registry: &mut Registry) {
     registry.commands("donation", [list(), info()]);
 }
 
-/// List donations, newest first, and any that wait for an answer
+/// List everyone's donations or one person's, newest first, and any that wait for an answer
 #[poise::command(slash_command, custom_data = "Tier::Representative")]
 pub async fn list(
     context: Context<'_>,
     #[description = "Only those with no member"] unmatched: Option<bool>,
+    #[description = "Only those of someone on this server"] member: Option<User>,
+    #[description = "Or only those of anyone on the roster"]
+    #[autocomplete = "suggest_people"]
+    person: Option<String>,
 ) -> Result<()> {
     let call = Call::begin(context).await?;
     let only_unmatched = unmatched == Some(true);
+    if member.is_some() || person.is_some() {
+        if only_unmatched {
+            refuse!("An unmatched donation has no member. Leave out `unmatched`, or the member.");
+        }
+        return call
+            .list(|reader| {
+                Ok(of_one_person(reader, &*people::from_options(reader, &member, &person)?))
+            })
+            .await;
+    }
     let title = if only_unmatched { "💰 Unmatched donations" } else { "💰 Recent donations" };
     let look = |reader: &Reader| {
         let (mut donations, most) = match only_unmatched {
@@ -56,6 +70,40 @@ pub async fn list(
         "each" => ask_each(&call, &question::all(&call)?).await,
         _ => other_money::review(&call).await,
     }
+}
+
+fn of_one_person(reader: &Reader, person: &Person) -> Screen {
+    let mut donations = reader.records.find::<Donation>(donation::PERSON, person.id);
+    if donations.is_empty() {
+        return Screen::saying(format!(
+            "{} has no donation or waiver on record. One may be waiting in `/donation list unmatched:True`, and `/donation add` records a new one.",
+            people::name(person)
+        ));
+    }
+    donations.sort_by_cached_key(|donation| std::cmp::Reverse((donation.paid(), donation.id)));
+    let entry = |row: &Arc<Donation>| {
+        let covers = match (row.effective(), coverage::expiry_of(row)) {
+            _ if row.refunded() => "↩️ refunded".into(),
+            (Some(from), Some(until)) => {
+                format!("covers {} to {}", show_day(from), show_day(until))
+            }
+            _ => "⚠️ no effective date, so it pays no dues".into(),
+        };
+        let (day, amount, kind) =
+            (view::day_paid(reader, row), view::amount(row), view::how_paid(row));
+        format!(
+            "`#{}` {day} · {amount} · {kind} · {covers}{}{}",
+            row.id,
+            view::split_line(reader, row),
+            view::note_line(row)
+        )
+    };
+    let text = format!(
+        "{}\n{}",
+        people::dues_lines(person),
+        Vec::from_iter(donations.iter().map(entry)).join("\n")
+    );
+    List::new(format!("💰 Donations of {}", people::menu_label(person)), text).into()
 }
 
 fn lines(
@@ -93,8 +141,9 @@ fn line(reader: &Reader, donation: &Donation) -> String {
         None => "⚠️ unmatched".into(),
     };
     let refunded = if donation.refunded() { " · ↩️ refunded" } else { "" };
+    let part = donation.split_from().map_or(String::new(), |whole| format!(" · part of #{whole}"));
     format!(
-        "`#{}` {} · {} · {} · {} · {member}{refunded}",
+        "`#{}` {} · {} · {} · {} · {member}{part}{refunded}",
         donation.id,
         view::day_paid(reader, donation),
         view::donor(donation),
@@ -164,9 +213,10 @@ fn details(reader: &Reader, id: u32) -> Result<Message> {
     }
     let changes = Vec::from_iter(donation.notes().lines().filter(|line| line.starts_with('[')));
     let latest = &changes[changes.len().saturating_sub(MOST_CHANGES)..];
-    lines.extend(latest.iter().map(|line| excerpt(line, 150)));
+    lines.extend(latest.iter().map(|line| excerpt(line, 350)));
 
-    let mut message = Message::from(lines.join("\n"));
+    let mut message = Message::from(lines.join("\n") + &view::split_line(reader, &donation));
+    consequences::offer_later_splits(reader, &mut message, &donation)?;
     if donation.is_undated() {
         message.content += "\n⚠️ Without an effective date it pays no dues.";
         message.controls.push(buttons::set_date(&donation));

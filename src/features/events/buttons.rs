@@ -16,6 +16,7 @@ pub const WAITLIST: Route = Route::new("waitlist", Tier::Organizer);
 pub const TAKE_SEAT: Route = Route::new("take-seat", Tier::Vetted);
 pub const PASS_SEAT: Route = Route::new("pass-seat", Tier::Anyone);
 pub const OFFER_SEATS: Route = Route::new("offer-seats", Tier::Organizer);
+pub const WAIVE_PREREQS: Route = Route::new("waive-prerequisites", Tier::Organizer);
 pub const RSVP: Route = Route::new("rsvp", Tier::Vetted);
 pub const RSVP_IS_OF: Route = Route::new("rsvp-is-of", Tier::Organizer);
 pub const RSVP_IS_MINE: Route = Route::new("rsvp-is-mine", Tier::Vetted);

@@ -3,10 +3,9 @@
 use super::buttons;
 use super::choosing::find;
 use super::rules::role::Role;
-use super::rules::timing::Timing;
 use super::rules::{rsvp_rows, waitlist};
 use super::staff::offer;
-use super::views::view;
+use super::views::{readiness, view};
 use crate::bot::pages::{Card, Section};
 use crate::domain::rsvp::RsvpStatus;
 use crate::features::prelude::*;
@@ -27,10 +26,10 @@ pub fn section(reader: &Reader, person: &Person) -> Result<Section> {
 /// Returns `None` for an event that is not open to them, unless they have a part in it.
 fn card(reader: &Reader, event: &Event, person: &Person) -> Result<Option<Card>> {
     let rsvp = rsvp_rows::of_person(reader, event, person.id);
-    let rsvp = rsvp.filter(|rsvp| *rsvp.status() != RsvpStatus::Dropped);
+    let rsvp = rsvp.filter(|rsvp| rsvp.status().awaits_news());
     let roles = Role::held_by(event, person);
     let is_open = person.is_vetted() && event.post().is_some() && find::is_ahead(reader, event);
-    let is_over = Timing::of(event).span().is_some_and(|span| span.end <= reader.now());
+    let is_over = event.span().is_some_and(|span| span.end <= reader.now());
     if is_over || (!is_open && rsvp.is_none() && roles.is_empty()) {
         return Ok(None);
     }
@@ -51,6 +50,7 @@ fn card(reader: &Reader, event: &Event, person: &Person) -> Result<Option<Card>>
     }
     if !event.prereqs().is_empty() {
         text += &format!("\nPrerequisites: {}", escape(&event.prereqs().join(", ")));
+        text += &people::flags::as_lines(readiness::for_member(reader, event, person)?.as_slice());
     }
 
     let mut buttons = Vec::new();
@@ -78,6 +78,7 @@ fn card(reader: &Reader, event: &Event, person: &Person) -> Result<Option<Card>>
         buttons.push(buttons::step_down(event));
     } else if offer::is_waiting(reader, event, person)? {
         text += "\n\n**🧢 You have offered to help.** An organizer will answer.";
+        buttons.push(buttons::step_down(event));
     } else if is_open && !Role::open_at(reader, event).is_empty() {
         buttons.push(buttons::VOLUNTEER.control("Offer to help", Style::Plain, &event_ref));
     }

@@ -13,6 +13,8 @@ pub const UNLINK_ACCOUNT: Route = Route::new("unlink-joiner", Tier::Representati
 pub const NONE_OF_THESE: Route = Route::new("not-these", Tier::Representative);
 pub const AGREE_TO_BE_BUDDY: Route = Route::new("buddy-ack", Tier::Vetted);
 pub const DECLINE_TO_BE_BUDDY: Route = Route::new("buddy-no", Tier::Anyone);
+/// Its argument is `newcomer:buddy`.
+pub const ASSIGN_BUDDY: Route = Route::new("assign-buddy", Tier::Representative);
 pub const DECLINE_SCREENER: Route = Route::new("decline-screener", Tier::Representative);
 /// Its argument is `screener:person`.
 pub const LINK_SCREENER: Route = Route::new("link-screener", Tier::Representative);

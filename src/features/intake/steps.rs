@@ -2,7 +2,7 @@
 
 use super::buttons;
 use super::letters::ask;
-use super::onboarding::{assign, propose};
+use super::onboarding::{answer, propose};
 use super::vetting::poll::tally;
 use super::vetting::{debrief, excuse};
 use crate::domain::status::Status;
@@ -35,7 +35,7 @@ async fn press(call: &Call, argument: &str) -> Result<()> {
         Step::ShowPoll => tally::show_for(call, &person).await,
         Step::RecordOutcome => debrief::show_for(call, &person).await,
         Step::ChooseBuddy => propose::choose(call, &person).await,
-        Step::BuddyAgreed => assign::confirm_for_buddy(call, &person).await,
+        Step::BuddyAgreed => answer::confirm_for_buddy(call, &person).await,
         Step::QueueAgain => move_to(call, &person, Status::JoinBacklog).await,
         Step::MarkReady => move_to(call, &person, Status::ReadyForVetting).await,
         Step::MarkInactive => move_to(call, &person, Status::Inactive).await,

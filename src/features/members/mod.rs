@@ -1,11 +1,13 @@
 //! What members do for themselves: their own record and page, and anyone's history of events.
 
+mod every_class;
 mod export;
 mod history;
 mod new_link;
 mod own_page;
 mod own_record;
 mod page_forms;
+mod reminders;
 
 use crate::features::prelude::*;
 
@@ -17,6 +19,10 @@ pub(super) fn register(registry: &mut Registry) {
         .commands("member", [history::events()])
         .page(own_page::PAGE)
         .page(new_link::PAGE)
+        .members_button(reminders::STOP)
+        .members_button(reminders::CHOOSE)
+        .on_start(every_class::on_start)
+        .job::<every_class::NoteWhoWantsEveryClass>()
         .action(export::DOWNLOAD)
         .action(page_forms::CHANGE_ALERTS)
         .action(page_forms::CHANGE_DETAILS);

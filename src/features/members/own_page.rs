@@ -2,7 +2,7 @@
 
 use serde_json::{Value as Json, json};
 
-use super::{export, history, own_record, page_forms};
+use super::{export, history, own_record, page_forms, reminders};
 use crate::bot::pages::{Access, Card, Page, Section, Shown, Visit};
 use crate::discord::Control;
 use crate::discord::markup::outside_discord;
@@ -50,6 +50,11 @@ fn membership(reader: &Reader, person: &Person) -> Section {
     let cards = vec![
         card("Dues", &dues, None),
         card("Class alerts", &[alerts], if_vetted(change_alerts)),
+        card(
+            "Reminders",
+            &[reminders::describe(&reminders::wanted_by(person))],
+            Some(reminders::CHOOSE_ROUTE.control("Choose my reminders", Style::Plain, "")),
+        ),
         card(
             "Your record",
             &record,

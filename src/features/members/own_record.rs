@@ -1,6 +1,6 @@
 //! `/member me`.
 
-use super::history;
+use super::{history, reminders};
 use crate::features::prelude::*;
 use crate::people::{ClassAlerts, fields};
 
@@ -19,6 +19,8 @@ pub enum Field {
     Region,
     #[name = "onboarding capacity"]
     Capacity,
+    #[name = "reminders"]
+    Reminders,
 }
 
 /// Show your own record: your status, dues, payments, classes and buddy
@@ -51,10 +53,11 @@ fn own_record(reader: &Reader, call: &Call) -> Result<String> {
         format!("Classes: {}", history::classes_taken(reader, &person)),
         people::grass_line(&person),
         format!("Class alerts: {}", ClassAlerts::of(&person).describe(&person)),
+        format!("Reminders: {}", list_or(reminders::wanted_by(&person).iter().map(|it| it.name().into()), "off")),
         format!("Onboarding capacity: {}", capacity.unwrap_or(0)),
         format!("Buddy: {}", person.buddy().filter(|_| person.is_vetted()).map_or("none".into(), |it| people::name_by_id(reader, it))),
         match person.is_vetted() {
-            true => "`/member me edit` changes your email, handle, region, class alerts or capacity. `/member me export` gives you a file of your data.",
+            true => "`/member me edit` changes your email, handle, region, class alerts, reminders or capacity. `/member me export` gives you a file of your data.",
             false => "`/member me export` gives you a file of your data.",
         }
         .into(),
@@ -99,14 +102,14 @@ pub fn payments(reader: &Reader, person: &Person) -> String {
     text
 }
 
-/// Change your email, handle, region, class alerts or onboarding capacity
+/// Change your email, handle, region, class alerts, reminders or onboarding capacity
 ///
-/// For class alerts, give event types such as `P1, P2`, or `all`, or `off`. Add regions if you want others than your own. Your onboarding capacity is how many newcomers you will be a buddy to at once.
+/// For class alerts, give event types such as `P1, P2`, or `all`, or `off`. Add regions if you want others than your own. For reminders, give `all`, `off`, or those that you want: `events`, `vetting`, `dues`. Your onboarding capacity is how many newcomers you will be a buddy to at once.
 #[poise::command(slash_command, custom_data = "Tier::Vetted")]
 pub async fn edit(
     context: Context<'_>,
     #[description = "What to change"] field: Field,
-    #[description = "The new value; for class alerts, types such as P1, P2, or all, or off"]
+    #[description = "The new value. Class alerts take P1, P2, all or off. Reminders take events, dues, all or off"]
     #[max_length = 254]
     value: String,
 ) -> Result<()> {
@@ -141,6 +144,9 @@ pub fn plan_edit(plan: &mut Plan, call: &Call, field: Field, value: &str) -> Res
                 false => "Your class alerts are off.".into(),
             };
             (alerts.fields(), done)
+        }
+        Field::Reminders => {
+            return reminders::plan_wanted(plan, &person, &reminders::parse(&person, value)?);
         }
         Field::Capacity => {
             let capacity = fields::capacity(value)?;

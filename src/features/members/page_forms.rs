@@ -28,8 +28,10 @@ async fn change_alerts(call: &Call) -> Result<()> {
         let person = people::vetted_caller(reader, call)?;
         let [kinds, regions] = [event::KINDS, event::REGION].map(|it| reader.records.choices(it));
         let text = "Tick the classes that you want to hear of. To stop the alerts, tick none.";
+        let mut wanted = kinds.clone();
+        wanted.retain(|kind| people::ClassAlerts::of(&person).includes(kind));
         Ok(Message::from(text)
-            .with(menu("kinds", "Classes", kinds, person.class_alerts()))
+            .with(menu("kinds", "Classes", kinds, &wanted))
             .with(menu(
                 "regions",
                 "Regions. Tick none to use those on your record.",

@@ -221,15 +221,19 @@ impl Effects<'_> {
 
     fn of_donations(&mut self) {
         let reader = self.reader;
-        let watched =
-            Vec::from_iter(DUES.iter().map(|(column, ..)| *column).chain([donation::PERSON]));
+        let watched = Vec::from_iter(
+            DUES.iter().map(|(column, ..)| *column).chain([donation::PERSON, donation::SPLIT_FROM]),
+        );
         for row in self.change.written::<Donation>(&reader.records, &watched) {
             let after = &row.after;
             let kind = |is_unpaid| Kind::Dues { key: after.key().into(), is_unpaid };
             let is_waiver = needs_no_money(after) && !after.refunded();
             let has: Option<PersonId> = row.target(&donation::PERSON);
             let Some(before) = &row.before else {
-                self.add(has, kind(is_waiver), format!("recorded {}", describe(reader, after)));
+                // A part of a split donation is paid for with someone else's money.
+                let is_unpaid =
+                    is_waiver || row.target::<DonationId>(&donation::SPLIT_FROM).is_some();
+                self.add(has, kind(is_unpaid), format!("recorded {}", describe(reader, after)));
                 continue;
             };
             if before.person() != has {

@@ -1,8 +1,9 @@
 //! What follows from a row's own cells.
 
 use std::collections::BTreeSet;
+use std::ops::Range;
 
-use chrono::{DateTime, NaiveDate, Utc};
+use chrono::{DateTime, NaiveDate, TimeDelta, Utc};
 
 use super::row::Record;
 use super::tables::*;
@@ -109,6 +110,20 @@ impl Person {
 }
 
 impl Event {
+    /// Calendars need an end, whether or not anyone gave one.
+    const USUAL_LENGTH: TimeDelta = TimeDelta::hours(3);
+    const MOST_HOURS: f64 = 24.0 * 366.0;
+
+    /// Returns `None` unless someone gave a length that can be meant.
+    pub(crate) fn length(&self) -> Option<TimeDelta> {
+        let minutes = self.hours().filter(|hours| *hours <= Self::MOST_HOURS)? * 60.0;
+        Some(TimeDelta::minutes(minutes.round().max(0.0) as i64)).filter(|it| !it.is_zero())
+    }
+
+    pub(crate) fn span(&self) -> Option<Range<DateTime<Utc>>> {
+        self.starts().map(|starts| starts..starts + self.length().unwrap_or(Self::USUAL_LENGTH))
+    }
+
     /// Returns its types, such as `P1 + P2`.
     pub(crate) fn kind_name(&self) -> String {
         if self.kinds().is_empty() { "Event".into() } else { self.kinds().join(" + ") }
@@ -202,6 +217,11 @@ impl Donation {
             currency: self.currency(),
             charged: self.charged().or(noted.and_then(|note| note.charged)),
         })
+    }
+
+    /// A part of a split donation has its order's frequency, and no order of its own.
+    pub(crate) fn frequency(&self) -> Frequency {
+        self.order().map_or(Frequency::starting(self.order_frequency()), |order| order.frequency)
     }
 
     pub(crate) fn currency(&self) -> String {

@@ -121,6 +121,11 @@ impl FakeDiscord {
         self.state().channels.retain(|_, channel| channel.id != id && channel.parent != Some(id));
     }
 
+    /// Starts a scheduled event, as Discord does when its time comes.
+    pub fn start_scheduled_event(&self, id: u64) {
+        self.state().scheduled_events.entry(id).and_modify(|event| event.status = 2);
+    }
+
     /// Deletes a scheduled event.
     pub fn delete_scheduled_event(&self, id: u64) {
         self.state().scheduled_events.remove(&id);

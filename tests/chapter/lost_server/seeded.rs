@@ -20,7 +20,7 @@ const AGREEMENTS: [&str; 6] = [
 const OPENING: &str = "/event repeat every:week count:1 post_days_ahead:3\npress Make 1 event
     /event role add role:TA member1:@ada\n/rsvp accept numbers:1-2\n/rsvp waitlist numbers:5\n/rsvp waitlist numbers:3
     as rep\nin records-workstream\njoin ivo_w
-    /vetting poll times:1/5 6pm, 8pm panel:@rep vettees:hana ivo_w\npress All of these
+    /vetting poll times:1/5 6pm, 8pm panel:@rep vettees:hana ivo_w\npress Send the poll\npress All of these
     /treasurer renewals\npress Leave out\nchoose Fern\npress Continue";
 
 #[tokio::test]

@@ -12,7 +12,7 @@ const PRESSES: &[(&str, &str, &[&str])] = &[
     ("ben", "withdraw:1f166511-4f6a-4a8f-8847-a5f146aeb23c", &[]),
     ("cleo", "take-seat:3#1798477200000", &[]),
     ("dev", "pass-seat:4#1798477200000", &[]),
-    ("olive", "accept:5#1798477200000", &[]),
+    ("olive", "accept:5#1798477200000", &["Accept anyway"]),
     ("olive", "waitlist:6#1798477200000", &[]),
     ("rep", "process-screener:2#1798477200000", &[]),
     ("ada", "referred:888b1203befe5743", &[]),

@@ -1,6 +1,7 @@
 //! The buttons on the messages that 6f1fb6d posted.
 
-use super::RELEASE_6F1FB6D;
+use super::unfinished_work::chapter_with_an_offer;
+use super::{RELEASE_6F1FB6D, caught_up};
 use crate::support::prelude::*;
 
 /// Who presses, how the button's id begins, what they press next, and a part of the last reply.
@@ -90,12 +91,12 @@ async fn assert_buttons_work(mut chapter: Chapter) {
 
 #[tokio::test]
 async fn they_work_without_grist_init() {
-    assert_buttons_work(RELEASE_6F1FB6D.caught_up_chapter().await).await;
+    assert_buttons_work(caught_up(chapter_with_an_offer().await).await).await;
 }
 
 #[tokio::test]
 async fn they_work_after_grist_init() {
-    let mut chapter = RELEASE_6F1FB6D.caught_up_chapter().await;
+    let mut chapter = caught_up(chapter_with_an_offer().await).await;
     chapter.start_bot().await.unwrap();
     chapter.pin_today().await;
     assert_buttons_work(chapter).await;

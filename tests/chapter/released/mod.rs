@@ -126,13 +126,16 @@ impl Release {
         chapter.pin_today().await;
     }
 
-    /// The bot has started on the document as it is, and has done what was left waiting.
     async fn caught_up_chapter(&self) -> Chapter {
-        let mut chapter = self.chapter().await;
-        chapter.start_bot_without_webhooks().await.unwrap();
-        chapter.set_scene("wait 1").await;
-        chapter.end_of_scene();
-        assert_says!(chapter.alerts(), "Unhandled error");
-        chapter
+        caught_up(self.chapter().await).await
     }
+}
+
+/// Starts the bot on the document as it is, and lets it do what was left waiting.
+async fn caught_up(mut chapter: Chapter) -> Chapter {
+    chapter.start_bot_without_webhooks().await.unwrap();
+    chapter.set_scene("wait 1").await;
+    chapter.end_of_scene();
+    assert_says!(chapter.alerts(), "Unhandled error");
+    chapter
 }

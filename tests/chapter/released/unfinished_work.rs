@@ -15,6 +15,13 @@ fn has_vetted_role(chapter: &Chapter, username: &str) -> bool {
     chapter.discord().roles_of(chapter.user(username).id()).contains(&world::VETTED)
 }
 
+/// That release offered Ben a seat though he lacked a prerequisite. Here he has taken it since.
+pub(super) async fn chapter_with_an_offer() -> Chapter {
+    let chapter = RELEASE_6F1FB6D.chapter().await;
+    chapter.by_hand(json!([["UpdateRecord", "Events", 2, {"attendees": ["L", 4, 5, 6, 7]}]])).await;
+    chapter
+}
+
 /// Starts the bot, and returns what it says in its first hour.
 async fn first_hour(chapter: &mut Chapter) -> String {
     // Otherwise Discord would hide a message that the bot sent for a second time.
@@ -42,7 +49,7 @@ async fn assert_overdue_jobs_ran_once(chapter: &mut Chapter, story: &str) {
 
 #[tokio::test]
 async fn the_journal_opens_whole() {
-    let mut chapter = RELEASE_6F1FB6D.chapter().await;
+    let mut chapter = chapter_with_an_offer().await;
     let mut jobs = pairs(&chapter, "SELECT id, kind FROM jobs");
     // The overdue jobs remove the records of their failures, and the offer to send Sol's letter.
     let lasting_marks = "SELECT key, value FROM marks
@@ -62,7 +69,7 @@ async fn the_journal_opens_whole() {
 
 #[tokio::test]
 async fn its_overdue_jobs_run_once_and_only_a_stored_change_is_followed_up() {
-    let mut chapter = RELEASE_6F1FB6D.chapter().await;
+    let mut chapter = chapter_with_an_offer().await;
     assert!(has_vetted_role(&chapter, "pia"));
     let story = first_hour(&mut chapter).await;
     assert_overdue_jobs_ran_once(&mut chapter, &story).await;
@@ -70,7 +77,7 @@ async fn its_overdue_jobs_run_once_and_only_a_stored_change_is_followed_up() {
 
 #[tokio::test]
 async fn its_overdue_jobs_run_once_after_grist_init_too() {
-    let mut chapter = RELEASE_6F1FB6D.chapter().await;
+    let mut chapter = chapter_with_an_offer().await;
     chapter.stage.point_webhooks_at("127.0.0.1:9".parse().unwrap()).await.unwrap();
     chapter.pin_today().await;
     let story = first_hour(&mut chapter).await;
@@ -83,7 +90,7 @@ async fn its_overdue_jobs_run_once_after_grist_init_too() {
 
 #[tokio::test]
 async fn its_backup_and_change_log_restore_a_damaged_journal() {
-    let mut chapter = RELEASE_6F1FB6D.chapter().await;
+    let mut chapter = chapter_with_an_offer().await;
     let state = chapter.stage.state_dir.path();
     let backup = rusqlite::Connection::open(state.join("backup-2026-12-28-format1.sqlite"));
     backup.unwrap().execute_batch(&RELEASE_6F1FB6D.text("backup-2026-12-28-format1.sql")).unwrap();
@@ -124,7 +131,7 @@ const LATER_JOBS: &[(&str, &[&str])] = &[
 
 #[tokio::test]
 async fn its_later_jobs_run_once_when_they_are_due() {
-    let mut chapter = RELEASE_6F1FB6D.caught_up_chapter().await;
+    let mut chapter = super::caught_up(chapter_with_an_offer().await).await;
     for (time, parts) in LATER_JOBS {
         chapter.advance_to(time).await;
         let news = chapter.news().await;
@@ -140,7 +147,7 @@ async fn its_later_jobs_run_once_when_they_are_due() {
 
 #[tokio::test]
 async fn a_poll_keeps_its_answers_and_can_be_booked() {
-    let mut chapter = RELEASE_6F1FB6D.caught_up_chapter().await;
+    let mut chapter = super::caught_up(chapter_with_an_offer().await).await;
     let story = chapter.play("as rep\nin records-workstream\npress Book the best").await;
     assert_says!(story, "Thu Jan 14 2027, 6:00 PM", "Vettees: ivo\\_w", "Panel: Rep");
     let session = chapter.rows("Vetting_sessions").await.pop().unwrap();
@@ -150,7 +157,7 @@ async fn a_poll_keeps_its_answers_and_can_be_booked() {
 
 #[tokio::test]
 async fn a_poll_takes_new_answers() {
-    let mut chapter = RELEASE_6F1FB6D.caught_up_chapter().await;
+    let mut chapter = super::caught_up(chapter_with_an_offer().await).await;
     let story = chapter.play("as hana\npress Time 2\nas chair\npress All of these").await;
     assert_says!(story, "You can make");
     let tally = chapter.message_with(RECORDS, "Vettees: Hana");
@@ -161,14 +168,23 @@ async fn a_poll_takes_new_answers() {
 
 #[tokio::test]
 async fn an_offered_seat_can_be_taken() {
-    let mut chapter = RELEASE_6F1FB6D.caught_up_chapter().await;
+    let mut chapter = super::caught_up(chapter_with_an_offer().await).await;
     assert_says!(chapter.play("as ben\npress Take it").await, "took the seat", "DM to @ben");
     assert_never_says!(chapter.play("wait 24").await, "run out");
 }
 
 #[tokio::test]
+async fn an_offer_to_someone_without_a_prerequisite_ends_and_everyone_is_told() {
+    let mut chapter = RELEASE_6F1FB6D.chapter().await;
+    let story = first_hour(&mut chapter).await;
+    assert_says!(story, "Sorry, the offer of a seat", "[Let them have a seat anyway]");
+    assert_says!(story, "offering it to Dev", "DM to @dev");
+    assert_overdue_jobs_ran_once(&mut chapter, &story).await;
+}
+
+#[tokio::test]
 async fn an_offered_seat_that_is_passed_goes_down_the_waitlist() {
-    let mut chapter = RELEASE_6F1FB6D.caught_up_chapter().await;
+    let mut chapter = super::caught_up(chapter_with_an_offer().await).await;
     let story = chapter.play("as ben\npress Pass").await;
     assert_says!(story, "Ben passed", "offering it to Dev", "DM to @dev");
     assert_says!(chapter.play("as dev\npress Take it").await, "took the seat", "DM to @dev");
@@ -176,8 +192,8 @@ async fn an_offered_seat_that_is_passed_goes_down_the_waitlist() {
 
 #[tokio::test]
 async fn a_series_changes_as_one_and_its_next_event_is_posted_when_due() {
-    let mut chapter = RELEASE_6F1FB6D.caught_up_chapter().await;
-    let script = "as olive\nin instruction/Feb 13\n/event capacity seats:5\npress later ones";
+    let mut chapter = super::caught_up(chapter_with_an_offer().await).await;
+    let script = "as olive\nin instruction/Feb 13\n/event capacity seats:5\npress Change 2 dates";
     chapter.set_scene(script).await;
     assert_eq!(chapter.column("Events", "capacity").await[7..10], [1, 5, 5]);
 
@@ -196,7 +212,7 @@ async fn a_series_changes_as_one_and_its_next_event_is_posted_when_due() {
 
 #[tokio::test]
 async fn the_letters_that_it_sent_are_remembered() {
-    let mut chapter = RELEASE_6F1FB6D.caught_up_chapter().await;
+    let mut chapter = super::caught_up(chapter_with_an_offer().await).await;
     let record = chapter.play("as rep\n/roster info person:sol").await;
     assert_says!(record, "dues request", "Dec 28 2026");
     let story = chapter.play("in donations\npress Arrears").await;
@@ -210,7 +226,7 @@ const FACTS: &str = "SELECT key, '' FROM marks WHERE key GLOB 'poll*' AND key NO
 
 #[tokio::test(flavor = "multi_thread")]
 async fn its_facts_move_to_grist_across_a_kill_and_a_new_server_finds_them() {
-    let mut chapter = RELEASE_6F1FB6D.chapter().await;
+    let mut chapter = chapter_with_an_offer().await;
     chapter.start_bot().await.unwrap();
     chapter.kill_bot().await.unwrap();
     chapter.start_bot().await.unwrap();
@@ -233,10 +249,11 @@ async fn its_facts_move_to_grist_across_a_kill_and_a_new_server_finds_them() {
 #[tokio::test]
 async fn a_restore_keeps_its_facts_whether_or_not_grist_init_runs_before_the_first_start() {
     use crate::lost_server::server::Server;
-    const SEATS: &str = "SELECT key, value FROM marks
+    // The bot notes a past event's last call as soon as it starts, which is no loss.
+    const SEATS: &str = "SELECT key, json_remove(value, '$.had_last_call') FROM marks
         WHERE key GLOB 'rsvp-numbers:*' OR key GLOB 'offers:*' OR key GLOB 'poll:*'";
     for runs_init in [false, true] {
-        let mut chapter = RELEASE_6F1FB6D.chapter().await;
+        let mut chapter = chapter_with_an_offer().await;
         let facts = pairs(&chapter, FACTS);
         let before = keys(&facts);
         let seats = pairs(&chapter, SEATS);

@@ -245,6 +245,9 @@ impl Chapter {
 
     /// Olive creates and posts a P2 in the North. The prompt is left in its thread.
     pub async fn posted_event(&mut self, options: &str) -> Posted {
+        // The class is open to all, since few of the members have taken the one that it requires.
+        let open = if options.contains("prereqs:") { "" } else { "prereqs:none" };
+        let options = format!("{open} {options}");
         self.set_scene(&format!("as olive\nin general\n/event new region:North structured_event:P2 {options}\npress Confirm\nin instruction/P2\n/event post")).await;
         let newest = |parent| self.discord().threads(parent).last().unwrap().id;
         Posted {

@@ -84,7 +84,7 @@ async fn she_sets_her_alerts_and_details_and_downloads_her_data() {
 async fn a_panelist_answers_a_poll_and_a_vettee_says_that_she_cannot_come() {
     let (mut chapter, _) = with_noor().await;
     chapter.discord().close_dms(chapter.user("hana").id());
-    let asked = chapter.play("as rep\nin records-workstream\n- /vetting poll times:1/5 6pm, 1/7 7pm panel:Noor vettees:hana\npress Ask anyway").await;
+    let asked = chapter.play("as rep\nin records-workstream\n- /vetting poll times:1/5 6pm, 1/7 7pm panel:Noor vettees:hana\npress Send the poll").await;
     assert_says!(asked, "Asked by email: Noor, Hana");
     chapter.end_of_scene();
     let mails = chapter.mails();
@@ -136,7 +136,8 @@ async fn she_confirms_a_referral_once_and_accepts_one_newcomer_and_declines_anot
     assert_says!(
         chapter.play("- open I cannot\nclick Decline").await,
         "Noor cannot be the buddy of Fern",
-        "[Choose a buddy]"
+        "[Choose a buddy]",
+        "Your onboarding buddy is no longer available"
     );
     assert_eq!(chapter.row("People", 9).await["onboarding_buddy"], 0);
     assert_says!(chapter.play("open I cannot").await, "You are not their buddy any more");

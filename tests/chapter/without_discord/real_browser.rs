@@ -157,7 +157,7 @@ async fn the_other_emails_and_their_pages_have_no_fault() {
             "Done",
         ),
         (
-            "/vetting poll times:1/5 6pm, 1/7 7pm panel:Noor vettees:hana\npress Ask anyway",
+            "/vetting poll times:1/5 6pm, 1/7 7pm panel:Noor vettees:hana\npress Send the poll",
             "Time 2",
             "Send",
             "You can make:",

@@ -20,7 +20,7 @@ async fn with_every_link() -> (Chapter, Vec<String>) {
     chapter.discord().close_dms(chapter.user("hana").id());
     let script = "as rep\nin records-workstream\napply uma@example.org uma Noor\npress Process
         /onboard assign onboardee:@gil onboarder_person:Noor\npress Assign anyway
-        /vetting poll times:3/5 6pm panel:Noor vettees:hana\npress Ask anyway\nlink noor@example.org";
+        /vetting poll times:3/5 6pm panel:Noor vettees:hana\npress Send the poll\nlink noor@example.org";
     chapter.set_scene(script).await;
 
     let (_, own_page) = visit(&chapter, &path_of(&chapter, "Open your page"), None).await;
@@ -33,7 +33,7 @@ async fn with_every_link() -> (Chapter, Vec<String>) {
     let routes = Vec::from_iter(paths.iter().map(|path| path.split('/').next().unwrap()));
     assert_eq!(
         routes.join(" "),
-        "buddy-ack buddy-no calendar class-alerts details export me not-referred pass-seat referred rsvp rsvp-is-mine step-down stop-class-alerts take-seat volunteer vote withdraw"
+        "buddy-ack buddy-no calendar class-alerts details export me not-referred pass-seat referred reminders rsvp rsvp-is-mine step-down stop-class-alerts take-seat volunteer vote withdraw"
     );
     let paths = paths.iter().map(|path| format!("/p/{path}")).collect();
     (chapter, paths)

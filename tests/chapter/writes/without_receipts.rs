@@ -98,7 +98,9 @@ async fn a_person_is_asked_when_the_rows_do_not_tell() {
         assert_says!(rep.presses(&question, answer).await.unwrap(), "Thank you");
         chapter.settle().await;
         assert_says!(chapter.alerts(), "says that a change");
-        assert_eq!(chapter.dms("ada").len(), messages);
+        assert_eq!(chapter.text_in(event.thread).matches("waitlisted Ada").count(), messages);
+        // Her RSVP is not on the waitlist now, so that message to her would be untrue.
+        assert_eq!(chapter.dms("ada").len(), 0);
         chapter.end_of_scene();
     }
 }

@@ -1,5 +1,7 @@
 //! Headings, types and colours.
 
+use std::collections::BTreeSet;
+
 use std::collections::BTreeMap;
 
 use serde_json::{Value as Json, json};
@@ -9,10 +11,13 @@ use crate::document::init::additions::every_column;
 use crate::document::init::document::{Document, object, reference, text};
 use crate::document::init::pages::FIELDS;
 use crate::document::init::{formula, tables};
-use crate::domain::money::CARRIED_OVER;
+use crate::domain::money::{CARRIED_OVER, CASH, CHEQUE};
+use crate::domain::rsvp::RsvpStatus;
 use crate::domain::status::Status;
 use crate::grist::RawRow;
-use crate::records::tables::{Column, Formula, Kind, donation, person, status_action};
+use crate::records::tables::{
+    ALL_TYPES, Column, Formula, Kind, donation, person, rsvp, status_action,
+};
 
 /// Before this formula gave a date, a chart could not leave room for the months in between.
 const MONTH_AS_TEXT: &str =
@@ -74,19 +79,26 @@ pub fn redescribe(document: &Document, changes: &mut Changes) {
 /// Grist marks a value as invalid unless its column offers it.
 pub fn offer_choices(document: &Document, changes: &mut Changes) {
     let suspended = Status::suspended();
-    let additions: [(&str, &str, &[Column]); 2] = [
-        (suspended.name(), "statuses", &[status_action::STATUS, person::STATUS]),
-        (CARRIED_OVER, "types of donation", &[donation::KIND]),
+    let additions: &[(&[&str], &str, &[Column])] = &[
+        (&[suspended.name()], "statuses", &[status_action::STATUS, person::STATUS]),
+        (&[CARRIED_OVER, CASH, CHEQUE], "types of donation", &[donation::KIND]),
+        (&[RsvpStatus::DECLINED], "decisions on an RSVP", &[rsvp::STATUS]),
+        (&[ALL_TYPES], "class alerts", &[person::CLASS_ALERTS]),
     ];
-    for (choice, list, columns) in additions {
-        let with_it = |column: &Column| {
+    for (wanted, list, columns) in additions {
+        let mut added = BTreeSet::new();
+        let with_them = |column: &Column| {
             let mut options = object(document.describing(column)?, "widgetOptions");
             let choices = options["choices"].as_array_mut().filter(|it| !it.is_empty())?;
-            (!choices.contains(&json!(choice))).then(|| choices.push(json!(choice)))?;
-            Some(modify(document, column, json!({"widgetOptions": options.to_string()})))
+            let missing = Vec::from_iter(wanted.iter().filter(|it| !choices.contains(&json!(it))));
+            choices.extend(missing.iter().map(|choice| json!(choice)));
+            added.extend(missing.iter().map(|choice| format!("“{choice}”")));
+            (!missing.is_empty())
+                .then(|| modify(document, column, json!({"widgetOptions": options.to_string()})))
         };
-        let sentence = format!("Add “{choice}” to the list of {list}.");
-        changes.add(sentence, columns.iter().filter_map(with_it).collect());
+        let actions = columns.iter().filter_map(with_them).collect();
+        let added = Vec::from_iter(added).join(", ");
+        changes.add(format!("Add {added} to the list of {list}."), actions);
     }
 }
 

@@ -57,6 +57,11 @@ impl Correction {
         self.notes.add(chapter, caller, act, detail);
     }
 
+    /// Adds a line to the notes that no rule goes by.
+    pub fn add_line(&mut self, line: &str) {
+        self.notes.text = people::notes::with_line(&self.notes.text, line);
+    }
+
     /// A date that a person set for one member means nothing for another.
     pub fn set_member(&mut self, plan: &mut Plan, member: Option<PersonId>) -> Result<()> {
         let former = std::mem::replace(&mut self.member, member);

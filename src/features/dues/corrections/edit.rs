@@ -5,16 +5,16 @@ use serenity::all::Attachment;
 use super::correction::Correction;
 use crate::domain::dates::{Leaning, parse_date};
 use crate::domain::matching::fold;
-use crate::domain::money::{Cents, DonationKind};
+use crate::domain::money::{CASH, CHEQUE, Cents, DonationKind};
 use crate::features::dues::ledger::differences;
 use crate::features::dues::recording::add::{amount_paid, moment_paid};
 use crate::features::dues::recording::receipt::Receipt;
 use crate::features::dues::rules::provenance::Act;
-use crate::features::dues::rules::{date_source, find};
+use crate::features::dues::rules::{date_source, find, notes, parts, usual_amount};
 use crate::features::dues::views::view;
 use crate::features::prelude::*;
 
-/// Correct a donation's amount, dates, type or length, or add a receipt
+/// Correct a donation's amount, dates, type or length, or add a note or a receipt
 ///
 /// An effective date that you give stays as it is until you give `auto`. The ledger never overwrites a correction.
 #[allow(clippy::too_many_arguments, reason = "each is an option of the command")]
@@ -41,15 +41,30 @@ pub async fn edit(
     #[max = 3660]
     days: Option<u32>,
     #[description = "A picture or a PDF, up to 10 MB"] receipt: Option<Attachment>,
+    #[description = "Anything to remember; it is added to the earlier notes"]
+    #[max_length = 300]
+    note: Option<String>,
 ) -> Result<()> {
     let call = Call::begin(context).await?;
+    let note = notes::remark(&call, call.caller(), note.as_deref());
     let asked = Asked { amount, date, effective, kind, days };
-    if asked == Asked::default() && receipt.is_none() {
-        refuse!("Give what to change: `amount`, `date`, `effective`, `type`, `days` or `receipt`.");
+    if asked == Asked::default() && receipt.is_none() && note.is_none() {
+        refuse!(
+            "Give what to change: `amount`, `date`, `effective`, `type`, `days`, `note` or `receipt`."
+        );
     }
     let receipt = Receipt::check_if_given(&call, receipt).await?;
+    let new_amount = asked.amount.as_deref().and_then(Cents::parse).filter(|it| *it > Cents(0));
+    let doubt = new_amount.and_then(|amount| usual_amount::warning_about(&call, amount));
     let decide = |plan: &mut Plan| {
         let donation = find::by_number(plan, id)?;
+        if (asked.date.is_some() || asked.kind.is_some())
+            && parts::family(plan, &donation).len() > 1
+        {
+            refuse!(
+                "Donation #{id} is one part of a split payment, and all its parts have one date and one type. Run `/donation split id:{id} undo:True`, correct the donation, and split it again."
+            );
+        }
         let mut edit = Edit {
             reader: plan.reader.clone(),
             caller: call.caller(),
@@ -58,7 +73,11 @@ pub async fn edit(
             lines: String::new(),
         };
         edit.apply(plan, &asked)?;
-        let Edit { correction, lines, .. } = edit;
+        let Edit { mut correction, lines, .. } = edit;
+        if let Some(note) = &note {
+            plan.records.require(&[donation::NOTES])?;
+            correction.add_line(note);
+        }
         let brief = view::brief(plan, &donation);
         let donor = view::donor(&donation);
         if !lines.is_empty() {
@@ -66,14 +85,15 @@ pub async fn edit(
                 "Change donation {brief} from {donor}?{lines}{}",
                 correction.dues_lines(plan)?
             ));
+            doubt.iter().for_each(|doubt| plan.warn(doubt));
             differences::look_soon(&mut plan.follow_ups, &donation);
         } else if receipt.is_some() {
             plan.ask(format!("Add this receipt to donation {brief} from {donor}?"));
-        } else {
+        } else if note.is_none() {
             refuse!("Donation #{id} is like that already, so nothing was changed.");
         }
         receipt.iter().for_each(|receipt| receipt.plan(plan, &donation.to_ref()));
-        Ok((correction.plan(plan), donation.to_ref(), lines.is_empty()))
+        Ok((correction.plan(plan), donation.to_ref(), lines.is_empty() && note.is_none()))
     };
     let (corrected, row, is_only_a_receipt) = call.write_if_agreed("Change", decide).await?;
     let about_receipt = match &receipt {
@@ -82,15 +102,27 @@ pub async fn edit(
     };
     let headline = |row: &Donation| match is_only_a_receipt {
         true => format!("Donation {}{about_receipt}", view::brief(&call, row)),
-        false => format!("✅ Donation {} is changed.{about_receipt}", view::brief(&call, row)),
+        false => {
+            let note = if note.is_some() { view::note_line(row) } else { String::new() };
+            format!("✅ Donation {} is changed.{note}{about_receipt}", view::brief(&call, row))
+        }
     };
     corrected.reply(&call, headline).await
 }
 
 async fn suggest_kinds(context: Context<'_>, typed: &str) -> CreateAutocompleteResponse {
-    suggest_cached(context, |reader| {
-        suggest_matching(reader.records.choices(donation::KIND), typed)
-    })
+    suggest_cached(context, |reader| suggest_matching(kinds(reader), typed))
+}
+
+/// A document lacks the last two until `grist init` has added them.
+fn kinds(reader: &Reader) -> Vec<String> {
+    let mut kinds = reader.records.choices(donation::KIND);
+    for kind in [CASH, CHEQUE] {
+        if !kinds.iter().any(|other| fold(other) == kind) {
+            kinds.push(kind.into());
+        }
+    }
+    kinds
 }
 
 /// The options, as they were typed.
@@ -141,7 +173,9 @@ impl Edit<'_> {
     }
 
     fn change_kind(&mut self, typed: &str) -> Result<DonationKind> {
-        let choices = self.reader.records.choices(donation::KIND);
+        let choices = kinds(&self.reader);
+        let is_american = fold(typed) == "check" && !choices.iter().any(|it| fold(it) == "check");
+        let typed = if is_american { CHEQUE } else { typed };
         let by_short_name =
             choices.iter().find(|choice| fold(&view::kind_name(choice)) == fold(typed));
         let chosen = choose_from(

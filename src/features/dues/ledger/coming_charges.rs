@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use crate::domain::order_note::Frequency;
 use crate::features::dues::recording::identify;
-use crate::features::dues::rules::orders;
+use crate::features::dues::rules::{orders, parts};
 use crate::features::prelude::*;
 use crate::opencollective::{Charge, Purpose, Statement};
 
@@ -73,6 +73,14 @@ impl ComingCharges {
             let link = orders::latest_link(reader, order, None)?;
             if link.is_some_and(|link| link.person() == Some(member)) {
                 coming.extend(self.next_charge(reader, order));
+            }
+        }
+        for part in theirs.iter().filter(|row| row.split_from().is_some()) {
+            let order = parts::whole_of(reader, part).and_then(|whole| whole.order());
+            if let Some(order) = order
+                && reader.marks.contains(parts::IS_FOLLOWED, &part.to_ref())?
+            {
+                coming.extend(self.next_charge(reader, order.order));
             }
         }
         Ok(coming)

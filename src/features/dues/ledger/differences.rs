@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::features::dues::rules::find;
+use crate::features::dues::rules::{find, parts};
 use crate::features::dues::shared::tell_treasurer;
 use crate::features::dues::views::view;
 use crate::features::prelude::*;
@@ -40,23 +40,28 @@ pub enum Span {
 /// In words, as plain text. `None` if they agree, or if the row cannot be read.
 pub fn between(reader: &Reader, row: &Donation, charge: &Charge) -> Option<String> {
     let compare = || {
-        let mut parts = Vec::new();
-        let ours = view::amount(row);
+        let mut found = Vec::new();
+        let ours = parts::amount_paid(reader, row)
+            .map_or("unknown".into(), |it| it.in_currency(&row.currency()));
         let theirs = charge.amount.in_currency(&charge.currency);
         if ours != theirs {
-            parts.push(format!("{ours} here, {theirs} in the ledger"));
+            found.push(format!("{ours} here, {theirs} in the ledger"));
         }
         match (row.refunded(), charge.refunded) {
-            (true, false) => parts.push("refunded here, but not in the ledger".into()),
-            (false, true) => parts.push("refunded in the ledger, but not here".into()),
+            (true, false) => found.push("refunded here, but not in the ledger".into()),
+            (false, true) => found.push("refunded in the ledger, but not here".into()),
             _ => {}
         }
         if row.is_waiver() {
-            parts.push("a waiver here, a payment in the ledger".into());
+            found.push("a waiver here, a payment in the ledger".into());
         }
-        parts
+        for part in parts::of(reader, row).iter().filter(|part| part.refunded() != row.refunded()) {
+            let state = if part.refunded() { "refunded" } else { "not refunded" };
+            found.push(format!("its part #{} is {state}", part.id));
+        }
+        found
     };
-    reader.if_readable(compare).filter(|parts| !parts.is_empty()).map(|parts| parts.join("; "))
+    reader.if_readable(compare).filter(|found| !found.is_empty()).map(|found| found.join("; "))
 }
 
 /// A corrected row may be older than what each read covers.

@@ -1,5 +1,6 @@
 //! `/donation add`.
 
+use poise::ChoiceParameter;
 use serenity::all::Attachment;
 
 use super::identify::payment_of_row;
@@ -9,7 +10,7 @@ use crate::domain::dues::DAYS_COVERED;
 use crate::domain::duplicates::{Payment, resemble};
 use crate::domain::money::{Cents, DonationKind};
 use crate::domain::when::When;
-use crate::features::dues::rules::{date_source, effective};
+use crate::features::dues::rules::{date_source, effective, notes, usual_amount};
 use crate::features::dues::shared::LOCK;
 use crate::features::dues::views::{consequences, view};
 use crate::features::prelude::*;
@@ -20,9 +21,14 @@ enum PaidBy {
     CashApp,
     #[name = "waiver"]
     Waiver,
+    #[name = "cash"]
+    Cash,
+    #[name = "cheque"]
+    Cheque,
 }
 
-/// Record a Cash App payment or a waiver
+/// Record a payment by Cash App, cash or cheque, or a waiver
+#[allow(clippy::too_many_arguments, reason = "each is an option of the command")]
 #[poise::command(slash_command, custom_data = "Tier::Representative")]
 pub async fn add(
     context: Context<'_>,
@@ -40,14 +46,16 @@ pub async fn add(
     #[autocomplete = "suggest_people"]
     person: Option<String>,
     #[description = "A picture or a PDF, up to 10 MB"] receipt: Option<Attachment>,
+    #[description = "Anything to remember, such as a cheque's number or why dues are waived"]
+    #[max_length = 300]
+    note: Option<String>,
 ) -> Result<()> {
     let call = Call::begin(context).await?;
     let amount = amount_paid(&amount, paid_by == PaidBy::Waiver)?;
     let paid = date.map_or(Ok(call.now()), |typed| moment_paid(&call, &typed))?;
-    let kind = match paid_by {
-        PaidBy::CashApp => DonationKind::CashApp,
-        PaidBy::Waiver => DonationKind::Waiver,
-    };
+    let kind = DonationKind::named(paid_by.name());
+    let doubt = usual_amount::warning_about(&call, amount).filter(|_| paid_by != PaidBy::Waiver);
+    let note = notes::remark(&call, call.caller(), note.as_deref());
     let receipt = Receipt::check_if_given(&call, receipt).await?;
     let row = RowRef::<Donation>::new(Uuid::new_v4());
     let decide = |plan: &mut Plan| {
@@ -55,6 +63,7 @@ pub async fn add(
         plan.lock_named(LOCK);
         plan.concerns(&*person);
         let mention = people::mention(plan, &person);
+        doubt.iter().for_each(|doubt| plan.warn(doubt));
         let payment =
             Payment { member: Some(person.id), name: "", amount: Some(amount), at: Some(paid) };
         for earlier in plan.records.find::<Donation>(donation::PERSON, person.id) {
@@ -73,13 +82,15 @@ pub async fn add(
             .set(donation::KIND, kind.name())
             .set(donation::AMOUNT, amount)
             .set(donation::PAID, paid)
-            .set_if_present(donation::DURATION, DAYS_COVERED);
+            .set_if_present(donation::DURATION, DAYS_COVERED)
+            .set_user_input(donation::NOTES, note.clone().unwrap_or_default());
         let day = effective::Payment::typed(paid).first_day(plan, person.id);
         plan.change.add::<Donation>(date_source::by_rule(&mut plan.follow_ups, &row, fields, day));
         receipt.iter().for_each(|receipt| receipt.plan(plan, &row));
         Ok(format!("✅ Recorded for {mention}: {}", kind.name()))
     };
-    let recorded = call.write_if_agreed("Add another", decide).await?;
+    let yes = if doubt.is_some() { "Record it" } else { "Add another" };
+    let recorded = call.write_if_agreed(yes, decide).await?;
     let about_receipt = match &receipt {
         Some(receipt) => receipt.report(&call, &format!("{recorded}, {amount}."), &row).await,
         None => String::new(),
@@ -90,6 +101,7 @@ pub async fn add(
             return Ok(format!("{recorded}, {amount}.{about_receipt}").into());
         };
         let mut reply = Message::from(format!("{recorded} {}", view::brief(reader, &donation)));
+        reply.content += &view::note_line(&donation);
         consequences::add_all(reader, &mut reply, &donation)?;
         reply.content += &about_receipt;
         Ok(reply)

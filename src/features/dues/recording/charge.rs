@@ -3,11 +3,13 @@
 use super::identify::Verdict;
 use super::{complete, identify, question, refunds};
 use crate::domain::dues::DAYS_COVERED;
+use crate::domain::money::Cents;
 use crate::features::dues::rules::effective::Payment;
 use crate::features::dues::rules::notes::Notes;
-use crate::features::dues::rules::{date_source, orders};
-use crate::features::dues::shared::{LOCK, Occasion, donations_channel};
+use crate::features::dues::rules::{date_source, find, orders, parts};
+use crate::features::dues::shared::{LOCK, Occasion, donations_channel, tell_treasurer};
 use crate::features::dues::views::notice::PostNotice;
+use crate::features::dues::views::view;
 use crate::features::prelude::*;
 use crate::opencollective::Charge;
 
@@ -80,13 +82,15 @@ pub fn add_row(plan: &mut Plan, charge: &Charge) -> Result<RowRef<Donation>> {
     let row = RowRef::new(Uuid::new_v4());
     let found = identify::member(plan, charge)?;
     let member = found.map(|found| found.member);
+    let shares = shares_of(plan, charge, member)?;
+    let rest = Cents(charge.amount.0 - parts::total(&shares).0);
     let mut notes = Notes::default();
     notes.set_clue(found.map(|found| found.clue));
     let mut fields = donation::KEY
         .to(row.as_str())
         .set(donation::TRANSACTION, charge.transaction.map(|id| id.to_string()))
         .set_if_present(donation::KIND, identify::kind_of(charge).name())
-        .set(donation::AMOUNT, charge.amount)
+        .set(donation::AMOUNT, rest)
         .set_if_present(donation::NAME, &charge.name)
         .set(donation::PAID, charge.at)
         .set(donation::PERSON, member)
@@ -118,6 +122,42 @@ pub fn add_row(plan: &mut Plan, charge: &Charge) -> Result<RowRef<Donation>> {
         plan.follow_ups.set(refunds::TAKEN_FROM_THE_LEDGER, &row, &true);
     }
     let notes = notes.finish(&mut plan.follow_ups, &row);
-    plan.change.add::<Donation>(fields.set(donation::NOTES, notes));
+    let whole = parts::Whole {
+        id: plan.change.add::<Donation>(fields.set(donation::NOTES, notes)),
+        payment: Payment::of_charge(charge),
+        kind: identify::kind_of(charge).name().into(),
+        currency: charge.currency.clone(),
+        is_refunded: charge.refunded,
+    };
+    for share in shares {
+        if let Some((member, amount)) = find::member_of(plan, &share).zip(share.amount()) {
+            whole.add_part(plan, &member, amount, format!("Split as donation #{} was.", share.id));
+        }
+    }
     Ok(row)
+}
+
+/// Returns the parts of an earlier charge that this one is to have too.
+fn shares_of(
+    plan: &mut Plan,
+    charge: &Charge,
+    member: Option<PersonId>,
+) -> Result<Vec<Arc<Donation>>> {
+    let to_follow =
+        || charge.order.map(|order| parts::to_follow(plan, order, charge.at)).transpose();
+    // A slip in an old row must not hold up a new donation.
+    let mut shares = plan.if_readable(to_follow).transpose()?.flatten().unwrap_or_default();
+    shares.retain(|share| {
+        share.person() != member && find::member_of(plan, share).is_some_and(|it| !it.is_erased())
+    });
+    if !shares.is_empty() && parts::total(&shares) >= charge.amount {
+        let text = format!(
+            "➗ A charge ({}) is too small to be split as donation #{} was, so I have not split it. `/donation split` can divide it in another way.",
+            view::charge(plan, charge),
+            shares[0].id
+        );
+        tell_treasurer(&plan.reader, &mut plan.follow_ups, text);
+        shares.clear();
+    }
+    Ok(shares)
 }

@@ -8,7 +8,7 @@ use crate::domain::order_note::{Frequency, OrderNote};
 use crate::features::dues::rules::effective::Payment;
 use crate::features::dues::rules::notes::Notes;
 use crate::features::dues::rules::provenance::Act;
-use crate::features::dues::rules::{date_source, orders};
+use crate::features::dues::rules::{date_source, orders, parts};
 use crate::features::dues::shared::tell_treasurer;
 use crate::features::dues::views::notice::UpdateNotice;
 use crate::features::dues::views::view;
@@ -77,11 +77,13 @@ impl Update {
         };
         self.set(|fields| fields.set(donation::TRANSACTION, id.to_string()));
         let as_given = reader.marks.get(WEBHOOKS_AMOUNT, &row.to_ref())?;
+        let rest = Cents(charge.amount.0 - parts::total(&parts::of(reader, row)).0);
         let is_corrected = self.notes.provenance.acts.contains(&Act::Amount)
-            || as_given.is_some_and(|amount| row.amount() != Some(amount))
+            || as_given.is_some_and(|amount| parts::amount_paid(reader, row) != Some(amount))
+            || rest <= Cents(0)
             || reader.records.holds_typed_text(row.id, donation::AMOUNT);
         if !is_corrected {
-            self.set(|fields| fields.set(donation::AMOUNT, charge.amount));
+            self.set(|fields| fields.set(donation::AMOUNT, rest));
         }
         Ok(!is_corrected)
     }

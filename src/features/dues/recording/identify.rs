@@ -11,7 +11,7 @@ use crate::domain::money::DonationKind;
 use crate::domain::names_in_text::ERASED;
 use crate::domain::order_note::{Frequency, OrderNote};
 use crate::features::dues::rules::provenance::Provenance;
-use crate::features::dues::rules::{effective, find, orders};
+use crate::features::dues::rules::{effective, find, orders, parts};
 use crate::features::prelude::*;
 use crate::opencollective::Charge;
 
@@ -163,14 +163,18 @@ impl<'a> Likeness<'a> {
 
     /// How far a row of the same donor and amount is from it, if that is within a week. A row that
     /// was typed late is dated by its typing, so its effective date counts too.
-    pub fn distance(&self, chapter: &Chapter, row: &Donation) -> Option<TimeDelta> {
+    pub fn distance(&self, reader: &Reader, row: &Donation) -> Option<TimeDelta> {
         let Charge { name, amount, at, .. } = self.charge;
         let payment = Payment { member: self.member, name, amount: Some(*amount), at: Some(*at) };
-        if !resemble(&payment, &Payment { at: Some(*at), ..payment_of_row(row) }) {
+        let is_their_row = resemble(
+            &payment,
+            &Payment { at: Some(*at), amount: Some(*amount), ..payment_of_row(row) },
+        );
+        if !is_their_row || parts::amount_paid(reader, row) != Some(*amount) {
             return None;
         }
-        let paid = row.paid().map(|paid| chapter.day_of(paid));
-        let by_payment = paid.map(|paid| (paid - chapter.day_of(*at)).abs());
+        let paid = row.paid().map(|paid| reader.day_of(paid));
+        let by_payment = paid.map(|paid| (paid - reader.day_of(*at)).abs());
         let effective = row.effective().filter(|_| row.paid().is_none_or(|paid| paid > *at));
         let by_effect = self.first_days.iter().filter_map(|day| Some((effective? - *day).abs()));
         by_effect.chain(by_payment).min().filter(|distance| *distance <= TYPED_WITHIN)
@@ -179,6 +183,7 @@ impl<'a> Likeness<'a> {
 
 pub fn was_typed(row: &Donation, charge: &Charge) -> bool {
     may_be_typed_copy(&identity_of_row(row), &identity_of_charge(charge))
+        && row.split_from().is_none()
 }
 
 pub fn payment_of_row(row: &Donation) -> Payment<'_, PersonId> {

@@ -2,8 +2,8 @@
 
 use super::question;
 use crate::domain::order_note::Frequency;
-use crate::features::dues::rules::find;
 use crate::features::dues::rules::provenance::Act;
+use crate::features::dues::rules::{find, parts};
 use crate::features::dues::shared::{LOCK, Occasion, WHILE_IT_EXISTS, donations_channel};
 use crate::features::dues::views::notice::UpdateNotice;
 use crate::features::dues::views::{consequences, notice, view};
@@ -45,6 +45,7 @@ pub fn take_from_the_ledger(
     let is_overruled = taken.is_none() && Act::UndoRefund.was_done_to(plan, donation)?;
     if !is_marked && !is_overruled {
         plan.change.update(donation.id, donation::REFUNDED.to(true));
+        parts::follow_refund(plan, donation, true);
         plan.follow_ups.enqueue(&UpdateNotice(donation.to_ref()));
         if occasion == Occasion::News {
             plan.follow_ups.enqueue(&AnnounceRefund(donation.to_ref()));
@@ -152,19 +153,16 @@ pub fn announcement(reader: &Reader, donation: &Donation) -> Result<Message> {
         view::brief(reader, donation),
         view::donor(donation)
     ));
-    if let Some(member) = find::member_of(reader, donation) {
-        let mention = people::mention(reader, &member);
-        message.content += &format!("\nMember: {mention}\n{}", people::dues_lines(&member));
-        if !donation.refunded() {
-            consequences::offer_restore(&mut message, &member);
+    message.content += &view::split_line(reader, donation);
+    for row in parts::family(reader, &donation.clone().into()) {
+        if let Some(member) = find::member_of(reader, &row) {
+            let mention = people::mention(reader, &member);
+            message.content += &format!("\nMember: {mention}\n{}", people::dues_lines(&member));
+            if !row.refunded() {
+                consequences::offer_restore(&mut message, &member);
+            }
         }
+        consequences::offer_restack(reader, &mut message, row.person(), &row, row.paid())?;
     }
-    consequences::offer_restack(
-        reader,
-        &mut message,
-        donation.person(),
-        donation,
-        donation.paid(),
-    )?;
     Ok(message)
 }

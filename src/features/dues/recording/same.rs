@@ -5,13 +5,13 @@ use super::question::Question;
 use super::refunds::{AnnounceRefund, TAKEN_FROM_THE_LEDGER};
 use super::{charge, identify, question};
 use crate::discord::Control;
-use crate::domain::money::DonationKind;
+use crate::domain::money::{CASH, CHEQUE, DonationKind};
 use crate::domain::order_note::OrderNote;
 use crate::features::dues::buttons;
-use crate::features::dues::rules::date_source;
 use crate::features::dues::rules::effective::Payment;
 use crate::features::dues::rules::notes::Notes;
 use crate::features::dues::rules::provenance::Act;
+use crate::features::dues::rules::{date_source, parts};
 use crate::features::dues::shared::LOCK;
 use crate::features::dues::views::notice::PostNotice;
 use crate::features::dues::views::view;
@@ -156,6 +156,7 @@ fn merge(plan: &mut Plan, caller: &Caller, typed: &Donation, charge: &Charge) ->
     }
     if typed.refunded() != charge.refunded {
         fields = fields.set(donation::REFUNDED, charge.refunded);
+        parts::follow_refund(plan, typed, charge.refunded);
         remark += if charge.refunded { ", which is refunded" } else { ", which now counts again" };
     }
     if charge.refunded {
@@ -164,10 +165,15 @@ fn merge(plan: &mut Plan, caller: &Caller, typed: &Donation, charge: &Charge) ->
     let was = match DonationKind::named(typed.kind()) {
         DonationKind::Waiver => Some("a waiver"),
         DonationKind::CashApp => Some("a Cash App payment"),
+        kind if kind.name() == CASH => Some("a cash payment"),
+        kind if kind.name() == CHEQUE => Some("a cheque"),
         _ => None,
     };
     if was.is_some() || typed.kind().is_empty() {
         fields = fields.set_if_present(donation::KIND, kind_of(charge).name());
+        for part in parts::of(plan, typed) {
+            plan.change.update(part.id, donation::KIND.to(kind_of(charge).name()));
+        }
     }
     if let Some(was) = was {
         let detail = view::from_to(typed.kind(), kind_of(charge).name());

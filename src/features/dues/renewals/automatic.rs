@@ -11,6 +11,7 @@ use crate::domain::dates::{instant, start_of_day};
 use crate::domain::renewals::{DAYTIME, LastLetter, letter_due};
 use crate::features::dues::ledger::read::{ReadLedger, has_read_the_year, has_read_until};
 use crate::features::prelude::*;
+use crate::people::reminders::Reminder;
 
 const OLDEST_READ: TimeDelta = TimeDelta::hours(1);
 
@@ -142,6 +143,9 @@ fn plan_the_day(plan: &mut Plan) -> Result<()> {
             continue;
         }
         let hold = match people::doubt_about_dues(plan, &person) {
+            _ if !Reminder::Dues.is_wanted_by(&person) => {
+                Some("they have turned these reminders off".into())
+            }
             None => holds.on_letter(plan, &person)?,
             doubt => doubt,
         };

@@ -141,7 +141,7 @@ fn without_dues(reader: &Reader, left_out: &mut Vec<String>) -> Option<String> {
         }
     }
     (!names.is_empty())
-        .then(|| format!("\nNo dues on record, and so no reminder: {}", names.join(", ")))
+        .then(|| format!("\n**Vetted, with no dues on record**\nThey get no reminder: {}\n`/donation add` records a payment or a waiver, and `/treasurer arrears` puts someone in arrears.", names.join(", ")))
 }
 
 fn may_be_reminded(reader: &Reader, holds: &Holds, person: &Person) -> Result<bool> {
@@ -185,6 +185,7 @@ async fn remind(call: &Call, listed: &[RowRef<Person>], horizon: NaiveDate) -> R
                 let notice = attempt.start(plan, &person, &Batch::default())?;
                 letters.push(NamedNotice::new(
                     &plan.records,
+                    &plan.settings,
                     &person,
                     people::name(&person),
                     notice,

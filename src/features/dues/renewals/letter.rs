@@ -6,6 +6,7 @@ use crate::features::prelude::*;
 use crate::notify::letters::{self, LetterTemplate};
 use crate::notify::{Notice, Reach};
 use crate::people::letters::{ending_of, outcome_of};
+use crate::people::reminders::Reminder;
 
 pub const LATEST: Mark<RowRef<Person>, Attempt> =
     Mark::new("renewal-letter:", Lifetime::For(RETENTION));
@@ -97,9 +98,13 @@ impl Attempt {
             false => (letters::DUES_RENEWAL, Eligible::Members),
         };
         let (subject, text) = compose(plan, person, template)?;
-        let notice = Notice::to_person(person, eligible, text, &subject)
+        let mut notice = Notice::to_person(person, eligible, text, &subject)
             .expiring(self.deadline)
-            .afterwards(ended);
+            .afterwards(ended)
+            .rechecking(&people::DuesAsTheyWere::of(person, !self.is_by_hand));
+        if !self.is_by_hand {
+            notice = Reminder::Dues.with_a_way_to_stop(plan, notice);
+        }
         plan.follow_ups.enqueue(&notice);
         plan.follow_ups.set(LATEST, &person.to_ref(), &self);
         Ok(notice)

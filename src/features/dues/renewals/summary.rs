@@ -67,7 +67,9 @@ impl Summarize {
         let mut text = format!("💸 **Renewal letters of {}**", show_day(self.0));
         let not_sent = match reader.settings.notify_only {
             Some(_) => "Not sent, because this bot is limited to a test list",
-            None => "⚠️ Not sent, because it could not go out in time; I try again tomorrow",
+            None => {
+                "⚠️ Not sent, because they paid first or it could not go out in time; I try again tomorrow if it is still due"
+            }
         };
         let headings = [
             (Reach::Dm, "Reached by DM"),

@@ -7,7 +7,7 @@ use chrono::Datelike;
 
 use crate::domain::money::Cents;
 use crate::domain::order_note::USUAL_CURRENCY;
-use crate::features::dues::rules::find;
+use crate::features::dues::rules::{find, parts};
 use crate::features::dues::views::view;
 use crate::features::prelude::*;
 
@@ -20,6 +20,8 @@ pub struct Entry {
     pub kind: String,
     pub is_waiver: bool,
     pub is_refunded: bool,
+    /// Whether it was split from another row, and so is no payment of its own.
+    is_a_part: bool,
     pub donor: String,
     pub member: String,
     pub effective: Option<NaiveDate>,
@@ -35,6 +37,7 @@ impl Entry {
             Some((reader.day_of(row.paid()?), amount, row.refunded(), row.is_waiver()))
         };
         let (paid, amount, is_refunded, is_waiver) = reader.if_readable(essentials)??;
+        let whole = reader.records.ignoring_gaps(|| parts::whole_of(reader, row));
         Some(reader.records.ignoring_gaps(|| Self {
             id: row.id,
             paid,
@@ -43,12 +46,13 @@ impl Entry {
             kind: view::kind_name(row.kind()),
             is_waiver,
             is_refunded,
+            is_a_part: whole.is_some(),
             donor: label(row.name(), 200),
             member:
                 find::member_of(reader, row).map(|it| people::menu_label(&it)).unwrap_or_default(),
             effective: row.effective(),
             expires: row.expires(),
-            ledger_id: label(row.transaction(), 100),
+            ledger_id: label(whole.as_deref().unwrap_or(row).transaction(), 100),
         }))
     }
 
@@ -66,7 +70,7 @@ pub struct Sum {
 
 impl Sum {
     fn add(&mut self, entry: &Entry) {
-        self.donations += 1;
+        self.donations += usize::from(!entry.is_a_part);
         let (donations, cents) = self.by_currency.entry(entry.currency.clone()).or_default();
         *donations += 1;
         *cents = cents.saturating_add(entry.amount.0);

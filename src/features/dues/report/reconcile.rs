@@ -11,6 +11,7 @@ use crate::features::dues::recording::identify::{
     identity_of_charge, identity_of_row, without_an_erased_donor,
 };
 use crate::features::dues::recording::other_money::purpose_name;
+use crate::features::dues::rules::parts;
 use crate::features::prelude::*;
 use crate::opencollective::{Charge, Purpose, Statement};
 
@@ -105,6 +106,7 @@ impl Reconciliation {
         for row in rows.iter().filter(|row| !index.taken.contains(&row.id)) {
             if let Some(paid) = day_of_row(row).filter(|paid| paid.year() == year)
                 && is_from_the_collective(row)
+                && parts::whole_of(reader, row).is_none_or(|whole| !index.taken.contains(&whole.id))
             {
                 let remark = if row.refunded() { "refunded" } else { "" }.into();
                 result.findings.push(Finding::of_row(Mismatch::OnlyInGrist, row, paid, remark));

@@ -32,10 +32,15 @@ impl Payment {
         let began = || Some(start_of_day(row.effective()?, chapter.settings.zone));
         Self {
             paid: row.paid().or_else(began).unwrap_or(chapter.now()),
-            frequency: row.order().map_or(Frequency::Once, |order| order.frequency),
+            frequency: row.frequency(),
             ledger_id: row.ledger_id().and_then(|id| id.parse().ok()),
             row: Some(row.id),
         }
+    }
+
+    /// Returns the payment of a new part that is split from this one.
+    pub fn of_a_part(self) -> Self {
+        Self { ledger_id: None, row: None, ..self }
     }
 
     /// The day from which it counts as one of this member's.

@@ -7,7 +7,9 @@ pub mod find;
 pub mod notes;
 mod old_notes;
 pub mod orders;
+pub mod parts;
 pub mod provenance;
+pub mod usual_amount;
 
 use crate::features::prelude::*;
 
@@ -16,5 +18,6 @@ pub(super) fn register(registry: &mut Registry) {
     registry
         .fact(provenance::PROVENANCE_IN_GRIST)
         .fact(date_source::BY_RULE_IN_GRIST)
+        .fact(parts::IS_FOLLOWED_IN_GRIST)
         .fact(orders::LINKS_IN_GRIST);
 }

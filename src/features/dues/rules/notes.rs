@@ -6,9 +6,22 @@ use super::provenance::{Act, CLUES, PROVENANCE, Provenance, matched_by};
 use crate::domain::donors::Clue;
 use crate::features::prelude::*;
 
+const REMARK: &str = "Note: ";
+
 /// Returns a dated line which says that the caller did this.
 pub fn line(chapter: &Chapter, caller: &Caller, act: Act, detail: &str) -> String {
     people::notes::line(chapter, caller, &format!("{} {detail}", act.words()))
+}
+
+/// Returns a dated line for what the caller has typed as a note, unless that is blank.
+pub fn remark(chapter: &Chapter, caller: &Caller, typed: Option<&str>) -> Option<String> {
+    let text = typed.map(|typed| label(typed, 300)).filter(|text| !text.is_empty())?;
+    Some(people::notes::line(chapter, caller, &format!("{REMARK}{text}")))
+}
+
+/// Returns the text of the latest such note.
+pub fn latest_remark(row: &Donation) -> Option<&str> {
+    row.notes().lines().rev().find_map(|line| line.split_once("]: ")?.1.strip_prefix(REMARK))
 }
 
 /// A donation's notes and its provenance, as a plan will leave them.

@@ -6,11 +6,29 @@ use crate::domain::order_note::Frequency;
 use crate::domain::status::Status;
 use crate::features::dues::buttons;
 use crate::features::dues::rules::effective::{Misdated, Restack};
-use crate::features::dues::rules::find;
+use crate::features::dues::rules::{find, parts};
 use crate::features::prelude::*;
 
 /// Adds what a donation means for its member, with a button for anything that is left to do.
 pub fn add(reader: &Reader, message: &mut Message, donation: &Donation) {
+    add_own(reader, message, donation);
+    message.content += &view::split_line(reader, donation);
+    let others = parts::of(reader, donation).into_iter().filter(|part| !part.refunded());
+    for member in others.filter_map(|part| find::member_of(reader, &part)) {
+        if member.has_status(Status::Arrears) {
+            let name = people::menu_label(&member);
+            message.content +=
+                &format!("\n⚠️ {} is in arrears, and their part may settle that.", escape(&name));
+            message.controls.push(buttons::RESTORE.control(
+                &format!("Restore {name}"),
+                Style::Primary,
+                member.to_ref(),
+            ));
+        }
+    }
+}
+
+fn add_own(reader: &Reader, message: &mut Message, donation: &Donation) {
     let Some(member) = find::member_of(reader, donation) else { return };
     if donation.refunded() {
         message.content += "\nIt is refunded, so it pays no dues.";
@@ -28,7 +46,7 @@ pub fn add(reader: &Reader, message: &mut Message, donation: &Donation) {
     offer_restore(message, &member);
     if donation.expires().is_some_and(|expires| runs_far_ahead(expires, reader.today())) {
         message.content += "\n⚠️ Their dues now run more than two years ahead.";
-        if donation.order().is_some_and(|it| it.frequency == Frequency::Monthly) {
+        if donation.frequency() == Frequency::Monthly {
             message.content += how_to_unstack(reader);
         }
     }
@@ -107,4 +125,42 @@ pub fn offer_restore(message: &mut Message, member: &Person) {
         message.content += "\n⚠️ They are in arrears. If this settles it, **Restore** returns their status and role.";
         message.controls.push(buttons::RESTORE.control("Restore", Style::Primary, member.to_ref()));
     }
+}
+
+/// If a recurring payment is split, this says whether its later charges are too, with a button that
+/// changes that.
+pub fn offer_later_splits(
+    reader: &Reader,
+    message: &mut Message,
+    row: &Arc<Donation>,
+) -> Result<()> {
+    let family = parts::family(reader, row);
+    let order = family[0].order().filter(|order| order.frequency != Frequency::Once);
+    let Some(order) = order else { return Ok(()) };
+    let followed = parts::to_follow(reader, order.order, DateTime::<Utc>::MAX_UTC)?;
+    let label = |verb: &str, part: &Donation| match find::member_of(reader, part) {
+        Some(member) => format!("{verb} later charges with {}", people::menu_label(&member)),
+        None => format!("{verb} later charges"),
+    };
+    for part in &followed {
+        let name = part.person().map(|id| people::name_by_id(reader, id)).unwrap_or_default();
+        message.content +=
+            &format!("\n{} of each later charge goes to {name}.", view::amount(part));
+        message.controls.push(buttons::STOP_SPLITTING.control(
+            &label("Stop splitting", part),
+            Style::Plain,
+            part.to_ref(),
+        ));
+    }
+    for part in family[1..].iter().filter(|part| part.person().is_some()) {
+        if !followed.iter().any(|it| (it.person(), it.amount()) == (part.person(), part.amount())) {
+            message.content += "\nThis payment recurs. Its later charges are split in this way only if you press the button.";
+            message.controls.push(buttons::SPLIT_LATER.control(
+                &label("Split", part),
+                Style::Primary,
+                part.to_ref(),
+            ));
+        }
+    }
+    Ok(())
 }

@@ -3,7 +3,7 @@
 use std::fmt::Display;
 
 use crate::domain::money::DonationKind;
-use crate::features::dues::rules::find;
+use crate::features::dues::rules::{find, notes, parts};
 use crate::features::prelude::*;
 use crate::opencollective::Charge;
 
@@ -74,4 +74,26 @@ pub fn member_match(reader: &Reader, donation: &Donation) -> String {
 /// Returns the sign that stands beside a donation that has a member.
 pub fn sign(reader: &Reader, donation: &Donation) -> &'static str {
     if reader.if_readable(|| donation.is_undated()) == Some(false) { "✅" } else { "⚠️" }
+}
+
+/// Returns a line with an officer's latest note, after a line break. Without one it is empty.
+pub fn note_line(donation: &Donation) -> String {
+    notes::latest_remark(donation)
+        .map_or(String::new(), |note| format!("\n📝 {}", excerpt(note, 300)))
+}
+
+/// Returns a line that names every part of a split payment, after a line break. For any other
+/// donation it is empty.
+pub fn split_line(reader: &Reader, donation: &Donation) -> String {
+    let family = parts::family(reader, &donation.clone().into());
+    if family.len() == 1 {
+        return String::new();
+    }
+    let share = |row: &Arc<Donation>| {
+        let member =
+            find::member_of(reader, row).map_or("nobody yet".into(), |it| people::name(&it));
+        format!("{} for {member} (#{})", amount(row), row.id)
+    };
+    let total = parts::total(&family).in_currency(&donation.currency());
+    format!("\n➗ One payment of {total} is split: {}.", list_or(family.iter().map(share), ""))
 }

@@ -11,8 +11,8 @@ use crate::domain::matching::fold;
 use crate::domain::rsvp::RsvpStatus;
 use crate::features::events::choosing::find;
 use crate::features::events::choosing::options::suggest_events;
-use crate::features::events::rules::rsvp_rows;
-use crate::features::events::views::{standing, view};
+use crate::features::events::rules::{prereqs, rsvp_rows};
+use crate::features::events::views::{readiness, standing, view};
 use crate::features::prelude::*;
 
 /// A message has five rows, and the walk-ins and the buttons need one each.
@@ -145,6 +145,16 @@ fn check_in(plan: &mut Plan, event: &RowRef<Event>, answer: &Answer) -> Result<S
     let members: Vec<Arc<Person>> = members.collect::<Result<_>>()?;
     for person in members.iter().filter(|person| !person.is_vetted()) {
         warnings += &format!("\n⛔ {}.", standing::describe(person));
+    }
+    // Someone who has a seat was let in by the organizer who gave it.
+    for person in members.iter().filter(|_| !answer.control.starts_with("expected")) {
+        let lack = readiness::about_person(
+            plan,
+            &event,
+            person,
+            &prereqs::not_taken(plan, &event, person),
+        );
+        warnings += &people::flags::as_lines(lack.as_slice());
     }
     let names = members.iter().map(|person| people::name(person));
     let names: Vec<String> =

@@ -1,11 +1,10 @@
 //! A new time or place that was typed in Grist. It may be a slip, so the organizers say whether
 //! people are told.
 
-use super::news;
-use super::news::not_told;
+use super::news::News;
+use super::notices::{self, Item};
 use super::told::{Plans, TOLD, Told};
 use crate::features::events::buttons;
-use crate::features::events::rules::timing::Timing;
 use crate::features::events::threads::questions;
 use crate::features::events::views::view;
 use crate::features::prelude::*;
@@ -51,14 +50,15 @@ impl BackgroundJob for AskAboutChange {
 }
 
 fn compare(reader: &Reader, batch: &mut Batch, event: &Event) -> Result<()> {
-    let now = Plans::of(reader, event, Timing::of(event));
+    let now = Plans::of(reader, event);
     let Some(told) = reader.marks.get(TOLD, &event.to_ref())? else {
         batch.set(TOLD, &event.to_ref(), &Told::of(now));
         return Ok(());
     };
-    let beliefs = [Some(&told.plans), told.leaked(reader, event)];
-    let untold =
-        beliefs.into_iter().flatten().find_map(|plans| Some((plans, plans.news(reader, event)?)));
+    let mut untold = None;
+    for plans in [told.leaked(reader, event), Some(&told.plans)].into_iter().flatten() {
+        untold = plans.news(reader, event)?.map(|news| (plans, news)).or(untold);
+    }
     let Some((believed, (news, audience))) = untold else {
         if told != Told::of(now.clone()) {
             close(reader, batch, event, &told, now);
@@ -76,7 +76,7 @@ fn compare(reader: &Reader, batch: &mut Batch, event: &Event) -> Result<()> {
     let text = format!(
         "✏️ This was edited in Grist, and nobody has been told:\n{news}\nWhere: {}\nShall I tell {}?",
         view::place(reader, event),
-        count(audience.people(reader, event).len(), "member")
+        count(audience.people(reader, event)?.len(), "member")
     );
     let button = buttons::TELL_THEM.control("Tell them", Style::Primary, event.to_ref());
     questions::ask(reader, batch, event, question_name(event), Message::from(text).with(button));
@@ -104,24 +104,29 @@ async fn tell(call: &Call, event: RowRef<Event>) -> Result<()> {
         let event = plan.records.require_row(&event)?;
         plan.lock(&*event);
         let told = plan.marks.get(TOLD, &event.to_ref())?;
-        let untold = told.as_ref().and_then(|told| told.plans.news(plan, &event));
+        let untold = told.as_ref().map(|told| told.plans.news(plan, &event)).transpose()?.flatten();
         let (Some(told), Some((news, audience))) = (told, untold) else {
             refuse!("There is nothing left to tell: that was done, or the edit was undone.");
         };
-        let timing = Timing::of(&event);
-        let now = Plans::of(plan, &event, timing);
+        let now = Plans::of(plan, &event);
         if told.untold.is_none_or(|untold| untold.plans != now) {
             plan.warn(format!("It has been edited again. They would be told:\n{news}"));
         }
-        let notices = news::notices(plan, &event, timing, told.plans.timing(), &news, audience);
-        notices.iter().for_each(|named| plan.follow_ups.enqueue(&named.notice));
+        let item = Item {
+            event: event.to_ref(),
+            news: News::by_itself(news.clone()),
+            audience,
+            earlier: told.plans,
+            plans: now.clone(),
+        };
+        let notices = notices::plan_all(plan, &[(item, (*event).clone())])?;
         plan.follow_ups.set(TOLD, &event.to_ref(), &Told::of(now));
         let line = format!(
             "{news}\nIt was edited in Grist, and {} had people told.",
             call.caller().mention()
         );
         questions::settle(&plan.reader, &mut plan.follow_ups, &event, question_name(&event), line);
-        Ok((news, notices, not_told(plan, &event, audience)))
+        Ok((news, notices, audience.not_told(plan, &event)))
     };
     let (news, notices, warnings) = call.write_if_agreed("Tell them", decide).await?;
     call.say_so_far(&news).await;

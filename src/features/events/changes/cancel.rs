@@ -1,12 +1,11 @@
 //! `/event cancel` and `restore`.
 
-use super::news;
-use super::news::Audience;
-use super::update::{Update, write_and_tell};
+use super::audience::Audience;
+use super::news::News;
+use super::scope::{self, Edit, Target};
+use super::update::Update;
 use crate::features::events::choosing::options::suggest_events;
-use crate::features::events::choosing::{find, series_scope};
 use crate::features::events::rules::series;
-use crate::features::events::rules::timing::Timing;
 use crate::features::events::views::view;
 use crate::features::prelude::*;
 
@@ -21,40 +20,43 @@ pub async fn cancel(
     #[autocomplete = "suggest_events"]
     event_id: Option<String>,
 ) -> Result<()> {
-    let call = Call::begin(context).await?;
-    let look = |reader: &Reader| {
-        reader.records.require(&[event::CANCELLED])?;
-        let event = find::from_option(reader, call.caller(), &event_id)?;
-        if event.cancelled() {
-            refuse!("This event has already been cancelled. `/event restore` brings it back.");
-        }
-        let credit = match event.attendees().len() {
-            0 => String::new(),
-            attendees => format!(
-                "\n⚠️ It has {}, who will lose the credit for it.",
-                count(attendees, "attendee")
-            ),
-        };
-        let name = escape(&view::name_with_time(reader, &event));
-        let question = format!("Cancel **{name}**?{credit}{}", promise(reader, &event));
-        let mut later = series::later_ones(reader, &event);
-        later.retain(|later| !later.cancelled());
-        Ok((event, later, question))
-    };
-    let (event, later, question) = call.read(look).await?;
-    let labels =
-        series_scope::Labels { yes: "Cancel the event", no: "Keep it", style: Style::Danger };
-    let Some(events) = series_scope::ask(&call, question, labels, event, later).await? else {
-        return call.say("The event stays as it is.").await;
-    };
+    scope::run(&Call::begin(context).await?, &event_id, Cancel { reason }).await
+}
 
-    let reason =
-        reason.map_or(String::new(), |reason| format!("\nReason: {}", excerpt(&reason, 500)));
-    let update = |reader: &Reader, event: &Event| {
-        let news = format!("❌ {} has been cancelled.{reason}", view::title(reader, event));
-        Ok(Some(set_cancelled(event, true, news)))
-    };
-    write_and_tell(&call, &events, update).await
+struct Cancel {
+    reason: Option<String>,
+}
+
+impl Edit for Cancel {
+    const VERB: &str = "Cancel";
+    const YES: Option<&str> = Some("Cancel the event");
+    const NO: &str = "Keep it";
+    const STYLE: Style = Style::Danger;
+
+    fn update(&self, reader: &Reader, target: &Target) -> Result<Option<Update>> {
+        reader.records.require(&[event::CANCELLED])?;
+        let event = &target.event;
+        if event.cancelled() {
+            return Ok(None);
+        }
+        let mut news = News::cancelled(reader, event);
+        news.details.extend(self.reason.iter().map(|it| format!("\nReason: {}", excerpt(it, 500))));
+        let change = (event.with_cancelled(true), event::CANCELLED.to(true));
+        let mut update = Update::new(reader, event, change, news, Audience::Everyone);
+        if !event.attendees().is_empty() {
+            let attendees = count(event.attendees().len(), "attendee");
+            update.warnings.push(format!("It has {attendees}, who will lose the credit for it."));
+        }
+        Ok(Some(update))
+    }
+
+    fn question(&self, reader: &Reader, update: &Update) -> Result<String> {
+        Ok(format!("Cancel **{}**?", escape(&view::name_with_time(reader, &update.before))))
+    }
+
+    fn nothing_to_do(&self, _: &Reader, _: &Event) -> String {
+        "This event has already been cancelled. `/event restore` brings it back.".into()
+    }
 }
 
 /// Bring back a cancelled event, and tell everyone who has an RSVP or a role
@@ -65,44 +67,39 @@ pub async fn restore(
     #[autocomplete = "suggest_events"]
     event_id: Option<String>,
 ) -> Result<()> {
-    let call = Call::begin(context).await?;
-    let look = |reader: &Reader| {
-        let event = find::from_option(reader, call.caller(), &event_id)?;
-        if !event.cancelled() {
-            refuse!(
-                "{} is not cancelled, so there is nothing to restore.",
-                view::title(reader, &event)
-            );
-        }
-        let name = escape(&view::name_with_time(reader, &event.with_cancelled(false)));
-        let question = format!(
-            "Bring back **{name}**? Its RSVPs and roles still stand.{}",
-            promise(reader, &event)
-        );
-        let mut later = series::later_ones(reader, &event);
-        later.retain(|later| later.cancelled());
-        Ok((event, later, question))
-    };
-    let (event, later, question) = call.read(look).await?;
-    let events = series_scope::confirm(&call, question, "Restore", event, later).await?;
-
-    let update = |reader: &Reader, event: &Event| {
-        let news = news::back_on(reader, &event.with_cancelled(false));
-        Ok(Some(set_cancelled(event, false, news)))
-    };
-    write_and_tell(&call, &events, update).await
+    scope::run(&Call::begin(context).await?, &event_id, Restore).await
 }
 
-fn promise(reader: &Reader, event: &Event) -> String {
-    Audience::Everyone.unless_past(reader, event, event).promise(reader, event)
-}
+struct Restore;
 
-fn set_cancelled(event: &Event, cancelled: bool, news: String) -> Update {
-    Update {
-        fields: event::CANCELLED.to(cancelled),
-        after: event.with_cancelled(cancelled),
-        timing: Timing::of(event),
-        news,
-        audience: Audience::Everyone,
+impl Edit for Restore {
+    const VERB: &str = "Restore";
+    const YES: Option<&str> = Some("Restore");
+
+    fn update(&self, reader: &Reader, target: &Target) -> Result<Option<Update>> {
+        Ok(comes_back(reader, target)?
+            .then(|| brought_back(reader, &target.event, &target.event, Fields::default())))
     }
+
+    fn question(&self, reader: &Reader, update: &Update) -> Result<String> {
+        let name = escape(&view::name_with_time(reader, &update.after));
+        Ok(format!("Bring back **{name}**? Its RSVPs and roles still stand."))
+    }
+
+    fn nothing_to_do(&self, reader: &Reader, event: &Event) -> String {
+        format!("{} is not cancelled, so there is nothing to restore.", view::title(reader, event))
+    }
+}
+
+pub(super) fn comes_back(reader: &Reader, target: &Target) -> Result<bool> {
+    let is_an_exception = series::was_cancelled_by_itself(reader, &target.event)?;
+    Ok(target.event.cancelled() && (target.overrides_exceptions() || !is_an_exception))
+}
+
+/// Restores an event. `moved` and `fields` give any new time that it gets in the same step.
+pub fn brought_back(reader: &Reader, event: &Arc<Event>, moved: &Event, fields: Fields) -> Update {
+    let after = moved.with_cancelled(false);
+    let news = News::back_on(reader, event, &after);
+    let change = (after, fields.set(event::CANCELLED, false));
+    Update::new(reader, event, change, news, Audience::Everyone)
 }

@@ -1,12 +1,14 @@
 //! `/event capacity`.
 
+use super::audience::Audience;
+use super::news::News;
+use super::scope::{self, Edit, Target};
+use super::update::Update;
 use crate::domain::rsvp::RsvpStatus;
+use crate::features::events::choosing::find;
 use crate::features::events::choosing::options::suggest_events;
-use crate::features::events::choosing::{find, series_scope};
-use crate::features::events::posts::sync;
-use crate::features::events::rules::{rsvp_rows, series};
-use crate::features::events::threads::thread;
-use crate::features::events::views::view;
+use crate::features::events::rules::rsvp_rows;
+use crate::features::events::views::{dates, view};
 use crate::features::prelude::*;
 
 /// Set how many seats an event has
@@ -22,54 +24,54 @@ pub async fn capacity(
     #[autocomplete = "suggest_events"]
     event_id: Option<String>,
 ) -> Result<()> {
-    let call = Call::begin(context).await?;
-    let limit = if seats == 0 { "no limit on seats".into() } else { count(seats.into(), "seat") };
-    let look = |reader: &Reader| {
-        reader.records.require(&[event::CAPACITY])?;
-        let event = find::from_option(reader, call.caller(), &event_id)?;
-        find::refuse_if_cancelled(&event)?;
-        // Looked up now, so that all is read in one round trip.
-        sync::enqueue_for_reply(reader, &mut Batch::default(), &event);
-        let mut later = series::later_ones(reader, &event);
-        later.retain(|later| !later.cancelled());
-        Ok((format!("Give {} {limit}?", view::title(reader, &event)), event, later))
-    };
-    let (question, first, later) = call.read(look).await?;
-    let events = match later.is_empty() {
-        true => vec![first.clone()],
-        false => series_scope::confirm(&call, question, "Set", first.clone(), later).await?,
-    };
-
-    let decide = |plan: &mut Plan| {
-        let replies =
-            events.iter().map(|event| set_seats(plan, call.caller(), event, seats, &limit));
-        replies.collect::<Result<String>>()
-    };
-    let replies = call.write(decide).await?;
-    call.say_so_far(&replies).await;
-    call.say(format!("{replies}{}", sync::report(&call, &first).await)).await
+    let seats = Seats((seats > 0).then_some(seats.into()));
+    scope::run(&Call::begin(context).await?, &event_id, seats).await
 }
 
-/// Returns its lines of the reply.
-fn set_seats(
-    plan: &mut Plan,
-    caller: &Caller,
-    event: &Event,
-    seats: u16,
-    limit: &str,
-) -> Result<String> {
-    let event = plan.records.again(event)?;
-    plan.lock(&*event);
-    find::refuse_if_cancelled(&event)?;
-    plan.change.update(event.id, event::CAPACITY.to((seats > 0).then_some(u32::from(seats))));
-    sync::enqueue_for_reply(&plan.reader, &mut plan.follow_ups, &event);
-    let line = format!("🪑 {} gave this event {limit}.", caller.mention());
-    thread::post_line(&plan.reader, &mut plan.follow_ups, &event, line);
+/// `None` means no limit.
+struct Seats(Option<usize>);
 
-    let mut reply = format!("✅ {} now has {limit}.\n", view::title(plan, &event));
-    let taken = rsvp_rows::with_status(plan, &event, RsvpStatus::Accepted).len();
-    if seats > 0 && taken > seats.into() {
-        reply += &format!("⚠️ {taken} are already accepted, and they keep their seats.\n");
+impl Seats {
+    fn describe(&self) -> String {
+        self.0.map_or("no limit on seats".into(), |seats| count(seats, "seat"))
     }
-    Ok(reply)
+}
+
+impl Edit for Seats {
+    const VERB: &str = "Change";
+    const YES: Option<&str> = None;
+
+    fn update(&self, reader: &Reader, target: &Target) -> Result<Option<Update>> {
+        reader.records.require(&[event::CAPACITY])?;
+        find::refuse_if_cancelled(&target.named)?;
+        let event = &target.event;
+        // A cell that holds a slip is written over, whatever it seems to say.
+        if reader.if_readable(|| event.seats()) == Some(self.0) {
+            return Ok(None);
+        }
+        let limit = self.describe();
+        let mut news = News {
+            sentence: format!("🪑 {} now has {limit}.", view::title(reader, event)),
+            heading: format!("🪑 These dates of {} now have {limit}:", dates::series_title(event)),
+            line: view::when(reader, event),
+            details: String::new(),
+        };
+        let taken = rsvp_rows::with_status(reader, event, RsvpStatus::Accepted).len();
+        if self.0.is_some_and(|seats| taken > seats) {
+            let warning = format!("⚠️ {taken} are already accepted, and they keep their seats.");
+            news.sentence += &format!("\n{warning}");
+            news.line += &format!(" {warning}");
+        }
+        let seats = self.0.map(|seats| seats as f64);
+        let change = (event.with(event::CAPACITY, seats), event::CAPACITY.to(seats));
+        Ok(Some(Update::new(reader, event, change, news, Audience::Nobody)))
+    }
+
+    fn question(&self, reader: &Reader, update: &Update) -> Result<String> {
+        Ok(format!("Give {} {}?", view::title(reader, &update.before), self.describe()))
+    }
+
+    fn nothing_to_do(&self, reader: &Reader, event: &Event) -> String {
+        format!("{} already has {}.", view::title(reader, event), self.describe())
+    }
 }

@@ -1,17 +1,20 @@
 //! `/event change`.
 
-use super::news::Audience;
-use super::update::{Update, write_and_tell};
+use super::audience::Audience;
+use super::news::News;
+use super::scope::{self, Edit, Target};
+use super::update::Update;
 use crate::domain::dates::is_tbd;
+use crate::domain::rsvp::RsvpStatus;
 use crate::domain::when::parse_length;
+use crate::features::events::choosing::find;
 use crate::features::events::choosing::options::{
     suggest_events, suggest_kinds, suggest_locations, suggest_prereqs, suggest_regions,
 };
-use crate::features::events::choosing::{find, series_scope};
-use crate::features::events::creating::draft::{typed_prereqs, yes_or_no};
 use crate::features::events::rules::timing::Timing;
-use crate::features::events::rules::{places, series};
-use crate::features::events::views::view;
+use crate::features::events::rules::{places, prereqs, rsvp_rows};
+use crate::features::events::views::view::yes_or_no;
+use crate::features::events::views::{readiness, view};
 use crate::features::prelude::*;
 use crate::grist::Value;
 use crate::records::Change;
@@ -53,23 +56,7 @@ pub async fn change(
             "Give at least one thing to change, such as `location`. `/event reschedule` changes the date."
         );
     }
-    let look = |reader: &Reader| {
-        let event = find::from_option(reader, call.caller(), &event_id)?;
-        find::refuse_if_cancelled(&event)?;
-        let mut later = series::later_ones(reader, &event);
-        later.retain(|later| !later.cancelled());
-        let differences = details.differences(reader, &event)?;
-        if differences.lines.is_empty() && later.is_empty() {
-            refuse!("{} is already so. Nothing was changed.", view::title(reader, &event));
-        }
-        Ok((differences.question(reader, &event), event, later))
-    };
-    let (question, event, later) = call.read(look).await?;
-    let events = series_scope::confirm(&call, question, "Change", event, later).await?;
-    let update = |reader: &Reader, event: &Event| {
-        Ok(details.differences(reader, event)?.into_update(reader, event))
-    };
-    write_and_tell(&call, &events, update).await
+    scope::run(&call, &event_id, details).await
 }
 
 /// As they were typed.
@@ -87,7 +74,6 @@ struct Details {
 struct Differences {
     fields: Fields,
     after: Event,
-    timing: Timing,
     /// None of them names the place.
     lines: Vec<String>,
     audience: Audience,
@@ -98,7 +84,6 @@ impl Details {
         let mut found = Differences {
             fields: Fields::default(),
             after: event.clone(),
-            timing: Timing::of(event),
             lines: Vec::new(),
             audience: Audience::Nobody,
         };
@@ -126,13 +111,14 @@ impl Details {
             found.add(event::KINDS, kinds, Audience::Everyone, line);
         }
         if let Some(prereqs) =
-            self.prereqs.as_deref().map(|typed| typed_prereqs(reader, typed)).transpose()?
+            self.prereqs.as_deref().map(|typed| prereqs::parse(reader, typed)).transpose()?
             && prereqs != event.prereqs()
         {
             let line = format!(
                 "Prerequisites: **{}**",
                 list_or(prereqs.iter().map(|kind| escape(kind)), "none")
             );
+            found.after = found.after.with(event::PREREQS, prereqs.clone());
             found.add(event::PREREQS, prereqs, Audience::Nobody, line);
         }
         if let Some(counts) = self.counts_for_tog.filter(|counts| *counts != event.counts_for_tog())
@@ -142,15 +128,16 @@ impl Details {
         }
         if let Some(length) =
             self.duration.as_deref().map(parse_length).transpose().map_err(unclear_date)?
-            && Some(length) != found.timing.length
+            && Some(length) != event.length()
         {
-            found.timing.length = Some(length);
-            let hours = length.num_minutes() as f64 / 60.0;
-            let line = match event.starts() {
-                Some(_) => format!("When: **{}**", found.timing.show(reader)),
-                None => format!("Duration: **{} minutes**", length.num_minutes()),
-            };
-            found.add(event::DURATION, hours, Audience::Everyone, line);
+            found.after = Timing { length: Some(length), ..Timing::of(event) }.put_on(&found.after);
+            let line = format!("Duration: **{}**", show_length(length));
+            found.add(
+                event::DURATION,
+                length.num_minutes() as f64 / 60.0,
+                Audience::Everyone,
+                line,
+            );
         }
         // What the document cannot hold is refused before the question.
         reader.records.check_writable(&Change::updating(event.id, found.fields.clone()))?;
@@ -172,24 +159,51 @@ impl Differences {
         self.audience = self.audience.max(audience);
         self.lines.push(line);
     }
+}
 
-    fn question(&self, reader: &Reader, event: &Event) -> String {
-        format!(
-            "Change {}?\n{}\nWhere: {}{}",
-            view::title(reader, event),
-            if self.lines.is_empty() {
-                "This one is already so.".into()
-            } else {
-                self.lines.join("\n")
-            },
-            view::place(reader, &self.after),
-            self.audience.unless_past(reader, event, event).promise(reader, event)
-        )
+fn show_length(length: TimeDelta) -> String {
+    match usize::try_from(length.num_minutes()).unwrap_or(0) {
+        minutes if minutes % 60 == 0 => count(minutes / 60, "hour"),
+        minutes => count(minutes, "minute"),
+    }
+}
+
+impl Edit for Details {
+    const VERB: &str = "Change";
+    const YES: Option<&str> = Some("Change");
+
+    fn update(&self, reader: &Reader, target: &Target) -> Result<Option<Update>> {
+        find::refuse_if_cancelled(&target.named)?;
+        let event = &target.event;
+        let Differences { fields, after, lines, audience } = self.differences(reader, event)?;
+        if lines.is_empty() {
+            return Ok(None);
+        }
+        let mut news = News::changed(reader, event, format!("\n{}", lines.join("\n")));
+        if after.length() != event.length() && after.starts().is_some() {
+            news.line = view::when(reader, &after);
+            news.sentence += &format!("\nWhen: **{}**", news.line);
+        }
+        let mut update = Update::new(reader, event, (after, fields), news, audience);
+        if update.after.prereqs() != event.prereqs() {
+            for rsvp in rsvp_rows::with_status(reader, event, RsvpStatus::Accepted) {
+                let lack = readiness::about_rsvp(reader, &update.after, &rsvp)?;
+                update.warnings.extend(lack.map(|it| format!("{it} They keep their seat here.")));
+            }
+        }
+        Ok(Some(update))
     }
 
-    fn into_update(self, chapter: &Chapter, event: &Event) -> Option<Update> {
-        let Self { fields, after, timing, lines, audience } = self;
-        let news = format!("📝 {} has changed.\n{}", view::title(chapter, event), lines.join("\n"));
-        (!lines.is_empty()).then_some(Update { fields, after, timing, news, audience })
+    fn question(
+        &self,
+        reader: &Reader,
+        Update { before, after, news, .. }: &Update,
+    ) -> Result<String> {
+        let (title, place) = (view::title(reader, before), view::place(reader, after));
+        Ok(format!("Change {title}?{}\nWhere: {place}", news.details))
+    }
+
+    fn nothing_to_do(&self, reader: &Reader, event: &Event) -> String {
+        format!("{} already has those details.", view::title(reader, event))
     }
 }

@@ -1,13 +1,16 @@
-//! Changing an event, or it and the later ones of its series, and telling those whom that concerns.
+//! Changing an event, or it and the later dates of its series, and telling those whom that concerns.
 
+mod audience;
 pub mod by_hand;
-mod cancel;
+pub mod cancel;
 mod capacity;
 mod details;
-pub mod news;
-mod reschedule;
+mod news;
+pub mod notices;
+pub mod reschedule;
+pub mod scope;
 mod told;
-mod update;
+pub mod update;
 
 use crate::features::prelude::*;
 
@@ -17,5 +20,6 @@ pub(super) fn register(registry: &mut Registry) {
         .commands("event", [details::change(), cancel::restore()])
         .button(by_hand::TELL_THEM)
         .job::<by_hand::AskAboutChange>()
+        .recheck::<notices::ChangeOfPlan>()
         .fact(told::TOLD_IN_GRIST);
 }

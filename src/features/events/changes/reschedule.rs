@@ -1,16 +1,23 @@
 //! `/event reschedule`.
 
-use super::news::Audience;
-use super::update::{Update, write_and_tell};
+use chrono::{NaiveDateTime, NaiveTime};
+
+use super::audience::Audience;
+use super::cancel;
+use super::news::News;
+use super::scope::{self, Edit, Scope, Target};
+use super::update::Update;
 use crate::domain::dates::instant;
+use crate::domain::recurrence::Slot;
 use crate::features::events::choosing::options::suggest_events;
-use crate::features::events::choosing::{find, series_scope};
-use crate::features::events::rules::series;
+use crate::features::events::rules::series::{SLOT, local_start};
 use crate::features::events::rules::timing::{Timing, Typed};
 use crate::features::events::views::view;
 use crate::features::prelude::*;
 
 /// Move an event, and tell everyone who has an RSVP or a role
+///
+/// A cancelled event comes back on its new date. In a series, you see every new date first.
 #[poise::command(slash_command, custom_data = "Tier::Organizer")]
 pub async fn reschedule(
     context: Context<'_>,
@@ -25,96 +32,125 @@ pub async fn reschedule(
     event_id: Option<String>,
 ) -> Result<()> {
     let call = Call::begin(context).await?;
-    let look = |reader: &Reader| {
-        let event = find::from_option(reader, call.caller(), &event_id)?;
-        find::refuse_if_cancelled(&event)?;
-        let Typed { timing, notes } = new_timing(reader, &event, date.as_deref(), time.as_deref())?;
-        let shift = Shift { from: Timing::of(&event), to: timing };
-        let moved = event.moved_to(timing.starts);
-        let past = if moved.has_begun(reader.now()) { "\n⚠️ That is in the past." } else { "" };
-        let mut question = format!(
-            "Move {} {}?{notes}{past}{}",
-            view::title(reader, &event),
-            from_to(reader, &event, timing),
-            Audience::Everyone.unless_past(reader, &event, &moved).promise(reader, &event)
-        );
-        let mut later = series::later_ones(reader, &event);
-        later.retain(|later| !later.cancelled() && timing.starts.is_some());
-        if let Some(next) = later.first()
-            && let Ok(timing) = shift.apply(reader, next)
-        {
-            question += &format!(
-                "\nWith the later ones, the next would move {}.",
-                from_to(reader, next, timing)
-            );
-        }
-        Ok((event, later, shift, question))
-    };
-    let (first, later, shift, question) = call.read(look).await?;
-    let events = series_scope::confirm(&call, question, "Reschedule", first.clone(), later).await?;
-
-    let update = |reader: &Reader, event: &Event| {
-        let timing = if event.id == first.id { shift.to } else { shift.apply(reader, event)? };
-        let news = format!(
-            "📅 {} has moved {}.",
-            view::title(reader, event),
-            from_to(reader, event, timing)
-        );
-        let after = event.moved_to(timing.starts);
-        let update =
-            Update { fields: timing.fields(), after, timing, news, audience: Audience::Everyone };
-        Ok(Some(update).filter(|_| timing != Timing::of(event)))
-    };
-    write_and_tell(&call, &events, update).await
-}
-
-fn from_to(chapter: &Chapter, event: &Event, timing: Timing) -> String {
-    format!("from {} to **{}**", view::when(chapter, event), timing.show(chapter))
-}
-
-fn new_timing(
-    reader: &Reader,
-    event: &Event,
-    date: Option<&str>,
-    time: Option<&str>,
-) -> Result<Typed> {
-    let old = Timing::of(event);
-    let date = match (date, old.starts) {
-        (None, _) if time.is_none() => refuse!("Give a new `date`, a new `time`, or both."),
-        (None, None) => refuse!("This event has no date yet, so give a `date` too."),
-        (None, Some(starts)) => reader.day_of(starts).to_string(),
-        (Some(date), _) => date.into(),
-    };
-    let typed = old.changed_to(reader, &date, time, None)?;
-    if typed.timing == old {
-        refuse!("The event is already set for {}.{}", old.show(reader), typed.notes);
+    if date.is_none() && time.is_none() {
+        refuse!("Give a new `date`, a new `time`, or both.");
     }
-    Ok(typed)
+    scope::run(&call, &event_id, Move { date, time }).await
 }
 
-/// How one event of a series moves.
-#[derive(Clone, Copy)]
-struct Shift {
-    from: Timing,
-    to: Timing,
+/// As they were typed.
+struct Move {
+    date: Option<String>,
+    time: Option<String>,
 }
 
-impl Shift {
-    /// A later one moves by as many days, and takes the time and the length if those changed.
-    fn apply(self, chapter: &Chapter, event: &Event) -> Result<Timing> {
-        let its = Timing::of(event);
-        let local = |timing: Timing| {
-            Some(timing.starts?.with_timezone(&chapter.settings.zone).naive_local())
+impl Edit for Move {
+    const VERB: &str = "Move";
+    const YES: Option<&str> = Some("Reschedule");
+
+    fn update(&self, reader: &Reader, target: &Target) -> Result<Option<Update>> {
+        let event = &target.event;
+        let (timing, _) = self.destination(reader, target)?;
+        let moved = timing.put_on(event);
+        let mut update = if target.named.cancelled() && cancel::comes_back(reader, target)? {
+            cancel::brought_back(reader, event, &moved, timing.fields())
+        } else if timing != Timing::of(event) {
+            let news = News::moved(reader, event, &moved);
+            Update::new(reader, event, (moved, timing.fields()), news, Audience::Everyone)
+        } else {
+            return Ok(None);
         };
-        let (Some(from), Some(to), Some(old)) = (local(self.from), local(self.to), local(its))
-        else {
-            return Ok(its);
-        };
-        let day = old.date() + (to.date() - from.date());
-        let time = if to.time() == from.time() { old.time() } else { to.time() };
-        Ok(Timing {
-            starts: Some(instant(day, time, chapter.settings.zone).map_err(unclear_date)?),
-            length: if self.to.length == self.from.length { its.length } else { self.to.length },
+        if update.after.has_begun(reader.now()) {
+            update.warnings.push("That is in the past.".into());
+        }
+        Ok(Some(update))
+    }
+
+    /// An exception stays where it is, and its slot still goes with the rule.
+    fn remember(&self, plan: &mut Plan, target: &Target) -> Result<()> {
+        if let (_, Some(slot)) = self.destination(plan, target)? {
+            plan.follow_ups.set(SLOT, &target.event.to_ref(), &slot);
+        }
+        Ok(())
+    }
+
+    fn question(&self, reader: &Reader, Update { before, after, .. }: &Update) -> Result<String> {
+        let title = view::title(reader, &before.with_cancelled(false));
+        let (from, to) = (view::when(reader, before), view::when(reader, after));
+        let notes = self.typed(reader, before)?.notes;
+        Ok(match before.cancelled() {
+            true => format!(
+                "{title} is cancelled. Bring it back for **{to}**? Its RSVPs and roles still stand.{notes}"
+            ),
+            false => format!("Move {title} from {from} to **{to}**?{notes}"),
         })
     }
+
+    fn nothing_to_do(&self, reader: &Reader, event: &Event) -> String {
+        let notes = self.typed(reader, event).unwrap_or_default().notes;
+        format!("The event is already set for {}.{notes}", view::when(reader, event))
+    }
+}
+
+impl Move {
+    /// Returns the new timing of the event that the command names.
+    fn typed(&self, reader: &Reader, named: &Event) -> Result<Typed> {
+        let its_day = named.starts().map(|starts| reader.day_of(starts).to_string());
+        let Some(date) = self.date.clone().or(its_day) else {
+            refuse!("This event has no date yet, so give a `date` too.");
+        };
+        Timing::of(named).changed_to(reader, &date, self.time.as_deref(), None)
+    }
+
+    /// Returns the target's new timing, and its new slot if it is in a series.
+    fn destination(&self, reader: &Reader, target: &Target) -> Result<(Timing, Option<Slot>)> {
+        let Target { event, named, .. } = target;
+        let mut typed = self.typed(reader, named)?.timing;
+        let Some((slot, named_slot)) = target.slots else { return Ok((typed, None)) };
+        if named.starts().is_none() && typed.starts.is_some() {
+            // A date that was postponed comes back at its series' usual hour.
+            let at_its_slot = named.moved_to(Some(at(reader, named_slot.at)?));
+            typed = self.typed(reader, &at_its_slot)?.timing;
+        }
+        if target.scope == Scope::OneDate {
+            return Ok((typed, Some(slot)));
+        }
+        let length = if typed.length == named.length() { event.length() } else { typed.length };
+        let Some(to) = local_start(reader, &typed.put_on(named)) else {
+            return Ok((Timing { starts: None, length }, Some(slot)));
+        };
+
+        // What the organizer has not changed stays as each date has it.
+        let from = local_start(reader, named).unwrap_or(named_slot.at);
+        let new_time: Option<NaiveTime> =
+            Some(to.time()).filter(|time| self.time.is_some() || *time != from.time());
+        let mut new_slot = match self.date {
+            Some(_) => slot.following(named_slot, named_slot.moved_to(to.date())).unwrap_or(slot),
+            None => slot,
+        };
+        new_slot.at = new_slot.at.date().and_time(new_time.unwrap_or(slot.at.time()));
+        if target.is_the_named_one() {
+            return Ok((typed, Some(new_slot)));
+        }
+
+        // Dates that were postponed together come back together.
+        let postponed_too = named.starts().is_none().then_some(slot.at);
+        let starts = match local_start(reader, event).or(postponed_too) {
+            _ if target.overrides_exceptions() => Some(new_slot.at),
+            Some(own) => {
+                let day =
+                    if own.date() == slot.at.date() { new_slot.at.date() } else { own.date() };
+                let time =
+                    if own.time() == slot.at.time() { new_slot.at.time() } else { own.time() };
+                Some(day.and_time(time))
+            }
+            None => None,
+        };
+        let starts = starts.map(|starts| at(reader, starts)).transpose()?;
+        Ok((Timing { starts, length }, Some(new_slot)))
+    }
+}
+
+pub fn at(chapter: &Chapter, local: NaiveDateTime) -> Result<DateTime<Utc>> {
+    instant(local.date(), local.time(), chapter.settings.zone).map_err(unclear_date)
 }

@@ -1,7 +1,7 @@
 //! What people have been told of each event, so that an edit in Grist shows against it.
 
-use super::news;
-use super::news::Audience;
+use super::audience::Audience;
+use super::news::News;
 use crate::features::events::rules::timing::Timing;
 use crate::features::events::rules::{involved, lifetimes};
 use crate::features::events::views::view;
@@ -43,7 +43,7 @@ pub struct Plans {
     minutes: Option<i64>,
     /// A digest.
     place: String,
-    is_cancelled: bool,
+    pub is_cancelled: bool,
 }
 
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
@@ -61,10 +61,10 @@ pub struct Untold {
 }
 
 impl Plans {
-    pub fn of(reader: &Reader, event: &Event, timing: Timing) -> Self {
+    pub fn of(reader: &Reader, event: &Event) -> Self {
         Self {
-            starts: timing.starts,
-            minutes: timing.length.map(|length| length.num_minutes()),
+            starts: event.starts(),
+            minutes: event.length().map(|length| length.num_minutes()),
             place: digest(&view::place(reader, event)),
             is_cancelled: event.cancelled(),
         }
@@ -74,14 +74,25 @@ impl Plans {
         Timing { starts: self.starts, length: self.minutes.map(TimeDelta::minutes) }
     }
 
+    /// Returns the event with this time, and cancelled or not as this says.
+    pub fn put_on(&self, event: &Event) -> Event {
+        self.timing().put_on(event).with_cancelled(self.is_cancelled)
+    }
+
+    pub fn differs_only_in_time_from(&self, other: &Self) -> bool {
+        self.timing() != other.timing()
+            && (&self.place, self.is_cancelled) == (&other.place, other.is_cancelled)
+    }
+
     /// What is news to those who believe this, and whom it concerns.
-    pub fn news(&self, reader: &Reader, event: &Event) -> Option<(String, Audience)> {
-        let now = Self::of(reader, event, Timing::of(event));
+    pub fn news(&self, reader: &Reader, event: &Event) -> Result<Option<(String, Audience)>> {
+        let now = Self::of(reader, event);
+        let believed = self.put_on(event);
         let title = view::title(reader, &event.with_cancelled(false));
         let (news, audience) = match (self.is_cancelled, now.is_cancelled) {
-            (true, true) => return None,
-            (false, true) => (format!("❌ {title} has been cancelled."), Audience::Everyone),
-            (true, false) => (news::back_on(reader, event), Audience::Everyone),
+            (true, true) => return Ok(None),
+            (false, true) => (News::cancelled(reader, event).sentence, Audience::Everyone),
+            (true, false) => (News::back_on(reader, &believed, event).sentence, Audience::Everyone),
             _ if now.timing() != self.timing() => {
                 let place = if now.place == self.place { "" } else { NEW_PLACE_TOO };
                 (
@@ -92,10 +103,10 @@ impl Plans {
             _ if now.place != self.place => {
                 (format!("📍 {title} has a new place."), Audience::ThoseComing)
             }
-            _ => return None,
+            _ => return Ok(None),
         };
-        let audience = audience.unless_past(reader, &event.moved_to(self.starts), event);
-        (!audience.people(reader, event).is_empty()).then_some((news, audience))
+        let audience = audience.unless_it_is_off(reader, &believed, event);
+        Ok((!audience.people(reader, event)?.is_empty()).then_some((news, audience)))
     }
 
     /// Lines about what a command, which takes `before` to `after`, did not change but is news too.

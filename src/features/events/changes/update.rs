@@ -1,115 +1,171 @@
 //! Storing a change to one or more events, and telling those whom it concerns.
 
-use super::news::Audience;
+use std::collections::BTreeSet;
+
+use super::audience::Audience;
+use super::by_hand;
+use super::news::News;
+use super::notices::{self, Item};
 use super::told::{Plans, TOLD, Told};
-use super::{by_hand, news};
-use crate::features::events::posts::sync;
-use crate::features::events::rules::timing::Timing;
+use crate::features::events::posts::{class_alerts, sync};
+use crate::features::events::rules::{involved, series};
 use crate::features::events::threads::thread;
 use crate::features::events::views::view;
 use crate::features::prelude::*;
 use crate::notify::{NamedNotice, report_reaches};
+use crate::people::Appointment;
 
 /// What a command does to one event.
 pub struct Update {
-    pub fields: Fields,
-    /// The event as those fields leave it.
+    pub before: Arc<Event>,
+    /// The event as `fields` leave it.
     pub after: Event,
-    pub timing: Timing,
-    pub news: String,
-    pub audience: Audience,
+    pub fields: Fields,
+    pub news: News,
+    pub(super) audience: Audience,
+    /// What the organizer should know before they agree.
+    pub warnings: Vec<String>,
 }
 
-/// Stores the update of each event in one write. `None` leaves an event as it is.
-pub async fn write_and_tell(
-    call: &Call,
-    asked_about: &[Arc<Event>],
-    update: impl Fn(&Reader, &Event) -> Result<Option<Update>> + Sync,
-) -> Result<()> {
-    let decide = |plan: &mut Plan| {
-        let mut report = Report::default();
-        for asked_about in asked_about {
-            let event = plan.records.again(&**asked_about)?;
-            plan.lock(&*event);
-            if event.starts() != asked_about.starts()
-                || event.cancelled() != asked_about.cancelled()
-            {
-                refuse!(
-                    "Someone else has just changed this event, so I changed nothing. See `/event info`."
-                );
-            }
-            if let Some(update) = update(plan, &event)? {
-                plan_update(plan, call.caller(), event, update, &mut report)?;
-            }
+impl Update {
+    /// It warns of any clash that a new time makes for those who are coming.
+    pub(super) fn new(
+        reader: &Reader,
+        before: &Arc<Event>,
+        (after, fields): (Event, Fields),
+        mut news: News,
+        audience: Audience,
+    ) -> Self {
+        if before.cancelled() && after.cancelled() {
+            news.line += " (it stays cancelled)";
         }
-        Ok(report)
-    };
-    let Report { changed, news, notices, warnings } = call.write(decide).await?;
-    let Some(first) = changed.first() else { refuse!("It is already so. Nothing was changed.") };
-    let news = news.join("\n");
-    call.say_so_far(&news).await;
-    let (post, reached) =
-        tokio::join!(sync::report(call, first), report_reaches(&call.journal, &notices));
-    call.say(format!("{news}\n{post}{reached}{warnings}")).await
+        let mut warnings = Vec::new();
+        if before.cancelled() || before.span() != after.span() {
+            let appointment = Appointment::at_event(reader, &after);
+            let people = involved::people_with_a_place(reader, before);
+            warnings.extend(people.iter().filter_map(|it| appointment.warning_about(reader, it)));
+        }
+        let audience = audience.unless_it_is_off(reader, before, &after);
+        Self { before: before.clone(), after, fields, news, audience, warnings }
+    }
+
+    /// Tells one update from another, so that a command stores only what it has shown.
+    pub fn summary(&self) -> (RowRef<Event>, News) {
+        (self.before.to_ref(), self.news.clone())
+    }
+}
+
+/// Returns the line of a confirmation that says who will be told.
+pub fn promise(reader: &Reader, updates: &[Update]) -> Result<String> {
+    let mut people = BTreeSet::new();
+    for Update { audience, after, .. } in updates {
+        people.extend(audience.people(reader, after)?.iter().map(|person| person.id));
+    }
+    let members = count(people.len(), "member");
+    Ok(match updates.iter().map(|update| update.audience).max() {
+        None | Some(Audience::Nobody) => "\nI will tell nobody.".into(),
+        Some(_) if people.is_empty() => "\nThere is nobody to tell yet.".into(),
+        Some(Audience::ThoseComing) => format!("\nI will tell {members} with a seat or a role."),
+        Some(Audience::Everyone) => format!("\nI will tell {members} with an RSVP or a role."),
+    })
 }
 
 /// What the organizer is to be told.
 #[derive(Default)]
-struct Report {
-    changed: Vec<Arc<Event>>,
-    news: Vec<String>,
+pub struct Report {
+    first: Option<Arc<Event>>,
+    pub done: String,
     notices: Vec<NamedNotice>,
-    warnings: String,
+    warnings: Vec<String>,
 }
 
-fn plan_update(
-    plan: &mut Plan,
-    caller: &Caller,
-    event: Arc<Event>,
-    update: Update,
-    report: &mut Report,
-) -> Result<()> {
-    let Update { fields, after, timing, news, audience } = update;
-    plan.change.update(event.id, fields);
-    sync::enqueue_for_reply(&plan.reader, &mut plan.follow_ups, &event);
-    let place = match after.location() == event.location() {
-        true => String::new(),
-        false => format!("\nWhere: {}", view::place(plan, &after)),
-    };
-    let line = format!("{news}{place}\nChanged by {}.", caller.mention());
-    thread::post_line(&plan.reader, &mut plan.follow_ups, &event, line);
-
-    let before = Plans::of(plan, &event, Timing::of(&event));
-    let plans = Plans::of(plan, &after, timing);
-    let told = plan.marks.get(TOLD, &event.to_ref())?.unwrap_or_else(|| Told::of(before.clone()));
-    let mut audience = audience.unless_past(plan, &event, &after);
-    let is_renamed = after.region() != event.region() || after.kinds() != event.kinds();
-    if plans != before && !is_renamed && told.all_believe(plan, &event, &plans) {
-        report.warnings +=
-            "\nThat undoes an edit in Grist which nobody had heard of, so I told nobody.";
-        audience = Audience::Nobody;
+impl Report {
+    pub async fn say(self, call: &Call) -> Result<()> {
+        let Self { first, done, notices, warnings } = self;
+        let Some(first) = first else { return call.say(done).await };
+        call.say_so_far(&done).await;
+        let (post, reached) =
+            tokio::join!(sync::report(call, &first), report_reaches(&call.journal, &notices));
+        call.say(format!("{done}\n{post}{reached}{}", warnings.concat())).await
     }
-    if audience != Audience::Nobody {
-        // These messages give the time and the place, so they must own up to any edit of those.
-        let (also, concerned) = told.plans.also_changed(plan, &before, &plans);
-        audience = audience.max(concerned);
-        for named in news::notices(
-            plan,
-            &after,
-            timing,
-            told.plans.timing(),
-            &format!("{news}{also}"),
-            audience,
-        ) {
-            plan.follow_ups.enqueue(&named.notice);
-            report.notices.push(named);
+
+    fn warn(&mut self, lines: &str) {
+        for line in lines.lines().skip(1).map(|line| format!("\n{line}")) {
+            if !self.warnings.contains(&line) {
+                self.warnings.push(line);
+            }
         }
     }
-    if audience != Audience::Nobody || plans != before {
-        by_hand::close(&plan.reader, &mut plan.follow_ups, &event, &told, plans);
+}
+
+pub fn plan_all(plan: &mut Plan, caller: &Caller, updates: Vec<Update>) -> Result<Report> {
+    let mut report = Report {
+        first: updates.first().map(|update| update.before.clone()),
+        done: News::together(updates.iter().map(|update| &update.news)),
+        ..Report::default()
+    };
+    let mut changes = Vec::new();
+    let is_for_several = updates.len() > 1;
+    for update in updates {
+        plan_cells(plan, caller, &update)?;
+        series::note_cancellation(
+            &mut plan.follow_ups,
+            &update.before,
+            &update.after,
+            is_for_several,
+        );
+        if let Some(item) = note_as_told(plan, &update, &mut report)? {
+            report.warn(&item.audience.not_told(plan, &update.after));
+            changes.push((item, update.after));
+        }
     }
-    report.warnings += &news::not_told(plan, &after, audience);
-    report.news.push(news);
-    report.changed.push(event);
+    report.notices = notices::plan_all(plan, &changes)?;
+    Ok(report)
+}
+
+fn plan_cells(plan: &mut Plan, caller: &Caller, update: &Update) -> Result<()> {
+    let Update { before, after, fields, news, .. } = update;
+    plan.lock(&**before);
+    plan.change.update(before.id, fields.clone());
+    sync::enqueue_for_reply(&plan.reader, &mut plan.follow_ups, before);
+    class_alerts::follow_change(&plan.reader, &mut plan.follow_ups, after, TimeDelta::zero())?;
+    let place = match after.location() == before.location() {
+        true => String::new(),
+        false => format!("\nWhere: {}", view::place(plan, after)),
+    };
+    let line = format!("{}{place}\nChanged by {}.", news.in_full(), caller.mention());
+    thread::post_line(&plan.reader, &mut plan.follow_ups, before, line);
     Ok(())
+}
+
+/// Compares an update with what people were last told, and returns what they are to be told now.
+fn note_as_told(plan: &mut Plan, update: &Update, report: &mut Report) -> Result<Option<Item>> {
+    let Update { before: event, after, news, .. } = update;
+    if event.cancelled() && after.cancelled() {
+        // It may have been cancelled in Grist, and the organizers are still to say who is told.
+        return Ok(None);
+    }
+    let (before, plans) = (Plans::of(plan, event), Plans::of(plan, after));
+    let told = plan.marks.get(TOLD, &event.to_ref())?.unwrap_or_else(|| Told::of(before.clone()));
+    let mut audience = update.audience;
+    let is_renamed = after.region() != event.region() || after.kinds() != event.kinds();
+    if plans != before && !is_renamed && told.all_believe(plan, event, &plans) {
+        report.warn("\nThat undoes an edit in Grist which nobody had heard of, so I told nobody.");
+        audience = Audience::Nobody;
+    }
+    if audience != Audience::Nobody || plans != before {
+        by_hand::close(&plan.reader, &mut plan.follow_ups, event, &told, plans.clone());
+    }
+    if audience == Audience::Nobody {
+        return Ok(None);
+    }
+    // These messages give the time and the place, so they must own up to any edit of those.
+    let (also, concerned) = told.plans.also_changed(plan, &before, &plans);
+    Ok(Some(Item {
+        event: event.to_ref(),
+        news: News { details: format!("{}{also}", news.details), ..news.clone() },
+        audience: audience.max(concerned),
+        earlier: told.plans,
+        plans,
+    }))
 }

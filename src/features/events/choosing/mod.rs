@@ -3,4 +3,3 @@
 pub mod find;
 pub mod options;
 mod search;
-pub mod series_scope;

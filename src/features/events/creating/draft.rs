@@ -1,9 +1,9 @@
 //! An event as an organizer types it, before it is saved.
 
 use crate::discord::{Answer, Form, Input};
-use crate::domain::matching::fold;
-use crate::features::events::rules::places;
 use crate::features::events::rules::timing::{Timing, Typed};
+use crate::features::events::rules::{places, prereqs};
+use crate::features::events::views::view::yes_or_no;
 use crate::features::prelude::*;
 use crate::grist::Value;
 
@@ -22,19 +22,6 @@ pub struct Draft {
     pub counts_for_tog: Option<String>,
     pub capacity: String,
     pub notes: String,
-}
-
-pub fn yes_or_no(flag: bool) -> &'static str {
-    if flag { "yes" } else { "no" }
-}
-
-pub fn typed_prereqs(reader: &Reader, typed: &str) -> Result<Vec<String>> {
-    if fold(typed) == "none" {
-        return Ok(Vec::new());
-    }
-    let choices = reader.records.choices(event::PREREQS);
-    let parts = typed.split([',', '+']).filter(|part| !part.trim().is_empty());
-    parts.map(|part| choose_from(&choices, part, "a prerequisite")).collect()
 }
 
 impl Draft {
@@ -56,7 +43,7 @@ impl Draft {
         let template = reader.templates.for_event(&kinds);
         let location = self.location(reader, &region);
         let prereqs = match &self.prereqs {
-            Some(typed) => typed_prereqs(reader, typed)?,
+            Some(typed) => prereqs::parse(reader, typed)?,
             None => template.prereqs.to_vec(),
         };
         let counts_for_tog = match &self.counts_for_tog {

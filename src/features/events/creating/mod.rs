@@ -1,5 +1,6 @@
 //! `/event new` and `/event repeat`.
 
-pub mod draft;
+mod draft;
+mod extension;
 pub mod new;
 pub mod repeat;

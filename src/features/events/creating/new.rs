@@ -1,6 +1,6 @@
 //! `/event new`.
 
-use super::draft::{Draft, yes_or_no};
+use super::draft::Draft;
 use crate::features::events::choosing::options::{
     suggest_kinds, suggest_locations, suggest_prereqs, suggest_regions,
 };
@@ -9,7 +9,7 @@ use crate::features::events::posts::{new_thread, sync};
 use crate::features::events::rules::timing::{Timing, Typed};
 use crate::features::events::threads::provisional::Maker;
 use crate::features::events::threads::thread::AddToThread;
-use crate::features::events::views::view;
+use crate::features::events::views::view::{self, yes_or_no};
 use crate::features::prelude::*;
 use crate::records::Change;
 

@@ -15,6 +15,8 @@ pub(super) fn register(registry: &mut Registry) {
         .watcher::<watch::ChangedEvents>()
         .job::<reminders::Remind>()
         .job::<standing_check::CheckStanding>()
+        .recheck::<reminders::EventReminder>()
+        .recheck::<standing_check::HasAPlace>()
         .mark(reminders::NUDGED)
         .fact(reminders::REMINDED_IN_GRIST);
 }

@@ -20,7 +20,8 @@ pub fn release(plan: &mut Plan, person: &Person) -> Result<Vec<String>> {
         let earlier_lines = lines.len();
         let rsvp = rsvp_rows::of_person(plan, &event, person.id);
         match rsvp.as_ref().map(|rsvp| rsvp.status()) {
-            None | Some(RsvpStatus::Dropped | RsvpStatus::Ignored) => {}
+            None => {}
+            Some(status) if !status.is_live() => {}
             Some(RsvpStatus::Accepted) => {
                 lines.push(format!("They lose their seat at {title}."));
                 tell_organizers(plan, &event, "🪑 A seat has become free.".into());
@@ -41,7 +42,9 @@ pub fn release(plan: &mut Plan, person: &Person) -> Result<Vec<String>> {
             let line = Message::from(format!("🧢 A place on the staff has become free: {held}."));
             tell_organizers(plan, &event, line.with(buttons::volunteer(&event)));
         }
-        if offer::withdraw_all(plan, &event, person)? {
+        let offers = offer::waiting_from(plan, &event, person)?;
+        offers.iter().for_each(|offer| offer.withdraw(plan));
+        if !offers.is_empty() {
             lines.push(format!("Their offer to help at {title} is withdrawn."));
         }
         if lines.len() > earlier_lines {

@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use crate::domain::rsvp::{Gear, RsvpStatus};
 use crate::features::events::attendance::log_attendance;
 use crate::features::events::buttons;
+use crate::features::events::rules::involved::Part;
 use crate::features::events::rules::role::Role;
 use crate::features::events::rules::timing::Timing;
 use crate::features::events::rules::{involved, lifetimes, rsvp_rows};
@@ -12,6 +13,7 @@ use crate::features::events::threads::thread;
 use crate::features::events::views::{standing, view};
 use crate::features::prelude::*;
 use crate::notify::Notice;
+use crate::people::reminders::Reminder;
 
 const NUDGE_AFTER: TimeDelta = TimeDelta::hours(24);
 
@@ -180,18 +182,10 @@ fn remind(reader: &Reader, event: &Event, earlier: Option<Reminded>, batch: &mut
         Some(_) => {}
     }
     let mut reminded = Reminded { gear, ..earlier.unwrap_or_default() };
-    let subject = format!("Reminder: {}", view::thread_name(reader, event));
     for person in involved::people_coming(reader, event) {
-        if reminded.people.insert(person.to_ref()) {
-            let notice = Notice::to_person(
-                &person,
-                Eligible::Members,
-                reminder(reader, event, &person),
-                &subject,
-            );
-            batch.enqueue(
-                &notice.because(view::INVOLVED).expiring(event.starts().unwrap_or_default()),
-            );
+        if reminded.people.insert(person.to_ref()) && Reminder::Events.is_wanted_by(&person) {
+            let premise = EventReminder(Part::of(event, &person), event_and_day(reader, event).1);
+            batch.enqueue(&reminder(reader, event, &person).rechecking(&premise));
         }
     }
     batch.set(REMINDED, &event_and_day(reader, event), &reminded);
@@ -204,7 +198,24 @@ fn nudge(reader: &Reader, event: &Event, batch: &mut Batch) {
     batch.set(NUDGED, &event.to_ref(), &true);
 }
 
-fn reminder(reader: &Reader, event: &Event, person: &Person) -> Message {
+/// It has the day that the reminder is about. A new day gets a reminder of its own.
+#[derive(Serialize, Deserialize)]
+pub struct EventReminder(Part, NaiveDate);
+
+impl Recheck for EventReminder {
+    const KIND: &'static str = "event-reminder";
+
+    fn recheck(&self, reader: &Reader) -> Result<Verdict> {
+        let found = self.0.while_they_are_coming(reader).filter(|(event, person)| {
+            event_and_day(reader, event).1 == self.1
+                && !event.has_begun(reader.now())
+                && Reminder::Events.is_wanted_by(person)
+        });
+        Ok(found.map(|(event, person)| reminder(reader, &event, &person)).into())
+    }
+}
+
+fn reminder(reader: &Reader, event: &Event, person: &Person) -> Notice {
     let text = format!(
         "⏰ Reminder: {}{}",
         view::title(reader, event),
@@ -223,7 +234,9 @@ fn reminder(reader: &Reader, event: &Event, person: &Person) -> Message {
         message.content += "\nIf you cannot come, please withdraw so that someone else can.";
         message = message.with(buttons::withdraw(event));
     }
-    message
+    let subject = format!("Reminder: {}", view::thread_name(reader, event));
+    let notice = Notice::to_person(person, Eligible::Members, message, &subject);
+    Reminder::Events.with_a_way_to_stop(reader, notice.because(view::INVOLVED))
 }
 
 fn gear_total(reader: &Reader, event: &Event) -> String {

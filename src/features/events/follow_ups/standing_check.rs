@@ -2,11 +2,11 @@
 //! and the organizers decide about their place.
 
 use crate::features::events::buttons;
-use crate::features::events::changes::news::with_ways_out;
+use crate::features::events::changes::notices::with_ways_out;
 use crate::features::events::choosing::find;
 use crate::features::events::posts::sync;
 use crate::features::events::rsvps::withdraw;
-use crate::features::events::rules::involved;
+use crate::features::events::rules::involved::{self, Part};
 use crate::features::events::staff::roles;
 use crate::features::events::threads::questions;
 use crate::features::events::views::{calendar, standing, view};
@@ -98,7 +98,10 @@ fn check(reader: &Reader, batch: &mut Batch, event: &Event, person: &Person) -> 
             );
             questions::settle(reader, batch, event, question_name(event, person), text);
             batch.remove(standing::ASKED, &key);
-            batch.enqueue(&details_for(reader, event, person));
+            batch.enqueue(
+                &details_for(reader, event, person)?
+                    .rechecking(&HasAPlace(Part::of(event, person))),
+            );
         }
         _ => {}
     }
@@ -106,7 +109,7 @@ fn check(reader: &Reader, batch: &mut Batch, event: &Event, person: &Person) -> 
 }
 
 /// They may have missed a change, or have never been told.
-fn details_for(reader: &Reader, event: &Event, person: &Person) -> Notice {
+fn details_for(reader: &Reader, event: &Event, person: &Person) -> Result<Notice> {
     let text = format!(
         "✅ You have a place at {}.{}",
         view::title(reader, event),
@@ -114,13 +117,20 @@ fn details_for(reader: &Reader, event: &Event, person: &Person) -> Notice {
     );
     let message = Message { attachment: calendar::file(reader, event), ..text.into() };
     let subject = format!("Your place: {}", view::thread_name(reader, event));
-    Notice::to_person(
-        person,
-        Eligible::Members,
-        with_ways_out(reader, event, person, message),
-        &subject,
-    )
-    .because(view::INVOLVED)
+    let message = with_ways_out(reader, std::slice::from_ref(event), person, message)?;
+    Ok(Notice::to_person(person, Eligible::Members, message, &subject).because(view::INVOLVED))
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct HasAPlace(Part);
+
+impl Recheck for HasAPlace {
+    const KIND: &'static str = "has-a-place";
+
+    fn recheck(&self, reader: &Reader) -> Result<Verdict> {
+        let found = self.0.while_they_are_coming(reader);
+        Ok(found.map(|(event, person)| details_for(reader, &event, &person)).transpose()?.into())
+    }
 }
 
 async fn answer(call: &Call, argument: &str, frees_it: bool) -> Result<()> {

@@ -8,7 +8,7 @@ use crate::features::events::changes::by_hand::AskAboutChange;
 use crate::features::events::posts::last_known::{LAST_KNOWN, LastKnown};
 use crate::features::events::posts::scheduled::SyncScheduledEvent;
 use crate::features::events::posts::sync::SyncEvent;
-use crate::features::events::posts::{pinned, series_posts, sync};
+use crate::features::events::posts::{class_alerts, pinned, post_when_due, sync};
 use crate::features::events::rsvps::announce::ShowDecisions;
 use crate::features::events::rsvps::offers::PassSeatsOn;
 use crate::features::events::rules::{involved, rsvp_rows};
@@ -17,6 +17,9 @@ use crate::features::events::threads::keep_open::KeepThreadsOpen;
 use crate::features::events::threads::rename;
 use crate::features::events::views::post_lines;
 use crate::features::prelude::*;
+
+/// A new region or type that is typed in Grist may be a slip, which is soon undone.
+const EDITS_SETTLE_IN: TimeDelta = TimeDelta::minutes(10);
 
 /// Finds the current events that look different, or are new.
 pub struct ChangedEvents;
@@ -38,6 +41,7 @@ impl Watcher for ChangedEvents {
             {
                 batch.set(LAST_KNOWN, &event_ref, &last_known);
             }
+            reader.if_readable(|| class_alerts::note_as_sent(reader, batch, event)).transpose()?;
             let seen = reader.marks.get(sync::SEEN, &event_ref)?;
             if seen.as_ref() == Some(&appearance) {
                 continue;
@@ -77,7 +81,11 @@ impl Watcher for ChangedEvents {
             }
             batch.enqueue(&AskAboutChange(event_ref.clone()));
             KeepThreadsOpen::start(reader, batch)?;
-            reader.if_readable(|| series_posts::follow_change(reader, batch, event)).transpose()?;
+            reader
+                .if_readable(|| post_when_due::follow_change(reader, batch, event))
+                .transpose()?;
+            let follow = || class_alerts::follow_change(reader, batch, event, EDITS_SETTLE_IN);
+            reader.if_readable(follow).transpose()?;
             reader.if_readable(|| unfilled::plan(reader, batch, event)).transpose()?;
             batch.enqueue(&Remind(event_ref.clone()));
             batch.enqueue(&PassSeatsOn(event_ref.clone()));

@@ -1,18 +1,45 @@
 //! Telling those who asked that a type of event has been posted in their region.
 
+use std::collections::BTreeMap;
+
+use super::series_posts;
 use crate::domain::rsvp::RsvpStatus;
 use crate::features::events::buttons;
 use crate::features::events::choosing::find;
-use crate::features::events::rules::{involved, lifetimes};
-use crate::features::events::views::view;
+use crate::features::events::rules::{involved, lifetimes, series};
+use crate::features::events::views::{dates, view};
 use crate::features::prelude::*;
 use crate::notify::Notice;
 use crate::people::ClassAlerts;
 
+/// While the next dates of a series are being posted, the alert looks again after this.
+const WAIT_FOR_THE_SERIES: TimeDelta = TimeDelta::minutes(5);
+const ROOM_FOR_DATES: usize = 3600;
+
+/// A type of event, and a region.
+type Class = (String, String);
+
+/// An earlier release knows only this one.
 pub const SENT: Mark<RowRef<Event>, bool> =
     Mark::new("class-alerts:", Lifetime::While(lifetimes::is_current));
 
 pub const SENT_IN_GRIST: Fact<RowRef<Event>, bool> = tick_box!(SENT, event::CLASS_ALERTS_SENT);
+
+/// What each event was when its alerts went out. It is empty while the first ones are still due.
+pub const SENT_FOR: Mark<RowRef<Event>, Vec<Class>> =
+    Mark::new("class-alerts-for:", Lifetime::While(lifetimes::is_current));
+
+pub const SENT_FOR_IN_GRIST: Fact<RowRef<Event>, Vec<Class>> = Fact {
+    mark: SENT_FOR,
+    save: |draft, event, classes| {
+        let classes =
+            classes.filter(|it| !it.is_empty()).map(|it| serde_json::json!(it).to_string());
+        draft.row(event).set(event::CLASS_ALERTS_SENT_FOR, classes);
+    },
+    load: |reader| {
+        reader.each_with(|event: &Event| serde_json::from_str(event.class_alerts_sent_for()).ok())
+    },
+};
 
 pub const STOP: Action = buttons::STOP_CLASS_ALERTS
     .answered_by(|call, _| Box::pin(stop(call)))
@@ -20,6 +47,50 @@ pub const STOP: Action = buttons::STOP_CLASS_ALERTS
         "Press the button if you no longer want to be told when a class is posted.".into()
     });
 
+fn classes_of(event: &Event) -> Vec<Class> {
+    event.kinds().iter().map(|kind| (kind.clone(), event.region().into())).collect()
+}
+
+/// Call it in the plan that posts an event.
+pub fn follow_posting(chapter: &Chapter, batch: &mut Batch, event: &Event) -> Result<()> {
+    if !chapter.marks.contains(SENT, &event.to_ref())? {
+        batch.set(SENT_FOR, &event.to_ref(), &Vec::new());
+        batch.enqueue(&SendClassAlerts(event.to_ref()));
+    }
+    Ok(())
+}
+
+/// Notes what a posted event is now, if nothing says what its alerts were for.
+pub fn note_as_sent(reader: &Reader, batch: &mut Batch, event: &Event) -> Result<()> {
+    if event.post().is_some()
+        && find::is_ahead(reader, event)
+        && reader.marks.contains(SENT, &event.to_ref())?
+        && !reader.marks.contains(SENT_FOR, &event.to_ref())?
+    {
+        batch.set(SENT_FOR, &event.to_ref(), &classes_of(event));
+    }
+    Ok(())
+}
+
+/// Plans alerts for those whom a new region or type concerns, to be sent after `delay`.
+pub fn follow_change(
+    chapter: &Chapter,
+    batch: &mut Batch,
+    event: &Event,
+    delay: TimeDelta,
+) -> Result<()> {
+    let job = SendClassAlerts(event.to_ref());
+    if let Some(sent_for) = chapter.marks.get(SENT_FOR, &job.0)?
+        && !sent_for.is_empty()
+        && classes_of(event).iter().any(|class| !sent_for.contains(class))
+        && (delay.is_zero() || !chapter.marks.is_planned(&job)?)
+    {
+        batch.enqueue_at(chapter.now() + delay, &job);
+    }
+    Ok(())
+}
+
+/// Sends the alerts for an event and for the rest of its series, in one message to each member.
 #[derive(Serialize, Deserialize)]
 pub struct SendClassAlerts(pub RowRef<Event>);
 
@@ -42,47 +113,129 @@ impl BackgroundJob for SendClassAlerts {
 
     async fn run(self, bot: &Bot) -> Result<Outcome> {
         bot.write(|plan| {
-            if let Some(event) = plan.records.by_ref(&self.0)
-                && plan.records.has(person::CLASS_ALERTS)
-                && find::is_ahead(plan, &event)
-                && !plan.marks.contains(SENT, &self.0)?
-            {
-                alert_everyone(&plan.reader, &mut plan.follow_ups, &event);
-                plan.follow_ups.set(SENT, &self.0, &true);
+            let event =
+                plan.records.by_ref(&self.0).filter(|_| plan.records.has(person::CLASS_ALERTS));
+            let Some(event) = event else { return Ok(Outcome::DONE) };
+            let events = series::members(plan, &event);
+            for event in &events {
+                let job = format!("{}:{}", series_posts::POSTING_JOB, event.to_ref());
+                let has_failed = matches!(bot.journal.progress(&job)?, Some((1.., _)));
+                if series_posts::due(plan, event)?.is_some_and(|due| due <= plan.now())
+                    && !has_failed
+                {
+                    return Ok(Outcome::Later(plan.now() + WAIT_FOR_THE_SERIES));
+                }
             }
-            Ok(Outcome::DONE)
+            self.plan_alerts(plan, events).map(|()| Outcome::DONE)
         })
         .await
     }
 }
 
-fn alert_everyone(reader: &Reader, batch: &mut Batch, event: &Event) {
-    let Some(post) = event.post() else { return };
-    let text = format!(
-        "🔔 {} has been posted.\nWhen: {}\nDetails and RSVP: {}",
-        view::title(reader, event),
-        view::when(reader, event),
-        reader.link(post)
-    );
-    let message =
-        Message::from(text).with(buttons::RSVP.control("RSVP", Style::Primary, event.to_ref()));
-    let stop = buttons::STOP_CLASS_ALERTS.control("Stop these alerts", Style::Plain, "");
-    let subject = format!("Posted: {}", view::thread_name(reader, event));
-    let in_the_know = involved::people_involved(reader, event, RsvpStatus::awaits_news);
-    let wants_it =
-        |person: &Person| ClassAlerts::of(person).covers(person, event) && person.is_vetted();
-    for person in
-        reader.records.select(|person| reader.if_readable(|| wants_it(person)) == Some(true))
-    {
-        if !in_the_know.contains(&person) {
-            let notice = Notice::to_person(&person, Eligible::Members, message.clone(), &subject)
-                .because("you asked for class alerts")
-                .stopped_by(stop.clone())
-                .needing_its_buttons(Batch::default());
-            let expires = event.starts().unwrap_or(reader.now() + TimeDelta::days(7));
-            batch.enqueue(&notice.expiring(expires));
+impl SendClassAlerts {
+    fn plan_alerts(&self, plan: &mut Plan, mut events: Vec<Arc<Event>>) -> Result<()> {
+        plan.lock_named("class alerts");
+        events.retain(|event| event.post().is_some() && find::is_ahead(plan, event));
+        let mut by_person = BTreeMap::<PersonId, (Arc<Person>, Vec<Arc<Event>>)>::new();
+        for event in events {
+            let event_ref = event.to_ref();
+            let is_due = event_ref == self.0 && !plan.marks.contains(SENT, &event_ref)?;
+            let sent_for = plan.marks.get(SENT_FOR, &event_ref)?.or(is_due.then(Vec::new));
+            let Some(sent_for) = sent_for else { continue };
+            let mut new = classes_of(&event);
+            new.retain(|class| !sent_for.contains(class));
+            if new.is_empty() {
+                continue;
+            }
+            let is_news_to =
+                |person: &Person| asked_for(person, &new) && !asked_for(person, &sent_for);
+            let in_the_know = involved::people_involved(plan, &event, RsvpStatus::awaits_news);
+            for person in
+                plan.records.select(|person| plan.if_readable(|| is_news_to(person)) == Some(true))
+            {
+                if !in_the_know.contains(&person) {
+                    by_person
+                        .entry(person.id)
+                        .or_insert((person, Vec::new()))
+                        .1
+                        .push(event.clone());
+                }
+            }
+            plan.follow_ups.set(SENT, &event_ref, &true);
+            plan.follow_ups.set(SENT_FOR, &event_ref, &[sent_for, new].concat());
         }
+        for (person, events) in by_person.into_values() {
+            let events_refs = events.iter().map(|event| event.to_ref()).collect();
+            let premise = ClassAlert { person: person.to_ref(), events: events_refs };
+            if let Some(notice) = alert(plan, &person, &events) {
+                plan.follow_ups.enqueue(&notice.rechecking(&premise));
+            }
+        }
+        Ok(())
     }
+}
+
+fn asked_for(person: &Person, classes: &[Class]) -> bool {
+    let alerts = ClassAlerts::of(person);
+    classes.iter().any(|(kind, region)| alerts.covers(person, kind, region)) && person.is_vetted()
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct ClassAlert {
+    person: RowRef<Person>,
+    events: Vec<RowRef<Event>>,
+}
+
+impl Recheck for ClassAlert {
+    const KIND: &'static str = "class-alert";
+
+    fn recheck(&self, reader: &Reader) -> Result<Verdict> {
+        let Some(person) = reader.records.by_ref(&self.person) else {
+            return Ok(Verdict::NoLongerTrue);
+        };
+        let mut events =
+            Vec::from_iter(self.events.iter().filter_map(|it| reader.records.by_ref(it)));
+        events.retain(|event| {
+            find::is_ahead(reader, event)
+                && asked_for(&person, &classes_of(event))
+                && !involved::people_involved(reader, event, RsvpStatus::awaits_news)
+                    .contains(&person)
+        });
+        Ok(alert(reader, &person, &events).into())
+    }
+}
+
+fn alert(reader: &Reader, person: &Person, events: &[Arc<Event>]) -> Option<Notice> {
+    let first = events.first()?;
+    let rsvp =
+        |label: &str, event: &Event| buttons::RSVP.control(label, Style::Primary, event.to_ref());
+    let (message, name) = if let [event] = events {
+        let text = format!(
+            "🔔 {} has been posted.\nWhen: {}\nDetails and RSVP: {}",
+            view::title(reader, event),
+            view::when(reader, event),
+            reader.link(event.post()?)
+        );
+        (Message::from(text).with(rsvp("RSVP", event)), view::thread_name(reader, event))
+    } else {
+        let line = |event: &Arc<Event>| {
+            let (name, when) = (escape(&dates::series_name(event)), view::when(reader, event));
+            Some(format!("{name}: {when}\nDetails and RSVP: {}", reader.link(event.post()?)))
+        };
+        let lines = Vec::from_iter(events.iter().filter_map(line));
+        let number = count(events.len(), "date");
+        let text =
+            format!("🔔 {number} have been posted:{}", dates::bullets(&lines, ROOM_FOR_DATES));
+        let buttons = events.iter().take(Message::MOST_BUTTONS - 1);
+        let buttons =
+            buttons.map(|it| rsvp(&format!("RSVP: {}", dates::short_day(reader, it)), it));
+        (Message::from(text).with_all(buttons), format!("{}, {number}", dates::series_name(first)))
+    };
+    let notice = Notice::to_person(person, Eligible::Members, message, &format!("Posted: {name}"))
+        .because("you asked for class alerts")
+        .stopped_by(buttons::STOP_CLASS_ALERTS.control("Stop these alerts", Style::Plain, ""))
+        .needing_its_buttons(Batch::default());
+    Some(notice)
 }
 
 async fn stop(call: &Call) -> Result<()> {

@@ -4,6 +4,7 @@ use super::forum;
 use super::forum::PostState;
 use crate::discord::text::plain;
 use crate::discord::{Choice, Control, Embed, Form, Input};
+use crate::domain::masking::emails_in;
 use crate::features::events::choosing::find;
 use crate::features::events::choosing::options::suggest_events;
 use crate::features::events::views::post_lines;
@@ -85,7 +86,20 @@ async fn ask_for_edit(call: &Call, post: ChannelId, blocks: &[Embed]) -> Result<
     let answer = call.dialog.ask_with_forms(question, forms).await?;
     let block = answer.control.parse().unwrap_or(usize::MAX);
     let before = blocks.get(block).map(|block| block.text.clone()).unwrap_or_default();
-    Ok(Edit { block, before, after: answer.typed(0).into() })
+    let after = with_addresses_masked(answer.typed(0), &before);
+    Ok(Edit { block, before, after })
+}
+
+/// An address that was in the post already comes from the chapter's own template, and stays.
+fn with_addresses_masked(typed: &str, before: &str) -> String {
+    let (mut masked, mut rest) = (String::new(), typed);
+    for address in emails_in(typed) {
+        let Some((text, after)) = rest.split_once(address) else { continue };
+        let is_known = emails_in(before).contains(&address);
+        masked += &format!("{text}{}", if is_known { address.into() } else { escape(address) });
+        rest = after;
+    }
+    masked + rest
 }
 
 /// Returns the start of a block as plain text, because a menu does not draw timestamps.

@@ -1,7 +1,7 @@
 //! An event's forum post, pinned post and scheduled event, and keeping them current.
 
 mod add_to_calendar;
-mod class_alerts;
+pub mod class_alerts;
 mod deleted;
 pub mod edit;
 mod forum;
@@ -9,6 +9,7 @@ pub mod info;
 pub mod last_known;
 pub mod new_thread;
 pub mod pinned;
+pub mod post_when_due;
 pub mod publish;
 pub mod scheduled;
 pub mod series_posts;
@@ -18,7 +19,11 @@ use crate::features::prelude::*;
 
 pub(super) fn register(registry: &mut Registry) {
     registry
-        .job::<series_posts::PostWhenDue>()
+        .job::<post_when_due::PostWhenDue>()
+        .watcher::<post_when_due::PostedSeries>()
+        .fact(series_posts::IS_WANTED_IN_GRIST)
+        .fact(class_alerts::SENT_FOR_IN_GRIST)
+        .recheck::<class_alerts::ClassAlert>()
         .fact(series_posts::DAYS_AHEAD_IN_GRIST)
         .members_button(add_to_calendar::ADD_TO_CALENDAR)
         .members_button(class_alerts::STOP)

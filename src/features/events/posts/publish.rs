@@ -1,8 +1,7 @@
 //! `/event post`: making an event's forum post.
 
-use super::class_alerts::SendClassAlerts;
 use super::forum::SHOWN_LINES;
-use super::{forum, sync};
+use super::{class_alerts, forum, sync};
 use crate::discord::Embed;
 use crate::features::events::choosing::find;
 use crate::features::events::threads::provisional::{Maker, Provisional};
@@ -84,7 +83,7 @@ pub async fn publish(
         }
 
         if linked.is_none() {
-            plan.follow_ups.enqueue(&SendClassAlerts(event.to_ref()));
+            class_alerts::follow_posting(&plan.reader, &mut plan.follow_ups, &event)?;
         }
         Ok(Published::Now(post))
     };

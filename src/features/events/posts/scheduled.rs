@@ -42,7 +42,10 @@ impl BackgroundJob for SyncScheduledEvent {
             Some(span) => {
                 let marker = marker(&self.0);
                 // Looked for even if nothing has changed, since someone may have deleted it.
-                let existing = bot.discord.scheduled_event_ending_with(&marker).await?;
+                let existing = match is_unchanged {
+                    true => bot.discord.scheduled_event_ending_with(&marker).await?,
+                    false => bot.discord.movable_scheduled_event(&marker).await?,
+                };
                 if is_unchanged && existing.is_some() {
                     return Ok(Outcome::DONE);
                 }
@@ -80,7 +83,7 @@ impl Listing {
             name,
             place: format!("{} region", label(event.region(), 80)),
             link: chapter.link(post),
-            span: timing.span().filter(|span| !event.cancelled() && span.start > chapter.now()),
+            span: event.span().filter(|span| !event.cancelled() && span.start > chapter.now()),
         })
     }
 }

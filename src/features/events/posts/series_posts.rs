@@ -1,12 +1,11 @@
-//! Posting each event of a series when its time comes.
+//! When each event of a series is to be posted.
 
-use super::publish::{Published, publish};
 use crate::features::events::choosing::find;
-use crate::features::events::rules::lifetimes;
-use crate::features::events::rules::series::{id_of, later_ones, members};
-use crate::features::events::threads::provisional::Maker;
-use crate::features::events::threads::thread;
+use crate::features::events::rules::{lifetimes, series};
 use crate::features::prelude::*;
+
+/// The kind of the job that posts one of them.
+pub const POSTING_JOB: &str = "post-when-due";
 
 /// The events that are yet to be posted.
 pub const DAYS_AHEAD: Mark<RowRef<Event>, u16> =
@@ -24,28 +23,34 @@ pub const DAYS_AHEAD_IN_GRIST: Fact<RowRef<Event>, u16> = Fact {
     },
 };
 
-/// The watcher calls this when an event changes. Its date may have moved, and once it is posted,
-/// the later ones of its series may be.
-pub fn follow_change(reader: &Reader, batch: &mut Batch, event: &Event) -> Result<()> {
-    let later = if event.post().is_some() { later_ones(reader, event) } else { Vec::new() };
-    for event in later.iter().map(|later| later.to_ref()).chain([event.to_ref()]) {
-        if reader.marks.contains(DAYS_AHEAD, &event)? {
-            batch.enqueue(&PostWhenDue(event));
+/// The events whose series has begun to be posted. That stays so if the posted ones are deleted.
+pub const IS_WANTED: Mark<RowRef<Event>, bool> =
+    Mark::new("series-is-posted:", Lifetime::While(lifetimes::is_current));
+
+pub const IS_WANTED_IN_GRIST: Fact<RowRef<Event>, bool> =
+    tick_box!(IS_WANTED, event::SERIES_IS_POSTED);
+
+pub fn has_begun_posting(reader: &Reader, event: &Event) -> Result<bool> {
+    for member in series::members(reader, event) {
+        if member.post().is_some() || reader.marks.contains(IS_WANTED, &member.to_ref())? {
+            return Ok(true);
         }
     }
-    Ok(())
+    Ok(false)
 }
 
 /// Returns when to post an event, or `None` if it is not waiting or no earlier event of its series
 /// has been posted.
-fn due(reader: &Reader, event: &Event) -> Result<Option<DateTime<Utc>>> {
+pub fn due(reader: &Reader, event: &Event) -> Result<Option<DateTime<Utc>>> {
     let days = reader.marks.get(DAYS_AHEAD, &event.to_ref())?;
     let starts = event.starts().filter(|_| find::is_ahead(reader, event) && event.post().is_none());
-    let Some((starts, days)) = starts.zip(days) else { return Ok(None) };
-    let series = id_of(event);
+    let Some((starts, days)) = starts.zip(days).filter(|_| !event.series().is_empty()) else {
+        return Ok(None);
+    };
     let is_posted_earlier =
         |other: &Arc<Event>| other.post().is_some() && other.starts() < Some(starts);
-    let is_wanted = !series.is_empty() && members(reader, &series).iter().any(is_posted_earlier);
+    let is_wanted = reader.marks.contains(IS_WANTED, &event.to_ref())?
+        || series::members(reader, event).iter().any(is_posted_earlier);
     Ok(is_wanted.then(|| starts - TimeDelta::days(days.into())))
 }
 
@@ -53,49 +58,4 @@ fn due(reader: &Reader, event: &Event) -> Result<Option<DateTime<Utc>>> {
 pub fn line(reader: &Reader, event: &Event) -> Result<String> {
     let line = |due| format!("\nI will post it on {}.", show_day(reader.day_of(due)));
     Ok(due(reader, event)?.map_or(String::new(), line))
-}
-
-#[derive(Serialize, Deserialize)]
-pub struct PostWhenDue(RowRef<Event>);
-
-impl BackgroundJob for PostWhenDue {
-    const KIND: &'static str = "post-when-due";
-    const REPEATS: bool = true;
-    type Context = Bot;
-
-    fn key(&self) -> String {
-        self.0.to_string()
-    }
-
-    fn describe(&self) -> String {
-        "Posting an event of a series".into()
-    }
-
-    fn subject(&self, bot: &Bot) -> Option<String> {
-        Some(bot.records.place_of(&self.0))
-    }
-
-    async fn run(self, bot: &Bot) -> Result<Outcome> {
-        let look = |reader: &Reader| {
-            reader.records.by_ref(&self.0).map_or(Ok(None), |event| due(reader, &event))
-        };
-        match bot.read(look).await? {
-            None => return Ok(Outcome::DONE),
-            Some(due) if bot.now() < due => return Ok(Outcome::Later(due)),
-            Some(_) => {}
-        }
-        let published =
-            publish(bot, None, Maker::Job(self.id()), |reader| reader.records.require_row(&self.0))
-                .await?;
-        bot.write(|plan| {
-            plan.follow_ups.remove(DAYS_AHEAD, &self.0);
-            if let (Published::Now(post), Some(event)) = (&published, plan.records.by_ref(&self.0))
-            {
-                let line = format!("📣 I have posted this event: <#{post}>");
-                thread::post_line(&plan.reader, &mut plan.follow_ups, &event, line);
-            }
-            Ok(Outcome::DONE)
-        })
-        .await
-    }
 }

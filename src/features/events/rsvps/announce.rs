@@ -1,6 +1,6 @@
 //! The line that each RSVP gets in the organizer thread.
 
-use super::decide::notice_of_decision;
+use super::decision_notice::notice_of_decision;
 use super::{identify, untold};
 use crate::bot::Topic;
 use crate::domain::rsvp::RsvpStatus;
@@ -207,7 +207,8 @@ impl BackgroundJob for ShowDecisions {
                 if let Some(person) = rsvp_rows::person_of(plan, &rsvp)
                     && untold::note(plan, &rsvp, false)?
                     && find::is_ahead(plan, &event)
-                    && let Some(notice) = notice_of_decision(plan, &event, &person, rsvp.status())
+                    && let Some(notice) =
+                        notice_of_decision(plan, &event, &person, rsvp.status(), None)?
                 {
                     plan.follow_ups.enqueue(&notice);
                 }

@@ -1,7 +1,8 @@
-//! Accepting, waitlisting and ignoring, by command or from the thread.
+//! Accepting, waitlisting, declining and ignoring, by command or from the thread.
 
 use std::collections::BTreeSet;
 
+use super::decision_notice::notice_of_decision;
 use super::untold;
 use crate::domain::numbers::parse_numbers;
 use crate::domain::rsvp::RsvpStatus;
@@ -9,18 +10,19 @@ use crate::features::events::buttons;
 use crate::features::events::choosing::find;
 use crate::features::events::choosing::options::suggest_events;
 use crate::features::events::posts::sync;
-use crate::features::events::rules::{rsvp_rows, waitlist};
+use crate::features::events::rules::{prereqs, rsvp_rows, waitlist};
 use crate::features::events::threads::thread;
-use crate::features::events::views::{calendar, rsvp_view, standing, view};
+use crate::features::events::views::{readiness, rsvp_view, standing, view};
 use crate::features::prelude::*;
-use crate::notify::{NamedNotice, Notice, report_reaches};
+use crate::notify::{NamedNotice, report_reaches};
+use crate::people::Appointment;
 
 pub const ACCEPT: Button = buttons::ACCEPT
     .answered_by(|call, rsvp| Box::pin(press(call, RowRef::new(rsvp), RsvpStatus::Accepted)));
 pub const WAITLIST: Button = buttons::WAITLIST
     .answered_by(|call, rsvp| Box::pin(press(call, RowRef::new(rsvp), RsvpStatus::Waitlisted)));
 
-/// The three commands differ only in the status that they give.
+/// Three of the commands differ only in the status that they give.
 macro_rules! decision_command {
     (#[doc = $about:literal] $name:ident => $status:ident) => {
         #[doc = $about]
@@ -34,11 +36,7 @@ macro_rules! decision_command {
             #[autocomplete = "suggest_events"]
             event_id: Option<String>,
         ) -> Result<()> {
-            let call = Call::begin(context).await?;
-            let find_rsvps = |reader: &Reader| {
-                Ok((find::from_option(reader, call.caller(), &event_id)?, typed_numbers(&numbers)?))
-            };
-            decide(&call, find_rsvps, RsvpStatus::$status).await
+            decide_by_number(context, &numbers, &event_id, RsvpStatus::$status, None).await
         }
     };
 }
@@ -56,6 +54,37 @@ decision_command! {
 decision_command! {
     /// Set RSVPs aside without telling anyone
     ignore => Ignored
+}
+
+/// Say no to RSVPs, and tell those members
+#[poise::command(slash_command, custom_data = "Tier::Organizer")]
+pub async fn decline(
+    context: Context<'_>,
+    #[description = "Numbers from /rsvp list, such as 1 3 5 or 2-4"]
+    #[max_length = 500]
+    numbers: String,
+    #[description = "Why; each of those members sees this"]
+    #[max_length = 500]
+    reason: Option<String>,
+    #[description = "The event; this thread's if left out"]
+    #[autocomplete = "suggest_events"]
+    event_id: Option<String>,
+) -> Result<()> {
+    decide_by_number(context, &numbers, &event_id, RsvpStatus::declined(), reason.as_deref()).await
+}
+
+async fn decide_by_number(
+    context: Context<'_>,
+    numbers: &str,
+    event_id: &Option<String>,
+    status: RsvpStatus,
+    reason: Option<&str>,
+) -> Result<()> {
+    let call = Call::begin(context).await?;
+    let find_rsvps = |reader: &Reader| {
+        Ok((find::from_option(reader, call.caller(), event_id)?, typed_numbers(numbers)?))
+    };
+    decide(&call, find_rsvps, status, reason).await
 }
 
 fn typed_numbers(typed: &str) -> Result<BTreeSet<u32>> {
@@ -76,7 +105,7 @@ async fn press(call: &Call, rsvp: RowRef<Rsvp>, status: RsvpStatus) -> Result<()
         let numbers = rsvp_rows::number_of(reader, &event, &rsvp)?.into_iter().collect();
         Ok((event, numbers))
     };
-    decide(call, find_rsvps, status).await
+    decide(call, find_rsvps, status, None).await
 }
 
 /// `find_rsvps` gives the event, and the numbers of its RSVPs that are meant.
@@ -84,12 +113,13 @@ async fn decide(
     call: &Call,
     find_rsvps: impl Fn(&Reader) -> Result<(Arc<Event>, BTreeSet<u32>)> + Sync,
     status: RsvpStatus,
+    reason: Option<&str>,
 ) -> Result<()> {
     let anyway =
         if status == RsvpStatus::Accepted { "Accept anyway" } else { "Take the seat away" };
     let decide = |plan: &mut Plan| {
         let (event, numbers) = find_rsvps(plan)?;
-        Ok((plan_decision(plan, call.caller(), &event, &numbers, &status)?, event))
+        Ok((plan_decision(plan, call.caller(), &event, &numbers, &status, reason)?, event))
     };
     let (Decision { done, notices, not_told }, event) =
         call.write_if_agreed(anyway, decide).await?;
@@ -113,6 +143,7 @@ fn plan_decision(
     event: &Event,
     numbers: &BTreeSet<u32>,
     status: &RsvpStatus,
+    reason: Option<&str>,
 ) -> Result<Decision> {
     plan.lock(event);
     find::refuse_if_cancelled(event)?;
@@ -138,9 +169,20 @@ fn plan_decision(
     }
     let mut notices = Vec::new();
     let mut concerned = Vec::new();
+    let mut remarks = String::new();
     for rsvp in &rsvps {
         for row in rows_to_write(plan, event, rsvp, status) {
             plan.change.update(row.id, rsvp::STATUS.to(status.name()));
+        }
+        if *status == RsvpStatus::Accepted && !is_over {
+            check_for_a_seat(plan, event, rsvp)?;
+        } else if *status == RsvpStatus::Waitlisted && rsvp.person().is_some() {
+            let lack = readiness::about_rsvp(plan, event, rsvp)?;
+            remarks.extend(lack.map(|it| {
+                format!(
+                    "\n⚠️ {it} When a seat is free I will skip them, and you can overrule that."
+                )
+            }));
         }
         let person = rsvp_rows::person_of(plan, rsvp);
         untold::note(plan, rsvp, person.is_none() && *status != RsvpStatus::Ignored)?;
@@ -148,7 +190,7 @@ fn plan_decision(
         if *status == RsvpStatus::Accepted {
             standing::warn_if_lacking(plan, event, &person);
         }
-        if let Some(notice) = notice_of_decision(plan, event, &person, status) {
+        if let Some(notice) = notice_of_decision(plan, event, &person, status, reason)? {
             plan.follow_ups.enqueue(&notice);
             notices.push(people::named_notice(plan, &person, notice));
         }
@@ -156,14 +198,33 @@ fn plan_decision(
     }
     let names = list_or(rsvps.iter().map(|rsvp| rsvp_view::name(plan, rsvp)), "");
     let done = format!("{} {names}", status.name());
-    let line = format!("📋 {} {done}.", caller.mention());
+    let mut line = format!("📋 {} {done}.", caller.mention());
+    line.extend(reason.map(|reason| format!("\nReason: {}", excerpt(reason, 500))));
     thread::post_line(&plan.reader, &mut plan.follow_ups, event, line);
     let not_told = match status {
         _ if is_over => "\nIt has already begun, so I told nobody.".into(),
         RsvpStatus::Ignored => String::new(),
+        _ if status.is_declined() => rsvp_view::unmatched_warning(plan, rsvps.iter()),
         _ => rsvp_view::unmatched_warning(plan, rsvps.iter()) + &standing::left_out(&concerned),
     };
-    Ok(Decision { done, notices, not_told })
+    Ok(Decision { done, notices, not_told: not_told + &remarks })
+}
+
+/// Has the organizer agree to a missing prerequisite or a clash, before an RSVP gets a seat.
+pub fn check_for_a_seat(plan: &mut Plan, event: &Event, rsvp: &Rsvp) -> Result<()> {
+    if let Some(lack) = readiness::about_rsvp(plan, event, rsvp)? {
+        plan.warn(lack);
+        if rsvp.person().is_some() {
+            prereqs::waive(plan, event, rsvp);
+        }
+    }
+    let person = rsvp_rows::person_of(plan, rsvp);
+    if let Some(clash) =
+        person.and_then(|it| Appointment::at_event(plan, event).warning_about(plan, &it))
+    {
+        plan.warn(clash);
+    }
+    Ok(())
 }
 
 fn join_queue(plan: &mut Plan, event: &Event, rsvps: &[Arc<Rsvp>]) -> Result<()> {
@@ -174,18 +235,23 @@ fn join_queue(plan: &mut Plan, event: &Event, rsvps: &[Arc<Rsvp>]) -> Result<()>
     Ok(())
 }
 
-/// Waitlisting takes the seat from each of the person's rows. Ignoring sets aside just the one.
+/// Waitlisting takes the seat from each of the person's rows, and declining ends them all. Ignoring sets aside just the one.
 fn rows_to_write(
     reader: &Reader,
     event: &Event,
     rsvp: &Arc<Rsvp>,
     status: &RsvpStatus,
 ) -> Vec<Arc<Rsvp>> {
-    let Some(person) = rsvp.person().filter(|_| *status == RsvpStatus::Waitlisted) else {
+    let is_for_the_person = *status == RsvpStatus::Waitlisted || status.is_declined();
+    let Some(person) = rsvp.person().filter(|_| is_for_the_person) else {
         return vec![rsvp.clone()];
     };
     let mut rows = rsvp_rows::rows_of(reader, event, person);
-    rows.retain(|row| row.id == rsvp.id || *row.status() == RsvpStatus::Accepted);
+    rows.retain(|row| {
+        row.id == rsvp.id
+            || *row.status() == RsvpStatus::Accepted
+            || (status.is_declined() && row.status().awaits_news())
+    });
     rows
 }
 
@@ -271,48 +337,4 @@ fn to_change(
         refuse!("Already {}, so nothing was changed.", status.name());
     }
     Ok(rsvps)
-}
-
-/// Returns `None` for a status that a member does not hear of, and for someone who is not vetted.
-pub fn notice_of_decision(
-    reader: &Reader,
-    event: &Event,
-    person: &Person,
-    status: &RsvpStatus,
-) -> Option<Notice> {
-    let (message, subject) = match status {
-        _ if !person.is_vetted() => return None,
-        RsvpStatus::Accepted => (acceptance(reader, event), "You have a seat"),
-        RsvpStatus::Waitlisted => (waitlisting(reader, event), "You are on the waitlist"),
-        _ => return None,
-    };
-    let subject = format!("{subject}: {}", view::thread_name(reader, event));
-    Some(
-        Notice::to_person(
-            person,
-            Eligible::Members,
-            message.with(buttons::withdraw(event)),
-            &subject,
-        )
-        .because(view::INVOLVED),
-    )
-}
-
-fn acceptance(reader: &Reader, event: &Event) -> Message {
-    let mut text = format!(
-        "✅ You have a seat at {}.{}",
-        view::title(reader, event),
-        view::when_and_where(reader, event)
-    );
-    if let Some(post) = event.post() {
-        text += &format!("\nDetails: {}", reader.link(post));
-    }
-    Message { attachment: calendar::file(reader, event), ..text.into() }
-}
-
-fn waitlisting(chapter: &Chapter, event: &Event) -> Message {
-    Message::from(format!(
-        "⏳ You are on the waitlist for {}. You will get a message if a seat opens for you.",
-        view::title(chapter, event)
-    ))
 }

@@ -3,6 +3,7 @@
 //! Anyone can type a handle or an address. So an RSVP counts as a member's only when an organizer
 //! says so, or when that member confirms it.
 
+use super::decide;
 use crate::discord::Control;
 use crate::domain::rsvp::RsvpStatus;
 use crate::features::events::attendance::log_attendance;
@@ -10,7 +11,7 @@ use crate::features::events::buttons;
 use crate::features::events::choosing::find;
 use crate::features::events::choosing::options::suggest_events;
 use crate::features::events::posts::sync;
-use crate::features::events::rules::rsvp_rows;
+use crate::features::events::rules::{prereqs, rsvp_rows};
 use crate::features::events::threads::thread;
 use crate::features::events::views::{rsvp_view, view};
 use crate::features::prelude::*;
@@ -49,9 +50,9 @@ pub async fn identify(
         let Some(entry) = numbered.iter().find(|entry| entry.number == number) else {
             refuse!("There is no RSVP #{number}. `/rsvp list` shows the numbers.");
         };
-        give(plan, &event, &entry.rsvp, &person)
+        give_as_an_organizer(plan, &event, &entry.rsvp, &person)
     };
-    call.say(call.write_if_agreed("Change it", decide).await?).await
+    call.say(call.write_if_agreed("Give it to them", decide).await?).await
 }
 
 async fn press(call: &Call, argument: &str) -> Result<()> {
@@ -59,9 +60,9 @@ async fn press(call: &Call, argument: &str) -> Result<()> {
     let decide = |plan: &mut Plan| {
         let (event, rsvp) = with_its_event(plan, &RowRef::new(rsvp))?;
         let person = plan.records.require_row::<Person>(&RowRef::new(person))?;
-        give(plan, &event, &rsvp, &person)
+        give_as_an_organizer(plan, &event, &rsvp, &person)
     };
-    call.say(call.write_if_agreed("Change it", decide).await?).await
+    call.say(call.write_if_agreed("Give it to them", decide).await?).await
 }
 
 async fn confirm(call: &Call, rsvp: RowRef<Rsvp>) -> Result<()> {
@@ -98,6 +99,20 @@ fn live_rsvp_of(reader: &Reader, event: &Event, person: &Person) -> Option<Arc<R
     rsvp_rows::rows_of(reader, event, person.id).into_iter().find(|it| it.status().is_live())
 }
 
+/// An RSVP that is already accepted brings its seat with it.
+fn give_as_an_organizer(
+    plan: &mut Plan,
+    event: &Event,
+    rsvp: &Rsvp,
+    person: &Person,
+) -> Result<String> {
+    let done = give(plan, event, rsvp, person)?;
+    if *rsvp.status() == RsvpStatus::Accepted && find::is_ahead(plan, event) {
+        decide::check_for_a_seat(plan, event, &rsvp.with(rsvp::PERSON, person.id))?;
+    }
+    Ok(done)
+}
+
 /// Returns the sentence for an organizer.
 fn give(plan: &mut Plan, event: &Event, rsvp: &Rsvp, person: &Person) -> Result<String> {
     plan.lock(event);
@@ -114,6 +129,7 @@ fn give(plan: &mut Plan, event: &Event, rsvp: &Rsvp, person: &Person) -> Result<
         );
     }
     if let Some(owner) = rsvp_rows::person_of(plan, rsvp) {
+        plan.follow_ups.remove(prereqs::WAIVED, &rsvp.to_ref());
         let owner = people::mention(plan, &owner);
         plan.warn(format!(
             "RSVP #{number} already belongs to {owner}, who would lose it and not be told."
@@ -184,6 +200,21 @@ pub fn ask_members(reader: &Reader, batch: &mut Batch, event: &Event, rsvp: &Rsv
         let notice = Notice::to_person(person, Eligible::Members, message, &subject)
             .because("your address was typed into the RSVP form")
             .keyed(format!("form-rsvp:{}:{}", event.to_ref(), person.to_ref()));
-        batch.enqueue(&notice.needing_its_buttons(Batch::default()));
+        batch.enqueue(
+            &notice.needing_its_buttons(Batch::default()).rechecking(&Unconfirmed(rsvp.to_ref())),
+        );
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Unconfirmed(RowRef<Rsvp>);
+
+impl Recheck for Unconfirmed {
+    const KIND: &'static str = "unconfirmed-rsvp";
+
+    fn recheck(&self, reader: &Reader) -> Result<Verdict> {
+        let rsvp = reader.records.by_ref(&self.0).filter(|rsvp| rsvp.person().is_none());
+        let event = rsvp.and_then(|rsvp| rsvp_rows::event_of(reader, &rsvp));
+        Ok(Verdict::true_if(event.is_some_and(|event| find::is_ahead(reader, &event))))
     }
 }

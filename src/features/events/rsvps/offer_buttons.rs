@@ -1,6 +1,6 @@
-//! Take it and Pass on the offer of a seat, and the organizers' Offer seats.
+//! Take it and Pass on the offer of a seat, and the organizers' buttons about such offers.
 
-use super::decide::notice_of_decision;
+use super::decision_notice::notice_of_decision;
 use super::offers;
 use super::offers::PassSeatsOn;
 use crate::domain::rsvp::RsvpStatus;
@@ -8,9 +8,9 @@ use crate::features::events::buttons;
 use crate::features::events::choosing::find;
 use crate::features::events::posts::sync;
 use crate::features::events::rules::waitlist::OFFERS;
-use crate::features::events::rules::{rsvp_rows, waitlist};
+use crate::features::events::rules::{prereqs, rsvp_rows, waitlist};
 use crate::features::events::threads::{questions, thread};
-use crate::features::events::views::{rsvp_view, view};
+use crate::features::events::views::{readiness, rsvp_view, view};
 use crate::features::prelude::*;
 
 pub const TAKE: Action = buttons::TAKE_SEAT
@@ -21,6 +21,47 @@ pub const PASS: Action = buttons::PASS_SEAT
     .as_a_page_that_asks("Pass on the seat");
 pub const OFFER_SEATS: Button =
     buttons::OFFER_SEATS.answered_by(|call, event| Box::pin(offer_seats(call, RowRef::new(event))));
+pub const WAIVE: Button =
+    buttons::WAIVE_PREREQS.answered_by(|call, rsvp| Box::pin(waive(call, RowRef::new(rsvp))));
+
+/// Lets someone on the waitlist be offered a seat, though they lack a prerequisite.
+async fn waive(call: &Call, rsvp: RowRef<Rsvp>) -> Result<()> {
+    let decide = |plan: &mut Plan| {
+        let rsvp = plan.records.require_row(&rsvp)?;
+        let event = rsvp_rows::event_of(plan, &rsvp).filter(|event| find::is_ahead(plan, event));
+        let Some(event) = event.filter(|_| *rsvp.status() == RsvpStatus::Waitlisted) else {
+            refuse!(
+                "They are no longer waiting for a seat, so nothing was changed. `/rsvp list` shows who is."
+            );
+        };
+        plan.lock(&*event);
+        let name = rsvp_view::name(plan, &rsvp);
+        let kinds = prereqs::in_the_way(plan, &event, &rsvp)?;
+        if kinds.is_empty() {
+            refuse!("No prerequisite keeps {name} from a seat any more, so nothing was changed.");
+        }
+        prereqs::waive(plan, &event, &rsvp);
+        let mut offers = waitlist::offers(plan, &event)?;
+        offers.offer_again();
+        plan.follow_ups.set(OFFERS, &event.to_ref(), &offers);
+        plan.follow_ups.enqueue(&PassSeatsOn(event.to_ref()));
+        sync::enqueue(&mut plan.follow_ups, &event);
+        let kinds = readiness::either_of(&kinds);
+        let line =
+            format!("✅ {} lets {name} have a seat without {kinds}.", call.caller().mention());
+        questions::settle(
+            &plan.reader,
+            &mut plan.follow_ups,
+            &event,
+            offers::skip_name(&rsvp),
+            line,
+        );
+        Ok(format!(
+            "✅ {name} may now have a seat without {kinds}. They keep their place on the waitlist, and I will offer them a seat when it is their turn."
+        ))
+    };
+    call.say(call.write(decide).await?).await
+}
 
 async fn offer_seats(call: &Call, event: RowRef<Event>) -> Result<()> {
     let decide = |plan: &mut Plan| {
@@ -49,9 +90,15 @@ async fn offer_seats(call: &Call, event: RowRef<Event>) -> Result<()> {
 }
 
 async fn take(call: &Call, rsvp: RowRef<Rsvp>) -> Result<()> {
-    call.write(|plan| {
-        people::vetted_caller(plan, call)?;
+    call.write_if_agreed("Take the seat anyway", |plan| {
+        let person = people::vetted_caller(plan, call)?;
         let (event, rsvp) = open_offer(plan, call, &rsvp)?;
+        if let Some(lack) = readiness::for_member(plan, &event, &person)? {
+            refuse!("{lack} You are still on the waitlist.");
+        }
+        if let Some(clash) = people::Appointment::at_event(plan, &event).warning_for(plan, &person) {
+            plan.warn(clash);
+        }
         if waitlist::seating(plan, &event)?.is_full() {
             refuse!(
                 "Sorry, the organizers have filled or removed that seat. You are still on the waitlist."
@@ -62,9 +109,7 @@ async fn take(call: &Call, rsvp: RowRef<Rsvp>) -> Result<()> {
         sync::enqueue(&mut plan.follow_ups, &event);
         let line = format!("✅ {} took the seat.", rsvp_view::name(plan, &rsvp));
         thread::post_line(&plan.reader, &mut plan.follow_ups, &event, line);
-        if let Some(person) = rsvp_rows::person_of(plan, &rsvp)
-            && let Some(notice) = notice_of_decision(plan, &event, &person, &RsvpStatus::Accepted)
-        {
+        if let Some(notice) = notice_of_decision(plan, &event, &person, &RsvpStatus::Accepted, None)? {
             plan.follow_ups.enqueue(&notice);
         }
         Ok(())

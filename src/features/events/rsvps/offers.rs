@@ -1,16 +1,21 @@
 //! Passing freed seats down the waitlist, by the rules in [`crate::domain::seats`].
 
+use super::offer_notice::{self, SeatOffer};
 use crate::domain::rsvp::RsvpStatus;
 use crate::domain::seats::SeatNews;
 use crate::features::events::buttons;
-use crate::features::events::rules::{rsvp_rows, waitlist};
+use crate::features::events::rules::{rsvp_rows, series, waitlist};
 use crate::features::events::threads::{questions, thread};
-use crate::features::events::views::{rsvp_view, standing, view};
+use crate::features::events::views::{readiness, rsvp_view, standing};
 use crate::features::prelude::*;
-use crate::notify::Notice;
 
 pub fn question_name(event: &Event) -> String {
     format!("seats:{}", event.to_ref())
+}
+
+/// Names the line that says that someone was skipped for a prerequisite.
+pub fn skip_name(rsvp: &Rsvp) -> String {
+    format!("skipped:{}", rsvp.to_ref())
 }
 
 /// Makes the offers that are due, and sleeps until the next one runs out.
@@ -37,42 +42,68 @@ impl BackgroundJob for PassSeatsOn {
     async fn run(self, bot: &Bot) -> Result<Outcome> {
         bot.write(|plan| {
             let Some(event) = plan.records.by_ref(&self.0) else { return Ok(Outcome::DONE) };
-            plan.lock(&*event);
-            let seating = waitlist::seating(plan, &event)?;
-            let before = waitlist::offers(plan, &event)?;
-            let mut offers = before.clone();
-            let all_news = offers.advance(&seating, plan.now());
-            let is_asked_anew =
-                all_news.iter().any(|news| matches!(news, SeatNews::AskOrganizers { .. }));
-            if before.awaits_organizers() && (is_asked_anew || !offers.awaits_organizers()) {
-                let line =
-                    "🪑 I asked here whether to offer free seats. Things have changed since.";
-                questions::settle(
-                    &plan.reader,
-                    &mut plan.follow_ups,
-                    &event,
-                    question_name(&event),
-                    line,
-                );
+            let mut made = Vec::new();
+            let next_deadline = advance(plan, &event, &mut made)?;
+            // One press can add seats to a whole series, and each member is to get one message.
+            for other in if made.is_empty() { Vec::new() } else { series::members(plan, &event) } {
+                let offers = waitlist::offers(plan, &other)?;
+                if other.id != event.id && !offers.queue.is_empty() && offers.seats < other.seats()
+                {
+                    advance(plan, &other, &mut made)?;
+                    plan.follow_ups.enqueue(&Self(other.to_ref()));
+                }
             }
-            for news in all_news {
-                tell(&plan.reader, &event, news, &mut plan.follow_ups);
-            }
-            if offers != before {
-                plan.follow_ups.set(waitlist::OFFERS, &self.0, &offers);
-            }
-            Ok(offers.next_deadline(&seating, plan.now()).map_or(Outcome::DONE, Outcome::Later))
+            offer_notice::send_all(&plan.reader, &mut plan.follow_ups, made);
+            Ok(next_deadline.map_or(Outcome::DONE, Outcome::Later))
         })
         .await
     }
 }
 
-fn tell(reader: &Reader, event: &Event, news: SeatNews<RowRef<Rsvp>>, batch: &mut Batch) {
+/// Adds the event's new offers to `made`, and returns when there is next something to do.
+fn advance(
+    plan: &mut Plan,
+    event: &Arc<Event>,
+    made: &mut Vec<SeatOffer>,
+) -> Result<Option<DateTime<Utc>>> {
+    plan.lock(&**event);
+    let Plan { reader, follow_ups: batch, .. } = plan;
+    let seating = waitlist::seating(reader, event)?;
+    let before = waitlist::offers(reader, event)?;
+    let mut offers = before.clone();
+    let all_news = offers.advance(&seating, reader.now());
+    let is_asked_anew = all_news.iter().any(|news| matches!(news, SeatNews::AskOrganizers { .. }));
+    if before.awaits_organizers() && (is_asked_anew || !offers.awaits_organizers()) {
+        let line = "🪑 I asked here whether to offer free seats. Things have changed since.";
+        questions::settle(reader, batch, event, question_name(event), line);
+    }
+    for rsvp in seating.ineligible.iter().filter(|rsvp| before.is_open_to(rsvp, reader.now())) {
+        offer_notice::send_ending(reader, batch, event, rsvp)?;
+    }
+    for news in all_news {
+        tell(reader, event, news, batch, made)?;
+    }
+    if offers != before {
+        batch.set(waitlist::OFFERS, &event.to_ref(), &offers);
+    }
+    Ok(offers.next_deadline(&seating, reader.now()))
+}
+
+fn tell(
+    reader: &Reader,
+    event: &Arc<Event>,
+    news: SeatNews<RowRef<Rsvp>>,
+    batch: &mut Batch,
+    made: &mut Vec<SeatOffer>,
+) -> Result<()> {
     match news {
         SeatNews::Offered(offer) => {
-            if let Some(rsvp) = reader.records.by_ref(&offer.rsvp) {
-                send_offer(reader, event, &rsvp, offer.expires, batch);
-            }
+            let rsvp = reader.records.by_ref(&offer.rsvp);
+            made.extend(rsvp.map(|rsvp| SeatOffer {
+                event: event.clone(),
+                rsvp,
+                expires: offer.expires,
+            }));
         }
         SeatNews::RanOut(rsvp) => {
             if let Some(rsvp) = reader.records.by_ref(&rsvp) {
@@ -82,14 +113,8 @@ fn tell(reader: &Reader, event: &Event, news: SeatNews<RowRef<Rsvp>>, batch: &mu
             }
         }
         SeatNews::Skipped(rsvp) => {
-            if let Some(person) =
-                reader.records.by_ref(&rsvp).and_then(|rsvp| rsvp_rows::person_of(reader, &rsvp))
-            {
-                let line = format!(
-                    "⛔ {}, so I skipped them on the waitlist.",
-                    standing::describe(&person)
-                );
-                thread::post_line(reader, batch, event, line);
+            if let Some(rsvp) = reader.records.by_ref(&rsvp) {
+                tell_of_skip(reader, batch, event, &rsvp)?;
             }
         }
         SeatNews::AskOrganizers { seats } => {
@@ -115,47 +140,23 @@ fn tell(reader: &Reader, event: &Event, news: SeatNews<RowRef<Rsvp>>, batch: &mu
             thread::post_line(reader, batch, event, line);
         }
     }
+    Ok(())
 }
 
-fn send_offer(
-    reader: &Reader,
-    event: &Event,
-    rsvp: &Rsvp,
-    expires: DateTime<Utc>,
-    batch: &mut Batch,
-) {
-    let name = rsvp_view::name(reader, rsvp);
-    let until = reader.show(expires);
-    let cannot_reach = format!(
-        "⚠️ {name} is next for a free seat, but I cannot reach them. Please ask them yourselves; I will hold it until {until}."
-    );
-    let ask_organizers = Message::from(cannot_reach).with(buttons::ACCEPT.control(
-        "Accept",
-        Style::Primary,
-        rsvp.to_ref(),
-    ));
-    let Some(person) = rsvp_rows::person_of(reader, rsvp) else {
-        return thread::post_line(reader, batch, event, ask_organizers);
-    };
-    let mut if_unreached = Batch::default();
-    thread::post_line(reader, &mut if_unreached, event, ask_organizers);
-
-    let line = format!("🪑 A seat is free. I am offering it to {name} until {until}.");
-    thread::post_line(reader, batch, event, line);
-    let text = format!(
-        "🪑 A seat has opened at {}.\nWhen: {}\nIt is yours if you take it by {until}.",
-        view::title(reader, event),
-        view::when(reader, event)
-    );
-    let offer = Message::from(text)
-        .with(buttons::TAKE_SEAT.control("Take it", Style::Primary, rsvp.to_ref()))
-        .with(buttons::PASS_SEAT.control("Pass", Style::Plain, rsvp.to_ref()));
-    let subject = format!("A seat has opened: {}", view::thread_name(reader, event));
-    let notice = Notice::to_person(&person, Eligible::Members, offer, &subject);
-    batch.enqueue(
-        &notice
-            .because("you are on this event's waitlist")
-            .expiring(expires)
-            .needing_its_buttons(if_unreached),
-    );
+fn tell_of_skip(reader: &Reader, batch: &mut Batch, event: &Event, rsvp: &Rsvp) -> Result<()> {
+    if let Some(person) = rsvp_rows::person_of(reader, rsvp).filter(|person| !person.is_vetted()) {
+        let line =
+            format!("⛔ {}, so I skipped them on the waitlist.", standing::describe(&person));
+        thread::post_line(reader, batch, event, line);
+    } else if let Some(lack) = readiness::about_rsvp(reader, event, rsvp)? {
+        let waive = buttons::WAIVE_PREREQS.control(
+            "Let them have a seat anyway",
+            Style::Plain,
+            rsvp.to_ref(),
+        );
+        let question =
+            Message::from(format!("⚠️ {lack} I skipped them on the waitlist.")).with(waive);
+        questions::ask(reader, batch, event, skip_name(rsvp), question);
+    }
+    Ok(())
 }

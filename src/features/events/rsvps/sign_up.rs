@@ -9,8 +9,8 @@ use crate::features::events::choosing::find;
 use crate::features::events::choosing::find::WhichEvent;
 use crate::features::events::choosing::options::suggest_events;
 use crate::features::events::posts::sync;
-use crate::features::events::rules::rsvp_rows;
-use crate::features::events::views::{rsvp_view, view};
+use crate::features::events::rules::{prereqs, rsvp_rows};
+use crate::features::events::views::{readiness, rsvp_view, view};
 use crate::features::prelude::*;
 
 pub const RSVP: Action = buttons::RSVP
@@ -63,9 +63,12 @@ async fn sign_up(call: &Call, which: WhichEvent, whose: Whose<'_>) -> Result<()>
     let look = |reader: &Reader| {
         let event = which.find(reader, call.caller())?;
         let person = applicant(reader, call, &event, whose)?;
-        Ok((Question::about(reader, &event, &person), event, person))
+        let mut question = Question::about(reader, &event, &person);
+        let cautions = cautions(reader, &event, &person, whose)?;
+        question.text += &cautions;
+        Ok((question, cautions, event, person))
     };
-    let (question, event, asked) = call.read(look).await?;
+    let (question, cautions, event, asked) = call.read(look).await?;
     let wishes = ask_wishes(call, question).await?;
 
     // Anything may have changed while they were choosing.
@@ -79,7 +82,7 @@ async fn sign_up(call: &Call, which: WhichEvent, whose: Whose<'_>) -> Result<()>
         }
         plan.lock_named(format!("rsvp of {} to {}", person.id, event.id));
         let earlier = rsvp_rows::of_person(plan, &event, person.id);
-        let updated = earlier.clone().filter(|rsvp| *rsvp.status() != RsvpStatus::Dropped);
+        let updated = earlier.clone().filter(|rsvp| rsvp.status().awaits_news());
         if updated.as_ref().is_some_and(|rsvp| Wishes::of(rsvp) == wishes) && call.is_on_a_page() {
             // A form that is sent twice tells the organizers once.
             return Ok(reply(plan, &event, &person, whose, updated.as_deref()));
@@ -89,7 +92,27 @@ async fn sign_up(call: &Call, which: WhichEvent, whose: Whose<'_>) -> Result<()>
         plan.follow_ups.enqueue(&AnnounceRsvp::from_discord(&event, &person, updated.is_some()));
         Ok(reply(plan, &event, &person, whose, updated.as_deref()))
     };
-    call.say(call.write(decide).await?).await
+    call.say(call.write(decide).await? + &cautions).await
+}
+
+/// Returns a line for a missing prerequisite and one for a clash, each after a line break.
+fn cautions(reader: &Reader, event: &Event, person: &Person, whose: Whose) -> Result<String> {
+    let appointment = people::Appointment::at_event(reader, event);
+    let cautions = match whose {
+        Whose::Own => {
+            [readiness::for_member(reader, event, person)?, appointment.warning_for(reader, person)]
+        }
+        Whose::OnBehalfOf(_) => [
+            readiness::about_person(
+                reader,
+                event,
+                person,
+                &prereqs::not_taken(reader, event, person),
+            ),
+            appointment.warning_about(reader, person),
+        ],
+    };
+    Ok(people::flags::as_lines(&Vec::from_iter(cautions.into_iter().flatten())))
 }
 
 /// Whose RSVP it is, if they may have one. An organizer may sign up anyone, also after the start.
@@ -201,7 +224,7 @@ fn add_or_update_row(
         .set_user_input(rsvp::GEAR, wishes.gear)
         .set_user_input(rsvp::NOTES, wishes.notes)
         .set_user_input(rsvp::GUESTS, wishes.guests);
-    if earlier.is_none_or(|rsvp| *rsvp.status() == RsvpStatus::Dropped) {
+    if earlier.is_none_or(|rsvp| !rsvp.status().awaits_news()) {
         fields = fields.set(rsvp::STATUS, RsvpStatus::Noted.name());
     }
     if let Some(rsvp) = earlier {

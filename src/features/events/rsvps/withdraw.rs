@@ -7,6 +7,7 @@ use crate::features::events::choosing::find;
 use crate::features::events::choosing::find::WhichEvent;
 use crate::features::events::choosing::options::suggest_events;
 use crate::features::events::posts::sync;
+use crate::features::events::rules::involved::Part;
 use crate::features::events::rules::rsvp_rows;
 use crate::features::events::threads::thread;
 use crate::features::events::views::{rsvp_view, view};
@@ -115,13 +116,27 @@ fn notice(reader: &Reader, event: &Event, person: &Person) -> Option<NamedNotice
         reader,
         person,
         Notice::to_person(person, Eligible::AnyoneConcerned, text, &subject)
-            .because(view::INVOLVED),
+            .because(view::INVOLVED)
+            .rechecking(&Withdrawn(Part::of(event, person))),
     ))
 }
 
+#[derive(Serialize, Deserialize)]
+pub struct Withdrawn(Part);
+
+impl Recheck for Withdrawn {
+    const KIND: &'static str = "withdrawn";
+
+    fn recheck(&self, reader: &Reader) -> Result<Verdict> {
+        let found = self.0.while_it_is_on(reader);
+        let is_back =
+            found.is_some_and(|(event, person)| open_rsvp(reader, &event, &person).is_some());
+        Ok(Verdict::true_if(!is_back))
+    }
+}
+
 fn open_rsvp(reader: &Reader, event: &Event, person: &Person) -> Option<Arc<Rsvp>> {
-    rsvp_rows::of_person(reader, event, person.id)
-        .filter(|rsvp| *rsvp.status() != RsvpStatus::Dropped)
+    rsvp_rows::of_person(reader, event, person.id).filter(|rsvp| rsvp.status().awaits_news())
 }
 
 fn plan_withdrawal(plan: &mut Plan, event: &Event, person: &Person, rsvp: &Rsvp, line: &str) {
@@ -135,7 +150,7 @@ fn plan_withdrawal(plan: &mut Plan, event: &Event, person: &Person, rsvp: &Rsvp,
 
 pub fn drop_rows(plan: &mut Plan, event: &Event, person: &Person) {
     for rsvp in rsvp_rows::rows_of(plan, event, person.id) {
-        if *rsvp.status() != RsvpStatus::Dropped {
+        if rsvp.status().awaits_news() {
             plan.change.update(rsvp.id, rsvp::STATUS.to(RsvpStatus::Dropped.name()));
         }
     }

@@ -3,6 +3,7 @@
 pub mod involved;
 pub mod lifetimes;
 pub mod places;
+pub mod prereqs;
 pub mod role;
 pub mod rsvp_rows;
 pub mod series;
@@ -12,5 +13,10 @@ pub mod waitlist;
 use crate::features::prelude::*;
 
 pub(super) fn register(registry: &mut Registry) {
-    registry.fact(rsvp_rows::NUMBERS_IN_GRIST).fact(waitlist::OFFERS_IN_GRIST);
+    registry
+        .fact(rsvp_rows::NUMBERS_IN_GRIST)
+        .fact(waitlist::OFFERS_IN_GRIST)
+        .fact(prereqs::WAIVED_IN_GRIST)
+        .fact(series::SLOT_IN_GRIST)
+        .fact(series::CANCELLED_WITH_OTHERS_IN_GRIST);
 }

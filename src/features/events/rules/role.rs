@@ -3,7 +3,7 @@
 use crate::features::prelude::*;
 
 /// A place on an event's staff.
-#[derive(Debug, Clone, Copy, PartialEq, poise::ChoiceParameter)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, poise::ChoiceParameter)]
 pub enum Role {
     #[name = "greeter"]
     Greeter,

@@ -1,26 +1,129 @@
-//! Events that repeat. Each is an event of its own, and only an id ties it to the others.
+//! Events that repeat.
+//!
+//! A series is its id, and a [`Slot`] for each date: the rule, and the day and time that it gives
+//! that date. No date holds anything for the others, so any of them can be deleted. A date is an
+//! exception if it has been moved off its slot, or cancelled by itself.
 
+use chrono::NaiveDateTime;
+
+use super::lifetimes;
+use crate::domain::recurrence::{Every, Slot};
 use crate::features::prelude::*;
 
-/// Returns the id of an event's series, which is empty if it is in none.
-pub fn id_of(event: &Event) -> String {
-    event.series().into()
+const SLOT_FORMAT: &str = "%Y-%m-%d %H:%M";
+
+pub const SLOT: Mark<RowRef<Event>, Slot> =
+    Mark::new("series-slot:", Lifetime::While(lifetimes::exists));
+
+pub const SLOT_IN_GRIST: Fact<RowRef<Event>, Slot> = Fact {
+    mark: SLOT,
+    save: |draft, event, slot| {
+        let Some(slot) = slot else { return };
+        (draft.row(event))
+            .set(event::SERIES_RULE, slot.describe())
+            .set(event::SERIES_EVERY, slot.every.to_string())
+            .set(event::SERIES_SLOT, slot.at.format(SLOT_FORMAT).to_string())
+            .set(event::SERIES_IS_ON_THE_LAST, slot.is_on_the_last);
+    },
+    load: |reader| {
+        reader.each_with(|event: &Event| {
+            Some(Slot {
+                at: NaiveDateTime::parse_from_str(event.series_slot(), SLOT_FORMAT).ok()?,
+                every: Every::parse(event.series_every()).ok()?,
+                is_on_the_last: event.series_is_on_the_last(),
+            })
+        })
+    },
+};
+
+/// The dates that one press cancelled along with others.
+pub const CANCELLED_WITH_OTHERS: Mark<RowRef<Event>, bool> =
+    Mark::new("cancelled-with-others:", Lifetime::While(lifetimes::is_current));
+
+pub const CANCELLED_WITH_OTHERS_IN_GRIST: Fact<RowRef<Event>, bool> =
+    tick_box!(CANCELLED_WITH_OTHERS, event::CANCELLED_WITH_OTHERS);
+
+/// Call it for each change that a command makes to an event.
+pub fn note_cancellation(batch: &mut Batch, before: &Event, after: &Event, is_with_others: bool) {
+    match (before.cancelled(), after.cancelled()) {
+        (false, true) if is_with_others => {
+            batch.set(CANCELLED_WITH_OTHERS, &before.to_ref(), &true)
+        }
+        (false, true) | (true, false) => batch.remove(CANCELLED_WITH_OTHERS, &before.to_ref()),
+        _ => {}
+    }
 }
 
-/// Returns the events of a series, earliest first.
-pub fn members(reader: &Reader, series: &str) -> Vec<Arc<Event>> {
-    let mut events = reader.records.select(|event: &Event| id_of(event) == series);
+pub fn was_cancelled_by_itself(chapter: &Chapter, event: &Event) -> Result<bool> {
+    Ok(event.cancelled() && !chapter.marks.contains(CANCELLED_WITH_OTHERS, &event.to_ref())?)
+}
+
+/// Returns the events of an event's series, earliest first. One that is in no series is alone.
+pub fn members(reader: &Reader, event: &Event) -> Vec<Arc<Event>> {
+    if event.series().is_empty() {
+        return vec![event.clone().into()];
+    }
+    let mut events = reader.records.select(|other: &Event| other.series() == event.series());
     events.sort_by_key(|event| event.starts());
     events
 }
 
-/// Those of its series that come after it, and have not begun.
-pub fn later_ones(reader: &Reader, event: &Event) -> Vec<Arc<Event>> {
-    let series = id_of(event);
-    if series.is_empty() || event.starts().is_none() {
-        return Vec::new();
+pub fn local_start(chapter: &Chapter, event: &Event) -> Option<NaiveDateTime> {
+    Some(event.starts()?.with_timezone(&chapter.settings.zone).naive_local())
+}
+
+/// One date of a series.
+#[derive(Clone)]
+pub struct Date {
+    pub event: Arc<Event>,
+    pub slot: Slot,
+    /// When it is, or its slot while it is TBD.
+    position: NaiveDateTime,
+}
+
+/// Its dates are in order. An event that is in no series has none.
+pub struct Series(pub Vec<Date>);
+
+impl Series {
+    pub fn of(reader: &Reader, event: &Event) -> Result<Self> {
+        if event.series().is_empty() {
+            return Ok(Self(Vec::new()));
+        }
+        let members = members(reader, event);
+        let stored = members.iter().map(|event| reader.marks.get(SLOT, &event.to_ref()));
+        let stored: Vec<Option<Slot>> = stored.collect::<Result<_>>()?;
+
+        // An earlier release stored no slots, and neither does someone who adds a date in Grist.
+        let days =
+            Vec::from_iter(members.iter().filter_map(|it| Some(reader.day_of(it.starts()?))));
+        let every = std::cell::LazyCell::new(|| {
+            stored.iter().flatten().last().map_or_else(|| Every::that_fits(&days), |it| it.every)
+        });
+        let slot_at = |at: NaiveDateTime| {
+            let mut slots = days.iter().map(|day| Slot::first(*every, day.and_time(at.time())));
+            let on_the_last = slots.find(|slot| slot.is_on_the_last);
+            on_the_last.map_or(Slot::first(*every, at), |slot| slot.moved_to(at.date()))
+        };
+
+        let date = |(event, slot): (&Arc<Event>, &Option<Slot>)| {
+            let start = local_start(reader, event);
+            let slot = slot.or_else(|| start.map(slot_at))?;
+            Some(Date { event: event.clone(), slot, position: start.unwrap_or(slot.at) })
+        };
+        let mut dates = Vec::from_iter(members.iter().zip(&stored).filter_map(date));
+        dates.sort_by_key(|date| date.position);
+        Ok(Self(dates))
     }
-    let mut later = members(reader, &series);
-    later.retain(|other| other.starts() > event.starts() && !other.has_begun(reader.now()));
-    later
+
+    pub fn date_of(&self, event: &Event) -> Option<&Date> {
+        self.0.iter().find(|date| date.event.id == event.id)
+    }
+
+    /// Returns the dates that come after an event, and have not begun.
+    pub fn later_than(&self, chapter: &Chapter, event: &Event) -> Vec<&Date> {
+        let Some(its) = self.date_of(event) else { return Vec::new() };
+        let is_later =
+            |date: &&Date| date.position > its.position && !date.event.has_begun(chapter.now());
+        self.0.iter().filter(is_later).collect()
+    }
 }

@@ -1,7 +1,5 @@
 //! When an event starts, and how long it lasts.
 
-use std::ops::Range;
-
 use chrono::NaiveTime;
 
 use crate::domain::dates::{Leaning, is_tbd};
@@ -9,9 +7,6 @@ use crate::domain::when::{When, parse_length};
 use crate::features::prelude::*;
 
 const USUAL_TIME: NaiveTime = NaiveTime::from_hms_opt(10, 0, 0).expect("a valid time");
-/// Calendars need an end, whether or not anyone gave one.
-const USUAL_LENGTH: TimeDelta = TimeDelta::hours(3);
-const MOST_HOURS: f64 = 24.0 * 366.0;
 const LENGTH_NOT_KEPT: &str = "I cannot keep its length until the admin has run `pssbot grist init`, so calendars will show three hours.";
 
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -31,13 +26,16 @@ pub struct Typed {
 
 impl Timing {
     pub fn of(event: &Event) -> Self {
-        let hours = event.hours();
-        let minutes =
-            hours.filter(|hours| *hours <= MOST_HOURS).map(|hours| (hours * 60.0).round() as i64);
-        Self {
-            starts: event.starts(),
-            length: minutes.filter(|minutes| *minutes > 0).map(TimeDelta::minutes),
-        }
+        Self { starts: event.starts(), length: event.length() }
+    }
+
+    /// Returns the event as it is with this timing.
+    pub fn put_on(self, event: &Event) -> Event {
+        event.moved_to(self.starts).with(event::DURATION, self.hours())
+    }
+
+    fn hours(self) -> Option<f64> {
+        self.length.map(|length| length.num_minutes() as f64 / 60.0)
     }
 
     /// What is not typed stays as in `self`.
@@ -77,14 +75,10 @@ impl Timing {
 
     pub fn fields(self) -> Fields {
         let starts = event::STARTS.to(self.starts);
-        match self.length {
-            Some(length) => starts.set(event::DURATION, length.num_minutes() as f64 / 60.0),
+        match self.hours() {
+            Some(hours) => starts.set(event::DURATION, hours),
             None => starts,
         }
-    }
-
-    pub fn span(self) -> Option<Range<DateTime<Utc>>> {
-        self.starts.map(|starts| starts..starts + self.length.unwrap_or(USUAL_LENGTH))
     }
 
     /// Returns `None` unless someone gave the event's length.

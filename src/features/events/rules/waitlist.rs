@@ -1,7 +1,7 @@
 //! An event's seats, its waitlist, and the offers that are open.
 
-use super::lifetimes;
 use super::rsvp_rows::{self, MOST_RSVPS};
+use super::{lifetimes, prereqs};
 use crate::domain::rsvp::RsvpStatus;
 use crate::domain::seats::{Offer, Offers, Seating};
 use crate::features::prelude::*;
@@ -27,16 +27,23 @@ pub fn seating(reader: &Reader, event: &Event) -> Result<Seating<RowRef<Rsvp>>> 
     let mut rsvps: Vec<Arc<Rsvp>> =
         numbered.filter(|rsvp| counted.iter().any(|other| other.id == rsvp.id)).collect();
     rsvps.extend(rsvp_rows::accepted_with_unreadable_event(reader, event)?);
-    let may_not_be_asked = |rsvp: &&Arc<Rsvp>| {
-        *rsvp.status() == RsvpStatus::Waitlisted
-            && rsvp_rows::person_of(reader, rsvp).is_some_and(|person| !person.is_vetted())
-    };
+    let (mut ineligible, mut unprepared) = (Vec::new(), Vec::new());
+    for rsvp in rsvps.iter().filter(|rsvp| *rsvp.status() == RsvpStatus::Waitlisted) {
+        // The offer to an RSVP that has no member goes to the organizers, who judge for themselves.
+        if let Some(person) = rsvp_rows::person_of(reader, rsvp)
+            && (!person.is_vetted() || !prereqs::in_the_way(reader, event, rsvp)?.is_empty())
+        {
+            ineligible.push(rsvp.to_ref());
+            unprepared.extend(person.is_vetted().then(|| rsvp.to_ref()));
+        }
+    }
     Ok(Seating {
         seats: event.seats(),
         starts: event.starts(),
         is_cancelled: event.cancelled(),
         rsvps: rsvps.iter().map(|rsvp| (rsvp.to_ref(), rsvp.status().clone())).collect(),
-        out_of_standing: rsvps.iter().filter(may_not_be_asked).map(|rsvp| rsvp.to_ref()).collect(),
+        ineligible,
+        unprepared,
     })
 }
 

@@ -18,6 +18,8 @@ pub(super) fn register(registry: &mut Registry) {
         .button(volunteers::CONFIRM)
         .button(volunteers::DECLINE)
         .job::<unfilled::NameUnfilledRoles>()
+        .recheck::<roles::RoleNews>()
+        .recheck::<volunteers::OfferDeclined>()
         .mark(unfilled::NAMED)
         .fact(offer::WAITING_IN_GRIST);
 }

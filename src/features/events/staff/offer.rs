@@ -82,52 +82,48 @@ impl Offer {
         format!("🧢 {who} offers to be {}.", self.role.title(&self.event))
     }
 
-    pub fn close(&self, reader: &Reader, caller: &Caller, batch: &mut Batch, how: &str) {
-        let line = format!("{} {how} by {}.", self.line(reader), caller.mention());
-        questions::settle(reader, batch, &self.event, self.argument(), line);
-        batch.remove(WAITING, &self.key());
+    pub fn close(&self, plan: &mut Plan, caller: &Caller, how: &str) {
+        self.end(plan, format!("{} {how} by {}.", self.line(plan), caller.mention()));
+    }
+
+    /// Puts `line` in place of its question, whose buttons go.
+    pub fn end(&self, plan: &mut Plan, line: String) {
+        questions::settle(&plan.reader, &mut plan.follow_ups, &self.event, self.argument(), line);
+        plan.follow_ups.remove(WAITING, &self.key());
+    }
+
+    pub fn withdraw(&self, plan: &mut Plan) {
+        self.end(
+            plan,
+            format!("🧢 An offer to be {} has been withdrawn.", self.role.title(&self.event)),
+        );
     }
 }
 
-/// Closes someone's offer to take a role. Call it whenever they are given that role.
-pub fn close_any_offer(
-    reader: &Reader,
-    caller: &Caller,
-    batch: &mut Batch,
-    event: &Arc<Event>,
-    person: &Arc<Person>,
-    role: Role,
-) -> Result<()> {
-    let offer = Offer { event: event.clone(), person: person.clone(), role };
-    if reader.marks.contains(WAITING, &offer.key())? {
-        offer.close(reader, caller, batch, "Confirmed");
-    }
-    Ok(())
+/// Returns the offers at an event that no organizer has answered.
+pub fn waiting_at(reader: &Reader, event: &Event) -> Result<Vec<Offer>> {
+    let event_ref = event.to_ref();
+    let offer = |(about, offer): (RowRef<Event>, String)| {
+        let (person, role) = offer.rsplit_once('/').filter(|_| about == event_ref)?;
+        let person = reader.records.by_ref(&RowRef::new(person))?;
+        Some(Offer { event: event.clone().into(), person, role: Role::from_name(role)? })
+    };
+    Ok(reader.marks.keys(WAITING)?.into_iter().filter_map(offer).collect())
 }
 
-/// Whether someone has an offer at an event that no organizer has answered.
-pub fn is_waiting(reader: &Reader, event: &Event, person: &Person) -> Result<bool> {
+/// Returns those of them that one person has made.
+pub fn waiting_from(chapter: &Chapter, event: &Event, person: &Person) -> Result<Vec<Offer>> {
+    let mut offers = Vec::new();
     for role in Role::ALL {
-        if reader.marks.contains(WAITING, &key_of(event, person, role))? {
-            return Ok(true);
+        if chapter.marks.contains(WAITING, &key_of(event, person, role))? {
+            offers.push(Offer { event: event.clone().into(), person: person.clone().into(), role });
         }
     }
-    Ok(false)
+    Ok(offers)
 }
 
-/// Closes each of someone's open offers at an event, and returns whether they had any.
-pub fn withdraw_all(plan: &mut Plan, event: &Arc<Event>, person: &Person) -> Result<bool> {
-    let mut had_any = false;
-    for role in Role::ALL {
-        let offer = Offer { event: event.clone(), person: person.clone().into(), role };
-        if plan.marks.contains(WAITING, &offer.key())? {
-            let line = format!("🧢 An offer to be {} has been withdrawn.", role.title(event));
-            questions::settle(&plan.reader, &mut plan.follow_ups, event, offer.argument(), line);
-            plan.follow_ups.remove(WAITING, &offer.key());
-            had_any = true;
-        }
-    }
-    Ok(had_any)
+pub fn is_waiting(chapter: &Chapter, event: &Event, person: &Person) -> Result<bool> {
+    Ok(!waiting_from(chapter, event, person)?.is_empty())
 }
 
 pub fn role_named(name: &str) -> Result<Role> {

@@ -5,11 +5,13 @@ use crate::features::events::buttons;
 use crate::features::events::choosing::find;
 use crate::features::events::choosing::options::suggest_events;
 use crate::features::events::posts::sync;
+use crate::features::events::rules::involved::Part;
 use crate::features::events::rules::role::Role;
 use crate::features::events::threads::thread;
 use crate::features::events::views::{calendar, standing, view};
 use crate::features::prelude::*;
 use crate::notify::{NamedNotice, Notice, report_reaches};
+use crate::people::Appointment;
 
 pub const ADD_ANYWAY: &str = "Add anyway";
 
@@ -127,14 +129,11 @@ pub fn plan_role(
         plan.concerns(&**person);
         if held {
             holders.push(person.id);
-            offer::close_any_offer(
-                &plan.reader,
-                caller,
-                &mut plan.follow_ups,
-                &event,
-                person,
-                role,
-            )?;
+            for offer in
+                offer::waiting_from(plan, &event, person)?.iter().filter(|it| it.role == role)
+            {
+                offer.close(plan, caller, "Confirmed");
+            }
         } else {
             holders.retain(|id| *id != person.id);
         }
@@ -165,32 +164,64 @@ fn tell(
 ) -> Result<Option<NamedNotice>> {
     if held {
         standing::warn_if_lacking(plan, event, person);
+        Appointment::at_event(plan, event)
+            .warning_about(plan, person)
+            .into_iter()
+            .for_each(|it| plan.warn(it));
     }
     if !person.is_vetted() {
         return Ok(None);
     }
-    let what = format!("{} at {}", role.title(event), view::title(plan, event));
-    let mut message = Message::from(format!("🧢 You are no longer down as {what}."));
-    if held {
-        message.content =
-            format!("🧢 You are down as {what}.{}", view::when_and_where(plan, event));
-        message.attachment = calendar::file(plan, event);
-        message = message.with(buttons::step_down(event));
-        if let Some(thread) = event.thread() {
-            thread::add_person(&plan.reader, &mut plan.follow_ups, thread.into(), person)?;
-        }
+    if let Some(thread) = event.thread().filter(|_| held) {
+        thread::add_person(&plan.reader, &mut plan.follow_ups, thread.into(), person)?;
     }
-    let subject = format!("Your role: {}", view::thread_name(plan, event));
-    let notice =
-        Notice::to_person(person, Eligible::Members, message, &subject).because(view::INVOLVED);
+    let news = RoleNews { part: Part::of(event, person), role, held };
+    let notice = news.notice(plan, event, person).rechecking(&news);
     plan.follow_ups.enqueue(&notice);
     Ok(Some(people::named_notice(plan, person, notice)))
 }
 
+/// Someone has been given a role, or has had it taken away.
+#[derive(Serialize, Deserialize)]
+pub struct RoleNews {
+    part: Part,
+    role: Role,
+    held: bool,
+}
+
+impl RoleNews {
+    fn notice(&self, reader: &Reader, event: &Event, person: &Person) -> Notice {
+        let what = format!("{} at {}", self.role.title(event), view::title(reader, event));
+        let mut message = Message::from(format!("🧢 You are no longer down as {what}."));
+        if self.held {
+            message.content =
+                format!("🧢 You are down as {what}.{}", view::when_and_where(reader, event));
+            message.content += &view::clash_line(reader, event, person);
+            message.attachment = calendar::file(reader, event);
+            message = message.with(buttons::step_down(event));
+        }
+        let subject = format!("Your role: {}", view::thread_name(reader, event));
+        Notice::to_person(person, Eligible::Members, message, &subject).because(view::INVOLVED)
+    }
+}
+
+impl Recheck for RoleNews {
+    const KIND: &'static str = "role";
+
+    fn recheck(&self, reader: &Reader) -> Result<Verdict> {
+        let found = self.part.while_it_is_on(reader);
+        let found = found
+            .filter(|(event, person)| self.role.holders(event).contains(&person.id) == self.held);
+        Ok(found.map(|(event, person)| self.notice(reader, &event, &person)).into())
+    }
+}
+
 /// Takes every role that they hold at the event.
 pub fn take_all(plan: &mut Plan, event: &Event, person: &Person) {
-    for role in Role::held_by(event, person) {
-        let others = role.holders(event).iter().copied().filter(|id| *id != person.id);
-        plan.change.update(event.id, role.column().to(Vec::from_iter(others)));
-    }
+    Role::held_by(event, person).into_iter().for_each(|role| take(plan, event, person, role));
+}
+
+pub fn take(plan: &mut Plan, event: &Event, person: &Person, role: Role) {
+    let others = role.holders(event).iter().copied().filter(|id| *id != person.id);
+    plan.change.update(event.id, role.column().to(Vec::from_iter(others)));
 }

@@ -7,6 +7,7 @@ use super::offer::Offer;
 use super::roles::{ADD_ANYWAY, plan_role};
 use crate::features::events::buttons;
 use crate::features::events::choosing::find;
+use crate::features::events::rules::involved::Part;
 use crate::features::events::rules::role::Role;
 use crate::features::events::threads::questions;
 use crate::features::events::views::view;
@@ -23,9 +24,13 @@ pub const DECLINE: Button =
 
 async fn volunteer(call: &Call, event: RowRef<Event>) -> Result<()> {
     let look = |reader: &Reader| {
-        people::vetted_caller(reader, call)?;
+        let person = people::vetted_caller(reader, call)?;
         let event = reader.records.require_row(&event)?;
-        let text = format!("Which role can you take at {}?", view::title(reader, &event));
+        let text = format!(
+            "Which role can you take at {}?{}",
+            view::title(reader, &event),
+            view::clash_line(reader, &event, &person)
+        );
         let choices = open_roles(reader, &event)?.into_iter();
         let question = choices.fold(Message::from(text), |question, role| {
             question.button(role.name(), role.title(&event), Style::Primary)
@@ -106,7 +111,7 @@ async fn decline(call: &Call, argument: &str) -> Result<()> {
         if !plan.marks.contains(offer::WAITING, &offer.key())? {
             refuse!("That offer has already been answered.");
         }
-        offer.close(&plan.reader, call.caller(), &mut plan.follow_ups, "Declined");
+        offer.close(plan, call.caller(), "Declined");
         let text = format!(
             "🧢 Thank you for offering to be {} at {}. The organizers do not need you for that this time.",
             role.title(event),
@@ -115,9 +120,24 @@ async fn decline(call: &Call, argument: &str) -> Result<()> {
         let subject = format!("Your offer: {}", view::thread_name(plan, event));
         plan.follow_ups.enqueue(
             &Notice::to_person(person, Eligible::Members, text, &subject)
-                .because("you offered to help at this event"),
+                .because("you offered to help at this event")
+                .rechecking(&OfferDeclined(Part::of(event, person), *role)),
         );
         Ok(format!("✅ You declined the offer of {}. I will thank them.", people::name(person)))
     };
     call.say(call.write(decide).await?).await
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct OfferDeclined(Part, Role);
+
+impl Recheck for OfferDeclined {
+    const KIND: &'static str = "offer-declined";
+
+    fn recheck(&self, reader: &Reader) -> Result<Verdict> {
+        let found = self.0.while_it_is_on(reader);
+        let has_it_now =
+            found.is_some_and(|(event, person)| self.1.holders(&event).contains(&person.id));
+        Ok(Verdict::true_if(!has_it_now))
+    }
 }

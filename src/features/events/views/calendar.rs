@@ -6,21 +6,29 @@ use super::view;
 use crate::discord::Attachment;
 use crate::discord::text::plain;
 use crate::domain::dates::calendar_sequence;
-use crate::features::events::rules::timing::Timing;
 use crate::features::prelude::*;
 
 /// Returns `None` for an event without a date. The UID is the event's, so a later file updates the
 /// entry.
 pub fn file(reader: &Reader, event: &Event) -> Option<Attachment> {
-    file_for(reader, event, Timing::of(event))
+    file_of_all(reader, std::slice::from_ref(event))
 }
 
-/// As [`file`], for a timing that is not stored yet.
-pub fn file_for(reader: &Reader, event: &Event, timing: Timing) -> Option<Attachment> {
-    let span = timing.span()?;
+/// Returns one file with an entry for each of the events that has a date.
+pub fn file_of_all(reader: &Reader, events: &[Event]) -> Option<Attachment> {
+    let mut calendar = Calendar::new();
+    // RFC 5546 lets a cancellation name only one event, and lets a published one be cancelled.
+    let is_a_cancellation = matches!(events, [only] if only.cancelled());
+    calendar.append_property(("METHOD", if is_a_cancellation { "CANCEL" } else { "PUBLISH" }));
+    calendar.extend(events.iter().filter_map(|event| entry(reader, event)));
+    let name = if events.len() > 1 { "events.ics" } else { "event.ics" };
+    (!calendar.is_empty()).then(|| Attachment { name: name.into(), text: calendar.to_string() })
+}
+
+fn entry(reader: &Reader, event: &Event) -> Option<icalendar::Event> {
+    let span = event.span()?;
     // Some calendars ignore a status, and others a method, so the title says it too.
-    let (prefix, method) =
-        if event.cancelled() { ("Cancelled: ", "CANCEL") } else { ("", "PUBLISH") };
+    let prefix = if event.cancelled() { "Cancelled: " } else { "" };
     let chapter = &reader.settings.chapter_name;
     let mut entry = icalendar::Event::new();
     entry
@@ -40,6 +48,5 @@ pub fn file_for(reader: &Reader, event: &Event, timing: Timing) -> Option<Attach
     if let Some(post) = event.post() {
         entry.url(&reader.link(post));
     }
-    let text = Calendar::new().append_property(("METHOD", method)).push(entry.done()).to_string();
-    Some(Attachment { name: "event.ics".into(), text })
+    Some(entry.done())
 }

@@ -2,10 +2,10 @@
 
 use std::collections::BTreeSet;
 
-use super::{rsvp_view, view};
+use super::{readiness, rsvp_view, view};
 use crate::domain::rsvp::{Gear, RsvpStatus};
 use crate::features::events::rules::rsvp_rows::Numbered;
-use crate::features::events::rules::{rsvp_rows, waitlist};
+use crate::features::events::rules::{prereqs, rsvp_rows, waitlist};
 use crate::features::prelude::*;
 
 const NEW_FOR_MONTHS: i32 = 2;
@@ -26,14 +26,21 @@ impl Listing {
             [RsvpStatus::Accepted, RsvpStatus::Waitlisted, RsvpStatus::Noted, pending].map(group);
         // A status that the chapter made up, such as "no show", is a group of its own.
         let statuses = numbered.iter().map(|entry| entry.rsvp.status());
-        let own =
-            statuses.filter(|status| matches!(status, RsvpStatus::Other(_)) && !status.is_blank());
+        let own = statuses.filter(|status| {
+            matches!(status, RsvpStatus::Other(_)) && !status.is_blank() && status.is_live()
+        });
         let own: BTreeSet<&str> = own.map(RsvpStatus::name).collect();
         let live =
             live.concat() + &String::from_iter(own.into_iter().map(RsvpStatus::named).map(group));
         Ok(Self {
             undecided_and_accepted: if live.is_empty() { "No RSVPs yet.\n".into() } else { live },
-            ignored_and_withdrawn: [RsvpStatus::Ignored, RsvpStatus::Dropped].map(group).concat(),
+            ignored_and_withdrawn: [
+                RsvpStatus::declined(),
+                RsvpStatus::Ignored,
+                RsvpStatus::Dropped,
+            ]
+            .map(group)
+            .concat(),
             legend: legend(event),
             numbered,
         })
@@ -88,7 +95,7 @@ fn line(reader: &Reader, event: &Event, rsvp: &Rsvp) -> String {
             None if reader.records.has(person::IS_TOG) => symbols += "^?",
             _ => {}
         }
-        if event.kinds().iter().any(|kind| rsvp_view::last_taken(reader, person, kind).is_some()) {
+        if event.kinds().iter().any(|kind| prereqs::last_taken(reader, person, kind).is_some()) {
             symbols += "º";
         }
         if months.is_some_and(|months| months < NEW_FOR_MONTHS) {
@@ -103,6 +110,14 @@ fn line(reader: &Reader, event: &Event, rsvp: &Rsvp) -> String {
     }
     if let Some(months) = months {
         line += &format!(" [{months} mo]");
+    }
+    if let Some(person) = person.as_ref().filter(|_| rsvp.status().is_live())
+        && let kinds = prereqs::not_taken(reader, event, person)
+        && !kinds.is_empty()
+    {
+        let is_waived = prereqs::in_the_way(reader, event, rsvp).is_ok_and(|it| it.is_empty());
+        let waived = if is_waived { " (waived)" } else { "" };
+        line += &format!(" ⚠️ no {}{waived}", readiness::either_of(&kinds));
     }
     if let Some(person) = person.filter(|person| !person.is_vetted()) {
         line += &format!(" ⛔ {}", people::status_name_for_organizers(&person));

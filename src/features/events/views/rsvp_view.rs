@@ -3,6 +3,7 @@
 use crate::domain::dates::months_between;
 use crate::domain::rsvp::RsvpStatus;
 use crate::domain::status::Status;
+use crate::features::events::rules::prereqs::last_taken;
 use crate::features::events::rules::rsvp_rows;
 use crate::features::prelude::*;
 
@@ -15,6 +16,7 @@ pub fn status(status: &RsvpStatus) -> String {
         RsvpStatus::Ignored => "Ignored",
         RsvpStatus::Dropped => "Withdrawn",
         _ if status.is_blank() => "Pending",
+        _ if status.is_declined() => "Declined",
         RsvpStatus::Other(own) => own,
     };
     excerpt(name, 40)
@@ -26,6 +28,7 @@ pub fn status_for_member(status: &RsvpStatus) -> &'static str {
         RsvpStatus::Accepted => "accepted",
         RsvpStatus::Waitlisted => "on the waitlist",
         RsvpStatus::Dropped => "withdrawn",
+        _ if status.is_declined() => "declined",
         RsvpStatus::Noted | RsvpStatus::Ignored | RsvpStatus::Other(_) => "no seat yet",
     }
 }
@@ -69,22 +72,6 @@ pub fn months_since_vetted(reader: &Reader, person: &Person) -> Option<i32> {
     let vetted =
         history.iter().find(|action| action.status() == Some(&Status::Vetted))?.effective()?;
     Some(months_between(reader.day_of(vetted), reader.today()))
-}
-
-/// When they last took a type: Grist's own column where it has one, else from the attendance.
-pub fn last_taken(reader: &Reader, person: &Person, kind: &str) -> Option<NaiveDate> {
-    if let Some((column, day)) = person.last_taken(kind)
-        && reader.records.has(column)
-    {
-        return day;
-    }
-    let taken = reader.records.select(|event: &Event| {
-        !event.cancelled()
-            && event.attendees().contains(&person.id)
-            && event.kinds().iter().any(|its| its == kind)
-    });
-    let latest = taken.iter().filter_map(|event| event.starts()).max()?;
-    Some(reader.day_of(latest))
 }
 
 /// What an organizer wants to know before deciding, a fact a line.

@@ -7,6 +7,10 @@ use crate::features::prelude::*;
 /// Why someone gets an email about an event.
 pub const INVOLVED: &str = "of your RSVP or your role at this event";
 
+pub fn yes_or_no(flag: bool) -> &'static str {
+    if flag { "yes" } else { "no" }
+}
+
 /// Its type, as plain text.
 pub fn kind(event: &Event) -> String {
     label(&event.kind_name(), 35)
@@ -61,6 +65,12 @@ fn link(text: &str) -> Option<String> {
 /// Returns the time and the place for someone who is coming. Each line follows a line break.
 pub fn when_and_where(reader: &Reader, event: &Event) -> String {
     format!("\nWhen: {}\nWhere: {}", when(reader, event), place(reader, event))
+}
+
+/// Returns a line that tells someone of a clash, after a line break. Without a clash it is empty.
+pub fn clash_line(reader: &Reader, event: &Event, person: &Person) -> String {
+    let warning = people::Appointment::at_event(reader, event).warning_for(reader, person);
+    people::flags::as_lines(warning.as_slice())
 }
 
 /// Its name and time, the links to its thread and post, and its code.

@@ -25,6 +25,7 @@ pub(super) fn register(registry: &mut Registry) {
         .button(notice::NONE_OF_THESE)
         .on_gateway_event(arrivals::on_gateway_event)
         .watcher::<notice::ChangedCases>()
+        .recheck::<question::NotYetLinked>()
         .job::<arrivals::CatchUp>()
         .job::<greeting::Greet>()
         .job::<reopen::Reopen>()

@@ -10,8 +10,19 @@ use crate::notify::Notice;
 pub fn ask_who_they_are(chapter: &Chapter, batch: &mut Batch, case: &Case, question: Notice) {
     batch.set(CASE, &case.user, case);
     let if_dm_fails = Batch::with_job(&AskSecretary::new(case, Reason::DmsClosed));
-    batch.enqueue(&question.dm_only(if_dm_fails));
+    batch.enqueue(&question.dm_only(if_dm_fails).rechecking(&NotYetLinked(case.user)));
     batch.enqueue_at(chapter.now() + FLAG_SILENCE_AFTER, &AskSecretary::new(case, Reason::Silent));
 }
 
 pub const FLAG_SILENCE_AFTER: TimeDelta = TimeDelta::hours(48);
+
+#[derive(Serialize, Deserialize)]
+pub struct NotYetLinked(UserId);
+
+impl Recheck for NotYetLinked {
+    const KIND: &'static str = "not-yet-linked";
+
+    fn recheck(&self, reader: &Reader) -> Result<Verdict> {
+        Ok(Verdict::true_if(reader.records.people_with_account(self.0.into()).is_empty()))
+    }
+}

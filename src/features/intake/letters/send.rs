@@ -6,6 +6,7 @@ use super::ending;
 use super::ending::EndLetter;
 use crate::discord::INVITE_LASTS;
 use crate::domain::status::Status;
+use crate::features::intake::onboarding::introductions;
 use crate::features::prelude::*;
 use crate::notify::{IntakeLetter, Notice, Reach};
 use crate::people::letters::{Attempt, INVITE_PLACEHOLDER, LETTERS, Progress, TRIED_FOR};
@@ -55,9 +56,11 @@ pub async fn start(
                 (!is_agreed).then_some(Sending::Doubted(warnings))
             }
         };
-        Ok((person, addressee, title, objection))
+        let dues = (letter == IntakeLetter::DuesRequest)
+            .then(|| people::DuesAsTheyWere::of(&person, false));
+        Ok((person, addressee, dues, title, objection))
     };
-    let (row, addressee, title, objection) = bot.read(look).await?;
+    let (row, addressee, dues, title, objection) = bot.read(look).await?;
     if let Some(objection) = objection {
         return Ok(objection);
     }
@@ -76,9 +79,12 @@ pub async fn start(
 
     let (subject, text) = compose(bot, letter, &addressee, invite)?;
     let ending = EndLetter::new(person, letter, sent_by);
-    let notice = Notice::to_person(&row, Eligible::at(statuses_for(letter)), text, &subject)
+    let mut notice = Notice::to_person(&row, Eligible::at(statuses_for(letter)), text, &subject)
         .expiring(bot.now() + TRIED_FOR)
         .afterwards(|reach| Batch::with_job(&ending.reached(reach)));
+    if let Some(dues) = dues {
+        notice = notice.rechecking(&dues);
+    }
     bot.write(|plan| {
         let attempt = Attempt { at: plan.now(), ending: None };
         plan.follow_ups.set(LETTERS, &letters::key(person, letter), &attempt);
@@ -224,6 +230,8 @@ struct Addressee {
     /// What to call them.
     name: String,
     user: Option<UserId>,
+    /// A sentence that names their buddy, if they have one.
+    buddy: Option<String>,
 }
 
 impl Addressee {
@@ -231,6 +239,9 @@ impl Addressee {
         Self {
             name: person.name_in_letters().map_or("there".into(), |name| excerpt(name, 40)),
             user: reader.records.snowflake_of(person).map(UserId::from),
+            buddy: reader.records.ignoring_gaps(|| {
+                Some(introductions::sentence(&*reader.records.get(person.buddy()?)?))
+            }),
         }
     }
 }
@@ -249,5 +260,9 @@ fn compose(
         (INVITE_PLACEHOLDER, invite.unwrap_or_default()),
         ("invite_expires", chapter.show(chapter.now() + INVITE_LASTS)),
     ];
-    chapter.templates.write_letter(letter.template(), &values)
+    let (subject, mut text) = chapter.templates.write_letter(letter.template(), &values)?;
+    if let Some(buddy) = addressee.buddy.as_ref().filter(|_| letter == IntakeLetter::Welcome) {
+        text += &format!("\n\nP.S. {buddy}");
+    }
+    Ok((subject, text))
 }

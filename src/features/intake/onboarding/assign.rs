@@ -1,22 +1,35 @@
-//! `/onboard assign`, and the buddy's answer.
+//! `/onboard assign`.
 
-use crate::features::intake::buttons;
+use super::introductions;
 use crate::features::prelude::*;
-use crate::notify::{NamedNotice, Notice, report_reaches};
-use crate::people::step::Step;
+use crate::notify::{IntakeLetter, NamedNotice, report_reaches};
+use crate::people::letters;
 
-pub const ACKNOWLEDGE: Action = buttons::AGREE_TO_BE_BUDDY
-    .answered_by(|call, member| Box::pin(acknowledge(call, RowRef::new(member))))
-    .as_a_page("Agree to be their buddy", |_, _| {
-        "Press the button if you will look after the new member whom the email names.".into()
-    });
-pub const DECLINE: Action = buttons::DECLINE_TO_BE_BUDDY
-    .answered_by(|call, member| Box::pin(decline(call, RowRef::new(member))))
-    .as_a_page("Decline to be their buddy", |_, _| {
-        "Press the button if you cannot look after the new member whom the email names.".into()
-    });
+/// Each newcomer, with someone who has declined to be their buddy.
+pub const DECLINED: Mark<(RowRef<Person>, RowRef<Person>), bool> = Mark::new(
+    "buddy-declined:",
+    Lifetime::While(|reader, (member, _)| Ok(reader.records.by_ref(member).is_some())),
+);
 
-/// Give a new member a buddy, and tell the buddy
+pub const DECLINED_IN_GRIST: Fact<(RowRef<Person>, RowRef<Person>), bool> = Fact {
+    mark: DECLINED,
+    save: |draft, (member, buddy), has_declined| {
+        for buddy in draft.ids([buddy]) {
+            draft.row(member).include(person::DECLINED_AS_BUDDY, buddy, has_declined.is_some());
+        }
+    },
+    load: |reader| {
+        let lists = reader.each_with(|member: &Person| {
+            Some(reader.refs::<_, Vec<_>>(member.declined_as_buddy())).filter(|it| !it.is_empty())
+        });
+        let pairs = |(member, buddies): (RowRef<Person>, Vec<_>)| {
+            buddies.into_iter().map(move |buddy| ((member.clone(), buddy), true))
+        };
+        lists.into_iter().flat_map(pairs).collect()
+    },
+};
+
+/// Give a new member a buddy, and tell them both
 #[poise::command(slash_command, custom_data = "Tier::Representative")]
 pub async fn assign(
     context: Context<'_>,
@@ -52,7 +65,9 @@ pub async fn assign_if_agreed(
     let decide = |plan: &mut Plan| {
         let (member, buddy) = find_pair(plan)?;
         check_pair(plan, &member, &buddy)?.into_iter().for_each(|warning| plan.warn(warning));
-        Ok(Assignment::plan(plan, &member, &buddy))
+        let mut assignment = Assignment::plan(plan, &member, &buddy);
+        assignment.tell_newcomer(plan)?;
+        Ok(assignment)
     };
     let assignment = call.write_if_agreed("Assign anyway", decide).await?;
     call.say_so_far(&assignment.done).await;
@@ -61,11 +76,13 @@ pub async fn assign_if_agreed(
 
 pub struct Assignment {
     member: RowRef<Person>,
-    told: [NamedNotice; 1],
+    buddy: RowRef<Person>,
+    told: Vec<NamedNotice>,
     done: String,
 }
 
 impl Assignment {
+    /// It tells the buddy. The newcomer hears of it from [`Self::tell_newcomer`], or in their welcome.
     pub fn plan(plan: &mut Plan, member: &Person, buddy: &Person) -> Self {
         plan.lock_named("buddies");
         plan.concerns(member);
@@ -75,14 +92,39 @@ impl Assignment {
             .set_if_present(person::BUDDY_ASSIGNED, plan.now())
             .set_if_present(person::BUDDY_ACK, false);
         plan.change.update(member.id, fields);
-        let told = people::named_notice(plan, buddy, notice_to_buddy(member, buddy));
-        plan.follow_ups.enqueue(&told.notice);
+        let mut told = vec![introductions::tell_buddy(plan, member, buddy)];
         let done =
-            format!("✅ {} is now the buddy of {}.", told.name, people::mention(plan, member));
-        Self { member: member.to_ref(), told: [told], done }
+            format!("✅ {} is now the buddy of {}.", told[0].name, people::mention(plan, member));
+        if let Some(former) = member.buddy().and_then(|id| plan.records.get(id)) {
+            told.push(introductions::tell_former_buddy(plan, member, &former));
+        }
+        Self { member: member.to_ref(), buddy: buddy.to_ref(), told, done }
     }
 
-    /// Once it is stored, waits for the buddy to be told, and says how that went.
+    fn notice_to_newcomer(&self, plan: &mut Plan) -> Result<NamedNotice> {
+        let (member, buddy) =
+            (plan.records.require_row(&self.member)?, plan.records.require_row(&self.buddy)?);
+        Ok(introductions::tell_newcomer(plan, &member, &buddy))
+    }
+
+    pub fn tell_newcomer(&mut self, plan: &mut Plan) -> Result<()> {
+        self.told.push(self.notice_to_newcomer(plan)?);
+        Ok(())
+    }
+
+    /// Tells the newcomer after all, if the welcome that was to name their buddy has been held.
+    pub async fn tell_newcomer_unless_welcomed(&mut self, bot: &Bot) -> Result<()> {
+        let decide = |plan: &mut Plan| {
+            let member = plan.records.require_row(&self.member)?;
+            let is_untold = letters::progress(plan, &member, IntakeLetter::Welcome)?.may_be_sent();
+            is_untold.then(|| self.notice_to_newcomer(plan)).transpose()
+        };
+        let notice = bot.write(decide).await?;
+        self.told.extend(notice);
+        Ok(())
+    }
+
+    /// Once it is stored, waits for people to be told, and says how that went.
     pub async fn report(&self, bot: &Bot) -> Result<String> {
         let (reached, paste) = tokio::join!(
             report_reaches(&bot.journal, &self.told),
@@ -109,6 +151,9 @@ fn check_pair(reader: &Reader, member: &Person, buddy: &Person) -> Result<Vec<St
     if buddy.remaining_capacity().is_some_and(|slots| slots <= 0) {
         warnings.push(format!("{buddy_mention} has no open slots."));
     }
+    if reader.marks.contains(DECLINED, &(member.to_ref(), buddy.to_ref()))? {
+        warnings.push(format!("{buddy_mention} has declined to be their buddy before."));
+    }
     if let Some(former) = member.buddy() {
         let former = people::mention_by_id(reader, former);
         warnings.push(format!("{member_mention} already has a buddy: {former}."));
@@ -116,84 +161,7 @@ fn check_pair(reader: &Reader, member: &Person, buddy: &Person) -> Result<Vec<St
     Ok(warnings)
 }
 
-fn notice_to_buddy(member: &Person, buddy: &Person) -> Notice {
-    let text = format!(
-        "🤝 You are now the onboarding buddy of {}. Please say hello to them this week. A secretary can put you in touch.",
-        people::name(member)
-    );
-    let message = Message::from(text)
-        .with(buttons::AGREE_TO_BE_BUDDY.control(
-            "I will be their buddy",
-            Style::Primary,
-            member.to_ref(),
-        ))
-        .with(buttons::DECLINE_TO_BE_BUDDY.control(
-            "I cannot be their buddy",
-            Style::Plain,
-            member.to_ref(),
-        ));
-    Notice::to_person(buddy, Eligible::Members, message, "You have a new onboarding buddy")
-        .because("a secretary chose you as a new member's buddy")
-}
-
 fn line_to_paste(reader: &Reader, member: &RowRef<Person>) -> Option<String> {
     let line = label(reader.records.by_ref(member)?.pair_line(), 500).replace('`', "'");
     (!line.is_empty()).then(|| format!("\nTo paste:\n```\n{line}\n```"))
-}
-
-/// Returns the new member, if the caller is their buddy.
-fn in_the_care_of(reader: &Reader, buddy: &Person, member: &RowRef<Person>) -> Result<Arc<Person>> {
-    let member = reader.records.require_row(member)?;
-    if member.buddy() != Some(buddy.id) {
-        refuse!("You are not their buddy any more, so there is nothing to do.");
-    }
-    Ok(member)
-}
-
-async fn acknowledge(call: &Call, member: RowRef<Person>) -> Result<()> {
-    let decide = |plan: &mut Plan| {
-        let member = in_the_care_of(plan, &*people::vetted_caller(plan, call)?, &member)?;
-        if call.is_on_a_page() && member.buddy_agreed() {
-            refuse!("You have already agreed to be their buddy. Thank you.");
-        }
-        plan.change.update(member.id, person::BUDDY_ACK.to(true));
-        // A page never names another member.
-        let name = if call.is_on_a_page() { "them".into() } else { people::name(&member) };
-        Ok(format!("Thank you for looking after {name}."))
-    };
-    call.say(call.write(decide).await?).await
-}
-
-async fn decline(call: &Call, member: RowRef<Person>) -> Result<()> {
-    let decide = |plan: &mut Plan| {
-        let buddy = people::own_record(plan, call)?;
-        let member = in_the_care_of(plan, &buddy, &member)?;
-        plan.lock_named("buddies");
-        let fields = person::BUDDY
-            .to(None::<PersonId>)
-            .set_if_present(person::BUDDY_ASSIGNED, None::<DateTime<Utc>>)
-            .set_if_present(person::BUDDY_ACK, false);
-        plan.change.update(member.id, fields);
-        if let Some(channel) = plan.records_channel() {
-            let names = [&buddy, &member].map(|person| people::mention(plan, person));
-            let text = format!("🤝 {} cannot be the buddy of {}.", names[0], names[1]);
-            let next = Step::ChooseBuddy.button(&member, Style::Primary);
-            plan.follow_ups.enqueue(&Post::new(channel, Message::from(text).with(next)));
-        }
-        Ok(())
-    };
-    call.write(decide).await?;
-    call.say("Thank you for saying so. A secretary will find them another buddy.").await
-}
-
-/// Confirms for a buddy who has answered a secretary instead.
-pub async fn confirm_for_buddy(call: &Call, member: &Person) -> Result<()> {
-    let decide = |plan: &mut Plan| {
-        let member = plan.records.again(member)?;
-        let name = people::name(&member);
-        let Some(buddy) = member.buddy() else { refuse!("{name} has no buddy now.") };
-        plan.change.update(member.id, person::BUDDY_ACK.to(true));
-        Ok(format!("✅ Noted: {} looks after {name}.", people::name_by_id(plan, buddy)))
-    };
-    call.say(call.write(decide).await?).await
 }

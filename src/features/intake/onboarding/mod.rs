@@ -1,7 +1,9 @@
 //! `/onboard`: buddies for new members.
 
+pub mod answer;
 pub mod assign;
 mod availability;
+pub mod introductions;
 mod overdue;
 pub mod propose;
 mod release;
@@ -14,8 +16,12 @@ pub(super) fn register(registry: &mut Registry) {
     registry
         .commands("onboard", [assign::assign()])
         .subgroup(AVAILABILITY, [availability::list()])
-        .members_button(assign::ACKNOWLEDGE)
-        .members_button(assign::DECLINE)
+        .members_button(answer::ACKNOWLEDGE)
+        .members_button(answer::DECLINE)
+        .button(propose::ASSIGN)
+        .recheck::<introductions::Pairing>()
+        .recheck::<introductions::HasNoBuddy>()
+        .fact(assign::DECLINED_IN_GRIST)
         .on_release(release::release)
         .watcher::<overdue::SilentBuddies>()
         .job::<overdue::ReportSilence>()

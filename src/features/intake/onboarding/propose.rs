@@ -2,11 +2,16 @@
 
 use std::cmp::Reverse;
 
-use super::assign::assign_if_agreed;
+use super::assign::{DECLINED, assign_if_agreed};
 use crate::discord::{Choice, Control};
 use crate::domain::status::Status;
+use crate::features::intake::buttons;
 use crate::features::prelude::*;
+use crate::people::step::Step;
 use crate::people::{presence, regions};
+
+pub const ASSIGN: Button =
+    buttons::ASSIGN_BUDDY.answered_by(|call, pair| Box::pin(press(call, pair)));
 
 struct Candidate {
     person: Arc<Person>,
@@ -35,7 +40,9 @@ fn candidates(reader: &Reader, member: &Person) -> Result<Vec<Candidate>> {
     for person in
         reader.records.select(|person: &Person| reader.if_readable(|| room_of(person)) > Some(0))
     {
-        let is_new_to_them = person.id != member.id && Some(person.id) != member.buddy();
+        let is_new_to_them = person.id != member.id
+            && Some(person.id) != member.buddy()
+            && !reader.marks.contains(DECLINED, &(member.to_ref(), person.to_ref()))?;
         if is_new_to_them && presence::left_at(reader, &person)?.is_none() {
             let is_nearby = person.regions().iter().any(|region| home.contains(region));
             candidates.push(Candidate { person, is_nearby });
@@ -57,6 +64,31 @@ pub fn proposal(reader: &Reader, member: &Person) -> Result<(Option<Arc<Person>>
         None if home.is_empty() => (None, "\nThey have no region, so I propose no buddy.".into()),
         None => (None, format!("\nNobody in {home} has room to be their buddy.")),
     })
+}
+
+/// Posts `news` in the records channel with the next proposal. `member` still has the buddy who is going.
+pub fn ask_secretaries(plan: &mut Plan, member: &Person, news: String) -> Result<()> {
+    let Some(channel) = plan.records_channel() else { return Ok(()) };
+    let (best, line) = plan.records.ignoring_gaps(|| proposal(plan, member))?;
+    let assign = best.map(|best| {
+        let label = format!("Assign {}", people::menu_label(&best));
+        buttons::ASSIGN_BUDDY.control(
+            &label,
+            Style::Primary,
+            format!("{}:{}", member.to_ref(), best.to_ref()),
+        )
+    });
+    let message = Message::from(news + &line)
+        .with_all(assign)
+        .with(Step::ChooseBuddy.button(member, Style::Plain));
+    plan.follow_ups.enqueue(&Post::new(channel, message));
+    Ok(())
+}
+
+async fn press(call: &Call, pair: &str) -> Result<()> {
+    let (member, buddy) = pair.split_once(':').unwrap_or_default();
+    let find = |reader: &Reader, person: &str| reader.records.require_row(&RowRef::new(person));
+    assign_if_agreed(call, |reader| Ok((find(reader, member)?, find(reader, buddy)?))).await
 }
 
 /// Offers the proposed buddy as a button, and all who have room in a menu.

@@ -1,7 +1,7 @@
 //! Finding new buddies for the newcomers of someone who is suspended or erased.
 
+use super::{introductions, propose};
 use crate::features::prelude::*;
-use crate::people::step::Step;
 
 /// A newcomer takes up one of their buddy's slots for this long.
 const IN_THEIR_CARE_FOR: TimeDelta = TimeDelta::days(90);
@@ -20,11 +20,12 @@ pub fn release(plan: &mut Plan, buddy: &Person) -> Result<Vec<String>> {
         lines.push(format!(
             "They are no longer the buddy of {name}. The secretaries are asked to choose another."
         ));
-        if let Some(channel) = plan.records_channel() {
-            let notice = Message::from(format!("🤝 {name} needs a new onboarding buddy."));
-            let notice = notice.with(Step::ChooseBuddy.button(&newcomer, Style::Primary));
-            plan.follow_ups.enqueue(&Post::new(channel, notice));
-        }
+        introductions::tell_newcomer_of_loss(plan, &newcomer);
+        propose::ask_secretaries(
+            plan,
+            &newcomer,
+            format!("🤝 {name} needs a new onboarding buddy."),
+        )?;
     }
     Ok(lines)
 }

@@ -25,6 +25,7 @@ pub(super) fn register(registry: &mut Registry) {
         .members_button(referral::NO)
         .watcher::<watch::ChangedScreeners>()
         .watcher::<notice::OutdatedOffers>()
+        .recheck::<referral::NamedAsReferrer>()
         .job::<notice::ShowScreener>()
         .mark(watch::PROCESSED)
         .fact(details::ADDRESS_GIVEN_IN_GRIST)

@@ -55,7 +55,11 @@ impl Referral {
         let ping = Notice::to_person(referrer, Eligible::Members, question, "A referral")
             .keyed(format!("referral:{applicant}"))
             .because("an applicant named you")
-            .needing_its_buttons(Batch::default());
+            .needing_its_buttons(Batch::default())
+            .rechecking(&NamedAsReferrer {
+                applicant: applicant.clone(),
+                referrer: referrer.to_ref(),
+            });
         follow_ups.enqueue(&ping);
         Self::Found(referrer.id, Box::new(people::named_notice(reader, referrer, ping)))
     }
@@ -84,6 +88,25 @@ impl Referral {
             }
             None => format!("\nReferred by {referrer}. I will keep trying to ask them."),
         }
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct NamedAsReferrer {
+    applicant: RowRef<Person>,
+    referrer: RowRef<Person>,
+}
+
+impl Recheck for NamedAsReferrer {
+    const KIND: &'static str = "referral";
+
+    fn recheck(&self, reader: &Reader) -> Result<Verdict> {
+        let referrer = reader.records.by_ref(&self.referrer).map(|person| person.id);
+        let awaits_them = |applicant: Arc<Person>| {
+            (applicant.referred_by() == referrer || !reader.records.has(person::REFERRED_BY))
+                && !applicant.referral_confirmed()
+        };
+        Ok(Verdict::true_if(reader.records.by_ref(&self.applicant).is_some_and(awaits_them)))
     }
 }
 

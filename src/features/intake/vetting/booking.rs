@@ -6,7 +6,7 @@ use crate::discord::Choice;
 use crate::domain::masking::emails_in;
 use crate::domain::mentions::{Named, parse_people};
 use crate::features::prelude::*;
-use crate::people::{flags, presence, vetting};
+use crate::people::{Appointment, flags, presence, vetting};
 
 /// The people of a session or a poll.
 pub struct Party {
@@ -138,6 +138,7 @@ impl Party {
         plan.lock_named(LOCK);
         self.everyone().for_each(|person| plan.concerns(&**person));
         self.refuse_clash(plan, starts)?;
+        self.clashes(plan, starts, None).into_iter().for_each(|clash| plan.warn(clash));
         let ids = |people: &[Arc<Person>]| Vec::from_iter(people.iter().map(|person| person.id));
         let fields = session::STARTS
             .to(starts)
@@ -145,6 +146,17 @@ impl Party {
             .set(session::PANEL, ids(&self.panel));
         plan.change.add::<Session>(fields);
         Ok(())
+    }
+
+    /// Returns a warning about each of them who is expected elsewhere at that time.
+    pub fn clashes(
+        &self,
+        reader: &Reader,
+        starts: DateTime<Utc>,
+        session: Option<SessionId>,
+    ) -> Vec<String> {
+        let appointment = Appointment::at_session(reader, starts, session);
+        self.everyone().filter_map(|person| appointment.warning_about(reader, person)).collect()
     }
 
     pub fn refuse_clash(&self, reader: &Reader, starts: DateTime<Utc>) -> Result<()> {

@@ -143,6 +143,7 @@ fn move_question(
 
     let mut warnings = Vec::from_iter(note);
     warnings.extend((starts <= reader.now()).then(|| format!("{new} is in the past.")));
+    warnings.extend(party.clashes(reader, starts, Some(session.id)));
     for vettee in &party.vettees {
         let name = people::name(vettee);
         let mut others = vetting::sessions_of(reader, vettee).into_iter();

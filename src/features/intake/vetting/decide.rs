@@ -94,15 +94,22 @@ async fn pass_if_agreed(mut call: Call, person: &Person) -> Result<()> {
         let buddy = buddy.filter(|buddy| {
             wants_extras && member.buddy().is_none() && propose::room_of(buddy) > 0
         });
-        Ok((previous, buddy.map(|buddy| assign::Assignment::plan(plan, &member, &buddy))))
+        let mut assignment = buddy.map(|buddy| assign::Assignment::plan(plan, &member, &buddy));
+        if let Some(assignment) = assignment.as_mut().filter(|_| !extras.sends_welcome) {
+            assignment.tell_newcomer(plan)?;
+        }
+        Ok((previous, assignment))
     };
-    let (previous, assignment) = call.write(decide).await?;
+    let (previous, mut assignment) = call.write(decide).await?;
 
     let mut done = format!("✅ {name} is vetted.\nPrevious: {previous}");
     call.say_so_far(&done).await;
     done += &format!("\n{}", grant.report(&call).await);
     if wants_extras && extras.sends_welcome {
         done += &format!("\n{}", ask::send_along(&call, &person, IntakeLetter::Welcome).await?);
+        if let Some(assignment) = &mut assignment {
+            assignment.tell_newcomer_unless_welcomed(&call).await?;
+        }
     }
     match assignment {
         Some(assignment) => done += &format!("\n{}", assignment.report(&call).await?),

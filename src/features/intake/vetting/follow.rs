@@ -66,9 +66,6 @@ fn plan_news(plan: &mut Plan, row: i64) -> Result<Vec<NamedNotice>> {
         told.reminded.clear();
     }
 
-    let session = plan.records.get(SessionId(row));
-    let party =
-        session.map_or(Party { panel: Vec::new(), vettees: Vec::new() }, |it| Party::of(plan, &it));
     let mut notices = Vec::new();
     for who in told.booking.people.union(&booking.people) {
         let news = match (told.booking.start_for(who, now), booking.start_for(who, now)) {
@@ -82,7 +79,7 @@ fn plan_news(plan: &mut Plan, row: i64) -> Result<Vec<NamedNotice>> {
         if booking.start_for(who, now).is_some_and(|starts| starts - REMIND_BEFORE <= now) {
             told.reminded.insert(who.clone());
         }
-        let notice = news.notice(plan, &person, &party, told.entry);
+        let notice = news.notice(plan, &person, SessionId(row), told.entry);
         plan.follow_ups.enqueue(&notice);
         if let Some(starts) = booking.start_for(who, now)
             && !notice.eligible().admits(person.status())

@@ -44,6 +44,7 @@ pub(super) fn register(registry: &mut Registry) {
         .job::<follow::TellOfSession>()
         .job::<reminder::RemindOfSession>()
         .job::<debrief::ShowDebrief>()
+        .recheck::<news::SessionNews>()
         .fact(told::TOLD_IN_GRIST)
         .on_catch_up(follow::on_catch_up)
         .mark(follow::SEEN)

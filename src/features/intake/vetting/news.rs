@@ -3,18 +3,18 @@
 use icalendar::{Calendar, Class, Component, EventLike, EventStatus};
 
 use super::booking::Party;
+use super::told::TOLD;
 use crate::discord::Attachment;
 use crate::discord::text::local_time_line;
 use crate::domain::dates::calendar_sequence;
 use crate::features::intake::buttons;
 use crate::features::prelude::*;
 use crate::notify::Notice;
-
-/// A session has no end in Grist.
-pub const USUAL_LENGTH: TimeDelta = TimeDelta::hours(1);
+use crate::people::reminders::Reminder;
+use crate::people::vetting::USUAL_LENGTH;
 
 /// Each has the start that it speaks of.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 pub enum News {
     Booked(DateTime<Utc>),
     Moved {
@@ -42,7 +42,28 @@ impl News {
     }
 
     /// `entry` names the session in calendars, so that a later file updates the first.
-    pub fn notice(self, chapter: &Chapter, person: &Person, party: &Party, entry: Uuid) -> Notice {
+    pub fn notice(
+        self,
+        reader: &Reader,
+        person: &Person,
+        session: SessionId,
+        entry: Uuid,
+    ) -> Notice {
+        let premise = SessionNews { news: self, person: person.to_ref(), row: session.0, entry };
+        let mut party = match reader.records.get(session) {
+            Some(session) => Party::of(reader, &session),
+            None => Party { panel: Vec::new(), vettees: Vec::new() },
+        };
+        if !matches!(self, Self::Reminder(_)) {
+            return self.compose(reader, person, &party, entry).rechecking(&premise);
+        }
+        party = party.only_the_eligible();
+        Reminder::Vetting
+            .with_a_way_to_stop(reader, self.compose(reader, person, &party, entry))
+            .rechecking(&premise)
+    }
+
+    fn compose(self, chapter: &Chapter, person: &Person, party: &Party, entry: Uuid) -> Notice {
         let chapter_name = &chapter.settings.chapter_name;
         let session = format!("{} vetting session", escape(chapter_name));
         let when = with_zone(chapter, self.starts());
@@ -119,6 +140,35 @@ impl News {
             .done();
         let text = Calendar::new().append_property(("METHOD", method)).push(event).to_string();
         Attachment { name: "vetting.ics".into(), text }
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct SessionNews {
+    news: News,
+    person: RowRef<Person>,
+    row: i64,
+    entry: Uuid,
+}
+
+/// News is dropped once the person has been sent later news of the same session.
+impl Recheck for SessionNews {
+    const KIND: &'static str = "vetting-session";
+
+    fn recheck(&self, reader: &Reader) -> Result<Verdict> {
+        let Some(person) = reader.records.by_ref(&self.person) else {
+            return Ok(Verdict::StillTrue);
+        };
+        let told = reader.marks.get(TOLD, &self.row)?.filter(|told| told.entry == self.entry);
+        let booked = told.and_then(|told| told.booking.start_for(&self.person, reader.now()));
+        Ok(match self.news {
+            news if news.is_off() => Verdict::true_if(booked.is_none()),
+            News::Reminder(_) if !Reminder::Vetting.is_wanted_by(&person) => Verdict::NoLongerTrue,
+            news => {
+                let stands = booked == Some(news.starts());
+                stands.then(|| news.notice(reader, &person, SessionId(self.row), self.entry)).into()
+            }
+        })
     }
 }
 

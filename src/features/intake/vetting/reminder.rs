@@ -3,9 +3,11 @@
 use super::booking::Party;
 use super::debrief::ShowDebrief;
 use super::find::LOCK;
-use super::news::{News, USUAL_LENGTH};
+use super::news::News;
 use super::told::{Booking, TOLD};
 use crate::features::prelude::*;
+use crate::people::reminders::Reminder;
+use crate::people::vetting::USUAL_LENGTH;
 
 pub const REMIND_BEFORE: TimeDelta = TimeDelta::hours(24);
 const LOOK_AGAIN_IN: TimeDelta = TimeDelta::minutes(15);
@@ -62,9 +64,9 @@ impl RemindOfSession {
         };
         let party = Party::of(plan, &session).only_the_eligible();
         for person in party.everyone() {
-            if told.reminded.insert(person.to_ref()) {
+            if told.reminded.insert(person.to_ref()) && Reminder::Vetting.is_wanted_by(person) {
                 plan.follow_ups
-                    .enqueue(&News::Reminder(starts).notice(plan, person, &party, told.entry));
+                    .enqueue(&News::Reminder(starts).notice(plan, person, session.id, told.entry));
             }
         }
         plan.follow_ups.set(TOLD, &self.0, &told);

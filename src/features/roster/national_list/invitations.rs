@@ -19,6 +19,10 @@ const EVERY: TimeDelta = TimeDelta::minutes(30);
 pub const AGREED: Mark<(), BTreeSet<String>> =
     Mark::new("invitations-agreed", Lifetime::UntilRemoved);
 
+/// Stops an invitation that is waiting for the mail server, without a look at the list for each one.
+pub const JUST_OPTED_OUT: Mark<String, bool> =
+    Mark::new("opted-out:", Lifetime::For(TimeDelta::days(7)));
+
 pub const OPT_OUT_PAGE: Page = Page {
     route: "no-invitations",
     access: Access::AnyoneWithTheLink,
@@ -42,6 +46,19 @@ fn notice(address_digest: &str, address: &str, (subject, text): &(String, String
         .because("you are on the national organization's list of members in our area")
         .stopped_by(stop.control("Send me no more email", Style::Plain, email_key(address)))
         .keyed(format!("invitation:{address_digest}"))
+        .rechecking(&NotOptedOut(digest(&email_key(address))))
+}
+
+/// It has a digest of the address.
+#[derive(Serialize, Deserialize)]
+pub struct NotOptedOut(String);
+
+impl Recheck for NotOptedOut {
+    const KIND: &'static str = "invitation";
+
+    fn recheck(&self, reader: &Reader) -> Result<Verdict> {
+        Ok(Verdict::true_if(!reader.marks.contains(JUST_OPTED_OUT, &self.0)?))
+    }
 }
 
 async fn opt_out_by_link(visit: &Visit) -> Result<Shown> {
@@ -61,6 +78,7 @@ fn close_address(plan: &mut Plan, key: &str) -> bool {
     let rows = plan.records.find::<NationalMember>(national::EMAIL_KEY, key);
     let open = rows.iter().filter(|row| !row.has_opted_out());
     open.for_each(|row| plan.change.update(row.id, national::OPTED_OUT.to(true)));
+    plan.follow_ups.set(JUST_OPTED_OUT, &digest(&key), &true);
     !rows.is_empty()
 }
 

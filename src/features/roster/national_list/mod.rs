@@ -13,5 +13,7 @@ pub(super) fn register(registry: &mut Registry) {
         .button(command::SHOW)
         .page(invitations::OPT_OUT_PAGE)
         .job::<invitations::SendInvitations>()
+        .recheck::<invitations::NotOptedOut>()
+        .mark(invitations::JUST_OPTED_OUT)
         .mark(invitations::AGREED);
 }

@@ -77,10 +77,22 @@ table! {
         KEY key: String = column("event_ID", Text, Impersonal).initially("UUID()").written_by("/event, /rsvp").indexed();
         /// How its series repeats.
         SERIES_RULE series_rule: String = fact("bot_series_rule", Text, Bookkeeping);
+        /// The step from one date of its series to the next, such as `2 weeks`.
+        SERIES_EVERY series_every: String = fact("bot_series_every", Text, Bookkeeping);
+        /// The day and time that its series' rule gives it. It differs from its start once it has been moved by itself.
+        SERIES_SLOT series_slot: String = fact("bot_series_slot", Text, Bookkeeping);
+        /// Whether its series is on the last such weekday of a month, be that the fourth or the fifth.
+        SERIES_IS_ON_THE_LAST series_is_on_the_last: bool = fact("bot_series_is_on_the_last", Bool, Bookkeeping);
+        /// Whether an earlier date of its series has been posted, so that the bot is to post this one too.
+        SERIES_IS_POSTED series_is_posted: bool = fact("bot_series_is_posted", Bool, Bookkeeping);
+        /// Whether it was cancelled along with other dates of its series, and so is restored with them.
+        CANCELLED_WITH_OTHERS cancelled_with_others: bool = fact("bot_cancelled_with_others", Bool, Bookkeeping);
         /// How many days before it starts the bot is to post it. It is 0 if the bot is not to.
         POST_DAYS_AHEAD post_days_ahead: u32 = fact("bot_post_days_ahead", Int, Bookkeeping);
         /// Whether its class alerts have been sent.
         CLASS_ALERTS_SENT class_alerts_sent: bool = fact("bot_class_alerts_sent", Bool, Bookkeeping);
+        /// Each type and region that its class alerts have been sent for.
+        CLASS_ALERTS_SENT_FOR class_alerts_sent_for: String = fact("bot_class_alerts_sent_for", Text, Bookkeeping);
         /// The highest number that one of its RSVPs has had.
         LAST_NUMBER last_number: u32 = fact("bot_last_RSVP_number", Int, Bookkeeping);
         /// The RSVPs on its waitlist, in the order in which seats are offered.
@@ -91,7 +103,7 @@ table! {
         PASSED passed: Vec<RsvpId> = fact("bot_passed_on_a_seat", RefList("Event_RSVPs"), Bookkeeping);
         /// The RSVPs whose offer ended. They are asked again when another seat is freed.
         LAPSED lapsed: Vec<RsvpId> = fact("bot_offer_ended", RefList("Event_RSVPs"), Bookkeeping);
-        /// The RSVPs that were skipped, because their member is not in good standing.
+        /// The RSVPs that were skipped, because their member lacks good standing or a prerequisite.
         SKIPPED skipped: Vec<RsvpId> = fact("bot_skipped", RefList("Event_RSVPs"), Bookkeeping);
         /// The RSVPs that had a seat when the bot last looked.
         SEATED seated: Vec<RsvpId> = fact("bot_seated", RefList("Event_RSVPs"), Bookkeeping);
@@ -141,7 +153,7 @@ table! {
         PERSON person: Option<PersonId> = column("validated_identity", Ref("People"), Whose("Your RSVPs")).labelled("Person")
             .written_by("/rsvp").essential().shown_as_unknown();
         /// The organizers' decision. Blank is a form's row that nobody has reviewed.
-        STATUS status: RsvpStatus = column("status_from_organizer", Choice(RsvpStatus::NAMES), Kept)
+        STATUS status: RsvpStatus = column("status_from_organizer", Choice(RsvpStatus::CHOICES), Kept)
             .labelled("Status").written_by("/rsvp").essential();
         /// What they need to borrow.
         GEAR gear: Words = column("gear_needs", ChoiceList(Gear::NAMES), Kept).written_by("the gear menu of /rsvp me");
@@ -166,6 +178,8 @@ table! {
         NUMBER number: u32 = fact("bot_number", Int, Bookkeeping).names_the_row();
         /// When its latest offer of a seat runs out.
         OFFER_ENDS offer_ends: Option<DateTime<Utc>> = fact("bot_offer_ends", Kind::DateTime, Bookkeeping);
+        /// The prerequisites that an organizer has let them do without.
+        WAIVED waived: Words = fact("bot_prerequisites_waived", Text, Bookkeeping);
         /// Whether this RSVP from the form has been announced in its event's thread.
         ANNOUNCED announced: bool = fact("bot_announced", Bool, Bookkeeping);
         /// Whether its decision is still to be told, because it had no person then.

@@ -54,3 +54,11 @@ pub const REGIONS: &[&str] = &["North", "South", "East", "Central", "Peninsula"]
 
 /// The event types of a new document. A chapter's own choice list takes their place.
 pub const EVENT_TYPES: &[&str] = &["P1", "P2", "D1", "D2", "R1", "R2", "TtT", "katon", "Comp"];
+
+/// Among someone's class alerts, this stands for every type of event.
+pub(crate) const ALL_TYPES: &str = "all";
+const CLASS_ALERT_CHOICES: &[&str] =
+    &["P1", "P2", "D1", "D2", "R1", "R2", "TtT", "katon", "Comp", ALL_TYPES];
+
+/// The kinds of reminder that someone can turn off.
+pub(crate) const REMINDERS: &[&str] = &["events", "vetting", "dues"];

@@ -21,7 +21,7 @@ table! {
         AMOUNT amount: Option<Cents> = column("amount", Numeric, Kept).initially("25")
             .written_by("recording a donation").shown_as_unknown();
         /// How it was paid.
-        KIND kind: String = column("donation_type", Choice(DonationKind::NAMES), Kept).labelled("Type")
+        KIND kind: String = column("donation_type", Choice(DonationKind::CHOICES), Kept).labelled("Type")
             .written_by("recording a donation");
         /// When it was paid.
         PAID paid: Option<DateTime<Utc>> = column("trans_date", Kind::DateTime, Kept).labelled("Paid")
@@ -50,6 +50,9 @@ table! {
         /// The currency of a donation from Open Collective. It is empty for US dollars.
         CURRENCY order_currency: String = column("order_currency", Text, Kept)
             .written_by("keeping order numbers out of `notes`");
+        /// The donation that this is a part of, if one payment covered several people. That row has the rest of the amount.
+        SPLIT_FROM split_from: Option<DonationId> = column("split_from", Ref("Local_donations"), Impersonal)
+            .written_by("/donation split").indexed();
         /// Free text, and a dated line for each correction.
         NOTES notes: String = column("notes", Text, Remarks).written_by("recording a donation once");
         /// Pictures or PDFs of it.
@@ -87,6 +90,8 @@ table! {
         ORDER_FOLLOWS order_follows: String = fact("bot_order_follows", Choice(ORDER_FOLLOWS_WHICH), Bookkeeping);
         /// Its member when the bot last looked at its order.
         LAST_PERSON last_person: Option<PersonId> = fact("bot_last_person", Ref("People"), Bookkeeping);
+        /// Whether the later charges of its order are split as this part was.
+        SPLITS_LATER_CHARGES splits_later_charges: bool = fact("bot_splits_later_charges", Bool, Bookkeeping);
         /// A payment from Open Collective that may be this donation, while the treasurer has not said.
         MAY_BE may_be: String = fact("bot_may_be_the_same_as", Text, Remarks);
     }

@@ -182,12 +182,15 @@ table! {
             .computed("sorted({role.region for role in Region_roles.lookupRecords(person=$id) if role.region})")
             .reading(&[region_role::PERSON, region_role::REGION])
             .read_by("/member me info, /onboard availability list");
-        /// The types of event that they want to hear of when one is posted.
-        CLASS_ALERTS class_alerts: Words = column("class_alerts", ChoiceList(EVENT_TYPES), Identifying)
+        /// The types of event that they want to hear of when one is posted. `all` includes types that are added later.
+        CLASS_ALERTS class_alerts: Words = column("class_alerts", ChoiceList(CLASS_ALERT_CHOICES), Identifying)
             .written_by("class alerts");
         /// The regions for those alerts. If it is empty, their own.
         CLASS_ALERT_REGIONS class_alert_regions: Words = column("class_alert_regions", ChoiceList(REGIONS), Identifying)
             .written_by("class alerts");
+        /// The reminders that they have turned off.
+        REMINDERS_OFF reminders_off: Words = column("reminders_off", ChoiceList(REMINDERS), Identifying)
+            .written_by("turning reminders off");
         /// When they last became ready for vetting.
         VETTING_SINCE vetting_since: Option<DateTime<Utc>> = column("start_vetting_datetime", Kind::DateTime, Derived)
             .labelled("Ready for vetting at")
@@ -389,6 +392,8 @@ table! {
         ADVANCED_BY_LINK advanced_by_link: bool = fact("bot_advanced_by_link", Bool, Bookkeeping);
         /// Whether they get the vetted role once they join the server.
         ROLE_WAITING role_waiting: bool = fact("bot_role_waiting", Bool, Bookkeeping);
+        /// Who has declined to be their buddy, and is not proposed again.
+        DECLINED_AS_BUDDY declined_as_buddy: Vec<PersonId> = fact("bot_declined_as_buddy", RefList("People"), Bookkeeping);
     }
 }
 

@@ -105,7 +105,12 @@ pub(super) fn route(state: &mut State, guild: u64, rest: &[&str], call: &Call) -
         }
         ("GET", [event]) => Ok(find(state, guild, event)?.to_json()),
         ("PATCH", [event]) => {
-            let mut merged = find(state, guild, event)?.to_json();
+            let found = find(state, guild, event)?;
+            require(
+                found.status == SCHEDULED || call.body["scheduled_start_time"].is_null(),
+                "the start of an event that has started cannot be changed",
+            )?;
+            let mut merged = found.to_json();
             for (key, value) in call.body.as_object().into_iter().flatten() {
                 merged[key] = value.clone();
             }

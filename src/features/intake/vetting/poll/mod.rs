@@ -20,6 +20,7 @@ pub(super) fn register(registry: &mut Registry) {
         .button(book::CLOSE)
         .watcher::<tally::ChangedPolls>()
         .mark(tally::SEEN)
+        .recheck::<open::PollIsOpen>()
         .job::<tally::ShowTally>()
         .job::<answer::NoteAnswer>()
         .mark(tally::POSTED)

@@ -1,12 +1,13 @@
 //! Opening a poll, from the command or from the form behind **Find a time**.
 
 use super::answer;
-use super::state::{POLLS, Poll, UNREACHED};
+use super::state::{self, POLLS, Poll, UNREACHED};
 use super::tally::ShowTally;
 use crate::discord::{Form, Input};
 use crate::domain::polls::Times;
 use crate::features::intake::buttons;
 use crate::features::intake::vetting::booking::{Party, Vettees, typed_name};
+use crate::features::intake::vetting::news::with_zone;
 use crate::features::prelude::*;
 use crate::notify::{NamedNotice, Notice, Reach, wait_for_reaches};
 use crate::people::flags;
@@ -101,10 +102,14 @@ async fn open(call: &Call, times: &Times, panel: &str, vettees: &Vettees) -> Res
     let decide = |plan: &mut Plan| {
         plan.records.require(&[session::STARTS, session::VETTEES, session::PANEL])?;
         let party = Party::named(plan, panel, vettees)?;
+        let is_anyone_busy = times.starts.iter().any(|it| !busy(plan, &party, *it).is_empty());
+        if is_anyone_busy || !times.is_spelled_out {
+            plan.ask(question(plan, times, &party));
+        }
         times.notes.iter().for_each(|note| plan.warn(note));
         plan_poll(plan, &id, times, &party)
     };
-    let asked = call.write_if_agreed("Ask anyway", decide).await?;
+    let asked = call.write_if_agreed("Send the poll", decide).await?;
 
     let mut reply = format!("✅ **The poll is open,** with its tally in <#{channel}>.");
     reply.extend(times.starts.iter().map(|starts| format!("\n• {}", call.show(*starts))));
@@ -127,6 +132,27 @@ async fn open(call: &Call, times: &Times, panel: &str, vettees: &Vettees) -> Res
         }
     }
     call.say(reply).await
+}
+
+/// Shows how each time was understood, and who is expected elsewhere then.
+fn question(reader: &Reader, times: &Times, party: &Party) -> String {
+    let mut text = format!("Ask these people when they can come?{}", party.lines(reader));
+    for starts in &times.starts {
+        text += &format!("\n• {}", with_zone(reader, *starts));
+        if let Some(zone) = times.zone.filter(|zone| *zone != reader.settings.zone) {
+            text += &starts.with_timezone(&zone).format(" (%-I:%M %p %Z)").to_string();
+        }
+        let busy = busy(reader, party, *starts);
+        text.extend((!busy.is_empty()).then(|| format!(" ⚠️ Expected elsewhere then: {busy}")));
+    }
+    text
+}
+
+/// Names those who are expected elsewhere at that time.
+fn busy(reader: &Reader, party: &Party, starts: DateTime<Utc>) -> String {
+    let appointment = people::Appointment::at_session(reader, starts, None);
+    let busy = party.everyone().filter(|it| appointment.warning_about(reader, it).is_some());
+    list_or(busy.map(|person| people::name(person)), "")
 }
 
 fn plan_poll(plan: &mut Plan, id: &str, times: &Times, party: &Party) -> Result<Vec<NamedNotice>> {
@@ -187,9 +213,21 @@ fn plan_poll(plan: &mut Plan, id: &str, times: &Times, party: &Party) -> Result<
         .because("a secretary is looking for a time for your vetting session")
         .needing_its_buttons(Batch::default())
         .expiring(poll.last_time())
-        .afterwards(note_if_unreached);
+        .afterwards(note_if_unreached)
+        .rechecking(&PollIsOpen(poll.id.clone()));
         plan.follow_ups.enqueue(&notice);
         asked.push(people::named_notice(plan, person, notice));
     }
     Ok(asked)
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct PollIsOpen(String);
+
+impl Recheck for PollIsOpen {
+    const KIND: &'static str = "poll-is-open";
+
+    fn recheck(&self, reader: &Reader) -> Result<Verdict> {
+        state::is_open(reader, &self.0).map(Verdict::true_if)
+    }
 }

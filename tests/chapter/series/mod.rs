@@ -1,5 +1,9 @@
 //! `/event repeat`, and changing a series.
 
+mod exceptions;
+mod one_message;
+mod seeded;
+
 use crate::support::prelude::*;
 
 async fn starts(chapter: &Chapter) -> Vec<String> {
@@ -8,6 +12,26 @@ async fn starts(chapter: &Chapter) -> Vec<String> {
         starts.with_timezone(&chrono_tz::America::Los_Angeles).format("%a %b %-d %-I%P").to_string()
     };
     chapter.column("Events", "event_datetime").await[5..].iter().map(local).collect()
+}
+
+/// Posts a P2 and repeats it. The prompt is left with Olive in the first one's thread.
+async fn with_a_series(first: &str, repeat: &str) -> Chapter {
+    let mut chapter = Chapter::start().await;
+    chapter.posted_event(first).await;
+    chapter.set_scene(&format!("/event repeat {repeat}\npress Make")).await;
+    chapter
+}
+
+/// Gives Ada an RSVP to each of these rows, as someone in Grist would.
+async fn give_ada_rsvps(chapter: &Chapter, rows: impl IntoIterator<Item = i64>, status: &str) {
+    let add = |row| json!(["AddRecord", "Event_RSVPs", null, {"validated_event": row, "validated_identity": 4, "status_from_organizer": status}]);
+    chapter.by_hand(rows.into_iter().map(add).collect()).await;
+    chapter.wait_for_the_check().await;
+    chapter.end_of_scene();
+}
+
+async fn cancelled(chapter: &Chapter) -> Vec<Json> {
+    chapter.column("Events", "cancelled").await.split_off(5)
 }
 
 #[tokio::test]
@@ -48,11 +72,11 @@ async fn a_change_is_for_this_one_or_for_the_later_ones_too() {
     chapter.set_scene("/event repeat every:week count:3\npress Make\nin instruction/Mar 13").await;
     chapter.set_scene("/rsvp me member:@ada\npress Send RSVP\n/rsvp accept numbers:1").await;
     let script = "in instruction/Mar 6
-        /event reschedule date:3/7 time:11am\npress This and the later ones
-        /event change location:Grange Hall\npress This one
-        /event capacity seats:5\npress This and the later ones
-        /event cancel\npress This and the later ones
-        /event restore\npress This one";
+        /event reschedule date:3/7 time:11am\npress Move 3 dates
+        /event change location:Grange Hall\npress Change only
+        /event capacity seats:5\npress Change 3 dates
+        /event cancel\npress Cancel 3 dates
+        /event restore\npress Restore only";
     assert_story!(chapter.play(script).await);
     assert_eq!(
         starts(&chapter).await,
@@ -113,7 +137,7 @@ async fn a_series_goes_on_by_its_own_rule_and_is_posted_once_its_first_is() {
         .set_scene("as olive\n/event new date:1/30 region:North structured_event:P2\npress Confirm")
         .await;
     chapter.set_scene("in instruction/Jan 30\n/event repeat every:month count:3\npress Make").await;
-    chapter.set_scene("in instruction/Feb 27\n/event reschedule date:2/20\npress This one").await;
+    chapter.set_scene("in instruction/Feb 27\n/event reschedule date:2/20\npress Move only").await;
     let again = chapter.play("in instruction/Jan 30\n/event repeat every:month count:3").await;
     assert_says!(again, "already has those dates");
     chapter.set_scene("in instruction/Apr 24\n/event repeat every:month count:1 post_days_ahead:365\npress Make").await;

@@ -1,0 +1,34 @@
+//! Telling an amount that may be a slip, such as 250 for 25.
+
+use std::collections::BTreeMap;
+
+use crate::domain::money::Cents;
+use crate::domain::order_note::USUAL_CURRENCY;
+use crate::features::prelude::*;
+
+/// A chapter that has too few donations to go by is taken to ask this much.
+const AT_FIRST: Cents = Cents(2500);
+const ENOUGH_TO_GO_BY: usize = 3;
+const RECENT: TimeDelta = TimeDelta::days(2 * 365);
+const UNUSUAL_FROM_TIMES: i64 = 4;
+
+/// Returns a warning if an amount is far from the commonest recent one. The cache is exact enough.
+pub fn warning_about(bot: &Bot, amount: Cents) -> Option<String> {
+    let usual = bot.cached(|reader| Ok(commonest(reader))).ignoring_gaps().unwrap_or(AT_FIRST);
+    let is_unusual =
+        amount.0 > usual.0 * UNUSUAL_FROM_TIMES || amount.0 * UNUSUAL_FROM_TIMES < usual.0;
+    is_unusual.then(|| format!("Is {amount} right? The usual payment is {usual}."))
+}
+
+fn commonest(reader: &Reader) -> Cents {
+    let recent = reader.records.select(|row: &Donation| {
+        row.paid() > Some(reader.now() - RECENT) && row.amount() > Some(Cents(0))
+    });
+    let mut times = BTreeMap::<Cents, usize>::new();
+    for row in recent.iter().filter(|row| row.currency() == USUAL_CURRENCY) {
+        *times.entry(row.amount().unwrap_or(AT_FIRST)).or_default() += 1;
+    }
+    let commonest =
+        times.into_iter().filter(|(_, times)| *times >= ENOUGH_TO_GO_BY).max_by_key(|it| it.1);
+    commonest.map_or(AT_FIRST, |(amount, _)| amount)
+}

@@ -1,0 +1,210 @@
+//! Telling people of a change of plan. Each gets one message, however many dates have changed.
+
+use std::collections::BTreeMap;
+
+use super::audience::Audience;
+use super::news::News;
+use super::told::{Plans, TOLD};
+use crate::discord::Control;
+use crate::features::events::buttons;
+use crate::features::events::rules::role::Role;
+use crate::features::events::rules::{involved, rsvp_rows};
+use crate::features::events::staff::offer;
+use crate::features::events::views::{calendar, dates, view};
+use crate::features::prelude::*;
+use crate::notify::{NamedNotice, Notice};
+
+/// The change to one event.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Item {
+    pub event: RowRef<Event>,
+    pub news: News,
+    pub audience: Audience,
+    /// What people believed until now.
+    pub earlier: Plans,
+    pub plans: Plans,
+}
+
+/// Plans everyone's message. Each event is given as the change leaves it.
+pub fn plan_all(plan: &mut Plan, changes: &[(Item, Event)]) -> Result<Vec<NamedNotice>> {
+    let mut by_person = BTreeMap::<PersonId, (Arc<Person>, Vec<_>)>::new();
+    for change @ (item, event) in changes {
+        for person in item.audience.people(plan, event)? {
+            by_person.entry(person.id).or_insert((person, Vec::new())).1.push(change.clone());
+        }
+    }
+    let mut notices = Vec::new();
+    for (person, changes) in by_person.into_values() {
+        let mut loses_an_offer = false;
+        for (_, event) in changes.iter().filter(|(_, event)| event.cancelled()) {
+            loses_an_offer |= offer::is_waiting(plan, event, &person)?;
+        }
+        let items = changes.iter().map(|(item, _)| item.clone()).collect();
+        let premise = ChangeOfPlan { person: person.to_ref(), items, loses_an_offer };
+        let notice = premise.notice(plan, &person, &changes)?.rechecking(&premise);
+        plan.follow_ups.enqueue(&notice);
+        notices.push(people::named_notice(plan, &person, notice));
+    }
+    for (_, event) in changes.iter().filter(|(_, event)| event.cancelled()) {
+        for offer in offer::waiting_at(plan, event)? {
+            let line = format!("{} The event has been cancelled since.", offer.line(plan));
+            offer.end(plan, line);
+        }
+    }
+    Ok(notices)
+}
+
+/// All that one action has changed for one person.
+#[derive(Serialize, Deserialize)]
+pub struct ChangeOfPlan {
+    person: RowRef<Person>,
+    items: Vec<Item>,
+    /// Whether a cancellation has closed an offer of theirs to help.
+    loses_an_offer: bool,
+}
+
+impl Recheck for ChangeOfPlan {
+    const KIND: &'static str = "change-of-plan";
+
+    fn recheck(&self, reader: &Reader) -> Result<Verdict> {
+        let Some(person) = reader.records.by_ref(&self.person) else {
+            return Ok(Verdict::StillTrue);
+        };
+        let mut changes = Vec::new();
+        for item in &self.items {
+            let Some(event) = reader.records.by_ref(&item.event) else {
+                // Someone may cancel an event and then delete its row. People must still hear.
+                match item.plans.is_cancelled {
+                    true => return Ok(Verdict::StillTrue),
+                    false => continue,
+                }
+            };
+            let is_concerned = (self.loses_an_offer && item.plans.is_cancelled)
+                || item.audience.people(reader, &event)?.contains(&person);
+            if is_concerned && let Some(item) = item.as_it_stands(reader, &event)? {
+                let event = item.plans.put_on(&event);
+                changes.push((item, event));
+            }
+        }
+        let notice = (!changes.is_empty()).then(|| self.notice(reader, &person, &changes));
+        Ok(notice.transpose()?.into())
+    }
+}
+
+impl Item {
+    /// Returns `None` if the message about a later change says all that is still true.
+    fn as_it_stands(&self, reader: &Reader, event: &Event) -> Result<Option<Self>> {
+        let latest = reader.marks.get(TOLD, &self.event)?.map_or(self.plans.clone(), |it| it.plans);
+        if latest.is_cancelled != self.plans.is_cancelled {
+            return Ok(None);
+        }
+        if latest.is_cancelled || latest.timing() == self.plans.timing() {
+            return Ok(Some(self.clone()));
+        }
+        if self.earlier.differs_only_in_time_from(&self.plans) {
+            return Ok(None);
+        }
+        let news = self.earlier.news(reader, &latest.put_on(event))?;
+        Ok(news.map(|(news, _)| Self {
+            news: News::by_itself(news),
+            plans: latest,
+            ..self.clone()
+        }))
+    }
+}
+
+impl ChangeOfPlan {
+    fn notice(
+        &self,
+        reader: &Reader,
+        person: &Arc<Person>,
+        changes: &[(Item, Event)],
+    ) -> Result<Notice> {
+        let mut message = Message::from(News::together(changes.iter().map(|(item, _)| &item.news)));
+        let mut coming_to = Vec::from_iter(changes);
+        coming_to.retain(|(_, event)| involved::people_coming(reader, event).contains(person));
+        // An entry that has lost its date can only be taken out of a calendar.
+        let entries = coming_to.iter().map(|(item, event)| match event.starts() {
+            Some(_) => event.clone(),
+            None => item.earlier.put_on(event).with_cancelled(true),
+        });
+        message.attachment = calendar::file_of_all(reader, &Vec::from_iter(entries));
+        message.content += &places(reader, coming_to.iter().map(|(_, event)| event), changes.len());
+
+        // A button names the day that they know, if the event has lost its date.
+        let with_a_day = changes
+            .iter()
+            .map(|(item, event)| event.moved_to(event.starts().or(item.earlier.timing().starts)));
+        let still_on = Vec::from_iter(with_a_day.filter(|event| !event.cancelled()));
+        let mut message = with_ways_out(reader, &still_on, person, message)?;
+        if self.loses_an_offer && changes.iter().any(|(_, event)| event.cancelled()) {
+            message.content += "\nThank you for offering to help. That offer is now closed.";
+        }
+
+        let name = match changes {
+            [(_, only)] => view::thread_name(reader, only),
+            _ => format!("{}, {}", dates::series_name(&changes[0].1), count(changes.len(), "date")),
+        };
+        let eligible =
+            if coming_to.is_empty() { Eligible::AnyoneConcerned } else { Eligible::Members };
+        Ok(Notice::to_person(person, eligible, message, &format!("Change of plan: {name}"))
+            .because(view::INVOLVED))
+    }
+}
+
+/// Returns a line for each place. It names its days unless it is that of all `total` dates.
+fn places<'a>(reader: &Reader, events: impl Iterator<Item = &'a Event>, total: usize) -> String {
+    let mut days_at = BTreeMap::<String, Vec<String>>::new();
+    for event in events.filter(|event| !event.cancelled()) {
+        days_at
+            .entry(view::place(reader, event))
+            .or_default()
+            .push(dates::short_day(reader, event));
+    }
+    let line = |(place, days): (String, Vec<String>)| match days.len() == total {
+        true => format!("\nWhere: {place}"),
+        false => format!("\nWhere on {}: {place}", days.join(", ")),
+    };
+    days_at.into_iter().map(line).collect()
+}
+
+/// Adds a button for each RSVP, role and offer that they have at these events.
+pub fn with_ways_out(
+    reader: &Reader,
+    events: &[Event],
+    person: &Person,
+    mut message: Message,
+) -> Result<Message> {
+    let mut ways_out = Vec::new();
+    let (mut has_an_rsvp, mut has_an_offer) = (false, false);
+    for event in events {
+        let mut add = |mut button: Control| {
+            if let (Control::Button { label, .. }, [_, _, ..]) = (&mut button, events) {
+                *label += &format!(": {}", dates::short_day(reader, event));
+            }
+            ways_out.push(button);
+        };
+        if rsvp_rows::of_person(reader, event, person.id)
+            .is_some_and(|it| it.status().awaits_news())
+        {
+            has_an_rsvp = true;
+            add(buttons::withdraw(event));
+        }
+        let has_offered = offer::is_waiting(reader, event, person)?;
+        has_an_offer |= has_offered;
+        if has_offered || !Role::held_by(event, person).is_empty() {
+            add(buttons::step_down(event));
+        }
+    }
+    if has_an_rsvp {
+        message.content += "\nYour RSVP still stands. If you can no longer come, please withdraw.";
+    }
+    if has_an_offer {
+        message.content += "\nYour offer to help still stands. An organizer will answer it.";
+    }
+    if ways_out.len() > Message::MOST_BUTTONS {
+        ways_out.truncate(Message::MOST_BUTTONS);
+        message.content += "\nOnly the first dates have a button here. For a later date, use the button on its reminder or its post.";
+    }
+    Ok(message.with_all(ways_out))
+}

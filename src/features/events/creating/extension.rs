@@ -1,0 +1,190 @@
+//! What `/event repeat` would do to a series, and the question that shows it.
+
+use crate::domain::recurrence::{Every, Slot};
+use crate::features::events::changes::reschedule::at;
+use crate::features::events::changes::update::{self, Update};
+use crate::features::events::changes::{cancel, scope};
+use crate::features::events::rules::series::{self, Date, Series};
+use crate::features::events::rules::timing::Timing;
+use crate::features::events::views::{dates, view};
+use crate::features::prelude::*;
+
+/// Leaves room in one message for the rest of the question.
+const ROOM_FOR_DATES: usize = 2800;
+
+pub struct Extension {
+    pub id: String,
+    pub original: Arc<Event>,
+    /// The events that the series already has for the rule, each with its slot. The first is `original`.
+    pub in_step: Vec<(Arc<Event>, Slot)>,
+    pub new: Vec<Slot>,
+    /// Cancelled dates that the rule has a use for come back, with their RSVPs.
+    pub restored: Vec<Update>,
+    /// One for each date that was asked for.
+    lines: Vec<String>,
+    /// The coming dates that the rule does not give.
+    out_of_step: Vec<Arc<Event>>,
+}
+
+impl Extension {
+    /// These name the buttons of its question.
+    pub const USUAL: &str = "usual";
+    pub const WITH_EXCEPTIONS: &str = "with-exceptions";
+
+    /// The dates that the series has already count as `copies`, so a second run makes no doubles.
+    pub fn of(
+        reader: &Reader,
+        original: &Arc<Event>,
+        every: Every,
+        copies: u8,
+        with_exceptions: bool,
+    ) -> Result<Self> {
+        let series = Series::of(reader, original)?;
+        let its_slot = series.date_of(original).map(|date| date.slot);
+        let afresh = || series::local_start(reader, original).map(|at| Slot::first(every, at));
+        let Some(first) = its_slot.filter(|slot| slot.every == every).or_else(afresh) else {
+            refuse!(
+                "This event has no date yet. Give it one with `/event reschedule`, and then repeat it."
+            );
+        };
+        let id = Some(original.series()).filter(|id| !id.is_empty());
+        let mut extension = Self {
+            id: id.map_or(original.to_ref().to_string(), String::from),
+            original: original.clone(),
+            in_step: vec![(original.clone(), first)],
+            new: Vec::new(),
+            restored: Vec::new(),
+            lines: Vec::new(),
+            out_of_step: Vec::new(),
+        };
+        let coming = first.later_ones().filter(|slot| slot.at.date() > reader.today());
+        for slot in coming.take(copies.into()) {
+            extension.fill(reader, &series, slot, with_exceptions)?;
+        }
+        let others = series.later_than(reader, original).into_iter().filter(|date| {
+            let day = date.slot.at.date();
+            let is_on_the_rule =
+                first.later_ones().map(|it| it.at.date()).find(|it| *it >= day) == Some(day);
+            !is_on_the_rule && !date.event.cancelled() && !extension.has(&date.event)
+        });
+        extension.out_of_step = others.map(|date| date.event.clone()).collect();
+        Ok(extension)
+    }
+
+    fn has(&self, event: &Event) -> bool {
+        self.in_step.iter().any(|(other, _)| other.id == event.id)
+    }
+
+    fn fill(
+        &mut self,
+        reader: &Reader,
+        series: &Series,
+        slot: Slot,
+        with_exceptions: bool,
+    ) -> Result<()> {
+        let day = slot.at.date();
+        let is_there = |date: &&Date| {
+            date.slot.at.date() == day
+                || date.event.starts().map(|it| reader.day_of(it)) == Some(day)
+        };
+        let there = series.0.iter().filter(is_there).min_by_key(|date| date.event.cancelled());
+        let Some(Date { event, slot: its_slot, .. }) = there else {
+            let starts = Some(at(reader, slot.at)?);
+            let when = Timing { starts, length: self.original.length() }.show(reader);
+            // A gap before a later date of the same rule was made on purpose.
+            let is_passed_over = |date: &Date| {
+                slot.later_ones().find(|it| it.at.date() >= date.slot.at.date()) == Some(date.slot)
+            };
+            if series.0.iter().any(is_passed_over) && !with_exceptions {
+                self.lines.push(format!("{when} was taken out of the series, and stays out."));
+            } else {
+                self.lines.push(when + remark_on_day(reader, &self.original, day));
+                self.new.push(slot);
+            }
+            return Ok(());
+        };
+
+        if !self.has(event) {
+            let at = if its_slot.at.date() == day { its_slot.at } else { slot.at };
+            self.in_step.push((event.clone(), Slot { at, ..slot }));
+        }
+        let is_restored = self.restored.iter().any(|update| update.before.id == event.id);
+        let state = if !event.cancelled() || is_restored {
+            "is already in the series."
+        } else if series::was_cancelled_by_itself(reader, event)? && !with_exceptions {
+            "was cancelled by itself, and stays cancelled."
+        } else {
+            self.restored.push(cancel::brought_back(reader, event, event, Fields::default()));
+            "is cancelled now, and comes back with its RSVPs."
+        };
+        self.lines.push(format!("{} {state}", view::when(reader, event)));
+        Ok(())
+    }
+
+    /// Tells one extension from another, so that the command stores only what it has shown.
+    pub fn summary(&self) -> (&[Slot], Vec<RowRef<Event>>) {
+        (&self.new, self.restored.iter().map(|update| update.before.to_ref()).collect())
+    }
+
+    fn label(&self) -> Option<String> {
+        match (self.new.len(), self.restored.len()) {
+            (0, 0) => None,
+            (new, 0) => Some(format!("Make {}", count(new, "event"))),
+            (0, restored) => Some(format!("Restore {}", count(restored, "date"))),
+            (new, restored) => Some(format!("Make {} and restore {restored}", count(new, "event"))),
+        }
+    }
+
+    /// `whole` is the same extension with the exceptions too.
+    pub fn question(&self, reader: &Reader, whole: &Self, posting: &str) -> Result<Message> {
+        if whole.label().is_none() {
+            refuse!("Its series already has those dates. To add more, give a higher `count`.");
+        }
+        let mut text = format!(
+            "Repeat {} {}?{}",
+            view::title(reader, &self.original.with_cancelled(false)),
+            self.in_step[0].1.describe(),
+            dates::bullets(&self.lines, ROOM_FOR_DATES)
+        );
+        let mut warnings = Vec::from_iter(whole.restored.iter().flat_map(|it| it.warnings.clone()));
+        if !self.out_of_step.is_empty() {
+            let days = list_or(self.out_of_step.iter().map(|it| dates::short_day(reader, it)), "");
+            warnings.push(format!(
+                "These dates do not fit the new rule, and stay on until you cancel them: {days}."
+            ));
+        }
+        text += &scope::warning_lines(warnings);
+        if !whole.new.is_empty() {
+            text += &format!(
+                "\nThe new events get its place, notes and seats, and no staff or RSVPs. {posting}"
+            );
+        }
+        if !self.restored.is_empty() {
+            text += &update::promise(reader, &self.restored)?;
+        }
+        let mut question = Message::from(text);
+        if let Some(label) = self.label() {
+            question = question.button(Self::USUAL, &label, Style::Primary);
+        }
+        if whole.summary() != self.summary() {
+            question = question.button(
+                Self::WITH_EXCEPTIONS,
+                "Bring back the exceptions too",
+                Style::Plain,
+            );
+        }
+        Ok(question.button("no", "Cancel", Style::Plain))
+    }
+}
+
+fn remark_on_day(reader: &Reader, original: &Event, day: NaiveDate) -> &'static str {
+    let is_nearby = |other: &Arc<Event>| {
+        other.region() == original.region()
+            && !other.cancelled()
+            && other.starts().map(|starts| reader.day_of(starts)) == Some(day)
+    };
+    match reader.records.current_events().iter().any(is_nearby) {
+        true => " ⚠️ The region has another event that day.",
+        false => "",
+    }
+}

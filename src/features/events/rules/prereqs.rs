@@ -1,0 +1,74 @@
+//! The classes that someone must have taken before they get a seat. An organizer can waive them.
+
+use crate::domain::matching::fold;
+use crate::features::prelude::*;
+
+/// The prerequisites that each RSVP may do without. One that is added later is not among them.
+pub const WAIVED: Mark<RowRef<Rsvp>, Vec<String>> = Mark::new(
+    "prerequisites-waived:",
+    Lifetime::While(|reader, rsvp| Ok(reader.records.by_ref(rsvp).is_some())),
+);
+
+pub const WAIVED_IN_GRIST: Fact<RowRef<Rsvp>, Vec<String>> = Fact {
+    mark: WAIVED,
+    save: |draft, rsvp, kinds| {
+        draft.row(rsvp).set(rsvp::WAIVED, kinds.unwrap_or_default().join(", "));
+    },
+    load: |reader| {
+        reader.each_with(|rsvp: &Rsvp| (!rsvp.waived().is_empty()).then(|| rsvp.waived().to_vec()))
+    },
+};
+
+/// Reads `P1, D1` or `none`.
+pub fn parse(reader: &Reader, typed: &str) -> Result<Vec<String>> {
+    if fold(typed) == "none" {
+        return Ok(Vec::new());
+    }
+    let choices = reader.records.choices(event::PREREQS);
+    let parts = typed.split([',', '+']).filter(|part| !part.trim().is_empty());
+    parts.map(|part| choose_from(&choices, part, "a prerequisite")).collect()
+}
+
+/// When they last took a type: Grist's own column where it has one, else from the attendance.
+pub fn last_taken(reader: &Reader, person: &Person, kind: &str) -> Option<NaiveDate> {
+    if let Some((column, day)) = person.last_taken(kind)
+        && reader.records.has(column)
+    {
+        return day;
+    }
+    let taken = reader.records.select(|event: &Event| {
+        !event.cancelled()
+            && event.attendees().contains(&person.id)
+            && event.kinds().iter().any(|its| its == kind)
+    });
+    let latest = taken.iter().filter_map(|event| event.starts()).max()?;
+    Some(reader.day_of(latest))
+}
+
+/// Returns the event's prerequisites that the records do not show them to have taken.
+pub fn not_taken(reader: &Reader, event: &Event, person: &Person) -> Vec<String> {
+    let is_missing = |kind: &&String| last_taken(reader, person, kind).is_none();
+    event.prereqs().iter().filter(is_missing).cloned().collect()
+}
+
+/// Returns the prerequisites that keep an RSVP from a seat. Nothing is known of an RSVP that has no
+/// member, so it lacks them all.
+pub fn in_the_way(reader: &Reader, event: &Event, rsvp: &Rsvp) -> Result<Vec<String>> {
+    if event.prereqs().is_empty() {
+        return Ok(Vec::new());
+    }
+    let mut kinds = match rsvp.person().and_then(|id| reader.records.get(id)) {
+        Some(person) => not_taken(reader, event, &person),
+        None => event.prereqs().to_vec(),
+    };
+    if !kinds.is_empty() {
+        let waived = reader.marks.get(WAIVED, &rsvp.to_ref())?.unwrap_or_default();
+        kinds.retain(|kind| !waived.contains(kind));
+    }
+    Ok(kinds)
+}
+
+/// Lets an RSVP do without the event's prerequisites.
+pub fn waive(plan: &mut Plan, event: &Event, rsvp: &Rsvp) {
+    plan.follow_ups.set(WAIVED, &rsvp.to_ref(), &event.prereqs().to_vec());
+}
