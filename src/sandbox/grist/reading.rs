@@ -74,7 +74,7 @@ impl<'a> Reader<'a> {
             Refusal::bad_request(format!("Error manipulating data: {refusal}"))
         })?;
         for key in selection.sort.iter().flat_map(|sort| sort.rsplit(',')) {
-            sort(&mut records, table, key)?;
+            self.sort(&mut records, table, key)?;
         }
         let verdict = self.verdict(table, None);
         let is_rules = [RESOURCES, RULES].contains(&table.id.as_str());
@@ -98,6 +98,34 @@ impl<'a> Reader<'a> {
             let columns = table.columns.iter().map(Some).chain([None]);
             columns.into_iter().all(|column| self.verdict(table, column).always_allows())
         })
+    }
+
+    /// Ticks come first, then numbers, empty cells, lists and hidden cells, and then text, whatever
+    /// its case.
+    fn sort(&self, records: &mut [Record], table: &Table, key: &str) -> Outcome<()> {
+        let id = key.trim_start_matches('-');
+        let unknown = |_| Refusal::internal(format!("unknown key {id}"));
+        let column = if id == "id" { None } else { Some(table.column(id).map_err(unknown)?) };
+        let verdict = self.verdict(table, column);
+        let place = |record: &Record| {
+            let cell = match column {
+                None => Cow::Owned(record.id.into()),
+                Some(column) if verdict.allows(Some(*record)) => record.cell(column),
+                Some(_) => Cow::Owned(json!(["C"])),
+            };
+            match &*cell {
+                Json::Bool(tick) => (0, f64::from(*tick), None),
+                Json::Number(number) => (1, number.as_f64().unwrap_or_default(), None),
+                Json::Null => (2, 0.0, None),
+                Json::String(text) => (4, 0.0, Some(text.to_lowercase())),
+                _ => (3, 0.0, None),
+            }
+        };
+        records.sort_by(|left, right| {
+            let order = place(left).partial_cmp(&place(right)).unwrap_or(Ordering::Equal);
+            if key.starts_with('-') { order.reverse() } else { order }
+        });
+        Ok(())
     }
 
     fn table(&self, id: &str) -> Outcome<&'a Table> {
@@ -140,22 +168,6 @@ fn row<'a>(record: Record<'a>, columns: &[(&'a Column, Verdict)]) -> Row<'a> {
         row.fields.insert(&column.id, cell);
     }
     row
-}
-
-/// Numbers come first, then empty cells, and then text, whatever its case.
-fn sort(records: &mut [Record], table: &Table, key: &str) -> Outcome<()> {
-    let id = key.trim_start_matches('-');
-    let unknown = |_| Refusal::internal(format!("unknown key {id}"));
-    let column = if id == "id" { None } else { Some(table.column(id).map_err(unknown)?) };
-    let place = |record: &Record| {
-        let cell = column.map_or(Cow::Owned(record.id.into()), |column| record.cell(column));
-        (cell.as_str().map(str::to_lowercase), cell.as_f64().unwrap_or(f64::INFINITY))
-    };
-    records.sort_by(|left, right| {
-        let order = place(left).partial_cmp(&place(right)).unwrap_or(Ordering::Equal);
-        if key.starts_with('-') { order.reverse() } else { order }
-    });
-    Ok(())
 }
 
 /// A row's cells, whatever the rules say.
