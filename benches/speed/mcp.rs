@@ -50,8 +50,15 @@ pub async fn measure() -> Vec<Row> {
             our_times.push(time(ours(table)).await);
             bare_times.push(time(bare(table)).await);
         }
+        let spread = |times: &[Duration]| {
+            let mut times = Vec::from_iter(times.iter().map(Duration::as_millis));
+            times.sort_unstable();
+            format!("{} to {}", times[SAMPLES / 4], times[SAMPLES * 3 / 4])
+        };
+        let spreads = format!("{} ({})", spread(&our_times), spread(&bare_times));
         let [ours, bare] = [our_times, bare_times].map(|it| median(it).as_secs_f64() * 1000.0);
         rows.push((measure, format!("{ours:.0} ({bare:.0}, {:.2}×)", ours / bare)));
+        rows.push(("… the middle half of the times (bare request's)", spreads));
     }
 
     grist.forget_calls();

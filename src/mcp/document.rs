@@ -8,7 +8,7 @@ use serde_json::Value as Json;
 use super::Config;
 use super::refusal::{Refusal, ToolResult};
 use super::scope::is_id;
-use super::table::{Column, Table};
+use super::table::Table;
 use crate::error::Result;
 use crate::grist::{Client, GristError};
 
@@ -42,14 +42,14 @@ impl Document {
         let reply = self.grist.get("tables?expand=column").await?;
         let table = |entry: &Json| {
             let id = entry["id"].as_str().filter(|id| is_id(id))?;
-            Some(table_from(id, &entry["columns"], true))
+            Some(Table::parse(id, &entry["columns"], true))
         };
         Ok(reply["tables"].as_array().into_iter().flatten().filter_map(table).collect())
     }
 
     pub async fn table(&self, id: &str, is_readable: bool) -> ToolResult<Table> {
         match self.grist.get(&format!("tables/{id}/columns")).await {
-            Ok(reply) => Ok(table_from(id, &reply["columns"], is_readable)),
+            Ok(reply) => Ok(Table::parse(id, &reply["columns"], is_readable)),
             Err(GristError::Refused { status: 404, reason }) if reason.contains("Table") => {
                 Err(Refusal(format!(
                     "There is no table “{id}” that this document's key can see. Use a table's id, with its capitals, as list_tables gives it."
@@ -68,9 +68,4 @@ impl Document {
         }
         outcome.map(|(applied, _)| applied.ret_values).map_err(Refusal::of_write)
     }
-}
-
-fn table_from(id: &str, columns: &Json, is_readable: bool) -> Table {
-    let columns = columns.as_array().into_iter().flatten().filter_map(Column::parse);
-    Table { id: id.into(), columns: columns.collect(), is_readable }
 }

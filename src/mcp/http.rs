@@ -19,6 +19,7 @@ use tokio_util::sync::CancellationToken;
 
 use super::scope::Token;
 use super::server::Server;
+use super::verbatim::VerbatimAnswer;
 use super::{Config, LARGEST_MESSAGE};
 use crate::error::{Error, Result};
 use crate::web::{credentials, is_secret, serve_within};
@@ -77,7 +78,7 @@ fn transport_settings(config: &Config, address: SocketAddr) -> StreamableHttpSer
         .with_allowed_origins(origins.into_iter().chain(config.allowed_origins.clone()))
 }
 
-async fn answer(State(endpoint): State<Arc<Endpoint>>, request: Request) -> Response {
+async fn answer(State(endpoint): State<Arc<Endpoint>>, mut request: Request) -> Response {
     let Some(service) = endpoint.service_for(request.headers()) else {
         tracing::warn!("refused a request with a missing or wrong token");
         let challenge = [(header::WWW_AUTHENTICATE, "Bearer")];
@@ -94,13 +95,14 @@ async fn answer(State(endpoint): State<Arc<Endpoint>>, request: Request) -> Resp
         true => endpoint.large_bodies.acquire().await.ok(),
         false => None,
     };
+    let verbatim = VerbatimAnswer::attached_to(&mut request);
     let response = service.handle(request).await;
     if response.status() == StatusCode::FORBIDDEN {
         tracing::warn!(
             "refused a request whose Host or Origin is not in allowed_hosts or allowed_origins"
         );
     }
-    response.into_response()
+    verbatim.put_into(response.into_response()).await
 }
 
 impl Endpoint {

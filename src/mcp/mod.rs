@@ -13,6 +13,7 @@ mod server;
 mod stdio;
 mod table;
 mod tools;
+mod verbatim;
 
 pub use check::check;
 pub use config::{Config, Transport, new_token};

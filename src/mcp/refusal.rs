@@ -38,6 +38,12 @@ impl From<GristError> for Refusal {
     }
 }
 
+impl From<serde_json::Error> for Refusal {
+    fn from(error: serde_json::Error) -> Self {
+        Self(format!("Grist's reply could not be read: {error}. Tell the admin."))
+    }
+}
+
 impl Refusal {
     pub fn with_remedy(error: &GristError, remedy: &str) -> Self {
         Self(format!("{}. {remedy}", error.to_string().trim_end_matches(['.', ':', ' '])))

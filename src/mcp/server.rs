@@ -16,6 +16,7 @@ use super::document::Document;
 use super::refusal::Refusal;
 use super::scope::{Token, is_id};
 use super::tools::TOOLS;
+use super::verbatim::result_with;
 use crate::error::Result;
 
 const INSTRUCTIONS: &str = "These tools work on Grist documents, which are spreadsheets with typed \
@@ -94,7 +95,7 @@ impl ServerHandler for Server {
     async fn call_tool(
         &self,
         request: CallToolRequestParams,
-        _: RequestContext<RoleServer>,
+        context: RequestContext<RoleServer>,
     ) -> std::result::Result<CallToolResponse, ErrorData> {
         let arguments = request.arguments.unwrap_or_default();
         let subject = Subject::in_arguments(&arguments);
@@ -109,12 +110,11 @@ impl ServerHandler for Server {
             server.log(tool.name, &subject, outcome.as_ref().ok().map(|reply| reply.rows));
             outcome
         });
-        match call.await {
-            Ok(Ok(reply)) => Ok(CallToolResult::structured(reply.answer).into()),
-            Ok(Err(Refusal(why))) => {
-                Ok(CallToolResult::error(vec![ContentBlock::text(why)]).into())
-            }
-            Err(_) => Err(ErrorData::internal_error("The tool broke off. Tell the admin.", None)),
-        }
+        let broke_off = || ErrorData::internal_error("The tool broke off. Tell the admin.", None);
+        let result = match call.await.map_err(|_| broke_off())? {
+            Ok(reply) => result_with(reply.answer, &context.extensions).map_err(|_| broke_off())?,
+            Err(Refusal(why)) => CallToolResult::error(vec![ContentBlock::text(why)]),
+        };
+        Ok(result.into())
     }
 }

@@ -1,5 +1,7 @@
 //! A table's columns, as far as the document's key may see them.
 
+use std::collections::HashMap;
+
 use chrono_tz::Tz;
 use serde_json::Value as Json;
 
@@ -11,6 +13,8 @@ pub struct Table {
     pub columns: Vec<Column>,
     /// Whether the caller may read it, and so be told its columns.
     pub is_readable: bool,
+    /// By column id, since a read asks for the kind of every cell.
+    kinds: HashMap<String, Kind>,
 }
 
 pub struct Column {
@@ -68,8 +72,7 @@ impl Kind {
 }
 
 impl Column {
-    /// From an entry of `GET /columns`.
-    pub fn parse(column: &Json) -> Option<Self> {
+    fn parse(column: &Json) -> Option<Self> {
         let fields = &column["fields"];
         let text = |name: &str| fields[name].as_str().unwrap_or_default().to_owned();
         let kind = Kind::named(&text("type")).unwrap_or(Kind::Any);
@@ -114,9 +117,16 @@ impl Column {
 }
 
 impl Table {
+    /// From the entries of `GET /columns`.
+    pub fn parse(id: &str, columns: &Json, is_readable: bool) -> Self {
+        let columns =
+            Vec::from_iter(columns.as_array().into_iter().flatten().filter_map(Column::parse));
+        let kinds = columns.iter().map(|column| (column.id.clone(), column.kind)).collect();
+        Self { id: id.into(), columns, is_readable, kinds }
+    }
+
     pub fn kind_of(&self, id: &str) -> Kind {
-        let column = self.columns.iter().find(|it| it.id == id);
-        column.map_or(Kind::Any, |column| column.kind)
+        self.kinds.get(id).copied().unwrap_or(Kind::Any)
     }
 
     /// Grist would filter by a column that its rules hide, so every name must pass through here.

@@ -1,9 +1,11 @@
 //! Between Grist's encodings and plain JSON, in which dates are ISO 8601 and lists are arrays.
 
 mod read;
+mod record;
 mod write;
 
-pub use read::{is_empty, record, to_plain};
+pub use read::{is_empty, to_plain};
+pub use record::{Record, StoredRow};
 pub use write::to_grist;
 
 #[cfg(test)]

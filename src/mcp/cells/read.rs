@@ -2,36 +2,10 @@
 
 use chrono::SecondsFormat;
 use chrono_tz::Tz;
-use serde::Deserialize;
-use serde_json::{Map, Value as Json, json};
+use serde_json::{Value as Json, json};
 
 use crate::grist::Cell;
-use crate::mcp::table::{Kind, Table};
-
-/// A row as Grist sends it, in maps that can go into a result without being built again.
-#[derive(Deserialize)]
-pub struct StoredRow {
-    id: i64,
-    #[serde(default)]
-    fields: Map<String, Json>,
-    #[serde(default)]
-    errors: Map<String, Json>,
-}
-
-/// The row's id and its cells, side by side.
-pub fn record(table: &Table, row: StoredRow) -> Map<String, Json> {
-    let mut record = row.fields;
-    for (id, cell) in &mut record {
-        match cell {
-            Json::Array(parts) => *cell = unwrapped(std::mem::take(parts)),
-            Json::Number(_) | Json::Null => *cell = to_plain(table.kind_of(id), cell.take()),
-            _ => {}
-        }
-    }
-    record.extend(row.errors.into_iter().map(|(id, error)| (id, json!({"error": error}))));
-    record.insert("id".into(), row.id.into());
-    record
-}
+use crate::mcp::table::Kind;
 
 /// Of a plain value.
 pub fn is_empty(value: &Json) -> bool {
@@ -47,6 +21,15 @@ pub fn to_plain(kind: Kind, cell: Json) -> Json {
         (Kind::Ref, cell) if cell == 0 => Json::Null,
         (kind, Json::Null) if kind.is_list() => json!([]),
         (_, cell) => cell,
+    }
+}
+
+/// Whether [`to_plain`] is sure to leave the cell with this JSON text as it is.
+pub fn is_already_plain(kind: Kind, cell: &str) -> bool {
+    match cell.as_bytes() {
+        [b'[', ..] => false,
+        b"null" => !kind.is_list(),
+        _ => !matches!(kind, Kind::Date | Kind::DateTime(_) | Kind::Ref),
     }
 }
 

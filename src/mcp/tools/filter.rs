@@ -7,8 +7,9 @@ use chrono::NaiveDate;
 use rmcp::model::JsonObject;
 use serde_json::Value as Json;
 
+use crate::domain::matching::fold;
 use crate::grist;
-use crate::mcp::cells::{is_empty, to_grist, to_plain};
+use crate::mcp::cells::{Record, is_empty, to_grist, to_plain};
 use crate::mcp::refusal::{Refusal, ToolResult};
 use crate::mcp::table::{Column, Kind, Table};
 
@@ -20,6 +21,8 @@ const RANGES: &str = r#"takes a value, a list of values, or a range of numbers o
 pub struct Filter {
     /// Column ids, each with its alternatives.
     wanted: Vec<(String, Vec<Wanted>)>,
+    /// The words of a search, folded.
+    words: Vec<String>,
     narrowing: grist::Filter,
 }
 
@@ -41,8 +44,9 @@ enum Wanted {
 }
 
 impl Filter {
-    pub fn parse(table: &Table, asked: JsonObject) -> ToolResult<Self> {
-        let mut filter = Self::default();
+    pub fn parse(table: &Table, asked: JsonObject, search: &str) -> ToolResult<Self> {
+        let words = fold(search).split_whitespace().map(String::from).collect();
+        let mut filter = Self { words, ..Self::default() };
         for (id, values) in asked {
             let column = if id == "id" { None } else { Some(table.column(&id)?) };
             let kind = column.map_or(Kind::Int, |column| column.kind);
@@ -76,10 +80,29 @@ impl Filter {
         &self.narrowing
     }
 
-    pub fn admits(&self, record: &JsonObject) -> bool {
-        self.wanted.iter().all(|(id, wanted)| {
-            record.get(id).is_some_and(|cell| wanted.iter().any(|wanted| wanted.is_in(cell)))
-        })
+    /// Whether the narrowing lets only wanted rows through, apart from those with hidden cells.
+    pub fn is_left_to_grist(&self) -> bool {
+        self.words.is_empty() && self.narrowing.len() == self.wanted.len()
+    }
+
+    pub fn admits(&self, record: &Record) -> bool {
+        let has_the_values = self.wanted.iter().all(|(id, wanted)| {
+            record.get(id).is_some_and(|cell| wanted.iter().any(|wanted| wanted.is_in(&cell)))
+        });
+        has_the_values && (self.words.is_empty() || self.has_the_words(record))
+    }
+
+    fn has_the_words(&self, record: &Record) -> bool {
+        let texts = Vec::from_iter(record.values().flat_map(folded_texts));
+        self.words.iter().all(|word| texts.iter().any(|text| text.contains(word)))
+    }
+}
+
+fn folded_texts(cell: Json) -> Vec<String> {
+    match cell {
+        Json::String(text) => vec![fold(&text)],
+        Json::Array(items) => items.into_iter().flat_map(folded_texts).collect(),
+        _ => Vec::new(),
     }
 }
 

@@ -4,6 +4,7 @@ mod attachments;
 mod browse;
 mod columns;
 mod filter;
+mod page;
 mod query;
 mod retype;
 mod rows;
@@ -53,10 +54,6 @@ trait Tool: DeserializeOwned + JsonSchema + Send + 'static {
     type Answer: Serialize + JsonSchema;
 
     fn run(self, context: Context) -> impl Future<Output = ToolResult<Self::Answer>> + Send;
-
-    fn into_json(answer: Self::Answer) -> Json {
-        json!(answer)
-    }
 
     /// How many rows it read or wrote, for the log.
     fn rows_in(_answer: &Self::Answer) -> usize {
@@ -108,7 +105,8 @@ impl<'a> Context<'a> {
 }
 
 pub struct Reply {
-    pub answer: Json,
+    /// As JSON text.
+    pub answer: String,
     pub rows: usize,
 }
 
@@ -232,7 +230,7 @@ async fn run<T: Tool>(arguments: JsonObject, context: Context<'_>) -> ToolResult
         Refusal(format!("The arguments do not fit {}'s schema: {error}.", T::NAME))
     })?;
     let answer = tool.run(context).await?;
-    Ok(Reply { rows: T::rows_in(&answer), answer: T::into_json(answer) })
+    Ok(Reply { rows: T::rows_in(&answer), answer: serde_json::to_string(&answer)? })
 }
 
 /// In one piece, since some clients cannot follow a `$ref`.

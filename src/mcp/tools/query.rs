@@ -1,36 +1,25 @@
-//! `get_records`, and cutting a long result.
+//! `get_records`.
 
+use futures::future::OptionFuture;
 use parking_lot::Mutex;
 use rmcp::model::JsonObject;
 use rmcp::schemars::{self, JsonSchema};
-use serde::{Deserialize, Serialize};
-use serde_json::{Value as Json, json};
+use serde::Deserialize;
+use serde_json::value::to_raw_value;
 
 use super::filter::Filter;
-use super::sort::Sort;
+use super::page::{MOST_ROWS, Page, Records, WrittenRow};
+use super::sort::{Place, Sort};
 use super::{Context, Effect, Needs, Tool};
-use crate::discord::text::count;
-use crate::grist::Selection;
-use crate::mcp::cells::record;
+use crate::grist::{Client, Selection};
+use crate::mcp::cells::{Record, StoredRow};
 use crate::mcp::refusal::{ToolResult, refuse};
 use crate::mcp::scope::Permission;
 use crate::mcp::table::Table;
 
-pub const MOST_ROWS: usize = 1000;
-
-/// How much of a result is sent.
-pub struct Page {
-    offset: usize,
-    rows: usize,
-    /// Of the cells' text and the columns' ids.
-    bytes: usize,
-}
-
-impl Page {
-    /// What an assistant can take in.
-    const USUAL: Self = Self { offset: 0, rows: 100, bytes: 50_000 };
-    pub const LARGEST: Self = Self { offset: 0, rows: MOST_ROWS, bytes: 2_000_000 };
-}
+/// This is short, because all of it goes into an assistant's context.
+const USUAL_PAGE: Page = Page { offset: 0, rows: 100, bytes: 16_000 };
+const LARGEST_PAGE_BYTES: usize = 3_000_000;
 
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
@@ -40,75 +29,29 @@ pub struct GetRecords {
     /// Numbers and days also take a range, {"from": "2026-01-01", "to": "2026-03-31"}, which
     /// includes its ends and may leave one out. A day matches every time on it.
     filter: Option<JsonObject>,
+    /// Words to look for, such as a part of a name. A row must have each word somewhere in its
+    /// text, in any column. Case and accents do not matter.
+    search: Option<String>,
     /// Column ids with commas between. A minus sorts downward, as in "-trans_date,id". Empty cells come last.
     sort: Option<String>,
     /// The ids of the columns to return. Name the few that you need; the default is all.
     columns: Option<Vec<String>>,
-    /// At most this many rows: up to 100 if left out, and never more than 1000.
+    /// At most this many rows, and never more than 1000. If left out: up to 100, and fewer if they are long.
     #[schemars(range(min = 1))]
     limit: Option<u32>,
     /// How many rows to skip, from an earlier result's `next_offset`.
     offset: Option<u32>,
 }
 
-#[derive(Serialize, JsonSchema)]
-pub struct Records {
-    pub records: Vec<JsonObject>,
-    /// Whether there are more rows than these.
-    truncated: bool,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    next_offset: Option<usize>,
-    /// How to get the rest.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    note: Option<String>,
-}
-
-impl Records {
-    /// `rest` is told the offset of the first row that is left out, and says how to get it.
-    pub fn cut(
-        rows: impl Iterator<Item = JsonObject>,
-        page: Page,
-        rest: impl Fn(usize) -> String,
-    ) -> Self {
-        let mut rows = rows.skip(page.offset).peekable();
-        let mut records = Vec::new();
-        let mut bytes = 0;
-        while let Some(row) = rows.next_if(|_| records.len() < page.rows && bytes < page.bytes) {
-            bytes += row.iter().map(|(id, cell)| id.len() + size(cell)).sum::<usize>();
-            records.push(row);
-        }
-        let next_offset = rows.peek().map(|_| page.offset + records.len());
-        let shown = count(records.len(), "row");
-        let note = next_offset.map(|next| format!("Cut after {shown}. {}", rest(next)));
-        Self { records, truncated: next_offset.is_some(), next_offset, note }
-    }
-}
-
-fn size(cell: &Json) -> usize {
-    match cell {
-        Json::String(text) => text.len(),
-        Json::Array(items) => items.iter().map(size).sum(),
-        _ => 8,
-    }
-}
-
 impl Tool for GetRecords {
     const NAME: &str = "get_records";
-    const DESCRIPTION: &str = "Read rows of a table. Each has its `id` and its cells by column id. \
-        Dates are ISO 8601, a reference is a row id or null, and lists are arrays. A cell that \
-        Grist hides is {\"hidden\": true}, and a failed formula is {\"error\": …}. If `truncated` \
-        is true there are more rows, so do not count or sum yet.";
+    const DESCRIPTION: &str = "Read or search rows of a table. Each has its `id` and its cells by \
+        column id. Dates are ISO 8601, a reference is a row id or null, and lists are arrays. A \
+        cell that Grist hides is {\"hidden\": true}, and a failed formula is {\"error\": …}. If \
+        `truncated` is true there are more rows, so do not count or sum yet.";
     const NEEDS: Needs = Needs::Table(Permission::Read);
     const EFFECT: Effect = Effect::Reads;
     type Answer = Records;
-
-    /// `json!` would copy every cell.
-    fn into_json(mut answer: Records) -> Json {
-        let records = std::mem::take(&mut answer.records);
-        let mut json = json!(answer);
-        json["records"] = records.into();
-        json
-    }
 
     fn rows_in(answer: &Records) -> usize {
         answer.records.len()
@@ -116,24 +59,41 @@ impl Tool for GetRecords {
 
     async fn run(self, context: Context<'_>) -> ToolResult<Records> {
         let page = self.page()?;
-        // One more than is wanted tells whether there are more.
+        // Grist cannot skip rows, and one more than is wanted tells whether there are more.
         let enough = page.offset + page.rows + 1;
         let filter = self.filter.unwrap_or_default();
+        let search = self.search.unwrap_or_default();
         let sort = self.sort.unwrap_or_default();
-        let (table, mut records) = match filter.is_empty() && sort.is_empty() {
-            true => first_rows(context, enough).await?,
-            false => search(context, filter, &sort, enough).await?,
-        };
-        if let Some(ids) = self.columns {
-            for id in ids.iter().filter(|id| *id != "id") {
-                table.column(id)?;
-            }
-            for record in &mut records {
-                record.retain(|id, _| id == "id" || ids.contains(id));
-            }
+        let grist = &context.document()?.grist;
+
+        // A request that names no column need not wait for the columns.
+        let selection = Selection { limit: Some(enough), ..Selection::default() };
+        let first_rows = (filter.is_empty() && search.is_empty() && sort.is_empty())
+            .then(|| grist.select(context.table_id, &selection, |row: StoredRow| row));
+        let (table, first_rows) = tokio::join!(context.table(), OptionFuture::from(first_rows));
+        let table = table?;
+        for id in self.columns.iter().flatten().filter(|id| *id != "id") {
+            table.column(id)?;
         }
-        let rest = |next| format!("For the rest, call again the same way with offset {next}.");
-        Ok(Records::cut(records.into_iter(), page, rest))
+        let query = Query {
+            filter: Filter::parse(&table, filter, &search)?,
+            sort: Sort::parse(&table, &sort)?,
+            columns: self.columns,
+            table,
+        };
+
+        let shorter = match query.columns {
+            Some(_) => "",
+            None => " Naming the `columns` that you need makes each row shorter.",
+        };
+        let rest =
+            |next| format!("For the rest, call again the same way with offset {next}.{shorter}");
+        match first_rows {
+            Some(rows) => {
+                page.cut(rows?, |row| query.write(Record::new(&query.table, &row)?), rest)
+            }
+            None => page.cut(query.first(grist, enough).await?, |(_, row)| Ok(row), rest),
+        }
     }
 }
 
@@ -141,47 +101,74 @@ impl GetRecords {
     fn page(&self) -> ToolResult<Page> {
         let offset = self.offset.unwrap_or(0) as usize;
         match self.limit {
-            None => Ok(Page { offset, ..Page::USUAL }),
+            None => Ok(Page { offset, ..USUAL_PAGE }),
             Some(0) => refuse!("`limit` must be from 1 to {MOST_ROWS}."),
             Some(limit) => {
-                Ok(Page { offset, rows: MOST_ROWS.min(limit as usize), ..Page::LARGEST })
+                Ok(Page { offset, rows: MOST_ROWS.min(limit as usize), bytes: LARGEST_PAGE_BYTES })
             }
         }
     }
 }
 
-/// Nothing in this request depends on the columns, so it need not wait for them.
-async fn first_rows(context: Context<'_>, count: usize) -> ToolResult<(Table, Vec<JsonObject>)> {
-    let grist = &context.document()?.grist;
-    let selection = Selection { limit: Some(count), ..Selection::default() };
-    let (table, rows) =
-        tokio::join!(context.table(), grist.select(context.table_id, &selection, |row| row));
-    let table = table?;
-    let records = rows?.into_iter().map(|row| record(&table, row)).collect();
-    Ok((table, records))
+struct Query {
+    table: Table,
+    filter: Filter,
+    sort: Sort,
+    columns: Option<Vec<String>>,
 }
 
-/// The first `count` rows that match. However large the table, it holds at most twice as many.
-async fn search(
-    context: Context<'_>,
-    filter: JsonObject,
-    sort: &str,
-    count: usize,
-) -> ToolResult<(Table, Vec<JsonObject>)> {
-    let table = context.table().await?;
-    let filter = Filter::parse(&table, filter)?;
-    let sort = Sort::parse(&table, sort)?;
-    let found = Mutex::new(Vec::new());
-    let consider = |row| {
-        let mut found = found.lock();
-        found.extend(Some(record(&table, row)).filter(|record| filter.admits(record)));
-        if found.len() >= 2 * count {
-            sort.keep_first(count, &mut found);
+type Matches = Vec<(Place, WrittenRow)>;
+
+impl Query {
+    /// Returns the first `count` rows that match. It fetches no others if Grist can pick them out.
+    async fn first(&self, grist: &Client, count: usize) -> ToolResult<Matches> {
+        let filter = self.filter.narrowing();
+        if self.filter.is_left_to_grist()
+            && let Some(sort) = self.sort.for_grist()
+        {
+            let page = Selection { filter: filter.clone(), sort: Some(sort), limit: Some(count) };
+            let (matches, fetched) = self.read(grist, &page, count).await?;
+            let certain = matches.iter().filter(|(place, _)| place.is_the_same_in_grist()).count();
+            if fetched < count || certain == count {
+                return Ok(matches);
+            }
         }
-    };
-    let selection = Selection { filter: filter.narrowing().clone(), ..Selection::default() };
-    context.document()?.grist.select(&table.id, &selection, consider).await?;
-    let mut records = found.into_inner();
-    sort.keep_first(count, &mut records);
-    Ok((table, records))
+        let everything = Selection { filter: filter.clone(), ..Selection::default() };
+        Ok(self.read(grist, &everything, count).await?.0)
+    }
+
+    /// Returns the first `count` matches, and how many rows Grist sent. However many that is, it
+    /// holds at most twice `count`.
+    async fn read(
+        &self,
+        grist: &Client,
+        selection: &Selection,
+        count: usize,
+    ) -> ToolResult<(Matches, usize)> {
+        let matches = Mutex::new(Matches::new());
+        let consider = |row: StoredRow| {
+            let record = Record::new(&self.table, &row)?;
+            let mut matches = matches.lock();
+            if self.filter.admits(&record) {
+                matches.push((self.sort.place_of(&record), self.write(record)?));
+            }
+            if matches.len() >= 2 * count {
+                self.sort.keep_first(count, &mut matches);
+            }
+            Ok(())
+        };
+        let outcomes = grist.select(&self.table.id, selection, consider).await?;
+        let fetched = outcomes.len();
+        outcomes.into_iter().collect::<serde_json::Result<()>>()?;
+        let mut matches = matches.into_inner();
+        self.sort.keep_first(count, &mut matches);
+        Ok((matches, fetched))
+    }
+
+    fn write(&self, mut record: Record) -> serde_json::Result<WrittenRow> {
+        if let Some(columns) = &self.columns {
+            record.keep_only(columns);
+        }
+        to_raw_value(&record)
+    }
 }

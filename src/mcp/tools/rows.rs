@@ -7,7 +7,7 @@ use rmcp::schemars::{self, JsonSchema};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value as Json, json};
 
-use super::query::MOST_ROWS;
+use super::page::MOST_ROWS;
 use super::{Context, Effect, Needs, Tool};
 use crate::grist::{RawRow, Selection};
 use crate::mcp::cells::to_grist;

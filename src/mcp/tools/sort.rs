@@ -1,23 +1,27 @@
 //! The order of `get_records`.
 //!
-//! Grist's own would begin "the latest" with the empty cells, and go by cells that its rules hide.
+//! Grist's own would begin "the latest" with the empty cells, and sorts text by the server's
+//! language. The two orders agree only on numbers and dates.
 
 use std::cmp::Ordering;
 
 use chrono::DateTime;
-use rmcp::model::JsonObject;
 use serde_json::Value as Json;
 
-use crate::mcp::cells::is_empty;
+use crate::mcp::cells::{Record, is_empty};
 use crate::mcp::refusal::ToolResult;
-use crate::mcp::table::Table;
+use crate::mcp::table::{Kind, Table};
 
 pub struct Sort(Vec<Key>);
 
 struct Key {
     id: String,
     is_downward: bool,
+    holds_numbers: bool,
 }
+
+/// A row's rank by each key. It has none for a cell that is empty, hidden or failed.
+pub struct Place(Vec<Option<Rank>>);
 
 #[derive(PartialEq, PartialOrd)]
 enum Rank {
@@ -28,35 +32,59 @@ enum Rank {
 impl Sort {
     pub fn parse(table: &Table, text: &str) -> ToolResult<Self> {
         let mut keys = Vec::new();
-        for key in text.split(',').map(str::trim).filter(|key| !key.is_empty()) {
+        // The id comes last, because pages could overlap if two rows tied.
+        for key in text.split(',').map(str::trim).filter(|key| !key.is_empty()).chain(["id"]) {
             let id = key.strip_prefix('-').unwrap_or(key);
-            if id != "id" {
-                table.column(id)?;
-            }
-            keys.push(Key { id: id.into(), is_downward: id != key });
+            let kind = if id == "id" { Kind::Int } else { table.column(id)?.kind };
+            let holds_numbers =
+                matches!(kind, Kind::Numeric | Kind::Int | Kind::Date | Kind::DateTime(_));
+            keys.push(Key { id: id.into(), is_downward: id != key, holds_numbers });
         }
-        // No two rows may tie, or pages could overlap.
-        keys.push(Key { id: "id".into(), is_downward: false });
         Ok(Self(keys))
     }
 
-    /// Sorts the records, and drops all but the first `count`.
-    pub fn keep_first(&self, count: usize, records: &mut Vec<JsonObject>) {
-        records.sort_by(|left, right| {
-            let mut orders = self.0.iter().map(|key| key.compare(left, right));
+    /// Returns Grist's `sort` parameter, if every key holds numbers or dates.
+    pub fn for_grist(&self) -> Option<String> {
+        let written = |key: &Key| format!("{}{}", if key.is_downward { "-" } else { "" }, key.id);
+        let keys = self.0.iter().map(|key| key.holds_numbers.then(|| written(key)));
+        Some(keys.collect::<Option<Vec<_>>>()?.join(","))
+    }
+
+    pub fn place_of(&self, record: &Record) -> Place {
+        Place(self.0.iter().map(|key| key.rank_of(record)).collect())
+    }
+
+    /// Sorts the rows, and drops all but the first `count`.
+    pub fn keep_first<T>(&self, count: usize, rows: &mut Vec<(Place, T)>) {
+        rows.sort_by(|(left, _), (right, _)| {
+            let ranks = self.0.iter().zip(left.0.iter().zip(&right.0));
+            let mut orders = ranks.map(|(key, (left, right))| key.compare(left, right));
             orders.find(|order| order.is_ne()).unwrap_or(Ordering::Equal)
         });
         // A read that broke off and was tried again has brought its rows twice.
-        records.dedup_by(|left, right| left.get("id") == right.get("id"));
-        records.truncate(count);
+        rows.dedup_by(|(left, _), (right, _)| left.0.last() == right.0.last());
+        rows.truncate(count);
+    }
+}
+
+impl Place {
+    /// Whether every row that Grist puts after this one comes after it here too.
+    pub fn is_the_same_in_grist(&self) -> bool {
+        self.0.iter().all(|rank| matches!(rank, Some(Rank::Number(_))))
     }
 }
 
 impl Key {
-    fn compare(&self, left: &JsonObject, right: &JsonObject) -> Ordering {
-        match (left.get(&self.id).and_then(rank), right.get(&self.id).and_then(rank)) {
+    fn rank_of(&self, record: &Record) -> Option<Rank> {
+        let number = record.stored_number(&self.id).filter(|_| self.holds_numbers);
+        number.map(Rank::Number).or_else(|| rank(&record.get(&self.id)?))
+    }
+
+    /// A cell with no rank comes last either way.
+    fn compare(&self, left: &Option<Rank>, right: &Option<Rank>) -> Ordering {
+        match (left, right) {
             (Some(left), Some(right)) => {
-                let order = left.partial_cmp(&right).unwrap_or(Ordering::Equal);
+                let order = left.partial_cmp(right).unwrap_or(Ordering::Equal);
                 if self.is_downward { order.reverse() } else { order }
             }
             (left, right) => left.is_none().cmp(&right.is_none()),
@@ -64,7 +92,6 @@ impl Key {
     }
 }
 
-/// `None` for a cell that is empty, hidden or failed. Those come last either way.
 fn rank(cell: &Json) -> Option<Rank> {
     match cell {
         _ if is_empty(cell) => None,

@@ -5,9 +5,10 @@ use std::collections::{HashMap, HashSet};
 use rmcp::model::JsonObject;
 use rmcp::schemars::{self, JsonSchema};
 use serde::Deserialize;
+use serde_json::value::to_raw_value;
 use serde_json::{Value as Json, json};
 
-use super::query::{MOST_ROWS, Page, Records};
+use super::page::{MOST_ROWS, Page, Records};
 use super::{Context, Effect, Needs, Tool};
 use crate::grist::GristError;
 use crate::mcp::cells::to_plain;
@@ -15,6 +16,7 @@ use crate::mcp::refusal::{ToolResult, refuse};
 use crate::mcp::scope::Permission;
 use crate::mcp::table::{Kind, Table};
 
+const PAGE: Page = Page { offset: 0, rows: MOST_ROWS, bytes: 2_000_000 };
 const HIDDEN_PREFIXES: [&str; 3] = ["_grist", "sqlite_", "pragma_"];
 /// After any other word, a name is an alias.
 const BEFORE_A_COLUMN: [&str; 19] = [
@@ -69,14 +71,14 @@ impl Tool for SqlQuery {
                 let kind = kinds.get(&name.to_lowercase()).copied().flatten();
                 (name, from_sqlite(kind.unwrap_or(Kind::Any), cell))
             };
-            row.into_iter().map(cell).collect()
+            to_raw_value(&JsonObject::from_iter(row.into_iter().map(cell)))
         };
         let rest = |next| {
             format!(
                 "For the rest, give the query an ORDER BY, and LIMIT {MOST_ROWS} OFFSET {next}."
             )
         };
-        Ok(Records::cut(rows.into_iter().map(plain), Page::LARGEST, rest))
+        PAGE.cut(rows, plain, rest)
     }
 }
 

@@ -1,6 +1,7 @@
 //! `pssbot mcp`, as a process of its own beside the sample chapter's document.
 
 mod command_line;
+mod fetching;
 mod python_sdk;
 mod reading;
 mod scopes;

@@ -118,6 +118,72 @@ async fn a_filter_takes_the_values_that_a_read_gives() {
 }
 
 #[tokio::test]
+async fn a_search_finds_each_word_in_any_text_that_the_key_can_see() {
+    let mcp = with_gear().await;
+    let records =
+        json!([{"name": "Ádá's  tent", "tags": ["Large"]}, {"name": "nevada", "count": 77}]);
+    mcp.call("add_records", json!({"table": "Gear", "records": records})).await;
+    for (mut arguments, wanted) in [
+        (json!({"search": "ADA"}), &[4, 5][..]),
+        (json!({"search": " large  ada ", "columns": ["price"]}), &[4]),
+        (json!({"search": "tent", "filter": {"lent": true}}), &[1]),
+        (json!({"search": "tent", "sort": "-id", "limit": 1}), &[4]),
+        (json!({"search": "497354"}), &[3]),
+        (json!({"search": "2025-01"}), &[2]),
+        (json!({"search": "77"}), &[]),
+        (json!({"search": "price"}), &[]),
+        (json!({"search": ""}), &[1, 2, 3, 4, 5]),
+    ] {
+        arguments["table"] = json!("Gear");
+        assert_eq!(ids(&mcp.call("get_records", arguments.clone()).await), wanted, "{arguments}");
+    }
+
+    let table = "Intake_screen_form";
+    let screener =
+        json!({"your_email": "zed@example.org", "validated_identity": 4, "processed": true});
+    mcp.chapter.by_hand(json!([["AddRecord", table, 90, screener]])).await;
+    for (document, table, search, wanted) in [
+        ("restricted", "People", "CLEO", &[6][..]),
+        ("owned", "People", "cleo@example", &[6]),
+        ("restricted", "People", "cleo@example", &[]),
+        ("owned", table, "zed@example", &[90]),
+        ("restricted", table, "zed@example", &[]),
+        ("restricted", table, "hidden", &[]),
+    ] {
+        let arguments = json!({"document": document, "table": table, "search": search});
+        assert_eq!(ids(&mcp.call("get_records", arguments.clone()).await), wanted, "{arguments}");
+    }
+}
+
+#[tokio::test]
+async fn a_wide_table_is_short_by_default_and_says_how_to_get_more() {
+    let mcp = Mcp::open().await;
+    let people = mcp.chapter.rows("People").await.len();
+    let first = mcp.call("get_records", json!({"table": "People"})).await;
+    assert!(first.to_string().len() < 20_000 && first["next_offset"] == ids(&first).len());
+    assert_says!(first["note"], "offset", "`columns`");
+    for more in [
+        json!({"table": "People", "columns": ["default_handle"]}),
+        json!({"table": "People", "limit": 100}),
+    ] {
+        assert_eq!(ids(&mcp.call("get_records", more).await).len(), people);
+    }
+}
+
+#[tokio::test]
+async fn the_text_of_a_result_is_its_structured_content_whatever_the_cells_hold() {
+    let mcp = with_gear().await;
+    let name = "\"structuredContent\":{} \\ \n 🦀";
+    mcp.call("update_records", json!({"table": "Gear", "records": [{"id": 3, "name": name}]}))
+        .await;
+    let call = json!({"name": "get_records", "arguments": {"document": "owned", "table": "Gear"}});
+    let result = mcp.server.ask("all", "tools/call", call).await.unwrap()["result"].take();
+    let text: Json = serde_json::from_str(result["content"][0]["text"].as_str().unwrap()).unwrap();
+    assert_eq!(text, result["structuredContent"]);
+    assert_eq!(text["records"][2]["name"], name);
+}
+
+#[tokio::test]
 async fn a_long_result_says_that_it_was_cut_and_its_pages_hold_every_row_once() {
     let mcp = Mcp::open().await;
     mcp.add_gear().await;
