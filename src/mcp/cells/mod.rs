@@ -87,6 +87,20 @@ mod tests {
     }
 
     #[test]
+    fn the_quick_conversion_agrees_with_the_full_one() {
+        let types =
+            "Any Text Numeric Int Bool Date DateTime Choice ChoiceList Ref:A RefList:A Attachments";
+        for type_name in types.split(' ') {
+            for cell in ["null", "0", "7", "-1.5", "true", "false", r#""""#, r#""0""#, r#"["L"]"#] {
+                let full = to_plain(kind(type_name), serde_json::from_str(cell).unwrap());
+                let quick = read::plain_text(cell, || kind(type_name));
+                let quick = quick.map(|text| serde_json::from_str::<Json>(text).unwrap());
+                assert!(quick.is_none_or(|quick| quick == full), "{cell} in {type_name}");
+            }
+        }
+    }
+
+    #[test]
     fn what_formulas_and_people_put_in_cells_is_plain_too() {
         for (type_name, stored, plain) in [
             ("Date", json!("TBD"), json!("TBD")),

@@ -24,12 +24,17 @@ pub fn to_plain(kind: Kind, cell: Json) -> Json {
     }
 }
 
-/// Whether [`to_plain`] is sure to leave the cell with this JSON text as it is.
-pub fn is_already_plain(kind: Kind, cell: &str) -> bool {
+/// As [`to_plain`], from JSON text to JSON text, for the commonest cells. `None` is for the rest.
+pub fn plain_text(cell: &str, kind: impl Fn() -> Kind) -> Option<&str> {
     match cell.as_bytes() {
-        [b'[', ..] => false,
-        b"null" => !kind.is_list(),
-        _ => !matches!(kind, Kind::Date | Kind::DateTime(_) | Kind::Ref),
+        [b'[', ..] => None,
+        [b'"' | b't' | b'f', ..] => Some(cell),
+        b"null" => Some(if kind().is_list() { "[]" } else { cell }),
+        number => match kind() {
+            Kind::Date | Kind::DateTime(_) => None,
+            Kind::Ref if number == b"0" => Some("null"),
+            _ => Some(cell),
+        },
     }
 }
 

@@ -1,14 +1,14 @@
 //! A row whose cells stay JSON text. Most cells of a wide table need no conversion, and building a
 //! value for each would be most of a read's time.
 
-use std::collections::BTreeMap;
+use std::fmt;
 
-use serde::ser::SerializeMap;
-use serde::{Deserialize, Serialize, Serializer};
+use serde::de::{MapAccess, Visitor};
+use serde::{Deserialize, Deserializer};
 use serde_json::value::RawValue;
 use serde_json::{Map, Value as Json, json};
 
-use super::read::{is_already_plain, to_plain};
+use super::read::{plain_text, to_plain};
 use crate::mcp::table::Table;
 
 /// A row as Grist sends it.
@@ -20,23 +20,27 @@ pub struct StoredRow {
     errors: Map<String, Json>,
 }
 
-/// It is written as the row's id and its plain cells, side by side.
+/// A row, read by its table's types.
 pub struct Record<'a> {
     table: &'a Table,
     row: &'a StoredRow,
-    cells: BTreeMap<&'a str, &'a RawValue>,
+    cells: Cells<'a>,
 }
+
+/// Column ids, each with its cell as Grist stores it.
+type Cells<'a> = Vec<(&'a str, &'a str)>;
 
 impl<'a> Record<'a> {
     pub fn new(table: &'a Table, row: &'a StoredRow) -> serde_json::Result<Self> {
-        Ok(Self { table, row, cells: serde_json::from_str(row.fields.get())? })
+        let mut fields = serde_json::Deserializer::from_str(row.fields.get());
+        Ok(Self { table, row, cells: fields.deserialize_map(CellsVisitor)? })
     }
 
     /// Returns the plain value of a column, or the row's `id`.
     pub fn get(&self, id: &str) -> Option<Json> {
         match id {
             "id" => Some(self.row.id.into()),
-            _ => Some(self.plain(id, self.cells.get(id)?)),
+            _ => Some(self.plain(id, self.stored(id)?)),
         }
     }
 
@@ -44,7 +48,7 @@ impl<'a> Record<'a> {
     pub fn stored_number(&self, id: &str) -> Option<f64> {
         match id {
             "id" => Some(self.row.id as f64),
-            _ => self.cells.get(id)?.get().parse().ok(),
+            _ => self.stored(id)?.parse().ok(),
         }
     }
 
@@ -52,33 +56,52 @@ impl<'a> Record<'a> {
         self.cells.iter().map(|(id, cell)| self.plain(id, cell))
     }
 
-    pub fn keep_only(&mut self, columns: &[String]) {
-        self.cells.retain(|id, _| columns.iter().any(|column| column == id));
+    /// Writes the row's id and its plain cells side by side: those of `columns`, or else all.
+    pub fn to_json(&self, columns: Option<&[String]>) -> String {
+        let is_wanted = |id: &str| columns.is_none_or(|columns| columns.iter().any(|it| it == id));
+        let mut text = format!(r#"{{"id":{}"#, self.row.id);
+        text.reserve(columns.map_or(self.row.fields.get().len(), |_| 0));
+        for (id, cell) in self.cells.iter().filter(|(id, _)| is_wanted(id)) {
+            // The id could be borrowed from Grist's JSON, so it needs no escaping.
+            text += ",\"";
+            text += id;
+            text += "\":";
+            match plain_text(cell, || self.table.kind_of(id)) {
+                Some(plain) if !self.row.errors.contains_key(*id) => text += plain,
+                _ => text += &self.plain(id, cell).to_string(),
+            }
+        }
+        text + "}"
     }
 
-    fn plain(&self, id: &str, cell: &RawValue) -> Json {
+    fn stored(&self, id: &str) -> Option<&str> {
+        self.cells.iter().find(|(column, _)| *column == id).map(|(_, cell)| *cell)
+    }
+
+    fn plain(&self, id: &str, cell: &str) -> Json {
         match self.row.errors.get(id) {
             Some(error) => json!({"error": error}),
             None => {
-                let cell = serde_json::from_str(cell.get()).unwrap_or_default();
-                to_plain(self.table.kind_of(id), cell)
+                to_plain(self.table.kind_of(id), serde_json::from_str(cell).unwrap_or_default())
             }
         }
     }
 }
 
-impl Serialize for Record<'_> {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let mut record = serializer.serialize_map(None)?;
-        record.serialize_entry("id", &self.row.id)?;
-        for (id, cell) in &self.cells {
-            let has_failed = self.row.errors.contains_key(*id);
-            if !has_failed && is_already_plain(self.table.kind_of(id), cell.get()) {
-                record.serialize_entry(id, cell)?;
-            } else {
-                record.serialize_entry(id, &self.plain(id, cell))?;
-            }
+struct CellsVisitor;
+
+impl<'a> Visitor<'a> for CellsVisitor {
+    type Value = Cells<'a>;
+
+    fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str("cells by column id")
+    }
+
+    fn visit_map<M: MapAccess<'a>>(self, mut fields: M) -> Result<Cells<'a>, M::Error> {
+        let mut cells = Vec::new();
+        while let Some((id, cell)) = fields.next_entry::<_, &RawValue>()? {
+            cells.push((id, cell.get()));
         }
-        record.end()
+        Ok(cells)
     }
 }

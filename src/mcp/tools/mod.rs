@@ -55,6 +55,10 @@ trait Tool: DeserializeOwned + JsonSchema + Send + 'static {
 
     fn run(self, context: Context) -> impl Future<Output = ToolResult<Self::Answer>> + Send;
 
+    fn into_json(answer: Self::Answer) -> serde_json::Result<String> {
+        serde_json::to_string(&answer)
+    }
+
     /// How many rows it read or wrote, for the log.
     fn rows_in(_answer: &Self::Answer) -> usize {
         0
@@ -230,7 +234,7 @@ async fn run<T: Tool>(arguments: JsonObject, context: Context<'_>) -> ToolResult
         Refusal(format!("The arguments do not fit {}'s schema: {error}.", T::NAME))
     })?;
     let answer = tool.run(context).await?;
-    Ok(Reply { rows: T::rows_in(&answer), answer: serde_json::to_string(&answer)? })
+    Ok(Reply { rows: T::rows_in(&answer), answer: T::into_json(answer)? })
 }
 
 /// In one piece, since some clients cannot follow a `$ref`.

@@ -3,7 +3,6 @@
 use rmcp::model::JsonObject;
 use rmcp::schemars::{self, JsonSchema};
 use serde::Serialize;
-use serde_json::value::RawValue;
 
 use crate::discord::text::count;
 use crate::mcp::refusal::ToolResult;
@@ -11,7 +10,7 @@ use crate::mcp::refusal::ToolResult;
 pub const MOST_ROWS: usize = 1000;
 
 /// A row of a result, as JSON text.
-pub type WrittenRow = Box<RawValue>;
+pub type WrittenRow = String;
 
 /// How much of a result is sent.
 pub struct Page {
@@ -34,6 +33,16 @@ pub struct Records {
     note: Option<String>,
 }
 
+impl Records {
+    /// Puts the rows in as they are, where serde would quote them.
+    pub fn into_json(mut self) -> serde_json::Result<String> {
+        let rows = std::mem::take(&mut self.records).join(",");
+        let mut text = serde_json::to_string(&self)?;
+        text.insert_str(r#"{"records":["#.len(), &rows);
+        Ok(text)
+    }
+}
+
 impl Page {
     /// Writes only the rows that are on the page. `rest` is told the offset of the first row that
     /// is left out, and says how to get it.
@@ -48,7 +57,7 @@ impl Page {
         let mut bytes = 0;
         while let Some(row) = rows.next_if(|_| records.len() < self.rows && bytes < self.bytes) {
             let record = write(row)?;
-            bytes += record.get().len();
+            bytes += record.len();
             records.push(record);
         }
         let next_offset = rows.peek().map(|_| self.offset + records.len());

@@ -5,7 +5,6 @@ use parking_lot::Mutex;
 use rmcp::model::JsonObject;
 use rmcp::schemars::{self, JsonSchema};
 use serde::Deserialize;
-use serde_json::value::to_raw_value;
 
 use super::filter::Filter;
 use super::page::{MOST_ROWS, Page, Records, WrittenRow};
@@ -53,6 +52,10 @@ impl Tool for GetRecords {
     const EFFECT: Effect = Effect::Reads;
     type Answer = Records;
 
+    fn into_json(answer: Records) -> serde_json::Result<String> {
+        answer.into_json()
+    }
+
     fn rows_in(answer: &Records) -> usize {
         answer.records.len()
     }
@@ -82,16 +85,15 @@ impl Tool for GetRecords {
             table,
         };
 
-        let shorter = match query.columns {
-            Some(_) => "",
-            None => " Naming the `columns` that you need makes each row shorter.",
+        let rest = |next| {
+            let are_rows_long = next < page.offset + page.rows && query.columns.is_none();
+            let advice =
+                if are_rows_long { " Name `columns` to get more rows at once." } else { "" };
+            format!("For the rest, call again the same way with offset {next}.{advice}")
         };
-        let rest =
-            |next| format!("For the rest, call again the same way with offset {next}.{shorter}");
+        let write = |row| Ok(Record::new(&query.table, &row)?.to_json(query.columns.as_deref()));
         match first_rows {
-            Some(rows) => {
-                page.cut(rows?, |row| query.write(Record::new(&query.table, &row)?), rest)
-            }
+            Some(rows) => page.cut(rows?, write, rest),
             None => page.cut(query.first(grist, enough).await?, |(_, row)| Ok(row), rest),
         }
     }
@@ -150,7 +152,8 @@ impl Query {
             let record = Record::new(&self.table, &row)?;
             let mut matches = matches.lock();
             if self.filter.admits(&record) {
-                matches.push((self.sort.place_of(&record), self.write(record)?));
+                matches
+                    .push((self.sort.place_of(&record), record.to_json(self.columns.as_deref())));
             }
             if matches.len() >= 2 * count {
                 self.sort.keep_first(count, &mut matches);
@@ -163,12 +166,5 @@ impl Query {
         let mut matches = matches.into_inner();
         self.sort.keep_first(count, &mut matches);
         Ok((matches, fetched))
-    }
-
-    fn write(&self, mut record: Record) -> serde_json::Result<WrittenRow> {
-        if let Some(columns) = &self.columns {
-            record.keep_only(columns);
-        }
-        to_raw_value(&record)
     }
 }

@@ -5,7 +5,6 @@ use std::collections::{HashMap, HashSet};
 use rmcp::model::JsonObject;
 use rmcp::schemars::{self, JsonSchema};
 use serde::Deserialize;
-use serde_json::value::to_raw_value;
 use serde_json::{Value as Json, json};
 
 use super::page::{MOST_ROWS, Page, Records};
@@ -42,6 +41,10 @@ impl Tool for SqlQuery {
     const EFFECT: Effect = Effect::Reads;
     type Answer = Records;
 
+    fn into_json(answer: Records) -> serde_json::Result<String> {
+        answer.into_json()
+    }
+
     fn rows_in(answer: &Records) -> usize {
         answer.records.len()
     }
@@ -71,7 +74,7 @@ impl Tool for SqlQuery {
                 let kind = kinds.get(&name.to_lowercase()).copied().flatten();
                 (name, from_sqlite(kind.unwrap_or(Kind::Any), cell))
             };
-            to_raw_value(&JsonObject::from_iter(row.into_iter().map(cell)))
+            serde_json::to_string(&JsonObject::from_iter(row.into_iter().map(cell)))
         };
         let rest = |next| {
             format!(
