@@ -9,7 +9,7 @@ use tracing_subscriber::filter::Targets;
 
 use super::service::{start_logging, stop_on_signal};
 use crate::app::keep_trimmed;
-use crate::config::from_environment;
+use crate::config::{Problems, readable_environment};
 use crate::error::Result;
 use crate::mcp::{Config, Transport, check, new_token, serve_http, serve_stdio};
 
@@ -41,7 +41,10 @@ pub async fn run(arguments: Arguments) -> Result<ExitCode> {
         return Ok(ExitCode::SUCCESS);
     };
     let transport = if arguments.stdio { Transport::Stdio } else { Transport::Http };
-    let config = Config::read(&path, &from_environment()?, transport)?;
+    // A client starts this in a folder of its choosing, whose .env may be another program's.
+    let (variables, env_problems) = readable_environment();
+    let config = Config::read(&path, &variables, transport)
+        .map_err(|Problems(problems)| Problems([problems, env_problems].concat()))?;
     if arguments.check {
         let report = check(&config).await?;
         println!("{}", report.lines.join("\n"));

@@ -23,6 +23,8 @@ pub use released::Config;
 pub use services::{CollectiveConfig, GristConfig, SmtpConfig, SmtpSecurity};
 pub(crate) use slips::slips_in;
 use source::Reader;
+#[cfg(feature = "mcp")]
+pub(crate) use source::readable_environment;
 pub(crate) use source::{ENV_FILE, environment_variables, read_env_file};
 pub use source::{Problems, Settings, from_environment, parse_env};
 

@@ -28,6 +28,18 @@ pub fn from_environment() -> Result<Settings, Problems> {
     Ok(settings)
 }
 
+/// As [`from_environment`], for a command that may need nothing from `./.env`. Returns what could
+/// be read, and what is wrong with the rest.
+#[cfg(feature = "mcp")]
+pub(crate) fn readable_environment() -> (Settings, Vec<String>) {
+    let (mut settings, problems) = match read_env_file() {
+        Ok(text) => parse_lines(&text.unwrap_or_default()),
+        Err(Problems(problems)) => (Settings::new(), problems),
+    };
+    settings.extend(environment_variables());
+    (settings, problems)
+}
+
 pub(crate) fn environment_variables() -> impl Iterator<Item = (String, String)> {
     std::env::vars_os()
         .filter_map(|(name, value)| Some((name.into_string().ok()?, value.into_string().ok()?)))
@@ -35,6 +47,11 @@ pub(crate) fn environment_variables() -> impl Iterator<Item = (String, String)> 
 
 /// Parses the text of a `.env`. A bad line is named by its number, since it may hold a secret.
 pub fn parse_env(text: &str) -> Result<Settings, Problems> {
+    let (settings, problems) = parse_lines(text);
+    if problems.is_empty() { Ok(settings) } else { Err(Problems(problems)) }
+}
+
+fn parse_lines(text: &str) -> (Settings, Vec<String>) {
     let mut settings = Settings::new();
     let mut problems = Vec::new();
     for (number, line) in (1..).zip(text.lines()) {
@@ -42,13 +59,18 @@ pub fn parse_env(text: &str) -> Result<Settings, Problems> {
             Some(Ok((name, value))) => {
                 settings.insert(name, value);
             }
-            Some(Err(_)) => problems.push(format!(
-                ".env line {number} is not NAME=value. Put a value with spaces or punctuation in 'single quotes'."
-            )),
+            Some(Err(_)) => {
+                // The line was meant to replace any earlier value, which may be a revoked token.
+                let name = line.split('=').next().and_then(|it| it.split_whitespace().next_back());
+                settings.remove(name.unwrap_or_default());
+                problems.push(format!(
+                    ".env line {number} is not NAME=value. Put a value with spaces or punctuation in 'single quotes'."
+                ));
+            }
             None => {}
         }
     }
-    if problems.is_empty() { Ok(settings) } else { Err(Problems(problems)) }
+    (settings, problems)
 }
 
 /// dotenvy would expand `$word` and read `\` inside single quotes, and so change a password.

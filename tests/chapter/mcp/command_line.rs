@@ -2,6 +2,7 @@
 
 use pssbot::config::Settings;
 use pssbot::sandbox::mcp::config_file;
+use pssbot::sandbox::process::command;
 
 use super::Mcp;
 use crate::command_line::pssbot;
@@ -97,4 +98,39 @@ async fn stdio_serves_the_named_scope_outlives_a_huge_line_and_ends_with_its_inp
         run_mcp(&format!("{options} x"), "").await,
         (78, "--token takes a token's name: all, writer.\n".into())
     );
+}
+
+#[tokio::test]
+async fn a_malformed_env_file_stops_the_server_only_if_a_variable_is_then_missing() {
+    let config = r#"
+        documents: {a: {url: "http://127.0.0.1:9", doc_id: sampleDocument12345678, api_key: "${KEY}"}}
+        tokens: [{name: one, token: "${TOKEN}", scope: [{document: a, permissions: [read]}]}]"#;
+    let start = async |env_file: Option<&[u8]>, key: Option<&str>| {
+        let folder = tempfile::tempdir().unwrap();
+        std::fs::write(folder.path().join("mcp.yaml"), config).unwrap();
+        match env_file {
+            Some(bytes) => std::fs::write(folder.path().join(".env"), bytes).unwrap(),
+            // Python's virtual environments often have this name.
+            None => std::fs::create_dir(folder.path().join(".env")).unwrap(),
+        }
+        let settings = Settings::from_iter(key.map(|key| ("KEY".into(), key.into())));
+        let mut server = command(BINARY, &settings, folder.path());
+        server.args(["mcp", "--config", "mcp.yaml", "--stdio", "--token", "one"]);
+        let output = server.stdin(std::process::Stdio::null()).output().await.unwrap();
+        (output.status.code().unwrap(), String::from_utf8(output.stderr).unwrap())
+    };
+    let started = (0, String::new());
+    assert_eq!(start(Some(b"not a setting"), Some("k")).await, started);
+    assert_eq!(start(Some(b"NAME=caf\xe9"), Some("k")).await, started);
+    assert_eq!(start(None, Some("k")).await, started);
+    assert_eq!(start(Some(b"OTHER=two words\nKEY=k"), None).await, started);
+    for (env_file, why) in [
+        (&b"KEY=two words"[..], ".env line 1 is not NAME=value"),
+        (b"KEY=old\nexport KEY='new", ".env line 2 is not NAME=value"),
+        (b"KEY=caf\xe9", "line 1 is not UTF-8"),
+    ] {
+        let (code, said) = start(Some(env_file), None).await;
+        assert_says!(said, "the variable KEY is not set", why);
+        assert_eq!(code, 78);
+    }
 }
