@@ -9,7 +9,7 @@ use serde_json::{Value as Json, json};
 
 use super::actions::{Edit, Fields, fields};
 use super::document::{Column, Table};
-use super::metadata::{COLUMNS, OWNED_THROUGH, RESOURCES, RULES, TABLES};
+use super::metadata::{ATTACHMENTS, COLUMNS, OWNED_THROUGH, RESOURCES, RULES, TABLES};
 use super::record::Record;
 use super::refusal::{Outcome, Refusal};
 use super::rules::Permission;
@@ -230,9 +230,22 @@ impl Edit<'_> {
             _ if table.is_metadata() => self.rules.allow_structure(),
             _ => {
                 let record = self.document.record(table, id);
-                self.rules.allow_write(permission, table, record, fields)
+                self.rules.allow_write(permission, table, record, fields)?;
+                self.allow_attachments(table, fields)
             }
         }
+    }
+
+    /// Someone from whom the rules hide anything cannot name an attachment that is not there.
+    fn allow_attachments(&self, table: &Table, fields: &Fields) -> Outcome<()> {
+        let columns = table.columns.iter().filter(|column| column.kind == "Attachments");
+        let mut ids = columns.filter_map(|column| fields.get(&column.id)).flat_map(cells::row_ids);
+        if ids.any(|id| self.document.described(ATTACHMENTS, id).is_none())
+            && !reading::Reader::new(self.document, self.user)?.sees_everything()
+        {
+            return Err(Refusal::forbidden("Cannot access attachment"));
+        }
+        Ok(())
     }
 }
 
