@@ -11,12 +11,14 @@ use axum::extract::{Request, State};
 use axum::http::{HeaderMap, StatusCode, header};
 use axum::response::{IntoResponse, Response};
 use axum::routing::any;
+use futures::TryStreamExt;
 use rmcp::transport::streamable_http_server::session::never::NeverSessionManager;
 use rmcp::transport::{StreamableHttpServerConfig, StreamableHttpService};
 use tokio::net::TcpListener;
 use tokio::sync::Semaphore;
 use tokio_util::sync::CancellationToken;
 
+use super::incoming::Incoming;
 use super::scope::Token;
 use super::server::Server;
 use super::verbatim::VerbatimAnswer;
@@ -78,7 +80,7 @@ fn transport_settings(config: &Config, address: SocketAddr) -> StreamableHttpSer
         .with_allowed_origins(origins.into_iter().chain(config.allowed_origins.clone()))
 }
 
-async fn answer(State(endpoint): State<Arc<Endpoint>>, mut request: Request) -> Response {
+async fn answer(State(endpoint): State<Arc<Endpoint>>, request: Request) -> Response {
     let Some(service) = endpoint.service_for(request.headers()) else {
         tracing::warn!("refused a request with a missing or wrong token");
         let challenge = [(header::WWW_AUTHENTICATE, "Bearer")];
@@ -87,13 +89,12 @@ async fn answer(State(endpoint): State<Arc<Endpoint>>, mut request: Request) -> 
     };
     let length = request.headers().get(header::CONTENT_LENGTH);
     let length = length.and_then(|length| length.to_str().ok()?.parse::<usize>().ok());
-    if length > Some(LARGEST_MESSAGE) {
-        let why = "The request is too large. An attachment may have 10 MB.";
-        return (StatusCode::PAYLOAD_TOO_LARGE, why).into_response();
-    }
     let _turn = match length.is_none_or(|length| length > LARGE_BODY) {
         true => endpoint.large_bodies.acquire().await.ok(),
         false => None,
+    };
+    let Ok(mut request) = with_bounded_body(request).await else {
+        return (StatusCode::BAD_REQUEST, "The request broke off.").into_response();
     };
     let verbatim = VerbatimAnswer::attached_to(&mut request);
     let response = service.handle(request).await;
@@ -103,6 +104,16 @@ async fn answer(State(endpoint): State<Arc<Endpoint>>, mut request: Request) -> 
         );
     }
     verbatim.put_into(response.into_response()).await
+}
+
+async fn with_bounded_body(request: Request) -> std::result::Result<Request, axum::Error> {
+    let (head, body) = request.into_parts();
+    let mut chunks = body.into_data_stream();
+    let mut incoming = Incoming::default();
+    while let Some(chunk) = chunks.try_next().await? {
+        incoming.push(&chunk);
+    }
+    Ok(Request::from_parts(head, incoming.into_message().into()))
 }
 
 impl Endpoint {

@@ -7,6 +7,7 @@ mod check;
 mod config;
 mod document;
 mod http;
+mod incoming;
 mod refusal;
 mod scope;
 mod server;

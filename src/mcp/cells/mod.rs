@@ -6,7 +6,7 @@ mod write;
 
 pub use read::{is_empty, to_plain};
 pub use record::{Record, StoredRow};
-pub use write::to_grist;
+pub use write::{list_in, to_grist};
 
 #[cfg(test)]
 mod tests {
@@ -54,6 +54,9 @@ mod tests {
             ("Int", json!(3.0), json!(3)),
             ("ChoiceList", json!("P1"), json!(["L", "P1"])),
             ("ChoiceList", json!(""), Json::Null),
+            ("ChoiceList", json!(r#"["P1", "P2"]"#), json!(["L", "P1", "P2"])),
+            ("RefList:People", json!("[2, 1]"), json!(["L", 2, 1])),
+            ("Text", json!("[2, 1]"), json!("[2, 1]")),
             ("Date", json!(""), Json::Null),
         ] {
             assert_eq!(to_grist(kind(type_name), &plain).unwrap(), stored, "{plain}");

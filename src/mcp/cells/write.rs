@@ -118,9 +118,19 @@ fn moment(text: &str, zone: Tz) -> Result<DateTime<Utc>, &'static str> {
     Err(EXPECTED)
 }
 
-/// One value counts as a list of one.
+/// Returns the items, if the text is a list in JSON.
+pub fn list_in(text: &str) -> Option<Vec<Json>> {
+    serde_json::from_str(text).ok()
+}
+
+/// One value counts as a list of one, and some clients send a list as JSON in a string.
 fn list(value: &Json, item: impl Fn(&Json) -> Encoded) -> Encoded {
-    match value.as_array().map_or(std::slice::from_ref(value), Vec::as_slice) {
+    let in_a_string = value.as_str().and_then(list_in);
+    match value
+        .as_array()
+        .or(in_a_string.as_ref())
+        .map_or(std::slice::from_ref(value), Vec::as_slice)
+    {
         [] => Ok(Json::Null),
         items => std::iter::once(Ok(json!("L"))).chain(items.iter().map(item)).collect(),
     }

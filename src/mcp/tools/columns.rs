@@ -88,7 +88,7 @@ impl Tool for CreateTable {
 pub struct AddColumn {
     /// Letters, digits and underscores, such as due_date.
     column_id: String,
-    #[schemars(description = TYPES)]
+    #[schemars(description = format!("Required. {TYPES}"))]
     column_type: String,
     /// In Grist's Python, such as $amount * 2. The column is then computed, and cannot be written.
     formula: Option<String>,
@@ -142,7 +142,8 @@ impl Tool for ModifyColumn {
     const NAME: &str = "modify_column";
     const DESCRIPTION: &str = "Change a column's type, its formula, or both. A formula replaces \
         every value that the column holds. A new type converts the values as get_records shows \
-        them, and is refused if one does not fit. A DateTime that becomes a Date loses its time.";
+        them, and is refused if one does not fit. Text that becomes a ChoiceList is split at its \
+        commas. A DateTime that becomes a Date loses its time.";
     const NEEDS: Needs = Needs::Table(Permission::Schema);
     const EFFECT: Effect = Effect::Overwrites;
     type Answer = Changed;

@@ -1,13 +1,16 @@
 //! The tools. Each declares what it needs, and [`ToolEntry::call`] checks that before it runs.
 
+mod arguments;
 mod attachments;
 mod browse;
 mod columns;
 mod filter;
 mod page;
 mod query;
+mod references;
 mod retype;
 mod rows;
+mod schema;
 mod sort;
 mod sql;
 
@@ -17,12 +20,14 @@ use std::sync::LazyLock;
 use futures::future::BoxFuture;
 use rmcp::model::{self, JsonObject, ToolAnnotations};
 use rmcp::schemars::JsonSchema;
-use rmcp::schemars::generate::SchemaSettings;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use serde_json::{Value as Json, json};
 
+use self::arguments::{fit_to, offer_both_type_names};
+use self::schema::schema_of;
 use super::document::Document;
+use super::incoming::were_dropped;
 use super::refusal::{Refusal, ToolResult, refuse};
 use super::scope::{Permission, Tables, Token, is_id};
 use super::table::Table;
@@ -76,6 +81,24 @@ enum Needs {
     Table(Permission),
 }
 
+impl Needs {
+    fn added_to(self, mut schema: Json) -> Json {
+        let mut required = Vec::new();
+        if !matches!(self, Self::Nothing) {
+            schema["properties"]["document"] = json!({"type": "string"});
+            required.push(json!("document"));
+        }
+        if matches!(self, Self::Table(_)) {
+            schema["properties"]["table"] =
+                json!({"type": "string", "description": "The table's id, such as People"});
+            required.push(json!("table"));
+        }
+        required.extend(schema["required"].as_array().into_iter().flatten().cloned());
+        schema["required"] = required.into();
+        schema
+    }
+}
+
 #[derive(Clone, Copy, PartialEq)]
 enum Effect {
     Reads,
@@ -119,6 +142,9 @@ type Run = for<'a> fn(JsonObject, Context<'a>) -> BoxFuture<'a, ToolResult<Reply
 pub struct ToolEntry {
     pub name: &'static str,
     needs: Needs,
+    /// It has each argument under one name, and no token's documents.
+    input_schema: Json,
+    /// It has no input schema, since that differs from token to token.
     listing: model::Tool,
     run: Run,
 }
@@ -129,11 +155,12 @@ impl ToolEntry {
             .read_only(T::EFFECT == Effect::Reads)
             .destructive(T::EFFECT == Effect::Overwrites)
             .open_world(false);
-        let listing = model::Tool::new(T::NAME, T::DESCRIPTION, schema_of::<T>())
+        let listing = model::Tool::new(T::NAME, T::DESCRIPTION, JsonObject::new())
             .with_raw_output_schema(schema_of::<T::Answer>().into())
             .with_annotations(hints);
         let run: Run = |arguments, context| Box::pin(run::<T>(arguments, context));
-        Self { name: T::NAME, needs: T::NEEDS, listing, run }
+        let input_schema = T::NEEDS.added_to(schema_of::<T>().into());
+        Self { name: T::NAME, needs: T::NEEDS, input_schema, listing, run }
     }
 
     /// The documents in which the token may use it.
@@ -156,19 +183,11 @@ impl ToolEntry {
         if documents.is_empty() {
             return None;
         }
-        let mut schema = Json::Object((*self.listing.input_schema).clone());
-        let mut required = Vec::new();
-        if !matches!(self.needs, Needs::Nothing) {
-            schema["properties"]["document"] = json!({"type": "string", "enum": documents});
-            required.push(json!("document"));
+        let mut schema = self.input_schema.clone();
+        if let Some(document) = schema.pointer_mut("/properties/document") {
+            document["enum"] = json!(documents);
         }
-        if matches!(self.needs, Needs::Table(_)) {
-            schema["properties"]["table"] =
-                json!({"type": "string", "description": "The table's id, such as People"});
-            required.push(json!("table"));
-        }
-        required.extend(schema["required"].as_array().into_iter().flatten().cloned());
-        schema["required"] = required.into();
+        offer_both_type_names(&mut schema);
         let mut listing = self.listing.clone();
         listing.input_schema = model::object(schema).into();
         Some(listing)
@@ -180,6 +199,12 @@ impl ToolEntry {
         documents: &BTreeMap<String, Document>,
         mut arguments: JsonObject,
     ) -> ToolResult<Reply> {
+        if were_dropped(&arguments) {
+            refuse!(
+                "Nothing was stored. The call is over 15 MB. Send less: a file may have 10 MB, and the rows of one write 1 MB."
+            );
+        }
+        fit_to(&self.input_schema, &mut arguments)?;
         let (document, table) = self.authorize(token, &mut arguments)?;
         let context = Context { token, documents, document_name: &document, table_id: &table };
         (self.run)(arguments, context).await
@@ -235,16 +260,4 @@ async fn run<T: Tool>(arguments: JsonObject, context: Context<'_>) -> ToolResult
     })?;
     let answer = tool.run(context).await?;
     Ok(Reply { rows: T::rows_in(&answer), answer: T::into_json(answer)? })
-}
-
-/// In one piece, since some clients cannot follow a `$ref`.
-fn schema_of<T: JsonSchema>() -> JsonObject {
-    let settings = SchemaSettings::draft2020_12().with(|settings| {
-        settings.inline_subschemas = true;
-        settings.meta_schema = None;
-    });
-    let mut schema = model::object(settings.into_generator().into_root_schema_for::<T>().into());
-    schema.remove("title");
-    schema.entry("properties").or_insert(json!({}));
-    schema
 }

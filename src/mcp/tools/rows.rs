@@ -8,16 +8,14 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value as Json, json};
 
 use super::page::MOST_ROWS;
+use super::references::{References, existing_rows};
 use super::{Context, Effect, Needs, Tool};
-use crate::grist::{RawRow, Selection};
 use crate::mcp::cells::to_grist;
 use crate::mcp::refusal::{Refusal, ToolResult, refuse};
 use crate::mcp::scope::Permission;
 use crate::mcp::table::{Column, Table};
 
 const MOST_PROBLEMS_NAMED: usize = 10;
-/// More would not fit in a URL.
-const MOST_IDS_IN_A_FILTER: usize = 500;
 
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
@@ -51,10 +49,11 @@ impl Tool for AddRecords {
         check_count("records", self.records.len())?;
         let table = context.table().await?;
         let EncodedRows { rows, warnings } =
-            EncodedRows::of(&table, self.records, |id| match id {
+            EncodedRows::of(context, &table, self.records, |id| match id {
                 None => Ok(None),
                 Some(_) => Err("has an `id`. Leave that out of a new row, or use update_records"),
-            })?;
+            })
+            .await?;
         let results = context.document()?.apply(&bulk("BulkAddRecord", &table, &rows)).await?;
         let ids = results.iter().filter_map(Json::as_array).flatten().filter_map(Json::as_i64);
         Ok(Added { inserted_ids: ids.collect(), warnings })
@@ -92,9 +91,10 @@ impl Tool for UpdateRecords {
     async fn run(self, context: Context<'_>) -> ToolResult<Updated> {
         check_count("records", self.records.len())?;
         let table = context.table().await?;
-        let EncodedRows { rows, warnings } = EncodedRows::of(&table, self.records, |id| {
+        let EncodedRows { rows, warnings } = EncodedRows::of(context, &table, self.records, |id| {
             id.and_then(|id| id.as_i64()).map(Some).ok_or("needs the row's `id`, as a number")
-        })?;
+        })
+        .await?;
         if let Some(index) = rows.iter().position(|row| row.cells.is_empty()) {
             refuse!("Nothing was stored. records[{index}] has no cell to change.");
         }
@@ -154,13 +154,7 @@ async fn check_ids(context: Context<'_>, ids: &[i64]) -> ToolResult<()> {
     if let Some(id) = ids.iter().find(|id| !named.insert(**id)) {
         refuse!("Nothing was stored. Row {id} is named twice; name each once.");
     }
-    let grist = &context.document()?.grist;
-    let mut found = BTreeSet::new();
-    for ids in ids.chunks(MOST_IDS_IN_A_FILTER) {
-        let filter = JsonObject::from_iter([("id".into(), json!(ids))]);
-        let selection = Selection { filter, ..Selection::default() };
-        found.extend(grist.select(context.table_id, &selection, |row: RawRow| row.id).await?);
-    }
+    let found = existing_rows(&context.document()?.grist, context.table_id, ids).await?;
     let missing = &named - &found;
     if !missing.is_empty() {
         let some = Vec::from_iter(missing.iter().take(MOST_PROBLEMS_NAMED).map(i64::to_string));
@@ -187,7 +181,8 @@ struct EncodedRows {
 
 impl EncodedRows {
     /// `check_id` is given each record's `id`, if it has one.
-    fn of(
+    async fn of(
+        context: Context<'_>,
         table: &Table,
         records: Vec<JsonObject>,
         check_id: impl Fn(Option<Json>) -> Result<Option<i64>, &'static str>,
@@ -196,6 +191,7 @@ impl EncodedRows {
         let mut problems = Vec::new();
         let mut unknown_columns = BTreeSet::new();
         let mut warnings = BTreeSet::new();
+        let mut references = References::default();
         for (index, mut record) in records.into_iter().enumerate() {
             let id = check_id(record.remove("id").filter(|id| !id.is_null()));
             problems.extend(id.err().map(|why| format!("records[{index}] {why}.")));
@@ -212,21 +208,28 @@ impl EncodedRows {
                         continue;
                     }
                 };
+                let place = || format!("records[{index}].{id}");
                 match encode(column, value, &mut warnings) {
-                    Ok(cell) => *value = cell,
-                    Err(why) => problems.push(format!("records[{index}].{id} {why}.")),
+                    Ok(cell) => {
+                        references.note(&column.type_name, &cell, place);
+                        *value = cell;
+                    }
+                    Err(why) => problems.push(format!("{} {why}.", place())),
                 }
             }
             rows.push(Row { id: id.unwrap_or_default(), cells: record });
         }
+        let findings = references.check(context).await?;
         problems.splice(..0, unknown_columns);
+        problems.extend(findings.problems);
         if !problems.is_empty() {
             let more = problems.len().saturating_sub(MOST_PROBLEMS_NAMED);
             problems.truncate(MOST_PROBLEMS_NAMED);
             problems.extend((more > 0).then(|| format!("There are {more} more.")));
             refuse!("Nothing was stored.\n{}", problems.join("\n"));
         }
-        Ok(Self { rows, warnings: warnings.into_iter().take(MOST_PROBLEMS_NAMED).collect() })
+        let warnings = findings.warnings.into_iter().chain(warnings);
+        Ok(Self { rows, warnings: warnings.take(MOST_PROBLEMS_NAMED).collect() })
     }
 }
 

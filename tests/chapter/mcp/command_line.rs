@@ -91,8 +91,15 @@ async fn stdio_serves_the_named_scope_outlives_a_huge_line_and_ends_with_its_inp
     ];
     let (code, said) =
         run_mcp(&format!("{options} writer"), &input.map(|it| format!("{it}\n")).concat()).await;
-    assert_says!(said, "list_tables needs the `read` permission", "\"error\"");
-    assert!(code == 0 && !said.contains("tool=upload_attachment"), "{said}");
+    let tool_error = |id: i64| {
+        let mut replies = said.lines().filter_map(|line| serde_json::from_str::<Json>(line).ok());
+        let result = replies.find(|reply| reply["id"] == id).unwrap()["result"].take();
+        assert_eq!(result["isError"], true);
+        result["content"][0]["text"].clone()
+    };
+    assert_says!(tool_error(2), "a file may have 10 MB");
+    assert_says!(tool_error(3), "list_tables needs the `read` permission");
+    assert_eq!(code, 0, "{said}");
     assert_eq!(run_mcp(&format!("{options} writer"), "").await, (0, String::new()));
     assert_eq!(
         run_mcp(&format!("{options} x"), "").await,

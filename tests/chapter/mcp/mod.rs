@@ -1,9 +1,11 @@
 //! `pssbot mcp`, as a process of its own beside the sample chapter's document.
 
+mod arguments;
 mod command_line;
 mod fetching;
 mod python_sdk;
 mod reading;
+mod references;
 mod scopes;
 mod transport;
 mod writing;

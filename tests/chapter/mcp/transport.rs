@@ -68,17 +68,27 @@ async fn no_session_carries_one_tokens_scope_to_another() {
 }
 
 #[tokio::test]
-async fn a_large_body_or_a_strangers_is_refused_before_any_of_it_is_sent() {
+async fn a_strangers_body_is_refused_before_any_of_it_is_sent() {
     let mcp = Mcp::on_the_stand_in(&[]).await;
-    for (token, length, wanted) in [("all", 15_000_001, "413"), ("stranger", 1000, "401")] {
+    for length in [1000, 15_000_001] {
         let mut stream = TcpStream::connect(mcp.server.process.port.address).await.unwrap();
         let head = format!(
             "POST /mcp HTTP/1.1\r\nHost: localhost\r\nAuthorization: Bearer {}\r\nContent-Length: {length}\r\n\r\n",
-            secret_of(token)
+            secret_of("stranger")
         );
         stream.write_all(head.as_bytes()).await.unwrap();
-        assert_says!(BufReader::new(stream).lines().next_line().await.unwrap().unwrap(), wanted);
+        assert_says!(BufReader::new(stream).lines().next_line().await.unwrap().unwrap(), "401");
     }
+}
+
+#[tokio::test]
+async fn any_call_that_is_too_large_gets_a_tool_error_with_the_limits() {
+    let mcp = Mcp::on_the_stand_in(&[]).await;
+    mcp.chapter.stand_in().forget_calls();
+    let records = vec![json!({"notes": "x".repeat(40_000)}); 1000];
+    let refusal = mcp.call_as("all", "add_records", json!({"table": "People", "records": records}));
+    assert_says!(refusal.await.unwrap_err(), "over 15 MB", "the rows of one write 1 MB");
+    assert_eq!(mcp.chapter.stand_in().calls().len(), 0);
 }
 
 #[tokio::test]

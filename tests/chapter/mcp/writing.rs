@@ -121,6 +121,9 @@ async fn an_attachment_of_ten_megabytes_is_stored_and_linked_and_a_larger_one_is
 
     content.push(0);
     assert_says!(mcp.refusal("upload_attachment", upload("a.pdf", &content)).await, "over 10 MB");
+    content.resize(13 * 1024 * 1024, 0);
+    let refusal = mcp.refusal("upload_attachment", upload("a.pdf", &content)).await;
+    assert_says!(refusal, "Nothing was stored", "a file may have 10 MB");
     for (name, value, remedy) in [
         ("filename", "../a.pdf", "plain name"),
         ("content_base64", "data:text/plain;base64,eA==", "plain base64"),
@@ -205,4 +208,32 @@ async fn a_new_type_keeps_what_each_value_means_or_is_refused() {
     ] {
         assert_says!(mcp.refusal("modify_column", retype(id, kind)).await, "row 1", why);
     }
+}
+
+#[tokio::test]
+async fn a_list_of_choices_that_becomes_text_can_become_the_same_list_again() {
+    let mcp = Mcp::open().await;
+    mcp.add_gear().await;
+    let lists =
+        json!([["ears", "eyes"], ["Portland, OR"], ["a,", " b"], ["[1]"], ["6\" pole"], []]);
+    let records = Vec::from_iter(lists.as_array().unwrap().iter().map(|it| json!({"tags": it})));
+    mcp.call("add_records", json!({"table": "Gear", "records": records})).await;
+    let retype = |id: &str, kind: &str| json!({"table": "Gear", "column_id": id, "type": kind});
+    let retyped = async |id, kind| {
+        mcp.call("modify_column", retype(id, kind)).await;
+        let read = mcp.call("get_records", json!({"table": "Gear"})).await;
+        Json::from_iter(read["records"].as_array().unwrap().iter().map(|row| row[id].clone()))
+    };
+    assert_eq!(retyped("tags", "Text").await[0], "ears, eyes");
+    assert_eq!(retyped("tags", "ChoiceList").await, lists);
+    assert_says!(
+        mcp.refusal("modify_column", retype("tags", "Choice")).await,
+        "row 1",
+        "one value"
+    );
+
+    let records = json!([{"id": 1, "size": "tall, wide"}]);
+    mcp.call("update_records", json!({"table": "Gear", "records": records})).await;
+    assert_eq!(retyped("size", "ChoiceList").await[0], json!(["tall, wide"]));
+    assert_eq!(retyped("size", "Choice").await[0], "tall, wide");
 }
