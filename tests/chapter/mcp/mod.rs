@@ -8,6 +8,7 @@ mod reading;
 mod references;
 mod scopes;
 mod transport;
+mod typescript_sdk;
 mod writing;
 
 use pssbot::error::Error;
