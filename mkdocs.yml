@@ -27,6 +27,8 @@ nav:
   - Privacy policy: privacy.md
   - Reference:
       - Commands: commands.md
+      - Typing dates, times and people: typing.md
+      - How dues are worked out: dues.md
       - The Grist document: schema.md
       - Alerts: alerts.md
       - Architecture: architecture.md

@@ -93,6 +93,7 @@ mod tests {
             ("1/9 1pm ET, 1pm PT", "2027-01-09 18, 2027-01-09 21"),
             ("1/9 6, 7 or 8pm", "2027-01-09 18, 2027-01-09 19, 2027-01-09 20"),
             ("1/9 6pm, 7, 10:30", "2027-01-09 18, 2027-01-09 19, 2027-01-09 22"),
+            ("1/9 6-7pm, 7-8", "2027-01-09 18, 2027-01-09 19"),
             ("1/9 evening 6, 7", "2027-01-09 18, 2027-01-09 19"),
             ("6pm, 7pm on 1/9", "2027-01-09 18, 2027-01-09 19"),
             ("1/5, 1/7 7pm", "2027-01-05 19, 2027-01-07 19"),
@@ -128,6 +129,12 @@ mod tests {
         let eleven = Vec::from_iter((1..=11).map(|day| format!("1/{day} 6pm"))).join(",");
         assert!(read(&eleven).unwrap_err().contains("at most 10"));
         assert!(read(" , ").is_err());
+    }
+
+    #[test]
+    fn twelve_after_the_morning_is_not_midnight() {
+        let times = Times::parse("1/9 10, 11am, 12", "2026-12-28".parse().unwrap(), Tz::UTC);
+        assert!(times.is_err_and(|doubt| doubt.contains("12")));
     }
 
     #[test]

@@ -74,3 +74,14 @@ async fn vetting_sessions_and_events_know_of_each_other() {
     let story = chapter.play("as olive\n/event role add role:TA member1:@rep").await;
     assert_says!(story, "Rep is already expected at a vetting session on Sat Jan 9 2027, 7:00 PM");
 }
+
+#[tokio::test]
+async fn someone_whose_event_is_moved_onto_another_of_theirs_is_told_so() {
+    let mut chapter = Chapter::start().await;
+    for day in ["1/9", "1/16"] {
+        chapter.posted_event(&format!("date:{day}")).await;
+        chapter.set_scene("/event role add role:medic member1:@cleo").await;
+    }
+    chapter.set_scene("/event reschedule date:1/9\npress Reschedule").await;
+    assert_says!(chapter.dms("cleo").pop().unwrap(), "has moved", "You are already expected at P2");
+}

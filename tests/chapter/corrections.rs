@@ -17,7 +17,7 @@ async fn an_edit_shows_the_dues_before_and_after_asks_and_notes_who_made_it() {
         /donation edit id:99 amount:5
         /donation edit id:4 amount:25
         /donation edit id:4 amount:0
-        /donation edit id:4 type:cheque
+        /donation edit id:4 type:barter
         /donation edit id:4 date:2027-01-05
         /donation edit id:4 effective:soon
         /donation edit id:8 type:cashapp

@@ -88,8 +88,8 @@ async fn of_two_edits_to_one_block_the_second_is_refused_with_its_text() {
 #[tokio::test]
 async fn an_event_is_found_by_its_day_its_words_or_its_label() {
     let mut chapter = Chapter::start().await;
-    chapter.posted_event("date:1/9").await;
-    chapter.posted_event("date:1/19").await;
+    chapter.posted_event("date:1/9 prereqs:P1").await;
+    chapter.posted_event("date:1/19 prereqs:P1").await;
     chapter
         .set_scene("in general\n/event new date:2/6 region:East structured_event:R1\npress Confirm")
         .await;

@@ -133,7 +133,7 @@ async fn a_day_in_a_datetime_column_and_an_instant_in_a_date_column_keep_the_cha
     let mut chapter = chapter.started().await;
     chapter.posted_event("date:1/9 time:6pm").await;
     assert_says!(
-        chapter.play("/event info\nas rep\n/donation add type:cashapp amount:5 member:@ada").await,
+        chapter.play("/event info\nas rep\n/donation add type:cashapp amount:25 member:@ada").await,
         "When: Sat Jan 9 2027",
         "Effective: Dec 28 2026"
     );

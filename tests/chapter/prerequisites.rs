@@ -102,3 +102,20 @@ async fn a_seat_at_an_earlier_class_is_mentioned() {
         "They have a seat at **P1 · South · Sat Jan 2 2027** first."
     );
 }
+
+#[tokio::test]
+async fn a_new_type_brings_its_own_and_a_decline_ends_an_exception() {
+    let mut chapter = Chapter::start().await;
+    chapter.posted_event("date:1/9").await;
+    chapter.rsvp(&["ben"]).await;
+    chapter.set_scene("/event change structured_event:P1\npress Change").await;
+    let changed = chapter.play("/event change structured_event:P2\n- press Change").await;
+    assert_says!(changed, "Prerequisites: **P1**");
+    chapter
+        .set_scene(
+            "/rsvp accept numbers:1\npress Accept anyway\n/rsvp decline numbers:1\npress Take",
+        )
+        .await;
+    chapter.rsvp(&["ben"]).await;
+    assert_says!(chapter.play("/rsvp accept numbers:1").await, "Ben has not taken P1");
+}

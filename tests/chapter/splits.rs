@@ -131,3 +131,16 @@ async fn nobody_splits_a_part_off_for_themselves() {
     );
     assert_eq!(shares(&chapter).await, []);
 }
+
+#[tokio::test]
+async fn a_split_payment_is_still_known_by_its_whole_amount_and_keeps_its_notes() {
+    let mut chapter = Chapter::start().await;
+    let add = "/donation add type:cheque amount:50 person:fern";
+    chapter
+        .set_scene(&format!("as rep\n{add}\n/donation split id:12 person:ben\npress Split it"))
+        .await;
+    assert_says!(chapter.play(add).await, "already has donation #12 ($50");
+    assert_says!(chapter.play("/donation edit id:13 amount:30").await, "from $50 to $55");
+    chapter.set_scene("/donation edit id:13 note:Wants a receipt\n/donation split id:13 undo:True\npress Undo").await;
+    assert_says!(chapter.play("/donation info id:12").await, "Amount: $50", "Wants a receipt");
+}

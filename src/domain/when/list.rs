@@ -137,6 +137,7 @@ fn parse(text: &str, today: NaiveDate) -> Result<When, Doubt> {
 struct Context {
     today: NaiveDate,
     half_of_the_day: Option<&'static str>,
+    has_a_range: bool,
     words: Vec<&'static str>,
     /// The first day that was given with its month, and the first that was given with its year.
     with_a_month: Option<NaiveDate>,
@@ -165,6 +166,10 @@ impl Context {
             half_of_the_day: the_only(&["am", "pm"], &|piece, word| {
                 has(piece, &|token| token == word)
             }),
+            has_a_range: pieces.iter().any(|piece| {
+                let words = Words::of(piece);
+                words.tokens(..).windows(3).any(|three| matches!(three, ["-", _, "am" | "pm"]))
+            }),
             words: SHARED_WORDS
                 .iter()
                 .filter_map(|it| the_only(it, &|piece, word| piece.contains(word)))
@@ -177,8 +182,12 @@ impl Context {
     /// Returns a piece's day and its time, and whether it has borrowed its am or pm.
     fn read(&self, piece: &str) -> Result<(Option<When>, Option<Span>, bool), Doubt> {
         let ends_in_an_hour = piece.rsplit(' ').next().is_some_and(|word| {
-            let hour = word.split(':').next().unwrap_or_default();
-            !hour.starts_with('0') && digits(hour).is_some_and(|hour| hour <= 12)
+            // Beside `6-7pm`, `7-8` is a range too. Otherwise it is a date.
+            let end = word.split_once('-').filter(|_| self.has_a_range).map_or(word, |it| it.1);
+            let hour = end.split(':').next().unwrap_or_default();
+            // The 12 that follows `11am` is not midnight.
+            let latest = if self.half_of_the_day == Some("am") { 11 } else { 12 };
+            !hour.starts_with('0') && digits(hour).is_some_and(|hour| hour <= latest)
         });
         let with_half =
             self.half_of_the_day.filter(|_| ends_in_an_hour).map(|half| format!("{piece}{half}"));

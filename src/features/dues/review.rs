@@ -213,6 +213,12 @@ fn details(reader: &Reader, id: u32) -> Result<Message> {
     }
     let changes = Vec::from_iter(donation.notes().lines().filter(|line| line.starts_with('[')));
     let latest = &changes[changes.len().saturating_sub(MOST_CHANGES)..];
+    if changes.len() > latest.len() {
+        lines.push(format!(
+            "Grist has {} too.",
+            count(changes.len() - latest.len(), "earlier note")
+        ));
+    }
     lines.extend(latest.iter().map(|line| excerpt(line, 350)));
 
     let mut message = Message::from(lines.join("\n") + &view::split_line(reader, &donation));

@@ -54,6 +54,8 @@ pub fn parse(person: &Person, typed: &str) -> Result<Vec<Reminder>> {
             }
         }
     }
+    // In `no events, only dues`, the `no` is not meant for both.
+    is_clear &= switch != Some(false) || !text.contains("only");
     if !is_clear || (named.is_empty() && switch.is_none() && !is_for_all) {
         refuse!(
             "I could not read “{}”. Give `all`, `off`, or the reminders that you want: `events`, `vetting` or `dues`. To turn off one kind, write `no events`.",

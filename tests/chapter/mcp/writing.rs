@@ -11,11 +11,11 @@ use crate::support::prelude::*;
 async fn rows_are_added_changed_and_deleted_and_keep_their_defaults() {
     let mcp = Mcp::open().await;
     let records =
-        json!([{"amount": 5, "donation_type": "cheque"}, {"fields": {"notes": "nested"}}, {}]);
+        json!([{"amount": 5, "donation_type": "barter"}, {"fields": {"notes": "nested"}}, {}]);
     let added =
         mcp.call("add_records", json!({"table": "Local_donations", "records": records})).await;
     assert_eq!(added["inserted_ids"], json!([12, 13, 14]));
-    assert_says!(added["warnings"], "“cheque” was stored, but is not among the choices");
+    assert_says!(added["warnings"], "“barter” was stored, but is not among the choices");
     assert_eq!(mcp.chapter.column("Local_donations", "amount").await[11..], [5, 25, 25]);
 
     let records = json!([{"id": 12, "person": 4}, {"id": 13, "fields": {"notes": null}}]);

@@ -86,6 +86,7 @@ pub async fn edit(
                 correction.dues_lines(plan)?
             ));
             doubt.iter().for_each(|doubt| plan.warn(doubt));
+            new_amount.into_iter().for_each(|amount| warn_of_a_new_total(plan, &donation, amount));
             differences::look_soon(&mut plan.follow_ups, &donation);
         } else if receipt.is_some() {
             plan.ask(format!("Add this receipt to donation {brief} from {donor}?"));
@@ -108,6 +109,18 @@ pub async fn edit(
         }
     };
     corrected.reply(&call, headline).await
+}
+
+fn warn_of_a_new_total(plan: &mut Plan, row: &Arc<Donation>, amount: Cents) {
+    let family = parts::family(plan, row);
+    let before = parts::total(&family);
+    let after = Cents(before.0 - row.amount().map_or(0, |it| it.0) + amount.0);
+    if family.len() > 1 && after != before {
+        let [before, after] = [before, after].map(|total| total.in_currency(&row.currency()));
+        plan.warn(format!(
+            "This is one part of a split payment, whose total would change from {before} to {after}. To change only the shares, cancel and run `/donation split` again."
+        ));
+    }
 }
 
 async fn suggest_kinds(context: Context<'_>, typed: &str) -> CreateAutocompleteResponse {

@@ -58,7 +58,7 @@ pub async fn refund(
         let hint = if is_refund && is_typed { IF_NEVER_PAID } else { "" };
         plan.ask(format!(
             "Mark donation {} from {} as {}?{dues}{hint}",
-            view::brief(plan, &donation),
+            view::brief_of_payment(plan, &donation),
             view::donor(&donation),
             if is_refund { "refunded" } else { "not refunded" },
         ));

@@ -125,10 +125,10 @@ pub fn plan_split(
             )
         }
     };
-    let payer =
-        find::member_of(plan, whole).map_or("nobody yet".into(), |it| people::mention(plan, &it));
+    let payer = find::member_of(plan, whole)
+        .map_or("unmatched".into(), |it| format!("with {}", people::mention(plan, &it)));
     let question = format!(
-        "Split donation {} from {}?\n• {} stays with {payer}\n• {} goes to {}\nDues expiration of {name}: {}",
+        "Split donation {} from {}?\n• {} stays {payer}\n• {} goes to {}\nDues expiration of {name}: {}",
         view::brief(plan, whole),
         view::donor(whole),
         show(rest),
@@ -151,7 +151,8 @@ async fn join(call: &Call, id: u32) -> Result<()> {
         }
         let amount = parts::total(&[&parts[..], std::slice::from_ref(&whole)].concat());
         let mut question = format!(
-            "Make donation #{} one of {} again?{}",
+            "Move {} back to donation #{}, so that it has {}?{}",
+            parts::total(&parts).in_currency(&whole.currency()),
             whole.id,
             amount.in_currency(&whole.currency()),
             view::split_line(plan, &whole)
@@ -170,6 +171,9 @@ async fn join(call: &Call, id: u32) -> Result<()> {
             let detail =
                 format!("took {} from them", people::accountability::describe_donation(plan, part));
             plan.also_does.extend(part.person().map(|member| (member, Topic::Dues, detail)));
+            // The part's row goes, and what officers noted on it must not.
+            let notes = part.notes().lines().filter(|line| !line.contains("]: split "));
+            notes.for_each(|line| correction.add_line(&format!("{line}\n")));
             let took_back = format!("took back the {} that was split off", view::amount(part));
             correction.add_line(&people::notes::line(plan, call.caller(), &took_back));
         }
@@ -179,7 +183,7 @@ async fn join(call: &Call, id: u32) -> Result<()> {
     let (corrected, parts) = call.write_if_agreed("Undo the split", decide).await?;
     let reply = |reader: &Reader| {
         let headline = |row: &Donation| {
-            format!("✅ The split is undone. The payment is donation {}.", view::brief(reader, row))
+            format!("✅ Donation {} has that money back.", view::brief(reader, row))
         };
         let mut reply = corrected.message(reader, headline)?;
         for part in &parts {

@@ -10,6 +10,7 @@ use crate::domain::dues::DAYS_COVERED;
 use crate::domain::duplicates::{Payment, resemble};
 use crate::domain::money::{Cents, DonationKind};
 use crate::domain::when::When;
+use crate::features::dues::rules::parts;
 use crate::features::dues::rules::{date_source, effective, notes, usual_amount};
 use crate::features::dues::shared::LOCK;
 use crate::features::dues::views::{consequences, view};
@@ -67,10 +68,12 @@ pub async fn add(
         let payment =
             Payment { member: Some(person.id), name: "", amount: Some(amount), at: Some(paid) };
         for earlier in plan.records.find::<Donation>(donation::PERSON, person.id) {
-            if !earlier.refunded() && resemble(&payment, &payment_of_row(&earlier)) {
+            let amount = parts::amount_paid(plan, &earlier);
+            let as_paid = Payment { amount, ..payment_of_row(&earlier) };
+            if !earlier.refunded() && resemble(&payment, &as_paid) {
                 plan.warn(format!(
                     "{mention} already has donation {}.",
-                    view::brief(plan, &earlier)
+                    view::brief_of_payment(plan, &earlier)
                 ));
             }
         }

@@ -97,7 +97,7 @@ impl Question {
             Some(row) => {
                 let mut typed = format!(
                     "{} {}, {}",
-                    view::brief(reader, &row),
+                    view::brief_of_payment(reader, &row),
                     view::donor(&row),
                     view::how_paid(&row)
                 );

@@ -150,7 +150,7 @@ pub fn announcement(reader: &Reader, donation: &Donation) -> Result<Message> {
     let state = if donation.refunded() { "refunded" } else { "not refunded after all" };
     let mut message = Message::from(format!(
         "↩️ **Donation {} is {state}**\nName: {}",
-        view::brief(reader, donation),
+        view::brief_of_payment(reader, donation),
         view::donor(donation)
     ));
     message.content += &view::split_line(reader, donation);

@@ -8,6 +8,7 @@ use crate::discord::Choice;
 use crate::features::prelude::*;
 use crate::notify::{NamedNotice, Reach, describe_reaches, wait_for_reaches};
 use crate::people::letters::TRIED_FOR;
+use crate::people::reminders::Reminder;
 
 const USUAL_DAYS: u16 = 30;
 
@@ -90,6 +91,9 @@ impl Due {
                 Some(why) => {
                     left_out.push(format!("⏸️ {name}: {ending}. Left out, because {why}."))
                 }
+                None if !Reminder::Dues.is_wanted_by(&person) => list.lines.push(format!(
+                    "{name}: {ending}. They have turned off automatic reminders, and **Remind** still writes to them."
+                )),
                 None => list.lines.push(format!("{name}: {ending}")),
             }
             if may_be_reminded(reader, &holds, &person)? {

@@ -171,7 +171,7 @@ fn details(reader: &Reader, donation: &Donation) -> String {
         format!("Date: {}", view::day_paid(reader, donation)),
         format!("Member match: {}", view::member_match(reader, donation)),
     ];
-    lines.join("\n")
+    lines.join("\n") + &view::split_line(reader, donation)
 }
 
 fn likely_members(reader: &Reader, donation: &Donation) -> Vec<Arc<Person>> {

@@ -58,6 +58,14 @@ pub fn brief(chapter: &Chapter, donation: &Donation) -> String {
     format!("#{} ({}, {})", donation.id, amount(donation), day_paid(chapter, donation))
 }
 
+/// As [`brief`], with the amount of the whole payment if parts of it have been split off.
+pub fn brief_of_payment(reader: &Reader, donation: &Donation) -> String {
+    match parts::amount_paid(reader, donation) {
+        Some(paid) => brief(reader, &donation.with(donation::AMOUNT, paid)),
+        None => brief(reader, donation),
+    }
+}
+
 /// `“Sam Reed”, $25, Jun 14 2026`.
 pub fn charge(chapter: &Chapter, charge: &Charge) -> String {
     let amount = charge.amount.in_currency(&charge.currency);

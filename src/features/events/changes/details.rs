@@ -110,10 +110,11 @@ impl Details {
             let line = format!("Type: **{}**", escape(&view::kind(&found.after)));
             found.add(event::KINDS, kinds, Audience::Everyone, line);
         }
-        if let Some(prereqs) =
-            self.prereqs.as_deref().map(|typed| prereqs::parse(reader, typed)).transpose()?
-            && prereqs != event.prereqs()
-        {
+        let prereqs = match &self.prereqs {
+            Some(typed) => prereqs::parse(reader, typed)?,
+            None => prereqs::after_a_change_of_type(reader, event, found.after.kinds()),
+        };
+        if prereqs != event.prereqs() {
             let line = format!(
                 "Prerequisites: **{}**",
                 list_or(prereqs.iter().map(|kind| escape(kind)), "none")

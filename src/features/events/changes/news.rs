@@ -55,10 +55,13 @@ impl News {
     pub fn moved(chapter: &Chapter, before: &Event, after: &Event) -> Self {
         let (from, to) = (view::when(chapter, before), view::when(chapter, after));
         Self {
-            sentence: format!(
-                "📅 {} has moved from {from} to **{to}**.",
-                view::title(chapter, before)
-            ),
+            sentence: match before.starts() {
+                Some(_) => format!(
+                    "📅 {} has moved from {from} to **{to}**.",
+                    view::title(chapter, before)
+                ),
+                None => format!("📅 {} now has a date: **{to}**.", dates::series_title(before)),
+            },
             heading: format!("📅 These dates of {} have moved:", dates::series_title(before)),
             line: format!("{from} → **{to}**"),
             details: String::new(),

@@ -14,6 +14,8 @@ use crate::features::events::views::{calendar, dates, view};
 use crate::features::prelude::*;
 use crate::notify::{NamedNotice, Notice};
 
+const MOST_CLASHES: usize = 3;
+
 /// The change to one event.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Item {
@@ -130,6 +132,10 @@ impl ChangeOfPlan {
         });
         message.attachment = calendar::file_of_all(reader, &Vec::from_iter(entries));
         message.content += &places(reader, coming_to.iter().map(|(_, event)| event), changes.len());
+        let moved =
+            coming_to.iter().filter(|(item, _)| item.earlier.timing() != item.plans.timing());
+        let clashes = moved.map(|(_, event)| view::clash_line(reader, event, person));
+        message.content.extend(clashes.filter(|line| !line.is_empty()).take(MOST_CLASHES));
 
         // A button names the day that they know, if the event has lost its date.
         let with_a_day = changes
@@ -155,7 +161,7 @@ impl ChangeOfPlan {
 /// Returns a line for each place. It names its days unless it is that of all `total` dates.
 fn places<'a>(reader: &Reader, events: impl Iterator<Item = &'a Event>, total: usize) -> String {
     let mut days_at = BTreeMap::<String, Vec<String>>::new();
-    for event in events.filter(|event| !event.cancelled()) {
+    for event in events.filter(|it| !it.cancelled() && (total == 1 || it.starts().is_some())) {
         days_at
             .entry(view::place(reader, event))
             .or_default()

@@ -10,7 +10,7 @@ use super::update::Update;
 use crate::domain::dates::instant;
 use crate::domain::recurrence::Slot;
 use crate::features::events::choosing::options::suggest_events;
-use crate::features::events::rules::series::{SLOT, local_start};
+use crate::features::events::rules::series::{self, SLOT, local_start};
 use crate::features::events::rules::timing::{Timing, Typed};
 use crate::features::events::views::view;
 use crate::features::prelude::*;
@@ -62,6 +62,18 @@ impl Edit for Move {
         };
         if update.after.has_begun(reader.now()) {
             update.warnings.push("That is in the past.".into());
+        }
+        let day_of = |event: &Event| event.starts().map(|starts| reader.day_of(starts));
+        let is_on_that_day = |other: &Arc<Event>| {
+            other.id != event.id && !other.cancelled() && day_of(other) == day_of(&update.after)
+        };
+        if target.scope == Scope::OneDate
+            && update.after.starts().is_some()
+            && series::members(reader, event).iter().any(is_on_that_day)
+        {
+            update
+                .warnings
+                .push("If you move only this date, the series will meet twice on that day.".into());
         }
         Ok(Some(update))
     }

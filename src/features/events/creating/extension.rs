@@ -138,7 +138,10 @@ impl Extension {
     /// `whole` is the same extension with the exceptions too.
     pub fn question(&self, reader: &Reader, whole: &Self, posting: &str) -> Result<Message> {
         if whole.label().is_none() {
-            refuse!("Its series already has those dates. To add more, give a higher `count`.");
+            refuse!(
+                "Its series already has those dates. To add more, give a higher `count`.{}",
+                dates::bullets(&whole.lines, Message::CONTENT_WIDTH / 2)
+            );
         }
         let mut text = format!(
             "Repeat {} {}?{}",

@@ -207,6 +207,10 @@ fn plan_decision(
         _ if status.is_declined() => rsvp_view::unmatched_warning(plan, rsvps.iter()),
         _ => rsvp_view::unmatched_warning(plan, rsvps.iter()) + &standing::left_out(&concerned),
     };
+    // An exception to the prerequisites does not outlive the seat that it was made for.
+    for rsvp in rsvps.iter().filter(|_| status.is_declined()) {
+        plan.follow_ups.remove(prereqs::WAIVED, &rsvp.to_ref());
+    }
     Ok(Decision { done, notices, not_told: not_told + &remarks })
 }
 

@@ -29,6 +29,18 @@ pub fn parse(reader: &Reader, typed: &str) -> Result<Vec<String>> {
     parts.map(|part| choose_from(&choices, part, "a prerequisite")).collect()
 }
 
+/// The new type's usual prerequisites replace the old type's. Any that an organizer added stay.
+pub fn after_a_change_of_type(chapter: &Chapter, event: &Event, kinds: &[String]) -> Vec<String> {
+    let mut prereqs = event.prereqs().to_vec();
+    if kinds != event.kinds() {
+        let [old, new] =
+            [event.kinds(), kinds].map(|it| chapter.templates.for_event(it).prereqs.to_vec());
+        prereqs.retain(|kind| !old.contains(kind) && !new.contains(kind) && !kinds.contains(kind));
+        prereqs.splice(..0, new);
+    }
+    prereqs
+}
+
 /// When they last took a type: Grist's own column where it has one, else from the attendance.
 pub fn last_taken(reader: &Reader, person: &Person, kind: &str) -> Option<NaiveDate> {
     if let Some((column, day)) = person.last_taken(kind)
