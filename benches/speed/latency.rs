@@ -53,6 +53,7 @@ const READS: &[&[&str]] = &[
     &["/treasurer restack"],
     &["/treasurer report"],
     &["/pssbot help"],
+    &["/pssbot todo"],
 ];
 const WRITES: &[&[&str]] = &[
     &["/event new date:2099-0{n}-10 region:East structured_event:P1", "Confirm"],

@@ -136,13 +136,14 @@ async fn register(bot: &Bot, registry: &Registry) -> Result<()> {
     };
     let attempt = || bot.discord.register_commands(&definitions);
     let registered = attempt.retry(pauses).when(DiscordError::is_transient).notify(log).await;
-    let application = registered.map_err(|error| match error {
+    let (application, commands) = registered.map_err(|error| match error {
         DiscordError::Refused { status: 401, .. } => Error::mistake(BAD_TOKEN),
         DiscordError::Refused { status: 403 | 404, .. } => {
             Error::mistake("The bot is not on the server DISCORD_GUILD_ID. `pssbot doctor` prints its invite link.")
         }
         other => other.into(),
     })?;
+    bot.command_ids.get_or_init(|| commands.into_iter().map(|it| (it.name, it.id)).collect());
     if application.interactions_endpoint_url.is_some() {
         bot.alerts.raise(
             "Commands cannot reach me",

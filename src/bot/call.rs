@@ -135,7 +135,7 @@ impl Call {
         &self,
         decide: impl Fn(&mut Plan) -> Result<T> + Sync,
     ) -> Result<T> {
-        self.write_if_agreed("Yes", decide).await
+        self.write_if_agreed("Yes, go ahead", decide).await
     }
 
     /// As [`Self::write`], for a plan that can have warnings. `anyway` labels the button that

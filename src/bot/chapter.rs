@@ -1,20 +1,23 @@
 //! What any code may know of the chapter, apart from its records.
 
+use std::collections::HashMap;
 use std::ops::Deref;
 use std::sync::{Arc, OnceLock};
 
 use chrono::{DateTime, NaiveDate, Utc};
-use serenity::all::ChannelId;
+use serenity::all::{ChannelId, CommandId};
 
 use super::custody::CatchUpHandler;
 use super::facts::AnyFact;
 use super::locks::Locks;
 use super::pages::{Action, Memory, Page, SectionOf};
 use super::plan::{Release, WriteRule};
+use super::tasks::FindTasks;
 use crate::clock::SharedClock;
 use crate::config::BotSettings;
 use crate::discord::{Newcomers, link_to};
 use crate::domain::dates::show_moment;
+use crate::domain::tier::Tier;
 use crate::journal::Marks;
 use crate::notify::Templates;
 
@@ -25,6 +28,8 @@ pub struct Chapter {
     pub(crate) marks: Marks,
     pub(crate) templates: Templates,
     pub(crate) newcomers: Newcomers,
+    /// The id of each top-level command, once Discord has registered them.
+    pub(crate) command_ids: OnceLock<HashMap<String, CommandId>>,
     pub(super) clock: SharedClock,
     pub(super) facts: Vec<Arc<dyn AnyFact>>,
     pub(super) catch_up_handlers: Vec<CatchUpHandler>,
@@ -33,6 +38,7 @@ pub struct Chapter {
     pub(super) pages: Vec<Page>,
     pub(super) actions: Vec<Action>,
     pub(super) sections: Vec<SectionOf>,
+    pub(super) task_finders: Vec<(Tier, FindTasks)>,
     pub(super) page_memory: Memory,
 }
 

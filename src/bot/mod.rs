@@ -21,6 +21,7 @@ mod recheck;
 pub(crate) mod refresh;
 mod registry;
 mod start;
+mod tasks;
 mod watch;
 mod write;
 
@@ -42,6 +43,7 @@ pub(crate) use recheck::Recheck;
 pub use registry::{Button, Command, Registry, tier_of};
 pub(crate) use registry::{Group, OUTDATED_BUTTON, Route};
 pub(crate) use start::{Start, start};
+pub(crate) use tasks::Task;
 pub(crate) use watch::{WatchFn, Watcher, on_news};
 
 use self::chapter::Internals;
@@ -109,6 +111,8 @@ impl Bot {
             pages: registry.pages.clone(),
             actions: registry.actions.clone(),
             sections: registry.sections.clone(),
+            task_finders: registry.task_finders.clone(),
+            command_ids: Default::default(),
             page_memory: Default::default(),
         })
     }

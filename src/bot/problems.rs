@@ -104,7 +104,7 @@ fn wording(kind: ProblemKind) -> (&'static str, &'static str) {
     match kind {
         ProblemKind::Column => (
             "A column in Grist cannot be used",
-            "Undo that in Grist, and the work resumes by itself. To keep a new name, put it in the schema map and restart me. A removed column that is added again is empty, and I would take it so: undo the removal, or restore a snapshot.",
+            "Undo that in Grist, and the work resumes by itself. To keep a new name, put it in the schema map and restart me. If the column was removed, do not add it again, because it would be empty. Undo the removal, or restore a snapshot.",
         ),
         ProblemKind::Formula => (
             "A formula in Grist has been changed",
@@ -112,11 +112,11 @@ fn wording(kind: ProblemKind) -> (&'static str, &'static str) {
         ),
         ProblemKind::Cells => (
             "Some cells in Grist cannot be read",
-            "Correct them in Grist. I leave them as they are, and what needs them waits.",
+            "Please correct these cells in Grist. Until then I cannot do anything that needs them.",
         ),
         ProblemKind::Shared => (
             "Rows in Grist claim the same thing",
-            "Keep it in the right row, and empty that cell in the others. Until then I do nothing that depends on which is meant.",
+            "Keep the value in the right row, and empty that cell in the other rows. Until then I do nothing that depends on it.",
         ),
     }
 }

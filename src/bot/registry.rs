@@ -12,6 +12,7 @@ use super::pages::{Action, Page, SectionOf};
 use super::plan::{Release, WriteRule};
 use super::recheck::{Recheck, Rechecks};
 use super::refresh::{CheckForChanges, Reread, Upkeep};
+use super::tasks::FindTasks;
 use super::watch::{self, FIRST_LOOK_TAKEN, RunWatchers};
 use super::{Bot, Call, Context, Mark, Start, WatchFn, Watcher};
 use super::{Reader, write};
@@ -25,7 +26,8 @@ use crate::notify::links::Links;
 use crate::records::Cache;
 use crate::records::Records;
 
-pub(crate) const OUTDATED_BUTTON: &str = "That button no longer works.";
+pub(crate) const OUTDATED_BUTTON: &str =
+    "That button no longer works. `/pssbot help` can find the command that does the same job.";
 
 pub type Command = poise::Command<Arc<Bot>, Error>;
 
@@ -101,6 +103,7 @@ pub struct Registry {
     pub(super) pages: Vec<Page>,
     pub(crate) actions: Vec<Action>,
     pub(super) sections: Vec<SectionOf>,
+    pub(super) task_finders: Vec<(Tier, FindTasks)>,
     /// The commands that a right-click on a member offers, under Apps.
     pub(crate) member_menu: Vec<Command>,
     jobs: Vec<fn(&mut Handlers, Arc<Bot>)>,
@@ -124,6 +127,7 @@ impl Registry {
             pages: Vec::new(),
             actions: Vec::new(),
             sections: Vec::new(),
+            task_finders: Vec::new(),
             member_menu: Vec::new(),
             jobs: Vec::new(),
             marks: Vec::new(),
@@ -205,6 +209,12 @@ impl Registry {
     /// Adds a section to each member's own page.
     pub(crate) fn on_own_page(&mut self, section: SectionOf) -> &mut Self {
         self.sections.push(section);
+        self
+    }
+
+    /// Adds to what `/pssbot todo` lists for officers of this tier and above.
+    pub(crate) fn tasks(&mut self, tier: Tier, find: FindTasks) -> &mut Self {
+        self.task_finders.push((tier, find));
         self
     }
 

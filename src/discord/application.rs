@@ -22,6 +22,12 @@ pub(crate) struct Application {
     pub owner: Option<Account>,
 }
 
+#[derive(Deserialize)]
+pub(crate) struct RegisteredCommand {
+    pub id: serenity::all::CommandId,
+    pub name: String,
+}
+
 impl Application {
     pub fn has_members_intent(&self) -> bool {
         let either = ApplicationFlags::GATEWAY_GUILD_MEMBERS
@@ -43,13 +49,12 @@ impl Discord {
     pub(crate) async fn register_commands(
         &self,
         commands: &[CreateCommand],
-    ) -> Result<Application> {
+    ) -> Result<(Application, Vec<RegisteredCommand>)> {
         let application = self.application().await?;
         self.http.set_application_id(application.id);
         self.replies.set_application_id(application.id);
         let path = format!("applications/{}/guilds/{}/commands", application.id, self.guild);
-        self.perform(&Request::new(Method::PUT, path).with_body(serde_json::json!(commands)))
-            .await?;
-        Ok(application)
+        let request = Request::new(Method::PUT, path).with_body(serde_json::json!(commands));
+        Ok((application, self.fetch(&request).await?))
     }
 }

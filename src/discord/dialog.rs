@@ -51,9 +51,11 @@ impl Caller {
 
     pub fn require(&self, needed: Tier) -> Result<()> {
         match self.tier {
-            None => refuse!("That works only on the chapter's main server."),
+            None => refuse!(
+                "This works only on the chapter's main Discord server. Please try it there."
+            ),
             Some(tier) if tier < needed => refuse!(
-                "That needs the {needed} role or higher. `/pssbot help` lists what you can do."
+                "That needs the {needed} role or higher. Ask someone who has it, or run `/pssbot help` to see what you can do."
             ),
             Some(_) => Ok(()),
         }

@@ -24,7 +24,7 @@ may read those, change that table, or change the document's structure.
 
 | Account | Reads | Writes |
 |---|---|---|
-| The bot's (`GRIST_API_KEY`) | The columns marked *bot* | Rows, but it cannot delete a person, reopen a processed screener, change the history or touch the vetting notes |
+| The bot's (`GRIST_API_KEY`) | The columns marked *bot* | Rows, and it may link a processed screener to another person. It cannot mark a screener as unprocessed, change the history, touch the vetting notes, or delete a person unless it added them without a screener |
 | The mailer's (`GRIST_PII_API_KEY`) | The columns marked *mailer* | Nothing |
 
 ## Other names and other types

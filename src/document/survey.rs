@@ -152,7 +152,7 @@ fn personal_data(layout: &Layout) -> Finding {
     }
     Finding::warning(
         format!("The bot's key can read personal data: {}.", readable.join(", ")),
-        "The bot works either way. To keep these from a stolen key, deny the bot's account Read on \
+        "The bot works either way. So that a stolen key cannot read these, deny the bot's account Read on \
          them under Access Rules in Grist, and set GRIST_PII_API_KEY so that mail still goes out.",
     )
 }

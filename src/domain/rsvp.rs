@@ -55,6 +55,11 @@ impl RsvpStatus {
         self.name().is_empty()
     }
 
+    /// Whether the organizers have yet to decide on it.
+    pub(crate) fn is_undecided(&self) -> bool {
+        *self == Self::Noted || self.is_blank()
+    }
+
     /// Whether the person must hear of changes. That includes someone whose RSVP is ignored,
     /// since they were never told so.
     pub fn awaits_news(&self) -> bool {

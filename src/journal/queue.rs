@@ -266,8 +266,10 @@ impl Journal {
                 (SELECT count(*) FROM jobs WHERE state = 'failed')
              FROM jobs WHERE state = 'waiting'"
         );
+        // The time is taken after the wait, or a job that is added meanwhile would not seem due.
+        let database = self.database.read();
         let now = self.clock.now().timestamp_millis();
-        Ok(self.database.read().query_row(&sql, [now], |row| {
+        Ok(database.query_row(&sql, [now], |row| {
             Ok(Backlog {
                 due: row.get(0)?,
                 retrying: row.get(1)?,

@@ -207,7 +207,7 @@ fn require_vetted(caller: &Person) -> Result<()> {
     }
     if !caller.is_vetted() {
         refuse!(
-            "This is for vetted members, and the roster has you as “{}”. Please ask a Representative.",
+            "This is for vetted members, and the roster has you as “{}”. Please ask a secretary.",
             status_name(caller)
         );
     }

@@ -10,13 +10,11 @@ use crate::records::tables::{Person, PersonId};
 
 /// Their handle as plain text, for a menu or a button.
 pub fn menu_label(person: &Person) -> String {
-    match person.aliases().first() {
-        _ if person.handle().is_empty() => format!("person #{}", person.id),
-        // A temporary id tells a secretary nothing.
-        Some(alias) if person.handle().starts_with("temp_") => {
-            format!("{} “{}”", label(person.handle(), 20), label(alias, 32))
-        }
-        _ => label(person.handle(), 40),
+    // Grist gives an applicant a temporary handle, which tells nobody who they are.
+    let mut names = std::iter::once(person.handle()).chain(person.aliases());
+    match names.find(|name| !name.is_empty() && !name.starts_with("temp_")) {
+        Some(name) => label(name, 40),
+        None => format!("person #{}", person.id),
     }
 }
 

@@ -122,7 +122,7 @@ impl TakeRoles {
     /// Waits for it, and says how it went.
     pub async fn report(&self, bot: &Bot) -> &'static str {
         match bot.journal.wait_for_result(self).await {
-            Some(true) => "The old account no longer has the roles that came with the link.",
+            Some(true) => "I took the members' roles away from their old Discord account.",
             Some(false) => {
                 "⚠️ Discord would not let me take the old account's roles, so please take them by hand."
             }

@@ -51,7 +51,7 @@ pub fn set_even_if_suspended(plan: &mut Plan, person: &Person, status: &Status) 
     let since = status_since(plan, person.id).map(|since| plan.day_of(since));
     if let Some(since) = since.filter(|since| *since > plan.today()) {
         refuse!(
-            "Their latest status is dated {}, so it would hide this one. Correct that date in Grist first.",
+            "Their latest status is dated {}, so a status from today would not take effect. Correct that date in Grist first.",
             show_day(since)
         );
     }
@@ -105,8 +105,9 @@ pub async fn confirm(
         let history = super::statuses_of(reader, person.id);
         let as_a_member = history.iter().filter_map(|it| it.status()).rfind(|it| it.is_member());
         if as_a_member.is_some_and(Status::is_suspended) {
-            warnings
-                .push("They left while they were suspended, and nobody has lifted that.".into());
+            warnings.push(
+                "They were suspended when they left, and nobody has lifted the suspension.".into(),
+            );
         }
         let sign = if person.has_status(Status::ReadyForVetting) { "" } else { "⚠️ " };
         Ok(format!(
@@ -120,12 +121,11 @@ pub async fn confirm(
     let mut question = Message::from(call.preview(question).await?);
     question.content += offer.as_ref().map_or("", |offer| &offer.text);
     let Some(label) = offer.and_then(|offer| offer.label) else {
-        return call.dialog.confirm(question, "Yes").await.map(|()| false);
+        return call.dialog.confirm(question, "Yes, change the status").await.map(|()| false);
     };
-    question.content += "\n**Yes** by itself sends no letter.";
     let question = question
         .button("all", &label, Style::Primary)
-        .button("yes", "Yes", Style::Plain)
+        .button("yes", "Yes, but only change the status", Style::Plain)
         .button("no", "Cancel", Style::Plain);
     match call.dialog.ask(question).await?.control.as_str() {
         "no" => call.dialog.cancel().await,

@@ -8,6 +8,7 @@ pub mod collective;
 pub mod console;
 pub mod demo;
 pub mod discord;
+pub mod examples;
 pub mod faults;
 pub mod grist;
 #[cfg(feature = "mcp")]

@@ -34,10 +34,15 @@ const LINE_HEIGHT: usize = 19;
 /// In characters, for any sans-serif font at 13 pixels.
 const LINE_LENGTH: usize = 62;
 
-pub async fn draw() -> Result<String> {
+pub(super) async fn chapter_on_a_fixed_day() -> Result<Chapter> {
     let mut chapter =
         Chapter::prepare(DateTime::from_timestamp_secs(TODAY).unwrap_or_default(), None).await?;
     chapter.start_bot().await?;
+    Ok(chapter)
+}
+
+pub async fn draw() -> Result<String> {
+    let mut chapter = chapter_on_a_fixed_day().await?;
     chapter.play(SCENE).await?;
     let discord = chapter.stage.discord.clone();
     let missing = || Error::fault("the demo did not say what the picture shows");

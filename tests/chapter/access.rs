@@ -16,6 +16,7 @@ const TIERS: [Tier; 5] =
 fn tier_by_design(command: &str) -> Tier {
     match Vec::from_iter(command.split(' ')).as_slice() {
         ["pssbot", "status"] => Tier::Representative,
+        ["pssbot", "todo"] => Tier::Organizer,
         ["pssbot", _] | ["member", "me", "info" | "export"] => Tier::Anyone,
         ["roster", "office" | "erase" | "add" | "import"] => Tier::CentralCommittee,
         ["rsvp", "me" | "withdraw" | "upcoming"] | ["member", "me", _] => Tier::Vetted,
@@ -50,9 +51,10 @@ fn outsiders(chapter: &Chapter, needed: Tier) -> impl Iterator<Item = (Actor, St
         chapter.discord().set_roles(ada.id(), roles_of(tier.unwrap_or(Tier::CentralCommittee)));
         match tier {
             Some(_) => (ada.clone(), format!("needs the {needed} role")),
-            None => {
-                (ada.in_guild(world::UNVETTED_GUILD), "only on the chapter's main server".into())
-            }
+            None => (
+                ada.in_guild(world::UNVETTED_GUILD),
+                "only on the chapter's main Discord server".into(),
+            ),
         }
     })
 }
@@ -241,7 +243,7 @@ async fn a_dialog_stops_working_for_someone_who_loses_the_tier_and_for_anyone_el
             let at_hand = elsewhere.runs("/pssbot help").await.unwrap();
             assert_says!(
                 elsewhere.presses_id(at_hand.message().unwrap(), control).await.unwrap(),
-                "main server"
+                "main Discord server"
             );
         }
         for tier in TIERS.into_iter().filter(|tier| *tier < needed) {

@@ -214,7 +214,7 @@ async fn sync_offers_to_correct_the_donations_that_follow_an_old_one() {
     ));
     assert_says!(
         pssbot(&chapter.stage.settings, "donations sync --since 2026-01-01", "").await.1,
-        "should now count from later: 1"
+        "need a new effective date: 1"
     );
     assert_says!(
         chapter.play("wait 0\npress Correct later donations").await,

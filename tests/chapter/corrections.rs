@@ -201,5 +201,8 @@ async fn same_on_a_refunded_cash_app_row_counts_it_again_as_the_ledgers_and_note
 async fn unlinking_says_when_it_drops_a_date_that_a_person_set() {
     let mut chapter = Chapter::start().await;
     chapter.set_scene("as rep\n/donation edit id:10 effective:2026-01-05\npress Change").await;
-    assert_says!(chapter.play("/donation unlink id:10").await, "set to Jan 5 2026, is dropped");
+    assert_says!(
+        chapter.play("/donation unlink id:10").await,
+        "to Jan 5 2026. That date will no longer apply"
+    );
 }

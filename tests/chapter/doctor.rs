@@ -109,7 +109,7 @@ async fn a_renamed_document_runs_an_event_and_an_intake_with_the_suggested_map()
     assert_says!(
         chapter.play("wait 1\nas rep\nin records-workstream\npress Process\njoin kit").await,
         "Why join: To learn",
-        "Referral ping sent to: Ada (@ada)",
+        "Asked to confirm the referral: Ada (@ada)",
         "Auto-linked",
         "listed you as a referral",
         "Email to kit@example.org",

@@ -106,7 +106,10 @@ async fn an_event_is_found_by_its_day_its_words_or_its_label() {
     for typed in [ninth, "1/9", "jan 9", "Jan 9th", "next saturday", "P2 north 2027-01-09"] {
         assert_says!(olive.runs(format!("/event info event_id:{typed}")).await.unwrap(), "Jan 9");
     }
-    assert_says!(olive.runs("/event info event_id:P2 north").await.unwrap(), "That fits 2 events");
+    assert_says!(
+        olive.runs("/event info event_id:P2 north").await.unwrap(),
+        "Your words fit 2 events"
+    );
     assert_says!(olive.runs("/event info event_id:D1 central").await.unwrap(), "2025");
     assert_says!(
         chapter.user("ada").runs("/rsvp me event_id:R1 east").await.unwrap(),

@@ -276,7 +276,7 @@ async fn neither_a_common_word_nor_an_applicant_is_taken_for_a_referrer() {
     for id in [2, 3] {
         assert_says!(
             chapter.play(&format!("/roster screener process id:{id}")).await,
-            "names no one member",
+            "cannot tell which member",
             "has your screener"
         );
     }
@@ -314,5 +314,5 @@ async fn a_notice_names_the_new_person_even_if_the_webhook_outruns_the_read_back
         .stand_in()
         .set_fault(move |_, path| delay.take_if(|_| path.ends_with("People/records")));
     chapter.set_scene("/roster screener process id:2").await;
-    assert_says!(chapter.text_in(world::RECORDS_WORKSTREAM), "#2 is processed", "“kit”");
+    assert_says!(chapter.text_in(world::RECORDS_WORKSTREAM), "#2 is processed", "processed:** kit");
 }

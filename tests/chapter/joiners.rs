@@ -145,7 +145,7 @@ async fn a_vetted_panelist_keeps_their_status_and_no_link_is_replaced() {
     chapter.set_scene("join other\nas other\ndm hana@example.org").await;
     assert_eq!(chapter.document_state().await, before);
     assert_eq!(chapter.dms("chair").len(), 0);
-    assert_says!(chapter.text_in(RECORDS), "Hana", "Already has an account");
+    assert_says!(chapter.text_in(RECORDS), "Hana", "already have a Discord account");
     assert_never_says!(
         chapter.play("as rep\nin records-workstream\npress None of these\nread").await,
         "Hana"

@@ -28,6 +28,7 @@ mod gateway;
 mod grist_init;
 mod hand_edits;
 mod harness;
+mod help;
 mod hostile_webhooks;
 mod intake;
 mod joiners;

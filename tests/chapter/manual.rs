@@ -74,3 +74,16 @@ async fn the_picture_shows_what_the_demo_says_today() {
         "docs/demo.svg is stale: run `cargo run --example picture`"
     );
 }
+
+#[tokio::test]
+async fn the_examples_show_what_the_bot_says_today() {
+    let mut with_examples = 0;
+    for file in std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/docs")).unwrap() {
+        let path = file.unwrap().path();
+        let Ok(page) = std::fs::read_to_string(&path) else { continue };
+        with_examples += usize::from(page.contains("<!-- example"));
+        let refreshed = pssbot::sandbox::examples::refresh(&page).await.unwrap();
+        assert!(page == refreshed, "{} is stale: run `cargo run --example manual`", path.display());
+    }
+    assert!(with_examples >= 4);
+}

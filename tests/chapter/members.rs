@@ -50,12 +50,6 @@ async fn a_member_sees_and_edits_only_a_little_of_their_own_record() {
 }
 
 #[tokio::test]
-async fn help_lists_only_what_the_caller_may_run() {
-    let mut chapter = Chapter::start().await;
-    assert_story!(chapter.play("as ada\n/pssbot help\n/pssbot help command:rsvp withdraw\n/pssbot help command:donation\nas chair\n/pssbot help\npress Next page").await);
-}
-
-#[tokio::test]
 async fn feedback_is_a_dialog_a_row_and_a_notice() {
     let mut chapter = Chapter::start().await;
     assert_story!(chapter.play("as ada\n/pssbot feedback\nfill Your feedback=More **cats**, please. ada@example.org").await);

@@ -148,6 +148,6 @@ async fn a_hidden_cell_does_not_stop_a_command() {
     let mut chapter = Chapter::start().await;
     assert_says!(
         chapter.play("as rep\n/roster screener link id:1 member:@ada").await,
-        "It is taken from person #12"
+        "The screener moves away from @Ivo\\_W (#12)"
     );
 }

@@ -29,13 +29,13 @@ async fn an_orders_charges_follow_its_latest_link_by_command_or_by_hand() {
     charge_again(&chapter, 1, "Ben Marrowby").await;
     assert_says!(
         chapter.play("as rep\n/donation link id:12 member:@cleo\npress Yes").await,
-        "The next charges of its order will go to them too"
+        "its next charges will go to the same member"
     );
     charge_again(&chapter, 2, "Ben Marrowby").await;
     assert_says!(
         chapter.message_with(world::DONATIONS, "#13"),
         "✅ Cleo",
-        "like an earlier charge"
+        "same member as the last charge"
     );
 
     // The latest link is on the oldest charge.
@@ -307,7 +307,7 @@ async fn linking_a_charge_to_its_own_member_wins_the_order_back() {
     assert_says!(
         chapter.play("as rep\n/donation link id:12 member:@cleo").await,
         "Relink to Cleo",
-        "The next charges of its order"
+        "its next charges"
     );
     chapter.set_scene("press Yes\n/donation link id:13 member:@ben").await;
     assert_says!(chapter.play("/donation link id:13 member:@ben").await, "already linked");

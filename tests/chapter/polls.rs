@@ -85,12 +85,12 @@ async fn booking_looks_again_at_who_can_come_and_at_their_standing() {
     chapter.set_scene("press Time 1").await;
     assert_says!(
         chapter.user("rep").presses(&tally, "Book the best").await.unwrap(),
-        "lost its last vettee"
+        "no longer has both a vettee"
     );
     chapter.set_status(11, "vetted").await;
     let question = chapter.play("as rep\npress Book the best").await;
     assert_says!(question, "Hana is “vetted”", "[Book anyway]");
-    assert_never_says!(question, "officer role");
+    assert_never_says!(question, "holds no office");
 
     chapter.set_status(11, "rejected at vetting").await;
     chapter.wait_for_the_check().await;

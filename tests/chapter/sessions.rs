@@ -205,7 +205,7 @@ async fn someone_who_is_rejected_before_their_session_is_taken_out_on_a_press() 
 async fn what_was_recorded_of_a_session_is_not_lost_or_reopened_later() {
     let mut chapter = with_a_session("hana, ivo_w").await;
     chapter.set_scene("wait 202\npress No-show: Hana\npress Rejected: ivo_w\npress Yes").await;
-    assert_says!(chapter.play("/vetting session cancel session:hana").await, "has a no-show");
+    assert_says!(chapter.play("/vetting session cancel session:hana").await, "marked as a no-show");
     chapter.set_scene("wait 48\n/roster status add status:join backlog person:ivo_w").await;
     let debrief = chapter.message_with(RECORDS, "How did");
     assert_says!(debrief, "rejected at vetting, and since queued again");

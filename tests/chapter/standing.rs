@@ -22,7 +22,7 @@ async fn someone_who_has_left_gets_no_location_and_can_withdraw() {
         chapter.discord().set_roles(chapter.user("ada").id(), &[]);
 
         let story = chapter.play("wait 51").await;
-        assert_says!(story, "What about their place?", "Not sent the details: Ada", "DM to @ben");
+        assert_says!(story, "Should I free their place", "Not sent the details: Ada", "DM to @ben");
         assert_says!(chapter.text_in(event.thread), &format!("⛔ {shown}"));
         chapter.set_scene("/event change location:Grange Hall\npress Change").await;
         assert_eq!(chapter.dms("ada").len(), 1);
@@ -70,7 +70,7 @@ async fn a_message_that_had_to_wait_is_dropped_if_they_have_left_meanwhile() {
     chapter.set_scene("/rsvp accept numbers:1").await;
     chapter.discord().demand_wait(None);
     chapter.set_status(ADA, "separation (voluntary)").await;
-    assert_says!(chapter.play("wait 1").await, "What about their place?");
+    assert_says!(chapter.play("wait 1").await, "Should I free their place");
     assert_eq!(chapter.dms("ada"), [""; 0]);
 }
 

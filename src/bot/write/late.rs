@@ -87,7 +87,7 @@ impl BackgroundJob for LookForLateWrite {
         let places = Vec::from_iter(found.into_iter().map(describe)).join("; ");
         bot.alerts.raise_anew(
             "A change reached Grist late",
-            &format!("Grist saved a change after I had given it up, so it may be there twice. Please look at {places}, and delete any row that repeats another. Once the admin has run `pssbot grist init`, this cannot happen."),
+            &format!("Grist saved a change after I had stopped waiting for it, so it may be there twice. Please look at {places}, and delete any row that repeats another. Once the admin has run `pssbot grist init`, this cannot happen."),
         );
         Ok(Outcome::DONE)
     }

@@ -113,7 +113,7 @@ impl Bot {
             if let Some((call, label)) = asker {
                 if *subjects.get_or_insert_with(|| plan.subjects.clone()) != plan.subjects {
                     refuse!(
-                        "That has just been changed in Grist, so I changed nothing. Please start again."
+                        "The record has just been changed in Grist, so I changed nothing. Please start again."
                     );
                 }
                 call.check_roles_against(&plan).await?;

@@ -91,10 +91,11 @@ fn steps(env: &EnvFile, links: &Links, would_work: bool) -> Vec<String> {
     let public_url = env.get("PSSBOT_PUBLIC_URL").unwrap_or_default();
     let is_unpublished = |form: &Option<Form>| form.as_ref().is_some_and(|form| !form.is_published);
     let steps = [
-        (!would_work, format!("Mend what is marked FAIL above, and check again with: {sudo}pssbot doctor")),
+        (!would_work, format!("Fix what is marked FAIL above, and check again with: {sudo}pssbot doctor")),
         (true, format!("Start the bot: {start}")),
         (true, format!("Set up backups: {back_up}")),
         (true, "In Discord, give the officers and members their roles, under Server Settings, Members.".into()),
+        (true, "To hide officers' commands from members, open Server Settings, Integrations, and then the bot. For /event, /roster, /onboard, /vetting, /donation and /treasurer, turn off @everyone and add the officers' roles. The bot refuses those commands to members either way.".into()),
         (true, "If the chapter already has members, bring them in: in Discord, someone on the Central Committee runs /roster roles and presses “Add them to the roster”. /roster import then takes a spreadsheet.".into()),
         (true, "In Grist, share the document with the officers who keep the records.".into()),
         (

@@ -132,6 +132,10 @@ impl Reader {
             [word, "this", "week"] => week_of(today, word)?,
             ["next", "week", word] | [word, "next", "week"] => week_of(today + WEEK, word)?,
             ["last", "week", word] | [word, "last", "week"] => week_of(today - WEEK, word)?,
+            [count, days, "from", "now"] if days.strip_suffix('s').and_then(weekday).is_some() => {
+                // The latest such day is the one from which people count.
+                shifted(self.latest(named(&days[..days.len() - 1])?), count, "weeks", 1)?
+            }
             ["in", count, unit] | [count, unit, "from", "now"] => shifted(today, count, unit, 1)?,
             [count, unit, "ago"] => shifted(today, count, unit, -1)?,
             [count, unit, "from", start] | [count, unit @ ("week" | "weeks"), start] => {

@@ -12,6 +12,7 @@ pub const SPLIT_LATER: Route = Route::new("split-later-charges", Tier::Represent
 pub const STOP_SPLITTING: Route = Route::new("stop-splitting", Tier::Representative);
 /// Its argument is `donation:person`.
 pub const LINK: Route = Route::new("link-gift", Tier::Representative);
+pub const CHOOSE_MEMBER: Route = Route::new("choose-member-for-gift", Tier::Representative);
 /// Its argument is `since:member`, with `since` in Unix seconds.
 pub const RESTACK: Route = Route::new("restack", Tier::Representative);
 pub const SET_DATE: Route = Route::new("date-donation", Tier::Representative);

@@ -10,6 +10,7 @@ mod restack;
 mod review;
 mod rules;
 mod shared;
+mod tasks;
 mod views;
 
 pub use self::ledger::import::ImportHistory;
@@ -32,4 +33,5 @@ pub(super) fn register(registry: &mut Registry) {
     registry.commands("treasurer", [restack::restack()]).button(restack::RESTACK);
 
     rules::register(registry);
+    registry.tasks(Tier::Representative, tasks::find_all);
 }

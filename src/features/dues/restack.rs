@@ -19,14 +19,14 @@ const MOST_ROWS_IN_A_WRITE: usize = 200;
 pub const RESTACK: Button =
     buttons::RESTACK.answered_by(|call, argument| Box::pin(press(call, argument)));
 
-/// Recompute effective dates, for one member or for all
+/// Recalculate when dues end, for one member or for everyone
 ///
-/// It shows the differences first, and leaves alone the dates that a person set.
+/// It shows the differences first. It never changes a date that someone set by hand.
 #[poise::command(slash_command, custom_data = "Tier::Representative")]
 pub async fn restack(
     context: Context<'_>,
     #[description = "Someone on this server; everyone if left out"] member: Option<User>,
-    #[description = "Or anyone on the roster"]
+    #[description = "Or anyone on the roster, even with no Discord account"]
     #[autocomplete = "suggest_people"]
     person: Option<String>,
 ) -> Result<()> {
@@ -130,7 +130,7 @@ impl Survey {
         survey.lines.extend(remarks);
         if has_dates_left_alone {
             survey.lines.push(
-                "`/donation edit` with `effective:auto` gives a date back to the rule.".into(),
+                "To have me work such a date out again, run `/donation edit` with `effective:auto`.".into(),
             );
         }
         Ok(survey)

@@ -21,9 +21,9 @@ pub fn register(registry: &mut Registry) {
 #[poise::command(slash_command, custom_data = "Tier::Representative")]
 pub async fn list(
     context: Context<'_>,
-    #[description = "Only those with no member"] unmatched: Option<bool>,
-    #[description = "Only those of someone on this server"] member: Option<User>,
-    #[description = "Or only those of anyone on the roster"]
+    #[description = "Only the donations that are not linked to a member"] unmatched: Option<bool>,
+    #[description = "Only the donations of this member"] member: Option<User>,
+    #[description = "Or only the donations of anyone on the roster, even with no Discord account"]
     #[autocomplete = "suggest_people"]
     person: Option<String>,
 ) -> Result<()> {
@@ -54,7 +54,7 @@ pub async fn list(
             lines.insert(0, line);
         }
         if lines.is_empty() {
-            return Ok((Screen::saying("💰 There are none."), ()));
+            return Ok((Screen::saying("💰 There are no donations to show."), ()));
         }
         let exact = same::exact(reader)?.len();
         let one_by_one = format!("Answer {}", count(questions.len(), "question"));
@@ -117,11 +117,11 @@ fn lines(
         lines.push(format!("❓ {}: perhaps typed in already", question.summary(reader)));
     }
     if donations.iter().any(|donation| donation.person().is_none()) {
-        lines.push("Link an unmatched one with `/donation link`.".into());
+        lines.push("To give an unmatched donation to a member, run `/donation link`.".into());
     }
     if donations.iter().any(|donation| donation.is_undated()) {
         lines.push(
-            "One without an effective date pays no dues. `/treasurer restack` dates them all."
+            "A donation with no effective date pays no dues. Run `/treasurer restack` to give each a date."
                 .into(),
         );
     }

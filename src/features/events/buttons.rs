@@ -41,3 +41,17 @@ pub fn step_down(event: &Event) -> Control {
 pub fn volunteer(event: &Event) -> Control {
     VOLUNTEER.control("I can do it", Style::Plain, event.to_ref())
 }
+
+pub fn decide(rsvp: &Rsvp) -> [Control; 2] {
+    [
+        ACCEPT.control("Accept", Style::Primary, rsvp.to_ref()),
+        WAITLIST.control("Waitlist", Style::Plain, rsvp.to_ref()),
+    ]
+}
+
+pub fn answer_volunteer(offer: &str) -> [Control; 2] {
+    [
+        CONFIRM_VOLUNTEER.control("Confirm", Style::Primary, offer),
+        DECLINE_VOLUNTEER.control("Decline", Style::Plain, offer),
+    ]
+}

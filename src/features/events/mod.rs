@@ -11,6 +11,7 @@ mod posts;
 mod rsvps;
 mod rules;
 mod staff;
+mod tasks;
 mod threads;
 mod views;
 
@@ -41,5 +42,5 @@ pub(super) fn register(registry: &mut Registry) {
     threads::register(registry);
     views::register(registry);
     rules::register(registry);
-    registry.on_own_page(own_page::section);
+    registry.on_own_page(own_page::section).tasks(Tier::Organizer, tasks::find_all);
 }

@@ -29,7 +29,7 @@ impl Part {
 pub async fn events(
     context: Context<'_>,
     #[description = "Whose history"] member: Option<User>,
-    #[description = "Only this part of it"] role: Option<Part>,
+    #[description = "Only the events at which they had this role"] role: Option<Part>,
     #[description = "Or any member, even with no Discord account"]
     #[autocomplete = "suggest_members"]
     person: Option<String>,

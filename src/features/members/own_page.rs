@@ -42,7 +42,7 @@ fn membership(reader: &Reader, person: &Person) -> Section {
         alerts if alerts.is_on() => {
             format!("You get a message when one of these is posted: {}.", alerts.describe(person))
         }
-        _ => "You can get a message when a class that you want is posted. That is switched off."
+        _ => "Class alerts are off. Turn them on to get a message when a class that you want is posted."
             .into(),
     };
     let change_alerts = page_forms::ALERTS.control("Change class alerts", Style::Plain, "");

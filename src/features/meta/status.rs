@@ -37,7 +37,7 @@ pub async fn status(context: Context<'_>) -> Result<()> {
 }
 
 async fn retry(call: &Call, jobs: Vec<TroubledJob>) -> Result<String> {
-    const WARNING: &str = "A message goes out as it was written, even if that is no longer true.";
+    const WARNING: &str = "A message that is sent late may be out of date.";
     let may_be_stale =
         |job: &TroubledJob| job.failure.goes_stale && matches!(job.state, Trouble::GivenUp { .. });
     let (old_messages, mut wanted): (Vec<_>, Vec<_>) = jobs.into_iter().partition(may_be_stale);
@@ -70,7 +70,7 @@ async fn retry(call: &Call, jobs: Vec<TroubledJob>) -> Result<String> {
 }
 
 async fn dismiss(call: &Call, mut jobs: Vec<TroubledJob>) -> Result<String> {
-    const WARNING: &str = "What is dismissed is never sent or done, and nobody is told.";
+    const WARNING: &str = "I will never send or do what you dismiss, and nobody is told.";
     jobs.retain(|job| job.failure.may_be_dismissed);
     let mut outcomes = Vec::new();
     for job in choose(call, jobs, "Dismiss", WARNING).await? {

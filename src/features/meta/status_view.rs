@@ -72,7 +72,7 @@ fn paused(bot: &Bot) -> String {
     }
     let lines = lost.iter().map(|problem| format!("• {}", clip(&problem.sentence, 250)));
     format!(
-        "⏸️ **Paused** until Grist is mended:\n{}",
+        "⏸️ **Paused** until these are fixed in Grist:\n{}",
         first_of(lines.collect(), MOST_PAUSES_LISTED)
     )
 }
@@ -146,7 +146,7 @@ fn work(bot: &Bot, jobs: &[TroubledJob]) -> Result<String> {
     );
     if given_up > 0 {
         text += &format!(
-            "\nWhat has given up can be retried for {} days.",
+            "\nYou can retry a job for {} days after I have given up on it.",
             RETRY_POSSIBLE_FOR.num_days()
         );
     }

@@ -42,7 +42,7 @@ pub async fn edit(
     #[max_length = 320]
     value: String,
     #[description = "Someone on this server"] member: Option<User>,
-    #[description = "Or anyone on the roster"]
+    #[description = "Or anyone on the roster, even with no Discord account"]
     #[autocomplete = "suggest_people"]
     person: Option<String>,
 ) -> Result<()> {
@@ -183,7 +183,7 @@ impl Edit<'_> {
         addresses::remember(self.plan, self.person);
         if is_none(typed) {
             self.plan
-                .warn("This removes their addresses, and I cannot read them to put them back.");
+                .warn("This removes their email addresses. You cannot undo it, so note them down from Grist first.");
             self.set(person::PREFERRED_EMAIL.to("").set(person::INITIAL_EMAIL, ""));
             return Ok([old, String::new()]);
         }

@@ -19,7 +19,7 @@ pub const SHOW: Button = buttons::SHOW_HISTORY.answered_by(|call, person| {
 pub async fn history(
     context: Context<'_>,
     #[description = "Someone on this server"] member: Option<User>,
-    #[description = "Or anyone on the roster"]
+    #[description = "Or anyone on the roster, even with no Discord account"]
     #[autocomplete = "suggest_people"]
     person: Option<String>,
 ) -> Result<()> {

@@ -22,7 +22,7 @@ pub const SHOW_ALL: Button = buttons::SHOW_WHOLE_RECORD
 pub async fn info(
     context: Context<'_>,
     #[description = "Someone on this server"] member: Option<User>,
-    #[description = "Or anyone on the roster"]
+    #[description = "Or anyone on the roster, even with no Discord account"]
     #[autocomplete = "suggest_people"]
     person: Option<String>,
 ) -> Result<()> {

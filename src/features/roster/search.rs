@@ -14,7 +14,7 @@ use crate::people::{regions, suggest_statuses};
 /// A list as short as this has a button for each person.
 const MOST_BUTTONS: usize = 10;
 
-/// List everyone at a status, longest there first
+/// List everyone who has one status, starting with whoever has had it longest
 #[poise::command(slash_command, custom_data = "Tier::Representative")]
 pub async fn list(
     context: Context<'_>,
@@ -119,7 +119,7 @@ impl Found {
             screeners.retain(|screener| screener.address() == address(whole));
             let people = people::addresses::holders(reader, whole);
             let remark = if people.is_empty() && screeners.is_empty() {
-                "Only a whole address can be matched."
+                "To search by email, type the whole address."
             } else {
                 ""
             };
@@ -133,7 +133,7 @@ impl Found {
         };
         let is_inexact = !by_number.is_empty() && !reader.records.has(person::NATIONAL_NUMBER);
         let mut remark = if is_inexact {
-            "I can read only part of each national number, so someone else's may fit too."
+            "Someone with a similar national number may be listed too, so please check the name."
         } else {
             ""
         };

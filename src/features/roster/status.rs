@@ -5,7 +5,7 @@ use crate::domain::status::Status;
 use crate::features::prelude::*;
 use crate::people::{next_step, suggest_statuses};
 
-/// Add to someone's status history
+/// Change someone's status, such as when they leave the chapter
 ///
 /// Earlier statuses are never changed. If the new one has a letter, the reply offers it. To vet someone and grant the role too, use `/vetting pass`.
 #[poise::command(slash_command, custom_data = "Tier::Representative")]
@@ -15,7 +15,7 @@ pub async fn add(
     #[autocomplete = "suggest_statuses"]
     status: String,
     #[description = "Someone on this server"] member: Option<User>,
-    #[description = "Or anyone on the roster"]
+    #[description = "Or anyone on the roster, even with no Discord account"]
     #[autocomplete = "suggest_people"]
     person: Option<String>,
     #[description = "Why, for their history. Only you and the Central Committee can see it"]
@@ -73,7 +73,7 @@ pub async fn note(
     #[max_length = 1500]
     text: String,
     #[description = "Someone on this server"] member: Option<User>,
-    #[description = "Or anyone on the roster"]
+    #[description = "Or anyone on the roster, even with no Discord account"]
     #[autocomplete = "suggest_people"]
     person: Option<String>,
 ) -> Result<()> {

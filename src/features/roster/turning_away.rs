@@ -13,7 +13,7 @@ pub fn plan(plan: &mut Plan, person: &Person, status: &Status) -> Result<String>
         return Ok(lines);
     }
     if person.is_vetted() {
-        lines += "\nTheir Discord roles are unchanged. `/roster roles` takes the vetted, Toucher of Grass and region roles.";
+        lines += "\nTheir Discord roles are unchanged. To remove their vetted, Toucher of Grass and region roles, run `/roster roles`.";
     }
     if *status == Status::Rejected
         && let Some(buddy) = person.buddy().and_then(|id| plan.records.get(id))

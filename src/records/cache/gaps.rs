@@ -225,7 +225,7 @@ impl Cache {
     pub(in crate::records) fn pause_for(&self, gap: &Gap) -> Error {
         let next = match gap {
             Gap::Reloading => "Please try again in a moment.",
-            Gap::Column(_) => "This is paused until that is mended, and the admin has been told.",
+            Gap::Column(_) => "This is paused until the admin has fixed it, and I have told them.",
             Gap::Cell { .. } | Gap::Identity { .. } => {
                 "Nothing was changed. Please correct it in Grist, and try again."
             }

@@ -54,7 +54,7 @@ impl Lookups {
         let table = self.cache.layout().map.table(column.table).to_owned();
         let cause = format!("In Grist, {} of `{table}` have the same {what}", rows(ids));
         let sentence = format!(
-            "{cause}, so I cannot tell which is meant. Nothing was changed. Please keep it in only one."
+            "{cause}, so I cannot tell which is meant. Nothing was changed. Please remove it from all but the right row."
         );
         Error::paused(cause, sentence)
     }

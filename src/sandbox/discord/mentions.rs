@@ -116,6 +116,16 @@ impl State {
             let role = world::ROLES.iter().find(|(role, _)| *role == id);
             return Some((format!("@{}", role.map_or("unknown-role", |(_, name)| name)), rest));
         }
+        if let Some((path, tail)) = text.strip_prefix("</").and_then(|it| it.split_once(':'))
+            && let Some((id, rest)) = tag(tail, "")
+        {
+            let is_it = |command: &serde_json::Value| {
+                command["id"].as_str() == Some(&id.to_string())
+                    && command["name"].as_str() == path.split(' ').next()
+            };
+            let is_known = self.commands.values().flatten().any(is_it);
+            return Some((format!("/{}", if is_known { path } else { "unknown-command" }), rest));
+        }
         let (id, rest) = tag(text, "<#").or_else(|| channel_link(text))?;
         let name = self.channels.get(&id).map_or("unknown", |channel| &channel.name);
         Some((format!("#{name}"), rest))

@@ -103,7 +103,8 @@ pub async fn audit(world: &World, month: &Month) -> String {
                 1
             );
         }
-        let processed = format!("#{row} is processed:** temp");
+        let processed =
+            format!("#{row} is processed:** {}", screener["discord_handle"].as_str().unwrap());
         in_discord.check(copies(&notices, &processed), "a screener's notice, with their name");
         in_discord
             .twice

@@ -16,10 +16,10 @@ pub const DONATIONS_A_ROUND: usize = 2;
 /// A line, and the buttons to press whenever they are there. `{old}` and `{new}` are the rows.
 const BOOKINGS: &[(&str, &[&str])] = &[
     ("/treasurer arrears member:@{name}", &["Put in arrears"]),
-    ("/donation link id:{new} member:@dev", &["Yes"]),
+    ("/donation link id:{new} member:@dev", &["Yes, move the donation"]),
     ("/donation unlink id:{new}", &["Unlink"]),
-    ("/donation link id:{new} member:@{name}", &["Yes"]),
-    ("/donation info id:{new}", &["Restore", "Yes"]),
+    ("/donation link id:{new} member:@{name}", &["Yes, move the donation"]),
+    ("/donation info id:{new}", &["Restore", "Yes, restore them"]),
     ("/donation refund id:{new}", &["Mark refunded"]),
     ("/donation refund id:{new} undo:true", &["Undo the refund"]),
     ("/donation edit id:{old} amount:30 days:500 receipt:receipt.pdf", &["Change"]),

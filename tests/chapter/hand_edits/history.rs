@@ -96,6 +96,6 @@ async fn deleted_donations_come_back_from_the_ledger_with_one_line_between_them(
     chapter.set_scene("give 25 Fern Hollowell\ngive 30 Gil Amberlow").await;
     chapter.by_hand(json!([["BulkRemoveRecord", "Local_donations", [12, 13]]])).await;
     chapter.wait_for_the_check().await;
-    assert_says!(chapter.play("wait 1").await, "I have added again what was deleted");
+    assert_says!(chapter.play("wait 1").await, "I have added it again");
     assert_eq!(chapter.column("Local_donations", "person").await[11..], [9, 10]);
 }

@@ -216,7 +216,7 @@ async fn nobody_merges_their_own_record_or_unlinks_a_higher_officer_or_merges_wh
     for (options, refusal) in [
         ("keep:Rep duplicate:#13", "own record"),
         ("keep:Ada duplicate:Chair", "Central Committee role, which is above yours"),
-        ("keep:Ada duplicate:Ada", "one record already"),
+        ("keep:Ada duplicate:Ada", "already one record"),
         ("keep:Ada", "Give both"),
     ] {
         assert_says!(

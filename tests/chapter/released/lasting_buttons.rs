@@ -16,7 +16,7 @@ const PRESSES: &[(&str, &str, &[&str], &str)] = &[
     ("rep", "other-gift:7c4ee91d", &[], "a different donation"),
     ("rep", "date-donation:9f804bf4", &[], "Effective: Sep 11 2027"),
     // The later charge was linked before the bot stopped.
-    ("rep", "link-later-charges:7ce38dcb", &[], "left to link like donation #28"),
+    ("rep", "link-later-charges:7ce38dcb", &[], "the same member as donation #28"),
     ("rep", "poll-form:05a24d48", &[], "vicky"),
     ("rep", "unlink-joiner:1585822007373594624", &["Unlink"], "Unlinked person #33"),
     ("rep", "passed:434a2268", &[], "Mark juno as **vetted**?"),

@@ -17,6 +17,7 @@ pub struct Terminal {
     keyboard: Box<dyn Write + Send>,
     /// Every byte that was shown, control codes included.
     screen: Arc<Mutex<Vec<u8>>>,
+    reader: std::thread::JoinHandle<()>,
     read_up_to: usize,
     pub answers_given: usize,
     _master: Box<dyn MasterPty + Send>,
@@ -37,7 +38,7 @@ impl Terminal {
         let screen = Arc::<Mutex<Vec<u8>>>::default();
         let shown = screen.clone();
         let mut output = pair.master.try_clone_reader().unwrap();
-        std::thread::spawn(move || {
+        let reader = std::thread::spawn(move || {
             let mut bytes = [0; 4096];
             while let Ok(length @ 1..) = output.read(&mut bytes) {
                 shown.lock().unwrap().extend(&bytes[..length]);
@@ -47,6 +48,7 @@ impl Terminal {
             child,
             keyboard: pair.master.take_writer().unwrap(),
             screen,
+            reader,
             read_up_to: 0,
             answers_given: 0,
             _master: pair.master,
@@ -78,6 +80,8 @@ impl Terminal {
 
     pub async fn exit_code(&mut self) -> u32 {
         let ended = wait_for("the end", async || self.child.try_wait().unwrap()).await;
+        // The last lines may still be on their way to the screen.
+        wait_for("the last line", async || self.reader.is_finished().then_some(())).await.unwrap();
         ended.unwrap_or_else(|error| panic!("{error} in:\n{}", self.screen())).exit_code()
     }
 }

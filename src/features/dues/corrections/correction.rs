@@ -134,7 +134,7 @@ impl Correction {
         let mut members = Vec::from_iter(self.row.person().into_iter().chain(self.member));
         members.dedup();
         if members.is_empty() {
-            return Ok("\nIt has no member, so nobody's dues change.".into());
+            return Ok("\nThis donation is not linked to a member, so nobody's dues change.".into());
         }
         let line = |member: Arc<Person>| {
             let change = reader.if_readable(|| self.change_of_dues(reader, &member)).transpose()?;
@@ -143,7 +143,7 @@ impl Correction {
         };
         let dropped = self.dropped_date.map(|day| {
             Ok(format!(
-                "\n📌 Its effective date, which a person set to {}, is dropped.",
+                "\n📌 Someone had set this donation's effective date to {}. That date will no longer apply.",
                 show_day(day)
             ))
         });

@@ -30,7 +30,7 @@ pub async fn edit(
     #[description = "When it was paid"]
     #[max_length = 60]
     date: Option<String>,
-    #[description = "The day from which it counts, or auto for the usual rule"]
+    #[description = "The day from which it pays dues, or auto to have the bot work that out"]
     #[max_length = 60]
     effective: Option<String>,
     #[description = "How it was paid"]
@@ -91,7 +91,7 @@ pub async fn edit(
         } else if receipt.is_some() {
             plan.ask(format!("Add this receipt to donation {brief} from {donor}?"));
         } else if note.is_none() {
-            refuse!("Donation #{id} is like that already, so nothing was changed.");
+            refuse!("Donation #{id} already has those details, so nothing was changed.");
         }
         receipt.iter().for_each(|receipt| receipt.plan(plan, &donation.to_ref()));
         Ok((correction.plan(plan), donation.to_ref(), lines.is_empty() && note.is_none()))
@@ -255,14 +255,17 @@ impl Edit<'_> {
         {
             self.correction.date_by_hand(plan, day);
             self.correction.note(&self.reader, self.caller, Act::Effective, &show_day(day));
-            self.show_effective(" A restack will leave that alone.");
+            self.show_effective(" I will not recalculate that date.");
         }
         Ok(())
     }
 
     fn date_by_rule(&mut self, plan: &mut Plan) -> Result<()> {
         if self.row.person().is_none() {
-            refuse!("The rule needs a member. `/donation link id:{}` gives it one.", self.row.id);
+            refuse!(
+                "I can work out the effective date only for a donation that has a member. Run `/donation link id:{}` first.",
+                self.row.id
+            );
         }
         self.correction.date_by_rule(plan);
         let after = self.correction.effective();
@@ -271,7 +274,7 @@ impl Edit<'_> {
             let detail =
                 view::from_to(view::day_or_none(self.row.effective()), view::day_or_none(after));
             self.correction.note(&self.reader, self.caller, Act::Restack, &detail);
-            self.show_effective(" That is by the rule.");
+            self.show_effective(" I worked that date out.");
         }
         Ok(())
     }
@@ -279,7 +282,7 @@ impl Edit<'_> {
     fn follow_the_payment(&mut self, plan: &mut Plan) -> Result<()> {
         self.correction.date_by_rule_unless_set(plan)?;
         let is_kept = date_source::is_set_by_a_person(&self.reader, self.row)?;
-        self.show_effective(if is_kept { " A person set that." } else { "" });
+        self.show_effective(if is_kept { " Someone set that date by hand." } else { "" });
         Ok(())
     }
 

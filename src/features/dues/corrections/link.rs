@@ -1,6 +1,7 @@
 //! `/donation link` and `unlink`, and the buttons that link.
 
 use super::correction::Correction;
+use crate::discord::Control;
 use crate::domain::order_note::Frequency;
 use crate::features::dues::buttons;
 use crate::features::dues::recording::identify;
@@ -9,7 +10,8 @@ use crate::features::dues::rules::{find, orders};
 use crate::features::dues::views::view;
 use crate::features::prelude::*;
 
-const NEXT_CHARGES: &str = "\nThe next charges of its order will go to them too.";
+const NEXT_CHARGES: &str =
+    "\nThis payment recurs, and its next charges will go to the same member.";
 
 pub const LINK_LATER: Button = buttons::LINK_LATER
     .answered_by(|call, donation| Box::pin(link_later(call, RowRef::new(donation))));
@@ -26,6 +28,35 @@ async fn press(call: &Call, argument: &str) -> Result<()> {
     link_to(call, find_both).await
 }
 
+pub const CHOOSE_MEMBER: Button = buttons::CHOOSE_MEMBER
+    .answered_by(|call, donation| Box::pin(choose_member(call, RowRef::new(donation))));
+
+async fn choose_member(call: &Call, donation: RowRef<Donation>) -> Result<()> {
+    let question = |reader: &Reader| {
+        let row = reader.records.require_row(&donation)?;
+        Ok(format!(
+            "Whose dues does donation {} from {} pay?\nFor someone who is not on this server, run `/donation link id:{}` with `person`.",
+            view::brief(reader, &row),
+            view::donor(&row),
+            row.id
+        ))
+    };
+    let picker = Control::Members { id: "member".into(), placeholder: "Pick one member".into() };
+    let question = Message::from(call.read(question).await?).with(picker);
+    let answer = call.dialog.ask(question.button("no", "Cancel", Style::Plain)).await?;
+    let user = match &answer.values[..] {
+        [] => return call.dialog.cancel().await,
+        [user] => user.parse().map_err(Error::fault)?,
+        _ => refuse!(
+            "Please pick only one member. To share the payment, link it and then run `/donation split`."
+        ),
+    };
+    let find_both = |reader: &Reader| {
+        Ok((reader.records.require_row(&donation)?, people::by_account(reader, user)?))
+    };
+    link_to(call, find_both).await
+}
+
 /// Say whose dues a donation pays, and set its effective date
 ///
 /// The later charges of a recurring donation then go to the same member.
@@ -36,7 +67,7 @@ pub async fn link(
     #[min = 1]
     id: u32,
     #[description = "Someone on this server"] member: Option<User>,
-    #[description = "Or anyone on the roster"]
+    #[description = "Or anyone on the roster, even with no Discord account"]
     #[autocomplete = "suggest_people"]
     person: Option<String>,
 ) -> Result<()> {
@@ -70,7 +101,7 @@ async fn link_to(
         }
         Ok((correction.plan(plan), mention))
     };
-    let (corrected, mention) = call.write_if_agreed("Yes", decide).await?;
+    let (corrected, mention) = call.write_if_agreed("Yes, move the donation", decide).await?;
 
     let headline =
         |row: &Donation| format!("✅ Donation {} is linked to {mention}.", view::brief(call, row));
@@ -82,7 +113,8 @@ async fn link_to(
         }
         if let later @ 1.. = later_charges(reader, &row).len() {
             let later = count(later, "later charge");
-            reply.content += &format!("\n⚠️ Its order has {later} that did not go to them.");
+            reply.content +=
+                &format!("\n⚠️ This recurring payment has {later} that did not go to this member.");
             let label = format!("Link {later} too");
             reply.controls.push(buttons::LINK_LATER.control(&label, Style::Primary, row.to_ref()));
         }
@@ -136,7 +168,7 @@ async fn link_later(call: &Call, first: RowRef<Donation>) -> Result<()> {
         let row = reader.records.require_row(&first)?;
         let later = later_charges(reader, &row);
         let Some(member) = find::member_of(reader, &row).filter(|_| !later.is_empty()) else {
-            refuse!("No later charge is left to link like donation #{}.", row.id);
+            refuse!("Every later charge already goes to the same member as donation #{}.", row.id);
         };
         let line = |row: &Arc<Donation>| {
             format!("\n• {}: {}", view::brief(reader, row), view::member_match(reader, row))
@@ -191,7 +223,7 @@ pub async fn unlink(
             correction.dues_lines(plan)?
         );
         if is_recurring(&donation) {
-            question += "\nThe next charges of its order will be unmatched, until you link one.";
+            question += "\nThis payment recurs. Its next charges will be unmatched until you link one of them.";
         }
         plan.ask(question);
         Ok(correction.plan(plan))

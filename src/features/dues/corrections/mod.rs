@@ -19,6 +19,7 @@ pub fn register(registry: &mut Registry) {
         .button(split_later::FOLLOW)
         .button(split_later::STOP)
         .button(link::LINK)
+        .button(link::CHOOSE_MEMBER)
         .button(link::LINK_LATER)
         .button(undated::SET_DATE)
         .watcher::<undated::UndatedDonations>()

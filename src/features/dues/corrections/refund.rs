@@ -19,7 +19,7 @@ pub async fn refund(
     #[description = "The donation's number"]
     #[min = 1]
     id: u32,
-    #[description = "Take the mark off again"] undo: Option<bool>,
+    #[description = "Mark it as not refunded after all"] undo: Option<bool>,
 ) -> Result<()> {
     let call = Call::begin(context).await?;
     let is_refund = undo != Some(true);

@@ -23,7 +23,7 @@ pub async fn split(
     #[max_length = 20]
     amount: Option<String>,
     #[description = "The other person, on this server"] member: Option<User>,
-    #[description = "Or anyone on the roster"]
+    #[description = "Or anyone on the roster, even with no Discord account"]
     #[autocomplete = "suggest_people"]
     person: Option<String>,
     #[description = "Make it one donation again"] undo: Option<bool>,

@@ -26,7 +26,7 @@ async fn press(call: &Call, donation: RowRef<Donation>) -> Result<()> {
         let row = plan.records.require_row(&donation)?;
         if !row.is_undated() {
             refuse!(
-                "Donation #{0} needs no date any more. `/donation info id:{0}` shows it.",
+                "Donation #{0} no longer needs an effective date. `/donation info id:{0}` shows it.",
                 row.id
             );
         }
@@ -42,7 +42,9 @@ async fn press(call: &Call, donation: RowRef<Donation>) -> Result<()> {
     };
     let corrected = call.write(decide).await?;
     corrected
-        .reply(call, |row| format!("✅ Donation {} has its date.", view::brief(call, row)))
+        .reply(call, |row| {
+            format!("✅ Donation {} now has an effective date.", view::brief(call, row))
+        })
         .await
 }
 
@@ -82,7 +84,7 @@ impl Watcher for UndatedDonations {
 
 fn summary(rows: usize) -> String {
     format!(
-        "⚠️ **{} turned up with a member and no effective date,** and so pay no dues.\n`/treasurer restack` dates them all.",
+        "⚠️ **{} turned up with a member and no effective date,** and so pay no dues.\nRun `/treasurer restack` to give each of them a date.",
         count(rows, "donation")
     )
 }
@@ -118,7 +120,7 @@ impl BackgroundJob for FlagUndated {
         {
             bot.outbox.post_or_edit(POSTED, &self.0, channel, &message).await?;
         } else {
-            let mended = "✅ A donation had no effective date, and that is settled.".into();
+            let mended = "✅ A donation had no effective date. That has been dealt with.".into();
             bot.outbox.edit_if_posted(POSTED, &self.0, &mended).await?;
         }
         Ok(Outcome::DONE)

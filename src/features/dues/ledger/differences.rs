@@ -127,5 +127,5 @@ fn report(lines: &[String]) -> String {
         text +=
             &format!("\n• and {} more, which `/treasurer report` lists", lines.len() - MOST_NAMED);
     }
-    text + "\nI leave the rows as they are, and will not say this again. `/donation edit` and `/donation refund` change one."
+    text + "\nI have changed nothing, and will not say this again. If Grist is wrong, correct the donation with `/donation edit` or `/donation refund`."
 }

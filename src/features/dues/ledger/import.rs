@@ -235,12 +235,12 @@ impl fmt::Display for Tally {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(formatter, "New: {}\nAlready recorded: {}", self.added, self.known)?;
         let details = [
-            (self.refunded, "Refunded, of them all", ""),
+            (self.refunded, "Refunded", ""),
             (self.unmatched, "New and unmatched", "; see `/donation list unmatched:true`"),
             (self.asked, "Perhaps typed in already", "; answer in `/donation list`"),
             (
                 self.backfilled.len(),
-                "Members whose later donations should now count from later",
+                "Members whose later donations need a new effective date",
                 "; press Correct on the summary in Discord",
             ),
             (

@@ -43,7 +43,7 @@ pub async fn add(
     #[max_length = 60]
     date: Option<String>,
     #[description = "Someone on this server"] member: Option<User>,
-    #[description = "Or anyone on the roster"]
+    #[description = "Or anyone on the roster, even with no Discord account"]
     #[autocomplete = "suggest_people"]
     person: Option<String>,
     #[description = "A picture or a PDF, up to 10 MB"] receipt: Option<Attachment>,
@@ -81,7 +81,7 @@ pub async fn add(
         let fields = donation::KEY
             .to(row.as_str())
             .set(donation::PERSON, person.id)
-            .set_if_present(donation::NAME, person.handle())
+            .set_if_present(donation::NAME, people::menu_label(&person))
             .set(donation::KIND, kind.name())
             .set(donation::AMOUNT, amount)
             .set(donation::PAID, paid)

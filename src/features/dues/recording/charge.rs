@@ -13,9 +13,9 @@ use crate::features::dues::views::view;
 use crate::features::prelude::*;
 use crate::opencollective::Charge;
 
-const ADDED_AGAIN: &str = "♻️ I have added again what was deleted from Grist's donations, because \
-    Open Collective's ledger still has it. `/donation list` shows the rows, and `/donation refund` \
-    makes one count for nothing.";
+const ADDED_AGAIN: &str = "♻️ A donation was deleted from Grist, and I have added it again because \
+    Open Collective still has it. `/donation list` shows it. To stop it from counting, run \
+    `/donation refund`.";
 
 /// The ledger ids of the charges that were announced. They are kept for longer than the ledger is
 /// read again.

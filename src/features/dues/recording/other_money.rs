@@ -199,8 +199,14 @@ impl ShowOtherMoney {
         } else if is_counted(reader, &money.charge)? {
             format!("{text}\n✅ It counts as dues.").into()
         } else {
-            Message::from(format!("{text}\nIt has no row, and pays nobody's dues."))
-                .with(buttons::COUNT_AS_DUES.control("Count as dues", Style::Plain, &self.key))
+            Message::from(format!(
+                "{text}\nI have not recorded it as a donation, so it pays nobody's dues."
+            ))
+            .with(buttons::COUNT_AS_DUES.control(
+                "Count as dues",
+                Style::Plain,
+                &self.key,
+            ))
         })
     }
 }

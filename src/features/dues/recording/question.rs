@@ -102,14 +102,14 @@ impl Question {
                     view::how_paid(&row)
                 );
                 if row.refunded() && !self.charge.refunded {
-                    typed += "\n⚠️ That row is marked as refunded, and this payment is not. **Same** takes the mark off.";
+                    typed += "\n⚠️ The typed donation is marked as refunded, and this payment is not. If you press **Same**, it counts again.";
                 }
                 typed
             }
             None => "since deleted".into(),
         };
         format!(
-            "❓ **Is this donation already recorded?**\nFrom Open Collective: {}\nTyped in: {typed}\nI add nothing until someone answers.",
+            "❓ **Is this donation already recorded?**\nFrom Open Collective: {}\nTyped in: {typed}\nPress **Same** if they are one payment, or **Different** to record both.",
             self.summary(reader)
         )
     }

@@ -67,7 +67,7 @@ impl Receipt {
             Err(why) => Some(Err(why)),
         };
         match outcome {
-            Some(Ok(())) => "\n🧾 The receipt is stored on its row.".into(),
+            Some(Ok(())) => "\n🧾 The receipt is stored with the donation in Grist.".into(),
             Some(Err(why)) => format!(
                 "\n⚠️ The donation is recorded, but its receipt is not: {why} `/donation edit` can add it later."
             ),

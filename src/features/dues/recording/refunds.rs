@@ -100,7 +100,7 @@ pub fn ask_which(bot: &Bot, refund: &Refund, key: String) -> Result<()> {
     let Some(channel) = donations_channel(bot) else { return Ok(()) };
     let order = refund.order.map_or(String::new(), |order| format!(" on contribution #{order}"));
     let text = format!(
-        "↩️ Open Collective reports a refund{order}, and I cannot tell which of our rows it is. Look it up there, then run `/donation refund` unless it is already marked."
+        "↩️ Open Collective reports a refund{order}, and I cannot tell which donation it is for. Look it up in Open Collective. If that donation is not marked as refunded yet, run `/donation refund`."
     );
     bot.journal.enqueue(&Post::new(channel, text).keyed(format!("refund:{key}")))
 }

@@ -111,7 +111,7 @@ fn plan_answer(
         None if given == Answer::Different => {
             let row = charge::add_row(plan, charge)?;
             plan.follow_ups.enqueue(&PostNotice(row));
-            "a different donation, so it has its own row".into()
+            "a different donation, so I have recorded it too".into()
         }
         None => {
             let typed = typed_row(plan, question)?;
@@ -128,7 +128,7 @@ fn typed_row(reader: &Reader, question: &Question) -> Result<Arc<Donation>> {
     match reader.records.by_ref(&question.typed) {
         Some(typed) if identify::was_typed(&typed, &question.charge) => Ok(typed),
         _ => refuse!(
-            "The typed row has been deleted, or now has another transaction's id. Press Different to record this donation."
+            "The typed donation has been deleted, or has been matched to another payment. Press **Different** to record this one."
         ),
     }
 }

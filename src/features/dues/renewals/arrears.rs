@@ -26,7 +26,7 @@ pub fn several_button() -> Control {
 pub async fn arrears(
     context: Context<'_>,
     #[description = "Someone on this server"] member: Option<User>,
-    #[description = "Or anyone on the roster"]
+    #[description = "Or anyone on the roster, even with no Discord account"]
     #[autocomplete = "suggest_people"]
     person: Option<String>,
 ) -> Result<()> {
@@ -127,7 +127,7 @@ pub async fn several(call: &Call) -> Result<()> {
     let log = call.settings.discord.channels.moderator_log.require()?;
     let Overdue { members, left_out } = call.read(Overdue::find).await?;
     if members.is_empty() {
-        return call.say(format!("Nobody is plainly overdue.{left_out}")).await;
+        return call.say(format!("I found nobody who is certainly overdue.{left_out}")).await;
     }
     let choices = members.iter().map(|(_, choice, _)| choice.clone()).collect();
     let picked =

@@ -156,7 +156,7 @@ fn may_be_reminded(reader: &Reader, holds: &Holds, person: &Person) -> Result<bo
 }
 
 async fn choose_who_is_left_out(call: &Call, choices: Vec<Choice>) -> Result<()> {
-    let prompt = "Who gets no renewal letter? This holds until their dues change, also for letters that go by themselves.";
+    let prompt = "Who should get no renewal letter? They get no automatic letters either, until their dues change.";
     let picked = call.dialog.pick_several(prompt, choices.clone()).await?;
     call.write(|plan| {
         let holds = Holds::load(plan)?;

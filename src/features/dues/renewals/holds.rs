@@ -69,7 +69,9 @@ impl Holds {
         let decided = reader.marks.get(DECIDED, &person.to_ref())?;
         let reason = self.reason(reader, person)?;
         Ok(match decided.filter(|decided| decided.expires == person.dues_expiration()) {
-            Some(Decision { in_spite_of: None, .. }) => Some("the treasurer chose so".into()),
+            Some(Decision { in_spite_of: None, .. }) => {
+                Some("the treasurer ticked them under Leave out".into())
+            }
             Some(Decision { in_spite_of, .. }) => {
                 reason.filter(|why| Some(digest(why)) != in_spite_of)
             }

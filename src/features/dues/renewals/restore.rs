@@ -46,7 +46,7 @@ async fn press(mut call: Call, person: RowRef<Person>) -> Result<()> {
         }
         Ok(format!("✅ {name} is “{}” again.", status.name()))
     };
-    let done = call.write_if_agreed("Yes", decide).await?;
+    let done = call.write_if_agreed("Yes, restore them", decide).await?;
     call.say_so_far(&done).await;
     call.say(format!("{done}\n{}", grant.report(&call).await)).await
 }

@@ -107,7 +107,7 @@ impl Whole {
             .set(donation::PERSON, member.id)
             .set(donation::AMOUNT, amount)
             .set(donation::PAID, self.payment.paid)
-            .set_if_present(donation::NAME, member.handle())
+            .set_if_present(donation::NAME, people::menu_label(member))
             .set_if_present(donation::KIND, &self.kind)
             .set_if_present(donation::DURATION, DAYS_COVERED)
             .set_if_present(donation::REFUNDED, self.is_refunded)

@@ -116,13 +116,16 @@ pub fn describe_moves(chapter: &Chapter, moves: &[Misdated], most: usize) -> Str
 
 pub fn left_alone(chapter: &Chapter, name: &str, row: &Donation) -> String {
     let day = view::day_or_none(row.effective());
-    format!("📌 {name}, {}: stays at {day}, which a person set.", view::brief(chapter, row))
+    format!(
+        "📌 {name}, {}: stays at {day}, because someone set that date by hand.",
+        view::brief(chapter, row)
+    )
 }
 
 /// Adds the button that restores a member to a message about a payment of theirs.
 pub fn offer_restore(message: &mut Message, member: &Person) {
     if member.has_status(Status::Arrears) {
-        message.content += "\n⚠️ They are in arrears. If this settles it, **Restore** returns their status and role.";
+        message.content += "\n⚠️ They are in arrears. If this payment is enough, press **Restore** to give back their status and role.";
         message.controls.push(buttons::RESTORE.control("Restore", Style::Primary, member.to_ref()));
     }
 }

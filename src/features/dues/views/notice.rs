@@ -134,7 +134,9 @@ fn notice(reader: &Reader, donation: &Donation) -> Result<Message> {
         Some(_) => {
             let guess = match Provenance::of(reader, donation)?.clue {
                 Some(Clue::Name) => Some("Matched by name"),
-                Some(Clue::Order) => Some("Linked like an earlier charge of its order"),
+                Some(Clue::Order) => {
+                    Some("Linked to the same member as the last charge of this recurring payment")
+                }
                 Some(Clue::Email) | None => None,
             };
             message

@@ -22,14 +22,14 @@ const MENUS_ON_A_PAGE: usize = 3;
 #[poise::command(slash_command, custom_data = "Tier::Organizer")]
 pub async fn checkin(
     context: Context<'_>,
-    #[description = "The event; this thread's if left out"]
+    #[description = "Which event. You can leave it out in the event's own thread or post"]
     #[autocomplete = "suggest_events"]
     event_id: Option<String>,
 ) -> Result<()> {
     let call = Call::begin(context).await?;
     let look = |reader: &Reader| {
         let event = find::from_option(reader, call.caller(), &event_id)?;
-        find::refuse_if_cancelled(&event)?;
+        find::refuse_until_restored(&event)?;
         // Looked up now, so that all is read in one round trip.
         list(reader, &event, 0, "");
         Ok((warning_if_ahead(reader, &event), event.to_ref()))
@@ -123,7 +123,7 @@ fn value_of(reader: &Reader, rsvp: &Rsvp) -> String {
 /// Returns the lines that say what was done, each after a line break.
 fn check_in(plan: &mut Plan, event: &RowRef<Event>, answer: &Answer) -> Result<String> {
     let event = plan.records.require_row(event)?;
-    find::refuse_if_cancelled(&event)?;
+    find::refuse_until_restored(&event)?;
     let with_guests = |(members, warnings): (Vec<Arc<Person>>, String), guests| {
         (Came { members: members.iter().map(|it| it.to_ref()).collect(), guests }, warnings)
     };
@@ -252,7 +252,7 @@ async fn undo(call: &Call, event: &RowRef<Event>) -> Result<String> {
     let choices = call.read(look).await?;
     let picked = call
         .dialog
-        .pick_several("Who is not here after all? To go back, choose nobody.", choices)
+        .pick_several("Who should come off the list? To go back, choose nobody.", choices)
         .await?;
     if picked.is_empty() {
         return Ok(String::new());

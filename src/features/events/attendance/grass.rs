@@ -6,12 +6,12 @@ use crate::features::events::choosing::options::suggest_events;
 use crate::features::events::views::view;
 use crate::features::prelude::*;
 
-/// Credit a member with attending an event that counts
+/// Record that a member attended an event, so that they are a Toucher of Grass
 #[poise::command(slash_command, custom_data = "Tier::Representative")]
 pub async fn add(
     context: Context<'_>,
     #[description = "Who came"] member: Option<User>,
-    #[description = "The event; this thread's if left out"]
+    #[description = "Which event. You can leave it out in the event's own thread or post"]
     #[autocomplete = "suggest_events"]
     event_id: Option<String>,
     #[description = "Or any member, even with no Discord account"]
@@ -22,12 +22,12 @@ pub async fn add(
     credit(&Call::begin(context).await?, &who, event_id, true).await
 }
 
-/// Take away a member's attendance of an event that counts
+/// Take a member off the attendance of an event that made them a Toucher of Grass
 #[poise::command(slash_command, custom_data = "Tier::Representative")]
 pub async fn remove(
     context: Context<'_>,
     #[description = "Who did not come"] member: Option<User>,
-    #[description = "The event; this thread's if left out"]
+    #[description = "Which event. You can leave it out in the event's own thread or post"]
     #[autocomplete = "suggest_events"]
     event_id: Option<String>,
     #[description = "Or any member, even with no Discord account"]
@@ -59,7 +59,7 @@ async fn credit(call: &Call, who: &Who, event_id: Option<String>, came: bool) ->
 #[poise::command(slash_command, custom_data = "Tier::Representative")]
 pub async fn info(
     context: Context<'_>,
-    #[description = "Whose standing"] member: Option<User>,
+    #[description = "The member to check"] member: Option<User>,
     #[description = "Or any member, even with no Discord account"]
     #[autocomplete = "suggest_members"]
     person: Option<String>,

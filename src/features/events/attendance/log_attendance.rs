@@ -50,7 +50,7 @@ pub fn nudge(reader: &Reader, batch: &mut Batch, event: &Event) {
 async fn everyone_came(call: &Call, event: RowRef<Event>) -> Result<()> {
     let decide = |plan: &mut Plan| {
         let event = plan.records.require_row(&event)?;
-        find::refuse_if_cancelled(&event)?;
+        find::refuse_until_restored(&event)?;
         warning_if_ahead(plan, &event).into_iter().for_each(|warning| plan.warn(warning));
         let missing = not_yet_logged(plan, &event);
         if missing.is_empty() {
@@ -58,7 +58,7 @@ async fn everyone_came(call: &Call, event: RowRef<Event>) -> Result<()> {
         }
         if !event.attendees().is_empty() {
             let names = list_or(missing.iter().map(|rsvp| rsvp_view::name(plan, rsvp)), "");
-            plan.warn(format!("Attendance has been logged since, without: {names}"));
+            plan.warn(format!("Someone has already logged the attendance, and left out: {names}"));
         }
         let people = missing.iter().filter_map(|rsvp| rsvp_rows::person_of(plan, rsvp));
         for person in Vec::from_iter(people.filter(|person| !person.is_vetted())) {
@@ -77,7 +77,7 @@ async fn everyone_came(call: &Call, event: RowRef<Event>) -> Result<()> {
 #[poise::command(slash_command, rename = "multi-add", custom_data = "Tier::Organizer")]
 pub async fn multi_add(
     context: Context<'_>,
-    #[description = "The event; this thread's if left out"]
+    #[description = "Which event. You can leave it out in the event's own thread or post"]
     #[autocomplete = "suggest_events"]
     event_id: Option<String>,
 ) -> Result<()> {
@@ -87,7 +87,7 @@ pub async fn multi_add(
 async fn choose(call: &Call, which: WhichEvent) -> Result<()> {
     let look = |reader: &Reader| {
         let event = which.find(reader, call.caller())?;
-        find::refuse_if_cancelled(&event)?;
+        find::refuse_until_restored(&event)?;
         Ok((warning_if_ahead(reader, &event), accepted_choices(reader, &event), event))
     };
     let (warning, choices, event) = call.read(look).await?;

@@ -11,7 +11,7 @@ use crate::features::prelude::*;
 pub async fn add(
     context: Context<'_>,
     #[description = "Who came"] member: Option<User>,
-    #[description = "The event; this thread's if left out"]
+    #[description = "Which event. You can leave it out in the event's own thread or post"]
     #[autocomplete = "suggest_events"]
     event_id: Option<String>,
     #[description = "Or any member, even with no Discord account"]
@@ -35,7 +35,7 @@ pub async fn add(
 pub async fn remove(
     context: Context<'_>,
     #[description = "Who did not come"] member: Option<User>,
-    #[description = "The event; this thread's if left out"]
+    #[description = "Which event. You can leave it out in the event's own thread or post"]
     #[autocomplete = "suggest_events"]
     event_id: Option<String>,
     #[description = "Or any member, even with no Discord account"]
@@ -73,7 +73,7 @@ pub async fn set_attendance(
             (true, true) => refuse!("{mention} is already in the attendance of {title}."),
             (false, false) => refuse!("{mention} is not in the attendance of {title}."),
             (true, false) => {
-                find::refuse_if_cancelled(&event)?;
+                find::refuse_until_restored(&event)?;
                 if let Some(warning) = warning_if_ahead(plan, &event) {
                     plan.warn(warning);
                 }

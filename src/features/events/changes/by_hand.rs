@@ -106,11 +106,15 @@ async fn tell(call: &Call, event: RowRef<Event>) -> Result<()> {
         let told = plan.marks.get(TOLD, &event.to_ref())?;
         let untold = told.as_ref().map(|told| told.plans.news(plan, &event)).transpose()?.flatten();
         let (Some(told), Some((news, audience))) = (told, untold) else {
-            refuse!("There is nothing left to tell: that was done, or the edit was undone.");
+            refuse!(
+                "There is nothing left to tell. People have already been told, or the edit was undone."
+            );
         };
         let now = Plans::of(plan, &event);
         if told.untold.is_none_or(|untold| untold.plans != now) {
-            plan.warn(format!("It has been edited again. They would be told:\n{news}"));
+            plan.warn(format!(
+                "The event has been edited again. People would be told this:\n{news}"
+            ));
         }
         let item = Item {
             event: event.to_ref(),
@@ -122,7 +126,7 @@ async fn tell(call: &Call, event: RowRef<Event>) -> Result<()> {
         let notices = notices::plan_all(plan, &[(item, (*event).clone())])?;
         plan.follow_ups.set(TOLD, &event.to_ref(), &Told::of(now));
         let line = format!(
-            "{news}\nIt was edited in Grist, and {} had people told.",
+            "{news}\nThis was edited in Grist, and {} asked me to tell people.",
             call.caller().mention()
         );
         questions::settle(&plan.reader, &mut plan.follow_ups, &event, question_name(&event), line);

@@ -16,7 +16,7 @@ pub async fn cancel(
     #[description = "Why; everyone who is told sees this"]
     #[max_length = 500]
     reason: Option<String>,
-    #[description = "The event; this thread's if left out"]
+    #[description = "Which event. You can leave it out in the event's own thread or post"]
     #[autocomplete = "suggest_events"]
     event_id: Option<String>,
 ) -> Result<()> {
@@ -63,7 +63,7 @@ impl Edit for Cancel {
 #[poise::command(slash_command, custom_data = "Tier::Organizer")]
 pub async fn restore(
     context: Context<'_>,
-    #[description = "The event; this thread's if left out"]
+    #[description = "Which event. You can leave it out in the event's own thread or post"]
     #[autocomplete = "suggest_events"]
     event_id: Option<String>,
 ) -> Result<()> {

@@ -17,10 +17,10 @@ use crate::features::prelude::*;
 #[poise::command(slash_command, custom_data = "Tier::Organizer")]
 pub async fn capacity(
     context: Context<'_>,
-    #[description = "Seats; 0 for no limit"]
+    #[description = "How many seats; 0 for no limit"]
     #[max = 9999]
     seats: u16,
-    #[description = "The event; this thread's if left out"]
+    #[description = "Which event. You can leave it out in the event's own thread or post"]
     #[autocomplete = "suggest_events"]
     event_id: Option<String>,
 ) -> Result<()> {
@@ -43,7 +43,7 @@ impl Edit for Seats {
 
     fn update(&self, reader: &Reader, target: &Target) -> Result<Option<Update>> {
         reader.records.require(&[event::CAPACITY])?;
-        find::refuse_if_cancelled(&target.named)?;
+        find::refuse_until_restored(&target.named)?;
         let event = &target.event;
         // A cell that holds a slip is written over, whatever it seems to say.
         if reader.if_readable(|| event.seats()) == Some(self.0) {

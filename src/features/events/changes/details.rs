@@ -26,25 +26,26 @@ use crate::records::Change;
 #[allow(clippy::too_many_arguments, reason = "each is an option of the command")]
 pub async fn change(
     context: Context<'_>,
-    #[description = "A nickname or a link, or TBD"]
+    #[description = "A place from the list, a link to a map, or TBD"]
     #[autocomplete = "suggest_locations"]
     #[max_length = 300]
     location: Option<String>,
     #[description = "The region that hosts it"]
     #[autocomplete = "suggest_regions"]
     region: Option<String>,
-    #[description = "Its type"]
+    #[description = "The type of event, such as P1"]
     #[autocomplete = "suggest_kinds"]
     structured_event: Option<String>,
-    #[description = "Types with commas between, or none"]
+    #[description = "The classes that must be taken first, such as P1, D1, or none"]
     #[autocomplete = "suggest_prereqs"]
     #[max_length = 100]
     prereqs: Option<String>,
-    #[description = "Whether it counts for Touchers of Grass"] counts_for_tog: Option<bool>,
+    #[description = "Whether attending it makes a member a Toucher of Grass"]
+    counts_for_tog: Option<bool>,
     #[description = "Such as 2h or 90min"]
     #[max_length = 30]
     duration: Option<String>,
-    #[description = "The event; this thread's if left out"]
+    #[description = "Which event. You can leave it out in the event's own thread or post"]
     #[autocomplete = "suggest_events"]
     event_id: Option<String>,
 ) -> Result<()> {
@@ -174,7 +175,7 @@ impl Edit for Details {
     const YES: Option<&str> = Some("Change");
 
     fn update(&self, reader: &Reader, target: &Target) -> Result<Option<Update>> {
-        find::refuse_if_cancelled(&target.named)?;
+        find::refuse_until_restored(&target.named)?;
         let event = &target.event;
         let Differences { fields, after, lines, audience } = self.differences(reader, event)?;
         if lines.is_empty() {

@@ -27,7 +27,7 @@ pub async fn reschedule(
     #[description = "The new time, or a range such as 6-9pm; unchanged if left out"]
     #[max_length = 30]
     time: Option<String>,
-    #[description = "The event; this thread's if left out"]
+    #[description = "Which event. You can leave it out in the event's own thread or post"]
     #[autocomplete = "suggest_events"]
     event_id: Option<String>,
 ) -> Result<()> {

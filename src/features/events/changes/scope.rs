@@ -181,12 +181,12 @@ fn question<E: Edit>(
         let mut listed = Vec::from_iter(updates);
         if *scope == Scope::LaterDates {
             message.content +=
-                &format!(" **{label}** is for:{}", list(reader, named, &listed, ROOM_FOR_DATES));
+                &format!(" **{label}** includes:{}", list(reader, named, &listed, ROOM_FOR_DATES));
             message.content += &update::promise(reader, updates)?;
         } else if *scope == Scope::ExceptionsToo {
             listed.retain(|it| shown.iter().all(|other| other.summary() != it.summary()));
             message.content += &format!(
-                "\nSome later dates were moved or cancelled by themselves, and I leave that as it is. **{label}** is also for:{}",
+                "\nSome later dates are exceptions, because they were moved or cancelled separately. **{label}** also includes:{}",
                 list(reader, named, &listed, ROOM_FOR_EXCEPTIONS)
             );
         }

@@ -150,7 +150,9 @@ fn note_as_told(plan: &mut Plan, update: &Update, report: &mut Report) -> Result
     let mut audience = update.audience;
     let is_renamed = after.region() != event.region() || after.kinds() != event.kinds();
     if plans != before && !is_renamed && told.all_believe(plan, event, &plans) {
-        report.warn("\nThat undoes an edit in Grist which nobody had heard of, so I told nobody.");
+        report.warn(
+            "\nThis undoes an edit in Grist that members had not been told of, so I told nobody.",
+        );
         audience = Audience::Nobody;
     }
     if audience != Audience::Nobody || plans != before {

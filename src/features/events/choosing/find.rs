@@ -87,7 +87,17 @@ pub fn from_option(
 
 pub fn refuse_if_cancelled(event: &Event) -> Result<()> {
     if event.cancelled() {
-        refuse!("This event has been cancelled. `/rsvp upcoming` lists the others.");
+        refuse!(
+            "This event has been cancelled. `/rsvp upcoming` lists the events that are still on."
+        );
+    }
+    Ok(())
+}
+
+/// The same refusal for an organizer, who can bring the event back.
+pub fn refuse_until_restored(event: &Event) -> Result<()> {
+    if event.cancelled() {
+        refuse!("This event has been cancelled. To bring it back, run `/event restore`.");
     }
     Ok(())
 }

@@ -48,7 +48,7 @@ impl Query {
             let names =
                 names.map(|event| format!("\n• {}", escape(&view::name_with_time(reader, event))));
             refuse!(
-                "That fits {}. Pick one from the `event_id` list.{}",
+                "Your words fit {}. Pick one from the `event_id` list.{}",
                 count(found.len(), "event"),
                 String::from_iter(names)
             );

@@ -139,7 +139,7 @@ impl Extension {
     pub fn question(&self, reader: &Reader, whole: &Self, posting: &str) -> Result<Message> {
         if whole.label().is_none() {
             refuse!(
-                "Its series already has those dates. To add more, give a higher `count`.{}",
+                "This series already has those dates. To add more, give a higher `count`.{}",
                 dates::bullets(&whole.lines, Message::CONTENT_WIDTH / 2)
             );
         }

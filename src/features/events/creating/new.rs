@@ -28,22 +28,23 @@ pub async fn new(
     #[description = "The region that hosts it"]
     #[autocomplete = "suggest_regions"]
     region: String,
-    #[description = "Its type"]
+    #[description = "The type of event, such as P1"]
     #[autocomplete = "suggest_kinds"]
     structured_event: String,
     #[description = "6pm, 18:00 or 6-9pm; 10am if left out"]
     #[max_length = 30]
     time: Option<String>,
-    #[description = "A nickname or a link; the region's usual place if left out"]
+    #[description = "A place from the list, or a link to a map; the region's usual place if left out"]
     #[autocomplete = "suggest_locations"]
     #[max_length = 300]
     location: Option<String>,
-    #[description = "Types with commas between, or none; the type's usual ones if left out"]
+    #[description = "The classes that must be taken first, such as P1, or none; the usual ones if left out"]
     #[autocomplete = "suggest_prereqs"]
     #[max_length = 100]
     prereqs: Option<String>,
-    #[description = "Whether it counts for Touchers of Grass"] counts_for_tog: Option<bool>,
-    #[description = "Seats; no limit if left out"]
+    #[description = "Whether attending it makes a member a Toucher of Grass"]
+    counts_for_tog: Option<bool>,
+    #[description = "How many seats; no limit if left out"]
     #[min = 1]
     #[max = 9999]
     capacity: Option<u16>,

@@ -29,7 +29,7 @@ pub async fn repeat(
     #[min = 1]
     #[max = 24]
     copies: u8,
-    #[description = "The event; this thread's if left out"]
+    #[description = "Which event. You can leave it out in the event's own thread or post"]
     #[autocomplete = "suggest_events"]
     event_id: Option<String>,
     #[description = "How many days ahead each copy is posted; 21 if left out"]
@@ -94,7 +94,7 @@ async fn suggest_intervals(_: Context<'_>, typed: &str) -> CreateAutocompleteRes
 fn posting(reader: &Reader, original: &Event, days_ahead: u16) -> Result<String> {
     let once = match (series_posts::has_begun_posting(reader, original)?, original.cancelled()) {
         (true, _) => "",
-        (false, false) => "Once you have posted this one, ",
+        (false, false) => "Once you have posted this event, ",
         (false, true) => "Once you have posted the first of them, ",
     };
     Ok(format!("{once}I post each copy {} ahead.", count(days_ahead.into(), "day")))

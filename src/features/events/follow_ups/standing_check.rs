@@ -81,7 +81,7 @@ fn check(reader: &Reader, batch: &mut Batch, event: &Event, person: &Person) -> 
             let is_staff = event.staff().any(|id| id == person.id);
             let place = if is_staff { "is on the staff" } else { "has a seat" };
             let text = format!(
-                "⛔ {}, and {place}. I send them no reminder and no location. What about their place?",
+                "⛔ {}, and {place}. I will not send them a reminder or the location. Should I free their place, or keep it for them?",
                 standing::describe(person)
             );
             let argument = format!("{}:{}", key.0, key.1);
@@ -165,7 +165,7 @@ async fn answer(call: &Call, argument: &str, frees_it: bool) -> Result<()> {
             question_name(&event, &person),
             line,
         );
-        Ok(format!("✅ You {did} the place of {name}. They are sent nothing."))
+        Ok(format!("✅ You {did} the place of {name}. I have not told them."))
     };
     call.say(call.write(decide).await?).await
 }

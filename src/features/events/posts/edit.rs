@@ -14,13 +14,13 @@ use crate::features::prelude::*;
 const ONLY_THE_POST: &str = "\n⚠️ Only the post has changed, so reminders and calendars still give the old time or place. \
     Use `/event reschedule` for the time, and `/event change` for the place.";
 
-/// Edit one block of an event's forum post
+/// Reword a part of an event's post
 ///
 /// Lines that begin with a bold heading, such as When or Medic, are rewritten when their value changes.
 #[poise::command(slash_command, custom_data = "Tier::Organizer")]
 pub async fn edit(
     context: Context<'_>,
-    #[description = "The event; this thread's if left out"]
+    #[description = "Which event. You can leave it out in the event's own thread or post"]
     #[autocomplete = "suggest_events"]
     event_id: Option<String>,
 ) -> Result<()> {
@@ -33,7 +33,7 @@ pub async fn edit(
     let live = forum::live_blocks(&call, post).await?;
     let Some((post, blocks)) = live.filter(|(_, blocks)| !blocks.is_empty()) else {
         refuse!(
-            "This event has no post of mine to edit. Run `/event post` in its organizer thread."
+            "I have not posted this event, so there is nothing to edit. Run `/event post` in its organizer thread."
         );
     };
     let edit = ask_for_edit(&call, post, &blocks).await?;

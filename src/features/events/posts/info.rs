@@ -11,7 +11,7 @@ use crate::features::prelude::*;
 #[poise::command(slash_command, custom_data = "Tier::Organizer")]
 pub async fn info(
     context: Context<'_>,
-    #[description = "The event; this thread's if left out"]
+    #[description = "Which event. You can leave it out in the event's own thread or post"]
     #[autocomplete = "suggest_events"]
     event_id: Option<String>,
 ) -> Result<()> {

@@ -2,6 +2,7 @@
 
 use serenity::all::MessageId;
 
+use super::series_posts;
 use crate::discord::Embed;
 use crate::discord::text::{split, width};
 use crate::features::events::rules::lifetimes;
@@ -106,7 +107,7 @@ impl BackgroundJob for PinWhenPermitted {
 }
 
 pub fn message(reader: &Reader, event: &Event) -> Result<Message> {
-    let head = head(reader, event);
+    let head = head(reader, event)?;
     let listing = Listing::of(reader, event)?;
     let fixed_text = format!("{}{}{AND_MORE}{}", head.title, head.text, listing.legend);
     let room = Message::ALL_EMBEDS_WIDTH - MARGIN - width(&fixed_text);
@@ -124,10 +125,11 @@ pub fn message(reader: &Reader, event: &Event) -> Result<Message> {
     Ok(Message { embeds, ..Message::default() })
 }
 
-fn head(reader: &Reader, event: &Event) -> Embed {
-    let post = match event.post() {
-        Some(post) => reader.link(post),
-        None => "not posted yet; run `/event post` here".into(),
+fn head(reader: &Reader, event: &Event) -> Result<Embed> {
+    let post = match (event.post(), series_posts::due(reader, event)?) {
+        (Some(post), _) => reader.link(post),
+        (None, Some(due)) => format!("I will post it on {}", show_day(reader.day_of(due))),
+        (None, None) => "not posted yet; run `/event post` here".into(),
     };
     let mut lines = vec![
         format!("**When:** {}", view::when(reader, event)),
@@ -135,5 +137,5 @@ fn head(reader: &Reader, event: &Event) -> Embed {
         seats(reader, event),
     ];
     lines.extend(role_lines(reader, event));
-    Embed { title: view::thread_name(reader, event), text: lines.join("\n") }
+    Ok(Embed { title: view::thread_name(reader, event), text: lines.join("\n") })
 }

@@ -51,7 +51,7 @@ pub async fn publish(
     let look = |reader: &Reader| {
         reader.records.require(&[event::POST])?;
         let event = find_event(reader)?;
-        find::refuse_if_cancelled(&event)?;
+        find::refuse_until_restored(&event)?;
         Ok((NewPost::of(reader, &event), event.post().map(ChannelId::from), event))
     };
     let (_, _, event) = bot.read(look).await?;
@@ -72,7 +72,7 @@ pub async fn publish(
     };
     let decide = |plan: &mut Plan| {
         let event = plan.records.again(&*event)?;
-        find::refuse_if_cancelled(&event)?;
+        find::refuse_until_restored(&event)?;
         if let Some(other) = event.post().map(ChannelId::from).filter(|it| Some(*it) != linked) {
             return Ok(Published::Before(other));
         }

@@ -3,7 +3,6 @@
 use super::decision_notice::notice_of_decision;
 use super::{identify, untold};
 use crate::bot::Topic;
-use crate::domain::rsvp::RsvpStatus;
 use crate::features::events::buttons;
 use crate::features::events::choosing::find;
 use crate::features::events::rules::rsvp_rows;
@@ -154,8 +153,7 @@ fn line(reader: &Reader, event: &Event, rsvp: &Rsvp) -> Result<Message> {
     Ok(match decision(rsvp).as_str() {
         "" if event.cancelled() => text.into(),
         "" => Message::from(text)
-            .with(buttons::ACCEPT.control("Accept", Style::Primary, rsvp.to_ref()))
-            .with(buttons::WAITLIST.control("Waitlist", Style::Plain, rsvp.to_ref()))
+            .with_all(buttons::decide(rsvp))
             .with_all(identify::suggestions(reader, event, rsvp)),
         decision => Message::from(format!("{text}\n➡️ **{decision}**"))
             .with_all(identify::suggestions(reader, event, rsvp)),
@@ -164,8 +162,7 @@ fn line(reader: &Reader, event: &Event, rsvp: &Rsvp) -> Result<Message> {
 
 /// Returns the organizers' decision, which is empty while there is none.
 fn decision(rsvp: &Rsvp) -> String {
-    let is_open = *rsvp.status() == RsvpStatus::Noted || rsvp.status().is_blank();
-    if is_open { String::new() } else { rsvp_view::status(rsvp.status()) }
+    if rsvp.status().is_undecided() { String::new() } else { rsvp_view::status(rsvp.status()) }
 }
 
 fn line_name(rsvp: &Rsvp) -> String {
@@ -300,7 +297,7 @@ impl Watcher for RsvpsFromTheForm {
 
 fn summary(rows: usize) -> String {
     format!(
-        "📥 **{} turned up in Grist** with no decision, long after being made or all at once, so there is no line for each.\n`/rsvp list` shows an event's. Any that have no event are only in Grist.",
+        "📥 **{} turned up in Grist** and nobody has decided on them. They are old or came all at once, so I have not posted each one.\n`/rsvp list` shows the RSVPs of an event. You can see any that have no event in Grist.",
         count(rows, "RSVP")
     )
 }

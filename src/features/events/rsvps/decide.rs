@@ -32,7 +32,7 @@ macro_rules! decision_command {
             #[description = "Numbers from /rsvp list, such as 1 3 5 or 2-4"]
             #[max_length = 500]
             numbers: String,
-            #[description = "The event; this thread's if left out"]
+            #[description = "Which event. You can leave it out in the event's own thread or post"]
             #[autocomplete = "suggest_events"]
             event_id: Option<String>,
         ) -> Result<()> {
@@ -66,7 +66,7 @@ pub async fn decline(
     #[description = "Why; each of those members sees this"]
     #[max_length = 500]
     reason: Option<String>,
-    #[description = "The event; this thread's if left out"]
+    #[description = "Which event. You can leave it out in the event's own thread or post"]
     #[autocomplete = "suggest_events"]
     event_id: Option<String>,
 ) -> Result<()> {
@@ -146,7 +146,7 @@ fn plan_decision(
     reason: Option<&str>,
 ) -> Result<Decision> {
     plan.lock(event);
-    find::refuse_if_cancelled(event)?;
+    find::refuse_until_restored(event)?;
     let rsvps = to_change(plan, event, numbers, status)?;
     let warnings = match status {
         RsvpStatus::Accepted => overbooking_warnings(plan, event, &rsvps)?,
@@ -202,7 +202,7 @@ fn plan_decision(
     line.extend(reason.map(|reason| format!("\nReason: {}", excerpt(reason, 500))));
     thread::post_line(&plan.reader, &mut plan.follow_ups, event, line);
     let not_told = match status {
-        _ if is_over => "\nIt has already begun, so I told nobody.".into(),
+        _ if is_over => "\nThe event has already begun, so I told nobody.".into(),
         RsvpStatus::Ignored => String::new(),
         _ if status.is_declined() => rsvp_view::unmatched_warning(plan, rsvps.iter()),
         _ => rsvp_view::unmatched_warning(plan, rsvps.iter()) + &standing::left_out(&concerned),
@@ -297,7 +297,7 @@ fn overbooking_warnings(
         return Ok(Vec::new());
     };
     Ok(vec![format!(
-        "{} has {}, with {held} taken or on offer. This puts it {} over.",
+        "{} has {}, with {held} taken or on offer. Accepting would put it {} over the limit.",
         view::title(reader, event),
         count(seats, "seat"),
         held + rsvps.len() - seats
@@ -322,7 +322,7 @@ fn to_change(
     if let Some(withdrawn) = chosen.iter().find(|entry| *entry.rsvp.status() == RsvpStatus::Dropped)
     {
         refuse!(
-            "#{} ({}) has withdrawn, so nothing was changed. `/rsvp me member:` brings them back.",
+            "#{} ({}) has withdrawn, so nothing was changed. To sign them up again, run `/rsvp me` with their name in `member`.",
             withdrawn.number,
             rsvp_view::name(reader, &withdrawn.rsvp)
         );
@@ -338,7 +338,7 @@ fn to_change(
         }
     }
     if rsvps.is_empty() {
-        refuse!("Already {}, so nothing was changed.", status.name());
+        refuse!("They are already {}, so nothing was changed.", status.name());
     }
     Ok(rsvps)
 }

@@ -30,11 +30,11 @@ pub const IT_IS_MINE: Action = buttons::RSVP_IS_MINE
 #[poise::command(slash_command, custom_data = "Tier::Organizer")]
 pub async fn identify(
     context: Context<'_>,
-    #[description = "Its number in /rsvp list"]
+    #[description = "The RSVP's number in /rsvp list"]
     #[min = 1]
     number: u32,
-    #[description = "Who it is"] member: Option<User>,
-    #[description = "The event; this thread's if left out"]
+    #[description = "The member who sent the RSVP"] member: Option<User>,
+    #[description = "Which event. You can leave it out in the event's own thread or post"]
     #[autocomplete = "suggest_events"]
     event_id: Option<String>,
     #[description = "Or any member, even with no Discord account"]

@@ -67,14 +67,15 @@ async fn offer_seats(call: &Call, event: RowRef<Event>) -> Result<()> {
     let decide = |plan: &mut Plan| {
         let event = plan.records.require_row(&event)?;
         plan.lock(&*event);
-        find::refuse_if_cancelled(&event)?;
+        find::refuse_until_restored(&event)?;
         let mut offers = waitlist::offers(plan, &event)?;
         let seats = offers.free_seats_in_question();
         if seats == 0 || event.has_begun(plan.now()) {
-            refuse!("That is no longer open. `/rsvp accept` gives anyone a seat.");
+            refuse!("That question is no longer open. To give someone a seat, run `/rsvp accept`.");
         }
         let seats = count(seats, "seat");
-        let line = format!("🪑 {} had me offer {seats} to the waitlist.", call.caller().mention());
+        let line =
+            format!("🪑 {} asked me to offer {seats} to the waitlist.", call.caller().mention());
         questions::settle(
             &plan.reader,
             &mut plan.follow_ups,
@@ -159,7 +160,7 @@ fn open_offer(
     match counted.status() {
         RsvpStatus::Accepted => {
             refuse!(
-                "You already have a seat. The message that confirms your seat has Withdraw, in case your plans change."
+                "You already have a seat. If your plans change, press **Withdraw** on the message that confirmed it."
             )
         }
         RsvpStatus::Waitlisted

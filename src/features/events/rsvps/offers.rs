@@ -74,7 +74,8 @@ fn advance(
     let all_news = offers.advance(&seating, reader.now());
     let is_asked_anew = all_news.iter().any(|news| matches!(news, SeatNews::AskOrganizers { .. }));
     if before.awaits_organizers() && (is_asked_anew || !offers.awaits_organizers()) {
-        let line = "🪑 I asked here whether to offer free seats. Things have changed since.";
+        let line =
+            "🪑 I asked here whether to offer free seats. That question no longer needs an answer.";
         questions::settle(reader, batch, event, question_name(event), line);
     }
     for rsvp in seating.ineligible.iter().filter(|rsvp| before.is_open_to(rsvp, reader.now())) {
@@ -120,7 +121,7 @@ fn tell(
         SeatNews::AskOrganizers { seats } => {
             let waiting = rsvp_rows::with_status(reader, event, RsvpStatus::Waitlisted).len();
             let text = format!(
-                "🪑 There is room, and the waitlist has {}. Shall I offer {} down it?",
+                "🪑 There is room, and the waitlist has {}. Shall I offer {}, starting with whoever has waited longest?",
                 count(waiting, "member"),
                 count(seats, "seat")
             );

@@ -13,7 +13,7 @@ use crate::features::prelude::*;
 #[poise::command(slash_command, custom_data = "Tier::Organizer")]
 pub async fn list(
     context: Context<'_>,
-    #[description = "The event; this thread's if left out"]
+    #[description = "Which event. You can leave it out in the event's own thread or post"]
     #[autocomplete = "suggest_events"]
     event_id: Option<String>,
 ) -> Result<()> {
@@ -42,7 +42,7 @@ pub async fn list(
 pub async fn info(
     context: Context<'_>,
     #[description = "Whose RSVP"] member: Option<User>,
-    #[description = "The event; this thread's if left out"]
+    #[description = "Which event. You can leave it out in the event's own thread or post"]
     #[autocomplete = "suggest_events"]
     event_id: Option<String>,
     #[description = "Or any member, even with no Discord account"]
@@ -57,7 +57,9 @@ pub async fn info(
         let mention = people::mention(reader, &person);
         let title = view::title(reader, &event);
         let Some(rsvp) = rsvp_rows::of_person(reader, &event, person.id) else {
-            refuse!("{mention} has no RSVP to {title}. `/rsvp me member:` makes one for them.");
+            refuse!(
+                "{mention} has no RSVP to {title}. To make one for them, run `/rsvp me` with their name in `member`."
+            );
         };
         let number = rsvp_rows::number_of(reader, &event, &rsvp)?.unwrap_or(0);
         let status = rsvp_view::status(rsvp.status());

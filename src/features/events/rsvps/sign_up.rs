@@ -25,7 +25,7 @@ async fn press(call: &Call, event: RowRef<Event>) -> Result<()> {
 #[poise::command(slash_command, custom_data = "Tier::Vetted")]
 pub async fn me(
     context: Context<'_>,
-    #[description = "The event; this thread's if left out"]
+    #[description = "Which event. You can leave it out in the event's own thread or post"]
     #[autocomplete = "suggest_events"]
     event_id: Option<String>,
     #[description = "Organizers only: RSVP for this member"] member: Option<User>,

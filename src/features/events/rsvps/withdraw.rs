@@ -24,7 +24,7 @@ pub const WITHDRAW: Action = buttons::WITHDRAW
 #[poise::command(slash_command, custom_data = "Tier::Vetted")]
 pub async fn withdraw(
     context: Context<'_>,
-    #[description = "The event; this thread's if left out"]
+    #[description = "Which event. You can leave it out in the event's own thread or post"]
     #[autocomplete = "suggest_events"]
     event_id: Option<String>,
     #[description = "Organizers only: withdraw this member"] member: Option<User>,

@@ -7,7 +7,7 @@ use crate::domain::when::{When, parse_length};
 use crate::features::prelude::*;
 
 const USUAL_TIME: NaiveTime = NaiveTime::from_hms_opt(10, 0, 0).expect("a valid time");
-const LENGTH_NOT_KEPT: &str = "I cannot keep its length until the admin has run `pssbot grist init`, so calendars will show three hours.";
+const LENGTH_NOT_KEPT: &str = "I cannot store the event's length until the admin has run `pssbot grist init`, so calendars will show three hours.";
 
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub struct Timing {

@@ -30,13 +30,13 @@ macro_rules! role_command {
             #[description = "Another member"] member3: Option<User>,
             #[description = "Another member"] member4: Option<User>,
             #[description = "Another member"] member5: Option<User>,
-            #[description = "The event; this thread's if left out"]
+            #[description = "Which event. You can leave it out in the event's own thread or post"]
             #[autocomplete = "suggest_events"]
             event_id: Option<String>,
             #[description = "Or any member, even with no Discord account"]
             #[autocomplete = "suggest_members"]
             person: Option<String>,
-            #[description = "Another such member"]
+            #[description = "Another member, even with no Discord account"]
             #[autocomplete = "suggest_members"]
             person2: Option<String>,
         ) -> Result<()> {

@@ -52,11 +52,10 @@ async fn volunteer(call: &Call, event: RowRef<Event>) -> Result<()> {
         }
         if plan.marks.contains(offer::WAITING, &offer.key())? {
             questions::restore_deleted(&plan.reader, &mut plan.follow_ups, &event)?;
-            return Ok("You have already offered.");
+            return Ok("You have already offered to help.");
         }
-        let question = Message::from(offer.line(plan))
-            .with(buttons::CONFIRM_VOLUNTEER.control("Confirm", Style::Primary, offer.argument()))
-            .with(buttons::DECLINE_VOLUNTEER.control("Decline", Style::Plain, offer.argument()));
+        let question =
+            Message::from(offer.line(plan)).with_all(buttons::answer_volunteer(&offer.argument()));
         questions::ask(
             &plan.reader,
             &mut plan.follow_ups,
@@ -86,7 +85,7 @@ fn open_roles(reader: &Reader, event: &Event) -> Result<Vec<Role>> {
 async fn confirm(call: &Call, argument: &str) -> Result<()> {
     let decide = |plan: &mut Plan| {
         let offer = Offer::from_argument(plan, argument)?;
-        find::refuse_if_cancelled(&offer.event)?;
+        find::refuse_until_restored(&offer.event)?;
         let holders = offer.role.holders(&offer.event).iter();
         let names = list_or(holders.map(|id| people::name_by_id(plan, *id)), "");
         if !names.is_empty() {
@@ -106,7 +105,7 @@ async fn decline(call: &Call, argument: &str) -> Result<()> {
         let Offer { event, person, role } = &offer;
         plan.lock(&**event);
         if role.holders(event).contains(&person.id) {
-            refuse!("They have that role by now. `/event role remove` takes it away.");
+            refuse!("They already have that role. To take it away, run `/event role remove`.");
         }
         if !plan.marks.contains(offer::WAITING, &offer.key())? {
             refuse!("That offer has already been answered.");

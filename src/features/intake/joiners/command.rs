@@ -95,7 +95,9 @@ async fn press_unlink(call: &Call, argument: &str) -> Result<()> {
         plan.lock_named(LOCK);
         let holders = plan.records.people_with_account(user.into());
         let Some(person) = holders.into_iter().find(|holder| holder.to_ref() == linked) else {
-            refuse!("That link has already been changed.")
+            refuse!(
+                "That link has already been changed. `/roster info` shows the account that they have now."
+            )
         };
         let status = people::status_name(&person);
         plan.warn(format!(

@@ -17,7 +17,9 @@ pub fn open_case(reader: &Reader, case: &Case, newcomer: &Newcomer) -> Message {
         (Some(Reason::DmsClosed), _) => {
             "Their DMs are closed, so I cannot ask who they are.".into()
         }
-        (_, Some(answer)) => format!("Their answer did not link them: “{}”", escape(answer)),
+        (_, Some(answer)) => {
+            format!("I could not match their answer to an applicant: “{}”", escape(answer))
+        }
         (Some(Reason::Silent), _) => "⏰ They have not answered me in 48 hours.".into(),
         _ => "I have asked them who they are.".into(),
     };
@@ -93,7 +95,11 @@ fn unprocessed_screener(screener: &Screener, clue: &str) -> (String, Control) {
 }
 
 fn person_to_link(case: &Case, person: &Person, clue: &str) -> (String, Control) {
-    let warning = if person.account().is_some() { " ⚠️ Already has an account." } else { "" };
+    let warning = if person.account().is_some() {
+        " ⚠️ They already have a Discord account."
+    } else {
+        ""
+    };
     let status = people::status_name(person);
     let line = format!("{} (#{}, {status}): {clue}.{warning}", people::name(person), person.id);
     let label = format!("Link to {}", people::menu_label(person));

@@ -106,7 +106,7 @@ pub fn why_not(failure: Reach) -> &'static str {
             "was not sent, because neither a DM nor an email reached them. `/roster edit` corrects an address."
         }
         _ => {
-            "was not sent: it could not go out for a day, or their status or their dues changed first, or this bot is limited to a test list."
+            "was not sent. Either their status or dues changed first, or it could not go out for a day, or this bot may write only to a test list. `/roster info` shows their next step."
         }
     }
 }

@@ -105,7 +105,12 @@ impl BackgroundJob for FollowPayment {
             else {
                 return Ok(None);
             };
-            let text = format!("💰 **{} has paid.**", people::name(&person));
+            let donations = reader.records.find::<Donation>(donation::PERSON, person.id);
+            let latest = donations.iter().filter(|it| !it.refunded()).max_by_key(|it| it.paid());
+            let text = match latest.is_some_and(|it| it.is_waiver()) {
+                true => format!("💰 **The dues of {} are waived.**", people::name(&person)),
+                false => format!("💰 **{} has paid.**", people::name(&person)),
+            };
             let warnings = flags::as_lines(&flags::warnings(reader, &person));
             let button = Step::SendInvite.button(&person, Style::Primary);
             let is_needed = letters::progress(reader, &person, letter)?.may_be_sent();

@@ -73,7 +73,7 @@ pub async fn start(
     let lacks_its_invite = server.is_some() && invite.is_none();
     if lacks_its_invite && letter == IntakeLetter::VettingInvite {
         return Ok(Sending::Held(format!(
-            "{title} is held, because I may not make an invite. Ask the admin to give me Create Invite on the unvetted server."
+            "{title} is held, because Discord does not let me make an invite. Ask the admin to give me Create Invite on the unvetted server."
         )));
     }
 

@@ -149,7 +149,7 @@ fn check_pair(reader: &Reader, member: &Person, buddy: &Person) -> Result<Vec<St
         warnings.push(format!("{buddy_mention} is “{}”.", people::status_name(buddy)));
     }
     if buddy.remaining_capacity().is_some_and(|slots| slots <= 0) {
-        warnings.push(format!("{buddy_mention} has no open slots."));
+        warnings.push(format!("{buddy_mention} has no open slots for another new member."));
     }
     if reader.marks.contains(DECLINED, &(member.to_ref(), buddy.to_ref()))? {
         warnings.push(format!("{buddy_mention} has declined to be their buddy before."));

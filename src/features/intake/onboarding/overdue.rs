@@ -51,7 +51,7 @@ impl Watcher for SilentBuddies {
 
 fn summary(members: usize) -> String {
     format!(
-        "🤝 **{} have a buddy who has not answered in a week.** `/roster info` shows each one's.",
+        "🤝 **{} have a buddy who has not answered in a week.** `/roster info` shows who a member's buddy is.",
         count(members, "member")
     )
 }

@@ -32,7 +32,7 @@ pub async fn link(
     #[min = 1]
     id: u32,
     #[description = "Someone on this server"] member: Option<User>,
-    #[description = "Or anyone on the roster"]
+    #[description = "Or anyone on the roster, even with no Discord account"]
     #[autocomplete = "suggest_people"]
     person: Option<String>,
 ) -> Result<()> {
@@ -54,13 +54,15 @@ async fn link_if_agreed(
         Ok((question, screener, person))
     };
     let (question, screener, person) = call.read(look).await?;
-    call.dialog.confirm(question.clone(), "Yes").await?;
+    call.dialog.confirm(question.clone(), "Yes, link the screener").await?;
 
     let decide = |plan: &mut Plan| {
         let screener = plan.records.again(&*screener)?;
         let link = Link::plan(plan, call.caller(), &screener, &*plan.records.again(&*person)?)?;
         if link.question != question {
-            refuse!("That has just been changed, so I changed nothing. Please start again.");
+            refuse!(
+                "The screener or the person has just been changed, so I changed nothing. Please start again."
+            );
         }
         Ok(link)
     };
@@ -144,7 +146,7 @@ fn plan_backlog(plan: &mut Plan, screener: &Screener, person: &Person) -> String
         people::status::add_dated(&mut plan.change, person.id, &Status::JoinBacklog, submitted);
         if !is_history {
             return format!(
-                "\n• Their status becomes “join backlog”, backdated to {}.",
+                "\n• Their status becomes “join backlog”, since they applied on {}.",
                 show_day(plan.day_of(submitted))
             );
         }
@@ -165,13 +167,15 @@ fn take_from(
         former,
         &format!("Moved screener #{} to someone else.", screener.id),
     );
+    let name = people::name(former);
     let kept = match details::take_address_back(plan, screener, former)? {
-        true => {
-            "whose mail goes to their first address again. They keep any national number and flags from it"
-        }
-        false => "who keeps any address, national number and flags from it",
+        true => format!("Mail for {name} goes to their first address again. Their national number"),
+        false => format!("The email address of {name}, their national number"),
     };
-    Ok(format!("\n⚠️ It is taken from person #{}, {kept}.", former.id))
+    Ok(format!(
+        "\n⚠️ The screener moves away from {name} (#{}). {kept} and their flags may have come from this screener, so please check them with `/roster info`.",
+        former.id
+    ))
 }
 
 fn plan_referral(plan: &mut Plan, screener: &Screener, person: &Person) -> Referral {

@@ -18,6 +18,7 @@ const SCREENER: Group = Group { path: "roster screener", about: "Screener submis
 pub(super) fn register(registry: &mut Registry) {
     registry
         .subgroup(SCREENER, [list::list(), process::process(), link::link(), decline::decline()])
+        .tasks(Tier::Representative, list::tasks)
         .button(process::PROCESS)
         .button(decline::DECLINE)
         .button(link::LINK)

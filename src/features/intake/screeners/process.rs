@@ -89,12 +89,12 @@ fn plan_intake(
         Some(number) => number,
         None if plan.records.has(screener::NATIONAL_NUMBER) => "none given".into(),
         None => format!(
-            "⚠️ I cannot read `{}`. If the screener has one, please copy it in Grist.",
+            "⚠️ I cannot read `{}`. If the screener has a value there, please copy it to their record in Grist.",
             plan.records.name_of(screener::NATIONAL_NUMBER)
         ),
     };
     let details = format!(
-        "Status: join backlog (backdated to {})\nNational #: {number}{}",
+        "Status: join backlog (since they applied, on {})\nNational #: {number}{}",
         show_day(plan.day_of(submitted)),
         view::flags(screener)
     );

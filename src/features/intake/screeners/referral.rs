@@ -74,13 +74,15 @@ impl Referral {
             Self::Nobody => return String::new(),
             Self::Unclear(text) => {
                 return format!(
-                    "\n⚠️ Referral “{text}” names no one member. If you know who it is, use `/roster edit field:referrer`."
+                    "\n⚠️ I cannot tell which member the referral “{text}” means. If you know who it is, use `/roster edit field:referrer`."
                 );
             }
             Self::Found(_, ping) => (&ping.name, bot.journal.wait_for_result(&ping.notice).await),
         };
         match reach {
-            Some(Reach::Dm | Reach::Email) => format!("\nReferral ping sent to: {referrer}"),
+            Some(Reach::Dm | Reach::Email) => {
+                format!("\nAsked to confirm the referral: {referrer}")
+            }
             Some(_) => {
                 format!(
                     "\n⚠️ Referred by {referrer}, whom I cannot reach. Please ask them yourself."

@@ -88,7 +88,7 @@ impl Watcher for ChangedScreeners {
 
 fn summary(rows: usize) -> String {
     format!(
-        "📥 **{} turned up in Grist,** long after being submitted or all at once, so there is no notice for each.\n`/roster screener list` shows them.",
+        "📥 **{} turned up in Grist,** and they are old or came all at once, so I have not posted a notice for each.\n`/roster screener list` shows them.",
         count(rows, "unprocessed screener")
     )
 }

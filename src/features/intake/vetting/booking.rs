@@ -114,7 +114,7 @@ impl Party {
                     .push(format!("{name} is “{status}”, so I will send them nothing about it."));
             } else if reader.records.has(account::OFFICER_ROLES) && !holds_office(panelist) {
                 warnings
-                    .push(format!("{} has no officer role.", people::mention(reader, panelist)));
+                    .push(format!("{} holds no office on the roster. The Central Committee can record one with `/roster office`.", people::mention(reader, panelist)));
             }
         }
         for vettee in &self.vettees {

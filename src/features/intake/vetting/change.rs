@@ -73,7 +73,7 @@ async fn cancel_if_agreed(call: &Call, typed: &str) -> Result<()> {
         let Some(starts) = session.starts() else { refuse!("That session is already cancelled.") };
         if !session.no_shows().is_empty() {
             refuse!(
-                "That session has a no-show, who would go on counting. Undo that first, with `/vetting session noshow undo:true`."
+                "Someone is marked as a no-show at that session, and cancelling would not clear that. First run `/vetting session noshow undo:true`."
             );
         }
         let past = if starts <= reader.now() {
@@ -135,7 +135,7 @@ fn move_question(
     }
     if starts > reader.now() && !session.no_shows().is_empty() {
         refuse!(
-            "That session has been held, since it has a no-show. Book another with `/vetting session new`."
+            "That session has already been held, because someone is marked as a no-show there. Book another with `/vetting session new`."
         );
     }
     let party = Party::of(reader, session);

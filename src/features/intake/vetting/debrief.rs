@@ -156,7 +156,7 @@ impl Debrief {
         let is_open = !undecided.is_empty();
         let room = Message::MOST_BUTTONS / 3;
         if undecided.len() > room {
-            text += "\nButtons for the others appear as you record these.";
+            text += "\nButtons for the other vettees appear once you have recorded these.";
         }
         if is_open {
             text += "\nVetting notes belong in Grist, never here.";

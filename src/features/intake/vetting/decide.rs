@@ -23,7 +23,7 @@ pub const REJECTED: Button = buttons::REJECTED
 pub async fn pass(
     context: Context<'_>,
     #[description = "Someone on this server"] member: Option<User>,
-    #[description = "Or anyone on the roster"]
+    #[description = "Or anyone on the roster, even with no Discord account"]
     #[autocomplete = "suggest_people"]
     person: Option<String>,
 ) -> Result<()> {

@@ -16,7 +16,7 @@ pub const UNDO: Button =
 pub async fn noshow(
     context: Context<'_>,
     #[description = "Someone on this server"] member: Option<User>,
-    #[description = "Or anyone on the roster"]
+    #[description = "Or anyone on the roster, even with no Discord account"]
     #[autocomplete = "suggest_people"]
     person: Option<String>,
     #[description = "Take back their latest no-show"] undo: Option<bool>,

@@ -16,10 +16,10 @@ pub async fn new(
     #[description = "6pm or 18:00"]
     #[max_length = 30]
     time: String,
-    #[description = "Mentions of the panelists"]
+    #[description = "The members on the panel: mention them, or type their handles"]
     #[max_length = 500]
     panel: String,
-    #[description = "Mentions or handles; leave it out to pick from those waiting"]
+    #[description = "The applicants' handles; leave it out to pick from those who are waiting"]
     #[max_length = 500]
     vettees: Option<String>,
 ) -> Result<()> {

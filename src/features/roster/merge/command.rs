@@ -29,10 +29,11 @@ pub async fn merge(
     #[description = "The record to keep"]
     #[autocomplete = "suggest_people"]
     keep: Option<String>,
-    #[description = "The record to merge into it"]
+    #[description = "The other record of the same person"]
     #[autocomplete = "suggest_people"]
     duplicate: Option<String>,
-    #[description = "Undo that person's last merge, or the last of all"] undo: Option<bool>,
+    #[description = "Undo the last merge into the record in keep, or the last merge of all"]
+    undo: Option<bool>,
 ) -> Result<()> {
     let call = Call::begin(context).await?;
     let find = |reader: &Reader, typed: &String| Ok(people::from_text(reader, typed)?.to_ref());
@@ -85,7 +86,7 @@ fn both(reader: &Reader, [kept, duplicate]: &Refs) -> Result<[Arc<Person>; 2]> {
     let people = [reader.records.require_row(kept)?, reader.records.require_row(duplicate)?];
     if people[0].id == people[1].id {
         refuse!(
-            "Those are one record already: {} (#{}). Nothing was changed.",
+            "Those two are already one record: {} (#{}). Nothing was changed.",
             people::name(&people[0]),
             people[0].id
         );

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use crate::bot::Task;
 use crate::discord::Control;
 use crate::domain::status::Status;
 use crate::features::prelude::*;
@@ -70,6 +71,15 @@ pub fn all(reader: &Reader, by_name: bool) -> Vec<Pair> {
     let mut pairs = Vec::from_iter(pairs.into_values());
     pairs.sort_by_key(|pair| pair.shared == ["name"]);
     pairs
+}
+
+pub fn tasks(reader: &Reader) -> Result<Vec<Task>> {
+    let task = |pair: &Pair| Task {
+        since: None,
+        text: format!("👥 {} They may be one person.", pair.describe()),
+        buttons: vec![pair.button()],
+    };
+    Ok(all(reader, true).iter().map(task).collect())
 }
 
 fn may_be_one(first: &Person, second: &Person) -> bool {

@@ -15,6 +15,7 @@ use crate::features::prelude::*;
 pub(super) fn register(registry: &mut Registry) {
     registry
         .commands("roster", [command::merge()])
+        .tasks(Tier::Representative, duplicates::tasks)
         .button(command::COMPARE)
         .button(command::UNDO)
         .watcher::<offers::NewDuplicates>()

@@ -85,7 +85,7 @@ impl Merge<'_> {
         lines.extend(self.settle_account(plan, &mut rewrite, status.as_ref()));
         lines.extend(self.settle_address(plan));
         if !duplicate.shown_number().is_empty() && duplicate.same_number_as() != Some(kept.id) {
-            lines.push(format!("The national number of #{} stays in that row, because I cannot read it. The national list will still match it with this person.", duplicate.id));
+            lines.push(format!("The national number of #{} stays in that row, because I cannot move it. The national list will still match it with this person.", duplicate.id));
         }
         for cell in [
             person::ACCOUNT,

@@ -34,7 +34,7 @@ pub async fn office(
     #[max_length = 60]
     end: Option<String>,
     #[description = "Someone on this server"] member: Option<User>,
-    #[description = "Or anyone on the roster"]
+    #[description = "Or anyone on the roster, even with no Discord account"]
     #[autocomplete = "suggest_people"]
     person: Option<String>,
 ) -> Result<()> {

@@ -7,7 +7,7 @@ use crate::features::roster::import::from_discord;
 /// Taking roles from more people than this is asked about twice.
 const FEW: usize = 5;
 
-/// Compare the server's roles with the roster, and mend them on a press
+/// Compare Discord's roles with the roster, and offer to correct them
 ///
 /// Only the vetted, Toucher of Grass and region roles are ever changed. Differences in officers' roles are listed. The Central Committee can also add the members who are on the server and not on the roster.
 #[poise::command(slash_command, custom_data = "Tier::Representative")]

@@ -27,7 +27,7 @@ pub async fn suspend(
     #[max_length = 60]
     until: Option<String>,
     #[description = "Someone on this server"] member: Option<User>,
-    #[description = "Or anyone on the roster"]
+    #[description = "Or anyone on the roster, even with no Discord account"]
     #[autocomplete = "suggest_people"]
     person: Option<String>,
 ) -> Result<()> {
@@ -99,7 +99,7 @@ async fn suspend_if_agreed(
     call.say_so_far(&done).await;
     done += &format!("\n{}", removal.report(call).await);
     if !call.settings.roster_roles().is_empty() {
-        done += " `/roster roles` takes their Toucher of Grass and region roles.";
+        done += " To remove their Toucher of Grass and region roles too, run `/roster roles`.";
     }
     done += &match wants_letter {
         true => report_reaches(&call.journal, &letter).await,

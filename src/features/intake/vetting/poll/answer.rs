@@ -65,14 +65,14 @@ async fn vote(call: &Call, argument: &str) -> Result<()> {
     };
     let again = match call.is_on_a_page() {
         true => "To change that, open a link in the email again.",
-        false => "Press a time again to take it back.",
+        false => "To take a time back, press it again.",
     };
     call.say(match call.write(decide).await?.as_str() {
         "" => {
             "Noted: none of these times suits you. If that changes, answer the same message again."
                 .into()
         }
-        lines => format!("✅ You can make:{lines}\n{again} I will write once one is booked."),
+        lines => format!("✅ You can make:{lines}\n{again} I will tell you when a time is booked."),
     })
     .await
 }

@@ -17,7 +17,7 @@ async fn book(call: &Call, argument: &str) -> Result<()> {
         let is_meant = |starts: &DateTime<Utc>| starts.timestamp().to_string() == second;
         let Some(starts) = poll.bookable(plan)?.into_iter().find(is_meant) else {
             refuse!(
-                "That time has passed, or has lost its last vettee or panelist. Look at the tally again."
+                "That time has passed, or it no longer has both a vettee and a panelist. Look at the tally again."
             );
         };
         let party = poll.party_at(plan, starts)?;
@@ -39,7 +39,8 @@ async fn book(call: &Call, argument: &str) -> Result<()> {
         ));
         if !left_out.is_empty() {
             let names = list_or(left_out.iter().map(|person| people::name(person)), "");
-            reply.content += &format!("\nLeft out, not having said yes to it: {names}");
+            reply.content +=
+                &format!("\nNot booked, because they did not say yes to this time: {names}");
         }
         let waiting = left_out.iter().filter(|person| person.is_applicant());
         let reply = reply

@@ -25,13 +25,13 @@ pub const FORM: Button = buttons::POLL_FORM
 #[poise::command(slash_command, custom_data = "Tier::Representative")]
 pub async fn poll(
     context: Context<'_>,
-    #[description = "Up to ten, with commas between: 1/5 6pm, 1/7 7pm"]
+    #[description = "Up to ten times, such as 1/5 6pm, 1/7 7pm"]
     #[max_length = 500]
     times: String,
-    #[description = "Mentions or handles of the panelists"]
+    #[description = "The members on the panel: mention them, or type their handles"]
     #[max_length = 500]
     panel: String,
-    #[description = "Mentions or handles; leave it out to pick from those waiting"]
+    #[description = "The applicants' handles; leave it out to pick from those who are waiting"]
     #[max_length = 500]
     vettees: Option<String>,
 ) -> Result<()> {

@@ -1,0 +1,41 @@
+//! What is waiting for the treasurer.
+
+use super::buttons;
+use super::recording::question::{self, Question};
+use super::views::view;
+use crate::bot::Task;
+use crate::features::prelude::*;
+
+/// An older donation would pay no dues today. `/donation list` still shows it.
+const WORTH_MATCHING: TimeDelta = TimeDelta::days(365);
+
+pub fn find_all(reader: &Reader) -> Result<Vec<Task>> {
+    let mut unmatched = reader.records.find::<Donation>(donation::PERSON, PersonId(0));
+    unmatched.retain(|row| {
+        !row.refunded() && row.paid().is_none_or(|paid| paid > reader.now() - WORTH_MATCHING)
+    });
+    let to_match = |row: &Arc<Donation>| Task {
+        since: row.paid(),
+        text: format!(
+            "💰 Donation #{} of {} from {} pays nobody's dues yet.",
+            row.id,
+            view::amount(row),
+            view::donor(row)
+        ),
+        buttons: vec![buttons::CHOOSE_MEMBER.control(
+            "Choose the member",
+            Style::Primary,
+            row.to_ref(),
+        )],
+    };
+    let to_answer = |question: &Question| Task {
+        since: Some(question.charge.at),
+        text: question.text(reader),
+        buttons: vec![
+            buttons::SAME.control("Same", Style::Primary, &question.key),
+            buttons::DIFFERENT.control("Different", Style::Plain, &question.key),
+        ],
+    };
+    let questions = question::all(reader)?;
+    Ok(unmatched.iter().map(to_match).chain(questions.iter().map(to_answer)).collect())
+}

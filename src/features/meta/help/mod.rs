@@ -1,0 +1,248 @@
+//! `/pssbot help`: what this caller most likely wants, each job step by step, and a search.
+
+mod jobs;
+mod reference;
+mod search;
+
+pub use reference::command_reference;
+
+use self::jobs::{JOBS, Job};
+use super::todo;
+use crate::bot::{Command, tier_of};
+use crate::discord::{Choice, Control};
+use crate::domain::matching::fold;
+use crate::features::prelude::*;
+
+const JOB_MENU: &str = "job";
+const ALL_COMMANDS: &str = "all";
+const TODO: &str = "todo";
+
+/// Find out how to do something, or what a command does
+#[poise::command(slash_command, custom_data = "Tier::Anyone")]
+pub async fn help(
+    context: Context<'_>,
+    #[description = "What you want to do, such as cancel an event, or a command's name"]
+    #[autocomplete = "suggest_commands"]
+    command: Option<String>,
+) -> Result<()> {
+    let mut call = Call::unacknowledged(context).await?;
+    let help = Help::for_caller(context).await;
+    let typed = fold(command.as_deref().unwrap_or_default());
+    let typed = typed.trim_start_matches('/');
+
+    let named = help.commands_under(typed);
+    if !named.is_empty() {
+        let text = Vec::from_iter(named.into_iter().map(reference::explain)).join("\n");
+        return call.dialog.pages("Your commands", &(text + &manual_line(&call))).await;
+    }
+    let mut text = if typed.is_empty() { help.opening() } else { help.results(typed) };
+    loop {
+        let shown = with_clickable_commands(&call, &text) + &manual_line(&call);
+        let answer = call.dialog.ask(help.with_controls(shown.into())).await?;
+        match answer.control.as_str() {
+            ALL_COMMANDS => {
+                let list = with_clickable_commands(&call, &lines_about(&help.allowed()));
+                return call.dialog.pages("Your commands", list.trim_start()).await;
+            }
+            TODO => {
+                call.require(Tier::Organizer)?;
+                call.ready().await?;
+                return todo::show(&call, 0).await;
+            }
+            _ => {
+                let job = help.jobs().find(|job| job.title == answer.typed(0));
+                text = job.map_or_else(|| help.opening(), |job| help.steps_of(job));
+            }
+        }
+    }
+}
+
+/// Every command, and how many of them one caller may use.
+struct Help<'a> {
+    commands: Vec<&'a Command>,
+    tier: Tier,
+}
+
+impl<'a> Help<'a> {
+    async fn for_caller(context: Context<'a>) -> Self {
+        let call = Call::unacknowledged(context).await.ok();
+        let tier = call.filter(|call| !call.seems_barred()).and_then(|call| call.caller().tier);
+        let mut commands = Registry::leaves(&context.framework().options.commands);
+        commands.retain(|command| command.slash_action.is_some());
+        Self { commands, tier: tier.unwrap_or(Tier::Anyone) }
+    }
+
+    fn may_use(&self, command: &Command) -> bool {
+        tier_of(command) <= self.tier
+    }
+
+    fn allowed(&self) -> Vec<&'a Command> {
+        self.commands.iter().copied().filter(|command| self.may_use(command)).collect()
+    }
+
+    /// Returns the command that has this name, or the commands of the group that has.
+    fn commands_under(&self, name: &str) -> Vec<&'a Command> {
+        let mut named = self.allowed();
+        named.retain(|it| format!("{} ", it.qualified_name).starts_with(&format!("{name} ")));
+        named
+    }
+
+    fn may_follow(&self, advice: &str) -> bool {
+        commands_in(advice).all(|name| !self.commands_under(name).is_empty())
+    }
+
+    fn jobs(&self) -> impl Iterator<Item = &'static Job> {
+        JOBS.iter().filter(|job| job.tier <= self.tier)
+    }
+
+    fn opening(&self) -> String {
+        let lines = jobs::likely_wants(self.tier).iter().map(|line| format!("\n• {line}"));
+        format!("**What would you like to do?**{}", String::from_iter(lines))
+    }
+
+    fn steps_of(&self, job: &Job) -> String {
+        let mut text = format!("**{}**", job.title);
+        let steps = job.steps.iter().filter(|step| self.may_follow(step));
+        text.extend(steps.enumerate().map(|(index, step)| format!("\n{}. {step}", index + 1)));
+        text += "\n\n**Also**";
+        let extras = job.extras.iter().filter(|extra| self.may_follow(extra));
+        text.extend(extras.map(|extra| format!("\n• {extra}")));
+        text
+    }
+
+    fn results(&self, typed: &str) -> String {
+        let shown = excerpt(typed, 60);
+        let found = search::best_first(&self.allowed(), typed);
+        if !found.is_empty() {
+            return format!("**These commands fit “{shown}”**{}", lines_about(&found));
+        }
+        match search::best_first(&self.commands, typed).first() {
+            Some(command) => format!(
+                "The command for “{shown}” needs the {} role. Please ask someone who has that role.",
+                tier_of(command)
+            ),
+            None => format!(
+                "I found no command for “{shown}”. Try another word, or press **All my commands**."
+            ),
+        }
+    }
+
+    fn with_controls(&self, mut message: Message) -> Message {
+        let choice =
+            |job: &Job| Choice { value: job.title.into(), label: job.title.into(), picked: false };
+        let choices = Vec::from_iter(self.jobs().map(choice));
+        if !choices.is_empty() {
+            message = message.with(Control::Menu {
+                id: JOB_MENU.into(),
+                placeholder: "Show me how, step by step".into(),
+                choices,
+                several: false,
+            });
+        }
+        if self.tier >= Tier::Organizer {
+            message = message.button(TODO, "What needs me?", Style::Primary);
+        }
+        message.button(ALL_COMMANDS, "All my commands", Style::Plain)
+    }
+}
+
+fn lines_about(commands: &[&Command]) -> String {
+    let line = |it: &&Command| format!("\n`/{}`: {}", it.qualified_name, reference::about(it));
+    commands.iter().map(line).collect()
+}
+
+fn manual_line(chapter: &Chapter) -> String {
+    chapter.settings.docs_url.iter().map(|url| format!("\n\nManual: <{url}>")).collect()
+}
+
+/// Returns the name of each command that a text gives between backticks.
+fn commands_in(text: &str) -> impl Iterator<Item = &str> {
+    text.split('`').skip(1).step_by(2).filter_map(|code| code.strip_prefix('/'))
+}
+
+/// Discord draws `</event new:id>` as a link that starts the command.
+fn with_clickable_commands(chapter: &Chapter, text: &str) -> String {
+    commands_in(text).fold(text.into(), |text, name| {
+        let group = name.split(' ').next().unwrap_or_default();
+        match chapter.command_ids.get().and_then(|ids| ids.get(group)) {
+            Some(id) => text.replace(&format!("`/{name}`"), &format!("</{name}:{id}>")),
+            None => text,
+        }
+    })
+}
+
+async fn suggest_commands(context: Context<'_>, typed: &str) -> CreateAutocompleteResponse {
+    let allowed = Help::for_caller(context).await.allowed();
+    let typed = fold(typed);
+    let typed = typed.trim_start_matches('/');
+    let mut groups = Vec::from_iter(
+        allowed.iter().filter_map(|command| command.qualified_name.split(' ').next()),
+    );
+    groups.dedup();
+    groups.retain(|group| group.contains(typed));
+    let mut commands = allowed.clone();
+    commands.retain(|command| command.qualified_name.contains(typed));
+    for found in search::best_first(&allowed, typed) {
+        if !found.qualified_name.contains(typed) {
+            commands.push(found);
+        }
+    }
+    let described = commands.iter().map(|it| {
+        (format!("{}: {}", it.qualified_name, reference::about(it)), it.qualified_name.to_string())
+    });
+    suggest(groups.into_iter().map(|group| (group.into(), group.into())).chain(described))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn all_advice_names_real_commands_that_its_reader_may_use() {
+        let registry = crate::features::registry();
+        let help = |tier| Help { commands: Registry::leaves(&registry.commands), tier };
+        let is_one_command = |name| {
+            let found = help(Tier::CentralCommittee).commands_under(name);
+            matches!(found[..], [only] if only.qualified_name == name)
+        };
+        for job in JOBS {
+            for advice in job.steps.iter().chain(job.extras) {
+                assert!(commands_in(advice).all(is_one_command), "{advice}");
+            }
+            assert!(job.steps.iter().all(|step| help(job.tier).may_follow(step)), "{}", job.title);
+        }
+        for tier in [Tier::Anyone, Tier::Vetted, Tier::Organizer, Tier::Representative] {
+            assert!(jobs::likely_wants(tier).iter().all(|line| help(tier).may_follow(line)));
+        }
+        for (name, _) in search::EVERYDAY_WORDS {
+            assert!(is_one_command(name), "{name}");
+        }
+    }
+
+    #[test]
+    fn everyday_words_and_near_misses_find_their_commands() {
+        let registry = crate::features::registry();
+        let commands = Registry::leaves(&registry.commands);
+        for (typed, expected) in [
+            ("waiver", "donation add"),
+            ("checkin", "event checkin"),
+            ("check in", "event checkin"),
+            ("how do i cancel an event", "event cancel"),
+            ("cancle", "event cancel"),
+            ("postpone", "event reschedule"),
+            ("who is waiting for vetting", "vetting session timeful"),
+            ("timefull", "vetting session timeful"),
+            ("recalculate dues", "treasurer restack"),
+            ("check a toucher of grass", "member tog info"),
+            ("change my email", "member me edit"),
+            ("member is quitting", "roster status add"),
+            ("tell me about new classes", "member me edit"),
+            ("mentor", "onboard assign"),
+            ("who can vote", "roster standing"),
+        ] {
+            let found = search::best_first(&commands, typed);
+            assert_eq!(found.first().map(|it| &*it.qualified_name), Some(expected), "{typed}");
+        }
+        assert!(search::best_first(&commands, "xylophone").is_empty());
+    }
+}
