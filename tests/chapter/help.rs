@@ -32,7 +32,7 @@ async fn its_commands_can_be_clicked() {
 async fn everyday_words_find_what_this_caller_can_do() {
     let mut chapter = Chapter::start().await;
     let script = "as ada\n/pssbot help command:dues\n/pssbot help command:cancel
-        /pssbot help command:waiver\n/pssbot help command:xylophone
+        /pssbot help command:waiver\n/pssbot help command:greeter\n/pssbot help command:xylophone
         as rep\n/pssbot help command:dues\n/pssbot help command:waiver
         /pssbot help command:cancel\n/pssbot help command:checkin
         suggest /pssbot help command:postpone";

@@ -24,13 +24,17 @@ pub async fn todo(context: Context<'_>) -> Result<()> {
 pub async fn show(call: &Call, skipped: usize) -> Result<()> {
     let tier = call.caller().tier.unwrap_or(Tier::Anyone);
     let tasks = call.view(|reader| reader.tasks_for(tier)).await?;
-    call.dialog.show(&page(call, tasks, skipped)).await
+    let mut message = page(call, tasks, skipped);
+    if tier >= Tier::Representative {
+        message.content += "\n\nEach applicant's next step is on `/roster board`, and overdue dues are in `/treasurer renewals`.";
+    }
+    call.dialog.show(&message).await
 }
 
 fn page(chapter: &Chapter, tasks: Vec<Task>, skipped: usize) -> Message {
     let total = tasks.len();
     if total == 0 {
-        return "✅ Nothing is waiting for you.".into();
+        return "✅ Nothing is waiting for you here.".into();
     }
     // The list may have become shorter since the button was made.
     let skipped = if skipped < total { skipped } else { 0 };

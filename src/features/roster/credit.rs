@@ -16,7 +16,7 @@ pub async fn credit(
     #[description = "The type of class"]
     #[autocomplete = "suggest_classes"]
     class: String,
-    #[description = "The day, or a day near it, such as March 1 2024. Type none to take the credit away"]
+    #[description = "The day or the month, such as March 2024. Type none to take the credit away"]
     #[max_length = 60]
     date: String,
     #[description = "Someone on this server"] member: Option<User>,
@@ -27,9 +27,7 @@ pub async fn credit(
     let call = Call::begin(context).await?;
     let day = match people::fields::is_none(&date) {
         true => None,
-        false => Some(
-            When::parse(&date, None, call.today(), Leaning::Behind).map_err(unclear_date)?.day(),
-        ),
+        false => Some(day_taken(&call, &date)?),
     };
     if let Some(day) = day.filter(|day| *day > call.today()) {
         refuse!("{} is in the future. Give the day on which they took the class.", show_day(day));
@@ -102,4 +100,12 @@ fn set_credit(
         "✅ {name} is credited with {shown}, taken elsewhere on {}. It now counts as a prerequisite.",
         show_day(day)
     ))
+}
+
+/// Few people remember the day, so a month stands for its first day.
+fn day_taken(chapter: &Chapter, typed: &str) -> Result<NaiveDate> {
+    let parse = |text: &str| When::parse(text, None, chapter.today(), Leaning::Behind);
+    let first_of_the_month = format!("1st {}", typed.to_lowercase().trim_start_matches("last "));
+    let when = parse(typed).or_else(|doubt| parse(&first_of_the_month).or(Err(doubt)));
+    Ok(when.map_err(unclear_date)?.day())
 }

@@ -60,3 +60,14 @@ async fn a_credit_is_corrected_and_taken_away_and_nobody_credits_themselves() {
         );
     }
 }
+
+#[tokio::test]
+async fn a_month_is_enough_to_date_a_class_that_was_taken_elsewhere() {
+    let mut chapter = Chapter::start().await;
+    for (class, typed, day) in
+        [("P1", "last March", "Mar 1 2026"), ("D1", "May 2024", "May 1 2024")]
+    {
+        let line = format!("as rep\n/roster credit class:{class} date:{typed} member:@ben");
+        assert_says!(chapter.play(&line).await, day);
+    }
+}

@@ -137,7 +137,9 @@ fn tell(
         }
         SeatNews::NobodyLeftToAsk { seats } => {
             let seats = count(seats, "seat");
-            let line = format!("🪑 {seats} free, and nobody on the waitlist is left to ask.");
+            let line = format!(
+                "🪑 I still had {seats} to offer, and nobody on the waitlist is left to ask."
+            );
             thread::post_line(reader, batch, event, line);
         }
     }

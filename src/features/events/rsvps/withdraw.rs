@@ -144,7 +144,10 @@ fn plan_withdrawal(plan: &mut Plan, event: &Event, person: &Person, rsvp: &Rsvp,
     plan.concerns(person);
     drop_rows(plan, event, person);
     sync::enqueue(&mut plan.follow_ups, event);
-    let was = rsvp_view::status(rsvp.status()).to_lowercase();
+    let was = match rsvp.status().is_undecided() {
+        true => "still undecided".into(),
+        false => rsvp_view::status(rsvp.status()).to_lowercase(),
+    };
     thread::post_line(&plan.reader, &mut plan.follow_ups, event, format!("{line} (was {was})."));
 }
 

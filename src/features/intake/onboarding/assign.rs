@@ -163,5 +163,7 @@ fn check_pair(reader: &Reader, member: &Person, buddy: &Person) -> Result<Vec<St
 
 fn line_to_paste(reader: &Reader, member: &RowRef<Person>) -> Option<String> {
     let line = label(reader.records.by_ref(member)?.pair_line(), 500).replace('`', "'");
-    (!line.is_empty()).then(|| format!("\nTo paste:\n```\n{line}\n```"))
+    (!line.is_empty()).then(|| {
+        format!("\nTo introduce them, you can paste this into a channel:\n```\n{line}\n```")
+    })
 }

@@ -50,7 +50,7 @@ pub const JOBS: &[Job] = &[
             "If you cannot come after all, use `/rsvp withdraw`, so that someone else can.",
         ],
         extras: &[
-            "To help out, press **I can do it** on the event's post.",
+            "To volunteer as a greeter, a medic or other staff, press **I can do it** on the event's post.",
             "To hear of new classes, or to stop reminders, use `/member me edit`.",
         ],
     },

@@ -116,6 +116,11 @@ impl<'a> Help<'a> {
         if !found.is_empty() {
             return format!("**These commands fit “{shown}”**{}", lines_about(&found));
         }
+        // Some things are done with a button, and have no command.
+        let mut advice = self.jobs().flat_map(|job| job.steps.iter().chain(job.extras));
+        if let Some(advice) = advice.find(|it| self.may_follow(it) && search::is_about(it, typed)) {
+            return advice.to_string();
+        }
         match search::best_first(&self.commands, typed).first() {
             Some(command) => format!(
                 "The command for “{shown}” needs the {} role. Please ask someone who has that role.",
@@ -237,6 +242,10 @@ mod tests {
             ("change my email", "member me edit"),
             ("member is quitting", "roster status add"),
             ("tell me about new classes", "member me edit"),
+            ("who owes money", "treasurer renewals"),
+            ("did p1 with another chapter", "roster credit"),
+            ("let off dues", "donation add"),
+            ("kick someone out", "roster suspend"),
             ("mentor", "onboard assign"),
             ("who can vote", "roster standing"),
         ] {

@@ -6,7 +6,7 @@ use crate::domain::matching::fold;
 
 const MOST_FOUND: usize = 8;
 const FILLER: &str =
-    "a an the i me about do does how to can is are of for in on at it and or someone want need";
+    "a an the i me who about do does how to can is are of for in on at it and or someone want need";
 
 /// What people call each job, beyond the words of its command's name and description.
 pub const EVERYDAY_WORDS: &[(&str, &str)] = &[
@@ -15,7 +15,7 @@ pub const EVERYDAY_WORDS: &[(&str, &str)] = &[
     ("event edit", "reword text description typo"),
     ("event reschedule", "move postpone delay date time"),
     ("event cancel", "call off delete"),
-    ("event capacity", "seats limit spots size"),
+    ("event capacity", "seats limit spots size fit more people"),
     ("event change", "place location venue where prerequisites length"),
     ("event restore", "uncancel undo back"),
     ("event repeat", "series recurring weekly monthly copy"),
@@ -24,13 +24,13 @@ pub const EVERYDAY_WORDS: &[(&str, &str)] = &[
     ("rsvp me", "sign up signup register attend join come book"),
     ("rsvp withdraw", "cancel drop out cannot can't unregister"),
     ("rsvp upcoming", "calendar events classes next coming"),
-    ("rsvp list", "who signed coming waitlist gear"),
+    ("rsvp list", "signed coming waitlist gear"),
     ("rsvp accept", "approve admit seat"),
     ("rsvp decline", "reject refuse deny"),
     ("member me info", "my dues pay renew expire status profile membership buddy"),
     (
         "member me edit",
-        "my change update email address name reminders notifications alerts unsubscribe stop hear new classes",
+        "my change update email address name nickname reminders notifications alerts unsubscribe stop hear new classes",
     ),
     ("member me export", "my data download privacy"),
     ("member events", "taken attended classes"),
@@ -44,11 +44,11 @@ pub const EVERYDAY_WORDS: &[(&str, &str)] = &[
     ("roster status add", "left leave leaving quit quitting resign reject"),
     ("roster history", "audit log"),
     ("roster standing", "vote quorum election eligible count"),
-    ("roster suspend", "ban discipline kick"),
+    ("roster suspend", "ban discipline kick out"),
     ("roster office", "officer term chair secretary handover"),
     ("roster erase", "delete forget remove privacy"),
     ("roster add", "transfer"),
-    ("roster credit", "prerequisite elsewhere"),
+    ("roster credit", "prerequisite elsewhere another chapter took"),
     ("roster import", "spreadsheet csv excel upload"),
     ("roster merge", "duplicate twice combine"),
     ("roster screener list", "application applicant form intake"),
@@ -63,12 +63,15 @@ pub const EVERYDAY_WORDS: &[(&str, &str)] = &[
     ("vetting pass", "approve admit welcome"),
     ("vetting poll", "availability doodle time interview"),
     ("donation list", "dues payments paid unmatched"),
-    ("donation add", "dues payment paid waiver waive cash cheque check cashapp receipt"),
+    (
+        "donation add",
+        "dues payment paid waiver waive excuse let off cash cheque check cashapp receipt",
+    ),
     ("donation link", "match unmatched wrong payment"),
     ("donation refund", "chargeback"),
     ("donation edit", "fix payment"),
     ("donation split", "share couple partner two divide"),
-    ("treasurer renewals", "dues overdue expiring lapsed owe remind late"),
+    ("treasurer renewals", "dues overdue expiring lapsed owe owes money unpaid remind nudge late"),
     ("treasurer arrears", "dues unpaid lapsed"),
     ("treasurer report", "income annual totals money accounts"),
     ("treasurer restack", "recalculate dues expiration expiry dates"),
@@ -80,13 +83,26 @@ pub const EVERYDAY_WORDS: &[(&str, &str)] = &[
 /// Returns the commands that fit best. Of two that fit equally well, the earlier comes first.
 pub fn best_first<'a>(commands: &[&'a Command], typed: &str) -> Vec<&'a Command> {
     let typed = fold(typed);
-    let mut typed = words_of(&typed);
-    typed.retain(|word| !FILLER.split(' ').any(|filler| filler == *word));
+    let typed = telling_words(&typed);
     let mut scored = Vec::from_iter(commands.iter().map(|it| (score(it, &typed), *it)));
     scored.sort_by_key(|(score, _)| std::cmp::Reverse(*score));
     let best = scored.first().map_or(0, |(score, _)| *score);
     scored.retain(|(score, _)| *score > 0 && score * 2 >= best);
     scored.into_iter().take(MOST_FOUND).map(|(_, command)| command).collect()
+}
+
+/// Whether a sentence has every word that was typed.
+pub fn is_about(sentence: &str, typed: &str) -> bool {
+    let (sentence, typed) = (fold(sentence), fold(typed));
+    let (known, typed) = (words_of(&sentence), telling_words(&typed));
+    let is_in_it = |word: &&str| known.iter().any(|known| word == known || is_near(word, known));
+    !typed.is_empty() && typed.iter().all(is_in_it)
+}
+
+fn telling_words(text: &str) -> Vec<&str> {
+    let mut words = words_of(text);
+    words.retain(|word| !FILLER.split(' ').any(|filler| filler == *word));
+    words
 }
 
 fn score(command: &Command, typed: &[&str]) -> usize {

@@ -103,7 +103,7 @@ async fn open(call: &Call, times: &Times, panel: &str, vettees: &Vettees) -> Res
         plan.records.require(&[session::STARTS, session::VETTEES, session::PANEL])?;
         let party = Party::named(plan, panel, vettees)?;
         let is_anyone_busy = times.starts.iter().any(|it| !busy(plan, &party, *it).is_empty());
-        if is_anyone_busy || !times.is_spelled_out {
+        if is_anyone_busy || !times.is_spelled_out || !times.notes.is_empty() {
             plan.ask(question(plan, times, &party));
         }
         times.notes.iter().for_each(|note| plan.warn(note));
