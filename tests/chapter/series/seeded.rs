@@ -262,7 +262,7 @@ impl Run {
 
         let earlier = self.chapter.dms("ada").len();
         println!("press {}", labels[choice]);
-        question.press(&labels[choice]).await.unwrap().raw_text();
+        question.press(labels[choice]).await.unwrap().raw_text();
         self.chapter.settle().await;
         let messages = self.chapter.dm_messages("ada").split_off(earlier);
         let news = Vec::from_iter(touched.iter().filter(|(_, is_news)| *is_news));
