@@ -39,7 +39,9 @@ pub const ERRANDS: &[(&str, &str)] = &[
 
 /// Of the buttons that a question has, the first of these is pressed.
 const ANSWERS: &[&str] = &[
-    "This and the later ones",
+    "Cancel 2 dates",
+    "Restore 2 dates",
+    "Change 2 dates",
     "Change",
     "Make 2 events",
     "Tell them",
