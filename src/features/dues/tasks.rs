@@ -4,10 +4,11 @@ use super::buttons;
 use super::recording::question::{self, Question};
 use super::views::view;
 use crate::bot::Task;
+use crate::domain::dues::DAYS_COVERED;
 use crate::features::prelude::*;
 
 /// An older donation would pay no dues today. `/donation list` still shows it.
-const WORTH_MATCHING: TimeDelta = TimeDelta::days(365);
+const WORTH_MATCHING: TimeDelta = TimeDelta::days(DAYS_COVERED as i64);
 
 pub fn find_all(reader: &Reader) -> Result<Vec<Task>> {
     let mut unmatched = reader.records.find::<Donation>(donation::PERSON, PersonId(0));

@@ -55,7 +55,8 @@ pub async fn add(
     let amount = amount_paid(&amount, paid_by == PaidBy::Waiver)?;
     let paid = date.map_or(Ok(call.now()), |typed| moment_paid(&call, &typed))?;
     let kind = DonationKind::named(paid_by.name());
-    let doubt = usual_amount::warning_about(&call, amount).filter(|_| paid_by != PaidBy::Waiver);
+    let doubt =
+        if paid_by == PaidBy::Waiver { None } else { usual_amount::warning_about(&call, amount) };
     let note = notes::remark(&call, call.caller(), note.as_deref());
     let receipt = Receipt::check_if_given(&call, receipt).await?;
     let row = RowRef::<Donation>::new(Uuid::new_v4());

@@ -4,7 +4,6 @@ use crate::features::events::views::{dates, view};
 use crate::features::prelude::*;
 
 /// Leaves room in one message for a heading, a reason and the places.
-/// Leaves room for the rest within one message.
 const ROOM_FOR_DATES: usize = 1400;
 
 /// What has happened to one event. None of it names the place.

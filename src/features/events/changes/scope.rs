@@ -70,11 +70,7 @@ pub async fn run<E: Edit>(call: &Call, event_id: &Option<String>, edit: E) -> Re
         let named = find::from_option(reader, call.caller(), event_id)?;
         let options = options(reader, &edit, &named)?;
         // Tried now, so that all is read in one round trip.
-        update::plan_all(
-            &mut Plan::new(reader),
-            call.caller(),
-            updates(reader, &edit, &named, options[0].0)?,
-        )?;
+        update::plan_all(&mut Plan::new(reader), call.caller(), options[0].1.clone())?;
         Ok((question(reader, &edit, &named, &options)?, options, named))
     };
     let (question, mut options, named) = call.read(look).await?;

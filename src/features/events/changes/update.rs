@@ -16,6 +16,7 @@ use crate::notify::{NamedNotice, report_reaches};
 use crate::people::Appointment;
 
 /// What a command does to one event.
+#[derive(Clone)]
 pub struct Update {
     pub before: Arc<Event>,
     /// The event as `fields` leave it.

@@ -72,8 +72,12 @@ pub async fn repeat(
         for (event, slot) in &extension.in_step {
             plan.follow_ups.set(SLOT, &event.to_ref(), slot);
         }
+        let is_wanted = series_posts::has_begun_posting(plan, &original)?;
         for slot in &extension.new {
-            add_copy(plan, call.caller(), &extension, *slot, days_ahead)?;
+            let copy = add_copy(plan, call.caller(), &extension, *slot, days_ahead)?;
+            if is_wanted {
+                plan.follow_ups.set(IS_WANTED, &copy, &true);
+            }
         }
         let made = (!extension.new.is_empty()).then_some(format!(
             "✅ Made {}. Each gets its thread in a moment.\n{}",
@@ -106,7 +110,7 @@ fn add_copy(
     extension: &Extension,
     slot: Slot,
     days_ahead: u16,
-) -> Result<()> {
+) -> Result<RowRef<Event>> {
     let original = &extension.original;
     let key = Uuid::new_v4().to_string();
     let fields = (Timing { starts: Some(at(plan, slot.at)?), length: original.length() }.fields())
@@ -123,9 +127,10 @@ fn add_copy(
     let event = RowRef::new(key);
     plan.follow_ups.set(SLOT, &event, &slot);
     plan.follow_ups.set(DAYS_AHEAD, &event, &days_ahead);
-    if series_posts::has_begun_posting(plan, original)? {
-        plan.follow_ups.set(IS_WANTED, &event, &true);
-    }
-    plan.follow_ups.enqueue(&OpenThread { event, deleted: None, organizer: Some(caller.id()) });
-    Ok(())
+    plan.follow_ups.enqueue(&OpenThread {
+        event: event.clone(),
+        deleted: None,
+        organizer: Some(caller.id()),
+    });
+    Ok(event)
 }

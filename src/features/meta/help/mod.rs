@@ -15,7 +15,7 @@ use crate::features::prelude::*;
 
 const JOB_MENU: &str = "job";
 const ALL_COMMANDS: &str = "all";
-const TODO: &str = "todo";
+const WHAT_NEEDS_ME: &str = "todo";
 
 /// Find out how to do something, or what a command does
 #[poise::command(slash_command, custom_data = "Tier::Anyone")]
@@ -44,7 +44,7 @@ pub async fn help(
                 let list = with_clickable_commands(&call, &lines_about(&help.allowed()));
                 return call.dialog.pages("Your commands", list.trim_start()).await;
             }
-            TODO => {
+            WHAT_NEEDS_ME => {
                 call.require(Tier::Organizer)?;
                 call.ready().await?;
                 return todo::show(&call, 0).await;
@@ -102,8 +102,8 @@ impl<'a> Help<'a> {
 
     fn steps_of(&self, job: &Job) -> String {
         let mut text = format!("**{}**", job.title);
-        let steps = job.steps.iter().filter(|step| self.may_follow(step));
-        text.extend(steps.enumerate().map(|(index, step)| format!("\n{}. {step}", index + 1)));
+        let steps = job.steps.iter().enumerate();
+        text.extend(steps.map(|(index, step)| format!("\n{}. {step}", index + 1)));
         text += "\n\n**Also**";
         let extras = job.extras.iter().filter(|extra| self.may_follow(extra));
         text.extend(extras.map(|extra| format!("\n• {extra}")));
@@ -145,7 +145,7 @@ impl<'a> Help<'a> {
             });
         }
         if self.tier >= Tier::Organizer {
-            message = message.button(TODO, "What needs me?", Style::Primary);
+            message = message.button(WHAT_NEEDS_ME, "What needs me?", Style::Primary);
         }
         message.button(ALL_COMMANDS, "All my commands", Style::Plain)
     }
