@@ -83,6 +83,9 @@ impl World {
         let line =
             match self.sessions_of(id).await?.first().map(|it| it["vetting_datetime"].as_i64()) {
                 Some(starts) if starts? % 3600 == 0 => {
+                    // News of the move would replace news of the booking that was still waiting.
+                    let dms = self.stage.discord.dms(self.actor(&name)?.id());
+                    dms.iter().find(|dm| dm.content.contains("is booked for"))?;
                     format!("/vetting session move session:{name} time:6:01pm")
                 }
                 Some(_) => format!("/vetting pass person:#{id}"),

@@ -14,6 +14,7 @@ use std::time::Duration;
 
 use futures::future::join_all;
 use pssbot::clock::SystemClock;
+use pssbot::sandbox::discord::world::permission;
 use pssbot::sandbox::grist::FakeGrist;
 use pssbot::sandbox::process::BotProcess;
 use pssbot::sandbox::stage::{Document, Stage};
@@ -130,6 +131,8 @@ async fn play(month: Month) {
     if !month.with_ledger {
         stage.settings.remove("OC_COLLECTIVE_SLUG");
     }
+    // Without this, a post that a kill cuts short is emptied and reported, and stays in the forum.
+    stage.discord.set_bot_permissions(permission::BOT_DEFAULT | permission::MANAGE_THREADS);
     stage.discord.use_odd_payloads();
     stage.discord.set_heartbeat_interval(HEARTBEAT_INTERVAL);
     let world = World::new(stage, &month).await;

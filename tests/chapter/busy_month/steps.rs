@@ -230,7 +230,7 @@ impl World {
         let said = reply.ok()?.raw_text();
         Some(
             said.starts_with('✅')
-                || ["already processed", "already has a post", "Already accepted"]
+                || ["already processed", "already has a post", "already accepted"]
                     .iter()
                     .any(|done| said.contains(done)),
         )

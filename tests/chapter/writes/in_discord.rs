@@ -72,6 +72,35 @@ async fn after_a_kill_a_post_stays_only_if_grist_has_its_link() {
 }
 
 #[tokio::test]
+async fn a_post_that_discord_makes_after_its_answer_was_lost_is_removed() {
+    for tries_again_at_once in [false, true] {
+        let (mut chapter, _proxy) = chapter_whose_bot_may_delete_threads().await;
+        chapter.set_scene(&format!("{CREATE}\npress Confirm\nin instruction/P2")).await;
+        chapter.discord().set_fault(|method, path| {
+            (method == "POST" && path.ends_with("/threads")).then_some(Fault::Refuse)
+        });
+        assert_says!(chapter.play("/event post").await, "did not work");
+        assert_says!(chapter.alerts(), "Unhandled error");
+        chapter.discord().clear_fault();
+        if tries_again_at_once {
+            chapter.set_scene("/event post").await;
+        }
+
+        let name = &chapter.discord().threads(world::INSTRUCTION)[0].name;
+        let late = json!({"name": name, "message": {"content": "The first request arrives."}});
+        let url =
+            format!("{}/api/v10/channels/{}/threads", chapter.discord().url(), world::EVENTS_FORUM);
+        let request = reqwest::Client::new().post(url).json(&late);
+        let request = request.header("Authorization", format!("Bot {}", world::TOKEN));
+        request.send().await.unwrap().error_for_status().unwrap();
+        assert_eq!(threads(&chapter), [1, 1 + usize::from(tries_again_at_once)]);
+
+        chapter.advance(TimeDelta::minutes(1)).await;
+        assert_eq!(threads(&chapter), [1, usize::from(tries_again_at_once)]);
+    }
+}
+
+#[tokio::test]
 async fn a_post_that_was_there_before_is_never_removed() {
     let (mut chapter, proxy) = chapter_whose_bot_may_delete_threads().await;
     let event = chapter.posted_event("date:1/9").await;

@@ -17,6 +17,9 @@ pub const NAMES_TRIED: Mark<RowRef<Event>, Vec<String>> =
 /// While the job that made a thread is being tried again, the thread's removal is put off by this.
 const KEPT_FOR_A_RETRY: TimeDelta = TimeDelta::minutes(20);
 
+/// Discord may still make a thread this long after a request whose answer was lost.
+const LATEST_ARRIVAL: TimeDelta = TimeDelta::minutes(1);
+
 /// What makes a thread.
 #[derive(Clone, Serialize, Deserialize)]
 pub enum Maker {
@@ -31,6 +34,8 @@ pub struct Provisional {
     /// The threads that earlier tries made for the event, and that may be adopted.
     pub left_behind: Vec<ChannelId>,
     removal: Hold,
+    /// An earlier try may have a thread on its way, which the removal job must still look for.
+    follows_a_failed_try: bool,
     _turn: OwnedMutexGuard<()>,
 }
 
@@ -55,17 +60,22 @@ impl Provisional {
             Maker::Job(_) => bot.now() + KEPT_FOR_A_RETRY,
         };
         let spared = left_behind.clone();
-        let new = RemoveStrayThreads { parent, name: name.into(), spared, maker };
+        let last_look = Some(bot.now() + LATEST_ARRIVAL);
+        let new = RemoveStrayThreads { parent, name: name.into(), spared, maker, last_look };
         let mut planned = bot.journal.unfinished::<RemoveStrayThreads>()?.into_iter();
-        let removal = planned.find(|earlier| earlier.key() == new.key()).unwrap_or(new);
+        let earlier = planned.find(|earlier| earlier.key() == new.key());
+        let follows_a_failed_try = earlier.is_some();
+        let removal = RemoveStrayThreads { last_look, ..earlier.unwrap_or(new) };
         let removal = bot.journal.enqueue_held(due, &removal)?;
-        Ok(Self { left_behind, removal, _turn: turn })
+        Ok(Self { left_behind, removal, follows_a_failed_try, _turn: turn })
     }
 
     /// Call it once Grist holds the link.
     pub fn keep(self) {
-        // If this fails, the job runs and finds nothing to remove.
-        self.removal.replace_with(&Batch::default()).ok();
+        if !self.follows_a_failed_try {
+            // If this fails, the job runs and finds nothing to remove.
+            self.removal.replace_with(&Batch::default()).ok();
+        }
     }
 }
 
@@ -97,6 +107,9 @@ pub struct RemoveStrayThreads {
     /// These were there before, so people may have written in them.
     spared: Vec<ChannelId>,
     maker: Maker,
+    /// If the job finds no thread before this time, it looks once more.
+    #[serde(default)]
+    last_look: Option<DateTime<Utc>>,
 }
 
 impl BackgroundJob for RemoveStrayThreads {
@@ -120,10 +133,13 @@ impl BackgroundJob for RemoveStrayThreads {
             return Ok(Outcome::Later(bot.now() + KEPT_FOR_A_RETRY));
         }
         let _turn = bot.locks.named(lock_name(self.parent)).await;
-        for thread in unlinked(bot, self.parent, &[self.name]).await? {
-            if !self.spared.contains(&thread) {
-                remove(bot, thread).await?;
-            }
+        let mut strays = unlinked(bot, self.parent, &[self.name]).await?;
+        strays.retain(|thread| !self.spared.contains(thread));
+        if let Some(last_look) = self.last_look.filter(|at| strays.is_empty() && *at > bot.now()) {
+            return Ok(Outcome::Later(last_look));
+        }
+        for thread in strays {
+            remove(bot, thread).await?;
         }
         Ok(Outcome::DONE)
     }
