@@ -49,7 +49,7 @@ async fn on_an_idle_day() -> usize {
 
 async fn of_rsvps() -> Vec<Row> {
     let (mut chapter, members) = usual_chapter().await;
-    let create = "as olive\n/event new date:2027-09-04 region:North structured_event:P2 prereqs:none\npress Confirm";
+    let create = "as olive\n/event new date:2027-09-04 region:North structured_event:P2 prereqs:none\npress Create the event";
     chapter.play(&format!("{create}\nin instruction/P2\n/event post")).await.unwrap();
     made(&chapter);
     let rsvp = "as ada\nin events/P2\npress RSVP\npress Send RSVP";

@@ -56,7 +56,7 @@ const READS: &[&[&str]] = &[
     &["/pssbot todo"],
 ];
 const WRITES: &[&[&str]] = &[
-    &["/event new date:2099-0{n}-10 region:East structured_event:P1", "Confirm"],
+    &["/event new date:2099-0{n}-10 region:East structured_event:P1", "Create the event"],
     &[
         "/event role add role:TA member1:@member{n}",
         "/event role remove role:TA member1:@member{n}",
@@ -68,7 +68,7 @@ const WRITES: &[&[&str]] = &[
     &["/rsvp accept numbers:{n}"],
     &["/rsvp waitlist numbers:1{n}"],
     &["/rsvp withdraw member:@member1{n}"],
-    &["/event change location:Lot {n}", "Change"],
+    &["/event change location:Lot {n}", "Change the event"],
     &["/event cancel", "Cancel the event", "/event restore", "Restore"],
     &["/event checkin", "Log anyway", "pick member4{n}", "Done"],
     &["volunteer:{event}", "Greeter", "staff-no:{event}:{chair}/greeter"],
@@ -89,7 +89,7 @@ const WRITES: &[&[&str]] = &[
         "/vetting session new date:2099-0{n}-10 time:6pm panel:@rep vettees:ready{n}",
         "Create anyway",
     ],
-    &["/vetting session move session:ready{n} time:7pm", "Move"],
+    &["/vetting session move session:ready{n} time:7pm", "Move the session"],
     &["/vetting session cancel session:ready{n}", "Cancel the session"],
     &["/vetting pass person:ready{n}", "Pass and send the welcome"],
     &["/vetting pass member:@member2{n}", "Yes"],
@@ -97,7 +97,7 @@ const WRITES: &[&[&str]] = &[
     &["/donation add type:cashapp amount:{n} member:@member7{n}"],
     &["/donation link id:5{n} member:@member8{n}", "Yes"],
     &["/donation add type:cashapp amount:{n} member:@member14{n} receipt:receipt.pdf"],
-    &["/donation edit id:7{n} amount:3{n}", "Change"],
+    &["/donation edit id:7{n} amount:3{n}", "Change the donation"],
     &["/donation unlink id:8{n}", "Unlink"],
     &["/donation refund id:6{n}", "Mark refunded"],
     &["/donation refund id:6{n} undo:true", "Undo the refund"],
@@ -354,7 +354,7 @@ fn applicants(round: usize) -> Vec<Json> {
 pub async fn in_a_busy_thread(site: &Site) -> Actor {
     let chair = site.user("chair");
     let question = chair.runs("/event new date:2098-06-14 region:South structured_event:P2").await;
-    let created = question.unwrap().press("Confirm").await.unwrap().raw_text();
+    let created = question.unwrap().press("Create the event").await.unwrap().raw_text();
     let event: i64 = created
         .split(['(', ')'])
         .find_map(|part| part.strip_prefix("Grist row ")?.parse().ok())

@@ -25,7 +25,7 @@ pub async fn measure() -> Vec<Row> {
         let day = (site.stage.clock.now() + TimeDelta::days(100 + 15 * index)).format("%Y-%m-%d");
         let question =
             chair.runs(format!("/event new date:{day} region:North structured_event:P2"));
-        let _created = question.await.unwrap().press("Confirm").await.unwrap();
+        let _created = question.await.unwrap().press("Create the event").await.unwrap();
         let thread = site.stage.discord.threads(world::INSTRUCTION).pop().unwrap();
         let _posted = chair.in_channel(thread.id).runs("/event post").await.unwrap();
     }

@@ -49,7 +49,7 @@ impl Script {
                 day + 9
             );
             let staff = "/event role add role:medic member1:@dev";
-            self.says(day, 2, format!("as olive\nin general\n{create}\npress Confirm\n{in_thread}\n/event post\n{staff}"));
+            self.says(day, 2, format!("as olive\nin general\n{create}\npress Create the event\n{in_thread}\n/event post\n{staff}"));
             for seat in 0..RSVPS_AN_EVENT {
                 let member = index * RSVPS_AN_EVENT + seat;
                 let rsvp =

@@ -76,7 +76,7 @@ pub fn status_name_for_organizers(person: &Person) -> String {
 
 pub fn dues_lines(person: &Person) -> String {
     format!(
-        "Dues expiration: {}\nDues current: {}",
+        "Dues run out: {}\nDues current: {}",
         person.dues_expiration().map_or("none on record".into(), show_day),
         yes_no_or_unknown(person.dues_current())
     )

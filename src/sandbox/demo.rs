@@ -19,7 +19,7 @@ const TOUR: &str = include_str!("tour.txt");
 const COMING_EVENT: &str = "as olive
 in general
 /event new date:{day} region:South structured_event:R1 capacity:8
-press Confirm
+press Create the event
 in instruction/R1
 /event post
 as chair

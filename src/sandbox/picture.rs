@@ -13,7 +13,7 @@ const TODAY: i64 = 1_798_477_200;
 const SCENE: &str = "
     as olive
     /event new date:1/9 region:North structured_event:P2 capacity:8
-    press Confirm
+    press Create the event
     in instruction/P2
     /event post
     as ada

@@ -183,7 +183,7 @@ pub const DIALOGS: [(&str, Step, Step); 24] = [
     ("/roster edit field:email value:none person:hana", STAY, |reply| {
         Box::pin(async move { reply.press("Change anyway").await.unwrap() })
     }),
-    ("/roster roles", STAY, |reply| Box::pin(async move { reply.press("Mend").await.unwrap() })),
+    ("/roster roles", STAY, |reply| Box::pin(async move { reply.press("Update").await.unwrap() })),
     ("/donation edit id:5 amount:30 receipt:receipt.pdf", STAY, |reply| {
         Box::pin(async move { reply.press("Change").await.unwrap() })
     }),

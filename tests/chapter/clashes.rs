@@ -9,7 +9,7 @@ async fn with_two_events(options: &str) -> Chapter {
     let mut chapter = Chapter::start().await;
     chapter
         .set_scene(
-            "as olive\n/event new date:1/9 region:South structured_event:P1\npress Confirm
+            "as olive\n/event new date:1/9 region:South structured_event:P1\npress Create the event
         in instruction/P1\n/event role add role:medic member1:@ada",
         )
         .await;

@@ -20,7 +20,7 @@ async fn it_is_off_until_asked_for_carries_no_location_and_stops_on_a_press() {
     let mut story = chapter.play(&script.join("\n")).await;
     chapter.set_status(7, "arrears (local)").await;
     chapter
-        .set_scene("as olive\n/event new date:1/9 region:North structured_event:P2\npress Confirm")
+        .set_scene("as olive\n/event new date:1/9 region:North structured_event:P2\npress Create the event")
         .await;
     story += &chapter.play("in instruction/P2\n/event post\nas ada\npress Stop these alerts").await;
     assert_story!(story);
@@ -52,7 +52,7 @@ async fn all_covers_a_type_that_is_added_later_also_as_an_earlier_release_stored
             json!([["ModifyColumn", "Events", "structured_event", {"widgetOptions": choices}]]),
         )
         .await;
-    chapter.set_scene("as olive\n/event new date:1/9 region:North structured_event:Medic\npress Confirm\nin instruction/Medic\n/event post").await;
+    chapter.set_scene("as olive\n/event new date:1/9 region:North structured_event:Medic\npress Create the event\nin instruction/Medic\n/event post").await;
     assert_eq!(["ada", "fern", "olive"].map(|name| chapter.dms(name).len()), [1, 1, 0]);
 }
 

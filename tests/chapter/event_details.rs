@@ -91,7 +91,7 @@ async fn an_event_is_found_by_its_day_its_words_or_its_label() {
     chapter.posted_event("date:1/9 prereqs:P1").await;
     chapter.posted_event("date:1/19 prereqs:P1").await;
     chapter
-        .set_scene("in general\n/event new date:2/6 region:East structured_event:R1\npress Confirm")
+        .set_scene("in general\n/event new date:2/6 region:East structured_event:R1\npress Create the event")
         .await;
     let olive = chapter.user("olive");
     let labels = async |actor: &Actor, command: &str, typed: &str| {

@@ -70,7 +70,7 @@ async fn a_failure_halfway_leaves_nothing_for_a_second_try_to_duplicate() {
     let may_delete = world::permission::BOT_DEFAULT | world::permission::MANAGE_THREADS;
     chapter.discord().set_bot_permissions(may_delete);
     for script in [
-        "in general\n/event new date:1/9 region:North structured_event:P2\npress Confirm",
+        "in general\n/event new date:1/9 region:North structured_event:P2\npress Create the event",
         "in instruction/P2\n/event post",
     ] {
         chapter.stand_in().set_over_row_limit(true);
@@ -181,7 +181,8 @@ async fn an_edit_whose_reply_was_lost_does_not_leave_the_post_wrong() {
 #[tokio::test]
 async fn a_second_try_much_later_finds_the_organizer_post_of_the_first() {
     let mut chapter = Chapter::start().await;
-    let script = "as olive\n/event new date:1/9 region:North structured_event:P2\npress Confirm";
+    let script =
+        "as olive\n/event new date:1/9 region:North structured_event:P2\npress Create the event";
     chapter.discord().set_fault(|_, path| path.contains("/pins/").then_some(Fault::ServerError));
     assert_says!(chapter.play(script).await, "Sorry");
     chapter.discord().clear_fault();

@@ -76,7 +76,7 @@ async fn without_the_column_only_the_length_is_off() {
         "Sat Jan 9 2027, 6:00 PM\n",
         "until the admin has run `pssbot grist init`"
     );
-    chapter.set_scene("press Confirm").await;
+    chapter.set_scene("press Create the event").await;
     assert_eq!(chapter.rows("Events").await.len(), 6);
 }
 

@@ -15,7 +15,7 @@ async fn an_event_runs_from_creation_to_attendance() {
         fill Date=Jan 9 6pm; Location=Grange Hall
         press Edit notes
         fill Notes=Bring a hat.; Seats=8
-        press Confirm
+        press Create the event
         in instruction/P2
         /event post
         /event role add role:instructor member1:@olive member2:@rep
@@ -99,7 +99,7 @@ async fn a_start_has_the_offset_of_its_own_day() {
     for date in ["date:March 20", "date:2027-11-07 time:1:30am PDT", "date:6/14 6pm", "date:TBD"] {
         chapter
             .set_scene(&format!(
-                "as olive\n/event new {date} region:East structured_event:R1\npress Confirm"
+                "as olive\n/event new {date} region:East structured_event:R1\npress Create the event"
             ))
             .await;
     }
@@ -129,7 +129,7 @@ async fn an_event_across_new_year_is_a_duplicate_with_three_choices() {
         press Use existing
         - /event new date:1/2 region:North structured_event:P1
         press Create new event
-        - press Confirm
+        - press Create the event
     "
             )
             .await
@@ -145,7 +145,7 @@ async fn an_event_across_new_year_is_a_duplicate_with_three_choices() {
 async fn the_thread_that_it_is_run_in_is_adopted() {
     let mut chapter = Chapter::start().await;
     let thread = chapter.discord().create_thread(world::INSTRUCTION, "Planning for spring");
-    chapter.set_scene("as olive\nin Planning\n/event new date:4/3 region:South structured_event:Comp\npress Confirm").await;
+    chapter.set_scene("as olive\nin Planning\n/event new date:4/3 region:South structured_event:Comp\npress Create the event").await;
     assert_says!(
         chapter.play("/event role add role:instructor member1:@rep").await,
         "Added to Match Director",
@@ -164,7 +164,8 @@ async fn confirm_pressed_twice_makes_one_event() {
         .runs("/event new date:1/9 region:North structured_event:P1")
         .await
         .unwrap();
-    let (first, second) = tokio::join!(question.press("Confirm"), question.press("Confirm"));
+    let (first, second) =
+        tokio::join!(question.press("Create the event"), question.press("Create the event"));
     assert_says!(format!("{}{}", first.unwrap(), second.unwrap()), "Created", "already answered");
     assert_eq!(chapter.rows("Events").await.len(), 6);
     assert_eq!(chapter.discord().threads(world::INSTRUCTION).len(), 1);

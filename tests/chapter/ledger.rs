@@ -162,7 +162,7 @@ async fn a_later_refund_marks_the_original_and_is_announced_once() {
     let notices = chapter.messages(world::DONATIONS);
     assert_eq!(notices.len(), 2);
     assert_says!(notices[0], "Refunded donation #12");
-    assert_says!(notices[1], "is refunded", "Dues expiration: Dec 8 2026");
+    assert_says!(notices[1], "is refunded", "Dues run out: Dec 8 2026");
 }
 
 #[tokio::test]

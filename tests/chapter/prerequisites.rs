@@ -91,7 +91,7 @@ async fn a_seat_at_an_earlier_class_is_mentioned() {
     let mut chapter = Chapter::start().await;
     chapter
         .set_scene(
-            "as olive\n/event new date:1/2 region:South structured_event:P1\npress Confirm
+            "as olive\n/event new date:1/2 region:South structured_event:P1\npress Create the event
         in instruction/P1\n/rsvp me member:@ben\npress Send RSVP\n/rsvp accept numbers:1",
         )
         .await;

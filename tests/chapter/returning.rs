@@ -162,7 +162,7 @@ async fn a_rejection_is_remembered_when_they_are_queued_again_under_their_own_re
     chapter.set_scene("as rep\nin records-workstream\nwait 2\napply fresh@example.org ivo_w").await;
     chapter
         .set_scene(
-            "press Same person\npress Yes\npress Queue them again\npress Go ahead\njoin ivo_w",
+            "press Same person\npress Yes\npress Queue them again\npress Change the status\njoin ivo_w",
         )
         .await;
     assert_eq!(chapter.row("People", IVO).await["discord_id"], 0);

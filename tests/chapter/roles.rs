@@ -30,7 +30,7 @@ async fn differences_are_listed_and_mended_only_on_a_press_and_never_an_officers
     let mut story = chapter.play("as rep\nwait 24\n/roster roles").await;
     assert_eq!(roles_of(&chapter, "ben"), [north, west]);
     chapter.set_status(9, "vetted").await;
-    story += &chapter.play("press Mend\n/roster roles").await;
+    story += &chapter.play("press Update\n/roster roles").await;
     assert_story!(story);
     assert_eq!(roles_of(&chapter, "ben"), [west, world::VETTED]);
     assert_eq!(roles_of(&chapter, "cleo"), [world::VETTED, grass]);
@@ -44,12 +44,12 @@ async fn taking_a_role_from_more_than_five_is_asked_about_again() {
         chapter.set_status(person, "separation (voluntary)").await;
     }
     assert_says!(
-        chapter.play("as rep\n/roster roles\npress Mend\npress Cancel").await,
+        chapter.play("as rep\n/roster roles\npress Update\npress Cancel").await,
         "from **6 people**"
     );
     assert_eq!(roles_of(&chapter, "ada"), [world::VETTED]);
     assert_says!(
-        chapter.play("/roster roles\npress Mend\npress Take them").await,
+        chapter.play("/roster roles\npress Update\npress Take them").await,
         "Roles taken: 6"
     );
     assert_eq!(roles_of(&chapter, "ada"), [0; 0]);
@@ -63,7 +63,7 @@ async fn a_refusal_is_reported_and_not_repeated_for_everyone() {
     }
     chapter.discord().lower_bot_role();
     assert_says!(
-        chapter.play("as rep\n/roster roles\npress Mend").await,
+        chapter.play("as rep\n/roster roles\npress Update").await,
         "Refused by Discord: 2",
         "A role could not be changed"
     );

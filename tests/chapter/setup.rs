@@ -169,7 +169,7 @@ async fn twelve_answers_take_an_empty_server_to_a_posted_event() {
         stand_ins(&chapter).into_iter().chain(kept).map(|(name, value)| (name.into(), value));
     chapter.stage.settings = settings.into_iter().chain(environment).collect();
     chapter.start_bot_without_webhooks().await.unwrap();
-    let script = "as ann\nin general\n- /event new date:2099-01-09 region:North structured_event:P2\n- press Confirm\nin instruction/P2\n/event post";
+    let script = "as ann\nin general\n- /event new date:2099-01-09 region:North structured_event:P2\n- press Create the event\nin instruction/P2\n/event post";
     assert_says!(chapter.play(script).await, "✅", "#");
     let forum = chapter.stage.settings["EVENTS_FORUM_CHANNEL_ID"].parse().unwrap();
     assert_eq!(discord.threads(forum).len(), 1);

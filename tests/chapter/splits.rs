@@ -133,6 +133,19 @@ async fn nobody_splits_a_part_off_for_themselves() {
 }
 
 #[tokio::test]
+async fn typing_the_payers_share_of_a_split_payment_again_gets_a_warning() {
+    let mut chapter = Chapter::start().await;
+    chapter
+        .set_scene(
+            "as rep\n/donation add type:cheque amount:50 member:@ben
+            /donation split id:12 member:@fern\npress Split it",
+        )
+        .await;
+    let again = chapter.play("/donation add type:cheque amount:25 member:@ben").await;
+    assert_says!(again, "already has donation #12", "[Add another]");
+}
+
+#[tokio::test]
 async fn a_split_payment_is_still_known_by_its_whole_amount_and_keeps_its_notes() {
     let mut chapter = Chapter::start().await;
     let add = "/donation add type:cheque amount:50 person:fern";

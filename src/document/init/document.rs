@@ -7,18 +7,15 @@ use crate::grist::{Client, Filter, GristError, RawRow};
 use crate::records::layout::Layout;
 use crate::records::schema_map::SchemaMap;
 use crate::records::tables::Column;
-use crate::records::tables::donation;
 
 pub const DOCUMENT_INFO: &str = "_grist_DocInfo";
 pub const COLUMNS: &str = "_grist_Tables_column";
 
 /// The table that Grist puts in every new document, and its columns.
 pub const STARTER_TABLE: &str = "Table1";
-/// A column is known as ours by its description, and an earlier release gave these.
-const FORMER_DESCRIPTIONS: [(Column, &str); 2] = [
-    (donation::KEPT, "The amount, or 0 once refunded, for charts."),
-    (donation::NOTES, "Free text. The bot keeps the Open Collective order's number here."),
-];
+/// A column is known as ours by its description. These are the ones that a release gave and that
+/// have since been reworded, one on each line.
+const FORMER_DESCRIPTIONS: &str = include_str!("former_descriptions.txt");
 const STARTER_COLUMNS: [&str; 3] = ["A", "B", "C"];
 
 /// Who built the document, which decides how much we may do to it.
@@ -91,9 +88,10 @@ impl Document {
 
     /// The same if we added the column, which its description tells.
     pub fn added_by_us(&self, ours: &Column) -> Option<&RawRow> {
-        let former = FORMER_DESCRIPTIONS.iter().find(|(column, _)| column.is(ours));
-        let ours_by_now = [ours.about, former.map_or(ours.about, |(_, about)| about)];
-        self.describing(ours).filter(|row| ours_by_now.contains(&text(row, "description")))
+        self.describing(ours).filter(|row| {
+            let description = text(row, "description");
+            description == ours.about || FORMER_DESCRIPTIONS.lines().any(|it| it == description)
+        })
     }
 }
 

@@ -123,7 +123,7 @@ impl Survey {
                     restack.end,
                 );
                 let moves = consequences::describe_moves(reader, &restack.moves, usize::MAX);
-                survey.lines.push(format!("**{}**, dues expiration: {dues}{moves}", name()));
+                survey.lines.push(format!("**{}**, dues run out: {dues}{moves}", name()));
                 survey.to_move.push(Shown::of(&member, &restack.moves));
             }
         }

@@ -1,7 +1,7 @@
 //! `/donation list` and `info`.
 
 use super::buttons;
-use super::recording::question::Question;
+use super::recording::question::{DIFFERENT_LABEL, Question, SAME_LABEL};
 use super::recording::same::Answer;
 use super::recording::{other_money, question, same};
 use super::rules::{coverage, date_source, find};
@@ -157,8 +157,8 @@ async fn ask_each(call: &Call, questions: &[Question]) -> Result<()> {
     for question in questions {
         let text = call.view(|reader| Ok(question.text(reader))).await?;
         let message = Message::from(format!("{last}\n{text}").trim_start())
-            .button("same", "Same", Style::Primary)
-            .button("different", "Different", Style::Plain)
+            .button("same", SAME_LABEL, Style::Primary)
+            .button("different", DIFFERENT_LABEL, Style::Plain)
             .button("skip", "Skip", Style::Plain);
         last = match call.dialog.ask(message).await?.control.as_str() {
             "same" => same::answer(call, &question.key, Answer::Same).await?,

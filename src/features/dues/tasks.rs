@@ -32,10 +32,7 @@ pub fn find_all(reader: &Reader) -> Result<Vec<Task>> {
     let to_answer = |question: &Question| Task {
         since: Some(question.charge.at),
         text: question.text(reader),
-        buttons: vec![
-            buttons::SAME.control("Same", Style::Primary, &question.key),
-            buttons::DIFFERENT.control("Different", Style::Plain, &question.key),
-        ],
+        buttons: question.buttons().into(),
     };
     let questions = question::all(reader)?;
     Ok(unmatched.iter().map(to_match).chain(questions.iter().map(to_answer)).collect())

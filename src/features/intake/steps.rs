@@ -76,7 +76,7 @@ async fn move_to(call: &Call, person: &Person, status: Status) -> Result<()> {
         let previous = people::status::set(plan, &person, &status)?;
         Ok(format!("✅ {name} is now “{}”.\nPrevious: {previous}", status.name()))
     };
-    let done = call.write_if_agreed("Go ahead", decide).await?;
+    let done = call.write_if_agreed("Change the status", decide).await?;
     next_step::reply(call, done, person).await
 }
 

@@ -42,7 +42,7 @@ fn own_record(reader: &Reader, call: &Call) -> Result<String> {
         format!("**Your record**\nHandle: {}", people::name(&person)),
         format!("Status: {}", people::status_name(&person)),
         format!("Email: {}", or_none(person.shown_address())),
-        format!("National #: {}", or_none(person.shown_number())),
+        format!("National number: {}", or_none(person.shown_number())),
         format!(
             "Regions: {}",
             list_or(person.regions().iter().map(|region| escape(region)), "none")

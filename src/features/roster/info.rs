@@ -82,7 +82,7 @@ fn record(reader: &Reader, caller: &Caller, person: &Person) -> Result<String> {
         format!("Discord: {}", account(reader, person)?),
         format!("Email: {}", or_none(&person.shown_address())),
         format!(
-            "National #: {}{}",
+            "National number: {}{}",
             or_none(&number(reader, caller, person)),
             people::national_list::line_for_person(reader, person)
         ),

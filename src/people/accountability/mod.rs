@@ -120,7 +120,7 @@ fn log_line(
             );
             if *to == Status::Arrears {
                 let ended = person.dues_expiration().map_or("none on record".into(), show_day);
-                line += &format!("\nDues expiration: {ended}");
+                line += &format!("\nDues run out: {ended}");
             }
             (matters(to) || person.status().is_some_and(matters)).then_some(line)
         }

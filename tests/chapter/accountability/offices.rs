@@ -51,7 +51,7 @@ async fn the_secretary_hears_monthly_of_lapsing_touchers_of_grass_and_mends_only
     chapter.pin_today().await;
     assert_eq!(chapter.text_in(RECORDS), "");
     assert_story!(
-        chapter.play("wait 24\nrestart\nwait 24\nas rep\nin records-workstream\npress Mend the roles\npress Mend 6 roles").await
+        chapter.play("wait 24\nrestart\nwait 24\nas rep\nin records-workstream\npress Update the roles\npress Update 6 roles").await
     );
     assert_eq!(roles_of(&chapter, "fern"), [world::VETTED]);
     assert_eq!(roles_of(&chapter, "ada"), [world::VETTED, grass]);

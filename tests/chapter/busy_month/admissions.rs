@@ -16,7 +16,8 @@ const STATUSES: [&str; 5] = [
     "vetted",
 ];
 /// Of the buttons that a question has, the first of these is pressed.
-const ANSWERS: &[&str] = &["Send anyway", "Send the poll", "Move", "Pass and send the welcome"];
+const ANSWERS: &[&str] =
+    &["Send anyway", "Send the poll", "Move the session", "Pass and send the welcome"];
 
 pub fn is_admitted(applicant: usize) -> bool {
     applicant.is_multiple_of(5)

@@ -42,7 +42,7 @@ const ANSWERS: &[&str] = &[
     "Cancel 2 dates",
     "Restore 2 dates",
     "Change 2 dates",
-    "Change",
+    "Change the event",
     "Make 2 events",
     "Tell them",
     "Medic",

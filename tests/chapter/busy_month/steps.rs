@@ -198,7 +198,7 @@ impl World {
                     .press(if question.raw_text().contains("already exist") {
                         "Use existing"
                     } else {
-                        "Confirm"
+                        "Create the event"
                     })
                     .await
             }

@@ -22,7 +22,7 @@ const BOOKINGS: &[(&str, &[&str])] = &[
     ("/donation info id:{new}", &["Restore", "Yes, restore them"]),
     ("/donation refund id:{new}", &["Mark refunded"]),
     ("/donation refund id:{new} undo:true", &["Undo the refund"]),
-    ("/donation edit id:{old} amount:30 days:500 receipt:receipt.pdf", &["Change"]),
+    ("/donation edit id:{old} amount:30 days:500 receipt:receipt.pdf", &["Change the donation"]),
     ("/treasurer restack member:@{name}", &["Change 1 date"]),
     ("/treasurer report", &[]),
 ];

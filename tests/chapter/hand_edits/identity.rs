@@ -260,7 +260,7 @@ async fn a_new_event_does_not_get_the_thread_or_the_post_of_a_deleted_one() {
     assert_says!(chapter.news().await, "was deleted from Grist");
     chapter
         .set_scene(
-            "in general\n/event new date:1/9 region:North structured_event:P2\npress Confirm",
+            "in general\n/event new date:1/9 region:North structured_event:P2\npress Create the event",
         )
         .await;
     let thread = chapter.discord().threads(world::INSTRUCTION).pop().unwrap().id;

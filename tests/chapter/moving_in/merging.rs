@@ -188,7 +188,7 @@ async fn the_duplicates_address_account_number_and_old_buttons_lead_to_the_perso
         "Ada Quillfeather",
         "The duplicate #4 was merged into this record."
     );
-    assert_never_says!(info, "National #: none");
+    assert_never_says!(info, "National number: none");
     assert_eq!(
         chapter.row("People", TWIN).await["newsletter_email"],
         if chapter.has_mailer() { "ada@example.org" } else { "" }

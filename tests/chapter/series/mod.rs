@@ -134,7 +134,7 @@ async fn without_their_columns_only_series_and_class_alerts_are_off() {
 async fn a_series_goes_on_by_its_own_rule_and_is_posted_once_its_first_is() {
     let mut chapter = Chapter::start().await;
     chapter
-        .set_scene("as olive\n/event new date:1/30 region:North structured_event:P2\npress Confirm")
+        .set_scene("as olive\n/event new date:1/30 region:North structured_event:P2\npress Create the event")
         .await;
     chapter.set_scene("in instruction/Jan 30\n/event repeat every:month count:3\npress Make").await;
     chapter.set_scene("in instruction/Feb 27\n/event reschedule date:2/20\npress Move only").await;

@@ -35,7 +35,7 @@ async fn posting_a_weekly_series_sends_one_class_alert() {
     chapter
         .set_scene(
             "as ada\n/member me edit field:class alerts value:P2
-        as olive\n/event new date:1/2 region:North structured_event:P2\npress Confirm
+        as olive\n/event new date:1/2 region:North structured_event:P2\npress Create the event
         in instruction/Jan 2\n/event repeat every:week count:4\npress Make\n/event post",
         )
         .await;
@@ -43,6 +43,22 @@ async fn posting_a_weekly_series_sends_one_class_alert() {
     chapter.set_scene("restart").await;
     chapter.advance(TimeDelta::minutes(10)).await;
     assert_story!(chapter.dms("ada").join("\n\n"));
+}
+
+#[tokio::test]
+async fn a_class_alert_with_more_dates_than_fit_is_still_one_message() {
+    let mut chapter = Chapter::start().await;
+    chapter
+        .set_scene(
+            "as ada\n/member me edit field:class alerts value:P2
+        as olive\n/event new date:1/2 region:North structured_event:P2\npress Create the event
+        in instruction/Jan 2\n/event repeat every:week count:14 post_days_ahead:120\npress Make\n/event post",
+        )
+        .await;
+    chapter.advance(TimeDelta::minutes(10)).await;
+    let [alert] = chapter.dms("ada").try_into().unwrap();
+    assert_says!(alert, "15 dates have been posted", "more dates in between");
+    chapter.end_of_scene();
 }
 
 #[tokio::test]

@@ -248,7 +248,7 @@ impl Chapter {
         // The class is open to all, since few of the members have taken the one that it requires.
         let open = if options.contains("prereqs:") { "" } else { "prereqs:none" };
         let options = format!("{open} {options}");
-        self.set_scene(&format!("as olive\nin general\n/event new region:North structured_event:P2 {options}\npress Confirm\nin instruction/P2\n/event post")).await;
+        self.set_scene(&format!("as olive\nin general\n/event new region:North structured_event:P2 {options}\npress Create the event\nin instruction/P2\n/event post")).await;
         let newest = |parent| self.discord().threads(parent).last().unwrap().id;
         Posted {
             row: self.rows("Events").await.len() as i64,

@@ -124,7 +124,7 @@ async fn a_member_with_only_an_address_goes_from_an_rsvp_to_a_class_credit_and_a
     while !noor.reads_mail(&chapter, &mut mail).await.contains("for Noor") {}
     assert_says!(
         noor.presses("your own page").await,
-        "Dues expiration: Dec 1 2027",
+        "Dues run out: Dec 1 2027",
         "https://example.org/dues"
     );
     chapter.take_as_read();

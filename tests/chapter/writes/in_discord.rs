@@ -22,7 +22,7 @@ fn threads(chapter: &Chapter) -> [usize; 2] {
 async fn a_thread_or_a_post_whose_link_is_refused_is_removed() {
     let (mut chapter, proxy) = chapter_whose_bot_may_delete_threads().await;
     for (scene, line, before) in
-        [(CREATE, "press Confirm", [0, 0]), ("in instruction/P2", "/event post", [1, 0])]
+        [(CREATE, "press Create the event", [0, 0]), ("in instruction/P2", "/event post", [1, 0])]
     {
         proxy.set_fate(|| REFUSED);
         chapter.set_scene(scene).await;
@@ -39,7 +39,7 @@ async fn a_thread_or_a_post_whose_link_is_refused_is_removed() {
 #[tokio::test]
 async fn an_event_that_is_cancelled_while_its_post_waits_gets_no_post() {
     let (mut chapter, proxy) = chapter_whose_bot_may_delete_threads().await;
-    chapter.set_scene(&format!("{CREATE}\npress Confirm")).await;
+    chapter.set_scene(&format!("{CREATE}\npress Create the event")).await;
     let olive =
         chapter.user("olive").in_channel(chapter.discord().threads(world::INSTRUCTION)[0].id);
     let cancel = json!([["UpdateRecord", "Events", 6, {"cancelled": true}]]);
@@ -53,7 +53,7 @@ async fn an_event_that_is_cancelled_while_its_post_waits_gets_no_post() {
 async fn after_a_kill_a_post_stays_only_if_grist_has_its_link() {
     for is_stored in [false, true] {
         let (mut chapter, proxy) = chapter_whose_bot_may_delete_threads().await;
-        chapter.set_scene(&format!("{CREATE}\npress Confirm")).await;
+        chapter.set_scene(&format!("{CREATE}\npress Create the event")).await;
         let thread = chapter.discord().threads(world::INSTRUCTION)[0].id;
         let caught = proxy.catch_a_write();
         let olive = chapter.user("olive").in_channel(thread);
@@ -75,7 +75,7 @@ async fn after_a_kill_a_post_stays_only_if_grist_has_its_link() {
 async fn a_post_that_discord_makes_after_its_answer_was_lost_is_removed() {
     for tries_again_at_once in [false, true] {
         let (mut chapter, _proxy) = chapter_whose_bot_may_delete_threads().await;
-        chapter.set_scene(&format!("{CREATE}\npress Confirm\nin instruction/P2")).await;
+        chapter.set_scene(&format!("{CREATE}\npress Create the event\nin instruction/P2")).await;
         chapter.discord().set_fault(|method, path| {
             (method == "POST" && path.ends_with("/threads")).then_some(Fault::Refuse)
         });
@@ -114,7 +114,7 @@ async fn a_post_that_was_there_before_is_never_removed() {
 #[tokio::test]
 async fn a_post_that_may_not_be_deleted_loses_its_place_and_its_buttons() {
     let (mut chapter, proxy) = chapter_behind_a_proxy().await;
-    chapter.set_scene(&format!("{CREATE}\npress Confirm\nin instruction/P2")).await;
+    chapter.set_scene(&format!("{CREATE}\npress Create the event\nin instruction/P2")).await;
     proxy.set_fate(|| REFUSED);
     let said = chapter.play("/event post").await;
     assert_says!(said, "did not work", "Unhandled error", "A thread could not be removed");

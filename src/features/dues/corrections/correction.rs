@@ -139,7 +139,7 @@ impl Correction {
         let line = |member: Arc<Person>| {
             let change = reader.if_readable(|| self.change_of_dues(reader, &member)).transpose()?;
             let change = change.unwrap_or("unknown".into());
-            Ok(format!("\nDues expiration of {}: {change}", people::name(&member)))
+            Ok(format!("\nDues run out for {}: {change}", people::name(&member)))
         };
         let dropped = self.dropped_date.map(|day| {
             Ok(format!(

@@ -96,7 +96,8 @@ pub async fn edit(
         receipt.iter().for_each(|receipt| receipt.plan(plan, &donation.to_ref()));
         Ok((correction.plan(plan), donation.to_ref(), lines.is_empty() && note.is_none()))
     };
-    let (corrected, row, is_only_a_receipt) = call.write_if_agreed("Change", decide).await?;
+    let (corrected, row, is_only_a_receipt) =
+        call.write_if_agreed("Change the donation", decide).await?;
     let about_receipt = match &receipt {
         Some(receipt) => receipt.report(&call, &format!("Donation #{id} is saved."), &row).await,
         None => String::new(),

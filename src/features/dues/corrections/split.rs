@@ -128,7 +128,7 @@ pub fn plan_split(
     let payer = find::member_of(plan, whole)
         .map_or("unmatched".into(), |it| format!("with {}", people::mention(plan, &it)));
     let question = format!(
-        "Split donation {} from {}?\n• {} stays {payer}\n• {} goes to {}\nDues expiration of {name}: {}",
+        "Split donation {} from {}?\n• {} stays {payer}\n• {} goes to {}\nDues run out for {name}: {}",
         view::brief(plan, whole),
         view::donor(whole),
         show(rest),

@@ -246,7 +246,7 @@ impl fmt::Display for Tally {
             (
                 self.far_ahead,
                 "⚠️ Members whose dues then run more than two years ahead",
-                "; if monthly charges should not add up, set `DUES_STACK_MONTHLY=false`, and `/treasurer restack` mends what is already recorded",
+                "; if monthly charges should not add up, set `DUES_STACK_MONTHLY=false`, and `/treasurer restack` corrects what is already recorded",
             ),
             (
                 self.other_money,

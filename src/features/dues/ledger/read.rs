@@ -100,7 +100,7 @@ impl BackgroundJob for ReadLedger {
             Err(error) => {
                 bot.alerts.raise(
                     "The ledger cannot be read",
-                    "No donation is lost: each is recorded once this is mended.",
+                    "No donation is lost: each is recorded once this is fixed.",
                     &error.to_string(),
                 );
                 return Ok(Outcome::Later(began + READ_EVERY));

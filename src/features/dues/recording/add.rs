@@ -69,9 +69,11 @@ pub async fn add(
         let payment =
             Payment { member: Some(person.id), name: "", amount: Some(amount), at: Some(paid) };
         for earlier in plan.records.find::<Donation>(donation::PERSON, person.id) {
-            let amount = parts::amount_paid(plan, &earlier);
-            let as_paid = Payment { amount, ..payment_of_row(&earlier) };
-            if !earlier.refunded() && resemble(&payment, &as_paid) {
+            // Of a payment that was split, the treasurer may retype the whole or this member's share.
+            let amounts = [parts::amount_paid(plan, &earlier), earlier.amount()];
+            let is_like =
+                |amount| resemble(&payment, &Payment { amount, ..payment_of_row(&earlier) });
+            if !earlier.refunded() && amounts.into_iter().any(is_like) {
                 plan.warn(format!(
                     "{mention} already has donation {}.",
                     view::brief_of_payment(plan, &earlier)

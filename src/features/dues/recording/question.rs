@@ -1,9 +1,13 @@
 //! "Is this the donation that you typed in?" The charge is held until someone answers.
 
+use crate::discord::Control;
 use crate::features::dues::buttons;
 use crate::features::dues::shared::{Occasion, donations_channel};
 use crate::features::dues::views::view;
 use crate::features::prelude::*;
+
+pub const SAME_LABEL: &str = "Same payment";
+pub const DIFFERENT_LABEL: &str = "Different payments";
 use crate::opencollective::{Charge, Refund};
 
 /// The questions that nobody has answered, by their keys.
@@ -102,16 +106,23 @@ impl Question {
                     view::how_paid(&row)
                 );
                 if row.refunded() && !self.charge.refunded {
-                    typed += "\n⚠️ The typed donation is marked as refunded, and this payment is not. If you press **Same**, it counts again.";
+                    typed += "\n⚠️ The typed donation is marked as refunded, and this payment is not. If they are the same payment, the donation counts again.";
                 }
                 typed
             }
             None => "since deleted".into(),
         };
         format!(
-            "❓ **Is this donation already recorded?**\nFrom Open Collective: {}\nTyped in: {typed}\nPress **Same** if they are one payment, or **Different** to record both.",
+            "❓ **Is this donation already recorded?**\nFrom Open Collective: {}\nTyped in: {typed}\nPress **{SAME_LABEL}** to keep one donation, or **{DIFFERENT_LABEL}** to record both.",
             self.summary(reader)
         )
+    }
+
+    pub fn buttons(&self) -> [Control; 2] {
+        [
+            buttons::SAME.control(SAME_LABEL, Style::Primary, &self.key),
+            buttons::DIFFERENT.control(DIFFERENT_LABEL, Style::Plain, &self.key),
+        ]
     }
 }
 
@@ -142,8 +153,7 @@ impl BackgroundJob for ShowQuestion {
             && let Some(channel) = donations_channel(bot)
         {
             let message = Message::from(bot.read(|reader| Ok(question.text(reader))).await?)
-                .with(buttons::SAME.control("Same", Style::Primary, &self.key))
-                .with(buttons::DIFFERENT.control("Different", Style::Plain, &self.key));
+                .with_all(question.buttons());
             bot.outbox.post_or_edit(POSTED, &self.key, channel, &message).await?;
         }
         Ok(Outcome::DONE)

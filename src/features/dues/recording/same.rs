@@ -128,7 +128,7 @@ fn typed_row(reader: &Reader, question: &Question) -> Result<Arc<Donation>> {
     match reader.records.by_ref(&question.typed) {
         Some(typed) if identify::was_typed(&typed, &question.charge) => Ok(typed),
         _ => refuse!(
-            "The typed donation has been deleted, or has been matched to another payment. Press **Different** to record this one."
+            "The typed donation has been deleted, or has been matched to another payment. Press **Different payments** to record this one."
         ),
     }
 }

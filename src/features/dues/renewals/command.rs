@@ -43,7 +43,7 @@ pub async fn renewals(
                 let question = format!(
                     "Send the renewal letter to {members}? Each gets a DM, or else an email."
                 );
-                call.dialog.confirm(question, "Send").await?;
+                call.dialog.confirm(question, "Send the letters").await?;
                 return remind(&call, &to_remind, horizon).await;
             }
             "leave-out" => {

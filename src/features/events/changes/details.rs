@@ -132,14 +132,10 @@ impl Details {
             self.duration.as_deref().map(parse_length).transpose().map_err(unclear_date)?
             && Some(length) != event.length()
         {
-            found.after = Timing { length: Some(length), ..Timing::of(event) }.put_on(&found.after);
+            let timing = Timing { length: Some(length), ..Timing::of(event) };
+            found.after = timing.put_on(&found.after);
             let line = format!("Duration: **{}**", show_length(length));
-            found.add(
-                event::DURATION,
-                length.num_minutes() as f64 / 60.0,
-                Audience::Everyone,
-                line,
-            );
+            found.add(event::DURATION, timing.hours(), Audience::Everyone, line);
         }
         // What the document cannot hold is refused before the question.
         reader.records.check_writable(&Change::updating(event.id, found.fields.clone()))?;
@@ -172,7 +168,7 @@ fn show_length(length: TimeDelta) -> String {
 
 impl Edit for Details {
     const VERB: &str = "Change";
-    const YES: Option<&str> = Some("Change");
+    const YES: Option<&str> = Some("Change the event");
 
     fn update(&self, reader: &Reader, target: &Target) -> Result<Option<Update>> {
         find::refuse_until_restored(&target.named)?;

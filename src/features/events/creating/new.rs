@@ -148,7 +148,7 @@ fn duplicate_of(
 }
 
 fn use_existing_question(chapter: &Chapter, existing: &Event) -> Message {
-    let choice = if existing.thread().is_some() { "Use existing" } else { "Link thread" };
+    let choice = if existing.thread().is_some() { "Use existing event" } else { "Link thread" };
     Message::embed("This may already exist", view::links(chapter, existing))
         .button("existing", choice, Style::Primary)
         .button("new", "Create new event", Style::Plain)
@@ -165,7 +165,10 @@ fn confirmation(reader: &Reader, event: &Event, typed: &Typed, problem: Option<&
         format!("**Date:** {}{past}{}", typed.timing.show(reader), typed.notes),
         format!("**Region:** {}", escape(event.region())),
         format!("**Type:** {}", escape(&view::kind(event))),
-        format!("**Template:** {}", escape(reader.templates.for_event(event.kinds()).file)),
+        format!(
+            "**Template for its post:** {}",
+            escape(reader.templates.for_event(event.kinds()).file)
+        ),
         format!("**Location:** {}", view::place(reader, event)),
         format!("**Prerequisites:** {prereqs}"),
         format!("**Counts for ToG:** {}", yes_or_no(event.counts_for_tog())),
@@ -175,7 +178,7 @@ fn confirmation(reader: &Reader, event: &Event, typed: &Typed, problem: Option<&
     let mut message = Message::embed("Create this event?", lines.join("\n"));
     match problem {
         Some(problem) => message.content = format!("⚠️ {problem}"),
-        None => message = message.button("confirm", "Confirm", Style::Primary),
+        None => message = message.button("confirm", "Create the event", Style::Primary),
     }
     message
         .button("details", "Edit details", Style::Plain)

@@ -14,7 +14,8 @@ use crate::people::ClassAlerts;
 
 /// While the next dates of a series are being posted, the alert looks again after this.
 const WAIT_FOR_THE_SERIES: TimeDelta = TimeDelta::minutes(5);
-const ROOM_FOR_DATES: usize = 3600;
+/// A longer list would go as two DMs.
+const ROOM_FOR_DATES: usize = 1800;
 
 /// A type of event, and a region.
 type Class = (String, String);

@@ -34,7 +34,7 @@ impl Timing {
         event.moved_to(self.starts).with(event::DURATION, self.hours())
     }
 
-    fn hours(self) -> Option<f64> {
+    pub fn hours(self) -> Option<f64> {
         self.length.map(|length| length.num_minutes() as f64 / 60.0)
     }
 

@@ -157,7 +157,7 @@ fn open_notice(reader: &Reader, screener: &Screener) -> Message {
         format!("Discord handle: {}", or_none(screener.handle(), 60)),
         format!("Region: {}", or_none(screener.region(), 40)),
         format!(
-            "National member #: {}{}",
+            "National number: {}{}",
             or_none(screener.national_number(), 30),
             people::national_list::line_for_screener(reader, screener)
         ),

@@ -50,7 +50,7 @@ async fn add_to_roster(
     );
     let done = |name: &str| {
         format!(
-            "✅ **Screener #{id} processed**\nPerson created: {name}, no Discord yet\n{details}{referral}\n{mail}"
+            "✅ **Screener #{id} processed**\nAdded to the roster: {name}, with no Discord account yet\n{details}{referral}\n{mail}"
         )
     };
     match created? {
@@ -94,7 +94,7 @@ fn plan_intake(
         ),
     };
     let details = format!(
-        "Status: join backlog (since they applied, on {})\nNational #: {number}{}",
+        "Status: join backlog (since they applied, on {})\nNational number: {number}{}",
         show_day(plan.day_of(submitted)),
         view::flags(screener)
     );

@@ -40,7 +40,7 @@ pub async fn reschedule(
         Ok((find::code(reader, &session), starts, question))
     };
     let (code, starts, question) = call.read(look).await?;
-    call.dialog.confirm(question, "Move").await?;
+    call.dialog.confirm(question, "Move the session").await?;
 
     let decide = |plan: &mut Plan| {
         let session = find::from_text(plan, &code)?;

@@ -15,7 +15,7 @@ const DETAILS: [(&str, Detail); 8] = [
             .map_or(String::new(), |it| format!("@{}", it.username()))
     }),
     ("Email", |_, person| person.shown_address()),
-    ("National #", |_, person| person.shown_number()),
+    ("National number", |_, person| person.shown_number()),
     ("Region", |reader, person| regions::of(reader, person).join(", ")),
     ("Dues until", |_, person| person.dues_expiration().map(show_day).unwrap_or_default()),
     ("Screeners", |reader, person| {

@@ -143,7 +143,7 @@ async fn change(
         Ok((changed, person))
     };
     let (Changed { mut done, is_new, ended }, person) =
-        call.write_if_agreed("Go ahead", decide).await?;
+        call.write_if_agreed("Change the office", decide).await?;
     if let Some(office) = ended {
         done += &handover::checklist(call, &person, &office).await?;
     } else if is_new {

@@ -87,7 +87,7 @@ fn report(reader: &Reader, since: NaiveDate, until: NaiveDate) -> Option<Message
             group.iter().map(|(_, ends, name)| format!("\n• {name}, on {}", show_day(*ends))),
         );
     }
-    let mend = buttons::MEND_GRASS_ROLES.control("Mend the roles", Style::Primary, "");
+    let mend = buttons::MEND_GRASS_ROLES.control("Update the roles", Style::Primary, "");
     if reader.settings.grass_role.is_none() {
         text += "\nI can keep their Discord role in step once the admin has set `ROLE_ID_TOUCHER_OF_GRASS`.";
     }

@@ -29,7 +29,7 @@ pub async fn mend(call: &Call, only: Option<serenity::all::RoleId>) -> Result<()
         let changes = differences.changes.len();
         let may_add = call.caller().tier == Some(Tier::CentralCommittee);
         let list = List::new("🎭 Roles and the roster", describe(&differences, may_add))
-            .offering(changes > 0, "mend", format!("Mend {}", count(changes, "role")))
+            .offering(changes > 0, "mend", format!("Update {}", count(changes, "role")))
             .offering(
                 may_add && !differences.not_on_the_roster.is_empty(),
                 "add",
@@ -61,7 +61,7 @@ pub async fn mend(call: &Call, only: Option<serenity::all::RoleId>) -> Result<()
 
 fn describe(differences: &Differences, may_add: bool) -> String {
     let mut text = match differences.changes.is_empty() {
-        true => "There is nothing for me to mend.".into(),
+        true => "No role needs updating.".into(),
         false => Vec::from_iter(differences.changes.values().cloned()).join("\n"),
     };
     if !differences.not_on_the_roster.is_empty() {

@@ -34,7 +34,7 @@ table! {
         CAPACITY capacity: Option<i64> = column("capacity", Int, Impersonal).written_by("/event capacity, seat offers");
         /// A cancelled event takes no RSVPs and counts for nothing.
         CANCELLED cancelled: bool = column("cancelled", Bool, Impersonal).written_by("/event cancel");
-        /// Whether it only stands for a class that its attendee took elsewhere.
+        /// Whether this row is no event of the chapter's, and only records a class that someone took elsewhere.
         ELSEWHERE was_elsewhere: bool = column("bot_taken_elsewhere", Bool, Impersonal).written_by("/roster credit");
         /// Shown in the forum post.
         NOTES notes: String = column("notes", Text, Remarks).written_by("the notes of /event new").published();
@@ -71,7 +71,7 @@ table! {
         /// The id of the pinned post in the organizer thread.
         PINNED pinned: Snowflake = column("organizer_post_message_id", Text, Impersonal).labelled("Pinned post ID")
             .written_by("the pinned organizer post").discord_id();
-        /// The same for all events of a series. Empty it to take one out.
+        /// All events of a series have the same value here. Empty it to take this event out of its series.
         SERIES series: String = column("series_ID", Text, Impersonal).written_by("/event repeat");
         /// A UUID that never changes. Its first eight characters are the event's code.
         KEY key: String = column("event_ID", Text, Impersonal).initially("UUID()").written_by("/event, /rsvp").indexed();
@@ -81,13 +81,13 @@ table! {
         SERIES_EVERY series_every: String = fact("bot_series_every", Text, Bookkeeping);
         /// The day and time that its series' rule gives it. It differs from its start once it has been moved by itself.
         SERIES_SLOT series_slot: String = fact("bot_series_slot", Text, Bookkeeping);
-        /// Whether its series is on the last such weekday of a month, be that the fourth or the fifth.
+        /// Whether its series falls on the last such weekday of each month, such as the last Saturday.
         SERIES_IS_ON_THE_LAST series_is_on_the_last: bool = fact("bot_series_is_on_the_last", Bool, Bookkeeping);
         /// Whether an earlier date of its series has been posted, so that the bot is to post this one too.
         SERIES_IS_POSTED series_is_posted: bool = fact("bot_series_is_posted", Bool, Bookkeeping);
         /// Whether it was cancelled along with other dates of its series, and so is restored with them.
         CANCELLED_WITH_OTHERS cancelled_with_others: bool = fact("bot_cancelled_with_others", Bool, Bookkeeping);
-        /// How many days before it starts the bot is to post it. It is 0 if the bot is not to.
+        /// The bot posts the event this many days before it starts. 0 means that the bot does not post it.
         POST_DAYS_AHEAD post_days_ahead: u32 = fact("bot_post_days_ahead", Int, Bookkeeping);
         /// Whether its class alerts have been sent.
         CLASS_ALERTS_SENT class_alerts_sent: bool = fact("bot_class_alerts_sent", Bool, Bookkeeping);
@@ -107,9 +107,9 @@ table! {
         SKIPPED skipped: Vec<RsvpId> = fact("bot_skipped", RefList("Event_RSVPs"), Bookkeeping);
         /// The RSVPs that had a seat when the bot last looked.
         SEATED seated: Vec<RsvpId> = fact("bot_seated", RefList("Event_RSVPs"), Bookkeeping);
-        /// How many seats were taken or on offer then.
+        /// How many seats were taken or on offer when the bot last looked.
         SEATS_HELD seats_held: u32 = fact("bot_seats_held", Int, Bookkeeping);
-        /// Its capacity then.
+        /// The event's capacity when the bot last looked.
         LAST_CAPACITY last_capacity: u32 = fact("bot_last_capacity", Int, Bookkeeping);
         /// How many freed seats are still to be offered.
         SEATS_TO_OFFER seats_to_offer: u32 = fact("bot_seats_to_offer", Int, Bookkeeping);
@@ -119,17 +119,17 @@ table! {
         HAD_LAST_CALL had_last_call: bool = fact("bot_last_call_made", Bool, Bookkeeping);
         /// Who has been sent its reminder.
         REMINDED reminded: Vec<PersonId> = fact("bot_reminded", RefList("People"), Bookkeeping);
-        /// The day that those reminders named.
+        /// The day that the event's reminders named.
         REMINDED_OF reminded_of: Option<NaiveDate> = fact("bot_reminded_of", Date, Bookkeeping);
         /// The gear that the organizers were told to bring.
         GEAR_TO_BRING gear_to_bring: String = fact("bot_gear_to_bring", Text, Bookkeeping);
         /// The start that people were last told.
         TOLD_STARTS told_starts: Option<DateTime<Utc>> = fact("bot_told_start", Kind::DateTime, Bookkeeping);
-        /// The length that they were last told.
+        /// The length that people were last told.
         TOLD_MINUTES told_minutes: u32 = fact("bot_told_minutes", Int, Bookkeeping);
-        /// A fingerprint of the place that they were last told.
+        /// A fingerprint of the place that people were last told.
         TOLD_PLACE told_place: String = fact("bot_told_place", Text, Bookkeeping);
-        /// Whether they were last told that it is cancelled.
+        /// Whether people were last told that the event is cancelled.
         TOLD_CANCELLED told_cancelled: bool = fact("bot_told_cancelled", Bool, Bookkeeping);
         /// Who has offered to greet, and has had no answer.
         WOULD_GREET would_greet: Vec<PersonId> = fact("bot_offers_to_greet", RefList("People"), Bookkeeping);
@@ -145,14 +145,14 @@ table! {
 table! {
     /// One row for each person and event, from Discord or from the RSVP form.
     rsvp: "Event_RSVPs", needed by "/rsvp" => Rsvp, RsvpId {
-        /// The event. A form's row gets it from the code that was typed.
+        /// The event. For an RSVP from the form, it is found from the event code that was typed.
         EVENT event: Option<EventId> = column("validated_event", Ref("Events"), Kept).labelled("Event")
             .initially("code = ($submitted_event or '').strip().lower()\nreturn next((e for e in Events.all if (e.event_ID or '').startswith(code)), None) if len(code) >= 8 else None")
             .written_by("/rsvp").essential().shown_as_unknown().indexed();
-        /// The person. A form's row has none until `/rsvp identify`.
+        /// The person. An RSVP from the form has none until the member confirms it, or an organizer runs `/rsvp identify`.
         PERSON person: Option<PersonId> = column("validated_identity", Ref("People"), Whose("Your RSVPs")).labelled("Person")
             .written_by("/rsvp").essential().shown_as_unknown();
-        /// The organizers' decision. Blank is a form's row that nobody has reviewed.
+        /// The organizers' decision. It is empty for an RSVP from the form that nobody has reviewed.
         STATUS status: RsvpStatus = column("status_from_organizer", Choice(RsvpStatus::CHOICES), Kept)
             .labelled("Status").written_by("/rsvp").essential();
         /// What they need to borrow.
@@ -167,7 +167,7 @@ table! {
         SUBMITTED_EVENT submitted_event: String = column("submitted_event", Text, Impersonal).read_by("RSVPs from the form");
         /// The address typed into the form, by which a member can confirm that the RSVP is theirs.
         SUBMITTED_EMAIL = column("submitted_email", Text, Identifying).hidden().read_by("matching an RSVP from the form");
-        /// The SHA-256 of that address.
+        /// The SHA-256 of the address typed into the form.
         EMAIL_KEY email_key: String = column("bot_email_key", Text, Derived)
             .computed("import hashlib\naddress = str($submitted_email or '').strip().lower()\nreturn hashlib.sha256(address.encode()).hexdigest() if address else ''")
             .reading(&[SUBMITTED_EMAIL]).read_by("matching an RSVP from the form");
@@ -182,7 +182,7 @@ table! {
         WAIVED waived: Words = fact("bot_prerequisites_waived", Text, Bookkeeping);
         /// Whether this RSVP from the form has been announced in its event's thread.
         ANNOUNCED announced: bool = fact("bot_announced", Bool, Bookkeeping);
-        /// Whether its decision is still to be told, because it had no person then.
+        /// Whether the member has yet to be told the decision, because the RSVP had no person when it was decided.
         UNTOLD untold: bool = fact("bot_decision_untold", Bool, Bookkeeping);
         /// Whether it was announced while it had no event.
         ANNOUNCED_ALONE announced_alone: bool = fact("bot_announced_without_event", Bool, Bookkeeping);

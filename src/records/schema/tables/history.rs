@@ -25,9 +25,9 @@ table! {
         AUTHOR = column("changed_by", Ref("People"), Derived)
             .computed("People.lookupOne(person_id=$changed_by_ID) if $changed_by_ID else None")
             .reading(&[person::KEY, AUTHOR_KEY]).read_by("reading the history in Grist");
-        /// The command that they used.
+        /// The command that made the change.
         COMMAND command: String = column("command", Text, Bookkeeping).written_by(HISTORY);
-        /// The reason that they gave, with each name replaced by that person's UUID. Editors cannot read it.
+        /// The reason that was given, with each name replaced by that person's UUID. Editors cannot read it.
         REASON reason: String = column("reason", Text, Remarks).written_by(HISTORY);
         /// The UUID of the person whose record was changed.
         PERSON_KEY person_key: String = column("person_ID", Text, Whose("Changes to your record"))

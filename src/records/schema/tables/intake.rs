@@ -21,7 +21,7 @@ table! {
         REFERRED referred: String = column("referred", Text, Remarks).labelled("Referred by").read_by("referrals");
         /// Why they want to join.
         WHY_JOIN why_join: String = column("why_join", Text, OwnWords).read_by("the screener notice");
-        /// What a secretary must look at first.
+        /// Whether any of the chapter's membership prohibitions apply to them. A secretary should read this first.
         PROHIBITIONS prohibitions: Words = column("membership_prohibitions", ChoiceList(PROHIBITION_CHOICES), Identifying)
             .read_by("/roster screener");
         /// Whether they confirmed that they have read the chapter's information on the form.
@@ -29,15 +29,15 @@ table! {
         /// When it was submitted.
         CREATED created: Option<DateTime<Utc>> = column("creation_timestamp", Kind::DateTime, Kept)
             .labelled("Submitted").initially("NOW()").read_by("/roster screener");
-        /// The person, once it is processed.
+        /// The applicant's row in People, once the screener is processed.
         PERSON person: Option<PersonId> = column("validated_identity", Ref("People"), Whose("Your applications")).labelled("Person")
             .written_by("/roster screener").essential().indexed();
-        /// Ticks itself once there is a person, and keeps the screener closed if they are deleted.
+        /// This ticks itself once the screener has a person. It keeps the screener closed if that person is deleted.
         PROCESSED processed: bool = column("processed", Bool, Bookkeeping).initially("value or bool($validated_identity)")
             .written_by("keeping a deleted person's screener closed");
         /// Whether the secretaries have been told of it.
         ANNOUNCED announced: bool = fact("bot_announced", Bool, Bookkeeping);
-        /// The key of the address that it gave its person, so that moving it can take that address back.
+        /// The SHA-256 of the address that this screener gave its person. If the screener is linked to someone else, the bot takes that address back.
         ADDRESS_GIVEN address_given: String = fact("bot_address_given", Text, Remarks);
     }
 }
@@ -56,14 +56,14 @@ table! {
         /// The vettees who did not come.
         NO_SHOWS no_shows: Vec<PersonId> = column("no_shows", RefList("People"), Lists).labelled("No-shows")
             .written_by("/vetting session noshow");
-        /// Logistics.
+        /// Practical notes about the session. What was said belongs in the vetting notes.
         NOTES notes: String = column("notes", Text, Remarks);
         /// The vettees' UUIDs.
         VETTEE_KEYS = column("vettees_person_id", ChoiceList(&[]), Derived).labelled("Vettees' IDs")
             .computed("$vettees.person_id").reading(&[VETTEES, person::KEY]);
         /// The start that its people were last told.
         TOLD_STARTS told_starts: Option<DateTime<Utc>> = fact("bot_told_start", Kind::DateTime, Bookkeeping);
-        /// Who was told that start.
+        /// Who was told when the session starts.
         TOLD told: Vec<PersonId> = fact("bot_told", RefList("People"), Bookkeeping);
         /// Who has been sent its reminder.
         REMINDED reminded: Vec<PersonId> = fact("bot_reminded", RefList("People"), Bookkeeping);

@@ -53,7 +53,7 @@ table! {
         EMAIL = in_use!("email", "email", EMAIL_1, EMAIL_2);
         /// Their number on the list.
         NUMBER = in_use!("national_member_number", "number", NUMBER_1, NUMBER_2);
-        /// The one person who has this number. Failing that, the one who has this address, unless another row has it too.
+        /// The one person on the roster who has this national number. If there is none, the one who has this address, unless another row here has it too.
         PERSON person: Option<PersonId> = column("person", Ref("People"), Whose("Your entry on the national list"))
             .computed(PERSON_FORMULA)
             .reading(&[NUMBER, EMAIL_KEY, person::MATCH_KEYS, person::MERGED_INTO]).read_by(IMPORT);
@@ -67,14 +67,14 @@ table! {
         OPTED_OUT has_opted_out: bool = column("opted_out", Bool, Kept).written_by(IMPORT);
         /// When they were invited to apply. Nobody is invited twice.
         INVITED invited_at: Option<DateTime<Utc>> = column("invited_at", Kind::DateTime, Kept).written_by(IMPORT);
-        /// How that person's national number in `People` compares with this one.
+        /// How the person's national number in `People` compares with the number on the list.
         NUMBER_ON_ROSTER number_on_roster: String = column("number_on_roster", Choice(NumberOnRoster::VARIANTS), Derived)
             .computed(NUMBER_ON_ROSTER_FORMULA).reading(&[PERSON, NUMBER, person::MATCH_KEYS]).read_by(IMPORT);
         /// The SHA-256 of their address, by which the next import finds this row.
         EMAIL_KEY email_key: String = column("bot_email_key", Text, Remarks).written_by(IMPORT).indexed();
-        /// A keyed fingerprint of their number, for the same purpose.
+        /// A keyed fingerprint of their number, by which the next import finds this row.
         NUMBER_KEY number_key: String = column("bot_number_key", Text, Remarks).written_by(IMPORT).indexed();
-        /// A keyed fingerprint of their name, for the same purpose.
+        /// A keyed fingerprint of their name, by which the next import finds this row.
         NAME_KEY name_key: String = column("bot_name_key", Text, Remarks).written_by(IMPORT);
         /// Which of the name, the email and the number are in their second cell.
         SECOND_IN_USE second_in_use: Words = column("bot_second_in_use", Text, Bookkeeping).written_by(IMPORT);
@@ -96,7 +96,7 @@ table! {
 table! {
     /// What the last import and each merge changed, so that they can be undone. Please do not edit it.
     undo: "Bot_undo", needed by "/roster import and merge" => UndoRecord, UndoRecordId {
-        /// Whether it was an import or a merge.
+        /// Whether this row undoes an import or a merge.
         KIND kind: String = column("kind", Choice(&[UNDO_OF_IMPORT, UNDO_OF_MERGE]), Impersonal).written_by(UNDO).indexed();
         /// When it was made.
         AT at: Option<DateTime<Utc>> = column("made_at", Kind::DateTime, Impersonal).written_by(UNDO);

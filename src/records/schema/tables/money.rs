@@ -44,7 +44,7 @@ table! {
         /// The number of its order in Open Collective, which all of that order's charges share.
         ORDER order_number: String = column("order_ID", Text, Kept).labelled("Order")
             .written_by("keeping order numbers out of `notes`");
-        /// How often that order is charged. It is empty for a one-time order.
+        /// How often its order in Open Collective is charged. It is empty for a one-time order.
         FREQUENCY order_frequency: String = column("order_frequency", Choice(&["monthly", "yearly"]), Kept)
             .written_by("keeping order numbers out of `notes`");
         /// The currency of a donation from Open Collective. It is empty for US dollars.
@@ -78,7 +78,7 @@ table! {
         CORRECTED_BY corrected_by: String = fact("bot_corrected_by", Text, Author);
         /// The effective date that an officer last gave it.
         DATE_BY_HAND date_by_hand: Option<NaiveDate> = fact("bot_date_by_hand", Date, Bookkeeping);
-        /// The effective date that the rule last gave it. A restack leaves any other date alone.
+        /// The effective date that the bot last worked out for it. `/donation restack` leaves any other date alone.
         DATE_BY_RULE date_by_rule: Option<NaiveDate> = fact("bot_date_by_rule", Date, Bookkeeping);
         /// When Open Collective charged it, if **Paid** was typed by hand.
         CHARGED charged: Option<DateTime<Utc>> = fact("bot_charged", Kind::DateTime, Bookkeeping);

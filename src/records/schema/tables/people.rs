@@ -117,7 +117,7 @@ table! {
         /// What they like to be called.
         COMMON_HANDLE common_handle: String = column("common_handle", Text, Identifying).labelled("Chosen handle")
             .written_by("/member me").published();
-        /// The newest row of `Status_actions`.
+        /// Their current status, which is their newest row in `Status_actions`.
         STATUS status: Option<Status> = column("most_recent_status", Choice(Status::CHOICES), Kept).labelled("Status")
             .computed("Status_actions.lookupOne(person=$id, order_by=('-status_effective_datetime', '-id')).status")
             .reading(&[status_action::PERSON, status_action::EFFECTIVE, status_action::STATUS])
@@ -158,7 +158,7 @@ table! {
         /// `national_member_number`, masked.
         NATIONAL_NUMBER_MASK masked_national_number: String = column("masked_national_number", Text, Identifying)
             .computed(MASKED_NUMBER).reading(&[NATIONAL_NUMBER]).read_by("/member me info");
-        /// The first hex digit of its SHA-256, which tells apart most numbers that have one mask.
+        /// One character of the SHA-256 of their national number. It tells apart most numbers that look the same when masked.
         NATIONAL_NUMBER_CHECK national_number_check: String = column("national_number_check", Text, Derived)
             .computed(NUMBER_CHECK).reading(&[NATIONAL_NUMBER])
             .read_by("telling similar national numbers apart in /roster find");
@@ -169,10 +169,10 @@ table! {
         /// The member whom their screener names.
         REFERRED_BY referred_by: Option<PersonId> = column("referred_by", Ref("People"), Remarks)
             .written_by("/roster screener process and link");
-        /// Whether that member said yes.
+        /// Whether the member whom they named has confirmed the referral.
         REFERRAL_CONFIRMED referral_confirmed: bool = column("referral_confirmed", Bool, Kept)
             .written_by("the referrer's buttons");
-        /// Flags from their screener.
+        /// What their screener flagged for the secretaries.
         CONTACT_NOTES contact_notes: String = column("initial_contact_notes", Text, Remarks)
             .written_by("/roster screener process");
         /// Dated notes, one a line.
@@ -185,7 +185,7 @@ table! {
         /// The types of event that they want to hear of when one is posted. `all` includes types that are added later.
         CLASS_ALERTS class_alerts: Words = column("class_alerts", ChoiceList(CLASS_ALERT_CHOICES), Identifying)
             .written_by("class alerts");
-        /// The regions for those alerts. If it is empty, their own.
+        /// The regions that their class alerts cover. Empty means their own regions.
         CLASS_ALERT_REGIONS class_alert_regions: Words = column("class_alert_regions", ChoiceList(REGIONS), Identifying)
             .written_by("class alerts");
         /// The reminders that they have turned off.
@@ -202,7 +202,7 @@ table! {
             .labelled("Ready for vetting on")
             .computed("$start_vetting_datetime.date() if isinstance($start_vetting_datetime, datetime.datetime) else None")
             .reading(&[VETTING_SINCE]).read_by("/vetting session timeful");
-        /// Days since then, while they are still waiting.
+        /// How many days they have been ready for vetting, while they are still waiting.
         DAYS_WAITING days_waiting: Option<i64> = column("days_waiting_for_vetting", Int, Derived)
             .computed("waiting = $most_recent_status == 'unvetted (ready for vetting)' and $start_vetting_date\nreturn (TODAY() - $start_vetting_date).days if waiting else None")
             .reading(&[STATUS, VETTING_SINCE_DAY]).read_by("/vetting session timeful");
@@ -215,7 +215,7 @@ table! {
         LAST_POLL_ANSWER = column("last_schej_RSVP", Date, Derived).labelled("Last poll answer")
             .computed("days = Availability_provided.lookupRecords(person=$id).provided_on\nreturn max((day for day in days if isinstance(day, datetime.date)), default=None)")
             .reading(&[availability::PERSON, availability::PROVIDED_ON]);
-        /// Waiting with no session, and either two no-shows or 90 days without answering a poll.
+        /// Whether they are waiting with no session booked, and have either missed two sessions or answered no poll for 90 days.
         MIA missing_in_action: bool = column("MIA", Bool, Derived).labelled("Missing in action")
             .computed("if $days_waiting_for_vetting is None or $Vetting_session_date:\n  return False\nheard = max($start_vetting_date, $last_schej_RSVP or $start_vetting_date)\nreturn (TODAY() - heard).days > 90 or len(Vetting_sessions.lookupRecords(no_shows=CONTAINS($id))) >= 2")
             .reading(&[DAYS_WAITING, SESSION_DAY, VETTING_SINCE_DAY, LAST_POLL_ANSWER, session::NO_SHOWS])
@@ -230,7 +230,7 @@ table! {
             .computed("gifts = Local_donations.lookupRecords(person=$id, refunded=False)\nreturn max((gift.expires for gift in gifts if gift.expires), default=None)")
             .reading(&[donation::PERSON, donation::REFUNDED, donation::EXPIRES])
             .read_by("/treasurer, /donation info, /member me info");
-        /// Whether that day is still ahead.
+        /// Whether their dues have not yet run out.
         DUES_CURRENT dues_current: Option<bool> = column("LC_dues_current", Bool, Derived).labelled("Dues current")
             .computed("bool($dues_expiration) and $dues_expiration > TODAY()").reading(&[DUES_EXPIRATION])
             .read_by("/donation info, /member me info, the lapsed-dues flag on an RSVP").shown_as_unknown();
@@ -245,12 +245,12 @@ table! {
         /// Events at which they held any role.
         EVENTS_STAFFED = column("events_staffed", RefList("Events"), Derived).computed(STAFFED)
             .reading(&[INSTRUCTED, event::ASSISTANTS, event::GREETERS, event::MEDICS, event::CANCELLED]);
-        /// The days on which they attended or staffed an event that counts.
+        /// The days on which they attended or staffed an event that counts for Toucher of Grass.
         TOG_DATES tog_dates: String = column("tog_dates_attended_instructed_etc", Text, Derived).labelled("ToG dates")
             .computed(TOG_DATES_FORMULA)
             .reading(&[ATTENDED, EVENTS_STAFFED, event::STARTS, event::COUNTS_FOR_TOG])
             .read_by("/member tog info");
-        /// Toucher of Grass: one of those days is within the last 12 months.
+        /// Whether they are a Toucher of Grass: they attended or staffed an event that counts in the last 12 months.
         IS_TOG is_tog: Option<bool> = column("is_ToG", Bool, Kept).labelled("ToG")
             .computed("$tog_dates_attended_instructed_etc[-10:] > DATEADD(TODAY(), months=-12).isoformat()")
             .reading(&[TOG_DATES]).read_by("/member tog, /member me info, /rsvp list").shown_as_unknown();
@@ -285,7 +285,7 @@ table! {
         /// How many events they staffed.
         CLASSES_FACILITATED = column("classes_facilitated", Int, Derived).computed("len($events_staffed)")
             .reading(&[EVENTS_STAFFED]);
-        /// The latest past event that they staffed, or attended if it counts.
+        /// The latest past event that they staffed, or that they attended and that counts for Toucher of Grass.
         LAST_ACTIVE_EVENT last_active: Option<EventId> = column("last_facilitated_or_tog_attended", Ref("Events"), Derived)
             .labelled("Last active at").computed(LAST_ACTIVE)
             .reading(&[ATTENDED, EVENTS_STAFFED, event::STARTS, event::COUNTS_FOR_TOG])
@@ -294,7 +294,7 @@ table! {
         REGIONS_ATTENDED regions_attended: String = column("regions_attended", ChoiceList(REGIONS), Derived)
             .computed("sorted({e.region for e in $events_attended if e.region})")
             .reading(&[ATTENDED, event::REGION]).read_by("/member events");
-        /// The one in which they attended most.
+        /// The region in which they attended the most events.
         USUAL_REGION usual_region: String = column("most_frequent_region_attended", Text, Derived)
             .computed("regions = [e.region for e in $events_attended if e.region]\nreturn max(sorted(regions), key=regions.count, default='')")
             .reading(&[ATTENDED, event::REGION]).read_by("/member events");
@@ -309,7 +309,7 @@ table! {
         /// How many newcomers they will take on at once.
         CAPACITY capacity: Option<i64> = column("onboarding_capacity", Int, Identifying)
             .written_by("/member me edit, /roster edit");
-        /// That number, less those assigned to them in the last 90 days.
+        /// How many more newcomers they can take on: their capacity, less the newcomers assigned to them in the last 90 days.
         REMAINING_CAPACITY remaining_capacity: Option<i64> = column("remaining_capacity", Int, Derived)
             .computed("assigned = People.lookupRecords(onboarding_buddy=$id).buddy_assigned_datetime\nslots = $onboarding_capacity if isinstance($onboarding_capacity, (int, float)) else 0\nreturn slots - sum(1 for at in assigned\n  if isinstance(at, datetime.datetime) and (TODAY() - at.date()).days < 90)")
             .reading(&[BUDDY, BUDDY_ASSIGNED, CAPACITY]).read_by("/onboard");
@@ -317,7 +317,7 @@ table! {
         PAIR_LINE pair_line: String = column("onboarding_pair_c_p", Text, Derived).labelled("Introduction to paste")
             .computed("'@{} your onboarding buddy is @{}'.format($default_handle, $onboarding_buddy.default_handle) if $onboarding_buddy else ''")
             .reading(&[HANDLE, BUDDY]).read_by("/onboard assign").published();
-        /// The day on which the committee is asked about their suspension. Nothing is lifted by itself.
+        /// The day on which the committee is asked to review their suspension. A suspension never ends by itself.
         SUSPENDED_UNTIL suspended_until: Option<NaiveDate> = column("bot_suspended_until", Date, Kept)
             .written_by("/roster suspend");
         /// How they were added, if that was without a screener.
@@ -329,7 +329,7 @@ table! {
         /// The person who was kept, if this row is a duplicate that has been merged. The bot passes over such a row.
         MERGED_INTO merged_into: Option<PersonId> = column("bot_merged_into", Ref("People"), Bookkeeping)
             .written_by("/roster merge").indexed();
-        /// The UUIDs of those who look like their duplicates, and whom an officer has said are other people.
+        /// The UUIDs of people who look like duplicates of this person, but who an officer has said are someone else.
         DIFFERENT_FROM different_from: Names = column("bot_different_from", Text, Bookkeeping)
             .written_by("/roster merge");
         /// Their national number and the keys of their addresses, by which `National_roster` finds them.
@@ -377,7 +377,7 @@ table! {
         RENEWAL_BY_HAND renewal_by_hand: bool = fact("bot_renewal_letter_by_hand", Bool, Bookkeeping);
         /// What the treasurer chose about their renewal letters.
         RENEWAL_CHOICE renewal_choice: String = fact("bot_renewal_choice", Choice(RENEWAL_CHOICES), Bookkeeping);
-        /// When their dues ran out at the time. The choice holds until that changes.
+        /// The day on which their dues were to run out when the treasurer chose. The choice holds until that day changes.
         RENEWAL_CHOICE_FOR renewal_choice_for: Option<NaiveDate> = fact("bot_renewal_choice_for", Date, Bookkeeping);
         /// A fingerprint of the warning that the treasurer overruled.
         OVERRULED overruled: String = fact("bot_renewal_warning_overruled", Text, Bookkeeping);
@@ -424,27 +424,27 @@ table! {
         /// Discord's id. It must be text: a number column loses its last digits.
         SNOWFLAKE snowflake: Snowflake = column("discord_id", Text, Identifying).labelled("Discord ID")
             .written_by("every command that takes a member").vital().discord_id().indexed();
-        /// The name that it displays.
+        /// The account's display name.
         DISPLAY = column("discord_display", Text, Identifying).labelled("Display name").written_by("linking an account");
-        /// When it joined the server.
+        /// When the account joined the server.
         JOINED = column("discord_join_datetime", Kind::DateTime, Identifying).labelled("Joined")
             .written_by("linking an account");
-        /// The id of the server on which it was first seen.
+        /// The id of the server on which the account was first seen.
         SERVER = column("server", Text, Impersonal).written_by("linking an account").discord_id();
         /// The person whose `discord_id` points here.
         PERSON = column("People", Ref("People"), Derived).labelled("Person").computed("People.lookupOne(discord_id=$id)")
             .reading(&[person::ACCOUNT]);
-        /// That person's officer roles that have not ended.
+        /// The offices that the account's person holds now.
         OFFICER_ROLES officer_roles: Words = column("Officer_roles_role", ChoiceList(&[]), Derived).labelled("Offices")
             .computed("roles = Officer_roles.lookupRecords(person=$People.id) if $People else []\nreturn [r.role for r in roles if r.role\n  and not (isinstance(r.end_date, datetime.date) and r.end_date < TODAY())]")
             .reading(&[PERSON, officer_role::PERSON, officer_role::ROLE, officer_role::ENDS])
             .read_by("/vetting session new");
-        /// The person whom it was last linked to, so that erasing them finds it too.
+        /// The person to whom the account was last linked, so that erasing that person erases the account too.
         FORMER_PERSON former_person: Option<PersonId> = column("bot_former_person", Ref("People"), Whose("Your Discord account"))
             .written_by("erasing an account that was replaced");
-        /// When it left the main server, unless it has come back.
+        /// When the account left the main server. It is emptied if the account comes back.
         LEFT_MAIN left_main: Option<DateTime<Utc>> = fact("bot_left_main_server", Kind::DateTime, Identifying);
-        /// When it left the unvetted server, unless it has come back.
+        /// When the account left the unvetted server. It is emptied if the account comes back.
         LEFT_UNVETTED left_unvetted: Option<DateTime<Utc>> = fact("bot_left_unvetted_server", Kind::DateTime, Identifying);
     }
 }

@@ -77,7 +77,7 @@ table! {
         TIME_10 time_10: Option<DateTime<Utc>> = fact("bot_time_10", Kind::DateTime, Bookkeeping);
         /// Who can make time 10.
         CAN_MAKE_10 can_make_10: Vec<PersonId> = fact("bot_can_make_10", RefList("People"), Bookkeeping);
-        /// Fingerprints of the warnings that the secretary agreed to.
+        /// Fingerprints of the warnings that the secretary saw before sending the poll.
         AGREED agreed: Words = fact("bot_warnings_agreed", Text, Bookkeeping);
         /// The id that its buttons carry.
         KEY key: String = fact("bot_poll_ID", Text, Bookkeeping);

@@ -10,7 +10,7 @@ table! {
             .written_by("telling whether a change was saved");
         /// The UUID of the bot's installation.
         INSTALLATION = column("installation_ID", Text, Impersonal).written_by("telling whether a change was saved");
-        /// It goes up with each change.
+        /// A number that goes up with each change.
         COUNTER = column("counter", Int, Impersonal).written_by("telling whether a change was saved");
         /// When the change was made.
         WRITTEN = column("written_at", Kind::DateTime, Impersonal).written_by("telling whether a change was saved");

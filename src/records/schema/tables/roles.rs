@@ -46,7 +46,7 @@ table! {
     toucher: "Touchers_of_grass", needed by "" {
         /// The member.
         PERSON = column("person", Ref("People"), Whose("Touchers of Grass"));
-        /// Whether their 12 months have run out.
+        /// Whether their 12 months as a Toucher of Grass have run out.
         LAPSED = column("to_deToG", Bool, Kept).labelled("Lapsed").computed("bool($person) and not $person.is_ToG")
             .reading(&[PERSON, person::IS_TOG]);
     }
