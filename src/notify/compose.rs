@@ -1,4 +1,4 @@
-//! An email as the message that goes to the mail server.
+//! Turns an `Email` into the MIME message that goes to the mail server.
 
 use lettre::Address;
 use lettre::message::header::{ContentType, HeaderName, HeaderValue};
@@ -25,7 +25,8 @@ pub(super) fn message(
     to: Address,
     email: Email,
 ) -> Result<lettre::Message, Fault> {
-    // With one Message-ID, mail clients fold a copy that a lost reply made us send again.
+    // The same key gives the same Message-ID, so mail clients show a letter only once even if a
+    // lost reply made us send it twice.
     let id = format!("<{}@{}>", hex::encode(&Sha256::digest(key)[..16]), from.email.domain());
     let mut mail = (lettre::Message::builder().from(from.clone()).to(Mailbox::new(None, to)))
         .subject(label(email.subject, 200))

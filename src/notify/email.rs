@@ -1,4 +1,4 @@
-//! A notice as an email that stands by itself. Each of its buttons becomes a link.
+//! Turns a notice into an email that needs no Discord. Each of its buttons becomes a link.
 
 use chrono::{DateTime, Utc};
 use minijinja::{Environment, context};

@@ -53,7 +53,7 @@ impl IntakeLetter {
     pub const ALL: [Self; 4] =
         [Self::DuesRequest, Self::VettingInvite, Self::Welcome, Self::Decline];
 
-    /// Returns what replies call it.
+    /// Returns the letter's name, as replies show it.
     pub fn name(self) -> &'static str {
         match self {
             Self::DuesRequest => "dues request",

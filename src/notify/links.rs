@@ -25,7 +25,8 @@ const SIGNATURE_BYTES: usize = 18;
 #[derive(Clone, Default)]
 pub struct Link {
     pub route: String,
-    /// A person's UUID, or an officer's Discord id. It is empty for someone who is not on the roster.
+    /// A person's UUID, or an officer's Discord id. It is empty for someone who is not on the
+    /// roster.
     pub holder: String,
     /// A digest of the person's addresses, so that the link dies when one of them changes.
     pub stamp: String,
@@ -35,7 +36,7 @@ pub struct Link {
 }
 
 impl Link {
-    /// Returns a link to a person's own page, or one that names nobody.
+    /// Returns a link to a person's own page. Without a person, the link has no holder.
     pub fn for_person(person: Option<&Person>, now: DateTime<Utc>) -> Self {
         Self {
             route: OWN_PAGE.into(),
@@ -74,7 +75,8 @@ impl<'a> Links<'a> {
         Some(Self { base: settings.public_url.as_deref()?, marks })
     }
 
-    /// The first item signs every link. It is a list so that two callers cannot each make a key.
+    /// The mark that holds the signing key. It is a list whose first item signs every link, so that
+    /// two callers who each add a key at once still sign with the same key.
     pub const fn key_mark<Context>() -> Mark<(), Vec<String>, Context> {
         Mark::new("link-key", Lifetime::UntilRemoved)
     }

@@ -29,8 +29,8 @@ type SmtpError = lettre::transport::smtp::Error;
 #[derive(Clone)]
 pub struct Mailer {
     config: SmtpConfig,
-    /// The wrapper keeps the auto traits that this type was released with. Nothing panics while
-    /// it changes these.
+    /// `AssertUnwindSafe` keeps the auto traits that `Mailer` was released with. It is sound
+    /// because nothing panics while `Shared` is being changed.
     shared: Arc<AssertUnwindSafe<Shared>>,
 }
 
@@ -42,9 +42,9 @@ struct Shared {
 
 /// Why a mail was not sent.
 pub(crate) enum NotSent {
-    /// Trying again is pointless.
+    /// The recipient's address is invalid or was refused, so trying again is pointless.
     BadAddress,
-    /// It will not mend by itself: a wrong login or sender, or a port that never answers.
+    /// The fault will not mend by itself: a wrong login or sender, or a port that never answers.
     NeedsTheAdmin(Fault),
     Transient(Fault),
 }
@@ -75,8 +75,9 @@ impl Mailer {
         }
     }
 
-    /// Hold this while sending. Those who are waiting when the server proves dead share that
-    /// failure, so that 40 letters take no longer to fail than one.
+    /// Waits for a free connection. Hold the permit while sending. If a login fails during the
+    /// wait, this returns that failure, so that 40 letters take no longer to fail than one letter
+    /// does.
     pub(super) async fn wait_for_turn(&self) -> Result<SemaphorePermit<'_>> {
         give_up_slot();
         let asked = Instant::now();
@@ -126,8 +127,8 @@ impl Mailer {
         Ok(())
     }
 
-    /// Begins a mail from the sender to itself, and leaves before its text. Many servers judge
-    /// the sender only once they know a recipient.
+    /// Checks that the server accepts the sender, by beginning a mail to the sender's own address
+    /// and quitting before the text. Many servers judge the sender only once they know a recipient.
     pub(crate) async fn check_sender(&self) -> Result<()> {
         let mut connection = self.log_in().await?;
         let sender = &self.config.from.email;
@@ -151,7 +152,8 @@ impl Mailer {
         connected
     }
 
-    /// Made for each mail: they are rare, and the trusted certificates take memory.
+    /// Opens a new connection. None is kept open, because mails are rare and the trusted
+    /// certificates take memory.
     async fn connect(&self) -> Result<AsyncSmtpConnection, SmtpError> {
         let SmtpConfig { host, port, security, user, password, .. } = &self.config;
         let name = ClientId::default();
@@ -178,8 +180,9 @@ async fn say_goodbye(mut connection: AsyncSmtpConnection) {
     tokio::time::timeout(Duration::from_secs(1), connection.quit()).await.ok();
 }
 
-/// The same codes refuse a sender, a relay or the text, so the rest of the reply decides. In
-/// doubt the mail is kept.
+/// Whether a refusal is about the recipient's address. The same codes also refuse a sender, a relay
+/// or the text, so the rest of the reply decides. A mail that is refused for another reason is kept
+/// and tried again.
 fn blames_the_address(code: Option<u16>, reply: &str) -> bool {
     let reply = reply.to_lowercase();
     let is_detail = |word: &&str| word.starts_with("5.") && word.split('.').count() == 3;

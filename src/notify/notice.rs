@@ -18,11 +18,12 @@ pub(super) enum Recipient {
     Person(RowRef<Person>),
     /// Someone who may not be on the roster.
     Account(UserId),
-    /// It stays in the journal only until the mail is sent.
+    /// An email address, which stays in the journal only until the mail is sent.
     Address(String),
 }
 
-/// The job that sends a DM, else an email, else an alert. Nothing else sends a DM.
+/// The job that sends someone a DM, or an email if that fails, or raises an alert if both fail.
+/// Nothing else sends a DM.
 #[derive(Debug, Serialize, Deserialize)]
 pub struct Notice {
     pub(super) key: String,
@@ -30,21 +31,22 @@ pub struct Notice {
     pub(super) message: Message,
     pub(super) subject: String,
     pub(super) expires: Option<DateTime<Utc>>,
-    /// When set, this is stored in place of an alert.
+    /// If set, this batch is stored in place of an alert when the recipient cannot be reached.
     pub(super) without_dm: Option<Batch>,
-    /// Who may have it at the moment of sending. An earlier release stored the next two instead.
+    /// Who may receive the notice, checked at the moment of sending. An earlier release stored the
+    /// next two fields instead.
     #[serde(default)]
     eligible: Option<Eligible>,
     #[serde(default)]
     only_if_vetted: bool,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     only_at: Vec<String>,
-    /// What is stored once it has ended in each way.
+    /// The follow-ups to store for each way in which the notice can end.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(super) afterwards: Vec<(Reach, Batch)>,
     #[serde(default)]
     pub(super) way: Way,
-    /// It ends an email's sentence “You get this email because …”.
+    /// The words that end an email's sentence “You get this email because …”.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(super) reason: Option<String>,
     /// The id of the button that stops such messages.
@@ -57,10 +59,10 @@ pub struct Notice {
 /// When a notice goes by email.
 #[derive(Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(super) enum Way {
-    /// If no DM can be sent, unless it has something to store instead.
+    /// An email is sent if no DM can be, unless the notice has `without_dm` set.
     #[default]
     Usual,
-    /// If no DM can be sent, and its buttons can become links.
+    /// An email is sent if no DM can be, provided that the buttons can become links.
     EmailWithLinks,
     EmailOnly,
 }
@@ -71,7 +73,8 @@ pub enum Reach {
     Dm,
     Email,
     Unreachable,
-    /// `PSSBOT_NOTIFY_ONLY` leaves them out, or the notice was no longer true, useful or allowed.
+    /// `PSSBOT_NOTIFY_ONLY` leaves the recipient out, or the notice was no longer true, useful or
+    /// allowed.
     Skipped,
 }
 
@@ -95,8 +98,8 @@ impl Notice {
         }
     }
 
-    /// Tells `person`, if they are `eligible` at the moment of sending. Enqueue it with the change
-    /// that it tells of. Its result is a [`Reach`].
+    /// Makes a notice for `person`, who gets it only if they are `eligible` at the moment of
+    /// sending. Enqueue it with the change that it reports. The job's result is a [`Reach`].
     pub(crate) fn to_person(
         person: &Person,
         eligible: Eligible,
@@ -104,7 +107,7 @@ impl Notice {
         subject: &str,
     ) -> Self {
         Self {
-            // The earlier release must still hold it back after a rollback.
+            // After a rollback, the earlier release reads these two fields to hold the notice back.
             only_if_vetted: eligible == Eligible::Members,
             only_at: if let Eligible::At(names) = &eligible { names.clone() } else { Vec::new() },
             eligible: Some(eligible),
@@ -144,7 +147,7 @@ impl Notice {
         Self { key, ..self }
     }
 
-    /// It is dropped if it cannot be sent before then.
+    /// Drops the notice if it cannot be sent before `expires`.
     pub fn expiring(self, expires: DateTime<Utc>) -> Self {
         Self { expires: Some(expires), ..self }
     }
@@ -153,14 +156,14 @@ impl Notice {
         Self { premise: Some(premise), ..self }
     }
 
-    /// Takes the words of a newer notice about the same thing.
+    /// Takes the subject, message and eligibility of a newer notice about the same thing.
     pub(super) fn reword(&mut self, newer: Self) {
         self.eligible = Some(newer.eligible());
         self.subject = newer.subject;
         self.message = newer.message;
     }
 
-    /// Has what `follow_ups` makes of its ending stored when it has ended.
+    /// Once the notice has ended, stores the batch that `follow_ups` returns for that ending.
     pub(crate) fn afterwards(self, follow_ups: impl Fn(Reach) -> Batch) -> Self {
         let endings = [Reach::Dm, Reach::Email, Reach::Unreachable, Reach::Skipped];
         Self { afterwards: endings.map(|reach| (reach, follow_ups(reach))).into(), ..self }
@@ -180,8 +183,8 @@ impl Notice {
         self
     }
 
-    /// For a message that is useless without its buttons. It is emailed only if they can become
-    /// links. If it cannot be sent either way, `instead` is stored.
+    /// Marks a message that is useless without its buttons, so it is emailed only if they can
+    /// become links. If it cannot be sent either way, `instead` is stored.
     pub(crate) fn needing_its_buttons(self, instead: Batch) -> Self {
         Self { way: Way::EmailWithLinks, ..self.dm_only(instead) }
     }
@@ -190,7 +193,7 @@ impl Notice {
         Self { way: Way::EmailOnly, ..self }
     }
 
-    /// Has `instead` stored if no DM can be sent.
+    /// Sends no email. If no DM can be sent, `instead` is stored.
     pub fn dm_only(self, instead: Batch) -> Self {
         Self { without_dm: Some(instead), ..self }
     }

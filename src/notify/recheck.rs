@@ -7,7 +7,8 @@ use super::Notice;
 use crate::error::Result;
 use crate::records::Lookups;
 
-/// What a notice tells of, as the journal stores it. Only its family can read `data`.
+/// The facts that a notice reports, as the journal stores them. Only the family that made the
+/// notice can read `data`.
 #[derive(Debug, Serialize, Deserialize)]
 pub(crate) struct Premise {
     pub kind: String,
@@ -17,7 +18,7 @@ pub(crate) struct Premise {
 /// What is to become of a notice, now that it is about to be sent.
 pub(crate) enum Verdict {
     StillTrue,
-    /// The subject, the message and the eligibility of this notice take the place of its own.
+    /// The notice is sent with the subject, message and eligibility of this newer notice.
     Reworded(Box<Notice>),
     NoLongerTrue,
 }
@@ -28,7 +29,7 @@ impl Verdict {
     }
 }
 
-/// Takes the notice that would be written now, if there would be one.
+/// Converts the notice that would be written now. `None` means that there is nothing to send.
 impl From<Option<Notice>> for Verdict {
     fn from(notice: Option<Notice>) -> Self {
         notice.map_or(Self::NoLongerTrue, |notice| Self::Reworded(notice.into()))

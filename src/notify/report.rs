@@ -29,7 +29,7 @@ const HEADINGS: [&str; 8] = [
 pub(crate) struct NamedNotice {
     pub name: String,
     pub notice: Notice,
-    /// The heading for them if it is skipped.
+    /// The heading under which the recipient is listed if the notice is skipped.
     if_skipped: &'static str,
 }
 
@@ -54,7 +54,7 @@ impl NamedNotice {
     }
 }
 
-/// Waits for notices. `None` is one that has not gone out yet.
+/// Waits for the notices, and returns how each ended. `None` means that it has not gone out yet.
 pub(crate) async fn wait_for_reaches(
     journal: &Journal,
     notices: &[NamedNotice],
@@ -67,7 +67,8 @@ pub(crate) async fn report_reaches(journal: &Journal, notices: &[NamedNotice]) -
     describe_reaches(notices, &wait_for_reaches(journal, notices).await)
 }
 
-/// A line for each way in which someone was reached, each after a line break.
+/// Returns a line for each outcome, with the names that it applies to. Each line begins with a line
+/// break.
 pub(crate) fn describe_reaches(notices: &[NamedNotice], reaches: &[Option<Reach>]) -> String {
     let mut lines = String::new();
     for heading in HEADINGS {

@@ -18,7 +18,7 @@ use crate::records::Lookups;
 use crate::records::tables::Person;
 use crate::records::{Records, RowRef};
 
-/// What sending a notice needs.
+/// The services that are needed to send a notice.
 pub(crate) struct NoticeSender {
     pub settings: Arc<BotSettings>,
     pub records: Arc<Records>,
@@ -69,7 +69,8 @@ impl NoticeSender {
 
     async fn read<T: Send>(&self, look: impl Fn(&Lookups) -> Result<T> + Sync) -> Result<T> {
         let reading = self.records.read(look).await?;
-        // That may have been read from a document which has just been restored.
+        // The rows may have come from a document that has just been restored, in which case
+        // messages must be held.
         self.records.recheck_receipts().await?;
         self.records.refuse_if_messages_are_held()?;
         reading.strictly()
@@ -150,7 +151,8 @@ impl NoticeSender {
         }
     }
 
-    /// The address is looked up only in the mail's turn, so that dead mail spends few Grist calls.
+    /// Emails the notice. The address is fetched only once a connection is free, so that few calls
+    /// to Grist are spent while the mail server is down.
     async fn mail(
         &self,
         address: impl Future<Output = Result<Option<String>>>,

@@ -49,7 +49,7 @@ struct Header {
 struct Template {
     header: Header,
     body: String,
-    /// The placeholders that it uses.
+    /// The placeholders that the template uses.
     used: HashSet<String>,
 }
 
@@ -68,7 +68,8 @@ pub(super) type Values<'a> = &'a [(&'a str, String)];
 pub struct Templates(Arc<BTreeMap<String, Template>>);
 
 impl Templates {
-    /// Every problem is listed, each with its file and line.
+    /// Loads the built-in templates and the chapter's own. The error lists every problem, each with
+    /// its file and line.
     pub fn load(directory: Option<&Path>) -> Result<Self, Vec<String>> {
         let letters = letters::ALL.iter().map(|letter| (letter.file, letter.built_in));
         let mut sources: BTreeMap<String, (String, Result<String, String>)> = letters
@@ -110,7 +111,7 @@ impl Templates {
         if problems.is_empty() { Ok(Self(Arc::new(templates))) } else { Err(problems) }
     }
 
-    /// The template named after the first of `kinds` that has one, else the fallback.
+    /// Returns the template of the first of `kinds` that has its own, or else the default template.
     pub fn for_event(&self, kinds: &[String]) -> EventTemplate<'_> {
         let own = kinds
             .iter()
@@ -144,7 +145,7 @@ impl Templates {
 }
 
 impl EventTemplate<'_> {
-    /// One block for each `## heading` that has any text under it.
+    /// Returns one embed for each `## heading` that has any text under it.
     pub fn render(&self, values: Values) -> Result<Vec<Embed>> {
         let mut rendered = Vec::new();
         for (title, text) in blocks(self.body) {
@@ -156,7 +157,8 @@ impl EventTemplate<'_> {
     }
 }
 
-/// Split before rendering, so that nobody's notes can start a block.
+/// Splits a template into headings and their text. This is done before rendering, so that a `##` in
+/// someone's notes cannot start a block.
 fn blocks(body: &str) -> impl Iterator<Item = (&str, &str)> {
     body.split("\n## ").enumerate().map(|(index, block)| match index {
         0 => ("", block),

@@ -16,10 +16,10 @@ use super::{Entry, Transaction};
 use crate::config::CollectiveConfig;
 use crate::error::{Error, describe_request_failure};
 
-/// Half of the most that is allowed.
+/// This is half of the largest page that Open Collective allows.
 const PAGE_SIZE: usize = 500;
 const TIMEOUT: Duration = Duration::from_secs(30);
-/// The limit is counted by the minute.
+/// Open Collective counts its rate limit by the minute, so no longer pause is needed.
 const LONGEST_PAUSE: Duration = Duration::from_secs(65);
 const PAUSES: usize = 3;
 
@@ -44,7 +44,8 @@ const QUERY: &str = "query Contributions(
   }
 }";
 
-/// Replies quote tokens and addresses, so none of their text is kept here.
+/// Why the ledger could not be read. Open Collective's replies can quote tokens and addresses, so
+/// none of their text is kept here.
 #[derive(Debug, thiserror::Error)]
 pub enum LedgerError {
     #[error("Open Collective does not know OC_API_TOKEN (401)")]
@@ -71,7 +72,7 @@ pub struct Reading {
     pub unreadable: usize,
 }
 
-/// The same with all money that came in, whatever it was for.
+/// Like [`Reading`], but with all the money that came in, whatever it was for.
 #[derive(Debug, Default)]
 pub(crate) struct Statement {
     pub transactions: Vec<Transaction>,
@@ -87,7 +88,7 @@ pub struct Ledger {
 }
 
 impl Ledger {
-    /// `None` without a slug.
+    /// Returns `None` if no collective's slug is configured.
     pub fn new(http: reqwest::Client, config: &CollectiveConfig) -> Option<Self> {
         Some(Self {
             http,
@@ -97,7 +98,7 @@ impl Ledger {
         })
     }
 
-    /// The contributions to the collective itself.
+    /// Returns the contributions to the collective itself, without added funds or projects' money.
     pub async fn read_since(&self, since: DateTime<Utc>) -> Result<Reading, LedgerError> {
         let Statement { transactions, unreadable } = self.statement(since, None).await?;
         let entries = transactions.into_iter().filter_map(Transaction::into_dues).collect();
@@ -132,7 +133,7 @@ impl Ledger {
         }
     }
 
-    /// Waits out a 429, for as long as it asks.
+    /// Sends a request. After a 429 it waits as long as Open Collective asks, and tries again.
     async fn post(&self, body: &Json) -> Result<Bytes, LedgerError> {
         let attempt = || self.post_once(body);
         let retrying = attempt
@@ -198,13 +199,14 @@ struct Data<'a> {
 #[serde(rename_all = "camelCase")]
 struct Page<'a> {
     total_count: usize,
-    /// Each is read by itself, so that an odd one loses no other.
+    /// Each transaction is parsed separately, so that one unreadable transaction loses no others.
     #[serde(borrow)]
     nodes: Vec<&'a RawValue>,
 }
 
 impl<'a> Page<'a> {
-    /// Errors can come beside usable data, as when one address cannot be shown.
+    /// Parses a reply. Its errors are ignored if it also has usable data, as happens when one
+    /// address cannot be shown.
     fn read(body: &'a [u8]) -> Result<Self, LedgerError> {
         serde_json::from_slice(body).map(|reply: Reply| reply.data.transactions).map_err(|_| {
             let reply: Json = serde_json::from_slice(body).unwrap_or_default();

@@ -1,4 +1,5 @@
-//! Open Collective: its webhook bodies and its ledger. Addresses leave here only as their keys.
+//! Reads Open Collective's webhook bodies and its ledger. Email addresses leave this module only as
+//! their keys.
 
 mod ledger;
 mod node;
@@ -18,9 +19,9 @@ use crate::domain::order_note::Frequency;
 /// One payment to the collective.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Charge {
-    /// The ledger's id, which `order.processed` lacks.
+    /// The charge's id in the ledger. An `order.processed` webhook does not give it.
     pub transaction: Option<u64>,
-    /// The same for every charge of a recurring donation.
+    /// The order's id, which is the same for every charge of a recurring donation.
     pub order: Option<u64>,
     pub at: DateTime<Utc>,
     pub amount: Cents,
@@ -55,18 +56,18 @@ pub(crate) enum Purpose {
     /// A contribution to the collective itself.
     #[default]
     Dues,
-    /// The host entered it by hand, as it does with a cheque.
+    /// The fiscal host entered the money by hand, as it does with a cheque.
     AddedFunds,
-    /// It went to the collective's project or event of this name.
+    /// The money went to the collective's project or event of this name.
     Project(String),
 }
 
-/// An entry, with what the released types have no field for.
+/// An [`Entry`], with the details that the released types have no field for.
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Transaction {
     pub entry: Entry,
     pub purpose: Purpose,
-    /// When its order is next charged. Only the ledger tells.
+    /// When the order is next charged. Webhooks do not say, so only the ledger fills this in.
     pub next_charge: Option<DateTime<Utc>>,
 }
 
@@ -84,7 +85,8 @@ impl Transaction {
 }
 
 impl Purpose {
-    /// From a transaction's kind, and the type and the name of the account that it went to.
+    /// Works out the purpose from a transaction's kind, and from the type and name of the account
+    /// that received the money.
     fn of(kind: Option<&str>, account_kind: Option<&str>, account_name: Option<String>) -> Self {
         match (kind, account_kind) {
             (_, Some("PROJECT" | "EVENT")) => Self::Project(account_name.unwrap_or_default()),

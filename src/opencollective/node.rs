@@ -23,7 +23,7 @@ pub(super) struct Node {
     refund_transaction: Option<Refunded>,
     order: Option<Order>,
     account: Option<Account>,
-    /// The donor, also of a refund.
+    /// The donor. For a refund, this is who gets the money back.
     opposite_account: Option<Account>,
 }
 
@@ -62,7 +62,8 @@ struct Account {
 }
 
 impl Node {
-    /// The outer `None` is an unreadable node; the inner one brings the collective no money.
+    /// Returns `None` if the node is unreadable, and `Some(None)` if it is neither a payment from
+    /// outside the collective nor the refund of such a payment.
     pub fn transaction(self, collective: &str) -> Option<Option<Transaction>> {
         let donor = self.opposite_account.unwrap_or_default();
         if donor.is(collective) || donor.parent.as_ref().is_some_and(|it| it.is(collective)) {
@@ -105,7 +106,8 @@ impl Order {
         Frequency::starting(self.frequency.as_deref().unwrap_or_default())
     }
 
-    /// An order that was cancelled or has failed keeps its date, so its status decides.
+    /// Returns when the order is next charged. A cancelled or failed order keeps its date, so the
+    /// status is checked too.
     fn next_charge(&self, charged: DateTime<Utc>) -> Option<DateTime<Utc>> {
         let is_active = matches!(self.status.as_deref(), None | Some("ACTIVE" | "PROCESSING"));
         let usual = self.frequency().next_after(charged).filter(|_| is_active)?;
@@ -118,7 +120,8 @@ impl Account {
         self.slug.as_ref().is_some_and(|its| its.eq_ignore_ascii_case(slug))
     }
 
-    /// An organization lists its admins' addresses, and its donation does not pay their dues.
+    /// Returns no keys for an organization. It lists its admins' addresses, and its donation does
+    /// not pay their dues.
     fn email_keys(&self) -> Vec<String> {
         let addresses = self.emails.iter().filter(|_| self.kind.as_deref() == Some("INDIVIDUAL"));
         addresses.flatten().flatten().flat_map(|address| email_keys(address)).collect()

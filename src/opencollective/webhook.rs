@@ -8,16 +8,16 @@ use super::{Charge, Entry, Purpose, Refund, Transaction};
 use crate::domain::money::Cents;
 use crate::domain::order_note::Frequency;
 
-/// One delivery.
+/// One webhook request from Open Collective.
 #[derive(Debug, PartialEq)]
 pub struct Delivery {
-    /// The same only when this very body is sent again.
+    /// Two deliveries have the same key only if the same body was sent twice.
     pub key: String,
-    /// `None` for an event that is no donation.
+    /// This is `None` if the event is not about a donation.
     pub entry: Option<Entry>,
 }
 
-/// The same with any money that came in, whatever it was for.
+/// Like [`Delivery`], but for any money that came in, whatever it was for.
 pub(crate) struct Webhook {
     pub key: String,
     pub transaction: Option<Transaction>,
@@ -78,7 +78,7 @@ struct Payment {
 }
 
 impl Delivery {
-    /// `None` for a broken body.
+    /// Returns `None` if the body cannot be parsed.
     pub fn parse(body: &[u8]) -> Option<Self> {
         let Webhook { key, transaction } = Webhook::parse(body)?;
         Some(Self { key, entry: transaction.and_then(Transaction::into_dues) })
@@ -86,12 +86,12 @@ impl Delivery {
 }
 
 impl Webhook {
-    /// `None` for a broken body.
+    /// Returns `None` if the body cannot be parsed.
     pub fn parse(body: &[u8]) -> Option<Self> {
         let activity: Activity = serde_json::from_slice(body).ok()?;
         let data = activity.data.map_or("", RawValue::get);
         let told = match activity.kind.as_str() {
-            // The order's own date is that of its first charge.
+            // The order's own date is that of its first charge, so the activity's date is used.
             "order.processed" => {
                 Some(from_order(serde_json::from_str(data).ok()?, activity.created_at?))
             }
@@ -131,7 +131,7 @@ fn from_transaction(data: Data<Payment>) -> Option<(Entry, Purpose)> {
         ("CREDIT", false) => Entry::Charge(Charge {
             transaction: Some(payment.id),
             order: payment.order,
-            // Only its description tells: "Monthly financial contribution to…".
+            // Only the description gives the frequency: "Monthly financial contribution to…".
             frequency: Frequency::starting(&payment.description.unwrap_or_default()),
             ..charge(data.from_collective, payment.created_at, cents, currency)
         }),

@@ -15,7 +15,8 @@ use crate::journal::Lifetime;
 use crate::records::tables::{Person, person};
 use crate::records::{Referable, RowRef};
 
-/// Who had each address when the bot last replaced one of theirs, by the address's key.
+/// Who used to have each address, filed under the address's key. It is set when the bot replaces
+/// someone's address.
 pub const FORMER_HOLDER: Mark<String, RowRef<Person>> = Mark::new(
     "former-address:",
     Lifetime::While(|reader, key| Ok(former_holder(reader, key)?.is_some())),
@@ -51,14 +52,15 @@ pub fn every_key(reader: &Reader, person: &Person) -> Result<Vec<String>> {
     Ok(former.chain(person.address_keys()).collect())
 }
 
-/// Call it in a plan that replaces someone's address.
+/// Notes the person's present addresses as former ones. Call it in any plan that replaces an
+/// address.
 pub fn remember(plan: &mut Plan, person: &Person) {
     hand_down(plan, person, person);
 }
 
-/// Those whom a payment from an address may be from. A record that only looks like a member's is
-/// passed over: one that was pasted in and has no status, or one that was left behind when its
-/// screener went to someone else.
+/// Returns the people who may have paid from these addresses. Two kinds of stray record give way to
+/// a better match: a pasted row with no status, and a record that was left behind when its screener
+/// went to someone else.
 pub fn payers(reader: &Reader, keys: &[String]) -> Vec<Arc<Person>> {
     let heir_of = |holder: &Person| {
         let is_left_behind =
@@ -81,14 +83,15 @@ pub fn payers(reader: &Reader, keys: &[String]) -> Vec<Arc<Person>> {
     payers
 }
 
-/// Call it in a plan that shows a record to have been made in error, for someone who has another.
+/// Notes that the addresses of `left_behind` belong to `heir`. Call it in a plan which shows that
+/// `left_behind` was made in error for someone who already had a record.
 pub fn hand_down(plan: &mut Plan, left_behind: &Person, heir: &Person) {
     for key in left_behind.address_keys() {
         plan.follow_ups.set(FORMER_HOLDER, &key, &heir.to_ref());
     }
 }
 
-/// Those who have a typed address, or used to.
+/// Returns the people who have the typed address, or used to have it.
 pub fn holders(reader: &Reader, typed: &str) -> Vec<Arc<Person>> {
     holders_of_keys(reader, &email_keys(typed))
 }

@@ -10,11 +10,11 @@ use crate::discord::text::excerpt;
 use crate::domain::rsvp::RsvpStatus;
 use crate::records::tables::*;
 
-/// The time for which someone is about to be put down.
+/// A time for which someone is about to be booked.
 pub struct Appointment {
-    /// It is `None` while the date is TBD, and once it has begun.
+    /// This is `None` if the date is TBD, or if the appointment has begun or is cancelled.
     span: Option<Range<DateTime<Utc>>>,
-    /// The event or the session itself, which is no clash.
+    /// The event or session being booked, which must not count as clashing with itself.
     event: Option<EventId>,
     session: Option<SessionId>,
 }
@@ -25,7 +25,7 @@ impl Appointment {
         Self { span, event: Some(event.id), session: None }
     }
 
-    /// `session` is `None` for one that has no row yet.
+    /// `session` is `None` for a session that has no row yet.
     pub fn at_session(reader: &Reader, starts: DateTime<Utc>, session: Option<SessionId>) -> Self {
         let span = (starts > reader.now()).then(|| starts..starts + vetting::USUAL_LENGTH);
         Self { span, event: None, session }
@@ -45,7 +45,7 @@ impl Appointment {
     fn clashes(&self, reader: &Reader, person: &Person) -> Option<String> {
         let span = self.span.as_ref()?;
         let overlaps = |other: Range<_>| other.start < span.end && span.start < other.end;
-        // A slip in another event's row must not keep this one from being staffed.
+        // An unreadable cell in another event's row must not stop this booking.
         let clashes = reader.records.ignoring_gaps(|| {
             let mut clashes = Vec::new();
             for event in reader.records.current_events() {

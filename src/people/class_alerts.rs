@@ -9,11 +9,11 @@ use crate::records::tables::{ALL_TYPES, Person, event, person};
 
 const WAYS_TO_SAY_OFF: [&str; 4] = ["off", "none", "no", "stop"];
 
-/// The default is none.
+/// The types and regions of event that a member wants alerts for. By default there are none.
 #[derive(Default)]
 pub struct ClassAlerts {
     kinds: Vec<String>,
-    /// If there are none, the member's own.
+    /// If this is empty, the member's own regions are used.
     regions: Vec<String>,
 }
 
@@ -36,7 +36,7 @@ impl ClassAlerts {
         let words: Vec<&str> =
             rest.split_whitespace().filter(|word| !["and", "in"].contains(word)).collect();
         if words == [ALL_TYPES] || (words.is_empty() && kinds == all_kinds) {
-            // The types are listed too, because an earlier release knows only those.
+            // Every type is listed as well, because an earlier release does not understand `all`.
             kinds = [&all_kinds[..], &[ALL_TYPES.into()]].concat();
         } else if kinds.is_empty() || !words.is_empty() {
             refuse!(
@@ -63,7 +63,7 @@ impl ClassAlerts {
         self.kinds.iter().any(|kind| kind.eq_ignore_ascii_case(ALL_TYPES))
     }
 
-    /// Whether it names each of these types, and does not say `all`.
+    /// Whether the alerts name each of these types one by one, instead of saying `all`.
     pub fn only_lists(&self, kinds: &[String]) -> bool {
         self.is_on() && !self.is_for_all() && kinds.iter().all(|kind| self.kinds.contains(kind))
     }

@@ -1,4 +1,5 @@
-//! Whether what Grist says of someone's dues can be trusted, and whether a letter about them is still true.
+//! Whether Grist's figures for someone's dues can be trusted, and whether a letter about their dues
+//! is still true.
 
 use chrono::NaiveDate;
 use serde::{Deserialize, Serialize};
@@ -11,14 +12,15 @@ use crate::notify::Verdict;
 use crate::records::tables::{Donation, Person, donation};
 use crate::records::{Referable, RowRef};
 
-/// The effective date that the rule last gave each donation. Any other in its row was typed.
+/// The effective date that the bot last worked out for each donation. If the row has a different
+/// date, a person set it.
 pub const DATED_BY_RULE: Mark<RowRef<Donation>, NaiveDate> = Mark::new(
     "dated-by-rule:",
     Lifetime::While(|reader, row| Ok(reader.records.by_ref(row).is_some())),
 );
 
-/// Grist's formulas count a donation with text in one of its dates as paying nothing. If the person
-/// has one, this says so. Ask before saying, or acting as if, their dues have run out.
+/// Returns a phrase about a donation of theirs that has text in a cell which the dues formulas use.
+/// Such a donation counts as paying nothing, so check this before treating their dues as run out.
 pub fn doubt_about_dues(reader: &Reader, person: &Person) -> Option<String> {
     let theirs = reader
         .records

@@ -1,4 +1,4 @@
-//! Knowing an erased person again, by keyed fingerprints.
+//! Recognizing an erased person who comes back, by keyed fingerprints.
 
 use std::collections::HashSet;
 use std::sync::Arc;
@@ -14,7 +14,8 @@ pub fn fingerprint(chapter: &Chapter, clue: Clue, purpose: Use) -> Option<String
     Some(clue.fingerprint(chapter.settings.fingerprint_key.as_ref()?.expose_secret(), purpose))
 }
 
-/// The erased people who had this, among those for whom an officer chose to keep a warning.
+/// Returns the erased people whom the clue fits, among those for whom an officer chose to keep a
+/// warning.
 pub fn remembered_by(reader: &Reader, clue: Clue) -> Vec<Arc<Person>> {
     let find = |it: String| {
         reader.records.ignoring_gaps(|| reader.records.find(person::FINGERPRINTS, &*it))
@@ -22,7 +23,7 @@ pub fn remembered_by(reader: &Reader, clue: Clue) -> Vec<Arc<Person>> {
     fingerprint(reader, clue, Use::Warning).map(find).unwrap_or_default()
 }
 
-/// The fingerprints of everyone who was erased. They cannot tell who was who.
+/// The fingerprints of everyone who was erased. They do not show which belonged to whom.
 pub struct KeptOut<'a> {
     chapter: &'a Chapter,
     fingerprints: HashSet<String>,
@@ -35,7 +36,7 @@ impl<'a> KeptOut<'a> {
         Self { chapter: reader, fingerprints: fingerprints.collect() }
     }
 
-    /// Whether anyone who was erased had this.
+    /// Whether the clue fits anyone who was erased.
     pub fn has(&self, clue: Clue) -> bool {
         !self.fingerprints.is_empty()
             && fingerprint(self.chapter, clue, Use::KeepingOut)

@@ -44,7 +44,7 @@ pub fn handle(reader: &Reader, person: &Person, typed: &str) -> Result<String> {
     Ok(handle)
 }
 
-/// One or more regions with commas between them, or `none`.
+/// Reads one or more regions with commas between them, or `none`.
 pub fn regions(reader: &Reader, typed: &str) -> Result<Vec<String>> {
     if is_none(typed) {
         return Ok(Vec::new());

@@ -65,7 +65,7 @@ impl Who {
     }
 }
 
-/// As [`from_text`], and it finds only those who are members or have been.
+/// Like [`from_text`], but finds only present and former members.
 pub fn member_from_text(reader: &Reader, typed: &str) -> Result<Arc<Person>> {
     Some(from_text(reader, typed)?)
         .filter(|it| is_known_to_organizers(it))
@@ -140,7 +140,8 @@ fn unless_erased(person: Arc<Person>) -> Result<Arc<Person>> {
     Ok(person)
 }
 
-/// As [`from_options`], for a command that only shows a record. It may be an erased person's.
+/// Like [`from_options`], but also finds an erased person. It is for commands that only show a
+/// record.
 pub fn anyone_from_options(
     reader: &Reader,
     member: &Option<User>,

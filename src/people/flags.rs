@@ -1,5 +1,5 @@
-//! What a secretary must know before someone comes further: above all, that they may be someone who
-//! was turned away.
+//! Warnings that a secretary must see before an applicant moves on: above all, that the applicant
+//! may be someone who was turned away.
 
 use std::sync::Arc;
 
@@ -15,26 +15,29 @@ use crate::domain::status::Status;
 use crate::domain::typed::clean;
 use crate::records::tables::{Person, person};
 
-/// A warning for each person who was rejected, or is not to be contacted, and has this name.
+/// Returns a warning for each person with this name who is rejected, suspended or not to be
+/// contacted.
 pub fn name_warnings(reader: &Reader, their_name: &str) -> Vec<String> {
     let barred = barred_among(reader, ever_named(reader, their_name));
     barred.iter().map(|other| warning("name", other)).collect()
 }
 
-/// A warning for each erased person who had this Discord account. Anyone else is still linked to it.
+/// Returns a warning for each erased person who had this Discord account. Anyone who was not erased
+/// is still linked to their account, and so needs no warning.
 pub fn account_warnings(reader: &Reader, user: u64) -> Vec<String> {
     let former = erased::remembered_by(reader, Clue::Account(user));
     former.iter().map(|other| warning("Discord account", other)).collect()
 }
 
-/// Those who have this name, and those who had it until they were erased.
+/// Returns the people who have this name, and those who had it until they were erased.
 pub fn ever_named(reader: &Reader, name: &str) -> Vec<Arc<Person>> {
     [reader.records.people_named(name), erased::remembered_by(reader, Clue::Name(name))].concat()
 }
 
 /// Returns the warnings about a national number, which the bot may know only in part.
 pub fn number_warnings(reader: &Reader, number: &str) -> Vec<String> {
-    // A mask alone fits too many to be worth a warning.
+    // Without the number or its check digit there is only the mask, which fits too many people to
+    // be worth a warning.
     if !reader.records.has(person::NATIONAL_NUMBER)
         && !reader.records.has(person::NATIONAL_NUMBER_CHECK)
     {
@@ -49,8 +52,8 @@ pub fn number_warnings(reader: &Reader, number: &str) -> Vec<String> {
     barred.iter().map(|other| warning("national number, as far as I can tell,", other)).collect()
 }
 
-/// Why someone who is not a member may be someone who was turned away: they were, or another who
-/// shares a name or an address with them was.
+/// Returns warnings if someone who is not vetted was rejected before, or shares a name or an
+/// address with someone who is rejected, suspended or not to be contacted.
 pub fn warnings(reader: &Reader, person: &Person) -> Vec<String> {
     if reader.if_readable(|| person.is_vetted()) == Some(true) {
         return Vec::new();
@@ -74,7 +77,8 @@ pub fn is_do_not_contact(reader: &Reader, person: &Person) -> bool {
         || (!person.is_vetted() && barred_with_their_address(reader, person).iter().any(has_asked))
 }
 
-/// One that a secretary only took back is no warning: they must have applied again since.
+/// Returns a warning if they were rejected and have applied again since. A rejection that a
+/// secretary simply took back gives no warning.
 fn earlier_rejection(reader: &Reader, person: &Person) -> Option<String> {
     let history = statuses_of(reader, person.id);
     let rejected = history.iter().rfind(|action| action.status() == Some(&Status::Rejected))?;
@@ -93,7 +97,7 @@ fn barred_with_their_address(reader: &Reader, person: &Person) -> Vec<Arc<Person
     others
 }
 
-/// A line for each warning, each after a line break.
+/// Returns a line for each warning. Each line begins with a line break.
 pub fn as_lines(warnings: &[String]) -> String {
     warnings.iter().map(|warning| format!("\n⚠️ {warning}")).collect()
 }

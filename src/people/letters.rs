@@ -19,10 +19,12 @@ use crate::notify::{IntakeLetter, Reach};
 use crate::records::tables::{Column, LETTER_OUTCOMES, Person, StatusAction, person};
 use crate::records::{Record, Referable, RowRef};
 
-/// A letter that has not gone out by then is dropped, so that a second try cannot double it.
+/// A letter that has not gone out within this time is dropped, so that it cannot arrive as well as
+/// a second try.
 pub const TRIED_FOR: TimeDelta = TimeDelta::hours(20);
 
-/// Grist dates a screener, and the bot a letter.
+/// Grist's clock dates a screener and the bot's clock dates a letter, so comparing the two allows
+/// this much slack.
 const CLOCKS_DIFFER_BY: TimeDelta = TimeDelta::hours(1);
 
 pub const INVITE_PLACEHOLDER: &str = "invite_url";
@@ -35,7 +37,7 @@ pub const LETTERS: Mark<Key, Attempt> = Mark::new(
     Lifetime::While(|reader, (person, _)| Ok(reader.records.by_ref(person).is_some())),
 );
 
-/// The emails that went to an address which has since been corrected, by when they were sent.
+/// When each letter was emailed, if the address that it went to has since been corrected.
 pub const MISADDRESSED: Mark<Key, DateTime<Utc>> =
     Mark::new("misaddressed-letter:", Lifetime::For(RETENTION));
 
@@ -52,7 +54,8 @@ pub const LETTERS_IN_GRIST: Fact<Key, Attempt> = Fact {
     load: |reader| each_letter(reader, |_, attempt| Some(attempt)),
 };
 
-/// A correction concerns every letter that was emailed before it, so one time stands for them all.
+/// Correcting an address affects every letter emailed before then, so Grist stores just one time
+/// for each person.
 pub const MISADDRESSED_IN_GRIST: Fact<Key, DateTime<Utc>> = Fact {
     mark: MISADDRESSED,
     save: |draft, (person, _), at| {
@@ -71,13 +74,13 @@ pub const MISADDRESSED_IN_GRIST: Fact<Key, DateTime<Utc>> = Fact {
 const ENDINGS: [Option<Reach>; 5] =
     [Some(Reach::Dm), Some(Reach::Email), Some(Reach::Unreachable), Some(Reach::Skipped), None];
 
-/// Returns what Grist shows for a letter that ended so. One that has not ended is on its way.
+/// Returns the word that Grist shows for a letter's ending. `None` is a letter that is on its way.
 pub fn outcome_of(ending: Option<Reach>) -> &'static str {
     let mut outcomes = ENDINGS.into_iter().zip(LETTER_OUTCOMES);
     outcomes.find(|(its, _)| *its == ending).map_or("", |(_, outcome)| outcome)
 }
 
-/// Returns `None` for a cell that tells of no letter.
+/// The reverse of [`outcome_of`]. Returns `None` if the cell holds no known outcome.
 pub fn ending_of(outcome: &str) -> Option<Option<Reach>> {
     ENDINGS.into_iter().find(|ending| outcome_of(*ending) == outcome)
 }
@@ -96,7 +99,8 @@ fn each_letter<V>(reader: &Reader, value: fn(&Person, Attempt) -> Option<V>) -> 
     let of_kind = |letter: IntakeLetter| {
         let (outcome, at) = columns_of(letter);
         let found = reader.each_with(|person: &Person| {
-            // One that was on its way shows as failed, so that a secretary decides on another.
+            // A letter that was still on its way is loaded as failed, so that a secretary decides
+            // whether to send it again.
             let ending = ending_of(&person.field::<String>(outcome))?.or(Some(Reach::Skipped));
             value(person, Attempt { at: person.field::<Option<_>>(at)?, ending })
         });
@@ -107,7 +111,7 @@ fn each_letter<V>(reader: &Reader, value: fn(&Person, Attempt) -> Option<V>) -> 
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
 pub struct Attempt {
-    /// When it began, and later when it ended.
+    /// When the try began or, once it has ended, when it ended.
     pub at: DateTime<Utc>,
     pub ending: Option<Reach>,
 }
@@ -124,8 +128,8 @@ pub fn key(person: &RowRef<Person>, letter: IntakeLetter) -> Key {
     (person.clone(), letter.name().into())
 }
 
-/// How a letter stands. One that was sent counts as not sent if the person has since started
-/// over, or if it went to an address that was then corrected.
+/// Returns the state of a letter. It counts as not sent if the person has since started over, or if
+/// it went to an address that was then corrected.
 pub fn progress(reader: &Reader, person: &Person, letter: IntakeLetter) -> Result<Progress> {
     let progress = latest(reader, person, letter)?;
     let (Progress::Sent(at, _) | Progress::Failed(at)) = progress else { return Ok(progress) };
@@ -146,7 +150,7 @@ pub fn progress(reader: &Reader, person: &Person, letter: IntakeLetter) -> Resul
     })
 }
 
-/// Lets the letters that were emailed to their old address go to the new one.
+/// Allows each letter that was emailed to the person's old address to be sent again.
 pub fn note_new_address(plan: &mut Plan, person: &Person) -> Result<()> {
     for letter in IntakeLetter::ALL {
         if let Progress::Sent(at, Reach::Email) = latest(plan, person, letter)? {
@@ -156,7 +160,7 @@ pub fn note_new_address(plan: &mut Plan, person: &Person) -> Result<()> {
     Ok(())
 }
 
-/// Until when the invite in a letter works, if it has one that still does.
+/// Returns when the invite in a sent letter expires, unless it has no invite or that has expired.
 pub fn invite_works_until(
     chapter: &Chapter,
     person: &Person,
@@ -170,7 +174,7 @@ pub fn invite_works_until(
     })
 }
 
-/// How the latest try went, however long ago it was.
+/// Returns how the latest try went, even if the person has since started over.
 pub fn latest(chapter: &Chapter, person: &Person, letter: IntakeLetter) -> Result<Progress> {
     Ok(match chapter.marks.get(LETTERS, &key(&person.to_ref(), letter))? {
         None => Progress::NotSent,

@@ -1,4 +1,5 @@
-//! What families share about a person: finding them, naming them, where they stand, and what is next.
+//! What families share about a person: finding them, naming them, where they stand, and what is
+//! next.
 
 pub mod accountability;
 pub mod addresses;

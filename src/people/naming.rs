@@ -33,7 +33,8 @@ pub fn mention(reader: &Reader, person: &Person) -> String {
     }
 }
 
-/// Says which record is meant. Their handle would not do, since it can come from a linked account.
+/// Names a record by its row and screener. The person's handle would be ambiguous, since it can
+/// come from a linked account.
 pub fn identify(reader: &Reader, person: &Person) -> String {
     let details = match screeners_of(reader, person).last() {
         Some(screener) if screener.handle().trim().is_empty() => {
@@ -47,7 +48,7 @@ pub fn identify(reader: &Reader, person: &Person) -> String {
     format!("person #{} ({details})", person.id)
 }
 
-/// `1 person`, `2 people`.
+/// Returns a phrase such as `1 person` or `2 people`.
 pub fn count(people: usize) -> String {
     if people == 1 { "1 person".into() } else { format!("{people} people") }
 }
@@ -64,8 +65,8 @@ pub fn status_name(person: &Person) -> String {
     person.status().map_or("no status".into(), |status| excerpt(status.name(), 60))
 }
 
-/// Organizers learn that someone may not come. One phrase covers a suspension and the other ways of
-/// being put out, so that it does not tell which.
+/// Returns the status as organizers may see it. Suspended, rejected and “do not contact” share one
+/// phrase, so organizers learn that someone may not come, but not why.
 pub fn status_name_for_organizers(person: &Person) -> String {
     if person.is_suspended() || person.is_barred() {
         "not in good standing".into()
@@ -86,7 +87,7 @@ pub fn grass_line(person: &Person) -> String {
     format!("Toucher of Grass: {}", yes_no_or_unknown(person.is_tog()))
 }
 
-/// A formula that failed or is missing is unknown.
+/// The flag is `None` if its formula failed or is missing.
 fn yes_no_or_unknown(flag: Option<bool>) -> &'static str {
     match flag {
         Some(true) => "✅ yes",
@@ -95,8 +96,8 @@ fn yes_no_or_unknown(flag: Option<bool>) -> &'static str {
     }
 }
 
-/// A notice that a reply will report on. Its job's lookups are made now, so that after a hand
-/// edit they all come in the command's own round trip.
+/// Wraps a notice so that a reply can report on it. The rows that its job will need are looked up
+/// now, so that after a hand edit they are fetched in the command's own round trip.
 pub fn named_notice(reader: &Reader, person: &Person, notice: Notice) -> NamedNotice {
     reader.records.ignoring_gaps(|| reader.records.own_snowflake_of(person)).ok();
     NamedNotice::new(&reader.records, &reader.settings, person, mention(reader, person), notice)

@@ -9,7 +9,7 @@ use crate::domain::matching::email_key;
 use crate::domain::national::Listing;
 use crate::records::tables::{NationalMember, Person, Screener, national};
 
-/// How the fingerprints in `National_roster` begin, unless they were made with an earlier key.
+/// Returns the prefix of each fingerprint in `National_roster` that was made with the present key.
 pub fn stamp(chapter: &Chapter) -> String {
     numbers::fingerprint(chapter, Clue::KeyCheck)[..STAMP_LENGTH].into()
 }
@@ -34,17 +34,18 @@ pub fn listing_in(row: &NationalMember) -> Listing {
     }
 }
 
-/// Returns a line, after a line break, on where someone is on the list. It is empty until a list
-/// has been imported.
+/// Returns a line about the person's standing on the national list, beginning with a line break. It
+/// is empty until a list has been imported.
 pub fn line_for_person(reader: &Reader, person: &Person) -> String {
     line(reader, reader.records.ignoring_gaps(|| Listing::parse(person.national_list())))
 }
 
-/// The same for an applicant whose screener has not been processed.
+/// Like [`line_for_person`], for an applicant whose screener has not been processed.
 pub fn line_for_screener(reader: &Reader, screener: &Screener) -> String {
     let records = &reader.records;
     let listing = || {
-        // Everyone's row tells whether there is a list, so a chapter that has none spends no call on it.
+        // The People rows show whether a list was ever imported, so a chapter without a list spends
+        // no call to Grist on that table.
         records.select(|person: &Person| !person.national_list().is_empty()).first()?;
         let by_number =
             numbers::parse(screener.national_number()).map(|it| number_key(reader, &it));

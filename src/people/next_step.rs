@@ -18,7 +18,7 @@ use crate::notify::IntakeLetter;
 use crate::records::Referable;
 use crate::records::tables::{Person, person};
 
-/// A decision's letter, and a buddy, are still offered for this long after it.
+/// For this long after a vetting decision, the bot still offers its letter and a buddy.
 pub const RECENT: TimeDelta = TimeDelta::days(30);
 
 #[derive(Clone, Copy, PartialEq)]
@@ -33,14 +33,14 @@ pub struct NextStep {
     pub mover: Mover,
     /// What the mover is to do. It is empty if nothing is due.
     what: String,
-    /// What a secretary can press, the main one first.
+    /// The buttons that a secretary can press, with the main button first.
     pub steps: Vec<Step>,
 }
 
-/// `text`, followed by what is next for the person, with its buttons.
+/// Returns `text`, followed by the person's next step and its buttons.
 pub fn after(reader: &Reader, text: impl Into<Message>, person: &Person) -> Result<Message> {
     let mut message = text.into();
-    // What was done is worth saying even if what is next cannot be told.
+    // The reply still says what was done, even if an unreadable cell hides the next step.
     let Some(next) = reader.if_readable(|| NextStep::of(reader, person)).transpose()? else {
         return Ok(message);
     };
@@ -48,7 +48,7 @@ pub fn after(reader: &Reader, text: impl Into<Message>, person: &Person) -> Resu
         message.content += &format!("\nNext: {}.", next.describe());
     }
     let mut buttons = step::buttons(&next.steps, person);
-    // While it is someone else's move, a letter that is still to send is the only main button.
+    // If it is not a secretary's move, a button is highlighted only if it sends a letter.
     let is_a_letter =
         next.steps.first().is_some_and(|step| IntakeLetter::ALL.map(Step::sending).contains(step));
     if next.mover != Mover::Secretary && !is_a_letter {
@@ -115,7 +115,7 @@ impl NextStep {
         })
     }
 
-    /// Such as `a secretary sends the dues request`.
+    /// Returns a phrase such as `a secretary sends the dues request`.
     pub fn describe(&self) -> String {
         match self.mover {
             Mover::Secretary => format!("a secretary {}", self.what),

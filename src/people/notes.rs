@@ -5,7 +5,7 @@ use crate::bot::Plan;
 use crate::discord::Caller;
 use crate::records::tables::{Person, person};
 
-/// `text` as a line of the notes, with today's date and the caller's name.
+/// Returns `text` as a line of the notes, with today's date and the caller's name.
 pub fn line(chapter: &Chapter, caller: &Caller, text: &str) -> String {
     let text = Vec::from_iter(text.split_whitespace()).join(" ");
     format!("[{} @{}]: {text}", chapter.today(), caller.user.name)

@@ -1,7 +1,7 @@
 //! National numbers, which the bot may write and may not read back.
 //!
-//! It knows a number again by the keyed fingerprint that it stored with it. For a number that was
-//! typed in Grist, it has only the mask and a check digit, which many other numbers fit too.
+//! The bot recognizes a number by the keyed fingerprint that it stored beside it. For a number that
+//! was typed in Grist, it has only the mask and a check digit, which many other numbers fit too.
 
 use std::collections::{BTreeSet, HashMap};
 use std::sync::Arc;
@@ -17,7 +17,7 @@ use crate::records::Fields;
 use crate::records::tables::{Person, person};
 
 const LONGEST: usize = 30;
-/// A stored fingerprint begins with this many digits of another, which show whether it is still true.
+/// The length of the stamp that begins a stored fingerprint, and shows whether it is out of date.
 pub const STAMP_LENGTH: usize = 6;
 /// If more people than this have one mask, a number that fits it is more likely someone else's.
 const MOST_WITH_ONE_MASK: usize = 2;
@@ -31,12 +31,14 @@ pub fn parse(typed: &str) -> Option<String> {
     (is_plain && has_a_digit && number.len() <= LONGEST).then(|| number.into())
 }
 
-/// What two numbers are compared by. A spreadsheet drops leading zeros.
+/// Returns the form in which numbers are compared. It has no leading zeros, because spreadsheets
+/// drop them.
 pub fn comparable(number: &str) -> String {
     clean(number).trim_start_matches(['#', '0']).to_uppercase()
 }
 
-/// A chapter that has no key for fingerprints uses another setting that is secret, and not in Grist.
+/// Returns a fingerprint for matching. Without a fingerprint key the Discord token is used, since
+/// it is also secret and is not in Grist.
 pub fn fingerprint(chapter: &Chapter, clue: Clue) -> String {
     let key = chapter.settings.fingerprint_key.as_ref().unwrap_or(&chapter.settings.discord.token);
     clue.fingerprint(key.expose_secret(), Use::Matching)
@@ -47,7 +49,8 @@ pub fn whole(chapter: &Chapter, number: &str) -> String {
     fingerprint(chapter, Clue::WholeNumber(&comparable(number)))
 }
 
-/// It changes with the key, and with nearly any number that is typed over theirs in Grist.
+/// Returns the prefix of a stored fingerprint. It changes with the key, and nearly always when
+/// someone types another number into Grist, so it shows whether the fingerprint is out of date.
 fn stamp(chapter: &Chapter, mask: &str, check: &str) -> String {
     fingerprint(chapter, Clue::Number(mask, check))[..STAMP_LENGTH].into()
 }
@@ -69,7 +72,7 @@ pub fn with_key(chapter: &Chapter, cells: Fields, number: &str) -> Fields {
 #[derive(Default)]
 pub struct Numbers {
     by_fingerprint: HashMap<String, Vec<Arc<Person>>>,
-    /// Those whose number has no fingerprint.
+    /// The people whose number has no fingerprint, filed under its mask.
     by_mask: HashMap<String, Vec<Arc<Person>>>,
     mask_lengths: BTreeSet<usize>,
 }
@@ -100,12 +103,13 @@ impl Numbers {
         numbers
     }
 
-    /// Those who surely have this number.
+    /// Returns the people who certainly have this number.
     pub fn holders(&self, chapter: &Chapter, number: &str) -> Vec<Arc<Person>> {
         self.by_fingerprint.get(&whole(chapter, number)).cloned().unwrap_or_default()
     }
 
-    /// Those who may have this number, each with whether that is likely by the number alone.
+    /// Returns the people whose mask and check digit fit this number. Each comes with `true` if so
+    /// few people share the mask that the match is likely.
     pub fn possible_holders(&self, number: &str) -> Vec<(Arc<Person>, bool)> {
         let bare = number.trim_start_matches('0');
         let mut found = Vec::new();

@@ -10,8 +10,8 @@ use crate::error::Result;
 use crate::journal::Lifetime;
 use crate::records::tables::{Account, Person, account};
 
-/// When someone was missed on the main server (`true`) or on the unvetted one. Coming back to that
-/// server removes it.
+/// When an account was found to have left the main server (`true`) or the unvetted server
+/// (`false`). The mark is removed if they come back.
 pub const GONE: Mark<(UserId, bool), DateTime<Utc>> =
     Mark::new("gone:", Lifetime::While(is_expected));
 

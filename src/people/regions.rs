@@ -1,4 +1,4 @@
-//! Someone's regions. Until they are vetted, that is the one on their screener.
+//! Someone's regions. An applicant who has none on the roster has the region on their screener.
 
 use serenity::all::CreateAutocompleteResponse;
 

@@ -6,7 +6,8 @@ use crate::domain::tier::Tier;
 use crate::notify::Notice;
 use crate::records::tables::{Person, REMINDERS, person};
 
-/// Its argument is the name of a [`Reminder`]. It works whatever their standing.
+/// The button that turns a reminder off, whatever the person's status. Its argument is the name of
+/// a [`Reminder`].
 pub const STOP: Route = Route::new("stop-reminders", Tier::Anyone);
 
 /// These are in the order of [`REMINDERS`].

@@ -34,7 +34,7 @@ impl Rule {
         }
     }
 
-    /// Whether the person should hold it. `None` means that the roster does not say.
+    /// Whether the person should hold the role. `None` means that the roster does not say.
     pub fn applies_to(&self, person: &Person) -> Option<bool> {
         let is_vetted = person.status()?.is_vetted();
         match self {
@@ -47,7 +47,8 @@ impl Rule {
     }
 }
 
-/// Returns the roles that follow the roster. Each that is left alone gets a sentence in `remarks`.
+/// Returns the roles that follow the roster. A configured region that the roster lacks is left out,
+/// and gets a sentence in `remarks`.
 pub fn rules(reader: &Reader, remarks: &mut Vec<String>) -> Vec<(RoleId, Rule)> {
     let mut rules =
         Vec::from_iter(reader.settings.discord.roles.vetted.value.map(|role| (role, Rule::Vetted)));
@@ -68,15 +69,15 @@ pub fn rules(reader: &Reader, remarks: &mut Vec<String>) -> Vec<(RoleId, Rule)> 
         }
     }
     rules.extend(by_role.into_iter().map(|(role, regions)| (role, Rule::Regions(regions))));
-    // Any editor of the document could otherwise make themselves an officer.
+    // Officers' roles are left out, or any editor of the document could make themselves an officer.
     rules.retain(|(role, _)| {
         !unsure.contains(role) && reader.settings.discord.roles.tier_of(&[*role]) < Tier::Organizer
     });
     rules
 }
 
-/// Sees every write. When a member's link changes, the new account gains their roles and the old
-/// one loses them.
+/// Runs on every plan. When a member's link changes, the new account gains their roles and the old
+/// account loses them.
 pub fn follow_links(plan: &mut Plan) -> Result<()> {
     for row in plan.change.written::<Person>(&plan.records, &[person::ACCOUNT]) {
         let Some(person) = &row.before else { continue };
@@ -89,7 +90,8 @@ pub fn follow_links(plan: &mut Plan) -> Result<()> {
         {
             plan.change.update(old.id, account::FORMER_PERSON.to(person.id));
         }
-        // Only a vetted member's link gives roles. Any that another account holds were given by hand.
+        // Only a vetted member's link gives roles. If anyone else's account has such roles, they
+        // were given by hand.
         if !person.is_vetted() || plan.is_part_of_a_list {
             continue;
         }
@@ -109,7 +111,7 @@ pub fn follow_links(plan: &mut Plan) -> Result<()> {
 /// Takes from an account each role that the roster no longer gives it.
 #[derive(Serialize, Deserialize)]
 pub struct TakeRoles {
-    /// Whose account it was.
+    /// The person to whom the account was linked.
     person: RowRef<Person>,
     user: UserId,
 }
@@ -119,7 +121,7 @@ impl TakeRoles {
         Self { person: person.to_ref(), user }
     }
 
-    /// Waits for it, and says how it went.
+    /// Waits for the job, and returns a sentence about how it went.
     pub async fn report(&self, bot: &Bot) -> &'static str {
         match bot.journal.wait_for_result(self).await {
             Some(true) => "I took the members' roles away from their old Discord account.",
@@ -185,7 +187,8 @@ impl BackgroundJob for GiveRoles {
     }
 }
 
-/// Only gives roles, or only takes them. Returns false if Discord refused any.
+/// Gives the account the roles that it should have if `held` is true, and otherwise takes those
+/// that it should not have. Returns false if Discord refused any change.
 async fn follow_the_roster(bot: &Bot, user: UserId, held: bool) -> Result<bool> {
     let Some(member) = bot.discord.member(bot.discord.guild, user).await? else { return Ok(true) };
     let look = |reader: &Reader| {
@@ -203,7 +206,8 @@ async fn follow_the_roster(bot: &Bot, user: UserId, held: bool) -> Result<bool> 
     Ok(is_done)
 }
 
-/// Returns whether the account is on the server, or `None` if Discord refused. The admin is then told.
+/// Gives or takes one role. Returns whether the account is on the server. If Discord refuses, this
+/// alerts the admin and returns `None`.
 pub async fn set(bot: &Bot, user: UserId, role: RoleId, held: bool) -> Result<Option<bool>> {
     match bot.discord.set_role(user, role, held).await {
         Ok(is_on_the_server) => Ok(Some(is_on_the_server)),

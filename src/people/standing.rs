@@ -1,4 +1,5 @@
-//! How people stood on a given day. The formulas of `People` tell only of today, so this goes by the rows.
+//! How people stood on a given day. The formulas in `People` cover only today, so this module works
+//! from the status and donation rows.
 
 use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;

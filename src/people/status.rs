@@ -24,7 +24,8 @@ pub fn add_dated(change: &mut Change, person: PersonId, status: &Status, effecti
     change.add::<StatusAction>(fields);
 }
 
-/// Dates it now, or just after their latest status if Grist's clock ran ahead of ours.
+/// Adds a status that is dated now, or just after their latest status if Grist's clock ran ahead of
+/// ours.
 pub fn add_latest(reader: &Reader, change: &mut Change, person: PersonId, status: &Status) {
     let effective = match status_since(reader, person) {
         Some(latest) => reader.now().max(latest + TimeDelta::milliseconds(1)),
@@ -33,7 +34,7 @@ pub fn add_latest(reader: &Reader, change: &mut Change, person: PersonId, status
     add_dated(change, person, status, effective);
 }
 
-/// Plans a status that takes effect now, and describes the one before it.
+/// Plans a status that takes effect now, and returns a description of their previous status.
 pub fn set(plan: &mut Plan, person: &Person, status: &Status) -> Result<String> {
     refuse_if_already(plan, person, status)?;
     if person.is_suspended() && !status.bars_from_office() {
@@ -45,7 +46,8 @@ pub fn set(plan: &mut Plan, person: &Person, status: &Status) -> Result<String> 
     set_even_if_suspended(plan, person, status)
 }
 
-/// As [`set`]. Only the lifting of a suspension uses it.
+/// Like [`set`], without its checks for a suspension or an unchanged status. It is for lifting a
+/// suspension.
 pub fn set_even_if_suspended(plan: &mut Plan, person: &Person, status: &Status) -> Result<String> {
     plan.lock(person);
     let since = status_since(plan, person.id).map(|since| plan.day_of(since));
@@ -65,7 +67,7 @@ pub fn set_even_if_suspended(plan: &mut Plan, person: &Person, status: &Status) 
     })
 }
 
-/// What a question offers to do along with a change of status.
+/// An extra action, such as sending a letter, that is offered along with a change of status.
 pub struct Offer {
     /// Lines for the question, each after a line break.
     pub text: String,
@@ -73,7 +75,7 @@ pub struct Offer {
     pub label: Option<String>,
 }
 
-/// Vetting someone may need a higher tier, and is always confirmed.
+/// Like [`confirm`], but first checks that the caller's tier may mark someone as vetted.
 pub async fn confirm_vetting(
     call: &mut Call,
     person: &Person,
@@ -84,7 +86,8 @@ pub async fn confirm_vetting(
     confirm(call, person, status, offer).await
 }
 
-/// Returns only if the caller agrees, and says whether they took the offer too.
+/// Asks the caller to confirm a change of status, and fails if they cancel. Returns whether they
+/// took the offer too.
 pub async fn confirm(
     call: &Call,
     person: &Person,
@@ -133,7 +136,8 @@ pub async fn confirm(
     }
 }
 
-/// Someone as they are now, if their status is still the one that the caller was asked about.
+/// Returns the person's current row, or refuses if their status has changed since the caller was
+/// asked.
 pub fn unchanged(reader: &Reader, asked_about: &Person) -> Result<Arc<Person>> {
     let person = reader.records.again(asked_about)?;
     if person.status() != asked_about.status() {

@@ -7,9 +7,9 @@ use crate::notify::IntakeLetter;
 use crate::records::Referable;
 use crate::records::tables::Person;
 
-/// Its argument is `step:person`.
+/// The route of a step's button. Its argument is `step:person`.
 pub const ROUTE: &str = "step";
-/// Its argument is the person.
+/// The route of **Find a time**. Its argument is the person.
 pub const POLL_FORM_ROUTE: &str = "poll-form";
 
 /// The names are in the ids of lasting buttons, so they stay as they are.
@@ -75,7 +75,7 @@ impl Step {
         self.labelled(self.label(), person, style)
     }
 
-    /// Returns its button with the person's name on it, for a message about several people.
+    /// Returns the step's button with the person's name on it, for a message about several people.
     pub fn button_with_name(self, person: &Person, style: Style) -> Control {
         self.labelled(&format!("{}: {}", self.label(), super::menu_label(person)), person, style)
     }
@@ -89,7 +89,7 @@ impl Step {
     }
 }
 
-/// A button for each, of which the first is the main one.
+/// Returns a button for each step, with the first highlighted.
 pub fn buttons(steps: &[Step], person: &Person) -> Vec<Control> {
     let style = |index| if index == 0 { Style::Primary } else { Style::Plain };
     steps.iter().enumerate().map(|(index, step)| step.button(person, style(index))).collect()

@@ -94,7 +94,7 @@ impl SetVettedRole {
         Self { person, held: false }
     }
 
-    /// Waits for it, and says how it went.
+    /// Waits for the job, and returns a sentence about how it went.
     pub async fn report(&self, bot: &Bot) -> &'static str {
         if bot.settings.discord.roles.vetted.value.is_none() {
             return "⚠️ I did not touch their role, because `ROLE_ID_VETTED` is not set.";
@@ -119,7 +119,8 @@ impl SetVettedRole {
         let Some(person) = reader.records.by_ref(&self.person) else { return Ok(None) };
         let user = reader.records.own_snowflake_of(&person)?.map(UserId::from);
         if let Some(account) = person.account() {
-            // They may well be on the server, and hold the role.
+            // An unreadable Discord id must not count as having no account: they may well be on the
+            // server, and hold the role.
             reader.records.refuse_typed_text(account, account::SNOWFLAKE)?;
         }
         Ok(Some(Standing { is_vetted: person.is_vetted(), user }))

@@ -13,7 +13,7 @@ use crate::journal::{Lifetime, RETENTION};
 use crate::records::tables::{Person, Session};
 use crate::records::{Referable, RowRef};
 
-/// A session has no end in Grist.
+/// How long a session is assumed to last, since Grist stores only its start.
 pub const USUAL_LENGTH: TimeDelta = TimeDelta::hours(1);
 
 /// The latest poll that each vettee was asked in, until it is closed.
@@ -57,7 +57,8 @@ pub fn coming_in_any_part(reader: &Reader, person: &Person) -> Vec<(DateTime<Utc
     dated
 }
 
-/// The session that a secretary would take them out of. A member's place on a panel is not one.
+/// Returns the next session that a secretary could take them out of. A vetted member's place on a
+/// panel does not count.
 pub fn session_to_leave(reader: &Reader, person: &Person) -> Option<(DateTime<Utc>, Arc<Session>)> {
     let mut coming = coming_in_any_part(reader, person).into_iter();
     coming.find(|(_, session)| !person.is_vetted() || session.vettees().contains(&person.id))

@@ -39,10 +39,10 @@ const DUES: [(Column, &str, ShowCell); 6] = [
 
 /// One thing that a change does to one person.
 pub struct Effect {
-    /// As they are before the change. Their id is negative if the change adds them.
+    /// The person as they are before the change. Their id is negative if the change adds them.
     pub person: Arc<Person>,
     pub kind: Kind,
-    /// It holds no name, address or note.
+    /// What the history says was done. It holds no name, address or note.
     pub detail: String,
 }
 
@@ -55,7 +55,8 @@ pub enum Kind {
     },
     Review,
     Identity,
-    /// Their Discord account changes. This is the id of the new one, if there is one.
+    /// Their Discord account changes. This is the new account's Discord id, unless they are
+    /// unlinked.
     Link(Option<std::num::NonZeroU64>),
     Office,
     /// `is_unpaid` is true if their dues are given or lengthened with no money for it.
@@ -64,7 +65,7 @@ pub enum Kind {
         is_unpaid: bool,
     },
     Erasure,
-    /// The plan says so itself.
+    /// An effect that the cells do not show, which the plan lists in `also_does`.
     Other(Topic),
 }
 
@@ -113,7 +114,7 @@ struct Effects<'a> {
     follow_ups: &'a Batch,
     /// The people whom the change adds.
     added: HashMap<PersonId, Arc<Person>>,
-    /// The Discord ids that it writes.
+    /// The Discord ids that the change writes.
     snowflakes: HashMap<AccountId, Option<std::num::NonZeroU64>>,
     found: Vec<Effect>,
 }
@@ -277,7 +278,7 @@ fn needs_no_money(row: &Donation) -> bool {
     row.is_waiver() || row.is_carried_over()
 }
 
-/// Such as `the donation of $25.00 paid on Jan 5 2026`.
+/// Returns a phrase such as `the donation of $25.00 paid on Jan 5 2026`.
 pub fn describe(reader: &Reader, row: &Donation) -> String {
     let paid = day(row.paid().map(|at| reader.day_of(at)));
     match row.is_waiver() {

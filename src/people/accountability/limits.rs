@@ -8,7 +8,8 @@ use crate::domain::status::Status;
 use crate::error::{Error, Result, refuse};
 use crate::records::tables::{Person, person};
 
-/// `author` is the record of the caller, `user`, if they have one.
+/// Refuses an effect that the caller, `user`, may not cause, and notes in the plan which accounts
+/// it shuts out. `author` is the caller's own record, if they have one.
 pub fn enforce(
     plan: &mut Plan,
     effect: &Effect,
@@ -67,7 +68,8 @@ fn self_dealing(
             "waive or lengthen their own dues",
             "You cannot give yourself a waiver, or lengthen your own dues.",
         )),
-        // The link is how the bot knows which record is theirs, so moving it would escape every limit.
+        // The link is how the bot knows which record is the caller's, so moving it would escape
+        // every limit.
         Kind::Link(account) if is_their_own || *account == Some(user.into()) => {
             Some(("move their own Discord link", "You cannot change your own Discord link."))
         }

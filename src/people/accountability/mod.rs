@@ -68,7 +68,8 @@ fn add_to_history(plan: &mut Plan, effects: &[Effect], author: Option<&Person>) 
     let mut reason = plan.reason.as_deref().map(|typed| reasons::without_names(plan, typed));
     for effect in effects {
         if let Kind::Status { row, .. } = effect.kind {
-            // The same instant in both rows is what tells this status from one that was typed.
+            // The status gets the same instant as its history entry, which is how it is later told
+            // apart from a status that was typed in Grist.
             plan.draft().row_at(row).set(status_action::ENTERED, now);
         }
     }
@@ -89,7 +90,8 @@ fn add_to_history(plan: &mut Plan, effects: &[Effect], author: Option<&Person>) 
     }
 }
 
-/// Returns what the moderators are told. It never has the reason, or an applicant's steps.
+/// Returns the line for the moderators' log, if the effect needs a line. It never gives the reason,
+/// and an applicant's ordinary steps are not logged.
 fn log_line(
     reader: &Reader,
     effect: &Effect,
