@@ -7,7 +7,7 @@ use crate::features::prelude::*;
 
 /// Its argument is the donation whose order's later charges are to follow it.
 pub const LINK_LATER: Route = Route::new("link-later-charges", Tier::Representative);
-/// The argument of both is a part of a split donation.
+/// The argument of both buttons is a part of a split donation.
 pub const SPLIT_LATER: Route = Route::new("split-later-charges", Tier::Representative);
 pub const STOP_SPLITTING: Route = Route::new("stop-splitting", Tier::Representative);
 /// Its argument is `donation:person`.

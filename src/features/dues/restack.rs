@@ -137,7 +137,8 @@ impl Survey {
     }
 }
 
-/// At least one, since a member's dates belong together.
+/// Returns how many members fit in the next write. That is at least one, because a member's dates
+/// must change together.
 fn members_in_one_write(to_move: &[Shown]) -> usize {
     let mut rows = 0;
     let fitting = to_move.iter().take_while(|shown| {
@@ -147,7 +148,8 @@ fn members_in_one_write(to_move: &[Shown]) -> usize {
     fitting.count().max(1)
 }
 
-/// Returns how many dates it moves.
+/// Moves the dates of each member whose moves are still as they were shown. Returns how many dates
+/// it moves.
 fn move_as_shown(plan: &mut Plan, caller: &Caller, shown: &[Shown]) -> Result<usize> {
     plan.lock_named(LOCK);
     let mut moved = 0;

@@ -8,9 +8,9 @@ use super::rules::{coverage, date_source, find};
 use super::views::{consequences, view};
 use crate::features::prelude::*;
 
-/// Some five pages.
+/// The list shows at most this many donations, which is about five pages.
 const MOST_RECENT: usize = 200;
-/// The lines of its notes that `info` shows.
+/// `/donation info` shows at most this many lines of a donation's notes.
 const MOST_CHANGES: usize = 5;
 
 pub fn register(registry: &mut Registry) {

@@ -2,7 +2,8 @@
 
 use crate::features::prelude::*;
 
-/// Every write to the donations holds this lock: each one's date depends on the others.
+/// Every write to the donations holds this lock, because each donation's effective date depends on
+/// the others.
 pub const LOCK: &str = "donations";
 
 /// Someone who is typing a row in Grist gets this long to finish it.

@@ -7,7 +7,8 @@ use crate::bot::Task;
 use crate::domain::dues::DAYS_COVERED;
 use crate::features::prelude::*;
 
-/// An older donation would pay no dues today. `/donation list` still shows it.
+/// An unmatched donation is a task for this long, after which it would pay no dues.
+/// `/donation list` still shows it.
 const WORTH_MATCHING: TimeDelta = TimeDelta::days(DAYS_COVERED as i64);
 
 pub fn find_all(reader: &Reader) -> Result<Vec<Task>> {

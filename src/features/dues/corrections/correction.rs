@@ -12,7 +12,7 @@ use crate::features::dues::views::{consequences, view};
 use crate::features::prelude::*;
 use crate::grist::Value;
 
-/// A donation as it will be.
+/// The changes that a command is about to make to one donation.
 pub struct Correction {
     row: Arc<Donation>,
     fields: Fields,
@@ -22,11 +22,11 @@ pub struct Correction {
     pub is_refunded: bool,
     member: Option<PersonId>,
     effective: Option<NaiveDate>,
-    /// One that a person set for its former member.
+    /// The effective date that someone set by hand for the former member, which no longer applies.
     dropped_date: Option<NaiveDate>,
 }
 
-/// What the reply needs of a correction that is stored.
+/// A correction that has been planned. It holds the row as it was, from which the reply is made.
 pub struct Corrected(Arc<Donation>);
 
 impl Correction {
@@ -57,12 +57,13 @@ impl Correction {
         self.notes.add(chapter, caller, act, detail);
     }
 
-    /// Adds a line to the notes that no rule goes by.
+    /// Adds a line to the notes, without recording an act in the donation's provenance.
     pub fn add_line(&mut self, line: &str) {
         self.notes.text = people::notes::with_line(&self.notes.text, line);
     }
 
-    /// A date that a person set for one member means nothing for another.
+    /// Links the donation to `member`, or unlinks it. An effective date that was set by hand for
+    /// the former member is dropped.
     pub fn set_member(&mut self, plan: &mut Plan, member: Option<PersonId>) -> Result<()> {
         let former = std::mem::replace(&mut self.member, member);
         self.notes.set_clue(None);
@@ -92,7 +93,8 @@ impl Correction {
         Ok(())
     }
 
-    /// A row without the ledger's id is known again by when it was charged, so that must not move.
+    /// Changes when the donation was paid. A row with no ledger id is matched to its charge by the
+    /// time of that charge, so the original time is saved with the row's order.
     pub fn set_paid(&mut self, reader: &Reader, paid: DateTime<Utc>) {
         self.set(donation::PAID, paid);
         self.payment.paid = paid;
@@ -129,7 +131,8 @@ impl Correction {
         self.effective
     }
 
-    /// The dues of each member whom it concerns, before and after, each after a line break.
+    /// Returns a line for each affected member, with their dues before and after. Each line begins
+    /// with a line break.
     pub fn dues_lines(&self, reader: &Reader) -> Result<String> {
         let mut members = Vec::from_iter(self.row.person().into_iter().chain(self.member));
         members.dedup();
@@ -191,7 +194,8 @@ impl Corrected {
         reader.records.again(&*self.0)
     }
 
-    /// `headline`, what the donation now means, and the later ones whose dates should move.
+    /// Returns `headline`, then what the donation now pays for, then any later donations whose
+    /// dates should move.
     pub fn message(
         &self,
         reader: &Reader,

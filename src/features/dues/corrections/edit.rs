@@ -128,7 +128,8 @@ async fn suggest_kinds(context: Context<'_>, typed: &str) -> CreateAutocompleteR
     suggest_cached(context, |reader| suggest_matching(kinds(reader), typed))
 }
 
-/// A document lacks the last two until `grist init` has added them.
+/// Returns the types of donation. Cash and cheque are always included, because a document lacks
+/// them until `grist init` has added them.
 fn kinds(reader: &Reader) -> Vec<String> {
     let mut kinds = reader.records.choices(donation::KIND);
     for kind in [CASH, CHEQUE] {
@@ -154,7 +155,7 @@ struct Edit<'a> {
     caller: &'a Caller,
     row: &'a Donation,
     correction: Correction,
-    /// One for each change, after a line break.
+    /// A line for each change, beginning with a line break.
     lines: String,
 }
 
@@ -217,7 +218,7 @@ impl Edit<'_> {
         }
     }
 
-    /// Returns whether that is another day.
+    /// Returns whether the day of payment has changed.
     fn change_date(&mut self, typed: &str) -> Result<bool> {
         let paid = moment_paid(&self.reader, typed)?;
         let before = view::day_paid(&self.reader, self.row);
@@ -239,7 +240,8 @@ impl Edit<'_> {
         }
     }
 
-    /// Without a year, it is the date nearest to the one that the donation has.
+    /// Sets the effective date. If no year was typed, the year is chosen that comes nearest to the
+    /// donation's present date.
     fn date_by_hand(&mut self, plan: &mut Plan, typed: &str) -> Result<()> {
         let today = self.reader.today();
         let near = self.row.effective().or(self.row.paid().map(|paid| self.reader.day_of(paid)));

@@ -124,7 +124,8 @@ async fn link_to(
     call.dialog.show(&call.read_back(reply).await?).await
 }
 
-/// Whether linking it to its own member would date it, confirm a guess, or win its order back.
+/// Whether linking a donation again to the same member would still do something: give it a date,
+/// confirm a match by name, or send its order's next charges back to that member.
 fn would_settle_something(reader: &Reader, row: &Donation) -> Result<bool> {
     if row.effective().is_none() || identify::is_a_guess(reader, row)? {
         return Ok(true);
@@ -154,7 +155,7 @@ fn is_recurring(row: &Donation) -> bool {
     row.order().is_some_and(|order| order.frequency != Frequency::Once)
 }
 
-/// Those of the same order that have another member, or none. Oldest first.
+/// Returns the order's later charges that have a different member or no member, oldest first.
 fn later_charges(reader: &Reader, row: &Donation) -> Vec<Arc<Donation>> {
     let Some(order) = row.order() else { return Vec::new() };
     let mut later = reader.records.donations_of_order(order.order);
@@ -179,7 +180,7 @@ async fn link_later(call: &Call, first: RowRef<Donation>) -> Result<()> {
     let (question, later, member) = call.read(look).await?;
     call.dialog.confirm(question, "Link them").await?;
 
-    // One at a time, since each one's date follows from the one before it.
+    // Each charge gets its own write, since its effective date depends on the charge before it.
     let mut last = None;
     for row in &later {
         let decide = |plan: &mut Plan| {

@@ -56,7 +56,8 @@ pub async fn split(
     call.dialog.show(&call.read_back(reply).await?).await
 }
 
-/// Returns the part, and the question that describes it. Without an `amount`, it gets half.
+/// Plans the split, and returns the part's row and the question that describes it. Without an
+/// `amount`, the part gets half.
 pub fn plan_split(
     plan: &mut Plan,
     caller: &Caller,
@@ -171,7 +172,8 @@ async fn join(call: &Call, id: u32) -> Result<()> {
             let detail =
                 format!("took {} from them", people::accountability::describe_donation(plan, part));
             plan.also_does.extend(part.person().map(|member| (member, Topic::Dues, detail)));
-            // The part's row goes, and what officers noted on it must not.
+            // The part's row is deleted, so what officers noted on it is copied to the payment's
+            // row.
             let notes = part.notes().lines().filter(|line| !line.contains("]: split "));
             notes.for_each(|line| correction.add_line(&format!("{line}\n")));
             let took_back = format!("took back the {} that was split off", view::amount(part));

@@ -54,7 +54,7 @@ async fn follow(call: &Call, part: RowRef<Donation>) -> Result<()> {
         ))
     };
     let (done, later, member, amount) = call.write_if_agreed("Split them all", decide).await?;
-    // One at a time, since each one's date follows from the one before it.
+    // Each charge gets its own write, since its effective date depends on the charge before it.
     for row in &later {
         let decide = |plan: &mut Plan| {
             let (row, member) = (plan.records.again(&**row)?, plan.records.again(&*member)?);

@@ -1,4 +1,4 @@
-//! A donation that was given its member in Grist, and no effective date, pays no dues.
+//! Flags donations that were given a member in Grist but no effective date, and so pay no dues.
 
 use super::correction::Correction;
 use crate::bot::Topic;
@@ -13,7 +13,7 @@ use crate::features::prelude::*;
 pub const SET_DATE: Button =
     buttons::SET_DATE.answered_by(|call, donation| Box::pin(press(call, RowRef::new(donation))));
 
-/// Those that the watcher has seen without a date.
+/// The donations that the watcher has seen without an effective date.
 pub const FLAGGED: Mark<RowRef<Donation>, bool> =
     Mark::new("undated-donation:", Lifetime::UntilRemoved);
 pub const POSTED: Mark<RowRef<Donation>, Posted> = Mark::new(
@@ -89,7 +89,7 @@ fn summary(rows: usize) -> String {
     )
 }
 
-/// Posts the warning, or takes it back.
+/// Posts the warning about a donation, or edits it to say that the problem is mended.
 #[derive(Serialize, Deserialize)]
 pub struct FlagUndated(RowRef<Donation>);
 

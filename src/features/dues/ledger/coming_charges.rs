@@ -14,9 +14,9 @@ pub const ORDERS: Mark<(), BTreeMap<u64, Order>> =
 
 #[derive(Serialize, Deserialize)]
 pub struct Order {
-    /// It is `None` once the order has ended.
+    /// This is `None` once the order has ended.
     next_charge: Option<DateTime<Utc>>,
-    /// Its latest charge if that has no row, as when it is older than the bot.
+    /// The order's latest charge, if it has no row in Grist, as when it is older than the bot.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     unrecorded: Option<Charge>,
 }
@@ -45,7 +45,7 @@ pub fn remember(bot: &Bot, year: &Statement) -> Result<()> {
 
 pub struct ComingCharges {
     orders: BTreeMap<u64, Order>,
-    /// Of the orders whose latest charge has no row.
+    /// The member and the next charge of each order whose latest charge has no row.
     unrecorded: Vec<(PersonId, DateTime<Utc>)>,
 }
 
@@ -86,7 +86,8 @@ impl ComingCharges {
         Ok(coming)
     }
 
-    /// Without the ledger's word, an order is taken to go on.
+    /// Returns when an order is next charged. If the ledger has not said, the order is assumed to
+    /// continue at its usual interval.
     fn next_charge(&self, reader: &Reader, order: u64) -> Option<DateTime<Utc>> {
         if let Some(known) = self.orders.get(&order).filter(|_| reader.reads_ledger()) {
             return known.next_charge;

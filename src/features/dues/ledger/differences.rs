@@ -1,4 +1,5 @@
-//! Where a row and the ledger disagree. The row stands, and a difference that lasts is reported once.
+//! Finds where a donation's row and the ledger disagree. The row is never changed, and a difference
+//! that lasts is reported once.
 
 use std::collections::BTreeMap;
 
@@ -8,7 +9,8 @@ use crate::features::dues::views::view;
 use crate::features::prelude::*;
 use crate::opencollective::{Charge, Statement, Transaction};
 
-/// Time enough to make the same change on the other side.
+/// A difference is reported only after this long, which leaves time to make the same change on the
+/// other side.
 const LASTING: TimeDelta = TimeDelta::hours(1);
 const MOST_NAMED: usize = 10;
 
@@ -37,7 +39,8 @@ pub enum Span {
     Year,
 }
 
-/// In words, as plain text. `None` if they agree, or if the row cannot be read.
+/// Describes in plain text how a row differs from its charge. Returns `None` if they agree, or if
+/// the row cannot be read.
 pub fn between(reader: &Reader, row: &Donation, charge: &Charge) -> Option<String> {
     let compare = || {
         let mut found = Vec::new();
@@ -64,7 +67,8 @@ pub fn between(reader: &Reader, row: &Donation, charge: &Charge) -> Option<Strin
     reader.if_readable(compare).filter(|found| !found.is_empty()).map(|found| found.join("; "))
 }
 
-/// A corrected row may be older than what each read covers.
+/// Makes the next read of the ledger cover the whole year, because a corrected row may be older
+/// than an ordinary read reaches.
 pub fn look_soon(batch: &mut Batch, corrected: &Donation) {
     if corrected.ledger_id().is_some() {
         batch.remove(YEAR_READ_ON, &());
@@ -77,7 +81,8 @@ pub fn needs_the_year(chapter: &Chapter) -> Result<bool> {
         || noted.values().any(|noted| noted.is_due(chapter.now())))
 }
 
-/// Grist is asked only when something is about to be reported.
+/// Compares the statement with the rows, and reports lasting differences. This uses the cache, and
+/// calls Grist only when there is something to report.
 pub async fn note(bot: &Bot, statement: &Statement, span: Span) -> Result<()> {
     let look = |reader: &Reader| compare(reader, statement, span);
     let (mut batch, has_news) = bot.cached(look).strictly()?;

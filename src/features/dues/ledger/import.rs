@@ -44,8 +44,8 @@ pub struct Tally {
     other_money: usize,
     /// Members whose dues run more than two years ahead with what is imported.
     far_ahead: usize,
-    /// Each member's earliest new donation. At the end, only those with a later
-    /// donation that should now count from another day.
+    /// When each member's earliest imported donation was paid. Once the import ends, this keeps
+    /// only the members whose later donations need a new effective date.
     backfilled: BTreeMap<RowRef<Person>, DateTime<Utc>>,
 }
 
@@ -80,7 +80,7 @@ impl ImportHistory {
         Ok(chapter.marks.get(TALLY, &self.key)?.unwrap_or_default())
     }
 
-    /// Goes on from where an earlier try stopped.
+    /// Runs the import, going on from where any earlier try stopped.
     pub async fn import(&self, bot: &Bot) -> Result<()> {
         let Some(ledger) = &bot.ledger else {
             refuse!("Set OC_COLLECTIVE_SLUG, and restart the bot if it is running.")
@@ -168,7 +168,8 @@ impl ImportHistory {
     }
 }
 
-/// How many of those who got a donation now have dues far ahead. In a dry run, how many would.
+/// Counts the members who got a donation in this import and now have dues far ahead. A dry run
+/// counts those who would.
 fn far_ahead(reader: &Reader, statement: &Statement, tally: &Tally) -> Result<usize> {
     let mut unrecorded = BTreeMap::<PersonId, Vec<Payment>>::new();
     let dues = statement.transactions.iter().filter(|it| it.purpose == Purpose::Dues);

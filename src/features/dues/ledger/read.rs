@@ -1,4 +1,5 @@
-//! Reading the ledger, which is the truth. Webhooks only hurry this up.
+//! Reads Open Collective's ledger, which is the source of truth. A webhook only makes the next read
+//! come sooner.
 
 use super::{coming_charges, differences};
 use crate::bot::Start;
@@ -12,9 +13,10 @@ use crate::journal::Service;
 use crate::opencollective::{Entry, Ledger, LedgerError, Purpose, Statement, Transaction};
 
 const READ_EVERY: TimeDelta = TimeDelta::minutes(15);
-/// PayPal's charges can be entered three days late, under their true date.
+/// Each read goes back this far before the last read, because PayPal's charges can be entered three
+/// days late, under their true date.
 const OVERLAP: TimeDelta = TimeDelta::days(7);
-/// Far enough back to hold the last charge of every yearly order.
+/// This reaches far enough back to include the last charge of every yearly order.
 const A_YEAR_AND_MORE: TimeDelta = TimeDelta::days(400);
 
 pub const PLACE: Mark<(), Place> = Mark::new("ledger-place", Lifetime::UntilRemoved);
@@ -22,13 +24,14 @@ pub const PLACE: Mark<(), Place> = Mark::new("ledger-place", Lifetime::UntilRemo
 /// How far the ledger has been read.
 #[derive(Serialize, Deserialize)]
 pub enum Place {
-    /// What is older than this at the first read is history.
+    /// The ledger has not been read yet. Whatever is older than this first start counts as history.
     FirstStart(DateTime<Utc>),
-    /// The journal was lost, so the donations in Grist have to tell.
+    /// The journal was lost, so the place is worked out from the donations in Grist.
     Lost,
     Read {
         until: DateTime<Utc>,
-        /// The ledger's ids of what the first read found from before the first start.
+        /// The ledger ids of the transactions that the first read found from before the first
+        /// start.
         history: Vec<u64>,
     },
 }
@@ -46,7 +49,8 @@ pub fn on_start(bot: &Bot, batch: &mut Batch, start: Start) -> Result<()> {
     Ok(())
 }
 
-/// Goes back to where the document stops, so that no donation since then is taken for history.
+/// Moves the place back to where the document's records stop, so that no donation since then is
+/// mistaken for history.
 pub fn on_catch_up(
     reader: &Reader,
     batch: &mut Batch,
@@ -132,13 +136,15 @@ pub fn has_read_until(chapter: &Chapter, moment: DateTime<Utc>) -> Result<bool> 
     Ok(!chapter.reads_ledger() || chapter.marks.get(PLACE, &())?.is_some_and(is_later))
 }
 
-/// Whether it is known today whose order is about to be charged.
+/// Whether today's read of the whole year is done, which shows whose order is about to be charged.
+/// It is also true if the bot reads no ledger.
 pub fn has_read_the_year(chapter: &Chapter) -> Result<bool> {
     Ok(!chapter.reads_ledger()
         || chapter.marks.get(differences::YEAR_READ_ON, &())? == Some(chapter.today()))
 }
 
-/// Once a day this reads the whole year, which also tells whose order is about to be charged.
+/// Compares the rows with the ledger. Once a day this reads the whole year, which also shows whose
+/// order is about to be charged.
 async fn compare(bot: &Bot, ledger: &Ledger, recent: &Statement) -> Result<()> {
     if differences::needs_the_year(bot)? {
         match ledger.statement(bot.now() - A_YEAR_AND_MORE, None).await {
@@ -152,7 +158,8 @@ async fn compare(bot: &Bot, ledger: &Ledger, recent: &Statement) -> Result<()> {
     differences::note(bot, recent, differences::Span::Recent).await
 }
 
-/// Where to read from, and the ids that are history. On the first read those are not known yet.
+/// Returns the time to read from, and the ledger ids that count as history. The ids are `None` if
+/// this first read has to find them.
 fn resume_from(bot: &Bot, place: Place) -> Result<(DateTime<Utc>, Option<Vec<u64>>)> {
     let first_start = match place {
         Place::Read { until, history } => return Ok((until, Some(history))),
@@ -174,7 +181,8 @@ fn ids_before(reading: &Statement, moment: DateTime<Utc>) -> Vec<u64> {
     reading.transactions.iter().filter_map(id_if_older).collect()
 }
 
-/// History adds no row and asks no question, but it still completes a row that we have.
+/// Records one transaction. If its id is in `history`, it adds no row and asks no question, but it
+/// still completes a row that Grist already has.
 async fn record(bot: &Bot, transaction: &Transaction, history: &[u64]) -> Result<()> {
     let is_dues = transaction.purpose == Purpose::Dues;
     match &transaction.entry {

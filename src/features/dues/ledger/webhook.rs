@@ -1,4 +1,4 @@
-//! What a delivery from Open Collective sets off.
+//! Handles a webhook from Open Collective.
 
 use super::read::ReadLedger;
 use crate::features::dues::recording::charge::record_charge;
@@ -7,7 +7,8 @@ use crate::features::dues::shared::Occasion;
 use crate::features::prelude::*;
 use crate::opencollective::{Entry, Purpose, Transaction, Webhook};
 
-/// Once this returns, the delivery cannot be lost. With a ledger to read, it only wakes that read.
+/// Journals the work for a webhook, so that it cannot be lost once this returns. If the bot reads
+/// the ledger, the webhook only starts a read.
 pub fn accept_webhook(bot: &Bot, Webhook { key, transaction }: Webhook) -> Result<()> {
     if bot.reads_ledger() {
         return bot.journal.enqueue(&ReadLedger);

@@ -1,4 +1,5 @@
-//! From a charge to its one row and its notice, however often and in whichever ways we hear of it.
+//! Turns a charge into exactly one row and one notice, however often and by whichever route the bot
+//! hears of it.
 
 use super::identify::Verdict;
 use super::{complete, identify, question, refunds};
@@ -17,12 +18,13 @@ const ADDED_AGAIN: &str = "♻️ A donation was deleted from Grist, and I have 
     Open Collective still has it. `/donation list` shows it. To stop it from counting, run \
     `/donation refund`.";
 
-/// The ledger ids of the charges that were announced. They are kept for longer than the ledger is
-/// read again.
+/// The ledger ids of the charges that were announced. They are kept for longer than a charge keeps
+/// appearing in ordinary reads of the ledger.
 pub const ANNOUNCED: Mark<u64, bool> =
     Mark::new("announced-charge:", Lifetime::For(TimeDelta::days(30)));
 
-/// A donation's whole way. A webhook's body, the ledger and an import all bring their charges here.
+/// Records a charge, or completes its row, or asks whether it was typed in already. Charges from
+/// webhooks, the ledger and imports all come through here.
 pub async fn record_charge(bot: &Bot, charge: &Charge, occasion: Occasion) -> Result<Verdict> {
     bot.write_if_needed(|plan| {
         plan.lock_named(LOCK);
@@ -56,7 +58,8 @@ pub async fn record_charge(bot: &Bot, charge: &Charge, occasion: Occasion) -> Re
     .await
 }
 
-/// A charge whose row was deleted comes back from the ledger, and is no news the second time.
+/// Announces a new charge. If its row was deleted and the ledger has brought it back, a short
+/// explanation is posted instead, at most once a day.
 fn announce(
     chapter: &Chapter,
     batch: &mut Batch,
@@ -77,7 +80,7 @@ fn announce(
     Ok(())
 }
 
-/// Adds a charge's row, and returns the name that the row will have.
+/// Adds a charge's row, and returns the row's ref.
 pub fn add_row(plan: &mut Plan, charge: &Charge) -> Result<RowRef<Donation>> {
     let row = RowRef::new(Uuid::new_v4());
     let found = identify::member(plan, charge)?;
@@ -108,7 +111,8 @@ pub fn add_row(plan: &mut Plan, charge: &Charge) -> Result<RowRef<Donation>> {
             (row.clone(), member),
         );
     }
-    // If an earlier donation's dates cannot be read, this is left empty, and the notice says so.
+    // If an earlier donation's dates cannot be read, the effective date is left empty, and the
+    // notice says so.
     let first_day =
         |member| plan.if_readable(|| Payment::of_charge(charge).first_day(plan, member));
     fields = match member.and_then(first_day) {
@@ -137,7 +141,7 @@ pub fn add_row(plan: &mut Plan, charge: &Charge) -> Result<RowRef<Donation>> {
     Ok(row)
 }
 
-/// Returns the parts of an earlier charge that this one is to have too.
+/// Returns the parts of earlier charges that this charge's split should copy.
 fn shares_of(
     plan: &mut Plan,
     charge: &Charge,
@@ -145,7 +149,7 @@ fn shares_of(
 ) -> Result<Vec<Arc<Donation>>> {
     let to_follow =
         || charge.order.map(|order| parts::to_follow(plan, order, charge.at)).transpose();
-    // A slip in an old row must not hold up a new donation.
+    // An unreadable cell in an old row must not hold up a new donation.
     let mut shares = plan.if_readable(to_follow).transpose()?.flatten().unwrap_or_default();
     shares.retain(|share| {
         share.person() != member && find::member_of(plan, share).is_some_and(|it| !it.is_erased())

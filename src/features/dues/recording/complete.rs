@@ -1,4 +1,5 @@
-//! Open Collective may tell more of a charge later. What a person has decided stays as it is.
+//! Fills in a donation's row when Open Collective later says more about its charge. Whatever a
+//! person has decided stays as it is.
 
 use super::identify;
 use super::identify::{Match, kind_of, order_of};
@@ -15,7 +16,7 @@ use crate::features::dues::views::view;
 use crate::features::prelude::*;
 use crate::opencollective::Charge;
 
-/// Plans nothing if the row has all that the charge tells.
+/// Plans nothing if the row already has all of the charge's details.
 pub fn complete(plan: &mut Plan, row: &Donation, charge: &Charge) -> Result<()> {
     let mut update = Update { fields: Fields::default(), notes: Notes::of(plan, row)? };
     let takes_the_amount = update.take_ledger_id(plan, row, charge)?;
@@ -70,7 +71,9 @@ impl Update {
         self.fields = add(std::mem::take(&mut self.fields));
     }
 
-    /// A webhook's amount may include a tip, so the ledger's comes with its id. Returns whether it does.
+    /// Gives the row its ledger id, and also the ledger's amount, since a webhook's amount may
+    /// include a tip. An amount that someone has corrected stays. Returns whether the amount was
+    /// taken.
     fn take_ledger_id(&mut self, reader: &Reader, row: &Donation, charge: &Charge) -> Result<bool> {
         let Some(id) = charge.transaction.filter(|_| row.ledger_id().is_none()) else {
             return Ok(false);
@@ -88,7 +91,7 @@ impl Update {
         Ok(!is_corrected)
     }
 
-    /// Returns whether the order has turned out to be a recurring one.
+    /// Updates the row's order, and returns whether the order has turned out to be recurring.
     fn take_order(
         &mut self,
         reader: &Reader,
@@ -121,7 +124,8 @@ impl Update {
     }
 }
 
-/// A member for a row that never had one, or an address that overrules a match by name.
+/// Returns a member for a row that never had a member, or a match by address that overrules an
+/// earlier match by name.
 fn better_member(reader: &Reader, row: &Donation, charge: &Charge) -> Result<Option<Match>> {
     if reader.records.holds_typed_text(row.id, donation::PERSON)
         || orders::was_unlinked(reader, row)?
@@ -161,7 +165,8 @@ fn moved(reader: &Reader, row: &Donation, former: PersonId, member: PersonId) ->
     .into()
 }
 
-/// What a row without the ledger's id was given. Any other amount in it is a person's.
+/// The amount that a webhook gave to a row with no ledger id. If the row now has a different
+/// amount, a person changed it.
 pub const WEBHOOKS_AMOUNT: Mark<RowRef<Donation>, Cents> =
     Mark::new("webhooks-amount:", Lifetime::For(RETENTION));
 

@@ -1,4 +1,4 @@
-//! Whether a charge is one that we have, and whose it is.
+//! Works out whether a charge is already recorded, and which member it belongs to.
 
 use super::question;
 use super::question::Question;
@@ -22,18 +22,19 @@ pub struct Match {
     pub clue: Clue,
 }
 
-/// What a charge is to the donations that we have.
+/// How a charge relates to the donations in Grist.
 pub enum Verdict {
-    /// If a webhook brought it, the row may still lack the ledger's id.
+    /// This row is the charge. If a webhook brought it, the row may still lack the ledger's id.
     Recorded(Arc<Donation>),
     /// Someone may have typed it in already, as this row.
     MayBeTyped(Arc<Donation>),
-    /// The same, and the treasurer has been asked.
+    /// Someone may have typed the charge in already, and the treasurer has been asked.
     Asked(Question),
     New,
 }
 
-/// Whose dues a charge pays: by its order's latest link, and else its donor's.
+/// Returns the member whose dues a charge pays: the member of its order's latest link, or else the
+/// donor.
 pub fn member(reader: &Reader, charge: &Charge) -> Result<Option<Match>> {
     let donor = donor(reader, charge);
     let Some(link) = latest_link(reader, charge, donor)? else { return Ok(donor) };
@@ -96,7 +97,7 @@ pub fn without_an_erased_donor(reader: &Reader, charge: &Charge) -> Result<Charg
     })
 }
 
-/// Whether the bot matched it by name alone, and nobody has changed that.
+/// Whether the bot matched the donation to its member by name alone, and nobody has changed that.
 pub fn is_a_guess(reader: &Reader, row: &Donation) -> Result<bool> {
     let has_that_name =
         |member| reader.records.people_named(row.name()).iter().any(|it| it.id == member);
@@ -104,7 +105,7 @@ pub fn is_a_guess(reader: &Reader, row: &Donation) -> Result<bool> {
         && row.person().is_some_and(has_that_name))
 }
 
-/// The row that surely is this charge.
+/// Returns the row that certainly records this charge.
 pub fn row_of(reader: &Reader, charge: &Charge) -> Option<Arc<Donation>> {
     find::by_ledger_id(reader, charge.transaction).or_else(|| {
         let identity = identity_of_charge(charge);
@@ -115,7 +116,8 @@ pub fn row_of(reader: &Reader, charge: &Charge) -> Option<Arc<Donation>> {
     })
 }
 
-/// Text in the wrong cell of some old row must not hold up new donations.
+/// Compares a charge with the donations in Grist. Cells that hold unfitting text are skipped, so
+/// that an old row cannot hold up new donations.
 pub fn compare(reader: &Reader, charge: &Charge) -> Result<Verdict> {
     reader.records.skipping_typed_text(|| verdict(reader, charge))
 }
@@ -148,7 +150,7 @@ fn verdict(reader: &Reader, charge: &Charge) -> Result<Verdict> {
 pub struct Likeness<'a> {
     charge: &'a Charge,
     member: Option<PersonId>,
-    /// The days that they would have given as its effective date.
+    /// The effective dates that someone typing the charge in might have given it.
     first_days: Vec<NaiveDate>,
 }
 
@@ -161,8 +163,9 @@ impl<'a> Likeness<'a> {
         Ok(Self { charge, member, first_days })
     }
 
-    /// How far a row of the same donor and amount is from it, if that is within a week. A row that
-    /// was typed late is dated by its typing, so its effective date counts too.
+    /// Returns how far a row's date is from the charge's, if the row has the same donor and amount
+    /// and is within a week. A row that was typed late may be dated the day of typing, so its
+    /// effective date is compared too.
     pub fn distance(&self, reader: &Reader, row: &Donation) -> Option<TimeDelta> {
         let Charge { name, amount, at, .. } = self.charge;
         let payment = Payment { member: self.member, name, amount: Some(*amount), at: Some(*at) };

@@ -28,7 +28,8 @@ pub struct OtherMoney {
 }
 
 impl OtherMoney {
-    /// Webhooks can announce one charge twice, without the ledger's id.
+    /// Returns the key of this money's marks. Without a ledger id it is the order and the day,
+    /// because webhooks can announce one charge twice.
     fn key(&self, chapter: &Chapter) -> String {
         let Charge { transaction, order, at, .. } = &self.charge;
         match (transaction, order) {
@@ -42,7 +43,7 @@ impl OtherMoney {
     }
 }
 
-/// As plain text.
+/// Returns what the money was for, as plain text.
 pub fn purpose_name(purpose: &Purpose) -> String {
     match purpose {
         Purpose::Dues => "a contribution".into(),
@@ -51,7 +52,7 @@ pub fn purpose_name(purpose: &Purpose) -> String {
     }
 }
 
-/// Notes it, and announces it if it is news. `true` means that it does not count as dues.
+/// Notes the money, and announces it if it is news. Returns `true` if it does not count as dues.
 pub async fn record(
     bot: &Bot,
     charge: &Charge,
@@ -80,7 +81,8 @@ pub async fn record(
     Ok(is_uncounted)
 }
 
-/// Money that was never counted needs nobody's attention when it goes back.
+/// Records a refund of other money. If the money never counted as dues, its notice is updated and
+/// nobody is asked anything.
 pub async fn refund(bot: &Bot, refund: &Refund, occasion: Occasion) -> Result<()> {
     record_refund(bot, refund, occasion).await?;
     let Some(key) = refund.transaction.map(|id| id.to_string()) else { return Ok(()) };
@@ -97,7 +99,7 @@ pub fn is_counted(reader: &Reader, charge: &Charge) -> Result<bool> {
     Ok(matches!(identify::compare(reader, charge)?, Verdict::Recorded(_) | Verdict::Asked(_)))
 }
 
-/// What could still be counted as dues, newest first, each with its key.
+/// Returns the money that could still be counted as dues, newest first, each with its key.
 pub fn uncounted(reader: &Reader) -> Result<Vec<(String, OtherMoney)>> {
     let asked = question::all(reader)?;
     let mut all = reader.marks.entries(KNOWN)?;
@@ -125,7 +127,7 @@ pub async fn review(call: &Call) -> Result<()> {
         return call.say("There is no other money left to count.").await;
     }
     let mut lines = Vec::new();
-    // Oldest first, since each one's date depends on those before it.
+    // The oldest is counted first, since each effective date depends on the donations before it.
     for key in call.dialog.pick_several("Which of these are dues?", choices).await?.iter().rev() {
         lines.push(count_as_dues(call, key).await?);
     }
@@ -155,7 +157,7 @@ async fn count_as_dues(call: &Call, key: &str) -> Result<String> {
     Ok(format!("✅ {what}: {outcome}"))
 }
 
-/// Posts its notice if it is news, and else brings that up to date.
+/// Posts the notice about other money if it is news, and otherwise updates any notice that it has.
 #[derive(Serialize, Deserialize)]
 pub struct ShowOtherMoney {
     key: String,

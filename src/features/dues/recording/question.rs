@@ -13,8 +13,8 @@ use crate::opencollective::{Charge, Refund};
 /// The questions that nobody has answered, by their keys.
 pub const WAITING: Mark<String, Question> = Mark::new("gift-question:", Lifetime::UntilRemoved);
 
-/// The typed row holds each whole charge, as a line of JSON, because the ledger is not read that
-/// far back again.
+/// The typed donation's row stores each waiting question as a line of JSON, with the whole charge,
+/// because the ledger is not read that far back again.
 pub const WAITING_IN_GRIST: Fact<String, Question> = Fact {
     mark: WAITING,
     save: |draft, key, question| {
@@ -52,7 +52,7 @@ pub struct Question {
     pub typed: RowRef<Donation>,
 }
 
-/// Oldest first.
+/// Returns the unanswered questions, oldest charge first.
 pub fn all(chapter: &Chapter) -> Result<Vec<Question>> {
     let waiting = chapter.marks.entries(WAITING)?;
     let mut all: Vec<Question> = waiting.into_iter().map(|(_, question)| question).collect();
@@ -60,7 +60,8 @@ pub fn all(chapter: &Chapter) -> Result<Vec<Question>> {
     Ok(all)
 }
 
-/// A question about history gets no notice, and shows only in `/donation list`.
+/// Stores a question about the charge. If the charge is history, the question is not posted, and
+/// shows only in `/donation list`.
 pub fn ask(batch: &mut Batch, charge: &Charge, typed: &Donation, occasion: Occasion) {
     let question = Question { key: digest(charge), charge: charge.clone(), typed: typed.to_ref() };
     batch.set(WAITING, &question.key, &question);
@@ -69,7 +70,7 @@ pub fn ask(batch: &mut Batch, charge: &Charge, typed: &Donation, occasion: Occas
     }
 }
 
-/// The question about the charge that a refund is of, if there is one.
+/// Returns the waiting question about the refunded charge, if there is such a question.
 pub fn about_refunded(chapter: &Chapter, refund: &Refund) -> Result<Option<Question>> {
     let is_refunded = |question: &Question| {
         refund.transaction.is_some() && question.charge.transaction == refund.transaction
@@ -86,7 +87,7 @@ impl Question {
             .then(|| Self { charge, ..self.clone() })
     }
 
-    /// Puts the answer in the question's place.
+    /// Removes the question, and replaces its post with the answer.
     pub fn close(&self, batch: &mut Batch, answer: &str) {
         batch.enqueue(&ShowQuestion { key: self.key.clone(), answer: Some(answer.into()) });
         batch.remove(WAITING, &self.key);

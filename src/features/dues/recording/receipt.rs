@@ -13,7 +13,7 @@ const TOO_LARGE: &str =
     "That receipt is over 10 MB, so nothing was changed. Send a smaller one, such as a screenshot.";
 const OF_ANOTHER_TYPE: &str = "A receipt must be a picture or a PDF, and that file is neither, so nothing was changed. A screenshot will do.";
 
-/// The jobs whose file is on its row, so that a second run adds no second copy.
+/// The keys of the jobs that have attached their file, so that a second run adds no second copy.
 pub const STORED: Mark<Uuid, bool> =
     Mark::new("receipt-stored:", Lifetime::For(TimeDelta::days(30)));
 
@@ -23,9 +23,10 @@ pub struct Receipt(Result<File, String>);
 #[derive(Clone, Serialize, Deserialize)]
 struct File {
     key: Uuid,
-    /// Discord hands the file over for about a day, which is as long as a job is tried.
+    /// Discord serves the file at this URL for about a day, which is as long as a job is retried.
     url: String,
-    /// Its own name is not used, because that could hold an address.
+    /// The name to store the file under. The uploaded name is not used, because it could hold an
+    /// address.
     name: String,
     /// The line that goes in the donation's notes.
     note: String,
@@ -52,14 +53,15 @@ impl Receipt {
         Ok(Some(Self(Ok(File { key: Uuid::new_v4(), url, name, note }))))
     }
 
-    /// Has the file stored once the plan is. The donation stands whatever becomes of the file.
+    /// Enqueues the job that stores the file. The donation is saved even if the file cannot be.
     pub fn plan(&self, plan: &mut Plan, donation: &RowRef<Donation>) {
         if let Ok(job) = self.job(donation) {
             plan.follow_ups.enqueue(&job);
         }
     }
 
-    /// Says what is `done` and waits for the file. Returns a line for the reply, after a line break.
+    /// Shows `done` to the caller, and waits for the file to be stored. Returns a line for the
+    /// reply, beginning with a line break.
     pub async fn report(&self, call: &Call, done: &str, donation: &RowRef<Donation>) -> String {
         call.say_so_far(done).await;
         let outcome = match self.job(donation) {
@@ -80,7 +82,8 @@ impl Receipt {
     }
 }
 
-/// Its result is `Ok`, or a sentence on why the file cannot be stored.
+/// Attaches a receipt to its donation. The job's result is `Ok`, or a sentence on why the file
+/// cannot be stored.
 #[derive(Serialize, Deserialize)]
 pub struct StoreReceipt {
     file: File,
@@ -105,7 +108,8 @@ impl BackgroundJob for StoreReceipt {
 
     async fn run(self, bot: &Bot) -> Result<Outcome> {
         match self.attach(bot).await {
-            // After a failed try, the treasurer is no longer waiting for the result.
+            // A mistake becomes the job's result only on the first try. After a failed try the
+            // treasurer is no longer waiting for a result, so the job fails instead.
             Err(Error::Mistake(sentence))
                 if bot.journal.progress(&self.id())? == Some((0, None)) =>
             {

@@ -10,8 +10,9 @@ use crate::features::dues::views::{consequences, notice, view};
 use crate::features::prelude::*;
 use crate::opencollective::{Charge, Refund};
 
-/// The donations that have been marked as Open Collective refunded them. If such a mark is gone,
-/// a person took it off. `false` is for one whose refund a person took back before there was any.
+/// `true` means that the ledger's refund has been applied, so if the row is not marked as refunded
+/// now, a person took the refund back. `false` means that a person took back a refund before the
+/// ledger had reported any.
 pub const TAKEN_FROM_THE_LEDGER: Mark<RowRef<Donation>, bool> =
     Mark::new("refund-taken:", WHILE_IT_EXISTS);
 
@@ -28,8 +29,9 @@ pub const TAKEN_IN_GRIST: Fact<RowRef<Donation>, bool> = Fact {
     },
 };
 
-/// Marks a donation that Open Collective has refunded, once. `false` means that its cell holds text,
-/// and is left to the treasurer. The plan holds the lock on the donations.
+/// Marks a donation as refunded, the first time that Open Collective reports the refund. Returns
+/// `false` if the row's refunded cell cannot be read, which is left to the treasurer. The plan must
+/// hold the donations lock.
 pub fn take_from_the_ledger(
     plan: &mut Plan,
     donation: &Donation,
@@ -41,7 +43,7 @@ pub fn take_from_the_ledger(
         return Ok(true);
     }
     plan.follow_ups.set(TAKEN_FROM_THE_LEDGER, &donation.to_ref(), &true);
-    // Where that mark was lost, this still tells that a person has overruled the ledger.
+    // If the mark was lost, the provenance still shows that a person has overruled the ledger.
     let is_overruled = taken.is_none() && Act::UndoRefund.was_done_to(plan, donation)?;
     if !is_marked && !is_overruled {
         plan.change.update(donation.id, donation::REFUNDED.to(true));
@@ -54,7 +56,8 @@ pub fn take_from_the_ledger(
     Ok(true)
 }
 
-/// Taking back a refund that only a person marked overrules no later one in the ledger.
+/// Notes that a person took back a refund which only a person had marked, so that a later refund in
+/// the ledger still applies.
 pub fn note_undo(chapter: &Chapter, batch: &mut Batch, donation: &Donation) -> Result<()> {
     let row = donation.to_ref();
     if Act::Refund.was_done_to(chapter, donation)?
@@ -65,7 +68,8 @@ pub fn note_undo(chapter: &Chapter, batch: &mut Batch, donation: &Donation) -> R
     Ok(())
 }
 
-/// Marks the donation that a refund is of. `false` means that no donation is surely it.
+/// Applies a refund to its donation, or to its waiting question. Returns `false` if the bot cannot
+/// tell which donation was refunded.
 pub async fn record_refund(bot: &Bot, refund: &Refund, occasion: Occasion) -> Result<bool> {
     bot.write_if_needed(|plan| {
         plan.lock_named(LOCK);
@@ -81,7 +85,7 @@ pub async fn record_refund(bot: &Bot, refund: &Refund, occasion: Occasion) -> Re
     .await
 }
 
-/// The one donation that a refund can be of: by the ledger's id, else by a one-time order.
+/// Finds the refunded donation by its ledger id, or else as the only charge of a one-time order.
 fn original(reader: &Reader, refund: &Refund) -> Option<Arc<Donation>> {
     if let Some(donation) = find::by_ledger_id(reader, refund.transaction) {
         return Some(donation);
@@ -95,7 +99,7 @@ fn original(reader: &Reader, refund: &Refund) -> Option<Arc<Donation>> {
     if of_order.len() == 1 { of_order.pop() } else { None }
 }
 
-/// Leaves a refund to the treasurer, once for each `key`.
+/// Asks the treasurer to find the refunded donation by hand, once for each `key`.
 pub fn ask_which(bot: &Bot, refund: &Refund, key: String) -> Result<()> {
     let Some(channel) = donations_channel(bot) else { return Ok(()) };
     let order = refund.order.map_or(String::new(), |order| format!(" on contribution #{order}"));
@@ -105,7 +109,7 @@ pub fn ask_which(bot: &Bot, refund: &Refund, key: String) -> Result<()> {
     bot.journal.enqueue(&Post::new(channel, text).keyed(format!("refund:{key}")))
 }
 
-/// Nobody notices an edit, so a refund gets a message of its own, and so does taking one back.
+/// Posts a new message when a refund is made or taken back, because nobody notices an edit.
 #[derive(Serialize, Deserialize)]
 pub struct AnnounceRefund(pub RowRef<Donation>);
 
@@ -133,7 +137,7 @@ impl BackgroundJob for AnnounceRefund {
     async fn run(self, bot: &Bot) -> Result<Outcome> {
         let look = |reader: &Reader| {
             let Some(donation) = reader.records.by_ref(&self.0) else { return Ok(None) };
-            // Each refund after the first has added a line to the notes.
+            // Each refund after the first adds a line to the notes, and so gets a key of its own.
             let key = format!("{}:{}", self.id(), digest(&(donation.refunded(), donation.notes())));
             Ok(Some((key, announcement(reader, &donation)?)))
         };

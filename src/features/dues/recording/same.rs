@@ -47,7 +47,7 @@ pub async fn answer(call: &Call, key: &String, given: Answer) -> Result<String> 
     .await
 }
 
-/// The questions whose typed row has the charge's very donor, amount and day.
+/// Returns the questions whose typed row has exactly the charge's donor, amount and day.
 pub fn exact(reader: &Reader) -> Result<Vec<Question>> {
     let mut exact = Vec::new();
     for question in question::all(reader)? {
@@ -75,7 +75,8 @@ pub fn exact_button(questions: usize) -> Control {
     buttons::SAME_FOR_EXACT.control(&exact_label(questions), Style::Primary, "")
 }
 
-/// Each is judged again as it is written, since its row may have changed.
+/// Answers **Same** to every exact match. Each match is checked again as it is written, since its
+/// row may have changed.
 pub async fn answer_exact(call: &Call) -> Result<()> {
     let mut lines = Vec::new();
     for Question { key, .. } in call.read(exact).await? {

@@ -190,7 +190,7 @@ pub async fn several(call: &Call) -> Result<()> {
 
 #[derive(Default)]
 struct Overdue {
-    /// Each with their place in the menu, and their line in the question.
+    /// Each overdue member, with their entry in the menu and their line in the question.
     members: Vec<(Arc<Person>, Choice, String)>,
     /// Lines, each after a line break, about those who may have paid.
     left_out: String,

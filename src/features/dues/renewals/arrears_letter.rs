@@ -12,7 +12,8 @@ pub const SEND: Button =
     buttons::ARREARS_LETTER.answered_by(|call, person| Box::pin(press(call, person)));
 pub const LABEL: &str = "Send the arrears letter";
 
-/// Without a person, it lets the caller choose among all who have not had the letter.
+/// Returns the button that sends the letter. Without a person, the button lets the caller choose
+/// among all who have not had the letter.
 pub fn button(person: Option<&Person>) -> Control {
     let argument = person.map(|person| person.to_ref().to_string()).unwrap_or_default();
     buttons::ARREARS_LETTER.control(LABEL, Style::Primary, argument)

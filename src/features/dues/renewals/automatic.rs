@@ -1,4 +1,4 @@
-//! The renewal letters that go by themselves, with `DUES_REMINDER_DAYS` set.
+//! The renewal letters that are sent automatically when `DUES_REMINDER_DAYS` is set.
 
 use chrono::{NaiveTime, Timelike};
 
@@ -37,7 +37,8 @@ pub fn on_start(bot: &Bot, batch: &mut Batch, start: Start) -> Result<()> {
     Ok(())
 }
 
-/// If Grist tells which letters have gone, nothing has been forgotten after all.
+/// If the facts were loaded from Grist, the bot knows again which letters have gone. If they are
+/// out of date, any letter that was due by today may have gone.
 pub fn on_catch_up(reader: &Reader, batch: &mut Batch, catch_up: CatchUp) -> Result<()> {
     match catch_up.facts {
         Facts::Loaded => batch.remove(FORGOTTEN_ON, &()),
@@ -65,7 +66,8 @@ impl Watcher for LedgerIsRead {
     }
 }
 
-/// Someone may have just paid, or have paid while the bot was down.
+/// Whether the ledger was read recently enough to send letters. Someone may have just paid, or have
+/// paid while the bot was down.
 fn is_ledger_recent(chapter: &Chapter) -> Result<bool> {
     let morning = at_hour(chapter, chapter.today(), DAYTIME.start);
     has_read_until(chapter, morning.max(chapter.now() - OLDEST_READ))
@@ -169,7 +171,8 @@ fn plan_the_day(plan: &mut Plan) -> Result<()> {
     Ok(())
 }
 
-/// An import sets off none of the letters that were already due on its day.
+/// Returns the day on which an import last carried over their dues. Letters that were already due
+/// by that day are not sent.
 fn carried_over_on(reader: &Reader, person: &Person) -> Option<NaiveDate> {
     let donations = reader.records.find::<Donation>(donation::PERSON, person.id);
     let carried_over =

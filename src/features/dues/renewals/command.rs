@@ -61,7 +61,7 @@ pub async fn renewals(
 struct Due {
     lines: Vec<String>,
     to_remind: Vec<RowRef<Person>>,
-    /// Everyone who is due. Those who are left out are picked.
+    /// A menu entry for everyone who is due. The members who get no letter are already picked.
     choices: Vec<Choice>,
     has_overdue: bool,
     has_arrears_letters: bool,

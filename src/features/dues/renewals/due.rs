@@ -15,7 +15,7 @@ pub fn is_due_by(person: &Person, day: NaiveDate) -> bool {
     person.is_vetted() && person.dues_expiration().is_some_and(|expires| expires <= day)
 }
 
-/// Such as `🔴 ended Dec 8 2026 (reminded Dec 1 2026)`.
+/// Returns a phrase such as `🔴 ended Dec 8 2026 (reminded Dec 1 2026)`.
 pub fn ending(reader: &Reader, person: &Person) -> Result<String> {
     let expires = person.dues_expiration().unwrap_or_default();
     let state = if expires <= reader.today() { "🔴 ended" } else { "🟠 ends" };

@@ -1,4 +1,5 @@
-//! Why someone whose dues are ending should get no letter, and not be put in arrears unwarned.
+//! The reasons to hold back a member's renewal letter, and to warn the treasurer before putting
+//! that member in arrears.
 
 use crate::domain::matching::{fold_handle, is_anonymous, likeness};
 use crate::features::dues::ledger::coming_charges::ComingCharges;
@@ -6,11 +7,12 @@ use crate::features::dues::recording::{identify, other_money, question};
 use crate::features::dues::views::view;
 use crate::features::prelude::*;
 
-/// Open Collective may move a charge to the first of the next month.
+/// A charge this long after the dues end still counts as coming, because Open Collective may move a
+/// charge to the first of the next month.
 const ABOUT_TO: TimeDelta = TimeDelta::days(31);
-/// A charge that is later than this has failed.
+/// A charge that is overdue by more than this is assumed to have failed.
 const LATE_AT_MOST: TimeDelta = TimeDelta::days(7);
-/// An older donation would have run out even if it were theirs.
+/// Unmatched money holds letters for this long. Older money would no longer pay anyone's dues.
 const UNCLAIMED_FOR: TimeDelta = TimeDelta::days(365);
 
 /// What the treasurer decided about someone. It holds until their dues change.
@@ -20,7 +22,8 @@ pub const DECIDED: Mark<RowRef<Person>, Decision> =
 #[derive(Serialize, Deserialize)]
 pub struct Decision {
     expires: Option<NaiveDate>,
-    /// A digest of the reason in spite of which they are to get letters. Without one, they are left out.
+    /// A digest of the reason for a hold that the treasurer overruled. `None` means that the
+    /// treasurer left the member out of the letters.
     in_spite_of: Option<String>,
 }
 
@@ -64,7 +67,7 @@ impl Holds {
         })
     }
 
-    /// Why they get no letter, as the rest of a sentence.
+    /// Returns why the person gets no letter, in words that follow “because”.
     pub fn on_letter(&self, reader: &Reader, person: &Person) -> Result<Option<String>> {
         let decided = reader.marks.get(DECIDED, &person.to_ref())?;
         let reason = self.reason(reader, person)?;
@@ -96,7 +99,7 @@ impl Holds {
         Ok(())
     }
 
-    /// Why they may have paid, or be about to.
+    /// Returns a reason to think that the person has paid, or is about to pay.
     pub fn reason(&self, reader: &Reader, person: &Person) -> Result<Option<String>> {
         reader.records.skipping_typed_text(|| {
             let theirs = reader.records.find::<Donation>(donation::PERSON, person.id);

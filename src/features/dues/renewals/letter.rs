@@ -23,7 +23,7 @@ pub const LATEST_IN_GRIST: Fact<RowRef<Person>, Attempt> = Fact {
     },
     load: |reader| {
         reader.each_with(|person: &Person| {
-            // One that was on its way may have gone, so the schedule must not send it again.
+            // A letter that was on its way may have gone, so the schedule must not send it again.
             let ending = ending_of(person.renewal())?.or(Some(Reach::Unreachable));
             let at = person.renewal_at()?;
             Some(Attempt { at, deadline: at, is_by_hand: person.renewal_by_hand(), ending })
@@ -34,7 +34,7 @@ pub const LATEST_IN_GRIST: Fact<RowRef<Person>, Attempt> = Fact {
 #[derive(Clone, Copy, Serialize, Deserialize)]
 pub struct Attempt {
     pub at: DateTime<Utc>,
-    /// It is dropped if it has not gone out by then.
+    /// The letter is dropped if it has not gone out by this time.
     pub deadline: DateTime<Utc>,
     pub is_by_hand: bool,
     pub ending: Option<Reach>,
@@ -57,7 +57,7 @@ impl Attempt {
         matches!(self.ending, Some(Reach::Dm | Reach::Email))
     }
 
-    /// Whether it is too soon for the treasurer to send another.
+    /// Whether it is too soon for the treasurer to send another letter.
     pub fn is_recent(self, chapter: &Chapter) -> bool {
         self.is_on_its_way(chapter) || (self.has_arrived() && chapter.now() < self.at + PAUSE)
     }
@@ -86,7 +86,8 @@ impl Attempt {
         }
     }
 
-    /// Plans the renewal letter, or for someone in arrears the arrears letter. `afterwards` is stored when it has ended.
+    /// Plans the renewal letter, or the arrears letter for someone in arrears. `afterwards` is
+    /// stored once the letter has gone or failed.
     pub fn start(self, plan: &mut Plan, person: &Person, afterwards: &Batch) -> Result<Notice> {
         let ended = |reach| {
             let mut batch = afterwards.clone();
@@ -111,7 +112,8 @@ impl Attempt {
     }
 }
 
-/// A line's ending about the latest letter, unless that was about earlier dues.
+/// Returns a remark in brackets about the latest letter. It is empty if they have had no letter
+/// since they last paid.
 pub fn remark(reader: &Reader, person: &Person) -> Result<String> {
     let theirs = reader.records.find::<Donation>(donation::PERSON, person.id);
     let last_paid = theirs.iter().filter_map(|row| reader.if_readable(|| row.paid())?).max();

@@ -14,7 +14,7 @@ use crate::people::vetted_role::SetVettedRole;
 pub const RESTORE: Button =
     buttons::RESTORE.answered_by(|call, person| Box::pin(press(call.clone(), RowRef::new(person))));
 
-/// The typed donations for which it has been offered.
+/// The typed donations for which **Restore** has been offered.
 pub const OFFERED: Mark<RowRef<Donation>, bool> = Mark::new("restore-offered:", WHILE_IT_EXISTS);
 
 async fn press(mut call: Call, person: RowRef<Person>) -> Result<()> {
@@ -57,7 +57,8 @@ fn status_before_arrears(reader: &Reader, member: &Person) -> Status {
     statuses.rev().find(|status| status.is_vetted()).cloned().unwrap_or(Status::Vetted)
 }
 
-/// Finds the payments of members in arrears that were typed and dated in Grist, and so had no notice.
+/// Finds the payments of members in arrears that were typed and dated in Grist, and so had no
+/// notice.
 pub struct TypedPayments;
 
 impl Watcher for TypedPayments {
@@ -133,7 +134,8 @@ impl BackgroundJob for OfferRestore {
 
     async fn run(self, bot: &Bot) -> Result<Outcome> {
         bot.write(|plan| {
-            // The bot's own write may have been seen before its mark.
+            // The watcher may have seen a donation that the bot wrote before its `BY_RULE` mark was
+            // stored, so the mark is checked again.
             if !plan.marks.contains(BY_RULE, &self.0)?
                 && let Some(row) = plan.records.by_ref(&self.0)
                 && let Some(member) = find::member_of(plan, &row).filter(|it| has_settled(it))

@@ -17,11 +17,11 @@ pub struct Round {
     /// Each letter has gone, or been dropped, by this time.
     pub deadline: DateTime<Utc>,
     pub written_to: Vec<RowRef<Person>>,
-    /// Each with the reason.
+    /// The members who got no letter, each with the reason.
     pub left_out: Vec<(RowRef<Person>, String)>,
 }
 
-/// Each letter enqueues it when it ends, and it posts once all have.
+/// Posts the day's summary once every letter has ended. Each letter enqueues this job as it ends.
 #[derive(Serialize, Deserialize)]
 pub struct Summarize(pub NaiveDate);
 

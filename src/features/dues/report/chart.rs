@@ -1,7 +1,7 @@
 //! Income by month, beside the year before.
 //!
-//! A phone shows it about a third as wide as it is, so all is large. It has a background of its own,
-//! and so looks the same in a light theme and a dark one.
+//! A phone shows the chart at about a third of its size, so everything is drawn large. The chart
+//! has its own background, and so looks the same in light and dark themes.
 
 use plotters::coord::Shift;
 use plotters::prelude::*;
@@ -25,7 +25,7 @@ const MONTHS: [&str; 12] =
 
 const INK: RGBColor = RGBColor(0x1f, 0x23, 0x28);
 const GRID: RGBColor = RGBColor(0xd8, 0xdc, 0xe1);
-/// They differ in lightness too, for those who see no colour.
+/// The two years' colours also differ in lightness, for colour-blind readers.
 const THIS_YEAR: RGBColor = RGBColor(0x12, 0x4a, 0x9c);
 const YEAR_BEFORE: RGBColor = RGBColor(0xd9, 0x7b, 0x0a);
 
@@ -38,7 +38,7 @@ pub fn currency<'a>(year: &'a Year, year_before: &'a Year) -> &'a str {
     all.first().copied().unwrap_or(USUAL_CURRENCY)
 }
 
-/// As a PNG.
+/// Returns the chart as a PNG file.
 pub fn draw(year: &Year, year_before: &Year) -> Result<Vec<u8>> {
     register_font(FONT_NAME, FontStyle::Normal, FONT)
         .map_err(|_| Error::fault("the chart's font is damaged"))?;

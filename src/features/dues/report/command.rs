@@ -8,7 +8,8 @@ use crate::discord::LARGEST_FILE;
 use crate::domain::dates::start_of_day;
 use crate::features::prelude::*;
 
-/// A row that was typed in can be dated this far from its charge, and so in another year.
+/// The ledger is read this far beyond each end of the year, because a typed row can be dated in a
+/// different year from its charge.
 const MARGIN: TimeDelta = TimeDelta::days(45);
 
 /// Report on a year: income, members, a chart, a spreadsheet, and differences from the ledger

@@ -20,7 +20,7 @@ pub struct Entry {
     pub kind: String,
     pub is_waiver: bool,
     pub is_refunded: bool,
-    /// Whether it was split from another row, and so is no payment of its own.
+    /// Whether the row was split from another row, and so does not count as a separate payment.
     is_a_part: bool,
     pub donor: String,
     pub member: String,
@@ -80,7 +80,7 @@ impl Sum {
         Cents(self.by_currency.get(currency).map_or(0, |(_, cents)| *cents))
     }
 
-    /// The one with the most donations comes first.
+    /// Returns the currencies, starting with the currency that has the most donations.
     pub fn currencies(&self) -> Vec<&str> {
         let mut all = Vec::from_iter(&self.by_currency);
         all.sort_by_key(|(currency, (donations, _))| {
@@ -90,7 +90,7 @@ impl Sum {
     }
 }
 
-/// `$1,250.50 + 30 EUR`.
+/// Shows a sum such as `$1,250.50 + 30 EUR`.
 impl fmt::Display for Sum {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let parts = self.currencies().into_iter().map(|it| self.in_currency(it).with_commas(it));
@@ -122,7 +122,7 @@ impl Year {
             self.by_kind.entry(entry.kind.clone()).or_default().add(entry);
             self.by_month[entry.paid.month0() as usize].add(entry);
         } else if entry.is_waiver {
-            // One that is marked as refunded was taken back.
+            // A waiver that is marked as refunded was taken back.
             self.waivers += usize::from(!entry.is_refunded);
         } else {
             self.refunds.add(entry);

@@ -6,7 +6,8 @@ use crate::domain::status::Status;
 use crate::features::prelude::*;
 use crate::people::standing::{ends_of_dues, statuses_by};
 
-/// A member is someone who was vetted, in arrears or suspended on that day.
+/// The numbers of members on a day. A member is anyone who was then vetted, in arrears or
+/// suspended.
 #[derive(Default)]
 pub struct Members {
     pub paid_up: usize,

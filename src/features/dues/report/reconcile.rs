@@ -1,4 +1,4 @@
-//! A year's rows beside the ledger's charges.
+//! Compares a year's donation rows with the ledger's charges.
 
 use std::collections::{HashMap, HashSet};
 
@@ -34,7 +34,7 @@ impl Mismatch {
     }
 }
 
-/// Its texts are plain, with any address masked.
+/// One mismatch between Grist and the ledger. Its strings are plain text, with any address masked.
 pub struct Finding {
     pub mismatch: Mismatch,
     pub row: Option<DonationId>,
@@ -116,17 +116,18 @@ impl Reconciliation {
     }
 }
 
-/// Nobody expects a Cash App payment or a waiver in the ledger.
+/// Whether the row should be in the ledger. A Cash App payment or a waiver, for example, should
+/// not.
 fn is_from_the_collective(row: &Donation) -> bool {
     matches!(DonationKind::named(row.kind()), DonationKind::OneTime | DonationKind::Recurring)
         || row.order().is_some()
 }
 
-/// Finds each charge's row, and gives no row to two.
+/// Finds each charge's row. A row is matched by its order to at most one charge.
 #[derive(Default)]
 struct Index<'a> {
     by_ledger_id: HashMap<&'a str, &'a Donation>,
-    /// Those that a webhook brought, which lack the ledger's id.
+    /// The rows that lack a ledger id, as when a webhook brought them, filed under their order.
     by_order: HashMap<u64, Vec<&'a Donation>>,
     taken: HashSet<DonationId>,
 }

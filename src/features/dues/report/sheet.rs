@@ -58,7 +58,7 @@ pub fn of_findings(findings: &[Finding]) -> Result<Vec<u8>> {
     csv(headings, findings.iter().map(row))
 }
 
-/// A spreadsheet rounds a number of more than fifteen digits.
+/// Writes a long id as text, because a spreadsheet rounds a number of more than fifteen digits.
 fn ledger_id(id: &str) -> String {
     let is_plain = id.len() <= 15 && id.bytes().all(|byte| byte.is_ascii_digit());
     if is_plain { id.into() } else { text(id) }

@@ -135,7 +135,7 @@ pub struct Report {
     year_before: Year,
     /// The year's last day, or today.
     until: NaiveDate,
-    /// Oldest first.
+    /// The year's donations, oldest first.
     entries: Vec<Entry>,
     /// The rows that may belong to the year, and that no figure includes.
     uncounted: Vec<DonationId>,
@@ -205,7 +205,7 @@ impl Report {
     }
 }
 
-/// The error is a sentence about why there is no comparison.
+/// The ledger's statement, or the reason that it could not be read.
 pub type Reading = std::result::Result<Statement, String>;
 
 pub fn new_years_day(year: i32) -> NaiveDate {

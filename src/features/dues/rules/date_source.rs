@@ -1,4 +1,5 @@
-//! Whether an effective date came from the rule or from a person. A person's is never recomputed.
+//! Whether an effective date was worked out by the bot (“by rule”) or set by a person. A date that
+//! a person set is never recomputed.
 
 use super::coverage::expiry_of;
 use super::provenance::Provenance;
@@ -27,7 +28,8 @@ pub fn is_set_by_a_person(reader: &Reader, row: &Donation) -> Result<bool> {
     })
 }
 
-/// The rule gives only the day of payment, or the end of another donation of the same member.
+/// Whether the rule could have given this date. It gives only the day of payment, or the day on
+/// which another donation of the same member ends.
 fn could_be_the_rules(reader: &Reader, row: &Donation, effective: NaiveDate) -> bool {
     let Some(paid) = row.paid().map(|paid| reader.day_of(paid)) else { return false };
     let follows_another = |member| {
@@ -37,8 +39,9 @@ fn could_be_the_rules(reader: &Reader, row: &Donation, effective: NaiveDate) -> 
     effective == paid || (effective > paid && row.person().is_some_and(follows_another))
 }
 
-/// Call it before moving one of a member's donations: the dates that followed it would afterwards
-/// look like a person's.
+/// Records which of a member's dates came from the rule. Call it before moving any of their
+/// donations, or the dates that followed that donation would afterwards look as if a person had set
+/// them.
 pub fn remember_for(reader: &Reader, batch: &mut Batch, member: PersonId) -> Result<()> {
     for row in reader.records.find::<Donation>(donation::PERSON, member) {
         let remember = || -> Result<()> {
@@ -55,7 +58,7 @@ pub fn remember_for(reader: &Reader, batch: &mut Batch, member: PersonId) -> Res
     Ok(())
 }
 
-/// `fields` with a date that the rule gave.
+/// Adds an effective date to `fields`, and records that the rule gave it.
 pub fn by_rule(
     batch: &mut Batch,
     row: &RowRef<Donation>,

@@ -1,4 +1,5 @@
-//! The day from which a donation counts, given its member's earlier ones.
+//! The rule for effective dates: the day from which a donation counts, given its member's earlier
+//! donations.
 
 use super::coverage;
 use super::date_source::is_set_by_a_person;
@@ -43,7 +44,7 @@ impl Payment {
         Self { ledger_id: None, row: None, ..self }
     }
 
-    /// The day from which it counts as one of this member's.
+    /// Returns the effective date that this payment would have for `member`.
     pub fn first_day(self, reader: &Reader, member: PersonId) -> NaiveDate {
         let is_earlier = |other: &Self| other.row != self.row && other.place() < self.place();
         match self.start(reader) {
@@ -63,7 +64,8 @@ impl Payment {
         }
     }
 
-    /// Two of one instant go by the ledger's ids, so that their order of arrival does not matter.
+    /// Returns the key by which payments are ordered. Payments at the same instant go by their
+    /// ledger ids, so that their order of arrival does not matter.
     fn place(self) -> impl Ord {
         (self.paid, self.ledger_id.unwrap_or(u64::MAX), self.row.map_or(i64::MAX, |id| id.0))
     }
@@ -76,11 +78,11 @@ pub struct Misdated {
     pub right_date: NaiveDate,
 }
 
-/// What the rule makes of a member's donations.
+/// The result of working out a member's effective dates again.
 #[derive(Default, PartialEq)]
 pub struct Restack {
     pub moves: Vec<Misdated>,
-    /// Those that would move too, if a person had not set their dates.
+    /// The donations that would move too, if a person had not set their dates.
     pub left_alone: Vec<Arc<Donation>>,
     /// When the dues run out once the moves are made.
     pub end: Option<NaiveDate>,
@@ -128,8 +130,8 @@ pub fn end_with(reader: &Reader, member: PersonId, charges: &[Payment]) -> Optio
     )
 }
 
-/// When a member's dues would run out once `changed` counts as given, if at all, and the
-/// donations from `since` onward are restacked.
+/// Returns when a member's dues would run out if `changed` had the given term, and the donations
+/// from `since` onward were restacked. Without a term, `changed` does not count.
 pub fn end_once_restacked(
     reader: &Reader,
     member: PersonId,
@@ -159,7 +161,7 @@ fn end_of(mut terms: Vec<(Payment, Term)>) -> Option<NaiveDate> {
     stack.end
 }
 
-/// When a member's dues run out by all their donations but one.
+/// Returns when a member's dues would run out without the donation `left_out`.
 pub fn end_without(reader: &Reader, member: PersonId, left_out: DonationId) -> Option<NaiveDate> {
     let others = unrefunded(reader, member).into_iter().filter(|(_, row)| row.id != left_out);
     others.filter_map(|(_, row)| coverage::expiry_of(&row)).max()
@@ -169,7 +171,7 @@ fn term_as_dated(donation: &Donation) -> Option<Term> {
     Some(Term { start: Start::On(donation.effective()?), days: coverage::days_of(donation) })
 }
 
-/// Oldest first.
+/// Returns a member's unrefunded donations, oldest first.
 fn unrefunded(reader: &Reader, member: PersonId) -> Vec<(Payment, Arc<Donation>)> {
     let rows = reader.records.find::<Donation>(donation::PERSON, member).into_iter();
     let rows = rows.filter(|row| !row.refunded());

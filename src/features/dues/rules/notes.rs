@@ -8,7 +8,7 @@ use crate::features::prelude::*;
 
 const REMARK: &str = "Note: ";
 
-/// Returns a dated line which says that the caller did this.
+/// Returns a dated line which says that the caller did `act`.
 pub fn line(chapter: &Chapter, caller: &Caller, act: Act, detail: &str) -> String {
     people::notes::line(chapter, caller, &format!("{} {detail}", act.words()))
 }
@@ -19,7 +19,7 @@ pub fn remark(chapter: &Chapter, caller: &Caller, typed: Option<&str>) -> Option
     Some(people::notes::line(chapter, caller, &format!("{REMARK}{text}")))
 }
 
-/// Returns the text of the latest such note.
+/// Returns the text of the latest note that [`remark`] made.
 pub fn latest_remark(row: &Donation) -> Option<&str> {
     row.notes().lines().rev().find_map(|line| line.split_once("]: ")?.1.strip_prefix(REMARK))
 }
@@ -38,7 +38,7 @@ impl Notes {
         Ok(Self { text: row.notes().into(), before: provenance.clone(), provenance })
     }
 
-    /// `None` is for a donation that a person has linked or unlinked.
+    /// Records how the donation was matched. `None` means that a person has linked or unlinked it.
     pub fn set_clue(&mut self, clue: Option<Clue>) {
         self.provenance.clue = clue;
         let rest =
@@ -55,7 +55,7 @@ impl Notes {
         self.provenance.corrected_by = caller.user.name.clone();
     }
 
-    /// Has the provenance stored with `batch`, and returns the text for the cell.
+    /// Adds any change of provenance to `batch`, and returns the text for the notes cell.
     pub fn finish(self, batch: &mut Batch, row: &RowRef<Donation>) -> String {
         if self.provenance != self.before {
             batch.set(PROVENANCE, row, &self.provenance);

@@ -1,4 +1,5 @@
-//! Moving out of donations' notes what earlier releases kept only there.
+//! Earlier releases kept a donation's order and provenance only in its notes. This module moves
+//! them to their own columns and marks.
 
 use super::provenance::{NOTES_ARE_READ, PROVENANCE, Provenance};
 use crate::bot::Start;
@@ -23,7 +24,7 @@ fn on_catch_up(_: &Reader, batch: &mut Batch, catch_up: CatchUp) -> Result<()> {
     Ok(())
 }
 
-/// It looks again each day, because `grist init` may have added the columns for orders.
+/// This job runs again each day, because `grist init` may since have added the columns for orders.
 #[derive(Serialize, Deserialize)]
 struct ReadOldNotes;
 

@@ -1,4 +1,5 @@
-//! An order's later charges follow its latest link.
+//! Decides whose dues a recurring order pays. Each new charge goes to the member of the charge that
+//! was linked most recently.
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
@@ -8,11 +9,12 @@ use super::find;
 use super::provenance::{Act, Provenance};
 use crate::features::prelude::*;
 
-/// Whose dues each order pays, once it has two charges. It outlasts a yearly order's wait, and is
-/// set again at each charge.
+/// Whose dues each order pays, once it has two charges. The mark is set again at each charge, and
+/// lasts longer than the gap between a yearly order's charges.
 pub const LINKS: Mark<u64, Links> = Mark::new("order-links:", Lifetime::For(TimeDelta::days(800)));
 
-/// An order's charges as the bot last left them. One that differs was linked since, in Grist.
+/// The member of each of an order's charges, as the bot last left them. If a row now has a
+/// different member, someone has linked it in Grist since.
 #[derive(Default, Serialize, Deserialize)]
 pub struct Links {
     latest: Option<RowRef<Donation>>,
@@ -46,8 +48,8 @@ pub const LINKS_IN_GRIST: Fact<u64, Links> = Fact {
     },
 };
 
-/// The charge whose member the next one should have. If it has none, someone unlinked it.
-/// `donor` is the member who pays, as far as that is known.
+/// Returns the charge whose member the order's next charge should get. If that charge has no
+/// member, someone unlinked it. `donor` is the member who pays, if known.
 pub fn latest_link(
     reader: &Reader,
     order: u64,
@@ -77,7 +79,7 @@ pub fn latest_link(
     Ok(decided.first().cloned())
 }
 
-/// Whether it had a member, and someone took that away.
+/// Whether the donation had a member, and someone removed that link.
 pub fn was_unlinked(chapter: &Chapter, row: &Donation) -> Result<bool> {
     if row.person().is_some() {
         return Ok(false);
@@ -88,7 +90,8 @@ pub fn was_unlinked(chapter: &Chapter, row: &Donation) -> Result<bool> {
         || chapter.marks.contains(BY_RULE, &row.to_ref())?)
 }
 
-/// Notes an order's links as they are once `changed` has that member.
+/// Records the member of each of an order's charges. `changed` is the charge that is being written,
+/// with its new member.
 pub fn remember(
     reader: &Reader,
     batch: &mut Batch,

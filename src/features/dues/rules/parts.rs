@@ -1,7 +1,7 @@
 //! One payment that covers several people.
 //!
-//! The payment's own row keeps the ledger's id and the order, and what is left of the amount. Each
-//! part is a row of its own that refers to it.
+//! The payment's own row keeps the ledger's id, the order, and what is left of the amount. Each
+//! part is a separate row that refers to the payment's row.
 
 use std::collections::BTreeMap;
 
@@ -13,7 +13,7 @@ use crate::domain::order_note::USUAL_CURRENCY;
 use crate::features::dues::shared::WHILE_IT_EXISTS;
 use crate::features::prelude::*;
 
-/// The parts that the later charges of their order are to have too.
+/// The parts whose split is repeated on each later charge of their order.
 pub const IS_FOLLOWED: Mark<RowRef<Donation>, bool> =
     Mark::new("split-is-followed:", WHILE_IT_EXISTS);
 pub const IS_FOLLOWED_IN_GRIST: Fact<RowRef<Donation>, bool> =
@@ -56,7 +56,8 @@ pub fn follow_refund(plan: &mut Plan, whole: &Donation, is_refunded: bool) {
     }
 }
 
-/// Returns the parts that a charge of an order is to have, one for each member.
+/// Returns the earlier parts whose split should be repeated on an order's charge, one for each
+/// member.
 pub fn to_follow(
     reader: &Reader,
     order: u64,
@@ -72,7 +73,7 @@ pub fn to_follow(
     Ok(by_member.into_values().collect())
 }
 
-/// What a new part takes from its payment, whose row may be new too.
+/// The details that a new part copies from its payment, whose row may be new too.
 pub struct Whole {
     pub id: DonationId,
     pub payment: Payment,

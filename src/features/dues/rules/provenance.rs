@@ -11,7 +11,7 @@ use crate::features::prelude::*;
 pub const PROVENANCE: Mark<RowRef<Donation>, Provenance> =
     Mark::new("provenance:", WHILE_IT_EXISTS);
 
-/// It is set once every donation has the provenance that its notes gave it.
+/// This is set once every donation's provenance has been read out of its notes.
 pub const NOTES_ARE_READ: Mark<(), bool> = Mark::new("old-notes-read", Lifetime::UntilRemoved);
 
 pub const PROVENANCE_IN_GRIST: Fact<RowRef<Donation>, Provenance> = Fact {
@@ -39,12 +39,12 @@ pub const PROVENANCE_IN_GRIST: Fact<RowRef<Donation>, Provenance> = Fact {
 
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Provenance {
-    /// How the bot matched it, unless someone has linked it since with a command.
+    /// How the bot matched the donation. This is `None` once someone has linked it with a command.
     pub clue: Option<Clue>,
     pub acts: BTreeSet<Act>,
-    /// The Discord username of whoever corrected it last.
+    /// The Discord username of whoever last corrected the donation.
     pub corrected_by: String,
-    /// The effective date that a command last gave it.
+    /// The effective date that someone last set with a command.
     pub date_by_hand: Option<NaiveDate>,
 }
 
@@ -57,7 +57,7 @@ impl Provenance {
         })
     }
 
-    /// Earlier releases kept it only there.
+    /// Reads the provenance from the row's notes, which is where earlier releases kept it.
     pub fn in_notes_of(row: &Donation) -> Self {
         let latest_detail = |act: Act| {
             let (_, rest) = row.notes().rsplit_once(&format!("]: {}", act.words()))?;
@@ -135,7 +135,8 @@ impl Act {
         Ok(Provenance::of(chapter, row)?.acts.contains(&self))
     }
 
-    /// Returns what a line in the notes says of it. [`Provenance::in_notes_of`] looks for these words.
+    /// Returns the words for this act in a line of the notes. [`Provenance::in_notes_of`] looks for
+    /// them.
     pub fn words(self) -> &'static str {
         match self {
             Self::Link => "linked it to",

@@ -1,4 +1,4 @@
-//! Telling an amount that may be a slip, such as 250 for 25.
+//! Spots an amount that may be a typing mistake, such as 250 for 25.
 
 use std::collections::BTreeMap;
 
@@ -6,13 +6,14 @@ use crate::domain::money::Cents;
 use crate::domain::order_note::USUAL_CURRENCY;
 use crate::features::prelude::*;
 
-/// A chapter that has too few donations to go by is taken to ask this much.
+/// The usual amount that is assumed while a chapter has too few donations to go by.
 const AT_FIRST: Cents = Cents(2500);
 const ENOUGH_TO_GO_BY: usize = 3;
 const RECENT: TimeDelta = TimeDelta::days(2 * 365);
 const UNUSUAL_FROM_TIMES: i64 = 4;
 
-/// Returns a warning if an amount is far from the commonest recent one. The cache is exact enough.
+/// Returns a warning if an amount is far from the commonest recent amount. The cache is accurate
+/// enough for this, so Grist is not called.
 pub fn warning_about(bot: &Bot, amount: Cents) -> Option<String> {
     let usual = bot.cached(|reader| Ok(commonest(reader))).ignoring_gaps().unwrap_or(AT_FIRST);
     let is_unusual =

@@ -52,13 +52,14 @@ fn add_own(reader: &Reader, message: &mut Message, donation: &Donation) {
     }
 }
 
-/// The same, and it names the later donations whose dates should now move.
+/// Like [`add`], and also names the later donations whose dates should now move.
 pub fn add_all(reader: &Reader, message: &mut Message, donation: &Donation) -> Result<()> {
     add(reader, message, donation);
     offer_restack(reader, message, donation.person(), donation, donation.paid())
 }
 
-/// A sentence, after a space, for dues that run far ahead.
+/// Returns advice for monthly dues that run far ahead, beginning with a space. It is empty if
+/// monthly charges do not add up.
 pub fn how_to_unstack(chapter: &Chapter) -> &'static str {
     match chapter.settings.stack_monthly {
         true => {
@@ -82,7 +83,7 @@ pub fn offer_restack(
     let Some((member, since)) = member.and_then(|id| reader.records.get(id)).zip(since) else {
         return Ok(());
     };
-    // The message does not wait for an old row to be mended.
+    // If an old row cannot be read, the message goes out without this offer.
     let restack = reader.if_readable(|| Restack::since(reader, member.id, since)).transpose()?;
     let Restack { moves, left_alone: kept, .. } = restack.unwrap_or_default();
     let name = people::name(&member);
@@ -130,8 +131,8 @@ pub fn offer_restore(message: &mut Message, member: &Person) {
     }
 }
 
-/// If a recurring payment is split, this says whether its later charges are too, with a button that
-/// changes that.
+/// If a recurring payment is split, adds whether its later charges are split too, with a button to
+/// change that.
 pub fn offer_later_splits(
     reader: &Reader,
     message: &mut Message,

@@ -120,7 +120,7 @@ impl BackgroundJob for UpdateNotice {
     }
 }
 
-/// Its notice, and whether it is unmatched.
+/// Returns the donation's notice and whether it is unmatched, or `None` if its row is gone.
 fn look_at(reader: &Reader, donation: &RowRef<Donation>) -> Result<Option<(Message, bool)>> {
     let Some(donation) = reader.records.by_ref(donation) else { return Ok(None) };
     Ok(Some((notice(reader, &donation)?, donation.person().is_none())))

@@ -24,7 +24,7 @@ pub fn how_paid(donation: &Donation) -> String {
     escape(&kind_name(donation.kind()))
 }
 
-/// A type in a word, as plain text.
+/// Returns the short name of a type of donation, as plain text.
 pub fn kind_name(kind: &str) -> String {
     match DonationKind::named(kind) {
         DonationKind::OneTime => "one-time".into(),
@@ -53,7 +53,7 @@ pub fn from_to(before: impl Display, after: impl Display) -> String {
     format!("from {before} to {after}")
 }
 
-/// `#12 ($25, Jun 14 2026)`.
+/// Returns a phrase such as `#12 ($25, Jun 14 2026)`.
 pub fn brief(chapter: &Chapter, donation: &Donation) -> String {
     format!("#{} ({}, {})", donation.id, amount(donation), day_paid(chapter, donation))
 }
@@ -66,7 +66,7 @@ pub fn brief_of_payment(reader: &Reader, donation: &Donation) -> String {
     }
 }
 
-/// `“Sam Reed”, $25, Jun 14 2026`.
+/// Returns a phrase such as `“Sam Reed”, $25, Jun 14 2026`.
 pub fn charge(chapter: &Chapter, charge: &Charge) -> String {
     let amount = charge.amount.in_currency(&charge.currency);
     format!("{}, {amount}, {}", quoted_name(&charge.name), show_day(chapter.day_of(charge.at)))
