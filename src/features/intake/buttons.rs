@@ -22,13 +22,13 @@ pub const PROCESS_SCREENER: Route = Route::new("process-screener", Tier::Represe
 pub const CONFIRM_REFERRAL: Route = Route::new("referred", Tier::Anyone);
 pub const DENY_REFERRAL: Route = Route::new("not-referred", Tier::Anyone);
 pub const STEP: Route = Route::new(step::ROUTE, Tier::Representative);
-/// Its argument is the session's code.
+/// Its argument is the session's code, from `vetting::find::code`.
 pub const CANCEL_SESSION: Route = Route::new("cancel-session", Tier::Representative);
 pub const PASSED: Route = Route::new("passed", Tier::Representative);
 pub const REJECTED: Route = Route::new("rejected", Tier::Representative);
-/// Its argument is the second at which the session starts.
+/// Its argument is the session's start, in Unix seconds.
 pub const CANNOT_COME: Route = Route::new("cannot-come", Tier::Anyone);
-/// The argument of both is `second:person`, with the second at which the session started.
+/// The argument of both buttons is `second:person`, with the session's start in Unix seconds.
 pub const NO_SHOW: Route = Route::new("missed-session", Tier::Representative);
 pub const UNDO_NO_SHOW: Route = Route::new("came-to-session", Tier::Representative);
 /// Its argument is `poll:choice`, where the choice is a time's number, `all` or `none`.

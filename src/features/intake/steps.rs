@@ -30,7 +30,7 @@ async fn press(call: &Call, argument: &str) -> Result<()> {
         Step::LeaveSession => excuse::take_out(call, &person).await,
         Step::SendWelcome => ask::press(call, &person, IntakeLetter::Welcome).await,
         Step::SendDecline => ask::press(call, &person, IntakeLetter::Decline).await,
-        // Its own button opens the form.
+        // **Find a time** has a route of its own, which opens the form.
         Step::FindTime => next_step::reply(call, String::new(), &person).await,
         Step::ShowPoll => tally::show_for(call, &person).await,
         Step::RecordOutcome => debrief::show_for(call, &person).await,
@@ -46,7 +46,8 @@ async fn press(call: &Call, argument: &str) -> Result<()> {
     }
 }
 
-/// A button can be pressed long after it was made, when the person has moved on.
+/// Whether a step's button still applies. It can be pressed long after it was made, when the person
+/// has moved on.
 fn may_move(reader: &Reader, person: &Person, to: &Status) -> Result<bool> {
     let Some(from) = person.status() else { return Ok(*to == Status::JoinBacklog) };
     Ok(match to {

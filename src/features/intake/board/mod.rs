@@ -57,7 +57,7 @@ async fn post_or_edit(bot: &Bot, channel: ChannelId, message: &Message) -> Resul
     let known = bot.marks.get(BOARD, &())?.filter(|board| board.channel == channel);
     let earlier = match known {
         Some(board) => Some(board.message),
-        // An earlier try may have posted it, and lost the reply.
+        // An earlier try may have posted the board, and lost Discord's reply.
         None => bot.discord.find_embed(channel, view::TITLE).await.unwrap_or_default(),
     };
     if let Some(id) = earlier
@@ -100,7 +100,7 @@ impl BackgroundJob for RefreshBoard {
     async fn run(self, bot: &Bot) -> Result<Outcome> {
         let _turn = bot.locks.named(LOCK).await;
         let Some(board) = bot.marks.get(BOARD, &())? else { return Ok(Outcome::DONE) };
-        // It costs no call to Grist: each of its buttons reads again.
+        // The cache is enough for the board, because each of its buttons reads the rows again.
         let message = bot.cached(view::board).strictly()?;
         let mut batch = Batch::default();
         if bot.discord.edit(board.channel, board.message, &message).await? {

@@ -23,7 +23,7 @@ struct Entry {
     name: String,
     since: Option<DateTime<Utc>>,
     next: String,
-    /// There is one if it is a secretary's move.
+    /// The button for the next step, if that step is a secretary's.
     button: Option<Control>,
 }
 
@@ -89,7 +89,7 @@ fn screener_entry(screener: &Screener) -> Entry {
     }
 }
 
-/// With the index of their step, if they are at one.
+/// Returns the person's entry and the index of their step, or `None` if they are not on the board.
 fn person_entry(reader: &Reader, person: &Person) -> Result<Option<(usize, Entry)>> {
     let step = STEPS.iter().position(|(status, _)| person.status() == Some(status));
     let Some(step) = step.filter(|_| !person.is_vetted() || is_new_member(reader, person)) else {

@@ -1,4 +1,4 @@
-//! Hearing of joins, leaves and DMs: from the gateway, and by looking for what it missed.
+//! Hears of joins, leaves and DMs from the gateway, and looks for any that the gateway missed.
 
 use super::case;
 use super::greeting::{Greet, HAS_NEW_SERVER};
@@ -35,7 +35,8 @@ pub fn on_gateway_event(bot: &Bot, event: &gateway::Event) -> Result<()> {
     }
 }
 
-/// Whoever joined after the earlier bot's last write may not have been greeted.
+/// After a takeover, looks for whoever joined since the earlier bot's last write, because they may
+/// not have been greeted.
 pub fn on_catch_up(
     reader: &Reader,
     batch: &mut Batch,

@@ -7,10 +7,11 @@ use super::matches::{Matches, Record};
 use crate::domain::joiners::{Progress, Reason};
 use crate::features::prelude::*;
 
-/// With "None of these", they fill one row of buttons.
+/// Four candidates and **None of these** fill one row of buttons.
 const MOST_CANDIDATES: usize = 4;
 
-/// Removed once the joiner is linked or has left. One in which nothing happens expires.
+/// Each joiner's open case. It is removed once they are linked or have left, and expires if nothing
+/// happens.
 pub const CASE: Mark<UserId, Case> = Mark::new("joiner:", Lifetime::For(RETENTION));
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -80,7 +81,7 @@ impl Case {
         self.add_first(&by_address, "the email that they sent matches");
     }
 
-    /// Adds those whose name is like `name`, and ahead of them those whose name it is.
+    /// Adds the records with a similar name as the last candidates, and exact matches as the first.
     pub fn add_by_name(&mut self, reader: &Reader, name: &str, what: &str) {
         self.add_last(&Matches::like_name(reader, name), &format!("{what} is similar"));
         self.add_first(&Matches::of_name(reader, name), &format!("{what} matches"));
@@ -110,7 +111,8 @@ impl Case {
     }
 }
 
-/// It outlives the case, so that leaving and joining again brings no new tries.
+/// How many addresses each joiner has tried. This outlives their case, so that leaving and joining
+/// again brings no new tries.
 pub const TRIES: Mark<UserId, Tries> = Mark::new("joiner-tries:", Lifetime::While(is_open));
 
 #[derive(Clone, Copy, Default, Serialize_tuple, Deserialize_tuple)]

@@ -12,7 +12,8 @@ use crate::features::prelude::*;
 use crate::notify::Notice;
 use crate::people::next_step;
 
-/// It is set for a while after a takeover, since the earlier bot may have greeted the latest joiners.
+/// This is set for a while after a takeover, since the earlier bot may have greeted the latest
+/// joiners.
 pub const HAS_NEW_SERVER: Mark<(), bool> =
     Mark::new("joiners-taken-over", Lifetime::For(TimeDelta::days(2)));
 
@@ -113,7 +114,7 @@ impl Greet {
     }
 }
 
-/// A greeting writes nothing to Grist, so only their DMs can tell.
+/// Looks for the greeting in the joiner's DMs, since a greeting leaves no trace in Grist.
 async fn was_greeted_by_an_earlier_bot(bot: &Bot, newcomer: &Newcomer) -> Result<bool> {
     if !bot.marks.contains(HAS_NEW_SERVER, &())? {
         return Ok(false);

@@ -16,7 +16,7 @@ use crate::records::Change;
 pub const LOCK: &str = "links";
 const LINKED: &str = "✅ Got it, you're all linked up. We will ask you here when you are free for a vetting session.";
 
-/// Those whom a link made ready for vetting, so that unlinking can take that status back.
+/// The people whom a link made ready for vetting, so that unlinking can take that status back.
 pub const ADVANCED_BY_LINK: Mark<RowRef<Person>, bool> =
     Mark::new("advanced-by-link:", Lifetime::While(is_ready_for_vetting));
 
@@ -32,7 +32,7 @@ fn is_ready_for_vetting(reader: &Reader, person: &RowRef<Person>) -> Result<bool
 pub struct Link<'a> {
     account: &'a Newcomer,
     pub person: Arc<Person>,
-    /// Those who hold the account now.
+    /// The people who are linked to the account now.
     pub holders: Vec<Arc<Person>>,
 }
 
@@ -41,7 +41,7 @@ impl<'a> Link<'a> {
         Self { account, person, holders: reader.records.people_with_account(account.user.into()) }
     }
 
-    /// Those who will lose the account.
+    /// Returns the people who will lose the account.
     pub fn other_holders(&self) -> impl Iterator<Item = &Arc<Person>> {
         self.holders.iter().filter(|holder| holder.id != self.person.id)
     }
@@ -80,7 +80,8 @@ impl<'a> Link<'a> {
             .set_if_present(account::USERNAME, username)
             .set_if_present(account::DISPLAY, display);
         match reader.records.find::<Account>(account::SNOWFLAKE, &*user.to_string()).first() {
-            // The first row is the write's witness, and only the person's is sure to change.
+            // The person's row comes first, because the released `Prepared::witness` can be the
+            // first updated row, and the account's row may not change.
             Some(existing) => {
                 change.update(self.person.id, person::ACCOUNT.to(existing.id));
                 change.update(existing.id, fields);
@@ -133,7 +134,8 @@ fn status_before_link(reader: &Reader, person: &Person) -> Result<Option<Status>
     })
 }
 
-/// Links an account that nobody holds to someone who is certain. `clue` is what matched.
+/// Links an unlinked account to the person who certainly owns it, without asking a secretary.
+/// `clue` names what matched.
 pub fn link_unasked(
     plan: &mut Plan,
     newcomer: &Newcomer,

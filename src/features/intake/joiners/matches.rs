@@ -70,7 +70,8 @@ impl Matches {
     }
 }
 
-/// Why this account, as this person, may be someone who was turned away.
+/// Returns warnings that the account, or the person it would be linked to, may be someone who was
+/// turned away.
 pub fn warnings(reader: &Reader, account: &Newcomer, person: Option<&Person>) -> Vec<String> {
     let mut warnings = person.map_or(Vec::new(), |person| flags::warnings(reader, person));
     warnings.extend(flags::account_warnings(reader, account.user.get()));

@@ -23,7 +23,8 @@ const WHILE_OPEN: Lifetime<CaseKey, Reader> =
 
 pub const POSTED: Mark<CaseKey, Posted> = Mark::new("notice:joiner:", WHILE_OPEN);
 
-/// Nobody notices an edit, so the 48-hour flag is a message of its own.
+/// The post about a joiner who has been silent for 48 hours. It is a new message, because nobody
+/// notices an edit.
 pub const SILENCE_POSTED: Mark<CaseKey, Posted> = Mark::new("notice:silent-joiner:", WHILE_OPEN);
 
 /// A digest of each case as the watcher last saw it.
@@ -91,7 +92,7 @@ impl BackgroundJob for AskSecretary {
     }
 }
 
-/// Brings a case and its notices up to date, and closes it once they are linked or gone.
+/// Brings a case and its notices up to date, and closes it once the joiner is linked or has left.
 #[derive(Serialize, Deserialize)]
 pub struct UpdateCase(pub UserId);
 

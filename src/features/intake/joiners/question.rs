@@ -6,7 +6,8 @@ use crate::domain::joiners::Reason;
 use crate::features::prelude::*;
 use crate::notify::Notice;
 
-/// Stores a new case, and sends its question. A secretary hears of it if no answer can or does come.
+/// Stores a new case, and sends its question. A secretary is asked if the DM fails, or if no answer
+/// comes in time.
 pub fn ask_who_they_are(chapter: &Chapter, batch: &mut Batch, case: &Case, question: Notice) {
     batch.set(CASE, &case.user, case);
     let if_dm_fails = Batch::with_job(&AskSecretary::new(case, Reason::DmsClosed));

@@ -21,11 +21,12 @@ const NOT_LINKED: &str = "Thanks. I have passed that to a secretary, who will fi
 const UNREAD: &str =
     "I am a bot, and nobody reads messages sent here. Please ask an organizer or a secretary.";
 
-/// Reads what someone has written to the bot. The text comes from Discord, so no address is journaled.
+/// Reads what someone has written to the bot. The job fetches the text from Discord, so that no
+/// address is stored in the journal.
 #[derive(Serialize, Deserialize)]
 pub struct ReadReplies {
     pub user: UserId,
-    /// Whether a message is known to have come.
+    /// This is `true` if the gateway reported a DM, and `false` if the bot is only checking.
     pub prompted: bool,
 }
 
@@ -79,7 +80,7 @@ async fn unlinked_newcomer(bot: &Bot, user: UserId) -> Result<Option<Newcomer>> 
     Ok(is_unlinked.then_some(newcomer))
 }
 
-/// Reads the `most` newest of those that have not been read.
+/// Reads the joiner's unread DMs, but no more than the newest `most`.
 async fn read_replies(bot: &Bot, newcomer: &Newcomer, case: Case, most: usize) -> Result<()> {
     let tries = bot.marks.get(case::TRIES, &case.user)?.unwrap_or_default();
     let read = |channel| bot.discord.texts_from(case.user, channel, tries.last_read);

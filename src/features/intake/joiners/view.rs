@@ -49,7 +49,8 @@ pub fn open_case(reader: &Reader, case: &Case, newcomer: &Newcomer) -> Message {
     message
 }
 
-/// They stay even when a secretary has dismissed the candidate that they name.
+/// Returns the warnings about the account and its candidates. Those about the account stay even
+/// after a secretary has dismissed the candidate that they name.
 fn warnings(reader: &Reader, case: &Case, newcomer: &Newcomer) -> Vec<String> {
     let mut warnings = BTreeSet::from_iter(matches::warnings(reader, newcomer, None));
     for Candidate { record, .. } in &case.candidates {
@@ -62,7 +63,8 @@ fn warnings(reader: &Reader, case: &Case, newcomer: &Newcomer) -> Vec<String> {
     warnings.into_iter().collect()
 }
 
-/// A line and a button for each, as its row stands now: a screener may have been processed since.
+/// Returns a line and a button for each candidate. Each row is read again, because a screener may
+/// have been processed since.
 pub fn candidates(reader: &Reader, case: &Case) -> Vec<(String, Control)> {
     let mut people_shown = BTreeSet::new();
     let describe = |Candidate { record, clue }: &Candidate| {

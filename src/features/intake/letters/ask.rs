@@ -6,7 +6,7 @@ use crate::features::prelude::*;
 use crate::notify::IntakeLetter;
 use crate::people::next_step;
 
-/// A press on a letter's button.
+/// Answers a press on a letter's button.
 pub async fn press(call: &Call, person: &Person, letter: IntakeLetter) -> Result<()> {
     send_and_reply(call, person, letter, Repeat::Never).await
 }

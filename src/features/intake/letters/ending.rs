@@ -7,7 +7,8 @@ use crate::notify::{IntakeLetter, Reach};
 use crate::people::letters::{Attempt, LETTERS};
 use crate::people::{letters, next_step};
 
-/// Its result is the name of the status that it set, if it set one.
+/// Records how a letter went, and moves its reader on. The job's result is the name of the status
+/// that it set, if any.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct EndLetter {
     key: Uuid,
@@ -37,7 +38,8 @@ impl BackgroundJob for EndLetter {
     }
 
     async fn run(self, bot: &Bot) -> Result<Outcome> {
-        // Stored first, so that it is not sent twice however long Grist takes.
+        // The ending is stored first, so that the letter is not sent twice however long Grist
+        // takes.
         let key = letters::key(&self.person, self.letter);
         if bot.marks.get(LETTERS, &key)?.is_none_or(|attempt| attempt.ending.is_none()) {
             bot.journal.set(LETTERS, &key, &Attempt { at: bot.now(), ending: Some(self.reach) })?;
@@ -99,7 +101,7 @@ impl EndLetter {
     }
 }
 
-/// The rest of a sentence about a letter that did not go.
+/// Returns the rest of a sentence about why a letter did not go.
 pub fn why_not(failure: Reach) -> &'static str {
     match failure {
         Reach::Unreachable => {

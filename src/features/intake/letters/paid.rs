@@ -11,8 +11,8 @@ use crate::notify::IntakeLetter;
 use crate::people::step::Step;
 use crate::people::{flags, letters};
 
-/// Those who were waiting for donation, with current dues, when the watcher last looked. Until it
-/// has looked once, nobody's payment is news.
+/// The applicants who were waiting for donation and had current dues when the watcher last looked.
+/// Until it has looked once, nobody's payment is news.
 pub const PAID: Mark<(), BTreeSet<RowRef<Person>>> =
     Mark::new("paid-applicants", Lifetime::UntilRemoved);
 
@@ -145,7 +145,8 @@ impl BackgroundJob for FollowPayment {
     }
 }
 
-/// Otherwise it was their status that changed, perhaps by a slip, and no invite goes unasked.
+/// Whether they have paid since they got their present status. If not, it was the status that
+/// changed, perhaps by mistake, so the invite must not be sent automatically.
 fn has_paid_while_waiting(reader: &Reader, person: &Person) -> bool {
     let since = people::status_since(reader, person.id).map(|since| reader.day_of(since));
     let donations = reader.records.find::<Donation>(donation::PERSON, person.id);
@@ -156,7 +157,8 @@ fn has_paid_while_waiting(reader: &Reader, person: &Person) -> bool {
     })
 }
 
-/// Takes the button off an offer, if there was one, now that it no longer applies.
+/// Replaces any post that offers the invite with a line that has no button, because the offer no
+/// longer applies.
 fn close_offer(reader: &Reader, batch: &mut Batch, whose: &RowRef<Person>) {
     let Some(channel) = reader.records_channel() else { return };
     let text = reader.records.ignoring_gaps(|| match reader.records.by_ref(whose) {

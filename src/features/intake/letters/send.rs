@@ -19,7 +19,7 @@ pub enum Repeat {
 }
 
 pub enum Sending {
-    /// The sentence says why it is held, and what would let it go.
+    /// The letter is held. The sentence says why, and what would let it go.
     Held(String),
     /// Someone must agree to these warnings first.
     Doubted(Vec<String>),
@@ -29,7 +29,7 @@ pub enum Sending {
 pub struct Started {
     notice: Notice,
     ending: EndLetter,
-    /// Such as `The welcome to Ada`.
+    /// A phrase such as `The welcome to Ada`.
     pub title: String,
     lacks_its_invite: bool,
 }
@@ -120,7 +120,7 @@ impl Started {
     }
 }
 
-/// Who may have each letter.
+/// Returns the statuses at which someone may be sent this letter.
 fn statuses_for(letter: IntakeLetter) -> &'static [Status] {
     match letter {
         IntakeLetter::DuesRequest => &[Status::JoinBacklog, Status::WaitingForDonation],
@@ -135,7 +135,7 @@ fn statuses_for(letter: IntakeLetter) -> &'static [Status] {
     }
 }
 
-/// The rest of a sentence about why the letter cannot go.
+/// Returns the rest of a sentence about why the letter cannot go, or `None` if it can.
 fn obstacle(
     reader: &Reader,
     person: &Person,

@@ -82,7 +82,8 @@ pub struct Assignment {
 }
 
 impl Assignment {
-    /// It tells the buddy. The newcomer hears of it from [`Self::tell_newcomer`], or in their welcome.
+    /// Plans the assignment, and tells the buddy and any former buddy. The newcomer is told by
+    /// [`Self::tell_newcomer`], or in their welcome.
     pub fn plan(plan: &mut Plan, member: &Person, buddy: &Person) -> Self {
         plan.lock_named("buddies");
         plan.concerns(member);
@@ -124,7 +125,7 @@ impl Assignment {
         Ok(())
     }
 
-    /// Once it is stored, waits for people to be told, and says how that went.
+    /// Waits for the notices, and says how they went. Call it once the assignment is stored.
     pub async fn report(&self, bot: &Bot) -> Result<String> {
         let (reached, paste) = tokio::join!(
             report_reaches(&bot.journal, &self.told),
@@ -134,7 +135,7 @@ impl Assignment {
     }
 }
 
-/// Returns the warnings.
+/// Refuses an impossible pair, and returns any warnings about a possible pair.
 fn check_pair(reader: &Reader, member: &Person, buddy: &Person) -> Result<Vec<String>> {
     let member_mention = people::mention(reader, member);
     let buddy_mention = people::mention(reader, buddy);

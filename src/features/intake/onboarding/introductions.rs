@@ -1,10 +1,10 @@
-//! Telling a newcomer and their buddy of each other, and of the end of that.
+//! Tells a newcomer and their buddy when they are paired, and when the pairing ends.
 
 use crate::features::intake::buttons;
 use crate::features::prelude::*;
 use crate::notify::{NamedNotice, Notice};
 
-/// What one message says of a pair.
+/// Whether a message says that two people are paired, so that this can be checked as it is sent.
 #[derive(Serialize, Deserialize)]
 pub struct Pairing {
     member: RowRef<Person>,
@@ -81,7 +81,7 @@ pub fn tell_former_buddy(plan: &mut Plan, member: &Person, former: &Person) -> N
     plan_notice(plan, former, notice, [member, former], false)
 }
 
-/// It gives no reason, since that may be a suspension.
+/// Tells a newcomer that their buddy is gone. No reason is given, since it may be a suspension.
 pub fn tell_newcomer_of_loss(plan: &mut Plan, member: &Person) {
     let text = "🤝 Your onboarding buddy is no longer available. A secretary will choose another, and you will get a message then.";
     let notice = Notice::to_person(member, Eligible::Members, text, "Your onboarding buddy");

@@ -8,8 +8,8 @@ use crate::people::step::Step;
 
 const ANSWER_DUE_IN: TimeDelta = TimeDelta::days(7);
 
-/// The overdue answers that were reported, each named by its member and the second at which the
-/// buddy was assigned. It outlasts the time in which an assignment is looked at.
+/// The overdue answers that were reported, filed under the member and the second at which the buddy
+/// was assigned. The mark outlasts `RECENT`, so that nothing is reported twice.
 pub const REPORTED: Mark<(RowRef<Person>, i64), bool> =
     Mark::new("silent-buddy:", Lifetime::For(TimeDelta::days(60)));
 

@@ -33,7 +33,8 @@ pub fn room_of(person: &Person) -> usize {
     slots.and_then(|slots| usize::try_from(slots).ok()).unwrap_or(0)
 }
 
-/// The members with room: those of the newcomer's region first, and then by how much.
+/// Returns the members who have room: first those in the newcomer's region, and then those with the
+/// most open slots.
 fn candidates(reader: &Reader, member: &Person) -> Result<Vec<Candidate>> {
     let home = regions::of(reader, member);
     let mut candidates = Vec::new();
@@ -52,8 +53,8 @@ fn candidates(reader: &Reader, member: &Person) -> Result<Vec<Candidate>> {
     Ok(candidates)
 }
 
-/// The best buddy from their region, and a line that names them or says why there is none. It
-/// begins with a line break.
+/// Returns the best buddy in the newcomer's region, and a line that names them or says why there is
+/// none. The line begins with a line break.
 pub fn proposal(reader: &Reader, member: &Person) -> Result<(Option<Arc<Person>>, String)> {
     let home = escape(&regions::of(reader, member).join(" or "));
     Ok(match candidates(reader, member)?.into_iter().find(|it| it.is_nearby) {
@@ -66,7 +67,8 @@ pub fn proposal(reader: &Reader, member: &Person) -> Result<(Option<Arc<Person>>
     })
 }
 
-/// Posts `news` in the records channel with the next proposal. `member` still has the buddy who is going.
+/// Posts `news` in the records channel, with a proposal for a new buddy. `member` must be the row
+/// from before the change, so that the departing buddy is not proposed.
 pub fn ask_secretaries(plan: &mut Plan, member: &Person, news: String) -> Result<()> {
     let Some(channel) = plan.records_channel() else { return Ok(()) };
     let (best, line) = plan.records.ignoring_gaps(|| proposal(plan, member))?;

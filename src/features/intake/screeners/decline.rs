@@ -1,7 +1,7 @@
 //! `/roster screener decline`, and its button.
 //!
-//! The applicant becomes a person who is rejected. That is how they are known if they apply again,
-//! and how a decline is undone.
+//! The applicant is added to the roster as rejected. The bot can then recognize them if they apply
+//! again, and a secretary can undo the decline by changing their status.
 
 use super::{details, find, view};
 use crate::domain::masking::mask_email;
@@ -103,7 +103,8 @@ fn question(reader: &Reader, screener: &Screener) -> Result<Message> {
         .button("no", "Cancel", Style::Plain))
 }
 
-/// The rejected person who has this address. Anyone else who has it must not get a rejected twin.
+/// Returns the rejected or “do not contact” person who has the screener's address. If anyone else
+/// has that address, this refuses, so that they do not get a second, rejected record.
 fn earlier_record(reader: &Reader, screener: &Screener) -> Result<Option<Arc<Person>>> {
     let mut owners = reader.records.people_with_email(screener.email());
     if let Some(owner) = owners.iter().find(|owner| !owner.is_barred()) {

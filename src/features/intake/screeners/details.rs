@@ -8,8 +8,8 @@ use crate::domain::typed::clean;
 use crate::features::prelude::*;
 use crate::people::{letters, numbers};
 
-/// The key of the address that a screener made its person's preferred one, so that moving the
-/// screener can take that back.
+/// The key of the address that each screener gave its person as their preferred address, so that
+/// moving the screener can take the address back.
 pub const ADDRESS_GIVEN: Mark<RowRef<Screener>, String> =
     Mark::new("screener-address:", Lifetime::For(RETENTION));
 
@@ -104,7 +104,8 @@ pub fn update_person(plan: &mut Plan, screener: &Screener, person: &Person) -> R
     Ok(changes)
 }
 
-/// Takes the screener's address away from the wrong person. Returns whether they had it.
+/// Takes the screener's address away from the person to whom it was wrongly linked. Returns whether
+/// they had it.
 pub fn take_address_back(plan: &mut Plan, screener: &Screener, former: &Person) -> Result<bool> {
     let given = plan.marks.get(ADDRESS_GIVEN, &screener.to_ref())?;
     let has_it = given.is_some_and(|key| former.address_keys().contains(&key));

@@ -3,7 +3,7 @@
 use crate::features::prelude::*;
 use crate::people::numbers::{self, Numbers};
 
-/// The unprocessed ones, oldest first.
+/// Returns the unprocessed screeners, oldest first.
 pub fn open(reader: &Reader) -> Vec<Arc<Screener>> {
     let mut open = reader.records.find::<Screener>(screener::PERSON, PersonId(0));
     open.retain(|screener| is_open(reader, screener));
@@ -11,7 +11,8 @@ pub fn open(reader: &Reader) -> Vec<Arc<Screener>> {
     open
 }
 
-/// Text where its person should be may well mean that someone has dealt with it.
+/// Whether a screener is unprocessed. Text in its person cell counts as processed, since someone
+/// has probably dealt with it by hand.
 pub fn is_open(reader: &Reader, screener: &Screener) -> bool {
     // Someone typing into Grist makes an empty row first.
     let is_empty = || screener.email().is_empty() && screener.handle().is_empty();
@@ -46,7 +47,7 @@ pub fn refuse_if_processed(reader: &Reader, screener: &Screener) -> Result<()> {
     Ok(())
 }
 
-/// Those on the roster who have the screener's address, then its national number, then its handle.
+/// Returns the people who share the screener's address, then its national number, then its handle.
 pub fn lookalikes(reader: &Reader, screener: &Screener) -> Vec<Lookalike> {
     let number = numbers::parse(screener.national_number());
     let by_number = number.map(|number| Numbers::on_the_roster(reader).holders(reader, &number));

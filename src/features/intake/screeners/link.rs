@@ -135,7 +135,8 @@ impl Link {
     }
 }
 
-/// Only someone who has never been in the queue, or anywhere else, is put in it by a link.
+/// Adds “join backlog” to the history of someone who never had it, if they are new or already have
+/// a later status. Returns a line that says whether their present status changes.
 fn plan_backlog(plan: &mut Plan, screener: &Screener, person: &Person) -> String {
     let history = people::statuses_of(plan, person.id);
     let was_in_backlog = history.iter().any(|action| action.status() == Some(&Status::JoinBacklog));

@@ -12,7 +12,7 @@ const MOST_LOOKALIKES: usize = 3;
 /// The screeners that were unprocessed when the watcher last looked.
 pub const OPEN: Mark<RowRef<Screener>, bool> = Mark::new("open-screener:", Lifetime::UntilRemoved);
 
-/// The tick stays when a screener is closed, which saves a write.
+/// The tick in Grist stays when a screener is closed, which saves a write.
 pub const OPEN_IN_GRIST: Fact<RowRef<Screener>, bool> = Fact {
     mark: OPEN,
     save: |draft, screener, is_open| {
@@ -35,7 +35,7 @@ pub const POSTED: Mark<RowRef<Screener>, Posted> = Mark::new(
 pub const OFFERED: Mark<RowRef<Screener>, String> =
     Mark::new("screener-offer:", Lifetime::UntilRemoved);
 
-/// Posts the notice, or shows on it that the screener has been dealt with.
+/// Posts a screener's notice, or edits it to show that the screener has been dealt with.
 #[derive(Serialize, Deserialize)]
 pub struct ShowScreener(pub RowRef<Screener>);
 

@@ -18,18 +18,18 @@ fn about(_: &Reader, _: &str) -> String {
     "An applicant has named you as the member who referred them. Your answer goes to the secretaries.".into()
 }
 
-/// Enough for a sentence; a pasted essay is not searched to its end.
+/// This many words hold a sentence. A pasted essay is not searched to its end.
 const MOST_WORDS: usize = 40;
 
 pub enum Referral {
     Nobody,
-    /// What the applicant wrote.
+    /// The text fits no single member. This is what the applicant wrote.
     Unclear(String),
     Found(PersonId, Box<NamedNotice>),
 }
 
 impl Referral {
-    /// Adds the question for the referrer to `follow_ups`.
+    /// Finds the referrer, and adds the question for them to `follow_ups`.
     pub fn find_and_ask(
         reader: &Reader,
         screener: &Screener,
@@ -68,7 +68,8 @@ impl Referral {
         if let Self::Found(referrer, _) = self { Some(*referrer) } else { None }
     }
 
-    /// Tells the secretary how it went. The text is empty, or begins with a line break.
+    /// Returns a line for the secretary about whether the referrer was asked. It is empty, or
+    /// begins with a line break.
     pub async fn report(&self, bot: &Bot) -> String {
         let (referrer, reach) = match self {
             Self::Nobody => return String::new(),
@@ -112,7 +113,8 @@ impl Recheck for NamedAsReferrer {
     }
 }
 
-/// Whom free text names: the whole of it, else names inside it, else something like it.
+/// Finds the people whom free text names. It tries the whole text as a name, then phrases inside
+/// it, and then similar names.
 fn people_in(reader: &Reader, text: &str) -> Vec<Arc<Person>> {
     let text = clean(text);
     let words: Vec<&str> = text
@@ -121,7 +123,8 @@ fn people_in(reader: &Reader, text: &str) -> Vec<Arc<Person>> {
         .take(MOST_WORDS)
         .collect();
     for length in [words.len().max(1), 3, 2, 1] {
-        // Inside a sentence, one word is a name only if it is written as one.
+        // Inside a sentence, a single word counts as a name only if it begins with a capital or
+        // `@`.
         let could_be_name = |phrase: &&[&str]| {
             length > 1
                 || words.len() <= 2
@@ -155,7 +158,8 @@ async fn answer(call: &Call, token: &str, confirmed: bool) -> Result<()> {
         plan.change.update(applicant.id, person::REFERRAL_CONFIRMED.to(confirmed));
 
         if let Some(channel) = plan.records_channel() {
-            // The same answer twice is told once. One that changes the record is always told.
+            // An answer that changes the record is always posted. A “no” that changes nothing is
+            // posted only once.
             let is_a_change = applicant.referral_confirmed() != confirmed;
             let first_no = format!("referral-denied:{}", applicant.to_ref());
             let referrer = people::mention(plan, &referrer);

@@ -4,7 +4,7 @@ use crate::domain::masking::mask;
 use crate::domain::typed::clean;
 use crate::features::prelude::*;
 
-/// A line for each flag, each after a line break.
+/// Returns a line for each flag. Each line begins with a line break.
 pub fn flags(screener: &Screener) -> String {
     let mut lines = String::new();
     if screener.has_prohibitions() {

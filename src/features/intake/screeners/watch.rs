@@ -31,7 +31,8 @@ impl Processed {
         }
     }
 
-    /// A new row can have the id of a deleted one, but is newer than all of them.
+    /// Whether the screener was among those processed. A new row can reuse a deleted row's id, so
+    /// the time of creation is checked too.
     fn includes(&self, screener: &Screener) -> bool {
         self.ids.iter().any(|run| run.contains(&screener.id.0)) && screener.created() <= self.newest
     }
@@ -53,14 +54,16 @@ impl Watcher for ChangedScreeners {
                 continue;
             }
             batch.set(OPEN, &screener_ref, &true);
-            // With that column, only someone who means to can open it again.
+            // If the document has a `processed` column, a screener opens again only when someone
+            // unticks that column on purpose.
             let is_reopened = reader.records.has(screener::PROCESSED)
                 && reader.marks.contains(POSTED, &screener_ref)?;
             if processed.includes(&screener) && !is_reopened {
                 continue;
             }
             if reader.marks.contains(POSTED, &screener_ref)? {
-                // It was opened again, or its deletion was undone, so its notice gets its text back.
+                // The screener was opened again, or its deletion was undone, so its notice gets its
+                // text back.
                 batch.enqueue(&ShowScreener(screener_ref));
             } else {
                 new.push((ShowScreener(screener_ref), screener.created()));

@@ -21,8 +21,8 @@ pub enum Vettees {
 }
 
 impl Vettees {
-    /// Without any typed, the caller picks from those waiting. A mistake in `panel` is refused
-    /// first, so that no picking is wasted.
+    /// Returns the typed vettees, or lets the caller pick from those who are waiting. A mistake in
+    /// `panel` is refused first, so that no picking is wasted.
     pub async fn or_ask(call: &Call, typed: Option<String>, panel: &str) -> Result<Self> {
         if let Some(typed) = typed {
             return Ok(Self::Typed(typed));
@@ -77,7 +77,8 @@ impl Party {
         self.panel.iter().chain(&self.vettees)
     }
 
-    /// Who may be sent what this person is sent. A panelist's messages name the vettees.
+    /// Returns the statuses that this person must have to be told of the session. A panelist must
+    /// be a member, because their messages name the vettees.
     pub fn eligibility_of(&self, person: &Person) -> Eligible {
         match self.panel.iter().any(|panelist| panelist.id == person.id) {
             true => Eligible::Members,
@@ -85,7 +86,7 @@ impl Party {
         }
     }
 
-    /// Leaves out those who may not be sent anything about it.
+    /// Leaves out the people whose status does not allow messages about the session.
     pub fn only_the_eligible(mut self) -> Self {
         self.panel.retain(|it| Eligible::Members.admits(it.status()));
         self.vettees.retain(|it| Eligible::StillWithUs.admits(it.status()));
@@ -132,7 +133,7 @@ impl Party {
         Ok(())
     }
 
-    /// Adds the row. Ask about [`Self::warnings`] too.
+    /// Adds the session's row. The caller should also ask about [`Self::warnings`].
     pub fn plan_session(&self, plan: &mut Plan, starts: DateTime<Utc>) -> Result<()> {
         plan.records.require(&[session::STARTS, session::VETTEES, session::PANEL])?;
         plan.lock_named(LOCK);
@@ -206,7 +207,8 @@ fn people_in(reader: &Reader, typed: &str) -> Result<Vec<Arc<Person>>> {
     Ok(people)
 }
 
-/// One handle, which may have a space in it; else several with only spaces between them.
+/// Reads the text as one handle, which may contain spaces, or else as several handles with only
+/// spaces between them.
 fn with_handles(reader: &Reader, typed: &str) -> Result<Vec<Arc<Person>>> {
     let as_one = people::from_text(reader, typed).map(|person| vec![person]);
     if as_one.is_ok() || !reader.records.people_named(typed).is_empty() {

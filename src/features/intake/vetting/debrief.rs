@@ -169,7 +169,7 @@ impl Debrief {
     }
 }
 
-/// What was decided after the session about someone who has since started over.
+/// Describes the decision after the session, if the vettee has since been queued again.
 fn overtaken_decision(reader: &Reader, vettee: &Person, starts: DateTime<Utc>) -> Option<String> {
     let history = people::statuses_of(reader, vettee.id);
     let mut since = history

@@ -1,4 +1,5 @@
-//! Taking one person out of a session: at their own press, at a secretary's, or because they must go.
+//! Takes one person out of a session: at their own request, at a secretary's, or because they are
+//! suspended or erased.
 
 use super::find::LOCK;
 use super::{find, follow};
@@ -88,7 +89,8 @@ pub fn release(plan: &mut Plan, person: &Person) -> Result<Vec<String>> {
     Ok(lines)
 }
 
-/// Returns `text`, with what that leaves for a secretary to do.
+/// Takes the person out of the session. Returns `text`, followed by anything that a secretary now
+/// has to do.
 fn plan_removal(plan: &mut Plan, session: &Session, person: &Person, text: String) -> Message {
     plan.lock_named(LOCK);
     let mut message = Message::from(text);

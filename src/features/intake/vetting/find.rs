@@ -1,7 +1,7 @@
 //! Finding the session that a command or a button names.
 //!
-//! A session has no UUID, and Grist reuses row ids. So it is named by its row and what it holds,
-//! or by its start and one of its vettees.
+//! A session has no UUID, and Grist reuses row ids. So a session is named by its row id with a
+//! digest of its start and vettees, or by its start and one of its vettees.
 
 use crate::domain::dates::Leaning;
 use crate::domain::matching::fold;
@@ -45,7 +45,7 @@ fn suggestion(reader: &Reader, session: &Session) -> String {
     format!("{when} · {} · #{}", label(&names, 60), session.id)
 }
 
-/// Names the session for as long as its time and its vettees stay as they are.
+/// Returns a code that names the session for as long as its time and its vettees stay the same.
 pub fn code(reader: &Reader, session: &Session) -> String {
     let vettees = session.vettees().iter().filter_map(|id| reader.records.get(*id));
     let vettees = Vec::from_iter(vettees.map(|person| person.to_ref()));
@@ -98,11 +98,11 @@ pub fn from_text(reader: &Reader, typed: &str) -> Result<Arc<Session>> {
     }
 }
 
-/// The session that a vettee has at this second.
+/// Returns the vettee's session that starts at `second`, which is in Unix seconds.
 pub fn at(reader: &Reader, vettee: &Person, second: &str) -> Option<(DateTime<Utc>, Arc<Session>)> {
     let mut theirs = vetting::sessions_of(reader, vettee).into_iter();
     theirs.find(|(starts, _)| starts.timestamp().to_string() == second)
 }
 
-/// Sessions are few, and one that does not exist yet has no row to lock, so they share one lock.
+/// All sessions share one lock, because they are few and a new session has no row to lock.
 pub const LOCK: &str = "vetting sessions";

@@ -1,7 +1,7 @@
 //! Telling the people in a session of each change, whether a command made it or someone in Grist.
 //!
-//! The bot keeps what the people of each row were last told, and each is sent the difference.
-//! That is right even when a new session takes a deleted one's row.
+//! The bot remembers what the people in each row were last told, and sends each person the
+//! difference. This works even when a new session takes a deleted session's row.
 
 use std::collections::BTreeSet;
 
@@ -14,12 +14,14 @@ use super::told::{Booking, Told};
 use crate::features::prelude::*;
 use crate::notify::{NamedNotice, report_reaches};
 
-/// Someone who edits in Grist changes one cell at a time.
+/// The bot waits this long before telling people of an edit, because someone in Grist changes one
+/// cell at a time.
 const EDITS_SETTLE_IN: TimeDelta = TimeDelta::minutes(10);
 
 /// A digest of each row as the watcher last saw it.
 pub const SEEN: Mark<i64, String> = Mark::new("seen-session:", Lifetime::For(TimeDelta::days(1)));
-/// The sessions that were there before this was set are no news.
+/// This is set after the watcher's first look. Nobody is told of the sessions that were already
+/// there.
 pub const HAS_LOOKED: Mark<(), bool> = Mark::new("sessions-looked-at", Lifetime::UntilRemoved);
 
 /// Tells everyone of a command's change at once. Returns lines that say who was reached, each
@@ -41,7 +43,8 @@ pub async fn tell_of_new(bot: &Bot, starts: DateTime<Utc>, party: &Party) -> Str
     report(bot, bot.write(decide).await).await
 }
 
-/// The change is stored, so a failure here only leaves the telling to the watcher.
+/// Says who was reached. The change is already stored, so after an error the watcher tells people
+/// later.
 async fn report(bot: &Bot, notices: Result<Vec<NamedNotice>>) -> String {
     match notices {
         Ok(notices) => report_reaches(&bot.journal, &notices).await,
@@ -152,7 +155,8 @@ impl TellOfSession {
     }
 }
 
-/// Grist tells what the people of each session were told, so any difference from that is news.
+/// After a catch-up, the facts from Grist show what everyone was told. So any difference from them
+/// is news, and is not treated as a first look.
 pub fn on_catch_up(reader: &Reader, batch: &mut Batch, _: CatchUp) -> Result<()> {
     batch.set(HAS_LOOKED, &(), &true);
     reader.marks.keys(told::TOLD)?.into_iter().for_each(|row| batch.enqueue(&RemindOfSession(row)));
@@ -201,7 +205,8 @@ impl Watcher for ChangedSessions {
     }
 }
 
-/// A reminder that is already due may have been sent by a bot whose journal was lost.
+/// Records an existing session as if its people had been told. A reminder that is already due
+/// counts as sent, because a bot whose journal was lost may have sent it.
 fn take_as_told(chapter: &Chapter, batch: &mut Batch, row: i64, booking: Booking) {
     if booking.starts > Some(chapter.now()) {
         batch.enqueue(&RemindOfSession(row));

@@ -13,7 +13,7 @@ use crate::notify::Notice;
 use crate::people::reminders::Reminder;
 use crate::people::vetting::USUAL_LENGTH;
 
-/// Each has the start that it speaks of.
+/// What someone is told about their session. Each variant holds the start that it is about.
 #[derive(Clone, Copy, Serialize, Deserialize)]
 pub enum News {
     Booked(DateTime<Utc>),
@@ -23,7 +23,7 @@ pub enum News {
     },
     Reminder(DateTime<Utc>),
     Cancelled(DateTime<Utc>),
-    /// It goes on without them.
+    /// The session goes ahead without this person.
     Dropped(DateTime<Utc>),
 }
 
@@ -41,7 +41,7 @@ impl News {
         matches!(self, Self::Cancelled(_) | Self::Dropped(_))
     }
 
-    /// `entry` names the session in calendars, so that a later file updates the first.
+    /// `entry` is the session's id in calendars, so that a later calendar file updates the first.
     pub fn notice(
         self,
         reader: &Reader,

@@ -34,7 +34,7 @@ pub async fn timeful(context: Context<'_>) -> Result<()> {
     call.list(look).await
 }
 
-/// It begins with a line break.
+/// Returns one person's line in the queue, beginning with a line break.
 fn line(reader: &Reader, person: &Person) -> Result<String> {
     let since = person.vetting_since_day().map_or("an unknown date".into(), show_day);
     let days = person

@@ -12,7 +12,8 @@ use crate::people::vetting::USUAL_LENGTH;
 pub const REMIND_BEFORE: TimeDelta = TimeDelta::hours(24);
 const LOOK_AGAIN_IN: TimeDelta = TimeDelta::minutes(15);
 
-/// Sleeps until the next thing is due for the session in a row. A change enqueues it again.
+/// Sends a session's reminders, and later asks how it went. The job sleeps until each is due, and
+/// any change to the session enqueues it again.
 #[derive(Serialize, Deserialize)]
 pub struct RemindOfSession(pub i64);
 
@@ -59,7 +60,7 @@ impl RemindOfSession {
         let is_as_told =
             told.booking.starts == Some(starts) && told.booking == Booking::in_row(plan, self.0);
         let Some(session) = plan.records.get(SessionId(self.0)).filter(|_| is_as_told) else {
-            // It was edited, and they are about to hear of that.
+            // The session was edited, and its people are about to be told, so the reminder waits.
             return Ok(Outcome::Later(plan.now() + LOOK_AGAIN_IN));
         };
         let party = Party::of(plan, &session).only_the_eligible();

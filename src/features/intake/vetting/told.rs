@@ -32,7 +32,8 @@ pub const TOLD_IN_GRIST: Fact<i64, Told> = Fact {
     },
 };
 
-/// What matters of a session to those in it. The default is that of one which is gone or long past.
+/// A session's start and its people. The default stands for a session that is cancelled, deleted or
+/// long past.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Booking {
     pub starts: Option<DateTime<Utc>>,
@@ -63,7 +64,7 @@ impl Booking {
 #[derive(Default, Serialize, Deserialize)]
 pub struct Told {
     pub booking: Booking,
-    /// Its name in their calendars.
+    /// The session's id in people's calendars.
     pub entry: Uuid,
     pub reminded: BTreeSet<RowRef<Person>>,
 }

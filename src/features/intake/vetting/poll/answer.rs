@@ -18,7 +18,8 @@ pub const VOTE: Action = buttons::VOTE
 pub const FOR_SOMEONE: Button =
     buttons::VOTE_FOR_SOMEONE.answered_by(|call, poll| Box::pin(answer_for_someone(call, poll)));
 
-/// A button cannot show a time in its reader's zone, so the times are numbered.
+/// Returns the poll's question for one person. A button cannot show a time in its reader's zone, so
+/// the times are numbered.
 pub fn question(chapter: &Chapter, poll: &Poll, party: &Party, person: &Person) -> Message {
     let chapter = escape(&chapter.settings.chapter_name);
     let mut text = if party.panel.iter().any(|panelist| panelist.id == person.id) {
@@ -99,7 +100,8 @@ fn with_choice(poll: &Poll, mut answer: Answer, choice: &str) -> Result<Answer> 
     Ok(answer)
 }
 
-/// A page has a box for each time, so that sending it twice cannot take a time back.
+/// Asks on a web page, with a tick box for each time. Unlike the buttons, which toggle a time, the
+/// page can be submitted twice without taking a time back.
 async fn ask_for_all_times(call: &Call, id: &str, choice: &str) -> Result<Vec<String>> {
     let (poll, _, earlier) = call.read(|reader| own_answer(reader, call, id)).await?;
     let proposed = with_choice(&poll, earlier, choice)?;
@@ -128,7 +130,8 @@ fn plan_answer(plan: &mut Plan, poll: &Poll, person: &Person, answer: &Answer) {
     }
 }
 
-/// Enters the answer of someone whom the poll could not reach, and who has told the secretary instead.
+/// Enters the answer of someone whom the poll could not reach, and who has told the secretary
+/// instead.
 async fn answer_for_someone(call: &Call, id: &str) -> Result<()> {
     let look = |reader: &Reader| {
         let poll = Poll::open_with_id(reader, id)?;
@@ -178,7 +181,8 @@ async fn answer_for_someone(call: &Call, id: &str) -> Result<()> {
     call.say(format!("✅ Noted: {name} can make {}.", count(answer.len(), "time"))).await
 }
 
-/// Adds a vettee's first answer to `Availability_provided`, by which Grist tells who has gone quiet.
+/// Adds a vettee's first answer to `Availability_provided`, which Grist uses to tell who has gone
+/// quiet.
 #[derive(Serialize, Deserialize)]
 pub struct NoteAnswer {
     poll: String,

@@ -24,7 +24,7 @@ fn save_poll(draft: &mut Draft, id: &String, poll: Option<Poll>) {
         Some(Ending::Closed) => (POLL_OUTCOMES[1], None),
         Some(Ending::Expired) => (POLL_OUTCOMES[2], None),
     };
-    // Someone may delete the row of a poll that has ended.
+    // A missing row is added only for an open poll, since someone may delete an ended poll's row.
     let mut row = draft.row_with::<VettingPoll>(vetting_poll::KEY, id, poll.ending.is_none());
     row.set(vetting_poll::VETTEES, vettees)
         .set(vetting_poll::PANEL, panel)

@@ -13,7 +13,7 @@ use crate::notify::{NamedNotice, Notice, Reach, wait_for_reaches};
 use crate::people::flags;
 use crate::people::vetting::{ASKED, Asked};
 
-/// Keeps the tally, which names everyone at each time, within one message.
+/// This limit keeps the tally, which names everyone at each time, within one message.
 const MOST_PEOPLE: usize = 20;
 
 pub const FORM: Button = buttons::POLL_FORM
@@ -75,7 +75,7 @@ async fn open_from_form(call: &Call, vettee: RowRef<Person>) -> Result<()> {
     }
 }
 
-/// The members who were on the latest panel, else the caller.
+/// Returns the handles of the members on the latest panel, or else the caller's handle.
 fn usual_panel(reader: &Reader, caller: &Caller) -> String {
     let sessions = reader.records.select(|session: &Session| !session.panel().is_empty());
     let latest = sessions.iter().max_by_key(|session| session.starts());

@@ -12,7 +12,7 @@ pub const POLLS: Mark<String, Poll> = Mark::new("poll:", Lifetime::While(is_open
 pub const ANSWERS: Mark<(String, RowRef<Person>), Answer> =
     Mark::new("poll-answer:", Lifetime::While(|reader, (poll, _)| is_open(reader, poll)));
 
-/// Those who could not be asked.
+/// The people whom each poll's question did not reach.
 pub const UNREACHED: Mark<(String, RowRef<Person>), bool> =
     Mark::new("poll-unreached:", Lifetime::While(|reader, (poll, _)| is_open(reader, poll)));
 
@@ -21,7 +21,7 @@ pub type Answer = BTreeSet<DateTime<Utc>>;
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Poll {
     pub id: String,
-    /// Earliest first.
+    /// The proposed starts, earliest first.
     pub times: Vec<DateTime<Utc>>,
     pub panel: Vec<RowRef<Person>>,
     pub vettees: Vec<RowRef<Person>>,
@@ -83,7 +83,7 @@ impl Poll {
         (self.id.clone(), person.to_ref())
     }
 
-    /// Those of its people who are still on the roster, and may still take part.
+    /// Returns the poll's people who are still on the roster, and may still take part.
     pub fn party(&self, reader: &Reader) -> Party {
         let found = |people: &[RowRef<Person>]| {
             people.iter().filter_map(|it| reader.records.by_ref(it)).collect()
@@ -95,7 +95,7 @@ impl Poll {
         chapter.marks.get(ANSWERS, &self.key(person))
     }
 
-    /// Those who can come at a time.
+    /// Returns the people who can come at this time.
     pub fn party_at(&self, reader: &Reader, starts: DateTime<Utc>) -> Result<Party> {
         let who_can = |people: Vec<Arc<Person>>| -> Result<_> {
             let mut coming = Vec::new();

@@ -11,7 +11,7 @@ use crate::people::step::Step;
 use crate::people::vetting::{ASKED, Asked};
 use crate::people::{next_step, vetting};
 
-/// Ten times with twenty such names at each fit in a message.
+/// Names are cut to this width, so that ten times with twenty names each fit in a message.
 const NAME_WIDTH: usize = 14;
 
 pub const POSTED: Mark<String, Posted> = Mark::new("notice:poll:", Lifetime::While(state::is_open));
@@ -134,7 +134,8 @@ fn tally(reader: &Reader, poll: &Poll) -> Result<Message> {
         .with(buttons::CLOSE_POLL.control("Close the poll", Style::Plain, &poll.id)))
 }
 
-/// A line for each reason why someone is at no time, each after a line break.
+/// Returns lines that name who can make no time, who has not answered and who was not reached. Each
+/// line begins with a line break.
 fn other_answers(reader: &Reader, poll: &Poll) -> Result<String> {
     let mut unreached = Vec::new();
     let mut silent = Vec::new();
@@ -161,7 +162,7 @@ fn short_names(people: &[Arc<Person>]) -> String {
     list_or(people.iter().map(|person| excerpt(&people::menu_label(person), NAME_WIDTH)), "none")
 }
 
-/// Ends a poll whose last time has passed, unless someone just has.
+/// Ends a poll whose last time has passed, unless it has already ended.
 pub fn plan_expiry(plan: &mut Plan, id: &String) -> Result<()> {
     let Some(poll) = plan.marks.get(POLLS, id)?.filter(|poll| poll.ending.is_none()) else {
         return Ok(());
