@@ -158,12 +158,12 @@ impl Mailer {
         let SmtpConfig { host, port, security, user, password, .. } = &self.config;
         let name = ClientId::default();
         let tls = || TlsParameters::new(host.clone());
-        let from_the_start = (*security == SmtpSecurity::Tls).then(tls).transpose()?;
+        let implicit_tls = (*security == SmtpSecurity::Tls).then(tls).transpose()?;
         let mut connection = AsyncSmtpConnection::connect_tokio1(
             (host.as_str(), *port),
             None,
             &name,
-            from_the_start,
+            implicit_tls,
             None,
         )
         .await?;
@@ -185,11 +185,12 @@ async fn say_goodbye(mut connection: AsyncSmtpConnection) {
 /// and tried again.
 fn blames_the_address(code: Option<u16>, reply: &str) -> bool {
     let reply = reply.to_lowercase();
-    let is_detail = |word: &&str| word.starts_with("5.") && word.split('.').count() == 3;
+    let is_enhanced_status_code =
+        |word: &&str| word.starts_with("5.") && word.split('.').count() == 3;
     let is_about_us =
         ["sender", "relay", "auth", "spam", "policy"].iter().any(|word| reply.contains(word));
     matches!(code, Some(501 | 550 | 551 | 553))
-        && match reply.split([' ', '#', '(', ')']).find(is_detail) {
+        && match reply.split([' ', '#', '(', ')']).find(is_enhanced_status_code) {
             Some(detail) => {
                 ["5.1.1", "5.1.2", "5.1.3", "5.1.6", "5.1.10", "5.2.1"].contains(&detail)
             }

@@ -45,7 +45,7 @@ pub struct Notice {
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(super) afterwards: Vec<(Reach, Batch)>,
     #[serde(default)]
-    pub(super) way: Way,
+    pub(super) way: EmailPolicy,
     /// The words that end an email's sentence “You get this email because …”.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(super) reason: Option<String>,
@@ -58,7 +58,7 @@ pub struct Notice {
 
 /// When a notice goes by email.
 #[derive(Debug, Default, PartialEq, Serialize, Deserialize)]
-pub(super) enum Way {
+pub(super) enum EmailPolicy {
     /// An email is sent if no DM can be, unless the notice has `without_dm` set.
     #[default]
     Usual,
@@ -91,7 +91,7 @@ impl Notice {
             only_if_vetted: false,
             only_at: Vec::new(),
             afterwards: Vec::new(),
-            way: Way::Usual,
+            way: EmailPolicy::Usual,
             reason: None,
             unsubscribe: None,
             premise: None,
@@ -186,11 +186,11 @@ impl Notice {
     /// Marks a message that is useless without its buttons, so it is emailed only if they can
     /// become links. If it cannot be sent either way, `instead` is stored.
     pub(crate) fn needing_its_buttons(self, instead: Batch) -> Self {
-        Self { way: Way::EmailWithLinks, ..self.dm_only(instead) }
+        Self { way: EmailPolicy::EmailWithLinks, ..self.dm_only(instead) }
     }
 
     pub(crate) fn by_email_only(self) -> Self {
-        Self { way: Way::EmailOnly, ..self }
+        Self { way: EmailPolicy::EmailOnly, ..self }
     }
 
     /// Sends no email. If no DM can be sent, `instead` is stored.

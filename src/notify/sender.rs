@@ -7,7 +7,7 @@ use serenity::all::UserId;
 use super::email::Email;
 use super::links::Links;
 use super::mailer::NotSent;
-use super::notice::{Recipient, Way};
+use super::notice::{EmailPolicy, Recipient};
 use super::{Judge, Mailer, Notice, Reach, Verdict};
 use crate::config::BotSettings;
 use crate::discord::{Alerts, Outbox};
@@ -30,7 +30,7 @@ pub(crate) struct NoticeSender {
 
 impl JobContext for NoticeSender {}
 
-struct Found {
+struct FoundPerson {
     person: Arc<Person>,
     user: Option<UserId>,
     may_have_it: bool,
@@ -91,8 +91,8 @@ impl NoticeSender {
             ),
             Recipient::Person(person) => {
                 match self.read(|records| Self::find(records, person, notice)).await? {
-                    Some(Found { may_have_it: false, .. }) => return Ok(Reach::Skipped),
-                    Some(Found { person, user, .. }) => (
+                    Some(FoundPerson { may_have_it: false, .. }) => return Ok(Reach::Skipped),
+                    Some(FoundPerson { person, user, .. }) => (
                         self.reach(&person, user, notice).await?,
                         format!("People row {}", person.id),
                     ),
@@ -111,11 +111,15 @@ impl NoticeSender {
         Ok(attempt.unwrap_or(Reach::Unreachable))
     }
 
-    fn find(records: &Lookups, person: &RowRef<Person>, notice: &Notice) -> Result<Option<Found>> {
+    fn find(
+        records: &Lookups,
+        person: &RowRef<Person>,
+        notice: &Notice,
+    ) -> Result<Option<FoundPerson>> {
         let Some(person) = records.by_ref(person) else { return Ok(None) };
         let user = records.own_snowflake_of(&person)?.map(UserId::from);
         let may_have_it = records.may_receive(&person, &notice.eligible());
-        Ok(Some(Found { person, user, may_have_it }))
+        Ok(Some(FoundPerson { person, user, may_have_it }))
     }
 
     async fn reach(
@@ -125,11 +129,11 @@ impl NoticeSender {
         notice: &Notice,
     ) -> Result<Attempt> {
         let may_mail = match notice.way {
-            Way::Usual => notice.without_dm.is_none(),
-            Way::EmailWithLinks => self.settings.public_url.is_some(),
-            Way::EmailOnly => true,
+            EmailPolicy::Usual => notice.without_dm.is_none(),
+            EmailPolicy::EmailWithLinks => self.settings.public_url.is_some(),
+            EmailPolicy::EmailOnly => true,
         };
-        let by_dm = self.dm(user.filter(|_| notice.way != Way::EmailOnly), notice).await?;
+        let by_dm = self.dm(user.filter(|_| notice.way != EmailPolicy::EmailOnly), notice).await?;
         if by_dm.is_ok() || !may_mail {
             return Ok(by_dm);
         }

@@ -187,14 +187,15 @@ fn parse(name: &str, text: &str) -> Result<Template, (usize, String)> {
     })?;
     let letter = letters::ALL.iter().find(|letter| letter.file == name);
     let known = letter.map_or(EVENT_PLACEHOLDERS, |letter| letter.placeholders);
-    let unlined = |error: minijinja::Error| {
+    let with_line_number = |error: minijinja::Error| {
         (
             error.line().unwrap_or(1),
             error.detail().unwrap_or("it is not a valid template").to_owned(),
         )
     };
     let environment = Environment::new();
-    let used = environment.template_from_str(text).map_err(unlined)?.undeclared_variables(false);
+    let used =
+        environment.template_from_str(text).map_err(with_line_number)?.undeclared_variables(false);
     if let Some(unknown) = used.iter().filter(|name| !known.contains(&name.as_str())).min() {
         let is_use = |(at, _): &(usize, &str)| text[..*at].trim_end().ends_with("{{");
         let offset = text
@@ -209,7 +210,7 @@ fn parse(name: &str, text: &str) -> Result<Template, (usize, String)> {
     }
     let body = format!("\n{body}");
     let samples = Vec::from_iter(known.iter().map(|name| (*name, "sample".to_owned())));
-    if render(&body, &samples).map_err(unlined)?.is_empty() {
+    if render(&body, &samples).map_err(with_line_number)?.is_empty() {
         return Err((1, "the template is empty".into()));
     }
     if letter.is_none() && blocks(&body).any(|(_, text)| render(text, &samples).is_err()) {

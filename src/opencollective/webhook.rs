@@ -90,7 +90,7 @@ impl Webhook {
     pub fn parse(body: &[u8]) -> Option<Self> {
         let activity: Activity = serde_json::from_slice(body).ok()?;
         let data = activity.data.map_or("", RawValue::get);
-        let told = match activity.kind.as_str() {
+        let entry_and_purpose = match activity.kind.as_str() {
             // The order's own date is that of its first charge, so the activity's date is used.
             "order.processed" => {
                 Some(from_order(serde_json::from_str(data).ok()?, activity.created_at?))
@@ -101,7 +101,7 @@ impl Webhook {
             "contribution.refunded" => Some((Entry::Refund(Refund::default()), Purpose::Dues)),
             _ => None,
         };
-        let transaction = told
+        let transaction = entry_and_purpose
             .map(|(entry, purpose)| Transaction { entry, purpose, next_charge: None })
             .filter(|it| it.charge().is_none_or(|charge| charge.amount > Cents(0)));
         let key = activity.id.map_or_else(|| uuid::Uuid::new_v4().to_string(), |id| id.to_string());

@@ -55,7 +55,7 @@ pub fn every_key(reader: &Reader, person: &Person) -> Result<Vec<String>> {
 /// Notes the person's present addresses as former ones. Call it in any plan that replaces an
 /// address.
 pub fn remember(plan: &mut Plan, person: &Person) {
-    hand_down(plan, person, person);
+    transfer(plan, person, person);
 }
 
 /// Returns the people who may have paid from these addresses. Two kinds of stray record give way to
@@ -85,7 +85,7 @@ pub fn payers(reader: &Reader, keys: &[String]) -> Vec<Arc<Person>> {
 
 /// Notes that the addresses of `left_behind` belong to `heir`. Call it in a plan which shows that
 /// `left_behind` was made in error for someone who already had a record.
-pub fn hand_down(plan: &mut Plan, left_behind: &Person, heir: &Person) {
+pub fn transfer(plan: &mut Plan, left_behind: &Person, heir: &Person) {
     for key in left_behind.address_keys() {
         plan.follow_ups.set(FORMER_HOLDER, &key, &heir.to_ref());
     }

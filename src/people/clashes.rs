@@ -58,7 +58,7 @@ impl Appointment {
                     clashes.push(format!("{kind} in {region} on {}", reader.show(other.start)));
                 }
             }
-            for (starts, session) in vetting::coming_in_any_part(reader, person) {
+            for (starts, session) in vetting::coming_as_vettee_or_panelist(reader, person) {
                 if Some(session.id) != self.session
                     && overlaps(starts..starts + vetting::USUAL_LENGTH)
                 {

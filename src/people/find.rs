@@ -92,7 +92,7 @@ fn suggestion(person: &Person) -> String {
 
 /// Discord sometimes submits a suggestion's label in place of its value. Row ids are reused, so
 /// the name must fit too.
-fn with_suggestion(reader: &Reader, typed: &str) -> Option<Arc<Person>> {
+fn from_suggestion_label(reader: &Reader, typed: &str) -> Option<Arc<Person>> {
     let (_, id) = typed.rsplit_once(" · #")?;
     let person = reader.records.get(PersonId(id.parse().ok()?))?;
     typed.starts_with(&format!("{} · ", clean(&menu_label(&person)))).then_some(person)
@@ -174,7 +174,7 @@ fn anyone_from_text(reader: &Reader, typed: &str) -> Result<Arc<Person>> {
         );
     }
     if let Some(person) =
-        with_suggestion(reader, typed).or_else(|| reader.records.by_ref(&RowRef::new(typed)))
+        from_suggestion_label(reader, typed).or_else(|| reader.records.by_ref(&RowRef::new(typed)))
     {
         return Ok(person);
     }

@@ -16,7 +16,7 @@ use crate::domain::typed::clean;
 use crate::records::Fields;
 use crate::records::tables::{Person, person};
 
-const LONGEST: usize = 30;
+const LONGEST_NUMBER: usize = 30;
 /// The length of the stamp that begins a stored fingerprint, and shows whether it is out of date.
 pub const STAMP_LENGTH: usize = 6;
 /// If more people than this have one mask, a number that fits it is more likely someone else's.
@@ -28,7 +28,7 @@ pub fn parse(typed: &str) -> Option<String> {
     let number = cleaned.trim_start_matches(['#', ' ']);
     let is_plain = number.chars().all(|it| it.is_ascii_alphanumeric() || it == '-');
     let has_a_digit = number.contains(|it: char| it.is_ascii_digit());
-    (is_plain && has_a_digit && number.len() <= LONGEST).then(|| number.into())
+    (is_plain && has_a_digit && number.len() <= LONGEST_NUMBER).then(|| number.into())
 }
 
 /// Returns the form in which numbers are compared. It has no leading zeros, because spreadsheets
@@ -83,13 +83,13 @@ impl Numbers {
         for person in reader.records.people_and_their_duplicates() {
             let holders = reader.records.ignoring_gaps(|| {
                 let mask = person.masked_national_number();
-                let is_true = |key: &&str| {
+                let is_up_to_date = |key: &&str| {
                     key.len() > STAMP_LENGTH
                         && key.starts_with(&stamp(reader, mask, person.national_number_check()))
                 };
                 if let Some(number) = parse(person.national_number()) {
                     Some(numbers.by_fingerprint.entry(whole(reader, &number)).or_default())
-                } else if let Some(key) = Some(person.number_key()).filter(is_true) {
+                } else if let Some(key) = Some(person.number_key()).filter(is_up_to_date) {
                     Some(numbers.by_fingerprint.entry(key[STAMP_LENGTH..].into()).or_default())
                 } else {
                     numbers.mask_lengths.insert(mask.chars().count());

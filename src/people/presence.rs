@@ -13,7 +13,7 @@ use crate::records::tables::{Account, Person, account};
 /// When an account was found to have left the main server (`true`) or the unvetted server
 /// (`false`). The mark is removed if they come back.
 pub const GONE: Mark<(UserId, bool), DateTime<Utc>> =
-    Mark::new("gone:", Lifetime::While(is_expected));
+    Mark::new("gone:", Lifetime::While(still_belongs_on_server));
 
 pub const GONE_IN_GRIST: Fact<(UserId, bool), DateTime<Utc>> = Fact {
     mark: GONE,
@@ -34,7 +34,7 @@ pub const GONE_IN_GRIST: Fact<(UserId, bool), DateTime<Utc>> = Fact {
     },
 };
 
-fn is_expected(reader: &Reader, (user, on_main): &(UserId, bool)) -> Result<bool> {
+fn still_belongs_on_server(reader: &Reader, (user, on_main): &(UserId, bool)) -> Result<bool> {
     let people = reader.records.people_with_account((*user).into());
     Ok(people.iter().any(|person| belongs_on(*on_main, person)))
 }

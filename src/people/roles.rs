@@ -56,14 +56,14 @@ pub fn rules(reader: &Reader, remarks: &mut Vec<String>) -> Vec<(RoleId, Rule)> 
 
     let known = regions::all(reader);
     let mut by_role = BTreeMap::<RoleId, Vec<String>>::new();
-    let mut unsure = Vec::new();
+    let mut roles_of_unknown_regions = Vec::new();
     for (name, role) in &reader.settings.region_roles {
         match known.iter().find(|region| fold(region) == fold(name)) {
             Some(region) if reader.records.has(person::REGION_ROLES) => {
                 by_role.entry(*role).or_default().push(region.clone())
             }
             _ => {
-                unsure.push(*role);
+                roles_of_unknown_regions.push(*role);
                 remarks.push(format!("The roster has no region “{}”, which `REGION_ROLE_IDS` names, so I leave its role alone.", excerpt(name, 40)));
             }
         }
@@ -71,7 +71,8 @@ pub fn rules(reader: &Reader, remarks: &mut Vec<String>) -> Vec<(RoleId, Rule)> 
     rules.extend(by_role.into_iter().map(|(role, regions)| (role, Rule::Regions(regions))));
     // Officers' roles are left out, or any editor of the document could make themselves an officer.
     rules.retain(|(role, _)| {
-        !unsure.contains(role) && reader.settings.discord.roles.tier_of(&[*role]) < Tier::Organizer
+        !roles_of_unknown_regions.contains(role)
+            && reader.settings.discord.roles.tier_of(&[*role]) < Tier::Organizer
     });
     rules
 }
@@ -148,7 +149,7 @@ impl BackgroundJob for TakeRoles {
     }
 
     async fn run(self, bot: &Bot) -> Result<Outcome> {
-        Ok(Outcome::with(follow_the_roster(bot, self.user, false).await?))
+        Ok(Outcome::with(give_or_take_roles(bot, self.user, false).await?))
     }
 }
 
@@ -181,7 +182,7 @@ impl BackgroundJob for GiveRoles {
                 .map_or(Ok(None), |it| reader.records.own_snowflake_of(&it))
         };
         if let Some(user) = bot.read(look).await? {
-            follow_the_roster(bot, user.into(), true).await?;
+            give_or_take_roles(bot, user.into(), true).await?;
         }
         Ok(Outcome::DONE)
     }
@@ -189,7 +190,7 @@ impl BackgroundJob for GiveRoles {
 
 /// Gives the account the roles that it should have if `held` is true, and otherwise takes those
 /// that it should not have. Returns false if Discord refused any change.
-async fn follow_the_roster(bot: &Bot, user: UserId, held: bool) -> Result<bool> {
+async fn give_or_take_roles(bot: &Bot, user: UserId, held: bool) -> Result<bool> {
     let Some(member) = bot.discord.member(bot.discord.guild, user).await? else { return Ok(true) };
     let look = |reader: &Reader| {
         let person = reader.records.person_with_account(user.into())?;

@@ -47,7 +47,10 @@ pub fn coming_session(reader: &Reader, person: &Person) -> Option<(DateTime<Utc>
 }
 
 /// The coming sessions that they are in, as a vettee or on the panel, earliest first.
-pub fn coming_in_any_part(reader: &Reader, person: &Person) -> Vec<(DateTime<Utc>, Arc<Session>)> {
+pub fn coming_as_vettee_or_panelist(
+    reader: &Reader,
+    person: &Person,
+) -> Vec<(DateTime<Utc>, Arc<Session>)> {
     let theirs = reader.records.select(|session: &Session| {
         session.starts() > Some(reader.now())
             && (session.vettees().contains(&person.id) || session.panel().contains(&person.id))
@@ -60,6 +63,6 @@ pub fn coming_in_any_part(reader: &Reader, person: &Person) -> Vec<(DateTime<Utc
 /// Returns the next session that a secretary could take them out of. A vetted member's place on a
 /// panel does not count.
 pub fn session_to_leave(reader: &Reader, person: &Person) -> Option<(DateTime<Utc>, Arc<Session>)> {
-    let mut coming = coming_in_any_part(reader, person).into_iter();
+    let mut coming = coming_as_vettee_or_panelist(reader, person).into_iter();
     coming.find(|(_, session)| !person.is_vetted() || session.vettees().contains(&person.id))
 }

@@ -63,19 +63,19 @@ fn everyone_with_a_donation(reader: &Reader) -> Vec<Arc<Person>> {
 
 #[derive(Default)]
 struct Survey {
-    to_move: Vec<Shown>,
+    to_move: Vec<ShownMoves>,
     lines: Vec<String>,
 }
 
 /// The moves that the treasurer was shown for one member.
 #[derive(PartialEq)]
-struct Shown {
+struct ShownMoves {
     member: RowRef<Person>,
     dates: usize,
     digest: String,
 }
 
-impl Shown {
+impl ShownMoves {
     fn of(member: &Person, moves: &[Misdated]) -> Self {
         let each =
             moves.iter().map(|it| (it.donation.to_ref(), it.donation.effective(), it.right_date));
@@ -83,7 +83,7 @@ impl Shown {
     }
 }
 
-fn dates_in(shown: &[Shown]) -> usize {
+fn dates_in(shown: &[ShownMoves]) -> usize {
     shown.iter().map(|it| it.dates).sum()
 }
 
@@ -124,7 +124,7 @@ impl Survey {
                 );
                 let moves = consequences::describe_moves(reader, &restack.moves, usize::MAX);
                 survey.lines.push(format!("**{}**, dues run out: {dues}{moves}", name()));
-                survey.to_move.push(Shown::of(&member, &restack.moves));
+                survey.to_move.push(ShownMoves::of(&member, &restack.moves));
             }
         }
         survey.lines.extend(remarks);
@@ -139,7 +139,7 @@ impl Survey {
 
 /// Returns how many members fit in the next write. That is at least one, because a member's dates
 /// must change together.
-fn members_in_one_write(to_move: &[Shown]) -> usize {
+fn members_in_one_write(to_move: &[ShownMoves]) -> usize {
     let mut rows = 0;
     let fitting = to_move.iter().take_while(|shown| {
         rows += shown.dates;
@@ -150,13 +150,13 @@ fn members_in_one_write(to_move: &[Shown]) -> usize {
 
 /// Moves the dates of each member whose moves are still as they were shown. Returns how many dates
 /// it moves.
-fn move_as_shown(plan: &mut Plan, caller: &Caller, shown: &[Shown]) -> Result<usize> {
+fn move_as_shown(plan: &mut Plan, caller: &Caller, shown: &[ShownMoves]) -> Result<usize> {
     plan.lock_named(LOCK);
     let mut moved = 0;
     for shown in shown {
         let Some(member) = plan.records.by_ref(&shown.member) else { continue };
         let moves = Restack::of(plan, member.id)?.moves;
-        if Shown::of(&member, &moves) == *shown {
+        if ShownMoves::of(&member, &moves) == *shown {
             plan_moves(plan, caller, member.id, &moves)?;
             moved += moves.len();
         }

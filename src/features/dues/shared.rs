@@ -10,7 +10,7 @@ pub const LOCK: &str = "donations";
 pub const TIME_TO_TYPE: TimeDelta = TimeDelta::minutes(10);
 
 /// The lifetime of a mark about a donation.
-pub const WHILE_IT_EXISTS: Lifetime<RowRef<Donation>, Reader> =
+pub const WHILE_DONATION_EXISTS: Lifetime<RowRef<Donation>, Reader> =
     Lifetime::While(|reader, donation| Ok(reader.records.by_ref(donation).is_some()));
 
 pub fn donations_channel(chapter: &Chapter) -> Option<ChannelId> {

@@ -53,7 +53,7 @@ pub enum Kind {
         to: Status,
         is_current: bool,
     },
-    Review,
+    SuspensionReview,
     Identity,
     /// Their Discord account changes. This is the new account's Discord id, unless they are
     /// unlinked.
@@ -73,7 +73,7 @@ impl Effect {
     pub fn topic(&self) -> Topic {
         match self.kind {
             Kind::Status { .. } => Topic::Status,
-            Kind::Review => Topic::Suspension,
+            Kind::SuspensionReview => Topic::Suspension,
             Kind::Identity | Kind::Link(_) => Topic::Identity,
             Kind::Office => Topic::Office,
             Kind::Dues { .. } => Topic::Dues,
@@ -154,7 +154,7 @@ impl Effects<'_> {
         {
             self.add(
                 id,
-                Kind::Review,
+                Kind::SuspensionReview,
                 format!("set the review of their suspension for {}", show_day(until)),
             );
         }

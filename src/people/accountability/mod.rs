@@ -74,7 +74,7 @@ fn add_to_history(plan: &mut Plan, effects: &[Effect], author: Option<&Person>) 
         }
     }
     // A reason is about the last status that a plan gives, if it gives several.
-    let reasoned =
+    let effect_with_reason =
         effects.iter().rposition(|it| matches!(it.kind, Kind::Status { .. })).unwrap_or(0);
     for (index, effect) in effects.iter().enumerate() {
         let fields = history_entry::AT
@@ -84,7 +84,7 @@ fn add_to_history(plan: &mut Plan, effects: &[Effect], author: Option<&Person>) 
             .set(history_entry::DETAIL, &effect.detail)
             .set(history_entry::AUTHOR_KEY, author_key.as_deref())
             .set(history_entry::COMMAND, command.as_deref())
-            .set(history_entry::REASON, reason.take_if(|_| index == reasoned))
+            .set(history_entry::REASON, reason.take_if(|_| index == effect_with_reason))
             .set(history_entry::DONATION_KEY, effect.donation_key());
         plan.change.add::<HistoryEntry>(fields);
     }

@@ -167,14 +167,14 @@ impl Correction {
 
         let since = self.row.paid().unwrap_or(self.payment.paid).min(self.payment.paid);
         let term = first_day.map(|day| Term { start: Start::On(day), days: self.days });
-        let at_last =
+        let once_restacked =
             effective::end_once_restacked(reader, member.id, since, (self.payment, term))?;
-        if at_last != after {
-            let day = view::day_or_none(at_last);
+        if once_restacked != after {
+            let day = view::day_or_none(once_restacked);
             text += &format!(", and {day} once their later donations are corrected");
         }
         let today = Some(reader.today());
-        if member.dues_expiration() > today && at_last <= today {
+        if member.dues_expiration() > today && once_restacked <= today {
             text += " ⚠️ They would no longer be paid up.";
         }
         Ok(text)

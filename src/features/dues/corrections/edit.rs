@@ -47,8 +47,8 @@ pub async fn edit(
 ) -> Result<()> {
     let call = Call::begin(context).await?;
     let note = notes::remark(&call, call.caller(), note.as_deref());
-    let asked = Asked { amount, date, effective, kind, days };
-    if asked == Asked::default() && receipt.is_none() && note.is_none() {
+    let asked = RequestedChanges { amount, date, effective, kind, days };
+    if asked == RequestedChanges::default() && receipt.is_none() && note.is_none() {
         refuse!(
             "Give what to change: `amount`, `date`, `effective`, `type`, `days`, `note` or `receipt`."
         );
@@ -59,7 +59,7 @@ pub async fn edit(
     let decide = |plan: &mut Plan| {
         let donation = find::by_number(plan, id)?;
         if (asked.date.is_some() || asked.kind.is_some())
-            && parts::family(plan, &donation).len() > 1
+            && parts::rows_of_payment(plan, &donation).len() > 1
         {
             refuse!(
                 "Donation #{id} is one part of a split payment, and all its parts have one date and one type. Run `/donation split id:{id} undo:True`, correct the donation, and split it again."
@@ -87,7 +87,7 @@ pub async fn edit(
             ));
             doubt.iter().for_each(|doubt| plan.warn(doubt));
             new_amount.into_iter().for_each(|amount| warn_of_a_new_total(plan, &donation, amount));
-            differences::look_soon(&mut plan.follow_ups, &donation);
+            differences::reread_the_year_soon(&mut plan.follow_ups, &donation);
         } else if receipt.is_some() {
             plan.ask(format!("Add this receipt to donation {brief} from {donor}?"));
         } else if note.is_none() {
@@ -113,10 +113,10 @@ pub async fn edit(
 }
 
 fn warn_of_a_new_total(plan: &mut Plan, row: &Arc<Donation>, amount: Cents) {
-    let family = parts::family(plan, row);
-    let before = parts::total(&family);
+    let payment_rows = parts::rows_of_payment(plan, row);
+    let before = parts::total(&payment_rows);
     let after = Cents(before.0 - row.amount().map_or(0, |it| it.0) + amount.0);
-    if family.len() > 1 && after != before {
+    if payment_rows.len() > 1 && after != before {
         let [before, after] = [before, after].map(|total| total.in_currency(&row.currency()));
         plan.warn(format!(
             "This is one part of a split payment, whose total would change from {before} to {after}. To change only the shares, cancel and run `/donation split` again."
@@ -142,7 +142,7 @@ fn kinds(reader: &Reader) -> Vec<String> {
 
 /// The options, as they were typed.
 #[derive(Default, PartialEq)]
-struct Asked {
+struct RequestedChanges {
     amount: Option<String>,
     date: Option<String>,
     effective: Option<String>,
@@ -160,7 +160,7 @@ struct Edit<'a> {
 }
 
 impl Edit<'_> {
-    fn apply(&mut self, plan: &mut Plan, asked: &Asked) -> Result<()> {
+    fn apply(&mut self, plan: &mut Plan, asked: &RequestedChanges) -> Result<()> {
         let kind = asked.kind.as_deref().map(|typed| self.change_kind(typed)).transpose()?;
         let is_waiver = kind.map_or(self.row.is_waiver(), |kind| kind == DonationKind::Waiver);
         match &asked.amount {
@@ -177,7 +177,7 @@ impl Edit<'_> {
         match asked.effective.as_deref() {
             Some(typed) if fold(typed) == "auto" => self.date_by_rule(plan),
             Some(typed) => self.date_by_hand(plan, typed),
-            None if is_moved == Some(true) => self.follow_the_payment(plan),
+            None if is_moved == Some(true) => self.redate_after_payment_moved(plan),
             None => Ok(()),
         }
     }
@@ -282,7 +282,7 @@ impl Edit<'_> {
         Ok(())
     }
 
-    fn follow_the_payment(&mut self, plan: &mut Plan) -> Result<()> {
+    fn redate_after_payment_moved(&mut self, plan: &mut Plan) -> Result<()> {
         self.correction.date_by_rule_unless_set(plan)?;
         let is_kept = date_source::is_set_by_a_person(&self.reader, self.row)?;
         self.show_effective(if is_kept { " Someone set that date by hand." } else { "" });

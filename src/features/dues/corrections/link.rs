@@ -87,10 +87,10 @@ async fn link_to(
         plan.concerns(&*person);
         let mention = people::mention(plan, &person);
         let former = donation.person();
-        if former == Some(person.id) && !would_settle_something(plan, &donation)? {
+        if former == Some(person.id) && !relinking_has_an_effect(plan, &donation)? {
             refuse!("Donation #{} is already linked to {mention}.", donation.id);
         }
-        let correction = linking(plan, call.caller(), &donation, &person)?;
+        let correction = link_correction(plan, call.caller(), &donation, &person)?;
         if let Some(former) = former.filter(|former| *former != person.id) {
             plan.warn(format!(
                 "This donation is linked to {}. Relink to {mention}?{}{}",
@@ -126,7 +126,7 @@ async fn link_to(
 
 /// Whether linking a donation again to the same member would still do something: give it a date,
 /// confirm a match by name, or send its order's next charges back to that member.
-fn would_settle_something(reader: &Reader, row: &Donation) -> Result<bool> {
+fn relinking_has_an_effect(reader: &Reader, row: &Donation) -> Result<bool> {
     if row.effective().is_none() || identify::is_a_guess(reader, row)? {
         return Ok(true);
     }
@@ -135,7 +135,7 @@ fn would_settle_something(reader: &Reader, row: &Donation) -> Result<bool> {
     Ok(latest.is_some_and(|latest| latest.person() != row.person()))
 }
 
-fn linking(
+fn link_correction(
     plan: &mut Plan,
     caller: &Caller,
     donation: &Arc<Donation>,
@@ -143,11 +143,11 @@ fn linking(
 ) -> Result<Correction> {
     let mut correction = Correction::of(plan, donation)?;
     correction.set_member(plan, Some(person.id))?;
-    correction.note(plan, caller, Act::Link, &in_notes(person));
+    correction.note(plan, caller, Act::Link, &name_for_notes(person));
     Ok(correction)
 }
 
-fn in_notes(person: &Person) -> String {
+fn name_for_notes(person: &Person) -> String {
     format!("{} (#{})", people::menu_label(person), person.id)
 }
 
@@ -185,7 +185,8 @@ async fn link_later(call: &Call, first: RowRef<Donation>) -> Result<()> {
     for row in &later {
         let decide = |plan: &mut Plan| {
             let row = plan.records.again(&**row)?;
-            Ok(linking(plan, call.caller(), &row, &*plan.records.again(&*member)?)?.plan(plan))
+            Ok(link_correction(plan, call.caller(), &row, &*plan.records.again(&*member)?)?
+                .plan(plan))
         };
         last = Some(call.write(decide).await?);
     }
@@ -216,7 +217,7 @@ pub async fn unlink(
         };
         let mut correction = Correction::of(plan, &donation)?;
         correction.set_member(plan, None)?;
-        correction.note(plan, call.caller(), Act::Unlink, &in_notes(&member));
+        correction.note(plan, call.caller(), Act::Unlink, &name_for_notes(&member));
         let mut question = format!(
             "Unlink donation {} from {}?{}",
             view::brief(plan, &donation),

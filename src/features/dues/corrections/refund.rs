@@ -24,9 +24,9 @@ pub async fn refund(
     let call = Call::begin(context).await?;
     let is_refund = undo != Some(true);
     let decide = |plan: &mut Plan| {
-        let family = parts::family(plan, &find::by_number(plan, id)?);
-        let donation = family[0].clone();
-        let rows = Vec::from_iter(family.iter().filter(|row| row.refunded() != is_refund));
+        let payment_rows = parts::rows_of_payment(plan, &find::by_number(plan, id)?);
+        let donation = payment_rows[0].clone();
+        let rows = Vec::from_iter(payment_rows.iter().filter(|row| row.refunded() != is_refund));
         match (rows.is_empty(), is_refund) {
             (true, true) => refuse!(
                 "Donation #{id} is already marked as refunded. `undo:True` takes that back."
@@ -63,7 +63,7 @@ pub async fn refund(
             if is_refund { "refunded" } else { "not refunded" },
         ));
         plan.follow_ups.enqueue(&AnnounceRefund(donation.to_ref()));
-        differences::look_soon(&mut plan.follow_ups, &donation);
+        differences::reread_the_year_soon(&mut plan.follow_ups, &donation);
         Ok(donation)
     };
     let yes = if is_refund { "Mark refunded" } else { "Undo the refund" };

@@ -30,11 +30,11 @@ pub async fn split(
 ) -> Result<()> {
     let call = Call::begin(context).await?;
     if undo == Some(true) {
-        return join(&call, id).await;
+        return undo_split(&call, id).await;
     }
     let amount = amount.map(|typed| amount_paid(&typed, false)).transpose()?;
     let decide = |plan: &mut Plan| {
-        let whole = parts::family(plan, &find::by_number(plan, id)?).remove(0);
+        let whole = parts::rows_of_payment(plan, &find::by_number(plan, id)?).remove(0);
         let person = people::from_options(plan, &member, &person)?;
         let (part, question) = plan_split(plan, call.caller(), &whole, &person, amount)?;
         plan.ask(question);
@@ -141,10 +141,10 @@ pub fn plan_split(
 }
 
 /// Takes back one part, or every part if `id` is the payment's own row.
-async fn join(call: &Call, id: u32) -> Result<()> {
+async fn undo_split(call: &Call, id: u32) -> Result<()> {
     let decide = |plan: &mut Plan| {
         let named = find::by_number(plan, id)?;
-        let mut parts = parts::family(plan, &named);
+        let mut parts = parts::rows_of_payment(plan, &named);
         let whole = parts.remove(0);
         parts.retain(|part| named.id == whole.id || part.id == named.id);
         if parts.is_empty() {
@@ -165,9 +165,9 @@ async fn join(call: &Call, id: u32) -> Result<()> {
             removal.is_refunded = true;
             question += &removal.dues_lines(plan)?;
             plan.change.remove(part.id);
-            if plan.marks.contains(parts::IS_FOLLOWED, &part.to_ref())? {
+            if plan.marks.contains(parts::SPLITS_LATER_CHARGES, &part.to_ref())? {
                 question += "\nLater charges will no longer be split in this way.";
-                plan.follow_ups.remove(parts::IS_FOLLOWED, &part.to_ref());
+                plan.follow_ups.remove(parts::SPLITS_LATER_CHARGES, &part.to_ref());
             }
             let detail =
                 format!("took {} from them", people::accountability::describe_donation(plan, part));

@@ -3,7 +3,7 @@
 use super::split::plan_split;
 use crate::features::dues::buttons;
 use crate::features::dues::rules::find;
-use crate::features::dues::rules::parts::{self, IS_FOLLOWED};
+use crate::features::dues::rules::parts::{self, SPLITS_LATER_CHARGES};
 use crate::features::dues::shared::LOCK;
 use crate::features::dues::views::view;
 use crate::features::prelude::*;
@@ -24,19 +24,19 @@ async fn follow(call: &Call, part: RowRef<Donation>) -> Result<()> {
                 part.id
             );
         };
-        for other in parts::to_follow(plan, order.order, DateTime::<Utc>::MAX_UTC)? {
+        for other in parts::splits_to_repeat(plan, order.order, DateTime::<Utc>::MAX_UTC)? {
             if other.person() == part.person() && other.id != part.id {
-                plan.follow_ups.remove(IS_FOLLOWED, &other.to_ref());
+                plan.follow_ups.remove(SPLITS_LATER_CHARGES, &other.to_ref());
             }
         }
-        plan.follow_ups.set(IS_FOLLOWED, &part.to_ref(), &true);
+        plan.follow_ups.set(SPLITS_LATER_CHARGES, &part.to_ref(), &true);
 
         let mut later = plan.records.donations_of_order(order.order);
         later.retain(|row| {
             row.paid() > part.paid()
                 && row.amount() > part.amount()
                 && !row.refunded()
-                && parts::family(plan, row).iter().all(|it| it.person() != part.person())
+                && parts::rows_of_payment(plan, row).iter().all(|it| it.person() != part.person())
         });
         later.sort_by_key(|row| row.paid());
         let (amount, name) = (view::amount(&part), people::name(&member));
@@ -69,7 +69,7 @@ async fn follow(call: &Call, part: RowRef<Donation>) -> Result<()> {
 async fn stop(call: &Call, part: RowRef<Donation>) -> Result<()> {
     call.write(|plan| {
         plan.lock_named(LOCK);
-        plan.follow_ups.remove(IS_FOLLOWED, &part);
+        plan.follow_ups.remove(SPLITS_LATER_CHARGES, &part);
         Ok(())
     })
     .await?;

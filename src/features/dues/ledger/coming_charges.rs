@@ -78,7 +78,7 @@ impl ComingCharges {
         for part in theirs.iter().filter(|row| row.split_from().is_some()) {
             let order = parts::whole_of(reader, part).and_then(|whole| whole.order());
             if let Some(order) = order
-                && reader.marks.contains(parts::IS_FOLLOWED, &part.to_ref())?
+                && reader.marks.contains(parts::SPLITS_LATER_CHARGES, &part.to_ref())?
             {
                 coming.extend(self.next_charge(reader, order.order));
             }

@@ -11,7 +11,7 @@ use crate::opencollective::{Charge, Statement, Transaction};
 
 /// A difference is reported only after this long, which leaves time to make the same change on the
 /// other side.
-const LASTING: TimeDelta = TimeDelta::hours(1);
+const REPORT_AFTER: TimeDelta = TimeDelta::hours(1);
 const MOST_NAMED: usize = 10;
 
 /// The differences from the ledger that have been seen. Each is filed under the ledger's id.
@@ -28,7 +28,7 @@ pub struct Noted {
 
 impl Noted {
     fn is_due(&self, now: DateTime<Utc>) -> bool {
-        !self.is_reported && now - self.since >= LASTING
+        !self.is_reported && now - self.since >= REPORT_AFTER
     }
 }
 
@@ -69,7 +69,7 @@ pub fn between(reader: &Reader, row: &Donation, charge: &Charge) -> Option<Strin
 
 /// Makes the next read of the ledger cover the whole year, because a corrected row may be older
 /// than an ordinary read reaches.
-pub fn look_soon(batch: &mut Batch, corrected: &Donation) {
+pub fn reread_the_year_soon(batch: &mut Batch, corrected: &Donation) {
     if corrected.ledger_id().is_some() {
         batch.remove(YEAR_READ_ON, &());
     }

@@ -208,7 +208,7 @@ async fn record(bot: &Bot, transaction: &Transaction, history: &[u64]) -> Result
                 && !is_recorded
                 && !history.contains(&id)
             {
-                refunds::ask_which(bot, refund, format!("ledger:{id}"))?;
+                refunds::ask_which_donation(bot, refund, format!("ledger:{id}"))?;
             }
         }
     }

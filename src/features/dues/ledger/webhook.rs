@@ -54,7 +54,7 @@ impl BackgroundJob for RecordFromWebhook {
             }
             Entry::Refund(refund) => {
                 if !refunds::record_refund(bot, refund, Occasion::News).await? {
-                    refunds::ask_which(bot, refund, self.id())?;
+                    refunds::ask_which_donation(bot, refund, self.id())?;
                 }
             }
         }

@@ -147,10 +147,10 @@ fn shares_of(
     charge: &Charge,
     member: Option<PersonId>,
 ) -> Result<Vec<Arc<Donation>>> {
-    let to_follow =
-        || charge.order.map(|order| parts::to_follow(plan, order, charge.at)).transpose();
+    let splits_to_repeat =
+        || charge.order.map(|order| parts::splits_to_repeat(plan, order, charge.at)).transpose();
     // An unreadable cell in an old row must not hold up a new donation.
-    let mut shares = plan.if_readable(to_follow).transpose()?.flatten().unwrap_or_default();
+    let mut shares = plan.if_readable(splits_to_repeat).transpose()?.flatten().unwrap_or_default();
     shares.retain(|share| {
         share.person() != member && find::member_of(plan, share).is_some_and(|it| !it.is_erased())
     });

@@ -35,14 +35,14 @@ pub fn complete(plan: &mut Plan, row: &Donation, charge: &Charge) -> Result<()> 
             tell_treasurer(
                 &plan.reader,
                 &mut plan.follow_ups,
-                moved(&plan.reader, row, former, found.member),
+                relinked_message(&plan.reader, row, former, found.member),
             );
         }
     }
-    let counts_otherwise = is_newly_recurring
+    let stops_stacking = is_newly_recurring
         && charge.frequency == Frequency::Monthly
         && !plan.settings.stack_monthly;
-    let member = found.map(|found| found.member).or(row.person().filter(|_| counts_otherwise));
+    let member = found.map(|found| found.member).or(row.person().filter(|_| stops_stacking));
     if let Some(member) = member
         && let Some(day) =
             plan.if_readable(|| first_day(plan, row, charge, member)).transpose()?.flatten()
@@ -99,14 +99,14 @@ impl Update {
         charge: &Charge,
         with_currency: bool,
     ) -> bool {
-        let Some(told) = order_of(charge) else { return false };
+        let Some(reported) = order_of(charge) else { return false };
         let known = row.order();
         let was_once = known.as_ref().is_none_or(|known| known.frequency == Frequency::Once);
         let order = match known.clone() {
-            None => told,
+            None => reported,
             Some(known) => OrderNote {
-                frequency: if was_once { told.frequency } else { known.frequency },
-                currency: if with_currency { told.currency } else { known.currency },
+                frequency: if was_once { reported.frequency } else { known.frequency },
+                currency: if with_currency { reported.currency } else { known.currency },
                 ..known
             },
         };
@@ -155,7 +155,12 @@ fn first_day(
     Ok((!date_source::is_set_by_a_person(reader, row)?).then_some(day))
 }
 
-fn moved(reader: &Reader, row: &Donation, former: PersonId, member: PersonId) -> Message {
+fn relinked_message(
+    reader: &Reader,
+    row: &Donation,
+    former: PersonId,
+    member: PersonId,
+) -> Message {
     let former = people::mention_by_id(reader, former);
     format!(
         "🔀 **Donation {} now belongs to {}.** I had matched it to {former} by name, and Open Collective has since sent its donor's address. `/treasurer restack` shows any later dates that should move.",

@@ -134,7 +134,7 @@ fn verdict(reader: &Reader, charge: &Charge) -> Result<Verdict> {
         return Ok(Verdict::Asked(question.clone()));
     }
 
-    let likeness = Likeness::to(reader, charge)?;
+    let likeness = ChargeAsTyped::to(reader, charge)?;
     let typed = reader.records.select(|row: &Donation| {
         likeness.distance(reader, row).is_some()
             && was_typed(row, charge)
@@ -147,14 +147,14 @@ fn verdict(reader: &Reader, charge: &Charge) -> Result<Verdict> {
 }
 
 /// A charge, as someone might have typed it in.
-pub struct Likeness<'a> {
+pub struct ChargeAsTyped<'a> {
     charge: &'a Charge,
     member: Option<PersonId>,
     /// The effective dates that someone typing the charge in might have given it.
     first_days: Vec<NaiveDate>,
 }
 
-impl<'a> Likeness<'a> {
+impl<'a> ChargeAsTyped<'a> {
     pub fn to(reader: &Reader, charge: &'a Charge) -> Result<Self> {
         let member = member(reader, charge)?.map(|found| found.member);
         let stacked =

@@ -22,7 +22,7 @@ pub const WAITING_IN_GRIST: Fact<String, Question> = Fact {
         let typed = question.as_ref().and_then(|question| draft.records.by_ref(&question.typed));
         for id in holders.iter().chain(&typed).map(|row| row.id) {
             let mut row = draft.row_at(id);
-            let mut held = row.drafted().map(|row| held_by(&row)).unwrap_or_default();
+            let mut held = row.drafted().map(|row| questions_in(&row)).unwrap_or_default();
             held.retain(|other| other.key != *key);
             held.extend(question.clone().filter(|_| typed.as_ref().is_some_and(|it| it.id == id)));
             held.sort_by(|left, right| left.key.cmp(&right.key));
@@ -32,11 +32,11 @@ pub const WAITING_IN_GRIST: Fact<String, Question> = Fact {
     },
     load: |reader| {
         let rows = reader.records.select(|row: &Donation| !row.may_be().is_empty());
-        rows.iter().flat_map(|row| held_by(row)).map(|it| (it.key.clone(), it)).collect()
+        rows.iter().flat_map(|row| questions_in(row)).map(|it| (it.key.clone(), it)).collect()
     },
 };
 
-fn held_by(row: &Donation) -> Vec<Question> {
+fn questions_in(row: &Donation) -> Vec<Question> {
     row.may_be().lines().filter_map(|line| serde_json::from_str(line).ok()).collect()
 }
 

@@ -4,7 +4,7 @@ use super::question;
 use crate::domain::order_note::Frequency;
 use crate::features::dues::rules::provenance::Act;
 use crate::features::dues::rules::{find, parts};
-use crate::features::dues::shared::{LOCK, Occasion, WHILE_IT_EXISTS, donations_channel};
+use crate::features::dues::shared::{LOCK, Occasion, WHILE_DONATION_EXISTS, donations_channel};
 use crate::features::dues::views::notice::UpdateNotice;
 use crate::features::dues::views::{consequences, notice, view};
 use crate::features::prelude::*;
@@ -14,7 +14,7 @@ use crate::opencollective::{Charge, Refund};
 /// now, a person took the refund back. `false` means that a person took back a refund before the
 /// ledger had reported any.
 pub const TAKEN_FROM_THE_LEDGER: Mark<RowRef<Donation>, bool> =
-    Mark::new("refund-taken:", WHILE_IT_EXISTS);
+    Mark::new("refund-taken:", WHILE_DONATION_EXISTS);
 
 pub const TAKEN_IN_GRIST: Fact<RowRef<Donation>, bool> = Fact {
     mark: TAKEN_FROM_THE_LEDGER,
@@ -73,7 +73,7 @@ pub fn note_undo(chapter: &Chapter, batch: &mut Batch, donation: &Donation) -> R
 pub async fn record_refund(bot: &Bot, refund: &Refund, occasion: Occasion) -> Result<bool> {
     bot.write_if_needed(|plan| {
         plan.lock_named(LOCK);
-        if let Some(donation) = original(plan, refund) {
+        if let Some(donation) = refunded_donation(plan, refund) {
             return take_from_the_ledger(plan, &donation, occasion);
         }
         let Some(asked) = question::about_refunded(plan, refund)? else { return Ok(false) };
@@ -86,7 +86,7 @@ pub async fn record_refund(bot: &Bot, refund: &Refund, occasion: Occasion) -> Re
 }
 
 /// Finds the refunded donation by its ledger id, or else as the only charge of a one-time order.
-fn original(reader: &Reader, refund: &Refund) -> Option<Arc<Donation>> {
+fn refunded_donation(reader: &Reader, refund: &Refund) -> Option<Arc<Donation>> {
     if let Some(donation) = find::by_ledger_id(reader, refund.transaction) {
         return Some(donation);
     }
@@ -100,7 +100,7 @@ fn original(reader: &Reader, refund: &Refund) -> Option<Arc<Donation>> {
 }
 
 /// Asks the treasurer to find the refunded donation by hand, once for each `key`.
-pub fn ask_which(bot: &Bot, refund: &Refund, key: String) -> Result<()> {
+pub fn ask_which_donation(bot: &Bot, refund: &Refund, key: String) -> Result<()> {
     let Some(channel) = donations_channel(bot) else { return Ok(()) };
     let order = refund.order.map_or(String::new(), |order| format!(" on contribution #{order}"));
     let text = format!(
@@ -158,7 +158,7 @@ pub fn announcement(reader: &Reader, donation: &Donation) -> Result<Message> {
         view::donor(donation)
     ));
     message.content += &view::split_line(reader, donation);
-    for row in parts::family(reader, &donation.clone().into()) {
+    for row in parts::rows_of_payment(reader, &donation.clone().into()) {
         if let Some(member) = find::member_of(reader, &row) {
             let mention = people::mention(reader, &member);
             message.content += &format!("\nMember: {mention}\n{}", people::dues_lines(&member));

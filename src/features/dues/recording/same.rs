@@ -1,6 +1,6 @@
 //! The answers to "Is this the donation that you typed in?"
 
-use super::identify::{Likeness, kind_of};
+use super::identify::{ChargeAsTyped, kind_of};
 use super::question::Question;
 use super::refunds::{AnnounceRefund, TAKEN_FROM_THE_LEDGER};
 use super::{charge, identify, question};
@@ -62,7 +62,7 @@ fn is_exact(reader: &Reader, Question { charge, typed, .. }: &Question) -> Resul
     let Some(row) = reader.records.by_ref(typed) else { return Ok(false) };
     let member = identify::member(reader, charge)?.map(|found| found.member);
     let is_anothers = row.person().zip(member).is_some_and(|(typed, found)| typed != found);
-    Ok(Likeness::to(reader, charge)?.distance(reader, &row) == Some(TimeDelta::zero())
+    Ok(ChargeAsTyped::to(reader, charge)?.distance(reader, &row) == Some(TimeDelta::zero())
         && identify::was_typed(&row, charge)
         && !(is_anothers || row.refunded() || row.is_waiver()))
 }

@@ -64,7 +64,7 @@ pub async fn arrears(
 
     call.write(|plan| {
         let person = plan.records.again(&*asked_about)?;
-        if has_news(plan, &Holds::load(plan)?, &person, &asked_about, &reason)? {
+        if may_have_paid_since_asked(plan, &Holds::load(plan)?, &person, &asked_about, &reason)? {
             refuse!(
                 "A donation of theirs has just come in, so nothing was changed. See `/donation list`."
             );
@@ -99,12 +99,12 @@ fn question(
     if Holds::is_left_out(reader, person)? {
         question += "\n⚠️ The treasurer left them out of the renewal letters.";
     }
-    question.extend(holds.about_the_nameless().map(|line| format!("\n{line}")));
+    question.extend(holds.anonymous_donations_warning().map(|line| format!("\n{line}")));
     Ok(question)
 }
 
 /// Whether they have paid, or may have, since the caller was asked.
-fn has_news(
+fn may_have_paid_since_asked(
     reader: &Reader,
     holds: &Holds,
     person: &Person,
@@ -154,7 +154,8 @@ pub async fn several(call: &Call) -> Result<()> {
         for as_asked in &chosen {
             match plan.records.by_ref(&as_asked.to_ref()) {
                 Some(person)
-                    if person.is_vetted() && !has_news(plan, &holds, &person, as_asked, &None)? =>
+                    if person.is_vetted()
+                        && !may_have_paid_since_asked(plan, &holds, &person, as_asked, &None)? =>
                 {
                     put_in_arrears(plan, &person)?;
                     done.push((people::name(&person), SetVettedRole::remove(person.to_ref())));
@@ -221,7 +222,9 @@ impl Overdue {
                 clip(&left_out.join(", "), 1000)
             );
         }
-        overdue.left_out.extend(holds.about_the_nameless().map(|line| format!("\n{line}")));
+        overdue
+            .left_out
+            .extend(holds.anonymous_donations_warning().map(|line| format!("\n{line}")));
         Ok(overdue)
     }
 }

@@ -13,14 +13,14 @@ use crate::features::dues::ledger::read::{ReadLedger, has_read_the_year, has_rea
 use crate::features::prelude::*;
 use crate::people::reminders::Reminder;
 
-const OLDEST_READ: TimeDelta = TimeDelta::hours(1);
+const LEDGER_READ_WITHIN: TimeDelta = TimeDelta::hours(1);
 
 pub const RAN_ON: Mark<(), NaiveDate> = Mark::new("renewals-ran-on", Lifetime::UntilRemoved);
 /// The held letters that the treasurer has been told of, each named by its member and its day.
 pub const HOLD_REPORTED: Mark<(RowRef<Person>, NaiveDate), bool> =
     Mark::new("renewal-held:", Lifetime::For(TimeDelta::days(30)));
 /// The day on which the journal was lost. Any letter that was due by then may have gone.
-pub const FORGOTTEN_ON: Mark<(), NaiveDate> =
+pub const JOURNAL_LOST_ON: Mark<(), NaiveDate> =
     Mark::new("renewals-forgotten-on", Lifetime::For(TimeDelta::days(30)));
 
 fn is_on(chapter: &Chapter) -> bool {
@@ -31,7 +31,7 @@ pub fn on_start(bot: &Bot, batch: &mut Batch, start: Start) -> Result<()> {
     if is_on(bot) {
         batch.enqueue(&SendRenewals);
         if start.journal_was_lost {
-            batch.set(FORGOTTEN_ON, &(), &bot.today());
+            batch.set(JOURNAL_LOST_ON, &(), &bot.today());
         }
     }
     Ok(())
@@ -41,8 +41,8 @@ pub fn on_start(bot: &Bot, batch: &mut Batch, start: Start) -> Result<()> {
 /// out of date, any letter that was due by today may have gone.
 pub fn on_catch_up(reader: &Reader, batch: &mut Batch, catch_up: CatchUp) -> Result<()> {
     match catch_up.facts {
-        Facts::Loaded => batch.remove(FORGOTTEN_ON, &()),
-        Facts::OutOfDate => batch.set(FORGOTTEN_ON, &(), &reader.today()),
+        Facts::Loaded => batch.remove(JOURNAL_LOST_ON, &()),
+        Facts::OutOfDate => batch.set(JOURNAL_LOST_ON, &(), &reader.today()),
         Facts::Unchanged => {}
     }
     Ok(())
@@ -70,7 +70,7 @@ impl Watcher for LedgerIsRead {
 /// paid while the bot was down.
 fn is_ledger_recent(chapter: &Chapter) -> Result<bool> {
     let morning = at_hour(chapter, chapter.today(), DAYTIME.start);
-    has_read_until(chapter, morning.max(chapter.now() - OLDEST_READ))
+    has_read_until(chapter, morning.max(chapter.now() - LEDGER_READ_WITHIN))
 }
 
 fn is_due(chapter: &Chapter) -> Result<bool> {
@@ -130,7 +130,7 @@ fn plan_the_day(plan: &mut Plan) -> Result<()> {
     let days = plan.settings.reminder_days.clone();
     let horizon = today + TimeDelta::days(days.iter().copied().max().unwrap_or(0));
     let holds = Holds::load(plan)?;
-    let forgotten = plan.marks.get(FORGOTTEN_ON, &())?;
+    let forgotten = plan.marks.get(JOURNAL_LOST_ON, &())?;
     let forgotten = forgotten.map(|day| LastLetter { day, was_sent_by_hand: false });
     let deadline = at_hour(plan, today, DAYTIME.end);
     let attempt = Attempt { at: plan.now(), deadline, is_by_hand: false, ending: None };
@@ -148,7 +148,7 @@ fn plan_the_day(plan: &mut Plan) -> Result<()> {
             _ if !Reminder::Dues.is_wanted_by(&person) => {
                 Some("they have turned these reminders off".into())
             }
-            None => holds.on_letter(plan, &person)?,
+            None => holds.reason_for_no_letter(plan, &person)?,
             doubt => doubt,
         };
         let key = (person.to_ref(), day);

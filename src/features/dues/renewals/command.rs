@@ -78,7 +78,7 @@ impl Due {
                 left_out.push(format!("⚠️ {name} is left out, because {doubt}."));
                 continue;
             }
-            let hold = holds.on_letter(reader, &person)?;
+            let hold = holds.reason_for_no_letter(reader, &person)?;
             let ending = due::ending(reader, &person)?;
             list.has_overdue |= is_due_by(&person, reader.today());
             let value = person.to_ref().to_string();
@@ -103,7 +103,7 @@ impl Due {
         if list.choices.is_empty() {
             list.lines.push("Nobody is due.".into());
         } else {
-            left_out.extend(holds.about_the_nameless());
+            left_out.extend(holds.anonymous_donations_warning());
         }
         list.lines.extend(without_dues(reader, &mut left_out));
         list.lines.extend(left_out);
@@ -152,7 +152,7 @@ fn may_be_reminded(reader: &Reader, holds: &Holds, person: &Person) -> Result<bo
     let latest = Attempt::latest(reader, &person.to_ref())?;
     Ok(!latest.is_some_and(|latest| latest.is_recent(reader))
         && people::doubt_about_dues(reader, person).is_none()
-        && holds.on_letter(reader, person)?.is_none())
+        && holds.reason_for_no_letter(reader, person)?.is_none())
 }
 
 async fn choose_who_is_left_out(call: &Call, choices: Vec<Choice>) -> Result<()> {

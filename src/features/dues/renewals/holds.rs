@@ -9,7 +9,7 @@ use crate::features::prelude::*;
 
 /// A charge this long after the dues end still counts as coming, because Open Collective may move a
 /// charge to the first of the next month.
-const ABOUT_TO: TimeDelta = TimeDelta::days(31);
+const CHARGE_EXPECTED_WITHIN: TimeDelta = TimeDelta::days(31);
 /// A charge that is overdue by more than this is assumed to have failed.
 const LATE_AT_MOST: TimeDelta = TimeDelta::days(7);
 /// Unmatched money holds letters for this long. Older money would no longer pay anyone's dues.
@@ -68,7 +68,7 @@ impl Holds {
     }
 
     /// Returns why the person gets no letter, in words that follow “because”.
-    pub fn on_letter(&self, reader: &Reader, person: &Person) -> Result<Option<String>> {
+    pub fn reason_for_no_letter(&self, reader: &Reader, person: &Person) -> Result<Option<String>> {
         let decided = reader.marks.get(DECIDED, &person.to_ref())?;
         let reason = self.reason(reader, person)?;
         Ok(match decided.filter(|decided| decided.expires == person.dues_expiration()) {
@@ -114,7 +114,7 @@ impl Holds {
             }
             let today = reader.today();
             let soon = today - LATE_AT_MOST
-                ..=person.dues_expiration().unwrap_or(today).max(today) + ABOUT_TO;
+                ..=person.dues_expiration().unwrap_or(today).max(today) + CHARGE_EXPECTED_WITHIN;
             let days =
                 self.coming.of(reader, person.id)?.into_iter().map(|next| reader.day_of(next));
             let next = days.filter(|day| soon.contains(day)).min();
@@ -130,7 +130,7 @@ impl Holds {
     }
 
     /// A line about the unmatched donations that could be anyone's, if there are any.
-    pub fn about_the_nameless(&self) -> Option<String> {
+    pub fn anonymous_donations_warning(&self) -> Option<String> {
         let is_nameless = |it: &&Unclaimed| it.member.is_none() && is_anonymous(&it.folded_name);
         let nameless = self.unclaimed.iter().filter(is_nameless).count();
         (nameless > 0).then(|| {

@@ -65,14 +65,14 @@ impl Attempt {
     /// Returns `None` if the letter only ran out of time, and so is worth another try.
     pub fn as_last_letter(self, chapter: &Chapter) -> Option<LastLetter> {
         let has_gone = self.has_arrived() || self.is_on_its_way(chapter);
-        let is_on_no_test_list =
+        let is_outside_the_test_list =
             self.ending == Some(Reach::Skipped) && chapter.settings.notify_only.is_some();
-        (has_gone || is_on_no_test_list || self.ending == Some(Reach::Unreachable)).then(|| {
-            LastLetter {
+        (has_gone || is_outside_the_test_list || self.ending == Some(Reach::Unreachable)).then(
+            || LastLetter {
                 day: chapter.day_of(self.at),
                 was_sent_by_hand: self.is_by_hand && has_gone,
-            }
-        })
+            },
+        )
     }
 
     pub fn describe(self, chapter: &Chapter) -> String {

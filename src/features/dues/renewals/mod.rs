@@ -25,7 +25,7 @@ pub fn register(registry: &mut Registry) {
         .job::<automatic::SendRenewals>()
         .job::<summary::Summarize>()
         .mark(automatic::RAN_ON)
-        .mark(automatic::FORGOTTEN_ON)
+        .mark(automatic::JOURNAL_LOST_ON)
         .mark(automatic::HOLD_REPORTED)
         .mark(summary::ROUND)
         .fact(holds::DECIDED_IN_GRIST)

@@ -5,7 +5,7 @@ use crate::domain::status::Status;
 use crate::features::dues::buttons;
 use crate::features::dues::rules::date_source::BY_RULE;
 use crate::features::dues::rules::find;
-use crate::features::dues::shared::{TIME_TO_TYPE, WHILE_IT_EXISTS, donations_channel};
+use crate::features::dues::shared::{TIME_TO_TYPE, WHILE_DONATION_EXISTS, donations_channel};
 use crate::features::dues::views::notice::UpdateNotice;
 use crate::features::dues::views::{consequences, view};
 use crate::features::prelude::*;
@@ -15,7 +15,8 @@ pub const RESTORE: Button =
     buttons::RESTORE.answered_by(|call, person| Box::pin(press(call.clone(), RowRef::new(person))));
 
 /// The typed donations for which **Restore** has been offered.
-pub const OFFERED: Mark<RowRef<Donation>, bool> = Mark::new("restore-offered:", WHILE_IT_EXISTS);
+pub const OFFERED: Mark<RowRef<Donation>, bool> =
+    Mark::new("restore-offered:", WHILE_DONATION_EXISTS);
 
 async fn press(mut call: Call, person: RowRef<Person>) -> Result<()> {
     call.require(call.settings.vetted_status_tier)?;
@@ -66,10 +67,9 @@ impl Watcher for TypedPayments {
 
     fn watch(reader: &Reader, batch: &mut Batch, history: History) -> Result<()> {
         let mut new = Vec::new();
-        for member in reader
-            .records
-            .select(|it: &Person| reader.if_readable(|| has_settled(it)) == Some(true))
-        {
+        for member in reader.records.select(|it: &Person| {
+            reader.if_readable(|| is_in_arrears_but_paid_up(it)) == Some(true)
+        }) {
             let Some(Some(row)) = reader.if_readable(|| payment_since_arrears(reader, &member))
             else {
                 continue;
@@ -88,7 +88,7 @@ impl Watcher for TypedPayments {
     }
 }
 
-fn has_settled(member: &Person) -> bool {
+fn is_in_arrears_but_paid_up(member: &Person) -> bool {
     member.has_status(Status::Arrears) && member.dues_current() == Some(true)
 }
 
@@ -138,7 +138,8 @@ impl BackgroundJob for OfferRestore {
             // stored, so the mark is checked again.
             if !plan.marks.contains(BY_RULE, &self.0)?
                 && let Some(row) = plan.records.by_ref(&self.0)
-                && let Some(member) = find::member_of(plan, &row).filter(|it| has_settled(it))
+                && let Some(member) =
+                    find::member_of(plan, &row).filter(|it| is_in_arrears_but_paid_up(it))
                 && let Some(channel) = donations_channel(plan)
             {
                 let name = people::name(&member);

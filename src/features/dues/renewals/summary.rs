@@ -81,15 +81,17 @@ impl Summarize {
             let those =
                 attempts.iter().filter(|(_, it)| it.ending.unwrap_or(Reach::Skipped) == reach);
             let those = those.filter_map(|(person, _)| reader.records.by_ref(person));
-            let names = Vec::from_iter(those.map(|person| with_ending(reader, &person)));
+            let names = Vec::from_iter(those.map(|person| name_with_expiration(reader, &person)));
             if !names.is_empty() {
                 text += &format!("\n{heading}: {}", names.join(", "));
             }
         }
         for (person, why) in &round.left_out {
             if let Some(person) = reader.records.by_ref(person) {
-                text +=
-                    &format!("\n⏸️ {} is left out, because {why}.", with_ending(reader, &person));
+                text += &format!(
+                    "\n⏸️ {} is left out, because {why}.",
+                    name_with_expiration(reader, &person)
+                );
             }
         }
 
@@ -101,7 +103,7 @@ impl Summarize {
     }
 }
 
-fn with_ending(chapter: &Chapter, person: &Person) -> String {
+fn name_with_expiration(chapter: &Chapter, person: &Person) -> String {
     let tense = if is_due_by(person, chapter.today()) { "ended" } else { "until" };
     format!("{} ({tense} {})", people::name(person), view::day_or_none(person.dues_expiration()))
 }

@@ -23,14 +23,14 @@ pub fn is_set_by_a_person(reader: &Reader, row: &Donation) -> Result<bool> {
         Some(by_rule) => effective != by_rule,
         None => {
             Provenance::of(reader, row)?.date_by_hand == Some(effective)
-                || !could_be_the_rules(reader, row, effective)
+                || !could_come_from_the_rule(reader, row, effective)
         }
     })
 }
 
 /// Whether the rule could have given this date. It gives only the day of payment, or the day on
 /// which another donation of the same member ends.
-fn could_be_the_rules(reader: &Reader, row: &Donation, effective: NaiveDate) -> bool {
+fn could_come_from_the_rule(reader: &Reader, row: &Donation, effective: NaiveDate) -> bool {
     let Some(paid) = row.paid().map(|paid| reader.day_of(paid)) else { return false };
     let follows_another = |member| {
         let theirs = reader.records.find::<Donation>(donation::PERSON, member);

@@ -46,7 +46,7 @@ impl Payment {
 
     /// Returns the effective date that this payment would have for `member`.
     pub fn first_day(self, reader: &Reader, member: PersonId) -> NaiveDate {
-        let is_earlier = |other: &Self| other.row != self.row && other.place() < self.place();
+        let is_earlier = |other: &Self| other.row != self.row && other.sort_key() < self.sort_key();
         match self.start(reader) {
             Start::On(day) => day,
             Start::AfterEarlierOnes(paid) => {
@@ -66,7 +66,7 @@ impl Payment {
 
     /// Returns the key by which payments are ordered. Payments at the same instant go by their
     /// ledger ids, so that their order of arrival does not matter.
-    fn place(self) -> impl Ord {
+    fn sort_key(self) -> impl Ord {
         (self.paid, self.ledger_id.unwrap_or(u64::MAX), self.row.map_or(i64::MAX, |id| id.0))
     }
 }
@@ -153,7 +153,7 @@ pub fn end_once_restacked(
 }
 
 fn end_of(mut terms: Vec<(Payment, Term)>) -> Option<NaiveDate> {
-    terms.sort_by_key(|(payment, _)| payment.place());
+    terms.sort_by_key(|(payment, _)| payment.sort_key());
     let mut stack = Stack::default();
     for (_, term) in terms {
         stack.add(term);
@@ -176,6 +176,6 @@ fn unrefunded(reader: &Reader, member: PersonId) -> Vec<(Payment, Arc<Donation>)
     let rows = reader.records.find::<Donation>(donation::PERSON, member).into_iter();
     let rows = rows.filter(|row| !row.refunded());
     let mut rows = Vec::from_iter(rows.map(|row| (Payment::of_row(reader, &row), row)));
-    rows.sort_by_key(|(payment, _)| payment.place());
+    rows.sort_by_key(|(payment, _)| payment.sort_key());
     rows
 }

@@ -18,6 +18,6 @@ pub(super) fn register(registry: &mut Registry) {
     registry
         .fact(provenance::PROVENANCE_IN_GRIST)
         .fact(date_source::BY_RULE_IN_GRIST)
-        .fact(parts::IS_FOLLOWED_IN_GRIST)
+        .fact(parts::SPLITS_LATER_CHARGES_IN_GRIST)
         .fact(orders::LINKS_IN_GRIST);
 }

@@ -10,14 +10,14 @@ use super::effective::Payment;
 use crate::domain::dues::DAYS_COVERED;
 use crate::domain::money::Cents;
 use crate::domain::order_note::USUAL_CURRENCY;
-use crate::features::dues::shared::WHILE_IT_EXISTS;
+use crate::features::dues::shared::WHILE_DONATION_EXISTS;
 use crate::features::prelude::*;
 
 /// The parts whose split is repeated on each later charge of their order.
-pub const IS_FOLLOWED: Mark<RowRef<Donation>, bool> =
-    Mark::new("split-is-followed:", WHILE_IT_EXISTS);
-pub const IS_FOLLOWED_IN_GRIST: Fact<RowRef<Donation>, bool> =
-    tick_box!(IS_FOLLOWED, donation::SPLITS_LATER_CHARGES);
+pub const SPLITS_LATER_CHARGES: Mark<RowRef<Donation>, bool> =
+    Mark::new("split-is-followed:", WHILE_DONATION_EXISTS);
+pub const SPLITS_LATER_CHARGES_IN_GRIST: Fact<RowRef<Donation>, bool> =
+    tick_box!(SPLITS_LATER_CHARGES, donation::SPLITS_LATER_CHARGES);
 
 /// Returns the parts that have been split from a row.
 pub fn of(reader: &Reader, whole: &Donation) -> Vec<Arc<Donation>> {
@@ -35,7 +35,7 @@ pub fn whole_of(reader: &Reader, part: &Donation) -> Option<Arc<Donation>> {
 }
 
 /// Returns every row of one payment, beginning with the payment's own.
-pub fn family(reader: &Reader, row: &Arc<Donation>) -> Vec<Arc<Donation>> {
+pub fn rows_of_payment(reader: &Reader, row: &Arc<Donation>) -> Vec<Arc<Donation>> {
     let whole = whole_of(reader, row).unwrap_or(row.clone());
     [vec![whole.clone()], of(reader, &whole)].concat()
 }
@@ -58,13 +58,15 @@ pub fn follow_refund(plan: &mut Plan, whole: &Donation, is_refunded: bool) {
 
 /// Returns the earlier parts whose split should be repeated on an order's charge, one for each
 /// member.
-pub fn to_follow(
+pub fn splits_to_repeat(
     reader: &Reader,
     order: u64,
     charged: DateTime<Utc>,
 ) -> Result<Vec<Arc<Donation>>> {
     let mut by_member = BTreeMap::new();
-    for part in reader.marks.keys(IS_FOLLOWED)?.iter().filter_map(|it| reader.records.by_ref(it)) {
+    for part in
+        reader.marks.keys(SPLITS_LATER_CHARGES)?.iter().filter_map(|it| reader.records.by_ref(it))
+    {
         let its_order = whole_of(reader, &part).and_then(|whole| whole.order());
         if its_order.is_some_and(|its| its.order == order) && part.paid() < Some(charged) {
             by_member.extend(part.person().map(|member| (member, part.clone())));

@@ -5,11 +5,11 @@ use std::collections::BTreeSet;
 use strum::VariantArray;
 
 use crate::domain::donors::Clue;
-use crate::features::dues::shared::WHILE_IT_EXISTS;
+use crate::features::dues::shared::WHILE_DONATION_EXISTS;
 use crate::features::prelude::*;
 
 pub const PROVENANCE: Mark<RowRef<Donation>, Provenance> =
-    Mark::new("provenance:", WHILE_IT_EXISTS);
+    Mark::new("provenance:", WHILE_DONATION_EXISTS);
 
 /// This is set once every donation's provenance has been read out of its notes.
 pub const NOTES_ARE_READ: Mark<(), bool> = Mark::new("old-notes-read", Lifetime::UntilRemoved);

@@ -138,10 +138,10 @@ pub fn offer_later_splits(
     message: &mut Message,
     row: &Arc<Donation>,
 ) -> Result<()> {
-    let family = parts::family(reader, row);
-    let order = family[0].order().filter(|order| order.frequency != Frequency::Once);
+    let payment_rows = parts::rows_of_payment(reader, row);
+    let order = payment_rows[0].order().filter(|order| order.frequency != Frequency::Once);
     let Some(order) = order else { return Ok(()) };
-    let followed = parts::to_follow(reader, order.order, DateTime::<Utc>::MAX_UTC)?;
+    let followed = parts::splits_to_repeat(reader, order.order, DateTime::<Utc>::MAX_UTC)?;
     let label = |verb: &str, part: &Donation| match find::member_of(reader, part) {
         Some(member) => format!("{verb} later charges with {}", people::menu_label(&member)),
         None => format!("{verb} later charges"),
@@ -156,7 +156,7 @@ pub fn offer_later_splits(
             part.to_ref(),
         ));
     }
-    for part in family[1..].iter().filter(|part| part.person().is_some()) {
+    for part in payment_rows[1..].iter().filter(|part| part.person().is_some()) {
         if !followed.iter().any(|it| (it.person(), it.amount()) == (part.person(), part.amount())) {
             message.content += "\nThis payment recurs. Its later charges are split in this way only if you press the button.";
             message.controls.push(buttons::SPLIT_LATER.control(

@@ -61,7 +61,7 @@ impl BackgroundJob for PostNotice {
     async fn run(self, bot: &Bot) -> Result<Outcome> {
         if let Some(channel) = donations_channel(bot)
             && let Some((message, is_unmatched)) =
-                bot.read(|reader| look_at(reader, &self.0)).await?
+                bot.read(|reader| current_notice(reader, &self.0)).await?
         {
             bot.outbox.post_or_edit(POSTED, &self.0, channel, &message).await?;
             if is_unmatched {
@@ -102,7 +102,7 @@ impl BackgroundJob for UpdateNotice {
             return Ok(Outcome::DONE);
         }
         let mut batch = Batch::default();
-        let message = match bot.read(|reader| look_at(reader, &self.0)).await? {
+        let message = match bot.read(|reader| current_notice(reader, &self.0)).await? {
             Some((message, is_unmatched)) => {
                 if is_unmatched {
                     batch.set(UNMATCHED, &self.0, &true);
@@ -121,7 +121,7 @@ impl BackgroundJob for UpdateNotice {
 }
 
 /// Returns the donation's notice and whether it is unmatched, or `None` if its row is gone.
-fn look_at(reader: &Reader, donation: &RowRef<Donation>) -> Result<Option<(Message, bool)>> {
+fn current_notice(reader: &Reader, donation: &RowRef<Donation>) -> Result<Option<(Message, bool)>> {
     let Some(donation) = reader.records.by_ref(donation) else { return Ok(None) };
     Ok(Some((notice(reader, &donation)?, donation.person().is_none())))
 }

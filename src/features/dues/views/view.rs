@@ -93,8 +93,8 @@ pub fn note_line(donation: &Donation) -> String {
 /// Returns a line that names every part of a split payment, after a line break. For any other
 /// donation it is empty.
 pub fn split_line(reader: &Reader, donation: &Donation) -> String {
-    let family = parts::family(reader, &donation.clone().into());
-    if family.len() == 1 {
+    let payment_rows = parts::rows_of_payment(reader, &donation.clone().into());
+    if payment_rows.len() == 1 {
         return String::new();
     }
     let share = |row: &Arc<Donation>| {
@@ -102,6 +102,9 @@ pub fn split_line(reader: &Reader, donation: &Donation) -> String {
             find::member_of(reader, row).map_or("nobody yet".into(), |it| people::name(&it));
         format!("{} for {member} (#{})", amount(row), row.id)
     };
-    let total = parts::total(&family).in_currency(&donation.currency());
-    format!("\n➗ One payment of {total} is split: {}.", list_or(family.iter().map(share), ""))
+    let total = parts::total(&payment_rows).in_currency(&donation.currency());
+    format!(
+        "\n➗ One payment of {total} is split: {}.",
+        list_or(payment_rows.iter().map(share), "")
+    )
 }

@@ -61,9 +61,9 @@ pub fn board(reader: &Reader) -> Result<Message> {
 
 fn section(chapter: &Chapter, heading: &str, entries: &[Entry]) -> String {
     let mut text = format!("**{heading}: {}**", entries.len());
-    let ours = entries.iter().filter(|entry| entry.button.is_some()).count();
-    if ours > 0 {
-        text += &format!(" · a secretary's move for {ours}");
+    let for_secretaries = entries.iter().filter(|entry| entry.button.is_some()).count();
+    if for_secretaries > 0 {
+        text += &format!(" · a secretary's move for {for_secretaries}");
     }
     for entry in entries.iter().take(NAMED_AT_EACH_STEP) {
         let days = entry.since.map(|since| (chapter.today() - chapter.day_of(since)).num_days());

@@ -1,7 +1,7 @@
 //! Hears of joins, leaves and DMs from the gateway, and looks for any that the gateway missed.
 
 use super::case;
-use super::greeting::{Greet, HAS_NEW_SERVER};
+use super::greeting::{Greet, RECENTLY_TAKEN_OVER};
 use super::replies::ReadReplies;
 use crate::bot::refresh::RunWatchers;
 use crate::discord::{Newcomer, gateway};
@@ -48,7 +48,7 @@ pub fn on_catch_up(
             &(),
             &reader.marks.get(LATEST_JOIN, &())?.unwrap_or_default().max(catch_up.since),
         );
-        batch.set(HAS_NEW_SERVER, &(), &true);
+        batch.set(RECENTLY_TAKEN_OVER, &(), &true);
         batch.enqueue(&CatchUp);
     }
     Ok(())

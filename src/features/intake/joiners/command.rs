@@ -20,7 +20,6 @@ pub const UNLINK: Button =
     buttons::UNLINK_ACCOUNT.answered_by(|call, argument| Box::pin(press_unlink(call, argument)));
 
 async fn suggest_joiners(context: Context<'_>, typed: &str) -> CreateAutocompleteResponse {
-    let _bot = context.data();
     let typed = fold_handle(typed);
     suggest_cached(context, |reader| {
         let mut unlinked = reader.newcomers.select(|newcomer| {

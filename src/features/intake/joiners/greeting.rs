@@ -2,7 +2,7 @@
 
 use super::accounts::{account_name, fetch_newcomer, lane_of, linked_person};
 use super::case::Case;
-use super::linking::{LOCK, link_unasked};
+use super::linking::{LOCK, auto_link};
 use super::matches::Matches;
 use super::notice::AskSecretary;
 use super::question;
@@ -14,7 +14,7 @@ use crate::people::next_step;
 
 /// This is set for a while after a takeover, since the earlier bot may have greeted the latest
 /// joiners.
-pub const HAS_NEW_SERVER: Mark<(), bool> =
+pub const RECENTLY_TAKEN_OVER: Mark<(), bool> =
     Mark::new("joiners-taken-over", Lifetime::For(TimeDelta::days(2)));
 
 /// Links a joiner by their username, or asks them who they are.
@@ -57,9 +57,9 @@ impl BackgroundJob for Greet {
             if let Some(person) = linked_person(plan, self.user) {
                 self.report_if_unexpected(&plan.reader, &mut plan.follow_ups, &newcomer, &person)?;
             } else if let Some(person) =
-                Matches::of_name(plan, &newcomer.username).certain(plan, &newcomer)
+                Matches::of_name(plan, &newcomer.username).person_to_auto_link(plan, &newcomer)
             {
-                link_unasked(plan, &newcomer, person, "username")?;
+                auto_link(plan, &newcomer, person, "username")?;
             } else {
                 self.open_case(&plan.reader, &mut plan.follow_ups, &newcomer);
             }
@@ -116,7 +116,7 @@ impl Greet {
 
 /// Looks for the greeting in the joiner's DMs, since a greeting leaves no trace in Grist.
 async fn was_greeted_by_an_earlier_bot(bot: &Bot, newcomer: &Newcomer) -> Result<bool> {
-    if !bot.marks.contains(HAS_NEW_SERVER, &())? {
+    if !bot.marks.contains(RECENTLY_TAKEN_OVER, &())? {
         return Ok(false);
     }
     let own = bot.discord.own_account().await?.id;

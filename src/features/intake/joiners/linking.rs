@@ -136,7 +136,7 @@ fn status_before_link(reader: &Reader, person: &Person) -> Result<Option<Status>
 
 /// Links an unlinked account to the person who certainly owns it, without asking a secretary.
 /// `clue` names what matched.
-pub fn link_unasked(
+pub fn auto_link(
     plan: &mut Plan,
     newcomer: &Newcomer,
     person: Arc<Person>,

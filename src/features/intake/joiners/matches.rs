@@ -57,7 +57,7 @@ impl Matches {
     }
 
     /// The one person to whom the bot may link this account by itself.
-    pub fn certain(&self, reader: &Reader, account: &Newcomer) -> Option<Arc<Person>> {
+    pub fn person_to_auto_link(&self, reader: &Reader, account: &Newcomer) -> Option<Arc<Person>> {
         let [only] = self.people.as_slice() else { return None };
         let may_link = may_link_unasked(only.account().is_some(), only.status())
             && warnings(reader, account, Some(only)).is_empty();

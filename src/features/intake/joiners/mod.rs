@@ -33,7 +33,7 @@ pub(super) fn register(registry: &mut Registry) {
         .job::<notice::AskSecretary>()
         .job::<notice::UpdateCase>()
         .mark(arrivals::LATEST_JOIN)
-        .mark(greeting::HAS_NEW_SERVER)
+        .mark(greeting::RECENTLY_TAKEN_OVER)
         .mark(case::CASE)
         .fact(linking::ADVANCED_IN_GRIST)
         .on_catch_up(arrivals::on_catch_up)

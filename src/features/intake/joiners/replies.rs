@@ -5,7 +5,7 @@ use serenity::all::MessageId;
 use super::accounts::{fetch_newcomer, lane_of, linked_person};
 use super::case;
 use super::case::{CASE, Case, Tries};
-use super::linking::{LOCK, link_unasked};
+use super::linking::{LOCK, auto_link};
 use super::matches::Matches;
 use super::notice::AskSecretary;
 use crate::discord::Newcomer;
@@ -112,11 +112,11 @@ fn plan_answer(
             Reply::Words => add_names_in(plan, &mut case, text),
             Reply::OutOfTries => {}
             Reply::Address(keys) => {
-                let found = Matches::of_email_keys(plan, &keys).certain(plan, newcomer);
+                let found = Matches::of_email_keys(plan, &keys).person_to_auto_link(plan, newcomer);
                 if let Some(person) =
                     found.filter(|person| Some(person.to_ref()) != case.unlinked_from)
                 {
-                    return link_unasked(plan, newcomer, person, "email");
+                    return auto_link(plan, newcomer, person, "email");
                 }
                 tries.used += 1;
                 case.email_keys.extend(keys);

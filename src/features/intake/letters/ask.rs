@@ -58,7 +58,7 @@ async fn start_if_agreed(
             .await?
         {
             Sending::Held(why) => return Ok(Err(format!("⚠️ {why}"))),
-            Sending::Doubted(warnings) => {
+            Sending::NeedsAgreement(warnings) => {
                 let question = format!("⚠️ {}", warnings.join("\n⚠️ "));
                 call.dialog.confirm(question, "Send anyway").await?;
                 agreed = warnings;

@@ -133,7 +133,7 @@ impl BackgroundJob for FollowPayment {
                 format!("{text} I am sending their vetting invite.").into()
             }
             Some(Sending::Held(why)) => Message::from(format!("{text}\n⚠️ {why}")).with(button),
-            Some(Sending::Doubted(_)) | None => {
+            Some(Sending::NeedsAgreement(_)) | None => {
                 Message::from(format!("{text} Their vetting invite is next.{warnings}"))
                     .with(button)
             }

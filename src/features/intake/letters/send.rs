@@ -22,7 +22,7 @@ pub enum Sending {
     /// The letter is held. The sentence says why, and what would let it go.
     Held(String),
     /// Someone must agree to these warnings first.
-    Doubted(Vec<String>),
+    NeedsAgreement(Vec<String>),
     Started(Box<Started>),
 }
 
@@ -53,7 +53,7 @@ pub async fn start(
             None => {
                 let warnings = warnings(reader, &person, letter)?;
                 let is_agreed = warnings.iter().all(|warning| agreed.contains(warning));
-                (!is_agreed).then_some(Sending::Doubted(warnings))
+                (!is_agreed).then_some(Sending::NeedsAgreement(warnings))
             }
         };
         let dues = (letter == IntakeLetter::DuesRequest)

@@ -17,7 +17,7 @@ pub const DECLINE: Action = buttons::DECLINE_TO_BE_BUDDY
     });
 
 /// Returns the new member, if the caller is their buddy.
-fn in_the_care_of(reader: &Reader, buddy: &Person, member: &RowRef<Person>) -> Result<Arc<Person>> {
+fn newcomer_of(reader: &Reader, buddy: &Person, member: &RowRef<Person>) -> Result<Arc<Person>> {
     let member = reader.records.require_row(member)?;
     if member.buddy() != Some(buddy.id) {
         refuse!("You are not their buddy any more, so there is nothing to do.");
@@ -27,7 +27,7 @@ fn in_the_care_of(reader: &Reader, buddy: &Person, member: &RowRef<Person>) -> R
 
 async fn acknowledge(call: &Call, member: RowRef<Person>) -> Result<()> {
     let decide = |plan: &mut Plan| {
-        let member = in_the_care_of(plan, &*people::vetted_caller(plan, call)?, &member)?;
+        let member = newcomer_of(plan, &*people::vetted_caller(plan, call)?, &member)?;
         if call.is_on_a_page() && member.buddy_agreed() {
             refuse!("You have already agreed to be their buddy. Thank you.");
         }
@@ -42,7 +42,7 @@ async fn acknowledge(call: &Call, member: RowRef<Person>) -> Result<()> {
 async fn decline(call: &Call, member: RowRef<Person>) -> Result<()> {
     let decide = |plan: &mut Plan| {
         let buddy = people::own_record(plan, call)?;
-        let member = in_the_care_of(plan, &buddy, &member)?;
+        let member = newcomer_of(plan, &buddy, &member)?;
         plan.lock_named("buddies");
         let fields = person::BUDDY
             .to(None::<PersonId>)
@@ -50,7 +50,7 @@ async fn decline(call: &Call, member: RowRef<Person>) -> Result<()> {
             .set_if_present(person::BUDDY_ACK, false);
         plan.change.update(member.id, fields);
         plan.follow_ups.set(DECLINED, &(member.to_ref(), buddy.to_ref()), &true);
-        introductions::tell_newcomer_of_loss(plan, &member);
+        introductions::tell_newcomer_buddy_is_gone(plan, &member);
         let names = [&buddy, &member].map(|person| people::mention(plan, person));
         propose::ask_secretaries(
             plan,

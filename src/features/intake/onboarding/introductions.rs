@@ -82,7 +82,7 @@ pub fn tell_former_buddy(plan: &mut Plan, member: &Person, former: &Person) -> N
 }
 
 /// Tells a newcomer that their buddy is gone. No reason is given, since it may be a suspension.
-pub fn tell_newcomer_of_loss(plan: &mut Plan, member: &Person) {
+pub fn tell_newcomer_buddy_is_gone(plan: &mut Plan, member: &Person) {
     let text = "🤝 Your onboarding buddy is no longer available. A secretary will choose another, and you will get a message then.";
     let notice = Notice::to_person(member, Eligible::Members, text, "Your onboarding buddy");
     plan.follow_ups.enqueue(&notice.rechecking(&HasNoBuddy(member.to_ref())));

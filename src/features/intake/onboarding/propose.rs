@@ -22,13 +22,13 @@ impl Candidate {
     fn describe(&self) -> String {
         let regions =
             list_or(self.person.regions().iter().map(|region| label(region, 20)), "no region");
-        let room = count(room_of(&self.person), "open slot");
+        let room = count(open_slots(&self.person), "open slot");
         format!("{} ({regions}, {room})", people::menu_label(&self.person))
     }
 }
 
 /// How many more newcomers someone can take on.
-pub fn room_of(person: &Person) -> usize {
+pub fn open_slots(person: &Person) -> usize {
     let slots = person.remaining_capacity().filter(|_| person.has_status(Status::Vetted));
     slots.and_then(|slots| usize::try_from(slots).ok()).unwrap_or(0)
 }
@@ -39,7 +39,7 @@ fn candidates(reader: &Reader, member: &Person) -> Result<Vec<Candidate>> {
     let home = regions::of(reader, member);
     let mut candidates = Vec::new();
     for person in
-        reader.records.select(|person: &Person| reader.if_readable(|| room_of(person)) > Some(0))
+        reader.records.select(|person: &Person| reader.if_readable(|| open_slots(person)) > Some(0))
     {
         let is_new_to_them = person.id != member.id
             && Some(person.id) != member.buddy()
@@ -49,7 +49,7 @@ fn candidates(reader: &Reader, member: &Person) -> Result<Vec<Candidate>> {
             candidates.push(Candidate { person, is_nearby });
         }
     }
-    candidates.sort_by_key(|it| Reverse((it.is_nearby, room_of(&it.person))));
+    candidates.sort_by_key(|it| Reverse((it.is_nearby, open_slots(&it.person))));
     Ok(candidates)
 }
 

@@ -20,7 +20,7 @@ pub fn release(plan: &mut Plan, buddy: &Person) -> Result<Vec<String>> {
         lines.push(format!(
             "They are no longer the buddy of {name}. The secretaries are asked to choose another."
         ));
-        introductions::tell_newcomer_of_loss(plan, &newcomer);
+        introductions::tell_newcomer_buddy_is_gone(plan, &newcomer);
         propose::ask_secretaries(
             plan,
             &newcomer,

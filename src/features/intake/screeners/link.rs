@@ -123,7 +123,7 @@ impl Link {
             former.is_applicant() && people::screeners_of(plan, former).len() == 1
         };
         let left_behind = former.filter(has_no_other);
-        left_behind.iter().for_each(|former| people::addresses::hand_down(plan, former, person));
+        left_behind.iter().for_each(|former| people::addresses::transfer(plan, former, person));
         let for_former =
             left_behind.map(|it| Step::MarkLeftVetting.button_with_name(&it, Style::Plain));
         Ok(Self {
@@ -141,11 +141,12 @@ fn plan_backlog(plan: &mut Plan, screener: &Screener, person: &Person) -> String
     let history = people::statuses_of(plan, person.id);
     let was_in_backlog = history.iter().any(|action| action.status() == Some(&Status::JoinBacklog));
     let submitted = screener.created().unwrap_or(plan.now());
-    let is_history = history.last().is_some_and(|latest| latest.effective() > Some(submitted));
+    let has_later_status =
+        history.last().is_some_and(|latest| latest.effective() > Some(submitted));
     let is_newcomer = matches!(person.status(), None | Some(Status::NationalRosterTbd));
-    if !was_in_backlog && (is_history || is_newcomer) {
+    if !was_in_backlog && (has_later_status || is_newcomer) {
         people::status::add_dated(&mut plan.change, person.id, &Status::JoinBacklog, submitted);
-        if !is_history {
+        if !has_later_status {
             return format!(
                 "\n• Their status becomes “join backlog”, since they applied on {}.",
                 show_day(plan.day_of(submitted))

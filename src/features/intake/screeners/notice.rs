@@ -64,8 +64,9 @@ impl BackgroundJob for ShowScreener {
         let Some(channel) = bot.records_channel() else {
             return Ok(Outcome::DONE);
         };
-        let (notice, offer) =
-            bot.read(|reader| Ok((self.notice(reader)?, offer_on(reader, &self.0)?))).await?;
+        let (notice, offer) = bot
+            .read(|reader| Ok((self.notice(reader)?, next_step_digest(reader, &self.0)?)))
+            .await?;
         bot.records.unload_lists();
         let is_posted = match notice {
             Notice::Open(message) => {
@@ -84,7 +85,7 @@ impl BackgroundJob for ShowScreener {
     }
 }
 
-fn offer_on(reader: &Reader, screener: &RowRef<Screener>) -> Result<Option<String>> {
+fn next_step_digest(reader: &Reader, screener: &RowRef<Screener>) -> Result<Option<String>> {
     let person =
         reader.records.by_ref(screener).and_then(|screener| reader.records.get(screener.person()?));
     let in_backlog = person.filter(|person| person.has_status(Status::JoinBacklog));
@@ -99,7 +100,8 @@ impl Watcher for OutdatedOffers {
 
     fn watch(reader: &Reader, batch: &mut Batch, _: History) -> Result<()> {
         for (screener, offered) in reader.marks.entries(OFFERED)? {
-            let Some(offer) = reader.if_readable(|| offer_on(reader, &screener)).transpose()?
+            let Some(offer) =
+                reader.if_readable(|| next_step_digest(reader, &screener)).transpose()?
             else {
                 continue;
             };

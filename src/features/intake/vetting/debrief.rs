@@ -131,7 +131,7 @@ impl Debrief {
                     &in_session,
                 ));
                 "🚫 no-show".into()
-            } else if let Some(earlier) = overtaken_decision(reader, &vettee, starts) {
+            } else if let Some(earlier) = decision_before_requeue(reader, &vettee, starts) {
                 earlier
             } else if vettee.is_applicant() {
                 undecided.push([
@@ -170,7 +170,11 @@ impl Debrief {
 }
 
 /// Describes the decision after the session, if the vettee has since been queued again.
-fn overtaken_decision(reader: &Reader, vettee: &Person, starts: DateTime<Utc>) -> Option<String> {
+fn decision_before_requeue(
+    reader: &Reader,
+    vettee: &Person,
+    starts: DateTime<Utc>,
+) -> Option<String> {
     let history = people::statuses_of(reader, vettee.id);
     let mut since = history
         .iter()

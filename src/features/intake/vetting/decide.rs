@@ -92,7 +92,7 @@ async fn pass_if_agreed(mut call: Call, person: &Person) -> Result<()> {
         let previous = people::status::set(plan, &member, &Status::Vetted)?;
         let buddy = extras.buddy.as_ref().and_then(|buddy| plan.records.by_ref(&buddy.to_ref()));
         let buddy = buddy.filter(|buddy| {
-            wants_extras && member.buddy().is_none() && propose::room_of(buddy) > 0
+            wants_extras && member.buddy().is_none() && propose::open_slots(buddy) > 0
         });
         let mut assignment = buddy.map(|buddy| assign::Assignment::plan(plan, &member, &buddy));
         if let Some(assignment) = assignment.as_mut().filter(|_| !extras.sends_welcome) {

@@ -71,7 +71,7 @@ pub async fn take_out(call: &Call, vettee: &Person) -> Result<()> {
 /// Takes someone who is suspended or erased out of every coming session.
 pub fn release(plan: &mut Plan, person: &Person) -> Result<Vec<String>> {
     let mut lines = Vec::new();
-    for (starts, session) in vetting::coming_in_any_part(plan, person) {
+    for (starts, session) in vetting::coming_as_vettee_or_panelist(plan, person) {
         let when = plan.show(starts);
         let part = if session.panel().contains(&person.id) { "panelist" } else { "vettee" };
         lines.push(format!("They are no longer a {part} at the vetting session of {when}."));

@@ -14,7 +14,6 @@ use crate::people::vetting;
 pub const RECENT: TimeDelta = TimeDelta::days(14);
 
 pub async fn suggest_sessions(context: Context<'_>, typed: &str) -> CreateAutocompleteResponse {
-    let _bot = context.data();
     let typed = fold(typed);
     suggest_cached(context, |reader| {
         let choices =

@@ -141,14 +141,14 @@ impl BackgroundJob for TellOfSession {
         if bot.cached(|reader| Ok(Booking::in_row(reader, self.0))).strictly()? != told.booking {
             bot.write(|plan| plan_news(plan, self.0)).await?;
         }
-        bot.journal.store(&self.forgetting())?;
+        bot.journal.store(&self.clearing_seen())?;
         Ok(Outcome::DONE)
     }
 }
 
 impl TellOfSession {
     /// Forgets the row, so that an edit which was undone and is then made again is seen as new.
-    fn forgetting(&self) -> Batch {
+    fn clearing_seen(&self) -> Batch {
         let mut batch = Batch::default();
         batch.remove(SEEN, &self.0);
         batch
@@ -188,7 +188,7 @@ impl Watcher for ChangedSessions {
                 Some(told) if booking.starts.is_none() && is_over(&told.booking) => {
                     batch.remove(told::TOLD, &row)
                 }
-                None if !has_looked => take_as_told(reader, batch, row, booking),
+                None if !has_looked => record_as_told(reader, batch, row, booking),
                 _ => {
                     let seen = digest(&booking);
                     if reader.marks.get(SEEN, &row)?.as_ref() != Some(&seen) {
@@ -207,7 +207,7 @@ impl Watcher for ChangedSessions {
 
 /// Records an existing session as if its people had been told. A reminder that is already due
 /// counts as sent, because a bot whose journal was lost may have sent it.
-fn take_as_told(chapter: &Chapter, batch: &mut Batch, row: i64, booking: Booking) {
+fn record_as_told(chapter: &Chapter, batch: &mut Batch, row: i64, booking: Booking) {
     if booking.starts > Some(chapter.now()) {
         batch.enqueue(&RemindOfSession(row));
     }
