@@ -1,4 +1,4 @@
-//! Copies of the journal, with no address in them, and bringing one back.
+//! Making daily copies of the journal, with email addresses masked, and restoring from a copy.
 
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
@@ -11,7 +11,7 @@ use super::{Journal, Lifetime, Mark, change_log};
 use crate::error::{Error, Result};
 
 const COPIES_KEPT: usize = 7;
-/// Where a copy is until it is whole.
+/// A copy is written under this name, and is renamed once it is complete.
 const UNFINISHED: &str = "unfinished-copy.sqlite";
 
 const MASK_ADDRESSES: &str = "
@@ -19,7 +19,8 @@ const MASK_ADDRESSES: &str = "
         WHERE payload LIKE '%@%' OR result LIKE '%@%';
     UPDATE marks SET value = without_addresses(value) WHERE value LIKE '%@%';";
 
-/// There is one for each day in UTC. A newer release's format does not replace it.
+/// Names a copy of the journal. There is one for each day in UTC and each format, so a newer
+/// release's copy does not replace a copy that this release can read.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Backup {
     day: NaiveDate,
@@ -37,7 +38,7 @@ impl Backup {
         Some(Self { day: day.parse().ok()?, format: format.parse().ok()? })
     }
 
-    /// Newest first.
+    /// Returns the copies in the folder, newest first.
     fn all_in(directory: &Path) -> Vec<Self> {
         let entries = fs::read_dir(directory).into_iter().flatten().flatten();
         let mut all: Vec<Self> =
@@ -70,7 +71,8 @@ impl Journal {
         self.get(Self::last_backup_mark::<()>(), &())
     }
 
-    /// Leaves a new copy as the only one, with no change log from before it.
+    /// Deletes every copy and change log, and makes a new copy, so that no erased text stays on
+    /// disk.
     pub(crate) fn forget_older_copies(&self) -> Result<()> {
         // The connection is held, so that no change is logged between the removals.
         self.database.write(|_| {
@@ -83,12 +85,12 @@ impl Journal {
         self.empty_write_ahead_log()
     }
 
-    /// Replaces today's copy, and removes the oldest.
+    /// Makes or replaces today's copy, and removes the copies and logs that are too old to keep.
     pub(crate) fn back_up(&self) -> Result<()> {
         let now = self.now();
         let backup = Backup { day: now.date_naive(), format: FORMAT };
-        // The connection is held until the change log has its line, so that no change falls
-        // between the two.
+        // The connection is held until the change log has noted the backup, so that no change falls
+        // between the copy and that note.
         self.database.write(|journal| {
             let copy = fresh_path(&self.directory)?;
             write_masked_copy(journal, &copy)?;
@@ -113,6 +115,7 @@ fn write_masked_copy(journal: &Connection, path: &Path) -> Result<()> {
     Ok(())
 }
 
+/// Returns the path for an unfinished copy, after removing any file that a crash left there.
 fn fresh_path(directory: &Path) -> Result<PathBuf> {
     let path = directory.join(UNFINISHED);
     if path.exists() {
@@ -137,15 +140,15 @@ pub(super) fn exists(directory: &Path) -> bool {
     Backup::readable_in(directory).next().is_some()
 }
 
-/// Whether a journal of a newer format can be made anew in ours. That release's own backup shows
-/// that it kept the change log too.
+/// Whether a journal in a newer format can be rebuilt in ours. That takes a backup in our format,
+/// and a backup by the newer release, which shows that the newer release kept the change log too.
 pub(super) fn can_go_back_from(directory: &Path, format: usize) -> bool {
     format > FORMAT
         && exists(directory)
         && Backup::all_in(directory).iter().any(|backup| backup.format == format)
 }
 
-/// Makes the journal anew from the newest copy that can be brought up to date.
+/// Rebuilds the journal from the newest copy that the change log can bring up to date.
 pub(super) fn restore(directory: &Path) -> Result<()> {
     let mut first_error = None;
     for backup in Backup::readable_in(directory) {

@@ -30,7 +30,8 @@ impl NewJob {
     }
 }
 
-/// Some jobs hold a batch, so its fields are part of the journal's format.
+/// Jobs and marks to store in one transaction. Some jobs hold a batch in their payload, so these
+/// fields are part of the journal's format.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub struct Batch {
     pub(super) jobs: Vec<NewJob>,
@@ -64,7 +65,7 @@ impl Batch {
         self.marks.push((mark.stored_key(key), None));
     }
 
-    /// Whether it gives a mark this value.
+    /// Whether the batch sets the mark to this value.
     pub(crate) fn sets<K: MarkKey, V: Serialize, C>(
         &self,
         mark: Mark<K, V, C>,
@@ -79,7 +80,7 @@ impl Batch {
         self.marks.extend(other.marks);
     }
 
-    /// Returns a batch with only its jobs of these kinds.
+    /// Returns a new batch with only the jobs of these kinds, and no marks.
     pub fn jobs_of(&self, kinds: &[&str]) -> Self {
         let jobs = self.jobs.iter().filter(|job| kinds.contains(&job.kind.as_str()));
         Self { jobs: jobs.cloned().collect(), marks: Vec::new() }

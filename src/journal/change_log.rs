@@ -1,4 +1,4 @@
-//! Each change to the journal, also appended to that day's file.
+//! The change log: every change to the journal is also appended to a file for that day.
 //!
 //! A backup alone is up to a day old: restoring it would send again what was sent since, and lose
 //! what came in. Replaying these files brings it up to the moment of the damage.
@@ -40,7 +40,8 @@ fn statement_for(line: &Json) -> Option<&'static str> {
     })
 }
 
-/// Logs what this connection commits. The triggers are its own, and leave no trace in the file.
+/// Logs what this connection commits. The triggers are temporary, so they belong to this connection
+/// and are not saved in the journal's file.
 pub(super) fn start(connection: &Connection, directory: &Path, clock: SharedClock) -> Result<()> {
     let uncommitted = Arc::new(Mutex::new(String::new()));
     let lines = std::panic::AssertUnwindSafe(uncommitted.clone());
@@ -92,7 +93,7 @@ pub(super) fn add_masking_function(connection: &Connection) -> Result<()> {
     )?)
 }
 
-/// JSON stays JSON.
+/// Masks the email addresses in a text. If the text is JSON, the result is still valid JSON.
 fn without_addresses(text: String) -> String {
     fn mask(value: &mut Json) {
         match value {
@@ -114,7 +115,8 @@ fn name_of(day: NaiveDate) -> String {
     format!("changes-{day}.jsonl")
 }
 
-/// Each line begins with its line break, so that one which a crash cut short spoils no other.
+/// Appends to that day's log. The line break goes before each line, so that a line which a crash
+/// cut short does not run into the next line.
 fn append(directory: &Path, day: NaiveDate, lines: &str) -> std::io::Result<()> {
     let path = directory.join(name_of(day));
     let is_new = !path.exists();
@@ -122,7 +124,7 @@ fn append(directory: &Path, day: NaiveDate, lines: &str) -> std::io::Result<()> 
     file.write_all(lines.as_bytes())?;
     if is_new {
         file.sync_all()?;
-        // Nothing else would show that the newest file has gone.
+        // The previous log points to the new one, so that a restore notices if the new log is lost.
         if let Some((previous, _)) = files(directory).into_iter().rfind(|(other, _)| *other < day) {
             append(directory, previous, &format!("\n{}", json!([CONTINUED_IN, name_of(day)])))?;
         }
@@ -146,7 +148,7 @@ pub(super) fn note_backup(directory: &Path, day: NaiveDate, backup: &str) -> std
     append(directory, day, &place_of(backup))
 }
 
-/// Oldest first.
+/// Returns the day and the path of each log in the folder, oldest first.
 pub(super) fn files(directory: &Path) -> Vec<(NaiveDate, PathBuf)> {
     let dated = |path: PathBuf| {
         let day = path.file_name()?.to_str()?.strip_prefix("changes-")?.strip_suffix(".jsonl")?;
@@ -158,7 +160,7 @@ pub(super) fn files(directory: &Path) -> Vec<(NaiveDate, PathBuf)> {
     files
 }
 
-/// Applies every change since a backup was made. It fails if they are not all there.
+/// Applies every change since a backup was made. Fails if part of the log is missing or damaged.
 pub(super) fn replay(
     connection: &mut Connection,
     directory: &Path,

@@ -22,7 +22,7 @@ impl Database {
     }
 }
 
-/// Hands this thread's other tasks to another thread, where the runtime has any.
+/// Runs blocking work. A multi-threaded runtime first moves this thread's other tasks elsewhere.
 pub(super) fn off_the_workers<T>(work: impl FnOnce() -> T) -> T {
     match Handle::try_current().map(|runtime| runtime.runtime_flavor()) {
         Ok(RuntimeFlavor::MultiThread) => tokio::task::block_in_place(work),

@@ -12,8 +12,8 @@ use crate::error::Result;
 const KEYS_OF_TEXT: [&str; 6] = ["answer", "content", "corrected_by", "label", "name", "text"];
 
 impl Journal {
-    /// Removes each mark and job that is filed under their Discord id or the key of an address of
-    /// theirs, and takes their names out of the others.
+    /// Removes each mark and job that is filed under the erased person's Discord id or the key of
+    /// one of their addresses. Takes their names out of all other marks and jobs.
     pub(crate) fn scrub(&self, scrubber: &Scrubber) -> Result<()> {
         let is_theirs = |key: &str| key.split(':').any(|part| is_identifier(part, scrubber));
         let mut batch = Batch::default();
@@ -41,12 +41,13 @@ impl Journal {
     }
 }
 
-/// Whether the text is their Discord id or an address's key. The length keeps out short words.
+/// Whether the text is the erased person's Discord id, or the key of one of their addresses. The
+/// minimum length rules out short words that are also hexadecimal, such as "ada".
 fn is_identifier(text: &str, scrubber: &Scrubber) -> bool {
     text.len() >= 15 && text.bytes().all(|byte| byte.is_ascii_hexdigit()) && scrubber.is_trace(text)
 }
 
-/// Returns `None` if the JSON holds nothing of theirs.
+/// Returns the JSON without the erased person's details, or `None` if it holds none of them.
 fn scrubbed(stored: &str, scrubber: &Scrubber) -> Option<Json> {
     let before: Json = serde_json::from_str(stored).ok()?;
     let mut after = before.clone();

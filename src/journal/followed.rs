@@ -1,4 +1,4 @@
-//! Marks whose changes set off a job, whichever code makes them.
+//! Enqueuing a job whenever certain marks change, whichever code changes them.
 
 use std::collections::BTreeSet;
 use std::sync::OnceLock;
@@ -12,14 +12,15 @@ use crate::error::Result;
 
 #[derive(Default)]
 pub(super) struct Followed {
-    /// The prefixes of those marks, and the job.
+    /// The prefixes of the followed marks, and the job to enqueue when such a mark changes.
     rule: OnceLock<(Vec<&'static str>, Batch)>,
-    /// It is only in memory, so after a start the job must look at every such mark.
+    /// The keys of the followed marks that have changed. This set is only in memory, so after a
+    /// restart the job must look at every followed mark.
     changed: Mutex<BTreeSet<String>>,
 }
 
 impl Followed {
-    /// Notes which of those marks a batch changes, and returns the jobs to store with it.
+    /// Notes which followed marks a batch changes, and returns the jobs to store with the batch.
     pub fn jobs_for(&self, batch: &Batch) -> &[NewJob] {
         let Some((prefixes, job)) = self.rule.get() else { return &[] };
         let is_followed = |key: &&String| prefixes.iter().any(|prefix| key.starts_with(prefix));
@@ -62,7 +63,7 @@ impl Journal {
 }
 
 impl Batch {
-    /// Each mark that it sets or removes, by its stored key, in order.
+    /// Returns each mark that the batch sets or removes, in order, by its stored key.
     pub(crate) fn mark_changes(&self) -> &[(String, Option<Json>)] {
         &self.marks
     }

@@ -1,4 +1,4 @@
-//! From a stored job to the code that runs it.
+//! The table that maps each kind of job to the code that runs it.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -62,7 +62,7 @@ impl Handlers {
         }
     }
 
-    /// With two handlers for a kind, one of them would be given the other's jobs.
+    /// Fails if a kind was registered twice, because one handler would be given the other's jobs.
     pub(crate) fn refuse_duplicates(&self) -> Result<()> {
         match self.duplicate_kinds.first() {
             Some(kind) => Err(Error::mistake(format!(

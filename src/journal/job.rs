@@ -1,4 +1,4 @@
-//! What a job is.
+//! The trait that every background job implements, and the outcomes of a run.
 
 use chrono::{DateTime, Utc};
 use serde::Serialize;
@@ -14,15 +14,17 @@ pub(crate) trait BackgroundJob: Serialize + DeserializeOwned + Send + 'static {
     /// Whether enqueuing its key again runs it again. If not, a key is ignored for as long as the
     /// journal remembers it: see [`RETENTION`](super::RETENTION).
     const REPEATS: bool = false;
-    /// Whether it stops after a day of failures. What must never be lost does not.
+    /// Whether the job is given up after a day of failures. Set this to `false` for work that must
+    /// never be lost.
     const GIVES_UP: bool = true;
-    /// Whether its wording was fixed when it was enqueued, and so may be untrue days later.
+    /// Whether the job sends text that was written when it was enqueued, and may be untrue days
+    /// later.
     const GOES_STALE: bool = false;
 
-    /// The services that it needs.
+    /// The services that the job needs in order to run.
     type Context: JobContext;
 
-    /// What tells this job from others of its kind. The default suits a kind with only one job.
+    /// Tells this job apart from others of its kind. The default suits a kind with only one job.
     fn key(&self) -> String {
         String::new()
     }
@@ -32,10 +34,11 @@ pub(crate) trait BackgroundJob: Serialize + DeserializeOwned + Send + 'static {
         None
     }
 
-    /// What it does, for an admin who may have to do that by hand. It holds no name or address.
+    /// Says what the job does, for an admin who may have to do the work by hand. The text must hold
+    /// no name or address.
     fn describe(&self) -> String;
 
-    /// The row, channel or account that it is about, again without a name.
+    /// Says which row, channel or account the job is about. This text must hold no name either.
     fn subject(&self, _context: &Self::Context) -> Option<String> {
         None
     }
@@ -50,18 +53,18 @@ pub(crate) trait BackgroundJob: Serialize + DeserializeOwned + Send + 'static {
 
 /// The services that a job runs with.
 pub(crate) trait JobContext: Send + Sync + 'static {
-    /// Runs before each job, which fails if this does.
+    /// Runs before each job. If this fails, the job's run counts as failed.
     fn prepare(&self) -> impl Future<Output = Result<()>> + Send {
         std::future::ready(Ok(()))
     }
 }
 
-/// What a run that succeeded asks for.
+/// What should happen to a job after a run that succeeded.
 #[derive(Debug, Clone, PartialEq)]
 pub enum Outcome {
-    /// It is finished, and has a result for a command that is waiting to report it.
+    /// The job is finished. The value is its result, for any command that is waiting to report it.
     Done(Json),
-    /// Run again then.
+    /// The job should run again at this time.
     Later(DateTime<Utc>),
 }
 

@@ -23,15 +23,16 @@ pub(crate) struct Mark<Key, Value, Context> {
 
 /// When a mark may be forgotten.
 pub(crate) enum Lifetime<Key, Context> {
-    /// There is only one, or the code that sets it also removes it.
+    /// The mark is never pruned. Use this if the kind has only one mark, or if the code that sets
+    /// the mark also removes it.
     UntilRemoved,
-    /// This long after it was last set.
+    /// The mark is pruned this long after it was last set.
     For(TimeDelta),
-    /// [`RETENTION`](super::RETENTION) after this last said that it is needed.
+    /// The mark is pruned [`RETENTION`](super::RETENTION) after the function last returned `true`.
     While(fn(&Context, &Key) -> Result<bool>),
 }
 
-// Written out, because deriving these would demand them of the three types too.
+// These are written out, because a derive would require `Copy` and `Clone` of the type parameters.
 impl<Key, Value, Context> Copy for Mark<Key, Value, Context> {}
 
 impl<Key, Value, Context> Clone for Mark<Key, Value, Context> {
@@ -53,7 +54,8 @@ impl<Key: MarkKey, Value, Context> Mark<Key, Value, Context> {
         Self { prefix, lifetime, value: PhantomData }
     }
 
-    /// Returns the mark with another lifetime, for code that knows more than the code that sets it.
+    /// Returns the same mark with another lifetime. Use this where the code that sets the mark
+    /// lacks the context to tell whether the mark is still needed.
     pub(crate) const fn lasting<Other>(
         self,
         lifetime: Lifetime<Key, Other>,
@@ -66,7 +68,7 @@ impl<Key: MarkKey, Value, Context> Mark<Key, Value, Context> {
     }
 }
 
-/// What follows a mark's prefix.
+/// A type that can be a mark's key. The stored key is the mark's prefix and then the encoded key.
 pub(crate) trait MarkKey: Sized + 'static {
     fn encode(&self) -> String;
     fn decode(text: &str) -> Option<Self>;
@@ -147,8 +149,8 @@ impl Journal {
         Ok(self.stored_marks(mark.prefix)?.iter().filter_map(|(key, _)| K::decode(key)).collect())
     }
 
-    /// Appends the items that a list does not hold yet, and returns the whole list. Two callers
-    /// cannot lose each other's items.
+    /// Appends to the list in a mark any items that it lacks, and returns the whole list. A lock
+    /// keeps two callers from overwriting each other's items.
     pub(super) fn append_to_mark<Item>(&self, key: &str, items: &[Item]) -> Result<Vec<Item>>
     where
         Item: Clone + Ord + Serialize + DeserializeOwned,
@@ -230,8 +232,8 @@ impl Marks {
         Ok(matches!(self.0.progress(&job.id())?, Some((_, None))))
     }
 
-    /// Returns a list that only ever grows, once it holds `items`. A view may do that, because
-    /// doing it twice is the same as doing it once.
+    /// Appends to the list in a mark any items that it lacks, and returns the whole list. Read-only
+    /// code may make this one change, because repeating it changes nothing more.
     pub fn append_new<K: MarkKey, Item, C>(
         &self,
         mark: Mark<K, Vec<Item>, C>,

@@ -1,4 +1,5 @@
-//! The bot's unfinished work and its bookkeeping, in SQLite. No record of the chapter's is here.
+//! The journal keeps the bot's unfinished work and its bookkeeping in SQLite. The chapter's records
+//! are in Grist, and not here.
 
 mod backup;
 mod batch;

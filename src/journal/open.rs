@@ -1,4 +1,5 @@
-//! Opening the journal: one process, the current format, and a file that cannot be read replaced.
+//! Opening the journal: locking out other processes, migrating to the current format, and replacing
+//! a file that cannot be read.
 
 use std::fs::{self, File, TryLockError};
 use std::os::unix::fs::{DirBuilderExt, FileExt};
@@ -32,8 +33,8 @@ const MIGRATIONS: &[&str] = &["
     CREATE TABLE marks (key TEXT PRIMARY KEY, value TEXT NOT NULL) WITHOUT ROWID;
 "];
 
-/// Tables that a release without them can ignore. They need no new format, so that release can
-/// still open the journal after a rollback, and the trigger then works for it too.
+/// Tables that an older release can ignore. They need no new format, so an older release can still
+/// open the journal after a rollback. The trigger is stored in the file, so it keeps working then.
 const OPTIONAL_TABLES: &str = "
     CREATE TABLE IF NOT EXISTS mark_expiries (key TEXT PRIMARY KEY, expires INTEGER NOT NULL) WITHOUT ROWID;
     CREATE TRIGGER IF NOT EXISTS setting_a_mark_renews_it AFTER INSERT ON marks
@@ -67,16 +68,17 @@ impl ProcessLock {
 /// An open journal.
 pub struct Opened {
     pub journal: Journal,
-    /// Where the previous one went, if it was damaged.
+    /// Where the previous journal was moved to, if it was damaged or too new.
     pub set_aside: Option<PathBuf>,
 }
 
 /// What became of a journal that could not be opened.
 pub(crate) struct Replaced {
     pub loss: Loss,
-    /// It is `None` if there was no file.
+    /// Where the old file was moved to, or `None` if there was no file.
     pub set_aside: Option<PathBuf>,
-    /// If it is an error, which says why, the new one is empty.
+    /// Whether the journal was restored from a backup. If not, the new journal is empty, and the
+    /// error says why.
     pub restored: Result<()>,
 }
 
@@ -109,14 +111,15 @@ impl Journal {
         move_database(&path, &set_aside)?;
         let restored = backup::restore(directory);
         if loss == Loss::TooNew && restored.is_err() {
-            // It is whole, so it is worth more than an empty one. Attaching says what to do.
+            // The newer journal is undamaged, so put it back rather than start with an empty one.
+            // `attach` then fails, and tells the admin to run the newer release.
             move_database(&set_aside, &path)?;
         }
         let set_aside = (loss != Loss::Missing).then_some(set_aside);
         Ok((Self::attach(directory, clock)?, Some(Replaced { loss, set_aside, restored })))
     }
 
-    /// Whether a bot could keep its journal there. It leaves nothing behind.
+    /// Checks that a bot could keep its journal in the folder. The check leaves no file behind.
     pub fn inspect(directory: &Path) -> Result<()> {
         let nearest = directory.ancestors().find(|path| path.exists()).unwrap_or(Path::new("."));
         let probe = nearest.join(format!(".probe-{}", std::process::id()));
@@ -140,13 +143,14 @@ impl Journal {
         }
     }
 
-    /// Opens a journal that exists, to look at its marks. It changes nothing.
+    /// Opens an existing journal read-only, to look at its marks.
     pub(crate) fn peek(directory: &Path, clock: SharedClock) -> Option<Self> {
         Some(Self::new(open_to_read(directory)?, directory, clock))
     }
 
-    /// Makes a journal in memory with the marks of the one in the folder, if there is one. A process
-    /// that works beside the bot can then know what the bot knows, and disturb none of its jobs.
+    /// Makes a journal in memory, with the marks of the folder's journal if there is one. A process
+    /// that works beside the bot can then know what the bot knows, and disturb none of the bot's
+    /// jobs.
     pub(crate) fn scratch_copy(directory: &Path, clock: SharedClock) -> Result<Self> {
         let mut connection = Connection::open_in_memory()?;
         migrate(&mut connection, MIGRATIONS)?;
@@ -182,7 +186,8 @@ fn open_to_read(directory: &Path) -> Option<Connection> {
     Connection::open_with_flags(directory.join(FILE), flags).ok()
 }
 
-/// Without a backup, a file that is missing or empty is only a first start.
+/// Returns why the journal must be replaced, if it must. A missing or empty file counts as a loss
+/// only if there is a backup. Otherwise this is simply the first start.
 fn loss_in(directory: &Path) -> Result<Option<Loss>> {
     let path = directory.join(FILE);
     Ok(match path.metadata().map(|file| file.len()) {

@@ -1,7 +1,7 @@
 //! Forgetting finished jobs, and marks whose lifetime is over.
 //!
-//! A daily pass gives each mark that is no longer needed a time at which it expires. Setting the
-//! mark again, or needing it again, takes that time away.
+//! A daily pass gives an expiry time to each mark that is no longer needed. The expiry is cancelled
+//! if the mark is set again, or is needed again.
 
 use std::sync::Arc;
 
@@ -11,8 +11,8 @@ use rusqlite::params;
 use super::{Journal, Lifetime, Mark, MarkKey};
 use crate::error::Result;
 
-/// How long the journal remembers what is finished. It is more than a year, so that a yearly
-/// task can still find the last one's messages.
+/// How long the journal remembers finished work. This is more than a year, so that a yearly task
+/// can still find last year's messages.
 pub(crate) const RETENTION: TimeDelta = TimeDelta::days(400);
 
 /// How much longer the mark with this key is kept. `None` means that it is needed now.
@@ -41,7 +41,8 @@ impl<Key: MarkKey, Value, Context: 'static> From<Mark<Key, Value, Context>>
 }
 
 impl Journal {
-    /// Forgets jobs that finished long ago. One that was set aside still has its payload, and stays.
+    /// Forgets jobs that finished long ago. A job that was set aside still has its payload, and
+    /// stays.
     pub fn prune(&self) -> Result<()> {
         self.drop_old_payloads()?;
         let before = (self.clock.now() - RETENTION).timestamp_millis();
@@ -50,8 +51,8 @@ impl Journal {
         Ok(())
     }
 
-    /// When each mark would expire, by its key. Marks of other kinds, such as a newer release's,
-    /// are left out.
+    /// Returns each mark's key with its expiry time, or with `None` if the mark is still needed.
+    /// Marks of undeclared kinds, such as a newer release's, are left out.
     pub(crate) fn expiries_of<Context>(
         &self,
         declared: &[Arc<DeclaredMark<Context>>],

@@ -1,4 +1,4 @@
-//! The life of a job: claimed, finished, held back, or waited for.
+//! Claiming jobs, recording how their runs end, holding them back, and waiting for their results.
 
 use std::sync::atomic::Ordering::SeqCst;
 use std::time::Duration;
@@ -16,12 +16,15 @@ use crate::error::Result;
 /// How long a command waits for a job before it says that the work will follow.
 const PATIENCE: Duration = Duration::from_secs(20);
 
-/// A paused job is resumed by any change to the document. This is in case none is noticed.
+/// Any change to the document resumes a paused job. If no change is noticed, the job runs again
+/// after this long.
 const LONGEST_PAUSE: TimeDelta = TimeDelta::hours(12);
-/// Stands in the result of a paused job. It is no JSON, so no caller takes it for one.
+/// Stored in the `result` column of a paused job. It is not JSON, so no caller takes it for a
+/// result.
 const PAUSED: &str = "paused";
 
-/// A job that is waiting to be tried again holds up its lane, so that nothing overtakes it.
+/// The SQL condition for a job that may run at the time `?1`. A job that is waiting for a retry
+/// holds up its whole lane, so that no later job overtakes it.
 pub(super) const IS_DUE: &str = "state = 'waiting' AND due <= ?1
     AND lane NOT IN (SELECT lane FROM jobs INDEXED BY failing_jobs WHERE state = 'waiting' AND failures > 0 AND due > ?1)";
 
@@ -60,20 +63,20 @@ pub(super) struct Claimed {
 pub(super) enum Ending {
     Succeeded(Outcome),
     Retry(DateTime<Utc>, LastFailure),
-    /// It keeps its payload for a while, so that an admin can have it tried again.
+    /// The job failed for good. It keeps its payload for a while, so that an admin can retry it.
     GaveUp(LastFailure),
-    /// It waits for the document to be mended, and holds up no other job.
+    /// The job waits for someone to fix the document, and holds up no other job meanwhile.
     Paused,
-    /// This release cannot read it. It keeps its payload, for one that can.
+    /// This release cannot read the job. The payload is kept for a release that can.
     SetAside,
 }
 
-/// How much work there is.
+/// How many jobs are in each state.
 #[derive(Debug, Clone, Copy)]
 pub struct Backlog {
-    /// Running now, or about to.
+    /// Jobs that are running now, or are about to run.
     pub due: i64,
-    /// Failed, and waiting for another try.
+    /// Jobs that have failed, and are waiting for another try.
     pub retrying: i64,
     /// All unfinished jobs, timers included.
     pub waiting: i64,
@@ -92,7 +95,7 @@ impl Journal {
         self.store_held(job.id(), &batch)
     }
 
-    /// Returns the jobs of one kind that have not finished, without those that cannot be read.
+    /// Returns the unfinished jobs of one kind, leaving out any whose payload cannot be read.
     pub(crate) fn unfinished<J: BackgroundJob>(&self) -> Result<Vec<J>> {
         let connection = self.database.read();
         let mut query = connection.prepare_cached(
@@ -115,7 +118,7 @@ impl Journal {
         Ok(hold)
     }
 
-    /// The jobs that are due and can have a slot, each the oldest in a free lane.
+    /// Claims the oldest due job in each free lane, as long as its kind has a free slot.
     pub(super) fn claim(&self, slots: &Slots) -> Result<Vec<(Claimed, Slot)>> {
         let connection = self.database.read();
         let mut query = connection.prepare_cached(&format!(
@@ -148,7 +151,7 @@ impl Journal {
         Ok(claimed)
     }
 
-    /// When the next job that is not yet due will be.
+    /// Returns the earliest time after `after` at which a job falls due.
     pub(super) fn next_due(&self, after: DateTime<Utc>) -> Result<Option<DateTime<Utc>>> {
         let connection = self.database.read();
         let mut query = connection
@@ -168,7 +171,7 @@ impl Journal {
                     ("done", now, 0, Some(result.to_string()))
                 }
                 Ending::Succeeded(Outcome::Later(due)) => ("waiting", *due, 0, None),
-                // The document may have been mended while it ran.
+                // Paused jobs were resumed during this run, so the document may be fixed by now.
                 Ending::Paused if job.resumptions != self.resumptions.load(SeqCst) => {
                     ("waiting", now, 0, None)
                 }
@@ -200,8 +203,8 @@ impl Journal {
         Ok(())
     }
 
-    /// Waits for a job's next run, and gives its result. `None` means that it has not finished:
-    /// it failed and will be tried again, or it is slow.
+    /// Waits for a job's next run, and returns its result. `None` means that the job has not
+    /// finished, because it failed, is paused or is slow.
     pub(crate) async fn wait_for_result<T: DeserializeOwned>(
         &self,
         job: &impl BackgroundJob,
@@ -209,8 +212,8 @@ impl Journal {
         self.wait_for_id(job.id()).await
     }
 
-    /// Waits for several jobs. They are waited for in turn, since each wait asks again at every
-    /// change.
+    /// Waits for several jobs, and returns their results. It waits for one job at a time, because
+    /// each wait queries the journal again at every change.
     pub(crate) async fn wait_for_results<T: DeserializeOwned>(
         &self,
         ids: &[String],
@@ -239,7 +242,8 @@ impl Journal {
         tokio::time::timeout(PATIENCE, finished).await.ok().flatten()
     }
 
-    /// A job's failures in a row and its result, if it is in the journal.
+    /// Returns how many times in a row a job has failed, and its result if it has one. Returns
+    /// `None` if the job is not in the journal.
     pub fn progress(&self, id: &str) -> Result<Option<(u32, Option<String>)>> {
         let connection = self.database.read();
         let mut query =
@@ -247,6 +251,7 @@ impl Journal {
         Ok(query.query_row([id], |row| Ok((row.get(0)?, row.get(1)?))).optional()?)
     }
 
+    /// Whether any job in this job's lane has failed, and is waiting for a retry.
     fn is_held_up(&self, id: &str) -> Result<bool> {
         let sql = "SELECT 1 FROM jobs WHERE state = 'waiting' AND failures > 0 AND lane = (SELECT lane FROM jobs WHERE id = ?1)";
         Ok(self.database.read().prepare_cached(sql)?.exists([id])?)
@@ -266,7 +271,8 @@ impl Journal {
                 (SELECT count(*) FROM jobs WHERE state = 'failed')
              FROM jobs WHERE state = 'waiting'"
         );
-        // The time is taken after the wait, or a job that is added meanwhile would not seem due.
+        // The clock is read after the wait for the connection. Otherwise a job that is added during
+        // the wait would not count as due.
         let database = self.database.read();
         let now = self.clock.now().timestamp_millis();
         Ok(database.query_row(&sql, [now], |row| {
@@ -279,7 +285,7 @@ impl Journal {
         })?)
     }
 
-    /// Whatever made jobs fail may have been mended by a restart, so none need wait.
+    /// Makes every failing job due now. A restart may have fixed whatever made the jobs fail.
     pub fn retry_now(&self) -> Result<()> {
         let sql = "UPDATE jobs SET due = min(due, ?1) WHERE state = 'waiting' AND failures > 0";
         self.execute(sql, [self.clock.now().timestamp_millis()])?;

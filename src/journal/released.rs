@@ -1,4 +1,4 @@
-//! Forwards for code that was written against release 0.1.0.
+//! Deprecated wrappers that keep code written against release 0.1.0 compiling.
 #![allow(deprecated)]
 
 use std::collections::HashMap;

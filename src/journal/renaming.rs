@@ -1,4 +1,4 @@
-//! Having the marks about one row be about another, as a merge needs.
+//! Moving the marks about one person to another person, when their records are merged.
 
 use serde::{Deserialize, Serialize};
 use serde_json::Value as Json;
@@ -6,7 +6,8 @@ use serde_json::Value as Json;
 use super::{Batch, Marks};
 use crate::error::Result;
 
-/// `Bot_undo` stores these, so their fields are part of the document's format.
+/// A change that a merge made to one mark. `Bot_undo` stores these, so the fields are part of the
+/// document's format.
 #[derive(Serialize, Deserialize)]
 pub(crate) struct MarkEdit {
     key: String,
@@ -40,7 +41,7 @@ impl Marks {
         Ok(edits)
     }
 
-    /// Takes back each of those edits whose mark has not changed since.
+    /// Undoes the edits that [`Self::rename`] returned, except where the mark has changed since.
     pub fn take_back(&self, edits: &[MarkEdit], batch: &mut Batch) -> Result<()> {
         for MarkEdit { key, before, after } in edits {
             if self.0.read_mark::<Json>(key)?.as_ref() == Some(after) {
@@ -51,7 +52,8 @@ impl Marks {
     }
 }
 
-/// A list that had both people now has one of them twice.
+/// Removes repeats of a UUID from every list. A list that had both merged people now has the kept
+/// person twice.
 fn keep_once(value: &mut Json, uuid: &str) {
     match value {
         Json::Array(items) => {

@@ -20,16 +20,16 @@ use super::{Handlers, Journal, Outcome};
 use crate::error::{Error, Result};
 
 const LONGEST_RUN: Duration = Duration::from_secs(600);
-/// Another process may add a job, and cannot wake us.
+/// How often the runner looks for jobs, because another process can add a job but cannot wake it.
 const POLL_EVERY: Duration = Duration::from_secs(1);
 const STUCK_AFTER: Duration = Duration::from_secs(60);
 const LONGEST_PAUSE: TimeDelta = TimeDelta::minutes(15);
-/// With the pauses between tries, this is reached after about 80 seconds.
+/// With the delays between tries, a job has failed this often after about 80 seconds.
 const FAILURES_BEFORE_ALERT: u32 = 5;
-/// With the pauses between tries, this is reached after about a day.
+/// With the delays between tries, a job has failed this often after about a day.
 const FAILURES_BEFORE_GIVING_UP: u32 = 100;
 
-/// A job that someone should hear about.
+/// A job that keeps failing or has been given up, and should be reported to the admin.
 pub struct Failure {
     pub kind: String,
     pub description: String,
@@ -42,7 +42,8 @@ pub struct Runner {
     handlers: Handlers,
     report: Box<dyn Fn(Failure) + Send + Sync>,
     slots: Slots,
-    /// When it last read the journal's jobs. Not by the bot's clock, which can jump.
+    /// When the runner last read the journal's jobs. This is an `Instant`, because the bot's clock
+    /// can jump.
     last_look: Mutex<Instant>,
 }
 
@@ -61,14 +62,15 @@ impl Runner {
         })
     }
 
-    /// Whether it has been unable to take on work of some kind for a minute.
+    /// Whether, for over a minute, the runner has not read the journal or some kind of job has had
+    /// no free slot.
     pub fn is_stuck(&self) -> bool {
         let is_long_ago = |since: chrono::DateTime<_>| since + STUCK_AFTER < self.journal.now();
         self.last_look.lock().elapsed() > STUCK_AFTER
             || self.slots.full_since().is_some_and(is_long_ago)
     }
 
-    /// Runs until `stop`, and then lets the jobs in hand finish.
+    /// Runs jobs until `stop` is cancelled, and then waits for the running jobs to finish.
     pub async fn run(self: Arc<Self>, stop: CancellationToken) {
         if let Err(error) = self.journal.resume_set_aside(self.handlers.by_kind.keys().copied()) {
             tracing::error!(%error, "cannot resume the jobs that were set aside");
@@ -96,7 +98,8 @@ impl Runner {
             Ok(jobs) => {
                 *self.last_look.lock() = Instant::now();
                 for (job, slot) in jobs {
-                    // At this level, any line that passes the log's filter names its job.
+                    // The span is at the error level, so that log lines name their job under any
+                    // filter.
                     let span = tracing::error_span!("job", id = job.id);
                     running.spawn(slot.hold_for(self.clone().run_one(job)).instrument(span));
                 }
@@ -120,7 +123,8 @@ impl Runner {
             },
             None => self.set_aside(&job),
         };
-        // The work is done, so a full disk must not make it run again: keep the lane and wait.
+        // The job has already run, and must not run again just because the disk is full. So keep
+        // its lane, and retry until the ending is recorded.
         let until_recorded = ConstantBuilder::new().with_delay(POLL_EVERY * 5).without_max_times();
         let record = || async { self.journal.finish(&job, &ending) };
         let log = |error: &Error, _| tracing::error!(%error, "cannot record a finished job");

@@ -1,4 +1,4 @@
-//! When each outside service last worked, and why it does not now.
+//! Recording when each outside service last worked, and why it is failing now if it is.
 
 use chrono::{DateTime, TimeDelta, Utc};
 use serde::{Deserialize, Serialize};
@@ -7,7 +7,7 @@ use super::{Journal, Lifetime, Mark};
 use crate::domain::masking::mask_emails_in;
 use crate::error::Result;
 
-/// Successes that follow each other more closely than this are not each written down.
+/// A success is written to the journal at most this often, to save writes.
 const PRECISION: TimeDelta = TimeDelta::minutes(1);
 const RECORD: Mark<String, ServiceRecord, ()> = Journal::service_mark();
 
@@ -23,14 +23,14 @@ pub(crate) enum Service {
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct ServiceRecord {
     pub last_success: Option<DateTime<Utc>>,
-    /// Set while nothing has succeeded since.
+    /// The present outage, if there is one. The next success clears it.
     pub failure: Option<Outage>,
 }
 
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Outage {
     pub since: DateTime<Utc>,
-    /// The latest one.
+    /// The cause of the latest failure.
     pub cause: String,
 }
 
@@ -51,7 +51,7 @@ impl Journal {
         });
     }
 
-    /// `cause` may hold no secret.
+    /// Records a failure. `cause` is stored, so it must not contain a secret.
     pub(crate) fn note_failure(&self, service: Service, cause: impl std::fmt::Display) {
         let now = self.now();
         self.change_record(service, |record| {
@@ -61,7 +61,8 @@ impl Journal {
         });
     }
 
-    /// The work itself must not fail because this did.
+    /// Updates a service's record. Errors are ignored, because bookkeeping must not fail the real
+    /// work.
     fn change_record(&self, service: Service, change: impl FnOnce(ServiceRecord) -> ServiceRecord) {
         let _turn = self.appending.lock();
         let Ok(before) = self.record_of(service) else { return };

@@ -1,4 +1,5 @@
-//! How many jobs run at once. Each kind has slots of its own, so a flood of one delays no other.
+//! Limiting how many jobs run at once. Each kind has its own slots, so a flood of one kind delays
+//! no other kind.
 
 use std::cell::Cell;
 use std::collections::HashMap;
@@ -17,14 +18,15 @@ tokio::task_local! {
     static HELD: Cell<Option<Slot>>;
 }
 
-/// Lets another job of this kind start, before a wait that may be long. Outside a job it does nothing.
+/// Frees the running job's slot for another job of its kind. Call this before a wait that may be
+/// long. Outside a job it does nothing.
 pub(crate) fn give_up_slot() {
     HELD.try_with(Cell::take).ok();
 }
 
 /// Gives up the job's slot only if a wait that is usually short turns out to be long.
 pub(crate) async fn without_slot_if_slow<T>(wait: impl Future<Output = T>) -> T {
-    // Boxed, or each caller's future would hold it twice.
+    // The future is boxed, because otherwise each caller's own future would hold two copies of it.
     let mut wait = Box::pin(wait);
     if let Ok(done) = tokio::time::timeout(SLOW, &mut wait).await {
         return done;
@@ -66,14 +68,15 @@ impl Slots {
         Some(Slot { slots: self.clone(), kind: kind.into() })
     }
 
-    /// The longest that any kind has had every slot taken by the same jobs.
+    /// Returns the earliest time since which some kind has had all its slots taken by the same
+    /// jobs.
     pub fn full_since(&self) -> Option<DateTime<Utc>> {
         self.by_kind.lock().values().filter_map(|usage| usage.full_since).min()
     }
 }
 
 impl Slot {
-    /// Holds it while `work` runs, unless that gives it up.
+    /// Holds the slot while `work` runs, unless `work` calls [`give_up_slot`].
     pub async fn hold_for<T>(self, work: impl Future<Output = T>) -> T {
         HELD.scope(Cell::new(Some(self)), work).await
     }

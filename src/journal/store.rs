@@ -1,4 +1,4 @@
-//! Storing batches.
+//! The `Journal` handle, and how it stores batches of jobs and marks.
 
 use std::collections::HashSet;
 use std::path::Path;
@@ -30,13 +30,13 @@ pub struct Journal {
     /// Lanes that are running or held. They are only in memory, so a crash frees them.
     pub(super) busy_lanes: Arc<Mutex<HashSet<String>>>,
     pub(super) changed: watch::Sender<()>,
-    /// Held from reading a list to storing it again.
+    /// Held while a mark is read, changed and stored again, so that no update is lost.
     pub(super) appending: Arc<Mutex<()>>,
     /// How often paused jobs have been resumed.
     pub(super) resumptions: Arc<AtomicU64>,
     pub(super) followed: Arc<Followed>,
     has_failed_to_write: Arc<AtomicBool>,
-    /// Whether its jobs are run by another process, which goes by its own clock.
+    /// Whether the jobs stored through this handle are run by another process, with its own clock.
     hands_jobs_over: bool,
 }
 
@@ -56,7 +56,8 @@ impl Journal {
         }
     }
 
-    /// Returns a handle whose new jobs are due at once, whatever the time is for the bot that runs them.
+    /// Returns a handle for passing jobs to a bot in another process. Its jobs are due at once,
+    /// whatever that bot's clock says.
     pub(crate) fn handing_jobs_over(self) -> Self {
         Self { hands_jobs_over: true, ..self }
     }
@@ -74,8 +75,8 @@ impl Journal {
         if batch.is_empty() { Ok(()) } else { self.store_replacing(None, batch) }
     }
 
-    /// As [`Self::store`], and it survives a power cut too. That takes a wait for the disk, so it
-    /// is for what nothing else could bring back.
+    /// As [`Self::store`], but the batch survives a power cut too. This waits for the disk, so use
+    /// it only for what could not be recovered in any other way.
     pub(crate) fn store_durably(&self, batch: &Batch) -> Result<()> {
         let stored = self.database.write(|connection| {
             connection.pragma_update(None, "synchronous", "FULL")?;
@@ -86,7 +87,7 @@ impl Journal {
         self.watch_writing(stored)
     }
 
-    /// `replaced` is the id of a job to delete in the same transaction.
+    /// Stores a batch, and deletes the job whose id is `replaced` in the same transaction.
     pub(super) fn store_replacing(&self, replaced: Option<&str>, batch: &Batch) -> Result<()> {
         self.watch_writing(
             self.database.write(|connection| self.write(connection, replaced, batch)),
@@ -149,7 +150,8 @@ impl Journal {
         Ok(())
     }
 
-    /// Empties SQLite's log, where the bytes of a finished job would otherwise linger.
+    /// Empties SQLite's write-ahead log, where a finished job's payload would otherwise stay on
+    /// disk.
     pub(super) fn empty_write_ahead_log(&self) -> Result<()> {
         Ok(self
             .database

@@ -1,4 +1,4 @@
-//! The runner and pruning by themselves, with a job that does what its payload says.
+//! Tests of the runner and of pruning, which use a job that does whatever its payload says.
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -315,7 +315,7 @@ fn two_jobs_of_one_kind_are_refused() {
 
 #[test]
 fn a_mark_goes_once_its_lifetime_is_over_and_no_sooner() {
-    /// The context is whether [`NEEDED`] is.
+    /// The context is a `bool` that says whether [`NEEDED`] is still needed.
     type TestMark = Mark<(), u8, bool>;
     const KEPT: TestMark = Mark::new("kept", Lifetime::UntilRemoved);
     const WEEK: TestMark = Mark::new("week", Lifetime::For(TimeDelta::days(7)));
@@ -376,7 +376,8 @@ async fn a_write_that_waits_for_the_disk_holds_up_no_other_task() {
     let other = rusqlite::Connection::open(folder.path().join(open::FILE)).unwrap();
     other.execute_batch("BEGIN IMMEDIATE").unwrap();
 
-    // The only worker runs the write first. It fails unless the second task frees the file.
+    // The only worker thread runs the write first, and the write waits for the locked file. It
+    // fails unless the inner task gets to run meanwhile, and unlocks the file.
     let write = tokio::spawn(async move {
         tokio::spawn(async move { other.execute_batch("COMMIT").unwrap() });
         journal.enqueue(&step("waits", Behaviour::Succeed))

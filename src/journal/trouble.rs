@@ -8,18 +8,20 @@ use super::queue::{Claimed, Ending, IS_DUE};
 use super::{Batch, Journal, Lifetime, Mark};
 use crate::error::Result;
 
-/// How long a job that gave up can be tried again. Its payload, which may hold an address, then goes.
+/// How long an admin can retry a job that was given up. After that its payload is deleted, because
+/// the payload may hold an address.
 pub(crate) const RETRY_POSSIBLE_FOR: TimeDelta = TimeDelta::days(14);
 
 const LAST_FAILURE: Mark<String, LastFailure, ()> = Journal::last_failure_mark();
-/// Of the failed jobs, only those that were set aside have no such mark.
+/// The SQL condition for a job that has a `LAST_FAILURE` mark. A failed job without the mark is one
+/// that was set aside.
 const HAS_LAST_FAILURE: &str = "EXISTS (SELECT 1 FROM marks WHERE key = 'job-failure:' || jobs.id)";
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct LastFailure {
     pub description: String,
     pub cause: String,
-    /// It is false for work that must never be lost.
+    /// Whether an admin may dismiss the job. This is false for work that must never be lost.
     pub may_be_dismissed: bool,
     pub goes_stale: bool,
 }
@@ -36,7 +38,8 @@ pub(crate) enum Trouble {
     Failing {
         next_try: DateTime<Utc>,
     },
-    /// It is overtaken if a later job of its lane, such as a message to the same person, is done.
+    /// `is_overtaken` means that a later job in the same lane has finished, such as a later message
+    /// to the same person.
     GivenUp {
         at: DateTime<Utc>,
         is_overtaken: bool,
@@ -47,7 +50,7 @@ pub(crate) enum Trouble {
 pub(crate) enum Dismissal {
     Dismissed,
     IsRunning,
-    /// It has succeeded, started afresh or been dismissed meanwhile.
+    /// The job has meanwhile succeeded, been enqueued afresh, or been dismissed.
     NoLongerTroubled,
 }
 
@@ -56,7 +59,7 @@ pub(super) fn unreadable_job(id: &str) -> String {
 }
 
 impl Journal {
-    /// Its key is the job's id.
+    /// The mark that holds a job's latest failure. Its key is the job's id.
     pub(crate) const fn last_failure_mark<Context>() -> Mark<String, LastFailure, Context> {
         Mark::new("job-failure:", Lifetime::For(TimeDelta::days(30)))
     }
@@ -73,7 +76,7 @@ impl Journal {
         self.store(&batch)
     }
 
-    /// Those that have given up come first.
+    /// Returns the jobs that are failing or have been given up, with the given-up jobs first.
     pub(crate) fn troubled_jobs(&self) -> Result<Vec<TroubledJob>> {
         let sql = "SELECT id, failures, due, state = 'failed', state = 'failed' AND EXISTS (
                 SELECT 1 FROM jobs AS later WHERE later.lane = jobs.lane AND later.rowid > jobs.rowid AND later.state = 'done'
@@ -99,8 +102,8 @@ impl Journal {
         Ok(jobs)
     }
 
-    /// Makes a troubled job due now, with a whole day of tries before it. It counts as troubled
-    /// until one succeeds. `false` means that it no longer was.
+    /// Makes a troubled job due now, with a new day's worth of tries. The job counts as troubled
+    /// until a run succeeds. Returns `false` if the job was no longer troubled.
     pub(crate) fn retry(&self, job: &TroubledJob) -> Result<bool> {
         let sql = "UPDATE jobs SET state = 'waiting', due = ?2, failures = 1
             WHERE id = ?1 AND failures > 0 AND payload != ''";
@@ -125,7 +128,7 @@ impl Journal {
     }
 
     pub(crate) fn dismiss(&self, job: &TroubledJob) -> Result<Dismissal> {
-        // No job can be claimed while the connection is lent.
+        // The runner cannot claim a job while this closure holds the connection.
         let dismissal = self.database.write(|connection| -> Result<Dismissal> {
 let sql = "SELECT lane FROM jobs WHERE id = ?1 AND state = 'waiting'";
 let lane: Option<String> = connection.query_row(sql, [&job.id], |row| row.get(0)).optional()?;
@@ -149,7 +152,8 @@ Ok(if dismissed > 0 { Dismissal::Dismissed } else { Dismissal::NoLongerTroubled 
         if dropped > 0 { self.empty_write_ahead_log() } else { Ok(()) }
     }
 
-    /// Makes the jobs of these kinds that were set aside wait again.
+    /// Puts the set-aside jobs of these kinds back in the queue, in case this release can read
+    /// them.
     pub(super) fn resume_set_aside<'a>(&self, kinds: impl Iterator<Item = &'a str>) -> Result<()> {
         let sql = format!(
             "UPDATE jobs SET state = 'waiting', failures = 0 WHERE state = 'failed' AND payload != ''

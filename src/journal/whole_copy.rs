@@ -1,4 +1,4 @@
-//! The journal as one run of bytes, for the chapter's encrypted backup.
+//! Copying the whole journal to bytes and back, for the chapter's encrypted backup.
 
 use std::path::Path;
 
@@ -16,8 +16,8 @@ impl Journal {
         directory.join(FILE).exists() || backup::exists(directory)
     }
 
-    /// Returns the journal as it was at one moment, even while the bot writes to it. It needs no
-    /// right to write in the folder.
+    /// Returns a consistent copy of the journal, even while the bot writes to it. The caller needs
+    /// no permission to write in the folder.
     pub(crate) fn copy_from(directory: &Path) -> Result<Option<Vec<u8>>> {
         let path = match directory.join(FILE).canonicalize() {
             Ok(path) => path,
@@ -25,7 +25,8 @@ impl Journal {
             Err(error) => return Err(Error::fault(error)),
         };
         let mut uri = url::Url::from_file_path(&path).map_err(|()| Error::fault("bad path"))?;
-        // With no log, the bot is stopped. SQLite would try to create a log unless told otherwise.
+        // Without a write-ahead log, the bot is not running. `immutable` keeps SQLite from trying
+        // to create that log.
         if !directory.join(format!("{FILE}-wal")).exists() {
             uri.set_query(Some("immutable=1"));
         }
@@ -43,7 +44,7 @@ impl Journal {
 
     /// Puts what [`Self::copy_from`] returned into a folder that has no journal.
     pub(crate) fn put_back(directory: &Path, _lock: &ProcessLock, copy: &[u8]) -> Result<()> {
-        // A log that an earlier journal left behind would be played over this one.
+        // SQLite would apply an earlier journal's leftover write-ahead log to the restored journal.
         for suffix in ["-wal", "-shm"] {
             std::fs::remove_file(directory.join(format!("{FILE}{suffix}"))).ok();
         }

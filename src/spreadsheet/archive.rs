@@ -1,4 +1,5 @@
-//! Zip files: one that holds a list, and an XLSX workbook, which is a zip too.
+//! Unpacking zip files within size limits. A zip may hold a list, or may itself be an XLSX
+//! workbook.
 
 use std::io::{Cursor, Read};
 
@@ -9,9 +10,11 @@ use crate::error::{Error, Result, refuse};
 
 const LIST_ENDINGS: [&str; 4] = [".csv", ".tsv", ".txt", ".xlsx"];
 const MOST_ENTRIES: usize = 1000;
-/// A sheet's XML is several times as long as its text. It is read as a stream.
+/// The limit on a whole unpacked workbook. It can be high, because sheets are read as a stream, and
+/// has to be, because a sheet's XML is several times as long as its text.
 const LARGEST_UNPACKED: u64 = 8 * LARGEST_FILE as u64;
-/// A workbook's other parts are held whole.
+/// The limit on the parts of a workbook that are read into memory whole, such as its shared
+/// strings.
 const LARGEST_HELD: u64 = LARGEST_FILE as u64;
 const UNPACKS_TOO_LARGE: &str =
     "This file unpacks to far more than any member list. Please save just the list as .csv.";
@@ -37,14 +40,15 @@ pub fn unpack(file: &[u8]) -> Result<Unpacked> {
     if entries.iter().any(|(name, _)| name.ends_with("xl/workbook.xml")) {
         return check_workbook(&mut archive, &entries).map(|()| Unpacked::Workbook);
     }
-    // A Mac adds a hidden twin of each file.
+    // A zip made on a Mac has a hidden metadata file for each real file.
     let is_a_list = |name: &str| {
         let is_hidden = name.split('/').any(|part| part.starts_with('.') || part == "__macosx");
         !is_hidden && LIST_ENDINGS.iter().any(|ending| name.ends_with(ending))
     };
     let mut lists =
         Vec::from_iter(entries.iter().enumerate().filter(|(_, (name, _))| is_a_list(name)));
-    // A text file beside a list is a note about it.
+    // If the zip also holds another kind of list, a `.txt` file is taken to be a note about that
+    // list.
     if lists.iter().any(|(_, (name, _))| !name.ends_with(".txt")) {
         lists.retain(|(_, (name, _))| !name.ends_with(".txt"));
     }
@@ -78,7 +82,8 @@ fn check_workbook(archive: &mut Archive, entries: &[(String, u64)]) -> Result<()
     sizes.try_for_each(|(index, size)| inflate(archive, index, size, &mut LongestText::default()))
 }
 
-/// The size that a zip states may be a lie, so nothing beyond it is unpacked.
+/// Unpacks one entry. The size that a zip states may be false, so an entry that is longer is
+/// refused.
 fn inflate(
     archive: &mut Archive,
     index: usize,
@@ -93,7 +98,8 @@ fn inflate(
     }
 }
 
-/// Keeps nothing, and fails once one piece of XML is too long to be held.
+/// A writer that discards its input, and fails if the text between two XML tags is too long to hold
+/// in memory. The number is the length of the text so far.
 #[derive(Default)]
 struct LongestText(u64);
 

@@ -20,7 +20,8 @@ enum Part {
 }
 
 impl DateOrder {
-    /// Returns the one order of a whole column, or `None` if that matters and its cells do not settle it.
+    /// Returns the order that a column's dates are written in. Returns `None` if the cells
+    /// contradict each other, or if the order matters and no cell shows it.
     pub fn of_column<'a>(cells: impl Iterator<Item = &'a str>) -> Option<Self> {
         let [mut has_month_first, mut has_day_first, mut has_either] = [false; 3];
         for cell in cells {
@@ -56,7 +57,7 @@ impl DateOrder {
             _ => return None,
         };
         let year = match year {
-            // A later one could as well be in the last century.
+            // A two-digit year from 70 up is refused, because it could be in either century.
             Number(year @ ..70, 2) => 2000 + year,
             Number(year @ 1900..=2200, 4) => year,
             _ => return None,

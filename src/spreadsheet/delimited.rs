@@ -10,9 +10,10 @@ use super::sheet::{Allowance, Sheet};
 use crate::error::{Error, Result, refuse};
 
 const SEPARATORS: [u8; 4] = *b"|\t;,";
-/// The separator is chosen by this much of the file's beginning.
+/// The separator is chosen by looking at this many bytes from the start of the file.
 const SAMPLE: usize = 64 * 1024;
-/// The parser holds a whole row, so a file of nothing but separators must not reach it.
+/// The parser keeps a whole row in memory, so a file with more separators than this is refused
+/// first.
 const MOST_CELLS: usize = 4_000_000;
 
 pub fn read(file: &[u8]) -> Result<Sheet> {
@@ -52,18 +53,18 @@ fn parser(text: &[u8], separator: u8) -> Reader<&[u8]> {
 
 /// Returns the text with `\n` line ends.
 fn decode(file: &[u8]) -> Result<String> {
-    // In UTF-16 without its mark, every other byte of English text is 0.
+    // UTF-16 without a byte order mark is recognized by every other byte of English text being 0.
     let encoding = match file {
         _ if let Some((marked, _)) = Encoding::for_bom(file) => marked,
         [1..=255, 0, 1..=255, 0, ..] => UTF_16LE,
         [0, 1..=255, 0, 1..=255, ..] => UTF_16BE,
         _ if str::from_utf8(file).is_ok() => UTF_8,
-        // Excel's "Macintosh CSV" is the only file that ends its lines so.
+        // Only Excel's "Macintosh CSV" format ends its lines with `\r` alone.
         _ if file.contains(&b'\r') && !file.contains(&b'\n') => MACINTOSH,
         _ => {
             let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
             detector.feed(file, true);
-            // A few accented letters fit several code pages, and this makes Windows-1252 the likeliest.
+            // A few accented letters fit several code pages. The "us" hint favours Windows-1252.
             detector.guess(Some(b"us"), Utf8Detection::Deny)
         }
     };
@@ -79,7 +80,7 @@ fn decode(file: &[u8]) -> Result<String> {
     Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
 }
 
-/// Chooses the separator that gives the most cells in rows of one length.
+/// Chooses the separator that splits the most rows into the same number of cells.
 fn separator_of(text: &str) -> u8 {
     let sample = &text.as_bytes()[..text.len().min(SAMPLE)];
     let score = |separator: &u8| {
@@ -93,7 +94,8 @@ fn separator_of(text: &str) -> u8 {
     SEPARATORS.into_iter().max_by_key(score).unwrap_or(b',')
 }
 
-/// A cell that opens a quotation runs on to the next quotation mark, or to the end of the file.
+/// Whether an unclosed quotation mark has pulled later rows into a cell. A quoted cell runs on to
+/// the next quotation mark, or to the end of the file.
 fn has_swallowed_rows(record: &StringRecord, written: &str, separator: u8) -> bool {
     let is_unpaired = written.matches('"').count() % 2 == 1;
     let looks_like_a_row =

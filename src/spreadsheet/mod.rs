@@ -1,4 +1,4 @@
-//! Reading and writing the files of spreadsheets. It knows nothing of the chapter.
+//! Reading and writing spreadsheet files. This module knows nothing of the chapter.
 
 mod archive;
 mod dates;

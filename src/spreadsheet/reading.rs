@@ -1,4 +1,4 @@
-//! Telling what kind of file it is, by its content. Its name may be wrong.
+//! Recognizing a file's format by its content, because the file's name may be wrong.
 
 use super::archive::{self, Unpacked};
 use super::sheet::{LARGEST_FILE, Sheet, TOO_LARGE};
@@ -6,7 +6,7 @@ use super::{delimited, workbook};
 use crate::error::{Result, refuse};
 
 const ZIP: &[u8] = b"PK\x03\x04";
-/// An `.xls` file begins so, and so does a workbook that has a password.
+/// The first bytes of an `.xls` file, and also of any workbook that has a password.
 const OLDER_OFFICE_FILE: &[u8] = b"\xD0\xCF\x11\xE0";
 
 /// Returns each sheet that has rows. A refusal says in plain text what to do about the file.

@@ -8,13 +8,14 @@ const MOST_ROWS: usize = 50_000;
 /// A title, the headings and the totals do not count against the limit.
 const ROWS_AROUND_A_LIST: usize = 30;
 pub(super) const MOST_COLUMNS: usize = 200;
-/// A workbook keeps a repeated text only once, so a small file can hold far more than its size.
+/// The limit on the text of all cells together. A workbook stores a repeated text only once, so a
+/// small file can expand to far more than its size.
 const MOST_TEXT: usize = 2 * LARGEST_FILE;
-/// It stands between the cells of a row, and is taken out of any cell that has it.
+/// Separates the cells in a [`Row`]. Inside a cell, this character is replaced by a space.
 const UNIT_SEPARATOR: &str = "\u{1f}";
 
 pub struct Sheet {
-    /// It is empty for a file that has no sheets, such as a CSV file.
+    /// The name is empty for a file that has no sheets, such as a CSV file.
     pub name: String,
     /// Empty rows are left out.
     pub rows: Vec<Row>,
@@ -22,7 +23,7 @@ pub struct Sheet {
 
 /// A row keeps all its cells in one string, so that a long list takes little more room than its file.
 pub struct Row {
-    /// The number that an editor or a spreadsheet shows beside it.
+    /// The line number that an editor or a spreadsheet shows beside the row.
     pub line: usize,
     text: Box<str>,
 }
@@ -41,7 +42,7 @@ pub(super) struct Allowance {
 }
 
 impl Allowance {
-    /// Returns `None` for an empty row.
+    /// Builds a row, and counts it against the limits. Returns `None` for an empty row.
     pub fn row<'a>(
         &mut self,
         line: usize,

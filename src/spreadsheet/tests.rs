@@ -26,7 +26,7 @@ fn zipped(entries: &[(&str, &[u8])]) -> Vec<u8> {
     zip.finish().unwrap().into_inner()
 }
 
-/// Style 1 is a date.
+/// Builds a workbook with one sheet. A cell with style 1 (`s="1"`) is a date.
 fn workbook(properties: &str, rows: &str) -> Vec<u8> {
     let book = format!(
         r#"<workbook xmlns:r="http://schemas.openxmlformats.org/officeDocument/2006/relationships">{properties}<sheets><sheet name="List" sheetId="1" r:id="a"/></sheets></workbook>"#

@@ -1,4 +1,5 @@
-//! XLSX workbooks. Their cells are read one at a time, so a stray cell far down takes no room.
+//! Reading XLSX workbooks. Cells are read one at a time, so the empty space before a stray cell far
+//! down a sheet takes no memory.
 
 use std::io::Cursor;
 
@@ -8,9 +9,9 @@ use super::archive::damaged;
 use super::sheet::{Allowance, MOST_COLUMNS, Sheet};
 use crate::error::Result;
 
-/// Excel keeps 15 digits of a number, so the end of a longer one is lost.
+/// Excel keeps only 15 digits of a number, so a number this large has lost its last digits.
 const LARGEST_EXACT_NUMBER: f64 = 1e15;
-/// Excel allows no longer cell.
+/// The most characters that Excel allows in a cell.
 const LONGEST_CELL: usize = 32_767;
 
 pub fn read(file: &[u8]) -> Result<Vec<Sheet>> {

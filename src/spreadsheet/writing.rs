@@ -1,14 +1,14 @@
-//! Writing CSV files that a spreadsheet opens rightly.
+//! Writing CSV files that spreadsheet programs open correctly.
 
 use csv::{QuoteStyle, Terminator, WriterBuilder};
 
 use crate::domain::typed::clean;
 use crate::error::{Error, Result};
 
-/// Without it, Excel does not take the file for UTF-8.
+/// Excel reads a CSV file as UTF-8 only if the file begins with this mark.
 const BYTE_ORDER_MARK: &str = "\u{feff}";
 
-/// Text is quoted, so that a semicolon in it splits nothing.
+/// Writes a CSV file. Text is always quoted, because some programs split cells at a semicolon.
 pub fn csv<const WIDTH: usize>(
     headings: [&str; WIDTH],
     rows: impl Iterator<Item = [String; WIDTH]>,
@@ -23,7 +23,7 @@ pub fn csv<const WIDTH: usize>(
     writer.into_inner().map_err(|error| Error::fault(error.error()))
 }
 
-/// An apostrophe keeps a spreadsheet from taking it for a formula, a number or a date.
+/// Puts an apostrophe before text that a spreadsheet could take for a formula, a number or a date.
 pub fn text(typed: &str) -> String {
     let could_be_more =
         clean(typed).starts_with(|first: char| "=+-@".contains(first) || first.is_ascii_digit());
