@@ -1,8 +1,8 @@
 //! The chapter's document, in six parts.
 //!
-//! `schema` declares its tables, `cache` holds their rows, `read` gives closures a true view of
-//! them, and `write` changes them exactly once. `personal` finds all that is held on one person,
-//! and `references` all that points at one.
+//! `schema` declares the tables, `cache` holds their rows, `read` lets closures look up fresh rows,
+//! and `write` makes each change exactly once. `personal` finds everything that is held on one
+//! person, and `references` finds every cell that points at a person.
 
 mod cache;
 pub(crate) mod personal;
@@ -34,7 +34,7 @@ pub(crate) use self::write::{
 pub use self::write::{Change, Fields, Prepared, Witness};
 use crate::grist::Client;
 
-/// What a particular document has of the declared schema.
+/// Which of the declared tables and columns a particular document has.
 pub mod layout {
     pub use super::schema::layout::Layout;
 }

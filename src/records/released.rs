@@ -1,5 +1,5 @@
-//! The ways to read and write that were released, for code outside the crate. They hand out the
-//! released row types, which are copies of the cached rows.
+//! The released API for reading and writing, which is kept for code outside the crate. It returns
+//! the released row types, which are copies of the cached rows.
 #![allow(deprecated)]
 
 use std::num::NonZeroU64;
@@ -54,7 +54,7 @@ pub trait Cached: Row + Indexed {
 #[derive(Debug)]
 pub enum WriteError {
     NotStored(GristError),
-    /// It may have been stored; its witness can tell later.
+    /// The write may have been stored. `Records::look_for` can find out later, from its witness.
     Unconfirmed(GristError),
 }
 

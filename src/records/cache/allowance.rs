@@ -10,12 +10,12 @@ use crate::journal::{Lifetime, Mark};
 
 #[derive(Default)]
 pub(in crate::records) struct Allowance {
-    /// How many of this process's calls the journal has been told of.
+    /// How many of this process's calls have already been added to the journal's count.
     counted: Mutex<u64>,
 }
 
 impl Cache {
-    /// Its key is the first day of the month, in UTC.
+    /// The mark that counts a month's calls. Its key is the first day of the month, in UTC.
     pub(crate) const fn calls_mark<Context>() -> Mark<NaiveDate, u64, Context> {
         Mark::new("grist-calls:", Lifetime::For(TimeDelta::days(62)))
     }

@@ -1,4 +1,4 @@
-//! A table's cache, for code that handles every table alike.
+//! A trait over every table's cache, for code that handles all tables alike.
 
 use std::collections::BTreeSet;
 
@@ -22,11 +22,11 @@ pub(in crate::records) type Install<'a> = Box<dyn FnOnce(&mut Gaps) -> Result<bo
 
 pub(in crate::records) trait AnyTable: Sync {
     fn id(&self) -> &'static str;
-    /// The columns that its rows have a field for.
+    /// The columns that the table's row type has a field for.
     fn fields(&self) -> &'static [Column];
     fn is_loaded_on_demand(&self) -> bool;
     fn cell(&self, id: i64, column: &Column) -> Cell;
-    /// A digest of these cells of a row, as they are or as `written` would leave them.
+    /// Returns a digest of these cells of a row, as they are now or as `written` would leave them.
     fn digest_of(
         &self,
         cache: &Cache,
@@ -34,7 +34,7 @@ pub(in crate::records) trait AnyTable: Sync {
         columns: &[String],
         written: Option<&RawRow>,
     ) -> String;
-    /// The ids of its rows that point at one of `targets` in a reference column.
+    /// Returns the ids of the rows that point at one of `targets` in a reference column.
     fn rows_pointing_at(&self, column: &Column, targets: &BTreeSet<i64>) -> Vec<i64>;
     fn ids(&self) -> Vec<i64>;
     fn len(&self) -> usize;
@@ -47,7 +47,8 @@ pub(in crate::records) trait AnyTable: Sync {
         cache: &'a Cache,
         scope: Scope,
     ) -> BoxFuture<'a, Result<Install<'a>, GristError>>;
-    /// Whether the cache holds this row as it is, but for formulas that it knows to be outdated.
+    /// Whether the cached row equals this row, ignoring formula cells that are known to be
+    /// outdated.
     fn holds(&self, cache: &Cache, row: &RawRow) -> bool;
     /// Brings a row up to date with cells that the bot has written.
     fn patch(&self, cache: &Cache, gaps: &mut Gaps, row: &RawRow, is_new: bool) -> Result<()>;
@@ -181,7 +182,7 @@ impl<R: Cached> AnyTable for TableCache<R> {
     }
 }
 
-/// Returns `None` if the document has no such column.
+/// Returns Grist's filter for a scope, or `None` if the document lacks the scope's column.
 fn filter(layout: &Layout, scope: &Scope) -> Option<Filter> {
     Some(match scope {
         Scope::All => Filter::new(),

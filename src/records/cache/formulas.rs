@@ -1,4 +1,4 @@
-//! Which formulas a write makes stale. That follows from the inputs that each formula declares.
+//! Working out which formula cells a write makes stale, from the inputs that each formula declares.
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 
@@ -15,13 +15,14 @@ pub(super) struct StaleCells<'a> {
     layout: &'a Layout,
     /// The steps of the write, by their table and row.
     written: HashMap<(&'static str, i64), Vec<&'a WrittenRow>>,
-    /// Each is a table's id, a row's id and a column's id.
+    /// The stale cells found so far, each as a table's id, a row's id and a column's id.
     found: HashSet<(&'static str, i64, &'static str)>,
 }
 
 impl<'a> StaleCells<'a> {
-    /// Call it before the cache takes the write in, so that a reference which the write changes
-    /// leads to both its old row and its new row.
+    /// Returns the cells that a write makes stale. Call this before the write is applied to the
+    /// cache, so that a reference which the write changes leads to both its old row and its new
+    /// row.
     pub fn after(
         written: &'a [WrittenRow],
         cache: &'a Cache,
@@ -38,7 +39,8 @@ impl<'a> StaleCells<'a> {
         stale.found
     }
 
-    /// Finds the formulas that read these cells of a column, and those that read them in turn.
+    /// Finds the formula cells that read these cells of a column, and then any that read those
+    /// formulas.
     fn follow(&mut self, changed: &Column, rows: &BTreeSet<i64>, is_written: bool) {
         if rows.is_empty() {
             return;
@@ -60,8 +62,8 @@ impl<'a> StaleCells<'a> {
         }
     }
 
-    /// The rows in which a formula reads these rows of `table`. It reaches them through the
-    /// references among its inputs. If it has none, any row may read them.
+    /// Returns the rows in which a formula reads these rows of `table`, by following the references
+    /// among the formula's inputs. If no reference links the two tables, every row is returned.
     fn rows_reading(&self, formula: &Column, table: &str, rows: &BTreeSet<i64>) -> BTreeSet<i64> {
         let Some(home) = self.cache.tables.named(formula.table) else { return BTreeSet::new() };
         let mut is_linked = formula.table == table;

@@ -15,22 +15,25 @@ use crate::error::Result;
 use crate::grist::GristError;
 use crate::journal::without_slot_if_slow;
 
-/// A check also serves the jobs that follow from the command or webhook that made it.
+/// How long a check for changes stays valid. The jobs that follow a command or a webhook can then
+/// reuse its check.
 const CHECK_LASTS: TimeDelta = TimeDelta::seconds(5);
 
 #[derive(Default)]
 pub(in crate::records) struct Freshness {
     counter: AtomicU64,
-    /// When someone else's change was last noticed.
+    /// The counter's value when someone else's change was last noticed.
     changed_at: AtomicU64,
-    /// Checks that began before this no longer count.
+    /// A check that began before the counter had this value is no longer valid.
     expired_at: AtomicU64,
-    /// When a load of everything was last asked for, and when the last such load began.
+    /// The counter's values when a full reload was last asked for, and when the last full reload
+    /// began.
     reload_asked_at: AtomicU64,
     reloaded_at: AtomicU64,
     last_check: Mutex<Option<Check>>,
     pub states: Mutex<States>,
-    /// Each write shares it until the cache has the write, so taking it waits for them all.
+    /// Each write holds a read guard until its rows are in the cache. So taking the write guard
+    /// waits for every write that is under way.
     pub writes: tokio::sync::RwLock<()>,
     checking: Turns,
     loading: Turns,
@@ -42,7 +45,8 @@ struct Check {
     time: DateTime<Utc>,
 }
 
-/// Lets one caller at a time work. It keeps the last failure, with the number at which it ended.
+/// A lock that lets one caller work at a time. It holds the last caller's error, if that caller
+/// failed, with the counter's value at the time.
 pub(in crate::records) type Turns = tokio::sync::Mutex<Option<(u64, GristError)>>;
 
 impl Freshness {
@@ -54,12 +58,13 @@ impl Freshness {
         self.changed_at.load(SeqCst)
     }
 
-    /// From now on, nothing in the cache counts until it has been read again.
+    /// Notes that the document has changed, so that no cached row is fresh until it is read again.
     pub fn note_change(&self) {
         self.changed_at.fetch_max(self.next_number(), SeqCst);
     }
 
-    /// Does `work` in turn. If the caller before fails, those waiting get its error at once.
+    /// Does `work` once it is this caller's turn. If an earlier caller fails while this one is
+    /// waiting, this one gets the same error without trying.
     pub async fn take_turn(
         &self,
         turns: &Turns,
@@ -94,12 +99,14 @@ impl Cache {
         Ok(self.freshness.take_turn(&self.freshness.loading, self.catch_up()).await?)
     }
 
-    /// Has the next read ask Grist first. Call it for whatever comes from outside.
+    /// Makes the next read ask Grist whether the document has changed. Call this whenever a request
+    /// comes from outside, such as a command or a webhook.
     pub(crate) fn expire_check(&self) {
         self.freshness.expired_at.fetch_max(self.freshness.next_number(), SeqCst);
     }
 
-    /// Has the next use load everything, for when the bot cannot tell what it has written.
+    /// Makes the next read reload everything. Call this when the bot cannot tell what it has
+    /// written.
     pub(crate) fn mark_stale(&self) {
         self.freshness.reload_asked_at.fetch_max(self.freshness.next_number(), SeqCst);
     }
@@ -117,7 +124,8 @@ impl Cache {
         self.freshness.reload_asked_at.load(SeqCst) >= self.freshness.reloaded_at.load(SeqCst)
     }
 
-    /// If the cache is marked stale during this, it stays stale.
+    /// Checks for changes, and reloads the stale tables. If the cache is marked stale during the
+    /// reload, it stays stale.
     async fn catch_up(&self) -> Result<(), GristError> {
         let began = self.freshness.next_number();
         let is_marked_stale = self.is_marked_stale();
@@ -135,7 +143,8 @@ impl Cache {
         Ok(())
     }
 
-    /// Makes sure that other people's changes have been noticed. Callers share one call.
+    /// Makes sure that other people's changes have been noticed. Callers at the same time share one
+    /// call.
     pub(in crate::records) async fn check(&self) -> Result<(), GristError> {
         let expired_at = self.freshness.expired_at.load(SeqCst);
         let is_checked = || {
@@ -164,7 +173,7 @@ impl Cache {
         let state = self.grist.latest_state().await?;
 
         if !freshness.states.lock().accounts_for(&state, asked_at) {
-            // It may be a write of ours whose reply has not come yet.
+            // The new state may come from a write of ours whose reply is still on its way.
             let _no_writes = freshness.writes.write().await;
             if !freshness.states.lock().accounts_for(&state, asked_at) {
                 if let Err(error) = self.note_edit(state.number) {

@@ -13,23 +13,25 @@ use crate::records::schema::fit::{Misfit, is_reference, misfit};
 use crate::records::schema::{Formulas, declarations};
 use crate::records::tables::*;
 
-/// A table's id and a row's.
+/// A table's id and a row's id.
 pub(in crate::records) type RowKey = (&'static str, i64);
 
 #[derive(Clone, Default)]
 pub(in crate::records) struct Gaps {
     /// Columns that the bot has been using, and no longer can.
     pub lost: Vec<Column>,
-    /// Those of them whose formula has been changed.
+    /// The lost columns that are lost because their formula has been changed.
     pub changed_formulas: Vec<Column>,
-    /// Formulas, each with an input whose formula or type has been changed. A deleted input makes a formula
-    /// fail, but with an input of the wrong type it just finds nothing.
+    /// Pairs of a formula and an input whose formula or type has been changed. A deleted input
+    /// makes a formula fail visibly, but with an input of the wrong type the formula silently finds
+    /// nothing.
     with_spoiled_input: Vec<(Column, Column)>,
     /// The cells that hold a failed formula or text of the wrong type, or that a rule hides.
     pub unreadable: HashMap<RowKey, Vec<(Column, Cell)>>,
     pub outdated: HashMap<RowKey, Outdated>,
     pub unsettled: BTreeMap<RowKey, Unsettled>,
-    /// The columns have changed, and some rows were decoded with the old ones.
+    /// Whether the columns have changed, and some cached rows were still decoded with the old
+    /// columns.
     pub is_reloading: bool,
 }
 
@@ -66,6 +68,7 @@ impl Gap {
         matches!(self, Self::Cell { cell: Cell::Text(_), .. })
     }
 
+    /// Whether both gaps are in the same column.
     pub fn is_like(&self, other: &Self) -> bool {
         let column = |gap: &Self| match gap {
             Self::Reloading => None,
@@ -90,7 +93,8 @@ impl Gaps {
         let is_retyped = |input: &Column| self.is_lost(input) && layout.column(input).is_some();
         let retyped_input = |formula: Column| {
             let mut inputs = formula.stored_inputs().into_iter();
-            // A formula can still make text of any type.
+            // An input that should be text is exempt, because a formula can turn any type into
+            // text.
             let retyped = inputs.find(|input| input.kind != Kind::Text && is_retyped(input));
             let changed = || self.changed_formulas.iter().find(|input| formula.reads(input));
             Some((formula, *retyped.or_else(changed)?))
@@ -99,7 +103,8 @@ impl Gaps {
             declarations().filter_map(|it| retyped_input(it.column)).collect();
     }
 
-    /// Returns the lost column that stops the use of this one, which may be itself.
+    /// Returns the lost column that makes `column` unusable: either `column` itself, or an input of
+    /// its formula.
     pub fn blocker_of(&self, column: &Column) -> Option<Column> {
         let input = self
             .with_spoiled_input
@@ -119,7 +124,7 @@ impl Gaps {
         Some(Gap::Cell { column: *column, id, cell: cell.clone() })
     }
 
-    /// Returns what stops a getter, if anything does.
+    /// Returns the gap that keeps a getter from reading this cell, if there is one.
     pub fn in_cell(&self, column: &Column, id: i64) -> Option<Gap> {
         let unsettled = self.unsettled.get(&(column.table, id));
         if column.is_uuid() && unsettled.is_some_and(|row| row.has_key) {
@@ -135,7 +140,8 @@ impl Gaps {
         self.unreadable.get(&row).map_or(&[], Vec::as_slice)
     }
 
-    /// Forgets what was noted of a row that the read with this number has brought again.
+    /// Forgets a row's unreadable cells, because the row has been read again. Its outdated cells
+    /// are forgotten only if that read began after the write that outdated them.
     pub fn forget(&mut self, row: RowKey, read_number: u64) {
         self.unreadable.remove(&row);
         if self.outdated.get(&row).is_some_and(|outdated| outdated.since < read_number) {
@@ -184,7 +190,7 @@ impl Cache {
         Ok(lost)
     }
 
-    /// The formulas as they were first seen, or last accepted.
+    /// The mark that holds each formula's text as it was first seen, or as it was last accepted.
     pub(crate) const fn formulas_mark<Context>() -> Mark<(), Formulas, Context> {
         Mark::new("formulas-accepted", Lifetime::UntilRemoved)
     }
@@ -211,7 +217,7 @@ impl Cache {
         formulas.map(|(ours, text)| (layout.name_of(ours), text)).collect()
     }
 
-    /// Takes these formulas for the chapter's own, so that what needs them goes on.
+    /// Accepts these changed formulas as intended, so that the work which needs them can go on.
     pub(crate) fn accept_formulas(&self, formulas: Formulas) -> Result<()> {
         let Some(journal) = self.journal() else { return Ok(()) };
         let mut accepted = journal.get(Self::formulas_mark::<()>(), &())?.unwrap_or_default();
@@ -233,7 +239,8 @@ impl Cache {
         Error::paused(self.describe(gap), format!("{} {next}", self.describe_for_user(gap)))
     }
 
-    /// Includes the text that was typed, which the log and the alerts may not hold.
+    /// Describes a gap, and quotes any text that was typed in the cell. That text must stay out of
+    /// the log and the alerts, which use [`Self::describe`].
     pub(in crate::records) fn describe_for_user(&self, gap: &Gap) -> String {
         let Gap::Cell { cell: Cell::Text(text), .. } = gap else {
             return format!("{}.", self.describe(gap));

@@ -1,4 +1,4 @@
-//! Which row a UUID means.
+//! Working out which row a UUID belongs to, when several rows have it.
 //!
 //! "Duplicate row" copies the UUID, so the journal remembers which row holds each one. Any other
 //! row that has it is *unsettled*, as is a row with none. Before anything uses such a row, it is
@@ -18,7 +18,8 @@ use crate::journal::{Batch, Journal, Lifetime, Mark, digest};
 use crate::records::row::RowId;
 use crate::records::tables::*;
 
-/// Its key is a UUID and a table. `Records::holder_mark` gives it its lifetime.
+/// The mark that says which row holds a UUID. Its key is the UUID and the table's id.
+/// `Records::holder_mark` gives the mark its real lifetime.
 pub(in crate::records) const HOLDER: Mark<(String, String), Holder, ()> =
     Mark::new("holder:", Lifetime::UntilRemoved);
 
@@ -28,7 +29,7 @@ pub struct Identity<'a> {
     pub(in crate::records) key: &'a str,
     /// A digest of the cells that someone would change to make a copy into another record.
     pub(in crate::records) likeness: String,
-    /// Its threads in Discord.
+    /// The ids of the row's thread and post in Discord. Only events have any.
     pub(in crate::records) links: Vec<NonZeroU64>,
 }
 
@@ -39,7 +40,7 @@ pub(crate) struct Holder {
     pub like: String,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub links: Vec<NonZeroU64>,
-    /// The row had no UUID once, so older buttons name it by its id.
+    /// Whether the row once had no UUID, so that older buttons name it by its row id.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     was_keyless: bool,
 }
@@ -47,9 +48,10 @@ pub(crate) struct Holder {
 #[derive(Clone)]
 pub(in crate::records) struct Unsettled {
     pub has_key: bool,
-    /// It has no UUID, and was there before the bot was. So it is no copy, and keeps its links.
+    /// Whether the row has no UUID and was there before the bot's first start. Such a row is not a
+    /// copy, so it keeps its links.
     pub is_original: bool,
-    /// When Grist last refused to let it be mended.
+    /// The freshness counter's value when Grist last refused the write that would settle the row.
     pub refused_at: u64,
 }
 
@@ -66,8 +68,8 @@ impl Identity<'_> {
         (key.into(), self.column.table.into())
     }
 
-    /// Whether this row is the one that `holder` describes, whatever its UUID now says. A new row
-    /// can have a deleted one's id, but hardly its looks or its threads.
+    /// Whether this is the row that `holder` describes, whatever its UUID cell now says. A new row
+    /// can have a deleted row's id, but is unlikely to have its contents or its threads too.
     pub(in crate::records) fn continues(&self, row: i64, holder: &Holder) -> bool {
         holder.row == row
             && holder.links == self.links
@@ -108,14 +110,16 @@ impl Donation {
 }
 
 impl Cache {
-    /// Whether a row that was once named by its id alone is still that record.
+    /// Whether this row had no UUID until the bot gave it one, so that a name made from its row id
+    /// still means this record.
     pub(in crate::records) fn was_keyless<R: Cached>(&self, row: &R) -> bool {
         let Some((journal, identity)) = self.journal().zip(row.identity()) else { return false };
         let holder = journal.get(HOLDER, &identity.mark_key(identity.key)).ok().flatten();
         holder.is_some_and(|holder| holder.was_keyless && holder.row == row.id().get())
     }
 
-    /// Compares rows that are new or different with the journal, and notes the unsettled ones.
+    /// Compares new or changed rows with the holders in the journal, and notes which rows are
+    /// unsettled.
     pub(in crate::records) fn note_holders<R: Cached>(
         &self,
         rows: &[Arc<R>],
@@ -167,14 +171,15 @@ impl Cache {
         journal.store(&batch)
     }
 
-    /// The threads and posts of every event that the journal remembers, deleted ones too.
+    /// Returns the threads and posts of every event that the journal remembers, including deleted
+    /// events.
     pub(crate) fn links_ever_held(&self) -> Result<HashSet<NonZeroU64>> {
         let holders = self.journal().map(|journal| holders_in(journal, event::TABLE.id));
         let holders = holders.transpose()?.unwrap_or_default();
         Ok(holders.into_iter().flat_map(|(_, holder)| holder.links).collect())
     }
 
-    /// The tables whose rows the journal has seen before.
+    /// The mark that says that a table's holders have been noted before. Its key is the table's id.
     pub(crate) const fn identities_noted_mark<Context>() -> Mark<String, bool, Context> {
         Mark::new("holders-noted:", Lifetime::UntilRemoved)
     }
@@ -193,7 +198,7 @@ impl Cache {
     }
 }
 
-/// The holders in one table, each with its UUID.
+/// Returns the holders in one table, each with its UUID.
 pub(in crate::records) fn holders_in(
     journal: &Journal,
     table: &str,

@@ -1,7 +1,7 @@
 //! The index of one column.
 //!
-//! To stay small, it files each row under only the first bytes of its key. So it gives candidates,
-//! and the row itself tells whether its whole key fits.
+//! To stay small, the index files each row under only the first bytes of its key. So it returns
+//! candidates, and the caller must check each row's whole key.
 
 use std::collections::BTreeSet;
 use std::ops::RangeInclusive;
@@ -11,10 +11,11 @@ use crate::records::tables::Column;
 
 const STAMP_LENGTH: usize = 12;
 
-/// The first bytes of a key. Stamps sort as their keys do.
+/// The first bytes of a key. Short keys sort in the same order as the whole keys.
 pub(super) type Stamp = [u8; STAMP_LENGTH];
 
-/// Each entry has a row's id, which Grist keeps far below 2³².
+/// Each entry is a short key and a row's id. The id fits in a `u32`, as Grist's ids are far
+/// smaller.
 #[derive(Default)]
 pub(super) struct Index(BTreeSet<(Stamp, u32)>);
 
@@ -32,7 +33,7 @@ impl Index {
         entries.map(|(_, id)| (*id).into())
     }
 
-    /// Returns the rows that share a stamp with another.
+    /// Returns the ids of the rows that share a short key with another row.
     pub fn ids_sharing_a_stamp(&self) -> BTreeSet<i64> {
         let neighbours = self.0.iter().zip(self.0.iter().skip(1));
         let alike = neighbours.filter(|(left, right)| left.0 == right.0);
@@ -48,7 +49,8 @@ impl Index {
 pub(super) fn stamp(column: &Column, key: &Key) -> Stamp {
     match key {
         Key::Row(id) => padded(id.to_be_bytes(), 0),
-        // Discord's ids begin with a time, so it is their ends that differ.
+        // Discord's ids begin with a timestamp, so they are reversed to put the digits that differ
+        // first.
         Key::Text(id) if column.declared().is_discord_id => padded(id.bytes().rev(), 0),
         Key::Text(text) => padded(text.bytes(), 0),
     }

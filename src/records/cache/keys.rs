@@ -58,7 +58,7 @@ pub trait Cached: Record + Caching {
         declared.chain(Self::DERIVED_INDEXES)
     }
 
-    /// Returns the keys by which it is found in a column.
+    /// Returns the keys by which this row is found in a column.
     fn keys_in(&self, column: &Column) -> Vec<Key> {
         if !Self::DERIVED_INDEXES.iter().any(|derived| derived.is(column)) {
             return keys_of(column, self.cell(column));
@@ -68,15 +68,16 @@ pub trait Cached: Record + Caching {
     }
 }
 
-/// What is particular about how the cache keeps a row type. Most types need none of it.
+/// Special rules for caching a row type. Most types use the defaults.
 pub trait Caching {
-    /// Whether its rows are fetched only when they are looked up, because that is seldom.
+    /// Whether the rows are fetched only when they are looked up. This suits a table that is seldom
+    /// used.
     const IS_LOADED_ON_DEMAND: bool = false;
 
     /// The columns that are indexed by [`Self::derived_keys`], and not by their own values.
     const DERIVED_INDEXES: &[Column] = &[];
 
-    /// Returns its keys in one of those columns.
+    /// Returns the row's keys in one of the [`Self::DERIVED_INDEXES`].
     fn derived_keys(&self, _column: &Column) -> Vec<String> {
         Vec::new()
     }
@@ -84,12 +85,13 @@ pub trait Caching {
     /// Fills in the fields that belong to no column.
     fn complete(&mut self, _cells: &RowReader) {}
 
-    /// Drops the cells that the bot will never look at again, and returns whether there are any.
+    /// Empties the cells that the bot will never look at again. Returns whether the row has such
+    /// cells.
     fn drop_unused_cells(&mut self) -> bool {
         false
     }
 
-    /// Returns the id of the row that stands for this one, if this one has been merged into it.
+    /// If this row has been merged into another row, returns the id of that other row.
     fn kept_row(&self) -> Option<i64> {
         None
     }

@@ -1,4 +1,5 @@
-//! Bringing rows from Grist into the cache: those that a closure wanted, or whole tables.
+//! Loading rows from Grist into the cache: either the rows that a closure looked up, or whole
+//! tables.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
@@ -20,10 +21,11 @@ use crate::records::tables::Column;
 const VALUES_PER_CALL: usize = 150;
 /// With more values than this, one call for the whole table is quicker.
 const MOST_VALUES: usize = 4 * VALUES_PER_CALL;
-/// The jobs that follow one write start together, and can share their round trip.
+/// How long a load waits for more lookups. The jobs that follow one write start together, and can
+/// then share a round trip.
 const GATHER_FOR: Duration = Duration::from_millis(3);
-/// Where calls are counted, a table of up to this many rows is always read whole, so that one
-/// call answers every later lookup. The free plan allows no larger document.
+/// Under a monthly allowance of calls, a table of up to this many rows is always read whole, so
+/// that one call answers every later lookup. Grist's free plan allows no more rows in a document.
 const SMALL_TABLE: usize = 5000;
 
 /// The lookups whose answers were not fresh, by table.
@@ -111,7 +113,8 @@ impl Cache {
         self.tables.all().all(|table| table.is_loaded_on_demand() || table.loaded_at() > changed_at)
     }
 
-    /// Takes one round trip. Callers that come meanwhile have their lookups made together in the next.
+    /// Fetches the wanted rows in one round trip. The lookups of callers who arrive meanwhile are
+    /// made together, in the next round trip.
     pub(in crate::records) async fn load_wanted(
         &self,
         wanted: Wanted,
@@ -138,13 +141,15 @@ impl Cache {
         stored
     }
 
-    /// The inner result is the journal's.
+    /// Makes all the calls in parallel. The outer error is Grist's, and the inner error is the
+    /// journal's.
     async fn load_at_once(&self, wanted: Wanted, since: u64) -> Result<Result<()>, GristError> {
         let changed_at = self.freshness.changed_at();
         let mut calls = Vec::new();
         for (id, mut rows) in wanted.0 {
             let Some(table) = self.tables.named(id) else { continue };
-            // The round before may have brought some. A fresh row can still have outdated formulas.
+            // The previous round may already have fetched some of these rows. A fresh row is still
+            // fetched if it has outdated formulas.
             let gaps = self.gaps.read_recursive();
             rows.ids.retain(|row| {
                 table.row_read_at(*row) <= changed_at || gaps.outdated.contains_key(&(id, *row))
@@ -172,7 +177,8 @@ impl Cache {
 
         if let Some((read_number, layout)) = layout? {
             if !layout.decodes_like(&self.layout()) {
-                // Those rows were asked for, and decoded, by the old columns.
+                // The columns have changed, so drop the rows that were just fetched with the old
+                // columns.
                 self.mark_stale();
                 return Ok(Ok(()));
             }
@@ -266,7 +272,8 @@ impl Cache {
     }
 }
 
-/// A load has one kind of error, so that those who wait for it can share it.
+/// Turns a journal error into a `GristError`, which is the only kind of error that the callers
+/// waiting for one load can share.
 fn journal_failed(error: crate::error::Error) -> GristError {
     GristError::NoAnswer(format!("its reply could not be noted, because {error}"))
 }

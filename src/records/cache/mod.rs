@@ -47,10 +47,11 @@ pub(crate) struct Cache {
     pub(super) grist: Client,
     pub(super) zone: Tz,
     pub(super) tables: TableCaches,
-    /// Held to run a closure, and held exclusively to change the cache.
+    /// This lock also guards the rows. It is held for reading while a closure runs, and for writing
+    /// while the cache changes.
     pub(super) gaps: RwLock<Arc<Gaps>>,
     pub(super) freshness: Freshness,
-    /// It is `None` where code outside the crate uses the records by themselves.
+    /// This is `None` when code outside the crate uses the records without a bot.
     pub(super) upkeep: Option<Upkeep>,
     layout: RwLock<Arc<Layout>>,
     layout_read_at: AtomicU64,
@@ -60,15 +61,15 @@ pub(crate) struct Cache {
     webhooks: WebhooksHeard,
 }
 
-/// What the cache of a running bot has to work with.
+/// The journal and the settings that the cache has only inside a running bot.
 pub(crate) struct Upkeep {
-    /// It remembers the document's columns, and which row has which UUID.
+    /// The journal remembers the document's columns, and which row holds each UUID.
     pub journal: Journal,
     /// Called whenever a read brings someone else's change.
     pub on_news: fn(&Journal) -> Result<()>,
     /// The calls that Grist's plan allows in a month, if it has a limit.
     pub monthly_calls: Option<u32>,
-    /// The nightly backup is another process, and draws on the same allowance.
+    /// The calls that the nightly backup makes. It is another process, but uses the same allowance.
     pub backup_calls_a_day: u64,
 }
 
@@ -106,6 +107,8 @@ impl Cache {
         self.journal().map_or_else(Utc::now, Journal::now)
     }
 
+    /// Calls [`Upkeep::on_news`] if `is_news`, which means that a read has found someone else's
+    /// change.
     pub(super) fn tell_of_news(&self, is_news: bool) {
         if let Some(Upkeep { journal, on_news, .. }) = self.upkeep.as_ref().filter(|_| is_news)
             && let Err(error) = on_news(journal)

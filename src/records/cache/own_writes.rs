@@ -1,4 +1,4 @@
-//! Taking the bot's own writes into the cache, without reading them back.
+//! Applying the bot's own writes to the cache, without reading them back from Grist.
 
 use std::sync::Arc;
 
@@ -29,7 +29,8 @@ impl WrittenRow {
             && (self.is_new || self.is_removed || is_written() || self.triggers(column, layout))
     }
 
-    /// Whether a trigger formula fills that cell, so that only Grist knows what it holds now.
+    /// Whether this write makes a trigger formula fill the column, so that only Grist knows its
+    /// value.
     fn triggers(&self, column: &Column, layout: &Layout) -> bool {
         layout.column(column).is_some_and(|theirs| {
             let details = layout.details(theirs);
@@ -41,7 +42,7 @@ impl WrittenRow {
 }
 
 impl Cache {
-    /// `state` is the state of the document that the write has made.
+    /// Applies a stored write to the cache. `state` is the document's state after that write.
     pub(in crate::records) fn take_in(&self, written: &[WrittenRow], state: Option<State>) {
         if let Err(error) = self.patch_all(written) {
             tracing::warn!(%error, "a write was stored but the cache could not take it in");

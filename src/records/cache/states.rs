@@ -4,14 +4,15 @@ use std::collections::BTreeMap;
 
 use crate::grist::State;
 
-/// More than can be written while one call is under way.
+/// How many hashes are kept. This is more than the bot can write while one call is under way.
 const STATES_KEPT: u64 = 256;
 
 #[derive(Default)]
 pub(in crate::records) struct States {
     /// The newest state that the cache accounts for.
     latest: Option<u64>,
-    /// Hashes by number. Those above `latest` are our own writes, with a gap before them.
+    /// The hash of each state, by its number. Any above `latest` come from our own writes, and have
+    /// an unknown state before them.
     hashes: BTreeMap<u64, String>,
 }
 
@@ -20,7 +21,8 @@ impl States {
         self.latest
     }
 
-    /// Replies can come in any order, so a gap may yet be filled by another write of ours.
+    /// Notes the state that one of our writes produced. Replies can come in any order, so a gap in
+    /// the numbers may yet be filled by another write of ours.
     pub fn add_own(&mut self, state: State) {
         self.hashes.insert(state.number, state.hash);
         self.advance();
@@ -31,14 +33,15 @@ impl States {
         self.hashes.keys().next_back().copied() > self.latest
     }
 
-    /// Whether nobody else has changed the document. `asked_at` is what [`Self::latest`] was when
-    /// Grist was asked: an older state means that the document was put back.
+    /// Whether `state` shows that nobody else has changed the document. `asked_at` is what
+    /// [`Self::latest`] was when Grist was asked. A state older than that means a restored
+    /// document.
     pub fn accounts_for(&self, state: &State, asked_at: Option<u64>) -> bool {
         (asked_at..=self.latest).contains(&Some(state.number))
             && self.hashes.get(&state.number) == Some(&state.hash)
     }
 
-    /// Takes `state` as known, after someone else's change.
+    /// Forgets the earlier states and starts again from `state`, after someone else's change.
     pub fn start_from(&mut self, state: State) {
         self.hashes = BTreeMap::from([(state.number, state.hash)]);
         self.latest = Some(state.number);

@@ -7,7 +7,8 @@ use crate::error::Result;
 use crate::grist::Cell;
 use crate::journal::{Lifetime, Mark};
 
-/// No write is decided, and no member is sent anything, until the bot has dealt with one of these.
+/// A way in which the document and the journal disagree. Until the bot has dealt with it, no write
+/// is decided and no member is sent anything.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub(crate) enum Surprise {
     /// The document has been restored from an older copy.
@@ -23,7 +24,7 @@ impl Cache {
         Mark::new("surprise", Lifetime::UntilRemoved)
     }
 
-    /// The number of the document's latest state that someone else's edit is known to have made.
+    /// The mark that holds the document's state number when someone else's edit was last noticed.
     pub(crate) const fn last_edit_mark<Context>() -> Mark<(), u64, Context> {
         Mark::new("last-edit-seen", Lifetime::UntilRemoved)
     }
@@ -53,7 +54,8 @@ impl Cache {
         })
     }
 
-    /// Grist numbers a document's states, so a lower number shows a restore that lost only hand edits.
+    /// Records the state number of someone else's edit. A lower number than last time reveals a
+    /// restore, even if the restore lost only hand edits and no receipts.
     pub(super) fn note_edit(&self, state_number: u64) -> Result<()> {
         let Some(journal) = self.journal() else { return Ok(()) };
         let mark = Self::last_edit_mark::<()>();

@@ -15,14 +15,14 @@ use crate::records::layout::Layout;
 use crate::records::row::{RowId, RowReader};
 use crate::records::tables::{Column, Privacy};
 
-/// Stands for the row's id in [`Contents::asked`].
+/// Takes the place of a column's id in [`Contents::asked`], for a read by row id.
 const ID: &str = "id";
 
 /// Which rows a read asks for.
 pub(in crate::records) enum Scope {
     All,
     Ids(Vec<i64>),
-    /// Those that hold one of these values.
+    /// The rows that hold one of these values in the column.
     Values(Column, Vec<Key>),
 }
 
@@ -32,10 +32,11 @@ pub struct TableCache<R>(RwLock<Contents<R>>);
 struct Contents<R> {
     /// Each row has the number of the read that brought it, so a slow read never undoes a later one.
     rows: BTreeMap<i64, (u64, Arc<R>)>,
-    /// Its key is a column's id.
+    /// The index of each indexed column, by the column's id.
     indexes: BTreeMap<&'static str, Index>,
     last_whole_read: u64,
-    /// The ids and values that have been read since, each with the number of its read.
+    /// The ids and values that were read after the last whole read, each with the number of its
+    /// read.
     asked: BTreeMap<Entry, u64>,
 }
 
@@ -62,7 +63,8 @@ impl<R: Cached> Decoded<R> {
 pub(in crate::records) struct Changes<R> {
     /// The rows that are new or different.
     pub rows: Vec<Arc<R>>,
-    /// Whether anything differs, apart from formulas that a write of ours had outdated.
+    /// Whether someone else has changed anything. Formulas that a write of ours had outdated do not
+    /// count.
     pub is_news: bool,
 }
 
@@ -121,7 +123,7 @@ impl<R: Cached> TableCache<R> {
         self.scan(column, stamp..=stamp, usize::MAX, has_it)
     }
 
-    /// Returns the first rows with a key that begins so, in the order of their keys.
+    /// Returns up to `most` rows with a key that begins with `prefix`, in the order of their keys.
     pub(in crate::records) fn beginning(
         &self,
         column: Column,
@@ -134,7 +136,8 @@ impl<R: Cached> TableCache<R> {
         })
     }
 
-    /// Returns the first rows from a short key onward, in the order of their keys.
+    /// Returns up to `most` rows whose key is `first` or later, in the order of their keys. `first`
+    /// must fit in a [`ShortKey`].
     pub(in crate::records) fn onward_from(
         &self,
         column: Column,
@@ -163,8 +166,7 @@ impl<R: Cached> TableCache<R> {
             .collect()
     }
 
-    /// Returns the ids of the rows that share a value, in one list for each value that is not
-    /// blank.
+    /// Returns a list of row ids for each value that several rows share. Blank values are left out.
     pub(in crate::records) fn sharing(&self, column: Column) -> Vec<Vec<i64>> {
         let contents = self.0.read_recursive();
         let candidates = contents.indexes.get(column.id).map(Index::ids_sharing_a_stamp);
@@ -185,7 +187,8 @@ impl<R: Cached> TableCache<R> {
         Decoded { row: cached.unwrap_or_else(|| Arc::new(row)), unreadable }
     }
 
-    /// A row that was asked for by its id, or as part of all, and did not come, has been deleted.
+    /// Puts the rows of a read into the cache. A row that the read asked for, by its id or with the
+    /// whole table, and that did not come, is removed as deleted.
     pub(super) fn install(
         &self,
         read_number: u64,
@@ -241,7 +244,8 @@ impl<R: Cached> TableCache<R> {
 }
 
 impl<R: Cached> Contents<R> {
-    /// Returns the ids of the rows that the read must have brought if they exist.
+    /// Records what a read asked for. Returns the ids of the rows that it must have brought if they
+    /// exist.
     fn note_read(&mut self, read_number: u64, scope: Scope) -> Vec<i64> {
         let mut note = |entry: Entry| {
             let number = self.asked.entry(entry).or_default();
@@ -270,7 +274,8 @@ impl<R: Cached> Contents<R> {
         self.indexes.values_mut().for_each(Index::pack);
     }
 
-    /// Returns whether the row differs, or `None` if the cache has it from a later read.
+    /// Stores a row, or removes it if `row` is `None`. Returns whether that changed anything, or
+    /// `None` if the cache already has the row from a later read.
     fn replace(&mut self, read_number: u64, id: i64, row: Option<&Arc<R>>) -> Option<bool> {
         match self.rows.get_mut(&id) {
             Some((last_read, _)) if *last_read >= read_number => return None,

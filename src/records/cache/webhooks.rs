@@ -1,4 +1,4 @@
-//! What Grist's webhooks tell, and noticing when they have stopped.
+//! Comparing the rows in Grist's webhooks with the cache, and noticing when webhooks have stopped.
 
 use std::collections::HashMap;
 use std::time::Duration;
@@ -10,26 +10,27 @@ use super::Cache;
 use crate::grist::RawRow;
 use crate::records::tables::WATCHED_TABLES;
 
-/// Grist waits for the answer to its webhook, so this must be short.
+/// How long a webhook waits for our own writes to finish. Grist is waiting for the answer to the
+/// webhook, so this must be short.
 const WAIT_FOR_OWN_WRITES: Duration = Duration::from_secs(1);
 /// Grist retries a failed delivery for some minutes.
 const OVERDUE_AFTER: TimeDelta = TimeDelta::minutes(15);
 
-/// Its key is the table's id.
+/// What webhooks have reported for each table, by the table's id.
 #[derive(Default)]
 pub(in crate::records) struct WebhooksHeard(Mutex<HashMap<&'static str, Heard>>);
 
 #[derive(Default)]
 struct Heard {
-    /// The highest row id that needs no webhook: one has come, or the row was there at the start.
+    /// The highest row id that a webhook has named, or that was already there when the bot started.
     up_to: i64,
     is_watched: bool,
     unheard_since: Option<DateTime<Utc>>,
 }
 
 impl Cache {
-    /// Whether the cache already has a webhook's rows as they are, as after a write of our own.
-    /// Nothing of them is kept.
+    /// Notes a webhook, and returns whether the cache already has its rows as they are, as after a
+    /// write of our own. The webhook's rows are never put in the cache.
     pub(crate) async fn hear_webhook(
         &self,
         table: &'static str,

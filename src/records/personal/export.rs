@@ -1,4 +1,4 @@
-//! Gathering what a member may be shown of their own rows.
+//! Gathering the data about a member that goes in their export.
 
 use std::collections::BTreeMap;
 
@@ -15,7 +15,7 @@ use crate::records::{Personal, Records};
 
 const LISTED: &str = "Where you are listed";
 
-/// The rows of one table. Each is a list of cells.
+/// The exported rows of one table. Each row is a list of cells.
 pub(crate) struct Section {
     pub heading: &'static str,
     pub rows: Vec<Vec<ExportedCell>>,
@@ -24,15 +24,16 @@ pub(crate) struct Section {
 pub(crate) struct ExportedCell {
     pub label: String,
     pub text: String,
-    /// Whether they wrote it, and so may have named someone else in it.
+    /// Whether the member wrote this text, and so may have named someone else in it.
     pub is_free_text: bool,
 }
 
-/// What Grist shows for the rows of each table that has a shown column.
+/// The name that Grist shows for a row in a reference, by the table's id and the row's id.
 type RowNames = BTreeMap<(&'static str, i64), String>;
 
 impl Records {
-    /// Takes one call for each table that can tell of them.
+    /// Returns what the document holds on a person. Takes one call for each table that can mention
+    /// them.
     pub(crate) async fn held_on(&self, person: &Person) -> Result<Vec<Section>> {
         let layout = self.layout();
         let duplicates = self.read(|records| Ok(records.merged_into(person))).await?.leniently()?;
@@ -68,7 +69,7 @@ struct Export<'a> {
     records: &'a Records,
     layout: &'a Layout,
     person: &'a Person,
-    /// The records that were merged into theirs.
+    /// The records that were merged into this person's record.
     duplicates: &'a [std::sync::Arc<Person>],
 }
 
@@ -76,7 +77,8 @@ impl Export<'_> {
     fn filter_for(&self, table: &Table, whose: &Column) -> Filter {
         let records = self.duplicates.iter().map(|it| &**it).chain([self.person]);
         let (column, values) = match whose.kind {
-            // An account that they once had may have been linked to them by mistake.
+            // Only their present account is exported. An earlier one may have been linked by
+            // mistake.
             _ if table.id == account::TABLE.id => {
                 ("id", json!([self.person.account().map(|it| it.0)]))
             }

@@ -1,7 +1,7 @@
 //! Everything that the document holds on one person: listing it for them, and erasing it.
 //!
-//! Both go by what each column [declares](super::Personal), and read Grist itself, because the
-//! cache holds neither every table nor every cell.
+//! Export and erasure follow what each column [declares](super::Personal). They read Grist itself,
+//! because the cache holds neither every table nor every cell.
 
 mod export;
 mod sweep;

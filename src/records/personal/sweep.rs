@@ -1,7 +1,8 @@
 //! Emptying every cell that identifies an erased person.
 //!
-//! The bot sweeps what its key can reach, and `pssbot roster purge` sweeps again with an owner's.
-//! A sweep changes only what still needs it, so it is safe to kill and to repeat.
+//! The bot sweeps what its key can reach, and `pssbot roster purge` sweeps again with an owner's
+//! key. A sweep changes only the cells that still need erasing, so it is safe to kill and to
+//! repeat.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -18,23 +19,25 @@ use crate::records::tables::{
 };
 use crate::records::{Lookups, Personal, Records};
 
-/// Keeps one write far below Grist's limit of 1 MB, although a note can be long.
+/// Keeps one write far below Grist's limit of 1 MB, even if the rows have long notes.
 const ROWS_PER_WRITE: usize = 100;
 
 /// What is still to be erased, as one account sees the document.
 pub(crate) struct Sweep {
     /// The people whose erasure has not been purged.
     pub people: Vec<Person>,
-    /// The ids of their own rows, by the document's name for each table.
+    /// The ids of the erased people's own rows, by the document's name for each table.
     pub own_rows: BTreeMap<String, Vec<i64>>,
-    /// Cells in the chapter's own tables and columns that point at them or may name them. Only a
-    /// person can tell what those mean, so they are left alone.
+    /// The rows, by `Table.column`, in which a chapter's own column points at an erased person or
+    /// may name one. The bot cannot tell what those cells mean, so it leaves them for someone to
+    /// review.
     pub for_a_person: BTreeMap<String, Vec<i64>>,
     actions: Vec<Json>,
 }
 
 impl Sweep {
-    /// Reads every table. Only an owner may change the history.
+    /// Reads the tables, and plans the sweep. Only an owner's sweep covers the history and the
+    /// chapter's own tables.
     pub async fn plan(grist: &Client, layout: &Layout, is_owner: bool) -> Result<Self> {
         let decode = |row| Person::decode(&RowReader::new(&row, layout, chrono_tz::UTC));
         let everyone =
@@ -51,7 +54,7 @@ impl Sweep {
         let [mut own_rows, mut for_a_person] = [(); 2].map(|()| BTreeMap::<_, Vec<_>>::new());
         let mut actions = Vec::new();
         let mut tables = Vec::from_iter(layout.tables.iter().filter(|_| !people.is_empty()));
-        // A person's row comes last, because it is what leads to their account.
+        // `People` comes last, because a repeated sweep needs a person's row to find their account.
         tables.sort_by_key(|theirs| theirs.id == layout.map.table(person::TABLE.id));
         for theirs in tables {
             let ours = TABLES.iter().find(|ours| layout.map.table(ours.id) == theirs.id);
@@ -81,7 +84,8 @@ impl Sweep {
         self.actions.len()
     }
 
-    /// A write that fails is not sent again, because the rows may have changed. Plan another sweep.
+    /// Writes the planned changes. A failed write is not sent again, because the rows may have
+    /// changed. Plan another sweep instead.
     pub async fn carry_out(&self, grist: &Client) -> Result<()> {
         for actions in self.actions.chunks(ROWS_PER_WRITE) {
             grist.apply_once(actions).await?;
@@ -102,7 +106,7 @@ impl Records {
 }
 
 impl Lookups {
-    /// Returns what takes one erased person out of text.
+    /// Returns a scrubber that takes one erased person out of any text.
     pub(crate) fn scrubber_for(&self, traces: &Traces) -> Scrubber {
         let remaining = self.select(|person: &Person| !person.is_erased());
         scrubber(vec![traces.clone()], remaining.iter().map(|person| &**person))
@@ -114,7 +118,7 @@ impl Person {
         Traces::stored(self.key(), self.traces())
     }
 
-    /// What they are called once they have been erased.
+    /// Returns the name that replaces this person's handle once they have been erased.
     pub(crate) fn name_once_erased(&self) -> String {
         format!("Erased person {}", self.id)
     }
@@ -132,7 +136,7 @@ struct Sweeper<'a> {
     accounts_in_use: BTreeSet<i64>,
 }
 
-/// What one row needs.
+/// What the sweep found in one row, with the new value of each cell that must change.
 struct Found {
     id: i64,
     is_theirs: bool,
@@ -141,7 +145,7 @@ struct Found {
 }
 
 impl Sweeper<'_> {
-    /// `ours` is `None` for a table that is the chapter's own.
+    /// Works out what to erase in one row. `ours` is `None` for a table that is the chapter's own.
     fn look_at(&self, ours: Option<&Table>, theirs: &TableInfo, row: &RawRow) -> Found {
         let owner = ours.and_then(|table| self.owner_of(table, row));
         let mut cells = Map::new();
@@ -178,7 +182,8 @@ impl Sweeper<'_> {
             _ if table.id == person::TABLE.id => person.id.0 == row.id,
             _ if is_account && self.accounts_in_use.contains(&row.id) => false,
             _ if is_account && person.account().is_some_and(|it| it.0 == row.id) => true,
-            // A row that shares its address with another matches nobody.
+            // Grist links a row of the national list to nobody if its address is shared, so compare
+            // the address's key.
             _ if table.id == national::TABLE.id && cell.row_id().is_none() => {
                 let key = row.cell(self.layout.map.column(&national::EMAIL_KEY));
                 matches!(key, Cell::Text(key) if self.scrubber.is_trace(&key))
@@ -188,7 +193,7 @@ impl Sweeper<'_> {
         })
     }
 
-    /// Returns the cell's new value, unless it has that already.
+    /// Returns the value that erases the cell, or `None` if there is nothing to write.
     fn emptied(&self, column: &Column, row: &RawRow, owner: &Person) -> Option<Json> {
         let Some(theirs) = self.layout.column(column) else {
             // The bot cannot see such a column, but can write to it.
@@ -224,7 +229,7 @@ impl Sweeper<'_> {
     }
 }
 
-/// A cell that a rule hides is not known to be blank.
+/// A cell that an access rule hides does not count as blank, because it may hold something.
 fn is_blank(cell: &Cell) -> bool {
     matches!(cell, Cell::Empty | Cell::Bool(false) | Cell::Number(0.0))
 }

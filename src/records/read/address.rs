@@ -1,4 +1,4 @@
-//! The one place where an address is read, and the only use of the mailer's key.
+//! Reading email addresses from Grist, with the mailer's key where the bot's own may not read them.
 
 use std::collections::BTreeMap;
 
@@ -11,7 +11,8 @@ use crate::records::Records;
 use crate::records::tables::{ADDRESS_COLUMNS, Column, NationalMemberId, Person, national, person};
 
 impl Records {
-    /// Where a person's mail goes, read with `key` if the bot's own may not. It is never cached.
+    /// Fetches a person's email address, with `key` if the bot's own key may not read addresses.
+    /// The address is never cached.
     pub(crate) async fn fetch_address(
         &self,
         person: &Person,
@@ -38,7 +39,8 @@ impl Records {
             .map(as_meant))
     }
 
-    /// The addresses in some rows of the national list, each under its key.
+    /// Fetches the addresses in some rows of the national list, and returns them by their email
+    /// keys.
     pub(crate) async fn fetch_national_addresses(
         &self,
         rows: &[NationalMemberId],
@@ -58,7 +60,7 @@ impl Records {
     }
 }
 
-/// A sound address keeps its capitals, which a mail server may tell apart.
+/// Cleans a stored address. A valid address keeps its capitals, which may matter to a mail server.
 fn as_meant(stored: &str) -> String {
     if is_email(stored) && stored.is_ascii() { stored.into() } else { typed::address(stored) }
 }

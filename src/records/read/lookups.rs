@@ -59,7 +59,8 @@ impl Lookups {
         Error::paused(cause, sentence)
     }
 
-    /// The event that has this UUID, or the only one whose UUID begins so.
+    /// Returns the event that has this UUID, or the only event whose UUID begins with the typed
+    /// code.
     pub(crate) fn event_with_code(&self, typed: &str) -> Option<Arc<Event>> {
         let typed = clean(typed);
         if let Some(event) = self.by_ref(&RowRef::new(&typed)) {
@@ -69,8 +70,8 @@ impl Lookups {
         by_code.pop().filter(|_| by_code.is_empty() && typed.len() >= SHORTEST_CODE)
     }
 
-    /// The events whose organizer thread or forum post is `channel`. If the cache knows one,
-    /// reading that one again is enough.
+    /// Returns the events whose organizer thread or forum post is `channel`. If the cache already
+    /// knows of any, only those rows are checked, and not the whole table.
     pub(crate) fn events_in(&self, channel: NonZeroU64) -> Vec<Arc<Event>> {
         let is_there = |event: &Event| [event.thread(), event.post()].contains(&Some(channel));
         let known = self.skipping_typed_text(|| self.cache.table::<Event>().select(is_there));
@@ -80,7 +81,9 @@ impl Lookups {
         known.iter().filter_map(|event| self.get(event.id)).collect()
     }
 
-    /// The one of those that is meant: a thread can be used again once its event is long past.
+    /// Returns the event that a thread or a post is for. A thread can be used again once its event
+    /// is long past, so a current event wins. Returns a pause if several current events share the
+    /// channel.
     pub(crate) fn sole_event_in(&self, channel: NonZeroU64) -> Result<Option<Arc<Event>>> {
         let mut events = self.events_in(channel);
         if events.len() > 1 && events.iter().any(|event| self.is_current(event)) {
@@ -98,7 +101,7 @@ impl Lookups {
         !event.has_begun(self.cache.now() - RECENT)
     }
 
-    /// Those events, by date.
+    /// Returns the recent, coming and undated events, by date.
     pub(crate) fn current_events(&self) -> Vec<Arc<Event>> {
         self.events_from(self.cache.now() - RECENT, usize::MAX)
     }
@@ -144,7 +147,7 @@ impl Lookups {
         scored.into_iter().map(|(_, person)| person).collect()
     }
 
-    /// People with this address, whether the key can read addresses or only `email_keys`.
+    /// Returns the people with this address. This works even if the bot can read only `email_keys`.
     pub(crate) fn people_with_email(&self, address: &str) -> Vec<Arc<Person>> {
         self.people_with_any_email_key(&email_keys(address))
     }
@@ -157,8 +160,9 @@ impl Lookups {
         people
     }
 
-    /// Whether they asked to be left alone, under this record or another with their address. A
-    /// member may share an address with someone who has.
+    /// Whether a person asked not to be contacted, under this record or another with the same
+    /// address. Other records do not count for a vetted member, who may just share an address with
+    /// someone.
     pub(crate) fn is_do_not_contact(&self, person: &Person) -> bool {
         let has_asked = |person: &Person| person.has_status(Status::DoNotContact);
         let twin_has_asked = || {
@@ -169,21 +173,23 @@ impl Lookups {
         has_asked(person) || (!person.is_vetted() && self.if_readable(twin_has_asked) == Some(true))
     }
 
-    /// The one rule for who may be sent what. Each message is checked by it as it goes out.
+    /// Whether a person may be sent a message meant for `eligible`. Every message is checked by
+    /// this rule as it goes out.
     pub(crate) fn may_receive(&self, person: &Person, eligible: &Eligible) -> bool {
         eligible.admits(person.status()) && !person.is_erased() && !self.is_do_not_contact(person)
     }
 
-    /// Whether an account is linked to someone who may not act as an officer. A cell that cannot be
-    /// read bars nobody, because it takes an officer to mend it.
+    /// Whether an account is linked to someone who may not act as an officer. An unreadable cell
+    /// bars nobody, because an officer is needed to fix such a cell.
     pub(crate) fn is_barred_from_office(&self, user: NonZeroU64) -> bool {
         self.ignoring_gaps(|| {
             self.people_with_account(user).iter().any(|it| it.is_barred_from_office())
         })
     }
 
-    /// People with this national number. Where the key cannot read numbers, they are those whose
-    /// masked number and check fit it, and so may include someone with another.
+    /// Returns the people with this national number. If the bot may not read numbers, it compares
+    /// the masked number and its check digit, so the result may include someone with a different
+    /// number.
     pub(crate) fn people_numbered(&self, typed: &str) -> Vec<Arc<Person>> {
         let number = clean(typed);
         if number.is_empty() {
@@ -212,13 +218,13 @@ impl Lookups {
         }
     }
 
-    /// Every row of `People`, with those that have been merged into another.
+    /// Returns every row of `People`, including the rows that have been merged into another.
     pub(crate) fn people_and_their_duplicates(&self) -> Vec<Arc<Person>> {
         self.note_search::<Person>(&[]);
         self.cache.table::<Person>().select(|_| true)
     }
 
-    /// The groups of people who have one key in an indexed column, such as one address.
+    /// Returns the groups of people who share a value in an indexed column, such as an address.
     pub(crate) fn people_sharing(&self, column: Column) -> Vec<Vec<Arc<Person>>> {
         self.note_search::<Person>(&[column]);
         let mut groups = self.cache.table::<Person>().sharing(column);

@@ -1,9 +1,8 @@
-//! Reading what is true now, at the price of a cache.
+//! Reading up-to-date rows, while fetching as little as possible from Grist.
 //!
-//! Code that needs the records is a plain closure, which is lent [`Lookups`]. While it runs, each
-//! lookup notes whether its answer is fresh, and each getter whether its cell could be read.
-//! [`Records::read`] fetches what was not fresh, all at once, and runs the closure again until
-//! everything was.
+//! Code that needs the records is a plain closure, which is lent [`Lookups`]. Each lookup notes
+//! whether its answer is fresh, and each getter whether its cell is readable. [`Records::read`]
+//! fetches the stale rows together, and reruns the closure until it uses only fresh rows.
 
 mod address;
 mod lookups;
@@ -29,7 +28,8 @@ use super::schema::row::Record;
 use super::tables::{Person, person};
 use crate::error::{Error, Result};
 
-/// Each round follows one more reference that has changed, so few are ever needed.
+/// The limit on reruns of a closure. Each round follows one more changed reference, so few are
+/// needed.
 const MOST_ROUNDS: usize = 20;
 
 /// The only way to look rows up. A closure is lent one while it runs.
@@ -68,8 +68,9 @@ impl Records {
         self.lookups().run(0, Box::new(|lookups| found.keep(look(lookups)))).0.of(&found)
     }
 
-    /// Fetches what `look` wants and the cache lacks, without first asking whether the document has
-    /// changed. Run beside a read, it saves a round trip for a table that is loaded on demand.
+    /// Fetches the rows that `look` uses and the cache lacks, without first asking whether the
+    /// document has changed. Run this alongside a read, to save a round trip for a table that is
+    /// loaded on demand.
     pub(crate) async fn fetch_ahead(&self, look: impl FnOnce(&Lookups)) {
         let changed_at = self.cache.freshness.changed_at();
         let look = |lookups: &Lookups| {
@@ -78,7 +79,7 @@ impl Records {
         };
         let (_, wanted) = self.lookups().run(changed_at, Box::new(look));
         if !wanted.is_empty() {
-            // The read beside it meets the same failure, and reports it.
+            // An error is ignored, because the read that runs alongside fails too, and reports it.
             self.cache.load_wanted(wanted, changed_at).await.ok();
         }
     }

@@ -1,4 +1,5 @@
-//! What someone must mend in the document. No sentence here holds anything that was typed.
+//! Finding the problems in the document that someone must fix. The sentences go in alerts, so they
+//! never quote what was typed in a cell.
 
 use std::collections::BTreeMap;
 
@@ -20,14 +21,14 @@ pub(crate) enum ProblemKind {
 
 pub(crate) struct Problem {
     pub kind: ProblemKind,
-    /// It is worth an alert while any of these has had none.
+    /// Names each part of the problem. An alert is due if any of these keys has not had one yet.
     pub keys: Vec<String>,
     pub sentence: String,
 }
 
 impl Lookups {
-    /// Rows are compared only when all are fresh, since half of a swap
-    /// would look like two rows with one account.
+    /// Returns every problem. Rows are compared with each other only when all are fresh, because
+    /// two people who have swapped accounts would seem to share one if only one row had been read.
     pub(crate) fn problems(&self) -> Vec<Problem> {
         let mut problems = self.lost_columns();
         problems.extend(self.unreadable_cells());
@@ -65,7 +66,7 @@ impl Lookups {
         for ((_, id), cells) in &gaps.unreadable {
             for (column, cell) in cells.iter().filter(|(column, _)| !gaps.is_lost(column)) {
                 let is_text = matches!(cell, Cell::Text(_));
-                // Losing a column can break the formulas over it, and has an alert of its own.
+                // A lost column can break the formulas that read it, and already has its own alert.
                 if !is_text
                     && matches!(column.formula, Formula::Computed(_))
                     && !gaps.lost.is_empty()
@@ -114,7 +115,8 @@ impl Lookups {
         problems
     }
 
-    /// Those whose accounts are different rows with one Discord id.
+    /// Returns the groups of people who are linked to different account rows with the same Discord
+    /// id.
     pub(super) fn people_with_twin_accounts(&self) -> Vec<Vec<i64>> {
         let holder = |id: &i64| {
             let holders = self.find::<Person>(person::ACCOUNT, AccountId(*id));
@@ -124,7 +126,8 @@ impl Lookups {
         twins.iter().map(|accounts| accounts.iter().filter_map(holder).collect()).collect()
     }
 
-    /// People also type words such as "cash" there, and the ledger's ids are numbers.
+    /// Returns the groups of donations with the same ledger id. Only numbers count, because people
+    /// also type words such as "cash" in that column.
     fn donations_sharing_a_ledger_id(&self) -> Vec<Vec<i64>> {
         let is_number = |id: i64| {
             let donation = self.get(DonationId(id));
@@ -135,7 +138,8 @@ impl Lookups {
         groups
     }
 
-    /// An old event's thread may well be used again, so only the current ones count.
+    /// Returns the ids of the current events, grouped by thread or post. Old events are left out,
+    /// because their threads may be used again.
     fn events_sharing(&self, link: fn(&Event) -> crate::records::row::Snowflake) -> Vec<Vec<i64>> {
         let mut by_link = BTreeMap::<_, Vec<i64>>::new();
         for event in self.current_events() {
@@ -147,7 +151,7 @@ impl Lookups {
     }
 }
 
-/// `row 4`, `rows 4 and 13`, `rows 1, 2 and 3`.
+/// Names some rows, as in `row 4`, `rows 4 and 13` or `rows 1, 2 and 3`.
 pub(crate) fn rows(ids: &[i64]) -> String {
     let mut ids = ids.to_vec();
     ids.sort_unstable();

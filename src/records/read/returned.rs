@@ -1,7 +1,8 @@
-//! Passing a closure's result around the code that runs it.
+//! Keeping a closure's result on the side, so that the code which runs the closure is not generic.
 //!
-//! Hundreds of closures read and write. If that code were generic over their results, the binary
-//! would hold a copy of it for each, and those copies would take megabytes of memory.
+//! Hundreds of closures read and write. If the code that runs them were generic over their results,
+//! the binary would hold a copy of that code for each, and the copies would take megabytes of
+//! memory.
 
 use parking_lot::Mutex;
 

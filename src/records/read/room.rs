@@ -13,7 +13,7 @@ const LIMIT: &str = "baseMaxRowsPerDocument";
 #[derive(Clone, Copy)]
 pub(crate) struct Room {
     pub allowed: usize,
-    /// The tables that the bot may not read are not counted.
+    /// The rows in the document, not counting the tables that the bot may not read.
     pub used: usize,
 }
 
@@ -25,7 +25,7 @@ impl Records {
         let account = &document["workspace"]["org"]["billingAccount"];
         let plan = &account["product"]["features"];
         let stated = account["features"][LIMIT].as_u64().or(plan[LIMIT].as_u64());
-        // Only the free plan has an allowance of calls.
+        // If Grist names no plan, a monthly allowance of calls implies the free plan.
         let is_free = !plan.is_object() && self.cache.monthly_calls().is_some();
         let Some(allowed) = stated.or(is_free.then_some(ROWS_ON_THE_FREE_PLAN)) else {
             return Ok(None);

@@ -82,7 +82,7 @@ impl<R: Row> RowRef<R> {
     }
 }
 
-// Written out, because deriving these would demand them of `R` too.
+// These are written out, because a derive would require the same traits of `R`.
 impl<R> Clone for RowRef<R> {
     fn clone(&self) -> Self {
         Self::new(&self.text)
@@ -132,7 +132,7 @@ impl Lookups {
         self.by_own_ref(wanted).map(|row| self.kept(row))
     }
 
-    /// The very row that has this name, even if it has been merged into another.
+    /// Returns the row that has this name, without following a merge to the row that was kept.
     pub(crate) fn by_own_ref<R: Referable>(&self, wanted: &RowRef<R>) -> Option<Arc<R>> {
         if let Some(id) = wanted.row_id() {
             let is_by_id_alone = wanted.as_str().ends_with('#');
@@ -142,30 +142,31 @@ impl Lookups {
             return self.get(id).filter(is_it);
         }
         let uuid = R::UUID.filter(|_| !wanted.as_str().is_empty())?;
-        // Reading the row that the cache knows is enough: a copy of it gets another UUID.
+        // If the cache knows one row with the UUID, checking that row is enough. Any new copy of
+        // the row will be given another UUID.
         let known = self.cache.table::<R>().filed_under(uuid, &wanted.as_str().into());
         let holders = match known.as_slice() {
             [only] => Vec::from_iter(self.get(only.id())),
             _ => self.find(uuid, wanted.as_str()),
         };
-        // Using each one's UUID pauses the caller if a copy could not be given its own.
+        // `to_ref` reads each row's UUID, which pauses the caller if a copy still shares the UUID.
         let holders: Vec<_> = holders.into_iter().filter(|row| row.to_ref() == *wanted).collect();
         holders.into_iter().next()
     }
 
-    /// That row, or a refusal that says that it was deleted.
+    /// As [`Self::by_ref`], but a missing row is a refusal which says that the row was deleted.
     pub(crate) fn require_row<R: Referable>(&self, wanted: &RowRef<R>) -> Result<Arc<R>> {
         self.by_ref(wanted).ok_or_else(deleted::<R>)
     }
 
-    /// A row that was read earlier, as it is now.
+    /// Returns the present state of a row that was read earlier.
     pub(crate) fn again<R: Referable>(&self, row: &R) -> Result<Arc<R>> {
         self.require_row(&row.to_ref())
     }
 }
 
 impl Records {
-    /// Says where an admin finds that row, as far as the cache knows.
+    /// Says where in Grist an admin can find the row, as far as the cache knows.
     pub(crate) fn place_of<R: Referable>(&self, wanted: &RowRef<R>) -> String {
         let row = self.cached(|lookups| Ok(lookups.by_ref(wanted))).ignoring_gaps();
         let table = self.layout().map.table(R::TABLE.id).to_owned();

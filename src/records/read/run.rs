@@ -9,16 +9,16 @@ use crate::records::cache::{Cache, Gap, Gaps, Wanted};
 use crate::records::tables::Column;
 
 tokio::task_local! {
-    /// Rows outlive a closure, so their getters find it here and not through a reference.
+    /// The run in progress. Rows outlive a closure, so their getters cannot hold a reference to it.
     static RUN: Run;
 }
 
 type LookOnce<'a> = Box<dyn FnOnce(&Lookups) -> Result<()> + 'a>;
 
-/// What one run of a closure has met.
+/// The stale rows and the gaps that one run of a closure has come across.
 pub(super) struct Run {
     pub gaps: Arc<Gaps>,
-    /// What was read after this is fresh.
+    /// A row is fresh if the number of its read is above this number.
     pub changed_at: u64,
     pub wanted: RefCell<Wanted>,
     met: RefCell<Vec<Gap>>,
@@ -46,7 +46,7 @@ pub(super) fn with_run(note: impl FnOnce(&Run)) {
     RUN.try_with(note).ok();
 }
 
-/// Called by every getter.
+/// Notes that a cell is being used, in case it is outdated or unreadable. Every getter calls this.
 pub(in crate::records) fn note_use(column: &Column, id: i64) {
     with_run(|run| {
         run.uses_column(column);
@@ -61,7 +61,8 @@ pub(in crate::records) fn note_use(column: &Column, id: i64) {
 }
 
 impl Lookups {
-    /// Also returns the lookups that were not fresh. Nothing enters the cache while `look` runs.
+    /// Runs `look` once, and returns its reading and the lookups that were not fresh. The cache
+    /// cannot change while `look` runs.
     pub(super) fn run(&self, changed_at: u64, look: LookOnce<'_>) -> (Reading<()>, Wanted) {
         let gaps = self.cache.gaps.read_recursive();
         let run = Run {
@@ -87,7 +88,8 @@ impl Lookups {
         found
     }
 
-    /// Returns `None` if `look` used a cell that cannot be read, which then stops nothing else.
+    /// Returns `None` if `look` used a cell that cannot be read. That cell then does not pause the
+    /// caller, but a lost column still does.
     pub(crate) fn if_readable<T>(&self, look: impl FnOnce() -> T) -> Option<T> {
         let (found, met) = setting_gaps_aside(look);
         let is_readable = met.is_empty();
@@ -108,7 +110,8 @@ impl Lookups {
     }
 }
 
-/// Returns the gaps that `look` meets, and leaves them out of the run's own.
+/// Runs `look`, and returns its result with the gaps that it met. Those gaps are not added to the
+/// run.
 fn setting_gaps_aside<T>(look: impl FnOnce() -> T) -> (T, Vec<Gap>) {
     let earlier = RUN.try_with(|run| run.met.take()).unwrap_or_default();
     let found = look();
@@ -120,7 +123,7 @@ pub(crate) struct Reading<T> {
     result: Result<T>,
     gaps: Vec<Gap>,
     cache: Arc<Cache>,
-    /// The last change that had been noticed when it was read.
+    /// The number of the last change that had been noticed when the closure ran.
     pub as_of: u64,
 }
 
@@ -140,7 +143,8 @@ impl<T> Reading<T> {
         }
     }
 
-    /// Returns a pause only for a whole column. Each cell that could not be read gets a sentence.
+    /// Returns the result, with a sentence about each cell that could not be read. Returns a pause
+    /// if a whole column could not be read, or if the closure failed after meeting any gap.
     pub fn with_caveats(self) -> Result<(T, Vec<String>)> {
         if self.result.is_err() || self.gaps.iter().any(Gap::is_whole_column) {
             return self.strictly().map(|found| (found, Vec::new()));
@@ -149,12 +153,13 @@ impl<T> Reading<T> {
         Ok((self.result?, caveats))
     }
 
-    /// As [`Self::with_caveats`], where there is nobody to tell of them.
+    /// As [`Self::with_caveats`], but drops the sentences. Use this where there is nobody to show
+    /// them to.
     pub fn leniently(self) -> Result<T> {
         Ok(self.with_caveats()?.0)
     }
 
-    /// Returns the result, whatever could not be read.
+    /// Returns the result, even if some cells or columns could not be read.
     pub fn ignoring_gaps(self) -> Result<T> {
         self.result
     }

@@ -1,4 +1,4 @@
-//! The three lookups that all others are made of, and what the document has of the schema.
+//! The basic lookups (`get`, `select` and `find`), and checks of which columns the document has.
 
 use std::collections::HashSet;
 use std::sync::Arc;
@@ -31,12 +31,13 @@ impl Lookups {
         self.skipping_typed_text(|| self.cache.table::<R>().select(is_wanted))
     }
 
-    /// Returns the row that stands for this one: itself, unless it has been merged into another.
+    /// Returns the row that `row` has been merged into, or `row` itself if it has not been merged.
     pub(crate) fn kept<R: Cached>(&self, row: Arc<R>) -> Arc<R> {
         row.kept_row().and_then(|id| self.get(R::Id::new(id))).unwrap_or(row)
     }
 
-    /// As [`Self::kept`] for each row, so that a duplicate's names and addresses find who was kept.
+    /// Applies [`Self::kept`] to each row and drops repeats, so that a duplicate's names and
+    /// addresses lead to the person who was kept.
     pub(super) fn all_kept<R: Cached>(&self, rows: Vec<Arc<R>>) -> Vec<Arc<R>> {
         let mut seen = HashSet::new();
         let kept = rows.into_iter().map(|row| self.kept(row));
@@ -111,7 +112,7 @@ impl Lookups {
             && self.cache.layout().column(&column).is_some_and(|theirs| !theirs.is_formula)
     }
 
-    /// As [`Self::can_write`], where a column that is lost pauses nothing.
+    /// As [`Self::can_write`], but a lost column gives `false` and does not pause the caller.
     pub(crate) fn is_writable(&self, column: Column) -> bool {
         self.cache.layout().column(&column).is_some_and(|theirs| !theirs.is_formula)
             && !self.cache.gaps.read_recursive().is_lost(&column)
@@ -130,12 +131,14 @@ impl Lookups {
         self.cache.layout().name_of(&column)
     }
 
-    /// Whether a cell holds text that a write would be refused for.
+    /// Whether a cell holds text that does not fit its column. The bot refuses to overwrite such
+    /// text.
     pub(crate) fn holds_typed_text(&self, id: impl RowId, column: Column) -> bool {
         self.refuse_typed_text(id, column).is_err()
     }
 
-    /// Returns a pause if a cell holds such text, even where its getter would give an empty value.
+    /// Returns a pause if a cell holds text that does not fit its column, even where the cell's
+    /// getter would give an empty value.
     pub(crate) fn refuse_typed_text(&self, id: impl RowId, column: Column) -> Result<()> {
         let gap = self.cache.gaps.read_recursive().unreadable_cell(&column, id.get());
         gap.filter(Gap::is_typed_text).map_or(Ok(()), |gap| Err(self.cache.pause_for(&gap)))

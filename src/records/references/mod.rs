@@ -1,8 +1,8 @@
-//! Everything that points at some people, in any table, and moving it to someone else.
+//! Finding every cell that points at certain people, in any table, and pointing it at someone else.
 //!
-//! This goes by the columns that the document has, so it also covers a reference that is new to the
-//! schema, and one that the chapter has added. It reads Grist itself, because the cache holds
-//! neither every table nor every cell.
+//! The search uses the document's own column types, so it also covers references that are new to
+//! the schema or that the chapter has added. It reads Grist itself, because the cache holds neither
+//! every table nor every cell.
 
 mod rewrite;
 mod survey;

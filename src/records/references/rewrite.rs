@@ -23,7 +23,8 @@ pub(crate) struct Edits {
 struct CellEdit {
     table: String,
     row: i64,
-    /// Its UUID or its creation time, which tells the row from a later one that has its id.
+    /// The row's UUID or creation time, which tells the row apart from a later row with the same
+    /// id.
     row_mark: Json,
     column: String,
     before: Json,
@@ -51,7 +52,8 @@ impl<'a> Rewrite<'a> {
         }
     }
 
-    /// Has every cell that points at `from` point at `to`, apart from those in `from`'s own row.
+    /// Makes every cell that points at `from` point at `to`, apart from the cells in `from`'s own
+    /// row.
     pub fn repoint(&mut self, from: PersonId, to: PersonId) {
         for pointer in self.survey.pointers().iter().filter(|it| it.person == from) {
             let is_in_people = pointer.declared_table.is_some_and(|it| it.id == person::TABLE.id);
@@ -74,8 +76,9 @@ impl<'a> Rewrite<'a> {
         }
     }
 
-    /// Gives one row each cell that it lacks and another has, but for those that are `left_out`.
-    /// A private column is always left out, because the record of the rewrite would repeat it.
+    /// Copies cells from the row `from` into the blank cells of the row `to`, except in the columns
+    /// that are `left_out`. A private column is never copied, because the undo record would expose
+    /// its value.
     pub fn fill_blanks<Id: RowId>(&mut self, from: Id, to: Id, left_out: impl Fn(&Column) -> bool) {
         let layout = &self.survey.layout;
         let Some(table) = layout.table(Id::Row::TABLE.id) else { return };
@@ -100,7 +103,7 @@ impl<'a> Rewrite<'a> {
         self.edits.removed.push((table.into(), row.get(), cells));
     }
 
-    /// Adds it all to a change, and returns what an undo needs.
+    /// Adds the edits to a change, and returns them so that they can be undone later.
     pub fn add_to(self, change: &mut Change) -> Edits {
         for CellEdit { table, row, column, after, .. } in &self.edits.cells {
             change.raw_actions.push(json!(["UpdateRecord", table, row, {column: after}]));
@@ -135,8 +138,8 @@ impl<'a> Rewrite<'a> {
 }
 
 impl Edits {
-    /// Adds to a change whatever takes them back. Returns the place of each cell that has been
-    /// edited since, and so stays as it is.
+    /// Adds to a change the actions that undo these edits. A cell that has been edited since stays
+    /// as it is, and its place is returned.
     pub fn take_back(&self, survey: &Survey, change: &mut Change) -> Vec<String> {
         let mut kept = Vec::new();
         for edit in &self.cells {
@@ -165,7 +168,8 @@ impl CellEdit {
         self.row == row && self.column == column.id && self.table == table.id
     }
 
-    /// Returns the cell without this edit. Whatever has been added to a list or a text since, stays.
+    /// Returns the cell's value with this edit undone, keeping anything that was added to a list or
+    /// a text since. Returns `None` if the edit can no longer be undone.
     fn earlier_value(&self, survey: &Survey) -> Option<Json> {
         let table = survey.layout.tables.iter().find(|it| it.id == self.table)?;
         let column = table.column(&self.column).filter(|column| !column.is_formula)?;
@@ -204,6 +208,7 @@ fn surveyed(survey: &Survey, table: &TableInfo, row: i64, column: &ColumnInfo) -
     })
 }
 
+/// Returns the row's UUID, or else its creation time, or null if the table has neither.
 fn mark_of(survey: &Survey, table: &TableInfo, row: i64) -> Json {
     let filled_by = |formula: &str| {
         let is_it = |column: &&ColumnInfo| {

@@ -20,12 +20,12 @@ pub(super) type Cells = Map<String, Json>;
 /// Some people's own rows, and every row that points at one of them.
 pub(crate) struct Survey {
     pub(super) layout: Arc<Layout>,
-    /// By the document's name for each table.
+    /// The rows that were found, by the document's name for their table and then by their id.
     pub(super) tables: BTreeMap<String, BTreeMap<i64, Cells>>,
     /// The number of the document's state when the survey began.
     state: Option<u64>,
     people: BTreeSet<PersonId>,
-    /// How often it has been taken again, with no write of the caller's in between.
+    /// How many times the survey has been repeated since the caller's last write.
     repeats: usize,
 }
 
@@ -33,14 +33,15 @@ pub(crate) struct Survey {
 pub(crate) struct Pointer<'a> {
     pub person: PersonId,
     pub table: &'a TableInfo,
-    /// It is `None` for a table that is the chapter's own.
+    /// This is `None` for a table that is the chapter's own.
     pub declared_table: Option<&'static Table>,
     pub(super) column: &'a ColumnInfo,
     pub row: i64,
 }
 
 impl Records {
-    /// Takes one call for each table that can point at a person.
+    /// Reads these people's rows, and every row that points at them. Takes one call for each table
+    /// that can point at a person.
     pub(crate) async fn survey(&self, people: BTreeSet<PersonId>) -> Result<Survey> {
         self.cache.expire_check();
         self.read(|_| Ok(())).await?;
@@ -88,7 +89,7 @@ impl Records {
 }
 
 impl Lookups {
-    /// Whether nobody has changed the document since the survey, and neither has the bot.
+    /// Whether the document is unchanged since the survey, by the bot or by anyone else.
     pub(crate) fn is_as_surveyed(&self, survey: &Survey) -> bool {
         let states = self.cache.freshness.states.lock();
         states.latest() == survey.state && !states.has_gap()
@@ -96,7 +97,8 @@ impl Lookups {
 }
 
 impl Survey {
-    /// Lets it outlast one write of the caller's own, which touched nothing that is still needed.
+    /// Keeps the survey valid after one write by the caller. That write must not have touched any
+    /// surveyed cell that is still needed.
     pub fn allow_for_a_write(&mut self) {
         self.state = self.state.map(|number| number + 1);
         self.repeats = 0;
@@ -151,7 +153,7 @@ pub(super) fn references_in<'a>(
     })
 }
 
-/// Grist fills such a table by itself, from another.
+/// Whether this is a summary table, which Grist fills by itself from another table.
 fn is_a_summary(table: &TableInfo) -> bool {
     table.id.contains("_summary") && table.column("group").is_some_and(|column| column.is_formula)
 }

@@ -98,7 +98,8 @@ impl FromCell for Words {
     }
 }
 
-/// Such a list where each row has words of its own, so that rows have nothing to share.
+/// A list like [`Words`], for a column whose texts differ in every row. The cache packs these into
+/// the row's own string, where it shares one copy of equal `Words` between rows.
 pub struct Names(pub(super) Words);
 
 impl Names {
@@ -208,7 +209,7 @@ impl FromCell for Snowflake {
         // A number has lost its last digits, and could now be someone else's id.
         let Cell::Text(text) = cell else { return None };
         let id = match text.split_once("/channels/") {
-            // A link that was copied beside its channel is `SERVER/CHANNEL/threads/THREAD`.
+            // A thread's link can also have the form `SERVER/CHANNEL/threads/THREAD`.
             Some((_, path)) => match path.split_once("/threads/") {
                 Some((_, thread)) => thread.split(['/', '?', ' ']).next()?,
                 None => path.split(['/', '?', ' ']).nth(1)?,
@@ -235,7 +236,7 @@ impl FromCell for Files {
     }
 }
 
-/// The way back from a field to a cell, for code that handles any column alike.
+/// Turns a field back into a cell, for code that handles all columns alike.
 pub trait ToCell {
     fn to_cell(&self) -> Cell;
 }

@@ -38,7 +38,7 @@ pub enum Kind {
 }
 
 impl Kind {
-    /// To Grist too, files are references to its own table of them.
+    /// An attachments column, which Grist stores as references to its own table of files.
     pub(crate) const ATTACHMENTS: Self = Self::RefList("_grist_Attachments");
 
     /// Grist's name for the type, without its table or time zone.
@@ -86,7 +86,7 @@ pub struct Column {
     pub kind: Kind,
     pub formula: Formula,
     pub privacy: Privacy,
-    /// The commands that lose something without it. Empty when the bot does not use it.
+    /// The commands that lose something without the column. Empty when the bot does not use it.
     pub needed_by: &'static str,
     /// Whether the bot cannot run at all without it.
     pub vital: bool,
@@ -96,7 +96,7 @@ pub struct Column {
 }
 
 impl Column {
-    /// Quicker than `==`, which compares every field.
+    /// Whether both are the same column. This is quicker than `==`, which compares every field.
     pub(crate) fn is(&self, other: &Self) -> bool {
         self.id == other.id && self.table == other.table
     }
@@ -105,7 +105,7 @@ impl Column {
         self.formula == Formula::Initial("UUID()")
     }
 
-    /// The id of the table that it points at, if it is a reference.
+    /// Returns the id of the table that the column points at, if the column is a reference.
     pub(crate) fn target(&self) -> Option<&'static str> {
         match self.kind {
             Kind::Ref(table) | Kind::RefList(table) => Some(table),

@@ -54,18 +54,18 @@ pub(super) const fn fact(id: &'static str, kind: Kind, personal: Personal) -> De
 }
 
 impl Declaration {
-    /// Gives it a heading in Grist, where its id would make a poor one.
+    /// Gives the column a heading in Grist, where its id would make a poor heading.
     pub(super) const fn labelled(self, label: &'static str) -> Self {
         Self { label: Some(label), ..self }
     }
 
-    /// Gives it a trigger formula, which fills the cell of a new row that leaves it out.
+    /// Gives the column a trigger formula, which fills the cell when a new row is added without it.
     pub(super) const fn initially(mut self, formula: &'static str) -> Self {
         self.column.formula = Formula::Initial(formula);
         self
     }
 
-    /// Makes it a formula. Follow this with [`Self::reading`].
+    /// Makes the column a formula. Follow this with [`Self::reading`].
     pub(super) const fn computed(mut self, formula: &'static str) -> Self {
         self.column.formula = Formula::Computed(formula);
         self
@@ -76,19 +76,19 @@ impl Declaration {
         Self { inputs, ..self }
     }
 
-    /// Denies it to the bot's account.
+    /// Hides the column from the bot's account.
     pub(super) const fn hidden(mut self) -> Self {
         self.column.privacy = Privacy::Hidden;
         self
     }
 
-    /// Denies it to the bot's account in the rows where the named column is set.
+    /// Hides the column from the bot's account, in the rows where the named column is set.
     pub(super) const fn hidden_once(mut self, column: &'static str) -> Self {
         self.column.privacy = Privacy::HiddenOnce(column);
         self
     }
 
-    /// Names the features that lose something if the document lacks it.
+    /// Names the features that lose something if the document lacks the column.
     pub(super) const fn read_by(mut self, features: &'static str) -> Self {
         self.column.needed_by = features;
         self
@@ -100,24 +100,25 @@ impl Declaration {
         self.read_by(features)
     }
 
-    /// Says that the bot cannot run at all without it.
+    /// Says that the bot cannot run at all without the column.
     pub(super) const fn vital(mut self) -> Self {
         self.column.vital = true;
         self
     }
 
-    /// Makes it the column that a reference to its table shows.
+    /// Makes this the column that Grist shows for a reference to its table.
     pub(super) const fn names_the_row(mut self) -> Self {
         self.column.names_the_row = true;
         self
     }
 
-    /// Has the cache keep an index of it, for a large table that is often searched by it.
+    /// Makes the cache index the column. Use this where a large table is often searched by the
+    /// column.
     pub(super) const fn indexed(self) -> Self {
         Self { is_indexed: true, ..self }
     }
 
-    /// Says that members read it in posts and DMs, so an admin is warned before mapping it.
+    /// Says that members see the column in posts and DMs, so an admin is warned before mapping it.
     pub(super) const fn published(self) -> Self {
         Self { is_published: true, ..self }
     }
@@ -128,12 +129,13 @@ impl Declaration {
         Self { is_essential: true, ..self }
     }
 
-    /// Says that every message calls it unknown when it cannot be read, so that pauses nothing.
+    /// Says that messages show an unreadable cell of the column as "unknown", so such a cell pauses
+    /// nothing.
     pub(super) const fn shown_as_unknown(self) -> Self {
         Self { is_shown_as_unknown: true, ..self }
     }
 
-    /// Says that it holds one of Discord's ids, which are too long for a number column.
+    /// Says that the column holds Discord ids, which are too long for a number column.
     pub(super) const fn discord_id(self) -> Self {
         Self { is_discord_id: true, ..self }
     }

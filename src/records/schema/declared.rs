@@ -7,10 +7,10 @@ use super::declare::{Declaration, column};
 use super::tables::{Column, DECLARATIONS, Kind};
 use super::tables::{erased, history_entry, national, undo};
 
-/// Goes wherever another column is offered for a published one.
+/// Shown wherever an admin is offered one of the document's columns to map to a published column.
 pub(crate) const PUBLISHED_WARNING: &str = "What it holds is PUBLISHED to members. ";
 
-/// Stands for a column that code outside the crate has made up.
+/// The declaration used for a column that code outside the crate has made up.
 static UNDECLARED: Declaration = column("", Kind::Text, super::Personal::Impersonal);
 
 static BY_NAME: LazyLock<HashMap<(&str, &str), &Declaration>> =
@@ -29,7 +29,8 @@ impl Column {
         self.declared().holds_a_fact
     }
 
-    /// Whether only the bot fills it, so that no column of a chapter's own can stand for it.
+    /// Whether only the bot fills this column, so that none of a chapter's own columns can replace
+    /// it.
     pub(crate) fn is_the_bots_own(&self) -> bool {
         self.id.starts_with("bot_")
             || [history_entry::TABLE.id, erased::TABLE.id, national::TABLE.id, undo::TABLE.id]
@@ -41,7 +42,7 @@ impl Column {
         self.declared().inputs.iter().any(|input| input.is(other) || input.reads(other))
     }
 
-    /// Its heading in a document that we create.
+    /// Returns the column's heading in a document that we create.
     pub(crate) fn label(&self) -> String {
         if let Some(label) = self.declared().label {
             return label.into();

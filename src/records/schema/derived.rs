@@ -1,4 +1,4 @@
-//! What follows from a row's own cells.
+//! Methods that work something out from a row's own cells.
 
 use std::collections::BTreeSet;
 use std::ops::Range;
@@ -34,11 +34,12 @@ impl Person {
         let names = [self.handle()].into_iter().chain(self.aliases());
         let mut names = names.map(|name| name.trim().trim_start_matches('@'));
         let name = names.find(|name| !name.is_empty() && !name.starts_with("temp_"));
-        // An applicant chose it, and it must not make the chapter's letter carry their link.
+        // An applicant chooses their own name, and must not be able to put a link in our letters.
         name.filter(|name| !name.contains('/'))
     }
 
-    /// The keys of their addresses, whichever of the cells the bot may read.
+    /// Returns the keys of their addresses, from `email_keys` and from any address that the bot may
+    /// read.
     pub(crate) fn address_keys(&self) -> Vec<String> {
         let addresses = [self.initial_email(), self.preferred_email()];
         let readable = addresses.into_iter().filter(|address| !address.is_empty());
@@ -47,7 +48,8 @@ impl Person {
         Vec::from_iter(BTreeSet::from_iter(keys.chain(stored.map(String::from))))
     }
 
-    /// Where their mail goes, masked. It is empty if they have no address that the bot can see.
+    /// Returns their email address, masked. It is empty if they have no address that the bot can
+    /// see.
     pub(crate) fn shown_address(&self) -> String {
         // A chapter's own document may give the bot the raw cells and no masked ones.
         let raw = [self.newsletter_email(), self.preferred_email(), self.initial_email()];
@@ -55,7 +57,7 @@ impl Person {
         shown.find(|address| !address.is_empty()).unwrap_or_default()
     }
 
-    /// Their national number, masked, or empty.
+    /// Returns their national number, masked. It is empty if they have none.
     pub(crate) fn shown_number(&self) -> String {
         match self.masked_national_number() {
             "" => mask(self.national_number().trim()),
@@ -79,12 +81,14 @@ impl Person {
         self.status().is_some_and(Status::bars_from_office)
     }
 
-    /// It notes no use of the column, so losing that column pauses no message and no command.
+    /// Whether the person has been erased. This reads the field and not its getter, so that losing
+    /// the column pauses no message and no command.
     pub(crate) fn is_erased(&self) -> bool {
         self.erased_at.is_some()
     }
 
-    /// Whether this row is a duplicate that has been merged into another. It notes no use of the column.
+    /// Whether this row is a duplicate that has been merged into another. This reads the field and
+    /// not its getter, so that losing the column pauses nothing.
     pub(crate) fn is_merged(&self) -> bool {
         self.merged_into != 0
     }
@@ -93,7 +97,7 @@ impl Person {
         self.status().is_some_and(Status::is_out)
     }
 
-    /// The column in which Grist keeps when they last took a type of event, and its value.
+    /// Returns the column that says when they last attended this type of event, with its value.
     pub(crate) fn last_taken(&self, kind: &str) -> Option<(Column, Option<NaiveDate>)> {
         Some(match kind {
             "P1" => (person::LAST_P1, self.last_p1()),
@@ -110,11 +114,11 @@ impl Person {
 }
 
 impl Event {
-    /// Calendars need an end, whether or not anyone gave one.
+    /// The length of an event that was given none, because calendars need an end.
     const USUAL_LENGTH: TimeDelta = TimeDelta::hours(3);
     const MOST_HOURS: f64 = 24.0 * 366.0;
 
-    /// Returns `None` unless someone gave a length that can be meant.
+    /// Returns `None` if the length is missing, is not positive, or is more than a year.
     pub(crate) fn length(&self) -> Option<TimeDelta> {
         let minutes = self.hours().filter(|hours| *hours <= Self::MOST_HOURS)? * 60.0;
         Some(TimeDelta::minutes(minutes.round().max(0.0) as i64)).filter(|it| !it.is_zero())
@@ -124,17 +128,18 @@ impl Event {
         self.starts().map(|starts| starts..starts + self.length().unwrap_or(Self::USUAL_LENGTH))
     }
 
-    /// Returns its types, such as `P1 + P2`.
+    /// Returns the event's types, such as `P1 + P2`.
     pub(crate) fn kind_name(&self) -> String {
         if self.kinds().is_empty() { "Event".into() } else { self.kinds().join(" + ") }
     }
 
-    /// Whether it stands for a class that was taken elsewhere. It notes no use of the column.
+    /// Whether the row is a credit for a class that was taken elsewhere. This reads the field and
+    /// not its getter, so that losing the column pauses nothing.
     pub(crate) fn is_a_credit(&self) -> bool {
         self.was_elsewhere
     }
 
-    /// What a member types into the RSVP form.
+    /// Returns the code that a member types into the RSVP form.
     pub(crate) fn code(&self) -> String {
         self.to_ref().code()
     }
@@ -179,7 +184,7 @@ impl OfficerRole {
 }
 
 impl Screener {
-    /// Whether it was processed, and its person has since been deleted.
+    /// Whether the screener was processed, and its person has since been deleted.
     pub(crate) fn has_lost_its_person(&self) -> bool {
         self.person().is_none() && self.processed()
     }
@@ -207,7 +212,7 @@ impl Screener {
 }
 
 impl Donation {
-    /// Returns its Open Collective order, from the order's own columns or else from its notes.
+    /// Returns the donation's Open Collective order, from the order columns or else from the notes.
     pub(crate) fn order(&self) -> Option<OrderNote> {
         let noted = OrderNote::find(self.notes());
         let Some(order) = parse_order_number(self.order_number()) else { return noted };
@@ -232,7 +237,8 @@ impl Donation {
         OrderNote::find(self.notes()).map_or(USUAL_CURRENCY.into(), |note| note.currency)
     }
 
-    /// As [`Self::order`], for the cache's index, which notes no use of a column.
+    /// Returns the order's number, for the cache's index. Unlike [`Self::order`], this reads the
+    /// fields and not their getters, so that indexing pauses nothing.
     pub(in crate::records) fn indexed_order(&self) -> Option<u64> {
         parse_order_number(self.order_number.of(&self.text))
             .or_else(|| Some(OrderNote::find(self.notes.of(&self.text))?.order))
@@ -242,12 +248,13 @@ impl Donation {
         DonationKind::named(self.kind()) == DonationKind::Waiver
     }
 
-    /// Whether it stands for dues that were paid before the bot, and so is no income.
+    /// Whether the row stands for dues that were paid before the bot's time, and so is not income.
     pub(crate) fn is_carried_over(&self) -> bool {
         self.kind().trim().eq_ignore_ascii_case(CARRIED_OVER)
     }
 
-    /// Whether it has a member, yet pays no dues for want of an effective date.
+    /// Whether the donation belongs to a member, but covers no dues because it has no effective
+    /// date.
     pub(crate) fn is_undated(&self) -> bool {
         self.person().is_some() && self.effective().is_none() && !self.refunded()
     }

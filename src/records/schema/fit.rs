@@ -7,7 +7,7 @@ use crate::grist::ColumnInfo;
 /// Why a column cannot serve.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Misfit {
-    /// The bot writes to it.
+    /// The document computes the column, but the bot needs to write to it.
     Formula,
     /// A Discord id would lose its last digits.
     LosesDigits,
@@ -30,7 +30,8 @@ pub fn misfit(ours: &Column, theirs: &ColumnInfo, map: &SchemaMap) -> Option<Mis
     }
 }
 
-/// Follows what `RowReader` can read and `Value::encode` can write.
+/// Whether `RowReader` can read, and `Value::encode` can write, our values in the document's
+/// column.
 pub fn has_usable_type(ours: &Column, theirs: &ColumnInfo, map: &SchemaMap) -> bool {
     let kind = theirs.base_kind();
     // An `Any` formula wraps its value with its type, but a date or a reference that we store in
@@ -58,8 +59,8 @@ pub fn has_usable_type(ours: &Column, theirs: &ColumnInfo, map: &SchemaMap) -> b
     }
 }
 
-/// Whether a chapter may keep this as a reference to a table of its own, such as one of places.
-/// The bot then reads and writes the value that Grist shows.
+/// Whether a chapter may make this column a reference to a table of its own, such as a table of
+/// places. The bot then reads and writes the text that Grist shows for the reference.
 pub fn may_be_a_reference(ours: &Column) -> bool {
     let is_choice = matches!(ours.kind, Kind::Choice(_) | Kind::ChoiceList(_));
     let is_data = !matches!(ours.formula, Formula::Computed(_));

@@ -1,6 +1,7 @@
 //! Noticing that a formula which the bot relies on has been changed.
 //!
-//! When an owner types in a formula's cell, Grist takes the text for the whole column's formula.
+//! This is easy to do by accident: text that an owner types in a formula's cell becomes the formula
+//! of the whole column.
 
 use std::collections::BTreeMap;
 
@@ -12,7 +13,8 @@ use super::tables::{Column, Formula};
 pub(crate) type Formulas = BTreeMap<String, String>;
 
 impl Layout {
-    /// Returns the document's formula for each computed column that the bot uses, or that those read.
+    /// Returns the document's formula for each computed column that the bot uses, directly or
+    /// through another formula.
     pub(crate) fn formulas(&self) -> impl Iterator<Item = (&'static Column, String)> {
         let columns = || declarations().map(|declared| &declared.column);
         let is_used = move |ours: &&Column| {
@@ -34,7 +36,8 @@ impl Layout {
         self.formulas().filter(has_changed).map(|(ours, _)| ours).collect()
     }
 
-    /// Grist rewrites a formula when a table or a column that it names is renamed.
+    /// Whether two formulas differ only in the names of tables or columns. Grist rewrites a formula
+    /// by itself when something that the formula names is renamed.
     fn only_renames(&self, before: &str, now: &str) -> bool {
         let is_a_name = |word: &str| {
             self.tables.iter().any(|table| table.id == word || table.column(word).is_some())

@@ -1,4 +1,4 @@
-//! What a particular document has of the declared schema.
+//! Which of the declared tables and columns a particular document has.
 
 use std::collections::{BTreeMap, HashMap};
 
@@ -18,9 +18,10 @@ pub struct Layout {
     pub map: SchemaMap,
     pub tables: Vec<TableInfo>,
     columns: HashMap<ColumnKey, ColumnInfo>,
-    /// By each column's id in Grist.
+    /// The details of each column, by Grist's numeric id for the column.
     details: HashMap<i64, ColumnDetails>,
-    /// Where the document has a reference for our text: what Grist shows for each row id.
+    /// For each column that we declare as text and the document has as a reference, the text that
+    /// Grist shows for each row id.
     shown_values: HashMap<ColumnKey, BTreeMap<i64, String>>,
 }
 
@@ -36,7 +37,8 @@ impl Layout {
         layout
     }
 
-    /// Takes one call, and one more for each reference that stands in for text.
+    /// Fetches the layout in one call, and one more for each reference that stands in for a text
+    /// column.
     pub(crate) async fn fetch(grist: &Client, map: SchemaMap) -> Result<Self, GristError> {
         let (tables, details) = grist.tables_in_detail().await?;
         let mut layout = Self { details, ..Self::new(map, tables) };
@@ -63,7 +65,7 @@ impl Layout {
         self.columns.get(&(ours.table, ours.id))
     }
 
-    /// `Table.column`, in the document's own names.
+    /// Returns `Table.column`, in the document's own names.
     pub fn name_of(&self, ours: &Column) -> String {
         format!("{}.{}", self.map.table(ours.table), self.map.column(ours))
     }
@@ -99,7 +101,8 @@ impl Layout {
         values.find(|(_, shown)| fold(shown) == fold(text)).map(|(id, _)| *id)
     }
 
-    /// Whether a reference stands in for our text, and has no text to show.
+    /// Whether the document has a reference in place of our text column, and shows only row numbers
+    /// in it.
     pub(crate) fn shows_row_numbers(&self, ours: &Column) -> bool {
         may_be_a_reference(ours)
             && self.column(ours).is_some_and(is_reference)
@@ -113,6 +116,7 @@ impl Layout {
         }
     }
 
+    /// Whether Grist can filter by the column. The column must have its declared type, because
     /// Grist's filter cannot look inside a list, or inside a value that carries its own type.
     pub(in crate::records) fn can_filter_by(&self, ours: &Column) -> bool {
         self.column(ours).is_some_and(|theirs| theirs.base_kind() == ours.kind.base())
@@ -123,7 +127,7 @@ impl Layout {
         self.own_columns(table).filter(|theirs| self.details(theirs).formula.is_empty())
     }
 
-    /// The columns of a table that stand for none of ours.
+    /// Returns the columns that the chapter has added to a table, which match no declared column.
     pub(crate) fn own_columns(&self, table: &str) -> impl Iterator<Item = &ColumnInfo> {
         let is_ours = move |theirs: &ColumnInfo| {
             self.columns.iter().any(|((its, _), ours)| *its == table && ours.id == theirs.id)
@@ -132,7 +136,8 @@ impl Layout {
         columns.filter(move |theirs| !is_ours(theirs))
     }
 
-    /// Whether the same cells would make the same rows, and mean the same.
+    /// Whether both layouts have the same types, shown values and formulas, so that rows which were
+    /// decoded with one are still valid with the other.
     pub(in crate::records) fn decodes_like(&self, other: &Self) -> bool {
         let kinds = |layout: &Self| -> Vec<Option<String>> {
             declared_columns().map(|ours| Some(layout.column(ours)?.kind.clone())).collect()

@@ -16,7 +16,7 @@ use serde::{Deserialize, Serialize};
 use super::tables::{Column, TABLES};
 use crate::text_file;
 
-/// Our names on the left, the document's on the right. A name that is not listed is the same.
+/// Maps our names to the document's names. A name that is not listed is the same in both.
 #[derive(Debug, Clone, Default, PartialEq, Deserialize, Serialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct SchemaMap {

@@ -1,5 +1,5 @@
-//! How a cached row keeps its fields. Rows are most of the bot's memory, so each has one string
-//! for all its text, and rows that make the same choice share one copy of it.
+//! How a cached row keeps its fields. Rows are most of the bot's memory, so each row has one string
+//! for all its text, and rows with the same value in a choice column share one copy of that value.
 
 use std::fmt::Debug;
 use std::num::NonZeroU64;
@@ -63,7 +63,8 @@ impl Pack for Names {
 impl<Id: RowId> Pack for Option<Id> {
     type Packed = u32;
 
-    /// Grist's row ids are far smaller, so a number that does not fit points at no row either way.
+    /// An id too large for a `u32` becomes `u32::MAX`. Grist's ids are far smaller, so neither is a
+    /// row.
     fn pack(self, _: &mut String) -> u32 {
         self.map_or(0, |id| u32::try_from(id.get()).unwrap_or(u32::MAX))
     }

@@ -2,31 +2,37 @@
 
 use super::column::{Column, Privacy, Table};
 
-/// Every column must be declared with one of these, so that neither can miss a new column.
+/// Every column must be declared with one of these, so that export and erasure cannot miss a
+/// column.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Personal {
-    /// It says nothing about a person.
+    /// The column says nothing about a person.
     Impersonal,
     /// A formula that only repeats or counts other cells.
     Derived,
     /// What the bot has done for someone, such as whom it has reminded. It holds no text of theirs.
     Bookkeeping,
-    /// It says whose the row is. An export puts such rows under this heading.
+    /// The column says whose the row is. An export puts such rows under this heading.
     Whose(&'static str),
-    /// It lists people. An export says where they are listed, and erasure leaves the count alone.
+    /// The column lists people. An export says where they are listed. Erasure leaves the list
+    /// alone, so that counts stay right.
     Lists,
-    /// It is exported, and stays after erasure because it does not tell who they are.
+    /// The column is exported. It stays after erasure, because it does not tell who the person is.
     Kept,
-    /// It is exported and erased.
+    /// The column is exported and erased.
     Identifying,
-    /// Names, with commas between them. It is erased in their rows, and their name in any row.
+    /// The column holds names, with commas between them. Erasure empties it in the person's own
+    /// rows, and takes their name out of it in every other row.
     Name,
-    /// What they wrote. It is exported without other people's names, and is erased like `Remarks`.
+    /// The column holds what the person wrote. It is exported without other people's names, and is
+    /// erased like `Remarks`.
     OwnWords,
-    /// What officers wrote, or what leads to someone else. It is never exported. It is erased in
-    /// their rows, and their name is taken out of it in every other row.
+    /// The column holds what officers wrote, or what could identify someone else. It is never
+    /// exported. Erasure empties it in the person's own rows, and takes their name out of it in
+    /// every other row.
     Remarks,
-    /// The officer who acted. It is erased only when that officer is.
+    /// The column names the officer who acted. The name is taken out only when that officer is
+    /// erased.
     Author,
 }
 
@@ -35,19 +41,19 @@ impl Column {
         self.declared().personal
     }
 
-    /// Whether a member's export shows it.
+    /// Whether a member's export shows the column.
     pub(crate) fn is_exported(&self) -> bool {
         use Personal::*;
         matches!(self.personal(), Kept | Identifying | Name | OwnWords)
             && self.privacy == Privacy::Open
     }
 
-    /// Whether erasure empties it in the person's own rows.
+    /// Whether erasure empties the column in the person's own rows.
     pub(crate) fn is_erased(&self) -> bool {
         use Personal::*;
         match self.personal() {
             Identifying | Name | OwnWords | Remarks => true,
-            // A chapter's own document may store what ours computes.
+            // A chapter's own document may have a data column where ours has a formula.
             Derived => {
                 self.stored_inputs().iter().any(|it| it.table == self.table && it.is_erased())
             }

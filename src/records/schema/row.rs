@@ -34,13 +34,13 @@ pub trait Record: Row + Clone {
 
     fn from_cells(id: i64, cell: &dyn Fn(&Column) -> Cell, zone: Tz) -> Self;
 
-    /// Returns the row with each cell replaced for which `new` gives one.
+    /// Returns a copy of the row, with a new cell in each column for which `new` returns one.
     fn with_cells(&self, new: &dyn Fn(&Column) -> Option<Cell>, zone: Tz) -> Self;
 
     /// Returns a field's value without noting its use, or `Cell::Unknown` if it has none.
     fn cell(&self, column: &Column) -> Cell;
 
-    /// Returns a field that is chosen as the bot runs, where no getter can be named.
+    /// Does what a getter does, for a column that is only known at run time.
     fn field<T: FromCell>(&self, column: Column) -> T {
         crate::records::read::note_use(&column, self.id().get());
         T::from_cell(self.cell(&column), Tz::UTC)
@@ -56,7 +56,7 @@ pub trait Record: Row + Clone {
         self.with_cells(&|its| its.is(&column).then(|| value.to_cell()), Tz::UTC)
     }
 
-    /// Returns the row with those of its cells replaced that `written` has.
+    /// Returns a copy of the row, with the cells that `written` has in place of its own.
     fn patched(&self, written: &RowReader) -> Self {
         self.with_cells(&|column| written.has(column).then(|| written.read(column)), written.zone)
     }
@@ -106,7 +106,7 @@ impl<'a> RowReader<'a> {
             return T::from_cell(Cell::Unknown, self.zone);
         };
         let cell = self.row.cell(&actual.id);
-        // A bare number is a day or an instant only by its column's type.
+        // Grist sends dates and times as bare numbers, so the column's type says which is meant.
         let cell = match (actual.base_kind(), cell.moment()) {
             ("Date", Some(midnight)) => Cell::Date(midnight.date_naive()),
             ("DateTime", Some(moment)) => Cell::Moment(moment),
@@ -120,7 +120,7 @@ impl<'a> RowReader<'a> {
         T::from_cell(cell, self.zone)
     }
 
-    /// Returns the text that Grist shows for a reference, where one stands in for our text.
+    /// Turns a reference into the text that Grist shows for it, if we declare the column as text.
     fn as_shown(&self, column: &Column, cell: Cell) -> Cell {
         match self.layout.shown_values(column) {
             Some(values) if !matches!(cell, Cell::Text(_) | Cell::Unknown) => {

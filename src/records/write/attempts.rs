@@ -1,4 +1,5 @@
-//! When a write that was not stored may be decided again.
+//! Retrying a write that was not stored: how long to wait before deciding again, and when to give
+//! up.
 
 use std::time::Duration;
 
@@ -12,7 +13,8 @@ use crate::records::Records;
 /// The pauses before the second, third and fourth attempts. A 429 does not count as an attempt.
 const PAUSES: [Duration; 3] =
     [Duration::from_millis(150), Duration::from_millis(400), Duration::from_secs(1)];
-/// After this many, the document is changing all the time, and the latest decision stands.
+/// If more decisions than this go out of date before they are sent, the document is changing all
+/// the time, and the latest decision is sent anyway.
 const MOST_OUTDATED_DECISIONS: usize = 3;
 
 /// The attempts that one command or job makes at one write.
@@ -29,7 +31,8 @@ impl<'a> Attempts<'a> {
         Self { records, gives_up_at, failures: 0, outdated_decisions: 0 }
     }
 
-    /// Whether what was decided from a reading may be sent now. If not, decide again.
+    /// Whether a change that was decided from the reading `read_as_of` may be sent now. If not, the
+    /// caller must decide again.
     pub async fn may_send(&mut self, read_as_of: u64) -> Result<bool> {
         self.records.learn_receipts().await?;
         if self.records.cache.is_unchanged_since(read_as_of) {
@@ -42,7 +45,8 @@ impl<'a> Attempts<'a> {
     /// Waits until the write may be decided again, or returns its failure. Hold no lock meanwhile.
     pub async fn wait_after(&mut self, failure: GristError) -> Result<()> {
         let pause = match (&failure, PAUSES.get(self.failures)) {
-            // The client spaces out every call after a 429, so the check below is the wait.
+            // The client delays every call after a 429, so the check below already waits long
+            // enough.
             (GristError::Backlogged, _) if Instant::now() < self.gives_up_at => Duration::ZERO,
             (GristError::Backlogged, _) | (_, None) => return Err(failure.into()),
             (_, Some(pause)) => {

@@ -22,20 +22,20 @@ impl Fields {
         self.0.is_empty()
     }
 
-    /// The write is refused if the document lacks the column.
+    /// Sets a cell. The write is refused if the document lacks the column.
     pub fn set(mut self, column: Column, value: impl Into<Value>) -> Self {
         self.0.push(Field { column, value: value.into(), required: true });
         self
     }
 
-    /// Left out if the document lacks the column or computes it.
+    /// Sets a cell, unless the document lacks the column or computes it.
     pub(crate) fn set_if_present(mut self, column: Column, value: impl Into<Value>) -> Self {
         self.0.push(Field { column, value: value.into(), required: false });
         self
     }
 
-    /// As [`Self::set`] for something that a user entered, so that it is never silently dropped,
-    /// and as [`Self::set_if_present`] when they entered nothing.
+    /// Sets a cell to what a user entered. A value is required as in [`Self::set`], so that it is
+    /// never silently dropped. A blank is optional, as in [`Self::set_if_present`].
     pub(crate) fn set_user_input(self, column: Column, value: impl Into<Value>) -> Self {
         let value = value.into();
         let is_blank = value.encode("Text") == Some(json!(""));
@@ -53,11 +53,12 @@ impl Column {
 /// One atomic write.
 #[derive(Debug, Default)]
 pub struct Change {
-    /// A new row has a negative id.
+    /// Each step is a table's id, a row's id and the cells to write. A new row has a negative id.
     pub(super) steps: Vec<(&'static str, i64, Fields)>,
-    /// The rows that it deletes, after its steps.
+    /// The rows to delete, after the steps.
     pub(super) removals: Vec<(&'static str, i64)>,
-    /// Grist's own actions, for cells that the schema may not know. They also follow the steps.
+    /// Actions in Grist's own format, for cells that the schema may not declare. They follow the
+    /// steps.
     pub(in crate::records) raw_actions: Vec<Json>,
 }
 
@@ -98,7 +99,7 @@ impl Change {
         }
     }
 
-    /// The bot deletes only rows that it has added itself, and that nothing else points at.
+    /// Deletes a row. Use this only for a row that the bot added, and that nothing else points at.
     pub(crate) fn remove<Id: RowId>(&mut self, id: Id) {
         self.remove_from(Id::Row::TABLE.id, id.get());
     }

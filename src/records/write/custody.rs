@@ -12,7 +12,8 @@ use crate::error::{Error, Result};
 use crate::journal::{Batch, Journal, Lifetime, Mark};
 use crate::records::{Cache, Records, Surprise};
 
-/// Far more than can be under way at once.
+/// How many of its own writes the process remembers. This is far more than can be under way at
+/// once.
 const OWN_WRITES_KEPT: usize = 256;
 
 /// The newest receipt in the document.
@@ -27,14 +28,14 @@ pub(crate) struct LastWrite {
 #[derive(Default)]
 pub(super) struct Custody {
     known: Mutex<Known>,
-    /// It is cancelled once another bot has written to the document.
+    /// This token is cancelled once another bot has written to the document.
     lost: CancellationToken,
 }
 
 #[derive(Default)]
 struct Known {
-    /// A receipt above this counter is one of `own_writes`, or else another bot's. It is `None`
-    /// until the receipts have been read.
+    /// The highest counter from before this process began to write. A receipt above it is one of
+    /// `own_writes`, or else another bot's. This is `None` until the receipts have been read.
     inherited_up_to: Option<u64>,
     own_writes: VecDeque<Uuid>,
 }
@@ -55,7 +56,8 @@ impl Records {
         Mark::new("messages-held", Lifetime::UntilRemoved)
     }
 
-    /// `pssbot restore` sets this. The receipts cannot show a restore if the journal went back too.
+    /// `pssbot restore` sets this mark, because the receipts cannot reveal a restore if the journal
+    /// was restored along with the document.
     pub(crate) const fn restored_mark<Context>() -> Mark<(), bool, Context> {
         Mark::new("document-restored", Lifetime::UntilRemoved)
     }
@@ -65,7 +67,8 @@ impl Records {
         self.writer.custody.lost.cancelled().await;
     }
 
-    /// Returns what the bot must deal with before it goes on, or a pause if it may never go on.
+    /// Returns the surprise that the bot must deal with first, if any. Returns a pause if another
+    /// bot has taken over.
     pub(crate) fn surprise(&self) -> Result<Option<Surprise>> {
         if self.writer.custody.lost.is_cancelled() {
             let sentence =
@@ -88,7 +91,8 @@ impl Records {
         Ok(())
     }
 
-    /// Takes the document as it now is. Store `batch` once the surprise has been dealt with.
+    /// Adds to `batch` the marks that make the journal agree with the document as it now is. Store
+    /// the batch once the surprise has been dealt with.
     pub(crate) async fn accept_the_document(&self, batch: &mut Batch) -> Result<Option<LastWrite>> {
         let last = self.last_write().await?;
         let counter = last.map_or(0, |last| last.counter);
@@ -101,7 +105,7 @@ impl Records {
 
     /// Writes a receipt and nothing else, so that any other bot on the document stands down.
     pub(crate) async fn claim_the_document(&self) -> Result<()> {
-        // If this is not stored, the next write does the same job.
+        // A failure is ignored, because the next write's receipt claims the document just as well.
         self.outgoing(&Change::default())?.send().await;
         Ok(())
     }
@@ -124,6 +128,7 @@ impl Records {
         Ok(self.counter_in(Self::stored_mark())?.unwrap_or(0))
     }
 
+    /// Compares the newest receipt with the journal's counters, to notice a restore or another bot.
     /// `confirmed` is what [`Self::confirmed_counter`] was before the receipts were read.
     pub(super) fn compare_with_journal(
         &self,
@@ -154,7 +159,8 @@ impl Records {
     }
 
     /// Whether another installation has written since this one last ran, as when a server that was
-    /// given up for lost comes back. It takes over again only if an admin has told it to.
+    /// given up for lost comes back. Returns `false` if an admin has told this installation to take
+    /// over.
     fn has_a_successor(&self, last: LastWrite) -> Result<bool> {
         let Some(journal) = self.cache.journal() else { return Ok(false) };
         let own = journal.get(Self::installation_mark::<()>(), &())?;
@@ -162,8 +168,9 @@ impl Records {
         Ok(!is_to_take_over && last.installation.is_some_and(|theirs| Some(theirs) != own))
     }
 
-    /// Has the next bot that starts with this journal take over, whoever has written meanwhile. It
-    /// does so as a new installation, so that any other copy of the journal stands down.
+    /// Makes the next bot that starts with this journal take over, whoever has written meanwhile.
+    /// That bot becomes a new installation, so that a bot with any other copy of the journal stands
+    /// down.
     pub(crate) fn take_over_at_next_start(journal: &Journal) -> Result<()> {
         let mut batch = Batch::default();
         batch.set(Cache::surprise_mark::<()>(), &(), &Surprise::JournalIsOld);

@@ -36,7 +36,7 @@ impl<'a> Draft<'a> {
         moment.with_timezone(&self.zone).date_naive()
     }
 
-    /// The row may be one that the change adds.
+    /// Finds a row by its name. The row may be one that the change itself adds.
     pub fn row<R: Referable>(&mut self, wanted: &RowRef<R>) -> RowDraft<'_, R> {
         let added = R::UUID.and_then(|uuid| self.added(uuid, wanted.as_str()));
         let row = added.or_else(|| self.records.by_own_ref(wanted));
@@ -50,7 +50,7 @@ impl<'a> Draft<'a> {
         self.over(row)
     }
 
-    /// Finds the row that has `key` in a column. With `or_add`, there always is one.
+    /// Finds the row that has `key` in a column. With `or_add`, a missing row is added.
     pub fn row_with<R: Cached>(
         &mut self,
         column: Column,
@@ -67,7 +67,8 @@ impl<'a> Draft<'a> {
         self.over(row)
     }
 
-    /// Returns the ids of those rows that still exist, for a reference column.
+    /// Returns the ids of the given rows, for a reference column. Rows that no longer exist are
+    /// left out.
     pub fn ids<'b, R: Referable>(
         &self,
         rows: impl IntoIterator<Item = &'b RowRef<R>>,

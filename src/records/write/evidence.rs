@@ -14,7 +14,8 @@ use crate::records::layout::Layout;
 use crate::records::tables::{Column, Formula, Privacy, history_entry, undo};
 use crate::records::{Records, rows};
 
-/// Each added row takes a call to look for, and a write is stored whole or not at all.
+/// Looking for an added row costs a call. A write is stored whole or not at all, so this many rows
+/// are enough to tell.
 const MOST_ADDED_ROWS: usize = 10;
 
 /// What a write would leave in the document.
@@ -46,11 +47,12 @@ struct UpdatedRow {
     /// The columns that the digests are of.
     columns: Vec<String>,
     before: String,
-    /// It is `None` where the bot cannot read what it wrote, and sees only a formula over it change.
+    /// The digest after the write. This is `None` if the bot cannot read the cells that it wrote,
+    /// and can only see that a formula which reads them has changed.
     after: Option<String>,
 }
 
-/// What a look at one row suggests.
+/// What one row's present state suggests about whether the write was stored.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Sign {
     Added,
@@ -67,7 +69,8 @@ impl Evidence {
         let added = || prepared.steps.iter().filter(is_added);
         let by_uuid = |step| Witness::of(step, &layout, |column| column.is_uuid());
         let by_likeness = |step| Witness::of(step, &layout, |column| !column.is_uuid());
-        // An import has a witness of its own, and nothing of its list may reach the journal.
+        // An import's undo record is witness enough, and the imported list must stay out of the
+        // journal.
         if let Some(step) = added().find(|step| step.table == undo::TABLE.id) {
             return Self { witness: by_uuid(step), ..Self::default() };
         }
@@ -125,7 +128,7 @@ impl Witness {
         (!witness.cells.is_empty()).then_some(witness)
     }
 
-    /// The name that its table has in the document.
+    /// Returns the document's name for the row's table.
     pub(crate) fn table(&self) -> &str {
         &self.table
     }
@@ -139,7 +142,7 @@ impl Witness {
 }
 
 impl UpdatedRow {
-    /// Returns `None` if the row would look the same either way.
+    /// Returns `None` if the row would look the same whether or not the write was stored.
     fn of(step: &Step, cache: &Cache) -> Option<Self> {
         let table = cache.tables.named(step.table)?;
         let is_written = |column: &Column| {
@@ -200,7 +203,7 @@ impl Records {
         Ok(verdict_from(&signs))
     }
 
-    /// Returns the ids of the rows that have those cells.
+    /// Returns the ids of the rows that have the witness's cells.
     pub(crate) async fn rows_like(&self, witness: &Witness) -> Result<Vec<i64>, GristError> {
         let id_if_alike = |row: RawRow| witness.agrees_with(&row).then_some(row.id);
         let ids = self.cache.grist.rows(&witness.table, &witness.filter, id_if_alike).await?;
@@ -208,7 +211,8 @@ impl Records {
     }
 }
 
-/// Someone may well make one of a write's edits by hand, but will hardly add one of its rows.
+/// Weighs the signs. An added row counts for more than a changed cell, because someone may well
+/// make the same edit by hand, but is unlikely to add the same row.
 fn verdict_from(signs: &BTreeSet<Sign>) -> Verdict {
     let has = |sign| signs.contains(&sign);
     match (has(Sign::Added), has(Sign::Untouched)) {

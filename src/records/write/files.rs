@@ -8,14 +8,15 @@ use crate::records::Records;
 use crate::records::tables::{Donation, donation};
 
 impl Records {
-    /// Returns Grist's id for the file, which it drops within the hour unless a cell names it.
+    /// Uploads a file, and returns Grist's id for it. Grist deletes the file within the hour unless
+    /// a cell refers to it.
     pub(crate) async fn upload(&self, name: &str, content: Bytes) -> Result<i64, GristError> {
         self.cache.grist.upload(name, None, content).await
     }
 }
 
 impl Donation {
-    /// Returns the fields that add an uploaded file to those that it has.
+    /// Returns the fields that add an uploaded file to the donation's receipts.
     pub(crate) fn with_receipt(&self, file: i64) -> Fields {
         let files = self.receipts().iter().copied().chain([file]);
         donation::RECEIPT.to(Vec::from_iter(files.map(Value::Ref)))

@@ -1,4 +1,4 @@
-//! Giving a UUID of its own to a row that has none, or that has another row's.
+//! Giving a new UUID to a row that has none, or that has a copy of another row's UUID.
 
 use std::collections::HashSet;
 use std::num::NonZeroU64;
@@ -28,8 +28,8 @@ struct Settlement {
 
 /// A row with a UUID.
 trait Keyed: Cached {
-    /// Empties the cells that name something which only one row may have, and that it shares with
-    /// another. `inherited` are the links of the row whose UUID it carries.
+    /// Adds to `fields` a blank for each value that this row shares with another and that must be
+    /// unique, such as a thread. `inherited` are the links of the row whose UUID this row carries.
     fn clear_shared(&self, records: &Lookups, inherited: &[NonZeroU64], fields: Fields) -> Fields;
 }
 
@@ -83,7 +83,8 @@ impl Keyed for Donation {
 }
 
 impl Records {
-    /// If Grist refuses the write, the rows stay unsettled, and whatever uses them is paused.
+    /// Gives each unsettled row a UUID of its own. If Grist refuses the write, the rows stay
+    /// unsettled, and whatever uses them is paused.
     pub(crate) async fn settle_identities(&self) -> Result<()> {
         let cache = &self.cache;
         let _turn = self.writer.settling.lock().await;
@@ -106,7 +107,8 @@ impl Records {
                 continue;
             }
             let Settlement { change, holders, rows, .. } = reading.ignoring_gaps()?;
-            // The holders come first, so that the rows are settled as the cache takes in the write.
+            // The holders are stored first, so that the cache sees the rows as settled after the
+            // write.
             journal.store(&holders)?;
             let delivery = match self.outgoing(&change) {
                 _ if change.is_empty() => Delivery::Stored,

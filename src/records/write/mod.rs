@@ -1,8 +1,8 @@
 //! Changing the document exactly once.
 //!
-//! Every write carries a receipt, which Grist stores with it or not at all. A write is sent once.
-//! If that fails, or has to wait, its caller decides again from fresh rows. If its reply is lost,
-//! the receipt tells whether it was stored, and `evidence` stands in where there is none.
+//! Every write carries a receipt, which Grist stores with the write or not at all. A write is sent
+//! once. If it fails or has to wait, the caller decides again from fresh rows. If the reply is
+//! lost, the receipt tells whether the write was stored. Failing that, `evidence` does.
 
 mod attempts;
 mod change;
@@ -56,7 +56,7 @@ pub(super) struct Writer {
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct Trace {
     pub key: Uuid,
-    /// It is `None` on a document that has no table for receipts.
+    /// This is `None` on a document that has no table for receipts.
     #[serde(default)]
     receipt: Option<Receipt>,
     #[serde(flatten)]
@@ -74,13 +74,13 @@ pub(crate) struct Outgoing<'a> {
 /// What came of sending a write.
 pub(crate) enum Delivery {
     Stored,
-    /// It was not stored, and another attempt would fare no better.
+    /// The write was not stored, and another attempt would fail too.
     Refused(GristError),
-    /// It was not stored, and may be decided again.
+    /// The write was not stored, and may be decided again.
     Missed(GristError),
-    /// Grist can be read, and does not show whether it was stored.
+    /// The reply was lost, and the document does not show whether the write was stored.
     Unclear,
-    /// Its reply was lost, and Grist cannot be asked now.
+    /// The reply was lost, and Grist cannot be asked about the write now.
     Unknown(GristError),
 }
 
@@ -108,7 +108,8 @@ impl Records {
         Outgoing { records: self, prepared, actions, trace: Trace { key, receipt, evidence } }
     }
 
-    /// Finds out whether a write was stored. With a receipt, one that was not never will be.
+    /// Finds out whether a write was stored. If the write has a receipt and was not stored, this
+    /// also makes sure that Grist refuses it should it arrive late.
     pub(crate) async fn verdict_on(&self, trace: &Trace) -> Result<Verdict, GristError> {
         let by_receipt = match &trace.receipt {
             Some(receipt) => self.verdict_by_receipt(trace.key, receipt).await?,
@@ -132,7 +133,8 @@ impl Trace {
         self.receipt.map(|receipt| receipt.counter)
     }
 
-    /// Describes the rows that the write adds, unless its receipt keeps it from arriving late.
+    /// Returns the rows that the write would add if it reached Grist late. There are none if the
+    /// write has a receipt, because the receipt makes Grist refuse a late write.
     pub fn unfenced_rows(&self) -> &[Likeness] {
         if self.receipt.is_some() { &[] } else { &self.evidence.added }
     }
@@ -142,7 +144,7 @@ impl Trace {
         self.evidence.witness.as_ref()
     }
 
-    /// Says which rows it changes, for someone who has to look.
+    /// Says which rows the write changes, for someone who has to check them by hand.
     pub fn describe_rows(&self) -> String {
         self.evidence.describe_rows()
     }

@@ -31,7 +31,8 @@ impl Lookups {
             .set_if_present(donation::CHARGED, order.charged)
     }
 
-    /// Returns the cells for an order of which only the notes tell, if there are columns for it.
+    /// Returns the cells that copy an order from a donation's notes into the order columns. Returns
+    /// `None` if the columns already have the order, or if the document lacks them.
     pub(crate) fn order_out_of_notes(&self, row: &Donation) -> Option<Fields> {
         let mut columns = COLUMNS.iter().chain([&donation::CHARGED]);
         let order = row.order().filter(|_| columns.all(|column| self.can_write(*column)))?;
@@ -41,7 +42,8 @@ impl Lookups {
 }
 
 impl Donation {
-    /// Returns `fields` with its order taken away. Its currency stays.
+    /// Adds to `fields` the cells that remove the donation's order. The currency column stays as it
+    /// is.
     pub(super) fn without_order(&self, mut fields: Fields) -> Fields {
         if let Some(note) = OrderNote::find(self.notes()) {
             fields = fields.set(donation::NOTES, note.removed_from(self.notes()));

@@ -14,7 +14,8 @@ use crate::records::layout::Layout;
 use crate::records::read::missing;
 use crate::records::tables::Privacy;
 
-/// Grist checks its access rules once for each action, so this many like steps are sent as one.
+/// A run of at least this many similar steps is sent as one bulk action, because Grist checks its
+/// access rules once for each action.
 const FEWEST_IN_BULK: usize = 10;
 
 /// A change in the document's own names and encodings.
@@ -33,7 +34,7 @@ pub(super) struct Step {
     pub table: &'static str,
     /// A new row has a negative id.
     pub id: i64,
-    /// Each has its column's name in the document, and its encoded value.
+    /// Each cell's field, its column's name in the document, and its encoded value.
     pub cells: Vec<(Field, String, Json)>,
 }
 
@@ -67,7 +68,8 @@ impl Prepared {
         Ok(Self { steps, removals, raw_actions: change.raw_actions.clone(), witness: None })
     }
 
-    /// Fills in the released field. An added row is the better witness, since no hand edit makes one.
+    /// Fills in the deprecated `witness` field. An added row is preferred to an updated row,
+    /// because a hand edit is unlikely to produce the same row.
     #[allow(deprecated, reason = "only the released way to write calls this")]
     pub(in crate::records) fn with_witness(self, layout: &Layout) -> Self {
         let witnesses = self
@@ -78,7 +80,8 @@ impl Prepared {
         Self { witness, ..self }
     }
 
-    /// Returns the steps that each of the first actions is made of.
+    /// Groups the steps into runs. Each run becomes one action, and those actions come first in the
+    /// write.
     fn runs(&self) -> impl Iterator<Item = &[Step]> {
         let alike = self.steps.chunk_by(Step::is_like);
         alike.flat_map(|run| run.chunks(if run.len() < FEWEST_IN_BULK { 1 } else { run.len() }))
@@ -143,7 +146,7 @@ impl Step {
             && ours.eq(theirs)
     }
 
-    /// Returns its cells, once `real_id` has replaced the negative ids of new rows.
+    /// Returns the step's cells, after `real_id` has replaced the negative ids of new rows.
     pub fn row(&self, real_id: impl Fn(i64) -> i64) -> RawRow {
         let cell = |(field, column, cell): &(Field, String, Json)| {
             let mut cell = cell.clone();
@@ -176,7 +179,8 @@ fn items(value: &Value) -> &[Value] {
     }
 }
 
-/// Returns the rows that show a text, where a reference stands in for that text.
+/// Turns a field's texts into references to the rows that show those texts. This is for a column
+/// that we declare as text and the document has as a reference.
 fn as_references(field: &Field, layout: &Layout) -> Result<Value> {
     let mut rows = Vec::new();
     for item in items(&field.value) {
@@ -204,11 +208,13 @@ fn encode(fields: &Fields, layout: &Layout, zone: Tz) -> Result<Vec<(Field, Stri
                 "`{}` is a formula in Grist, so I cannot write to it. Ask the admin to run `pssbot doctor`.",
                 name()
             ),
-            // A denied column is left out of the list, yet can be written.
+            // Grist does not list a column that is hidden from the bot, but lets the bot write to
+            // it.
             None if field.column.privacy == Privacy::Hidden => field.column.kind.base(),
             None => return Err(missing(layout, &field.column)),
         };
-        // Grist takes a day as UTC's, so the chapter's day must be worked out here.
+        // Grist would convert between a day and a time in UTC, so convert here in the chapter's
+        // zone.
         let cell = match (&field.value, kind) {
             _ if layout.shown_values(&field.column).is_some() => {
                 as_references(field, layout)?.encode(kind)

@@ -4,8 +4,9 @@
 //! is taken. So when a reply is lost, the bot adds a *void* receipt under the same id. Grist then
 //! stores exactly one of the two, in whichever order they arrive, and the row says which.
 //!
-//! Old receipts are removed, which would free the id again. So each write also touches an older
-//! receipt, its *anchor*. That one is removed first, and Grist refuses to touch a row that is gone.
+//! Old receipts are removed, which frees their ids and could let in a very late write. So each
+//! write also updates an older receipt, its *anchor*. The anchor is removed before the write's own
+//! id is freed, and Grist refuses to update a row that is gone.
 
 use std::collections::{BTreeMap, HashMap, VecDeque};
 use std::sync::atomic::Ordering::SeqCst;
@@ -24,17 +25,17 @@ use crate::records::schema_map::SchemaMap;
 use crate::records::tables::receipt;
 
 const RECEIPTS_KEPT: usize = 40;
-/// Row ids start again from 1 after this, because Grist's memory grows with the highest one.
+/// Row ids start again from 1 after this, because Grist's memory use grows with the highest row id.
 const ROW_IDS: u64 = 10_000;
 
 const VOID: &str = "void ";
 const MOST_TRIES_TO_VOID: usize = 3;
 
-/// One write's place in the table.
+/// One write's place in the table of receipts.
 #[derive(Debug, Clone, Copy, Serialize, Deserialize)]
 pub(super) struct Receipt {
     pub counter: u64,
-    /// It is `None` while the table is empty.
+    /// The newest stored receipt when the write was prepared, or `None` if the table was empty.
     anchor: Option<StoredReceipt>,
 }
 
@@ -44,23 +45,24 @@ struct StoredReceipt {
     row: i64,
 }
 
-/// What this process knows of the table.
+/// What this process knows of the table of receipts.
 #[derive(Default)]
 pub(super) struct Receipts {
-    /// The rows, oldest first. It is `None` while they have to be read.
+    /// The rows, oldest first. This is `None` until the table has been read.
     stored: Option<Vec<StoredReceipt>>,
-    /// The document's access rules do not let the bot add one.
+    /// Whether the document's access rules forbid the bot to add a receipt.
     is_denied: bool,
     /// The number of the read that brought the rows.
     read_at: u64,
     under_way: HashMap<Uuid, UnderWay>,
-    /// The receipts that this process stored last, each with the number at which it did.
+    /// The receipts that this process stored last, each with the freshness counter's value at the
+    /// time.
     latest: VecDeque<(u64, StoredReceipt)>,
 }
 
 struct UnderWay {
     receipt: Option<Receipt>,
-    /// The old receipts that it removes.
+    /// The old receipts that the write removes.
     removes: Vec<StoredReceipt>,
 }
 
@@ -121,12 +123,13 @@ impl Records {
         self.writer.receipts.lock().under_way.contains_key(&trace.key)
     }
 
-    /// Reads the table if that has not been done. It costs nothing otherwise.
+    /// Reads the receipts, unless they have been read already.
     pub(crate) async fn learn_receipts(&self) -> Result<()> {
         self.read_receipts_unless(|receipts| receipts.stored.is_some()).await
     }
 
-    /// Reads the table again if someone else has changed the document, and so may have restored it.
+    /// Reads the receipts again if someone else has changed the document, and so may have restored
+    /// it.
     pub(crate) async fn recheck_receipts(&self) -> Result<()> {
         let changed_at = self.cache.freshness.changed_at();
         self.read_receipts_unless(|receipts| receipts.read_at > changed_at).await
@@ -157,7 +160,7 @@ impl Records {
         Ok(())
     }
 
-    /// Adds a receipt to a write's actions, unless the document takes none.
+    /// Adds a receipt to a write's actions, unless the document cannot store receipts.
     pub(super) fn add_receipt(&self, key: Uuid, actions: &mut Vec<Json>) -> Option<Receipt> {
         let takes_receipts = self.takes_receipts();
         let mut receipts = self.writer.receipts.lock();
@@ -176,7 +179,8 @@ impl Records {
         receipt
     }
 
-    /// Returns `None` if the table cannot tell, because someone has removed rows from it.
+    /// Finds out whether a write was stored, by trying to add a void receipt in its place. Returns
+    /// `None` if the table cannot tell, because someone has removed rows from it.
     pub(super) async fn verdict_by_receipt(
         &self,
         key: Uuid,
@@ -192,7 +196,7 @@ impl Records {
                 (Some(row), _) if row.key == Some(key) && !row.is_void => {
                     return Ok(Some(Verdict::Stored));
                 }
-                // Its place is taken, by its void receipt or by another process's write.
+                // The row id is taken, by this write's void receipt or by another process's write.
                 (Some(row), _) if row.counter == receipt.counter && row.key.is_some() => {
                     return Ok(Some(Verdict::NotStored));
                 }
@@ -223,7 +227,8 @@ impl Records {
             })
     }
 
-    /// Has this process write as a person in Grist would. To a running bot, its writes are hand edits.
+    /// Makes this process write without receipts, so that a running bot sees its writes as hand
+    /// edits.
     pub(crate) fn write_as_a_visitor(&self) {
         self.writer.is_a_visitor.store(true, SeqCst);
     }
@@ -239,7 +244,8 @@ impl Records {
         })
     }
 
-    /// Takes the place of a write's receipt, so that Grist refuses that write if it still comes.
+    /// Adds a void receipt under a write's row id, so that Grist refuses that write if it still
+    /// comes.
     async fn void(&self, key: Uuid, receipt: &Receipt) -> Result<(), GristError> {
         let _in_flight = self.cache.freshness.writes.read().await;
         let (_, state) =
@@ -274,7 +280,8 @@ impl Records {
             .collect()
     }
 
-    /// Returns the rows by their ids, once they have been compared with the journal.
+    /// Fetches the receipts, compares the newest with the journal, and returns them by their row
+    /// ids.
     async fn read_receipts(&self) -> Result<BTreeMap<i64, ReceiptRow>, GristError> {
         let confirmed = self.confirmed_counter();
         let rows = self.fetch_receipts().await?;
@@ -296,7 +303,8 @@ impl Records {
         let stored = rows.iter().map(|(id, row)| StoredReceipt { counter: row.counter, row: *id });
         let mut stored = Vec::from_iter(stored);
         let mut receipts = self.writer.receipts.lock();
-        // Grist may have confirmed these after it had answered this read.
+        // Keep our receipts that were stored after this read began, because the reply may lack
+        // them.
         stored.extend(receipts.latest.iter().filter(|(at, _)| *at > read_at).map(|(_, it)| *it));
         stored.sort_unstable();
         stored.dedup();
@@ -309,7 +317,7 @@ impl Records {
 /// A row of the table, which someone may have edited.
 struct ReceiptRow {
     counter: u64,
-    /// It is `None` unless the row holds a write's UUID.
+    /// This is `None` unless the row holds a write's UUID.
     key: Option<Uuid>,
     is_void: bool,
     at: Option<DateTime<Utc>>,
@@ -336,7 +344,8 @@ impl ReceiptRow {
     }
 }
 
-/// A row whose id does not go with its counter was copied or edited by hand, and proves nothing.
+/// Returns the newest receipt. A row whose id does not match its counter is ignored, because it was
+/// copied or edited by hand.
 fn newest(rows: &BTreeMap<i64, ReceiptRow>) -> Option<LastWrite> {
     let genuine = rows.iter().filter(|(id, row)| row.counter > 0 && row_for(row.counter) == **id);
     let writes = genuine.filter_map(|(_, row)| {

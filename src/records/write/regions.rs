@@ -11,7 +11,8 @@ impl Lookups {
             || (self.can_write(region_role::PERSON) && self.can_write(region_role::REGION))
     }
 
-    /// The bot may not delete rows, so one that is no longer needed is emptied and used again later.
+    /// Sets a person's regions. A row of `Region_roles` that is no longer needed is not deleted.
+    /// Its region is emptied, and the row is used again later.
     pub(crate) fn set_regions(
         &self,
         change: &mut Change,

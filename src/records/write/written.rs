@@ -15,7 +15,7 @@ use crate::records::tables::{Column, Privacy, Table};
 
 /// One row that a change adds or updates.
 pub(crate) struct Written<R> {
-    /// It is `None` for a row that the change adds.
+    /// This is `None` for a row that the change adds.
     pub before: Option<Arc<R>>,
     pub after: R,
     fields: Vec<Field>,
@@ -34,7 +34,7 @@ impl<R: Cached> Written<R> {
         self.value(column).is_some() && differs()
     }
 
-    /// Whether the change writes nothing but an empty text there.
+    /// Whether the change writes an empty text in this column.
     pub fn empties(&self, column: &Column) -> bool {
         self.value(column) == Some(&Value::from(""))
     }
@@ -53,7 +53,7 @@ impl<R: Cached> Written<R> {
 }
 
 impl Change {
-    /// Returns each row of one table in which it writes any of the `watched` columns.
+    /// Returns each row of one table in which the change writes any of the `watched` columns.
     pub(crate) fn written<R: Cached>(
         &self,
         records: &Lookups,
@@ -81,7 +81,8 @@ impl Change {
         ids.into_iter().map(row).collect()
     }
 
-    /// Takes out the steps at its end that write to a table. Earlier steps keep their ids that way.
+    /// Removes the change's last steps, for as long as they write to this table. Only the last
+    /// steps can go, because a new row's id depends on the position of its step.
     pub(crate) fn drop_last_steps_in(&mut self, table: &Table) {
         while self.steps.pop_if(|(its, ..)| *its == table.id).is_some() {}
     }
