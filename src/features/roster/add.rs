@@ -1,4 +1,4 @@
-//! `/roster add`: one member who did not come by a screener, such as a transfer.
+//! `/roster add`, which adds one member who did not fill in a screener, such as a transfer.
 
 use super::import::enrolment::{self, Enrolment};
 use super::information;
@@ -111,7 +111,8 @@ fn free_handle(reader: &Reader, typed: &str) -> Result<String> {
     fields::handle(reader, &Person::blank(0), typed)
 }
 
-/// Warns of anyone whom this may be. Returns the UUIDs of those who share their address.
+/// Warns if the new person may already be known, and refuses an account that is already linked.
+/// Returns the UUIDs of the people who share the new person's address.
 fn check_against_the_roster(
     plan: &mut Plan,
     Enrolment { handle, email, account, .. }: &Enrolment,

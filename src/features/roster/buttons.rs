@@ -29,7 +29,8 @@ pub fn lift(person: &Person) -> Control {
     LIFT.control("Lift the suspension", Style::Plain, person.to_ref())
 }
 
-/// The buttons on someone's card for what this caller can do with their record.
+/// Returns the buttons for what the caller can do with a person's record, as `/roster info` shows
+/// them.
 pub fn actions_on(person: &Person, caller: &Caller) -> Vec<Control> {
     let button = |route: Route, label| route.control(label, Style::Plain, person.to_ref());
     let mut buttons = vec![button(SHOW_HISTORY, "History")];

@@ -1,6 +1,7 @@
 //! `/roster credit`: a class that someone took elsewhere.
 //!
-//! It is kept as an event that they attended, so every formula and prerequisite counts it.
+//! A credit is stored as an event that the person attended, so every formula and prerequisite
+//! counts it.
 
 use crate::domain::dates::{Leaning, start_of_day};
 use crate::domain::history::Topic;
@@ -52,7 +53,8 @@ async fn suggest_classes(context: Context<'_>, typed: &str) -> CreateAutocomplet
     suggest_cached(context, |reader| suggest_matching(reader.records.choices(event::KINDS), typed))
 }
 
-/// Someone has one credit for each class, so a second corrects the first.
+/// Adds a credit, or removes it if `day` is `None`. A person has one credit for each class, so
+/// giving a second credit changes the date of the first.
 fn set_credit(
     plan: &mut Plan,
     person: &Person,

@@ -55,7 +55,7 @@ pub async fn edit(
         let [old, new] = edit
             .plan(field, &value)?
             .map(|text| if text.is_empty() { "none".into() } else { text });
-        // Two addresses or numbers can have one mask.
+        // Two different addresses or numbers can look the same once they are masked.
         let is_masked = matches!(field, Field::Email | Field::Number);
         let is_a_name = matches!(field, Field::Handle | Field::OtherNames);
         let field = field.name();
@@ -87,7 +87,7 @@ pub async fn edit(
     };
     let (done, person) = call.write_if_agreed("Change anyway", decide).await?;
 
-    // A letter may have failed for want of this address.
+    // A letter may have failed for lack of an address, so a new address brings up the next step.
     let reply = |reader: &Reader| match reader.records.by_ref(&person.to_ref()) {
         Some(person) if field == Field::Email => next_step::after(reader, done.clone(), &person),
         _ => Ok(done.clone().into()),

@@ -42,7 +42,7 @@ async fn show(
     listed
 }
 
-/// Oldest first.
+/// Returns the history entries of a person and of their merged duplicates, oldest first.
 pub fn entries_of(reader: &Reader, person: &Person) -> Vec<Arc<HistoryEntry>> {
     if !reader.records.has(history_entry::PERSON_KEY) {
         return Vec::new();
@@ -110,7 +110,8 @@ fn timeline(reader: &Reader, caller: &Caller, person: &Person) -> String {
     text.join("\n")
 }
 
-/// Says how a status that the bot gave differs from its row now.
+/// Returns a remark if the status row for a history entry has been changed or removed, or takes
+/// effect on another day than the entry's.
 fn remark_on(reader: &Reader, entry: &HistoryEntry, row: Option<&StatusAction>) -> String {
     let day = |at: Option<DateTime<Utc>>| at.map(|at| reader.day_of(at));
     match row.map(|row| day(row.effective())) {
@@ -122,6 +123,7 @@ fn remark_on(reader: &Reader, entry: &HistoryEntry, row: Option<&StatusAction>) 
     }
 }
 
+/// Describes a status that has no entry in the history.
 fn other_status(reader: &Reader, row: &StatusAction) -> String {
     let status = excerpt(row.status().map_or("no status", |status| status.name()), 60);
     match row.entered().map(|at| show_day(reader.day_of(at))) {

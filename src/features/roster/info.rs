@@ -124,14 +124,15 @@ fn account(reader: &Reader, person: &Person) -> Result<String> {
     Ok(format!("@{}{}", excerpt(account.username(), 40), left.unwrap_or_default()))
 }
 
-/// In full only in the records channels, and only where the bot may read it.
+/// Returns the person's national number. It is masked, unless the caller is in a records channel
+/// and the bot may read whole numbers.
 fn number(reader: &Reader, caller: &Caller, person: &Person) -> String {
     let may_see_it = reader.settings.discord.channels.is_records(caller.channel);
     let shown = |row: &Person| match clean(row.national_number()) {
         number if may_see_it && !number.is_empty() => number,
         _ => row.shown_number(),
     };
-    // A merge cannot move a number that the bot may not read.
+    // A merge cannot move a number that the bot may not read, so look in the duplicates too.
     let duplicates = reader.records.merged_into(person);
     [person]
         .into_iter()
@@ -141,7 +142,8 @@ fn number(reader: &Reader, caller: &Caller, person: &Person) -> String {
         .unwrap_or_default()
 }
 
-/// Returns the lines, each after a line break, on how a record came about if not by one screener.
+/// Returns a line if the person was added without a screener, and a line for each merged duplicate.
+/// Each line begins with a line break.
 fn origin(reader: &Reader, person: &Person) -> String {
     let mut lines = String::new();
     if !person.origin().is_empty() {

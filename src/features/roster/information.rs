@@ -5,7 +5,8 @@ use crate::discord::Control;
 use crate::features::prelude::*;
 use crate::notify::{Notice, Reach, describe_reaches, letters, wait_for_reaches};
 
-/// Some go by email, and a mail server takes only so many in an hour.
+/// The letters are spaced out, because some go by email and a mail server takes only so many an
+/// hour.
 const BETWEEN_LETTERS: TimeDelta = TimeDelta::seconds(90);
 
 pub const SEND: Button = buttons::SEND_INFORMATION.answered_by(|call, person| match person {
@@ -80,7 +81,7 @@ async fn send_to_one(call: &Call, person: RowRef<Person>) -> Result<()> {
     let letter = call.write(decide).await?;
     let reaches = wait_for_reaches(&call.journal, &letter).await;
     if matches!(reaches[..], [Some(Reach::Unreachable | Reach::Skipped)]) {
-        // The letter is offered again, once there is a way to reach them.
+        // The letter did not go, so clear its date. It is offered again when they can be reached.
         call.write(|plan| {
             plan.draft().row(&person).clear(person::INFORMED);
             Ok(())

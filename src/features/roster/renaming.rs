@@ -1,4 +1,5 @@
-//! When a secretary takes a name off a record, it must not live on in that record's other cells.
+//! Removing a former name from a person's notes, donations and screeners, when a secretary takes
+//! that name off their record.
 
 use crate::domain::names_in_text::{comparable, replace_names};
 use crate::features::prelude::*;
@@ -6,8 +7,9 @@ use crate::people::notes;
 
 const REMOVED: &str = "[a former name]";
 
-/// Notes the change without either value, and takes the removed names out of their notes and
-/// donations. Returns a line for each place in which one still stands, each after a line break.
+/// Notes the change without quoting either value, and takes the removed names out of the person's
+/// notes, donations and screeners. Returns a line for each screener that was changed, and a line if
+/// a removed name is also their username. Each line begins with a line break.
 pub fn note(
     plan: &mut Plan,
     caller: &Caller,
@@ -17,7 +19,7 @@ pub fn note(
 ) -> String {
     let names_in = |value: &str| Vec::from_iter(value.split(',').map(comparable));
     let mut removed = names_in(old);
-    // The other field may hold the same name, and "none" stands for an empty one.
+    // A name stays if the other field also holds it. The word "none" stands for an empty field.
     let mut remaining = [names_in(person.common_handle()), names_in(person.other_names())].concat();
     for name in &removed {
         remaining.iter().position(|it| it == name).map(|index| remaining.remove(index));

@@ -35,7 +35,7 @@ pub async fn list(
             .transpose()?;
         let wanted = Status::named(&status);
         let mut people = reader.records.select(|person: &Person| person.status() == Some(&wanted));
-        // One read of each table, in place of a lookup for each person.
+        // These selects load whole tables, which saves a call to Grist for each person.
         reader.records.select(|_: &StatusAction| false);
         reader.records.select(|_: &Screener| false);
         if let Some(region) = &region {
@@ -95,7 +95,7 @@ pub async fn find(
 
 struct Found {
     people: Vec<Arc<Person>>,
-    /// Those that have no person yet.
+    /// The matching screeners that have not been linked to a person yet.
     screeners: Vec<Arc<Screener>>,
     remark: &'static str,
 }

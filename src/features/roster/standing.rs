@@ -12,7 +12,8 @@ use crate::people::standing::{ends_of_dues, statuses_by};
 use crate::spreadsheet;
 
 const RULE: &str = "A member is in good standing on a day if their status then is “vetted” or “vetted (left discord)”, and a donation or a waiver covers that day. Discord plays no part.";
-/// Leaves room in one message for the rest. The files have everyone.
+/// The most room that a list of names takes, so that the reply fits one message. The files have
+/// everyone.
 const NAMES_WIDTH: usize = 400;
 
 /// Count the members in good standing, as for a vote, with a CSV file of their handles
@@ -35,7 +36,8 @@ pub async fn standing(
     call.dialog.show_with_files(&text.into(), files).await
 }
 
-/// A vote may be past or to come, so a date with no year is the nearer of the two.
+/// Parses a date. A vote may be past or still to come, so a date with no year means whichever such
+/// day is nearer to today.
 fn nearest_day(typed: &str, today: NaiveDate) -> Result<NaiveDate> {
     let read = |leaning| When::parse(typed, None, today, leaning).map(|when| when.day());
     let past = read(Leaning::Behind);
@@ -54,7 +56,8 @@ struct Roll {
     day: NaiveDate,
     in_good_standing: Vec<Member>,
     unpaid: Vec<Member>,
-    /// Those with a cell in Grist that decides it, and cannot be read.
+    /// The people whose standing cannot be told, because a cell about their status or dues is
+    /// unreadable.
     unknown: Vec<Member>,
 }
 

@@ -1,12 +1,12 @@
-//! What is left over when someone is turned away after they had come some way.
+//! Loose ends when someone is rejected or leaves: their roles, their buddy and their invite links.
 
 use crate::domain::status::Status;
 use crate::features::prelude::*;
 use crate::notify::{IntakeLetter, Notice};
 use crate::people::letters::invite_works_until;
 
-/// Goes with a plan that gives `person` a new status. Returns a line for each thing that a
-/// secretary should know, each after a line break.
+/// Call this with a plan that gives `person` a new status. It releases a rejected person's buddy.
+/// Returns a line for each thing that a secretary should know, each after a line break.
 pub fn plan(plan: &mut Plan, person: &Person, status: &Status) -> Result<String> {
     let mut lines = String::new();
     if !status.is_out() {

@@ -7,11 +7,11 @@ use crate::domain::traces::{Scrubber, Traces};
 use crate::features::prelude::*;
 
 const LANE: &str = "erasures";
-/// A job starts again from its first channel if Discord makes it wait, so each has only a few.
+/// A job that Discord makes wait starts again from its first channel, so each job gets only a few.
 const PLACES_PER_JOB: usize = 25;
-/// How a notice begins whose other lines are all its subject's own words.
+/// The start of a feedback notice. All its later lines are the sender's own words.
 const FEEDBACK: &str = "💬 **Feedback from";
-/// How those lines of a notice begin that repeat what its subject wrote on a form.
+/// The starts of the lines in a notice that repeat what a person wrote on a form.
 const FROM_THEIR_FORMS: [&str; 4] =
     ["Notes: ", "Guests: ", "⚠️ **Military veteran", "⚠️ **Membership prohibitions"];
 
@@ -20,13 +20,14 @@ pub fn enqueue(reader: &Reader, batch: &mut Batch, person: &Person, traces: &Tra
     let channels = &reader.settings.discord.channels;
     let mut all = BTreeSet::from_iter(channels.all().iter().filter_map(|channel| channel.value));
     all.retain(|channel| Some(*channel) != channels.forum.value);
-    // An organizer is named in threads of events that they had no part in, so all are looked through.
+    // Every event's thread and post is searched, because an organizer can be named in any of them.
     reader.records.ignoring_gaps(|| {
         for event in reader.records.select(|_: &Event| true) {
             all.extend([event.thread(), event.post()].into_iter().flatten().map(ChannelId::from));
         }
     });
-    // Buddies and panelists are sent names, and the roster does not keep all who ever were one.
+    // Everyone else's DMs are searched. Buddies and panelists are sent names, and the roster does
+    // not record everyone who has ever been a buddy or a panelist.
     let mut dms = reader.marks.keys(Outbox::dm_channel_mark::<()>())?;
     dms.retain(|user| Some(*user) != reader.records.snowflake_of(person).map(UserId::from));
     let places =
@@ -51,7 +52,7 @@ async fn scrubber(bot: &Bot, traces: &Traces) -> Result<Scrubber> {
     bot.reading(|reader| Ok(reader.records.scrubber_for(traces))).await?.leniently()
 }
 
-/// Erases them from the journal and from Grist.
+/// Erases a person from the journal and from Grist.
 #[derive(Serialize, Deserialize)]
 pub struct EraseRecords {
     person: RowRef<Person>,
@@ -59,7 +60,8 @@ pub struct EraseRecords {
 }
 
 impl EraseRecords {
-    /// Returns enough of the job to wait for it.
+    /// Returns a job with the same id as this person's erasure, so that a command can wait for its
+    /// result.
     pub fn named(person: &Person) -> Self {
         Self { person: person.to_ref(), traces: person.stored_traces() }
     }
@@ -88,7 +90,8 @@ impl BackgroundJob for EraseRecords {
     }
 
     async fn run(self, bot: &Bot) -> Result<Outcome> {
-        // The journal comes first, because the bot would write its facts back into Grist.
+        // The journal is scrubbed first. Otherwise the bot would save the journal's facts about the
+        // person back into Grist.
         bot.journal.scrub(&scrubber(bot, &self.traces).await?)?;
         bot.records.sweep().await?;
         bot.records.ready().await?;
@@ -102,7 +105,7 @@ enum Place {
     Dms(UserId),
 }
 
-/// Takes their name out of what the bot has said in some places.
+/// Takes an erased person's name out of the bot's messages in some channels and DMs.
 #[derive(Serialize, Deserialize)]
 pub struct EraseFromNotices {
     person: RowRef<Person>,
@@ -169,7 +172,7 @@ fn without_them(scrubber: &Scrubber, message: &str) -> String {
     Vec::from_iter(scrubbed.split('\n').filter(is_kept)).join("\n")
 }
 
-/// The journal's daily copies and its change log hold every message of the last week.
+/// Replaces the journal's daily copies and change log, which hold every message of the last week.
 #[derive(Serialize, Deserialize)]
 pub struct ForgetJournalCopies(RowRef<Person>);
 

@@ -1,7 +1,7 @@
 //! The write that begins an erasure.
 //!
-//! It marks the person as erased, ends what they were part of, and stores what the later steps
-//! recognize them by. Those steps empty the cells.
+//! This write marks the person as erased, ends their membership and duties, and stores the hashes
+//! by which the later jobs recognize them. Those jobs, in `finishing`, empty the cells.
 
 use std::collections::BTreeSet;
 
@@ -94,7 +94,7 @@ impl Erasure {
     }
 }
 
-/// All that the bot knows someone by.
+/// Every name, address, account and number by which the bot can recognize a person.
 struct Known {
     names: BTreeSet<String>,
     /// The last words of those names, where nobody else on the roster has them.
@@ -184,7 +184,8 @@ impl Known {
     }
 }
 
-/// Sorting mixes their fingerprints with everyone else's, so that none can be tied to a record.
+/// Adds the person's fingerprints to the list that keeps erased people out of imports. The list is
+/// sorted, which mixes everyone's fingerprints so that none can be tied to a record.
 fn keep_out(plan: &mut Plan, known: &Known) -> Result<()> {
     let mut all = BTreeSet::from_iter(known.fingerprints(plan, Use::KeepingOut));
     if all.is_empty() {
@@ -201,7 +202,8 @@ fn keep_out(plan: &mut Plan, known: &Known) -> Result<()> {
     Ok(())
 }
 
-/// Nobody stays a member or an applicant once the chapter no longer knows who they are.
+/// Ends a person's membership or application, because the chapter will no longer know who they are.
+/// Returns the sentence that says so.
 fn end_standing(plan: &mut Plan, person: &Person) -> Result<Option<String>> {
     let status = if person.is_applicant() {
         Status::LeftVetting
@@ -216,7 +218,8 @@ fn end_standing(plan: &mut Plan, person: &Person) -> Result<Option<String>> {
     Ok(Some(format!("Their status becomes “{}”{roles}.", status.name())))
 }
 
-/// A screener that nobody has processed is theirs if it has an address that nobody else has.
+/// Links each unprocessed screener to the person, so that it is erased too, if it has an address
+/// that only they have. Returns a sentence for each such screener.
 fn claim_open_screeners(plan: &mut Plan, person: &Person, known: &Known) -> Vec<String> {
     let mut lines = Vec::new();
     for screener in plan.records.find::<Screener>(screener::PERSON, PersonId(0)) {
@@ -235,7 +238,8 @@ fn claim_open_screeners(plan: &mut Plan, person: &Person, known: &Known) -> Vec<
     lines
 }
 
-/// The record of an import has digests of names, and that of a merge has whole notes.
+/// Removes the undo records that may identify the person. An import's record has digests of names,
+/// and a merge's record has whole notes. Returns a sentence on what can no longer be undone.
 fn forget_undo_records(plan: &mut Plan, person: &Person, traces: &Traces) -> Option<String> {
     if !plan.records.has(undo::CHANGES) {
         return None;

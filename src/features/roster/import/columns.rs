@@ -11,9 +11,9 @@ use crate::domain::typed::address;
 use crate::features::prelude::*;
 use crate::spreadsheet::{self, DateOrder, Row, Sheet};
 
-/// The headings are looked for in this many rows, and a column's content is judged by as many.
+/// Only this many rows are searched for the headings, and for a column of addresses.
 const FIRST_ROWS: usize = 30;
-/// Only the national organization's exports have these.
+/// Headings that appear only in the national organization's exports.
 const NATIONAL_HEADINGS: [&str; 5] = ["akid", "actionkitid", "xdate", "expiredt", "statusdetail"];
 
 #[derive(Debug, Clone, Copy, PartialEq, AsRefStr, EnumString)]
@@ -75,8 +75,8 @@ impl Field {
         }
     }
 
-    /// The headings that it is known by, the likeliest first. A bare "Username" is not Discord's,
-    /// because the national organization's website has usernames of its own.
+    /// Returns the headings that name this field, likeliest first. A bare "Username" is not taken
+    /// to be Discord's, because the national organization's website has usernames of its own.
     fn headings(self) -> &'static str {
         match self {
             Self::Handle => {
@@ -107,12 +107,12 @@ impl Field {
     }
 }
 
-/// It is only ever in memory.
+/// An uploaded list, with the officer's choices about it. The list is never written to disk.
 pub struct ListFile {
     pub kind: ListKind,
     /// The index of each field's column. It begins as a guess, which the officer may correct.
     pub columns: BTreeMap<Field, usize>,
-    /// What the officer has said of the dates.
+    /// Whether the officer has said that dates begin with the day or with the month.
     pub date_order: Option<DateOrder>,
     /// The status of a new person whose row gives none.
     pub default_status: Status,
@@ -144,7 +144,8 @@ impl ListFile {
             let row = first_rows[*index];
             (columns_headed(row, kind).len(), row.cells().filter(|cell| !cell.is_empty()).count())
         };
-        // A title may give the address of whoever keeps the list, so clear headings count below one too.
+        // Headings usually come before the first address. But a title may give the address of
+        // whoever keeps the list, so a later row with several known headings counts too.
         let may_be_headings = |index: &usize| {
             *index < above_any_address
                 || (!has_an_address(&first_rows[*index]) && score(index).0 > 1)
@@ -185,7 +186,7 @@ impl ListFile {
         self.columns.get(&field).and_then(|column| row.cells().nth(*column)).unwrap_or_default()
     }
 
-    /// Whether a stray separator can shift the cells of a row.
+    /// Whether the file is CSV or TSV, in which a stray separator can shift the cells of a row.
     pub(super) fn is_plain_text(&self) -> bool {
         self.sheet.name.is_empty()
     }
@@ -231,7 +232,8 @@ impl ListFile {
         format!("{place} has {} {headings}.{others}", count(self.rows().len(), "row"))
     }
 
-    /// Returns what the officer should know before taking this file as a list of its kind.
+    /// Returns warnings about importing this file as the chapter's own list. A national list has
+    /// none.
     pub(super) fn warnings(&self) -> Vec<String> {
         let has = |field| self.columns.contains_key(&field);
         let is_national = |cell| NATIONAL_HEADINGS.contains(&&*plain_heading(cell));

@@ -10,15 +10,15 @@ use crate::features::prelude::*;
 use crate::grist::Value;
 use crate::people::numbers;
 
-/// About what one person's rows take in a write, with their history and the record for an undo.
+/// Roughly how many bytes one person adds to a write, including their history and undo record.
 const BYTES_EACH: usize = 1500;
 
-/// What one person is to be given. Each part is empty unless their record lacks it.
+/// The details to add to one person's record. A field is empty if there is nothing to add.
 #[derive(Default)]
 pub struct Enrolment {
     /// Their UUID.
     pub key: String,
-    /// Their record as it was when this was decided. It is `None` for someone new.
+    /// The person's record as it was when the enrolment was decided, or `None` for someone new.
     pub existing: Option<Arc<Person>>,
     pub handle: String,
     pub other_names: Vec<String>,
@@ -26,11 +26,12 @@ pub struct Enrolment {
     pub number: String,
     pub account: Option<Newcomer>,
     pub status: Option<Status>,
-    /// When the status took effect. A list does not say, and then nobody counts as a new member.
+    /// When the status took effect. An import leaves this empty, because a list does not say. That
+    /// also keeps imported people from counting as new members.
     pub since: Option<DateTime<Utc>>,
     pub regions: Vec<String>,
     pub until: Option<NaiveDate>,
-    /// The UUIDs of those who resemble this new person, and are known to be other people.
+    /// The UUIDs of the people who resemble this new person, but are known to be someone else.
     pub different_from: Vec<String>,
 }
 
@@ -38,11 +39,12 @@ pub struct Enrolment {
 #[derive(Serialize, Deserialize)]
 pub enum Given {
     Handle(String),
-    /// The digest of the whole cell, and its length before.
+    /// The digest of the whole cell after the import, and the cell's length before the import.
     OtherNames(String, usize),
     Address(String),
     Number(String),
-    /// The digest of its id, and whether its row in `Discord_users` was added.
+    /// The digest of the Discord id, and whether the import added the account's row to
+    /// `Discord_users`.
     Account(String, bool),
     Status(String),
     Regions(Vec<String>),
@@ -76,7 +78,7 @@ impl Enrolment {
         phrases.into_iter().flatten().collect()
     }
 
-    /// How many rows it adds at most, with those in the history.
+    /// Returns the most rows that this enrolment can add, including rows of the history.
     pub fn rows(&self) -> usize {
         let with_an_entry = [self.account.is_some(), self.status.is_some(), self.until.is_some()];
         let own_row = usize::from(self.existing.is_none());
@@ -98,7 +100,7 @@ impl Enrolment {
         Vec::from_iter(all.filter(|name| !name.is_empty())).join(", ")
     }
 
-    /// Returns the cells that it gives their own row.
+    /// Returns the cells to write in the person's row of `People`.
     fn cells(&self, chapter: &Chapter, account: Option<AccountId>) -> [(Column, Value); 6] {
         let other_names =
             if self.other_names.is_empty() { String::new() } else { self.all_other_names() };
@@ -132,7 +134,8 @@ impl Enrolment {
     }
 }
 
-/// Plans them all, one table after another, so that Grist can take each table's rows at once.
+/// Plans every enrolment, one table after another, so that each table's rows can go to Grist in
+/// bulk.
 pub fn plan_all(plan: &mut Plan, all: &[Enrolment], origin: &str) -> Result<Vec<Enrolled>> {
     for before in all.iter().filter_map(|it| it.existing.as_ref()) {
         refuse_if_changed(plan, before)?;
@@ -228,7 +231,7 @@ fn add_status(plan: &mut Plan, enrolment: &Enrolment, id: PersonId) {
     plan.change.add::<StatusAction>(fields.set(status_action::EFFECTIVE, enrolment.since));
 }
 
-/// Adds a row that covers dues up to that day, and is no income. Returns its UUID.
+/// Adds a donation of zero that covers dues up to `until`, and returns its UUID.
 fn carry_over(plan: &mut Plan, person: PersonId, until: NaiveDate) -> String {
     let key = Uuid::new_v4().to_string();
     let from = plan.today().min(until - TimeDelta::days(DAYS_COVERED.into()));

@@ -1,4 +1,4 @@
-//! Reading each row of a list as what it says of one person.
+//! Reading each row of a list into an entry, which holds what the row says about one person.
 
 use super::columns::{Field, ListFile, ListKind};
 use crate::discord::text::clip;
@@ -20,7 +20,7 @@ const FOR_LIFE: NaiveDate = NaiveDate::from_ymd_opt(2099, 11, 1).unwrap();
 /// What one row says. Whatever it leaves blank is empty.
 #[derive(Debug, Default)]
 pub struct Entry {
-    /// It is 0 for someone who comes from Discord, and not from a file.
+    /// The row's line in the file, or 0 for someone who comes from Discord and not from a file.
     pub line: usize,
     pub handle: String,
     pub name: String,
@@ -44,7 +44,7 @@ impl Entry {
         all.map(String::as_str).filter(|name| !name.is_empty())
     }
 
-    /// What the preview calls it. An address is masked.
+    /// Returns the entry's name in the preview. If there is only an address, the address is masked.
     pub fn shown_name(&self) -> String {
         let others = [&self.discord, &self.email].map(String::as_str);
         let name = self.names().chain(others).find(|name| !name.is_empty());
@@ -163,7 +163,8 @@ impl Cells<'_> {
         ) {
             return None;
         }
-        // An address with a slip in it is not recognized as one, and so would not be masked.
+        // Never quote a cell that may be an address, because a mistyped address would not be
+        // masked.
         let shown = if field == Field::Email || resembles_an_address(cell) {
             String::new()
         } else {
@@ -176,7 +177,7 @@ impl Cells<'_> {
     }
 }
 
-/// Whether it could be an address with a slip in it, such as `sam @example`.
+/// Whether the cell could be a mistyped address, such as `sam @example`.
 fn resembles_an_address(cell: &str) -> bool {
     let cell = clean(cell);
     cell.match_indices('@').any(|(at, _)| cell[..at].trim_end().ends_with(char::is_alphanumeric))
@@ -193,13 +194,15 @@ fn name(cell: &str) -> Read<String> {
     Ok(name)
 }
 
-/// Some lists only say whether a person is on Discord.
+/// Reads a Discord username. Some lists only say whether a person is on Discord, and such a cell
+/// counts as empty.
 fn username(cell: &str) -> Read<String> {
     let is_a_remark = yes_or_no(cell).is_ok() || fold(cell).contains(" discord");
     if is_a_remark { Ok(String::new()) } else { name(cell) }
 }
 
-/// Commas stand between a person's other names, so `Reed, Sam` becomes `Sam Reed`.
+/// Turns `Reed, Sam` into `Sam Reed`. A name must have no comma, because the roster uses commas to
+/// separate a person's other names.
 fn full_name(cell: &str) -> Read<String> {
     let is_a_suffix = |part: &str| GENERATIONS.contains(&fold(part).trim_end_matches('.'));
     match cell.split_once(',') {

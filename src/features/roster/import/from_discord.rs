@@ -1,4 +1,5 @@
-//! **Add them to the roster**: those on the server who have the vetted role, and no record.
+//! The **Add them to the roster** button, which imports the people on the server who have a
+//! member's or an officer's role but no record.
 
 use serenity::all::Member;
 

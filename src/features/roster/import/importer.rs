@@ -19,7 +19,7 @@ use crate::records::Room;
 
 /// Grist refuses a write of more than 1 MB.
 const BYTES_PER_WRITE: usize = 800_000;
-/// If the import has not finished by then, and is no longer running, the committee is told.
+/// If an import is unfinished after this long, and is no longer running, the committee is told.
 const LOOK_AFTER: TimeDelta = TimeDelta::minutes(2);
 
 /// A list that has been read, and not yet compared with the document.
@@ -108,15 +108,16 @@ impl<'a> Importer<'a> {
         })
     }
 
-    /// Writes nothing.
+    /// Works out what importing the list would do, without writing anything.
     pub async fn preview(&self, source: &Source, answers: &Answers) -> Result<Preview> {
         let compared = self.compare(source, answers).await;
         self.bot.records.unload_lists();
         Ok(compared?.0)
     }
 
-    /// Stores what a preview showed, and says what was done. Returns `None`, with nothing written,
-    /// if the preview would now be another. `progress` is told how many writes are done, out of how many.
+    /// Stores what a preview showed, and says what was done. `accepted` is that preview's digest.
+    /// Returns `None`, with nothing written, if the preview has changed since. `progress` is told
+    /// how many writes are done, out of how many.
     pub async fn store(
         &self,
         source: &Source,
@@ -130,14 +131,16 @@ impl<'a> Importer<'a> {
         stored
     }
 
-    /// Returns the preview, the work that it stands for, and the id of the import that it finishes.
+    /// Returns the preview, the changes that it describes, and the id of any unfinished import that
+    /// this list continues.
     async fn compare(
         &self,
         source: &Source,
         answers: &Answers,
     ) -> Result<(Preview, Work, Option<Uuid>)> {
         let records = &self.bot.records;
-        // Each table is read once here, so that the matching does not have to run again.
+        // Each `select` here loads a whole table, so that the matching below does not have to run
+        // again.
         let prepare = |reader: &Reader| {
             reader.records.require(&[
                 person::ORIGIN,
@@ -256,7 +259,7 @@ impl<'a> Importer<'a> {
         plan.is_part_of_a_list = true;
     }
 
-    /// Has the bot catch up with what was written, and run the `follow_ups`.
+    /// Makes the bot catch up with what was written, and run the `follow_ups`.
     pub(super) fn end(&self, follow_ups: &Batch) -> Result<()> {
         self.jobs.map_or(Ok(()), |jobs| jobs.store(follow_ups).and(on_news(jobs)))
     }

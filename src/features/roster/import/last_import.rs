@@ -5,13 +5,14 @@ use super::national_row::Updated;
 use crate::features::prelude::*;
 use crate::journal::ProcessLock;
 
-/// `Bot_undo` stores this, so its fields are part of the document's format.
+/// What one write of an import changed. `Bot_undo` stores this, so its fields are part of the
+/// document's format.
 #[derive(Serialize, Deserialize)]
 pub(super) struct Part {
     pub import: Uuid,
     /// A digest of the list. An import that stopped part-way goes on only with the same list.
     pub source: String,
-    /// It is `None` for the command line.
+    /// The officer who imported, or `None` if the import was run on the command line.
     pub officer: Option<UserId>,
     pub is_last: bool,
     pub changes: Changes,
@@ -26,7 +27,7 @@ pub(super) enum Changes {
 pub struct LastImport {
     pub id: Uuid,
     at: DateTime<Utc>,
-    /// Oldest first.
+    /// Each write's row in `Bot_undo`, with its parsed contents, oldest first.
     pub(super) parts: Vec<(Arc<UndoRecord>, Part)>,
 }
 
@@ -72,7 +73,7 @@ impl LastImport {
         matches!(self.newest_part().changes, Changes::National(_))
     }
 
-    /// Such as `added 3 people to the roster and changed 1 record`.
+    /// Returns a phrase such as `added 3 people to the roster and changed 1 record`.
     pub(super) fn what_it_did(&self) -> String {
         let [mut added, mut changed, mut dropped] = [0; 3];
         for (_, part) in &self.parts {
@@ -97,7 +98,7 @@ impl LastImport {
         Vec::from_iter(done).join(" and ")
     }
 
-    /// Returns plain text.
+    /// Says in plain text when the import ran, what it did, and whether it stopped part-way.
     pub fn describe(&self, chapter: &Chapter) -> String {
         let text =
             format!("The last import, on {}, {}.", chapter.show(self.at), self.what_it_did());

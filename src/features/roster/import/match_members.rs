@@ -1,8 +1,8 @@
 //! Deciding who each row of the chapter's own list is, and what it adds to their record.
 //!
-//! A Discord account or a national number says who someone is. An address says so if a name fits
-//! too. Anything less is a question. Each new row joins the roster that later rows are matched
-//! with, so that a list which has someone twice adds them once.
+//! A Discord account identifies someone by itself. A national number or an address usually needs a
+//! second clue, such as a name. The officer is asked about anything less. A row is also matched
+//! with those whom earlier rows add, so that someone who is listed twice is added once.
 
 use std::collections::HashMap;
 
@@ -80,7 +80,8 @@ impl<'a> Matcher<'a> {
 
         let resembling =
             Vec::from_iter(candidates.iter().filter(|it| it.clues.call_for_a_question()));
-        // A name is no proof, but it need not be asked about if the answer could change nothing.
+        // A matching name is no proof. But there is no need to ask if the row would add nothing to
+        // the record that it resembles.
         let says_nothing_new = |candidate: &&&Candidate| {
             let person = self.roster.unclaimed(candidate.index);
             person
@@ -210,7 +211,8 @@ impl<'a> Matcher<'a> {
         )
     }
 
-    /// Returns what a row adds to a record, and a sentence for each thing that it may not change.
+    /// Returns what a row adds to a record, and a remark on each difference that an import may not
+    /// change.
     fn additions(
         &self,
         entry: &Entry,
@@ -288,7 +290,8 @@ impl<'a> Matcher<'a> {
     }
 }
 
-/// Draws attention to the rows whose status is not imported, since they may be otherwise unchanged.
+/// Returns a note that lists the rows whose status is not imported. Those rows are easy to miss,
+/// because the preview may count them as unchanged.
 pub fn note_on_statuses(lines: &[Line]) -> Option<String> {
     let differing = lines.iter().filter(|it| it.reason.contains(STATUS_STAYS));
     let names =
@@ -298,13 +301,15 @@ pub fn note_on_statuses(lines: &[Line]) -> Option<String> {
     })
 }
 
-/// Returns those whom a row surely is. More than one means that its clues disagree.
+/// Returns the candidates who are certainly the row's person. More than one means that the row's
+/// clues point to different people.
 fn best_of(candidates: &[Candidate]) -> Vec<&Candidate> {
     let mut sure = Vec::from_iter(candidates.iter().filter(|it| it.clues.identify()));
     if sure.is_empty() {
         sure.extend(candidates.iter().filter(|it| it.clues.suffice(candidates.len() == 1)));
     }
-    // A row must not give one person the number of another.
+    // If someone else has the row's number, include them too. The row is then doubtful, and cannot
+    // give one person the number of another.
     if !sure.is_empty() && sure.iter().all(|it| !it.clues.number) {
         sure.extend(candidates.iter().filter(|it| it.clues.number));
     }
@@ -334,7 +339,7 @@ fn unlinked(entry: &Entry, account: Option<&Newcomer>) -> String {
     }
 }
 
-/// Returns why a list may not give someone a status.
+/// Returns why an import may not give the person this status, or `None` if it may.
 fn why_not(reader: &Reader, person: &Person, status: &Status) -> Option<String> {
     if person.is_barred() || person.is_suspended() {
         Some(format!("no import lifts “{}”", person.status()?.name()))
@@ -349,7 +354,8 @@ fn why_not(reader: &Reader, person: &Person, status: &Status) -> Option<String> 
     }
 }
 
-/// Dues that were carried over and then taken back by the treasurer are not carried over again.
+/// Whether `until` is later than the end of the person's dues. Returns `false` if the same dues
+/// were carried over before, because the treasurer may have taken them back since.
 fn lengthens_dues(reader: &Reader, person: &Person, until: NaiveDate) -> bool {
     let is_this_one = |row: &Arc<Donation>| row.is_carried_over() && row.expires() == Some(until);
     person.dues_expiration() < Some(until)

@@ -1,6 +1,7 @@
-//! Deciding which row of `National_roster` each row of the national list is.
+//! Matching each line of the national list with a row of `National_roster`.
 //!
-//! The sure matches are made first, so that no question offers a row which a later line has.
+//! The certain matches are made first, so that no question offers a row that belongs to a later
+//! line.
 
 use std::collections::{HashMap, HashSet};
 
@@ -15,9 +16,11 @@ use crate::people::erased::KeptOut;
 use crate::people::national_list;
 use crate::people::numbers::STAMP_LENGTH;
 
-/// If more than one in this many are missing from a list, it may be only a part of one.
+/// If a list lacks more than one in this many of the last list's people, the officer is asked
+/// whether the list is partial.
 const ASK_IF_MISSING_ONE_IN: usize = 4;
-/// A list may give one name, or one address, in every row. No row is compared with them all.
+/// Only this many rows are filed under one key. A list may repeat one name or address in every row,
+/// and comparing each row with all the others would be too slow.
 const MOST_WITH_ONE_KEY: usize = 20;
 
 const OPT_OUT_IS_LOST: &str =
@@ -29,13 +32,14 @@ struct Matcher<'a> {
     reader: &'a Reader,
     answers: &'a Answers,
     kept_out: KeptOut<'a>,
-    /// Each row of the table, with those of its keys that can still be compared.
+    /// Each row of the table, with its keys. A key made with an earlier fingerprint key is left
+    /// blank.
     rows: Vec<(Arc<NationalMember>, Keys)>,
     by_key: HashMap<String, Vec<usize>>,
     claimed: HashSet<usize>,
-    /// The rows that a line which is left out may be. They are not dropped.
+    /// The rows that may belong to a doubtful or unreadable line. They are not marked as dropped.
     in_doubt: HashSet<usize>,
-    /// The keys of the addresses that any line has opted out, even one that is not imported.
+    /// The keys of the addresses that any line has opted out, even a line that is not imported.
     opted_out: HashSet<String>,
     updates: Vec<Update>,
 }
@@ -85,8 +89,8 @@ fn differs(ours: &Keys, theirs: &Keys, detail: usize) -> bool {
     !ours[detail].is_empty() && !theirs[detail].is_empty() && ours[detail] != theirs[detail]
 }
 
-/// Some exports have a row for each year of a membership. For each row but the one that runs out
-/// last, this returns that one's line.
+/// Some exports have a line for each year of a membership, and only the line that runs out last is
+/// imported. For each entry, returns the line that is imported in its place, if there is one.
 fn repeats_in(entries: &[Entry], keys: &[Keys]) -> Vec<Option<usize>> {
     let identity = |index: usize| match &keys[index] {
         _ if !entries[index].problems.is_empty() => None,
@@ -156,7 +160,7 @@ impl<'a> Matcher<'a> {
 
     fn line_for(&mut self, entry: &Entry, keys: &Keys, found: Option<usize>) -> Line {
         let mut resembling = self.sharing(keys);
-        // Two numbers are two members, unless both the name and the address say otherwise.
+        // Different numbers mean different members, unless both the name and the address match.
         resembling.retain(|row| {
             !differs(keys, &self.rows[*row].1, NUMBER)
                 || keys[..NUMBER] == self.rows[*row].1[..NUMBER]
@@ -217,7 +221,8 @@ impl<'a> Matcher<'a> {
         )
     }
 
-    /// The bot cannot read a row's name, so it goes by the person or by the row.
+    /// Names a row by the person it is linked to, or else by its id. The bot cannot read the row's
+    /// name.
     fn describe(&self, row: &NationalMember) -> String {
         match row.person().and_then(|id| self.reader.records.get(id)) {
             Some(person) => format!("{} (#{})", people::menu_label(&person), person.id),

@@ -1,7 +1,7 @@
 //! Bringing in the people whom a chapter already has: from a file, or from its Discord server.
 //!
-//! A file becomes entries. Matching them with the document gives a preview, and the work that it
-//! stands for. That work is stored in parts, each with the record by which it can be undone.
+//! A file is read into entries. Matching the entries with the document gives a preview, and the
+//! changes that the preview describes. The changes are stored in parts, each with an undo record.
 
 mod columns;
 mod command;

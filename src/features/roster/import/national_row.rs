@@ -8,7 +8,9 @@ use crate::features::prelude::*;
 use crate::grist::Value;
 use crate::people::numbers;
 
-/// What the bot cannot read back, each with its two cells. `Contents::keys` has the same order.
+/// The details that the bot writes but cannot read, in the order of `Contents::keys`. Each has two
+/// columns. A new value goes in the column that is not in use, so the old value is there for an
+/// undo.
 const DETAILS: [(&str, [Column; 2]); 3] = [
     ("name", [national::NAME_1, national::NAME_2]),
     ("email", [national::EMAIL_1, national::EMAIL_2]),
@@ -17,7 +19,7 @@ const DETAILS: [(&str, [Column; 2]); 3] = [
 pub const NAME: usize = 0;
 pub const EMAIL: usize = 1;
 pub const NUMBER: usize = 2;
-/// About what one row takes in a write, with the record for an undo.
+/// Roughly how many bytes one row adds to a write, including its undo record.
 const BYTES_EACH: usize = 600;
 
 /// All that the bot can read of a row, apart from its invitation. `Bot_undo` stores this.
@@ -25,6 +27,7 @@ const BYTES_EACH: usize = 600;
 pub struct Contents {
     /// The keys of the name, the address and the number.
     pub keys: [String; 3],
+    /// For each of the [`DETAILS`], whether its present value is in the second of its two columns.
     second_in_use: [bool; 3],
     standing: String,
     until: Option<NaiveDate>,
@@ -45,7 +48,8 @@ impl Contents {
         }
     }
 
-    /// Returns the keys that a row would have for an entry. `stamp` begins each keyed one.
+    /// Returns the keys that a row would have for an entry. The name's and the number's keys begin
+    /// with `stamp`, which shows which fingerprint key made them.
     pub fn keys_for(chapter: &Chapter, stamp: &str, entry: &Entry) -> [String; 3] {
         let key = |text: &str, key: &dyn Fn() -> String| {
             if text.is_empty() { String::new() } else { key() }
@@ -59,7 +63,7 @@ impl Contents {
         ]
     }
 
-    /// Such as `active, with an end date of Mar 14 2027`.
+    /// Returns a phrase such as `active, with an end date of Mar 14 2027`.
     pub fn describe(&self) -> String {
         let standing = if self.standing.is_empty() { "active" } else { &self.standing };
         let end = self
@@ -85,7 +89,7 @@ impl Contents {
         ]
     }
 
-    /// Returns the cells in which it differs from `earlier`.
+    /// Returns the cells in which these contents differ from `earlier`.
     fn cells_since(&self, earlier: &Self) -> impl Iterator<Item = (Column, Value)> + use<> {
         self.cells()
             .into_iter()
@@ -94,7 +98,8 @@ impl Contents {
             .map(|(new, _)| new)
     }
 
-    /// Returns the cell in use for each detail in which it differs from `earlier`.
+    /// Returns the index of each detail that differs from `earlier`, with the column now in use for
+    /// it.
     fn details_since(&self, earlier: &Self) -> Vec<(usize, Column)> {
         let changed = (0..DETAILS.len()).filter(|index| self.keys[*index] != earlier.keys[*index]);
         changed
@@ -114,15 +119,16 @@ pub struct Update {
 /// What an import did to one row. `Bot_undo` stores this.
 #[derive(Serialize, Deserialize)]
 pub struct Updated {
-    /// It is `None` for a row that was added.
+    /// The row's earlier contents, or `None` for a row that was added.
     pub before: Option<Contents>,
-    /// The digest of its contents afterwards, by which it is found again.
+    /// The digest of the row's contents after the import, by which an undo finds the row.
     pub after: String,
     pub is_dropped: bool,
 }
 
 impl Update {
-    /// A blank erases nothing, and no list takes back an opt-out.
+    /// Applies an entry to a row. A blank in the entry keeps the row's value, and an opt-out always
+    /// stays.
     pub fn new(row: Option<&NationalMember>, entry: &Entry, keys: &[String; 3]) -> Self {
         let before = row.map(|row| (row.id, Contents::of(row)));
         let mut after = before.as_ref().map(|(_, contents)| contents.clone()).unwrap_or_default();

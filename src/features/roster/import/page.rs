@@ -21,7 +21,7 @@ pub const PAGE: Page = Page {
     answer: |visit| Box::pin(answer(visit)),
 };
 
-/// A page shows this many rows of each kind. Its download has them all.
+/// The preview shows at most this many rows for each verdict. The download has every row.
 const MOST_SHOWN: usize = 200;
 const LOST: &str =
     "That page is out of date, so nothing was changed. Please upload the file again.";
@@ -36,16 +36,17 @@ macro_rules! page {
     };
 }
 
-/// How far one officer has come.
+/// One officer's progress through the page's steps.
 #[derive(Default)]
 struct Session {
     upload: Option<Upload>,
-    /// The last upload that was stored, with its result. A second press shows that again.
+    /// The id and the result of the last upload that was stored. Pressing Import twice shows that
+    /// result again.
     stored: Option<(String, Json)>,
 }
 
 struct Upload {
-    /// Each form carries it, so that a form from an earlier upload cannot act on this one.
+    /// Each form carries this id, so that a form from an earlier upload cannot act on this upload.
     id: String,
     file: ListFile,
     answers: Answers,
@@ -134,7 +135,7 @@ async fn columns(
     Ok(page!("columns.html", "Check the columns", values))
 }
 
-/// Takes a step that needs an uploaded file.
+/// Handles the steps that need an uploaded file: the columns, the preview and the import itself.
 async fn go_on(
     importer: &Importer<'_>,
     session: &mut Session,
@@ -222,7 +223,7 @@ fn take_answers(answers: &mut Answers, form: &Submitted) {
 
 fn preview_values(Upload { id, answers, .. }: &Upload, preview: &Preview, problem: &str) -> Json {
     let group = |verdict: Verdict| {
-        // A row that has a question is shown with it.
+        // A doubtful row that has a question is shown among the questions instead.
         let rows = preview
             .with(verdict)
             .filter(|line| verdict != Verdict::Doubtful || line.question.is_none());

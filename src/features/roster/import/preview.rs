@@ -15,12 +15,13 @@ pub enum Verdict {
     New,
     Changed,
     Unchanged,
-    /// The row may be someone else's, and so is left out until the officer has said.
+    /// The row may be someone who is already known, so it is left out until the officer has
+    /// decided.
     Doubtful,
     Unreadable,
     /// No import may add this person.
     Skipped,
-    /// An earlier national list had this person, and this one has not.
+    /// An earlier national list had this person, but the new list does not.
     Dropped,
 }
 
@@ -58,19 +59,20 @@ pub struct Answers {
 #[derive(Clone, Serialize)]
 pub struct Question {
     pub text: String,
-    /// It is false if the row resembles several people, or someone who was erased.
+    /// Whether the officer may answer that the row is the same person. This is false if the row
+    /// resembles several people, or someone who was erased.
     pub may_be_the_same: bool,
 }
 
 /// One row of the preview. All its text is plain.
 #[derive(Serialize)]
 pub struct Line {
-    /// It is 0 for someone who has no line in a file.
+    /// The row's line in the file, or 0 for someone who has no line in a file.
     pub line: usize,
     pub name: String,
     pub verdict: Verdict,
     pub reason: String,
-    /// It stays once it has been answered, so that the answer can be changed.
+    /// The question stays once it has been answered, so that the answer can be changed.
     pub question: Option<Question>,
 }
 
@@ -93,7 +95,8 @@ pub(super) const NAMESAKE_WAS_ERASED: &str = "Someone who was erased had this na
 pub struct Preview {
     pub lines: Vec<Line>,
     pub notes: Vec<String>,
-    /// It says how many are missing from a national list, if that is so many that it may be partial.
+    /// A sentence on how many people a national list lacks, if it lacks so many that it may be
+    /// partial.
     pub missing: Option<String>,
     /// Whether this is the rest of an import that stopped part-way.
     pub is_a_continuation: bool,
@@ -123,7 +126,8 @@ impl Preview {
         Some(Vec::from_iter(counts).join(" and ")).filter(|text| !text.is_empty())
     }
 
-    /// Nothing is stored unless a new preview has the digest of the one that was accepted.
+    /// Returns a digest of the preview. An import is stored only if a fresh preview has the same
+    /// digest as the preview that the officer accepted.
     pub fn digest(&self) -> String {
         digest(&self.lines.iter().map(digest).chain([digest(&self.missing)]).collect::<String>())
     }

@@ -6,7 +6,8 @@ use crate::features::roster::{buttons, national_list};
 
 const LOOK_AGAIN_AFTER: TimeDelta = TimeDelta::seconds(30);
 
-/// It is planned before the import's first write, so that it also runs after a kill.
+/// Reports on the import with this id. The job is enqueued before the import's first write, so that
+/// it runs even if the import's process is killed.
 #[derive(Serialize, Deserialize)]
 pub struct ReportImport(pub Uuid);
 
@@ -28,7 +29,7 @@ impl BackgroundJob for ReportImport {
             return Ok(Outcome::DONE);
         };
         let mut batch = Batch::default();
-        // The journal posts each key once.
+        // A post is sent only once for each key, so this job is safe to repeat.
         let mut post = |channel: Option<ChannelId>, what: &str, message: Message| {
             let key = format!("import:{}:{what}", self.0);
             channel.into_iter().for_each(|channel| {

@@ -1,4 +1,5 @@
-//! Everyone whom a row of the chapter's own list might be, filed by each thing that can show it.
+//! An index of the roster by account, number, address and name, for finding who a row of the
+//! chapter's own list might be.
 
 use std::collections::{BTreeSet, HashMap};
 
@@ -10,7 +11,8 @@ use crate::domain::status::Status;
 use crate::features::prelude::*;
 use crate::people::numbers::{self, Numbers};
 
-/// A list may give one name, or one address, in every row. Nobody is compared with them all.
+/// Only this many people are filed under one key. A list may repeat one name or address in every
+/// row, and comparing each row with all the others would be too slow.
 const MOST_WITH_ONE_KEY: usize = 20;
 
 #[derive(PartialEq, Eq, Hash)]
@@ -27,18 +29,18 @@ enum Key {
 struct Known {
     key: String,
     person: Option<Arc<Person>>,
-    /// The first line that is theirs.
+    /// The first line of the list that was matched with this person.
     line: Option<usize>,
-    /// The status and the end of dues that this line gives.
+    /// The status and the end of dues that the first line gives.
     said: (Option<Status>, Option<NaiveDate>),
-    /// These are folded.
+    /// The person's names, after `fold_handle`.
     names: Vec<String>,
     has_account: bool,
     has_number: bool,
     has_address: bool,
 }
 
-/// What a row has in common with someone, and what it has not.
+/// The ways in which a row matches a person, and the ways in which it differs.
 #[derive(Clone, Copy, Default)]
 pub struct Clues {
     pub account: bool,
@@ -52,17 +54,21 @@ pub struct Clues {
     /// Either the row or the record has no name.
     is_nameless: bool,
     other_address: bool,
-    /// They have another account, or another number.
+    /// The person has a different account or a different number from the row's.
     other_identifier: bool,
 }
 
 impl Clues {
-    /// A number may be mistyped, so one that comes with another name needs the address too.
+    /// Whether the row is certainly this person. An account is proof. A number may be mistyped, so
+    /// it also needs a similar name or the same address. If there is no name to compare, a number
+    /// is enough unless the addresses differ.
     pub fn identify(self) -> bool {
         let fits = self.similar_name || self.address || (self.is_nameless && !self.other_address);
         self.account || (self.number && fits)
     }
 
+    /// Whether the weaker clues together identify the person, for a row that proves nobody's
+    /// identity.
     pub fn suffice(self, is_the_only_candidate: bool) -> bool {
         let fitting =
             [self.address, self.part_of_number, self.similar_name].iter().filter(|it| **it).count();
@@ -207,7 +213,7 @@ impl RosterIndex {
         all.into_iter().map(candidate).collect()
     }
 
-    /// Returns someone's record, unless an earlier line is theirs.
+    /// Returns a person's record, unless an earlier line has already been matched with them.
     pub fn unclaimed(&self, index: usize) -> Option<&Arc<Person>> {
         self.known[index].person.as_ref().filter(|_| self.known[index].line.is_none())
     }
@@ -237,7 +243,7 @@ impl RosterIndex {
         }
     }
 
-    /// Files the person whom a row adds.
+    /// Adds a new person to the index, so that later rows can be matched with them.
     pub fn add(
         &mut self,
         chapter: &Chapter,
@@ -260,7 +266,8 @@ impl RosterIndex {
         self.claim(chapter, self.known.len() - 1, entry, enrolment);
     }
 
-    /// Notes that a row is someone's, and files them under what it gives them.
+    /// Notes that a row has been matched with a person, and indexes them by the details that the
+    /// row adds.
     pub fn claim(
         &mut self,
         chapter: &Chapter,
@@ -307,8 +314,8 @@ fn names_in<'a>(entry: &'a Entry, account: Option<&'a Newcomer>) -> impl Iterato
         .chain(on_discord)
 }
 
-/// Whether two folded names begin alike, and one has every word of the other. A family shares its
-/// last name, and `Bob Jr` is not `Bob`.
+/// Whether two folded names have the same first word, and one has every word of the other. A last
+/// name alone is not enough, because a family shares it. `Bob Jr` is not similar to `Bob`.
 fn are_similar(left: &str, right: &str) -> bool {
     let mut names = [left, right].map(|name| {
         Vec::from_iter(name.split(|it: char| !it.is_alphanumeric()).filter(|it| !it.is_empty()))

@@ -109,11 +109,11 @@ fn undo_national(plan: &mut Plan, all: &[Updated]) -> Vec<String> {
     kept
 }
 
-/// What takes back some of the things that one person was given.
+/// The changes that take back some of what an import gave one person.
 #[derive(Default)]
 struct Reversal {
     cells: Vec<(Column, Value)>,
-    /// Each is a table's id and a row's.
+    /// The rows to delete, each as a table's id and a row's id.
     rows: BTreeSet<(&'static str, i64)>,
 }
 
@@ -122,7 +122,8 @@ impl Reversal {
         self.rows.insert((Id::Row::TABLE.id, id.get()));
     }
 
-    /// Returns what it is called if it has been changed since, and so cannot be taken back.
+    /// Adds the changes that take back one thing that was given. If that thing has been changed
+    /// since, and so must stay, the error is its name.
     fn add(&mut self, reader: &Reader, person: &Person, given: &Given) -> Result<(), &'static str> {
         let records = &reader.records;
         let unless = |is_unchanged: bool, what| if is_unchanged { Ok(()) } else { Err(what) };
@@ -277,7 +278,7 @@ fn undo_members(plan: &mut Plan, survey: &Survey, all: &[Enrolled]) -> Vec<Strin
 fn has_gained_cells(survey: &Survey, person: &Person, reversal: &Reversal) -> bool {
     let expected =
         Vec::from_iter(reversal.cells.iter().map(|(column, _)| *column).chain(BOOKKEEPING));
-    // The survey cannot see these two.
+    // These two columns are hidden from the survey, so their masked values are checked instead.
     let hidden = [
         (person::INITIAL_EMAIL, person.shown_address()),
         (person::NATIONAL_NUMBER, person.shown_number()),

@@ -8,7 +8,7 @@ use crate::features::prelude::*;
 use crate::features::roster::buttons;
 use crate::records::references::Survey;
 
-/// Each has a button, and a phone shows few at once.
+/// Each listed pair has a button, and a phone shows only a few buttons at once.
 const MOST_LISTED: usize = 10;
 
 type Refs = [RowRef<Person>; 2];
@@ -38,7 +38,8 @@ pub async fn merge(
     let call = Call::begin(context).await?;
     let find = |reader: &Reader, typed: &String| Ok(people::from_text(reader, typed)?.to_ref());
     if undo == Some(true) {
-        // A duplicate's number means that one merge, and not the latest of the person who was kept.
+        // Look `#12` up without following merges. A duplicate's id then picks that duplicate's own
+        // merge, and not the latest merge into the person who was kept.
         let record = |reader: &Reader, typed: &String| {
             let id = typed.trim().strip_prefix('#').and_then(|digits| digits.parse().ok());
             let row = id.and_then(|id| reader.records.get(PersonId(id)));

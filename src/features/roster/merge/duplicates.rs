@@ -8,13 +8,15 @@ use crate::domain::status::Status;
 use crate::features::prelude::*;
 use crate::features::roster::buttons;
 
-/// A placeholder, such as one address for everyone who has none, would otherwise make countless pairs.
+/// Only this many people who share a value are paired up. A placeholder, such as one address for
+/// everyone who has none, would otherwise make countless pairs.
 const MOST_IN_A_GROUP: usize = 6;
 
 pub struct Pair {
-    /// The record that has come further, or else the older one, is first.
+    /// The record whose status weighs more in a merge comes first. If they weigh the same, the
+    /// older does.
     pub people: [Arc<Person>; 2],
-    /// What they have in common, the surest thing first.
+    /// What the two records have in common, with the strongest evidence first.
     pub shared: Vec<&'static str>,
 }
 
@@ -38,7 +40,8 @@ impl Pair {
     }
 }
 
-/// Returns those who share an account, an address or a number. With `by_name`, a name counts too.
+/// Returns the pairs who share an account, an address or a number. With `by_name`, a name counts
+/// too.
 pub fn all(reader: &Reader, by_name: bool) -> Vec<Pair> {
     let records = &reader.records;
     let with_the_number = |person: Arc<Person>| {

@@ -5,7 +5,8 @@ use super::duplicates::{self, Pair};
 use crate::bot::Topic;
 use crate::features::prelude::*;
 
-/// A row that is pasted in Grist is often changed into someone else within this time.
+/// How long an offer waits. Someone who copies a row in Grist often edits the copy into a different
+/// person within this time.
 const TIME_TO_TYPE: TimeDelta = TimeDelta::minutes(10);
 
 /// The two UUIDs of a pair, in order.
@@ -101,7 +102,7 @@ impl BackgroundJob for OfferMerge {
     }
 }
 
-/// Puts the outcome in place of the offer, if there was one.
+/// Replaces the posted offer to merge these people, if there is one, with the outcome.
 pub fn close(plan: &mut Plan, people: [&Person; 2], outcome: String) {
     let key = key_of(people);
     // An undo must not bring the offer back.

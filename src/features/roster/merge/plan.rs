@@ -30,9 +30,9 @@ pub struct Merged {
     pub duplicate: RowRef<Person>,
     pub edits: Edits,
     pub marks: Vec<MarkEdit>,
-    /// The status that it added, so that the right one would be the latest, with its time.
+    /// The status and time of the row that the merge added, if it had to make a status the latest.
     pub status: Option<(String, DateTime<Utc>)>,
-    /// A digest of the address that it copied.
+    /// A digest of the address that the merge copied to the kept record.
     pub address: Option<String>,
 }
 
@@ -44,7 +44,8 @@ pub struct Merge<'a> {
     pub address: Option<&'a str>,
 }
 
-/// Merging could give an officer another record's status or dues, and so could undoing a merge.
+/// Refuses if either record is the officer's own. A merge, or its undo, could give the officer
+/// another record's status or dues.
 pub fn refuse_own_record(plan: &Plan, people: [&Person; 2]) -> Result<()> {
     if plan.asker.user.is_some_and(|user| {
         people.iter().any(|it| plan.records.snowflake_of(it) == Some(user.into()))
@@ -58,7 +59,7 @@ pub fn refuse_own_record(plan: &Plan, people: [&Person; 2]) -> Result<()> {
 }
 
 impl Merge<'_> {
-    /// Returns a sentence for each thing that happens.
+    /// Plans the merge, and returns a sentence for each of its effects.
     pub fn plan(&self, plan: &mut Plan) -> Result<Vec<String>> {
         let Self { kept, duplicate, .. } = *self;
         refuse_own_record(plan, [kept, duplicate])?;
@@ -121,8 +122,9 @@ impl Merge<'_> {
         Ok(lines)
     }
 
-    /// The two histories become one. If its latest status is not the one that prevails, that one is
-    /// added again. Returns the status, and the row that was added for it.
+    /// Chooses the status after the merge. If the older of the two statuses prevails, it is added
+    /// again so that it is the latest. Returns the status, and the name and time of any row that
+    /// was added.
     fn settle_status(&self, plan: &mut Plan) -> (Option<Status>, Option<(String, DateTime<Utc>)>) {
         let mut latest = Vec::from_iter(
             [self.kept, self.duplicate]
@@ -162,7 +164,8 @@ impl Merge<'_> {
         })
     }
 
-    /// Of two RSVPs for one event, the one that counts for more stays, and gets the other's answers.
+    /// Where both records have an RSVP for one event, keeps the RSVP whose status takes precedence,
+    /// and fills its blanks from the other.
     fn combine_rsvps(&self, reader: &Reader, rewrite: &mut Rewrite) -> Option<String> {
         let [kept, duplicate] =
             [self.kept, self.duplicate].map(|it| reader.records.find::<Rsvp>(rsvp::PERSON, it.id));
@@ -194,7 +197,8 @@ impl Merge<'_> {
 
     fn combine_cells(&self, rewrite: &mut Rewrite) {
         let Self { kept, duplicate, .. } = *self;
-        // An answer belongs to the buddy or the referrer who gave it.
+        // If the kept record has its own buddy or referrer, the duplicate's confirmation from a
+        // different buddy or referrer must not be copied.
         let mut not_copied = NOT_COPIED.to_vec();
         not_copied.extend(
             kept.buddy().into_iter().flat_map(|_| [person::BUDDY_ACK, person::BUDDY_ASSIGNED]),
@@ -233,7 +237,8 @@ impl Merge<'_> {
         }
     }
 
-    /// One person has one account. Their vetted role follows the status that they end up with.
+    /// Leaves the kept record with one Discord account, and makes its vetted role follow the final
+    /// status. Returns a warning if a second account is unlinked.
     fn settle_account(
         &self,
         plan: &mut Plan,

@@ -24,8 +24,8 @@ impl Undoable {
         people::statuses_of(reader, self.kept.id).into_iter().rfind(is_it)
     }
 
-    /// Returns a suspension or a bar that came after the merge. It was meant for whoever either
-    /// record stands for, so both get it.
+    /// Returns a suspension or a bar that came after the merge. It could have been meant for either
+    /// person, so the undo gives it to both records.
     fn later_bar(&self, reader: &Reader) -> Option<Status> {
         let latest = people::statuses_of(reader, self.kept.id).pop()?;
         let is_later = latest.effective() >= self.record.at()

@@ -13,7 +13,8 @@ use crate::people::erased::KeptOut;
 use crate::people::national_list;
 use crate::people::numbers::{self, STAMP_LENGTH};
 
-/// Leaves room in one notice for every group. **Show everyone** has the rest.
+/// The most room that one group's names take in the notice, so that every group fits. **Show
+/// everyone** has the whole list.
 const NAMES_WIDTH: usize = 230;
 
 const LAPSED: &str = "Lapsed nationally";
@@ -26,11 +27,11 @@ pub struct Findings {
     /// Each heading that applies to any of our members, with their names in plain text.
     pub groups: Vec<(&'static str, Vec<String>)>,
     listed: usize,
-    /// The current national members whom the chapter has never heard from.
+    /// How many current national members the chapter has never heard from.
     strangers: usize,
-    /// Those of them who may be invited, with one row for each address.
+    /// The strangers who may be invited, with one row for each address.
     pub invitable: Vec<Arc<NationalMember>>,
-    /// How many of our members match no row, and so may be among those.
+    /// How many of our members match no row of the list, and so may be counted among the strangers.
     pub unmatched_members: usize,
 }
 
@@ -39,7 +40,7 @@ impl Findings {
         reader.records.require(&[national::PERSON, person::NATIONAL_LIST])?;
         let rows = national_list::everyone(reader);
         let strangers = strangers_among(reader, &rows);
-        // An address that one row has opted out of, or been invited at, is closed for every row.
+        // If any row with an address has opted out or been invited, no row with it is invited.
         let closed = rows.iter().filter(|row| row.has_opted_out() || row.invited_at().is_some());
         let mut closed: HashSet<&str> = closed.map(|row| row.email_key()).chain([""]).collect();
         let names = names_on_the_roster(reader);
@@ -83,7 +84,7 @@ impl Findings {
         )
     }
 
-    /// With `width`, each group's names are cut to that.
+    /// Describes the findings. With `width`, each group's list of names is cut to that width.
     pub fn describe(&self, width: Option<usize>) -> String {
         let mut text =
             format!("The list has {}. {}", people::count(self.listed), self.never_applied());
@@ -151,8 +152,9 @@ fn groups_of_members(
     groups.into_iter().filter(|(_, names)| !names.is_empty()).collect()
 }
 
-/// Grist matches a row with nobody if two people fit it, so the addresses and numbers are compared
-/// here too, along with those on the screeners that are still waiting.
+/// Returns the current national members whom the chapter does not know. Grist links a row to nobody
+/// if two people fit it, so the rows' addresses and numbers are also compared here, with the roster
+/// and with the unprocessed screeners.
 fn strangers_among<'a>(
     reader: &Reader,
     rows: &'a [Arc<NationalMember>],
@@ -190,7 +192,8 @@ fn strangers_among<'a>(
     rows.iter().filter(|row| is_current(row) && !is_known(row)).collect()
 }
 
-/// A member, or someone who must not be contacted, may be on the list with another address.
+/// Returns a fingerprint of every name on the roster. Nobody with such a name is invited, because a
+/// member or someone who must not be contacted may be on the list with another address.
 fn names_on_the_roster(reader: &Reader) -> HashSet<String> {
     let people = reader.records.select(|_: &Person| true);
     let names = people.iter().flat_map(|person| person.names());

@@ -11,15 +11,18 @@ use crate::domain::matching::email_key;
 use crate::features::prelude::*;
 use crate::notify::{Notice, letters};
 
-/// Together these keep well within what a mailbox such as Proton's may send in an hour.
+/// At most `AT_ONCE` invitations are sent in each period of `EVERY`. That is well within what a
+/// mailbox such as Proton's may send in an hour.
 const AT_ONCE: usize = 20;
 const EVERY: TimeDelta = TimeDelta::minutes(30);
 
-/// A digest of each address that an officer agreed to invite. It is there while they are being sent.
+/// A digest of each address that an officer agreed to invite. The mark exists only while
+/// invitations are being sent.
 pub const AGREED: Mark<(), BTreeSet<String>> =
     Mark::new("invitations-agreed", Lifetime::UntilRemoved);
 
-/// Stops an invitation that is waiting for the mail server, without a look at the list for each one.
+/// Marks an address that has just opted out, by its digest. This stops an invitation that is
+/// waiting for the mail server, without reading the national list again for each invitation.
 pub const JUST_OPTED_OUT: Mark<String, bool> =
     Mark::new("opted-out:", Lifetime::For(TimeDelta::days(7)));
 
@@ -49,7 +52,8 @@ fn notice(address_digest: &str, address: &str, (subject, text): &(String, String
         .rechecking(&NotOptedOut(digest(&email_key(address))))
 }
 
-/// It has a digest of the address.
+/// Checks, just before an invitation goes, that its address has not opted out. Holds the address's
+/// digest.
 #[derive(Serialize, Deserialize)]
 pub struct NotOptedOut(String);
 
@@ -73,7 +77,7 @@ async fn opt_out_by_link(visit: &Visit) -> Result<Shown> {
     })
 }
 
-/// Opts out every row of the list that has an address, and returns whether there is one.
+/// Opts out every row of the list whose address has this key, and returns whether there are any.
 fn close_address(plan: &mut Plan, key: &str) -> bool {
     let rows = plan.records.find::<NationalMember>(national::EMAIL_KEY, key);
     let open = rows.iter().filter(|row| !row.has_opted_out());
@@ -166,7 +170,8 @@ impl BackgroundJob for SendInvitations {
         let Some(agreed) = bot.marks.get(AGREED, &())? else { return Ok(Outcome::DONE) };
         let letter = letter(bot)?;
         for address in &agreed {
-            // While the mail server is down, no more pile up behind those that are waiting.
+            // Wait while any invitation is still unsent, so that more do not pile up in a mail
+            // outage.
             if bot.marks.is_planned(&notice(address, "", &letter))? {
                 return Ok(Outcome::Later(bot.now() + EVERY));
             }

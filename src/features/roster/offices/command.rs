@@ -56,7 +56,8 @@ async fn suggest_offices(context: Context<'_>, typed: &str) -> CreateAutocomplet
     suggest_cached(context, |reader| suggest_matching(known_offices(reader), typed))
 }
 
-/// The chapter's own list, or else those that are held and the usual ones.
+/// Returns the choices of the role column. If it has none, returns the offices that someone holds,
+/// along with the usual offices.
 fn known_offices(reader: &Reader) -> Vec<String> {
     let choices = reader.records.choices(officer_role::ROLE);
     if !choices.is_empty() {
@@ -106,11 +107,11 @@ fn listing(reader: &Reader, only: Option<&Person>, role: &str) -> Result<String>
     ))
 }
 
-/// What a change came to.
+/// The outcome of starting a term, or of changing its last day.
 struct Changed {
     done: String,
     is_new: bool,
-    /// The office, if its last day is not in the future.
+    /// The name of the office, if the term's last day is today or earlier.
     ended: Option<String>,
 }
 
@@ -158,7 +159,8 @@ async fn change(
     call.say(done).await
 }
 
-/// Returns `None` if they do not hold that office.
+/// Returns the person's term in `role`, or `None` if they do not hold that office. If `role` is
+/// empty, returns their only term.
 fn term_meant(reader: &Reader, person: &Person, role: &str) -> Result<Option<Arc<OfficerRole>>> {
     let name = people::name(person);
     let mut held = terms::held_by(reader, person);

@@ -5,9 +5,10 @@ use crate::bot::Start;
 use crate::features::prelude::*;
 
 const REMIND_BEFORE: TimeDelta = TimeDelta::days(30);
-/// Each look can cost a call to Grist, so a term that was typed there is found within this time.
+/// How often the terms are checked. Each check can cost a call to Grist, so a term that was typed
+/// in Grist may go unnoticed for this long.
 const LOOK_EVERY: TimeDelta = TimeDelta::days(7);
-/// A term that ended longer ago than this is no news.
+/// A term that ended longer ago than this is not announced.
 const NEWS_FOR: TimeDelta = TimeDelta::days(14);
 
 pub const NEXT_LOOK: Mark<(), DateTime<Utc>> =
@@ -21,7 +22,7 @@ pub fn on_start(bot: &Bot, batch: &mut Batch, _: Start) -> Result<()> {
     Ok(())
 }
 
-/// Call it with a change to a term.
+/// Checks the terms again at once. Call this whenever a term is changed.
 pub fn look_again(batch: &mut Batch) {
     batch.enqueue(&RemindOfTerms);
 }
@@ -65,7 +66,7 @@ impl BackgroundJob for RemindOfTerms {
             } else {
                 continue;
             };
-            // The journal posts each key once.
+            // A post is sent only once for each key, so later checks do not repeat a reminder.
             let key = format!(
                 "term:{}:{}",
                 officer.to_ref(),

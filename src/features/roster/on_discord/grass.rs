@@ -7,7 +7,8 @@ use crate::bot::Start;
 use crate::features::prelude::*;
 use crate::features::roster::buttons;
 
-/// How long an event counts in a document that we create. Only the forecast goes by it.
+/// How long an event counts for Touchers of Grass in a document that we create. This only estimates
+/// the day of a lapse. The document's own formula decides who has lapsed.
 const COUNTS_FOR: Months = Months::new(12);
 const MONTH: Months = Months::new(1);
 
@@ -63,7 +64,7 @@ impl BackgroundJob for ReportLapses {
     }
 }
 
-/// Returns `None` if nobody's standing lapses between those days.
+/// Returns `None` if nobody's standing lapses between `since` and `until`.
 fn report(reader: &Reader, since: NaiveDate, until: NaiveDate) -> Option<Message> {
     let mut lapses = Vec::new();
     for member in reader.records.select(|person: &Person| person.is_vetted()) {

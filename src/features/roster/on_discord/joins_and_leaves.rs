@@ -1,5 +1,5 @@
-//! Following members who leave or return, by comparing each server's list with the last one. So
-//! what happened while the bot was down is found in the same way.
+//! Noticing members who leave or return, by comparing each server's member list with its previous
+//! list. This also finds what happened while the bot was down.
 
 use std::collections::BTreeMap;
 
@@ -48,7 +48,8 @@ impl BackgroundJob for FollowMembers {
     }
 
     async fn run(self, bot: &Bot) -> Result<Outcome> {
-        // Read before the list is, since a grant that ends in between would show in neither.
+        // Read the waiting grants before the member lists. A role that is granted in between would
+        // otherwise be neither waiting nor in the list.
         let awaited = bot.marks.keys(WAITING_GRANT)?;
         let main = Server::list(bot, bot.discord.guild).await?;
         let unvetted = match bot.settings.discord.unvetted_guild.value {
@@ -91,7 +92,8 @@ impl Server {
         Ok(Self { id, members: bot.discord.members(id).await?.into_iter().map(listed).collect() })
     }
 
-    /// `awaited` are the new members, who get their role without a press.
+    /// Reports who has left or joined since the last list. `awaited` are the newly vetted people,
+    /// who get their role automatically and so are not reported as lacking it.
     async fn follow(&self, bot: &Bot, awaited: &[RowRef<Person>]) -> Result<()> {
         let now: Present = self.members.iter().map(|member| (member.user, member.joined)).collect();
         let Some(before) = bot.marks.get(PRESENT, &self.id.get())? else {

@@ -19,9 +19,9 @@ pub struct RoleChange {
 
 #[derive(Default)]
 pub struct Differences {
-    /// Each with its line.
+    /// The roles to give or take, each with the line that describes the change.
     pub changes: BTreeMap<RoleChange, String>,
-    /// What only a person may put right.
+    /// The differences that the bot leaves for an officer to fix.
     pub remarks: Vec<String>,
     /// The usernames of the members and officers who are linked to nobody.
     pub not_on_the_roster: Vec<String>,
@@ -31,7 +31,7 @@ impl Differences {
     pub fn between(reader: &Reader, members: &[Member]) -> Self {
         let mut differences = Self::default();
         let rules = roles::rules(reader, &mut differences.remarks);
-        // One read of each table, in place of a lookup for each member.
+        // These two selects load whole tables, which saves a call to Grist for each member.
         reader.records.select(|_: &Account| false);
         let everyone = reader.records.select(|_: &Person| true);
 

@@ -4,7 +4,7 @@ use super::role_differences::{Differences, RoleChange};
 use crate::features::prelude::*;
 use crate::features::roster::import::from_discord;
 
-/// Taking roles from more people than this is asked about twice.
+/// If more people than this would lose a role, the officer must confirm a second time.
 const FEW: usize = 5;
 
 /// Compare Discord's roles with the roster, and offer to correct them
@@ -15,7 +15,7 @@ pub async fn roles(context: Context<'_>) -> Result<()> {
     mend(&Call::begin(context).await?, None).await
 }
 
-/// Shows the differences, and mends them on a press. With `only`, it leaves other roles out.
+/// Shows the differences, with a button that fixes them. With `only`, other roles are left out.
 pub async fn mend(call: &Call, only: Option<serenity::all::RoleId>) -> Result<()> {
     let compare = || async {
         let members = call.discord.members(call.discord.guild).await?;
@@ -84,7 +84,7 @@ fn describe(differences: &Differences, may_add: bool) -> String {
     text
 }
 
-/// Makes those of the agreed changes that the roster still calls for.
+/// Makes each role change that the officer agreed to, if the roster still calls for it.
 #[derive(Serialize, Deserialize)]
 pub struct MendRoles {
     key: Uuid,
@@ -138,7 +138,8 @@ impl BackgroundJob for MendRoles {
                 mended.outdated += 1;
                 continue;
             }
-            // Discord bans a bot that it has to refuse too often.
+            // Do not retry a role that was refused, because Discord bans a bot that is refused too
+            // often.
             if refused_roles.contains(&change.role) {
                 mended.refused += 1;
                 continue;

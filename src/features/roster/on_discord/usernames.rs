@@ -1,6 +1,7 @@
 //! Keeping `Discord_users` in step with people's usernames.
 //!
-//! Display names are not followed: donations are matched by name, and anyone can take any.
+//! Display names are not updated, because donations are matched by name and anyone can choose any
+//! display name.
 
 use std::collections::BTreeMap;
 

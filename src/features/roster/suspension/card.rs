@@ -1,11 +1,11 @@
-//! What someone's card says of their suspension.
+//! What `/roster info` says about a person's suspension.
 
 use crate::domain::history::Topic;
 use crate::domain::status::Status;
 use crate::features::prelude::*;
 use crate::features::roster::history;
 
-/// Returns the lines about a suspension on someone's card, each after a line break.
+/// Returns the lines about a person's suspension for `/roster info`, each after a line break.
 pub fn lines(reader: &Reader, caller: &Caller, person: &Person) -> String {
     if !person.is_suspended() {
         return String::new();
@@ -13,7 +13,8 @@ pub fn lines(reader: &Reader, caller: &Caller, person: &Person) -> String {
     let entries = history::entries_of(reader, person);
     let began = entries.iter().rposition(|entry| entry.topic() == Topic::Status.as_ref());
     let since = people::status_since(reader, person.id);
-    // A suspension that was typed in Grist has no entry, and an earlier one's reason is not its own.
+    // Check that the latest status entry is for this suspension. A suspension that was typed in
+    // Grist has no entry, and must not be shown with an earlier suspension's reason.
     let is_this_one = |index: &usize| {
         Status::named(entries[*index].detail()).is_suspended()
             && entries[*index].at().map(|at| at + TimeDelta::seconds(1)) >= since

@@ -6,7 +6,8 @@ use crate::features::prelude::*;
 use crate::notify::letters::LetterTemplate;
 use crate::notify::{NamedNotice, Notice};
 
-/// Returns only if the caller agrees, and says whether the member is to get the letter.
+/// Asks the caller to confirm, and returns whether the member should get the letter. Returns an
+/// error if the caller cancels.
 pub async fn ask(call: &Call, question: String, verb: &str) -> Result<bool> {
     let question = Message::from(clip(&question, Message::EMBED_WIDTH))
         .button("letter", &format!("{verb} and send the letter"), Style::Primary)

@@ -52,7 +52,7 @@ async fn press(mut call: Call, person: RowRef<Person>) -> Result<()> {
     call.say(done + &report_reaches(&call.journal, &letter).await).await
 }
 
-/// Returns the status that they get back.
+/// Plans the end of a suspension, and returns the status that the member gets back.
 fn plan_lifting(plan: &mut Plan, person: &Person) -> Result<Status> {
     if !person.is_suspended() {
         refuse!(
@@ -64,7 +64,8 @@ fn plan_lifting(plan: &mut Plan, person: &Person) -> Result<Status> {
     let history = people::statuses_of(plan, person.id);
     let earlier =
         history.iter().filter_map(|action| action.status()).filter(|it| !it.is_suspended());
-    // A merge can put a duplicate's steps as an applicant after their last status as a member.
+    // Prefer their last status as a member. After a merge, a duplicate's statuses as an applicant
+    // can come later in the history.
     let earlier = earlier.clone().rfind(|it| it.is_member()).or(earlier.clone().next_back());
     let status = earlier.cloned().unwrap_or(Status::NationalRosterTbd);
     people::status::set_even_if_suspended(plan, person, &status)?;

@@ -1,4 +1,5 @@
-//! Asking the committee about a suspension whose day has come. Nothing is lifted by itself.
+//! Asking the committee to review a suspension when its review day comes. The bot never lifts a
+//! suspension by itself.
 
 use crate::features::prelude::*;
 use crate::features::roster::buttons;
@@ -25,7 +26,8 @@ impl Watcher for DueReviews {
             let question = Message::from(text)
                 .with(buttons::lift(&person))
                 .with(buttons::show_person(&person));
-            // The journal posts each key once.
+            // A post is sent only once for each key, so the committee is asked once for each day
+            // set.
             let name = question_name(&person);
             batch.enqueue(&Post::new(channel, question).keyed(format!("{name}:{day}")).named(name));
         }
@@ -33,7 +35,8 @@ impl Watcher for DueReviews {
     }
 }
 
-/// Puts the answer in place of the question, if the committee was asked.
+/// Replaces the question in the committee's channel, if it was asked, with who lifted the
+/// suspension.
 pub fn close(plan: &mut Plan, person: &Person, caller: &Caller) {
     let was_asked = person.suspended_until().is_some_and(|day| day <= plan.today());
     if let Some(channel) = plan.committee_channel().filter(|_| was_asked) {

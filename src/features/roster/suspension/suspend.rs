@@ -138,7 +138,7 @@ struct Suspension<'a> {
 }
 
 impl Suspension<'_> {
-    /// Returns a sentence for each thing that follows from it.
+    /// Plans the suspension, and returns a sentence for each of its effects.
     fn plan(&self, plan: &mut Plan, person: &Person) -> Result<Vec<String>> {
         people::accountability::require_history(plan)?;
         let name = people::name(person);
