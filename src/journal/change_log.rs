@@ -139,13 +139,13 @@ pub(super) fn sync(directory: &Path, day: NaiveDate) {
     }
 }
 
-fn place_of(backup: &str) -> String {
+fn backup_line(backup: &str) -> String {
     format!("\n{}", json!(["backed up", backup]))
 }
 
 /// Notes that the backup of this name holds everything before this line.
 pub(super) fn note_backup(directory: &Path, day: NaiveDate, backup: &str) -> std::io::Result<()> {
-    append(directory, day, &place_of(backup))
+    append(directory, day, &backup_line(backup))
 }
 
 /// Returns the day and the path of each log in the folder, oldest first.
@@ -178,7 +178,7 @@ pub(super) fn replay(
         }
         log += &text;
     }
-    let Some((_, since)) = log.rsplit_once(&place_of(backup)) else {
+    let Some((_, since)) = log.rsplit_once(&backup_line(backup)) else {
         return Err(Error::fault("the changes since the backup are missing"));
     };
     let transaction = connection.transaction()?;

@@ -13,17 +13,17 @@ impl Database {
 
     /// Lends the connection for a query. Queries are quick, but may have to wait for a write.
     pub fn read(&self) -> MutexGuard<'_, Connection> {
-        self.0.try_lock().unwrap_or_else(|| off_the_workers(|| self.0.lock()))
+        self.0.try_lock().unwrap_or_else(|| run_blocking(|| self.0.lock()))
     }
 
     /// Lends the connection for anything that waits for the disk.
     pub fn write<T>(&self, work: impl FnOnce(&mut Connection) -> T) -> T {
-        off_the_workers(|| work(&mut self.0.lock()))
+        run_blocking(|| work(&mut self.0.lock()))
     }
 }
 
 /// Runs blocking work. A multi-threaded runtime first moves this thread's other tasks elsewhere.
-pub(super) fn off_the_workers<T>(work: impl FnOnce() -> T) -> T {
+pub(super) fn run_blocking<T>(work: impl FnOnce() -> T) -> T {
     match Handle::try_current().map(|runtime| runtime.runtime_flavor()) {
         Ok(RuntimeFlavor::MultiThread) => tokio::task::block_in_place(work),
         _ => work(),

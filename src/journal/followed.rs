@@ -11,7 +11,7 @@ use super::{BackgroundJob, Batch, Journal};
 use crate::error::Result;
 
 #[derive(Default)]
-pub(super) struct Followed {
+pub(super) struct FollowedMarks {
     /// The prefixes of the followed marks, and the job to enqueue when such a mark changes.
     rule: OnceLock<(Vec<&'static str>, Batch)>,
     /// The keys of the followed marks that have changed. This set is only in memory, so after a
@@ -19,7 +19,7 @@ pub(super) struct Followed {
     changed: Mutex<BTreeSet<String>>,
 }
 
-impl Followed {
+impl FollowedMarks {
     /// Notes which followed marks a batch changes, and returns the jobs to store with the batch.
     pub fn jobs_for(&self, batch: &Batch) -> &[NewJob] {
         let Some((prefixes, job)) = self.rule.get() else { return &[] };

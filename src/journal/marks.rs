@@ -155,7 +155,7 @@ impl Journal {
     where
         Item: Clone + Ord + Serialize + DeserializeOwned,
     {
-        let _turn = self.appending.lock();
+        let _turn = self.mark_update_lock.lock();
         let mut list: Vec<Item> = self.read_mark(key)?.unwrap_or_default();
         let held: std::collections::BTreeSet<&Item> = list.iter().collect();
         let new: Vec<Item> = items.iter().filter(|item| !held.contains(item)).cloned().collect();
@@ -227,7 +227,8 @@ impl Marks {
         self.0.keys(mark)
     }
 
-    /// Whether a job is in the journal and has yet to finish.
+    /// Whether a job is in the journal with no result yet. That includes a job that has been given
+    /// up, but not a paused job.
     pub fn is_planned(&self, job: &impl BackgroundJob) -> Result<bool> {
         Ok(matches!(self.0.progress(&job.id())?, Some((_, None))))
     }

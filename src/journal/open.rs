@@ -102,7 +102,7 @@ impl Journal {
         clock: SharedClock,
     ) -> Result<(Self, Option<Replaced>)> {
         let path = directory.join(FILE);
-        let Some(loss) = loss_in(directory)? else {
+        let Some(loss) = detect_loss(directory)? else {
             return Ok((Self::attach(directory, clock)?, None));
         };
         let reason = if loss == Loss::TooNew { "newer" } else { "damaged" };
@@ -188,7 +188,7 @@ fn open_to_read(directory: &Path) -> Option<Connection> {
 
 /// Returns why the journal must be replaced, if it must. A missing or empty file counts as a loss
 /// only if there is a backup. Otherwise this is simply the first start.
-fn loss_in(directory: &Path) -> Result<Option<Loss>> {
+fn detect_loss(directory: &Path) -> Result<Option<Loss>> {
     let path = directory.join(FILE);
     Ok(match path.metadata().map(|file| file.len()) {
         Err(_) => backup::exists(directory).then_some(Loss::Missing),

@@ -184,7 +184,7 @@ impl Journal {
             payload = iif(?5, payload, '') WHERE id = ?6 AND revision = ?7";
             let due = due.timestamp_millis();
             let values = params![state, due, failures, result, keeps_payload, job.id, job.revision];
-            self.watch_writing(connection.prepare_cached(sql)?.execute(values))?;
+            self.note_write_failure(connection.prepare_cached(sql)?.execute(values))?;
             Ok(keeps_payload)
         })?;
         if !keeps_payload && !emails_in(&job.payload).is_empty() {

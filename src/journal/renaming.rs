@@ -33,7 +33,7 @@ impl Marks {
             let before = self.0.read_mark(&new_key)?;
             if new_key == key || before.is_none() {
                 let mut after = serde_json::from_str(&stored.replace(from, to))?;
-                keep_once(&mut after, to);
+                remove_repeats(&mut after, to);
                 batch.marks.push((new_key.clone(), Some(after.clone())));
                 edits.push(MarkEdit { key: new_key, before, after });
             }
@@ -54,14 +54,14 @@ impl Marks {
 
 /// Removes repeats of a UUID from every list. A list that had both merged people now has the kept
 /// person twice.
-fn keep_once(value: &mut Json, uuid: &str) {
+fn remove_repeats(value: &mut Json, uuid: &str) {
     match value {
         Json::Array(items) => {
             let mut is_seen = false;
             items.retain(|item| item != uuid || !std::mem::replace(&mut is_seen, true));
-            items.iter_mut().for_each(|item| keep_once(item, uuid));
+            items.iter_mut().for_each(|item| remove_repeats(item, uuid));
         }
-        Json::Object(fields) => fields.values_mut().for_each(|field| keep_once(field, uuid)),
+        Json::Object(fields) => fields.values_mut().for_each(|field| remove_repeats(field, uuid)),
         _ => {}
     }
 }

@@ -23,7 +23,7 @@ const LONGEST_RUN: Duration = Duration::from_secs(600);
 /// How often the runner looks for jobs, because another process can add a job but cannot wake it.
 const POLL_EVERY: Duration = Duration::from_secs(1);
 const STUCK_AFTER: Duration = Duration::from_secs(60);
-const LONGEST_PAUSE: TimeDelta = TimeDelta::minutes(15);
+const LONGEST_RETRY_DELAY: TimeDelta = TimeDelta::minutes(15);
 /// With the delays between tries, a job has failed this often after about 80 seconds.
 const FAILURES_BEFORE_ALERT: u32 = 5;
 /// With the delays between tries, a job has failed this often after about a day.
@@ -44,7 +44,7 @@ pub struct Runner {
     slots: Slots,
     /// When the runner last read the journal's jobs. This is an `Instant`, because the bot's clock
     /// can jump.
-    last_look: Mutex<Instant>,
+    last_poll: Mutex<Instant>,
 }
 
 impl Runner {
@@ -55,7 +55,7 @@ impl Runner {
     ) -> Arc<Self> {
         Arc::new(Self {
             slots: Slots::new(journal.clone()),
-            last_look: Mutex::new(Instant::now()),
+            last_poll: Mutex::new(Instant::now()),
             journal,
             handlers,
             report: Box::new(report),
@@ -66,7 +66,7 @@ impl Runner {
     /// no free slot.
     pub fn is_stuck(&self) -> bool {
         let is_long_ago = |since: chrono::DateTime<_>| since + STUCK_AFTER < self.journal.now();
-        self.last_look.lock().elapsed() > STUCK_AFTER
+        self.last_poll.lock().elapsed() > STUCK_AFTER
             || self.slots.full_since().is_some_and(is_long_ago)
     }
 
@@ -96,7 +96,7 @@ impl Runner {
     fn start_due_jobs(self: &Arc<Self>, running: &mut JoinSet<()>) {
         match self.journal.claim(&self.slots) {
             Ok(jobs) => {
-                *self.last_look.lock() = Instant::now();
+                *self.last_poll.lock() = Instant::now();
                 for (job, slot) in jobs {
                     // The span is at the error level, so that log lines name their job under any
                     // filter.
@@ -113,7 +113,7 @@ impl Runner {
         let handler = self.handlers.by_kind.get(job.kind.as_str());
         let run = handler.and_then(|handler| (handler.start)(&job.payload));
         let ending = match handler.zip(run) {
-            Some((handler, run)) => match guarded(run).await {
+            Some((handler, run)) => match catch_panic_and_timeout(run).await {
                 Ok(outcome) => Ending::Succeeded(outcome),
                 Err(error) if error.is_pause() => {
                     tracing::info!(%error, "a job is paused");
@@ -165,14 +165,14 @@ impl Runner {
         if gave_up {
             return Ending::GaveUp(failure);
         }
-        let pause = TimeDelta::seconds(2 * 3_i64.pow(job.failures.min(6))).min(LONGEST_PAUSE);
+        let pause = TimeDelta::seconds(2 * 3_i64.pow(job.failures.min(6))).min(LONGEST_RETRY_DELAY);
         let now = self.journal.now();
         Ending::Retry((now + pause).max(now + asked_pause.unwrap_or_default()), failure)
     }
 }
 
 /// Turns a panic or an endless run into a failure.
-async fn guarded(run: Run) -> Result<Outcome> {
+async fn catch_panic_and_timeout(run: Run) -> Result<Outcome> {
     match tokio::time::timeout(LONGEST_RUN, AssertUnwindSafe(run).catch_unwind()).await {
         Ok(Ok(result)) => result,
         Ok(Err(_)) => Err(Error::fault("the job panicked")),

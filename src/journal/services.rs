@@ -64,7 +64,7 @@ impl Journal {
     /// Updates a service's record. Errors are ignored, because bookkeeping must not fail the real
     /// work.
     fn change_record(&self, service: Service, change: impl FnOnce(ServiceRecord) -> ServiceRecord) {
-        let _turn = self.appending.lock();
+        let _turn = self.mark_update_lock.lock();
         let Ok(before) = self.record_of(service) else { return };
         let after = change(before.clone());
         if after != before {

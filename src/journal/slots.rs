@@ -15,13 +15,13 @@ const SLOTS_FOR_EACH_KIND: usize = 16;
 const SLOW: Duration = Duration::from_secs(2);
 
 tokio::task_local! {
-    static HELD: Cell<Option<Slot>>;
+    static CURRENT_SLOT: Cell<Option<Slot>>;
 }
 
 /// Frees the running job's slot for another job of its kind. Call this before a wait that may be
 /// long. Outside a job it does nothing.
 pub(crate) fn give_up_slot() {
-    HELD.try_with(Cell::take).ok();
+    CURRENT_SLOT.try_with(Cell::take).ok();
 }
 
 /// Gives up the job's slot only if a wait that is usually short turns out to be long.
@@ -78,7 +78,7 @@ impl Slots {
 impl Slot {
     /// Holds the slot while `work` runs, unless `work` calls [`give_up_slot`].
     pub async fn hold_for<T>(self, work: impl Future<Output = T>) -> T {
-        HELD.scope(Cell::new(Some(self)), work).await
+        CURRENT_SLOT.scope(Cell::new(Some(self)), work).await
     }
 }
 

@@ -9,8 +9,8 @@ use parking_lot::Mutex;
 use rusqlite::{Connection, ErrorCode, Params, TransactionBehavior, params};
 use tokio::sync::watch;
 
-use super::database::{Database, off_the_workers};
-use super::followed::Followed;
+use super::database::{Database, run_blocking};
+use super::followed::FollowedMarks;
 use super::{BackgroundJob, Batch};
 use crate::clock::SharedClock;
 use crate::error::{Error, Fault, Result};
@@ -31,10 +31,10 @@ pub struct Journal {
     pub(super) busy_lanes: Arc<Mutex<HashSet<String>>>,
     pub(super) changed: watch::Sender<()>,
     /// Held while a mark is read, changed and stored again, so that no update is lost.
-    pub(super) appending: Arc<Mutex<()>>,
+    pub(super) mark_update_lock: Arc<Mutex<()>>,
     /// How often paused jobs have been resumed.
     pub(super) resumptions: Arc<AtomicU64>,
-    pub(super) followed: Arc<Followed>,
+    pub(super) followed: Arc<FollowedMarks>,
     has_failed_to_write: Arc<AtomicBool>,
     /// Whether the jobs stored through this handle are run by another process, with its own clock.
     hands_jobs_over: bool,
@@ -49,7 +49,7 @@ impl Journal {
             clock,
             busy_lanes: Arc::default(),
             changed: watch::Sender::new(()),
-            appending: Arc::default(),
+            mark_update_lock: Arc::default(),
             resumptions: Arc::default(),
             followed: Arc::default(),
             hands_jobs_over: false,
@@ -83,20 +83,20 @@ impl Journal {
             let stored = self.write(connection, None, batch);
             connection.pragma_update(None, "synchronous", "NORMAL").and(stored)
         });
-        off_the_workers(|| super::change_log::sync(&self.directory, self.now().date_naive()));
-        self.watch_writing(stored)
+        run_blocking(|| super::change_log::sync(&self.directory, self.now().date_naive()));
+        self.note_write_failure(stored)
     }
 
     /// Stores a batch, and deletes the job whose id is `replaced` in the same transaction.
     pub(super) fn store_replacing(&self, replaced: Option<&str>, batch: &Batch) -> Result<()> {
-        self.watch_writing(
+        self.note_write_failure(
             self.database.write(|connection| self.write(connection, replaced, batch)),
         )
     }
 
     /// Runs one statement, and returns how many rows it changed.
     pub(super) fn execute(&self, sql: &str, values: impl Params) -> Result<usize> {
-        self.watch_writing(
+        self.note_write_failure(
             self.database.write(|connection| connection.prepare_cached(sql)?.execute(values)),
         )
     }
@@ -112,10 +112,10 @@ impl Journal {
         let rewrite_the_header = |connection: &mut Connection| {
             connection.pragma_update(None, "user_version", super::open::FORMAT)
         };
-        self.watch_writing(self.database.write(rewrite_the_header)).is_ok()
+        self.note_write_failure(self.database.write(rewrite_the_header)).is_ok()
     }
 
-    pub(super) fn watch_writing<T>(&self, written: rusqlite::Result<T>) -> Result<T> {
+    pub(super) fn note_write_failure<T>(&self, written: rusqlite::Result<T>) -> Result<T> {
         self.has_failed_to_write.fetch_or(written.is_err(), SeqCst);
         Ok(written?)
     }

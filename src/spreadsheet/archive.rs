@@ -15,7 +15,7 @@ const MOST_ENTRIES: usize = 1000;
 const LARGEST_UNPACKED: u64 = 8 * LARGEST_FILE as u64;
 /// The limit on the parts of a workbook that are read into memory whole, such as its shared
 /// strings.
-const LARGEST_HELD: u64 = LARGEST_FILE as u64;
+const LARGEST_IN_MEMORY: u64 = LARGEST_FILE as u64;
 const UNPACKS_TOO_LARGE: &str =
     "This file unpacks to far more than any member list. Please save just the list as .csv.";
 
@@ -74,12 +74,14 @@ fn check_workbook(archive: &mut Archive, entries: &[(String, u64)]) -> Result<()
         let counted = entries.iter().filter(|(name, _)| is_counted(name));
         counted.fold(0, |total: u64, (_, size)| total.saturating_add(*size))
     };
-    let is_held = |name: &str| !name.contains("worksheets/") && !name.contains("media/");
-    if total(|_| true) > LARGEST_UNPACKED || total(is_held) > LARGEST_HELD {
+    let is_read_whole = |name: &str| !name.contains("worksheets/") && !name.contains("media/");
+    if total(|_| true) > LARGEST_UNPACKED || total(is_read_whole) > LARGEST_IN_MEMORY {
         refuse!("{UNPACKS_TOO_LARGE}");
     }
     let mut sizes = entries.iter().map(|(_, size)| *size).enumerate();
-    sizes.try_for_each(|(index, size)| inflate(archive, index, size, &mut LongestText::default()))
+    sizes.try_for_each(|(index, size)| {
+        inflate(archive, index, size, &mut TextLengthCheck::default())
+    })
 }
 
 /// Unpacks one entry. The size that a zip states may be false, so an entry that is longer is
@@ -101,12 +103,12 @@ fn inflate(
 /// A writer that discards its input, and fails if the text between two XML tags is too long to hold
 /// in memory. The number is the length of the text so far.
 #[derive(Default)]
-struct LongestText(u64);
+struct TextLengthCheck(u64);
 
-impl std::io::Write for LongestText {
+impl std::io::Write for TextLengthCheck {
     fn write(&mut self, bytes: &[u8]) -> std::io::Result<usize> {
         self.0 = if bytes.contains(&b'<') { 0 } else { self.0 + bytes.len() as u64 };
-        if self.0 > LARGEST_HELD {
+        if self.0 > LARGEST_IN_MEMORY {
             Err(std::io::ErrorKind::FileTooLarge.into())
         } else {
             Ok(bytes.len())

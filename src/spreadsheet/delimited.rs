@@ -6,7 +6,7 @@ use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use csv::{Reader, ReaderBuilder, StringRecord};
 use encoding_rs::{Encoding, MACINTOSH, UTF_8, UTF_16BE, UTF_16LE};
 
-use super::sheet::{Allowance, Sheet};
+use super::sheet::{ReadLimits, Sheet};
 use crate::error::{Error, Result, refuse};
 
 const SEPARATORS: [u8; 4] = *b"|\t;,";
@@ -25,7 +25,7 @@ pub fn read(file: &[u8]) -> Result<Sheet> {
         );
     }
     let mut reader = parser(text.as_bytes(), separator);
-    let mut allowance = Allowance::default();
+    let mut limits = ReadLimits::default();
     let mut rows = Vec::new();
     let mut record = StringRecord::new();
     loop {
@@ -43,7 +43,7 @@ pub fn read(file: &[u8]) -> Result<Sheet> {
                 "Line {line} has a quotation mark that is never closed, so the lines after it cannot be read. Please correct it."
             );
         }
-        rows.extend(allowance.row(line, record.iter())?);
+        rows.extend(limits.row(line, record.iter())?);
     }
 }
 

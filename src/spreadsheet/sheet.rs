@@ -36,12 +36,12 @@ impl Row {
 
 /// Counts what has been read of one file, and refuses to read more than the limits allow.
 #[derive(Default)]
-pub(super) struct Allowance {
+pub(super) struct ReadLimits {
     rows: usize,
     text: usize,
 }
 
-impl Allowance {
+impl ReadLimits {
     /// Builds a row, and counts it against the limits. Returns `None` for an empty row.
     pub fn row<'a>(
         &mut self,
@@ -49,7 +49,7 @@ impl Allowance {
         cells: impl Iterator<Item = &'a str>,
     ) -> Result<Option<Row>> {
         let mut texts = Vec::new();
-        for (column, cell) in cells.map(as_meant).enumerate() {
+        for (column, cell) in cells.map(without_formula_guard).enumerate() {
             if column >= MOST_COLUMNS && !cell.is_empty() {
                 refuse!(
                     "Line {line} has more than {MOST_COLUMNS} columns. Please leave out the columns that are not needed."
@@ -81,7 +81,7 @@ impl Allowance {
 
 /// Takes off what exporters put around a cell to keep a spreadsheet from reading it as a formula or
 /// a number: a leading apostrophe, or `="…"`.
-fn as_meant(cell: &str) -> &str {
+fn without_formula_guard(cell: &str) -> &str {
     let cell = cell.trim();
     let is_guarded = |rest: &&str| {
         rest.starts_with(|first: char| "@+-=|".contains(first) || first.is_ascii_digit())

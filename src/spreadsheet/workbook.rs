@@ -6,7 +6,7 @@ use std::io::Cursor;
 use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx};
 
 use super::archive::damaged;
-use super::sheet::{Allowance, MOST_COLUMNS, Sheet};
+use super::sheet::{MOST_COLUMNS, ReadLimits, Sheet};
 use crate::error::Result;
 
 /// Excel keeps only 15 digits of a number, so a number this large has lost its last digits.
@@ -20,7 +20,7 @@ pub fn read(file: &[u8]) -> Result<Vec<Sheet>> {
     let shown =
         shown.filter(|it| it.typ == SheetType::WorkSheet && it.visible == SheetVisible::Visible);
     let names = Vec::from_iter(shown.map(|sheet| sheet.name.clone()));
-    let mut allowance = Allowance::default();
+    let mut limits = ReadLimits::default();
     let read_sheet = |name: String| {
         let mut cells = workbook.worksheet_cells_reader(&name).map_err(|_| damaged())?;
         let mut rows = Vec::new();
@@ -30,7 +30,7 @@ pub fn read(file: &[u8]) -> Result<Vec<Sheet>> {
             let cell = cells.next_cell().map_err(|_| damaged())?;
             let place = cell.as_ref().map(|cell| cell.get_position());
             if place.is_none_or(|(row, _)| row as usize + 1 != line) {
-                rows.extend(allowance.row(line, texts.iter().map(String::as_str))?);
+                rows.extend(limits.row(line, texts.iter().map(String::as_str))?);
                 texts.clear();
             }
             let Some((cell, (row, column))) = cell.zip(place) else { break };

@@ -25,7 +25,7 @@ pub(in crate::records) struct Gaps {
     /// Pairs of a formula and an input whose formula or type has been changed. A deleted input
     /// makes a formula fail visibly, but with an input of the wrong type the formula silently finds
     /// nothing.
-    with_spoiled_input: Vec<(Column, Column)>,
+    formulas_with_bad_input: Vec<(Column, Column)>,
     /// The cells that hold a failed formula or text of the wrong type, or that a rule hides.
     pub unreadable: HashMap<RowKey, Vec<(Column, Cell)>>,
     pub outdated: HashMap<RowKey, Outdated>,
@@ -99,7 +99,7 @@ impl Gaps {
             let changed = || self.changed_formulas.iter().find(|input| formula.reads(input));
             Some((formula, *retyped.or_else(changed)?))
         };
-        self.with_spoiled_input =
+        self.formulas_with_bad_input =
             declarations().filter_map(|it| retyped_input(it.column)).collect();
     }
 
@@ -107,7 +107,7 @@ impl Gaps {
     /// its formula.
     pub fn blocker_of(&self, column: &Column) -> Option<Column> {
         let input = self
-            .with_spoiled_input
+            .formulas_with_bad_input
             .iter()
             .find(|(formula, _)| formula.is(column))
             .map(|(_, input)| *input);

@@ -43,7 +43,7 @@ impl WrittenRow {
 
 impl Cache {
     /// Applies a stored write to the cache. `state` is the document's state after that write.
-    pub(in crate::records) fn take_in(&self, written: &[WrittenRow], state: Option<State>) {
+    pub(in crate::records) fn apply_own_write(&self, written: &[WrittenRow], state: Option<State>) {
         if let Err(error) = self.patch_all(written) {
             tracing::warn!(%error, "a write was stored but the cache could not take it in");
             self.mark_stale();
@@ -67,14 +67,14 @@ impl Cache {
             let Some(table) = self.tables.named(row.table) else { continue };
             table.patch(self, gaps, &row.cells, row.is_new)?;
             for column in table.fields().iter().filter(|column| row.triggers(column, &layout)) {
-                gaps.outdate(column, row.cells.id, since);
+                gaps.mark_outdated(column, row.cells.id, since);
             }
         }
         for (table, id, column) in stale {
             let fields = self.tables.named(table).map_or(&[][..], |table| table.fields());
             let is_computed = |ours| layout.column(ours).is_some_and(|theirs| theirs.is_formula);
             if let Some(column) = fields.iter().find(|it| it.id == column && is_computed(it)) {
-                gaps.outdate(column, id, since);
+                gaps.mark_outdated(column, id, since);
             }
         }
         for row in written.iter().filter(|row| row.is_removed) {
@@ -131,7 +131,7 @@ fn with_defaults<R: Cached>(written: &RawRow, layout: &Layout) -> RawRow {
 }
 
 impl Gaps {
-    fn outdate(&mut self, column: &Column, id: i64, since: u64) {
+    fn mark_outdated(&mut self, column: &Column, id: i64, since: u64) {
         let empty = Outdated { since, columns: Vec::new() };
         let outdated = self.outdated.entry((column.table, id)).or_insert(empty);
         outdated.since = since;

@@ -8,7 +8,9 @@ use chrono_tz::Tz;
 use parking_lot::RwLock;
 
 use super::gaps::Gaps;
-use super::index::{Index, Stamp, fits_in_a_stamp, stamp, stamps_beginning, stamps_from};
+use super::index::{
+    Index, ShortKey, fits_in_a_short_key, short_key, short_keys_from, short_keys_with_prefix,
+};
 use super::keys::{Cached, Entry, Key};
 use crate::grist::{Cell, RawRow};
 use crate::records::layout::Layout;
@@ -119,20 +121,20 @@ impl<R: Cached> TableCache<R> {
         if !R::indexed_columns().any(|indexed| indexed.is(&column)) {
             return self.select(has_it);
         }
-        let stamp = stamp(&column, key);
-        self.scan(column, stamp..=stamp, usize::MAX, has_it)
+        let short_key = short_key(&column, key);
+        self.scan(column, short_key..=short_key, usize::MAX, has_it)
     }
 
     /// Returns up to `most` rows with a key that begins with `prefix`, in the order of their keys.
-    pub(in crate::records) fn beginning(
+    pub(in crate::records) fn with_key_prefix(
         &self,
         column: Column,
         prefix: &str,
         most: usize,
     ) -> Vec<Arc<R>> {
         let begins = |key: &Key| matches!(key, Key::Text(text) if text.starts_with(prefix));
-        self.scan(column, stamps_beginning(prefix), most, |row| {
-            fits_in_a_stamp(prefix) || row.keys_in(&column).iter().any(begins)
+        self.scan(column, short_keys_with_prefix(prefix), most, |row| {
+            fits_in_a_short_key(prefix) || row.keys_in(&column).iter().any(begins)
         })
     }
 
@@ -144,13 +146,13 @@ impl<R: Cached> TableCache<R> {
         first: &str,
         most: usize,
     ) -> Vec<Arc<R>> {
-        self.scan(column, stamps_from(first), most, |_| true)
+        self.scan(column, short_keys_from(first), most, |_| true)
     }
 
     fn scan(
         &self,
         column: Column,
-        stamps: RangeInclusive<Stamp>,
+        short_keys: RangeInclusive<ShortKey>,
         most: usize,
         wanted: impl Fn(&R) -> bool,
     ) -> Vec<Arc<R>> {
@@ -158,7 +160,7 @@ impl<R: Cached> TableCache<R> {
         let Some(index) = contents.indexes.get(column.id) else { return Vec::new() };
         let mut seen = HashSet::new();
         index
-            .ids_within(stamps)
+            .ids_within(short_keys)
             .filter(|id| seen.insert(*id))
             .filter_map(|id| Some(contents.rows.get(&id)?.1.clone()))
             .filter(|row| wanted(row))
@@ -169,7 +171,7 @@ impl<R: Cached> TableCache<R> {
     /// Returns a list of row ids for each value that several rows share. Blank values are left out.
     pub(in crate::records) fn sharing(&self, column: Column) -> Vec<Vec<i64>> {
         let contents = self.0.read_recursive();
-        let candidates = contents.indexes.get(column.id).map(Index::ids_sharing_a_stamp);
+        let candidates = contents.indexes.get(column.id).map(Index::ids_sharing_a_short_key);
         let mut holders = BTreeMap::<Key, Vec<i64>>::new();
         for id in candidates.unwrap_or_default() {
             let keys = contents.rows.get(&id).into_iter().flat_map(|(_, row)| row.keys_in(&column));
@@ -293,10 +295,10 @@ impl<R: Cached> Contents<R> {
         for column in R::indexed_columns() {
             let index = self.indexes.entry(column.id).or_default();
             for key in old.iter().flat_map(|(_, old)| old.keys_in(column)) {
-                index.remove(stamp(column, &key), id);
+                index.remove(short_key(column, &key), id);
             }
             for key in row.iter().flat_map(|row| row.keys_in(column)) {
-                index.insert(stamp(column, &key), id);
+                index.insert(short_key(column, &key), id);
             }
         }
         Some(true)
@@ -323,8 +325,8 @@ mod tests {
         let ids = |rows: Vec<Arc<Person>>| Vec::from_iter(rows.iter().map(|row| row.id.0));
         assert_eq!(ids(table.filed_under(person::KEY, &"ada lovelace byron".into())), [2]);
         assert_eq!(ids(table.filed_under(person::KEY, &"ada lovelace".into())), [0; 0]);
-        assert_eq!(ids(table.beginning(person::KEY, "ada lovelace k", 9)), [1]);
-        assert_eq!(ids(table.beginning(person::ALIASES, "ad", 3)), [3, 4, 1]);
+        assert_eq!(ids(table.with_key_prefix(person::KEY, "ada lovelace k", 9)), [1]);
+        assert_eq!(ids(table.with_key_prefix(person::ALIASES, "ad", 3)), [3, 4, 1]);
         assert_eq!(table.sharing(person::KEY), [[3, 4]]);
     }
 

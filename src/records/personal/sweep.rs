@@ -137,7 +137,7 @@ struct Sweeper<'a> {
 }
 
 /// What the sweep found in one row, with the new value of each cell that must change.
-struct Found {
+struct RowFindings {
     id: i64,
     is_theirs: bool,
     cells: Map<String, Json>,
@@ -146,7 +146,7 @@ struct Found {
 
 impl Sweeper<'_> {
     /// Works out what to erase in one row. `ours` is `None` for a table that is the chapter's own.
-    fn look_at(&self, ours: Option<&Table>, theirs: &TableInfo, row: &RawRow) -> Found {
+    fn look_at(&self, ours: Option<&Table>, theirs: &TableInfo, row: &RawRow) -> RowFindings {
         let owner = ours.and_then(|table| self.owner_of(table, row));
         let mut cells = Map::new();
         let mut for_a_person = Vec::new();
@@ -171,7 +171,7 @@ impl Sweeper<'_> {
                 cells.insert(own.id.clone(), blank(own.base_kind()));
             }
         }
-        Found { id: row.id, is_theirs: owner.is_some(), cells, for_a_person }
+        RowFindings { id: row.id, is_theirs: owner.is_some(), cells, for_a_person }
     }
 
     fn owner_of(&self, table: &Table, row: &RawRow) -> Option<&Person> {

@@ -36,7 +36,7 @@ impl Records {
             .iter()
             .filter_map(text)
             .find(|address| same_person && !address.is_empty())
-            .map(as_meant))
+            .map(cleaned_address))
     }
 
     /// Fetches the addresses in some rows of the national list, and returns them by their email
@@ -61,6 +61,6 @@ impl Records {
 }
 
 /// Cleans a stored address. A valid address keeps its capitals, which may matter to a mail server.
-fn as_meant(stored: &str) -> String {
+fn cleaned_address(stored: &str) -> String {
     if is_email(stored) && stored.is_ascii() { stored.into() } else { typed::address(stored) }
 }

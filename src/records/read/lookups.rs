@@ -32,7 +32,7 @@ impl Lookups {
         let mut people = self.people_with_account(user);
         if people.len() > 1 {
             let ids: Vec<i64> = people.iter().map(|person| person.id.0).collect();
-            return Err(self.contested(person::ACCOUNT, &ids, "Discord account"));
+            return Err(self.pause_for_shared_value(person::ACCOUNT, &ids, "Discord account"));
         }
         Ok(people.pop())
     }
@@ -50,7 +50,7 @@ impl Lookups {
         Ok(user)
     }
 
-    fn contested(&self, column: Column, ids: &[i64], what: &str) -> Error {
+    fn pause_for_shared_value(&self, column: Column, ids: &[i64], what: &str) -> Error {
         let table = self.cache.layout().map.table(column.table).to_owned();
         let cause = format!("In Grist, {} of `{table}` have the same {what}", rows(ids));
         let sentence = format!(
@@ -90,7 +90,7 @@ impl Lookups {
             events.retain(|event| self.is_current(event));
             if events.len() > 1 {
                 let ids: Vec<i64> = events.iter().map(|event| event.id.0).collect();
-                return Err(self.contested(event::THREAD, &ids, "thread or post"));
+                return Err(self.pause_for_shared_value(event::THREAD, &ids, "thread or post"));
             }
         }
         Ok(events.pop())
@@ -122,7 +122,7 @@ impl Lookups {
 
     fn starting_with<R: Cached>(&self, column: Column, prefix: &str, most: usize) -> Vec<Arc<R>> {
         self.note_search::<R>(&[column]);
-        self.all_kept(self.cache.table::<R>().beginning(column, prefix, most))
+        self.all_kept(self.cache.table::<R>().with_key_prefix(column, prefix, most))
     }
 
     /// People with exactly this handle or alias, once both are folded.

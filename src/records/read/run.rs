@@ -21,22 +21,22 @@ pub(super) struct Run {
     /// A row is fresh if the number of its read is above this number.
     pub changed_at: u64,
     pub wanted: RefCell<Wanted>,
-    met: RefCell<Vec<Gap>>,
+    gaps_met: RefCell<Vec<Gap>>,
     skips_typed_text: Cell<bool>,
 }
 
 impl Run {
-    pub fn meet(&self, gap: Gap) {
-        let mut met = self.met.borrow_mut();
+    pub fn note_gap(&self, gap: Gap) {
+        let mut gaps_met = self.gaps_met.borrow_mut();
         // A message names only one gap in each column.
-        if !met.iter().any(|earlier| earlier.is_like(&gap)) {
-            met.push(gap);
+        if !gaps_met.iter().any(|earlier| earlier.is_like(&gap)) {
+            gaps_met.push(gap);
         }
     }
 
     pub fn uses_column(&self, column: &Column) {
         if let Some(lost) = self.gaps.blocker_of(column) {
-            self.meet(Gap::Column(lost));
+            self.note_gap(Gap::Column(lost));
         }
     }
 }
@@ -55,7 +55,7 @@ pub(in crate::records) fn note_use(column: &Column, id: i64) {
         } else if let Some(gap) = run.gaps.in_cell(column, id)
             && !(gap.is_typed_text() && run.skips_typed_text.get())
         {
-            run.meet(gap);
+            run.note_gap(gap);
         }
     });
 }
@@ -69,12 +69,12 @@ impl Lookups {
             gaps: gaps.clone(),
             changed_at,
             wanted: RefCell::default(),
-            met: RefCell::new(Vec::from_iter(gaps.is_reloading.then_some(Gap::Reloading))),
+            gaps_met: RefCell::new(Vec::from_iter(gaps.is_reloading.then_some(Gap::Reloading))),
             skips_typed_text: Cell::new(false),
         };
         RUN.sync_scope(run, || {
             let result = look(self);
-            let (gaps, wanted) = RUN.with(|run| (run.met.take(), run.wanted.take()));
+            let (gaps, wanted) = RUN.with(|run| (run.gaps_met.take(), run.wanted.take()));
             (Reading { result, gaps, cache: self.cache.clone(), as_of: changed_at }, wanted)
         })
     }
@@ -91,9 +91,11 @@ impl Lookups {
     /// Returns `None` if `look` used a cell that cannot be read. That cell then does not pause the
     /// caller, but a lost column still does.
     pub(crate) fn if_readable<T>(&self, look: impl FnOnce() -> T) -> Option<T> {
-        let (found, met) = setting_gaps_aside(look);
-        let is_readable = met.is_empty();
-        with_run(|run| met.into_iter().filter(Gap::is_whole_column).for_each(|gap| run.meet(gap)));
+        let (found, gaps_met) = setting_gaps_aside(look);
+        let is_readable = gaps_met.is_empty();
+        with_run(|run| {
+            gaps_met.into_iter().filter(Gap::is_whole_column).for_each(|gap| run.note_gap(gap))
+        });
         is_readable.then_some(found)
     }
 
@@ -105,7 +107,7 @@ impl Lookups {
 
     /// Whether all that the closure has used so far was fresh and readable.
     pub(crate) fn is_certain(&self) -> bool {
-        RUN.try_with(|run| run.met.borrow().is_empty() && run.wanted.borrow().is_empty())
+        RUN.try_with(|run| run.gaps_met.borrow().is_empty() && run.wanted.borrow().is_empty())
             .unwrap_or(false)
     }
 }
@@ -113,9 +115,9 @@ impl Lookups {
 /// Runs `look`, and returns its result with the gaps that it met. Those gaps are not added to the
 /// run.
 fn setting_gaps_aside<T>(look: impl FnOnce() -> T) -> (T, Vec<Gap>) {
-    let earlier = RUN.try_with(|run| run.met.take()).unwrap_or_default();
+    let earlier = RUN.try_with(|run| run.gaps_met.take()).unwrap_or_default();
     let found = look();
-    (found, RUN.try_with(|run| run.met.replace(earlier)).unwrap_or_default())
+    (found, RUN.try_with(|run| run.gaps_met.replace(earlier)).unwrap_or_default())
 }
 
 /// A closure's result, with all that it used and could not read.

@@ -95,7 +95,7 @@ impl Lookups {
             let lost = run.gaps.lost.iter().find(|column| column.table == R::TABLE.id);
             if let Some(column) = lost.filter(|_| self.cache.layout().table(R::TABLE.id).is_none())
             {
-                run.meet(Gap::Column(*column));
+                run.note_gap(Gap::Column(*column));
             }
             note(run);
         });

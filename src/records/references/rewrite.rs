@@ -130,7 +130,7 @@ impl<'a> Rewrite<'a> {
         self.edits.cells.retain(|edit| !edit.is_at(table, row, column));
         let before = surveyed(self.survey, table, row, column);
         if before != after {
-            let row_mark = mark_of(self.survey, table, row);
+            let row_mark = row_identity(self.survey, table, row);
             let (table, column) = (table.id.clone(), column.id.clone());
             self.edits.cells.push(CellEdit { table, row, row_mark, column, before, after });
         }
@@ -176,7 +176,7 @@ impl CellEdit {
         // A row that is not in the survey has been deleted, or points at someone else now.
         survey.cells(&table.id, self.row)?;
         let now = surveyed(survey, table, self.row, column);
-        if !self.row_mark.is_null() && mark_of(survey, table, self.row) != self.row_mark {
+        if !self.row_mark.is_null() && row_identity(survey, table, self.row) != self.row_mark {
             return None;
         }
         if now == self.after {
@@ -209,7 +209,7 @@ fn surveyed(survey: &Survey, table: &TableInfo, row: i64, column: &ColumnInfo) -
 }
 
 /// Returns the row's UUID, or else its creation time, or null if the table has neither.
-fn mark_of(survey: &Survey, table: &TableInfo, row: i64) -> Json {
+fn row_identity(survey: &Survey, table: &TableInfo, row: i64) -> Json {
     let filled_by = |formula: &str| {
         let is_it = |column: &&ColumnInfo| {
             let details = survey.layout.details(column);

@@ -27,13 +27,13 @@ pub(crate) struct LastWrite {
 
 #[derive(Default)]
 pub(super) struct Custody {
-    known: Mutex<Known>,
+    known: Mutex<KnownWrites>,
     /// This token is cancelled once another bot has written to the document.
     lost: CancellationToken,
 }
 
 #[derive(Default)]
-struct Known {
+struct KnownWrites {
     /// The highest counter from before this process began to write. A receipt above it is one of
     /// `own_writes`, or else another bot's. This is `None` until the receipts have been read.
     inherited_up_to: Option<u64>,
@@ -114,12 +114,12 @@ impl Records {
         let mut known = self.writer.custody.known.lock();
         known.own_writes.push_front(trace.key);
         known.own_writes.truncate(OWN_WRITES_KEPT);
-        self.raise(Self::sent_mark(), trace.counter())
+        self.raise_counter(Self::sent_mark(), trace.counter())
     }
 
     pub(super) fn note_stored(&self, trace: &Trace) {
         let _turn = self.writer.custody.known.lock();
-        if let Err(error) = self.raise(Self::stored_mark(), trace.counter()) {
+        if let Err(error) = self.raise_counter(Self::stored_mark(), trace.counter()) {
             tracing::error!(%error, "a restore of the document might go unnoticed");
         }
     }
@@ -182,7 +182,7 @@ impl Records {
         self.cache.journal().map_or(Ok(None), |journal| journal.get(mark, &()))
     }
 
-    fn raise(&self, mark: Mark<(), u64, ()>, counter: Option<u64>) -> Result<()> {
+    fn raise_counter(&self, mark: Mark<(), u64, ()>, counter: Option<u64>) -> Result<()> {
         match self.cache.journal().zip(counter) {
             Some((journal, counter)) if Some(counter) > self.counter_in(mark)? => {
                 journal.set(mark, &(), &counter)

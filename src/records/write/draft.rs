@@ -40,14 +40,14 @@ impl<'a> Draft<'a> {
     pub fn row<R: Referable>(&mut self, wanted: &RowRef<R>) -> RowDraft<'_, R> {
         let added = R::UUID.and_then(|uuid| self.added(uuid, wanted.as_str()));
         let row = added.or_else(|| self.records.by_own_ref(wanted));
-        self.over(row)
+        self.row_draft(row)
     }
 
     pub fn row_at<Id: RowId<Row: Cached>>(&mut self, id: Id) -> RowDraft<'_, Id::Row> {
         let is_added = id.get() < 0;
         let row =
             if is_added { Some(Id::Row::blank(id.get()).into()) } else { self.records.get(id) };
-        self.over(row)
+        self.row_draft(row)
     }
 
     /// Finds the row that has `key` in a column. With `or_add`, a missing row is added.
@@ -58,13 +58,13 @@ impl<'a> Draft<'a> {
         or_add: bool,
     ) -> RowDraft<'_, R> {
         if !self.records.is_writable(column) {
-            return self.over(None);
+            return self.row_draft(None);
         }
         let existing = || self.records.find(column, key).into_iter().next();
         let row = self.added(column, key).or_else(existing);
         let add = || R::blank(self.change.add::<R>(column.to(key)).get()).into();
         let row = row.or_else(|| or_add.then(add));
-        self.over(row)
+        self.row_draft(row)
     }
 
     /// Returns the ids of the given rows, for a reference column. Rows that no longer exist are
@@ -76,7 +76,7 @@ impl<'a> Draft<'a> {
         rows.into_iter().filter_map(|row| Some(self.records.by_own_ref(row)?.id())).collect()
     }
 
-    fn over<R>(&mut self, row: Option<Arc<R>>) -> RowDraft<'_, R> {
+    fn row_draft<R>(&mut self, row: Option<Arc<R>>) -> RowDraft<'_, R> {
         RowDraft { records: self.records, change: self.change, row }
     }
 

@@ -93,9 +93,9 @@ impl Records {
         };
         let plan = |lookups: &Lookups| {
             let mut settlement = Settlement::default();
-            lookups.plan_for::<Person>(&mut settlement)?;
-            lookups.plan_for::<Event>(&mut settlement)?;
-            lookups.plan_for::<Donation>(&mut settlement)?;
+            lookups.plan_settlement::<Person>(&mut settlement)?;
+            lookups.plan_settlement::<Event>(&mut settlement)?;
+            lookups.plan_settlement::<Donation>(&mut settlement)?;
             Ok(settlement)
         };
         let planned = Returned::new();
@@ -143,7 +143,7 @@ impl Records {
 }
 
 impl Lookups {
-    fn plan_for<R: Keyed>(&self, settlement: &mut Settlement) -> Result<()> {
+    fn plan_settlement<R: Keyed>(&self, settlement: &mut Settlement) -> Result<()> {
         let Some(journal) = self.cache.journal() else { return Ok(()) };
         let changed_at = self.cache.freshness.changed_at();
         let gaps = self.cache.gaps.read_recursive();

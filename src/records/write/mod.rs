@@ -188,7 +188,7 @@ impl Outgoing<'_> {
             .lock()
             .note_stored(self.trace.key, cache.freshness.next_number());
         self.records.note_stored(&self.trace);
-        cache.take_in(&self.prepared.written_rows(&applied.ret_values), state);
+        cache.apply_own_write(&self.prepared.written_rows(&applied.ret_values), state);
         if !self.prepared.raw_actions.is_empty() {
             cache.mark_stale();
         }

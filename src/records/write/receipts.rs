@@ -250,7 +250,7 @@ impl Records {
         let _in_flight = self.cache.freshness.writes.read().await;
         let (_, state) =
             self.cache.grist.apply_once(&self.receipt_actions(&void_id(key), receipt)).await?;
-        self.cache.take_in(&[], state);
+        self.cache.apply_own_write(&[], state);
         if let Some(stored) = &mut self.writer.receipts.lock().stored {
             stored.push(StoredReceipt { counter: receipt.counter, row: receipt.row() });
             stored.sort_unstable();

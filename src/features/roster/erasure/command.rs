@@ -65,7 +65,11 @@ async fn erase_if_agreed(
     .await?;
     let id = person.id;
     call.say_so_far(&format!("Erasing person #{id}.")).await;
-    let headline = match call.journal.wait_for_result::<bool>(&EraseRecords::named(&person)).await {
+    let headline = match call
+        .journal
+        .wait_for_result::<bool>(&EraseRecords::for_person(&person))
+        .await
+    {
         Some(_) => format!("✅ **Person #{id} is erased** from all that I can reach in Grist."),
         None => format!(
             "⏳ **Person #{id} is being erased.** It is taking a while, and I will go on by myself."

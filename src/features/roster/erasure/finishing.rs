@@ -62,7 +62,7 @@ pub struct EraseRecords {
 impl EraseRecords {
     /// Returns a job with the same id as this person's erasure, so that a command can wait for its
     /// result.
-    pub fn named(person: &Person) -> Self {
+    pub fn for_person(person: &Person) -> Self {
         Self { person: person.to_ref(), traces: person.stored_traces() }
     }
 }

@@ -46,7 +46,7 @@ impl Erasure {
         }
         plan.lock(person);
         plan.lock_named("erasures");
-        let known = Known::of(plan, person)?;
+        let known = Identifiers::of(plan, person)?;
         let traces = known.traces(person);
         let warning =
             if keeps_a_warning { known.fingerprints(plan, Use::Warning) } else { Vec::new() };
@@ -95,7 +95,7 @@ impl Erasure {
 }
 
 /// Every name, address, account and number by which the bot can recognize a person.
-struct Known {
+struct Identifiers {
     names: BTreeSet<String>,
     /// The last words of those names, where nobody else on the roster has them.
     surnames: BTreeSet<String>,
@@ -108,7 +108,7 @@ struct Known {
     matching: Vec<String>,
 }
 
-impl Known {
+impl Identifiers {
     fn of(reader: &Reader, person: &Person) -> Result<Self> {
         let records = &reader.records;
         let mut accounts = records.find::<Account>(account::FORMER_PERSON, person.id);
@@ -186,7 +186,7 @@ impl Known {
 
 /// Adds the person's fingerprints to the list that keeps erased people out of imports. The list is
 /// sorted, which mixes everyone's fingerprints so that none can be tied to a record.
-fn keep_out(plan: &mut Plan, known: &Known) -> Result<()> {
+fn keep_out(plan: &mut Plan, known: &Identifiers) -> Result<()> {
     let mut all = BTreeSet::from_iter(known.fingerprints(plan, Use::KeepingOut));
     if all.is_empty() {
         return Ok(());
@@ -220,7 +220,7 @@ fn end_standing(plan: &mut Plan, person: &Person) -> Result<Option<String>> {
 
 /// Links each unprocessed screener to the person, so that it is erased too, if it has an address
 /// that only they have. Returns a sentence for each such screener.
-fn claim_open_screeners(plan: &mut Plan, person: &Person, known: &Known) -> Vec<String> {
+fn claim_open_screeners(plan: &mut Plan, person: &Person, known: &Identifiers) -> Vec<String> {
     let mut lines = Vec::new();
     for screener in plan.records.find::<Screener>(screener::PERSON, PersonId(0)) {
         let key = plan.if_readable(|| email_key(&screener.address())).unwrap_or_default();

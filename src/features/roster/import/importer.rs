@@ -20,7 +20,7 @@ use crate::records::Room;
 /// Grist refuses a write of more than 1 MB.
 const BYTES_PER_WRITE: usize = 800_000;
 /// If an import is unfinished after this long, and is no longer running, the committee is told.
-const LOOK_AFTER: TimeDelta = TimeDelta::minutes(2);
+const REPORT_UNFINISHED_AFTER: TimeDelta = TimeDelta::minutes(2);
 
 /// A list that has been read, and not yet compared with the document.
 pub struct Source {
@@ -209,7 +209,7 @@ impl<'a> Importer<'a> {
         let import = unfinished.unwrap_or_else(Uuid::new_v4);
         let report = ReportImport(import);
         let mut batch = Batch::default();
-        batch.enqueue_at(bot.now() + LOOK_AFTER, &report);
+        batch.enqueue_at(bot.now() + REPORT_UNFINISHED_AFTER, &report);
         self.jobs.map(|jobs| jobs.store_durably(&batch)).transpose()?;
         let (parts, source_digest) = (work.parts(), source.digest());
         let mut stored = Ok(());
@@ -237,7 +237,8 @@ impl<'a> Importer<'a> {
                     &Part { import, source, officer: self.asker.user, is_last, changes },
                 )
             };
-            stored = bot.write(decide).await.map_err(|error| stopped(error, index, parts.len()));
+            stored =
+                bot.write(decide).await.map_err(|error| explain_stop(error, index, parts.len()));
             if stored.is_err() {
                 break;
             }
@@ -275,7 +276,7 @@ fn refuse_without_room(room: Option<Room>, needed: usize) -> Result<()> {
 }
 
 /// Says where an import stands after one of its writes has failed.
-fn stopped(error: Error, done: usize, all: usize) -> Error {
+fn explain_stop(error: Error, done: usize, all: usize) -> Error {
     match error.for_user() {
         Error::Mistake(cause) if done == 0 => {
             Error::Mistake(format!("{cause} Nothing was imported."))

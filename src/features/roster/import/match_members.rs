@@ -63,9 +63,9 @@ impl<'a> Matcher<'a> {
         }
         let account = self.accounts.get(&fold_handle(&entry.discord)).copied();
         let candidates = self.roster.candidates(self.reader, entry, account);
-        match best_of(&candidates)[..] {
+        match certain_matches(&candidates)[..] {
             [] => {}
-            [only] => return self.complete(entry, account, only),
+            [only] => return self.complete_record(entry, account, only),
             ref several => {
                 let reason = format!(
                     "{} If they are one person, merge them with /roster merge. If not, correct the row.",
@@ -92,7 +92,7 @@ impl<'a> Matcher<'a> {
         };
         let answer = self.answers.by_line.get(&entry.line).copied();
         if let Some(known) = resembling.iter().find(says_nothing_new).filter(|_| answer.is_none()) {
-            let mut line = self.complete(entry, account, known);
+            let mut line = self.complete_record(entry, account, known);
             line.reason +=
                 " The row has nothing new for them. If it is someone else, use /roster add.";
             return line;
@@ -105,7 +105,7 @@ impl<'a> Matcher<'a> {
             true => return self.add(entry, account, &candidates),
         };
         let line = match (answer, &resembling[..]) {
-            (Some(Answer::Same), [only]) => self.complete(entry, account, only),
+            (Some(Answer::Same), [only]) => self.complete_record(entry, account, only),
             (Some(Answer::Different), _) => self.add(entry, account, &candidates),
             _ => Line::new(entry, Verdict::Doubtful, &text),
         };
@@ -168,14 +168,22 @@ impl<'a> Matcher<'a> {
             different_from: lookalikes.iter().map(|it| self.roster.key_of(it.index)).collect(),
             ..Enrolment::default()
         };
-        let reason =
-            format!("They get: {}.{}", enrolment.describe().join("; "), unlinked(entry, account));
+        let reason = format!(
+            "They get: {}.{}",
+            enrolment.describe().join("; "),
+            remark_if_unlinked(entry, account)
+        );
         self.roster.add(self.reader, entry, account, &enrolment);
         self.enrolments.push(enrolment);
         Line::new(entry, Verdict::New, reason)
     }
 
-    fn complete(&mut self, entry: &Entry, account: Option<&Newcomer>, found: &Candidate) -> Line {
+    fn complete_record(
+        &mut self,
+        entry: &Entry,
+        account: Option<&Newcomer>,
+        found: &Candidate,
+    ) -> Line {
         let known = format!(
             "It has the same {} as {}.",
             found.clues.describe(),
@@ -270,7 +278,7 @@ impl<'a> Matcher<'a> {
         let status =
             entry.status.as_ref().or(person.status().is_none().then_some(self.default_status));
         if let Some(status) = status.filter(|status| person.status() != Some(status)) {
-            match why_not(self.reader, person, status) {
+            match why_status_stays(self.reader, person, status) {
                 Some(reason) => {
                     remarks +=
                         &format!(" The list says “{}”. {STATUS_STAYS} {reason}.", status.name())
@@ -303,10 +311,12 @@ pub fn note_on_statuses(lines: &[Line]) -> Option<String> {
 
 /// Returns the candidates who are certainly the row's person. More than one means that the row's
 /// clues point to different people.
-fn best_of(candidates: &[Candidate]) -> Vec<&Candidate> {
-    let mut sure = Vec::from_iter(candidates.iter().filter(|it| it.clues.identify()));
+fn certain_matches(candidates: &[Candidate]) -> Vec<&Candidate> {
+    let mut sure = Vec::from_iter(candidates.iter().filter(|it| it.clues.prove_identity()));
     if sure.is_empty() {
-        sure.extend(candidates.iter().filter(|it| it.clues.suffice(candidates.len() == 1)));
+        sure.extend(
+            candidates.iter().filter(|it| it.clues.are_enough_together(candidates.len() == 1)),
+        );
     }
     // If someone else has the row's number, include them too. The row is then doubtful, and cannot
     // give one person the number of another.
@@ -329,7 +339,7 @@ fn names_to_keep(entry: &Entry, account: Option<&Newcomer>) -> Vec<String> {
     names
 }
 
-fn unlinked(entry: &Entry, account: Option<&Newcomer>) -> String {
+fn remark_if_unlinked(entry: &Entry, account: Option<&Newcomer>) -> String {
     match account.is_none() && !entry.discord.is_empty() {
         true => format!(
             " Nobody on the server has the username {}, so no account is linked.",
@@ -340,7 +350,7 @@ fn unlinked(entry: &Entry, account: Option<&Newcomer>) -> String {
 }
 
 /// Returns why an import may not give the person this status, or `None` if it may.
-fn why_not(reader: &Reader, person: &Person, status: &Status) -> Option<String> {
+fn why_status_stays(reader: &Reader, person: &Person, status: &Status) -> Option<String> {
     if person.is_barred() || person.is_suspended() {
         Some(format!("no import lifts “{}”", person.status()?.name()))
     } else if status.is_suspended() {

@@ -23,7 +23,7 @@ pub const PAGE: Page = Page {
 
 /// The preview shows at most this many rows for each verdict. The download has every row.
 const MOST_SHOWN: usize = 200;
-const LOST: &str =
+const PAGE_OUT_OF_DATE: &str =
     "That page is out of date, so nothing was changed. Please upload the file again.";
 
 macro_rules! page {
@@ -95,7 +95,7 @@ async fn answer(visit: &Visit) -> Result<Shown> {
                 json!({"paragraphs": [sentence], "lists": lists})
             ))
         }
-        step => go_on(&importer, &mut session, form, step).await,
+        step => step_with_upload(&importer, &mut session, form, step).await,
     }
 }
 
@@ -136,7 +136,7 @@ async fn columns(
 }
 
 /// Handles the steps that need an uploaded file: the columns, the preview and the import itself.
-async fn go_on(
+async fn step_with_upload(
     importer: &Importer<'_>,
     session: &mut Session,
     form: &Submitted,
@@ -146,7 +146,7 @@ async fn go_on(
     else {
         return match session.stored.as_ref().filter(|(id, _)| id == form.field("upload")) {
             Some((_, values)) => Ok(result(values)),
-            None => start(importer, form, LOST).await,
+            None => start(importer, form, PAGE_OUT_OF_DATE).await,
         };
     };
     match step {

@@ -26,13 +26,13 @@ enum Key {
 }
 
 /// Someone on the roster, or someone whom an earlier row adds.
-struct Known {
+struct IndexedPerson {
     key: String,
     person: Option<Arc<Person>>,
     /// The first line of the list that was matched with this person.
     line: Option<usize>,
     /// The status and the end of dues that the first line gives.
-    said: (Option<Status>, Option<NaiveDate>),
+    status_and_dues: (Option<Status>, Option<NaiveDate>),
     /// The person's names, after `fold_handle`.
     names: Vec<String>,
     has_account: bool,
@@ -62,14 +62,14 @@ impl Clues {
     /// Whether the row is certainly this person. An account is proof. A number may be mistyped, so
     /// it also needs a similar name or the same address. If there is no name to compare, a number
     /// is enough unless the addresses differ.
-    pub fn identify(self) -> bool {
+    pub fn prove_identity(self) -> bool {
         let fits = self.similar_name || self.address || (self.is_nameless && !self.other_address);
         self.account || (self.number && fits)
     }
 
     /// Whether the weaker clues together identify the person, for a row that proves nobody's
     /// identity.
-    pub fn suffice(self, is_the_only_candidate: bool) -> bool {
+    pub fn are_enough_together(self, is_the_only_candidate: bool) -> bool {
         let fitting =
             [self.address, self.part_of_number, self.similar_name].iter().filter(|it| **it).count();
         !self.other_identifier
@@ -99,7 +99,7 @@ pub struct Candidate {
 }
 
 pub struct RosterIndex {
-    known: Vec<Known>,
+    known: Vec<IndexedPerson>,
     by_id: HashMap<PersonId, usize>,
     by_key: HashMap<Key, Vec<usize>>,
     numbers: Numbers,
@@ -113,10 +113,10 @@ impl RosterIndex {
             Self { known: Vec::new(), by_id: HashMap::new(), by_key: HashMap::new(), numbers };
         for person in records.select(|person: &Person| !person.is_erased()) {
             roster.by_id.insert(person.id, roster.known.len());
-            roster.known.push(Known {
+            roster.known.push(IndexedPerson {
                 key: person.to_ref().to_string(),
                 line: None,
-                said: (None, None),
+                status_and_dues: (None, None),
                 names: Vec::new(),
                 has_account: person.account().is_some(),
                 has_number: !person.shown_number().is_empty(),
@@ -132,11 +132,11 @@ impl RosterIndex {
                 .address_keys()
                 .into_iter()
                 .chain(row.former_email_keys().into_iter().map(String::from));
-            roster.file(index, addresses.map(Key::Address));
-            roster.file_names(index, row.names().filter(|name| !name.starts_with("temp_")));
+            roster.add_keys(index, addresses.map(Key::Address));
+            roster.add_names(index, row.names().filter(|name| !name.starts_with("temp_")));
             if let Some(account) = row.account().and_then(|id| records.get(id)) {
-                roster.file(index, account.snowflake().map(|user| Key::Account(user.into())));
-                roster.file(index, [Key::Username(fold_handle(account.username()))]);
+                roster.add_keys(index, account.snowflake().map(|user| Key::Account(user.into())));
+                roster.add_keys(index, [Key::Username(fold_handle(account.username()))]);
             }
         }
         roster
@@ -220,7 +220,7 @@ impl RosterIndex {
 
     /// Whether a row gives someone another status, or later dues, than their first line did.
     pub fn is_contradicted_by(&self, index: usize, entry: &Entry) -> bool {
-        let (status, until) = &self.known[index].said;
+        let (status, until) = &self.known[index].status_and_dues;
         (entry.status.is_some() && entry.status != *status) || entry.until > *until
     }
 
@@ -230,8 +230,8 @@ impl RosterIndex {
 
     pub fn describe(&self, index: usize) -> String {
         match &self.known[index] {
-            Known { line: Some(line @ 1..), .. } => format!("line {line}"),
-            Known { person: Some(person), .. } => {
+            IndexedPerson { line: Some(line @ 1..), .. } => format!("line {line}"),
+            IndexedPerson { person: Some(person), .. } => {
                 format!(
                     "{} (#{}, {})",
                     people::menu_label(person),
@@ -239,7 +239,7 @@ impl RosterIndex {
                     person.status().map_or("no status", |it| it.name())
                 )
             }
-            Known { names, .. } => label(names.first().map_or("", String::as_str), 40),
+            IndexedPerson { names, .. } => label(names.first().map_or("", String::as_str), 40),
         }
     }
 
@@ -252,17 +252,17 @@ impl RosterIndex {
         enrolment: &Enrolment,
     ) {
         let (key, names) = (enrolment.key.clone(), Vec::new());
-        self.known.push(Known {
+        self.known.push(IndexedPerson {
             key,
             person: None,
             line: None,
-            said: (None, None),
+            status_and_dues: (None, None),
             names,
             has_account: false,
             has_number: false,
             has_address: false,
         });
-        self.file_names(self.known.len() - 1, names_in(entry, account));
+        self.add_names(self.known.len() - 1, names_in(entry, account));
         self.claim(chapter, self.known.len() - 1, entry, enrolment);
     }
 
@@ -277,20 +277,20 @@ impl RosterIndex {
     ) {
         let known = &mut self.known[index];
         known.line = Some(entry.line);
-        known.said = (entry.status.clone(), entry.until);
+        known.status_and_dues = (entry.status.clone(), entry.until);
         known.has_account |= account.is_some();
         known.has_number |= !number.is_empty();
         known.has_address |= !email.is_empty();
-        self.file(index, account.as_ref().map(|account| Key::Account(account.user)));
-        self.file(
+        self.add_keys(index, account.as_ref().map(|account| Key::Account(account.user)));
+        self.add_keys(
             index,
             (!number.is_empty()).then(|| Key::Number(numbers::whole(chapter, number))),
         );
-        self.file(index, (!email.is_empty()).then(|| Key::Address(email_key(email))));
-        self.file_names(index, entry.names());
+        self.add_keys(index, (!email.is_empty()).then(|| Key::Address(email_key(email))));
+        self.add_names(index, entry.names());
     }
 
-    fn file(&mut self, index: usize, keys: impl IntoIterator<Item = Key>) {
+    fn add_keys(&mut self, index: usize, keys: impl IntoIterator<Item = Key>) {
         for key in keys {
             let holders = self.by_key.entry(key).or_default();
             holders.extend(
@@ -299,9 +299,9 @@ impl RosterIndex {
         }
     }
 
-    fn file_names<'a>(&mut self, index: usize, names: impl Iterator<Item = &'a str>) {
+    fn add_names<'a>(&mut self, index: usize, names: impl Iterator<Item = &'a str>) {
         let names = Vec::from_iter(names.map(fold_handle).filter(|name| !name.is_empty()));
-        self.file(index, names.iter().cloned().map(Key::Name));
+        self.add_keys(index, names.iter().cloned().map(Key::Name));
         self.known[index].names.extend(names);
     }
 }

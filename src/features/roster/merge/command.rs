@@ -82,7 +82,7 @@ fn listing(reader: &Reader) -> Result<Message> {
         .with_all(shown.iter().map(|pair| pair.button())))
 }
 
-fn both(reader: &Reader, [kept, duplicate]: &Refs) -> Result<[Arc<Person>; 2]> {
+fn require_pair(reader: &Reader, [kept, duplicate]: &Refs) -> Result<[Arc<Person>; 2]> {
     reader.records.require(&[person::MERGED_INTO, person::DIFFERENT_FROM, undo::CHANGES])?;
     let people = [reader.records.require_row(kept)?, reader.records.require_row(duplicate)?];
     if people[0].id == people[1].id {
@@ -99,7 +99,7 @@ fn both(reader: &Reader, [kept, duplicate]: &Refs) -> Result<[Arc<Person>; 2]> {
 }
 
 async fn compare(call: &Call, refs: Refs) -> Result<()> {
-    let mut people = call.read(|reader| both(reader, &refs)).await?;
+    let mut people = call.read(|reader| require_pair(reader, &refs)).await?;
     let survey = call.records.survey(people.iter().map(|person| person.id).collect()).await?;
     loop {
         let refs = people.each_ref().map(|person| person.to_ref());
@@ -112,7 +112,7 @@ async fn compare(call: &Call, refs: Refs) -> Result<()> {
             false => None,
         };
         let preview = |plan: &mut Plan| {
-            let [kept, duplicate] = &both(plan, &refs)?;
+            let [kept, duplicate] = &require_pair(plan, &refs)?;
             let consequences =
                 Merge { kept, duplicate, survey: &survey, address: address.as_deref() }
                     .plan(plan)?;
@@ -145,7 +145,7 @@ async fn carry_out(
     let names =
         format!("#{} into {} (#{})", as_shown[1].id, people::name(&as_shown[0]), as_shown[0].id);
     let decide = |plan: &mut Plan, survey: &Survey| {
-        let people = both(plan, &refs)?;
+        let people = require_pair(plan, &refs)?;
         let [kept, duplicate] = &people;
         let is_as_shown = people
             .iter()
@@ -183,7 +183,7 @@ async fn carry_out(
 }
 
 fn mark_as_different(plan: &mut Plan, caller: &Caller, refs: &Refs) -> Result<String> {
-    let [first, second] = &both(plan, refs)?;
+    let [first, second] = &require_pair(plan, refs)?;
     plan.lock(&**first);
     plan.draft().row_at(first.id).include(person::DIFFERENT_FROM, second.key(), true);
     plan.also_does.push((

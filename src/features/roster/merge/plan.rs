@@ -246,7 +246,7 @@ impl Merge<'_> {
         status: Option<&Status>,
     ) -> Option<String> {
         let Self { kept, duplicate, .. } = *self;
-        let [its, theirs] =
+        let [kept_user, duplicate_user] =
             [kept, duplicate].map(|it| plan.records.snowflake_of(it).map(UserId::from));
         let holder = if kept.account().is_some() { kept } else { duplicate };
         rewrite.set(kept.id, person::ACCOUNT, holder.account());
@@ -259,10 +259,15 @@ impl Merge<'_> {
             });
         }
         let is_barred = status.is_some_and(Status::bars_from_office);
-        plan.shuts_out
-            .extend(its.or(theirs).filter(|_| is_barred || (holder.is_vetted() && !is_vetted)));
+        plan.shuts_out.extend(
+            kept_user
+                .or(duplicate_user)
+                .filter(|_| is_barred || (holder.is_vetted() && !is_vetted)),
+        );
 
-        let unlinked = theirs.filter(|theirs| its.is_some_and(|its| its != *theirs))?;
+        let unlinked = duplicate_user.filter(|duplicate_user| {
+            kept_user.is_some_and(|kept_user| kept_user != *duplicate_user)
+        })?;
         let account = plan.records.get(duplicate.account()?)?;
         rewrite.set(account.id, account::FORMER_PERSON, kept.id);
         plan.shuts_out.insert(unlinked);

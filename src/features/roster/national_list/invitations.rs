@@ -67,7 +67,7 @@ impl Recheck for NotOptedOut {
 
 async fn opt_out_by_link(visit: &Visit) -> Result<Shown> {
     if visit.is_submitted {
-        visit.bot.write(|plan| Ok(close_address(plan, &visit.link.argument))).await?;
+        visit.bot.write(|plan| Ok(opt_out_rows(plan, &visit.link.argument))).await?;
         visit.bot.records.unload_lists();
     }
     Ok(Shown::Html {
@@ -78,7 +78,7 @@ async fn opt_out_by_link(visit: &Visit) -> Result<Shown> {
 }
 
 /// Opts out every row of the list whose address has this key, and returns whether there are any.
-fn close_address(plan: &mut Plan, key: &str) -> bool {
+fn opt_out_rows(plan: &mut Plan, key: &str) -> bool {
     let rows = plan.records.find::<NationalMember>(national::EMAIL_KEY, key);
     let open = rows.iter().filter(|row| !row.has_opted_out());
     open.for_each(|row| plan.change.update(row.id, national::OPTED_OUT.to(true)));
@@ -137,7 +137,7 @@ pub async fn start_if_agreed(call: &Call, findings: &Findings) -> Result<()> {
 
 pub fn opt_out(plan: &mut Plan, address: &str) -> Result<String> {
     let shown = escape(&mask_email(address));
-    if !close_address(plan, &email_key(address)) {
+    if !opt_out_rows(plan, &email_key(address)) {
         refuse!("Nobody on the national list has the address {shown}. Please check its spelling.");
     }
     Ok(format!("✅ I will send no invitation to {shown}."))

@@ -71,7 +71,7 @@ impl Differences {
     }
 
     /// How many people would lose a role.
-    pub fn losers(&self) -> usize {
+    pub fn people_losing_a_role(&self) -> usize {
         BTreeSet::from_iter(
             self.changes.keys().filter(|change| !change.held).map(|change| change.user),
         )

@@ -5,7 +5,7 @@ use crate::features::prelude::*;
 use crate::features::roster::import::from_discord;
 
 /// If more people than this would lose a role, the officer must confirm a second time.
-const FEW: usize = 5;
+const CONFIRM_TWICE_ABOVE: usize = 5;
 
 /// Compare Discord's roles with the roster, and offer to correct them
 ///
@@ -35,7 +35,10 @@ pub async fn mend(call: &Call, only: Option<serenity::all::RoleId>) -> Result<()
                 "add",
                 "Add them to the roster",
             );
-        Ok((list.into(), (differences.losers(), Vec::from_iter(differences.changes.into_keys()))))
+        Ok((
+            list.into(),
+            (differences.people_losing_a_role(), Vec::from_iter(differences.changes.into_keys())),
+        ))
     };
     let Some((pressed, (losers, agreed))) = call.dialog.browse(compare).await? else {
         return Ok(());
@@ -43,7 +46,7 @@ pub async fn mend(call: &Call, only: Option<serenity::all::RoleId>) -> Result<()
     if pressed == "add" {
         return from_discord::add_if_agreed(call.clone()).await;
     }
-    if losers > FEW {
+    if losers > CONFIRM_TWICE_ABOVE {
         let question = format!(
             "⚠️ This takes a role from **{losers} people**. Is the roster right about all of them?"
         );
