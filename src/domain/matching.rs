@@ -28,6 +28,12 @@ pub fn fold(name: &str) -> String {
     plain.split_whitespace().collect::<Vec<_>>().join(" ")
 }
 
+/// Whether Grist made this handle up, for someone who has not chosen one. It tells nobody who they
+/// are.
+pub(crate) fn is_temporary_handle(name: &str) -> bool {
+    name.starts_with("temp_")
+}
+
 /// [`fold`], and without a leading `@` or an old `#1234`.
 pub fn fold_handle(handle: &str) -> String {
     let handle = clean(handle);

@@ -227,10 +227,9 @@ impl Marks {
         self.0.keys(mark)
     }
 
-    /// Whether a job is in the journal with no result yet. That includes a job that has been given
-    /// up, but not a paused job.
+    /// Whether a job is still to run. A job that has been given up is not.
     pub fn is_planned(&self, job: &impl BackgroundJob) -> Result<bool> {
-        Ok(matches!(self.0.progress(&job.id())?, Some((_, None))))
+        self.0.is_in_state(&job.id(), "waiting")
     }
 
     /// Appends to the list in a mark any items that it lacks, and returns the whole list. Read-only

@@ -258,11 +258,12 @@ impl Journal {
     }
 
     pub fn gave_up(&self, id: &str) -> Result<bool> {
-        Ok(self
-            .database
-            .read()
-            .prepare_cached("SELECT 1 FROM jobs WHERE id = ?1 AND state = 'failed'")?
-            .exists([id])?)
+        self.is_in_state(id, "failed")
+    }
+
+    pub(super) fn is_in_state(&self, id: &str, state: &str) -> Result<bool> {
+        let sql = "SELECT 1 FROM jobs WHERE id = ?1 AND state = ?2";
+        Ok(self.database.read().prepare_cached(sql)?.exists([id, state])?)
     }
 
     pub fn backlog(&self) -> Result<Backlog> {

@@ -136,7 +136,7 @@ impl Runner {
             kind: job.kind.clone(),
             description: unreadable_job(&job.id),
             error: Error::fault(
-                "this version of pssbot cannot read the job, so it is set aside until one starts that can",
+                "this version of pssbot cannot read the job, so it is kept until you run a version that can",
             ),
             gave_up: true,
         });

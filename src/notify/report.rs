@@ -12,7 +12,7 @@ const UNREACHABLE: &str = "⚠️ Could not be reached, so please tell them your
 const DO_NOT_CONTACT: &str = "Not contacted, because they asked not to be";
 const NOT_ELIGIBLE: &str = "⚠️ Not told, because their status on the roster does not allow it";
 const NOT_ON_THE_LIST: &str = "Not contacted, because this bot is limited to a test list";
-const NO_LONGER_TRUE: &str = "Not told, because it changed again before the message went out";
+const NO_LONGER_TRUE: &str = "Not told, because a later change made the message out of date";
 const NOT_YET: &str = "Not told yet, and I will keep trying";
 const HEADINGS: [&str; 8] = [
     BY_DM,

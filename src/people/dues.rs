@@ -30,7 +30,7 @@ pub fn doubt_about_dues(reader: &Reader, person: &Person) -> Option<String> {
         let column =
             inputs.into_iter().find(|column| reader.records.holds_typed_text(row.id, *column))?;
         let name = reader.records.name_of(column);
-        Some(format!("`{name}` in row {} holds text that does not fit", row.id))
+        Some(format!("`{name}` in row {} holds text of the wrong kind for its column", row.id))
     })
 }
 

@@ -49,7 +49,7 @@ pub fn number_warnings(reader: &Reader, number: &str) -> Vec<String> {
     holders
         .extend(erased::remembered_by(reader, Clue::Number(&mask(number), &number_check(number))));
     let barred = barred_among(reader, holders);
-    barred.iter().map(|other| warning("national number, as far as I can tell,", other)).collect()
+    barred.iter().map(|other| warning("national number (probably)", other)).collect()
 }
 
 /// Returns warnings if someone who is not vetted was rejected before, or shares a name or an

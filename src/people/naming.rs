@@ -4,6 +4,7 @@ use super::screeners_of;
 use crate::bot::Reader;
 use crate::discord::text::{escape, excerpt, label};
 use crate::domain::dates::show_day;
+use crate::domain::matching::is_temporary_handle;
 use crate::domain::status::Status;
 use crate::notify::{NamedNotice, Notice};
 use crate::records::tables::{Person, PersonId};
@@ -12,7 +13,7 @@ use crate::records::tables::{Person, PersonId};
 pub fn menu_label(person: &Person) -> String {
     // Grist gives an applicant a temporary handle, which tells nobody who they are.
     let mut names = std::iter::once(person.handle()).chain(person.aliases());
-    match names.find(|name| !name.is_empty() && !name.starts_with("temp_")) {
+    match names.find(|name| !name.is_empty() && !is_temporary_handle(name)) {
         Some(name) => label(name, 40),
         None => format!("person #{}", person.id),
     }

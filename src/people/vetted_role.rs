@@ -31,6 +31,8 @@ enum RoleChange {
     Made,
     Absent,
     Refused,
+    /// Their status changed again before the job ran.
+    NoLongerWanted,
 }
 
 struct Standing {
@@ -111,6 +113,9 @@ impl SetVettedRole {
             (Some(RoleChange::Refused), _) => {
                 "⚠️ Discord refused the role change, so please make it by hand. The admin has been told."
             }
+            (Some(RoleChange::NoLongerWanted), _) => {
+                "Their status has changed again, so I left their vetted role as it was."
+            }
             (None, _) => "⏳ Their role is not changed yet; I will keep trying.",
         }
     }
@@ -134,7 +139,7 @@ impl SetVettedRole {
             return Ok(RoleChange::Absent);
         }
         if standing.is_vetted != self.held {
-            return Ok(RoleChange::Made);
+            return Ok(RoleChange::NoLongerWanted);
         }
         match bot.discord.set_role(user, role, self.held).await {
             Ok(true) => Ok(RoleChange::Made),

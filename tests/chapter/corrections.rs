@@ -81,7 +81,7 @@ async fn a_question_is_asked_again_if_the_dues_change_meanwhile_and_a_second_yes
     assert_says!(first, "Sep 19 2027 → none ⚠️ They would no longer be paid up");
     chapter.set_scene("give 25 Ada Quillfeather").await;
     let again = first.press("Unlink").await.unwrap();
-    assert_says!(again, "Sep 18 2028, as now");
+    assert_says!(again, "Sep 18 2028 (no change)");
     assert_says!(again.press("Unlink").await.unwrap(), "is unmatched", "[Correct for Ada]");
     assert_says!(second.press("Unlink").await.unwrap(), "has no member");
 }

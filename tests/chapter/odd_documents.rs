@@ -32,7 +32,7 @@ async fn an_odd_cell_shows_as_unknown_and_the_command_works() {
     assert_says!(
         chapter.alerts(),
         "`People.is_ToG` has an error",
-        "`Local_donations.amount` holds text that does not fit, in row 3"
+        "`Local_donations.amount` holds text of the wrong kind for its column, in row 3"
     );
 }
 
@@ -46,7 +46,7 @@ async fn discord_ids_kept_as_numbers_resolve_to_nobody() {
         chapter.play("as ada\n/member me info").await,
         "`Discord_users.discord_id` has the type Numeric"
     );
-    assert_says!(chapter.alerts(), "That pauses: every command that takes a member");
+    assert_says!(chapter.alerts(), "this is paused: every command that takes a member");
     assert_says!(
         pssbot::doctor::Report::of(&chapter.stage.settings).await.unwrap(),
         "FAIL  Discord_users.discord_id is Numeric"

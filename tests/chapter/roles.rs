@@ -49,7 +49,7 @@ async fn taking_a_role_from_more_than_five_is_asked_about_again() {
     );
     assert_eq!(roles_of(&chapter, "ada"), [world::VETTED]);
     assert_says!(
-        chapter.play("/roster roles\npress Update\npress Take them").await,
+        chapter.play("/roster roles\npress Update\npress Take the roles").await,
         "Roles taken: 6"
     );
     assert_eq!(roles_of(&chapter, "ada"), [0; 0]);

@@ -49,7 +49,7 @@ pub async fn add(
         )?);
         if status.is_applicant() {
             refuse!(
-                "An applicant comes in by the screener, because it gives them the chapter's information. Please send them its link."
+                "Applicants cannot be added by hand. Please send them the link to the screener form, which also gives them the chapter's information."
             );
         }
         let gets_the_role = status.is_vetted() && account.is_some();

@@ -128,7 +128,7 @@ impl Edit<'_> {
                 let old = regions::of(self.plan, person);
                 if regions.is_empty() && person.regions().is_empty() && !old.is_empty() {
                     refuse!(
-                        "An applicant has the region on their screener until you give another."
+                        "This applicant's region comes from their screener, so it cannot be removed. You can give them another region instead."
                     );
                 }
                 regions::set(self.plan, person, &regions)?;

@@ -3,7 +3,7 @@
 use super::buttons::show_person;
 use crate::discord::text::width;
 use crate::domain::masking::{emails_in, is_email};
-use crate::domain::matching::fold_handle;
+use crate::domain::matching::{fold_handle, is_temporary_handle};
 use crate::domain::status::Status;
 use crate::domain::typed::{address, clean};
 use crate::features::prelude::*;
@@ -143,7 +143,7 @@ impl Found {
 
         let has_part = |person: &Person| {
             let mut names = person.names();
-            names.any(|alias| !alias.starts_with("temp_") && fold_handle(alias).contains(&name))
+            names.any(|alias| !is_temporary_handle(alias) && fold_handle(alias).contains(&name))
         };
         let mut people = Vec::from_iter(people::from_text(reader, typed).ok());
         for person in

@@ -274,7 +274,10 @@ impl Cache {
                 }
             }
             Gap::Cell { column, id, cell: Cell::Text(_) } => {
-                format!("`{}` in row {id} holds text that does not fit", layout.name_of(column))
+                format!(
+                    "`{}` in row {id} holds text of the wrong kind for its column",
+                    layout.name_of(column)
+                )
             }
             Gap::Cell { column, id, .. } => {
                 format!("`{}` in row {id} has an error, or is hidden", layout.name_of(column))

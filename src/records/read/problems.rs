@@ -51,7 +51,7 @@ impl Lookups {
             let what = self.cache.describe(&Gap::Column(*column));
             let is_formula = gaps.changed_formulas.contains(column);
             let kind = if is_formula { ProblemKind::Formula } else { ProblemKind::Column };
-            let sentence = format!("{what}. That pauses: {needed_by}.");
+            let sentence = format!("{what}. Until it is put right, this is paused: {needed_by}.");
             if !problems.iter().any(|problem| problem.sentence == sentence) {
                 problems.push(Problem { kind, keys: vec![what], sentence });
             }
@@ -80,7 +80,8 @@ impl Lookups {
             let rows = rows(&ids);
             if is_text {
                 let keys = ids.iter().map(|id| format!("text in {name} {id}")).collect();
-                let sentence = format!("`{name}` holds text that does not fit, in {rows}.");
+                let sentence =
+                    format!("`{name}` holds text of the wrong kind for its column, in {rows}.");
                 return Problem { kind: ProblemKind::Cells, keys, sentence };
             }
             let sentence = format!("`{name}` has an error, or is hidden, in {rows}.");

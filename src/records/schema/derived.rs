@@ -8,7 +8,7 @@ use chrono::{DateTime, NaiveDate, TimeDelta, Utc};
 use super::row::Record;
 use super::tables::*;
 use crate::domain::masking::{mask, mask_email};
-use crate::domain::matching::{email_key, fold};
+use crate::domain::matching::{email_key, fold, is_temporary_handle};
 use crate::domain::money::{CARRIED_OVER, DonationKind};
 use crate::domain::order_note::{Frequency, OrderNote, USUAL_CURRENCY};
 use crate::domain::status::Status;
@@ -33,7 +33,7 @@ impl Person {
     pub(crate) fn name_in_letters(&self) -> Option<&str> {
         let names = [self.handle()].into_iter().chain(self.aliases());
         let mut names = names.map(|name| name.trim().trim_start_matches('@'));
-        let name = names.find(|name| !name.is_empty() && !name.starts_with("temp_"));
+        let name = names.find(|name| !name.is_empty() && !is_temporary_handle(name));
         // An applicant chooses their own name, and must not be able to put a link in our letters.
         name.filter(|name| !name.contains('/'))
     }

@@ -189,7 +189,7 @@ fn as_references(field: &Field, layout: &Layout) -> Result<Value> {
             _ if text.is_empty() => {}
             Some(id) => rows.push(Value::Ref(id)),
             None => refuse!(
-                "`{}` takes only a value from its own table in Grist, and that is not one. Pick one from the list, or add it there first.",
+                "In Grist, `{}` can only hold one of the rows of another table, and none of them matches what you typed. Pick one from the list, or add it in Grist first.",
                 layout.name_of(&field.column)
             ),
         }

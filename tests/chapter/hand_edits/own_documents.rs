@@ -26,7 +26,7 @@ async fn a_reference_for_the_location_and_a_list_for_the_region_are_read_and_wri
     assert_says!(chapter.discord().threads(world::EVENTS_FORUM)[0].name, "P2 · North ·");
     assert_says!(
         chapter.play("in general\n/event new date:2/6 region:East structured_event:P1 location:Somewhere\npress Create the event").await,
-        "takes only a value from its own table"
+        "can only hold one of the rows of another table"
     );
 }
 

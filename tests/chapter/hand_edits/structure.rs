@@ -56,7 +56,7 @@ async fn losing_the_date_pauses_events_and_nothing_else_until_it_is_mended() {
         assert_says!(chapter.discord().threads(world::INSTRUCTION)[0].name, "Dec 30");
         let alerts = chapter.messages(world::ALERTS);
         let [alert] = alerts.as_slice() else { panic!("one alert: {alerts:?}") };
-        assert_says!(alert, "`Events.event_datetime`", "That pauses: /event new and reschedule");
+        assert_says!(alert, "`Events.event_datetime`", "this is paused: /event new and reschedule");
 
         chapter.by_hand(repair).await;
         chapter.wait_for_the_check().await;
@@ -139,7 +139,10 @@ async fn typed_text_is_shown_and_never_overwritten() {
     );
     let row = chapter.row("Events", event.row).await;
     assert_eq!([&row["attendees"], &row["capacity"]], [&typed["attendees"], &typed["capacity"]]);
-    assert_says!(chapter.alerts(), "`Events.attendees` holds text that does not fit, in row 6");
+    assert_says!(
+        chapter.alerts(),
+        "`Events.attendees` holds text of the wrong kind for its column, in row 6"
+    );
     assert_never_says!(chapter.alerts(), "Dee");
 }
 

@@ -79,7 +79,7 @@ async fn an_identifier_comes_first_and_two_that_disagree_decide_nothing() {
     assert_says!(
         preview(&mut chapter, "members", list).await,
         "Line 2: Kit Lark – It has the same national number as Kit (#13, vetted). They get: other names Kit Lark.",
-        "Line 3: Benny – It has the same Discord account as Ben (#5, vetted). They get: other names Benny. The roster has another email, which stays.",
+        "Line 3: Benny – It has the same Discord account as Ben (#5, vetted). They get: other names Benny. The roster has a different email, which I will keep.",
         "Line 4: Zed\n    It has the same national number as line 2.",
         "If they are one person, merge them"
     );
@@ -95,9 +95,9 @@ async fn a_blank_erases_nothing_and_no_bar_is_lifted() {
     let list = "Handle,Email,Discord,Status,Region,Dues paid until\n,,ada,,,\nBen,,ben,vetted,,\nCleo,,cleo,vetted,,\nDev,,dev,vetted,,\nEli,,eli,vetted,,2020-01-01\nChair,,chair,,,2035-01-01\nUma,uma@example.org,,applicant,,\n";
     assert_says!(
         preview(&mut chapter, "members", list).await,
-        "no import lifts “rejected at vetting”",
-        "no import lifts “national roster do not contact”",
-        "no import lifts “suspended”",
+        "an import cannot change the status “rejected at vetting”",
+        "an import cannot change the status “national roster do not contact”",
+        "an import cannot change the status “suspended”",
         "it may be newer than this list",
         "You cannot set your own status or dues.",
         "An applicant is not imported.",

@@ -27,7 +27,7 @@ async fn nobody_is_added_twice_and_an_applicant_needs_a_screener() {
     for (options, refusal) in [
         ("handle:ada status:vetted", "Ada (#4, vetted) already has that name"),
         ("handle:Kit status:vetted member:@ben", "That account already belongs to Ben"),
-        ("handle:Kit status:join backlog", "An applicant comes in by the screener"),
+        ("handle:Kit status:join backlog", "Applicants cannot be added by hand"),
         ("handle:Kit status:vetted email:kit", "That is not an email address"),
         ("handle:Kit status:vetted email:ada@example.org", "That address also belongs to Ada"),
     ] {

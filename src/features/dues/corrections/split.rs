@@ -175,7 +175,7 @@ async fn undo_split(call: &Call, id: u32) -> Result<()> {
             // The part's row is deleted, so what officers noted on it is copied to the payment's
             // row.
             let notes = part.notes().lines().filter(|line| !line.contains("]: split "));
-            notes.for_each(|line| correction.add_line(&format!("{line}\n")));
+            notes.for_each(|line| correction.add_line(line));
             let took_back = format!("took back the {} that was split off", view::amount(part));
             correction.add_line(&people::notes::line(plan, call.caller(), &took_back));
         }

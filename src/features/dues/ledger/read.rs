@@ -200,7 +200,7 @@ async fn record(bot: &Bot, transaction: &Transaction, history: &[u64]) -> Result
             }
         }
         Entry::Refund(refund) if !is_dues => {
-            other_money::refund(bot, refund, Occasion::News).await?
+            other_money::refund(bot, refund, Occasion::News).await?;
         }
         Entry::Refund(refund) => {
             let is_recorded = refunds::record_refund(bot, refund, Occasion::News).await?;

@@ -53,7 +53,11 @@ impl BackgroundJob for RecordFromWebhook {
                 record_charge(bot, charge, Occasion::News).await?;
             }
             Entry::Refund(refund) => {
-                if !refunds::record_refund(bot, refund, Occasion::News).await? {
+                let is_found = match self.purpose {
+                    Purpose::Dues => refunds::record_refund(bot, refund, Occasion::News).await?,
+                    _ => other_money::refund(bot, refund, Occasion::News).await?,
+                };
+                if !is_found {
                     refunds::ask_which_donation(bot, refund, self.id())?;
                 }
             }

@@ -81,18 +81,24 @@ pub async fn record(
     Ok(is_uncounted)
 }
 
-/// Records a refund of other money. If the money never counted as dues, its notice is updated and
-/// nobody is asked anything.
-pub async fn refund(bot: &Bot, refund: &Refund, occasion: Occasion) -> Result<()> {
-    record_refund(bot, refund, occasion).await?;
-    let Some(key) = refund.transaction.map(|id| id.to_string()) else { return Ok(()) };
-    if let Some(mut money) = bot.marks.get(KNOWN, &key)?.filter(|money| !money.charge.refunded) {
+/// Records a refund of other money, and returns whether that money was found. If it never counted
+/// as dues, its notice is updated and nobody is asked anything.
+pub async fn refund(bot: &Bot, refund: &Refund, occasion: Occasion) -> Result<bool> {
+    let is_recorded = record_refund(bot, refund, occasion).await?;
+    let mut known = bot.marks.entries(KNOWN)?;
+    // A webhook names only the order of the charge that was refunded.
+    known.retain(|(_, money)| match refund.transaction {
+        Some(id) => money.charge.transaction == Some(id),
+        None => refund.order.is_some() && money.charge.order == refund.order,
+    });
+    let [(key, money)] = known.as_mut_slice() else { return Ok(is_recorded) };
+    if !money.charge.refunded {
         money.charge.refunded = true;
         let mut batch = Batch::with_job(&ShowOtherMoney { key: key.clone(), is_news: false });
-        batch.set(KNOWN, &key, &money);
+        batch.set(KNOWN, key, money);
         bot.journal.store(&batch)?;
     }
-    Ok(())
+    Ok(true)
 }
 
 pub fn is_counted(reader: &Reader, charge: &Charge) -> Result<bool> {

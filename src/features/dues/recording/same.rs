@@ -179,7 +179,9 @@ fn merge(plan: &mut Plan, caller: &Caller, typed: &Donation, charge: &Charge) ->
     if let Some(was) = was {
         let detail = view::from_to(typed.kind(), kind_of(charge).name());
         notes.add(plan, caller, Act::Kind, &detail);
-        remark += &format!(", which is no longer {was}. If there was one too, add it again");
+        remark += &format!(
+            ". Its type was {was} before. If they also made a payment of that type, add it with `/donation add`"
+        );
     }
 
     let found = identify::member(plan, charge)?.map(|found| found.member);

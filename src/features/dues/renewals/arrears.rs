@@ -218,7 +218,7 @@ impl Overdue {
         }
         if !left_out.is_empty() {
             overdue.left_out = format!(
-                "\n⏸️ Left out, since they may owe nothing: {}. `/treasurer arrears` says why, and can still do it.",
+                "\n⏸️ Left out, since they may owe nothing: {}. Run `/treasurer arrears` for one of them to see why, and to put them in arrears anyway.",
                 clip(&left_out.join(", "), 1000)
             );
         }

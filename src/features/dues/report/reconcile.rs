@@ -82,8 +82,8 @@ impl Reconciliation {
             };
             let other_year = paid.is_none_or(|paid| paid.year() != charged.year()).then(|| {
                 format!(
-                    "dated {} here, {} in the ledger",
-                    paid.map_or("never".into(), show_day),
+                    "{} in Grist, and dated {} in the ledger",
+                    paid.map_or("no date".into(), |paid| format!("dated {}", show_day(paid))),
                     show_day(charged)
                 )
             });

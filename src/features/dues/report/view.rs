@@ -89,7 +89,7 @@ fn ledger(
     year: i32,
 ) -> Vec<String> {
     let mut lines =
-        vec![format!("\n**Beside Open Collective's ledger**\nThe same in both: {agreeing}")];
+        vec![format!("\n**Compared with Open Collective's ledger**\nThe same in both: {agreeing}")];
     if findings.is_empty() && *unreadable == 0 {
         lines.push("✅ Nothing differs.".into());
     }
@@ -108,7 +108,7 @@ fn ledger(
         }
     }
     if findings.iter().any(|it| it.mismatch == Mismatch::OnlyInTheLedger && it.remark.is_empty()) {
-        lines.push("`/donation list` shows any that wait for an answer, and the admin can import older ones.".into());
+        lines.push("A payment can be missing from Grist while I wait to hear whether it was already typed in: `/donation list` asks you. The admin can import older payments.".into());
     }
     if *unreadable > 0 {
         lines.push(format!(

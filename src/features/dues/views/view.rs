@@ -44,7 +44,7 @@ pub fn day_or_none(day: Option<NaiveDate>) -> String {
 
 pub fn change_of_day(before: Option<NaiveDate>, after: Option<NaiveDate>) -> String {
     match before == after {
-        true => format!("{}, as now", day_or_none(before)),
+        true => format!("{} (no change)", day_or_none(before)),
         false => format!("{} → {}", day_or_none(before), day_or_none(after)),
     }
 }

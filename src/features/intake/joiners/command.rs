@@ -62,34 +62,39 @@ pub async fn link(
     link_by_hand(&call, user, |reader| people::from_text(reader, &typed)).await
 }
 
-/// Finds a joiner by their username, or by their account's id.
+/// Finds a joiner by their account's id, or by their username.
 fn joiner_named(chapter: &Chapter, typed: &str) -> Result<UserId> {
     chapter.settings.discord.unvetted_guild.require()?;
+    // An id comes first, because anyone can take the digits of another's id as their username.
+    let id = clean(typed).parse::<NonZeroU64>().ok().map(UserId::from);
     // Discord sometimes submits a suggestion's label, which is `username (display name)`.
     let username = fold_handle(typed.split(" (").next().unwrap_or_default());
+    let with_id = chapter.newcomers.select(|newcomer| Some(newcomer.user) == id);
     let named = chapter.newcomers.select(|newcomer| fold_handle(&newcomer.username) == username);
-    match (named.first(), clean(typed).parse::<NonZeroU64>()) {
-        (Some(newcomer), _) => Ok(newcomer.user),
-        (None, Ok(id)) => Ok(id.into()),
-        (None, Err(_)) => refuse!(
+    match with_id.first().or(named.first()).map(|newcomer| newcomer.user).or(id) {
+        Some(user) => Ok(user),
+        None => refuse!(
             "Nobody on the unvetted server is called “{}”. Pick one from the list.",
             excerpt(typed, 60)
         ),
     }
 }
 
-fn account_and_person(chapter: &Chapter, argument: &str) -> Result<(UserId, RowRef<Person>)> {
+fn account_and_person(argument: &str) -> Result<(UserId, RowRef<Person>)> {
     let (user, person) = argument.split_once(':').unwrap_or_default();
-    Ok((joiner_named(chapter, user)?, RowRef::new(person)))
+    match user.parse::<NonZeroU64>() {
+        Ok(user) => Ok((user.into(), RowRef::new(person))),
+        Err(_) => refuse!("That button names no account. Use `/roster discord link` instead."),
+    }
 }
 
 async fn press_link(call: &Call, argument: &str) -> Result<()> {
-    let (user, person) = account_and_person(call, argument)?;
+    let (user, person) = account_and_person(argument)?;
     link_by_hand(call, user, |reader| reader.records.require_row(&person)).await
 }
 
 async fn press_unlink(call: &Call, argument: &str) -> Result<()> {
-    let (user, linked) = account_and_person(call, argument)?;
+    let (user, linked) = account_and_person(argument)?;
     let decide = |plan: &mut Plan| {
         plan.lock_named(LOCK);
         let holders = plan.records.people_with_account(user.into());

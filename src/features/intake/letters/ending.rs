@@ -108,7 +108,7 @@ pub fn why_not(failure: Reach) -> &'static str {
             "was not sent, because neither a DM nor an email reached them. `/roster edit` corrects an address."
         }
         _ => {
-            "was not sent. Either their status or dues changed first, or it could not go out for a day, or this bot may write only to a test list. `/roster info` shows their next step."
+            "was not sent. That happens if their status or dues change before it goes, if sending fails for a whole day, or if this bot is limited to a test list. `/roster info` shows their next step."
         }
     }
 }

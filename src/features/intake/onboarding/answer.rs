@@ -44,11 +44,7 @@ async fn decline(call: &Call, member: RowRef<Person>) -> Result<()> {
         let buddy = people::own_record(plan, call)?;
         let member = newcomer_of(plan, &buddy, &member)?;
         plan.lock_named("buddies");
-        let fields = person::BUDDY
-            .to(None::<PersonId>)
-            .set_if_present(person::BUDDY_ASSIGNED, None::<DateTime<Utc>>)
-            .set_if_present(person::BUDDY_ACK, false);
-        plan.change.update(member.id, fields);
+        plan.change.update(member.id, super::release::no_buddy());
         plan.follow_ups.set(DECLINED, &(member.to_ref(), buddy.to_ref()), &true);
         introductions::tell_newcomer_buddy_is_gone(plan, &member);
         let names = [&buddy, &member].map(|person| people::mention(plan, person));

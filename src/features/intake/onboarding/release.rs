@@ -6,6 +6,14 @@ use crate::features::prelude::*;
 /// A newcomer takes up one of their buddy's slots for this long.
 const IN_THEIR_CARE_FOR: TimeDelta = TimeDelta::days(90);
 
+/// Returns the cells of a newcomer who has no buddy.
+pub fn no_buddy() -> Fields {
+    person::BUDDY
+        .to(None::<PersonId>)
+        .set_if_present(person::BUDDY_ASSIGNED, None::<DateTime<Utc>>)
+        .set_if_present(person::BUDDY_ACK, false)
+}
+
 pub fn release(plan: &mut Plan, buddy: &Person) -> Result<Vec<String>> {
     let newcomers = plan.records.select(|person: &Person| {
         person.buddy() == Some(buddy.id)
@@ -16,7 +24,7 @@ pub fn release(plan: &mut Plan, buddy: &Person) -> Result<Vec<String>> {
     for newcomer in newcomers {
         let name = people::name(&newcomer);
         plan.lock_named("buddies");
-        plan.change.update(newcomer.id, person::BUDDY.to(None::<PersonId>));
+        plan.change.update(newcomer.id, no_buddy());
         lines.push(format!(
             "They are no longer the buddy of {name}. The secretaries are asked to choose another."
         ));

@@ -129,7 +129,9 @@ impl ShowScreener {
         let Some(person) = screener.person().and_then(|person| reader.records.get(person)) else {
             let is_closed = screener.person().is_some() || screener.has_lost_its_person();
             return Ok(match is_closed {
-                true => Notice::Closed(format!("{heading} since removed{flags}").into()),
+                true => Notice::Closed(
+                    format!("{heading} its person has since been deleted{flags}").into(),
+                ),
                 false => Notice::Open(open_notice(reader, &screener)),
             });
         };
@@ -152,7 +154,7 @@ fn open_notice(reader: &Reader, screener: &Screener) -> Message {
     let or_none = |text: &str, most| {
         if text.trim().is_empty() { "none given".into() } else { excerpt(text, most) }
     };
-    let referred = if screener.names_a_referrer() { "stated yes" } else { "nobody" };
+    let referred = if screener.names_a_referrer() { "they named someone" } else { "nobody" };
     let lines = [
         format!("📋 **New screener submission #{}**", screener.id),
         format!("Email: {}", or_none(&mask_email(&screener.address()), 100)),

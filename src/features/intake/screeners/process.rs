@@ -55,7 +55,7 @@ async fn add_to_roster(
     };
     match created? {
         Some((name, person)) => next_step::reply(call, done(&name), &person).await,
-        None => call.say(done("yes")).await,
+        None => call.say(done("the applicant")).await,
     }
 }
 

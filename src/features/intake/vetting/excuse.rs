@@ -115,7 +115,8 @@ fn plan_removal(plan: &mut Plan, session: &Session, person: &Person, text: Strin
         message = message.with(Step::FindTime.button(person, Style::Primary));
     }
     if others.is_empty() {
-        message.content += "\n⚠️ That leaves it with no vettees. The panel still expects it.";
+        message.content +=
+            "\n⚠️ The session now has nobody to vet, and its panel has not been told.";
         let code = find::code_of(session.id, session.starts(), &[]);
         message =
             message.with(buttons::CANCEL_SESSION.control("Cancel the session", Style::Plain, code));

@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 use super::finishing;
 use crate::domain::fingerprints::{Clue, Use};
 use crate::domain::masking::mask;
-use crate::domain::matching::{email_key, fold, is_anonymous, number_check};
+use crate::domain::matching::{email_key, fold, is_anonymous, is_temporary_handle, number_check};
 use crate::domain::names_in_text::is_also_a_word;
 use crate::domain::status::Status;
 use crate::domain::traces::{self, Traces};
@@ -127,7 +127,7 @@ impl Identifiers {
             .chain(screeners.iter().map(|screener| screener.handle()))
             .chain(on_forms)
             .map(str::trim)
-            .filter(|name| !is_anonymous(name) && !name.starts_with("temp_"));
+            .filter(|name| !is_anonymous(name) && !is_temporary_handle(name));
         let names = BTreeSet::from_iter(names.map(String::from));
         let is_anothers = |surname: &str| {
             let has_it = |name: &str| fold(name).split(' ').any(|word| word == fold(surname));

@@ -271,8 +271,8 @@ impl<'a> Matcher<'a> {
         let mut remarks = String::new();
         if !differing.is_empty() {
             remarks += &format!(
-                " The roster has another {}, which stays.",
-                differing.join(" and another ")
+                " The roster has a different {}, which I will keep.",
+                differing.join(" and a different ")
             );
         }
         let status =
@@ -305,7 +305,7 @@ pub fn note_on_statuses(lines: &[Line]) -> Option<String> {
     let names =
         clip(&list_or(differing.map(|it| format!("{} (line {})", it.name, it.line)), ""), 400);
     (!names.is_empty()).then(|| {
-        format!("The list gives these people another status than the roster does: {names}. The roster’s stays. If the list is right, change it with /roster status add.")
+        format!("The list gives these people a different status from the roster: {names}. I will keep the status on the roster. If the list is right, change it with /roster status add.")
     })
 }
 
@@ -352,7 +352,7 @@ fn remark_if_unlinked(entry: &Entry, account: Option<&Newcomer>) -> String {
 /// Returns why an import may not give the person this status, or `None` if it may.
 fn why_status_stays(reader: &Reader, person: &Person, status: &Status) -> Option<String> {
     if person.is_barred() || person.is_suspended() {
-        Some(format!("no import lifts “{}”", person.status()?.name()))
+        Some(format!("an import cannot change the status “{}”", person.status()?.name()))
     } else if status.is_suspended() {
         Some("only /roster suspend suspends someone who is on the roster".into())
     } else if status.is_applicant() || person.status().is_some_and(Status::is_applicant) {

@@ -216,7 +216,7 @@ impl<'a> Matcher<'a> {
             (false, _) => ("email address", "name"),
         };
         format!(
-            "An earlier list had this {shared}, with another {other}. That is {}.",
+            "An earlier list had someone with the same {shared}, but a different {other}. They are {}.",
             self.describe(row)
         )
     }
@@ -267,7 +267,7 @@ impl<'a> Matcher<'a> {
             return;
         }
         for row in missing {
-            let reason = "An earlier list had them, and this one has not.".into();
+            let reason = "An earlier list had them, and this one does not.".into();
             preview.lines.push(Line {
                 line: 0,
                 name: self.describe(row),

@@ -6,7 +6,7 @@ use std::collections::{BTreeSet, HashMap};
 use super::enrolment::Enrolment;
 use super::entries::{Entry, GENERATIONS};
 use crate::discord::Newcomer;
-use crate::domain::matching::{email_key, email_keys, fold_handle};
+use crate::domain::matching::{email_key, email_keys, fold_handle, is_temporary_handle};
 use crate::domain::status::Status;
 use crate::features::prelude::*;
 use crate::people::numbers::{self, Numbers};
@@ -84,7 +84,7 @@ impl Clues {
         let shared = [
             (self.account, "Discord account"),
             (self.number, "national number"),
-            (self.part_of_number, "national number, as far as I can tell,"),
+            (self.part_of_number, "national number (probably)"),
             (self.address, "email address"),
             (self.name && !self.account && !self.number, "name"),
         ];
@@ -133,7 +133,7 @@ impl RosterIndex {
                 .into_iter()
                 .chain(row.former_email_keys().into_iter().map(String::from));
             roster.add_keys(index, addresses.map(Key::Address));
-            roster.add_names(index, row.names().filter(|name| !name.starts_with("temp_")));
+            roster.add_names(index, row.names().filter(|name| !is_temporary_handle(name)));
             if let Some(account) = row.account().and_then(|id| records.get(id)) {
                 roster.add_keys(index, account.snowflake().map(|user| Key::Account(user.into())));
                 roster.add_keys(index, [Key::Username(fold_handle(account.username()))]);

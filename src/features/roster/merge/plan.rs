@@ -70,7 +70,7 @@ impl Merge<'_> {
         let mut lines = vec![match &status {
             Some(status) if status.is_barred() || status.is_suspended() => {
                 format!(
-                    "⚠️ Their status will be **{}**, because a merge never loses that.",
+                    "⚠️ Their status will be **{}**, because one of the two records has that status, and a merge never lifts it.",
                     escape(status.name())
                 )
             }

@@ -50,7 +50,7 @@ pub async fn mend(call: &Call, only: Option<serenity::all::RoleId>) -> Result<()
         let question = format!(
             "⚠️ This takes a role from **{losers} people**. Is the roster right about all of them?"
         );
-        call.dialog.confirm(question, "Take them").await?;
+        call.dialog.confirm(question, "Take the roles away").await?;
     }
 
     let job = MendRoles { key: Uuid::new_v4(), agreed };
@@ -107,8 +107,10 @@ impl Mended {
         let sign = if self.refused == 0 { "✅" } else { "⚠️" };
         let mut text = format!("{sign} Roles given: {}. Roles taken: {}.", self.given, self.taken);
         if self.outdated > 0 {
-            text +=
-                &format!("\nLeft out, having changed since you were shown them: {}", self.outdated);
+            text += &format!(
+                "\nRoles left alone, because the roster or Discord changed after you saw the list: {}",
+                self.outdated
+            );
         }
         if self.refused > 0 {
             text += &format!("\nRefused by Discord: {}. The admin has been told.", self.refused);

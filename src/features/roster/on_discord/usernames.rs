@@ -25,6 +25,7 @@ pub async fn follow(bot: &Bot, usernames: &BTreeMap<UserId, &str>) -> Result<()>
             let outdated = outdated(plan, usernames);
             for (account, username) in outdated.iter().take(ROWS_PER_WRITE) {
                 plan.change.update(account.id, account::USERNAME.to(*username));
+                // Reading the account's person has the cache fetch their new handle after the write.
                 let _holders = plan.records.find::<Person>(person::ACCOUNT, account.id);
             }
             Ok(outdated.len().saturating_sub(ROWS_PER_WRITE))

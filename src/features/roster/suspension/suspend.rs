@@ -16,7 +16,7 @@ pub const FORM: Button =
 
 /// Suspend a member, after showing all that will follow
 ///
-/// They lose the vetted role, their seats and their duties. Nothing is lifted by itself: **Lift the suspension** is on their `/roster info`. To change the day of the review, run this again.
+/// They lose the vetted role, their seats and their duties. A suspension never ends by itself. To end it, press **Lift the suspension** on their `/roster info`. To change the day of the review, run this again.
 #[poise::command(slash_command, custom_data = "Tier::Representative")]
 pub async fn suspend(
     context: Context<'_>,

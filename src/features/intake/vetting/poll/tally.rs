@@ -150,7 +150,7 @@ fn other_answers(reader: &Reader, poll: &Poll) -> Result<String> {
         }
     }
     let groups = [
-        ("Can make none", unable),
+        ("Cannot make any of these times", unable),
         ("No answer yet", silent),
         ("⚠️ Could not be reached", unreached),
     ];
