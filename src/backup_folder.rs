@@ -1,4 +1,4 @@
-//! The names in the folder of backups. They are all that the bot knows of its backups.
+//! The names of the files in the backup folder. The running bot knows its backups only by name.
 
 use std::io;
 use std::path::Path;
@@ -8,17 +8,17 @@ use chrono::{DateTime, NaiveDateTime, TimeDelta, Utc};
 /// A backup is taken each night. The two spare hours allow for a change of the clocks.
 pub(crate) const OVERDUE_AFTER: TimeDelta = TimeDelta::hours(26);
 
-/// How many calls one backup makes.
+/// How many calls to Grist one backup makes.
 pub(crate) const CALLS_TO_GRIST: u64 = 4;
 
 const TIME_FORMAT: &str = "%Y-%m-%dT%H%M%SZ";
 
-/// What a backup holds. Each kind has its own ladder of old backups.
+/// What a backup holds. Old backups are thinned out separately for each kind.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Kind {
     Everything,
     DocumentOnly,
-    /// Something that it should have held could not be read.
+    /// The journal, the schema map or the templates could not be read, and were left out.
     Partial,
 }
 
@@ -32,7 +32,7 @@ impl Kind {
     }
 }
 
-/// A backup gets its name only once it is whole.
+/// A finished backup. The file gets this name only once it is completely written.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct BackupFile {
     pub taken: DateTime<Utc>,
@@ -51,7 +51,8 @@ impl BackupFile {
         kinds.map(|kind| Self { taken: time.and_utc(), kind }).find(|file| file.name() == name)
     }
 
-    /// Returns the newest first. A file from the future was named by a wrong clock, and is left out.
+    /// Returns the backups in the folder, newest first. A file dated after `now` was named by a
+    /// wrong clock, and is left out.
     pub fn all_in(folder: &Path, now: DateTime<Utc>) -> io::Result<Vec<Self>> {
         let entries = std::fs::read_dir(folder)?.flatten();
         let files = entries.filter_map(|entry| Self::named(entry.file_name().to_str()?));

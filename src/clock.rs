@@ -1,4 +1,4 @@
-//! The bot's only source of the time, so that tests and the demo can move it.
+//! The bot's only source of the time, so that tests and the demo can move the clock.
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -6,11 +6,11 @@ use std::time::Duration;
 use chrono::{DateTime, Utc};
 use futures::future::BoxFuture;
 
-/// Tells the time, and waits for it.
+/// Tells the time, and waits until a given time.
 pub trait Clock: Send + Sync {
     fn now(&self) -> DateTime<Utc>;
 
-    /// Returns at `moment` or sooner; the caller looks at the time again.
+    /// Returns at `moment` or sooner, so the caller must check the time again.
     fn sleep_until(&self, moment: DateTime<Utc>) -> BoxFuture<'static, ()>;
 }
 

@@ -8,15 +8,15 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 /// Why a command, a button or a job did not finish.
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
-    /// A sentence that says what to do. The refusal of a command or a button may hold names, and
-    /// goes only to its user. One that stops a job or the start goes to the log and the admin, so
-    /// it may name a setting, a table or a column, and nobody.
+    /// Holds a sentence that says what to do. If it refuses a command or a button, only that user
+    /// sees it, so it may name people. If it stops a job or the start, it goes to the log and the
+    /// admin, so it may name a setting, a table or a column, but no person.
     #[error("{0}")]
     Mistake(String),
     /// The user cancelled a dialog or walked away from it, and has already been answered.
     #[error("the dialog was abandoned")]
     Abandoned,
-    /// Not the user's doing: it earns an apology, a log line and an alert.
+    /// The user did nothing wrong. The bot apologizes, logs the fault and raises an alert.
     #[error(transparent)]
     Fault(#[from] Fault),
 }
@@ -30,9 +30,10 @@ pub struct Fault {
     pub advice: Option<&'static str>,
     /// Whether the same request would always fail, so that a job need not try again.
     pub is_final: bool,
-    /// Set when someone must mend the document first: what to tell the user, in place of an apology.
+    /// What to tell the user in place of an apology. It is set when someone must mend the document
+    /// first, and when the action was forbidden.
     pause: Option<String>,
-    /// Set for a refusal that the moderators are told of: what the caller tried to do.
+    /// What the caller tried to do, if this is a refusal that goes in the moderator log.
     forbidden: Option<&'static str>,
     /// How long the service asked us to wait.
     pub(crate) retry_after: Option<std::time::Duration>,
@@ -61,7 +62,8 @@ impl Error {
         Self::Mistake(sentence.into())
     }
 
-    /// A job waits until the document changes. A user is told `sentence`, and no alert is raised.
+    /// Makes the error for work that needs something which cannot be read. A job waits until the
+    /// document changes. A user is told `sentence`, and no alert is raised.
     pub(crate) fn paused(cause: String, sentence: String) -> Self {
         Self::Fault(Fault { pause: Some(sentence), ..Fault::new(cause) })
     }
@@ -80,7 +82,7 @@ impl Error {
         matches!(self, Self::Fault(fault) if fault.pause.is_some())
     }
 
-    /// For a user, a pause is a refusal like any other.
+    /// Turns a pause into a [`Self::Mistake`], because a user sees a pause as an ordinary refusal.
     pub(crate) fn for_user(self) -> Self {
         match self {
             Self::Fault(Fault { pause: Some(sentence), .. }) => Self::Mistake(sentence),

@@ -1,4 +1,5 @@
-//! The HTTP client that every service shares, since each client holds the trusted certificates.
+//! Builds the HTTP client. The services share one client, because each client keeps its own copy of
+//! the trusted certificates in memory.
 
 use std::time::Duration;
 
@@ -13,7 +14,7 @@ pub(crate) fn client() -> Result<reqwest::Client> {
     build(Policy::default())
 }
 
-/// For a URL whose host was checked, and that therefore must not lead elsewhere.
+/// Builds a client that follows no redirects, for a URL whose host has been checked.
 pub(crate) fn client_without_redirects() -> Result<reqwest::Client> {
     build(Policy::none())
 }
@@ -31,7 +32,8 @@ fn build(redirects: Policy) -> Result<reqwest::Client> {
     builder.build().map_err(Error::fault)
 }
 
-/// Trusted beside the built-in ones, for a server behind a private certificate authority.
+/// Returns the certificates in `SSL_CERT_FILE`. They are trusted as well as the built-in ones, so
+/// that the bot can reach a server that has a private certificate authority.
 fn own_authorities() -> Vec<Certificate> {
     let Some(path) = std::env::var_os(TRUSTED_FILE) else { return Vec::new() };
     let bundle = std::fs::read(path).ok();

@@ -4,14 +4,16 @@ use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_8};
 
-/// The file's text with `\n` line ends and no byte-order mark, or a sentence that names the file.
+/// Returns the file's text with `\n` line ends and no byte-order mark. The error is a sentence that
+/// names the file.
 pub fn read(path: &Path) -> Result<String, String> {
     let bytes = std::fs::read(path)
         .map_err(|error| format!("{} cannot be read: {error}", path.display()))?;
     decode(&bytes).map_err(|problem| format!("{}: {problem}", path.display()))
 }
 
-/// UTF-8, or UTF-16 with its mark. A legacy code page would be a guess, so it is refused.
+/// Decodes UTF-8, or UTF-16 that has a byte-order mark. Any other encoding is refused, because the
+/// code page would have to be guessed.
 pub fn decode(bytes: &[u8]) -> Result<String, String> {
     let (encoding, mark_length) = Encoding::for_bom(bytes).unwrap_or((UTF_8, 0));
     let body = &bytes[mark_length..];

@@ -1,4 +1,4 @@
-//! Writing a file whole or not at all, so that only its owner can ever read it.
+//! Writing a file completely or not at all. Only the file's owner can ever read it.
 
 use std::fs::{self, File, OpenOptions, Permissions};
 use std::io::{self, Write};
@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use crate::error::{Error, Result};
 
 const OWNER_ONLY: u32 = 0o600;
-/// A file has this after its name until it is whole.
+/// The suffix of a file's name while the file is still being written.
 pub(crate) const UNFINISHED: &str = ".unfinished";
 
 pub(crate) fn write(path: &Path, content: &[u8]) -> Result<()> {
@@ -19,7 +19,7 @@ pub(crate) fn write_with(
     path: &Path,
     fill: impl FnOnce(&mut File) -> io::Result<()>,
 ) -> Result<()> {
-    // A link is followed, so that it stays a link.
+    // Write to the target of a symbolic link, so that the rename does not replace the link.
     let path = path.canonicalize().unwrap_or_else(|_| path.into());
     let unfinished = PathBuf::from(format!("{}{UNFINISHED}", path.display()));
     let write = || {

@@ -18,7 +18,7 @@ use super::document_file::DocumentFile;
 use super::keys::{PublicKey, SecretKey};
 use crate::error::{Error, Result, refuse};
 
-/// It goes up only when an older pssbot could no longer restore the file.
+/// The version of the format. Raise it only when an older pssbot could not restore the file.
 pub(super) const FORMAT: u64 = 1;
 
 const MANIFEST: &str = "manifest.json";
@@ -33,12 +33,12 @@ const TEMPLATES: &str = "templates";
 pub(crate) struct Archive {
     pub(super) manifest: Manifest,
     pub(super) document: Bytes,
-    /// It is there only if the Grist server keeps attachments outside the document.
+    /// The attachments, if the Grist server keeps them outside the document.
     pub(super) attachments: Option<Bytes>,
     pub(super) journal: Option<Bytes>,
     pub(super) settings: Option<String>,
     pub(super) schema_map: Option<Bytes>,
-    /// Each file is under its path within the templates' folder.
+    /// Each template, keyed by its path within the templates' folder.
     pub(super) templates: BTreeMap<PathBuf, Bytes>,
 }
 
@@ -86,8 +86,8 @@ impl Archive {
         tar.into_inner()?.finish()?.finish()?.flush()
     }
 
-    /// Reads and checks the whole file, so that a restore never stops halfway through a bad one.
-    /// Returns `None` if none of the keys opens it.
+    /// Reads and checks the whole file, so that a restore never stops halfway through a bad backup.
+    /// Returns `None` if none of the keys opens the file.
     pub(crate) fn read(path: &Path, keys: &[SecretKey]) -> Result<Option<Self>> {
         let name = path.display();
         let damaged = || {
@@ -137,7 +137,7 @@ impl Archive {
         Self { journal: None, settings: None, schema_map: None, templates: BTreeMap::new(), ..self }
     }
 
-    /// Returns what it holds, as a list in words.
+    /// Describes each part that the backup holds.
     pub(super) fn contents(&self) -> Vec<String> {
         let name = &self.manifest.document_name;
         let parts = [

@@ -5,7 +5,8 @@ use std::io::Read;
 
 use rusqlite::{Connection, MAIN_DB};
 
-/// Bytes 18 and 19 of the header say whether the file has a write-ahead log. One in memory cannot.
+/// Bytes 18 and 19 of the header say whether the file uses a write-ahead log. A database in memory
+/// cannot use one, so these bytes are overwritten.
 const LOG_FLAGS: std::ops::Range<usize> = 18..20;
 
 pub(super) struct DocumentFile(Connection);
@@ -22,7 +23,8 @@ impl DocumentFile {
         (is_sound && !file.texts("SELECT tableId FROM _grist_Tables").is_empty()).then_some(file)
     }
 
-    /// Some servers keep attachments outside the document, and then they need a call of their own.
+    /// Whether the server keeps attachments outside the document. If so, they need their own
+    /// download.
     pub fn has_attachments_elsewhere(&self) -> bool {
         !self
             .texts("SELECT storageId FROM _gristsys_Files WHERE storageId != '' LIMIT 1")
@@ -34,7 +36,8 @@ impl DocumentFile {
         self.texts("SELECT linkId FROM _grist_Shares")
     }
 
-    /// A table or column that an older Grist lacks reads as empty.
+    /// Returns the first column of a query's rows. A query that fails, as when an older Grist lacks
+    /// the table, returns nothing.
     fn texts(&self, query: &str) -> BTreeSet<String> {
         let read = || self.0.prepare(query)?.query_map([], |row| row.get(0))?.collect();
         let texts: rusqlite::Result<_> = read();

@@ -9,10 +9,11 @@ use chrono::{DateTime, TimeDelta, Utc};
 use crate::backup_folder::BackupFile;
 use crate::whole_file::UNFINISHED;
 
-/// A backup that is taken just after a mishap must not replace the one from just before it.
+/// Every backup is kept for this long, so that a backup from just after a mishap cannot replace the
+/// one from just before it.
 const ALL_KEPT_FOR: TimeDelta = TimeDelta::hours(48);
-/// Each rung names its periods by a date format, and keeps the last backup of that many of them.
-/// Periods without a backup are not counted, so a long outage uses none of them up.
+/// The last backup of each of 7 days, 5 weeks and 12 months is kept. A date format tells the
+/// periods apart. Periods with no backup are not counted, so a long outage uses none of them up.
 const RUNGS: [(&str, usize); 3] = [("%F", 7), ("%G-%V", 5), ("%Y-%m", 12)];
 
 /// Removes the backups that `newest` makes needless.

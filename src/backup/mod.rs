@@ -14,7 +14,8 @@ use crate::config::Settings;
 use crate::error::Error;
 use crate::grist::GristError;
 
-/// Whether a bot runs with these settings. An admin's own computer may have only Grist's.
+/// Whether these are a bot's settings. An admin's own computer may have only the settings for
+/// Grist.
 fn are_a_bots(settings: &Settings) -> bool {
     settings.get("DISCORD_TOKEN").is_some_and(|token| !token.trim().is_empty())
 }

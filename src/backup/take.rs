@@ -131,7 +131,7 @@ fn settings_text() -> Result<String> {
     Ok(without_setting(&text, OWNER_KEY))
 }
 
-/// Returns each file by its path within the folder. Hidden ones, such as `.git`, are left out.
+/// Returns each file by its path within the folder. Hidden files and folders are left out.
 fn files_below(folder: &Path) -> io::Result<BTreeMap<PathBuf, Bytes>> {
     let mut files = BTreeMap::new();
     for entry in std::fs::read_dir(folder)? {

@@ -1,4 +1,4 @@
-//! The kinds of question. Leaving one gives [`Error::Abandoned`].
+//! Asking the admin questions in the terminal. Cancelling a question gives [`Error::Abandoned`].
 
 use std::io::IsTerminal;
 
@@ -36,7 +36,7 @@ pub fn text(question: &str, default: &str) -> Result<String> {
     })
 }
 
-/// Asks until `parse` takes the answer. Its error says what to type instead.
+/// Asks until `parse` accepts the answer. The error from `parse` is shown as advice.
 pub fn parsed<T>(
     question: &str,
     default: &str,
@@ -54,7 +54,8 @@ pub fn parsed<T>(
     }
 }
 
-/// A URL without its trailing `/`. `https://` may be left out. It is empty if the answer is.
+/// Asks for a URL, and removes any trailing `/`. `https://` is added if it is left out. An empty
+/// answer gives an empty string.
 pub fn url(question: &str, default: &str) -> Result<String> {
     parsed(question, default, |typed| {
         let full = if typed.contains("://") { typed.into() } else { format!("https://{typed}") };
@@ -68,7 +69,7 @@ pub fn url(question: &str, default: &str) -> Result<String> {
     })
 }
 
-/// Shown as stars. It is empty if the answer is.
+/// Asks for a secret, and shows stars in its place. An empty answer gives an empty string.
 pub fn secret(question: &str) -> Result<String> {
     let prompt = Password::new(question)
         .without_confirmation()
@@ -76,7 +77,7 @@ pub fn secret(question: &str) -> Result<String> {
     Ok(prompt.prompt().map_err(unanswered)?.trim().into())
 }
 
-/// A secret that is sent in a header.
+/// Asks for a secret that is sent in an HTTP header, and so must be plain ASCII.
 pub fn token(question: &str) -> Result<String> {
     loop {
         let token = secret(question)?;
@@ -87,7 +88,7 @@ pub fn token(question: &str) -> Result<String> {
     }
 }
 
-/// The first option is the proposed one.
+/// Asks the admin to choose from a list. The first option is selected at the start.
 pub fn one_of<T>(question: &str, options: Vec<(String, T)>) -> Result<T> {
     let (labels, mut values): (Vec<String>, Vec<T>) = options.into_iter().unzip();
     let prompt = Select::new(question, labels)
@@ -101,7 +102,8 @@ pub fn words_of(name: &str) -> String {
     spaced.split_whitespace().collect::<Vec<_>>().join(" ")
 }
 
-/// Each of `words` must begin a word of the name, so that `vetted` does not fit `unvetted`.
+/// Returns the index of the first of `words` that begins a word of the name. So `event` matches
+/// `events`, but `vetted` does not match `unvetted`.
 pub fn fit(name: &str, words: &[&str]) -> Option<usize> {
     let spaced = format!(" {}", words_of(name));
     words.iter().position(|word| spaced.contains(&format!(" {word}")))

@@ -69,7 +69,8 @@ pub struct Arguments {
 pub async fn run(arguments: Arguments) -> Result<()> {
     let config = super::config()?;
     let clock: SharedClock = Arc::new(SystemClock);
-    // The bot may be running. This process keeps its own journal in memory, and only hands it jobs.
+    // The bot may be running. So this process works on an in-memory copy of the journal, and only
+    // adds jobs to the real one.
     let has_a_journal = Journal::peek(&config.state_dir, clock.clone()).is_some();
     let jobs = (has_a_journal && !arguments.dry_run)
         .then(|| Journal::attach(&config.state_dir, clock.clone()).map(Journal::handing_jobs_over))
@@ -198,7 +199,7 @@ fn choose_column(file: &mut ListFile, choice: &str) -> Result<()> {
 }
 
 fn show(preview: &Preview) {
-    // Those that need a decision come last, so that they do not scroll away.
+    // Lines that need a decision come last, so that they do not scroll away.
     let mut lines = Vec::from_iter(&preview.lines);
     lines.sort_by_key(|line| (line.verdict.needs_a_decision(), line.verdict != Verdict::Unchanged));
     for line in lines {

@@ -65,7 +65,8 @@ pub(super) fn no_plan(error: SetupError) -> Error {
     }
 }
 
-/// `--yes` puts none back, because the chapter may have changed a formula on purpose.
+/// Offers to put back each formula that has been changed. `--yes` does not agree to this, because
+/// the chapter may have changed a formula on purpose.
 async fn offer_formulas(plan: &Plan, named: &[String], dry_run: bool, yes: bool) -> Result<()> {
     let altered = &plan.altered_formulas;
     if let Some(name) = named.iter().find(|name| altered.iter().all(|it| it.name != **name)) {

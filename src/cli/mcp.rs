@@ -41,7 +41,7 @@ pub async fn run(arguments: Arguments) -> Result<ExitCode> {
         return Ok(ExitCode::SUCCESS);
     };
     let transport = if arguments.stdio { Transport::Stdio } else { Transport::Http };
-    // A client starts this in a folder of its choosing, whose .env may be another program's.
+    // An MCP client may start this in any folder, so a .env there may be another program's.
     let (variables, env_problems) = readable_environment();
     let config = Config::read(&path, &variables, transport)
         .map_err(|Problems(problems)| Problems([problems, env_problems].concat()))?;
@@ -50,7 +50,8 @@ pub async fn run(arguments: Arguments) -> Result<ExitCode> {
         println!("{}", report.lines.join("\n"));
         return Ok(if report.has_failures { ExitCode::FAILURE } else { ExitCode::SUCCESS });
     }
-    // Any other module's lines could quote Grist, and so a value. Standard output may be the client's.
+    // Log only the MCP module, because other modules could quote a cell's value. Log to standard
+    // error, because a client may be reading standard output.
     start_logging(Targets::new().with_target("pssbot::mcp", Level::INFO), std::io::stderr);
     let stop = stop_on_signal()?;
     tokio::spawn(keep_trimmed(stop.clone()));

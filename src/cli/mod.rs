@@ -23,11 +23,11 @@ use clap::{Parser, Subcommand};
 use crate::config::{BotSettings, from_environment};
 use crate::error::{Error, Result};
 
-/// `EX_CONFIG`. The systemd unit does not restart after it.
+/// The exit code `EX_CONFIG`. The systemd unit does not restart the bot after it.
 const NEEDS_THE_ADMIN: u8 = 78;
 /// The work is nearly all waiting, and each thread costs memory.
 const THREADS: usize = 2;
-/// These wait for the disk and for DNS. The journal has one connection, so more would only queue.
+/// These threads wait for the disk and DNS. The journal has one connection, so more would not help.
 const SPARE_THREADS: usize = 4;
 /// A thread holds on to some of the memory that it has freed, until it ends.
 const SPARE_THREADS_IDLE_FOR: Duration = Duration::from_secs(1);

@@ -75,7 +75,8 @@ pub async fn run(arguments: Arguments) -> Result<()> {
     Ok(())
 }
 
-/// A wrong paste is asked for again. If the command ended, the next secret would go to the shell.
+/// Opens the backup. After a wrong key it asks again, because if the command ended, the admin might
+/// paste the next secret into the shell.
 fn open(file: &Path, identity: Option<&Path>) -> Result<Archive> {
     let wrong_key = || {
         Error::mistake(format!(
@@ -109,7 +110,7 @@ pub(super) fn ask_for_the_owners_key() -> Result<String> {
     }
     loop {
         let key = ask::token("The Grist API key of an owner of the document (it is not saved):")?;
-        // The backups' secret key was on the clipboard last, and it must not be sent to Grist.
+        // The backups' secret key may still be on the clipboard, and must not be sent to Grist.
         if !key.is_empty() && keys::secret_keys(&key).is_err() {
             return Ok(key);
         }

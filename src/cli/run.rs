@@ -10,7 +10,7 @@ use crate::error::Result;
 
 pub async fn run() -> Result<()> {
     let settings = from_environment()?;
-    // This lists every problem, where the log's filter would give only its own.
+    // Parse all the settings first, so that every problem is listed, and not only the log's.
     BotSettings::parse(&settings)?;
     start_logging(log_filter(&settings)?, std::io::stdout);
     for slip in slips_in(&settings) {

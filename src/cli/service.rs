@@ -10,7 +10,7 @@ use tracing_subscriber::prelude::*;
 
 use crate::error::{Error, Result};
 
-/// It is cancelled by SIGTERM or Ctrl-C.
+/// Returns a token that is cancelled by SIGTERM or Ctrl-C.
 pub fn stop_on_signal() -> Result<CancellationToken> {
     let mut terminate = signal(SignalKind::terminate()).map_err(Error::fault)?;
     let mut interrupt = signal(SignalKind::interrupt()).map_err(Error::fault)?;

@@ -76,7 +76,8 @@ async fn show_progress(bot: &Bot, import: &ImportHistory, bar: &ProgressBar) -> 
     }
 }
 
-/// Two processes must never both write donations.
+/// Gives the import to the running bot and waits, because two processes must never both write
+/// donations.
 async fn hand_over(bot: &Bot, import: &ImportHistory) -> Result<()> {
     eprintln!(
         "The bot is running, so it will do the work. Stopping this command does not stop that."

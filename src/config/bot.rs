@@ -29,7 +29,7 @@ macro_rules! settings {
 
         impl BotSettings {
             pub(super) fn read($reader: &mut Reader) -> Self {
-                // The log's filter is parsed by itself. It is read here so that its problem is listed.
+                // `log_filter` parses this setting. It is also read here to list any problem.
                 log::read($reader);
                 let settings = Self { $($field: $value,)* };
                 settings.refuse_tier_roles($reader);
@@ -44,7 +44,7 @@ settings! { reader =>
     grist: GristConfig = GristConfig::read(reader);
     grist_key: SecretString =
         reader.require("GRIST_API_KEY").token("GRIST_API_KEY").unwrap_or_default();
-    /// It is used only to look up an address when sending an email.
+    /// The mailer's key, which is used only to look up an address when sending an email.
     grist_pii_key: Option<SecretString> = reader.token("GRIST_PII_API_KEY");
     /// The key of the fingerprints that recognize erased people.
     fingerprint_key: Option<SecretString> = reader.token("PSSBOT_FINGERPRINT_KEY");
@@ -64,9 +64,9 @@ settings! { reader =>
     templates_dir: Option<PathBuf> = values::templates_dir(reader);
     /// Where `pssbot backup` puts its files. The bot only reads their names.
     backup_dir: Option<PathBuf> = reader.text("PSSBOT_BACKUP_DIR").map(PathBuf::from);
-    /// It is a secret, because whoever knows it can keep the monitor quiet.
+    /// The URL that the bot pings. It is secret, because anyone who has it can hide an outage.
     heartbeat_url: Option<SecretString> = values::link(reader, "PSSBOT_HEARTBEAT_URL").map(Into::into);
-    /// Discord ids and lower-cased addresses. When it is set, nobody else is contacted.
+    /// If this is set, the bot contacts only these Discord ids and lower-cased addresses.
     notify_only: Option<Vec<String>> = reader.parsed(
         "PSSBOT_NOTIFY_ONLY", "Discord ids and email addresses, separated by commas", values::recipients,
     );
@@ -83,14 +83,14 @@ settings! { reader =>
     vetted_status_tier: Tier = reader
         .parsed("VETTED_STATUS_TIER", "representative or central_committee", values::officer_tier)
         .unwrap_or(Tier::Representative);
-    /// Whether an applicant's donation sends their vetting invite without a press.
+    /// Whether an applicant's donation sends their vetting invite without an officer's approval.
     auto_advance: bool = reader.flag("INTAKE_AUTO_ADVANCE").unwrap_or(false);
     stack_monthly: bool = reader.flag("DUES_STACK_MONTHLY").unwrap_or(true);
     /// How long before an event its reminders go out. `None` turns them off.
     reminder_lead: Option<TimeDelta> = reader
         .parsed("EVENT_REMINDER_HOURS", "a number of hours up to 336, or off", values::reminder_lead)
         .unwrap_or(Some(TimeDelta::hours(24)));
-    /// The days before the end of dues on which the renewal letter is sent. Days after it are negative.
+    /// How many days before dues end each renewal letter is sent. Days after the end are negative.
     reminder_days: Vec<i64> = reader
         .parsed(
             "DUES_REMINDER_DAYS",
@@ -111,13 +111,14 @@ impl BotSettings {
         reader.finish(parsed)
     }
 
-    /// The roles besides the vetted one that follow the roster, each with its setting.
+    /// Returns the Discord roles that the bot keeps in step with the roster, each with the name of
+    /// its setting. The vetted role is not included.
     pub fn roster_roles(&self) -> Vec<(&'static str, RoleId)> {
         let regions = self.region_roles.iter().map(|(_, role)| (REGION_ROLES, *role));
         self.grass_role.map(|role| (GRASS_ROLE, role)).into_iter().chain(regions).collect()
     }
 
-    /// Each absent setting that turns something off, with what that is.
+    /// Returns each absent setting that turns a feature off, with a description of the feature.
     pub fn features_off(&self) -> Vec<(&'static str, &'static str)> {
         fn state<T>(setting: Optional<T>) -> (&'static str, &'static str, bool) {
             (setting.name, setting.feature, setting.value.is_some())
@@ -158,7 +159,8 @@ impl BotSettings {
         all.filter(|(_, _, is_on)| !is_on).map(|(name, feature, _)| (name, feature)).collect()
     }
 
-    /// If such a role gave a tier, anyone who sets their own region could make themselves an officer.
+    /// Refuses a region role or the Toucher of Grass role that is also a tier's role. Otherwise,
+    /// members could make themselves officers by setting their own region.
     fn refuse_tier_roles(&self, reader: &mut Reader) {
         for (_, tier) in self.discord.roles.by_tier() {
             for (setting, _) in self.roster_roles().iter().filter(|it| Some(it.1) == tier.value) {

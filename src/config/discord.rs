@@ -7,11 +7,11 @@ use super::source::Reader;
 use crate::domain::tier::Tier;
 use crate::error::{Error, Result};
 
-/// A setting that turns a feature on, and knows its own name for when it is absent.
+/// A setting that turns a feature on. It keeps its name, so that an error can say what to set.
 #[derive(Debug, Clone, Copy)]
 pub struct Optional<T> {
     pub name: &'static str,
-    /// What is off without it.
+    /// The feature that is off when this setting is absent.
     pub feature: &'static str,
     pub value: Option<T>,
 }
@@ -93,7 +93,8 @@ impl Channels {
         ]
     }
 
-    /// Whether national numbers may show in full there.
+    /// Whether this is one of the two records channels, where national numbers may be shown in
+    /// full.
     pub fn is_records(&self, channel: ChannelId) -> bool {
         [self.records_workstream.value, self.records_committee.value].contains(&Some(channel))
     }

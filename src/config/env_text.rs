@@ -12,7 +12,8 @@ pub(crate) fn without_setting(text: &str, name: &str) -> String {
     text.lines().map(emptied).collect()
 }
 
-/// It replaces the line that counts, else goes where the example shows its default, else at the end.
+/// Sets a value in the text. The new line replaces the last line that sets the name. If there is
+/// none, it goes after the commented-out default, or else at the end.
 pub(crate) fn with_setting(text: &str, name: &str, value: &str) -> String {
     let mut lines: Vec<String> = text.lines().map(String::from).collect();
     let line = format!("{name}={}", quoted(value));

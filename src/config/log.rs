@@ -1,4 +1,4 @@
-//! `PSSBOT_LOG`.
+//! The `PSSBOT_LOG` setting, which says how much to log.
 
 use tracing::level_filters::LevelFilter;
 use tracing_subscriber::filter::Targets;
@@ -8,7 +8,8 @@ use super::{Problems, Settings};
 
 const OUR_CRATE: &str = env!("CARGO_CRATE_NAME");
 
-/// Which lines to log. A library's lines never are: they can quote a message, a name or a token.
+/// Returns the filter for the log. Libraries are never logged, because their lines can quote a
+/// message, a name or a token.
 pub(crate) fn log_filter(settings: &Settings) -> Result<Targets, Problems> {
     let mut reader = Reader::new(settings);
     let filter = read(&mut reader);

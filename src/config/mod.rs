@@ -31,7 +31,7 @@ pub use source::{Problems, Settings, from_environment, parse_env};
 /// The setting that holds the key of an owner of the document. The running bot never reads it.
 pub(crate) const OWNER_KEY: &str = "GRIST_OWNER_API_KEY";
 
-/// What `pssbot grist init` needs, which is nothing of Discord's.
+/// The settings that `pssbot grist init` needs. It needs no Discord settings.
 #[derive(Debug, Clone)]
 pub struct InitConfig {
     pub grist: GristConfig,
@@ -87,7 +87,7 @@ pub fn setting_names() -> std::collections::BTreeSet<&'static str> {
     reader.names.into_iter().collect()
 }
 
-/// The mail settings by themselves. `None` means that mail is off.
+/// Parses only the mail settings. Returns `None` if mail is off.
 pub(crate) fn smtp_config(settings: &Settings) -> Result<Option<SmtpConfig>, Problems> {
     let mut reader = Reader::new(settings);
     let config = SmtpConfig::read(&mut reader);

@@ -9,7 +9,7 @@ use super::source::Reader;
 
 #[derive(Debug, Clone)]
 pub struct GristConfig {
-    /// With neither a trailing `/` nor `/api`.
+    /// The server's address, with neither a trailing `/` nor `/api`.
     pub base_url: String,
     pub document: String,
     pub webhook_secret: Option<SecretString>,
@@ -55,7 +55,7 @@ pub struct SmtpConfig {
 }
 
 impl SmtpConfig {
-    /// Mail is off without a login.
+    /// Returns `None` if no login is set, which turns mail off.
     pub(super) fn read(reader: &mut Reader) -> Option<Self> {
         let host = reader.text("SMTP_HOST").unwrap_or_else(|| "smtp.protonmail.ch".into());
         let security = reader.parsed("SMTP_SECURITY", "starttls, tls or none", |word| {
@@ -103,7 +103,7 @@ impl SmtpConfig {
 #[derive(Debug, Clone)]
 pub struct CollectiveConfig {
     pub webhook_secret: Option<SecretString>,
-    /// With it the ledger is the truth; without it, webhook bodies are.
+    /// If this is set, donations are read from the ledger. Otherwise webhooks' bodies are trusted.
     pub slug: Option<String>,
     pub token: Option<SecretString>,
     pub api_url: String,

@@ -1,10 +1,10 @@
-//! Settings that can be read but do not do what their writer meant.
+//! Settings that are probably mistakes: names that are misspelt, and names that are given twice.
 
 use std::collections::BTreeMap;
 
 use super::{Settings, parse_env, read_env_file, setting_names};
 
-/// A name this close to a setting's, in typing mistakes, was meant to be that setting.
+/// A name within this many typos of a setting's name is taken to be a misspelling of it.
 const MOST_TYPOS: usize = 2;
 
 /// What is wrong, and how to mend it.
@@ -42,7 +42,7 @@ fn misspelt(settings: &Settings, in_the_file: Settings) -> impl Iterator<Item = 
         };
         let fix = match nearest.or(known.iter().find(has_its_words).filter(|_| is_in_the_file)) {
             Some(likely) => format!("You probably meant {likely}."),
-            // An assistant's token may have any name.
+            // The MCP server's tokens can have any name.
             None if name.ends_with("_TOKEN") => return None,
             None if is_in_the_file || name.starts_with("PSSBOT_") => {
                 "Find the right name in .env.example.".into()

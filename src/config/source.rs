@@ -1,4 +1,4 @@
-//! Where settings come from, and how each is read with its problem noted.
+//! Where settings come from, and reading them while collecting every problem.
 
 use std::collections::BTreeMap;
 use std::num::NonZeroU64;
@@ -21,15 +21,15 @@ pub(crate) fn read_env_file() -> Result<Option<String>, Problems> {
     text.transpose().map_err(|problem| Problems(vec![problem]))
 }
 
-/// The environment, over `./.env` if there is one.
+/// Returns the settings in `./.env` and in the environment. The environment wins.
 pub fn from_environment() -> Result<Settings, Problems> {
     let mut settings = parse_env(&read_env_file()?.unwrap_or_default())?;
     settings.extend(environment_variables());
     Ok(settings)
 }
 
-/// As [`from_environment`], for a command that may need nothing from `./.env`. Returns what could
-/// be read, and what is wrong with the rest.
+/// Like [`from_environment`], but does not fail on a bad `./.env`, which the command may not need.
+/// Returns the settings that could be read, and the problems with the rest.
 #[cfg(feature = "mcp")]
 pub(crate) fn readable_environment() -> (Settings, Vec<String>) {
     let (mut settings, problems) = match read_env_file() {
@@ -73,7 +73,8 @@ fn parse_lines(text: &str) -> (Settings, Vec<String>) {
     (settings, problems)
 }
 
-/// dotenvy would expand `$word` and read `\` inside single quotes, and so change a password.
+/// Parses one line. Single quotes and `$` are handled here, because dotenvy would expand `$word`
+/// and unescape `\`, which would change a password.
 fn parse_line(line: &str) -> Option<dotenvy::Result<(String, String)>> {
     let parse = |line: String| dotenvy::from_read_iter(line.as_bytes()).next();
     let quoted = line.split_once('=').and_then(|(name, value)| {
@@ -87,7 +88,7 @@ fn parse_line(line: &str) -> Option<dotenvy::Result<(String, String)>> {
     }
 }
 
-/// Everything that is wrong with the settings, so that one start shows it all.
+/// Everything that is wrong with the settings, so that the admin sees all of it at once.
 #[derive(Debug, thiserror::Error)]
 #[error("{}", .0.join("\n"))]
 pub struct Problems(pub Vec<String>);
@@ -102,7 +103,7 @@ impl From<Problems> for crate::error::Error {
 pub struct Reader<'a> {
     settings: &'a Settings,
     problems: Vec<String>,
-    /// Every name asked for.
+    /// The name of every setting that has been read so far.
     pub(super) names: Vec<&'static str>,
 }
 
@@ -111,7 +112,7 @@ impl<'a> Reader<'a> {
         Self { settings, problems: Vec::new(), names: Vec::new() }
     }
 
-    /// A blank setting is an absent one.
+    /// Returns the trimmed value. A blank setting counts as absent.
     pub fn text(&mut self, name: &'static str) -> Option<String> {
         self.names.push(name);
         self.settings
@@ -141,7 +142,7 @@ impl<'a> Reader<'a> {
         parsed
     }
 
-    /// A secret that is sent in a header.
+    /// Reads a secret that is sent in an HTTP header, and so must be plain ASCII.
     pub fn token(&mut self, name: &'static str) -> Option<SecretString> {
         self.parsed(name, "one word of plain ASCII; copy it again", |token| {
             token.bytes().all(|byte| byte.is_ascii_graphic()).then(|| token.into())
@@ -161,7 +162,7 @@ impl<'a> Reader<'a> {
         })
     }
 
-    /// A URL without its trailing `/`.
+    /// Reads a URL, and removes any trailing `/`.
     pub fn url(&mut self, name: &'static str) -> Option<String> {
         self.parsed(name, "a URL that starts with https:// or http://", |text| {
             let url = url::Url::parse(text)

@@ -63,7 +63,7 @@ pub(super) fn reminder_lead(hours: &str) -> Option<Option<TimeDelta>> {
     }
 }
 
-/// Checked as a URL, and kept as typed, with any `/` at its end.
+/// Reads a URL and keeps it as typed, including any `/` at its end.
 pub(super) fn link(reader: &mut Reader, name: &'static str) -> Option<String> {
     reader.url(name).and(reader.text(name))
 }

@@ -1,4 +1,4 @@
-//! Telling the admin: a log line and one alert, both under a reference.
+//! Telling the admin of a problem, by a log line and an alert that share a reference code.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -14,7 +14,8 @@ use crate::clock::SharedClock;
 use crate::error::Result;
 use crate::journal::{BackgroundJob, JobContext, Lifetime, Mark, Outcome};
 
-/// The same trouble within this time is counted on its first alert.
+/// If a problem comes up again within this time, its first alert gets a count and no new one is
+/// sent.
 const REPEAT_WINDOW: TimeDelta = TimeDelta::hours(6);
 
 /// One message in the alerts channel.
@@ -55,7 +56,7 @@ pub struct Alerts {
 impl JobContext for Alerts {}
 
 impl Alerts {
-    /// Each alert's message, by its reference.
+    /// The mark that stores each alert's Discord message, keyed by the alert's reference.
     pub(crate) const fn posted_mark<Context>() -> Mark<String, Posted, Context> {
         Mark::new("notice:alert:", Lifetime::For(TimeDelta::days(30)))
     }
@@ -64,8 +65,8 @@ impl Alerts {
         Self { outbox, channel, clock, recent: Arc::default() }
     }
 
-    /// Raises an alert and returns its reference. `context` does not count when telling repeats.
-    /// None of the three may hold a name, a note or a secret.
+    /// Raises an alert and returns its reference. An alert is a repeat if it has the same
+    /// `headline` and `cause`. No argument may hold a person's name, a note or a secret.
     pub fn raise(&self, headline: &str, context: &str, cause: &str) -> String {
         let now = self.clock.now();
         let mut recent = self.recent.lock();
@@ -85,7 +86,7 @@ impl Alerts {
         let alert = alert.clone();
         drop(recent);
         tracing::error!(reference = alert.reference, context, cause, "{headline}");
-        // The trouble may be the journal itself; then the first alert goes straight out.
+        // If the journal itself is failing, send the alert directly, but only the first time.
         if self.outbox.journal.enqueue(&alert).is_err()
             && let (Some(channel), 1) = (self.channel, alert.count)
         {
@@ -98,13 +99,15 @@ impl Alerts {
         alert.reference
     }
 
-    /// For trouble that its caller already reports only once. `text` is trusted markdown.
+    /// Raises a new alert even if it repeats a recent one. The caller must avoid repeats by itself.
+    /// `text` is not escaped.
     pub(crate) fn raise_anew(&self, headline: &str, text: &str) {
         self.recent.lock().remove(&format!("{headline}\n"));
         self.raise(headline, text, "");
     }
 
-    /// For the bot's last words. As a job, they might be posted after its next start.
+    /// Sends an alert directly, for when the bot is stopping. A job might not run until it
+    /// restarts.
     pub(crate) async fn send_at_once(&self, headline: &str, text: &str) {
         if let Some(channel) = self.channel {
             let message = format!("🚨 **{headline}**\n{text}").into();

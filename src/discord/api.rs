@@ -24,14 +24,15 @@ pub(super) type Result<T> = std::result::Result<T, DiscordError>;
 /// Discord's REST API, as the bot.
 #[derive(Clone)]
 pub struct Discord {
-    /// Holds the token and the address. A request sent through it would skip the rate limiter.
+    /// Holds the token and Discord's address. Send no request through it, because that would skip
+    /// the bot's rate limiter.
     pub http: Arc<Http>,
-    /// What poise answers an autocomplete through.
+    /// The client through which poise answers autocomplete requests.
     pub replies: Arc<Http>,
     pub guild: GuildId,
 }
 
-/// All that is read of most replies.
+/// A reply of which only the id is needed.
 #[derive(Deserialize)]
 pub(crate) struct WithId<Id> {
     pub id: Id,
@@ -87,7 +88,7 @@ impl Discord {
         }
     }
 
-    /// Before any server is chosen.
+    /// Makes a client that has no main server yet, as `pssbot setup` needs at first.
     pub(crate) fn with_token(
         token: &SecretString,
         api_url: Option<&str>,
@@ -114,7 +115,7 @@ impl Discord {
         Rest::of(&self.http).send(&self.http, request).await
     }
 
-    /// The same, for a reply that is of no interest.
+    /// Like [`Self::fetch`], but ignores the body of the reply.
     pub(crate) async fn perform(&self, request: &Request) -> Result<()> {
         self.fetch(request).await.map(|IgnoredAny| ())
     }
@@ -124,8 +125,8 @@ impl Discord {
         link_to(self.guild, channel.into())
     }
 
-    /// Sends a message, in several parts if it is long, and returns the last. For some minutes
-    /// Discord takes a second send with the same `key` as the first.
+    /// Sends a message, in several parts if it is long, and returns the id of the last part. For a
+    /// few minutes, another send with the same `key` returns that message and posts nothing.
     pub async fn send(
         &self,
         channel: ChannelId,
@@ -155,7 +156,7 @@ impl Discord {
         self.fetch(&request.with_file_of(message)).await.map(|WithId { id }| id)
     }
 
-    /// Replaces a message. `false` means that it, or its channel, was deleted.
+    /// Replaces a message. Returns `false` if the message or its channel was deleted.
     pub async fn edit(&self, channel: ChannelId, id: MessageId, message: &Message) -> Result<bool> {
         let request = Request::patch(format!("channels/{channel}/messages/{id}"), message.body());
         Ok(unless_gone(self.reopening(channel, &request).await)?.is_some())
@@ -177,7 +178,7 @@ impl Discord {
         Ok(message.map(|message| message.embeds.into_iter().map(ours).collect()))
     }
 
-    /// The newest recent message of a bot's that has an embed with this title.
+    /// Among the last 50 messages, finds the newest by any bot that has an embed with this title.
     pub async fn find_embed(&self, channel: ChannelId, title: &str) -> Result<Option<MessageId>> {
         let request = Request::get(format!("channels/{channel}/messages?limit=50"));
         let messages: Vec<SentMessage> =
@@ -189,7 +190,8 @@ impl Discord {
         Ok(messages.iter().filter(has_it).map(|message| message.id).max())
     }
 
-    /// Discord limits this tightly, so the bot goes through [`Outbox`](super::Outbox), which remembers.
+    /// Opens a DM channel. Discord allows few such calls, so use [`Outbox`](super::Outbox), which
+    /// remembers each channel.
     pub async fn dm_channel(&self, user: UserId) -> Result<ChannelId> {
         let request = Request::post("users/@me/channels", json!({ "recipient_id": user }));
         self.fetch(&request).await.map(|WithId { id }| id)
@@ -211,12 +213,13 @@ impl Discord {
         Ok(texts)
     }
 
-    /// Acknowledges an interaction. A quick second try can still fall inside the three seconds.
+    /// Sends the first response to an interaction. A transient failure is retried once, at once,
+    /// because Discord allows only three seconds.
     pub(super) async fn respond(&self, id: InteractionId, token: &str, body: &Json) -> Result<()> {
         let request = Request::post(format!("interactions/{id}/{token}/callback"), body.clone());
         match self.perform(&request).await {
             Err(error) if error.is_transient() => match self.perform(&request).await {
-                // The first one arrived after all.
+                // Code 40060 means "already acknowledged", so the first try did arrive.
                 Err(DiscordError::Refused { code: 40060, .. }) => Ok(()),
                 second => second,
             },
@@ -238,7 +241,8 @@ impl Discord {
         (|| self.perform(&request)).retry(pauses).when(DiscordError::is_transient).await
     }
 
-    /// Runs a request, and once more after unarchiving the thread if that was what stopped it.
+    /// Runs a request. If it fails because the thread is archived, unarchives the thread and
+    /// retries.
     pub(super) async fn reopening(&self, thread: ChannelId, request: &Request) -> Result<()> {
         match self.perform(request).await {
             Err(error) if error.is_archived() => {

@@ -17,7 +17,7 @@ pub(crate) struct Account {
 pub(crate) struct Application {
     pub id: ApplicationId,
     flags: Option<ApplicationFlags>,
-    /// While it is set, Discord sends every command there, and none to the gateway.
+    /// While this is set, Discord sends every command to this URL, and none to the gateway.
     pub interactions_endpoint_url: Option<String>,
     pub owner: Option<Account>,
 }

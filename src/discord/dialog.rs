@@ -18,21 +18,23 @@ use super::{Answer, Control, Discord, File, Form, Message, Questions, Style};
 use crate::domain::tier::Tier;
 use crate::error::{Error, Result, refuse};
 
-/// serenity's builder for this kind of response cannot take a ready body.
+/// Discord's code for a response that is a message. The response is built by hand, because
+/// serenity's builder cannot take a ready-made body.
 const REPLY: u8 = 4;
 const EPHEMERAL: u8 = 64;
 
-/// An interaction's token can edit its reply for fifteen minutes.
+/// How long a dialog waits for an answer. An interaction's token expires after fifteen minutes.
 const PATIENCE: Duration = Duration::from_secs(14 * 60);
 
-/// It ends a reply that is not complete yet.
+/// This line goes at the end of a reply that will be updated.
 pub(crate) const STILL_WORKING: &str = "⏳ I am finishing up, and will update this message.";
 
 /// Who is asking, and from where.
 #[derive(Debug, Clone)]
 pub struct Caller {
     pub user: User,
-    /// `None` outside the main server, where roles say nothing.
+    /// The caller's tier. It is `None` outside the main server, because only roles there give a
+    /// tier.
     pub tier: Option<Tier>,
     pub channel: ChannelId,
     /// The parent, if the channel is a thread.
@@ -44,7 +46,7 @@ impl Caller {
         self.user.id
     }
 
-    /// Includes their name, since a phone often shows a mention as a number.
+    /// Mentions the caller. The name is included, because phones often show a mention as a number.
     pub(crate) fn mention(&self) -> String {
         format!("{} (<@{}>)", excerpt(self.user.display_name(), 40), self.user.id)
     }
@@ -75,7 +77,7 @@ struct Turn {
 #[derive(Clone)]
 pub struct Dialog {
     pub caller: Caller,
-    /// The tier that every later step needs too.
+    /// The tier that the caller must still have at each later step.
     pub needs: Tier,
     discord: Discord,
     questions: Questions,
@@ -84,7 +86,7 @@ pub struct Dialog {
     first_answered: Arc<OnceLock<Instant>>,
     /// Lines that go under every later message.
     caveats: Arc<Mutex<String>>,
-    /// It takes Discord's place for a dialog on a web page.
+    /// For a dialog on a web page, the script takes the place of Discord.
     pub(crate) script: Option<Script>,
 }
 
@@ -115,7 +117,7 @@ impl Dialog {
         }
     }
 
-    /// Its caller is nobody in Discord.
+    /// Makes a dialog for a web page. Its caller is a placeholder, with no account and no tier.
     pub(crate) fn on_a_page(discord: Discord, script: Script) -> Self {
         let (user, channel) = Default::default();
         let nobody = Caller { user, tier: None, channel, parent: None };
@@ -149,7 +151,7 @@ impl Dialog {
         self.show_with_files(message, Vec::new()).await
     }
 
-    /// The same with files, which need the interaction to have been deferred.
+    /// Like [`Self::show`], with files. The files are sent only if the interaction is acknowledged.
     pub(crate) async fn show_with_files(&self, message: &Message, files: Vec<File>) -> Result<()> {
         if let Some(script) = &self.script {
             script.show(message, files);
@@ -175,7 +177,7 @@ impl Dialog {
         }
     }
 
-    /// Says what is done, before a wait for what follows from it. The whole reply replaces this.
+    /// Says what has been done so far, before a slow step. The final reply replaces this message.
     pub(crate) async fn say_so_far(&self, done: &str) {
         let done = clip(done.trim_end(), Message::CONTENT_WIDTH / 2);
         self.show(&format!("{done}\n{STILL_WORKING}").into()).await.ok();
@@ -186,7 +188,7 @@ impl Dialog {
         self.ask_with_forms(message, Vec::new()).await
     }
 
-    /// As [`Self::ask`]; the buttons or menu values named in `forms` open those forms first.
+    /// Like [`Self::ask`], but each button or menu value that is named in `forms` opens its form.
     pub async fn ask_with_forms(
         &self,
         mut message: Message,

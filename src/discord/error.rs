@@ -8,13 +8,13 @@ use serenity::http::HttpError;
 use crate::error::{Error, Fault, describe_request_failure};
 
 const INVALID_BODY: isize = 50035;
-/// By AutoMod, for its text or its title, or by the filter of harmful links.
+/// Discord's codes for a text or a title that AutoMod blocked, and for a link blocked as harmful.
 const BLOCKED: [isize; 3] = [200_000, 200_001, 240_000];
 const UNREADABLE: &str = "in its reply";
-/// Stand around the seconds in the reason of a 429.
+/// The words before and after the number of seconds in the reason of a 429.
 const WAIT_WORDS: (&str, &str) = ("it asks for a pause of ", " seconds");
 
-/// How a call to Discord failed. It never holds the URL, which can contain a token.
+/// How a call to Discord failed. The error never holds the URL, which can contain a token.
 #[derive(Debug, Clone, thiserror::Error)]
 pub enum DiscordError {
     #[error("Discord refused ({status}, code {code}): {reason}")]
@@ -24,7 +24,7 @@ pub enum DiscordError {
 }
 
 impl DiscordError {
-    /// From the body of a refusal, with each field that it complains of.
+    /// Makes an error from the body of a refusal, naming each field that Discord complains of.
     pub(super) fn from_reply(status: u16, body: &Json) -> Self {
         let mut parts = vec![body["message"].as_str().unwrap_or("no reason given").to_owned()];
         collect_complaints(&body["errors"], "", &mut parts);
@@ -45,7 +45,8 @@ impl DiscordError {
         Self::Refused { status: 429, code: 0, reason }
     }
 
-    /// The released variants have no field for this, so it is kept in the reason.
+    /// Returns how long a 429 asks the bot to wait. The wait is read back from the reason, because
+    /// the released variants cannot gain a field.
     pub(crate) fn retry_after(&self) -> Option<Duration> {
         let Self::Refused { status: 429, reason, .. } = self else { return None };
         let seconds = reason.strip_prefix(WAIT_WORDS.0)?.strip_suffix(WAIT_WORDS.1)?;
@@ -65,7 +66,8 @@ impl DiscordError {
         self.has_code(&[50083])
     }
 
-    /// Closed DMs, no server in common, or a bot that Discord has barred from starting DMs.
+    /// Whether a DM cannot be delivered: the user's DMs are closed, they share no server with the
+    /// bot, or Discord has barred the bot from starting DMs.
     pub fn is_undeliverable(&self) -> bool {
         self.has_code(&[50007, 50278, 10013, 50033, 20026])
     }
@@ -75,7 +77,7 @@ impl DiscordError {
         self.has_code(&[50001, 50013, 160005])
     }
 
-    /// Discord will never take this text.
+    /// Whether Discord blocked the text, so that sending it again cannot help.
     pub(crate) fn is_blocked(&self) -> bool {
         self.has_code(&BLOCKED)
     }
@@ -86,7 +88,8 @@ impl DiscordError {
     }
 }
 
-/// Discord nests its complaints like the body itself, each list of them under `_errors`.
+/// Collects the complaints about fields. Discord nests them in the same shape as the request's
+/// body, with each field's list under `_errors`.
 fn collect_complaints(errors: &Json, path: &str, complaints: &mut Vec<String>) {
     for (key, value) in errors.as_object().into_iter().flatten() {
         match value.as_array() {
@@ -100,7 +103,7 @@ fn collect_complaints(errors: &Json, path: &str, complaints: &mut Vec<String>) {
     }
 }
 
-/// Turns "it does not exist" into `None`.
+/// Turns the error for a missing channel, member, message or event into `None`.
 pub(super) fn unless_gone<T>(result: Result<T, DiscordError>) -> Result<Option<T>, DiscordError> {
     match result {
         Err(error) if error.is_gone() => Ok(None),

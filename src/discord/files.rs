@@ -1,4 +1,4 @@
-//! Files: those that the bot sends, and fetching those that people attach.
+//! Sending files, and downloading the files that people attach.
 
 use std::time::Duration;
 
@@ -8,7 +8,7 @@ use url::Url;
 use super::{Attachment, Discord};
 use crate::error::describe_request_failure;
 
-/// Discord calls this 10 MB, and takes no more on most servers.
+/// The largest upload that most servers allow. Discord calls this 10 MB.
 pub(crate) const LARGEST_FILE: usize = 10 << 20;
 const ORIGINS: [&str; 2] = ["https://cdn.discordapp.com", "https://media.discordapp.net"];
 const TIMEOUT: Duration = Duration::from_secs(60);
@@ -16,7 +16,7 @@ const TIMEOUT: Duration = Duration::from_secs(60);
 #[derive(Clone)]
 pub(crate) struct File {
     pub name: String,
-    /// Its media type.
+    /// The media type, such as `text/plain`.
     pub kind: &'static str,
     pub content: Bytes,
 }
@@ -28,7 +28,7 @@ impl From<&Attachment> for File {
     }
 }
 
-/// None of these holds the URL, which names the file and grants access to it.
+/// Why a download failed. No variant holds the URL, which names the file and grants access to it.
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum NotFetched {
     #[error("it is over 10 MB")]
@@ -61,7 +61,8 @@ impl Discord {
     }
 }
 
-/// With `DISCORD_API_URL` set, nothing may go to Discord itself.
+/// Returns the URL if it is on one of Discord's file hosts. If `DISCORD_API_URL` names a stand-in,
+/// only the stand-in is allowed, so that nothing goes to the real Discord.
 fn if_discords(url: &str, stand_in: Option<&str>) -> Option<Url> {
     let url = Url::parse(url).ok()?;
     let is_at = |origin: &str| Url::parse(origin).is_ok_and(|it| it.origin() == url.origin());

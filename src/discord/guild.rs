@@ -22,14 +22,14 @@ struct ScheduledEvent {
     status: u8,
 }
 
-/// Discord leaves the server out of a member that was asked for by it.
+/// Fills in a member's server, which Discord leaves out when the request has already named it.
 fn on_server(mut member: Member, guild: GuildId) -> Member {
     member.guild_id = guild;
     member
 }
 
 impl Discord {
-    /// `None` if they are not on that server.
+    /// Returns a member of a server, or `None` if the user is not on that server.
     pub async fn member(&self, guild: GuildId, user: UserId) -> Result<Option<Member>> {
         let member = self.fetch(&Request::get(format!("guilds/{guild}/members/{user}"))).await;
         Ok(unless_gone(member)?.map(|member| on_server(member, guild)))
@@ -51,7 +51,7 @@ impl Discord {
         }
     }
 
-    /// Gives or takes a role on the main server. `false` means that they are not on it.
+    /// Gives or takes a role on the main server. Returns `false` if the user is not on that server.
     pub async fn set_role(&self, user: UserId, role: RoleId, held: bool) -> Result<bool> {
         let method = if held { Method::PUT } else { Method::DELETE };
         let path = format!("guilds/{}/members/{user}/roles/{role}", self.guild);
@@ -67,8 +67,8 @@ impl Discord {
         Ok(self.marked_event(marker).await?.map(|event| event.id))
     }
 
-    /// As [`Self::scheduled_event_ending_with`]. Discord refuses to move one that has started, so
-    /// such a one is deleted, and `None` is returned.
+    /// Like [`Self::scheduled_event_ending_with`], but if the event has started, this deletes it
+    /// and returns `None`. Discord refuses to move an event that has started.
     pub(crate) async fn movable_scheduled_event(
         &self,
         marker: &str,

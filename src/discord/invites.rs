@@ -9,7 +9,7 @@ use super::api::Result;
 use super::permissions::{Channel, Standing};
 use super::{Discord, DiscordError, Request};
 
-/// The longest that every server allows.
+/// The longest life of an invite that every server allows.
 pub(crate) const INVITE_LASTS: TimeDelta = TimeDelta::days(7);
 
 #[derive(Deserialize)]
@@ -18,7 +18,7 @@ struct Invite {
 }
 
 impl Discord {
-    /// A new link that lets one person in. `None` means that the bot may not make one.
+    /// Makes an invite that lets one person in. Returns `None` if the bot may not make invites.
     pub(crate) async fn invite_one(&self, server: GuildId) -> Result<Option<String>> {
         let own = self.own_account().await?;
         let Some(standing) = self.standing_on(server, own.id).await? else { return Ok(None) };
@@ -35,7 +35,7 @@ impl Discord {
         }
     }
 
-    /// `None` if that account is not on the server.
+    /// Returns an account's roles on a server, or `None` if the account is not on the server.
     pub(crate) async fn standing_on(
         &self,
         server: GuildId,

@@ -1,7 +1,7 @@
 //! Staying inside Discord's rate limits, by what its headers say.
 //!
-//! A short wait is slept out. A long one is an error that names it, so that a job can go back to
-//! the journal and a command can answer.
+//! A request sleeps through a short wait. A long wait is returned as an error that gives its
+//! length, so that a job can go back to the journal and a command can answer.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -20,16 +20,17 @@ use crate::journal::give_up_slot;
 
 const REQUESTS_A_SECOND: usize = 50;
 const LONGEST_SLEEP: Duration = Duration::from_secs(10);
-/// Others wait this long for an answer that would tell them the limit. A hang holds up no more.
+/// While a bucket's limit is unknown, requests wait this long for the first answer to reveal it.
+/// The wait is short, so that one request which hangs cannot hold up the rest.
 const PATIENCE: Duration = Duration::from_secs(1);
 const MOST_IDLE_BUCKETS: usize = 64;
 
-/// What Discord counts a request under.
+/// The key under which Discord counts a request towards a rate limit.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) struct Route {
     /// The method and the path without its ids, or the name that Discord gave their bucket.
     name: String,
-    /// The channel or server.
+    /// The id of the channel or server that the request is about, if any.
     resource: String,
 }
 
@@ -50,9 +51,9 @@ impl Route {
 
 #[derive(Default)]
 struct Bucket {
-    /// `None` until the first answer.
+    /// How many requests the bucket allows in each window. It is `None` until the first answer.
     limit: Option<u32>,
-    /// Not counting the requests in flight.
+    /// How many more requests may be sent in this window, after allowing for those in flight.
     remaining: u32,
     resets: Option<Instant>,
     in_flight: u32,
@@ -83,7 +84,8 @@ impl Bucket {
         Ok(())
     }
 
-    /// Answers can overtake each other, so the most cautious reading wins.
+    /// Updates the bucket from an answer's headers. Answers can arrive out of order, so the lowest
+    /// count and the latest reset win.
     fn learn(&mut self, limit: u32, remaining: u32, resets: Instant, others_in_flight: u32) {
         let told = remaining.saturating_sub(others_in_flight);
         self.remaining = if self.resets.is_some() { self.remaining.min(told) } else { told };
@@ -94,11 +96,12 @@ impl Bucket {
 
 #[derive(Default)]
 struct State {
-    /// Routes with the same name here share a bucket.
+    /// Discord's bucket name for each route's name. Routes with the same bucket name share a limit.
     bucket_names: HashMap<String, String>,
     buckets: HashMap<Route, Bucket>,
     all_closed_until: Option<Instant>,
-    /// By the bot's clock, as the jobs that wait for them are. `None` closes every route.
+    /// When each long wait ends. These use the bot's clock, because the waiting jobs do too. The
+    /// key `None` closes every route.
     long_waits: HashMap<Option<Route>, DateTime<Utc>>,
 }
 
@@ -136,7 +139,8 @@ impl Limits {
             let answered = self.answered.notified();
             let wait = match self.take(route)? {
                 Ok(bucket) => {
-                    // Discord has seen a request by the time it answers, so its second starts then.
+                    // Hold the place for a second after the answer, when Discord has surely counted
+                    // it.
                     let (_unanswered, answer) = oneshot::channel();
                     tokio::spawn(async move {
                         tokio::time::timeout(PATIENCE * 2, answer).await.ok();
@@ -210,7 +214,8 @@ impl Turn<'_> {
         );
     }
 
-    /// After a 429. The next turn waits it out, or fails if it is long.
+    /// Closes the route, or every route, after a 429. The next request waits, or fails if the wait
+    /// is long.
     pub fn close_for(&self, wait: Duration, is_global: bool) {
         let mut state = self.limits.state.lock();
         let key = state.bucket_of(self.route);
@@ -237,7 +242,7 @@ impl Drop for Turn<'_> {
     }
 }
 
-/// A wait that Discord named. No real one is longer than a day.
+/// Converts a wait that Discord gave in seconds. It is capped at a day, as no real wait is longer.
 pub(super) fn seconds(seconds: f64) -> Option<Duration> {
     Duration::try_from_secs_f64(seconds.min(86_400.0)).ok()
 }
@@ -265,7 +270,7 @@ mod tests {
         bucket.in_flight = 0;
         assert!(bucket.take(now).is_ok() && bucket.take(now).is_ok());
         assert!(matches!(bucket.take(now), Err(Wait::ForReset(until)) if until == resets));
-        // Those two are still unanswered, and may arrive in the new window.
+        // The two earlier requests are still unanswered, so they may count in the new window.
         assert!(bucket.take(resets).is_ok());
         assert!(matches!(bucket.take(resets), Err(Wait::ForAnswer(_))));
     }

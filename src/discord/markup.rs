@@ -26,7 +26,8 @@ pub(crate) struct Rendered {
     pub html: String,
 }
 
-/// Each time is followed by the name of `zone`, since its reader may live in another.
+/// Renders a message for an email or a page. Each time is followed by the name of `zone`, because
+/// the reader may live in another zone.
 pub(crate) fn outside_discord(markdown: &str, zone: Tz) -> Rendered {
     let mut lines = Vec::new();
     for line in
@@ -51,12 +52,14 @@ pub(crate) fn outside_discord(markdown: &str, zone: Tz) -> Rendered {
     all
 }
 
-/// A backtick in someone's own text has a backslash before it.
+/// Whether the sentence names a slash command. An escaped backtick is someone's own text, and does
+/// not count.
 fn names_a_command(sentence: &str) -> bool {
     sentence.match_indices("`/").any(|(at, _)| !sentence[..at].ends_with('\\'))
 }
 
-/// Finds the times that [`show_moment`] wrote. A range gets the zone only at its end.
+/// Adds the zone's name after each time that [`show_moment`] wrote. A range gets it only at the
+/// end.
 fn with_zones(line: &str, zone: Tz) -> String {
     let mut written = String::new();
     let mut rest = line;
@@ -156,7 +159,8 @@ impl Rendered {
             &format!("<a href=\"{}\"{style}>{}</a>", as_html(url), as_html(label.unwrap_or(url)));
     }
 
-    /// Returns whether Discord gives the text in angle brackets a meaning.
+    /// Adds a timestamp, a link or a mention that stood in angle brackets. Returns `false`, and
+    /// adds nothing, if the text is none of those.
     fn add_bracketed(&mut self, inside: &str, zone: Tz) -> bool {
         let seconds = inside.strip_prefix("t:").and_then(|it| it.split(':').next()?.parse().ok());
         match seconds.and_then(DateTime::from_timestamp_secs) {

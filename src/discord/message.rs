@@ -117,7 +117,8 @@ impl Message {
                 <= Self::ALL_EMBEDS_WIDTH
     }
 
-    /// Every part is given, even when empty, so that an edit clears what was there.
+    /// Returns the JSON for Discord. Empty parts are included, so that an edit clears what was
+    /// there.
     pub(super) fn body(&self) -> Json {
         let mut embeds: Vec<CreateEmbed> = self.embeds.iter().map(Embed::builder).collect();
         let mut content = self.content.as_str();
@@ -133,8 +134,8 @@ impl Message {
         })
     }
 
-    /// A main button after a red one begins a row if there is room, so that in a message about
-    /// several people each one's buttons stay together.
+    /// Lays the controls out in rows. If there is room, a primary button after a red button begins
+    /// a new row. In a message about several people, that keeps each person's buttons together.
     fn action_rows(&self) -> Vec<CreateActionRow> {
         let belong_together = |left: &Control, right: &Control| {
             !matches!(

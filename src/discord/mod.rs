@@ -1,4 +1,5 @@
-//! Talking to Discord: the gateway, rate limits, safe text, messages that fit, private dialogs, and alerts.
+//! Talking to Discord: the gateway, rate limits, safe text, messages that fit, private dialogs, and
+//! alerts.
 
 mod alerts;
 mod api;

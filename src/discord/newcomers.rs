@@ -30,7 +30,7 @@ impl From<&Member> for Newcomer {
     }
 }
 
-/// It holds `None` until the server's members have been listed.
+/// The accounts on the unvetted server. The list is `None` until it has been fetched from Discord.
 #[derive(Clone, Default)]
 pub struct Newcomers(Arc<AssertUnwindSafe<RwLock<Option<ByUser>>>>);
 

@@ -1,4 +1,4 @@
-//! Messages to channels: those posted once, and those that are edited later.
+//! Posting messages to channels, and remembering the messages that are edited later.
 
 use chrono::TimeDelta;
 use serde::{Deserialize, Serialize};
@@ -11,7 +11,7 @@ use crate::journal::{
     BackgroundJob, JobContext, Journal, Lifetime, Mark, MarkKey, Outcome, RETENTION,
 };
 
-/// Begins the prefix of every mark that holds a [`Posted`].
+/// The prefix of every mark that holds a [`Posted`] begins with this.
 pub(super) const POSTED_PREFIX: &str = "notice:";
 
 /// A message that is posted once.
@@ -20,7 +20,7 @@ pub struct Post {
     key: String,
     channel: ChannelId,
     message: Message,
-    /// Where it goes if the channel was deleted, and under what heading.
+    /// The channel to use, and the heading to add, if the post cannot go in `channel`.
     fallback: Option<(ChannelId, String)>,
     #[serde(default)]
     is_for_a_thread: bool,
@@ -40,22 +40,23 @@ impl Post {
         }
     }
 
-    /// For a post that may be enqueued more than once: one key is posted once.
+    /// Sets the job's key, so that the message is posted once however often it is enqueued.
     pub fn keyed(self, key: String) -> Self {
         Self { key, ..self }
     }
 
-    /// Its channel came from a link that someone typed. If that is no thread, it goes to the fallback.
+    /// Sends the post to the fallback if its channel is not a thread. Use this when the channel
+    /// comes from a link that someone typed.
     pub(crate) fn only_in_a_thread(self) -> Self {
         Self { is_for_a_thread: true, ..self }
     }
 
-    /// A [`Revision`] of this name edits it, until another post takes the name.
+    /// Names the post, so that a [`Revision`] can edit it. A later post can take over the name.
     pub(crate) fn named(self, name: String) -> Self {
         Self { name: Some(name), ..self }
     }
 
-    /// The job that puts this in place of the post of that name.
+    /// Returns a job that edits the post called `name`, so that it shows this message.
     pub(crate) fn into_revision(self, name: String) -> Revision {
         Revision { key: self.key, name, channel: self.channel, message: self.message }
     }
@@ -108,7 +109,7 @@ impl BackgroundJob for Revision {
         format!("Updating a message in <#{}>", self.channel)
     }
 
-    /// That of the post, so that it comes second.
+    /// A revision shares the post's lane, so that it runs after the post is sent.
     fn lane(&self) -> Option<String> {
         Some(self.channel.to_string())
     }
@@ -123,7 +124,7 @@ impl BackgroundJob for Revision {
 #[derive(Serialize_tuple, Deserialize_tuple)]
 pub(crate) struct Posted {
     channel: ChannelId,
-    /// `None` from just before it is sent until Discord's reply is stored.
+    /// The message's id. It is `None` from just before the send until Discord's reply is stored.
     message: Option<MessageId>,
 }
 
@@ -137,7 +138,7 @@ pub struct Outbox {
 impl JobContext for Outbox {}
 
 impl Outbox {
-    /// Whether each channel that a link in Grist has named is a thread.
+    /// The mark that remembers whether a channel, which a link in Grist names, is a thread.
     pub(crate) const fn is_thread_mark<Context>() -> Mark<ChannelId, bool, Context> {
         Mark::new("is-thread:", Lifetime::For(TimeDelta::days(30)))
     }
@@ -150,7 +151,7 @@ impl Outbox {
         Mark::new("dm-channel:", Lifetime::For(RETENTION))
     }
 
-    /// Runs `request` on someone's DM channel, which is opened only once.
+    /// Runs `request` on someone's DM channel. The channel is opened once and then remembered.
     pub(crate) async fn in_dm<T, F>(
         &self,
         user: UserId,
@@ -162,18 +163,19 @@ impl Outbox {
         let mark = Self::dm_channel_mark::<()>();
         if let Ok(Some(channel)) = self.journal.get(mark, &user) {
             match request(channel).await {
-                // The channel was another bot's, before the token was changed.
+                // The remembered channel may belong to another bot, if the token has been changed.
                 Err(error) if error.is_gone() || error.is_forbidden() => {}
                 other => return other,
             }
         }
         let channel = self.discord.dm_channel(user).await?;
-        // If this fails, the channel is only opened again.
+        // A failure to store the channel is harmless, because it is opened again next time.
         self.journal.set(mark, &user, &channel).ok();
         request(channel).await
     }
 
-    /// Whether it is a channel, where a thread was expected. One that was deleted is neither.
+    /// Whether `id` is an ordinary channel and not a thread. Returns `false` if the channel is
+    /// deleted or hidden from the bot.
     pub(crate) async fn is_plain_channel(&self, id: ChannelId) -> Result<bool> {
         let mark = Self::is_thread_mark::<()>();
         if let Some(is_thread) = self.journal.get(mark, &id)? {
@@ -188,7 +190,7 @@ impl Outbox {
         Ok(channel.thread_metadata.is_none())
     }
 
-    /// The id that the post of this name had, if someone has deleted it.
+    /// If someone has deleted the post with this name, returns the id that it had.
     pub(crate) async fn if_deleted(&self, name: &str) -> Result<Option<MessageId>> {
         let posted = self.journal.get(Self::named_post_mark::<()>(), &name.into())?;
         let Some(Posted { channel, message: Some(id) }) = posted else { return Ok(None) };
@@ -235,14 +237,16 @@ impl Outbox {
         message: &Message,
     ) -> Result<()> {
         if !self.edit_if_posted(mark, key, message).await? {
-            // Stored first, because the message can arrive even if Discord's reply does not.
+            // Store the mark first, because the message can arrive even if Discord's reply does
+            // not.
             self.journal.set(mark, key, &Posted { channel, message: None })?;
             self.send_and_remember(mark, key, channel, message).await?;
         }
         Ok(())
     }
 
-    /// `false` means that it was never posted. One that someone deleted stays deleted.
+    /// Edits the message that a mark stands for. Returns `false` if the message was never posted. A
+    /// message that someone deleted is not posted again.
     pub(crate) async fn edit_if_posted<K: MarkKey, C>(
         &self,
         mark: Mark<K, Posted, C>,

@@ -6,7 +6,7 @@ use crate::error::Result;
 
 /// What a command that lists something has to show.
 pub(crate) enum Screen {
-    /// It needs no pages, as when the list is empty.
+    /// A single message with no pages, as when the list is empty.
     Message(Message),
     List(List),
 }
@@ -34,7 +34,7 @@ impl List {
         self
     }
 
-    /// Moves `page` back if the list has become shorter.
+    /// Returns one page as a message. If the list has become shorter, `page` is moved back first.
     fn into_page(self, page: &mut usize) -> Message {
         let pages = split(&self.text, Message::EMBED_WIDTH);
         *page = pages.len().saturating_sub(1).min(*page);
@@ -70,10 +70,9 @@ impl From<List> for Screen {
 }
 
 impl Dialog {
-    /// Turns a list's pages for as long as the user wants. Only the page's number is kept
-    /// meanwhile, so `make` runs again for each page. Returns the id of the action that was
-    /// pressed, with the subject that `make` gave for it. If that subject changes, the list starts
-    /// again, so that nobody agrees to a change on a page that they had already passed.
+    /// Shows a list page by page, calling `make` again for each page. Returns the id of the action
+    /// that the user pressed, with the `T` that `make` gave for it. If that `T` changes between
+    /// pages, the list starts again, so that nobody agrees to a change on a page already passed.
     pub(crate) async fn browse<T: PartialEq, Made: Future<Output = Result<(Screen, T)>>>(
         &self,
         make: impl Fn() -> Made,
@@ -105,13 +104,14 @@ impl Dialog {
         }
     }
 
-    /// Ends the dialog with a text in pages. It holds the text, so it is for a few pages at most.
+    /// Ends the dialog with a text in pages. The text stays in memory, so use this only for a few
+    /// pages.
     pub async fn pages(&self, title: &str, text: &str) -> Result<()> {
         self.pages_until(title, text, None).await
     }
 
-    /// As [`Self::pages`]. With an `action`, each page has that button, and this returns only
-    /// when it is pressed.
+    /// Like [`Self::pages`]. With an `action`, each page has a button with that label, and this
+    /// returns only when the button is pressed.
     pub async fn pages_until(&self, title: &str, text: &str, action: Option<&str>) -> Result<()> {
         let label = action.unwrap_or_default();
         let list = || List::new(title, text).offering(action.is_some(), "action", label);

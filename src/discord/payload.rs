@@ -3,8 +3,8 @@
 use serde::de::DeserializeOwned;
 use serde_json::Value as Json;
 
-/// Parts that the bot never looks at. Discord adds to these often, and serenity's types refuse
-/// some forms of them that Discord's description allows, such as a decoration without a `sku_id`.
+/// Fields that the bot never reads, and removes before parsing. Discord changes them often, and
+/// serenity refuses some valid forms, such as a decoration without a `sku_id`.
 const UNUSED: [&str; 9] = [
     "authorizing_integration_owners",
     "avatar",
@@ -17,7 +17,7 @@ const UNUSED: [&str; 9] = [
     "primary_guild",
 ];
 
-/// The error names the field, and never quotes its value.
+/// Parses a payload. The error names the field at fault, and never quotes its value.
 pub(super) fn read<T: DeserializeOwned>(mut payload: Json) -> Result<T, String> {
     remove_unused(&mut payload);
     serde_path_to_error::deserialize(payload).map_err(|error| {

@@ -52,7 +52,7 @@ pub struct Role {
     pub id: GenericId,
     pub name: String,
     pub position: i64,
-    /// It belongs to a bot or an integration, and nobody else can be given it.
+    /// Whether the role belongs to a bot or an integration, so that nobody else can be given it.
     #[serde(default)]
     pub managed: bool,
     #[serde(deserialize_with = "bits")]
@@ -99,7 +99,7 @@ fn bits<'de, D: Deserializer<'de>>(deserializer: D) -> Result<u64, D::Error> {
     String::deserialize(deserializer)?.parse().map_err(serde::de::Error::custom)
 }
 
-/// The bot on one server.
+/// The roles that the bot holds on one server, together with all of that server's roles.
 pub struct Standing {
     pub server: GuildId,
     pub user: u64,
@@ -108,20 +108,21 @@ pub struct Standing {
 }
 
 impl Standing {
-    /// `@everyone` has the server's id.
+    /// Returns the bot's roles, including `@everyone`, whose id is the server's id.
     fn own_roles(&self) -> impl Iterator<Item = &Role> {
         self.roles
             .iter()
             .filter(|role| role.id.get() == self.server.get() || self.held.contains(&role.id.get()))
     }
 
-    /// Of two roles with one position, Discord ranks the older higher, and that has the lower id.
+    /// Whether one of the bot's roles is above `role`. If two roles have the same position, Discord
+    /// ranks the older one higher, which is the one with the lower id.
     pub fn outranks(&self, role: &Role) -> bool {
         let rank = |role: &Role| (role.position, std::cmp::Reverse(role.id));
         self.own_roles().any(|own| rank(own) > rank(role))
     }
 
-    /// Where an invite leads: the first text channel that allows one, and if possible a public one.
+    /// Returns the first text channel in which the bot may make an invite, preferring a public one.
     pub fn invite_channel<'a>(&self, channels: &'a [Channel]) -> Option<&'a Channel> {
         let allows_it = |channel: &&Channel| {
             channel.kind == ChannelType::Text
@@ -132,7 +133,7 @@ impl Standing {
         channels.iter().filter(allows_it).min_by_key(rank)
     }
 
-    /// The names of those of `needed` that the bot lacks, in a channel or on the whole server.
+    /// Returns the names of the `needed` permissions that the bot lacks, in a channel or a server.
     pub fn lacks(&self, needed: &[Permission], channel: Option<&Channel>) -> Vec<&'static str> {
         let mut granted = self.own_roles().fold(0, |bits, role| bits | role.permissions);
         if granted & ADMINISTRATOR != 0 {

@@ -16,7 +16,7 @@ use super::{Dialog, Form};
 use crate::domain::tier::Tier;
 use crate::error::{Error, Result, refuse};
 
-/// Begins the id of every control in a private dialog.
+/// The id of every control in a private dialog begins with this.
 const PREFIX: char = '?';
 const EXPIRED: &str =
     "That step has expired, or was already answered. If nothing happened, run the command again.";
@@ -37,13 +37,14 @@ impl Answer {
     }
 }
 
-/// An answer, with the interaction whose reply the dialog goes on in.
+/// An answer, with the id and token of its interaction. The dialog continues in that interaction.
 type Reply = (Answer, InteractionId, String);
 
 struct Waiting {
     user: UserId,
     needs: Tier,
-    /// The form that each control opens. A modal cannot be deferred, so they are made in advance.
+    /// The form that each control opens. Forms are made in advance, because Discord needs a form as
+    /// the first response to the press.
     forms: Vec<(String, Form)>,
     answer: oneshot::Sender<Reply>,
 }
@@ -52,7 +53,7 @@ struct Waiting {
 #[derive(Clone, Default)]
 pub struct Questions(Arc<Mutex<HashMap<String, Waiting>>>);
 
-/// One open question. Dropping it closes it.
+/// One open question. Dropping this value closes the question.
 pub(super) struct Question {
     questions: Questions,
     pub id: String,
@@ -77,7 +78,7 @@ impl Questions {
         custom_id.starts_with(PREFIX)
     }
 
-    /// The tier that it takes to use one of a dialog's controls, if its question is open.
+    /// Returns the tier that is needed to use a dialog's control, if its question is still open.
     pub(crate) fn needs(&self, custom_id: &str) -> Option<Tier> {
         Some(self.0.lock().get(custom_id.split_once(':')?.0)?.needs)
     }
@@ -87,7 +88,7 @@ impl Questions {
         self.0.lock().clear();
     }
 
-    /// With the id of an earlier question, the controls of that one go on working.
+    /// Opens a question. If `id` is that of an earlier question, the earlier controls keep working.
     pub(super) fn open(
         &self,
         id: Option<String>,
@@ -140,13 +141,14 @@ impl Questions {
         if !self.0.lock().contains_key(id) {
             refuse!("{EXPIRED}\nYou wrote: {}", excerpt(&values.join(" "), 1900));
         }
-        // A form that a lasting button opened must be answered apart from that button's message.
+        // If a lasting button opened the form, reply in a new message and leave the button's alone.
         let is_in_a_dialog = self.inspect(id, submit, |waiting| !waiting.forms.is_empty())?;
         let on_message = is_in_a_dialog && interaction.message.is_some();
         self.answer(id, submit, Answer { control: control.into(), values }, on_message).await
     }
 
-    /// A question is briefly closed after each pick from its menu, and a press can come just then.
+    /// Waits up to a second for a question to be open. A question is briefly closed after each pick
+    /// from its menu, and a press can arrive just then.
     async fn wait_while_absent(&self, id: &str) {
         let reopened = async {
             while !self.0.lock().contains_key(id) {
@@ -174,7 +176,7 @@ impl Questions {
         answer: Answer,
         on_message: bool,
     ) -> Result<()> {
-        // Removed before anything is awaited, so that a second press finds nothing to answer.
+        // Remove the question before any await, so that a second press finds nothing to answer.
         let waiting = self.0.lock().remove(id).ok_or_else(|| Error::mistake(EXPIRED))?;
         let acknowledged = if on_message {
             dialog.respond(CreateInteractionResponse::Acknowledge).await

@@ -20,13 +20,13 @@ use crate::clock::{SharedClock, SystemClock};
 use crate::error::describe_request_failure;
 
 const DISCORD: &str = "https://discord.com";
-/// Discord asks for this form.
+/// Discord asks for a user agent in this form.
 const AGENT: &str = concat!("DiscordBot (pssbot, ", env!("CARGO_PKG_VERSION"), ")");
 const TRIES_WHEN_RATE_LIMITED: usize = 4;
 
 pub(crate) struct Request {
     method: Method,
-    /// Below `/api/v10/`.
+    /// The path below `/api/v10/`.
     path: String,
     body: Option<Json>,
     files: Vec<File>,
@@ -57,7 +57,7 @@ impl Request {
         self.with_files(message.attachment.iter().map(File::from))
     }
 
-    /// Call it once the request has its body.
+    /// Attaches files. Set the body first, because the files are listed in it.
     pub(super) fn with_files(mut self, files: impl IntoIterator<Item = File>) -> Self {
         self.files.extend(files);
         if let Some(body) = self.body.as_mut().filter(|_| !self.files.is_empty()) {
@@ -68,7 +68,8 @@ impl Request {
         self
     }
 
-    /// Each interaction has a limit of its own, and none counts towards the global one.
+    /// Such a request skips the rate limiter. Each interaction has a limit of its own, and does not
+    /// count towards the global limit.
     fn answers_an_interaction(&self) -> bool {
         self.path.starts_with("interactions/") || self.path.starts_with("webhooks/")
     }
@@ -81,11 +82,12 @@ pub(super) struct Rest {
 
 type ByClient = Vec<(Weak<Http>, Arc<Rest>)>;
 
-/// The released [`Discord`](super::Discord) has only public fields, so it cannot gain one for this.
+/// The [`Rest`] that belongs to each `Http`. It is kept here because the released
+/// [`Discord`](super::Discord) has only public fields, and so cannot gain one.
 static BY_CLIENT: LazyLock<Mutex<ByClient>> = LazyLock::new(Mutex::default);
 
 impl Rest {
-    /// From now on, [`Self::of`] gives it for `http`.
+    /// Makes a `Rest` and registers it, so that [`Self::of`] finds it for `http`.
     pub fn attach(http: &Arc<Http>, client: reqwest::Client, clock: SharedClock) -> Arc<Self> {
         let rest = Arc::new(Self { client, limits: Limits::new(clock) });
         let mut all = BY_CLIENT.lock();
@@ -102,7 +104,7 @@ impl Rest {
         })
     }
 
-    /// `http` gives the token and the address.
+    /// Sends a request within the rate limits. `http` supplies only the token and the address.
     pub async fn send<T: DeserializeOwned>(&self, http: &Http, request: &Request) -> Result<T> {
         let route = Route::of(&request.method, &request.path);
         let mut tries = 0;
@@ -127,7 +129,7 @@ impl Rest {
                 return Err(DiscordError::from_reply(status.as_u16(), &body));
             }
 
-            // A ban by Discord's front door has no JSON, and closes every route.
+            // A 429 with no JSON body is a ban by Discord's proxy, and closes every route.
             let in_header = || headers.get(RETRY_AFTER)?.to_str().ok()?.parse().ok();
             let wait = seconds(body["retry_after"].as_f64().or_else(in_header).unwrap_or(1.0));
             let wait = wait.unwrap_or_default();

@@ -1,4 +1,4 @@
-//! Going back over everything that the bot has said in a channel.
+//! Editing all of the bot's earlier messages in a channel.
 
 use serde_json::{Value as Json, json};
 use serenity::all::{ChannelId, UserId};
@@ -11,8 +11,8 @@ use super::{Discord, Message, Request};
 const MESSAGES_PER_PAGE: usize = 100;
 
 impl Discord {
-    /// Passes each text in the messages of `author` through `rewrite`, and edits those that change.
-    /// Returns how many did.
+    /// Passes each text in the messages of `author` through `rewrite`, and edits the messages that
+    /// change. Returns how many messages were edited.
     pub(crate) async fn rewrite_messages(
         &self,
         channel: ChannelId,

@@ -19,17 +19,19 @@ use crate::journal::digest;
 pub(crate) struct Screenful {
     pub message: Message,
     pub files: Vec<File>,
-    /// The inputs that go with some of its buttons.
+    /// The form that goes with each button that has one.
     pub forms: Vec<(String, Form)>,
-    /// What its form must send again. It is empty unless the message is a question.
+    /// The hidden fields that the page's form must send back. There are none unless this is a
+    /// question.
     pub hidden: BTreeMap<String, String>,
-    /// The name of each of its form's own fields begins with this.
+    /// The names of this step's own form fields begin with this prefix.
     pub prefix: String,
 }
 
 #[derive(Clone)]
 pub(crate) struct Script {
-    /// It is `None` when the link is only opened, and then nothing may be written.
+    /// The submitted form. It is `None` when the link is only opened, and then nothing may be
+    /// written.
     fields: Option<Arc<BTreeMap<String, String>>>,
     progress: Arc<Mutex<Progress>>,
 }
@@ -38,7 +40,8 @@ pub(crate) struct Script {
 struct Progress {
     /// How many pages' answers have been used up.
     step: usize,
-    /// One page sends its menus and its button together, and a handler takes them one at a time.
+    /// The menus of this step that have been answered. A page submits its menus and its button
+    /// together, but a handler asks for them one at a time.
     menus_answered: BTreeSet<String>,
     shown: Option<Screenful>,
 }
@@ -61,7 +64,8 @@ impl Script {
         self.progress.lock().shown = Some(shown);
     }
 
-    /// An answer counts only if the question is still worded as it was on the page.
+    /// Returns the submitted answer to a question. If there is none, or the question's wording has
+    /// changed, this stores the question for the page to show and stops the handler.
     pub(super) fn answer(&self, message: Message, forms: Vec<(String, Form)>) -> Result<Answer> {
         let mut progress = self.progress.lock();
         let prefix = format!("{}.", progress.step);

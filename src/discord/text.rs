@@ -1,4 +1,4 @@
-//! Text that stays text, and text that fits.
+//! Escaping people's text for Discord, and cutting text to fit Discord's limits.
 
 use chrono::{DateTime, Utc};
 use unicode_segmentation::UnicodeSegmentation;
@@ -6,15 +6,16 @@ use unicode_segmentation::UnicodeSegmentation;
 use crate::domain::masking::mask_emails_in;
 
 pub(super) const LOCAL_TIME: &str = "Your time: <t:";
-/// A line for a list of times that Discord draws. An email leaves it out.
+/// A line to go with a list of times that Discord shows in each reader's zone. Emails leave it out.
 pub(crate) const OWN_ZONE: &str = "The times are in your own time zone.";
 
-/// A length that is never less than Discord's count, however it counts an emoji.
+/// Returns the length in UTF-16 units, which is never less than Discord's own count.
 pub fn width(text: &str) -> usize {
     text.encode_utf16().count()
 }
 
-/// Someone's text, to be shown as typed: no markdown, no mentions, and any address masked.
+/// Escapes someone's text so that it shows as typed, with no markdown and no mentions. Any email
+/// address is masked.
 pub fn escape(text: &str) -> String {
     let mut escaped = String::with_capacity(text.len());
     let text = mask_emails_in(text);
@@ -35,23 +36,23 @@ pub fn escape(text: &str) -> String {
     escaped
 }
 
-/// Someone's text on one line of at most `most`, with any address masked. Menus and titles show
-/// no markdown, so they take this as it is.
+/// Puts someone's text on one line, at most `most` wide, and masks any address. The result is not
+/// escaped, so it suits menus and titles, which show no markdown.
 pub fn label(text: &str, most: usize) -> String {
     clip(&mask_emails_in(text).split_whitespace().collect::<Vec<_>>().join(" "), most)
 }
 
-/// [`label`], escaped for a message.
+/// Like [`label`], but escaped for use in a message.
 pub fn excerpt(text: &str, most: usize) -> String {
     escape(&label(text, most))
 }
 
-/// The same for the bot's own words, in which `<#id>` stays a link to that channel.
+/// Like [`excerpt`], but `<#id>` stays a link to the channel. Use it only for the bot's own words.
 pub(crate) fn excerpt_with_channels(text: &str, most: usize) -> String {
     excerpt(text, most).replace("\\<#", "<#")
 }
 
-/// Our markdown as plain text.
+/// Converts the bot's own markdown to plain text.
 pub fn plain(markdown: &str) -> String {
     let mut plain = String::new();
     let mut characters = markdown.chars().peekable();
@@ -71,7 +72,7 @@ pub(crate) fn local_time_line(moment: DateTime<Utc>) -> String {
     format!("\n{LOCAL_TIME}{}:F>", moment.timestamp())
 }
 
-/// At most `most` wide, ending in `…` if it was cut.
+/// Cuts the text to at most `most` wide. It ends in `…` if anything was cut.
 pub fn clip(text: &str, most: usize) -> String {
     if width(text) <= most {
         text.into()
@@ -80,7 +81,8 @@ pub fn clip(text: &str, most: usize) -> String {
     }
 }
 
-/// Pieces of at most `most` (2 or more), cut after a line where one fits. Joined, they are the text.
+/// Splits the text into pieces at most `most` wide, at a line break or a space where possible.
+/// `most` must be at least 2. Joining the pieces gives the text back.
 pub fn split(text: &str, most: usize) -> Vec<&str> {
     let mut pieces = Vec::new();
     let mut rest = text;
@@ -91,7 +93,7 @@ pub fn split(text: &str, most: usize) -> Vec<&str> {
             piece = cut.map_or(piece, |cut| &piece[..=cut]);
         }
         if piece.is_empty() {
-            // One character with more marks on it than fit.
+            // A single character has more combining marks than fit, so it has to be split.
             piece = &rest[..rest.ceil_char_boundary(1)];
         }
         pieces.push(piece);
@@ -100,7 +102,8 @@ pub fn split(text: &str, most: usize) -> Vec<&str> {
     pieces
 }
 
-/// The longest start that fits, without parting a character from its marks or its escape.
+/// Returns the longest start of the text that fits. It never separates a character from its
+/// combining marks or from the backslash that escapes it.
 fn head(text: &str, most: usize) -> &str {
     let mut used = 0;
     let mut end = 0;
@@ -118,7 +121,7 @@ fn head(text: &str, most: usize) -> &str {
     text
 }
 
-/// `1 seat`, `2 seats`.
+/// Writes a number with its noun, as in `1 seat` or `2 seats`.
 pub fn count(number: usize, noun: &str) -> String {
     format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
 }

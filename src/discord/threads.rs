@@ -45,8 +45,8 @@ impl Discord {
         self.fetch(&request).await.map(|WithId { id }| id)
     }
 
-    /// Creates a post with those of the forum's tags that are named in `topics`, or with its
-    /// first tag if it insists on one.
+    /// Creates a forum post with the tags that are named in `topics`. If none match and the forum
+    /// requires a tag, the post gets the forum's first tag.
     pub async fn create_forum_post(
         &self,
         forum: ChannelId,
@@ -72,13 +72,14 @@ impl Discord {
         self.start_thread(forum, body).await
     }
 
-    /// The bot's own open threads of this name. Creating one cannot be made safe to repeat, so a
-    /// second try looks here first.
+    /// Returns the bot's own open threads with this name. Creating a thread is not safe to repeat,
+    /// so a retry looks here first.
     pub async fn own_threads_named(&self, parent: ChannelId, name: &str) -> Result<Vec<ChannelId>> {
         self.own_threads_named_any(parent, &[name.to_owned()]).await
     }
 
-    /// The same for several names, in the order of those.
+    /// Like [`Self::own_threads_named`], for several names. The threads come in the order of
+    /// `names`.
     pub(crate) async fn own_threads_named_any(
         &self,
         parent: ChannelId,
@@ -99,7 +100,7 @@ impl Discord {
         self.fetch(&request).await.map(|ActiveThreads { threads }| threads)
     }
 
-    /// Unarchives those of `threads` that Discord has archived. One that was locked stays so.
+    /// Unarchives any of `threads` that are archived. A locked thread stays archived.
     pub(crate) async fn reopen_threads(&self, threads: &[ChannelId]) -> Result<()> {
         let active = self.active_threads().await?;
         for id in threads.iter().filter(|id| !active.iter().any(|thread| thread.id == **id)) {
@@ -132,7 +133,8 @@ impl Discord {
         }
     }
 
-    /// Needs Manage Threads. Without that permission, they stay in the thread.
+    /// Removes a user from a thread. If the bot lacks Manage Threads, the user stays, with no
+    /// error.
     pub(crate) async fn remove_from_thread(&self, thread: ChannelId, user: UserId) -> Result<()> {
         let path = format!("channels/{thread}/thread-members/{user}");
         match self.reopening(thread, &Request::new(Method::DELETE, path)).await {

@@ -11,7 +11,7 @@ use crate::domain::allowance::Month;
 use crate::journal::Journal;
 use crate::records::Cache;
 
-/// `None` for a self-hosted Grist with no allowance.
+/// Reports on this month's calls. Returns `None` for a self-hosted Grist with no allowance.
 pub fn forecast(config: &BotSettings) -> Option<Finding> {
     let Some(allowed) = config.monthly_calls else {
         return config.grist.base_url.ends_with(".getgrist.com").then(|| {

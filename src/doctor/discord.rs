@@ -103,7 +103,7 @@ fn check_application(application: &Application) -> Vec<Finding> {
     findings
 }
 
-/// Discord does not say whether the application's owner has it.
+/// Warns if the server requires 2FA. Discord does not say whether the bot's owner has turned it on.
 async fn check_two_factor(discord: &Discord, server: GuildId) -> Checked<Option<Finding>> {
     #[derive(Deserialize)]
     struct Server {

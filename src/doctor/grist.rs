@@ -80,7 +80,8 @@ async fn webhooks(config: &BotSettings, grist: &Client, layout: &Layout) -> Opti
     })
 }
 
-/// The journal knows which formulas the bot has seen, so this finds none on another machine.
+/// Reports the formulas that differ from those in the journal. On a machine without the bot's
+/// journal, this finds nothing.
 fn changed_formulas(config: &BotSettings, layout: &Layout) -> Vec<Finding> {
     let journal = Journal::peek(&config.state_dir, Arc::new(SystemClock));
     let accepted = journal.and_then(|it| it.get(Cache::formulas_mark::<()>(), &()).ok()?);

@@ -62,7 +62,8 @@ pub async fn collective(config: &BotSettings, http: &reqwest::Client) -> Vec<Fin
     ]
 }
 
-/// Anyone's token shows their own address, so one address proves nothing.
+/// Checks whether the token shows donors' emails. Any token shows its owner's own address, so
+/// seeing one address proves nothing.
 fn donors_emails(entries: &[Entry], has_token: bool) -> Finding {
     let mut donors = BTreeSet::new();
     let mut shown = BTreeSet::new();

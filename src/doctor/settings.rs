@@ -58,7 +58,7 @@ pub fn examine(config: &BotSettings, settings: &Settings) -> Vec<Finding> {
     findings
 }
 
-/// `EST` and `MST` are real zones, but whoever writes them nearly always means one with summer time.
+/// `EST` and `MST` are real zones with no summer time, but people who write them rarely mean that.
 fn zone_without_summer_time(zone: Tz) -> Option<Finding> {
     let likely = *zones_called(zone.name()).first()?;
     (has_summer_time(likely, Utc::now()) && !has_summer_time(zone, Utc::now())).then(|| {

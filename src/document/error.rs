@@ -2,13 +2,13 @@
 
 use crate::grist::GristError;
 
-/// Each of these reads as what went wrong, and then what to do.
+/// Each variant's message says what went wrong, and then what to do.
 #[derive(Debug, thiserror::Error)]
 pub enum SetupError {
     /// An option or a setting cannot be used. Nothing was changed.
     #[error("{0}")]
     Invalid(String),
-    /// Adding would duplicate something that the document has under another name.
+    /// The document may already have, under another name, something that would be added.
     #[error(
         "Nothing was changed, because the document may have these under other names:\n\n{}\n\n\
          Put the right lines in a TOML file, name it in PSSBOT_SCHEMA_MAP, and run this again. \

@@ -6,21 +6,21 @@ use crate::records::fit::has_usable_type;
 use crate::records::layout::Layout;
 use crate::records::tables::{Column, TABLES, Table};
 
-/// From here up, two names probably mean the same thing.
+/// With at least this score, two names probably mean the same thing.
 const LIKELY: f64 = 0.8;
-/// From here up, a name is worth offering as a guess.
+/// With at least this score, a name is worth offering as a guess.
 const POSSIBLE: f64 = 0.5;
-/// A misspelling, or a plural.
+/// Two names whose spellings are at least this similar differ only by a typo or a plural.
 const NEARLY_SPELT: f64 = 0.84;
 
 /// One of the document's names that may stand for one of ours.
 #[derive(Debug, Clone, PartialEq)]
 pub struct LookAlike {
     pub table: &'static str,
-    /// `None` when it is the table that has another name.
+    /// Our column's id, or `None` if the look-alike is a whole table.
     pub column: Option<&'static str>,
     pub theirs: String,
-    /// Why we think so, to follow "because".
+    /// Why the names may mean the same. The text is written to follow "because".
     pub reason: &'static str,
     pub is_published: bool,
     score: f64,
@@ -31,7 +31,7 @@ impl LookAlike {
         self.score >= LIKELY
     }
 
-    /// A sentence to go with the guess, or nothing.
+    /// Returns a warning if members get to read this column, and otherwise an empty text.
     pub fn caution(&self) -> &'static str {
         if self.is_published { PUBLISHED_WARNING } else { "" }
     }
@@ -40,7 +40,7 @@ impl LookAlike {
         self.column.unwrap_or(self.table)
     }
 
-    /// The heading under which its line goes in a schema map.
+    /// Returns the heading under which [`Self::map_line`] goes in a schema map.
     pub fn map_heading(&self) -> String {
         self.column.map_or("[tables]".into(), |_| format!("[columns.{}]", self.table))
     }
@@ -50,7 +50,8 @@ impl LookAlike {
     }
 }
 
-/// For each of our tables that is missing, the best of those that the document has to spare.
+/// For each of our tables that is missing, returns the best match among the document's other
+/// tables.
 pub fn tables(layout: &Layout) -> Vec<LookAlike> {
     let is_ours = |id: &str| TABLES.iter().any(|table| layout.map.table(table.id) == id);
     let spare = || layout.tables.iter().filter(|table| !is_ours(&table.id) && !is_summary(table));
@@ -75,8 +76,8 @@ pub fn tables(layout: &Layout) -> Vec<LookAlike> {
     best_pairs(pairs.collect())
 }
 
-/// The same for the columns of one table. A name that the map gives as itself is not looked for:
-/// that is how an admin says that a look-alike is something else.
+/// Like [`tables`], for the columns of one table. A column that is mapped to its own name is
+/// skipped, because that is how an admin says that the look-alike is something else.
 pub fn columns(
     layout: &Layout,
     table: &Table,
@@ -119,7 +120,7 @@ fn judge_column(
     let by_label = (by_label, "its label is similar");
     let (score, reason) = if by_label.0 > by_id.0 { by_label } else { by_id };
     if !has_usable_type(ours, theirs, &layout.map) {
-        // The very same words outweigh a wrong type; part of them does not.
+        // An exact match of the name outweighs a wrong type, but a partial match does not.
         return (if score < 1.0 { score * 0.6 } else { LIKELY }, reason);
     }
     if score < POSSIBLE && only_one_is_usable {
@@ -128,7 +129,7 @@ fn judge_column(
     (score, reason)
 }
 
-/// Best first, and no name on either side twice.
+/// Returns the best pairs first, using each of our names and each of theirs at most once.
 fn best_pairs(mut pairs: Vec<LookAlike>) -> Vec<LookAlike> {
     pairs.retain(|pair| pair.score >= POSSIBLE);
     pairs.sort_by(|left, right| right.score.total_cmp(&left.score));
@@ -141,12 +142,14 @@ fn best_pairs(mut pairs: Vec<LookAlike>) -> Vec<LookAlike> {
     best
 }
 
-/// Grist gives every summary table this column, and copies its source's names into it.
+/// Whether this is a summary table, which has a `group` column. It copies the column names of its
+/// source, so it would otherwise pass for a look-alike.
 fn is_summary(table: &TableInfo) -> bool {
     table.column("group").is_some_and(|group| group.is_formula && group.base_kind() == "RefList")
 }
 
-/// Likely once over half of our columns are there. One or two, like `person`, are everywhere.
+/// Scores a table by how many of our columns it has. Half of them make a match likely. One or two
+/// count for nothing, because names such as `person` are in many tables.
 fn shared_columns(ours: &Table, theirs: &TableInfo, layout: &Layout) -> f64 {
     let is_there = |column: &&Column| theirs.column(layout.map.column(column)).is_some();
     match ours.columns.iter().filter(is_there).count() {
@@ -155,7 +158,7 @@ fn shared_columns(ours: &Table, theirs: &TableInfo, layout: &Layout) -> f64 {
     }
 }
 
-/// From 0 to 1, whatever the case and the punctuation.
+/// Scores how alike two names are, from 0 to 1, ignoring case and punctuation.
 fn similarity(ours: &str, theirs: &str) -> f64 {
     let ours = words(ours);
     let theirs = words(theirs);
@@ -174,7 +177,7 @@ fn similarity(ours: &str, theirs: &str) -> f64 {
     }
 }
 
-/// The same word, or one that was cut short: `date` and `datetime`.
+/// Whether two words are the same, or one begins the other, as with `date` and `datetime`.
 fn are_akin(left: &str, right: &str) -> bool {
     let is_start_of = |short: &str, long: &str| short.len() >= 4 && long.starts_with(short);
     left == right || is_start_of(left, right) || is_start_of(right, left)

@@ -1,4 +1,5 @@
-//! Finishing erasures with an owner's key: what the bot may not read, and Grist's own history.
+//! Finishing erasures with an owner's key. This clears the cells that the bot may not read, and
+//! Grist's own history.
 
 use chrono::{DateTime, Utc};
 use reqwest::Method;
@@ -62,14 +63,16 @@ impl Purge {
         text
     }
 
-    /// Each step can be done twice, and the people are marked as purged only once all have been done.
+    /// Carries out the purge. Each step is safe to repeat, and people are marked as purged only
+    /// after their data and the history are gone.
     pub async fn carry_out(&self, now: DateTime<Utc>) -> Result<()> {
         // Someone may have edited a note while the admin was reading the plan.
         let sweep = Sweep::plan(&self.client, &self.layout, true).await?;
         sweep.carry_out(&self.client).await?;
         self.remove_comments(&sweep).await?;
         self.post("attachments/removeUnused", json!({})).await?;
-        // Grist always keeps the latest change, with the cells that it replaced. This one has only hashes.
+        // Grist always keeps the latest change, with the old values. So make the latest change one
+        // whose old values are only hashes.
         self.set_for_each(&sweep, person::TRACES, json!("")).await?;
         self.forget_history().await?;
         self.set_for_each(&sweep, person::PURGED, json!(now.timestamp())).await?;
@@ -110,7 +113,7 @@ impl Purge {
 
     async fn forget_history(&self) -> Result<()> {
         self.post("states/remove", json!({"keep": 1})).await?;
-        // All snapshots but the newest are removed next, so Grist first makes one without the history.
+        // Only the newest snapshot will be kept, so have Grist make one that has no history.
         self.post("flush", json!({})).await?;
         if self.client.get("snapshots").await?["snapshots"]
             .as_array()

@@ -1,4 +1,5 @@
-//! Columns that must not stand empty beside one of the chapter's own that holds their values.
+//! Finding a column of ours that is empty, or would be added empty, while one of the chapter's own
+//! columns holds its values.
 
 use super::Finding;
 use crate::grist::{Cell, Client, ColumnInfo, Filter, GristError, RawRow};
@@ -7,7 +8,7 @@ use crate::records::fit::has_usable_type;
 use crate::records::layout::Layout;
 use crate::records::tables::*;
 
-/// An empty cell in one of these says something, such as "TBD", "unprocessed" or "no dues paid".
+/// An empty cell in these columns means something, such as "TBD", "unprocessed" or "no dues paid".
 const MEANINGFUL_WHEN_EMPTY: &[Column] = &[
     person::ACCOUNT,
     status_action::PERSON,
@@ -28,8 +29,8 @@ const MEANINGFUL_WHEN_EMPTY: &[Column] = &[
 /// With this many events, it is unlikely that none has a date.
 const SEVERAL_EVENTS: usize = 3;
 
-/// The chapter's own columns that may hold what belongs in `ours`. A name that the map gives as
-/// itself has none: that is how an admin says that they are something else.
+/// Returns the chapter's own columns that may hold what belongs in `ours`. There are none if the
+/// schema map names `ours`, because the admin has then already decided.
 fn candidates<'a>(layout: &'a Layout, ours: &Column) -> Vec<&'a ColumnInfo> {
     let is_mapped = layout.map.columns.get(ours.table).is_some_and(|it| it.contains_key(ours.id));
     if is_mapped || !MEANINGFUL_WHEN_EMPTY.contains(ours) {
@@ -46,7 +47,7 @@ fn candidates<'a>(layout: &'a Layout, ours: &Column) -> Vec<&'a ColumnInfo> {
     candidates
 }
 
-/// What `grist init` asks before it adds `ours`, if anything.
+/// Returns the question that `grist init` must ask before it adds `ours`, if there is one.
 pub fn question(layout: &Layout, ours: &Column) -> Option<String> {
     let candidates = candidates(layout, ours);
     let first = &candidates.first()?.id;
@@ -60,7 +61,8 @@ pub fn question(layout: &Layout, ours: &Column) -> Option<String> {
     ))
 }
 
-/// For `doctor`. A table is read only if there is reason to doubt one of its columns.
+/// Returns `doctor`'s warnings about columns that seem wrongly empty. A table is read only if one
+/// of its columns is in doubt.
 pub async fn empty_columns(grist: &Client, layout: &Layout) -> Result<Vec<Finding>, GristError> {
     let mut findings = Vec::new();
     for ours in MEANINGFUL_WHEN_EMPTY {

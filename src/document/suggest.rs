@@ -33,7 +33,7 @@ pub fn suggest_map(layout: &Layout) -> String {
 fn column_section(layout: &Layout, table: &Table) -> String {
     let current = layout.map.columns.get(table.id).cloned().unwrap_or_default();
     let mut guesses = look_alike::columns(layout, table, |column| !column.needed_by.is_empty());
-    // A hidden column is probably there under its own name, so a weak guess would misdirect it.
+    // A hidden column probably exists under its own name, so a weak guess for it would be wrong.
     let is_hidden = |id| table.columns.iter().any(|c| c.id == id && c.privacy == Privacy::Hidden);
     guesses.retain(|guess| guess.is_likely() || !is_hidden(guess.ours()));
     let is_missing = |column: &&Column| {

@@ -20,8 +20,8 @@ pub(crate) async fn time_zone(client: &Client) -> Result<Option<Tz>, GristError>
     Ok(info.first().and_then(|row| text(row, "timezone").parse().ok()))
 }
 
-/// Returns the tables that should have a webhook and have none that is on. Only an owner can see
-/// where a webhook goes.
+/// Returns the tables that should have a webhook but have no enabled one. The URL is not checked,
+/// because only an owner can see it.
 pub(crate) async fn tables_without_a_webhook(
     client: &Client,
     layout: &Layout,

@@ -10,7 +10,7 @@ use crate::records::tables::{ADDRESS_COLUMNS, Column, Privacy, TABLES, Table, pe
 
 const ADD_IT: &str = "`pssbot grist init` to add it, empty. If it was deleted by accident, restore the document instead.";
 
-/// One finding for each sound table and for each fault, and then those on personal data.
+/// Returns a finding for each sound table and each fault, followed by findings on personal data.
 pub fn survey(layout: &Layout) -> Vec<Finding> {
     let renamed = look_alike::tables(layout);
     let mut findings = Vec::new();
@@ -31,12 +31,13 @@ pub fn survey(layout: &Layout) -> Vec<Finding> {
     findings
 }
 
-/// Whether its absence is a fault. A hidden column's is the access rules at work.
+/// Whether the column's absence is reported as a fault. The access rules are meant to hide the
+/// hidden columns, and [`missing_fact_columns`] reports the columns that hold facts.
 pub(super) fn is_expected(column: &Column) -> bool {
     !column.needed_by.is_empty() && column.privacy != Privacy::Hidden && !column.holds_a_fact()
 }
 
-/// There are many of these columns, and one cure, so they get one finding.
+/// Returns a single finding for all the missing `bot_` columns, because they all have the same fix.
 fn facts(layout: &Layout) -> Option<Finding> {
     let columns = TABLES.iter().flat_map(|table| table.columns);
     let missing = columns.filter(|it| it.holds_a_fact() && layout.column(it).is_none()).count();

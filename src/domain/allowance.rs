@@ -3,17 +3,17 @@
 use chrono::{DateTime, Datelike, Months, NaiveDate, NaiveTime, TimeDelta, Utc};
 
 pub(crate) const USUAL_CHECK_EVERY: TimeDelta = TimeDelta::minutes(5);
-/// The share of each remaining day's calls that is kept for commands and donations. A small
-/// chapter's busy month needs about this much of the free plan.
+/// The share of each remaining day's calls that is kept for commands and donations. A small chapter
+/// needs about this much of the free plan in a busy month.
 const KEPT_FOR_PEOPLE: f64 = 0.75;
-/// Past this share, nothing runs in the background.
+/// Once this share of the allowance is used, nothing runs in the background.
 const BACKGROUND_STOPS_AT: f64 = 0.9;
 const WARN_AT: f64 = 0.8;
-/// A check is one call, and now and then it leads to loading every table.
+/// The average cost of a check for changes: one call, and sometimes a reload of every table.
 const CALLS_PER_CHECK: f64 = 2.0;
 const LONGEST_WAIT: TimeDelta = TimeDelta::days(1);
 
-/// A calendar month in UTC, and how far it has come.
+/// A calendar month in UTC, with the calls that are allowed and those used so far.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Month {
     pub allowed: u32,
@@ -64,7 +64,8 @@ impl Month {
         Some(TimeDelta::seconds(seconds).max(USUAL_CHECK_EVERY))
     }
 
-    /// The month's total if calls go on as they have. The first three days say too little.
+    /// Returns the month's total if calls continue at the present rate. Returns `None` in the first
+    /// three days, which are too few to judge by.
     pub fn forecast(&self) -> Option<u64> {
         let has_begun = self.now - self.start() >= TimeDelta::days(3);
         has_begun.then(|| (self.used as f64 / (1.0 - self.share_left())) as u64)
@@ -107,7 +108,7 @@ mod tests {
             let mut last_check = month.now;
             for hour in 1..30 * 24 {
                 month.now += TimeDelta::hours(1);
-                // 1,500 calls, evenly.
+                // People make 1,500 calls, spread evenly over the month.
                 month.used += 2 + u64::from(hour % 12 == 0);
                 if month.check_every().is_some_and(|wait| month.now - last_check >= wait) {
                     month.used += cost;

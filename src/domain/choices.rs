@@ -1,6 +1,7 @@
 //! Enums whose variants are the choices of a column in Grist.
 //!
-//! Each derives its names with strum, and ends in `Other`, which keeps a name that it has not met.
+//! Each enum derives its names with strum. Its last variant is `Other`, which holds any name that
+//! the bot does not know.
 
 use std::str::FromStr;
 
@@ -13,7 +14,8 @@ pub(super) const fn known_names<Enum: VariantNames>() -> &'static [&'static str]
     Enum::VARIANTS.split_at(Enum::VARIANTS.len() - 1).0
 }
 
-/// The variant with this name, in any case and however it was typed.
+/// Returns the variant with this name, ignoring case and stray characters. An unknown name is
+/// passed to `other`.
 pub(super) fn parse<Enum: FromStr>(name: &str, other: fn(Box<str>) -> Enum) -> Enum {
     clean(name).parse().unwrap_or_else(|_| other(name.trim().into()))
 }

@@ -1,4 +1,4 @@
-//! Days and instants, and how they are shown. [`when`](super::when) reads them.
+//! Days and instants, and how they are shown. Typed dates are parsed in [`when`](super::when).
 
 use chrono::{DateTime, Datelike, NaiveDate, NaiveTime, TimeZone, Utc};
 use chrono_tz::Tz;
@@ -12,9 +12,9 @@ pub type Doubt = String;
 /// Which year a date without one belongs to.
 #[derive(Debug, Clone, Copy)]
 pub enum Leaning {
-    /// The first such date from 30 days ago onward: events and sessions.
+    /// The first matching date from 30 days ago onward. This suits events and sessions.
     Ahead,
-    /// The latest such date that is not in the future: donations.
+    /// The latest matching date that is not in the future. This suits donations.
     Behind,
 }
 
@@ -41,7 +41,7 @@ pub fn parse_time(typed: &str) -> Result<NaiveTime, Doubt> {
     plain_time(typed)
 }
 
-/// The time given in the date field or in its own; they must not disagree.
+/// Returns the time from the date field or from the time field. If both have one, they must agree.
 pub fn choose_time(
     in_date: Option<NaiveTime>,
     typed: Option<&str>,
@@ -55,7 +55,8 @@ pub fn choose_time(
     }
 }
 
-/// The instant of a local time. When the clocks go back, it is the earlier of the two.
+/// Converts a local time to an instant. If the clocks go back and the time comes twice, this
+/// returns the earlier instant.
 pub fn instant(date: NaiveDate, time: NaiveTime, zone: Tz) -> Result<DateTime<Utc>, Doubt> {
     zone.from_local_datetime(&date.and_time(time))
         .earliest()
@@ -82,17 +83,18 @@ pub fn months_between(from: NaiveDate, to: NaiveDate) -> i32 {
     (months - i32::from(to.day() < from.day())).max(0)
 }
 
-/// `Jun 14 2027`.
+/// Formats a day as `Jun 14 2027`.
 pub fn show_day(date: NaiveDate) -> String {
     date.format("%b %-d %Y").to_string()
 }
 
-/// `Mon Jun 14 2027, 6:00 PM`.
+/// Formats an instant as `Mon Jun 14 2027, 6:00 PM`.
 pub fn show_moment(moment: DateTime<Utc>, zone: Tz) -> String {
     moment.with_timezone(&zone).format("%a %b %-d %Y, %-I:%M %p").to_string()
 }
 
-/// A later calendar file must have a higher sequence number. Seconds since 2026 fit for decades.
+/// Returns the sequence number for a calendar file, which must be higher in each later file. It is
+/// the seconds since the start of 2026, which fit for decades.
 pub(crate) fn calendar_sequence(now: DateTime<Utc>) -> u32 {
     const START_OF_2026: i64 = 1_767_225_600;
     u32::try_from(now.timestamp() - START_OF_2026).unwrap_or(0)

@@ -19,26 +19,26 @@ use super::matching::fold;
 pub(crate) enum Clue {
     Email,
     Name,
-    /// The latest link of the same order.
+    /// An earlier donation of the same Open Collective order is linked to the member.
     Order,
 }
 
-/// A donor, with the members whom their address and their name fit.
+/// A donor, with the members who have the donor's email address or name.
 pub(crate) struct Donor<'a, Member> {
     pub name: &'a str,
     pub is_incognito: bool,
-    /// Each member once.
+    /// No member is in this list twice.
     pub with_their_email: &'a [Member],
     pub with_their_name: &'a [Member],
 }
 
 impl<Member: Copy + PartialEq> Donor<'_, Member> {
-    /// The one member whom they surely are.
+    /// Returns the member who made the donation, if the address or the full name leaves no doubt.
     pub fn identify(&self) -> Option<(Member, Clue)> {
         if let [only] = self.with_their_email {
             return Some((*only, Clue::Email));
         }
-        // A first name alone is too common, and "Guest" is nobody's.
+        // A first name alone is too common, and "Guest" is not a real name.
         let is_full_name = !self.is_incognito && fold(self.name).contains(' ');
         let [only] = self.with_their_name else { return None };
         let email_agrees = self.with_their_email.is_empty() || self.with_their_email.contains(only);

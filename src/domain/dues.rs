@@ -11,8 +11,8 @@ pub fn expiry(effective: NaiveDate, days: Option<i64>) -> NaiveDate {
     effective.checked_add_days(Days::new(days)).unwrap_or(effective)
 }
 
-/// A donation that comes before the earlier ones run out starts where they end; any other counts
-/// from the day on which it was paid.
+/// Returns the day from which a donation counts. If earlier donations have not run out, that is the
+/// day on which they end. Otherwise it is the day of the payment.
 pub fn effective_date(
     paid: NaiveDate,
     earlier_expiries: impl IntoIterator<Item = NaiveDate>,
@@ -23,19 +23,19 @@ pub fn effective_date(
 /// How a donation's first day is decided.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Start {
-    /// By [`effective_date`], from the day on which it was paid.
+    /// The first day is worked out by [`effective_date`]. This holds the day of the payment.
     AfterEarlierOnes(NaiveDate),
     On(NaiveDate),
 }
 
-/// A donation, as far as the rule is concerned.
+/// The parts of a donation that decide which days it covers.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Term {
     pub start: Start,
     pub days: Option<i64>,
 }
 
-/// A member's donations, which are added oldest first.
+/// Adds up a member's donations to find when the dues run out. Add the oldest donation first.
 #[derive(Clone, Default)]
 pub(crate) struct Stack {
     /// The day on which the dues run out.

@@ -1,4 +1,4 @@
-//! Whether two donations are one.
+//! Deciding whether two records describe the same donation.
 
 use chrono::{DateTime, TimeDelta, Utc};
 
@@ -17,7 +17,7 @@ pub(crate) struct ChargeIdentity {
     pub at: Option<DateTime<Utc>>,
 }
 
-/// What a person who types a donation in knows of it.
+/// The details of a donation that a person knows when they enter it by hand.
 #[derive(Debug, Clone)]
 pub(crate) struct Payment<'a, Member> {
     pub member: Option<Member>,
@@ -26,7 +26,7 @@ pub(crate) struct Payment<'a, Member> {
     pub at: Option<DateTime<Utc>>,
 }
 
-/// Whether they are surely one charge.
+/// Whether two records are certainly the same charge.
 pub(crate) fn is_same_charge(first: &ChargeIdentity, second: &ChargeIdentity) -> bool {
     if first.ledger_id.is_some() && second.ledger_id.is_some() {
         return first.ledger_id == second.ledger_id;
@@ -36,7 +36,8 @@ pub(crate) fn is_same_charge(first: &ChargeIdentity, second: &ChargeIdentity) ->
         && is_within(SAME_CHARGE_WITHIN, first.at, second.at)
 }
 
-/// Whether they are so alike that a person should be asked: the same donor and amount, in one week.
+/// Whether two payments are so alike that a person should be asked: they have the same donor and
+/// the same amount, and are at most a week apart.
 pub(crate) fn resemble<Member: PartialEq>(
     first: &Payment<Member>,
     second: &Payment<Member>,
@@ -51,8 +52,8 @@ pub(crate) fn resemble<Member: PartialEq>(
         && is_same_donor()
 }
 
-/// Whether a row may be a person's entry of a charge. In place of the ledger's id, people also
-/// type the order's number, or PayPal's id.
+/// Whether a row may be someone's hand-typed record of the charge. People sometimes type the
+/// order's number or PayPal's id where the ledger's id belongs.
 pub(crate) fn may_be_typed_copy(row: &ChargeIdentity, charge: &ChargeIdentity) -> bool {
     let number = row.ledger_id.as_ref().and_then(|id| id.parse::<u64>().ok());
     row.order.is_none() && (number.is_none() || number == charge.order)

@@ -4,16 +4,16 @@ use serde::{Deserialize, Serialize};
 
 use super::status::Status;
 
-/// Every message to a person declares one of these. The journal stores their names.
+/// Every message to a person declares who may receive it. The journal stores the variants' names.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub enum Eligible {
     /// Vetted members. This is for a location, a seat, or the name of an applicant or a newcomer.
     Members,
-    /// Those who have not left, and have not been turned away or suspended.
+    /// People who have not left, and have not been turned away or suspended.
     StillWithUs,
     /// Anyone who is not suspended. This is for news that something of their own has ended or moved.
     AnyoneConcerned,
-    /// Those who have a status with one of these names. This is for a letter about that status.
+    /// People whose status has one of these names. This is for a letter about that status.
     At(Vec<String>),
 }
 

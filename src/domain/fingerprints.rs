@@ -7,29 +7,30 @@ use sha2::Sha256;
 
 use super::matching::fold_handle;
 
-/// Something by which a person can be known again.
+/// A detail by which the bot can recognize a person later.
 #[derive(Clone, Copy)]
 pub enum Clue<'a> {
     Name(&'a str),
     /// What `People.email_keys` holds for an address.
     AddressKey(&'a str),
     Account(u64),
-    /// A national number's mask and check digit, which are all that the bot can read of it.
+    /// A national number's mask and check digit. The bot cannot read the rest of a stored number.
     Number(&'a str, &'a str),
     /// A whole national number, without its leading zeros.
     WholeNumber(&'a str),
-    /// A fingerprint for [`Use::Matching`], which is all that is left of a name or a number.
+    /// A stored [`Use::Matching`] fingerprint, for a name or a number that the bot cannot read.
     Matching(&'a str),
-    /// It is kept beside the others, and shows whether the key is still the same.
+    /// A constant. Its fingerprint is stored with the others, to show whether the key has changed.
     KeyCheck,
 }
 
-/// Each use has fingerprints of its own, so that those of one cannot be matched with the other's.
+/// What a fingerprint is for. A clue gives a different fingerprint for each use, so fingerprints
+/// that were stored for different uses cannot be matched with each other.
 #[derive(Clone, Copy, Debug)]
 pub enum Use {
     Warning,
     KeepingOut,
-    /// Knowing a name or a number again on the next list.
+    /// Recognizing a name or a number when the next list is imported.
     Matching,
 }
 
@@ -58,7 +59,7 @@ impl Clue<'_> {
 mod tests {
     use super::*;
 
-    /// Documents store these, so the recipe may never change.
+    /// Documents store fingerprints, so the way in which they are computed must never change.
     #[test]
     fn a_fingerprint_depends_on_its_key_and_its_use_and_not_on_spelling() {
         let fingerprint = Clue::Name("@Zoë").fingerprint("key", Use::Warning);

@@ -1,4 +1,4 @@
-//! What the history has an entry for.
+//! The kinds of change that are recorded in the `Bot_history` table.
 
 use strum::{AsRefStr, VariantNames};
 

@@ -1,4 +1,5 @@
-//! What the case of someone who has joined the unvetted server does next.
+//! What to do next about a joiner: someone who has joined the unvetted server, and whose account
+//! must be linked to a person on the roster.
 
 use chrono::{DateTime, TimeDelta, Utc};
 use serde::{Deserialize, Serialize};
@@ -9,10 +10,10 @@ use super::status::Status;
 use super::typed::{address, clean};
 
 const ADDRESS_TRIES: u32 = 3;
-/// After this, an hourly look at their DMs is no longer worth its calls.
+/// After this long, the bot stops its hourly check for a joiner's DMs, to save calls to Discord.
 const REPLIES_AWAITED_FOR: TimeDelta = TimeDelta::days(30);
 
-/// Why a secretary is asked to look.
+/// Why a secretary is asked to look at a joiner.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub(crate) enum Reason {
     Lookalike,
@@ -29,11 +30,11 @@ pub(crate) enum Whereabouts {
     Unlinked,
 }
 
-/// How far a case has come.
+/// What has happened so far in one joiner's case.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Progress {
     pub opened: DateTime<Utc>,
-    /// Why a secretary was last asked, if they were.
+    /// Why a secretary was last asked about this joiner. It is `None` if none has been asked.
     pub asked_because: Option<Reason>,
     pub has_answered: bool,
     pub has_candidates: bool,
@@ -47,7 +48,7 @@ pub(crate) enum Step {
 }
 
 impl Progress {
-    /// `reason` is one that has just come up, if any has.
+    /// Decides what to do next. `reason` is a new reason to ask a secretary, if there is any.
     pub fn next_step(&self, whereabouts: Whereabouts, reason: Option<Reason>) -> Step {
         let could_not_answer = self.asked_because == Some(Reason::DmsClosed);
         match reason {
@@ -69,9 +70,9 @@ impl Progress {
 /// What a joiner's message counts as.
 #[derive(Debug, PartialEq)]
 pub(crate) enum Reply {
-    /// It may hold a name, which can suggest someone but never links.
+    /// The message has no address. A name in it can suggest a person, but never links the account.
     Words,
-    /// The keys of its first address, which uses a try.
+    /// The lookup keys of the message's first address. Each such message uses one of the tries.
     Address(Vec<String>),
     OutOfTries,
 }
@@ -80,7 +81,7 @@ impl Reply {
     pub fn read(text: &str, tries_used: u32) -> Self {
         let cleaned = clean(text);
         let whole = address(text);
-        // As it was sent, if it is all that they sent: that may be how it was stored.
+        // If the message is only an address, keep its exact spelling, which may be the stored one.
         let sent = if is_email(&whole) { Some(text) } else { emails_in(&cleaned).first().copied() };
         match sent {
             None => Self::Words,
@@ -90,7 +91,8 @@ impl Reply {
     }
 }
 
-/// Whether the bot may link a person by itself: that must replace no link and skip no step.
+/// Whether the bot may link an account to a person without asking a secretary. The link must not
+/// replace an existing account or skip a step of intake.
 pub(crate) fn may_link_unasked(has_account: bool, status: Option<&Status>) -> bool {
     !has_account && status.is_some_and(Status::is_advanced_by_link)
 }

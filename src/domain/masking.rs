@@ -1,10 +1,11 @@
-//! Enough of an address or a number to recognise it, and too little to use it.
+//! Masking an address or a number, so that it can be recognized but not used.
 
 use std::ops::Range;
 
 use super::typed::{clean, is_unseen};
 
-/// Keeps the first and last character; two characters keep the first, and one keeps none.
+/// Replaces all but the first and last character with `*`. Text of two characters keeps only the
+/// first, and a single character is replaced.
 pub fn mask(part: &str) -> String {
     let count = part.chars().count();
     let kept = |index: usize| (index == 0 && count > 1) || (index + 1 == count && count > 2);
@@ -14,7 +15,7 @@ pub fn mask(part: &str) -> String {
         .collect()
 }
 
-/// `p**********l@p***n.me`. Text that is no address is masked whole.
+/// Masks an address, as in `p**********l@p****n.me`. Other text is masked as one word.
 pub fn mask_email(address: &str) -> String {
     let address = address.trim();
     let parts = address
@@ -41,7 +42,7 @@ pub fn emails_in(text: &str) -> Vec<&str> {
 
 /// Whether the text is one address and nothing else.
 pub fn is_email(text: &str) -> bool {
-    // Only what `emails_in` finds whole is sure to be masked wherever it is shown.
+    // Accept only what `emails_in` finds in full, because anything else might be shown unmasked.
     emails_in(text) == [text] && email_address::EmailAddress::is_valid(text)
 }
 

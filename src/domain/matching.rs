@@ -9,7 +9,7 @@ use super::typed::{address, clean};
 /// Below this similarity, two names are not worth showing side by side.
 const LIKELY: f64 = 0.86;
 
-/// Marks that are often pasted along with an address, and so are in some stored ones.
+/// Prefixes and suffixes that are often pasted with an address, and so end up in stored addresses.
 const STRAY_MARKS: [(&str, &str); 7] = [
     ("", "\u{200b}"),
     ("\u{200b}", ""),
@@ -34,7 +34,7 @@ pub(crate) fn is_temporary_handle(name: &str) -> bool {
     name.starts_with("temp_")
 }
 
-/// [`fold`], and without a leading `@` or an old `#1234`.
+/// Applies [`fold`], and removes a leading `@` and an old Discord tag such as `#1234`.
 pub fn fold_handle(handle: &str) -> String {
     let handle = clean(handle);
     let handle = handle.trim_start_matches('@');
@@ -47,8 +47,8 @@ pub fn email_key(address: &str) -> String {
     hex::encode(Sha256::digest(address.trim().to_lowercase()))
 }
 
-/// Every key under which a typed address may be filed, the likeliest first. Grist makes a key from
-/// a cell that the bot cannot read or clean, so the ways in which that may be spelled are tried.
+/// Returns every key under which a typed address may be stored, the likeliest first. Grist makes
+/// each key from a cell that the bot cannot read or clean, so the common misspellings are included.
 pub(crate) fn email_keys(typed: &str) -> Vec<String> {
     let meant = address(typed);
     let mut keys = vec![email_key(&meant), email_key(typed)];
@@ -57,12 +57,13 @@ pub(crate) fn email_keys(typed: &str) -> Vec<String> {
     keys
 }
 
-/// What `People.national_number_check` holds for a number: too little to work the number out.
+/// Returns what `People.national_number_check` holds for a number. It is one digit of a hash, which
+/// is too little to reveal the number.
 pub(crate) fn number_check(number: &str) -> String {
     hex::encode(Sha256::digest(number.trim()))[..1].into()
 }
 
-/// How alike two folded names are, up to 1, if they are alike enough to suggest.
+/// Returns how alike two folded names are, up to 1, or `None` if they differ too much to suggest.
 pub fn likeness(left: &str, right: &str) -> Option<f64> {
     let has_word =
         |text: &str, word: &str| word.len() > 2 && text.split(' ').any(|part| part == word);
@@ -71,7 +72,7 @@ pub fn likeness(left: &str, right: &str) -> Option<f64> {
     (score >= LIKELY && !left.is_empty()).then_some(score)
 }
 
-/// Whether a donor's name can identify anyone: Open Collective gives these to the nameless.
+/// Whether a donor's name is only a placeholder, such as Open Collective's "Guest".
 pub fn is_anonymous(name: &str) -> bool {
     matches!(
         fold(name).as_str(),

@@ -8,8 +8,8 @@ use super::choices;
 pub use super::released::money::*;
 use super::typed::clean;
 
-/// The type of a row that an import makes for dues that are already paid. The released
-/// [`DonationKind`] cannot gain a variant, so this and the next two are among its others.
+/// The donation type that an import gives to dues that are already paid. The released
+/// [`DonationKind`] cannot gain a variant, so this type, cash and cheque are held in `Other`.
 pub(crate) const CARRIED_OVER: &str = "carried over";
 
 pub(crate) const CASH: &str = "cash";
@@ -83,12 +83,12 @@ impl Cents {
         digits.parse().ok().filter(|_| valid).map(Self)
     }
 
-    /// `$25`, `$15.50`, or `30 EUR`.
+    /// Formats the amount as `$25`, `$15.50` or `30 EUR`.
     pub fn in_currency(self, currency: &str) -> String {
         self.written(&(self.0.unsigned_abs() / 100).to_string(), currency)
     }
 
-    /// The same for a total: `$12,500.50`.
+    /// Formats the amount with commas between the thousands, as in `$12,500.50`.
     pub(crate) fn with_commas(self, currency: &str) -> String {
         let mut whole = (self.0.unsigned_abs() / 100).to_string();
         for at in (1..whole.len()).rev().skip(2).step_by(3) {
@@ -97,7 +97,7 @@ impl Cents {
         self.written(&whole, currency)
     }
 
-    /// As a spreadsheet reads it: `12500.50`.
+    /// Formats the amount as a plain number for a spreadsheet, as in `12500.50`.
     pub(crate) fn as_number(self) -> String {
         let sign = if self.0 < 0 { "-" } else { "" };
         format!("{sign}{}.{:02}", self.0.unsigned_abs() / 100, self.0.unsigned_abs() % 100)

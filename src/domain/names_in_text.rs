@@ -6,18 +6,19 @@ use unicode_normalization::char::is_combining_mark;
 
 use super::matching::fold_handle;
 
-/// Stands where the name of someone who was erased used to be.
+/// This text replaces the name of someone who was erased.
 pub const ERASED: &str = "[erased]";
-/// A longer name is found only where it fills a cell.
+/// A name with more words than this is found only where it fills a whole cell.
 const MOST_WORDS: usize = 4;
 /// Two words of one name have at most this many bytes between them, such as `. ` or `\_`.
 const WIDEST_GAP: usize = 3;
-/// These are in dates and in the bot's own sentences, with a capital letter.
+/// These words have a capital letter in dates and in the bot's own sentences, so the capital does
+/// not show that they are names.
 const TERMS: &str = "jan january feb february mar march apr april may jun june jul july aug august sep \
     september oct october nov november dec december mon monday tue tuesday wed wednesday thu thursday \
     fri friday sat saturday sun sunday chair secretary treasurer representative organizer instructor \
     medic greeter guest vetted north south east west central";
-/// These are names, or likely handles, and also everyday words.
+/// These everyday words are also names or likely handles.
 const EVERYDAY_WORDS: &str = "a all an and art ash at bill bob chase dawn day dean don drew event for \
     frank gene grace grant he her him hope hunter i in is it jack joy kit lane mark max me miles new no \
     none not of on one page pat pay penny range ray red reed rich river rob rose sage she sky sue summer \
@@ -34,8 +35,8 @@ pub fn comparable(name: &str) -> String {
     }
 }
 
-/// Offers `replacement` each run of words that could be a name, as it is written, longest first.
-/// The first run for which it returns something is replaced, along with the `@` or `<@…>` of a mention.
+/// Calls `replacement` with each run of words that could be a name, trying the longest run first.
+/// If it returns some text, that text replaces the run, along with the `@` or `<@…>` of a mention.
 pub fn replace_names(text: &str, replacement: impl Fn(&str) -> Option<String>) -> String {
     let words = words_in(text);
     let mut replaced = String::new();
@@ -103,7 +104,7 @@ fn could_be_a_name(text: &str, run: &Range<usize>) -> bool {
     words.len() > 1 && !is_among(TERMS)
 }
 
-/// Whether a name is also an ordinary word, so that it is not found everywhere.
+/// Whether a name is also an ordinary word. [`replace_names`] skips such a name in some places.
 pub fn is_also_a_word(name: &str) -> bool {
     TERMS.split(' ').chain(EVERYDAY_WORDS.split(' ')).any(|word| word.eq_ignore_ascii_case(name))
 }

@@ -16,7 +16,7 @@ pub enum Standing {
 }
 
 impl Standing {
-    /// Reads the words that lists use for it.
+    /// Reads the various words that national lists use for a standing.
     pub fn on_a_list(word: &str) -> Option<Self> {
         Some(match fold(word).as_str() {
             "active"
@@ -38,7 +38,7 @@ impl Standing {
     }
 }
 
-/// How a person's number on the roster compares with theirs on the list.
+/// How a person's national number on the roster compares with their number on the list.
 #[derive(Debug, Clone, Copy, PartialEq, AsRefStr, VariantNames)]
 #[strum(serialize_all = "lowercase")]
 pub enum NumberOnRoster {
@@ -54,10 +54,10 @@ pub enum Listing {
         standing: Standing,
         until: Option<NaiveDate>,
     },
-    /// An earlier list had them.
+    /// The person was on an earlier list, but is not on the latest.
     Dropped,
     NotListed,
-    /// The roster has neither an address nor a number for them.
+    /// The roster has neither an address nor a number for the person.
     NothingToMatch,
 }
 
@@ -74,7 +74,7 @@ impl Listing {
         }
     }
 
-    /// A list that gives no status has only active members.
+    /// An empty or unknown standing counts as active, because some lists hold only active members.
     pub fn listed(standing: &str, until: Option<NaiveDate>) -> Self {
         Self::Listed { standing: standing.parse().unwrap_or(Standing::Active), until }
     }

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::typed::clean;
 
-/// No event has more RSVPs, and a mistyped range must not fill the memory.
+/// No event has more RSVPs than this. The limit keeps a mistyped range from filling the memory.
 const LARGEST: u32 = 9999;
 
 /// Reads `1 3 5`, `1,3,5`, `#1, #3` or `2-4`. The error is the piece that is not understood.

@@ -1,4 +1,5 @@
-//! A donation's Open Collective order. Where the document has no columns for it, it is a line of the notes:
+//! A donation's Open Collective order. If the document has no columns for the order, it is stored
+//! as a line in the donation's notes, such as
 //! `Open Collective order 830214 (monthly, EUR, charged 2026-06-06T10:00:27Z)`.
 
 use std::fmt;
@@ -18,7 +19,8 @@ pub enum Frequency {
 }
 
 impl Frequency {
-    /// Open Collective writes `month`, `MONTHLY` or `Monthly financial contribution…`.
+    /// Reads the frequency from the start of a text. Open Collective writes `month`, `MONTHLY` or
+    /// `Monthly financial contribution…`.
     pub fn starting(text: &str) -> Self {
         match text.to_lowercase() {
             text if text.starts_with("month") => Self::Monthly,
@@ -27,7 +29,7 @@ impl Frequency {
         }
     }
 
-    /// `None` for a one-time order.
+    /// Returns the word for the note, or `None` for a one-time order.
     pub(crate) fn name(self) -> Option<&'static str> {
         match self {
             Self::Once => None,
@@ -36,7 +38,7 @@ impl Frequency {
         }
     }
 
-    /// About when the charge after this one is due.
+    /// Returns roughly when the next charge is due.
     pub(crate) fn next_after(self, charged: DateTime<Utc>) -> Option<DateTime<Utc>> {
         match self {
             Self::Once => None,
@@ -51,12 +53,12 @@ pub struct OrderNote {
     pub order: u64,
     pub frequency: Frequency,
     pub currency: String,
-    /// Given when the row's own date was typed by hand, and so may be days off.
+    /// The time of the charge. It is set if the row's date was typed by hand, and may be days off.
     pub charged: Option<DateTime<Utc>>,
 }
 
 impl OrderNote {
-    /// Finds the line among whatever else people have written.
+    /// Finds the order's line in a donation's notes, which may also hold other text.
     pub fn find(notes: &str) -> Option<Self> {
         let rest = notes.split_once(START)?.1;
         let (digits, rest) =
@@ -86,12 +88,13 @@ impl OrderNote {
         Some(note)
     }
 
-    /// `notes` without this line, and with all else that people have written.
+    /// Returns `notes` without the order's line, keeping whatever else people have written.
     pub(crate) fn removed_from(&self, notes: &str) -> String {
         notes.replacen(&self.to_string(), "", 1).trim().into()
     }
 
-    /// `notes` with this line in place of an earlier one, or else after them.
+    /// Returns `notes` with this order's line. It replaces an earlier line, or else goes at the
+    /// end.
     pub fn within(&self, notes: &str) -> String {
         match Self::find(notes).map(|old| old.to_string()).filter(|old| notes.contains(old)) {
             Some(old) => notes.replacen(&old, &self.to_string(), 1),

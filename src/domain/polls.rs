@@ -14,11 +14,11 @@ pub(crate) const MOST_TIMES: usize = 10;
 #[derive(Debug)]
 pub(crate) struct Times {
     pub starts: Vec<DateTime<Utc>>,
-    /// The zone that they were given in, if they name one and no other.
+    /// The time zone that the text names, if it names exactly one.
     pub zone: Option<Tz>,
-    /// How each phrase was taken that people use in two ways.
+    /// For each ambiguous phrase, such as “next Saturday”, a sentence that says how it was read.
     pub notes: Vec<String>,
-    /// Whether they can mean nothing else, so that they need not be shown before they are sent.
+    /// Whether nothing had to be inferred, so that the times need no confirmation.
     pub is_spelled_out: bool,
 }
 
@@ -48,7 +48,7 @@ impl Times {
     }
 }
 
-/// How many can come at one of the times.
+/// How many people can come at one of the poll's times.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Turnout {
     pub starts: DateTime<Utc>,

@@ -15,7 +15,7 @@ const ORDINALS: [&str; 5] = ["first", "second", "third", "fourth", "last"];
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub(crate) enum Every {
     Weeks(u32),
-    /// On the same weekday of the month, such as its second Saturday.
+    /// Every so many months, on the same weekday of the month, such as the second Saturday.
     Months(u32),
 }
 
@@ -48,8 +48,8 @@ impl Every {
         }
     }
 
-    /// Finds the step of a series that has no stored rule. `days` are in order. Of two steps that fit
-    /// equally well it takes months, since a monthly series is often four weeks apart as well.
+    /// Guesses the interval of a series that has no stored rule. `days` must be in order. In a tie,
+    /// months win over weeks, because the dates of a monthly series are often four weeks apart too.
     pub fn that_fits(days: &[NaiveDate]) -> Self {
         let steps_explained = |every: &Self| {
             let leads_to = |pair: &&[NaiveDate]| {
@@ -79,18 +79,18 @@ impl fmt::Display for Every {
     }
 }
 
-/// A series' rule, with the local day and time that it gives one date. Each date has its own slot,
-/// so the rule outlives any of them, and later dates can follow a new rule while earlier ones stay.
+/// A series' rule, with the local day and time that the rule gives to one date. Each date stores
+/// its own slot, so any date can be deleted, and later dates can follow a new rule.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Slot {
     pub every: Every,
     pub at: NaiveDateTime,
-    /// A fourth Saturday may stand for the last one.
+    /// Whether the rule means the month's last such weekday. A fourth Saturday could mean either.
     pub is_on_the_last: bool,
 }
 
 impl Slot {
-    /// Begins a rule. A fifth weekday stands for the last.
+    /// Returns the first slot of a new rule. A fifth Saturday is taken to mean the last Saturday.
     pub fn first(every: Every, at: NaiveDateTime) -> Self {
         Self { every, at, is_on_the_last: week_of(at.date()) == 5 }
     }
@@ -111,14 +111,14 @@ impl Slot {
         std::iter::successors(self.next(), |slot| slot.next())
     }
 
-    /// Returns the rule as it is from this date onward, once it has been moved to `day`.
+    /// Returns this slot moved to `day`. Later dates follow the rule from there.
     pub fn moved_to(self, day: NaiveDate) -> Self {
         let is_on_the_last = week_of(day) == 5 || (self.is_on_the_last && is_the_last(day));
         Self { at: day.and_time(self.at.time()), is_on_the_last, ..self }
     }
 
-    /// Returns where this slot goes when an earlier one moves `from` one day `to` another. A monthly
-    /// date takes the new weekday and week in its own month. A weekly one moves by as many days.
+    /// Returns where this slot goes when an earlier slot moves from `from` to `to`. A monthly date
+    /// takes the new weekday and week of the month. A weekly date moves by the same number of days.
     pub fn following(self, from: Self, to: Self) -> Option<Self> {
         let (Every::Months(_), Every::Months(_)) = (self.every, from.every) else {
             return Some(self.moved_to(self.at.date() + (to.at.date() - from.at.date())));
@@ -129,7 +129,7 @@ impl Slot {
         Some(Self { at: day.and_time(self.at.time()), is_on_the_last: to.is_on_the_last, ..self })
     }
 
-    /// Such as `every month, on the second Saturday`.
+    /// Describes the rule, as in `every month, on the second Saturday`.
     pub fn describe(self) -> String {
         let (every, weekday) = (self.every, self.at.format("%A"));
         match every {
@@ -177,12 +177,12 @@ fn number_named(word: &str) -> Option<u32> {
     })
 }
 
-/// From 1 to 5.
+/// Returns the week of the month, from 1 to 5. The second Saturday is in week 2.
 fn week_of(day: NaiveDate) -> u8 {
     (day.day0() / 7 + 1) as u8
 }
 
-/// Whether its month has no later day with the same weekday.
+/// Whether no later day of the same month has the same weekday.
 fn is_the_last(day: NaiveDate) -> bool {
     (day + Days::new(7)).month() != day.month()
 }

@@ -4,13 +4,13 @@ use super::matching::fold;
 
 const DENIALS: [&str; 10] =
     ["no", "nope", "nah", "none", "nobody", "noone", "n/a", "not", "wasn't", "never"];
-/// Words that name nobody. An answer made only of these and of denials says how they found us.
+/// Words that name nobody. An answer made only of these words and denials has no referrer in it.
 const OTHER_WORDS: &str = "i i'm we me my myself self just was really referred referral applicable \
     one anyone anybody person found find saw heard read searched searching search came across you \
     your y'all about of on at in from via through by a an the it this own and na nil reddit google \
     instagram facebook twitter bluesky tiktok youtube discord online internet web website site \
     national social media flyer poster sticker podcast news post";
-/// After one of these comes a place, whatever it is called.
+/// The words after one of these phrases name a place, and not a person.
 const PLACES_FOLLOW: [&str; 4] = ["found you at ", "found you on ", "saw you at ", "saw you on "];
 
 pub(crate) fn names_someone(answer: &str) -> bool {

@@ -1,14 +1,14 @@
-//! When a renewal letter goes by itself.
+//! When the bot sends a renewal letter automatically.
 
 use std::ops::Range;
 
 use chrono::{NaiveDate, TimeDelta};
 
-/// The chapter's hours in which letters go.
+/// Letters are sent only in these hours, in the chapter's time zone.
 pub const DAYTIME: Range<u32> = 10..19;
-/// A letter that missed its day still goes for this long.
+/// A letter that missed its day is still sent for this long afterwards.
 const CATCH_UP_FOR: TimeDelta = TimeDelta::days(10);
-/// Apart from those on their own days, letters to one person are this far apart.
+/// Letters to one person are at least this far apart, unless both go on their scheduled days.
 pub const PAUSE: TimeDelta = TimeDelta::days(7);
 
 /// The latest letter that someone was sent.
@@ -18,7 +18,8 @@ pub struct LastLetter {
     pub was_sent_by_hand: bool,
 }
 
-/// The day of the letter that is due today. Of several that were missed, only the latest is.
+/// Returns the scheduled day of the letter that should be sent today, if any. If several letters
+/// were missed, only the latest is sent.
 pub fn letter_due(
     days_before: &[i64],
     expires: NaiveDate,
@@ -29,7 +30,7 @@ pub fn letter_due(
     let due = days.clone().filter(|day| *day <= today).max()?;
     let next_is_near = days.clone().filter(|day| *day > today).any(|day| day - today < PAUSE);
     let is_too_late = due < today && (today - due > CATCH_UP_FOR || next_is_near);
-    // One that went on none of the days may be this very letter, before the dues were corrected.
+    // A letter sent on an unscheduled day may be this same letter, sent before the dues changed.
     let takes_its_place = |last: LastLetter| {
         let is_on_schedule = !last.was_sent_by_hand && days.clone().any(|day| day == last.day);
         last.day >= due || (!is_on_schedule && due - last.day < PAUSE)
@@ -46,7 +47,7 @@ mod tests {
 
     const EXPIRES: NaiveDate = NaiveDate::from_ymd_opt(2027, 6, 1).unwrap();
 
-    /// The days left at each letter, for a bot that runs on the days for which `is_up` holds.
+    /// Returns how many days were left when each letter went, if the bot runs only when `is_up`.
     fn letters(days_before: &[i64], is_up: impl Fn(i64) -> bool) -> Vec<i64> {
         let mut last = None;
         let mut sent = Vec::new();

@@ -4,7 +4,7 @@ use strum::{AsRefStr, EnumString, VariantNames};
 
 use super::choices;
 
-/// The organizers' decision on an RSVP. A blank one is pending.
+/// The organizers' decision on an RSVP. A blank status means that they have not decided yet.
 #[derive(Debug, Clone, PartialEq, Eq, Hash, AsRefStr, EnumString, VariantNames)]
 #[strum(ascii_case_insensitive)]
 pub enum RsvpStatus {
@@ -25,7 +25,7 @@ pub enum RsvpStatus {
 impl RsvpStatus {
     pub const NAMES: &[&str] = choices::known_names::<Self>();
 
-    /// This enum was released, and so cannot gain a variant for it.
+    /// The released enum cannot gain a variant, so this status is held in `Other`.
     pub(crate) const DECLINED: &str = "declined";
     pub(crate) const CHOICES: &[&str] =
         &["interest noted", "accepted", "waitlisted", "ignored", "dropped", Self::DECLINED];
@@ -50,23 +50,23 @@ impl RsvpStatus {
         self.as_ref()
     }
 
-    /// Whether nobody has reviewed it.
+    /// Whether nobody has reviewed the RSVP.
     pub(crate) fn is_blank(&self) -> bool {
         self.name().is_empty()
     }
 
-    /// Whether the organizers have yet to decide on it.
+    /// Whether the organizers have yet to decide on the RSVP.
     pub(crate) fn is_undecided(&self) -> bool {
         *self == Self::Noted || self.is_blank()
     }
 
-    /// Whether the person must hear of changes. That includes someone whose RSVP is ignored,
-    /// since they were never told so.
+    /// Whether the person must be told of changes to the event. That includes someone whose RSVP is
+    /// ignored, because they were never told that it is.
     pub fn awaits_news(&self) -> bool {
         *self != Self::Dropped && !self.is_declined()
     }
 
-    /// Of one person's RSVPs for an event, the one with the lowest number counts.
+    /// If a person has several RSVPs for one event, the RSVP with the lowest precedence counts.
     pub(crate) fn precedence(&self) -> u8 {
         match self {
             Self::Accepted => 0,
@@ -77,7 +77,7 @@ impl RsvpStatus {
         }
     }
 
-    /// Whether the organizers still count it.
+    /// Whether the RSVP is still in play: it has not been dropped, declined or ignored.
     pub fn is_live(&self) -> bool {
         self.awaits_news() && *self != Self::Ignored
     }

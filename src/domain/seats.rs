@@ -1,9 +1,9 @@
 //! Who gets a seat.
 //!
-//! A seat is freed when an accepted member withdraws or is declined, or the capacity grows, by command or by hand
-//! in Grist. Both are found by comparing the event with how it was last seen. A seat that
-//! organizers simply left empty is theirs to fill. Where the bot cannot tell whether a seat is meant
-//! to be offered, and at the latest two days ahead, it asks them.
+//! A seat is freed when an accepted member withdraws or is declined, or when the capacity grows.
+//! The bot notices both by comparing the event with how it last saw it, so hand edits count too. A
+//! seat that the organizers left empty is not offered automatically. The bot asks them about it
+//! when it cannot tell what they meant, and at the latest two days before the event.
 
 use chrono::{DateTime, TimeDelta, Utc};
 use serde::{Deserialize, Serialize};
@@ -11,7 +11,8 @@ use serde::{Deserialize, Serialize};
 use super::rsvp::RsvpStatus;
 
 const OFFER_LASTS: TimeDelta = TimeDelta::hours(12);
-/// Leaves time for a few offers to run out.
+/// This long before an event, the organizers are asked about any empty seats. That leaves time for
+/// a few offers to run out.
 const LAST_CALL: TimeDelta = TimeDelta::hours(48);
 
 /// An event as it is now. `Id` names an RSVP.
@@ -21,15 +22,15 @@ pub(crate) struct Seating<Id> {
     pub seats: Option<usize>,
     pub starts: Option<DateTime<Utc>>,
     pub is_cancelled: bool,
-    /// One for each person, in the order of their numbers.
+    /// One RSVP for each person, in the order of the RSVPs' numbers.
     pub rsvps: Vec<(Id, RsvpStatus)>,
-    /// Those on the waitlist who lack good standing or a prerequisite.
+    /// The waitlisted RSVPs of people who lack good standing or a prerequisite.
     pub ineligible: Vec<Id>,
-    /// Those of `ineligible` who lack only a prerequisite, which an organizer can overrule.
+    /// The RSVPs in `ineligible` that lack only a prerequisite, which an organizer can overrule.
     pub unprepared: Vec<Id>,
 }
 
-/// A seat that is held for someone on the waitlist. It is stored as a pair.
+/// A seat that is held for someone on the waitlist. It is serialized as a pair.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(from = "(Id, DateTime<Utc>)", into = "(Id, DateTime<Utc>)")]
 pub(crate) struct Offer<Id: Clone> {
@@ -37,25 +38,26 @@ pub(crate) struct Offer<Id: Clone> {
     pub expires: DateTime<Utc>,
 }
 
-/// What is remembered of an event's seats from one look to the next.
+/// What the bot remembers about an event's seats between calls to [`Self::advance`].
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Offers<Id: Clone> {
     pub seats: Option<usize>,
     pub accepted: Vec<Id>,
     pub open: Vec<Offer<Id>>,
-    /// Those who said no. They stay on the waitlist, for organizers to decide.
+    /// People who turned an offer down. They stay on the waitlist, for the organizers to decide.
     pub passed: Vec<Id>,
-    /// Those who did not answer. They are asked again when another seat is freed.
+    /// People whose offer ended without being taken. Unless they are also in `passed`, they are
+    /// asked again when another seat is freed.
     pub lapsed: Vec<Id>,
-    /// Seats waiting to be offered.
+    /// How many freed seats are waiting to be offered.
     pub freed: usize,
-    /// The waitlist, by when each last joined it.
+    /// The waitlist, in the order in which people last joined it.
     #[serde(default = "Vec::new")]
     pub queue: Vec<Id>,
-    /// Those whom the organizers know to have been skipped.
+    /// Ineligible people who were skipped, and whom the organizers have been told about.
     #[serde(default = "Vec::new")]
     pub skipped: Vec<Id>,
-    /// The seats that the organizers have been asked about.
+    /// How many empty seats the organizers have been asked whether to offer.
     #[serde(default)]
     pub in_question: usize,
     #[serde(default)]
@@ -117,7 +119,7 @@ impl<Id: Clone + PartialEq> Offers<Id> {
         self.queue.push(rsvp.clone());
     }
 
-    /// Notes a seat as it is given, so that the next look finds nothing new to store.
+    /// Records that an RSVP has been accepted, so that [`Self::advance`] has no change to store.
     pub fn give_seat(&mut self, rsvp: &Id) {
         self.open.retain(|offer| offer.rsvp != *rsvp);
         for list in [&mut self.queue, &mut self.accepted] {
@@ -126,7 +128,8 @@ impl<Id: Clone + PartialEq> Offers<Id> {
         self.accepted.push(rsvp.clone());
     }
 
-    /// Those who joined it unseen go to the back, in the order of their numbers.
+    /// Makes the queue match the waitlist. People who joined the waitlist without the bot's
+    /// knowledge go to the back, in the order of their RSVPs' numbers.
     pub fn update_queue(&mut self, seating: &Seating<Id>) {
         let waiting: Vec<&Id> = seating.with_status(RsvpStatus::Waitlisted).collect();
         self.queue.retain(|rsvp| waiting.contains(&rsvp));
@@ -146,7 +149,7 @@ impl<Id: Clone + PartialEq> Offers<Id> {
         self.in_question > 0
     }
 
-    /// The organizers say yes. Returns how many seats that is.
+    /// Frees the seats that the organizers were asked about, once they agree. Returns how many.
     pub fn free_seats_in_question(&mut self) -> usize {
         self.freed += self.in_question;
         std::mem::take(&mut self.in_question)
@@ -162,7 +165,7 @@ impl<Id: Clone + PartialEq> Offers<Id> {
         offer.map(|offer| offer.expires)
     }
 
-    /// The seats that are taken, or on offer to anyone but `candidates`.
+    /// Counts the seats that are taken, or on offer to anyone but `candidates`.
     pub fn held_by_others(&self, seating: &Seating<Id>, candidates: &[Id]) -> usize {
         let is_held = |offer: &&Offer<Id>| {
             seating.status_of(&offer.rsvp) == Some(&RsvpStatus::Waitlisted)
@@ -171,7 +174,7 @@ impl<Id: Clone + PartialEq> Offers<Id> {
         seating.with_status(RsvpStatus::Accepted).count() + self.open.iter().filter(is_held).count()
     }
 
-    /// When [`Self::advance`] next has something to do by itself.
+    /// Returns when [`Self::advance`] must next run: when an offer runs out, or at the last call.
     pub fn next_deadline(
         &self,
         seating: &Seating<Id>,
@@ -183,7 +186,8 @@ impl<Id: Clone + PartialEq> Offers<Id> {
         expires.into_iter().chain(last_call).min()
     }
 
-    /// Has any empty seat offered again, for when someone who was skipped may now be asked.
+    /// Makes [`Self::advance`] offer one empty seat again, because someone who was skipped may now
+    /// be eligible.
     pub fn offer_again(&mut self) {
         self.freed += 1;
     }
@@ -200,7 +204,8 @@ impl<Id: Clone + PartialEq> Offers<Id> {
         self.freed += 1;
     }
 
-    /// Returns the seats that may or may not be meant for the waitlist.
+    /// Adds the newly freed seats to `freed`. Returns how many more seats the organizers must be
+    /// asked about, because the event has or had no limit. `usize::MAX` means all empty seats.
     fn count_freed_seats(&mut self, seating: &Seating<Id>) -> usize {
         let withdrew = |rsvp: &&Id| !seating.status_of(rsvp).is_some_and(RsvpStatus::awaits_news);
         let withdrawn = self.accepted.iter().filter(withdrew).count();
@@ -224,7 +229,7 @@ impl<Id: Clone + PartialEq> Offers<Id> {
         self.seats.unwrap_or(usize::MAX).saturating_sub(self.accepted.len() + self.open.len())
     }
 
-    /// In the order of the queue, whatever their standing.
+    /// Returns the people in the queue who have not had an offer, whether or not they are eligible.
     fn not_yet_asked(&self) -> impl Iterator<Item = &Id> {
         self.queue.iter().filter(|rsvp| {
             !self.passed.contains(rsvp)
@@ -238,7 +243,7 @@ impl<Id: Clone + PartialEq> Offers<Id> {
         for offer in self.open.clone() {
             match seating.status_of(&offer.rsvp) {
                 Some(RsvpStatus::Accepted) => self.open.retain(|open| open.rsvp != offer.rsvp),
-                // They did not let it run out, so they may be asked again.
+                // The offer is withdrawn through no choice of theirs, so they may be asked again.
                 Some(RsvpStatus::Waitlisted)
                     if seating.is_cancelled || seating.ineligible.contains(&offer.rsvp) =>
                 {
@@ -263,7 +268,7 @@ impl<Id: Clone + PartialEq> Offers<Id> {
         now: DateTime<Utc>,
     ) -> Vec<SeatNews<Id>> {
         if seating.is_cancelled {
-            // The seats are kept, in case it is restored.
+            // The freed seats are kept, in case the event is restored.
             return Vec::new();
         }
         let freed = std::mem::take(&mut self.freed);
@@ -303,7 +308,8 @@ impl<Id: Clone + PartialEq> Offers<Id> {
             self.lapsed.clear();
         }
         self.had_last_call = is_last_call;
-        // Skipping someone who is unprepared gives the organizers the button that overrules it.
+        // Someone who lacks only a prerequisite counts until they have been skipped, because the
+        // notice of the skip has the button that lets the organizers overrule it.
         let may_be_asked = |rsvp: &&Id| {
             !seating.ineligible.contains(rsvp)
                 || (seating.unprepared.contains(rsvp) && !self.skipped.contains(rsvp))

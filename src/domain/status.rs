@@ -4,7 +4,7 @@ use strum::{AsRefStr, EnumString, VariantNames};
 
 use super::choices;
 
-/// The released enum cannot gain a variant, so this status is one of the others.
+/// The released enum cannot gain a variant, so this status is held in `Other`.
 const SUSPENDED: &str = "suspended";
 
 /// Where a person stands with the chapter.
@@ -44,7 +44,7 @@ pub enum Status {
 impl Status {
     pub const NAMES: &[&str] = choices::known_names::<Self>();
 
-    /// Every status that a document which we create offers.
+    /// The statuses that are offered in a document which `grist init` creates.
     pub(crate) const CHOICES: &[&str] = &{
         let mut names = [SUSPENDED; Self::NAMES.len() + 1];
         names.split_at_mut(Self::NAMES.len()).0.copy_from_slice(Self::NAMES);
@@ -71,17 +71,17 @@ impl Status {
         self.name().trim().eq_ignore_ascii_case(SUSPENDED)
     }
 
-    /// Whether they belong to the chapter, in good standing or not.
+    /// Whether the person belongs to the chapter, in good standing or not.
     pub(crate) fn is_member(&self) -> bool {
         self.is_vetted() || *self == Self::Arrears || self.is_suspended()
     }
 
-    /// Whether they belong to the chapter, or did and have left it.
+    /// Whether the person belongs to the chapter, or has left it voluntarily.
     pub(crate) fn is_or_was_a_member(&self) -> bool {
         self.is_member() || *self == Self::Separated
     }
 
-    /// Whether their Discord roles no longer let them act as an officer.
+    /// Whether this status stops a person from acting as an officer, whatever their Discord roles.
     pub(crate) fn bars_from_office(&self) -> bool {
         self.is_barred() || *self == Self::Separated || self.is_suspended()
     }
@@ -119,17 +119,18 @@ impl Status {
             && (*newer != Self::Separated || self.bars_from_office())
     }
 
-    /// On the way in, from the backlog to vetting.
+    /// Whether the person is at any step of applying, from the backlog to vetting.
     pub(crate) fn is_applicant(&self) -> bool {
         self.is_advanced_by_link() || *self == Self::ReadyForVetting
     }
 
-    /// Whether a secretary must know of it before this person, under any name, comes further.
+    /// Whether the person was rejected or must not be contacted. A secretary must be told of this
+    /// before the person gets any further, under any name.
     pub(crate) fn is_barred(&self) -> bool {
         matches!(self, Self::Rejected | Self::DoNotContact)
     }
 
-    /// Neither a member nor on the way in any more.
+    /// Whether the person has left, dropped out of applying, or been turned away.
     pub(crate) fn is_out(&self) -> bool {
         self.is_barred() || matches!(self, Self::LeftVetting | Self::Inactive | Self::Separated)
     }

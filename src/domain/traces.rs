@@ -1,7 +1,7 @@
 //! Recognizing an erased person's names and addresses without holding them.
 //!
-//! An erasure is finished in several steps, the last of them days later. Each step goes by salted
-//! hashes, which the last step removes.
+//! An erasure takes several steps, and the last may come days later. Each step finds the person's
+//! details by their salted hashes. The last step removes the hashes.
 
 use std::collections::{BTreeSet, HashSet};
 
@@ -32,7 +32,8 @@ impl Traces {
     }
 }
 
-/// Returns the clue for a surname that stands alone. It counts only with a capital letter.
+/// Returns the clue for a surname on its own. In text, a surname matches only with a capital
+/// letter.
 pub fn surname(word: &str) -> String {
     format!("surname/{word}")
 }
@@ -41,10 +42,10 @@ fn hash(salt: &str, clue: &str) -> String {
     hex::encode(&Sha256::new().chain_update(salt).chain_update(clue).finalize()[..8])
 }
 
-/// Takes erased people out of text, and leaves alone what someone who remains has too.
+/// Removes erased people from text. A name or an address that another person shares is left alone.
 pub struct Scrubber {
     erased: Vec<Traces>,
-    /// The names and address keys of those who remain.
+    /// The names and address keys of the people who are not erased.
     spared: HashSet<String>,
 }
 
@@ -77,7 +78,8 @@ impl Scrubber {
         })
     }
 
-    /// For names with commas between them. Only a whole name is replaced, so the count stays.
+    /// Scrubs a list of names with commas between them. Only a whole name is replaced, so the list
+    /// keeps its length.
     pub fn scrub_names(&self, names: &str) -> String {
         let scrub = |name: &str| match self.is_trace(name) {
             true => name.replace(name.trim(), ERASED),

@@ -1,20 +1,21 @@
-//! Undoing what phones, word processors and mail programs do to text, before it is matched.
+//! Undoing what phones, word processors and mail programs do to text, so that it can be compared.
 
 use unicode_normalization::UnicodeNormalization;
 
-/// The text as it was meant: plain letters, quotes and dashes, single spaces, and nothing unseen.
-/// Both sides of every comparison go through this. What is only shown stays as it was typed.
+/// Returns the text with plain letters, quotes and dashes, single spaces, and nothing invisible.
+/// Both sides of every comparison go through this. Text that is only displayed does not.
 pub(crate) fn clean(typed: &str) -> String {
     if typed.is_ascii() && !typed.contains(|character: char| character.is_ascii_control()) {
         return single_spaced(typed);
     }
-    // Before NFKC, which would turn `´` into a space and an accent; and after, for what it makes.
+    // Replace characters before NFKC, which would turn `´` into a space and an accent. Replace them
+    // again afterwards, because NFKC can produce some of them.
     let plain = typed.chars().filter_map(plain_character).nfkc().filter_map(plain_character);
     single_spaced(&String::from_iter(plain))
 }
 
-/// The address that was meant, in lower case: also out of `Name <address>` or a `mailto:` link.
-/// Text that holds none, or several, is only cleaned. No word is ever dropped from an address.
+/// Returns the address in lower case, taking it out of `Name <address>` or a `mailto:` link. Text
+/// with no address, or with several, is only cleaned. No word is ever dropped from an address.
 pub(crate) fn address(typed: &str) -> String {
     let text = clean(typed).to_lowercase();
     let pieces = text.split(['<', '>', '(', ')', '[', ']', '"', ',', ';']);
@@ -27,7 +28,7 @@ pub(crate) fn address(typed: &str) -> String {
     }
 }
 
-/// Whether a character takes no room, so that nobody can know that it is there.
+/// Whether a character is invisible, so that the person who typed it cannot know it is there.
 pub(super) fn is_unseen(character: char) -> bool {
     matches!(
         character,

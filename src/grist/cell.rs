@@ -7,7 +7,7 @@ use serde_json::{Value as Json, json};
 #[derive(Debug, Clone, PartialEq)]
 pub enum Cell {
     Empty,
-    /// Hidden by a rule, a failed formula, or an encoding that we have not met.
+    /// The cell is hidden by an access rule, its formula failed, or its encoding is unknown.
     Unknown,
     Bool(bool),
     Number(f64),
@@ -55,7 +55,7 @@ impl Cell {
         }
     }
 
-    /// The row that a reference points at; an empty reference is 0.
+    /// Returns the row that a reference points at, or `None` for 0, which is an empty reference.
     pub fn row_id(&self) -> Option<i64> {
         match self {
             Self::Number(id) if id.fract() == 0.0 => Some(*id as i64),
@@ -75,7 +75,7 @@ impl Cell {
     }
 }
 
-/// Years 1 to 9999, as in Grist; beyond them date arithmetic could overflow.
+/// Accepts only the years 1 to 9999, as Grist does. Date arithmetic could overflow beyond them.
 fn moment(seconds: f64) -> Option<DateTime<Utc>> {
     let in_range = (-62_135_596_800.0..253_402_300_800.0).contains(&seconds);
     DateTime::from_timestamp_millis((seconds * 1000.0).round() as i64).filter(|_| in_range)
@@ -96,8 +96,8 @@ pub enum Value {
 }
 
 impl Value {
-    /// Encodes for a column of the type `kind`, so that one value suits both `Choice` and
-    /// `ChoiceList`, or `Ref` and `RefList`. `None` means that the column cannot hold it.
+    /// Encodes the value for a column of the type `kind`, so that one value suits both `Choice` and
+    /// `ChoiceList`, or `Ref` and `RefList`. Returns `None` if the column cannot hold the value.
     pub fn encode(&self, kind: &str) -> Option<Json> {
         let holds_list = matches!(kind, "ChoiceList" | "RefList" | "Attachments");
         Some(match self {

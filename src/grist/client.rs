@@ -21,13 +21,13 @@ use super::{Applied, ColumnDetails, GristError, RawRow, State, TableInfo};
 use crate::config::GristConfig;
 use crate::error::describe_request_failure;
 
-/// Grist answers 429 above ten, and people edit the document too.
+/// Grist answers 429 to more than ten calls at once, and other clients use the document too.
 const MAX_IN_FLIGHT: usize = 8;
 const TIMEOUT: Duration = Duration::from_secs(20);
 const RETRIES: usize = 3;
 /// How long a call goes on waiting for its turn while Grist answers 429.
 pub(crate) const LONGEST_QUEUE: Duration = Duration::from_secs(90);
-/// A write that has waited longer than this for a free connection is decided again.
+/// A write that waits longer than this for a free connection fails, so that its plan is made again.
 const LONGEST_WAIT_TO_WRITE: Duration = Duration::from_secs(5);
 
 /// Column ids, each with the values that it may equal.
@@ -38,7 +38,7 @@ pub type Filter = Map<String, Json>;
 #[derive(Default)]
 pub(crate) struct Selection {
     pub filter: Filter,
-    /// Column ids with commas between, each with a minus to sort downward.
+    /// Column ids with commas between them. A minus before an id sorts in descending order.
     pub sort: Option<String>,
     pub limit: Option<usize>,
 }
@@ -55,7 +55,7 @@ pub struct Client {
     observer: Arc<Observer>,
 }
 
-/// Hears of each call that is over, with its failure if it had one.
+/// A function that is called after each call to Grist, with the error if the call failed.
 type Observer = dyn Fn(Option<&GristError>) + Send + Sync;
 
 impl Client {
@@ -87,7 +87,7 @@ impl Client {
         Self::new(http, &config.base_url, &config.document, key.clone())
     }
 
-    /// For paths directly below `/api`, which belong to no document.
+    /// Makes a client for the paths directly below `/api`, which belong to no document.
     pub(super) fn for_site(http: reqwest::Client, base_url: &str, key: SecretString) -> Self {
         Self { document_url: format!("{base_url}/api"), ..Self::new(http, base_url, "", key) }
     }
@@ -96,7 +96,8 @@ impl Client {
         parse(&self.send(self.request(Method::POST, path).json(body), false).await?)
     }
 
-    /// The same document as another account. Grist's limits are the document's, so both share them.
+    /// Returns a client for the same document with another account's key. The two clients share
+    /// their limits, because Grist counts calls by document.
     pub fn with_key(&self, key: SecretString) -> Self {
         Self { key, ..self.clone() }
     }
@@ -149,7 +150,7 @@ impl Client {
         Ok(self.tables_in_detail().await?.0)
     }
 
-    /// The same, with more about each column, by its `col_ref`.
+    /// Like [`Self::tables`], but also returns more details of each column, keyed by `col_ref`.
     pub(crate) async fn tables_in_detail(
         &self,
     ) -> Result<(Vec<TableInfo>, HashMap<i64, ColumnDetails>), GristError> {
@@ -174,14 +175,14 @@ impl Client {
         Ok(reply.states.into_iter().next().unwrap_or_default())
     }
 
-    /// Applies all the actions or none. A call that Grist turns away joins the queue again, so this
-    /// is only for building a document, where no row can change meanwhile.
+    /// Applies all the actions or none. After a 429 the call is sent again, so use this only to
+    /// build a document, when no row can change during the wait.
     pub async fn apply(&self, actions: &[Json]) -> Result<Applied, GristError> {
         parse(&self.send(self.apply_request(actions), false).await?)
     }
 
-    /// Applies all the actions or none, and returns the state that they made, if they changed
-    /// anything. They are sent now or never, because rows can change during any wait.
+    /// Applies all the actions or none, and returns the new state if anything changed. The call is
+    /// never retried, because rows could change during the wait.
     pub(crate) async fn apply_once(
         &self,
         actions: &[Json],
@@ -204,8 +205,8 @@ impl Client {
         self.request(Method::POST, "apply?noparse=true").json(actions)
     }
 
-    /// Returns once every write that Grist has received is over. It finishes a write even when the
-    /// sender has given up, and takes them in turn, so an empty one waits for the rest.
+    /// Returns once Grist has finished every write that it has received, even if the sender gave
+    /// up. Grist runs writes in order, so an empty write returns only after the earlier ones.
     pub async fn finish_writes(&self) -> Result<(), GristError> {
         match self.send(self.request(Method::POST, "apply").json(&[(); 0]), true).await {
             Ok(_) | Err(GristError::Refused { .. }) => Ok(()),
@@ -269,7 +270,8 @@ impl Client {
         outcome
     }
 
-    /// A 429 did nothing, so the call joins the queue again, and the whole queue slows down.
+    /// Sends a request in its turn. After a 429, all calls slow down and this one is sent again.
+    /// That is safe, because Grist does nothing with a request that it answers with 429.
     async fn send_in_turn(
         &self,
         request: &impl Fn() -> Option<RequestBuilder>,
@@ -318,12 +320,12 @@ impl Client {
 
 #[cfg(feature = "mcp")]
 impl Client {
-    /// With at most this many calls in flight.
+    /// Returns a client that has at most this many calls in flight.
     pub(crate) fn limited_to(self, calls: usize) -> Self {
         Self { in_flight: Arc::new(Semaphore::new(calls)), ..self }
     }
 
-    /// As [`Self::rows`], in an order and up to a limit.
+    /// Like [`Self::rows`], but can also sort the rows and limit their number.
     pub(crate) async fn select<R: DeserializeOwned, T>(
         &self,
         table: &str,
@@ -337,7 +339,7 @@ impl Client {
         self.read_rows(request.query(&query), convert).await
     }
 
-    /// Each row's values by name, as SQLite holds them. Grist only ever reads for this.
+    /// Runs a query, and returns each row's values as SQLite holds them. Grist allows only reads.
     pub(crate) async fn sql(&self, statement: &str) -> Result<Vec<Map<String, Json>>, GristError> {
         #[derive(Deserialize)]
         struct Reply {

@@ -19,9 +19,10 @@ pub enum GristError {
     Refused { status: u16, reason: String },
 }
 
-/// Over its plan's row limit, a document takes no write but a deletion.
+/// Grist's error has these words when a document is over its row limit and takes only deletions.
 const OVER_THE_ROW_LIMIT: &str = "delete-only mode";
-/// Grist does not document the wording of a spent monthly allowance.
+/// A 429 with one of these words is taken to mean that the month's calls are used up. Grist does
+/// not document the exact wording.
 const WORDS_FOR_AN_ALLOWANCE: [&str; 5] = ["month", "quota", "allowance", "plan", "upgrade"];
 
 impl GristError {

@@ -22,7 +22,8 @@ pub(super) struct Upload<'a> {
 }
 
 impl Client {
-    /// Stores a file, and returns its id. Grist drops it within the hour unless a cell names it.
+    /// Stores a file, and returns its id. Grist deletes the file within an hour unless a cell uses
+    /// it.
     pub(crate) async fn upload(
         &self,
         name: &str,
@@ -45,7 +46,7 @@ impl Client {
         self.download("attachments/archive?format=tar").await
     }
 
-    /// Gives back what [`Self::download_attachments`] returned.
+    /// Uploads the tar file that [`Self::download_attachments`] returned.
     pub(crate) async fn upload_attachments(&self, content: Bytes) -> Result<(), GristError> {
         let kind = Some("application/x-tar");
         let upload = Upload { name: "attachments.tar", kind, content, fields: &[] };
@@ -61,7 +62,8 @@ impl Client {
         parse(&self.post_slowly("copy", &body).await?)
     }
 
-    /// Gives the document the content of another one. Its id and its sharing stay.
+    /// Replaces this document's content with that of `source`. Its id and its sharing stay the
+    /// same.
     pub(crate) async fn replace_with(&self, source: &str) -> Result<(), GristError> {
         self.post_slowly("replace", &json!({"sourceDocId": source})).await.map(drop)
     }

@@ -22,7 +22,8 @@ struct Spacing {
 }
 
 impl Pace {
-    /// Returns when the turn was given out.
+    /// Waits for this call's turn. Returns the instant at which the turn was booked, which
+    /// [`Self::slow_down`] needs.
     pub async fn wait_for_turn(&self) -> Instant {
         let now = Instant::now();
         let turn = self.take_turn(now);
@@ -32,7 +33,8 @@ impl Pace {
         now
     }
 
-    /// For a call that must not wait. The calls after it wait the longer.
+    /// Books a turn without waiting for it, so later calls wait longer instead. Returns the
+    /// present.
     pub fn skip_the_queue(&self) -> Instant {
         let now = Instant::now();
         self.take_turn(now);
@@ -46,7 +48,8 @@ impl Pace {
         turn
     }
 
-    /// Calls that got their turn at the same pace and were all turned away slow it only once.
+    /// Doubles the gap after a 429. A call that was booked before the last doubling does not double
+    /// it again, so a burst of 429s counts only once.
     pub fn slow_down(&self, turn_given: Instant) {
         let now = Instant::now();
         let mut spacing = self.0.lock();

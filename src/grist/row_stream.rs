@@ -8,7 +8,7 @@ pub struct RowStream {
     place: Place,
 }
 
-/// Relative to the list of rows.
+/// Where the stream is, relative to the list of rows.
 #[derive(Default, PartialEq)]
 enum Place {
     #[default]
@@ -18,7 +18,8 @@ enum Place {
 }
 
 impl RowStream {
-    /// Hands on each row that `chunk` completes. `None` means that this is not Grist's JSON.
+    /// Calls `take` with each row that `chunk` completes. Returns `None` if this is not Grist's
+    /// JSON.
     pub fn feed<R: DeserializeOwned>(
         &mut self,
         chunk: &[u8],

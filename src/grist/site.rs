@@ -15,7 +15,7 @@ pub(crate) struct Site(Client);
 #[derive(Deserialize)]
 pub(crate) struct Workspace {
     pub id: i64,
-    /// With its site's before it.
+    /// The name, which [`Site::workspaces`] gives as `site / workspace`.
     pub name: String,
     access: Option<String>,
     #[serde(rename = "docs")]
@@ -56,8 +56,8 @@ impl Site {
         read(self.0.get("profile/user").await?).map(|Profile { email }| email)
     }
 
-    /// Returns each workspace with the documents that the account owns there. If the address names
-    /// one site, only that site's are listed, because the others' documents do not open at it.
+    /// Returns each workspace with the documents that the account owns there. If the base URL names
+    /// one site, only that site is listed, because other sites' documents do not open at that URL.
     pub async fn workspaces(&self) -> Result<Vec<Workspace>, GristError> {
         let orgs: Vec<Org> = match self.0.get("orgs/current").await {
             Ok(org) => vec![read(org)?],
@@ -96,7 +96,7 @@ impl Site {
         read(self.0.post_large_file("docs", &upload).await?)
     }
 
-    /// Returns its id.
+    /// Creates an empty document, and returns its id.
     pub async fn create_document(
         &self,
         workspace: &Workspace,

@@ -33,7 +33,7 @@ impl RawRow {
 #[derive(Debug, Deserialize)]
 #[serde(rename_all = "camelCase")]
 pub struct Applied {
-    /// One value for each action; an added row's is its id.
+    /// The result of each action. For an added row, that is the row's id.
     pub ret_values: Vec<Json>,
 }
 
@@ -53,7 +53,8 @@ pub struct ColumnInfo {
     pub label: String,
     /// Such as `Text`, `Ref:People` or `DateTime:UTC`.
     pub kind: String,
-    /// Whether it is computed. A trigger formula, which only fills new rows, does not count.
+    /// Whether the column is computed. A trigger formula, which only fills new rows, does not
+    /// count.
     pub is_formula: bool,
     pub choices: Vec<String>,
 }
@@ -96,7 +97,7 @@ impl ColumnInfo {
     }
 }
 
-/// The document after one action. The numbers count up by one.
+/// The state of the document after one action. Each action's number is one higher than the last.
 #[derive(Debug, Clone, Default, Deserialize)]
 pub(crate) struct State {
     #[serde(alias = "n", rename = "actionNum")]
@@ -105,7 +106,7 @@ pub(crate) struct State {
     pub hash: String,
 }
 
-/// What else the document says of a column.
+/// The details of a column that [`ColumnInfo`] leaves out.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct ColumnDetails {
     /// The text of its formula or its trigger formula. It is empty if the column has neither.

@@ -15,7 +15,7 @@ use crate::error::Result;
 use crate::grist::{GristError, RawRow, Selection};
 use crate::records::tables::ADDRESS_COLUMNS;
 
-/// Of each table, this many of the newest rows are searched for addresses.
+/// This many of each table's newest rows are searched for email addresses.
 const ROWS_SEARCHED: usize = 200;
 
 #[derive(Default)]
@@ -116,7 +116,8 @@ fn for_the_admin(error: GristError) -> Refusal {
     Refusal::with_remedy(&error, remedy)
 }
 
-/// The roster's own, even while they are empty, and whichever others hold one.
+/// Returns the columns that hold email addresses. The roster's address columns count even when they
+/// are empty.
 async fn columns_with_addresses(document: &Document, table: &Table) -> ToolResult<Vec<String>> {
     let selection =
         Selection { sort: Some("-id".into()), limit: Some(ROWS_SEARCHED), ..Selection::default() };

@@ -12,7 +12,7 @@ use super::table::Table;
 use crate::error::Result;
 use crate::grist::{Client, GristError};
 
-/// Grist takes ten at once for a document, and the bot needs its share.
+/// Grist allows ten calls at once to a document, and the bot needs some of them.
 const MOST_IN_FLIGHT: usize = 4;
 const LONGEST_WAIT_FOR_A_WRITE: Duration = Duration::from_secs(20);
 
@@ -21,7 +21,7 @@ pub struct Document {
 }
 
 impl Document {
-    /// By name. Two names for one document share its limit on calls.
+    /// Returns the documents by name. Two names for the same document share one limit on calls.
     pub fn all(config: &Config) -> Result<BTreeMap<String, Self>> {
         let http = crate::http::client()?;
         let mut clients = BTreeMap::new();
@@ -59,11 +59,12 @@ impl Document {
         }
     }
 
-    /// Stores all the actions or none, and returns each one's result. It is never sent twice.
+    /// Stores all the actions or none, and returns each action's result. The write is never
+    /// retried.
     pub async fn apply(&self, actions: &[Json]) -> ToolResult<Vec<Json>> {
         let outcome = self.grist.apply_once(actions).await;
         if matches!(outcome, Err(GristError::NoAnswer(_))) {
-            // Grist may still be at it, and the caller's next read should see how it ended.
+            // Wait for Grist to finish the write, so that the caller's next read shows the outcome.
             tokio::time::timeout(LONGEST_WAIT_FOR_A_WRITE, self.grist.finish_writes()).await.ok();
         }
         outcome.map(|(applied, _)| applied.ret_values).map_err(Refusal::of_write)

@@ -1,6 +1,6 @@
-//! Streamable HTTP.
+//! Serving MCP over Streamable HTTP.
 //!
-//! It keeps no sessions. Each request is served as its own token, so there is none to take over.
+//! The server keeps no sessions. Each request brings its own token, so no session can be hijacked.
 
 use std::net::SocketAddr;
 use std::sync::Arc;
@@ -26,7 +26,7 @@ use super::{Config, LARGEST_MESSAGE};
 use crate::error::{Error, Result};
 use crate::web::{credentials, is_secret, serve_within};
 
-/// Enough for an upload over a slow line, and for a call that waits its turn at Grist.
+/// This is long enough for a slow upload, and for a call that waits its turn at Grist.
 const LONGEST_CONNECTION: Duration = Duration::from_secs(300);
 const LARGE_BODY: usize = 1_000_000;
 const LARGE_BODIES_AT_ONCE: usize = 2;

@@ -1,13 +1,14 @@
 //! Taking in a message of any size, in bounded memory.
 //!
-//! A client whose request is dropped waits forever, or reports a broken connection. So a call that
-//! is too large is read to its end, since its id may come last, and goes on without its arguments.
+//! If a request is dropped, its client waits forever or reports a broken connection. So a call that
+//! is too large is read to its end, where its id may be. It is then passed on without its
+//! arguments, and gets a proper refusal.
 
 use rmcp::model::JsonObject;
 
 use super::LARGEST_MESSAGE;
 
-/// It takes the place of the arguments that were dropped.
+/// This key replaces the arguments of a call that was too large.
 const DROPPED: &str = "(dropped)";
 /// The arguments are in `params`, which is in the message.
 const DEPTH_OF_ARGUMENTS: usize = 3;
@@ -15,7 +16,7 @@ const DEPTH_OF_ARGUMENTS: usize = 3;
 #[derive(Default)]
 pub struct Incoming {
     kept: Vec<u8>,
-    /// There is none until the message proves too large.
+    /// The scanner is created only once the message turns out to be too large.
     scanner: Option<Scanner>,
 }
 
@@ -39,7 +40,8 @@ impl Incoming {
         let earlier = if self.scanner.is_none() { std::mem::take(&mut self.kept) } else { vec![] };
         let scanner = self.scanner.get_or_insert_default();
         earlier.iter().chain(chunk).for_each(|byte| scanner.pass(*byte, &mut self.kept));
-        // What is too large even without its arguments is cut, and so is refused as broken JSON.
+        // If the message is too large even without its arguments, cut it. It is then refused as
+        // broken JSON.
         self.kept.truncate(LARGEST_MESSAGE);
     }
 

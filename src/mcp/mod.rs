@@ -1,6 +1,6 @@
 //! `pssbot mcp`: Grist documents for an officer's assistant, by the Model Context Protocol.
 //!
-//! It runs as a process of its own. Only [`check`] knows anything of the chapter's tables.
+//! The server runs as a process of its own. Only [`check`] knows about the chapter's tables.
 
 mod cells;
 mod check;
@@ -22,5 +22,5 @@ pub use http::serve_http;
 pub use stdio::serve_stdio;
 
 const LARGEST_ATTACHMENT: usize = 10 * 1024 * 1024;
-/// The largest attachment in base64 with line breaks, and the message around it.
+/// This has room for the largest attachment in base64 with line breaks, and the rest of the call.
 const LARGEST_MESSAGE: usize = 15_000_000;

@@ -4,7 +4,7 @@ use crate::grist::GristError;
 
 pub type ToolResult<T> = Result<T, Refusal>;
 
-/// It may quote what the caller sent, so it is never logged.
+/// The text that the caller is shown. It may quote what the caller sent, so it is never logged.
 #[derive(Debug)]
 pub struct Refusal(pub String);
 
@@ -49,7 +49,7 @@ impl Refusal {
         Self(format!("{}. {remedy}", error.to_string().trim_end_matches(['.', ':', ' '])))
     }
 
-    /// For a write, whose caller must know whether it happened.
+    /// Makes the refusal for a failed write, which also says whether anything may have been stored.
     pub fn of_write(error: GristError) -> Self {
         match error {
             GristError::NoAnswer(_) => Self(format!(

@@ -63,7 +63,7 @@ impl Token {
         self.scope.iter().map(|grant| grant.document.as_str()).collect()
     }
 
-    /// `None` if it lacks the permission there.
+    /// Returns the tables on which the token has the permission, or `None` if there are none.
     pub fn tables(&self, document: &str, permission: Permission) -> Option<Tables<'_>> {
         // A formula can read any table and overwrite any column, and so get around every limit.
         if permission == Permission::Schema && self.is_limited_in(document) {
@@ -90,7 +90,7 @@ impl Token {
     }
 }
 
-/// Whether it can be the id of a user's table or column. That rules out Grist's own tables, a
+/// Whether `name` can be the id of a user's table or column. That rules out Grist's own tables, a
 /// table's number, and anything that would change a URL's path.
 pub fn is_id(name: &str) -> bool {
     name.starts_with(|first: char| first.is_ascii_alphabetic())

@@ -13,7 +13,7 @@ use crate::error::{Error, Result};
 
 const BUFFER: usize = 64 * 1024;
 
-/// Serves with the scope of the token of that name, until the input ends or `stop`.
+/// Serves with the scope of the token called `name`, until the input ends or `stop` is cancelled.
 pub async fn serve_stdio(config: &Config, name: &str, stop: CancellationToken) -> Result<()> {
     let Some(server) = Server::for_each_token(config)?.into_iter().find(|it| it.token.name == name)
     else {
@@ -29,7 +29,7 @@ pub async fn serve_stdio(config: &Config, name: &str, stop: CancellationToken) -
         Err(ServerInitializeError::ConnectionClosed(_) | ServerInitializeError::Cancelled) => {
             Ok(())
         }
-        // Its own text would quote what the client sent.
+        // rmcp's own error is not shown, because it would quote what the client sent.
         Err(_) => Err(Error::fault("The client did not begin as the protocol requires.")),
     }
 }

@@ -11,9 +11,9 @@ use crate::domain::matching::fold_handle;
 pub struct Table {
     pub id: String,
     pub columns: Vec<Column>,
-    /// Whether the caller may read it, and so be told its columns.
+    /// Whether the caller may read the table. If not, an error must not list its columns.
     pub is_readable: bool,
-    /// By column id, since a read asks for the kind of every cell.
+    /// Each column's kind by id. A read looks up the kind of every cell, so this must be quick.
     kinds: HashMap<String, Kind>,
 }
 
@@ -22,9 +22,9 @@ pub struct Column {
     pub label: String,
     pub description: String,
     pub kind: Kind,
-    /// As Grist writes it, such as `Ref:People`.
+    /// The type as Grist writes it, such as `Ref:People`.
     pub type_name: String,
-    /// Computed, or else one that only fills new rows.
+    /// The column's formula, or its trigger formula if `is_computed` is false.
     pub formula: String,
     pub is_computed: bool,
     pub choices: Vec<String>,
@@ -97,8 +97,8 @@ impl Column {
         })
     }
 
-    /// Whether its choices, if it has any, include this. One that is all but a choice is an error,
-    /// given as the rest of a sentence.
+    /// Whether `text` is empty or among the column's choices, or the column has no choices. A near
+    /// match, such as the wrong case, is an error, in words that follow the column's name.
     pub fn is_on_the_list(&self, text: &str) -> Result<bool, String> {
         if text.is_empty() || self.choices.is_empty() || self.choices.iter().any(|it| it == text) {
             return Ok(true);
@@ -109,7 +109,7 @@ impl Column {
         }
     }
 
-    /// The table that it refers to.
+    /// Returns the table that a reference column points at.
     pub fn target(&self) -> Option<&str> {
         let (_, target) = self.type_name.split_once(':')?;
         matches!(self.kind, Kind::Ref | Kind::RefList).then_some(target)
@@ -117,7 +117,7 @@ impl Column {
 }
 
 impl Table {
-    /// From the entries of `GET /columns`.
+    /// Makes a table from the entries in the reply to `GET /columns`.
     pub fn parse(id: &str, columns: &Json, is_readable: bool) -> Self {
         let columns =
             Vec::from_iter(columns.as_array().into_iter().flatten().filter_map(Column::parse));
@@ -129,7 +129,8 @@ impl Table {
         self.kinds.get(id).copied().unwrap_or(Kind::Any)
     }
 
-    /// Grist would filter by a column that its rules hide, so every name must pass through here.
+    /// Finds a column that the key can see. Every column name from a caller must be checked here,
+    /// because Grist would filter by a hidden column.
     pub fn column(&self, id: &str) -> ToolResult<&Column> {
         if let Some(column) = self.columns.iter().find(|column| column.id == id) {
             return Ok(column);

@@ -1,8 +1,8 @@
 //! Sending an answer's JSON text as a reply's structured content.
 //!
-//! rmcp takes structured content only as a tree of values, and a large page takes longer to build
-//! as one than to read and convert. So over HTTP rmcp writes an empty object, and the text takes
-//! its place.
+//! rmcp takes structured content only as a tree of values, and building that tree would take most
+//! of the time for a large page. So over HTTP, rmcp writes an empty object, and this module
+//! replaces that object with the answer's text.
 
 use std::convert::Infallible;
 use std::sync::Arc;

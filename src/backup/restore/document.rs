@@ -14,7 +14,7 @@ use crate::error::{Error, Result, refuse};
 use crate::grist::{Client, GristError, Listed, Site};
 use crate::http;
 
-/// Where the document goes: over the one that the settings name, or else into a new one.
+/// Where the backup's document goes: over the document in the settings, or into a new document.
 pub(super) struct Destination {
     http: reqwest::Client,
     grist: GristConfig,
@@ -137,7 +137,8 @@ impl Destination {
         Ok(Restored { new_id: (id != self.grist.document).then_some(id), news })
     }
 
-    /// Grist replaces a document only with another that it holds, so the backup's is uploaded first.
+    /// Replaces the document, after keeping a private copy of it. Grist can replace a document only
+    /// with another that it holds, so the backup's is first uploaded as a temporary document.
     async fn replace(
         &self,
         document: &Client,
@@ -189,11 +190,11 @@ impl Destination {
     }
 }
 
-/// The document's old workspace is the first choice.
+/// Picks the workspace for a new document, preferring the one that the old document was in.
 async fn new_place(site: &Site, manifest: &Manifest) -> Result<(i64, Place)> {
     let workspaces = site.workspaces().await.map_err(refusal)?;
     let mut documents = workspaces.iter().flat_map(|workspace| &workspace.documents);
-    // An earlier restore may have made it, and the officers may have been using it since.
+    // An earlier restore may have made a document, and the officers may have been using it since.
     if let Some(Listed { id, name, .. }) =
         documents.find(|it| it.id == manifest.document_id || it.name == manifest.document_name)
     {
@@ -209,7 +210,8 @@ async fn new_place(site: &Site, manifest: &Manifest) -> Result<(i64, Place)> {
     Ok((workspace.id, Place::New { workspace_name: workspace.name, own_email }))
 }
 
-/// Returns each account's role. Grist does not let the uploader change their own.
+/// Returns the role of each account that the document was shared with. The uploader is left out,
+/// because Grist does not let an account change its own role.
 fn shared_with<'a>(manifest: &'a Manifest, own_email: &str) -> BTreeMap<&'a str, &'a str> {
     let users = manifest.sharing["users"].as_array().into_iter().flatten();
     let roles = users.filter_map(|user| Some((user["email"].as_str()?, user["access"].as_str()?)));
@@ -223,7 +225,8 @@ async fn limit_inheritance(document: &Client, role: &Json) -> Result<(), GristEr
     document.write(Method::PATCH, "access", &json!({"delta": {"maxInheritedRole": role}})).await
 }
 
-/// The limit is a call of its own, so that a refused invitation cannot leave the document open.
+/// Shares the document as it was before. Inherited access is limited in a separate call, so that a
+/// refused invitation cannot leave the document open to the whole workspace.
 async fn share(document: &Client, manifest: &Manifest, own_email: &str) -> Result<(), GristError> {
     limit_inheritance(document, &manifest.sharing["maxInheritedRole"]).await?;
     let invitations = json!({"delta": {"users": shared_with(manifest, own_email)}});

@@ -22,7 +22,8 @@ impl<'a> Plan<'a> {
         let mut plan = Self::default();
         let folder = config.templates_dir.as_deref().unwrap_or(Path::new("templates"));
         for (path, content) in &archive.templates {
-            // A folder that exists belongs to a release, and the next release would replace it.
+            // An existing folder is left alone. It belongs to a release, and the next one replaces
+            // it.
             plan.add(
                 folder.join(path),
                 !folder.exists(),

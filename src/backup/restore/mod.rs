@@ -30,7 +30,7 @@ pub(crate) enum Part {
     Settings,
 }
 
-/// A backup, beside what this machine and Grist have now.
+/// A backup, together with what this machine and Grist have now.
 pub(crate) struct Survey {
     archive: Archive,
     /// The text of `.env`, if there is one.
@@ -52,7 +52,8 @@ pub(crate) struct Plan<'a> {
 }
 
 impl Survey {
-    /// It changes nothing. `ask_for_key` is used if the settings have no owner's key.
+    /// Looks at this machine and at Grist, and changes nothing. `ask_for_key` is called if the
+    /// settings have no owner's key.
     pub async fn of(
         archive: Archive,
         document_id: Option<String>,
@@ -83,7 +84,7 @@ impl Survey {
         )
     }
 
-    /// Returns each part that is in the way of the backup's, with the question to ask about it.
+    /// Returns each existing part that the backup would overwrite, with the question to ask first.
     pub fn conflicts(&self) -> Vec<(Part, String)> {
         let document = self.destination.existing_name().map(|name| {
             format!(
@@ -127,8 +128,8 @@ impl Survey {
         self.settings_file.as_ref().is_some_and(is_in_use)
     }
 
-    /// Returns the backup's settings with today's document in them. An earlier restore may have
-    /// changed its id.
+    /// Returns the backup's settings, but pointing at the document that is in use now. An earlier
+    /// restore may have changed the document's id.
     fn backed_up_settings(&self) -> Option<String> {
         let pinned = |text: String, name| with_setting(&text, name, &self.fixed[name]);
         Some([GRIST_URL, DOCUMENT_ID].into_iter().fold(self.archive.settings.clone()?, pinned))
@@ -197,7 +198,8 @@ impl Plan<'_> {
         (has_a_bot || self.restores_journal || Journal::exists_in(folder)).then_some(folder)
     }
 
-    /// Returns what the admin should know and do next. After a failure it is safe to run it again.
+    /// Carries out the restore, and returns what the admin should know and do next. After a
+    /// failure, the restore is safe to run again.
     pub async fn carry_out(self) -> Result<Vec<String>> {
         let Survey { archive, settings_file, destination, .. } = self.survey;
         let bot = self.state_dir().map(|folder| StoppedBot::in_folder(folder)).transpose()?;
@@ -233,7 +235,8 @@ impl Plan<'_> {
         Ok(news)
     }
 
-    /// This is the last step, so that the bot never runs on a document that is half restored.
+    /// Puts a new document's id in `.env`. This is the last step, so that the bot never runs on a
+    /// document that is half restored.
     fn use_document(&self, id: &str) -> Result<String> {
         let text = self.settings.as_ref().or(self.survey.settings_file.as_ref());
         let Some(text) = text.filter(|_| std::env::var_os(DOCUMENT_ID).is_none()) else {

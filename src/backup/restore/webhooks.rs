@@ -1,11 +1,11 @@
-//! Putting back the webhooks. A copy of a document has them switched off, and has no addresses.
+//! Putting back the webhooks. In a copy of a document they are switched off, and have no URLs.
 
 use reqwest::Method;
 use serde_json::{Map, Value as Json, json};
 
 use crate::grist::{Client, GristError};
 
-/// Grist lists more fields of a webhook than it accepts back.
+/// The fields that Grist accepts when a webhook is saved. It returns more than these.
 const FIELDS: [&str; 10] = [
     "url",
     "authorization",
@@ -42,12 +42,12 @@ pub(super) fn merge(todays: &Json, backed_up: &Json) -> Vec<Json> {
             }
         }
     }
-    // Those that were added since the backup are kept too, unless their table has been deleted.
+    // Webhooks that were added since the backup are kept too, unless their table has been deleted.
     todays.retain(|it| it["fields"]["tableId"].as_str().is_some_and(|table| !table.is_empty()));
     wanted.into_iter().chain(todays).collect()
 }
 
-/// One that Grist refuses does not stop the others.
+/// Saves each webhook, and returns the first error. A refused webhook does not stop the others.
 pub(super) async fn put_back(document: &Client, wanted: Vec<Json>) -> Result<(), GristError> {
     let mut present = listed(&document.get("webhooks").await?);
     let mut first_error = None;

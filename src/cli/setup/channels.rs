@@ -20,7 +20,7 @@ struct Wanted {
     name: &'static str,
     words: &'static [&'static str],
     kind: ChannelType,
-    /// The lowest tier that sees a new one.
+    /// The lowest tier that can see the channel, if setup creates it.
     readers: Tier,
 }
 
@@ -142,7 +142,7 @@ fn choices_for(wanted: &Wanted, draft: &Draft) -> Vec<Choice> {
     fitting.into_iter().map(using).chain(neither).chain(others.into_iter().map(using)).collect()
 }
 
-/// Returns who can see the channel and should not.
+/// Returns the roles that can see the channel but should not.
 fn outsiders(wanted: &Wanted, channel: &Channel, draft: &Draft) -> Vec<String> {
     if wanted.readers == Tier::Vetted {
         return Vec::new();

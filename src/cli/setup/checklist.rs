@@ -16,7 +16,7 @@ pub struct Links {
 }
 
 struct Form {
-    /// The page on which it is edited. Grist shows the public link only there.
+    /// The page on which the form is edited. Grist shows the public link only there.
     page: String,
     is_published: bool,
 }

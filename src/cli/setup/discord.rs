@@ -93,7 +93,8 @@ pub async fn servers(discord: &Discord) -> Result<Vec<Server>> {
     Ok(discord.fetch(&Request::get("users/@me/guilds")).await?)
 }
 
-/// It asks only if the members' server is not plain. The list that follows can still change it.
+/// Guesses the members' server, and asks only if there is no single candidate. The admin can still
+/// change the server in the list that follows.
 async fn propose_server(env: &EnvFile, discord: &Discord) -> Result<Server> {
     let mut joined = servers(discord).await?;
     if joined.is_empty() {

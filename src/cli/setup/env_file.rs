@@ -10,12 +10,13 @@ const EXAMPLE: &str = include_str!("../../../.env.example");
 
 pub struct EnvFile {
     text: String,
-    /// The file's, and the environment's over them.
+    /// The settings from the file and from the environment. The environment wins.
     pub settings: Settings,
 }
 
 impl EnvFile {
-    /// It is saved at once, so that a folder which cannot be written shows before any question.
+    /// Reads the file and saves it at once, so that an unwritable folder is found before any
+    /// question.
     pub fn open() -> Result<Self> {
         let text = read_env_file()?.unwrap_or_else(|| EXAMPLE.into());
         let file = Self { text, settings: from_environment()? };
@@ -30,12 +31,13 @@ impl EnvFile {
         self.get(name).is_some()
     }
 
-    /// A bot that is already at work has been using the default name and time zone, so they stay.
+    /// Whether a bot may already be running with these settings. If so, setup does not ask for the
+    /// chapter's name or time zone, because the bot has been using the defaults.
     pub fn is_in_use(&self) -> bool {
         self.has("GRIST_API_KEY")
     }
 
-    /// `None` if it is not set.
+    /// Returns a setting as a Discord id, or `None` if it is absent or is not an id.
     pub fn id<Id: From<std::num::NonZeroU64>>(&self, name: &str) -> Option<Id> {
         self.get(name)?.parse::<std::num::NonZeroU64>().ok().map(Id::from)
     }
@@ -52,7 +54,7 @@ impl EnvFile {
         self.save()
     }
 
-    /// Returns its value.
+    /// Returns the setting's value. If there is none, this asks for one and saves it.
     pub fn ask_unless_set(
         &mut self,
         name: &str,

@@ -166,7 +166,7 @@ impl Server<'_> {
         Site::new(self.http.clone(), &self.base_url, key.into())
     }
 
-    /// `None`, after saying so, if Grist does not know the key.
+    /// Finds the key's account. If Grist does not know the key, this says so and returns `None`.
     async fn log_in(&self, key: String) -> Result<Option<Login>> {
         let email =
             if key.is_empty() { Err(GristError::BadKey) } else { self.site(&key).email().await };
@@ -180,7 +180,8 @@ impl Server<'_> {
         }
     }
 
-    /// One that is none of `others`. `None` if the question is skipped.
+    /// Asks for the key of an account that is not among `others`, and saves it. Returns `None` if
+    /// the admin skips the question.
     async fn other_account(
         &self,
         env: &mut EnvFile,
@@ -207,7 +208,7 @@ impl Server<'_> {
     }
 }
 
-/// Returns its id.
+/// Lets the admin choose or create the chapter's document, and returns its id.
 async fn choose_document(site: &Site, chapter: &str) -> Result<String> {
     enum Answer<'a> {
         Use(&'a str),

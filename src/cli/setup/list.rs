@@ -18,7 +18,7 @@ const APPLICANTS_SERVER: &str = "UNVETTED_GUILD_ID";
 /// What to do about one setting.
 #[derive(Clone, PartialEq)]
 pub enum Choice {
-    /// `caution` is a question that the admin must answer with yes.
+    /// Use an existing value. If there is a `caution`, the admin must first answer it with yes.
     Use {
         value: String,
         shown: String,
@@ -47,7 +47,7 @@ impl Choice {
 pub struct Line {
     pub setting: &'static str,
     pub label: &'static str,
-    /// The first is the one that will be carried out.
+    /// The first choice is the one that will be carried out.
     pub choices: Vec<Choice>,
 }
 
@@ -67,7 +67,7 @@ pub enum Outcome {
 }
 
 impl Draft<'_> {
-    /// A setting that already has a value gets no line.
+    /// Adds a line to the list, unless the setting already has a value.
     pub fn add(&mut self, setting: &'static str, label: &'static str, mut choices: Vec<Choice>) {
         if let Some(changed) = self.changes.get(setting) {
             choices.retain(|choice| choice != changed);

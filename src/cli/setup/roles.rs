@@ -11,7 +11,7 @@ use crate::domain::matching::fold;
 use crate::domain::tier::Tier;
 use crate::error::Result;
 
-/// It names a line of the list that is no setting.
+/// The key of the list's line about who gets the highest role. It is not the name of a setting.
 pub const FIRST_OFFICER: &str = "the first officer";
 
 struct Wanted {
@@ -19,7 +19,8 @@ struct Wanted {
     setting: &'static str,
     label: &'static str,
     name: &'static str,
-    /// Only a whole name is proposed, since `Not Vetted` or `Social Committee` would get its rights.
+    /// An existing role is proposed only if its whole name is one of these. Otherwise `Not Vetted`
+    /// or `Social Committee` could be given the tier's rights.
     usual_names: &'static [&'static str],
 }
 
@@ -31,7 +32,7 @@ impl Wanted {
     }
 }
 
-/// Highest first, since Discord puts each new role below the others.
+/// The highest role comes first, because Discord puts each new role below the others.
 const ROLES: [Wanted; 4] = [
     Wanted {
         tier: Tier::CentralCommittee,
@@ -85,7 +86,7 @@ pub async fn propose(
         let choices = choices_for(wanted, draft);
         draft.add(wanted.setting, wanted.label, choices);
     }
-    // Nobody holds a new role, so nobody could run a command.
+    // Nobody holds a new role, so offer the highest to the bot's owner, who can then run commands.
     let highest = draft.lines.iter().find(|line| line.setting == ROLES[0].setting);
     if highest.is_some_and(|line| matches!(line.choices[0], Choice::Create { .. }))
         && let Some(owner) = &application.owner

@@ -79,7 +79,7 @@ async fn try_login(env: &EnvFile, answers: &[(&str, String)]) -> Result<()> {
     Mailer::new(config).check_sender().await
 }
 
-/// If members pay on Open Collective, the one link also says whose donations to record.
+/// Asks for the dues link. If it is on Open Collective, it also says which ledger to read.
 pub fn dues(env: &mut EnvFile) -> Result<()> {
     ask::heading("Dues");
     let known = env.get(SLUG).map(|slug| format!("https://{COLLECTIVE_HOST}/{slug}"));

@@ -10,7 +10,7 @@ pub(super) enum Ending {
     Resumable(String),
     /// The next connection must identify.
     SessionOver(String),
-    /// With its cause and its fix. Trying again would only spend identifies.
+    /// Holds the cause and the fix. Connecting again would only use up the day's identifies.
     Fatal(String),
 }
 

@@ -27,7 +27,7 @@ mod op {
     pub const HEARTBEAT_ACK: u8 = 11;
 }
 
-/// Outlives a connection. Discord replays what it missed.
+/// A session lasts across connections. When it is resumed, Discord replays the missed events.
 #[derive(Deserialize)]
 pub(super) struct Session {
     #[serde(rename = "session_id")]
@@ -64,7 +64,7 @@ struct Hello {
 pub(super) struct Connection {
     socket: Socket,
     heartbeat_every: Duration,
-    /// Set from a heartbeat until Discord has acknowledged it.
+    /// When Discord must have acknowledged the last heartbeat. It is `None` once Discord has.
     acknowledgement_due: Option<Instant>,
     has_worked: bool,
 }
@@ -81,7 +81,7 @@ impl Connection {
         Ok(Self { socket, heartbeat_every, acknowledgement_due: None, has_worked: false })
     }
 
-    /// Whether Discord ever accepted the login on it.
+    /// Whether Discord accepted the login on this connection.
     pub fn has_worked(&self) -> bool {
         self.has_worked
     }
@@ -173,7 +173,7 @@ impl Connection {
     ) {
         let name = payload.event.as_deref().unwrap_or_default();
         if name == "READY" {
-            // Without its fields the connection still works, and only cannot be resumed.
+            // If READY cannot be parsed, the connection still works, but it cannot be resumed.
             *session = serde_json::from_str(payload.data()).ok();
             listener.heard(Event::NewSession);
         }

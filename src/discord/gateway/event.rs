@@ -17,7 +17,7 @@ pub(crate) enum Event {
         server: GuildId,
         user: UserId,
     },
-    /// Their username, or anything else about a member, has changed.
+    /// A member's username, or any other detail of the member, has changed.
     MemberChanged {
         user: UserId,
         username: String,
@@ -28,9 +28,9 @@ pub(crate) enum Event {
     ThreadArchived(ChannelId),
 }
 
-/// An event that was dropped.
+/// An event that was dropped because it could not be parsed.
 pub(crate) struct Unreadable {
-    /// Names the event and the field, and no value.
+    /// Names the event and the field at fault. It never quotes a value.
     pub problem: String,
     /// The interaction that someone is waiting on.
     waiting: Option<(InteractionId, String)>,
@@ -75,7 +75,7 @@ struct ChangedThread {
     thread_metadata: Json,
 }
 
-/// `None` for an event that is of no interest.
+/// Parses an event. Returns `None` for an event that the bot does not act on.
 pub(super) fn read(name: &str, data: &str) -> Result<Option<Event>, Unreadable> {
     let data = || serde_json::from_str::<Json>(data).unwrap_or_default();
     let event = match name {
@@ -104,16 +104,17 @@ pub(super) fn read(name: &str, data: &str) -> Result<Option<Event>, Unreadable> 
     })
 }
 
-/// Each kind is read by itself, since serenity's `Interaction` would hide which field is wrong.
+/// Parses each kind of interaction by its own type, because serenity's `Interaction` would hide
+/// which field is wrong.
 fn interaction(mut data: Json) -> Result<Option<Event>, String> {
     if let Some(fields) = data.as_object_mut() {
-        // serenity insists on these, and the bot uses none of them.
+        // serenity requires these fields, but the bot does not use them, so they get dummy values.
         fields.extend([
             ("entitlements".into(), json!([])),
             ("attachment_size_limit".into(), json!(0)),
             ("locale".into(), json!("")),
         ]);
-        // All that matters of the message that a control is on is that there is one.
+        // The bot only needs to know whether a control is on a message, so a dummy message will do.
         if let Some(message) = fields.get_mut("message").filter(|message| message.is_object()) {
             *message = json!(serenity::all::Message::default());
         }

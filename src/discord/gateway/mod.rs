@@ -23,12 +23,12 @@ use self::pace::Allowance;
 use super::{Discord, DiscordError, Request};
 use crate::error::{Error, Result};
 
-/// For each step of getting connected.
+/// How long each step of connecting may take.
 const STEP_DEADLINE: Duration = Duration::from_secs(10);
-/// After these, the address for resuming may itself be what is wrong.
+/// After this many failures the bot starts a new session, because the resume URL may be at fault.
 const MOST_RESUME_TRIES: u32 = 3;
 
-/// Hears what happens on the gateway. None of these may block.
+/// Receives what happens on the gateway. None of the methods may block.
 pub(crate) trait Listener: Sync {
     fn connected(&self);
     fn disconnected(&self, cause: &str);
@@ -77,10 +77,10 @@ struct Supervisor<'a, L> {
     discord: &'a Discord,
     listener: &'a L,
     session: Option<Session>,
-    /// Connections that have ended since one last worked.
+    /// How many connections have ended since the last successful login.
     failures: u32,
     last_identify: Option<Instant>,
-    /// Identifies since a connection last worked.
+    /// How many times the bot has identified since the last successful login.
     fruitless_identifies: u32,
 }
 
@@ -117,7 +117,7 @@ impl<L: Listener> Supervisor<'_, L> {
         within_deadline("the handshake", Connection::open(self.discord, &url)).await?
     }
 
-    /// Returns the gateway's address.
+    /// Waits until the bot may identify again, and returns the gateway's address.
     async fn wait_for_turn_to_identify(&self) -> Result<String, Ending> {
         if let Some(last) = self.last_identify {
             tokio::time::sleep_until(last + pace::between_identifies(self.fruitless_identifies))

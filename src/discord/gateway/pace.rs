@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use serde::Deserialize;
 
-/// Never spent, since Discord resets the token of a bot that passes its allowance.
+/// This many identifies are never used, because Discord resets the token of a bot that runs out.
 const RESERVE: u32 = 20;
 
 /// Discord's own count of the day's identifies, which a restart does not reset.
@@ -12,12 +12,12 @@ const RESERVE: u32 = 20;
 pub(super) struct Allowance {
     total: u32,
     pub remaining: u32,
-    /// In milliseconds.
+    /// The milliseconds until the count is reset.
     reset_after: u64,
 }
 
 impl Allowance {
-    /// Once half are spent, the rest are spread over what is left of the day.
+    /// Once half of the identifies are used, the rest are spread over what is left of the day.
     pub fn wait_before_identify(self) -> Duration {
         if self.remaining > self.total / 2 {
             return Duration::ZERO;
@@ -26,7 +26,8 @@ impl Allowance {
     }
 }
 
-/// Short at first, so that a blip is not noticed, and longer in an outage.
+/// Returns the wait before the next connection. It is short at first, so that nobody notices a
+/// brief drop, and longer in an outage.
 pub(super) fn after_failures(failures: u32) -> Duration {
     Duration::from_millis(match failures {
         0 => 0,
@@ -37,7 +38,8 @@ pub(super) fn after_failures(failures: u32) -> Duration {
     })
 }
 
-/// Discord takes one in five seconds. At the longest pause, a day has room for 720.
+/// Returns the wait between two identifies. Discord allows one every five seconds. At the longest
+/// wait, the bot makes 720 in a day.
 pub(super) fn between_identifies(fruitless: u32) -> Duration {
     Duration::from_secs((5 << fruitless.min(5)).min(120))
 }

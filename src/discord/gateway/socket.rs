@@ -43,13 +43,13 @@ impl Socket {
         sent.map_err(|_| lost())
     }
 
-    /// Nothing is lost if this is cancelled.
+    /// Receives the next payload. No frame is lost if the future is dropped.
     pub async fn receive<T: DeserializeOwned>(&mut self) -> Result<T, Ending> {
         loop {
             match self.0.next().await {
                 Some(Ok(Frame::Text(text))) => match serde_json::from_str(&text) {
                     Ok(payload) => return Ok(payload),
-                    // A resume would only bring it again.
+                    // A resume would replay the same frame, so the session must end.
                     Err(_) => return Err(Ending::SessionOver("a frame could not be read".into())),
                 },
                 Some(Ok(Frame::Close(Some(frame)))) => {
@@ -61,7 +61,8 @@ impl Socket {
         }
     }
 
-    /// This code ends the session too, so the bot shows as offline at once.
+    /// Closes with the normal code, which also ends the session, so the bot shows as offline at
+    /// once.
     pub async fn close(&mut self) {
         let frame = CloseFrame { code: CloseCode::Normal, reason: "".into() };
         tokio::time::timeout(std::time::Duration::from_secs(1), self.0.close(Some(frame)))

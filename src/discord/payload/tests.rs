@@ -1,4 +1,4 @@
-//! Payloads made at random from Discord's own description, when `DISCORD_OPENAPI` names that file.
+//! Random payloads made from Discord's OpenAPI description, if `DISCORD_OPENAPI` names that file.
 
 use fastrand::Rng;
 use serde_json::{Map, json};
@@ -9,10 +9,12 @@ use crate::discord::Application;
 use crate::discord::api::SentMessage;
 use crate::discord::permissions::{Channel, Role};
 
-/// Below this, lists are empty and optional fields are left out, since some schemas hold themselves.
+/// Beyond this depth, lists are empty and optional fields are left out, because some schemas are
+/// recursive.
 const DEEPEST: usize = 6;
 
-/// Whatever may be null or missing is so half of the time.
+/// Makes a random value that fits the schema. An optional value is null or missing half of the
+/// time.
 fn any(schema: &Json, all: &Json, random: &mut Rng, depth: usize) -> Json {
     if let Some(name) = schema["$ref"].as_str().and_then(|path| path.rsplit('/').next()) {
         return if name == "SnowflakeType" {

@@ -30,7 +30,7 @@ impl Role {
 
 #[derive(Debug, Clone)]
 pub struct Account {
-    /// As Grist spells it, if Grist has told us: access rules compare it letter for letter.
+    /// The address as Grist spells it, if known. Access rules compare it letter for letter.
     pub email: String,
     role: Role,
 }
@@ -86,13 +86,13 @@ impl Accounts {
         Ok(Self { bot, mailer })
     }
 
-    /// The same accounts in a newer reply to `GET /access`.
+    /// Returns these accounts with their spelling and roles from a newer reply to `GET /access`.
     pub fn as_listed_in(&self, members: &Json) -> Self {
         let find = |account: &Account| Account::find(&account.email, members);
         Self { bot: find(&self.bot), mailer: self.mailer.as_ref().map(find) }
     }
 
-    /// One for each account that has less access than it needs.
+    /// Returns an invitation for each account that has less access than it needs.
     pub fn invitations(&self) -> Vec<Invitation> {
         let bot = (self.bot.role < Role::Editor)
             .then(|| Invitation { email: self.bot.email.clone(), role: "editor" });

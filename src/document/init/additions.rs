@@ -10,7 +10,7 @@ use crate::records::tables::{Column, Kind, TABLES, Table};
 #[derive(Debug, Default)]
 pub struct Additions {
     pub tables: Vec<&'static Table>,
-    /// The columns of those tables, and those that go into existing ones.
+    /// The columns to add, both in the new tables and in existing tables.
     pub columns: Vec<&'static Column>,
 }
 
@@ -19,8 +19,8 @@ impl Additions {
         Self { tables: TABLES.iter().collect(), columns: every_column().collect() }
     }
 
-    /// What the bot uses and the document lacks, with what that in turn depends on.
-    /// `for_pages` are columns that only the pages use.
+    /// Returns the tables and columns that the bot uses and the document lacks, with everything
+    /// that they depend on. `for_pages` are extra columns that only the pages use.
     pub fn needed_in(layout: &Layout, for_pages: &[Column]) -> Result<Self, SetupError> {
         let mut needed = Self::default();
         let is_needed =
@@ -37,7 +37,8 @@ impl Additions {
         }
     }
 
-    /// Takes out these columns, and every formula that reads one. Returns all that it took out.
+    /// Leaves out these columns, and every formula that reads any of them. Returns all the columns
+    /// that were left out.
     pub fn leave_out(&mut self, columns: &[&'static Column]) -> Vec<&'static Column> {
         let mut left_out = columns.to_vec();
         loop {
@@ -91,7 +92,7 @@ impl Additions {
         }
     }
 
-    /// One for each addition that the document may have under another name.
+    /// Returns a question for each addition that the document may already have under another name.
     fn questions(&self, layout: &Layout) -> Vec<String> {
         let look_alikes = self.look_alikes(layout);
         let has_look_alike = |column: &Column| {
@@ -103,7 +104,7 @@ impl Additions {
     }
 
     fn look_alikes(&self, layout: &Layout) -> Vec<LookAlike> {
-        // No table or column of a chapter's stands for one that only the bot writes.
+        // A chapter cannot have its own version of a table or column that only the bot writes.
         let may_be_theirs = |table: &str| self.columns_of(table).any(|it| !it.is_the_bots_own());
         let tables = look_alike::tables(layout).into_iter();
         let tables = tables.filter(|it| self.adds_table(it.table) && may_be_theirs(it.table));

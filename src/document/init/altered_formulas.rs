@@ -7,7 +7,8 @@ use super::document::{Document, text};
 use super::formula;
 use crate::records::tables::Formula;
 
-/// The chapter may have changed it on purpose, so it is put back only if the admin says so.
+/// A formula that differs from ours. The chapter may have changed it on purpose, so ours is put
+/// back only if the admin agrees.
 pub(crate) struct AlteredFormula {
     /// `Table.column`, in the document's own names.
     pub name: String,

@@ -11,7 +11,7 @@ use crate::records::tables::Column;
 pub const DOCUMENT_INFO: &str = "_grist_DocInfo";
 pub const COLUMNS: &str = "_grist_Tables_column";
 
-/// The table that Grist puts in every new document, and its columns.
+/// The table that Grist puts in every new document.
 pub const STARTER_TABLE: &str = "Table1";
 /// A column is known as ours by its description. These are the ones that a release gave and that
 /// have since been reworded, one on each line.
@@ -21,11 +21,11 @@ const STARTER_COLUMNS: [&str; 3] = ["A", "B", "C"];
 /// Who built the document, which decides how much we may do to it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Origin {
-    /// As Grist creates it.
+    /// The document is still as Grist created it.
     New,
-    /// Built by an earlier run.
+    /// An earlier run of `grist init` built the document.
     Ours,
-    /// A chapter's own.
+    /// The chapter built the document itself.
     Theirs,
 }
 
@@ -45,7 +45,8 @@ pub struct Document {
 
 impl Document {
     pub async fn read(client: &Client, map: SchemaMap) -> Result<Self, GristError> {
-        // First, because only an owner may: anyone else would be shown a part as if it were all.
+        // Only an owner may list webhooks, so this call fails early for any other key. The later
+        // calls would show such a key a part of the document as if it were all.
         let webhooks = client.get("webhooks").await?;
         let (layout, columns, resources, rules, members) = tokio::try_join!(
             Layout::fetch(client, map),
@@ -80,13 +81,13 @@ impl Document {
         })
     }
 
-    /// The row that describes a column.
+    /// Returns the row of `_grist_Tables_column` that describes one of our columns.
     pub fn describing(&self, ours: &Column) -> Option<&RawRow> {
         let col_ref = self.layout.column(ours)?.col_ref;
         self.columns.iter().find(|row| row.id == col_ref)
     }
 
-    /// The same if we added the column, which its description tells.
+    /// Like [`Self::metadata_of`], but only if the column's description shows that we added it.
     pub fn added_by_us(&self, ours: &Column) -> Option<&RawRow> {
         self.describing(ours).filter(|row| {
             let description = text(row, "description");
@@ -105,7 +106,7 @@ pub async fn has_rows(client: &Client, table: &str) -> Result<bool, GristError> 
     Ok(reply["records"].as_array().is_none_or(|rows| !rows.is_empty()))
 }
 
-/// A cell of a metadata row that holds a JSON object, or nothing.
+/// Parses a metadata cell that holds a JSON object. Any other cell gives an empty object.
 pub fn object(row: &RawRow, column: &str) -> Json {
     Json::Object(serde_json::from_str(text(row, column)).unwrap_or_default())
 }

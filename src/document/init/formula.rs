@@ -1,8 +1,8 @@
 //! The tables and columns that one of our formulas names, so that they can be added with it and
 //! renamed by the schema map.
 //!
-//! This reads the schema's own formulas, not Python at large. The formula checks run every one of
-//! them with every name changed.
+//! This understands only the schema's own formulas, and is not a Python parser. The formula checks
+//! run each of those formulas with every table and column renamed.
 
 use std::ops::Range;
 
@@ -22,7 +22,7 @@ pub enum Mention {
 }
 
 impl Mention {
-    /// The table whose columns may follow it after a dot.
+    /// Returns the table whose columns can follow this name after a dot.
     fn leads_to(self) -> Option<&'static Table> {
         match self {
             Self::Table(table) => Some(table),
@@ -48,8 +48,8 @@ pub fn translate(column: &Column, map: &SchemaMap) -> String {
     formula
 }
 
-/// The same, and it reads each column in the type that the document has for it: a list where we
-/// expect one choice, one value where we expect a list, or a reference where we expect text.
+/// Like [`translate`], but also adapts the formula to the types of the document's columns: a list
+/// where we expect one choice, one value where we expect a list, or a reference for text.
 pub fn adapted(column: &Column, layout: &Layout) -> String {
     let original = source(column);
     let mut formula = original.to_owned();
@@ -118,7 +118,7 @@ struct Scanner {
     home: Option<&'static Table>,
     /// The tables whose rows a variable may hold.
     in_play: Vec<&'static Table>,
-    /// For each open bracket, the table in which it looks rows up.
+    /// For each open bracket, the table that is searched, if the bracket belongs to a lookup.
     brackets: Vec<Option<&'static Table>>,
     /// The table of the expression that has just ended.
     last: Option<&'static Table>,

@@ -1,7 +1,7 @@
 //! `pssbot grist init`: compare the document with the schema, show the difference, then apply it.
 //!
-//! No progress is stored. Each step is planned from what the document lacks, so another run
-//! finishes one that failed, and otherwise has nothing to do.
+//! No progress is stored. Each step is planned from what the document lacks, so a second run
+//! finishes a run that failed, and otherwise has nothing to do.
 
 mod accounts;
 mod additions;
@@ -104,7 +104,7 @@ pub async fn plan(
         plan.steps.push(Step::Appearance(appearance));
     }
     if document.origin == Origin::Theirs {
-        // Our rules are not in it, so sharing it would hand over every address.
+        // The document lacks our access rules, so sharing it would reveal every address.
         plan.warnings
             .extend(accounts.invitations().iter().map(|invitation| invitation.left_undone()));
     } else if !accounts.invitations().is_empty() {
@@ -123,7 +123,7 @@ pub async fn plan(
         }
         plan.steps.extend(region_rows(&client, &document).await?);
     }
-    // Last, so that the sample's rows are not reported to the bot as news.
+    // The webhooks come last, so that the sample's rows are not reported to the bot as news.
     if let Some(target) = target {
         plan.steps.extend(target.changes(&document).into_iter().map(Step::Webhook));
     }

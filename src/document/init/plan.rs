@@ -1,4 +1,4 @@
-//! A plan: shown first, and applied only when asked.
+//! The plan of `grist init`, which is shown first and applied only on request.
 
 use std::fmt;
 

@@ -1,4 +1,4 @@
-//! Keeping a new column as private as the columns that it repeats, or stands beside.
+//! Giving a new column the same access rules as the hidden columns that it reads or resembles.
 
 use super::additions::{Additions, table_named};
 use super::document::Document;
@@ -6,7 +6,7 @@ use super::formula::{self, Mention};
 use super::rules::Rule;
 use crate::records::tables::{Column, Formula, Privacy, national, person, rsvp};
 
-/// These are made from hidden columns so that the bot can read them.
+/// These formulas read hidden columns, but are meant for the bot to read, so they get no rules.
 const DISGUISED: &[Column] = &[
     person::EMAIL_MASK,
     person::EMAIL_KEYS,
@@ -31,13 +31,14 @@ pub struct Protection {
 }
 
 impl Protection {
-    /// Takes out of `additions` each column that cannot be protected, and all that needs it.
+    /// Finds the rules for each new column. A column that cannot be protected is taken out of
+    /// `additions`, along with every formula that reads it.
     pub fn plan(document: &Document, additions: &mut Additions) -> Self {
         let layout = &document.layout;
         let mut protection = Self::default();
         let mut unsafe_to_add = Vec::new();
         let mut unprotected = Vec::new();
-        // These get rules of their own, in every document.
+        // `RuleBook::for_own_tables` gives these columns their rules, in every document.
         let has_own_rules =
             |it: &Column| it.table == national::TABLE.id || *it == rsvp::SUBMITTED_EMAIL;
         for &column in additions.columns.iter().filter(|it| !has_own_rules(it)) {
@@ -85,8 +86,9 @@ impl Protection {
     }
 }
 
-/// The existing columns that someone may not read, with their rules, which a new formula repeats.
-/// For a new column of addresses or the like, they are the others of that sort in its table.
+/// Returns the existing hidden columns whose rules a new column should copy, each with its rules.
+/// For a formula, those are the columns that it reads. For a private data column, such as an
+/// address, they are the other private columns of its table.
 fn hidden_sources(
     document: &Document,
     additions: &Additions,

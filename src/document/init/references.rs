@@ -1,6 +1,7 @@
 //! Making references show a name instead of a row number.
 //!
-//! This needs the ids that Grist gives to new columns, so it cannot share their `/apply`.
+//! This needs the ids that Grist gives to new columns, so it runs after the `/apply` that adds
+//! them.
 
 use serde_json::{Value as Json, json};
 

@@ -1,4 +1,4 @@
-//! The access rules that keep addresses from the bot, and all else from the mailer.
+//! The access rules that hide addresses from the bot, and hide everything else from the mailer.
 //!
 //! Grist tries a column's rules, then its table's, then the default ones. A column may be in only
 //! one group, so the groups here are the same whether or not there is a mailer.
@@ -23,7 +23,7 @@ pub const MAILER_COLUMNS: &[Column] = &[person::KEY, person::NEWSLETTER_EMAIL, n
 
 const ANY: &str = "*";
 const NOT_AN_OWNER: &str = "user.Access != OWNER";
-/// Grist shows this to someone whom the rule stops. It also marks the document as one of ours.
+/// Grist shows this memo to someone whom the rule stops. It also marks the document as ours.
 const STRUCTURE_MEMO: &str =
     "pssbot: only an owner may change the structure, because a formula can read any column.";
 
@@ -56,7 +56,7 @@ pub struct Rule {
     condition: String,
     permissions: String,
     memo: String,
-    /// Whether it goes after the rules that are there, and not ahead of them.
+    /// Whether this rule is added after the existing rules, and not ahead of them.
     goes_last: bool,
 }
 
@@ -124,14 +124,14 @@ impl RuleBook {
         self.rules.iter().any(|rule| rule.memo == STRUCTURE_MEMO)
     }
 
-    /// A column's own rules, in their order, if they keep anyone from reading it.
+    /// Returns a column's own rules in order, or nothing if none of them denies reading.
     pub fn hiding(&self, column: &Column, map: &SchemaMap) -> Vec<Rule> {
         let its_own = self.rules.iter().filter(|rule| rule.on.has(column, map));
         let rules: Vec<Rule> = its_own.cloned().collect();
         if rules.iter().any(Rule::denies_reading) { rules } else { Vec::new() }
     }
 
-    /// Gives new columns the rules of others. One that already has rules of its own keeps them.
+    /// Returns the actions that copy rules to new columns. A column that has rules is left alone.
     pub fn copies(
         &self,
         protected: &[Protected],
@@ -160,8 +160,8 @@ impl RuleBook {
         self.actions(copies)
     }
 
-    /// The rules for each account that has none, in words and as actions. Those of an account
-    /// that has some are left as the owner may have edited them.
+    /// Returns the missing rules, as sentences and as actions. An account that already has rules
+    /// does not get the standard set again, because the owner may have edited them.
     pub fn additions(&self, accounts: &Accounts, map: &SchemaMap) -> (Vec<String>, Vec<Json>) {
         let mut summary = Vec::new();
         let mut rules = Vec::new();
@@ -204,8 +204,8 @@ impl RuleBook {
         (summary, self.actions(rules))
     }
 
-    /// The rules for the bot's own tables, which a chapter's own document gets too: in words, and as
-    /// actions. An account that has a rule there is left as the owner may have edited it.
+    /// Returns the rules for the bot's own tables and columns, as sentences and as actions. Every
+    /// document gets these. An account's existing rule stays, because the owner may have edited it.
     pub fn for_own_tables(&self, accounts: &Accounts, map: &SchemaMap) -> (Vec<String>, Vec<Json>) {
         let has = |on: &Resource, condition: &str| {
             self.rules.iter().any(|rule| rule.on == *on && rule.condition == condition)
@@ -258,7 +258,8 @@ impl RuleBook {
         (summary, self.actions(rules))
     }
 
-    /// The bot may not delete a person. This lets it delete one who came without a screener.
+    /// Returns a rule that lets the bot delete a person whom it added without a screener, so that
+    /// it can undo an import. `new` holds the rules that are about to be added.
     fn undoing_rule(&self, new: &[Rule], bot: &str, map: &SchemaMap) -> Option<Rule> {
         let people = Resource::whole(map.table(person::TABLE.id));
         let if_added = format!("{} and rec.{}", is_user(bot), map.column(&person::ORIGIN));
@@ -269,8 +270,9 @@ impl RuleBook {
         (is_denied && is_missing).then(|| Rule::new(people.clone(), &if_added, "+D"))
     }
 
-    /// Deleting a person empties the cell that hides their screener's address. These hide the same
-    /// cells by `processed`, which stays. `new` are the rules that are about to be added.
+    /// A screener's address is hidden once it has a person, but deleting the person empties that
+    /// cell. So these rules also hide the address by `processed`, which stays set. `new` holds the
+    /// rules that are about to be added.
     fn closed_screener_rules(&self, new: &[Rule], bot: &str, map: &SchemaMap) -> Vec<Rule> {
         let once = |flag| format!("{} and rec.{}", is_user(bot), map.column(flag));
         let all = || self.rules.iter().chain(new);
@@ -289,8 +291,8 @@ impl RuleBook {
         }
     }
 
-    /// The bot may not empty a screener's person, which would show its address again. This lets it
-    /// name another, and narrows that rule to the rest.
+    /// Returns a rule that lets the bot change a screener's person to another person. The bot still
+    /// may not empty that cell, because that would reveal the screener's address again.
     fn relink_rule(&self, new: &[Rule], bot: &str, map: &SchemaMap) -> Option<Rule> {
         let person = map.column(&screener::PERSON);
         let once_set = format!("{} and rec.{person}", is_user(bot));
@@ -353,7 +355,7 @@ fn bot_rules(table: &Table, is_bot: &str, map: &SchemaMap) -> Vec<Rule> {
         }
         let once_set = format!("{is_bot} and rec.{}", map.column(flag));
         rules.push(deny(&hidden, &once_set));
-        // Clearing the flag would show the cells again, and so would deleting the row it names.
+        // Clearing the flag, or deleting the row that it points at, would reveal the cells again.
         rules.push(Rule::new(Resource::group(table, &[flag], map), &once_set, "-U"));
         let target = target_of(flag).map(|target| Resource::whole(map.table(target.id)));
         rules.extend(target.map(|target| Rule::new(target, is_bot, "-D")));

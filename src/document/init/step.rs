@@ -1,4 +1,4 @@
-//! The steps of a plan: what each says, and what each does.
+//! The steps of a plan: how each is described to the admin, and how it is carried out.
 
 use std::fmt;
 
@@ -20,7 +20,7 @@ pub enum Step {
     Structure(Structure),
     References,
     Pages(pages::Work),
-    /// What it was going to change when the plan was made.
+    /// Holds only the description. The changes themselves are worked out again when the step runs.
     Appearance(Vec<String>),
     Share(Accounts),
     Regions(Json),
@@ -95,8 +95,8 @@ async fn apply(client: &Client, actions: &[Json]) -> Result<(), GristError> {
     if actions.is_empty() { Ok(()) } else { client.apply(actions).await.map(drop) }
 }
 
-/// Grist shows a new column in every grid of its table. It is left only on the table's own page,
-/// so that the pages which people have arranged stay as they are.
+/// Applies the actions. Grist shows a new column in every grid of its table, so this then removes
+/// it from all but the table's own page. Pages that people have arranged stay as they are.
 async fn add_structure(client: &Client, actions: &[Json]) -> Result<(), GristError> {
     let newest_before = metadata(client, pages::FIELDS).await?.iter().map(|field| field.id).max();
     apply(client, actions).await?;
@@ -145,7 +145,7 @@ pub struct Structure {
 }
 
 impl Structure {
-    /// `None` when the document lacks none of it.
+    /// Returns `None` if the document needs no table, column or rule.
     pub fn plan(
         document: &Document,
         additions: &Additions,

@@ -9,11 +9,12 @@ use crate::records::layout::Layout;
 use crate::records::schema_map::SchemaMap;
 use crate::records::tables::{Column, Formula, Kind, donation};
 
-/// Begins a trigger formula that runs at every change to its row, and never takes a value back.
+/// A trigger formula that begins with this runs at every change to its row, but keeps any value
+/// that the cell already has.
 const KEEPS_ITS_VALUE: &str = "value or ";
 const ON_EVERY_UPDATE: u8 = 2;
 
-/// What builds the whole schema in an empty document, and sets its time zone.
+/// Returns the actions that set an empty document's time zone and build the whole schema in it.
 pub fn schema_actions(map: &SchemaMap, zone: Tz) -> Vec<Json> {
     let empty = Layout::new(map.clone(), Vec::new());
     std::iter::once(set_zone(zone)).chain(actions(&Additions::everything(), &empty, zone)).collect()
@@ -35,7 +36,7 @@ pub fn actions(additions: &Additions, layout: &Layout, zone: Tz) -> Vec<Json> {
         let columns = additions.columns_of(table.id).map(|column| {
             let mut fields = definition(column, layout, zone);
             fields["id"] = json!(map.column(column));
-            // Grist binds a reference to its table when it gets its type, so that must wait.
+            // The target table does not exist yet, so the column gets its type afterwards.
             if target_of(column)
                 .is_some_and(|target| still_to_come.iter().any(|t| t.id == target.id))
             {
@@ -51,7 +52,8 @@ pub fn actions(additions: &Additions, layout: &Layout, zone: Tz) -> Vec<Json> {
             let table = map.table(column.table);
             let id = map.column(column);
             let mut fields = definition(column, layout, zone);
-            // Existing rows need keys too. A formula that becomes data keeps its last results.
+            // Existing rows need UUIDs too. So add a formula column and then turn it into data,
+            // which keeps the computed values.
             if column.formula == Formula::Initial("UUID()") {
                 fields["isFormula"] = json!(true);
                 amendments.push(modify(column, json!({"isFormula": false})));
@@ -65,7 +67,8 @@ pub fn actions(additions: &Additions, layout: &Layout, zone: Tz) -> Vec<Json> {
             }
             actions.push(json!(["AddVisibleColumn", table, id, fields]));
         }
-        // A new table takes none of these. A label that is tied to the id would rename it.
+        // `AddTable` does not take these fields, so they are set afterwards. The label is untied
+        // from the id, because Grist would otherwise rename the column.
         let mut rest = json!({"description": column.about, "label": column.label(), "untieColIdFromLabel": true});
         if matches!(column.formula, Formula::Initial(it) if it.starts_with(KEEPS_ITS_VALUE)) {
             rest["recalcWhen"] = json!(ON_EVERY_UPDATE);
@@ -96,7 +99,8 @@ pub fn widget_options(column: &Column) -> Json {
     }
 }
 
-/// A formula that gives any words at all. As a Choice List, each would be marked as invalid.
+/// Whether the column is a formula whose list can hold any words. It gets the type Any, because a
+/// Choice List would mark each word as invalid.
 pub fn is_open_list(column: &Column) -> bool {
     column.kind == Kind::ChoiceList(&[])
 }

@@ -41,7 +41,7 @@ impl Admin {
         Self { owner: connect(&config).unwrap(), config, options, _grist: grist }
     }
 
-    /// Our tables, but without our rules, and then changed by `edits`.
+    /// Makes a document with our tables but without our rules, and then applies `edits` to it.
     async fn with_their_own_document(edits: &[Json]) -> Self {
         let admin = Self::with_a_new_document().await;
         let tables =
@@ -161,7 +161,7 @@ async fn a_chapters_own_document_gains_only_what_it_lacks() {
     let document = Document::read(&admin.owner, SchemaMap::default()).await.unwrap();
     let pages = pages::plan(&admin.owner, &SchemaMap::default(), "").await.unwrap();
     assert!(!document.rules.is_ours() && pages.unwrap().is_first_build);
-    // Only what the bot brought along gets rules. Who reads the roster is the chapter's own choice.
+    // Only the bot's own columns get rules. The chapter decides who may read the roster.
     let is_hidden = |column| !document.rules.hiding(column, &SchemaMap::default()).is_empty();
     assert!(is_hidden(&rsvp::SUBMITTED_EMAIL) && !is_hidden(&person::NATIONAL_NUMBER));
     let info = document::metadata(&admin.owner, "_grist_DocInfo").await.unwrap();

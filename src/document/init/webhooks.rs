@@ -11,10 +11,10 @@ use crate::document::SetupError;
 use crate::grist::{Client, GristError};
 use crate::records::tables::{Table, WATCHED_TABLES};
 
-/// The name by which we know our webhooks from the chapter's others.
+/// Our webhooks have this name, which tells them apart from the chapter's other webhooks.
 const NAME: &str = "pssbot";
 
-/// Where the bot listens, and what it expects to hear.
+/// The bot's public address, and the secret that it expects with each webhook.
 #[derive(Debug, Clone)]
 pub struct Target {
     base_url: String,
@@ -76,7 +76,7 @@ pub struct Webhook {
     pub table: String,
     pub url: String,
     secret: SecretString,
-    /// The id of the one that is out of date.
+    /// The id of the outdated webhook that this one replaces, if any.
     pub replaces: Option<String>,
 }
 

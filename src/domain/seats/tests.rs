@@ -6,8 +6,8 @@ fn hour(hours: i64) -> DateTime<Utc> {
     DateTime::UNIX_EPOCH + TimeDelta::hours(hours)
 }
 
-/// One letter an RSVP: **a**ccepted, **w**aitlisted, **d**ropped, **n**oted, `x` for waitlisted and
-/// out of standing, or `-` for deleted.
+/// Each letter is one RSVP: **a**ccepted, **w**aitlisted, **d**ropped, **n**oted, `x` for
+/// waitlisted and ineligible, or `-` for deleted.
 fn seating(seats: Option<usize>, rsvps: &str) -> Seating<usize> {
     let status = |letter| match letter {
         'a' => Some(RsvpStatus::Accepted),

@@ -24,7 +24,8 @@ impl Period {
         }
     }
 
-    /// The small hours are in none: “Saturday night at 1” is on Sunday.
+    /// Whether the time is in this part of the day. The hours after midnight are not in the
+    /// evening, because “Saturday night at 1” is on Sunday.
     pub fn includes(self, time: NaiveTime) -> bool {
         let hours = match self {
             Self::Morning => 1..12,
@@ -34,7 +35,8 @@ impl Period {
         hours.contains(&time.hour())
     }
 
-    /// `usual` if it is in this part of the day, and otherwise a likely hour that is.
+    /// Returns `usual` if it is in this part of the day, and otherwise a typical hour for this
+    /// part.
     pub fn fit(self, usual: NaiveTime) -> NaiveTime {
         let hour = match self {
             _ if self.includes(usual) => return usual,
@@ -49,15 +51,15 @@ impl Period {
 /// How much the spelling says about morning or evening.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Form {
-    /// `6pm`, `noon`.
+    /// The time says which half of the day it is in, as `6pm` and `noon` do.
     Marked,
-    /// `18:00`, `06:00`, `0600`.
+    /// The time is on a 24-hour clock, as `18:00`, `06:00` and `0600` are.
     TwentyFourHour,
-    /// `10:00`: a 24-hour clock, unless something else says otherwise.
+    /// A time such as `10:00` is on a 24-hour clock, unless the words around it say otherwise.
     LikelyAsWritten,
-    /// `6`, `6:30`.
+    /// The time could be morning or evening, as `6` and `6:30` could.
     Open,
-    /// Nothing says which of a day's two it is.
+    /// The time is midnight, which could be the start or the end of the day.
     Midnight,
 }
 
@@ -68,7 +70,7 @@ pub(super) struct Clock {
 }
 
 impl Clock {
-    /// Each time that it can mean.
+    /// Returns each time of day that the typed text can mean.
     pub fn meanings(self) -> Vec<NaiveTime> {
         match self.form {
             Form::Open | Form::LikelyAsWritten => vec![self.time, self.time + HALF_A_DAY],
@@ -149,7 +151,7 @@ fn read_figures(tokens: &[&str]) -> Reading<Clock> {
     Ok(Clock { time: NaiveTime::from_hms_opt(hour, minute, 0).ok_or(Unread::NoMatch)?, form })
 }
 
-/// `6` or `6:30`, without its am or pm.
+/// Formats a time as `6` or `6:30`.
 pub(super) fn on_the_dial(time: NaiveTime) -> String {
     time.format(if time.minute() == 0 { "%-I" } else { "%-I:%M" }).to_string()
 }

@@ -1,4 +1,4 @@
-//! One day: by its date, by its weekday, or by how far off it is.
+//! Reading one day, which is given by its date, by its weekday, or relative to today.
 
 use chrono::{Datelike, Days, Month, Months, NaiveDate, TimeDelta, Weekday};
 
@@ -133,7 +133,7 @@ impl Reader {
             ["next", "week", word] | [word, "next", "week"] => week_of(today + WEEK, word)?,
             ["last", "week", word] | [word, "last", "week"] => week_of(today - WEEK, word)?,
             [count, days, "from", "now"] if days.strip_suffix('s').and_then(weekday).is_some() => {
-                // The latest such day is the one from which people count.
+                // For “three Saturdays from now”, count from the most recent Saturday.
                 shifted(self.latest(named(&days[..days.len() - 1])?), count, "weeks", 1)?
             }
             ["in", count, unit] | [count, unit, "from", "now"] => shifted(today, count, unit, 1)?,
@@ -179,7 +179,7 @@ impl Reader {
         Ok(date.into())
     }
 
-    /// Today, if it is that weekday.
+    /// Returns the next day with this weekday, which may be today.
     fn coming(self, weekday: Weekday) -> NaiveDate {
         self.today + Days::new(weekday.days_since(self.today.weekday()).into())
     }
@@ -202,7 +202,8 @@ impl Reader {
         }
     }
 
-    /// `date` is in next week. Others mean the very next such day, or one that is never so close.
+    /// Takes “next Saturday” as `date`, which is in next week. If people could also mean the
+    /// Saturday a week earlier or later, the day gets a note that says which was chosen.
     fn next(self, date: NaiveDate) -> Day {
         let other = match (date - self.today).num_days() {
             8.. => Some(date - WEEK),
@@ -269,7 +270,7 @@ impl Reader {
                 self.check_is_a_year(number(day)?, year, &signs)?;
                 (Some(year), month(name), day)
             }
-            // Signs of two kinds, or one too few, join two things: `1/9-10`.
+            // With mixed separators, or too few, the text is probably two days, as in `1/9-10`.
             (None, _)
                 if signs.iter().any(|sign| *sign != signs[0])
                     || (1..parts.len().saturating_sub(1)).contains(&signs.len())
@@ -339,7 +340,7 @@ impl Reader {
     }
 }
 
-/// The word for `2nd`, if the tokens begin as `2nd Saturday` does.
+/// If the tokens begin like `2nd Saturday`, returns the ordinal as a word, such as `second`.
 fn nth_weekday(tokens: &[&str]) -> Option<&'static str> {
     let [number, "st" | "nd" | "rd" | "th", word, ..] = tokens else { return None };
     weekday(word)?;

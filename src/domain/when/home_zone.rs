@@ -1,4 +1,4 @@
-//! The chapter's own time zone, from whatever its admin calls it.
+//! Finding the chapter's time zone from whatever name its admin types.
 
 use chrono::{DateTime, Months, Offset, Utc};
 use chrono_tz::{America, Pacific, TZ_VARIANTS, Tz};
@@ -28,8 +28,8 @@ const PLACES: [(Tz, &str); 6] = [
     (Pacific::Honolulu, "oahu, maui"),
 ];
 
-/// Returns each zone that the words may mean, the likeliest first. `EST` is the time in New York,
-/// with its summer time, and not the zone of that name, which has none.
+/// Returns each zone that the words may mean, the likeliest first. `EST` is taken as New York,
+/// which has summer time, and not as the fixed zone called `EST`.
 pub(crate) fn zones_called(typed: &str) -> Vec<Tz> {
     let words = fold(&typed.replace('_', " ").replace(['.', ','], ""));
     let words = words.trim().trim_end_matches(" zone").trim_end_matches(" time");

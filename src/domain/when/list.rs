@@ -1,6 +1,7 @@
 //! Several times in one text, such as `1/9 6, 7 or 8pm ET`.
 //!
-//! What is said once holds for all: a day, a time of day, am or pm, a week, a month, a year or a zone.
+//! A detail that is given once applies to the whole list. That can be a day, a time of day, am or
+//! pm, a week, a month, a year or a zone.
 
 use chrono::{Datelike, NaiveDate, TimeDelta};
 use chrono_tz::Tz;
@@ -11,19 +12,20 @@ use super::{When, day};
 use crate::domain::dates::{Doubt, Leaning};
 use crate::domain::typed::clean;
 
-/// Each group holds words that exclude each other. If a list has only one of a group, it is shared.
+/// The words in each group exclude each other. If a list uses exactly one word of a group, that
+/// word applies to the whole list.
 const SHARED_WORDS: [&[&str]; 2] =
     [&["morning", "afternoon", "evening"], &["this week", "next week"]];
 const HALF_A_YEAR: TimeDelta = TimeDelta::days(183);
 
-/// Some days, each of which is meant at each of some times.
+/// Some days and some times. Every combination of a day and a time is meant.
 #[derive(Default)]
 struct Group {
     days: Vec<When>,
     times: Vec<Span>,
 }
 
-/// Every one that it returns has a time.
+/// Reads a list of times. Every [`When`] in the result has a time of day.
 pub(crate) fn read(typed: &str, today: NaiveDate) -> Result<Vec<When>, Doubt> {
     let pieces = pieces_of(typed, today);
     let context = Context::of(&pieces, today);
@@ -133,7 +135,7 @@ fn parse(text: &str, today: NaiveDate) -> Result<When, Doubt> {
     When::parse(text, None, today, Leaning::Ahead)
 }
 
-/// What the list says once.
+/// The details that a list gives once, and that apply to all of its pieces.
 struct Context {
     today: NaiveDate,
     half_of_the_day: Option<&'static str>,
@@ -179,7 +181,7 @@ impl Context {
         }
     }
 
-    /// Returns a piece's day and its time, and whether it has borrowed its am or pm.
+    /// Returns a piece's day and time, and whether its am or pm was borrowed from another piece.
     fn read(&self, piece: &str) -> Result<(Option<When>, Option<Span>, bool), Doubt> {
         let ends_in_an_hour = piece.rsplit(' ').next().is_some_and(|word| {
             // Beside `6-7pm`, `7-8` is a range too. Otherwise it is a date.
@@ -215,14 +217,15 @@ impl Context {
 
     fn read_day(&self, text: &str) -> Result<When, Doubt> {
         let by_itself = parse(text, self.today);
-        // A day of the month that is read from the month's first day is in that month.
+        // Reading “the 11th” as if today were the 1st of the list's month puts it in that month.
         let is_only_an_ordinal = matches!(Words::of(text).tokens(..)[..], [_, "st" | "nd" | "rd" | "th", ref rest @ ..] if rest.iter().all(|it| day::month(it).is_none() && day::weekday(it).is_none()));
         if let Some(first) = self.with_a_year.or(self.with_a_month).and_then(|day| day.with_day(1))
             && is_only_an_ordinal
         {
             return parse(text, first);
         }
-        // A date gives the same day from two starting points, and a word such as `tomorrow` does not.
+        // Read the text as if today were two different days near the list's year. A date gives the
+        // same result both times, but a relative word such as `tomorrow` does not.
         let Some(from) = self.with_a_year.map(|day| day - HALF_A_YEAR) else { return by_itself };
         match [from, from - TimeDelta::days(8)].map(|from| parse(text, from)) {
             [Ok(near), Ok(again)]

@@ -1,7 +1,7 @@
 //! Dates and times as people type them.
 //!
-//! Each way of cutting the text into a day and a time is tried. It is understood only if exactly
-//! one reading comes of that. Crates such as `interim` give their best guess instead, and know
+//! Each way of cutting the text into a day and a time is tried. The text is accepted only if that
+//! gives exactly one reading. Crates such as `interim` give their best guess instead, and know
 //! neither ranges nor named zones.
 
 mod clock;
@@ -24,7 +24,7 @@ use self::span::{End, Span};
 use self::tokens::Words;
 use super::dates::{Doubt, Leaning};
 
-/// What was understood of a date, and of any time with it.
+/// A typed date, with any time that was typed with it.
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct When {
     day: Day,
@@ -32,14 +32,14 @@ pub(crate) struct When {
     period: Option<Period>,
 }
 
-/// Why some words gave no reading, from the least telling reason to the most.
+/// Why some words could not be read, from the least helpful reason to the most helpful.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
 enum Unread {
-    /// They do not have the form.
+    /// The words do not look like a date or a time.
     NoMatch,
-    /// They have the form, and name something that cannot be.
+    /// The words look right, but name something that cannot be, such as February 30.
     Impossible(Doubt),
-    /// They can be meant in more than one way. This beats any other reading of the same text.
+    /// The words have several meanings. This overrides any successful reading of the same text.
     Ambiguous(Doubt),
 }
 
@@ -97,12 +97,14 @@ impl When {
         self.span.as_ref().map(|span| span.start)
     }
 
-    /// How a phrase was taken that people use in two ways. Show it before anything is saved.
+    /// Says how an ambiguous phrase, such as “next Saturday”, was read. Show this note to the user
+    /// before anything is saved.
     pub fn note(&self) -> Option<&str> {
         self.day.note.as_deref()
     }
 
-    /// With no time, it is `usual`, or a likely hour if that is not in the part of the day named.
+    /// Returns the start. If no time was typed, this is at `usual`. If a part of the day was named
+    /// and `usual` is outside it, a typical hour for that part is used.
     pub fn start(&self, usual: NaiveTime, home: Tz) -> Result<DateTime<Utc>, Doubt> {
         match &self.span {
             Some(span) => zone::instant(self.day().and_time(span.start), span.zone, home),
@@ -113,7 +115,7 @@ impl When {
         }
     }
 
-    /// The time that really passes, which a change of the clocks can make an hour more or less.
+    /// Returns the length, if an end or a length was typed. It allows for a change of the clocks.
     pub fn length(&self, home: Tz) -> Result<Option<TimeDelta>, Doubt> {
         let Some(span) = &self.span else { return Ok(None) };
         Ok(match span.end {
@@ -126,13 +128,13 @@ impl When {
         })
     }
 
-    /// Whether it has no more than a day and a start, which is all that release 0.1.0 knew.
+    /// Whether neither an end nor a zone was typed. Release 0.1.0 knew only a day and a start.
     pub(super) fn is_plain(&self) -> bool {
         self.span.as_ref().is_none_or(Span::is_plain)
     }
 }
 
-/// A time by itself, with neither an end nor a zone.
+/// Reads a single time of day, with neither an end nor a zone.
 pub(super) fn plain_time(typed: &str) -> Result<NaiveTime, Doubt> {
     let span = read_time(typed, None)?.0.filter(Span::is_plain);
     span.map(|span| span.start).ok_or_else(|| unreadable_time(typed))
@@ -142,7 +144,8 @@ fn unreadable_time(typed: &str) -> Doubt {
     format!("I could not read “{}” as a time. Try 6pm, 18:30 or 6-9pm.", typed.trim())
 }
 
-/// `period` is the date's. There is no span if the text only names a part of the day.
+/// Reads the time field. `period` is the part of the day that the date field names. The span is
+/// `None` if the text only names a part of the day.
 fn read_time(typed: &str, period: Option<Period>) -> Result<(Option<Span>, Option<Period>), Doubt> {
     let mut words = Words::of(typed);
     let own_period = words.take_period();
@@ -184,7 +187,7 @@ fn read_date(
         }
     }
 
-    // Of equally telling reasons, the first is that of the whole text as a date.
+    // In a tie the first failure wins, which comes from reading the whole text as a date.
     let rank = |unread: &&Unread| std::cmp::Reverse(unread.rank());
     let most_telling =
         readings.iter().filter_map(|reading| reading.as_ref().err()).min_by_key(rank).cloned();

@@ -8,7 +8,7 @@ use super::zone::{self, Zone};
 use super::{Reading, Unread};
 use crate::domain::dates::Doubt;
 
-/// A range any longer is more often a slip between am and pm.
+/// A longer range is more likely to be a mix-up of am and pm.
 const LONGEST_RANGE: TimeDelta = TimeDelta::hours(14);
 const LONGEST_LENGTH: TimeDelta = TimeDelta::days(14);
 const UNTIL: [&str; 8] = ["-", "to", "until", "till", "til", "through", "thru", "and"];
@@ -32,12 +32,13 @@ impl Span {
     }
 }
 
-/// Until the clock next shows `end`, which may be after midnight.
+/// Returns the time from `start` until the clock next shows `end`, which may be after midnight.
 pub(super) fn time_from(start: NaiveTime, end: NaiveTime) -> TimeDelta {
     if end > start { end - start } else { end - start + TimeDelta::days(1) }
 }
 
-/// In a date's text, a bare number is more often part of the date. `None` rules these tokens out.
+/// Reads a time inside the date field, where a bare number is more likely to be part of the date.
+/// Returns `None` if the tokens cannot be the time.
 pub(super) fn read_beside_a_date(
     tokens: &[&str],
     period: Option<Period>,
@@ -63,7 +64,7 @@ pub(super) fn read_beside_a_date(
 pub(super) fn read(tokens: &[&str], period: Option<Period>) -> Reading<Span> {
     let tokens = match tokens {
         ["at" | "from" | "between", rest @ ..] => rest,
-        // A dash that sets the time apart from the date.
+        // This dash only separates the time from the date.
         ["-", rest @ ..] => rest,
         tokens => tokens,
     };
@@ -112,7 +113,7 @@ pub(super) fn read(tokens: &[&str], period: Option<Period>) -> Reading<Span> {
     Ok(Span { start, end: Some(End::At(end)), zone })
 }
 
-/// A start that has no end to go by.
+/// Decides between morning and evening for a start time, without help from an end time.
 fn alone(clock: Clock, period: Option<Period>) -> Reading<NaiveTime> {
     let dial = on_the_dial(clock.time);
     match (clock.form, period) {
@@ -127,7 +128,8 @@ fn alone(clock: Clock, period: Option<Period>) -> Reading<NaiveTime> {
     }
 }
 
-/// Whichever end is certain settles the other, which is the nearest that it can be.
+/// Decides between morning and evening for both ends of a range. If only one end is certain, the
+/// other is chosen to make the range as short as possible.
 fn range(start: Clock, end: Clock, period: Option<Period>) -> Reading<(NaiveTime, NaiveTime)> {
     let doubt = |question: &str| {
         let example = format!("{}am-{}pm", on_the_dial(start.time), on_the_dial(end.time));
@@ -174,7 +176,7 @@ fn range(start: Clock, end: Clock, period: Option<Period>) -> Reading<(NaiveTime
     })
 }
 
-/// `3 hours`, `90 min`, `1h30`, `2.5h`, `2:30`, `2 days`.
+/// Reads a length such as `3 hours`, `90 min`, `1h30`, `2.5h`, `2:30` or `2 days`.
 pub(crate) fn parse_length(typed: &str) -> Result<TimeDelta, Doubt> {
     let words = Words::of(typed);
     let typed = typed.trim();

@@ -96,7 +96,7 @@ fn lengths_are_read_in_their_usual_spellings() {
     }
 }
 
-/// A quarter of an hour within two days of one of 2027's changes of the clocks.
+/// Picks a time on a quarter hour, within two days of a change of the clocks in 2027.
 fn near_a_change() -> impl Strategy<Value = DateTime<Tz>> {
     let changes = ["2027-03-14T10:00:00Z", "2027-11-07T09:00:00Z"]
         .map(|text| text.parse::<DateTime<Utc>>().unwrap());

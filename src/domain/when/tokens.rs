@@ -1,14 +1,14 @@
-//! From text to tokens, whatever a keyboard did to it.
+//! Splitting a typed date or time into tokens.
 
 use std::slice::SliceIndex;
 
 use super::clock::Period;
 use crate::domain::typed::clean;
 
-/// More than any date needs. It bounds the work of trying each cut.
+/// No date needs more words than this. The limit bounds the work of trying every way to cut them.
 const MOST_WORDS: usize = 16;
 
-/// Each is replaced whole, in this order.
+/// Each spelling on the left is replaced by the text on the right, in this order.
 const SPELLINGS: [(&str, &str); 17] = [
     ("~", "-"),
     ("`", "'"),
@@ -35,10 +35,10 @@ const NUMBERS: [&str; 12] = [
     "twelve",
 ];
 
-/// Stands for a word such as `-0500`.
+/// This token replaces a word such as `-0500`, which could be an end time or an offset from UTC.
 pub(super) const END_OR_OFFSET: &str = "end or offset";
 
-/// What stood between spaces, each cut into runs of digits, runs of letters, and single signs.
+/// The words of a text. Each word is cut into runs of digits, runs of letters, and single signs.
 pub(super) struct Words(Vec<Vec<String>>);
 
 impl Words {
@@ -50,7 +50,7 @@ impl Words {
         let mut words = Vec::new();
         for word in text.split_whitespace() {
             let mut tokens = cut(word.trim_end_matches(['.', '!', '?']));
-            // As in `2027-06-14T18:00`.
+            // Split a word such as `2027-06-14T18:00` into its date and its time.
             if tokens.len() > 6 && tokens[5] == "t" {
                 let time = tokens.split_off(6);
                 words.push(tokens[..5].to_vec());
@@ -84,7 +84,7 @@ impl Words {
         self.0[words].iter().flatten().map(String::as_str).collect()
     }
 
-    /// Takes out `in the evening` and the like. `tonight` leaves `today` behind.
+    /// Removes and returns a part of the day, such as `in the evening`. `tonight` becomes `today`.
     pub fn take_period(&mut self) -> Option<Period> {
         let (index, period) =
             (0..self.len()).find_map(|index| match self.tokens(index..=index)[..] {
@@ -104,7 +104,7 @@ impl Words {
     }
 }
 
-/// The hours of `-0500` or `+05:00`.
+/// Returns the hours of an offset such as `-0500` or `+05:00`.
 fn offset_hours(tokens: &[String]) -> Option<String> {
     let text = tokens.concat().replace(':', "");
     let hours = text.strip_prefix(['+', '-'])?.strip_suffix("00")?;
@@ -120,7 +120,7 @@ fn cut(word: &str) -> Vec<String> {
     characters.chunk_by(belong_together).map(String::from_iter).collect()
 }
 
-/// In digits, with at most four.
+/// Reads a number of up to four digits.
 pub(super) fn digits(token: &str) -> Option<u32> {
     token
         .parse()
@@ -128,7 +128,7 @@ pub(super) fn digits(token: &str) -> Option<u32> {
         .filter(|_| token.len() <= 4 && token.bytes().all(|byte| byte.is_ascii_digit()))
 }
 
-/// In digits, or a word up to twelve.
+/// Reads a number in digits, or a word from `one` to `twelve`.
 pub(super) fn number(token: &str) -> Option<u32> {
     digits(token)
         .or_else(|| (1..).zip(NUMBERS).find(|(_, name)| *name == token).map(|(number, _)| number))

@@ -1,4 +1,4 @@
-//! A zone after the time, and the instant that a local time names.
+//! Reading a time zone that follows a time, and converting a local time to an instant.
 
 use chrono::{DateTime, LocalResult, NaiveDateTime, TimeZone, Utc};
 use chrono_tz::{Africa, America, Asia, Australia, Europe, Pacific, TZ_VARIANTS, Tz};
@@ -9,13 +9,14 @@ use crate::domain::dates::{self, Doubt};
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) struct Zone {
     pub usual: Tz,
-    /// Another that goes by the same name. Where the two differ, there is doubt.
+    /// Another zone with the same name. A time is refused as ambiguous when the two zones differ.
     rival: Option<Tz>,
-    /// Such as `pdt`. It picks one of the two hours that repeat when the clocks go back.
+    /// The name as typed, such as `pdt`. It picks between the repeated hours when clocks go back.
     name: &'static str,
 }
 
-/// People write PST in July, and mean the time on their own wall.
+/// Each zone's names, the zone, and any other zone that the names may mean. A name means the
+/// place's local time all year, because people write PST in July too.
 pub(super) const NAMES: &[(&[&str], Tz, Option<Tz>)] = &[
     (&["pt", "pst", "pdt", "pacific"], America::Los_Angeles, None),
     (&["mt", "mdt", "mountain"], America::Denver, None),
@@ -43,7 +44,7 @@ pub(super) const NAMES: &[(&[&str], Tz, Option<Tz>)] = &[
     (&["nzt", "nzst", "nzdt"], Pacific::Auckland, None),
 ];
 
-/// The tokens without the zone at their end, and that zone.
+/// Splits a time zone off the end of the tokens, if there is one.
 pub(super) fn split_off<'a, 'b>(tokens: &'a [&'b str]) -> (&'a [&'b str], Option<Zone>) {
     let found = (1..tokens.len()).find_map(|start| Some((start, named(&tokens[start..])?)));
     found.map_or((tokens, None), |(start, zone)| (&tokens[..start], Some(zone)))
@@ -58,7 +59,7 @@ fn named(tokens: &[&str]) -> Option<Zone> {
                 Some(Zone { usual: *usual, rival: *rival, name })
             })
         }
-        // The zones of whole hours are named with the sign reversed.
+        // The `Etc/GMT` zones have the opposite sign in their names, so UTC-8 is `Etc/GMT+8`.
         ["utc" | "gmt", sign @ ("+" | "-"), hours] => {
             format!("Etc/GMT{}{}", if sign == "+" { '-' } else { '+' }, digits(hours)?)
                 .parse()

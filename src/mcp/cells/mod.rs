@@ -1,4 +1,4 @@
-//! Between Grist's encodings and plain JSON, in which dates are ISO 8601 and lists are arrays.
+//! Converting between Grist's cells and plain JSON, where dates are ISO 8601 and lists are arrays.
 
 mod read;
 mod record;

@@ -7,12 +7,12 @@ use serde_json::{Value as Json, json};
 use crate::grist::Cell;
 use crate::mcp::table::Kind;
 
-/// Of a plain value.
+/// Whether a plain value is null, an empty string or an empty list.
 pub fn is_empty(value: &Json) -> bool {
     value.is_null() || value == "" || value.as_array().is_some_and(Vec::is_empty)
 }
 
-/// Text that someone typed into a column of another type stays as it is.
+/// Converts a cell to plain JSON. Text that was typed into a column of another type stays as it is.
 pub fn to_plain(kind: Kind, cell: Json) -> Json {
     match (kind, cell) {
         (_, Json::Array(parts)) => unwrapped(parts),
@@ -24,7 +24,8 @@ pub fn to_plain(kind: Kind, cell: Json) -> Json {
     }
 }
 
-/// As [`to_plain`], from JSON text to JSON text, for the commonest cells. `None` is for the rest.
+/// A fast [`to_plain`] that works on JSON text. Returns `None` if the cell needs the full
+/// conversion.
 pub fn plain_text(cell: &str, kind: impl Fn() -> Kind) -> Option<&str> {
     match cell.as_bytes() {
         [b'[', ..] => None,
@@ -38,7 +39,7 @@ pub fn plain_text(cell: &str, kind: impl Fn() -> Kind) -> Option<&str> {
     }
 }
 
-/// Grist writes what JSON cannot as `[code, …]`.
+/// Converts a value that JSON has no type for, which Grist writes as `[code, …]`.
 fn unwrapped(parts: Vec<Json>) -> Json {
     let any = |cell| to_plain(Kind::Any, cell);
     let mut parts = parts.into_iter();

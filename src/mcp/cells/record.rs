@@ -20,7 +20,7 @@ pub struct StoredRow {
     errors: Map<String, Json>,
 }
 
-/// A row, read by its table's types.
+/// A row, together with the table whose column types say how to read it.
 pub struct Record<'a> {
     table: &'a Table,
     row: &'a StoredRow,
@@ -56,13 +56,14 @@ impl<'a> Record<'a> {
         self.cells.iter().map(|(id, cell)| self.plain(id, cell))
     }
 
-    /// Writes the row's id and its plain cells side by side: those of `columns`, or else all.
+    /// Writes one JSON object with the row's id and its plain cells. `None` for `columns` means
+    /// all.
     pub fn to_json(&self, columns: Option<&[String]>) -> String {
         let is_wanted = |id: &str| columns.is_none_or(|columns| columns.iter().any(|it| it == id));
         let mut text = format!(r#"{{"id":{}"#, self.row.id);
         text.reserve(columns.map_or(self.row.fields.get().len(), |_| 0));
         for (id, cell) in self.cells.iter().filter(|(id, _)| is_wanted(id)) {
-            // The id could be borrowed from Grist's JSON, so it needs no escaping.
+            // serde borrows a string only if it has no escapes, so this id needs no escaping.
             text += ",\"";
             text += id;
             text += "\":";

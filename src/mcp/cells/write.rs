@@ -7,12 +7,12 @@ use serde_json::{Value as Json, json};
 use crate::domain::dates::start_of_day;
 use crate::mcp::table::Kind;
 
-/// From here on, a number in Grist or in JavaScript loses digits.
+/// This is 2^53. Numbers this large lose digits in Grist and in JavaScript.
 const TOO_LONG: f64 = 9_007_199_254_740_992.0;
 const LOSES_DIGITS: &str =
     "takes no number this long, which would lose digits. Send an id as a string, to a Text column";
 
-/// The error is what the column takes instead, as the rest of a sentence.
+/// An encoded cell. The error says what the column takes, in words that follow the column's name.
 pub type Encoded = Result<Json, &'static str>;
 
 pub fn to_grist(kind: Kind, value: &Json) -> Encoded {
@@ -61,7 +61,7 @@ fn is_too_long(value: &Json) -> bool {
 fn text(value: &Json) -> Encoded {
     match value {
         Json::String(_) => Ok(value.clone()),
-        // As an integer it still has its digits.
+        // A long integer still has all its digits here, but a long float has already lost some.
         Json::Number(number) if number.is_f64() && is_too_long(value) => Err(LOSES_DIGITS),
         Json::Number(number) => Ok(number.to_string().into()),
         _ => Err("takes a string"),

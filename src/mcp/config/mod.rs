@@ -26,12 +26,12 @@ const NAME: &str = "up to 24 letters, digits, dots, dashes and underscores";
 pub struct Config {
     pub(super) documents: BTreeMap<String, Source>,
     pub(super) tokens: Vec<Arc<Token>>,
-    /// Beside the loopback names.
+    /// The host names that are allowed in addition to the loopback names.
     pub(super) allowed_hosts: Vec<String>,
     pub(super) allowed_origins: Vec<String>,
 }
 
-/// Where a document is, and as whom it is read.
+/// Where a document is, and the key with which it is read.
 pub(super) struct Source {
     pub base_url: String,
     pub id: String,
@@ -41,7 +41,7 @@ pub(super) struct Source {
 #[derive(Clone, Copy, PartialEq)]
 pub enum Transport {
     Http,
-    /// Its one client sends no token, so the variables that hold them need not be set.
+    /// The one local client sends no token, so the variables that hold tokens need not be set.
     Stdio,
 }
 
@@ -68,7 +68,7 @@ impl Config {
         variables: &Settings,
         transport: Transport,
     ) -> std::result::Result<Self, Vec<Problem>> {
-        // Text that was copied from a web page may be indented with these.
+        // Text that was copied from a web page may be indented with non-breaking spaces.
         let text = text.replace('\u{a0}', " ");
         let root = yaml::parse(&text).map_err(|Problem { line, text }| {
             let hint = "Indent with spaces, and put a ${VARIABLE} in \"quotes\"";
@@ -85,7 +85,7 @@ impl Config {
         let known = ["documents", "tokens", "allowed_hosts", "allowed_origins"];
         let fields = reader.fields(root, "the file", &known);
         let mut config = Self::default();
-        // A document with a problem of its own is still known to the tokens.
+        // Keep the names of faulty documents too, so that their tokens cause no further errors.
         let mut names = BTreeSet::new();
         let documents = reader.required(&fields, "documents");
         let documents = documents.and_then(|node| reader.entries(node, "`documents`"));
@@ -150,7 +150,7 @@ impl Config {
         self.tokens.push(Arc::new(Token { name, secret, scope }));
     }
 
-    /// What is allowed, but probably not meant.
+    /// Returns warnings about scopes that are valid, but probably not what the admin meant.
     pub(super) fn warnings(&self) -> Vec<String> {
         let mut warnings = BTreeSet::new();
         for token in &self.tokens {
@@ -203,7 +203,7 @@ fn grant(reader: &mut Reader, node: &Node, documents: &BTreeSet<String>) -> Opti
     })
 }
 
-/// Names are logged, so none is as long as a secret.
+/// Names are logged, so they must be too short to be a secret that was put in the wrong place.
 fn as_name(text: &str) -> Option<String> {
     let is_plain = text.chars().all(|it| it.is_alphanumeric() || "._-".contains(it));
     (is_plain && (1..=24).contains(&text.chars().count())).then(|| text.into())
@@ -227,7 +227,7 @@ fn as_host(text: &str) -> Option<String> {
     as_web_url(&format!("http://{text}")).filter(|_| is_plain).map(|_| text.into())
 }
 
-/// With its port, since one without would match every port.
+/// Returns the origin with its port, because an origin without a port would match every port.
 fn as_origin(text: &str) -> Option<String> {
     let url = as_web_url(text).filter(|url| url.path() == "/" && !text.contains('*'))?;
     Some(format!("{}://{}:{}", url.scheme(), url.host_str()?, url.port_or_known_default()?))

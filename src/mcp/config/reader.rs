@@ -1,11 +1,11 @@
-//! Takes values out of the tree, and notes each problem with its line.
+//! Takes values out of the YAML tree, and notes each problem with its line.
 
 use std::collections::BTreeMap;
 
 use super::yaml::{Content, Node, Problem};
 use crate::config::Settings;
 
-/// Longer than any key of ours, and shorter than any secret.
+/// An error quotes a name of up to this length. Our YAML keys are shorter, and secrets are longer.
 const LONGEST_QUOTED: usize = 24;
 
 pub struct Reader<'a> {
@@ -15,7 +15,7 @@ pub struct Reader<'a> {
 
 /// The entries of one map.
 pub struct Fields<'a> {
-    /// `None` if it is no map, which has been noted.
+    /// The map's line. It is `None` if the node is not a map, which has already been reported.
     line: Option<usize>,
     entries: BTreeMap<String, &'a Node>,
 }
@@ -26,7 +26,7 @@ impl<'a> Fields<'a> {
     }
 }
 
-/// A name for a message, unless it is long enough to be a secret in the wrong place.
+/// Quotes a name for an error message, unless it is long enough to be a misplaced secret.
 pub fn quoted(name: &str) -> String {
     if name.len() <= LONGEST_QUOTED { format!("`{name}`") } else { "this".into() }
 }
@@ -36,7 +36,7 @@ impl<'a> Reader<'a> {
         Self { variables, problems: Vec::new() }
     }
 
-    /// Whether the value is nothing but a variable, and that is not set.
+    /// Whether the value is just one `${VARIABLE}`, and that variable is not set.
     pub fn is_unset_variable(&self, node: &Node) -> bool {
         let Content::Text(text) = &node.content else { return false };
         let name = text.strip_prefix("${").and_then(|rest| rest.strip_suffix('}'));
@@ -47,7 +47,7 @@ impl<'a> Reader<'a> {
         self.problems.push(Problem { line: node.line, text: problem.into() });
     }
 
-    /// Each key as text and as a node, with its value.
+    /// Returns a map's entries, each as the key's text, the key's node and the value's node.
     pub fn entries<'n>(
         &mut self,
         node: &'n Node,
@@ -151,13 +151,14 @@ impl<'a> Reader<'a> {
         None
     }
 
-    /// Filled in after parsing, so that no variable's value can change the file's shape.
+    /// Fills in each `${VARIABLE}`. This is done after parsing, so that no variable's value can
+    /// change the structure of the file.
     fn with_variables(&mut self, node: &Node, text: &str) -> Option<String> {
         let problems_before = self.problems.len();
         let is_name = |name: &str| {
             !name.is_empty() && name.chars().all(|it| it.is_ascii_alphanumeric() || it == '_')
         };
-        // As a shell or Windows would write it. A long one would pass for a token.
+        // Refuse `$NAME` and `%NAME%`, because a long one would otherwise be accepted as a token.
         if text.trim().strip_prefix(['$', '%']).is_some_and(|it| is_name(it.trim_end_matches('%')))
         {
             self.complain(node, "a variable is written ${NAME}");

@@ -1,4 +1,4 @@
-//! YAML as a tree that knows its lines. Every scalar stays text, so a token of digits keeps them.
+//! YAML as a tree with line numbers. Every scalar stays text, so a numeric token keeps its digits.
 
 use std::collections::HashMap;
 use std::rc::Rc;
@@ -13,17 +13,17 @@ pub struct Node {
     pub content: Content,
 }
 
-/// Shared, so that an alias copies nothing.
+/// The content of a node. Lists and maps are shared, so that a YAML alias does not copy them.
 #[derive(Clone)]
 pub enum Content {
     Empty,
     Text(String),
     List(Rc<[Node]>),
-    /// With any key that is repeated.
+    /// A map's entries, including any repeated keys, so that the reader can report them.
     Map(Rc<[(Node, Node)]>),
 }
 
-/// It never quotes the file, which may hold a secret.
+/// A problem in the file. Its text never quotes a value, which might be a secret.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 pub struct Problem {
     pub line: usize,
@@ -57,7 +57,7 @@ impl<'a> Tree<'a> {
         self.events.next_event().transpose()
     }
 
-    /// `None` at the end of a list, a map or the text.
+    /// Reads the next node. Returns `None` at the end of a list, a map or the text.
     fn node(&mut self, depth: usize) -> Result<Option<Node>, ScanError> {
         while let Some((event, span)) = self.next_event()? {
             if depth > DEEPEST {

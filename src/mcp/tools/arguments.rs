@@ -47,8 +47,8 @@ fn synonym_of(name: &str) -> Option<&'static str> {
     pair.into_iter().find(|other| *other != name)
 }
 
-/// Lists both names for a type, because a client may refuse what the schema does not list. Then
-/// neither can be required, since strict clients take no `anyOf` here.
+/// Adds both names for a column's type to the schema, because a client may refuse an unlisted
+/// argument. Neither name can then be required, because strict clients take no `anyOf` here.
 pub fn offer_both_type_names(schema: &mut Json) {
     let name = TYPE_NAMES.into_iter().find(|name| schema["properties"].get(name).is_some());
     let Some((name, synonym)) = name.zip(name.and_then(synonym_of)) else { return };

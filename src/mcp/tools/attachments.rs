@@ -63,7 +63,7 @@ impl Tool for UploadAttachment {
         let grist = &context.document()?.grist;
         match grist.upload(&filename, content_type.as_deref(), content.into()).await {
             Ok(attachment_id) => Ok(Uploaded { attachment_id, filename, size_bytes }),
-            // A second copy does no harm, since no cell names the first.
+            // A retry is harmless even if the file was stored, because no cell uses that copy.
             Err(error @ GristError::NoAnswer(_)) => Err(error.into()),
             Err(error) => Err(Refusal::of_write(error)),
         }

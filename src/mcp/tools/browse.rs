@@ -1,4 +1,4 @@
-//! Finding one's way: documents, tables and columns.
+//! The tools that list the documents, tables and columns.
 
 use std::collections::BTreeMap;
 
@@ -121,7 +121,8 @@ impl Tool for DescribeTable {
     }
 }
 
-/// It names no table that the token may not read, and a formula could name any.
+/// Describes a column without naming any table that the token may not read. A formula could name
+/// any table, so it is shown only to a token that may read them all.
 fn describe(context: Context, column: Column) -> Described {
     let reads_all =
         context.token.tables(context.document_name, Permission::Read) == Some(Tables::All);

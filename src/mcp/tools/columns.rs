@@ -205,7 +205,8 @@ fn with_formula(formula: &str) -> Json {
     json!({"isFormula": !formula.is_empty(), "formula": formula})
 }
 
-/// Grist would add a number to an id that is taken, so a repeated call would make a second one.
+/// Refuses an id that is invalid or taken. Grist would add a number to a taken id, so a repeated
+/// call would make a second table or column.
 fn check_new_id<'a>(
     name: &str,
     id: &str,
@@ -228,7 +229,7 @@ fn check_new_id<'a>(
     Ok(())
 }
 
-/// Grist would take a reference to a table that is not there.
+/// Checks a column type, because Grist would accept a reference to a table that does not exist.
 async fn checked_type(
     context: Context<'_>,
     type_name: &str,

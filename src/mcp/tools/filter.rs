@@ -1,7 +1,7 @@
 //! Which rows `get_records` wants.
 //!
-//! Grist's own filter cannot look into a list or a formula's date, and does match cells that its
-//! rules hide. So it only narrows what is fetched, and the plain values decide.
+//! Grist's own filter cannot look into a list or at a formula's date, and it matches cells that the
+//! access rules hide. So it is used only to fetch fewer rows, and each row is checked here.
 
 use chrono::NaiveDate;
 use rmcp::model::JsonObject;
@@ -13,7 +13,7 @@ use crate::mcp::cells::{Record, is_empty, to_grist, to_plain};
 use crate::mcp::refusal::{Refusal, ToolResult};
 use crate::mcp::table::{Column, Kind, Table};
 
-/// In bytes. Encoded, it must still fit in a URL.
+/// The longest filter that is sent to Grist, in bytes. It must still fit in a URL once encoded.
 const LONGEST_NARROWING: usize = 2000;
 const RANGES: &str = r#"takes a value, a list of values, or a range of numbers or days such as {"from": "2026-01-01", "to": "2026-03-31"}"#;
 
@@ -107,7 +107,8 @@ fn folded_texts(cell: Json) -> Vec<String> {
 }
 
 impl Wanted {
-    /// With no column it is about the row's id. The error is the rest of a sentence.
+    /// Parses one value of a filter. `column` is `None` for the row's id. The error is in words
+    /// that follow the column's name.
     fn parse(column: Option<&Column>, value: &Json) -> Result<Self, String> {
         let kind = match column.map_or(Kind::Int, |column| column.kind) {
             Kind::ChoiceList => Kind::Choice,
@@ -162,7 +163,7 @@ impl Wanted {
             (Self::Numbers { from, to }, _) => {
                 cell.as_f64().is_some_and(|number| (*from..=*to).contains(&number))
             }
-            // A time begins with its day in its column's zone.
+            // The first ten characters of a time are its day, in the column's time zone.
             (Self::Days { from, to }, _) => {
                 let day = cell.as_str().and_then(|text| text.get(..10)?.parse().ok());
                 day.is_some_and(|day| (*from..=*to).contains(&day))

@@ -1,4 +1,4 @@
-//! The tools. Each declares what it needs, and [`ToolEntry::call`] checks that before it runs.
+//! The tools. Each declares the permission that it needs, which [`ToolEntry::call`] checks first.
 
 mod arguments;
 mod attachments;
@@ -50,7 +50,8 @@ pub static TOOLS: LazyLock<[ToolEntry; 13]> = LazyLock::new(|| {
     ]
 });
 
-/// A tool is the type of its arguments, less the `document` and `table` that [`Needs`] adds.
+/// Implemented by the struct of a tool's arguments. The struct leaves out `document` and `table`,
+/// which [`Needs`] adds.
 trait Tool: DeserializeOwned + JsonSchema + Send + 'static {
     const NAME: &str;
     const DESCRIPTION: &str;
@@ -64,7 +65,7 @@ trait Tool: DeserializeOwned + JsonSchema + Send + 'static {
         serde_json::to_string(&answer)
     }
 
-    /// How many rows it read or wrote, for the log.
+    /// Returns how many rows the call read or wrote, for the log.
     fn rows_in(_answer: &Self::Answer) -> usize {
         0
     }
@@ -106,12 +107,12 @@ enum Effect {
     Overwrites,
 }
 
-/// Who calls, and what they have been found to be allowed to work on.
+/// The caller's token, and the document and table that the call has been authorized for.
 #[derive(Clone, Copy)]
 struct Context<'a> {
     token: &'a Token,
     documents: &'a BTreeMap<String, Document>,
-    /// Each is empty for a tool that takes none.
+    /// This name and `table_id` are empty for a tool that does not take them.
     document_name: &'a str,
     table_id: &'a str,
 }
@@ -132,7 +133,7 @@ impl<'a> Context<'a> {
 }
 
 pub struct Reply {
-    /// As JSON text.
+    /// The tool's answer, as JSON text.
     pub answer: String,
     pub rows: usize,
 }
@@ -142,9 +143,9 @@ type Run = for<'a> fn(JsonObject, Context<'a>) -> BoxFuture<'a, ToolResult<Reply
 pub struct ToolEntry {
     pub name: &'static str,
     needs: Needs,
-    /// It has each argument under one name, and no token's documents.
+    /// The arguments' schema, before [`Self::listing_for`] adds synonyms and the token's documents.
     input_schema: Json,
-    /// It has no input schema, since that differs from token to token.
+    /// The tool's listing without its input schema, which differs from token to token.
     listing: model::Tool,
     run: Run,
 }
@@ -163,7 +164,7 @@ impl ToolEntry {
         Self { name: T::NAME, needs: T::NEEDS, input_schema, listing, run }
     }
 
-    /// The documents in which the token may use it.
+    /// Returns the documents in which the token may use this tool.
     fn documents<'a>(&self, token: &'a Token) -> Vec<&'a str> {
         let is_allowed = |document: &&str| match self.needs {
             Needs::Nothing => true,
@@ -177,7 +178,8 @@ impl ToolEntry {
         token.documents().into_iter().filter(is_allowed).collect()
     }
 
-    /// `None` if the token may use it nowhere.
+    /// Returns the tool's listing for a token, or `None` if the token may not use the tool
+    /// anywhere.
     pub fn listing_for(&self, token: &Token) -> Option<model::Tool> {
         let documents = self.documents(token);
         if documents.is_empty() {

@@ -34,7 +34,7 @@ pub struct Records {
 }
 
 impl Records {
-    /// Puts the rows in as they are, where serde would quote them.
+    /// Serializes the page. The rows are already JSON text, which serde would quote as strings.
     pub fn into_json(mut self) -> serde_json::Result<String> {
         let rows = std::mem::take(&mut self.records).join(",");
         let mut text = serde_json::to_string(&self)?;
@@ -44,8 +44,8 @@ impl Records {
 }
 
 impl Page {
-    /// Writes only the rows that are on the page. `rest` is told the offset of the first row that
-    /// is left out, and says how to get it.
+    /// Returns one page of `rows`, and calls `write` only for the rows on it. `rest` is given the
+    /// offset of the first row that is left out, and returns advice on how to get it.
     pub fn cut<R>(
         &self,
         rows: Vec<R>,

@@ -16,7 +16,7 @@ use crate::mcp::refusal::{ToolResult, refuse};
 use crate::mcp::scope::Permission;
 use crate::mcp::table::Table;
 
-/// This is short, because all of it goes into an assistant's context.
+/// The default page is short, because all of it goes into an assistant's context.
 const USUAL_PAGE: Page = Page { offset: 0, rows: 100, bytes: 16_000 };
 const LARGEST_PAGE_BYTES: usize = 3_000_000;
 
@@ -62,7 +62,8 @@ impl Tool for GetRecords {
 
     async fn run(self, context: Context<'_>) -> ToolResult<Records> {
         let page = self.page()?;
-        // Grist cannot skip rows, and one more than is wanted tells whether there are more.
+        // Grist has no offset, so the skipped rows are fetched too. One extra row shows if more
+        // follow.
         let enough = page.offset + page.rows + 1;
         let filter = self.filter.unwrap_or_default();
         let search = self.search.unwrap_or_default();
@@ -122,7 +123,8 @@ struct Query {
 type Matches = Vec<(Place, WrittenRow)>;
 
 impl Query {
-    /// Returns the first `count` rows that match. It fetches no others if Grist can pick them out.
+    /// Returns the first `count` rows that match. If Grist can do all the filtering and sorting,
+    /// only those rows are fetched.
     async fn first(&self, grist: &Client, count: usize) -> ToolResult<Matches> {
         let filter = self.filter.narrowing();
         if self.filter.is_left_to_grist()
@@ -139,8 +141,8 @@ impl Query {
         Ok(self.read(grist, &everything, count).await?.0)
     }
 
-    /// Returns the first `count` matches, and how many rows Grist sent. However many that is, it
-    /// holds at most twice `count`.
+    /// Returns the first `count` matches, and how many rows Grist sent. At most twice `count`
+    /// matches are in memory at a time.
     async fn read(
         &self,
         grist: &Client,

@@ -12,7 +12,7 @@ use crate::mcp::refusal::ToolResult;
 use crate::mcp::scope::is_id;
 use crate::mcp::table::Kind;
 
-/// More would not fit in a URL.
+/// More ids than this would not fit in a URL.
 const MOST_IDS_IN_A_FILTER: usize = 500;
 
 /// The ids in the cells of one write, each with the words that say which cell holds it.
@@ -32,7 +32,7 @@ pub struct Findings {
 }
 
 impl References {
-    /// Takes note of a cell as Grist stores it, in a column of this type.
+    /// Notes the ids in a reference or attachment cell. `place` describes the cell, for an error.
     pub fn note(&mut self, type_name: &str, cell: &Json, place: impl Fn() -> String) {
         let target = match (Kind::named(type_name), type_name.split_once(':')) {
             (Some(Kind::Ref | Kind::RefList), Some((_, table))) => Target::Table(table.into()),
@@ -55,7 +55,7 @@ impl References {
             let ids = Vec::from_iter(BTreeSet::from_iter(references.iter().map(|(id, _)| *id)));
             let (found, what) = match &target {
                 Target::Attachments => match existing_attachments(grist, &ids).await {
-                    // For such a key, Grist itself refuses an attachment that is not there.
+                    // A restricted key cannot run SQL, but Grist checks its attachments itself.
                     Err(GristError::Refused { status: 403, .. }) => continue,
                     found => (found?, "no attachment. Use an id from upload_attachment".into()),
                 },
@@ -84,7 +84,7 @@ impl References {
     }
 }
 
-/// Returns those of the ids that are rows of the table, as far as the key can see.
+/// Returns the ids that are rows of the table, as far as the key can see.
 pub async fn existing_rows(
     grist: &Client,
     table: &str,
@@ -104,7 +104,8 @@ pub async fn existing_rows(
     Ok(found)
 }
 
-/// This uses SQL, which Grist refuses to a restricted key. A plain read would show it an empty list.
+/// Returns the ids that are attachments. This uses SQL, which fails openly for a restricted key. A
+/// plain read would give that key an empty list, as if no attachment existed.
 async fn existing_attachments(grist: &Client, ids: &[i64]) -> Result<BTreeSet<i64>, GristError> {
     let ids = Vec::from_iter(ids.iter().map(i64::to_string)).join(",");
     let rows = grist.sql(&format!("SELECT id FROM _grist_Attachments WHERE id IN ({ids})")).await?;

@@ -1,4 +1,4 @@
-//! A column's values under a new type.
+//! Converting a column's values when its type changes.
 //!
 //! Grist's own conversion turns a date into its seconds, and takes digits from a long id.
 
@@ -71,7 +71,7 @@ fn converted(value: Json, old: Kind, new: Kind) -> Result<Json, &'static str> {
         },
         (_, _, value) => value,
     };
-    // Those are what a new row gets in a column of numbers or ticks.
+    // 0 and false are the defaults of number and toggle columns, so they may count as empty.
     let is_unfilled = value == 0 || value == false;
     to_grist(new, &value)
         .or_else(|why| if is_unfilled { to_grist(new, &Json::Null) } else { Err(why) })

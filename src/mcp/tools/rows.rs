@@ -195,7 +195,7 @@ impl EncodedRows {
         for (index, mut record) in records.into_iter().enumerate() {
             let id = check_id(record.remove("id").filter(|id| !id.is_null()));
             problems.extend(id.err().map(|why| format!("records[{index}] {why}.")));
-            // Grist's own API nests the cells so, and no cell holds an object.
+            // Accept cells nested under `fields`, as in Grist's own API. No real cell is an object.
             if let Some(Json::Object(nested)) = record.get("fields").cloned() {
                 record.remove("fields");
                 record.extend(nested);
@@ -249,7 +249,8 @@ fn encode(column: &Column, value: &Json, warnings: &mut BTreeSet<String>) -> Res
     Ok(cell)
 }
 
-/// Only rows with the same columns share an action, or the others' defaults would be lost.
+/// Groups rows into bulk actions. Only rows with the same columns share an action, because a filler
+/// value for a missing column would override that column's default.
 fn bulk(action: &str, table: &Table, rows: &[Row]) -> Vec<Json> {
     let as_action = |rows: &[Row]| {
         let mut columns: BTreeMap<&str, Vec<&Json>> = BTreeMap::new();

@@ -6,7 +6,7 @@ use rmcp::schemars::transform::RecursiveTransform;
 use rmcp::schemars::{JsonSchema, Schema};
 use serde_json::{Value as Json, json};
 
-/// In one piece, since some clients cannot follow a `$ref`.
+/// Returns a type's schema with everything inlined, because some clients cannot follow a `$ref`.
 pub fn schema_of<T: JsonSchema>() -> JsonObject {
     let settings = SchemaSettings::draft2020_12().with(|settings| {
         settings.inline_subschemas = true;
@@ -19,8 +19,8 @@ pub fn schema_of<T: JsonSchema>() -> JsonObject {
     schema
 }
 
-/// Clients warn of Rust's names for numbers, such as `uint`, and some take only a single type.
-/// What is optional can be left out, so it need not be offered as null.
+/// Removes formats such as `uint`, which clients warn about. Also removes `null` from a pair of
+/// types, because some clients take only one type, and an optional value can simply be left out.
 fn make_portable(schema: &mut Schema) {
     schema.remove("format");
     if let Some(Json::Array(types)) = schema.get("type")

@@ -1,7 +1,7 @@
 //! The order of `get_records`.
 //!
-//! Grist's own would begin "the latest" with the empty cells, and sorts text by the server's
-//! language. The two orders agree only on numbers and dates.
+//! The rows are sorted here, because Grist would put empty cells first in a descending sort, and
+//! sorts text by the server's language. The two orders agree only on numbers and dates.
 
 use std::cmp::Ordering;
 
@@ -20,7 +20,7 @@ struct Key {
     holds_numbers: bool,
 }
 
-/// A row's rank by each key. It has none for a cell that is empty, hidden or failed.
+/// A row's rank for each sort key. The rank is `None` for a cell that is empty, hidden or failed.
 pub struct Place(Vec<Option<Rank>>);
 
 #[derive(PartialEq, PartialOrd)]
@@ -61,7 +61,7 @@ impl Sort {
             let mut orders = ranks.map(|(key, (left, right))| key.compare(left, right));
             orders.find(|order| order.is_ne()).unwrap_or(Ordering::Equal)
         });
-        // A read that broke off and was tried again has brought its rows twice.
+        // If the read broke off and was retried, some rows have arrived twice.
         rows.dedup_by(|(left, _), (right, _)| left.0.last() == right.0.last());
         rows.truncate(count);
     }
@@ -80,7 +80,7 @@ impl Key {
         number.map(Rank::Number).or_else(|| rank(&record.get(&self.id)?))
     }
 
-    /// A cell with no rank comes last either way.
+    /// A cell with no rank comes last, whichever way the sort goes.
     fn compare(&self, left: &Option<Rank>, right: &Option<Rank>) -> Ordering {
         match (left, right) {
             (Some(left), Some(right)) => {

@@ -17,7 +17,7 @@ use crate::mcp::table::{Kind, Table};
 
 const PAGE: Page = Page { offset: 0, rows: MOST_ROWS, bytes: 2_000_000 };
 const HIDDEN_PREFIXES: [&str; 3] = ["_grist", "sqlite_", "pragma_"];
-/// After any other word, a name is an alias.
+/// A name after one of these words is a column. After any other word, it is taken to be an alias.
 const BEFORE_A_COLUMN: [&str; 19] = [
     ",", "select", "distinct", "all", "where", "having", "by", "on", "and", "or", "not", "is",
     "like", "between", "case", "when", "then", "else", "using",
@@ -55,7 +55,7 @@ impl Tool for SqlQuery {
         if words.iter().any(|word| HIDDEN_PREFIXES.iter().any(|prefix| word.starts_with(prefix))) {
             refuse!("Grist's own tables are out of reach. Use list_tables and describe_table.");
         }
-        // As a subquery it can only be a SELECT, and Grist runs nothing after the first statement.
+        // Only a SELECT is valid as a subquery, and Grist runs nothing after the first statement.
         let statement = format!("SELECT * FROM (\n{query}\n) LIMIT {}", MOST_ROWS + 1);
         let document = context.document()?;
         let (rows, tables) = tokio::join!(document.grist.sql(&statement), document.tables());
@@ -85,8 +85,8 @@ impl Tool for SqlQuery {
     }
 }
 
-/// In lower case, and unquoted: SQLite has no way to spell a name but with its letters. `)` and
-/// `'` are words too, and every other mark is a `,`.
+/// Splits a query into lower-case words without their quotes. SQLite has no escapes in names, so a
+/// name cannot be disguised. `)` and `'` count as words, and any other mark becomes `,`.
 fn words_of(query: &str) -> Vec<String> {
     let mut spaced = String::new();
     for letter in query.chars() {
@@ -100,8 +100,8 @@ fn words_of(query: &str) -> Vec<String> {
     spaced.split_whitespace().map(str::to_lowercase).collect()
 }
 
-/// A result has no types, so this goes by the columns of the tables that the query names. `None`
-/// is for a name that could mean two things.
+/// Guesses the kind of each result column from the tables that the query names, because an SQL
+/// result has no types. The kind is `None` if two of those tables disagree about a name.
 fn kinds_by_name(tables: &[Table], words: &[String]) -> HashMap<String, Option<Kind>> {
     let named: HashSet<&String> = words.iter().collect();
     let mut kinds = HashMap::new();

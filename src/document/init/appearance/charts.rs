@@ -16,8 +16,8 @@ fn summary_by<'a>(document: &'a Document, group_by: &Column) -> Option<&'a Table
     document.layout.tables.iter().find(|table| table.id == id)
 }
 
-/// An axis shows the heading of a summary table's column. The one that it groups by follows its
-/// source, but the one that it adds up does not.
+/// Labels the charts' axes. An axis shows the heading of a summary table's column. The grouping
+/// column takes its heading from the source table, but the summed column does not.
 pub fn label_axes(document: &Document, changes: &mut Changes) {
     let mut actions = Vec::new();
     for chart in &CHARTS {

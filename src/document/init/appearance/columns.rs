@@ -19,14 +19,14 @@ use crate::records::tables::{
     ALL_TYPES, Column, Formula, Kind, donation, person, rsvp, status_action,
 };
 
-/// Before this formula gave a date, a chart could not leave room for the months in between.
+/// An earlier release's formula for the month. It gave text, so charts skipped the empty months.
 const MONTH_AS_TEXT: &str =
     "$trans_date.strftime('%Y-%m') if isinstance($trans_date, datetime.datetime) else ''";
-/// This counted a waiver as income.
+/// An earlier release's formula for the amount kept. It counted a waiver as income.
 const KEPT_WITH_WAIVERS: &str = "0 if $refunded else $amount";
-/// Grist names a rule's hidden column this, then adds 2, 3 and so on.
+/// Grist gives this name to the hidden column of a colour rule, and adds 2, 3 and so on for more.
 const RULE_COLUMN: &str = "gristHelper_ConditionalRule";
-/// Days left, and the colours of text and background. A later rule overrides an earlier one.
+/// Each rule's days left, text colour and background colour. A later rule overrides an earlier one.
 const DUES_COLOURS: [(i64, &str, &str); 2] =
     [(30, "#000000", "#FFB454"), (0, "#FFFFFF", "#D32F2F")];
 
@@ -102,7 +102,7 @@ pub fn offer_choices(document: &Document, changes: &mut Changes) {
     }
 }
 
-/// Only a formula that nobody has changed is corrected.
+/// Replaces [`KEPT_WITH_WAIVERS`] with today's formula, unless someone has changed it.
 pub fn leave_waivers_out(document: &Document, changes: &mut Changes) {
     let layout = &document.layout;
     let as_given = Column { formula: Formula::Computed(KEPT_WITH_WAIVERS), ..donation::KEPT };
@@ -155,7 +155,8 @@ pub fn widen(document: &Document, pages: &Pages, changes: &mut Changes) {
     }
 }
 
-/// Only formulas change their type, so no cell that anyone typed is touched.
+/// Corrects the types that an earlier release gave to some formula columns. No data column is
+/// changed, so nothing that anyone typed is touched.
 pub fn retype(document: &Document, changes: &mut Changes) {
     let layout = &document.layout;
     for (column, row) in ours(document) {
@@ -192,7 +193,7 @@ pub fn retype(document: &Document, changes: &mut Changes) {
     }
 }
 
-/// The steps in their order, and then any that the chapter has added.
+/// Returns our statuses in their order, followed by any that the chapter has added.
 fn statuses(document: &Document) -> Vec<&str> {
     let in_use = document.layout.column(&status_action::STATUS).into_iter();
     let in_use = in_use.flat_map(|column| &column.choices).map(String::as_str);
@@ -200,7 +201,8 @@ fn statuses(document: &Document) -> Vec<&str> {
     Status::CHOICES.iter().copied().chain(added).collect()
 }
 
-/// Whether it has the formula that it was given, and no other in its table counts on text there.
+/// Whether the month column still has its old formula, and no other formula in the table reads it.
+/// Such a formula might rely on the month being text.
 fn is_month_untouched(document: &Document, month: &RawRow) -> bool {
     let as_given = Column { formula: Formula::Computed(MONTH_AS_TEXT), ..donation::MONTH };
     let mention = format!("${}", text(month, "colId"));

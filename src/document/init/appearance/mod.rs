@@ -13,10 +13,10 @@ use super::document::{DOCUMENT_INFO, Document, Origin, metadata, object};
 use super::pages::{FIELDS, PAGES, SECTIONS, VIEWS};
 use crate::grist::{Client, GristError, RawRow};
 
-/// Among the document's settings, once these changes have been made.
+/// This key is set in the document's settings once the one-time changes have been made.
 const DONE_KEY: &str = "pssbotAppearance";
 
-/// Changes, in words and as actions.
+/// Changes to make, both as sentences for the admin and as actions for Grist.
 #[derive(Default)]
 pub struct Changes {
     pub summary: Vec<String>,
@@ -37,7 +37,7 @@ struct Pages {
     views: Vec<RawRow>,
     sections: Vec<RawRow>,
     fields: Vec<RawRow>,
-    /// In the order in which Grist lists them.
+    /// The entries in the list of pages, in the order in which Grist shows them.
     list: Vec<RawRow>,
 }
 

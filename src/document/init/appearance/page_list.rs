@@ -17,7 +17,7 @@ enum Page {
     Of(Table, &'static str),
 }
 
-/// Each page of the top level, with those under it.
+/// Each top-level page, with the pages that go under it.
 const TREE: &[(Page, &[Page])] = &[
     (
         Named(views::ROSTER),
@@ -62,7 +62,7 @@ const TREE: &[(Page, &[Page])] = &[
 ];
 
 impl Page {
-    /// Its name before it is changed.
+    /// Returns the name that the page has before it is renamed.
     fn first_name<'a>(&self, document: &'a Document) -> &'a str {
         match self {
             Named(name) => name,
@@ -115,7 +115,8 @@ fn is_as_built(document: &Document, pages: &Pages) -> bool {
         && pages.list.iter().all(|page| reference(page, "indentation") == 0)
 }
 
-/// The chapter's own pages, and any of ours that it has renamed, stay ahead of ours or follow them.
+/// Arranges our pages as in [`TREE`]. Other pages, including any of ours that were renamed, stay at
+/// the top if they were ahead of ours, and otherwise go to the end.
 fn nest(document: &Document, pages: &Pages, changes: &mut Changes) {
     let find = |page: &Page| Some(&pages.list[pages.place_of(page.first_name(document))?]);
     // Each page, with whether it is under another, and whether others are under it.
@@ -129,7 +130,7 @@ fn nest(document: &Document, pages: &Pages, changes: &mut Changes) {
     let from_ours_on = pages.list.iter().skip_while(|page| !is_ours(page));
     let others: Vec<&RawRow> = from_ours_on.filter(|page| !is_ours(page)).collect();
     ordered.extend(others.into_iter().map(|page| (page, false, false)));
-    // Moving each to the end in turn leaves them in that order.
+    // Moving each page to the end of the list, one after another, leaves them in this order.
     let actions = ordered.into_iter().map(|(page, is_under, is_parent)| {
         let mut cells = json!({"pagePos": null, "indentation": u8::from(is_under)});
         if is_parent {

@@ -72,7 +72,7 @@ impl Builder {
         self.layout.table(table).map_or(0, |table| table.table_ref)
     }
 
-    /// The same for a column.
+    /// Grist's id for one of our columns; 0 if the column is gone.
     pub fn column_ref(&self, column: &Column) -> i64 {
         self.layout.column(column).map_or(0, |column| column.col_ref)
     }
@@ -81,7 +81,7 @@ impl Builder {
         self.sections.iter().filter(move |section| reference(section, "parentId") == view)
     }
 
-    /// Returns them in the order in which they are shown.
+    /// Returns a widget's fields, in the order in which they are shown.
     pub fn fields_of(&self, section: i64) -> Vec<&RawRow> {
         let fields = self.fields.iter().filter(|field| reference(field, "parentId") == section);
         let mut fields: Vec<&RawRow> = fields.collect();
@@ -104,13 +104,13 @@ impl Builder {
         self.listed.iter().find(|entry| reference(entry, "viewRef") == view)
     }
 
-    /// Returns how a column's cells are shown.
+    /// Returns a column's widget options, which say how its cells are shown.
     pub fn options_of(&self, column: &Column) -> Json {
         let row = self.columns.iter().find(|row| row.id == self.column_ref(column));
         row.map_or(json!({}), |row| object(row, "widgetOptions"))
     }
 
-    /// Adds to how a column's cells are shown. Whatever the chapter has set stays.
+    /// Adds to a column's widget options. Any option that is already set keeps its value.
     pub fn add_options(&mut self, column: &Column, mut options: Json) {
         let present = self.options_of(column);
         for (name, value) in present.as_object().into_iter().flatten() {

@@ -17,7 +17,7 @@ const TOP: &[&[Column]] = &[
     &[CONTACT_NOTES],
     &[REFERRED_BY, BUDDY, REGION_ROLES, IS_TOG],
 ];
-/// These mean nothing to a person. They are still on the People page, and under Raw Data.
+/// These columns are only for the bot. They stay on the People page, and under Raw Data.
 const LEFT_OUT: &[Column] = &[
     KEY,
     EMAIL_KEYS,

@@ -21,7 +21,7 @@ fn colours_of(status: &Status) -> (&'static str, &'static str) {
     }
 }
 
-/// A colour that the chapter has set stays.
+/// Colours the statuses and the formula columns. A colour that the chapter has set stays.
 pub fn paint(builder: &mut Builder) -> Option<String> {
     let style = |name: &&str| {
         let (fill, text) = colours_of(&Status::named(name));

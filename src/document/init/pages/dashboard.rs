@@ -16,7 +16,7 @@ const GROUP: &str = "group";
 pub struct Chart {
     title: &'static str,
     pub group_by: Column,
-    /// What the bars add up. Without it they count rows.
+    /// The column that the bars add up. If this is `None`, the bars count rows.
     pub sum: Option<Column>,
     /// What the bars measure, in a word or two.
     pub axis: &'static str,
@@ -58,7 +58,7 @@ pub fn create(builder: &mut Builder) {
     }
 }
 
-/// Gives each of those widgets its title, its axes and its place.
+/// Gives each widget from [`create`] its title, its axes and its place on the page.
 pub fn arrange(builder: &mut Builder) -> Option<i64> {
     let view = builder.view_named(NAME)?;
     let charts: Vec<Json> = (CHARTS.iter())
@@ -83,10 +83,11 @@ fn configure(builder: &mut Builder, view: i64, chart: &Chart) -> Option<i64> {
             [summary.column(group_by)?.col_ref, summary.column(measure)?.col_ref],
         ))
     })?;
-    // Grist has made a series of every number in the table.
+    // Grist has added a series for every numeric column. Remove them all, and add our own below.
     let unwanted = builder.fields.iter().filter(|field| reference(field, "parentId") == section);
     builder.actions.extend(unwanted.map(|field| json!(["RemoveRecord", FIELDS, field.id])));
-    // While a summary has a column, Grist gives its name to no new column of the source.
+    // Remove unused summary columns. While they exist, Grist will not give their names to new
+    // columns of the source table.
     let idle = summary
         .columns
         .iter()

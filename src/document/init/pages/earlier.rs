@@ -1,5 +1,5 @@
-//! The pages that earlier releases built. One is replaced only if it is exactly as it was built.
-//! Otherwise it stays, and the better page is added beside it.
+//! Upgrading the pages that earlier releases built. An old page is replaced only if nobody has
+//! changed it. Otherwise it stays, and the new page is added beside it.
 
 use serde_json::{Value as Json, json};
 
@@ -10,7 +10,7 @@ use crate::document::init::document::{object, reference, text};
 use crate::grist::RawRow;
 use crate::records::tables::{Column, donation, feedback, person, screener, status_action};
 
-/// Each grid's titles in the two releases, the column that sorted it, and what it showed.
+/// For each grid of the old roster: the titles that it has had, its sort column, and its columns.
 const ROSTER: [(&[&str], Column, &[Shown]); 3] = [
     (
         &["People"],
@@ -54,18 +54,19 @@ const SCREENER_FORM: &[Shown] = &[
 const PROHIBITIONS_QUESTION: &str = "Do any membership prohibitions apply to you?";
 const SCREENER_THANKS: &str = "Thank you. We will be in touch by email.";
 
-/// Returns what it does, in words.
+/// Adds the new roster and screener form. Returns sentences that describe the changes.
 pub fn replace_or_join(builder: &mut Builder, chapter: &str) -> Vec<String> {
     let old_roster = builder.view_named(views::ROSTER);
     let replaced_roster = old_roster.filter(|view| is_the_roster_as_built(builder, *view));
     let roster = views::roster(builder, &name_for(views::ROSTER, old_roster, replaced_roster));
     match replaced_roster.and_then(|view| builder.entry_of(view)) {
-        // It takes over the old page's entry. If that were removed, Grist would move up the pages under it.
+        // Reuse the old page's entry. If it were removed, Grist would move up the pages under it.
         Some(entry) => builder.update(PAGES, entry.id, json!({"viewRef": roster})),
         None => builder.list_at(roster, builder.place_before(old_roster)),
     }
 
-    // The forms were folded away under other pages. They now go near the end, at the top level.
+    // An earlier release nested the forms under other pages. They go near the end, at the top
+    // level.
     let feedback = builder.own_grid(feedback::TABLE.id).map(|grid| reference(grid, "parentId"));
     let is_folded_away = |builder: &Builder, view: i64| {
         builder.entry_of(view).is_some_and(|entry| reference(entry, "indentation") > 0)
@@ -148,7 +149,8 @@ fn is_the_roster_as_built(builder: &Builder, view: i64) -> bool {
         && sections.iter().zip(ROSTER).all(is_as_built)
 }
 
-/// A form that has ever been published is never as built. Its public link must go on working.
+/// Whether nobody has changed the form. A form that has ever been published counts as changed,
+/// because its public link must go on working.
 fn is_the_form_as_built(builder: &Builder, view: i64) -> bool {
     let [form] = builder.sections_of(view).collect::<Vec<_>>()[..] else { return false };
     let layout = object(form, "layoutSpec");
@@ -158,9 +160,9 @@ fn is_the_form_as_built(builder: &Builder, view: i64) -> bool {
     heading["text"] == format!("# {}", text(form, "title"))
         && asked.eq(builder.fields_of(form.id).iter().map(|field| Some(field.id)))
         && submit["type"] == "Submit"
-        // The new form asks this question in its own words, so the chapter's would be lost.
+        // The new form rewords this question, so any wording of the chapter's would be lost.
         && builder.options_of(&screener::PROHIBITIONS)["question"] == PROHIBITIONS_QUESTION
-        // It was built with four: `id`, `type`, `children` and `successText`.
+        // The old form had four settings: `id`, `type`, `children` and `successText`.
         && layout.as_object().is_some_and(|settings| settings.len() == 4)
         && layout["successText"] == SCREENER_THANKS
         && shows_only(builder, form, SCREENER_FORM)

@@ -1,7 +1,7 @@
 //! The screener form and the RSVP form, ready to publish.
 //!
-//! Neither may ask for a reference: a published form gives every visitor the whole list of rows
-//! from which to choose.
+//! Neither form may ask for a reference, because a published form shows every visitor the whole
+//! list of rows to choose from.
 
 use serde_json::{Value as Json, json};
 use uuid::Uuid;
@@ -20,7 +20,7 @@ const VETERAN: &str = "military veteran";
 
 /// One part of a form, from top to bottom.
 enum Part {
-    /// Markdown. What is in square brackets is for the chapter to replace.
+    /// A paragraph in Markdown. The chapter is meant to replace whatever is in square brackets.
     Text(&'static str),
     Ask(Question),
 }
@@ -30,7 +30,7 @@ struct Question {
     text: &'static str,
     is_required: bool,
     is_long: bool,
-    /// Which of the column's choices it offers, if another question offers the rest.
+    /// Picks the choices that this question offers, if another question offers the rest.
     offers: Option<fn(&Json) -> bool>,
 }
 
@@ -51,14 +51,14 @@ impl Question {
         Self { offers: Some(offers), ..self }
     }
 
-    /// Returns the id of its field. Its options go on the column where they can, so that the form
-    /// follows the column's choices when the chapter edits them.
+    /// Adds the question to a form, and returns its field's id. Its options are stored on the
+    /// column where possible, so that the form follows any edit to the column's choices.
     fn add_to(&self, builder: &mut Builder, section: i64) -> i64 {
         let mut options = json!({
             "question": self.text,
             "formRequired": self.is_required,
             "formTextFormat": if self.is_long { "multiline" } else { "singleline" },
-            // So that a link can carry the event's code.
+            // This lets a link to the form fill in the event's code.
             "formAcceptFromUrl": self.column == rsvp::SUBMITTED_EVENT,
         });
         let mut settings = json!({});
@@ -132,8 +132,8 @@ pub fn rsvp(builder: &mut Builder, chapter: &str) -> i64 {
     form(builder, RSVP, &format!("RSVP to an event of {chapter}"), rsvp::TABLE, RSVP_PARTS, thanks)
 }
 
-/// Adds the question for an address to an RSVP form that lacks it, after the form's first question.
-/// The form keeps its public link. Returns what it does, in words.
+/// Adds the question for an email address to an RSVP form that lacks it, after the first question.
+/// The form keeps its public link. Returns a sentence that describes the change.
 pub fn ask_rsvps_for_an_address(builder: &mut Builder) -> Option<String> {
     let view = builder.view_named(RSVP)?;
     let form = builder.sections_of(view).find(|it| text(it, "parentKey") == WIDGET)?;

@@ -22,15 +22,15 @@ pub const PAGES: &str = "_grist_Pages";
 pub const SECTIONS: &str = "_grist_Views_section";
 pub const FIELDS: &str = "_grist_Views_section_field";
 const FILTERS: &str = "_grist_Filters";
-/// Among the document's settings, it says which edition of the pages the document has been given.
-/// So a page that the chapter then removes is not added again.
+/// This key in the document's settings holds the edition of the pages that it has been given, so
+/// that a page which the chapter has removed is not added again.
 const EDITION_KEY: &str = "pssbotPages";
 const EDITION: i64 = 3;
 
 /// The columns that only the pages use.
 pub const OWN_COLUMNS: &[Column] = &[screener::READ_INFORMATION];
 
-/// In the order in which they are added, ahead of the tables' own pages.
+/// The main pages, in the order in which they are listed ahead of the tables' own pages.
 pub const NAMES: [&str; 5] =
     [views::ROSTER, views::CALENDAR, dashboard::NAME, forms::SCREENER, forms::RSVP];
 
@@ -51,7 +51,7 @@ pub async fn plan(
     if builder.settings[EDITION_KEY].as_i64() >= Some(EDITION) {
         return Ok(None);
     }
-    // The forms and the calendar arrive together, so one of them shows that all did.
+    // The forms and the calendar are added in one write, so any of them proves an earlier build.
     let is_ours = |kind| [forms::WIDGET, views::CALENDAR_WIDGET].contains(&kind);
     let is_first_build =
         !builder.sections.iter().any(|section| is_ours(text(section, "parentKey")));
@@ -82,7 +82,7 @@ impl Work {
     }
 }
 
-/// Each page's function returns the id of its view.
+/// Adds all the pages to a document that has none of them yet.
 fn build(builder: &mut Builder, chapter: &str) {
     let pages = [
         Some(views::roster(builder, views::ROSTER)),
@@ -95,7 +95,7 @@ fn build(builder: &mut Builder, chapter: &str) {
     add_what_every_document_gets(builder);
 }
 
-/// Returns what it does, in words.
+/// Brings an earlier edition of the pages up to date. Returns sentences that describe the changes.
 fn improve(builder: &mut Builder, chapter: &str) -> Vec<String> {
     let mut summary = Vec::new();
     if builder.settings[EDITION_KEY].as_i64() < Some(2) {
@@ -111,8 +111,8 @@ fn add_what_every_document_gets(builder: &mut Builder) -> Vec<String> {
     changes.into_iter().filter_map(|change| change(builder)).collect()
 }
 
-/// A browser gets the calendar from the server's list of widgets, and shows "not configured"
-/// if that list fails or lacks it. Nothing in the document can mend that.
+/// Returns a warning if the server does not offer the calendar widget. The Calendar page then shows
+/// "not configured", and no change to the document can mend that.
 pub async fn missing_calendar(client: &Client) -> Option<String> {
     let is_missing = match client.widget_ids().await {
         Ok(ids) => !ids.iter().any(|id| id == views::CALENDAR_ID),

@@ -36,8 +36,8 @@ const EVENTS: &[Shown] = &[(event::TITLE, 220), (event::LOCATION, 130), (event::
 const RSVPS: &[Shown] =
     &[(rsvp::PERSON, 130), (rsvp::STATUS, 160), (rsvp::SUBMITTED_NAME, 130), (rsvp::GEAR, 200)];
 
-/// People at the top. Below, the selected person's statuses, donations and regions, which is where
-/// the grey cells above are changed.
+/// Adds the Roster page, with the people at the top. Below them are the selected person's statuses,
+/// donations and regions, from which the grey columns above are worked out.
 pub fn roster(builder: &mut Builder, name: &str) -> i64 {
     let view = builder.page(name);
     let by_handle = builder.column_ref(&person::HANDLE);
@@ -78,8 +78,8 @@ pub fn roster(builder: &mut Builder, name: &str) -> i64 {
     view
 }
 
-/// The month on the left. Beside it, a list that also has the events with no date yet, and the
-/// selected event's RSVPs.
+/// Adds the Calendar page, with the month on the left. On the right are a list of events, which
+/// includes those with no date yet, and the selected event's RSVPs.
 pub fn calendar(builder: &mut Builder) -> i64 {
     let view = builder.page(CALENDAR);
     let newest_first = -builder.column_ref(&event::STARTS);

@@ -47,7 +47,7 @@ const UNMATCHED_DONATIONS: &[Shown] = &[
     (donation::NOTES, 330),
 ];
 
-/// Each is listed just before the page that has all of its table's rows.
+/// Adds the three pages. Each is listed just before the page that shows the whole of its table.
 pub fn add_pages(builder: &mut Builder) -> Option<String> {
     let pages = [
         (screeners(builder), screener::TABLE),
@@ -112,7 +112,7 @@ fn donations(builder: &mut Builder) -> i64 {
     view
 }
 
-/// A grid that the chapter has sorted stays as it is.
+/// Sorts the screeners and the donations newest first, unless the chapter has sorted them.
 pub fn put_newest_first(builder: &mut Builder) -> Option<String> {
     let mut summary = None;
     for column in [screener::CREATED, donation::PAID] {
