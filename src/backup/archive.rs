@@ -157,7 +157,8 @@ fn unpack(plain: impl Read) -> io::Result<BTreeMap<PathBuf, Bytes>> {
     for entry in tar.entries()? {
         let mut entry = entry?;
         let path = entry.path()?.into_owned();
-        // Anyone who has the public key can make a backup, so a path must not lead out of its folder.
+        // Anyone who has the public key can make a backup, so a path must not lead out of its
+        // folder.
         if !path.components().all(|part| matches!(part, Component::Normal(_))) {
             return Err(io::ErrorKind::InvalidData.into());
         }

@@ -1,7 +1,7 @@
 //! The keys of a backup. The server has only public keys, so it cannot read its own backups.
 //!
-//! Both of age's kinds of key are accepted. A new key is of the classic kind, because the `age` tool
-//! in Debian 12 and Ubuntu 24.04 cannot read the post-quantum kind.
+//! Both of age's kinds of key are accepted. A new key is of the classic kind, because the `age`
+//! tool in Debian 12 and Ubuntu 24.04 cannot read the post-quantum kind.
 #![allow(deprecated)]
 
 use age::secrecy::ExposeSecret;

@@ -3,8 +3,8 @@
 mod archive;
 mod document_file;
 pub(crate) mod keys;
-mod ladder;
 pub(crate) mod restore;
+mod retention;
 mod take;
 
 pub(crate) use archive::Archive;
@@ -16,12 +16,12 @@ use crate::grist::GristError;
 
 /// Whether these are a bot's settings. An admin's own computer may have only the settings for
 /// Grist.
-fn are_a_bots(settings: &Settings) -> bool {
+fn has_discord_token(settings: &Settings) -> bool {
     settings.get("DISCORD_TOKEN").is_some_and(|token| !token.trim().is_empty())
 }
 
 /// Says what to mend when Grist will not show the document to the owner's key.
-fn refusal(error: GristError) -> Error {
+fn explain_owner_error(error: GristError) -> Error {
     match error {
         GristError::BadKey => Error::mistake(
             "Grist does not know the key in GRIST_OWNER_API_KEY. Copy it again from the owner's Profile Settings in Grist.",

@@ -11,7 +11,7 @@ use chrono::{DateTime, SubsecRound, Utc};
 use super::archive::{Archive, FORMAT, Manifest};
 use super::document_file::DocumentFile;
 use super::keys::PublicKey;
-use super::{are_a_bots, ladder, not_an_owner, refusal};
+use super::{explain_owner_error, has_discord_token, not_an_owner, retention};
 use crate::backup_folder::{BackupFile, Kind};
 use crate::config::{
     BackupConfig, OWNER_KEY, Settings, environment_variables, read_env_file, setting_names,
@@ -47,7 +47,7 @@ pub(crate) async fn take(
     now: DateTime<Utc>,
 ) -> Result<Taken> {
     let config = BackupConfig::parse(settings)?;
-    let is_document_only = document_only || !are_a_bots(settings);
+    let is_document_only = document_only || !has_discord_token(settings);
     let taken = now.trunc_subsecs(0);
     let mut problems = Vec::new();
 
@@ -55,16 +55,20 @@ pub(crate) async fn take(
     // document that has lost writes.
     let journal = match is_document_only {
         true => None,
-        false => or_note(&mut problems, "The journal", Journal::copy_from(&config.state_dir)),
+        false => {
+            or_note_problem(&mut problems, "The journal", Journal::copy_from(&config.state_dir))
+        }
     };
     let mut archive = fetch_document(&config, taken).await?;
     if !is_document_only {
         archive.journal = journal.map(Bytes::from);
         archive.settings = Some(settings_text()?);
         let schema_map = config.grist.schema_map.map(std::fs::read).transpose();
-        archive.schema_map = or_note(&mut problems, "The schema map", schema_map).map(Bytes::from);
+        archive.schema_map =
+            or_note_problem(&mut problems, "The schema map", schema_map).map(Bytes::from);
         let templates = config.templates_dir.map(|folder| files_below(&folder)).transpose();
-        archive.templates = or_note(&mut problems, "The templates", templates).unwrap_or_default();
+        archive.templates =
+            or_note_problem(&mut problems, "The templates", templates).unwrap_or_default();
     }
 
     let kind = match (is_document_only, problems.is_empty()) {
@@ -75,13 +79,13 @@ pub(crate) async fn take(
     let file = BackupFile { taken, kind };
     let path = folder.join(file.name());
     whole_file::write_with(&path, |output| archive.write(BufWriter::new(output), recipients))?;
-    let thinned = ladder::thin_out(folder, file);
+    let thinned = retention::thin_out(folder, file);
     problems
         .extend(thinned.err().map(|error| format!("Old backups could not be removed: {error}.")));
     Ok(Taken { path, contents: archive.contents(), problems })
 }
 
-fn or_note<T>(
+fn or_note_problem<T>(
     problems: &mut Vec<String>,
     part: &str,
     read: Result<Option<T>, impl fmt::Display>,
@@ -91,11 +95,11 @@ fn or_note<T>(
 
 async fn fetch_document(config: &BackupConfig, taken: DateTime<Utc>) -> Result<Archive> {
     let owner = Client::for_document(http::client()?, &config.grist, &config.owner_key);
-    let about = owner.get("").await.map_err(refusal)?;
+    let about = owner.get("").await.map_err(explain_owner_error)?;
     if about["access"] != "owners" {
         return Err(not_an_owner());
     }
-    let document = owner.download_document().await.map_err(refusal)?;
+    let document = owner.download_document().await.map_err(explain_owner_error)?;
     let file = DocumentFile::open(&document).ok_or_else(|| {
         Error::fault("What Grist sent is not a sound document, so no backup was written.")
     })?;
@@ -110,8 +114,8 @@ async fn fetch_document(config: &BackupConfig, taken: DateTime<Utc>) -> Result<A
         document_id: config.grist.document.clone(),
         document_name: about["name"].as_str().unwrap_or("Chapter").into(),
         workspace_id: about["workspace"]["id"].as_i64(),
-        sharing: owner.get("access").await.map_err(refusal)?,
-        webhooks: owner.get("webhooks").await.map_err(refusal)?,
+        sharing: owner.get("access").await.map_err(explain_owner_error)?,
+        webhooks: owner.get("webhooks").await.map_err(explain_owner_error)?,
     };
     let (journal, settings, schema_map, templates) = Default::default();
     Ok(Archive { manifest, document, attachments, journal, settings, schema_map, templates })

@@ -104,7 +104,7 @@ pub fn words_of(name: &str) -> String {
 
 /// Returns the index of the first of `words` that begins a word of the name. So `event` matches
 /// `events`, but `vetted` does not match `unvetted`.
-pub fn fit(name: &str, words: &[&str]) -> Option<usize> {
+pub fn first_matching_word(name: &str, words: &[&str]) -> Option<usize> {
     let spaced = format!(" {}", words_of(name));
     words.iter().position(|word| spaced.contains(&format!(" {word}")))
 }
@@ -115,8 +115,8 @@ mod tests {
 
     #[test]
     fn a_name_fits_by_its_words_whatever_decorates_it() {
-        assert_eq!(fit("#📅・Events", &["calendar", "event"]), Some(1));
-        assert_eq!(fit("#mod_log", &["mod log"]), Some(0));
-        assert_eq!(fit("@Unvetted", &["vetted"]), None);
+        assert_eq!(first_matching_word("#📅・Events", &["calendar", "event"]), Some(1));
+        assert_eq!(first_matching_word("#mod_log", &["mod log"]), Some(0));
+        assert_eq!(first_matching_word("@Unvetted", &["vetted"]), None);
     }
 }

@@ -39,7 +39,7 @@ pub async fn run(arguments: Arguments) -> Result<()> {
         arguments;
     let config = InitConfig::parse(&from_environment()?)?;
     let options = Options { bot_email, mailer_email, webhook_url, sample };
-    let plan = plan(&config, &options, SystemClock.now()).await.map_err(no_plan)?;
+    let plan = plan(&config, &options, SystemClock.now()).await.map_err(planning_error)?;
     offer_formulas(&plan, &put_back, dry_run, yes).await?;
     println!("{plan}");
     if plan.is_empty() {
@@ -53,7 +53,7 @@ pub async fn run(arguments: Arguments) -> Result<()> {
     Ok(())
 }
 
-pub(super) fn no_plan(error: SetupError) -> Error {
+pub(super) fn planning_error(error: SetupError) -> Error {
     match error {
         SetupError::Unreadable(
             GristError::Unreachable(_)

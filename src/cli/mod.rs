@@ -28,9 +28,9 @@ const NEEDS_THE_ADMIN: u8 = 78;
 /// The work is nearly all waiting, and each thread costs memory.
 const THREADS: usize = 2;
 /// These threads wait for the disk and DNS. The journal has one connection, so more would not help.
-const SPARE_THREADS: usize = 4;
+const BLOCKING_THREADS: usize = 4;
 /// A thread holds on to some of the memory that it has freed, until it ends.
-const SPARE_THREADS_IDLE_FOR: Duration = Duration::from_secs(1);
+const BLOCKING_THREADS_IDLE_FOR: Duration = Duration::from_secs(1);
 
 /// Runs a volunteer chapter's back office from Discord, with its records in Grist.
 ///
@@ -117,8 +117,8 @@ pub fn main() -> ExitCode {
     let command = Arguments::parse().command.unwrap_or(Command::Run);
     let runtime = tokio::runtime::Builder::new_multi_thread()
         .worker_threads(THREADS)
-        .max_blocking_threads(SPARE_THREADS)
-        .thread_keep_alive(SPARE_THREADS_IDLE_FOR)
+        .max_blocking_threads(BLOCKING_THREADS)
+        .thread_keep_alive(BLOCKING_THREADS_IDLE_FOR)
         .enable_all()
         .build();
     let outcome = runtime.map_err(Error::fault).and_then(|runtime| {

@@ -3,10 +3,10 @@
 mod bot;
 mod discord;
 mod env_text;
+mod likely_mistakes;
 mod log;
 mod released;
 mod services;
-mod slips;
 mod source;
 mod values;
 
@@ -18,10 +18,10 @@ use secrecy::SecretString;
 pub(crate) use bot::BotSettings;
 pub use discord::{Channels, DiscordConfig, Optional, Roles};
 pub(crate) use env_text::{with_setting, without_setting};
+pub(crate) use likely_mistakes::likely_mistakes_in;
 pub(crate) use log::log_filter;
 pub use released::Config;
 pub use services::{CollectiveConfig, GristConfig, SmtpConfig, SmtpSecurity};
-pub(crate) use slips::slips_in;
 use source::Reader;
 #[cfg(feature = "mcp")]
 pub(crate) use source::readable_environment;

@@ -159,12 +159,12 @@ impl Discord {
     /// Replaces a message. Returns `false` if the message or its channel was deleted.
     pub async fn edit(&self, channel: ChannelId, id: MessageId, message: &Message) -> Result<bool> {
         let request = Request::patch(format!("channels/{channel}/messages/{id}"), message.body());
-        Ok(unless_gone(self.reopening(channel, &request).await)?.is_some())
+        Ok(unless_gone(self.perform_unarchiving(channel, &request).await)?.is_some())
     }
 
     pub async fn pin(&self, channel: ChannelId, id: MessageId) -> Result<()> {
         let request = Request::new(Method::PUT, format!("channels/{channel}/messages/pins/{id}"));
-        self.reopening(channel, &request).await
+        self.perform_unarchiving(channel, &request).await
     }
 
     /// The embeds of a message as they are now, or `None` if it was deleted.
@@ -243,7 +243,11 @@ impl Discord {
 
     /// Runs a request. If it fails because the thread is archived, unarchives the thread and
     /// retries.
-    pub(super) async fn reopening(&self, thread: ChannelId, request: &Request) -> Result<()> {
+    pub(super) async fn perform_unarchiving(
+        &self,
+        thread: ChannelId,
+        request: &Request,
+    ) -> Result<()> {
         match self.perform(request).await {
             Err(error) if error.is_archived() => {
                 self.unarchive(thread).await?;

@@ -24,7 +24,7 @@ const REPLY: u8 = 4;
 const EPHEMERAL: u8 = 64;
 
 /// How long a dialog waits for an answer. An interaction's token expires after fifteen minutes.
-const PATIENCE: Duration = Duration::from_secs(14 * 60);
+const ANSWER_TIMEOUT: Duration = Duration::from_secs(14 * 60);
 
 /// This line goes at the end of a reply that will be updated.
 pub(crate) const STILL_WORKING: &str = "⏳ I am finishing up, and will update this message.";
@@ -65,7 +65,7 @@ impl Caller {
 }
 
 /// The interaction that the dialog answers next.
-struct Turn {
+struct CurrentInteraction {
     id: InteractionId,
     token: String,
     acknowledged: bool,
@@ -81,7 +81,7 @@ pub struct Dialog {
     pub needs: Tier,
     discord: Discord,
     questions: Questions,
-    turn: Arc<Mutex<Turn>>,
+    current: Arc<Mutex<CurrentInteraction>>,
     began: Instant,
     first_answered: Arc<OnceLock<Instant>>,
     /// Lines that go under every later message.
@@ -98,7 +98,7 @@ impl Dialog {
         id: InteractionId,
         token: &str,
     ) -> Self {
-        let turn = Arc::new(Mutex::new(Turn {
+        let current = Arc::new(Mutex::new(CurrentInteraction {
             id,
             token: token.into(),
             acknowledged: false,
@@ -109,7 +109,7 @@ impl Dialog {
             needs: Tier::Anyone,
             discord,
             questions,
-            turn,
+            current,
             began: Instant::now(),
             first_answered: Arc::default(),
             caveats: Arc::default(),
@@ -122,7 +122,7 @@ impl Dialog {
         let (user, channel) = Default::default();
         let nobody = Caller { user, tier: None, channel, parent: None };
         let dialog = Self::new(discord, Questions::default(), nobody, InteractionId::default(), "");
-        dialog.turn.lock().acknowledged = true;
+        dialog.current.lock().acknowledged = true;
         Self { script: Some(script), ..dialog }
     }
 
@@ -132,7 +132,7 @@ impl Dialog {
 
     /// Acknowledges with a private "thinking…".
     pub async fn defer(&self) -> Result<()> {
-        if self.turn.lock().acknowledged {
+        if self.current.lock().acknowledged {
             return Ok(());
         }
         let private = CreateInteractionResponseMessage::new().ephemeral(true);
@@ -161,7 +161,7 @@ impl Dialog {
         let content = format!("{}{}", message.content, self.caveats.lock());
         let message =
             &Message { content: content.trim_start_matches('\n').into(), ..message.clone() };
-        if self.turn.lock().acknowledged {
+        if self.current.lock().acknowledged {
             return Ok(self.discord.edit_reply(&self.interaction().1, message, files).await?);
         }
         self.respond(private_reply(message)).await
@@ -198,7 +198,7 @@ impl Dialog {
             return script.answer(message, forms);
         }
         let question = self.questions.open(
-            self.turn.lock().picked_in.take(),
+            self.current.lock().picked_in.take(),
             self.caller.user.id,
             self.needs,
             forms,
@@ -212,7 +212,7 @@ impl Dialog {
         let is_pick = |control: &Control| {
             answer.as_ref().is_ok_and(|answer| control.is_menu(&format!("{id}:{}", answer.control)))
         };
-        self.turn.lock().picked_in = message.controls.iter().any(is_pick).then(|| id.clone());
+        self.current.lock().picked_in = message.controls.iter().any(is_pick).then(|| id.clone());
         if answer.is_err() {
             message.controls.clear();
             message.content.push_str("\n⌛ This has expired. Run the command again to go on.");
@@ -223,7 +223,7 @@ impl Dialog {
 
     /// Opens a form as the very first response.
     pub async fn open_form(&self, form: &Form) -> Result<Answer> {
-        if self.turn.lock().acknowledged {
+        if self.current.lock().acknowledged {
             return Err(Error::mistake("I could not open the form in time. Please try again."));
         }
         let question = self.questions.open(None, self.caller.user.id, self.needs, Vec::new());
@@ -248,24 +248,25 @@ impl Dialog {
 
     async fn wait_for(&self, mut question: Question) -> Result<Answer> {
         let Ok(Ok((answer, id, token))) =
-            tokio::time::timeout(PATIENCE, &mut question.answer).await
+            tokio::time::timeout(ANSWER_TIMEOUT, &mut question.answer).await
         else {
             return Err(Error::Abandoned);
         };
-        *self.turn.lock() = Turn { id, token, acknowledged: true, picked_in: None };
+        *self.current.lock() =
+            CurrentInteraction { id, token, acknowledged: true, picked_in: None };
         Ok(answer)
     }
 
     pub(super) async fn respond(&self, response: impl Serialize) -> Result<()> {
         let (id, token) = self.interaction();
         self.discord.respond(id, &token, &json!(response)).await?;
-        self.turn.lock().acknowledged = true;
+        self.current.lock().acknowledged = true;
         Ok(())
     }
 
     pub(super) fn interaction(&self) -> (InteractionId, String) {
-        let turn = self.turn.lock();
-        (turn.id, turn.token.clone())
+        let current = self.current.lock();
+        (current.id, current.token.clone())
     }
 }
 

@@ -42,7 +42,7 @@ pub(crate) enum NotFetched {
 impl Discord {
     /// The content of a file that someone attached.
     pub(crate) async fn download(&self, url: &str) -> Result<Bytes, NotFetched> {
-        let url = if_discords(url, self.http.proxy.as_deref()).ok_or(NotFetched::ForeignHost)?;
+        let url = allowed_url(url, self.http.proxy.as_deref()).ok_or(NotFetched::ForeignHost)?;
         let failed = |error: reqwest::Error| NotFetched::Failed(describe_request_failure(&error));
         let client = crate::http::client_without_redirects()
             .map_err(|error| NotFetched::Failed(error.to_string()))?;
@@ -63,7 +63,7 @@ impl Discord {
 
 /// Returns the URL if it is on one of Discord's file hosts. If `DISCORD_API_URL` names a stand-in,
 /// only the stand-in is allowed, so that nothing goes to the real Discord.
-fn if_discords(url: &str, stand_in: Option<&str>) -> Option<Url> {
+fn allowed_url(url: &str, stand_in: Option<&str>) -> Option<Url> {
     let url = Url::parse(url).ok()?;
     let is_at = |origin: &str| Url::parse(origin).is_ok_and(|it| it.origin() == url.origin());
     let is_allowed = stand_in.map_or_else(|| ORIGINS.into_iter().any(is_at), is_at);
@@ -89,8 +89,8 @@ mod tests {
             ("https://me@cdn.discordapp.com/a.png", false, false),
             ("file:///a.png", false, false),
         ] {
-            assert_eq!(if_discords(url, None).is_some(), is_discords, "{url}");
-            assert_eq!(if_discords(url, stand_in).is_some(), is_stand_ins, "{url}");
+            assert_eq!(allowed_url(url, None).is_some(), is_discords, "{url}");
+            assert_eq!(allowed_url(url, stand_in).is_some(), is_stand_ins, "{url}");
         }
     }
 }

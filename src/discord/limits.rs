@@ -22,7 +22,7 @@ const REQUESTS_A_SECOND: usize = 50;
 const LONGEST_SLEEP: Duration = Duration::from_secs(10);
 /// While a bucket's limit is unknown, requests wait this long for the first answer to reveal it.
 /// The wait is short, so that one request which hangs cannot hold up the rest.
-const PATIENCE: Duration = Duration::from_secs(1);
+const LONGEST_WAIT_FOR_ANSWER: Duration = Duration::from_secs(1);
 const MOST_IDLE_BUCKETS: usize = 64;
 
 /// The key under which Discord counts a request towards a rate limit.
@@ -77,8 +77,10 @@ impl Bucket {
             return Err(Wait::ForReset(resets));
         } else if self.in_flight == 0 {
             self.last_sent = Some(now);
-        } else if let Some(sent) = self.last_sent.filter(|sent| now < *sent + PATIENCE) {
-            return Err(Wait::ForAnswer(sent + PATIENCE));
+        } else if let Some(sent) =
+            self.last_sent.filter(|sent| now < *sent + LONGEST_WAIT_FOR_ANSWER)
+        {
+            return Err(Wait::ForAnswer(sent + LONGEST_WAIT_FOR_ANSWER));
         }
         self.in_flight += 1;
         Ok(())
@@ -143,7 +145,7 @@ impl Limits {
                     // it.
                     let (_unanswered, answer) = oneshot::channel();
                     tokio::spawn(async move {
-                        tokio::time::timeout(PATIENCE * 2, answer).await.ok();
+                        tokio::time::timeout(LONGEST_WAIT_FOR_ANSWER * 2, answer).await.ok();
                         tokio::time::sleep(Duration::from_secs(1)).await;
                         drop(place);
                     });

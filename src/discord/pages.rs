@@ -99,7 +99,7 @@ impl Dialog {
             if ![PREVIOUS, NEXT].contains(&answer.control.as_str()) {
                 return Ok(Some((answer.control, shown)));
             }
-            page = turned(page, &answer);
+            page = page_after(page, &answer);
             earlier = Some(shown);
         }
     }
@@ -157,7 +157,7 @@ impl Dialog {
                     .for_each(|choice| choice.picked = answer.values.contains(&choice.value)),
                 "continue" => return Ok(picked),
                 "cancel" => return self.cancel().await,
-                _ => page = turned(page, &answer),
+                _ => page = page_after(page, &answer),
             }
         }
     }
@@ -173,6 +173,6 @@ fn with_page_buttons(mut message: Message, page: usize, pages: usize) -> Message
     if page + 1 < pages { message.button(NEXT, "Next page", Style::Plain) } else { message }
 }
 
-fn turned(page: usize, answer: &Answer) -> usize {
+fn page_after(page: usize, answer: &Answer) -> usize {
     if answer.control == NEXT { page + 1 } else { page.saturating_sub(1) }
 }

@@ -8,7 +8,7 @@ pub type Permission = (&'static str, u64);
 
 const ADMINISTRATOR: u64 = 1 << 3;
 pub const CREATE_INVITE: Permission = ("Create Invite", 1 << 0);
-/// Only `pssbot setup` needs it.
+/// Only `pssbot setup` needs this permission.
 pub const MANAGE_CHANNELS: Permission = ("Manage Channels", 1 << 4);
 pub const VIEW: Permission = ("View Channel", 1 << 10);
 pub const SEND: Permission = ("Send Messages", 1 << 11);

@@ -112,7 +112,7 @@ impl Questions {
             }
             _ => Vec::new(),
         };
-        self.wait_while_absent(id).await;
+        self.wait_until_open(id).await;
         let opens = |name: &String| name == control || values.first() == Some(name);
         let form = self.inspect(id, press, |waiting| {
             waiting.forms.iter().find(|(name, _)| opens(name)).cloned()
@@ -149,7 +149,7 @@ impl Questions {
 
     /// Waits up to a second for a question to be open. A question is briefly closed after each pick
     /// from its menu, and a press can arrive just then.
-    async fn wait_while_absent(&self, id: &str) {
+    async fn wait_until_open(&self, id: &str) {
         let reopened = async {
             while !self.0.lock().contains_key(id) {
                 tokio::time::sleep(Duration::from_millis(20)).await;

@@ -80,17 +80,17 @@ pub(super) struct Rest {
     limits: Limits,
 }
 
-type ByClient = Vec<(Weak<Http>, Arc<Rest>)>;
+type RestByHttp = Vec<(Weak<Http>, Arc<Rest>)>;
 
 /// The [`Rest`] that belongs to each `Http`. It is kept here because the released
 /// [`Discord`](super::Discord) has only public fields, and so cannot gain one.
-static BY_CLIENT: LazyLock<Mutex<ByClient>> = LazyLock::new(Mutex::default);
+static REST_BY_HTTP: LazyLock<Mutex<RestByHttp>> = LazyLock::new(Mutex::default);
 
 impl Rest {
     /// Makes a `Rest` and registers it, so that [`Self::of`] finds it for `http`.
     pub fn attach(http: &Arc<Http>, client: reqwest::Client, clock: SharedClock) -> Arc<Self> {
         let rest = Arc::new(Self { client, limits: Limits::new(clock) });
-        let mut all = BY_CLIENT.lock();
+        let mut all = REST_BY_HTTP.lock();
         all.retain(|(http, _)| http.strong_count() > 0);
         all.push((Arc::downgrade(http), rest.clone()));
         rest
@@ -98,7 +98,7 @@ impl Rest {
 
     pub fn of(http: &Arc<Http>) -> Arc<Self> {
         let is_its = |(owner, _): &&(Weak<Http>, Arc<Self>)| owner.as_ptr() == Arc::as_ptr(http);
-        let attached = BY_CLIENT.lock().iter().find(is_its).map(|(_, rest)| rest.clone());
+        let attached = REST_BY_HTTP.lock().iter().find(is_its).map(|(_, rest)| rest.clone());
         attached.unwrap_or_else(|| {
             Self::attach(http, crate::http::client().unwrap_or_default(), Arc::new(SystemClock))
         })

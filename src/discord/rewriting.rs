@@ -31,7 +31,7 @@ impl Discord {
                 if let Some((id, edit)) = id_of(message).zip(edit_for(message, &rewrite)) {
                     let request = Request::patch(format!("channels/{channel}/messages/{id}"), edit);
                     edited += usize::from(
-                        unless_gone(self.reopening(channel, &request).await)?.is_some(),
+                        unless_gone(self.perform_unarchiving(channel, &request).await)?.is_some(),
                     );
                 }
             }

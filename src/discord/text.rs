@@ -77,7 +77,7 @@ pub fn clip(text: &str, most: usize) -> String {
     if width(text) <= most {
         text.into()
     } else {
-        format!("{}…", head(text, most.saturating_sub(1)))
+        format!("{}…", longest_start(text, most.saturating_sub(1)))
     }
 }
 
@@ -87,7 +87,7 @@ pub fn split(text: &str, most: usize) -> Vec<&str> {
     let mut pieces = Vec::new();
     let mut rest = text;
     while !rest.is_empty() {
-        let mut piece = head(rest, most);
+        let mut piece = longest_start(rest, most);
         if piece.len() < rest.len() {
             let cut = piece.rfind('\n').or_else(|| piece.rfind(' '));
             piece = cut.map_or(piece, |cut| &piece[..=cut]);
@@ -104,7 +104,7 @@ pub fn split(text: &str, most: usize) -> Vec<&str> {
 
 /// Returns the longest start of the text that fits. It never separates a character from its
 /// combining marks or from the backslash that escapes it.
-fn head(text: &str, most: usize) -> &str {
+fn longest_start(text: &str, most: usize) -> &str {
     let mut used = 0;
     let mut end = 0;
     let mut escaping = false;

@@ -127,7 +127,7 @@ impl Discord {
     /// Someone who has left, or cannot see the thread's channel, is not added.
     pub(crate) async fn add_to_thread(&self, thread: ChannelId, user: UserId) -> Result<()> {
         let request = Request::new(Method::PUT, format!("channels/{thread}/thread-members/{user}"));
-        match self.reopening(thread, &request).await {
+        match self.perform_unarchiving(thread, &request).await {
             Err(error) if error.is_gone() || error.is_forbidden() => Ok(()),
             added => added,
         }
@@ -137,7 +137,7 @@ impl Discord {
     /// error.
     pub(crate) async fn remove_from_thread(&self, thread: ChannelId, user: UserId) -> Result<()> {
         let path = format!("channels/{thread}/thread-members/{user}");
-        match self.reopening(thread, &Request::new(Method::DELETE, path)).await {
+        match self.perform_unarchiving(thread, &Request::new(Method::DELETE, path)).await {
             Err(error) if error.is_gone() || error.is_forbidden() => Ok(()),
             removed => removed,
         }
@@ -150,6 +150,6 @@ impl Discord {
 
     pub async fn rename_thread(&self, thread: ChannelId, name: &str) -> Result<()> {
         let request = Request::patch(format!("channels/{thread}"), json!({ "name": name }));
-        unless_gone(self.reopening(thread, &request).await).map(drop)
+        unless_gone(self.perform_unarchiving(thread, &request).await).map(drop)
     }
 }

@@ -6,15 +6,16 @@ use chrono::Utc;
 use chrono_tz::Tz;
 
 use crate::backup_folder::{BackupFile, OVERDUE_AFTER};
-use crate::config::{BotSettings, Settings, slips_in};
+use crate::config::{BotSettings, Settings, likely_mistakes_in};
 use crate::document::Finding;
 use crate::domain::when::home_zone::{has_summer_time, zones_called};
 use crate::journal::Journal;
 use crate::notify::Templates;
 
 pub fn examine(config: &BotSettings, settings: &Settings) -> Vec<Finding> {
-    let slips = slips_in(settings).into_iter();
-    let mut findings: Vec<Finding> = slips.map(|it| Finding::warning(it.problem, it.fix)).collect();
+    let mistakes = likely_mistakes_in(settings).into_iter();
+    let mut findings: Vec<Finding> =
+        mistakes.map(|it| Finding::warning(it.problem, it.fix)).collect();
     if findings.is_empty() {
         findings.push(Finding::ok("Every setting can be read."));
     }

@@ -11,7 +11,7 @@ const LIKELY: f64 = 0.8;
 /// With at least this score, a name is worth offering as a guess.
 const POSSIBLE: f64 = 0.5;
 /// Two names whose spellings are at least this similar differ only by a typo or a plural.
-const NEARLY_SPELT: f64 = 0.84;
+const NEARLY_SAME_SPELLING: f64 = 0.84;
 
 /// One of the document's names that may stand for one of ours.
 #[derive(Debug, Clone, PartialEq)]
@@ -163,7 +163,7 @@ fn similarity(ours: &str, theirs: &str) -> f64 {
     let ours = words(ours);
     let theirs = words(theirs);
     let spelling = strsim::normalized_damerau_levenshtein(&ours.concat(), &theirs.concat());
-    if spelling >= NEARLY_SPELT {
+    if spelling >= NEARLY_SAME_SPELLING {
         return spelling;
     }
     let shared =

@@ -25,7 +25,7 @@ pub fn survey(layout: &Layout) -> Vec<Finding> {
         }
     }
     if layout.table(person::TABLE.id).is_some() {
-        findings.extend(facts(layout));
+        findings.extend(missing_fact_columns(layout));
         findings.extend([personal_data(layout), matching(layout)]);
     }
     findings
@@ -38,7 +38,7 @@ pub(super) fn is_expected(column: &Column) -> bool {
 }
 
 /// Returns a single finding for all the missing `bot_` columns, because they all have the same fix.
-fn facts(layout: &Layout) -> Option<Finding> {
+fn missing_fact_columns(layout: &Layout) -> Option<Finding> {
     let columns = TABLES.iter().flat_map(|table| table.columns);
     let missing = columns.filter(|it| it.holds_a_fact() && layout.column(it).is_none()).count();
     (missing > 0).then(|| {

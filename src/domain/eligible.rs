@@ -11,7 +11,8 @@ pub enum Eligible {
     Members,
     /// People who have not left, and have not been turned away or suspended.
     StillWithUs,
-    /// Anyone who is not suspended. This is for news that something of their own has ended or moved.
+    /// Anyone who is not suspended. This is for news that something of their own has ended or
+    /// moved.
     AnyoneConcerned,
     /// People whose status has one of these names. This is for a letter about that status.
     At(Vec<String>),

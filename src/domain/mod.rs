@@ -31,7 +31,7 @@ pub(crate) mod traces;
 pub(crate) mod typed;
 pub(crate) mod when;
 
-/// The same cases on every run, so that a failure can be repeated.
+/// Makes proptest use the same cases on every run, so that a failure can be repeated.
 #[cfg(test)]
 pub(crate) fn seeded_cases() -> proptest::test_runner::Config {
     use proptest::test_runner::{Config, RngSeed};

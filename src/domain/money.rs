@@ -85,7 +85,7 @@ impl Cents {
 
     /// Formats the amount as `$25`, `$15.50` or `30 EUR`.
     pub fn in_currency(self, currency: &str) -> String {
-        self.written(&(self.0.unsigned_abs() / 100).to_string(), currency)
+        self.with_sign_and_cents(&(self.0.unsigned_abs() / 100).to_string(), currency)
     }
 
     /// Formats the amount with commas between the thousands, as in `$12,500.50`.
@@ -94,7 +94,7 @@ impl Cents {
         for at in (1..whole.len()).rev().skip(2).step_by(3) {
             whole.insert(at, ',');
         }
-        self.written(&whole, currency)
+        self.with_sign_and_cents(&whole, currency)
     }
 
     /// Formats the amount as a plain number for a spreadsheet, as in `12500.50`.
@@ -103,7 +103,7 @@ impl Cents {
         format!("{sign}{}.{:02}", self.0.unsigned_abs() / 100, self.0.unsigned_abs() % 100)
     }
 
-    fn written(self, whole: &str, currency: &str) -> String {
+    fn with_sign_and_cents(self, whole: &str, currency: &str) -> String {
         let sign = if self.0 < 0 { "-" } else { "" };
         let number = match self.0.unsigned_abs() % 100 {
             0 => whole.into(),

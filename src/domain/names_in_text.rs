@@ -14,7 +14,7 @@ const MOST_WORDS: usize = 4;
 const WIDEST_GAP: usize = 3;
 /// These words have a capital letter in dates and in the bot's own sentences, so the capital does
 /// not show that they are names.
-const TERMS: &str = "jan january feb february mar march apr april may jun june jul july aug august sep \
+const CAPITALIZED_TERMS: &str = "jan january feb february mar march apr april may jun june jul july aug august sep \
     september oct october nov november dec december mon monday tue tuesday wed wednesday thu thursday \
     fri friday sat saturday sun sunday chair secretary treasurer representative organizer instructor \
     medic greeter guest vetted north south east west central";
@@ -101,12 +101,15 @@ fn could_be_a_name(text: &str, run: &Range<usize>) -> bool {
             && words.starts_with(char::is_uppercase)
             && (!begins_a_sentence || is_possessive);
     }
-    words.len() > 1 && !is_among(TERMS)
+    words.len() > 1 && !is_among(CAPITALIZED_TERMS)
 }
 
 /// Whether a name is also an ordinary word. [`replace_names`] skips such a name in some places.
 pub fn is_also_a_word(name: &str) -> bool {
-    TERMS.split(' ').chain(EVERYDAY_WORDS.split(' ')).any(|word| word.eq_ignore_ascii_case(name))
+    CAPITALIZED_TERMS
+        .split(' ')
+        .chain(EVERYDAY_WORDS.split(' '))
+        .any(|word| word.eq_ignore_ascii_case(name))
 }
 
 fn with_mention_marks(text: &str, run: Range<usize>) -> Range<usize> {

@@ -54,7 +54,8 @@ impl Every {
         let steps_explained = |every: &Self| {
             let leads_to = |pair: &&[NaiveDate]| {
                 let slot = Slot::first(*every, pair[0].into());
-                let readings = [slot, Slot { is_on_the_last: is_the_last(pair[0]), ..slot }];
+                let readings =
+                    [slot, Slot { is_on_the_last: is_last_such_weekday(pair[0]), ..slot }];
                 readings.iter().filter_map(|it| it.next()).any(|next| next.at.date() == pair[1])
             };
             days.windows(2).filter(leads_to).count()
@@ -113,7 +114,8 @@ impl Slot {
 
     /// Returns this slot moved to `day`. Later dates follow the rule from there.
     pub fn moved_to(self, day: NaiveDate) -> Self {
-        let is_on_the_last = week_of(day) == 5 || (self.is_on_the_last && is_the_last(day));
+        let is_on_the_last =
+            week_of(day) == 5 || (self.is_on_the_last && is_last_such_weekday(day));
         Self { at: day.and_time(self.at.time()), is_on_the_last, ..self }
     }
 
@@ -183,7 +185,7 @@ fn week_of(day: NaiveDate) -> u8 {
 }
 
 /// Whether no later day of the same month has the same weekday.
-fn is_the_last(day: NaiveDate) -> bool {
+fn is_last_such_weekday(day: NaiveDate) -> bool {
     (day + Days::new(7)).month() != day.month()
 }
 

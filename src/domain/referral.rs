@@ -23,8 +23,8 @@ pub(crate) fn names_someone(answer: &str) -> bool {
             names_nobody(before) && words(place).count() <= 2 && !place.contains(',')
         })
     });
-    let is_taken_back = words(&answer).any(|word| word == "but");
-    is_taken_back || !(is_denial || is_a_place || names_nobody(&answer))
+    let has_a_but = words(&answer).any(|word| word == "but");
+    has_a_but || !(is_denial || is_a_place || names_nobody(&answer))
 }
 
 fn words(text: &str) -> impl Iterator<Item = &str> {

@@ -31,11 +31,11 @@ pub fn letter_due(
     let next_is_near = days.clone().filter(|day| *day > today).any(|day| day - today < PAUSE);
     let is_too_late = due < today && (today - due > CATCH_UP_FOR || next_is_near);
     // A letter sent on an unscheduled day may be this same letter, sent before the dues changed.
-    let takes_its_place = |last: LastLetter| {
+    let replaces_due_letter = |last: LastLetter| {
         let is_on_schedule = !last.was_sent_by_hand && days.clone().any(|day| day == last.day);
         last.day >= due || (!is_on_schedule && due - last.day < PAUSE)
     };
-    let is_done = last.is_some_and(takes_its_place);
+    let is_done = last.is_some_and(replaces_due_letter);
     (!is_too_late && !is_done).then_some(due)
 }
 

@@ -142,7 +142,7 @@ impl Client {
                 if stream.is_complete() { Ok(rows) } else { Err(unreadable()) }
             }
         };
-        self.exchange(|| request.try_clone(), true, read).await
+        self.send_with_retries(|| request.try_clone(), true, read).await
     }
 
     /// Every table with its columns, in one call.
@@ -189,7 +189,7 @@ impl Client {
     ) -> Result<(Applied, Option<State>), GristError> {
         let permit = tokio::time::timeout(LONGEST_WAIT_TO_WRITE, self.in_flight.acquire()).await;
         let _in_flight = permit.map_err(|_| GristError::Backlogged)?;
-        let sent = self.dispatch(self.apply_request(actions), self.pace.skip_the_queue()).await;
+        let sent = self.send_once(self.apply_request(actions), self.pace.skip_the_queue()).await;
         let reply = async { whole_body(sent?).await }.await;
         if !matches!(reply, Err(GristError::Backlogged)) {
             (self.observer)(reply.as_ref().err());
@@ -240,10 +240,10 @@ impl Client {
     }
 
     async fn send(&self, request: RequestBuilder, repeatable: bool) -> Result<Vec<u8>, GristError> {
-        self.exchange(|| request.try_clone(), repeatable, whole_body).await
+        self.send_with_retries(|| request.try_clone(), repeatable, whole_body).await
     }
 
-    pub(super) async fn exchange<T, F>(
+    pub(super) async fn send_with_retries<T, F>(
         &self,
         request: impl Fn() -> Option<RequestBuilder>,
         repeatable: bool,
@@ -282,7 +282,7 @@ impl Client {
         loop {
             let request = request().ok_or_else(invalid)?;
             let permit = self.in_flight.acquire().await.map_err(|_| invalid())?;
-            match self.dispatch(request, self.pace.wait_for_turn().await).await {
+            match self.send_once(request, self.pace.wait_for_turn().await).await {
                 Ok(response) => return Ok((response, permit)),
                 Err(GristError::Backlogged) if Instant::now() < gives_up_at => {}
                 Err(GristError::Backlogged) => {
@@ -296,10 +296,10 @@ impl Client {
         }
     }
 
-    async fn dispatch(
+    async fn send_once(
         &self,
         request: RequestBuilder,
-        turn_given: Instant,
+        turn_booked: Instant,
     ) -> Result<Response, GristError> {
         self.calls.fetch_add(1, Ordering::Relaxed);
         let response = request.send().await.map_err(failed)?;
@@ -312,7 +312,7 @@ impl Client {
         let error = GristError::from_reply(status.as_u16(), &reason);
         if matches!(error, GristError::Backlogged) {
             tracing::warn!(reason, "Grist answered 429; slowing down");
-            self.pace.slow_down(turn_given);
+            self.pace.slow_down(turn_booked);
         }
         Err(error)
     }

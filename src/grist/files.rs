@@ -59,13 +59,13 @@ impl Client {
     /// Makes a copy of the document in a workspace, and returns the copy's id.
     pub(crate) async fn copy_to(&self, workspace: i64, name: &str) -> Result<String, GristError> {
         let body = json!({"workspaceId": workspace, "documentName": name});
-        parse(&self.post_slowly("copy", &body).await?)
+        parse(&self.post_with_long_timeout("copy", &body).await?)
     }
 
     /// Replaces this document's content with that of `source`. Its id and its sharing stay the
     /// same.
     pub(crate) async fn replace_with(&self, source: &str) -> Result<(), GristError> {
-        self.post_slowly("replace", &json!({"sourceDocId": source})).await.map(drop)
+        self.post_with_long_timeout("replace", &json!({"sourceDocId": source})).await.map(drop)
     }
 
     pub(super) async fn post_large_file(
@@ -76,15 +76,15 @@ impl Client {
         self.post_file(path, upload, DOCUMENT_TIMEOUT).await
     }
 
-    async fn post_slowly(&self, path: &str, body: &Json) -> Result<Vec<u8>, GristError> {
+    async fn post_with_long_timeout(&self, path: &str, body: &Json) -> Result<Vec<u8>, GristError> {
         let request =
             || Some(self.request(Method::POST, path).timeout(DOCUMENT_TIMEOUT).json(body));
-        self.exchange(request, false, whole_body).await
+        self.send_with_retries(request, false, whole_body).await
     }
 
     async fn download(&self, path: &str) -> Result<Bytes, GristError> {
         let request = || Some(self.request(Method::GET, path).timeout(DOCUMENT_TIMEOUT));
-        Ok(self.exchange(request, true, whole_body).await?.into())
+        Ok(self.send_with_retries(request, true, whole_body).await?.into())
     }
 
     async fn post_file(
@@ -103,6 +103,6 @@ impl Client {
             let request = self.request(Method::POST, path).timeout(timeout);
             Some(request.multipart(form.part("upload", part)))
         };
-        parse(&self.exchange(request, false, whole_body).await?)
+        parse(&self.send_with_retries(request, false, whole_body).await?)
     }
 }

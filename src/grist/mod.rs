@@ -15,6 +15,6 @@ pub(crate) use client::LONGEST_QUEUE;
 pub(crate) use client::Selection;
 pub use client::{Client, Filter};
 pub use error::GristError;
-pub(crate) use site::{Listed, Site, Workspace};
+pub(crate) use site::{ListedDocument, Site, Workspace};
 pub use wire::{Applied, ColumnInfo, RawRow, TableInfo};
 pub(crate) use wire::{ColumnDetails, State};

@@ -50,10 +50,10 @@ impl Pace {
 
     /// Doubles the gap after a 429. A call that was booked before the last doubling does not double
     /// it again, so a burst of 429s counts only once.
-    pub fn slow_down(&self, turn_given: Instant) {
+    pub fn slow_down(&self, turn_booked: Instant) {
         let now = Instant::now();
         let mut spacing = self.0.lock();
-        if spacing.last_slowed.is_none_or(|slowed| slowed <= turn_given) {
+        if spacing.last_slowed.is_none_or(|slowed| slowed <= turn_booked) {
             spacing.gap = (spacing.gap * 2).clamp(FIRST_GAP, LONGEST_GAP);
             spacing.last_slowed = Some(now);
         }

@@ -19,11 +19,11 @@ pub(crate) struct Workspace {
     pub name: String,
     access: Option<String>,
     #[serde(rename = "docs")]
-    pub documents: Vec<Listed>,
+    pub documents: Vec<ListedDocument>,
 }
 
 #[derive(Deserialize)]
-pub(crate) struct Listed {
+pub(crate) struct ListedDocument {
     pub id: String,
     pub name: String,
     access: Option<String>,

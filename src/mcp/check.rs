@@ -121,12 +121,12 @@ fn for_the_admin(error: GristError) -> Refusal {
 async fn columns_with_addresses(document: &Document, table: &Table) -> ToolResult<Vec<String>> {
     let selection =
         Selection { sort: Some("-id".into()), limit: Some(ROWS_SEARCHED), ..Selection::default() };
-    let holding_one = |row: RawRow| {
+    let ids_with_an_address = |row: RawRow| {
         Vec::from_iter(
             row.fields.into_iter().filter(|(_, cell)| has_an_address(cell)).map(|(id, _)| id),
         )
     };
-    let found = document.grist.select(&table.id, &selection, holding_one).await?.concat();
+    let found = document.grist.select(&table.id, &selection, ids_with_an_address).await?.concat();
     let is_declared =
         |id: &str| ADDRESS_COLUMNS.iter().any(|column| column.table == table.id && column.id == id);
     let ids = table.columns.iter().map(|column| &column.id);

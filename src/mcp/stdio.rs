@@ -1,4 +1,4 @@
-//! One local client, on standard input and output.
+//! Serving one local client on standard input and output.
 
 use rmcp::ServiceExt;
 use rmcp::service::ServerInitializeError;

@@ -99,7 +99,7 @@ impl Column {
 
     /// Whether `text` is empty or among the column's choices, or the column has no choices. A near
     /// match, such as the wrong case, is an error, in words that follow the column's name.
-    pub fn is_on_the_list(&self, text: &str) -> Result<bool, String> {
+    pub fn is_a_choice(&self, text: &str) -> Result<bool, String> {
         if text.is_empty() || self.choices.is_empty() || self.choices.iter().any(|it| it == text) {
             return Ok(true);
         }

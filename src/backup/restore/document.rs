@@ -8,10 +8,10 @@ use serde_json::{Value as Json, json};
 use super::webhooks;
 use crate::backup::archive::{Archive, Manifest};
 use crate::backup::document_file::DocumentFile;
-use crate::backup::{not_an_owner, refusal};
+use crate::backup::{explain_owner_error, not_an_owner};
 use crate::config::{BackupConfig, GristConfig};
 use crate::error::{Error, Result, refuse};
-use crate::grist::{Client, GristError, Listed, Site};
+use crate::grist::{Client, GristError, ListedDocument, Site};
 use crate::http;
 
 /// Where the backup's document goes: over the document in the settings, or into a new document.
@@ -46,7 +46,7 @@ impl Destination {
             }
             Ok(_) => return Err(not_an_owner()),
             Err(GristError::Refused { status: 404, .. }) => new_place(&site, manifest).await?,
-            Err(error) => return Err(refusal(error)),
+            Err(error) => return Err(explain_owner_error(error)),
         };
         let (grist, owner_key) = (config.grist.clone(), config.owner_key.clone());
         Ok(Self { http, grist, owner_key, site, workspace, place })
@@ -157,16 +157,16 @@ impl Destination {
                 "The document was not replaced, because no private copy of it could be kept: {error}. To restore without a copy, move the document to Grist's Trash and run this again."
             ))
         })?;
-        let spare_name = format!("{name} (being restored)");
-        let spare_id = self.upload(&spare_name, archive).await?;
-        let spare = self.client(&spare_id);
+        let temporary_name = format!("{name} (being restored)");
+        let temporary_id = self.upload(&temporary_name, archive).await?;
+        let temporary = self.client(&temporary_id);
         let replaced = async {
-            limit_inheritance(&spare, &Json::Null).await.map_err(Error::fault)?;
+            limit_inheritance(&temporary, &Json::Null).await.map_err(Error::fault)?;
             hold_messages()?;
-            document.replace_with(&spare_id).await.map_err(Error::fault)
+            document.replace_with(&temporary_id).await.map_err(Error::fault)
         };
         let replaced = replaced.await;
-        let removed = spare.write(Method::DELETE, "", &json!({})).await;
+        let removed = temporary.write(Method::DELETE, "", &json!({})).await;
         replaced.map_err(|error| {
             Error::fault(format!("The document could not be replaced: {error}."))
         })?;
@@ -174,7 +174,8 @@ impl Destination {
             "The document is back as it was. What it held until now is in “{copy_name}”, at {}/doc/{copy}. Delete that copy once all is well.",
             self.grist.base_url
         );
-        let left_over = removed.err().map(|_| format!("Please delete “{spare_name}” in Grist."));
+        let left_over =
+            removed.err().map(|_| format!("Please delete “{temporary_name}” in Grist."));
         Ok([done].into_iter().chain(left_over).collect())
     }
 
@@ -192,10 +193,10 @@ impl Destination {
 
 /// Picks the workspace for a new document, preferring the one that the old document was in.
 async fn new_place(site: &Site, manifest: &Manifest) -> Result<(i64, Place)> {
-    let workspaces = site.workspaces().await.map_err(refusal)?;
+    let workspaces = site.workspaces().await.map_err(explain_owner_error)?;
     let mut documents = workspaces.iter().flat_map(|workspace| &workspace.documents);
     // An earlier restore may have made a document, and the officers may have been using it since.
-    if let Some(Listed { id, name, .. }) =
+    if let Some(ListedDocument { id, name, .. }) =
         documents.find(|it| it.id == manifest.document_id || it.name == manifest.document_name)
     {
         refuse!(
@@ -206,7 +207,7 @@ async fn new_place(site: &Site, manifest: &Manifest) -> Result<(i64, Place)> {
     let workspace = usable.min_by_key(|it| Some(it.id) != manifest.workspace_id).ok_or_else(|| {
         Error::mistake("The document is gone, and the account of GRIST_OWNER_API_KEY has no workspace to put it in. Make one in Grist, and run this again.")
     })?;
-    let own_email = site.email().await.map_err(refusal)?;
+    let own_email = site.email().await.map_err(explain_owner_error)?;
     Ok((workspace.id, Place::New { workspace_name: workspace.name, own_email }))
 }
 

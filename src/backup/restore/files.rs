@@ -9,7 +9,7 @@ use crate::error::Result;
 use crate::whole_file;
 
 /// The backup's version of a file goes here if the bot already has another version.
-const SET_APART: &str = "restored-files";
+const DIFFERING_FILES_FOLDER: &str = "restored-files";
 
 #[derive(Default)]
 pub(super) struct Plan<'a> {
@@ -40,7 +40,7 @@ impl<'a> Plan<'a> {
     }
 
     fn add(&mut self, place: PathBuf, is_free: bool, name: &Path, content: &'a [u8]) {
-        let apart = Path::new(SET_APART).join(name);
+        let apart = Path::new(DIFFERING_FILES_FOLDER).join(name);
         let holds_it = |path: &Path| std::fs::read(path).is_ok_and(|there| there == content);
         if is_free {
             self.missing.push((place, content));
@@ -71,7 +71,7 @@ impl<'a> Plan<'a> {
         let mut files = self.missing.iter().chain(&self.differing);
         files.try_for_each(|(path, content)| whole_file::write(path, content))?;
         Ok((!self.differing.is_empty()).then(|| {
-            let folder = std::path::absolute(SET_APART).unwrap_or(SET_APART.into());
+            let folder = std::path::absolute(DIFFERING_FILES_FOLDER).unwrap_or(DIFFERING_FILES_FOLDER.into());
             format!(
                 "The bot does not use the files in {}. Copy any that you want into your checkout of pssbot, and deploy it.",
                 folder.display()

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use self::document::Destination;
-use super::{Archive, are_a_bots};
+use super::{Archive, has_discord_token};
 use crate::clock::SystemClock;
 use crate::config::{
     BackupConfig, ENV_FILE, OWNER_KEY, Settings, environment_variables, parse_env, read_env_file,
@@ -35,8 +35,9 @@ pub(crate) struct Survey {
     archive: Archive,
     /// The text of `.env`, if there is one.
     settings_file: Option<String>,
-    /// The settings that win whichever `.env` is used: the document to restore, and the owner's key.
-    fixed: Settings,
+    /// The settings that win whichever `.env` is used: the document to restore, and the owner's
+    /// key.
+    overrides: Settings,
     destination: Destination,
 }
 
@@ -63,7 +64,7 @@ impl Survey {
         let current = in_effect(settings_file.as_deref());
         let given = |name| current.get(name).filter(|value| !value.trim().is_empty()).cloned();
         let manifest = &archive.manifest;
-        let fixed = Settings::from([
+        let overrides = Settings::from([
             (GRIST_URL.into(), given(GRIST_URL).unwrap_or(manifest.grist_url.clone())),
             (
                 DOCUMENT_ID.into(),
@@ -71,8 +72,8 @@ impl Survey {
             ),
             (OWNER_KEY.into(), given(OWNER_KEY).map_or_else(ask_for_key, Ok)?),
         ]);
-        let destination = Destination::find(&BackupConfig::parse(&fixed)?, manifest).await?;
-        Ok(Self { archive, settings_file, fixed, destination })
+        let destination = Destination::find(&BackupConfig::parse(&overrides)?, manifest).await?;
+        Ok(Self { archive, settings_file, overrides, destination })
     }
 
     /// Says when the backup was taken, and what it holds.
@@ -108,7 +109,7 @@ impl Survey {
             .backed_up_settings()
             .filter(|_| takes_settings && !self.differing_settings().is_empty());
         let mut effective = in_effect(settings.as_deref().or(self.settings_file.as_deref()));
-        effective.extend(self.fixed.clone());
+        effective.extend(self.overrides.clone());
         let config = BackupConfig::parse(&effective)?;
         Ok(Plan {
             survey: self,
@@ -124,14 +125,14 @@ impl Survey {
 
     fn has_settings(&self) -> bool {
         // A file that cannot be parsed may still hold a newer token than the backup does.
-        let is_in_use = |text: &String| parse_env(text).map_or(true, |it| are_a_bots(&it));
+        let is_in_use = |text: &String| parse_env(text).map_or(true, |it| has_discord_token(&it));
         self.settings_file.as_ref().is_some_and(is_in_use)
     }
 
     /// Returns the backup's settings, but pointing at the document that is in use now. An earlier
     /// restore may have changed the document's id.
     fn backed_up_settings(&self) -> Option<String> {
-        let pinned = |text: String, name| with_setting(&text, name, &self.fixed[name]);
+        let pinned = |text: String, name| with_setting(&text, name, &self.overrides[name]);
         Some([GRIST_URL, DOCUMENT_ID].into_iter().fold(self.archive.settings.clone()?, pinned))
     }
 

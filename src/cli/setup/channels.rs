@@ -116,7 +116,7 @@ pub fn propose(draft: &mut Draft) {
 
 /// A channel that is already there is proposed only if its name fits and it is private enough.
 fn choices_for(wanted: &Wanted, draft: &Draft) -> Vec<Choice> {
-    let rank = |channel: &Channel| ask::fit(&channel.name, wanted.words);
+    let rank = |channel: &Channel| ask::first_matching_word(&channel.name, wanted.words);
     let mut existing: Vec<&Channel> =
         draft.channels.iter().filter(|it| it.kind == wanted.kind).collect();
     existing.sort_by_key(|channel| (rank(channel).unwrap_or(usize::MAX), channel.name.len()));
@@ -151,7 +151,7 @@ fn outsiders(wanted: &Wanted, channel: &Channel, draft: &Draft) -> Vec<String> {
         return vec!["everyone".into()];
     }
     let readers: Vec<&str> =
-        roles::settings_from(wanted.readers).filter_map(|it| draft.value_of(it)).collect();
+        roles::settings_at_or_above(wanted.readers).filter_map(|it| draft.value_of(it)).collect();
     let shown_to = draft.roles.iter().filter(|role| !role.managed && channel.is_shown_to(role));
     let outsiders = shown_to.filter(|role| !readers.contains(&role.id.to_string().as_str()));
     outsiders.map(|role| format!("@{}", role.name)).collect()
@@ -173,7 +173,9 @@ pub async fn to_create(
         json!({ "id": discord.guild, "type": ROLE_OVERWRITE, "deny": VIEW.1 }),
         json!({ "id": bot, "type": MEMBER_OVERWRITE, "allow": VIEW.1 }),
     ];
-    for role in roles::settings_from(wanted.readers).filter_map(|role| env.id::<RoleId>(role)) {
+    for role in
+        roles::settings_at_or_above(wanted.readers).filter_map(|role| env.id::<RoleId>(role))
+    {
         overwrites.push(json!({ "id": role, "type": ROLE_OVERWRITE, "allow": VIEW.1 }));
     }
     Ok(Some(json!({ "name": name, "type": wanted.kind, "permission_overwrites": overwrites })))

@@ -27,7 +27,8 @@ pub struct Server {
 
 impl Server {
     pub fn is_for_applicants(&self) -> bool {
-        ask::fit(&self.name, &["vetting", "unvetted", "intake", "applicant"]).is_some()
+        ask::first_matching_word(&self.name, &["vetting", "unvetted", "intake", "applicant"])
+            .is_some()
     }
 }
 
@@ -52,7 +53,7 @@ pub async fn set_up(env: &mut EnvFile, http: &reqwest::Client) -> Result<()> {
     let mut main = propose_server(env, &discord).await?;
     loop {
         discord.guild = main.id;
-        match list::settle(env, &discord, &application, &main).await? {
+        match list::agree_and_carry_out(env, &discord, &application, &main).await? {
             Outcome::Settled => return Ok(()),
             Outcome::WrongServer => main = choose_server(&discord).await?,
         }

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::ask;
 use super::env_file::EnvFile;
-use crate::cli::init::no_plan;
+use crate::cli::init::planning_error;
 use crate::clock::{Clock, SystemClock};
 use crate::config::{InitConfig, OWNER_KEY};
 use crate::document::SetupError;
@@ -112,7 +112,7 @@ async fn is_finished(env: &EnvFile, http: &reqwest::Client) -> bool {
 fn ask_for_the_address() -> Result<String> {
     println!("{TEAM_SITE}");
     loop {
-        let address = base_of(&ask::url("Grist's address, from your browser's address bar", "")?);
+        let address = origin_of(&ask::url("Grist's address, from your browser's address bar", "")?);
         let question = "That is a personal site, where no officer could be added. Use it anyway?";
         if !address.is_empty() && (address != PERSONAL_SITE || ask::yes(question, false)?) {
             return Ok(address);
@@ -125,7 +125,7 @@ pub fn without_api(url: &str) -> &str {
 }
 
 /// People paste the address of whatever page of Grist they have open.
-fn base_of(url: &str) -> String {
+fn origin_of(url: &str) -> String {
     match url::Url::parse(url) {
         Ok(parsed) => parsed.origin().ascii_serialization(),
         Err(_) => url.into(),
@@ -253,8 +253,9 @@ async fn choose_document(site: &Site, chapter: &str) -> Result<String> {
 async fn init(env: &EnvFile, owner: Login, options: &Options) -> Result<()> {
     let mut settings = env.settings.clone();
     settings.insert(OWNER_KEY.into(), owner.key);
-    let plan =
-        plan(&InitConfig::parse(&settings)?, options, SystemClock.now()).await.map_err(no_plan)?;
+    let plan = plan(&InitConfig::parse(&settings)?, options, SystemClock.now())
+        .await
+        .map_err(planning_error)?;
     println!("{plan}");
     if plan.is_empty() {
         return Ok(());

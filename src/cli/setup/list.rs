@@ -87,7 +87,7 @@ impl Draft<'_> {
     }
 }
 
-pub async fn settle(
+pub async fn agree_and_carry_out(
     env: &mut EnvFile,
     discord: &Discord,
     application: &Application,
@@ -203,7 +203,7 @@ async fn carry_out(env: &mut EnvFile, discord: &Discord, lines: &[Line]) -> Resu
     for Line { setting, choices, .. } in lines {
         match &choices[0] {
             Choice::Use { value, .. } if *setting == roles::FIRST_OFFICER => {
-                roles::give_the_highest(env, discord, value).await
+                roles::give_highest_role(env, discord, value).await
             }
             Choice::Use { value, .. } => env.set(setting, value)?,
             Choice::Skip => {}

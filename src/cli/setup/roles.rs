@@ -65,7 +65,7 @@ const ROLES: [Wanted; 4] = [
 ];
 
 /// Returns the settings of this tier's role and of those above it, the highest first.
-pub fn settings_from(tier: Tier) -> impl Iterator<Item = &'static str> {
+pub fn settings_at_or_above(tier: Tier) -> impl Iterator<Item = &'static str> {
     ROLES.iter().filter(move |role| role.tier >= tier).map(|role| role.setting)
 }
 
@@ -118,7 +118,7 @@ fn choices_for(wanted: &Wanted, draft: &Draft) -> Vec<Choice> {
     choices
 }
 
-pub async fn give_the_highest(env: &EnvFile, discord: &Discord, user: &str) {
+pub async fn give_highest_role(env: &EnvFile, discord: &Discord, user: &str) {
     if let Some((user, role)) = user.parse::<UserId>().ok().zip(env.id::<RoleId>(ROLES[0].setting))
         && let Err(error) = discord.set_role(user, role, true).await
     {

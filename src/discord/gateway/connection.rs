@@ -91,7 +91,7 @@ impl Connection {
     }
 
     /// Logs in, and hands events to `listener` until the connection ends.
-    pub async fn converse(
+    pub async fn log_in_and_listen(
         &mut self,
         token: &str,
         session: &mut Option<Session>,

@@ -54,7 +54,7 @@ pub(crate) async fn stay_connected(
         session: None,
         failures: 0,
         last_identify: None,
-        fruitless_identifies: 0,
+        failed_identifies: 0,
     };
     loop {
         match supervisor.connect_once(stop).await {
@@ -81,7 +81,7 @@ struct Supervisor<'a, L> {
     failures: u32,
     last_identify: Option<Instant>,
     /// How many times the bot has identified since the last successful login.
-    fruitless_identifies: u32,
+    failed_identifies: u32,
 }
 
 impl<L: Listener> Supervisor<'_, L> {
@@ -93,17 +93,20 @@ impl<L: Listener> Supervisor<'_, L> {
         };
         if self.session.is_none() {
             self.last_identify = Some(Instant::now());
-            self.fruitless_identifies += 1;
+            self.failed_identifies += 1;
         }
-        let conversation =
-            connection.converse(self.discord.http.token(), &mut self.session, self.listener);
+        let conversation = connection.log_in_and_listen(
+            self.discord.http.token(),
+            &mut self.session,
+            self.listener,
+        );
         let Some(Err(ending)) = stop.run_until_cancelled(conversation).await else {
             connection.close().await;
             return Ending::Stopped;
         };
         if connection.has_worked() {
             self.failures = 0;
-            self.fruitless_identifies = 0;
+            self.failed_identifies = 0;
         }
         ending
     }
@@ -120,8 +123,7 @@ impl<L: Listener> Supervisor<'_, L> {
     /// Waits until the bot may identify again, and returns the gateway's address.
     async fn wait_for_turn_to_identify(&self) -> Result<String, Ending> {
         if let Some(last) = self.last_identify {
-            tokio::time::sleep_until(last + pace::between_identifies(self.fruitless_identifies))
-                .await;
+            tokio::time::sleep_until(last + pace::between_identifies(self.failed_identifies)).await;
         }
         let request = Request::get("gateway/bot");
         let address: Address =

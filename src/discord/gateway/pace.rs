@@ -40,8 +40,8 @@ pub(super) fn after_failures(failures: u32) -> Duration {
 
 /// Returns the wait between two identifies. Discord allows one every five seconds. At the longest
 /// wait, the bot makes 720 in a day.
-pub(super) fn between_identifies(fruitless: u32) -> Duration {
-    Duration::from_secs((5 << fruitless.min(5)).min(120))
+pub(super) fn between_identifies(failures: u32) -> Duration {
+    Duration::from_secs((5 << failures.min(5)).min(120))
 }
 
 #[cfg(test)]
@@ -53,8 +53,8 @@ mod tests {
     #[test]
     fn a_day_of_refused_identifies_stays_inside_the_allowance() {
         let mut elapsed = Duration::ZERO;
-        let made = (1..).find(|fruitless| {
-            elapsed += between_identifies(*fruitless);
+        let made = (1..).find(|failures| {
+            elapsed += between_identifies(*failures);
             elapsed >= DAY
         });
         assert_eq!(made, Some(723));

@@ -82,14 +82,14 @@ impl Document {
     }
 
     /// Returns the row of `_grist_Tables_column` that describes one of our columns.
-    pub fn describing(&self, ours: &Column) -> Option<&RawRow> {
+    pub fn metadata_of(&self, ours: &Column) -> Option<&RawRow> {
         let col_ref = self.layout.column(ours)?.col_ref;
         self.columns.iter().find(|row| row.id == col_ref)
     }
 
     /// Like [`Self::metadata_of`], but only if the column's description shows that we added it.
     pub fn added_by_us(&self, ours: &Column) -> Option<&RawRow> {
-        self.describing(ours).filter(|row| {
+        self.metadata_of(ours).filter(|row| {
             let description = text(row, "description");
             description == ours.about || FORMER_DESCRIPTIONS.lines().any(|it| it == description)
         })

@@ -109,27 +109,34 @@ fn source(column: &Column) -> &'static str {
 fn scan(column: &Column) -> Vec<(Range<usize>, Mention)> {
     // A variable can be used before the loop that binds it, so a first pass finds the tables.
     let first_pass = Scanner::new(column, Vec::new()).run();
-    let in_play = first_pass.iter().filter_map(|(_, mention)| mention.leads_to()).collect();
-    Scanner::new(column, in_play).run()
+    let variable_tables = first_pass.iter().filter_map(|(_, mention)| mention.leads_to()).collect();
+    Scanner::new(column, variable_tables).run()
 }
 
 struct Scanner {
     source: &'static str,
-    home: Option<&'static Table>,
+    own_table: Option<&'static Table>,
     /// The tables whose rows a variable may hold.
-    in_play: Vec<&'static Table>,
+    variable_tables: Vec<&'static Table>,
     /// For each open bracket, the table that is searched, if the bracket belongs to a lookup.
     brackets: Vec<Option<&'static Table>>,
     /// The table of the expression that has just ended.
-    last: Option<&'static Table>,
+    last_table: Option<&'static Table>,
     in_string: bool,
 }
 
 impl Scanner {
-    fn new(column: &Column, in_play: Vec<&'static Table>) -> Self {
+    fn new(column: &Column, variable_tables: Vec<&'static Table>) -> Self {
         let source = source(column);
-        let home = table_named(column.table);
-        Self { source, home, in_play, brackets: Vec::new(), last: None, in_string: false }
+        let own_table = table_named(column.table);
+        Self {
+            source,
+            own_table,
+            variable_tables,
+            brackets: Vec::new(),
+            last_table: None,
+            in_string: false,
+        }
     }
 
     fn run(mut self) -> Vec<(Range<usize>, Mention)> {
@@ -146,7 +153,7 @@ impl Scanner {
                 at..self.source.len() - self.source[at..].trim_start_matches(is_in_word).len();
             let mention = self.word(span.clone());
             if !self.source[span.clone()].starts_with("lookup") {
-                self.last = mention.and_then(Mention::leads_to);
+                self.last_table = mention.and_then(Mention::leads_to);
             }
             at = span.end;
             found.extend(mention.map(|mention| (span, mention)));
@@ -158,10 +165,10 @@ impl Scanner {
         match mark {
             '\'' => self.in_string = !self.in_string,
             _ if self.in_string => {}
-            '(' => self.brackets.push(self.last.take()),
-            ')' => self.last = self.brackets.pop().flatten(),
+            '(' => self.brackets.push(self.last_table.take()),
+            ')' => self.last_table = self.brackets.pop().flatten(),
             '.' => {}
-            _ => self.last = None,
+            _ => self.last_table = None,
         }
     }
 
@@ -177,11 +184,11 @@ impl Scanner {
             // Only a sort key, which starts with '-', names a column inside quotes.
             looked_up.filter(|_| before.ends_with("'-")).and_then(column_in)
         } else if before.ends_with('$') {
-            self.home.and_then(column_in)
+            self.own_table.and_then(column_in)
         } else if before.ends_with('.') {
-            match self.last {
+            match self.last_table {
                 Some(table) => column_in(table),
-                None => self.in_play.iter().copied().find_map(column_in),
+                None => self.variable_tables.iter().copied().find_map(column_in),
             }
         } else if after.starts_with('=') && !after.starts_with("==") {
             looked_up.and_then(column_in)

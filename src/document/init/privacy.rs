@@ -7,7 +7,7 @@ use super::rules::Rule;
 use crate::records::tables::{Column, Formula, Privacy, national, person, rsvp};
 
 /// These formulas read hidden columns, but are meant for the bot to read, so they get no rules.
-const DISGUISED: &[Column] = &[
+const DERIVED_FOR_THE_BOT: &[Column] = &[
     person::EMAIL_MASK,
     person::EMAIL_KEYS,
     person::NATIONAL_NUMBER_MASK,
@@ -95,7 +95,7 @@ fn hidden_sources(
     column: &Column,
 ) -> Vec<(&'static Column, Vec<Rule>)> {
     let with_rules = |source: &'static Column| {
-        let rules = document.rules.hiding(source, &document.layout.map);
+        let rules = document.rules.rules_hiding(source, &document.layout.map);
         (!rules.is_empty() && !additions.columns.contains(&source)).then_some((source, rules))
     };
     if !matches!(column.formula, Formula::Computed(_)) {
@@ -105,7 +105,7 @@ fn hidden_sources(
         return siblings.filter_map(with_rules).collect();
     }
     let mut sources = Vec::new();
-    for mention in formula::mentions(column).filter(|_| !DISGUISED.contains(column)) {
+    for mention in formula::mentions(column).filter(|_| !DERIVED_FOR_THE_BOT.contains(column)) {
         match mention {
             Mention::Column(source) if additions.columns.contains(&source) => {
                 sources.extend(hidden_sources(document, additions, source));

@@ -125,7 +125,7 @@ impl RuleBook {
     }
 
     /// Returns a column's own rules in order, or nothing if none of them denies reading.
-    pub fn hiding(&self, column: &Column, map: &SchemaMap) -> Vec<Rule> {
+    pub fn rules_hiding(&self, column: &Column, map: &SchemaMap) -> Vec<Rule> {
         let its_own = self.rules.iter().filter(|rule| rule.on.has(column, map));
         let rules: Vec<Rule> = its_own.cloned().collect();
         if rules.iter().any(Rule::denies_reading) { rules } else { Vec::new() }
@@ -171,7 +171,7 @@ impl RuleBook {
             rules.push(Rule { memo: STRUCTURE_MEMO.into(), ..rule });
         }
         let bot = &accounts.bot.email;
-        if !self.restricts(bot) {
+        if !self.has_rule_for(bot) {
             summary
                 .push(format!("{bot} may not read addresses, national numbers or vetting notes"));
             let tables = TABLES
@@ -180,23 +180,23 @@ impl RuleBook {
             rules.extend(tables.flat_map(|table| bot_rules(table, &is_user(bot), map)));
         }
         let closed = self.closed_screener_rules(&rules, bot, map);
-        if !closed.is_empty() && self.restricts(bot) {
+        if !closed.is_empty() && self.has_rule_for(bot) {
             summary.push(format!("{bot} may not read a screener whose person was deleted"));
         }
         rules.extend(closed);
         let relink = self.relink_rule(&rules, bot, map);
-        if relink.is_some() && self.restricts(bot) {
+        if relink.is_some() && self.has_rule_for(bot) {
             summary.push(format!("{bot} may move a processed screener to another person"));
         }
         rules.extend(relink);
         let undoing = self.undoing_rule(&rules, bot, map);
-        if undoing.is_some() && self.restricts(bot) {
+        if undoing.is_some() && self.has_rule_for(bot) {
             summary.push(format!(
                 "{bot} may delete a person whom it added without a screener, to undo an import"
             ));
         }
         rules.extend(undoing);
-        if let Some(mailer) = accounts.mailer.as_ref().filter(|it| !self.restricts(&it.email)) {
+        if let Some(mailer) = accounts.mailer.as_ref().filter(|it| !self.has_rule_for(&it.email)) {
             let email = &mailer.email;
             summary.push(format!("{email} may read each person's id and address, and do no more"));
             rules.extend(mailer_rules(&is_user(email), map));
@@ -303,7 +303,7 @@ impl RuleBook {
         is_missing.then(|| Rule::new(denial.on.clone(), &stays_set, "+U"))
     }
 
-    fn restricts(&self, email: &str) -> bool {
+    fn has_rule_for(&self, email: &str) -> bool {
         self.rules.iter().any(|rule| rule.condition.contains(&format!("\"{email}\"")))
     }
 

@@ -110,9 +110,9 @@ async fn add_structure(client: &Client, actions: &[Json]) -> Result<(), GristErr
     let arranged = sections.iter().filter(|section| is_arranged(reference(section, "parentId")));
     let arranged: Vec<i64> = arranged.map(|section| section.id).collect();
     let added = fields.iter().filter(|field| Some(field.id) > newest_before);
-    let intruders = added.filter(|field| arranged.contains(&reference(field, "parentId")));
+    let unwanted = added.filter(|field| arranged.contains(&reference(field, "parentId")));
     let removals: Vec<Json> =
-        intruders.map(|it| json!(["RemoveRecord", pages::FIELDS, it.id])).collect();
+        unwanted.map(|it| json!(["RemoveRecord", pages::FIELDS, it.id])).collect();
     apply(client, &removals).await
 }
 

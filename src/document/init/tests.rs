@@ -162,7 +162,7 @@ async fn a_chapters_own_document_gains_only_what_it_lacks() {
     let pages = pages::plan(&admin.owner, &SchemaMap::default(), "").await.unwrap();
     assert!(!document.rules.is_ours() && pages.unwrap().is_first_build);
     // Only the bot's own columns get rules. The chapter decides who may read the roster.
-    let is_hidden = |column| !document.rules.hiding(column, &SchemaMap::default()).is_empty();
+    let is_hidden = |column| !document.rules.rules_hiding(column, &SchemaMap::default()).is_empty();
     assert!(is_hidden(&rsvp::SUBMITTED_EMAIL) && !is_hidden(&person::NATIONAL_NUMBER));
     let info = document::metadata(&admin.owner, "_grist_DocInfo").await.unwrap();
     assert_eq!(document::text(&info[0], "timezone"), "UTC");

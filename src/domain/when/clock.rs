@@ -1,9 +1,9 @@
-//! One time of day.
+//! Reading a time of day.
 
 use chrono::{NaiveTime, TimeDelta, Timelike};
 
 use super::tokens::{digits, number};
-use super::{Reading, Unread};
+use super::{ParseFailure, Reading};
 
 const HALF_A_DAY: TimeDelta = TimeDelta::hours(12);
 
@@ -37,7 +37,7 @@ impl Period {
 
     /// Returns `usual` if it is in this part of the day, and otherwise a typical hour for this
     /// part.
-    pub fn fit(self, usual: NaiveTime) -> NaiveTime {
+    pub fn likely_time(self, usual: NaiveTime) -> NaiveTime {
         let hour = match self {
             _ if self.includes(usual) => return usual,
             Self::Morning => 10,
@@ -52,13 +52,13 @@ impl Period {
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Form {
     /// The time says which half of the day it is in, as `6pm` and `noon` do.
-    Marked,
+    WithAmOrPm,
     /// The time is on a 24-hour clock, as `18:00`, `06:00` and `0600` are.
     TwentyFourHour,
     /// A time such as `10:00` is on a 24-hour clock, unless the words around it say otherwise.
     LikelyAsWritten,
     /// The time could be morning or evening, as `6` and `6:30` could.
-    Open,
+    WithoutAmOrPm,
     /// The time is midnight, which could be the start or the end of the day.
     Midnight,
 }
@@ -73,8 +73,8 @@ impl Clock {
     /// Returns each time of day that the typed text can mean.
     pub fn meanings(self) -> Vec<NaiveTime> {
         match self.form {
-            Form::Open | Form::LikelyAsWritten => vec![self.time, self.time + HALF_A_DAY],
-            Form::Marked | Form::TwentyFourHour | Form::Midnight => vec![self.time],
+            Form::WithoutAmOrPm | Form::LikelyAsWritten => vec![self.time, self.time + HALF_A_DAY],
+            Form::WithAmOrPm | Form::TwentyFourHour | Form::Midnight => vec![self.time],
         }
     }
 }
@@ -87,13 +87,14 @@ pub(super) fn read(tokens: &[&str]) -> Reading<Clock> {
         ["quarter", "to" | "till" | "til", hour @ ..] => (-15, hour),
         ["twenty", "past", hour @ ..] => (20, hour),
         ["twenty", "to", hour @ ..] => (-20, hour),
-        [minutes, "past", hour @ ..] => {
-            (number(minutes).filter(|minutes| *minutes < 30).ok_or(Unread::NoMatch)?.into(), hour)
-        }
+        [minutes, "past", hour @ ..] => (
+            number(minutes).filter(|minutes| *minutes < 30).ok_or(ParseFailure::NoMatch)?.into(),
+            hour,
+        ),
         _ => return read_figures(tokens),
     };
     let clock = read_figures(hour).and_then(|clock| {
-        if clock.time.minute() == 0 { Ok(clock) } else { Err(Unread::NoMatch) }
+        if clock.time.minute() == 0 { Ok(clock) } else { Err(ParseFailure::NoMatch) }
     })?;
     Ok(Clock { time: clock.time + TimeDelta::minutes(minutes_after), ..clock })
 }
@@ -121,37 +122,37 @@ fn read_figures(tokens: &[&str]) -> Reading<Clock> {
         [hours, minutes @ ("10" | "11" | "12")]
             if suffix.starts_with(['a', 'p']) && digits(hours).is_some_and(|hours| hours <= 12) =>
         {
-            return Err(Unread::Ambiguous(format!(
+            return Err(ParseFailure::Ambiguous(format!(
                 "Is that {hours}:{minutes}, or day {hours} at {minutes}? Write the time with a colon, or the day with its month."
             )));
         }
         [hours, minutes] if suffix.starts_with(['a', 'p']) => (hours, minutes),
-        _ => return Err(Unread::NoMatch),
+        _ => return Err(ParseFailure::NoMatch),
     };
-    let hour = number(hours).ok_or(Unread::NoMatch)?;
+    let hour = number(hours).ok_or(ParseFailure::NoMatch)?;
     let minute = match minutes.len() {
         0 => 0,
-        2 => digits(minutes).ok_or(Unread::NoMatch)?,
-        _ => return Err(Unread::NoMatch),
+        2 => digits(minutes).ok_or(ParseFailure::NoMatch)?,
+        _ => return Err(ParseFailure::NoMatch),
     };
     let is_two_digits = digits(hours).is_some() && hours.len() == 2;
     let (hour, form) = match (suffix.chars().next(), hour) {
-        (Some('a'), 1..=12) => (hour % 12, Form::Marked),
-        (Some('p'), 1..=12) => (hour % 12 + 12, Form::Marked),
+        (Some('a'), 1..=12) => (hour % 12, Form::WithAmOrPm),
+        (Some('p'), 1..=12) => (hour % 12 + 12, Form::WithAmOrPm),
         // `18:00pm` says the same thing twice.
         (Some('p'), 13..) if !minutes.is_empty() => (hour, Form::TwentyFourHour),
-        (Some('a' | 'p'), _) => return Err(Unread::NoMatch),
+        (Some('a' | 'p'), _) => return Err(ParseFailure::NoMatch),
         // `3 hours` is a length.
-        (Some(_), 0..=12) if minutes.is_empty() => return Err(Unread::NoMatch),
+        (Some(_), 0..=12) if minutes.is_empty() => return Err(ParseFailure::NoMatch),
         (_, 0 | 13..) => (hour, Form::TwentyFourHour),
-        _ if minutes.is_empty() || !is_two_digits => (hour, Form::Open),
+        _ if minutes.is_empty() || !is_two_digits => (hour, Form::WithoutAmOrPm),
         (Some(_), _) | (None, ..=9) => (hour, Form::TwentyFourHour),
         (None, _) => (hour, Form::LikelyAsWritten),
     };
-    Ok(Clock { time: NaiveTime::from_hms_opt(hour, minute, 0).ok_or(Unread::NoMatch)?, form })
+    Ok(Clock { time: NaiveTime::from_hms_opt(hour, minute, 0).ok_or(ParseFailure::NoMatch)?, form })
 }
 
 /// Formats a time as `6` or `6:30`.
-pub(super) fn on_the_dial(time: NaiveTime) -> String {
+pub(super) fn without_am_or_pm(time: NaiveTime) -> String {
     time.format(if time.minute() == 0 { "%-I" } else { "%-I:%M" }).to_string()
 }

@@ -4,7 +4,7 @@ use chrono::{Datelike, Days, Month, Months, NaiveDate, TimeDelta, Weekday};
 
 use super::span::amount;
 use super::tokens::digits;
-use super::{Reading, Unread};
+use super::{ParseFailure, Reading};
 use crate::domain::dates::Leaning;
 
 const WEEK: Days = Days::new(7);
@@ -34,7 +34,7 @@ struct Reader {
 pub(super) fn read(tokens: &[&str], today: NaiveDate, leaning: Leaning) -> Reading<Day> {
     let reader = Reader { today, leaning };
     let read = reader.day(tokens);
-    let is_a_day = |tokens: &[&str]| !matches!(reader.day(tokens), Err(Unread::NoMatch));
+    let is_a_day = |tokens: &[&str]| !matches!(reader.day(tokens), Err(ParseFailure::NoMatch));
     let is_a_number = |tokens: &[&str]| matches!(without_ordinals(tokens)[..], [day] if digits(day).is_some_and(|day| day <= 31));
     let joins_two_days = |at: usize| {
         let before = &tokens[..at];
@@ -45,9 +45,11 @@ pub(super) fn read(tokens: &[&str], today: NaiveDate, leaning: Leaning) -> Readi
             && [before, after].iter().all(|side| is_a_day(side) || is_a_number(side))
     };
     match read {
-        Err(Unread::NoMatch) if (0..tokens.len()).any(joins_two_days) => Err(Unread::Impossible(
-            "That looks like more than one day. Give the first day only.".into(),
-        )),
+        Err(ParseFailure::NoMatch) if (0..tokens.len()).any(joins_two_days) => {
+            Err(ParseFailure::Impossible(
+                "That looks like more than one day. Give the first day only.".into(),
+            ))
+        }
         read => read,
     }
 }
@@ -57,7 +59,7 @@ impl Reader {
         match (0..tokens.len()).find_map(|at| Some((at, nth_weekday(&tokens[at..])?))) {
             Some((0, ordinal)) => self.relative(&[&[ordinal], &tokens[2..]].concat()),
             Some((at, ordinal)) if self.any_other_day(tokens).is_ok() && ordinal != "first" => {
-                Err(Unread::Ambiguous(format!(
+                Err(ParseFailure::Ambiguous(format!(
                     "Is that day {} of the month, or its {ordinal} such weekday? Write it like June 2, or second Saturday of June.",
                     tokens[at]
                 )))
@@ -68,13 +70,13 @@ impl Reader {
 
     fn any_other_day(self, tokens: &[&str]) -> Reading<Day> {
         match self.relative(tokens) {
-            Err(Unread::NoMatch) => {}
+            Err(ParseFailure::NoMatch) => {}
             read => return read,
         }
         let Some((at, named)) =
             (0..).zip(tokens).find_map(|(at, token)| Some((at, weekday(token)?)))
         else {
-            return self.dated(tokens).map(Day::from);
+            return self.calendar_date(tokens).map(Day::from);
         };
         let before = match &tokens[..at] {
             ["this" | "next" | "last" | "coming"] => &[],
@@ -84,12 +86,12 @@ impl Reader {
         let rest = [before, after].concat();
         let date = match self.days_from_today(&rest) {
             Some(days) => self.today + TimeDelta::days(days),
-            None => self.dated(&rest)?,
+            None => self.calendar_date(&rest)?,
         };
         if date.weekday() == named {
             return Ok(date.into());
         }
-        Err(Unread::Impossible(format!(
+        Err(ParseFailure::Impossible(format!(
             "{} is a {}, not a {}. Check the day and try again.",
             date.format("%B %-d %Y"),
             date.format("%A"),
@@ -113,7 +115,7 @@ impl Reader {
         if let Some(days) = self.days_from_today(tokens) {
             return Ok((today + TimeDelta::days(days)).into());
         }
-        let named = |word| weekday(word).ok_or(Unread::NoMatch);
+        let named = |word| weekday(word).ok_or(ParseFailure::NoMatch);
         let week_of = |date: NaiveDate, word| {
             Ok(date.week(Weekday::Mon).first_day()
                 + Days::new(named(word)?.num_days_from_monday().into()))
@@ -122,10 +124,12 @@ impl Reader {
             ["this" | "next" | "last", "week" | "weekend" | "month"] | ["weekend"] => {
                 return Err(which_day());
             }
-            [word] => self.bare(named(word)?)?,
+            [word] => self.bare_weekday(named(word)?)?,
             ["this", word] if matches!(self.leaning, Leaning::Behind) => self.latest(named(word)?),
             ["this" | "coming", word] | ["this", "coming", word] => self.coming(named(word)?),
-            ["next", word] | [word, "next"] => return Ok(self.next(week_of(today + WEEK, word)?)),
+            ["next", word] | [word, "next"] => {
+                return Ok(self.next_weekday(week_of(today + WEEK, word)?));
+            }
             ["last", word] | ["this", "past", word] | [word, "last"] => {
                 Self { today: today - Days::new(1), ..self }.latest(named(word)?)
             }
@@ -145,7 +149,7 @@ impl Reader {
             [word, "in", count, unit @ ("week" | "weeks")] => {
                 let date = shifted(self.coming(named(word)?), count, unit, 1)?;
                 if date != week_of(shifted(today, count, unit, 1)?, word)? {
-                    return Err(Unread::Ambiguous(format!(
+                    return Err(ParseFailure::Ambiguous(format!(
                         "Is that {} or a week earlier? Give the date.",
                         date.format("%B %-d")
                     )));
@@ -153,7 +157,7 @@ impl Reader {
                 date
             }
             [ordinal, word] if ORDINALS.contains(&ordinal) && weekday(word).is_some() => {
-                return Err(Unread::Impossible(
+                return Err(ParseFailure::Impossible(
                     "Of which month? Write it like second Saturday of June.".into(),
                 ));
             }
@@ -163,7 +167,7 @@ impl Reader {
                 let new_year = digits(year).and_then(|year| NaiveDate::from_yo_opt(year as i32, 1));
                 let today = new_year
                     .filter(|day| (1990..2100).contains(&day.year()))
-                    .ok_or(Unread::NoMatch)?
+                    .ok_or(ParseFailure::NoMatch)?
                     + GRACE;
                 Self { today, leaning: Leaning::Ahead }.weekday_of_month(
                     ordinal,
@@ -174,7 +178,7 @@ impl Reader {
             [ordinal, word, "in", month] | [ordinal, word, month] => {
                 self.weekday_of_month(ordinal, named(word)?, month)?
             }
-            _ => return Err(Unread::NoMatch),
+            _ => return Err(ParseFailure::NoMatch),
         };
         Ok(date.into())
     }
@@ -188,23 +192,23 @@ impl Reader {
         self.today - Days::new(self.today.weekday().days_since(weekday).into())
     }
 
-    fn bare(self, weekday: Weekday) -> Reading<NaiveDate> {
+    fn bare_weekday(self, weekday: Weekday) -> Reading<NaiveDate> {
         let name = self.today.format("%A");
         match (self.leaning, weekday == self.today.weekday()) {
             (Leaning::Ahead, false) => Ok(self.coming(weekday)),
             (Leaning::Behind, false) => Ok(self.latest(weekday)),
-            (Leaning::Ahead, true) => {
-                Err(Unread::Ambiguous(format!("Today is {name}. Write “today” or “next {name}”.")))
-            }
-            (Leaning::Behind, true) => {
-                Err(Unread::Ambiguous(format!("Today is {name}. Write “today” or “last {name}”.")))
-            }
+            (Leaning::Ahead, true) => Err(ParseFailure::Ambiguous(format!(
+                "Today is {name}. Write “today” or “next {name}”."
+            ))),
+            (Leaning::Behind, true) => Err(ParseFailure::Ambiguous(format!(
+                "Today is {name}. Write “today” or “last {name}”."
+            ))),
         }
     }
 
     /// Takes “next Saturday” as `date`, which is in next week. If people could also mean the
     /// Saturday a week earlier or later, the day gets a note that says which was chosen.
-    fn next(self, date: NaiveDate) -> Day {
+    fn next_weekday(self, date: NaiveDate) -> Day {
         let other = match (date - self.today).num_days() {
             8.. => Some(date - WEEK),
             ..=3 => Some(date + WEEK),
@@ -222,33 +226,33 @@ impl Reader {
     }
 
     fn weekday_of_month(self, ordinal: &str, weekday: Weekday, name: &str) -> Reading<NaiveDate> {
-        let month = month(name).ok_or(Unread::NoMatch)?;
+        let month = month(name).ok_or(ParseFailure::NoMatch)?;
         let nth = (1..).zip(ORDINALS).find(|(_, word)| *word == ordinal).map(|(nth, _)| nth);
         if nth.is_none() && ordinal != "last" {
-            return Err(Unread::NoMatch);
+            return Err(ParseFailure::NoMatch);
         }
         let in_year = |year, nth| NaiveDate::from_weekday_of_month_opt(year, month, weekday, nth);
-        let last = self.leaning_year(|year| in_year(year, 5).or(in_year(year, 4)));
+        let last = self.in_likely_year(|year| in_year(year, 5).or(in_year(year, 4)));
         let date = match nth {
             None => last,
             Some(5) => last.and_then(|last| in_year(last.year(), 5)),
-            Some(nth) => self.leaning_year(|year| in_year(year, nth)),
+            Some(nth) => self.in_likely_year(|year| in_year(year, nth)),
         };
         date.ok_or_else(|| {
-            Unread::Impossible(
+            ParseFailure::Impossible(
                 "That month has only four of those. Write “last”, or give the date.".into(),
             )
         })
     }
 
-    fn dated(self, tokens: &[&str]) -> Reading<NaiveDate> {
+    fn calendar_date(self, tokens: &[&str]) -> Reading<NaiveDate> {
         if let [day, "st" | "nd" | "rd" | "th"] = tokens {
-            return self.day_of_any_month(digits(day).ok_or(Unread::NoMatch)?);
+            return self.day_of_any_month(digits(day).ok_or(ParseFailure::NoMatch)?);
         }
         let tokens = without_ordinals(tokens);
         let (parts, signs): (Vec<&str>, Vec<&str>) =
             tokens.iter().partition(|token| !["-", "/", ".", "'"].contains(token));
-        let number = |token: &str| digits(token).ok_or(Unread::NoMatch);
+        let number = |token: &str| digits(token).ok_or(ParseFailure::NoMatch);
         let is_year = |token: &str| token.len() == 4 && digits(token).is_some();
         let (year, month, day) = match (
             parts.iter().position(|part| month(part).is_some()),
@@ -262,7 +266,7 @@ impl Reader {
                 if signs.is_empty()
                     && digits(year).is_some_and(|year| (13..=31).contains(&year)) =>
             {
-                return Err(Unread::Impossible(format!(
+                return Err(ParseFailure::Impossible(format!(
                     "Is “{year}” the year, a time or a second day? Give one day, and any year in full."
                 )));
             }
@@ -276,25 +280,25 @@ impl Reader {
                     || (1..parts.len().saturating_sub(1)).contains(&signs.len())
                         && !parts.last().is_some_and(|last| is_year(last)) =>
             {
-                return Err(Unread::NoMatch);
+                return Err(ParseFailure::NoMatch);
             }
             (None, [month, day]) if !is_year(month) && !is_year(day) => {
                 (None, Some(number(month)?), day)
             }
             (None, [year, month, day]) if is_year(year) => (Some(year), Some(number(month)?), day),
             (None, [month, day, year]) => (Some(year), Some(number(month)?), day),
-            _ => return Err(Unread::NoMatch),
+            _ => return Err(ParseFailure::NoMatch),
         };
         let in_year = |year| NaiveDate::from_ymd_opt(year, month?, digits(day)?);
         number(day)?;
         let date = match year.map(|year| number(year)).transpose()? {
-            None => self.leaning_year(in_year),
+            None => self.in_likely_year(in_year),
             Some(year @ 13..100) => in_year(2000 + year as i32),
             Some(year @ 1990..2100) => in_year(year as i32),
-            Some(_) => return Err(Unread::NoMatch),
+            Some(_) => return Err(ParseFailure::NoMatch),
         };
         date.ok_or_else(|| {
-            Unread::Impossible(
+            ParseFailure::Impossible(
                 "There is no such day. The month comes first, as in 6/14 or 6/14/2027.".into(),
             )
         })
@@ -302,7 +306,7 @@ impl Reader {
 
     /// A number after a month's name and a day can also be a second day, or a time.
     fn check_is_a_year(self, day: u32, typed: &str, signs: &[&str]) -> Reading<()> {
-        let number = digits(typed).ok_or(Unread::NoMatch)?;
+        let number = digits(typed).ok_or(ParseFailure::NoMatch)?;
         let is_far_off = |year: u32| (year as i32 - self.today.year()).abs() > 2;
         match (typed.len(), signs) {
             (4, _)
@@ -310,7 +314,7 @@ impl Reader {
                     && signs.is_empty()
                     && matches!(self.leaning, Leaning::Ahead) =>
             {
-                Err(Unread::Ambiguous(format!(
+                Err(ParseFailure::Ambiguous(format!(
                     "Is {typed} the year or the time? Write the time as 8:{}pm, or the date as 6/14/{typed}.",
                     &typed[2..]
                 )))
@@ -320,11 +324,11 @@ impl Reader {
             (_, []) if !is_far_off(2000 + number) && !(day + 1..=day + 3).contains(&number) => {
                 Ok(())
             }
-            _ => Err(Unread::NoMatch),
+            _ => Err(ParseFailure::NoMatch),
         }
     }
 
-    fn leaning_year(self, in_year: impl Fn(i32) -> Option<NaiveDate>) -> Option<NaiveDate> {
+    fn in_likely_year(self, in_year: impl Fn(i32) -> Option<NaiveDate>) -> Option<NaiveDate> {
         // Eight years either way always holds a February 29.
         let mut dates = (self.today.year() - 8..=self.today.year() + 8).filter_map(in_year);
         match self.leaning {
@@ -336,7 +340,7 @@ impl Reader {
     fn day_of_any_month(self, day: u32) -> Reading<NaiveDate> {
         let step = if matches!(self.leaning, Leaning::Ahead) { 1 } else { -1 };
         let mut near = (0..62).map(|days| self.today + TimeDelta::days(step * days));
-        near.find(|date| date.day() == day).ok_or(Unread::NoMatch)
+        near.find(|date| date.day() == day).ok_or(ParseFailure::NoMatch)
     }
 }
 
@@ -347,19 +351,19 @@ fn nth_weekday(tokens: &[&str]) -> Option<&'static str> {
     ORDINALS.get((digits(number)? as usize).checked_sub(1)?).copied()
 }
 
-fn which_day() -> Unread {
-    Unread::Impossible("Which day of it? Give one, such as Saturday or June 14.".into())
+fn which_day() -> ParseFailure {
+    ParseFailure::Impossible("Which day of it? Give one, such as Saturday or June 14.".into())
 }
 
 fn shifted(date: NaiveDate, count: &str, unit: &str, direction: i64) -> Reading<NaiveDate> {
-    let count = amount(count).filter(|count| *count < 400).ok_or(Unread::NoMatch)?;
+    let count = amount(count).filter(|count| *count < 400).ok_or(ParseFailure::NoMatch)?;
     let days = match unit.strip_suffix('s').unwrap_or(unit) {
         "day" => 1,
         "week" | "wk" => 7,
         "fortnight" => 14,
         "month" if direction > 0 => return Ok(date + Months::new(count)),
         "month" => return Ok(date - Months::new(count)),
-        _ => return Err(Unread::NoMatch),
+        _ => return Err(ParseFailure::NoMatch),
     };
     Ok(date + TimeDelta::days(direction * days * i64::from(count)))
 }

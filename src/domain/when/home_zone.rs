@@ -34,8 +34,8 @@ pub(crate) fn zones_called(typed: &str) -> Vec<Tz> {
     let words = fold(&typed.replace('_', " ").replace(['.', ','], ""));
     let words = words.trim().trim_end_matches(" zone").trim_end_matches(" time");
     let words = words.trim_end_matches(" standard").trim_end_matches(" daylight");
-    if let Some((_, usual, rival)) = NAMES.iter().find(|(names, ..)| names.contains(&words)) {
-        return std::iter::once(*usual).chain(*rival).collect();
+    if let Some((_, usual, alternative)) = NAMES.iter().find(|(names, ..)| names.contains(&words)) {
+        return std::iter::once(*usual).chain(*alternative).collect();
     }
     let place = PLACES.iter().find(|(_, places)| places.split(", ").any(|place| place == words));
     let is_named = |zone: &Tz| {

@@ -31,7 +31,7 @@ pub(crate) fn read(typed: &str, today: NaiveDate) -> Result<Vec<When>, Doubt> {
     let context = Context::of(&pieces, today);
     let mut groups = vec![Group::default()];
     for (index, piece) in pieces.iter().enumerate() {
-        let (day, time, has_borrowed) = context.read(piece)?;
+        let (day, time, borrowed_am_or_pm) = context.read(piece)?;
         if day.is_some()
             && groups.last().is_some_and(|it| !it.days.is_empty() && !it.times.is_empty())
         {
@@ -41,7 +41,7 @@ pub(crate) fn read(typed: &str, today: NaiveDate) -> Result<Vec<When>, Doubt> {
         groups[last].days.extend(day);
         groups[last].times.extend(time.clone());
         // In `11, 1pm` the 11 is not in the afternoon.
-        if let Some(time) = time.filter(|_| has_borrowed)
+        if let Some(time) = time.filter(|_| borrowed_am_or_pm)
             && let Some(Ok((None, Some(next), _))) =
                 pieces.get(index + 1).map(|it| context.read(it))
             && next.start < time.start
@@ -138,7 +138,7 @@ fn parse(text: &str, today: NaiveDate) -> Result<When, Doubt> {
 /// The details that a list gives once, and that apply to all of its pieces.
 struct Context {
     today: NaiveDate,
-    half_of_the_day: Option<&'static str>,
+    am_or_pm: Option<&'static str>,
     has_a_range: bool,
     words: Vec<&'static str>,
     /// The first day that was given with its month, and the first that was given with its year.
@@ -165,9 +165,7 @@ impl Context {
         };
         Self {
             today,
-            half_of_the_day: the_only(&["am", "pm"], &|piece, word| {
-                has(piece, &|token| token == word)
-            }),
+            am_or_pm: the_only(&["am", "pm"], &|piece, word| has(piece, &|token| token == word)),
             has_a_range: pieces.iter().any(|piece| {
                 let words = Words::of(piece);
                 words.tokens(..).windows(3).any(|three| matches!(three, ["-", _, "am" | "pm"]))
@@ -188,19 +186,19 @@ impl Context {
             let end = word.split_once('-').filter(|_| self.has_a_range).map_or(word, |it| it.1);
             let hour = end.split(':').next().unwrap_or_default();
             // The 12 that follows `11am` is not midnight.
-            let latest = if self.half_of_the_day == Some("am") { 11 } else { 12 };
+            let latest = if self.am_or_pm == Some("am") { 11 } else { 12 };
             !hour.starts_with('0') && digits(hour).is_some_and(|hour| hour <= latest)
         });
-        let with_half =
-            self.half_of_the_day.filter(|_| ends_in_an_hour).map(|half| format!("{piece}{half}"));
-        let with_half = with_half.filter(|text| self.read_as_it_is(text).is_ok());
-        let has_borrowed = with_half.is_some();
-        let text = with_half.unwrap_or(piece.into());
+        let with_am_or_pm =
+            self.am_or_pm.filter(|_| ends_in_an_hour).map(|half| format!("{piece}{half}"));
+        let with_am_or_pm = with_am_or_pm.filter(|text| self.read_as_it_is(text).is_ok());
+        let borrowed_am_or_pm = with_am_or_pm.is_some();
+        let text = with_am_or_pm.unwrap_or(piece.into());
         let mut with_words =
             self.words.iter().map(|words| self.read_as_it_is(&format!("{text} {words}")));
         let (day, time) =
             with_words.find(Result::is_ok).unwrap_or_else(|| self.read_as_it_is(&text))?;
-        Ok((day, time, has_borrowed))
+        Ok((day, time, borrowed_am_or_pm))
     }
 
     fn read_as_it_is(&self, text: &str) -> Result<(Option<When>, Option<Span>), Doubt> {

@@ -34,7 +34,7 @@ pub(crate) struct When {
 
 /// Why some words could not be read, from the least helpful reason to the most helpful.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
-enum Unread {
+enum ParseFailure {
     /// The words do not look like a date or a time.
     NoMatch,
     /// The words look right, but name something that cannot be, such as February 30.
@@ -43,9 +43,9 @@ enum Unread {
     Ambiguous(Doubt),
 }
 
-type Reading<T> = Result<T, Unread>;
+type Reading<T> = Result<T, ParseFailure>;
 
-impl Unread {
+impl ParseFailure {
     fn rank(&self) -> u8 {
         match self {
             Self::NoMatch => 0,
@@ -54,7 +54,7 @@ impl Unread {
         }
     }
 
-    fn or_say(self, otherwise: String) -> Doubt {
+    fn message_or(self, otherwise: String) -> Doubt {
         match self {
             Self::NoMatch => otherwise,
             Self::Impossible(doubt) | Self::Ambiguous(doubt) => doubt,
@@ -76,8 +76,8 @@ impl When {
         if let Some(time) = time.filter(|time| !time.trim().is_empty()) {
             (own_span, period) = read_time(time, period)?;
         }
-        let (day, span) = read_date(&words, period, today, leaning).map_err(|unread| {
-            unread.or_say(format!(
+        let (day, span) = read_date(&words, period, today, leaning).map_err(|failure| {
+            failure.message_or(format!(
                 "I could not read “{}” as a date. Try Saturday, 6/14, June 14 or 2027-06-14.",
                 date.trim()
             ))
@@ -109,7 +109,7 @@ impl When {
         match &self.span {
             Some(span) => zone::instant(self.day().and_time(span.start), span.zone, home),
             None => {
-                let time = self.period.map_or(usual, |period| period.fit(usual));
+                let time = self.period.map_or(usual, |period| period.likely_time(usual));
                 zone::instant(self.day().and_time(time), None, home)
             }
         }
@@ -122,7 +122,7 @@ impl When {
             None => None,
             Some(End::After(length)) => Some(length),
             Some(End::At(end)) => {
-                let end = self.day().and_time(span.start) + span::time_from(span.start, end);
+                let end = self.day().and_time(span.start) + span::time_between(span.start, end);
                 Some(zone::instant(end, span.zone, home)? - self.start(span.start, home)?)
             }
         })
@@ -159,7 +159,7 @@ fn read_time(typed: &str, period: Option<Period>) -> Result<(Option<Span>, Optio
     }
     let period = own_period.or(period);
     let span = span::read(&words.tokens(..), period)
-        .map_err(|unread| unread.or_say(unreadable_time(typed)))?;
+        .map_err(|failure| failure.message_or(unreadable_time(typed)))?;
     Ok((Some(span), period))
 }
 
@@ -181,24 +181,24 @@ fn read_date(
             let day = day_in(&[words.tokens(..start), words.tokens(end..)].concat());
             readings.push(match (day, span) {
                 (Ok(day), Ok(span)) => Ok((day, Some(span))),
-                (Err(unread), Ok(_)) | (Ok(_), Err(unread)) => Err(unread),
+                (Err(failure), Ok(_)) | (Ok(_), Err(failure)) => Err(failure),
                 (Err(first), Err(second)) => Err(first.min(second)),
             });
         }
     }
 
     // In a tie the first failure wins, which comes from reading the whole text as a date.
-    let rank = |unread: &&Unread| std::cmp::Reverse(unread.rank());
-    let most_telling =
+    let rank = |failure: &&ParseFailure| std::cmp::Reverse(failure.rank());
+    let most_helpful =
         readings.iter().filter_map(|reading| reading.as_ref().err()).min_by_key(rank).cloned();
     let mut understood: Vec<_> = readings.into_iter().flatten().collect();
     understood.dedup();
-    match (understood.pop(), most_telling) {
-        (_, Some(unread @ Unread::Ambiguous(_))) => Err(unread),
+    match (understood.pop(), most_helpful) {
+        (_, Some(failure @ ParseFailure::Ambiguous(_))) => Err(failure),
         (Some(only), _) if understood.is_empty() => Ok(only),
-        (Some(_), _) => Err(Unread::Ambiguous(
+        (Some(_), _) => Err(ParseFailure::Ambiguous(
             "I cannot tell which numbers are the day and which the time. Write it like June 14 at 6:30pm.".into(),
         )),
-        (None, unread) => Err(unread.unwrap_or(Unread::NoMatch)),
+        (None, failure) => Err(failure.unwrap_or(ParseFailure::NoMatch)),
     }
 }

@@ -2,10 +2,10 @@
 
 use chrono::{NaiveTime, TimeDelta, Timelike};
 
-use super::clock::{self, Clock, Form, Period, on_the_dial};
+use super::clock::{self, Clock, Form, Period, without_am_or_pm};
 use super::tokens::{END_OR_OFFSET, Words, digits, number};
 use super::zone::{self, Zone};
-use super::{Reading, Unread};
+use super::{ParseFailure, Reading};
 use crate::domain::dates::Doubt;
 
 /// A longer range is more likely to be a mix-up of am and pm.
@@ -33,7 +33,7 @@ impl Span {
 }
 
 /// Returns the time from `start` until the clock next shows `end`, which may be after midnight.
-pub(super) fn time_from(start: NaiveTime, end: NaiveTime) -> TimeDelta {
+pub(super) fn time_between(start: NaiveTime, end: NaiveTime) -> TimeDelta {
     if end > start { end - start } else { end - start + TimeDelta::days(1) }
 }
 
@@ -48,11 +48,11 @@ pub(super) fn read_beside_a_date(
     let is_bare = tokens.iter().all(is_figures);
     let span = read(tokens, period);
     match (tokens, &span) {
-        (_, Err(Unread::NoMatch)) => None,
+        (_, Err(ParseFailure::NoMatch)) => None,
         _ if is_bare && is_in_the_middle => None,
         ([year], _) if digits(year).is_some_and(|year| (1990..2100).contains(&year)) => None,
         ([hour], Ok(span)) if is_bare && hour.len() <= 2 && period.is_none() => {
-            Some(Err(Unread::Ambiguous(format!(
+            Some(Err(ParseFailure::Ambiguous(format!(
                 "Is “{hour}” part of the date, or the time? For the time, write {}.",
                 span.start.format("%-I%P")
             ))))
@@ -72,25 +72,25 @@ pub(super) fn read(tokens: &[&str], period: Option<Period>) -> Reading<Span> {
         && (tokens.last() == Some(&END_OR_OFFSET) || start.contains(&":"))
         && clock::read(start).is_ok()
     {
-        return Err(Unread::Ambiguous(
+        return Err(ParseFailure::Ambiguous(
             "Is that when it ends, or a distance from UTC? Write it like 6-9pm, or 6pm UTC-8."
                 .into(),
         ));
     }
     let (tokens, zone) = zone::split_off(tokens);
     match clock::read(tokens) {
-        Ok(start) => return Ok(Span { start: alone(start, period)?, end: None, zone }),
-        Err(Unread::NoMatch) => {}
+        Ok(start) => return Ok(Span { start: start_without_end(start, period)?, end: None, zone }),
+        Err(ParseFailure::NoMatch) => {}
         Err(doubt) => return Err(doubt),
     }
     let split = tokens
         .iter()
         .position(|token| *token == "for" || UNTIL.contains(token))
-        .ok_or(Unread::NoMatch)?;
+        .ok_or(ParseFailure::NoMatch)?;
     let (first, first_zone) = zone::split_off(&tokens[..split]);
     let second = &tokens[split + 1..];
     if first_zone.is_some() && zone.is_some() && first_zone != zone {
-        return Err(Unread::Impossible(
+        return Err(ParseFailure::Impossible(
             "The start and the end are in different zones. Give both in one.".into(),
         ));
     }
@@ -98,14 +98,14 @@ pub(super) fn read(tokens: &[&str], period: Option<Period>) -> Reading<Span> {
     let start = clock::read(first)?;
     if tokens[split] == "for" {
         return Ok(Span {
-            end: Some(End::After(length_in(second).ok_or(Unread::NoMatch)?)),
-            start: alone(start, period)?,
+            end: Some(End::After(length_in(second).ok_or(ParseFailure::NoMatch)?)),
+            start: start_without_end(start, period)?,
             zone,
         });
     }
     let end = clock::read(second)?;
     if let [minutes @ ("five" | "ten")] = first {
-        return Err(Unread::Ambiguous(format!(
+        return Err(ParseFailure::Ambiguous(format!(
             "Does that start at {minutes} o'clock, or {minutes} minutes before the hour? Write it in figures."
         )));
     }
@@ -114,16 +114,16 @@ pub(super) fn read(tokens: &[&str], period: Option<Period>) -> Reading<Span> {
 }
 
 /// Decides between morning and evening for a start time, without help from an end time.
-fn alone(clock: Clock, period: Option<Period>) -> Reading<NaiveTime> {
-    let dial = on_the_dial(clock.time);
+fn start_without_end(clock: Clock, period: Option<Period>) -> Reading<NaiveTime> {
+    let dial = without_am_or_pm(clock.time);
     match (clock.form, period) {
-        (Form::Midnight, _) if clock.time == NaiveTime::MIN => Err(Unread::Ambiguous(
+        (Form::Midnight, _) if clock.time == NaiveTime::MIN => Err(ParseFailure::Ambiguous(
             "Is that the midnight that starts the day, or the one that ends it? Write 12am or 11:59pm.".into(),
         )),
         (_, Some(period)) => clock.meanings().into_iter().find(|time| period.includes(*time)).ok_or_else(|| {
-            Unread::Ambiguous(format!("{dial} is not in that part of the day. Give just the day, and the time with am or pm."))
+            ParseFailure::Ambiguous(format!("{dial} is not in that part of the day. Give just the day, and the time with am or pm."))
         }),
-        (Form::Open, None) => Err(Unread::Ambiguous(format!("Is “{dial}” morning or evening? Write {dial}am or {dial}pm."))),
+        (Form::WithoutAmOrPm, None) => Err(ParseFailure::Ambiguous(format!("Is “{dial}” morning or evening? Write {dial}am or {dial}pm."))),
         (_, None) => Ok(clock.time),
     }
 }
@@ -132,8 +132,9 @@ fn alone(clock: Clock, period: Option<Period>) -> Reading<NaiveTime> {
 /// other is chosen to make the range as short as possible.
 fn range(start: Clock, end: Clock, period: Option<Period>) -> Reading<(NaiveTime, NaiveTime)> {
     let doubt = |question: &str| {
-        let example = format!("{}am-{}pm", on_the_dial(start.time), on_the_dial(end.time));
-        Unread::Ambiguous(format!("{question} Give each time its am or pm, as in {example}."))
+        let example =
+            format!("{}am-{}pm", without_am_or_pm(start.time), without_am_or_pm(end.time));
+        ParseFailure::Ambiguous(format!("{question} Give each time its am or pm, as in {example}."))
     };
     let is_24_hour = [start.form, end.form].contains(&Form::TwentyFourHour);
     let meanings = |clock: Clock| match clock.form {
@@ -141,15 +142,17 @@ fn range(start: Clock, end: Clock, period: Option<Period>) -> Reading<(NaiveTime
         _ => clock.meanings(),
     };
     let starts = match (start.form, end.form) {
-        _ if period.is_some() || start.form == Form::Midnight => vec![alone(start, period)?],
-        (Form::Open, Form::Open | Form::LikelyAsWritten) => {
+        _ if period.is_some() || start.form == Form::Midnight => {
+            vec![start_without_end(start, period)?]
+        }
+        (Form::WithoutAmOrPm, Form::WithoutAmOrPm | Form::LikelyAsWritten) => {
             return Err(doubt("Is that morning or evening?"));
         }
-        (Form::LikelyAsWritten, Form::Open | Form::LikelyAsWritten) => vec![start.time],
-        (Form::Open, Form::TwentyFourHour) => vec![start.time],
+        (Form::LikelyAsWritten, Form::WithoutAmOrPm | Form::LikelyAsWritten) => vec![start.time],
+        (Form::WithoutAmOrPm, Form::TwentyFourHour) => vec![start.time],
         // Many who write `9-12am` mean noon.
-        (Form::Open | Form::LikelyAsWritten, Form::Marked) if end.time.hour() == 0 => {
-            return Err(Unread::Ambiguous(
+        (Form::WithoutAmOrPm | Form::LikelyAsWritten, Form::WithAmOrPm) if end.time.hour() == 0 => {
+            return Err(ParseFailure::Ambiguous(
                 "Does that end at noon or at midnight? Write noon or midnight.".into(),
             ));
         }
@@ -157,19 +160,19 @@ fn range(start: Clock, end: Clock, period: Option<Period>) -> Reading<(NaiveTime
     };
     let pairs =
         starts.into_iter().flat_map(|start| meanings(end).into_iter().map(move |end| (start, end)));
-    let shortest = pairs.min_by_key(|(start, end)| time_from(*start, *end));
+    let shortest = pairs.min_by_key(|(start, end)| time_between(*start, *end));
     let is_twelve = |time: NaiveTime| time.hour().is_multiple_of(12);
     if shortest.is_some_and(|(start, end)| {
         (is_twelve(start) || is_twelve(end))
-            && (TimeDelta::hours(13)..=LONGEST_RANGE).contains(&time_from(start, end))
+            && (TimeDelta::hours(13)..=LONGEST_RANGE).contains(&time_between(start, end))
     }) {
-        return Err(Unread::Ambiguous(
+        return Err(ParseFailure::Ambiguous(
             "Is that twelve noon or midnight? Check am and pm, or write it like 10am for 14 hours."
                 .into(),
         ));
     }
-    shortest.filter(|(start, end)| time_from(*start, *end) <= LONGEST_RANGE).ok_or_else(|| {
-        Unread::Ambiguous(
+    shortest.filter(|(start, end)| time_between(*start, *end) <= LONGEST_RANGE).ok_or_else(|| {
+        ParseFailure::Ambiguous(
             "That would last over 14 hours. Check am and pm, or write it like 8am for 16 hours."
                 .into(),
         )

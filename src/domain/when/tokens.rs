@@ -49,7 +49,7 @@ impl Words {
         }
         let mut words = Vec::new();
         for word in text.split_whitespace() {
-            let mut tokens = cut(word.trim_end_matches(['.', '!', '?']));
+            let mut tokens = split_into_tokens(word.trim_end_matches(['.', '!', '?']));
             // Split a word such as `2027-06-14T18:00` into its date and its time.
             if tokens.len() > 6 && tokens[5] == "t" {
                 let time = tokens.split_off(6);
@@ -111,7 +111,7 @@ fn offset_hours(tokens: &[String]) -> Option<String> {
     (hours.len() == 2 && digits(hours).is_some()).then(|| hours.into())
 }
 
-fn cut(word: &str) -> Vec<String> {
+fn split_into_tokens(word: &str) -> Vec<String> {
     let characters: Vec<char> = word.chars().collect();
     let is_letter = |character: &char| character.is_alphabetic() || *character == '_';
     let belong_together = |left: &char, right: &char| {

@@ -10,7 +10,7 @@ use crate::domain::dates::{self, Doubt};
 pub(super) struct Zone {
     pub usual: Tz,
     /// Another zone with the same name. A time is refused as ambiguous when the two zones differ.
-    rival: Option<Tz>,
+    alternative: Option<Tz>,
     /// The name as typed, such as `pdt`. It picks between the repeated hours when clocks go back.
     name: &'static str,
 }
@@ -51,12 +51,12 @@ pub(super) fn split_off<'a, 'b>(tokens: &'a [&'b str]) -> (&'a [&'b str], Option
 }
 
 fn named(tokens: &[&str]) -> Option<Zone> {
-    let exactly = |usual| Zone { usual, rival: None, name: "" };
+    let exactly = |usual| Zone { usual, alternative: None, name: "" };
     match *tokens {
         [word] | [word, "standard" | "daylight"] => {
-            NAMES.iter().find_map(|(names, usual, rival)| {
+            NAMES.iter().find_map(|(names, usual, alternative)| {
                 let name = names.iter().find(|name| **name == word)?;
-                Some(Zone { usual: *usual, rival: *rival, name })
+                Some(Zone { usual: *usual, alternative: *alternative, name })
             })
         }
         // The `Etc/GMT` zones have the opposite sign in their names, so UTC-8 is `Etc/GMT+8`.
@@ -82,7 +82,8 @@ pub(super) fn instant(
     zone: Option<Zone>,
     home: Tz,
 ) -> Result<DateTime<Utc>, Doubt> {
-    let Zone { usual, rival, name } = zone.unwrap_or(Zone { usual: home, rival: None, name: "" });
+    let Zone { usual, alternative, name } =
+        zone.unwrap_or(Zone { usual: home, alternative: None, name: "" });
     let time = local.format("%-I:%M%P");
     let moment = match usual.from_local_datetime(&local) {
         LocalResult::Ambiguous(first, second) => {
@@ -101,9 +102,10 @@ pub(super) fn instant(
         }
         _ => dates::instant(local.date(), local.time(), usual)?,
     };
-    match rival.filter(|rival| moment.with_timezone(rival).naive_local() != local) {
-        Some(rival) => Err(format!(
-            "On that day, {} can mean two different times. Write {time} {usual} or {time} {rival}.",
+    match alternative.filter(|alternative| moment.with_timezone(alternative).naive_local() != local)
+    {
+        Some(alternative) => Err(format!(
+            "On that day, {} can mean two different times. Write {time} {usual} or {time} {alternative}.",
             name.to_uppercase()
         )),
         None => Ok(moment),

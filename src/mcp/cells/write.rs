@@ -8,7 +8,7 @@ use crate::domain::dates::start_of_day;
 use crate::mcp::table::Kind;
 
 /// This is 2^53. Numbers this large lose digits in Grist and in JavaScript.
-const TOO_LONG: f64 = 9_007_199_254_740_992.0;
+const LOSES_DIGITS_FROM: f64 = 9_007_199_254_740_992.0;
 const LOSES_DIGITS: &str =
     "takes no number this long, which would lose digits. Send an id as a string, to a Text column";
 
@@ -55,7 +55,7 @@ fn empty(kind: Kind) -> Json {
 }
 
 fn is_too_long(value: &Json) -> bool {
-    value.as_f64().is_some_and(|number| number.abs() >= TOO_LONG)
+    value.as_f64().is_some_and(|number| number.abs() >= LOSES_DIGITS_FROM)
 }
 
 fn text(value: &Json) -> Encoded {
@@ -72,7 +72,7 @@ fn number(value: &Json) -> Result<f64, &'static str> {
     let number = value.as_f64().or_else(|| value.as_str()?.trim().parse().ok());
     match number.filter(|number| number.is_finite()) {
         None => Err("takes a number"),
-        Some(number) if number.abs() >= TOO_LONG => Err(LOSES_DIGITS),
+        Some(number) if number.abs() >= LOSES_DIGITS_FROM => Err(LOSES_DIGITS),
         Some(number) => Ok(number),
     }
 }

@@ -81,7 +81,7 @@ impl Filter {
     }
 
     /// Whether the narrowing lets only wanted rows through, apart from those with hidden cells.
-    pub fn is_left_to_grist(&self) -> bool {
+    pub fn is_fully_done_by_grist(&self) -> bool {
         self.words.is_empty() && self.narrowing.len() == self.wanted.len()
     }
 
@@ -122,7 +122,7 @@ impl Wanted {
             return Ok(Self::Days { from: day, to: day });
         }
         if let Some((column, text)) = column.zip(value.as_str()) {
-            column.is_on_the_list(text)?;
+            column.is_a_choice(text)?;
         }
         let stored = to_grist(kind, value)?;
         let plain = to_plain(kind, stored.clone());

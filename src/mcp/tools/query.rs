@@ -8,7 +8,7 @@ use serde::Deserialize;
 
 use super::filter::Filter;
 use super::page::{MOST_ROWS, Page, Records, WrittenRow};
-use super::sort::{Place, Sort};
+use super::sort::{Sort, SortPosition};
 use super::{Context, Effect, Needs, Tool};
 use crate::grist::{Client, Selection};
 use crate::mcp::cells::{Record, StoredRow};
@@ -120,19 +120,20 @@ struct Query {
     columns: Option<Vec<String>>,
 }
 
-type Matches = Vec<(Place, WrittenRow)>;
+type Matches = Vec<(SortPosition, WrittenRow)>;
 
 impl Query {
     /// Returns the first `count` rows that match. If Grist can do all the filtering and sorting,
     /// only those rows are fetched.
     async fn first(&self, grist: &Client, count: usize) -> ToolResult<Matches> {
         let filter = self.filter.narrowing();
-        if self.filter.is_left_to_grist()
+        if self.filter.is_fully_done_by_grist()
             && let Some(sort) = self.sort.for_grist()
         {
             let page = Selection { filter: filter.clone(), sort: Some(sort), limit: Some(count) };
             let (matches, fetched) = self.read(grist, &page, count).await?;
-            let certain = matches.iter().filter(|(place, _)| place.is_the_same_in_grist()).count();
+            let certain =
+                matches.iter().filter(|(position, _)| position.is_the_same_in_grist()).count();
             if fetched < count || certain == count {
                 return Ok(matches);
             }
@@ -154,8 +155,10 @@ impl Query {
             let record = Record::new(&self.table, &row)?;
             let mut matches = matches.lock();
             if self.filter.admits(&record) {
-                matches
-                    .push((self.sort.place_of(&record), record.to_json(self.columns.as_deref())));
+                matches.push((
+                    self.sort.position_of(&record),
+                    record.to_json(self.columns.as_deref()),
+                ));
             }
             if matches.len() >= 2 * count {
                 self.sort.keep_first(count, &mut matches);

@@ -240,7 +240,7 @@ fn encode(column: &Column, value: &Json, warnings: &mut BTreeSet<String>) -> Res
     let cell = to_grist(column.kind, value)?;
     let items = cell.as_array().map_or(std::slice::from_ref(&cell), |list| &list[1..]);
     for item in items.iter().filter_map(Json::as_str) {
-        if column.is_on_the_list(item)? {
+        if column.is_a_choice(item)? {
             continue;
         }
         warnings

@@ -21,7 +21,7 @@ struct Key {
 }
 
 /// A row's rank for each sort key. The rank is `None` for a cell that is empty, hidden or failed.
-pub struct Place(Vec<Option<Rank>>);
+pub struct SortPosition(Vec<Option<Rank>>);
 
 #[derive(PartialEq, PartialOrd)]
 enum Rank {
@@ -50,12 +50,12 @@ impl Sort {
         Some(keys.collect::<Option<Vec<_>>>()?.join(","))
     }
 
-    pub fn place_of(&self, record: &Record) -> Place {
-        Place(self.0.iter().map(|key| key.rank_of(record)).collect())
+    pub fn position_of(&self, record: &Record) -> SortPosition {
+        SortPosition(self.0.iter().map(|key| key.rank_of(record)).collect())
     }
 
     /// Sorts the rows, and drops all but the first `count`.
-    pub fn keep_first<T>(&self, count: usize, rows: &mut Vec<(Place, T)>) {
+    pub fn keep_first<T>(&self, count: usize, rows: &mut Vec<(SortPosition, T)>) {
         rows.sort_by(|(left, _), (right, _)| {
             let ranks = self.0.iter().zip(left.0.iter().zip(&right.0));
             let mut orders = ranks.map(|(key, (left, right))| key.compare(left, right));
@@ -67,7 +67,7 @@ impl Sort {
     }
 }
 
-impl Place {
+impl SortPosition {
     /// Whether every row that Grist puts after this one comes after it here too.
     pub fn is_the_same_in_grist(&self) -> bool {
         self.0.iter().all(|rank| matches!(rank, Some(Rank::Number(_))))

@@ -43,7 +43,7 @@ fn ours(document: &Document) -> impl Iterator<Item = (&'static Column, &RawRow)>
 pub fn untie(document: &Document, changes: &mut Changes) {
     let is_tied = |column: &&Column| {
         let is_untied = |row: &RawRow| row.fields.get("untieColIdFromLabel") == Some(&json!(true));
-        document.describing(column).is_some_and(|row| !is_untied(row))
+        document.metadata_of(column).is_some_and(|row| !is_untied(row))
     };
     let tied = every_column().filter(|column| !column.needed_by.is_empty()).filter(is_tied);
     let untie = |column| modify(document, column, json!({"untieColIdFromLabel": true}));
@@ -88,7 +88,7 @@ pub fn offer_choices(document: &Document, changes: &mut Changes) {
     for (wanted, list, columns) in additions {
         let mut added = BTreeSet::new();
         let with_them = |column: &Column| {
-            let mut options = object(document.describing(column)?, "widgetOptions");
+            let mut options = object(document.metadata_of(column)?, "widgetOptions");
             let choices = options["choices"].as_array_mut().filter(|it| !it.is_empty())?;
             let missing = Vec::from_iter(wanted.iter().filter(|it| !choices.contains(&json!(it))));
             choices.extend(missing.iter().map(|choice| json!(choice)));

@@ -63,7 +63,7 @@ const TREE: &[(Page, &[Page])] = &[
 
 impl Page {
     /// Returns the name that the page has before it is renamed.
-    fn first_name<'a>(&self, document: &'a Document) -> &'a str {
+    fn original_name<'a>(&self, document: &'a Document) -> &'a str {
         match self {
             Named(name) => name,
             Of(table, _) => document.layout.map.table(table.id),
@@ -89,8 +89,8 @@ pub fn arrange(document: &Document, pages: &Pages, changes: &mut Changes) {
     let mut actions = Vec::new();
     for page in TREE.iter().flat_map(|(top, under)| std::iter::once(top).chain(*under)) {
         let Of(table, name) = page else { continue };
-        let first_name = page.first_name(document);
-        let Some(view) = pages.view_named(first_name).filter(|_| first_name != *name) else {
+        let original_name = page.original_name(document);
+        let Some(view) = pages.view_named(original_name).filter(|_| original_name != *name) else {
             continue;
         };
         actions.push(json!(["UpdateRecord", VIEWS, view, {"name": name}]));
@@ -118,7 +118,7 @@ fn is_as_built(document: &Document, pages: &Pages) -> bool {
 /// Arranges our pages as in [`TREE`]. Other pages, including any of ours that were renamed, stay at
 /// the top if they were ahead of ours, and otherwise go to the end.
 fn nest(document: &Document, pages: &Pages, changes: &mut Changes) {
-    let find = |page: &Page| Some(&pages.list[pages.place_of(page.first_name(document))?]);
+    let find = |page: &Page| Some(&pages.list[pages.place_of(page.original_name(document))?]);
     // Each page, with whether it is under another, and whether others are under it.
     let mut ordered: Vec<(&RawRow, bool, bool)> = Vec::new();
     for (top, under) in TREE {

@@ -88,11 +88,11 @@ fn configure(builder: &mut Builder, view: i64, chart: &Chart) -> Option<i64> {
     builder.actions.extend(unwanted.map(|field| json!(["RemoveRecord", FIELDS, field.id])));
     // Remove unused summary columns. While they exist, Grist will not give their names to new
     // columns of the source table.
-    let idle = summary
+    let unused = summary
         .columns
         .iter()
         .filter(|column| ![group_by, measure, COUNT, GROUP].contains(&column.id.as_str()));
-    builder.actions.extend(idle.map(|column| json!(["RemoveColumn", summary.id, column.id])));
+    builder.actions.extend(unused.map(|column| json!(["RemoveColumn", summary.id, column.id])));
     for axis in axes {
         builder.field(section, axis, json!({}));
     }

@@ -4,14 +4,14 @@
 use serde_json::{Value as Json, json};
 
 use super::builder::Builder;
-use super::views::{Shown, beside};
+use super::views::{ShownColumn, beside};
 use super::{PAGES, VIEWS, forms, views};
 use crate::document::init::document::{object, reference, text};
 use crate::grist::RawRow;
 use crate::records::tables::{Column, donation, feedback, person, screener, status_action};
 
 /// For each grid of the old roster: the titles that it has had, its sort column, and its columns.
-const ROSTER: [(&[&str], Column, &[Shown]); 3] = [
+const ROSTER: [(&[&str], Column, &[ShownColumn]); 3] = [
     (
         &["People"],
         person::HANDLE,
@@ -42,7 +42,7 @@ const ROSTER: [(&[&str], Column, &[Shown]); 3] = [
         ],
     ),
 ];
-const SCREENER_FORM: &[Shown] = &[
+const SCREENER_FORM: &[ShownColumn] = &[
     (screener::EMAIL, 0),
     (screener::HANDLE, 0),
     (screener::REGION, 0),
@@ -55,7 +55,7 @@ const PROHIBITIONS_QUESTION: &str = "Do any membership prohibitions apply to you
 const SCREENER_THANKS: &str = "Thank you. We will be in touch by email.";
 
 /// Adds the new roster and screener form. Returns sentences that describe the changes.
-pub fn replace_or_join(builder: &mut Builder, chapter: &str) -> Vec<String> {
+pub fn replace_or_add_beside(builder: &mut Builder, chapter: &str) -> Vec<String> {
     let old_roster = builder.view_named(views::ROSTER);
     let replaced_roster = old_roster.filter(|view| is_the_roster_as_built(builder, *view));
     let roster = views::roster(builder, &name_for(views::ROSTER, old_roster, replaced_roster));
@@ -122,7 +122,7 @@ fn describe(name: &str, old: Option<i64>, replaced: Option<i64>, benefit: &str) 
 }
 
 /// Whether the widget shows just these columns, and has been given no filter, style or description.
-fn shows_only(builder: &Builder, section: &RawRow, columns: &[Shown]) -> bool {
+fn shows_only(builder: &Builder, section: &RawRow, columns: &[ShownColumn]) -> bool {
     let fields = builder.fields_of(section.id);
     let shown = fields.iter().map(|field| (reference(field, "colRef"), reference(field, "width")));
     shown.eq(columns.iter().map(|(column, width)| (builder.column_ref(column), i64::from(*width))))
@@ -137,7 +137,7 @@ fn is_the_roster_as_built(builder: &Builder, view: i64) -> bool {
     let [people, statuses, donations] = sections[..] else { return false };
     let layout = json!({"children": [beside(people.id, [statuses.id, donations.id])]});
     let is_as_built =
-        |(section, (titles, sort, columns)): (&&RawRow, (&[&str], Column, &[Shown]))| {
+        |(section, (titles, sort, columns)): (&&RawRow, (&[&str], Column, &[ShownColumn]))| {
             let (sign, source) = if section.id == people.id { (1, 0) } else { (-1, people.id) };
             titles.contains(&text(section, "title"))
                 && text(section, "parentKey") == "record"

@@ -66,7 +66,8 @@ impl Work {
     pub async fn run(&self, client: &Client, map: &SchemaMap) -> Result<(), GristError> {
         let mut builder = Builder::read(client, map).await?;
         if self.is_first_build {
-            // Grist itself must create the charts' summary tables, before we can name their columns.
+            // Grist itself must create the charts' summary tables, before we can name their
+            // columns.
             if builder.view_named(dashboard::NAME).is_none() {
                 dashboard::create(&mut builder);
                 client.apply(&builder.actions).await?;
@@ -99,7 +100,7 @@ fn build(builder: &mut Builder, chapter: &str) {
 fn improve(builder: &mut Builder, chapter: &str) -> Vec<String> {
     let mut summary = Vec::new();
     if builder.settings[EDITION_KEY].as_i64() < Some(2) {
-        summary.extend(earlier::replace_or_join(builder, chapter));
+        summary.extend(earlier::replace_or_add_beside(builder, chapter));
         summary.extend(add_what_every_document_gets(builder));
     }
     summary.extend(forms::ask_rsvps_for_an_address(builder));

@@ -12,9 +12,9 @@ pub const CALENDAR_ID: &str = "@gristlabs/widget-calendar";
 pub const CALENDAR_WIDGET: &str = "custom.calendar";
 
 /// A column, and its width in pixels.
-pub(super) type Shown = (Column, u32);
+pub(super) type ShownColumn = (Column, u32);
 
-const PEOPLE: &[Shown] = &[
+const PEOPLE: &[ShownColumn] = &[
     (person::HANDLE, 120),
     (person::STATUS, 215),
     (person::DUES_EXPIRATION, 115),
@@ -24,16 +24,17 @@ const PEOPLE: &[Shown] = &[
     (person::ACCOUNT, 135),
     (person::NOTES, 300),
 ];
-const STATUSES: &[Shown] = &[(status_action::STATUS, 215), (status_action::EFFECTIVE, 150)];
-const DONATIONS: &[Shown] = &[
+const STATUSES: &[ShownColumn] = &[(status_action::STATUS, 215), (status_action::EFFECTIVE, 150)];
+const DONATIONS: &[ShownColumn] = &[
     (donation::EFFECTIVE, 100),
     (donation::AMOUNT, 90),
     (donation::KIND, 120),
     (donation::REFUNDED, 95),
 ];
-const REGIONS: &[Shown] = &[(region_role::REGION, 110)];
-const EVENTS: &[Shown] = &[(event::TITLE, 220), (event::LOCATION, 130), (event::INSTRUCTORS, 180)];
-const RSVPS: &[Shown] =
+const REGIONS: &[ShownColumn] = &[(region_role::REGION, 110)];
+const EVENTS: &[ShownColumn] =
+    &[(event::TITLE, 220), (event::LOCATION, 130), (event::INSTRUCTORS, 180)];
+const RSVPS: &[ShownColumn] =
     &[(rsvp::PERSON, 130), (rsvp::STATUS, 160), (rsvp::SUBMITTED_NAME, 130), (rsvp::GEAR, 200)];
 
 /// Adds the Roster page, with the people at the top. Below them are the selected person's statuses,
@@ -108,7 +109,7 @@ pub(super) fn grid(
     builder: &mut Builder,
     view: i64,
     title: &str,
-    columns: &[Shown],
+    columns: &[ShownColumn],
     sort: i64,
 ) -> i64 {
     let table = columns.first().map_or("", |(column, _)| column.table);

@@ -4,7 +4,7 @@ use serde_json::json;
 
 use super::SECTIONS;
 use super::builder::Builder;
-use super::views::{Shown, grid, link};
+use super::views::{ShownColumn, grid, link};
 use crate::document::init::document::{reference, text};
 use crate::records::tables::{
     Column, donation, prevetting_notes, screener, session, session_notes,
@@ -15,7 +15,7 @@ pub const VETTING: &str = "Vetting notes";
 pub const DONATIONS: &str = "Donations to match";
 pub const NAMES: [&str; 3] = [SCREENERS, VETTING, DONATIONS];
 
-const WAITING_SCREENERS: &[Shown] = &[
+const WAITING_SCREENERS: &[ShownColumn] = &[
     (screener::CREATED, 150),
     (screener::HANDLE, 135),
     (screener::REGION, 95),
@@ -30,15 +30,16 @@ const ANSWERS: [Column; 7] = [
     screener::PROHIBITIONS,
     screener::WHY_JOIN,
 ];
-const SESSIONS: &[Shown] = &[
+const SESSIONS: &[ShownColumn] = &[
     (session::STARTS, 150),
     (session::VETTEES, 150),
     (session::PANEL, 150),
     (session::NO_SHOWS, 110),
 ];
-const SESSION_NOTES: &[Shown] = &[(session_notes::PERSON, 110), (session_notes::NOTES, 330)];
-const EARLIER_NOTES: &[Shown] = &[(prevetting_notes::PERSON, 110), (prevetting_notes::NOTES, 330)];
-const UNMATCHED_DONATIONS: &[Shown] = &[
+const SESSION_NOTES: &[ShownColumn] = &[(session_notes::PERSON, 110), (session_notes::NOTES, 330)];
+const EARLIER_NOTES: &[ShownColumn] =
+    &[(prevetting_notes::PERSON, 110), (prevetting_notes::NOTES, 330)];
+const UNMATCHED_DONATIONS: &[ShownColumn] = &[
     (donation::PAID, 150),
     (donation::NAME, 180),
     (donation::AMOUNT, 90),

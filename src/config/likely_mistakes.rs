@@ -9,18 +9,18 @@ const MOST_TYPOS: usize = 2;
 
 /// What is wrong, and how to mend it.
 #[derive(Debug, PartialEq)]
-pub(crate) struct Slip {
+pub(crate) struct LikelyMistake {
     pub problem: String,
     pub fix: String,
 }
 
-pub(crate) fn slips_in(settings: &Settings) -> Vec<Slip> {
+pub(crate) fn likely_mistakes_in(settings: &Settings) -> Vec<LikelyMistake> {
     let text = read_env_file().ok().flatten().unwrap_or_default();
     misspelt(settings, parse_env(&text).unwrap_or_default()).chain(given_twice(&text)).collect()
 }
 
 /// Other programs share the environment, so a name there is reported only if it looks like ours.
-fn misspelt(settings: &Settings, in_the_file: Settings) -> impl Iterator<Item = Slip> {
+fn misspelt(settings: &Settings, in_the_file: Settings) -> impl Iterator<Item = LikelyMistake> {
     let known = setting_names();
     let letters = |name: &str| name.to_uppercase().replace(['_', '-', '.'], "");
     settings.keys().filter_map(move |name| {
@@ -49,13 +49,16 @@ fn misspelt(settings: &Settings, in_the_file: Settings) -> impl Iterator<Item = 
             }
             None => return None,
         };
-        Some(Slip { problem: format!("{name} is not a setting of pssbot, so it is ignored."), fix })
+        Some(LikelyMistake {
+            problem: format!("{name} is not a setting of pssbot, so it is ignored."),
+            fix,
+        })
     })
 }
 
-fn given_twice(text: &str) -> Vec<Slip> {
+fn given_twice(text: &str) -> Vec<LikelyMistake> {
     let mut latest = BTreeMap::new();
-    let mut slips = Vec::new();
+    let mut mistakes = Vec::new();
     for (number, line) in (1..).zip(text.lines()) {
         for (name, value) in parse_env(line).unwrap_or_default() {
             let earlier = latest.insert(name.clone(), (number, value.clone()));
@@ -63,13 +66,13 @@ fn given_twice(text: &str) -> Vec<Slip> {
                 continue;
             };
             let blank = if value.is_empty() { ", which leaves it empty" } else { "" };
-            slips.push(Slip {
+            mistakes.push(LikelyMistake {
                 problem: format!("{name} is given on lines {first} and {number} of .env. Only line {number} counts{blank}."),
                 fix: "Delete the line that you do not want.".into(),
             });
         }
     }
-    slips
+    mistakes
 }
 
 #[cfg(test)]

@@ -14,7 +14,7 @@ use crate::whole_file::UNFINISHED;
 const ALL_KEPT_FOR: TimeDelta = TimeDelta::hours(48);
 /// The last backup of each of 7 days, 5 weeks and 12 months is kept. A date format tells the
 /// periods apart. Periods with no backup are not counted, so a long outage uses none of them up.
-const RUNGS: [(&str, usize); 3] = [("%F", 7), ("%G-%V", 5), ("%Y-%m", 12)];
+const PERIODS_KEPT: [(&str, usize); 3] = [("%F", 7), ("%G-%V", 5), ("%Y-%m", 12)];
 
 /// Removes the backups that `newest` makes needless.
 pub(super) fn thin_out(folder: &Path, newest: BackupFile) -> io::Result<()> {
@@ -38,7 +38,7 @@ pub(super) fn thin_out(folder: &Path, newest: BackupFile) -> io::Result<()> {
 fn worth_keeping(newest_first: &[BackupFile], now: DateTime<Utc>) -> BTreeSet<BackupFile> {
     let recent = newest_first.iter().filter(|file| now - file.taken <= ALL_KEPT_FOR);
     let mut kept: BTreeSet<BackupFile> = recent.copied().collect();
-    for (period, how_many) in RUNGS {
+    for (period, how_many) in PERIODS_KEPT {
         let mut last_of_each = newest_first.to_vec();
         last_of_each.dedup_by_key(|file| file.taken.format(period).to_string());
         kept.extend(last_of_each.into_iter().take(how_many));
