@@ -15,7 +15,7 @@ use crate::records::schema_map::SchemaMap;
 use crate::records::{Records, Upkeep};
 use crate::{grist, http};
 
-/// Makes no call yet.
+/// Builds the bot and its clients, without calling any outside service.
 pub(crate) fn build_bot(
     config: BotSettings,
     clock: SharedClock,

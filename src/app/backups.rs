@@ -1,5 +1,5 @@
-//! Copying the journal each night, and noticing when the chapter's backup is overdue. Neither is a
-//! job, since they must not depend on the journal's health.
+//! Copying the journal each night, and noticing when the chapter's backup is overdue. Neither task
+//! is a journaled job, because both must still run when the journal is failing.
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -54,7 +54,8 @@ pub async fn watch_folder(bot: Arc<Bot>, folder: PathBuf) {
     }
 }
 
-/// Counted in hours, so that a change of the clocks can only shift it by one.
+/// Returns the time of the next nightly backup. The wait is counted in hours, so a daylight saving
+/// change can shift the backup by an hour but cannot skip it.
 fn next_night(now: DateTime<Utc>, zone: Tz) -> DateTime<Utc> {
     let local = now.with_timezone(&zone);
     let hours = (24 + HOUR - local.hour() - 1) % 24 + 1;

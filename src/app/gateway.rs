@@ -21,7 +21,8 @@ const ALERT_AFTER: TimeDelta = TimeDelta::minutes(2);
 const NOT_REGISTERED: &str = "the commands are not registered with Discord yet";
 const DOWN: &str = "the Discord gateway is down";
 
-/// Holds why commands cannot reach the bot, if they cannot.
+/// The state of the gateway connection. It holds the reason that commands cannot reach the bot, or
+/// `None` while the bot is connected.
 pub struct Gateway(watch::Sender<Option<&'static str>>);
 
 impl Default for Gateway {
@@ -35,7 +36,8 @@ impl Gateway {
         *self.0.borrow()
     }
 
-    /// Runs until `stop`. An error means that Discord refuses the bot for good.
+    /// Registers the commands, and stays connected until `stop` is cancelled. An error means that
+    /// trying again would not help.
     pub async fn run(
         &self,
         bot: &Arc<Bot>,
@@ -63,7 +65,8 @@ impl Gateway {
         ended
     }
 
-    /// Alerts go by REST, so they still arrive.
+    /// Raises an alert when the gateway stays down. Alerts use Discord's REST API, so they arrive
+    /// without the gateway.
     async fn report_outages(&self, bot: &Bot) -> Infallible {
         let mut trouble = self.0.subscribe();
         loop {
@@ -85,7 +88,7 @@ impl Gateway {
     }
 }
 
-/// Passes on what the connection hears.
+/// Passes the gateway's events to the framework, and records whether the connection is up.
 struct Relay<'a> {
     gateway: &'a Gateway,
     bot: &'a Arc<Bot>,
@@ -122,7 +125,7 @@ impl Listener for Relay<'_> {
     }
 }
 
-/// Goes on trying for as long as a failure may pass.
+/// Registers the commands with Discord, and retries for as long as the failures are transient.
 async fn register(bot: &Bot, registry: &Registry) -> Result<()> {
     let lists = [&*registry.commands, &*registry.member_menu];
     let definitions = lists.map(poise::builtins::create_application_commands).concat();
@@ -154,8 +157,8 @@ async fn register(bot: &Bot, registry: &Registry) -> Result<()> {
     Ok(())
 }
 
-/// While the journal could not be written, whatever the gateway said was lost. A new session has
-/// the same problem, so the families are told of one, and they look for what they missed.
+/// Gateway events are lost while the journal cannot be written. Once writing works again, this
+/// sends the families a `NewSession` event, which makes them look for what they missed.
 async fn catch_up_after_a_full_disk(bot: &Bot, framework: &Arc<Framework>) -> Infallible {
     loop {
         tokio::time::sleep(TRY_THE_DISK_EVERY).await;

@@ -1,4 +1,4 @@
-//! Whether the bot is well, and telling those who watch it from outside.
+//! Checking the bot's health, and reporting it to systemd and to the heartbeat URL.
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -16,7 +16,7 @@ use crate::journal::Runner;
 
 const WATCHDOG_EVERY: Duration = Duration::from_secs(5);
 const HEARTBEAT_EVERY: TimeDelta = TimeDelta::minutes(5);
-/// An unhealthy bot is looked at again, so that a short reconnection skips no heartbeat.
+/// How soon an unhealthy bot is checked again, so that a short reconnection skips no heartbeat.
 const LOOK_AGAIN_AFTER: Duration = Duration::from_secs(1);
 
 #[derive(Clone)]
@@ -27,8 +27,8 @@ pub struct Health {
 }
 
 impl Health {
-    /// Returns what keeps the bot from working at all. It raises its own alerts about other
-    /// services.
+    /// Returns the problem that keeps the bot from working at all, if there is one. An outage of
+    /// another service does not count, because the bot raises its own alert about that service.
     pub fn trouble(&self) -> Option<&'static str> {
         if self.runner.is_stuck() {
             Some("the job runner is stuck")
@@ -39,7 +39,8 @@ impl Health {
         }
     }
 
-    /// Outside systemd these do nothing. An outage of Discord's is no reason to restart.
+    /// Feeds systemd's watchdog unless the job runner is stuck. A Discord outage does not stop the
+    /// feeding, because a restart would not help. Outside systemd this does nothing.
     pub async fn notify_systemd(self, stop: CancellationToken) {
         sd_notify::notify(false, &[NotifyState::Ready]).ok();
         let mut ticks = tokio::time::interval(WATCHDOG_EVERY);
@@ -51,7 +52,8 @@ impl Health {
         sd_notify::notify(false, &[NotifyState::Stopping]).ok();
     }
 
-    /// Fetches `url` for as long as all is well, so that its silence raises the alarm.
+    /// Fetches `url` regularly while the bot is healthy. The monitoring service at that address
+    /// raises the alarm when the requests stop.
     pub async fn send_heartbeats(self, url: SecretString) {
         let http = self.bot.discord.client();
         loop {

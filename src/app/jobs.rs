@@ -12,7 +12,7 @@ use crate::notify::{Mailer, Notice, NoticeSender};
 pub fn runner(bot: &Arc<Bot>, registry: &Registry) -> Result<Arc<Runner>> {
     let mut handlers = Handlers::default();
     registry.add_job_handlers(&mut handlers, bot);
-    // These need no cache, so they go out while Grist is down.
+    // These jobs do not wait for the cache to load, so they can run while Grist is down.
     handlers.register::<Post>(Arc::new(bot.outbox.clone()));
     handlers.register::<Revision>(Arc::new(bot.outbox.clone()));
     handlers.register::<Alert>(Arc::new(bot.alerts.clone()));
@@ -36,7 +36,8 @@ fn report(alerts: &Alerts, Failure { kind, description, error, gave_up }: Failur
         return;
     }
     if gave_up {
-        // With the description in the cause, two lost jobs are not counted as one repeated alert.
+        // The cause includes the job's description, so that the alerts about two different jobs are
+        // not merged as repeats.
         alerts.raise(
             "A job has given up",
             "`/pssbot status` shows what can be done about it.",

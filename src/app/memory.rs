@@ -7,7 +7,7 @@ use tokio_util::sync::CancellationToken;
 
 const TRIM_EVERY: Duration = Duration::from_secs(1);
 
-/// Call it before any thread starts.
+/// Makes all threads share one heap. Call this before any thread starts.
 pub fn share_one_heap() {
     // SAFETY: `mallopt` takes no pointer, and no other thread is allocating yet.
     #[cfg(all(target_os = "linux", target_env = "gnu"))]

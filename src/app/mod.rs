@@ -32,10 +32,11 @@ use crate::features;
 use crate::journal::{Journal, ProcessLock, Runner};
 use crate::web;
 
-/// Whatever is unfinished after this is in the journal, and runs at the next start.
+/// How long a shutdown waits for work to finish. Unfinished jobs stay in the journal, and run at
+/// the next start.
 const GRACE: Duration = Duration::from_secs(10);
 
-/// A bot that holds its journal and its port, and has not yet gone to work.
+/// A bot that has opened its journal and bound its port, but is not running yet.
 pub struct App {
     bot: Arc<Bot>,
     registry: Registry,
@@ -71,7 +72,8 @@ impl App {
         let bot = Arc::new(build_bot(config, clock, journal, &registry)?);
         let runner = jobs::runner(&bot, &registry)?;
         bot::start(&bot, &registry, replaced.as_ref())?;
-        // Another release may have used the journal since, and kept no log of its changes.
+        // Another release may have used the journal since the last backup without logging its
+        // changes, so take a fresh backup now.
         backups::back_up(&bot);
 
         Ok(Self { bot, registry, runner, listener, _lock: lock })
@@ -81,7 +83,7 @@ impl App {
         self.listener.local_addr()
     }
 
-    /// Works until `stop`. Webhooks and jobs do not wait for the gateway.
+    /// Runs the bot until `stop` is cancelled. Webhooks and jobs do not wait for the gateway.
     pub async fn run(self, stop: CancellationToken) -> Result<()> {
         let Self { bot, registry, runner, listener, _lock } = self;
         let wind_down = CancellationToken::new();
@@ -109,7 +111,7 @@ impl App {
         tracing::info!("stopping");
         timers.shutdown().await;
         let finish = async {
-            // These may be waiting for jobs, so the runner stops after them.
+            // Commands in progress may be waiting for jobs, so the job runner stops after them.
             let last_words =
                 async { tokio::join!(finish_calls(&bot), report_refusal(&bot, &outcome)) };
             tokio::time::timeout(GRACE / 2, last_words).await.ok();
@@ -123,7 +125,8 @@ impl App {
     }
 }
 
-/// It may be only the gateway that refuses the bot, and then an alert still arrives.
+/// Tells the admin why the bot has stopped. The alert uses Discord's REST API, which may still work
+/// when the gateway refuses the bot.
 async fn report_refusal(bot: &Bot, outcome: &Result<()>) {
     if let Err(Error::Mistake(cause_and_fix)) = outcome {
         let text = format!("{cause_and_fix} Then start me again.");

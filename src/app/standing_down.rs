@@ -9,7 +9,8 @@ use crate::records::Records;
 const NOTE: &str =
     "Another pssbot took over the document. Delete this file to run this one again.\n";
 
-/// Without this file, a reboot of the old server would take the document back from the new one.
+/// Returns the path of the file that keeps a replaced bot from starting. Without the file, a reboot
+/// of the old server would take the document back from the new server.
 fn file_in(state_dir: &Path) -> PathBuf {
     state_dir.join("stood-down")
 }

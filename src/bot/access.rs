@@ -1,8 +1,8 @@
 //! Who may do what.
 //!
-//! A caller's Discord roles give their tier. But no role counts above Vetted for an account that is
-//! linked to someone who is suspended, separated, rejected or not to be contacted. The cache is asked
-//! first, before the interaction is acknowledged. Every read and write of the call then asks again.
+//! A caller's Discord roles give their tier. An account is *barred*, and counts as Vetted at most,
+//! if its person is suspended, separated, rejected or not to be contacted. The cache is checked for
+//! that before the interaction is acknowledged, and again at every read and write of the call.
 
 use std::sync::Arc;
 
@@ -31,7 +31,8 @@ pub(super) fn holder_of(reader: &Reader, link: &Link) -> Option<Arc<Person>> {
 }
 
 impl Call {
-    /// Refuses unless the caller has the tier, which every later step then needs too.
+    /// Refuses unless the caller has the tier. Every later step of the dialog then needs the same
+    /// tier.
     pub fn require(&mut self, needs: Tier) -> Result<()> {
         self.dialog.needs = needs;
         self.caller()
@@ -39,7 +40,8 @@ impl Call {
             .map_err(|refusal| self.about_their_standing().unwrap_or(refusal))
     }
 
-    /// As [`Self::require`], for an interaction that cannot wait for Grist.
+    /// Checks the caller's tier, and checks in the cache that they are not barred. This is for an
+    /// interaction that cannot wait for Grist.
     pub(super) fn admit_from_memory(&mut self, needs: Tier) -> Result<()> {
         self.require(needs)?;
         if needs >= Tier::Organizer && self.seems_barred() { Err(barred()) } else { Ok(()) }
@@ -51,8 +53,8 @@ impl Call {
         if is_for_officers && self.seems_barred() { Err(barred()) } else { Ok(()) }
     }
 
-    /// As [`Self::require`]. If the cache says that an officer is barred, Grist is asked whether that
-    /// is still so.
+    /// Checks the caller's tier, and that they are not barred. If the cache says that they are
+    /// barred, Grist is asked first, in case the cache is stale.
     pub(super) async fn admit(&mut self, needs: Tier) -> Result<()> {
         self.require(needs)?;
         if needs >= Tier::Organizer && self.seems_barred() {
@@ -69,8 +71,8 @@ impl Call {
         self.cached(look).ignoring_gaps().unwrap_or(false)
     }
 
-    /// Returns `found` unless the caller is barred. Calling it inside a command's own closure lets one
-    /// round trip to Grist fetch the caller's row along with the command's rows.
+    /// Returns `found`, unless the caller is barred or their link no longer works. Call this inside
+    /// a command's own closure, so that one round trip to Grist fetches the caller's row too.
     pub(super) fn if_admitted<T>(&self, reader: &Reader, found: Result<T>) -> Result<T> {
         if self.link.as_ref().is_some_and(|link| holder_of(reader, link).is_none()) {
             refuse!("This link no longer works.");
@@ -117,7 +119,8 @@ impl Call {
         }
     }
 
-    /// A member who has lost the vetted role is told why, and not only which role they lack.
+    /// Returns a refusal that explains a suspension or arrears, so that a member who has lost the
+    /// Vetted role learns why.
     fn about_their_standing(&self) -> Option<Error> {
         let look = |reader: &Reader| {
             let people = reader.records.people_with_account(self.caller().id().into());

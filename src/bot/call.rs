@@ -22,9 +22,9 @@ pub(crate) struct Call {
     pub dialog: Dialog,
     /// The name of the command, such as `event edit`. It is `None` for a button.
     pub(super) command: Option<String>,
-    /// The link by which the caller came, if they are on a page and not in Discord.
+    /// The link that the caller opened, if they are on a web page and not in Discord.
     pub(super) link: Option<Link>,
-    /// Keeps a clean stop waiting until the call is over.
+    /// While this token exists, a shutdown waits for the call to end.
     pub(super) _unfinished: TaskTrackerToken,
 }
 
@@ -45,7 +45,8 @@ impl Call {
         Ok(call)
     }
 
-    /// Begins a command whose first response is a form, or is made from memory.
+    /// Begins a command without acknowledging it. Use this when the first response is a form, or
+    /// needs no call to Grist.
     pub async fn unacknowledged(context: Context<'_>) -> Result<Self> {
         let call = context.invocation_data::<Self>().await.map(|call| call.clone());
         call.ok_or_else(|| Error::fault("a command ran without its access check"))
@@ -71,23 +72,24 @@ impl Call {
         self.dialog.say(text).await
     }
 
-    /// Says what is done, before a wait for messages, mail or files.
+    /// Tells the caller what is done so far, before a wait for messages, mail or files.
     pub async fn say_so_far(&self, done: &str) {
         self.dialog.say_so_far(done).await;
     }
 
-    /// Ends the call with a list. `look` is viewed again for each page.
+    /// Ends the call with a paged list. `look` runs again for each page.
     pub async fn list(&self, look: impl Fn(&Reader) -> Result<Screen> + Sync) -> Result<()> {
         let look = |reader: &Reader| Ok((look(reader)?, ()));
         self.dialog.browse(|| self.view(look)).await.map(drop)
     }
 
-    /// As [`Bot::read`], and it refuses an officer who has been barred.
+    /// Reads like [`Bot::read`], and also refuses an officer who has been barred.
     pub async fn read<T: Send>(&self, look: impl Fn(&Reader) -> Result<T> + Sync) -> Result<T> {
         self.bot.read(|reader| self.if_admitted(reader, look(reader))).await
     }
 
-    /// Tries `decide` and stores nothing, so that any refusal comes before a question does.
+    /// Runs `decide` without storing anything, so that a command can refuse before it asks the
+    /// caller any question.
     pub async fn preview<T: Send>(
         &self,
         decide: impl Fn(&mut Plan) -> Result<T> + Sync,
@@ -112,8 +114,8 @@ impl Call {
         }
     }
 
-    /// As [`Bot::read`], for a command that only shows something. Its reply names any cell that
-    /// could not be read. If Grist does not answer, the cache does, and the reply says so.
+    /// Reads like [`Bot::read`], for a command that only shows something. The reply names any cell
+    /// that could not be read. If Grist does not answer, the cache is used and the reply says so.
     pub async fn view<T: Send>(&self, look: impl Fn(&Reader) -> Result<T> + Sync) -> Result<T> {
         let look = |reader: &Reader| self.if_admitted(reader, look(reader));
         let reading = self.reading(&look).await.unwrap_or_else(|error| {
@@ -130,7 +132,8 @@ impl Call {
         Ok(found)
     }
 
-    /// As [`Bot::write`]. If Grist's answer comes too late for the reply, the caller gets a DM.
+    /// Writes like [`Bot::write`]. If Grist's answer comes too late for the reply, the caller gets
+    /// a DM.
     pub async fn write<T: Send>(
         &self,
         decide: impl Fn(&mut Plan) -> Result<T> + Sync,
@@ -138,8 +141,8 @@ impl Call {
         self.write_if_agreed("Yes, go ahead", decide).await
     }
 
-    /// As [`Self::write`], for a plan that can have warnings. `anyway` labels the button that
-    /// agrees to them. No lock is held while the caller thinks.
+    /// Writes like [`Self::write`], but first asks the caller to agree to the plan's warnings.
+    /// `anyway` labels the button that agrees. No lock is held while the caller thinks.
     pub async fn write_if_agreed<T: Send>(
         &self,
         anyway: &str,

@@ -21,14 +21,14 @@ use crate::domain::tier::Tier;
 use crate::journal::Marks;
 use crate::notify::Templates;
 
-/// The settings, the clock and the bot's bookkeeping. A bot, a call, a reader and a plan all
-/// dereference to it, so a function that needs no more than this can be given any of them.
+/// The settings, the clock and the bot's bookkeeping. `Bot`, `Call`, `Reader` and `Plan` all
+/// dereference to `Chapter`, so a function that takes a `&Chapter` accepts any of them.
 pub struct Chapter {
     pub(crate) settings: Arc<BotSettings>,
     pub(crate) marks: Marks,
     pub(crate) templates: Templates,
     pub(crate) newcomers: Newcomers,
-    /// The id of each top-level command, once Discord has registered them.
+    /// The id of each top-level command, once the commands are registered with Discord.
     pub(crate) command_ids: OnceLock<HashMap<String, CommandId>>,
     pub(super) clock: SharedClock,
     pub(super) facts: Vec<Arc<dyn AnyFact>>,
@@ -61,7 +61,7 @@ impl Chapter {
         crate::domain::dates::start_of_day(day, self.settings.zone) + chrono::TimeDelta::hours(10)
     }
 
-    /// Writes an instant in the chapter's time zone.
+    /// Formats an instant in the chapter's time zone.
     pub(crate) fn show(&self, moment: DateTime<Utc>) -> String {
         show_moment(moment, self.settings.zone)
     }
@@ -95,8 +95,8 @@ impl Chapter {
     }
 }
 
-/// The type of `Bot::locks`. The released `Bot` cannot gain a field, and outside code cannot name
-/// this type, so it also carries what a bot has gained since.
+/// The type of `Bot::locks`, which holds the [`Chapter`] as well as the locks. A new field on the
+/// public `Bot` would break outside code, but outside code cannot name this type.
 #[derive(Default)]
 pub struct Internals {
     locks: Locks,

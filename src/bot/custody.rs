@@ -17,19 +17,20 @@ use crate::journal::{BackgroundJob, Batch, Lifetime, without_slot_if_slow};
 use crate::notify::Notice;
 use crate::records::{Cache, LastWrite, Records, Surprise};
 
-/// Keeps the alert to one message.
+/// The alert lists at most this many lost writes, so that it fits in one message.
 const MOST_LISTED: usize = 10;
 
-/// What each write was for, by its counter. It is kept for longer than Grist keeps daily snapshots.
+/// A description of each write, keyed by the counter on its receipt, so that an alert can list what
+/// a restore has lost. The mark outlasts Grist's daily snapshots.
 pub(super) const WRITTEN: Mark<u64, Written> =
     Mark::new("written:", Lifetime::For(TimeDelta::days(35)));
-/// It is set from a takeover until the watchers have looked.
+/// This mark is set at a takeover, and removed when the watchers next run.
 pub(super) const HAS_TAKEN_OVER: Mark<(), bool> = Mark::new("taken-over", Lifetime::UntilRemoved);
 const HELD: Mark<(), DateTime<Utc>> = Records::messages_held_mark();
 
 const CARRY_ON: Route = Route::new("carry-on", Tier::Representative);
 
-/// It names who did what, and holds nothing about any member.
+/// A description of one write. It names the caller and the rows, and holds no member's details.
 #[derive(Serialize, Deserialize)]
 pub(super) struct Written(pub String);
 
@@ -45,7 +46,7 @@ pub(crate) struct CatchUp {
 pub(crate) enum Facts {
     /// The document was restored, and the journal is the one that the bot has been using.
     Unchanged,
-    /// The bot has taken over, and Grist has told it all that the earlier bot knew.
+    /// The bot has taken over, and has loaded the earlier bot's facts from Grist.
     Loaded,
     /// The bot has taken over a document that has no columns for the facts.
     OutOfDate,
@@ -68,7 +69,8 @@ pub(super) fn register(registry: &mut Registry) {
 }
 
 impl Bot {
-    /// Loads the document, and deals with any surprise in it. Usually it costs nothing.
+    /// Loads the document, and handles a restored document or a new or old journal. Usually this
+    /// makes no call to Grist.
     pub(crate) async fn ready(&self) -> Result<()> {
         self.records.ready().await?;
         self.records.learn_receipts().await?;
@@ -85,15 +87,17 @@ impl Bot {
         Ok(())
     }
 
-    /// Returns since when messages to members are held, with the button that lets them go.
+    /// If messages to members are held, returns when the hold began and the button that ends it.
     pub(crate) fn held_messages(&self) -> Result<Option<(DateTime<Utc>, Control)>> {
         Ok(self.marks.get(HELD, &())?.map(|since| (since, carry_on_button(since))))
     }
 }
 
-/// Every step can be done twice, and the surprise is removed by the last. So a kill loses nothing.
+/// Takes the document over from an earlier bot. Every step is safe to repeat, and the surprise is
+/// cleared only once the facts are loaded, so a crash loses nothing.
 async fn take_over(bot: &Bot, surprise: Surprise) -> Result<()> {
-    // An old journal's waiting messages and writes were dealt with by the bot that went on with it.
+    // An old copy of the journal may list messages and writes that the earlier bot went on to
+    // finish, so they are dropped.
     for kind in [Notice::KIND, write::IN_DOUBT] {
         bot.journal.drop_waiting(kind)?;
     }

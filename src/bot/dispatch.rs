@@ -16,7 +16,8 @@ use crate::discord::{Caller, Dialog, Questions};
 use crate::domain::tier::Tier;
 use crate::error::{Error, Result};
 
-/// The three kinds of interaction share these fields but no trait.
+/// Builds the [`Call`] for an interaction. This is a macro because serenity's three interaction
+/// types have the same fields but share no trait.
 macro_rules! call_for {
     ($bot:expr, $interaction:expr) => {{
         let bot: &Arc<Bot> = $bot;
@@ -43,7 +44,8 @@ macro_rules! call_for {
 /// Runs before every command and every autocomplete.
 pub async fn check_access(context: Context<'_>) -> Result<bool> {
     let Context::Application(application) = context else { return Ok(false) };
-    // poise asks once for each word of the command, and only one dialog may answer it.
+    // poise runs this check once for each word of the command's name. Only the first run may create
+    // the call, because an interaction has only one dialog.
     if Call::unacknowledged(context).await.is_ok() {
         return Ok(true);
     }

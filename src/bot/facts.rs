@@ -1,7 +1,7 @@
 //! Facts: the marks that decide how a member is treated, and so must outlive the server.
 //!
-//! Code reads and sets a fact as it does any mark. A fact that a plan sets goes into that plan's
-//! write, so Grist has it before any message that it guards is sent. A job saves every other
+//! Code reads and sets a fact like any other mark. A fact that a plan sets goes into that plan's
+//! write, so Grist has the fact before the plan's messages are sent. A job saves every other
 //! change. A bot that starts with an empty or an old journal loads the facts from Grist.
 
 use std::collections::BTreeSet;
@@ -18,20 +18,23 @@ use crate::records::row::RowId;
 use crate::records::tables::{Column, TABLES};
 use crate::records::{Draft, Referable, RowRef};
 
-/// Keeps one write far below Grist's limits on its size, and on the webhooks that it queues.
+/// The most facts that one write saves. This stays far below Grist's limits on the size of a write,
+/// and on the webhooks that a write queues.
 const MOST_IN_A_WRITE: usize = 50;
-/// One fact can belong in a row that another adds, so a second pass may find more to save.
+/// Saving one fact can add the row that another fact belongs in, so a second pass may find more to
+/// save.
 const PASSES: usize = 2;
 
 /// How one kind of mark is kept in Grist. Declare its columns with `fact` in the schema.
 pub(crate) struct Fact<Key, Value> {
     pub mark: Mark<Key, Value>,
-    /// Puts a value in its cells. `None` means that the mark has been removed.
+    /// Puts the mark's value in its cells in Grist. `None` means that the mark has been removed.
     pub save: fn(&mut Draft, &Key, Option<Value>),
     pub load: fn(&Reader) -> Vec<(Key, Value)>,
 }
 
-/// Makes the [`Fact`] for a mark that a row has or has not, which Grist shows as a tick box.
+/// Makes the [`Fact`] for a mark that is simply set or not set for a row. Grist shows such a mark
+/// as a tick box.
 macro_rules! tick_box {
     ($mark:expr, $column:expr) => {
         $crate::bot::Fact {
@@ -74,7 +77,8 @@ impl<Key: MarkKey, Value: Serialize + DeserializeOwned> AnyFact for Fact<Key, Va
 }
 
 impl Reader {
-    /// Returns each row for which `value` finds one, for a fact to load.
+    /// Returns the ref and the value of each row for which `value` returns `Some`. Facts use this
+    /// to load themselves.
     pub fn each_with<R: Referable, V>(
         &self,
         value: impl Fn(&R) -> Option<V>,
@@ -87,7 +91,7 @@ impl Reader {
         self.each_with(|row: &R| row.field::<bool>(column).then_some(true))
     }
 
-    /// Returns the lasting names of those rows that exist.
+    /// Returns the [`RowRef`] for each id, leaving out rows that no longer exist.
     pub fn refs<Id, Refs>(&self, ids: &[Id]) -> Refs
     where
         Id: RowId<Row: Referable>,
@@ -102,7 +106,8 @@ impl Plan {
         Draft::new(&self.reader.records, self.reader.settings.zone, &mut self.change)
     }
 
-    /// Adds the cells of the facts among its follow-ups. Returns whether it sets any fact.
+    /// Adds the cells of every fact that the follow-ups set to the plan's change. Returns whether
+    /// the follow-ups set any fact.
     pub(super) fn add_own_facts(&mut self) -> bool {
         let changes = self.follow_ups.mark_changes().to_vec();
         changes.iter().filter(|(key, value)| self.add_fact(key, value.as_ref())).count() > 0
@@ -113,27 +118,29 @@ impl Plan {
         let mut kinds = self.reader.facts.iter();
         let found = kinds.find_map(|kind| Some((kind, stored_key.strip_prefix(kind.prefix())?)));
         let Some((kind, key)) = found else { return false };
-        // The journal has the fact, so nothing need wait for a cell that cannot be read.
+        // The journal keeps the fact anyway, so an unreadable cell need not pause the write.
         records.ignoring_gaps(|| {
             kind.save(&mut Draft::new(records, zone, &mut self.change), key, value)
         });
-        // Several facts of a kind may share a cell, and a new row's key differs at each decision.
+        // The lock covers the whole kind of fact. Several facts of a kind may share a cell, and a
+        // new row's key differs each time that the plan is decided.
         self.locks.insert(format!("fact {}", kind.prefix()));
         true
     }
 }
 
-/// Whether the document has a column for every fact. It has none until `grist init` has run.
+/// Whether the document has a column for every fact. `grist init` adds the columns.
 pub(super) fn has_every_column(bot: &Bot) -> bool {
     let layout = bot.records.layout();
     let columns = TABLES.iter().flat_map(|table| table.columns);
     columns.filter(|column| column.holds_a_fact()).all(|column| layout.column(column).is_some())
 }
 
-/// Returns the marks that Grist's cells call for, in place of the journal's own.
+/// Returns a batch that replaces the journal's facts with the facts in Grist.
 ///
-/// Empty cells mean that a fact has ended only if Grist has been keeping the facts. If it holds
-/// none at all, the journal's stay. If it lacks some columns, so does each kind that it has none of.
+/// An empty cell ends a fact only if Grist has been keeping the facts. So the journal's facts all
+/// stay if Grist holds none. If some columns are missing, the journal also keeps each kind of fact
+/// for which Grist has no value.
 pub(super) async fn load_all(bot: &Bot) -> Result<Batch> {
     let load_each = |reader: &Reader| {
         let load = |kind: &Arc<dyn AnyFact>| {
@@ -164,11 +171,12 @@ fn stored_keys(bot: &Bot) -> Result<BTreeSet<String>> {
     Ok(keys)
 }
 
-/// Gives Grist the facts that it lacks. Usually it lacks none, and then it is not called.
+/// Saves the facts that Grist lacks. Usually Grist has them all, and the job makes no call.
 #[derive(Serialize, Deserialize)]
 pub(crate) enum SaveFacts {
     Changed,
-    /// This moves an earlier release's facts across, and puts back any that were typed over.
+    /// Compares every fact with its cells. This saves the facts that an earlier release kept only
+    /// in the journal, and puts back any that someone typed over.
     All,
 }
 
@@ -219,7 +227,7 @@ async fn save(bot: &Bot, keys: &BTreeSet<String>) -> Result<()> {
         let mut unsaved = Vec::new();
         for key in keys {
             unsaved.extend(Some(key).filter(is_unsaved));
-            // A large chapter has thousands, and commands must not wait for them.
+            // A large chapter has thousands of facts, so yield to let commands run meanwhile.
             tokio::task::consume_budget().await;
         }
         if unsaved.is_empty() {

@@ -1,4 +1,4 @@
-//! What each gateway event is handed to.
+//! Handing each gateway event to the code that handles it.
 
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
@@ -43,7 +43,7 @@ impl Framework {
     /// Each interaction runs in a task of its own. Other events are handled in their order.
     pub fn handle(self: &Arc<Self>, event: Event) {
         if let Event::Interaction(interaction) = event {
-            // At this level, any line that passes the log's filter names its interaction.
+            // The span has the error level, so that no log filter hides the interaction's id.
             let span = tracing::error_span!("interaction", id = interaction.id().get());
             tokio::spawn(self.clone().answer(interaction).instrument(span));
             return;
@@ -56,10 +56,12 @@ impl Framework {
         }
     }
 
-    /// An open dialog keeps this task alive, so it is kept small: each step is boxed by itself.
+    /// Answers one interaction. The task lives for as long as its dialog is open, so each step is
+    /// boxed to keep the task's memory small.
     async fn answer(self: Arc<Self>, interaction: Box<Interaction>) {
         if !matches!(*interaction, Interaction::Autocomplete(_)) {
-            // Whatever was edited in Grist before this must be seen by it.
+            // The interaction must see every earlier edit in Grist, so its first read checks for
+            // changes.
             self.bot.records.cache.expire_check();
         }
         let (Interaction::Command(command) | Interaction::Autocomplete(command)) = &*interaction

@@ -1,4 +1,5 @@
-//! Rows that turn up long after they were made, or many at once, get one summary between them.
+//! Deciding which new rows a watcher announces. Rows that turn up long after they were made, or
+//! many at once, share one summary instead.
 
 use chrono::{DateTime, TimeDelta, Utc};
 use serde::{Deserialize, Serialize};
@@ -10,11 +11,11 @@ use crate::discord::Posted;
 use crate::error::Result;
 use crate::journal::{BackgroundJob, Batch, Lifetime, Outcome};
 
-/// A row that is older than this when it is first seen is no news.
+/// A row that is older than this when the bot first sees it is not announced by itself.
 const NEWS_FOR: TimeDelta = TimeDelta::days(3);
-/// More new rows at once than this were pasted, whatever their dates say.
+/// If more new rows than this appear at once, they count as pasted, whatever their dates say.
 const MOST_AT_ONCE: usize = 10;
-/// Rows that come within this time of a summary's last ones are added to it.
+/// New rows are added to a summary that was last updated within this time.
 const SUMMARY_OPEN_FOR: TimeDelta = TimeDelta::hours(1);
 
 /// The latest summary on each topic.
@@ -23,11 +24,13 @@ pub(super) const LATEST: Mark<String, Summary> =
 pub(super) const POSTED: Mark<(String, i64), Posted> =
     Mark::new("notice:summary:", Lifetime::For(TimeDelta::days(2)));
 
-/// The rows that were there before the bot was. A watcher marks them and announces nothing.
+/// Tells a watcher which rows were there before the bot was. The watcher marks those rows as seen,
+/// and does not announce them.
 #[derive(Clone, Copy)]
 pub(crate) struct History {
     pub(super) until: Option<DateTime<Utc>>,
-    /// Whether an earlier bot had the document, so that its facts tell what was dealt with.
+    /// Whether this bot has just taken over. The earlier bot's facts then say which rows were dealt
+    /// with.
     pub is_takeover: bool,
 }
 
@@ -44,23 +47,26 @@ pub(super) struct Summary {
     opened: DateTime<Utc>,
     updated: DateTime<Utc>,
     rows: usize,
-    /// Grist reports a long paste in parts, and the last part can be small.
+    /// The creation time of the newest row in the summary. Rows up to this time join the summary,
+    /// because Grist reports a long paste in parts and the last part can be small.
     newest_row: Option<DateTime<Utc>>,
 }
 
 impl History {
-    /// For rows whose announcement is a fact. After a takeover, any that lacks one is news.
+    /// Use this for rows whose announcement is recorded as a fact. After a takeover, a row without
+    /// that fact is announced, even though the row was there before this bot.
     pub fn by_facts(self) -> Self {
         Self { until: self.until.filter(|_| !self.is_takeover), ..self }
     }
 
-    /// True only at a new journal's first look, for a row that is undated or older than the start.
+    /// Whether a row was there before the bot. This is true only on a new journal's first watcher
+    /// run, for a row that is undated or was created before the bot started.
     pub fn includes(self, created: Option<DateTime<Utc>>) -> bool {
         self.until.is_some() && created <= self.until
     }
 
-    /// Of the rows that a watcher sees for the first time, each with its creation time, returns
-    /// those that are news. The others go into a summary.
+    /// Takes the rows that a watcher sees for the first time, each with its creation time, and
+    /// returns the rows to announce one by one. Old or pasted rows go into a summary.
     pub fn sift<Row>(
         self,
         chapter: &Chapter,
@@ -102,7 +108,7 @@ impl History {
     }
 }
 
-/// Posts a summary, or gives it its new count.
+/// Posts a summary, or edits the posted summary to show its new count.
 #[derive(Serialize, Deserialize)]
 pub(super) struct ShowSummary {
     key: (String, i64),

@@ -27,7 +27,8 @@ impl Default for Metrics {
 }
 
 impl Metrics {
-    /// `latency` runs to the first answer, so that a user's thinking is not counted.
+    /// Counts one command. `latency` is the time to the first answer, so that it leaves out the
+    /// time that the user spends thinking.
     pub(super) fn record(&self, command: &str, outcome: &str, latency: Option<Duration>) {
         let command = ("command", command.to_owned());
         self.commands.get_or_create(&vec![command.clone(), ("outcome", outcome.into())]).inc();
@@ -37,7 +38,7 @@ impl Metrics {
     }
 }
 
-/// The metrics as Prometheus reads them.
+/// Returns the metrics in the text format that Prometheus reads.
 pub fn render(bot: &Bot) -> Result<String> {
     let mut registry = Registry::with_prefix("pssbot");
     let backlog = bot.journal.backlog()?;

@@ -76,7 +76,7 @@ pub struct Bot {
     pub buttons: Vec<Button>,
     pub watchers: Vec<WatchFn>,
     pub questions: Questions,
-    /// The commands and presses that are not finished, for a clean stop.
+    /// The commands and button presses that are in progress. A shutdown waits for them.
     pub calls: TaskTracker,
     pub locks: Internals,
     pub newcomers: Newcomers,
@@ -84,7 +84,7 @@ pub struct Bot {
 }
 
 impl Bot {
-    /// Gives it every setting, and what else the released `Bot` has no field for.
+    /// Attaches the [`Chapter`], and has the journal enqueue a save whenever a fact changes.
     pub(crate) fn completed(self, settings: BotSettings, registry: &Registry) -> Self {
         self.locks.chapter.get_or_init(|| self.new_chapter(settings, registry));
         let prefixes = registry.facts.iter().map(|fact| fact.prefix()).collect();

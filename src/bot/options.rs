@@ -9,12 +9,14 @@ use crate::domain::dates::Doubt;
 use crate::domain::matching::fold;
 use crate::error::{Error, Result};
 
-/// The sentence quotes what the user typed, so it is escaped.
+/// Turns a complaint about a typed date into an error for the user. The complaint quotes what they
+/// typed, so it is escaped.
 pub(crate) fn unclear_date(sentence: Doubt) -> Error {
     Error::Mistake(escape(&sentence))
 }
 
-/// The choice that was typed. Autocomplete only suggests, so anything may arrive.
+/// Returns the choice that matches `typed`, or an error that lists the choices. Autocomplete only
+/// suggests, so the user may have typed anything.
 pub(crate) fn choose_from(choices: &[String], typed: &str, what: &str) -> Result<String> {
     choices.iter().find(|choice| fold(choice) == fold(typed)).cloned().ok_or_else(|| {
         Error::mistake(format!(
@@ -33,7 +35,7 @@ pub(crate) fn suggest_cached(
     context.data().cached(|reader| Ok(look(reader))).leniently().unwrap_or_default()
 }
 
-/// The first suggestions, each a label and a value.
+/// Turns pairs of a label and a value into suggestions, keeping as many as Discord shows.
 pub(crate) fn suggest(
     choices: impl IntoIterator<Item = (String, String)>,
 ) -> CreateAutocompleteResponse {
@@ -45,7 +47,7 @@ pub(crate) fn suggest(
     CreateAutocompleteResponse::new().set_choices(choices.collect())
 }
 
-/// Suggests the choices that hold what has been typed.
+/// Suggests the choices that contain what has been typed.
 pub(crate) fn suggest_matching(
     choices: impl IntoIterator<Item = String>,
     typed: &str,

@@ -13,16 +13,18 @@ use crate::journal::Batch;
 use crate::records::tables::{Person, PersonId, UndoRecord, undo};
 use crate::records::{Change, Referable, RowRef};
 
-/// Sees a plan before it is stored, and may add to it or refuse it.
+/// A rule that sees every plan before the plan is stored, and may add to it or refuse it.
 pub(super) type WriteRule = fn(&mut Plan) -> Result<()>;
 
-/// Takes someone out of all that a family has them down for. Returns a line for each such thing.
+/// A family's handler that takes a person out of their seats, roles and duties. It returns a line
+/// about each.
 pub(super) type Release = fn(&mut Plan, &Person) -> Result<Vec<String>>;
 
 /// Who asked for a write, and how. By default, the bot acts by itself.
 #[derive(Clone, Default)]
 pub(crate) struct Asker {
-    /// It is also `None` for the admin's command line.
+    /// The caller's Discord account. It is `None` for the bot itself, for a member on a page, and
+    /// for the admin's command line.
     pub user: Option<UserId>,
     /// The person who is on their own page.
     pub person: Option<RowRef<Person>>,
@@ -34,26 +36,30 @@ pub(crate) struct Asker {
 pub(crate) struct Plan {
     pub reader: Reader,
     pub change: Change,
-    /// They are stored if and only if the change is.
+    /// The jobs and marks that are stored if and only if the change is stored.
     pub follow_ups: Batch,
     pub asker: Asker,
-    /// Entries for the history, for what the cells of the change do not show.
+    /// Extra entries for the history table, for actions that the changed cells do not show.
     pub also_does: Vec<(PersonId, Topic, String)>,
-    /// Whether it is a part of an import, or of undoing one. Such a plan changes no roles and logs no
-    /// line for each person. Its caller tells the moderators, and runs the watchers, after the last part.
+    /// Whether the plan is one part of an import, or of undoing an import. Such a plan changes no
+    /// roles and logs no line for each person. The importer tells the moderators, and runs the
+    /// watchers, after the last part.
     pub is_part_of_a_list: bool,
     /// Why the caller makes the change, in their own words. It goes in the history.
     pub reason: Option<String>,
-    /// The accounts that it would bar or unlink. None may have a higher tier than the caller.
+    /// The accounts that the plan would bar, take out of the membership or unlink. The plan is
+    /// refused if any of them has a higher tier than the caller.
     pub shuts_out: BTreeSet<UserId>,
-    /// The accounts that the roster would no longer bar. None may have an officer's role.
+    /// The accounts that the roster could no longer bar, because the plan erases their person or
+    /// unlinks a barred person. The plan is refused if any of them has an officer's role.
     pub loses_track_of: BTreeSet<UserId>,
-    /// They are taken in one order, so that two plans cannot each wait for the other.
+    /// The names of the locks that the plan needs. Locks are taken in sorted order, so that two
+    /// plans cannot deadlock.
     pub(super) locks: BTreeSet<String>,
     pub(super) subjects: BTreeSet<String>,
-    /// The caller must agree to these first.
+    /// The warnings and questions that the caller must agree to before the write.
     pub(super) questions: Vec<String>,
-    /// Whether it changed anything before its facts were added.
+    /// Whether the plan changed any cell before the cells of its facts were added.
     pub(super) has_own_change: bool,
     pub(super) has_facts: bool,
 }
@@ -67,7 +73,8 @@ impl Deref for Plan {
 }
 
 impl Plan {
-    /// Only a plan that the bot lends is ever stored. This one serves to preview a write.
+    /// Makes an empty plan, for previewing a write. Only the plan that `Bot::write` passes to its
+    /// closure is ever stored.
     pub fn new(reader: &Reader) -> Self {
         Self {
             reader: reader.clone(),
@@ -87,18 +94,20 @@ impl Plan {
         }
     }
 
-    /// No other plan that locks this row is made between this one's reading and its write.
+    /// Locks a row, so that no other plan which locks the row runs between this plan's read and its
+    /// write.
     pub fn lock<R: Referable>(&mut self, row: &R) {
         self.locks.insert(Locks::name_of(row.id()));
         self.concerns(row);
     }
 
-    /// Locks what is not one row, such as a row that does not exist yet.
+    /// Locks something other than an existing row, such as a row that is about to be added.
     pub fn lock_named(&mut self, name: impl Into<String>) {
         self.locks.insert(name.into());
     }
 
-    /// A command is refused if, after a question or a wait, its plan concerns other rows.
+    /// Notes that the plan is about this row. A command is refused if, after a question or a wait,
+    /// its plan is about different rows.
     pub fn concerns<R: Referable>(&mut self, row: &R) {
         self.subjects.insert(row.to_ref().to_string());
     }
@@ -121,7 +130,8 @@ impl Plan {
         Ok(())
     }
 
-    /// Call it in the plan that undoes a write, so that nothing is undone twice.
+    /// Removes an undo record. Call this in the plan that undoes the write, so that nothing is
+    /// undone twice.
     pub fn drop_undo_record(&mut self, record: &UndoRecord) -> Result<()> {
         if self.records.get(record.id).is_none_or(|now| now.key() != record.key()) {
             refuse!("That has already been undone, so nothing was changed.");
@@ -134,12 +144,12 @@ impl Plan {
         self.write_rules.clone().iter().try_for_each(|rule| rule(self))
     }
 
-    /// Has the caller agree to a warning first.
+    /// Adds a warning that the caller must agree to before the write.
     pub fn warn(&mut self, warning: impl Into<String>) {
         self.ask(format!("⚠️ {}", warning.into()));
     }
 
-    /// Has the caller agree to something that is no cause for alarm.
+    /// Adds a question that the caller must agree to before the write. It has no warning sign.
     pub fn ask(&mut self, question: impl Into<String>) {
         self.questions.push(question.into());
     }

@@ -1,7 +1,8 @@
 //! The parts of serenity's client that poise needs in order to run a command.
 //!
-//! The bot keeps its own gateway connection, and uses none of these but the HTTP client. serenity
-//! makes them only around a websocket, so it gets one to ourselves, which is closed unused.
+//! The bot keeps its own gateway connection, so of these parts it uses only the HTTP client.
+//! serenity cannot build the parts without a websocket, so this module opens one to itself on
+//! localhost, and closes it unused.
 
 use std::net::Ipv4Addr;
 use std::sync::Arc;
@@ -59,7 +60,7 @@ impl PoiseContext {
     ) -> poise::FrameworkContext<'a, Data, Error> {
         poise::FrameworkContext {
             serenity_context: &self.context,
-            // Only prefix commands use it.
+            // Only prefix commands use the bot's id, and the bot has none.
             bot_id: UserId::default(),
             options,
             user_data,

@@ -10,7 +10,7 @@ use crate::error::{Result, refuse};
 use crate::journal::{Lifetime, digest};
 use crate::records::{Cache, Problem, ProblemKind};
 
-/// Keeps an alert to one message.
+/// An alert lists at most this many problems, so that it fits in one message.
 const MOST_LISTED: usize = 8;
 
 /// The keys of the problems that have had their alert, and are not mended yet.
@@ -63,7 +63,7 @@ async fn accept_formulas(call: &Call, shown: &str) -> Result<()> {
 
 pub(super) fn report_new(bot: &Bot) -> Result<()> {
     let look = |reader: &Reader| Ok((reader.records.problems(), reader.records.is_wholly_fresh()));
-    // It describes the gaps, so they must not stop it.
+    // This report is about the columns and cells that cannot be read, so they must not pause it.
     let (mut problems, is_complete) = bot.cached(look).ignoring_gaps()?;
     let before = bot.marks.get(REPORTED, &())?.unwrap_or_default();
     let mut reported = if is_complete { BTreeSet::new() } else { before.clone() };

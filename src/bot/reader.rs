@@ -18,7 +18,8 @@ pub(crate) struct Reader {
 }
 
 impl Reader {
-    /// Returns `None` if `look` used a cell that cannot be read, which then stops nothing else.
+    /// Returns `None` if `look` used a cell that cannot be read. The unreadable cell then does not
+    /// pause the rest of the work.
     pub fn if_readable<T>(&self, look: impl FnOnce() -> T) -> Option<T> {
         self.records.if_readable(look)
     }
@@ -39,7 +40,8 @@ impl AsRef<Lookups> for Reader {
 }
 
 impl Bot {
-    /// Runs `look` on the document as it is now. It is paused if it uses what cannot be read.
+    /// Runs `look` on the document as it is now. If `look` uses a column or a cell that cannot be
+    /// read, the result is a pause error.
     pub(crate) async fn read<T: Send>(
         &self,
         look: impl Fn(&Reader) -> Result<T> + Sync,
@@ -47,8 +49,8 @@ impl Bot {
         self.reading(look).await?.strictly()
     }
 
-    /// Runs `look` for the reply to a write that is stored. That reply must not fail, so the cache
-    /// answers if Grist does not.
+    /// Runs `look` to build the reply to a write that is already stored. That reply must not fail,
+    /// so the cache is used if Grist does not answer.
     pub(crate) async fn read_back<T: Send>(
         &self,
         look: impl Fn(&Reader) -> Result<T> + Sync,
@@ -60,7 +62,8 @@ impl Bot {
         reading.ignoring_gaps()
     }
 
-    /// Starts fetching what `look` wants from a table that is loaded on demand. Run it beside a read.
+    /// Fetches the rows that `look` wants from a table that is loaded on demand. Run this at the
+    /// same time as a read, to save a round trip.
     pub(crate) async fn fetch_ahead(&self, look: impl FnOnce(&Reader)) {
         self.records.fetch_ahead(|records| look(&self.reader(records))).await;
     }
@@ -70,7 +73,8 @@ impl Bot {
         self.records.cached(|records| look(&self.reader(records)))
     }
 
-    /// As [`Self::read`], and the caller decides what to do about cells that cannot be read.
+    /// Reads like [`Self::read`], but lets the caller decide what to do about cells that cannot be
+    /// read.
     pub(crate) async fn reading<T: Send>(
         &self,
         look: impl Fn(&Reader) -> Result<T> + Sync,

@@ -11,17 +11,19 @@ use super::{Bot, Reader};
 use crate::error::Result;
 use crate::notify::{Judge, Notice, Premise, Verdict};
 
-/// What a notice tells of. Its kind and its fields are stored with the notice, so both are part of
-/// the journal's format. Register it with `Registry::recheck`.
+/// The situation that a notice describes, which is checked again just before sending. `KIND` and
+/// the fields are stored with the notice, so both are part of the journal's format. Register each
+/// type with `Registry::recheck`.
 pub(crate) trait Recheck: Serialize + DeserializeOwned {
     const KIND: &'static str;
 
-    /// The reader has the document as it is now.
+    /// Decides whether to send, reword or drop the notice, from the document as it is now.
     fn recheck(&self, reader: &Reader) -> Result<Verdict>;
 }
 
 impl Notice {
-    /// Has the notice reworded or dropped if what it tells of has changed by the time it is sent.
+    /// Attaches `premise`, so that the notice is reworded or dropped if the premise has changed by
+    /// the time of sending.
     pub(crate) fn rechecking<R: Recheck>(self, premise: &R) -> Self {
         self.with_premise(Premise { kind: R::KIND.into(), data: json!(premise) })
     }
@@ -42,7 +44,8 @@ impl Rechecks {
         Box::new(move |records, premise| match self.0.get(&*premise.kind) {
             Some(recheck) => recheck(&bot.reader(records), &premise.data),
             None => {
-                // A later release may have left it. Its words are better than silence.
+                // A later release may have enqueued the notice. Sending it unchecked is better than
+                // dropping it.
                 tracing::warn!(
                     kind = premise.kind,
                     "a notice has a recheck that is not registered"

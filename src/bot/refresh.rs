@@ -1,5 +1,5 @@
-//! Keeping up with edits made by hand in Grist, within its allowance of calls. Commands look for
-//! themselves, and webhooks only hurry this up.
+//! Keeping up with edits made by hand in Grist, within Grist's monthly allowance of calls. Commands
+//! check for edits themselves. Webhooks only make the bot notice an edit sooner.
 
 use std::sync::Arc;
 
@@ -21,26 +21,29 @@ const REREAD_WHEN_SHORT_OF_CALLS: TimeDelta = TimeDelta::hours(2);
 
 pub(super) const LAST_CHECKED_ON: Mark<(), NaiveDate> =
     Mark::new("last-checked-on", Lifetime::UntilRemoved);
-/// When Grist was last checked. It is kept only under an allowance.
+/// When Grist was last checked for edits. The mark is kept only under an allowance.
 pub(super) const LAST_CHECK: Mark<(), DateTime<Utc>> =
     Mark::new("last-paced-check", Lifetime::UntilRemoved);
-/// When each table was last read again. It is kept only under an allowance.
+/// When a webhook last caused each table to be read again. The mark is kept only under an
+/// allowance.
 pub(super) const LAST_REREAD: Mark<String, DateTime<Utc>> =
     Mark::new("last-reread:", Lifetime::For(TimeDelta::days(1)));
-/// The months whose alert has gone, each named by its first day.
+/// The months for which the alert about the allowance has been sent, each named by its first day.
 pub(super) const ALLOWANCE_REPORTED: Mark<NaiveDate, bool> =
     Mark::new("allowance-reported:", Lifetime::For(TimeDelta::days(62)));
-/// The day, the number of columns for facts, and the bot's start, when every fact was last saved.
+/// Records the last save of all facts: its day, how many fact columns the document had, and when
+/// the bot had started. A change in any of the three causes another save.
 pub(super) const ALL_FACTS_SAVED: Mark<(), (NaiveDate, usize, DateTime<Utc>)> =
     Mark::new("all-facts-saved", Lifetime::UntilRemoved);
-/// True from when a webhook comes until they are reported as stopped.
+/// This is set to true when a webhook arrives, and to false when the bot reports that webhooks have
+/// stopped.
 pub(crate) const WEBHOOKS_WORK: Mark<(), bool> = Mark::new("webhooks-work", Lifetime::UntilRemoved);
 
-/// The periodic check. The first of each day also prunes the journal.
+/// The periodic check for edits in Grist. The first check of each day also prunes the journal.
 #[derive(Serialize, Deserialize)]
 pub struct CheckForChanges;
 
-/// The bot, with every kind of mark that its families keep.
+/// What the periodic check needs: the bot, and every registered kind of mark, for pruning.
 pub(crate) struct Upkeep {
     pub(super) bot: Arc<Bot>,
     pub(super) marks: Vec<Arc<DeclaredMark<Reader>>>,
@@ -80,7 +83,8 @@ impl BackgroundJob for CheckForChanges {
     }
 }
 
-/// All the facts are saved at each start, once a day, and after `grist init` has added their columns.
+/// All the facts are saved at each start, once a day, and after `grist init` has added their
+/// columns.
 fn save_all_facts_if_due(bot: &Bot, batch: &mut Batch) -> Result<()> {
     let layout = bot.records.layout();
     let columns = TABLES.iter().flat_map(|table| table.columns);
@@ -107,7 +111,8 @@ fn prune_daily(bot: &Bot, marks: &[Arc<DeclaredMark<Reader>>]) -> Result<()> {
     }
     if last.is_some() {
         bot.journal.prune()?;
-        // While a column is lost, no mark can be shown to be unneeded.
+        // While a column is lost, the bot cannot tell which marks are still needed, so it prunes no
+        // marks.
         match bot.cached(|reader| bot.journal.expiries_of(marks, reader)).leniently() {
             Ok(expiries) => bot.journal.prune_marks(expiries)?,
             Err(error) if error.is_pause() => {}
@@ -129,7 +134,8 @@ fn warn_if_nearly_spent(bot: &Bot, month: Month) -> Result<()> {
     Ok(())
 }
 
-/// Only an owner may list the webhooks, so this goes by new rows that none has named.
+/// Raises an alert if Grist's webhooks seem to have stopped. Only the document's owner may list
+/// webhooks, so the bot looks for new rows that no webhook has reported.
 fn warn_if_webhooks_stopped(bot: &Bot) -> Result<()> {
     if bot.records.cache.are_webhooks_overdue()
         && bot.settings.grist.webhook_secret.is_some()
@@ -144,7 +150,8 @@ fn warn_if_webhooks_stopped(bot: &Bot) -> Result<()> {
     Ok(())
 }
 
-/// Reads the rows that a webhook named. Their ids are all that is kept of it.
+/// Reads the rows that a webhook named. Only the ids are stored, because the webhook's body can
+/// hold addresses.
 #[derive(Serialize, Deserialize)]
 pub struct Reread {
     pub table: String,
@@ -179,7 +186,8 @@ impl BackgroundJob for Reread {
                 true => REREAD_AT_MOST_EVERY,
                 false => REREAD_WHEN_SHORT_OF_CALLS,
             };
-            // Those that waited together are read together, in the same few seconds.
+            // Jobs that were put off to the same time must all run then, so a reread in the last
+            // five seconds causes no new wait.
             let waiting = TimeDelta::seconds(5)..wait;
             if let Some(last) = last.filter(|last| waiting.contains(&(bot.now() - *last))) {
                 return Ok(Outcome::Later(last + wait));
@@ -189,7 +197,8 @@ impl BackgroundJob for Reread {
             }
         }
         bot.records.refresh_rows(&self.table, &self.ids).await?;
-        // The cache takes a change to a row that we have just written for one of its formulas.
+        // The cache can mistake a hand edit to a row that the bot has just written for a formula's
+        // result, so run the watchers in any case.
         super::on_news(&bot.journal)?;
         Ok(Outcome::DONE)
     }

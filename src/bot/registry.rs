@@ -31,13 +31,14 @@ pub(crate) const OUTDATED_BUTTON: &str =
 
 pub type Command = poise::Command<Arc<Bot>, Error>;
 
-/// Reacts to an event on Discord's gateway. It only enqueues jobs, so that a crash loses nothing.
+/// Reacts to an event on Discord's gateway. A handler only enqueues jobs, so that a crash loses
+/// nothing.
 pub(crate) type GatewayHandler = fn(&Bot, &gateway::Event) -> Result<()>;
 
-/// Adds to what every start stores.
+/// Adds jobs or marks to the batch that is stored each time the bot starts.
 type StartHandler = fn(&Bot, &mut Batch, Start) -> Result<()>;
 
-/// The tier that a command declares. One that forgets is closed to all but the highest.
+/// Returns the tier that a command declares. A command that declares none needs the highest tier.
 pub fn tier_of(command: &Command) -> Tier {
     command.custom_data.downcast_ref().copied().unwrap_or(Tier::CentralCommittee)
 }
@@ -49,14 +50,15 @@ pub(crate) struct Group {
     pub about: &'static str,
 }
 
-/// A kind of button on a lasting message. All that it needs is in its id, so it outlives a restart.
+/// A kind of button on a lasting message. The button's id holds all that its handler needs, so the
+/// button still works after a restart.
 #[derive(Clone, Copy)]
 pub struct Button {
-    /// Begins the id, and so is part of what the bot has stored. It ends in `-form` if the button
-    /// opens a form, which it must fill in from memory.
+    /// The start of the button's id. Posted messages hold the route, so it must never change. It
+    /// ends in `-form` if the button opens a form, which the handler must fill in from the cache.
     pub route: &'static str,
     pub tier: Tier,
-    /// Gets the argument that the button was made with.
+    /// The handler, which receives the argument that the button was made with.
     pub(crate) press: Press,
 }
 
@@ -112,7 +114,8 @@ pub struct Registry {
 }
 
 impl Registry {
-    /// With the framework's own jobs and marks, and the top-level groups, still empty.
+    /// Returns a registry with the framework's own jobs, marks and buttons, and an empty command
+    /// for each top-level group.
     pub(crate) fn new(groups: &[Group]) -> Self {
         let mut registry = Self {
             commands: groups.iter().map(|group| empty_group(group.path, group.about)).collect(),
@@ -195,12 +198,12 @@ impl Registry {
         self
     }
 
-    /// Adds a button that members press, with the page that does the same for those who get emails.
+    /// Adds a button that members press, and a page that does the same for members who get emails.
     pub(crate) fn members_button(&mut self, action: Action) -> &mut Self {
         self.button(action.button).action(action)
     }
 
-    /// Adds what only a member's own page offers.
+    /// Adds an action that has a page, without registering a button in Discord.
     pub(crate) fn action(&mut self, action: Action) -> &mut Self {
         self.actions.push(action);
         self
@@ -228,7 +231,8 @@ impl Registry {
         self
     }
 
-    /// Returns what the sender of notices asks whether each is still true.
+    /// Returns the function that checks, just before a notice is sent, whether the notice is still
+    /// true.
     pub(crate) fn judge(&self, bot: &Arc<Bot>) -> Judge {
         self.rechecks.clone().into_judge(bot.clone())
     }
@@ -299,7 +303,7 @@ impl Registry {
         self.marks.iter().any(|mark| stored_key.starts_with(mark.prefix))
     }
 
-    /// The commands that can be run, as opposed to their groups.
+    /// Returns the commands that can be run, leaving out the groups that contain them.
     pub fn leaves(commands: &[Command]) -> Vec<&Command> {
         commands
             .iter()

@@ -9,17 +9,17 @@ use crate::error::Result;
 
 /// Something that an officer has yet to do.
 pub(crate) struct Task {
-    /// When it began to wait, if that is known.
+    /// When the task began to wait, if that is known.
     pub since: Option<DateTime<Utc>>,
     pub text: String,
-    /// One or two lasting buttons that deal with it.
+    /// One or two lasting buttons that deal with the task.
     pub buttons: Vec<Control>,
 }
 
 pub(crate) type FindTasks = fn(&Reader) -> Result<Vec<Task>>;
 
 impl Reader {
-    /// Returns what waits for officers of this tier or a lower one, oldest first.
+    /// Returns the tasks for officers of this tier or a lower tier, oldest first.
     pub(crate) fn tasks_for(&self, tier: Tier) -> Result<Vec<Task>> {
         let mut tasks = Vec::new();
         for (_, find) in self.task_finders.iter().filter(|(needs, _)| *needs <= tier) {

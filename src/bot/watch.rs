@@ -17,15 +17,15 @@ pub(super) const FIRST_LOOK_TAKEN: Mark<(), bool> =
     Mark::new("baseline-taken", Lifetime::UntilRemoved);
 
 pub(crate) trait Watcher {
-    /// What it watches, as an alert would name it after "I have stopped watching".
+    /// What the watcher watches. An alert puts these words after "I have stopped watching".
     const SUBJECT: &str;
 
-    /// It reads only the cache, which may be stale, so each job that it enqueues reads again.
-    /// If it uses a column that is lost, its batch is dropped.
+    /// Adds the work that is due to `batch`. The reader has only the cache, which may be stale, so
+    /// each job must read again. If the watcher uses a lost column, its batch is dropped.
     fn watch(reader: &Reader, batch: &mut Batch, history: History) -> Result<()>;
 }
 
-/// A registered watcher. The flag says whether this is a new journal's first look.
+/// A registered watcher. The flag says whether this is a new journal's first watcher run.
 pub(crate) type WatchFn = fn(&Bot, &mut Batch, bool) -> Result<()>;
 
 pub(super) fn run<W: Watcher>(bot: &Bot, batch: &mut Batch, is_first_look: bool) -> Result<()> {
@@ -42,7 +42,7 @@ pub(super) fn run<W: Watcher>(bot: &Bot, batch: &mut Batch, is_first_look: bool)
     Ok(())
 }
 
-/// A watcher's fault, or its panic, stops no other watcher.
+/// Runs one watcher and reports its error or panic, so that the other watchers still run.
 fn run_by_itself(bot: &Bot, subject: &str, watch: impl FnOnce() -> Result<()>) {
     let outcome = catch_unwind(AssertUnwindSafe(watch));
     match outcome.unwrap_or_else(|_| Err(Error::fault("the watcher panicked"))) {
@@ -58,7 +58,8 @@ fn run_by_itself(bot: &Bot, subject: &str, watch: impl FnOnce() -> Result<()>) {
     }
 }
 
-/// What someone else's change sets off. It may have mended what a job is waiting for.
+/// Call this when someone else has changed the document. It runs the watchers and resumes paused
+/// jobs, because the change may have mended what those jobs are waiting for.
 pub(crate) fn on_news(journal: &Journal) -> Result<()> {
     journal.enqueue(&RunWatchers)?;
     journal.resume_paused()

@@ -28,7 +28,7 @@ const GROUPS: &[Group] = &[
     Group { path: "pssbot", about: "Help and feedback" },
 ];
 
-/// Everything that the families offer.
+/// Returns the registry of everything that the families offer.
 pub fn registry() -> bot::Registry {
     let mut registry = bot::Registry::new(GROUPS);
     registry.recheck::<crate::people::DuesAsTheyWere>();
@@ -45,7 +45,7 @@ pub fn registry() -> bot::Registry {
 mod tests {
     use crate::domain::tier::Tier;
 
-    /// An email has a link for each button of its message.
+    /// An email turns each button of its message into a link, so each button needs a page.
     #[test]
     fn every_button_that_a_member_can_press_has_a_page() {
         let registry = super::registry();

@@ -37,7 +37,7 @@ pub async fn receive(
         return Err(UNAUTHORIZED);
     }
     let webhook = Webhook::parse(&body).ok_or_else(|| {
-        // Open Collective never sends it again.
+        // Open Collective never resends a webhook, so the admin must be told.
         web.bot.alerts.raise(
             "A webhook from Open Collective could not be read",
             "Without OC_COLLECTIVE_SLUG, look there for a donation that Grist lacks.",
@@ -51,7 +51,8 @@ pub async fn receive(
     Ok((StatusCode::OK, "ok"))
 }
 
-/// A secret pasted into a URL may not have been encoded, and decoding would turn its `+` into a space.
+/// Whether the query's `token` is the secret, either decoded or as written. A secret pasted into a
+/// URL may not have been encoded, and decoding would turn its `+` into a space.
 fn is_in_query(secret: &SecretString, query: &str) -> bool {
     let decoded = url::form_urlencoded::parse(query.as_bytes())
         .filter(|(name, _)| name == "token")

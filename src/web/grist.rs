@@ -15,7 +15,8 @@ use crate::grist::RawRow;
 use crate::journal::Batch;
 use crate::records::tables::TABLES;
 
-/// Parsed JSON can take a hundred times the room of its text. A longer row is read from Grist.
+/// A row with more bytes than this is read from Grist instead of being parsed, because parsed JSON
+/// can take a hundred times the memory of its text.
 const LONGEST_ROW_COMPARED: usize = 64 * 1024;
 
 #[derive(Deserialize)]
@@ -23,8 +24,8 @@ struct RowId {
     id: i64,
 }
 
-/// A body holds whole rows, addresses included. They are compared with the cache one at a time,
-/// and only their ids are kept.
+/// Parses one row of a webhook's body. The rows include addresses, so they are compared with the
+/// cache one at a time, and only their ids are kept.
 fn parse_row(id: i64, text: &RawValue) -> Option<RawRow> {
     let text = Some(text.get()).filter(|text| text.len() <= LONGEST_ROW_COMPARED)?;
     Some(RawRow { id, fields: serde_json::from_str(text).ok()?, errors: HashMap::new() })
@@ -53,7 +54,8 @@ pub async fn receive(
         .find(|table| [table.id, layout.map.table(table.id)].contains(&named.as_str()));
     let table = table.ok_or((StatusCode::NOT_FOUND, "no such table"))?;
     let body = web.bodies.read(&headers, body, true).await.inspect_err(|_| {
-        // Grist keeps sending a batch that is refused, and holds back the later ones.
+        // Grist keeps resending a refused batch and holds back later batches, so check the document
+        // for changes instead.
         web.bot.journal.enqueue(&CheckForChanges).ok();
     })?;
     let rows: Vec<&RawValue> = serde_json::from_slice(&body).map_err(|_| BROKEN)?;

@@ -21,7 +21,8 @@ const BUSY: Reply = (StatusCode::SERVICE_UNAVAILABLE, "too many bodies at once")
 
 const LARGEST_BODY: usize = 1_000_000;
 const SLOWEST_BODY: Duration = Duration::from_secs(5);
-/// Bytes held at once for the senders of each kind.
+/// How many bytes of bodies may be in memory at once. Known senders and strangers each get this
+/// many.
 const ROOM: usize = 2 * LARGEST_BODY;
 
 /// Compares digests, so that not even the secret's length shows in the time taken.
@@ -29,14 +30,14 @@ pub fn is_secret(secret: &SecretString, offered: &[u8]) -> bool {
     Sha256::digest(secret.expose_secret()).ct_eq(&Sha256::digest(offered)).into()
 }
 
-/// What follows the scheme in the `Authorization` header.
+/// Returns what follows `scheme` in the `Authorization` header.
 pub fn credentials<'a>(headers: &'a HeaderMap, scheme: &str) -> Option<&'a str> {
     let (its, credentials) = headers.get(header::AUTHORIZATION)?.to_str().ok()?.split_once(' ')?;
     its.eq_ignore_ascii_case(scheme).then_some(credentials.trim())
 }
 
-/// A signature can be checked only after its body is read, so strangers get room of their own
-/// and cannot crowd out a sender who has shown the secret.
+/// Limits the memory that request bodies take. A signature can be checked only after the body is
+/// read, so strangers have a separate limit and cannot crowd out a sender who has shown the secret.
 #[derive(Clone)]
 pub struct Bodies {
     known: Arc<Semaphore>,

@@ -65,7 +65,8 @@ async fn report_metrics(
 }
 
 impl Web {
-    /// A delivery that could not be journaled is never acknowledged.
+    /// Raises an alert about a webhook that could not be journaled, and returns an error reply so
+    /// that the sender knows it was not stored.
     fn not_stored(&self, sender: &str, error: &Error) -> Reply {
         self.bot.alerts.raise(
             &format!("A webhook from {sender} could not be stored"),

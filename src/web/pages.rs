@@ -23,11 +23,11 @@ use crate::error::{Error, Result};
 use crate::notify::links::LINK_LASTS;
 use crate::spreadsheet::{LARGEST_FILE, TOO_LARGE};
 
-/// A form's other fields need a little room too.
+/// The most bytes in an upload form: the largest file, and a little more for the other fields.
 pub const LARGEST_FORM: usize = LARGEST_FILE + 500_000;
-/// A member's form has a few short texts.
+/// The most bytes in any other form. Such a form has only a few short texts.
 const LARGEST_SMALL_FORM: usize = 32_000;
-/// Each holds its file in memory.
+/// How many requests to upload pages are handled at once. Each request holds its file in memory.
 pub const FORMS_AT_ONCE: usize = 2;
 
 const LAYOUT: &str = include_str!("../../templates/pages/layout.html");
@@ -64,7 +64,8 @@ pub async fn answer(
             };
             message(&bot, StatusCode::GONE, "This link has expired", &text)
         }
-        // The work goes on even if the browser leaves, and a clean stop waits for it.
+        // The page runs in its own task, so that it finishes even if the browser leaves, and so
+        // that a shutdown waits for it.
         Ok(visit) => {
             let page = visit.page;
             let answered = bot.calls.spawn(receive(web, visit, request)).await;
@@ -116,7 +117,8 @@ async fn receive(web: Web, mut visit: Visit, mut request: Request) -> Response {
     response
 }
 
-/// The proxy in front of the bot puts the caller's address last. One household has a whole IPv6 /64.
+/// Returns the caller's network, for rate limits. The proxy puts the caller's address last in
+/// `X-Forwarded-For`. An IPv6 address counts by its /64, because one household has a whole /64.
 fn network_of(request: &Request) -> String {
     let forwarded = request.headers().get_all("x-forwarded-for").iter().next_back();
     let last = forwarded.and_then(|it| it.to_str().ok()?.rsplit(',').next()?.trim().parse().ok());
@@ -180,7 +182,8 @@ fn respond(bot: &Bot, status: StatusCode, shown: Shown) -> Result<Response> {
     }
 }
 
-/// A name that ends in `.html` has every value escaped.
+/// Renders a page inside the layout. The templates' names end in `.html`, which makes minijinja
+/// escape every value.
 fn render(bot: &Bot, title: &str, template: &str, values: &Json) -> Result<String> {
     let environment = Environment::new();
     let body = environment.render_named_str("page.html", template, values).map_err(Error::fault)?;

@@ -23,7 +23,8 @@ const LONGEST_CONNECTION: Duration = Duration::from_secs(15);
 const MORE_TIME: Duration = Duration::from_secs(10 * 60);
 const BUFFER: usize = 16 * 1024;
 
-/// Each request carries one. Its handler grants it once it knows that the caller is no stranger.
+/// Lets a request outlast the usual time limit. Every request carries a `MoreTime`, and the handler
+/// grants it once the caller has shown a valid link.
 #[derive(Clone, Default)]
 pub(super) struct MoreTime(Arc<AtomicBool>);
 
@@ -33,13 +34,13 @@ impl MoreTime {
     }
 }
 
-/// Serves until `stop`, and then lets the requests in hand finish. Each connection carries one
-/// request, so that no idle one holds a place.
+/// Serves until `stop` is cancelled, and then lets the requests in progress finish. Each connection
+/// carries one request, so that idle connections cannot use up the limit.
 pub async fn serve(listener: TcpListener, router: Router, stop: CancellationToken) {
     serve_within(LONGEST_CONNECTION, listener, router, stop).await;
 }
 
-/// The same, with another limit on a connection's time.
+/// Serves like [`serve`], but lets each connection last for `longest`.
 pub(crate) async fn serve_within(
     longest: Duration,
     listener: TcpListener,
@@ -50,7 +51,7 @@ pub(crate) async fn serve_within(
     let next = || async { (places.clone().acquire_owned().await, listener.accept().await) };
     while let Some((place, accepted)) = stop.run_until_cancelled(next()).await {
         let Ok((stream, _)) = accepted else {
-            // Out of file descriptors: trying again at once would spin.
+            // The process may be out of file descriptors, so trying again at once would spin.
             tokio::time::sleep(Duration::from_millis(100)).await;
             continue;
         };

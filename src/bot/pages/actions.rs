@@ -20,7 +20,8 @@ const UNCHANGED: &str = "Nothing was changed";
 #[derive(Clone, Copy)]
 pub(crate) struct Action {
     pub button: Button,
-    /// It heads the page. If the handler asks nothing, it labels the page's one button too.
+    /// The page's heading. If the handler asks no question, this also labels the page's only
+    /// button.
     pub title: &'static str,
     /// Says what the button's argument is about, for a handler that asks nothing.
     pub about: fn(&Reader, &str) -> String,
@@ -36,7 +37,7 @@ impl Button {
         Action { button: self, title, about }
     }
 
-    /// The same for a button whose handler begins with a question.
+    /// Makes a page like [`Self::as_a_page`], for a button whose handler begins with a question.
     pub(crate) const fn as_a_page_that_asks(self, title: &'static str) -> Action {
         self.as_a_page(title, |_, _| String::new())
     }
@@ -88,7 +89,8 @@ async fn form_to_correct(visit: &Visit, action: Action) -> Option<Json> {
     script.take_shown().filter(|it| !it.hidden.is_empty()).map(|it| question(visit, &it))
 }
 
-/// A link for one action must not open a member's whole page. Someone who came from there has sent its link.
+/// Returns the path back to the member's own page, if the form sent a valid path. The path is never
+/// made here, because a link for one action must not open the member's whole page.
 fn way_back(visit: &Visit) -> Option<&str> {
     let back = visit.form.field("back");
     let link = visit.bot.links()?.verify(back.rsplit_once("/p/")?.1)?;
@@ -105,7 +107,8 @@ fn file_in(shown: &mut Screenful) -> Option<File> {
     shown.files.pop().or(calendar)
 }
 
-/// Discord opens a form with a button of its own. A page shows the form's inputs at once.
+/// Returns the template's values for a question. In Discord a button opens each form, but a page
+/// shows the form's inputs at once.
 fn question(visit: &Visit, Screenful { message, forms, hidden, prefix, .. }: &Screenful) -> Json {
     // A form that is shown again keeps what was typed into it.
     let sent = Some(&visit.form).filter(|form| !form.field(&format!("{prefix}press")).is_empty());

@@ -15,7 +15,7 @@ const MOST_NETWORKS: usize = 5000;
 
 #[derive(Default)]
 pub(in crate::bot) struct Memory {
-    /// By route and holder.
+    /// The sessions, keyed by the route and the holder of their link.
     sessions: Arc<Mutex<HashMap<(String, String), Session>>>,
     counts: Mutex<Counts>,
 }
@@ -32,12 +32,14 @@ struct Counts {
 }
 
 impl Visit {
-    /// Counts this request, and returns whether its network has made at most so many this hour.
+    /// Counts this request, and returns whether its network has made at most `most` requests this
+    /// hour.
     pub fn network_has_asked_at_most(&self, most: u32) -> bool {
         self.count(&self.network, MOST_NETWORKS).is_some_and(|times| times <= most)
     }
 
-    /// The same for a person on the roster, of whom there are only so many.
+    /// Counts a request about `person`, and returns whether there have been at most `most` this
+    /// hour. The roster is finite, so the number of counters needs no limit.
     pub fn is_asked_for_at_most(&self, person: &str, most: u32) -> bool {
         self.count(person, usize::MAX).is_some_and(|times| times <= most)
     }
@@ -56,8 +58,8 @@ impl Visit {
         Some(*times)
     }
 
-    /// Returns what the holder's earlier requests have left. It is dropped when the newest link that
-    /// they have used expires.
+    /// Returns the state that the link holder's earlier requests to this page have left. The state
+    /// is dropped when the newest link that they have used expires.
     pub fn session<State: Default + Send + Sync + 'static>(&self) -> Arc<State> {
         let key = (self.link.route.clone(), self.link.holder.clone());
         let expires = self.link.expires;

@@ -26,7 +26,7 @@ use crate::records::tables::Person;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Page {
-    /// It is part of the link, and of what the link's signature covers.
+    /// The page's name in a link. The link's signature covers the route too.
     pub route: &'static str,
     pub access: Access,
     pub answer: for<'a> fn(&'a Visit) -> BoxFuture<'a, Result<Shown>>,
@@ -35,13 +35,15 @@ pub(crate) struct Page {
 /// Who may open a page. It is checked again at each request.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Access {
-    /// The officer to whom this command gave the link, while they have the tier.
+    /// The officer who got the link from `command`, for as long as they have the tier.
     Officer { command: &'static str, tier: Tier },
-    /// The person to whom the link was emailed, while their address and their standing last.
+    /// The person to whom the link was emailed, until their address changes or their status shuts
+    /// them out.
     Person,
-    /// Whoever has the link. Such a page tells nothing about anyone.
+    /// Whoever has the link. Such a page must reveal nothing about anyone.
     AnyoneWithTheLink,
-    /// It needs no link, and so must make no call to Grist.
+    /// Anyone, even without a signed link. Such a page must make no call to Grist, or strangers
+    /// could use up the allowance.
     Anyone,
 }
 
@@ -66,11 +68,11 @@ pub(crate) struct Section {
 }
 
 pub(crate) struct Card {
-    /// It is plain text.
+    /// The title is plain text.
     pub title: String,
-    /// It is written as a message in Discord is.
+    /// The text uses Discord's markdown.
     pub text: String,
-    /// Each must have an [`Action`].
+    /// Each button must be registered as an [`Action`], because the page turns it into a link.
     pub buttons: Vec<Control>,
 }
 
@@ -103,7 +105,7 @@ pub(crate) struct Visit {
     pub link: Link,
     /// The network from which the request came.
     pub network: String,
-    /// It is false when the link is only opened, and `form` is then empty.
+    /// Whether a form was posted. When the link is only opened, this is false and `form` is empty.
     pub is_submitted: bool,
     pub form: Submitted,
 }
@@ -123,7 +125,8 @@ impl Reader {
 }
 
 impl Visit {
-    /// Checks what follows `/p/` in a link. That takes no call to Grist or Discord.
+    /// Starts a visit from the part of a link after `/p/`, and checks the link's signature and
+    /// expiry. This makes no call to Grist or Discord.
     pub fn by_link(bot: &Arc<Bot>, path: &str) -> Result<Self, BadLink> {
         let links = bot.links().ok_or(BadLink::Unknown)?;
         let route = path.split('/').next().unwrap_or_default();
@@ -140,7 +143,8 @@ impl Visit {
         Ok(Self { bot: bot.clone(), page, link, network, is_submitted, form })
     }
 
-    /// Returns whether the link's holder may still use it. An officer who may not is told why.
+    /// Returns whether the link's holder may still use the link. For an officer who may not, it
+    /// returns an error that says why.
     pub async fn admit(&self) -> Result<bool> {
         let bot = &self.bot;
         if self.page.access == Access::Anyone {
@@ -175,8 +179,8 @@ impl Visit {
         Asker { user, command: Some(command.into()), person: None }
     }
 
-    /// Returns the call of the person who holds the link, and the script that stands in for Discord.
-    /// Unless it is given a form's `fields`, the call can write nothing.
+    /// Returns a call for the person who holds the link, and the script that stands in for Discord.
+    /// Without a form's `fields`, the call cannot write.
     pub fn call(&self, fields: Option<BTreeMap<String, String>>) -> (Call, Script) {
         let script = Script::new(fields);
         let call = Call {
@@ -189,14 +193,16 @@ impl Visit {
         (call, script)
     }
 
-    /// Returns the path of another page for the same person. It expires with this one.
+    /// Returns the path of another page for the same person. The new link expires when this visit's
+    /// link does.
     pub fn path_to(&self, button: &str) -> Result<String> {
         let url = self.bot.links().map(|links| links.url(&self.link.to_button(button)));
         Ok(path_in(&url.transpose()?.unwrap_or_default()))
     }
 }
 
-/// A page may send its forms only to its own host, by whatever name it was reached.
+/// Returns only the path of a URL. A page may send forms only to its own host, and the browser may
+/// have reached that host under another name.
 pub(crate) fn path_in(url: &str) -> String {
     url::Url::parse(url).map(|url| url.path().to_owned()).unwrap_or_default()
 }

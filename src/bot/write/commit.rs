@@ -1,8 +1,8 @@
-//! One attempt at a write to Grist and its follow-ups, made as one.
+//! One attempt to store a write in Grist together with its follow-ups.
 //!
 //! Grist and the journal share no transaction. So the follow-ups are first journaled inside a held
-//! [`ConfirmWrite`] job. If Grist confirms the write, they take that job's place. If the bot dies,
-//! or Grist cannot be asked, the job stays and finds out later.
+//! [`ConfirmWrite`] job. If Grist confirms the write, the follow-ups replace that job. If the bot
+//! dies, or Grist cannot be asked, the job stays and finds out later whether the write was stored.
 
 use super::doubts::{ConfirmWrite, Requester};
 use super::late::LookForLateWrite;
@@ -18,16 +18,17 @@ use crate::records::Delivery;
 const NOT_YET_KNOWN: &str = "Grist did not confirm the change, so it may have been saved. Please do not repeat it. I will send you a DM as soon as I know.";
 const NEEDS_A_LOOK: &str = "Grist did not confirm the change, and I cannot tell whether it was saved. Check the record with its `info` or `list` command before you try again.";
 
-/// What came of an attempt whose fate is known.
+/// The outcome of an attempt, when the bot knows whether the write was stored.
 pub(super) enum Attempt {
     Stored,
-    /// It may be decided again after a wait.
+    /// The write was not stored. The plan may be decided again after a wait.
     Missed(GristError),
-    /// The same write would be refused again.
+    /// Grist refused the write, and would refuse the same write again.
     Refused(GristError),
 }
 
-/// `abandoned` carries the earlier attempts that could still arrive.
+/// Sends a plan's change to Grist once. `abandoned` collects the earlier attempts that could still
+/// reach Grist late.
 pub(super) async fn commit(
     bot: &Bot,
     Plan { change, mut follow_ups, has_own_change, is_part_of_a_list, .. }: Plan,
@@ -52,7 +53,8 @@ pub(super) async fn commit(
     let mut instead = Batch::default();
     let outcome = match outgoing.send().await {
         Delivery::Stored => {
-            // The change is stored, so the caller has not failed. The held job will run instead.
+            // The change is stored, so this must not return an error. If the job cannot be replaced
+            // now, it runs later and releases the follow-ups.
             if let Err(error) = hold.replace_with(&job.follow_ups) {
                 tracing::error!(%error, "the follow-ups of a stored change are delayed");
             }

@@ -14,7 +14,7 @@ use crate::journal::{BackgroundJob, Batch, Lifetime, Outcome, without_slot_if_sl
 use crate::notify::Notice;
 use crate::records::{Trace, Verdict};
 
-/// The follow-ups of each write that a person has been asked about.
+/// The follow-ups of each write about which an officer has been asked "Was this change saved?".
 const UNANSWERED: Mark<Uuid, Batch> =
     Mark::new("unclear-write:", Lifetime::For(TimeDelta::days(30)));
 
@@ -44,7 +44,7 @@ pub(super) struct ConfirmWrite {
 #[derive(Clone, Serialize, Deserialize)]
 pub(super) struct Requester {
     user: UserId,
-    /// It names what they did and when, such as "`/event edit` of Jan 5 at 6:00 PM".
+    /// What the person did and when, such as "`/event edit` on Jan 5 at 6:00 PM".
     action: String,
 }
 
@@ -79,8 +79,8 @@ impl BackgroundJob for ConfirmWrite {
     }
 }
 
-/// Finds out what came of every such write. No plan is decided before that, because it could
-/// repeat one of them.
+/// Finds out whether each write in doubt was stored. No plan is decided until then, because a new
+/// plan could repeat one of those writes.
 pub(super) async fn resolve_all(bot: &Bot) -> Result<()> {
     if next_in_doubt(bot)?.is_none() {
         return Ok(());
@@ -101,7 +101,7 @@ pub(super) async fn resolve_all(bot: &Bot) -> Result<()> {
 /// Returns a write whose fate is unknown, and for which nobody is still waiting.
 pub(super) fn next_in_doubt(bot: &Bot) -> Result<Option<ConfirmWrite>> {
     let is_abandoned = |write: &ConfirmWrite| !bot.records.is_under_way(&write.trace);
-    // Its sender may have finished between the two looks.
+    // The task that sent the write may have finished since the jobs were listed.
     let is_still_there =
         |write: &ConfirmWrite| matches!(bot.journal.progress(&write.id()), Ok(Some(_)));
     Ok(bot.journal.unfinished()?.into_iter().filter(is_abandoned).find(is_still_there))
@@ -131,7 +131,8 @@ impl ConfirmWrite {
         batch
     }
 
-    /// Keeps the follow-ups until someone has looked at the rows.
+    /// Asks in the alerts channel whether the write was saved, and keeps its follow-ups until an
+    /// officer answers.
     pub fn ask_a_person(&self, bot: &Bot, batch: &mut Batch) {
         let key = self.trace.key;
         let rows = self.trace.describe_rows();

@@ -1,6 +1,6 @@
 //! Finding a write that reached Grist after the bot had given it up.
 //!
-//! A receipt makes Grist refuse such a write. This is for a document that has no table for them.
+//! Receipts make Grist refuse such a write, so this is only for a document with no receipts table.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -24,8 +24,8 @@ pub(super) struct LookForLateWrite {
     abandoned: Vec<Likeness>,
     /// The rows that a later attempt did add.
     stored: Vec<Likeness>,
-    /// A row with a UUID from each abandoned attempt, where it adds one. Someone who repeats the
-    /// command makes a row that looks the same, but has another UUID.
+    /// One row with a UUID from each abandoned attempt that adds such a row. The UUID tells a late
+    /// write apart from someone repeating the command, which adds a similar row with another UUID.
     #[serde(default)]
     witnesses: Vec<Likeness>,
 }

@@ -29,19 +29,20 @@ pub(super) fn register(registry: &mut Registry) {
     registry.job::<late::LookForLateWrite>();
 }
 
-/// A closure whose result is kept in a [`Returned`].
+/// A closure that decides a plan. Its value is passed out through a [`Returned`], so that the write
+/// loop need not be generic.
 type Decide<'a> = &'a (dyn Fn(&mut Plan) -> Result<()> + Sync);
 
 /// A plan that holds its locks.
 struct Decided {
     plan: Plan,
-    /// The last change that had been noticed when its rows were read.
+    /// The last change to the document that the bot had noticed when the plan's rows were read.
     as_of: u64,
     locks: Vec<OwnedMutexGuard<()>>,
 }
 
 impl Bot {
-    /// Stores what `decide` plans from the document as it is now, and returns what it returned.
+    /// Runs `decide` on the document as it is now, stores its plan, and returns its value.
     pub(crate) async fn write<T: Send>(
         &self,
         decide: impl Fn(&mut Plan) -> Result<T> + Sync,
@@ -49,8 +50,8 @@ impl Bot {
         self.write_for(None, decide).await
     }
 
-    /// As [`Self::write`], for work that is usually done already. If the cache says that it is,
-    /// Grist is not asked.
+    /// Writes like [`Self::write`], for work that is usually done already. If `decide` plans
+    /// nothing from the cache, Grist is not asked.
     pub(crate) async fn write_if_needed<T: Send>(
         &self,
         decide: impl Fn(&mut Plan) -> Result<T> + Sync,
@@ -63,7 +64,8 @@ impl Bot {
         self.write(decide).await
     }
 
-    /// `asker` is the call that wants the write, with the label of the button that agrees to it.
+    /// Decides and stores a write. `asker` is the call that wants the write, with the label of the
+    /// button that agrees to the plan's warnings.
     pub(super) async fn write_for<T: Send>(
         &self,
         asker: Option<(&Call, &str)>,
@@ -106,7 +108,8 @@ impl Bot {
                 Ok(())
             };
             let Decided { plan, as_of, locks } = self.decide(&with_facts).await?;
-            // Whoever held the locks may have ended without learning what came of their write.
+            // The plan that held these locks before may have left its write in doubt. Settle any
+            // doubt or surprise first, and then decide again.
             if doubts::next_in_doubt(self)?.is_some() || self.records.surprise()?.is_some() {
                 continue;
             }
@@ -148,9 +151,11 @@ impl Bot {
                 }
                 Attempt::Stored => return Ok(()),
                 Attempt::Missed(failure) => attempts.wait_after(failure).await?,
-                // A reminder must still go while the document is full. A job saves the facts later.
+                // Try again without the facts, because a reminder must still go while the document
+                // is full. A job saves the facts later.
                 Attempt::Refused(_) if has_facts => saves_facts = false,
-                // A chapter's own access rule must not keep a donation from being recorded.
+                // Try again without the history rows. A chapter's own access rule on that table
+                // must not keep a donation from being recorded.
                 Attempt::Refused(GristError::Refused { status: 403, .. }) if has_history => {
                     keeps_history = false;
                 }
@@ -159,8 +164,8 @@ impl Bot {
         }
     }
 
-    /// The first run of `decide` tells which locks to take. The next costs no call to Grist,
-    /// unless whoever held them changed something.
+    /// Runs `decide` to learn which locks the plan needs, takes those locks, and runs `decide`
+    /// again. The second run makes no call to Grist, unless the document changed during the wait.
     async fn decide(&self, decide: Decide<'_>) -> Result<Decided> {
         let mut held_names = BTreeSet::new();
         let mut locks = Vec::new();
