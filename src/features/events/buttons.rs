@@ -7,7 +7,7 @@ use crate::features::prelude::*;
 
 pub const ADD_TO_CALENDAR: Route = Route::new("calendar", Tier::Vetted);
 pub const TELL_THEM: Route = Route::new("tell-change", Tier::Organizer);
-/// It works whatever has become of their standing.
+/// Anyone may stop their class alerts, even if they are no longer in good standing.
 pub const STOP_CLASS_ALERTS: Route = Route::new("stop-class-alerts", Tier::Anyone);
 pub const EVERYONE_CAME: Route = Route::new("everyone-came", Tier::Organizer);
 pub const CHOOSE_ATTENDANCE: Route = Route::new("choose-attendance", Tier::Organizer);
@@ -20,9 +20,9 @@ pub const WAIVE_PREREQS: Route = Route::new("waive-prerequisites", Tier::Organiz
 pub const RSVP: Route = Route::new("rsvp", Tier::Vetted);
 pub const RSVP_IS_OF: Route = Route::new("rsvp-is-of", Tier::Organizer);
 pub const RSVP_IS_MINE: Route = Route::new("rsvp-is-mine", Tier::Vetted);
-/// Anyone may withdraw, whatever has become of their standing.
+/// Anyone may withdraw, even if they are no longer in good standing.
 pub const WITHDRAW: Route = Route::new("withdraw", Tier::Anyone);
-/// Anyone may step down, whatever has become of their standing.
+/// Anyone may step down, even if they are no longer in good standing.
 pub const STEP_DOWN: Route = Route::new("step-down", Tier::Anyone);
 pub const VOLUNTEER: Route = Route::new("volunteer", Tier::Vetted);
 pub const CONFIRM_VOLUNTEER: Route = Route::new("staff-yes", Tier::Organizer);

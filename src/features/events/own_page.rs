@@ -23,7 +23,8 @@ pub fn section(reader: &Reader, person: &Person) -> Result<Section> {
     })
 }
 
-/// Returns `None` for an event that is not open to them, unless they have a part in it.
+/// Returns an event's card for one person. Returns `None` if the event is over, or if it is not
+/// open to the person and they have no RSVP or role there.
 fn card(reader: &Reader, event: &Event, person: &Person) -> Result<Option<Card>> {
     let rsvp = rsvp_rows::of_person(reader, event, person.id);
     let rsvp = rsvp.filter(|rsvp| rsvp.status().awaits_news());
@@ -88,7 +89,7 @@ fn card(reader: &Reader, event: &Event, person: &Person) -> Result<Option<Card>>
     if !person.is_vetted() {
         text += "\nYou get the place and a reminder only while you are a member in good standing.";
     }
-    // Someone who is late needs only the place.
+    // Once the event has begun, the card has no buttons. A latecomer needs only the location.
     buttons.retain(|_| !event.has_begun(reader.now()));
     Ok(Some(Card { title, text, buttons }))
 }

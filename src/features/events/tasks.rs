@@ -9,7 +9,8 @@ use super::views::{rsvp_view, view};
 use crate::bot::Task;
 use crate::features::prelude::*;
 
-/// An open role at a later event is not pressing, and a series would fill the list with them.
+/// An open role becomes a task only this long before its event. Later events are not pressing, and
+/// a series would fill the list with open roles.
 const STAFFED_AHEAD: TimeDelta = TimeDelta::days(14);
 
 pub fn find_all(reader: &Reader) -> Result<Vec<Task>> {

@@ -1,4 +1,5 @@
-//! Class alerts for `all`. An earlier release stored that as a list of the types that there were.
+//! Updating the class alerts of members who asked for `all`. An earlier release stored that choice
+//! as a list of the event types that existed then.
 
 use crate::bot::Start;
 use crate::features::prelude::*;

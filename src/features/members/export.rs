@@ -41,7 +41,8 @@ async fn send_file(call: &Call) -> Result<()> {
     let person = call.read(|reader| people::own_record(reader, call)).await?;
     let sections = call.records.held_on(&person).await?;
     let write = |reader: &Reader| {
-        // The rows were found by a row id, which must still be this member's.
+        // The data was found by row id, and Grist reuses row ids. So check that the row is still
+        // this member's.
         if people::own_record(reader, call)?.to_ref() != person.to_ref() {
             refuse!("Your record has just changed. Please try again.");
         }

@@ -87,8 +87,8 @@ pub fn classes_taken(reader: &Reader, person: &Person) -> String {
     list_or(by_kind(reader, person, Part::Attendee).into_iter().map(class), "none yet")
 }
 
-/// Returns how often, and when last, for each type. `People` has counts for only two types, so this
-/// goes by the events.
+/// Returns, for each type of event, how often and when last the person took this part. The `People`
+/// table has counts for only two types, so this counts the events themselves.
 fn by_kind(
     reader: &Reader,
     person: &Person,

@@ -1,6 +1,7 @@
 //! The page that emails a member a new link to their own page.
 //!
-//! Anyone can open it. So it answers the same for every address, and asks Grist nothing.
+//! Anyone can open this page. So it gives the same answer for every address, and makes no call to
+//! Grist.
 
 use std::time::Duration;
 

@@ -10,7 +10,7 @@ use crate::features::prelude::*;
 use crate::notify::links::OWN_PAGE;
 use crate::people::ClassAlerts;
 
-/// This keeps the page small. A link leads to the rest.
+/// The most cards that one section shows, which keeps the page small. A link leads to the rest.
 const MOST_CARDS: usize = 12;
 
 pub const PAGE: Page =

@@ -4,7 +4,7 @@ use super::{history, reminders};
 use crate::features::prelude::*;
 use crate::people::{ClassAlerts, fields};
 
-/// The export has them all.
+/// A member's record lists only this many payments. `/member me export` has every payment.
 const MOST_PAYMENTS: usize = 5;
 
 #[derive(Clone, Copy, PartialEq, poise::ChoiceParameter)]
@@ -118,7 +118,7 @@ pub async fn edit(
     call.say(format!("✅ {done}")).await
 }
 
-/// Returns what to tell the member.
+/// Plans the edit of one field, and returns the sentence to tell the member.
 pub fn plan_edit(plan: &mut Plan, call: &Call, field: Field, value: &str) -> Result<String> {
     let person = people::vetted_caller(plan, call)?;
     let (cells, done) = match field {

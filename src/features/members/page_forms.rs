@@ -1,6 +1,7 @@
 //! What `/member me edit` does, as forms on a member's own page.
 //!
-//! None changes an address. Whoever had found a link could otherwise take over the member's mail.
+//! No form changes the email address. Otherwise anyone who found a link could redirect the member's
+//! mail.
 
 use super::own_record::{Field, plan_edit};
 use crate::bot::Route;

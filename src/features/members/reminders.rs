@@ -34,7 +34,8 @@ pub fn describe(wanted: &[Reminder]) -> String {
     }
 }
 
-/// Reads `all`, `off`, the kinds that are wanted, or changes such as `no events` and `dues on`.
+/// Returns the reminders that a member wants. They may type `all`, `off`, a list of kinds, or a
+/// change such as `no events` or `dues on`.
 pub fn parse(person: &Person, typed: &str) -> Result<Vec<Reminder>> {
     let text = fold(&typed.replace([',', '+', '&'], " "));
     let mut named = Vec::new();
@@ -54,7 +55,7 @@ pub fn parse(person: &Person, typed: &str) -> Result<Vec<Reminder>> {
             }
         }
     }
-    // In `no events, only dues`, the `no` is not meant for both.
+    // In `no events, only dues`, the `no` is not meant for both kinds, so such text is refused.
     is_clear &= switch != Some(false) || !text.contains("only");
     if !is_clear || (named.is_empty() && switch.is_none() && !is_for_all) {
         refuse!(
@@ -70,7 +71,7 @@ pub fn parse(person: &Person, typed: &str) -> Result<Vec<Reminder>> {
     Ok(Reminder::ALL.into_iter().filter(is_wanted).collect())
 }
 
-/// Returns what to tell the member.
+/// Plans the change of a member's reminders, and returns the sentence to tell the member.
 pub fn plan_wanted(plan: &mut Plan, person: &Person, wanted: &[Reminder]) -> Result<String> {
     plan.records.require(&[person::REMINDERS_OFF])?;
     plan.lock(person);

@@ -15,7 +15,7 @@ pub async fn feedback(context: Context<'_>) -> Result<()> {
     if text.is_empty() {
         refuse!("That was empty. Run `/pssbot feedback` again and write a few words.");
     }
-    // The notice comes first, so that the words are kept even if Grist is down.
+    // The post is enqueued before the write, so that the feedback is kept even if Grist is down.
     let channel = call.settings.discord.channels.feedback.value;
     if let Some(channel) = channel {
         call.journal.enqueue(&Post::new(
@@ -39,7 +39,7 @@ pub async fn feedback(context: Context<'_>) -> Result<()> {
 async fn save(call: &Call, text: &str) -> Result<()> {
     let user = &call.caller().user;
     call.write(|plan| {
-        // It is saved without its person if two rows claim the account.
+        // If two rows claim the caller's account, the feedback is saved without a person.
         let person = plan.records.person_with_account(user.id.into()).ok().flatten();
         let fields = feedback::TEXT
             .to(text)

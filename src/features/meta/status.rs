@@ -1,4 +1,4 @@
-//! `/pssbot status`. It makes no call to Grist, so it works while that is down.
+//! `/pssbot status`. The command makes no call to Grist, so it works while Grist is down.
 
 use std::time::Duration;
 
@@ -7,7 +7,7 @@ use crate::discord::Choice;
 use crate::features::prelude::*;
 use crate::journal::{Dismissal, Trouble, TroubledJob};
 
-/// How long the reply to Retry waits to see how it went.
+/// How long the reply to **Retry** waits for the retried jobs to run.
 const PATIENCE: Duration = Duration::from_secs(5);
 
 /// See whether the bot and its services are well, and retry or dismiss failed work
@@ -19,7 +19,8 @@ pub async fn status(context: Context<'_>) -> Result<()> {
     loop {
         let jobs = call.journal.troubled_jobs()?;
         let mut message = Message { content: outcome, ..status_view::report(&call, &jobs)? };
-        // A dialog cannot hold the report's lasting buttons, so they win if no alert has them too.
+        // A dialog cannot hold the report's lasting buttons, such as Carry on. With no alerts
+        // channel those buttons appear nowhere else, so they replace Retry and Dismiss.
         let has_no_alerts = call.settings.discord.channels.alerts.value.is_none();
         if jobs.is_empty() || (has_no_alerts && !message.controls.is_empty()) {
             return call.dialog.show(&message).await;

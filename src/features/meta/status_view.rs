@@ -5,7 +5,7 @@ use crate::discord::text::{clip, excerpt_with_channels};
 use crate::features::prelude::*;
 use crate::journal::{Dismissal, RETRY_POSSIBLE_FOR, Service, ServiceRecord, Trouble, TroubledJob};
 
-/// With these, the report always fits one embed.
+/// These three limits keep the report within one embed.
 const MOST_JOBS_LISTED: usize = 5;
 const MOST_PAUSES_LISTED: usize = 3;
 const CAUSE_WIDTH: usize = 150;
@@ -77,7 +77,8 @@ fn paused(bot: &Bot) -> String {
     )
 }
 
-/// Returns a line for each thing that erasures still need, each after a line break.
+/// Returns warnings about unfinished erasures and about a changed fingerprint key. Each warning
+/// follows a line break.
 fn erasures(bot: &Bot) -> String {
     let look = |reader: &Reader| {
         let unpurged =

@@ -4,10 +4,10 @@ use crate::bot::{Route, Task};
 use crate::discord::Control;
 use crate::features::prelude::*;
 
-/// A phone shows few buttons at once.
+/// How many tasks one message lists. A phone shows only a few buttons at once.
 const AT_ONCE: usize = 8;
 
-/// Its argument is how many tasks to skip.
+/// The button's argument is the number of tasks to skip.
 const SHOW_MORE: Route = Route::new("todo", Tier::Organizer);
 pub const MORE: Button = SHOW_MORE
     .answered_by(|call, skipped| Box::pin(show(call, skipped.parse().unwrap_or_default())));

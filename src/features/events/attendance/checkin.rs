@@ -1,5 +1,5 @@
-//! `/event checkin`: the list at the gate. Each pick is stored at once, and the list is then drawn
-//! anew from Grist, so several organizers can work on it and none of them can lose anything.
+//! `/event checkin`: the list at the gate. Each pick is stored at once, and the list is then
+//! redrawn from Grist, so several organizers can check people in without losing each other's work.
 
 use super::log_attendance::{
     Came, HANDLES, PostSummary, credit_member, guest_name, guests_in, members_named,
@@ -15,7 +15,7 @@ use crate::features::events::rules::{prereqs, rsvp_rows};
 use crate::features::events::views::{readiness, standing, view};
 use crate::features::prelude::*;
 
-/// A message has five rows, and the walk-ins and the buttons need one each.
+/// A message has five rows of controls. The walk-ins menu and the buttons each need one row.
 const MENUS_ON_A_PAGE: usize = 3;
 
 /// Check people in at the gate, with walk-ins and guests
@@ -30,7 +30,7 @@ pub async fn checkin(
     let look = |reader: &Reader| {
         let event = find::from_option(reader, call.caller(), &event_id)?;
         find::refuse_until_restored(&event)?;
-        // Looked up now, so that all is read in one round trip.
+        // Build the list and discard it, so that this round trip fetches its rows too.
         list(reader, &event, 0, "");
         Ok((warning_if_ahead(reader, &event), event.to_ref()))
     };
@@ -112,7 +112,8 @@ fn choice(reader: &Reader, rsvp: &Rsvp) -> Choice {
     Choice { value: value_of(reader, rsvp), label: text, picked: false }
 }
 
-/// It names the person, in case the RSVP is given to someone else while the list is open.
+/// Returns the menu value for an RSVP. The value names the person if there is one, in case the RSVP
+/// is given to someone else while the list is open.
 fn value_of(reader: &Reader, rsvp: &Rsvp) -> String {
     match rsvp_rows::person_of(reader, rsvp) {
         Some(person) => person.to_ref().to_string(),
@@ -120,7 +121,8 @@ fn value_of(reader: &Reader, rsvp: &Rsvp) -> String {
     }
 }
 
-/// Returns the lines that say what was done, each after a line break.
+/// Checks in the people whom `answer` names. Returns the lines that say what was done, each after a
+/// line break.
 fn check_in(plan: &mut Plan, event: &RowRef<Event>, answer: &Answer) -> Result<String> {
     let event = plan.records.require_row(event)?;
     find::refuse_until_restored(&event)?;
@@ -146,7 +148,8 @@ fn check_in(plan: &mut Plan, event: &RowRef<Event>, answer: &Answer) -> Result<S
     for person in members.iter().filter(|person| !person.is_vetted()) {
         warnings += &format!("\n⛔ {}.", standing::describe(person));
     }
-    // Someone who has a seat was let in by the organizer who gave it.
+    // Only walk-ins are checked for prerequisites. Someone with a seat was checked when they got
+    // the seat.
     for person in members.iter().filter(|_| !answer.control.starts_with("expected")) {
         let lack = readiness::about_person(
             plan,
@@ -172,12 +175,13 @@ fn picked(reader: &Reader, event: &Event, values: &[String]) -> Came {
     Came::with_rsvps(reader, &rsvps)
 }
 
-/// Turns a guest into the member who they are, so that they get the credit for the class.
+/// Replaces a guest in the attendance with the member they turn out to be, so that the member gets
+/// the credit for the class.
 async fn make_guest_a_member(call: &Call, event: &RowRef<Event>) -> Result<String> {
     let guests =
         call.read(|reader| Ok(reader.records.require_row(event)?.guests().to_owned())).await?;
     let guests = Vec::from_iter(guests_in(&guests));
-    // The latest come first, since they are the ones at the gate.
+    // The latest guests come first, because they are probably still at the gate.
     let guests = Vec::from_iter(guests.into_iter().rev().take(Message::MOST_CHOICES));
     if guests.is_empty() {
         return Ok(String::new());
@@ -218,7 +222,8 @@ async fn make_guest_a_member(call: &Call, event: &RowRef<Event>) -> Result<Strin
         credit_member(plan, &event, guest, member);
         let mut done =
             format!("\n✅ The guest {name} now counts as a member: {}.", people::name(member));
-        // Their seat from the form is theirs too, or the list would expect them again.
+        // Link the guest's RSVP from the form to the member too, or the list would still expect
+        // that guest.
         let is_theirs =
             |it: &Arc<Rsvp>| it.person().is_none() && fold(&guest_name(plan, it)) == fold(guest);
         let seat =
@@ -237,7 +242,7 @@ async fn undo(call: &Call, event: &RowRef<Event>) -> Result<String> {
     let look = |reader: &Reader| {
         let event = reader.records.require_row(event)?;
         let choice = |value, label| Choice { value, label, picked: false };
-        // The latest come first, since a slip is usually fresh.
+        // The latest attendees come first, because a mistake is usually recent.
         let members = event.attendees().iter().rev().filter_map(|id| reader.records.get(*id));
         let members =
             members.map(|person| choice(person.to_ref().to_string(), people::menu_label(&person)));

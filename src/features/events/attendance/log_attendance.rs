@@ -1,4 +1,5 @@
-//! Logging many at once: `/event attendance multi-add`, and the buttons of the day-after nudge.
+//! Logging many attendees at once: `/event attendance multi-add`, and the buttons on the nudge that
+//! is posted the day after an event.
 
 use std::collections::BTreeSet;
 
@@ -109,12 +110,13 @@ async fn choose(call: &Call, which: WhichEvent) -> Result<()> {
 #[derive(Default)]
 pub struct Came {
     pub members: Vec<RowRef<Person>>,
-    /// Separated by commas or line breaks.
+    /// The guests' names, separated by commas or line breaks.
     pub guests: String,
 }
 
 impl Came {
-    /// An RSVP that nobody has identified counts as a guest.
+    /// Returns the people behind these RSVPs. An RSVP that is not linked to a member counts as a
+    /// guest.
     pub fn with_rsvps(reader: &Reader, rsvps: &[Arc<Rsvp>]) -> Self {
         let mut came = Self::default();
         for rsvp in rsvps {
@@ -126,8 +128,8 @@ impl Came {
         came
     }
 
-    /// Adds to what is there now, so that two organizers lose nothing of each other's. Returns the
-    /// number of attendees.
+    /// Adds these people to the event's current attendance, so that two organizers do not overwrite
+    /// each other. Returns the new number of attendees.
     pub fn add_to(&self, plan: &mut Plan, event: &Event) -> Result<usize> {
         plan.lock(event);
         let came = self.members.iter().map(|person| Ok(plan.records.require_row(person)?.id));
@@ -149,7 +151,8 @@ pub fn guests_in(text: &str) -> impl Iterator<Item = &str> {
     text.split([',', '\n']).map(str::trim).filter(|name| !name.is_empty())
 }
 
-/// Tells apart guests who have one name, from each other and from `others`, as in `Sam, Sam (2)`.
+/// Numbers the typed guests who share a name with each other or with a guest in `others`, as in
+/// `Sam, Sam (2)`.
 pub fn numbered_guests(typed: &str, others: &str) -> String {
     let mut taken = BTreeSet::from_iter(guests_in(others).map(fold));
     let free_name = |name: &str| {
@@ -186,7 +189,7 @@ pub fn credit_member(plan: &mut Plan, event: &Event, name: &str, person: &Person
     }
 }
 
-/// Those with a seat who are not in the attendance.
+/// Returns the accepted RSVPs whose people are not in the attendance yet.
 pub fn not_yet_logged(reader: &Reader, event: &Event) -> Vec<Arc<Rsvp>> {
     let mut seated = rsvp_rows::with_status(reader, event, RsvpStatus::Accepted);
     seated.retain(|rsvp| match rsvp_rows::person_of(reader, rsvp) {
@@ -215,7 +218,7 @@ fn accepted_choices(reader: &Reader, event: &Event) -> Vec<Choice> {
     rsvps.iter().filter_map(|rsvp| rsvp_rows::person_of(reader, rsvp)).map(choice).collect()
 }
 
-/// The members who came without an RSVP, and the guests' names.
+/// Asks for the members who came without an RSVP and for the guests' names, and returns both.
 async fn pick_others(call: &Call) -> Result<(Vec<RowRef<Person>>, String)> {
     let mut others = Vec::new();
     let mut status = String::new();
@@ -247,7 +250,8 @@ async fn pick_others(call: &Call) -> Result<(Vec<RowRef<Person>>, String)> {
     }
 }
 
-/// Returns everyone who is chosen now, and the lines that say so.
+/// Adds the answer's members to the `earlier` picks. Returns everyone who is now chosen, and the
+/// lines that list them.
 fn add_picked(
     reader: &Reader,
     earlier: &[RowRef<Person>],
@@ -266,7 +270,8 @@ fn add_picked(
     ))
 }
 
-/// Returns the members behind some accounts, and a line for each account that has none.
+/// Returns the members who have these Discord accounts, and a warning for each account that is not
+/// on the roster.
 pub fn members_picked(
     reader: &Reader,
     users: &[String],
@@ -282,7 +287,8 @@ pub fn members_picked(
     Ok((members, unknown))
 }
 
-/// The same for handles, by which a member with no Discord account can be named.
+/// Returns the members who have these handles, and a warning for each handle that does not name one
+/// member. A handle can name a member who has no Discord account.
 pub fn members_named(reader: &Reader, handles: &str) -> Result<(Vec<Arc<Person>>, String)> {
     let (mut members, mut unknown) = (Vec::new(), String::new());
     for handle in guests_in(handles) {

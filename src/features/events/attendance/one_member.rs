@@ -54,7 +54,8 @@ pub async fn remove(
     call.say(done).await
 }
 
-/// Returns the member, and the sentence for the caller.
+/// Adds one member to an event's attendance, or removes them. Returns the member, and the sentence
+/// for the caller.
 pub async fn set_attendance(
     call: &Call,
     find_event: impl Fn(&Reader) -> Result<Arc<Event>> + Sync,
@@ -95,7 +96,8 @@ pub async fn set_attendance(
 
 pub const LOG_ANYWAY: &str = "Log anyway";
 
-/// Attendance counts as having taken the class, so a wrong event must not slip through.
+/// Returns a warning if the event is on a later day. Attendance counts as having taken the class,
+/// so logging it for the wrong event must not go unnoticed.
 pub fn warning_if_ahead(chapter: &Chapter, event: &Event) -> Option<String> {
     let is_ahead = event.starts().is_some_and(|starts| chapter.day_of(starts) > chapter.today());
     is_ahead.then(|| format!("{} has not happened yet.", view::title(chapter, event)))

@@ -12,14 +12,15 @@ use crate::features::prelude::*;
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub enum Audience {
     Nobody,
-    /// The staff and those with a seat.
+    /// The staff, and the people who have a seat.
     ThoseComing,
-    /// The staff, those who have offered to join it, and everyone with an RSVP.
+    /// The staff, the people who have offered to join the staff, and everyone with an RSVP.
     Everyone,
 }
 
 impl Audience {
-    /// Correcting an event that is over, or that stays cancelled, concerns nobody.
+    /// Returns this audience, or `Nobody` if the change only corrects an event that is over or
+    /// stays cancelled.
     pub fn unless_it_is_off(self, chapter: &Chapter, before: &Event, after: &Event) -> Self {
         let is_past = |event: &Event| {
             event.starts().is_some_and(|starts| chapter.day_of(starts) < chapter.today())
@@ -43,7 +44,7 @@ impl Audience {
         })
     }
 
-    /// Returns lines about those whom the bot cannot or may not tell.
+    /// Returns lines for the organizer about the people whom the bot cannot or may not tell.
     pub fn not_told(self, reader: &Reader, event: &Event) -> String {
         let includes = |status: &RsvpStatus| match self {
             Self::ThoseComing => *status == RsvpStatus::Accepted,

@@ -1,5 +1,5 @@
-//! A new time or place that was typed in Grist. It may be a slip, so the organizers say whether
-//! people are told.
+//! Handling a new time or place that was typed in Grist. The edit may be a slip, so the bot asks
+//! the organizers before it tells anyone.
 
 use super::news::News;
 use super::notices::{self, Item};
@@ -84,7 +84,8 @@ fn compare(reader: &Reader, batch: &mut Batch, event: &Event) -> Result<()> {
     Ok(())
 }
 
-/// Notes that everyone whom it concerns knows `plans`.
+/// Records that everyone concerned now knows `plans`, and closes any open question about an edit in
+/// Grist.
 pub(super) fn close(
     chapter: &Chapter,
     batch: &mut Batch,

@@ -96,7 +96,8 @@ pub(super) fn comes_back(reader: &Reader, target: &Target) -> Result<bool> {
     Ok(target.event.cancelled() && (target.overrides_exceptions() || !is_an_exception))
 }
 
-/// Restores an event. `moved` and `fields` give any new time that it gets in the same step.
+/// Returns the update that restores an event. If the event is rescheduled in the same step, `moved`
+/// is the event at its new time and `fields` has that time's cells.
 pub fn brought_back(reader: &Reader, event: &Arc<Event>, moved: &Event, fields: Fields) -> Update {
     let after = moved.with_cancelled(false);
     let news = News::back_on(reader, event, &after);

@@ -28,7 +28,7 @@ pub async fn capacity(
     scope::run(&Call::begin(context).await?, &event_id, seats).await
 }
 
-/// `None` means no limit.
+/// The new number of seats. `None` means no limit.
 struct Seats(Option<usize>);
 
 impl Seats {
@@ -45,7 +45,7 @@ impl Edit for Seats {
         reader.records.require(&[event::CAPACITY])?;
         find::refuse_until_restored(&target.named)?;
         let event = &target.event;
-        // A cell that holds a slip is written over, whatever it seems to say.
+        // An unreadable cell never counts as unchanged, so the new number replaces it.
         if reader.if_readable(|| event.seats()) == Some(self.0) {
             return Ok(None);
         }

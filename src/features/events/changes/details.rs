@@ -60,7 +60,7 @@ pub async fn change(
     scope::run(&call, &event_id, details).await
 }
 
-/// As they were typed.
+/// The options of `/event change`, as they were typed.
 #[derive(Default, PartialEq)]
 struct Details {
     location: Option<String>,
@@ -71,11 +71,11 @@ struct Details {
     duration: Option<String>,
 }
 
-/// What they would change of one event.
+/// What the typed details would change in one event.
 struct Differences {
     fields: Fields,
     after: Event,
-    /// None of them names the place.
+    /// One line about each change. No line names the location, which not everyone may know.
     lines: Vec<String>,
     audience: Audience,
 }
@@ -137,7 +137,8 @@ impl Details {
             let line = format!("Duration: **{}**", show_length(length));
             found.add(event::DURATION, timing.hours(), Audience::Everyone, line);
         }
-        // What the document cannot hold is refused before the question.
+        // A value that the document cannot hold is refused before the organizer is asked to
+        // confirm.
         reader.records.check_writable(&Change::updating(event.id, found.fields.clone()))?;
         Ok(found)
     }

@@ -1,4 +1,4 @@
-//! Changing an event, or it and the later dates of its series, and telling those whom that concerns.
+//! Changing one event or several dates of its series, and telling the people concerned.
 
 mod audience;
 pub mod by_hand;

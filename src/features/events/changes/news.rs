@@ -6,16 +6,16 @@ use crate::features::prelude::*;
 /// Leaves room in one message for a heading, a reason and the places.
 const ROOM_FOR_DATES: usize = 1400;
 
-/// What has happened to one event. None of it names the place.
+/// The wording for a change to one event. No field names the location, which not everyone may know.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct News {
-    /// It tells of this event by itself.
+    /// The sentence to use when this is the only event with this news.
     pub sentence: String,
-    /// It stands above a list of the dates that have the same news.
+    /// The heading above a list of several dates that have the same news.
     pub heading: String,
-    /// Its entry in that list.
+    /// This event's line in the list of dates.
     pub line: String,
-    /// It follows the sentence or the list, and is empty or begins with a line break.
+    /// Text that follows the sentence or the list. It is empty, or begins with a line break.
     pub details: String,
 }
 
@@ -67,7 +67,7 @@ impl News {
         }
     }
 
-    /// `details` says what has changed.
+    /// Returns the news that an event's details have changed. `details` has a line for each change.
     pub fn changed(chapter: &Chapter, event: &Event, details: String) -> Self {
         Self {
             sentence: format!("📝 {} has changed.", view::title(chapter, event)),

@@ -1,4 +1,5 @@
-//! Telling people of a change of plan. Each gets one message, however many dates have changed.
+//! Telling people of a change of plan. Each person gets one message, however many dates have
+//! changed.
 
 use std::collections::BTreeMap;
 
@@ -27,7 +28,8 @@ pub struct Item {
     pub plans: Plans,
 }
 
-/// Plans everyone's message. Each event is given as the change leaves it.
+/// Enqueues one notice for each person concerned. Each `Event` in `changes` is the event as it will
+/// be after the change.
 pub fn plan_all(plan: &mut Plan, changes: &[(Item, Event)]) -> Result<Vec<NamedNotice>> {
     let mut by_person = BTreeMap::<PersonId, (Arc<Person>, Vec<_>)>::new();
     for change @ (item, event) in changes {
@@ -61,7 +63,7 @@ pub fn plan_all(plan: &mut Plan, changes: &[(Item, Event)]) -> Result<Vec<NamedN
 pub struct ChangeOfPlan {
     person: RowRef<Person>,
     items: Vec<Item>,
-    /// Whether a cancellation has closed an offer of theirs to help.
+    /// Whether a cancellation has closed the person's offer to help.
     loses_an_offer: bool,
 }
 
@@ -94,7 +96,8 @@ impl Recheck for ChangeOfPlan {
 }
 
 impl Item {
-    /// Returns `None` if the message about a later change says all that is still true.
+    /// Returns this item, reworded for any later change to the event. Returns `None` if the message
+    /// about the later change says all that is still true.
     fn as_it_stands(&self, reader: &Reader, event: &Event) -> Result<Option<Self>> {
         let latest = reader.marks.get(TOLD, &self.event)?.map_or(self.plans.clone(), |it| it.plans);
         if latest.is_cancelled != self.plans.is_cancelled {
@@ -125,7 +128,7 @@ impl ChangeOfPlan {
         let mut message = Message::from(News::together(changes.iter().map(|(item, _)| &item.news)));
         let mut coming_to = Vec::from_iter(changes);
         coming_to.retain(|(_, event)| involved::people_coming(reader, event).contains(person));
-        // An entry that has lost its date can only be taken out of a calendar.
+        // If an event's date becomes TBD, its calendar entry is cancelled at the old time.
         let entries = coming_to.iter().map(|(item, event)| match event.starts() {
             Some(_) => event.clone(),
             None => item.earlier.put_on(event).with_cancelled(true),
@@ -137,7 +140,7 @@ impl ChangeOfPlan {
         let clashes = moved.map(|(_, event)| view::clash_line(reader, event, person));
         message.content.extend(clashes.filter(|line| !line.is_empty()).take(MOST_CLASHES));
 
-        // A button names the day that they know, if the event has lost its date.
+        // If an event's date becomes TBD, its button names the old day, which the person knows.
         let with_a_day = changes
             .iter()
             .map(|(item, event)| event.moved_to(event.starts().or(item.earlier.timing().starts)));
@@ -158,7 +161,8 @@ impl ChangeOfPlan {
     }
 }
 
-/// Returns a line for each place. It names its days unless it is that of all `total` dates.
+/// Returns a line for each location. A line also names its days, unless all `total` dates are at
+/// that location.
 fn places<'a>(reader: &Reader, events: impl Iterator<Item = &'a Event>, total: usize) -> String {
     let mut days_at = BTreeMap::<String, Vec<String>>::new();
     for event in events.filter(|it| !it.cancelled() && (total == 1 || it.starts().is_some())) {
@@ -174,7 +178,7 @@ fn places<'a>(reader: &Reader, events: impl Iterator<Item = &'a Event>, total: u
     days_at.into_iter().map(line).collect()
 }
 
-/// Adds a button for each RSVP, role and offer that they have at these events.
+/// Adds a button to give up each RSVP, role and offer to help that the person has at these events.
 pub fn with_ways_out(
     reader: &Reader,
     events: &[Event],

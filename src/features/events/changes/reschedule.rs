@@ -38,7 +38,7 @@ pub async fn reschedule(
     scope::run(&call, &event_id, Move { date, time }).await
 }
 
-/// As they were typed.
+/// The options of `/event reschedule`, as they were typed.
 struct Move {
     date: Option<String>,
     time: Option<String>,
@@ -78,7 +78,8 @@ impl Edit for Move {
         Ok(Some(update))
     }
 
-    /// An exception stays where it is, and its slot still goes with the rule.
+    /// Stores each date's new slot. An exception keeps its own day and time, but its slot still
+    /// follows the series' new rule.
     fn remember(&self, plan: &mut Plan, target: &Target) -> Result<()> {
         if let (_, Some(slot)) = self.destination(plan, target)? {
             plan.follow_ups.set(SLOT, &target.event.to_ref(), &slot);
@@ -132,7 +133,8 @@ impl Move {
             return Ok((Timing { starts: None, length }, Some(slot)));
         };
 
-        // What the organizer has not changed stays as each date has it.
+        // If the organizer changed only the day or only the time, each date keeps its own value for
+        // the other.
         let from = local_start(reader, named).unwrap_or(named_slot.at);
         let new_time: Option<NaiveTime> =
             Some(to.time()).filter(|time| self.time.is_some() || *time != from.time());

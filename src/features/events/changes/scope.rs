@@ -1,4 +1,5 @@
-//! The way of every change to an event: show what it does, ask which dates it is for, and store it.
+//! The steps that every change to an event takes: show what the change does, ask which dates it is
+//! for, and store it.
 
 use super::update::{self, Update};
 use crate::domain::recurrence::Slot;
@@ -15,7 +16,8 @@ const MOST_WARNINGS: usize = 6;
 #[derive(Clone, Copy, PartialEq, strum::AsRefStr)]
 pub enum Scope {
     OneDate,
-    /// The later dates too, apart from those that were moved or cancelled by themselves.
+    /// The named date and the later dates, apart from any that were moved or cancelled by
+    /// themselves.
     LaterDates,
     ExceptionsToo,
 }
@@ -43,22 +45,23 @@ impl Target {
 
 /// A command that changes events.
 pub trait Edit: Sync {
-    /// It begins the buttons for a series, as in `Move 5 dates`.
+    /// The first word of the buttons for a series, as in `Move 5 dates`.
     const VERB: &str;
-    /// The button that agrees, for an event that has no later dates. Without one, nothing is asked.
+    /// The label of the confirm button when only one date can change. With `None`, the command asks
+    /// only if it has a warning.
     const YES: Option<&str>;
     const NO: &str = "Cancel";
     const STYLE: Style = Style::Primary;
 
-    /// Returns `None` if it leaves the event as it is.
+    /// Returns the change to one event, or `None` if the command leaves that event as it is.
     fn update(&self, reader: &Reader, target: &Target) -> Result<Option<Update>>;
 
-    /// Stores what the series must know of each date in scope, even one that is left as it is.
+    /// Stores a command's bookkeeping for each date in scope, even for a date that does not change.
     fn remember(&self, _: &mut Plan, _: &Target) -> Result<()> {
         Ok(())
     }
 
-    /// Asks about the named event by itself.
+    /// Returns the question that confirms the change to the named event alone.
     fn question(&self, reader: &Reader, update: &Update) -> Result<String>;
 
     /// Says why the named event needs no change.
@@ -69,7 +72,8 @@ pub async fn run<E: Edit>(call: &Call, event_id: &Option<String>, edit: E) -> Re
     let look = |reader: &Reader| {
         let named = find::from_option(reader, call.caller(), event_id)?;
         let options = options(reader, &edit, &named)?;
-        // Tried now, so that all is read in one round trip.
+        // Plan the change once and discard the plan, so that one round trip fetches every row that
+        // the write needs.
         update::plan_all(&mut Plan::new(reader), call.caller(), options[0].1.clone())?;
         Ok((question(reader, &edit, &named, &options)?, options, named))
     };
@@ -129,7 +133,8 @@ fn are_the_same(left: &[Update], right: &[Update]) -> bool {
     left.iter().map(Update::summary).eq(right.iter().map(Update::summary))
 }
 
-/// Returns each scope that does something, and more than the one before it. There is at least one.
+/// Returns each scope with its updates, leaving out a scope that does no more than the previous
+/// scope. Refuses if no scope changes anything.
 fn options(
     reader: &Reader,
     edit: &impl Edit,

@@ -1,4 +1,5 @@
-//! What people have been told of each event, so that an edit in Grist shows against it.
+//! What people have been told about each event. Comparing the event with this record reveals an
+//! edit made in Grist.
 
 use super::audience::Audience;
 use super::news::News;
@@ -12,7 +13,8 @@ const NEW_PLACE_TOO: &str = "\nIt has a new place too.";
 pub const TOLD: Mark<RowRef<Event>, Told> =
     Mark::new("told:", Lifetime::While(lifetimes::is_current));
 
-/// An edit that is still untold is not kept, so after a takeover the organizers are asked again.
+/// Grist does not keep [`Told::untold`], so after a takeover the organizers are asked about such an
+/// edit again.
 pub const TOLD_IN_GRIST: Fact<RowRef<Event>, Told> = Fact {
     mark: TOLD,
     save: |draft, event, told| {
@@ -41,7 +43,7 @@ pub const TOLD_IN_GRIST: Fact<RowRef<Event>, Told> = Fact {
 pub struct Plans {
     starts: Option<DateTime<Utc>>,
     minutes: Option<i64>,
-    /// A digest.
+    /// A digest of the location, which is enough to tell whether it has changed.
     place: String,
     pub is_cancelled: bool,
 }
@@ -52,11 +54,12 @@ pub struct Told {
     pub untold: Option<Untold>,
 }
 
-/// An edit that the organizers have been asked about.
+/// An edit in Grist that the organizers have been asked about, and that members have not been told
+/// of.
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 pub struct Untold {
     pub plans: Plans,
-    /// The [`details_sent`] at that time.
+    /// The value of [`details_sent`] when the organizers were asked.
     sent: String,
 }
 
@@ -74,7 +77,7 @@ impl Plans {
         Timing { starts: self.starts, length: self.minutes.map(TimeDelta::minutes) }
     }
 
-    /// Returns the event with this time, and cancelled or not as this says.
+    /// Returns a copy of the event with the timing and the cancellation in these plans.
     pub fn put_on(&self, event: &Event) -> Event {
         self.timing().put_on(event).with_cancelled(self.is_cancelled)
     }
@@ -84,7 +87,9 @@ impl Plans {
             && (&self.place, self.is_cancelled) == (&other.place, other.is_cancelled)
     }
 
-    /// What is news to those who believe this, and whom it concerns.
+    /// Compares these plans with the event as it is now. Returns the news for people who still
+    /// believe these plans, and who should hear it, or `None` if there is nobody or nothing to
+    /// tell.
     pub fn news(&self, reader: &Reader, event: &Event) -> Result<Option<(String, Audience)>> {
         let now = Self::of(reader, event);
         let believed = self.put_on(event);
@@ -109,7 +114,9 @@ impl Plans {
         Ok((!audience.people(reader, event)?.is_empty()).then_some((news, audience)))
     }
 
-    /// Lines about what a command, which takes `before` to `after`, did not change but is news too.
+    /// Returns lines about edits in Grist that people have not been told of, and who should hear
+    /// them. `self` is what people believe, and the command changes the event from `before` to
+    /// `after`.
     pub fn also_changed(
         &self,
         chapter: &Chapter,
@@ -146,7 +153,8 @@ impl Told {
         Self { plans: believed, untold: Some(Untold { plans, sent: details_sent(reader, event) }) }
     }
 
-    /// An untold edit still reaches whoever is accepted or reminded meanwhile.
+    /// Returns the plans of an untold edit, if someone may have learned them anyway. Anyone who is
+    /// accepted or reminded after an edit gets the edited time and place.
     pub fn leaked(&self, reader: &Reader, event: &Event) -> Option<&Plans> {
         let untold = self.untold.as_ref()?;
         (untold.sent != details_sent(reader, event)).then_some(&untold.plans)
@@ -157,7 +165,8 @@ impl Told {
     }
 }
 
-/// It changes whenever someone may have been sent the time and the place.
+/// Returns a digest of who is coming and whether reminders are due. The digest changes whenever
+/// someone may have been sent the time and the place.
 fn details_sent(reader: &Reader, event: &Event) -> String {
     let coming =
         Vec::from_iter(involved::people_coming(reader, event).iter().map(|person| person.to_ref()));

@@ -1,4 +1,4 @@
-//! Storing a change to one or more events, and telling those whom it concerns.
+//! Storing a change to one or more events, and telling the people concerned.
 
 use std::collections::BTreeSet;
 
@@ -19,7 +19,7 @@ use crate::people::Appointment;
 #[derive(Clone)]
 pub struct Update {
     pub before: Arc<Event>,
-    /// The event as `fields` leave it.
+    /// The event as it will be once `fields` are written.
     pub after: Event,
     pub fields: Fields,
     pub news: News,
@@ -29,7 +29,8 @@ pub struct Update {
 }
 
 impl Update {
-    /// It warns of any clash that a new time makes for those who are coming.
+    /// Builds an update, with a warning for each clash that a new time causes for the staff and the
+    /// seat holders.
     pub(super) fn new(
         reader: &Reader,
         before: &Arc<Event>,
@@ -50,7 +51,8 @@ impl Update {
         Self { before: before.clone(), after, fields, news, audience, warnings }
     }
 
-    /// Tells one update from another, so that a command stores only what it has shown.
+    /// Returns a value for comparing updates, so that a command stores only what it showed the
+    /// organizer.
     pub fn summary(&self) -> (RowRef<Event>, News) {
         (self.before.to_ref(), self.news.clone())
     }
@@ -143,7 +145,8 @@ fn plan_cells(plan: &mut Plan, caller: &Caller, update: &Update) -> Result<()> {
 fn note_as_told(plan: &mut Plan, update: &Update, report: &mut Report) -> Result<Option<Item>> {
     let Update { before: event, after, news, .. } = update;
     if event.cancelled() && after.cancelled() {
-        // It may have been cancelled in Grist, and the organizers are still to say who is told.
+        // The event may have been cancelled in Grist. The organizers must still decide whether
+        // people are told, so the record of what was told stays as it is.
         return Ok(None);
     }
     let (before, plans) = (Plans::of(plan, event), Plans::of(plan, after));
@@ -162,7 +165,8 @@ fn note_as_told(plan: &mut Plan, update: &Update, report: &mut Report) -> Result
     if audience == Audience::Nobody {
         return Ok(None);
     }
-    // These messages give the time and the place, so they must own up to any edit of those.
+    // The notices give the current time and place, so they must also mention any untold edit to
+    // either.
     let (also, concerned) = told.plans.also_changed(plan, &before, &plans);
     Ok(Some(Item {
         event: event.to_ref(),

@@ -7,13 +7,15 @@ use crate::features::prelude::*;
 
 /// How a command or a button names its event.
 pub enum WhichEvent {
-    /// What was given as `event_id`. Without it, the event whose thread the caller is in.
+    /// The command's `event_id` option. `None` means the event whose thread the caller is in.
     Option(Option<String>),
     Button(RowRef<Event>),
 }
 
 impl WhichEvent {
-    /// Outside an event's thread and without `event_id`, the caller picks one of `offered`.
+    /// Works out which event a command means. Outside an event's thread and without `event_id`, the
+    /// caller picks from the `offered` events. `if_none` is the refusal when there are none to
+    /// offer.
     pub async fn or_ask(
         call: &Call,
         event_id: Option<String>,
@@ -57,7 +59,7 @@ impl WhichEvent {
     }
 }
 
-/// The event that `event_id` names, or the one whose thread the caller is in.
+/// Returns the event that `event_id` names, or else the event whose thread the caller is in.
 pub fn from_option(
     reader: &Reader,
     caller: &Caller,
@@ -94,7 +96,7 @@ pub fn refuse_if_cancelled(event: &Event) -> Result<()> {
     Ok(())
 }
 
-/// The same refusal for an organizer, who can bring the event back.
+/// Refuses if the event is cancelled, and tells the organizer how to bring it back.
 pub fn refuse_until_restored(event: &Event) -> Result<()> {
     if event.cancelled() {
         refuse!("This event has been cancelled. To bring it back, run `/event restore`.");
@@ -102,12 +104,12 @@ pub fn refuse_until_restored(event: &Event) -> Result<()> {
     Ok(())
 }
 
-/// Whether it is yet to take place.
+/// Whether the event is still to come: it is not cancelled, and has not begun.
 pub fn is_ahead(chapter: &Chapter, event: &Event) -> bool {
     !event.cancelled() && !event.has_begun(chapter.now())
 }
 
-/// The argument of a button that is about one person at one event.
+/// Parses the argument of a button that is about one person at one event.
 pub fn event_and_person(argument: &str) -> (RowRef<Event>, RowRef<Person>) {
     let (event, person) = argument.split_once(':').unwrap_or_default();
     (RowRef::new(event), RowRef::new(person))

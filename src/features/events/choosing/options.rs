@@ -5,7 +5,8 @@ use crate::domain::matching::fold;
 use crate::features::events::views::view;
 use crate::features::prelude::*;
 
-/// Discord shows 25 suggestions, and most should be ahead.
+/// The most past events to suggest. Discord shows 25 suggestions, and most of them should be coming
+/// events.
 const MOST_PAST: usize = 8;
 
 pub async fn suggest_events(context: Context<'_>, typed: &str) -> CreateAutocompleteResponse {
@@ -37,7 +38,7 @@ pub async fn suggest_kinds(context: Context<'_>, typed: &str) -> CreateAutocompl
     suggest_cached(context, |reader| suggest_matching(reader.records.choices(event::KINDS), typed))
 }
 
-/// Completes the last of a list with commas.
+/// Completes the last prerequisite in a comma-separated list.
 pub async fn suggest_prereqs(context: Context<'_>, typed: &str) -> CreateAutocompleteResponse {
     let (chosen, last) = match typed.rsplit_once(',') {
         Some((chosen, last)) => (format!("{chosen}, "), last),
@@ -55,7 +56,8 @@ pub async fn suggest_prereqs(context: Context<'_>, typed: &str) -> CreateAutocom
 
 pub async fn suggest_locations(context: Context<'_>, typed: &str) -> CreateAutocompleteResponse {
     suggest_cached(context, |reader| {
-        // The column has choices of its own if it is a reference.
+        // If the location column is a reference, it has its own choices. Otherwise the known
+        // locations are suggested.
         let mut places = reader.records.choices(event::LOCATION);
         if places.is_empty() {
             let known = reader.records.select(|_: &Location| true);

@@ -11,9 +11,9 @@ const MOST_LISTED: usize = 5;
 
 pub struct Query {
     words: Vec<String>,
-    /// If all of it names a day, as `next Saturday` does.
+    /// The day that the whole query names, if it is something like `next Saturday`.
     day: Option<NaiveDate>,
-    /// Members find only what has been posted.
+    /// Organizers find every event. Members find only events that are posted and not cancelled.
     sees_all: bool,
 }
 
@@ -29,7 +29,8 @@ impl Query {
         self.holds(chapter, event, |its, typed| its.starts_with(typed))
     }
 
-    /// The one event that it names. Recent and coming events go before older ones.
+    /// Returns the event that the query names, and refuses if several fit. Recent and coming events
+    /// are preferred to older events.
     pub fn sole_match(&self, reader: &Reader) -> Result<Option<Arc<Event>>> {
         if self.words.is_empty() {
             return Ok(None);

@@ -7,8 +7,8 @@ use crate::features::events::views::view::yes_or_no;
 use crate::features::prelude::*;
 use crate::grist::Value;
 
-/// An event that is being typed. A field of `None` takes the default of the region or the type, so
-/// that it follows a correction.
+/// An event that is being typed. A field that is `None` takes the default for the region or the
+/// type, so the field changes if the organizer corrects the region or the type.
 #[derive(Debug, Clone)]
 pub struct Draft {
     pub key: String,
@@ -34,7 +34,7 @@ impl Draft {
         )
     }
 
-    /// The event that this describes, with no row yet.
+    /// Returns the event that this draft describes. The event has no row in Grist yet.
     #[allow(deprecated, reason = "it has no row to be decoded from")]
     pub fn event(&self, reader: &Reader) -> Result<Event> {
         let region = choose_from(&reader.records.choices(event::REGION), &self.region, "a region")?;
@@ -83,7 +83,8 @@ impl Draft {
         }
     }
 
-    /// The two forms, filled in with what was typed, or else with the defaults in `shown`.
+    /// Returns the two forms for correcting the draft. They are filled in with what was typed, or
+    /// else with the defaults in `shown`.
     pub fn forms(&self, shown: &Event) -> Vec<(String, Form)> {
         let date =
             self.time.as_ref().map_or(self.date.clone(), |time| format!("{} {time}", self.date));
@@ -111,7 +112,7 @@ impl Draft {
         ]
     }
 
-    /// Takes in one of those forms.
+    /// Updates the draft from the answer to one of its [`Self::forms`].
     pub fn correct(&mut self, answer: &Answer, shown: &Event) {
         let typed = |input| answer.typed(input).to_owned();
         let override_default = |field: &mut Option<String>, input, default: &str| {
@@ -134,7 +135,7 @@ impl Draft {
         }
     }
 
-    /// The cells of the new row. A default is dropped if the document has no column for it.
+    /// Returns the cells of the new row. A default is dropped if the document has no column for it.
     pub fn fields(&self, event: &Event, timing: Timing) -> Fields {
         let mut fields = (timing.fields())
             .set(event::KEY, event.key())

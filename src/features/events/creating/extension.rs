@@ -15,23 +15,24 @@ const ROOM_FOR_DATES: usize = 2800;
 pub struct Extension {
     pub id: String,
     pub original: Arc<Event>,
-    /// The events that the series already has for the rule, each with its slot. The first is `original`.
+    /// The existing events that fit the rule, each with its slot. The first is `original`.
     pub in_step: Vec<(Arc<Event>, Slot)>,
     pub new: Vec<Slot>,
-    /// Cancelled dates that the rule has a use for come back, with their RSVPs.
+    /// The updates that restore cancelled dates which fit the rule. Their RSVPs come back too.
     pub restored: Vec<Update>,
-    /// One for each date that was asked for.
+    /// One line of the question for each date that was asked for.
     lines: Vec<String>,
-    /// The coming dates that the rule does not give.
+    /// The coming dates of the series that do not fit the rule.
     out_of_step: Vec<Arc<Event>>,
 }
 
 impl Extension {
-    /// These name the buttons of its question.
+    /// The ids of the two buttons that agree to the question.
     pub const USUAL: &str = "usual";
     pub const WITH_EXCEPTIONS: &str = "with-exceptions";
 
-    /// The dates that the series has already count as `copies`, so a second run makes no doubles.
+    /// Works out the next `copies` dates. Dates that the series already has count towards `copies`,
+    /// so running the command twice makes no duplicates.
     pub fn of(
         reader: &Reader,
         original: &Arc<Event>,
@@ -91,7 +92,8 @@ impl Extension {
         let Some(Date { event, slot: its_slot, .. }) = there else {
             let starts = Some(at(reader, slot.at)?);
             let when = Timing { starts, length: self.original.length() }.show(reader);
-            // A gap before a later date of the same rule was made on purpose.
+            // If the series has a later date on the same rule, someone removed this date on
+            // purpose.
             let is_passed_over = |date: &Date| {
                 slot.later_ones().find(|it| it.at.date() >= date.slot.at.date()) == Some(date.slot)
             };
@@ -121,7 +123,8 @@ impl Extension {
         Ok(())
     }
 
-    /// Tells one extension from another, so that the command stores only what it has shown.
+    /// Returns a value for comparing extensions, so that the command stores only what it showed the
+    /// organizer.
     pub fn summary(&self) -> (&[Slot], Vec<RowRef<Event>>) {
         (&self.new, self.restored.iter().map(|update| update.before.to_ref()).collect())
     }
@@ -135,7 +138,8 @@ impl Extension {
         }
     }
 
-    /// `whole` is the same extension with the exceptions too.
+    /// Returns the question for the organizer. `whole` is the same extension with the exceptions
+    /// brought back too.
     pub fn question(&self, reader: &Reader, whole: &Self, posting: &str) -> Result<Message> {
         if whole.label().is_none() {
             refuse!(

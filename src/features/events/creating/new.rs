@@ -70,7 +70,8 @@ pub async fn new(
     confirm_and_create(&call, draft).await
 }
 
-/// Duplicates are looked for again after each answer, since the draft or Grist may have changed.
+/// Lets the organizer correct and confirm the draft, and then creates the event. It looks for
+/// duplicates again after each answer, because the draft or Grist may have changed.
 async fn confirm_and_create(call: &Call, mut draft: Draft) -> Result<()> {
     let look = |reader: &Reader| {
         reader.records.require(&[event::KEY, event::STARTS, event::THREAD])?;
@@ -78,7 +79,8 @@ async fn confirm_and_create(call: &Call, mut draft: Draft) -> Result<()> {
             reader.records.require(&[event::CAPACITY])?;
         }
         let event = draft.event(reader)?;
-        // Looked for now, so that all is read in one round trip.
+        // Look for duplicates and discard the result, so that this round trip fetches their rows
+        // too.
         duplicate_of(reader, &event, &[]);
         Ok((event, draft.timing(reader)?))
     };
@@ -125,7 +127,8 @@ async fn confirm_and_create(call: &Call, mut draft: Draft) -> Result<()> {
     }
 }
 
-/// An event in the same region within two days, or an undated one of the same type.
+/// Returns an event in the same region that may be a duplicate. Either the two are within two days
+/// of each other, or both are undated and of the same type.
 fn duplicate_of(
     reader: &Reader,
     new: &Event,
@@ -155,7 +158,8 @@ fn use_existing_question(chapter: &Chapter, existing: &Event) -> Message {
         .button("cancel", "Cancel", Style::Plain)
 }
 
-/// With a `problem`, the values are those from before the correction, and cannot be confirmed.
+/// Returns the question that shows the draft. If a correction had a `problem`, the question shows
+/// the earlier values and has no Confirm button.
 fn confirmation(reader: &Reader, event: &Event, typed: &Typed, problem: Option<&Error>) -> Message {
     let past = if event.has_begun(reader.now()) { " ⚠️ This is in the past." } else { "" };
     let prereqs = list_or(event.prereqs().iter().map(|kind| escape(kind)), "none");
@@ -186,9 +190,9 @@ fn confirmation(reader: &Reader, event: &Event, typed: &Typed, problem: Option<&
         .button("cancel", "Cancel", Style::Plain)
 }
 
-/// The thread comes first, so that the row is written once and whole.
+/// Creates the thread and then the event's row, so that one write stores the row with its link.
 async fn create(call: &Call, draft: &Draft, event: &Event, timing: Timing) -> Result<()> {
-    // A row that the document cannot hold is refused before it has a thread.
+    // A row that the document cannot hold is refused before its thread is made.
     let change = Change::adding::<Event>(draft.fields(event, timing));
     call.cached(|reader| reader.records.check_writable(&change)).strictly()?;
     let new_thread = open_thread(call, event).await?;
@@ -256,7 +260,8 @@ async fn link_existing(call: &Call, existing: &Event) -> Result<()> {
     call.say(reply).await
 }
 
-/// It adopts the caller's thread, if that is a free one of the instruction channel.
+/// Uses the caller's thread if it is in the instruction channel and belongs to no event. Otherwise
+/// it makes a new thread.
 async fn open_thread(call: &Call, event: &Event) -> Result<NewThread> {
     let caller = call.caller();
     let is_in_a_thread = caller.parent == call.settings.discord.channels.instruction.value;

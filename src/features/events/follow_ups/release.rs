@@ -1,6 +1,6 @@
 //! Taking someone who is suspended or erased out of the coming events.
 //!
-//! Each thread hears that a seat or a role is free. It is told neither whose it was nor why.
+//! Each event's thread is told that a seat or a role is free, but not whose it was or why.
 
 use crate::domain::rsvp::RsvpStatus;
 use crate::features::events::buttons;

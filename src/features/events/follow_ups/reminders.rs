@@ -1,4 +1,5 @@
-//! The reminders before an event, and the nudge after it.
+//! The reminders before an event, and the nudge afterwards that asks organizers to log the
+//! attendance.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -17,14 +18,14 @@ use crate::people::reminders::Reminder;
 
 const NUDGE_AFTER: TimeDelta = TimeDelta::hours(24);
 
-/// Who has been reminded of each event on each day. A new day is reminded of anew, but a new time
-/// on the same day is not.
+/// Who has been reminded of each event, keyed by the event and its day. Moving an event to another
+/// day sends the reminders again, but changing its time on the same day does not.
 pub const REMINDED: Mark<(RowRef<Event>, NaiveDate), Reminded> = Mark::new(
     "reminded:",
     Lifetime::While(|reader, (event, _)| lifetimes::is_current(reader, event)),
 );
 
-/// Grist keeps only those who were reminded of the day that the event is on.
+/// Grist keeps only the reminders for the event's current day.
 pub const REMINDED_IN_GRIST: Fact<(RowRef<Event>, NaiveDate), Reminded> = Fact {
     mark: REMINDED,
     save: |draft, (event, day), reminded| {
@@ -47,11 +48,13 @@ pub const REMINDED_IN_GRIST: Fact<(RowRef<Event>, NaiveDate), Reminded> = Fact {
     },
 };
 
-/// `false` if the nudge was skipped, because the event turned up late.
+/// The events that need no further nudge. The value is `false` if the nudge was skipped, because
+/// the bot first saw the event after the nudge was due.
 pub const NUDGED: Mark<RowRef<Event>, bool> =
     Mark::new("nudged:", Lifetime::While(lifetimes::exists));
 
-/// Sleeps until the next thing is due. A change to the event enqueues it again.
+/// Sends an event's reminders and its nudge, each when it is due. A change to the event enqueues
+/// the job again.
 #[derive(Serialize, Deserialize)]
 pub struct Remind(pub RowRef<Event>);
 
@@ -82,7 +85,8 @@ impl BackgroundJob for Remind {
 }
 
 impl Remind {
-    /// Returns `None` if it has planned something, after which more may be due.
+    /// Plans the next step that is due and returns `None`, because more may be due. If nothing is
+    /// due, it returns the job's outcome.
     fn take_step(&self, plan: &mut Plan) -> Result<Option<Outcome>> {
         let Some(event) = plan.records.by_ref(&self.0) else { return Ok(Some(Outcome::DONE)) };
         match next_step(plan, &event)? {
@@ -103,7 +107,8 @@ pub struct Reminded {
 }
 
 impl Reminded {
-    /// It grows if someone is accepted late.
+    /// Returns everyone who should be reminded, and the gear that they need. Both can grow if
+    /// someone is accepted late.
     fn everyone(reader: &Reader, event: &Event) -> Self {
         Self {
             people: involved::people_coming(reader, event)
@@ -125,7 +130,7 @@ fn event_and_day(chapter: &Chapter, event: &Event) -> (RowRef<Event>, NaiveDate)
 
 enum Step {
     Wait(DateTime<Utc>),
-    /// With what was sent earlier, if anything was.
+    /// Reminders are due. The value says who was reminded earlier, if anyone was.
     Remind(Option<Reminded>),
     Nudge,
     Finished,
@@ -159,8 +164,8 @@ fn next_step(reader: &Reader, event: &Event) -> Result<Step> {
     })
 }
 
-/// Skips the messages of an event that turns up late. They have been sent already, or are of no
-/// use.
+/// Marks the reminders or the nudge that are due as done, without sending them. This is for an
+/// event that the bot first sees late, whose messages were sent already or are of no use.
 pub fn skip_what_is_due(reader: &Reader, event: &Event, batch: &mut Batch) -> Result<()> {
     match next_step(reader, event)? {
         Step::Remind(_) => {
@@ -198,7 +203,8 @@ fn nudge(reader: &Reader, event: &Event, batch: &mut Batch) {
     batch.set(NUDGED, &event.to_ref(), &true);
 }
 
-/// It has the day that the reminder is about. A new day gets a reminder of its own.
+/// The premise of a reminder: the person, the event and its day. If the event moves to another day,
+/// this reminder is dropped and a new reminder is sent.
 #[derive(Serialize, Deserialize)]
 pub struct EventReminder(Part, NaiveDate);
 

@@ -1,5 +1,5 @@
-//! People who hold a seat or a role, and are not vetted members now. They are sent no location,
-//! and the organizers decide about their place.
+//! Handling people who hold a seat or a role, but are not vetted members now. They are not sent the
+//! location, and the organizers decide whether they keep the seat or the role.
 
 use crate::features::events::buttons;
 use crate::features::events::changes::notices::with_ways_out;
@@ -108,7 +108,8 @@ fn check(reader: &Reader, batch: &mut Batch, event: &Event, person: &Person) -> 
     Ok(())
 }
 
-/// They may have missed a change, or have never been told.
+/// Returns a notice with the time and the location for someone who is in good standing again. They
+/// may have missed a change, or never been told.
 fn details_for(reader: &Reader, event: &Event, person: &Person) -> Result<Notice> {
     let text = format!(
         "✅ You have a place at {}.{}",

@@ -18,7 +18,8 @@ use crate::features::events::threads::rename;
 use crate::features::events::views::post_lines;
 use crate::features::prelude::*;
 
-/// A new region or type that is typed in Grist may be a slip, which is soon undone.
+/// Class alerts wait this long after a region or a type is edited in Grist, in case the edit is a
+/// slip that is soon undone.
 const EDITS_SETTLE_IN: TimeDelta = TimeDelta::minutes(10);
 
 /// Finds the current events that look different, or are new.
@@ -31,7 +32,8 @@ impl Watcher for ChangedEvents {
         let events = reader.records.current_events();
         for event in &events {
             let Some(event_ref) = reader.if_readable(|| event.to_ref()) else { continue };
-            // The jobs pause by themselves if they need what cannot be read.
+            // Unreadable cells are ignored here, because each job pauses by itself if it needs such
+            // a cell.
             let Some(appearance) = reader.records.ignoring_gaps(|| appearance(reader, event))?
             else {
                 continue;
@@ -52,11 +54,12 @@ impl Watcher for ChangedEvents {
             if was_nudge_skipped
                 && reader.if_readable(|| event.has_begun(reader.now())) == Some(false)
             {
-                // It may have been copied from a past event, and moved only now.
+                // The event is no longer in the past, so it needs a nudge after all. It may have
+                // been copied from a past event, and given its date only now.
                 batch.remove(reminders::NUDGED, &event_ref);
             }
 
-            // Events have no creation time.
+            // Events have no creation time, so `includes` is given `None`.
             let is_history = history.by_facts().includes(None);
             let is_new = seen.is_none() && !history.is_takeover;
             let mut marks = Batch::default();
@@ -64,7 +67,8 @@ impl Watcher for ChangedEvents {
                 if history.includes(None) {
                     rename::if_changed(reader, event, &mut marks)?;
                 }
-                // Grist tells who has been reminded, but not whether the organizers were nudged.
+                // After a takeover, Grist says who has been reminded, but not whether the
+                // organizers were nudged. So the nudge that is due for a past event is skipped.
                 let may_be_nudged = history.includes(None) && event.has_begun(reader.now());
                 if is_history || may_be_nudged || (is_new && is_pasted(reader, event, &events)) {
                     reminders::skip_what_is_due(reader, event, &mut marks)?;
@@ -97,7 +101,8 @@ impl Watcher for ChangedEvents {
     }
 }
 
-/// Returns `None` for an event that concerns nobody yet.
+/// Returns a digest of the event's posts, its people's standing and its RSVPs' statuses. Returns
+/// `None` for an event that has no thread, post, staff or RSVP yet.
 fn appearance(reader: &Reader, event: &Event) -> Result<Option<String>> {
     let concerns_anyone = event.thread().or(event.post()).is_some()
         || event.staff().next().is_some()

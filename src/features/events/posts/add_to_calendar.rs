@@ -13,7 +13,7 @@ async fn send_file(call: &Call, event: RowRef<Event>) -> Result<()> {
     let look = |reader: &Reader| {
         let person = people::vetted_caller(reader, call)?;
         let event = reader.records.require_row(&event)?;
-        // The file has the place, which a page gives only to those who are coming.
+        // The file has the location, which a web page gives only to people with a seat or a role.
         if call.is_on_a_page() && !involved::people_coming(reader, &event).contains(&person) {
             refuse!(
                 "You can add this event to your calendar once you have a seat or a role there."

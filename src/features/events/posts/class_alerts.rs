@@ -1,4 +1,5 @@
-//! Telling those who asked that a type of event has been posted in their region.
+//! Class alerts, which tell members that a type of event they asked about has been posted in their
+//! region.
 
 use std::collections::BTreeMap;
 
@@ -12,7 +13,8 @@ use crate::features::prelude::*;
 use crate::notify::Notice;
 use crate::people::ClassAlerts;
 
-/// While the next dates of a series are being posted, the alert looks again after this.
+/// While more dates of a series are due to be posted, the alert waits this long, so that one
+/// message covers them all.
 const WAIT_FOR_THE_SERIES: TimeDelta = TimeDelta::minutes(5);
 /// A longer list would go as two DMs.
 const ROOM_FOR_DATES: usize = 1800;
@@ -20,13 +22,15 @@ const ROOM_FOR_DATES: usize = 1800;
 /// A type of event, and a region.
 type Class = (String, String);
 
-/// An earlier release knows only this one.
+/// The events whose alerts have been sent. It is kept beside [`SENT_FOR`], because an earlier
+/// release reads only this mark.
 pub const SENT: Mark<RowRef<Event>, bool> =
     Mark::new("class-alerts:", Lifetime::While(lifetimes::is_current));
 
 pub const SENT_IN_GRIST: Fact<RowRef<Event>, bool> = tick_box!(SENT, event::CLASS_ALERTS_SENT);
 
-/// What each event was when its alerts went out. It is empty while the first ones are still due.
+/// The types and regions for which each event's alerts have been sent. The list is empty while the
+/// first alerts are still due.
 pub const SENT_FOR: Mark<RowRef<Event>, Vec<Class>> =
     Mark::new("class-alerts-for:", Lifetime::While(lifetimes::is_current));
 
@@ -52,7 +56,8 @@ fn classes_of(event: &Event) -> Vec<Class> {
     event.kinds().iter().map(|kind| (kind.clone(), event.region().into())).collect()
 }
 
-/// Call it in the plan that posts an event.
+/// Enqueues an event's alerts, unless they have been sent. Call this in the plan that posts the
+/// event.
 pub fn follow_posting(chapter: &Chapter, batch: &mut Batch, event: &Event) -> Result<()> {
     if !chapter.marks.contains(SENT, &event.to_ref())? {
         batch.set(SENT_FOR, &event.to_ref(), &Vec::new());
@@ -61,7 +66,8 @@ pub fn follow_posting(chapter: &Chapter, batch: &mut Batch, event: &Event) -> Re
     Ok(())
 }
 
-/// Notes what a posted event is now, if nothing says what its alerts were for.
+/// Fills in [`SENT_FOR`] from the event's current type and region, if the event has only the older
+/// [`SENT`] mark.
 pub fn note_as_sent(reader: &Reader, batch: &mut Batch, event: &Event) -> Result<()> {
     if event.post().is_some()
         && find::is_ahead(reader, event)
@@ -73,7 +79,8 @@ pub fn note_as_sent(reader: &Reader, batch: &mut Batch, event: &Event) -> Result
     Ok(())
 }
 
-/// Plans alerts for those whom a new region or type concerns, to be sent after `delay`.
+/// Enqueues more alerts if the event's region or type has changed since its alerts were sent. They
+/// are sent after `delay`.
 pub fn follow_change(
     chapter: &Chapter,
     batch: &mut Batch,

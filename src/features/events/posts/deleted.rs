@@ -1,4 +1,5 @@
-//! An event whose row was deleted from Grist. Undoing the deletion brings its post back.
+//! Taking down the posts of an event whose row was deleted from Grist. Undoing the deletion brings
+//! the posts back.
 
 use super::{forum, last_known, scheduled, sync};
 use crate::bot::refresh::RunWatchers;
@@ -32,7 +33,8 @@ impl BackgroundJob for TakeDown {
         self.0.to_string()
     }
 
-    /// It shares a lane with the refresh that follows an undo, so that the two cannot cross.
+    /// This job shares a lane with the refresh that follows an undo, so that the two never run at
+    /// once.
     fn lane(&self) -> Option<String> {
         Some(sync::SyncEvent(self.0.clone()).id())
     }
@@ -51,7 +53,8 @@ impl BackgroundJob for TakeDown {
             }
             let heirs =
                 known.post.map(|post| reader.records.events_in(post.into())).unwrap_or_default();
-            // Its row may only have been given another UUID.
+            // If another event has the same post and start, the row was not deleted but only given
+            // another UUID.
             let lives_on = heirs.iter().any(|heir| heir.starts() == known.starts);
             let mut posts = Vec::from_iter(known.former_posts.iter().copied().chain(known.post));
             posts.retain(|post| reader.records.events_in((*post).into()).is_empty());
@@ -61,7 +64,7 @@ impl BackgroundJob for TakeDown {
             return Ok(Outcome::DONE);
         };
 
-        // First, so that an undo redraws everything however far this gets.
+        // These marks go first, so that an undo redraws everything even if this job stops halfway.
         let mut batch = Batch::default();
         batch.remove(sync::SEEN, &self.0);
         batch.remove(sync::SYNCED, &self.0);

@@ -1,4 +1,4 @@
-//! `/event edit`: the live post, one block at a time.
+//! `/event edit`, which changes one block of an event's forum post.
 
 use super::forum;
 use super::forum::PostState;
@@ -90,7 +90,8 @@ async fn ask_for_edit(call: &Call, post: ChannelId, blocks: &[Embed]) -> Result<
     Ok(Edit { block, before, after })
 }
 
-/// An address that was in the post already comes from the chapter's own template, and stays.
+/// Masks the email addresses that the organizer typed. An address that was already in the block
+/// comes from the chapter's own template, so it stays readable.
 fn with_addresses_masked(typed: &str, before: &str) -> String {
     let (mut masked, mut rest) = (String::new(), typed);
     for address in emails_in(typed) {
@@ -118,7 +119,8 @@ impl Edit {
         ))
     }
 
-    /// `lines` are those that the bot keeps current.
+    /// Applies the edit to the post's `live` blocks, and refuses if someone else has changed the
+    /// block meanwhile. `lines` are the lines that the bot keeps current.
     fn apply(&self, live: &mut [Embed], lines: &[Line]) -> Result<()> {
         let is_ours = |text: &str| lines.iter().any(|line| line.text == text);
         let Some(block) = live.get_mut(self.block).filter(|_| !self.after.is_empty()) else {

@@ -41,7 +41,7 @@ impl PostState {
     }
 }
 
-/// The post without its blocks.
+/// Returns the post's buttons, or its notice of cancellation, without the blocks of text.
 pub fn frame(reader: &Reader, event: &Event) -> Message {
     if event.cancelled() {
         return "❌ **This event has been cancelled.**".into();
@@ -56,7 +56,7 @@ pub fn frame(reader: &Reader, event: &Event) -> Message {
     frame
 }
 
-/// The post and its blocks as they are in Discord, unless there is none or it was deleted.
+/// Fetches a post's blocks from Discord. Returns `None` if there is no post, or it was deleted.
 pub async fn live_blocks(
     bot: &Bot,
     post: Option<ChannelId>,
@@ -66,7 +66,7 @@ pub async fn live_blocks(
     Ok(bot.discord.embeds(post, post.get().into()).await?.map(|blocks| (post, blocks)))
 }
 
-/// Rewrites the post's blocks, while no one else does.
+/// Rewrites the post's blocks under a lock, so that two edits cannot overwrite each other.
 pub async fn edit_blocks(
     bot: &Bot,
     post: ChannelId,
@@ -94,8 +94,8 @@ pub async fn refresh(
     lines: &[Line],
 ) -> Result<PostState> {
     let shown = bot.marks.get(SHOWN_LINES, &post)?.unwrap_or_default();
-    // If Discord's reply is lost, the post may show the old or the new text of a changed line.
-    // Its digest is removed before the edit, so that the next refresh writes it in either case.
+    // If Discord's reply is lost, the post may show the old or the new text of a changed line. So
+    // that line's digest is removed before the edit, and the next refresh writes the line again.
     let mut unchanged = digests(lines);
     unchanged.retain(|line| shown.contains(line));
     if unchanged != shown {

@@ -8,15 +8,15 @@ use crate::features::prelude::*;
 pub const LAST_KNOWN: Mark<RowRef<Event>, LastKnown> =
     Mark::new("event:", Lifetime::While(lifetimes::is_current));
 
-/// What must still be known of an event once its row is gone. Grist keeps its RSVPs, but empties
-/// their references to it.
+/// What the bot needs to know about an event once its row is gone. Grist keeps the event's RSVPs,
+/// but empties their event cells.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct LastKnown {
     name: String,
     pub starts: Option<DateTime<Utc>>,
     thread: Option<ChannelId>,
     pub post: Option<ChannelId>,
-    /// Those that it had before its link was changed. They may still have its buttons.
+    /// The posts that the event had before its link was changed. They may still have its buttons.
     pub former_posts: Vec<ChannelId>,
     seated: Vec<RowRef<Rsvp>>,
     is_cancelled: bool,
@@ -45,7 +45,8 @@ impl LastKnown {
         bot.journal.set(LAST_KNOWN, event, &self)
     }
 
-    /// Returns `None` if the event is over or cancelled, or nobody had heard of it.
+    /// Returns the post that tells organizers of the deletion. Returns `None` if the event has
+    /// begun or is cancelled, or if it had no forum post and nobody had a seat.
     pub fn line_for_organizers(&self, reader: &Reader) -> Option<Post> {
         let is_over = self.is_cancelled || self.starts.is_some_and(|starts| starts <= reader.now());
         if is_over || (self.post.is_none() && self.seated.is_empty()) {

@@ -14,12 +14,13 @@ use crate::records::Change;
 pub struct NewThread {
     pub id: ChannelId,
     pinned: Option<MessageId>,
-    /// It is `None` for a thread that an organizer made.
+    /// This is `None` for a thread that an organizer made, which the bot must never remove.
     provisional: Option<Provisional>,
 }
 
 impl NewThread {
-    /// Uses `offered` if no event has it. Otherwise it makes a thread, and pins its post.
+    /// Uses the `offered` thread if no event has it. Otherwise it makes a thread, and pins the
+    /// event's details there.
     pub async fn open(
         bot: &Bot,
         maker: Maker,
@@ -39,7 +40,8 @@ impl NewThread {
         };
         let (free, event, name, message) = bot.read(look).await?;
         if let Some(id) = free {
-            // This thread stays if the write fails, so its post waits for the write.
+            // The organizer's thread stays even if the write fails, so the details are pinned only
+            // after the write.
             return Ok(Self { id, pinned: None, provisional: None });
         }
         let provisional = Provisional::begin(bot, maker, &event, parent, &name).await?;
@@ -51,14 +53,14 @@ impl NewThread {
         Ok(Self { id, pinned, provisional: Some(provisional) })
     }
 
-    /// Adds its link and its pinned post to an event's fields.
+    /// Adds the thread's link and the id of its pinned post to an event's fields.
     pub fn linked(&self, chapter: &Chapter, fields: Fields) -> Fields {
         fields
             .set(event::THREAD, chapter.link(self.id))
             .set_if_present(event::PINNED, self.pinned.map(|id| id.to_string()))
     }
 
-    /// Call it once Grist holds the link.
+    /// Keeps the thread. Call this once Grist holds the thread's link.
     pub fn keep(self) {
         self.provisional.into_iter().for_each(Provisional::keep);
     }
@@ -121,7 +123,7 @@ impl OpenThread {
         let event = reader.records.by_ref(&self.event);
         let event = event.filter(|event| event.thread().map(ChannelId::from) == self.deleted);
         if let Some(event) = &event {
-            // A cell that could not take the link is found before there is a thread.
+            // Check that the link can be stored before making the thread.
             reader.records.check_writable(&Change::updating(event.id, event::THREAD.to("")))?;
         }
         Ok(event)

@@ -21,8 +21,8 @@ const TRY_PINNING_EVERY: TimeDelta = TimeDelta::minutes(5);
 pub const PINNED_POST: Mark<ChannelId, MessageId> =
     Mark::new("pinned:", Lifetime::While(lifetimes::is_thread_current));
 
-/// Brings the post up to date, making it again if it was deleted. `None` means that the thread
-/// itself is gone.
+/// Updates the pinned post, or posts it again if it was deleted, and returns its id. `None` means
+/// that the thread itself is gone.
 pub async fn refresh(
     bot: &Bot,
     thread: ChannelId,
@@ -35,7 +35,8 @@ pub async fn refresh(
     {
         return Ok(Some(id));
     }
-    // An earlier try may have posted it, longer ago than Discord remembers a nonce.
+    // Look for a post from an earlier try first. Discord drops a repeated message by its nonce for
+    // only a few minutes.
     let id = match bot.discord.find_embed(thread, RSVPS_TITLE).await? {
         Some(id) if bot.discord.edit(thread, id, message).await? => id,
         _ => match bot.discord.send(thread, &format!("pinned after {known:?}"), message).await {
@@ -63,7 +64,8 @@ pub async fn refresh(
     Ok(Some(id))
 }
 
-/// Goes on trying for as long as the thread's event is current.
+/// Keeps trying to pin a post that Discord refused to pin, for as long as the thread's event is
+/// current.
 #[derive(Serialize, Deserialize)]
 pub struct PinWhenPermitted {
     thread: ChannelId,

@@ -8,7 +8,8 @@ use crate::features::events::threads::provisional::Maker;
 use crate::features::events::threads::thread;
 use crate::features::prelude::*;
 
-/// The watcher of events calls this when one changes, since its date may have moved.
+/// Enqueues the job that posts a waiting event. The watcher of events calls this after each change,
+/// because the event's date may have moved.
 pub fn follow_change(reader: &Reader, batch: &mut Batch, event: &Event) -> Result<()> {
     if reader.marks.contains(DAYS_AHEAD, &event.to_ref())? {
         batch.enqueue(&PostWhenDue(event.to_ref()));
@@ -16,7 +17,8 @@ pub fn follow_change(reader: &Reader, batch: &mut Batch, event: &Event) -> Resul
     Ok(())
 }
 
-/// Once a date of a series is posted, this notes on each later one that it is wanted too.
+/// Once one date of a series is posted, this watcher marks each later date to be posted when it is
+/// due.
 pub struct PostedSeries;
 
 impl Watcher for PostedSeries {

@@ -40,7 +40,8 @@ pub enum Published {
     ByHand(ChannelId),
 }
 
-/// `asker` is told by DM if Grist's answer comes too late for the reply.
+/// Makes an event's forum post and stores its link, unless the event already has a post. `asker` is
+/// told by DM if Grist's answer comes too late for the reply.
 pub async fn publish(
     bot: &Bot,
     asker: Option<&Call>,
@@ -97,7 +98,8 @@ pub async fn publish(
     Ok(published)
 }
 
-/// A post whose first message was deleted or emptied is of no use.
+/// Returns the first post that still has its blocks. A post whose first message was deleted or
+/// emptied cannot be reused.
 async fn first_usable(bot: &Bot, posts: &[ChannelId]) -> Result<Option<ChannelId>> {
     for post in posts {
         if forum::live_blocks(bot, Some(*post)).await?.is_some_and(|(_, blocks)| !blocks.is_empty())
@@ -117,7 +119,7 @@ struct NewPost {
 
 impl NewPost {
     fn of(reader: &Reader, event: &Event) -> Result<Self> {
-        // A cell that could not take the link is found before there is a post.
+        // Check that the link can be stored before making the post.
         reader.records.check_writable(&Change::updating(event.id, event::POST.to("")))?;
         let lines = post_lines::all(reader, event);
         let message = Message {

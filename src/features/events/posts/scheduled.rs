@@ -41,7 +41,8 @@ impl BackgroundJob for SyncScheduledEvent {
         match listing.span {
             Some(span) => {
                 let marker = marker(&self.0);
-                // Looked for even if nothing has changed, since someone may have deleted it.
+                // Look for the scheduled event even if nothing has changed, because someone may
+                // have deleted it.
                 let existing = match is_unchanged {
                     true => bot.discord.scheduled_event_ending_with(&marker).await?,
                     false => bot.discord.movable_scheduled_event(&marker).await?,
@@ -66,7 +67,7 @@ struct Listing {
     name: String,
     place: String,
     link: String,
-    /// It is `None` if there should be no scheduled event.
+    /// The start and the end, or `None` if there should be no scheduled event.
     span: Option<Range<DateTime<Utc>>>,
     digest: String,
 }
@@ -78,7 +79,7 @@ impl Listing {
         let timing = Timing::of(event);
         let shown = (&name, timing.starts, post);
         Some(Self {
-            // Without an end, it is the digest that release 0.1.0 stored.
+            // For an event with no end, the digest must match what release 0.1.0 stored.
             digest: timing.ends().map_or(digest(&shown), |ends| digest(&(shown, ends))),
             name,
             place: format!("{} region", label(event.region(), 80)),
@@ -88,7 +89,8 @@ impl Listing {
     }
 }
 
-/// A scheduled event is found by this text, so that a lost reply never makes a second one.
+/// Returns the text that ends a scheduled event's description. The bot finds the scheduled event by
+/// this text, so a lost reply from Discord never leads to a duplicate.
 fn marker(event: &RowRef<Event>) -> String {
     format!("(event {})", event.code())
 }

@@ -4,10 +4,10 @@ use crate::features::events::choosing::find;
 use crate::features::events::rules::{lifetimes, series};
 use crate::features::prelude::*;
 
-/// The kind of the job that posts one of them.
+/// The kind of the job that posts one event of a series.
 pub const POSTING_JOB: &str = "post-when-due";
 
-/// The events that are yet to be posted.
+/// For each event that is waiting to be posted, how many days before its start to post it.
 pub const DAYS_AHEAD: Mark<RowRef<Event>, u16> =
     Mark::new("post-days-ahead:", Lifetime::While(lifetimes::is_current));
 
@@ -23,7 +23,8 @@ pub const DAYS_AHEAD_IN_GRIST: Fact<RowRef<Event>, u16> = Fact {
     },
 };
 
-/// The events whose series has begun to be posted. That stays so if the posted ones are deleted.
+/// The events whose series has had a date posted, so that they are to be posted too. The mark stays
+/// even if the posted dates are deleted.
 pub const IS_WANTED: Mark<RowRef<Event>, bool> =
     Mark::new("series-is-posted:", Lifetime::While(lifetimes::is_current));
 
@@ -39,8 +40,8 @@ pub fn has_begun_posting(reader: &Reader, event: &Event) -> Result<bool> {
     Ok(false)
 }
 
-/// Returns when to post an event, or `None` if it is not waiting or no earlier event of its series
-/// has been posted.
+/// Returns when to post an event. Returns `None` if the event is not waiting to be posted, or if no
+/// earlier event of its series has been posted.
 pub fn due(reader: &Reader, event: &Event) -> Result<Option<DateTime<Utc>>> {
     let days = reader.marks.get(DAYS_AHEAD, &event.to_ref())?;
     let starts = event.starts().filter(|_| find::is_ahead(reader, event) && event.post().is_none());

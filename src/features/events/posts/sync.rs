@@ -16,7 +16,8 @@ use crate::features::events::views::post_lines::Line;
 use crate::features::prelude::*;
 use crate::records::row::Snowflake;
 
-/// The channels that a link has named in place of a thread.
+/// The plain channels that an event links to in place of a thread, and that the admin has been told
+/// of.
 pub const WRONG_LINK_REPORTED: Mark<ChannelId, bool> =
     Mark::new("wrong-link:", Lifetime::While(lifetimes::is_thread_current));
 
@@ -34,15 +35,15 @@ pub struct Synced {
     post: PostState,
 }
 
-/// Has an event's posts refreshed after a command. That reaches Discord even if nothing looks
-/// different, so that a deleted post is noticed.
+/// Enqueues a refresh of an event's posts after a command. The refresh calls Discord even if
+/// nothing looks different, so that a deleted post is noticed.
 pub fn enqueue(follow_ups: &mut Batch, event: &Event) {
     follow_ups.enqueue(&SyncEvent(event.to_ref()));
     follow_ups.remove(SYNCED, &event.to_ref());
 }
 
-/// As [`enqueue`], for a command whose reply waits for [`report`]. What the job will read is looked
-/// up now, so that after a hand edit it comes in the command's own round trip.
+/// Works like [`enqueue`], for a command whose reply waits for [`report`]. It looks up the rows
+/// that the job will read, so that after a hand edit the command's own round trip fetches them.
 pub fn enqueue_for_reply(reader: &Reader, follow_ups: &mut Batch, event: &Event) {
     enqueue(follow_ups, event);
     if !reader.records.is_wholly_fresh() {
@@ -52,7 +53,7 @@ pub fn enqueue_for_reply(reader: &Reader, follow_ups: &mut Batch, event: &Event)
     }
 }
 
-/// Waits for it, and says what became of the forum post.
+/// Waits for the event's refresh, and returns a sentence about what became of the forum post.
 pub async fn report(bot: &Bot, event: &Event) -> &'static str {
     match bot.journal.wait_for_result::<PostState>(&SyncEvent(event.to_ref())).await {
         Some(state) => state.sentence(),
@@ -82,7 +83,8 @@ impl BackgroundJob for SyncEvent {
     }
 
     async fn run(self, bot: &Bot) -> Result<Outcome> {
-        // Each is read by itself, so that a column which only one of them shows pauses only that.
+        // The two posts are read separately, so that a lost column pauses only the post that shows
+        // it.
         let (public, pinned) = tokio::join!(
             bot.read(|reader| self.public_view(reader)),
             bot.read(|reader| self.pinned_view(reader))
@@ -105,7 +107,7 @@ impl BackgroundJob for SyncEvent {
             return Ok(Outcome::with(synced.post));
         }
 
-        // Neither is cut short if the other fails.
+        // Both updates run to their end, even if one of them fails.
         let (post, pinned) =
             tokio::join!(self.show_post(bot, &public), self.show_pinned(bot, &pinned));
         let post = post?;
@@ -193,7 +195,8 @@ impl SyncEvent {
         }
         let in_grist = view.in_grist.map(MessageId::from);
         let pinned = pinned::refresh(bot, thread, in_grist, &view.message).await?;
-        // A link that never worked may only have been mistyped, and is not replaced.
+        // Only a thread that once had a pinned post is replaced. A link that never worked may just
+        // have been mistyped.
         if pinned.is_none() && view.is_ahead && bot.marks.contains(pinned::PINNED_POST, &thread)? {
             let job = OpenThread { event: self.0.clone(), deleted: Some(thread), organizer: None };
             return bot.journal.enqueue(&job);
@@ -231,14 +234,15 @@ fn report_deletion(chapter: &Chapter, event: &Event, batch: &mut Batch) -> Resul
         && !chapter.marks.contains(DELETION_REPORTED, &post)?
         && let Some(line) = thread::line(chapter, event, warning)
     {
-        // Release 0.1.0 set no mark, so the job's key stops a repeat of what it reported.
+        // Release 0.1.0 reported deletions without a mark. Using its job key keeps those reports
+        // from being repeated.
         batch.enqueue(&line.keyed(format!("deleted:{post}")));
         batch.set(DELETION_REPORTED, &post, &true);
     }
     Ok(())
 }
 
-/// A digest of everything that Discord shows of an event.
+/// Returns a digest of everything that Discord shows of an event.
 pub fn appearance(thread: Snowflake, lines: &[Line], pinned: &Message) -> String {
     digest(&(thread, lines, pinned))
 }

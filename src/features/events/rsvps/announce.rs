@@ -10,8 +10,8 @@ use crate::features::events::threads::{questions, thread};
 use crate::features::events::views::rsvp_view;
 use crate::features::prelude::*;
 
-/// The form's RSVPs that have been announced, each with whether it had an event then. The mark
-/// lasts as long as the row, because an old event can be given a new date.
+/// The form's RSVPs that have been announced. The key also says whether the RSVP had an event at
+/// the time. The mark lasts as long as the row, because an old event can be given a new date.
 pub const ANNOUNCED: Mark<(RowRef<Rsvp>, bool), bool> = Mark::new(
     "announce-rsvp:",
     Lifetime::While(|reader, (rsvp, _)| Ok(reader.records.by_ref(rsvp).is_some())),
@@ -31,15 +31,17 @@ pub const ANNOUNCED_IN_GRIST: Fact<(RowRef<Rsvp>, bool), bool> = Fact {
     },
 };
 
-/// The decision that each RSVP's line shows. It is empty while the line has its buttons.
+/// The decision that each RSVP's line shows. The value is empty while the RSVP is undecided.
 pub const SHOWN: Mark<RowRef<Rsvp>, String> =
     Mark::new("rsvp-line:", Lifetime::For(TimeDelta::days(90)));
 
 #[derive(Serialize, Deserialize)]
 pub enum AnnounceRsvp {
-    /// The row may not exist yet when this is journaled, so it is named by its event and person.
+    /// An RSVP made in Discord. Its row may not exist yet when the job is journaled, so the job
+    /// names the event and the person.
     FromDiscord { key: Uuid, event: RowRef<Event>, person: RowRef<Person>, is_update: bool },
-    /// Announced once while it has no event, and once more when it gets one.
+    /// An RSVP from the form. If it has no event, it is announced once then, and again when it gets
+    /// an event.
     FromForm { rsvp: RowRef<Rsvp>, has_event: bool },
 }
 
@@ -86,7 +88,8 @@ impl AnnounceRsvp {
         let Plan { reader, change, follow_ups: batch, .. } = plan;
         let fallback = reader.settings.discord.channels.fallback.value;
         let post = match (rsvp_rows::event_of(reader, &rsvp), self) {
-            // It has gained its event since this was enqueued, and another job says so.
+            // The RSVP has gained an event since this job was enqueued, and another job announces
+            // it there.
             (Some(_), Self::FromForm { has_event: false, .. }) => None,
             (None, Self::FromForm { has_event: true, .. }) => {
                 fallback.map(|channel| Post::new(channel, with_a_lost_event(reader, &rsvp)))
@@ -97,13 +100,14 @@ impl AnnounceRsvp {
             (Some(event), _) => {
                 batch.set(SHOWN, &rsvp.to_ref(), &decision(&rsvp));
                 identify::ask_members(reader, batch, &event, &rsvp);
-                // It may be decided while this is on its way.
+                // An organizer may decide on the RSVP before its line is posted.
                 batch.enqueue(&ShowDecisions(event.to_ref()));
                 let post = thread::line(reader, &event, line(reader, &event, &rsvp)?);
                 post.map(|post| post.named(line_name(&rsvp)))
             }
             (None, _) => {
-                // Grist's own formula misses a code with stray marks. The watcher takes it from here.
+                // Grist's formula does not match an event code that has stray characters, so the
+                // bot links the event. The watcher then announces the RSVP.
                 if !reader.records.holds_typed_text(rsvp.id, rsvp::EVENT)
                     && let Some(event) = reader.records.event_with_code(rsvp.submitted_event())
                 {
@@ -169,8 +173,8 @@ fn line_name(rsvp: &Rsvp) -> String {
     format!("rsvp:{}", rsvp.to_ref())
 }
 
-/// Puts each decision in place of its line's buttons, however it was made. It also tells a member
-/// of a decision that was made before the RSVP was known to be theirs.
+/// Replaces the buttons on each RSVP's line with the decision, however the decision was made. It
+/// also tells a member of a decision that was made before the RSVP was known to be theirs.
 #[derive(Serialize, Deserialize)]
 pub struct ShowDecisions(pub RowRef<Event>);
 
@@ -183,8 +187,8 @@ impl BackgroundJob for ShowDecisions {
         self.0.to_string()
     }
 
-    /// It shares a lane with the new line of someone who has come back, so that the two cannot
-    /// cross.
+    /// This job shares a lane with [`AnnounceRsvp`], so that it cannot race with the new line of
+    /// someone who withdrew and then signed up again.
     fn lane(&self) -> Option<String> {
         Some(AnnounceRsvp::KIND.into())
     }
@@ -266,7 +270,8 @@ impl Watcher for RsvpsFromTheForm {
             let Some((rsvp_ref, has_event, created)) = reader.if_readable(look).flatten() else {
                 continue;
             };
-            // One whose event was deleted has been announced already.
+            // An RSVP that was announced with its event is not announced again if the event is
+            // deleted.
             let key = (rsvp_ref.clone(), has_event);
             if reader.marks.contains(ANNOUNCED, &key)?
                 || reader.marks.contains(ANNOUNCED, &(rsvp_ref.clone(), true))?
@@ -302,7 +307,8 @@ fn summary(rows: usize) -> String {
     )
 }
 
-/// Someone typing into Grist makes an empty row first. A chapter's own form may fill other columns.
+/// Whether an RSVP has enough in it to announce. Someone who types into Grist makes an empty row
+/// first. A chapter's own form may fill in other columns than the name.
 fn is_filled_in(reader: &Reader, rsvp: &Rsvp) -> bool {
     rsvp.person().is_some()
         || !rsvp.submitted_name().is_empty()

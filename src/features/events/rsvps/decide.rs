@@ -108,7 +108,8 @@ async fn press(call: &Call, rsvp: RowRef<Rsvp>, status: RsvpStatus) -> Result<()
     decide(call, find_rsvps, status, None).await
 }
 
-/// `find_rsvps` gives the event, and the numbers of its RSVPs that are meant.
+/// Gives some RSVPs a status, and reports the result to the organizer. `find_rsvps` returns the
+/// event and the numbers of the RSVPs.
 async fn decide(
     call: &Call,
     find_rsvps: impl Fn(&Reader) -> Result<(Arc<Event>, BTreeSet<u32>)> + Sync,
@@ -207,14 +208,15 @@ fn plan_decision(
         _ if status.is_declined() => rsvp_view::unmatched_warning(plan, rsvps.iter()),
         _ => rsvp_view::unmatched_warning(plan, rsvps.iter()) + &standing::left_out(&concerned),
     };
-    // An exception to the prerequisites does not outlive the seat that it was made for.
+    // Declining an RSVP also ends its waiver of the prerequisites.
     for rsvp in rsvps.iter().filter(|_| status.is_declined()) {
         plan.follow_ups.remove(prereqs::WAIVED, &rsvp.to_ref());
     }
     Ok(Decision { done, notices, not_told: not_told + &remarks })
 }
 
-/// Has the organizer agree to a missing prerequisite or a clash, before an RSVP gets a seat.
+/// Warns the organizer of a missing prerequisite or a clash before an RSVP gets a seat. If they
+/// agree, a member's missing prerequisites are waived.
 pub fn check_for_a_seat(plan: &mut Plan, event: &Event, rsvp: &Rsvp) -> Result<()> {
     if let Some(lack) = readiness::about_rsvp(plan, event, rsvp)? {
         plan.warn(lack);
@@ -239,7 +241,9 @@ fn join_queue(plan: &mut Plan, event: &Event, rsvps: &[Arc<Rsvp>]) -> Result<()>
     Ok(())
 }
 
-/// Waitlisting takes the seat from each of the person's rows, and declining ends them all. Ignoring sets aside just the one.
+/// Returns the rows that get the new status, because one person can have several. Waitlisting also
+/// changes their accepted rows, and declining changes all their open rows. Any other decision
+/// changes only `rsvp`.
 fn rows_to_write(
     reader: &Reader,
     event: &Event,
@@ -304,7 +308,8 @@ fn overbooking_warnings(
     )])
 }
 
-/// The RSVPs with these numbers that do not have `status` yet. One bad number refuses them all.
+/// Returns the RSVPs with these numbers that do not have `status` yet. If any number is unknown or
+/// withdrawn, the whole command is refused.
 fn to_change(
     reader: &Reader,
     event: &Event,
@@ -329,7 +334,8 @@ fn to_change(
     }
     let mut rsvps: Vec<Arc<Rsvp>> = Vec::new();
     for entry in chosen {
-        // A seat or a place in the queue is the person's, whichever of their rows is named.
+        // A seat or a place on the waitlist belongs to the person, so use the row that counts for
+        // them, whichever of their rows was named.
         let counted =
             entry.rsvp.person().and_then(|person| rsvp_rows::of_person(reader, event, person));
         let rsvp = counted.filter(|_| *status != RsvpStatus::Ignored).unwrap_or(entry.rsvp);

@@ -12,12 +12,12 @@ use crate::notify::Notice;
 pub struct Decided {
     part: Part,
     status: String,
-    /// What the organizer gave for declining it.
+    /// The reason that the organizer gave for declining the RSVP.
     reason: Option<String>,
 }
 
-/// Returns `None` for a status that a member does not hear of, and for a seat or a place on the
-/// waitlist that goes to someone who is not vetted.
+/// Returns the notice that tells a member of a decision. Returns `None` for a status that members
+/// are not told of, or if someone who is not vetted is accepted or waitlisted.
 pub fn notice_of_decision(
     reader: &Reader,
     event: &Event,

@@ -1,4 +1,4 @@
-//! Finding out whose RSVP from the form it is.
+//! Finding out which member sent an RSVP through the form.
 //!
 //! Anyone can type a handle or an address. So an RSVP counts as a member's only when an organizer
 //! says so, or when that member confirms it.
@@ -17,7 +17,7 @@ use crate::features::events::views::{rsvp_view, view};
 use crate::features::prelude::*;
 use crate::notify::Notice;
 
-/// They share a row with Accept and Waitlist.
+/// The most buttons that suggest a member. They share a row of five with Accept and Waitlist.
 const MOST_SUGGESTED: usize = 3;
 
 pub const IT_IS: Button =
@@ -99,7 +99,8 @@ fn live_rsvp_of(reader: &Reader, event: &Event, person: &Person) -> Option<Arc<R
     rsvp_rows::rows_of(reader, event, person.id).into_iter().find(|it| it.status().is_live())
 }
 
-/// An RSVP that is already accepted brings its seat with it.
+/// Links an RSVP to a person for an organizer. If the RSVP is already accepted, the person gets its
+/// seat, so their prerequisites and clashes are checked.
 fn give_as_an_organizer(
     plan: &mut Plan,
     event: &Event,
@@ -113,7 +114,7 @@ fn give_as_an_organizer(
     Ok(done)
 }
 
-/// Returns the sentence for an organizer.
+/// Links an RSVP to a person, and returns the sentence to tell an organizer.
 fn give(plan: &mut Plan, event: &Event, rsvp: &Rsvp, person: &Person) -> Result<String> {
     plan.lock(event);
     plan.concerns(person);
@@ -181,8 +182,8 @@ pub fn suggestions(reader: &Reader, event: &Event, rsvp: &Rsvp) -> Vec<Control> 
     people.iter().take(MOST_SUGGESTED).map(button).collect()
 }
 
-/// Asks each member who has the typed address. Nobody is asked twice about one event, so a stranger
-/// cannot use the form to flood them.
+/// Asks each member who has the typed address whether the RSVP is theirs. Nobody is asked twice
+/// about one event, so a stranger cannot use the form to flood a member with messages.
 pub fn ask_members(reader: &Reader, batch: &mut Batch, event: &Event, rsvp: &Rsvp) {
     if rsvp.person().is_some() || !find::is_ahead(reader, event) {
         return;

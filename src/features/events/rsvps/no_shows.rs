@@ -6,7 +6,8 @@ use crate::features::prelude::*;
 
 const MOST_LISTED: usize = 5;
 
-/// An event whose attendance nobody logged says nothing of anyone.
+/// Returns the line that lists a person's no-shows at events other than `besides`. An event with no
+/// logged attendance does not count.
 pub fn line(reader: &Reader, person: &Person, besides: &Event) -> String {
     let rsvps = reader.records.find::<Rsvp>(rsvp::PERSON, person.id);
     let missed = |rsvp: &Arc<Rsvp>| {

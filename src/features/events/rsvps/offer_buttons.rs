@@ -1,4 +1,5 @@
-//! Take it and Pass on the offer of a seat, and the organizers' buttons about such offers.
+//! The **Take it** and **Pass** buttons on the offer of a seat, and the organizers' buttons about
+//! such offers.
 
 use super::decision_notice::notice_of_decision;
 use super::offers;
@@ -140,7 +141,8 @@ async fn pass(call: &Call, rsvp: RowRef<Rsvp>) -> Result<()> {
     call.say(thanks).await
 }
 
-/// The caller's offer, with its event locked.
+/// Returns the event and the RSVP of the caller's offer, and locks the event. Refuses if the offer
+/// is not theirs or has ended.
 fn open_offer(
     plan: &mut Plan,
     call: &Call,

@@ -11,7 +11,7 @@ use crate::features::prelude::*;
 use crate::notify::Notice;
 
 const ON_THE_WAITLIST: &str = "you are on this event's waitlist";
-/// Each has two buttons, and a message has room for 25.
+/// The most offers in one message. Each offer has two buttons, and a message has room for 25.
 const MOST_IN_A_MESSAGE: usize = 12;
 
 pub struct SeatOffer {
@@ -20,7 +20,7 @@ pub struct SeatOffer {
     pub expires: DateTime<Utc>,
 }
 
-/// Tells each thread of its offers, and sends each member theirs together.
+/// Posts each offer in its event's thread, and sends each member all their offers together.
 pub fn send_all(reader: &Reader, batch: &mut Batch, offers: Vec<SeatOffer>) {
     let mut by_person = BTreeMap::<PersonId, (Arc<Person>, Vec<SeatOffer>)>::new();
     for offer in offers {
@@ -90,7 +90,7 @@ fn notice(reader: &Reader, person: &Person, offers: &[SeatOffer]) -> Option<Noti
     Some(Notice::to_person(person, Eligible::Members, message, &subject).because(ON_THE_WAITLIST))
 }
 
-/// The RSVPs of one member that a message offers a seat.
+/// The RSVPs of one member for which a message offers seats.
 #[derive(Serialize, Deserialize)]
 pub struct SeatsOnOffer(Vec<RowRef<Rsvp>>);
 
@@ -114,7 +114,8 @@ impl Recheck for SeatsOnOffer {
     }
 }
 
-/// Tells a member that a new prerequisite has ended the offer which they were thinking over.
+/// Tells a member that their open offer has ended, because the event now has a prerequisite that
+/// they lack.
 pub fn send_ending(
     reader: &Reader,
     batch: &mut Batch,

@@ -13,12 +13,13 @@ pub fn question_name(event: &Event) -> String {
     format!("seats:{}", event.to_ref())
 }
 
-/// Names the line that says that someone was skipped for a prerequisite.
+/// Returns the name of the thread's message which says that an RSVP was skipped for a missing
+/// prerequisite.
 pub fn skip_name(rsvp: &Rsvp) -> String {
     format!("skipped:{}", rsvp.to_ref())
 }
 
-/// Makes the offers that are due, and sleeps until the next one runs out.
+/// Makes the seat offers that are due, and runs again at the next deadline.
 #[derive(Serialize, Deserialize)]
 pub struct PassSeatsOn(pub RowRef<Event>);
 
@@ -44,7 +45,8 @@ impl BackgroundJob for PassSeatsOn {
             let Some(event) = plan.records.by_ref(&self.0) else { return Ok(Outcome::DONE) };
             let mut made = Vec::new();
             let next_deadline = advance(plan, &event, &mut made)?;
-            // One press can add seats to a whole series, and each member is to get one message.
+            // One command can add seats to a whole series. The other dates make their offers now
+            // too, so that each member gets one message.
             for other in if made.is_empty() { Vec::new() } else { series::members(plan, &event) } {
                 let offers = waitlist::offers(plan, &other)?;
                 if other.id != event.id && !offers.queue.is_empty() && offers.seats < other.seats()

@@ -58,7 +58,7 @@ enum Whose<'a> {
     OnBehalfOf(&'a Who),
 }
 
-/// An RSVP's whole way, from the press to the line in the organizers' thread.
+/// Asks for gear, notes and guests, saves the RSVP, and has it announced in the organizer thread.
 async fn sign_up(call: &Call, which: WhichEvent, whose: Whose<'_>) -> Result<()> {
     let look = |reader: &Reader| {
         let event = which.find(reader, call.caller())?;
@@ -71,7 +71,7 @@ async fn sign_up(call: &Call, which: WhichEvent, whose: Whose<'_>) -> Result<()>
     let (question, cautions, event, asked) = call.read(look).await?;
     let wishes = ask_wishes(call, question).await?;
 
-    // Anything may have changed while they were choosing.
+    // Check everything again, because the records may have changed while the caller was choosing.
     let decide = |plan: &mut Plan| {
         let event = plan.records.again(&*event)?;
         let person = applicant(plan, call, &event, whose)?;
@@ -115,7 +115,8 @@ fn cautions(reader: &Reader, event: &Event, person: &Person, whose: Whose) -> Re
     Ok(people::flags::as_lines(&Vec::from_iter(cautions.into_iter().flatten())))
 }
 
-/// Whose RSVP it is, if they may have one. An organizer may sign up anyone, also after the start.
+/// Returns the person whom the RSVP is for, or refuses if they may not RSVP. An organizer may sign
+/// up anyone, even after the event has begun.
 fn applicant(reader: &Reader, call: &Call, event: &Event, whose: Whose) -> Result<Arc<Person>> {
     let person = match whose {
         Whose::Own => people::vetted_caller(reader, call)?,
@@ -148,7 +149,7 @@ impl Wishes {
 
 struct Question {
     text: String,
-    /// It is `None` if the document has no column for gear.
+    /// The gear that can be borrowed, or `None` if the document has no column for gear.
     gear: Option<Vec<String>>,
     earlier: Wishes,
 }
@@ -174,7 +175,8 @@ async fn ask_wishes(call: &Call, mut question: Question) -> Result<Wishes> {
     }
 }
 
-/// The form shows addresses masked, so text that comes back unchanged must not replace them.
+/// Stores what was typed, unless it is unchanged. The form shows email addresses masked, and the
+/// masked text must not replace the original.
 fn keep_edit(text: &mut String, typed: &str) {
     if typed != mask_emails_in(text) {
         *text = typed.into();

@@ -1,4 +1,5 @@
-//! Decisions on RSVPs that had no person then. Whoever such an RSVP turns out to belong to is told.
+//! Decisions on RSVPs that were not yet linked to a person. Once such an RSVP is linked, its person
+//! is told of the decision.
 
 use crate::features::prelude::*;
 
@@ -9,7 +10,7 @@ pub const UNTOLD: Mark<RowRef<Rsvp>, bool> = Mark::new(
 
 pub const UNTOLD_IN_GRIST: Fact<RowRef<Rsvp>, bool> = tick_box!(UNTOLD, rsvp::UNTOLD);
 
-/// Notes whether the latest decision is still to be told, and returns whether one was until now.
+/// Records whether an RSVP's latest decision is still untold, and returns the previous value.
 pub fn note(plan: &mut Plan, rsvp: &Rsvp, is_untold: bool) -> Result<bool> {
     let was_untold = plan.marks.contains(UNTOLD, &rsvp.to_ref())?;
     match (was_untold, is_untold) {

@@ -6,7 +6,8 @@ use super::rsvp_rows;
 use crate::domain::rsvp::RsvpStatus;
 use crate::features::prelude::*;
 
-/// Its staff and those whose RSVP is `wanted`, once each.
+/// Returns the event's staff, and the people whose RSVP has a `wanted` status. Each person appears
+/// once.
 pub fn people_involved(
     reader: &Reader,
     event: &Event,
@@ -19,17 +20,18 @@ pub fn people_involved(
     ids.into_iter().filter_map(|id| reader.records.get(id)).collect()
 }
 
-/// Its staff and those who have a seat, whatever their standing.
+/// Returns the event's staff and the people who have a seat, even if they are not in good standing.
 pub fn people_with_a_place(reader: &Reader, event: &Event) -> Vec<Arc<Person>> {
     people_involved(reader, event, |status| *status == RsvpStatus::Accepted)
 }
 
-/// Those of them who may be told where it is.
+/// Returns the staff and the seat holders who are vetted members, and so may be told the location.
 pub fn people_coming(reader: &Reader, event: &Event) -> Vec<Arc<Person>> {
     people_with_a_place(reader, event).into_iter().filter(|person| person.is_vetted()).collect()
 }
 
-/// One person at one event, as a message that is waiting to be sent names them.
+/// One person at one event. A notice stores this pair, so that it can be checked again before it is
+/// sent.
 #[derive(Serialize, Deserialize)]
 pub struct Part {
     event: RowRef<Event>,
@@ -41,14 +43,15 @@ impl Part {
         Self { event: event.to_ref(), person: person.to_ref() }
     }
 
-    /// Returns `None` once the event is over, cancelled or deleted.
+    /// Returns the event and the person, or `None` once the event is over, cancelled or deleted.
     pub fn while_it_is_on(&self, reader: &Reader) -> Option<(Arc<Event>, Arc<Person>)> {
         let event = reader.records.by_ref(&self.event)?;
         let is_on = !event.cancelled() && event.span().is_none_or(|span| reader.now() < span.end);
         Some((event, reader.records.by_ref(&self.person)?)).filter(|_| is_on)
     }
 
-    /// The same, and only while they have a seat or a role.
+    /// Returns the event and the person while the event is still on, and the person is a vetted
+    /// member with a seat or a role there.
     pub fn while_they_are_coming(&self, reader: &Reader) -> Option<(Arc<Event>, Arc<Person>)> {
         self.while_it_is_on(reader)
             .filter(|(event, person)| people_coming(reader, event).contains(person))

@@ -2,17 +2,18 @@
 
 use crate::features::prelude::*;
 
-/// The lifetime of a mark about an event.
+/// Keeps a mark while its event is current, which means recent, coming or undated.
 pub fn is_current(reader: &Reader, event: &RowRef<Event>) -> Result<bool> {
     Ok(reader.records.by_ref(event).is_some_and(|event| reader.records.is_current(&event)))
 }
 
-/// The lifetime of a mark that matters again if an old event is given a new date.
+/// Keeps a mark while its event exists. Use this for a mark that matters again if an old event is
+/// given a new date.
 pub fn exists(reader: &Reader, event: &RowRef<Event>) -> Result<bool> {
     Ok(reader.records.by_ref(event).is_some())
 }
 
-/// The lifetime of a mark about an event's thread or forum post.
+/// Keeps a mark about a thread or a forum post while a current event links to that thread or post.
 pub fn is_thread_current(reader: &Reader, thread: &ChannelId) -> Result<bool> {
     Ok(reader
         .records

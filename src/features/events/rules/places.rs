@@ -3,7 +3,8 @@
 use crate::domain::matching::fold;
 use crate::features::prelude::*;
 
-/// Of a row and its copy, the original.
+/// Returns the location with this nickname. If the row was copied in Grist, this returns the
+/// original.
 pub fn named(reader: &Reader, nickname: &str) -> Option<Arc<Location>> {
     reader
         .records

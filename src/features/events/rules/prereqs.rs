@@ -1,9 +1,11 @@
-//! The classes that someone must have taken before they get a seat. An organizer can waive them.
+//! The classes that someone must have taken before they get a seat. An organizer can waive these
+//! prerequisites.
 
 use crate::domain::matching::fold;
 use crate::features::prelude::*;
 
-/// The prerequisites that each RSVP may do without. One that is added later is not among them.
+/// The prerequisites that have been waived for each RSVP. A waiver does not cover a prerequisite
+/// that is added to the event later.
 pub const WAIVED: Mark<RowRef<Rsvp>, Vec<String>> = Mark::new(
     "prerequisites-waived:",
     Lifetime::While(|reader, rsvp| Ok(reader.records.by_ref(rsvp).is_some())),
@@ -19,7 +21,7 @@ pub const WAIVED_IN_GRIST: Fact<RowRef<Rsvp>, Vec<String>> = Fact {
     },
 };
 
-/// Reads `P1, D1` or `none`.
+/// Parses a typed list of prerequisites, such as `P1, D1` or `none`.
 pub fn parse(reader: &Reader, typed: &str) -> Result<Vec<String>> {
     if fold(typed) == "none" {
         return Ok(Vec::new());
@@ -29,7 +31,8 @@ pub fn parse(reader: &Reader, typed: &str) -> Result<Vec<String>> {
     parts.map(|part| choose_from(&choices, part, "a prerequisite")).collect()
 }
 
-/// The new type's usual prerequisites replace the old type's. Any that an organizer added stay.
+/// Returns the prerequisites that an event should have once its type is `kinds`. The new type's
+/// usual prerequisites replace the old type's, and any that an organizer added stay.
 pub fn after_a_change_of_type(chapter: &Chapter, event: &Event, kinds: &[String]) -> Vec<String> {
     let mut prereqs = event.prereqs().to_vec();
     if kinds != event.kinds() {
@@ -41,7 +44,8 @@ pub fn after_a_change_of_type(chapter: &Chapter, event: &Event, kinds: &[String]
     prereqs
 }
 
-/// When they last took a type: Grist's own column where it has one, else from the attendance.
+/// Returns the day on which a person last took a type of class. The answer comes from Grist's
+/// column for that type if there is one, and otherwise from the events' attendance.
 pub fn last_taken(reader: &Reader, person: &Person, kind: &str) -> Option<NaiveDate> {
     if let Some((column, day)) = person.last_taken(kind)
         && reader.records.has(column)
@@ -57,14 +61,14 @@ pub fn last_taken(reader: &Reader, person: &Person, kind: &str) -> Option<NaiveD
     Some(reader.day_of(latest))
 }
 
-/// Returns the event's prerequisites that the records do not show them to have taken.
+/// Returns the event's prerequisites that the person has no record of taking.
 pub fn not_taken(reader: &Reader, event: &Event, person: &Person) -> Vec<String> {
     let is_missing = |kind: &&String| last_taken(reader, person, kind).is_none();
     event.prereqs().iter().filter(is_missing).cloned().collect()
 }
 
-/// Returns the prerequisites that keep an RSVP from a seat. Nothing is known of an RSVP that has no
-/// member, so it lacks them all.
+/// Returns the prerequisites that keep an RSVP from getting a seat, leaving out waived ones. An
+/// RSVP that is not linked to a member counts as lacking every prerequisite.
 pub fn in_the_way(reader: &Reader, event: &Event, rsvp: &Rsvp) -> Result<Vec<String>> {
     if event.prereqs().is_empty() {
         return Ok(Vec::new());
@@ -80,7 +84,7 @@ pub fn in_the_way(reader: &Reader, event: &Event, rsvp: &Rsvp) -> Result<Vec<Str
     Ok(kinds)
 }
 
-/// Lets an RSVP do without the event's prerequisites.
+/// Waives the event's current prerequisites for one RSVP.
 pub fn waive(plan: &mut Plan, event: &Event, rsvp: &Rsvp) {
     plan.follow_ups.set(WAIVED, &rsvp.to_ref(), &event.prereqs().to_vec());
 }

@@ -18,7 +18,7 @@ pub enum Role {
 impl Role {
     pub const ALL: [Self; 4] = [Self::Greeter, Self::Instructor, Self::Assistant, Self::Medic];
 
-    /// Those that nobody holds, and that the document has a column for.
+    /// Returns the roles that nobody holds at the event, and that the document has a column for.
     pub fn open_at(reader: &Reader, event: &Event) -> Vec<Self> {
         let is_open =
             |role: &Self| reader.records.has(role.column()) && role.holders(event).is_empty();
@@ -47,7 +47,7 @@ impl Role {
         }
     }
 
-    /// Above its holders' names.
+    /// Returns the heading for a list of the role's holders, such as `Instructors`.
     pub fn heading(self, event: &Event) -> &'static str {
         match self {
             Self::Instructor if !is_competition(event) => "Instructors",
@@ -56,7 +56,7 @@ impl Role {
         }
     }
 
-    /// What one holder is.
+    /// Returns the title of one holder of the role, such as `Instructor`.
     pub fn title(self, event: &Event) -> &'static str {
         match self {
             Self::Greeter => "Greeter",

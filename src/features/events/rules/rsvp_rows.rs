@@ -6,11 +6,12 @@ use super::lifetimes;
 use crate::domain::rsvp::RsvpStatus;
 use crate::features::prelude::*;
 
-/// Each event's RSVPs in order of arrival. Deleted ones stay, so that no number ever moves.
+/// Each event's RSVPs in order of arrival, which gives them their numbers. A deleted RSVP stays in
+/// the list, so that no number ever changes.
 pub const NUMBERS: Mark<RowRef<Event>, Vec<RowRef<Rsvp>>> =
     Mark::new("rsvp-numbers:", Lifetime::While(lifetimes::is_current));
 
-/// A larger count in one of the bot's columns can only have been typed there.
+/// Caps the counts that are loaded from the bot's columns. A larger count can only be a hand edit.
 pub const MOST_RSVPS: u32 = 10_000;
 
 pub const NUMBERS_IN_GRIST: Fact<RowRef<Event>, Vec<RowRef<Rsvp>>> = Fact {
@@ -19,7 +20,7 @@ pub const NUMBERS_IN_GRIST: Fact<RowRef<Event>, Vec<RowRef<Rsvp>>> = Fact {
         let event = draft.records.by_ref(event).filter(|event| draft.records.is_current(event));
         let Some((event, order)) = event.zip(order) else { return };
         for (number, rsvp) in (1_u32..).zip(&order) {
-            // One that has been moved has its number at its new event.
+            // An RSVP that has been moved to another event keeps its number at that event.
             if draft.records.by_ref(rsvp).is_some_and(|rsvp| rsvp.event() == Some(event.id)) {
                 draft.row(rsvp).set(rsvp::NUMBER, number);
             }
@@ -44,8 +45,8 @@ pub const NUMBERS_IN_GRIST: Fact<RowRef<Event>, Vec<RowRef<Rsvp>>> = Fact {
     },
 };
 
-/// Writes a new RSVP's number along with its row, which saves a write. If two sign up at once,
-/// [`numbered`] decides, and the cell is corrected.
+/// Writes a new RSVP's number along with its row, which saves a second write. If two people sign up
+/// at once, [`numbered`] decides their numbers, and the cell is corrected later.
 pub fn number_new(plan: &mut Plan, event: &Event, new: RsvpId) -> Result<()> {
     numbered(plan, event)?;
     let next = plan.marks.get(NUMBERS, &event.to_ref())?.unwrap_or_default().len() as f64 + 1.0;
@@ -60,12 +61,13 @@ pub struct Numbered {
     pub rsvp: Arc<Rsvp>,
 }
 
-/// Oldest first.
+/// Returns all of an event's RSVP rows, oldest first.
 pub fn all(reader: &Reader, event: &Event) -> Vec<Arc<Rsvp>> {
     reader.records.find(rsvp::EVENT, event.id)
 }
 
-/// Returns an event's RSVPs, leaving out further rows that name the same person.
+/// Returns an event's RSVPs with one row for each person. If a person has several rows, the row
+/// whose status takes precedence is kept.
 pub fn one_each(reader: &Reader, event: &Event) -> Vec<Arc<Rsvp>> {
     let mut rsvps = all(reader, event);
     let mut chosen = BTreeMap::new();
@@ -79,7 +81,7 @@ pub fn one_each(reader: &Reader, event: &Event) -> Vec<Arc<Rsvp>> {
     rsvps
 }
 
-/// One for each person.
+/// Returns an event's RSVPs that have this status, with at most one for each person.
 pub fn with_status(reader: &Reader, event: &Event, status: RsvpStatus) -> Vec<Arc<Rsvp>> {
     one_each(reader, event).into_iter().filter(|rsvp| *rsvp.status() == status).collect()
 }
@@ -89,7 +91,8 @@ pub fn numbered(reader: &Reader, event: &Event) -> Result<Vec<Numbered>> {
     let rsvps = all(reader, event);
     let refs: Vec<RowRef<Rsvp>> = rsvps.iter().map(|rsvp| rsvp.to_ref()).collect();
     let event_ref = event.to_ref();
-    // A number is given for good, so none is stored on a guess.
+    // A number never changes, so new numbers are stored only if every row read so far was fresh and
+    // readable.
     let order = if reader.records.is_certain() {
         reader.marks.append_new(NUMBERS, &event_ref, &refs)?
     } else {
@@ -104,7 +107,8 @@ pub fn numbered(reader: &Reader, event: &Event) -> Result<Vec<Numbered>> {
     Ok(numbered.collect())
 }
 
-/// Those that had this event until someone typed over that cell. They keep their seats.
+/// Returns the accepted RSVPs that belonged to this event until someone typed text over their event
+/// cell. Such RSVPs keep their seats.
 pub fn accepted_with_unreadable_event(reader: &Reader, event: &Event) -> Result<Vec<Arc<Rsvp>>> {
     let known = reader.marks.get(NUMBERS, &event.to_ref())?.unwrap_or_default();
     let rsvps = known
@@ -119,12 +123,13 @@ pub fn number_of(reader: &Reader, event: &Event, rsvp: &Rsvp) -> Result<Option<u
     Ok(numbered.iter().find(|entry| entry.rsvp.id == rsvp.id).map(|entry| entry.number))
 }
 
-/// Hand edits and the form can leave one person with several.
+/// Returns all of a person's RSVP rows for an event. Hand edits and the form can leave one person
+/// with several rows.
 pub fn rows_of(reader: &Reader, event: &Event, person: PersonId) -> Vec<Arc<Rsvp>> {
     all(reader, event).into_iter().filter(|rsvp| rsvp.person() == Some(person)).collect()
 }
 
-/// The one of them that counts.
+/// Returns the RSVP that counts for a person at an event: the row whose status takes precedence.
 pub fn of_person(reader: &Reader, event: &Event, person: PersonId) -> Option<Arc<Rsvp>> {
     rows_of(reader, event, person).into_iter().min_by_key(|rsvp| rsvp.status().precedence())
 }

@@ -1,8 +1,8 @@
 //! Events that repeat.
 //!
-//! A series is its id, and a [`Slot`] for each date: the rule, and the day and time that it gives
-//! that date. No date holds anything for the others, so any of them can be deleted. A date is an
-//! exception if it has been moved off its slot, or cancelled by itself.
+//! A series has no row of its own, so any date can be deleted. Its dates share an id, and each has
+//! a [`Slot`]: the series' rule, and the day and time that the rule gives that date. A date is an
+//! *exception* if it has been moved off its slot, or was cancelled by itself.
 
 use chrono::NaiveDateTime;
 
@@ -36,14 +36,16 @@ pub const SLOT_IN_GRIST: Fact<RowRef<Event>, Slot> = Fact {
     },
 };
 
-/// The dates that one press cancelled along with others.
+/// The dates that were cancelled together with other dates of their series, and so are not
+/// exceptions.
 pub const CANCELLED_WITH_OTHERS: Mark<RowRef<Event>, bool> =
     Mark::new("cancelled-with-others:", Lifetime::While(lifetimes::is_current));
 
 pub const CANCELLED_WITH_OTHERS_IN_GRIST: Fact<RowRef<Event>, bool> =
     tick_box!(CANCELLED_WITH_OTHERS, event::CANCELLED_WITH_OTHERS);
 
-/// Call it for each change that a command makes to an event.
+/// Keeps [`CANCELLED_WITH_OTHERS`] up to date. Call this for each change that a command makes to an
+/// event.
 pub fn note_cancellation(batch: &mut Batch, before: &Event, after: &Event, is_with_others: bool) {
     match (before.cancelled(), after.cancelled()) {
         (false, true) if is_with_others => {
@@ -58,7 +60,8 @@ pub fn was_cancelled_by_itself(chapter: &Chapter, event: &Event) -> Result<bool>
     Ok(event.cancelled() && !chapter.marks.contains(CANCELLED_WITH_OTHERS, &event.to_ref())?)
 }
 
-/// Returns the events of an event's series, earliest first. One that is in no series is alone.
+/// Returns the events of an event's series, earliest first. For an event that is in no series, it
+/// returns just that event.
 pub fn members(reader: &Reader, event: &Event) -> Vec<Arc<Event>> {
     if event.series().is_empty() {
         return vec![event.clone().into()];
@@ -77,11 +80,11 @@ pub fn local_start(chapter: &Chapter, event: &Event) -> Option<NaiveDateTime> {
 pub struct Date {
     pub event: Arc<Event>,
     pub slot: Slot,
-    /// When it is, or its slot while it is TBD.
+    /// What the dates are sorted by: the event's start, or its slot's time while the date is TBD.
     position: NaiveDateTime,
 }
 
-/// Its dates are in order. An event that is in no series has none.
+/// The dates of a series, earliest first. The list is empty for an event that is in no series.
 pub struct Series(pub Vec<Date>);
 
 impl Series {
@@ -93,7 +96,8 @@ impl Series {
         let stored = members.iter().map(|event| reader.marks.get(SLOT, &event.to_ref()));
         let stored: Vec<Option<Slot>> = stored.collect::<Result<_>>()?;
 
-        // An earlier release stored no slots, and neither does someone who adds a date in Grist.
+        // A date has no stored slot if an earlier release made it, or if someone added it in Grist.
+        // Its slot is then worked out from the other dates.
         let days =
             Vec::from_iter(members.iter().filter_map(|it| Some(reader.day_of(it.starts()?))));
         let every = std::cell::LazyCell::new(|| {

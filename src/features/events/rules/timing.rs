@@ -11,7 +11,7 @@ const LENGTH_NOT_KEPT: &str = "I cannot store the event's length until the admin
 
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub struct Timing {
-    /// It is `None` if the date is TBD.
+    /// The start is `None` while the date is TBD.
     pub starts: Option<DateTime<Utc>>,
     pub length: Option<TimeDelta>,
 }
@@ -20,7 +20,7 @@ pub struct Timing {
 #[derive(Clone, Default)]
 pub struct Typed {
     pub timing: Timing,
-    /// Lines for the confirmation, each after a line break.
+    /// Warnings to show in the confirmation, each after a line break.
     pub notes: String,
 }
 
@@ -29,7 +29,7 @@ impl Timing {
         Self { starts: event.starts(), length: event.length() }
     }
 
-    /// Returns the event as it is with this timing.
+    /// Returns a copy of the event with this timing.
     pub fn put_on(self, event: &Event) -> Event {
         event.moved_to(self.starts).with(event::DURATION, self.hours())
     }
@@ -38,7 +38,8 @@ impl Timing {
         self.length.map(|length| length.num_minutes() as f64 / 60.0)
     }
 
-    /// What is not typed stays as in `self`.
+    /// Returns this timing changed by what an organizer typed. The time of day and the length stay
+    /// as they are unless new ones are typed.
     pub fn changed_to(
         self,
         reader: &Reader,
@@ -81,12 +82,12 @@ impl Timing {
         }
     }
 
-    /// Returns `None` unless someone gave the event's length.
+    /// Returns when the event ends, or `None` if it has no date or no length.
     pub fn ends(self) -> Option<DateTime<Utc>> {
         Some(self.starts? + self.length?)
     }
 
-    /// `Sat Jan 9 2027, 6:00 PM to 9:00 PM`.
+    /// Formats the timing, such as `Sat Jan 9 2027, 6:00 PM to 9:00 PM`.
     pub fn show(self, chapter: &Chapter) -> String {
         let Some(starts) = self.starts else { return "TBD".into() };
         let until = match self.ends() {

@@ -13,7 +13,7 @@ pub fn offers(chapter: &Chapter, event: &Event) -> Result<Offers<RowRef<Rsvp>>> 
     Ok(chapter.marks.get(OFFERS, &event.to_ref())?.unwrap_or_default())
 }
 
-/// Call it in a plan that accepts RSVPs.
+/// Records that these RSVPs now have seats. Call this in every plan that accepts RSVPs.
 pub fn give_seats(plan: &mut Plan, event: &Event, rsvps: &[Arc<Rsvp>]) -> Result<()> {
     let mut offers = offers(plan, event)?;
     rsvps.iter().for_each(|rsvp| offers.give_seat(&rsvp.to_ref()));
@@ -29,7 +29,8 @@ pub fn seating(reader: &Reader, event: &Event) -> Result<Seating<RowRef<Rsvp>>> 
     rsvps.extend(rsvp_rows::accepted_with_unreadable_event(reader, event)?);
     let (mut ineligible, mut unprepared) = (Vec::new(), Vec::new());
     for rsvp in rsvps.iter().filter(|rsvp| *rsvp.status() == RsvpStatus::Waitlisted) {
-        // The offer to an RSVP that has no member goes to the organizers, who judge for themselves.
+        // An RSVP with no member stays eligible. Its offer goes to the organizers, who judge for
+        // themselves.
         if let Some(person) = rsvp_rows::person_of(reader, rsvp)
             && (!person.is_vetted() || !prereqs::in_the_way(reader, event, rsvp)?.is_empty())
         {
@@ -65,7 +66,7 @@ pub const OFFERS_IN_GRIST: Fact<RowRef<Event>, Offers<RowRef<Rsvp>>> = Fact {
 };
 
 fn save_offers(draft: &mut Draft, event: &RowRef<Event>, offers: &Offers<RowRef<Rsvp>>) {
-    // Nothing is left to offer, and an old event's row is better left as it is.
+    // An old event has no seats left to offer, so its row is left as it is.
     if !draft.records.by_ref(event).is_some_and(|event| draft.records.is_current(&event)) {
         return;
     }
@@ -100,8 +101,8 @@ fn load_offers(reader: &Reader, event: &Event) -> Option<Offers<RowRef<Rsvp>>> {
     };
     let open = Vec::from_iter(event.offered().iter().filter_map(offer));
     let mut accepted: Vec<_> = reader.refs(event.seated());
-    // Grist takes a deleted RSVP out of the list. A placeholder is put in its place, so that the
-    // watcher sees that someone has gone and offers their seat.
+    // Grist takes a deleted RSVP out of the list. A placeholder stands in for that RSVP, so that
+    // the bot sees that someone has gone and offers their seat.
     let seated = (event.seats_held().min(MOST_RSVPS) as usize).saturating_sub(open.len());
     accepted.resize(seated.max(accepted.len()), RowRef::new(""));
     let offers = Offers {

@@ -1,4 +1,4 @@
-//! An event's staff: giving roles, asking for one, and stepping down.
+//! An event's staff: giving roles, volunteering for a role, and stepping down.
 
 pub mod offer;
 pub mod roles;

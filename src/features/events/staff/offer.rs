@@ -86,7 +86,7 @@ impl Offer {
         self.end(plan, format!("{} {how} by {}.", self.line(plan), caller.mention()));
     }
 
-    /// Puts `line` in place of its question, whose buttons go.
+    /// Ends the offer, and replaces its question and buttons in the thread with `line`.
     pub fn end(&self, plan: &mut Plan, line: String) {
         questions::settle(&plan.reader, &mut plan.follow_ups, &self.event, self.argument(), line);
         plan.follow_ups.remove(WAITING, &self.key());
@@ -111,7 +111,7 @@ pub fn waiting_at(reader: &Reader, event: &Event) -> Result<Vec<Offer>> {
     Ok(reader.marks.keys(WAITING)?.into_iter().filter_map(offer).collect())
 }
 
-/// Returns those of them that one person has made.
+/// Returns one person's offers at an event that no organizer has answered.
 pub fn waiting_from(chapter: &Chapter, event: &Event, person: &Person) -> Result<Vec<Offer>> {
     let mut offers = Vec::new();
     for role in Role::ALL {

@@ -216,7 +216,7 @@ impl Recheck for RoleNews {
     }
 }
 
-/// Takes every role that they hold at the event.
+/// Removes a person from every role that they hold at the event.
 pub fn take_all(plan: &mut Plan, event: &Event, person: &Person) {
     Role::held_by(event, person).into_iter().for_each(|role| take(plan, event, person, role));
 }

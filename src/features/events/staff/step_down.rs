@@ -1,4 +1,4 @@
-//! Can't make it, for someone who is on the staff or has offered to be.
+//! The **Can't make it** button, for someone who is on the staff or has offered to be.
 
 use poise::ChoiceParameter;
 
@@ -62,7 +62,8 @@ async fn step_down(call: &Call, event: RowRef<Event>) -> Result<()> {
     call.say(call.write(decide).await? + " Thank you for saying so.").await
 }
 
-/// Returns the roles that the caller holds or has offered to take. There is at least one.
+/// Returns the event, the caller, and the roles that the caller holds or has offered to take.
+/// Refuses if they have no such role.
 fn their_roles(
     reader: &Reader,
     call: &Call,

@@ -1,4 +1,4 @@
-//! A week ahead, the thread hears once which roles are still open.
+//! Telling the organizer thread, a week before an event, which roles are still open.
 
 use crate::features::events::buttons;
 use crate::features::events::choosing::find;
@@ -9,11 +9,12 @@ use crate::features::prelude::*;
 
 const LEAD: TimeDelta = TimeDelta::days(7);
 
-/// `false` while it is planned. An event that is made within its last week never has this.
+/// The value is `false` while the check for open roles is scheduled, and `true` once it has run. An
+/// event that is created less than a week ahead gets no mark and no check.
 pub const NAMED: Mark<RowRef<Event>, bool> =
     Mark::new("unfilled-roles:", Lifetime::While(lifetimes::is_current));
 
-/// Plans the look for unfilled roles. The watcher calls it whenever an event changes.
+/// Schedules the check for open roles. The watcher calls this whenever an event changes.
 pub fn plan(chapter: &Chapter, batch: &mut Batch, event: &Event) -> Result<()> {
     let Some(due) = event.starts().map(|starts| starts - LEAD) else { return Ok(()) };
     match chapter.marks.get(NAMED, &event.to_ref())? {
@@ -54,7 +55,8 @@ impl BackgroundJob for NameUnfilledRoles {
                 return Ok(Outcome::Later(starts - LEAD));
             }
             let open = Role::open_at(plan, &event);
-            // By then the reminder names them.
+            // Once the reminder is due, its summary lists the open roles, so this line is not
+            // needed.
             let is_late =
                 plan.settings.reminder_lead.is_some_and(|lead| starts - lead <= plan.now());
             if !open.is_empty() && !is_late && plan.marks.get(NAMED, &self.0)? == Some(false) {

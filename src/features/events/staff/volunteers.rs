@@ -1,4 +1,4 @@
-//! I can do it: a member offers to take an open role, and an organizer answers.
+//! The **I can do it** button: a member offers to take an open role, and an organizer answers.
 
 use poise::ChoiceParameter;
 

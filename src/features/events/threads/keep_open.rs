@@ -1,10 +1,12 @@
-//! Discord archives a quiet thread, and may then refuse its buttons. Those of coming events stay open.
+//! Keeping the threads of coming events open. Discord archives a quiet thread, and may then refuse
+//! presses on its buttons.
 
 use crate::discord::gateway;
 use crate::features::events::choosing::find;
 use crate::features::prelude::*;
 
-/// Threads are also looked at this often, in case the gateway's word of an archived one is missed.
+/// Threads are also checked this often, in case the bot misses the gateway's event about an
+/// archived thread.
 const LOOK_EVERY: TimeDelta = TimeDelta::hours(1);
 
 pub fn on_gateway_event(bot: &Bot, event: &gateway::Event) -> Result<()> {
@@ -16,7 +18,8 @@ pub fn on_gateway_event(bot: &Bot, event: &gateway::Event) -> Result<()> {
     }
 }
 
-/// From the cache, since opening one too many does no harm.
+/// Returns the threads and posts of coming events. The cache is enough, because reopening one
+/// thread too many does no harm.
 fn to_keep_open(bot: &Bot) -> Vec<ChannelId> {
     let look = |reader: &Reader| {
         let mut events = reader.records.current_events();
@@ -31,7 +34,7 @@ fn to_keep_open(bot: &Bot) -> Vec<ChannelId> {
 pub struct KeepThreadsOpen;
 
 impl KeepThreadsOpen {
-    /// Plans the first look, without putting off one that is already planned.
+    /// Schedules the first check, unless a check is already scheduled.
     pub fn start(chapter: &Chapter, batch: &mut Batch) -> Result<()> {
         if !chapter.marks.is_planned(&Self)? {
             batch.enqueue_at(chapter.now() + LOOK_EVERY, &Self);

@@ -1,4 +1,4 @@
-//! Discord's threads: making, naming and keeping them, and what the bot says in an organizer thread.
+//! Making and naming Discord threads, keeping them open, and posting in an organizer thread.
 
 pub mod keep_open;
 pub mod provisional;

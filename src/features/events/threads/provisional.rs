@@ -1,8 +1,8 @@
 //! Threads and forum posts that are made before Grist holds their links.
 //!
-//! Making one cannot be repeated safely, and the write that stores its link can fail. So a job that
-//! removes it is journaled first, and is dismissed once the link is stored. Until that job runs, a
-//! second try adopts the thread.
+//! Making a thread cannot be repeated safely, and the write that stores its link can fail. So a job
+//! that removes the thread is journaled first, and is dismissed once the link is stored. Until that
+//! job runs, a second try reuses the thread.
 
 use tokio::sync::OwnedMutexGuard;
 
@@ -14,27 +14,29 @@ use crate::journal::Hold;
 pub const NAMES_TRIED: Mark<RowRef<Event>, Vec<String>> =
     Mark::new("names-tried:", Lifetime::For(TimeDelta::days(7)));
 
-/// While the job that made a thread is being tried again, the thread's removal is put off by this.
+/// A thread's removal is put off by this long while the job that made the thread is being retried.
 const KEPT_FOR_A_RETRY: TimeDelta = TimeDelta::minutes(20);
 
 /// Discord may still make a thread this long after a request whose answer was lost.
 const LATEST_ARRIVAL: TimeDelta = TimeDelta::minutes(1);
 
-/// What makes a thread.
+/// Whether a command or a job is making the thread.
 #[derive(Clone, Serialize, Deserialize)]
 pub enum Maker {
-    /// If it fails, its thread is removed at once.
+    /// If the command fails, its thread is removed at once.
     Command,
-    /// The job with this id. Its thread is kept for as long as it is tried again.
+    /// The job with this id. Its thread is kept for as long as the job is being retried.
     Job(String),
 }
 
-/// The right to make a thread. If this is dropped, any thread that was made under it is removed.
+/// A guard to hold while making a thread. If it is dropped without [`Self::keep`], a job removes
+/// the new thread.
 pub struct Provisional {
     /// The threads that earlier tries made for the event, and that may be adopted.
     pub left_behind: Vec<ChannelId>,
     removal: Hold,
-    /// An earlier try may have a thread on its way, which the removal job must still look for.
+    /// Whether an earlier try failed. Discord may still make that try's thread, so the removal job
+    /// must run even if this try succeeds.
     follows_a_failed_try: bool,
     _turn: OwnedMutexGuard<()>,
 }
@@ -70,7 +72,7 @@ impl Provisional {
         Ok(Self { left_behind, removal, follows_a_failed_try, _turn: turn })
     }
 
-    /// Call it once Grist holds the link.
+    /// Keeps the thread. Call this once Grist holds the thread's link.
     pub fn keep(self) {
         if !self.follows_a_failed_try {
             // If this fails, the job runs and finds nothing to remove.
@@ -89,10 +91,12 @@ async fn unlinked(bot: &Bot, parent: ChannelId, names: &[String]) -> Result<Vec<
     if threads.is_empty() {
         return Ok(threads);
     }
-    // A deleted event's thread belongs to none, but still has that event's words and buttons.
+    // A deleted event's thread belongs to no event, but must not be reused or removed. It still has
+    // that event's messages and buttons.
     let used = bot.records.cache.links_ever_held()?;
     threads.retain(|thread| !used.contains(&(*thread).into()));
-    // As a plan, this waits for any write of a link that is still in doubt.
+    // This changes nothing. It uses `write`, which first settles any write in doubt, because such a
+    // write may hold a thread's link.
     bot.write(|plan| {
         let is_free = |thread: &ChannelId| plan.records.events_in((*thread).into()).is_empty();
         Ok(threads.iter().copied().filter(is_free).collect())
@@ -104,7 +108,8 @@ async fn unlinked(bot: &Bot, parent: ChannelId, names: &[String]) -> Result<Vec<
 pub struct RemoveStrayThreads {
     parent: ChannelId,
     name: String,
-    /// These were there before, so people may have written in them.
+    /// Threads that existed before this try. They are not removed, because people may have written
+    /// in them.
     spared: Vec<ChannelId>,
     maker: Maker,
     /// If the job finds no thread before this time, it looks once more.
@@ -145,7 +150,8 @@ impl BackgroundJob for RemoveStrayThreads {
     }
 }
 
-/// Without the permission to delete a post, the bot can still take its place and buttons out of it.
+/// Deletes a thread. If the bot lacks the permission, it removes the location and the buttons from
+/// the post instead, and alerts the admin.
 async fn remove(bot: &Bot, thread: ChannelId) -> Result<()> {
     match bot.discord.delete_thread(thread).await {
         Err(error) if error.is_forbidden() => {}

@@ -1,11 +1,11 @@
-//! Questions in an event's thread. The answer takes a question's place, and one that is deleted
-//! while it is open is asked again.
+//! Questions in an event's organizer thread. The answer replaces the question's message. If someone
+//! deletes an open question, the bot asks it again.
 
 use super::thread;
 use crate::features::events::rules::lifetimes;
 use crate::features::prelude::*;
 
-/// The open questions, each named by its event and the digest of its name.
+/// The open questions, keyed by their event and a digest of the question's name.
 pub const OPEN: Mark<(RowRef<Event>, String), Question> = Mark::new(
     "question:",
     Lifetime::While(|reader, (event, _)| lifetimes::is_current(reader, event)),
@@ -24,7 +24,8 @@ pub fn ask(chapter: &Chapter, batch: &mut Batch, event: &Event, name: String, me
     }
 }
 
-/// Puts `answer` in place of the line of this name, if there is one.
+/// Closes the question with this name, and replaces its message with `answer` if the message was
+/// posted.
 pub fn settle(
     chapter: &Chapter,
     batch: &mut Batch,
@@ -84,7 +85,7 @@ impl BackgroundJob for AskAgain {
             |reader: &Reader| Ok(reader.records.by_ref(&self.0).and_then(|event| event.thread()));
         let Some(thread) = bot.read(look).await? else { return Ok(Outcome::DONE) };
         if bot.discord.channel(thread.into()).await?.is_none() {
-            // This runs again once there is a new one.
+            // The thread was deleted. This job runs again once the event has a new thread.
             return Ok(Outcome::DONE);
         }
         bot.write(|plan| {

@@ -1,4 +1,4 @@
-//! Keeping the names of an event's threads in step with it.
+//! Renaming an event's thread and post when the event changes.
 
 use serde_tuple::{Deserialize_tuple, Serialize_tuple};
 
@@ -22,7 +22,8 @@ pub struct LastTwoRenames {
     newer: DateTime<Utc>,
 }
 
-/// A name that an organizer chose stays until the event's date, type or region changes.
+/// Enqueues renames if the event's name has changed since the bot last set it. So a name that an
+/// organizer chose stays until the event is cancelled, or its date, type or region changes.
 pub fn if_changed(chapter: &Chapter, event: &Event, batch: &mut Batch) -> Result<()> {
     let name = view::thread_name(chapter, event);
     match chapter.marks.get(LAST_NAME, &event.to_ref())? {
@@ -38,7 +39,8 @@ pub fn if_changed(chapter: &Chapter, event: &Event, batch: &mut Batch) -> Result
     Ok(())
 }
 
-/// Renames a thread when Discord's limit allows, so that nothing else waits for it.
+/// Renames a thread once Discord's rate limit allows. It is a separate job, so that no other work
+/// waits for that limit.
 #[derive(Serialize, Deserialize)]
 pub struct RenameThread {
     pub thread: ChannelId,

@@ -3,7 +3,8 @@
 use crate::features::events::views::view;
 use crate::features::prelude::*;
 
-/// A line for the thread, or for the fallback channel if the event has none.
+/// Returns a post for the event's organizer thread, or for the fallback channel if the event has no
+/// thread.
 pub fn line(chapter: &Chapter, event: &Event, line: impl Into<Message>) -> Option<Post> {
     let fallback = chapter.settings.discord.channels.fallback.value;
     let title = view::title(chapter, event);
@@ -16,19 +17,19 @@ pub fn line(chapter: &Chapter, event: &Event, line: impl Into<Message>) -> Optio
     Some(if event.thread().is_some() { post.only_in_a_thread() } else { post })
 }
 
-/// Adds such a line to a batch.
+/// Enqueues a post for the event's organizer thread, or for the fallback channel.
 pub fn post_line(chapter: &Chapter, batch: &mut Batch, event: &Event, text: impl Into<Message>) {
     if let Some(post) = line(chapter, event, text) {
         batch.enqueue(&post);
     }
 }
 
-/// Discord notifies only a thread's members of what is said in it.
+/// Adds someone to a thread, because Discord notifies only a thread's members of new messages.
 #[derive(Serialize, Deserialize)]
 pub struct AddToThread {
     pub thread: ChannelId,
     pub user: UserId,
-    /// Whether they are added only while they are a vetted member.
+    /// If true, the user is added only if they are still a vetted member when the job runs.
     #[serde(default)]
     pub is_as_a_member: bool,
 }
@@ -87,7 +88,8 @@ impl BackgroundJob for LeaveThread {
     }
 }
 
-/// Only if they are in good standing, since the thread names the place.
+/// Adds a person to a thread, but only if they are in good standing, because the thread names the
+/// location.
 pub fn add_person(
     reader: &Reader,
     batch: &mut Batch,

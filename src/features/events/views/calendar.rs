@@ -1,4 +1,5 @@
-//! The `.ics` file. Locations are confidential, so it only ever goes to one member.
+//! An event's `.ics` calendar file. The file has the confidential location, so it is only ever sent
+//! privately to one member.
 
 use icalendar::{Calendar, Class, Component, EventLike, EventStatus};
 
@@ -8,8 +9,8 @@ use crate::discord::text::plain;
 use crate::domain::dates::calendar_sequence;
 use crate::features::prelude::*;
 
-/// Returns `None` for an event without a date. The UID is the event's, so a later file updates the
-/// entry.
+/// Returns the calendar file, or `None` for an event without a date. The entry's UID comes from the
+/// event, so a later file updates the same entry.
 pub fn file(reader: &Reader, event: &Event) -> Option<Attachment> {
     file_of_all(reader, std::slice::from_ref(event))
 }
@@ -17,7 +18,8 @@ pub fn file(reader: &Reader, event: &Event) -> Option<Attachment> {
 /// Returns one file with an entry for each of the events that has a date.
 pub fn file_of_all(reader: &Reader, events: &[Event]) -> Option<Attachment> {
     let mut calendar = Calendar::new();
-    // RFC 5546 lets a cancellation name only one event, and lets a published one be cancelled.
+    // RFC 5546 lets a `CANCEL` file name only one event. A file with several events uses `PUBLISH`,
+    // whose entries may have the status cancelled.
     let is_a_cancellation = matches!(events, [only] if only.cancelled());
     calendar.append_property(("METHOD", if is_a_cancellation { "CANCEL" } else { "PUBLISH" }));
     calendar.extend(events.iter().filter_map(|event| entry(reader, event)));
@@ -27,7 +29,8 @@ pub fn file_of_all(reader: &Reader, events: &[Event]) -> Option<Attachment> {
 
 fn entry(reader: &Reader, event: &Event) -> Option<icalendar::Event> {
     let span = event.span()?;
-    // Some calendars ignore a status, and others a method, so the title says it too.
+    // Some calendars ignore an entry's status, and others ignore the file's method, so the title
+    // also says that the event is cancelled.
     let prefix = if event.cancelled() { "Cancelled: " } else { "" };
     let chapter = &reader.settings.chapter_name;
     let mut entry = icalendar::Event::new();

@@ -46,7 +46,7 @@ impl Listing {
         })
     }
 
-    /// The notes and guests of the RSVPs that stand, each cut to `most`.
+    /// Returns the notes and guests of the live RSVPs, each cut to `most` characters.
     pub fn footnotes(&self, most: usize) -> String {
         let mut notes = String::new();
         for Numbered { number, rsvp } in &self.numbered {
@@ -60,7 +60,8 @@ impl Listing {
     }
 }
 
-/// A heading and its lines, or nothing.
+/// Returns the heading and the lines for the RSVPs with one status, or an empty string if there are
+/// none.
 fn group(reader: &Reader, event: &Event, numbered: &[Numbered], status: &RsvpStatus) -> String {
     let counted = rsvp_rows::one_each(reader, event);
     let mut entries: Vec<&Numbered> =

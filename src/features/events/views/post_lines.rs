@@ -1,5 +1,5 @@
-//! The lines of a forum post that the bot keeps current. Each begins with its bold heading, and
-//! is replaced only when its own value changes, so all that an organizer edited stays.
+//! The lines of a forum post that the bot keeps current. Each line begins with a bold heading, and
+//! is replaced only when its own value changes, so an organizer's other edits stay.
 
 use serde_tuple::Serialize_tuple;
 
@@ -12,13 +12,13 @@ use crate::features::events::rules::timing::Timing;
 use crate::features::events::rules::{rsvp_rows, waitlist};
 use crate::features::prelude::*;
 
-/// Room for the names on one line; the rest are counted.
+/// The room for names on one line. Names that do not fit are counted, as in "and 3 more".
 const ROLE_WIDTH: usize = 220;
 const RSVP_WIDTH: usize = 600;
 
 #[derive(Serialize_tuple)]
 pub struct Line {
-    /// What puts it in a template.
+    /// The name of the template's placeholder that this line fills.
     pub placeholder: &'static str,
     pub text: String,
 }
@@ -26,7 +26,7 @@ pub struct Line {
 pub fn all(reader: &Reader, event: &Event) -> Vec<Line> {
     let when = match event.starts().map(|starts| starts.timestamp()) {
         _ if event.cancelled() => "❌ Cancelled".into(),
-        // Discord shows these in each reader's own time zone.
+        // Discord shows `<t:…>` timestamps in each reader's own time zone.
         Some(starts) => format!("<t:{starts}:F>{} (<t:{starts}:R>)", until(event)),
         None => "TBD".into(),
     };
@@ -83,8 +83,8 @@ fn names_that_fit(mut names: Vec<String>, room: usize, otherwise: &str) -> Strin
     list_or(names, otherwise)
 }
 
-/// Puts `line` in place of the one with its heading. If an organizer deleted that, or the template
-/// never had it, the line stays out.
+/// Puts `line` in place of the line that has the same heading. If an organizer deleted that line,
+/// or the template never had it, nothing is added.
 pub fn replace(blocks: &mut [Embed], line: &str) {
     for block in blocks {
         let lines =
@@ -102,7 +102,8 @@ fn heading(line: &str) -> Option<&str> {
     Some(if heading == "Match Director" { "Instructors" } else { heading })
 }
 
-/// Other messages take the time and the place from Grist, so an edit of them needs a warning.
+/// Whether an edit changes the When line or the Where line. Such an edit needs a warning, because
+/// other messages take the time and the place from Grist.
 pub fn changes_time_or_place(before: &str, after: &str) -> bool {
     before
         .lines()

@@ -5,12 +5,13 @@ use crate::domain::rsvp::RsvpStatus;
 use crate::features::events::rules::{prereqs, rsvp_rows};
 use crate::features::prelude::*;
 
-/// Such as `P1 or D1`.
+/// Joins types of class with "or", such as `P1 or D1`.
 pub fn either_of(kinds: &[String]) -> String {
     Vec::from_iter(kinds.iter().map(|kind| excerpt(kind, 30))).join(" or ")
 }
 
-/// Returns a sentence for an organizer, unless `kinds` is empty.
+/// Returns a sentence that tells an organizer that a person has not taken `kinds`, or `None` if
+/// `kinds` is empty.
 pub fn about_person(
     reader: &Reader,
     event: &Event,
@@ -39,7 +40,7 @@ pub fn about_person(
     Some(sentence)
 }
 
-/// Returns a sentence for an organizer, if a prerequisite that nobody has waived is in an RSVP's way.
+/// Returns a sentence for an organizer if an RSVP lacks a prerequisite that nobody has waived.
 pub fn about_rsvp(reader: &Reader, event: &Event, rsvp: &Rsvp) -> Result<Option<String>> {
     let kinds = prereqs::in_the_way(reader, event, rsvp)?;
     Ok(match rsvp_rows::person_of(reader, rsvp) {
@@ -53,7 +54,8 @@ pub fn about_rsvp(reader: &Reader, event: &Event, rsvp: &Rsvp) -> Result<Option<
     })
 }
 
-/// Returns the same for the member themselves, who may have no RSVP yet.
+/// Returns a sentence that tells a member which prerequisites they lack, if any. The member may
+/// have no RSVP yet.
 pub fn for_member(reader: &Reader, event: &Event, person: &Person) -> Result<Option<String>> {
     let kinds = match rsvp_rows::of_person(reader, event, person.id) {
         Some(rsvp) if *rsvp.status() == RsvpStatus::Accepted => Vec::new(),

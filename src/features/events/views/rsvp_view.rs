@@ -7,7 +7,7 @@ use crate::features::events::rules::prereqs::last_taken;
 use crate::features::events::rules::rsvp_rows;
 use crate::features::prelude::*;
 
-/// A status as organizers read it.
+/// Returns the name of a status, as organizers see it.
 pub fn status(status: &RsvpStatus) -> String {
     let name = match status {
         RsvpStatus::Accepted => "Accepted",
@@ -22,7 +22,8 @@ pub fn status(status: &RsvpStatus) -> String {
     excerpt(name, 40)
 }
 
-/// "Ignored" is the organizers' own note, so a member sees it as undecided.
+/// Returns the name of a status, as its member sees it. "Ignored" is the organizers' private note,
+/// so the member sees it as undecided.
 pub fn status_for_member(status: &RsvpStatus) -> &'static str {
     match status {
         RsvpStatus::Accepted => "accepted",
@@ -33,7 +34,8 @@ pub fn status_for_member(status: &RsvpStatus) -> &'static str {
     }
 }
 
-/// The name for members to see: the handle, or what was typed into the form.
+/// Returns the name that members see for an RSVP: the person's handle, or the name typed into the
+/// form.
 pub fn public_name(reader: &Reader, rsvp: &Rsvp) -> String {
     match (rsvp_rows::person_of(reader, rsvp), rsvp.submitted_name().trim()) {
         (Some(person), _) => people::name(&person),
@@ -42,7 +44,7 @@ pub fn public_name(reader: &Reader, rsvp: &Rsvp) -> String {
     }
 }
 
-/// The name for organizers to see.
+/// Returns the name that organizers see for an RSVP, which flags an RSVP that has no member.
 pub fn name(reader: &Reader, rsvp: &Rsvp) -> String {
     match rsvp_rows::person_of(reader, rsvp) {
         Some(person) => people::name(&person),
@@ -50,7 +52,8 @@ pub fn name(reader: &Reader, rsvp: &Rsvp) -> String {
     }
 }
 
-/// A line about those among `rsvps` whom the bot cannot tell anything, if there are any.
+/// Returns a warning that names the RSVPs with no member, whom the bot cannot contact. It is empty
+/// if every RSVP has a member.
 pub fn unmatched_warning<'a>(
     reader: &Reader,
     rsvps: impl Iterator<Item = &'a Arc<Rsvp>>,
@@ -74,7 +77,7 @@ pub fn months_since_vetted(reader: &Reader, person: &Person) -> Option<i32> {
     Some(months_between(reader.day_of(vetted), reader.today()))
 }
 
-/// What an organizer wants to know before deciding, a fact a line.
+/// Returns what an organizer needs to know before deciding on an RSVP, with one fact on each line.
 pub fn background(reader: &Reader, event: &Event, rsvp: &Rsvp) -> Vec<String> {
     let mut lines = match rsvp_rows::person_of(reader, rsvp) {
         Some(person) => experience(reader, event, &person),

@@ -4,19 +4,19 @@ use crate::features::events::rules::timing::Timing;
 use crate::features::events::rules::{places, rsvp_rows};
 use crate::features::prelude::*;
 
-/// Why someone gets an email about an event.
+/// The reason that an email about an event gives for being sent. It follows the word "because".
 pub const INVOLVED: &str = "of your RSVP or your role at this event";
 
 pub fn yes_or_no(flag: bool) -> &'static str {
     if flag { "yes" } else { "no" }
 }
 
-/// Its type, as plain text.
+/// Returns the event's type, as plain text.
 pub fn kind(event: &Event) -> String {
     label(&event.kind_name(), 35)
 }
 
-/// The name of its threads, as plain text.
+/// Returns the name for the event's organizer thread and forum post, as plain text.
 pub fn thread_name(chapter: &Chapter, event: &Event) -> String {
     let day = match event.starts() {
         Some(starts) => chapter.day_of(starts).format("%a %b %-d %Y").to_string(),
@@ -37,7 +37,7 @@ pub fn name_with_time(chapter: &Chapter, event: &Event) -> String {
     }
 }
 
-/// Its name, for a message.
+/// Returns the event's name in bold, for a message.
 pub fn title(chapter: &Chapter, event: &Event) -> String {
     format!("**{}**", escape(&thread_name(chapter, event)))
 }
@@ -46,7 +46,7 @@ pub fn when(chapter: &Chapter, event: &Event) -> String {
     Timing::of(event).show(chapter)
 }
 
-/// Its place, with the link if there is one.
+/// Returns the event's location, with its link if it has one.
 pub fn place(reader: &Reader, event: &Event) -> String {
     let known_link = places::named(reader, event.location()).and_then(|place| link(place.url()));
     match (known_link, event.location().trim()) {
@@ -56,7 +56,8 @@ pub fn place(reader: &Reader, event: &Event) -> String {
     }
 }
 
-/// Escaping would break a link. A parsed URL holds nothing that could end the brackets.
+/// Returns `text` as a link in angle brackets, if it is a web address. Escaping would break the
+/// link, and is not needed because a parsed URL cannot contain `>`.
 fn link(text: &str) -> Option<String> {
     let url = url::Url::parse(text).ok()?;
     (url.scheme().starts_with("http") && url.as_str().len() < 400).then(|| format!("<{url}>"))
@@ -67,13 +68,14 @@ pub fn when_and_where(reader: &Reader, event: &Event) -> String {
     format!("\nWhen: {}\nWhere: {}", when(reader, event), place(reader, event))
 }
 
-/// Returns a line that tells someone of a clash, after a line break. Without a clash it is empty.
+/// Returns a line that warns a person of a clash with another appointment, after a line break.
+/// Without a clash it is empty.
 pub fn clash_line(reader: &Reader, event: &Event, person: &Person) -> String {
     let warning = people::Appointment::at_event(reader, event).warning_for(reader, person);
     people::flags::as_lines(warning.as_slice())
 }
 
-/// Its name and time, the links to its thread and post, and its code.
+/// Returns the event's name, time and code, with the links to its thread and post.
 pub fn links(chapter: &Chapter, event: &Event) -> String {
     let thread = match event.thread() {
         Some(thread) => chapter.link(thread),
@@ -91,13 +93,14 @@ pub fn links(chapter: &Chapter, event: &Event) -> String {
     )
 }
 
-/// Says which event a page is about. It never has the place.
+/// Returns the title and time of the event that a web page is about. It never includes the
+/// location.
 pub fn on_a_page(reader: &Reader, event: &str) -> String {
     let event = reader.records.by_ref::<Event>(&RowRef::new(event));
     event.map_or(String::new(), |event| title_and_time(reader, &event))
 }
 
-/// The same for a page about an RSVP.
+/// Returns the title and time of an RSVP's event, for a web page about the RSVP.
 pub fn of_rsvp_on_a_page(reader: &Reader, rsvp: &str) -> String {
     let rsvp = reader.records.by_ref::<Rsvp>(&RowRef::new(rsvp));
     let event = rsvp.and_then(|rsvp| rsvp_rows::event_of(reader, &rsvp));

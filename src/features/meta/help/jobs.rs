@@ -1,4 +1,5 @@
-//! What help says about each job. A command between backticks becomes a link.
+//! The step-by-step guides in help, one for each job that people do in the chapter. A command
+//! between backticks becomes a link.
 
 use crate::features::prelude::*;
 
@@ -6,7 +7,7 @@ pub struct Job {
     pub title: &'static str,
     pub tier: Tier,
     pub steps: &'static [&'static str],
-    /// Each is shown only to those who may use its commands.
+    /// Further tips. Each tip is shown only to callers who may use the commands that it names.
     pub extras: &'static [&'static str],
 }
 

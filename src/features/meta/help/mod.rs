@@ -57,7 +57,7 @@ pub async fn help(
     }
 }
 
-/// Every command, and how many of them one caller may use.
+/// Every command, and the caller's tier, which decides the commands that they may use.
 struct Help<'a> {
     commands: Vec<&'a Command>,
     tier: Tier,
@@ -80,7 +80,8 @@ impl<'a> Help<'a> {
         self.commands.iter().copied().filter(|command| self.may_use(command)).collect()
     }
 
-    /// Returns the command that has this name, or the commands of the group that has.
+    /// Returns the command with this name, or all the commands in the group with this name.
+    /// Commands that the caller may not use are left out.
     fn commands_under(&self, name: &str) -> Vec<&'a Command> {
         let mut named = self.allowed();
         named.retain(|it| format!("{} ", it.qualified_name).starts_with(&format!("{name} ")));

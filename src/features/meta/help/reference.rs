@@ -31,7 +31,7 @@ pub fn explain(command: &Command) -> String {
     format!("**`{}`**\n{}\n{}", usage(command), details(command), options(command))
 }
 
-/// The manual's page of commands.
+/// Returns the manual's page of commands, as Markdown.
 pub fn command_reference() -> String {
     let mut page = String::from(
         "# Commands\n\n<!-- Generated from the command registry. See CONTRIBUTING.md. -->\n\n\

@@ -8,7 +8,7 @@ const MOST_FOUND: usize = 8;
 const FILLER: &str =
     "a an the i me who about do does how to can is are of for in on at it and or someone want need";
 
-/// What people call each job, beyond the words of its command's name and description.
+/// The words that people use for each command, besides the words in its name and description.
 pub const EVERYDAY_WORDS: &[(&str, &str)] = &[
     ("event new", "create schedule plan make class"),
     ("event post", "publish announce advertise forum"),
@@ -80,7 +80,8 @@ pub const EVERYDAY_WORDS: &[(&str, &str)] = &[
     ("pssbot status", "health broken down failed"),
 ];
 
-/// Returns the commands that fit best. Of two that fit equally well, the earlier comes first.
+/// Returns the commands that best fit the typed words, best first. Commands that fit equally well
+/// keep their order.
 pub fn best_first<'a>(commands: &[&'a Command], typed: &str) -> Vec<&'a Command> {
     let typed = fold(typed);
     let typed = telling_words(&typed);
@@ -131,7 +132,7 @@ fn words_of(text: &str) -> Vec<&str> {
     words.filter(|word| !word.is_empty()).collect()
 }
 
-/// Whether a word is unfinished, has an ending such as `-ing`, or has one slip in it.
+/// Whether `typed` is nearly `known`: unfinished, with an ending such as `-ing`, or with one typo.
 fn is_near(typed: &str, known: &str) -> bool {
     typed.len().min(known.len()) >= 4
         && (known.starts_with(typed)
