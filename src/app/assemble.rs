@@ -67,5 +67,5 @@ pub(crate) fn build_bot(
         outbox,
         templates,
     };
-    Ok(bot.completed(config, registry))
+    Ok(bot.with_chapter(config, registry))
 }

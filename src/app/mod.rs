@@ -34,7 +34,7 @@ use crate::web;
 
 /// How long a shutdown waits for work to finish. Unfinished jobs stay in the journal, and run at
 /// the next start.
-const GRACE: Duration = Duration::from_secs(10);
+const SHUTDOWN_GRACE: Duration = Duration::from_secs(10);
 
 /// A bot that has opened its journal and bound its port, but is not running yet.
 pub struct App {
@@ -58,7 +58,7 @@ impl App {
                 config.state_dir.display()
             )));
         };
-        standing_down::refuse_to_start_after(&config.state_dir)?;
+        standing_down::refuse_if_stood_down(&config.state_dir)?;
         let listener = TcpListener::bind(config.listen).await;
         let listener = listener.map_err(|error| {
             Error::fault(format!("cannot listen on {} (PSSBOT_LISTEN): {error}", config.listen))
@@ -106,19 +106,19 @@ impl App {
 
         let outcome = tokio::select! {
             outcome = health.gateway.run(&bot, registry, &stop) => outcome,
-            refusal = standing_down::once_displaced(&bot) => Err(refusal),
+            refusal = standing_down::wait_until_replaced(&bot) => Err(refusal),
         };
         tracing::info!("stopping");
         timers.shutdown().await;
         let finish = async {
             // Commands in progress may be waiting for jobs, so the job runner stops after them.
-            let last_words =
+            let calls_and_alert =
                 async { tokio::join!(finish_calls(&bot), report_refusal(&bot, &outcome)) };
-            tokio::time::timeout(GRACE / 2, last_words).await.ok();
+            tokio::time::timeout(SHUTDOWN_GRACE / 2, calls_and_alert).await.ok();
             wind_down.cancel();
             while tasks.join_next().await.is_some() {}
         };
-        tokio::time::timeout(GRACE, finish).await.ok();
+        tokio::time::timeout(SHUTDOWN_GRACE, finish).await.ok();
         tasks.shutdown().await;
         bot.records.cache.count_calls().ok();
         outcome

@@ -15,11 +15,11 @@ fn file_in(state_dir: &Path) -> PathBuf {
     state_dir.join("stood-down")
 }
 
-pub(super) fn refuse_to_start_after(state_dir: &Path) -> Result<()> {
+pub(super) fn refuse_if_stood_down(state_dir: &Path) -> Result<()> {
     if file_in(state_dir).exists() { Err(refusal(state_dir)) } else { Ok(()) }
 }
 
-pub(super) async fn once_displaced(bot: &Bot) -> Error {
+pub(super) async fn wait_until_replaced(bot: &Bot) -> Error {
     bot.records.displaced().await;
     let noted = std::fs::write(file_in(&bot.settings.state_dir), NOTE).map_err(Error::fault);
     // The next start comes only after an admin has deleted the file.

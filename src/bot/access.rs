@@ -37,12 +37,12 @@ impl Call {
         self.dialog.needs = needs;
         self.caller()
             .require(needs)
-            .map_err(|refusal| self.about_their_standing().unwrap_or(refusal))
+            .map_err(|refusal| self.refusal_for_standing().unwrap_or(refusal))
     }
 
     /// Checks the caller's tier, and checks in the cache that they are not barred. This is for an
     /// interaction that cannot wait for Grist.
-    pub(super) fn admit_from_memory(&mut self, needs: Tier) -> Result<()> {
+    pub(super) fn admit_from_cache(&mut self, needs: Tier) -> Result<()> {
         self.require(needs)?;
         if needs >= Tier::Organizer && self.seems_barred() { Err(barred()) } else { Ok(()) }
     }
@@ -121,7 +121,7 @@ impl Call {
 
     /// Returns a refusal that explains a suspension or arrears, so that a member who has lost the
     /// Vetted role learns why.
-    fn about_their_standing(&self) -> Option<Error> {
+    fn refusal_for_standing(&self) -> Option<Error> {
         let look = |reader: &Reader| {
             let people = reader.records.people_with_account(self.caller().id().into());
             if people.iter().any(|person| person.is_suspended()) {

@@ -77,7 +77,7 @@ impl Bot {
         if self.records.surprise()?.is_none() {
             return Ok(());
         }
-        let _turn = without_slot_if_slow(self.locks.named("custody")).await;
+        let _lock = without_slot_if_slow(self.locks.named("custody")).await;
         while let Some(surprise) = self.records.surprise()? {
             match surprise {
                 Surprise::DocumentWentBack => Box::pin(hold_messages(self)).await?,
@@ -145,13 +145,13 @@ async fn hold_messages(bot: &Bot) -> Result<()> {
     batch.set(HELD, &(), &now);
     tracing::error!(lost = lost.len(), "the document went back, so messages to members are held");
     if let Some(channel) = bot.settings.discord.channels.alerts.value {
-        let alert = Message::from(went_back(&lost)).with(carry_on_button(now));
+        let alert = Message::from(restore_alert_text(&lost)).with(carry_on_button(now));
         batch.enqueue(&Post::new(channel, alert).named(alert_name(now)));
     }
     bot.journal.store_durably(&batch)
 }
 
-fn went_back(lost: &[(u64, Written)]) -> String {
+fn restore_alert_text(lost: &[(u64, Written)]) -> String {
     let mut text = String::from(
         "🚨 **The Grist document has gone back to an older copy**\nI am holding all messages to members, because someone who was removed or asked not to be contacted may be back in it.\n",
     );

@@ -53,7 +53,7 @@ pub async fn check_access(context: Context<'_>) -> Result<bool> {
     call.command = Some(context.command().qualified_name.to_string());
     let needs = tier_of(context.command());
     let allowed = match application.interaction_type {
-        CommandInteractionType::Autocomplete => call.admit_from_memory(needs),
+        CommandInteractionType::Autocomplete => call.admit_from_cache(needs),
         CommandInteractionType::Command => call.admit(needs).await,
     };
     context.set_invocation_data(call).await;
@@ -146,7 +146,7 @@ async fn press_lasting(bot: &Arc<Bot>, press: &ComponentInteraction) {
     };
     let pressed = async {
         if button.opens_a_form() {
-            call.admit_from_memory(button.tier)?;
+            call.admit_from_cache(button.tier)?;
             return (button.press)(&call, argument).await;
         }
         call.dialog.defer().await?;

@@ -85,7 +85,7 @@ pub struct Bot {
 
 impl Bot {
     /// Attaches the [`Chapter`], and has the journal enqueue a save whenever a fact changes.
-    pub(crate) fn completed(self, settings: BotSettings, registry: &Registry) -> Self {
+    pub(crate) fn with_chapter(self, settings: BotSettings, registry: &Registry) -> Self {
         self.locks.chapter.get_or_init(|| self.new_chapter(settings, registry));
         let prefixes = registry.facts.iter().map(|fact| fact.prefix()).collect();
         self.journal.follow_marks(prefixes, &facts::SaveFacts::Changed);

@@ -33,17 +33,17 @@ pub(super) fn run<W: Watcher>(bot: &Bot, batch: &mut Batch, is_first_look: bool)
         until: is_first_look.then_some(bot.started),
         is_takeover: bot.marks.contains(HAS_TAKEN_OVER, &())?,
     };
-    run_by_itself(bot, W::SUBJECT, || {
-        let mut its_own = Batch::default();
-        bot.cached(|reader| W::watch(reader, &mut its_own, history)).strictly()?;
-        batch.append(its_own);
+    run_isolated(bot, W::SUBJECT, || {
+        let mut own_batch = Batch::default();
+        bot.cached(|reader| W::watch(reader, &mut own_batch, history)).strictly()?;
+        batch.append(own_batch);
         Ok(())
     });
     Ok(())
 }
 
 /// Runs one watcher and reports its error or panic, so that the other watchers still run.
-fn run_by_itself(bot: &Bot, subject: &str, watch: impl FnOnce() -> Result<()>) {
+fn run_isolated(bot: &Bot, subject: &str, watch: impl FnOnce() -> Result<()>) {
     let outcome = catch_unwind(AssertUnwindSafe(watch));
     match outcome.unwrap_or_else(|_| Err(Error::fault("the watcher panicked"))) {
         Ok(()) => {}
@@ -81,7 +81,7 @@ impl BackgroundJob for RunWatchers {
     async fn run(self, bot: &Bot) -> Result<Outcome> {
         bot.records.settle_identities().await?;
         bot.records.refresh_people().await?;
-        run_by_itself(bot, "the document for mistakes", || problems::report_new(bot));
+        run_isolated(bot, "the document for mistakes", || problems::report_new(bot));
 
         let is_first_look = !bot.marks.contains(FIRST_LOOK_TAKEN, &())?;
         let mut batch = Batch::default();

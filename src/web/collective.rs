@@ -8,7 +8,7 @@ use hmac::{Hmac, Mac};
 use secrecy::{ExposeSecret, SecretString};
 use sha2::Sha256;
 
-use super::guard::{BROKEN, UNAUTHORIZED, credentials, is_secret};
+use super::guard::{BAD_BODY, UNAUTHORIZED, credentials, is_secret};
 use super::{Reply, Web};
 use crate::features::dues;
 use crate::opencollective::Webhook;
@@ -43,7 +43,7 @@ pub async fn receive(
             "Without OC_COLLECTIVE_SLUG, look there for a donation that Grist lacks.",
             "",
         );
-        BROKEN
+        BAD_BODY
     })?;
     tracing::info!(is_donation = webhook.transaction.is_some(), "webhook from Open Collective");
     dues::accept_webhook(&web.bot, webhook)

@@ -8,7 +8,7 @@ use axum::http::{HeaderMap, StatusCode};
 use serde::Deserialize;
 use serde_json::value::RawValue;
 
-use super::guard::{BROKEN, UNAUTHORIZED, credentials, is_secret};
+use super::guard::{BAD_BODY, UNAUTHORIZED, credentials, is_secret};
 use super::{Reply, Web};
 use crate::bot::refresh::{CheckForChanges, Reread, WEBHOOKS_WORK};
 use crate::grist::RawRow;
@@ -58,9 +58,9 @@ pub async fn receive(
         // for changes instead.
         web.bot.journal.enqueue(&CheckForChanges).ok();
     })?;
-    let rows: Vec<&RawValue> = serde_json::from_slice(&body).map_err(|_| BROKEN)?;
+    let rows: Vec<&RawValue> = serde_json::from_slice(&body).map_err(|_| BAD_BODY)?;
     let id_of = |row: &&RawValue| serde_json::from_str(row.get()).map(|RowId { id }| id);
-    let ids: Vec<i64> = rows.iter().map(id_of).collect::<Result<_, _>>().map_err(|_| BROKEN)?;
+    let ids: Vec<i64> = rows.iter().map(id_of).collect::<Result<_, _>>().map_err(|_| BAD_BODY)?;
     let row_at = |index: usize| parse_row(ids[index], rows[index]);
     let mut batch = Batch::default();
     if web.bot.marks.get(WEBHOOKS_WORK, &()).ok().flatten() != Some(true) {

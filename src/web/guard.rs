@@ -14,7 +14,7 @@ use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 use super::Reply;
 
 pub const UNAUTHORIZED: Reply = (StatusCode::UNAUTHORIZED, "wrong secret");
-pub const BROKEN: Reply = (StatusCode::BAD_REQUEST, "the body is not what this service sends");
+pub const BAD_BODY: Reply = (StatusCode::BAD_REQUEST, "the body is not what this service sends");
 const TOO_LARGE: Reply = (StatusCode::PAYLOAD_TOO_LARGE, "the body is over 1 MB");
 const TOO_SLOW: Reply = (StatusCode::REQUEST_TIMEOUT, "the body came too slowly");
 const BUSY: Reply = (StatusCode::SERVICE_UNAVAILABLE, "too many bodies at once");
@@ -23,7 +23,7 @@ const LARGEST_BODY: usize = 1_000_000;
 const SLOWEST_BODY: Duration = Duration::from_secs(5);
 /// How many bytes of bodies may be in memory at once. Known senders and strangers each get this
 /// many.
-const ROOM: usize = 2 * LARGEST_BODY;
+const MOST_BYTES_HELD: usize = 2 * LARGEST_BODY;
 
 /// Compares digests, so that not even the secret's length shows in the time taken.
 pub fn is_secret(secret: &SecretString, offered: &[u8]) -> bool {
@@ -32,8 +32,9 @@ pub fn is_secret(secret: &SecretString, offered: &[u8]) -> bool {
 
 /// Returns what follows `scheme` in the `Authorization` header.
 pub fn credentials<'a>(headers: &'a HeaderMap, scheme: &str) -> Option<&'a str> {
-    let (its, credentials) = headers.get(header::AUTHORIZATION)?.to_str().ok()?.split_once(' ')?;
-    its.eq_ignore_ascii_case(scheme).then_some(credentials.trim())
+    let (sent_scheme, credentials) =
+        headers.get(header::AUTHORIZATION)?.to_str().ok()?.split_once(' ')?;
+    sent_scheme.eq_ignore_ascii_case(scheme).then_some(credentials.trim())
 }
 
 /// Limits the memory that request bodies take. A signature can be checked only after the body is
@@ -46,7 +47,10 @@ pub struct Bodies {
 
 impl Default for Bodies {
     fn default() -> Self {
-        Self { known: Arc::new(Semaphore::new(ROOM)), strangers: Arc::new(Semaphore::new(ROOM)) }
+        Self {
+            known: Arc::new(Semaphore::new(MOST_BYTES_HELD)),
+            strangers: Arc::new(Semaphore::new(MOST_BYTES_HELD)),
+        }
     }
 }
 
@@ -69,7 +73,7 @@ impl Bodies {
             let mut bytes = Vec::new();
             let mut held = Vec::<OwnedSemaphorePermit>::new();
             while let Some(chunk) = chunks.next().await {
-                let chunk = chunk.map_err(|_| BROKEN)?;
+                let chunk = chunk.map_err(|_| BAD_BODY)?;
                 if bytes.len() + chunk.len() > LARGEST_BODY {
                     return Err(TOO_LARGE);
                 }

@@ -98,9 +98,9 @@ async fn receive(web: Web, mut visit: Visit, mut request: Request) -> Response {
             let text = "It may have been sent before your email address or your membership changed. If a new link does not come, please ask a secretary.";
             return Ok(message(&web.bot, StatusCode::GONE, "This link no longer works", text));
         }
-        let mut _turn = None;
+        let mut _permit = None;
         if is_an_upload_page {
-            _turn = web.forms.acquire().await.ok();
+            _permit = web.forms.acquire().await.ok();
         } else {
             DefaultBodyLimit::max(LARGEST_SMALL_FORM).apply(&mut request);
         }

@@ -47,9 +47,9 @@ pub(crate) async fn serve_within(
     router: Router,
     stop: CancellationToken,
 ) {
-    let places = Arc::new(Semaphore::new(MOST_CONNECTIONS as usize));
-    let next = || async { (places.clone().acquire_owned().await, listener.accept().await) };
-    while let Some((place, accepted)) = stop.run_until_cancelled(next()).await {
+    let permits = Arc::new(Semaphore::new(MOST_CONNECTIONS as usize));
+    let next = || async { (permits.clone().acquire_owned().await, listener.accept().await) };
+    while let Some((permit, accepted)) = stop.run_until_cancelled(next()).await {
         let Ok((stream, _)) = accepted else {
             // The process may be out of file descriptors, so trying again at once would spin.
             tokio::time::sleep(Duration::from_millis(100)).await;
@@ -73,9 +73,9 @@ pub(crate) async fn serve_within(
             if timeout(longest, &mut connection).await.is_err() && more_time.0.load(SeqCst) {
                 timeout(MORE_TIME, connection).await.ok();
             }
-            drop(place);
+            drop(permit);
         });
     }
     drop(listener);
-    places.acquire_many(MOST_CONNECTIONS).await.ok();
+    permits.acquire_many(MOST_CONNECTIONS).await.ok();
 }

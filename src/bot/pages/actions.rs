@@ -77,7 +77,7 @@ async fn answer(visit: &Visit) -> Result<Shown> {
                 (action.title, json!({"text": html(&about), "buttons": [button]}))
             }
         };
-    values["back"] = way_back(visit).into();
+    values["back"] = path_to_own_page(visit).into();
     values["new_link"] = visit.bot.links().map(|links| path_in(&links.new_link_page())).into();
     Ok(Shown::Html { title, template: TEMPLATE, values })
 }
@@ -91,7 +91,7 @@ async fn form_to_correct(visit: &Visit, action: Action) -> Option<Json> {
 
 /// Returns the path back to the member's own page, if the form sent a valid path. The path is never
 /// made here, because a link for one action must not open the member's whole page.
-fn way_back(visit: &Visit) -> Option<&str> {
+fn path_to_own_page(visit: &Visit) -> Option<&str> {
     let back = visit.form.field("back");
     let link = visit.bot.links()?.verify(back.rsplit_once("/p/")?.1)?;
     let is_theirs = link.route == OWN_PAGE && link.holder == visit.link.holder;
@@ -128,7 +128,8 @@ fn question(visit: &Visit, Screenful { message, forms, hidden, prefix, .. }: &Sc
             Control::Button { label, .. } if forms.iter().any(|(_, form)| form.title == *label) => {
             }
             Control::Button { id, label, style } => {
-                let form = forms.iter().find(|(its, _)| its == id).map(|(_, form)| form);
+                let form =
+                    forms.iter().find(|(button_id, _)| button_id == id).map(|(_, form)| form);
                 inputs.extend(form.iter().flat_map(|form| &form.inputs).enumerate().map(|(index, input)| {
                     let name = format!("{prefix}{id}.{index}");
                     let value = sent.map_or(&*input.value, |form| form.field(&name));

@@ -34,13 +34,13 @@ struct Counts {
 impl Visit {
     /// Counts this request, and returns whether its network has made at most `most` requests this
     /// hour.
-    pub fn network_has_asked_at_most(&self, most: u32) -> bool {
+    pub fn is_network_within_limit(&self, most: u32) -> bool {
         self.count(&self.network, MOST_NETWORKS).is_some_and(|times| times <= most)
     }
 
     /// Counts a request about `person`, and returns whether there have been at most `most` this
     /// hour. The roster is finite, so the number of counters needs no limit.
-    pub fn is_asked_for_at_most(&self, person: &str, most: u32) -> bool {
+    pub fn is_person_within_limit(&self, person: &str, most: u32) -> bool {
         self.count(person, usize::MAX).is_some_and(|times| times <= most)
     }
 

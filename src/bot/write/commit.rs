@@ -50,7 +50,7 @@ pub(super) async fn commit(
     }
     let job = ConfirmWrite { trace: outgoing.trace.clone(), follow_ups, requester };
     let hold = bot.journal.enqueue_held(bot.now(), &job)?;
-    let mut instead = Batch::default();
+    let mut replacement = Batch::default();
     let outcome = match outgoing.send().await {
         Delivery::Stored => {
             // The change is stored, so this must not return an error. If the job cannot be replaced
@@ -70,15 +70,15 @@ pub(super) async fn commit(
                 abandoned
                     .get_or_insert_with(|| LookForLateWrite::new(bot))
                     .add(&job.trace)
-                    .schedule(bot, &mut instead);
+                    .schedule(bot, &mut replacement);
             }
             Ok(Attempt::Missed(error))
         }
         Delivery::Unclear => {
-            job.ask_a_person(bot, &mut instead);
+            job.ask_a_person(bot, &mut replacement);
             Err(Fault::new("Grist's reply to a write was lost").advising(NEEDS_A_LOOK).into())
         }
     };
-    hold.replace_with(&instead)?;
+    hold.replace_with(&replacement)?;
     outcome
 }

@@ -86,7 +86,7 @@ pub(super) async fn resolve_all(bot: &Bot) -> Result<()> {
         return Ok(());
     }
     without_slot_if_slow(async {
-        let _turn = bot.locks.named("writes in doubt").await;
+        let _lock = bot.locks.named("writes in doubt").await;
         bot.records.ready().await?;
         while let Some(write) = next_in_doubt(bot)? {
             let verdict = bot.records.verdict_on(&write.trace).await?;
@@ -153,7 +153,7 @@ impl ConfirmWrite {
 
 async fn answer(call: &Call, key: &str, was_saved: bool) -> Result<()> {
     let key = key.parse().unwrap_or_default();
-    let _turn = call.locks.named(question_name(key)).await;
+    let _lock = call.locks.named(question_name(key)).await;
     let Some(follow_ups) = call.marks.get(UNANSWERED, &key)? else {
         refuse!("That question is closed. Someone has answered it, or it is over 30 days old.");
     };

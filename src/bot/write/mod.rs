@@ -57,7 +57,7 @@ impl Bot {
         decide: impl Fn(&mut Plan) -> Result<T> + Sync,
     ) -> Result<T> {
         self.ready().await?;
-        let (plan, value) = self.cached(|reader| try_out(reader, &decide)).strictly()?;
+        let (plan, value) = self.cached(|reader| build_plan(reader, &decide)).strictly()?;
         if plan.change.is_empty() && plan.follow_ups.is_empty() {
             return Ok(value);
         }
@@ -170,7 +170,7 @@ impl Bot {
         let mut held_names = BTreeSet::new();
         let mut locks = Vec::new();
         loop {
-            let reading = self.reading(|reader| try_out(reader, decide)).await?;
+            let reading = self.reading(|reader| build_plan(reader, decide)).await?;
             let as_of = reading.as_of;
             let (plan, ()) = reading.strictly()?;
             if plan.locks == held_names {
@@ -185,7 +185,7 @@ impl Bot {
     }
 }
 
-fn try_out<T>(reader: &Reader, decide: impl Fn(&mut Plan) -> Result<T>) -> Result<(Plan, T)> {
+fn build_plan<T>(reader: &Reader, decide: impl Fn(&mut Plan) -> Result<T>) -> Result<(Plan, T)> {
     let mut plan = Plan::new(reader);
     decide(&mut plan).map(|value| (plan, value))
 }

@@ -28,7 +28,7 @@ pub fn find_all(reader: &Reader) -> Result<Vec<Task>> {
 }
 
 fn undecided_rsvps(reader: &Reader, event: &Event) -> Vec<Task> {
-    let mut rsvps = rsvp_rows::one_each(reader, event);
+    let mut rsvps = rsvp_rows::one_per_person(reader, event);
     rsvps.retain(|rsvp| rsvp.status().is_undecided());
     let task = |rsvp: &Arc<Rsvp>| Task {
         since: rsvp.created(),

@@ -25,7 +25,7 @@ async fn answer(visit: &Visit) -> Result<Shown> {
     let values = match people::fields::email(visit.form.field("email")) {
         _ if !visit.is_submitted => json!({}),
         Err(_) => json!({"problem": "That is not an email address. Please check it."}),
-        Ok(_) if !visit.network_has_asked_at_most(MOST_FROM_A_NETWORK_IN_AN_HOUR) => {
+        Ok(_) if !visit.is_network_within_limit(MOST_FROM_A_NETWORK_IN_AN_HOUR) => {
             return Ok(Shown::TooMany);
         }
         Ok(address) => {
@@ -54,7 +54,7 @@ fn emails_for(visit: &Visit, address: &str) -> Batch {
     let message = Message::from(text).with(link);
     let mut batch = Batch::default();
     for member in visit.bot.cached(look).ignoring_gaps().unwrap_or_default() {
-        if visit.is_asked_for_at_most(member.to_ref().as_str(), MOST_FOR_A_MEMBER_IN_AN_HOUR) {
+        if visit.is_person_within_limit(member.to_ref().as_str(), MOST_FOR_A_MEMBER_IN_AN_HOUR) {
             let notice = Notice::to_person(
                 &member,
                 Eligible::AnyoneConcerned,

@@ -10,7 +10,9 @@ pub const STOP: Action = reminders::STOP
     .answered_by(|call, kind| Box::pin(stop(call, kind)))
     .as_a_page("Stop these reminders", |_, kind| {
         let occasion = Reminder::named(kind).map_or("", Reminder::occasion);
-        format!("Press the button if you no longer want a reminder {occasion}. {NEWS_GOES_ON}")
+        format!(
+            "Press the button if you no longer want a reminder {occasion}. {CHANGES_ARE_STILL_SENT}"
+        )
     });
 
 pub const CHOOSE_ROUTE: Route = Route::new("reminders", Tier::Anyone);
@@ -18,7 +20,7 @@ pub const CHOOSE: Action = CHOOSE_ROUTE
     .answered_by(|call, _| Box::pin(choose(call)))
     .as_a_page_that_asks("Your reminders");
 
-const NEWS_GOES_ON: &str =
+const CHANGES_ARE_STILL_SENT: &str =
     "You still get a message if an event or a session is changed or cancelled.";
 
 pub fn wanted_by(person: &Person) -> Vec<Reminder> {
@@ -77,7 +79,7 @@ pub fn plan_wanted(plan: &mut Plan, person: &Person, wanted: &[Reminder]) -> Res
     plan.lock(person);
     let off = Reminder::ALL.into_iter().filter(|kind| !wanted.contains(kind));
     let off = Vec::from_iter(off.map(|kind| kind.name().to_owned()));
-    let news = if off.is_empty() { String::new() } else { format!(" {NEWS_GOES_ON}") };
+    let news = if off.is_empty() { String::new() } else { format!(" {CHANGES_ARE_STILL_SENT}") };
     if wanted_by(person) != wanted {
         plan.change.update(person.id, person::REMINDERS_OFF.to(off));
     }
@@ -93,7 +95,10 @@ async fn stop(call: &Call, kind: &str) -> Result<()> {
         plan_wanted(plan, &person, &wanted)
     };
     call.write(decide).await?;
-    let done = format!("✅ You will no longer get a reminder {}. {NEWS_GOES_ON}", kind.occasion());
+    let done = format!(
+        "✅ You will no longer get a reminder {}. {CHANGES_ARE_STILL_SENT}",
+        kind.occasion()
+    );
     let again = CHOOSE_ROUTE.control("Choose my reminders", Style::Plain, "");
     call.dialog.show(&Message::from(done).with(again)).await
 }
@@ -113,7 +118,8 @@ async fn choose(call: &Call) -> Result<()> {
             choices: Reminder::ALL.map(choice).into(),
             several: true,
         };
-        let question = Message::from(format!("Choose the reminders that you want. {NEWS_GOES_ON}"));
+        let question =
+            Message::from(format!("Choose the reminders that you want. {CHANGES_ARE_STILL_SENT}"));
         let answer =
             call.dialog.ask(question.with(menu).button("save", "Save", Style::Primary)).await?;
         if answer.control == "save" {

@@ -8,7 +8,7 @@ use crate::features::prelude::*;
 use crate::journal::{Dismissal, Trouble, TroubledJob};
 
 /// How long the reply to **Retry** waits for the retried jobs to run.
-const PATIENCE: Duration = Duration::from_secs(5);
+const WAIT_FOR_RETRY: Duration = Duration::from_secs(5);
 
 /// See whether the bot and its services are well, and retry or dismiss failed work
 #[poise::command(slash_command, custom_data = "Tier::Representative")]
@@ -62,7 +62,7 @@ async fn retry(call: &Call, jobs: Vec<TroubledJob>) -> Result<String> {
         return Ok("That was already done or dismissed.".into());
     }
     let tried = count(retried.len(), "job");
-    Ok(match tokio::time::timeout(PATIENCE, futures::future::join_all(retried)).await {
+    Ok(match tokio::time::timeout(WAIT_FOR_RETRY, futures::future::join_all(retried)).await {
         Ok(_) => format!("🔁 I tried {tried} again."),
         Err(_) => format!(
             "🔁 I am trying {tried} again. Run `/pssbot status` in a minute to see how that went."

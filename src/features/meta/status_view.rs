@@ -73,7 +73,7 @@ fn paused(bot: &Bot) -> String {
     let lines = lost.iter().map(|problem| format!("• {}", clip(&problem.sentence, 250)));
     format!(
         "⏸️ **Paused** until these are fixed in Grist:\n{}",
-        first_of(lines.collect(), MOST_PAUSES_LISTED)
+        first_lines(lines.collect(), MOST_PAUSES_LISTED)
     )
 }
 
@@ -143,7 +143,7 @@ fn work(bot: &Bot, jobs: &[TroubledJob]) -> Result<String> {
     let mut text = format!(
         "⚠️ **Jobs:** {waiting} waiting, timers included. {} failing, and {given_up} given up.\n{}",
         jobs.len() - given_up,
-        first_of(lines, MOST_JOBS_LISTED)
+        first_lines(lines, MOST_JOBS_LISTED)
     );
     if given_up > 0 {
         text += &format!(
@@ -205,7 +205,7 @@ fn cause(text: &str) -> String {
     excerpt(text.trim_end_matches('.'), CAUSE_WIDTH)
 }
 
-fn first_of(mut lines: Vec<String>, most: usize) -> String {
+fn first_lines(mut lines: Vec<String>, most: usize) -> String {
     if lines.len() > most {
         let others = lines.split_off(most).len();
         lines.push(format!("• And {others} more."));

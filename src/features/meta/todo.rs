@@ -5,7 +5,7 @@ use crate::discord::Control;
 use crate::features::prelude::*;
 
 /// How many tasks one message lists. A phone shows only a few buttons at once.
-const AT_ONCE: usize = 8;
+const TASKS_ON_A_PAGE: usize = 8;
 
 /// The button's argument is the number of tasks to skip.
 const SHOW_MORE: Route = Route::new("todo", Tier::Organizer);
@@ -39,7 +39,7 @@ fn page(chapter: &Chapter, tasks: Vec<Task>, skipped: usize) -> Message {
     // The list may have become shorter since the button was made.
     let skipped = if skipped < total { skipped } else { 0 };
     let mut message = Message::from(format!("📌 **Waiting for you: {total}**"));
-    for (number, task) in (1..).zip(tasks).skip(skipped).take(AT_ONCE) {
+    for (number, task) in (1..).zip(tasks).skip(skipped).take(TASKS_ON_A_PAGE) {
         let since =
             task.since.map(|it| format!(" (waiting since {})", show_day(chapter.day_of(it))));
         message.content += &format!("\n**{number}.** {}{}", task.text, since.unwrap_or_default());
@@ -50,9 +50,9 @@ fn page(chapter: &Chapter, tasks: Vec<Task>, skipped: usize) -> Message {
             message.controls.push(button);
         }
     }
-    let shown = skipped + AT_ONCE;
+    let shown = skipped + TASKS_ON_A_PAGE;
     if shown < total {
-        let label = format!("Show the next {}", AT_ONCE.min(total - shown));
+        let label = format!("Show the next {}", TASKS_ON_A_PAGE.min(total - shown));
         message.controls.push(SHOW_MORE.control(&label, Style::Plain, shown));
     }
     message

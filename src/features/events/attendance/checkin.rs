@@ -2,7 +2,7 @@
 //! redrawn from Grist, so several organizers can check people in without losing each other's work.
 
 use super::log_attendance::{
-    Came, HANDLES, PostSummary, credit_member, guest_name, guests_in, members_named,
+    Arrivals, HANDLES, PostSummary, credit_member, guest_name, guests_in, members_named,
     members_picked, not_yet_logged, numbered_guests,
 };
 use super::one_member::{LOG_ANYWAY, warning_if_ahead};
@@ -127,12 +127,12 @@ fn check_in(plan: &mut Plan, event: &RowRef<Event>, answer: &Answer) -> Result<S
     let event = plan.records.require_row(event)?;
     find::refuse_until_restored(&event)?;
     let with_guests = |(members, warnings): (Vec<Arc<Person>>, String), guests| {
-        (Came { members: members.iter().map(|it| it.to_ref()).collect(), guests }, warnings)
+        (Arrivals { members: members.iter().map(|it| it.to_ref()).collect(), guests }, warnings)
     };
     let (came, mut warnings) = match answer.control.as_str() {
         "guests" => {
             // A walk-in must not be taken for an expected guest of the same name.
-            let expected = Came::with_rsvps(plan, &not_yet_logged(plan, &event)).guests;
+            let expected = Arrivals::with_rsvps(plan, &not_yet_logged(plan, &event)).guests;
             let guests =
                 numbered_guests(answer.typed(0), &format!("{},{expected}", event.guests()));
             with_guests(members_named(plan, answer.typed(1))?, guests)
@@ -151,13 +151,13 @@ fn check_in(plan: &mut Plan, event: &RowRef<Event>, answer: &Answer) -> Result<S
     // Only walk-ins are checked for prerequisites. Someone with a seat was checked when they got
     // the seat.
     for person in members.iter().filter(|_| !answer.control.starts_with("expected")) {
-        let lack = readiness::about_person(
+        let prereq_warning = readiness::about_person(
             plan,
             &event,
             person,
             &prereqs::not_taken(plan, &event, person),
         );
-        warnings += &people::flags::as_lines(lack.as_slice());
+        warnings += &people::flags::as_lines(prereq_warning.as_slice());
     }
     let names = members.iter().map(|person| people::name(person));
     let names: Vec<String> =
@@ -169,10 +169,10 @@ fn check_in(plan: &mut Plan, event: &RowRef<Event>, answer: &Answer) -> Result<S
     Ok(format!("\n✅ {}{warnings}", names.join(", ")))
 }
 
-fn picked(reader: &Reader, event: &Event, values: &[String]) -> Came {
-    let mut rsvps = rsvp_rows::one_each(reader, event);
+fn picked(reader: &Reader, event: &Event, values: &[String]) -> Arrivals {
+    let mut rsvps = rsvp_rows::one_per_person(reader, event);
     rsvps.retain(|rsvp| values.contains(&value_of(reader, rsvp)));
-    Came::with_rsvps(reader, &rsvps)
+    Arrivals::with_rsvps(reader, &rsvps)
 }
 
 /// Replaces a guest in the attendance with the member they turn out to be, so that the member gets

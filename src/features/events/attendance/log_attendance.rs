@@ -68,7 +68,7 @@ async fn everyone_came(call: &Call, event: RowRef<Event>) -> Result<()> {
                 standing::describe(&person)
             ));
         }
-        let came = Came::with_rsvps(plan, &missing);
+        let came = Arrivals::with_rsvps(plan, &missing);
         log(plan, &event, &came)
     };
     call.say(call.write_if_agreed(LOG_ANYWAY, decide).await?).await
@@ -102,19 +102,19 @@ async fn choose(call: &Call, which: WhichEvent) -> Result<()> {
     if members.is_empty() && guests.is_empty() {
         refuse!("You chose nobody, so nothing was logged.");
     }
-    let came = Came { members, guests: numbered_guests(&guests, "") };
+    let came = Arrivals { members, guests: numbered_guests(&guests, "") };
     call.say(call.write(|plan| log(plan, &*plan.records.again(&*event)?, &came)).await?).await
 }
 
 /// People to add to an attendance.
 #[derive(Default)]
-pub struct Came {
+pub struct Arrivals {
     pub members: Vec<RowRef<Person>>,
     /// The guests' names, separated by commas or line breaks.
     pub guests: String,
 }
 
-impl Came {
+impl Arrivals {
     /// Returns the people behind these RSVPs. An RSVP that is not linked to a member counts as a
     /// guest.
     pub fn with_rsvps(reader: &Reader, rsvps: &[Arc<Rsvp>]) -> Self {
@@ -202,7 +202,7 @@ pub fn not_yet_logged(reader: &Reader, event: &Event) -> Vec<Arc<Rsvp>> {
     seated
 }
 
-fn log(plan: &mut Plan, event: &Event, came: &Came) -> Result<String> {
+fn log(plan: &mut Plan, event: &Event, came: &Arrivals) -> Result<String> {
     let total = count(came.add_to(plan, event)?, "attendee");
     plan.follow_ups.enqueue(&PostSummary::of(event));
     Ok(format!("✅ Logged. {} now has {total}.", view::title(plan, event)))

@@ -21,7 +21,12 @@ pub enum Audience {
 impl Audience {
     /// Returns this audience, or `Nobody` if the change only corrects an event that is over or
     /// stays cancelled.
-    pub fn unless_it_is_off(self, chapter: &Chapter, before: &Event, after: &Event) -> Self {
+    pub fn unless_over_or_cancelled(
+        self,
+        chapter: &Chapter,
+        before: &Event,
+        after: &Event,
+    ) -> Self {
         let is_past = |event: &Event| {
             event.starts().is_some_and(|starts| chapter.day_of(starts) < chapter.today())
         };

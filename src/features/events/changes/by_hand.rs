@@ -2,8 +2,8 @@
 //! the organizers before it tells anyone.
 
 use super::news::News;
-use super::notices::{self, Item};
-use super::told::{Plans, TOLD, Told};
+use super::notices::{self, EventChange};
+use super::told::{Arrangements, TOLD, Told};
 use crate::features::events::buttons;
 use crate::features::events::threads::questions;
 use crate::features::events::views::view;
@@ -50,7 +50,7 @@ impl BackgroundJob for AskAboutChange {
 }
 
 fn compare(reader: &Reader, batch: &mut Batch, event: &Event) -> Result<()> {
-    let now = Plans::of(reader, event);
+    let now = Arrangements::of(reader, event);
     let Some(told) = reader.marks.get(TOLD, &event.to_ref())? else {
         batch.set(TOLD, &event.to_ref(), &Told::of(now));
         return Ok(());
@@ -91,7 +91,7 @@ pub(super) fn close(
     batch: &mut Batch,
     event: &Event,
     told: &Told,
-    plans: Plans,
+    plans: Arrangements,
 ) {
     if told.untold.is_some() {
         let line = "✏️ This event was edited in Grist, and there is nothing left to tell.";
@@ -111,13 +111,13 @@ async fn tell(call: &Call, event: RowRef<Event>) -> Result<()> {
                 "There is nothing left to tell. People have already been told, or the edit was undone."
             );
         };
-        let now = Plans::of(plan, &event);
+        let now = Arrangements::of(plan, &event);
         if told.untold.is_none_or(|untold| untold.plans != now) {
             plan.warn(format!(
                 "The event has been edited again. People would be told this:\n{news}"
             ));
         }
-        let item = Item {
+        let item = EventChange {
             event: event.to_ref(),
             news: News::by_itself(news.clone()),
             audience,

@@ -77,8 +77,8 @@ impl Edit for Restore {
     const YES: Option<&str> = Some("Restore");
 
     fn update(&self, reader: &Reader, target: &Target) -> Result<Option<Update>> {
-        Ok(comes_back(reader, target)?
-            .then(|| brought_back(reader, &target.event, &target.event, Fields::default())))
+        Ok(should_restore(reader, target)?
+            .then(|| restoring_update(reader, &target.event, &target.event, Fields::default())))
     }
 
     fn question(&self, reader: &Reader, update: &Update) -> Result<String> {
@@ -91,14 +91,19 @@ impl Edit for Restore {
     }
 }
 
-pub(super) fn comes_back(reader: &Reader, target: &Target) -> Result<bool> {
+pub(super) fn should_restore(reader: &Reader, target: &Target) -> Result<bool> {
     let is_an_exception = series::was_cancelled_by_itself(reader, &target.event)?;
     Ok(target.event.cancelled() && (target.overrides_exceptions() || !is_an_exception))
 }
 
 /// Returns the update that restores an event. If the event is rescheduled in the same step, `moved`
 /// is the event at its new time and `fields` has that time's cells.
-pub fn brought_back(reader: &Reader, event: &Arc<Event>, moved: &Event, fields: Fields) -> Update {
+pub fn restoring_update(
+    reader: &Reader,
+    event: &Arc<Event>,
+    moved: &Event,
+    fields: Fields,
+) -> Update {
     let after = moved.with_cancelled(false);
     let news = News::back_on(reader, event, &after);
     let change = (after, fields.set(event::CANCELLED, false));

@@ -133,7 +133,7 @@ impl Details {
             && Some(length) != event.length()
         {
             let timing = Timing { length: Some(length), ..Timing::of(event) };
-            found.after = timing.put_on(&found.after);
+            found.after = timing.applied_to(&found.after);
             let line = format!("Duration: **{}**", show_length(length));
             found.add(event::DURATION, timing.hours(), Audience::Everyone, line);
         }
@@ -186,8 +186,10 @@ impl Edit for Details {
         let mut update = Update::new(reader, event, (after, fields), news, audience);
         if update.after.prereqs() != event.prereqs() {
             for rsvp in rsvp_rows::with_status(reader, event, RsvpStatus::Accepted) {
-                let lack = readiness::about_rsvp(reader, &update.after, &rsvp)?;
-                update.warnings.extend(lack.map(|it| format!("{it} They keep their seat here.")));
+                let prereq_warning = readiness::about_rsvp(reader, &update.after, &rsvp)?;
+                update
+                    .warnings
+                    .extend(prereq_warning.map(|it| format!("{it} They keep their seat here.")));
             }
         }
         Ok(Some(update))

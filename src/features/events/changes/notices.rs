@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 use super::audience::Audience;
 use super::news::News;
-use super::told::{Plans, TOLD};
+use super::told::{Arrangements, TOLD};
 use crate::discord::Control;
 use crate::features::events::buttons;
 use crate::features::events::rules::role::Role;
@@ -19,18 +19,18 @@ const MOST_CLASHES: usize = 3;
 
 /// The change to one event.
 #[derive(Clone, Serialize, Deserialize)]
-pub struct Item {
+pub struct EventChange {
     pub event: RowRef<Event>,
     pub news: News,
     pub audience: Audience,
     /// What people believed until now.
-    pub earlier: Plans,
-    pub plans: Plans,
+    pub earlier: Arrangements,
+    pub plans: Arrangements,
 }
 
 /// Enqueues one notice for each person concerned. Each `Event` in `changes` is the event as it will
 /// be after the change.
-pub fn plan_all(plan: &mut Plan, changes: &[(Item, Event)]) -> Result<Vec<NamedNotice>> {
+pub fn plan_all(plan: &mut Plan, changes: &[(EventChange, Event)]) -> Result<Vec<NamedNotice>> {
     let mut by_person = BTreeMap::<PersonId, (Arc<Person>, Vec<_>)>::new();
     for change @ (item, event) in changes {
         for person in item.audience.people(plan, event)? {
@@ -62,7 +62,7 @@ pub fn plan_all(plan: &mut Plan, changes: &[(Item, Event)]) -> Result<Vec<NamedN
 #[derive(Serialize, Deserialize)]
 pub struct ChangeOfPlan {
     person: RowRef<Person>,
-    items: Vec<Item>,
+    items: Vec<EventChange>,
     /// Whether a cancellation has closed the person's offer to help.
     loses_an_offer: bool,
 }
@@ -85,8 +85,8 @@ impl Recheck for ChangeOfPlan {
             };
             let is_concerned = (self.loses_an_offer && item.plans.is_cancelled)
                 || item.audience.people(reader, &event)?.contains(&person);
-            if is_concerned && let Some(item) = item.as_it_stands(reader, &event)? {
-                let event = item.plans.put_on(&event);
+            if is_concerned && let Some(item) = item.brought_up_to_date(reader, &event)? {
+                let event = item.plans.applied_to(&event);
                 changes.push((item, event));
             }
         }
@@ -95,10 +95,10 @@ impl Recheck for ChangeOfPlan {
     }
 }
 
-impl Item {
+impl EventChange {
     /// Returns this item, reworded for any later change to the event. Returns `None` if the message
     /// about the later change says all that is still true.
-    fn as_it_stands(&self, reader: &Reader, event: &Event) -> Result<Option<Self>> {
+    fn brought_up_to_date(&self, reader: &Reader, event: &Event) -> Result<Option<Self>> {
         let latest = reader.marks.get(TOLD, &self.event)?.map_or(self.plans.clone(), |it| it.plans);
         if latest.is_cancelled != self.plans.is_cancelled {
             return Ok(None);
@@ -109,7 +109,7 @@ impl Item {
         if self.earlier.differs_only_in_time_from(&self.plans) {
             return Ok(None);
         }
-        let news = self.earlier.news(reader, &latest.put_on(event))?;
+        let news = self.earlier.news(reader, &latest.applied_to(event))?;
         Ok(news.map(|(news, _)| Self {
             news: News::by_itself(news),
             plans: latest,
@@ -123,7 +123,7 @@ impl ChangeOfPlan {
         &self,
         reader: &Reader,
         person: &Arc<Person>,
-        changes: &[(Item, Event)],
+        changes: &[(EventChange, Event)],
     ) -> Result<Notice> {
         let mut message = Message::from(News::together(changes.iter().map(|(item, _)| &item.news)));
         let mut coming_to = Vec::from_iter(changes);
@@ -131,7 +131,7 @@ impl ChangeOfPlan {
         // If an event's date becomes TBD, its calendar entry is cancelled at the old time.
         let entries = coming_to.iter().map(|(item, event)| match event.starts() {
             Some(_) => event.clone(),
-            None => item.earlier.put_on(event).with_cancelled(true),
+            None => item.earlier.applied_to(event).with_cancelled(true),
         });
         message.attachment = calendar::file_of_all(reader, &Vec::from_iter(entries));
         message.content += &places(reader, coming_to.iter().map(|(_, event)| event), changes.len());
@@ -145,7 +145,7 @@ impl ChangeOfPlan {
             .iter()
             .map(|(item, event)| event.moved_to(event.starts().or(item.earlier.timing().starts)));
         let still_on = Vec::from_iter(with_a_day.filter(|event| !event.cancelled()));
-        let mut message = with_ways_out(reader, &still_on, person, message)?;
+        let mut message = with_withdraw_buttons(reader, &still_on, person, message)?;
         if self.loses_an_offer && changes.iter().any(|(_, event)| event.cancelled()) {
             message.content += "\nThank you for offering to help. That offer is now closed.";
         }
@@ -157,7 +157,7 @@ impl ChangeOfPlan {
         let eligible =
             if coming_to.is_empty() { Eligible::AnyoneConcerned } else { Eligible::Members };
         Ok(Notice::to_person(person, eligible, message, &format!("Change of plan: {name}"))
-            .because(view::INVOLVED))
+            .because(view::EMAIL_REASON))
     }
 }
 
@@ -179,20 +179,20 @@ fn places<'a>(reader: &Reader, events: impl Iterator<Item = &'a Event>, total: u
 }
 
 /// Adds a button to give up each RSVP, role and offer to help that the person has at these events.
-pub fn with_ways_out(
+pub fn with_withdraw_buttons(
     reader: &Reader,
     events: &[Event],
     person: &Person,
     mut message: Message,
 ) -> Result<Message> {
-    let mut ways_out = Vec::new();
+    let mut withdraw_buttons = Vec::new();
     let (mut has_an_rsvp, mut has_an_offer) = (false, false);
     for event in events {
         let mut add = |mut button: Control| {
             if let (Control::Button { label, .. }, [_, _, ..]) = (&mut button, events) {
                 *label += &format!(": {}", dates::short_day(reader, event));
             }
-            ways_out.push(button);
+            withdraw_buttons.push(button);
         };
         if rsvp_rows::of_person(reader, event, person.id)
             .is_some_and(|it| it.status().awaits_news())
@@ -212,9 +212,9 @@ pub fn with_ways_out(
     if has_an_offer {
         message.content += "\nYour offer to help still stands. An organizer will answer it.";
     }
-    if ways_out.len() > Message::MOST_BUTTONS {
-        ways_out.truncate(Message::MOST_BUTTONS);
+    if withdraw_buttons.len() > Message::MOST_BUTTONS {
+        withdraw_buttons.truncate(Message::MOST_BUTTONS);
         message.content += "\nOnly the first dates have a button here. For a later date, use the button on its reminder or its post.";
     }
-    Ok(message.with_all(ways_out))
+    Ok(message.with_all(withdraw_buttons))
 }

@@ -11,7 +11,7 @@ use crate::domain::dates::instant;
 use crate::domain::recurrence::Slot;
 use crate::features::events::choosing::options::suggest_events;
 use crate::features::events::rules::series::{self, SLOT, local_start};
-use crate::features::events::rules::timing::{Timing, Typed};
+use crate::features::events::rules::timing::{Timing, TypedTiming};
 use crate::features::events::views::view;
 use crate::features::prelude::*;
 
@@ -51,9 +51,9 @@ impl Edit for Move {
     fn update(&self, reader: &Reader, target: &Target) -> Result<Option<Update>> {
         let event = &target.event;
         let (timing, _) = self.destination(reader, target)?;
-        let moved = timing.put_on(event);
-        let mut update = if target.named.cancelled() && cancel::comes_back(reader, target)? {
-            cancel::brought_back(reader, event, &moved, timing.fields())
+        let moved = timing.applied_to(event);
+        let mut update = if target.named.cancelled() && cancel::should_restore(reader, target)? {
+            cancel::restoring_update(reader, event, &moved, timing.fields())
         } else if timing != Timing::of(event) {
             let news = News::moved(reader, event, &moved);
             Update::new(reader, event, (moved, timing.fields()), news, Audience::Everyone)
@@ -80,7 +80,7 @@ impl Edit for Move {
 
     /// Stores each date's new slot. An exception keeps its own day and time, but its slot still
     /// follows the series' new rule.
-    fn remember(&self, plan: &mut Plan, target: &Target) -> Result<()> {
+    fn store_bookkeeping(&self, plan: &mut Plan, target: &Target) -> Result<()> {
         if let (_, Some(slot)) = self.destination(plan, target)? {
             plan.follow_ups.set(SLOT, &target.event.to_ref(), &slot);
         }
@@ -107,7 +107,7 @@ impl Edit for Move {
 
 impl Move {
     /// Returns the new timing of the event that the command names.
-    fn typed(&self, reader: &Reader, named: &Event) -> Result<Typed> {
+    fn typed(&self, reader: &Reader, named: &Event) -> Result<TypedTiming> {
         let its_day = named.starts().map(|starts| reader.day_of(starts).to_string());
         let Some(date) = self.date.clone().or(its_day) else {
             refuse!("This event has no date yet, so give a `date` too.");
@@ -122,14 +122,14 @@ impl Move {
         let Some((slot, named_slot)) = target.slots else { return Ok((typed, None)) };
         if named.starts().is_none() && typed.starts.is_some() {
             // A date that was postponed comes back at its series' usual hour.
-            let at_its_slot = named.moved_to(Some(at(reader, named_slot.at)?));
+            let at_its_slot = named.moved_to(Some(to_utc(reader, named_slot.at)?));
             typed = self.typed(reader, &at_its_slot)?.timing;
         }
         if target.scope == Scope::OneDate {
             return Ok((typed, Some(slot)));
         }
         let length = if typed.length == named.length() { event.length() } else { typed.length };
-        let Some(to) = local_start(reader, &typed.put_on(named)) else {
+        let Some(to) = local_start(reader, &typed.applied_to(named)) else {
             return Ok((Timing { starts: None, length }, Some(slot)));
         };
 
@@ -160,11 +160,11 @@ impl Move {
             }
             None => None,
         };
-        let starts = starts.map(|starts| at(reader, starts)).transpose()?;
+        let starts = starts.map(|starts| to_utc(reader, starts)).transpose()?;
         Ok((Timing { starts, length }, Some(new_slot)))
     }
 }
 
-pub fn at(chapter: &Chapter, local: NaiveDateTime) -> Result<DateTime<Utc>> {
+pub fn to_utc(chapter: &Chapter, local: NaiveDateTime) -> Result<DateTime<Utc>> {
     instant(local.date(), local.time(), chapter.settings.zone).map_err(unclear_date)
 }

@@ -57,7 +57,7 @@ pub trait Edit: Sync {
     fn update(&self, reader: &Reader, target: &Target) -> Result<Option<Update>>;
 
     /// Stores a command's bookkeeping for each date in scope, even for a date that does not change.
-    fn remember(&self, _: &mut Plan, _: &Target) -> Result<()> {
+    fn store_bookkeeping(&self, _: &mut Plan, _: &Target) -> Result<()> {
         Ok(())
     }
 
@@ -95,7 +95,7 @@ pub async fn run<E: Edit>(call: &Call, event_id: &Option<String>, edit: E) -> Re
             );
         }
         for target in targets(plan, &named, *scope)? {
-            edit.remember(plan, &target)?;
+            edit.store_bookkeeping(plan, &target)?;
         }
         update::plan_all(plan, call.caller(), updates)
     };
@@ -162,7 +162,9 @@ fn question<E: Edit>(
     let mut message = Message::from(match &options[0] {
         (Scope::OneDate, updates) => {
             let warnings = warning_lines(updates[0].warnings.clone());
-            edit.question(reader, &updates[0])? + &warnings + &update::promise(reader, updates)?
+            edit.question(reader, &updates[0])?
+                + &warnings
+                + &update::who_will_be_told(reader, updates)?
         }
         _ => edit.nothing_to_do(reader, named),
     });
@@ -183,7 +185,7 @@ fn question<E: Edit>(
         if *scope == Scope::LaterDates {
             message.content +=
                 &format!(" **{label}** includes:{}", list(reader, named, &listed, ROOM_FOR_DATES));
-            message.content += &update::promise(reader, updates)?;
+            message.content += &update::who_will_be_told(reader, updates)?;
         } else if *scope == Scope::ExceptionsToo {
             listed.retain(|it| shown.iter().all(|other| other.summary() != it.summary()));
             message.content += &format!(

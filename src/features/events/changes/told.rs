@@ -27,7 +27,7 @@ pub const TOLD_IN_GRIST: Fact<RowRef<Event>, Told> = Fact {
     },
     load: |reader| {
         reader.each_with(|event: &Event| {
-            let plans = Plans {
+            let plans = Arrangements {
                 starts: event.told_starts(),
                 minutes: Some(event.told_minutes().into()).filter(|minutes| *minutes > 0),
                 place: event.told_place().into(),
@@ -40,7 +40,7 @@ pub const TOLD_IN_GRIST: Fact<RowRef<Event>, Told> = Fact {
 
 /// What someone must know in order to turn up.
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
-pub struct Plans {
+pub struct Arrangements {
     starts: Option<DateTime<Utc>>,
     minutes: Option<i64>,
     /// A digest of the location, which is enough to tell whether it has changed.
@@ -50,7 +50,7 @@ pub struct Plans {
 
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 pub struct Told {
-    pub plans: Plans,
+    pub plans: Arrangements,
     pub untold: Option<Untold>,
 }
 
@@ -58,12 +58,12 @@ pub struct Told {
 /// of.
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 pub struct Untold {
-    pub plans: Plans,
-    /// The value of [`details_sent`] when the organizers were asked.
+    pub plans: Arrangements,
+    /// The value of [`recipients_digest`] when the organizers were asked.
     sent: String,
 }
 
-impl Plans {
+impl Arrangements {
     pub fn of(reader: &Reader, event: &Event) -> Self {
         Self {
             starts: event.starts(),
@@ -78,8 +78,8 @@ impl Plans {
     }
 
     /// Returns a copy of the event with the timing and the cancellation in these plans.
-    pub fn put_on(&self, event: &Event) -> Event {
-        self.timing().put_on(event).with_cancelled(self.is_cancelled)
+    pub fn applied_to(&self, event: &Event) -> Event {
+        self.timing().applied_to(event).with_cancelled(self.is_cancelled)
     }
 
     pub fn differs_only_in_time_from(&self, other: &Self) -> bool {
@@ -92,7 +92,7 @@ impl Plans {
     /// tell.
     pub fn news(&self, reader: &Reader, event: &Event) -> Result<Option<(String, Audience)>> {
         let now = Self::of(reader, event);
-        let believed = self.put_on(event);
+        let believed = self.applied_to(event);
         let title = view::title(reader, &event.with_cancelled(false));
         let (news, audience) = match (self.is_cancelled, now.is_cancelled) {
             (true, true) => return Ok(None),
@@ -110,7 +110,7 @@ impl Plans {
             }
             _ => return Ok(None),
         };
-        let audience = audience.unless_it_is_off(reader, &believed, event);
+        let audience = audience.unless_over_or_cancelled(reader, &believed, event);
         Ok((!audience.people(reader, event)?.is_empty()).then_some((news, audience)))
     }
 
@@ -145,29 +145,37 @@ impl Plans {
 }
 
 impl Told {
-    pub fn of(plans: Plans) -> Self {
+    pub fn of(plans: Arrangements) -> Self {
         Self { plans, untold: None }
     }
 
-    pub fn with_untold(reader: &Reader, event: &Event, believed: Plans, plans: Plans) -> Self {
-        Self { plans: believed, untold: Some(Untold { plans, sent: details_sent(reader, event) }) }
+    pub fn with_untold(
+        reader: &Reader,
+        event: &Event,
+        believed: Arrangements,
+        plans: Arrangements,
+    ) -> Self {
+        Self {
+            plans: believed,
+            untold: Some(Untold { plans, sent: recipients_digest(reader, event) }),
+        }
     }
 
     /// Returns the plans of an untold edit, if someone may have learned them anyway. Anyone who is
     /// accepted or reminded after an edit gets the edited time and place.
-    pub fn leaked(&self, reader: &Reader, event: &Event) -> Option<&Plans> {
+    pub fn leaked(&self, reader: &Reader, event: &Event) -> Option<&Arrangements> {
         let untold = self.untold.as_ref()?;
-        (untold.sent != details_sent(reader, event)).then_some(&untold.plans)
+        (untold.sent != recipients_digest(reader, event)).then_some(&untold.plans)
     }
 
-    pub fn all_believe(&self, reader: &Reader, event: &Event, plans: &Plans) -> bool {
+    pub fn all_believe(&self, reader: &Reader, event: &Event, plans: &Arrangements) -> bool {
         self.plans == *plans && self.leaked(reader, event).is_none()
     }
 }
 
 /// Returns a digest of who is coming and whether reminders are due. The digest changes whenever
 /// someone may have been sent the time and the place.
-fn details_sent(reader: &Reader, event: &Event) -> String {
+fn recipients_digest(reader: &Reader, event: &Event) -> String {
     let coming =
         Vec::from_iter(involved::people_coming(reader, event).iter().map(|person| person.to_ref()));
     let reminder = event.starts().zip(reader.settings.reminder_lead);

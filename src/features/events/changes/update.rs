@@ -5,8 +5,8 @@ use std::collections::BTreeSet;
 use super::audience::Audience;
 use super::by_hand;
 use super::news::News;
-use super::notices::{self, Item};
-use super::told::{Plans, TOLD, Told};
+use super::notices::{self, EventChange};
+use super::told::{Arrangements, TOLD, Told};
 use crate::features::events::posts::{class_alerts, sync};
 use crate::features::events::rules::{involved, series};
 use crate::features::events::threads::thread;
@@ -47,7 +47,7 @@ impl Update {
             let people = involved::people_with_a_place(reader, before);
             warnings.extend(people.iter().filter_map(|it| appointment.warning_about(reader, it)));
         }
-        let audience = audience.unless_it_is_off(reader, before, &after);
+        let audience = audience.unless_over_or_cancelled(reader, before, &after);
         Self { before: before.clone(), after, fields, news, audience, warnings }
     }
 
@@ -59,7 +59,7 @@ impl Update {
 }
 
 /// Returns the line of a confirmation that says who will be told.
-pub fn promise(reader: &Reader, updates: &[Update]) -> Result<String> {
+pub fn who_will_be_told(reader: &Reader, updates: &[Update]) -> Result<String> {
     let mut people = BTreeSet::new();
     for Update { audience, after, .. } in updates {
         people.extend(audience.people(reader, after)?.iter().map(|person| person.id));
@@ -142,14 +142,18 @@ fn plan_cells(plan: &mut Plan, caller: &Caller, update: &Update) -> Result<()> {
 }
 
 /// Compares an update with what people were last told, and returns what they are to be told now.
-fn note_as_told(plan: &mut Plan, update: &Update, report: &mut Report) -> Result<Option<Item>> {
+fn note_as_told(
+    plan: &mut Plan,
+    update: &Update,
+    report: &mut Report,
+) -> Result<Option<EventChange>> {
     let Update { before: event, after, news, .. } = update;
     if event.cancelled() && after.cancelled() {
         // The event may have been cancelled in Grist. The organizers must still decide whether
         // people are told, so the record of what was told stays as it is.
         return Ok(None);
     }
-    let (before, plans) = (Plans::of(plan, event), Plans::of(plan, after));
+    let (before, plans) = (Arrangements::of(plan, event), Arrangements::of(plan, after));
     let told = plan.marks.get(TOLD, &event.to_ref())?.unwrap_or_else(|| Told::of(before.clone()));
     let mut audience = update.audience;
     let is_renamed = after.region() != event.region() || after.kinds() != event.kinds();
@@ -168,7 +172,7 @@ fn note_as_told(plan: &mut Plan, update: &Update, report: &mut Report) -> Result
     // The notices give the current time and place, so they must also mention any untold edit to
     // either.
     let (also, concerned) = told.plans.also_changed(plan, &before, &plans);
-    Ok(Some(Item {
+    Ok(Some(EventChange {
         event: event.to_ref(),
         news: News { details: format!("{}{also}", news.details), ..news.clone() },
         audience: audience.max(concerned),

@@ -26,7 +26,7 @@ impl Query {
 
     /// Whether each word that has been typed so far begins one of the event's words.
     pub fn may_mean(&self, chapter: &Chapter, event: &Event) -> bool {
-        self.holds(chapter, event, |its, typed| its.starts_with(typed))
+        self.matches(chapter, event, |word, typed| word.starts_with(typed))
     }
 
     /// Returns the event that the query names, and refuses if several fit. Recent and coming events
@@ -36,7 +36,7 @@ impl Query {
             return Ok(None);
         }
         let mut found =
-            reader.records.select(|event| self.holds(reader, event, |its, typed| its == typed));
+            reader.records.select(|event| self.matches(reader, event, |word, typed| word == typed));
         let is_label =
             |event: &Arc<Event>| words_in(&view::name_with_time(reader, event)) == self.words;
         if found.iter().any(is_label) {
@@ -57,7 +57,7 @@ impl Query {
         Ok(found.pop())
     }
 
-    fn holds(&self, chapter: &Chapter, event: &Event, fits: impl Fn(&str, &str) -> bool) -> bool {
+    fn matches(&self, chapter: &Chapter, event: &Event, fits: impl Fn(&str, &str) -> bool) -> bool {
         if !self.sees_all && (event.post().is_none() || event.cancelled()) {
             return false;
         }
@@ -66,8 +66,8 @@ impl Query {
         if self.words.is_empty() || is_that_day {
             return true;
         }
-        let its_words = words_for(chapter, event);
-        self.words.iter().all(|typed| its_words.iter().any(|its| fits(its, typed)))
+        let event_words = words_for(chapter, event);
+        self.words.iter().all(|typed| event_words.iter().any(|word| fits(word, typed)))
     }
 }
 

@@ -1,7 +1,7 @@
 //! An event as an organizer types it, before it is saved.
 
 use crate::discord::{Answer, Form, Input};
-use crate::features::events::rules::timing::{Timing, Typed};
+use crate::features::events::rules::timing::{Timing, TypedTiming};
 use crate::features::events::rules::{places, prereqs};
 use crate::features::events::views::view::yes_or_no;
 use crate::features::prelude::*;
@@ -25,7 +25,7 @@ pub struct Draft {
 }
 
 impl Draft {
-    pub fn timing(&self, reader: &Reader) -> Result<Typed> {
+    pub fn timing(&self, reader: &Reader) -> Result<TypedTiming> {
         Timing::default().changed_to(
             reader,
             &self.date,

@@ -1,7 +1,7 @@
 //! What `/event repeat` would do to a series, and the question that shows it.
 
 use crate::domain::recurrence::{Every, Slot};
-use crate::features::events::changes::reschedule::at;
+use crate::features::events::changes::reschedule::to_utc;
 use crate::features::events::changes::update::{self, Update};
 use crate::features::events::changes::{cancel, scope};
 use crate::features::events::rules::series::{self, Date, Series};
@@ -16,14 +16,14 @@ pub struct Extension {
     pub id: String,
     pub original: Arc<Event>,
     /// The existing events that fit the rule, each with its slot. The first is `original`.
-    pub in_step: Vec<(Arc<Event>, Slot)>,
+    pub existing_dates: Vec<(Arc<Event>, Slot)>,
     pub new: Vec<Slot>,
     /// The updates that restore cancelled dates which fit the rule. Their RSVPs come back too.
     pub restored: Vec<Update>,
     /// One line of the question for each date that was asked for.
     lines: Vec<String>,
     /// The coming dates of the series that do not fit the rule.
-    out_of_step: Vec<Arc<Event>>,
+    dates_off_the_rule: Vec<Arc<Event>>,
 }
 
 impl Extension {
@@ -52,11 +52,11 @@ impl Extension {
         let mut extension = Self {
             id: id.map_or(original.to_ref().to_string(), String::from),
             original: original.clone(),
-            in_step: vec![(original.clone(), first)],
+            existing_dates: vec![(original.clone(), first)],
             new: Vec::new(),
             restored: Vec::new(),
             lines: Vec::new(),
-            out_of_step: Vec::new(),
+            dates_off_the_rule: Vec::new(),
         };
         let coming = first.later_ones().filter(|slot| slot.at.date() > reader.today());
         for slot in coming.take(copies.into()) {
@@ -68,12 +68,12 @@ impl Extension {
                 first.later_ones().map(|it| it.at.date()).find(|it| *it >= day) == Some(day);
             !is_on_the_rule && !date.event.cancelled() && !extension.has(&date.event)
         });
-        extension.out_of_step = others.map(|date| date.event.clone()).collect();
+        extension.dates_off_the_rule = others.map(|date| date.event.clone()).collect();
         Ok(extension)
     }
 
     fn has(&self, event: &Event) -> bool {
-        self.in_step.iter().any(|(other, _)| other.id == event.id)
+        self.existing_dates.iter().any(|(other, _)| other.id == event.id)
     }
 
     fn fill(
@@ -90,7 +90,7 @@ impl Extension {
         };
         let there = series.0.iter().filter(is_there).min_by_key(|date| date.event.cancelled());
         let Some(Date { event, slot: its_slot, .. }) = there else {
-            let starts = Some(at(reader, slot.at)?);
+            let starts = Some(to_utc(reader, slot.at)?);
             let when = Timing { starts, length: self.original.length() }.show(reader);
             // If the series has a later date on the same rule, someone removed this date on
             // purpose.
@@ -108,7 +108,7 @@ impl Extension {
 
         if !self.has(event) {
             let at = if its_slot.at.date() == day { its_slot.at } else { slot.at };
-            self.in_step.push((event.clone(), Slot { at, ..slot }));
+            self.existing_dates.push((event.clone(), Slot { at, ..slot }));
         }
         let is_restored = self.restored.iter().any(|update| update.before.id == event.id);
         let state = if !event.cancelled() || is_restored {
@@ -116,7 +116,7 @@ impl Extension {
         } else if series::was_cancelled_by_itself(reader, event)? && !with_exceptions {
             "was cancelled by itself, and stays cancelled."
         } else {
-            self.restored.push(cancel::brought_back(reader, event, event, Fields::default()));
+            self.restored.push(cancel::restoring_update(reader, event, event, Fields::default()));
             "is cancelled now, and comes back with its RSVPs."
         };
         self.lines.push(format!("{} {state}", view::when(reader, event)));
@@ -150,12 +150,13 @@ impl Extension {
         let mut text = format!(
             "Repeat {} {}?{}",
             view::title(reader, &self.original.with_cancelled(false)),
-            self.in_step[0].1.describe(),
+            self.existing_dates[0].1.describe(),
             dates::bullets(&self.lines, ROOM_FOR_DATES)
         );
         let mut warnings = Vec::from_iter(whole.restored.iter().flat_map(|it| it.warnings.clone()));
-        if !self.out_of_step.is_empty() {
-            let days = list_or(self.out_of_step.iter().map(|it| dates::short_day(reader, it)), "");
+        if !self.dates_off_the_rule.is_empty() {
+            let days =
+                list_or(self.dates_off_the_rule.iter().map(|it| dates::short_day(reader, it)), "");
             warnings.push(format!(
                 "These dates do not fit the new rule, and stay on until you cancel them: {days}."
             ));
@@ -167,7 +168,7 @@ impl Extension {
             );
         }
         if !self.restored.is_empty() {
-            text += &update::promise(reader, &self.restored)?;
+            text += &update::who_will_be_told(reader, &self.restored)?;
         }
         let mut question = Message::from(text);
         if let Some(label) = self.label() {

@@ -6,7 +6,7 @@ use crate::features::events::choosing::options::{
 };
 use crate::features::events::posts::new_thread::NewThread;
 use crate::features::events::posts::{new_thread, sync};
-use crate::features::events::rules::timing::{Timing, Typed};
+use crate::features::events::rules::timing::{Timing, TypedTiming};
 use crate::features::events::threads::provisional::Maker;
 use crate::features::events::threads::thread::AddToThread;
 use crate::features::events::views::view::{self, yes_or_no};
@@ -160,7 +160,12 @@ fn use_existing_question(chapter: &Chapter, existing: &Event) -> Message {
 
 /// Returns the question that shows the draft. If a correction had a `problem`, the question shows
 /// the earlier values and has no Confirm button.
-fn confirmation(reader: &Reader, event: &Event, typed: &Typed, problem: Option<&Error>) -> Message {
+fn confirmation(
+    reader: &Reader,
+    event: &Event,
+    typed: &TypedTiming,
+    problem: Option<&Error>,
+) -> Message {
     let past = if event.has_begun(reader.now()) { " ⚠️ This is in the past." } else { "" };
     let prereqs = list_or(event.prereqs().iter().map(|kind| escape(kind)), "none");
     let seats = event.seats().map_or("no limit".into(), |seats| seats.to_string());

@@ -2,12 +2,12 @@
 
 use super::extension::Extension;
 use crate::domain::recurrence::{Every, Slot};
-use crate::features::events::changes::reschedule::at;
+use crate::features::events::changes::reschedule::to_utc;
 use crate::features::events::changes::update;
 use crate::features::events::choosing::find;
 use crate::features::events::choosing::options::suggest_events;
 use crate::features::events::posts::new_thread::OpenThread;
-use crate::features::events::posts::series_posts::{self, DAYS_AHEAD, IS_WANTED};
+use crate::features::events::posts::series_posts::{self, DAYS_AHEAD, SERIES_IS_POSTED};
 use crate::features::events::rules::series::SLOT;
 use crate::features::events::rules::timing::Timing;
 use crate::features::prelude::*;
@@ -69,14 +69,14 @@ pub async fn repeat(
             );
         }
         plan.change.update(original.id, event::SERIES.to(extension.id.as_str()));
-        for (event, slot) in &extension.in_step {
+        for (event, slot) in &extension.existing_dates {
             plan.follow_ups.set(SLOT, &event.to_ref(), slot);
         }
         let is_wanted = series_posts::has_begun_posting(plan, &original)?;
         for slot in &extension.new {
             let copy = add_copy(plan, call.caller(), &extension, *slot, days_ahead)?;
             if is_wanted {
-                plan.follow_ups.set(IS_WANTED, &copy, &true);
+                plan.follow_ups.set(SERIES_IS_POSTED, &copy, &true);
             }
         }
         let made = (!extension.new.is_empty()).then_some(format!(
@@ -113,16 +113,17 @@ fn add_copy(
 ) -> Result<RowRef<Event>> {
     let original = &extension.original;
     let key = Uuid::new_v4().to_string();
-    let fields = (Timing { starts: Some(at(plan, slot.at)?), length: original.length() }.fields())
-        .set(event::KEY, key.as_str())
-        .set(event::SERIES, extension.id.as_str())
-        .set(event::REGION, original.region())
-        .set(event::KINDS, original.kinds().to_vec())
-        .set_if_present(event::LOCATION, original.location())
-        .set_if_present(event::PREREQS, original.prereqs().to_vec())
-        .set_if_present(event::COUNTS_FOR_TOG, original.counts_for_tog())
-        .set_if_present(event::CAPACITY, original.seats().map(|seats| seats as f64))
-        .set_if_present(event::NOTES, original.notes());
+    let fields = (Timing { starts: Some(to_utc(plan, slot.at)?), length: original.length() }
+        .fields())
+    .set(event::KEY, key.as_str())
+    .set(event::SERIES, extension.id.as_str())
+    .set(event::REGION, original.region())
+    .set(event::KINDS, original.kinds().to_vec())
+    .set_if_present(event::LOCATION, original.location())
+    .set_if_present(event::PREREQS, original.prereqs().to_vec())
+    .set_if_present(event::COUNTS_FOR_TOG, original.counts_for_tog())
+    .set_if_present(event::CAPACITY, original.seats().map(|seats| seats as f64))
+    .set_if_present(event::NOTES, original.notes());
     plan.change.add::<Event>(fields);
     let event = RowRef::new(key);
     plan.follow_ups.set(SLOT, &event, &slot);

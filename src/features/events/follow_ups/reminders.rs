@@ -6,7 +6,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use crate::domain::rsvp::{Gear, RsvpStatus};
 use crate::features::events::attendance::log_attendance;
 use crate::features::events::buttons;
-use crate::features::events::rules::involved::Part;
+use crate::features::events::rules::involved::Participant;
 use crate::features::events::rules::role::Role;
 use crate::features::events::rules::timing::Timing;
 use crate::features::events::rules::{involved, lifetimes, rsvp_rows};
@@ -189,7 +189,8 @@ fn remind(reader: &Reader, event: &Event, earlier: Option<Reminded>, batch: &mut
     let mut reminded = Reminded { gear, ..earlier.unwrap_or_default() };
     for person in involved::people_coming(reader, event) {
         if reminded.people.insert(person.to_ref()) && Reminder::Events.is_wanted_by(&person) {
-            let premise = EventReminder(Part::of(event, &person), event_and_day(reader, event).1);
+            let premise =
+                EventReminder(Participant::of(event, &person), event_and_day(reader, event).1);
             batch.enqueue(&reminder(reader, event, &person).rechecking(&premise));
         }
     }
@@ -206,13 +207,13 @@ fn nudge(reader: &Reader, event: &Event, batch: &mut Batch) {
 /// The premise of a reminder: the person, the event and its day. If the event moves to another day,
 /// this reminder is dropped and a new reminder is sent.
 #[derive(Serialize, Deserialize)]
-pub struct EventReminder(Part, NaiveDate);
+pub struct EventReminder(Participant, NaiveDate);
 
 impl Recheck for EventReminder {
     const KIND: &'static str = "event-reminder";
 
     fn recheck(&self, reader: &Reader) -> Result<Verdict> {
-        let found = self.0.while_they_are_coming(reader).filter(|(event, person)| {
+        let found = self.0.if_person_is_coming(reader).filter(|(event, person)| {
             event_and_day(reader, event).1 == self.1
                 && !event.has_begun(reader.now())
                 && Reminder::Events.is_wanted_by(person)
@@ -242,7 +243,7 @@ fn reminder(reader: &Reader, event: &Event, person: &Person) -> Notice {
     }
     let subject = format!("Reminder: {}", view::thread_name(reader, event));
     let notice = Notice::to_person(person, Eligible::Members, message, &subject);
-    Reminder::Events.with_a_way_to_stop(reader, notice.because(view::INVOLVED))
+    Reminder::Events.with_a_way_to_stop(reader, notice.because(view::EMAIL_REASON))
 }
 
 fn gear_total(reader: &Reader, event: &Event) -> String {

@@ -2,11 +2,11 @@
 //! location, and the organizers decide whether they keep the seat or the role.
 
 use crate::features::events::buttons;
-use crate::features::events::changes::notices::with_ways_out;
+use crate::features::events::changes::notices::with_withdraw_buttons;
 use crate::features::events::choosing::find;
 use crate::features::events::posts::sync;
 use crate::features::events::rsvps::withdraw;
-use crate::features::events::rules::involved::{self, Part};
+use crate::features::events::rules::involved::{self, Participant};
 use crate::features::events::staff::roles;
 use crate::features::events::threads::questions;
 use crate::features::events::views::{calendar, standing, view};
@@ -100,7 +100,7 @@ fn check(reader: &Reader, batch: &mut Batch, event: &Event, person: &Person) -> 
             batch.remove(standing::ASKED, &key);
             batch.enqueue(
                 &details_for(reader, event, person)?
-                    .rechecking(&HasAPlace(Part::of(event, person))),
+                    .rechecking(&HasAPlace(Participant::of(event, person))),
             );
         }
         _ => {}
@@ -118,18 +118,18 @@ fn details_for(reader: &Reader, event: &Event, person: &Person) -> Result<Notice
     );
     let message = Message { attachment: calendar::file(reader, event), ..text.into() };
     let subject = format!("Your place: {}", view::thread_name(reader, event));
-    let message = with_ways_out(reader, std::slice::from_ref(event), person, message)?;
-    Ok(Notice::to_person(person, Eligible::Members, message, &subject).because(view::INVOLVED))
+    let message = with_withdraw_buttons(reader, std::slice::from_ref(event), person, message)?;
+    Ok(Notice::to_person(person, Eligible::Members, message, &subject).because(view::EMAIL_REASON))
 }
 
 #[derive(Serialize, Deserialize)]
-pub struct HasAPlace(Part);
+pub struct HasAPlace(Participant);
 
 impl Recheck for HasAPlace {
     const KIND: &'static str = "has-a-place";
 
     fn recheck(&self, reader: &Reader) -> Result<Verdict> {
-        let found = self.0.while_they_are_coming(reader);
+        let found = self.0.if_person_is_coming(reader);
         Ok(found.map(|(event, person)| details_for(reader, &event, &person)).transpose()?.into())
     }
 }

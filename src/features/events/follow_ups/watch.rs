@@ -43,7 +43,9 @@ impl Watcher for ChangedEvents {
             {
                 batch.set(LAST_KNOWN, &event_ref, &last_known);
             }
-            reader.if_readable(|| class_alerts::note_as_sent(reader, batch, event)).transpose()?;
+            reader
+                .if_readable(|| class_alerts::backfill_sent_for(reader, batch, event))
+                .transpose()?;
             let seen = reader.marks.get(sync::SEEN, &event_ref)?;
             if seen.as_ref() == Some(&appearance) {
                 continue;
@@ -63,19 +65,22 @@ impl Watcher for ChangedEvents {
             let is_history = history.by_facts().includes(None);
             let is_new = seen.is_none() && !history.is_takeover;
             let mut marks = Batch::default();
-            let mark_the_past = || -> Result<()> {
+            let skip_old_messages = || -> Result<()> {
                 if history.includes(None) {
                     rename::if_changed(reader, event, &mut marks)?;
                 }
                 // After a takeover, Grist says who has been reminded, but not whether the
                 // organizers were nudged. So the nudge that is due for a past event is skipped.
-                let may_be_nudged = history.includes(None) && event.has_begun(reader.now());
-                if is_history || may_be_nudged || (is_new && is_pasted(reader, event, &events)) {
+                let may_have_been_nudged = history.includes(None) && event.has_begun(reader.now());
+                if is_history
+                    || may_have_been_nudged
+                    || (is_new && is_pasted(reader, event, &events))
+                {
                     reminders::skip_what_is_due(reader, event, &mut marks)?;
                 }
                 Ok(())
             };
-            if reader.if_readable(mark_the_past).transpose()?.is_some() {
+            if reader.if_readable(skip_old_messages).transpose()?.is_some() {
                 batch.append(marks);
             }
             if !is_history {
@@ -90,7 +95,7 @@ impl Watcher for ChangedEvents {
                 .transpose()?;
             let follow = || class_alerts::follow_change(reader, batch, event, EDITS_SETTLE_IN);
             reader.if_readable(follow).transpose()?;
-            reader.if_readable(|| unfilled::plan(reader, batch, event)).transpose()?;
+            reader.if_readable(|| unfilled::schedule(reader, batch, event)).transpose()?;
             batch.enqueue(&Remind(event_ref.clone()));
             batch.enqueue(&PassSeatsOn(event_ref.clone()));
             if reader.settings.discord.scheduled_events && event.post().is_some() {

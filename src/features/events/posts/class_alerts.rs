@@ -68,7 +68,7 @@ pub fn follow_posting(chapter: &Chapter, batch: &mut Batch, event: &Event) -> Re
 
 /// Fills in [`SENT_FOR`] from the event's current type and region, if the event has only the older
 /// [`SENT`] mark.
-pub fn note_as_sent(reader: &Reader, batch: &mut Batch, event: &Event) -> Result<()> {
+pub fn backfill_sent_for(reader: &Reader, batch: &mut Batch, event: &Event) -> Result<()> {
     if event.post().is_some()
         && find::is_ahead(reader, event)
         && reader.marks.contains(SENT, &event.to_ref())?
@@ -157,11 +157,11 @@ impl SendClassAlerts {
             }
             let is_news_to =
                 |person: &Person| asked_for(person, &new) && !asked_for(person, &sent_for);
-            let in_the_know = involved::people_involved(plan, &event, RsvpStatus::awaits_news);
+            let already_involved = involved::people_involved(plan, &event, RsvpStatus::awaits_news);
             for person in
                 plan.records.select(|person| plan.if_readable(|| is_news_to(person)) == Some(true))
             {
-                if !in_the_know.contains(&person) {
+                if !already_involved.contains(&person) {
                     by_person
                         .entry(person.id)
                         .or_insert((person, Vec::new()))

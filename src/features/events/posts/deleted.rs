@@ -51,16 +51,16 @@ impl BackgroundJob for TakeDown {
             if reader.records.by_ref(&self.0).is_some() {
                 return Ok(None);
             }
-            let heirs =
+            let with_same_post =
                 known.post.map(|post| reader.records.events_in(post.into())).unwrap_or_default();
             // If another event has the same post and start, the row was not deleted but only given
             // another UUID.
-            let lives_on = heirs.iter().any(|heir| heir.starts() == known.starts);
+            let has_new_uuid = with_same_post.iter().any(|other| other.starts() == known.starts);
             let mut posts = Vec::from_iter(known.former_posts.iter().copied().chain(known.post));
             posts.retain(|post| reader.records.events_in((*post).into()).is_empty());
-            Ok(Some((posts, known.line_for_organizers(reader).filter(|_| !lives_on))))
+            Ok(Some((posts, known.line_for_organizers(reader).filter(|_| !has_new_uuid))))
         };
-        let Some((posts_without_heir, line)) = bot.read(look).await? else {
+        let Some((orphaned_posts, line)) = bot.read(look).await? else {
             return Ok(Outcome::DONE);
         };
 
@@ -70,7 +70,7 @@ impl BackgroundJob for TakeDown {
         batch.remove(sync::SYNCED, &self.0);
         batch.remove(scheduled::SHOWN, &self.0);
         bot.journal.store(&batch)?;
-        for post in posts_without_heir {
+        for post in orphaned_posts {
             let frame = "🗑️ **This event has been taken off the calendar.**".into();
             forum::edit_blocks(bot, post, frame, |_| Ok(())).await?;
         }

@@ -112,7 +112,7 @@ fn first_words(block: &Embed) -> String {
 }
 
 impl Edit {
-    fn overtaken(&self) -> Error {
+    fn conflict(&self) -> Error {
         Error::mistake(format!(
             "Someone else changed that block while you were editing, so yours is not saved. Run `/event edit` again. You wrote:\n{}",
             escape(&self.after)
@@ -122,19 +122,20 @@ impl Edit {
     /// Applies the edit to the post's `live` blocks, and refuses if someone else has changed the
     /// block meanwhile. `lines` are the lines that the bot keeps current.
     fn apply(&self, live: &mut [Embed], lines: &[Line]) -> Result<()> {
-        let is_ours = |text: &str| lines.iter().any(|line| line.text == text);
+        let is_kept_current = |text: &str| lines.iter().any(|line| line.text == text);
         let Some(block) = live.get_mut(self.block).filter(|_| !self.after.is_empty()) else {
             refuse!("A block cannot be empty. Run `/event edit` again.");
         };
         let current = std::mem::replace(&mut block.text, self.after.clone());
         if current.lines().count() != self.before.lines().count() {
-            return Err(self.overtaken());
+            return Err(self.conflict());
         }
         // A role or a seat may have changed while the form was open.
         for (old, new) in self.before.lines().zip(current.lines()).filter(|(old, new)| old != new) {
             let is_untouched = self.after.lines().any(|line| line == old);
-            if !(post_lines::have_one_heading(old, new) && (is_untouched || is_ours(new))) {
-                return Err(self.overtaken());
+            if !(post_lines::have_same_heading(old, new) && (is_untouched || is_kept_current(new)))
+            {
+                return Err(self.conflict());
             }
             post_lines::replace(std::slice::from_mut(block), new);
         }

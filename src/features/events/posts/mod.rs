@@ -21,7 +21,7 @@ pub(super) fn register(registry: &mut Registry) {
     registry
         .job::<post_when_due::PostWhenDue>()
         .watcher::<post_when_due::PostedSeries>()
-        .fact(series_posts::IS_WANTED_IN_GRIST)
+        .fact(series_posts::SERIES_IS_POSTED_IN_GRIST)
         .fact(class_alerts::SENT_FOR_IN_GRIST)
         .recheck::<class_alerts::ClassAlert>()
         .fact(series_posts::DAYS_AHEAD_IN_GRIST)

@@ -3,7 +3,7 @@
 use serenity::all::MessageId;
 
 use super::pinned;
-use crate::features::events::threads::provisional::{Maker, Provisional};
+use crate::features::events::threads::provisional::{Maker, ProvisionalThread};
 use crate::features::events::threads::thread;
 use crate::features::events::threads::thread::AddToThread;
 use crate::features::events::views::view;
@@ -15,7 +15,7 @@ pub struct NewThread {
     pub id: ChannelId,
     pinned: Option<MessageId>,
     /// This is `None` for a thread that an organizer made, which the bot must never remove.
-    provisional: Option<Provisional>,
+    provisional: Option<ProvisionalThread>,
 }
 
 impl NewThread {
@@ -44,7 +44,7 @@ impl NewThread {
             // after the write.
             return Ok(Self { id, pinned: None, provisional: None });
         }
-        let provisional = Provisional::begin(bot, maker, &event, parent, &name).await?;
+        let provisional = ProvisionalThread::begin(bot, maker, &event, parent, &name).await?;
         let id = match provisional.left_behind.first() {
             Some(thread) => *thread,
             None => bot.discord.create_thread(parent, &name).await?,
@@ -62,7 +62,7 @@ impl NewThread {
 
     /// Keeps the thread. Call this once Grist holds the thread's link.
     pub fn keep(self) {
-        self.provisional.into_iter().for_each(Provisional::keep);
+        self.provisional.into_iter().for_each(ProvisionalThread::keep);
     }
 }
 

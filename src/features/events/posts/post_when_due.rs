@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::publish::{Published, publish};
-use super::series_posts::{DAYS_AHEAD, IS_WANTED, POSTING_JOB, due};
+use super::series_posts::{DAYS_AHEAD, POSTING_JOB, SERIES_IS_POSTED, due};
 use crate::features::events::threads::provisional::Maker;
 use crate::features::events::threads::thread;
 use crate::features::prelude::*;
@@ -33,9 +33,9 @@ impl Watcher for PostedSeries {
                 posted.insert(series);
             } else if posted.contains(&series)
                 && reader.marks.contains(DAYS_AHEAD, &event)?
-                && !reader.marks.contains(IS_WANTED, &event)?
+                && !reader.marks.contains(SERIES_IS_POSTED, &event)?
             {
-                batch.set(IS_WANTED, &event, &true);
+                batch.set(SERIES_IS_POSTED, &event, &true);
                 batch.enqueue(&PostWhenDue(event));
             }
         }

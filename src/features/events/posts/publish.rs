@@ -4,7 +4,7 @@ use super::forum::SHOWN_LINES;
 use super::{class_alerts, forum, sync};
 use crate::discord::Embed;
 use crate::features::events::choosing::find;
-use crate::features::events::threads::provisional::{Maker, Provisional};
+use crate::features::events::threads::provisional::{Maker, ProvisionalThread};
 use crate::features::events::views::post_lines::Line;
 use crate::features::events::views::{post_lines, view};
 use crate::features::prelude::*;
@@ -65,7 +65,7 @@ pub async fn publish(
     }
 
     let NewPost { name, topics, message, lines } = new_post?;
-    let provisional = Provisional::begin(bot, maker, &event.to_ref(), forum, &name).await?;
+    let provisional = ProvisionalThread::begin(bot, maker, &event.to_ref(), forum, &name).await?;
     let earlier = first_usable(bot, &provisional.left_behind).await?;
     let post = match earlier {
         Some(post) => post,

@@ -34,11 +34,14 @@ impl BackgroundJob for SyncScheduledEvent {
 
     async fn run(self, bot: &Bot) -> Result<Outcome> {
         let look = |reader: &Reader| {
-            Ok(reader.records.by_ref(&self.0).and_then(|event| Listing::of(reader, &event)))
+            Ok(reader
+                .records
+                .by_ref(&self.0)
+                .and_then(|event| ScheduledDetails::of(reader, &event)))
         };
-        let Some(listing) = bot.read(look).await? else { return Ok(Outcome::DONE) };
-        let is_unchanged = bot.marks.get(SHOWN, &self.0)?.as_ref() == Some(&listing.digest);
-        match listing.span {
+        let Some(details) = bot.read(look).await? else { return Ok(Outcome::DONE) };
+        let is_unchanged = bot.marks.get(SHOWN, &self.0)?.as_ref() == Some(&details.digest);
+        match details.span {
             Some(span) => {
                 let marker = marker(&self.0);
                 // Look for the scheduled event even if nothing has changed, because someone may
@@ -50,20 +53,20 @@ impl BackgroundJob for SyncScheduledEvent {
                 if is_unchanged && existing.is_some() {
                     return Ok(Outcome::DONE);
                 }
-                let description = format!("Details and RSVPs: {} {marker}", listing.link);
-                let texts = [&listing.name, listing.place.trim(), &description];
+                let description = format!("Details and RSVPs: {} {marker}", details.link);
+                let texts = [&details.name, details.place.trim(), &description];
                 bot.discord.schedule_event(existing, texts, span).await?;
             }
             None if is_unchanged => return Ok(Outcome::DONE),
             None => remove(bot, &self.0).await?,
         }
-        bot.journal.set(SHOWN, &self.0, &listing.digest)?;
+        bot.journal.set(SHOWN, &self.0, &details.digest)?;
         Ok(Outcome::DONE)
     }
 }
 
 /// What the scheduled event should say.
-struct Listing {
+struct ScheduledDetails {
     name: String,
     place: String,
     link: String,
@@ -72,7 +75,7 @@ struct Listing {
     digest: String,
 }
 
-impl Listing {
+impl ScheduledDetails {
     fn of(chapter: &Chapter, event: &Event) -> Option<Self> {
         let post = event.post()?;
         let name = view::thread_name(chapter, event);

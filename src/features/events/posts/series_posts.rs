@@ -25,15 +25,15 @@ pub const DAYS_AHEAD_IN_GRIST: Fact<RowRef<Event>, u16> = Fact {
 
 /// The events whose series has had a date posted, so that they are to be posted too. The mark stays
 /// even if the posted dates are deleted.
-pub const IS_WANTED: Mark<RowRef<Event>, bool> =
+pub const SERIES_IS_POSTED: Mark<RowRef<Event>, bool> =
     Mark::new("series-is-posted:", Lifetime::While(lifetimes::is_current));
 
-pub const IS_WANTED_IN_GRIST: Fact<RowRef<Event>, bool> =
-    tick_box!(IS_WANTED, event::SERIES_IS_POSTED);
+pub const SERIES_IS_POSTED_IN_GRIST: Fact<RowRef<Event>, bool> =
+    tick_box!(SERIES_IS_POSTED, event::SERIES_IS_POSTED);
 
 pub fn has_begun_posting(reader: &Reader, event: &Event) -> Result<bool> {
     for member in series::members(reader, event) {
-        if member.post().is_some() || reader.marks.contains(IS_WANTED, &member.to_ref())? {
+        if member.post().is_some() || reader.marks.contains(SERIES_IS_POSTED, &member.to_ref())? {
             return Ok(true);
         }
     }
@@ -50,7 +50,7 @@ pub fn due(reader: &Reader, event: &Event) -> Result<Option<DateTime<Utc>>> {
     };
     let is_posted_earlier =
         |other: &Arc<Event>| other.post().is_some() && other.starts() < Some(starts);
-    let is_wanted = reader.marks.contains(IS_WANTED, &event.to_ref())?
+    let is_wanted = reader.marks.contains(SERIES_IS_POSTED, &event.to_ref())?
         || series::members(reader, event).iter().any(is_posted_earlier);
     Ok(is_wanted.then(|| starts - TimeDelta::days(days.into())))
 }

@@ -178,8 +178,8 @@ fn plan_decision(
         if *status == RsvpStatus::Accepted && !is_over {
             check_for_a_seat(plan, event, rsvp)?;
         } else if *status == RsvpStatus::Waitlisted && rsvp.person().is_some() {
-            let lack = readiness::about_rsvp(plan, event, rsvp)?;
-            remarks.extend(lack.map(|it| {
+            let prereq_warning = readiness::about_rsvp(plan, event, rsvp)?;
+            remarks.extend(prereq_warning.map(|it| {
                 format!(
                     "\n⚠️ {it} When a seat is free I will skip them, and you can overrule that."
                 )
@@ -218,8 +218,8 @@ fn plan_decision(
 /// Warns the organizer of a missing prerequisite or a clash before an RSVP gets a seat. If they
 /// agree, a member's missing prerequisites are waived.
 pub fn check_for_a_seat(plan: &mut Plan, event: &Event, rsvp: &Rsvp) -> Result<()> {
-    if let Some(lack) = readiness::about_rsvp(plan, event, rsvp)? {
-        plan.warn(lack);
+    if let Some(prereq_warning) = readiness::about_rsvp(plan, event, rsvp)? {
+        plan.warn(prereq_warning);
         if rsvp.person().is_some() {
             prereqs::waive(plan, event, rsvp);
         }

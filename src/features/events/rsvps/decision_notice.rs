@@ -2,7 +2,7 @@
 
 use crate::domain::rsvp::RsvpStatus;
 use crate::features::events::buttons;
-use crate::features::events::rules::involved::Part;
+use crate::features::events::rules::involved::Participant;
 use crate::features::events::rules::rsvp_rows;
 use crate::features::events::views::{calendar, readiness, view};
 use crate::features::prelude::*;
@@ -10,7 +10,7 @@ use crate::notify::Notice;
 
 #[derive(Serialize, Deserialize)]
 pub struct Decided {
-    part: Part,
+    part: Participant,
     status: String,
     /// The reason that the organizer gave for declining the RSVP.
     reason: Option<String>,
@@ -26,7 +26,8 @@ pub fn notice_of_decision(
     reason: Option<&str>,
 ) -> Result<Option<Notice>> {
     let reason = reason.map(|reason| excerpt(reason, 500)).filter(|reason| !reason.is_empty());
-    let decided = Decided { part: Part::of(event, person), status: status.name().into(), reason };
+    let decided =
+        Decided { part: Participant::of(event, person), status: status.name().into(), reason };
     Ok(decided.notice(reader, event, person)?.map(|notice| notice.rechecking(&decided)))
 }
 
@@ -39,7 +40,7 @@ impl Recheck for Decided {
                 .iter()
                 .any(|it| it.status().name() == self.status)
         };
-        let Some((event, person)) = self.part.while_it_is_on(reader).filter(stands) else {
+        let Some((event, person)) = self.part.if_event_is_on(reader).filter(stands) else {
             return Ok(Verdict::NoLongerTrue);
         };
         Ok(self.notice(reader, &event, &person)?.into())
@@ -62,7 +63,7 @@ impl Decided {
             _ => return Ok(None),
         };
         let subject = format!("{subject}: {}", view::thread_name(reader, event));
-        Ok(Some(Notice::to_person(person, eligible, message, &subject).because(view::INVOLVED)))
+        Ok(Some(Notice::to_person(person, eligible, message, &subject).because(view::EMAIL_REASON)))
     }
 
     fn refusal(&self, chapter: &Chapter, event: &Event) -> Message {

@@ -50,7 +50,7 @@ pub async fn identify(
         let Some(entry) = numbered.iter().find(|entry| entry.number == number) else {
             refuse!("There is no RSVP #{number}. `/rsvp list` shows the numbers.");
         };
-        give_as_an_organizer(plan, &event, &entry.rsvp, &person)
+        link_as_an_organizer(plan, &event, &entry.rsvp, &person)
     };
     call.say(call.write_if_agreed("Give it to them", decide).await?).await
 }
@@ -58,9 +58,9 @@ pub async fn identify(
 async fn press(call: &Call, argument: &str) -> Result<()> {
     let (rsvp, person) = argument.split_once(':').unwrap_or_default();
     let decide = |plan: &mut Plan| {
-        let (event, rsvp) = with_its_event(plan, &RowRef::new(rsvp))?;
+        let (event, rsvp) = event_and_rsvp(plan, &RowRef::new(rsvp))?;
         let person = plan.records.require_row::<Person>(&RowRef::new(person))?;
-        give_as_an_organizer(plan, &event, &rsvp, &person)
+        link_as_an_organizer(plan, &event, &rsvp, &person)
     };
     call.say(call.write_if_agreed("Give it to them", decide).await?).await
 }
@@ -68,18 +68,18 @@ async fn press(call: &Call, argument: &str) -> Result<()> {
 async fn confirm(call: &Call, rsvp: RowRef<Rsvp>) -> Result<()> {
     let decide = |plan: &mut Plan| {
         let person = people::vetted_caller(plan, call)?;
-        let (event, rsvp) = with_its_event(plan, &rsvp)?;
+        let (event, rsvp) = event_and_rsvp(plan, &rsvp)?;
         let title = view::title(plan, &event);
         if live_rsvp_of(plan, &event, &person).is_some() {
             refuse!("You already have an RSVP to {title}, so there is nothing to confirm.");
         }
-        if rsvp.person().is_some() || !with_its_address(plan, &rsvp).contains(&person) {
+        if rsvp.person().is_some() || !members_with_typed_address(plan, &rsvp).contains(&person) {
             refuse!(
                 "That RSVP from the form does not count as yours. To come, please send an RSVP of your own."
             );
         }
         find::refuse_if_cancelled(&event)?;
-        give(plan, &event, &rsvp, &person)?;
+        link_to_person(plan, &event, &rsvp, &person)?;
         Ok(format!(
             "✅ Thank you. The RSVP to {title} now counts as yours. You will get a message if you are given a seat or a place on the waitlist."
         ))
@@ -87,7 +87,7 @@ async fn confirm(call: &Call, rsvp: RowRef<Rsvp>) -> Result<()> {
     call.say(call.write(decide).await?).await
 }
 
-fn with_its_event(reader: &Reader, rsvp: &RowRef<Rsvp>) -> Result<(Arc<Event>, Arc<Rsvp>)> {
+fn event_and_rsvp(reader: &Reader, rsvp: &RowRef<Rsvp>) -> Result<(Arc<Event>, Arc<Rsvp>)> {
     let rsvp = reader.records.require_row(rsvp)?;
     match rsvp_rows::event_of(reader, &rsvp) {
         Some(event) => Ok((event, rsvp)),
@@ -101,13 +101,13 @@ fn live_rsvp_of(reader: &Reader, event: &Event, person: &Person) -> Option<Arc<R
 
 /// Links an RSVP to a person for an organizer. If the RSVP is already accepted, the person gets its
 /// seat, so their prerequisites and clashes are checked.
-fn give_as_an_organizer(
+fn link_as_an_organizer(
     plan: &mut Plan,
     event: &Event,
     rsvp: &Rsvp,
     person: &Person,
 ) -> Result<String> {
-    let done = give(plan, event, rsvp, person)?;
+    let done = link_to_person(plan, event, rsvp, person)?;
     if *rsvp.status() == RsvpStatus::Accepted && find::is_ahead(plan, event) {
         decide::check_for_a_seat(plan, event, &rsvp.with(rsvp::PERSON, person.id))?;
     }
@@ -115,7 +115,7 @@ fn give_as_an_organizer(
 }
 
 /// Links an RSVP to a person, and returns the sentence to tell an organizer.
-fn give(plan: &mut Plan, event: &Event, rsvp: &Rsvp, person: &Person) -> Result<String> {
+fn link_to_person(plan: &mut Plan, event: &Event, rsvp: &Rsvp, person: &Person) -> Result<String> {
     plan.lock(event);
     plan.concerns(person);
     let number = rsvp_rows::number_of(plan, event, rsvp)?.unwrap_or(0);
@@ -153,7 +153,7 @@ fn give(plan: &mut Plan, event: &Event, rsvp: &Rsvp, person: &Person) -> Result<
 }
 
 /// Returns the members who have the address that was typed into the form.
-fn with_its_address(reader: &Reader, rsvp: &Rsvp) -> Vec<Arc<Person>> {
+fn members_with_typed_address(reader: &Reader, rsvp: &Rsvp) -> Vec<Arc<Person>> {
     let key = reader.if_readable(|| rsvp.email_key().to_owned()).filter(|key| !key.is_empty());
     let mut people = key.map(|key| reader.records.people_with_email_key(&key)).unwrap_or_default();
     people.retain(|person| person.is_vetted());
@@ -165,7 +165,7 @@ pub fn suggestions(reader: &Reader, event: &Event, rsvp: &Rsvp) -> Vec<Control> 
     if rsvp.person().is_some() {
         return Vec::new();
     }
-    let mut people = with_its_address(reader, rsvp);
+    let mut people = members_with_typed_address(reader, rsvp);
     let named = reader.if_readable(|| reader.records.people_named(rsvp.submitted_name()));
     people.extend(Vec::from_iter(
         named.into_iter().flatten().filter(|it| it.is_vetted() && !people.contains(it)),
@@ -194,8 +194,9 @@ pub fn ask_members(reader: &Reader, batch: &mut Batch, event: &Event, rsvp: &Rsv
     );
     let button = buttons::RSVP_IS_MINE.control("It is my RSVP", Style::Primary, rsvp.to_ref());
     let subject = format!("Confirm your RSVP: {}", view::thread_name(reader, event));
-    for person in
-        with_its_address(reader, rsvp).iter().filter(|it| live_rsvp_of(reader, event, it).is_none())
+    for person in members_with_typed_address(reader, rsvp)
+        .iter()
+        .filter(|it| live_rsvp_of(reader, event, it).is_none())
     {
         let message = Message::from(&text).with(button.clone());
         let notice = Notice::to_person(person, Eligible::Members, message, &subject)

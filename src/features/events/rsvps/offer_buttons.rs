@@ -37,7 +37,7 @@ async fn waive(call: &Call, rsvp: RowRef<Rsvp>) -> Result<()> {
         };
         plan.lock(&*event);
         let name = rsvp_view::name(plan, &rsvp);
-        let kinds = prereqs::in_the_way(plan, &event, &rsvp)?;
+        let kinds = prereqs::unmet(plan, &event, &rsvp)?;
         if kinds.is_empty() {
             refuse!("No prerequisite keeps {name} from a seat any more, so nothing was changed.");
         }
@@ -95,8 +95,8 @@ async fn take(call: &Call, rsvp: RowRef<Rsvp>) -> Result<()> {
     call.write_if_agreed("Take the seat anyway", |plan| {
         let person = people::vetted_caller(plan, call)?;
         let (event, rsvp) = open_offer(plan, call, &rsvp)?;
-        if let Some(lack) = readiness::for_member(plan, &event, &person)? {
-            refuse!("{lack} You are still on the waitlist.");
+        if let Some(prereq_warning) = readiness::for_member(plan, &event, &person)? {
+            refuse!("{prereq_warning} You are still on the waitlist.");
         }
         if let Some(clash) = people::Appointment::at_event(plan, &event).warning_for(plan, &person) {
             plan.warn(clash);

@@ -124,11 +124,11 @@ pub fn send_ending(
 ) -> Result<()> {
     let person = reader.records.by_ref(rsvp).and_then(|rsvp| rsvp_rows::person_of(reader, &rsvp));
     if let Some(person) = person.filter(|_| !event.cancelled())
-        && let Some(lack) = readiness::for_member(reader, event, &person)?
+        && let Some(prereq_warning) = readiness::for_member(reader, event, &person)?
     {
         let title = view::title(reader, event);
         let text = format!(
-            "🪑 Sorry, the offer of a seat at {title} has ended. {lack} You are still on the waitlist."
+            "🪑 Sorry, the offer of a seat at {title} has ended. {prereq_warning} You are still on the waitlist."
         );
         let subject = format!("The offer has ended: {}", view::thread_name(reader, event));
         batch.enqueue(

@@ -153,14 +153,15 @@ fn tell_of_skip(reader: &Reader, batch: &mut Batch, event: &Event, rsvp: &Rsvp) 
         let line =
             format!("⛔ {}, so I skipped them on the waitlist.", standing::describe(&person));
         thread::post_line(reader, batch, event, line);
-    } else if let Some(lack) = readiness::about_rsvp(reader, event, rsvp)? {
+    } else if let Some(prereq_warning) = readiness::about_rsvp(reader, event, rsvp)? {
         let waive = buttons::WAIVE_PREREQS.control(
             "Let them have a seat anyway",
             Style::Plain,
             rsvp.to_ref(),
         );
         let question =
-            Message::from(format!("⚠️ {lack} I skipped them on the waitlist.")).with(waive);
+            Message::from(format!("⚠️ {prereq_warning} I skipped them on the waitlist."))
+                .with(waive);
         questions::ask(reader, batch, event, skip_name(rsvp), question);
     }
     Ok(())

@@ -7,7 +7,7 @@ use crate::features::events::choosing::find;
 use crate::features::events::choosing::find::WhichEvent;
 use crate::features::events::choosing::options::suggest_events;
 use crate::features::events::posts::sync;
-use crate::features::events::rules::involved::Part;
+use crate::features::events::rules::involved::Participant;
 use crate::features::events::rules::rsvp_rows;
 use crate::features::events::threads::thread;
 use crate::features::events::views::{rsvp_view, view};
@@ -116,19 +116,19 @@ fn notice(reader: &Reader, event: &Event, person: &Person) -> Option<NamedNotice
         reader,
         person,
         Notice::to_person(person, Eligible::AnyoneConcerned, text, &subject)
-            .because(view::INVOLVED)
-            .rechecking(&Withdrawn(Part::of(event, person))),
+            .because(view::EMAIL_REASON)
+            .rechecking(&Withdrawn(Participant::of(event, person))),
     ))
 }
 
 #[derive(Serialize, Deserialize)]
-pub struct Withdrawn(Part);
+pub struct Withdrawn(Participant);
 
 impl Recheck for Withdrawn {
     const KIND: &'static str = "withdrawn";
 
     fn recheck(&self, reader: &Reader) -> Result<Verdict> {
-        let found = self.0.while_it_is_on(reader);
+        let found = self.0.if_event_is_on(reader);
         let is_back =
             found.is_some_and(|(event, person)| open_rsvp(reader, &event, &person).is_some());
         Ok(Verdict::true_if(!is_back))

@@ -33,18 +33,18 @@ pub fn people_coming(reader: &Reader, event: &Event) -> Vec<Arc<Person>> {
 /// One person at one event. A notice stores this pair, so that it can be checked again before it is
 /// sent.
 #[derive(Serialize, Deserialize)]
-pub struct Part {
+pub struct Participant {
     event: RowRef<Event>,
     person: RowRef<Person>,
 }
 
-impl Part {
+impl Participant {
     pub fn of(event: &Event, person: &Person) -> Self {
         Self { event: event.to_ref(), person: person.to_ref() }
     }
 
     /// Returns the event and the person, or `None` once the event is over, cancelled or deleted.
-    pub fn while_it_is_on(&self, reader: &Reader) -> Option<(Arc<Event>, Arc<Person>)> {
+    pub fn if_event_is_on(&self, reader: &Reader) -> Option<(Arc<Event>, Arc<Person>)> {
         let event = reader.records.by_ref(&self.event)?;
         let is_on = !event.cancelled() && event.span().is_none_or(|span| reader.now() < span.end);
         Some((event, reader.records.by_ref(&self.person)?)).filter(|_| is_on)
@@ -52,8 +52,8 @@ impl Part {
 
     /// Returns the event and the person while the event is still on, and the person is a vetted
     /// member with a seat or a role there.
-    pub fn while_they_are_coming(&self, reader: &Reader) -> Option<(Arc<Event>, Arc<Person>)> {
-        self.while_it_is_on(reader)
+    pub fn if_person_is_coming(&self, reader: &Reader) -> Option<(Arc<Event>, Arc<Person>)> {
+        self.if_event_is_on(reader)
             .filter(|(event, person)| people_coming(reader, event).contains(person))
     }
 }

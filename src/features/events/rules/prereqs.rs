@@ -55,7 +55,7 @@ pub fn last_taken(reader: &Reader, person: &Person, kind: &str) -> Option<NaiveD
     let taken = reader.records.select(|event: &Event| {
         !event.cancelled()
             && event.attendees().contains(&person.id)
-            && event.kinds().iter().any(|its| its == kind)
+            && event.kinds().iter().any(|event_kind| event_kind == kind)
     });
     let latest = taken.iter().filter_map(|event| event.starts()).max()?;
     Some(reader.day_of(latest))
@@ -69,7 +69,7 @@ pub fn not_taken(reader: &Reader, event: &Event, person: &Person) -> Vec<String>
 
 /// Returns the prerequisites that keep an RSVP from getting a seat, leaving out waived ones. An
 /// RSVP that is not linked to a member counts as lacking every prerequisite.
-pub fn in_the_way(reader: &Reader, event: &Event, rsvp: &Rsvp) -> Result<Vec<String>> {
+pub fn unmet(reader: &Reader, event: &Event, rsvp: &Rsvp) -> Result<Vec<String>> {
     if event.prereqs().is_empty() {
         return Ok(Vec::new());
     }

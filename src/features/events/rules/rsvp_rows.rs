@@ -68,7 +68,7 @@ pub fn all(reader: &Reader, event: &Event) -> Vec<Arc<Rsvp>> {
 
 /// Returns an event's RSVPs with one row for each person. If a person has several rows, the row
 /// whose status takes precedence is kept.
-pub fn one_each(reader: &Reader, event: &Event) -> Vec<Arc<Rsvp>> {
+pub fn one_per_person(reader: &Reader, event: &Event) -> Vec<Arc<Rsvp>> {
     let mut rsvps = all(reader, event);
     let mut chosen = BTreeMap::new();
     for rsvp in &rsvps {
@@ -83,7 +83,7 @@ pub fn one_each(reader: &Reader, event: &Event) -> Vec<Arc<Rsvp>> {
 
 /// Returns an event's RSVPs that have this status, with at most one for each person.
 pub fn with_status(reader: &Reader, event: &Event, status: RsvpStatus) -> Vec<Arc<Rsvp>> {
-    one_each(reader, event).into_iter().filter(|rsvp| *rsvp.status() == status).collect()
+    one_per_person(reader, event).into_iter().filter(|rsvp| *rsvp.status() == status).collect()
 }
 
 /// Returns an event's RSVPs in the order of their numbers. A new RSVP gets the next number.

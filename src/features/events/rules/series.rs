@@ -125,9 +125,10 @@ impl Series {
 
     /// Returns the dates that come after an event, and have not begun.
     pub fn later_than(&self, chapter: &Chapter, event: &Event) -> Vec<&Date> {
-        let Some(its) = self.date_of(event) else { return Vec::new() };
-        let is_later =
-            |date: &&Date| date.position > its.position && !date.event.has_begun(chapter.now());
+        let Some(own_date) = self.date_of(event) else { return Vec::new() };
+        let is_later = |date: &&Date| {
+            date.position > own_date.position && !date.event.has_begun(chapter.now())
+        };
         self.0.iter().filter(is_later).collect()
     }
 }

@@ -18,7 +18,7 @@ pub struct Timing {
 
 /// A timing as someone typed it.
 #[derive(Clone, Default)]
-pub struct Typed {
+pub struct TypedTiming {
     pub timing: Timing,
     /// Warnings to show in the confirmation, each after a line break.
     pub notes: String,
@@ -30,7 +30,7 @@ impl Timing {
     }
 
     /// Returns a copy of the event with this timing.
-    pub fn put_on(self, event: &Event) -> Event {
+    pub fn applied_to(self, event: &Event) -> Event {
         event.moved_to(self.starts).with(event::DURATION, self.hours())
     }
 
@@ -46,7 +46,7 @@ impl Timing {
         date: &str,
         time: Option<&str>,
         duration: Option<&str>,
-    ) -> Result<Typed> {
+    ) -> Result<TypedTiming> {
         let zone = reader.settings.zone;
         let mut length = duration.map(parse_length).transpose().map_err(unclear_date)?;
         let mut starts = None;
@@ -71,7 +71,7 @@ impl Timing {
         if length.take_if(|_| !reader.records.has(event::DURATION)).is_some() {
             notes += &format!("\n⚠️ {LENGTH_NOT_KEPT}");
         }
-        Ok(Typed { timing: Self { starts, length: length.or(self.length) }, notes })
+        Ok(TypedTiming { timing: Self { starts, length: length.or(self.length) }, notes })
     }
 
     pub fn fields(self) -> Fields {

@@ -22,7 +22,7 @@ pub fn give_seats(plan: &mut Plan, event: &Event, rsvps: &[Arc<Rsvp>]) -> Result
 }
 
 pub fn seating(reader: &Reader, event: &Event) -> Result<Seating<RowRef<Rsvp>>> {
-    let counted = rsvp_rows::one_each(reader, event);
+    let counted = rsvp_rows::one_per_person(reader, event);
     let numbered = rsvp_rows::numbered(reader, event)?.into_iter().map(|entry| entry.rsvp);
     let mut rsvps: Vec<Arc<Rsvp>> =
         numbered.filter(|rsvp| counted.iter().any(|other| other.id == rsvp.id)).collect();
@@ -32,7 +32,7 @@ pub fn seating(reader: &Reader, event: &Event) -> Result<Seating<RowRef<Rsvp>>> 
         // An RSVP with no member stays eligible. Its offer goes to the organizers, who judge for
         // themselves.
         if let Some(person) = rsvp_rows::person_of(reader, rsvp)
-            && (!person.is_vetted() || !prereqs::in_the_way(reader, event, rsvp)?.is_empty())
+            && (!person.is_vetted() || !prereqs::unmet(reader, event, rsvp)?.is_empty())
         {
             ineligible.push(rsvp.to_ref());
             unprepared.extend(person.is_vetted().then(|| rsvp.to_ref()));

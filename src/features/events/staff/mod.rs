@@ -20,6 +20,6 @@ pub(super) fn register(registry: &mut Registry) {
         .job::<unfilled::NameUnfilledRoles>()
         .recheck::<roles::RoleNews>()
         .recheck::<volunteers::OfferDeclined>()
-        .mark(unfilled::NAMED)
+        .mark(unfilled::CHECKED)
         .fact(offer::WAITING_IN_GRIST);
 }

@@ -5,7 +5,7 @@ use crate::features::events::buttons;
 use crate::features::events::choosing::find;
 use crate::features::events::choosing::options::suggest_events;
 use crate::features::events::posts::sync;
-use crate::features::events::rules::involved::Part;
+use crate::features::events::rules::involved::Participant;
 use crate::features::events::rules::role::Role;
 use crate::features::events::threads::thread;
 use crate::features::events::views::{calendar, standing, view};
@@ -175,7 +175,7 @@ fn tell(
     if let Some(thread) = event.thread().filter(|_| held) {
         thread::add_person(&plan.reader, &mut plan.follow_ups, thread.into(), person)?;
     }
-    let news = RoleNews { part: Part::of(event, person), role, held };
+    let news = RoleNews { part: Participant::of(event, person), role, held };
     let notice = news.notice(plan, event, person).rechecking(&news);
     plan.follow_ups.enqueue(&notice);
     Ok(Some(people::named_notice(plan, person, notice)))
@@ -184,7 +184,7 @@ fn tell(
 /// Someone has been given a role, or has had it taken away.
 #[derive(Serialize, Deserialize)]
 pub struct RoleNews {
-    part: Part,
+    part: Participant,
     role: Role,
     held: bool,
 }
@@ -201,7 +201,7 @@ impl RoleNews {
             message = message.with(buttons::step_down(event));
         }
         let subject = format!("Your role: {}", view::thread_name(reader, event));
-        Notice::to_person(person, Eligible::Members, message, &subject).because(view::INVOLVED)
+        Notice::to_person(person, Eligible::Members, message, &subject).because(view::EMAIL_REASON)
     }
 }
 
@@ -209,7 +209,7 @@ impl Recheck for RoleNews {
     const KIND: &'static str = "role";
 
     fn recheck(&self, reader: &Reader) -> Result<Verdict> {
-        let found = self.part.while_it_is_on(reader);
+        let found = self.part.if_event_is_on(reader);
         let found = found
             .filter(|(event, person)| self.role.holders(event).contains(&person.id) == self.held);
         Ok(found.map(|(event, person)| self.notice(reader, &event, &person)).into())

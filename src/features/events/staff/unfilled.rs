@@ -11,14 +11,14 @@ const LEAD: TimeDelta = TimeDelta::days(7);
 
 /// The value is `false` while the check for open roles is scheduled, and `true` once it has run. An
 /// event that is created less than a week ahead gets no mark and no check.
-pub const NAMED: Mark<RowRef<Event>, bool> =
+pub const CHECKED: Mark<RowRef<Event>, bool> =
     Mark::new("unfilled-roles:", Lifetime::While(lifetimes::is_current));
 
 /// Schedules the check for open roles. The watcher calls this whenever an event changes.
-pub fn plan(chapter: &Chapter, batch: &mut Batch, event: &Event) -> Result<()> {
+pub fn schedule(chapter: &Chapter, batch: &mut Batch, event: &Event) -> Result<()> {
     let Some(due) = event.starts().map(|starts| starts - LEAD) else { return Ok(()) };
-    match chapter.marks.get(NAMED, &event.to_ref())? {
-        None if chapter.now() < due => batch.set(NAMED, &event.to_ref(), &false),
+    match chapter.marks.get(CHECKED, &event.to_ref())? {
+        None if chapter.now() < due => batch.set(CHECKED, &event.to_ref(), &false),
         Some(false) => {}
         None | Some(true) => return Ok(()),
     }
@@ -59,13 +59,13 @@ impl BackgroundJob for NameUnfilledRoles {
             // needed.
             let is_late =
                 plan.settings.reminder_lead.is_some_and(|lead| starts - lead <= plan.now());
-            if !open.is_empty() && !is_late && plan.marks.get(NAMED, &self.0)? == Some(false) {
+            if !open.is_empty() && !is_late && plan.marks.get(CHECKED, &self.0)? == Some(false) {
                 let text =
                     format!("🧢 These roles are still open: {}.", Role::titles(&open, &event));
                 let line = Message::from(text).with(buttons::volunteer(&event));
                 thread::post_line(&plan.reader, &mut plan.follow_ups, &event, line);
             }
-            plan.follow_ups.set(NAMED, &self.0, &true);
+            plan.follow_ups.set(CHECKED, &self.0, &true);
             Ok(Outcome::DONE)
         })
         .await

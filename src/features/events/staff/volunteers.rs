@@ -7,7 +7,7 @@ use super::offer::Offer;
 use super::roles::{ADD_ANYWAY, plan_role};
 use crate::features::events::buttons;
 use crate::features::events::choosing::find;
-use crate::features::events::rules::involved::Part;
+use crate::features::events::rules::involved::Participant;
 use crate::features::events::rules::role::Role;
 use crate::features::events::threads::questions;
 use crate::features::events::views::view;
@@ -120,7 +120,7 @@ async fn decline(call: &Call, argument: &str) -> Result<()> {
         plan.follow_ups.enqueue(
             &Notice::to_person(person, Eligible::Members, text, &subject)
                 .because("you offered to help at this event")
-                .rechecking(&OfferDeclined(Part::of(event, person), *role)),
+                .rechecking(&OfferDeclined(Participant::of(event, person), *role)),
         );
         Ok(format!("✅ You declined the offer of {}. I will thank them.", people::name(person)))
     };
@@ -128,13 +128,13 @@ async fn decline(call: &Call, argument: &str) -> Result<()> {
 }
 
 #[derive(Serialize, Deserialize)]
-pub struct OfferDeclined(Part, Role);
+pub struct OfferDeclined(Participant, Role);
 
 impl Recheck for OfferDeclined {
     const KIND: &'static str = "offer-declined";
 
     fn recheck(&self, reader: &Reader) -> Result<Verdict> {
-        let found = self.0.while_it_is_on(reader);
+        let found = self.0.if_event_is_on(reader);
         let has_it_now =
             found.is_some_and(|(event, person)| self.1.holders(&event).contains(&person.id));
         Ok(Verdict::true_if(!has_it_now))

@@ -31,17 +31,17 @@ pub enum Maker {
 
 /// A guard to hold while making a thread. If it is dropped without [`Self::keep`], a job removes
 /// the new thread.
-pub struct Provisional {
+pub struct ProvisionalThread {
     /// The threads that earlier tries made for the event, and that may be adopted.
     pub left_behind: Vec<ChannelId>,
     removal: Hold,
     /// Whether an earlier try failed. Discord may still make that try's thread, so the removal job
     /// must run even if this try succeeds.
     follows_a_failed_try: bool,
-    _turn: OwnedMutexGuard<()>,
+    _lock: OwnedMutexGuard<()>,
 }
 
-impl Provisional {
+impl ProvisionalThread {
     pub async fn begin(
         bot: &Bot,
         maker: Maker,
@@ -49,7 +49,7 @@ impl Provisional {
         parent: ChannelId,
         name: &str,
     ) -> Result<Self> {
-        let turn = bot.locks.named(lock_name(parent)).await;
+        let lock = bot.locks.named(lock_name(parent)).await;
         // The event may have been moved or cancelled since an earlier try, which changes its name.
         let tried = bot.marks.append_new(NAMES_TRIED, event, &[name.to_owned()])?;
         let left_behind = unlinked(bot, parent, &tried).await?;
@@ -69,7 +69,7 @@ impl Provisional {
         let follows_a_failed_try = earlier.is_some();
         let removal = RemoveStrayThreads { last_look, ..earlier.unwrap_or(new) };
         let removal = bot.journal.enqueue_held(due, &removal)?;
-        Ok(Self { left_behind, removal, follows_a_failed_try, _turn: turn })
+        Ok(Self { left_behind, removal, follows_a_failed_try, _lock: lock })
     }
 
     /// Keeps the thread. Call this once Grist holds the thread's link.
@@ -137,7 +137,7 @@ impl BackgroundJob for RemoveStrayThreads {
         {
             return Ok(Outcome::Later(bot.now() + KEPT_FOR_A_RETRY));
         }
-        let _turn = bot.locks.named(lock_name(self.parent)).await;
+        let _lock = bot.locks.named(lock_name(self.parent)).await;
         let mut strays = unlinked(bot, self.parent, &[self.name]).await?;
         strays.retain(|thread| !self.spared.contains(thread));
         if let Some(last_look) = self.last_look.filter(|at| strays.is_empty() && *at > bot.now()) {

@@ -63,7 +63,7 @@ impl Listing {
 /// Returns the heading and the lines for the RSVPs with one status, or an empty string if there are
 /// none.
 fn group(reader: &Reader, event: &Event, numbered: &[Numbered], status: &RsvpStatus) -> String {
-    let counted = rsvp_rows::one_each(reader, event);
+    let counted = rsvp_rows::one_per_person(reader, event);
     let mut entries: Vec<&Numbered> =
         numbered.iter().filter(|entry| entry.rsvp.status() == status).collect();
     if *status == RsvpStatus::Waitlisted {
@@ -116,7 +116,7 @@ fn line(reader: &Reader, event: &Event, rsvp: &Rsvp) -> String {
         && let kinds = prereqs::not_taken(reader, event, person)
         && !kinds.is_empty()
     {
-        let is_waived = prereqs::in_the_way(reader, event, rsvp).is_ok_and(|it| it.is_empty());
+        let is_waived = prereqs::unmet(reader, event, rsvp).is_ok_and(|it| it.is_empty());
         let waived = if is_waived { " (waived)" } else { "" };
         line += &format!(" ⚠️ no {}{waived}", readiness::either_of(&kinds));
     }

@@ -88,12 +88,12 @@ fn names_that_fit(mut names: Vec<String>, room: usize, otherwise: &str) -> Strin
 pub fn replace(blocks: &mut [Embed], line: &str) {
     for block in blocks {
         let lines =
-            block.text.lines().map(|old| if have_one_heading(old, line) { line } else { old });
+            block.text.lines().map(|old| if have_same_heading(old, line) { line } else { old });
         block.text = lines.collect::<Vec<_>>().join("\n");
     }
 }
 
-pub fn have_one_heading(left: &str, right: &str) -> bool {
+pub fn have_same_heading(left: &str, right: &str) -> bool {
     heading(left).is_some() && heading(left) == heading(right)
 }
 

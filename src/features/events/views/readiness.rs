@@ -42,7 +42,7 @@ pub fn about_person(
 
 /// Returns a sentence for an organizer if an RSVP lacks a prerequisite that nobody has waived.
 pub fn about_rsvp(reader: &Reader, event: &Event, rsvp: &Rsvp) -> Result<Option<String>> {
-    let kinds = prereqs::in_the_way(reader, event, rsvp)?;
+    let kinds = prereqs::unmet(reader, event, rsvp)?;
     Ok(match rsvp_rows::person_of(reader, rsvp) {
         Some(person) => about_person(reader, event, &person, &kinds),
         None if kinds.is_empty() => None,
@@ -59,7 +59,7 @@ pub fn about_rsvp(reader: &Reader, event: &Event, rsvp: &Rsvp) -> Result<Option<
 pub fn for_member(reader: &Reader, event: &Event, person: &Person) -> Result<Option<String>> {
     let kinds = match rsvp_rows::of_person(reader, event, person.id) {
         Some(rsvp) if *rsvp.status() == RsvpStatus::Accepted => Vec::new(),
-        Some(rsvp) => prereqs::in_the_way(reader, event, &rsvp)?,
+        Some(rsvp) => prereqs::unmet(reader, event, &rsvp)?,
         None => prereqs::not_taken(reader, event, person),
     };
     Ok((!kinds.is_empty()).then(|| {

@@ -5,7 +5,7 @@ use crate::features::events::rules::{places, rsvp_rows};
 use crate::features::prelude::*;
 
 /// The reason that an email about an event gives for being sent. It follows the word "because".
-pub const INVOLVED: &str = "of your RSVP or your role at this event";
+pub const EMAIL_REASON: &str = "of your RSVP or your role at this event";
 
 pub fn yes_or_no(flag: bool) -> &'static str {
     if flag { "yes" } else { "no" }

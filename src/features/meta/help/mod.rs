@@ -1,19 +1,19 @@
 //! `/pssbot help`: what this caller most likely wants, each job step by step, and a search.
 
-mod jobs;
+mod guides;
 mod reference;
 mod search;
 
 pub use reference::command_reference;
 
-use self::jobs::{JOBS, Job};
+use self::guides::{GUIDES, Guide};
 use super::todo;
 use crate::bot::{Command, tier_of};
 use crate::discord::{Choice, Control};
 use crate::domain::matching::fold;
 use crate::features::prelude::*;
 
-const JOB_MENU: &str = "job";
+const GUIDE_MENU: &str = "job";
 const ALL_COMMANDS: &str = "all";
 const WHAT_NEEDS_ME: &str = "todo";
 
@@ -50,8 +50,8 @@ pub async fn help(
                 return todo::show(&call, 0).await;
             }
             _ => {
-                let job = help.jobs().find(|job| job.title == answer.typed(0));
-                text = job.map_or_else(|| help.opening(), |job| help.steps_of(job));
+                let guide = help.guides().find(|guide| guide.title == answer.typed(0));
+                text = guide.map_or_else(|| help.opening(), |guide| help.steps_of(guide));
             }
         }
     }
@@ -88,25 +88,25 @@ impl<'a> Help<'a> {
         named
     }
 
-    fn may_follow(&self, advice: &str) -> bool {
+    fn may_use_commands_in(&self, advice: &str) -> bool {
         commands_in(advice).all(|name| !self.commands_under(name).is_empty())
     }
 
-    fn jobs(&self) -> impl Iterator<Item = &'static Job> {
-        JOBS.iter().filter(|job| job.tier <= self.tier)
+    fn guides(&self) -> impl Iterator<Item = &'static Guide> {
+        GUIDES.iter().filter(|guide| guide.tier <= self.tier)
     }
 
     fn opening(&self) -> String {
-        let lines = jobs::likely_wants(self.tier).iter().map(|line| format!("\n• {line}"));
+        let lines = guides::common_tasks(self.tier).iter().map(|line| format!("\n• {line}"));
         format!("**What would you like to do?**{}", String::from_iter(lines))
     }
 
-    fn steps_of(&self, job: &Job) -> String {
-        let mut text = format!("**{}**", job.title);
-        let steps = job.steps.iter().enumerate();
+    fn steps_of(&self, guide: &Guide) -> String {
+        let mut text = format!("**{}**", guide.title);
+        let steps = guide.steps.iter().enumerate();
         text.extend(steps.map(|(index, step)| format!("\n{}. {step}", index + 1)));
         text += "\n\n**Also**";
-        let extras = job.extras.iter().filter(|extra| self.may_follow(extra));
+        let extras = guide.extras.iter().filter(|extra| self.may_use_commands_in(extra));
         text.extend(extras.map(|extra| format!("\n• {extra}")));
         text
     }
@@ -118,8 +118,10 @@ impl<'a> Help<'a> {
             return format!("**These commands fit “{shown}”**{}", lines_about(&found));
         }
         // Some things are done with a button, and have no command.
-        let mut advice = self.jobs().flat_map(|job| job.steps.iter().chain(job.extras));
-        if let Some(advice) = advice.find(|it| self.may_follow(it) && search::is_about(it, typed)) {
+        let mut advice = self.guides().flat_map(|guide| guide.steps.iter().chain(guide.extras));
+        if let Some(advice) =
+            advice.find(|it| self.may_use_commands_in(it) && search::is_about(it, typed))
+        {
             return advice.to_string();
         }
         match search::best_first(&self.commands, typed).first() {
@@ -134,12 +136,15 @@ impl<'a> Help<'a> {
     }
 
     fn with_controls(&self, mut message: Message) -> Message {
-        let choice =
-            |job: &Job| Choice { value: job.title.into(), label: job.title.into(), picked: false };
-        let choices = Vec::from_iter(self.jobs().map(choice));
+        let choice = |guide: &Guide| Choice {
+            value: guide.title.into(),
+            label: guide.title.into(),
+            picked: false,
+        };
+        let choices = Vec::from_iter(self.guides().map(choice));
         if !choices.is_empty() {
             message = message.with(Control::Menu {
-                id: JOB_MENU.into(),
+                id: GUIDE_MENU.into(),
                 placeholder: "Show me how, step by step".into(),
                 choices,
                 several: false,
@@ -211,14 +216,20 @@ mod tests {
             let found = help(Tier::CentralCommittee).commands_under(name);
             matches!(found[..], [only] if only.qualified_name == name)
         };
-        for job in JOBS {
-            for advice in job.steps.iter().chain(job.extras) {
+        for guide in GUIDES {
+            for advice in guide.steps.iter().chain(guide.extras) {
                 assert!(commands_in(advice).all(is_one_command), "{advice}");
             }
-            assert!(job.steps.iter().all(|step| help(job.tier).may_follow(step)), "{}", job.title);
+            assert!(
+                guide.steps.iter().all(|step| help(guide.tier).may_use_commands_in(step)),
+                "{}",
+                guide.title
+            );
         }
         for tier in [Tier::Anyone, Tier::Vetted, Tier::Organizer, Tier::Representative] {
-            assert!(jobs::likely_wants(tier).iter().all(|line| help(tier).may_follow(line)));
+            assert!(
+                guides::common_tasks(tier).iter().all(|line| help(tier).may_use_commands_in(line))
+            );
         }
         for (name, _) in search::EVERYDAY_WORDS {
             assert!(is_one_command(name), "{name}");

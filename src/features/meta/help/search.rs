@@ -84,7 +84,7 @@ pub const EVERYDAY_WORDS: &[(&str, &str)] = &[
 /// keep their order.
 pub fn best_first<'a>(commands: &[&'a Command], typed: &str) -> Vec<&'a Command> {
     let typed = fold(typed);
-    let typed = telling_words(&typed);
+    let typed = keywords(&typed);
     let mut scored = Vec::from_iter(commands.iter().map(|it| (score(it, &typed), *it)));
     scored.sort_by_key(|(score, _)| std::cmp::Reverse(*score));
     let best = scored.first().map_or(0, |(score, _)| *score);
@@ -95,12 +95,12 @@ pub fn best_first<'a>(commands: &[&'a Command], typed: &str) -> Vec<&'a Command>
 /// Whether a sentence has every word that was typed.
 pub fn is_about(sentence: &str, typed: &str) -> bool {
     let (sentence, typed) = (fold(sentence), fold(typed));
-    let (known, typed) = (words_of(&sentence), telling_words(&typed));
+    let (known, typed) = (words_of(&sentence), keywords(&typed));
     let is_in_it = |word: &&str| known.iter().any(|known| word == known || is_near(word, known));
     !typed.is_empty() && typed.iter().all(is_in_it)
 }
 
-fn telling_words(text: &str) -> Vec<&str> {
+fn keywords(text: &str) -> Vec<&str> {
     let mut words = words_of(text);
     words.retain(|word| !FILLER.split(' ').any(|filler| filler == *word));
     words

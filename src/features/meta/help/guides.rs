@@ -3,7 +3,7 @@
 
 use crate::features::prelude::*;
 
-pub struct Job {
+pub struct Guide {
     pub title: &'static str,
     pub tier: Tier,
     pub steps: &'static [&'static str],
@@ -11,7 +11,7 @@ pub struct Job {
     pub extras: &'static [&'static str],
 }
 
-pub fn likely_wants(tier: Tier) -> &'static [&'static str] {
+pub fn common_tasks(tier: Tier) -> &'static [&'static str] {
     const OWN_RECORD: &str = "Check your own dues and details: `/member me info`";
     const UPCOMING: &str = "See the coming events: `/rsvp upcoming`";
     const NEW_EVENT: &str = "Create an event: `/event new`";
@@ -40,8 +40,8 @@ pub fn likely_wants(tier: Tier) -> &'static [&'static str] {
     }
 }
 
-pub const JOBS: &[Job] = &[
-    Job {
+pub const GUIDES: &[Guide] = &[
+    Guide {
         title: "Going to events",
         tier: Tier::Vetted,
         steps: &[
@@ -55,7 +55,7 @@ pub const JOBS: &[Job] = &[
             "To hear of new classes, or to stop reminders, use `/member me edit`.",
         ],
     },
-    Job {
+    Guide {
         title: "Running an event",
         tier: Tier::Organizer,
         steps: &[
@@ -72,7 +72,7 @@ pub const JOBS: &[Job] = &[
             "Hold it every week or month with `/event repeat`.",
         ],
     },
-    Job {
+    Guide {
         title: "Bringing in a new member",
         tier: Tier::Representative,
         steps: &[
@@ -90,7 +90,7 @@ pub const JOBS: &[Job] = &[
             "Choose another buddy with `/onboard assign`.",
         ],
     },
-    Job {
+    Guide {
         title: "Looking after the roster",
         tier: Tier::Representative,
         steps: &[
@@ -109,7 +109,7 @@ pub const JOBS: &[Job] = &[
             "Record who holds an office with `/roster office`.",
         ],
     },
-    Job {
+    Guide {
         title: "Keeping track of dues",
         tier: Tier::Representative,
         steps: &[
