@@ -132,8 +132,12 @@ impl Plan {
 /// Whether the document has a column for every fact. `grist init` adds the columns.
 pub(super) fn has_every_column(bot: &Bot) -> bool {
     let layout = bot.records.layout();
-    let columns = TABLES.iter().flat_map(|table| table.columns);
-    columns.filter(|column| column.holds_a_fact()).all(|column| layout.column(column).is_some())
+    columns().all(|column| layout.column(column).is_some())
+}
+
+/// Returns every column that holds a fact.
+pub(super) fn columns() -> impl Iterator<Item = &'static Column> {
+    TABLES.iter().flat_map(|table| table.columns).filter(|column| column.holds_a_fact())
 }
 
 /// Returns a batch that replaces the journal's facts with the facts in Grist.

@@ -41,7 +41,7 @@ async fn accept_formulas(call: &Call, shown: &str) -> Result<()> {
         let changed = call.records.cache.changed_formulas();
         if digest(&changed) != shown {
             refuse!(
-                "The formulas are no longer as they were then. `/pssbot status` shows what is paused now."
+                "The formulas have changed again since this button was posted, so I accepted nothing. `/pssbot status` shows what is paused now."
             );
         }
         Ok(changed)

@@ -13,7 +13,6 @@ use super::{Bot, Mark};
 use crate::domain::allowance::{Month, USUAL_CHECK_EVERY};
 use crate::error::Result;
 use crate::journal::{BackgroundJob, Batch, DeclaredMark, JobContext, Lifetime, Outcome, digest};
-use crate::records::tables::TABLES;
 
 /// Under an allowance, the edits that someone makes within this time are read together.
 const REREAD_AT_MOST_EVERY: TimeDelta = TimeDelta::minutes(5);
@@ -87,8 +86,7 @@ impl BackgroundJob for CheckForChanges {
 /// columns.
 fn save_all_facts_if_due(bot: &Bot, batch: &mut Batch) -> Result<()> {
     let layout = bot.records.layout();
-    let columns = TABLES.iter().flat_map(|table| table.columns);
-    let present = columns.filter(|it| it.holds_a_fact() && layout.column(it).is_some()).count();
+    let present = super::facts::columns().filter(|it| layout.column(it).is_some()).count();
     let occasion = (bot.today(), present, bot.started);
     if present > 0 && bot.marks.get(ALL_FACTS_SAVED, &())? != Some(occasion) {
         batch.set(ALL_FACTS_SAVED, &(), &occasion);

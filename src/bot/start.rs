@@ -33,7 +33,7 @@ fn report(bot: &Bot, Replaced { loss, set_aside, restored }: &Replaced) {
     };
     let outcome = match restored {
         Ok(()) => {
-            "I restored it from its newest backup and the changes since, so nothing is sent twice. Backups hold no address, so if a letter to an applicant was still waiting, another alert names it."
+            "I restored it from its newest backup and the changes since, so nothing is sent twice. A letter to an applicant that was still waiting is lost, because backups hold no address. You get another alert for each such letter."
         }
         Err(_) => {
             "I started a new one from Grist and the ledger. What was still waiting is lost, so run `pssbot donations sync` for any donation that awaited an answer."

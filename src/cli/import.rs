@@ -49,10 +49,10 @@ pub struct Arguments {
     /// The status of a new person whose row gives none
     #[arg(long, default_value = "vetted")]
     status: String,
-    /// The doubtful lines that are the person whom they resemble
+    /// The numbers of the doubtful lines that are someone already on the roster
     #[arg(long, value_name = "LINES", value_delimiter = ',')]
     same: Vec<usize>,
-    /// The doubtful lines that are someone else
+    /// The numbers of the doubtful lines that are a different person
     #[arg(long, value_name = "LINES", value_delimiter = ',')]
     different: Vec<usize>,
     /// Import the rest, if some rows are doubtful or unreadable

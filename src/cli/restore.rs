@@ -19,7 +19,7 @@ pub struct Arguments {
     /// Overwrite this part although it is still there. Without it, you are asked
     #[arg(long, value_name = "PART")]
     replace: Vec<Part>,
-    /// The document that the chapter uses now, if it is neither in the settings nor the backup's
+    /// The Grist document that the chapter uses now, if the settings and the backup do not name it
     #[arg(long, value_name = "ID")]
     document_id: Option<String>,
     /// Restore only the Grist document, as from your own computer

@@ -80,7 +80,7 @@ async fn show_progress(bot: &Bot, import: &ImportHistory, bar: &ProgressBar) -> 
 /// donations.
 async fn hand_over(bot: &Bot, import: &ImportHistory) -> Result<()> {
     eprintln!(
-        "The bot is running, so it will do the work. Stopping this command does not stop that."
+        "The bot is running, so it will do the work. The bot carries on even if you stop this command."
     );
     bot.journal.enqueue(import)?;
     while !import.tally(bot)?.finished {

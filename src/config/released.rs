@@ -65,7 +65,10 @@ impl Config {
     /// Each absent setting that turns something off, with what that is.
     pub fn features_off(&self) -> Vec<(&'static str, &'static str)> {
         let mut absent = BotSettings::from(self).features_off();
-        absent.retain(|(name, _)| !["DUES_URL", "SCREENER_URL"].contains(name));
+        // This struct does not hold these settings, so it cannot tell whether they are set.
+        absent.retain(|(name, _)| {
+            !["DUES_URL", "SCREENER_URL", "PSSBOT_FINGERPRINT_KEY"].contains(name)
+        });
         absent
     }
 }

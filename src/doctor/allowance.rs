@@ -14,7 +14,7 @@ use crate::records::Cache;
 /// Reports on this month's calls. Returns `None` for a self-hosted Grist with no allowance.
 pub fn forecast(config: &BotSettings) -> Option<Finding> {
     let Some(allowed) = config.monthly_calls else {
-        return config.grist.base_url.ends_with(".getgrist.com").then(|| {
+        return config.grist.base_url.contains(".getgrist.com").then(|| {
             Finding::warning(
                 "GRIST_MONTHLY_CALLS is not set, so the bot makes over 9,000 calls a month even when idle.",
                 "On Grist's free plan, set it to 3000. On a paid plan, ignore this.",

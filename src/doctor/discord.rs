@@ -168,7 +168,7 @@ fn check_channel(
 
 fn check_invites(config: &DiscordConfig, channels: &[Channel], standing: &Standing) -> Finding {
     let (letter, otherwise) = match standing.server == config.guild {
-        true => ("welcome", "it goes without one"),
+        true => ("welcome", "that letter is sent without an invite"),
         false => ("vetting invite", "that letter is held"),
     };
     match standing.invite_channel(channels) {

@@ -90,7 +90,9 @@ fn changed_formulas(config: &BotSettings, layout: &Layout) -> Vec<Finding> {
         let name = layout.name_of(column);
         let before = accepted.get(&name).map_or("", String::as_str);
         Finding::failure(
-            format!("The formula of {name} has been changed, so what needs it is paused."),
+            format!(
+                "The formula of {name} has been changed, so every command that reads that column is paused."
+            ),
             format!(
                 "To keep it, press Accept in /pssbot status. Otherwise run `pssbot grist init`, or put this back in Grist: {before}"
             ),

@@ -47,7 +47,7 @@ impl Report {
         let failure = |problem| {
             Finding::failure(
                 problem,
-                "Correct it in .env or the environment. The other checks wait for that.",
+                "Correct it in .env or the environment. Then run `pssbot doctor` again for the other checks.",
             )
         };
         Self(vec![("Settings", problems.0.into_iter().map(failure).collect())])

@@ -30,7 +30,7 @@ pub fn examine(config: &BotSettings, settings: &Settings) -> Vec<Finding> {
     if settings.get("GRIST_OWNER_API_KEY").is_some_and(|key| !key.trim().is_empty()) {
         findings.push(Finding::warning(
             "GRIST_OWNER_API_KEY is set, and it can read everything.",
-            "Remove it: only `pssbot grist init`, `backup` and `restore` need it.",
+            "Remove it: only `pssbot grist init`, `backup`, `restore` and `roster purge` need it.",
         ));
     }
     if let Some(only) = &config.notify_only {

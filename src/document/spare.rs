@@ -55,7 +55,7 @@ pub fn question(layout: &Layout, ours: &Column) -> Option<String> {
     let Column { table, id, .. } = ours;
     Some(format!(
         "- {table}.{id} would be added empty. Is {} meant? {}Under [columns.{table}], write\n    \
-         {id} = \"{first}\"  or whichever is, or\n    {id} = \"{id}\"  to add it all the same.",
+         {id} = \"{first}\"  to use the existing column (or name the right one), or\n    {id} = \"{id}\"  to add the empty column anyway.",
         names.join(" or "),
         if ours.declared().is_published { PUBLISHED_WARNING } else { "" },
     ))

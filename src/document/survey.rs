@@ -45,7 +45,7 @@ fn missing_fact_columns(layout: &Layout) -> Option<Finding> {
         Finding::warning(
             format!(
                 "The document lacks {missing} of the columns in which the bot keeps waitlists, polls \
-                 and the letters that it has sent. If this server is lost, so are those."
+                 and the letters that it has sent. If this server is lost, those records are lost with it."
             ),
             "Run `pssbot grist init` to add them.",
         )

@@ -93,8 +93,8 @@ impl Listing {
             Self::Listed { standing: Standing::Pending, .. } => "pending".into(),
             Self::Listed { until: Some(day), .. } => format!("✅ a member until {}", show_day(day)),
             Self::Listed { .. } => "✅ a member".into(),
-            Self::Dropped => "❌ no longer on it".into(),
-            Self::NotListed => "❌ not on it, by their number or their address".into(),
+            Self::Dropped => "❌ no longer on the list".into(),
+            Self::NotListed => "❌ neither their number nor their address is on the list".into(),
             Self::NothingToMatch => "unknown, because we have no number or address for them".into(),
         }
     }

@@ -6,7 +6,7 @@ use rmcp::schemars::{self, JsonSchema};
 use secrecy::SecretString;
 use serde::Serialize;
 
-/// None implies another.
+/// What a token may do. Having one permission does not give any other.
 #[derive(
     Debug,
     Clone,

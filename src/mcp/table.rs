@@ -104,7 +104,7 @@ impl Column {
             return Ok(true);
         }
         match self.choices.iter().find(|it| fold_handle(it) == fold_handle(text)) {
-            Some(meant) => Err(format!("has the choice “{meant}”, so write it just so")),
+            Some(meant) => Err(format!("has the choice “{meant}”, so spell it exactly like that")),
             None => Ok(false),
         }
     }

@@ -11,7 +11,6 @@ use crate::records::tables::{Person, PersonId};
 
 /// Their handle as plain text, for a menu or a button.
 pub fn menu_label(person: &Person) -> String {
-    // Grist gives an applicant a temporary handle, which tells nobody who they are.
     let mut names = std::iter::once(person.handle()).chain(person.aliases());
     match names.find(|name| !name.is_empty() && !is_temporary_handle(name)) {
         Some(name) => label(name, 40),

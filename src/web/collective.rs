@@ -40,7 +40,7 @@ pub async fn receive(
         // Open Collective never resends a webhook, so the admin must be told.
         web.bot.alerts.raise(
             "A webhook from Open Collective could not be read",
-            "Without OC_COLLECTIVE_SLUG, look there for a donation that Grist lacks.",
+            "If OC_COLLECTIVE_SLUG is set, nothing is lost. Otherwise, look in Open Collective for a donation that Grist lacks.",
             "",
         );
         BAD_BODY

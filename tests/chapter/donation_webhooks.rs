@@ -108,6 +108,23 @@ async fn an_event_that_is_no_donation_writes_nothing() {
 }
 
 #[tokio::test]
+async fn added_funds_that_a_webhook_refunds_can_no_longer_be_counted_as_dues() {
+    let chapter = without_the_ledger(true).await;
+    let funds = fixture("webhooks/transaction-created-added-funds");
+    let mut refund = fixture("webhooks/transaction-created-refund");
+    for field in ["kind", "OrderId"] {
+        refund["data"]["transaction"][field] = funds["data"]["transaction"][field].clone();
+    }
+    deliver(&chapter, &[funds]).await;
+    assert_says!(chapter.text_in(world::DONATIONS), "[Count as dues]");
+    deliver(&chapter, &[refund]).await;
+    let notices = chapter.text_in(world::DONATIONS);
+    assert_says!(notices, "added funds", "refunded");
+    assert_never_says!(notices, "[Count as dues]");
+    assert_never_says!(notices, "reports a refund");
+}
+
+#[tokio::test]
 async fn each_charge_is_one_row_and_turning_the_ledger_on_duplicates_nothing() {
     let mut chapter = without_the_ledger(true).await;
     let mut again = fixture("webhooks/order-processed-recurring-first");

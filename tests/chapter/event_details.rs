@@ -153,7 +153,7 @@ async fn a_slip_that_reached_someone_is_asked_about_when_it_is_undone() {
     chapter.set_scene("/rsvp accept numbers:2").await;
     chapter.by_hand(place("Cedar Range")).await;
     chapter.set_scene("press Tell them").await;
-    assert_says!(chapter.dms("ben").pop().unwrap(), "new place", "Cedar Range");
+    assert_says!(chapter.dms("ben").pop().unwrap(), "new location", "Cedar Range");
     chapter.end_of_scene();
 }
 
@@ -163,7 +163,7 @@ async fn a_command_owns_up_to_an_untold_edit_and_undoes_one_in_silence() {
     let edit = |cells: Json| json!([["UpdateRecord", "Events", event.row, cells]]);
     chapter.by_hand(edit(json!({"location": "Grange Hall"}))).await;
     chapter.set_scene("/event reschedule time:8:30am\npress Reschedule").await;
-    assert_says!(chapter.dms("ada").pop().unwrap(), "8:30 AM", "It has a new place too");
+    assert_says!(chapter.dms("ada").pop().unwrap(), "8:30 AM", "It has a new location too");
 
     chapter
         .by_hand(edit(json!({"event_datetime": moment("2026-12-29T16:45:00Z").timestamp()})))

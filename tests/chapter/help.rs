@@ -8,7 +8,9 @@ async fn it_lists_only_what_the_caller_may_run() {
     let script = "as ada\n/pssbot help\nchoose Going to events\npress All my commands
         /pssbot help command:rsvp withdraw\n/pssbot help command:donation
         as chair\n/pssbot help\npress All my commands\npress Next page";
-    assert_story!(chapter.play(script).await);
+    let story = chapter.play(script).await;
+    assert_says!(story, "/pssbot status");
+    assert_story!(story);
 }
 
 #[tokio::test]

@@ -46,6 +46,25 @@ async fn a_username_links_and_a_wrong_link_is_corrected() {
 }
 
 #[tokio::test]
+async fn taking_the_digits_of_an_accounts_id_as_a_username_steals_no_link() {
+    let mut chapter = Chapter::start().await;
+    let meant = chapter.discord().add_user("stranger", "Ivo_W");
+    joins(&chapter, meant).await;
+    let notice = chapter.messages(RECORDS).pop().unwrap();
+    joins(&chapter, chapter.discord().add_user(&meant.to_string(), "Someone")).await;
+    chapter.end_of_scene();
+    assert_says!(
+        chapter.user("rep").presses(&notice, "Link to").await.unwrap(),
+        "Linked",
+        "stranger"
+    );
+    let again = format!("as rep\n/roster discord link people_id:{IVO} joiner:{meant}");
+    assert_says!(chapter.play(&again).await, "is already linked");
+    assert_eq!(chapter.row("Discord_users", 12).await["discord_id"], meant.to_string());
+    chapter.end_of_scene();
+}
+
+#[tokio::test]
 async fn a_stranger_with_an_applicants_name_is_only_a_candidate() {
     let mut chapter = Chapter::start().await;
     joins(&chapter, chapter.discord().add_user("stranger", "Ivo_W")).await;

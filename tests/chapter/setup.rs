@@ -271,7 +271,7 @@ async fn an_open_channel_gets_a_private_twin_and_an_unbuilt_document_is_built() 
     terminal.answers(THE_LIST, "").await;
     terminal.answers("Your own API key", &document.owner_key).await;
     terminal.answers("key of the mail account", &document.owner_key).await;
-    terminal.sees("That account is already in use here").await;
+    terminal.sees("You have already given a key of that account").await;
     terminal.presses("key of the mail account", CTRL_C).await;
     assert_eq!(terminal.exit_code().await, 1);
     assert_ne!(saved(folder.path())["DONATIONS_CHANNEL_ID"], world::DONATIONS.to_string());

@@ -156,4 +156,5 @@ async fn a_split_payment_is_still_known_by_its_whole_amount_and_keeps_its_notes(
     assert_says!(chapter.play("/donation edit id:13 amount:30").await, "from $50 to $55");
     chapter.set_scene("/donation edit id:13 note:Wants a receipt\n/donation split id:13 undo:True\npress Undo").await;
     assert_says!(chapter.play("/donation info id:12").await, "Amount: $50", "Wants a receipt");
+    assert_never_says!(chapter.row("Local_donations", 12).await["notes"].as_str().unwrap(), "\n\n");
 }

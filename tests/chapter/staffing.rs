@@ -48,6 +48,19 @@ async fn a_member_offers_and_an_organizer_confirms_or_declines() {
 }
 
 #[tokio::test]
+async fn an_old_button_asks_before_it_confirms_an_offer_that_is_no_longer_open() {
+    let mut chapter = Chapter::start().await;
+    let event = chapter.posted_event("date:1/9").await;
+    chapter.set_scene("as ada\nin events/P2\npress I can do it\npress Medic").await;
+    let offer = chapter.messages(event.thread).pop().unwrap();
+    let confirm = offer.components[0]["components"][0]["custom_id"].as_str().unwrap();
+    chapter.set_scene("as olive\nin instruction/P2\npress Decline").await;
+    let reply = chapter.user("olive").presses_id(&offer, confirm).await.unwrap();
+    assert_says!(reply, "I have no open offer from Ada", "[Add anyway]");
+    assert_eq!(chapter.row("Events", event.row).await["medic"], Json::Null);
+}
+
+#[tokio::test]
 async fn a_week_ahead_the_open_roles_are_named_once() {
     let mut chapter = Chapter::start().await;
     let soon = chapter.posted_event("date:1/2").await;

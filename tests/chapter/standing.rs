@@ -55,6 +55,7 @@ async fn the_organizers_free_or_keep_the_place_and_good_standing_ends_the_questi
         ["dropped", "accepted", "waitlisted"]
     );
     assert_eq!(chapter.row("Events", event.row).await["medic"], Json::Null);
+    assert_eq!(chapter.discord().thread_members(event.thread), [chapter.user("olive").id()]);
 
     chapter.set_status(BEN, "vetted").await;
     assert_says!(chapter.play("restart\nwait 1").await, "You have a place at", "Cedar Range");

@@ -198,7 +198,7 @@ impl Server<'_> {
             match self.log_in(key).await? {
                 Some(login) if others.iter().any(|other| other.email == login.email) => {
                     println!(
-                        "That account is already in use here. This one must be another, or it could read too much."
+                        "You have already given a key of that account. Use a separate account, so that it can be kept from reading too much."
                     );
                 }
                 Some(login) => return env.set(setting, &login.key).map(|()| Some(login)),

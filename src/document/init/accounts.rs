@@ -117,8 +117,8 @@ impl Invitation {
 
     pub fn left_undone(&self) -> String {
         format!(
-            "{} needs {} access. Check that your access rules keep from it what it should not \
-             read, then add it under Share > Manage users.",
+            "{} needs {} access. Check that your access rules hide whatever that account should not \
+             read. Then add it under Share > Manage users.",
             self.email, self.role
         )
     }

@@ -122,7 +122,7 @@ fn explain(alike: &LookAlike) -> String {
     let name = alike.column.map_or(ours.into(), |column| format!("{}.{column}", alike.table));
     format!(
         "- {name} may be `{}`, because {}. {}Under {}, write\n    {}  if it is, or\n    \
-         {ours} = \"{ours}\"  to add it all the same.",
+         {ours} = \"{ours}\"  to add it anyway.",
         alike.theirs,
         alike.reason,
         alike.caution(),

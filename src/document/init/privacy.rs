@@ -68,8 +68,8 @@ impl Protection {
         };
         if !left_out.is_empty() {
             protection.warnings.push(format!(
-                "These are left out: {}. They would repeat hidden columns whose access rules \
-                 cannot be copied as one set. Give those columns the same rules, and run this again.",
+                "These columns are left out: {}. Each would show values from hidden columns that have \
+                 different access rules. Give those hidden columns the same rules, and run this again.",
                 names(&left_out)
             ));
         }

@@ -54,7 +54,7 @@ impl Step {
     fn hint(&self) -> Option<&'static str> {
         match self {
             Self::Structure(_) => Some(
-                "If it names a column, a summary table may have one of that name: remove that under Raw Data.",
+                "If Grist's error names a column, a summary table may already have a column of that name. Remove it under Raw Data.",
             ),
             Self::Share(_) => Some(
                 "Your Grist plan may limit guests: add the account under Share > Manage users.",

@@ -240,7 +240,8 @@ impl Reader {
         };
         date.ok_or_else(|| {
             ParseFailure::Impossible(
-                "That month has only four of those. Write “last”, or give the date.".into(),
+                "That weekday comes only four times in that month. Write “last”, or give the date."
+                    .into(),
             )
         })
     }
@@ -352,7 +353,9 @@ fn nth_weekday(tokens: &[&str]) -> Option<&'static str> {
 }
 
 fn which_day() -> ParseFailure {
-    ParseFailure::Impossible("Which day of it? Give one, such as Saturday or June 14.".into())
+    ParseFailure::Impossible(
+        "That is more than one day. Give a single day, such as Saturday or June 14.".into(),
+    )
 }
 
 fn shifted(date: NaiveDate, count: &str, unit: &str, direction: i64) -> Reading<NaiveDate> {

@@ -73,7 +73,7 @@ pub(super) fn read(tokens: &[&str], period: Option<Period>) -> Reading<Span> {
         && clock::read(start).is_ok()
     {
         return Err(ParseFailure::Ambiguous(
-            "Is that when it ends, or a distance from UTC? Write it like 6-9pm, or 6pm UTC-8."
+            "I cannot tell whether the last number is an end time or a time zone. Write it like 6-9pm, or 6pm UTC-8."
                 .into(),
         ));
     }

@@ -87,7 +87,8 @@ fn card(reader: &Reader, event: &Event, person: &Person) -> Result<Option<Card>>
         buttons.push(buttons::ADD_TO_CALENDAR.control("Add to calendar", Style::Plain, &event_ref));
     }
     if !person.is_vetted() {
-        text += "\nYou get the place and a reminder only while you are a member in good standing.";
+        text +=
+            "\nYou get the location and a reminder only while you are a member in good standing.";
     }
     // Once the event has begun, the card has no buttons. A latecomer needs only the location.
     buttons.retain(|_| !event.has_begun(reader.now()));

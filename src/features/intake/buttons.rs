@@ -39,6 +39,15 @@ pub const BOOK: Route = Route::new("book-poll", Tier::Representative);
 pub const CLOSE_POLL: Route = Route::new("close-poll", Tier::Representative);
 pub const POLL_FORM: Route = Route::new(POLL_FORM_ROUTE, Tier::Representative);
 
+pub fn process(screener: &Screener) -> Control {
+    PROCESS_SCREENER.control("Process", Style::Primary, screener.to_ref())
+}
+
+/// The same button for a message that lists several screeners.
+pub fn process_by_number(screener: &Screener) -> Control {
+    PROCESS_SCREENER.control(&format!("Process #{}", screener.id), Style::Plain, screener.to_ref())
+}
+
 pub fn link_screener(screener: &Screener, person: &Person) -> Control {
     let label = format!("Same person as {}", people::menu_label(person));
     LINK_SCREENER.control(

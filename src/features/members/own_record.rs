@@ -35,7 +35,7 @@ pub async fn info(context: Context<'_>) -> Result<()> {
 fn own_record(reader: &Reader, call: &Call) -> Result<String> {
     let person = people::own_record(reader, call)?;
     let or_none = |text: String| {
-        if text.is_empty() { "none that I can see".into() } else { excerpt(&text, 100) }
+        if text.is_empty() { "not available".into() } else { excerpt(&text, 100) }
     };
     let capacity = person.capacity();
     let lines = [

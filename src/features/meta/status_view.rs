@@ -164,7 +164,10 @@ pub fn job_line(chapter: &Chapter, job: &TroubledJob) -> String {
             )
         }
         Trouble::GivenUp { at, .. } if is_overtaken_message(job) => {
-            format!("Given up {}. ⚠️ A later message has been sent there since.", chapter.show(at))
+            format!(
+                "Given up {}. ⚠️ A newer message has since gone to the same person or channel.",
+                chapter.show(at)
+            )
         }
         Trouble::GivenUp { at, .. } => format!("Given up {}.", chapter.show(at)),
     };
@@ -179,7 +182,7 @@ pub fn job_label(chapter: &Chapter, job: &TroubledJob) -> String {
         Trouble::Failing { .. } => String::new(),
         Trouble::GivenUp { at, .. } => chapter.day_of(at).format("%b %-d: ").to_string(),
     };
-    let warning = if is_overtaken_message(job) { "⚠️ Overtaken, " } else { "" };
+    let warning = if is_overtaken_message(job) { "⚠️ May be out of date, " } else { "" };
     label(&format!("{warning}{state}{description}"), 100)
 }
 

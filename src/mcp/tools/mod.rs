@@ -218,7 +218,7 @@ impl ToolEntry {
         let (permission, extent) = match self.needs {
             Needs::Nothing => return Ok(Default::default()),
             Needs::EveryTable(permission) | Needs::Table(permission @ Permission::Schema) => {
-                (permission, " with no limit to some tables")
+                (permission, " on the whole document")
             }
             Needs::Document(permission) | Needs::Table(permission) => (permission, ""),
         };

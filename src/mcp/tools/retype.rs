@@ -34,7 +34,7 @@ pub async fn conversion(
     let mut references = References::default();
     for (id, value) in grist.select(context.table_id, &Selection::default(), plain).await? {
         let cell = match changes_target && !is_empty(&value) {
-            true => Err("would take its row id for one of another table"),
+            true => Err("would make it point at an unrelated row of another table"),
             false => converted(value, column.kind, new),
         };
         match cell {

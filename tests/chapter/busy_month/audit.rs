@@ -159,8 +159,8 @@ pub async fn audit(world: &World, month: &Month) -> String {
                     ),
                     "an acceptance",
                 );
-                let news = format!("{}** has a new place", world.date_in_name(event));
-                in_discord.check(copies(&discord.dms(member.id()), &news), "a new place");
+                let news = format!("{}** has a new location", world.date_in_name(event));
+                in_discord.check(copies(&discord.dms(member.id()), &news), "a new location");
             }
         }
     }

@@ -17,7 +17,7 @@ pub const ERRANDS: &[(&str, &str)] = &[
     ("chair", "/event repeat every:52 weeks count:2 event_id:{event}"),
     ("chair", "/event cancel event_id:{copy}"),
     ("chair", "/event restore event_id:{copy}"),
-    ("grist", "a new place"),
+    ("grist", "a new location"),
     ("chair", "tell-change:{event}"),
     ("ada", "volunteer:{copy}"),
     ("chair", "staff-no:{copy}:{ada}/medic"),
@@ -95,7 +95,7 @@ impl World {
         let series = self.series_of(event).await?;
         if who == "grist" {
             let edit = match line {
-                "a new place" => {
+                "a new location" => {
                     json!(["UpdateRecord", "Events", series[0].0, {"location": "Quarry Range"}])
                 }
                 _ => json!(["UpdateRecord", "Events", series[1].0, {"instructors": ["L", HANA]}]),

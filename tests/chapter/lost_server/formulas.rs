@@ -49,7 +49,7 @@ async fn a_chapter_can_accept_a_formula_of_its_own_but_only_the_one_that_it_was_
 
     set_formula(&chapter, "dues_expiration", &format!("# Our own\n{right}")).await;
     let outdated = chapter.user("rep").presses(&alert, "Accept").await.unwrap();
-    assert_says!(outdated, "no longer as they were");
+    assert_says!(outdated, "have changed again");
     let script = "/pssbot status\npress Accept the new formula\npress Accept it";
     assert_says!(chapter.play(script).await, "Our own", "I have accepted");
     assert_says!(chapter.play("restart\n/treasurer renewals").await, "Remind");

@@ -142,7 +142,7 @@ async fn a_limited_token_learns_of_no_other_table_and_cannot_widen_its_limit() {
     );
     let spy =
         json!({"table": OWN, "column_id": "a", "column_type": "Any", "formula": "People.all"});
-    assert_says!(call("add_column", spy).await.unwrap_err(), "no limit to some tables");
+    assert_says!(call("add_column", spy).await.unwrap_err(), "on the whole document");
     let mistake = call("add_records", json!({"table": "Events", "records": [{"x": 1}]})).await;
     assert_never_says!(mistake.unwrap_err(), "event_datetime");
     assert_says!(mcp.server.process.log(), "its `schema` has no effect");

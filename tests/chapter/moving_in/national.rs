@@ -52,7 +52,10 @@ async fn it_adds_nobody_and_tells_the_secretary_what_it_shows() {
         chapter.play("apply una@example.org una").await,
         "National list: ✅ a member until May 1 2027"
     );
-    assert_says!(chapter.play("apply zed@example.org zed").await, "National list: ❌ not on it");
+    assert_says!(
+        chapter.play("apply zed@example.org zed").await,
+        "National list: ❌ neither their number nor"
+    );
 }
 
 #[tokio::test]
@@ -186,6 +189,24 @@ async fn no_invitations_pile_up_while_mail_is_down_and_they_can_be_stopped() {
 }
 
 #[tokio::test]
+async fn invitations_that_were_given_up_do_not_hold_up_the_rest() {
+    let mut chapter = Chapter::start().await;
+    import(&mut chapter, "national", &list_of(30).replace("Handle", "Name")).await;
+    chapter.stage.smtp.set_down(true);
+    chapter.set_scene("as rep\n/roster national\npress Invite\npress Send the invitations").await;
+    let invited = async || {
+        let days = chapter.column("National_roster", "invited_at").await;
+        days.iter().filter(|day| !day.is_null()).count()
+    };
+    assert_eq!(invited().await, 20);
+    for _ in 0..40 {
+        chapter.advance(TimeDelta::hours(1)).await;
+    }
+    assert_eq!(invited().await, 30);
+    chapter.take_as_read();
+}
+
+#[tokio::test]
 async fn export_and_erasure_cover_it_and_the_next_list_does_not_bring_them_back() {
     let (mut chapter, list) = with_the_list().await;
     let export = chapter.user("ada").runs("/member me export").await.unwrap();
@@ -236,7 +257,10 @@ async fn nobody_is_invited_who_has_opted_out_on_any_line_or_by_a_word_or_has_a_m
 #[tokio::test]
 async fn a_first_list_and_its_undo_change_what_is_said_of_those_who_are_not_on_it() {
     let (mut chapter, _) = with_the_list().await;
-    assert_says!(chapter.play("/roster info person:Gil").await, "National list: ❌ not on it");
+    assert_says!(
+        chapter.play("/roster info person:Gil").await,
+        "National list: ❌ neither their number nor"
+    );
     assert_says!(undo_the_import(&mut chapter).await, "The import is undone.", "undid the import");
     assert_never_says!(chapter.play("/roster info person:Gil").await, "National list");
 }

@@ -60,9 +60,18 @@ async fn columns_of(chapter: &Chapter) -> BTreeSet<String> {
     names
 }
 
+async fn descriptions_in(chapter: &Chapter) -> BTreeSet<String> {
+    let columns = chapter.rows("_grist_Tables_column").await;
+    let described = columns.iter().filter(|column| column["description"] != "");
+    described.map(|column| format!("{}: {}", column["colId"], column["description"])).collect()
+}
+
 async fn assert_init_upgrades_and_loses_no_cell(release: &Release) {
     // This comes first, because Grist recalculates a document that it has closed for lack of use.
-    let of_a_new_document = columns_of(&Chapter::prepare().await).await;
+    let new = Chapter::prepare().await;
+    let of_a_new_document = columns_of(&new).await;
+    let new_descriptions = descriptions_in(&new).await;
+    drop(new);
     let mut chapter = release.chapter().await;
     chapter.stage.point_webhooks_at("127.0.0.1:9".parse().unwrap()).await.unwrap();
     for action in release.json("rows.json").as_array().unwrap() {
@@ -74,6 +83,9 @@ async fn assert_init_upgrades_and_loses_no_cell(release: &Release) {
         }
     }
     let missing = &of_a_new_document - &columns_of(&chapter).await;
+    assert_eq!(missing, BTreeSet::new());
+    // A column whose description is not brought up to date is no longer known as ours.
+    let missing = &new_descriptions - &descriptions_in(&chapter).await;
     assert_eq!(missing, BTreeSet::new());
 
     let updated = chapter.document_state().await;

@@ -56,7 +56,7 @@ const PRESSES: &[(&str, &str, &[&str], &str)] = &[
     ("olive", "waitlist:10#", &[], "waitlisted Eli"),
     ("olive", "free-place:c8b9aac8", &[], "place of Moss"),
     ("olive", "keep-place:c8b9aac8-e1c5-41be-a6c6-89a95f022bf5:98f0", &[], "place of Nell"),
-    ("olive", "tell-change:c8b9aac8", &[], "has a new place"),
+    ("olive", "tell-change:c8b9aac8", &[], "has a new location"),
     ("cleo", "withdraw:c8b9aac8", &[], "You have a seat at **D1"),
     ("olive", "offer-seats:4eed4a62", &[], "offering 1 seat"),
     ("ben", "pass-seat:4#", &[], "next person"),

@@ -19,14 +19,14 @@ use crate::features::prelude::*;
 use crate::grist::Value;
 use crate::records::Change;
 
-/// Change an event's place, region, type, prerequisites or duration
+/// Change an event's location, region, type, prerequisites or duration
 ///
-/// A new place reaches those with a seat or a role. A new region, type or duration reaches everyone with an RSVP too.
+/// A new location reaches those with a seat or a role. A new region, type or duration reaches everyone with an RSVP too.
 #[poise::command(slash_command, custom_data = "Tier::Organizer")]
 #[allow(clippy::too_many_arguments, reason = "each is an option of the command")]
 pub async fn change(
     context: Context<'_>,
-    #[description = "A place from the list, a link to a map, or TBD"]
+    #[description = "A location from the list, a link to a map, or TBD"]
     #[autocomplete = "suggest_locations"]
     #[max_length = 300]
     location: Option<String>,
@@ -92,7 +92,12 @@ impl Details {
             && place != event.location()
         {
             found.after = found.after.with(event::LOCATION, &*place);
-            found.add(event::LOCATION, place, Audience::ThoseComing, "It has a new place.".into());
+            found.add(
+                event::LOCATION,
+                place,
+                Audience::ThoseComing,
+                "It has a new location.".into(),
+            );
         }
         if let Some(typed) = &self.region
             && let region = choose_from(&reader.records.choices(event::REGION), typed, "a region")?

@@ -8,7 +8,7 @@ use crate::features::events::rules::{involved, lifetimes};
 use crate::features::events::views::view;
 use crate::features::prelude::*;
 
-const NEW_PLACE_TOO: &str = "\nIt has a new place too.";
+const NEW_PLACE_TOO: &str = "\nIt has a new location too.";
 
 pub const TOLD: Mark<RowRef<Event>, Told> =
     Mark::new("told:", Lifetime::While(lifetimes::is_current));
@@ -106,7 +106,7 @@ impl Arrangements {
                 )
             }
             _ if now.place != self.place => {
-                (format!("📍 {title} has a new place."), Audience::ThoseComing)
+                (format!("📍 {title} has a new location."), Audience::ThoseComing)
             }
             _ => return Ok(None),
         };

@@ -114,7 +114,7 @@ impl Extension {
         let state = if !event.cancelled() || is_restored {
             "is already in the series."
         } else if series::was_cancelled_by_itself(reader, event)? && !with_exceptions {
-            "was cancelled by itself, and stays cancelled."
+            "was cancelled separately, and stays cancelled."
         } else {
             self.restored.push(cancel::restoring_update(reader, event, event, Fields::default()));
             "is cancelled now, and comes back with its RSVPs."
@@ -164,7 +164,7 @@ impl Extension {
         text += &scope::warning_lines(warnings);
         if !whole.new.is_empty() {
             text += &format!(
-                "\nThe new events get its place, notes and seats, and no staff or RSVPs. {posting}"
+                "\nEach new event gets the same location, notes and number of seats. Staff and RSVPs are not copied. {posting}"
             );
         }
         if !self.restored.is_empty() {
@@ -177,7 +177,7 @@ impl Extension {
         if whole.summary() != self.summary() {
             question = question.button(
                 Self::WITH_EXCEPTIONS,
-                "Bring back the exceptions too",
+                "Also restore dates cancelled separately",
                 Style::Plain,
             );
         }

@@ -34,7 +34,7 @@ pub async fn new(
     #[description = "6pm, 18:00 or 6-9pm; 10am if left out"]
     #[max_length = 30]
     time: Option<String>,
-    #[description = "A place from the list, or a link to a map; the region's usual place if left out"]
+    #[description = "A location from the list, or a link to a map; the region's usual one if left out"]
     #[autocomplete = "suggest_locations"]
     #[max_length = 300]
     location: Option<String>,

@@ -35,11 +35,7 @@ pub fn release(plan: &mut Plan, person: &Person) -> Result<Vec<String>> {
         if !held.is_empty() {
             let held = Role::titles(&held, &event);
             lines.push(format!("They are no longer {held} at {title}."));
-            if let Some((thread, user)) = event.thread().zip(plan.records.snowflake_of(person)) {
-                plan.follow_ups
-                    .enqueue(&thread::LeaveThread { thread: thread.into(), user: user.into() });
-            }
-            let line = Message::from(format!("🧢 A place on the staff has become free: {held}."));
+            let line = Message::from(format!("🧢 A role has become free: {held}."));
             tell_organizers(plan, &event, line.with(buttons::volunteer(&event)));
         }
         let offers = offer::waiting_from(plan, &event, person)?;

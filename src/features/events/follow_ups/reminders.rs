@@ -259,7 +259,7 @@ fn gear_total(reader: &Reader, event: &Event) -> String {
 }
 
 fn summary(reader: &Reader, event: &Event) -> String {
-    let unfilled = Role::ALL.into_iter().filter(|role| role.holders(event).is_empty());
+    let unfilled = Role::open_at(reader, event).into_iter();
     format!(
         "⏰ **Starting {}**, with {} accepted.\nGear to bring: {}\nUnfilled roles: {}{}",
         view::when(reader, event),

@@ -11,8 +11,8 @@ use crate::features::events::views::post_lines;
 use crate::features::events::views::post_lines::Line;
 use crate::features::prelude::*;
 
-const ONLY_THE_POST: &str = "\n⚠️ Only the post has changed, so reminders and calendars still give the old time or place. \
-    Use `/event reschedule` for the time, and `/event change` for the place.";
+const ONLY_THE_POST: &str = "\n⚠️ Only the post has changed, so reminders and calendars still give the old time or location. \
+    Use `/event reschedule` for the time, and `/event change` for the location.";
 
 /// Reword a part of an event's post
 ///

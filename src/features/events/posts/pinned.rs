@@ -48,7 +48,7 @@ pub async fn refresh(
         Err(error) if !error.is_transient() => {
             bot.alerts.raise(
                 "An organizer post could not be pinned",
-                "The bot needs Pin Messages in the instruction channel. It is pinned once I have that.",
+                "The bot needs Pin Messages in the instruction channel. Once it has that permission, it will pin the post.",
                 &error.to_string(),
             );
             let mut batch = Batch::default();

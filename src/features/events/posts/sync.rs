@@ -221,7 +221,7 @@ fn report_wrong_link(bot: &Bot, event: &RowRef<Event>, channel: ChannelId) -> Re
         let column = bot.records.layout().name_of(&event::THREAD);
         bot.alerts.raise_anew(
             "An event's link names a channel, not a thread",
-            &format!("`{column}` of the event `{}` points at <#{channel}>, which I leave alone. Put the thread's own link there. Until then its lines go to the fallback channel.", event.code()),
+            &format!("`{column}` of the event `{}` points at <#{channel}>, which I leave alone. Put the thread's own link there. Until then, I post what belongs in that thread in the fallback channel.", event.code()),
         );
         bot.journal.set(WRONG_LINK_REPORTED, &channel, &true)?;
     }

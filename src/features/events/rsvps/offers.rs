@@ -140,7 +140,7 @@ fn tell(
         SeatNews::NobodyLeftToAsk { seats } => {
             let seats = count(seats, "seat");
             let line = format!(
-                "🪑 I still had {seats} to offer, and nobody on the waitlist is left to ask."
+                "🪑 I have asked everyone on the waitlist who can be offered a seat. Still free: {seats}."
             );
             thread::post_line(reader, batch, event, line);
         }

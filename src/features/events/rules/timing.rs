@@ -62,7 +62,7 @@ impl Timing {
             let of_the_range = when.length(zone).map_err(unclear_date)?;
             if length.zip(of_the_range).is_some_and(|(typed, of_the_range)| typed != of_the_range) {
                 refuse!(
-                    "The time's range and the duration give two different lengths. Keep one of them."
+                    "The start and end that you typed do not agree with `duration`. Keep one of them."
                 );
             }
             length = length.or(of_the_range);

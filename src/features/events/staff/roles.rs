@@ -117,7 +117,7 @@ pub fn plan_role(
     };
     let names = mentions(&changed);
     let heading = role.heading(&event);
-    let state = if held { "Already under" } else { "Not under" };
+    let state = if held { "Already listed as" } else { "Not listed as" };
     let already = format!("{state} {heading}: {}", mentions(&unchanged));
     if changed.is_empty() {
         refuse!("Nothing was changed. {already}");
@@ -218,7 +218,14 @@ impl Recheck for RoleNews {
 
 /// Removes a person from every role that they hold at the event.
 pub fn take_all(plan: &mut Plan, event: &Event, person: &Person) {
-    Role::held_by(event, person).into_iter().for_each(|role| take(plan, event, person, role));
+    let held = Role::held_by(event, person);
+    held.iter().for_each(|role| take(plan, event, person, *role));
+    // The thread names the location, which someone who is not in good standing may not have.
+    if !held.is_empty()
+        && let Some((thread, user)) = event.thread().zip(plan.records.snowflake_of(person))
+    {
+        plan.follow_ups.enqueue(&thread::LeaveThread { thread: thread.into(), user: user.into() });
+    }
 }
 
 pub fn take(plan: &mut Plan, event: &Event, person: &Person, role: Role) {

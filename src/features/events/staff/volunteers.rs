@@ -91,6 +91,12 @@ async fn confirm(call: &Call, argument: &str) -> Result<()> {
         if !names.is_empty() {
             plan.warn(format!("That role is now held by {names}."));
         }
+        if !plan.marks.contains(offer::WAITING, &offer.key())? {
+            let name = people::name(&offer.person);
+            plan.warn(format!(
+                "I have no open offer from {name}. It may have been withdrawn or declined."
+            ));
+        }
         if offer.event.has_begun(plan.now()) {
             plan.warn("This event has already begun. They would get the credit for staffing it.");
         }

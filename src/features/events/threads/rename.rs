@@ -77,7 +77,7 @@ impl BackgroundJob for RenameThread {
             Err(error) if error.is_forbidden() => {
                 bot.alerts.raise(
                     "A thread could not be renamed",
-                    "The bot needs Manage Threads for one that it did not start.",
+                    "The bot needs Manage Threads to rename a thread that someone else started.",
                     &format!("Thread {}: {error}", self.thread),
                 );
             }

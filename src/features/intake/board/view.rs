@@ -81,11 +81,7 @@ fn screener_entry(screener: &Screener) -> Entry {
         name: format!("#{id} “{}”", excerpt(screener.handle(), 32)),
         since: screener.created(),
         next: "a secretary processes it".into(),
-        button: Some(buttons::PROCESS_SCREENER.control(
-            &format!("Process #{id}"),
-            Style::Plain,
-            screener.to_ref(),
-        )),
+        button: Some(buttons::process_by_number(screener)),
     }
 }
 

@@ -86,14 +86,7 @@ pub fn candidates(reader: &Reader, case: &Case) -> Vec<(String, Control)> {
 fn unprocessed_screener(screener: &Screener, clue: &str) -> (String, Control) {
     let id = screener.id;
     let line = format!("Screener #{id}: {clue}. ⚠️ It is unprocessed, so process it first.");
-    (
-        line,
-        buttons::PROCESS_SCREENER.control(
-            &format!("Process #{id}"),
-            Style::Plain,
-            screener.to_ref(),
-        ),
-    )
+    (line, buttons::process_by_number(screener))
 }
 
 fn person_to_link(case: &Case, person: &Person, clue: &str) -> (String, Control) {

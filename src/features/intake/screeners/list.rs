@@ -30,11 +30,7 @@ pub fn tasks(reader: &Reader) -> Result<Vec<Task>> {
         Task {
             since: screener.created(),
             text: format!("📋 Screener #{}{from} is not processed yet.", screener.id),
-            buttons: vec![buttons::PROCESS_SCREENER.control(
-                "Process",
-                Style::Primary,
-                screener.to_ref(),
-            )],
+            buttons: vec![buttons::process(&screener)],
         }
     };
     Ok(find::open(reader).into_iter().map(task).collect())

@@ -169,11 +169,7 @@ fn open_notice(reader: &Reader, screener: &Screener) -> Message {
         format!("Why join: {}{}", or_none(screener.why_join(), 100), view::flags(screener)),
         format!("Already on the roster? Use `/roster screener link id:{}` instead.", screener.id),
     ];
-    let mut message = Message::from(lines.join("\n")).with(buttons::PROCESS_SCREENER.control(
-        "Process",
-        Style::Primary,
-        screener.to_ref(),
-    ));
+    let mut message = Message::from(lines.join("\n")).with(buttons::process(screener));
     let lookalikes = reader.if_readable(|| find::lookalikes(reader, screener)).unwrap_or_default();
     for lookalike in lookalikes.iter().take(MOST_LOOKALIKES) {
         message.content +=

@@ -47,7 +47,7 @@ pub const GUIDES: &[Guide] = &[
         steps: &[
             "See what is coming with `/rsvp upcoming`.",
             "Press **RSVP** on the event's post, or use `/rsvp me`.",
-            "Wait for an organizer to decide. If you get a seat, I send you the place by DM.",
+            "Wait for an organizer to decide. If you get a seat, I send you the location by DM.",
             "If you cannot come after all, use `/rsvp withdraw`, so that someone else can.",
         ],
         extras: &[
@@ -67,7 +67,7 @@ pub const GUIDES: &[Guide] = &[
         ],
         extras: &[
             "Move it with `/event reschedule`, or call it off with `/event cancel`.",
-            "Change the place with `/event change`, or the number of seats with `/event capacity`.",
+            "Change the location with `/event change`, or the number of seats with `/event capacity`.",
             "Say no to someone with `/rsvp decline`.",
             "Hold it every week or month with `/event repeat`.",
         ],
