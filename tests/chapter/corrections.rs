@@ -188,7 +188,7 @@ async fn same_on_a_refunded_cash_app_row_counts_it_again_as_the_ledgers_and_note
     chapter.set_scene(script).await;
     assert_says!(
         chapter.play("press Same").await,
-        "no longer a Cash App payment",
+        "Its type was a Cash App payment before",
         "not refunded after all",
         "[Correct for Ada"
     );

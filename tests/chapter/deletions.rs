@@ -104,9 +104,7 @@ async fn a_question_that_is_deleted_alone_or_with_its_thread_is_asked_again() {
     assert_eq!(chapter.text_in(event.thread).matches("[Tell them]").count(), 1);
 
     chapter.discord().delete_channel(event.thread);
-    chapter
-        .set_scene("/event info\nin instruction/P2\npress Tell them\npress Create the event")
-        .await;
+    chapter.set_scene("/event info\nin instruction/P2\npress Tell them\npress Confirm").await;
     assert_says!(chapter.dms("dev").pop().unwrap(), "Grange Hall");
     assert_says!(chapter.dms("ben").pop().unwrap(), "You are down as Medic");
     assert_eq!(chapter.text_in(world::FALLBACK), "");

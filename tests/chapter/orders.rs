@@ -230,7 +230,7 @@ async fn twelve_monthly_charges_are_warned_of_and_one_command_unstacks_them() {
     chapter.end_of_scene();
     assert_says!(
         chapter.play("as rep\n/treasurer restack\npress Change 12 dates").await,
-        "dues expiration: Dec 29 2036 → Dec 1 2027",
+        "dues run out: Dec 29 2036 → Dec 1 2027",
         "Changed 12 effective dates"
     );
     assert_eq!(chapter.row("People", BEN).await["dues_expiration"], day("2027-12-01"));

@@ -296,7 +296,7 @@ async fn a_job_from_a_newer_release_is_set_aside_and_reported_once() {
 
     let alerts = chapter.messages(world::ALERTS);
     let [alert] = alerts.as_slice() else { panic!("one alert: {alerts:?}") };
-    assert_says!(alert, "novelty:1", "set aside");
+    assert_says!(alert, "novelty:1", "kept until you run a version that can");
     assert_eq!(chapter.port().unwrap().metric("jobs_retrying").await, Some(0));
 }
 

@@ -38,6 +38,8 @@ async fn someone_who_has_left_gets_no_location_and_can_withdraw() {
 #[tokio::test]
 async fn the_organizers_free_or_keep_the_place_and_good_standing_ends_the_question() {
     let mut chapter = Chapter::start().await;
+    let may_remove = world::permission::BOT_DEFAULT | world::permission::MANAGE_THREADS;
+    chapter.discord().set_bot_permissions(may_remove);
     let event = chapter.posted_event("date:1/9 capacity:2").await;
     chapter.rsvp(&["ada", "ben", "dev"]).await;
     chapter.set_scene("/rsvp accept numbers:1 2\n/rsvp waitlist numbers:3").await;

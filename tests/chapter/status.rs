@@ -159,12 +159,7 @@ async fn an_old_message_is_sent_only_after_a_warning_that_it_was_overtaken() {
     );
     chapter.set_scene("/event cancel\npress Cancel the event\nas rep\nin general").await;
     let question = chapter.play("/pssbot status\npress Retry").await;
-    assert_says!(
-        question,
-        "Send this?",
-        "(People row ",
-        "A later message has been sent there since"
-    );
+    assert_says!(question, "Send this?", "(People row ", "A newer message has since gone");
     assert!(chapter.dms("ada").last().unwrap().contains("cancelled"));
 }
 

@@ -224,7 +224,7 @@ async fn a_list_changes_only_a_status_that_an_earlier_list_gave() {
         );
         assert_says!(
             preview(&mut chapter, "members", &list).await,
-            "another status than the roster does: Cleo (line 3), Hana (line 4)."
+            "a different status from the roster: Cleo (line 3), Hana (line 4)."
         );
         chapter.set_scene("click Import").await;
         assert_eq!([chapter.status_of(13).await, chapter.status_of(6).await], [status, "vetted"]);

@@ -199,7 +199,13 @@ async fn invitations_that_were_given_up_do_not_hold_up_the_rest() {
         days.iter().filter(|day| !day.is_null()).count()
     };
     assert_eq!(invited().await, 20);
-    for _ in 0..40 {
+    // This stands for a day of failed tries.
+    let sql = "UPDATE jobs SET failures = 99 WHERE state = 'waiting' AND failures > 0";
+    assert_eq!(chapter.journal().execute(sql, []).unwrap(), 20);
+    chapter.advance(TimeDelta::hours(1)).await;
+    assert_says!(chapter.alerts(), "A job has given up");
+    chapter.stage.smtp.set_down(false);
+    for _ in 0..3 {
         chapter.advance(TimeDelta::hours(1)).await;
     }
     assert_eq!(invited().await, 30);

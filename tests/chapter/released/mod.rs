@@ -5,6 +5,7 @@ mod commands;
 mod document;
 mod journal;
 mod lasting_buttons;
+mod live;
 mod pages;
 mod rust_api;
 mod settings;

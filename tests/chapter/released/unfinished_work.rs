@@ -108,7 +108,7 @@ async fn its_backup_and_change_log_restore_a_damaged_journal() {
 /// A time, and a part of each message that a waiting job sends by then.
 const LATER_JOBS: &[(&str, &[&str])] = &[
     ("2026-12-29T06:00:00Z", &["offer to Ben has run out", "offering it to Dev", "DM to @dev"]),
-    ("2026-12-29T18:00:00Z", &["offer to Dev has run out", "nobody on the waitlist"]),
+    ("2026-12-29T18:00:00Z", &["offer to Dev has run out", "asked everyone on the waitlist"]),
     ("2027-01-02T18:00:00Z", &["still open: Greeter, Instructor, Medic"]),
     ("2027-01-06T18:00:00Z", &["buddy of Gil"]),
     (

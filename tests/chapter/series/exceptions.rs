@@ -89,7 +89,7 @@ async fn a_deleted_date_stays_out_until_someone_asks_for_it() {
     chapter.by_hand(json!([["RemoveRecord", "Events", 7]])).await;
     let story = chapter.play("/event repeat every:week count:3\npress Make 1 event").await;
     assert_says!(story, "Jun 8 2027, 10:00 AM was taken out of the series", "Made 1 event");
-    chapter.set_scene("/event repeat every:week count:3\npress Bring back the exceptions").await;
+    chapter.set_scene("/event repeat every:week count:3\npress Bring back").await;
     assert_eq!(starts(&chapter).await[2..], ["Tue Jun 22 10am", "Tue Jun 8 10am"]);
     chapter.end_of_scene();
 }

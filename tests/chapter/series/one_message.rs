@@ -57,7 +57,7 @@ async fn a_class_alert_with_more_dates_than_fit_is_still_one_message() {
         .await;
     chapter.advance(TimeDelta::minutes(10)).await;
     let [alert] = chapter.dms("ada").try_into().unwrap();
-    assert_says!(alert, "15 dates have been posted", "more dates in between");
+    assert_says!(alert, "15 dates have been posted", "1 more date in between");
     chapter.end_of_scene();
 }
 

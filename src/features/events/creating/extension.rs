@@ -177,7 +177,7 @@ impl Extension {
         if whole.summary() != self.summary() {
             question = question.button(
                 Self::WITH_EXCEPTIONS,
-                "Also restore dates cancelled separately",
+                "Bring back the cancelled and removed dates too",
                 Style::Plain,
             );
         }
