@@ -3,6 +3,7 @@
 use std::time::{Duration, Instant};
 
 use futures::future::join_all;
+use pssbot::grist::{Filter, RawRow};
 use pssbot::sandbox::discord::{Actor, FakeDiscord, Reply, world};
 use pssbot::sandbox::grist::KeyHolder;
 use pssbot::sandbox::process::command;
@@ -26,8 +27,8 @@ const DISCORDS_SECOND: Duration = Duration::from_millis(1100);
 /// button, a pick or a label. `{n}` is the round.
 const READS: &[&[&str]] = &[
     &["/event info"],
-    &["/event checkin", "Log anyway", "Refresh"],
-    &["choose-attendance:{event}", "Log anyway"],
+    &["/event checkin", "Record it anyway", "Refresh"],
+    &["choose-attendance:{event}", "Record it anyway"],
     &["/rsvp list"],
     &["/rsvp info member:@member30"],
     &["/rsvp upcoming"],
@@ -61,7 +62,7 @@ const WRITES: &[&[&str]] = &[
         "/event role add role:TA member1:@member{n}",
         "/event role remove role:TA member1:@member{n}",
     ],
-    &["/event attendance add member:@member{n}", "Log anyway"],
+    &["/event attendance add member:@member{n}", "Record it anyway"],
     &["/event capacity seats:9{n}"],
     &["/event reschedule time:{n}:15am", "Reschedule"],
     &["/rsvp me member:@member1{n}", "Send RSVP"],
@@ -70,7 +71,7 @@ const WRITES: &[&[&str]] = &[
     &["/rsvp withdraw member:@member1{n}"],
     &["/event change location:Lot {n}", "Change the event"],
     &["/event cancel", "Cancel the event", "/event restore", "Restore"],
-    &["/event checkin", "Log anyway", "pick member4{n}", "Done"],
+    &["/event checkin", "Record it anyway", "pick member4{n}", "Done"],
     &["volunteer:{event}", "Greeter", "staff-no:{event}:{chair}/greeter"],
     &["staff-yes:{event}:{chair}/medic", "step-down:{event}", "Take me off"],
     &["/member me edit field:class alerts value:P1 North", "stop-class-alerts:"],
@@ -354,11 +355,9 @@ fn applicants(round: usize) -> Vec<Json> {
 pub async fn in_a_busy_thread(site: &Site) -> Actor {
     let chair = site.user("chair");
     let question = chair.runs("/event new date:2098-06-14 region:South structured_event:P2").await;
-    let created = question.unwrap().press("Create the event").await.unwrap().raw_text();
-    let event: i64 = created
-        .split(['(', ')'])
-        .find_map(|part| part.strip_prefix("Grist row ")?.parse().ok())
-        .unwrap();
+    let _created = question.unwrap().press("Create the event").await.unwrap();
+    let events = site.stage.owner.rows("Events", &Filter::new(), |row: RawRow| row.id).await;
+    let event = events.unwrap().into_iter().max().unwrap();
     let rsvps = (130..170).map(|person| json!(["AddRecord", "Event_RSVPs", null, {"validated_event": event, "validated_identity": person, "status_from_organizer": "interest noted"}]));
     let screeners = (1..=LAST_ROUND).map(|round| json!(["AddRecord", "Intake_screen_form", 900_000 + round, {"your_email": format!("new{round}@example.org"), "referred": "Ada"}]));
     let screeners = screeners.chain((1..=LAST_ROUND).flat_map(applicants));

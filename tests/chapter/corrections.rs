@@ -188,7 +188,7 @@ async fn same_on_a_refunded_cash_app_row_counts_it_again_as_the_ledgers_and_note
     chapter.set_scene(script).await;
     assert_says!(
         chapter.play("press Same").await,
-        "Its type was a Cash App payment before",
+        "typed in as a Cash App payment",
         "not refunded after all",
         "[Correct for Ada"
     );

@@ -33,7 +33,7 @@ async fn an_event_runs_from_creation_to_attendance() {
         /rsvp info member:@ada
         read events/P2
         /event attendance multi-add
-        press Log anyway
+        press Record it anyway
         choose Ada
         press Continue
         pick @ben
@@ -208,7 +208,7 @@ async fn attendance_keeps_its_picks_across_pages() {
     let event = chapter.posted_event("date:1/9").await;
     let accepted = (100..130).map(|id| json!(["AddRecord", "Event_RSVPs", null, {"validated_event": event.row, "validated_identity": id, "status_from_organizer": "accepted"}]));
     chapter.by_hand(accepted.collect()).await;
-    chapter.set_scene("/event attendance multi-add\npress Log anyway\nchoose Member 01\npress Next page\nchoose Member 28\npress Previous page\npress Continue\npress Continue\nfill").await;
+    chapter.set_scene("/event attendance multi-add\npress Record it anyway\nchoose Member 01\npress Next page\nchoose Member 28\npress Previous page\npress Continue\npress Continue\nfill").await;
     assert_eq!(chapter.row("Events", event.row).await["attendees"], json!(["L", 101, 128]));
 }
 

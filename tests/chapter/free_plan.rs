@@ -30,7 +30,7 @@ async fn a_webhook_that_brings_only_the_formulas_of_the_bots_own_write_costs_no_
     let mut chapter = Chapter::on_the_stand_in().await;
     chapter.posted_event("date:1/9 counts_for_tog:true").await;
     chapter.rsvp(&["ada"]).await;
-    chapter.set_scene("/event attendance add member:@ada\npress Log anyway").await;
+    chapter.set_scene("/event attendance add member:@ada\npress Record it anyway").await;
     for script in [
         "/event reschedule time:7pm\npress Reschedule",
         "/event cancel\npress Cancel the event",

@@ -7,9 +7,11 @@ async fn it_lists_only_what_the_caller_may_run() {
     let mut chapter = Chapter::start().await;
     let script = "as ada\n/pssbot help\nchoose Going to events\npress All my commands
         /pssbot help command:rsvp withdraw\n/pssbot help command:donation
-        as chair\n/pssbot help\npress All my commands\npress Next page";
-    let story = chapter.play(script).await;
-    assert_says!(story, "/pssbot status");
+        as chair\n/pssbot help\npress All my commands";
+    let mut story = chapter.play(script).await;
+    while !story.contains("/pssbot status") {
+        story += &chapter.play("press Next page").await;
+    }
     assert_story!(story);
 }
 

@@ -193,7 +193,7 @@ async fn same_never_makes_a_live_payment_a_refunded_one_or_a_waiver() {
         "which now counts again",
         "is not refunded after all",
         "Typed in: #13",
-        "Its type was a waiver before"
+        "typed in as a waiver"
     );
     assert_eq!(chapter.column("Local_donations", "amount_kept").await[11..], [25, 25]);
 }

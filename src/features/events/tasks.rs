@@ -57,10 +57,10 @@ fn offers_to_help(reader: &Reader, event: &Event) -> Result<Vec<Task>> {
 }
 
 fn open_roles(reader: &Reader, event: &Event) -> Option<Task> {
-    let since = event.starts()? - STAFFED_AHEAD;
+    let is_soon = event.starts()? - reader.now() <= STAFFED_AHEAD;
     let open = Role::open_at(reader, event);
-    (since <= reader.now() && !open.is_empty()).then(|| Task {
-        since: Some(since),
+    (is_soon && !open.is_empty()).then(|| Task {
+        since: None,
         text: format!(
             "🧢 {} still needs: {}. `/event role add` gives someone a role.",
             view::title(reader, event),
@@ -75,7 +75,7 @@ fn unrecorded_attendance(reader: &Reader, event: &Event) -> Option<Task> {
         since: event.starts(),
         text: format!("📝 Nobody has recorded who came to {}.", view::title(reader, event)),
         buttons: vec![buttons::CHOOSE_ATTENDANCE.control(
-            "Record who came",
+            "Choose who came",
             Style::Primary,
             event.to_ref(),
         )],

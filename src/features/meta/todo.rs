@@ -15,7 +15,7 @@ pub const MORE: Button = SHOW_MORE
 /// See what is waiting for you, oldest first, with a button for each
 ///
 /// Organizers see RSVPs to decide, offers to help, roles that are open in the next two weeks, and attendance to record.
-/// Representatives also see screeners, donations that need an answer, and likely duplicates.
+/// Representatives also see screeners, applicants who are waiting for a secretary, donations that need an answer, and likely duplicates.
 #[poise::command(slash_command, custom_data = "Tier::Organizer")]
 pub async fn todo(context: Context<'_>) -> Result<()> {
     show(&Call::begin(context).await?, 0).await
@@ -26,7 +26,7 @@ pub async fn show(call: &Call, skipped: usize) -> Result<()> {
     let tasks = call.view(|reader| reader.tasks_for(tier)).await?;
     let mut message = page(call, tasks, skipped);
     if tier >= Tier::Representative {
-        message.content += "\n\nEach applicant's next step is on `/roster board`, and overdue dues are in `/treasurer renewals`.";
+        message.content += "\n\nThis list leaves out the join backlog, which is on `/roster board`, and overdue dues, which are in `/treasurer renewals`.";
     }
     call.dialog.show(&message).await
 }

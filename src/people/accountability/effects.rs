@@ -15,7 +15,7 @@ use crate::records::tables::*;
 use crate::records::{Change, Referable, Written};
 
 /// The cells that say who someone is, each with what the history calls it.
-const IDENTITY: [(Column, &str); 7] = [
+const IDENTITY: &[(Column, &str)] = &[
     (person::COMMON_HANDLE, "handle"),
     (person::OTHER_NAMES, "other names"),
     (person::INITIAL_EMAIL, "email address"),

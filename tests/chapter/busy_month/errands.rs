@@ -50,7 +50,7 @@ const ANSWERS: &[&str] = &[
     "Take me off",
     "Send RSVP",
     "Withdraw them",
-    "Log anyway",
+    "Record it anyway",
 ];
 
 impl World {

@@ -293,7 +293,7 @@ async fn a_past_event_that_is_copied_and_then_moved_gets_its_own_nudge() {
     let tomorrow = moment("2026-12-29T18:00:00Z").timestamp();
     chapter.by_hand(json!([["UpdateRecord", "Events", 7, {"event_datetime": tomorrow}]])).await;
     chapter.end_of_scene();
-    assert_says!(chapter.play("wait 50").await, "No attendance is logged yet");
+    assert_says!(chapter.play("wait 50").await, "Nobody has recorded who came yet");
 }
 
 #[tokio::test]

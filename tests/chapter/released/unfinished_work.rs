@@ -125,7 +125,7 @@ const LATER_JOBS: &[(&str, &[&str])] = &[
     ),
     (
         "2027-01-12T18:00:00Z",
-        &["roles are still open", "No attendance is logged", "DM to @rep", "DM to @yara"],
+        &["roles are still open", "Nobody has recorded who came", "DM to @rep", "DM to @yara"],
     ),
 ];
 

@@ -84,7 +84,7 @@ async fn at_the_gate_she_is_named_by_her_handle_and_a_guest_can_be_made_a_member
 #[tokio::test]
 async fn she_is_among_those_who_are_logged_afterwards() {
     let (mut chapter, event) = with_noor().await;
-    chapter.set_scene("wait 290\n/event attendance multi-add\npress By handle\nfill Members=Noor\npress Continue\nfill Guests=Uma, uma").await;
+    chapter.set_scene("wait 290\n/event attendance multi-add\npress Type their handles\nfill Members=Noor\npress Continue\nfill Guests=Uma, uma").await;
     let logged = chapter.row("Events", event.row).await;
     assert_eq!(
         [&logged["attendees"], &logged["guests_comma_sep_"]],

@@ -180,7 +180,7 @@ fn merge(plan: &mut Plan, caller: &Caller, typed: &Donation, charge: &Charge) ->
         let detail = view::from_to(typed.kind(), kind_of(charge).name());
         notes.add(plan, caller, Act::Kind, &detail);
         remark += &format!(
-            ". Its type was {was} before. If they also made a payment of that type, add it with `/donation add`"
+            ". That donation was typed in as {was}, and is now marked as paid through Open Collective. If there was {was} as well, add it with `/donation add`"
         );
     }
 

@@ -145,7 +145,7 @@ fn without_dues(reader: &Reader, left_out: &mut Vec<String>) -> Option<String> {
         }
     }
     (!names.is_empty())
-        .then(|| format!("\n**Vetted, with no dues on record**\nTheir dues have no end date, so they get no reminder: {}\n`/donation add` records a payment or a waiver, and `/treasurer arrears` puts someone in arrears.", names.join(", ")))
+        .then(|| format!("\n**Vetted, with no dues on record**\nI send these members no reminder, because I have no date to remind them of: {}\n`/donation add` records a payment or a waiver, and `/treasurer arrears` puts someone in arrears.", names.join(", ")))
 }
 
 fn may_be_reminded(reader: &Reader, holds: &Holds, person: &Person) -> Result<bool> {

@@ -34,7 +34,7 @@ fn nudge_name(event: &Event) -> String {
 
 pub fn nudge(reader: &Reader, batch: &mut Batch, event: &Event) {
     let seats = rsvp_rows::with_status(reader, event, RsvpStatus::Accepted).len();
-    let mut question = Message::from("📝 No attendance is logged yet.");
+    let mut question = Message::from("📝 Nobody has recorded who came yet.");
     if seats > 0 {
         question.content += &format!(" {} had a seat.", count(seats, "member"));
         question = question.with(buttons::EVERYONE_CAME.control(
@@ -43,8 +43,11 @@ pub fn nudge(reader: &Reader, batch: &mut Batch, event: &Event) {
             event.to_ref(),
         ));
     }
-    question =
-        question.with(buttons::CHOOSE_ATTENDANCE.control("Choose", Style::Plain, event.to_ref()));
+    question = question.with(buttons::CHOOSE_ATTENDANCE.control(
+        "Choose who came",
+        Style::Plain,
+        event.to_ref(),
+    ));
     questions::ask(reader, batch, event, nudge_name(event), question);
 }
 
@@ -59,7 +62,9 @@ async fn everyone_came(call: &Call, event: RowRef<Event>) -> Result<()> {
         }
         if !event.attendees().is_empty() {
             let names = list_or(missing.iter().map(|rsvp| rsvp_view::name(plan, rsvp)), "");
-            plan.warn(format!("Someone has already logged the attendance, and left out: {names}"));
+            plan.warn(format!(
+                "Someone has already recorded the attendance, and left out: {names}"
+            ));
         }
         let people = missing.iter().filter_map(|rsvp| rsvp_rows::person_of(plan, rsvp));
         for person in Vec::from_iter(people.filter(|person| !person.is_vetted())) {
@@ -74,7 +79,7 @@ async fn everyone_came(call: &Call, event: RowRef<Event>) -> Result<()> {
     call.say(call.write_if_agreed(LOG_ANYWAY, decide).await?).await
 }
 
-/// Log an event's attendance: accepted RSVPs, other members, then guests
+/// Record an event's attendance: accepted RSVPs, other members, then guests
 #[poise::command(slash_command, rename = "multi-add", custom_data = "Tier::Organizer")]
 pub async fn multi_add(
     context: Context<'_>,
@@ -95,12 +100,18 @@ async fn choose(call: &Call, which: WhichEvent) -> Result<()> {
     if let Some(warning) = warning {
         call.dialog.confirm(format!("⚠️ {warning}"), LOG_ANYWAY).await?;
     }
-    let picked = call.dialog.pick_several("**Step 1 of 3.** Which accepted members came?", choices);
+    let question = match choices.is_empty() {
+        true => "Which members came? Pick them, and press **Continue** to add any guests.",
+        false => "Did any other members come? Pick them, and press **Continue** to add any guests.",
+    };
+    let picked = call.dialog.pick_several("Which of the members with a seat came?", choices);
     let mut members: Vec<RowRef<Person>> = picked.await?.into_iter().map(RowRef::new).collect();
-    let (others, guests) = pick_others(call).await?;
+    let (others, guests) = pick_others(call, question).await?;
     members.extend(others);
     if members.is_empty() && guests.is_empty() {
-        refuse!("You chose nobody, so nothing was logged.");
+        refuse!(
+            "You chose nobody, so nothing was recorded. If the event did not take place, run `/event cancel`."
+        );
     }
     let came = Arrivals { members, guests: numbered_guests(&guests, "") };
     call.say(call.write(|plan| log(plan, &*plan.records.again(&*event)?, &came)).await?).await
@@ -205,7 +216,7 @@ pub fn not_yet_logged(reader: &Reader, event: &Event) -> Vec<Arc<Rsvp>> {
 fn log(plan: &mut Plan, event: &Event, came: &Arrivals) -> Result<String> {
     let total = count(came.add_to(plan, event)?, "attendee");
     plan.follow_ups.enqueue(&PostSummary::of(event));
-    Ok(format!("✅ Logged. {} now has {total}.", view::title(plan, event)))
+    Ok(format!("✅ Recorded. {} now has {total}.", view::title(plan, event)))
 }
 
 fn accepted_choices(reader: &Reader, event: &Event) -> Vec<Choice> {
@@ -219,22 +230,18 @@ fn accepted_choices(reader: &Reader, event: &Event) -> Vec<Choice> {
 }
 
 /// Asks for the members who came without an RSVP and for the guests' names, and returns both.
-async fn pick_others(call: &Call) -> Result<(Vec<RowRef<Person>>, String)> {
+async fn pick_others(call: &Call, question: &str) -> Result<(Vec<RowRef<Person>>, String)> {
     let mut others = Vec::new();
     let mut status = String::new();
     loop {
-        let question =
-            Message::from(format!("**Step 2 of 3.** Did any other members come?{status}"))
-                .with(Control::Members {
-                    id: "members".into(),
-                    placeholder: "Other members".into(),
-                })
-                .button("guests", "Continue", Style::Primary)
-                .button(BY_HANDLE, "By handle", Style::Plain)
-                .button("clear", "Clear", Style::Plain)
-                .button("cancel", "Cancel", Style::Plain);
+        let question = Message::from(format!("{question}{status}"))
+            .with(Control::Members { id: "members".into(), placeholder: "Pick members".into() })
+            .button("guests", "Continue", Style::Primary)
+            .button(BY_HANDLE, "Type their handles", Style::Plain)
+            .button("clear", "Clear my picks", Style::Plain)
+            .button("cancel", "Cancel", Style::Plain);
         let input = Input::optional("Guests, separated by commas", "", 1000);
-        let form = Form::new("Step 3 of 3: guests", [input]);
+        let form = Form::new("Guests", [input]);
         let handles = Input::required(HANDLES, "", 1000);
         let forms =
             vec![("guests".into(), form), (BY_HANDLE.into(), Form::new("Members", [handles]))];
@@ -353,7 +360,7 @@ impl BackgroundJob for PostSummary {
             if let Some(post) = thread::line(plan, &event, summary(plan, &event)) {
                 plan.follow_ups.enqueue(&post.keyed(self.id()));
             }
-            let line = "📝 The attendance has been logged.";
+            let line = "📝 The attendance has been recorded.";
             questions::settle(&plan.reader, &mut plan.follow_ups, &event, nudge_name(&event), line);
             Ok(Outcome::DONE)
         })
@@ -366,7 +373,7 @@ fn summary(reader: &Reader, event: &Event) -> String {
         let mentions = list_or(ids.iter().map(|id| people::mention_by_id(reader, *id)), "none");
         format!("\n**{heading} ({}):** {mentions}", ids.len())
     };
-    let mut text = String::from("**Attendance logged**");
+    let mut text = String::from("**Attendance recorded**");
     if event.counts_for_tog() {
         let (touchers, others): (Vec<PersonId>, Vec<PersonId>) =
             event.attendees().iter().partition(|id| event.grass_touchers().contains(id));

@@ -94,7 +94,7 @@ pub async fn set_attendance(
     call.write_if_agreed(LOG_ANYWAY, decide).await
 }
 
-pub const LOG_ANYWAY: &str = "Log anyway";
+pub const LOG_ANYWAY: &str = "Record it anyway";
 
 /// Returns a warning if the event is on a later day. Attendance counts as having taken the class,
 /// so logging it for the wrong event must not go unnoticed.

@@ -183,13 +183,18 @@ fn question<E: Edit>(
         };
         let mut listed = Vec::from_iter(updates);
         if *scope == Scope::LaterDates {
-            message.content +=
-                &format!(" **{label}** includes:{}", list(reader, named, &listed, ROOM_FOR_DATES));
-            message.content += &update::who_will_be_told(reader, updates)?;
+            message.content += &format!(
+                " If you press **{label}**, these dates are included:{}",
+                list(reader, named, &listed, ROOM_FOR_DATES)
+            );
+            let told = update::who_will_be_told(reader, updates)?;
+            if !message.content.contains(&told) {
+                message.content += &told;
+            }
         } else if *scope == Scope::ExceptionsToo {
             listed.retain(|it| shown.iter().all(|other| other.summary() != it.summary()));
             message.content += &format!(
-                "\nSome later dates are exceptions, because they were moved or cancelled separately. **{label}** also includes:{}",
+                "\nSome later dates are exceptions, because they were moved or cancelled separately. If you press **{label}**, these are included too:{}",
                 list(reader, named, &listed, ROOM_FOR_EXCEPTIONS)
             );
         }

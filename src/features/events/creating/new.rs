@@ -215,11 +215,9 @@ async fn create(call: &Call, draft: &Draft, event: &Event, timing: Timing) -> Re
     .await?;
 
     new_thread.keep();
-    let saved = call.read_back(|reader| Ok(reader.records.by_ref(&event.to_ref()))).await?;
-    let row = saved.map_or(String::new(), |saved| format!(" (Grist row {})", saved.id));
     let title = view::title(call, event);
     let next = "When it is ready for members, run `/event post` there.";
-    call.say(format!("✅ Created {title}{row}.\nOrganizer thread: <#{thread}>\n{next}")).await
+    call.say(format!("✅ Created {title}.\nOrganizer thread: <#{thread}>\n{next}")).await
 }
 
 async fn link_existing(call: &Call, existing: &Event) -> Result<()> {

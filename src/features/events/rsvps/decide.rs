@@ -327,7 +327,7 @@ fn to_change(
     if let Some(withdrawn) = chosen.iter().find(|entry| *entry.rsvp.status() == RsvpStatus::Dropped)
     {
         refuse!(
-            "#{} ({}) has withdrawn, so nothing was changed. To sign them up again, run `/rsvp me` with their name in `member`.",
+            "#{} ({}) has withdrawn, so nothing was changed. To sign them up again, run `/rsvp me` with their name in `person`.",
             withdrawn.number,
             rsvp_view::name(reader, &withdrawn.rsvp)
         );

@@ -58,7 +58,7 @@ pub async fn info(
         let title = view::title(reader, &event);
         let Some(rsvp) = rsvp_rows::of_person(reader, &event, person.id) else {
             refuse!(
-                "{mention} has no RSVP to {title}. To make one for them, run `/rsvp me` with their name in `member`."
+                "{mention} has no RSVP to {title}. To make one for them, run `/rsvp me` with their name in `person`."
             );
         };
         let number = rsvp_rows::number_of(reader, &event, &rsvp)?.unwrap_or(0);

@@ -20,6 +20,7 @@ struct Board {
 pub(super) fn register(registry: &mut Registry) {
     registry
         .commands("roster", [board()])
+        .tasks(Tier::Representative, view::tasks)
         .watcher::<ChangedBoard>()
         .job::<RefreshBoard>()
         .mark(BOARD)

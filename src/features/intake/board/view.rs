@@ -1,5 +1,6 @@
 //! What the intake board says.
 
+use crate::bot::Task;
 use crate::discord::Control;
 use crate::domain::status::Status;
 use crate::features::intake::buttons;
@@ -59,11 +60,27 @@ pub fn board(reader: &Reader) -> Result<Message> {
     Ok(Message::embed(TITLE, text).with_all(buttons))
 }
 
+/// Returns the applicants and new members whose next step is a secretary's. The join backlog is
+/// left out, because it can be long and is meant to wait.
+pub fn tasks(reader: &Reader) -> Result<Vec<Task>> {
+    let mut tasks = Vec::new();
+    for person in reader.records.select(|_: &Person| true) {
+        let entry = reader.if_readable(|| person_entry(reader, &person)).transpose()?.flatten();
+        if let Some((step, Entry { name, since, next, button: Some(button) })) = entry
+            && STEPS[step].0 != Status::JoinBacklog
+        {
+            let text = format!("📋 Next for {name}: {next}.");
+            tasks.push(Task { since, text, buttons: vec![button] });
+        }
+    }
+    Ok(tasks)
+}
+
 fn section(chapter: &Chapter, heading: &str, entries: &[Entry]) -> String {
     let mut text = format!("**{heading}: {}**", entries.len());
     let for_secretaries = entries.iter().filter(|entry| entry.button.is_some()).count();
     if for_secretaries > 0 {
-        text += &format!(" · a secretary's move for {for_secretaries}");
+        text += &format!(" · waiting for a secretary: {for_secretaries}");
     }
     for entry in entries.iter().take(NAMED_AT_EACH_STEP) {
         let days = entry.since.map(|since| (chapter.today() - chapter.day_of(since)).num_days());

@@ -154,7 +154,11 @@ fn open_notice(reader: &Reader, screener: &Screener) -> Message {
     let or_none = |text: &str, most| {
         if text.trim().is_empty() { "none given".into() } else { excerpt(text, most) }
     };
-    let referred = if screener.names_a_referrer() { "they named someone" } else { "nobody" };
+    let referred = if screener.names_a_referrer() {
+        "someone, whom I look up when you process this"
+    } else {
+        "nobody"
+    };
     let lines = [
         format!("📋 **New screener submission #{}**", screener.id),
         format!("Email: {}", or_none(&mask_email(&screener.address()), 100)),

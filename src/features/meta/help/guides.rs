@@ -12,7 +12,7 @@ pub struct Guide {
 }
 
 pub fn common_tasks(tier: Tier) -> &'static [&'static str] {
-    const OWN_RECORD: &str = "Check your own dues and details: `/member me info`";
+    const OWN_RECORD: &str = "Check your own status, dues and details: `/member me info`";
     const UPCOMING: &str = "See the coming events: `/rsvp upcoming`";
     const NEW_EVENT: &str = "Create an event: `/event new`";
     match tier {
@@ -40,6 +40,23 @@ pub fn common_tasks(tier: Tier) -> &'static [&'static str] {
     }
 }
 
+/// Answers that belong to no guide, each with the lowest tier that it is for. A search finds them.
+pub const TIPS: &[(Tier, &str)] = &[
+    (
+        Tier::Anyone,
+        "To have your data erased or deleted, ask the Central Committee. `/member me export` gives you a copy of what the chapter holds on you.",
+    ),
+    (
+        Tier::Representative,
+        "To unsuspend someone, open their `/roster info`, and press **Lift the suspension**.",
+    ),
+];
+
+pub fn every_sentence() -> impl Iterator<Item = &'static str> {
+    let in_guides = GUIDES.iter().flat_map(|guide| guide.steps.iter().chain(guide.extras));
+    in_guides.chain(TIPS.iter().map(|(_, tip)| tip)).copied()
+}
+
 pub const GUIDES: &[Guide] = &[
     Guide {
         title: "Going to events",
@@ -51,6 +68,8 @@ pub const GUIDES: &[Guide] = &[
             "If you cannot come after all, use `/rsvp withdraw`, so that someone else can.",
         ],
         extras: &[
+            "To bring a guest or to borrow gear, say so when you RSVP. Press **RSVP** again to change what you said.",
+            "If the event is full, you may be put on the waitlist. I will offer you a seat when one is free.",
             "To volunteer as a greeter, a medic or other staff, press **I can do it** on the event's post.",
             "To hear of new classes, or to stop reminders, use `/member me edit`.",
         ],
@@ -79,7 +98,7 @@ pub const GUIDES: &[Guide] = &[
             "They fill in the screener. Press **Process** on its notice in the records channel. `/roster screener list` shows those that are waiting.",
             "When it is their turn, press **Send the dues request**.",
             "When they have paid, press **Send the vetting invite**.",
-            "When they join the unvetted server, press **Find a time**, or use `/vetting poll`.",
+            "When they join the unvetted server, press **Find a time**, or use `/vetting poll`, and send the poll.",
             "When they have answered, press **Book the best**.",
             "After the session, press **Passed**, or use `/vetting pass`. That also offers the welcome letter and a buddy.",
         ],
@@ -113,7 +132,7 @@ pub const GUIDES: &[Guide] = &[
         title: "Keeping track of dues",
         tier: Tier::Representative,
         steps: &[
-            "I record Open Collective payments by myself. Record Cash App, cash, a cheque or a waiver with `/donation add`.",
+            "I record Open Collective payments by myself. Record Cash App, cash, a cheque or a waiver with `/donation add`. A waiver's amount is 0.",
             "If I cannot tell whose a payment is, tell me with `/donation link`.",
             "See whose dues are running out, and remind them, with `/treasurer renewals`.",
             "If someone still does not pay, use `/treasurer arrears`.",

@@ -6,7 +6,8 @@ mod search;
 
 pub use reference::command_reference;
 
-use self::guides::{GUIDES, Guide};
+use self::guides::{GUIDES, Guide, TIPS};
+use self::search::Query;
 use super::todo;
 use crate::bot::{Command, tier_of};
 use crate::discord::{Choice, Control};
@@ -112,27 +113,45 @@ impl<'a> Help<'a> {
     }
 
     fn results(&self, typed: &str) -> String {
-        let shown = excerpt(typed, 60);
-        let found = search::best_first(&self.allowed(), typed);
-        if !found.is_empty() {
-            return format!("**These commands fit “{shown}”**{}", lines_about(&found));
-        }
-        // Some things are done with a button, and have no command.
-        let mut advice = self.guides().flat_map(|guide| guide.steps.iter().chain(guide.extras));
-        if let Some(advice) =
-            advice.find(|it| self.may_use_commands_in(it) && search::is_about(it, typed))
+        let query = Query::new(typed, &self.commands);
+        if let Some(guide) =
+            self.guides().find(|guide| query.is_a_phrase() && query.is_answered_by(guide.title))
         {
-            return advice.to_string();
+            return self.steps_of(guide);
         }
-        match search::best_first(&self.commands, typed).first() {
-            Some(command) => format!(
-                "The command for “{shown}” needs the {} role. Please ask someone who has that role.",
-                tier_of(command)
-            ),
-            None => format!(
+        let shown = excerpt(typed, 60);
+        let found = query.best_first(&self.allowed());
+        let best_score = found.first().map_or(0, |(score, _)| *score);
+        // A weak match must not hide that the command which the caller means is someone else's.
+        let out_of_reach = (query.best_first(&self.commands).into_iter().next())
+            .filter(|(score, _)| best_score * 4 < score * 3);
+        let found = Vec::from_iter(found.into_iter().map(|(_, command)| command));
+        let list = (!found.is_empty() && out_of_reach.is_none())
+            .then(|| format!("**These commands fit “{shown}”**{}", lines_about(&found)));
+        // Some things are done with a button, and have no command.
+        let advice = self.advice(&query).filter(|_| query.is_a_phrase() || list.is_none());
+        match (advice, list, out_of_reach) {
+            (Some(advice), Some(list), _) => format!("{advice}\n\n{list}"),
+            (Some(answer), None, _) | (None, Some(answer), _) => answer,
+            (None, None, Some((_, command))) => who_may_use(command),
+            (None, None, None) => format!(
                 "I found no command for “{shown}”. Try another word, or press **All my commands**."
             ),
         }
+    }
+
+    /// Returns the first tip or step that has all the words, of those that are for this caller.
+    fn advice(&self, query: &Query) -> Option<String> {
+        let fits = |text: &str| self.may_use_commands_in(text) && query.is_answered_by(text);
+        let tips = TIPS.iter().filter(|(tier, _)| *tier <= self.tier).map(|(_, tip)| tip);
+        let mut tips = tips.chain(self.guides().flat_map(|guide| guide.extras));
+        let step = |guide: &Guide| {
+            let (number, step) = (1..).zip(guide.steps).find(|(_, step)| fits(step))?;
+            Some(format!("**{}**, step {number}: {step}", guide.title))
+        };
+        tips.find(|tip| fits(tip))
+            .map(|tip| tip.to_string())
+            .or_else(|| self.guides().find_map(step))
     }
 
     fn with_controls(&self, mut message: Message) -> Message {
@@ -154,6 +173,18 @@ impl<'a> Help<'a> {
             message = message.button(WHAT_NEEDS_ME, "What needs me?", Style::Primary);
         }
         message.button(ALL_COMMANDS, "All my commands", Style::Plain)
+    }
+}
+
+fn who_may_use(command: &Command) -> String {
+    let name = &command.qualified_name;
+    match tier_of(command) {
+        Tier::Vetted => format!(
+            "/{name} is for members in good standing. `/member me info` shows your status and your dues."
+        ),
+        tier => format!(
+            "/{name} does that, and needs the {tier} role. Please ask someone who has that role."
+        ),
     }
 }
 
@@ -193,7 +224,7 @@ async fn suggest_commands(context: Context<'_>, typed: &str) -> CreateAutocomple
     groups.retain(|group| group.contains(typed));
     let mut commands = allowed.clone();
     commands.retain(|command| command.qualified_name.contains(typed));
-    for found in search::best_first(&allowed, typed) {
+    for (_, found) in Query::new(typed, &allowed).best_first(&allowed) {
         if !found.qualified_name.contains(typed) {
             commands.push(found);
         }
@@ -231,6 +262,9 @@ mod tests {
                 guides::common_tasks(tier).iter().all(|line| help(tier).may_use_commands_in(line))
             );
         }
+        for (tier, tip) in TIPS {
+            assert!(help(*tier).may_use_commands_in(tip), "{tip}");
+        }
         for (name, _) in search::EVERYDAY_WORDS {
             assert!(is_one_command(name), "{name}");
         }
@@ -258,12 +292,44 @@ mod tests {
             ("did p1 with another chapter", "roster credit"),
             ("let off dues", "donation add"),
             ("kick someone out", "roster suspend"),
+            ("who hasn't paid", "treasurer renewals"),
+            ("i can't come", "rsvp withdraw"),
+            ("donate", "member me info"),
             ("mentor", "onboard assign"),
             ("who can vote", "roster standing"),
         ] {
-            let found = search::best_first(&commands, typed);
-            assert_eq!(found.first().map(|it| &*it.qualified_name), Some(expected), "{typed}");
+            let found = Query::new(typed, &commands).best_first(&commands);
+            assert_eq!(found.first().map(|(_, it)| &*it.qualified_name), Some(expected), "{typed}");
         }
-        assert!(search::best_first(&commands, "xylophone").is_empty());
+        assert!(Query::new("xylophone", &commands).best_first(&commands).is_empty());
+    }
+
+    #[test]
+    fn an_answer_suits_whoever_asks() {
+        use Tier::*;
+        let registry = crate::features::registry();
+        for (tier, typed, start) in [
+            (Organizer, "donation add", "/donation add does that, and needs the Representative"),
+            (Organizer, "record a payment", "/donation add does that"),
+            (Organizer, "suspend a member", "/roster suspend does that"),
+            (Representative, "erase a member", "/roster erase does that, and needs the Central"),
+            (Vetted, "create an event", "/event new does that"),
+            (Anyone, "sign up", "/rsvp me is for members in good standing"),
+            (Vetted, "bring a guest", "To bring a guest"),
+            (Vetted, "borrow gear", "To bring a guest"),
+            (Vetted, "waitlist", "If the event is full"),
+            (Vetted, "volunteer at an event", "To volunteer"),
+            (Vetted, "delete my data", "To have your data"),
+            (Vetted, "location", "**Going to events**, step 3"),
+            (Representative, "new member", "**Bringing in a new member**\n1."),
+            (Representative, "running an event", "**Running an event**\n1."),
+            (Representative, "send dues request", "**Bringing in a new member**, step 2"),
+            (Representative, "lift suspension", "To unsuspend"),
+            (Representative, "unsuspend", "To unsuspend"),
+        ] {
+            let help = Help { commands: Registry::leaves(&registry.commands), tier };
+            let answer = help.results(typed);
+            assert!(answer.starts_with(start), "{typed}: {answer}");
+        }
     }
 }

@@ -1,6 +1,6 @@
 //! Finding a command from everyday words, which may be misspelt.
 
-use super::reference;
+use super::{guides, reference};
 use crate::bot::Command;
 use crate::domain::matching::fold;
 
@@ -20,14 +20,14 @@ pub const EVERYDAY_WORDS: &[(&str, &str)] = &[
     ("event restore", "uncancel undo back"),
     ("event repeat", "series recurring weekly monthly copy"),
     ("event role add", "staff instructor medic greeter ta assistant volunteer"),
-    ("event checkin", "check arrive attendance came door gate guest walk"),
+    ("event checkin", "check log arrive attendance came door gate guest walk"),
     ("rsvp me", "sign up signup register attend join come book"),
-    ("rsvp withdraw", "cancel drop out cannot can't unregister"),
+    ("rsvp withdraw", "cancel drop out cannot can't come unregister"),
     ("rsvp upcoming", "calendar events classes next coming"),
     ("rsvp list", "signed coming waitlist gear"),
     ("rsvp accept", "approve admit seat"),
     ("rsvp decline", "reject refuse deny"),
-    ("member me info", "my dues pay renew expire status profile membership buddy"),
+    ("member me info", "my dues pay donate renew expire status profile membership buddy"),
     (
         "member me edit",
         "my change update email address name nickname reminders notifications alerts unsubscribe stop hear new classes",
@@ -62,7 +62,7 @@ pub const EVERYDAY_WORDS: &[(&str, &str)] = &[
     ("vetting session noshow", "absent missed"),
     ("vetting pass", "approve admit welcome"),
     ("vetting poll", "availability doodle time interview"),
-    ("donation list", "dues payments paid unmatched"),
+    ("donation list", "dues payments unmatched"),
     (
         "donation add",
         "dues payment paid waiver waive excuse let off cash cheque check cashapp receipt",
@@ -71,7 +71,10 @@ pub const EVERYDAY_WORDS: &[(&str, &str)] = &[
     ("donation refund", "chargeback"),
     ("donation edit", "fix payment"),
     ("donation split", "share couple partner two divide"),
-    ("treasurer renewals", "dues overdue expiring lapsed owe owes money unpaid remind nudge late"),
+    (
+        "treasurer renewals",
+        "dues overdue expiring lapsed owe owes money unpaid hasn't haven't paid remind nudge late",
+    ),
     ("treasurer arrears", "dues unpaid lapsed"),
     ("treasurer report", "income annual totals money accounts"),
     ("treasurer restack", "recalculate dues expiration expiry dates"),
@@ -80,62 +83,91 @@ pub const EVERYDAY_WORDS: &[(&str, &str)] = &[
     ("pssbot status", "health broken down failed"),
 ];
 
-/// Returns the commands that best fit the typed words, best first. Commands that fit equally well
-/// keep their order.
-pub fn best_first<'a>(commands: &[&'a Command], typed: &str) -> Vec<&'a Command> {
-    let typed = fold(typed);
-    let typed = keywords(&typed);
-    let mut scored = Vec::from_iter(commands.iter().map(|it| (score(it, &typed), *it)));
-    scored.sort_by_key(|(score, _)| std::cmp::Reverse(*score));
-    let best = scored.first().map_or(0, |(score, _)| *score);
-    scored.retain(|(score, _)| *score > 0 && score * 2 >= best);
-    scored.into_iter().take(MOST_FOUND).map(|(_, command)| command).collect()
+/// The words that someone typed, without the filler.
+pub struct Query {
+    words: Vec<Word>,
 }
 
-/// Whether a sentence has every word that was typed.
-pub fn is_about(sentence: &str, typed: &str) -> bool {
-    let (sentence, typed) = (fold(sentence), fold(typed));
-    let (known, typed) = (words_of(&sentence), keywords(&typed));
-    let is_in_it = |word: &&str| known.iter().any(|known| word == known || is_near(word, known));
-    !typed.is_empty() && typed.iter().all(is_in_it)
+struct Word {
+    text: String,
+    /// A word that help itself uses is taken as it is, so that "lift" does not find "list".
+    may_be_a_typo: bool,
 }
 
-fn keywords(text: &str) -> Vec<&str> {
-    let mut words = words_of(text);
-    words.retain(|word| !FILLER.split(' ').any(|filler| filler == *word));
-    words
-}
+impl Query {
+    pub fn new(typed: &str, commands: &[&Command]) -> Self {
+        let everyday = EVERYDAY_WORDS.iter().map(|(_, words)| *words);
+        let mut texts = Vec::from_iter(guides::every_sentence().chain(everyday));
+        texts.extend(commands.iter().flat_map(|it| [&it.qualified_name, reference::about(it)]));
+        let known = fold(&texts.join(" "));
+        let known = words_of(&known);
+        let typed = fold(typed);
+        let keywords = words_of(&typed).into_iter().filter(|it| !words_of(FILLER).contains(it));
+        let word = |text: &str| Word { text: text.into(), may_be_a_typo: !known.contains(&text) };
+        Self { words: keywords.map(word).collect() }
+    }
 
-fn score(command: &Command, typed: &[&str]) -> usize {
-    let everyday = EVERYDAY_WORDS.iter().find(|(name, _)| *name == command.qualified_name);
-    let about = fold(reference::about(command));
-    let (group, own_name) = command.qualified_name.split_once(' ').unwrap_or_default();
-    let sources = [
-        (8, words_of(own_name)),
-        (7, words_of(everyday.map_or("", |(_, words)| words))),
-        (3, vec![group]),
-        (2, words_of(&about)),
-    ];
-    let score_of = |word: &&str| {
-        let fit = |(weight, known): &(usize, Vec<&str>)| match known.contains(word) {
-            true => *weight,
-            false if known.iter().any(|known| is_near(word, known)) => weight * 2 / 3,
-            false => 0,
+    /// Whether it has more than one word, and so says enough to pick out one sentence.
+    pub fn is_a_phrase(&self) -> bool {
+        self.words.len() > 1
+    }
+
+    /// Whether a sentence has every word that was typed.
+    pub fn is_answered_by(&self, sentence: &str) -> bool {
+        let without_commands = String::from_iter(sentence.split('`').step_by(2));
+        // The sentence says "your" where the caller says "my".
+        let sentence = fold(&without_commands).replace("your ", "your my ");
+        let known = words_of(&sentence);
+        let is_in_it = |word: &Word| known.iter().any(|it| word.text == *it || word.is_near(it));
+        !self.words.is_empty() && self.words.iter().all(is_in_it)
+    }
+
+    /// Returns the commands that fit best, each with its score, best first. Commands that fit
+    /// equally well keep their order.
+    pub fn best_first<'a>(&self, commands: &[&'a Command]) -> Vec<(usize, &'a Command)> {
+        let mut scored = Vec::from_iter(commands.iter().map(|it| (self.score(it), *it)));
+        scored.sort_by_key(|(score, _)| std::cmp::Reverse(*score));
+        let best = scored.first().map_or(0, |(score, _)| *score);
+        scored.retain(|(score, _)| *score > 0 && score * 2 >= best);
+        scored.truncate(MOST_FOUND);
+        scored
+    }
+
+    fn score(&self, command: &Command) -> usize {
+        let everyday = EVERYDAY_WORDS.iter().find(|(name, _)| *name == command.qualified_name);
+        let about = fold(reference::about(command));
+        let (group, own_name) = command.qualified_name.split_once(' ').unwrap_or_default();
+        let sources = [
+            (8, words_of(own_name)),
+            (7, words_of(everyday.map_or("", |(_, words)| words))),
+            (3, vec![group]),
+            (2, words_of(&about)),
+        ];
+        let score_of = |word: &Word| {
+            let fit = |(weight, known): &(usize, Vec<&str>)| match known.contains(&&*word.text) {
+                true => *weight,
+                false if known.iter().any(|known| word.is_near(known)) => weight * 2 / 3,
+                false => 0,
+            };
+            sources.iter().map(fit).max().unwrap_or(0)
         };
-        sources.iter().map(fit).max().unwrap_or(0)
-    };
-    typed.iter().map(score_of).sum()
+        self.words.iter().map(score_of).sum()
+    }
+}
+
+impl Word {
+    /// Whether it is nearly `known`: unfinished, with an ending such as `-ing`, or with one typo.
+    fn is_near(&self, known: &str) -> bool {
+        let typed = self.text.as_str();
+        let is_an_ending = |end: &str| ["s", "es", "ed", "ing"].contains(&end);
+        typed.len().min(known.len()) >= 4
+            && (known.starts_with(typed)
+                || typed.strip_prefix(known).is_some_and(is_an_ending)
+                || (self.may_be_a_typo && strsim::damerau_levenshtein(typed, known) == 1))
+    }
 }
 
 fn words_of(text: &str) -> Vec<&str> {
     let words = text.split(|it: char| !it.is_alphanumeric() && it != '\'');
     words.filter(|word| !word.is_empty()).collect()
-}
-
-/// Whether `typed` is nearly `known`: unfinished, with an ending such as `-ing`, or with one typo.
-fn is_near(typed: &str, known: &str) -> bool {
-    typed.len().min(known.len()) >= 4
-        && (known.starts_with(typed)
-            || typed.strip_prefix(known).is_some_and(|end| ["s", "es", "ed", "ing"].contains(&end))
-            || strsim::damerau_levenshtein(typed, known) == 1)
 }
