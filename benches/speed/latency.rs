@@ -73,7 +73,7 @@ const WRITES: &[&[&str]] = &[
     &["/event cancel", "Cancel the event", "/event restore", "Restore"],
     &["/event checkin", "Record it anyway", "pick member4{n}", "Done"],
     &["volunteer:{event}", "Greeter", "staff-no:{event}:{chair}/greeter"],
-    &["staff-yes:{event}:{chair}/medic", "step-down:{event}", "Take me off"],
+    &["staff-yes:{event}:{chair}/medic", "Add anyway", "step-down:{event}", "Take me off"],
     &["/member me edit field:class alerts value:P1 North", "stop-class-alerts:"],
     &["/event repeat every:{n} weeks count:1 event_id:{other}", "Make"],
     &["/member me edit field:handle value:Chair {n}"],

@@ -24,7 +24,7 @@ async fn the_list_takes_members_walk_ins_and_guests_and_a_slip_is_undone() {
     assert_says!(
         chapter.play("- /event checkin\n- press Guests\nfill Names=uma\npress Done").await,
         "✅ uma (2)",
-        "Attendance logged"
+        "Attendance recorded"
     );
     chapter.set_scene("/rsvp identify number:4 member:@eli").await;
     let row = chapter.row("Events", event.row).await;

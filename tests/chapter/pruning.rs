@@ -105,7 +105,7 @@ async fn what_stays_open_for_years_is_not_announced_again_and_can_still_be_close
         .by_hand(json!([["UpdateRecord", "Events", past.row, {"event_datetime": starts}]]))
         .await;
     chapter.advance(TimeDelta::days(11)).await;
-    for line in ["New RSVP", "No attendance"] {
+    for line in ["New RSVP", "Nobody has recorded"] {
         assert_eq!(chapter.text_in(past.thread).matches(line).count(), 1, "{line}");
     }
     assert_says!(chapter.text_in(past.post), "The back lot");

@@ -304,5 +304,5 @@ async fn the_treasurer_sees_a_vetted_member_who_has_no_dues_on_record() {
     chapter.set_scene("as rep\n/donation refund id:4\npress Mark refunded").await;
     chapter.by_hand(json!([["RemoveRecord", "Local_donations", 5]])).await;
     let list = chapter.play("/treasurer renewals").await;
-    assert_says!(list, "Vetted, with no dues on record", "they get no reminder: Ada, Ben, Noor");
+    assert_says!(list, "Vetted, with no dues on record", "remind them of: Ada, Ben, Noor");
 }

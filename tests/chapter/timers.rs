@@ -104,7 +104,7 @@ async fn logged_attendance_gets_no_nudge_and_the_reminders_button_withdraws() {
     chapter
         .set_scene("wait 26\nas olive\nin instruction/P2\n/event attendance add member:@ben")
         .await;
-    assert_never_says!(chapter.play("wait 72").await, "No attendance");
+    assert_never_says!(chapter.play("wait 72").await, "Nobody has recorded");
 }
 
 #[tokio::test]

@@ -74,7 +74,7 @@ async fn an_edit_in_any_table_is_seen_at_once() {
         (
             json!(["UpdateRecord", "Local_donations", 4, {"refunded": true}]),
             "/treasurer renewals",
-            "no reminder: Ada",
+            "remind them of: Ada",
         ),
     ];
     for (edit, command, expected) in cases {
