@@ -64,7 +64,10 @@ impl World {
                 }
                 chair.runs("/roster board").await.ok()?
             }
-            "vetted" if record.raw_text().contains("welcome: sent") => return Some(true),
+            "vetted" if record.raw_text().contains("welcome: sent") => {
+                // The earlier `/roster board` may have met a fault, and was not tried again.
+                return Some(chair.runs("/roster board").await.ok()?.raw_text().starts_with('✅'));
+            }
             "vetted" => step("send-welcome").await?,
             _ => self.vet(applicant, id, &record).await?,
         };
